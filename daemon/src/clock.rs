@@ -1,0 +1,38 @@
+//! The daemon's time, which tests can supply.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Milliseconds: a length of time, or a moment since the daemon started.
+pub type Millis = u64;
+
+/// Tells the time since the daemon started.
+#[derive(Clone)]
+pub struct Clock(Arc<dyn Fn() -> Duration + Send + Sync>);
+
+impl Clock {
+    pub fn since(start: Instant) -> Self {
+        Self::from_fn(move || start.elapsed())
+    }
+
+    pub fn from_fn(now: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
+        Self(Arc::new(now))
+    }
+
+    pub fn now(&self) -> Duration {
+        (self.0)()
+    }
+
+    pub fn millis(&self) -> Millis {
+        millis(self.now())
+    }
+}
+
+pub fn millis(duration: Duration) -> Millis {
+    duration.as_millis() as Millis
+}
+
+/// The earlier of two moments, where `None` is never.
+pub fn earliest<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
+    a.into_iter().chain(b).min()
+}

@@ -1,0 +1,70 @@
+//! What can go wrong on the way to a chip, with the likely cause.
+
+use std::io;
+
+use embedded_hal::i2c::{ErrorKind, NoAcknowledgeSource};
+use nix::errno::Errno;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    #[error(
+        "the adapter is missing; check that I2C is enabled, that the i2c-dev module is loaded, \
+         and that `i2cdetect -l` lists it"
+    )]
+    NoAdapter,
+    #[error("{0} adapters have this name; give the bus as a number or a path")]
+    AmbiguousName(usize),
+    #[error("this is not an I2C adapter; `i2cdetect -l` lists them")]
+    NotAnAdapter,
+    #[error(
+        "permission denied; the daemon's user needs read and write access to the device, \
+         which lumend's udev rule grants"
+    )]
+    PermissionDenied,
+    #[error("a kernel driver has this address; unbind it, or remove the chip from the device tree")]
+    KernelDriver,
+    #[error("another lumend drives this chip; stop that one first")]
+    OtherDaemon,
+    #[error("no answer ({}); check the wiring, the power and the AD pin", .0.desc())]
+    NoAnswer(Errno),
+    #[error("the adapter is suspended")]
+    Suspended,
+    #[error("the adapter refuses writes of this kind or length")]
+    Unsupported,
+    #[error("the SDB line cannot be driven: {0}")]
+    Gpio(String),
+    #[error("{}", .0.desc())]
+    Other(Errno),
+}
+
+impl From<Errno> for Fault {
+    fn from(errno: Errno) -> Self {
+        match errno {
+            Errno::ENOENT | Errno::ENODEV => Self::NoAdapter,
+            Errno::ENOTTY | Errno::EISDIR => Self::NotAnAdapter,
+            Errno::EACCES | Errno::EPERM => Self::PermissionDenied,
+            // Which of these stands for a missing ACK depends on the adapter.
+            Errno::ENXIO | Errno::EREMOTEIO | Errno::EIO | Errno::ETIMEDOUT => {
+                Self::NoAnswer(errno)
+            }
+            Errno::ESHUTDOWN => Self::Suspended,
+            Errno::EOPNOTSUPP => Self::Unsupported,
+            _ => Self::Other(errno),
+        }
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        error.raw_os_error().map_or(Errno::EINVAL, Errno::from_raw).into()
+    }
+}
+
+impl embedded_hal::i2c::Error for Fault {
+    fn kind(&self) -> ErrorKind {
+        match self {
+            Self::NoAnswer(_) => ErrorKind::NoAcknowledge(NoAcknowledgeSource::Unknown),
+            _ => ErrorKind::Other,
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The pins beside the bus, through the GPIO character device.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use gpiocdev::Request;
+use gpiocdev::line::{EdgeDetection, Value};
+use gpiocdev::request::Builder;
+
+use super::Fault;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LineSpec {
+    Named(String),
+    Offset { chip: PathBuf, line: u32 },
+}
+
+impl fmt::Display for LineSpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named(name) => write!(f, "GPIO line {name}"),
+            Self::Offset { chip, line } => write!(f, "line {line} of {}", chip.display()),
+        }
+    }
+}
+
+impl LineSpec {
+    /// Claims the line as an input that reports both edges.
+    pub fn watch(&self) -> Result<Request, String> {
+        self.request(|line| line.as_input().with_edge_detection(EdgeDetection::BothEdges))
+    }
+
+    fn request(&self, configure: impl Fn(&mut Builder) -> &mut Builder) -> Result<Request, String> {
+        let mut builder = Request::builder();
+        match self {
+            Self::Named(name) => {
+                let missing = || format!("{self} is not on any GPIO chip that the daemon may open");
+                builder.with_found_line(&gpiocdev::find_named_line(name).ok_or_else(missing)?)
+            }
+            Self::Offset { chip, line } => builder.on_chip(chip).with_line(*line),
+        };
+        configure(builder.with_consumer("lumend"))
+            .request()
+            .map_err(|error| format!("{self}: {error}"))
+    }
+}
+
+/// A line that the daemon drives, real or simulated.
+pub trait OutputLine: Send {
+    /// Takes charge of the line without changing its level, and returns that level.
+    fn acquire(&mut self) -> Result<bool, Fault>;
+    fn set(&mut self, high: bool) -> Result<(), Fault>;
+}
+
+pub struct LinuxLine {
+    spec: LineSpec,
+    request: Option<Request>,
+}
+
+impl LinuxLine {
+    pub fn new(spec: LineSpec) -> Self {
+        Self { spec, request: None }
+    }
+
+    fn fault(&self, error: gpiocdev::Error) -> Fault {
+        Fault::Gpio(format!("{}: {error}", self.spec))
+    }
+}
+
+impl OutputLine for LinuxLine {
+    fn acquire(&mut self) -> Result<bool, Fault> {
+        self.request = None;
+        // A daemon that was killed left it high, and pulling it low now would make the LEDs blink.
+        let request = self.spec.request(Builder::as_is).map_err(Fault::Gpio)?;
+        let level = request.lone_value().map_err(|error| self.fault(error))?;
+        request
+            .reconfigure(request.config().as_output(level))
+            .map_err(|error| self.fault(error))?;
+        self.request = Some(request);
+        Ok(level == Value::Active)
+    }
+
+    fn set(&mut self, high: bool) -> Result<(), Fault> {
+        let request = self
+            .request
+            .as_ref()
+            .ok_or_else(|| Fault::Gpio(format!("{} is not held", self.spec)))?;
+        let level = if high { Value::Active } else { Value::Inactive };
+        request.set_lone_value(level).map_err(|error| self.fault(error))
+    }
+}

@@ -1,0 +1,144 @@
+//! Real adapters, through `/dev/i2c-N`.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use linux_embedded_hal::i2cdev::core::{I2CDevice, I2CMessage, I2CTransfer};
+use linux_embedded_hal::i2cdev::linux::{LinuxI2CDevice, LinuxI2CError, LinuxI2CMessage};
+use nix::errno::Errno;
+use nix::fcntl::{FcntlArg, fcntl};
+use nix::libc;
+
+use super::{Adapter, Bus, Fault, Port};
+
+const ADAPTERS: &str = "/sys/class/i2c-dev";
+
+pub struct LinuxAdapter(pub Bus);
+
+impl Adapter for LinuxAdapter {
+    fn open(&self, address: u8) -> Result<Box<dyn Port>, Fault> {
+        // Looked up anew each time: an adapter that is plugged in again may get another number.
+        let path = match &self.0 {
+            Bus::Device(path) => path.clone(),
+            Bus::Named(name) => find_by_name(Path::new(ADAPTERS), name)?,
+            Bus::Simulated => return Err(Fault::NoAdapter),
+        };
+        let lock = lock_address(&path, address)?;
+        let device = LinuxI2CDevice::new(&path, address.into()).map_err(addressing_fault)?;
+        Ok(Box::new(LinuxPort { device, address, smbus_only: false, _lock: lock }))
+    }
+}
+
+fn find_by_name(adapters: &Path, name: &str) -> Result<PathBuf, Fault> {
+    let has_name = |entry: &fs::DirEntry| {
+        fs::read_to_string(entry.path().join("name")).is_ok_and(|found| found.trim() == name)
+    };
+    let found: Vec<_> = fs::read_dir(adapters)?.flatten().filter(has_name).collect();
+    match found.as_slice() {
+        [] => Err(Fault::NoAdapter),
+        [entry] => Ok(Path::new("/dev").join(entry.file_name())),
+        several => Err(Fault::AmbiguousName(several.len())),
+    }
+}
+
+/// The kernel lets any number of processes write to one address. To keep other lumends out, lock
+/// the byte of the device node at that offset: the lock needs no file of ours, and dies with us.
+fn lock_address(device: &Path, address: u8) -> Result<File, Fault> {
+    let file = File::options().write(true).open(device)?;
+    let one_byte = libc::flock {
+        l_type: libc::F_WRLCK as _,
+        l_whence: libc::SEEK_SET as _,
+        l_start: address.into(),
+        l_len: 1,
+        l_pid: 0,
+    };
+    match fcntl(&file, FcntlArg::F_OFD_SETLK(&one_byte)) {
+        Ok(_) => Ok(file),
+        Err(Errno::EAGAIN | Errno::EACCES) => Err(Fault::OtherDaemon),
+        Err(errno) => Err(errno.into()),
+    }
+}
+
+/// Uses the i2cdev layer directly: `I2cdev` above it has no SMBus, and allocates for each write.
+struct LinuxPort {
+    device: LinuxI2CDevice,
+    address: u8,
+    smbus_only: bool,
+    _lock: File,
+}
+
+impl Port for LinuxPort {
+    fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
+        // Only I2C_SLAVE notices a kernel driver, and one may bind at any time.
+        self.device.set_slave_address(self.address.into()).map_err(addressing_fault)?;
+        if !self.smbus_only {
+            match self.send_plain(message) {
+                Err(Fault::Unsupported) => {}
+                outcome => return outcome,
+            }
+        }
+        self.send_smbus(message)?;
+        self.smbus_only = true;
+        Ok(())
+    }
+}
+
+impl LinuxPort {
+    fn send_plain(&mut self, message: &[u8]) -> Result<(), Fault> {
+        match self.device.transfer(&mut [LinuxI2CMessage::write(message)]).map_err(fault)? {
+            // Some adapters report a missing ACK as a transfer of no messages.
+            0 => Err(Fault::NoAnswer(Errno::EIO)),
+            _ => Ok(()),
+        }
+    }
+
+    fn send_smbus(&mut self, message: &[u8]) -> Result<(), Fault> {
+        match *message {
+            [register, value] => self.device.smbus_write_byte_data(register, value).map_err(fault),
+            // The library would cut a longer block short without a word.
+            [register, ref values @ ..] if values.len() <= super::wire::SMBUS_BLOCK => {
+                self.device.smbus_write_i2c_block_data(register, values).map_err(fault)
+            }
+            _ => Err(Fault::Unsupported),
+        }
+    }
+}
+
+fn fault(error: LinuxI2CError) -> Fault {
+    io::Error::from(error).into()
+}
+
+fn addressing_fault(error: LinuxI2CError) -> Fault {
+    match fault(error) {
+        Fault::Other(Errno::EBUSY) => Fault::KernelDriver,
+        other => other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_adapter_is_found_by_its_whole_and_unique_name() {
+        let sysfs = tempfile::tempdir().unwrap();
+        for (device, name) in [("i2c-1", "bcm2835\n"), ("i2c-7", "usb\n"), ("i2c-8", "usb\n")] {
+            fs::create_dir(sysfs.path().join(device)).unwrap();
+            fs::write(sysfs.path().join(device).join("name"), name).unwrap();
+        }
+        assert_eq!(find_by_name(sysfs.path(), "bcm2835"), Ok("/dev/i2c-1".into()));
+        assert_eq!(find_by_name(sysfs.path(), "bcm"), Err(Fault::NoAdapter));
+        assert_eq!(find_by_name(sysfs.path(), "usb"), Err(Fault::AmbiguousName(2)));
+    }
+
+    #[test]
+    fn an_address_has_one_holder_at_a_time() {
+        let device = tempfile::NamedTempFile::new().unwrap();
+        let first = lock_address(device.path(), 0x3c).unwrap();
+        assert_eq!(lock_address(device.path(), 0x3c).err(), Some(Fault::OtherDaemon));
+        assert!(lock_address(device.path(), 0x3d).is_ok());
+        drop(first);
+        assert!(lock_address(device.path(), 0x3c).is_ok());
+    }
+}

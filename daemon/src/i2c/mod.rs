@@ -1,0 +1,44 @@
+//! The way to the hardware: I2C adapters and GPIO lines.
+
+mod fault;
+pub mod gpio;
+mod linux;
+mod wire;
+
+use std::fmt;
+use std::path::PathBuf;
+
+pub use fault::Fault;
+pub use linux::LinuxAdapter;
+pub use wire::Wire;
+
+/// Which adapter a chip hangs on.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Bus {
+    Device(PathBuf),
+    /// An adapter's name, which unlike its number is the same after every boot.
+    Named(String),
+    Simulated,
+}
+
+impl fmt::Display for Bus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Device(path) => path.display().fmt(f),
+            Self::Named(name) => name.fmt(f),
+            Self::Simulated => "simulated".fmt(f),
+        }
+    }
+}
+
+/// A bus master, real or simulated.
+pub trait Adapter: Send + Sync {
+    /// Takes sole charge of one address, for as long as the port lives.
+    fn open(&self, address: u8) -> Result<Box<dyn Port>, Fault>;
+}
+
+/// The way to one chip. The chips cannot be read, and a read can hang them.
+pub trait Port: Send {
+    /// Sends one message: a register, and the values from there on.
+    fn send(&mut self, message: &[u8]) -> Result<(), Fault>;
+}

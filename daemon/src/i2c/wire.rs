@@ -1,0 +1,64 @@
+//! A port as the drivers see it: an `embedded-hal` bus that copes with adapters' length limits.
+
+use embedded_hal::i2c::{ErrorType, I2c, Operation};
+
+use super::{Fault, Port};
+
+/// The most values in an SMBus block write, and the commonest limit.
+pub const SMBUS_BLOCK: usize = 32;
+const LONGEST_PIECE: usize = 63;
+
+pub struct Wire {
+    port: Box<dyn Port>,
+    /// The most values that the adapter has not refused. Its limits cannot be asked for.
+    longest: usize,
+    bytes: u64,
+}
+
+impl Wire {
+    pub fn new(port: Box<dyn Port>) -> Self {
+        Self { port, longest: LONGEST_PIECE, bytes: 0 }
+    }
+
+    /// The bytes sent since the last call, address bytes included.
+    pub fn take_bytes(&mut self) -> u64 {
+        std::mem::take(&mut self.bytes)
+    }
+
+    /// Registers count up, so a burst can be cut anywhere and resumed at the next one.
+    fn send(&mut self, address: u8, mut register: u8, mut values: &[u8]) -> Result<(), Fault> {
+        while !values.is_empty() {
+            let (piece, rest) = values.split_at(values.len().min(self.longest));
+            let mut buffer = [register; 1 + LONGEST_PIECE];
+            let message = &mut buffer[..=piece.len()];
+            message[1..].copy_from_slice(piece);
+            match self.port.send(message) {
+                Ok(()) => {
+                    tracing::trace!("i2c {address:#04x} {message:02x?}");
+                    self.bytes += 1 + message.len() as u64;
+                    register = register.wrapping_add(piece.len() as u8);
+                    values = rest;
+                }
+                // Nothing of a refused message reached the chip.
+                Err(Fault::Unsupported) if piece.len() > 1 => {
+                    self.longest = (piece.len() - 1).min(SMBUS_BLOCK);
+                }
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl ErrorType for Wire {
+    type Error = Fault;
+}
+
+impl I2c for Wire {
+    fn transaction(&mut self, address: u8, operations: &mut [Operation<'_>]) -> Result<(), Fault> {
+        match operations {
+            [Operation::Write([register, values @ ..])] => self.send(address, *register, values),
+            _ => Err(Fault::Unsupported),
+        }
+    }
+}

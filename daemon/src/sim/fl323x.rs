@@ -1,0 +1,57 @@
+//! A simulated IS31FL3235, 3235A, 3236 or 3236A.
+
+use super::{Device, Glow, Led, NO_SUCH_REGISTER, within};
+use crate::clock::Millis;
+
+pub struct Fl323x {
+    outputs: u8,
+    has_frequency: bool,
+    written: [u8; 0x4c],
+    latched: [u8; 0x4c],
+}
+
+impl Fl323x {
+    pub fn new(outputs: u8, has_frequency: bool) -> Self {
+        Self { outputs, has_frequency, written: [0; 0x4c], latched: [0; 0x4c] }
+    }
+
+    /// The PWM and LED control registers of OUT`n`.
+    fn registers_of(&self, n: u8) -> (u8, u8) {
+        if self.outputs == 28 { (0x04 + n, 0x29 + n) } else { (n, 0x25 + n) }
+    }
+}
+
+impl Device for Fl323x {
+    fn write(&mut self, register: u8, value: u8, _now: Millis) -> Result<(), &'static str> {
+        let (first, last) = (self.registers_of(1), self.registers_of(self.outputs));
+        let defined = match register {
+            0x00 | 0x4a => 0b1,
+            0x4b if self.has_frequency => 0b1,
+            0x25 => return within(0, value).map(|_| self.latched = self.written),
+            0x4f => return within(0, value).map(|_| self.power_on()),
+            _ if (first.0..=last.0).contains(&register) => 0xff,
+            _ if (first.1..=last.1).contains(&register) => 0b111,
+            _ => return Err(NO_SUCH_REGISTER),
+        };
+        self.written[usize::from(register)] = within(defined, value)?;
+        Ok(())
+    }
+
+    fn glow(&self, led: Led, _now: Millis) -> Glow {
+        let running = self.written[0x00] == 1 && self.written[0x4a] == 0;
+        match led {
+            Led::Out(n) if running && (1..=self.outputs).contains(&n) => {
+                let (pwm, control) = self.registers_of(n);
+                let (pwm, control) =
+                    (self.latched[usize::from(pwm)], self.latched[usize::from(control)]);
+                let duty = f64::from(pwm) / 255.0 * f64::from(control & 1);
+                Glow { level: duty / f64::from((control >> 1) + 1), milliamps: None }
+            }
+            _ => Glow::default(),
+        }
+    }
+
+    fn power_on(&mut self) {
+        *self = Self::new(self.outputs, self.has_frequency);
+    }
+}

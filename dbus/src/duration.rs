@@ -1,0 +1,35 @@
+//! The one way to write a length of time: milliseconds, or a number with a unit.
+
+use std::time::Duration;
+
+use crate::text::quoted;
+
+/// Reads `500`, `500ms`, `1.5s` or `2min` as milliseconds.
+pub fn parse_millis(text: &str) -> Result<u32, String> {
+    let duration = match text.trim().parse::<u64>() {
+        Ok(millis) => Duration::from_millis(millis),
+        // No real duration is long, and a long run of digits could overflow the parser.
+        Err(_) => Some(text)
+            .filter(|text| text.len() <= 24)
+            .and_then(|text| humantime::parse_duration(&text.to_ascii_lowercase()).ok())
+            .ok_or_else(|| {
+                format!(
+                    "{} is not a duration; use whole milliseconds (500) or a unit (500ms, 1.5s, 2min)",
+                    quoted(text)
+                )
+            })?,
+    };
+    u32::try_from(duration.as_nanos().div_ceil(1_000_000))
+        .map_err(|_| format!("{} is too long; the most is {} ms", quoted(text), u32::MAX))
+}
+
+#[test]
+fn durations_are_milliseconds_unless_they_have_a_unit() {
+    let good = [("0", 0), ("250", 250), ("250ms", 250), ("1.5s", 1500), ("2MIN", 120_000)];
+    for (text, millis) in good {
+        assert_eq!(parse_millis(text), Ok(millis));
+    }
+    for text in ["", "-1", "1.5", "soon", "99999999999", "1e9s"] {
+        assert!(parse_millis(text).is_err(), "{text}");
+    }
+}

@@ -1,0 +1,13 @@
+//! The names and types that lumend and its clients share.
+//!
+//! The contract itself is `org.lumend1.xml`, beside this crate.
+#![warn(missing_docs)]
+
+pub mod duration;
+mod error;
+mod light;
+pub mod names;
+pub mod text;
+
+pub use error::ErrorKind;
+pub use light::{Kind, LedColor};

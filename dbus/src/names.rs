@@ -1,0 +1,67 @@
+//! The bus name, interface names and object paths.
+
+/// The daemon's well-known name.
+pub const BUS: &str = "org.lumend1";
+/// The group whose members may do everything on the system bus.
+pub const GROUP: &str = "lumend";
+
+/// Interface names.
+#[allow(missing_docs, reason = "each is named after its interface")]
+pub mod interface {
+    pub const MANAGER: &str = "org.lumend1.Manager";
+    pub const LED: &str = "org.lumend1.Led";
+    pub const COLOR: &str = "org.lumend1.Color";
+    pub const STRIP: &str = "org.lumend1.Strip";
+    pub const MATRIX: &str = "org.lumend1.Matrix";
+    pub const CHIP: &str = "org.lumend1.Chip";
+    pub const AUDIO: &str = "org.lumend1.Audio";
+    pub const SCENE: &str = "org.lumend1.Scene";
+    pub const CLAIM: &str = "org.lumend1.Claim";
+}
+
+/// The path of the manager, which is also the object manager.
+pub const ROOT: &str = "/org/lumend1";
+
+/// A folder of objects below [`ROOT`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Folder {
+    /// Every light.
+    Leds,
+    /// Every chip.
+    Chips,
+    /// Every scene.
+    Scenes,
+    /// Every claim.
+    Claims,
+}
+
+impl Folder {
+    /// All folders.
+    pub const ALL: [Self; 4] = [Self::Leds, Self::Chips, Self::Scenes, Self::Claims];
+
+    /// The folder's own path element.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Leds => "leds",
+            Self::Chips => "chips",
+            Self::Scenes => "scenes",
+            Self::Claims => "claims",
+        }
+    }
+
+    /// The path of the object called `name` in this folder.
+    ///
+    /// ```
+    /// use lumend_dbus::names::Folder;
+    /// assert_eq!(Folder::Leds.path("green:status"), "/org/lumend1/leds/green_status");
+    /// ```
+    pub fn path(self, name: &str) -> String {
+        format!("{ROOT}/{}/{}", self.name(), path_element(name))
+    }
+}
+
+/// `name` as the last element of an object path.
+pub fn path_element(name: &str) -> String {
+    let keep = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
+    name.chars().map(keep).collect()
+}

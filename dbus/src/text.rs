@@ -1,0 +1,90 @@
+//! Putting other people's words into messages.
+
+/// How much of a value a message repeats.
+const QUOTED_CHARS: usize = 64;
+
+/// `text` with its control characters escaped, so that it is safe on a terminal or in a log.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        // Line separators and direction overrides rearrange a line as control characters do.
+        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            safe.extend(c.escape_default());
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
+/// `text` in quotes, [`printable`], and cut short if it is long.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(QUOTED_CHARS) {
+        Some((end, _)) => format!("\"{}...\"", printable(&text[..end])),
+        None => format!("\"{}\"", printable(text)),
+    }
+}
+
+/// The candidate that `word` is most likely a misspelling of.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.chars().take(QUOTED_CHARS).collect::<String>().to_lowercase();
+    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&word, &name.to_lowercase());
+    candidates
+        .into_iter()
+        .map(|name| (likeness(name), name))
+        .filter(|&(score, _)| score >= 0.45)
+        .reduce(|best, next| if next.0 > best.0 { next } else { best })
+        .map(|(_, name)| name)
+}
+
+/// ` (did you mean "x"?)` if a candidate is near `word`, or else nothing.
+pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(word, candidates)
+        .map(|name| format!(" (did you mean {}?)", quoted(name)))
+        .unwrap_or_default()
+}
+
+/// The items as a list in prose: `a, b or c`.
+pub fn either(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.pop() {
+        Some(last) if items.is_empty() => last,
+        Some(last) => format!("{} or {last}", items.join(", ")),
+        None => String::new(),
+    }
+}
+
+/// The complaint about a `word` that is none of the `valid` ones.
+pub fn unknown(what: &str, word: &str, valid: &[&str]) -> String {
+    let hint = suggestion(word, valid.iter().copied());
+    format!("unknown {what} {}{hint}; use {}", quoted(word), either(valid))
+}
+
+/// The value whose name is `word` in any letter case, or the [`unknown`] complaint.
+pub fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+        Some(&(_, value)) => Ok(value),
+        None => Err(unknown(what, word, &choices.iter().map(|c| c.0).collect::<Vec<_>>())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_become_text() {
+        assert_eq!(printable("a\x1b[2J\nb\u{202e}é"), "a\\u{1b}[2J\\nb\\u{202e}é");
+    }
+
+    #[test]
+    fn a_long_value_is_cut_between_characters() {
+        assert_eq!(quoted(&"é".repeat(99)), format!("\"{}...\"", "é".repeat(64)));
+    }
+
+    #[test]
+    fn only_a_near_word_is_suggested() {
+        assert_eq!(nearest("adress", ["model", "address", "ad-pin"]), Some("address"));
+        assert_eq!(nearest("zebra", ["model", "address"]), None);
+    }
+}
