@@ -1,6 +1,9 @@
 pub mod chip;
 pub mod clock;
+pub mod effect;
+pub mod engine;
 pub mod i2c;
+pub mod light;
 pub mod limits;
 mod lock;
 pub mod refusal;

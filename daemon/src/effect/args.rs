@@ -1,0 +1,195 @@
+//! The words after an effect's name. Whatever is read is echoed into the effect's full form,
+//! which is why that form always parses back.
+
+use std::fmt::{self, Display, Write};
+use std::ops::RangeInclusive;
+
+use lumend_dbus::duration::parse_millis;
+use lumend_dbus::text::{self, quoted};
+
+use crate::clock::Millis;
+use crate::refusal::Refusal;
+
+pub struct Args<'a> {
+    keys: &'static [&'static str],
+    pairs: Vec<(&'static str, &'a str)>,
+    loose: Vec<&'a str>,
+    full_form: String,
+}
+
+impl<'a> Args<'a> {
+    pub fn new(
+        name: &str,
+        keys: &'static [&'static str],
+        words: impl Iterator<Item = &'a str>,
+    ) -> Result<Self, Refusal> {
+        let mut args = Self { keys, pairs: Vec::new(), loose: Vec::new(), full_form: name.into() };
+        for word in words {
+            // A key on its own is a flag: `netdev device=eth0 link`.
+            let (written, value) = word.split_once('=').unwrap_or((word, "true"));
+            let spelling = written.replace('-', "_");
+            match keys.iter().find(|key| key.eq_ignore_ascii_case(&spelling)) {
+                Some(key) if args.has(key) => {
+                    return Err(Refusal::invalid(format!("{key} is given twice")));
+                }
+                Some(key) => args.pairs.push((key, value)),
+                None if word.contains('=') => return Err(args.unknown(written)),
+                None => args.loose.push(word),
+            }
+        }
+        Ok(args)
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.pairs.iter().any(|pair| pair.0 == key)
+    }
+
+    /// The value of `key`, not echoed.
+    pub fn peek<T: Param>(&self, key: &str) -> Result<Option<T>, Refusal> {
+        let value = self.pairs.iter().find(|pair| pair.0 == key).map(|pair| T::parse(pair.1));
+        value.transpose().map_err(|reason| Refusal::invalid(reason).about(key))
+    }
+
+    pub fn or<T: Param + Display>(&mut self, key: &str, default: T) -> Result<T, Refusal> {
+        let value = self.peek(key)?.unwrap_or(default);
+        self.echo(key, &value);
+        Ok(value)
+    }
+
+    pub fn required<T: Param + Display>(&mut self, key: &str, example: &str) -> Result<T, Refusal> {
+        let missing =
+            || Refusal::invalid(format!("{key} is missing; add {key}={example} or the like"));
+        let value = self.peek(key)?.ok_or_else(missing)?;
+        self.echo(key, &value);
+        Ok(value)
+    }
+
+    pub fn within<T>(
+        &mut self,
+        key: &str,
+        default: T,
+        range: RangeInclusive<T>,
+    ) -> Result<T, Refusal>
+    where
+        T: Param + Display + PartialOrd,
+    {
+        let value = self.or(key, default)?;
+        if range.contains(&value) {
+            return Ok(value);
+        }
+        let (least, most) = range.into_inner();
+        Err(Refusal::invalid(format!("{key}={value} is out of range; use {least} to {most}")))
+    }
+
+    pub fn millis(&mut self, key: &str, default: u32) -> Result<Millis, Refusal> {
+        self.or(key, Ms(default)).map(Millis::from)
+    }
+
+    pub fn period(&mut self, default: u32) -> Result<Millis, Refusal> {
+        self.within("period", Ms(default), Ms(1)..=Ms(u32::MAX)).map(Millis::from)
+    }
+
+    pub fn is_synced(&self) -> Result<bool, Refusal> {
+        Ok(self.peek("sync")?.unwrap_or(false))
+    }
+
+    /// The words that are not keys.
+    pub fn take_loose(&mut self) -> Vec<&'a str> {
+        std::mem::take(&mut self.loose)
+    }
+
+    pub fn echo(&mut self, key: &str, value: impl Display) {
+        self.echo_loose(format_args!("{key}={value}"));
+    }
+
+    pub fn echo_loose(&mut self, word: impl Display) {
+        // Writing to a string cannot fail.
+        let _ = write!(self.full_form, " {word}");
+    }
+
+    /// The full form, if every word was understood.
+    pub fn finish(self) -> Result<String, Refusal> {
+        match self.loose.first() {
+            Some(word) => Err(self.unknown(word)),
+            None => Ok(self.full_form),
+        }
+    }
+
+    fn unknown(&self, word: &str) -> Refusal {
+        Refusal::invalid(match self.keys {
+            [] => format!("unknown key {}; this effect takes none", quoted(word)),
+            keys => text::unknown("key", word, keys),
+        })
+    }
+}
+
+/// A type that the value of a key can have.
+pub trait Param: Sized {
+    fn parse(text: &str) -> Result<Self, String>;
+}
+
+/// A duration in milliseconds.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Ms(pub u32);
+
+impl Param for Ms {
+    fn parse(text: &str) -> Result<Self, String> {
+        parse_millis(text).map(Self)
+    }
+}
+
+impl Display for Ms {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl From<Ms> for Millis {
+    fn from(ms: Ms) -> Self {
+        ms.0.into()
+    }
+}
+
+/// How many times to run; `None`, written -1, is for ever.
+#[derive(Clone, Copy, Debug)]
+pub struct Repeat(pub Option<u32>);
+
+impl Param for Repeat {
+    fn parse(text: &str) -> Result<Self, String> {
+        match text.parse() {
+            Ok(count @ 1..) => Ok(Self(Some(count))),
+            _ if text == "-1" => Ok(Self(None)),
+            _ => Err(format!("{} is not a count; use 1 or more, or -1 for ever", quoted(text))),
+        }
+    }
+}
+
+impl Display for Repeat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.map_or(-1, i64::from).fmt(f)
+    }
+}
+
+impl Param for bool {
+    fn parse(word: &str) -> Result<Self, String> {
+        text::choose("value", word, &[("true", true), ("false", false), ("1", true), ("0", false)])
+    }
+}
+
+impl Param for u32 {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse().map_err(|_| format!("{} is not a whole number of 0 or more", quoted(text)))
+    }
+}
+
+impl Param for f64 {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse().map_err(|_| format!("{} is not a number such as 0.5", quoted(text)))
+    }
+}
+
+impl Param for String {
+    fn parse(text: &str) -> Result<Self, String> {
+        Ok(text.into())
+    }
+}

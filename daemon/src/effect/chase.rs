@@ -1,0 +1,45 @@
+//! `chase`: runs of lit pixels that march along a strip.
+
+use super::waveform::count_steps;
+use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, strips};
+use crate::clock::Millis;
+
+pub const RECIPE: Recipe =
+    Recipe { name: "chase", keys: &["period", "tail", "gap", "sync"], suits: strips, parse };
+
+fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
+    let pixels = shape.pixels as u32;
+    let period = args.period(1000)?;
+    let tail = args.within("tail", 0, 0..=pixels)?;
+    let gap = args.within("gap", 2, 1..=pixels)?;
+    Ok(Box::new(Chase {
+        period,
+        pixels: pixels.into(),
+        tail: tail.into(),
+        gap: gap.into(),
+        head: 0,
+    }))
+}
+
+#[derive(Clone, Debug)]
+struct Chase {
+    period: Millis,
+    pixels: u64,
+    tail: u64,
+    gap: u64,
+    head: u64,
+}
+
+impl Waveform for Chase {
+    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+        let next;
+        (self.head, next) = count_steps(now, self.pixels, self.period);
+        Some(next)
+    }
+
+    fn gain(&self, spot: Spot) -> f64 {
+        let spacing = 1 + self.tail + self.gap;
+        let behind = (self.head + spacing - spot.pixel as u64 % spacing) % spacing;
+        (behind <= self.tail).into()
+    }
+}

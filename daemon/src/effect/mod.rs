@@ -1,0 +1,192 @@
+//! Effects: their text form, and their waveforms as functions of time.
+//!
+//! To add one, write a file with a [`Waveform`] and a `Recipe`, and list it in `RECIPES`.
+
+mod activity;
+mod args;
+mod breathe;
+mod chase;
+mod cpu;
+mod disk;
+mod heartbeat;
+mod meter;
+mod netdev;
+mod oneshot;
+mod pattern;
+mod rainbow;
+mod scroll;
+mod spin;
+mod system;
+mod timer;
+mod transient;
+mod waveform;
+
+use std::fmt;
+use std::sync::Arc;
+
+use lumend_dbus::{Kind, text};
+
+use self::args::Args;
+pub use self::breathe::OnChip;
+pub use self::system::{CpuTime, Network, System};
+pub use self::waveform::{Ending, Spot, Stage, Waveform};
+use crate::limits;
+use crate::refusal::Refusal;
+
+const NONE: &str = "none";
+
+const RECIPES: [Recipe; 14] = [
+    timer::RECIPE,
+    oneshot::RECIPE,
+    transient::RECIPE,
+    heartbeat::RECIPE,
+    pattern::RECIPE,
+    breathe::RECIPE,
+    rainbow::RECIPE,
+    netdev::RECIPE,
+    disk::RECIPE,
+    cpu::RECIPE,
+    spin::RECIPE,
+    chase::RECIPE,
+    meter::RECIPE,
+    scroll::RECIPE,
+];
+
+/// What an effect needs to know of the light that it runs on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub kind: Kind,
+    pub max_brightness: u32,
+    pub pixels: usize,
+    /// Outputs for each pixel.
+    pub colors: usize,
+    /// All of the light is on one chip that can breathe by itself.
+    pub on_breathing_chip: bool,
+}
+
+type Parsed = Result<Box<dyn Waveform>, Refusal>;
+
+/// How to make one effect from its text.
+struct Recipe {
+    name: &'static str,
+    /// A periodic effect lists `sync` too.
+    keys: &'static [&'static str],
+    suits: fn(&Shape) -> bool,
+    parse: fn(&mut Args<'_>, &Shape) -> Parsed,
+}
+
+fn any_light(_: &Shape) -> bool {
+    true
+}
+
+fn strips(shape: &Shape) -> bool {
+    shape.kind == Kind::Strip
+}
+
+/// A checked effect, or `none`. It displays in a full form that parses to the same effect.
+#[derive(Clone, Debug, Default)]
+pub struct Effect(Option<Arc<Checked>>);
+
+#[derive(Debug)]
+struct Checked {
+    name: &'static str,
+    text: String,
+    is_synced: bool,
+    prototype: Box<dyn Waveform>,
+}
+
+impl Effect {
+    pub fn parse(source: &str, shape: &Shape) -> Result<Self, Refusal> {
+        if source.len() > limits::EFFECT_BYTES {
+            return Err(Refusal::over_limit(format!(
+                "the effect is {} bytes long; the most is {}",
+                source.len(),
+                limits::EFFECT_BYTES
+            )));
+        }
+        let mut words = source.split_whitespace();
+        let name = words.next().unwrap_or_default();
+        if name.eq_ignore_ascii_case(NONE) {
+            let nothing_follows = Args::new(NONE, &[], words).and_then(Args::finish);
+            return nothing_follows.map(|_| Self(None)).map_err(|refusal| refusal.about(NONE));
+        }
+        let valid = Self::names(shape);
+        match RECIPES.iter().find(|recipe| recipe.name.eq_ignore_ascii_case(name)) {
+            Some(recipe) if (recipe.suits)(shape) => Self::from_recipe(recipe, words, shape)
+                .map_err(|refusal| refusal.about(recipe.name)),
+            Some(recipe) => Err(Refusal::invalid(format!(
+                "the effect \"{}\" does not suit this {} light; use {}",
+                recipe.name,
+                shape.kind.name(),
+                text::either(valid)
+            ))),
+            None => Err(Refusal::invalid(text::unknown("effect", name, &valid))),
+        }
+    }
+
+    fn from_recipe<'a>(
+        recipe: &Recipe,
+        words: impl Iterator<Item = &'a str>,
+        shape: &Shape,
+    ) -> Result<Self, Refusal> {
+        let mut args = Args::new(recipe.name, recipe.keys, words)?;
+        let prototype = (recipe.parse)(&mut args, shape)?;
+        let is_synced = args.is_synced()?;
+        if is_synced {
+            if prototype.ending().is_some() {
+                return Err(Refusal::invalid("sync=true needs an effect that never ends"));
+            }
+            args.echo("sync", true);
+        }
+        let text = args.finish()?;
+        Ok(Self(Some(Arc::new(Checked { name: recipe.name, text, is_synced, prototype }))))
+    }
+
+    /// The effects that such a light accepts.
+    pub fn names(shape: &Shape) -> Vec<&'static str> {
+        let suited = RECIPES.iter().filter(|recipe| (recipe.suits)(shape));
+        [NONE].into_iter().chain(suited.map(|recipe| recipe.name)).collect()
+    }
+
+    pub fn is_none(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// Whether the light stays lit when this effect is ended.
+    pub fn only_moves(&self) -> bool {
+        self.0.as_ref().is_some_and(|effect| effect.name == scroll::RECIPE.name)
+    }
+
+    /// Whether its time counts from the daemon's start, and not from its own.
+    pub fn is_synced(&self) -> bool {
+        self.0.as_ref().is_some_and(|effect| effect.is_synced)
+    }
+
+    /// The same effect as a chip can run it, if one can.
+    pub fn on_chip(&self) -> Option<&OnChip> {
+        self.0.as_ref()?.prototype.on_chip()
+    }
+
+    /// A fresh run of the effect.
+    pub fn start(&self, stage: Stage) -> Option<Box<dyn Waveform>> {
+        let mut waveform = self.0.as_ref()?.prototype.duplicate();
+        waveform.set_stage(stage);
+        Some(waveform)
+    }
+
+    fn text(&self) -> &str {
+        self.0.as_ref().map_or(NONE, |effect| &effect.text)
+    }
+}
+
+impl PartialEq for Effect {
+    fn eq(&self, other: &Self) -> bool {
+        self.text() == other.text()
+    }
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.text())
+    }
+}

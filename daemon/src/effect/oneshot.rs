@@ -1,0 +1,43 @@
+//! `oneshot`: one blink for each `Shot()`.
+
+use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use crate::clock::Millis;
+
+pub const RECIPE: Recipe =
+    Recipe { name: "oneshot", keys: &["delay_on", "delay_off", "invert"], suits: any_light, parse };
+
+fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+    let (on, off) = (args.millis("delay_on", 100)?, args.millis("delay_off", 100)?);
+    let invert = args.or("invert", false)?;
+    let blink = if invert { off } else { on };
+    Ok(Box::new(Oneshot { blink, cycle: on + off, invert, fired: None, is_blinking: false }))
+}
+
+#[derive(Clone, Debug)]
+struct Oneshot {
+    blink: Millis,
+    /// The blink and the rest after it, which keeps a stream of shots visible as blinks.
+    cycle: Millis,
+    invert: bool,
+    fired: Option<Millis>,
+    is_blinking: bool,
+}
+
+impl Waveform for Oneshot {
+    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+        let end = self.fired.map(|fired| fired + self.blink).filter(|&end| now < end);
+        self.is_blinking = end.is_some();
+        end
+    }
+
+    fn gain(&self, _: Spot) -> f64 {
+        (self.is_blinking != self.invert).into()
+    }
+
+    fn shoot(&mut self, now: Millis) -> bool {
+        if self.fired.is_none_or(|fired| now >= fired + self.cycle) {
+            self.fired = Some(now);
+        }
+        true
+    }
+}

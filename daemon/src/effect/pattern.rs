@@ -1,0 +1,89 @@
+//! `pattern`: ramps from each level to the next, in the form of the kernel's trigger.
+
+use std::sync::Arc;
+
+use lumend_dbus::text::quoted;
+
+use super::args::{Ms, Param, Repeat};
+use super::waveform::next_frame;
+use super::{Args, Ending, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use crate::clock::Millis;
+use crate::limits::PATTERN_PAIRS;
+use crate::refusal::Refusal;
+
+pub const RECIPE: Recipe =
+    Recipe { name: "pattern", keys: &["repeat", "sync"], suits: any_light, parse };
+
+fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
+    let words = args.take_loose();
+    if words.len() > 2 * PATTERN_PAIRS {
+        let pairs = words.len().div_ceil(2);
+        return Err(Refusal::over_limit(format!(
+            "{pairs} pairs are too many; the most is {PATTERN_PAIRS}"
+        )));
+    }
+    let most = shape.max_brightness;
+    let mut segments = Vec::new();
+    let mut period = 0;
+    for pair in words.chunks(2) {
+        let level =
+            pair[0].parse::<u32>().ok().filter(|&level| level <= most).ok_or_else(|| {
+                Refusal::invalid(format!("{} is not a level; use 0 to {most}", quoted(pair[0])))
+            })?;
+        let no_time = || format!("the last level, {level}, has no time; give pairs of LEVEL MS");
+        let length = pair
+            .get(1)
+            .ok_or_else(no_time)
+            .and_then(|word| Ms::parse(word))
+            .map_err(Refusal::invalid)?;
+        args.echo_loose(format_args!("{level} {length}"));
+        let start = period;
+        period += Millis::from(length);
+        segments.push(Segment { start, end: period, from: f64::from(level) / f64::from(most) });
+    }
+    if period == 0 {
+        return Err(Refusal::invalid(
+            "it has no length; give pairs of LEVEL MS, such as 0 500 100 500",
+        ));
+    }
+    let repeat = args.or("repeat", Repeat(None))?;
+    Ok(Box::new(Pattern { segments: segments.into(), period, repeat, gain: 0.0 }))
+}
+
+#[derive(Clone, Debug)]
+struct Pattern {
+    segments: Arc<[Segment]>,
+    period: Millis,
+    repeat: Repeat,
+    gain: f64,
+}
+
+#[derive(Debug)]
+struct Segment {
+    start: Millis,
+    end: Millis,
+    from: f64,
+}
+
+impl Waveform for Pattern {
+    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+        let position = now % self.period;
+        let index = self.segments.partition_point(|segment| segment.end <= position);
+        let segment = &self.segments[index];
+        let to = self.segments[(index + 1) % self.segments.len()].from;
+        let progress = (position - segment.start) as f64 / (segment.end - segment.start) as f64;
+        self.gain = segment.from + (to - segment.from) * progress;
+        if to == segment.from { Some(now - position + segment.end) } else { next_frame(now) }
+    }
+
+    fn gain(&self, _: Spot) -> f64 {
+        self.gain
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        let (first, last) = (self.segments.first()?, self.segments.last()?);
+        // A last pair with a time has ramped back to the first level.
+        let gain = if last.start == last.end { last.from } else { first.from };
+        Some(Ending { at: self.period.saturating_mul(self.repeat.0?.into()), gain })
+    }
+}

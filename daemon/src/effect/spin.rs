@@ -1,0 +1,42 @@
+//! `spin`: a comet that goes round a strip.
+
+use super::waveform::next_frame;
+use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, strips};
+use crate::clock::Millis;
+
+pub const RECIPE: Recipe =
+    Recipe { name: "spin", keys: &["period", "tail", "sync"], suits: strips, parse };
+
+fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
+    let pixels = shape.pixels as u32;
+    let period = args.period(1000)?;
+    let tail = args.within("tail", pixels / 3, 0..=pixels)?;
+    Ok(Box::new(Spin { period, pixels: pixels.into(), tail: tail.into(), head: 0.0 }))
+}
+
+#[derive(Clone, Debug)]
+struct Spin {
+    period: Millis,
+    pixels: f64,
+    tail: f64,
+    head: f64,
+}
+
+impl Waveform for Spin {
+    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+        self.head = (now % self.period) as f64 * self.pixels / self.period as f64;
+        next_frame(now)
+    }
+
+    fn gain(&self, spot: Spot) -> f64 {
+        let behind = (self.head - spot.pixel as f64).rem_euclid(self.pixels);
+        let fading = 1.0 - behind / (self.tail + 1.0);
+        // The pixel ahead comes up gradually, so that the head glides.
+        let dawning = 1.0 - (self.pixels - behind);
+        fading.max(dawning).max(0.0)
+    }
+
+    fn is_perceptual(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,27 @@
+//! `transient`: on for a while, and then off.
+
+use super::args::Ms;
+use super::{Args, Ending, Parsed, Recipe, Shape, System, Waveform, any_light};
+use crate::clock::Millis;
+
+pub const RECIPE: Recipe =
+    Recipe { name: "transient", keys: &["duration"], suits: any_light, parse };
+
+fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+    Ok(Box::new(Transient { duration: args.required::<Ms>("duration", "2s")?.into() }))
+}
+
+#[derive(Clone, Debug)]
+struct Transient {
+    duration: Millis,
+}
+
+impl Waveform for Transient {
+    fn advance(&mut self, _: Millis, _: &dyn System) -> Option<Millis> {
+        None
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        Some(Ending { at: self.duration, gain: 0.0 })
+    }
+}

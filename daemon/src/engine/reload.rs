@@ -1,0 +1,110 @@
+//! Taking on a new configuration, while keeping whatever it leaves alone.
+
+use std::collections::HashMap;
+use std::mem::take;
+
+use super::agenda::Agenda;
+use super::{Chip, Engine, Field, LayerId, Light, Scene, SceneSpec, Setup, Subject};
+use crate::chip::{ChipSpec, Frame};
+use crate::clock::Millis;
+use crate::light::LightSpec;
+
+impl Engine {
+    /// Indices change, so the caller must have rendered, and dealt with the journal.
+    pub fn reload(&mut self, setup: Setup, now: Millis) {
+        let layers_before: HashMap<_, _> = self
+            .lights
+            .iter()
+            .map(|light| (light.spec.name.clone(), light.layer().cloned()))
+            .collect();
+        self.reload_chips(setup.chips);
+        self.reload_lights(setup.lights, now);
+
+        self.agenda = Agenda::new(self.lights.len(), self.chips.len());
+        self.claims.by_id.values_mut().for_each(|claim| claim.lights.clear());
+        for (index, light) in self.lights.iter().enumerate() {
+            self.agenda.light_changed(index, light);
+            for layer in &light.layers {
+                if let LayerId::Claim(id) = layer.id {
+                    self.claims.by_id.entry(id).and_modify(|claim| claim.lights.extend([index]));
+                }
+            }
+        }
+        self.reload_scenes(setup.scenes, now);
+
+        for (index, light) in self.lights.iter().enumerate() {
+            let differs = layers_before
+                .get(&light.spec.name)
+                .is_some_and(|layer| layer.as_ref() != light.layer());
+            self.journal.note(Subject::Light(index), Field::Layer.when(differs));
+        }
+    }
+
+    fn reload_chips(&mut self, specs: Vec<ChipSpec>) {
+        let old = take(&mut self.chips);
+        for spec in specs {
+            let kept = old.iter().find(|chip| chip.spec == spec);
+            let mut frame = Frame::dark(kept.map_or(spec.settings, Chip::settings));
+            // With the same run and the same breaths, the chip breathes on undisturbed.
+            if let Some(kept) = kept {
+                (frame.breaths, frame.breath_run) = (kept.frame.breaths, kept.frame.breath_run);
+            }
+            self.chips.push(Chip { spec, frame, lights: Vec::new() });
+        }
+    }
+
+    fn reload_lights(&mut self, specs: Vec<LightSpec>, now: Millis) {
+        let mut old: HashMap<_, _> = take(&mut self.lights)
+            .into_iter()
+            .map(|light| (light.spec.name.clone(), light))
+            .collect();
+        let chip_by_name: HashMap<_, _> =
+            (0..).zip(&self.chips).map(|(index, chip)| (chip.spec.name.clone(), index)).collect();
+        self.light_by_name.clear();
+        self.lights.reserve_exact(specs.len());
+        for (index, spec) in specs.into_iter().enumerate() {
+            let chips: Vec<usize> =
+                spec.outputs.iter().map(|output| chip_by_name[&output.chip]).collect();
+            for &chip in &chips {
+                let lights = &mut self.chips[chip].lights;
+                lights.extend((lights.last() != Some(&index)).then_some(index));
+            }
+            self.light_by_name.insert(spec.name.clone(), index);
+            self.lights.push(match old.remove(&spec.name) {
+                Some(old) if old.spec == spec => Light { chips, ..old },
+                Some(old) if old.spec.has_shape_of(&spec) => {
+                    inherit(Light::new(spec, chips, now), old)
+                }
+                _ => Light::new(spec, chips, now),
+            });
+        }
+    }
+
+    fn reload_scenes(&mut self, specs: Vec<SceneSpec>, now: Millis) {
+        let old = take(&mut self.scenes);
+        for stale in old.iter().filter(|scene| !specs.contains(&scene.spec)) {
+            let id = LayerId::Scene(stale.spec.name.clone());
+            for light in &mut self.lights {
+                light.remove_layer(&id);
+            }
+        }
+        for (index, spec) in specs.into_iter().enumerate() {
+            let namesake = old.iter().find(|scene| scene.spec.name == spec.name);
+            let is_active = namesake.map_or(spec.starts_active, Scene::is_active);
+            let slot =
+                namesake.filter(|scene| scene.spec == spec).and_then(|scene| scene.slot.clone());
+            self.scenes.push(Scene { spec, slot });
+            self.lay_scene(index, now);
+            self.set_scene(index, is_active, now);
+        }
+    }
+}
+
+/// A light that kept its shape keeps its layers, and its base too unless it was given a new one.
+fn inherit(mut light: Light, old: Light) -> Light {
+    light.layers = old.layers;
+    if light.spec.start == old.spec.start && light.spec.max_scale == old.spec.max_scale {
+        light.base = old.base;
+    }
+    light
+}

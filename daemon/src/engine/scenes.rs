@@ -1,0 +1,66 @@
+//! Scenes: layers from the configuration, switched on and off by name.
+
+use super::stack::Slot;
+use super::{Engine, Field, LayerId, Patches, SceneSpec, Subject};
+use crate::clock::Millis;
+
+pub struct Scene {
+    pub spec: SceneSpec,
+    /// Its place in the stacks, while it is active.
+    pub(super) slot: Option<Slot>,
+}
+
+impl Scene {
+    pub fn is_active(&self) -> bool {
+        self.slot.is_some()
+    }
+
+    /// Greater for a scene that was switched on later.
+    pub fn arrival(&self) -> u64 {
+        match self.slot {
+            Some(Slot::Layer { rank: (_, arrival), .. }) => arrival,
+            _ => 0,
+        }
+    }
+}
+
+impl Engine {
+    pub fn scenes(&self) -> &[Scene] {
+        &self.scenes
+    }
+
+    pub fn set_scene(&mut self, index: usize, active: bool, now: Millis) {
+        let scene = &self.scenes[index];
+        if scene.is_active() == active {
+            return;
+        }
+        self.journal.needs_saving |= scene.spec.restore;
+        self.journal.note(Subject::Scene(index), Field::Active.into());
+        let (id, priority) = (LayerId::Scene(scene.spec.name.clone()), scene.spec.priority);
+        if active {
+            self.scenes[index].slot = Some(self.new_slot(id, priority));
+            self.lay_scene(index, now);
+        } else {
+            self.scenes[index].slot = None;
+            let lights = self.scene_patches(index).into_iter().map(|(light, _)| light);
+            self.remove_layer(&id, lights);
+        }
+    }
+
+    /// Puts an active scene on those of its lights that do not have it yet.
+    pub(super) fn lay_scene(&mut self, index: usize, now: Millis) {
+        let Some(slot) = self.scenes[index].slot.clone() else { return };
+        let id = LayerId::Scene(self.scenes[index].spec.name.clone());
+        let mut patches = self.scene_patches(index);
+        patches.retain(|(light, _)| self.lights[*light].layers.iter().all(|layer| layer.id != id));
+        // The configuration has checked these patches.
+        if let Ok(staged) = self.stage(&slot, patches) {
+            self.commit(&slot, staged, now);
+        }
+    }
+
+    fn scene_patches(&self, index: usize) -> Patches {
+        let patches = self.scenes[index].spec.patches.iter();
+        patches.filter_map(|(name, patch)| Some((self.light_index(name)?, patch.clone()))).collect()
+    }
+}

@@ -1,0 +1,65 @@
+//! The curves from brightness, as people see it, to duty cycle.
+
+#[rustfmt::skip]
+const STEPS_32: [u8; 32] = [
+    0, 1, 2, 4, 6, 10, 13, 18, 22, 28, 33, 39, 46, 53, 61, 69,
+    78, 86, 96, 106, 116, 126, 138, 149, 161, 173, 186, 199, 212, 226, 240, 255,
+];
+
+#[rustfmt::skip]
+const STEPS_64: [u8; 64] = [
+    0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22,
+    24, 26, 29, 32, 35, 38, 41, 44, 47, 50, 53, 57, 61, 65, 69, 73,
+    77, 81, 85, 89, 94, 99, 104, 109, 114, 119, 124, 129, 134, 140, 146, 152,
+    158, 164, 170, 176, 182, 188, 195, 202, 209, 216, 223, 230, 237, 244, 251, 255,
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gamma {
+    Linear,
+    Power(f64),
+    Datasheet32,
+    Datasheet64,
+}
+
+impl Gamma {
+    /// The last step of a table, which is then the light's MaxBrightness.
+    pub fn last_step(self) -> Option<u32> {
+        match self {
+            Self::Datasheet32 => Some(31),
+            Self::Datasheet64 => Some(63),
+            Self::Linear | Self::Power(_) => None,
+        }
+    }
+
+    /// Maps 0..=1 to 0..=1.
+    pub fn apply(self, brightness: f64) -> f64 {
+        match self {
+            Self::Linear => brightness,
+            Self::Power(exponent) => brightness.powf(exponent),
+            Self::Datasheet32 => between_steps(&STEPS_32, brightness),
+            Self::Datasheet64 => between_steps(&STEPS_64, brightness),
+        }
+    }
+}
+
+/// The duty cycle at which a ramp looks `seen` of the way up.
+pub fn even_ramp(seen: f64) -> f64 {
+    Gamma::Datasheet64.apply(seen)
+}
+
+/// The inverse of [`even_ramp`].
+pub fn as_seen(duty: f64) -> f64 {
+    let pwm = duty * 255.0;
+    let above = STEPS_64.partition_point(|&step| f64::from(step) < pwm).clamp(1, 63);
+    let (low, high) = (f64::from(STEPS_64[above - 1]), f64::from(STEPS_64[above]));
+    ((above - 1) as f64 + (pwm - low) / (high - low)) / 63.0
+}
+
+fn between_steps(steps: &[u8], brightness: f64) -> f64 {
+    let last = steps.len() - 1;
+    let position = brightness * last as f64;
+    let below = (position as usize).min(last - 1);
+    let (low, high) = (f64::from(steps[below]), f64::from(steps[below + 1]));
+    (low + (high - low) * (position - below as f64)) / 255.0
+}

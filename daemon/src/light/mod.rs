@@ -1,0 +1,21 @@
+//! One light: how it is wired, the state that it is asked for, and the levels that this comes to.
+
+mod banner;
+pub mod color;
+mod fade;
+mod font;
+mod gamma;
+mod look;
+mod panel;
+mod patch;
+mod spec;
+mod state;
+
+pub use banner::Banner;
+pub use fade::Fade;
+pub use gamma::Gamma;
+pub use look::Look;
+pub use panel::{Cell, Orientation, Panel, Tile};
+pub use patch::{Patch, Role};
+pub use spec::{Form, LightSpec, Output};
+pub use state::State;

@@ -1,0 +1,212 @@
+//! A request to change a light. Properties, `Apply`, claims, scenes, the configuration and the
+//! saved state are all checked here, and here the kernel's rules for Brightness and Effect apply.
+
+use lumend_dbus::{Kind, LedColor};
+
+use super::{LightSpec, State, color};
+use crate::effect::Effect;
+use crate::limits::TEXT_CHARS;
+use crate::refusal::Refusal;
+
+/// Values as the caller gave them, unchecked.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Patch {
+    pub brightness: Option<u32>,
+    pub scale: Option<f64>,
+    pub effect: Option<String>,
+    pub intensity: Option<Vec<u32>>,
+    pub color: Option<String>,
+    pub pixels: Option<Vec<u8>>,
+    pub text: Option<String>,
+    pub dots: Option<Vec<u8>>,
+    pub fade_ms: Option<u32>,
+}
+
+/// Which of a light's states a patch is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Base,
+    Layer,
+}
+
+impl Patch {
+    /// `state` with this patch on it.
+    pub fn applied(&self, state: &State, spec: &LightSpec, role: Role) -> Result<State, Refusal> {
+        let mut state = state.clone();
+        self.set_brightness_and_effect(&mut state, spec)?;
+        self.set_scale(&mut state, spec, role)?;
+        self.set_color(&mut state, spec)?;
+        self.set_picture(&mut state, spec)?;
+        Ok(state)
+    }
+
+    /// Whether it gives the levels a new goal, which puts an end to a fade.
+    pub fn redirects(&self) -> bool {
+        self.brightness.is_some()
+            || self.effect.is_some()
+            || self.color.is_some()
+            || self.intensity.is_some()
+    }
+
+    fn set_brightness_and_effect(
+        &self,
+        state: &mut State,
+        spec: &LightSpec,
+    ) -> Result<(), Refusal> {
+        let most = spec.max_brightness();
+        if let Some(text) = &self.effect {
+            let effect = Effect::parse(text, &spec.shape())?;
+            if effect.is_none() && !state.effect.is_none() && !state.effect.only_moves() {
+                state.brightness = 0;
+            } else if !effect.is_none() && state.brightness == 0 {
+                state.brightness = most;
+            }
+            state.effect = effect;
+        }
+        state.brightness = self.brightness.unwrap_or(state.brightness);
+        if state.brightness > most {
+            return Err(Refusal::invalid(format!(
+                "Brightness {} is out of range; use 0 to {most}",
+                state.brightness
+            )));
+        }
+        if state.brightness == 0 {
+            state.effect = Effect::default();
+        }
+        Ok(())
+    }
+
+    fn set_scale(&self, state: &mut State, spec: &LightSpec, role: Role) -> Result<(), Refusal> {
+        match self.scale {
+            Some(_) if role == Role::Layer => {
+                return Err(Refusal::invalid(
+                    "Scale comes from the base; in a claim or scene, use Brightness",
+                ));
+            }
+            Some(scale) if (0.0..=spec.max_scale).contains(&scale) => state.scale = scale,
+            Some(scale) => {
+                return Err(Refusal::invalid(format!(
+                    "Scale {scale:?} is out of range; use 0 to {}",
+                    spec.max_scale
+                )));
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn set_color(&self, state: &mut State, spec: &LightSpec) -> Result<(), Refusal> {
+        let colors = spec.colors();
+        if colors.is_empty() && (self.color.is_some() || self.intensity.is_some()) {
+            return Err(Refusal::invalid(
+                "Color and Intensity need a light with colors; use Brightness",
+            ));
+        }
+        let rgb = self.color.as_deref().map(color::parse).transpose().map_err(Refusal::invalid)?;
+        if let Some(values) = &self.intensity {
+            check_length("Intensity", values.len(), colors.len(), "one for each of Colors")?;
+            let byte = |&value: &u32| {
+                u8::try_from(value).map_err(|_| {
+                    Refusal::invalid(format!("Intensity {value} is out of range; use 0 to 255"))
+                })
+            };
+            state.intensity = values.iter().map(byte).collect::<Result<_, _>>()?;
+            if rgb.is_some_and(|rgb| rgb != LedColor::mix(colors, &state.intensity)) {
+                return Err(Refusal::invalid("Color and Intensity disagree; give one of them"));
+            }
+        } else if let Some(rgb) = rgb {
+            state.intensity = color::intensities(colors, rgb)[..colors.len()].to_vec();
+        }
+        Ok(())
+    }
+
+    fn set_picture(&self, state: &mut State, spec: &LightSpec) -> Result<(), Refusal> {
+        let Some(panel) = spec.panel() else {
+            if self.text.is_some() || self.dots.is_some() {
+                return Err(Refusal::invalid(format!(
+                    "Text and Dots need a matrix, not a {} light",
+                    spec.kind().name()
+                )));
+            }
+            return self
+                .pixels
+                .as_ref()
+                .map_or(Ok(()), |pixels| set_strip_pixels(state, spec, pixels));
+        };
+        if self.pixels.is_some() || self.text.is_some() {
+            let layout = format!("{} rows of {}", panel.height, panel.width);
+            state.pixels = on_and_off(
+                "Pixels",
+                self.pixels.as_deref().unwrap_or(&[]),
+                panel.cells.len(),
+                &layout,
+            )?;
+            state.text = checked_text(self.text.as_deref().unwrap_or(""))?;
+            if !state.pixels.is_empty() && !state.text.is_empty() {
+                return Err(Refusal::invalid("Text and Pixels cannot both show; give one of them"));
+            }
+        }
+        if let Some(dots) = &self.dots {
+            state.dots = on_and_off("Dots", dots, panel.dots.len(), "one for each decimal point")?;
+        }
+        Ok(())
+    }
+}
+
+fn set_strip_pixels(state: &mut State, spec: &LightSpec, pixels: &[u8]) -> Result<(), Refusal> {
+    if spec.kind() != Kind::Strip {
+        return Err(Refusal::invalid(format!(
+            "Pixels needs a strip or a matrix, not a {} light",
+            spec.kind().name()
+        )));
+    }
+    if !pixels.is_empty() {
+        check_length(
+            "Pixels",
+            pixels.len(),
+            spec.outputs.len(),
+            "one for each output, or none to show Color",
+        )?;
+    }
+    state.pixels = pixels.to_vec();
+    Ok(())
+}
+
+/// The values, or nothing if all are off.
+fn on_and_off(
+    property: &str,
+    values: &[u8],
+    expected: usize,
+    layout: &str,
+) -> Result<Vec<u8>, Refusal> {
+    if !values.is_empty() {
+        check_length(property, values.len(), expected, layout)?;
+    }
+    Ok(if values.iter().any(|&value| value > 0) { values.to_vec() } else { Vec::new() })
+}
+
+fn checked_text(text: &str) -> Result<String, Refusal> {
+    let length = text.chars().count();
+    if length > TEXT_CHARS {
+        return Err(Refusal::over_limit(format!(
+            "Text has {length} characters; the most is {TEXT_CHARS}"
+        )));
+    }
+    // A file can hold one, but D-Bus cannot carry it back out.
+    if text.contains('\0') {
+        return Err(Refusal::invalid("Text has a NUL character; remove it"));
+    }
+    Ok(text.to_owned())
+}
+
+fn check_length(
+    property: &str,
+    length: usize,
+    expected: usize,
+    layout: &str,
+) -> Result<(), Refusal> {
+    if length == expected {
+        return Ok(());
+    }
+    Err(Refusal::invalid(format!("{property} has {length} values; give {expected}: {layout}")))
+}

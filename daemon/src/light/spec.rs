@@ -1,0 +1,126 @@
+//! A light as the configuration describes it.
+
+use std::fmt;
+
+use lumend_dbus::{Kind, LedColor};
+
+use super::{Gamma, Panel, Patch};
+use crate::chip::{Divider, Grid};
+use crate::effect::Shape;
+
+/// How near a Scale must be to 1, 1/2, 1/3 or 1/4 to count as that. The last digit is slack for
+/// floating point.
+const DIVIDER_TOLERANCE: f64 = 0.005_000_001;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LightSpec {
+    pub name: String,
+    /// Channels in the order of pixels and then of colors; or the matrices that tiles come from.
+    pub outputs: Vec<Output>,
+    pub form: Form,
+    pub gamma: Gamma,
+    pub max_scale: f64,
+    pub on_breathing_chip: bool,
+    /// Every output has a current divider.
+    pub has_dividers: bool,
+    pub start: Patch,
+    pub restore: bool,
+    pub sysfs: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Form {
+    /// With no colors, each output is a pixel.
+    Leds {
+        colors: Vec<LedColor>,
+        is_ring: bool,
+    },
+    Matrix(Panel),
+}
+
+/// A channel or a matrix of a chip.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Output {
+    pub chip: String,
+    /// Counted from 0; it displays as in the datasheet, from 1.
+    pub index: u8,
+}
+
+impl fmt::Display for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.chip, self.index + 1)
+    }
+}
+
+impl LightSpec {
+    pub fn kind(&self) -> Kind {
+        match &self.form {
+            Form::Matrix(_) => Kind::Matrix,
+            Form::Leds { .. } if self.outputs.len() > self.outputs_per_pixel() => Kind::Strip,
+            Form::Leds { colors, .. } if colors.is_empty() => Kind::Single,
+            Form::Leds { .. } => Kind::Multicolor,
+        }
+    }
+
+    pub fn colors(&self) -> &[LedColor] {
+        match &self.form {
+            Form::Leds { colors, .. } => colors,
+            Form::Matrix(_) => &[],
+        }
+    }
+
+    pub fn panel(&self) -> Option<&Panel> {
+        match &self.form {
+            Form::Matrix(panel) => Some(panel),
+            Form::Leds { .. } => None,
+        }
+    }
+
+    pub fn outputs_per_pixel(&self) -> usize {
+        self.colors().len().max(1)
+    }
+
+    pub fn pixels(&self) -> usize {
+        self.panel()
+            .map_or(self.outputs.len() / self.outputs_per_pixel(), |panel| panel.cells.len())
+    }
+
+    /// How many levels it has: one for each channel, or one for a whole matrix.
+    pub fn levels(&self) -> usize {
+        self.panel().map_or(self.outputs.len(), |_| 1)
+    }
+
+    pub fn max_brightness(&self) -> u32 {
+        self.gamma.last_step().unwrap_or(self.panel().map_or(255, |_| Grid::FULL.into()))
+    }
+
+    /// The share of the full current that a Scale stands for.
+    pub fn effective_scale(&self, scale: f64) -> f64 {
+        let is_meant =
+            |share: &f64| (share - scale).abs() <= DIVIDER_TOLERANCE && *share <= self.max_scale;
+        let shares = Divider::SMALLEST_FIRST.map(Divider::share);
+        shares.into_iter().find(is_meant).filter(|_| self.has_dividers).unwrap_or(scale)
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape {
+            kind: self.kind(),
+            max_brightness: self.max_brightness(),
+            pixels: self.pixels(),
+            colors: self.outputs_per_pixel(),
+            on_breathing_chip: self.on_breathing_chip,
+        }
+    }
+
+    /// Whether a state made for `other` means the same on this light.
+    pub fn has_shape_of(&self, other: &Self) -> bool {
+        let grid = |spec: &Self| {
+            spec.panel().map(|panel| {
+                (panel.width, panel.dots.len(), panel.digits.clone(), panel.is_upright)
+            })
+        };
+        self.shape() == other.shape()
+            && self.colors() == other.colors()
+            && grid(self) == grid(other)
+    }
+}

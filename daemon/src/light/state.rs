@@ -1,0 +1,42 @@
+//! What a light is asked to show: the values of its writable properties.
+
+use super::LightSpec;
+use crate::effect::Effect;
+
+/// Made only by [`State::initial`] and [`super::Patch`], so it always suits its light.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct State {
+    pub brightness: u32,
+    pub scale: f64,
+    pub effect: Effect,
+    /// One for each output of a pixel.
+    pub intensity: Vec<u8>,
+    /// Empty on a strip that shows one color, and on a matrix that is blank.
+    pub pixels: Vec<u8>,
+    /// If there is any, it shows, and `pixels` is empty.
+    pub text: String,
+    /// Empty if none is lit.
+    pub dots: Vec<u8>,
+}
+
+impl State {
+    /// The base state before the configuration has its say.
+    pub fn initial(spec: &LightSpec) -> Self {
+        let brightness = spec.panel().map_or(0, |_| spec.max_brightness());
+        Self { brightness, ..Self::for_layer(spec) }
+    }
+
+    /// What a layer shows for the keys that it leaves out.
+    pub fn for_layer(spec: &LightSpec) -> Self {
+        Self {
+            brightness: spec.max_brightness(),
+            scale: spec.max_scale,
+            effect: Effect::default(),
+            intensity: vec![255; spec.outputs_per_pixel()],
+            pixels: Vec::new(),
+            text: String::new(),
+            dots: Vec::new(),
+        }
+    }
+}
