@@ -1,10 +1,13 @@
 pub mod chip;
 pub mod clock;
+pub mod config;
 pub mod effect;
 pub mod engine;
 pub mod i2c;
 pub mod light;
 pub mod limits;
 mod lock;
+pub mod pipeline;
 pub mod refusal;
+pub mod scheduler;
 pub mod sim;

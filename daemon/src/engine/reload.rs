@@ -10,6 +10,15 @@ use crate::clock::Millis;
 use crate::light::LightSpec;
 
 impl Engine {
+    /// The setup that is in force.
+    pub fn setup(&self) -> Setup {
+        Setup {
+            chips: self.chips.iter().map(|chip| chip.spec.clone()).collect(),
+            lights: self.lights.iter().map(|light| light.spec.clone()).collect(),
+            scenes: self.scenes.iter().map(|scene| scene.spec.clone()).collect(),
+        }
+    }
+
     /// Indices change, so the caller must have rendered, and dealt with the journal.
     pub fn reload(&mut self, setup: Setup, now: Millis) {
         let layers_before: HashMap<_, _> = self

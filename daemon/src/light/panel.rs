@@ -68,6 +68,15 @@ pub struct Panel {
 }
 
 impl Panel {
+    /// One whole matrix of a chip, as it is wired.
+    pub fn plain(width: usize, height: usize) -> Self {
+        let cell = |index| {
+            Some(Cell { output: 0, column: (index % width) as u8, row: (index / width) as u8 })
+        };
+        let cells = (0..width * height).map(cell).collect();
+        Self { width, height, cells, dots: Vec::new(), digits: Vec::new(), is_upright: true }
+    }
+
     /// Tile n shows the light's output n.
     pub fn new(
         tiles: &[Tile],

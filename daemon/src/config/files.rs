@@ -1,0 +1,100 @@
+//! Finding the files, and reading them however they were saved.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{ConfigError, Result};
+use crate::limits::CONFIG_FILE_BYTES;
+
+const DEFAULT_FILE: &str = "/etc/lumend/lumend.toml";
+
+/// A main file, and the `conf.d` folder beside it.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// Unlike a file that the user named, the default one may be missing.
+    named: Option<PathBuf>,
+}
+
+impl Source {
+    pub fn new(named: Option<PathBuf>) -> Self {
+        Self { named }
+    }
+
+    pub fn main_file(&self) -> &Path {
+        self.named.as_deref().unwrap_or(Path::new(DEFAULT_FILE))
+    }
+
+    pub(super) fn files(&self) -> Result<Vec<PathBuf>> {
+        let main = self.main_file();
+        let folder = main.with_file_name("conf.d");
+        let mut files = match fs::read_dir(&folder) {
+            Ok(entries) => entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>(),
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
+                ) =>
+            {
+                Ok(Vec::new())
+            }
+            Err(error) => Err(error),
+        }
+        .map_err(|error| unreadable(&folder, &error))?;
+        // Editors and file servers leave hidden files that end in .toml too.
+        let is_hidden = |path: &Path| {
+            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        };
+        files.retain(|path| {
+            path.extension().is_some_and(|ending| ending == "toml") && !is_hidden(path)
+        });
+        files.sort();
+        if self.named.is_some() || main.try_exists().unwrap_or(true) {
+            files.insert(0, main.to_owned());
+        }
+        Ok(files)
+    }
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(CONFIG_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| unreadable(path, &error))?;
+    if bytes.len() as u64 > CONFIG_FILE_BYTES {
+        return Err(complaint(
+            path,
+            format!("the file is too large; the most is {CONFIG_FILE_BYTES} bytes"),
+        ));
+    }
+    let (encoding, mark_length) =
+        Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
+    if encoding == WINDOWS_1252 {
+        tracing::warn!("{} is not UTF-8; reading it as Windows-1252", path.display());
+    }
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]);
+    let text = text.ok_or_else(|| {
+        complaint(path, format!("this is not valid {}; save it as UTF-8", encoding.name()))
+    })?;
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// TOML starts with an ASCII character, so in UTF-16 one of the first two bytes is zero.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=127, 0, ..] => UTF_16LE,
+        [0, 1..=127, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> ConfigError {
+    complaint(path, format!("cannot be read: {error}"))
+}
+
+fn complaint(path: &Path, message: String) -> ConfigError {
+    ConfigError { place: path.display().to_string(), message }
+}

@@ -1,0 +1,136 @@
+//! From TOML files to a checked [`Setup`]. Every complaint has a file, a line and a cure.
+
+mod board;
+mod chip;
+mod files;
+mod led;
+mod light;
+mod matrix;
+mod node;
+mod outputs;
+mod scene;
+mod section;
+
+use std::collections::HashMap;
+
+use lumend_dbus::names::path_element;
+use lumend_dbus::text::quoted;
+
+pub use self::files::Source;
+use self::node::Node;
+use self::outputs::Wiring;
+pub use self::outputs::parse_ranges;
+use self::section::Section;
+use crate::engine::Setup;
+use crate::limits;
+
+const KEYS: &[&str] = &["frame-rate", "chip", "led", "matrix", "board", "scene"];
+
+#[derive(Debug, PartialEq)]
+pub struct Config {
+    pub frame_rate: u32,
+    pub setup: Setup,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{place}: {message}")]
+pub struct ConfigError {
+    /// `FILE` or `FILE:LINE`.
+    place: String,
+    message: String,
+}
+
+type Result<T> = std::result::Result<T, ConfigError>;
+
+impl Config {
+    pub fn load(source: &Source) -> Result<Self> {
+        let mut root = Node::empty_table();
+        for file in source.files()? {
+            root.merge(Node::parse(&files::read_text(&file)?, &file.display().to_string())?);
+        }
+        Self::from_tree(&root)
+    }
+
+    /// Reads one text as if it were the file `file_name`.
+    pub fn parse(text: &str, file_name: &str) -> Result<Self> {
+        Self::from_tree(&Node::parse(text, file_name)?)
+    }
+
+    fn from_tree(root: &Node) -> Result<Self> {
+        let root = Section::new(root, &[KEYS])?;
+        let frame_rate =
+            root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
+        let (mut chip_nodes, mut matrix_nodes) =
+            (root.tables("chip")?.to_vec(), root.tables("matrix")?.to_vec());
+        for node in root.tables("board")? {
+            let (chips, matrix) = board::expand(node)?;
+            chip_nodes.extend(chips);
+            matrix_nodes.push(matrix);
+        }
+
+        Names::default().add_all(&chip_nodes)?;
+        let chips = chip::read_all(&chip_nodes)?;
+
+        let mut names = Names::default();
+        let mut wiring = Wiring::new(&chips);
+        let mut lights = Vec::new();
+        for node in root.tables("led")? {
+            names.add(&node.key, node)?;
+            lights.push(led::read(node, &mut wiring)?);
+        }
+        for node in &matrix_nodes {
+            names.add(&node.key, node)?;
+            lights.push(matrix::read(node, &mut wiring)?);
+        }
+        for (chip, output) in wiring.unused() {
+            let light = light::unnamed(chip, output);
+            names.check_free_for_unnamed(&light.name)?;
+            lights.push(light);
+        }
+
+        Names::default().add_all(root.tables("scene")?)?;
+        let scenes = root
+            .tables("scene")?
+            .iter()
+            .map(|node| scene::read(node, &lights))
+            .collect::<Result<_>>()?;
+        Ok(Self { frame_rate, setup: Setup { chips, lights, scenes } })
+    }
+}
+
+/// The names in one folder of D-Bus objects, by their element of the object path.
+#[derive(Default)]
+struct Names<'a>(HashMap<String, &'a Node>);
+
+impl<'a> Names<'a> {
+    fn add_all(&mut self, nodes: &'a [Node]) -> Result<()> {
+        nodes.iter().try_for_each(|node| self.add(&node.key, node))
+    }
+
+    fn add(&mut self, name: &str, node: &'a Node) -> Result<()> {
+        if name.is_empty() || name.len() > limits::NAME_BYTES || name.contains(char::is_control) {
+            let most = limits::NAME_BYTES;
+            return Err(
+                node.error(format!("a name takes 1 to {most} bytes, and no control characters"))
+            );
+        }
+        let element = path_element(name);
+        match self.0.insert(element.clone(), node) {
+            Some(other) => Err(node.error(format!(
+                "this and {} ({}) would both be {element} on D-Bus; rename one",
+                quoted(&other.key),
+                other.origin
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn check_free_for_unnamed(&self, name: &str) -> Result<()> {
+        self.0.get(&path_element(name)).map_or(Ok(()), |node| {
+            Err(node.error(format!(
+                "the unnamed output {} has this name on D-Bus; choose another",
+                quoted(name)
+            )))
+        })
+    }
+}

@@ -1,0 +1,250 @@
+//! TOML values that remember their file and line, also after files are merged.
+
+use std::fmt::{self, Display};
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use lumend_dbus::duration::parse_millis;
+use lumend_dbus::text::{choose, printable, quoted};
+use toml::de::{DeTable, DeValue};
+
+use super::{ConfigError, Result};
+
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    file: Rc<str>,
+    line: usize,
+}
+
+impl Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// The items of a list have the list's key.
+    pub key: String,
+    pub origin: Origin,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Text(String),
+    Integer(i64),
+    Float(f64),
+    Boolean(bool),
+    List(Vec<Node>),
+    Table(Vec<Node>),
+}
+
+/// Whether two spellings are the same key: case does not count, and `_` is `-`.
+pub fn same_key(a: &str, b: &str) -> bool {
+    let plain = |byte: u8| if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() };
+    a.bytes().map(plain).eq(b.bytes().map(plain))
+}
+
+struct Document {
+    file: Rc<str>,
+    line_ends: Vec<usize>,
+}
+
+impl Document {
+    fn origin(&self, offset: usize) -> Origin {
+        Origin {
+            file: self.file.clone(),
+            line: 1 + self.line_ends.partition_point(|&end| end < offset),
+        }
+    }
+
+    fn table(&self, table: &DeTable<'_>) -> Result<Value> {
+        let nodes = table
+            .iter()
+            .map(|(key, value)| self.node(key.get_ref(), key.span().start, value.get_ref()));
+        nodes.collect::<Result<_>>().map(Value::Table)
+    }
+
+    fn node(&self, key: &str, offset: usize, value: &DeValue<'_>) -> Result<Node> {
+        let node = |value| Node { key: key.into(), origin: self.origin(offset), value };
+        let too_large = || node(Value::Boolean(false)).error("this number is too large");
+        Ok(node(match value {
+            DeValue::String(text) => Value::Text(text.to_string()),
+            DeValue::Datetime(date) => Value::Text(date.to_string()),
+            DeValue::Boolean(boolean) => Value::Boolean(*boolean),
+            DeValue::Integer(n) => {
+                Value::Integer(i64::from_str_radix(n.as_str(), n.radix()).map_err(|_| too_large())?)
+            }
+            DeValue::Float(n) => Value::Float(n.as_str().parse().map_err(|_| too_large())?),
+            DeValue::Table(table) => self.table(table)?,
+            DeValue::Array(items) => {
+                let items =
+                    items.iter().map(|item| self.node(key, item.span().start, item.get_ref()));
+                Value::List(items.collect::<Result<_>>()?)
+            }
+        }))
+    }
+}
+
+impl Node {
+    pub fn empty_table() -> Self {
+        Self { key: String::new(), origin: Origin::default(), value: Value::Table(Vec::new()) }
+    }
+
+    pub fn parse(text: &str, file: &str) -> Result<Self> {
+        let document = Document {
+            file: file.into(),
+            line_ends: text.match_indices('\n').map(|m| m.0).collect(),
+        };
+        let table = DeTable::parse(text).map_err(|error| {
+            let origin = document.origin(error.span().map_or(0, |span| span.start));
+            let line = text.lines().nth(origin.line - 1).unwrap_or_default().trim();
+            let message = format!("{}, in {}", printable(error.message()), quoted(line));
+            ConfigError { place: origin.to_string(), message }
+        })?;
+        Ok(Self {
+            key: String::new(),
+            origin: document.origin(0),
+            value: document.table(table.get_ref())?,
+        })
+    }
+
+    /// Lays a later file over this one: tables are joined, and anything else is replaced.
+    pub fn merge(&mut self, later: Self) {
+        self.merge_at(later, false);
+    }
+
+    fn merge_at(&mut self, later: Self, holds_names: bool) {
+        let (Value::Table(entries), Value::Table(_)) = (&mut self.value, &later.value) else {
+            *self = later;
+            return;
+        };
+        let Value::Table(additions) = later.value else { return };
+        // Two spellings in one file are a mistake to report, not an override.
+        let earlier = entries.len();
+        for addition in additions {
+            let is_same = |entry: &&mut Self| {
+                entry.key == addition.key || (!holds_names && same_key(&entry.key, &addition.key))
+            };
+            match entries[..earlier].iter_mut().find(is_same) {
+                // Tables of fixed keys and tables of the user's names alternate.
+                Some(entry) => entry.merge_at(addition, !holds_names),
+                None => entries.push(addition),
+            }
+        }
+    }
+
+    /// Blames this node, and all below it, on another place.
+    pub fn relocate(&mut self, origin: &Origin) {
+        self.origin = origin.clone();
+        if let Value::List(nodes) | Value::Table(nodes) = &mut self.value {
+            nodes.iter_mut().for_each(|node| node.relocate(origin));
+        }
+    }
+
+    pub fn error(&self, message: impl Display) -> ConfigError {
+        let message = match self.key.as_str() {
+            "" => message.to_string(),
+            key => format!("{}: {message}", printable(key)),
+        };
+        ConfigError { place: self.origin.to_string(), message }
+    }
+
+    pub fn expected(&self, what: &str) -> ConfigError {
+        let found = match &self.value {
+            Value::Text(text) => quoted(text),
+            Value::Integer(number) => number.to_string(),
+            Value::Float(number) => format!("{number:?}"),
+            Value::Boolean(boolean) => boolean.to_string(),
+            Value::List(_) => "a list".into(),
+            Value::Table(_) => "a table".into(),
+        };
+        self.error(format!("expected {what}, not {found}"))
+    }
+
+    pub fn entries(&self) -> Result<&[Self]> {
+        match &self.value {
+            Value::Table(entries) => Ok(entries),
+            _ => Err(self.expected("a table")),
+        }
+    }
+
+    /// The items of a list. Anything else counts as a list of one.
+    pub fn items(&self) -> &[Self] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub fn list<T>(&self, read: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
+        self.items().iter().map(read).collect()
+    }
+
+    pub fn text(&self) -> Result<String> {
+        match &self.value {
+            Value::Text(text) => Ok(text.clone()),
+            _ => Err(self.expected("text in quotes")),
+        }
+    }
+
+    pub fn boolean(&self) -> Result<bool> {
+        match self.value {
+            Value::Boolean(boolean) => Ok(boolean),
+            _ => Err(self.expected("true or false")),
+        }
+    }
+
+    pub fn number(&self) -> Result<f64> {
+        match self.value {
+            Value::Integer(number) => Ok(number as f64),
+            Value::Float(number) if number.is_finite() => Ok(number),
+            _ => Err(self.expected("a number")),
+        }
+    }
+
+    pub fn integer<T: TryFrom<i64> + PartialOrd + Display>(
+        &self,
+        range: RangeInclusive<T>,
+    ) -> Result<T> {
+        let Value::Integer(number) = self.value else {
+            return Err(self.expected("a whole number"));
+        };
+        let fitting = T::try_from(number).ok().filter(|number| range.contains(number));
+        fitting.ok_or_else(|| {
+            self.error(format!(
+                "{number} is out of range; use {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
+    }
+
+    /// A whole number whose range something else will check.
+    pub fn count(&self) -> Result<u32> {
+        match self.value {
+            Value::Integer(number) => {
+                u32::try_from(number).map_err(|_| self.error(format!("{number} is out of range")))
+            }
+            _ => Err(self.expected("a whole number")),
+        }
+    }
+
+    pub fn millis(&self) -> Result<u32> {
+        match &self.value {
+            Value::Text(text) => parse_millis(text).map_err(|reason| self.error(reason)),
+            Value::Integer(_) => self.integer(0..=u32::MAX),
+            _ => Err(self.expected("milliseconds, or a duration such as \"1.5s\"")),
+        }
+    }
+
+    /// One of some fixed words, in any letter case.
+    pub fn word<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
+        choose("value", self.text()?.trim(), choices).map_err(|reason| self.error(reason))
+    }
+
+    pub fn is_word(&self, word: &str) -> bool {
+        matches!(&self.value, Value::Text(text) if text.trim().eq_ignore_ascii_case(word))
+    }
+}

@@ -1,0 +1,44 @@
+//! `[scene.NAME]`
+
+use lumend_dbus::text::suggestion;
+
+use super::node::Node;
+use super::section::Section;
+use super::{Result, light};
+use crate::engine::SceneSpec;
+use crate::light::{LightSpec, Patch, Role};
+
+pub fn read(node: &Node, lights: &[LightSpec]) -> Result<SceneSpec> {
+    let section = Section::new(node, &[&["priority", "active", "restore", "leds"]])?;
+    let leds = section.require("leds", "{ ring = { color = \"red\" } }")?;
+    if leds.entries()?.is_empty() {
+        return Err(leds.error(
+            "the scene names no light; add a line such as leds.ring = { color = \"red\" }",
+        ));
+    }
+    Ok(SceneSpec {
+        name: node.key.clone(),
+        priority: section.read("priority", |node| node.integer(i32::MIN..=i32::MAX))?.unwrap_or(0),
+        starts_active: section.flag("active")?,
+        restore: section.flag("restore")?,
+        patches: leds
+            .entries()?
+            .iter()
+            .map(|node| Ok((node.key.clone(), patch(node, lights)?)))
+            .collect::<Result<_>>()?,
+    })
+}
+
+fn patch(node: &Node, lights: &[LightSpec]) -> Result<Patch> {
+    let spec = lights.iter().find(|light| light.name == node.key).ok_or_else(|| {
+        let hint = suggestion(&node.key, lights.iter().map(|light| light.name.as_str()));
+        node.error(format!(
+            "there is no such light{hint}; name an led, a matrix, a board or an output as CHIP_N"
+        ))
+    })?;
+    let section = Section::new(node, &[light::STATE_KEYS, &["fade"]])?;
+    Ok(Patch {
+        fade_ms: section.read("fade", Node::millis)?,
+        ..light::patch(&section, spec, Role::Layer)?
+    })
+}

@@ -1,0 +1,72 @@
+//! A table with a fixed set of keys.
+
+use lumend_dbus::text::{quoted, unknown};
+
+use super::node::{Node, same_key};
+use super::{ConfigError, Result};
+
+pub struct Section<'a> {
+    pub node: &'a Node,
+    entries: &'a [Node],
+}
+
+impl<'a> Section<'a> {
+    /// Refuses any key that is in none of the `known` lists.
+    pub fn new(node: &'a Node, known: &[&[&str]]) -> Result<Self> {
+        let (entries, known) = (node.entries()?, known.concat());
+        for (position, entry) in entries.iter().enumerate() {
+            if !known.iter().any(|key| same_key(key, &entry.key)) {
+                return Err(ConfigError {
+                    place: entry.origin.to_string(),
+                    message: unknown("key", &entry.key, &known),
+                });
+            }
+            if let Some(twin) =
+                entries[..position].iter().find(|other| same_key(&other.key, &entry.key))
+            {
+                return Err(entry.error(format!(
+                    "this repeats {} ({}); keep one",
+                    quoted(&twin.key),
+                    twin.origin
+                )));
+            }
+        }
+        Ok(Self { node, entries })
+    }
+
+    pub fn get(&self, key: &str) -> Option<&'a Node> {
+        self.entries.iter().find(|entry| same_key(&entry.key, key))
+    }
+
+    pub fn require(&self, key: &str, example: &str) -> Result<&'a Node> {
+        self.get(key).ok_or_else(|| {
+            self.node.error(format!("{key} is missing; add a line such as {key} = {example}"))
+        })
+    }
+
+    pub fn read<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&'a Node) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// A switch that is off unless it is given.
+    pub fn flag(&self, key: &str) -> Result<bool> {
+        Ok(self.read(key, Node::boolean)?.unwrap_or(false))
+    }
+
+    /// The tables `[key.NAME]`.
+    pub fn tables(&self, key: &str) -> Result<&'a [Node]> {
+        let Some(node) = self.get(key) else { return Ok(&[]) };
+        let unnamed = |node: &Node| {
+            node.error(format!("each {key} needs a name; write its heading as [{key}.NAME]"))
+        };
+        let tables = node.entries().map_err(|_| unnamed(node))?;
+        match tables.iter().find(|table| table.entries().is_err()) {
+            Some(_) => Err(unnamed(node)),
+            None => Ok(tables),
+        }
+    }
+}

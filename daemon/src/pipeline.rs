@@ -1,0 +1,122 @@
+//! The engine and the scheduler together: all of the daemon that knows neither tokio nor zbus.
+
+use std::io;
+
+use crate::chip::Grid;
+use crate::clock::Clock;
+use crate::config::Config;
+use crate::effect::System;
+use crate::engine::{Engine, Light, Setup, quantize};
+use crate::light::{Cell, Output};
+use crate::scheduler::{Alarm, Hardware, Health, Scheduler};
+use crate::sim::{Led, SimChip};
+
+pub struct Pipeline {
+    pub engine: Engine,
+    pub scheduler: Scheduler,
+    pub clock: Clock,
+}
+
+/// Where to learn what a chip puts out.
+enum Witness {
+    Simulator(SimChip),
+    /// The chip cannot be read, so its frame has to do.
+    Frame,
+    /// It is offline or shut down.
+    None,
+}
+
+impl Pipeline {
+    /// Writes nothing before the first tick.
+    pub fn new(
+        config: Config,
+        simulate: bool,
+        system: Box<dyn System>,
+        clock: Clock,
+        alarm: Alarm,
+    ) -> io::Result<Self> {
+        let mut scheduler =
+            Scheduler::new(Hardware::new(simulate, clock.clone()), clock.clone(), alarm);
+        scheduler.configure(&config.setup.chips, config.frame_rate)?;
+        Ok(Self { engine: Engine::new(config.setup, system, clock.millis()), scheduler, clock })
+    }
+
+    pub fn tick(&mut self) -> bool {
+        self.scheduler.tick(&mut self.engine)
+    }
+
+    pub fn flush(&mut self) {
+        self.scheduler.flush(&mut self.engine);
+    }
+
+    /// Returns the setup that was in force.
+    pub fn reload(&mut self, config: Config) -> io::Result<Setup> {
+        self.scheduler.configure(&config.setup.chips, config.frame_rate)?;
+        let before = self.engine.setup();
+        self.engine.reload(config.setup, self.clock.millis());
+        Ok(before)
+    }
+
+    pub fn set_suspended(&mut self, is_suspended: bool) {
+        self.engine.set_suspended(is_suspended);
+        if !is_suspended {
+            self.scheduler.rewrite_all();
+        }
+        self.flush();
+    }
+
+    /// What a light puts out, from 0 to 255: for each output, or each pixel and then each dot.
+    pub fn shown(&self, index: usize) -> Vec<u8> {
+        let light = &self.engine.lights()[index];
+        let witnesses: Vec<_> = light.chips.iter().map(|&chip| self.witness(chip)).collect();
+        let levels: Vec<f64> = match light.spec.panel() {
+            Some(panel) => {
+                let level =
+                    |cell: Cell| self.cell_level(light, cell, &witnesses[usize::from(cell.output)]);
+                panel.wiring().map(|cell| cell.map_or(0.0, level)).collect()
+            }
+            None => {
+                let level =
+                    |((output, witness), expected): ((&Output, &Witness), f64)| match witness {
+                        Witness::Simulator(chip) => chip.glow(Led::Out(output.index + 1)).level,
+                        Witness::Frame => expected,
+                        Witness::None => 0.0,
+                    };
+                let expected = self.engine.expected_levels(index, self.clock.millis());
+                light.spec.outputs.iter().zip(&witnesses).zip(expected).map(level).collect()
+            }
+        };
+        levels.into_iter().map(|level| quantize(level, 255)).collect()
+    }
+
+    fn witness(&self, chip: usize) -> Witness {
+        let is_running = self.scheduler.status(chip).health == Health::Online
+            && self.engine.frame(chip).is_running();
+        match self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec) {
+            Some(simulator) => Witness::Simulator(simulator.clone()),
+            None if is_running => Witness::Frame,
+            None => Witness::None,
+        }
+    }
+
+    fn cell_level(
+        &self,
+        light: &Light,
+        Cell { output, column, row }: Cell,
+        witness: &Witness,
+    ) -> f64 {
+        let matrix = light.spec.outputs[usize::from(output)].index;
+        match witness {
+            Witness::Simulator(chip) => {
+                chip.glow(Led::Dot { matrix: matrix + 1, column: column + 1, row: row + 1 }).level
+            }
+            Witness::Frame => {
+                let frame = self.engine.frame(light.chips[usize::from(output)]);
+                let grid = frame.grids[usize::from(matrix)];
+                let is_lit = grid.is_lit() && grid.columns[usize::from(column)] >> row & 1 == 1;
+                f64::from(frame.dimmer().filter(|_| is_lit).unwrap_or(0)) / f64::from(Grid::FULL)
+            }
+            Witness::None => 0.0,
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Gives each chip its adapter and its SDB line, real or simulated.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, Weak};
+
+use super::Link;
+use super::sdb::{SdbPin, SdbShare};
+use crate::chip::{ChipSpec, Writes};
+use crate::clock::Clock;
+use crate::i2c::gpio::{LineSpec, LinuxLine, OutputLine};
+use crate::i2c::{Adapter, Bus, LinuxAdapter};
+use crate::sim::{SimAdapter, SimChip, SimLine};
+
+pub struct Hardware {
+    simulates_all: bool,
+    clock: Clock,
+    /// By whether they are simulated, and their line.
+    pins: BTreeMap<(bool, LineSpec), Weak<Mutex<SdbPin>>>,
+    // Simulated things outlive a reload, as real ones do.
+    sim_adapters: BTreeMap<Bus, SimAdapter>,
+    sim_chips: BTreeMap<(Bus, u8, &'static str), SimChip>,
+    sim_lines: BTreeMap<LineSpec, SimLine>,
+}
+
+impl Hardware {
+    pub fn new(simulates_all: bool, clock: Clock) -> Self {
+        let (pins, sim_adapters, sim_chips, sim_lines) = Default::default();
+        Self { simulates_all, clock, pins, sim_adapters, sim_chips, sim_lines }
+    }
+
+    pub fn simulates(&self, spec: &ChipSpec) -> bool {
+        self.simulates_all || spec.bus == Bus::Simulated
+    }
+
+    /// Opens nothing yet: the link does that on its worker's thread.
+    pub fn connect(&mut self, spec: &ChipSpec) -> Link {
+        let adapter: Arc<dyn Adapter> = match self.simulates(spec) {
+            true => Arc::new(self.build_simulator(spec)),
+            false => Arc::new(LinuxAdapter(spec.bus.clone())),
+        };
+        let sdb = spec.sdb.as_ref().map(|line| SdbShare::new(self.pin(line, self.simulates(spec))));
+        Link::new(spec.clone(), adapter, sdb)
+    }
+
+    pub fn sim_chip(&self, spec: &ChipSpec) -> Option<&SimChip> {
+        self.sim_chips.get(&(spec.bus.clone(), spec.address, spec.model.name))
+    }
+
+    pub fn sim_adapter(&self, bus: &Bus) -> Option<&SimAdapter> {
+        self.sim_adapters.get(bus)
+    }
+
+    pub fn sim_line(&self, line: &LineSpec) -> Option<&SimLine> {
+        self.sim_lines.get(line)
+    }
+
+    fn build_simulator(&mut self, spec: &ChipSpec) -> SimAdapter {
+        let adapter = self.sim_adapters.entry(spec.bus.clone()).or_default().clone();
+        let Some(chip) = self
+            .sim_chip(spec)
+            .cloned()
+            .or_else(|| SimChip::new(spec.model.name, self.clock.clone()))
+        else {
+            return adapter;
+        };
+        if spec.writes != Writes::Single {
+            chip.assume_auto_increment();
+        }
+        match &spec.sdb {
+            Some(line) => self.sim_lines.entry(line.clone()).or_default().connect(&chip),
+            None => chip.set_sdb(true),
+        }
+        adapter.attach(spec.address, chip.clone(), spec.simulated_hz);
+        self.sim_chips.insert((spec.bus.clone(), spec.address, spec.model.name), chip);
+        adapter
+    }
+
+    fn pin(&mut self, spec: &LineSpec, is_simulated: bool) -> Arc<Mutex<SdbPin>> {
+        let shared = self.pins.entry((is_simulated, spec.clone())).or_default();
+        shared.upgrade().unwrap_or_else(|| {
+            let line: Box<dyn OutputLine> = match is_simulated {
+                true => Box::new(self.sim_lines.entry(spec.clone()).or_default().clone()),
+                false => Box::new(LinuxLine::new(spec.clone())),
+            };
+            let pin = SdbPin::new(line);
+            *shared = Arc::downgrade(&pin);
+            pin
+        })
+    }
+}
