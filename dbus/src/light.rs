@@ -81,4 +81,42 @@ impl LedColor {
         }
         sum
     }
+
+    /// The intensities that come nearest to `rgb`; the first `colors.len()` count.
+    ///
+    /// A white die takes the gray part, dies such as amber take what they can of the rest, and the
+    /// primaries make up the difference.
+    pub fn split(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
+        let primaries_in = |color: &Self| color.rgb.iter().filter(|&&part| part > 0).count();
+        let can_mix_gray = colors.iter().any(|color| color.rgb == [255; 3])
+            || colors.iter().filter(|color| primaries_in(color) == 1).count() == 3;
+        let gray = if can_mix_gray { rgb.into_iter().min().unwrap_or(0) } else { 0 };
+
+        let mut result = [0; Self::ALL.len()];
+        let mut left = rgb;
+        let mut gray_left = gray;
+        for primaries in [3, 2, 1] {
+            for (index, color) in colors
+                .iter()
+                .take(result.len())
+                .enumerate()
+                .filter(|(_, color)| primaries_in(color) == primaries)
+            {
+                // Gray made of amber and blue would be tinted.
+                let reserved = if primaries == 2 { gray_left } else { 0 };
+                let room = left.iter().zip(color.rgb).filter(|&(_, part)| part > 0);
+                let room = room.map(|(&left, part)| {
+                    u32::from(left.saturating_sub(reserved)) * 255 / u32::from(part)
+                });
+                result[index] = room.min().unwrap_or(0).min(255) as u8;
+                for (left, used) in left.iter_mut().zip(color.at(result[index])) {
+                    *left = left.saturating_sub(used);
+                }
+                if primaries == 3 {
+                    gray_left = 0;
+                }
+            }
+        }
+        result
+    }
 }

@@ -118,6 +118,13 @@ impl Engine {
         Ok(())
     }
 
+    /// As [`Self::apply`], for a state that was accepted once: `engine=chip` need not be possible now.
+    pub fn restore(&mut self, index: usize, patch: Patch, now: Millis) -> Result<(), Refusal> {
+        let staged = self.stage(&Slot::Base, vec![(index, patch)])?;
+        self.commit(&Slot::Base, staged, now);
+        Ok(())
+    }
+
     /// Fires the `oneshot` that is showing, or else the base's.
     pub fn shoot(&mut self, index: usize, now: Millis) -> Result<(), Refusal> {
         let light = &mut self.lights[index];

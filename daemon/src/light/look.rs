@@ -1,7 +1,9 @@
 //! A state in motion: its effect running, and its text laid out.
 
+use lumend_dbus::LedColor;
+
 use super::gamma::{self, Gamma};
-use super::{Banner, LightSpec, Panel, State, color};
+use super::{Banner, LightSpec, Panel, State};
 use crate::clock::Millis;
 use crate::effect::{Effect, Spot, Stage, System, Waveform};
 
@@ -127,9 +129,8 @@ impl Look {
             spec.gamma == Gamma::Linear && waveform.is_some_and(Waveform::is_perceptual);
         let width = spec.outputs_per_pixel();
         for (pixel, levels) in levels.chunks_mut(width).enumerate() {
-            let painted = waveform
-                .and_then(|w| w.rgb(pixel))
-                .map(|rgb| color::intensities(spec.colors(), rgb));
+            let painted =
+                waveform.and_then(|w| w.rgb(pixel)).map(|rgb| LedColor::split(spec.colors(), rgb));
             let intensities =
                 painted.as_ref().map_or(self.intensities(spec, pixel), |painted| painted);
             for (color, (level, &intensity)) in levels.iter_mut().zip(intensities).enumerate() {

@@ -138,9 +138,7 @@ impl BusThread {
                 .values_mut()
                 .filter(|link| !is_offline(link))
                 .filter_map(|link| link.serve(&self.clock));
-            let adapter_is_gone =
-                faults.fold(false, |gone, fault| gone || fault == Fault::NoAdapter);
-            if adapter_is_gone {
+            if faults.filter(|fault| *fault == Fault::NoAdapter).count() > 0 {
                 // The kernel cannot finish removing an adapter while anyone has it open.
                 self.links
                     .values_mut()

@@ -1,0 +1,256 @@
+//! The main loop: one thread that takes calls and events, and ticks the scheduler.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::{Notify, mpsc, oneshot};
+use tokio::time::{sleep_until, timeout};
+
+use super::{Fatal, Options, signals, summary};
+use crate::clock::Clock;
+use crate::config::{Config, Source};
+use crate::dbus::{BusKind, Server};
+use crate::engine::Setup;
+use crate::host::marks::Marks;
+use crate::host::systemd::{self, Watchdog};
+use crate::host::uleds::Uleds;
+use crate::host::{Event, Events, logind, procfs};
+use crate::light::Patch;
+use crate::pipeline::Pipeline;
+use crate::refusal::Refusal;
+use crate::saved::Store;
+use crate::scheduler::{Delivery, Health};
+
+/// How long the start and the stop wait for a bus that hangs.
+const START_PATIENCE: Duration = Duration::from_millis(500);
+const STOP_PATIENCE: Duration = Duration::from_secs(2);
+
+pub struct Daemon {
+    pipeline: Pipeline,
+    server: Server,
+    source: Source,
+    store: Store,
+    uleds: Uleds,
+    marks: Marks,
+    watchdog: Watchdog,
+    started: Instant,
+    /// Rung by the bus workers.
+    reports: Arc<Notify>,
+    events: Events,
+    inbox: mpsc::Receiver<Event>,
+    /// Holds up the computer's sleep until the chips are dark.
+    sleeper: Option<oneshot::Sender<()>>,
+}
+
+impl Daemon {
+    pub(super) async fn start(
+        options: &Options,
+        source: Source,
+        config: Config,
+    ) -> Result<Self, Fatal> {
+        // The name comes before any chip or file, so that a second daemon leaves those alone.
+        let server = Server::connect(options.bus())
+            .await
+            .map_err(|error| Fatal::connecting(options.bus(), error))?;
+        let (events, inbox) = mpsc::channel(32);
+        signals::forward(events.clone())?;
+
+        let (started, reports) = (Instant::now(), Arc::new(Notify::new()));
+        let bell = reports.clone();
+        let alarm = Arc::new(move || bell.notify_one());
+        let mut daemon = Self {
+            pipeline: Pipeline::new(
+                config,
+                options.simulate,
+                Box::new(procfs::Linux),
+                Clock::since(started),
+                alarm,
+            )?,
+            server,
+            source,
+            store: Store::new(options.state_dir()),
+            uleds: Uleds::default(),
+            marks: Marks::default(),
+            watchdog: Watchdog::from_environment(),
+            started,
+            reports,
+            events,
+            inbox,
+            sleeper: None,
+        };
+        daemon.take_up_setup(None).await;
+        daemon.follow_sleep(options.bus());
+        daemon.await_first_frame().await;
+        tracing::info!("{}", daemon.publish_status());
+        systemd::ready();
+        Ok(daemon)
+    }
+
+    pub(super) async fn run(mut self) -> Result<(), Fatal> {
+        let outcome = self.serve().await;
+        systemd::stopping();
+        self.pipeline.flush();
+        self.pipeline.scheduler.stop(STOP_PATIENCE);
+        self.store.finish(&self.pipeline.engine);
+        // The last replies are a courtesy.
+        let _ = timeout(START_PATIENCE, self.server.drain()).await;
+        outcome.map_err(Fatal::BusLost)
+    }
+
+    async fn serve(&mut self) -> zbus::Result<()> {
+        let reports = self.reports.clone();
+        let mut timer = pin!(sleep_until(self.started.into()));
+        loop {
+            while let Some(call) = self.server.run_calls(&mut self.pipeline) {
+                let outcome = self.reload().await;
+                self.server.answer_reload(call, outcome);
+            }
+            let deadline = self.do_what_is_due().and_then(|due| self.started.checked_add(due));
+            if let Some(deadline) = deadline.filter(|&deadline| timer.deadline() != deadline.into())
+            {
+                timer.as_mut().reset(deadline.into());
+            }
+            tokio::select! {
+                biased;
+                Some(event) = self.inbox.recv() => match event {
+                    Event::Stop => return Ok(()),
+                    event => self.handle(event).await,
+                },
+                () = reports.notified() => self.hear_reports(),
+                exchanged = self.server.exchange() => exchanged?,
+                () = &mut timer, if deadline.is_some() => {}
+            }
+        }
+    }
+
+    /// Returns when it must be called again, if nothing happens before.
+    fn do_what_is_due(&mut self) -> Option<Duration> {
+        if self.pipeline.tick() {
+            self.server.announce(&mut self.pipeline);
+        }
+        self.server.answer_syncs(&self.pipeline);
+        let Pipeline { engine, scheduler, clock } = &mut self.pipeline;
+        let is_dark = |chip| {
+            !matches!(
+                scheduler.delivery(scheduler.frame_for_now(engine), [chip]),
+                Delivery::Waiting(_)
+            )
+        };
+        self.sleeper.take_if(|_| (0..engine.chips().len()).all(is_dark));
+        let now = clock.now();
+        self.store.poll(engine, now);
+        self.watchdog.poll(now);
+        let deadlines = [
+            scheduler.next_tick(engine),
+            self.server.next_deadline(),
+            self.store.due(),
+            self.watchdog.due(),
+        ];
+        deadlines.into_iter().flatten().min()
+    }
+
+    async fn handle(&mut self, event: Event) {
+        match event {
+            Event::Stop => {}
+            // A failure has been logged, and there is no caller to tell.
+            Event::Reload => drop(self.reload().await),
+            Event::Sleep(sleeper) => {
+                self.sleeper = Some(sleeper);
+                self.pipeline.set_suspended(true);
+            }
+            Event::Wake => self.pipeline.set_suspended(false),
+            Event::BreathMark { chip, is_high } => self.server.announce_breath_mark(&chip, is_high),
+            Event::SysfsBrightness { light, brightness } => {
+                let Pipeline { engine, clock, .. } = &mut self.pipeline;
+                let patch = Patch { brightness: Some(brightness), ..Patch::default() };
+                if let Err(refusal) = engine
+                    .find_light(&light)
+                    .and_then(|index| engine.apply(vec![(index, patch)], clock.millis()))
+                {
+                    tracing::debug!("a brightness from sysfs is ignored: {refusal}");
+                }
+            }
+        }
+    }
+
+    fn hear_reports(&mut self) {
+        if self.pipeline.scheduler.collect_reports(&mut self.pipeline.engine) {
+            self.publish_status();
+        }
+    }
+
+    fn publish_status(&self) -> String {
+        let status = summary::status(&self.pipeline, &self.source);
+        systemd::status(&status);
+        status
+    }
+
+    async fn reload(&mut self) -> Result<(), Refusal> {
+        systemd::reloading();
+        let outcome = self.try_to_reload().await;
+        match &outcome {
+            Ok(()) => tracing::info!("Reloaded. {}", self.publish_status()),
+            Err(refusal) => {
+                tracing::error!("{refusal}");
+                systemd::status(&refusal.message);
+            }
+        }
+        systemd::ready();
+        outcome
+    }
+
+    async fn try_to_reload(&mut self) -> Result<(), Refusal> {
+        let unchanged = |error: &dyn std::fmt::Display| {
+            Refusal::invalid(format!("nothing was reloaded: {error}"))
+        };
+        let config = Config::load(&self.source).map_err(|error| unchanged(&error))?;
+        // The journal refers to lights by indices that are about to change.
+        self.pipeline.flush();
+        self.server.announce(&mut self.pipeline);
+        self.store.remember(&self.pipeline.engine);
+        let before = self.pipeline.reload(config).map_err(|error| unchanged(&error))?;
+        self.take_up_setup(Some(&before)).await;
+        Ok(())
+    }
+
+    /// Brings everything around the engine into line with its setup.
+    async fn take_up_setup(&mut self, before: Option<&Setup>) {
+        let Pipeline { engine, clock, .. } = &mut self.pipeline;
+        // Before the first frame, so that the chips never show anything but the restored state.
+        self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
+        self.pipeline.flush();
+        match before {
+            Some(_) => self.pipeline.engine.journal.needs_saving = true,
+            None => self.pipeline.engine.journal.changed.clear(),
+        }
+        self.server.publish(before, &self.pipeline);
+        self.uleds.update(self.pipeline.engine.lights(), &self.events).await;
+        self.marks.update(&self.pipeline, &self.events).await;
+    }
+
+    fn follow_sleep(&self, bus: BusKind) {
+        let Pipeline { engine, scheduler, .. } = &self.pipeline;
+        let has_real_chips =
+            engine.chips().iter().any(|chip| !scheduler.hardware.simulates(&chip.spec));
+        let shared = (bus == BusKind::System).then(|| self.server.connection().clone());
+        if shared.is_some() || has_real_chips {
+            tokio::spawn(logind::follow(shared, self.events.clone()));
+        }
+    }
+
+    /// So that each chip's State is true by the time that the daemon says it is ready.
+    async fn await_first_frame(&mut self) {
+        let Pipeline { engine, scheduler, .. } = &mut self.pipeline;
+        let all_tried = async {
+            while (0..engine.chips().len())
+                .any(|chip| scheduler.status(chip).health == Health::Untried)
+            {
+                self.reports.notified().await;
+            }
+        };
+        // A chip that is late reports itself in the main loop.
+        let _ = timeout(START_PATIENCE, all_tried).await;
+        scheduler.collect_reports(engine);
+    }
+}

@@ -1,0 +1,74 @@
+//! The program: its options, its start, and how it ends.
+
+mod daemon;
+mod options;
+mod signals;
+mod summary;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use lumend_dbus::names::BUS;
+
+use self::daemon::Daemon;
+use self::options::Options;
+use crate::config::{Config, ConfigError, Source};
+use crate::dbus::BusKind;
+use crate::host::{log, systemd};
+
+/// `EX_CONFIG`, on which systemd does not restart the daemon.
+const BAD_CONFIGURATION: u8 = 78;
+
+#[derive(Debug, thiserror::Error)]
+enum Fatal {
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    #[error("another lumend already has the name {BUS} on this bus; stop that one first")]
+    NameTaken,
+    #[error(
+        "cannot offer {BUS} on the system bus: {0}; install lumend's bus policy and run as root or lumend, or use --session"
+    )]
+    NoSystemBus(zbus::Error),
+    #[error("cannot offer {BUS} on the session bus: {0}; `dbus-run-session` starts one")]
+    NoSessionBus(zbus::Error),
+    #[error("the connection to D-Bus is lost: {0}")]
+    BusLost(zbus::Error),
+    #[error("cannot start: {0}")]
+    System(#[from] io::Error),
+}
+
+impl Fatal {
+    fn connecting(bus: BusKind, error: zbus::Error) -> Self {
+        match (error, bus) {
+            (zbus::Error::NameTaken, _) => Self::NameTaken,
+            (error, BusKind::System) => Self::NoSystemBus(error),
+            (error, BusKind::Session) => Self::NoSessionBus(error),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let options = Options::parse();
+    log::init();
+    let Err(fatal) = run(&options) else {
+        return ExitCode::SUCCESS;
+    };
+    tracing::error!("{fatal}");
+    systemd::status(&fatal.to_string());
+    if matches!(fatal, Fatal::Config(_)) { BAD_CONFIGURATION.into() } else { ExitCode::FAILURE }
+}
+
+fn run(options: &Options) -> Result<(), Fatal> {
+    let source = Source::new(options.config.clone());
+    let config = Config::load(&source)?;
+    if options.check {
+        let setup = &config.setup;
+        let counts = summary::counts(setup.chips.len(), setup.lights.len(), setup.scenes.len());
+        // The exit status is the answer, whether or not anyone reads this.
+        let _ = writeln!(io::stdout(), "The configuration is valid: {counts}.");
+        return Ok(());
+    }
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    runtime.block_on(async { Daemon::start(options, source, config).await?.run().await })
+}

@@ -1,0 +1,44 @@
+//! The command line.
+
+use std::env::var_os;
+use std::path::PathBuf;
+
+use crate::dbus::BusKind;
+
+/// Drives Lumissil I2C LED chips, and offers every LED on D-Bus.
+#[derive(Debug, clap::Parser)]
+#[command(name = "lumend", version, after_help = "See lumend(8), lumend.toml(5) and lumenctl(1).")]
+pub struct Options {
+    /// The configuration, to which conf.d/*.toml beside it is added [default: /etc/lumend/lumend.toml]
+    #[arg(long, value_name = "PATH")]
+    pub config: Option<PathBuf>,
+    /// Use the session bus, not the system bus
+    #[arg(long)]
+    session: bool,
+    /// Replace every chip by its simulator
+    #[arg(long)]
+    pub simulate: bool,
+    /// Where to keep saved state [default: /var/lib/lumend, or ~/.local/state/lumend with --session]
+    #[arg(long, value_name = "DIR")]
+    state_dir: Option<PathBuf>,
+    /// Check the configuration, and exit with 0 or 78
+    #[arg(long)]
+    pub check: bool,
+}
+
+impl Options {
+    pub fn bus(&self) -> BusKind {
+        if self.session { BusKind::Session } else { BusKind::System }
+    }
+
+    pub fn state_dir(&self) -> PathBuf {
+        let variable = |name| var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let of_user =
+            || variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
+        let parent = self.session.then(of_user).flatten().unwrap_or_else(|| "/var/lib".into());
+        self.state_dir
+            .clone()
+            .or_else(|| variable("STATE_DIRECTORY"))
+            .unwrap_or_else(|| parent.join("lumend"))
+    }
+}

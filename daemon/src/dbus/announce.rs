@@ -1,0 +1,115 @@
+//! Signals: what the engine's journal and a reload mean on the bus.
+
+use std::collections::HashMap;
+use std::mem::take;
+
+use lumend_dbus::names::{Folder, interface};
+
+use super::Server;
+use super::interface::{Announced, Interface};
+use super::interfaces::{CLAIM, SCENE};
+use super::objects::{Object, chip_interfaces, light_interfaces, path_in, root_path};
+use super::standard::{OBJECT_MANAGER, PROPERTIES};
+use crate::engine::{ClaimId, Setup};
+use crate::pipeline::Pipeline;
+
+type Interfaces = &'static [&'static Interface];
+
+impl Server {
+    /// Announces what has changed since the last call. Called once a tick.
+    pub fn announce(&mut self, pipeline: &mut Pipeline) {
+        for (subject, fields) in take(&mut pipeline.engine.journal.changed) {
+            let object = Object::from(subject);
+            let path = object.path(&pipeline.engine);
+            for interface in object.interfaces(&pipeline.engine) {
+                let values = interface.values(pipeline, object.index(), |property| {
+                    matches!(property.announced, Announced::With(field) if fields.contains(field))
+                });
+                if !values.is_empty() {
+                    let body = (interface.name, values, Vec::<&str>::new());
+                    self.outbox.signal(&path, PROPERTIES.name, "PropertiesChanged", &body);
+                }
+            }
+        }
+        for light in take(&mut pipeline.engine.journal.finished) {
+            let path = Object::In(Folder::Leds, light).path(&pipeline.engine);
+            self.outbox.signal(&path, interface::LED, "Finished", &());
+        }
+        self.announce_ended_claims(&mut pipeline.engine);
+    }
+
+    pub fn announce_breath_mark(&mut self, chip: &str, is_high: bool) {
+        // A floating pin can chatter without end.
+        if !self.outbox.is_full() {
+            self.outbox.signal(
+                &path_in(Folder::Chips, chip),
+                interface::CHIP,
+                "BreathMark",
+                &is_high,
+            );
+        }
+    }
+
+    pub(super) fn announce_added(&mut self, object: Object, pipeline: &Pipeline) {
+        let body = (object.path(&pipeline.engine), object.values(pipeline));
+        self.outbox.signal(&root_path(), OBJECT_MANAGER.name, "InterfacesAdded", &body);
+    }
+
+    pub(super) fn announce_claim_ended(&mut self, id: ClaimId) {
+        self.announce_removed(Folder::Claims, &id.to_string(), &[&CLAIM]);
+    }
+
+    /// An object whose configuration changed goes and comes again, so its constants stay constant.
+    pub(super) fn announce_reload(&mut self, before: &Setup, pipeline: &Pipeline) {
+        let after = pipeline.engine.setup();
+        self.compare(
+            Folder::Chips,
+            [&before.chips, &after.chips],
+            |chip| (&chip.name, chip_interfaces(chip)),
+            pipeline,
+        );
+        self.compare(
+            Folder::Leds,
+            [&before.lights, &after.lights],
+            |light| (&light.name, light_interfaces(light)),
+            pipeline,
+        );
+        self.compare(
+            Folder::Scenes,
+            [&before.scenes, &after.scenes],
+            |scene| (&scene.name, &[&SCENE]),
+            pipeline,
+        );
+    }
+
+    fn compare<T: PartialEq>(
+        &mut self,
+        folder: Folder,
+        [before, after]: [&[T]; 2],
+        describe: fn(&T) -> (&str, Interfaces),
+        pipeline: &Pipeline,
+    ) {
+        let [old, new] = [before, after].map(|specs| {
+            specs.iter().map(|spec| (describe(spec).0, spec)).collect::<HashMap<_, _>>()
+        });
+        for spec in before.iter().filter(|spec| new.get(describe(spec).0) != Some(spec)) {
+            let (name, interfaces) = describe(spec);
+            self.announce_removed(folder, name, interfaces);
+        }
+        for (index, _) in
+            after.iter().enumerate().filter(|(_, spec)| old.get(describe(spec).0) != Some(spec))
+        {
+            self.announce_added(Object::In(folder, index), pipeline);
+        }
+    }
+
+    fn announce_removed(&mut self, folder: Folder, name: &str, interfaces: Interfaces) {
+        let names: Vec<_> = interfaces.iter().map(|interface| interface.name).collect();
+        self.outbox.signal(
+            &root_path(),
+            OBJECT_MANAGER.name,
+            "InterfacesRemoved",
+            &(path_in(folder, name), names),
+        );
+    }
+}

@@ -1,0 +1,122 @@
+//! `Chip` and `Audio`
+
+use lumend_dbus::names::interface;
+use lumend_dbus::text::choose;
+use zbus::Variant;
+
+use crate::chip::{Agc, ChipSpec, Setting, Settings};
+use crate::dbus::interface::{Call, Interface, Method, Property, Reply, Value};
+use crate::dbus::states::typed;
+use crate::engine::Field;
+use crate::i2c::Bus;
+use crate::pipeline::Pipeline;
+use crate::refusal::Refusal;
+use crate::scheduler::Health;
+
+pub const CHIP: Interface = Interface {
+    name: interface::CHIP,
+    properties: &[
+        Property::constant("Name", "s", |p, i| spec(p, i).name.clone().into()),
+        Property::constant("Model", "s", |p, i| spec(p, i).model.name.into()),
+        Property::constant("Bus", "s", bus),
+        Property::constant("Address", "y", |p, i| spec(p, i).address.into()),
+        Property::changing("State", "s", Field::Health, |p, i| {
+            match p.scheduler.status(i).health {
+                Health::Online => "online".into(),
+                Health::Offline | Health::Untried => "offline".into(),
+            }
+        }),
+        Property::changing("LastError", "s", Field::Health, |p, i| {
+            p.scheduler.status(i).last_error.unwrap_or_default().into()
+        }),
+        Property::changing("Enabled", "b", Field::Enabled, |p, i| settings(p, i).enabled.into())
+            .writable(set_chip),
+        Property::changing("Blanked", "b", Field::Blanked, |p, i| settings(p, i).blanked.into())
+            .writable(set_chip),
+        Property::changing("PwmFrequency", "u", Field::PwmFrequency, |p, i| {
+            settings(p, i).pwm_frequency_hz.into()
+        })
+        .writable(set_chip),
+        Property::changing("Current", "u", Field::Current, current).writable(set_chip),
+        Property::silent("Frames", "t", |p, i| p.scheduler.status(i).frames.into()),
+        Property::silent("Bytes", "t", |p, i| p.scheduler.status(i).bytes.into()),
+        Property::silent("Errors", "t", |p, i| p.scheduler.status(i).errors.into()),
+    ],
+    methods: &[Method { name: "Reset", inputs: &[], output: None, run: reset }],
+    signals: &[("BreathMark", &[("high", "b")])],
+};
+
+pub const AUDIO: Interface = Interface {
+    name: interface::AUDIO,
+    properties: &[
+        Property::changing("Enabled", "b", Field::AudioEnabled, |p, i| {
+            settings(p, i).audio.enabled.into()
+        })
+        .writable(set_audio),
+        Property::changing("Gain", "i", Field::Gain, |p, i| settings(p, i).audio.gain_db.into())
+            .writable(set_audio),
+        Property::changing("Agc", "s", Field::Agc, |p, i| settings(p, i).audio.agc.name().into())
+            .writable(set_audio),
+    ],
+    methods: &[],
+    signals: &[],
+};
+
+fn spec(pipeline: &Pipeline, index: usize) -> &ChipSpec {
+    &pipeline.engine.chips()[index].spec
+}
+
+fn settings(pipeline: &Pipeline, index: usize) -> Settings {
+    pipeline.engine.chips()[index].settings()
+}
+
+fn bus(pipeline: &Pipeline, index: usize) -> Value {
+    let spec = spec(pipeline, index);
+    if pipeline.scheduler.hardware.simulates(spec) { &Bus::Simulated } else { &spec.bus }
+        .to_string()
+        .into()
+}
+
+fn current(pipeline: &Pipeline, index: usize) -> Value {
+    match settings(pipeline, index).current_ma {
+        0 => (spec(pipeline, index).full_current_ma().unwrap_or(0.0).round() as u32).into(),
+        milliamps => milliamps.into(),
+    }
+}
+
+fn set_chip(
+    pipeline: &mut Pipeline,
+    index: usize,
+    name: &str,
+    value: &Variant<'_>,
+) -> Result<(), Refusal> {
+    let setting = match name {
+        "Enabled" => Setting::Enabled(typed(name, value)?),
+        "Blanked" => Setting::Blanked(typed(name, value)?),
+        "PwmFrequency" => Setting::PwmFrequency(typed(name, value)?),
+        _ => Setting::Current(typed(name, value)?),
+    };
+    pipeline.engine.set_chip(index, setting)
+}
+
+fn set_audio(
+    pipeline: &mut Pipeline,
+    index: usize,
+    name: &str,
+    value: &Variant<'_>,
+) -> Result<(), Refusal> {
+    let setting = match name {
+        "Enabled" => Setting::AudioEnabled(typed(name, value)?),
+        "Gain" => Setting::Gain(typed(name, value)?),
+        _ => Setting::Agc(
+            choose("Agc mode", &typed::<String>(name, value)?, &Agc::NAMES)
+                .map_err(Refusal::invalid)?,
+        ),
+    };
+    pipeline.engine.set_chip(index, setting)
+}
+
+fn reset(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    pipeline.engine.reset_chip(object.index());
+    Ok(Reply::Empty)
+}

@@ -1,0 +1,48 @@
+//! `Manager`
+
+use lumend_dbus::names::{Folder, interface};
+
+use super::STATES;
+use crate::dbus::interface::{Call, Interface, Method, Property, Reply, arguments};
+use crate::dbus::objects::Object;
+use crate::dbus::states::patches;
+use crate::refusal::Refusal;
+
+pub const MANAGER: Interface = Interface {
+    name: interface::MANAGER,
+    properties: &[Property::constant("Version", "s", |_, _| env!("CARGO_PKG_VERSION").into())],
+    methods: &[
+        Method { name: "Apply", inputs: &[STATES], output: None, run: apply },
+        Method {
+            name: "Claim",
+            inputs: &[STATES, ("priority", "i"), ("timeout_ms", "u")],
+            output: Some(("claim", "o")),
+            run: claim,
+        },
+        Method { name: "Sync", inputs: &[], output: None, run: |_| Ok(Reply::AfterLatch(None)) },
+        Method { name: "SyncLights", inputs: &[("names", "as")], output: None, run: sync_lights },
+        Method { name: "Reload", inputs: &[], output: None, run: |_| Ok(Reply::AfterReload) },
+    ],
+    signals: &[],
+};
+
+fn apply(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let patches = patches(arguments(body)?, &pipeline.engine)?;
+    pipeline.engine.apply(patches, pipeline.clock.millis()).map(|()| Reply::Empty)
+}
+
+fn claim(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let (states, priority, timeout_ms) = arguments(body)?;
+    let patches = patches(states, &pipeline.engine)?;
+    let id =
+        pipeline.engine.claim(caller(), patches, priority, timeout_ms, pipeline.clock.millis())?;
+    Ok(Reply::NewObject(Object::In(Folder::Claims, id)))
+}
+
+fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let mut chips = std::collections::BTreeSet::new();
+    for name in arguments::<Vec<&str>>(body)? {
+        chips.extend(&pipeline.engine.lights()[pipeline.engine.find_light(name)?].chips);
+    }
+    Ok(Reply::AfterLatch(Some(chips.into_iter().collect())))
+}

@@ -1,0 +1,219 @@
+//! The D-Bus service.
+//!
+//! Calls are taken straight off the connection and run one after another, to the end. zbus's own
+//! object server runs each `Set` in a task, where one could overtake another.
+
+mod announce;
+mod authority;
+mod gate;
+mod interface;
+mod interfaces;
+mod objects;
+mod outbox;
+mod standard;
+mod states;
+mod syncs;
+
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use lumend_dbus::names;
+use zbus::fdo::RequestNameFlags;
+use zbus::message::Type;
+use zbus::{Connection, Message, MessageStream};
+
+use self::gate::{Gate, Passage};
+use self::interface::{Call, Reply};
+use self::objects::Objects;
+use self::outbox::Outbox;
+use self::syncs::Syncs;
+use crate::engine::{Caller, Engine, Setup};
+use crate::limits::CALL_BYTES;
+use crate::pipeline::Pipeline;
+use crate::refusal::Refusal;
+
+const BROKER: &str = "org.freedesktop.DBus";
+const BROKER_PATH: &str = "/org/freedesktop/DBus";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BusKind {
+    System,
+    Session,
+}
+
+pub struct Server {
+    connection: Connection,
+    incoming: MessageStream,
+    gate: Gate,
+    objects: Objects,
+    syncs: Syncs,
+    outbox: Outbox,
+}
+
+/// A call to `Reload`, which only the daemon's main loop can carry out.
+pub struct ReloadCall(Message);
+
+impl Server {
+    /// Connects and takes the daemon's name. Calls wait until [`Self::run_calls`].
+    pub async fn connect(kind: BusKind) -> zbus::Result<Self> {
+        let builder = match kind {
+            BusKind::System => zbus::connection::Builder::system(),
+            BusKind::Session => zbus::connection::Builder::session(),
+        };
+        let incoming = builder.build_message_stream().await?;
+        let connection = Connection::from(&incoming);
+        let mut server = Self {
+            gate: Gate::new(connection.clone(), kind),
+            outbox: Outbox::new(connection.clone()),
+            objects: Objects::default(),
+            syncs: Syncs::default(),
+            connection: connection.clone(),
+            incoming,
+        };
+        // Calls that were waiting for the name can come before the reply, so keep reading.
+        let mut naming = std::pin::pin!(take_name(&connection));
+        loop {
+            tokio::select! {
+                named = &mut naming => return named.map(|()| server),
+                exchanged = server.exchange() => exchanged?,
+            }
+        }
+    }
+
+    pub fn connection(&self) -> &Connection {
+        &self.connection
+    }
+
+    /// Moves messages in and out, and returns when there may be calls to run. It can be cancelled.
+    pub async fn exchange(&mut self) -> zbus::Result<()> {
+        // While the broker takes nothing from us, take nothing from it.
+        let has_room = !self.outbox.is_full();
+        tokio::select! {
+            biased;
+            () = self.gate.next_verdict() => {}
+            sent = self.outbox.send(), if !self.outbox.is_empty() => sent?,
+            message = self.incoming.next(), if has_room => {
+                self.receive(message.ok_or_else(|| zbus::Error::Failure("the bus has closed".into()))??);
+                // Replies to a burst of calls then go out in one write.
+                while let Some(Some(message)) = futures_util::FutureExt::now_or_never(self.incoming.next()) {
+                    self.receive(message?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, message: Message) {
+        match message.message_type() {
+            Type::MethodCall if message.data().len() > CALL_BYTES => {
+                let size = message.data().len();
+                let refusal = Refusal::over_limit(format!(
+                    "the call is {size} bytes long; the most is {CALL_BYTES}"
+                ));
+                self.outbox.refuse(&message, &refusal);
+            }
+            Type::MethodCall => self.gate.arrive(message),
+            Type::Signal => {
+                let header = message.header();
+                let is_owner_change = header.sender().is_some_and(|sender| sender == BROKER)
+                    && header.member().is_some_and(|member| member == "NameOwnerChanged");
+                if is_owner_change
+                    && let Ok((name, _, "")) = message.body().deserialize::<(&str, &str, &str)>()
+                {
+                    self.gate.leave(name);
+                }
+            }
+            Type::MethodReturn | Type::Error => {}
+        }
+    }
+
+    /// Runs the calls that have been let in, in order, up to any call to `Reload`.
+    pub fn run_calls(&mut self, pipeline: &mut Pipeline) -> Option<ReloadCall> {
+        while let Some(passage) = self.gate.next_passage() {
+            match passage {
+                Passage::Left(name) => pipeline.engine.caller_left(&name),
+                Passage::Refused(message, refusal) => self.outbox.refuse(&message, &refusal),
+                Passage::Admitted(message, uid) => match self.run(&message, uid, pipeline) {
+                    Ok(None) => {}
+                    Ok(reload) => return reload,
+                    Err(refusal) => self.outbox.refuse(&message, &refusal),
+                },
+            }
+            self.announce_ended_claims(&mut pipeline.engine);
+        }
+        None
+    }
+
+    fn run(
+        &mut self,
+        message: &Message,
+        uid: u32,
+        pipeline: &mut Pipeline,
+    ) -> Result<Option<ReloadCall>, Refusal> {
+        let header = message.header();
+        let object =
+            self.objects.find(header.path().map_or("", |path| path.as_str()), &pipeline.engine)?;
+        let method = interface::find_method(object, &header, &pipeline.engine)?;
+        let caller =
+            || Caller { name: header.sender().map(ToString::to_string).unwrap_or_default(), uid };
+        match (method.run)(&mut Call { pipeline, object, body: message.body(), caller: &caller })? {
+            Reply::Empty => self.outbox.reply(message, &()),
+            Reply::Boolean(boolean) => self.outbox.reply(message, &boolean),
+            Reply::Text(text) => self.outbox.reply(message, &text),
+            Reply::Value(value) => self.outbox.reply(message, &value),
+            Reply::Properties(properties) => self.outbox.reply(message, &properties),
+            Reply::Objects(objects) => self.outbox.reply(message, &objects),
+            Reply::NewObject(object) => {
+                self.announce_added(object, pipeline);
+                self.outbox.reply(message, &object.path(&pipeline.engine));
+            }
+            Reply::AfterLatch(chips) => self.syncs.add(message.clone(), chips, pipeline)?,
+            Reply::AfterReload => return Ok(Some(ReloadCall(message.clone()))),
+        }
+        Ok(None)
+    }
+
+    pub fn answer_reload(&mut self, ReloadCall(message): ReloadCall, outcome: Result<(), Refusal>) {
+        self.outbox.answer(&message, outcome);
+    }
+
+    /// Offers the engine's objects, and announces how they differ from those of the setup `before`.
+    pub fn publish(&mut self, before: Option<&Setup>, pipeline: &Pipeline) {
+        self.objects = Objects::of(&pipeline.engine);
+        self.syncs.widen(pipeline);
+        if let Some(before) = before {
+            self.announce_reload(before, pipeline);
+        }
+    }
+
+    /// Answers each `Sync` whose frame has latched, or never will.
+    pub fn answer_syncs(&mut self, pipeline: &Pipeline) {
+        self.syncs.settle(pipeline, |message, outcome| self.outbox.answer(message, outcome));
+    }
+
+    /// When [`Self::answer_syncs`] is due, should no worker report.
+    pub fn next_deadline(&self) -> Option<Duration> {
+        self.syncs.next_deadline()
+    }
+
+    /// Sends what is still waiting to go out.
+    pub async fn drain(&mut self) -> zbus::Result<()> {
+        self.outbox.send().await
+    }
+
+    fn announce_ended_claims(&mut self, engine: &mut Engine) {
+        for id in std::mem::take(&mut engine.journal.claims_ended) {
+            self.announce_claim_ended(id);
+        }
+    }
+}
+
+async fn take_name(connection: &Connection) -> zbus::Result<()> {
+    // Only departures matter, and they must be heard from before the first call.
+    let departures = format!("type='signal',sender='{BROKER}',member='NameOwnerChanged',arg2=''");
+    connection
+        .call_method(Some(BROKER), BROKER_PATH, Some(BROKER), "AddMatch", &departures)
+        .await?;
+    // Neither kind of replacement, or a second daemon would take the name from the first.
+    connection.request_name_with_flags(names::BUS, RequestNameFlags::DO_NOT_QUEUE).await.map(drop)
+}

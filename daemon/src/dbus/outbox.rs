@@ -1,0 +1,93 @@
+//! Replies and signals on their way out. Queuing never waits, so a slow broker stalls no LED.
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use serde::Serialize;
+use zbus::message::Flags;
+use zbus::{Connection, DynamicType, Message, ObjectPath};
+
+use crate::refusal::Refusal;
+
+/// With this much waiting, no more calls are read.
+const FULL_BYTES: usize = 1024 * 1024;
+
+pub struct Outbox {
+    connection: Connection,
+    waiting: Vec<Message>,
+    waiting_bytes: usize,
+    sending: Option<BoxFuture<'static, zbus::Result<()>>>,
+}
+
+impl Outbox {
+    pub fn new(connection: Connection) -> Self {
+        Self { connection, waiting: Vec::new(), waiting_bytes: 0, sending: None }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty() && self.sending.is_none()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.waiting_bytes >= FULL_BYTES
+    }
+
+    /// Sends everything. If this is cancelled, the next call carries on where it stopped.
+    pub async fn send(&mut self) -> zbus::Result<()> {
+        while !self.is_empty() {
+            let sending = self.sending.get_or_insert_with(|| {
+                let (connection, batch) =
+                    (self.connection.clone(), std::mem::take(&mut self.waiting));
+                self.waiting_bytes = 0;
+                async move { connection.send_all(&batch).await }.boxed()
+            });
+            let sent = sending.await;
+            self.sending = None;
+            sent?;
+        }
+        Ok(())
+    }
+
+    pub fn reply(&mut self, call: &Message, body: &(impl Serialize + DynamicType)) {
+        if wants_reply(call) {
+            self.push(Message::method_return(&call.header()).build(body));
+        }
+    }
+
+    pub fn refuse(&mut self, call: &Message, refusal: &Refusal) {
+        tracing::debug!("refused a call: {refusal}");
+        if wants_reply(call) {
+            self.push(Message::error(&call.header(), refusal.kind.name()).build(&refusal.message));
+        }
+    }
+
+    pub fn answer(&mut self, call: &Message, outcome: Result<(), Refusal>) {
+        match outcome {
+            Ok(()) => self.reply(call, &()),
+            Err(refusal) => self.refuse(call, &refusal),
+        }
+    }
+
+    pub fn signal(
+        &mut self,
+        path: &ObjectPath<'_>,
+        interface: &str,
+        name: &str,
+        body: &(impl Serialize + DynamicType),
+    ) {
+        self.push(Message::signal(path, interface, name).build(body));
+    }
+
+    fn push(&mut self, message: zbus::Result<Message>) {
+        match message {
+            Ok(message) => {
+                self.waiting_bytes += message.data().len();
+                self.waiting.push(message);
+            }
+            Err(error) => tracing::error!("a D-Bus message could not be built: {error}"),
+        }
+    }
+}
+
+fn wants_reply(call: &Message) -> bool {
+    !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
+}

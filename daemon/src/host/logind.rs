@@ -1,0 +1,64 @@
+//! Dark before the computer sleeps, and restored after.
+
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use tokio::sync::oneshot;
+use zbus::proxy::{Builder, CacheProperties, MethodFlags};
+use zbus::{Connection, OwnedFd, Proxy};
+
+use super::{Event, Events};
+
+/// How long sleep waits for a bus that hangs. logind itself allows five seconds.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Runs for as long as the daemon does. Without a `connection`, it makes one to the system bus.
+pub async fn follow(connection: Option<Connection>, events: Events) {
+    if let Err(error) = try_to_follow(connection, events).await {
+        tracing::debug!("suspend and resume are not followed: {error}");
+    }
+}
+
+async fn try_to_follow(connection: Option<Connection>, events: Events) -> zbus::Result<()> {
+    let connection = match connection {
+        Some(connection) => connection,
+        None => Connection::system().await?,
+    };
+    let logind: Proxy<'_> = Builder::new(&connection)
+        .destination("org.freedesktop.login1")
+        .path("/org/freedesktop/login1")
+        .interface("org.freedesktop.login1.Manager")
+        .cache_properties(CacheProperties::No)
+        .build()
+        .await?;
+    let mut announcements = logind.receive_signal("PrepareForSleep").await?;
+    // The daemon starts before logind does.
+    let mut owners = logind.receive_owner_changed().await?;
+    let mut _delay = delay_sleep(&logind).await;
+    loop {
+        tokio::select! {
+            Some(_) = owners.next() => _delay = delay_sleep(&logind).await,
+            Some(announcement) = announcements.next() => if announcement.body().deserialize()? {
+                let (done, darkness) = oneshot::channel();
+                if events.send(Event::Sleep(done)).await.is_ok() {
+                    let _ = tokio::time::timeout(PATIENCE, darkness).await;
+                }
+                _delay = None;
+            } else if events.send(Event::Wake).await.is_ok() {
+                _delay = delay_sleep(&logind).await;
+            },
+            else => return Ok(()),
+        }
+    }
+}
+
+/// Sleep waits until the descriptor is closed.
+async fn delay_sleep(logind: &Proxy<'_>) -> Option<OwnedFd> {
+    let request = ("sleep", "lumend", "Turning the LEDs off", "delay");
+    let asking = logind.call_with_flags("Inhibit", MethodFlags::NO_AUTO_START, &request);
+    tokio::time::timeout(PATIENCE, asking)
+        .await
+        .ok()?
+        .inspect_err(|error| tracing::debug!("logind: {error}"))
+        .ok()?
+}

@@ -1,0 +1,100 @@
+//! Watching the breathing marks of 3196s, on a GPIO line or in the simulator.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use gpiocdev::line::EdgeKind;
+use tokio::sync::Notify;
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+
+use super::readable::Readable;
+use super::{Event, Events};
+use crate::clock::Clock;
+use crate::i2c::gpio::LineSpec;
+use crate::pipeline::Pipeline;
+use crate::sim::SimChip;
+
+const RETRY: Duration = Duration::from_secs(5);
+
+#[derive(Default)]
+pub struct Marks(JoinSet<()>);
+
+impl Marks {
+    pub async fn update(&mut self, pipeline: &Pipeline, events: &Events) {
+        // A line can be requested again only once it has been let go.
+        self.0.shutdown().await;
+        for spec in pipeline.engine.chips().iter().map(|chip| &chip.spec) {
+            let Some(mark) = &spec.breath_mark else { continue };
+            let reporter = Reporter { chip: spec.name.clone(), events: events.clone() };
+            if let Some(simulator) = pipeline.scheduler.hardware.sim_chip(spec) {
+                self.0.spawn(reporter.watch_simulator(simulator.clone(), pipeline.clock.clone()));
+            } else if let Some(line) = &mark.line {
+                self.0.spawn(reporter.watch_line(line.clone()));
+            }
+        }
+    }
+}
+
+struct Reporter {
+    chip: String,
+    events: Events,
+}
+
+impl Reporter {
+    async fn report(&self, is_high: bool) {
+        // Sending fails only while the daemon is stopping.
+        let _ = self.events.send(Event::BreathMark { chip: self.chip.clone(), is_high }).await;
+    }
+
+    async fn watch_line(self, line: LineSpec) {
+        let mut last_complaint = String::new();
+        loop {
+            let Err(error) = self.relay_edges(&line).await;
+            if error.to_string() != last_complaint {
+                last_complaint = error.to_string();
+                tracing::warn!("chip {} has no breathing mark for now: {error}", self.chip);
+            }
+            sleep(RETRY).await;
+        }
+    }
+
+    async fn relay_edges(&self, line: &LineSpec) -> io::Result<std::convert::Infallible> {
+        let request = line.watch().map_err(io::Error::other)?;
+        let readable = Readable::new(&request)?;
+        // The descriptor blocks, so ask before reading.
+        let next_edge = || match request.has_edge_event() {
+            Ok(false) => Err(io::ErrorKind::WouldBlock.into()),
+            ready => ready.and_then(|_| request.read_edge_event()).map_err(io::Error::other),
+        };
+        loop {
+            let edge = readable.read(next_edge).await?;
+            self.report(edge.kind == EdgeKind::Rising).await;
+        }
+    }
+
+    async fn watch_simulator(self, simulator: SimChip, clock: Clock) {
+        let written = Arc::new(Notify::new());
+        let bell = written.clone();
+        simulator.observe(move |_, _| bell.notify_one());
+        let mut was_high = simulator.mark().is_none_or(|mark| mark.high);
+        loop {
+            let mark = simulator.mark();
+            if let Some(mark) = mark.filter(|mark| mark.high != was_high) {
+                was_high = mark.high;
+                self.report(mark.high).await;
+            }
+            match mark.and_then(|mark| mark.next_edge) {
+                Some(at) => drop(
+                    timeout(
+                        Duration::from_millis(at).saturating_sub(clock.now()),
+                        written.notified(),
+                    )
+                    .await,
+                ),
+                None => written.notified().await,
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Telling the service manager how things stand. Without one, all of this does nothing.
+
+use std::time::Duration;
+
+use lumend_dbus::text::printable;
+use sd_notify::NotifyState;
+
+fn notify(states: &[NotifyState<'_>]) {
+    if let Err(error) = sd_notify::notify(states) {
+        tracing::debug!("systemd cannot be notified: {error}");
+    }
+}
+
+pub fn ready() {
+    notify(&[NotifyState::Ready]);
+}
+
+pub fn reloading() {
+    if let Ok(now) = NotifyState::monotonic_usec_now() {
+        notify(&[NotifyState::Reloading, now]);
+    }
+}
+
+pub fn stopping() {
+    notify(&[NotifyState::Stopping]);
+}
+
+pub fn status(text: &str) {
+    // A line break would start another variable.
+    notify(&[NotifyState::Status(&printable(text))]);
+}
+
+/// Fed from the loop that runs the scheduler, and so only while that is alive.
+pub struct Watchdog {
+    interval: Option<Duration>,
+    last_fed: Duration,
+}
+
+impl Watchdog {
+    pub fn from_environment() -> Self {
+        Self {
+            interval: sd_notify::watchdog_enabled().map(|timeout| timeout / 2),
+            last_fed: Duration::ZERO,
+        }
+    }
+
+    pub fn due(&self) -> Option<Duration> {
+        self.interval.map(|interval| self.last_fed + interval)
+    }
+
+    pub fn poll(&mut self, now: Duration) {
+        if self.due().is_some_and(|due| due <= now) {
+            notify(&[NotifyState::Watchdog]);
+            self.last_fed = now;
+        }
+    }
+}

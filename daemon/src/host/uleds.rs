@@ -1,0 +1,115 @@
+//! Lights in `/sys/class/leds`, through the kernel's uleds driver.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
+
+use tokio::task::JoinHandle;
+
+use super::readable::Readable;
+use super::{Event, Events};
+use crate::engine::Light;
+
+const DEVICE: &str = "/dev/uleds";
+const NAME_FIELD: usize = 64;
+
+/// The registered lights, by name and MaxBrightness. Each lasts as long as its task has the file.
+#[derive(Default)]
+pub struct Uleds(HashMap<(String, u32), JoinHandle<()>>);
+
+impl Uleds {
+    /// Registers the lights that have `sysfs = true`, and leaves alone those that are already.
+    pub async fn update(&mut self, lights: &[Light], events: &Events) {
+        let specs = lights.iter().map(|light| &light.spec).filter(|spec| spec.sysfs);
+        let wanted: Vec<_> = specs.map(|spec| (spec.name.clone(), spec.max_brightness())).collect();
+        for (_, task) in self.0.extract_if(|key, _| !wanted.contains(key)) {
+            task.abort();
+            // The name is free only once the file is closed.
+            let _ = task.await;
+        }
+        for key in wanted {
+            if self.0.contains_key(&key) {
+                continue;
+            }
+            let device = match File::options()
+                .read(true)
+                .write(true)
+                .custom_flags(nix::libc::O_NONBLOCK)
+                .open(DEVICE)
+            {
+                Ok(device) => device,
+                Err(error) => {
+                    return tracing::warn!(
+                        "sysfs = true has no effect, since {DEVICE} cannot be opened: {error}; \
+                         it needs the kernel's uleds module (CONFIG_LEDS_USER) and lumend's udev rule"
+                    );
+                }
+            };
+            match register(device, &key.0, key.1) {
+                Ok(device) => drop(
+                    self.0.insert(key.clone(), tokio::spawn(relay(device, key.0, events.clone()))),
+                ),
+                Err(error) => tracing::warn!("{} cannot be put in /sys/class/leds: {error}", key.0),
+            }
+        }
+    }
+}
+
+fn register(mut device: File, name: &str, max_brightness: u32) -> io::Result<(File, Readable)> {
+    let mut request = name.as_bytes().to_vec();
+    request.resize(NAME_FIELD, 0);
+    request.extend(max_brightness.to_ne_bytes());
+    device.write_all(&request)?;
+    let readable = Readable::new(&device)?;
+    Ok((device, readable))
+}
+
+async fn relay((file, readable): (File, Readable), light: String, events: Events) {
+    let read = || {
+        let mut value = [0; 4];
+        (&file).read_exact(&mut value).map(|()| u32::from_ne_bytes(value))
+    };
+    let mut is_first = true;
+    while let Ok(brightness) = readable.read(read).await {
+        // The kernel begins by reporting its own default, which nobody asked for.
+        let is_default = std::mem::take(&mut is_first) && brightness == 0;
+        if !is_default
+            && events
+                .send(Event::SysfsBrightness { light: light.clone(), brightness })
+                .await
+                .is_err()
+        {
+            return;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::fd::OwnedFd;
+    use std::os::unix::net::UnixStream;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn the_first_zero_is_skipped_and_later_ones_count() {
+        let (mut kernel, ours) = UnixStream::pair().unwrap();
+        ours.set_nonblocking(true).unwrap();
+        let device = register(OwnedFd::from(ours).into(), "green:status", 255).unwrap();
+        let mut request = [0xff; 68];
+        kernel.read_exact(&mut request).unwrap();
+        assert_eq!(request[..13], *b"green:status\0");
+        assert_eq!(request[64..], 255i32.to_ne_bytes());
+
+        kernel.write_all(&[0i32, 80, 0].map(i32::to_ne_bytes).concat()).unwrap();
+        drop(kernel);
+        let (events, mut heard) = tokio::sync::mpsc::channel(8);
+        relay(device, "green:status".into(), events).await;
+        let mut values = Vec::new();
+        while let Some(Event::SysfsBrightness { brightness, .. }) = heard.recv().await {
+            values.push(brightness);
+        }
+        assert_eq!(values, [80, 0]);
+    }
+}
