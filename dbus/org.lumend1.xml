@@ -11,7 +11,7 @@
   A value out of range is refused, not clamped, and the error's message says what would be right.
 
   | Error | Meaning |
-  |---|---|
+  |-|-|
   | `org.freedesktop.DBus.Error.InvalidArgs` | A value is wrong, or the reloaded configuration is. |
   | `org.freedesktop.DBus.Error.NotSupported` | This chip lacks the feature. |
   | `org.freedesktop.DBus.Error.AccessDenied` | See [sharing](sharing.md#access). |

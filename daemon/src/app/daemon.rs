@@ -161,6 +161,9 @@ impl Daemon {
             }
             Event::Wake => self.pipeline.set_suspended(false),
             Event::BreathMark { chip, is_high } => self.server.announce_breath_mark(&chip, is_high),
+            Event::SysfsRetry => {
+                self.uleds.update(self.pipeline.engine.lights(), &self.events).await
+            }
             Event::SysfsBrightness { light, brightness } => {
                 let Pipeline { engine, clock, .. } = &mut self.pipeline;
                 let patch = Patch { brightness: Some(brightness), ..Patch::default() };

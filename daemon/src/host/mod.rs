@@ -18,6 +18,8 @@ pub enum Event {
     /// The sender is dropped once the chips are dark.
     Sleep(oneshot::Sender<()>),
     Wake,
+    /// Time for another try at /dev/uleds.
+    SysfsRetry,
     SysfsBrightness {
         light: String,
         brightness: u32,

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
+use std::time::Duration;
 
 use tokio::task::JoinHandle;
 
@@ -13,23 +14,27 @@ use crate::engine::Light;
 
 const DEVICE: &str = "/dev/uleds";
 const NAME_FIELD: usize = 64;
+const UDEV_PATIENCE: Duration = Duration::from_secs(5);
 
-/// The registered lights, by name and MaxBrightness. Each lasts as long as its task has the file.
 #[derive(Default)]
-pub struct Uleds(HashMap<(String, u32), JoinHandle<()>>);
+pub struct Uleds {
+    /// By name and MaxBrightness. A light is registered for as long as its task has the file.
+    relays: HashMap<(String, u32), JoinHandle<()>>,
+    has_waited_for_udev: bool,
+}
 
 impl Uleds {
     /// Registers the lights that have `sysfs = true`, and leaves alone those that are already.
     pub async fn update(&mut self, lights: &[Light], events: &Events) {
         let specs = lights.iter().map(|light| &light.spec).filter(|spec| spec.sysfs);
         let wanted: Vec<_> = specs.map(|spec| (spec.name.clone(), spec.max_brightness())).collect();
-        for (_, task) in self.0.extract_if(|key, _| !wanted.contains(key)) {
+        for (_, task) in self.relays.extract_if(|key, _| !wanted.contains(key)) {
             task.abort();
             // The name is free only once the file is closed.
             let _ = task.await;
         }
         for key in wanted {
-            if self.0.contains_key(&key) {
+            if self.relays.contains_key(&key) {
                 continue;
             }
             let device = match File::options()
@@ -39,6 +44,19 @@ impl Uleds {
                 .open(DEVICE)
             {
                 Ok(device) => device,
+                // Early in a boot, udev may not have granted access yet.
+                Err(error)
+                    if error.kind() == io::ErrorKind::PermissionDenied
+                        && !self.has_waited_for_udev =>
+                {
+                    self.has_waited_for_udev = true;
+                    let events = events.clone();
+                    tokio::spawn(async move {
+                        tokio::time::sleep(UDEV_PATIENCE).await;
+                        events.send(Event::SysfsRetry).await
+                    });
+                    return;
+                }
                 Err(error) => {
                     return tracing::warn!(
                         "sysfs = true has no effect, since {DEVICE} cannot be opened: {error}; \
@@ -48,7 +66,8 @@ impl Uleds {
             };
             match register(device, &key.0, key.1) {
                 Ok(device) => drop(
-                    self.0.insert(key.clone(), tokio::spawn(relay(device, key.0, events.clone()))),
+                    self.relays
+                        .insert(key.clone(), tokio::spawn(relay(device, key.0, events.clone()))),
                 ),
                 Err(error) => tracing::warn!("{} cannot be put in /sys/class/leds: {error}", key.0),
             }

@@ -1,0 +1,93 @@
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+# A Rust target such as aarch64-unknown-linux-gnu, for a cross build.
+TARGET ?=
+BUILT ?= $(abspath $(CARGO_TARGET_DIR)/$(TARGET)/release)
+export BUILT
+
+# D-Bus and polkit look for their files under /usr only.
+PREFIX ?= /usr
+BINDIR ?= $(PREFIX)/bin
+DATADIR ?= $(PREFIX)/share
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+
+NEED = packaging/need
+SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging)
+
+.PHONY: build demo test setup lint generate bench install deb vm-test cross-test
+
+build:
+	@$(NEED) gcc libc6-dev
+	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend -p lumend-client
+
+demo:
+	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd
+	$(CARGO) build --locked
+	@packaging/demo/run $(CARGO_TARGET_DIR)/debug
+
+test: setup
+	$(CARGO) test --locked --workspace
+
+setup:
+	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \
+		libnss-wrapper python3-dbus tmux
+
+lint:
+	@$(NEED) gcc libc6-dev shellcheck mypy flake8 mandoc
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --locked -p lumend-client --no-default-features -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
+	shellcheck -x $(SCRIPTS)
+	/usr/bin/flake8 --max-line-length 100 client/examples
+	/usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null client/examples
+	mandoc -Tlint -Wwarning packaging/man/*
+
+# Rewrites the files that are made from others: the D-Bus reference, man pages and completions.
+generate:
+	LUMEND_GENERATE=1 $(CARGO) test --workspace _current
+
+bench: build
+	@$(NEED) dbus-daemon libsystemd-dev
+	$(CARGO) bench --locked -p lumend --bench daemon -- $(ONLY)
+
+# Usage: $(call put,FILES,FOLDER) and $(call put_as,FILE,PATH). The latter also fills in BINDIR.
+put = install -D -m 644 -t $(DESTDIR)$(2) $(1)
+put_as = install -D -m 644 $(1) $(DESTDIR)$(2) && sed -i 's|/usr/bin/lumen|$(BINDIR)/lumen|' $(DESTDIR)$(2)
+
+# Builds nothing, so that it can run as root or after a cross build.
+install:
+	@test -x $(BUILT)/lumend || { echo "There is no $(BUILT)/lumend; run make first." >&2; false; }
+	install -D -t $(DESTDIR)$(BINDIR) $(BUILT)/lumend $(BUILT)/lumenctl
+	$(call put_as,systemd/lumend.service,$(UNITDIR)/lumend.service)
+	$(call put_as,systemd/lumend-scene@.service,$(UNITDIR)/lumend-scene@.service)
+	$(call put_as,systemd/lumend.sysusers,$(PREFIX)/lib/sysusers.d/lumend.conf)
+	$(call put_as,systemd/lumend.modules-load,$(PREFIX)/lib/modules-load.d/lumend.conf)
+	$(call put,systemd/70-lumend.rules,$(UDEVDIR))
+	$(call put_as,dbus/org.lumend1.service,$(DATADIR)/dbus-1/system-services/org.lumend1.service)
+	$(call put,dbus/org.lumend1.conf,$(DATADIR)/dbus-1/system.d)
+	$(call put,dbus/org.lumend1.xml,$(DATADIR)/dbus-1/interfaces)
+	$(call put,dbus/org.lumend1.policy,$(DATADIR)/polkit-1/actions)
+	$(call put,client/share/lumenctl.1,$(DATADIR)/man/man1)
+	$(call put,packaging/man/lumend.toml.5,$(DATADIR)/man/man5)
+	$(call put,packaging/man/lumend.8,$(DATADIR)/man/man8)
+	$(call put_as,client/share/lumenctl.bash,$(DATADIR)/bash-completion/completions/lumenctl)
+	$(call put,client/share/_lumenctl,$(DATADIR)/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-functions))
+	$(call put,client/share/lumenctl.fish,$(DATADIR)/fish/vendor_completions.d)
+	$(call put,docs/*.md,$(DATADIR)/doc/lumend)
+	$(call put,packaging/examples/*.toml,$(DATADIR)/doc/lumend/examples)
+	install -d $(DESTDIR)/etc/lumend/conf.d
+	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
+
+deb: build
+	@$(NEED) debhelper dpkg-dev lintian pkgconf
+	packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(DEB_ARCH)
+
+vm-test: deb
+	@$(NEED) mmdebstrap e2fsprogs xz-utils
+	packaging/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb
+
+cross-test:
+	@$(NEED) mmdebstrap
+	packaging/cross/run $(CARGO_TARGET_DIR)/cross

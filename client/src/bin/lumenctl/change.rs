@@ -1,0 +1,113 @@
+//! The arguments that `set` and `claim` share, and getting a change to show.
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use lumend_client::{LightInfo, Lumend, Snapshot, State};
+use lumend_dbus::text::quoted;
+
+use crate::level::{Level, MINUS};
+use crate::output::note;
+use crate::{cli, select};
+
+#[derive(clap::Args)]
+pub struct Change {
+    /// Lights, by name or glob, and then perhaps a LEVEL: a number, 50%, +10%, -10%, on or off
+    #[arg(required = true, value_name = "NAME", allow_negative_numbers = true)]
+    words: Vec<String>,
+    /// A CSS name, or the form '#ff8000'
+    #[arg(short, long)]
+    pub color: Option<String>,
+    /// Such as 'timer delay_on=100 delay_off=900'; `lumenctl get NAME effects` lists them
+    #[arg(short, long)]
+    pub effect: Option<String>,
+    /// Get there gradually, over a time such as 500ms
+    #[arg(short, long, value_name = "TIME", value_parser = cli::duration)]
+    fade: Option<Duration>,
+}
+
+impl Change {
+    pub fn lights_and_level<'a>(
+        &self,
+        snapshot: &'a Snapshot,
+    ) -> Result<(Vec<&'a LightInfo>, Option<Level>)> {
+        let (names, level) = match &self.words[..] {
+            [names @ .., last] if !names.is_empty() => match Level::parse(last) {
+                Some(level) => (names, Some(level)),
+                None if select::many(&snapshot.lights, std::slice::from_ref(last)).is_err()
+                    && !last.starts_with(char::is_alphabetic) =>
+                {
+                    bail!(
+                        "{} is neither a light nor a level; use a whole number, 0% to 100%, +10%, -10%, on or off",
+                        quoted(&last.replace(MINUS, "-"))
+                    );
+                }
+                None => (&self.words[..], None),
+            },
+            names => (names, None),
+        };
+        Ok((select::many(&snapshot.lights, names)?, level))
+    }
+
+    pub fn state(&self, light: &LightInfo, brightness: Option<u32>) -> State {
+        let mut state = State::new();
+        if let Some(brightness) = brightness {
+            state = state.brightness(brightness);
+        }
+        if let Some(color) = &self.color {
+            state = state.color(color);
+            // Or the strip's own pixels would hide the color.
+            if light.strip.is_some() {
+                state = state.pixels([]);
+            }
+        }
+        if let Some(effect) = &self.effect {
+            state = state.effect(effect);
+        }
+        if let Some(fade) = self.fade {
+            state = state.fade(fade);
+        }
+        state
+    }
+}
+
+/// The light's brightness, or full if it is off.
+pub fn visible_brightness(light: &LightInfo) -> u32 {
+    if light.brightness == 0 { light.max_brightness } else { light.brightness }
+}
+
+/// Returns once the lights' chips have latched.
+pub async fn latch(lumend: &Lumend, lights: &[&LightInfo]) -> lumend_client::Result<()> {
+    lumend.sync_lights(&lights.iter().map(|light| light.name.as_str()).collect::<Vec<_>>()).await
+}
+
+/// Says why a change to the base cannot be seen, if it cannot.
+pub fn mention_cover(lights: &[&LightInfo], snapshot: &Snapshot) {
+    if let Some(light) = lights.iter().find(|light| light.layer != "/") {
+        note(&format!(
+            "{} lies over {}; the change shows when that ends",
+            layer_name(&light.layer, snapshot),
+            light.name
+        ));
+    }
+}
+
+pub fn layer_name(path: &str, snapshot: &Snapshot) -> String {
+    match (snapshot.scenes.iter().find(|scene| scene.path == path), path.rsplit('/').next()) {
+        (Some(scene), _) => format!("scene {}", scene.name),
+        (None, Some(number)) if !number.is_empty() => format!("claim {number}"),
+        _ => "base".into(),
+    }
+}
+
+/// A state that puts out `values`, which are in the shape of the light's Shown.
+pub fn raw_state(light: &LightInfo, values: &[u8]) -> State {
+    if light.strip.is_some() || light.matrix.is_some() {
+        State::new().pixels(values)
+    } else if light.color.is_some() {
+        State::new().intensity(values)
+    } else {
+        let value = values.first().copied().map_or(0, u32::from);
+        State::new().brightness((value * light.max_brightness).div_ceil(255))
+    }
+}

@@ -1,0 +1,131 @@
+//! Looks only at the daemon and at file metadata. A probe could hang a chip, or upset its neighbors.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use lumend_client::{ChipInfo, Lumend, Snapshot, State};
+use lumend_dbus::text::printable;
+use nix::unistd::{Gid, Group};
+
+use crate::context::Context;
+use crate::output::{BAD, GOOD};
+
+#[derive(serde::Serialize)]
+struct Finding {
+    ok: bool,
+    message: String,
+}
+
+fn fine(message: impl Into<String>) -> Finding {
+    Finding { ok: true, message: message.into() }
+}
+
+fn problem(message: impl Into<String>) -> Finding {
+    Finding { ok: false, message: message.into() }
+}
+
+pub async fn run(context: &Context) -> Result<ExitCode> {
+    let findings = match context.open().await {
+        Ok((lumend, snapshot)) => examine(&lumend, &snapshot).await?,
+        Err(error) => vec![
+            problem(
+                context.explain(&error.into())
+                    + "; if it fails to start, `lumend --check` says why",
+            ),
+            adapters(),
+        ],
+    };
+    let out = &context.out;
+    if out.wants_json {
+        out.json(&findings)?;
+    } else {
+        for Finding { ok, message } in &findings {
+            let verdict = if *ok {
+                out.tinted("ok     ", Some(GOOD))
+            } else {
+                out.tinted("PROBLEM", Some(BAD))
+            };
+            out.line(format_args!("{verdict} {}", printable(message)))?;
+        }
+    }
+    Ok(if findings.iter().all(|finding| finding.ok) {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
+}
+
+async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
+    let mut findings = vec![fine(format!("lumend {} is running", lumend.version().await?))];
+    findings.push(match lumend.apply(Vec::<(String, State)>::new()).await {
+        Ok(()) => fine("you may control lights and scenes"),
+        Err(refusal) => problem(refusal.to_string()),
+    });
+    if snapshot.chips.is_empty() {
+        findings.push(problem(
+            "no chip is configured; add one to /etc/lumend/lumend.toml, and run `lumenctl reload`",
+        ));
+    }
+    if snapshot.chips.is_empty() || snapshot.chips.iter().any(|chip| !chip.is_online()) {
+        findings.push(adapters());
+    }
+    let nodes: BTreeSet<_> =
+        snapshot.chips.iter().map(|chip| &chip.bus).filter(|bus| bus.starts_with('/')).collect();
+    findings.extend(nodes.into_iter().map(|node| device_node(node)));
+    findings.extend(snapshot.chips.iter().map(chip));
+    Ok(findings)
+}
+
+fn adapters() -> Finding {
+    let Ok(entries) = fs::read_dir("/sys/class/i2c-dev") else {
+        return problem("the i2c-dev module is not loaded; run `sudo modprobe i2c-dev`");
+    };
+    let describe = |entry: fs::DirEntry| {
+        let name = fs::read_to_string(entry.path().join("name")).unwrap_or_default();
+        format!("{} ({})", entry.file_name().display(), name.trim())
+    };
+    match entries.flatten().map(describe).collect::<BTreeSet<_>>() {
+        none if none.is_empty() => problem(
+            "there is no I2C adapter; on a Raspberry Pi, run `sudo raspi-config nonint do_i2c 0`",
+        ),
+        found => fine(format!("I2C adapters: {}", Vec::from_iter(found).join(", "))),
+    }
+}
+
+fn device_node(path: &str) -> Finding {
+    match Path::new(path).metadata() {
+        Ok(node) if node.file_type().is_char_device() => {
+            let group = Group::from_gid(Gid::from_raw(node.gid()))
+                .ok()
+                .flatten()
+                .map_or(node.gid().to_string(), |group| group.name);
+            fine(format!("{path} is there, with group {group} and mode {:o}", node.mode() & 0o777))
+        }
+        Ok(_) => problem(format!("{path} is not a device; correct the chip's bus key")),
+        Err(error) => {
+            problem(format!("{path}: {error}; enable that I2C bus, or correct the chip's bus key"))
+        }
+    }
+}
+
+fn chip(chip: &ChipInfo) -> Finding {
+    let ChipInfo { name, model, bus, address, last_error, errors, .. } = chip;
+    let subject = format!("chip {name} ({model} at {address:#04x} on {bus})");
+    match chip {
+        _ if !chip.is_online() => problem(format!("{subject} is offline: {last_error}")),
+        ChipInfo { enabled: false, .. } => {
+            problem(format!("{subject} is shut down; run `lumenctl chip {name} --enabled on`"))
+        }
+        ChipInfo { blanked: true, .. } => {
+            problem(format!("{subject} is blanked; run `lumenctl chip {name} --blanked off`"))
+        }
+        ChipInfo { errors: 1.., .. } => {
+            fine(format!("{subject} answers, after {errors} errors; the last: {last_error}"))
+        }
+        _ => fine(format!("{subject} answers")),
+    }
+}

@@ -1,0 +1,63 @@
+use anyhow::Result;
+use lumend_client::{LightInfo, Snapshot};
+
+use crate::change::layer_name;
+use crate::context::Context;
+use crate::output::{BAD, FAINT};
+use crate::table::{self, Cell, cell};
+use crate::{picture, select};
+
+const LONGEST_DETAIL: usize = 48;
+
+/// List the lights
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  lumenctl list\n  lumenctl list 'front_*' --json")]
+pub struct Args {
+    /// Only these lights, by name or glob
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (_, snapshot) = context.open().await?;
+    let lights = select::many(&snapshot.lights, &args.names)?;
+    if context.out.wants_json {
+        return Ok(context.out.json(&lights)?);
+    }
+    let titles =
+        ["", "NAME", "KIND", "BRIGHTNESS", "SCALE", "COLOR", "LAYER", "CHIP", "EFFECT", ""];
+    Ok(table::print(&context.out, titles, lights.iter().map(|light| row(light, &snapshot)))?)
+}
+
+fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 10] {
+    let swatch = picture::brightest(light);
+    let is_online = snapshot
+        .chips
+        .iter()
+        .filter(|chip| light.is_on_chip(&chip.name))
+        .all(|chip| chip.is_online());
+    let text =
+        light.matrix.as_ref().map(|matrix| matrix.text.as_str()).filter(|text| !text.is_empty());
+    [
+        Cell::tinted(swatch.glyph(), swatch.screen_color()),
+        cell(&light.name),
+        cell(light.kind.name()),
+        cell(format!("{}/{}", light.brightness, light.max_brightness)),
+        cell((light.scale * 1000.0).round() / 1000.0),
+        cell(light.color.as_ref().map_or("-", |color| &color.color)),
+        cell(layer_name(&light.layer, snapshot)),
+        if is_online { cell("online") } else { Cell::tinted("offline", BAD) },
+        if light.effect == "none" {
+            Cell::tinted("none", FAINT)
+        } else {
+            cell(shortened(&light.effect))
+        },
+        cell(text.map(|text| format!("\"{}\"", shortened(text))).unwrap_or_default()),
+    ]
+}
+
+fn shortened(text: &str) -> String {
+    text.char_indices()
+        .nth(LONGEST_DETAIL)
+        .map_or(text.into(), |(end, _)| format!("{}...", &text[..end]))
+}

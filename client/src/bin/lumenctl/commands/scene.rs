@@ -1,0 +1,43 @@
+use anyhow::Result;
+use lumend_client::Lumend;
+
+use crate::context::Context;
+use crate::{change, cli, select};
+
+/// Switch a scene on or off, or show whether it is on
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lumenctl scene fault on")]
+pub struct Args {
+    /// The scene
+    name: String,
+    /// Whether it should lie over its lights
+    #[arg(value_parser = cli::switch(), ignore_case = true)]
+    state: Option<bool>,
+    /// Return before the change has latched, and so succeed with a chip offline
+    #[arg(long)]
+    no_wait: bool,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, before) = context.open().await?;
+    let scene = select::one(&before.scenes, &args.name)?;
+    let Some(active) = args.state else {
+        let out = &context.out;
+        return Ok(if out.wants_json {
+            out.json(scene)
+        } else {
+            out.line(if scene.active { "on" } else { "off" })
+        }?);
+    };
+    switch(&lumend, &scene.name, active).await?;
+    if args.no_wait {
+        return Ok(());
+    }
+    let showing = if active { &lumend.snapshot().await? } else { &before };
+    let lights: Vec<_> = showing.lights.iter().filter(|light| light.layer == scene.path).collect();
+    Ok(change::latch(&lumend, &lights).await?)
+}
+
+async fn switch(lumend: &Lumend, name: &str, active: bool) -> lumend_client::Result<()> {
+    Ok(lumend.scene(name).await?.set_active(active).await?)
+}

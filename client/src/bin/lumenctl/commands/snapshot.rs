@@ -1,0 +1,79 @@
+use std::fs;
+use std::io::Cursor;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context as _, Result, bail, ensure};
+use image::codecs::gif::{GifEncoder, Repeat};
+use image::{Delay, Frame, ImageFormat};
+use lumend_client::Lumend;
+use tokio::time::interval;
+
+use crate::context::Context;
+use crate::picture::Picture;
+use crate::{cli, select};
+
+const FRAME_TIME: Duration = Duration::from_millis(50);
+const LONGEST: Duration = Duration::from_secs(60);
+
+/// Save the picture that `watch` shows, as a PNG or an animated GIF
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  lumenctl snapshot board.png\n  lumenctl snapshot show.gif ring sign --for 5s"
+)]
+pub struct Args {
+    /// A name that ends in .png or .gif
+    file: PathBuf,
+    /// Only these lights, by name or glob
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+    /// How long a GIF runs, up to a minute [default: 3s]
+    #[arg(long = "for", value_name = "TIME", value_parser = cli::duration)]
+    time: Option<Duration>,
+    /// The width to lay the lights out in, as of a terminal
+    #[arg(long, default_value_t = 80, value_parser = clap::value_parser!(u16).range(20..=1100))]
+    columns: u16,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let lumend = context.connect().await?;
+    let mut encoded = Vec::new();
+    match ImageFormat::from_path(&args.file) {
+        Ok(ImageFormat::Png) => {
+            ensure!(args.time.is_none(), "a PNG holds one moment; for --for, end the name in .gif");
+            let picture = take(&args, &lumend).await?;
+            picture
+                .raster(picture.size())
+                .write_to(&mut Cursor::new(&mut encoded), ImageFormat::Png)?;
+        }
+        Ok(ImageFormat::Gif) => record(&args, &lumend, &mut encoded).await?,
+        _ => bail!(
+            "{} is neither a PNG nor a GIF; end the name in .png or .gif",
+            args.file.display()
+        ),
+    }
+    fs::write(&args.file, encoded).with_context(|| args.file.display().to_string())
+}
+
+async fn take(args: &Args, lumend: &Lumend) -> Result<Picture> {
+    let snapshot = lumend.snapshot().await?;
+    Ok(Picture::of(&select::many(&snapshot.lights, &args.names)?, args.columns.into()))
+}
+
+/// Records first and draws afterwards, since drawing is slower than the show.
+async fn record(args: &Args, lumend: &Lumend, encoded: &mut Vec<u8>) -> Result<()> {
+    let time = args.time.unwrap_or(Duration::from_secs(3));
+    ensure!(time <= LONGEST, "{time:?} is too long for a GIF; the most is {LONGEST:?}");
+    let (mut pictures, mut ticks) = (Vec::new(), interval(FRAME_TIME));
+    for _ in 0..(time.as_millis() / FRAME_TIME.as_millis()).max(1) {
+        ticks.tick().await;
+        pictures.push(take(args, lumend).await?);
+    }
+    let size = pictures[0].size();
+    let mut encoder = GifEncoder::new_with_speed(encoded, 10);
+    encoder.set_repeat(Repeat::Infinite)?;
+    let frame = |picture: &Picture| {
+        Frame::from_parts(picture.raster(size), 0, 0, Delay::from_saturating_duration(FRAME_TIME))
+    };
+    Ok(encoder.encode_frames(pictures.iter().map(frame))?)
+}

@@ -1,0 +1,83 @@
+use anyhow::Result;
+use lumend_client::{ChipInfo, ClaimInfo, SceneInfo, Snapshot};
+use lumend_dbus::text::printable;
+
+use crate::change::layer_name;
+use crate::context::Context;
+use crate::output::{BAD, FAINT, GOOD};
+use crate::table::{self, Cell, cell};
+
+#[derive(serde::Serialize)]
+struct Status<'a> {
+    version: &'a str,
+    #[serde(flatten)]
+    snapshot: &'a Snapshot,
+}
+
+pub async fn run(context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let (out, version) = (&context.out, lumend.version().await?);
+    if out.wants_json {
+        return Ok(out.json(&Status { version: &version, snapshot: &snapshot })?);
+    }
+    let lit =
+        snapshot.lights.iter().filter(|light| light.shown.iter().any(|&level| level > 0)).count();
+    out.line(format_args!(
+        "lumend {}: {lit} of {} lights are lit\n",
+        printable(&version),
+        snapshot.lights.len()
+    ))?;
+    let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "FRAMES", "BYTES", "ERRORS"];
+    table::print(out, titles, snapshot.chips.iter().map(chip_row))?;
+    for chip in snapshot.chips.iter().filter(|chip| !chip.is_online()) {
+        out.line(
+            out.tinted(&printable(&format!("{}: {}", chip.name, chip.last_error)), Some(BAD)),
+        )?;
+    }
+    if !snapshot.scenes.is_empty() || !snapshot.claims.is_empty() {
+        let scenes = snapshot.scenes.iter().map(|scene| scene_row(scene, &snapshot));
+        let claims = snapshot.claims.iter().map(|claim| claim_row(claim, &snapshot));
+        out.line("")?;
+        table::print(out, ["LAYER", "PRIORITY", "STATE", "SHOWING ON"], scenes.chain(claims))?;
+    }
+    Ok(())
+}
+
+fn chip_row(chip: &ChipInfo) -> [Cell; 8] {
+    let state = match chip {
+        _ if !chip.is_online() => Cell::tinted("offline", BAD),
+        ChipInfo { enabled: false, .. } => cell("online, disabled"),
+        ChipInfo { blanked: true, .. } => cell("online, blanked"),
+        _ => Cell::tinted("online", GOOD),
+    };
+    let address = cell(format!("{:#04x}", chip.address));
+    [
+        cell(&chip.name),
+        cell(&chip.model),
+        cell(&chip.bus),
+        address,
+        state,
+        cell(chip.frames),
+        cell(chip.bytes),
+        cell(chip.errors),
+    ]
+}
+
+fn scene_row(scene: &SceneInfo, snapshot: &Snapshot) -> [Cell; 4] {
+    let state = if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", FAINT) };
+    layer_row(&scene.path, scene.priority, state, snapshot)
+}
+
+fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 4] {
+    layer_row(&claim.path, claim.priority, cell(format!("held by {}", claim.owner)), snapshot)
+}
+
+fn layer_row(path: &str, priority: i32, state: Cell, snapshot: &Snapshot) -> [Cell; 4] {
+    let lights: Vec<_> = snapshot
+        .lights
+        .iter()
+        .filter(|light| light.layer == path)
+        .map(|light| light.name.as_str())
+        .collect();
+    [cell(layer_name(path, snapshot)), cell(priority), state, cell(lights.join(", "))]
+}

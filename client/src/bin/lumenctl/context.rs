@@ -1,0 +1,41 @@
+//! What every command is given: the way to the daemon, and the way to the user.
+
+use lumend_client::{Error, Lumend, Snapshot};
+
+use crate::output::Output;
+
+pub struct Context {
+    pub is_session: bool,
+    pub out: Output,
+}
+
+impl Context {
+    pub fn new(is_session: bool, wants_json: bool) -> Self {
+        Self { is_session, out: Output::new(wants_json) }
+    }
+
+    pub async fn connect(&self) -> Result<Lumend, Error> {
+        if self.is_session { Lumend::session().await } else { Lumend::system().await }
+    }
+
+    pub async fn open(&self) -> Result<(Lumend, Snapshot), Error> {
+        let lumend = self.connect().await?;
+        let snapshot = lumend.snapshot().await?;
+        Ok((lumend, snapshot))
+    }
+
+    /// One line that says what went wrong, and what to do.
+    pub fn explain(&self, error: &anyhow::Error) -> String {
+        let (bus, start) = match self.is_session {
+            true => ("session", "start it with `lumend --session`, or leave out --session"),
+            false => ("system", "start it with `sudo systemctl start lumend`, or add --session"),
+        };
+        match error.downcast_ref() {
+            Some(Error::NotRunning) => format!("lumend is not running on the {bus} bus; {start}"),
+            Some(Error::Bus(error)) => {
+                format!("lumend cannot be reached on the {bus} bus: {error}; {start}")
+            }
+            _ => format!("{error:#}"),
+        }
+    }
+}

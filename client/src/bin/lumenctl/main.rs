@@ -1,0 +1,42 @@
+//! `lumenctl`, the command line of lumend.
+
+mod change;
+mod cli;
+mod commands;
+mod context;
+mod level;
+#[cfg(test)]
+mod manual;
+mod output;
+mod picture;
+mod select;
+mod table;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use lumend_dbus::text::printable;
+
+use crate::cli::Cli;
+use crate::context::Context;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> ExitCode {
+    let cli = Cli::from_environment();
+    let context = Context::new(cli.session, cli.json);
+    match cli.command.run(&context).await {
+        Ok(status) => status,
+        // Whoever was reading has seen enough.
+        Err(error)
+            if error
+                .downcast_ref()
+                .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "lumenctl: {}", printable(&context.explain(&error)));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Standard output: in color on a terminal that wants it, and with errors returned, not fatal.
+
+use std::env::var_os;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+
+use serde::Serialize;
+
+pub type Rgb = [u8; 3];
+
+pub const GOOD: Rgb = [80, 200, 120];
+pub const BAD: Rgb = [240, 80, 80];
+pub const FAINT: Rgb = [130, 130, 130];
+
+pub struct Output {
+    pub wants_json: bool,
+    pub is_terminal: bool,
+    pub has_color: bool,
+}
+
+impl Output {
+    pub fn new(wants_json: bool) -> Self {
+        let is_set = |name| var_os(name).is_some_and(|value| !value.is_empty());
+        let is_terminal =
+            io::stdout().is_terminal() && var_os("TERM").is_none_or(|term| term != "dumb");
+        Self {
+            wants_json,
+            is_terminal,
+            has_color: !is_set("NO_COLOR") && (is_terminal || is_set("CLICOLOR_FORCE")),
+        }
+    }
+
+    pub fn line(&self, text: impl Display) -> io::Result<()> {
+        writeln!(io::stdout(), "{text}")
+    }
+
+    pub fn json(&self, value: &impl Serialize) -> io::Result<()> {
+        self.line(serde_json::to_string_pretty(value)?)
+    }
+
+    pub fn tinted(&self, text: &str, tint: Option<Rgb>) -> String {
+        match tint.filter(|_| self.has_color) {
+            Some([red, green, blue]) => format!("\x1b[38;2;{red};{green};{blue}m{text}\x1b[0m"),
+            None => text.into(),
+        }
+    }
+}
+
+/// An aside on standard error.
+pub fn note(text: &str) {
+    // There is nowhere left to report a failure.
+    let _ = writeln!(io::stderr(), "lumenctl: {}", lumend_dbus::text::printable(text));
+}

@@ -1,0 +1,154 @@
+//! Drawing each light as a block, and packing the blocks into a width.
+
+use std::f32::consts::TAU;
+
+use lumend_client::{Kind, LedColor, LightInfo, MatrixInfo};
+use lumend_dbus::text::printable;
+use unicode_width::UnicodeWidthStr;
+
+use super::{Dot, Glow, Label, Picture, dies, glows};
+
+const GUTTER: usize = 3;
+
+impl Picture {
+    pub fn of(lights: &[&LightInfo], columns: usize) -> Self {
+        let mut blocks = Vec::new();
+        let mut unnamed: Vec<(&str, Vec<(usize, Glow)>)> = Vec::new();
+        for light in lights {
+            let block = match (&light.matrix, &light.strip, unnamed_output(light)) {
+                (Some(matrix), ..) => Self::matrix(light, matrix, columns),
+                (_, Some(strip), _)
+                    if strip.shape == "ring"
+                        && ring_radius(strip.length as usize) * 4 + 2 <= columns =>
+                {
+                    Self::ring(light)
+                }
+                (_, Some(_), _) => {
+                    Self::line(&light.name, glows(light).into_iter().enumerate(), columns)
+                }
+                (.., Some((chip, number))) => {
+                    if unnamed.last().is_none_or(|(last, _)| *last != chip) {
+                        unnamed.push((chip, Vec::new()));
+                    }
+                    let last = unnamed.len() - 1;
+                    unnamed[last].1.extend(glows(light).into_iter().map(|glow| (number, glow)));
+                    continue;
+                }
+                _ => Self::lamp(light),
+            };
+            blocks.push(block);
+        }
+        for (chip, outputs) in unnamed {
+            let (first, last) = (outputs[0].0, outputs[outputs.len() - 1].0);
+            let title = if first == last {
+                format!("{chip}_{first}")
+            } else {
+                format!("{chip}_{first} to {chip}_{last}")
+            };
+            blocks.push(Self::line(
+                &title,
+                outputs.into_iter().map(|(number, glow)| (number.saturating_sub(first), glow)),
+                columns,
+            ));
+        }
+        blocks.sort_by_key(|block| std::cmp::Reverse(block.rows));
+        Self::packed(blocks, columns)
+    }
+
+    /// Puts each block as high as it will go, and then as far left.
+    fn packed(blocks: Vec<Self>, columns: usize) -> Self {
+        let mut picture = Self::default();
+        let mut skyline = vec![0; columns + GUTTER];
+        for block in blocks {
+            let width = (block.columns + GUTTER).min(skyline.len());
+            let tops =
+                skyline.windows(width).map(|heights| heights.iter().copied().max().unwrap_or(0));
+            let (left, top) = tops.enumerate().min_by_key(|&(_, top)| top).unwrap_or_default();
+            skyline[left..left + width].fill(top + block.rows + 1);
+            picture.columns = picture.columns.max(left + block.columns).min(columns);
+            picture.rows = picture.rows.max(top + block.rows);
+            picture.dots.extend(block.dots.into_iter().map(|dot| Dot {
+                x: dot.x + left as f32,
+                y: dot.y + top as f32,
+                ..dot
+            }));
+            picture.labels.extend(block.labels.into_iter().map(|label| Label {
+                column: label.column + left,
+                row: label.row + top,
+                ..label
+            }));
+        }
+        picture
+    }
+
+    fn titled(title: &str, column: usize) -> Self {
+        let text = printable(title);
+        Self {
+            columns: column + text.width(),
+            rows: 1,
+            dots: Vec::new(),
+            labels: vec![Label { column, row: 0, text }],
+        }
+    }
+
+    fn add(&mut self, x: f32, y: f32, pitch: usize, glow: Glow) {
+        self.columns = self.columns.max(x.round() as usize + 1);
+        self.rows = self.rows.max(y.round() as usize + 1);
+        self.dots.push(Dot { x, y, pitch: pitch as f32, glow });
+    }
+
+    fn lamp(light: &LightInfo) -> Self {
+        let mut block = Self::titled(&light.name, 2);
+        block.add(0.0, 0.0, 2, super::brightest(light));
+        block
+    }
+
+    fn line(title: &str, pixels: impl Iterator<Item = (usize, Glow)>, columns: usize) -> Self {
+        let mut block = Self::titled(title, 0);
+        let per_row = columns.div_ceil(2).max(1);
+        for (position, glow) in pixels {
+            block.add((position % per_row * 2) as f32, (1 + position / per_row) as f32, 2, glow);
+        }
+        block
+    }
+
+    /// Pixel 0 is at the top, and the rest follow clockwise.
+    fn ring(light: &LightInfo) -> Self {
+        let (mut block, glows) = (Self::titled(&light.name, 0), glows(light));
+        let radius = ring_radius(glows.len()) as f32;
+        for (pixel, &glow) in glows.iter().enumerate() {
+            let (sine, cosine) = (TAU * pixel as f32 / glows.len() as f32).sin_cos();
+            // A little under the radius, so that both sides round towards the middle alike.
+            let reach = radius - 0.01;
+            block.add(2.0 * (radius + reach * sine), 1.0 + radius - reach * cosine, 2, glow);
+        }
+        block
+    }
+
+    fn matrix(light: &LightInfo, matrix: &MatrixInfo, columns: usize) -> Self {
+        let mut block = Self::titled(&light.name, 0);
+        let width = matrix.width as usize;
+        let pitch = if 2 * width <= columns + 1 { 2 } else { 1 };
+        let pixels = glows(light).into_iter().enumerate().zip(&matrix.present);
+        for ((index, glow), _) in pixels.filter(|(_, present)| **present > 0) {
+            block.add((index % width * pitch) as f32, (1 + index / width) as f32, pitch, glow);
+        }
+        for (&column, &level) in matrix.dot_columns.iter().zip(&matrix.shown_dots) {
+            let glow = Glow(LedColor::mix(&dies(light), &[level]));
+            block.add((column as usize * pitch) as f32, (1 + matrix.height) as f32, pitch, glow);
+        }
+        block
+    }
+}
+
+/// In rows: enough that no two pixels fall in one cell.
+fn ring_radius(pixels: usize) -> usize {
+    pixels.div_ceil(5).max(2)
+}
+
+/// The chip and number of a light that the configuration left unnamed.
+fn unnamed_output(light: &LightInfo) -> Option<(&str, usize)> {
+    let (chip, number) = light.outputs.first()?.rsplit_once(':')?;
+    (light.kind == Kind::Single && light.name == format!("{chip}_{number}"))
+        .then_some((chip, number.parse().ok()?))
+}

@@ -1,0 +1,81 @@
+//! A picture of the lights, for the terminal and for image files alike.
+//!
+//! Positions count in character cells, which are twice as tall as they are wide.
+
+mod layout;
+mod raster;
+mod terminal;
+
+use lumend_client::{LedColor, LightInfo};
+
+use crate::output::Rgb;
+
+const UNLIT: Rgb = [70, 70, 76];
+
+#[derive(Default)]
+pub struct Picture {
+    columns: usize,
+    rows: usize,
+    dots: Vec<Dot>,
+    labels: Vec<Label>,
+}
+
+struct Dot {
+    x: f32,
+    y: f32,
+    /// The columns from this dot to the next.
+    pitch: f32,
+    glow: Glow,
+}
+
+struct Label {
+    column: usize,
+    row: usize,
+    text: String,
+}
+
+/// What one pixel puts out, in duty cycles of red, green and blue.
+#[derive(Clone, Copy, Default)]
+pub struct Glow(Rgb);
+
+impl Glow {
+    fn strength(self) -> u8 {
+        self.0.into_iter().max().unwrap_or(0)
+    }
+
+    pub fn glyph(self) -> char {
+        match self.strength() {
+            0 => '·',
+            1..32 => '•',
+            _ => '●',
+        }
+    }
+
+    /// A dim LED looks far brighter than its duty cycle, and never darker than an unlit one.
+    pub fn screen_color(self) -> Rgb {
+        let strength = f32::from(self.strength());
+        let seen = 0.35 + 0.65 * (strength / 255.0).sqrt();
+        if strength == 0.0 {
+            UNLIT
+        } else {
+            self.0.map(|part| (f32::from(part) / strength * seen * 255.0) as u8)
+        }
+    }
+}
+
+/// Each pixel of a light.
+fn glows(light: &LightInfo) -> Vec<Glow> {
+    let colors = dies(light);
+    light.shown.chunks(colors.len()).map(|levels| Glow(LedColor::mix(&colors, levels))).collect()
+}
+
+/// For a light without colors, the kernel's way of naming, `green:status`, is the only clue.
+fn dies(light: &LightInfo) -> Vec<LedColor> {
+    let words = light.name.split(|c: char| !c.is_alphabetic()).chain(["white"]);
+    let named = words.filter_map(LedColor::from_name).take(1).collect();
+    Some(light.led_colors()).filter(|colors| !colors.is_empty()).unwrap_or(named)
+}
+
+pub fn brightest(light: &LightInfo) -> Glow {
+    glows(light).into_iter().max_by_key(|glow| glow.strength()).unwrap_or_default()
+}

@@ -1,0 +1,45 @@
+//! The picture as lines of text.
+
+use unicode_width::UnicodeWidthChar;
+
+use super::Picture;
+use crate::output::{Output, Rgb};
+
+/// `None` where the wide character before it reaches.
+type Cell = Option<(char, Option<Rgb>)>;
+
+impl Picture {
+    pub fn lines(&self, out: &Output) -> Vec<String> {
+        let mut grid: Vec<Vec<Cell>> = vec![vec![Some((' ', None)); self.columns]; self.rows];
+        let mut put = |column: usize, row: usize, cell: Cell| {
+            if let Some(place) = grid.get_mut(row).and_then(|row| row.get_mut(column)) {
+                *place = cell;
+            }
+        };
+        for label in &self.labels {
+            let mut column = label.column;
+            for (c, width) in
+                label.text.chars().filter_map(|c| Some((c, c.width().filter(|&width| width > 0)?)))
+            {
+                put(column, label.row, Some((c, None)));
+                (1..width).for_each(|extra| put(column + extra, label.row, None));
+                column += width;
+            }
+        }
+        for dot in &self.dots {
+            put(
+                dot.x.round() as usize,
+                dot.y.round() as usize,
+                Some((dot.glow.glyph(), Some(dot.glow.screen_color()))),
+            );
+        }
+        let line = |row: Vec<Cell>| {
+            let cells = row
+                .into_iter()
+                .flatten()
+                .map(|(c, tint)| out.tinted(c.encode_utf8(&mut [0; 4]), tint));
+            cells.collect::<String>().trim_end().to_owned()
+        };
+        grid.into_iter().map(line).collect()
+    }
+}

@@ -1,0 +1,81 @@
+//! Finding things by name or glob.
+
+use anyhow::{Result, anyhow, bail};
+use lumend_client::{ChipInfo, LightInfo, SceneInfo};
+use lumend_dbus::names::path_element;
+use lumend_dbus::text::{quoted, suggestion};
+use wildmatch::WildMatch;
+
+pub trait Named {
+    const NOUN: &str;
+    /// The command that shows all of them.
+    const LISTED_BY: &str = "status";
+    fn name(&self) -> &str;
+}
+
+impl Named for LightInfo {
+    const NOUN: &str = "light";
+    const LISTED_BY: &str = "list";
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl Named for ChipInfo {
+    const NOUN: &str = "chip";
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl Named for SceneInfo {
+    const NOUN: &str = "scene";
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+/// All that the patterns match, each once; with no pattern, everything.
+pub fn many<'a, T: Named>(all: &'a [T], patterns: &[String]) -> Result<Vec<&'a T>> {
+    if patterns.is_empty() {
+        return Ok(all.iter().collect());
+    }
+    let mut found: Vec<&T> = Vec::new();
+    for pattern in patterns {
+        for item in matching(all, pattern)? {
+            if !found.iter().any(|seen| std::ptr::eq(*seen, item)) {
+                found.push(item);
+            }
+        }
+    }
+    Ok(found)
+}
+
+pub fn one<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<&'a T> {
+    match matching(all, pattern)?[..] {
+        [item] => Ok(item),
+        ref several => {
+            bail!("{} matches {} {}s; name one", quoted(pattern), several.len(), T::NOUN)
+        }
+    }
+}
+
+fn matching<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<Vec<&'a T>> {
+    // The form in object paths works too, for those who come from busctl.
+    if let Some(item) =
+        all.iter().find(|item| item.name() == pattern || path_element(item.name()) == pattern)
+    {
+        return Ok(vec![item]);
+    }
+    let glob = WildMatch::new(pattern);
+    let found: Vec<_> = all.iter().filter(|item| glob.matches(item.name())).collect();
+    Some(found).filter(|found| !found.is_empty()).ok_or_else(|| {
+        let hint = suggestion(pattern, all.iter().map(T::name));
+        anyhow!(
+            "there is no {} {}{hint}; `lumenctl {}` shows them",
+            T::NOUN,
+            quoted(pattern),
+            T::LISTED_BY
+        )
+    })
+}

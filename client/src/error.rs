@@ -1,0 +1,64 @@
+use lumend_dbus::ErrorKind;
+use zbus::DBusError;
+
+/// The result of a call to the daemon.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a call failed. The errors of the [proxies](crate::proxy) convert to this with `?`.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The bus is there, but the daemon is not on it.
+    #[error("lumend is not running")]
+    NotRunning,
+    /// The daemon turned the call down.
+    #[error("{message}")]
+    Refused {
+        /// The sort of refusal.
+        kind: ErrorKind,
+        /// The value at fault, and what would be right.
+        message: String,
+    },
+    /// The bus cannot be reached, or something else went wrong on it.
+    #[error("{0}")]
+    Bus(zbus::Error),
+}
+
+impl Error {
+    /// The sort of refusal, if this is one.
+    pub fn kind(&self) -> Option<ErrorKind> {
+        if let Self::Refused { kind, .. } = self { Some(*kind) } else { None }
+    }
+
+    fn from_reply(name: &str, message: Option<&str>) -> Option<Self> {
+        let is_absent = |reason: &str| {
+            matches!(reason, "ServiceUnknown" | "NameHasNoOwner") || reason.starts_with("Spawn.")
+        };
+        if name.strip_prefix("org.freedesktop.DBus.Error.").is_some_and(is_absent) {
+            return Some(Self::NotRunning);
+        }
+        Some(Self::Refused {
+            kind: ErrorKind::from_name(name)?,
+            message: message.unwrap_or(name).into(),
+        })
+    }
+}
+
+impl From<zbus::Error> for Error {
+    fn from(error: zbus::Error) -> Self {
+        let known = match &error {
+            zbus::Error::MethodError(name, message, _) => {
+                Self::from_reply(name, message.as_deref())
+            }
+            zbus::Error::FDO(error) => Self::from_reply(&error.name(), error.description()),
+            _ => None,
+        };
+        known.unwrap_or(Self::Bus(error))
+    }
+}
+
+impl From<zbus::fdo::Error> for Error {
+    fn from(error: zbus::fdo::Error) -> Self {
+        zbus::Error::from(error).into()
+    }
+}

@@ -1,0 +1,35 @@
+//! Typed access to lumend, the LED daemon. It runs on tokio.
+//!
+//! ```no_run
+//! use lumend_client::{Lumend, State};
+//!
+//! # async fn example() -> lumend_client::Result<()> {
+//! let lumend = Lumend::system().await?;
+//! lumend.apply([("logo", State::new().color("teal").brightness(128))]).await?;
+//!
+//! // Red until `alarm` is dropped, or this program ends in any way.
+//! let alarm = lumend.claim([("logo", State::new().color("red"))], 100).await?;
+//! # Ok(()) }
+//! ```
+//!
+//! [`Lumend`] has the calls that most programs need, and hands out a [`proxy`] for every
+//! interface. For the library alone, without `lumenctl`, set `default-features = false`.
+#![warn(missing_docs)]
+
+mod claim;
+mod error;
+mod lumend;
+pub mod proxy;
+mod snapshot;
+mod state;
+
+pub use claim::ClaimGuard;
+pub use error::{Error, Result};
+pub use lumend::{ChipSetting, Lumend};
+pub use lumend_dbus::{ErrorKind, Kind, LedColor, names};
+pub use snapshot::{
+    AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LightInfo, MatrixInfo, SceneInfo, Snapshot,
+    StripInfo,
+};
+pub use state::State;
+pub use zbus;

@@ -1,0 +1,206 @@
+use std::time::Duration;
+
+use lumend_dbus::names::{BUS, Folder, ROOT, interface};
+use zbus::fdo::{ObjectManagerProxy, PropertiesProxy};
+use zbus::proxy::{Builder, CacheProperties, Defaults, MethodFlags};
+use zbus::{Connection, Proxy, Variant};
+
+use crate::proxy::{
+    AudioProxy, ChipProxy, ColorProxy, LedProxy, ManagerProxy, MatrixProxy, SceneProxy, StripProxy,
+};
+use crate::state::{by_name, whole_millis};
+use crate::{ClaimGuard, Result, Snapshot, State};
+
+/// A connection to the daemon. Clones share it.
+#[derive(Clone, Debug)]
+pub struct Lumend {
+    manager: ManagerProxy<'static>,
+    cache: CacheProperties,
+}
+
+/// One setting of a chip, for [`Lumend::configure`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ChipSetting {
+    /// False puts the chip in shutdown.
+    Enabled(bool),
+    /// 323x: darkens all outputs.
+    Blanked(bool),
+    /// 3235A, 3236A: 3000 or 22000 Hz.
+    PwmFrequency(u32),
+    /// 3196A, 3730: mA, up to the configured current.
+    Current(u32),
+    /// 3196A, 3730: the audio input modulates the LEDs.
+    Audio(bool),
+    /// 3196A, 3730: dB.
+    Gain(i32),
+    /// 3196A: `off`, `fast` or `slow`.
+    Agc(String),
+}
+
+impl Lumend {
+    /// Connects to the system bus, where the service runs.
+    pub async fn system() -> Result<Self> {
+        Self::on(&Connection::system().await?).await
+    }
+
+    /// Connects to the session bus, for a daemon that was started with `--session`.
+    pub async fn session() -> Result<Self> {
+        Self::on(&Connection::session().await?).await
+    }
+
+    /// Uses a connection that the program already has.
+    pub async fn on(connection: &Connection) -> Result<Self> {
+        let cache = CacheProperties::No;
+        Ok(Self { manager: proxy(connection, ROOT.into(), cache).await?, cache })
+    }
+
+    /// A handle whose proxies follow the daemon's change signals, which their
+    /// `receive_*_changed` streams need. A value read from one can be a tick old.
+    pub fn following(&self) -> Self {
+        Self { cache: CacheProperties::Yes, ..self.clone() }
+    }
+
+    /// The connection underneath.
+    pub fn connection(&self) -> &Connection {
+        self.manager.inner().connection()
+    }
+
+    /// The daemon's version.
+    pub async fn version(&self) -> Result<String> {
+        Ok(self.manager.version().await?)
+    }
+
+    /// Every light, chip, scene and claim, as of one moment.
+    pub async fn snapshot(&self) -> Result<Snapshot> {
+        Snapshot::from_objects(self.object_manager().await?.get_managed_objects().await?)
+    }
+
+    /// Changes the base state of some lights in one frame. If any part is wrong, nothing changes.
+    pub async fn apply<N: Into<String>>(
+        &self,
+        states: impl IntoIterator<Item = (N, State)>,
+    ) -> Result<()> {
+        Ok(self.manager.apply(&by_name(states)).await?)
+    }
+
+    /// Puts a layer over some lights. It goes with the guard, or with this program.
+    pub async fn claim<N: Into<String>>(
+        &self,
+        states: impl IntoIterator<Item = (N, State)>,
+        priority: i32,
+    ) -> Result<ClaimGuard> {
+        self.new_claim(states, priority, 0).await
+    }
+
+    /// As [`Self::claim`], for `time` at most. After [`ClaimGuard::detach`] it lasts that long
+    /// even if this program ends.
+    pub async fn claim_for<N: Into<String>>(
+        &self,
+        states: impl IntoIterator<Item = (N, State)>,
+        priority: i32,
+        time: Duration,
+    ) -> Result<ClaimGuard> {
+        self.new_claim(states, priority, whole_millis(time).max(1)).await
+    }
+
+    async fn new_claim<N: Into<String>>(
+        &self,
+        states: impl IntoIterator<Item = (N, State)>,
+        priority: i32,
+        timeout_ms: u32,
+    ) -> Result<ClaimGuard> {
+        let path = self.manager.claim(&by_name(states), priority, timeout_ms).await?;
+        Ok(ClaimGuard::new(proxy(self.connection(), path.to_string(), CacheProperties::No).await?))
+    }
+
+    /// Waits until all that the daemon has accepted so far has latched.
+    pub async fn sync(&self) -> Result<()> {
+        Ok(self.manager.sync().await?)
+    }
+
+    /// As [`Self::sync`], for the chips of these lights only.
+    pub async fn sync_lights(&self, names: &[&str]) -> Result<()> {
+        Ok(self.manager.sync_lights(names).await?)
+    }
+
+    /// Has the daemon read its configuration again. polkit may ask the user for a password.
+    pub async fn reload(&self) -> Result<()> {
+        Ok(self.manager.reload().await?)
+    }
+
+    /// Changes a setting of a chip. Unlike with the proxy's setters, polkit may ask for a password.
+    pub async fn configure(&self, chip: &str, setting: ChipSetting) -> Result<()> {
+        let change: (_, _, Variant<'_>) = match setting {
+            ChipSetting::Enabled(enabled) => (interface::CHIP, "Enabled", enabled.into()),
+            ChipSetting::Blanked(blanked) => (interface::CHIP, "Blanked", blanked.into()),
+            ChipSetting::PwmFrequency(hz) => (interface::CHIP, "PwmFrequency", hz.into()),
+            ChipSetting::Current(milliamps) => (interface::CHIP, "Current", milliamps.into()),
+            ChipSetting::Audio(enabled) => (interface::AUDIO, "Enabled", enabled.into()),
+            ChipSetting::Gain(db) => (interface::AUDIO, "Gain", db.into()),
+            ChipSetting::Agc(mode) => (interface::AUDIO, "Agc", mode.into()),
+        };
+        let properties: PropertiesProxy<'_> = self.proxy(Folder::Chips, chip).await?;
+        let _: Option<()> = properties
+            .inner()
+            .call_with_flags("Set", MethodFlags::ALLOW_INTERACTIVE_AUTH, &change)
+            .await?;
+        Ok(())
+    }
+
+    /// For the signals that objects have come or gone.
+    pub async fn object_manager(&self) -> Result<ObjectManagerProxy<'static>> {
+        proxy(self.connection(), ROOT.into(), CacheProperties::No).await
+    }
+
+    /// Any light, by its name.
+    pub async fn led(&self, name: &str) -> Result<LedProxy<'static>> {
+        self.proxy(Folder::Leds, name).await
+    }
+
+    /// The colors of a light that has them.
+    pub async fn color(&self, name: &str) -> Result<ColorProxy<'static>> {
+        self.proxy(Folder::Leds, name).await
+    }
+
+    /// The pixels of a strip.
+    pub async fn strip(&self, name: &str) -> Result<StripProxy<'static>> {
+        self.proxy(Folder::Leds, name).await
+    }
+
+    /// The picture on a matrix.
+    pub async fn matrix(&self, name: &str) -> Result<MatrixProxy<'static>> {
+        self.proxy(Folder::Leds, name).await
+    }
+
+    /// A chip, by its name.
+    pub async fn chip(&self, name: &str) -> Result<ChipProxy<'static>> {
+        self.proxy(Folder::Chips, name).await
+    }
+
+    /// The audio input of a chip that has one.
+    pub async fn audio(&self, name: &str) -> Result<AudioProxy<'static>> {
+        self.proxy(Folder::Chips, name).await
+    }
+
+    /// A scene, by its name.
+    pub async fn scene(&self, name: &str) -> Result<SceneProxy<'static>> {
+        self.proxy(Folder::Scenes, name).await
+    }
+
+    async fn proxy<P: From<Proxy<'static>> + Defaults>(
+        &self,
+        folder: Folder,
+        name: &str,
+    ) -> Result<P> {
+        proxy(self.connection(), folder.path(name), self.cache).await
+    }
+}
+
+async fn proxy<P: From<Proxy<'static>> + Defaults>(
+    connection: &Connection,
+    path: String,
+    cache: CacheProperties,
+) -> Result<P> {
+    Ok(Builder::new(connection).destination(BUS).path(path).cache_properties(cache).build().await?)
+}

@@ -1,0 +1,289 @@
+//! All of the daemon's objects as plain values. Each field is the property of the same name.
+#![allow(missing_docs, reason = "the fields are documented as properties, in the proxies")]
+
+use std::collections::HashMap;
+
+use lumend_dbus::names::interface;
+use lumend_dbus::{Kind, LedColor};
+use serde::{Serialize, Serializer};
+use zbus::fdo::ManagedObjects;
+use zbus::{OwnedObjectPath, OwnedVariant};
+
+use crate::{Error, Result};
+
+/// Each list is in the order of names, with `front_2` before `front_10`.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Snapshot {
+    pub lights: Vec<LightInfo>,
+    pub chips: Vec<ChipInfo>,
+    pub scenes: Vec<SceneInfo>,
+    pub claims: Vec<ClaimInfo>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LightInfo {
+    pub name: String,
+    pub path: String,
+    #[serde(serialize_with = "kind_name")]
+    pub kind: Kind,
+    pub outputs: Vec<String>,
+    pub max_brightness: u32,
+    pub max_scale: f64,
+    pub brightness: u32,
+    pub scale: f64,
+    pub effect: String,
+    pub effects: Vec<String>,
+    pub offloaded: bool,
+    pub layer: String,
+    pub shown: Vec<u8>,
+    #[serde(flatten)]
+    pub color: Option<ColorInfo>,
+    #[serde(flatten)]
+    pub strip: Option<StripInfo>,
+    #[serde(flatten)]
+    pub matrix: Option<MatrixInfo>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ColorInfo {
+    pub colors: Vec<String>,
+    pub intensity: Vec<u32>,
+    pub color: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StripInfo {
+    pub length: u32,
+    pub shape: String,
+    pub pixels: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MatrixInfo {
+    pub width: u32,
+    pub height: u32,
+    pub present: Vec<u8>,
+    pub dot_columns: Vec<u32>,
+    pub pixels: Vec<u8>,
+    pub text: String,
+    pub dots: Vec<u8>,
+    pub shown_dots: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ChipInfo {
+    pub name: String,
+    pub path: String,
+    pub model: String,
+    pub bus: String,
+    pub address: u8,
+    pub state: String,
+    pub last_error: String,
+    pub enabled: bool,
+    pub blanked: bool,
+    pub pwm_frequency: u32,
+    pub current: u32,
+    pub frames: u64,
+    pub bytes: u64,
+    pub errors: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub audio: Option<AudioInfo>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct AudioInfo {
+    pub enabled: bool,
+    pub gain: i32,
+    pub agc: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SceneInfo {
+    pub name: String,
+    pub path: String,
+    pub priority: i32,
+    pub active: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClaimInfo {
+    pub path: String,
+    pub owner: String,
+    pub priority: i32,
+}
+
+impl LightInfo {
+    /// The dies of one pixel; none on a light without colors.
+    pub fn led_colors(&self) -> Vec<LedColor> {
+        self.color
+            .iter()
+            .flat_map(|color| &color.colors)
+            .filter_map(|name| LedColor::from_name(name))
+            .collect()
+    }
+
+    /// Whether it has an output on this chip.
+    pub fn is_on_chip(&self, chip: &str) -> bool {
+        self.outputs
+            .iter()
+            .any(|output| output.rsplit_once(':').is_some_and(|(name, _)| name == chip))
+    }
+}
+
+impl ChipInfo {
+    pub fn is_online(&self) -> bool {
+        self.state == "online"
+    }
+}
+
+impl Snapshot {
+    pub(crate) fn from_objects(objects: ManagedObjects) -> Result<Self> {
+        let mut all = Self::default();
+        for (path, interfaces) in objects {
+            let interfaces =
+                interfaces.into_iter().map(|(name, values)| (name.to_string(), Values(values)));
+            let mut object = Object { path: path.to_string(), interfaces: interfaces.collect() };
+            all.lights.extend(object.read(interface::LED, read_light)?);
+            all.chips.extend(object.read(interface::CHIP, read_chip)?);
+            all.scenes.extend(object.read(interface::SCENE, |v, object| {
+                Ok(SceneInfo {
+                    name: v.take("Name")?,
+                    path: object.path.clone(),
+                    priority: v.take("Priority")?,
+                    active: v.take("Active")?,
+                })
+            })?);
+            all.claims.extend(object.read(interface::CLAIM, |v, object| {
+                Ok(ClaimInfo {
+                    path: object.path.clone(),
+                    owner: v.take("Owner")?,
+                    priority: v.take("Priority")?,
+                })
+            })?);
+        }
+        all.lights.sort_by_cached_key(|light| natural_order(&light.name));
+        all.chips.sort_by_cached_key(|chip| natural_order(&chip.name));
+        all.scenes.sort_by_cached_key(|scene| natural_order(&scene.name));
+        all.claims.sort_by_cached_key(|claim| natural_order(&claim.path));
+        Ok(all)
+    }
+}
+
+struct Object {
+    path: String,
+    interfaces: HashMap<String, Values>,
+}
+
+impl Object {
+    fn read<T>(
+        &mut self,
+        interface: &str,
+        read: fn(&mut Values, &mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.interfaces.remove(interface).map(|mut values| read(&mut values, self)).transpose()
+    }
+}
+
+struct Values(HashMap<String, OwnedVariant>);
+
+impl Values {
+    fn take<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<T> {
+        self.0.remove(name).and_then(|value| value.try_into().ok()).ok_or_else(|| odd(name))
+    }
+}
+
+fn odd(property: &str) -> Error {
+    Error::Bus(zbus::Error::Failure(format!(
+        "the daemon's {property} is not what this client knows"
+    )))
+}
+
+fn read_light(v: &mut Values, object: &mut Object) -> Result<LightInfo> {
+    Ok(LightInfo {
+        name: v.take("Name")?,
+        path: object.path.clone(),
+        kind: Kind::from_name(&v.take::<String>("Kind")?).ok_or_else(|| odd("Kind"))?,
+        outputs: v.take("Outputs")?,
+        max_brightness: v.take("MaxBrightness")?,
+        max_scale: v.take("MaxScale")?,
+        brightness: v.take("Brightness")?,
+        scale: v.take("Scale")?,
+        effect: v.take("Effect")?,
+        effects: v.take("Effects")?,
+        offloaded: v.take("Offloaded")?,
+        layer: v.take::<OwnedObjectPath>("Layer")?.to_string(),
+        shown: v.take("Shown")?,
+        color: object.read(interface::COLOR, |v, _| {
+            Ok(ColorInfo {
+                colors: v.take("Colors")?,
+                intensity: v.take("Intensity")?,
+                color: v.take("Color")?,
+            })
+        })?,
+        strip: object.read(interface::STRIP, |v, _| {
+            Ok(StripInfo {
+                length: v.take("Length")?,
+                shape: v.take("Shape")?,
+                pixels: v.take("Pixels")?,
+            })
+        })?,
+        matrix: object.read(interface::MATRIX, read_matrix)?,
+    })
+}
+
+fn read_matrix(v: &mut Values, _: &mut Object) -> Result<MatrixInfo> {
+    Ok(MatrixInfo {
+        width: v.take("Width")?,
+        height: v.take("Height")?,
+        present: v.take("Present")?,
+        dot_columns: v.take("DotColumns")?,
+        pixels: v.take("Pixels")?,
+        text: v.take("Text")?,
+        dots: v.take("Dots")?,
+        shown_dots: v.take("ShownDots")?,
+    })
+}
+
+fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
+    Ok(ChipInfo {
+        name: v.take("Name")?,
+        path: object.path.clone(),
+        model: v.take("Model")?,
+        bus: v.take("Bus")?,
+        address: v.take("Address")?,
+        state: v.take("State")?,
+        last_error: v.take("LastError")?,
+        enabled: v.take("Enabled")?,
+        blanked: v.take("Blanked")?,
+        pwm_frequency: v.take("PwmFrequency")?,
+        current: v.take("Current")?,
+        frames: v.take("Frames")?,
+        bytes: v.take("Bytes")?,
+        errors: v.take("Errors")?,
+        audio: object.read(interface::AUDIO, |v, _| {
+            Ok(AudioInfo {
+                enabled: v.take("Enabled")?,
+                gain: v.take("Gain")?,
+                agc: v.take("Agc")?,
+            })
+        })?,
+    })
+}
+
+fn natural_order(name: &str) -> (String, Option<u64>, String) {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    (stem.into(), name[stem.len()..].parse().ok(), name.into())
+}
+
+fn kind_name<S: Serializer>(kind: &Kind, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    serializer.serialize_str(kind.name())
+}

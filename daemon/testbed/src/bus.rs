@@ -1,0 +1,113 @@
+//! A private dbus-daemon.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use lumend_client::Lumend;
+use lumend_client::zbus::{Connection, connection};
+use tempfile::TempDir;
+
+use crate::{Process, in_repository};
+
+const SESSION_RULES: &str = r#"
+  <policy context="default">
+    <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
+  </policy>
+  <limit name="max_replies_per_connection">50000</limit>
+  <limit name="max_incoming_bytes">1000000000</limit>
+  <limit name="max_outgoing_bytes">1000000000</limit>
+  <limit name="max_connections_per_user">100000</limit>"#;
+
+/// The stock system bus's defaults, with room for stand-ins of polkit and logind.
+const SYSTEM_RULES: &str = r#"
+  <policy context="default">
+    <allow user="*"/><deny own="*"/><deny send_type="method_call"/>
+    <allow send_type="signal"/><allow receive_sender="*"/>
+    <allow send_requested_reply="true" send_type="method_return"/>
+    <allow send_requested_reply="true" send_type="error"/>
+    <allow send_destination="org.freedesktop.DBus"/>
+    <allow own="org.freedesktop.PolicyKit1"/><allow send_destination="org.freedesktop.PolicyKit1"/>
+    <allow own="org.freedesktop.login1"/><allow send_destination="org.freedesktop.login1"/>
+  </policy>"#;
+
+pub struct Bus {
+    pub address: String,
+    pub is_system: bool,
+    pub broker: Process,
+    folder: TempDir,
+}
+
+impl Bus {
+    pub fn session() -> Self {
+        Self::start(false, SESSION_RULES)
+    }
+
+    /// A bus with the shipped policy, on which the user who runs the tests stands in for `lumend`.
+    pub fn system() -> Self {
+        let policy = fs::read_to_string(in_repository("dbus/org.lumend1.conf")).unwrap();
+        let rules = policy.split_once("<busconfig>").unwrap().1.replace("</busconfig>", "");
+        let rules =
+            rules.replace(r#"user="lumend""#, &format!(r#"user="{}""#, nix::unistd::geteuid()));
+        Self::start(true, &format!("{SYSTEM_RULES}{rules}"))
+    }
+
+    fn start(is_system: bool, rules: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        fs::set_permissions(folder.path(), fs::Permissions::from_mode(0o755)).unwrap();
+        let address = format!("unix:path={}/bus", folder.path().display());
+        let config = folder.path().join("bus.conf");
+        fs::write(
+            &config,
+            format!(
+                "<busconfig><listen>{address}</listen><auth>EXTERNAL</auth>{rules}</busconfig>"
+            ),
+        )
+        .unwrap();
+        let mut command = Command::new("dbus-daemon");
+        command.args(["--nofork", "--nosyslog", "--print-address", "--config-file"]).arg(config);
+        let mut broker = Process::spawn(command.stdout(Stdio::piped()).stderr(Stdio::null()));
+        let mut printed = String::new();
+        BufReader::new(broker.0.stdout.take().unwrap()).read_line(&mut printed).unwrap();
+        assert!(printed.starts_with(&address), "dbus-daemon did not start");
+        Self { address, is_system, broker, folder }
+    }
+
+    /// A path in a scratch folder that lasts as long as the bus.
+    pub fn scratch(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command
+            .env("DBUS_SESSION_BUS_ADDRESS", &self.address)
+            .env("DBUS_SYSTEM_BUS_ADDRESS", &self.address);
+        for inherited in
+            ["NO_COLOR", "CLICOLOR_FORCE", "LUMEND_LOG", "NOTIFY_SOCKET", "STATE_DIRECTORY"]
+        {
+            command.env_remove(inherited);
+        }
+        command.current_dir(self.folder.path());
+        command
+    }
+
+    /// `lumend` or `lumenctl`, pointed at this bus.
+    pub fn ours(&self, program: &str) -> Command {
+        let mut command = self.command(crate::built(program));
+        command.args((!self.is_system).then_some("--session"));
+        command
+    }
+
+    pub async fn connection(&self) -> Connection {
+        connection::Builder::address(&*self.address).build().await.unwrap()
+    }
+
+    /// A client on a connection of its own.
+    pub async fn client(&self) -> Lumend {
+        Lumend::on(&self.connection().await).await.unwrap()
+    }
+}

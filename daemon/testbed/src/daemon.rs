@@ -1,0 +1,113 @@
+//! The real lumend binary. When it is dropped it must stop cleanly, with no forbidden write.
+
+use std::fs::{self, File};
+use std::os::unix::net::UnixDatagram;
+use std::process::{Command, ExitStatus};
+use std::sync::{Arc, Mutex};
+
+use nix::sys::signal::Signal;
+
+use crate::{Bus, Finished, Process, Run, until};
+
+pub struct Daemon {
+    pub process: Process,
+    pub bus: Arc<Bus>,
+    notices: Arc<Mutex<Vec<String>>>,
+}
+
+impl Daemon {
+    /// On a session bus of its own, with every chip simulated.
+    pub fn start(config: &str) -> Self {
+        Self::start_on(&Arc::new(Bus::session()), config, |command| command.arg("--simulate"))
+    }
+
+    /// Returns once it has said that it is ready.
+    pub fn start_on(
+        bus: &Arc<Bus>,
+        config: &str,
+        adjust: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Self {
+        fs::write(bus.scratch("lumend.toml"), config).unwrap();
+        let _ = fs::remove_file(bus.scratch("notify"));
+        let socket = UnixDatagram::bind(bus.scratch("notify")).unwrap();
+        let notices = Arc::<Mutex<Vec<String>>>::default();
+        let heard = notices.clone();
+        // A socket that nobody reads would fill, and block the daemon.
+        std::thread::spawn(move || {
+            let mut buffer = [0; 4096];
+            while let Ok(length) = socket.recv(&mut buffer) {
+                heard
+                    .lock()
+                    .unwrap()
+                    .extend(String::from_utf8_lossy(&buffer[..length]).lines().map(String::from));
+            }
+        });
+
+        let mut command = bus.ours("lumend");
+        command
+            .arg("--config")
+            .arg(bus.scratch("lumend.toml"))
+            .arg("--state-dir")
+            .arg(bus.scratch("state"));
+        command
+            .env("NOTIFY_SOCKET", bus.scratch("notify"))
+            .stderr(File::create(bus.scratch("log")).unwrap());
+        let mut daemon =
+            Self { process: Process::spawn(adjust(&mut command)), bus: bus.clone(), notices };
+        until("lumend is ready", || {
+            assert!(!daemon.process.has_ended(), "lumend did not start: {}", daemon.log());
+            daemon.notices().iter().any(|notice| notice == "READY=1")
+        });
+        daemon
+    }
+
+    pub fn pid(&self) -> u32 {
+        self.process.0.id()
+    }
+
+    pub fn log(&self) -> String {
+        fs::read_to_string(self.bus.scratch("log")).unwrap()
+    }
+
+    /// What it has told systemd.
+    pub fn notices(&self) -> Vec<String> {
+        self.notices.lock().unwrap().clone()
+    }
+
+    pub fn rewrite_config(&self, config: &str) {
+        fs::write(self.bus.scratch("lumend.toml"), config).unwrap();
+    }
+
+    pub fn stop(&mut self, signal: Signal) -> ExitStatus {
+        self.process.signal(signal);
+        self.process.wait()
+    }
+
+    pub fn lumenctl(&self, args: &[&str]) -> Finished {
+        self.bus.ours("lumenctl").args(args).run()
+    }
+
+    /// Runs a line of shell in which `busctl` and `lumenctl` reach this daemon with no option.
+    pub fn shell(&self, script: &str) -> Finished {
+        let ours = crate::built("lumend");
+        let path =
+            format!("{}:{}", ours.parent().unwrap().display(), std::env::var("PATH").unwrap());
+        self.bus.command("sh").env("PATH", path).args(["-ec", script]).run()
+    }
+}
+
+impl Drop for Daemon {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            return eprintln!(
+                "lumend's log ends: {:#?}",
+                self.log().lines().rev().take(20).collect::<Vec<_>>()
+            );
+        }
+        if !self.process.has_ended() {
+            assert!(self.stop(Signal::SIGTERM).success(), "{}", self.log());
+        }
+        let log = self.log();
+        assert!(!log.contains("forbidden write") && !log.contains("panicked"), "{log}");
+    }
+}

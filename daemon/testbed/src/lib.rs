@@ -1,0 +1,76 @@
+//! Private buses and real daemons for tests and benchmarks. Nothing here touches the machine's own
+//! buses: every program that it starts has both bus addresses set to a private one.
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+mod bus;
+mod daemon;
+mod process;
+
+use std::fmt::Debug;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+pub use bus::Bus;
+pub use daemon::Daemon;
+pub use process::{Finished, Process, Run};
+
+/// Generous, since it only bounds how long a failing test takes.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+/// A program that cargo has built beside the running test.
+pub fn built(program: &str) -> PathBuf {
+    let path = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join(program);
+    assert!(path.exists(), "{} is not built; run `make test`", path.display());
+    path
+}
+
+/// Waits until `read` gives `wanted`.
+pub async fn eventually<T: PartialEq<W> + Debug, W: Debug>(
+    wanted: W,
+    mut read: impl AsyncFnMut() -> T,
+) {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        let value = read().await;
+        if value == wanted {
+            return;
+        }
+        assert!(Instant::now() < deadline, "still {value:?}, not {wanted:?}");
+        tokio::time::sleep(Duration::from_millis(5)).await;
+    }
+}
+
+/// As [`eventually`], without a runtime.
+#[track_caller]
+pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
+    let deadline = Instant::now() + PATIENCE;
+    while !holds() {
+        assert!(Instant::now() < deadline, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+#[track_caller]
+pub fn assert_contains(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in: {text}");
+    }
+}
+
+/// Holds a generated file to what it is made from. `make generate` rewrites such files.
+#[track_caller]
+pub fn assert_current(path: &str, contents: &str) {
+    let file = in_repository(path);
+    if std::env::var_os("LUMEND_GENERATE").is_some() {
+        fs::write(&file, contents).unwrap();
+    }
+    assert!(
+        fs::read_to_string(file).is_ok_and(|found| found == contents),
+        "{path} is out of date; run `make generate`"
+    );
+}
