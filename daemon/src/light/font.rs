@@ -7,16 +7,11 @@ use embedded_graphics::pixelcolor::BinaryColor;
 use embedded_graphics::prelude::*;
 use embedded_graphics::text::{Baseline, Text};
 
+use super::glyphs;
+
 const WIDEST: usize = 6;
 /// Longer transliterations are descriptions, such as an emoji's name.
 const LONGEST_TRANSLITERATION: usize = 16;
-
-/// Letters that the 3-column font cannot tell apart. The top row is the lowest bit.
-const WIDE_CAPITALS: [(char, &[u8]); 3] = [
-    ('M', &[0b11111, 0b00010, 0b00100, 0b00010, 0b11111]),
-    ('N', &[0b11111, 0b00010, 0b00100, 0b11111]),
-    ('W', &[0b01111, 0b10000, 0b01100, 0b10000, 0b01111]),
-];
 
 #[derive(Clone, Copy)]
 pub struct Font {
@@ -34,6 +29,16 @@ impl Glyph {
         let mut columns = [0; WIDEST];
         columns[..bits.len()].copy_from_slice(bits);
         Self { columns, width: bits.len() }
+    }
+
+    fn from_drawing(drawing: &str) -> Self {
+        let mut columns = [0; WIDEST];
+        for (row, marks) in drawing.split('|').enumerate() {
+            for (column, mark) in columns.iter_mut().zip(marks.chars()) {
+                *column |= u8::from(mark == '#') << row;
+            }
+        }
+        trimmed(columns)
     }
 
     /// The top row is the lowest bit.
@@ -75,38 +80,33 @@ impl Font {
     }
 
     fn glyph(self, c: char) -> Option<Glyph> {
+        // Five rows leave no room for lower case or accents.
+        let is_small = self.rows == 5;
+        let c = if is_small { c.to_ascii_uppercase() } else { c };
         if c.is_whitespace() {
-            return Some(Glyph::new(&[0, 0]));
+            Some(Glyph::new(&[0, 0]))
+        } else if let Some(drawing) = glyphs::drawing(self.rows, c) {
+            Some(Glyph::from_drawing(drawing))
+        } else if is_small && (c.is_ascii_graphic() || c == '°') {
+            self.cut(&iso_8859_1::FONT_4X6, 0, c)
+        } else if !is_small && (c.is_ascii_graphic() || ('¡'..='ÿ').contains(&c)) {
+            self.cut(&iso_8859_1::FONT_6X10, 1, c)
+        } else {
+            None
         }
-        if self.rows == 5 {
-            // Five rows leave no room for lower case or accents.
-            let capital = c.to_ascii_uppercase();
-            if let Some((_, bits)) = WIDE_CAPITALS.iter().find(|wide| wide.0 == capital) {
-                return Some(Glyph::new(bits));
-            }
-            let is_drawn = c.is_ascii_graphic() || c == '°';
-            return self
-                .cut(&iso_8859_1::FONT_4X6, 0, capital, is_drawn)
-                .or_else(|| self.clip(capital));
-        }
-        let is_drawn = c.is_ascii_graphic() || ('¡'..='ÿ').contains(&c);
-        self.cut(&iso_8859_1::FONT_6X10, 1, c, is_drawn)
-            .or_else(|| self.cut(&iso_8859_1::FONT_5X7, 0, c, c.is_ascii_graphic()))
     }
 
     /// The glyph of `source`, whose capitals start at `cap_row`, slid up or down to fit the rows.
-    fn cut(self, source: &MonoFont<'_>, cap_row: u32, c: char, is_drawn: bool) -> Option<Glyph> {
-        let columns = draw(source, c).filter(|_| is_drawn)?;
+    /// One that is too tall loses its foot if it is ASCII, and is left to transliteration if not.
+    fn cut(self, source: &MonoFont<'_>, cap_row: u32, c: char) -> Option<Glyph> {
+        let columns = draw(source, c)?;
         let ink = columns.iter().fold(0, |ink, column| ink | column);
         let (first, end) = (ink.trailing_zeros(), u16::BITS - ink.leading_zeros());
-        let shift = cap_row.min(first).max(end.saturating_sub(self.rows as u32));
-        (shift <= first).then(|| trimmed(columns.map(|column| (column >> shift) as u8)))
-    }
-
-    /// The top five rows of an ASCII character that is a little too tall.
-    fn clip(self, c: char) -> Option<Glyph> {
-        let columns = draw(&iso_8859_1::FONT_4X6, c).filter(|_| c.is_ascii_graphic())?;
-        Some(trimmed(columns.map(|column| column as u8 & 0b1_1111)))
+        let shift = cap_row.max(end.saturating_sub(self.rows as u32)).min(first);
+        let rows = u8::MAX >> (8 - self.rows);
+        let fits = end - first <= self.rows as u32;
+        (fits || c.is_ascii())
+            .then(|| trimmed(columns.map(|column| (column >> shift) as u8 & rows)))
     }
 }
 

@@ -5,6 +5,7 @@ pub mod color;
 mod fade;
 mod font;
 mod gamma;
+mod glyphs;
 mod look;
 mod panel;
 mod patch;

@@ -4,11 +4,13 @@ use std::ffi::OsStr;
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use lumend_client::Lumend;
 use lumend_client::zbus::{Connection, connection};
+use rustix::thread::{Gid, Uid};
 use tempfile::TempDir;
 
 use crate::{Process, in_repository};
@@ -104,6 +106,24 @@ impl Bus {
 
     pub async fn connection(&self) -> Connection {
         connection::Builder::address(&*self.address).build().await.unwrap()
+    }
+
+    /// A connection under other credentials. Only root can make one.
+    pub async fn connection_as(&self, uid: u32, groups: &[u32]) -> Connection {
+        let groups: Vec<_> = groups.iter().map(|&gid| Gid::from_raw(gid)).collect();
+        let socket = self.scratch("bus");
+        // The kernel keeps credentials for each thread, and a socket takes those of its maker.
+        let connecting = std::thread::spawn(move || {
+            rustix::thread::set_thread_groups(&groups).unwrap();
+            rustix::thread::set_thread_gid(Gid::from_raw(uid)).unwrap();
+            rustix::thread::set_thread_uid(Uid::from_raw(uid)).unwrap();
+            UnixStream::connect(socket).unwrap()
+        });
+        connection::Builder::unix_stream(connecting.join().unwrap())
+            .user_id(uid)
+            .build()
+            .await
+            .unwrap()
     }
 
     /// A client on a connection of its own.

@@ -65,6 +65,10 @@ impl Daemon {
         self.process.0.id()
     }
 
+    pub fn resident_kib(&self) -> u64 {
+        self.process.status_field("VmRSS")
+    }
+
     pub fn log(&self) -> String {
         fs::read_to_string(self.bus.scratch("log")).unwrap()
     }

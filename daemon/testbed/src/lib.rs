@@ -5,6 +5,7 @@
 mod bus;
 mod daemon;
 mod process;
+pub mod raw;
 
 use std::fmt::Debug;
 use std::fs;

@@ -1,0 +1,39 @@
+//! Calls made by hand, for sending many without waiting.
+
+use std::collections::HashMap;
+
+use futures_util::StreamExt;
+use lumend_client::names::{BUS, Folder, interface};
+use lumend_client::zbus::message::{Builder, Type};
+use lumend_client::zbus::{Connection, Message, MessageStream, Variant};
+
+pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
+
+pub fn call<'a>(path: &'a str, interface: &'a str, member: &'a str) -> Builder<'a> {
+    Message::method_call(path, member).destination(BUS).interface(interface)
+}
+
+pub fn set_brightness(light: &str, brightness: u32) -> Message {
+    call(&Folder::Leds.path(light), PROPERTIES, "Set")
+        .build(&(interface::LED, "Brightness", Variant::from(brightness)))
+        .unwrap()
+}
+
+/// Sends all the calls at once. Gives, for each, the name of its error if it got one.
+pub async fn pipeline(connection: &Connection, calls: &[Message]) -> Vec<Option<String>> {
+    let replies = MessageStream::from(connection).filter_map(async |message| {
+        let message = message.unwrap();
+        let header = message.header();
+        let is_reply = matches!(message.message_type(), Type::MethodReturn | Type::Error);
+        header
+            .reply_serial()
+            .filter(|_| is_reply)
+            .map(|serial| (serial, header.error_name().map(ToString::to_string)))
+    });
+    let (sent, mut replies) = tokio::join!(
+        connection.send_all(calls),
+        replies.take(calls.len()).collect::<HashMap<_, _>>()
+    );
+    sent.unwrap();
+    calls.iter().map(|call| replies.remove(&call.primary_header().serial_num()).unwrap()).collect()
+}

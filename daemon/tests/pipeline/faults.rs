@@ -1,0 +1,256 @@
+//! Bus faults, injected through the simulator.
+
+use std::sync::{Arc, Mutex};
+
+use lumend::chip::{OnExit, Setting};
+use lumend::i2c::gpio::LineSpec;
+use lumend::light::Patch;
+use lumend::scheduler::Health;
+use lumend::sim::{Glow, Led, Trouble};
+use lumend_testbed::assert_contains;
+
+use crate::rig::{Rig, brightness, chip, pixels};
+
+const ABSENT: Trouble = Trouble { absent: true, cut_after: None, held_by_kernel: false };
+const CORNER: Led = Led::Dot { matrix: 1, column: 1, row: 1 };
+const ALL_36: &str = "[led.all]\noutputs = \"c:1-36\"\nbrightness = 10";
+
+/// A chip with one LED lit at a quarter, and that LED.
+fn lit(model: &str, more: &str) -> (Rig, Led) {
+    let (light, led) = match model {
+        "3730" => (
+            format!(
+                "[matrix.l]\ntiles = [{{ source = \"c:1\" }}]\nbrightness = 32\npixels = {:?}",
+                [1; 64]
+            ),
+            CORNER,
+        ),
+        _ => ("[led.l]\noutputs = \"c:1\"\nbrightness = 64".into(), Led::Out(1)),
+    };
+    (Rig::new(&chip(model, &format!("{more}\n{light}"))), led)
+}
+
+/// Each different way in which the LEDs look after a message.
+fn record(rig: &Rig, leds: Vec<Led>) -> impl Fn() -> Vec<Vec<Glow>> + use<> {
+    let looks = Arc::<Mutex<Vec<Vec<Glow>>>>::default();
+    let seen = looks.clone();
+    rig.sim(0).observe(move |chip, _| {
+        seen.lock().unwrap().push(leds.iter().map(|&led| chip.glow(led)).collect())
+    });
+    move || {
+        let mut looks = std::mem::take(&mut *looks.lock().unwrap());
+        looks.dedup();
+        looks
+    }
+}
+
+fn last_error(rig: &Rig) -> String {
+    rig.status(0).last_error.as_deref().unwrap_or_default().into()
+}
+
+#[test]
+fn an_absent_chip_is_retried_ever_more_slowly_and_shows_its_state_when_it_comes() {
+    let mut rig = Rig::cold(&chip("3236a", ""));
+    rig.sim(0).set_trouble(ABSENT);
+    rig.step();
+    assert_eq!((rig.status(0).health, rig.status(0).errors), (Health::Offline, 2));
+    assert_contains(&last_error(&rig), &["no answer", "wiring", "AD pin"]);
+
+    let mut waits = Vec::new();
+    for level in 1..=9 {
+        rig.set("c_1", brightness(level));
+        waits.push(rig.links[0].due().unwrap().as_millis() as u64 - rig.now());
+        rig.wait(waits[waits.len() - 1]);
+    }
+    assert_eq!(
+        (waits, rig.status(0).errors),
+        (vec![50, 100, 200, 400, 800, 1600, 3200, 5000, 5000], 11)
+    );
+
+    rig.sim(0).set_trouble(Trouble::default());
+    rig.wait(5000);
+    assert_eq!((rig.status(0).health, rig.shown("c_1")), (Health::Online, vec![9]));
+}
+
+#[test]
+fn a_chip_or_an_adapter_that_comes_back_is_rewritten_in_full() {
+    for model in ["3235", "3236a", "3196a", "3730"] {
+        for unplug in [false, true] {
+            let (mut rig, led) = lit(model, "");
+            let healthy = rig.sim(0).glow(led);
+            let set_present = |rig: &Rig, present: bool| match unplug {
+                true => rig.adapter().set_plugged(present),
+                false => rig.sim(0).set_trouble(Trouble { absent: !present, ..ABSENT }),
+            };
+            set_present(&rig, false);
+            rig.sim(0).power_cycle();
+            rig.wait(10_000);
+            assert_eq!(rig.status(0).health, Health::Offline);
+            assert_contains(&last_error(&rig), &[if unplug { "i2c-dev" } else { "no answer" }]);
+            set_present(&rig, true);
+            rig.wait(50);
+            assert_eq!((rig.status(0).health, rig.sim(0).glow(led)), (Health::Online, healthy));
+        }
+    }
+}
+
+#[test]
+fn a_burst_cut_at_any_byte_is_never_latched() {
+    for cut_after in 0..37 {
+        let mut rig = Rig::new(&chip("3236a", ALL_36));
+        let looks = record(&rig, (1..=36).map(Led::Out).collect());
+        rig.sim(0).set_trouble(Trouble { cut_after: Some(cut_after), ..Trouble::default() });
+        rig.set("all", brightness(20));
+        assert!(
+            looks().iter().all(|look| look.iter().all(|glow| *glow == look[0])),
+            "cut after {cut_after}"
+        );
+        assert_eq!(
+            (rig.shown("all"), rig.status(0).health, rig.status(0).errors),
+            (vec![20; 36], Health::Online, 1)
+        );
+    }
+}
+
+#[test]
+fn a_cut_on_a_3730_leaves_both_matrices_whole() {
+    let both = "mode = \"5x11\"\nmatrices = [1, 2]\n[matrix.m]\ntiles = [{ source = \"c:1\" }, { source = \"c:2\", x = 11 }]";
+    for cut_after in 0..23 {
+        let mut rig = Rig::new(&chip("3730", both));
+        let looks = record(
+            &rig,
+            (0..22).map(|n| Led::Dot { matrix: 1 + n / 11, column: 1 + n % 11, row: 1 }).collect(),
+        );
+        rig.sim(0).set_trouble(Trouble { cut_after: Some(cut_after), ..Trouble::default() });
+        rig.set("m", pixels(&[1; 110]));
+        assert!(
+            looks().iter().all(|look| look.iter().all(|glow| *glow == look[0])),
+            "cut after {cut_after}"
+        );
+        assert_eq!(rig.picture("m")[4], "#".repeat(22));
+    }
+}
+
+#[test]
+fn neither_a_refresh_nor_a_restart_makes_a_healthy_chip_flicker() {
+    for model in ["3235", "3236a", "3196a", "3730"] {
+        let (mut rig, led) = lit(model, "");
+        let (healthy, looks) = (vec![vec![rig.sim(0).glow(led)]], record(&rig, vec![led]));
+        rig.wait(10_000);
+        assert_eq!(looks(), healthy);
+        rig.restart(None);
+        rig.step();
+        assert_eq!(looks(), healthy);
+    }
+}
+
+#[test]
+fn a_refresh_heals_a_silent_power_loss_with_no_flash() {
+    for model in ["3235", "3236a", "3196a", "3730"] {
+        let (mut rig, led) = lit(model, if model.starts_with("323") { "" } else { "current = 10" });
+        let (healthy, looks) = (rig.sim(0).glow(led), record(&rig, vec![led]));
+        rig.sim(0).power_cycle();
+        rig.wait(10_000);
+        assert_eq!(
+            looks().concat().into_iter().filter(|glow| glow.level > 0.0).collect::<Vec<_>>(),
+            [healthy],
+            "{model}"
+        );
+    }
+}
+
+#[test]
+fn a_dark_chip_is_refreshed_with_its_next_frame() {
+    let mut rig = Rig::new(&chip("3236a", ""));
+    rig.sim(0).power_cycle();
+    rig.wait(60_000);
+    assert_eq!((rig.links[0].due(), rig.wire_bytes()), (None, 0));
+    rig.set("c_1", brightness(9));
+    assert_eq!(rig.shown("c_1"), [9]);
+}
+
+#[test]
+fn what_another_program_left_in_a_sleeping_chip_never_shows() {
+    let leftovers: [(&str, Led, &[[u8; 2]]); 3] = [
+        ("3236a", Led::Out(1), &[[0x01, 255], [0x26, 1], [0x25, 0]]),
+        ("3196a", Led::Out(1), &[[0x07, 255], [0x10, 0]]),
+        ("3730", CORNER, &[[0x00, 0x80], [0x01, 255], [0x0c, 0]]),
+    ];
+    for (model, led, messages) in leftovers {
+        let mut rig = Rig::cold(&chip(model, ""));
+        messages.iter().for_each(|message| rig.sim(0).receive(message).unwrap());
+        let looks = record(&rig, vec![led]);
+        rig.step();
+        assert!(looks().concat().iter().all(|glow| glow.level == 0.0), "{model}");
+    }
+}
+
+#[test]
+fn an_address_that_a_kernel_driver_holds_is_never_written() {
+    let mut rig = Rig::cold(&chip("3236a", ""));
+    rig.sim(0).set_trouble(Trouble { held_by_kernel: true, ..Trouble::default() });
+    rig.set("c_1", brightness(9));
+    assert_contains(&last_error(&rig), &["a kernel driver has this address"]);
+    rig.restart(Some(OnExit::Off));
+    assert_eq!(rig.wire(), "");
+}
+
+#[test]
+fn a_silent_scroll_phat_is_told_from_the_hd() {
+    let mut rig = Rig::cold("[board.b]\nmodel = \"scroll-phat\"\nbus = 1");
+    rig.sim(0).set_trouble(ABSENT);
+    rig.step();
+    assert_contains(&last_error(&rig), &["Scroll pHAT HD", "0x74"]);
+}
+
+#[test]
+fn a_limited_adapter_gets_shorter_writes_and_still_one_update() {
+    for (limit, messages) in [(33, 3), (8, 7), (2, 37)] {
+        let mut rig = Rig::new(&chip("3236a", ALL_36));
+        rig.adapter().limit_messages(limit);
+        rig.set("all", brightness(20));
+        let sent = rig.sent();
+        assert_eq!(
+            (sent.len(), sent.iter().position(|message| message[0] == 0x25)),
+            (messages, Some(messages - 1))
+        );
+        assert_eq!((rig.shown("all"), rig.status(0).errors), (vec![20; 36], 0));
+    }
+}
+
+#[test]
+fn a_shared_sdb_line_rises_when_all_chips_are_shut_down_and_falls_when_none_runs() {
+    let config = chip(
+        "3196a",
+        "sdb-gpio = \"SDB\"\n[chip.d]\nmodel = \"is31fl3730\"\nbus = 2\naddress = 0x60\nsdb-gpio = \"SDB\"",
+    );
+    let mut rig = Rig::cold(&config);
+    let line = rig.hardware.sim_line(&LineSpec::Named("SDB".into())).unwrap().clone();
+    [[0x00, 1], [0x08, 255], [0x10, 0]].iter().for_each(|stale| rig.sim(0).receive(stale).unwrap());
+    rig.try_apply([
+        ("c_1", brightness(9)),
+        ("d_1", Patch { brightness: Some(32), ..pixels(&[1; 64]) }),
+    ])
+    .unwrap();
+    assert!(line.is_high() && rig.shown("c_2") == [0]);
+    rig.wait(2);
+    assert_eq!((rig.shown("c_1"), rig.sim(1).glow(CORNER).level), (vec![9], 0.25));
+
+    for (chip, enabled, is_high) in [(0, false, true), (1, false, false), (1, true, true)] {
+        rig.engine.set_chip(chip, Setting::Enabled(enabled)).unwrap();
+        rig.step();
+        assert_eq!(line.is_high(), is_high);
+    }
+    assert_eq!((rig.shown("c_1"), rig.sim(1).glow(CORNER).level), (vec![0], 0.25));
+    rig.restart(Some(OnExit::Off));
+    assert!(!line.is_high());
+}
+
+#[test]
+fn a_restart_finds_sdb_high_and_leaves_it() {
+    let (mut rig, led) = lit("3730", "sdb-gpio = \"SDB\"");
+    let (healthy, looks) = (vec![vec![rig.sim(0).glow(led)]], record(&rig, vec![led]));
+    rig.restart(None);
+    rig.step();
+    assert_eq!((looks(), healthy[0][0].level), (healthy.clone(), 0.25));
+}

@@ -1,0 +1,20 @@
+//! From a change to the simulated LEDs, with a clock that the tests supply.
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+mod allocation;
+mod breathing;
+mod bytes;
+mod configuration;
+mod effects;
+mod faults;
+mod fields;
+mod layers;
+mod levels;
+mod matrices;
+mod parsers;
+mod random;
+mod reload;
+mod rig;
+mod saving;
+mod scheduling;
+mod simulator;

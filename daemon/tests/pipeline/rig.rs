@@ -1,0 +1,291 @@
+//! The engine and the links with no thread between them, so that every test is exact.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use lumend::chip::{OnExit, Setting};
+use lumend::clock::Clock;
+use lumend::config::Config;
+use lumend::effect::{CpuTime, Network, System};
+use lumend::engine::{Engine, Light, Scope};
+use lumend::light::Patch;
+use lumend::refusal::Refusal;
+use lumend::scheduler::{Hardware, Link, Status};
+use lumend::sim::{Led, SimAdapter, SimChip};
+use proptest::test_runner::RngSeed;
+
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: RngSeed::Fixed(3236),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
+/// A chip called `c`, with any further lines.
+pub fn chip(model: &str, more: &str) -> String {
+    format!("[chip.c]\nmodel = \"is31fl{model}\"\nbus = 1\nad-pin = \"gnd\"\n{more}\n")
+}
+
+pub fn config(text: &str) -> Config {
+    Config::parse(text, "test.toml").unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn brightness(brightness: u32) -> Patch {
+    Patch { brightness: Some(brightness), ..Patch::default() }
+}
+
+pub fn effect(effect: &str) -> Patch {
+    Patch { effect: Some(effect.into()), ..Patch::default() }
+}
+
+pub fn color(color: &str) -> Patch {
+    Patch { color: Some(color.into()), ..brightness(255) }
+}
+
+pub fn pixels(pixels: &[u8]) -> Patch {
+    Patch { pixels: Some(pixels.into()), ..Patch::default() }
+}
+
+pub fn text(text: &str) -> Patch {
+    Patch { text: Some(text.into()), ..Patch::default() }
+}
+
+/// The computer, as the effects see it.
+#[derive(Clone, Default)]
+pub struct World(pub Rc<RefCell<Readings>>);
+
+#[derive(Default)]
+pub struct Readings {
+    pub load: f64,
+    pub cpu: Option<CpuTime>,
+    pub disk: u64,
+    pub eth0: Option<Network>,
+    pub reads: usize,
+}
+
+impl World {
+    fn read<T>(&self, pick: impl Fn(&Readings) -> T) -> T {
+        self.0.borrow_mut().reads += 1;
+        pick(&self.0.borrow())
+    }
+}
+
+impl System for World {
+    fn load(&self) -> Option<f64> {
+        self.read(|readings| Some(readings.load))
+    }
+    fn cpu_time(&self) -> Option<CpuTime> {
+        self.read(|readings| readings.cpu)
+    }
+    fn disk_operations(&self) -> Option<u64> {
+        self.read(|readings| Some(readings.disk))
+    }
+    fn network(&self, device: &str) -> Option<Network> {
+        self.read(|readings| readings.eth0.filter(|_| device == "eth0"))
+    }
+}
+
+/// A clock that moves only when told to.
+#[derive(Clone, Default)]
+pub struct Dial(Arc<AtomicU64>);
+
+impl Dial {
+    pub fn set(&self, millis: u64) {
+        self.0.store(millis, Ordering::SeqCst);
+    }
+
+    pub fn clock(&self) -> Clock {
+        let dial = self.clone();
+        Clock::from_fn(move || Duration::from_millis(dial.0.load(Ordering::SeqCst)))
+    }
+}
+
+pub type Messages = Vec<Vec<u8>>;
+
+pub struct Rig {
+    pub engine: Engine,
+    pub hardware: Hardware,
+    pub links: Vec<Link>,
+    pub world: World,
+    pub clock: Clock,
+    dial: Dial,
+    sent: Arc<Mutex<Messages>>,
+    frames: u64,
+}
+
+impl Rig {
+    /// Started, with the start-up's messages forgotten.
+    pub fn new(text: &str) -> Self {
+        let mut rig = Self::cold(text);
+        rig.step();
+        rig.step_to(5);
+        rig.sent();
+        rig
+    }
+
+    /// Before the first frame.
+    pub fn cold(text: &str) -> Self {
+        let (setup, dial, world) = (config(text).setup, Dial::default(), World::default());
+        let mut hardware = Hardware::new(true, dial.clock());
+        let links = setup.chips.iter().map(|spec| hardware.connect(spec)).collect();
+        let sent = Arc::<Mutex<Messages>>::default();
+        for spec in &setup.chips {
+            let sent = sent.clone();
+            hardware
+                .sim_chip(spec)
+                .unwrap()
+                .observe(move |_, message| sent.lock().unwrap().push(message.into()));
+        }
+        let engine = Engine::new(setup, Box::new(world.clone()), 0);
+        Self { engine, hardware, links, world, clock: dial.clock(), dial, sent, frames: 0 }
+    }
+
+    pub fn now(&self) -> u64 {
+        self.clock.millis()
+    }
+
+    /// One tick, and one pass over the bus.
+    pub fn step(&mut self) {
+        self.frames += 1;
+        self.engine.render(self.clock.millis(), Scope::Everything, |rendered| {
+            self.links[rendered.chip].want(rendered.frame, self.frames, rendered.needs_reset);
+        });
+        for link in &mut self.links {
+            link.serve(&self.clock);
+        }
+    }
+
+    pub fn step_to(&mut self, millis: u64) {
+        self.dial.set(millis);
+        self.step();
+    }
+
+    pub fn wait(&mut self, millis: u64) {
+        self.step_to(self.now() + millis);
+    }
+
+    pub fn patches<const N: usize>(&self, patches: [(&str, Patch); N]) -> Vec<(usize, Patch)> {
+        patches.map(|(name, patch)| (self.engine.find_light(name).unwrap(), patch)).into()
+    }
+
+    pub fn try_apply<const N: usize>(
+        &mut self,
+        patches: [(&str, Patch); N],
+    ) -> Result<(), Refusal> {
+        let outcome = self.engine.apply(self.patches(patches), self.now());
+        self.step();
+        outcome
+    }
+
+    #[track_caller]
+    pub fn set(&mut self, light: &str, patch: Patch) {
+        self.try_apply([(light, patch)]).unwrap();
+    }
+
+    #[track_caller]
+    pub fn refusal(&mut self, light: &str, patch: Patch) -> Refusal {
+        self.try_apply([(light, patch)]).unwrap_err()
+    }
+
+    #[track_caller]
+    pub fn set_chip(&mut self, setting: Setting) {
+        self.engine.set_chip(0, setting).unwrap();
+        self.step();
+    }
+
+    /// A new daemon on the same chips. With `None`, the old one was killed.
+    pub fn restart(&mut self, on_exit: Option<OnExit>) {
+        for link in self.links.drain(..) {
+            on_exit
+                .into_iter()
+                .zip([link])
+                .for_each(|(on_exit, link)| link.close(on_exit, &self.clock));
+        }
+        let setup = self.engine.setup();
+        self.links = setup.chips.iter().map(|spec| self.hardware.connect(spec)).collect();
+        self.engine = Engine::new(setup, Box::new(self.world.clone()), self.now());
+    }
+
+    /// The messages since the last call.
+    pub fn sent(&self) -> Messages {
+        std::mem::take(&mut self.sent.lock().unwrap())
+    }
+
+    /// Those messages in hex, with `|` between them.
+    pub fn wire(&self) -> String {
+        let hex = |message: &Vec<u8>| {
+            message.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
+        };
+        self.sent().iter().map(hex).collect::<Vec<_>>().join(" | ")
+    }
+
+    /// Their length on the wire, with each one's address byte.
+    pub fn wire_bytes(&self) -> usize {
+        self.sent().iter().map(|message| 1 + message.len()).sum()
+    }
+
+    pub fn light(&self, name: &str) -> &Light {
+        &self.engine.lights()[self.engine.find_light(name).unwrap()]
+    }
+
+    pub fn sim(&self, chip: usize) -> &SimChip {
+        self.hardware.sim_chip(&self.engine.chips()[chip].spec).unwrap()
+    }
+
+    pub fn adapter(&self) -> &SimAdapter {
+        self.hardware.sim_adapter(&self.engine.chips()[0].spec.bus).unwrap()
+    }
+
+    pub fn status(&self, chip: usize) -> &Status {
+        self.links[chip].status()
+    }
+
+    /// What the simulator shows on each output of a light, from 0 to 255.
+    pub fn shown(&self, name: &str) -> Vec<u8> {
+        let light = self.light(name);
+        let outputs = light.spec.outputs.iter().zip(&light.chips);
+        outputs
+            .map(|(output, &chip)| byte(self.sim(chip).glow(Led::Out(output.index + 1)).level))
+            .collect()
+    }
+
+    /// What it shows on a matrix, as rows of `#` and `.`.
+    pub fn picture(&self, name: &str) -> Vec<String> {
+        let light = self.light(name);
+        let panel = light.spec.panel().unwrap();
+        let mark = |cell: &Option<lumend::light::Cell>| {
+            let Some(cell) = cell else { return ' ' };
+            let (output, chip) = (
+                &light.spec.outputs[usize::from(cell.output)],
+                light.chips[usize::from(cell.output)],
+            );
+            let led =
+                Led::Dot { matrix: output.index + 1, column: cell.column + 1, row: cell.row + 1 };
+            if self.sim(chip).glow(led).level > 0.0 { '#' } else { '.' }
+        };
+        panel.cells.chunks(panel.width).map(|row| row.iter().map(mark).collect()).collect()
+    }
+}
+
+impl Drop for Rig {
+    fn drop(&mut self) {
+        for chip in (0..self.engine.chips().len()).filter(|_| !std::thread::panicking()) {
+            assert_eq!(self.sim(chip).violations(), [""; 0]);
+        }
+    }
+}
+
+pub fn byte(level: f64) -> u8 {
+    (level * 255.0).round() as u8
+}
+
+/// `value` `count` times, in the form of [`Rig::wire`].
+pub fn times(count: usize, value: &str) -> String {
+    vec![value; count].join(" ")
+}

@@ -1,0 +1,159 @@
+//! The scheduler with its real worker threads, and a supplied clock.
+
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::Duration;
+
+use lumend::light::Patch;
+use lumend::pipeline::Pipeline;
+use lumend::scheduler::{Delivery, Health};
+use lumend::sim::{SimChip, Trouble};
+use lumend_testbed::until;
+
+use crate::rig::{Dial, World, brightness, config, effect};
+
+/// Chips a and b share a bus, and c has its own.
+pub const BOARD: &str = "[chip.a]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\n\
+    [chip.b]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3d\n[chip.c]\nmodel = \"is31fl3236a\"\nbus = 2\naddress = 0x3c\n";
+
+pub struct Running(pub Pipeline, Dial);
+
+impl Running {
+    pub fn new(text: &str) -> Self {
+        let dial = Dial::default();
+        let mut pipeline = Pipeline::new(
+            config(text),
+            true,
+            Box::new(World::default()),
+            dial.clock(),
+            Arc::new(|| ()),
+        )
+        .unwrap();
+        pipeline.flush();
+        let chips = 0..pipeline.engine.chips().len();
+        until("all are online", || {
+            chips.clone().all(|chip| pipeline.scheduler.status(chip).health == Health::Online)
+        });
+        dial.set(1000);
+        Self(pipeline, dial)
+    }
+
+    fn set(&mut self, light: &str, patch: Patch) -> bool {
+        self.0
+            .engine
+            .apply(vec![(self.0.engine.find_light(light).unwrap(), patch)], self.0.clock.millis())
+            .unwrap();
+        self.0.tick()
+    }
+
+    pub fn tick_at(&mut self, millis: u64) -> bool {
+        self.1.set(millis);
+        self.0.tick()
+    }
+
+    fn delivery(&self, chip: usize) -> Delivery {
+        self.0.scheduler.delivery(self.0.scheduler.frame_for_now(&self.0.engine), [chip])
+    }
+
+    fn await_latch(&self, chip: usize) {
+        until("it has latched", || self.delivery(chip) == Delivery::Latched);
+    }
+
+    fn shown(&self, light: &str) -> u8 {
+        self.0.shown(self.0.engine.find_light(light).unwrap())[0]
+    }
+
+    fn sim(&self, chip: usize) -> SimChip {
+        self.0.scheduler.hardware.sim_chip(&self.0.engine.chips()[chip].spec).unwrap().clone()
+    }
+
+    /// Hangs the chip's bus after its next message, until the sender is dropped.
+    fn hang(&self, chip: usize) -> mpsc::Sender<()> {
+        let (release, held) = mpsc::channel();
+        let held = Mutex::new(held);
+        self.sim(chip).observe(move |_, _| held.lock().unwrap().recv().unwrap_or(()));
+        release
+    }
+}
+
+#[test]
+fn the_first_change_goes_at_once_and_the_newest_of_the_rest_on_the_tick() {
+    let mut running = Running::new(BOARD);
+    assert!(running.set("a_1", brightness(1)));
+    running.await_latch(0);
+    assert!(
+        !running.set("a_1", brightness(2))
+            && !running.set("a_1", brightness(3))
+            && !running.tick_at(1009)
+    );
+    assert_eq!((running.shown("a_1"), running.delivery(0)), (1, Delivery::Waiting(0)));
+    assert!(running.tick_at(1010));
+    running.await_latch(0);
+    assert_eq!((running.shown("a_1"), running.0.scheduler.status(0).frames), (3, 3));
+    assert_eq!(running.0.scheduler.status(1).frames, 1, "an unchanged chip gets nothing");
+    running.0.engine.journal.changed.clear();
+    assert_eq!(running.0.scheduler.next_tick(&running.0.engine), None);
+}
+
+#[test]
+fn an_idle_bus_does_not_wait_for_the_tick_of_a_busy_one() {
+    let mut running = Running::new(BOARD);
+    running.set("a_1", effect("breathe"));
+    assert!(!running.tick_at(1003));
+    assert!(running.set("c_1", brightness(1)));
+    assert!(!running.set("b_1", brightness(1)));
+}
+
+#[test]
+fn late_timers_do_not_lower_the_frame_rate() {
+    let mut running = Running::new(BOARD);
+    running.set("a_1", effect("breathe"));
+    assert!((1..=100).all(|tick| running.tick_at(1000 + 10 * tick + 2)));
+    assert_eq!(running.0.scheduler.next_tick(&running.0.engine), Some(Duration::from_millis(2010)));
+}
+
+#[test]
+fn a_bus_that_hangs_stalls_no_other_and_skips_frames() {
+    let mut running = Running::new(BOARD);
+    let release = running.hang(0);
+    for level in 1..=50 {
+        running.tick_at(1000 + 10 * u64::from(level));
+        running.set("a_1", brightness(level));
+    }
+    running.set("c_1", brightness(7));
+    running.tick_at(2000);
+    running.await_latch(2);
+    assert_eq!((running.shown("c_1"), running.delivery(0)), (7, Delivery::Waiting(0)));
+    drop(release);
+    running.await_latch(0);
+    assert!(running.shown("a_1") == 50 && running.0.scheduler.status(0).frames <= 3);
+}
+
+#[test]
+fn a_stop_darkens_the_other_buses_and_leaves_one_that_hangs() {
+    let mut running = Running::new(BOARD);
+    let _release = running.hang(0);
+    running.set("c_1", brightness(7));
+    running.await_latch(2);
+    let healthy = running.sim(2);
+    running.0.scheduler.stop(Duration::from_millis(50));
+    until("the other bus is dark", || healthy.glow(lumend::sim::Led::Out(1)).level == 0.0);
+}
+
+#[test]
+fn a_dead_chip_fails_its_own_sync_and_not_its_neighbors() {
+    let mut running = Running::new(BOARD);
+    running.sim(0).set_trouble(Trouble { absent: true, ..Trouble::default() });
+    running.set("a_1", brightness(1));
+    until("it is offline", || running.delivery(0) == Delivery::Offline(0));
+    for level in 1..=4 {
+        running.set("a_1", brightness(level));
+        running.set("b_1", brightness(level));
+        running.tick_at(1000 + 10 * u64::from(level));
+        running.await_latch(1);
+    }
+    assert_eq!((running.shown("b_1"), running.0.scheduler.status(0).errors), (4, 2));
+    running.sim(0).set_trouble(Trouble::default());
+    running.tick_at(1100);
+    running.await_latch(0);
+    assert_eq!(running.shown("a_1"), 4);
+}

@@ -1,0 +1,211 @@
+//! The system bus with the shipped policy, and callers under other user ids. Making such callers
+//! takes root; for any other user, these tests say so and pass.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, Mutex};
+
+use futures_util::StreamExt;
+use lumend_client::zbus::message::Type;
+use lumend_client::zbus::{Message, MessageStream, OwnedVariant};
+use lumend_client::{ChipSetting, ErrorKind, Lumend, State};
+use lumend_testbed::{Bus, Daemon, assert_contains, eventually, raw};
+use roxmltree::Document;
+
+use crate::{BOARD, contract, level, shown};
+
+/// Users that every Debian has.
+const ALICE: u32 = 1;
+const BOB: u32 = 65534;
+const LUMEND_GROUP: u32 = 4242;
+const DENIED: &str = "org.freedesktop.DBus.Error.AccessDenied";
+
+fn start() -> Option<Daemon> {
+    if !nix::unistd::geteuid().is_root() {
+        eprintln!("skipped: only root can call as another user");
+        return None;
+    }
+    let bus = Arc::new(Bus::system());
+    let groups = bus.scratch("group");
+    std::fs::write(&groups, format!("lumend:x:{LUMEND_GROUP}:\n")).unwrap();
+    // The daemon is shown a group that this machine does not have.
+    let wrapper = [
+        ("LD_PRELOAD", "libnss_wrapper.so"),
+        ("NSS_WRAPPER_PASSWD", "/etc/passwd"),
+        ("NSS_WRAPPER_GROUP", groups.to_str().unwrap()),
+    ];
+    Some(Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate").envs(wrapper)))
+}
+
+async fn user(daemon: &Daemon, uid: u32, groups: &[u32]) -> Lumend {
+    Lumend::on(&daemon.bus.connection_as(uid, groups).await).await.unwrap()
+}
+
+/// A stand-in for polkit. It answers for the actions that it has a verdict on, and leaves the
+/// others waiting, as for a password.
+#[derive(Clone, Default)]
+struct Polkit {
+    verdicts: Arc<Mutex<HashMap<&'static str, bool>>>,
+    /// The subject, the action, and whether it may prompt.
+    asked: Arc<Mutex<Vec<(String, String, bool)>>>,
+}
+
+impl Polkit {
+    async fn on(bus: &Bus, verdicts: &[(&'static str, bool)]) -> Self {
+        type Question =
+            ((String, HashMap<String, OwnedVariant>), String, HashMap<String, String>, u32, String);
+        let (polkit, connection) = (Self::default(), bus.connection().await);
+        polkit.verdicts.lock().unwrap().extend(verdicts.iter().copied());
+        let mut calls = MessageStream::from(&connection);
+        connection.request_name("org.freedesktop.PolicyKit1").await.unwrap();
+        let this = polkit.clone();
+        tokio::spawn(async move {
+            while let Some(Ok(call)) = calls.next().await {
+                if call.message_type() != Type::MethodCall {
+                    continue;
+                }
+                let ((_, subject), action, _, flags, _): Question =
+                    call.body().deserialize().unwrap();
+                let verdict = this.verdicts.lock().unwrap().get(&*action).copied();
+                this.asked.lock().unwrap().push((
+                    subject["name"].clone().try_into().unwrap(),
+                    action,
+                    flags == 1,
+                ));
+                if let Some(verdict) = verdict {
+                    connection
+                        .reply(&call.header(), &((verdict, false, HashMap::<&str, &str>::new()),))
+                        .await
+                        .unwrap();
+                }
+            }
+        });
+        polkit
+    }
+
+    fn asked(&self) -> Vec<(String, String, bool)> {
+        self.asked.lock().unwrap().clone()
+    }
+}
+
+#[tokio::test]
+async fn a_stranger_may_read_everything_and_write_nothing() {
+    let Some(daemon) = start() else { return };
+    let (root, stranger) = (daemon.bus.client().await, user(&daemon, BOB, &[]).await);
+    let _claim = root.claim([("front_2", level(2))], 0).await.unwrap();
+
+    let (mut calls, mut tried) = (Vec::<Message>::new(), std::collections::BTreeSet::new());
+    for (path, xml) in contract::walk(stranger.connection()).await {
+        for member in Document::parse(&xml).unwrap().descendants() {
+            let interface =
+                member.parent().and_then(|parent| parent.attribute("name")).unwrap_or_default();
+            let name = member.attribute("name").unwrap_or_default();
+            let is_writing_method =
+                member.has_tag_name("method") && !["Sync", "SyncLights", "Fits"].contains(&name);
+            let is_write = is_writing_method || member.attribute("access") == Some("readwrite");
+            if !(interface.starts_with("org.lumend1.")
+                && is_write
+                && tried.insert(format!("{interface}.{name}")))
+            {
+                continue;
+            }
+            let states = BTreeMap::from([("front_1", level(1))]);
+            calls.push(
+                match name {
+                    "Apply" | "Update" => raw::call(&path, interface, name).build(&states),
+                    "Claim" => raw::call(&path, interface, name).build(&(states, 0i32, 0u32)),
+                    _ if is_writing_method => raw::call(&path, interface, name).build(&()),
+                    _ => {
+                        let value = contract::values(stranger.connection(), &path, interface)
+                            .await
+                            .remove(name)
+                            .unwrap();
+                        raw::call(&path, raw::PROPERTIES, "Set").build(&(interface, name, value))
+                    }
+                }
+                .unwrap(),
+            );
+        }
+    }
+    assert_eq!(
+        raw::pipeline(stranger.connection(), &calls).await,
+        vec![Some(DENIED.to_owned()); 24],
+        "{tried:?}"
+    );
+    assert!(
+        raw::pipeline(root.connection(), &calls)
+            .await
+            .iter()
+            .all(|error| error.as_deref() != Some(DENIED))
+    );
+
+    let refusal = stranger.apply([("front_3", level(1))]).await.unwrap_err();
+    assert_contains(&refusal.to_string(), &["no answer from polkit", "join the group lumend"]);
+    assert_eq!(shown(&stranger, "front_3").await, [0]);
+}
+
+#[tokio::test]
+async fn the_group_may_do_everything_but_touch_anothers_claim() {
+    let Some(daemon) = start() else { return };
+    let (alice, bob) =
+        (user(&daemon, ALICE, &[LUMEND_GROUP]).await, user(&daemon, BOB, &[LUMEND_GROUP]).await);
+    alice.configure("front", ChipSetting::PwmFrequency(3000)).await.unwrap();
+    alice.reload().await.unwrap();
+    let claim = alice.claim([("front_1", level(9))], 0).await.unwrap();
+    let release = || [raw::call(claim.path(), "org.lumend1.Claim", "Release").build(&()).unwrap()];
+    assert_eq!(raw::pipeline(bob.connection(), &release()).await, [Some(DENIED.to_owned())]);
+    assert_eq!(shown(&bob, "front_1").await, [9]);
+    let alice_again = user(&daemon, ALICE, &[]).await;
+    assert_eq!(raw::pipeline(alice_again.connection(), &release()).await, [None]);
+}
+
+#[tokio::test]
+async fn polkit_is_asked_once_for_a_run_of_calls_and_its_answer_expires() {
+    let Some(daemon) = start() else { return };
+    let polkit =
+        Polkit::on(&daemon.bus, &[("org.lumend1.control", true), ("org.lumend1.configure", false)])
+            .await;
+    let alice = user(&daemon, ALICE, &[]).await;
+    let calls: Vec<_> = (1..=100).map(|n| raw::set_brightness("front_1", n)).collect();
+    assert!(raw::pipeline(alice.connection(), &calls).await.iter().all(Option::is_none));
+    assert_eq!(shown(&alice, "front_1").await, [100]);
+    assert_eq!(alice.reload().await.unwrap_err().kind(), Some(ErrorKind::AccessDenied));
+    let name = alice.connection().unique_name().unwrap().to_string();
+    assert_eq!(
+        polkit.asked(),
+        [
+            (name.clone(), "org.lumend1.control".into(), false),
+            (name, "org.lumend1.configure".into(), true)
+        ]
+    );
+
+    polkit.verdicts.lock().unwrap().insert("org.lumend1.control", false);
+    eventually(true, async || alice.apply([("front_1", level(1))]).await.is_err()).await;
+}
+
+#[tokio::test]
+async fn a_caller_that_waits_for_a_password_holds_up_only_itself() {
+    let Some(daemon) = start() else { return };
+    let polkit = Polkit::on(&daemon.bus, &[("org.lumend1.control", true)]).await;
+    let (alice, bob) = (user(&daemon, ALICE, &[]).await, user(&daemon, BOB, &[]).await);
+    let reload = raw::call("/org/lumend1", "org.lumend1.Manager", "Reload").build(&()).unwrap();
+    alice.connection().send_all(&[reload, raw::set_brightness("front_1", 1)]).await.unwrap();
+    eventually(1, async || polkit.asked().len()).await;
+    bob.apply([("front_2", level(2))]).await.unwrap();
+    assert_eq!([shown(&bob, "front_1").await, shown(&bob, "front_2").await], [[0], [2]]);
+
+    // What it sends meanwhile is held, but not without end.
+    let bulky = || alice.apply([("sign", State::new().text("x".repeat(400_000)))]);
+    let (first_answer, ..) =
+        futures_util::future::select_all((0..12).map(|_| Box::pin(bulky()))).await;
+    assert_contains(&first_answer.unwrap_err().to_string(), &["too many calls wait"]);
+}
+
+#[tokio::test]
+async fn a_checked_callers_claim_goes_when_it_leaves() {
+    let Some(daemon) = start() else { return };
+    let (root, alice) = (daemon.bus.client().await, user(&daemon, ALICE, &[LUMEND_GROUP]).await);
+    alice.claim([("front_1", level(9))], 0).await.unwrap().detach();
+    assert_eq!(shown(&root, "front_1").await, [9]);
+    alice.connection().clone().close().await.unwrap();
+    eventually([0], async || shown(&root, "front_1").await).await;
+}

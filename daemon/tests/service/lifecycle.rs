@@ -1,0 +1,151 @@
+//! Starting, stopping, and living with hardware that is not there.
+
+use std::fs;
+use std::sync::Arc;
+
+use lumend_client::{ErrorKind, State};
+use lumend_testbed::{Bus, Daemon, Run, assert_contains, until};
+use nix::sys::signal::Signal;
+
+use crate::{BOARD, level, messages, shown};
+
+const LIT: &str = "[led.l]\noutputs = \"c:1\"\nbrightness = 9\n[chip.c]\nmodel = \"is31fl3236a\"\nbus = \"simulated\"\naddress = 0x3c\n";
+const GOING_DARK: [&str; 3] = ["0x3c [00, 00]", "0x3c [01, 00]", "0x3c [25, 00]"];
+
+pub fn traced(bus: &Arc<Bus>, config: &str) -> Daemon {
+    Daemon::start_on(bus, config, |command| command.env("LUMEND_LOG", "trace"))
+}
+
+#[test]
+fn a_signal_to_stop_honours_on_exit_and_gives_status_0() {
+    for signal in [Signal::SIGTERM, Signal::SIGINT] {
+        for (on_exit, last_words) in [("off", &GOING_DARK[..]), ("keep", &[])] {
+            let mut daemon =
+                traced(&Arc::new(Bus::session()), &format!("{LIT}on-exit = \"{on_exit}\""));
+            assert!(daemon.stop(signal).success());
+            assert_eq!(messages(&daemon.log())[6..], *last_words);
+        }
+    }
+}
+
+#[test]
+fn losing_the_bus_honours_on_exit_and_fails() {
+    let mut daemon = traced(&Arc::new(Bus::session()), LIT);
+    daemon.bus.broker.signal(Signal::SIGKILL);
+    assert_eq!(daemon.process.wait().code(), Some(1));
+    assert_eq!(messages(&daemon.log())[6..], GOING_DARK);
+    assert_contains(&daemon.log(), &["connection to D-Bus is lost"]);
+}
+
+#[test]
+fn a_bad_configuration_gives_its_file_line_and_cause_and_status_78() {
+    let bus = Bus::session();
+    fs::write(bus.scratch("bad.toml"), LIT.replace("0x3c", "0x78")).unwrap();
+    for check in [&["--check"][..], &[]] {
+        let finished = bus.ours("lumend").args(["--config", "bad.toml"]).args(check).run();
+        assert_eq!(finished.code, Some(78));
+        assert_contains(&finished.stderr, &["bad.toml:7: address", "did you mean 0x3c?"]);
+    }
+}
+
+#[test]
+fn check_accepts_a_legacy_encoding_with_a_warning() {
+    let bus = Bus::session();
+    fs::write(bus.scratch("old.toml"), [b"# Gr\xf6\xdfe\n", LIT.as_bytes()].concat()).unwrap();
+    let finished = bus.ours("lumend").args(["--config", "old.toml", "--check"]).run();
+    assert_contains(&finished.stderr, &["warning", "Windows-1252"]);
+    assert_contains(&finished.ok(), &["1 chip, 36 lights"]);
+}
+
+#[tokio::test]
+async fn a_second_daemon_is_refused_before_it_writes_anything() {
+    let daemon = Daemon::start(LIT);
+    let refusal = daemon
+        .bus
+        .ours("lumend")
+        .args(["--config", "lumend.toml"])
+        .env("LUMEND_LOG", "trace")
+        .run()
+        .err();
+    assert!(refusal.contains("another lumend") && messages(&refusal).is_empty(), "{refusal}");
+    assert_eq!(shown(&daemon.bus.client().await, "l").await, [9]);
+}
+
+#[test]
+fn with_no_chip_it_starts_and_says_what_to_do() {
+    let daemon = Daemon::start("");
+    assert_contains(&daemon.log(), &["No chip is configured", "lumend.toml"]);
+    assert!(daemon.notices().iter().any(|notice| notice.starts_with("STATUS=No chip")));
+}
+
+#[tokio::test]
+async fn a_missing_adapter_is_reported_once_and_its_writes_are_kept() {
+    let bus = Arc::new(Bus::session());
+    let device = bus.scratch("i2c-9");
+    let config = format!(
+        "{LIT}[chip.gone]\nmodel = \"is31fl3235\"\nbus = \"{}\"\naddress = 0x3d",
+        device.display()
+    );
+    let daemon = Daemon::start_on(&bus, &config, |command| command);
+    let lumend = bus.client().await;
+    let chip = lumend.chip("gone").await.unwrap();
+    assert_eq!(chip.state().await.unwrap(), "offline");
+    lumend.sync().await.unwrap();
+
+    lumend.apply([("gone_1", level(5)), ("l", level(6))]).await.unwrap();
+    let refusal = lumend.sync().await.unwrap_err();
+    assert_eq!(refusal.kind(), Some(ErrorKind::ChipOffline));
+    assert_contains(&refusal.to_string(), &["chip gone", "i2c-dev"]);
+    assert_eq!(shown(&lumend, "l").await, [6]);
+    assert_eq!(lumend.led("gone_1").await.unwrap().brightness().await.unwrap(), 5);
+
+    // The real path: a file opens, but takes no I2C ioctl.
+    fs::write(&device, "").unwrap();
+    lumend_testbed::eventually(true, async || {
+        chip.last_error().await.unwrap().contains("not an I2C adapter")
+    })
+    .await;
+    let log = daemon.log();
+    assert_eq!(log.matches("is offline").count(), 1);
+    assert_contains(&log, &["chip gone", "0x3d", device.to_str().unwrap(), "i2c-dev"]);
+    assert!(daemon.notices().iter().any(|notice| notice.contains("offline: gone")));
+}
+
+#[tokio::test]
+async fn a_bus_that_hangs_stops_neither_calls_nor_the_watchdog_nor_a_clean_exit() {
+    // At 1 Hz, the first message takes half a minute.
+    let config = format!(
+        "{LIT}[chip.slow]\nmodel = \"is31fl3236a\"\nbus = 2\naddress = 0x3c\nsimulated-speed = 1"
+    );
+    let bus = Arc::new(Bus::session());
+    let mut daemon = Daemon::start_on(&bus, &config, |command| {
+        command.arg("--simulate").env("WATCHDOG_USEC", "100000").env_remove("WATCHDOG_PID")
+    });
+    let lumend = bus.client().await;
+    lumend.apply([("slow_1", level(5)), ("l", level(6))]).await.unwrap();
+    assert_eq!(shown(&lumend, "l").await, [6]);
+    until("the watchdog is fed", || {
+        daemon.notices().iter().filter(|notice| *notice == "WATCHDOG=1").count() > 3
+    });
+    assert!(daemon.stop(Signal::SIGTERM).success());
+    assert_contains(&daemon.log(), &["/dev/i2c-2 does not respond"]);
+}
+
+#[tokio::test]
+async fn client_text_stays_text_in_the_log() {
+    let daemon = traced(&Arc::new(Bus::session()), LIT);
+    let lumend = daemon.bus.client().await;
+    lumend.apply([("a\x1b[2J\n<0>b", State::new())]).await.unwrap_err();
+    assert_contains(&daemon.log(), &["a\\u{1b}[2J\\n<0>b"]);
+}
+
+#[tokio::test]
+async fn without_uleds_there_is_one_warning_and_all_else_works() {
+    if fs::exists("/dev/uleds").unwrap() {
+        return eprintln!("skipped: this machine has uleds");
+    }
+    let daemon =
+        Daemon::start(&BOARD.replace("colors =", "sysfs = true\nbrightness = 9\ncolors ="));
+    assert_eq!(daemon.log().matches("/dev/uleds").count(), 1);
+    assert_eq!(shown(&daemon.bus.client().await, "logo").await, [9; 3]);
+}

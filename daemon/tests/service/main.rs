@@ -1,0 +1,59 @@
+//! The real binary on a private dbus-daemon.
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+mod access;
+mod calls;
+mod contract;
+mod lifecycle;
+mod reload;
+mod saved;
+mod sharing;
+mod signals;
+mod sleep;
+
+use lumend_client::{Lumend, State};
+
+/// One light of each kind.
+const BOARD: &str = r#"
+[chip.front]
+model = "is31fl3236a"
+bus = 1
+address = 0x3c
+
+[chip.glow]
+model = "is31fl3196a"
+bus = 2
+address = 0x64
+breath-mark = { channel = 1 }
+
+[board.sign]
+model = "micro-dot-phat"
+bus = 3
+
+[led.logo]
+outputs = "glow:1-3"
+colors = ["red", "green", "blue"]
+
+[led.ring]
+outputs = "front:31-36"
+colors = ["red", "green", "blue"]
+
+[scene.fault]
+priority = 100
+leds.front_1 = { brightness = 100 }
+"#;
+
+fn level(brightness: u32) -> State {
+    State::new().brightness(brightness)
+}
+
+/// What a light shows once all that has been accepted has latched.
+async fn shown(lumend: &Lumend, light: &str) -> Vec<u8> {
+    lumend.sync_lights(&[light]).await.unwrap();
+    lumend.led(light).await.unwrap().shown().await.unwrap()
+}
+
+/// The I2C messages in a log at the trace level.
+fn messages(log: &str) -> Vec<&str> {
+    log.lines().filter_map(|line| Some(line.split_once(" i2c ")?.1)).collect()
+}

@@ -1,0 +1,144 @@
+//! State that outlives the daemon.
+
+use std::fs;
+use std::sync::Arc;
+
+use lumend_client::State;
+use lumend_testbed::{Bus, Daemon, assert_contains, until};
+use nix::sys::signal::Signal;
+
+use crate::{BOARD, level, messages, shown};
+
+/// A file as format 1 writes it. It must open in every later release.
+const FORMAT_1: &str = include_str!("state-v1.toml");
+
+fn restoring() -> String {
+    BOARD
+        .replace("colors =", "restore = true\ncolors =")
+        .replace("bus = 3", "bus = 3\nrestore = true")
+        + "restore = true"
+}
+
+fn start(bus: &Arc<Bus>, config: &str) -> Daemon {
+    Daemon::start_on(bus, config, |command| command.arg("--simulate").env("LUMEND_LOG", "trace"))
+}
+
+fn bus_with(state: &[u8]) -> Arc<Bus> {
+    let bus = Arc::new(Bus::session());
+    fs::create_dir(bus.scratch("state")).unwrap();
+    fs::write(bus.scratch("state/state.toml"), state).unwrap();
+    bus
+}
+
+fn file(bus: &Bus) -> String {
+    fs::read_to_string(bus.scratch("state/state.toml")).unwrap_or_default()
+}
+
+#[tokio::test]
+async fn the_base_state_is_saved_on_exit_and_layers_and_other_lights_are_not() {
+    let bus = Arc::new(Bus::session());
+    let (daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
+    let states = [
+        ("logo", level(200).scale(0.5).color("#ff8000").effect("timer delay_on=9s delay_off=0")),
+        ("ring", level(255).pixels([1, 2, 3, 4, 5, 6])),
+        ("sign", level(64).text("21°C").dots([1, 0, 0, 0, 0, 0])),
+        ("front_2", level(2)),
+    ];
+    lumend.apply(states).await.unwrap();
+    lumend.scene("fault").await.unwrap().set_active(true).await.unwrap();
+    lumend.claim([("logo", level(1))], 0).await.unwrap().detach();
+    drop(daemon);
+    assert_eq!(file(&bus), FORMAT_1);
+}
+
+#[tokio::test]
+async fn format_1_opens_whole() {
+    let bus = bus_with(FORMAT_1.as_bytes());
+    let (_daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
+    assert_eq!(
+        [
+            shown(&lumend, "logo").await,
+            shown(&lumend, "ring").await,
+            shown(&lumend, "front_1").await
+        ]
+        .concat(),
+        [100, 50, 0, 1, 2, 3, 4, 5, 6, 100]
+    );
+    assert_eq!(
+        lumend.led("logo").await.unwrap().effect().await.unwrap(),
+        "timer delay_on=9000 delay_off=0"
+    );
+    let sign = lumend.matrix("sign").await.unwrap();
+    assert_eq!(
+        (sign.text().await.unwrap(), sign.shown_dots().await.unwrap()),
+        ("21°C".into(), vec![128, 0, 0, 0, 0, 0])
+    );
+}
+
+#[tokio::test]
+async fn after_a_kill_the_very_first_frame_is_the_saved_state() {
+    let bus = Arc::new(Bus::session());
+    let (mut daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
+    lumend.apply([("ring", level(0x77))]).await.unwrap();
+    until("it is saved", || file(&bus).contains("brightness = 119"));
+    daemon.stop(Signal::SIGKILL);
+    drop(daemon);
+
+    let daemon = start(&bus, &restoring());
+    let log = daemon.log();
+    let front: Vec<_> =
+        messages(&log).into_iter().filter(|message| message.starts_with("0x3c")).collect();
+    assert!(
+        front.len() == 6
+            && front[1].ends_with("77, 77, 77, 77, 77, 77]")
+            && front[5] == "0x3c [00, 01]",
+        "{front:?}"
+    );
+}
+
+#[tokio::test]
+async fn a_damaged_or_newer_file_is_set_aside_and_never_overwritten() {
+    let files: [(&[u8], &str); 4] = [
+        (&FORMAT_1.as_bytes()[..40], "damaged"),
+        (b"", "damaged"),
+        (b"\xff\xfe", "cannot be read"),
+        (b"version = 2\nnew = 1", "newer"),
+    ];
+    for (contents, reason) in files {
+        let bus = bus_with(contents);
+        fs::write(bus.scratch("state/state.toml.aside-1"), "earlier").unwrap();
+        let daemon = start(&bus, &restoring());
+        assert_contains(&daemon.log(), &["warning", reason, "state.toml.aside-2"]);
+        bus.client().await.apply([("logo", level(9))]).await.unwrap();
+        drop(daemon);
+        let aside = |n| fs::read(bus.scratch(&format!("state/state.toml.aside-{n}"))).unwrap();
+        assert_eq!((aside(1), aside(2)), (b"earlier".into(), contents.into()));
+        assert_contains(&file(&bus), &["brightness = 9"]);
+    }
+}
+
+#[tokio::test]
+async fn a_full_disk_is_a_warning_and_leaves_the_old_file() {
+    let bus = bus_with(FORMAT_1.as_bytes());
+    std::os::unix::fs::symlink("/dev/full", bus.scratch("state/state.toml.new")).unwrap();
+    let (daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
+    lumend.apply([("ring", level(9).pixels([]))]).await.unwrap();
+    until("it warns", || daemon.log().contains("cannot be saved"));
+    assert_eq!((file(&bus), shown(&lumend, "ring").await), (FORMAT_1.into(), vec![9; 6]));
+    drop(daemon);
+    assert_contains(&file(&bus), &["brightness = 9"]);
+}
+
+#[tokio::test]
+async fn the_state_of_a_light_that_is_gone_or_changed_does_no_harm() {
+    let bus = bus_with(FORMAT_1.as_bytes());
+    let config = restoring().replace("led.logo", "led.badge").replace("31-36", "28-36");
+    let (daemon, lumend) = (start(&bus, &config), bus.client().await);
+    assert_contains(&daemon.log(), &["no longer suits", "ring: Pixels has 6 values"]);
+    lumend.apply([("badge", State::new().color("red"))]).await.unwrap();
+    daemon.rewrite_config(&restoring());
+    lumend.reload().await.unwrap();
+    assert_eq!(shown(&lumend, "logo").await, [100, 50, 0]);
+    drop(daemon);
+    assert_contains(&file(&bus), &["[lights.badge]", "[lights.logo]"]);
+}
