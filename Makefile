@@ -50,7 +50,7 @@ generate:
 
 bench: build
 	@$(NEED) dbus-daemon libsystemd-dev
-	$(CARGO) bench --locked -p lumend --bench daemon -- $(ONLY)
+	LUMEND_BINARIES=$(BUILT) $(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)
 
 # Usage: $(call put,FILES,FOLDER) and $(call put_as,FILE,PATH). The latter also fills in BINDIR.
 put = install -D -m 644 -t $(DESTDIR)$(2) $(1)

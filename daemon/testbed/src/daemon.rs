@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::os::unix::net::UnixDatagram;
 use std::process::{Command, ExitStatus};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal;
 
@@ -12,7 +13,8 @@ use crate::{Bus, Finished, Process, Run, until};
 pub struct Daemon {
     pub process: Process,
     pub bus: Arc<Bus>,
-    notices: Arc<Mutex<Vec<String>>>,
+    notices: Arc<Mutex<Vec<(Instant, String)>>>,
+    spawned: Instant,
 }
 
 impl Daemon {
@@ -30,7 +32,7 @@ impl Daemon {
         fs::write(bus.scratch("lumend.toml"), config).unwrap();
         let _ = fs::remove_file(bus.scratch("notify"));
         let socket = UnixDatagram::bind(bus.scratch("notify")).unwrap();
-        let notices = Arc::<Mutex<Vec<String>>>::default();
+        let notices = Arc::<Mutex<Vec<_>>>::default();
         let heard = notices.clone();
         // A socket that nobody reads would fill, and block the daemon.
         std::thread::spawn(move || {
@@ -39,7 +41,7 @@ impl Daemon {
                 heard
                     .lock()
                     .unwrap()
-                    .extend(String::from_utf8_lossy(&buffer[..length]).lines().map(String::from));
+                    .extend(String::from_utf8_lossy(&buffer[..length]).lines().map(|line| (Instant::now(), line.to_owned())));
             }
         });
 
@@ -52,8 +54,9 @@ impl Daemon {
         command
             .env("NOTIFY_SOCKET", bus.scratch("notify"))
             .stderr(File::create(bus.scratch("log")).unwrap());
-        let mut daemon =
-            Self { process: Process::spawn(adjust(&mut command)), bus: bus.clone(), notices };
+        let spawned = Instant::now();
+let mut daemon =
+            Self { process: Process::spawn(adjust(&mut command)), bus: bus.clone(), notices, spawned };
         until("lumend is ready", || {
             assert!(!daemon.process.has_ended(), "lumend did not start: {}", daemon.log());
             daemon.notices().iter().any(|notice| notice == "READY=1")
@@ -75,7 +78,11 @@ impl Daemon {
 
     /// What it has told systemd.
     pub fn notices(&self) -> Vec<String> {
-        self.notices.lock().unwrap().clone()
+        self.notices.lock().unwrap().iter().map(|notice| notice.1.clone()).collect()
+    }
+
+    pub fn time_to_ready(&self) -> Duration {
+        self.notices.lock().unwrap().iter().find(|notice| notice.1 == "READY=1").unwrap().0 - self.spawned
     }
 
     pub fn rewrite_config(&self, config: &str) {
@@ -93,9 +100,22 @@ impl Daemon {
 
     /// Runs a line of shell in which `busctl` and `lumenctl` reach this daemon with no option.
     pub fn shell(&self, script: &str) -> Finished {
-        let ours = crate::built("lumend");
-        let path =
-            format!("{}:{}", ours.parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let shims = self.bus.scratch("bin");
+        if !shims.exists() {
+            let shim = |name, target: &str| {
+                format!("printf '#!/bin/sh\\nexec {target} \"$@\"\\n' >bin/{name}\n")
+            };
+            let lumenctl = format!("{} --session", crate::built("lumenctl").display());
+            // A shell writes them, since a file that this process has open for writing cannot be
+            // run while another test forks.
+            let setup = shim("lumenctl", &lumenctl) + &shim("busctl", "/usr/bin/busctl --user");
+            self.bus
+                .command("sh")
+                .args(["-ec", &format!("mkdir bin\n{setup}chmod +x bin/*")])
+                .run()
+                .ok();
+        }
+        let path = format!("{}:{}", shims.display(), std::env::var("PATH").unwrap());
         self.bus.command("sh").env("PATH", path).args(["-ec", script]).run()
     }
 }

@@ -23,9 +23,10 @@ pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
-/// A program that cargo has built beside the running test.
+/// A program that cargo has built: beside the running test, unless `LUMEND_BINARIES` says where.
 pub fn built(program: &str) -> PathBuf {
-    let path = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join(program);
+    let beside = || std::env::current_exe().unwrap().ancestors().nth(2).unwrap().into();
+    let path = std::env::var_os("LUMEND_BINARIES").map_or_else(beside, PathBuf::from).join(program);
     assert!(path.exists(), "{} is not built; run `make test`", path.display());
     path
 }

@@ -14,7 +14,11 @@ pub fn call<'a>(path: &'a str, interface: &'a str, member: &'a str) -> Builder<'
 }
 
 pub fn set_brightness(light: &str, brightness: u32) -> Message {
-    call(&Folder::Leds.path(light), PROPERTIES, "Set")
+    set_brightness_at(BUS, light, brightness)
+}
+
+pub fn set_brightness_at(service: &str, light: &str, brightness: u32) -> Message {
+    call(&Folder::Leds.path(light), PROPERTIES, "Set").destination(service)
         .build(&(interface::LED, "Brightness", Variant::from(brightness)))
         .unwrap()
 }

@@ -16,7 +16,7 @@ const MANAGER: &str = "org.lumend1 /org/lumend1 org.lumend1.Manager";
 fn busctl_lights_a_channel() {
     let daemon = Daemon::start(BOARD);
     let script = format!(
-        "busctl --user set-property {FRONT_1} Brightness u 181\nbusctl --user call {MANAGER} Sync\nbusctl --user get-property {FRONT_1} Brightness Shown"
+        "busctl set-property {FRONT_1} Brightness u 181\nbusctl call {MANAGER} Sync\nbusctl get-property {FRONT_1} Brightness Shown"
     );
     assert_eq!(daemon.shell(&script).ok(), "u 181\nay 1 181");
 }

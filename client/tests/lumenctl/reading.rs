@@ -1,0 +1,98 @@
+//! The commands that only look.
+
+use std::process::Stdio;
+
+use lumend_testbed::{Bus, Daemon, Run, assert_contains};
+use serde_json::{Value, json};
+
+use crate::{BOARD, sh, with_offline_chip};
+
+#[test]
+fn list_is_aligned_and_names_the_layer_that_shows() {
+    let daemon = Daemon::start(BOARD);
+    let expected =
+        "   NAME      KIND        BRIGHTNESS  SCALE  COLOR    LAYER        CHIP    EFFECT
+●  logo      multicolor  0/255       1      #ffffff  scene fault  online  none
+·  front_2   single      0/255       1      -        base         online  none
+·  front_20  single      0/255       1      -        base         online  none";
+    assert_eq!(sh(&daemon, "lumenctl scene fault on; lumenctl list logo front_2 '*_20'"), expected);
+}
+
+#[test]
+fn all_that_reads_has_json() {
+    let daemon = Daemon::start(BOARD);
+    let cases = [
+        ("list logo", "/0/colors", json!(["red", "green", "blue"])),
+        ("status", "/chips/1/address", json!(0x64)),
+        ("get sign", "/width", json!(11)),
+        ("get ring MaxBrightness", "", json!(255)),
+        ("chip glow", "/audio/agc", json!("fast")),
+        ("scene fault", "/priority", json!(100)),
+        ("doctor", "/0/ok", json!(true)),
+        ("watch --frames 1 logo", "/0/shown", json!([0, 0, 0])),
+    ];
+    for (args, pointer, expected) in cases {
+        let value: Value =
+            serde_json::from_str(&sh(&daemon, &format!("lumenctl {args} --json"))).unwrap();
+        assert_eq!(value.pointer(pointer), Some(&expected), "{args}");
+    }
+}
+
+#[test]
+fn color_obeys_no_color_and_other_clients_text_stays_text() {
+    let daemon = Daemon::start(BOARD);
+    sh(&daemon, "lumenctl set logo -c red; lumenctl text sign \"$(printf 'a\\033[2Jb')\"");
+    assert_contains(&sh(&daemon, "CLICOLOR_FORCE=1 lumenctl list logo"), &["\x1b[38;2;255;0;0m●"]);
+    let plain = sh(
+        &daemon,
+        "export CLICOLOR_FORCE=1 NO_COLOR=1; lumenctl list; lumenctl get sign; lumenctl get sign text",
+    );
+    assert!(!plain.contains('\x1b') && plain.matches("a\\u{1b}[2Jb").count() == 3, "{plain}");
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let daemon = Daemon::start(BOARD);
+    for args in [&["list"][..], &["status", "--json"], &["watch"], &["completions", "zsh"]] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = daemon
+            .bus
+            .ours("lumenctl")
+            .args(args)
+            .stdout(writer)
+            .stderr(Stdio::piped())
+            .output()
+            .unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{args:?}: {output:?}");
+    }
+}
+
+#[test]
+fn without_the_daemon_there_is_one_line_on_how_to_start_it() {
+    let bus = Bus::session();
+    for args in [&["list"][..], &["reload"], &["wait", "--timeout", "0"]] {
+        let complaint = bus.ours("lumenctl").args(args).run().err();
+        assert!(
+            complaint.contains("start it with `lumend --session`")
+                && complaint.lines().count() == 1,
+            "{complaint}"
+        );
+    }
+    let doctor = bus.ours("lumenctl").arg("doctor").run();
+    assert!(doctor.code == Some(1) && doctor.stdout.contains("lumend --check"), "{doctor:?}");
+}
+
+#[test]
+fn status_doctor_and_wait_tell_of_an_offline_chip() {
+    let daemon = with_offline_chip();
+    assert_contains(&sh(&daemon, "lumenctl status"), &["offline", "gone: the adapter is missing"]);
+    let doctor = daemon.shell("lumenctl doctor");
+    assert_eq!(doctor.code, Some(1));
+    assert_contains(
+        &doctor.stdout,
+        &["ok      chip front", "PROBLEM chip gone", "enable that I2C bus"],
+    );
+    sh(&daemon, "lumenctl wait logo; lumenctl wait --daemon");
+    assert_contains(&daemon.shell("lumenctl wait --timeout 1s").err(), &["chip gone is offline"]);
+}

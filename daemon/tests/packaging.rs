@@ -1,0 +1,122 @@
+//! What gets installed: the examples, the units and the man page of the configuration.
+#![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
+
+use std::fs;
+use std::process::Command;
+
+use lumend_testbed::{Daemon, Run, assert_contains, assert_current, built, in_repository};
+
+#[test]
+fn every_example_runs_on_the_simulator() {
+    let examples: Vec<_> = fs::read_dir(in_repository("packaging/examples"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    assert!(examples.len() >= 8);
+    for example in examples {
+        let daemon = Daemon::start(&fs::read_to_string(&example).unwrap());
+        daemon.lumenctl(&["wait"]).ok();
+        assert_contains(&daemon.log(), &["Serving"]);
+    }
+}
+
+#[test]
+fn the_installed_configuration_works_as_it_is_and_with_its_example_uncommented() {
+    let shipped = fs::read_to_string(in_repository("packaging/lumend.toml")).unwrap();
+    assert_contains(&Daemon::start(&shipped).log(), &["No chip is configured"]);
+    let uncommented = shipped.replace("\n# ", "\n## ").replace("\n#", "\n");
+    assert_contains(&Daemon::start(&uncommented).log(), &["1 chip, 36 lights"]);
+}
+
+#[test]
+fn the_service_is_well_confined() {
+    let mut analyze = Command::new("systemd-analyze");
+    analyze
+        .args(["security", "--offline=true", "--threshold=15"])
+        .arg(in_repository("systemd/lumend.service"));
+    assert_contains(&analyze.run().ok(), &["Overall exposure level"]);
+}
+
+#[test]
+fn install_honours_destdir_and_prefix_and_keeps_a_configuration() {
+    let root = tempfile::tempdir().unwrap();
+    let install = || {
+        let mut make = Command::new("make");
+        make.current_dir(in_repository(""))
+            .args(["install", "PREFIX=/opt/leds"])
+            .env_remove("MAKEFLAGS");
+        make.arg(format!("DESTDIR={}", root.path().display()))
+            .arg(format!("BUILT={}", built("lumend").parent().unwrap().display()));
+        make.run().ok();
+    };
+    let read = |path: &str| fs::read_to_string(root.path().join(path)).unwrap();
+    install();
+    assert_contains(
+        &read("opt/leds/lib/systemd/system/lumend.service"),
+        &["ExecStart=/opt/leds/bin/lumend\n"],
+    );
+    assert_contains(
+        &read("opt/leds/share/dbus-1/system-services/org.lumend1.service"),
+        &["Exec=/opt/leds/bin/lumend\n"],
+    );
+    assert_contains(
+        &Command::new(root.path().join("opt/leds/bin/lumenctl")).arg("--version").run().ok(),
+        &["lumenctl"],
+    );
+    fs::write(root.path().join("etc/lumend/lumend.toml"), "# mine").unwrap();
+    install();
+    assert_eq!(read("etc/lumend/lumend.toml"), "# mine");
+}
+
+/// Markdown's code spans in bold, and its links as their text.
+fn roff(markdown: &str) -> String {
+    let unlinked = markdown.split("](").enumerate().map(|(n, part)| match part.split_once(')') {
+        Some((_, rest)) if n > 0 => format!("]\0{rest}"),
+        _ => part.into(),
+    });
+    let mut text = unlinked.collect::<String>();
+    while let Some(end) = text.find("]\0") {
+        text.replace_range(end..end + 2, "");
+        text.remove(text[..end].rfind('[').unwrap());
+    }
+    let text = text.replace('\\', "\\e").replace('-', "\\-").replace('×', "\\(mu");
+    let spans = text
+        .split('`')
+        .enumerate()
+        .map(|(n, span)| if n % 2 == 1 { format!("\\fB{span}\\fR") } else { span.into() });
+    format!("\\&{}\n", spans.collect::<String>())
+}
+
+#[test]
+fn the_man_page_of_the_configuration_is_current() {
+    let mut page = String::from(
+        ".\\\" Made from docs/configuration.md by `make generate`.\n.TH LUMEND.TOML 5 2026-12-20 lumend \"File Formats\"\n\
+         .SH NAME\nlumend.toml \\- the configuration of lumend\n.SH DESCRIPTION\n",
+    );
+    let markdown = fs::read_to_string(in_repository("docs/configuration.md")).unwrap();
+    let (mut is_code, mut is_new_paragraph) = (false, false);
+    for line in markdown.lines().skip(2) {
+        let cells: Vec<_> = line.trim_matches('|').split('|').map(str::trim).collect();
+        let follows_heading = page.lines().last().is_some_and(|last| last.starts_with(".SH"));
+        page += &match (line, &cells[..]) {
+            _ if line.starts_with("```") => {
+                is_code = !is_code;
+                if is_code { ".IP\n.nf\n" } else { ".fi\n" }.into()
+            }
+            _ if is_code => roff(line),
+            ("", _) | (_, ["Key" | "-", ..]) => String::new(),
+            _ if line.starts_with("## ") => format!(".SH {}\n", line[3..].to_uppercase()),
+            (_, [key, "", meaning]) => format!(".TP\n{}{}", roff(key), roff(meaning)),
+            (_, [key, default, meaning]) => {
+                format!(".TP\n{}{}", roff(&format!("{key} ({default})")), roff(meaning))
+            }
+            _ if is_new_paragraph && !follows_heading => format!(".PP\n{}", roff(line)),
+            _ => roff(line),
+        };
+        is_new_paragraph = line.is_empty();
+    }
+    assert_current(
+        "packaging/man/lumend.toml.5",
+        &(page + ".SH SEE ALSO\n.BR lumenctl (1),\n.BR lumend (8)\n"),
+    );
+}
