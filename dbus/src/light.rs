@@ -1,5 +1,6 @@
 /// What sort of light an object is: the `Kind` property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     /// One output.
     Single,

@@ -1,11 +1,10 @@
 //! The main loop: one thread that takes calls and events, and ticks the scheduler.
 
-use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tokio::sync::{Notify, mpsc, oneshot};
-use tokio::time::{sleep_until, timeout};
+use tokio::time::timeout;
 
 use super::{Fatal, Options, signals, summary};
 use crate::clock::Clock;
@@ -14,6 +13,7 @@ use crate::dbus::{BusKind, Server};
 use crate::engine::Setup;
 use crate::host::marks::Marks;
 use crate::host::systemd::{self, Watchdog};
+use crate::host::timer::Timer;
 use crate::host::uleds::Uleds;
 use crate::host::{Event, Events, logind, procfs};
 use crate::light::Patch;
@@ -34,7 +34,7 @@ pub struct Daemon {
     uleds: Uleds,
     marks: Marks,
     watchdog: Watchdog,
-    started: Instant,
+    timer: Timer,
     /// Rung by the bus workers.
     reports: Arc<Notify>,
     events: Events,
@@ -56,7 +56,7 @@ impl Daemon {
         let (events, inbox) = mpsc::channel(32);
         signals::forward(events.clone())?;
 
-        let (started, reports) = (Instant::now(), Arc::new(Notify::new()));
+        let reports = Arc::new(Notify::new());
         let bell = reports.clone();
         let alarm = Arc::new(move || bell.notify_one());
         let mut daemon = Self {
@@ -64,7 +64,7 @@ impl Daemon {
                 config,
                 options.simulate,
                 Box::new(procfs::Linux),
-                Clock::since(started),
+                Clock::since(Instant::now()),
                 alarm,
             )?,
             server,
@@ -73,7 +73,7 @@ impl Daemon {
             uleds: Uleds::default(),
             marks: Marks::default(),
             watchdog: Watchdog::from_environment(),
-            started,
+            timer: Timer::new()?,
             reports,
             events,
             inbox,
@@ -95,31 +95,26 @@ impl Daemon {
         self.store.finish(&self.pipeline.engine);
         // The last replies are a courtesy.
         let _ = timeout(START_PATIENCE, self.server.drain()).await;
-        outcome.map_err(Fatal::BusLost)
+        outcome
     }
 
-    async fn serve(&mut self) -> zbus::Result<()> {
-        let reports = self.reports.clone();
-        let mut timer = pin!(sleep_until(self.started.into()));
+    async fn serve(&mut self) -> Result<(), Fatal> {
         loop {
             while let Some(call) = self.server.run_calls(&mut self.pipeline) {
                 let outcome = self.reload().await;
                 self.server.answer_reload(call, outcome);
             }
-            let deadline = self.do_what_is_due().and_then(|due| self.started.checked_add(due));
-            if let Some(deadline) = deadline.filter(|&deadline| timer.deadline() != deadline.into())
-            {
-                timer.as_mut().reset(deadline.into());
-            }
+            let due = self.do_what_is_due();
+            self.timer.set(due, &self.pipeline.clock)?;
             tokio::select! {
                 biased;
                 Some(event) = self.inbox.recv() => match event {
                     Event::Stop => return Ok(()),
                     event => self.handle(event).await,
                 },
-                () = reports.notified() => self.hear_reports(),
-                exchanged = self.server.exchange() => exchanged?,
-                () = &mut timer, if deadline.is_some() => {}
+                () = self.reports.notified() => self.hear_reports(),
+                exchanged = self.server.exchange() => exchanged.map_err(Fatal::BusLost)?,
+                rung = self.timer.rung() => rung?,
             }
         }
     }

@@ -34,7 +34,7 @@ enum Fatal {
     NoSessionBus(zbus::Error),
     #[error("the connection to D-Bus is lost: {0}")]
     BusLost(zbus::Error),
-    #[error("cannot start: {0}")]
+    #[error("a system call failed: {0}")]
     System(#[from] io::Error),
 }
 

@@ -204,8 +204,8 @@ fn refresh(node: &Node) -> Result<Option<Duration>> {
         return Ok(None);
     }
     match node.millis()? {
-        short @ ..50 => Err(node.error(format!(
-            "{short} ms would hog the bus; use 50 ms or more, such as \"10s\", or \"off\""
+        short @ ..20 => Err(node.error(format!(
+            "{short} ms would hog the bus; use 20 ms or more, such as \"10s\", or \"off\""
         ))),
         millis => Ok(Some(Duration::from_millis(millis.into()))),
     }

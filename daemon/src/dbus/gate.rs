@@ -88,6 +88,10 @@ impl Gate {
         Self { connection, everyone, visitors, held_bytes: 0, checks, passages }
     }
 
+    pub fn has_passages(&self) -> bool {
+        !self.passages.is_empty()
+    }
+
     pub fn next_passage(&mut self) -> Option<Passage> {
         self.passages.pop_front()
     }

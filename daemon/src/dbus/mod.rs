@@ -16,16 +16,17 @@ mod syncs;
 
 use std::time::Duration;
 
-use futures_util::StreamExt;
+use futures_util::{FutureExt, StreamExt};
 use lumend_dbus::names;
 use zbus::fdo::RequestNameFlags;
 use zbus::message::Type;
 use zbus::{Connection, Message, MessageStream};
 
+use self::authority::Action;
 use self::gate::{Gate, Passage};
 use self::interface::{Call, Reply};
 use self::objects::Objects;
-use self::outbox::Outbox;
+use self::outbox::{Outbox, wants_reply};
 use self::syncs::Syncs;
 use crate::engine::{Caller, Engine, Setup};
 use crate::limits::CALL_BYTES;
@@ -34,6 +35,8 @@ use crate::refusal::Refusal;
 
 const BROKER: &str = "org.freedesktop.DBus";
 const BROKER_PATH: &str = "/org/freedesktop/DBus";
+/// How long calls may run before the scheduler gets a look in.
+const TURN: Duration = Duration::from_millis(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BusKind {
@@ -88,14 +91,16 @@ impl Server {
     pub async fn exchange(&mut self) -> zbus::Result<()> {
         // While the broker takes nothing from us, take nothing from it.
         let has_room = !self.outbox.is_full();
+        let has_backlog = self.gate.has_passages();
         tokio::select! {
             biased;
             () = self.gate.next_verdict() => {}
             sent = self.outbox.send(), if !self.outbox.is_empty() => sent?,
-            message = self.incoming.next(), if has_room => {
+            () = tokio::task::yield_now(), if has_room && has_backlog => {}
+            message = self.incoming.next(), if has_room && !has_backlog => {
                 self.receive(message.ok_or_else(|| zbus::Error::Failure("the bus has closed".into()))??);
                 // Replies to a burst of calls then go out in one write.
-                while let Some(Some(message)) = futures_util::FutureExt::now_or_never(self.incoming.next()) {
+                while let Some(Some(message)) = self.incoming.next().now_or_never() {
                     self.receive(message?);
                 }
             }
@@ -112,6 +117,9 @@ impl Server {
                 ));
                 self.outbox.refuse(&message, &refusal);
             }
+            // A read whose answer nobody wants is no work at all.
+            Type::MethodCall
+                if !wants_reply(&message) && Action::of(&message.header()).is_none() => {}
             Type::MethodCall => self.gate.arrive(message),
             Type::Signal => {
                 let header = message.header();
@@ -127,9 +135,13 @@ impl Server {
         }
     }
 
-    /// Runs the calls that have been let in, in order, up to any call to `Reload`.
+    /// Runs the calls that have been let in, in order, for a short while or up to a `Reload`.
     pub fn run_calls(&mut self, pipeline: &mut Pipeline) -> Option<ReloadCall> {
-        while let Some(passage) = self.gate.next_passage() {
+        let end = pipeline.clock.now() + TURN;
+        while pipeline.clock.now() < end
+            && !self.outbox.is_full()
+            && let Some(passage) = self.gate.next_passage()
+        {
             match passage {
                 Passage::Left(name) => pipeline.engine.caller_left(&name),
                 Passage::Refused(message, refusal) => self.outbox.refuse(&message, &refusal),

@@ -95,11 +95,11 @@ impl Object {
 
 pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
     match spec.kind() {
-        Kind::Single => &[&LED],
         Kind::Multicolor => &[&LED, &COLOR],
         Kind::Strip if spec.colors().is_empty() => &[&LED, &STRIP],
         Kind::Strip => &[&LED, &COLOR, &STRIP],
         Kind::Matrix => &[&LED, &MATRIX],
+        _ => &[&LED],
     }
 }
 

@@ -88,6 +88,6 @@ impl Outbox {
     }
 }
 
-fn wants_reply(call: &Message) -> bool {
+pub fn wants_reply(call: &Message) -> bool {
     !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
 }

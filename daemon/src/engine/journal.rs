@@ -18,6 +18,10 @@ pub struct Journal {
 }
 
 impl Journal {
+    pub fn has_news(&self) -> bool {
+        !(self.changed.is_empty() && self.finished.is_empty() && self.claims_ended.is_empty())
+    }
+
     pub fn note(&mut self, subject: Subject, fields: Fields) {
         if fields != Fields::NONE {
             *self.changed.entry(subject).or_default() |= fields;

@@ -6,6 +6,7 @@ pub mod marks;
 pub mod procfs;
 mod readable;
 pub mod systemd;
+pub mod timer;
 pub mod uleds;
 
 use tokio::sync::{mpsc, oneshot};

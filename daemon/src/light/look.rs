@@ -5,7 +5,7 @@ use lumend_dbus::LedColor;
 use super::gamma::{self, Gamma};
 use super::{Banner, LightSpec, Panel, State};
 use crate::clock::Millis;
-use crate::effect::{Effect, Spot, Stage, System, Waveform};
+use crate::effect::{Effect, Ending, Spot, Stage, System, Waveform};
 
 #[derive(Debug)]
 pub struct Look {
@@ -13,11 +13,13 @@ pub struct Look {
     banner: Option<Box<Banner>>,
     waveform: Option<Box<dyn Waveform>>,
     started: Millis,
+    /// Asked for in every frame, and fixed for a run.
+    ending: Option<Ending>,
 }
 
 impl Look {
     pub fn new(state: State, spec: &LightSpec, now: Millis) -> Self {
-        let mut look = Self { state, banner: None, waveform: None, started: now };
+        let mut look = Self { state, banner: None, waveform: None, started: now, ending: None };
         look.restart(spec, now);
         look
     }
@@ -49,6 +51,7 @@ impl Look {
             Stage { width: panel.width, height: panel.height, content_width }
         });
         self.waveform = self.state.effect.start(stage);
+        self.ending = self.waveform.as_ref().and_then(|waveform| waveform.ending());
         self.started = if self.state.effect.is_synced() { 0 } else { now };
     }
 
@@ -67,13 +70,13 @@ impl Look {
     }
 
     pub fn ends_at(&self) -> Option<Millis> {
-        Some(self.started.saturating_add(self.waveform.as_ref()?.ending()?.at))
+        Some(self.started.saturating_add(self.ending?.at))
     }
 
     /// Turns a finite effect that is over into the steady state that it leaves. Says whether it did.
     pub fn settle(&mut self, spec: &LightSpec, now: Millis) -> bool {
-        let ending = self.waveform.as_ref().and_then(|waveform| waveform.ending());
-        let Some(ending) = ending.filter(|ending| now.saturating_sub(self.started) >= ending.at)
+        let Some(ending) =
+            self.ending.filter(|ending| now.saturating_sub(self.started) >= ending.at)
         else {
             return false;
         };

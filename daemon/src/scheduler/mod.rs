@@ -122,7 +122,7 @@ impl Scheduler {
 
     /// When [`Self::tick`] next has work. `None` means that no timer is needed.
     pub fn next_tick(&self, engine: &Engine) -> Option<Duration> {
-        let has_changes = !engine.changed_chips().is_empty() || !engine.journal.changed.is_empty();
+        let has_changes = !engine.changed_chips().is_empty() || engine.journal.has_news();
         self.pace.next_tick(if has_changes {
             Some(Duration::ZERO)
         } else {

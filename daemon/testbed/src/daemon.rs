@@ -38,10 +38,11 @@ impl Daemon {
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
             while let Ok(length) = socket.recv(&mut buffer) {
-                heard
-                    .lock()
-                    .unwrap()
-                    .extend(String::from_utf8_lossy(&buffer[..length]).lines().map(|line| (Instant::now(), line.to_owned())));
+                heard.lock().unwrap().extend(
+                    String::from_utf8_lossy(&buffer[..length])
+                        .lines()
+                        .map(|line| (Instant::now(), line.to_owned())),
+                );
             }
         });
 
@@ -55,8 +56,12 @@ impl Daemon {
             .env("NOTIFY_SOCKET", bus.scratch("notify"))
             .stderr(File::create(bus.scratch("log")).unwrap());
         let spawned = Instant::now();
-let mut daemon =
-            Self { process: Process::spawn(adjust(&mut command)), bus: bus.clone(), notices, spawned };
+        let mut daemon = Self {
+            process: Process::spawn(adjust(&mut command)),
+            bus: bus.clone(),
+            notices,
+            spawned,
+        };
         until("lumend is ready", || {
             assert!(!daemon.process.has_ended(), "lumend did not start: {}", daemon.log());
             daemon.notices().iter().any(|notice| notice == "READY=1")
@@ -82,7 +87,8 @@ let mut daemon =
     }
 
     pub fn time_to_ready(&self) -> Duration {
-        self.notices.lock().unwrap().iter().find(|notice| notice.1 == "READY=1").unwrap().0 - self.spawned
+        self.notices.lock().unwrap().iter().find(|notice| notice.1 == "READY=1").unwrap().0
+            - self.spawned
     }
 
     pub fn rewrite_config(&self, config: &str) {

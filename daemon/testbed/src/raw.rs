@@ -18,7 +18,8 @@ pub fn set_brightness(light: &str, brightness: u32) -> Message {
 }
 
 pub fn set_brightness_at(service: &str, light: &str, brightness: u32) -> Message {
-    call(&Folder::Leds.path(light), PROPERTIES, "Set").destination(service)
+    call(&Folder::Leds.path(light), PROPERTIES, "Set")
+        .destination(service)
         .build(&(interface::LED, "Brightness", Variant::from(brightness)))
         .unwrap()
 }

@@ -1,0 +1,47 @@
+//! What the daemon costs while it does little.
+
+use std::time::Duration;
+
+use lumend_client::State;
+use lumend_client::names::BUS;
+use lumend_testbed::{Daemon, built};
+use tokio::time::sleep;
+
+use crate::calls::run_sets;
+use crate::measure::{PEER, Usage, chips, median, micros, start_peer};
+
+pub async fn memory_and_start() {
+    let daemon = Daemon::start(&chips(1, ""));
+    let (peer, lumend) = (start_peer(&daemon.bus), daemon.bus.client().await);
+    lumend.snapshot().await.unwrap();
+    for service in [BUS, PEER] {
+        run_sets(lumend.connection(), service, "c0_1", 5000, 64).await;
+    }
+    let (resident, private) = (daemon.resident_kib(), daemon.process.status_field("RssAnon"));
+    println!(
+        "  resident with one 3236A: {resident} KiB, {private} KiB of it anonymous; the C service {} KiB",
+        peer.status_field("VmRSS")
+    );
+    println!("  stripped daemon: {} KiB", built("lumend").metadata().unwrap().len() / 1024);
+    let starts: Vec<_> =
+        (0..21).map(|_| micros(Daemon::start(&chips(1, "")).time_to_ready()) / 1000.0).collect();
+    println!("  from start to READY, with the chip written: {:.1} ms", median(&starts));
+}
+
+pub async fn wake_ups() {
+    let daemon = Daemon::start(&chips(1, "refresh = \"off\""));
+    let lumend = daemon.bus.client().await;
+    let chip = lumend.chip("c0").await.unwrap();
+    for effect in ["none", "timer"] {
+        lumend.apply([("c0_1", State::new().brightness(255).effect(effect))]).await.unwrap();
+        sleep(Duration::from_millis(200)).await;
+        let before = chip.frames().await.unwrap();
+        sleep(Duration::from_millis(50)).await;
+        let (usage, _) = Usage::during(daemon.pid(), sleep(Duration::from_secs(10))).await;
+        println!(
+            "  effect {effect}, 10 s: {} wake-ups of any thread, for {} frames",
+            usage.wake_ups,
+            chip.frames().await.unwrap() - before
+        );
+    }
+}

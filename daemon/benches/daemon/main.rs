@@ -1,0 +1,46 @@
+//! The release daemon on a real broker, with simulated chips that take real time on the wire.
+//! `make bench` runs every part, and `make bench ONLY=name` some.
+#![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
+
+mod calls;
+mod footprint;
+mod frames;
+mod growth;
+mod measure;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    let only: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    let wants =
+        |part: &str| (only.is_empty() || only.iter().any(|name| name == part)) && heading(part);
+    if wants("bytes") {
+        frames::bytes().await;
+    }
+    if wants("calls") {
+        calls::time_per_set().await;
+    }
+    if wants("latency") {
+        calls::set_to_update().await;
+    }
+    if wants("footprint") {
+        footprint::memory_and_start().await;
+        footprint::wake_ups().await;
+    }
+    if wants("load") {
+        frames::full_load().await;
+    }
+    if wants("intervals") {
+        frames::intervals().await;
+    }
+    if wants("growth") {
+        growth::tenfold().await;
+    }
+    if wants("soak") {
+        growth::soak().await;
+    }
+}
+
+fn heading(part: &str) -> bool {
+    println!("\n{part}");
+    true
+}

@@ -1,0 +1,175 @@
+//! `breathe`: the 3196's cycle of delay, rise, hold, fall and off, on any light.
+
+mod times;
+
+use lumend_dbus::text::choose;
+
+use self::times::Times;
+use super::args::Param;
+use super::waveform::next_frame;
+use super::{Args, Ending, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use crate::chip::breath::{Breath, Until};
+use crate::clock::{Millis, earliest};
+use crate::refusal::Refusal;
+
+pub const RECIPE: Recipe = Recipe {
+    name: "breathe",
+    keys: &["delay", "rise", "hold", "fall", "off", "period", "until", "engine", "sync"],
+    suits: any_light,
+    parse,
+};
+
+const ENGINES: [(&str, Engine); 3] =
+    [("auto", Engine::Auto), ("chip", Engine::Chip), ("software", Engine::Software)];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Engine {
+    Auto,
+    Chip,
+    Software,
+}
+
+/// A breath in the form that the chip can take over.
+#[derive(Clone, Debug)]
+pub struct OnChip {
+    /// One for each color.
+    pub breaths: Vec<Breath>,
+    /// The caller asked for the chip by name.
+    pub is_demanded: bool,
+}
+
+fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
+    let mut times = Times::read(args, shape.colors)?;
+    let engine = args.peek("engine")?.unwrap_or(Engine::Auto);
+    let breaths = times.nearest_on_chip(shape.colors);
+    let rounded = times.as_run_by_chip(&breaths);
+    let obstacle = if !shape.on_breathing_chip {
+        Some("engine=chip needs a light that is all on one is31fl3196; use engine=auto")
+    } else if args.is_synced()? {
+        Some("the chip has a clock of its own, so engine=chip cannot sync; use engine=auto")
+    } else {
+        None
+    };
+    let is_offloadable = match (engine, obstacle) {
+        (Engine::Chip, Some(obstacle)) => return Err(Refusal::unsupported(obstacle)),
+        (Engine::Chip, None) => {
+            times = rounded;
+            true
+        }
+        (Engine::Auto, None) => times.is_near(&rounded),
+        _ => false,
+    };
+    if times.rise == 0 && times.hold == 0 && times.fall == 0 {
+        return Err(Refusal::invalid("rise, hold and fall all come to 0 ms; give one a length"));
+    }
+    times.echo(args);
+    args.echo("engine", ENGINES[engine as usize].0);
+    let on_chip = is_offloadable.then_some(OnChip { breaths, is_demanded: engine == Engine::Chip });
+    Ok(Box::new(Breathe::new(&times, shape.colors, on_chip)))
+}
+
+#[derive(Clone, Debug)]
+struct Breathe {
+    outline: Outline,
+    /// One for each color.
+    lanes: Vec<Lane>,
+    on_chip: Option<OnChip>,
+}
+
+/// When the rise, the hold and the fall end, which all colors share.
+#[derive(Clone, Copy, Debug)]
+struct Outline {
+    risen: Millis,
+    held: Millis,
+    fallen: Millis,
+    until: Option<Until>,
+}
+
+#[derive(Clone, Debug)]
+struct Lane {
+    delay: Millis,
+    period: Millis,
+    gain: f64,
+}
+
+impl Breathe {
+    fn new(times: &Times, colors: usize, on_chip: Option<OnChip>) -> Self {
+        let [rise, hold, fall] = [times.rise, times.hold, times.fall].map(Millis::from);
+        let outline = Outline {
+            risen: rise,
+            held: rise + hold,
+            fallen: rise + hold + fall,
+            until: times.until,
+        };
+        let lane = |color| Lane {
+            delay: times.delay.of(color).into(),
+            period: outline.fallen + Millis::from(times.off.of(color)),
+            gain: 0.0,
+        };
+        Self { outline, lanes: (0..colors).map(lane).collect(), on_chip }
+    }
+}
+
+impl Lane {
+    /// The gain, and when that next changes.
+    fn sample(
+        &self,
+        Outline { risen, held, fallen, until }: Outline,
+        now: Millis,
+    ) -> (f64, Option<Millis>) {
+        let Some(running) = now.checked_sub(self.delay) else {
+            return (0.0, Some(self.delay));
+        };
+        let position = if until.is_some() { running } else { running % self.period };
+        let began = now - position;
+        if position < risen {
+            (position as f64 / risen as f64, next_frame(now))
+        } else if until == Some(Until::On) {
+            (1.0, None)
+        } else if position < held {
+            (1.0, Some(began + held))
+        } else if position < fallen {
+            ((fallen - position) as f64 / (fallen - held) as f64, next_frame(now))
+        } else {
+            (0.0, until.is_none().then_some(began + self.period))
+        }
+    }
+}
+
+impl Waveform for Breathe {
+    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+        let mut next = None;
+        for lane in &mut self.lanes {
+            let change;
+            (lane.gain, change) = lane.sample(self.outline, now);
+            next = earliest(next, change);
+        }
+        next
+    }
+
+    fn gain(&self, spot: Spot) -> f64 {
+        self.lanes[spot.color].gain
+    }
+
+    fn is_perceptual(&self) -> bool {
+        true
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        let (length, gain) = match self.outline.until? {
+            Until::On => (self.outline.risen, 1.0),
+            Until::Off => (self.outline.fallen, 0.0),
+        };
+        Some(Ending { at: self.lanes.iter().map(|lane| lane.delay).max()? + length, gain })
+    }
+
+    fn on_chip(&self) -> Option<&OnChip> {
+        self.on_chip.as_ref()
+    }
+}
+
+impl Param for Engine {
+    fn parse(word: &str) -> Result<Self, String> {
+        choose("value", word, &ENGINES)
+    }
+}

@@ -1,0 +1,129 @@
+//! The times of a breath: as they are written, and as near as a 3196 can come to them.
+
+use std::fmt;
+
+use lumend_dbus::text::choose;
+
+use crate::chip::breath::{Breath, Pause, Ramps, Until};
+use crate::effect::args::{Args, Ms, Param};
+use crate::refusal::Refusal;
+
+const DEFAULT_RAMP_MS: u32 = 1040;
+const UNTIL: [(&str, Until); 2] = [("on", Until::On), ("off", Until::Off)];
+
+#[derive(Clone, Debug)]
+pub struct Times {
+    pub delay: PerColor,
+    pub rise: u32,
+    pub hold: u32,
+    pub fall: u32,
+    pub off: PerColor,
+    pub until: Option<Until>,
+}
+
+impl Times {
+    pub fn read(args: &Args<'_>, colors: usize) -> Result<Self, Refusal> {
+        let millis =
+            |key, default| Ok::<_, Refusal>(args.peek::<Ms>(key)?.map_or(default, |ms| ms.0));
+        let per_color = |key| match args.peek(key)?.unwrap_or(PerColor(vec![0])) {
+            list if list.0.len() == 1 || list.0.len() == colors => Ok(list),
+            list => Err(Refusal::invalid(format!(
+                "{key} has {} values; give one, or one for each color: this light has {colors}",
+                list.0.len()
+            ))),
+        };
+        let rival = ["rise", "hold", "fall", "off"].into_iter().find(|key| args.has(key));
+        if let Some(rival) = rival.filter(|_| args.has("period")) {
+            return Err(Refusal::invalid(format!(
+                "period and {rival} exclude each other; give one"
+            )));
+        }
+        let period = millis("period", 2 * DEFAULT_RAMP_MS)?;
+        Ok(Self {
+            delay: per_color("delay")?,
+            rise: millis("rise", period / 2)?,
+            hold: millis("hold", 0)?,
+            fall: millis("fall", period.div_ceil(2))?,
+            off: per_color("off")?,
+            until: args.peek("until")?,
+        })
+    }
+
+    pub fn echo(&self, args: &mut Args<'_>) {
+        args.echo("delay", &self.delay);
+        args.echo("rise", self.rise);
+        args.echo("hold", self.hold);
+        args.echo("fall", self.fall);
+        args.echo("off", &self.off);
+        if let Some(until) = self.until {
+            args.echo("until", UNTIL[until as usize].0);
+        }
+    }
+
+    pub fn nearest_on_chip(&self, colors: usize) -> Vec<Breath> {
+        let ramps = Ramps::nearest(self.rise, self.hold, self.fall, self.until);
+        let breath = |color| Breath {
+            delay: Pause::nearest(self.delay.of(color)),
+            ramps,
+            off: Pause::nearest(self.off.of(color)),
+        };
+        (0..colors).map(breath).collect()
+    }
+
+    pub fn as_run_by_chip(&self, breaths: &[Breath]) -> Self {
+        let pauses = |like: &PerColor, of: fn(&Breath) -> Pause| {
+            PerColor(breaths[..like.0.len()].iter().map(|breath| of(breath).millis()).collect())
+        };
+        let ramps = breaths[0].ramps;
+        Self {
+            delay: pauses(&self.delay, |breath| breath.delay),
+            rise: ramps.rise_ms(),
+            hold: ramps.hold_ms(),
+            fall: ramps.fall_ms(),
+            off: pauses(&self.off, |breath| breath.off),
+            until: self.until,
+        }
+    }
+
+    /// Whether every time is within 10% of the chip's.
+    pub fn is_near(&self, chip: &Self) -> bool {
+        let all = |times: &Self| {
+            [&[times.rise, times.hold, times.fall][..], &times.delay.0, &times.off.0].concat()
+        };
+        all(self)
+            .into_iter()
+            .zip(all(chip))
+            .all(|(wanted, possible)| wanted.abs_diff(possible) <= possible / 10)
+    }
+}
+
+/// One duration for all colors, or one for each.
+#[derive(Clone, Debug)]
+pub struct PerColor(Vec<u32>);
+
+impl PerColor {
+    pub fn of(&self, color: usize) -> u32 {
+        self.0[color % self.0.len()]
+    }
+}
+
+impl Param for PerColor {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.split(',')
+            .map(|part| Ms::parse(part).map(|ms| ms.0))
+            .collect::<Result<_, _>>()
+            .map(Self)
+    }
+}
+
+impl fmt::Display for PerColor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.iter().map(u32::to_string).collect::<Vec<_>>().join(","))
+    }
+}
+
+impl Param for Until {
+    fn parse(word: &str) -> Result<Self, String> {
+        choose("value", word, &UNTIL)
+    }
+}
