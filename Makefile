@@ -2,6 +2,8 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 # A Rust target such as aarch64-unknown-linux-gnu, for a cross build.
 TARGET ?=
+# Its Debian name, such as arm64, for a cross build of the package.
+DEB_ARCH ?=
 BUILT ?= $(abspath $(CARGO_TARGET_DIR)/$(TARGET)/release)
 export BUILT
 
@@ -41,7 +43,7 @@ lint:
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
 	shellcheck -x $(SCRIPTS)
 	/usr/bin/flake8 --max-line-length 100 client/examples
-	/usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null client/examples
+	cd client/examples && /usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null .
 	mandoc -Tlint -Wwarning packaging/man/*
 
 # Rewrites the files that are made from others: the D-Bus reference, man pages and completions.
@@ -81,7 +83,7 @@ install:
 	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
 
 deb: build
-	@$(NEED) debhelper dpkg-dev lintian pkgconf
+	@$(NEED) debhelper dpkg-dev lintian pkgconf systemd
 	packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(DEB_ARCH)
 
 vm-test: deb

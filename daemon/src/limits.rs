@@ -11,6 +11,8 @@ pub const SYNCS: usize = 8192;
 /// Calls that wait for an access check, by their size.
 pub const HELD_BYTES_PER_CALLER: usize = 4 * 1024 * 1024;
 pub const HELD_BYTES: usize = 16 * 1024 * 1024;
+/// Replies that wait in the broker for one caller.
+pub const UNREAD_BYTES: u32 = 16 * 1024 * 1024;
 
 pub const CONFIG_FILE_BYTES: u64 = 1024 * 1024;
 pub const STATE_FILE_BYTES: u64 = 64 * 1024 * 1024;

@@ -72,7 +72,11 @@ pub fn read_text(path: &Path) -> Result<String> {
     let (encoding, mark_length) =
         Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
     if encoding == WINDOWS_1252 {
-        tracing::warn!("{} is not UTF-8; reading it as Windows-1252", path.display());
+        let line = bytes.utf8_chunks().next().map_or(1, |chunk| chunk.valid().split('\n').count());
+        tracing::warn!(
+            "{}:{line}: this is not UTF-8; reading the file as Windows-1252",
+            path.display()
+        );
     }
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]);
     let text = text.ok_or_else(|| {

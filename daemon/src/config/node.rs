@@ -100,7 +100,16 @@ impl Node {
         let table = DeTable::parse(text).map_err(|error| {
             let origin = document.origin(error.span().map_or(0, |span| span.start));
             let line = text.lines().nth(origin.line - 1).unwrap_or_default().trim();
-            let message = format!("{}, in {}", printable(error.message()), quoted(line));
+            // Text pasted from a web page or a word processor looks right, and is not.
+            let hint =
+                match line.chars().find(|c| ['\u{a0}', '\u{200b}', '“', '”', '‘', '’'].contains(c))
+                {
+                    Some(c) => {
+                        format!("; replace its {} with a plain space or quote", c.escape_unicode())
+                    }
+                    None => String::new(),
+                };
+            let message = format!("{}, in {}{hint}", printable(error.message()), quoted(line));
             ConfigError { place: origin.to_string(), message }
         })?;
         Ok(Self {
@@ -153,6 +162,9 @@ impl Node {
 
     pub fn expected(&self, what: &str) -> ConfigError {
         let found = match &self.value {
+            Value::Text(text) if text.parse::<i64>().is_ok() => {
+                format!("the text {}", quoted(text))
+            }
             Value::Text(text) => quoted(text),
             Value::Integer(number) => number.to_string(),
             Value::Float(number) => format!("{number:?}"),

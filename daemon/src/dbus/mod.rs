@@ -5,6 +5,7 @@
 
 mod announce;
 mod authority;
+mod backlog;
 mod gate;
 mod interface;
 mod interfaces;
@@ -26,7 +27,7 @@ use self::authority::Action;
 use self::gate::{Gate, Passage};
 use self::interface::{Call, Reply};
 use self::objects::Objects;
-use self::outbox::{Outbox, wants_reply};
+use self::outbox::Outbox;
 use self::syncs::Syncs;
 use crate::engine::{Caller, Engine, Setup};
 use crate::limits::CALL_BYTES;
@@ -44,6 +45,15 @@ pub enum BusKind {
     Session,
 }
 
+impl BusKind {
+    fn builder(self) -> zbus::connection::Builder<'static> {
+        match self {
+            Self::System => zbus::connection::Builder::system(),
+            Self::Session => zbus::connection::Builder::session(),
+        }
+    }
+}
+
 pub struct Server {
     connection: Connection,
     incoming: MessageStream,
@@ -59,15 +69,11 @@ pub struct ReloadCall(Message);
 impl Server {
     /// Connects and takes the daemon's name. Calls wait until [`Self::run_calls`].
     pub async fn connect(kind: BusKind) -> zbus::Result<Self> {
-        let builder = match kind {
-            BusKind::System => zbus::connection::Builder::system(),
-            BusKind::Session => zbus::connection::Builder::session(),
-        };
-        let incoming = builder.build_message_stream().await?;
+        let incoming = kind.builder().build_message_stream().await?;
         let connection = Connection::from(&incoming);
         let mut server = Self {
             gate: Gate::new(connection.clone(), kind),
-            outbox: Outbox::new(connection.clone()),
+            outbox: Outbox::new(connection.clone(), kind),
             objects: Objects::default(),
             syncs: Syncs::default(),
             connection: connection.clone(),
@@ -117,9 +123,10 @@ impl Server {
                 ));
                 self.outbox.refuse(&message, &refusal);
             }
-            // A read whose answer nobody wants is no work at all.
+            // A read that gets no reply need not be done.
             Type::MethodCall
-                if !wants_reply(&message) && Action::of(&message.header()).is_none() => {}
+                if !self.outbox.will_reply(&message) && Action::of(&message.header()).is_none() => {
+            }
             Type::MethodCall => self.gate.arrive(message),
             Type::Signal => {
                 let header = message.header();
@@ -129,6 +136,7 @@ impl Server {
                     && let Ok((name, _, "")) = message.body().deserialize::<(&str, &str, &str)>()
                 {
                     self.gate.leave(name);
+                    self.outbox.forget(name);
                 }
             }
             Type::MethodReturn | Type::Error => {}
@@ -143,7 +151,10 @@ impl Server {
             && let Some(passage) = self.gate.next_passage()
         {
             match passage {
-                Passage::Left(name) => pipeline.engine.caller_left(&name),
+                Passage::Left(name) => {
+                    pipeline.engine.caller_left(&name);
+                    self.outbox.forget(&name);
+                }
                 Passage::Refused(message, refusal) => self.outbox.refuse(&message, &refusal),
                 Passage::Admitted(message, uid) => match self.run(&message, uid, pipeline) {
                     Ok(None) => {}

@@ -6,6 +6,8 @@ use serde::Serialize;
 use zbus::message::Flags;
 use zbus::{Connection, DynamicType, Message, ObjectPath};
 
+use super::BusKind;
+use super::backlog::Backlogs;
 use crate::refusal::Refusal;
 
 /// With this much waiting, no more calls are read.
@@ -13,14 +15,21 @@ const FULL_BYTES: usize = 1024 * 1024;
 
 pub struct Outbox {
     connection: Connection,
+    backlogs: Backlogs,
     waiting: Vec<Message>,
     waiting_bytes: usize,
     sending: Option<BoxFuture<'static, zbus::Result<()>>>,
 }
 
 impl Outbox {
-    pub fn new(connection: Connection) -> Self {
-        Self { connection, waiting: Vec::new(), waiting_bytes: 0, sending: None }
+    pub fn new(connection: Connection, bus: BusKind) -> Self {
+        Self {
+            connection,
+            backlogs: Backlogs::new(bus),
+            waiting: Vec::new(),
+            waiting_bytes: 0,
+            sending: None,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -47,15 +56,25 @@ impl Outbox {
         Ok(())
     }
 
+    /// Whether the caller wants a reply, and has been reading those that it got.
+    pub fn will_reply(&mut self, call: &Message) -> bool {
+        !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
+            && call.header().sender().is_none_or(|caller| self.backlogs.is_reading(caller))
+    }
+
+    pub fn forget(&mut self, caller: &str) {
+        self.backlogs.forget(caller);
+    }
+
     pub fn reply(&mut self, call: &Message, body: &(impl Serialize + DynamicType)) {
-        if wants_reply(call) {
+        if self.will_reply(call) {
             self.push(Message::method_return(&call.header()).build(body));
         }
     }
 
     pub fn refuse(&mut self, call: &Message, refusal: &Refusal) {
         tracing::debug!("refused a call: {refusal}");
-        if wants_reply(call) {
+        if self.will_reply(call) {
             self.push(Message::error(&call.header(), refusal.kind.name()).build(&refusal.message));
         }
     }
@@ -80,14 +99,13 @@ impl Outbox {
     fn push(&mut self, message: zbus::Result<Message>) {
         match message {
             Ok(message) => {
+                if let Some(caller) = message.header().destination() {
+                    self.backlogs.charge(caller, message.data().len());
+                }
                 self.waiting_bytes += message.data().len();
                 self.waiting.push(message);
             }
             Err(error) => tracing::error!("a D-Bus message could not be built: {error}"),
         }
     }
-}
-
-pub fn wants_reply(call: &Message) -> bool {
-    !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
 }

@@ -15,13 +15,12 @@ use tempfile::TempDir;
 
 use crate::{Process, in_repository};
 
+/// It keeps the limits on bytes that a stock system bus has.
 const SESSION_RULES: &str = r#"
   <policy context="default">
     <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
   </policy>
   <limit name="max_replies_per_connection">50000</limit>
-  <limit name="max_incoming_bytes">1000000000</limit>
-  <limit name="max_outgoing_bytes">1000000000</limit>
   <limit name="max_connections_per_user">100000</limit>"#;
 
 /// The stock system bus's defaults, with room for stand-ins of polkit and logind.

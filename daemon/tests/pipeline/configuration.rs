@@ -134,6 +134,7 @@ fn a_mistake_gets_its_line_and_its_cure() {
         ("[chip.c]\nbus = 1".into(), 1, &["model is missing"]),
         ("[chip]\nmodel = \"x\"".into(), 1, &["[chip.NAME]"]),
         ("\n[chip.c]\nmodel = is31fl3236a".into(), 3, &["model = is31fl3236a"]),
+        ("frame-rate =\u{a0}50".into(), 1, &["\\u{a0} with a plain space"]),
         ("frame-rate = 1001".into(), 1, &["1 to 1000"]),
         ((0..257).map(|n| format!("[chip.c{n}]\n")).collect(), 257, &["the most is 256"]),
         (led("outputs = \"c:0\""), 6, &["no output 0", "1 to 28"]),

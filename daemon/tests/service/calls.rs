@@ -1,11 +1,12 @@
 //! Calls from stock tools, wrong calls, and floods of them.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use lumend_client::names::{ROOT, interface};
 use lumend_client::zbus::MessageStream;
-use lumend_client::{ErrorKind, State};
+use lumend_client::{ErrorKind, Lumend, State};
 use lumend_testbed::{Daemon, assert_contains, eventually, raw};
+use tokio::time::timeout;
 
 use crate::{BOARD, level, shown};
 
@@ -117,25 +118,36 @@ async fn a_method_never_overtakes_a_set() {
 async fn a_caller_that_never_reads_costs_no_memory_and_stops_nobody() {
     let daemon = Daemon::start(BOARD);
     let (flooder, lumend) = (daemon.bus.connection().await, daemon.bus.client().await);
+    lumend.apply([("sign", State::new().text("\u{10fffd}".repeat(4096)))]).await.unwrap();
     // Once this stream is full, the connection reads no more.
-    let _unread = MessageStream::from(&flooder);
+    let unread = MessageStream::from(&flooder);
     let before = daemon.resident_kib();
-    let get_all =
-        || raw::call("/org/lumend1/leds/sign", raw::PROPERTIES, "GetAll").build(&"").unwrap();
-    for batch in 1..=10 {
-        let calls: Vec<_> =
-            (0..500).map(|_| get_all()).chain([raw::set_brightness("front_2", batch)]).collect();
-        flooder.send_all(&calls).await.unwrap();
-    }
+
+    // The replies would come to 160 MB, which is more than the broker holds for one sender.
+    let get = || {
+        raw::call("/org/lumend1/leds/sign", raw::PROPERTIES, "Get")
+            .build(&(interface::MATRIX, "Text"))
+            .unwrap()
+    };
+    let calls: Vec<_> =
+        (0..10_000).map(|_| get()).chain([raw::set_brightness("front_2", 2)]).collect();
+    flooder.send_all(&calls).await.unwrap();
     lumend.apply([("front_1", level(9))]).await.unwrap();
     assert_eq!(shown(&lumend, "front_1").await, [9]);
-    eventually([10], async || shown(&lumend, "front_2").await).await;
-    // The replies come to some 8 MB.
+    eventually([2], async || shown(&lumend, "front_2").await).await;
     assert!(
-        daemon.resident_kib() < before + 4096,
+        daemon.resident_kib() < before + 8192,
         "{before} KiB grew to {}",
         daemon.resident_kib()
     );
+    assert_contains(&daemon.log(), &["does not read its replies"]);
+
+    drop(unread);
+    let reformed = Lumend::on(&flooder).await.unwrap();
+    eventually(true, async || {
+        timeout(Duration::from_millis(300), reformed.version()).await.is_ok()
+    })
+    .await;
 }
 
 #[tokio::test]

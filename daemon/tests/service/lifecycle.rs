@@ -53,7 +53,7 @@ fn check_accepts_a_legacy_encoding_with_a_warning() {
     let bus = Bus::session();
     fs::write(bus.scratch("old.toml"), [b"# Gr\xf6\xdfe\n", LIT.as_bytes()].concat()).unwrap();
     let finished = bus.ours("lumend").args(["--config", "old.toml", "--check"]).run();
-    assert_contains(&finished.stderr, &["warning", "Windows-1252"]);
+    assert_contains(&finished.stderr, &["warning: old.toml:1", "Windows-1252"]);
     assert_contains(&finished.ok(), &["1 chip, 36 lights"]);
 }
 

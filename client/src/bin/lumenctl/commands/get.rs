@@ -29,7 +29,10 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 
 pub fn print_properties(out: &Output, object: &impl Serialize, only: Option<&str>) -> Result<()> {
     let value = serde_json::to_value(object)?;
-    let properties = value.as_object().cloned().unwrap_or_default();
+    let mut properties = value.as_object().cloned().unwrap_or_default();
+    if let Some(address) = properties.get_mut("address") {
+        *address = format!("{:#04x}", address.as_u64().unwrap_or_default()).into();
+    }
     match only {
         None if out.wants_json => out.json(&value)?,
         None => table::print(

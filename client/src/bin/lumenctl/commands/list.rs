@@ -3,7 +3,7 @@ use lumend_client::{LightInfo, Snapshot};
 
 use crate::change::layer_name;
 use crate::context::Context;
-use crate::output::{BAD, FAINT};
+use crate::output::{BAD, FAINT, Output, note};
 use crate::table::{self, Cell, cell};
 use crate::{picture, select};
 
@@ -24,9 +24,20 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     if context.out.wants_json {
         return Ok(context.out.json(&lights)?);
     }
+    if lights.is_empty() {
+        note("there are no lights; `lumenctl doctor` says what to do");
+    }
+    Ok(print_table(&context.out, &lights, &snapshot)?)
+}
+
+pub fn print_table(
+    out: &Output,
+    lights: &[&LightInfo],
+    snapshot: &Snapshot,
+) -> std::io::Result<()> {
     let titles =
         ["", "NAME", "KIND", "BRIGHTNESS", "SCALE", "COLOR", "LAYER", "CHIP", "EFFECT", ""];
-    Ok(table::print(&context.out, titles, lights.iter().map(|light| row(light, &snapshot)))?)
+    table::print(out, titles, lights.iter().map(|light| row(light, snapshot)))
 }
 
 fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 10] {

@@ -29,7 +29,7 @@ use crate::{change, select};
 #[derive(clap::Subcommand)]
 pub enum Command {
     List(list::Args),
-    /// Show the chips' health, the scenes and the claims
+    /// Show the chips' health, the scenes and claims, and what is lit
     Status,
     Get(get::Args),
     Set(set::Args),

@@ -20,11 +20,12 @@ pub async fn run(context: &Context) -> Result<()> {
     if out.wants_json {
         return Ok(out.json(&Status { version: &version, snapshot: &snapshot })?);
     }
-    let lit =
-        snapshot.lights.iter().filter(|light| light.shown.iter().any(|&level| level > 0)).count();
+    let lit: Vec<_> =
+        snapshot.lights.iter().filter(|light| light.shown.iter().any(|&level| level > 0)).collect();
     out.line(format_args!(
-        "lumend {}: {lit} of {} lights are lit\n",
+        "lumend {}: {} of {} lights are lit\n",
         printable(&version),
+        lit.len(),
         snapshot.lights.len()
     ))?;
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "FRAMES", "BYTES", "ERRORS"];
@@ -39,6 +40,10 @@ pub async fn run(context: &Context) -> Result<()> {
         let claims = snapshot.claims.iter().map(|claim| claim_row(claim, &snapshot));
         out.line("")?;
         table::print(out, ["LAYER", "PRIORITY", "STATE", "SHOWING ON"], scenes.chain(claims))?;
+    }
+    if !lit.is_empty() {
+        out.line("")?;
+        super::list::print_table(out, &lit, &snapshot)?;
     }
     Ok(())
 }
