@@ -42,7 +42,8 @@ fn every_configuration_loads_and_every_command_succeeds() {
 #[test]
 fn every_link_leads_somewhere() {
     for (path, page) in pages() {
-        for target in page.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
+        let targets = page.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0);
+        for target in targets.filter(|target| !target.starts_with("https:")) {
             let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
             let file = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             assert!(file.exists(), "{}: {target}", path.display());
