@@ -218,10 +218,7 @@ impl Daemon {
         // Before the first frame, so that the chips never show anything but the restored state.
         self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
         self.pipeline.flush();
-        match before {
-            Some(_) => self.pipeline.engine.journal.needs_saving = true,
-            None => self.pipeline.engine.journal.changed.clear(),
-        }
+        self.pipeline.engine.journal.needs_saving |= before.is_some();
         self.server.publish(before, &self.pipeline);
         self.uleds.update(self.pipeline.engine.lights(), &self.events).await;
         self.marks.update(&self.pipeline, &self.events).await;
@@ -250,5 +247,7 @@ impl Daemon {
         // A chip that is late reports itself in the main loop.
         let _ = timeout(START_PATIENCE, all_tried).await;
         scheduler.collect_reports(engine);
+        // No call has been answered yet, so nobody has seen an earlier value.
+        engine.journal.changed.clear();
     }
 }

@@ -11,6 +11,7 @@ use super::{Event, Events};
 
 /// How long sleep waits for a bus that hangs. logind itself allows five seconds.
 const PATIENCE: Duration = Duration::from_secs(2);
+const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
 /// Runs for as long as the daemon does. Without a `connection`, it makes one to the system bus.
 pub async fn follow(connection: Option<Connection>, events: Events) {
@@ -56,7 +57,7 @@ async fn try_to_follow(connection: Option<Connection>, events: Events) -> zbus::
 async fn delay_sleep(logind: &Proxy<'_>) -> Option<OwnedFd> {
     let request = ("sleep", "lumend", "Turning the LEDs off", "delay");
     let asking = logind.call_with_flags("Inhibit", MethodFlags::NO_AUTO_START, &request);
-    tokio::time::timeout(PATIENCE, asking)
+    tokio::time::timeout(CALL_TIMEOUT, asking)
         .await
         .ok()?
         .inspect_err(|error| tracing::debug!("logind: {error}"))

@@ -1,12 +1,13 @@
 //! Suspend and resume, with a stand-in for logind.
 
-use std::io::Read;
+use std::io::{PipeReader, Read};
 use std::sync::Arc;
 
 use futures_util::StreamExt;
 use lumend_client::zbus::message::Type;
 use lumend_client::zbus::{Connection, Fd, MessageStream};
 use lumend_testbed::{Bus, eventually};
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use crate::lifecycle::traced;
 use crate::{level, messages, shown};
@@ -19,19 +20,23 @@ async fn announce_sleep(sender: &Connection, destination: Option<&str>, is_comin
     sender.emit_signal(destination, path, interface, "PrepareForSleep", &is_coming).await.unwrap();
 }
 
-/// Answers the next call to Inhibit. The pipe ends when the daemon lets go.
-async fn grant_delay(logind: &Connection, calls: &mut MessageStream) -> std::io::PipeReader {
-    loop {
-        let call = calls.next().await.unwrap().unwrap();
-        if call.message_type() == Type::MethodCall {
-            let (what, _, _, mode): (String, String, String, String) =
-                call.body().deserialize().unwrap();
-            assert_eq!((&*what, &*mode), ("sleep", "delay"));
-            let (reader, writer) = std::io::pipe().unwrap();
-            logind.reply(&call.header(), &Fd::from(&writer)).await.unwrap();
-            return reader;
+/// Grants every call to Inhibit. Each pipe ends when the daemon lets go of it.
+async fn stand_in_for_logind(logind: Connection) -> UnboundedReceiver<PipeReader> {
+    let ((granted, delays), mut calls) = (unbounded_channel(), MessageStream::from(&logind));
+    logind.request_name("org.freedesktop.login1").await.unwrap();
+    tokio::spawn(async move {
+        while let Some(Ok(call)) = calls.next().await {
+            if call.message_type() == Type::MethodCall {
+                let (what, _, _, mode): (String, String, String, String) =
+                    call.body().deserialize().unwrap();
+                assert_eq!((&*what, &*mode), ("sleep", "delay"));
+                let (reader, writer) = std::io::pipe().unwrap();
+                granted.send(reader).unwrap();
+                logind.reply(&call.header(), &Fd::from(&writer)).await.unwrap();
+            }
         }
-    }
+    });
+    delays
 }
 
 #[tokio::test]
@@ -41,22 +46,27 @@ async fn the_chips_are_dark_before_sleep_and_rewritten_after() {
         return eprintln!("skipped: only root may write on the system bus here");
     }
     let (lumend, logind) = (daemon.bus.client().await, daemon.bus.connection().await);
-    let mut calls = MessageStream::from(&logind);
-    logind.request_name("org.freedesktop.login1").await.unwrap();
-    let mut delay = grant_delay(&logind, &mut calls).await;
+    let mut delays = stand_in_for_logind(logind.clone()).await;
+    let mut next_delay = delays.recv().await;
 
     announce_sleep(lumend.connection(), Some("org.lumend1"), true).await;
     lumend.apply([("c_1", level(9))]).await.unwrap();
     assert_eq!(shown(&lumend, "c_1").await, [9], "only logind is believed");
 
     announce_sleep(&logind, None, true).await;
-    tokio::task::spawn_blocking(move || delay.read_to_end(&mut Vec::new())).await.unwrap().unwrap();
+    while let Some(mut delay) = next_delay {
+        tokio::task::spawn_blocking(move || delay.read_to_end(&mut Vec::new()))
+            .await
+            .unwrap()
+            .unwrap();
+        next_delay = delays.try_recv().ok();
+    }
     assert_eq!(messages(&daemon.log()).last(), Some(&"0x3c [00, 00]"));
     lumend.apply([("c_1", level(10))]).await.unwrap();
     assert_eq!(shown(&lumend, "c_1").await, [0]);
 
     announce_sleep(&logind, None, false).await;
-    grant_delay(&logind, &mut calls).await;
+    delays.recv().await.unwrap();
     eventually([10], async || shown(&lumend, "c_1").await).await;
     assert!(daemon.log().matches("[4b, 01]").count() >= 2);
 }
