@@ -144,6 +144,16 @@ fn stream_shows_whole_frames_under_a_claim() {
 }
 
 #[test]
+fn shot_fires_a_oneshot() {
+    let daemon = Daemon::start(BOARD);
+    let armed = "lumenctl set front_1 9 --effect 'oneshot delay_on=1h'; lumenctl get front_1 shown";
+    assert_eq!(
+        sh(&daemon, &format!("{armed}; lumenctl shot front_1; lumenctl get front_1 shown")),
+        "0\n9"
+    );
+}
+
+#[test]
 fn scenes_chips_and_reload() {
     let daemon = Daemon::start(BOARD);
     assert_eq!(

@@ -10,6 +10,7 @@ mod node;
 mod outputs;
 mod scene;
 mod section;
+mod typed;
 
 use std::collections::HashMap;
 

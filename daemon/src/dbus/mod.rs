@@ -9,6 +9,7 @@ mod backlog;
 mod gate;
 mod interface;
 mod interfaces;
+mod introspection;
 mod objects;
 mod outbox;
 mod standard;

@@ -14,7 +14,7 @@ fn the_completions_are_current() {
     for (shell, file) in
         [(Shell::Bash, "lumenctl.bash"), (Shell::Zsh, "_lumenctl"), (Shell::Fish, "lumenctl.fish")]
     {
-        assert_current(&format!("client/share/{file}"), &completions(shell));
+        assert_current(&format!("client/share/{file}"), &completions::script(shell));
     }
 }
 

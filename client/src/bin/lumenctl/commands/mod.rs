@@ -2,6 +2,7 @@
 
 mod chip;
 mod claim;
+pub mod completions;
 mod doctor;
 mod get;
 mod identify;
@@ -9,6 +10,7 @@ mod image;
 mod list;
 mod scene;
 mod set;
+mod shot;
 mod snapshot;
 mod status;
 mod stream;
@@ -19,12 +21,8 @@ mod watch;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::CommandFactory;
-use clap_complete::Shell;
 
-use crate::cli::Cli;
 use crate::context::Context;
-use crate::{change, select};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -37,15 +35,7 @@ pub enum Command {
     Image(image::Args),
     Stream(stream::Args),
     Claim(claim::Args),
-    /// Fire the oneshot effect of some lights
-    #[command(
-        after_help = "Example:\n  lumenctl set front_1 --effect oneshot && lumenctl shot front_1"
-    )]
-    Shot {
-        /// Lights, by name or glob
-        #[arg(required = true, value_name = "NAME")]
-        names: Vec<String>,
-    },
+    Shot(shot::Args),
     Scene(scene::Args),
     Chip(chip::Args),
     /// Have the daemon read its configuration again
@@ -56,11 +46,7 @@ pub enum Command {
     Doctor,
     Watch(watch::Args),
     Snapshot(snapshot::Args),
-    /// Print a script that completes lumenctl's commands in a shell
-    #[command(after_help = "Example:\n  source <(lumenctl completions bash)")]
-    Completions {
-        shell: Shell,
-    },
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -75,7 +61,7 @@ impl Command {
             Self::Text(args) => text::run(args, context).await?,
             Self::Image(args) => image::run(args, context).await?,
             Self::Stream(args) => stream::run(args, context).await?,
-            Self::Shot { names } => shoot(&names, context).await?,
+            Self::Shot(args) => shot::run(args, context).await?,
             Self::Scene(args) => scene::run(args, context).await?,
             Self::Chip(args) => chip::run(args, context).await?,
             Self::Reload => context.connect().await?.reload().await?,
@@ -83,23 +69,8 @@ impl Command {
             Self::Identify(args) => identify::run(args, context).await?,
             Self::Watch(args) => watch::run(args, context).await?,
             Self::Snapshot(args) => snapshot::run(args, context).await?,
-            Self::Completions { shell } => context.out.line(completions(shell).trim_end())?,
+            Self::Completions(args) => completions::run(&args, context)?,
         }
         Ok(ExitCode::SUCCESS)
     }
-}
-
-async fn shoot(names: &[String], context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
-    let lights = select::many(&snapshot.lights, names)?;
-    for light in &lights {
-        lumend.led(&light.name).await?.shot().await.map_err(lumend_client::Error::from)?;
-    }
-    Ok(change::latch(&lumend, &lights).await?)
-}
-
-pub fn completions(shell: Shell) -> String {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "lumenctl", &mut script);
-    String::from_utf8_lossy(&script).into_owned()
 }

@@ -1,21 +1,11 @@
-//! The engine and the scheduler together: all of the daemon that knows neither tokio nor zbus.
+//! What a light is putting out, as far as that can be known.
 
-use std::io;
-
+use super::Pipeline;
 use crate::chip::Grid;
-use crate::clock::Clock;
-use crate::config::Config;
-use crate::effect::System;
-use crate::engine::{Engine, Light, Setup, quantize};
+use crate::engine::{Light, quantize};
 use crate::light::{Cell, Output};
-use crate::scheduler::{Alarm, Hardware, Health, Scheduler};
+use crate::scheduler::Health;
 use crate::sim::{Led, SimChip};
-
-pub struct Pipeline {
-    pub engine: Engine,
-    pub scheduler: Scheduler,
-    pub clock: Clock,
-}
 
 /// Where to learn what a chip puts out.
 enum Witness {
@@ -27,44 +17,6 @@ enum Witness {
 }
 
 impl Pipeline {
-    /// Writes nothing before the first tick.
-    pub fn new(
-        config: Config,
-        simulate: bool,
-        system: Box<dyn System>,
-        clock: Clock,
-        alarm: Alarm,
-    ) -> io::Result<Self> {
-        let mut scheduler =
-            Scheduler::new(Hardware::new(simulate, clock.clone()), clock.clone(), alarm);
-        scheduler.configure(&config.setup.chips, config.frame_rate)?;
-        Ok(Self { engine: Engine::new(config.setup, system, clock.millis()), scheduler, clock })
-    }
-
-    pub fn tick(&mut self) -> bool {
-        self.scheduler.tick(&mut self.engine)
-    }
-
-    pub fn flush(&mut self) {
-        self.scheduler.flush(&mut self.engine);
-    }
-
-    /// Returns the setup that was in force.
-    pub fn reload(&mut self, config: Config) -> io::Result<Setup> {
-        self.scheduler.configure(&config.setup.chips, config.frame_rate)?;
-        let before = self.engine.setup();
-        self.engine.reload(config.setup, self.clock.millis());
-        Ok(before)
-    }
-
-    pub fn set_suspended(&mut self, is_suspended: bool) {
-        self.engine.set_suspended(is_suspended);
-        if !is_suspended {
-            self.scheduler.rewrite_all();
-        }
-        self.flush();
-    }
-
     /// What a light puts out, from 0 to 255: for each output, or each pixel and then each dot.
     pub fn shown(&self, index: usize) -> Vec<u8> {
         let light = &self.engine.lights()[index];

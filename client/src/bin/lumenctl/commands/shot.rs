@@ -1,0 +1,25 @@
+use anyhow::Result;
+use lumend_client::Error;
+
+use crate::context::Context;
+use crate::{change, select};
+
+/// Fire the oneshot effect of some lights
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  lumenctl set front_1 --effect oneshot && lumenctl shot front_1"
+)]
+pub struct Args {
+    /// Lights, by name or glob
+    #[arg(required = true, value_name = "NAME")]
+    names: Vec<String>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let lights = select::many(&snapshot.lights, &args.names)?;
+    for light in &lights {
+        lumend.led(&light.name).await?.shot().await.map_err(Error::from)?;
+    }
+    Ok(change::latch(&lumend, &lights).await?)
+}

@@ -1,0 +1,57 @@
+//! The engine and the scheduler together: all of the daemon that knows neither tokio nor zbus.
+
+mod shown;
+
+use std::io;
+
+use crate::clock::Clock;
+use crate::config::Config;
+use crate::effect::System;
+use crate::engine::{Engine, Setup};
+use crate::scheduler::{Alarm, Hardware, Scheduler};
+
+pub struct Pipeline {
+    pub engine: Engine,
+    pub scheduler: Scheduler,
+    pub clock: Clock,
+}
+
+impl Pipeline {
+    /// Writes nothing before the first tick.
+    pub fn new(
+        config: Config,
+        simulate: bool,
+        system: Box<dyn System>,
+        clock: Clock,
+        alarm: Alarm,
+    ) -> io::Result<Self> {
+        let mut scheduler =
+            Scheduler::new(Hardware::new(simulate, clock.clone()), clock.clone(), alarm);
+        scheduler.configure(&config.setup.chips, config.frame_rate)?;
+        Ok(Self { engine: Engine::new(config.setup, system, clock.millis()), scheduler, clock })
+    }
+
+    pub fn tick(&mut self) -> bool {
+        self.scheduler.tick(&mut self.engine)
+    }
+
+    pub fn flush(&mut self) {
+        self.scheduler.flush(&mut self.engine);
+    }
+
+    /// Returns the setup that was in force.
+    pub fn reload(&mut self, config: Config) -> io::Result<Setup> {
+        self.scheduler.configure(&config.setup.chips, config.frame_rate)?;
+        let before = self.engine.setup();
+        self.engine.reload(config.setup, self.clock.millis());
+        Ok(before)
+    }
+
+    pub fn set_suspended(&mut self, is_suspended: bool) {
+        self.engine.set_suspended(is_suspended);
+        if !is_suspended {
+            self.scheduler.rewrite_all();
+        }
+        self.flush();
+    }
+}
