@@ -54,9 +54,9 @@ fn lock_address(device: &Path, address: u8) -> Result<File, Fault> {
         l_pid: 0,
     };
     match fcntl(&file, FcntlArg::F_OFD_SETLK(&one_byte)) {
-        Ok(_) => Ok(file),
         Err(Errno::EAGAIN | Errno::EACCES) => Err(Fault::OtherDaemon),
-        Err(errno) => Err(errno.into()),
+        // A small kernel may be built without file locks, which is no reason to stay dark.
+        _ => Ok(file),
     }
 }
 
