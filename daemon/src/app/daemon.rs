@@ -29,6 +29,8 @@ const STOP_PATIENCE: Duration = Duration::from_secs(2);
 pub struct Daemon {
     pipeline: Pipeline,
     server: Server,
+    bus: BusKind,
+    follows_sleep: bool,
     source: Source,
     store: Store,
     uleds: Uleds,
@@ -68,6 +70,8 @@ impl Daemon {
                 alarm,
             )?,
             server,
+            bus: options.bus(),
+            follows_sleep: false,
             source,
             store: Store::new(options.state_dir()),
             uleds: Uleds::default(),
@@ -80,7 +84,6 @@ impl Daemon {
             sleeper: None,
         };
         daemon.take_up_setup(None).await;
-        daemon.follow_sleep(options.bus());
         daemon.await_first_frame().await;
         tracing::info!("{}", daemon.publish_status());
         systemd::ready();
@@ -222,14 +225,17 @@ impl Daemon {
         self.server.publish(before, &self.pipeline);
         self.uleds.update(self.pipeline.engine.lights(), &self.events).await;
         self.marks.update(&self.pipeline, &self.events).await;
+        self.follow_sleep();
     }
 
-    fn follow_sleep(&self, bus: BusKind) {
+    /// A session daemon has no business on the system bus until it has a real chip.
+    fn follow_sleep(&mut self) {
         let Pipeline { engine, scheduler, .. } = &self.pipeline;
         let has_real_chips =
             engine.chips().iter().any(|chip| !scheduler.hardware.simulates(&chip.spec));
-        let shared = (bus == BusKind::System).then(|| self.server.connection().clone());
-        if shared.is_some() || has_real_chips {
+        let shared = (self.bus == BusKind::System).then(|| self.server.connection().clone());
+        if !self.follows_sleep && (shared.is_some() || has_real_chips) {
+            self.follows_sleep = true;
             tokio::spawn(logind::follow(shared, self.events.clone()));
         }
     }

@@ -10,8 +10,8 @@ pub const RECIPE: Recipe =
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let pixels = shape.pixels as u32;
     let period = args.period(1000)?;
-    let tail = args.within("tail", 0, 0..=pixels)?;
-    let gap = args.within("gap", 2, 1..=pixels)?;
+    let tail = args.or("tail", 0u32)?;
+    let gap = args.within("gap", 2, 1..=u32::MAX)?;
     Ok(Box::new(Chase {
         period,
         pixels: pixels.into(),

@@ -21,7 +21,7 @@ pub const RECIPE: Recipe = Recipe {
 const SPEED_UNIT: Millis = 1_000_000;
 
 fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
-    let pixels_per_second = args.within("speed", 20.0, 0.1..=1000.0)?;
+    let pixels_per_second = args.within("speed", 20.0, 0.1..=10_000.0)?;
     Ok(Box::new(Scroll {
         speed: f64::round(pixels_per_second * 1000.0) as u64,
         direction: args.or("direction", Direction::Left)?,

@@ -10,7 +10,7 @@ pub const RECIPE: Recipe =
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let pixels = shape.pixels as u32;
     let period = args.period(1000)?;
-    let tail = args.within("tail", pixels / 3, 0..=pixels)?;
+    let tail = args.or("tail", pixels / 3)?;
     Ok(Box::new(Spin { period, pixels: pixels.into(), tail: tail.into(), head: 0.0 }))
 }
 

@@ -37,10 +37,10 @@ fn plausible_effect() -> impl Strategy<Value = String> {
         format!("pattern( (0|1|31) {TIME}){{1,4}}( repeat=(-1|1|4294967295))?"),
         format!("breathe( delay={TIME}(,{TIME},{TIME})?)?( rise={TIME})?( hold={TIME})?( fall={TIME})?( off={TIME})?( until=(on|off))?( engine=(chip|software))?"),
         format!("(breathe|rainbow) period={TIME}"),
-        format!("(spin|chase)( period={TIME})?( tail=[0-2])?"),
+        format!("(spin|chase)( period={TIME})?( tail=([0-2]|4294967295))?"),
         "meter value=(0|1|0[.]3|1e-300)".into(),
         format!("netdev device=(eth0|a=b)( link)?( rx=false)?( interval={TIME})?"),
-        "scroll( speed=(0|0[.]1|33[.]3333|1000))?( direction=(right|up|down))?( repeat=(1|4294967295))?".into(),
+        "scroll( speed=(0|0[.]1|33[.]3333|10000))?( direction=(right|up|down))?( repeat=(1|4294967295))?".into(),
     ];
     prop::string::string_regex(&format!("({})( sync=true)?", forms.join("|"))).unwrap()
 }
