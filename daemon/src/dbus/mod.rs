@@ -85,7 +85,7 @@ impl Server {
         loop {
             tokio::select! {
                 named = &mut naming => return named.map(|()| server),
-                exchanged = server.exchange() => exchanged?,
+                message = server.incoming.next() => server.receive_burst(message)?,
             }
         }
     }
@@ -104,13 +104,16 @@ impl Server {
             () = self.gate.next_verdict() => {}
             sent = self.outbox.send(), if !self.outbox.is_empty() => sent?,
             () = tokio::task::yield_now(), if has_room && has_backlog => {}
-            message = self.incoming.next(), if has_room && !has_backlog => {
-                self.receive(message.ok_or_else(|| zbus::Error::Failure("the bus has closed".into()))??);
-                // Replies to a burst of calls then go out in one write.
-                while let Some(Some(message)) = self.incoming.next().now_or_never() {
-                    self.receive(message?);
-                }
-            }
+            message = self.incoming.next(), if has_room && !has_backlog => self.receive_burst(message)?,
+        }
+        Ok(())
+    }
+
+    /// Takes `first` and all that has come with it, so that their replies go out in one write.
+    fn receive_burst(&mut self, first: Option<zbus::Result<Message>>) -> zbus::Result<()> {
+        self.receive(first.ok_or_else(|| zbus::Error::Failure("the bus has closed".into()))??);
+        while let Some(Some(message)) = self.incoming.next().now_or_never() {
+            self.receive(message?);
         }
         Ok(())
     }

@@ -64,7 +64,7 @@ impl Bus {
         fs::write(
             &config,
             format!(
-                "<busconfig><listen>{address}</listen><auth>EXTERNAL</auth>{rules}</busconfig>"
+                "<busconfig><listen>{address}</listen><auth>EXTERNAL</auth><servicedir>.</servicedir>{rules}</busconfig>"
             ),
         )
         .unwrap();
@@ -77,7 +77,7 @@ impl Bus {
         Self { address, is_system, broker, folder }
     }
 
-    /// A path in a scratch folder that lasts as long as the bus.
+    /// A path in a scratch folder that lasts as long as the bus, which looks there for services.
     pub fn scratch(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }

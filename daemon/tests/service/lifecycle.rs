@@ -2,10 +2,12 @@
 
 use std::fs;
 use std::sync::Arc;
+use std::time::Duration;
 
 use lumend_client::{ErrorKind, State};
-use lumend_testbed::{Bus, Daemon, Run, assert_contains, until};
+use lumend_testbed::{Bus, Daemon, Run, assert_contains, built, raw, until};
 use nix::sys::signal::Signal;
+use tokio::time::timeout;
 
 use crate::{BOARD, level, messages, shown};
 
@@ -69,6 +71,25 @@ async fn a_second_daemon_is_refused_before_it_writes_anything() {
         .err();
     assert!(refusal.contains("another lumend") && messages(&refusal).is_empty(), "{refusal}");
     assert_eq!(shown(&daemon.bus.client().await, "l").await, [9]);
+}
+
+#[tokio::test]
+async fn calls_that_pile_up_during_bus_activation_are_all_answered() {
+    let bus = Bus::session();
+    fs::write(bus.scratch("lumend.toml"), LIT).unwrap();
+    let (lumend, config) = (built("lumend"), bus.scratch("lumend.toml"));
+    let exec = format!("{} --session --config {}", lumend.display(), config.display());
+    let exec = format!("/usr/bin/env DBUS_SESSION_BUS_ADDRESS={} timeout 60 {exec}", bus.address);
+    let service = format!("[D-BUS Service]\nName=org.lumend1\nExec={exec}\n");
+    fs::write(bus.scratch("org.lumend1.service"), service).unwrap();
+
+    // The broker hands them all over before it answers the request for the name.
+    let lumend = bus.client().await;
+    let calls: Vec<_> = (1..=250).map(|level| raw::set_brightness("l", level)).collect();
+    let answers =
+        timeout(Duration::from_secs(30), raw::pipeline(lumend.connection(), &calls)).await;
+    assert_eq!(answers.expect("the daemon hangs"), vec![None; 250]);
+    assert_eq!(shown(&lumend, "l").await, [250]);
 }
 
 #[test]
