@@ -19,9 +19,14 @@ pub fn printable(text: &str) -> String {
 
 /// `text` in quotes, [`printable`], and cut short if it is long.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(QUOTED_CHARS) {
-        Some((end, _)) => format!("\"{}...\"", printable(&text[..end])),
-        None => format!("\"{}\"", printable(text)),
+    format!("\"{}\"", printable(&shortened(text, QUOTED_CHARS)))
+}
+
+/// The first `chars` characters of `text`, with `...` after them if there are more.
+pub fn shortened(text: &str, chars: usize) -> String {
+    match text.char_indices().nth(chars) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.into(),
     }
 }
 

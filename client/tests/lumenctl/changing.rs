@@ -61,6 +61,7 @@ fn a_mistake_gets_one_line_that_says_what_to_do() {
         ("get 'front_*'", "name one"),
         ("get logo shwn", "did you mean \"shown\"?"),
         ("text logo hi", "needs a matrix"),
+        ("shot logo", "lumenctl: Shot needs the oneshot effect"),
         ("scene falt on", "did you mean \"fault\"?"),
         ("chip front --current 5", "R_EXT"),
         ("chip front --gain 3", "no audio input"),

@@ -1,5 +1,6 @@
 //! The main loop: one thread that takes calls and events, and ticks the scheduler.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -111,9 +112,8 @@ impl Daemon {
             self.timer.set(due, &self.pipeline.clock)?;
             tokio::select! {
                 biased;
-                Some(event) = self.inbox.recv() => match event {
-                    Event::Stop => return Ok(()),
-                    event => self.handle(event).await,
+                Some(event) = self.inbox.recv() => if self.handle(event).await.is_break() {
+                    return Ok(());
                 },
                 () = self.reports.notified() => self.hear_reports(),
                 exchanged = self.server.exchange() => exchanged.map_err(Fatal::BusLost)?,
@@ -148,9 +148,9 @@ impl Daemon {
         deadlines.into_iter().flatten().min()
     }
 
-    async fn handle(&mut self, event: Event) {
+    async fn handle(&mut self, event: Event) -> ControlFlow<()> {
         match event {
-            Event::Stop => {}
+            Event::Stop => return ControlFlow::Break(()),
             // A failure has been logged, and there is no caller to tell.
             Event::Reload => drop(self.reload().await),
             Event::Sleep(sleeper) => {
@@ -173,6 +173,7 @@ impl Daemon {
                 }
             }
         }
+        ControlFlow::Continue(())
     }
 
     fn hear_reports(&mut self) {
@@ -220,8 +221,9 @@ impl Daemon {
         let Pipeline { engine, clock, .. } = &mut self.pipeline;
         // Before the first frame, so that the chips never show anything but the restored state.
         self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
+        // What was just read needs no saving, but a reload may have changed anything.
+        engine.journal.needs_saving = before.is_some();
         self.pipeline.flush();
-        self.pipeline.engine.journal.needs_saving |= before.is_some();
         self.server.publish(before, &self.pipeline);
         self.uleds.update(self.pipeline.engine.lights(), &self.events).await;
         self.marks.update(&self.pipeline, &self.events).await;

@@ -10,7 +10,7 @@ use super::interface::{Announced, Interface};
 use super::interfaces::{CLAIM, SCENE};
 use super::objects::{Object, chip_interfaces, light_interfaces, path_in, root_path};
 use super::standard::{OBJECT_MANAGER, PROPERTIES};
-use crate::engine::{ClaimId, Setup};
+use crate::engine::{Engine, Setup};
 use crate::pipeline::Pipeline;
 
 type Interfaces = &'static [&'static Interface];
@@ -55,8 +55,10 @@ impl Server {
         self.outbox.signal(&root_path(), OBJECT_MANAGER.name, "InterfacesAdded", &body);
     }
 
-    pub(super) fn announce_claim_ended(&mut self, id: ClaimId) {
-        self.announce_removed(Folder::Claims, &id.to_string(), &[&CLAIM]);
+    pub(super) fn announce_ended_claims(&mut self, engine: &mut Engine) {
+        for id in take(&mut engine.journal.claims_ended) {
+            self.announce_removed(Folder::Claims, &id.to_string(), &[&CLAIM]);
+        }
     }
 
     /// An object whose configuration changed goes and comes again, so its constants stay constant.

@@ -30,7 +30,7 @@ use self::interface::{Call, Reply};
 use self::objects::Objects;
 use self::outbox::Outbox;
 use self::syncs::Syncs;
-use crate::engine::{Caller, Engine, Setup};
+use crate::engine::{Caller, Setup};
 use crate::limits::CALL_BYTES;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
@@ -129,7 +129,7 @@ impl Server {
             }
             // A read that gets no reply need not be done.
             Type::MethodCall
-                if !self.outbox.will_reply(&message) && Action::of(&message.header()).is_none() => {
+                if Action::of(&message.header()).is_none() && !self.outbox.will_reply(&message) => {
             }
             Type::MethodCall => self.gate.arrive(message),
             Type::Signal => {
@@ -226,12 +226,6 @@ impl Server {
     /// Sends what is still waiting to go out.
     pub async fn drain(&mut self) -> zbus::Result<()> {
         self.outbox.send().await
-    }
-
-    fn announce_ended_claims(&mut self, engine: &mut Engine) {
-        for id in std::mem::take(&mut engine.journal.claims_ended) {
-            self.announce_claim_ended(id);
-        }
     }
 }
 

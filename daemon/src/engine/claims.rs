@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::stack::Slot;
-use super::{Engine, LayerId, Patches, Staged};
+use super::{Engine, LayerId, Patches};
 use crate::clock::Millis;
 use crate::limits;
 use crate::refusal::Refusal;
@@ -115,11 +115,8 @@ impl Engine {
         patches: Patches,
         now: Millis,
     ) -> Result<BTreeSet<usize>, Refusal> {
-        let staged = self.stage(slot, patches)?;
-        self.check_demands(slot, &staged)?;
-        let lights = staged.iter().map(|staged: &Staged| staged.light).collect();
-        self.commit(slot, staged, now);
-        Ok(lights)
+        let lights = patches.iter().map(|&(light, _)| light).collect();
+        self.change(slot, patches, now).map(|()| lights)
     }
 
     fn owned_claim(&self, id: ClaimId, uid: u32) -> Result<&Claim, Refusal> {

@@ -112,10 +112,7 @@ impl Engine {
 
     /// Changes the base state of some lights: all of them, or if any part is wrong, none.
     pub fn apply(&mut self, patches: Patches, now: Millis) -> Result<(), Refusal> {
-        let staged = self.stage(&Slot::Base, patches)?;
-        self.check_demands(&Slot::Base, &staged)?;
-        self.commit(&Slot::Base, staged, now);
-        Ok(())
+        self.change(&Slot::Base, patches, now)
     }
 
     /// As [`Self::apply`], for a state that was accepted once: `engine=chip` need not be possible now.
@@ -158,6 +155,13 @@ impl Engine {
     pub fn set_suspended(&mut self, is_suspended: bool) {
         self.is_suspended = is_suspended;
         (0..self.chips.len()).for_each(|chip| self.agenda.chip_changed(chip));
+    }
+
+    fn change(&mut self, slot: &Slot, patches: Patches, now: Millis) -> Result<(), Refusal> {
+        let staged = self.stage(slot, patches)?;
+        self.check_demands(slot, &staged)?;
+        self.commit(slot, staged, now);
+        Ok(())
     }
 
     fn stage(&self, slot: &Slot, patches: Patches) -> Result<Vec<Staged>, Refusal> {

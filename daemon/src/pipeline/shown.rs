@@ -42,11 +42,13 @@ impl Pipeline {
     }
 
     fn witness(&self, chip: usize) -> Witness {
-        let is_running = self.scheduler.status(chip).health == Health::Online
-            && self.engine.frame(chip).is_running();
+        let is_running = || {
+            self.scheduler.status(chip).health == Health::Online
+                && self.engine.frame(chip).is_running()
+        };
         match self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec) {
             Some(simulator) => Witness::Simulator(simulator.clone()),
-            None if is_running => Witness::Frame,
+            None if is_running() => Witness::Frame,
             None => Witness::None,
         }
     }

@@ -79,7 +79,6 @@ impl Saved {
     }
 
     pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
-        let needed_saving = engine.journal.needs_saving;
         let running: HashSet<_> = before.lights.iter().map(|light| &light.name).collect();
         for (name, saved) in self.lights.iter().filter(|(name, _)| !running.contains(name)) {
             let Some(index) =
@@ -109,7 +108,6 @@ impl Saved {
                 engine.set_scene(index, saved.active, now);
             }
         }
-        engine.journal.needs_saving = needed_saving;
     }
 }
 

@@ -30,12 +30,15 @@ impl Context {
             true => ("session", "start it with `lumend --session`, or leave out --session"),
             false => ("system", "start it with `sudo systemctl start lumend`, or add --session"),
         };
-        match error.downcast_ref() {
+        // A proxy's errors come as zbus made them.
+        let from_proxy = error.downcast_ref::<zbus::Error>().cloned().map(Error::from);
+        match from_proxy.as_ref().or(error.downcast_ref()) {
             Some(Error::NotRunning) => format!("lumend is not running on the {bus} bus; {start}"),
             Some(Error::Bus(error)) => {
                 format!("lumend cannot be reached on the {bus} bus: {error}; {start}")
             }
-            _ => format!("{error:#}"),
+            Some(refusal) => refusal.to_string(),
+            None => format!("{error:#}"),
         }
     }
 }

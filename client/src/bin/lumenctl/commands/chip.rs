@@ -1,5 +1,5 @@
 use anyhow::{Result, ensure};
-use lumend_client::{ChipSetting, Error};
+use lumend_client::ChipSetting;
 
 use super::get::print_properties;
 use crate::context::Context;
@@ -62,7 +62,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         lumend.configure(&chip.name, setting).await?;
     }
     if args.reset {
-        lumend.chip(&chip.name).await?.reset().await.map_err(Error::from)?;
+        lumend.chip(&chip.name).await?.reset().await?;
     }
     let lights: Vec<_> =
         snapshot.lights.iter().filter(|light| light.is_on_chip(&chip.name)).collect();

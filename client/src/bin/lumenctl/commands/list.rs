@@ -1,5 +1,6 @@
 use anyhow::Result;
 use lumend_client::{LightInfo, Snapshot};
+use lumend_dbus::text::shortened;
 
 use crate::change::layer_name;
 use crate::context::Context;
@@ -61,14 +62,10 @@ fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 10] {
         if light.effect == "none" {
             Cell::tinted("none", FAINT)
         } else {
-            cell(shortened(&light.effect))
+            cell(shortened(&light.effect, LONGEST_DETAIL))
         },
-        cell(text.map(|text| format!("\"{}\"", shortened(text))).unwrap_or_default()),
+        cell(
+            text.map(|text| format!("\"{}\"", shortened(text, LONGEST_DETAIL))).unwrap_or_default(),
+        ),
     ]
-}
-
-fn shortened(text: &str) -> String {
-    text.char_indices()
-        .nth(LONGEST_DETAIL)
-        .map_or(text.into(), |(end, _)| format!("{}...", &text[..end]))
 }

@@ -1,5 +1,4 @@
 use anyhow::Result;
-use lumend_client::Lumend;
 
 use crate::context::Context;
 use crate::{change, cli, select};
@@ -29,15 +28,11 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             out.line(if scene.active { "on" } else { "off" })
         }?);
     };
-    switch(&lumend, &scene.name, active).await?;
+    lumend.scene(&scene.name).await?.set_active(active).await?;
     if args.no_wait {
         return Ok(());
     }
     let showing = if active { &lumend.snapshot().await? } else { &before };
     let lights: Vec<_> = showing.lights.iter().filter(|light| light.layer == scene.path).collect();
     Ok(change::latch(&lumend, &lights).await?)
-}
-
-async fn switch(lumend: &Lumend, name: &str, active: bool) -> lumend_client::Result<()> {
-    Ok(lumend.scene(name).await?.set_active(active).await?)
 }

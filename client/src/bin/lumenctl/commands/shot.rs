@@ -1,5 +1,4 @@
 use anyhow::Result;
-use lumend_client::Error;
 
 use crate::context::Context;
 use crate::{change, select};
@@ -19,7 +18,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.open().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     for light in &lights {
-        lumend.led(&light.name).await?.shot().await.map_err(Error::from)?;
+        lumend.led(&light.name).await?.shot().await?;
     }
     Ok(change::latch(&lumend, &lights).await?)
 }

@@ -63,7 +63,7 @@ async fn show(
     text: &str,
     speed: f64,
     once: bool,
-) -> lumend_client::Result<()> {
+) -> Result<()> {
     let led = lumend.led(&light.name).await?;
     let is_scrolling = async || led.effect().await.map(|effect| effect.starts_with("scroll"));
     let fits = lumend.matrix(&light.name).await?.fits(text).await?;
