@@ -17,7 +17,7 @@ UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 NEED = packaging/need
 SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging)
 
-.PHONY: build demo test setup lint generate bench install deb vm-test cross-test
+.PHONY: build demo test soak setup lint generate bench install deb vm-test cross-test
 
 build:
 	@$(NEED) gcc libc6-dev
@@ -30,6 +30,11 @@ demo:
 
 test: setup
 	$(CARGO) test --locked --workspace
+
+# The searches of `make test`, at length.
+soak:
+	@$(NEED) gcc libc6-dev
+	LUMEND_SOAK=1 $(CARGO) test --locked --profile soak -p lumend --test pipeline -- --nocapture search
 
 setup:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \

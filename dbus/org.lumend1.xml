@@ -62,7 +62,7 @@
     Every light, at `/org/lumend1/leds/NAME`. The writable properties of a light are its base
     state, which shows when no scene or claim lies above it.
 
-    `level = gamma(Brightness / MaxBrightness x intensity / 255 x effect(t)) x Scale`, rounded once,
+    `level = gamma(Brightness / MaxBrightness x intensity / 255 x effect(t)) x Scale x supply`, rounded once,
     and what is above zero stays above zero.
   -->
   <interface name="org.lumend1.Led">
@@ -207,6 +207,23 @@
     <!-- 3196A, 3730: mA in steps of 5, up to the configured current. On a 323x it reads what
          `r-ext` gives, or 0. -->
     <property name="Current" type="u" access="readwrite"/>
+    <!-- What it draws now in mA, [estimated](chips.md#supplies) from its datasheet; 0 on a 323x with
+         no `r-ext`. -->
+    <property name="Draw" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- The name of its supply, or empty. -->
+    <property name="Supply" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- That supply's `max-current`, or 0. -->
+    <property name="SupplyBudget" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- 1, or less while the budget dims its outputs. -->
+    <property name="SupplyFactor" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
     <!-- Frames written, rewrites included. -->
     <property name="Frames" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
@@ -230,7 +247,7 @@
 
   <!-- The 3196A and the 3730, beside Chip. -->
   <interface name="org.lumend1.Audio">
-    <!-- The audio input modulates the LEDs. -->
+    <!-- The audio input modulates the LEDs. The [configuration](configuration.md#chips) may forbid it. -->
     <property name="Enabled" type="b" access="readwrite"/>
     <!-- dB in steps of 3: 0 to 21 on a 3196A; -6, or 0 to 18, on a 3730. -->
     <property name="Gain" type="i" access="readwrite"/>

@@ -197,6 +197,18 @@ pub trait Chip {
     fn current(&self) -> Result<u32>;
     #[zbus(property)]
     fn set_current(&self, current: u32) -> Result<()>;
+    /// What it draws now in mA, estimated from its datasheet; 0 if that is unknown.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn draw(&self) -> Result<f64>;
+    /// The name of its supply, or empty.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn supply(&self) -> Result<String>;
+    /// That supply's `max-current`, or 0.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn supply_budget(&self) -> Result<f64>;
+    /// 1, or less while the budget dims its outputs.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn supply_factor(&self) -> Result<f64>;
     /// Frames written, rewrites included.
     #[zbus(property(emits_changed_signal = "false"))]
     fn frames(&self) -> Result<u64>;

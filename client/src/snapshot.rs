@@ -89,6 +89,10 @@ pub struct ChipInfo {
     pub blanked: bool,
     pub pwm_frequency: u32,
     pub current: u32,
+    pub draw: f64,
+    pub supply: String,
+    pub supply_budget: f64,
+    pub supply_factor: f64,
     pub frames: u64,
     pub bytes: u64,
     pub errors: u64,
@@ -199,6 +203,11 @@ impl Values {
     fn take<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<T> {
         self.0.remove(name).and_then(|value| value.try_into().ok()).ok_or_else(|| odd(name))
     }
+
+    /// For a property that an older daemon lacks.
+    fn take_or<T: TryFrom<OwnedVariant>>(&mut self, name: &str, default: T) -> T {
+        self.take(name).unwrap_or(default)
+    }
 }
 
 fn odd(property: &str) -> Error {
@@ -266,6 +275,10 @@ fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
         blanked: v.take("Blanked")?,
         pwm_frequency: v.take("PwmFrequency")?,
         current: v.take("Current")?,
+        draw: v.take_or("Draw", 0.0),
+        supply: v.take_or("Supply", String::new()),
+        supply_budget: v.take_or("SupplyBudget", 0.0),
+        supply_factor: v.take_or("SupplyFactor", 1.0),
         frames: v.take("Frames")?,
         bytes: v.take("Bytes")?,
         errors: v.take("Errors")?,

@@ -96,3 +96,17 @@ fn status_doctor_and_wait_tell_of_an_offline_chip() {
     sh(&daemon, "lumenctl wait logo; lumenctl wait --daemon");
     assert_contains(&daemon.shell("lumenctl wait --timeout 1s").err(), &["chip gone is offline"]);
 }
+
+#[test]
+fn status_shows_the_draw_and_says_when_the_budget_bites() {
+    let supply = "[supply.usb]\nchips = [\"front\", \"glow\"]\nmax-current = 200";
+    let daemon = Daemon::start(&(BOARD.replace("0x3c", "0x3c\nr-ext = 3300") + supply));
+    assert_contains(
+        &sh(&daemon, "lumenctl set logo on; lumenctl status"),
+        &["online  63 mA", "usb     72 mA  200 mA  within budget  front, glow"],
+    );
+    assert_contains(
+        &sh(&daemon, "lumenctl set ring on; lumenctl status"),
+        &["usb     199 mA  200 mA  over budget: dimmed to 56%"],
+    );
+}

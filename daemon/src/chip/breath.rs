@@ -7,6 +7,25 @@ const INSTANT_RAMP: u8 = 7;
 
 pub const CHANNELS_PER_GROUP: usize = 3;
 
+/// What a chip breathes by itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Breathing {
+    pub breaths: [Option<Breath>; Self::CHANNELS],
+    /// Changes whenever breathing must start from the beginning. All chips of a cascade have the
+    /// same one, for as long as any of them breathes.
+    pub run: Option<u64>,
+    /// Other chips have breaths that are to start with these.
+    pub is_shared: bool,
+}
+
+impl Breathing {
+    pub const CHANNELS: usize = 6;
+
+    pub fn is_idle(&self) -> bool {
+        self.breaths.iter().all(Option::is_none)
+    }
+}
+
 /// Where a single breath stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Until {

@@ -1,60 +1,80 @@
 //! The IS31FL3235, 3235A, 3236 and 3236A.
+//!
+//! One update latches every PWM and every divider, and the chip powers up in shutdown. So no order
+//! of writes can pass a limit.
 
-use embedded_hal::i2c::I2c;
-
-use super::model::code_of;
-use super::registers::Registers;
-use super::{Frame, Model};
+use super::abilities::{Abilities, Current, Layout};
+use super::model::{Model, Protocol};
+use super::registers::{Registers, code_of};
+use super::transition::Transition;
+use crate::i2c::Fault;
 
 const SHUTDOWN: u8 = 0x00;
 const UPDATE: u8 = 0x25;
 const GLOBAL_CONTROL: u8 = 0x4a;
 const FREQUENCY: u8 = 0x4b;
-pub const RESET: u8 = 0x4f;
+const RESET: u8 = 0x4f;
 
 const OUTPUT_ON: u8 = 0x01;
 
-pub const FREQUENCIES_HZ: [u32; 2] = [3000, 22_000];
+pub static MODELS: [Model; 4] = [
+    model("is31fl3235", 28, &[3000]),
+    model("is31fl3235a", 28, &[3000, 22_000]),
+    model("is31fl3236", 36, &[3000]),
+    model("is31fl3236a", 36, &[3000, 22_000]),
+];
 
-/// Where OUT1's registers are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    pwm: u8,
-    control: u8,
+const fn model(name: &'static str, channels: u8, pwm_frequencies: &'static [u32]) -> Model {
+    Model {
+        name,
+        first_address: 0x3c,
+        abilities: Abilities {
+            layout: Layout::Channels(channels),
+            current: Current::Resistor { millivolts: 58.5 * 1300.0, least_ohms: 2000 },
+            idle_ma: 9.0,
+            has_dividers: true,
+            has_blanking: true,
+            pwm_frequencies,
+            audio: None,
+            can_breathe: false,
+            takes_bursts: true,
+            loses_dimmer: false,
+        },
+        protocol: Protocol { show, reset_register: RESET, start_register: None },
+    }
 }
 
-pub const OUTPUTS_28: Layout = Layout { pwm: 0x05, control: 0x2a };
-pub const OUTPUTS_36: Layout = Layout { pwm: 0x01, control: 0x26 };
-
-pub fn show<I: I2c + ?Sized>(
-    registers: &mut Registers<'_, I>,
-    model: &Model,
-    layout: Layout,
-    frame: &Frame,
-) -> Result<(), I::Error> {
+fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+    let Transition { abilities, frame, .. } = transition;
     let settings = frame.settings;
     // What darkens the chip goes first and what lights it goes last, so stale data never shows.
     if !settings.enabled {
         registers.set(SHUTDOWN, 0)?;
+        return if frame.has_picture() { Ok(()) } else { latch(registers, transition) };
     }
     if settings.blanked {
         registers.set(GLOBAL_CONTROL, 1)?;
     }
-    if !model.pwm_frequencies.is_empty() {
-        registers.set(FREQUENCY, code_of(&FREQUENCIES_HZ, settings.pwm_frequency_hz))?;
+    if abilities.pwm_frequencies.len() > 1 {
+        registers.set(FREQUENCY, code_of(abilities.pwm_frequencies, settings.pwm_frequency_hz))?;
     }
-
-    // Outputs stay switched on, so that a change of level touches one bank only.
-    let pwm = frame.channels.map(|channel| channel.pwm);
-    let control = frame.channels.map(|channel| (channel.divider as u8) << 1 | OUTPUT_ON);
-    let count = usize::from(model.channels);
-    let pwm_changed = registers.set_bank(layout.pwm, &pwm[..count])?;
-    let control_changed = registers.set_bank(layout.control, &control[..count])?;
-    if pwm_changed || control_changed {
-        registers.strobe(UPDATE)?;
-    }
-
+    latch(registers, transition)?;
     registers.set(GLOBAL_CONTROL, settings.blanked.into())?;
-    registers.set(SHUTDOWN, settings.enabled.into())?;
-    Ok(())
+    registers.set(SHUTDOWN, 1).map(drop)
+}
+
+fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+    // The 3235 has the middle 28 of the 3236's registers.
+    let (first_pwm, first_control, count) = match transition.abilities.layout {
+        Layout::Channels(28) => (0x05, 0x2a, 28),
+        _ => (0x01, 0x26, 36),
+    };
+    // Outputs stay switched on, so that a change of level touches one bank only.
+    let (mut pwm, mut control) = ([0; 36], [0; 36]);
+    for (n, channel) in transition.frame.channels().iter().enumerate() {
+        (pwm[n], control[n]) = (channel.pwm, (channel.divider as u8) << 1 | OUTPUT_ON);
+    }
+    let pwm_changed = registers.set_bank(first_pwm, &pwm[..count])?;
+    let control_changed = registers.set_bank(first_control, &control[..count])?;
+    if pwm_changed || control_changed { registers.strobe(UPDATE) } else { Ok(()) }
 }

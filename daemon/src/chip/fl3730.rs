@@ -1,14 +1,17 @@
 //! The IS31FL3730.
 //!
-//! Two things shape the order of writes. It powers up running, at 40 mA and full PWM. And any
-//! shutdown puts its dimmer back to full, so it must wake with nothing to show.
+//! Two things shape the order of writes. It powers up running, at 40 mA and full PWM, so a picture
+//! is never latched without its limits. And any shutdown puts its dimmer back to full, so it must
+//! wake with nothing to show.
 
-use embedded_hal::i2c::I2c;
-
-use super::driver::Past;
-use super::model::code_of;
-use super::registers::{Registers, Writes};
-use super::{ChipSpec, Frame, Grid};
+use super::abilities::{Abilities, AudioInput, Current, Layout};
+use super::fitting::Fitting;
+use super::frame::Guard;
+use super::grid::Grid;
+use super::model::{Model, Protocol};
+use super::registers::{Registers, Writes, code_of};
+use super::transition::{Gains, Transition};
+use crate::i2c::Fault;
 
 const CONFIGURATION: u8 = 0x00;
 const MATRIX_1: u8 = 0x01;
@@ -16,76 +19,121 @@ const UPDATE: u8 = 0x0c;
 const LIGHTING_EFFECT: u8 = 0x0d;
 const MATRIX_2: u8 = 0x0e;
 const DIMMER: u8 = 0x19;
-pub const RESET: u8 = 0xff;
+const RESET: u8 = 0xff;
 
 /// Unlike the other chips' bit, this one is 1 for shutdown.
 const SHUTDOWN: u8 = 0x80;
 
-pub const CURRENTS_MA: [u32; 15] = [40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35];
-pub const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
+const CURRENTS_MA: [u32; 15] = [40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35];
+const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
+
+pub static MODELS: [Model; 1] = [Model {
+    name: "is31fl3730",
+    first_address: 0x60,
+    abilities: Abilities {
+        layout: Layout::Matrices,
+        current: Current::Register(&CURRENTS_MA),
+        idle_ma: 7.0,
+        has_dividers: false,
+        has_blanking: false,
+        pwm_frequencies: &[],
+        audio: Some(AudioInput { gains: &GAINS_DB, has_agc: false, overrides_current: true }),
+        can_breathe: false,
+        takes_bursts: true,
+        loses_dimmer: true,
+    },
+    protocol: Protocol { show, reset_register: RESET, start_register: None },
+}];
 
 type Data = [[u8; 11]; 2];
 const BLANK: Data = [[0; 11]; 2];
 
-pub fn show<I: I2c + ?Sized>(
-    registers: &mut Registers<'_, I>,
-    spec: &ChipSpec,
-    past: &Past,
-    frame: &Frame,
-) -> Result<(), I::Error> {
-    let settings = frame.settings;
-    let data = frame.grids.map(|grid| if grid.level > 0 { grid.columns } else { [0; 11] });
-    let configuration = configuration(spec, frame);
-
-    let gain = code_of(&GAINS_DB, settings.audio.gain_db);
-    registers.set(LIGHTING_EFFECT, gain << 4 | code_of(&CURRENTS_MA, settings.current_ma))?;
-
-    if !settings.enabled {
-        set_data(registers, BLANK)?;
-        registers.forget(DIMMER);
-        return registers.set(CONFIGURATION, configuration | SHUTDOWN).map(drop);
+fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+    let Transition { fitting, history, frame, .. } = transition;
+    if !frame.settings.enabled {
+        set_data(registers, BLANK, None)?;
+        return registers.set(CONFIGURATION, configuration(fitting, false) | SHUTDOWN).map(drop);
     }
+    let data = frame.grids().0.map(|grid| grid.data());
+    let (first, last) = (transition.first(), transition.last());
+    let gain = code_of(&GAINS_DB, frame.settings.audio.gain_db);
+    let lighting = |gains: Gains| gain << 4 | code_of(&CURRENTS_MA, gains.current_ma);
 
     // A chip that may be showing this very picture must not be blanked. Any other may.
-    let is_unknown = registers.get(CONFIGURATION).is_none();
-    if past.may_be_asleep || (is_unknown && data == BLANK) {
-        if is_unknown {
-            registers.set(DIMMER, 0)?;
-        }
-        set_data(registers, BLANK)?;
-        registers.forget(DIMMER);
+    if history.needs_blanking || (history.floor.is_none() && data == BLANK) {
+        set_data(registers, BLANK, None)?;
+        return set_picture(registers, fitting, last, lighting(last), data);
     }
-    registers.set(CONFIGURATION, configuration)?;
-
-    // The dimmer acts at once. Neither picture may show brighter than it was meant to.
-    let before = registers.get(DIMMER);
-    let dimmer = frame.dimmer().or(before).unwrap_or(Grid::FULL);
-    if past.may_be_asleep || before.is_none_or(|before| dimmer < before) {
-        registers.set(DIMMER, dimmer)?;
+    if data != BLANK
+        && !(registers.holds(MATRIX_1, &data[0]) && registers.holds(MATRIX_2, &data[1]))
+    {
+        forget_limits(registers, first, frame.guard);
     }
-    set_data(registers, data)?;
-    registers.set(DIMMER, dimmer).map(drop)
+    if history.floor.is_none() && transition.leads_with_current() {
+        registers.set(LIGHTING_EFFECT, lighting(first))?;
+    }
+    set_picture(registers, fitting, first, lighting(first), data)?;
+    registers.set(DIMMER, last.dimmer)?;
+    registers.set(LIGHTING_EFFECT, lighting(last))?;
+    registers.set(CONFIGURATION, configuration(fitting, last.has_audio)).map(drop)
 }
 
-fn configuration(spec: &ChipSpec, frame: &Frame) -> u8 {
-    let display_mode = match spec.matrices {
+/// Has each limit restated that a loss of power would have lifted.
+fn forget_limits(registers: &mut Registers<'_>, gains: Gains, guard: Guard) {
+    if gains.current_ma < CURRENTS_MA[0] {
+        registers.forget(LIGHTING_EFFECT);
+    }
+    if gains.dimmer < Grid::FULL && guard != Guard::NONE {
+        registers.forget(DIMMER);
+    }
+    // At power-on it scans fewer lines, and so draws more for each LED.
+    if guard.has_budget {
+        registers.forget(CONFIGURATION);
+    }
+}
+
+fn set_picture(
+    registers: &mut Registers<'_>,
+    fitting: &Fitting,
+    gains: Gains,
+    lighting: u8,
+    data: Data,
+) -> Result<(), Fault> {
+    registers.set(CONFIGURATION, configuration(fitting, gains.has_audio))?;
+    registers.set(DIMMER, gains.dimmer)?;
+    set_data(registers, data, Some(lighting))
+}
+
+fn configuration(fitting: &Fitting, has_audio: bool) -> u8 {
+    let display_mode = match fitting.matrices {
         [true, true] => 0b11,
         [false, true] => 0b01,
         _ => 0b00,
     };
-    display_mode << 3 | u8::from(frame.settings.audio.enabled) << 2 | spec.mode as u8
+    display_mode << 3 | u8::from(has_audio) << 2 | fitting.mode as u8
 }
 
-fn set_data<I: I2c + ?Sized>(
-    registers: &mut Registers<'_, I>,
+/// Sets 0Dh to `lighting`, if there is one, before anything is latched.
+fn set_data(
+    registers: &mut Registers<'_>,
     [first, second]: Data,
-) -> Result<(), I::Error> {
-    // Matrix 2 goes first: no burst may cross 0Dh, and matrix 1 may end with the update.
-    let second_changed = registers.set_bank(MATRIX_2, &second)?;
+    lighting: Option<u8>,
+) -> Result<(), Fault> {
+    // Matrix 2 goes first: its burst may start at 0Dh, and matrix 1's may end with the update.
+    let second_changed = !registers.holds(MATRIX_2, &second);
+    match lighting {
+        Some(lighting) if !registers.holds(MATRIX_2, &second[..3]) => {
+            let mut with_lighting = [lighting; 12];
+            with_lighting[1..].copy_from_slice(&second);
+            registers.set_bank(LIGHTING_EFFECT, &with_lighting)?
+        }
+        Some(lighting) => registers.set(LIGHTING_EFFECT, lighting)?,
+        None => false,
+    };
+    registers.set_bank(MATRIX_2, &second)?;
 
     // With a change in the last two columns, running on into 0Ch is shorter than a new message.
-    let changed = |column: usize| registers.get(MATRIX_1 + column as u8) != Some(first[column]);
-    if registers.writes != Writes::Single && (changed(9) || changed(10)) {
+    if registers.writes != Writes::Single && !registers.holds(MATRIX_1 + 9, &first[9..]) {
         let mut with_update = [0; 12];
         with_update[..11].copy_from_slice(&first);
         registers.forget(UPDATE);

@@ -1,96 +1,124 @@
 //! Everything that one chip should show, in a value that copies without allocating.
 
-use super::Settings;
-use super::breath::Breath;
+use super::abilities::{Abilities, Layout};
+use super::breath::Breathing;
+use super::channel::Channel;
+use super::grid::{Grid, Grids};
+use super::settings::Settings;
+use super::share::Share;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Frame {
     pub settings: Settings,
-    pub channels: [Channel; 36],
-    /// The channels of a 3196 that breathe by themselves. Their PWM is the peak.
-    pub breaths: [Option<Breath>; 6],
-    /// Changes whenever breathing must start from the beginning.
-    pub breath_run: u32,
-    pub grids: [Grid; 2],
+    pub outputs: Outputs,
+    pub guard: Guard,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outputs {
+    Channels([Channel; 36]),
+    /// The PWM of a channel that breathes is its peak.
+    Breathing([Channel; Breathing::CHANNELS], Breathing),
+    Grids(Grids),
+}
+
+/// The limits that the levels of a frame stand for, and that so must hold on the way to it too.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Guard {
+    /// The lowest MaxScale among the chip's lights.
+    pub least_ceiling: f64,
+    pub has_budget: bool,
+}
+
+impl Guard {
+    pub const NONE: Self = Self { least_ceiling: 1.0, has_budget: false };
 }
 
 impl Frame {
-    pub fn dark(settings: Settings) -> Self {
-        Self {
-            settings,
-            channels: [Channel::default(); 36],
-            breaths: [None; 6],
-            breath_run: 0,
-            grids: [Grid::default(); 2],
-        }
+    pub fn dark(abilities: &Abilities, settings: Settings) -> Self {
+        let outputs = match abilities.layout {
+            Layout::Matrices => Outputs::Grids(Grids::default()),
+            Layout::Channels(_) if abilities.can_breathe => {
+                Outputs::Breathing(Default::default(), Breathing::default())
+            }
+            Layout::Channels(_) => Outputs::Channels([Channel::default(); 36]),
+        };
+        Self { settings, outputs, guard: Guard::NONE }
     }
 
     /// Dark, and in software shutdown.
-    pub fn shut_down(settings: Settings) -> Self {
-        Self::dark(Settings { enabled: false, ..settings })
+    pub fn shut_down(&self, abilities: &Abilities) -> Self {
+        Self {
+            guard: self.guard,
+            ..Self::dark(abilities, Settings { enabled: false, ..self.settings })
+        }
+    }
+
+    pub fn channels(&self) -> &[Channel] {
+        match &self.outputs {
+            Outputs::Channels(channels) => channels,
+            Outputs::Breathing(channels, _) => channels,
+            Outputs::Grids(_) => &[],
+        }
+    }
+
+    pub fn channels_mut(&mut self) -> &mut [Channel] {
+        match &mut self.outputs {
+            Outputs::Channels(channels) => channels,
+            Outputs::Breathing(channels, _) => channels,
+            Outputs::Grids(_) => &mut [],
+        }
+    }
+
+    pub fn breathing(&self) -> Breathing {
+        match self.outputs {
+            Outputs::Breathing(_, breathing) => breathing,
+            _ => Breathing::default(),
+        }
+    }
+
+    pub fn set_breathing(&mut self, new: Breathing) {
+        if let Outputs::Breathing(_, breathing) = &mut self.outputs {
+            *breathing = new;
+        }
+    }
+
+    pub fn grids(&self) -> Grids {
+        match self.outputs {
+            Outputs::Grids(grids) => grids,
+            _ => Grids::default(),
+        }
+    }
+
+    pub fn grids_mut(&mut self) -> &mut [Grid] {
+        match &mut self.outputs {
+            Outputs::Grids(grids) => &mut grids.0,
+            _ => &mut [],
+        }
     }
 
     pub fn is_running(&self) -> bool {
         self.settings.enabled && !self.settings.blanked
     }
 
-    pub fn is_lit(&self) -> bool {
-        let any_channel = self.channels.iter().any(|channel| channel.pwm > 0);
-        self.is_running() && (any_channel || self.grids.iter().any(Grid::is_lit))
+    /// Whether anything would be lit, were the chip running.
+    pub fn has_picture(&self) -> bool {
+        self.channels().iter().any(|channel| channel.pwm > 0)
+            || self.grids().0.iter().any(Grid::is_lit)
     }
-
-    /// A 3730 has one dimmer, and the brighter lit matrix sets it. `None` if both are at zero.
-    pub fn dimmer(&self) -> Option<u8> {
-        let grids = self.grids.iter().filter(|grid| grid.level > 0);
-        grids.map(|grid| (grid.is_lit(), grid.level)).max().map(|(_, level)| level)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Channel {
-    pub pwm: u8,
-    pub divider: Divider,
-}
-
-/// A 323x output's share of the full current. The value is the SL field.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Divider {
-    #[default]
-    Full = 0,
-    Half = 1,
-    Third = 2,
-    Quarter = 3,
-}
-
-impl Divider {
-    pub const SMALLEST_FIRST: [Self; 4] = [Self::Quarter, Self::Third, Self::Half, Self::Full];
-
-    pub fn share(self) -> f64 {
-        1.0 / f64::from(self as u8 + 1)
-    }
-
-    /// The smallest current that reaches `scale`.
-    pub fn reaching(scale: f64) -> Self {
-        Self::SMALLEST_FIRST
-            .into_iter()
-            .find(|divider| divider.share() >= scale)
-            .unwrap_or_default()
-    }
-}
-
-/// One matrix of a 3730.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Grid {
-    /// C1 to C11, with R1 in the lowest bit.
-    pub columns: [u8; 11],
-    /// 0 to [`Grid::FULL`].
-    pub level: u8,
-}
-
-impl Grid {
-    pub const FULL: u8 = 128;
 
     pub fn is_lit(&self) -> bool {
-        self.level > 0 && self.columns != [0; 11]
+        self.is_running() && self.has_picture()
+    }
+
+    pub fn dimmed(mut self, share: Share) -> Self {
+        match &mut self.outputs {
+            _ if share == Share::WHOLE => {}
+            Outputs::Grids(grids) => *grids = grids.dimmed(share),
+            _ => {
+                self.channels_mut().iter_mut().for_each(|channel| *channel = channel.dimmed(share))
+            }
+        }
+        self
     }
 }

@@ -1,20 +1,36 @@
 //! The chips: a [`Frame`] says what one should show, and a [`Driver`] turns that into the
-//! fewest I2C messages that the datasheet allows.
+//! fewest I2C messages that are safe.
+//!
+//! Each family is one file, with a row for each of its models. The rest of the daemon knows a
+//! chip only by its [`Abilities`].
 
+mod abilities;
 pub mod breath;
+mod catalog;
+mod channel;
 mod driver;
+mod fitting;
 mod fl3196;
 mod fl323x;
 mod fl3730;
 mod frame;
+mod grid;
 mod model;
 mod registers;
 mod settings;
+mod share;
 mod spec;
+mod transition;
 
+pub use abilities::{Abilities, Current, Layout};
+pub use catalog::models;
+pub use channel::{Channel, Divider};
 pub use driver::Driver;
-pub use frame::{Channel, Divider, Frame, Grid};
-pub use model::{Family, MODELS, Model};
+pub use fitting::{Fitting, MatrixMode};
+pub use frame::{Frame, Guard, Outputs};
+pub use grid::{Grid, Grids};
+pub use model::Model;
 pub use registers::Writes;
 pub use settings::{Agc, Audio, Setting, Settings};
-pub use spec::{BreathMark, ChipSpec, MatrixMode, OnExit};
+pub use share::{Share, quantize};
+pub use spec::{AudioBan, ChipSpec, ClockSource, OnExit, Supply};

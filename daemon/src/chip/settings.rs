@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use lumend_dbus::text::either;
 
-use super::Model;
+use super::abilities::Abilities;
 use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,65 +54,52 @@ pub enum Setting {
 }
 
 impl Settings {
-    pub fn defaults(model: &Model) -> Self {
-        let fixed_frequency = if model.is_323x() { 3000 } else { 0 };
+    pub fn defaults(abilities: &Abilities) -> Self {
+        let has_agc = abilities.audio.as_ref().is_some_and(|audio| audio.has_agc);
         Self {
             enabled: true,
             blanked: false,
             // The fast rate is above hearing, so capacitors do not hum.
-            pwm_frequency_hz: model.pwm_frequencies.last().copied().unwrap_or(fixed_frequency),
-            current_ma: if model.currents.is_empty() { 0 } else { 20 },
+            pwm_frequency_hz: abilities.pwm_frequencies.last().copied().unwrap_or(0),
+            current_ma: if abilities.currents().is_empty() { 0 } else { 20 },
             audio: Audio {
                 enabled: false,
                 gain_db: 0,
-                agc: if model.breathes() { Agc::Fast } else { Agc::Off },
+                agc: if has_agc { Agc::Fast } else { Agc::Off },
             },
         }
     }
 
-    /// These settings with one changed, if `model` can do that within `ceiling_ma`.
+    /// These settings with one changed, if the `model` can do that.
     pub fn with(
         mut self,
         setting: Setting,
-        model: &Model,
-        ceiling_ma: u32,
+        model: &str,
+        abilities: &Abilities,
     ) -> Result<Self, Refusal> {
-        let needs = |present: bool, feature: &str| match present {
-            true => Ok(()),
-            false => Err(Refusal::unsupported(format!("the {} has no {feature}", model.name))),
-        };
+        let lacks = |feature: &str| Refusal::unsupported(format!("the {model} has no {feature}"));
+        let needs = |present: bool, feature| present.then_some(()).ok_or_else(|| lacks(feature));
+        let audio = || abilities.audio.as_ref().ok_or_else(|| lacks("audio input"));
         match setting {
             Setting::Enabled(enabled) => self.enabled = enabled,
             Setting::Blanked(blanked) => {
-                needs(model.is_323x(), "global blanking; use Enabled")?;
+                needs(abilities.has_blanking, "global blanking; use Enabled")?;
                 self.blanked = blanked;
             }
             Setting::PwmFrequency(hz) => {
-                needs(!model.pwm_frequencies.is_empty(), "choice of PWM frequency")?;
-                self.pwm_frequency_hz = one_of("PWM frequency", hz, "Hz", model.pwm_frequencies)?;
+                let choices = abilities.pwm_frequencies;
+                needs(choices.len() > 1, "choice of PWM frequency")?;
+                self.pwm_frequency_hz = one_of("PWM frequency", hz, "Hz", choices)?;
             }
             Setting::Current(ma) => {
-                needs(
-                    !model.currents.is_empty(),
-                    "current setting; its R_EXT resistor fixes that",
-                )?;
-                self.current_ma = one_of("current", ma, "mA", model.currents)?;
-                if ma > ceiling_ma {
-                    return Err(Refusal::invalid(format!(
-                        "current {ma} mA is above the configured current; use {ceiling_ma} mA or less"
-                    )));
-                }
+                let choices = abilities.currents();
+                needs(!choices.is_empty(), "current setting; its R_EXT resistor fixes that")?;
+                self.current_ma = one_of("current", ma, "mA", choices)?;
             }
-            Setting::AudioEnabled(enabled) => {
-                needs(model.has_audio(), "audio input")?;
-                self.audio.enabled = enabled;
-            }
-            Setting::Gain(db) => {
-                needs(model.has_audio(), "audio input")?;
-                self.audio.gain_db = one_of("gain", db, "dB", model.gains)?;
-            }
+            Setting::AudioEnabled(enabled) => self.audio.enabled = audio().map(|_| enabled)?,
+            Setting::Gain(db) => self.audio.gain_db = one_of("gain", db, "dB", audio()?.gains)?,
             Setting::Agc(agc) => {
-                needs(model.breathes(), "automatic gain control")?;
+                needs(audio().is_ok_and(|audio| audio.has_agc), "automatic gain control")?;
                 self.audio.agc = agc;
             }
         }

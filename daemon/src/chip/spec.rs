@@ -2,8 +2,14 @@
 
 use std::time::Duration;
 
-use super::{Model, Settings, Writes};
+use super::abilities::{Abilities, Current, Layout};
+use super::fitting::Fitting;
+use super::frame::{Frame, Outputs};
+use super::model::Model;
+use super::registers::Writes;
+use super::settings::{Setting, Settings};
 use crate::i2c::{Bus, gpio::LineSpec};
+use crate::refusal::Refusal;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ChipSpec {
@@ -16,36 +22,16 @@ pub struct ChipSpec {
     pub on_exit: OnExit,
     /// The settings at start. Their current is also the ceiling for clients.
     pub settings: Settings,
+    pub audio_ban: Option<AudioBan>,
     pub r_ext_ohms: Option<u32>,
+    pub supply: Option<Supply>,
     pub sdb: Option<LineSpec>,
-    pub is_slave: bool,
-    pub breath_mark: Option<BreathMark>,
-    pub mode: MatrixMode,
-    /// Whether matrix 1 and matrix 2 are fitted.
-    pub matrices: [bool; 2],
+    pub fitting: Fitting,
+    pub clock: ClockSource,
+    /// Where V_BM is wired, if it reaches this computer.
+    pub mark_line: Option<LineSpec>,
     /// The SCL rate that a simulator takes its time from.
     pub simulated_hz: Option<u32>,
-}
-
-impl ChipSpec {
-    /// The most that an output can carry, if that is known.
-    pub fn full_current_ma(&self) -> Option<f64> {
-        if self.model.is_323x() {
-            // I_MAX = 58.5 x 1.3 V / R_EXT
-            self.r_ext_ohms.map(|ohms| 58.5 * 1300.0 / f64::from(ohms))
-        } else {
-            Some(f64::from(self.settings.current_ma))
-        }
-    }
-
-    /// The outputs, counted from 0: channels, or the matrices that are fitted.
-    pub fn outputs(&self) -> Vec<u8> {
-        if self.model.drives_matrices() {
-            (0..2).filter(|&matrix| self.matrices[usize::from(matrix)]).collect()
-        } else {
-            (0..self.model.channels).collect()
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,30 +40,108 @@ pub enum OnExit {
     Keep,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct BreathMark {
-    /// Counted from 0.
-    pub channel: u8,
-    /// Where V_BM is wired, if it reaches this computer.
-    pub line: Option<LineSpec>,
-}
-
-/// The shape of a 3730's matrices. The value is the ADM field.
+/// Why clients may not switch audio on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MatrixMode {
-    Rows8Columns8 = 0,
-    Rows7Columns9 = 1,
-    Rows6Columns10 = 2,
-    Rows5Columns11 = 3,
+pub enum AudioBan {
+    Configured,
+    WouldBypassLimit,
 }
 
-impl MatrixMode {
-    // Each step turns one row pin into a column pin.
-    pub fn rows(self) -> usize {
-        8 - self as usize
+/// A budget that several chips may share.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Supply {
+    pub name: String,
+    pub budget_ma: f64,
+}
+
+/// What times a chip's own breaths.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ClockSource {
+    Own,
+    /// The chip with this name.
+    Master(String),
+    /// It is a slave, and the configuration does not tell whose.
+    Unknown,
+}
+
+impl ChipSpec {
+    pub fn abilities(&self) -> &'static Abilities {
+        &self.model.abilities
     }
 
-    pub fn columns(self) -> usize {
-        8 + self as usize
+    /// Whether both describe the same piece of hardware.
+    pub fn is_in_place_of(&self, other: &Self) -> bool {
+        (&self.bus, self.address) == (&other.bus, other.address)
+    }
+
+    /// The most that an output can carry, if that is known.
+    pub fn full_current_ma(&self) -> Option<f64> {
+        match self.abilities().current {
+            Current::Resistor { millivolts, .. } => Some(millivolts / f64::from(self.r_ext_ohms?)),
+            Current::Register(_) => Some(self.settings.current_ma.into()),
+        }
+    }
+
+    /// The outputs, counted from 0: channels, or the matrices that are fitted.
+    pub fn outputs(&self) -> Vec<u8> {
+        match self.abilities().layout {
+            Layout::Channels(count) => (0..count).collect(),
+            Layout::Matrices => {
+                (0..2).filter(|&matrix| self.fitting.matrices[usize::from(matrix)]).collect()
+            }
+        }
+    }
+
+    /// `settings` with one changed, if a client may ask for that.
+    pub fn allow(&self, settings: Settings, setting: Setting) -> Result<Settings, Refusal> {
+        let changed = settings.with(setting, self.model.name, self.abilities())?;
+        let (name, ceiling) = (&self.name, self.settings.current_ma);
+        match (setting, self.audio_ban) {
+            (Setting::Current(ma), _) if ma > ceiling => Err(Refusal::invalid(format!(
+                "current {ma} mA is above the configured current; use {ceiling} mA or less"
+            ))),
+            (Setting::AudioEnabled(true), Some(AudioBan::Configured)) => Err(Refusal::unsupported(
+                format!("the configuration forbids audio on chip {name}, with audio = false"),
+            )),
+            (Setting::AudioEnabled(true), Some(AudioBan::WouldBypassLimit)) => {
+                Err(Refusal::unsupported(format!(
+                    "audio would bypass a max-current on chip {name}; if its LEDs can take that, \
+                     give the chip audio = true in the configuration"
+                )))
+            }
+            _ => Ok(changed),
+        }
+    }
+
+    /// What the LEDs of `frame` draw on average, with a breath counted at its peak. It is in mA,
+    /// or in full outputs where a resistor sets the current, so that it outlives an edit of `r-ext`.
+    pub fn load(&self, frame: &Frame) -> f64 {
+        let (abilities, settings) = (self.abilities(), frame.settings);
+        let full = match abilities.current {
+            _ if !frame.is_running() => return 0.0,
+            Current::Resistor { .. } => 1,
+            _ if settings.audio.enabled && abilities.audio_overrides_current() => {
+                abilities.highest_current_ma()
+            }
+            Current::Register(_) => settings.current_ma,
+        };
+        f64::from(full)
+            * match &frame.outputs {
+                Outputs::Grids(grids) => grids.total_level() / self.fitting.scan_lines() as f64,
+                _ => frame.channels().iter().map(|channel| channel.level()).sum(),
+            }
+    }
+
+    /// The mA in one unit of [`Self::load`]; 0 if that is unknown.
+    pub fn ma_per_load(&self) -> f64 {
+        match self.abilities().current {
+            Current::Resistor { .. } => self.full_current_ma().unwrap_or(0.0),
+            Current::Register(_) => 1.0,
+        }
+    }
+
+    /// The estimate in mA. A chip in shutdown counts as idle, since a loss of power can wake it.
+    pub fn draw_ma(&self, frame: &Frame) -> f64 {
+        self.abilities().idle_ma + self.load(frame) * self.ma_per_load()
     }
 }

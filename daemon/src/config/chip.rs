@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use lumend_dbus::text::quoted;
 
-use super::Result;
 use super::node::{Node, Value};
 use super::section::Section;
+use super::{Result, cascade};
 use crate::chip::{
-    Agc, BreathMark, ChipSpec, MODELS, MatrixMode, Model, OnExit, Setting, Settings, Writes,
+    Agc, AudioBan, ChipSpec, ClockSource, Current, Fitting, Layout, MatrixMode, Model, OnExit,
+    Setting, Settings, Writes, models,
 };
 use crate::i2c::Bus;
 use crate::i2c::gpio::LineSpec;
@@ -25,6 +26,7 @@ const OWN_KEYS: &[&str] = &[
     "pwm-frequency",
     "r-ext",
     "cascade",
+    "master",
     "breath-mark",
     "mode",
     "matrices",
@@ -39,7 +41,6 @@ const MODES: [(&str, MatrixMode); 4] = [
     ("6x10", MatrixMode::Rows6Columns10),
     ("5x11", MatrixMode::Rows5Columns11),
 ];
-const LEAST_R_EXT_OHMS: u32 = 2000;
 
 pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
     if let Some(extra) = nodes.get(limits::CHIPS) {
@@ -53,9 +54,7 @@ pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
     for node in nodes {
         let section = Section::new(node, &[OWN_KEYS, SHARED_KEYS])?;
         let chip = read(&section)?;
-        if let Some(at) =
-            chips.iter().position(|other| (&other.bus, other.address) == (&chip.bus, chip.address))
-        {
+        if let Some(at) = chips.iter().position(|other| other.is_in_place_of(&chip)) {
             return Err(section.get("address").or(section.get("ad-pin")).unwrap_or(node).error(
                 format!(
                     "chips {} ({}) and {} are both at {:#04x} on {}; move one with its AD pin",
@@ -69,6 +68,7 @@ pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
         }
         chips.push(chip);
     }
+    cascade::find_masters(&mut chips, nodes)?;
     Ok(chips)
 }
 
@@ -79,23 +79,32 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
             .node
             .error("a chip's name cannot hold \":\" or \",\", which lists of outputs use"));
     }
-    let models: Vec<_> = MODELS.iter().map(|model| (model.name, model)).collect();
+    let models: Vec<_> = models().map(|model| (model.name, model)).collect();
     let model = section.require("model", "\"is31fl3236a\"")?.word(&models)?;
+    let abilities = &model.abilities;
+    let least_ohms = match abilities.current {
+        Current::Resistor { least_ohms, .. } => Some(least_ohms),
+        Current::Register(_) => None,
+    };
     let family_keys = [
-        ("r-ext", model.is_323x()),
-        ("cascade", model.breathes()),
-        ("breath-mark", model.breathes()),
-        ("mode", model.drives_matrices()),
-        ("matrices", model.drives_matrices()),
+        ("r-ext", least_ohms.is_some()),
+        ("cascade", abilities.can_breathe),
+        ("master", abilities.can_breathe),
+        ("breath-mark", abilities.can_breathe),
+        ("mode", abilities.layout == Layout::Matrices),
+        ("matrices", abilities.layout == Layout::Matrices),
     ];
     if let Some(node) = family_keys.iter().filter(|key| !key.1).find_map(|key| section.get(key.0)) {
         return Err(node.error(format!("the {} has no such setting; remove this line", model.name)));
     }
-    // The 3196's datasheet promises no auto-increment.
-    let default_writes = if model.breathes() { Writes::Single } else { Writes::Burst };
+    let default_writes = if abilities.takes_bursts { Writes::Burst } else { Writes::Single };
     let is_slave = section
         .read("cascade", |node| node.word(&[("master", false), ("slave", true)]))?
         .unwrap_or(false);
+    let (marked_channel, mark_line) =
+        section.read("breath-mark", |node| breath_mark(node, is_slave))?.unzip();
+    let forbids_audio =
+        section.get("audio").is_some_and(|node| matches!(node.value, Value::Boolean(false)));
     Ok(ChipSpec {
         name,
         model,
@@ -107,12 +116,18 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
             .read("on-exit", |node| node.word(&[("off", OnExit::Off), ("keep", OnExit::Keep)]))?
             .unwrap_or(OnExit::Off),
         settings: settings(section, model)?,
-        r_ext_ohms: section.read("r-ext", r_ext)?,
+        audio_ban: forbids_audio.then_some(AudioBan::Configured),
+        r_ext_ohms: section.read("r-ext", |node| r_ext(node, least_ohms.unwrap_or(1)))?,
+        supply: None,
         sdb: section.read("sdb-gpio", line)?,
-        is_slave,
-        breath_mark: section.read("breath-mark", |node| breath_mark(node, is_slave))?,
-        mode: section.read("mode", mode)?.unwrap_or(MatrixMode::Rows8Columns8),
-        matrices: section.read("matrices", matrices)?.unwrap_or([true, false]),
+        fitting: Fitting {
+            is_slave,
+            marked_channel,
+            mode: section.read("mode", mode)?.unwrap_or(MatrixMode::Rows8Columns8),
+            matrices: section.read("matrices", matrices)?.unwrap_or([true, false]),
+        },
+        clock: ClockSource::Own,
+        mark_line: mark_line.flatten(),
         simulated_hz: section.read("simulated-speed", |node| node.integer(1..=5_000_000))?,
     })
 }
@@ -178,23 +193,29 @@ fn address(section: &Section<'_>, model: &Model) -> Result<u8> {
 }
 
 fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
-    let mut settings = Settings::defaults(model);
+    let mut settings = Settings::defaults(&model.abilities);
     let mut set = |node: Option<&Node>, read: fn(&Node) -> Result<Setting>| {
         if let Some(node) = node {
             settings = settings
-                .with(read(node)?, model, u32::MAX)
+                .with(read(node)?, model.name, &model.abilities)
                 .map_err(|refusal| node.error(refusal))?;
         }
         Ok(())
     };
     set(section.get("pwm-frequency"), |node| node.count().map(Setting::PwmFrequency))?;
     set(section.get("current"), |node| node.count().map(Setting::Current))?;
-    if let Some(audio) =
-        section.read("audio", |node| Section::new(node, &[&["enabled", "gain", "agc"]]))?
-    {
-        set(audio.get("enabled"), |node| node.boolean().map(Setting::AudioEnabled))?;
-        set(audio.get("gain"), |node| node.integer(-6..=21).map(Setting::Gain))?;
-        set(audio.get("agc"), |node| node.word(&Agc::NAMES).map(Setting::Agc))?;
+    let Some(node) = section.get("audio") else { return Ok(settings) };
+    match node.value {
+        Value::Boolean(false) => {}
+        // It allows audio, which takes a chip that has it.
+        Value::Boolean(true) => set(Some(node), |_| Ok(Setting::AudioEnabled(false)))?,
+        Value::Table(_) => {
+            let audio = Section::new(node, &[&["enabled", "gain", "agc"]])?;
+            set(audio.get("enabled"), |node| node.boolean().map(Setting::AudioEnabled))?;
+            set(audio.get("gain"), |node| node.integer(-6..=21).map(Setting::Gain))?;
+            set(audio.get("agc"), |node| node.word(&Agc::NAMES).map(Setting::Agc))?;
+        }
+        _ => return Err(node.expected("true, false, or a table such as { enabled = true }")),
     }
     Ok(settings)
 }
@@ -211,10 +232,10 @@ fn refresh(node: &Node) -> Result<Option<Duration>> {
     }
 }
 
-fn r_ext(node: &Node) -> Result<u32> {
+fn r_ext(node: &Node, least: u32) -> Result<u32> {
     match node.count()? {
-        ohms @ ..LEAST_R_EXT_OHMS => Err(node.error(format!(
-            "{ohms} ohms is under the datasheet's minimum; use {LEAST_R_EXT_OHMS} or more (3.3k is 3300)"
+        ohms if ohms < least => Err(node.error(format!(
+            "{ohms} ohms is under the datasheet's minimum; use {least} or more (3.3k is 3300)"
         ))),
         ohms => Ok(ohms),
     }
@@ -240,7 +261,8 @@ fn line(node: &Node) -> Result<LineSpec> {
     })
 }
 
-fn breath_mark(node: &Node, is_slave: bool) -> Result<BreathMark> {
+/// The channel, counted from 0, and the line that V_BM is wired to.
+fn breath_mark(node: &Node, is_slave: bool) -> Result<(u8, Option<LineSpec>)> {
     if is_slave {
         return Err(node.error(
             "a slave has no breathing mark, since the pin is its clock input; put it on the master",
@@ -248,7 +270,7 @@ fn breath_mark(node: &Node, is_slave: bool) -> Result<BreathMark> {
     }
     let section = Section::new(node, &[&["channel", "gpio"]])?;
     let channel: u8 = section.require("channel", "1")?.integer(1..=6)?;
-    Ok(BreathMark { channel: channel - 1, line: section.read("gpio", line)? })
+    Ok((channel - 1, section.read("gpio", line)?))
 }
 
 fn mode(node: &Node) -> Result<MatrixMode> {

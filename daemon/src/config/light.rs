@@ -3,10 +3,10 @@
 use super::Result;
 use super::node::{Node, Value};
 use super::section::Section;
-use crate::chip::ChipSpec;
+use crate::chip::{Channel, ChipSpec, ClockSource, Divider, Grid, Layout};
 use crate::light::{Form, Gamma, LightSpec, Output, Panel, Patch, Role, State};
 
-pub const KEYS: &[&str] = &["gamma", "max-current", "restore", "sysfs"];
+pub const KEYS: &[&str] = &["gamma", "dimming", "max-current", "restore", "sysfs"];
 pub const STATE_KEYS: &[&str] =
     &["brightness", "scale", "effect", "color", "intensity", "pixels", "text", "dots"];
 
@@ -20,10 +20,11 @@ pub type Taken<'a> = Vec<(&'a ChipSpec, Output)>;
 
 /// The light for an output that the configuration does not mention.
 pub fn unnamed(chip: &ChipSpec, output: Output) -> LightSpec {
-    let form = if chip.model.drives_matrices() {
-        Form::Matrix(Panel::plain(chip.mode.columns(), chip.mode.rows()))
-    } else {
-        Form::Leds { colors: Vec::new(), is_ring: false }
+    let form = match chip.abilities().layout {
+        Layout::Matrices => {
+            Form::Matrix(Panel::plain(chip.fitting.mode.columns(), chip.fitting.mode.rows()))
+        }
+        Layout::Channels(_) => Form::Leds { colors: Vec::new(), is_ring: false },
     };
     plain(format!("{}_{}", chip.name, output.index + 1), &[(chip, output)], form)
 }
@@ -35,20 +36,27 @@ fn plain(name: String, taken: &[(&ChipSpec, Output)], form: Form) -> LightSpec {
         form,
         gamma: Gamma::Linear,
         max_scale: 1.0,
-        on_breathing_chip: taken
-            .iter()
-            .all(|(chip, _)| chip.model.breathes() && chip.name == taken[0].0.name),
-        has_dividers: taken.iter().all(|(chip, _)| chip.model.is_323x()),
+        on_breathing_chip: taken.iter().all(|(chip, _)| {
+            chip.abilities().can_breathe && timekeeper(chip) == timekeeper(taken[0].0)
+        }),
+        has_dividers: taken.iter().all(|(chip, _)| chip.abilities().has_dividers),
+        dims_finely: false,
         start: Patch::default(),
         restore: false,
         sysfs: false,
     }
 }
 
+/// The name of the chip by whose clock this one breathes.
+fn timekeeper(chip: &ChipSpec) -> &str {
+    if let ClockSource::Master(master) = &chip.clock { master } else { &chip.name }
+}
+
 pub fn read(section: &Section<'_>, taken: &Taken<'_>, form: Form) -> Result<LightSpec> {
     let mut light = LightSpec {
         gamma: section.read("gamma", gamma)?.unwrap_or(Gamma::Linear),
         max_scale: section.read("max-current", |node| max_scale(node, taken))?.unwrap_or(1.0),
+        dims_finely: section.read("dimming", |node| dims_finely(node, taken))?.unwrap_or(false),
         restore: section.flag("restore")?,
         sysfs: section.flag("sysfs")?,
         ..plain(section.node.key.clone(), taken, form)
@@ -100,14 +108,38 @@ fn gamma(node: &Node) -> Result<Gamma> {
     }
 }
 
+fn dims_finely(node: &Node, taken: &Taken<'_>) -> Result<bool> {
+    let is_fine = node.word(&[("plain", false), ("fine", true)])?;
+    if is_fine && !taken.iter().any(|(chip, _)| chip.abilities().has_dividers) {
+        return Err(node.error(format!(
+            "\"fine\" needs current dividers, which the {} lacks; remove this line",
+            taken[0].0.model.name
+        )));
+    }
+    Ok(is_fine)
+}
+
 fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
-    let milliamps = Some(node.number()?)
-        .filter(|&ma| ma > 0.0)
-        .ok_or_else(|| node.expected("more than 0 mA"))?;
-    taken.iter().try_fold(1.0, |least: f64, (chip, _)| {
-        let needs_r_ext = || {
-            node.error(format!("the full current is unknown; add r-ext to [chip.{}]", chip.name))
-        };
-        Ok(least.min(milliamps / chip.full_current_ma().ok_or_else(needs_r_ext)?))
+    let milliamps = node.milliamps()?;
+    let max_scale = taken.iter().try_fold(1.0, |least: f64, (chip, _)| {
+        Ok(least.min(milliamps / full_current_ma(chip, node)?))
+    })?;
+    let stays_dark = |(chip, _): &&(&ChipSpec, Output)| match chip.abilities() {
+        abilities if abilities.layout == Layout::Matrices => {
+            max_scale * f64::from(Grid::FULL) < 1.0
+        }
+        abilities if abilities.has_dividers => Channel::fine(max_scale, max_scale).pwm == 0,
+        _ => Channel::plain(max_scale, max_scale, Divider::Full).pwm == 0,
+    };
+    if let Some((_, output)) = taken.iter().find(stays_dark) {
+        node.warn(format!("{milliamps} mA is less than the darkest step, so {output} stays dark"));
+    }
+    Ok(max_scale)
+}
+
+/// `node` gets the blame if it is unknown.
+pub fn full_current_ma(chip: &ChipSpec, node: &Node) -> Result<f64> {
+    chip.full_current_ma().ok_or_else(|| {
+        node.error(format!("the full current is unknown; add r-ext to [chip.{}]", chip.name))
     })
 }

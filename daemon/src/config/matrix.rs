@@ -23,7 +23,7 @@ pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
         let [(chip, output)] = &wiring.take(source, &node.key, true)?[..] else {
             return Err(source.expected("one matrix"));
         };
-        let tile = tile(&keys, chip.mode)?;
+        let tile = tile(&keys, chip.fitting.mode)?;
         if let Some(at) = tiles.iter().position(|other| other.overlaps(&tile)) {
             let Tile { x, y, width, height, .. } = tiles[at];
             return Err(item.error(format!(

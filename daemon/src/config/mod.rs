@@ -1,6 +1,7 @@
 //! From TOML files to a checked [`Setup`]. Every complaint has a file, a line and a cure.
 
 mod board;
+mod cascade;
 mod chip;
 mod files;
 mod led;
@@ -10,6 +11,7 @@ mod node;
 mod outputs;
 mod scene;
 mod section;
+mod supply;
 mod typed;
 
 use std::collections::HashMap;
@@ -22,10 +24,12 @@ use self::node::Node;
 use self::outputs::Wiring;
 pub use self::outputs::parse_ranges;
 use self::section::Section;
+use crate::chip::{AudioBan, ChipSpec};
 use crate::engine::Setup;
+use crate::light::Output;
 use crate::limits;
 
-const KEYS: &[&str] = &["frame-rate", "chip", "led", "matrix", "board", "scene"];
+const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "scene"];
 
 #[derive(Debug, PartialEq)]
 pub struct Config {
@@ -63,30 +67,45 @@ impl Config {
             root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
         let (mut chip_nodes, mut matrix_nodes) =
             (root.tables("chip")?.to_vec(), root.tables("matrix")?.to_vec());
+        let mut boards = supply::Boards::new();
         for node in root.tables("board")? {
             let (chips, matrix) = board::expand(node)?;
+            boards.push((node.key.clone(), chips.iter().map(|chip| chip.key.clone()).collect()));
             chip_nodes.extend(chips);
             matrix_nodes.push(matrix);
         }
 
         Names::default().add_all(&chip_nodes)?;
-        let chips = chip::read_all(&chip_nodes)?;
+        let mut chips = chip::read_all(&chip_nodes)?;
+        Names::default().add_all(root.tables("supply")?)?;
+        for node in root.tables("supply")? {
+            supply::read(node, &mut chips, &boards)?;
+        }
 
         let mut names = Names::default();
         let mut wiring = Wiring::new(&chips);
         let mut lights = Vec::new();
+        let mut limited = Vec::new();
         for node in root.tables("led")? {
             names.add(&node.key, node)?;
             lights.push(led::read(node, &mut wiring)?);
         }
         for node in &matrix_nodes {
             names.add(&node.key, node)?;
-            lights.push(matrix::read(node, &mut wiring)?);
+            let light = matrix::read(node, &mut wiring)?;
+            if node.get("max-current").is_some() {
+                limited.extend(light.outputs.clone());
+            }
+            lights.push(light);
         }
         for (chip, output) in wiring.unused() {
             let light = light::unnamed(chip, output);
             names.check_free_for_unnamed(&light.name)?;
             lights.push(light);
+        }
+
+        for (chip, node) in chips.iter_mut().zip(&chip_nodes) {
+            ban_audio_past_limits(chip, node, &limited);
         }
 
         Names::default().add_all(root.tables("scene")?)?;
@@ -96,6 +115,14 @@ impl Config {
             .map(|node| scene::read(node, &lights))
             .collect::<Result<_>>()?;
         Ok(Self { frame_rate, setup: Setup { chips, lights, scenes } })
+    }
+}
+
+/// Where audio would bypass a `max-current`, it takes the chip's `audio` key to allow it.
+fn ban_audio_past_limits(chip: &mut ChipSpec, node: &Node, limited: &[Output]) {
+    let has_limit = chip.supply.is_some() || limited.iter().any(|output| output.chip == chip.name);
+    if has_limit && chip.abilities().audio_overrides_current() && node.get("audio").is_none() {
+        chip.audio_ban = Some(AudioBan::WouldBypassLimit);
     }
 }
 

@@ -142,12 +142,23 @@ impl Node {
         }
     }
 
+    /// The value of one of its fixed keys, if it is a table.
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        let Value::Table(entries) = &self.value else { return None };
+        entries.iter().find(|entry| same_key(&entry.key, key))
+    }
+
     /// Blames this node, and all below it, on another place.
     pub fn relocate(&mut self, origin: &Origin) {
         self.origin = origin.clone();
         if let Value::List(nodes) | Value::Table(nodes) = &mut self.value {
             nodes.iter_mut().for_each(|node| node.relocate(origin));
         }
+    }
+
+    /// For what is accepted, and will not do what its writer may think.
+    pub fn warn(&self, message: impl Display) {
+        tracing::warn!("{}", self.error(message));
     }
 
     pub fn error(&self, message: impl Display) -> ConfigError {

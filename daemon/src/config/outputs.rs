@@ -6,7 +6,7 @@ use lumend_dbus::text::{either, quoted, suggestion};
 
 use super::Result;
 use super::node::Node;
-use crate::chip::ChipSpec;
+use crate::chip::{ChipSpec, Layout};
 use crate::light::Output;
 
 /// Reads `front:1`, `front:36-7` or `front:1,3,back:2-4` as chips with a first and last number.
@@ -82,11 +82,8 @@ impl<'a> Wiring<'a> {
     }
 
     fn chip(&self, name: &str, wants_matrices: bool) -> std::result::Result<&'a ChipSpec, String> {
-        let chip = self.chips.iter().find(|chip| chip.name == name).ok_or_else(|| {
-            let hint = suggestion(name, self.chips.iter().map(|chip| chip.name.as_str()));
-            format!("there is no chip {}{hint}; name one from a [chip.NAME] heading", quoted(name))
-        })?;
-        match (chip.model.drives_matrices(), wants_matrices) {
+        let chip = find_chip(self.chips, name)?;
+        match (chip.abilities().layout == Layout::Matrices, wants_matrices) {
             (true, false) => Err(format!(
                 "{} drives matrices; use it as a tile of a [matrix.NAME]",
                 quoted(name)
@@ -100,11 +97,21 @@ impl<'a> Wiring<'a> {
     }
 }
 
+pub fn find_chip<'a>(
+    chips: &'a [ChipSpec],
+    name: &str,
+) -> std::result::Result<&'a ChipSpec, String> {
+    chips.iter().find(|chip| chip.name == name).ok_or_else(|| {
+        let hint = suggestion(name, chips.iter().map(|chip| chip.name.as_str()));
+        format!("there is no chip {}{hint}; name one from a [chip.NAME] heading", quoted(name))
+    })
+}
+
 fn index_of(chip: &ChipSpec, number: u32) -> std::result::Result<u8, String> {
     let outputs = chip.outputs();
     outputs.iter().copied().find(|&index| u32::from(index) + 1 == number).ok_or_else(|| {
         let name = quoted(&chip.name);
-        if chip.model.drives_matrices() {
+        if chip.abilities().layout == Layout::Matrices {
             let enabled = either(outputs.iter().map(|index| index + 1));
             format!(
                 "{name} has no matrix {number}; use {enabled}, or change the chip's matrices key"

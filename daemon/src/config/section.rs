@@ -7,7 +7,6 @@ use super::{ConfigError, Result};
 
 pub struct Section<'a> {
     pub node: &'a Node,
-    entries: &'a [Node],
 }
 
 impl<'a> Section<'a> {
@@ -31,11 +30,11 @@ impl<'a> Section<'a> {
                 )));
             }
         }
-        Ok(Self { node, entries })
+        Ok(Self { node })
     }
 
     pub fn get(&self, key: &str) -> Option<&'a Node> {
-        self.entries.iter().find(|entry| same_key(&entry.key, key))
+        self.node.get(key)
     }
 
     pub fn require(&self, key: &str, example: &str) -> Result<&'a Node> {

@@ -66,6 +66,10 @@ impl Node {
         }
     }
 
+    pub fn milliamps(&self) -> Result<f64> {
+        Some(self.number()?).filter(|&ma| ma > 0.0).ok_or_else(|| self.expected("more than 0 mA"))
+    }
+
     pub fn integer<T: TryFrom<i64> + PartialOrd + Display>(
         &self,
         range: RangeInclusive<T>,

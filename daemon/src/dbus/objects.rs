@@ -104,7 +104,7 @@ pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
 }
 
 pub fn chip_interfaces(spec: &ChipSpec) -> &'static [&'static Interface] {
-    if spec.model.has_audio() { &[&CHIP, &AUDIO] } else { &[&CHIP] }
+    if spec.abilities().audio.is_some() { &[&CHIP, &AUDIO] } else { &[&CHIP] }
 }
 
 pub fn root_path() -> ObjectPath<'static> {

@@ -60,7 +60,7 @@ pub struct Shape {
     pub pixels: usize,
     /// Outputs for each pixel.
     pub colors: usize,
-    /// All of the light is on one chip that can breathe by itself.
+    /// All of the light is on one chip, or one cascade, that can breathe by itself.
     pub on_breathing_chip: bool,
 }
 

@@ -1,6 +1,6 @@
 //! What must be rendered, and when.
 
-use super::Light;
+use super::stack::Light;
 use crate::clock::Millis;
 
 #[derive(Default)]
@@ -8,6 +8,8 @@ pub struct Agenda {
     pub lights: IndexSet,
     /// Chips that were touched by a change, and not merely by the passing of time.
     pub changed_chips: IndexSet,
+    /// Chips with a change that a client may be waiting to see.
+    pub owed_chips: IndexSet,
     pub painted_chips: IndexSet,
     pub resets: IndexSet,
     /// The lights that have a `due`, and the earliest of those.
@@ -20,6 +22,7 @@ impl Agenda {
         Self {
             lights: IndexSet::new(lights),
             changed_chips: IndexSet::new(chips),
+            owed_chips: IndexSet::new(chips),
             painted_chips: IndexSet::new(chips),
             resets: IndexSet::new(chips),
             animated: IndexSet::new(lights),
@@ -36,6 +39,12 @@ impl Agenda {
         light.chips.iter().for_each(|&chip| self.chip_changed(chip));
     }
 
+    /// As [`Self::light_changed`], for a change that somebody asked for.
+    pub fn light_requested(&mut self, index: usize, light: &Light) {
+        self.light_changed(index, light);
+        light.chips.iter().for_each(|&chip| self.owed_chips.insert(chip));
+    }
+
     pub fn chip_changed(&mut self, chip: usize) {
         self.changed_chips.insert(chip);
         self.painted_chips.insert(chip);
@@ -43,6 +52,7 @@ impl Agenda {
 
     pub fn chip_needs_reset(&mut self, chip: usize) {
         self.chip_changed(chip);
+        self.owed_chips.insert(chip);
         self.resets.insert(chip);
     }
 }

@@ -3,6 +3,7 @@
 //! Everything here is synchronous and takes the time as an argument.
 
 mod agenda;
+mod chip;
 mod claims;
 mod journal;
 mod offload;
@@ -11,6 +12,7 @@ mod render;
 mod scenes;
 mod setup;
 mod stack;
+mod supply;
 
 use std::collections::HashMap;
 
@@ -18,15 +20,18 @@ use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
 
 use self::agenda::Agenda;
+pub use self::chip::Chip;
 use self::claims::Claims;
 pub use self::claims::{Caller, Claim, ClaimId};
 pub use self::journal::{Field, Fields, Journal, Subject};
-pub use self::render::{Rendered, Scope, quantize};
+pub use self::offload::BreathStart;
+pub use self::render::{Rendered, Scope};
 pub use self::scenes::Scene;
 pub use self::setup::{SceneSpec, Setup};
 use self::stack::Slot;
 pub use self::stack::{LayerId, Light};
-use crate::chip::{ChipSpec, Frame, Setting, Settings};
+use self::supply::Budget;
+use crate::chip::Setting;
 use crate::clock::Millis;
 use crate::effect::System;
 use crate::light::{Patch, State};
@@ -37,29 +42,19 @@ pub type Patches = Vec<(usize, Patch)>;
 
 pub struct Engine {
     chips: Vec<Chip>,
+    budgets: Vec<Budget>,
     lights: Vec<Light>,
     light_by_name: HashMap<String, usize>,
     scenes: Vec<Scene>,
     claims: Claims,
     /// Counts layers as they come, to settle ties of priority.
     layers_made: u64,
+    /// Counts the times that a cascade was told to start its breaths.
+    breath_runs: u64,
     is_suspended: bool,
     system: Box<dyn System>,
     agenda: Agenda,
     pub journal: Journal,
-}
-
-pub struct Chip {
-    pub spec: ChipSpec,
-    frame: Frame,
-    /// The lights that have an output here.
-    lights: Vec<usize>,
-}
-
-impl Chip {
-    pub fn settings(&self) -> Settings {
-        self.frame.settings
-    }
 }
 
 /// A checked change, waiting until the rest of its call is known to be good.
@@ -73,11 +68,13 @@ impl Engine {
     pub fn new(setup: Setup, system: Box<dyn System>, now: Millis) -> Self {
         let mut engine = Self {
             chips: Vec::new(),
+            budgets: Vec::new(),
             lights: Vec::new(),
             light_by_name: HashMap::new(),
             scenes: Vec::new(),
             claims: Claims::default(),
             layers_made: 0,
+            breath_runs: 0,
             is_suspended: false,
             system,
             agenda: Agenda::default(),
@@ -131,18 +128,23 @@ impl Engine {
                 "Shot needs the oneshot effect, not {effect}; set Effect first"
             )));
         }
-        self.agenda.light_changed(index, light);
+        self.agenda.light_requested(index, light);
         Ok(())
     }
 
     pub fn set_chip(&mut self, index: usize, setting: Setting) -> Result<(), Refusal> {
         let Chip { spec, frame, .. } = &mut self.chips[index];
-        let settings = frame.settings.with(setting, spec.model, spec.settings.current_ma)?;
+        let settings = spec.allow(frame.settings, setting)?;
+        let wakes = settings.enabled && !frame.settings.enabled;
         if settings != frame.settings {
             self.journal.note(Subject::Chip(index), Field::of_setting(setting).into());
         }
         frame.settings = settings;
         self.agenda.chip_changed(index);
+        self.agenda.owed_chips.insert(index);
+        if wakes {
+            self.restart_cascade(index);
+        }
         Ok(())
     }
 
@@ -154,7 +156,10 @@ impl Engine {
     /// Shuts every chip down, or wakes them. No state is touched.
     pub fn set_suspended(&mut self, is_suspended: bool) {
         self.is_suspended = is_suspended;
-        (0..self.chips.len()).for_each(|chip| self.agenda.chip_changed(chip));
+        for chip in 0..self.chips.len() {
+            self.agenda.chip_changed(chip);
+            self.agenda.owed_chips.insert(chip);
+        }
     }
 
     fn change(&mut self, slot: &Slot, patches: Patches, now: Millis) -> Result<(), Refusal> {
@@ -179,7 +184,7 @@ impl Engine {
             let light = &mut self.lights[index];
             let changed = light.update(slot, state, &patch, now, &*self.system);
             self.journal.note_light(index, light, changed);
-            self.agenda.light_changed(index, light);
+            self.agenda.light_requested(index, light);
         }
     }
 
@@ -193,7 +198,7 @@ impl Engine {
             let light = &mut self.lights[index];
             let changed = light.remove_layer(id);
             self.journal.note_light(index, light, changed);
-            self.agenda.light_changed(index, light);
+            self.agenda.light_requested(index, light);
         }
     }
 }

@@ -1,59 +1,172 @@
-//! Which breathing lights a 3196 can run by itself.
+//! Which breathing lights the chips run by themselves.
 //!
-//! Its channels come in two groups of three. A group breathes as one, with the same ramps, so
-//! every lit channel in it has to agree.
+//! A chip's channels come in groups of three. A group breathes as one, with the same ramps, so
+//! every lit channel in it has to agree. And the chips of a cascade can only start all their
+//! breaths at once, so that is done for a breath that is new, or when nobody would see it.
 
-use super::stack::Slot;
-use super::{Engine, Field, Light, Staged, Subject};
-use crate::chip::breath::{Breath, CHANNELS_PER_GROUP};
+use std::collections::BTreeSet;
+
+use super::journal::{Field, Subject};
+use super::stack::{Light, Runner, Slot};
+use super::{Engine, Staged};
+use crate::chip::ClockSource;
+use crate::chip::breath::{Breath, Breathing, CHANNELS_PER_GROUP};
 use crate::clock::Millis;
 use crate::light::State;
 use crate::refusal::Refusal;
 
-/// What a light wants of one channel of the chip.
+/// When a chip was told to start its breaths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BreathStart {
+    pub run: u64,
+    pub at: Millis,
+    /// It was with the first attempt at this run, and so in step with the rest of the cascade.
+    pub is_on_time: bool,
+}
+
+/// What a light asks of one channel.
 #[derive(Clone, Copy)]
-struct Wish {
+struct Request {
     light: usize,
+    chip: usize,
+    channel: usize,
     is_lit: bool,
     breath: Option<Breath>,
 }
 
-type Wishes = [Option<Wish>; 6];
+/// The requests on all chips of one cascade.
+#[derive(Clone)]
+struct Requests(Vec<Request>);
 
 impl Engine {
-    /// Hands the chip the breaths that it can take, and takes back those that it no longer can.
+    /// Hands the chip's cascade the breaths that it can take, and takes back the others.
     pub(super) fn plan_offload(&mut self, chip: usize, now: Millis) {
-        let mut wishes =
-            self.wishes(chip, |_, light| (light.showing().state(), light.fade.is_some()));
-        while let Some((loser, _)) = find_quarrel(&wishes) {
-            withdraw(&mut wishes, loser);
-        }
-        let breaths = wishes.map(|wish| wish?.breath);
-        let frame = &mut self.chips[chip].frame;
-        let must_restart = wishes.iter().zip(frame.breaths).any(|(wish, before)| {
-            wish.is_some_and(|wish| {
-                wish.breath.is_some()
-                    && (wish.breath != before || self.lights[wish.light].has_restarted)
-            })
+        let cascade = self.chips[chip].cascade.clone();
+        let mut possible =
+            self.requests(&cascade, |_, light| (light.showing().state(), light.fade.is_some()));
+        possible.withdraw(|index| {
+            let light = &self.lights[index];
+            let is_under_way =
+                light.runner == Runner::Software && light.showing().ends_at().is_some();
+            is_under_way || self.missing_clock(light, light.showing().state()).is_some()
         });
-        frame.breaths = breaths;
-        frame.breath_run = frame.breath_run.wrapping_add(must_restart.into());
+        possible.resolve_conflicts();
 
-        for wish in wishes.into_iter().flatten() {
-            let light = &mut self.lights[wish.light];
-            let is_offloaded = wish.breath.is_some();
-            // One register starts both groups, so all that the chip runs starts again.
-            if is_offloaded && must_restart {
+        let must_start =
+            possible.0.iter().filter(|request| request.breath.is_some()).any(|request| {
+                let before = self.chips[request.chip].frame.breathing().breaths[request.channel];
+                match self.lights[request.light].runner {
+                    Runner::Undecided => true,
+                    Runner::Chip => request.breath != before,
+                    Runner::Software => false,
+                }
+            });
+        let mut granted = possible.clone();
+        if must_start {
+            self.breath_runs += 1;
+        } else {
+            granted.withdraw(|light| self.lights[light].runner != Runner::Chip);
+            granted.resolve_conflicts();
+        }
+        let offloaded = granted.breathers();
+        let handover = self.common_cycle_start(&possible, now).filter(|_| offloaded.is_empty());
+
+        for &chip in &cascade {
+            let frame = &mut self.chips[chip].frame;
+            let run = if must_start { Some(self.breath_runs) } else { frame.breathing().run };
+            let mut breathing = Breathing {
+                run: run.filter(|_| !offloaded.is_empty()),
+                is_shared: granted
+                    .0
+                    .iter()
+                    .any(|other| other.chip != chip && other.breath.is_some()),
+                ..Breathing::default()
+            };
+            for request in granted.0.iter().filter(|request| request.chip == chip) {
+                breathing.breaths[request.channel] = request.breath;
+            }
+            frame.set_breathing(breathing);
+            self.agenda.painted_chips.insert(chip);
+        }
+        let waiting = possible.breathers();
+        for index in possible.0.iter().map(|request| request.light) {
+            let (light, is_offloaded) = (&mut self.lights[index], offloaded.contains(&index));
+            if is_offloaded && must_start {
                 light.restart_effect(now);
             }
-            self.journal.note(
-                Subject::Light(wish.light),
-                Field::Offloaded.when(light.is_offloaded != is_offloaded),
-            );
-            light.is_offloaded = is_offloaded;
-            light.has_restarted = false;
-            self.agenda.needs_paint(wish.light);
+            let differs = std::mem::replace(&mut light.is_offloaded, is_offloaded) != is_offloaded;
+            self.journal.note(Subject::Light(index), Field::Offloaded.when(differs));
+            light.runner = if is_offloaded { Runner::Chip } else { Runner::Software };
+            light.handover_at = handover.filter(|_| waiting.contains(&index));
+            self.agenda.needs_paint(index);
         }
+    }
+
+    /// When all these breaths next begin a cycle together, which a restart would not disturb.
+    fn common_cycle_start(&self, requests: &Requests, now: Millis) -> Option<Millis> {
+        let starts = requests.breathers().into_iter();
+        let mut starts = starts.map(|light| self.lights[light].showing().next_cycle(now));
+        let first = starts.next()??;
+        starts.all(|start| start == Some(first)).then_some(first)
+    }
+
+    /// Follows a chip that began its breaths later than planned, or began them again.
+    pub fn breaths_started(&mut self, chip: usize, start: BreathStart) {
+        let breathing = self.chips[chip].frame.breathing();
+        if breathing.run != Some(start.run) {
+            return;
+        }
+        if breathing.is_shared && !start.is_on_time {
+            return self.restart_cascade(chip);
+        }
+        for &index in &self.chips[chip].lights {
+            if self.lights[index].runner == Runner::Chip {
+                self.lights[index].restart_effect(start.at);
+            }
+        }
+    }
+
+    /// A master that does not answer may give no clock.
+    pub fn set_offline(&mut self, chip: usize, is_offline: bool) {
+        let was_offline = std::mem::replace(&mut self.chips[chip].is_offline, is_offline);
+        if was_offline != is_offline
+            && self.chips[chip]
+                .cascade
+                .get(1..)
+                .is_some_and(|slaves| !slaves.is_empty() && !slaves.contains(&chip))
+        {
+            if is_offline { self.agenda.chip_changed(chip) } else { self.restart_cascade(chip) }
+        }
+    }
+
+    /// Has the chip's cascade start its breaths again, and take back those that it can.
+    pub(super) fn restart_cascade(&mut self, chip: usize) {
+        for &member in &self.chips[chip].cascade {
+            self.agenda.chip_changed(member);
+            for &index in &self.chips[member].lights {
+                let light = &mut self.lights[index];
+                if light.runner == Runner::Chip || light.showing().ends_at().is_none() {
+                    light.runner = Runner::Undecided;
+                }
+            }
+        }
+    }
+
+    /// Why a chip of this light could not time the breath of `state`.
+    fn missing_clock(&self, light: &Light, state: &State) -> Option<&'static str> {
+        let is_demanded = state.effect.on_chip().is_some_and(|on_chip| on_chip.is_demanded);
+        light.chips.iter().map(|&chip| &self.chips[chip]).find_map(|chip| {
+            let master = &self.chips[*chip.cascade.first()?];
+            match chip.spec.clock {
+                ClockSource::Unknown if !is_demanded => Some("is not known"),
+                ClockSource::Own | ClockSource::Unknown => None,
+                _ if master.spec.fitting.marked_channel.is_some() => {
+                    Some("uses the pin for a mark")
+                }
+                _ if !master.settings().enabled => Some("is disabled"),
+                _ => master.is_offline.then_some("is offline"),
+            }
+        })
     }
 
     /// Refuses a change that says `engine=chip` where the chip could not oblige.
@@ -61,39 +174,48 @@ impl Engine {
         let demands = |change: &&Staged| {
             change.patch.effect.is_some()
                 && change.state.effect.on_chip().is_some_and(|on_chip| on_chip.is_demanded)
+                && self.lights[change.light].shows(slot)
         };
-        for demand in
-            staged.iter().filter(demands).filter(|demand| self.lights[demand.light].shows(slot))
-        {
+        for demand in staged.iter().filter(demands) {
             let light = &self.lights[demand.light];
-            let mut wishes = self.wishes(light.chips[0], |index, light| {
-                match staged.iter().find(|change| change.light == index && light.shows(slot)) {
-                    Some(change) => (&change.state, false),
-                    None => (light.showing().state(), false),
-                }
-            });
-            while let Some((loser, rival)) = find_quarrel(&wishes) {
+            let refuse = |reason: String| {
+                let message = format!("engine=chip is not possible while {reason} use engine=auto");
+                Err(Refusal::unsupported(message).about(&light.spec.name))
+            };
+            if let Some(reason) = self.missing_clock(light, &demand.state) {
+                return refuse(format!("its chip has no clock, since the master {reason};"));
+            }
+            let mut requests =
+                self.requests(&self.chips[light.chips[0]].cascade, |index, light| {
+                    let change =
+                        staged.iter().find(|change| change.light == index && light.shows(slot));
+                    (change.map_or(light.showing().state(), |change| &change.state), false)
+                });
+            while let Some((loser, rival)) = requests.find_conflict() {
                 if loser == demand.light {
-                    return Err(Refusal::unsupported(format!(
-                        "{}: engine=chip is not possible while {} is lit in the same RGB group with other \
-                         timing; give both the same rise, hold and fall, or use engine=auto",
-                        light.spec.name, self.lights[rival].spec.name
-                    )));
+                    return refuse(format!(
+                        "{} is lit in the same RGB group with other timing; give both the same \
+                         rise, hold and fall, or",
+                        self.lights[rival].spec.name
+                    ));
                 }
-                withdraw(&mut wishes, loser);
+                requests.withdraw(|light| light == loser);
             }
         }
         Ok(())
     }
 
     /// `showing` gives a light's state, and whether it is fading.
-    fn wishes<'a>(
+    fn requests<'a>(
         &'a self,
-        chip: usize,
+        cascade: &[usize],
         showing: impl Fn(usize, &'a Light) -> (&'a State, bool),
-    ) -> Wishes {
-        let mut wishes = [None; 6];
-        for &index in &self.chips[chip].lights {
+    ) -> Requests {
+        let mut requests = Vec::new();
+        for (&chip, &index) in cascade
+            .iter()
+            .flat_map(|chip| self.chips[*chip].lights.iter().map(move |light| (chip, light)))
+        {
             let light = &self.lights[index];
             let (state, is_fading) = showing(index, light);
             let on_chip = state.effect.on_chip().filter(|_| !is_fading);
@@ -103,33 +225,52 @@ impl Engine {
             {
                 let intensity = *state.pixels.get(n).unwrap_or(&state.intensity[n % colors]);
                 let may_glow = intensity > 0 || (on_chip.is_none() && !state.effect.is_none());
-                wishes[usize::from(output.index)] = Some(Wish {
+                requests.push(Request {
                     light: index,
+                    chip,
+                    channel: output.index.into(),
                     is_lit: is_fading || (state.brightness > 0 && may_glow),
                     breath: on_chip.map(|on_chip| on_chip.breaths[n % colors]),
                 });
             }
         }
-        wishes
+        Requests(requests)
     }
 }
 
-/// A light that cannot have its breath, and the light that is in its way.
-fn find_quarrel(wishes: &Wishes) -> Option<(usize, usize)> {
-    let ramps = |wish: &Wish| wish.breath.map(|breath| breath.ramps);
-    wishes.chunks(CHANNELS_PER_GROUP).find_map(|group| {
-        let group = group.iter().flatten();
-        group.clone().filter(|wish| wish.breath.is_some()).find_map(|wish| {
-            let rival = group.clone().find(|other| {
-                (other.is_lit || other.breath.is_some()) && ramps(other) != ramps(wish)
-            })?;
-            Some((wish.light, rival.light))
-        })
-    })
-}
+impl Requests {
+    fn breathers(&self) -> BTreeSet<usize> {
+        self.0
+            .iter()
+            .filter(|request| request.breath.is_some())
+            .map(|request| request.light)
+            .collect()
+    }
 
-fn withdraw(wishes: &mut Wishes, light: usize) {
-    for wish in wishes.iter_mut().flatten().filter(|wish| wish.light == light) {
-        wish.breath = None;
+    /// A light that cannot have its breath, and the light that is in its way.
+    fn find_conflict(&self) -> Option<(usize, usize)> {
+        let ramps = |request: &Request| request.breath.map(|breath| breath.ramps);
+        let group = |request: &Request| (request.chip, request.channel / CHANNELS_PER_GROUP);
+        self.0.iter().filter(|request| request.breath.is_some()).find_map(|request| {
+            let rival = self.0.iter().find(|other| {
+                group(other) == group(request)
+                    && (other.is_lit || other.breath.is_some())
+                    && ramps(other) != ramps(request)
+            })?;
+            Some((request.light, rival.light))
+        })
+    }
+
+    fn resolve_conflicts(&mut self) {
+        while let Some((loser, _)) = self.find_conflict() {
+            self.withdraw(|light| light == loser);
+        }
+    }
+
+    /// Leaves these lights to software.
+    fn withdraw(&mut self, loses: impl Fn(usize) -> bool) {
+        for request in self.0.iter_mut().filter(|request| loses(request.light)) {
+            request.breath = None;
+        }
     }
 }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::mem::take;
 
 use super::agenda::Agenda;
+use super::supply::Budget;
 use super::{Chip, Engine, Field, LayerId, Light, Scene, SceneSpec, Setup, Subject};
-use crate::chip::{ChipSpec, Frame};
 use crate::clock::Millis;
 use crate::light::LightSpec;
 
@@ -26,13 +26,14 @@ impl Engine {
             .iter()
             .map(|light| (light.spec.name.clone(), light.layer().cloned()))
             .collect();
-        self.reload_chips(setup.chips);
+        self.chips = Chip::all(&setup.chips, &self.chips);
+        self.budgets = Budget::all(&self.chips);
         self.reload_lights(setup.lights, now);
 
         self.agenda = Agenda::new(self.lights.len(), self.chips.len());
         self.claims.by_id.values_mut().for_each(|claim| claim.lights.clear());
         for (index, light) in self.lights.iter().enumerate() {
-            self.agenda.light_changed(index, light);
+            self.agenda.light_requested(index, light);
             for layer in &light.layers {
                 if let LayerId::Claim(id) = layer.id {
                     self.claims.by_id.entry(id).and_modify(|claim| claim.lights.extend([index]));
@@ -49,19 +50,6 @@ impl Engine {
         }
     }
 
-    fn reload_chips(&mut self, specs: Vec<ChipSpec>) {
-        let old = take(&mut self.chips);
-        for spec in specs {
-            let kept = old.iter().find(|chip| chip.spec == spec);
-            let mut frame = Frame::dark(kept.map_or(spec.settings, Chip::settings));
-            // With the same run and the same breaths, the chip breathes on undisturbed.
-            if let Some(kept) = kept {
-                (frame.breaths, frame.breath_run) = (kept.frame.breaths, kept.frame.breath_run);
-            }
-            self.chips.push(Chip { spec, frame, lights: Vec::new() });
-        }
-    }
-
     fn reload_lights(&mut self, specs: Vec<LightSpec>, now: Millis) {
         let mut old: HashMap<_, _> = take(&mut self.lights)
             .into_iter()
@@ -75,7 +63,8 @@ impl Engine {
             let chips: Vec<usize> =
                 spec.outputs.iter().map(|output| chip_by_name[&output.chip]).collect();
             for &chip in &chips {
-                let lights = &mut self.chips[chip].lights;
+                let Chip { lights, frame, .. } = &mut self.chips[chip];
+                frame.guard.least_ceiling = frame.guard.least_ceiling.min(spec.max_scale);
                 lights.extend((lights.last() != Some(&index)).then_some(index));
             }
             self.light_by_name.insert(spec.name.clone(), index);
@@ -112,8 +101,10 @@ impl Engine {
 /// A light that kept its shape keeps its layers, and its base too unless it was given a new one.
 fn inherit(mut light: Light, old: Light) -> Light {
     light.layers = old.layers;
+    light.is_offloaded = old.is_offloaded;
     if light.spec.start == old.spec.start && light.spec.max_scale == old.spec.max_scale {
         light.base = old.base;
+        light.runner = old.runner;
     }
     light
 }

@@ -1,8 +1,10 @@
 //! From states to frames. Only the lights that can have changed are visited, and a frame in which
 //! effects merely move on allocates nothing.
 
+use super::Engine;
 use super::agenda::Agenda;
-use super::{Chip, Engine, Light};
+use super::chip::Chip;
+use super::stack::{Light, Runner};
 use crate::chip::{Channel, Divider, Frame, Grid};
 use crate::clock::{Millis, earliest};
 use crate::light::Output;
@@ -46,23 +48,36 @@ impl Engine {
         self.settle(now);
         for position in 0..self.agenda.changed_chips.members.len() {
             let chip = self.agenda.changed_chips.members[position];
-            if self.chips[chip].spec.model.breathes() {
+            if !self.chips[chip].cascade.is_empty() {
                 self.plan_offload(chip, now);
             }
         }
         self.paint(now);
 
         let agenda = &mut self.agenda;
+        for budget in &self.budgets {
+            let is_touched = budget.chips.iter().any(|&chip| agenda.painted_chips.flags[chip]);
+            if is_touched && budget.fit(&mut self.chips) {
+                let is_owed = budget.chips.iter().any(|&chip| agenda.owed_chips.flags[chip]);
+                for &chip in &budget.chips {
+                    agenda.painted_chips.insert(chip);
+                    if is_owed && self.chips[chip].frame.is_lit() {
+                        agenda.owed_chips.insert(chip);
+                    }
+                }
+            }
+        }
         for &chip in &agenda.painted_chips.members {
-            let mut frame = self.chips[chip].frame;
+            let mut frame = self.chips[chip].frame();
             frame.settings.enabled &= !self.is_suspended;
             let (is_requested, needs_reset) =
-                (agenda.changed_chips.flags[chip], agenda.resets.flags[chip]);
+                (agenda.owed_chips.flags[chip], agenda.resets.flags[chip]);
             deliver(Rendered { chip, frame, is_requested, needs_reset });
         }
         for done in [
             &mut agenda.lights,
             &mut agenda.changed_chips,
+            &mut agenda.owed_chips,
             &mut agenda.painted_chips,
             &mut agenda.resets,
         ] {
@@ -81,7 +96,11 @@ impl Engine {
                 self.journal.note_light(index, light, changed);
                 self.journal.finished.push(index);
             }
-            if fade_is_over || finished.is_some() {
+            let is_handed_over = light.handover_at.take_if(|at| *at <= now).is_some();
+            if is_handed_over && light.runner == Runner::Software {
+                light.runner = Runner::Undecided;
+            }
+            if fade_is_over || finished.is_some() || is_handed_over {
                 self.agenda.light_changed(index, light);
             }
         }
@@ -97,7 +116,7 @@ impl Engine {
             } else {
                 light.advance(now, &*self.system)
             };
-            light.due = earliest(next_change, light.next_ending());
+            light.due = earliest(earliest(next_change, light.handover_at), light.next_ending());
             agenda.animated.insert(index);
             light.chips.iter().for_each(|&chip| agenda.painted_chips.insert(chip));
             match light.spec.panel() {
@@ -115,29 +134,31 @@ impl Engine {
     pub fn expected_levels(&self, index: usize, now: Millis) -> Vec<f64> {
         let light = &self.lights[index];
         if light.is_offloaded {
-            return light.showing().levels_at(now, &*self.system, &light.spec, light.scale());
+            let levels = light.showing().levels_at(now, &*self.system, &light.spec, light.scale());
+            let dimmed = |(level, &chip): (f64, &usize)| level * self.chips[chip].share.factor;
+            return levels.into_iter().zip(&light.chips).map(dimmed).collect();
         }
         let level = |(output, &chip): (&Output, &usize)| {
-            let Channel { pwm, divider } =
-                self.chips[chip].frame.channels[usize::from(output.index)];
-            f64::from(pwm) / 255.0 * divider.share()
+            self.chips[chip].frame().channels()[usize::from(output.index)].level()
         };
         light.spec.outputs.iter().zip(&light.chips).map(level).collect()
-    }
-
-    /// The chip's frame as last rendered.
-    pub fn frame(&self, chip: usize) -> &Frame {
-        &self.chips[chip].frame
     }
 }
 
 fn paint_channels(light: &Light, chips: &mut [Chip]) {
-    let smallest_current = Divider::reaching(light.current_share());
-    for ((output, &chip), level) in light.spec.outputs.iter().zip(&light.chips).zip(&light.levels) {
+    let (smallest_current, ceiling) =
+        (Divider::reaching(light.current_share()), light.spec.max_scale);
+    for ((output, &chip), &level) in light.spec.outputs.iter().zip(&light.chips).zip(&light.levels)
+    {
         let Chip { spec, frame, .. } = &mut chips[chip];
-        let divider = if spec.model.is_323x() { smallest_current } else { Divider::Full };
-        frame.channels[usize::from(output.index)] =
-            Channel { pwm: quantize(level / divider.share(), 255), divider };
+        let channel = &mut frame.channels_mut()[usize::from(output.index)];
+        *channel = match (spec.abilities().has_dividers, light.spec.dims_finely) {
+            (false, _) => Channel::plain(level, ceiling, Divider::Full),
+            (true, false) => Channel::plain(level, ceiling, smallest_current),
+            (true, true) if level > 0.0 => Channel::fine(level, ceiling),
+            // A blink then touches one bank only.
+            (true, true) => Channel { pwm: 0, ..*channel },
+        };
     }
 }
 
@@ -146,20 +167,13 @@ fn paint_grids(light: &Light, chips: &mut [Chip]) {
     let place =
         |output: usize| (light.chips[output], usize::from(light.spec.outputs[output].index));
     for (chip, matrix) in (0..light.chips.len()).map(place) {
-        chips[chip].frame.grids[matrix] =
-            Grid { columns: [0; 11], level: quantize(light.levels[0], Grid::FULL) };
+        chips[chip].frame.grids_mut()[matrix] = Grid::blank(light.levels[0], light.spec.max_scale);
     }
     for (cell, is_on) in panel.wiring().zip(light.showing().picture(panel)) {
         if let Some(cell) = cell.filter(|_| is_on) {
             let (chip, matrix) = place(cell.output.into());
-            chips[chip].frame.grids[matrix].columns[usize::from(cell.column)] |= 1 << cell.row;
+            chips[chip].frame.grids_mut()[matrix].columns[usize::from(cell.column)] |=
+                1 << cell.row;
         }
     }
-}
-
-/// The one rounding, from 0..=1 to 0..=`full`. What is above zero stays above zero.
-pub fn quantize(level: f64, full: u8) -> u8 {
-    // The margin keeps an exact half from falling either way by an error in the last bit.
-    let rounded = (level * f64::from(full) + 0.500_000_001) as u8;
-    rounded.clamp((level > 0.0).into(), full)
 }

@@ -28,6 +28,15 @@ pub(super) struct Layer {
     look: Look,
 }
 
+/// Who runs the effect that shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Runner {
+    /// The effect is at its beginning, where a chip could take it.
+    Undecided,
+    Software,
+    Chip,
+}
+
 pub struct Light {
     pub spec: LightSpec,
     /// The index of the chip of each output.
@@ -39,8 +48,9 @@ pub struct Light {
     /// As last computed.
     pub(super) levels: Vec<f64>,
     pub(super) is_offloaded: bool,
-    /// The effect that shows is not the run that a chip may have been given.
-    pub(super) has_restarted: bool,
+    pub(super) runner: Runner,
+    /// When a chip could take its breath back unseen.
+    pub(super) handover_at: Option<Millis>,
     /// When it must be rendered next, though nobody touches it.
     pub(super) due: Option<Millis>,
 }
@@ -58,7 +68,8 @@ impl Light {
             layers: Vec::new(),
             fade: None,
             is_offloaded: false,
-            has_restarted: true,
+            runner: Runner::Undecided,
+            handover_at: None,
             due: None,
         }
     }
@@ -74,6 +85,11 @@ impl Light {
 
     pub fn is_offloaded(&self) -> bool {
         self.is_offloaded
+    }
+
+    /// When the effect that shows began.
+    pub fn effect_started(&self) -> Millis {
+        self.showing().started()
     }
 
     pub(super) fn showing(&self) -> &Look {
@@ -147,7 +163,9 @@ impl Light {
         if fade.is_some() || is_new_on_top || (shows && patch.redirects()) {
             self.fade = fade;
         }
-        self.has_restarted |= is_new_on_top || (shows && restarts);
+        if is_new_on_top || (shows && restarts) {
+            self.runner = Runner::Undecided;
+        }
         changed
     }
 
@@ -156,7 +174,7 @@ impl Light {
         self.layers.retain(|layer| layer.id != *id);
         if was_showing {
             self.fade = None;
-            self.has_restarted = true;
+            self.runner = Runner::Software;
         }
         Field::Layer.when(was_showing)
     }

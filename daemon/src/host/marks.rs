@@ -25,12 +25,17 @@ impl Marks {
     pub async fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         // A line can be requested again only once it has been let go.
         self.0.shutdown().await;
-        for spec in pipeline.engine.chips().iter().map(|chip| &chip.spec) {
-            let Some(mark) = &spec.breath_mark else { continue };
+        for spec in pipeline
+            .engine
+            .chips()
+            .iter()
+            .map(|chip| &chip.spec)
+            .filter(|spec| spec.fitting.marked_channel.is_some())
+        {
             let reporter = Reporter { chip: spec.name.clone(), events: events.clone() };
             if let Some(simulator) = pipeline.scheduler.hardware.sim_chip(spec) {
                 self.0.spawn(reporter.watch_simulator(simulator.clone(), pipeline.clock.clone()));
-            } else if let Some(line) = &mark.line {
+            } else if let Some(line) = &spec.mark_line {
                 self.0.spawn(reporter.watch_line(line.clone()));
             }
         }

@@ -69,6 +69,16 @@ impl Look {
             .is_some_and(|waveform| waveform.shoot(now.saturating_sub(self.started)))
     }
 
+    pub fn started(&self) -> Millis {
+        self.started
+    }
+
+    /// When its breath next is as at its beginning, if it ever is.
+    pub fn next_cycle(&self, now: Millis) -> Option<Millis> {
+        let cycle = self.state.effect.on_chip()?.cycle?;
+        Some(self.started + now.saturating_sub(self.started).next_multiple_of(cycle))
+    }
+
     pub fn ends_at(&self) -> Option<Millis> {
         Some(self.started.saturating_add(self.ending?.at))
     }

@@ -23,6 +23,8 @@ pub struct LightSpec {
     pub on_breathing_chip: bool,
     /// Every output has a current divider.
     pub has_dividers: bool,
+    /// Where an output has one, it follows the level, and not the Scale.
+    pub dims_finely: bool,
     pub start: Patch,
     pub restore: bool,
     pub sysfs: bool,

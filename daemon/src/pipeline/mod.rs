@@ -8,7 +8,7 @@ use crate::clock::Clock;
 use crate::config::Config;
 use crate::effect::System;
 use crate::engine::{Engine, Setup};
-use crate::scheduler::{Alarm, Hardware, Scheduler};
+use crate::scheduler::{Alarm, BusLoop, Hardware, Scheduler};
 
 pub struct Pipeline {
     pub engine: Engine,
@@ -25,8 +25,12 @@ impl Pipeline {
         clock: Clock,
         alarm: Alarm,
     ) -> io::Result<Self> {
-        let mut scheduler =
-            Scheduler::new(Hardware::new(simulate, clock.clone()), clock.clone(), alarm);
+        let mut scheduler = Scheduler::new(
+            Hardware::new(simulate, clock.clone()),
+            clock.clone(),
+            alarm,
+            Box::new(BusLoop::spawn),
+        );
         scheduler.configure(&config.setup.chips, config.frame_rate)?;
         Ok(Self { engine: Engine::new(config.setup, system, clock.millis()), scheduler, clock })
     }
@@ -48,10 +52,6 @@ impl Pipeline {
     }
 
     pub fn set_suspended(&mut self, is_suspended: bool) {
-        self.engine.set_suspended(is_suspended);
-        if !is_suspended {
-            self.scheduler.rewrite_all();
-        }
-        self.flush();
+        self.scheduler.set_suspended(&mut self.engine, is_suspended);
     }
 }

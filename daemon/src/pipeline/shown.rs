@@ -1,8 +1,8 @@
 //! What a light is putting out, as far as that can be known.
 
 use super::Pipeline;
-use crate::chip::Grid;
-use crate::engine::{Light, quantize};
+use crate::chip::{Grids, quantize};
+use crate::engine::Light;
 use crate::light::{Cell, Output};
 use crate::scheduler::Health;
 use crate::sim::{Led, SimChip};
@@ -10,8 +10,9 @@ use crate::sim::{Led, SimChip};
 /// Where to learn what a chip puts out.
 enum Witness {
     Simulator(SimChip),
-    /// The chip cannot be read, so its frame has to do.
-    Frame,
+    /// The chip cannot be read, so its frame has to do: the share of it that the supply had room
+    /// for, and its matrices.
+    Frame(f64, Grids),
     /// It is offline or shut down.
     None,
 }
@@ -31,7 +32,7 @@ impl Pipeline {
                 let level =
                     |((output, witness), expected): ((&Output, &Witness), f64)| match witness {
                         Witness::Simulator(chip) => chip.glow(Led::Out(output.index + 1)).level,
-                        Witness::Frame => expected,
+                        Witness::Frame(share, _) => expected * share,
                         Witness::None => 0.0,
                     };
                 let expected = self.engine.expected_levels(index, self.clock.millis());
@@ -42,13 +43,12 @@ impl Pipeline {
     }
 
     fn witness(&self, chip: usize) -> Witness {
-        let is_running = || {
-            self.scheduler.status(chip).health == Health::Online
-                && self.engine.frame(chip).is_running()
-        };
+        let (status, frame) = (self.scheduler.status(chip), self.engine.chips()[chip].frame());
         match self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec) {
             Some(simulator) => Witness::Simulator(simulator.clone()),
-            None if is_running() => Witness::Frame,
+            None if status.health == Health::Online && frame.is_running() => {
+                Witness::Frame(status.share.factor, frame.grids())
+            }
             None => Witness::None,
         }
     }
@@ -64,11 +64,9 @@ impl Pipeline {
             Witness::Simulator(chip) => {
                 chip.glow(Led::Dot { matrix: matrix + 1, column: column + 1, row: row + 1 }).level
             }
-            Witness::Frame => {
-                let frame = self.engine.frame(light.chips[usize::from(output)]);
-                let grid = frame.grids[usize::from(matrix)];
-                let is_lit = grid.is_lit() && grid.columns[usize::from(column)] >> row & 1 == 1;
-                f64::from(frame.dimmer().filter(|_| is_lit).unwrap_or(0)) / f64::from(Grid::FULL)
+            Witness::Frame(share, grids) => {
+                let bit = grids.0[usize::from(matrix)].data()[usize::from(column)] >> row & 1;
+                f64::from(bit) * grids.level() * share
             }
             Witness::None => 0.0,
         }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
 
-use super::Link;
+use super::quiet::Traffic;
 use super::sdb::{SdbPin, SdbShare};
-use crate::chip::{ChipSpec, Writes};
+use super::writer::Connection;
+use crate::chip::{ChipSpec, ClockSource, Writes};
 use crate::clock::Clock;
 use crate::i2c::gpio::{LineSpec, LinuxLine, OutputLine};
 use crate::i2c::{Adapter, Bus, LinuxAdapter};
@@ -16,6 +17,7 @@ pub struct Hardware {
     clock: Clock,
     /// By whether they are simulated, and their line.
     pins: BTreeMap<(bool, LineSpec), Weak<Mutex<SdbPin>>>,
+    traffic: BTreeMap<Bus, Traffic>,
     // Simulated things outlive a reload, as real ones do.
     sim_adapters: BTreeMap<Bus, SimAdapter>,
     sim_chips: BTreeMap<(Bus, u8, &'static str), SimChip>,
@@ -24,22 +26,36 @@ pub struct Hardware {
 
 impl Hardware {
     pub fn new(simulates_all: bool, clock: Clock) -> Self {
-        let (pins, sim_adapters, sim_chips, sim_lines) = Default::default();
-        Self { simulates_all, clock, pins, sim_adapters, sim_chips, sim_lines }
+        let (pins, traffic, sim_adapters, sim_chips, sim_lines) = Default::default();
+        Self { simulates_all, clock, pins, traffic, sim_adapters, sim_chips, sim_lines }
     }
 
     pub fn simulates(&self, spec: &ChipSpec) -> bool {
         self.simulates_all || spec.bus == Bus::Simulated
     }
 
-    /// Opens nothing yet: the link does that on its worker's thread.
-    pub fn connect(&mut self, spec: &ChipSpec) -> Link {
+    /// Opens nothing yet: the link does that on its bus's thread.
+    pub(super) fn connect(&mut self, spec: &ChipSpec) -> Connection {
         let adapter: Arc<dyn Adapter> = match self.simulates(spec) {
             true => Arc::new(self.build_simulator(spec)),
             false => Arc::new(LinuxAdapter(spec.bus.clone())),
         };
-        let sdb = spec.sdb.as_ref().map(|line| SdbShare::new(self.pin(line, self.simulates(spec))));
-        Link::new(spec.clone(), adapter, sdb)
+        let traffic = self.traffic.entry(spec.bus.clone()).or_default().clone();
+        let sdb = spec.sdb.as_ref().map(|line| {
+            let place = (spec.bus.clone(), spec.address);
+            SdbShare::new(self.pin(line, self.simulates(spec)), place, traffic.clone())
+        });
+        Connection { adapter, traffic, sdb }
+    }
+
+    /// Gives each simulated slave the clock of its master.
+    pub(super) fn wire_cascades(&self, chips: &[ChipSpec]) {
+        for (spec, simulator) in chips.iter().filter_map(|spec| Some((spec, self.sim_chip(spec)?)))
+        {
+            let is_master = |chip: &&ChipSpec| matches!(&spec.clock, ClockSource::Master(name) if *name == chip.name);
+            simulator
+                .clock_from(chips.iter().find(is_master).and_then(|m| self.sim_chip(m)).cloned());
+        }
     }
 
     pub fn sim_chip(&self, spec: &ChipSpec) -> Option<&SimChip> {

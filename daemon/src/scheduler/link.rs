@@ -1,244 +1,235 @@
 //! Keeping one chip in the wanted state, through every fault: retries, back-off and refresh.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use super::FrameNumber;
-use super::sdb::SdbShare;
-use crate::chip::{ChipSpec, Driver, Frame, MatrixMode, OnExit};
-use crate::clock::Clock;
-use crate::i2c::{Adapter, Fault, Wire};
+use super::status::{FrameNumber, Health, Status};
+use super::writer::{Connection, Progress, Writer};
+use crate::chip::{ChipSpec, Frame, MatrixMode, OnExit, Share};
+use crate::clock::{Clock, earliest, millis};
+use crate::engine::BreathStart;
+use crate::i2c::Fault;
 
 const FIRST_BACK_OFF: Duration = Duration::from_millis(50);
 const LONGEST_BACK_OFF: Duration = Duration::from_secs(5);
-const SDB_POLL: Duration = Duration::from_millis(2);
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Health {
-    #[default]
-    Untried,
-    Online,
-    Offline,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Status {
-    pub health: Health,
-    pub last_error: Option<Arc<str>>,
-    pub latched: FrameNumber,
-    pub frames: u64,
-    pub bytes: u64,
-    pub errors: u64,
-}
-
-impl Status {
-    pub(super) fn is_news_since(&self, before: &Self) -> bool {
-        self.health != before.health || self.last_error != before.last_error
-    }
-}
-
-/// Whether an attempt got the frame out, or must wait for the other chips on its SDB line.
-enum Progress {
-    Shown,
-    Waiting,
-}
+/// How often it looks whether the chips that it waits for are ready.
+const POLL: Duration = Duration::from_millis(2);
+/// How long it waits for other chips to dim, before it makes do with what they leave.
+const SUPPLY_PATIENCE: Duration = Duration::from_millis(20);
+/// It then looks for more room, ever more rarely.
+const LONGEST_TOP_UP_WAIT: Duration = Duration::from_millis(100);
 
 pub struct Link {
-    driver: Driver,
-    adapter: Arc<dyn Adapter>,
-    wire: Option<Wire>,
-    sdb: Option<SdbShare>,
+    writer: Writer,
     wanted: Option<(Frame, FrameNumber)>,
     is_behind: bool,
-    needs_reset: bool,
+    /// The last attempt failed, which is not yet held against the chip.
+    is_retrying: bool,
+    /// The run of breaths in the last attempt, and whether that was the first at it.
+    run: (Option<u64>, bool),
+    waiting_since: Option<Duration>,
+    top_up_wait: Duration,
     not_before: Duration,
     back_off: Duration,
     refresh_at: Option<Duration>,
+    top_up_at: Option<Duration>,
     status: Status,
 }
 
 impl Link {
-    pub(super) fn new(spec: ChipSpec, adapter: Arc<dyn Adapter>, sdb: Option<SdbShare>) -> Self {
+    pub fn new(writer: Writer) -> Self {
         Self {
-            driver: Driver::new(spec),
-            adapter,
-            wire: None,
-            sdb,
+            writer,
             wanted: None,
             is_behind: false,
-            needs_reset: false,
+            is_retrying: false,
+            run: (None, false),
+            waiting_since: None,
+            top_up_wait: POLL,
             not_before: Duration::ZERO,
             back_off: Duration::ZERO,
             refresh_at: None,
+            top_up_at: None,
             status: Status::default(),
         }
     }
 
-    pub fn status(&self) -> &Status {
-        &self.status
+    /// Nothing more is written until a frame comes that was made for `spec`.
+    pub fn reconfigure(&mut self, spec: ChipSpec, connection: Connection) {
+        self.writer.reconfigure(spec, connection);
+        (self.wanted, self.not_before) = (None, Duration::ZERO);
+    }
+
+    pub fn status(&self) -> Status {
+        Status { bytes: self.writer.bytes, sdb_rises: self.writer.sdb_rises, ..self.status.clone() }
+    }
+
+    pub fn is_offline(&self) -> bool {
+        self.status.health == Health::Offline
     }
 
     /// Replaces the frame to show. Frames never queue.
     pub fn want(&mut self, frame: Frame, number: FrameNumber, needs_reset: bool) {
-        self.is_behind |= needs_reset || self.wanted.is_none_or(|(before, _)| before != frame);
-        self.needs_reset |= needs_reset;
+        // All frames look alike on a chip that is shut down.
+        let differs = |(before, _): (Frame, _)| {
+            before != frame && (before.settings.enabled || frame.settings.enabled)
+        };
+        if needs_reset || self.wanted.is_none_or(differs) {
+            (self.is_behind, self.top_up_wait) = (true, POLL);
+        }
+        self.writer.needs_reset |= needs_reset;
         self.wanted = Some((frame, number));
         if !self.is_behind {
             self.status.latched = number;
         }
     }
 
-    /// Forgets what the chip holds, and lets go of the adapter, which may be gone.
+    /// Has the chip rewritten in full, through the adapter as it now is.
     pub fn start_over(&mut self) {
-        self.wire = None;
-        self.driver.distrust();
+        self.writer.start_over();
         self.is_behind = true;
     }
 
     pub fn is_connected(&self) -> bool {
-        self.wire.is_some()
+        self.writer.is_connected()
+    }
+
+    pub fn needs_more_supply(&self) -> bool {
+        self.wanted.as_ref().is_some_and(|(frame, _)| self.writer.needs_more_supply(frame))
     }
 
     /// When [`Self::serve`] next has something to do.
     pub fn due(&self) -> Option<Duration> {
         let (frame, _) = self.wanted.as_ref()?;
-        if self.is_behind {
-            Some(self.not_before)
-        } else {
-            self.refresh_at.filter(|_| frame.is_lit())
+        if self.is_behind || self.writer.has_missed_rise() {
+            return Some(self.not_before);
         }
+        let gives_clock = frame.is_running() && frame.breathing().run.is_some();
+        earliest(self.refresh_at.filter(|_| frame.is_lit() || gives_clock), self.top_up_at)
     }
 
-    /// Writes whatever is due. Gives the fault if the chip is offline as a result.
+    /// Writes whatever is due, but for the start of a cascade's breaths. Gives the fault, if any.
     pub fn serve(&mut self, clock: &Clock) -> Option<Fault> {
         let began = clock.now();
-        let (frame, number) = self.wanted.filter(|_| self.due().is_some_and(|due| due <= began))?;
-        let needs_refresh = self.refresh_at.is_some_and(|at| at <= began);
-        if needs_refresh {
-            self.driver.refresh();
+        let (frame, _) = self.wanted.filter(|_| self.due().is_some_and(|due| due <= began))?;
+        let is_rewrite = !self.is_connected() || self.refresh_at.is_some_and(|at| at <= began);
+        if is_rewrite {
+            self.writer.driver.refresh();
         }
-        let mut is_rewrite =
-            needs_refresh || self.wire.is_none() || self.status.health != Health::Online;
-        let mut outcome = self.attempt(&frame, began);
-        if let (Err(fault), Health::Online | Health::Untried) = (&outcome, self.status.health) {
-            // One lost ACK on a shared bus is no reason to call a chip offline.
-            self.note_error(fault);
-            outcome = self.attempt(&frame, began);
-            is_rewrite = true;
-        }
-        match outcome {
-            Ok(Progress::Shown) => self.succeeded(number, is_rewrite.then_some(began)),
-            Ok(Progress::Waiting) => self.not_before = began + SDB_POLL,
-            Err(fault) => {
-                self.failed(&fault, began, clock.now());
-                return Some(fault);
+        let run = frame.breathing().run;
+        self.run = (run, self.run.0 != run);
+        self.is_behind = true;
+
+        let is_patient = self.status.share == Share::WHOLE
+            && self.waiting_since.is_none_or(|since| began < since + SUPPLY_PATIENCE);
+        let bytes = self.writer.bytes;
+        match self.writer.write(&frame, is_patient, began) {
+            Ok(Progress::Shown(share)) => {
+                self.status.frames += u64::from(self.writer.bytes > bytes);
+                self.status.share = share;
+                self.top_up_at = (share != Share::WHOLE).then_some(began + self.top_up_wait);
+                self.top_up_wait = (self.top_up_wait * 2).min(LONGEST_TOP_UP_WAIT);
+                self.waiting_since = None;
+                if is_rewrite {
+                    self.refresh_at = self.spec().refresh.map(|interval| began + interval);
+                }
+                if !self.writer.driver.owes_start() {
+                    self.succeeded();
+                } else if !frame.breathing().is_shared {
+                    return self.start_breaths(clock);
+                }
             }
+            Ok(Progress::Waiting) => {
+                self.waiting_since.get_or_insert(began);
+                self.not_before = began + POLL;
+                // The rewrite is still to come.
+                self.refresh_at = if is_rewrite { Some(began) } else { self.refresh_at };
+            }
+            Err(fault) => return Some(self.failed(fault, began, clock.now())),
         }
+        None
+    }
+
+    /// Starts the breaths that the last frame brought, if any.
+    pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
+        let (Some(run), is_on_time) = self.run else { return None };
+        let began = self.writer.driver.owes_start().then(|| clock.now())?;
+        if let Err(fault) = self.writer.start_breaths() {
+            return Some(self.failed(fault, began, clock.now()));
+        }
+        self.status.breath_start = Some(BreathStart { run, at: millis(clock.now()), is_on_time });
+        self.succeeded();
         None
     }
 
     /// Leaves the chip dark, or showing the last frame.
     pub fn close(mut self, on_exit: OnExit, clock: &Clock) {
+        let abilities = self.spec().abilities();
         let last = match (on_exit, self.wanted) {
-            (OnExit::Off, Some((frame, _))) => Frame::shut_down(frame.settings),
+            (OnExit::Off, Some((frame, _))) => frame.shut_down(abilities),
+            (OnExit::Off, None) if self.status.health != Health::Untried => {
+                Frame::dark(abilities, self.spec().settings).shut_down(abilities)
+            }
             (OnExit::Keep, Some((frame, _))) if self.is_behind => frame,
             _ => return,
         };
-        let outcome =
-            self.attempt(&last, clock.now()).or_else(|_| self.attempt(&last, clock.now()));
-        if let (Err(fault), Health::Online) = (outcome, self.status.health) {
+        let mut attempt = || {
+            let writer = &mut self.writer;
+            let shown = writer.write(&last, false, clock.now()).map(drop);
+            let owes_start = shown.is_ok() && writer.driver.owes_start();
+            (if owes_start { writer.start_breaths() } else { shown })
+                .inspect_err(|_| writer.start_over())
+        };
+        if let (Err(fault), Health::Online) = (attempt().or_else(|_| attempt()), self.status.health)
+        {
             tracing::warn!("{} missed its last frame: {fault}", self.describe());
         }
     }
 
-    fn attempt(&mut self, frame: &Frame, now: Duration) -> Result<Progress, Fault> {
-        let mut wire = match self.wire.take() {
-            Some(wire) => wire,
-            None => Wire::new(self.adapter.open(self.driver.spec().address).inspect_err(|_| {
-                // The chip may be someone else's, so its pin is not ours to move.
-                self.sdb.iter().for_each(SdbShare::abstain);
-            })?),
-        };
-        let outcome = self.write(&mut wire, frame, now);
-        let bytes = wire.take_bytes();
-        self.status.bytes += bytes;
-        self.status.frames += u64::from(bytes > 0 && matches!(outcome, Ok(Progress::Shown)));
-        match outcome {
-            Ok(_) => self.wire = Some(wire),
-            Err(_) => self.start_over(),
-        }
-        outcome
+    fn spec(&self) -> &ChipSpec {
+        self.writer.driver.spec()
     }
 
-    fn write(&mut self, wire: &mut Wire, frame: &Frame, now: Duration) -> Result<Progress, Fault> {
-        if self.needs_reset {
-            self.driver.reset(wire)?;
-            self.needs_reset = false;
-        }
-        let Some(sdb) = &self.sdb else {
-            return self.driver.show(wire, frame).map(|()| Progress::Shown);
-        };
-        if !frame.settings.enabled {
-            let shown = self.driver.show(wire, frame);
-            sdb.let_fall()?;
-            return shown.map(|()| Progress::Shown);
-        }
-        // The rising edge must find the chip shut down, or it would show whatever it holds.
-        let asleep = if sdb.is_high()? {
-            Ok(())
-        } else {
-            self.driver.show(wire, &Frame::shut_down(frame.settings))
-        };
-        let is_high = sdb.ask_to_rise(now)?;
-        asleep?;
-        if is_high {
-            self.driver.show(wire, frame).map(|()| Progress::Shown)
-        } else {
-            Ok(Progress::Waiting)
-        }
-    }
-
-    fn succeeded(&mut self, number: FrameNumber, rewritten_at: Option<Duration>) {
-        if self.status.health == Health::Offline {
+    fn succeeded(&mut self) {
+        if self.is_offline() {
             tracing::info!("{} is back online", self.describe());
         }
-        if let Some(at) = rewritten_at {
-            self.refresh_at = self.driver.spec().refresh.map(|interval| at + interval);
-        }
         self.status.health = Health::Online;
-        self.status.latched = number;
-        self.is_behind = false;
-        self.back_off = Duration::ZERO;
+        self.status.latched = self.wanted.map_or(self.status.latched, |(_, number)| number);
+        (self.is_behind, self.is_retrying, self.back_off) = (false, false, Duration::ZERO);
     }
 
-    fn failed(&mut self, fault: &Fault, began: Duration, now: Duration) {
-        let reason = self.note_error(fault);
-        if self.status.health != Health::Offline {
-            tracing::warn!("{} is offline: {reason}", self.describe());
+    fn failed(&mut self, fault: Fault, began: Duration, now: Duration) -> Fault {
+        self.start_over();
+        let reason = self.explain(&fault);
+        // One lost ACK on a shared bus is no reason to call a chip offline.
+        if std::mem::replace(&mut self.is_retrying, true) {
+            if !self.is_offline() {
+                tracing::warn!("{} is offline: {reason}", self.describe());
+            }
+            self.status.health = Health::Offline;
+            // An attempt that ran into a timeout held up the whole bus, so the next one waits longer.
+            self.back_off =
+                (self.back_off * 2).max((now - began) * 8).clamp(FIRST_BACK_OFF, LONGEST_BACK_OFF);
+            self.not_before = now + self.back_off;
         }
-        self.status.health = Health::Offline;
-        // An attempt that ran into a timeout held up the whole bus, so the next one waits longer.
-        self.back_off =
-            (self.back_off * 2).max((now - began) * 8).clamp(FIRST_BACK_OFF, LONGEST_BACK_OFF);
-        self.not_before = now + self.back_off;
+        self.status.errors += 1;
+        self.status.last_error = Some(reason.into());
+        fault
     }
 
-    fn note_error(&mut self, fault: &Fault) -> Arc<str> {
-        let spec = self.driver.spec();
-        let may_be_scroll_phat =
-            spec.model.drives_matrices() && spec.mode == MatrixMode::Rows5Columns11;
+    fn explain(&self, fault: &Fault) -> String {
+        let may_be_scroll_phat = self.spec().fitting.mode == MatrixMode::Rows5Columns11;
         let hint = match fault {
             Fault::NoAnswer(_) if may_be_scroll_phat => {
                 " (a Scroll pHAT HD is another chip, at 0x74, which lumend does not drive)"
             }
             _ => "",
         };
-        self.status.errors += 1;
-        self.status.last_error.insert(format!("{fault}{hint}").into()).clone()
+        format!("{fault}{hint}")
     }
 
     fn describe(&self) -> String {
-        let ChipSpec { name, model, bus, address, .. } = self.driver.spec();
+        let ChipSpec { name, model, bus, address, .. } = self.spec();
         format!("chip {name} ({} at {address:#04x} on {bus})", model.name)
     }
 }

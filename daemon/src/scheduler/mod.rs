@@ -1,40 +1,56 @@
-//! The frame scheduler: decides when to render, and hands the frames to one worker for each bus.
+//! The frame scheduler: decides when to render, and hands the frames to one loop for each bus.
 
+mod bus_loop;
 mod hardware;
+mod ledger;
 mod link;
+mod mailbox;
 mod pace;
+mod quiet;
 mod sdb;
-mod worker;
+mod status;
+mod writer;
 
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub use self::bus_loop::{Alarm, BusLoop};
 pub use self::hardware::Hardware;
-pub use self::link::{Health, Link, Status};
+use self::ledger::Ledger;
+use self::link::Link;
+use self::mailbox::{Mailbox, Order, Post};
 use self::pace::Pace;
-use self::worker::{Post, Worker};
-use crate::chip::{ChipSpec, Frame, OnExit};
+pub use self::status::{FrameNumber, Health, Status};
+use self::writer::Writer;
+use crate::chip::{ChipSpec, Frame};
 use crate::clock::{Clock, millis};
 use crate::engine::{Engine, Field, Rendered, Scope, Subject};
+use crate::i2c::Bus;
 
-/// Counts renders. A chip that has latched frame n shows all that was accepted before it.
-pub type FrameNumber = u64;
-
-/// Called from a worker's thread when there is news for [`Scheduler::collect_reports`].
-pub type Alarm = Arc<dyn Fn() + Send + Sync>;
+/// Sets a bus's loop going: [`BusLoop::spawn`], unless the caller wants to turn it by hand.
+pub type Launch = Box<dyn FnMut(BusLoop) -> io::Result<()>>;
 
 pub struct Scheduler {
     pub hardware: Hardware,
     clock: Clock,
     alarm: Alarm,
+    launch: Launch,
     pace: Pace,
+    ledger: Ledger,
     workers: Vec<Worker>,
     /// In the order of the engine's chips.
     routes: Vec<Route>,
     routes_made: u64,
     rendered: Vec<Rendered>,
     last_frame: FrameNumber,
+}
+
+/// The near end of one bus's loop.
+struct Worker {
+    bus: Bus,
+    mailbox: Arc<Mailbox>,
+    last_post: Duration,
 }
 
 /// The way to one chip.
@@ -58,13 +74,15 @@ pub enum Delivery {
 }
 
 impl Scheduler {
-    pub fn new(hardware: Hardware, clock: Clock, alarm: Alarm) -> Self {
+    pub fn new(hardware: Hardware, clock: Clock, alarm: Alarm, launch: Launch) -> Self {
         let (workers, routes, rendered) = Default::default();
         Self {
             hardware,
             clock,
             alarm,
+            launch,
             pace: Pace::default(),
+            ledger: Ledger::default(),
             workers,
             routes,
             routes_made: 0,
@@ -75,49 +93,54 @@ impl Scheduler {
 
     /// Takes on these chips. Those that it has already carry on undisturbed.
     pub fn configure(&mut self, chips: &[ChipSpec], frame_rate: u32) -> io::Result<()> {
-        for chip in chips {
-            if self.worker_for(chip).is_none() {
-                self.workers.push(Worker::spawn(
-                    chip.bus.clone(),
-                    self.clock.clone(),
-                    self.alarm.clone(),
-                )?);
-            }
-        }
+        let workers = chips.iter().map(|chip| self.worker_for(&chip.bus));
+        let workers = workers.collect::<io::Result<Vec<_>>>()?;
         self.pace.set_rate(frame_rate);
         let mut old = std::mem::take(&mut self.routes);
-        let mut arrivals = Vec::new();
-        for spec in chips {
-            if let Some(kept) = old.iter().position(|route| route.spec == *spec) {
-                self.routes.push(old.swap_remove(kept));
-                continue;
-            }
-            self.routes_made += 1;
-            let (id, worker) = (self.routes_made, self.worker_for(spec).unwrap_or_default());
-            arrivals.push((worker, id, self.hardware.connect(spec)));
-            self.routes.push(Route {
-                spec: spec.clone(),
-                id,
-                worker,
-                posted: None,
-                owed: 0,
-                reported: Status::default(),
-            });
+        let mut orders = Vec::new();
+        for (spec, worker) in chips.iter().zip(workers) {
+            let found = old.iter().position(|route| route.spec.is_in_place_of(spec));
+            let route = match found.map(|found| old.swap_remove(found)) {
+                Some(route) if route.spec == *spec => route,
+                // Its link carries on, since only that knows which limits the chip now has.
+                Some(route) => {
+                    let order =
+                        Order::Reconfigure(spec.clone().into(), self.hardware.connect(spec));
+                    orders.push((worker, route.id, order));
+                    Route { spec: spec.clone(), posted: None, ..route }
+                }
+                None => {
+                    self.routes_made += 1;
+                    let (id, reported) = (self.routes_made, Status::default());
+                    let writer = Writer::new(
+                        spec.clone(),
+                        self.hardware.connect(spec),
+                        self.ledger.account(id),
+                    );
+                    orders.push((worker, id, Order::Add(Link::new(writer).into())));
+                    Route { spec: spec.clone(), id, worker, posted: None, owed: 0, reported }
+                }
+            };
+            self.routes.push(route);
         }
-        for Route { spec, id, worker, .. } in old {
-            // A chip that was only reconfigured must not go dark in between.
-            let has_heir =
-                chips.iter().any(|chip| (&chip.bus, chip.address) == (&spec.bus, spec.address));
-            self.workers[worker].remove(id, if has_heir { OnExit::Keep } else { spec.on_exit });
-        }
-        for (worker, id, link) in arrivals {
-            self.workers[worker].add(id, link);
+        self.hardware.wire_cascades(chips);
+        self.ledger.describe(self.routes.iter().map(|route| (route.id, &route.spec)));
+        let removals =
+            old.iter().map(|route| (route.worker, route.id, Order::Remove(route.spec.on_exit)));
+        for (worker, id, order) in removals.chain(orders) {
+            self.workers[worker].mailbox.order(id, order);
         }
         Ok(())
     }
 
-    fn worker_for(&self, chip: &ChipSpec) -> Option<usize> {
-        self.workers.iter().position(|worker| worker.bus == chip.bus)
+    fn worker_for(&mut self, bus: &Bus) -> io::Result<usize> {
+        if let Some(found) = self.workers.iter().position(|worker| worker.bus == *bus) {
+            return Ok(found);
+        }
+        let mailbox = Arc::<Mailbox>::default();
+        (self.launch)(BusLoop::new(mailbox.clone(), self.clock.clone(), self.alarm.clone()))?;
+        self.workers.push(Worker { bus: bus.clone(), mailbox, last_post: Duration::ZERO });
+        Ok(self.workers.len() - 1)
     }
 
     /// When [`Self::tick`] next has work. `None` means that no timer is needed.
@@ -178,7 +201,11 @@ impl Scheduler {
                     Post { frame: r.frame, number, needs_reset: r.needs_reset },
                 )
             };
-            worker.post(on_this_bus.map(post), now);
+            let mut posts = on_this_bus.map(post).peekable();
+            if posts.peek().is_some() {
+                worker.last_post = now;
+                worker.mailbox.post(posts);
+            }
         }
     }
 
@@ -196,7 +223,7 @@ impl Scheduler {
             }
             let route = &self.routes[chip];
             let has_latched = |status: &Status| status.latched >= route.owed.min(frame);
-            match self.workers[route.worker].watch(route.id, has_latched) {
+            match self.workers[route.worker].mailbox.watch(route.id, has_latched) {
                 status if has_latched(&status) => {}
                 status if status.health == Health::Offline => return Delivery::Offline(chip),
                 _ => delivery = Delivery::Waiting(chip),
@@ -207,37 +234,50 @@ impl Scheduler {
 
     pub fn status(&self, chip: usize) -> Status {
         let route = &self.routes[chip];
-        self.workers[route.worker].watch(route.id, |_| true)
+        self.workers[route.worker].mailbox.watch(route.id, |_| true)
     }
 
-    /// Notes in the engine's journal each chip whose health has changed, and says whether any has.
+    /// Tells the engine what has become of the chips. Says whether the health of any has changed.
     pub fn collect_reports(&mut self, engine: &mut Engine) -> bool {
         let mut any = false;
         for chip in 0..self.routes.len() {
             let status = self.status(chip);
-            if status.is_news_since(&self.routes[chip].reported) {
+            let before = std::mem::replace(&mut self.routes[chip].reported, status.clone());
+            if !status.has_health_of(&before) {
                 engine.journal.note(Subject::Chip(chip), Field::Health.into());
-                self.routes[chip].reported = status;
                 any = true;
+            }
+            engine.set_offline(chip, status.health == Health::Offline);
+            if let Some(start) = status.breath_start.filter(|&new| Some(new) != before.breath_start)
+            {
+                engine.breaths_started(chip, start);
+            }
+            // Chips on other buses may share the line, and must be written again too.
+            if status.sdb_rises != before.sdb_rises {
+                self.workers.iter().for_each(|worker| worker.mailbox.send(|_| ()));
             }
         }
         any
     }
 
-    /// Has every chip rewritten in full, as after a loss of power.
-    pub fn rewrite_all(&self) {
-        self.workers.iter().for_each(Worker::rewrite_all);
+    /// Shuts every chip down, or wakes them and rewrites them in full, as after a loss of power.
+    pub fn set_suspended(&mut self, engine: &mut Engine, is_suspended: bool) {
+        engine.set_suspended(is_suspended);
+        for worker in self.workers.iter().filter(|_| !is_suspended) {
+            worker.mailbox.send(|mail| mail.needs_rewrite = true);
+        }
+        self.flush(engine);
     }
 
     /// Honours each chip's `on-exit`. A bus that hangs is left behind after `patience`.
     pub fn stop(&mut self, patience: Duration) {
         for route in self.routes.drain(..) {
-            self.workers[route.worker].remove(route.id, route.spec.on_exit);
+            self.workers[route.worker].mailbox.order(route.id, Order::Remove(route.spec.on_exit));
         }
-        self.workers.iter().for_each(Worker::ask_to_stop);
+        self.workers.iter().for_each(|worker| worker.mailbox.send(|mail| mail.should_stop = true));
         let deadline = Instant::now() + patience;
         for worker in self.workers.drain(..) {
-            if !worker.has_stopped_by(deadline) {
+            if !worker.mailbox.has_stopped_by(deadline) {
                 tracing::warn!(
                     "bus {} does not respond; its LEDs may stay as they are",
                     worker.bus

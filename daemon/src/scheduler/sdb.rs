@@ -7,21 +7,25 @@ use std::sync::{Arc, Mutex};
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::i2c::Fault;
+use super::quiet::Traffic;
 use crate::i2c::gpio::OutputLine;
+use crate::i2c::{Bus, Fault};
 use crate::lock::lock;
 
-/// The rising edge resets the chips' I2C front ends, so the bus must be quiet around it.
+/// The rising edge resets the chips' I2C front ends, so their buses must be quiet around it.
 const QUIET: Duration = Duration::from_micros(10);
 /// How long chips wait for one that is on a bus that hangs.
 const PATIENCE: Duration = Duration::from_millis(250);
+
+/// A chip's bus and address.
+type Place = (Bus, u8);
 
 pub struct SdbPin {
     line: Box<dyn OutputLine>,
     /// `None` until the line is ours.
     is_high: Option<bool>,
-    stances: BTreeMap<u64, Stance>,
-    shares_made: u64,
+    rises: u64,
+    stances: BTreeMap<Place, (Stance, Traffic)>,
     first_asked: Option<Duration>,
 }
 
@@ -29,18 +33,13 @@ pub struct SdbPin {
 enum Stance {
     Unprepared,
     Indifferent,
-    WantsHigh,
+    NeedsHigh,
 }
 
 impl SdbPin {
     pub fn new(line: Box<dyn OutputLine>) -> Arc<Mutex<Self>> {
-        Arc::new(Mutex::new(Self {
-            line,
-            is_high: None,
-            stances: BTreeMap::new(),
-            shares_made: 0,
-            first_asked: None,
-        }))
+        let stances = BTreeMap::new();
+        Arc::new(Mutex::new(Self { line, is_high: None, rises: 0, stances, first_asked: None }))
     }
 
     fn level(&mut self) -> Result<bool, Fault> {
@@ -50,66 +49,83 @@ impl SdbPin {
 
     fn set(&mut self, high: bool) -> Result<(), Fault> {
         self.is_high = None;
+        // A write that fails may have moved the line all the same.
+        self.rises += u64::from(high);
         self.line.set(high)?;
         self.is_high = Some(high);
         self.first_asked = None;
         Ok(())
     }
+
+    fn has(&self, stance: Stance) -> bool {
+        self.stances.values().any(|other| other.0 == stance)
+    }
 }
 
-/// One chip's say in a pin.
+/// One chip's say in a pin. It outlasts this handle, as a chip that is kept lit outlasts its link.
 pub struct SdbShare {
     pin: Arc<Mutex<SdbPin>>,
-    id: u64,
+    place: Place,
 }
 
 impl SdbShare {
-    pub fn new(pin: Arc<Mutex<SdbPin>>) -> Self {
-        let mut locked = lock(&pin);
-        locked.shares_made += 1;
-        let id = locked.shares_made;
-        locked.stances.insert(id, Stance::Unprepared);
-        drop(locked);
-        Self { pin, id }
+    pub fn new(pin: Arc<Mutex<SdbPin>>, place: Place, traffic: Traffic) -> Self {
+        lock(&pin).stances.entry(place.clone()).or_insert((Stance::Unprepared, traffic));
+        Self { pin, place }
+    }
+
+    pub fn is_on_pin_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.pin, &other.pin)
     }
 
     pub fn is_high(&self) -> Result<bool, Fault> {
         lock(&self.pin).level()
     }
 
+    /// How often the line has risen.
+    pub fn rises(&self) -> u64 {
+        lock(&self.pin).rises
+    }
+
     /// For a chip that is ready for the edge. Says whether the line is high now.
     pub fn ask_to_rise(&self, now: Duration) -> Result<bool, Fault> {
+        self.hold();
         let mut pin = lock(&self.pin);
-        pin.stances.insert(self.id, Stance::WantsHigh);
         if pin.level()? {
             return Ok(true);
         }
         let has_waited = now >= *pin.first_asked.get_or_insert(now) + PATIENCE;
-        if !has_waited && pin.stances.values().any(|&stance| stance == Stance::Unprepared) {
+        if !has_waited && pin.has(Stance::Unprepared) {
             return Ok(false);
         }
+        let _silences: Vec<_> = pin.stances.values().map(|(_, bus)| bus.silence()).collect();
         sleep(QUIET);
         pin.set(true)?;
         sleep(QUIET);
         Ok(true)
     }
 
-    /// For a chip that is shut down.
+    /// For a chip that needs the line no longer.
     pub fn let_fall(&self) -> Result<(), Fault> {
         self.abstain();
         let mut pin = lock(&self.pin);
-        let is_unneeded = pin.stances.values().all(|&stance| stance == Stance::Indifferent);
-        if is_unneeded && pin.is_high == Some(true) { pin.set(false) } else { Ok(()) }
+        let is_needed = pin.has(Stance::NeedsHigh) || pin.has(Stance::Unprepared);
+        if !is_needed && pin.is_high == Some(true) { pin.set(false) } else { Ok(()) }
     }
 
-    /// For a chip that cannot be reached: the others need not wait for it.
+    /// The others need neither wait for this chip, nor keep the line up for it.
     pub fn abstain(&self) {
-        lock(&self.pin).stances.insert(self.id, Stance::Indifferent);
+        self.take(Stance::Indifferent);
     }
-}
 
-impl Drop for SdbShare {
-    fn drop(&mut self) {
-        lock(&self.pin).stances.remove(&self.id);
+    /// The others need not wait for this chip, but must not let the line fall.
+    pub fn hold(&self) {
+        self.take(Stance::NeedsHigh);
+    }
+
+    fn take(&self, stance: Stance) {
+        if let Some(entry) = lock(&self.pin).stances.get_mut(&self.place) {
+            entry.0 = stance;
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use nix::errno::Errno;
 
-use super::SimChip;
+use super::chip::SimChip;
 use crate::i2c::{Adapter, Fault, Port};
 use crate::lock::lock;
 

@@ -1,12 +1,18 @@
 //! A simulated IS31FL3196 or 3196A. The datasheet does not give the shape of a ramp; here it is
 //! straight. No audio is simulated, so audio mode shows the plain levels.
 
-use super::{Device, Glow, Led, Mark, NO_SUCH_REGISTER, within};
+use super::device::{Device, Glow, Inputs, Led, Mark, NO_SUCH_REGISTER, within};
 use crate::clock::Millis;
 
 const TAU: Millis = 260;
 
-pub struct Fl3196 {
+pub fn build(model: &str) -> Option<Box<dyn Device>> {
+    matches!(model, "is31fl3196" | "is31fl3196a")
+        .then(|| Box::new(Fl3196::new(model.ends_with('a'))) as _)
+}
+
+struct Fl3196 {
+    is_a_model: bool,
     written: [u8; 0x23],
     /// As of the last write to 10h.
     data: [u8; 0x23],
@@ -65,10 +71,10 @@ impl Cycle {
 }
 
 impl Fl3196 {
-    pub fn new() -> Self {
+    fn new(is_a_model: bool) -> Self {
         let mut written = [0; 0x23];
         written[0x01] = 0b0111_0111;
-        Self { written, data: written, times: written, started: None }
+        Self { is_a_model, written, data: written, times: written, started: None }
     }
 
     /// The cycle of the channel counted from 0, if it is in one-shot mode and may breathe.
@@ -89,11 +95,16 @@ impl Fl3196 {
         bit(0x03, 4).then_some(Cycle { t, stop })
     }
 
-    fn envelope(&self, channel: usize, now: Millis) -> f64 {
+    fn is_slave(&self) -> bool {
+        self.written[0x04] & 0x80 != 0
+    }
+
+    fn envelope(&self, channel: usize, Inputs { now, is_clocked }: Inputs) -> f64 {
         let Some(cycle) = self.cycle(channel) else {
             return 1.0;
         };
-        match self.started.map_or(Phase::Dark, |started| cycle.phase(now.saturating_sub(started))) {
+        let started = self.started.filter(|_| is_clocked || !self.is_slave());
+        match started.map_or(Phase::Dark, |started| cycle.phase(now.saturating_sub(started))) {
             Phase::Dark => 0.0,
             Phase::Rising(part) => part,
             Phase::Holding => 1.0,
@@ -111,7 +122,7 @@ impl Device for Fl3196 {
             0x04 | 0x1a | 0x1b => 0b1111_0111,
             0x05 => 0b0011_0011,
             0x06 if value & 0b111 > 5 => return Err("there is no such channel to mark"),
-            0x06 if value & 0x10 != 0 && self.written[0x04] & 0x80 != 0 => {
+            0x06 if value & 0x10 != 0 && self.is_slave() => {
                 return Err("a slave has no breathing mark");
             }
             0x06 => 0b0001_0111,
@@ -134,7 +145,7 @@ impl Device for Fl3196 {
         Ok(())
     }
 
-    fn glow(&self, led: Led, now: Millis) -> Glow {
+    fn glow(&self, led: Led, inputs: Inputs) -> Glow {
         match led {
             Led::Out(n @ 1..=6) if self.written[0x00] == 1 => {
                 let channel = usize::from(n - 1);
@@ -142,7 +153,7 @@ impl Device for Fl3196 {
                 let peak = f64::from(self.data[0x07 + channel] * enabled) / 255.0;
                 let code = u32::from(self.written[0x04] >> 4 & 0b111);
                 Glow {
-                    level: peak * self.envelope(channel, now),
+                    level: peak * self.envelope(channel, inputs),
                     milliamps: Some(if code < 4 { 20 - 5 * code } else { 60 - 5 * code }),
                 }
             }
@@ -150,8 +161,21 @@ impl Device for Fl3196 {
         }
     }
 
+    fn leds(&self) -> Vec<Led> {
+        (1..=6).map(Led::Out).collect()
+    }
+
+    fn listens_in_hardware_shutdown(&self) -> bool {
+        self.is_a_model
+    }
+
+    /// The mark takes the clock's pin.
+    fn gives_clock(&self) -> bool {
+        self.written[0x00] == 1 && !self.is_slave() && self.written[0x06] & 0x10 == 0
+    }
+
     fn power_on(&mut self) {
-        *self = Self::new();
+        *self = Self::new(self.is_a_model);
     }
 
     fn hardware_shutdown(&mut self) {

@@ -1,9 +1,20 @@
 //! A simulated IS31FL3235, 3235A, 3236 or 3236A.
 
-use super::{Device, Glow, Led, NO_SUCH_REGISTER, within};
+use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
 use crate::clock::Millis;
 
-pub struct Fl323x {
+pub fn build(model: &str) -> Option<Box<dyn Device>> {
+    let (outputs, has_frequency) = match model {
+        "is31fl3235" => (28, false),
+        "is31fl3235a" => (28, true),
+        "is31fl3236" => (36, false),
+        "is31fl3236a" => (36, true),
+        _ => return None,
+    };
+    Some(Box::new(Fl323x::new(outputs, has_frequency)))
+}
+
+struct Fl323x {
     outputs: u8,
     has_frequency: bool,
     written: [u8; 0x4c],
@@ -11,7 +22,7 @@ pub struct Fl323x {
 }
 
 impl Fl323x {
-    pub fn new(outputs: u8, has_frequency: bool) -> Self {
+    fn new(outputs: u8, has_frequency: bool) -> Self {
         Self { outputs, has_frequency, written: [0; 0x4c], latched: [0; 0x4c] }
     }
 
@@ -37,7 +48,7 @@ impl Device for Fl323x {
         Ok(())
     }
 
-    fn glow(&self, led: Led, _now: Millis) -> Glow {
+    fn glow(&self, led: Led, _: Inputs) -> Glow {
         let running = self.written[0x00] == 1 && self.written[0x4a] == 0;
         match led {
             Led::Out(n) if running && (1..=self.outputs).contains(&n) => {
@@ -49,6 +60,14 @@ impl Device for Fl323x {
             }
             _ => Glow::default(),
         }
+    }
+
+    fn leds(&self) -> Vec<Led> {
+        (1..=self.outputs).map(Led::Out).collect()
+    }
+
+    fn listens_in_hardware_shutdown(&self) -> bool {
+        self.outputs == 36 && self.has_frequency
     }
 
     fn power_on(&mut self) {

@@ -1,15 +1,19 @@
-//! A simulated IS31FL3730.
+//! A simulated IS31FL3730. With audio on, the signal is as loud as can be.
 
-use super::{Device, Glow, Led, NO_SUCH_REGISTER, within};
+use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
 use crate::clock::Millis;
 
-pub struct Fl3730 {
+pub fn build(model: &str) -> Option<Box<dyn Device>> {
+    (model == "is31fl3730").then(|| Box::new(Fl3730::new()) as _)
+}
+
+struct Fl3730 {
     written: [u8; 0x1a],
     latched: [u8; 0x1a],
 }
 
 impl Fl3730 {
-    pub fn new() -> Self {
+    fn new() -> Self {
         let mut written = [0; 0x1a];
         written[0x19] = 0x80;
         Self { written, latched: [0; 0x1a] }
@@ -50,20 +54,43 @@ impl Device for Fl3730 {
         Ok(())
     }
 
-    fn glow(&self, led: Led, _now: Millis) -> Glow {
+    fn glow(&self, led: Led, _: Inputs) -> Glow {
         match led {
             Led::Dot { matrix, column, row }
                 if !self.is_shut_down() && self.scans(matrix, column, row) =>
             {
                 let register = if matrix == 1 { column } else { 0x0d + column };
                 let lit = self.latched[usize::from(register)] >> (row - 1) & 1;
-                let code = u32::from(self.written[0x0d] & 0x0f);
+                let has_audio = self.written[0x00] & 0b100 != 0;
+                let code = if has_audio { 7 } else { u32::from(self.written[0x0d] & 0x0f) };
                 Glow {
                     level: f64::from(lit) * f64::from(self.written[0x19].min(0x80)) / 128.0,
                     milliamps: Some(if code < 8 { 40 + 5 * code } else { 5 * (code - 7) }),
                 }
             }
             _ => Glow::default(),
+        }
+    }
+
+    fn leds(&self) -> Vec<Led> {
+        let mut leds = Vec::new();
+        for (matrix, base) in [(1, 0x00), (2, 0x0d)] {
+            for column in 1..=11 {
+                let bits = self.latched[usize::from(base + column)];
+                let rows = (1..=8).filter(|row| bits >> (row - 1) & 1 == 1);
+                leds.extend(rows.map(|row| Led::Dot { matrix, column, row }));
+            }
+        }
+        leds
+    }
+
+    /// Matrix 1 is scanned by columns, and matrix 2 by rows.
+    fn scan_share(&self) -> f64 {
+        let extra_columns = f64::from(self.written[0x00] & 0b11);
+        1.0 / match self.written[0x00] >> 3 & 0b11 {
+            0b00 => 8.0 + extra_columns,
+            0b01 => 8.0 - extra_columns,
+            _ => 16.0,
         }
     }
 

@@ -1,13 +1,12 @@
 //! Handing a breath to a 3196, and taking it back.
 
-use std::sync::{Arc, Mutex};
-
 use lumend::chip::Setting;
+use lumend::engine::Caller;
 use lumend::light::Patch;
 use lumend::sim::Led;
 use lumend_client::ErrorKind;
 
-use crate::rig::{Rig, brightness, chip, effect};
+use crate::rig::{Rig, brightness, chip, effect, lost_ack};
 
 fn rgb() -> Rig {
     Rig::new(&chip(
@@ -28,7 +27,9 @@ fn an_offloaded_breath_leaves_the_bus_quiet() {
     );
     assert_eq!(
         rig.wire(),
-        "07 ff | 08 80 | 12 01 | 1a a2 | 1d 04 | 1e 04 | 1f 04 | 03 10 | 26 00 | 10 00"
+        "04 00 | 00 01 | 06 00 | 11 00 | 12 01 | 13 00 | 14 00 | 15 00 | 16 00 | 1a a2 | 1b 00 | \
+         1d 04 | 1e 04 | 1f 04 | 20 00 | 21 00 | 22 00 | 03 10 | \
+         01 77 | 07 ff | 08 80 | 09 00 | 0a 00 | 0b 00 | 0c 00 | 10 00 | 05 00 | 26 00"
     );
     assert_eq!((rig.light("rgb").is_offloaded(), rig.engine.next_due()), (true, None));
     for (wait, levels) in [(1040, [255, 96, 0]), (260, [255, 128, 0]), (2340, [0, 16, 0])] {
@@ -65,16 +66,11 @@ fn auto_offloads_within_ten_percent_only() {
 #[test]
 fn software_takes_over_while_a_neighbor_disagrees_and_the_peak_never_flashes() {
     let mut rig = rgb();
-    let brightest = Arc::new(Mutex::new(0.0f64));
-    let seen = brightest.clone();
-    rig.sim(0).observe(move |chip, _| {
-        let mut seen = seen.lock().unwrap();
-        *seen = seen.max(chip.glow(Led::Out(4)).level);
-    });
+    let brightest = rig.peak(0, Led::Out(4), |glow| glow.level);
     rig.set("c_4", effect("breathe"));
     for (neighbor, is_offloaded) in [
         (brightness(9), false),
-        (brightness(0), true),
+        (brightness(0), false),
         (effect("breathe rise=520 fall=520"), false),
         (effect("breathe off=520"), true),
     ] {
@@ -82,7 +78,23 @@ fn software_takes_over_while_a_neighbor_disagrees_and_the_peak_never_flashes() {
         rig.set("c_5", neighbor);
         assert_eq!(rig.light("c_4").is_offloaded(), is_offloaded);
     }
-    assert!((0.01..0.25).contains(&*brightest.lock().unwrap()));
+    assert!((0.01..=400.0 / 1040.0).contains(&brightest()), "no higher than a ramp has come");
+}
+
+#[test]
+fn the_chip_takes_a_breath_back_between_two_cycles() {
+    let mut rig = rgb();
+    rig.set("c_4", effect("breathe off=520"));
+    for level in [9, 0] {
+        rig.run_for(300);
+        rig.set("c_5", brightness(level));
+    }
+    rig.run_for(1990);
+    assert!(!rig.light("c_4").is_offloaded());
+    rig.wait(10);
+    assert!(rig.light("c_4").is_offloaded());
+    rig.wait(1040);
+    assert_eq!((rig.shown("c_4"), rig.engine.next_due()), (vec![255], None));
 }
 
 #[test]
@@ -93,7 +105,10 @@ fn the_other_group_is_no_obstacle_and_its_end_restarts_nothing() {
     assert!(rig.light("rgb").is_offloaded() && rig.light("c_4").is_offloaded());
     rig.sent();
     rig.wait(520);
-    assert_eq!((rig.wire(), rig.shown("rgb")), ("0a 00 | 10 00 | 03 10".into(), vec![128; 3]));
+    assert_eq!(
+        (rig.wire(), rig.shown("rgb")),
+        ("0a 00 | 10 00 | 03 10 | 05 00".into(), vec![128; 3])
+    );
 }
 
 #[test]
@@ -123,9 +138,86 @@ fn breathing_restarts_after_a_shutdown_but_not_on_a_refresh() {
     rig.wait(300);
     rig.sent();
     rig.set_chip(Setting::Enabled(true));
-    assert_eq!(rig.wire(), "00 01 | 26 00");
+    let waking = rig.wire();
+    assert!(
+        waking.contains("03 10 | 00 01") && waking.ends_with("10 00 | 05 00 | 26 00"),
+        "{waking}"
+    );
     rig.wait(5 * 2080 + 1040);
     let refresh = rig.wire();
     assert!(refresh.contains("01 77") && !refresh.contains("26 00"), "{refresh}");
     assert_eq!(rig.shown("rgb"), [255; 3]);
+}
+
+#[test]
+fn a_breath_that_is_set_after_a_silent_power_loss_lights() {
+    for was_breathing in [false, true] {
+        let mut rig = rgb();
+        rig.set("rgb", if was_breathing { effect("breathe") } else { brightness(255) });
+        rig.sim(0).power_cycle();
+        rig.set("rgb", effect("breathe"));
+        rig.wait(1040);
+        assert_eq!(rig.shown("rgb"), [255; 3]);
+    }
+}
+
+#[test]
+fn a_breath_that_fell_to_software_restarts_nothing() {
+    let mood = "[led.mood]\noutputs = \"c:4-6\"\ncolors = [\"red\", \"green\", \"blue\"]";
+    for by_claim in [false, true] {
+        let mut rig = Rig::new(&chip("3196a", mood));
+        rig.set("c_1", effect("breathe until=off"));
+        rig.set("mood", effect("breathe delay=0,1040,2080 off=1040"));
+        rig.sent();
+        let blue = rig.peak(0, Led::Out(6), |glow| glow.level);
+        for _ in 0..8 {
+            if by_claim {
+                let (owner, over) = (Caller { name: ":1.1".into(), uid: 0 }, brightness(9));
+                rig.engine.claim(owner, rig.patches([("c_1", over)]), 0, 250, rig.now()).unwrap();
+            } else {
+                rig.set("c_2", brightness(9));
+            }
+            rig.run_for(250);
+            rig.set("c_2", brightness(0));
+            rig.run_for(250);
+        }
+        assert!(!rig.wire().contains("26 00") && blue() > 0.8);
+        assert!(rig.light("mood").is_offloaded() && rig.light("c_1").base().effect.is_none());
+    }
+}
+
+#[test]
+fn an_old_peak_never_flashes_wherever_an_ack_is_lost() {
+    for (breath, lost) in (0..30).flat_map(|n| [("breathe", n), ("breathe until=off", n)]) {
+        let mut rig = rgb();
+        rig.try_apply([("rgb", effect("breathe")), ("c_4", effect(breath))]).unwrap();
+        rig.wait(100);
+        let peak = rig.peak(0, Led::Out(4), |glow| glow.level);
+        rig.sim(0).set_trouble(lost_ack(lost));
+        rig.set("c_4", brightness(0));
+        assert!(peak() < 0.1, "{breath}, {lost}: {}", peak());
+    }
+}
+
+#[test]
+fn a_finite_breath_that_the_chip_starts_again_is_seen_to_its_end() {
+    let upsets: [fn(&mut Rig); 3] = [
+        |rig| {
+            rig.sim(0).set_trouble(lost_ack(0));
+            rig.set("c_4", brightness(1));
+        },
+        |rig| rig.engine.reset_chip(0),
+        |rig| [false, true].into_iter().for_each(|on| rig.set_chip(Setting::Enabled(on))),
+    ];
+    for upset in upsets {
+        let mut rig = rgb();
+        rig.set("rgb", effect("breathe until=off"));
+        rig.run_for(1040);
+        upset(&mut rig);
+        rig.step();
+        rig.run_for(1560);
+        assert_eq!(rig.shown("rgb"), [128; 3]);
+        rig.run_for(520);
+        assert!(rig.light("rgb").base().effect.is_none());
+    }
 }

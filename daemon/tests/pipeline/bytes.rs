@@ -1,6 +1,6 @@
 //! Exact bytes, with every register number taken afresh from the datasheets.
 
-use lumend::chip::{OnExit, Setting};
+use lumend::chip::Setting;
 use lumend::light::Patch;
 use proptest::prelude::*;
 
@@ -33,25 +33,21 @@ fn a_323x_is_filled_and_latched_before_it_is_woken() {
 
 #[test]
 fn a_3196_starts_one_register_at_a_time() {
-    let zeros = |registers: std::ops::RangeInclusive<u8>| {
-        registers.map(|r| format!("{r:02x} 00 | ")).collect::<String>()
-    };
-    let (pwm, t0, t1, t4) =
-        (zeros(0x07..=0x0c), zeros(0x11..=0x16), zeros(0x1a..=0x1b), zeros(0x1d..=0x22));
+    let pwm = (0x07..=0x0c).map(|register| format!("{register:02x} 00 | ")).collect::<String>();
     for model in ["3196", "3196a"] {
         assert_eq!(
             start_up(&chip(model, "")),
-            format!("04 00 | 06 00 | 01 77 | {pwm}{t0}{t1}{t4}05 00 | 10 00 | 03 00 | 00 01")
+            format!("04 00 | 01 77 | {pwm}10 00 | 03 00 | 00 01 | 06 00 | 01 77 | 10 00 | 05 00")
         );
     }
 }
 
 #[test]
-fn a_3730_gets_its_current_and_dimmer_before_any_data() {
+fn a_3730_gets_its_current_and_dimmer_before_any_picture() {
     let blank = times(11, "00");
     assert_eq!(
         start_up(&chip("3730", "")),
-        format!("0d 0b | 19 00 | 0e {blank} | 01 {blank} 00 | 00 00 | 19 80")
+        format!("0e {blank} | 01 {blank} 00 | 00 00 | 19 80 | 0d 0b")
     );
     let lit = chip(
         "3730",
@@ -85,7 +81,7 @@ fn one_channel_is_six_bytes_on_every_chip() {
 #[test]
 fn a_full_3236a_frame_is_two_messages_and_41_bytes() {
     let mut rig = Rig::new(&chip("3236a", ALL_36));
-    let before = rig.status(0).clone();
+    let before = rig.status(0);
     rig.set("all", brightness(7));
     assert_eq!(rig.wire(), format!("01 {} | 25 00", times(36, "07")));
     assert_eq!((rig.status(0).bytes - before.bytes, rig.status(0).frames - before.frames), (41, 1));
@@ -98,10 +94,7 @@ fn no_change_is_no_bytes_and_no_timer() {
     rig.sent();
     rig.set("c_1", brightness(9));
     rig.wait(60_000);
-    assert_eq!(
-        (rig.wire(), rig.engine.next_due(), rig.links[0].due()),
-        (String::new(), None, None)
-    );
+    assert_eq!((rig.wire(), rig.engine.next_due(), rig.bus_due()), (String::new(), None, None));
 }
 
 #[test]
@@ -148,7 +141,7 @@ fn a_3730_burst_runs_on_into_the_update_only_where_that_is_shorter() {
     for (x, wire) in
         [(0, "01 02 | 0c 00"), (8, "09 02 | 0c 00"), (9, "0a 02 00 00"), (10, "0b 02 00")]
     {
-        let mut rig = Rig::new(&chip("3730", "mode = \"5x11\""));
+        let mut rig = Rig::new(&chip("3730", "mode = \"5x11\"\ncurrent = 40"));
         rig.set("c_1", only(x));
         assert_eq!(rig.wire(), wire);
     }
@@ -163,15 +156,15 @@ fn a_scroll_phat_frame_is_at_most_14_bytes() {
 }
 
 #[test]
-fn a_micro_dot_phat_scrolls_in_57_bytes_and_changes_a_digit_in_12() {
+fn a_micro_dot_phat_scrolls_in_60_bytes_and_changes_a_digit_in_15() {
     let mut rig = Rig::new("[board.b]\nmodel = \"micro-dot-phat\"\nbus = 1\nrefresh = \"off\"");
     for digit in 0..6 {
         rig.set("b", text("888888"));
         rig.sent();
         rig.set("b", text(&format!("{}1{}", "8".repeat(digit), "8".repeat(5 - digit))));
-        assert_eq!(rig.wire_bytes(), [10, 12][digit % 2]);
+        assert_eq!(rig.wire_bytes(), [11, 15][digit % 2]);
     }
-    assert_eq!(largest_scrolling_frame(&mut rig), 57);
+    assert_eq!(largest_scrolling_frame(&mut rig), 60);
 }
 
 fn largest_scrolling_frame(rig: &mut Rig) -> usize {
@@ -194,11 +187,15 @@ fn largest_scrolling_frame(rig: &mut Rig) -> usize {
 fn waking_restores_the_dimmer_before_the_data() {
     let mut rig = Rig::new(&chip("3730", ""));
     rig.set("c_1", Patch { brightness: Some(5), ..pixels(&[&[1][..], &[0; 63]].concat()) });
-    assert_eq!(rig.wire(), "19 05 | 01 01 | 0c 00");
+    assert_eq!(rig.wire(), "19 05 | 0d 0b | 01 01 | 0c 00");
     rig.set_chip(Setting::Enabled(false));
     assert_eq!(rig.wire(), "01 00 | 0c 00 | 00 80");
     rig.set_chip(Setting::Enabled(true));
-    assert_eq!(rig.wire(), "00 00 | 19 05 | 01 01 | 0c 00");
+    let blank = times(11, "00");
+    assert_eq!(
+        rig.wire(),
+        format!("0e {blank} | 01 {blank} 00 | 00 00 | 19 05 | 0d 0b | 01 01 | 0c 00")
+    );
 }
 
 #[test]
@@ -207,7 +204,7 @@ fn a_brighter_3730_picture_is_latched_before_the_dimmer_rises() {
     rig.set("c_1", brightness(5));
     rig.sent();
     rig.set("c_1", Patch { brightness: Some(100), ..pixels(&[&[1][..], &[0; 63]].concat()) });
-    assert_eq!(rig.wire(), "01 01 | 0c 00 | 19 64");
+    assert_eq!(rig.wire(), "0d 0b | 01 01 | 0c 00 | 19 64");
 }
 
 #[test]
@@ -218,18 +215,23 @@ fn reset_writes_the_reset_register_and_then_everything() {
         let mut rig = Rig::new(&chip(model, ""));
         rig.engine.reset_chip(0);
         rig.step();
-        assert_eq!(rig.wire(), format!("{reset} | {}", start_up(&chip(model, ""))));
+        let blank = times(11, "00");
+        let everything = match model {
+            "3730" => format!("00 00 | 19 80 | 0d 0b {blank} | 01 {blank} 00"),
+            _ => start_up(&chip(model, "")),
+        };
+        assert_eq!(rig.wire(), format!("{reset} | {everything}"));
     }
 }
 
 #[test]
 fn on_exit_leaves_a_chip_shut_down_or_untouched() {
     for (model, wire) in [("3236a", "00 00 | 01 00 | 25 00"), ("3196a", "00 00 | 07 00 | 10 00")] {
-        for (on_exit, wire) in [(OnExit::Off, wire), (OnExit::Keep, "")] {
-            let mut rig = Rig::new(&chip(model, ""));
+        for (on_exit, wire) in [("off", wire), ("keep", "")] {
+            let mut rig = Rig::new(&chip(model, &format!("on-exit = \"{on_exit}\"")));
             rig.set("c_1", brightness(9));
             rig.sent();
-            rig.restart(Some(on_exit));
+            rig.stop();
             assert_eq!(rig.wire(), wire);
         }
     }

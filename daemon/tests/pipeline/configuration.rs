@@ -109,6 +109,9 @@ fn a_mistake_gets_its_line_and_its_cure() {
             &format!("matrices = [1, 2]\n[matrix.m]\ntiles = [\n{{ source = \"c:1\" }},\n{tiles}]"),
         )
     };
+    let supply = |model: &str, chips: &str, budget: &str| {
+        chip(model, &format!("[supply.s]\nchips = {chips}\nmax-current = {budget}"))
+    };
     let cases: Vec<(String, usize, &[&str])> = vec![
         (at("0x78"), 4, &["8-bit", "did you mean 0x3c?"]),
         (at("0x60"), 4, &["cannot be at 0x60", "0x3c to 0x3f"]),
@@ -131,6 +134,18 @@ fn a_mistake_gets_its_line_and_its_cure() {
             9,
             &["\"c\"", "\"d\"", "both at 0x3c"],
         ),
+        (chip("3236a", "audio = true"), 5, &["no audio input"]),
+        (chip("3730", "audio = 1"), 5, &["true, false, or a table"]),
+        (
+            chip("3196a", "[led.l]\noutputs = \"c:1\"\ndimming = \"fine\""),
+            7,
+            &["needs current dividers"],
+        ),
+        (supply("3236a", "[\"c\"]", "400"), 6, &["add r-ext to [chip.c]"]),
+        (supply("3730", "[\"cc\"]", "400"), 6, &["did you mean \"c\""]),
+        (supply("3730", "[\"c\", \"c\"]", "400"), 6, &["on the supply \"s\" already"]),
+        (supply("3730", "[]", "400"), 6, &["the list is empty"]),
+        (supply("3730", "[\"c\"]", "0.5"), 7, &["7 mA with every LED off"]),
         ("[chip.c]\nbus = 1".into(), 1, &["model is missing"]),
         ("[chip]\nmodel = \"x\"".into(), 1, &["[chip.NAME]"]),
         ("\n[chip.c]\nmodel = is31fl3236a".into(), 3, &["model = is31fl3236a"]),

@@ -2,17 +2,12 @@
 
 use std::sync::{Arc, Mutex};
 
-use lumend::chip::{OnExit, Setting};
-use lumend::i2c::gpio::LineSpec;
-use lumend::light::Patch;
 use lumend::scheduler::Health;
 use lumend::sim::{Glow, Led, Trouble};
 use lumend_testbed::assert_contains;
 
-use crate::rig::{Rig, brightness, chip, pixels};
+use crate::rig::{ABSENT, CORNER, Rig, brightness, chip, pixels};
 
-const ABSENT: Trouble = Trouble { absent: true, cut_after: None, held_by_kernel: false };
-const CORNER: Led = Led::Dot { matrix: 1, column: 1, row: 1 };
 const ALL_36: &str = "[led.all]\noutputs = \"c:1-36\"\nbrightness = 10";
 
 /// A chip with one LED lit at a quarter, and that LED.
@@ -59,7 +54,7 @@ fn an_absent_chip_is_retried_ever_more_slowly_and_shows_its_state_when_it_comes(
     let mut waits = Vec::new();
     for level in 1..=9 {
         rig.set("c_1", brightness(level));
-        waits.push(rig.links[0].due().unwrap().as_millis() as u64 - rig.now());
+        waits.push(rig.bus_due().unwrap() - rig.now());
         rig.wait(waits[waits.len() - 1]);
     }
     assert_eq!(
@@ -138,7 +133,7 @@ fn neither_a_refresh_nor_a_restart_makes_a_healthy_chip_flicker() {
         let (healthy, looks) = (vec![vec![rig.sim(0).glow(led)]], record(&rig, vec![led]));
         rig.wait(10_000);
         assert_eq!(looks(), healthy);
-        rig.restart(None);
+        rig.restart();
         rig.step();
         assert_eq!(looks(), healthy);
     }
@@ -164,7 +159,7 @@ fn a_dark_chip_is_refreshed_with_its_next_frame() {
     let mut rig = Rig::new(&chip("3236a", ""));
     rig.sim(0).power_cycle();
     rig.wait(60_000);
-    assert_eq!((rig.links[0].due(), rig.wire_bytes()), (None, 0));
+    assert_eq!((rig.bus_due(), rig.wire_bytes()), (None, 0));
     rig.set("c_1", brightness(9));
     assert_eq!(rig.shown("c_1"), [9]);
 }
@@ -191,7 +186,7 @@ fn an_address_that_a_kernel_driver_holds_is_never_written() {
     rig.sim(0).set_trouble(Trouble { held_by_kernel: true, ..Trouble::default() });
     rig.set("c_1", brightness(9));
     assert_contains(&last_error(&rig), &["a kernel driver has this address"]);
-    rig.restart(Some(OnExit::Off));
+    rig.stop();
     assert_eq!(rig.wire(), "");
 }
 
@@ -219,38 +214,10 @@ fn a_limited_adapter_gets_shorter_writes_and_still_one_update() {
 }
 
 #[test]
-fn a_shared_sdb_line_rises_when_all_chips_are_shut_down_and_falls_when_none_runs() {
-    let config = chip(
-        "3196a",
-        "sdb-gpio = \"SDB\"\n[chip.d]\nmodel = \"is31fl3730\"\nbus = 2\naddress = 0x60\nsdb-gpio = \"SDB\"",
-    );
-    let mut rig = Rig::cold(&config);
-    let line = rig.hardware.sim_line(&LineSpec::Named("SDB".into())).unwrap().clone();
-    [[0x00, 1], [0x08, 255], [0x10, 0]].iter().for_each(|stale| rig.sim(0).receive(stale).unwrap());
-    rig.try_apply([
-        ("c_1", brightness(9)),
-        ("d_1", Patch { brightness: Some(32), ..pixels(&[1; 64]) }),
-    ])
-    .unwrap();
-    assert!(line.is_high() && rig.shown("c_2") == [0]);
-    rig.wait(2);
-    assert_eq!((rig.shown("c_1"), rig.sim(1).glow(CORNER).level), (vec![9], 0.25));
-
-    for (chip, enabled, is_high) in [(0, false, true), (1, false, false), (1, true, true)] {
-        rig.engine.set_chip(chip, Setting::Enabled(enabled)).unwrap();
-        rig.step();
-        assert_eq!(line.is_high(), is_high);
-    }
-    assert_eq!((rig.shown("c_1"), rig.sim(1).glow(CORNER).level), (vec![0], 0.25));
-    rig.restart(Some(OnExit::Off));
-    assert!(!line.is_high());
-}
-
-#[test]
 fn a_restart_finds_sdb_high_and_leaves_it() {
     let (mut rig, led) = lit("3730", "sdb-gpio = \"SDB\"");
     let (healthy, looks) = (vec![vec![rig.sim(0).glow(led)]], record(&rig, vec![led]));
-    rig.restart(None);
+    rig.restart();
     rig.step();
     assert_eq!((looks(), healthy[0][0].level), (healthy.clone(), 0.25));
 }

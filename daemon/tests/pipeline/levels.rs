@@ -86,6 +86,31 @@ fn max_current_caps_the_scale_and_no_rounding_passes_it() {
 }
 
 #[test]
+fn fine_dimming_starts_at_a_quarter_step_and_never_falls() {
+    let levels = |keys: &str| {
+        let mut rig = led(&format!("outputs = \"c:1\"\n{keys}"));
+        let level = |step| {
+            rig.set("l", brightness(step));
+            rig.sim(0).glow(Led::Out(1)).level
+        };
+        let mut levels: Vec<f64> = (1..=255).map(level).collect();
+        assert!(levels.is_sorted(), "{keys}");
+        levels.dedup();
+        levels
+    };
+    let (plain, fine) = (levels("gamma = 2.2"), levels("gamma = 2.2\ndimming = \"fine\""));
+    assert_eq!((plain.len(), fine.len()), (183, 232));
+    assert_eq!((fine[0], fine[fine.len() - 1]), (plain[0] / 4.0, 1.0));
+    levels("dimming = \"fine\"\nmax-current = 7.7");
+}
+
+#[test]
+fn a_fine_level_never_falls_where_the_divider_changes() {
+    let level = |step: u32| lumend::chip::Channel::fine(f64::from(step) / 1e5, 1.0).level();
+    assert!((0..=100_000).map(level).is_sorted());
+}
+
+#[test]
 fn the_kernels_rules_tie_brightness_to_the_effect() {
     let mut rig = led("outputs = \"c:1\"");
     let steps = [

@@ -4,7 +4,10 @@
 mod allocation;
 mod breathing;
 mod bytes;
+mod cascade;
 mod configuration;
+mod current;
+mod dice;
 mod effects;
 mod faults;
 mod fields;
@@ -17,4 +20,7 @@ mod reload;
 mod rig;
 mod saving;
 mod scheduling;
+mod sdb;
+mod search;
 mod simulator;
+mod supply;

@@ -58,10 +58,10 @@ fn the_micro_dot_phat_is_wired_as_the_board_is() {
         let mut rig = board("micro-dot-phat", "");
         let before = rig.status(digit / 2).frames;
         rig.set("b", only(2 * 45 + 8 * digit + 3, 45 * 7));
-        assert_eq!(rig.wire(), ["11 04 | 0c 00", "03 08 | 0c 00"][digit % 2]);
+        assert_eq!(rig.wire(), ["0d 0e | 11 04 | 0c 00", "0d 0e | 03 08 | 0c 00"][digit % 2]);
         assert_eq!(rig.status(digit / 2).frames, before + 1);
         rig.set("b", Patch { dots: only(digit, 6).pixels, ..Patch::default() });
-        assert_eq!(rig.wire(), ["15 40 | 0c 00", "07 80 | 0c 00"][digit % 2]);
+        assert_eq!(rig.wire(), ["0d 0e | 15 40 | 0c 00", "0d 0e | 07 80 | 0c 00"][digit % 2]);
     }
 }
 

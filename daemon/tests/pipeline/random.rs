@@ -43,10 +43,13 @@ fn change() -> impl Strategy<Value = Step> {
 }
 
 fn change_or_fault() -> impl Strategy<Value = Step> {
-    let trouble =
-        (any::<bool>(), prop::option::of(0..80usize), prop::bool::weighted(0.1)).prop_map(
-            |(absent, cut_after, held_by_kernel)| Trouble { absent, cut_after, held_by_kernel },
-        );
+    let trouble = (any::<bool>(), prop::option::of(0..80usize), prop::bool::weighted(0.1))
+        .prop_map(|(absent, cut_after, held_by_kernel)| Trouble {
+            absent,
+            cut_after,
+            held_by_kernel,
+            loses_only_ack: false,
+        });
     prop_oneof![
         12 => change(),
         3 => (0..5usize, trouble).prop_map(|(chip, trouble)| Step::Trouble(chip, trouble)),

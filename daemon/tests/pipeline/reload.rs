@@ -2,14 +2,9 @@
 
 use lumend::engine::Caller;
 
-use crate::rig::{Rig, brightness, chip, config, effect};
+use crate::rig::{Rig, brightness, chip, effect};
 
 const LIGHTS: &str = "[led.a]\noutputs = \"c:1\"\n[led.b]\noutputs = \"c:2\"\n[scene.s]\nleds.c_3 = { brightness = 3 }\n";
-
-fn reload(rig: &mut Rig, text: &str) {
-    rig.engine.reload(config(text).setup, rig.now());
-    rig.step();
-}
 
 #[test]
 fn unchanged_lights_keep_their_state_phase_and_layers_though_their_indices_move() {
@@ -20,7 +15,7 @@ fn unchanged_lights_keep_their_state_phase_and_layers_though_their_indices_move(
     rig.engine.set_scene(0, true, 5);
     rig.wait(300);
     rig.sent();
-    reload(&mut rig, &chip("3236a", &format!("[led.new]\noutputs = \"c:9\"\n{LIGHTS}")));
+    rig.reload(&chip("3236a", &format!("[led.new]\noutputs = \"c:9\"\n{LIGHTS}")));
     assert_eq!((rig.wire(), rig.engine.next_due()), (String::new(), Some(505)));
     rig.engine.release_claim(id, 0).unwrap();
     rig.engine.set_scene(0, false, 5);
@@ -37,7 +32,7 @@ fn changed_lights_and_scenes_take_their_new_definition() {
         .replace("c:1\"", "c:5\"")
         .replace("c:2\"", "c:2\"\nbrightness = 22")
         .replace("= 3 ", "= 33 ");
-    reload(&mut rig, &chip("3236a", &changed));
+    rig.reload(&chip("3236a", &changed));
     assert_eq!(["c_1", "a", "b", "c_3"].map(|light| rig.shown(light)[0]), [0, 1, 22, 33]);
 }
 
@@ -46,6 +41,6 @@ fn a_chip_breathes_on_through_a_reload() {
     let mut rig = Rig::new(&chip("3196a", LIGHTS));
     rig.set("a", effect("breathe"));
     rig.sent();
-    reload(&mut rig, &chip("3196a", &format!("[led.new]\noutputs = \"c:6\"\n{LIGHTS}")));
+    rig.reload(&chip("3196a", &format!("[led.new]\noutputs = \"c:6\"\n{LIGHTS}")));
     assert_eq!((rig.wire(), rig.light("a").is_offloaded()), (String::new(), true));
 }

@@ -1,4 +1,5 @@
-//! The engine and the links with no thread between them, so that every test is exact.
+//! The engine, the scheduler and the bus loops with no thread between them, so that every test is
+//! exact.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -6,16 +7,25 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use lumend::chip::{OnExit, Setting};
+use lumend::chip::Setting;
 use lumend::clock::Clock;
 use lumend::config::Config;
 use lumend::effect::{CpuTime, Network, System};
-use lumend::engine::{Engine, Light, Scope};
+use lumend::engine::{Engine, Light};
 use lumend::light::Patch;
 use lumend::refusal::Refusal;
-use lumend::scheduler::{Hardware, Link, Status};
-use lumend::sim::{Led, SimAdapter, SimChip};
+use lumend::scheduler::{BusLoop, Hardware, Scheduler, Status};
+use lumend::sim::{Glow, Led, SimAdapter, SimChip, Trouble};
 use proptest::test_runner::RngSeed;
+
+pub const ABSENT: Trouble =
+    Trouble { absent: true, cut_after: None, loses_only_ack: false, held_by_kernel: false };
+pub const CORNER: Led = Led::Dot { matrix: 1, column: 1, row: 1 };
+
+/// The chip takes this many values and one more, whose ACK is lost.
+pub fn lost_ack(after: usize) -> Trouble {
+    Trouble { cut_after: Some(after), loses_only_ack: true, ..Trouble::default() }
+}
 
 /// The same cases on every run.
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
@@ -110,13 +120,23 @@ pub type Messages = Vec<Vec<u8>>;
 
 pub struct Rig {
     pub engine: Engine,
-    pub hardware: Hardware,
-    pub links: Vec<Link>,
+    pub scheduler: Scheduler,
+    pub buses: Rc<RefCell<Vec<BusLoop>>>,
     pub world: World,
     pub clock: Clock,
+    /// The first frame of the configuration that is in force.
+    pub loaded_at: u64,
     dial: Dial,
     sent: Arc<Mutex<Messages>>,
-    frames: u64,
+}
+
+fn scheduler(hardware: Hardware, clock: &Clock, buses: &Rc<RefCell<Vec<BusLoop>>>) -> Scheduler {
+    let buses = buses.clone();
+    let keep = move |bus| {
+        buses.borrow_mut().push(bus);
+        Ok(())
+    };
+    Scheduler::new(hardware, clock.clone(), Arc::new(|| ()), Box::new(keep))
 }
 
 impl Rig {
@@ -132,33 +152,82 @@ impl Rig {
     /// Before the first frame.
     pub fn cold(text: &str) -> Self {
         let (setup, dial, world) = (config(text).setup, Dial::default(), World::default());
-        let mut hardware = Hardware::new(true, dial.clock());
-        let links = setup.chips.iter().map(|spec| hardware.connect(spec)).collect();
-        let sent = Arc::<Mutex<Messages>>::default();
-        for spec in &setup.chips {
-            let sent = sent.clone();
-            hardware
-                .sim_chip(spec)
-                .unwrap()
-                .observe(move |_, message| sent.lock().unwrap().push(message.into()));
-        }
+        let (clock, buses) = (dial.clock(), Rc::default());
+        let mut scheduler = scheduler(Hardware::new(true, dial.clock()), &clock, &buses);
+        scheduler.configure(&setup.chips, 100).unwrap();
         let engine = Engine::new(setup, Box::new(world.clone()), 0);
-        Self { engine, hardware, links, world, clock: dial.clock(), dial, sent, frames: 0 }
+        let rig = Self {
+            engine,
+            scheduler,
+            buses,
+            world,
+            clock,
+            loaded_at: 1,
+            dial,
+            sent: Arc::default(),
+        };
+        for chip in 0..rig.engine.chips().len() {
+            let sent = rig.sent.clone();
+            rig.sim(chip).observe(move |_, message| sent.lock().unwrap().push(message.into()));
+        }
+        rig
     }
 
     pub fn now(&self) -> u64 {
         self.clock.millis()
     }
 
-    /// One tick, and one pass over the bus.
+    /// One tick, and all that follows from it without time passing.
     pub fn step(&mut self) {
-        self.frames += 1;
-        self.engine.render(self.clock.millis(), Scope::Everything, |rendered| {
-            self.links[rendered.chip].want(rendered.frame, self.frames, rendered.needs_reset);
-        });
-        for link in &mut self.links {
-            link.serve(&self.clock);
+        for _ in 0..20 {
+            self.scheduler.flush(&mut self.engine);
+            self.run_buses();
+            self.scheduler.collect_reports(&mut self.engine);
+            if self.engine.changed_chips().is_empty() && !self.run_buses() {
+                return;
+            }
         }
+        panic!("the daemon never comes to rest");
+    }
+
+    /// Lets time pass for the buses, with no new frame.
+    pub fn wait_between_ticks(&mut self, millis: u64) {
+        self.dial.set(self.now() + millis);
+        self.run_buses();
+        self.scheduler.collect_reports(&mut self.engine);
+    }
+
+    /// Says whether any had work.
+    fn run_buses(&self) -> bool {
+        for passes in 0..200 {
+            let mut buses = self.buses.borrow_mut();
+            if !buses.iter().any(BusLoop::has_work) {
+                return passes > 0;
+            }
+            buses.retain_mut(|bus| !bus.has_work() || bus.pass());
+        }
+        panic!("a bus never comes to rest");
+    }
+
+    /// When a bus next has something to do.
+    pub fn bus_due(&self) -> Option<u64> {
+        self.buses.borrow().iter().filter_map(BusLoop::due).min().map(|due| due.as_millis() as u64)
+    }
+
+    /// Takes the configuration, and leaves the first frame to the next step.
+    pub fn load(&mut self, text: &str) {
+        let setup = config(text).setup;
+        self.scheduler.flush(&mut self.engine);
+        self.engine.journal = Default::default();
+        self.scheduler.configure(&setup.chips, 100).unwrap();
+        self.engine.reload(setup, self.now());
+        self.loaded_at = self.scheduler.frame_for_now(&self.engine);
+        self.scheduler.flush(&mut self.engine);
+    }
+
+    pub fn reload(&mut self, text: &str) {
+        self.load(text);
+        self.step();
     }
 
     pub fn step_to(&mut self, millis: u64) {
@@ -168,6 +237,11 @@ impl Rig {
 
     pub fn wait(&mut self, millis: u64) {
         self.step_to(self.now() + millis);
+    }
+
+    /// As [`Self::wait`], with a tick every 10 ms.
+    pub fn run_for(&mut self, millis: u64) {
+        (0..millis / 10).for_each(|_| self.wait(10));
     }
 
     pub fn patches<const N: usize>(&self, patches: [(&str, Patch); N]) -> Vec<(usize, Patch)> {
@@ -199,16 +273,23 @@ impl Rig {
         self.step();
     }
 
-    /// A new daemon on the same chips. With `None`, the old one was killed.
-    pub fn restart(&mut self, on_exit: Option<OnExit>) {
-        for link in self.links.drain(..) {
-            on_exit
-                .into_iter()
-                .zip([link])
-                .for_each(|(on_exit, link)| link.close(on_exit, &self.clock));
-        }
-        let setup = self.engine.setup();
-        self.links = setup.chips.iter().map(|spec| self.hardware.connect(spec)).collect();
+    /// Stops as the daemon does on a signal.
+    pub fn stop(&mut self) {
+        self.scheduler.stop(Duration::ZERO);
+        self.run_buses();
+    }
+
+    /// A new daemon on the same chips. Unless it was stopped, the old one is killed.
+    pub fn restart(&mut self) {
+        self.restart_with(self.engine.setup());
+    }
+
+    pub fn restart_with(&mut self, setup: lumend::engine::Setup) {
+        self.buses.borrow_mut().clear();
+        let spare = Hardware::new(true, self.clock.clone());
+        let hardware = std::mem::replace(&mut self.scheduler.hardware, spare);
+        self.scheduler = scheduler(hardware, &self.clock, &self.buses);
+        self.scheduler.configure(&setup.chips, 100).unwrap();
         self.engine = Engine::new(setup, Box::new(self.world.clone()), self.now());
     }
 
@@ -235,15 +316,31 @@ impl Rig {
     }
 
     pub fn sim(&self, chip: usize) -> &SimChip {
-        self.hardware.sim_chip(&self.engine.chips()[chip].spec).unwrap()
+        self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec).unwrap()
+    }
+
+    /// Follows an LED from message to message. The function gives the highest `measure` so far.
+    pub fn peak(
+        &self,
+        chip: usize,
+        led: Led,
+        measure: fn(Glow) -> f64,
+    ) -> impl Fn() -> f64 + use<> {
+        let peak = Arc::new(Mutex::new(0.0f64));
+        let seen = peak.clone();
+        self.sim(chip).audit(move |chip| {
+            let mut seen = seen.lock().unwrap();
+            *seen = seen.max(measure(chip.glow(led)));
+        });
+        move || *peak.lock().unwrap()
     }
 
     pub fn adapter(&self) -> &SimAdapter {
-        self.hardware.sim_adapter(&self.engine.chips()[0].spec.bus).unwrap()
+        self.scheduler.hardware.sim_adapter(&self.engine.chips()[0].spec.bus).unwrap()
     }
 
-    pub fn status(&self, chip: usize) -> &Status {
-        self.links[chip].status()
+    pub fn status(&self, chip: usize) -> Status {
+        self.scheduler.status(chip)
     }
 
     /// What the simulator shows on each output of a light, from 0 to 255.

@@ -2,9 +2,7 @@
 
 use lumend::sim::{Glow, Led, Mark, SimChip};
 
-use crate::rig::Dial;
-
-const CORNER: Led = Led::Dot { matrix: 1, column: 1, row: 1 };
+use crate::rig::{CORNER, Dial};
 
 fn fed(model: &str, messages: &[&[u8]]) -> (SimChip, Dial) {
     let dial = Dial::default();

@@ -10,6 +10,7 @@ mod manual;
 mod output;
 mod picture;
 mod select;
+mod supply;
 mod table;
 
 use std::io::{self, Write};

@@ -38,6 +38,16 @@ pub const CHIP: Interface = Interface {
         })
         .writable(set_chip),
         Property::changing("Current", "u", Field::Current, current).writable(set_chip),
+        Property::silent("Draw", "d", |p, i| draw(p, i).into()),
+        Property::constant("Supply", "s", |p, i| {
+            spec(p, i).supply.as_ref().map_or(String::new(), |supply| supply.name.clone()).into()
+        }),
+        Property::constant("SupplyBudget", "d", |p, i| {
+            spec(p, i).supply.as_ref().map_or(0.0, |supply| supply.budget_ma).into()
+        }),
+        Property::silent("SupplyFactor", "d", |p, i| {
+            (p.engine.chips()[i].share().factor * p.scheduler.status(i).share.factor).into()
+        }),
         Property::silent("Frames", "t", |p, i| p.scheduler.status(i).frames.into()),
         Property::silent("Bytes", "t", |p, i| p.scheduler.status(i).bytes.into()),
         Property::silent("Errors", "t", |p, i| p.scheduler.status(i).errors.into()),
@@ -82,6 +92,12 @@ fn current(pipeline: &Pipeline, index: usize) -> Value {
         0 => (spec(pipeline, index).full_current_ma().unwrap_or(0.0).round() as u32).into(),
         milliamps => milliamps.into(),
     }
+}
+
+fn draw(pipeline: &Pipeline, index: usize) -> f64 {
+    let chip = &pipeline.engine.chips()[index];
+    let frame = chip.frame().dimmed(pipeline.scheduler.status(index).share);
+    chip.spec.full_current_ma().map_or(0.0, |_| chip.spec.draw_ma(&frame))
 }
 
 fn set_chip(

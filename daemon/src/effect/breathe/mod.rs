@@ -36,6 +36,8 @@ pub struct OnChip {
     pub breaths: Vec<Breath>,
     /// The caller asked for the chip by name.
     pub is_demanded: bool,
+    /// The time after which it is as at its beginning, if there is one.
+    pub cycle: Option<Millis>,
 }
 
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
@@ -44,7 +46,9 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let breaths = times.nearest_on_chip(shape.colors);
     let rounded = times.as_run_by_chip(&breaths);
     let obstacle = if !shape.on_breathing_chip {
-        Some("engine=chip needs a light that is all on one is31fl3196; use engine=auto")
+        Some(
+            "engine=chip needs a light that is all on one chip, or one cascade, that can breathe; use engine=auto",
+        )
     } else if args.is_synced()? {
         Some("the chip has a clock of its own, so engine=chip cannot sync; use engine=auto")
     } else {
@@ -64,7 +68,11 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     }
     times.echo(args);
     args.echo("engine", ENGINES[engine as usize].0);
-    let on_chip = is_offloadable.then_some(OnChip { breaths, is_demanded: engine == Engine::Chip });
+    let on_chip = is_offloadable.then_some(OnChip {
+        breaths,
+        is_demanded: engine == Engine::Chip,
+        cycle: times.cycle(),
+    });
     Ok(Box::new(Breathe::new(&times, shape.colors, on_chip)))
 }
 

@@ -85,6 +85,15 @@ impl Times {
         }
     }
 
+    /// The time after which all colors are as at the beginning, if there is one.
+    pub fn cycle(&self) -> Option<u64> {
+        let repeats = self.until.is_none()
+            && self.delay.0.iter().all(|&delay| delay == 0)
+            && self.off.0.iter().all(|&off| off == self.off.of(0));
+        repeats
+            .then(|| [self.rise, self.hold, self.fall, self.off.of(0)].map(u64::from).iter().sum())
+    }
+
     /// Whether every time is within 10% of the chip's.
     pub fn is_near(&self, chip: &Self) -> bool {
         let all = |times: &Self| {

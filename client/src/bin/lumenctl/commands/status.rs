@@ -5,6 +5,7 @@ use lumend_dbus::text::printable;
 use crate::change::layer_name;
 use crate::context::Context;
 use crate::output::{BAD, FAINT, GOOD};
+use crate::supply::Supply;
 use crate::table::{self, Cell, cell};
 
 #[derive(serde::Serialize)]
@@ -12,13 +13,15 @@ struct Status<'a> {
     version: &'a str,
     #[serde(flatten)]
     snapshot: &'a Snapshot,
+    supplies: Vec<Supply<'a>>,
 }
 
 pub async fn run(context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.open().await?;
     let (out, version) = (&context.out, lumend.version().await?);
+    let supplies = Supply::all(&snapshot);
     if out.wants_json {
-        return Ok(out.json(&Status { version: &version, snapshot: &snapshot })?);
+        return Ok(out.json(&Status { version: &version, snapshot: &snapshot, supplies })?);
     }
     let lit: Vec<_> =
         snapshot.lights.iter().filter(|light| light.shown.iter().any(|&level| level > 0)).collect();
@@ -28,11 +31,19 @@ pub async fn run(context: &Context) -> Result<()> {
         lit.len(),
         snapshot.lights.len()
     ))?;
-    let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "FRAMES", "BYTES", "ERRORS"];
+    let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
     table::print(out, titles, snapshot.chips.iter().map(chip_row))?;
     for chip in snapshot.chips.iter().filter(|chip| !chip.is_online()) {
         out.line(
             out.tinted(&printable(&format!("{}: {}", chip.name, chip.last_error)), Some(BAD)),
+        )?;
+    }
+    if !supplies.is_empty() {
+        out.line("")?;
+        table::print(
+            out,
+            ["SUPPLY", "DRAW", "BUDGET", "STATE", "CHIPS"],
+            supplies.iter().map(supply_row),
         )?;
     }
     if !snapshot.scenes.is_empty() || !snapshot.claims.is_empty() {
@@ -48,7 +59,7 @@ pub async fn run(context: &Context) -> Result<()> {
     Ok(())
 }
 
-fn chip_row(chip: &ChipInfo) -> [Cell; 8] {
+fn chip_row(chip: &ChipInfo) -> [Cell; 9] {
     let state = match chip {
         _ if !chip.is_online() => Cell::tinted("offline", BAD),
         ChipInfo { enabled: false, .. } => cell("online, disabled"),
@@ -62,10 +73,20 @@ fn chip_row(chip: &ChipInfo) -> [Cell; 8] {
         cell(&chip.bus),
         address,
         state,
+        cell(if chip.draw > 0.0 { format!("{:.0} mA", chip.draw) } else { "-".into() }),
         cell(chip.frames),
         cell(chip.bytes),
         cell(chip.errors),
     ]
+}
+
+fn supply_row(supply: &Supply<'_>) -> [Cell; 5] {
+    let state = match supply.dimmed_to() {
+        Some(percent) => Cell::tinted(format!("over budget: dimmed to {percent}"), BAD),
+        None => Cell::tinted("within budget", GOOD),
+    };
+    let (draw, budget) = (format!("{:.0} mA", supply.draw), format!("{} mA", supply.budget));
+    [cell(supply.name), cell(draw), cell(budget), state, cell(supply.chips.join(", "))]
 }
 
 fn scene_row(scene: &SceneInfo, snapshot: &Snapshot) -> [Cell; 4] {

@@ -1,0 +1,39 @@
+//! The supplies, put together from what each chip says of its own.
+
+use std::collections::BTreeMap;
+
+use lumend_client::Snapshot;
+
+#[derive(serde::Serialize)]
+pub struct Supply<'a> {
+    pub name: &'a str,
+    pub chips: Vec<&'a str>,
+    pub draw: f64,
+    pub budget: f64,
+    factor: f64,
+}
+
+impl<'a> Supply<'a> {
+    pub fn all(snapshot: &'a Snapshot) -> Vec<Self> {
+        let mut supplies = BTreeMap::new();
+        for chip in snapshot.chips.iter().filter(|chip| !chip.supply.is_empty()) {
+            let (name, budget) = (chip.supply.as_str(), chip.supply_budget);
+            let supply = supplies.entry(name).or_insert(Self {
+                name,
+                chips: Vec::new(),
+                draw: 0.0,
+                budget,
+                factor: 1.0,
+            });
+            supply.chips.push(&chip.name);
+            supply.draw += chip.draw;
+            supply.factor = supply.factor.min(chip.supply_factor);
+        }
+        supplies.into_values().collect()
+    }
+
+    /// As a percentage, while the budget is biting.
+    pub fn dimmed_to(&self) -> Option<String> {
+        (self.factor < 1.0).then(|| format!("{}%", (self.factor * 100.0).floor()))
+    }
+}

@@ -1,0 +1,74 @@
+//! One output with a PWM of its own.
+
+use super::share::{Share, at_most, quantize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Channel {
+    pub pwm: u8,
+    pub divider: Divider,
+    /// The divider follows the level.
+    pub is_fine: bool,
+}
+
+impl Channel {
+    /// As near to `level` as this divider comes, and not above `ceiling`.
+    pub fn plain(level: f64, ceiling: f64, divider: Divider) -> Self {
+        let share = divider.share();
+        let pwm = quantize(level / share, 255).min(at_most(ceiling / share, 255));
+        Self { pwm, divider, is_fine: false }
+    }
+
+    /// The same, with the smallest current that reaches `level`.
+    pub fn fine(level: f64, ceiling: f64) -> Self {
+        Self::plain(level, ceiling, Divider::reaching(level)).made_fine()
+    }
+
+    /// Just above a divider's range, the next one's coarser step can round to below that range.
+    fn made_fine(self) -> Self {
+        let smaller = Divider::reaching(self.level());
+        if smaller == self.divider {
+            Self { is_fine: true, ..self }
+        } else {
+            Self { pwm: 255, divider: smaller, is_fine: true }
+        }
+    }
+
+    /// From 0 to 1, of the chip's full current.
+    pub fn level(self) -> f64 {
+        f64::from(self.pwm) / 255.0 * self.divider.share()
+    }
+
+    pub(super) fn dimmed(self, share: Share) -> Self {
+        let follows = self.is_fine && self.pwm > 0;
+        let divider =
+            if follows { Divider::reaching(self.level() * share.factor) } else { self.divider };
+        let dimmed = Self { pwm: share.of(self.level() / divider.share(), 255), divider, ..self };
+        if follows { dimmed.made_fine() } else { dimmed }
+    }
+}
+
+/// An output's share of the full current. The value is the SL field.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Divider {
+    #[default]
+    Full = 0,
+    Half = 1,
+    Third = 2,
+    Quarter = 3,
+}
+
+impl Divider {
+    pub const SMALLEST_FIRST: [Self; 4] = [Self::Quarter, Self::Third, Self::Half, Self::Full];
+
+    pub fn share(self) -> f64 {
+        1.0 / f64::from(self as u8 + 1)
+    }
+
+    /// The smallest current that reaches `scale`.
+    pub fn reaching(scale: f64) -> Self {
+        Self::SMALLEST_FIRST
+            .into_iter()
+            .find(|divider| divider.share() >= scale)
+            .unwrap_or_default()
+    }
+}

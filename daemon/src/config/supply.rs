@@ -1,0 +1,50 @@
+//! `[supply.NAME]`
+
+use lumend_dbus::text::quoted;
+
+use super::node::Node;
+use super::outputs::find_chip;
+use super::section::Section;
+use super::{Result, light};
+use crate::chip::{ChipSpec, Supply};
+
+/// A board's name, with those of its chips.
+pub type Boards = Vec<(String, Vec<String>)>;
+
+/// Puts the chips that `node` names on its supply.
+pub fn read(node: &Node, chips: &mut [ChipSpec], boards: &Boards) -> Result<()> {
+    let section = Section::new(node, &[&["chips", "max-current"]])?;
+    let (list, budget) =
+        (section.require("chips", "[\"front\"]")?, section.require("max-current", "400")?);
+    let supply = Supply { name: node.key.clone(), budget_ma: budget.milliamps()? };
+    if list.items().is_empty() {
+        return Err(list.error("the list is empty; name the chips that this supply feeds"));
+    }
+    let mut idle_ma = 0.0;
+    for item in list.items() {
+        let name = item.text()?;
+        let is_chip = chips.iter().any(|chip| chip.name == name);
+        let board = boards.iter().find(|board| board.0 == name && !is_chip);
+        for name in board.map_or(std::slice::from_ref(&name), |board| &board.1) {
+            let chip = find_chip(chips, name).map_err(|reason| item.error(reason))?;
+            light::full_current_ma(chip, item)?;
+            if let Some(other) = &chip.supply {
+                return Err(item.error(format!(
+                    "{} is on the supply {} already; a chip has one supply, once",
+                    quoted(name),
+                    quoted(&other.name)
+                )));
+            }
+            idle_ma += chip.abilities().idle_ma;
+            for chip in chips.iter_mut().filter(|chip| chip.name == *name) {
+                chip.supply = Some(supply.clone());
+            }
+        }
+    }
+    if supply.budget_ma <= idle_ma {
+        return Err(budget.error(format!(
+            "these chips draw {idle_ma} mA with every LED off; give more than that, in mA"
+        )));
+    }
+    Ok(())
+}

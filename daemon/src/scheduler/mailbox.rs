@@ -1,0 +1,111 @@
+//! What passes between the scheduler and the thread of one bus.
+//!
+//! It holds one frame for each chip, so a bus that falls behind finds only the newest. The lock is
+//! never held during a write, so a bus that hangs cannot block the daemon.
+
+use std::collections::BTreeMap;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::link::Link;
+use super::status::{FrameNumber, Status};
+use super::writer::Connection;
+use crate::chip::{ChipSpec, Frame, OnExit};
+use crate::lock::lock;
+
+pub struct Post {
+    pub frame: Frame,
+    pub number: FrameNumber,
+    pub needs_reset: bool,
+}
+
+#[derive(Default)]
+pub struct Slot {
+    pub post: Option<Post>,
+    pub status: Status,
+}
+
+/// A change to the chips on the bus.
+pub enum Order {
+    Add(Box<Link>),
+    Reconfigure(Box<ChipSpec>, Connection),
+    Remove(OnExit),
+}
+
+#[derive(Default)]
+pub struct Mail {
+    pub slots: BTreeMap<u64, Slot>,
+    pub orders: Vec<(u64, Order)>,
+    pub needs_rewrite: bool,
+    pub is_unread: bool,
+    pub is_watched: bool,
+    pub should_stop: bool,
+    pub has_stopped: bool,
+}
+
+#[derive(Default)]
+pub struct Mailbox {
+    mail: Mutex<Mail>,
+    bell: Condvar,
+}
+
+impl Mailbox {
+    pub fn open(&self) -> MutexGuard<'_, Mail> {
+        lock(&self.mail)
+    }
+
+    pub fn send(&self, write: impl FnOnce(&mut Mail)) {
+        let mut mail = self.open();
+        write(&mut mail);
+        mail.is_unread = true;
+        drop(mail);
+        self.bell.notify_all();
+    }
+
+    pub fn order(&self, id: u64, order: Order) {
+        self.send(|mail| {
+            let slot = mail.slots.entry(id).or_default();
+            // It was made for the chip as it was described before.
+            if matches!(order, Order::Reconfigure(..)) {
+                slot.post = None;
+            }
+            mail.orders.push((id, order));
+        });
+    }
+
+    /// Posts all of a tick's frames at once, so that they go out in one pass.
+    pub fn post(&self, posts: impl Iterator<Item = (u64, Post)>) {
+        self.send(|mail| {
+            for (id, mut post) in posts {
+                if let Some(slot) = mail.slots.get_mut(&id) {
+                    post.needs_reset |=
+                        slot.post.as_ref().is_some_and(|skipped| skipped.needs_reset);
+                    slot.post = Some(post);
+                }
+            }
+        });
+    }
+
+    /// The chip's status. Unless it `is_enough`, the alarm goes after the next pass.
+    pub fn watch(&self, id: u64, is_enough: impl Fn(&Status) -> bool) -> Status {
+        let mut mail = self.open();
+        let status = mail.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
+        mail.is_watched |= !is_enough(&status);
+        status
+    }
+
+    /// `None` is no limit.
+    pub fn wait_for_mail(&self, patience: Option<Duration>) {
+        let is_quiet = |mail: &mut Mail| !mail.is_unread;
+        match patience {
+            Some(patience) => drop(self.bell.wait_timeout_while(self.open(), patience, is_quiet)),
+            None => drop(self.bell.wait_while(self.open(), is_quiet)),
+        }
+    }
+
+    pub fn has_stopped_by(&self, deadline: Instant) -> bool {
+        let patience = deadline.saturating_duration_since(Instant::now());
+        let waited = self.bell.wait_timeout_while(self.open(), patience, |mail| !mail.has_stopped);
+        waited.unwrap_or_else(PoisonError::into_inner).0.has_stopped
+    }
+}

@@ -1,0 +1,90 @@
+//! Keeping a bus quiet for a moment, from another thread.
+
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+use crate::i2c::{Fault, Port};
+use crate::lock::lock;
+
+/// Longer than any message on a bus that does not hang.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// The messages of one bus. Clones are handles to the same.
+#[derive(Clone, Default)]
+pub struct Traffic(Arc<(Mutex<State>, Condvar)>);
+
+#[derive(Default)]
+struct State {
+    is_sending: bool,
+    silences: u32,
+}
+
+/// No message starts on the bus until this is dropped.
+pub struct Silence(Traffic);
+
+impl Traffic {
+    /// Waits for the message that is under way, if any.
+    pub fn silence(&self) -> Silence {
+        let (state, changed) = &*self.0;
+        let mut state = lock(state);
+        state.silences += 1;
+        drop(changed.wait_timeout_while(state, PATIENCE, |state| state.is_sending));
+        Silence(self.clone())
+    }
+
+    /// `port`, keeping to the silences.
+    pub fn regulate(&self, port: Box<dyn Port>) -> Box<dyn Port> {
+        Box::new(Regulated(port, self.clone()))
+    }
+}
+
+impl Drop for Silence {
+    fn drop(&mut self) {
+        let (state, changed) = &*self.0.0;
+        lock(state).silences -= 1;
+        changed.notify_all();
+    }
+}
+
+struct Regulated(Box<dyn Port>, Traffic);
+
+impl Port for Regulated {
+    fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
+        let (state, changed) = &*self.1.0;
+        let waited = changed.wait_while(lock(state), |state| state.silences > 0);
+        waited.unwrap_or_else(PoisonError::into_inner).is_sending = true;
+        let outcome = self.0.send(message);
+        let mut state = lock(state);
+        state.is_sending = false;
+        if state.silences > 0 {
+            changed.notify_all();
+        }
+        outcome
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::{Sender, channel};
+
+    use super::*;
+
+    impl Port for Sender<&'static str> {
+        fn send(&mut self, _: &[u8]) -> Result<(), Fault> {
+            Sender::send(self, "message").map_err(|_| Fault::NoAdapter)
+        }
+    }
+
+    #[test]
+    fn a_message_waits_for_the_end_of_a_silence() {
+        let (traffic, (events, heard)) = (Traffic::default(), channel());
+        let mut port = traffic.regulate(Box::new(events.clone()));
+        let silence = traffic.silence();
+        let sender = std::thread::spawn(move || port.send(&[0]));
+        std::thread::sleep(Duration::from_millis(20));
+        events.send("edge").unwrap();
+        drop(silence);
+        sender.join().unwrap().unwrap();
+        assert_eq!(heard.try_iter().collect::<Vec<_>>(), ["edge", "message"]);
+    }
+}

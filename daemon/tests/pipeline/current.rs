@@ -1,0 +1,137 @@
+//! No output is ever above its `current` or its `max-current`.
+
+use lumend::chip::Setting;
+use lumend::light::Patch;
+use lumend::sim::{Glow, Led};
+use lumend_client::ErrorKind;
+use lumend_testbed::assert_contains;
+
+use crate::rig::{CORNER, Rig, brightness, chip, config, effect, lost_ack, pixels};
+
+fn milliamps(glow: Glow) -> f64 {
+    glow.level * f64::from(glow.milliamps.unwrap_or(0))
+}
+
+/// A chip at `current` with a light `l` that is fully on, and one of its LEDs.
+fn lit(model: &str, current: u32, chip_keys: &str, light_keys: &str) -> (String, Led) {
+    let (light, led) = match model {
+        "3730" => (
+            format!("[matrix.l]\ntiles = [{{ source = \"c:1\" }}]\npixels = {:?}", [1; 64]),
+            CORNER,
+        ),
+        _ => ("[led.l]\noutputs = \"c:1\"\nbrightness = 255".into(), Led::Out(1)),
+    };
+    (chip(model, &format!("current = {current}\n{chip_keys}\n{light}\n{light_keys}")), led)
+}
+
+#[test]
+fn a_scrolling_3730_restates_its_limits_after_a_silent_power_loss() {
+    for (current, keys, most) in [(10, "", 10.0), (40, "max-current = 5", 5.0)] {
+        let (config, led) = lit("3730", current, "", keys);
+        let mut rig = Rig::new(&config);
+        rig.set("l", Patch { text: Some("HHHH".into()), ..effect("scroll speed=100") });
+        rig.run_for(100);
+        rig.sim(0).power_cycle();
+        let peak = rig.peak(0, led, milliamps);
+        rig.run_for(500);
+        assert_eq!(peak(), most);
+    }
+}
+
+#[test]
+fn a_3196_that_lost_power_in_shutdown_wakes_at_its_current() {
+    let (config, led) = lit("3196a", 5, "", "");
+    let mut rig = Rig::new(&config);
+    rig.set("l", brightness(1));
+    rig.set_chip(Setting::Enabled(false));
+    rig.sim(0).power_cycle();
+    let peak = rig.peak(0, led, milliamps);
+    rig.set("l", brightness(255));
+    rig.set_chip(Setting::Enabled(true));
+    assert_eq!(peak(), 5.0);
+}
+
+#[test]
+fn a_matrix_is_held_to_its_limit_while_the_other_is_lit() {
+    let mut rig = Rig::new(&lit("3730", 40, "matrices = [1, 2]", "max-current = 5").0);
+    let (peak, other) = (rig.peak(0, CORNER, milliamps), Led::Dot { matrix: 2, column: 1, row: 1 });
+    rig.set("c_2", pixels(&[1; 64]));
+    assert_eq!(milliamps(rig.sim(0).glow(other)), 5.0);
+    rig.set("l", pixels(&[]));
+    assert_eq!(milliamps(rig.sim(0).glow(other)), 40.0);
+    rig.set("l", pixels(&[1; 64]));
+    assert_eq!(peak(), 5.0);
+}
+
+#[test]
+fn a_lower_limit_goes_first_and_a_higher_one_last_wherever_an_ack_is_lost() {
+    for (model, highest) in [("3196a", 40), ("3730", 75)] {
+        for lost in 0..32 {
+            let at = |current| lit(model, current, "", "max-current = 5");
+            let mut rig = Rig::new(&at(5).0);
+            let peak = rig.peak(0, at(5).1, milliamps);
+            for current in [highest, 10, 20, 5] {
+                rig.sim(0).set_trouble(lost_ack(lost));
+                rig.reload(&at(current).0);
+                assert_eq!(rig.sim(0).glow(at(5).1).milliamps, Some(current));
+            }
+            assert!((4.5..=5.0).contains(&peak()), "{model}, {lost}: {} mA", peak());
+        }
+    }
+}
+
+#[test]
+fn a_restart_from_the_lowest_current_to_the_highest_and_back_keeps_the_limit() {
+    for (model, highest) in [("3196a", 40), ("3730", 75)] {
+        let at = |current| lit(model, current, "", "max-current = 5");
+        let mut rig = Rig::new(&at(5).0);
+        let peak = rig.peak(0, at(5).1, milliamps);
+        for current in [highest, 5] {
+            rig.restart_with(config(&at(current).0).setup);
+            rig.step();
+        }
+        assert_eq!(peak(), 5.0, "{model}");
+    }
+}
+
+#[test]
+fn no_rounding_passes_a_limit() {
+    for (model, current, limit) in [("3196a", 40, 5.0), ("3730", 75, 5.0), ("3730", 75, 0.3)] {
+        let (config, led) = lit(model, current, "", &format!("max-current = {limit}"));
+        let drawn = milliamps(Rig::new(&config).sim(0).glow(led));
+        assert!(drawn <= limit && drawn > limit - 0.6, "{model}: {drawn} mA");
+    }
+}
+
+#[test]
+fn audio_is_forbidden_by_its_key_or_by_a_limit_that_it_would_bypass() {
+    let supply = "[supply.s]\nchips = [\"c\"]\nmax-current = 100";
+    let cases = [
+        ("3730", "", "", None),
+        ("3730", "audio = false", "", Some("audio = false")),
+        ("3196a", "audio = false", "", Some("audio = false")),
+        ("3730", "", "max-current = 5", Some("max-current")),
+        ("3730", "", supply, Some("max-current")),
+        ("3730", "audio = true", "max-current = 5", None),
+        ("3730", "audio = { gain = 3 }", "max-current = 5", None),
+        ("3196a", "", "max-current = 5", None),
+    ];
+    for (model, chip_keys, light_keys, reason) in cases {
+        let mut rig = Rig::new(&lit(model, 20, chip_keys, light_keys).0);
+        let refusal = rig.engine.set_chip(0, Setting::AudioEnabled(true)).err();
+        assert_eq!(refusal.is_some(), reason.is_some(), "{model} {chip_keys} {light_keys}");
+        if let Some((refusal, reason)) = refusal.zip(reason) {
+            assert_eq!(refusal.kind, ErrorKind::NotSupported);
+            assert_contains(&refusal.message, &[reason]);
+        }
+        rig.set_chip(Setting::AudioEnabled(false));
+    }
+}
+
+#[test]
+fn a_reload_that_adds_a_limit_switches_audio_off() {
+    let mut rig = Rig::new(&lit("3730", 20, "", "").0);
+    rig.set_chip(Setting::AudioEnabled(true));
+    rig.reload(&lit("3730", 20, "", "max-current = 5").0);
+    assert_eq!(milliamps(rig.sim(0).glow(CORNER)), 5.0);
+}

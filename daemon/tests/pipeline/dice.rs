@@ -1,0 +1,60 @@
+//! Seeded choices, for the searches that run briefly in `make test` and at length in `make soak`.
+
+use std::ops::RangeInclusive;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+pub struct Dice(fastrand::Rng);
+
+impl Dice {
+    pub fn within(&mut self, range: RangeInclusive<u32>) -> u32 {
+        self.0.u32(range)
+    }
+
+    pub fn below(&mut self, count: usize) -> usize {
+        self.0.u32(..count as u32) as usize
+    }
+
+    pub fn chance(&mut self, percent: u32) -> bool {
+        self.0.u32(..100) < percent
+    }
+
+    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())].clone()
+    }
+
+    pub fn maybe<T>(&mut self, percent: u32, make: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.chance(percent).then(|| make(self))
+    }
+}
+
+fn number(variable: &str) -> Option<u64> {
+    std::env::var(variable).ok().map(|text| text.parse().unwrap())
+}
+
+/// Runs with seed after seed, until the runs have done `brief` of whatever they count, or `long`
+/// if `LUMEND_SOAK` is set. With `LUMEND_SEED`, it runs only that one.
+pub fn search(what: &str, (brief, long): (u64, u64), mut run: impl FnMut(&mut Dice) -> u64) {
+    let goal = if number("LUMEND_SOAK").is_some() { long } else { brief };
+    let (mut done, mut seed) = (0, number("LUMEND_SEED").unwrap_or(0));
+    while done < goal {
+        let mut dice = Dice(fastrand::Rng::with_seed(seed));
+        done += catch_unwind(AssertUnwindSafe(|| run(&mut dice))).unwrap_or_else(|failure| {
+            println!("found after {done} {what}; LUMEND_SEED={seed} repeats it, with each step");
+            resume_unwind(failure)
+        });
+        seed += 1;
+        if number("LUMEND_SEED").is_some() {
+            return;
+        }
+    }
+    println!("{done} {what} in {seed} runs");
+}
+
+/// Tells a step of the run that `LUMEND_SEED` names.
+pub fn trace(step: impl std::fmt::Display) {
+    static IS_ON: std::sync::LazyLock<bool> =
+        std::sync::LazyLock::new(|| number("LUMEND_SEED").is_some());
+    if *IS_ON {
+        println!("{step}");
+    }
+}

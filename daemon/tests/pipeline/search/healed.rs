@@ -1,0 +1,61 @@
+//! The rule of healing: what each simulator must show once the faults have ended.
+
+use lumend::chip::breath::{Breath, Until};
+use lumend::scheduler::Health;
+use lumend::sim::Led;
+
+use crate::rig::Rig;
+
+/// `is_excused` tells whether a chip has lost its breaths in a way that nothing could notice.
+pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
+    for chip in 0..rig.engine.chips().len() {
+        assert_eq!(rig.status(chip).health, Health::Online, "c{chip}");
+    }
+    for light in rig.engine.lights() {
+        for (output, &chip) in light.spec.outputs.iter().zip(&light.chips) {
+            let frame = rig.engine.chips()[chip].frame();
+            let expect = |led: Led, level: f64| {
+                let (glow, level) =
+                    (rig.sim(chip).glow(led), level * f64::from(frame.is_running()));
+                assert!(
+                    (glow.level - level).abs() < 1e-9,
+                    "c{chip} {led:?}: {glow:?}, not {level}"
+                );
+                let is_at_current = glow.milliamps.is_none_or(|ma| ma == frame.settings.current_ma);
+                assert!(level == 0.0 || is_at_current || frame.settings.audio.enabled, "c{chip}");
+            };
+            let n = usize::from(output.index);
+            if light.spec.panel().is_some() {
+                let (grids, matrix) = (frame.grids(), output.index + 1);
+                for (column, row) in
+                    (1..=11).flat_map(|column| (1..=8).map(move |row| (column, row)))
+                {
+                    let bit = grids.0[n].data()[usize::from(column - 1)] >> (row - 1) & 1;
+                    expect(Led::Dot { matrix, column, row }, f64::from(bit) * grids.level());
+                }
+                continue;
+            }
+            let breath = frame.breathing().breaths.get(n).copied().flatten();
+            assert_eq!(breath.is_some(), light.is_offloaded());
+            if breath.is_none() || !is_excused(chip) {
+                let gain = breath
+                    .map_or(1.0, |breath| envelope(breath, rig.now() - light.effect_started()));
+                expect(Led::Out(output.index + 1), frame.channels()[n].level() * gain);
+            }
+        }
+    }
+}
+
+/// Where the engine's clock says that a breath is.
+fn envelope(Breath { delay, ramps, off }: Breath, elapsed: u64) -> f64 {
+    let [rise, hold, fall, off] =
+        [ramps.rise_ms(), ramps.hold_ms(), ramps.fall_ms(), off.millis()].map(f64::from);
+    let running = elapsed as f64 - f64::from(delay.millis());
+    let at = if ramps.until.is_some() { running } else { running % (rise + hold + fall + off) };
+    match ramps.until {
+        _ if running < 0.0 => 0.0,
+        _ if at < rise => at / rise,
+        Some(Until::On) => 1.0,
+        _ => ((rise + hold + fall - at) / fall).clamp(0.0, 1.0),
+    }
+}

@@ -1,0 +1,84 @@
+//! The rule of current, held against the simulators after every message.
+
+use lumend::sim::SimChip;
+
+use super::board::Board;
+
+/// For sums that are made in another order.
+const SLACK_MA: f64 = 1e-4;
+
+pub struct Meter {
+    /// The configurations so far. A chip is held to the mildest since the last frame that it ran.
+    boards: Vec<Board>,
+    /// For each chip, the index of that one.
+    ran_under: Vec<usize>,
+    draws: Vec<f64>,
+}
+
+impl Meter {
+    pub fn new(board: &Board) -> Self {
+        let draws: Vec<_> = board.chips.iter().map(|chip| chip.idle_ma()).collect();
+        Self { boards: vec![board.clone()], ran_under: vec![0; draws.len()], draws }
+    }
+
+    pub fn edited(&mut self, board: &Board) {
+        self.boards.push(board.clone());
+    }
+
+    /// The chip shows a frame of the configuration that is in force.
+    pub fn has_caught_up(&mut self, chip: usize) {
+        let board = self.boards.last().unwrap();
+        // A budget that an edit lowered binds once all its chips have come down to it.
+        let is_met = |supply| self.total(supply) <= f64::from(board.supplies[supply]);
+        if board.chips[chip].supply.is_none_or(is_met) {
+            self.ran_under[chip] = self.boards.len() - 1;
+        }
+    }
+
+    pub fn check(&mut self, chip: usize, simulator: &SimChip) {
+        let boards = &self.boards[self.ran_under[chip]..];
+        let hardware = &boards[0].chips[chip];
+        let (mut draw, scan_share) = (hardware.idle_ma(), simulator.scan_share());
+        for (led, glow) in simulator.lit() {
+            let full = glow.milliamps.map(f64::from).or(hardware.fixed_ma()).unwrap();
+            draw += glow.level * full * scan_share;
+            let allows_current = |board: &Board| glow.milliamps <= Some(board.chips[chip].current);
+            let allows_level = |board: &Board| {
+                let limit = board.light_of(chip, led).and_then(|light| light.max_current);
+                limit.is_none_or(|limit| glow.level * full <= limit + SLACK_MA)
+            };
+            let is_audio = full == 75.0 && boards.iter().any(|board| may_follow_audio(board, chip));
+            assert!(
+                is_audio || (boards.iter().any(allows_current) && boards.iter().any(allows_level)),
+                "c{chip} {led:?} is over its limit: {glow:?}"
+            );
+        }
+        self.draws[chip] = draw;
+        self.check_supply(chip);
+    }
+
+    fn total(&self, supply: usize) -> f64 {
+        self.boards.last().unwrap().members(supply).map(|member| self.draws[member]).sum()
+    }
+
+    fn check_supply(&self, chip: usize) {
+        let board = self.boards.last().unwrap();
+        let Some(supply) = board.chips[chip].supply else { return };
+        let oldest = board.members(supply).map(|member| self.ran_under[member]).min().unwrap();
+        let total = self.total(supply);
+        let allows = |other: &Board| {
+            board.members(supply).any(|member| other.chips[member].supply != Some(supply))
+                || total <= f64::from(other.supplies[supply]) + SLACK_MA
+        };
+        assert!(self.boards[oldest..].iter().any(allows), "s{supply} draws {total} mA");
+    }
+}
+
+fn may_follow_audio(board: &Board, chip: usize) -> bool {
+    let is_limited = |light: &super::board::Light| {
+        light.max_current.is_some() && light.outputs.iter().any(|output| output.0 == chip)
+    };
+    let spec = &board.chips[chip];
+    spec.is_matrix()
+        && spec.audio.unwrap_or(spec.supply.is_none() && !board.lights.iter().any(is_limited))
+}

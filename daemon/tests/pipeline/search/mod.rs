@@ -1,0 +1,236 @@
+//! A search for any breach of two rules: that nothing is ever above its current, and that every
+//! chip heals. Random boards get random calls, edits and faults, through the real engine,
+//! scheduler and drivers.
+
+mod board;
+mod healed;
+mod meter;
+
+use std::sync::{Arc, Mutex};
+
+use lumend::chip::Setting;
+use lumend::engine::Caller;
+use lumend::light::Patch;
+use lumend::scheduler::Health;
+use lumend::sim::{SimAdapter, Trouble};
+
+use self::board::Board;
+use self::meter::Meter;
+use crate::dice::{Dice, search, trace};
+use crate::rig::{ABSENT, Rig};
+
+const EFFECTS: [&str; 12] = [
+    "none",
+    "timer delay_on=20 delay_off=30",
+    "transient duration=80",
+    "breathe",
+    "breathe",
+    "breathe period=520 off=260",
+    "breathe delay=260 hold=520 engine=chip",
+    "breathe rise=4160 hold=16640 fall=4160 until=off",
+    "breathe until=on",
+    "breathe period=300",
+    "spin period=200",
+    "scroll speed=100",
+];
+
+#[test]
+fn no_fault_takes_an_output_past_its_limit_or_leaves_it_wrong() {
+    search("faults", (2500, 1_000_000), |dice| {
+        let mut run = Run::new(dice);
+        for _ in 0..dice.within(10..=120) {
+            run.act(dice);
+        }
+        run.heal(dice);
+        run.faults
+    });
+}
+
+struct Run {
+    board: Board,
+    rig: Rig,
+    meter: Arc<Mutex<Meter>>,
+    /// For each chip, its count of errors when it lost power, unless it has been started since.
+    power_losses: Arc<Mutex<Vec<Option<u64>>>>,
+    is_asleep: bool,
+    faults: u64,
+}
+
+impl Run {
+    fn new(dice: &mut Dice) -> Self {
+        let board = Board::new(dice);
+        trace(board.to_toml());
+        let (rig, meter) = (Rig::cold(&board.to_toml()), Arc::new(Mutex::new(Meter::new(&board))));
+        let power_losses = Arc::new(Mutex::new(vec![None; board.chips.len()]));
+        for chip in 0..board.chips.len() {
+            let (meter, power_losses) = (meter.clone(), power_losses.clone());
+            rig.sim(chip).audit(move |simulator| meter.lock().unwrap().check(chip, simulator));
+            rig.sim(chip).observe(move |_, message| {
+                trace(format_args!("    c{chip} {message:02x?}"));
+                power_losses.lock().unwrap()[chip].take_if(|_| message == [0x26, 0]);
+            });
+        }
+        Self { board, rig, meter, power_losses, is_asleep: false, faults: 0 }
+    }
+
+    fn act(&mut self, dice: &mut Dice) {
+        let chip = dice.below(self.board.chips.len());
+        match dice.below(100) {
+            0..36 => self.call(dice),
+            36..46 => self.set_chip(chip, dice),
+            46..48 => {
+                trace(format_args!("reset c{chip}"));
+                self.rig.engine.reset_chip(chip);
+            }
+            48..54 => {
+                self.board.edit(dice);
+                trace(format_args!("reload\n{}", self.board.to_toml()));
+                self.meter.lock().unwrap().edited(&self.board);
+                self.rig.load(&self.board.to_toml());
+            }
+            54..56 => self.set_asleep(!self.is_asleep && dice.chance(70)),
+            56..80 => self.break_something(chip, dice),
+            80..88 => self.mend(chip),
+            _ => {
+                let millis = dice.pick(&[1, 2, 10, 10, 25, 60, 300, 1100, 5200, 10_100]);
+                self.wait(millis);
+            }
+        }
+        if dice.chance(70) {
+            self.tick(dice);
+        }
+    }
+
+    /// One frame, which each bus may or may not get round to.
+    fn tick(&mut self, dice: &mut Dice) {
+        if dice.chance(70) {
+            return self.wait(0);
+        }
+        let Rig { engine, scheduler, buses, .. } = &mut self.rig;
+        scheduler.flush(engine);
+        let bus = dice.below(buses.borrow().len());
+        trace(format_args!("a pass on bus loop {bus}"));
+        buses.borrow_mut()[bus].pass();
+    }
+
+    fn wait(&mut self, millis: u64) {
+        trace(format_args!("wait {millis}, until {}", self.rig.now() + millis));
+        self.rig.wait(millis);
+        let Rig { engine, scheduler, .. } = &self.rig;
+        for (index, chip) in engine.chips().iter().enumerate() {
+            let status = scheduler.status(index);
+            let is_current =
+                status.latched >= self.rig.loaded_at && status.health == Health::Online;
+            if is_current
+                && chip.settings().enabled
+                && !self.is_asleep
+                && self.rig.sim(index).sdb_is_high()
+            {
+                self.meter.lock().unwrap().has_caught_up(index);
+            }
+        }
+    }
+
+    fn call(&mut self, dice: &mut Dice) {
+        let (now, lights) = (self.rig.now(), self.rig.engine.lights());
+        let index = dice.below(lights.len());
+        let spec = &lights[index].spec;
+        let most = spec.max_brightness();
+        let is_claim = dice.chance(20);
+        let mut patch = Patch {
+            brightness: dice.maybe(70, |dice| dice.pick(&[0, 1, most / 3, most, most, most])),
+            scale: dice.maybe(20, |dice| spec.max_scale * dice.pick(&[0.0, 0.25, 0.4, 1.0, 1.0])),
+            effect: dice.maybe(45, |dice| dice.pick(&EFFECTS).into()),
+            fade_ms: dice.maybe(12, |dice| dice.within(1..=400)),
+            ..Patch::default()
+        };
+        patch.scale.take_if(|_| is_claim);
+        if spec.panel().is_some() && dice.chance(70) {
+            let density = dice.pick(&[0, 3, 50, 100]);
+            patch.pixels = Some((0..spec.pixels()).map(|_| dice.chance(density).into()).collect());
+        }
+        trace(format_args!("{} claim={is_claim} {patch:?}", spec.name));
+        let (engine, patches) = (&mut self.rig.engine, vec![(index, patch)]);
+        let owner = Caller { name: ":1.1".into(), uid: 0 };
+        // A refusal, as of an effect that does not suit the light, is part of the mix.
+        let _ = match is_claim {
+            true => engine.claim(owner, patches, 0, dice.pick(&[15, 400, 6000]), now).map(drop),
+            false => engine.apply(patches, now),
+        };
+    }
+
+    fn set_chip(&mut self, chip: usize, dice: &mut Dice) {
+        let setting = match dice.below(8) {
+            0..4 => Setting::Enabled(dice.chance(60)),
+            4 => Setting::Blanked(dice.chance(40)),
+            5 => Setting::AudioEnabled(dice.chance(60)),
+            _ => Setting::Current(5 * dice.within(1..=9)),
+        };
+        let outcome = self.rig.engine.set_chip(chip, setting);
+        trace(format_args!("c{chip} {setting:?}: {outcome:?}"));
+    }
+
+    fn set_asleep(&mut self, is_asleep: bool) {
+        trace(format_args!("asleep={is_asleep}"));
+        self.is_asleep = is_asleep;
+        self.rig.scheduler.set_suspended(&mut self.rig.engine, is_asleep);
+    }
+
+    fn break_something(&mut self, chip: usize, dice: &mut Dice) {
+        self.faults += 1;
+        let simulator = self.rig.sim(chip);
+        match dice.below(20) {
+            0..10 => {
+                let longest = dice.pick(&[3, 12, 80]);
+                let trouble = Trouble {
+                    cut_after: Some(dice.below(longest)),
+                    loses_only_ack: dice.chance(50),
+                    ..Trouble::default()
+                };
+                trace(format_args!("c{chip} {trouble:?}"));
+                simulator.set_trouble(trouble);
+            }
+            10..15 => {
+                trace(format_args!("c{chip} loses power"));
+                self.power_losses.lock().unwrap()[chip] = Some(self.rig.status(chip).errors);
+                simulator.power_cycle();
+            }
+            15..18 => {
+                trace(format_args!("c{chip} is absent"));
+                simulator.set_trouble(Trouble { held_by_kernel: dice.chance(20), ..ABSENT });
+            }
+            18 => {
+                trace(format_args!("the adapter of c{chip} is unplugged"));
+                self.adapter(chip).set_plugged(false);
+            }
+            _ => self.adapter(chip).limit_messages(dice.pick(&[2, 5, 33])),
+        }
+    }
+
+    fn adapter(&self, chip: usize) -> &SimAdapter {
+        self.rig.scheduler.hardware.sim_adapter(&self.rig.engine.chips()[chip].spec.bus).unwrap()
+    }
+
+    fn mend(&mut self, chip: usize) {
+        trace(format_args!("c{chip} is mended"));
+        self.rig.sim(chip).set_trouble(Trouble::default());
+        self.adapter(chip).set_plugged(true);
+    }
+
+    fn heal(&mut self, dice: &mut Dice) {
+        (0..self.board.chips.len()).for_each(|chip| self.mend(chip));
+        if self.is_asleep {
+            self.set_asleep(false);
+        }
+        // The longest back-off, a refresh, and then time for the chips of a supply to take turns.
+        for millis in [0, 5000, 2, 10_000, 2, 25, 100] {
+            self.wait(millis);
+        }
+        for _ in 0..3 {
+            self.wait(dice.within(1..=900).into());
+            (0..3).for_each(|_| self.rig.wait_between_ticks(2));
+            let losses = self.power_losses.lock().unwrap().clone();
+            healed::check(&self.rig, |chip| losses[chip] == Some(self.rig.status(chip).errors));
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! A budget over several chips.
+
+use std::sync::{Arc, Mutex};
+
+use lumend::chip::Setting;
+use lumend::sim::{Led, SimChip, Trouble};
+
+use crate::rig::{ABSENT, Rig, brightness, effect, pixels};
+
+/// 3300 ohms.
+const FULL_MA: f64 = 76_050.0 / 3300.0;
+
+/// Strips a and b, each all of a 3236A.
+fn pair(second_bus: u32, budget: u32, keys: &str) -> String {
+    let chip = |name: &str, bus, address| {
+        format!(
+            "[chip.c{name}]\nmodel = \"is31fl3236a\"\nbus = {bus}\naddress = {address}\nr-ext = 3300\n\
+             [led.{name}]\noutputs = \"c{name}:1-36\"\n{keys}\n"
+        )
+    };
+    let supply = format!("[supply.usb]\nchips = [\"ca\", \"cb\"]\nmax-current = {budget}\n");
+    chip("a", 1, 0x3c) + &chip("b", second_bus, 0x3d) + &supply
+}
+
+fn draw(chips: &[SimChip]) -> f64 {
+    let leds = chips.iter().flat_map(SimChip::lit).map(|(_, glow)| glow.level * FULL_MA);
+    2.0 * 9.0 + leds.sum::<f64>()
+}
+
+fn chips(rig: &Rig) -> [SimChip; 2] {
+    [rig.sim(0).clone(), rig.sim(1).clone()]
+}
+
+/// The function gives the highest draw after any message so far.
+fn peak_draw(rig: &Rig) -> impl Fn() -> f64 + use<> {
+    let peak = Arc::new(Mutex::new(0.0f64));
+    for chip in chips(rig) {
+        let (peak, chips) = (peak.clone(), chips(rig));
+        chip.audit(move |_| {
+            let mut peak = peak.lock().unwrap();
+            *peak = peak.max(draw(&chips));
+        });
+    }
+    move || *peak.lock().unwrap()
+}
+
+#[test]
+fn over_budget_all_outputs_dim_by_one_factor_and_come_back() {
+    let mut rig = Rig::new(&pair(1, 400, ""));
+    rig.set("a", brightness(100));
+    assert_eq!((rig.shown("a"), rig.engine.chips()[0].share().factor), (vec![100; 36], 1.0));
+    rig.set("b", brightness(200));
+    assert_eq!((rig.shown("a"), rig.shown("b")), (vec![39; 36], vec![78; 36]));
+    let estimate: f64 =
+        rig.engine.chips().iter().map(|chip| chip.spec.draw_ma(&chip.frame())).sum();
+    assert!((estimate - draw(&chips(&rig))).abs() < 1e-6 && (395.0..=400.0).contains(&estimate));
+    rig.engine.set_chip(1, Setting::Blanked(true)).unwrap();
+    rig.step();
+    assert_eq!(rig.shown("a"), [100; 36]);
+}
+
+#[test]
+fn what_dims_goes_out_before_what_brightens_on_one_bus_or_two() {
+    for bus in [1, 2] {
+        let mut rig = Rig::new(&pair(bus, 400, ""));
+        let peak = peak_draw(&rig);
+        for (on, off) in [("a", "b"), ("b", "a"), ("a", "b")] {
+            rig.try_apply([(on, brightness(110)), (off, brightness(0))]).unwrap();
+            rig.wait(if bus == 1 { 0 } else { 2 });
+            assert_eq!((rig.shown(on), rig.shown(off)), (vec![110; 36], vec![0; 36]));
+        }
+        assert!((370.0..=400.0).contains(&peak()), "{}", peak());
+    }
+}
+
+#[test]
+fn a_chip_that_cannot_be_dimmed_keeps_its_part_of_the_budget() {
+    let mut rig = Rig::new(&pair(1, 400, ""));
+    let peak = peak_draw(&rig);
+    rig.set("a", brightness(100));
+    rig.sim(0).set_trouble(ABSENT);
+    rig.try_apply([("a", brightness(0)), ("b", brightness(100))]).unwrap();
+    rig.run_for(100);
+    assert_eq!((rig.shown("a"), rig.shown("b")), (vec![100; 36], vec![17; 36]));
+    rig.sim(0).set_trouble(Trouble::default());
+    rig.run_for(300);
+    assert_eq!((rig.shown("a"), rig.shown("b")), (vec![0; 36], vec![100; 36]));
+    assert!(peak() <= 400.0);
+}
+
+#[test]
+fn a_chip_that_was_never_there_takes_nothing_from_the_others() {
+    let mut rig = Rig::cold(&pair(1, 400, ""));
+    rig.sim(0).set_trouble(ABSENT);
+    rig.step();
+    rig.set("a", brightness(100));
+    rig.run_for(200);
+    rig.try_apply([("a", brightness(0)), ("b", brightness(100))]).unwrap();
+    assert_eq!(rig.shown("b"), [100; 36]);
+}
+
+#[test]
+fn the_darkest_step_stays_lit_unless_the_budget_has_no_room_for_it() {
+    for (budget, keys, level) in [(22, "", 1.0), (20, "", 0.0), (20, "dimming = \"fine\"", 0.5)] {
+        let mut rig = Rig::new(&pair(1, budget, keys));
+        rig.set("a", brightness(255));
+        assert_eq!(rig.sim(0).glow(Led::Out(1)).level * 255.0, level, "{budget} {keys}");
+    }
+}
+
+#[test]
+fn a_board_is_on_a_supply_by_its_name_and_an_offloaded_breath_counts_at_its_peak() {
+    let mut rig = Rig::new(
+        "[board.sign]\nmodel = \"micro-dot-phat\"\nbus = 1\n\
+         [chip.c]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\n\
+         [supply.s]\nchips = [\"sign\", \"c\"]\nmax-current = 44",
+    );
+    rig.set("c_1", effect("breathe"));
+    rig.wait(1040);
+    assert_eq!(rig.shown("c_1"), [255]);
+    // 210 dots at 35 / 16 mA, and 20 mA, share what 3 x 7 + 3 mA leave.
+    rig.set("sign", pixels(&[1; 45 * 7]));
+    assert_eq!((rig.shown("c_1"), rig.sim(1).lit()[0].1.level), (vec![11], 5.0 / 128.0));
+    assert!(rig.light("c_1").is_offloaded());
+}
+
+#[test]
+fn a_reload_that_moves_the_budget_keeps_what_clients_have_set() {
+    let mut rig = Rig::new(&pair(1, 1000, ""));
+    rig.try_apply([("a", brightness(255)), ("b", brightness(255))]).unwrap();
+    rig.set_chip(Setting::Enabled(false));
+    rig.reload(&pair(1, 100, ""));
+    assert_eq!((rig.shown("a"), rig.shown("b")), (vec![0; 36], vec![25; 36]));
+}
