@@ -77,6 +77,10 @@ impl Link {
             (self.is_behind, self.top_up_wait) = (true, POLL);
         }
         self.writer.needs_reset |= needs_reset;
+        // It will not be tried at once, so its breaths will be late.
+        if self.is_offline() || self.waiting_since.is_some() {
+            self.run = (frame.breathing().run, false);
+        }
         self.wanted = Some((frame, number));
         if !self.is_behind {
             self.status.latched = number;
