@@ -207,7 +207,7 @@
     <!-- 3196A, 3730: mA in steps of 5, up to the configured current. On a 323x it reads what
          `r-ext` gives, or 0. -->
     <property name="Current" type="u" access="readwrite"/>
-    <!-- What it draws now in mA, [estimated](chips.md#supplies) from its datasheet; 0 on a 323x with
+    <!-- Its draw in mA as a supply counts it, [estimated](chips.md#supplies); 0 on a 323x with
          no `r-ext`. -->
     <property name="Draw" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>

@@ -109,4 +109,11 @@ fn status_shows_the_draw_and_says_when_the_budget_bites() {
         &sh(&daemon, "lumenctl set ring on; lumenctl status"),
         &["usb     199 mA  200 mA  over budget: dimmed to 56%"],
     );
+    daemon.rewrite_config(
+        &(BOARD.replace("0x3c", "0x3c\nr-ext = 3300") + &supply.replace("200", "13")),
+    );
+    assert_contains(
+        &daemon.shell("lumenctl reload; lumenctl doctor").stdout,
+        &["PROBLEM supply usb", "to 0%"],
+    );
 }

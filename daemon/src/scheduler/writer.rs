@@ -28,6 +28,8 @@ pub struct Writer {
     connection: Connection,
     account: Account,
     wire: Option<Wire>,
+    /// It was on a supply when it took its last frame.
+    had_budget: bool,
     pub needs_reset: bool,
     pub sdb_rises: u64,
     /// All that have been acknowledged.
@@ -42,6 +44,7 @@ impl Writer {
             connection,
             account,
             wire: None,
+            had_budget: false,
             needs_reset: false,
             bytes: 0,
         }
@@ -77,7 +80,8 @@ impl Writer {
 
     /// Whether `frame` takes more of a supply than the chip does now.
     pub fn needs_more_supply(&self, frame: &Frame) -> bool {
-        frame.guard.has_budget && self.driver.spec().load(frame) > self.account.load()
+        (frame.guard.has_budget || self.had_budget)
+            && self.driver.spec().load(frame) > self.account.load()
     }
 
     /// Unless it `is_patient`, it shows as much of the frame as the supply has room for.
@@ -107,7 +111,10 @@ impl Writer {
         let frame = frame.dimmed(share);
         let outcome = self.on_wire(|driver, wire| driver.show(wire, &frame));
         match outcome {
-            Ok(()) => self.account.settle(self.driver.spec().load(&frame)),
+            Ok(()) => {
+                self.account.settle(self.driver.spec().load(&frame));
+                self.had_budget = frame.guard.has_budget;
+            }
             // A rewrite brightens nothing with its first message, so an absent chip books no more.
             Err(_) if !was_sure && self.bytes == bytes => self.account.settle(booked),
             Err(_) => {}

@@ -132,3 +132,12 @@ fn a_reload_that_moves_the_budget_keeps_what_clients_have_set() {
     rig.reload(&pair(1, 100, ""));
     assert_eq!((rig.shown("a"), rig.shown("b")), (vec![0; 36], vec![25; 36]));
 }
+
+#[test]
+fn a_chip_that_leaves_a_supply_brightens_after_the_one_that_joins_has_dimmed() {
+    let only = |chip: &str| pair(1, 100, "brightness = 255").replace("\"ca\", \"cb\"", chip);
+    let mut rig = Rig::new(&only("\"ca\""));
+    let (before, peak) = (draw(&chips(&rig)), peak_draw(&rig));
+    rig.reload(&only("\"cb\""));
+    assert!(rig.shown("a") == [255; 36] && peak() <= before + 1e-6);
+}

@@ -32,6 +32,11 @@ impl<'a> Supply<'a> {
         supplies.into_values().collect()
     }
 
+    /// Whether the budget leaves so little that lights may look off.
+    pub fn is_starved(&self) -> bool {
+        self.factor < 0.02
+    }
+
     /// As a percentage, while the budget is biting.
     pub fn dimmed_to(&self) -> Option<String> {
         (self.factor < 1.0).then(|| format!("{}%", (self.factor * 100.0).floor()))

@@ -36,7 +36,7 @@ const EFFECTS: [&str; 12] = [
 
 #[test]
 fn no_fault_takes_an_output_past_its_limit_or_leaves_it_wrong() {
-    search("faults", (2500, 1_000_000), |dice| {
+    search("faults", (4000, 1_000_000), |dice| {
         let mut run = Run::new(dice);
         for _ in 0..dice.within(10..=120) {
             run.act(dice);

@@ -13,6 +13,7 @@ use nix::unistd::{Gid, Group};
 
 use crate::context::Context;
 use crate::output::{BAD, GOOD};
+use crate::supply::Supply;
 
 #[derive(serde::Serialize)]
 struct Finding {
@@ -77,6 +78,7 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
         snapshot.chips.iter().map(|chip| &chip.bus).filter(|bus| bus.starts_with('/')).collect();
     findings.extend(nodes.into_iter().map(|node| device_node(node)));
     findings.extend(snapshot.chips.iter().map(chip));
+    findings.extend(Supply::all(snapshot).iter().map(supply));
     Ok(findings)
 }
 
@@ -127,5 +129,17 @@ fn chip(chip: &ChipInfo) -> Finding {
             fine(format!("{subject} answers, after {errors} errors; the last: {last_error}"))
         }
         _ => fine(format!("{subject} answers")),
+    }
+}
+
+fn supply(supply: &Supply<'_>) -> Finding {
+    let Supply { name, draw, budget, .. } = supply;
+    let subject = format!("supply {name} gives {draw:.0} of its {budget} mA");
+    match supply.dimmed_to() {
+        Some(percent) if supply.is_starved() => problem(format!(
+            "{subject}, which dims its lights to {percent}; light fewer, or raise its max-current"
+        )),
+        Some(percent) => fine(format!("{subject}, which dims its lights to {percent}")),
+        None => fine(subject),
     }
 }
