@@ -28,8 +28,9 @@ demo:
 	$(CARGO) build --locked
 	@packaging/demo/run $(CARGO_TARGET_DIR)/debug
 
+# The tests that call as other users need root, and are ignored without it.
 test: setup
-	$(CARGO) test --locked --workspace
+	$(CARGO) test --locked --workspace $(if $(filter 0,$(shell id -u)),-- --include-ignored)
 
 # The searches of `make test`, at length.
 soak:
@@ -93,7 +94,9 @@ deb: build
 
 vm-test: deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
-	packaging/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb
+	$(CARGO) build --locked -p lumend-testbed --bin mischief
+	packaging/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
+		$(CARGO_TARGET_DIR)/debug/mischief
 
 cross-test:
 	@$(NEED) mmdebstrap

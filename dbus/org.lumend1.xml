@@ -14,7 +14,7 @@
   |-|-|
   | `org.freedesktop.DBus.Error.InvalidArgs` | A value is wrong, or the reloaded configuration is. |
   | `org.freedesktop.DBus.Error.NotSupported` | This chip lacks the feature. |
-  | `org.freedesktop.DBus.Error.AccessDenied` | See [sharing](sharing.md#access). |
+  | `org.freedesktop.DBus.Error.AccessDenied` | See [security](security.md#who-may-do-what). |
   | `org.freedesktop.DBus.Error.LimitsExceeded` | See [limits](limits.md). |
   | `org.lumend1.Error.NoSuchLed` | No light has this name. |
   | `org.lumend1.Error.ChipOffline` | A chip does not answer. The state is kept, and shows when it does. |

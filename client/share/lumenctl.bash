@@ -137,7 +137,7 @@ _lumenctl() {
 
     case "${cmd}" in
         lumenctl)
-            opts="-h -V --session --json --help --version list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help"
+            opts="-h -V --session --json --no-start --help --version list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -151,7 +151,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__chip)
-            opts="-h --enabled --blanked --pwm-frequency --current --audio --gain --agc --reset --session --json --help"
+            opts="-h --enabled --blanked --pwm-frequency --current --audio --gain --agc --reset --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -193,7 +193,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__claim)
-            opts="-c -e -f -p -h --color --effect --fade --priority --for --session --json --help"
+            opts="-c -e -f -p -h --color --effect --fade --priority --for --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -243,7 +243,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__completions)
-            opts="-h --session --json --help bash elvish fish powershell zsh"
+            opts="-h --session --json --no-start --help bash elvish fish powershell zsh"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -257,7 +257,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__doctor)
-            opts="-h --session --json --help"
+            opts="-h --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -271,7 +271,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__get)
-            opts="-h --session --json --help"
+            opts="-h --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -565,7 +565,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__identify)
-            opts="-d -h --dwell --session --json --help"
+            opts="-d -h --dwell --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -587,7 +587,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__image)
-            opts="-h --invert --loop --session --json --help"
+            opts="-h --invert --loop --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -601,7 +601,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__list)
-            opts="-h --session --json --help"
+            opts="-h --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -615,7 +615,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__reload)
-            opts="-h --session --json --help"
+            opts="-h --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -629,7 +629,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__scene)
-            opts="-h --no-wait --session --json --help on off"
+            opts="-h --no-wait --session --json --no-start --help on off"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -643,7 +643,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__set)
-            opts="-c -e -f -s -h --color --effect --fade --scale --session --json --help"
+            opts="-c -e -f -s -h --color --effect --fade --scale --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -689,7 +689,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__shot)
-            opts="-h --session --json --help"
+            opts="-h --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -703,7 +703,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__snapshot)
-            opts="-h --for --columns --session --json --help"
+            opts="-h --for --columns --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -725,7 +725,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__status)
-            opts="-h --session --json --help"
+            opts="-h --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -739,7 +739,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__stream)
-            opts="-p -h --priority --fps --session --json --help"
+            opts="-p -h --priority --fps --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -765,7 +765,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__text)
-            opts="-w -h --wait --speed --hold --session --json --help"
+            opts="-w -h --wait --speed --hold --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -787,7 +787,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__wait)
-            opts="-t -h --daemon --timeout --session --json --help"
+            opts="-t -h --daemon --timeout --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -809,7 +809,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__watch)
-            opts="-h --frames --caption --session --json --help"
+            opts="-h --frames --caption --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

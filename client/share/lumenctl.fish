@@ -1,6 +1,6 @@
 # Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
 function __fish_lumenctl_global_optspecs
-    string join \n session json h/help V/version
+    string join \n session json no-start h/help V/version
 end
 
 function __fish_lumenctl_needs_command
@@ -26,6 +26,7 @@ end
 
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_needs_command" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -s V -l version -d 'Print version'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "list" -d 'List the lights'
@@ -49,12 +50,15 @@ complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "completions" -d '
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand list" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand list" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand list" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand list" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand status" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand status" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand status" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand status" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand get" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand get" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand get" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand get" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s c -l color -d 'A CSS name, or the form \'#ff8000\'' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s e -l effect -d 'Such as \'timer delay_on=100 delay_off=900\'; `lumenctl get NAME effects` lists them' -r
@@ -62,22 +66,26 @@ complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s f -l fade -d '
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s s -l scale -d 'A dimmer from 0 to 1 that holds for claims and scenes too' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l speed -d 'Pixels per second' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l hold -d 'How long a line from standard input that fits stays, at least' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -s w -l wait -d 'Scroll once, and return when that is done'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l invert -d 'Light the dark pixels instead'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l loop -d 'Play an animation until interrupted, not just once'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -s p -l priority -d 'The highest priority that names a light shows on it' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -l fps -d 'Frames per second at most [default: as fast as the chip latches them]' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s c -l color -d 'A CSS name, or the form \'#ff8000\'' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s e -l effect -d 'Such as \'timer delay_on=100 delay_off=900\'; `lumenctl get NAME effects` lists them' -r
@@ -86,13 +94,16 @@ complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s p -l priorit
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -l for -d 'Return at once, and let the claim end after this time' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand shot" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand shot" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand shot" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand shot" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand scene" -l no-wait -d 'Return before the change has latched, and so succeed with a chip offline'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand scene" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand scene" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand scene" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand scene" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand chip" -l enabled -d 'Off puts the chip in shutdown' -r -f -a "on\t''
 off\t''"
@@ -109,34 +120,42 @@ slow\t''"
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand chip" -l reset -d 'Reset the chip, and then restore its state'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand chip" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand chip" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand chip" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand chip" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand reload" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand reload" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand reload" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand reload" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand wait" -s t -l timeout -d 'Fail after this long' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand wait" -l daemon -d 'Wait only for the daemon'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand wait" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand wait" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand wait" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand wait" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand identify" -s d -l dwell -d 'How long each output stays lit' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand identify" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand identify" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand identify" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand identify" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand doctor" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand doctor" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand doctor" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand watch" -l frames -d 'Print this many frames, and exit' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand watch" -l caption -d 'A line to show below the picture; may be repeated' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand watch" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand watch" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand watch" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand watch" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand snapshot" -l for -d 'How long a GIF runs, up to a minute [default: 3s]' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand snapshot" -l columns -d 'The width to lay the lights out in, as of a terminal' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand snapshot" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand snapshot" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand snapshot" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand snapshot" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand completions" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand completions" -l json -d 'Print JSON, where the command reads something'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand completions" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand completions" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "list" -d 'List the lights'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "status" -d 'Show the chips\' health, the scenes and claims, and what is lit'

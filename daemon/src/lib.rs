@@ -9,6 +9,7 @@
 //! |---|---|
 //! | [`app`] | the main loop |
 //! | `dbus`, `host`, [`saved`] | calls, the rest of the computer, and the state file |
+//! | `broker` | connections to the message bus |
 //! | [`pipeline`], [`config`] | all that follows, put together from a configuration |
 //! | [`scheduler`] | when to render; one worker for each bus |
 //! | [`engine`] | all state, its layers, and its rendering into frames |
@@ -17,6 +18,7 @@
 //! | [`i2c`], [`sim`] | adapters, real and simulated |
 
 pub mod app;
+mod broker;
 pub mod chip;
 pub mod clock;
 pub mod config;
@@ -33,3 +35,4 @@ pub mod refusal;
 pub mod saved;
 pub mod scheduler;
 pub mod sim;
+mod toml_size;

@@ -1,23 +1,40 @@
 //! Bounds on what clients and files may ask for. `docs/limits.md` lists them for users.
 
+const MIB: usize = 1024 * 1024;
+
 pub const TEXT_CHARS: usize = 4096;
 pub const PATTERN_PAIRS: usize = 1024;
 pub const EFFECT_BYTES: usize = 32 * 1024;
 pub const CLAIMS_PER_USER: usize = 256;
 pub const CLAIMS: usize = 1024;
+pub const CLAIM_BYTES_PER_USER: usize = 6 * MIB;
+pub const CLAIM_BYTES: usize = 4 * CLAIM_BYTES_PER_USER;
 pub const CALL_BYTES: usize = 512 * 1024;
 pub const SYNCS_PER_CALLER: usize = 1024;
-pub const SYNCS: usize = 8192;
-/// Calls that wait for an access check, by their size.
-pub const HELD_BYTES_PER_CALLER: usize = 4 * 1024 * 1024;
-pub const HELD_BYTES: usize = 16 * 1024 * 1024;
-/// Replies that wait in the broker for one caller.
-pub const UNREAD_BYTES: u32 = 16 * 1024 * 1024;
+pub const SYNCS_PER_USER: usize = 4096;
+/// Calls that wait for their turn, by their size.
+pub const QUEUED_BYTES_PER_USER: usize = 8 * MIB;
+/// The same, for a caller that waits for polkit.
+pub const HELD_BYTES_PER_USER: usize = 4 * MIB;
+/// The same for all users together, which does not bind root and the group.
+pub const QUEUED_BYTES: usize = 32 * MIB;
+/// Questions that polkit has yet to answer: those that may prompt, and as many that may not.
+pub const POLKIT_QUESTIONS_PER_USER: usize = 4;
+pub const POLKIT_QUESTIONS: usize = 64;
+/// Replies that wait in the broker.
+pub const UNREAD_BYTES_PER_USER: usize = 16 * MIB;
 
-pub const CONFIG_FILE_BYTES: u64 = 1024 * 1024;
-pub const STATE_FILE_BYTES: u64 = 64 * 1024 * 1024;
+pub const CONFIG_FILE_BYTES: usize = MIB;
+pub const CONFIG_BYTES: usize = 4 * MIB;
+pub const STATE_FILE_BYTES: usize = 8 * MIB;
+/// In all of the configuration, and in the state file.
+pub const TOML_WORDS: usize = 300_000;
+/// No configuration file is long enough to have more.
+pub const TOML_TOKENS: usize = MIB;
+pub const KEY_BYTES: usize = 255;
 pub const NAME_BYTES: usize = 63;
 pub const CHIPS: usize = 256;
 pub const MATRIX_SIDE: usize = 512;
 pub const MATRIX_PIXELS: usize = 16_384;
+pub const PIXELS: usize = 16 * MATRIX_PIXELS;
 pub const FRAME_RATE: u32 = 1000;

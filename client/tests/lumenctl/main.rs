@@ -6,6 +6,7 @@ mod examples;
 mod manual;
 mod pictures;
 mod reading;
+mod starting;
 
 use lumend_testbed::Daemon;
 

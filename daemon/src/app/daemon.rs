@@ -8,9 +8,10 @@ use tokio::sync::{Notify, mpsc, oneshot};
 use tokio::time::timeout;
 
 use super::{Fatal, Options, signals, summary};
+use crate::broker::BusKind;
 use crate::clock::Clock;
 use crate::config::{Config, Source};
-use crate::dbus::{BusKind, Server};
+use crate::dbus::Server;
 use crate::engine::Setup;
 use crate::host::marks::Marks;
 use crate::host::systemd::{self, Watchdog};
@@ -104,7 +105,7 @@ impl Daemon {
 
     async fn serve(&mut self) -> Result<(), Fatal> {
         loop {
-            while let Some(call) = self.server.run_calls(&mut self.pipeline) {
+            if let Some(call) = self.server.run_calls(&mut self.pipeline) {
                 let outcome = self.reload().await;
                 self.server.answer_reload(call, outcome);
             }
@@ -116,7 +117,9 @@ impl Daemon {
                     return Ok(());
                 },
                 () = self.reports.notified() => self.hear_reports(),
-                exchanged = self.server.exchange() => exchanged.map_err(Fatal::BusLost)?,
+                exchanged = self.server.exchange() => if let Some(stuck) = exchanged.map_err(Fatal::BusLost)? {
+                    self.server.move_to(stuck, &mut self.pipeline).await.map_err(Fatal::BusLost)?;
+                },
                 rung = self.timer.rung() => rung?,
             }
         }
@@ -127,7 +130,7 @@ impl Daemon {
         if self.pipeline.tick() {
             self.server.announce(&mut self.pipeline);
         }
-        self.server.answer_syncs(&self.pipeline);
+        self.server.poll(&self.pipeline);
         let Pipeline { engine, scheduler, clock } = &mut self.pipeline;
         let is_dark = |chip| {
             !matches!(
@@ -235,10 +238,9 @@ impl Daemon {
         let Pipeline { engine, scheduler, .. } = &self.pipeline;
         let has_real_chips =
             engine.chips().iter().any(|chip| !scheduler.hardware.simulates(&chip.spec));
-        let shared = (self.bus == BusKind::System).then(|| self.server.connection().clone());
-        if !self.follows_sleep && (shared.is_some() || has_real_chips) {
+        if !self.follows_sleep && (self.bus == BusKind::System || has_real_chips) {
             self.follows_sleep = true;
-            tokio::spawn(logind::follow(shared, self.events.clone()));
+            tokio::spawn(logind::follow(self.events.clone()));
         }
     }
 

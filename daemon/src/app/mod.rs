@@ -13,8 +13,8 @@ use lumend_dbus::names::BUS;
 
 use self::daemon::Daemon;
 use self::options::Options;
+use crate::broker::BusKind;
 use crate::config::{Config, ConfigError, Source};
-use crate::dbus::BusKind;
 use crate::host::{log, systemd};
 
 /// `EX_CONFIG`, on which systemd does not restart the daemon.

@@ -3,7 +3,7 @@
 use std::env::var_os;
 use std::path::PathBuf;
 
-use crate::dbus::BusKind;
+use crate::broker::BusKind;
 
 /// Drives Lumissil I2C LED chips, and offers every LED on D-Bus.
 #[derive(Debug, clap::Parser)]

@@ -21,7 +21,7 @@ pub fn expand(board: &Node) -> Result<(Vec<Node>, Node)> {
 
     let adopt = |table: &Node, name: String, keys: &[&str]| {
         let overrides = keys.iter().filter_map(|key| section.get(key)).cloned().collect();
-        let mut table = Node { key: name, ..table.clone() };
+        let mut table = Node { key: name.into(), ..table.clone() };
         table.merge(Node { value: Value::Table(overrides), ..Node::empty_table() });
         table
     };
@@ -31,7 +31,7 @@ pub fn expand(board: &Node) -> Result<(Vec<Node>, Node)> {
         chips.map(|table| adopt(table, format!("{}_{}", board.key, table.key), chip::SHARED_KEYS));
     let matrix =
         preset.tables("matrix")?.first().ok_or_else(|| board.error("the preset has no matrix"))?;
-    Ok((chips.collect(), adopt(matrix, board.key.clone(), &matrix_keys)))
+    Ok((chips.collect(), adopt(matrix, board.key.to_string(), &matrix_keys)))
 }
 
 fn prefix_sources(node: &mut Node, board: &str) {

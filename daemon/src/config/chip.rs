@@ -42,14 +42,15 @@ const MODES: [(&str, MatrixMode); 4] = [
     ("5x11", MatrixMode::Rows5Columns11),
 ];
 
+pub fn check_count(nodes: &[Node]) -> Result<()> {
+    let too_many = |extra: &Node| {
+        extra.error(format!("there are too many chips; the most is {}", limits::CHIPS))
+    };
+    nodes.get(limits::CHIPS).map(too_many).map_or(Ok(()), Err)
+}
+
 pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
-    if let Some(extra) = nodes.get(limits::CHIPS) {
-        return Err(extra.error(format!(
-            "there are {} chips; the most is {}",
-            nodes.len(),
-            limits::CHIPS
-        )));
-    }
+    check_count(nodes)?;
     let mut chips: Vec<ChipSpec> = Vec::new();
     for node in nodes {
         let section = Section::new(node, &[OWN_KEYS, SHARED_KEYS])?;
@@ -73,7 +74,7 @@ pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
 }
 
 fn read(section: &Section<'_>) -> Result<ChipSpec> {
-    let name = section.node.key.clone();
+    let name = section.node.key.to_string();
     if name.contains([':', ',']) {
         return Err(section
             .node

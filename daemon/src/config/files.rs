@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{ConfigError, Result};
-use crate::limits::CONFIG_FILE_BYTES;
+use crate::limits::{CONFIG_BYTES, CONFIG_FILE_BYTES, TOML_WORDS};
+use crate::toml_size;
 
 const DEFAULT_FILE: &str = "/etc/lumend/lumend.toml";
 
@@ -58,12 +59,36 @@ impl Source {
     }
 }
 
+/// The size of the files so far.
+#[derive(Default)]
+pub struct Total {
+    bytes: usize,
+    words: usize,
+}
+
+impl Total {
+    /// Counts one more, before it is parsed.
+    pub fn add(&mut self, path: &Path, text: &str) -> Result<()> {
+        self.bytes += text.len();
+        self.words += toml_size::words(text);
+        let (excess, most) = match self {
+            Self { bytes, .. } if *bytes > CONFIG_BYTES => ("bytes", CONFIG_BYTES),
+            Self { words, .. } if *words > TOML_WORDS => ("keys and values", TOML_WORDS),
+            _ => return Ok(()),
+        };
+        Err(complaint(
+            path,
+            format!("there are too many {excess}; the most is {most} in all files"),
+        ))
+    }
+}
+
 pub fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(CONFIG_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(CONFIG_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
         .map_err(|error| unreadable(path, &error))?;
-    if bytes.len() as u64 > CONFIG_FILE_BYTES {
+    if bytes.len() > CONFIG_FILE_BYTES {
         return Err(complaint(
             path,
             format!("the file is too large; the most is {CONFIG_FILE_BYTES} bytes"),

@@ -59,7 +59,7 @@ pub fn read(section: &Section<'_>, taken: &Taken<'_>, form: Form) -> Result<Ligh
         dims_finely: section.read("dimming", |node| dims_finely(node, taken))?.unwrap_or(false),
         restore: section.flag("restore")?,
         sysfs: section.flag("sysfs")?,
-        ..plain(section.node.key.clone(), taken, form)
+        ..plain(section.node.key.to_string(), taken, form)
     };
     if light.sysfs && (light.name.contains('/') || matches!(&*light.name, "." | "..")) {
         return Err(section

@@ -49,9 +49,11 @@ type Result<T> = std::result::Result<T, ConfigError>;
 
 impl Config {
     pub fn load(source: &Source) -> Result<Self> {
-        let mut root = Node::empty_table();
+        let (mut root, mut total) = (Node::empty_table(), files::Total::default());
         for file in source.files()? {
-            root.merge(Node::parse(&files::read_text(&file)?, &file.display().to_string())?);
+            let text = files::read_text(&file)?;
+            total.add(&file, &text)?;
+            root.merge(Node::parse(&text, &file.display().to_string())?);
         }
         Self::from_tree(&root)
     }
@@ -69,8 +71,12 @@ impl Config {
             (root.tables("chip")?.to_vec(), root.tables("matrix")?.to_vec());
         let mut boards = supply::Boards::new();
         for node in root.tables("board")? {
+            chip::check_count(&chip_nodes)?;
             let (chips, matrix) = board::expand(node)?;
-            boards.push((node.key.clone(), chips.iter().map(|chip| chip.key.clone()).collect()));
+            boards.push((
+                node.key.to_string(),
+                chips.iter().map(|chip| chip.key.to_string()).collect(),
+            ));
             chip_nodes.extend(chips);
             matrix_nodes.push(matrix);
         }
@@ -90,9 +96,17 @@ impl Config {
             names.add(&node.key, node)?;
             lights.push(led::read(node, &mut wiring)?);
         }
+        let mut pixels = 0;
         for node in &matrix_nodes {
             names.add(&node.key, node)?;
             let light = matrix::read(node, &mut wiring)?;
+            pixels += light.pixels();
+            if pixels > limits::PIXELS {
+                return Err(node.error(format!(
+                    "the matrices are too large; the most is {} pixels in all",
+                    limits::PIXELS
+                )));
+            }
             if node.get("max-current").is_some() {
                 limited.extend(light.outputs.clone());
             }
@@ -109,10 +123,11 @@ impl Config {
         }
 
         Names::default().add_all(root.tables("scene")?)?;
+        let by_name = lights.iter().map(|light| (light.name.as_str(), light)).collect();
         let scenes = root
             .tables("scene")?
             .iter()
-            .map(|node| scene::read(node, &lights))
+            .map(|node| scene::read(node, &by_name))
             .collect::<Result<_>>()?;
         Ok(Self { frame_rate, setup: Setup { chips, lights, scenes } })
     }

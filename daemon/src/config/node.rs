@@ -1,5 +1,6 @@
 //! TOML values that remember their file and line, also after files are merged.
 
+use std::collections::HashMap;
 use std::fmt::{self, Display};
 use std::rc::Rc;
 
@@ -7,6 +8,7 @@ use lumend_dbus::text::{printable, quoted};
 use toml::de::{DeTable, DeValue};
 
 use super::{ConfigError, Result};
+use crate::limits::KEY_BYTES;
 
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
@@ -23,7 +25,7 @@ impl Display for Origin {
 #[derive(Clone, Debug)]
 pub struct Node {
     /// The items of a list have the list's key.
-    pub key: String,
+    pub key: Rc<str>,
     pub origin: Origin,
     pub value: Value,
 }
@@ -58,14 +60,20 @@ impl Document {
     }
 
     fn table(&self, table: &DeTable<'_>) -> Result<Value> {
-        let nodes = table
-            .iter()
-            .map(|(key, value)| self.node(key.get_ref(), key.span().start, value.get_ref()));
+        let nodes = table.iter().map(|(key, value)| {
+            let (key, offset) = (key.get_ref(), key.span().start);
+            if key.len() > KEY_BYTES {
+                let message =
+                    format!("{}: this key is too long; the most is {KEY_BYTES} bytes", quoted(key));
+                return Err(ConfigError { place: self.origin(offset).to_string(), message });
+            }
+            self.node(&Rc::from(&**key), offset, value.get_ref())
+        });
         nodes.collect::<Result<_>>().map(Value::Table)
     }
 
-    fn node(&self, key: &str, offset: usize, value: &DeValue<'_>) -> Result<Node> {
-        let node = |value| Node { key: key.into(), origin: self.origin(offset), value };
+    fn node(&self, key: &Rc<str>, offset: usize, value: &DeValue<'_>) -> Result<Node> {
+        let node = |value| Node { key: key.clone(), origin: self.origin(offset), value };
         let too_large = || node(Value::Boolean(false)).error("this number is too large");
         Ok(node(match value {
             DeValue::String(text) => Value::Text(text.to_string()),
@@ -87,7 +95,7 @@ impl Document {
 
 impl Node {
     pub fn empty_table() -> Self {
-        Self { key: String::new(), origin: Origin::default(), value: Value::Table(Vec::new()) }
+        Self { key: Rc::default(), origin: Origin::default(), value: Value::Table(Vec::new()) }
     }
 
     pub fn parse(text: &str, file: &str) -> Result<Self> {
@@ -111,7 +119,7 @@ impl Node {
             ConfigError { place: origin.to_string(), message }
         })?;
         Ok(Self {
-            key: String::new(),
+            key: Rc::default(),
             origin: document.origin(0),
             value: document.table(table.get_ref())?,
         })
@@ -129,12 +137,14 @@ impl Node {
         };
         let Value::Table(additions) = later.value else { return };
         // Two spellings in one file are a mistake to report, not an override.
-        let earlier = entries.len();
+        let identity = |key: &Rc<str>| match holds_names {
+            true => key.clone(),
+            false => key.to_ascii_lowercase().replace('_', "-").into(),
+        };
+        let earlier: HashMap<_, _> =
+            (0..).zip(&*entries).map(|(n, entry)| (identity(&entry.key), n)).collect();
         for addition in additions {
-            let is_same = |entry: &&mut Self| {
-                entry.key == addition.key || (!holds_names && same_key(&entry.key, &addition.key))
-            };
-            match entries[..earlier].iter_mut().find(is_same) {
+            match earlier.get(&identity(&addition.key)).map(|&n: &usize| &mut entries[n]) {
                 // Tables of fixed keys and tables of the user's names alternate.
                 Some(entry) => entry.merge_at(addition, !holds_names),
                 None => entries.push(addition),
@@ -162,7 +172,7 @@ impl Node {
     }
 
     pub fn error(&self, message: impl Display) -> ConfigError {
-        let message = match self.key.as_str() {
+        let message = match &*self.key {
             "" => message.to_string(),
             key => format!("{}: {message}", printable(key)),
         };

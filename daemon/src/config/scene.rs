@@ -1,5 +1,7 @@
 //! `[scene.NAME]`
 
+use std::collections::BTreeMap;
+
 use lumend_dbus::text::suggestion;
 
 use super::node::Node;
@@ -8,7 +10,9 @@ use super::{Result, light};
 use crate::engine::SceneSpec;
 use crate::light::{LightSpec, Patch, Role};
 
-pub fn read(node: &Node, lights: &[LightSpec]) -> Result<SceneSpec> {
+type Lights<'a> = BTreeMap<&'a str, &'a LightSpec>;
+
+pub fn read(node: &Node, lights: &Lights<'_>) -> Result<SceneSpec> {
     let section = Section::new(node, &[&["priority", "active", "restore", "leds"]])?;
     let leds = section.require("leds", "{ ring = { color = \"red\" } }")?;
     if leds.entries()?.is_empty() {
@@ -17,21 +21,21 @@ pub fn read(node: &Node, lights: &[LightSpec]) -> Result<SceneSpec> {
         ));
     }
     Ok(SceneSpec {
-        name: node.key.clone(),
+        name: node.key.to_string(),
         priority: section.read("priority", |node| node.integer(i32::MIN..=i32::MAX))?.unwrap_or(0),
         starts_active: section.flag("active")?,
         restore: section.flag("restore")?,
         patches: leds
             .entries()?
             .iter()
-            .map(|node| Ok((node.key.clone(), patch(node, lights)?)))
+            .map(|node| Ok((node.key.to_string(), patch(node, lights)?)))
             .collect::<Result<_>>()?,
     })
 }
 
-fn patch(node: &Node, lights: &[LightSpec]) -> Result<Patch> {
-    let spec = lights.iter().find(|light| light.name == node.key).ok_or_else(|| {
-        let hint = suggestion(&node.key, lights.iter().map(|light| light.name.as_str()));
+fn patch(node: &Node, lights: &Lights<'_>) -> Result<Patch> {
+    let spec = lights.get(&*node.key).ok_or_else(|| {
+        let hint = suggestion(&node.key, lights.keys().copied());
         node.error(format!(
             "there is no such light{hint}; name an led, a matrix, a board or an output as CHIP_N"
         ))

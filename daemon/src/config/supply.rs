@@ -16,7 +16,7 @@ pub fn read(node: &Node, chips: &mut [ChipSpec], boards: &Boards) -> Result<()> 
     let section = Section::new(node, &[&["chips", "max-current"]])?;
     let (list, budget) =
         (section.require("chips", "[\"front\"]")?, section.require("max-current", "400")?);
-    let supply = Supply { name: node.key.clone(), budget_ma: budget.milliamps()? };
+    let supply = Supply { name: node.key.to_string(), budget_ma: budget.milliamps()? };
     if list.items().is_empty() {
         return Err(list.error("the list is empty; name the chips that this supply feeds"));
     }

@@ -10,7 +10,7 @@ use super::interface::{Announced, Interface};
 use super::interfaces::{CLAIM, SCENE};
 use super::objects::{Object, chip_interfaces, light_interfaces, path_in, root_path};
 use super::standard::{OBJECT_MANAGER, PROPERTIES};
-use crate::engine::{Engine, Setup};
+use crate::engine::{Engine, Fields, Setup, Subject};
 use crate::pipeline::Pipeline;
 
 type Interfaces = &'static [&'static Interface];
@@ -36,6 +36,17 @@ impl Server {
             self.outbox.signal(&path, interface::LED, "Finished", &());
         }
         self.announce_ended_claims(&mut pipeline.engine);
+    }
+
+    /// Announces every value that can change, for clients that may have missed some signals.
+    pub(super) fn announce_everything(&mut self, pipeline: &mut Pipeline) {
+        let engine = &mut pipeline.engine;
+        let subjects = (0..engine.lights().len())
+            .map(Subject::Light)
+            .chain((0..engine.chips().len()).map(Subject::Chip))
+            .chain((0..engine.scenes().len()).map(Subject::Scene));
+        subjects.for_each(|subject| engine.journal.note(subject, Fields::ALL));
+        self.announce(pipeline);
     }
 
     pub fn announce_breath_mark(&mut self, chip: &str, is_high: bool) {

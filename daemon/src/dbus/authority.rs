@@ -1,20 +1,11 @@
 //! Who may do what on the system bus: root and the group `lumend` anything, and others what
 //! polkit allows.
 
-use std::collections::HashMap;
-use std::time::Duration;
-
 use lumend_dbus::names::{Folder, GROUP, ROOT};
 use nix::unistd::{Group, Uid, User};
 use zbus::message::Header;
-use zbus::{Connection, OwnedVariant, Variant};
 
-use super::{BROKER, BROKER_PATH};
-use crate::refusal::Refusal;
-
-const POLKIT: &str = "org.freedesktop.PolicyKit1";
-/// Long enough to type a password.
-const POLKIT_PATIENCE: Duration = Duration::from_secs(300);
+use super::inquiries::Inquiries;
 
 const READING_MEMBERS: [&str; 9] = [
     "Get",
@@ -52,7 +43,7 @@ impl Action {
     }
 
     /// polkit's name for it, and what it is in words.
-    fn in_polkit(self) -> Option<(&'static str, &'static str)> {
+    pub fn in_polkit(self) -> Option<(&'static str, &'static str)> {
         match self {
             Self::Release => None,
             Self::Control => Some(("org.lumend1.control", "control lights and scenes")),
@@ -68,22 +59,13 @@ pub struct Identity {
     pub may_do_anything: bool,
 }
 
-pub async fn identify(connection: &Connection, caller: &str) -> Result<Identity, Refusal> {
-    let unknown = || {
-        Refusal::denied("the bus cannot say who is calling; stay connected until the reply comes")
-    };
-    let reply = connection
-        .call_method(Some(BROKER), BROKER_PATH, Some(BROKER), "GetConnectionCredentials", &caller)
-        .await;
-    let mut credentials: HashMap<String, OwnedVariant> =
-        reply.and_then(|reply| reply.body().deserialize()).map_err(|_| unknown())?;
-    let uid = credentials
-        .remove("UnixUserID")
-        .and_then(|uid| u32::try_from(uid).ok())
-        .ok_or_else(unknown)?;
+/// `None` if the caller has left.
+pub async fn identify(inquiries: &Inquiries, caller: &str) -> Option<Identity> {
+    let mut credentials = inquiries.credentials(caller).await?;
+    let uid = u32::try_from(credentials.remove("UnixUserID")?).ok()?;
     let groups =
         credentials.remove("UnixGroupIDs").and_then(|groups| Vec::<u32>::try_from(groups).ok());
-    Ok(Identity { uid, may_do_anything: uid == 0 || is_member(uid, groups) })
+    Some(Identity { uid, may_do_anything: uid == 0 || is_member(uid, groups) })
 }
 
 fn is_member(uid: u32, groups: Option<Vec<u32>>) -> bool {
@@ -95,34 +77,4 @@ fn is_member(uid: u32, groups: Option<Vec<u32>>) -> bool {
             user.is_some_and(|user| user.gid == group.gid || group.mem.contains(&user.name))
         }),
     }
-}
-
-pub async fn ask_polkit(
-    connection: &Connection,
-    caller: &str,
-    action: Action,
-    may_prompt: bool,
-) -> Result<(), Refusal> {
-    let Some((id, deed)) = action.in_polkit() else { return Ok(()) };
-    let subject = ("system-bus-name", HashMap::from([("name", Variant::from(caller))]));
-    let question = (subject, id, HashMap::<&str, &str>::new(), u32::from(may_prompt), "");
-    let asking = connection.call_method(
-        Some(POLKIT),
-        "/org/freedesktop/PolicyKit1/Authority",
-        Some("org.freedesktop.PolicyKit1.Authority"),
-        "CheckAuthorization",
-        &question,
-    );
-    let reply = tokio::time::timeout(POLKIT_PATIENCE, asking).await.ok().and_then(Result::ok);
-    let reason = match reply
-        .and_then(|reply| reply.body().deserialize::<(bool, bool, HashMap<String, String>)>().ok())
-    {
-        Some((true, ..)) => return Ok(()),
-        Some((false, true, _)) => format!("polkit wants a password for {id}"),
-        Some(_) => format!("polkit denies {id}"),
-        None => "there is no answer from polkit".into(),
-    };
-    Err(Refusal::denied(format!(
-        "you may not {deed}: {reason}; join the group {GROUP} and log in again, or use sudo"
-    )))
 }

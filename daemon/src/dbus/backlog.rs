@@ -1,90 +1,124 @@
 //! Noticing callers that do not read their replies.
 //!
 //! dbus-daemon counts a reply against its sender until it is delivered, and stops reading from a
-//! sender with too many. One caller that never reads could so cut the daemon off from everyone.
-//! The broker's statistics tell who that is, and such a caller gets no more replies for now.
+//! sender with too many. The daemon can recover from that, but everyone would wait meanwhile. So
+//! once a user has much unread, those of its callers that are to blame get no more replies for now.
 
 use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use tokio::task::JoinSet;
-use zbus::OwnedVariant;
+use tokio::sync::Notify;
 
-use super::{BROKER, BROKER_PATH, BusKind};
-use crate::limits::UNREAD_BYTES;
+use super::inquiries::Inquiries;
+use crate::limits::UNREAD_BYTES_PER_USER;
+use crate::lock::lock;
 
-const CHECK_EVERY_BYTES: usize = 4 * 1024 * 1024;
-const RECHECK_AFTER: Duration = Duration::from_millis(500);
+const SURVEY_EVERY_BYTES: usize = 4 * 1024 * 1024;
+/// What each caller may still have unread while its user is over the limit.
+const ALLOWANCE_BYTES: usize = 256 * 1024;
+const SURVEY_AGAIN_AFTER: Duration = Duration::from_millis(500);
 
+#[derive(Clone)]
 pub struct Backlogs {
-    bus: BusKind,
-    accounts: HashMap<String, Account>,
-    checks: JoinSet<(bool, String)>,
+    inquiries: Inquiries,
+    books: Arc<Mutex<Books>>,
 }
 
 #[derive(Default)]
+struct Books {
+    callers: HashMap<Arc<str>, Account>,
+    users: HashMap<u32, User>,
+}
+
 struct Account {
-    unchecked_bytes: usize,
-    is_being_checked: bool,
-    is_stuck: bool,
+    uid: u32,
+    /// As of the last survey, plus all that it has been sent since.
+    most_unread: usize,
+    is_muted: bool,
+}
+
+#[derive(Default)]
+struct User {
+    sent_since_survey: usize,
+    is_over: bool,
+    /// Hurries the task that surveys this user, while there is one.
+    surveyor: Option<Arc<Notify>>,
 }
 
 impl Backlogs {
-    pub fn new(bus: BusKind) -> Self {
-        Self { bus, accounts: HashMap::new(), checks: JoinSet::new() }
+    pub fn new(inquiries: Inquiries) -> Self {
+        Self { inquiries, books: Arc::default() }
     }
 
-    pub fn is_reading(&mut self, caller: &str) -> bool {
-        self.collect_checks();
-        let Some(account) = self.accounts.get_mut(caller) else { return true };
-        if account.unchecked_bytes >= CHECK_EVERY_BYTES && !account.is_being_checked {
-            account.is_being_checked = true;
-            let (bus, caller) = (self.bus, caller.to_owned());
-            self.checks.spawn(async move { (is_stuck(bus, &caller).await, caller) });
+    pub fn open(&self, caller: &str, uid: u32) {
+        let callers = &mut lock(&self.books).callers;
+        if !callers.contains_key(caller) {
+            callers.insert(caller.into(), Account { uid, most_unread: 0, is_muted: false });
         }
-        !account.is_stuck
     }
 
-    fn collect_checks(&mut self) {
-        while let Some(Ok((was_stuck, caller))) = self.checks.try_join_next() {
-            let Some(account) = self.accounts.get_mut(&caller) else { continue };
-            *account = Account { is_stuck: was_stuck, ..Account::default() };
-            if was_stuck {
-                tracing::warn!(
-                    "the client {caller} does not read its replies, and gets none until it does"
-                );
-                let bus = self.bus;
-                self.checks.spawn(async move {
-                    while is_stuck(bus, &caller).await {
-                        tokio::time::sleep(RECHECK_AFTER).await;
-                    }
-                    (false, caller)
-                });
+    pub fn close(&self, caller: &str) {
+        lock(&self.books).callers.remove(caller);
+    }
+
+    pub fn is_reading(&self, caller: &str) -> bool {
+        lock(&self.books).callers.get(caller).is_none_or(|account| !account.is_muted)
+    }
+
+    pub fn charge(&self, caller: &str, bytes: usize) {
+        let Books { callers, users } = &mut *lock(&self.books);
+        let Some(account) = callers.get_mut(caller) else { return };
+        account.most_unread = account.most_unread.saturating_add(bytes);
+        let user = users.entry(account.uid).or_default();
+        user.sent_since_survey += bytes;
+        if user.sent_since_survey >= if user.is_over { ALLOWANCE_BYTES } else { SURVEY_EVERY_BYTES }
+        {
+            user.sent_since_survey = 0;
+            match &user.surveyor {
+                Some(bell) => bell.notify_one(),
+                None => {
+                    let bell = user.surveyor.insert(Arc::default()).clone();
+                    tokio::spawn(self.clone().watch(account.uid, bell));
+                }
             }
         }
     }
 
-    pub fn charge(&mut self, caller: &str, bytes: usize) {
-        self.accounts.entry(caller.into()).or_default().unchecked_bytes += bytes;
+    async fn watch(self, uid: u32, bell: Arc<Notify>) {
+        while self.survey(uid).await {
+            // Either way it is time for another.
+            let _ = tokio::time::timeout(SURVEY_AGAIN_AFTER, bell.notified()).await;
+        }
     }
 
-    pub fn forget(&mut self, caller: &str) {
-        self.accounts.remove(caller);
+    /// Says whether the user is over its limit.
+    async fn survey(&self, uid: u32) -> bool {
+        let is_suspect = |account: &Account| account.uid == uid && account.most_unread > 0;
+        let suspects: Vec<_> = (lock(&self.books).callers.iter())
+            .filter(|(_, account)| is_suspect(account))
+            .map(|(caller, account)| (caller.clone(), account.most_unread))
+            .collect();
+        let asking = suspects.iter().map(|(caller, _)| self.inquiries.unread_bytes(caller));
+        let unread = futures_util::future::join_all(asking).await;
+        let is_over = unread.iter().flatten().sum::<usize>() > UNREAD_BYTES_PER_USER;
+
+        let Books { callers, users } = &mut *lock(&self.books);
+        for ((caller, charged), unread) in suspects.iter().zip(unread) {
+            let Some(account) = callers.get_mut(caller) else { continue };
+            let unread = unread.unwrap_or(0);
+            account.most_unread = account.most_unread.saturating_sub(*charged) + unread;
+            let is_to_blame = is_over && unread > ALLOWANCE_BYTES;
+            if is_to_blame && !account.is_muted {
+                tracing::warn!(
+                    "the client {caller} of user {uid} does not read its replies, and gets none until it does"
+                );
+            }
+            account.is_muted = is_to_blame;
+        }
+        let user = users.entry(uid).or_default();
+        user.is_over = is_over;
+        user.surveyor.take_if(|_| !is_over);
+        is_over
     }
-}
-
-/// False also if the caller has left, or the broker keeps no such statistics.
-async fn is_stuck(bus: BusKind, caller: &str) -> bool {
-    unread_bytes(bus, caller).await.is_ok_and(|bytes| bytes > UNREAD_BYTES)
-}
-
-/// Asks on a connection of its own, where the answer does not queue behind the flood.
-async fn unread_bytes(bus: BusKind, caller: &str) -> zbus::Result<u32> {
-    let (connection, statistics) =
-        (bus.builder().build().await?, "org.freedesktop.DBus.Debug.Stats");
-    let reply = connection
-        .call_method(Some(BROKER), BROKER_PATH, Some(statistics), "GetConnectionStats", &caller)
-        .await?;
-    let mut figures: HashMap<String, OwnedVariant> = reply.body().deserialize()?;
-    figures.remove("OutgoingBytes").ok_or(zbus::Error::Unsupported)?.try_into()
 }

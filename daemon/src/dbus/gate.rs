@@ -1,203 +1,194 @@
-//! Lets calls in. While a caller is being checked its calls are held, in order, and everyone
-//! else's go past.
+//! Lets calls in: each caller's in order, and the callers in turn. While one is being checked its
+//! calls are held, and everyone else's go past. What waits is counted against its user.
 
-use std::collections::{HashMap, VecDeque};
-use std::time::{Duration, Instant};
+use std::collections::HashMap;
+use std::sync::Arc;
 
 use tokio::task::JoinSet;
-use zbus::message::Flags;
-use zbus::{Connection, Message};
+use zbus::Message;
 
-use super::BusKind;
 use super::authority::{self, Action, Identity};
-use crate::limits::{HELD_BYTES, HELD_BYTES_PER_CALLER};
+use super::inquiries::Inquiries;
+use super::polkit::Polkit;
+use super::turns::Turns;
+use super::visitor::{Judgement, Stage, Verdict, Visitor, may_prompt};
+use crate::broker::BusKind;
+use crate::limits::{HELD_BYTES_PER_USER, QUEUED_BYTES, QUEUED_BYTES_PER_USER};
 use crate::refusal::Refusal;
 
-/// How long an answer from polkit stands. Its rules can change, and so can the active user.
-const GRANT_LASTS: Duration = Duration::from_secs(5);
-const DENIAL_LASTS: Duration = Duration::from_secs(1);
-/// Stands for the caller of a method that anyone may call.
+/// Stands for a caller that the broker could not name.
 const NOBODY: u32 = u32::MAX;
+/// With this much from callers that are still being identified, reading waits for that.
+const UNIDENTIFIED_BYTES: usize = 1024 * 1024;
+/// A caller with nothing waiting always has room for this, whatever its user's others have sent.
+const SMALL_CALL_BYTES: usize = 4096;
+/// What a call takes in memory besides its bytes.
+const CALL_OVERHEAD: usize = 192;
 
-pub enum Passage {
+pub enum Admission {
     /// With the caller's user.
-    Admitted(Message, u32),
-    Refused(Message, Refusal),
+    Granted(Message, u32),
+    Refused(Message, u32, Refusal),
     /// This caller has left the bus, and all of its calls have passed.
-    Left(String),
+    Left(Arc<str>),
+}
+
+enum Answer {
+    Identity(Option<Identity>),
+    Polkit(Action, Verdict),
 }
 
 pub struct Gate {
-    connection: Connection,
+    inquiries: Inquiries,
+    polkit: Polkit,
     /// A session bus admits only its owner, so there everyone is known.
     everyone: Option<Identity>,
-    visitors: HashMap<String, Visitor>,
-    held_bytes: usize,
-    checks: JoinSet<Check>,
-    passages: VecDeque<Passage>,
-}
-
-#[derive(Default)]
-struct Visitor {
-    identity: Option<Identity>,
-    verdicts: HashMap<Action, Verdict>,
-    /// A check is under way for the first of these.
-    held: VecDeque<Message>,
-    held_bytes: usize,
-    has_left: bool,
-}
-
-struct Verdict {
-    outcome: Result<(), Refusal>,
-    could_prompt: bool,
-    expires: Instant,
-}
-
-struct Check {
-    caller: String,
-    action: Action,
-    identity: Option<Identity>,
-    verdict: Verdict,
-}
-
-impl Visitor {
-    /// The caller's user or a refusal, or else the action that needs a check.
-    fn judge(&self, call: &Message, now: Instant) -> Result<Result<u32, Refusal>, Action> {
-        let uid = self.identity.map_or(NOBODY, |identity| identity.uid);
-        let is_trusted = self.identity.is_some_and(|identity| identity.may_do_anything);
-        let Some(action) = (!is_trusted).then(|| Action::of(&call.header())).flatten() else {
-            return Ok(Ok(uid));
-        };
-        let stands = |verdict: &&Verdict| {
-            now < verdict.expires
-                && (verdict.outcome.is_ok() || verdict.could_prompt || !may_prompt(call))
-        };
-        self.verdicts
-            .get(&action)
-            .filter(stands)
-            .map(|verdict| verdict.outcome.clone().map(|()| uid))
-            .ok_or(action)
-    }
+    visitors: HashMap<Arc<str>, Visitor>,
+    /// The size of the calls that wait, by their user if that is known.
+    queued: HashMap<Option<u32>, usize>,
+    checks: JoinSet<(Arc<str>, Answer)>,
+    turns: Turns<Arc<str>>,
 }
 
 impl Gate {
-    pub fn new(connection: Connection, kind: BusKind) -> Self {
+    pub fn new(inquiries: Inquiries, kind: BusKind) -> Self {
         let owner = Identity { uid: nix::unistd::geteuid().as_raw(), may_do_anything: true };
         let everyone = (kind == BusKind::Session).then_some(owner);
-        let (visitors, checks, passages) = Default::default();
-        Self { connection, everyone, visitors, held_bytes: 0, checks, passages }
+        let (polkit, visitors, queued, checks, turns) = Default::default();
+        Self { inquiries, polkit, everyone, visitors, queued, checks, turns }
     }
 
-    pub fn has_passages(&self) -> bool {
-        !self.passages.is_empty()
+    pub fn has_turns(&self) -> bool {
+        !self.turns.is_empty()
     }
 
-    pub fn next_passage(&mut self) -> Option<Passage> {
-        self.passages.pop_front()
+    pub fn has_room(&self) -> bool {
+        self.queued.get(&None).is_none_or(|&bytes| bytes < UNIDENTIFIED_BYTES)
     }
 
-    pub fn arrive(&mut self, call: Message) {
-        let caller = call.header().sender().map(ToString::to_string).unwrap_or_default();
-        let visitor = self.visitors.entry(caller.clone()).or_default();
+    pub fn callers(&self) -> Vec<Arc<str>> {
+        self.visitors.keys().cloned().collect()
+    }
+
+    pub fn arrive(&mut self, caller: &str, call: &Message) -> Result<(), Refusal> {
+        let visitor = match self.visitors.get_mut(caller) {
+            Some(visitor) => visitor,
+            None => self.visitors.entry(caller.into()).or_default(),
+        };
         visitor.identity = visitor.identity.or(self.everyone);
-        let size = call.data().len();
-        let is_waiting = !visitor.held.is_empty();
-        if is_waiting
-            && (visitor.held_bytes + size > HELD_BYTES_PER_CALLER
-                || self.held_bytes + size > HELD_BYTES)
-        {
-            let refusal = Refusal::over_limit(
-                "too many calls wait for an access check; wait for a reply before sending more",
-            );
-            return self.passages.push_back(Passage::Refused(call, refusal));
+        let size = size_of_call(call);
+        let (uid, total) = (visitor.uid(), self.queued.values().sum::<usize>() + size);
+        let own = self.queued.get(&uid).unwrap_or(&0) + size;
+        let (most, awaited) = match visitor.stage {
+            Stage::BeingChecked(_) => (HELD_BYTES_PER_USER, "an access check"),
+            _ => (QUEUED_BYTES_PER_USER, "their turn"),
+        };
+        let is_exempt = uid.is_none() || (visitor.calls.is_empty() && size <= SMALL_CALL_BYTES);
+        if !is_exempt && (own > most || (total > QUEUED_BYTES && !visitor.is_trusted())) {
+            return Err(Refusal::over_limit(format!(
+                "too many calls wait for {awaited}; wait for a reply before sending more"
+            )));
         }
-        visitor.held.push_back(call);
-        visitor.held_bytes += size;
-        self.held_bytes += size;
-        if !is_waiting {
-            self.let_through(&caller);
+        self.queued.insert(uid, own);
+        visitor.calls.push_back(call.clone());
+        match (&visitor.stage, uid) {
+            (Stage::Idle, Some(uid)) => {
+                visitor.stage = Stage::AwaitingTurn;
+                self.turns.join(uid, caller.into());
+            }
+            (Stage::Idle, None) => {
+                visitor.stage = Stage::BeingIdentified;
+                let (inquiries, caller) = (self.inquiries.clone(), Arc::from(caller));
+                self.checks.spawn(async move {
+                    let identity = authority::identify(&inquiries, &caller).await;
+                    (caller, Answer::Identity(identity))
+                });
+            }
+            _ => {}
         }
+        Ok(())
     }
 
     pub fn leave(&mut self, caller: &str) {
-        if let Some(visitor) = self.visitors.get_mut(caller) {
-            visitor.has_left = true;
-            if visitor.held.is_empty() {
-                self.let_through(caller);
-            }
+        let Some(visitor) = self.visitors.get_mut(caller) else { return };
+        visitor.has_left = true;
+        match &visitor.stage {
+            Stage::Idle => {}
+            Stage::BeingChecked(check) => check.abort(),
+            Stage::BeingIdentified | Stage::AwaitingTurn => return,
         }
+        visitor.stage = Stage::AwaitingTurn;
+        self.turns.join(visitor.uid().unwrap_or(NOBODY), caller.into());
     }
 
-    /// Waits for a check to end, and lets its caller's calls through. It can be cancelled.
-    pub async fn next_verdict(&mut self) {
-        let Some(Ok(check)) = self.checks.join_next().await else {
+    /// Waits for a check to end, and gives its caller a turn. It can be cancelled.
+    pub async fn next_answer(&mut self) {
+        let Some(joined) = self.checks.join_next().await else {
             return std::future::pending().await;
         };
-        if let Some(visitor) = self.visitors.get_mut(&check.caller) {
-            visitor.identity = check.identity;
-            visitor.verdicts.insert(check.action, check.verdict);
-            self.let_through(&check.caller);
+        // A check is aborted when its caller leaves.
+        let Ok((caller, answer)) = joined else { return };
+        let Some(visitor) = self.visitors.get_mut(&caller) else { return };
+        match answer {
+            Answer::Identity(identity) => {
+                visitor.identity = identity;
+                let bytes = visitor.calls.iter().map(size_of_call).sum();
+                release(&mut self.queued, None, bytes);
+                *self.queued.entry(visitor.uid()).or_default() += bytes;
+            }
+            Answer::Polkit(action, verdict) => drop(visitor.verdicts.insert(action, verdict)),
+        }
+        if !matches!(
+            std::mem::replace(&mut visitor.stage, Stage::AwaitingTurn),
+            Stage::AwaitingTurn
+        ) {
+            self.turns.join(visitor.uid().unwrap_or(NOBODY), caller);
         }
     }
 
-    /// Passes the caller's calls up to the first that needs a check, and starts that check.
-    fn let_through(&mut self, caller: &str) {
-        let Some(visitor) = self.visitors.get_mut(caller) else { return };
-        let now = Instant::now();
-        while let Some(call) = visitor.held.pop_front() {
-            let judgement = match visitor.judge(&call, now) {
-                Ok(judgement) => judgement,
-                Err(action) => {
-                    let connection = self.connection.clone();
-                    self.checks.spawn(check(
-                        connection,
-                        caller.into(),
-                        visitor.identity,
-                        action,
-                        may_prompt(&call),
-                    ));
-                    return visitor.held.push_front(call);
+    pub fn next_admission(&mut self) -> Option<Admission> {
+        loop {
+            let caller = self.turns.next()?;
+            let visitor = self.visitors.get_mut(&caller)?;
+            let uid = visitor.uid().unwrap_or(NOBODY);
+            let Some(call) = visitor.calls.pop_front() else {
+                self.visitors.remove(&caller);
+                return Some(Admission::Left(caller));
+            };
+            let outcome = match visitor.judge(&call) {
+                Judgement::Settled(outcome) => outcome,
+                Judgement::NeedsPolkit(action) => {
+                    let may_prompt = may_prompt(&call);
+                    let asking = self.polkit.ask((caller.clone(), uid), action, may_prompt);
+                    visitor.stage = Stage::BeingChecked(self.checks.spawn(async move {
+                        (caller, Answer::Polkit(action, Verdict::new(asking.await, may_prompt)))
+                    }));
+                    visitor.calls.push_front(call);
+                    continue;
                 }
             };
-            visitor.held_bytes -= call.data().len();
-            self.held_bytes -= call.data().len();
-            self.passages.push_back(match judgement {
-                Ok(uid) => Passage::Admitted(call, uid),
-                Err(refusal) => Passage::Refused(call, refusal),
+            release(&mut self.queued, visitor.uid(), size_of_call(&call));
+            if visitor.calls.is_empty() && !visitor.has_left {
+                visitor.stage = Stage::Idle;
+                visitor.calls.shrink_to(64);
+            } else {
+                self.turns.join(uid, caller);
+            }
+            return Some(match outcome {
+                Ok(()) => Admission::Granted(call, uid),
+                Err(refusal) => Admission::Refused(call, uid, refusal),
             });
-        }
-        if visitor.has_left {
-            self.visitors.remove(caller);
-            self.passages.push_back(Passage::Left(caller.into()));
         }
     }
 }
 
-fn may_prompt(call: &Message) -> bool {
-    call.primary_header().flags().contains(Flags::ALLOW_INTERACTIVE_AUTH)
+fn size_of_call(call: &Message) -> usize {
+    call.data().len() + CALL_OVERHEAD
 }
 
-async fn check(
-    connection: Connection,
-    caller: String,
-    known: Option<Identity>,
-    action: Action,
-    may_prompt: bool,
-) -> Check {
-    let identity = match known {
-        Some(identity) => Ok(identity),
-        None => authority::identify(&connection, &caller).await,
-    };
-    let outcome = match &identity {
-        Ok(identity) if identity.may_do_anything => Ok(()),
-        Ok(_) => authority::ask_polkit(&connection, &caller, action, may_prompt).await,
-        Err(refusal) => Err(refusal.clone()),
-    };
-    let expires = Instant::now() + if outcome.is_ok() { GRANT_LASTS } else { DENIAL_LASTS };
-    Check {
-        caller,
-        action,
-        identity: identity.ok(),
-        verdict: Verdict { outcome, could_prompt: may_prompt, expires },
+fn release(queued: &mut HashMap<Option<u32>, usize>, uid: Option<u32>, bytes: usize) {
+    match queued.get_mut(&uid) {
+        Some(total) if *total > bytes => *total -= bytes,
+        _ => drop(queued.remove(&uid)),
     }
 }

@@ -1,13 +1,15 @@
 //! Replies and signals on their way out. Queuing never waits, so a slow broker stalls no LED.
 
+use std::time::Duration;
+
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use serde::Serialize;
 use zbus::message::Flags;
 use zbus::{Connection, DynamicType, Message, ObjectPath};
 
-use super::BusKind;
 use super::backlog::Backlogs;
+use super::receipts::Receipts;
 use crate::refusal::Refusal;
 
 /// With this much waiting, no more calls are read.
@@ -15,17 +17,19 @@ const FULL_BYTES: usize = 1024 * 1024;
 
 pub struct Outbox {
     connection: Connection,
-    backlogs: Backlogs,
+    pub backlogs: Backlogs,
+    pub receipts: Receipts,
     waiting: Vec<Message>,
     waiting_bytes: usize,
     sending: Option<BoxFuture<'static, zbus::Result<()>>>,
 }
 
 impl Outbox {
-    pub fn new(connection: Connection, bus: BusKind) -> Self {
+    pub fn new(connection: Connection, backlogs: Backlogs) -> Self {
         Self {
             connection,
-            backlogs: Backlogs::new(bus),
+            backlogs,
+            receipts: Receipts::default(),
             waiting: Vec::new(),
             waiting_bytes: 0,
             sending: None,
@@ -57,13 +61,13 @@ impl Outbox {
     }
 
     /// Whether the caller wants a reply, and has been reading those that it got.
-    pub fn will_reply(&mut self, call: &Message) -> bool {
+    pub fn will_reply(&self, call: &Message) -> bool {
         !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
             && call.header().sender().is_none_or(|caller| self.backlogs.is_reading(caller))
     }
 
-    pub fn forget(&mut self, caller: &str) {
-        self.backlogs.forget(caller);
+    pub fn ask_for_receipt(&mut self, now: Duration) {
+        self.waiting.extend(self.receipts.question(now));
     }
 
     pub fn reply(&mut self, call: &Message, body: &(impl Serialize + DynamicType)) {
@@ -102,6 +106,7 @@ impl Outbox {
                 if let Some(caller) = message.header().destination() {
                     self.backlogs.charge(caller, message.data().len());
                 }
+                self.receipts.count(message.data().len());
                 self.waiting_bytes += message.data().len();
                 self.waiting.push(message);
             }

@@ -72,7 +72,7 @@ const INTROSPECTABLE: Interface = Interface {
     signals: &[],
 };
 
-const PEER: Interface = Interface {
+pub const PEER: Interface = Interface {
     name: "org.freedesktop.DBus.Peer",
     properties: &[],
     methods: &[

@@ -5,7 +5,8 @@ use std::time::Duration;
 use lumend_dbus::ErrorKind;
 use zbus::Message;
 
-use crate::limits::{SYNCS, SYNCS_PER_CALLER};
+use crate::engine::Caller;
+use crate::limits::{SYNCS_PER_CALLER, SYNCS_PER_USER};
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 use crate::scheduler::{Delivery, FrameNumber};
@@ -14,8 +15,9 @@ use crate::scheduler::{Delivery, FrameNumber};
 const PATIENCE: Duration = Duration::from_secs(10);
 
 struct Waiter {
+    /// Only as much of the call as its reply needs.
     call: Message,
-    caller: String,
+    caller: Caller,
     frame: FrameNumber,
     /// `None` is all of them.
     chips: Option<Vec<usize>>,
@@ -29,18 +31,25 @@ pub struct Syncs(Vec<Waiter>);
 impl Syncs {
     pub fn add(
         &mut self,
-        call: Message,
+        call: &Message,
+        caller: Caller,
         chips: Option<Vec<usize>>,
         pipeline: &Pipeline,
     ) -> Result<(), Refusal> {
-        let caller = call.header().sender().map(ToString::to_string).unwrap_or_default();
-        if self.0.len() >= SYNCS
-            || self.0.iter().filter(|waiter| waiter.caller == caller).count() >= SYNCS_PER_CALLER
+        let of_user = self.0.iter().filter(|waiter| waiter.caller.uid == caller.uid);
+        if of_user.clone().count() >= SYNCS_PER_USER
+            || of_user.filter(|waiter| waiter.caller.name == caller.name).count()
+                >= SYNCS_PER_CALLER
         {
             return Err(Refusal::over_limit(format!(
-                "too many calls to Sync are waiting; the most is {SYNCS_PER_CALLER} for one caller, and {SYNCS} in all"
+                "too many calls to Sync are waiting; the most is {SYNCS_PER_CALLER} for one caller, and {SYNCS_PER_USER} for a user"
             )));
         }
+        let header = call.primary_header();
+        let call =
+            Message::method_call("/", "Sync").sender(&*caller.name).serial(header.serial_num());
+        let call = call.with_flags(header.flags()).build(&());
+        let call = call.map_err(|error| Refusal::new(ErrorKind::Failed, error.to_string()))?;
         let frame = pipeline.scheduler.frame_for_now(&pipeline.engine);
         self.0.push(Waiter {
             call,
@@ -50,6 +59,10 @@ impl Syncs {
             deadline: pipeline.clock.now() + PATIENCE,
         });
         Ok(())
+    }
+
+    pub fn forget(&mut self, caller: &str) {
+        self.0.retain(|waiter| waiter.caller.name != caller);
     }
 
     /// After a reload, when chips have new indices: waits for all of them.

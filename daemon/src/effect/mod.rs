@@ -90,7 +90,7 @@ pub struct Effect(Option<Arc<Checked>>);
 #[derive(Debug)]
 struct Checked {
     name: &'static str,
-    text: String,
+    text: Box<str>,
     is_synced: bool,
     prototype: Box<dyn Waveform>,
 }
@@ -138,7 +138,7 @@ impl Effect {
             }
             args.echo("sync", true);
         }
-        let text = args.finish()?;
+        let text = args.finish()?.into();
         Ok(Self(Some(Arc::new(Checked { name: recipe.name, text, is_synced, prototype }))))
     }
 
@@ -165,6 +165,12 @@ impl Effect {
     /// The same effect as a chip can run it, if one can.
     pub fn on_chip(&self) -> Option<&OnChip> {
         self.0.as_ref()?.prototype.on_chip()
+    }
+
+    /// About how much memory it takes, with one run of it.
+    pub fn weight(&self) -> usize {
+        const OVERHEAD: usize = 384;
+        self.0.as_ref().map_or(0, |effect| OVERHEAD + effect.text.len() + effect.prototype.weight())
     }
 
     /// A fresh run of the effect.

@@ -80,6 +80,10 @@ impl Waveform for Pattern {
         self.gain
     }
 
+    fn weight(&self) -> usize {
+        size_of_val(&*self.segments)
+    }
+
     fn ending(&self) -> Option<Ending> {
         let (first, last) = (self.segments.first()?, self.segments.last()?);
         // A last pair with a time has ramped back to the first level.

@@ -41,6 +41,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         false
     }
 
+    /// The memory that it holds beyond a few words.
+    fn weight(&self) -> usize {
+        0
+    }
+
     fn on_chip(&self) -> Option<&OnChip> {
         None
     }

@@ -5,10 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::stack::Slot;
 use super::{Engine, LayerId, Patches};
 use crate::clock::Millis;
+use crate::light::State;
 use crate::limits;
 use crate::refusal::Refusal;
 
 pub type ClaimId = usize;
+
+/// The memory that any layer takes, with what the allocator wastes.
+const LAYER_BYTES: usize = 512;
 
 #[derive(Clone, Debug)]
 pub struct Caller {
@@ -22,7 +26,20 @@ pub struct Claim {
     pub priority: i32,
     expires: Option<Millis>,
     slot: Slot,
-    pub(super) lights: BTreeSet<usize>,
+    /// Its lights, each with the memory that its layer there takes.
+    lights: BTreeMap<usize, usize>,
+    weight: usize,
+}
+
+impl Claim {
+    fn count(&mut self, light: usize, state: &State) {
+        self.weight += weight(state);
+        self.weight -= self.lights.insert(light, weight(state)).unwrap_or(0);
+    }
+}
+
+fn weight(state: &State) -> usize {
+    LAYER_BYTES + state.weight()
 }
 
 #[derive(Default)]
@@ -41,11 +58,30 @@ impl Claims {
         let held = self.by_id.values().filter(|claim| claim.owner.uid == uid).count();
         let (whose, most) = match (held, self.by_id.len()) {
             (limits::CLAIMS_PER_USER.., _) => ("this user has", limits::CLAIMS_PER_USER),
-            (_, limits::CLAIMS..) => ("all users together have", limits::CLAIMS),
+            (_, limits::CLAIMS..) if uid != 0 => ("all users together have", limits::CLAIMS),
             _ => return Ok(()),
         };
         Err(Refusal::over_limit(format!(
             "{whose} {most} claims, which is the most; release one first"
+        )))
+    }
+
+    fn check_weight(&self, uid: u32, more: usize) -> Result<(), Refusal> {
+        let weight = |whose: Option<u32>| {
+            let claims =
+                self.by_id.values().filter(|claim| whose.is_none_or(|uid| claim.owner.uid == uid));
+            claims.map(|claim| claim.weight).sum::<usize>() + more
+        };
+        let (whose, most) = if weight(Some(uid)) > limits::CLAIM_BYTES_PER_USER {
+            ("this user", limits::CLAIM_BYTES_PER_USER)
+        } else if uid != 0 && weight(None) > limits::CLAIM_BYTES {
+            ("all users together", limits::CLAIM_BYTES)
+        } else {
+            return Ok(());
+        };
+        Err(Refusal::over_limit(format!(
+            "the claims of {whose} would take more than {} MiB, which is the most; release one first",
+            most >> 20
         )))
     }
 }
@@ -67,11 +103,12 @@ impl Engine {
         self.claims.check_room(owner.uid)?;
         let id = self.claims.last_id.wrapping_add(1);
         let slot = self.new_slot(LayerId::Claim(id), priority);
-        let lights = self.put_in_layer(&slot, patches, now)?;
         let expires = (timeout_ms > 0).then(|| now + Millis::from(timeout_ms));
+        let claim = Claim { owner, priority, expires, slot, lights: BTreeMap::new(), weight: 0 };
+        self.claims.by_id.insert(id, claim);
+        self.put_in_claim(id, patches, now).inspect_err(|_| drop(self.claims.by_id.remove(&id)))?;
         self.claims.last_id = id;
         self.claims.expiries.extend(expires.map(|at| (at, id)));
-        self.claims.by_id.insert(id, Claim { owner, priority, expires, slot, lights });
         Ok(id)
     }
 
@@ -83,10 +120,8 @@ impl Engine {
         patches: Patches,
         now: Millis,
     ) -> Result<(), Refusal> {
-        let slot = self.owned_claim(id, uid)?.slot.clone();
-        let lights = self.put_in_layer(&slot, patches, now)?;
-        self.claims.by_id.entry(id).and_modify(|claim| claim.lights.extend(lights));
-        Ok(())
+        self.owned_claim(id, uid)?;
+        self.put_in_claim(id, patches, now)
     }
 
     pub fn release_claim(&mut self, id: ClaimId, uid: u32) -> Result<(), Refusal> {
@@ -109,14 +144,39 @@ impl Engine {
         }
     }
 
-    fn put_in_layer(
-        &mut self,
-        slot: &Slot,
-        patches: Patches,
-        now: Millis,
-    ) -> Result<BTreeSet<usize>, Refusal> {
-        let lights = patches.iter().map(|&(light, _)| light).collect();
-        self.change(slot, patches, now).map(|()| lights)
+    /// After a reload, when lights have new indices and some are gone.
+    pub(super) fn recount_claims(&mut self) {
+        for claim in self.claims.by_id.values_mut() {
+            (claim.lights, claim.weight) = Default::default();
+        }
+        for (index, light) in self.lights.iter().enumerate() {
+            for layer in &light.layers {
+                if let LayerId::Claim(id) = layer.id {
+                    self.claims
+                        .by_id
+                        .entry(id)
+                        .and_modify(|claim| claim.count(index, layer.state()));
+                }
+            }
+        }
+    }
+
+    fn put_in_claim(&mut self, id: ClaimId, patches: Patches, now: Millis) -> Result<(), Refusal> {
+        let claim = &self.claims.by_id[&id];
+        let (slot, staged) = (claim.slot.clone(), self.check(&claim.slot, patches)?);
+        let old: usize = staged.iter().filter_map(|change| claim.lights.get(&change.light)).sum();
+        let new: usize = staged.iter().map(|change| weight(&change.state)).sum();
+        if new > old {
+            self.claims.check_weight(claim.owner.uid, new - old)?;
+        }
+        for change in &staged {
+            self.claims
+                .by_id
+                .entry(id)
+                .and_modify(|claim| claim.count(change.light, &change.state));
+        }
+        self.commit(&slot, staged, now);
+        Ok(())
     }
 
     fn owned_claim(&self, id: ClaimId, uid: u32) -> Result<&Claim, Refusal> {
@@ -138,7 +198,7 @@ impl Engine {
         if let Some(at) = claim.expires {
             self.claims.expiries.remove(&(at, id));
         }
-        self.remove_layer(&LayerId::Claim(id), claim.lights);
+        self.remove_layer(&claim.slot, claim.lights.into_keys());
         self.journal.claims_ended.push(id);
     }
 }

@@ -90,6 +90,7 @@ pub struct Fields(u32);
 
 impl Fields {
     pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u32::MAX);
 
     pub fn contains(self, field: Field) -> bool {
         self.0 & Self::from(field).0 != 0

@@ -109,7 +109,9 @@ impl Engine {
 
     /// Changes the base state of some lights: all of them, or if any part is wrong, none.
     pub fn apply(&mut self, patches: Patches, now: Millis) -> Result<(), Refusal> {
-        self.change(&Slot::Base, patches, now)
+        let staged = self.check(&Slot::Base, patches)?;
+        self.commit(&Slot::Base, staged, now);
+        Ok(())
     }
 
     /// As [`Self::apply`], for a state that was accepted once: `engine=chip` need not be possible now.
@@ -162,11 +164,9 @@ impl Engine {
         }
     }
 
-    fn change(&mut self, slot: &Slot, patches: Patches, now: Millis) -> Result<(), Refusal> {
+    fn check(&self, slot: &Slot, patches: Patches) -> Result<Vec<Staged>, Refusal> {
         let staged = self.stage(slot, patches)?;
-        self.check_demands(slot, &staged)?;
-        self.commit(slot, staged, now);
-        Ok(())
+        self.check_demands(slot, &staged).map(|()| staged)
     }
 
     fn stage(&self, slot: &Slot, patches: Patches) -> Result<Vec<Staged>, Refusal> {
@@ -193,10 +193,10 @@ impl Engine {
         Slot::Layer { id, rank: (priority, self.layers_made) }
     }
 
-    fn remove_layer(&mut self, id: &LayerId, lights: impl IntoIterator<Item = usize>) {
+    fn remove_layer(&mut self, slot: &Slot, lights: impl IntoIterator<Item = usize>) {
         for index in lights {
             let light = &mut self.lights[index];
-            let changed = light.remove_layer(id);
+            let changed = light.remove_layer(slot);
             self.journal.note_light(index, light, changed);
             self.agenda.light_requested(index, light);
         }

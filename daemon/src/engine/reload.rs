@@ -5,7 +5,7 @@ use std::mem::take;
 
 use super::agenda::Agenda;
 use super::supply::Budget;
-use super::{Chip, Engine, Field, LayerId, Light, Scene, SceneSpec, Setup, Subject};
+use super::{Chip, Engine, Field, Light, Scene, SceneSpec, Setup, Subject};
 use crate::clock::Millis;
 use crate::light::LightSpec;
 
@@ -31,14 +31,9 @@ impl Engine {
         self.reload_lights(setup.lights, now);
 
         self.agenda = Agenda::new(self.lights.len(), self.chips.len());
-        self.claims.by_id.values_mut().for_each(|claim| claim.lights.clear());
+        self.recount_claims();
         for (index, light) in self.lights.iter().enumerate() {
             self.agenda.light_requested(index, light);
-            for layer in &light.layers {
-                if let LayerId::Claim(id) = layer.id {
-                    self.claims.by_id.entry(id).and_modify(|claim| claim.lights.extend([index]));
-                }
-            }
         }
         self.reload_scenes(setup.scenes, now);
 
@@ -80,14 +75,17 @@ impl Engine {
 
     fn reload_scenes(&mut self, specs: Vec<SceneSpec>, now: Millis) {
         let old = take(&mut self.scenes);
-        for stale in old.iter().filter(|scene| !specs.contains(&scene.spec)) {
-            let id = LayerId::Scene(stale.spec.name.clone());
-            for light in &mut self.lights {
-                light.remove_layer(&id);
+        let new: HashMap<_, _> = specs.iter().map(|spec| (&spec.name, spec)).collect();
+        for stale in old.iter().filter(|scene| new.get(&scene.spec.name) != Some(&&scene.spec)) {
+            let lights =
+                stale.spec.patches.iter().filter_map(|(name, _)| self.light_by_name.get(name));
+            for (&light, slot) in lights.zip(stale.slot.iter().cycle()) {
+                self.lights[light].remove_layer(slot);
             }
         }
+        let old: HashMap<_, _> = old.iter().map(|scene| (&scene.spec.name, scene)).collect();
         for (index, spec) in specs.into_iter().enumerate() {
-            let namesake = old.iter().find(|scene| scene.spec.name == spec.name);
+            let namesake = old.get(&spec.name).copied();
             let is_active = namesake.map_or(spec.starts_active, Scene::is_active);
             let slot =
                 namesake.filter(|scene| scene.spec == spec).and_then(|scene| scene.slot.clone());

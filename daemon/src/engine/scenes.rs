@@ -40,19 +40,17 @@ impl Engine {
         if active {
             self.scenes[index].slot = Some(self.new_slot(id, priority));
             self.lay_scene(index, now);
-        } else {
-            self.scenes[index].slot = None;
+        } else if let Some(slot) = self.scenes[index].slot.take() {
             let lights = self.scene_patches(index).into_iter().map(|(light, _)| light);
-            self.remove_layer(&id, lights);
+            self.remove_layer(&slot, lights);
         }
     }
 
     /// Puts an active scene on those of its lights that do not have it yet.
     pub(super) fn lay_scene(&mut self, index: usize, now: Millis) {
         let Some(slot) = self.scenes[index].slot.clone() else { return };
-        let id = LayerId::Scene(self.scenes[index].spec.name.clone());
         let mut patches = self.scene_patches(index);
-        patches.retain(|(light, _)| self.lights[*light].layers.iter().all(|layer| layer.id != id));
+        patches.retain(|(light, _)| !self.lights[*light].has_layer(&slot));
         // The configuration has checked these patches.
         if let Ok(staged) = self.stage(&slot, patches) {
             self.commit(&slot, staged, now);

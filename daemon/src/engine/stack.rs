@@ -28,6 +28,12 @@ pub(super) struct Layer {
     look: Look,
 }
 
+impl Layer {
+    pub fn state(&self) -> &State {
+        self.look.state()
+    }
+}
+
 /// Who runs the effect that shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Runner {
@@ -113,6 +119,10 @@ impl Light {
         self.layers.binary_search_by_key(&rank, |layer| layer.rank)
     }
 
+    pub(super) fn has_layer(&self, slot: &Slot) -> bool {
+        matches!(slot, Slot::Layer { rank, .. } if self.find(*rank).is_ok())
+    }
+
     /// The state that `slot` would hold after `patch`.
     pub(super) fn patched(&self, slot: &Slot, patch: &Patch) -> Result<State, Refusal> {
         match slot {
@@ -169,9 +179,11 @@ impl Light {
         changed
     }
 
-    pub(super) fn remove_layer(&mut self, id: &LayerId) -> Fields {
-        let was_showing = self.layer() == Some(id);
-        self.layers.retain(|layer| layer.id != *id);
+    pub(super) fn remove_layer(&mut self, slot: &Slot) -> Fields {
+        let Slot::Layer { rank, .. } = slot else { return Fields::NONE };
+        let Ok(at) = self.find(*rank) else { return Fields::NONE };
+        self.layers.remove(at);
+        let was_showing = at == self.layers.len();
         if was_showing {
             self.fade = None;
             self.runner = Runner::Software;

@@ -5,26 +5,24 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use tokio::sync::oneshot;
 use zbus::proxy::{Builder, CacheProperties, MethodFlags};
-use zbus::{Connection, OwnedFd, Proxy};
+use zbus::{OwnedFd, Proxy, fdo};
 
 use super::{Event, Events};
+use crate::broker::{BusKind, Descriptors};
 
 /// How long sleep waits for a bus that hangs. logind itself allows five seconds.
 const PATIENCE: Duration = Duration::from_secs(2);
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
-/// Runs for as long as the daemon does. Without a `connection`, it makes one to the system bus.
-pub async fn follow(connection: Option<Connection>, events: Events) {
-    if let Err(error) = try_to_follow(connection, events).await {
+/// Runs for as long as the daemon does.
+pub async fn follow(events: Events) {
+    if let Err(error) = try_to_follow(events).await {
         tracing::debug!("suspend and resume are not followed: {error}");
     }
 }
 
-async fn try_to_follow(connection: Option<Connection>, events: Events) -> zbus::Result<()> {
-    let connection = match connection {
-        Some(connection) => connection,
-        None => Connection::system().await?,
-    };
+async fn try_to_follow(events: Events) -> zbus::Result<()> {
+    let connection = BusKind::System.connect(Descriptors::InReplies).await?;
     let logind: Proxy<'_> = Builder::new(&connection)
         .destination("org.freedesktop.login1")
         .path("/org/freedesktop/login1")
@@ -35,10 +33,11 @@ async fn try_to_follow(connection: Option<Connection>, events: Events) -> zbus::
     let mut announcements = logind.receive_signal("PrepareForSleep").await?;
     // The daemon starts before logind does.
     let mut owners = logind.receive_owner_changed().await?;
-    let mut _delay = delay_sleep(&logind).await;
+    let mut has_warned = false;
+    let mut _delay = delay_sleep(&logind, &mut has_warned).await;
     loop {
         tokio::select! {
-            Some(_) = owners.next() => _delay = delay_sleep(&logind).await,
+            Some(_) = owners.next() => _delay = delay_sleep(&logind, &mut has_warned).await,
             Some(announcement) = announcements.next() => if announcement.body().deserialize()? {
                 let (done, darkness) = oneshot::channel();
                 if events.send(Event::Sleep(done)).await.is_ok() {
@@ -46,7 +45,7 @@ async fn try_to_follow(connection: Option<Connection>, events: Events) -> zbus::
                 }
                 _delay = None;
             } else if events.send(Event::Wake).await.is_ok() {
-                _delay = delay_sleep(&logind).await;
+                _delay = delay_sleep(&logind, &mut has_warned).await;
             },
             else => return Ok(()),
         }
@@ -54,12 +53,24 @@ async fn try_to_follow(connection: Option<Connection>, events: Events) -> zbus::
 }
 
 /// Sleep waits until the descriptor is closed.
-async fn delay_sleep(logind: &Proxy<'_>) -> Option<OwnedFd> {
+async fn delay_sleep(logind: &Proxy<'_>, has_warned: &mut bool) -> Option<OwnedFd> {
     let request = ("sleep", "lumend", "Turning the LEDs off", "delay");
     let asking = logind.call_with_flags("Inhibit", MethodFlags::NO_AUTO_START, &request);
-    tokio::time::timeout(CALL_TIMEOUT, asking)
-        .await
-        .ok()?
-        .inspect_err(|error| tracing::debug!("logind: {error}"))
-        .ok()?
+    let error = match tokio::time::timeout(CALL_TIMEOUT, asking).await.ok()? {
+        Ok(delay) => return delay,
+        Err(error) => fdo::Error::from(error),
+    };
+    let is_refusal = matches!(
+        error,
+        fdo::Error::AccessDenied(_) | fdo::Error::InteractiveAuthorizationRequired(_)
+    );
+    if is_refusal && !std::mem::replace(has_warned, true) {
+        tracing::warn!(
+            "logind will not wait for the LEDs to go dark before sleep ({error}); install polkitd, \
+             without which it waits only for root"
+        );
+    } else {
+        tracing::debug!("logind: {error}");
+    }
+    None
 }

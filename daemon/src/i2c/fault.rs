@@ -12,8 +12,10 @@ pub enum Fault {
          and that `i2cdetect -l` lists it"
     )]
     NoAdapter,
-    #[error("{0} adapters have this name; give the bus as a number or a path")]
-    AmbiguousName(usize),
+    #[error(
+        "several adapters match this name: {0}; give the bus as a path, such as a udev symlink"
+    )]
+    AmbiguousName(String),
     #[error("this is not an I2C adapter; `i2cdetect -l` lists them")]
     NotAnAdapter,
     #[error(

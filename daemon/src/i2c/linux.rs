@@ -9,6 +9,7 @@ use linux_embedded_hal::i2cdev::linux::{LinuxI2CDevice, LinuxI2CError, LinuxI2CM
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, fcntl};
 use nix::libc;
+use wildmatch::WildMatch;
 
 use super::{Adapter, Bus, Fault, Port};
 
@@ -30,15 +31,23 @@ impl Adapter for LinuxAdapter {
     }
 }
 
-fn find_by_name(adapters: &Path, name: &str) -> Result<PathBuf, Fault> {
-    let has_name = |entry: &fs::DirEntry| {
-        fs::read_to_string(entry.path().join("name")).is_ok_and(|found| found.trim() == name)
+/// An adapter with this very name, or else one that matches it as a glob.
+fn find_by_name(adapters: &Path, pattern: &str) -> Result<PathBuf, Fault> {
+    let named = |entry: fs::DirEntry| {
+        let name = fs::read_to_string(entry.path().join("name")).ok()?;
+        Some((Path::new("/dev").join(entry.file_name()), name.trim().to_owned()))
     };
-    let found: Vec<_> = fs::read_dir(adapters)?.flatten().filter(has_name).collect();
+    let mut found: Vec<_> = fs::read_dir(adapters)?.flatten().filter_map(named).collect();
+    let (is_exact, glob) = (found.iter().any(|(_, name)| name == pattern), WildMatch::new(pattern));
+    found.retain(|(_, name)| if is_exact { name == pattern } else { glob.matches(name) });
+    found.sort();
     match found.as_slice() {
         [] => Err(Fault::NoAdapter),
-        [entry] => Ok(Path::new("/dev").join(entry.file_name())),
-        several => Err(Fault::AmbiguousName(several.len())),
+        [(path, _)] => Ok(path.clone()),
+        several => {
+            let each = several.iter().map(|(path, name)| format!("{} ({name})", path.display()));
+            Err(Fault::AmbiguousName(each.collect::<Vec<_>>().join(", ")))
+        }
     }
 }
 
@@ -121,7 +130,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_adapter_is_found_by_its_whole_and_unique_name() {
+    fn an_adapter_is_found_by_a_name_or_a_glob_that_fits_no_other() {
         let sysfs = tempfile::tempdir().unwrap();
         for (device, name) in [("i2c-1", "bcm2835\n"), ("i2c-7", "usb\n"), ("i2c-8", "usb\n")] {
             fs::create_dir(sysfs.path().join(device)).unwrap();
@@ -129,7 +138,11 @@ mod tests {
         }
         assert_eq!(find_by_name(sysfs.path(), "bcm2835"), Ok("/dev/i2c-1".into()));
         assert_eq!(find_by_name(sysfs.path(), "bcm"), Err(Fault::NoAdapter));
-        assert_eq!(find_by_name(sysfs.path(), "usb"), Err(Fault::AmbiguousName(2)));
+        assert_eq!(find_by_name(sysfs.path(), "bcm*"), Ok("/dev/i2c-1".into()));
+        for pattern in ["usb", "u?b"] {
+            let both = "/dev/i2c-7 (usb), /dev/i2c-8 (usb)";
+            assert_eq!(find_by_name(sysfs.path(), pattern), Err(Fault::AmbiguousName(both.into())));
+        }
     }
 
     #[test]

@@ -16,7 +16,7 @@ pub use wire::Wire;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bus {
     Device(PathBuf),
-    /// An adapter's name, which unlike its number is the same after every boot.
+    /// An adapter's name, or a glob for the part of it that does not change.
     Named(String),
     Simulated,
 }

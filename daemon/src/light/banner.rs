@@ -1,7 +1,7 @@
 //! Text, laid out in columns of pixels for one matrix.
 
 use super::Panel;
-use super::font::{Font, Glyph};
+use super::font::{Font, Glyph, WIDEST};
 
 #[derive(Debug)]
 pub struct Banner {
@@ -11,7 +11,7 @@ pub struct Banner {
     top: usize,
     /// The decimal points that stand in for a ".".
     dots: Vec<usize>,
-    pub fits: bool,
+    fits: bool,
 }
 
 impl Banner {
@@ -23,6 +23,7 @@ impl Banner {
             banner.columns.push(0);
         }
         banner.columns.pop();
+        banner.columns.shrink_to_fit();
         banner.fits = banner.width() <= panel.width;
         banner
     }
@@ -34,7 +35,7 @@ impl Banner {
         }
         let (font, mut banner) = Self::blank(panel);
         banner.columns.resize(panel.width, 0);
-        let mut characters = font.spell(text).into_iter().peekable();
+        let mut characters = font.spell(text).peekable();
         for &(left, width) in &panel.digits {
             // A point sits at the bottom left of its digit, so it goes with the next character.
             let dot = panel.dots.iter().position(|dot| dot.0 == left).filter(|_| panel.is_upright);
@@ -47,6 +48,17 @@ impl Banner {
         }
         banner.fits = characters.next().is_none();
         banner
+    }
+
+    /// Whether all of `text` is seen when it stands still. It lays out no more than could be.
+    pub fn fits(text: &str, panel: &Panel) -> bool {
+        let mut glyphs = Font::for_rows(panel.height).spell(text);
+        glyphs.nth(panel.width + panel.dots.len()).is_none() && Self::still(text, panel).fits
+    }
+
+    /// The most memory that laying `text` out can take.
+    pub fn most_bytes(text: &str) -> usize {
+        Font::most_glyphs(text) * (WIDEST + 1)
     }
 
     fn blank(panel: &Panel) -> (Font, Self) {

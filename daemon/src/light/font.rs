@@ -1,6 +1,7 @@
 //! Glyphs for 5, 7 and 8 rows, cut from the public-domain X11 fonts in `embedded-graphics`.
 
 use std::convert::Infallible;
+use std::sync::OnceLock;
 
 use embedded_graphics::mono_font::{MonoFont, MonoTextStyle, iso_8859_1};
 use embedded_graphics::pixelcolor::BinaryColor;
@@ -9,9 +10,11 @@ use embedded_graphics::text::{Baseline, Text};
 
 use super::glyphs;
 
-const WIDEST: usize = 6;
+pub const WIDEST: usize = 6;
 /// Longer transliterations are descriptions, such as an emoji's name.
 const LONGEST_TRANSLITERATION: usize = 16;
+/// Once a text has come to this many glyphs, each further character gets one at most.
+const TRANSLITERATED_GLYPHS: usize = 8192;
 
 #[derive(Clone, Copy)]
 pub struct Font {
@@ -57,20 +60,27 @@ impl Font {
     }
 
     /// The glyphs for any text, each with the character that it shows.
-    pub fn spell(self, text: &str) -> Vec<(char, Glyph)> {
-        let mut glyphs = Vec::new();
-        for original in text.chars() {
-            if let Some(glyph) = self.glyph(original) {
-                glyphs.push((original, glyph));
-                continue;
-            }
+    pub fn spell(self, text: &str) -> impl Iterator<Item = (char, Glyph)> {
+        let mut count = 0;
+        text.chars().flat_map(move |original| {
+            let own = self.glyph(original).map(|glyph| (original, glyph));
+            let longest = if count < TRANSLITERATED_GLYPHS { LONGEST_TRANSLITERATION } else { 1 };
             let plain = deunicode::deunicode_char(original).map(str::trim_end).filter(|plain| {
-                !original.is_control() && plain.len() <= LONGEST_TRANSLITERATION && *plain != "[?]"
+                !original.is_control() && plain.len() <= longest && *plain != "[?]"
             });
-            let spelt = plain.unwrap_or("\0").chars();
-            glyphs.extend(spelt.map(|c| (c, self.glyph(c).unwrap_or(self.placeholder()))));
-        }
-        glyphs
+            let spelt = if own.is_some() { "" } else { plain.unwrap_or("\0") };
+            count += spelt.len().max(1);
+            let spelt =
+                spelt.chars().map(move |c| (c, self.glyph(c).unwrap_or(self.placeholder())));
+            own.into_iter().chain(spelt)
+        })
+    }
+
+    /// The most glyphs that `text` can come to.
+    pub fn most_glyphs(text: &str) -> usize {
+        let of = |c: char| if c.is_ascii() { 1 } else { LONGEST_TRANSLITERATION };
+        let spelt: usize = text.chars().map(of).sum();
+        spelt.min(TRANSLITERATED_GLYPHS + LONGEST_TRANSLITERATION + text.chars().count())
     }
 
     fn placeholder(self) -> Glyph {
@@ -79,7 +89,14 @@ impl Font {
         Glyph::new(&[side, ends, ends, side])
     }
 
+    /// Cutting a glyph takes a hundred times as long as looking it up.
     fn glyph(self, c: char) -> Option<Glyph> {
+        static LATIN_1: [OnceLock<Vec<Option<Glyph>>>; 9] = [const { OnceLock::new() }; 9];
+        let known = LATIN_1[self.rows].get_or_init(|| ('\0'..='ÿ').map(|c| self.make(c)).collect());
+        known.get(c as usize).copied().unwrap_or_else(|| self.make(c))
+    }
+
+    fn make(self, c: char) -> Option<Glyph> {
         // Five rows leave no room for lower case or accents.
         let is_small = self.rows == 5;
         let c = if is_small { c.to_ascii_uppercase() } else { c };

@@ -1,6 +1,6 @@
 //! What a light is asked to show: the values of its writable properties.
 
-use super::LightSpec;
+use super::{Banner, LightSpec};
 use crate::effect::Effect;
 
 /// Made only by [`State::initial`] and [`super::Patch`], so it always suits its light.
@@ -25,6 +25,12 @@ impl State {
     pub fn initial(spec: &LightSpec) -> Self {
         let brightness = spec.panel().map_or(0, |_| spec.max_brightness());
         Self { brightness, ..Self::for_layer(spec) }
+    }
+
+    /// About how much memory it takes while it shows, not counting what every state has.
+    pub fn weight(&self) -> usize {
+        let text = self.text.len() + Banner::most_bytes(&self.text);
+        self.effect.weight() + self.pixels.len() + self.dots.len() + text
     }
 
     /// What a layer shows for the keys that it leaves out.

@@ -5,15 +5,16 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::format::Saved;
-use crate::limits::STATE_FILE_BYTES;
+use crate::limits::{STATE_FILE_BYTES, TOML_TOKENS, TOML_WORDS};
+use crate::toml_size;
 
 /// The saved state, or an empty one; and whether the file may be written.
 pub fn load(path: &Path) -> (Saved, bool) {
-    let mut text = String::new();
+    let mut bytes = Vec::new();
     let complaint = match File::open(path)
-        .and_then(|file| file.take(STATE_FILE_BYTES).read_to_string(&mut text))
+        .and_then(|file| file.take(STATE_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
     {
-        Ok(_) => match Saved::parse(&text) {
+        Ok(_) => match checked(&bytes).and_then(Saved::parse) {
             Ok(saved) => return (saved, true),
             Err(complaint) => complaint,
         },
@@ -37,6 +38,22 @@ pub fn load(path: &Path) -> (Saved, bool) {
     (Saved::default(), moved.is_ok())
 }
 
+/// The text, if it is of a size that can be parsed. The error completes the sentence "The file ...".
+fn checked(bytes: &[u8]) -> Result<&str, String> {
+    let too_large = || {
+        format!(
+            "is too large (the most is {} MiB, and {TOML_WORDS} keys and values)",
+            STATE_FILE_BYTES >> 20
+        )
+    };
+    if bytes.len() > STATE_FILE_BYTES {
+        return Err(too_large());
+    }
+    let text = str::from_utf8(bytes).map_err(|error| format!("cannot be read ({error})"))?;
+    let fits = toml_size::tokens(text) <= TOML_TOKENS && toml_size::words(text) <= TOML_WORDS;
+    if fits { Ok(text) } else { Err(too_large()) }
+}
+
 fn set_aside(path: &Path) -> io::Result<PathBuf> {
     let mut names = (1..10_000).map(|number| path.with_extension(format!("toml.aside-{number}")));
     let free =
@@ -47,6 +64,8 @@ fn set_aside(path: &Path) -> io::Result<PathBuf> {
 /// Replaces the file in one step: after a crash it is either the old one or the new one.
 pub fn save(saved: &Saved, path: &Path) -> io::Result<()> {
     let text = toml::to_string(saved).map_err(io::Error::other)?;
+    // The next start would set it aside, and with it all that the old file still has.
+    checked(text.as_bytes()).map_err(|reason| io::Error::other(format!("it {reason}")))?;
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     let draft = path.with_extension("toml.new");

@@ -1,6 +1,6 @@
 //! The contents of the state file. Every later release must open what this one writes.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -69,7 +69,8 @@ impl Saved {
         let mut scenes: Vec<_> =
             engine.scenes().iter().filter(|scene| scene.spec.restore).collect();
         scenes.sort_by_key(|scene| scene.arrival());
-        self.scenes.retain(|saved| scenes.iter().all(|scene| scene.spec.name != saved.name));
+        let current: HashSet<_> = scenes.iter().map(|scene| &scene.spec.name).collect();
+        self.scenes.retain(|saved| !current.contains(&saved.name));
         self.scenes.extend(
             scenes.iter().map(|scene| SavedScene {
                 name: scene.spec.name.clone(),
@@ -93,16 +94,12 @@ impl Saved {
                 );
             }
         }
-        for saved in self
-            .scenes
-            .iter()
-            .filter(|saved| before.scenes.iter().all(|scene| scene.name != saved.name))
-        {
-            if let Some(index) = engine
-                .scenes()
-                .iter()
-                .position(|scene| scene.spec.restore && scene.spec.name == saved.name)
-            {
+        let running: HashSet<_> = before.scenes.iter().map(|scene| &scene.name).collect();
+        let restoring = (0..).zip(engine.scenes()).filter(|(_, scene)| scene.spec.restore);
+        let indices: HashMap<_, _> =
+            restoring.map(|(n, scene)| (scene.spec.name.clone(), n)).collect();
+        for saved in self.scenes.iter().filter(|saved| !running.contains(&saved.name)) {
+            if let Some(&index) = indices.get(&saved.name) {
                 // Off first, so that a scene that starts active takes its saved place in the order.
                 engine.set_scene(index, false, now);
                 engine.set_scene(index, saved.active, now);

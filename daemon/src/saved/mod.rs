@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use self::format::Saved;
+pub use self::format::Saved;
 use crate::clock::Millis;
 use crate::engine::{Engine, Setup};
 

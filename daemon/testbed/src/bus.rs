@@ -13,7 +13,7 @@ use lumend_client::zbus::{Connection, connection};
 use rustix::thread::{Gid, Uid};
 use tempfile::TempDir;
 
-use crate::{Process, in_repository};
+use crate::{Process, RawClient, in_repository};
 
 /// It keeps the limits on bytes that a stock system bus has.
 const SESSION_RULES: &str = r#"
@@ -30,7 +30,7 @@ const SYSTEM_RULES: &str = r#"
     <allow send_type="signal"/><allow receive_sender="*"/>
     <allow send_requested_reply="true" send_type="method_return"/>
     <allow send_requested_reply="true" send_type="error"/>
-    <allow send_destination="org.freedesktop.DBus"/>
+    <allow send_destination="org.freedesktop.DBus" send_interface="org.freedesktop.DBus"/>
     <allow own="org.freedesktop.PolicyKit1"/><allow send_destination="org.freedesktop.PolicyKit1"/>
     <allow own="org.freedesktop.login1"/><allow send_destination="org.freedesktop.login1"/>
   </policy>"#;
@@ -49,11 +49,16 @@ impl Bus {
 
     /// A bus with the shipped policy, on which the user who runs the tests stands in for `lumend`.
     pub fn system() -> Self {
+        Self::system_with("")
+    }
+
+    /// The same, with more of dbus-daemon's configuration.
+    pub fn system_with(more: &str) -> Self {
         let policy = fs::read_to_string(in_repository("dbus/org.lumend1.conf")).unwrap();
         let rules = policy.split_once("<busconfig>").unwrap().1.replace("</busconfig>", "");
         let rules =
             rules.replace(r#"user="lumend""#, &format!(r#"user="{}""#, nix::unistd::geteuid()));
-        Self::start(true, &format!("{SYSTEM_RULES}{rules}"))
+        Self::start(true, &format!("{SYSTEM_RULES}{rules}{more}"))
     }
 
     fn start(is_system: bool, rules: &str) -> Self {
@@ -109,6 +114,19 @@ impl Bus {
 
     /// A connection under other credentials. Only root can make one.
     pub async fn connection_as(&self, uid: u32, groups: &[u32]) -> Connection {
+        let socket = self.socket_as(uid, groups);
+        connection::Builder::unix_stream(socket).user_id(uid).build().await.unwrap()
+    }
+
+    pub fn raw_client_as(&self, uid: u32) -> RawClient {
+        RawClient::new(self.socket_as(uid, &[]))
+    }
+
+    pub fn raw_client(&self) -> RawClient {
+        RawClient::new(UnixStream::connect(self.scratch("bus")).unwrap())
+    }
+
+    fn socket_as(&self, uid: u32, groups: &[u32]) -> UnixStream {
         let groups: Vec<_> = groups.iter().map(|&gid| Gid::from_raw(gid)).collect();
         let socket = self.scratch("bus");
         // The kernel keeps credentials for each thread, and a socket takes those of its maker.
@@ -118,11 +136,7 @@ impl Bus {
             rustix::thread::set_thread_uid(Uid::from_raw(uid)).unwrap();
             UnixStream::connect(socket).unwrap()
         });
-        connection::Builder::unix_stream(connecting.join().unwrap())
-            .user_id(uid)
-            .build()
-            .await
-            .unwrap()
+        connecting.join().unwrap()
     }
 
     /// A client on a connection of its own.

@@ -77,6 +77,11 @@ impl Daemon {
         self.process.status_field("VmRSS")
     }
 
+    /// Without the program's own pages, which come in as they are first used.
+    pub fn anonymous_kib(&self) -> u64 {
+        self.process.status_field("RssAnon")
+    }
+
     pub fn log(&self) -> String {
         fs::read_to_string(self.bus.scratch("log")).unwrap()
     }

@@ -4,8 +4,10 @@
 
 mod bus;
 mod daemon;
+pub mod mischief;
 mod process;
 pub mod raw;
+mod socket;
 
 use std::fmt::Debug;
 use std::fs;
@@ -15,6 +17,7 @@ use std::time::{Duration, Instant};
 pub use bus::Bus;
 pub use daemon::Daemon;
 pub use process::{Finished, Process, Run};
+pub use socket::RawClient;
 
 /// Generous, since it only bounds how long a failing test takes.
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -13,6 +13,15 @@ pub fn call<'a>(path: &'a str, interface: &'a str, member: &'a str) -> Builder<'
     Message::method_call(path, member).destination(BUS).interface(interface)
 }
 
+pub fn to_broker(member: &str) -> Builder<'_> {
+    let broker = "org.freedesktop.DBus";
+    Message::method_call("/org/freedesktop/DBus", member).destination(broker).interface(broker)
+}
+
+pub fn get(light: &str, interface: &str, property: &str) -> Message {
+    call(&Folder::Leds.path(light), PROPERTIES, "Get").build(&(interface, property)).unwrap()
+}
+
 pub fn set_brightness(light: &str, brightness: u32) -> Message {
     set_brightness_at(BUS, light, brightness)
 }

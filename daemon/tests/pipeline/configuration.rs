@@ -195,3 +195,23 @@ fn a_mistake_gets_its_line_and_its_cure() {
         assert_contains(&message, parts);
     }
 }
+
+#[test]
+fn all_files_together_and_all_matrices_together_have_a_limit() {
+    let comment = [&b"#"[..], &[b'x'; 1_000_000]].concat();
+    let names = ["main.toml", "conf.d/1.toml", "conf.d/2.toml", "conf.d/3.toml", "conf.d/4.toml"];
+    assert!(load(&names.map(|name| (name, &comment[..]))[..4]).is_ok());
+    assert_contains(
+        &load(&names.map(|name| (name, &comment[..]))).unwrap_err(),
+        &["4.toml", "too many bytes"],
+    );
+
+    let sparse = |n| {
+        chip("3730", "")
+            .replace("chip.c", &format!("chip.c{n}"))
+            .replace("bus = 1", &format!("bus = {n}"))
+            + &format!("[matrix.m{n}]\ntiles = [{{ source = \"c{n}:1\", x = 120, y = 120 }}]\n")
+    };
+    let refusal = Config::parse(&(0..17).map(sparse).collect::<String>(), "f").unwrap_err();
+    assert_contains(&refusal.to_string(), &["m16", "262144 pixels in all"]);
+}

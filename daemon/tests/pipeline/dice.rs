@@ -3,6 +3,9 @@
 use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use proptest::strategy::{Strategy, ValueTree};
+use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
+
 pub struct Dice(fastrand::Rng);
 
 impl Dice {
@@ -20,6 +23,15 @@ impl Dice {
 
     pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())].clone()
+    }
+
+    pub fn sample<T>(&mut self, strategy: &impl Strategy<Value = T>) -> T {
+        let seed = [0; 16].map(|_| self.0.u8(..));
+        let source = TestRng::from_seed(RngAlgorithm::XorShift, &seed);
+        strategy
+            .new_tree(&mut TestRunner::new_with_rng(Default::default(), source))
+            .unwrap()
+            .current()
     }
 
     pub fn maybe<T>(&mut self, percent: u32, make: impl FnOnce(&mut Self) -> T) -> Option<T> {

@@ -1,12 +1,17 @@
-//! No text makes a parser panic, and whatever is accepted behaves.
+//! No text makes a parser panic, and whatever is accepted behaves. Each search counts only the
+//! texts that are accepted, so none can pass by refusing everything.
 
 use lumend::config::{Config, parse_ranges};
 use lumend::effect::{Effect, Shape, Spot, Stage};
+use lumend::engine::{Engine, Scope, Setup};
 use lumend::light::color;
+use lumend::saved::Saved;
 use lumend_client::Kind;
 use proptest::prelude::*;
+use proptest::string::string_regex;
 
-use crate::rig::{World, chip, seeded};
+use crate::dice::{Dice, search, trace};
+use crate::rig::{World, chip, config};
 
 const SHAPES: [Shape; 3] = [
     Shape {
@@ -42,61 +47,185 @@ fn plausible_effect() -> impl Strategy<Value = String> {
         format!("netdev device=(eth0|a=b)( link)?( rx=false)?( interval={TIME})?"),
         "scroll( speed=(0|0[.]1|33[.]3333|10000))?( direction=(right|up|down))?( repeat=(1|4294967295))?".into(),
     ];
-    prop::string::string_regex(&format!("({})( sync=true)?", forms.join("|"))).unwrap()
+    string_regex(&format!("({})( sync=true)?", forms.join("|"))).unwrap()
 }
 
-proptest! {
-    #![proptest_config(seeded(3000))]
+const VALUES: [&str; 26] = [
+    "-1",
+    "0",
+    "1",
+    "2",
+    "0.5",
+    "255",
+    "512",
+    "9999999999",
+    "nan",
+    "1e308",
+    "1e-300",
+    "true",
+    "false",
+    "\"\"",
+    "\"\\u0000\"",
+    "\"none\"",
+    "\"red\"",
+    "\"front:1\"",
+    "\"panel:2\"",
+    "[]",
+    "[[]]",
+    "[1, 2]",
+    "[255, 0, 0]",
+    "{}",
+    "[{}]",
+    "{ gain = 3 }",
+];
 
-    #[test]
-    fn an_accepted_effect_reads_back_the_same_and_never_spins(text in plausible_effect()) {
-        for (shape, effect) in SHAPES.iter().filter_map(|shape| Some((shape, Effect::parse(&text, shape).ok()?))) {
-            prop_assert_eq!(Effect::parse(&effect.to_string(), shape), Ok(effect.clone()));
-            let Some(mut waveform) = effect.start(Stage { width: 8, height: 8, content_width: 5 }) else { continue };
-            waveform.shoot(0);
-            for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
-                prop_assert!(waveform.advance(now, &World::default()).is_none_or(|next| next > now));
-                let last = Spot { pixel: shape.pixels - 1, color: shape.colors - 1 };
-prop_assert!((0.0..=1.0).contains(&waveform.gain(last)));
-                prop_assert!(waveform.ending().is_none_or(|ending| (0.0..=1.0).contains(&ending.gain)));
+/// Runs `try_one`, which says whether its text was accepted, until enough have been.
+fn search_texts(what: &str, goals: (u64, u64), mut try_one: impl FnMut(&mut Dice) -> bool) {
+    search(what, goals, |dice| {
+        let accepted = (0..100).filter(|_| try_one(dice)).count();
+        assert!(accepted > 0, "a hundred were refused in a row");
+        accepted as u64
+    });
+}
+
+/// `text` with a few of its lines, keys, values or characters changed.
+fn mutated(text: &str, dice: &mut Dice) -> String {
+    let mut lines: Vec<String> = text.lines().map(String::from).collect();
+    for _ in 0..dice.within(1..=3) {
+        let (at, other) = (dice.below(lines.len()), dice.pick(&lines));
+        let key = lines[at].split(" = ").next().unwrap().to_owned();
+        match (dice.below(7), other.split_once(" = ")) {
+            (0, _) => lines[at].clear(),
+            (1, _) => lines.insert(at, other),
+            (2, Some((_, value))) => lines[at] = format!("{key} = {value}"),
+            (3, Some((key, _))) => lines.insert(at, format!("{key} = {}", dice.pick(&VALUES))),
+            (4, _) => {
+                let mut characters: Vec<char> = lines[at].chars().chain([' ']).collect();
+                let at_character = dice.below(characters.len());
+                characters[at_character] =
+                    dice.pick(&['0', '9', '-', ':', '"', '[', '.', 'é', '\0']);
+                lines[at] = characters.into_iter().collect();
+            }
+            _ => lines[at] = format!("{key} = {}", dice.pick(&VALUES)),
+        }
+    }
+    let text = lines.join("\n");
+    trace(&text);
+    text
+}
+
+fn run_briefly(engine: &mut Engine) {
+    [0, 1, 700, 1 << 33].into_iter().for_each(|now| engine.render(now, Scope::Everything, drop));
+}
+
+#[test]
+fn search_effects() {
+    let plausible = plausible_effect();
+    let noise = string_regex(r"(\PC|[ =,.\-0-9a-z]){0,12}|[0-9.]{1,22}[a-z]{1,2}").unwrap();
+    let mut unseen: Vec<_> = SHAPES.iter().flat_map(Effect::names).collect();
+    search_texts("accepted effects", (2500, 1_000_000), |dice| {
+        let (mut text, shape) = (dice.sample(&plausible), &SHAPES[dice.below(SHAPES.len())]);
+        if dice.chance(30) {
+            text.insert_str(dice.below(text.len() + 1), &dice.sample(&noise));
+        }
+        trace(&text);
+        let effect = match Effect::parse(&text, shape) {
+            Ok(effect) => effect,
+            Err(refusal) => {
+                assert!(!refusal.message.contains(char::is_control));
+                return false;
+            }
+        };
+        assert_eq!(Effect::parse(&effect.to_string(), shape), Ok(effect.clone()));
+        unseen.retain(|name| !text.starts_with(name));
+        let stage = Stage { width: 8, height: 8, content_width: 5 };
+        let Some(mut waveform) = effect.start(stage) else { return true };
+        waveform.shoot(0);
+        for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
+            assert!(waveform.advance(now, &World::default()).is_none_or(|next| next > now));
+            let last = Spot { pixel: shape.pixels - 1, color: shape.colors - 1 };
+            assert!((0.0..=1.0).contains(&waveform.gain(last)));
+            assert!(waveform.ending().is_none_or(|ending| (0.0..=1.0).contains(&ending.gain)));
+        }
+        true
+    });
+    assert_eq!(unseen, [""; 0], "these were never accepted");
+}
+
+#[test]
+fn search_colors() {
+    let colors = string_regex(
+        r"\PC{0,12}|#(\PC|[0-9a-f]){0,9}|#[0-9a-f]{6}|(rgba?|hsl|hwb|lab|oklch|color)\((from red )?([-+0-9.e%, /()rgb]|calc\(|nan|inf){0,12}\)",
+    )
+    .unwrap();
+    search_texts("accepted colors", (600, 300_000), |dice| {
+        let parsed = color::parse(&dice.sample(&colors));
+        parsed.inspect(|&rgb| assert_eq!(color::parse(&color::to_hex(rgb)), Ok(rgb))).is_ok()
+    });
+}
+
+#[test]
+fn search_output_ranges() {
+    let ranges = string_regex(
+        r"c:[1-3]?[0-9](-[1-3]?[0-9])?|(c:)?([0-9]{1,2}|[0-9]{10,11}|[-–:, c]|é){0,6}",
+    )
+    .unwrap();
+    search_texts("accepted ranges", (300, 200_000), |dice| {
+        let text = dice.sample(&ranges);
+        let config = chip("3236a", &format!("[led.l]\noutputs = \"{text}\""));
+        let Ok(Config { setup, .. }) = Config::parse(&config, "f") else { return false };
+        let lengths = parse_ranges(&text).unwrap().into_iter().map(|(chip, first, last)| {
+            assert!(chip == "c" && [first, last].iter().all(|n| (1..=36).contains(n)), "{text}");
+            first.abs_diff(last) as usize + 1
+        });
+        assert_eq!(setup.lights[0].outputs.len(), lengths.sum(), "{text}");
+        true
+    });
+}
+
+#[test]
+fn search_configurations() {
+    let manual = include_str!("../../../docs/configuration.md").split("```toml").skip(1);
+    let manual: String = manual.map(|block| block.split("```").next().unwrap()).collect();
+    let samples = [include_str!("../../../packaging/demo/board.toml"), &manual];
+    search_texts("accepted configurations", (150, 200_000), |dice| {
+        match Config::parse(&mutated(dice.pick(&samples), dice), "f.toml") {
+            Ok(Config { setup, .. }) => {
+                run_briefly(&mut Engine::new(setup, Box::new(World::default()), 0))
+            }
+            Err(error) => {
+                assert!(error.to_string().starts_with("f.toml:"), "{error}");
+                return false;
             }
         }
-    }
-
-    #[test]
-    fn no_effect_text_panics(start in plausible_effect(), noise in r"(\PC|[ =,.\-0-9a-z]){0,12}|[0-9.]{1,22}[a-z]{1,2}", at in any::<prop::sample::Index>()) {
-        let (head, tail) = start.split_at(at.index(start.len() + 1));
-        for shape in &SHAPES {
-            let outcome = Effect::parse(&format!("{head}{noise}{tail}"), shape);
-            prop_assert!(outcome.err().is_none_or(|refusal| !refusal.message.contains(char::is_control)));
-        }
-    }
-
-    #[test]
-    fn no_color_panics(text in r"\PC{0,12}|#(\PC|[0-9a-f]){0,9}|(rgba?|hsl|hwb|lab|oklch|color)\((from red )?([-+0-9.e%, /()rgb]|calc\(|nan|inf){0,12}\)") {
-        if let Ok(rgb) = color::parse(&text) {
-            prop_assert_eq!(color::parse(&color::to_hex(rgb)), Ok(rgb));
-        }
-    }
+        true
+    });
 }
 
-proptest! {
-    #![proptest_config(seeded(600))]
-
-    #[test]
-    fn no_output_range_panics(text in r"(c:)?([0-9]{1,2}|[0-9]{10,11}|[-–:, c]|é){0,6}") {
-        let is_accepted = Config::parse(&chip("3236a", &format!("[led.l]\noutputs = \"{text}\"")), "f").is_ok();
-        let in_range = |&(chip, first, last): &(&str, u32, u32)| chip == "c" && [first, last].iter().all(|n| (1..=36).contains(n));
-        prop_assert!(!is_accepted || parse_ranges(&text).unwrap().iter().all(in_range));
-    }
-
-    #[test]
-    fn no_wrong_value_in_a_configuration_panics(line in any::<prop::sample::Index>(), value in r#"-1|0|1|255|9999999999|nan|1e308|""|"\\u0000"|\[\]|\[\[\]\]|\{\}|\[\{\}\]|true"#) {
-        let mut lines: Vec<String> = include_str!("../../../packaging/demo/board.toml").lines().map(String::from).collect();
-        let line = line.get_mut(&mut lines);
-        *line = format!("{} = {value}", line.split(" = ").next().unwrap());
-        if let Err(error) = Config::parse(&lines.join("\n"), "f.toml") {
-            prop_assert!(error.to_string().starts_with("f.toml:"));
-        }
-    }
+#[test]
+fn search_state_files() {
+    let colors = "restore = true\ncolors = [\"red\", \"green\", \"blue\"]";
+    let setup = config(&chip(
+        "3236a",
+        &format!(
+            "[led.logo]\noutputs = \"c:1-3\"\n{colors}\n[led.ring]\noutputs = \"c:4-9\"\n{colors}\n\
+             [board.sign]\nmodel = \"micro-dot-phat\"\nbus = 1\nrestore = true\n\
+             [scene.fault]\nrestore = true\nleds.logo = {{ color = \"red\" }}"
+        ),
+    ))
+    .setup;
+    let samples = [include_str!("../service/state-v1.toml")];
+    let restored = |saved: &mut Saved| {
+        let mut engine = Engine::new(setup.clone(), Box::new(World::default()), 0);
+        saved.restore(&mut engine, &Setup::default(), 0);
+        saved.capture(&engine);
+        run_briefly(&mut engine);
+        toml::to_string(saved).unwrap()
+    };
+    search_texts("accepted state files", (200, 300_000), |dice| {
+        let Ok(mut saved) = Saved::parse(&mutated(dice.pick(&samples), dice)) else { return false };
+        let written = restored(&mut saved);
+        assert_eq!(restored(&mut Saved::parse(&written).unwrap()), written);
+        true
+    });
 }

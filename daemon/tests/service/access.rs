@@ -1,95 +1,19 @@
-//! The system bus with the shipped policy, and callers under other user ids. Making such callers
-//! takes root; for any other user, these tests say so and pass.
+//! Who may do what on the system bus.
 
-use std::collections::{BTreeMap, HashMap};
-use std::sync::{Arc, Mutex};
+use std::collections::BTreeMap;
 
-use futures_util::StreamExt;
-use lumend_client::zbus::message::Type;
-use lumend_client::zbus::{Message, MessageStream, OwnedVariant};
-use lumend_client::{ChipSetting, ErrorKind, Lumend, State};
-use lumend_testbed::{Bus, Daemon, assert_contains, eventually, raw};
+use lumend_client::zbus::Message;
+use lumend_client::{ChipSetting, ErrorKind, State};
+use lumend_testbed::{assert_contains, eventually, raw};
 use roxmltree::Document;
 
-use crate::{BOARD, contract, level, shown};
-
-/// Users that every Debian has.
-const ALICE: u32 = 1;
-const BOB: u32 = 65534;
-const LUMEND_GROUP: u32 = 4242;
-const DENIED: &str = "org.freedesktop.DBus.Error.AccessDenied";
-
-fn start() -> Option<Daemon> {
-    if !nix::unistd::geteuid().is_root() {
-        eprintln!("skipped: only root can call as another user");
-        return None;
-    }
-    let bus = Arc::new(Bus::system());
-    let groups = bus.scratch("group");
-    std::fs::write(&groups, format!("lumend:x:{LUMEND_GROUP}:\n")).unwrap();
-    // The daemon is shown a group that this machine does not have.
-    let wrapper = [
-        ("LD_PRELOAD", "libnss_wrapper.so"),
-        ("NSS_WRAPPER_PASSWD", "/etc/passwd"),
-        ("NSS_WRAPPER_GROUP", groups.to_str().unwrap()),
-    ];
-    Some(Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate").envs(wrapper)))
-}
-
-async fn user(daemon: &Daemon, uid: u32, groups: &[u32]) -> Lumend {
-    Lumend::on(&daemon.bus.connection_as(uid, groups).await).await.unwrap()
-}
-
-/// A stand-in for polkit. It answers for the actions that it has a verdict on, and leaves the
-/// others waiting, as for a password.
-#[derive(Clone, Default)]
-struct Polkit {
-    verdicts: Arc<Mutex<HashMap<&'static str, bool>>>,
-    /// The subject, the action, and whether it may prompt.
-    asked: Arc<Mutex<Vec<(String, String, bool)>>>,
-}
-
-impl Polkit {
-    async fn on(bus: &Bus, verdicts: &[(&'static str, bool)]) -> Self {
-        type Question =
-            ((String, HashMap<String, OwnedVariant>), String, HashMap<String, String>, u32, String);
-        let (polkit, connection) = (Self::default(), bus.connection().await);
-        polkit.verdicts.lock().unwrap().extend(verdicts.iter().copied());
-        let mut calls = MessageStream::from(&connection);
-        connection.request_name("org.freedesktop.PolicyKit1").await.unwrap();
-        let this = polkit.clone();
-        tokio::spawn(async move {
-            while let Some(Ok(call)) = calls.next().await {
-                if call.message_type() != Type::MethodCall {
-                    continue;
-                }
-                let ((_, subject), action, _, flags, _): Question =
-                    call.body().deserialize().unwrap();
-                let verdict = this.verdicts.lock().unwrap().get(&*action).copied();
-                this.asked.lock().unwrap().push((
-                    subject["name"].clone().try_into().unwrap(),
-                    action,
-                    flags == 1,
-                ));
-                if let Some(verdict) = verdict {
-                    connection
-                        .reply(&call.header(), &((verdict, false, HashMap::<&str, &str>::new()),))
-                        .await
-                        .unwrap();
-                }
-            }
-        });
-        polkit
-    }
-
-    fn asked(&self) -> Vec<(String, String, bool)> {
-        self.asked.lock().unwrap().clone()
-    }
-}
+use crate::users::{ALICE, BOB, DENIED, LUMEND_GROUP, Polkit, start, user};
+use crate::{contract, level, shown};
 
 #[tokio::test]
+#[ignore = "needs root"]
 async fn a_stranger_may_read_everything_and_write_nothing() {
-    let Some(daemon) = start() else { return };
+    let daemon = start();
     let (root, stranger) = (daemon.bus.client().await, user(&daemon, BOB, &[]).await);
     let _claim = root.claim([("front_2", level(2))], 0).await.unwrap();
 
@@ -144,8 +68,9 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
 }
 
 #[tokio::test]
+#[ignore = "needs root"]
 async fn the_group_may_do_everything_but_touch_anothers_claim() {
-    let Some(daemon) = start() else { return };
+    let daemon = start();
     let (alice, bob) =
         (user(&daemon, ALICE, &[LUMEND_GROUP]).await, user(&daemon, BOB, &[LUMEND_GROUP]).await);
     alice.configure("front", ChipSetting::PwmFrequency(3000)).await.unwrap();
@@ -159,8 +84,9 @@ async fn the_group_may_do_everything_but_touch_anothers_claim() {
 }
 
 #[tokio::test]
+#[ignore = "needs root"]
 async fn polkit_is_asked_once_for_a_run_of_calls_and_its_answer_expires() {
-    let Some(daemon) = start() else { return };
+    let daemon = start();
     let polkit =
         Polkit::on(&daemon.bus, &[("org.lumend1.control", true), ("org.lumend1.configure", false)])
             .await;
@@ -183,8 +109,9 @@ async fn polkit_is_asked_once_for_a_run_of_calls_and_its_answer_expires() {
 }
 
 #[tokio::test]
+#[ignore = "needs root"]
 async fn a_caller_that_waits_for_a_password_holds_up_only_itself() {
-    let Some(daemon) = start() else { return };
+    let daemon = start();
     let polkit = Polkit::on(&daemon.bus, &[("org.lumend1.control", true)]).await;
     let (alice, bob) = (user(&daemon, ALICE, &[]).await, user(&daemon, BOB, &[]).await);
     let reload = raw::call("/org/lumend1", "org.lumend1.Manager", "Reload").build(&()).unwrap();
@@ -201,8 +128,9 @@ async fn a_caller_that_waits_for_a_password_holds_up_only_itself() {
 }
 
 #[tokio::test]
+#[ignore = "needs root"]
 async fn a_checked_callers_claim_goes_when_it_leaves() {
-    let Some(daemon) = start() else { return };
+    let daemon = start();
     let (root, alice) = (daemon.bus.client().await, user(&daemon, ALICE, &[LUMEND_GROUP]).await);
     alice.claim([("front_1", level(9))], 0).await.unwrap().detach();
     assert_eq!(shown(&root, "front_1").await, [9]);

@@ -124,11 +124,7 @@ async fn a_caller_that_never_reads_costs_no_memory_and_stops_nobody() {
     let before = daemon.resident_kib();
 
     // The replies would come to 160 MB, which is more than the broker holds for one sender.
-    let get = || {
-        raw::call("/org/lumend1/leds/sign", raw::PROPERTIES, "Get")
-            .build(&(interface::MATRIX, "Text"))
-            .unwrap()
-    };
+    let get = || raw::get("sign", interface::MATRIX, "Text");
     let calls: Vec<_> =
         (0..10_000).map(|_| get()).chain([raw::set_brightness("front_2", 2)]).collect();
     flooder.send_all(&calls).await.unwrap();
@@ -163,5 +159,15 @@ async fn oversized_input_is_refused() {
             lumend.apply([("sign", state)]).await.unwrap_err().kind(),
             Some(ErrorKind::LimitsExceeded)
         );
+    }
+}
+
+#[test]
+fn a_ping_is_answered_on_any_path() {
+    let daemon = Daemon::start(BOARD);
+    for path in ["/", "/no/such/object", "/org/lumend1/claims/7"] {
+        daemon
+            .shell(&format!("busctl call org.lumend1 {path} org.freedesktop.DBus.Peer Ping"))
+            .ok();
     }
 }

@@ -2,14 +2,17 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod access;
+mod callers;
 mod calls;
 mod contract;
 mod lifecycle;
+mod memory;
 mod reload;
 mod saved;
 mod sharing;
 mod signals;
 mod sleep;
+mod users;
 
 use lumend_client::{Lumend, State};
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use futures_util::StreamExt;
 use lumend_client::zbus::message::Type;
 use lumend_client::zbus::{Connection, Fd, MessageStream};
-use lumend_testbed::{Bus, eventually};
+use lumend_testbed::{Bus, eventually, mischief};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use crate::lifecycle::traced;
@@ -40,15 +40,16 @@ async fn stand_in_for_logind(logind: Connection) -> UnboundedReceiver<PipeReader
 }
 
 #[tokio::test]
+#[ignore = "needs root"]
 async fn the_chips_are_dark_before_sleep_and_rewritten_after() {
     let daemon = traced(&Arc::new(Bus::system()), CHIP);
-    if !nix::unistd::geteuid().is_root() {
-        return eprintln!("skipped: only root may write on the system bus here");
-    }
     let (lumend, logind) = (daemon.bus.client().await, daemon.bus.connection().await);
     let mut delays = stand_in_for_logind(logind.clone()).await;
     let mut next_delay = delays.recv().await;
 
+    for upset in [mischief::send_unreadable_messages, mischief::send_descriptors] {
+        upset(&|| daemon.bus.raw_client());
+    }
     announce_sleep(lumend.connection(), Some("org.lumend1"), true).await;
     lumend.apply([("c_1", level(9))]).await.unwrap();
     assert_eq!(shown(&lumend, "c_1").await, [9], "only logind is believed");
@@ -69,4 +70,28 @@ async fn the_chips_are_dark_before_sleep_and_rewritten_after() {
     delays.recv().await.unwrap();
     eventually([10], async || shown(&lumend, "c_1").await).await;
     assert!(daemon.log().matches("[4b, 01]").count() >= 2);
+}
+
+#[tokio::test]
+async fn a_refused_inhibitor_gets_one_warning() {
+    let bus = Arc::new(Bus::system());
+    let logind = bus.connection().await;
+    let mut calls = MessageStream::from(&logind);
+    logind.request_name("org.freedesktop.login1").await.unwrap();
+    let daemon = traced(&bus, CHIP);
+    for _ in 0..3 {
+        let call = loop {
+            let message = calls.next().await.unwrap().unwrap();
+            if message.message_type() == Type::MethodCall {
+                break message;
+            }
+        };
+        logind
+            .reply_error(&call.header(), crate::users::DENIED, &"Permission denied")
+            .await
+            .unwrap();
+        announce_sleep(&logind, None, false).await;
+    }
+    let log = daemon.log();
+    assert!(log.matches("warning").count() == 1 && log.contains("install polkitd"), "{log}");
 }

@@ -27,6 +27,9 @@ pub struct Cli {
     /// Print JSON, where the command reads something
     #[arg(long, global = true, help_heading = "Global options")]
     pub json: bool,
+    /// Fail at once if the daemon is not running, instead of having the bus start it
+    #[arg(long, global = true, help_heading = "Global options")]
+    pub no_start: bool,
     #[command(subcommand)]
     pub command: Command,
 }

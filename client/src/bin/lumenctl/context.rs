@@ -3,22 +3,22 @@
 use lumend_client::{Error, Lumend, Snapshot};
 
 use crate::output::Output;
+use crate::service;
 
 pub struct Context {
     pub is_session: bool,
+    pub may_start: bool,
     pub out: Output,
 }
 
 impl Context {
-    pub fn new(is_session: bool, wants_json: bool) -> Self {
-        Self { is_session, out: Output::new(wants_json) }
+    pub async fn connect(&self) -> anyhow::Result<Lumend> {
+        let lumend =
+            if self.is_session { Lumend::session().await } else { Lumend::system().await }?;
+        service::reach(lumend.connection(), self.may_start).await.map(|()| lumend)
     }
 
-    pub async fn connect(&self) -> Result<Lumend, Error> {
-        if self.is_session { Lumend::session().await } else { Lumend::system().await }
-    }
-
-    pub async fn open(&self) -> Result<(Lumend, Snapshot), Error> {
+    pub async fn open(&self) -> anyhow::Result<(Lumend, Snapshot)> {
         let lumend = self.connect().await?;
         let snapshot = lumend.snapshot().await?;
         Ok((lumend, snapshot))

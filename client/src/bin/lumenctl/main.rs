@@ -10,6 +10,7 @@ mod manual;
 mod output;
 mod picture;
 mod select;
+mod service;
 mod supply;
 mod table;
 
@@ -20,11 +21,13 @@ use lumend_dbus::text::printable;
 
 use crate::cli::Cli;
 use crate::context::Context;
+use crate::output::Output;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
     let cli = Cli::from_environment();
-    let context = Context::new(cli.session, cli.json);
+    let context =
+        Context { is_session: cli.session, may_start: !cli.no_start, out: Output::new(cli.json) };
     match cli.command.run(&context).await {
         Ok(status) => status,
         // Whoever was reading has seen enough.

@@ -167,7 +167,6 @@ fn shot(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> 
 fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: &str = arguments(body)?;
     Ok(Reply::Boolean(
-        text.chars().count() <= TEXT_CHARS
-            && Banner::still(text, panel(pipeline, object.index())).fits,
+        text.chars().count() <= TEXT_CHARS && Banner::fits(text, panel(pipeline, object.index())),
     ))
 }

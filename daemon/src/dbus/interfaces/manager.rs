@@ -1,5 +1,7 @@
 //! `Manager`
 
+use std::collections::BTreeSet;
+
 use lumend_dbus::names::{Folder, interface};
 
 use super::STATES;
@@ -40,8 +42,8 @@ fn claim(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Reply, Re
 }
 
 fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let mut chips = std::collections::BTreeSet::new();
-    for name in arguments::<Vec<&str>>(body)? {
+    let mut chips = BTreeSet::new();
+    for name in BTreeSet::from_iter(arguments::<Vec<&str>>(body)?) {
         chips.extend(&pipeline.engine.lights()[pipeline.engine.find_light(name)?].chips);
     }
     Ok(Reply::AfterLatch(Some(chips.into_iter().collect())))

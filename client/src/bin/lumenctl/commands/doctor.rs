@@ -5,15 +5,20 @@ use std::fs;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::Result;
 use lumend_client::{ChipInfo, Lumend, Snapshot, State};
 use lumend_dbus::text::printable;
 use nix::unistd::{Gid, Group};
+use tokio::time::timeout;
 
 use crate::context::Context;
 use crate::output::{BAD, GOOD};
+use crate::service;
 use crate::supply::Supply;
+
+const PATIENCE: Duration = Duration::from_secs(4);
 
 #[derive(serde::Serialize)]
 struct Finding {
@@ -30,15 +35,20 @@ fn problem(message: impl Into<String>) -> Finding {
 }
 
 pub async fn run(context: &Context) -> Result<ExitCode> {
-    let findings = match context.open().await {
-        Ok((lumend, snapshot)) => examine(&lumend, &snapshot).await?,
-        Err(error) => vec![
-            problem(
-                context.explain(&error.into())
-                    + "; if it fails to start, `lumend --check` says why",
-            ),
-            adapters(),
-        ],
+    let findings = match timeout(PATIENCE, context.open()).await {
+        Ok(Ok((lumend, snapshot))) => examine(&lumend, &snapshot).await?,
+        Ok(Err(error)) if error.is::<service::Failed>() => {
+            vec![problem(error.to_string()), adapters()]
+        }
+        failure => {
+            let what = match failure {
+                Ok(Err(error)) => context.explain(&error),
+                _ => format!(
+                    "lumend has not answered in {PATIENCE:?}, so it hangs or has failed to start"
+                ),
+            };
+            vec![problem(what + "; if it fails to start, `lumend --check` says why"), adapters()]
+        }
     };
     let out = &context.out;
     if out.wants_json {

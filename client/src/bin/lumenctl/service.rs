@@ -1,0 +1,72 @@
+//! Having the daemon started, and learning at once if that fails. The bus would wait 25 s for a
+//! service that has long since given up, and then say only that it timed out.
+
+use std::time::Duration;
+
+use lumend_client::Error;
+use lumend_client::names::BUS;
+use tokio::time::sleep;
+use zbus::fdo::{DBusProxy, PropertiesProxy};
+use zbus::{Connection, OwnedObjectPath};
+
+const SYSTEMD: &str = "org.freedesktop.systemd1";
+/// Time for systemd to hear of the request, so that an earlier failure is not taken for its end.
+const FIRST_LOOK: Duration = Duration::from_millis(400);
+const POLL: Duration = Duration::from_millis(100);
+
+#[derive(Debug, thiserror::Error)]
+#[error("lumend.service has failed: {0}")]
+pub struct Failed(String);
+
+/// Returns once the daemon is on the bus. Unless it `may_start` the daemon, it does not wait.
+pub async fn reach(connection: &Connection, may_start: bool) -> anyhow::Result<()> {
+    let bus = DBusProxy::new(connection).await?;
+    if bus.name_has_owner(BUS.try_into()?).await.map_err(Error::from)? {
+        return Ok(());
+    }
+    if !may_start {
+        return Err(Error::NotRunning.into());
+    }
+    tokio::select! {
+        started = bus.start_service_by_name(BUS.try_into()?, 0) => match started.map_err(Error::from) {
+            Ok(_) => Ok(()),
+            Err(error) => Err(failure(connection).await.map_or_else(|| error.into(), Into::into)),
+        },
+        failed = await_failure(connection) => Err(failed.into()),
+    }
+}
+
+async fn await_failure(connection: &Connection) -> Failed {
+    sleep(FIRST_LOOK).await;
+    loop {
+        match failure(connection).await {
+            Some(failed) => return failed,
+            None => sleep(POLL).await,
+        }
+    }
+}
+
+/// `None` also where there is no systemd to ask.
+async fn failure(connection: &Connection) -> Option<Failed> {
+    let (path, manager) = ("/org/freedesktop/systemd1", Some("org.freedesktop.systemd1.Manager"));
+    DBusProxy::new(connection).await.ok()?.get_name_owner(SYSTEMD.try_into().ok()?).await.ok()?;
+    let reply = connection.call_method(Some(SYSTEMD), path, manager, "GetUnit", &"lumend.service");
+    let unit: OwnedObjectPath = reply.await.ok()?.body().deserialize().ok()?;
+    let unit = PropertiesProxy::new(connection, SYSTEMD, unit).await.ok()?;
+    let get = async |interface: &str, property| {
+        let interface = format!("{SYSTEMD}.{interface}");
+        String::try_from(unit.get(interface.as_str().try_into().ok()?, property).await.ok()?).ok()
+    };
+    get("Unit", "ActiveState").await.filter(|state| state == "failed")?;
+    // After a crash, its last words are that all is well.
+    let (result, last_words) =
+        (get("Service", "Result").await?, get("Service", "StatusText").await?);
+    Some(Failed(match &*result {
+        "exit-code" | "start-limit-hit"
+            if !last_words.is_empty() && !last_words.starts_with("Serving") =>
+        {
+            last_words
+        }
+        _ => format!("{result}; `journalctl -u lumend` has its log"),
+    }))
+}

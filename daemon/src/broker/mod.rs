@@ -1,0 +1,65 @@
+//! Connections to the message bus that no other client of it can break.
+//!
+//! Anyone may send to any of the daemon's connections, so all of them are made here.
+
+mod skipped;
+mod socket;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::Serialize;
+use tokio::net::UnixStream;
+use zbus::address::transport::{Transport, UnixSocket};
+use zbus::connection::Builder;
+use zbus::{Address, Connection, DynamicType, Message};
+
+pub use self::skipped::refusal_of;
+pub use self::socket::Descriptors;
+
+pub const NAME: &str = "org.freedesktop.DBus";
+pub const PATH: &str = "/org/freedesktop/DBus";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BusKind {
+    System,
+    Session,
+}
+
+impl BusKind {
+    pub async fn builder(self, descriptors: Descriptors) -> zbus::Result<Builder<'static>> {
+        let address = match self {
+            Self::System => Address::system()?,
+            Self::Session => Address::session()?,
+        };
+        let Some(path) = socket_path(&address) else { return Ok(Builder::address(address)) };
+        let stream = UnixStream::connect(path).await;
+        let stream =
+            stream.map_err(|error| zbus::Error::Connection(Arc::new(error), address.into()))?;
+        Ok(Builder::socket(socket::guarded(stream, descriptors)))
+    }
+
+    /// A connection for asking others, which answers nothing itself.
+    pub async fn connect(self, descriptors: Descriptors) -> zbus::Result<Connection> {
+        self.builder(descriptors).await?.build().await
+    }
+}
+
+fn socket_path(address: &Address) -> Option<PathBuf> {
+    let Transport::Unix(unix) = address.transport() else { return None };
+    match unix.path() {
+        UnixSocket::File(path) => Some(path.clone()),
+        UnixSocket::Abstract(name) => Some(OsString::from_iter(["\0".as_ref(), &**name]).into()),
+        _ => None,
+    }
+}
+
+/// Calls a method of the broker itself.
+pub async fn call(
+    connection: &Connection,
+    method: &str,
+    arguments: &(impl Serialize + DynamicType),
+) -> zbus::Result<Message> {
+    connection.call_method(Some(NAME), PATH, Some(NAME), method, arguments).await
+}

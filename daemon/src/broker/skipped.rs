@@ -1,0 +1,60 @@
+//! Messages that are skipped, as too long or unreadable. A call among them is replaced by a small
+//! one from the same caller, so that it is refused in its turn.
+
+use lumend_dbus::ErrorKind;
+use zbus::Message;
+use zbus::message::{PrimaryHeader, Type};
+
+use crate::refusal::Refusal;
+
+const STAND_IN: &str = "org.lumend1.Skipped";
+pub const PRIMARY_HEADER_BYTES: usize = 16;
+const SENDER_FIELD: u8 = 7;
+
+/// The lengths of the header and of the whole message. zbus would refuse an unknown type here.
+pub fn lengths(primary: &[u8; PRIMARY_HEADER_BYTES]) -> (usize, usize) {
+    let length = |at| number(primary, at).unwrap_or(0);
+    let header = length(12).saturating_add(PRIMARY_HEADER_BYTES + 7) & !7;
+    (header, header.saturating_add(length(4)))
+}
+
+fn number(header: &[u8], at: usize) -> Option<usize> {
+    let read = if header.first() == Some(&b'B') { u32::from_be_bytes } else { u32::from_le_bytes };
+    Some(read(*header.get(at..)?.first_chunk()?) as usize)
+}
+
+/// Walks the header's fields, which a broker leaves only of these plain types.
+fn sender(header: &[u8]) -> Option<&str> {
+    let mut field = PRIMARY_HEADER_BYTES;
+    loop {
+        let (&[code, _, sort, _], value) = (header.get(field..)?.first_chunk()?, field + 4);
+        let length = match sort {
+            b's' if code == SENDER_FIELD => {
+                return str::from_utf8(header.get(value + 4..)?.get(..number(header, value)?)?)
+                    .ok();
+            }
+            b's' | b'o' => number(header, value).filter(|&length| length < header.len())? + 5,
+            b'g' => usize::from(*header.get(value)?) + 2,
+            b'u' => 4,
+            _ => return None,
+        };
+        field = (value + length).next_multiple_of(8);
+    }
+}
+
+/// The stand-in for the message with this `header`, if that is a call whose caller can be told.
+pub fn stand_in(header: &[u8], refusal: &Refusal) -> Option<Message> {
+    let (primary, _) = PrimaryHeader::parse_with_len(header).ok()?;
+    let call = Message::method_call("/", "Refuse").interface(STAND_IN).sender(sender(header)?);
+    let call = call.serial(primary.serial_num()).with_flags(primary.flags());
+    call.build(&(refusal.kind.name(), &refusal.message))
+        .ok()
+        .filter(|_| primary.msg_type() == Type::MethodCall)
+}
+
+/// Why the call that this one stands in for was skipped.
+pub fn refusal_of(call: &Message) -> Option<Refusal> {
+    call.header().interface().filter(|name| *name == STAND_IN)?;
+    let (kind, message): (String, String) = call.body().deserialize().ok()?;
+    Some(Refusal::new(ErrorKind::from_name(&kind)?, message))
+}

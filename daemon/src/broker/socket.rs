@@ -1,0 +1,187 @@
+//! The socket under a connection. zbus's own takes in any length and any descriptors, and ends the
+//! connection at a message that it cannot read.
+
+use std::io::{self, IoSliceMut};
+use std::mem::MaybeUninit;
+use std::os::fd::{BorrowedFd, OwnedFd};
+
+use rustix::net::{RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, Shutdown};
+use tokio::io::{AsyncReadExt, AsyncWriteExt, Interest};
+use tokio::net::UnixStream;
+use tokio::net::unix::{OwnedReadHalf, OwnedWriteHalf};
+use zbus::Message;
+use zbus::connection::socket::{BoxedSplit, ReadHalf, Split, WriteHalf};
+use zbus::export::async_trait::async_trait;
+use zbus::message::Type;
+
+use super::skipped::{self, PRIMARY_HEADER_BYTES};
+use crate::limits::CALL_BYTES;
+use crate::refusal::Refusal;
+
+const CHUNK_BYTES: usize = 16 * 1024;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Descriptors {
+    None,
+    InReplies,
+}
+
+pub fn guarded(stream: UnixStream, descriptors: Descriptors) -> BoxedSplit {
+    let (read, write) = stream.into_split();
+    let reader =
+        Reader { stream: read, descriptors, buffer: Vec::new(), start: 0, fds: Vec::new() };
+    Split::new(Box::new(reader), Box::new(Writer(write)))
+}
+
+#[derive(Debug)]
+struct Reader {
+    stream: OwnedReadHalf,
+    descriptors: Descriptors,
+    /// What has been read ahead is from `start` on.
+    buffer: Vec<u8>,
+    start: usize,
+    /// Those that came with the message being read.
+    fds: Vec<OwnedFd>,
+}
+
+impl Reader {
+    /// Reads until `length` bytes are at hand, and gives them.
+    async fn peek(&mut self, length: usize) -> io::Result<&[u8]> {
+        while self.buffer.len() - self.start < length {
+            self.buffer.drain(..std::mem::take(&mut self.start));
+            let missing = length - self.buffer.len();
+            let read = match self.descriptors {
+                Descriptors::None => {
+                    self.buffer.shrink_to(length.max(CHUNK_BYTES));
+                    self.buffer.reserve_exact(length.max(CHUNK_BYTES) - self.buffer.len());
+                    self.stream.read_buf(&mut self.buffer).await?
+                }
+                // Not a byte more, or the descriptors could be the next message's.
+                Descriptors::InReplies => self.read_with_descriptors(missing).await?,
+            };
+            if read == 0 {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
+        }
+        Ok(&self.buffer[self.start..][..length])
+    }
+
+    async fn read_with_descriptors(&mut self, length: usize) -> io::Result<usize> {
+        let (stream, mut bytes) = (self.stream.as_ref(), vec![0; length]);
+        // The kernel closes those that do not fit.
+        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+        let receive = || {
+            let (mut control, flags) =
+                (RecvAncillaryBuffer::new(&mut space), RecvFlags::CMSG_CLOEXEC);
+            let slices = &mut [IoSliceMut::new(&mut bytes)];
+            let read = rustix::net::recvmsg(stream, slices, &mut control, flags)?.bytes;
+            for message in control.drain() {
+                if let RecvAncillaryMessage::ScmRights(fds) = message {
+                    self.fds.extend(fds);
+                }
+            }
+            Ok(read)
+        };
+        let read = stream.async_io(Interest::READABLE, receive).await?;
+        self.buffer.extend(&bytes[..read]);
+        Ok(read)
+    }
+
+    async fn discard(&mut self, mut length: usize) -> io::Result<()> {
+        while length > 0 {
+            let part = self.peek(length.min(CHUNK_BYTES)).await?.len();
+            (self.start, length) = (self.start + part, length - part);
+        }
+        Ok(())
+    }
+
+    /// `None` for a message that is skipped with no stand-in.
+    async fn next(&mut self, position: u64) -> io::Result<Option<Message>> {
+        self.fds.clear();
+        let primary = self.peek(PRIMARY_HEADER_BYTES).await?.first_chunk().copied();
+        let (header_length, length) = skipped::lengths(&primary.unwrap_or_default());
+        let refusal = if length > CALL_BYTES {
+            Refusal::over_limit(format!(
+                "the call is {length} bytes long; the most is {CALL_BYTES}"
+            ))
+        } else {
+            let mut bytes = self.peek(length).await?.to_vec();
+            match Parser.receive_message(position, &mut bytes, &mut self.fds).await {
+                Ok(message)
+                    if message.data().fds().is_empty()
+                        || message.message_type() == Type::MethodReturn =>
+                {
+                    self.start += length;
+                    return Ok(Some(message));
+                }
+                Ok(_) => Refusal::invalid("no call takes file descriptors"),
+                Err(error) => Refusal::invalid(format!("the call cannot be read: {error}")),
+            }
+        };
+        tracing::debug!("skipped a message: {refusal}");
+        let stand_in = skipped::stand_in(self.peek(header_length.min(CALL_BYTES)).await?, &refusal);
+        self.discard(length).await?;
+        Ok(stand_in)
+    }
+}
+
+#[async_trait]
+impl ReadHalf for Reader {
+    async fn receive_message(
+        &mut self,
+        position: u64,
+        left_by_handshake: &mut Vec<u8>,
+        _: &mut Vec<OwnedFd>,
+    ) -> zbus::Result<Message> {
+        self.buffer.append(left_by_handshake);
+        loop {
+            if let Some(message) = self.next(position).await? {
+                return Ok(message);
+            }
+        }
+    }
+
+    /// For the handshake.
+    async fn recvmsg(&mut self, buffer: &mut [u8]) -> io::Result<(usize, Vec<OwnedFd>)> {
+        Ok((self.stream.read(buffer).await?, Vec::new()))
+    }
+
+    fn can_pass_unix_fd(&self) -> bool {
+        self.descriptors != Descriptors::None
+    }
+}
+
+/// A socket with nothing to read. Its `receive_message` is the one way to give a message the
+/// position by which zbus orders its streams.
+#[derive(Debug)]
+struct Parser;
+
+#[async_trait]
+impl ReadHalf for Parser {
+    async fn recvmsg(&mut self, _: &mut [u8]) -> io::Result<(usize, Vec<OwnedFd>)> {
+        Ok((0, Vec::new()))
+    }
+}
+
+#[derive(Debug)]
+struct Writer(OwnedWriteHalf);
+
+#[async_trait]
+impl WriteHalf for Writer {
+    async fn send_messages(&mut self, messages: &[Message]) -> zbus::Result<()> {
+        let parts: Vec<&[u8]> = messages.iter().map(|message| message.data().bytes()).collect();
+        match parts[..] {
+            [only] => self.0.write_all(only).await?,
+            _ => self.0.write_all(&parts.concat()).await?,
+        }
+        Ok(())
+    }
+
+    async fn sendmsg(&mut self, buffer: &[u8], _: &[BorrowedFd<'_>]) -> io::Result<usize> {
+        self.0.write(buffer).await
+    }
+
+    async fn close(&mut self) -> io::Result<()> {
+        Ok(rustix::net::shutdown(self.0.as_ref(), Shutdown::Both)?)
+    }
+}

@@ -1,0 +1,102 @@
+//! Moving messages between the broker and the server's queues.
+
+use std::time::{Duration, Instant};
+
+use futures_util::future::OptionFuture;
+use futures_util::{FutureExt, StreamExt};
+use tokio::task::yield_now;
+use zbus::message::Type;
+use zbus::{Message, MessageStream};
+
+use super::Server;
+use crate::broker;
+
+/// How long it may read on while calls wait, to find other callers behind a flood.
+const READ_AHEAD: Duration = Duration::from_millis(4);
+
+/// The broker takes nothing more from the connection. This is another, for [`Server::move_to`].
+pub struct Stuck(pub(super) MessageStream);
+
+impl Server {
+    /// Moves messages in and out, and returns when there may be calls to run. It can be cancelled.
+    pub async fn exchange(&mut self) -> zbus::Result<Option<Stuck>> {
+        if self.has_calls_to_run() {
+            self.read_ahead().await?;
+        }
+        let (may_read, has_calls) = (self.may_read(), self.has_calls_to_run());
+        tokio::select! {
+            biased;
+            () = self.gate.next_answer() => {}
+            Some(incoming) = OptionFuture::from(self.successor.as_mut()) => {
+                self.successor = None;
+                return Ok(Some(Stuck(incoming)));
+            }
+            sent = self.outbox.send(), if !self.outbox.is_empty() => sent?,
+            () = std::future::ready(()), if has_calls => {}
+            message = self.incoming.next(), if may_read => self.receive_burst(message)?,
+        }
+        Ok(None)
+    }
+
+    fn has_calls_to_run(&self) -> bool {
+        self.gate.has_turns() && !self.outbox.is_full()
+    }
+
+    /// While the broker takes nothing from us, take nothing from it.
+    fn may_read(&self) -> bool {
+        !self.outbox.is_full() && self.gate.has_room()
+    }
+
+    async fn read_ahead(&mut self) -> zbus::Result<()> {
+        let end = Instant::now() + READ_AHEAD;
+        loop {
+            // The connection reads in a task of its own.
+            yield_now().await;
+            let may_go_on = self.may_read() && Instant::now() < end;
+            match may_go_on.then(|| self.incoming.next().now_or_never()).flatten() {
+                Some(first) => self.receive_burst(first)?,
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// Takes `first` and all that has come with it, so that their replies go out in one write.
+    pub(super) fn receive_burst(
+        &mut self,
+        first: Option<zbus::Result<Message>>,
+    ) -> zbus::Result<()> {
+        self.receive(&first.ok_or_else(|| zbus::Error::Failure("the bus has closed".into()))??);
+        while self.gate.has_room()
+            && let Some(Some(message)) = self.incoming.next().now_or_never()
+        {
+            self.receive(&message?);
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, message: &Message) {
+        let header = message.header();
+        let sender = header.sender().map_or("", |sender| sender.as_str());
+        match message.message_type() {
+            Type::MethodCall if self.is_pointless(message) => {}
+            Type::MethodCall => {
+                let outcome = broker::refusal_of(message)
+                    .map_or_else(|| self.gate.arrive(sender, message), Err);
+                if let Err(refusal) = outcome {
+                    self.outbox.refuse(message, &refusal);
+                }
+            }
+            _ if sender != broker::NAME => {}
+            Type::Signal => {
+                if header.member().is_some_and(|member| member == "NameOwnerChanged")
+                    && let Ok((name, _, "")) = message.body().deserialize::<(&str, &str, &str)>()
+                {
+                    self.gate.leave(name);
+                }
+            }
+            Type::MethodReturn | Type::Error => {
+                self.outbox.receipts.hear_reply(header.reply_serial())
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Taking the daemon's name, and taking it to a new connection when the old one is stuck.
+//!
+//! dbus-daemon stops reading from a connection while too much of what that has sent is unread,
+//! be it by one subscriber that is suspended. A new connection starts with a clean record.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use futures_util::{FutureExt, StreamExt};
+use lumend_dbus::names::BUS;
+use tokio::time::{sleep, timeout};
+use zbus::fdo::RequestNameFlags;
+use zbus::message::Flags;
+use zbus::{Connection, Message, MessageStream};
+
+use super::Server;
+use super::backlog::Backlogs;
+use super::exchange::Stuck;
+use super::gate::Gate;
+use super::inquiries::Inquiries;
+use super::outbox::Outbox;
+use super::standard::PEER;
+use crate::broker::{self, BusKind, Descriptors};
+use crate::pipeline::Pipeline;
+
+/// Once a new connection shows that the broker runs, the old one has this long to come alive.
+const LAST_CHANCE: Duration = Duration::from_millis(200);
+const RETRY: Duration = Duration::from_secs(1);
+const HANDOVER_POLL: Duration = Duration::from_millis(10);
+const HANDOVER_PATIENCE: Duration = Duration::from_secs(10);
+
+impl Server {
+    /// Connects and takes the daemon's name. Calls wait until [`Self::run_calls`].
+    pub async fn connect(bus: BusKind) -> zbus::Result<Self> {
+        let (incoming, inquiries) = (open(bus).await?, Inquiries::new(bus));
+        if bus == BusKind::System {
+            // Ready for a caller that writes and leaves at once.
+            drop(inquiries.connection().await?);
+        }
+        let connection = Connection::from(&incoming);
+        let (objects, syncs) = Default::default();
+        let gate = Gate::new(inquiries.clone(), bus);
+        let outbox = Outbox::new(connection.clone(), Backlogs::new(inquiries));
+        let mut server = Self { bus, incoming, successor: None, gate, objects, syncs, outbox };
+        server.while_receiving(take_name(&connection)).await.map(|()| server)
+    }
+
+    pub(super) fn watch_broker(&mut self, now: Duration) {
+        self.outbox.ask_for_receipt(now);
+        if !self.outbox.receipts.is_overdue(now) {
+            self.successor = None;
+        } else if self.successor.is_none() {
+            self.successor = Some(open_successor(self.bus).boxed());
+        }
+    }
+
+    /// The broker fails the calls that the old connection has left unanswered.
+    pub async fn move_to(
+        &mut self,
+        Stuck(incoming): Stuck,
+        pipeline: &mut Pipeline,
+    ) -> zbus::Result<()> {
+        tracing::warn!(
+            "the broker takes no more messages, probably since a client does not read those that it \
+             subscribed to; moving to a new connection"
+        );
+        let (old, new) = (Connection::from(&self.incoming), Connection::from(&incoming));
+        self.incoming = incoming;
+        self.outbox = Outbox::new(new.clone(), self.outbox.backlogs.clone());
+        let known = self.gate.callers();
+        let handing_over = timeout(HANDOVER_PATIENCE, self.while_receiving(hand_over(old, &new)));
+        let stays_stuck = |_| zbus::Error::Failure("the broker does not hand the name over".into());
+        let present = handing_over.await.map_err(stays_stuck)??;
+        known
+            .iter()
+            .filter(|caller| !present.contains(&***caller))
+            .for_each(|gone| self.gate.leave(gone));
+        self.announce_everything(pipeline);
+        Ok(())
+    }
+
+    /// Calls that were waiting for the name can come before a reply, so keep reading.
+    async fn while_receiving<T>(
+        &mut self,
+        asking: impl Future<Output = zbus::Result<T>>,
+    ) -> zbus::Result<T> {
+        let mut asking = std::pin::pin!(asking);
+        loop {
+            tokio::select! {
+                outcome = &mut asking => return outcome,
+                message = self.incoming.next() => self.receive_burst(message)?,
+            }
+        }
+    }
+}
+
+async fn open(bus: BusKind) -> zbus::Result<MessageStream> {
+    bus.builder(Descriptors::None).await?.build_message_stream().await
+}
+
+async fn open_successor(bus: BusKind) -> MessageStream {
+    loop {
+        match open(bus).await {
+            Ok(incoming) => return sleep(LAST_CHANCE).map(|()| incoming).await,
+            Err(error) => tracing::warn!("the broker takes no messages, nor a connection: {error}"),
+        }
+        sleep(RETRY).await;
+    }
+}
+
+/// Only departures matter, and they must be heard from before the first call.
+async fn follow_departures(connection: &Connection) -> zbus::Result<()> {
+    let rule = format!("type='signal',sender='{}',member='NameOwnerChanged',arg2=''", broker::NAME);
+    broker::call(connection, "AddMatch", &rule).await.map(drop)
+}
+
+async fn take_name(connection: &Connection) -> zbus::Result<()> {
+    follow_departures(connection).await?;
+    // Neither kind of replacement, or a second daemon would take the name from the first.
+    connection.request_name_with_flags(BUS, RequestNameFlags::DO_NOT_QUEUE).await.map(drop)
+}
+
+/// Gives the names that are on the bus afterwards.
+async fn hand_over(old: Connection, new: &Connection) -> zbus::Result<HashSet<String>> {
+    follow_departures(new).await?;
+    // From the queue, so that the name is never without an owner.
+    broker::call(new, "RequestName", &(BUS, 0u32)).await?;
+    old.close().await?;
+    loop {
+        let owner: String = broker::call(new, "GetNameOwner", &BUS).await?.body().deserialize()?;
+        if new.unique_name().is_some_and(|name| name.as_str() == owner) {
+            let names: Vec<String> =
+                broker::call(new, "ListNames", &()).await?.body().deserialize()?;
+            return Ok(names.into_iter().collect());
+        }
+        // The broker sees that a connection has closed only when it reads or writes there.
+        let ping = Message::method_call("/", "Ping").interface(PEER.name).destination(&*owner);
+        new.send(&ping.with_flags(Flags::NO_REPLY_EXPECTED).build(&())?).await?;
+        sleep(HANDOVER_POLL).await;
+    }
+}

@@ -1,0 +1,77 @@
+//! Asking polkit. Each question has a connection of its own, so that those which stay open use up
+//! nobody else's pending replies, and one that is given up is withdrawn.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use lumend_dbus::names::GROUP;
+use tokio::sync::Semaphore;
+use zbus::Variant;
+
+use super::authority::Action;
+use crate::broker::{BusKind, Descriptors};
+use crate::limits::{POLKIT_QUESTIONS, POLKIT_QUESTIONS_PER_USER};
+use crate::refusal::Refusal;
+
+/// Long enough to type a password.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+/// The room for open questions: by user or else for all, and by whether they may prompt.
+#[derive(Default)]
+pub struct Polkit(HashMap<(Option<u32>, bool), Arc<Semaphore>>);
+
+impl Polkit {
+    /// The question waits while its user has too many open.
+    pub fn ask(
+        &mut self,
+        (caller, uid): (Arc<str>, u32),
+        action: Action,
+        may_prompt: bool,
+    ) -> impl Future<Output = Result<(), Refusal>> + use<> {
+        self.0.retain(|_, room| Arc::strong_count(room) > 1);
+        let [own, shared] = [(Some(uid), POLKIT_QUESTIONS_PER_USER), (None, POLKIT_QUESTIONS)].map(
+            |(whose, size)| {
+                let room = self.0.entry((whose, may_prompt));
+                room.or_insert_with(|| Semaphore::new(size).into()).clone()
+            },
+        );
+        async move {
+            let Some((id, deed)) = action.in_polkit() else { return Ok(()) };
+            let asking = async {
+                let _places = (own.acquire().await, shared.acquire().await);
+                check_authorization(&caller, id, may_prompt).await
+            };
+            let reason = match tokio::time::timeout(PATIENCE, asking).await {
+                Ok(Ok((true, _))) => return Ok(()),
+                Ok(Ok((false, true))) => format!("polkit wants a password for {id}"),
+                Ok(Ok(_)) => format!("polkit denies {id}"),
+                _ => "there is no answer from polkit".into(),
+            };
+            Err(Refusal::denied(format!(
+                "you may not {deed}: {reason}; join the group {GROUP} and log in again, or use sudo"
+            )))
+        }
+    }
+}
+
+/// Whether the caller is authorized, and whether it could be with a password.
+async fn check_authorization(
+    caller: &str,
+    id: &str,
+    may_prompt: bool,
+) -> zbus::Result<(bool, bool)> {
+    let subject = ("system-bus-name", HashMap::from([("name", Variant::from(caller))]));
+    let question = (subject, id, HashMap::<&str, &str>::new(), u32::from(may_prompt), "");
+    let connection = BusKind::System.connect(Descriptors::None).await?;
+    let reply = connection.call_method(
+        Some("org.freedesktop.PolicyKit1"),
+        "/org/freedesktop/PolicyKit1/Authority",
+        Some("org.freedesktop.PolicyKit1.Authority"),
+        "CheckAuthorization",
+        &question,
+    );
+    let (is_authorized, could_be, _): (_, _, HashMap<String, String>) =
+        reply.await?.body().deserialize()?;
+    Ok((is_authorized, could_be))
+}

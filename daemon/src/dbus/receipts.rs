@@ -1,0 +1,58 @@
+//! Noticing that the broker has stopped taking the daemon's messages, whatever the cause.
+//!
+//! Writes go on succeeding into the socket's buffer, so only an answer proves that they arrive.
+//! After any traffic the daemon asks the broker a trifle, and expects that answer.
+
+use std::num::NonZeroU32;
+use std::time::Duration;
+
+use zbus::Message;
+
+use crate::broker;
+
+/// No broker objects to less, and so a daemon that is hardly used asks nothing.
+const HARMLESS_BYTES: u64 = 64 * 1024;
+const LEAST_INTERVAL: Duration = Duration::from_millis(200);
+const PATIENCE: Duration = Duration::from_millis(1500);
+
+/// For one connection.
+#[derive(Default)]
+pub struct Receipts {
+    sent_bytes: u64,
+    has_sent_since_asking: bool,
+    asked_at: Duration,
+    awaited: Option<NonZeroU32>,
+}
+
+impl Receipts {
+    pub fn count(&mut self, bytes: usize) {
+        self.sent_bytes += bytes as u64;
+        self.has_sent_since_asking = self.sent_bytes > HARMLESS_BYTES;
+    }
+
+    /// When there is a question to send, or else when the answer is overdue.
+    pub fn due(&self) -> Option<Duration> {
+        match self.awaited {
+            Some(_) => Some(self.asked_at + PATIENCE),
+            None => self.has_sent_since_asking.then_some(self.asked_at + LEAST_INTERVAL),
+        }
+    }
+
+    /// The question to send, if one is due.
+    pub fn question(&mut self, now: Duration) -> Option<Message> {
+        self.due().filter(|&due| due <= now && self.awaited.is_none())?;
+        let question = Message::method_call(broker::PATH, "GetId").interface(broker::NAME);
+        let question = question.destination(broker::NAME).build(&()).ok()?;
+        self.awaited = Some(question.primary_header().serial_num());
+        (self.asked_at, self.has_sent_since_asking) = (now, false);
+        Some(question)
+    }
+
+    pub fn hear_reply(&mut self, serial: Option<NonZeroU32>) {
+        self.awaited.take_if(|awaited| Some(*awaited) == serial);
+    }
+
+    pub fn is_overdue(&self, now: Duration) -> bool {
+        self.awaited.is_some() && now >= self.asked_at + PATIENCE
+    }
+}

@@ -1,0 +1,42 @@
+//! Whose call runs next: the users in turn, and the callers of each user in turn.
+
+use std::collections::VecDeque;
+
+pub struct Turns<T>(VecDeque<(u32, VecDeque<T>)>);
+
+impl<T> Default for Turns<T> {
+    fn default() -> Self {
+        Self(VecDeque::new())
+    }
+}
+
+impl<T> Turns<T> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn join(&mut self, uid: u32, caller: T) {
+        match self.0.iter_mut().find(|user| user.0 == uid) {
+            Some((_, callers)) => callers.push_back(caller),
+            None => self.0.push_back((uid, [caller].into())),
+        }
+    }
+
+    pub fn next(&mut self) -> Option<T> {
+        let (uid, mut callers) = self.0.pop_front()?;
+        let caller = callers.pop_front();
+        if !callers.is_empty() {
+            self.0.push_back((uid, callers));
+        }
+        caller
+    }
+}
+
+#[test]
+fn a_user_with_many_callers_gets_no_more_turns_than_one_with_few() {
+    let mut turns = Turns::default();
+    for (uid, caller) in [(1, 'a'), (1, 'b'), (1, 'c'), (2, 'x'), (2, 'y'), (3, 'z')] {
+        turns.join(uid, caller);
+    }
+    assert_eq!(std::iter::from_fn(|| turns.next()).collect::<String>(), "axzbyc");
+}

@@ -1,0 +1,17 @@
+//! Tries one mischief on the bus at a socket, says "done", and keeps at it until it is killed.
+//! `make vm-test` runs it inside the VM.
+
+use std::os::unix::net::UnixStream;
+
+use lumend_testbed::{RawClient, mischief};
+
+fn main() {
+    let args: Vec<_> = std::env::args().collect();
+    let [_, socket, name] = &args[..] else { panic!("usage: mischief SOCKET NAME") };
+    let (_, run) = mischief::ALL.into_iter().find(|known| known.0 == name).expect("a known name");
+    let _open = run(&|| RawClient::new(UnixStream::connect(socket).expect("a bus")));
+    println!("done");
+    loop {
+        std::thread::park();
+    }
+}

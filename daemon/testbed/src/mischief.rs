@@ -1,0 +1,151 @@
+//! What a user with no rights can try on the daemon. Each function returns the connections that
+//! must stay open for it to last. They take a matrix called `sign`, with a long text.
+
+use std::time::Duration;
+
+use lumend_client::names::{BUS, Folder, ROOT, interface};
+use lumend_client::zbus::message::{Flags, Type};
+
+use crate::{RawClient, raw};
+
+pub type Connect<'a> = &'a dyn Fn() -> RawClient;
+pub type Mischief = fn(Connect<'_>) -> Vec<RawClient>;
+
+pub const ALL: [(&str, Mischief); 8] = [
+    ("unreadable", send_unreadable_messages),
+    ("descriptors", send_descriptors),
+    ("oversized", send_oversized_calls),
+    ("unread", leave_replies_unread),
+    ("subscribe", leave_signals_unread),
+    ("fits", ask_what_fits),
+    ("prompts", leave_prompts_open),
+    ("held", send_much_behind_a_prompt),
+];
+
+/// The unique name of each of the daemon's connections.
+fn daemons_names(client: &mut RawClient) -> Vec<String> {
+    let list = client.call(&raw::to_broker("ListNames").build(&()).unwrap());
+    let mut process = |name: &str| {
+        let reply =
+            client.call(&raw::to_broker("GetConnectionUnixProcessID").build(&name).unwrap());
+        reply.body().deserialize::<u32>().ok()
+    };
+    let (daemon, names) = (process(BUS), list.body().deserialize::<Vec<String>>().unwrap());
+    assert!(daemon.is_some());
+    names.into_iter().filter(|name| name.starts_with(':') && process(name) == daemon).collect()
+}
+
+/// Returns when the broker has dealt with all that was sent before.
+pub fn flush(client: &mut RawClient) {
+    let last = raw::to_broker("GetId").build(&()).unwrap();
+    client.send(&last);
+    while client.next_reply().header().reply_serial() != Some(last.primary_header().serial_num()) {}
+}
+
+fn to_each_connection(
+    connect: Connect<'_>,
+    send: impl Fn(&mut RawClient, Type, &str),
+) -> Vec<RawClient> {
+    let mut client = connect();
+    for name in daemons_names(&mut client) {
+        [Type::Signal, Type::MethodCall]
+            .into_iter()
+            .for_each(|kind| send(&mut client, kind, &name));
+    }
+    flush(&mut client);
+    vec![client]
+}
+
+/// An empty array that is nested deeper than zbus reads, though not than dbus-daemon does.
+pub fn too_deep() -> (String, [u8; 8]) {
+    (format!("a({}y)", "a".repeat(32)), [0; 8])
+}
+
+pub fn send_unreadable_messages(connect: Connect<'_>) -> Vec<RawClient> {
+    let (signature, body) = too_deep();
+    let names = daemons_names(&mut connect());
+    // dbus-broker does not pass these on, and hangs up on their sender.
+    let send = |(kind, name): (Type, &String)| {
+        let mut client = connect();
+        client.send_by_hand(kind, name, (&signature, &body), 0);
+        client
+    };
+    names
+        .iter()
+        .flat_map(|name| [(Type::Signal, name), (Type::MethodCall, name)])
+        .map(send)
+        .collect()
+}
+
+pub fn send_descriptors(connect: Connect<'_>) -> Vec<RawClient> {
+    to_each_connection(connect, |client, kind, name| {
+        for _ in 0..120 {
+            client.send_by_hand(kind, name, ("", &[]), 16);
+            // The kernel limits the descriptors that one user has in flight.
+            flush(client);
+        }
+    })
+}
+
+pub fn send_oversized_calls(connect: Connect<'_>) -> Vec<RawClient> {
+    const LENGTH: u32 = 31_000_000;
+    let body = [&LENGTH.to_le_bytes()[..], &vec![0; LENGTH as usize]].concat();
+    let mut client = connect();
+    for _ in 0..4 {
+        client.send_by_hand(Type::MethodCall, BUS, ("ay", &body), 0);
+        assert!(client.next_reply().header().error_name().unwrap().ends_with("LimitsExceeded"));
+    }
+    vec![client]
+}
+
+/// Ten times just under 16 MiB, if the text has 16 KiB.
+pub fn leave_replies_unread(connect: Connect<'_>) -> Vec<RawClient> {
+    let mut clients: Vec<_> = (0..10).map(|_| connect()).collect();
+    for client in &mut clients {
+        // The broker allows 128 calls at a time.
+        for _ in 0..10 {
+            (0..95).for_each(|_| client.send(&raw::get("sign", interface::MATRIX, "Text")));
+            std::thread::sleep(Duration::from_millis(30));
+        }
+    }
+    clients
+}
+
+pub fn leave_signals_unread(connect: Connect<'_>) -> Vec<RawClient> {
+    let mut client = connect();
+    client.call(&raw::to_broker("AddMatch").build(&format!("sender='{BUS}'")).unwrap());
+    vec![client]
+}
+
+pub fn ask_what_fits(connect: Connect<'_>) -> Vec<RawClient> {
+    let (mut client, path) = (connect(), Folder::Leds.path("sign"));
+    for _ in 0..100 {
+        let text = "\u{1f3b9}".repeat(4096);
+        client.send(&raw::call(&path, interface::MATRIX, "Fits").build(&text).unwrap());
+    }
+    vec![client]
+}
+
+fn prompting(connect: Connect<'_>) -> RawClient {
+    let reload = raw::call(ROOT, interface::MANAGER, "Reload");
+    let mut client = connect();
+    client.send(&reload.with_flags(Flags::ALLOW_INTERACTIVE_AUTH).build(&()).unwrap());
+    client
+}
+
+pub fn leave_prompts_open(connect: Connect<'_>) -> Vec<RawClient> {
+    (0..140).map(|_| prompting(connect)).collect()
+}
+
+pub fn send_much_behind_a_prompt(connect: Connect<'_>) -> Vec<RawClient> {
+    let mut clients: Vec<_> = (0..5).map(|_| prompting(connect)).collect();
+    // Ever smaller, to fill whatever room there is to the brim.
+    for size in [400_000, 40_000, 4000, 400, 40] {
+        for client in &mut clients {
+            let call = || raw::call(ROOT, interface::MANAGER, "Apply").build(&"x".repeat(size));
+            (0..11).for_each(|_| client.send(&call().unwrap()));
+            flush(client);
+        }
+    }
+    clients
+}
