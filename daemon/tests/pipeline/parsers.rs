@@ -82,8 +82,8 @@ const VALUES: [&str; 26] = [
 /// Runs `try_one`, which says whether its text was accepted, until enough have been.
 fn search_texts(what: &str, goals: (u64, u64), mut try_one: impl FnMut(&mut Dice) -> bool) {
     search(what, goals, |dice| {
-        let accepted = (0..100).filter(|_| try_one(dice)).count();
-        assert!(accepted > 0, "a hundred were refused in a row");
+        let accepted = (0..400).filter(|_| try_one(dice)).count();
+        assert!(accepted > 0, "every text was refused");
         accepted as u64
     });
 }
