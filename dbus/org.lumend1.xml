@@ -169,7 +169,7 @@
     <property name="ShownDots" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- Whether all of a text would be seen without scrolling. -->
+    <!-- Whether all of a text would be seen without scrolling. One too long for Text would not. -->
     <method name="Fits">
       <arg name="text" type="s" direction="in"/>
       <arg name="fits" type="b" direction="out"/>

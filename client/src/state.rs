@@ -5,7 +5,7 @@ use serde::Serialize;
 use zbus::{Signature, Type, Variant};
 
 /// Changes to one light. What is not set stays as it is.
-#[derive(Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[serde(transparent)]
 #[must_use]
 pub struct State(BTreeMap<&'static str, Variant<'static>>);

@@ -10,6 +10,8 @@ pub const CLAIMS: usize = 1024;
 pub const CLAIM_BYTES_PER_USER: usize = 6 * MIB;
 pub const CLAIM_BYTES: usize = 4 * CLAIM_BYTES_PER_USER;
 pub const CALL_BYTES: usize = 512 * 1024;
+/// A system broker hangs up on whoever sends 32 MiB.
+pub const REPLY_BYTES: usize = 30 * MIB;
 pub const SYNCS_PER_CALLER: usize = 1024;
 pub const SYNCS_PER_USER: usize = 4096;
 /// Calls that wait for their turn, by their size.

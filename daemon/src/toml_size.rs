@@ -3,16 +3,15 @@
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
-/// Its keys and values, with each list and table as one.
+/// Its keys and values, with each list and table as one. A dot counts as two, for the table that it
+/// may open.
 pub fn words(text: &str) -> usize {
-    let is_word = |kind: &TokenKind| {
-        kind.encoding().is_some()
-            || matches!(
-                kind,
-                TokenKind::Atom | TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket
-            )
+    let weight = |kind: TokenKind| match kind {
+        TokenKind::Dot => 2,
+        TokenKind::Atom | TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => 1,
+        _ => kind.encoding().is_some().into(),
     };
-    Source::new(text).lex().map(|token| token.kind()).filter(is_word).count()
+    Source::new(text).lex().map(|token| weight(token.kind())).sum()
 }
 
 /// The same with its punctuation, spaces and line ends, each of which the parser keeps too.

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -52,6 +53,12 @@ impl Source {
             path.extension().is_some_and(|ending| ending == "toml") && !is_hidden(path)
         });
         files.sort();
+        // Opening one would wait for a writer, and every caller with it.
+        if let Some(pipe) =
+            files.iter().find(|path| path.metadata().is_ok_and(|file| file.file_type().is_fifo()))
+        {
+            return Err(complaint(pipe, "this is a pipe, not a file; remove it".into()));
+        }
         if self.named.is_some() || main.try_exists().unwrap_or(true) {
             files.insert(0, main.to_owned());
         }

@@ -10,6 +10,9 @@ use toml::de::{DeTable, DeValue};
 use super::{ConfigError, Result};
 use crate::limits::KEY_BYTES;
 
+/// The tables whose keys are the user's names, in which spelling counts.
+const NAME_TABLES: [&str; 7] = ["chip", "supply", "led", "matrix", "board", "scene", "leds"];
+
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
     file: Rc<str>,
@@ -145,8 +148,10 @@ impl Node {
             (0..).zip(&*entries).map(|(n, entry)| (identity(&entry.key), n)).collect();
         for addition in additions {
             match earlier.get(&identity(&addition.key)).map(|&n: &usize| &mut entries[n]) {
-                // Tables of fixed keys and tables of the user's names alternate.
-                Some(entry) => entry.merge_at(addition, !holds_names),
+                Some(entry) => {
+                    let is_of_names = NAME_TABLES.iter().any(|key| same_key(key, &entry.key));
+                    entry.merge_at(addition, is_of_names && !holds_names);
+                }
                 None => entries.push(addition),
             }
         }

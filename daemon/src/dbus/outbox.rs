@@ -10,6 +10,7 @@ use zbus::{Connection, DynamicType, Message, ObjectPath};
 
 use super::backlog::Backlogs;
 use super::receipts::Receipts;
+use crate::limits::REPLY_BYTES;
 use crate::refusal::Refusal;
 
 /// With this much waiting, no more calls are read.
@@ -71,8 +72,18 @@ impl Outbox {
     }
 
     pub fn reply(&mut self, call: &Message, body: &(impl Serialize + DynamicType)) {
-        if self.will_reply(call) {
-            self.push(Message::method_return(&call.header()).build(body));
+        if !self.will_reply(call) {
+            return;
+        }
+        match Message::method_return(&call.header()).build(body) {
+            Ok(reply) if reply.data().len() > REPLY_BYTES => {
+                let message = format!(
+                    "the reply would be over {} MiB, which is the most; ask each object by itself",
+                    REPLY_BYTES >> 20
+                );
+                self.refuse(call, &Refusal::over_limit(message));
+            }
+            reply => self.push(reply),
         }
     }
 

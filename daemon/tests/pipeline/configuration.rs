@@ -215,3 +215,27 @@ fn all_files_together_and_all_matrices_together_have_a_limit() {
     let refusal = Config::parse(&(0..17).map(sparse).collect::<String>(), "f").unwrap_err();
     assert_contains(&refusal.to_string(), &["m16", "262144 pixels in all"]);
 }
+
+#[test]
+fn a_pipe_among_the_drop_ins_is_refused_and_not_waited_for() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("conf.d")).unwrap();
+    fs::write(folder.path().join("main.toml"), "").unwrap();
+    nix::unistd::mkfifo(&folder.path().join("conf.d/a.toml"), nix::sys::stat::Mode::S_IRWXU)
+        .unwrap();
+    let refusal = Config::load(&Source::new(Some(folder.path().join("main.toml")))).unwrap_err();
+    assert_contains(&refusal.to_string(), &["a.toml", "is a pipe"]);
+}
+
+#[test]
+fn a_drop_in_overrides_a_key_in_any_spelling_at_any_depth() {
+    let [main, later] = [
+        chip("3730", "audio = { gain = 6 }\n[scene.s]\nleds.c_1 = { text = \"a\" }"),
+        "[chip.c]\naudio = { Gain = 3 }\n[scene.s]\nLEDS.c_1 = { Text = \"b\" }".into(),
+    ];
+    let merged = load(&[("main.toml", main.as_bytes()), ("conf.d/1.toml", later.as_bytes())]);
+    assert_eq!(
+        merged,
+        load(&[("main.toml", main.replace("6 }", "3 }").replace("\"a\"", "\"b\"").as_bytes())])
+    );
+}

@@ -5,8 +5,8 @@ use std::time::Duration;
 use lumend_client::names::{BUS, interface};
 use lumend_client::zbus::OwnedVariant;
 use lumend_client::zbus::message::Type;
-use lumend_client::{Lumend, State};
-use lumend_testbed::{Bus, Daemon, Run, assert_contains, eventually, mischief, raw};
+use lumend_client::{ErrorKind, Lumend, State};
+use lumend_testbed::{Bus, Daemon, Process, Run, assert_contains, eventually, mischief, raw};
 use nix::sys::signal::Signal;
 use tokio::time::timeout;
 
@@ -84,6 +84,10 @@ async fn a_backlog_in_the_broker_is_left_behind_with_state_and_claims_intact() {
     leaver.claim([("front_3", level(3))], 0).await.unwrap().detach();
     let _subscriber = mischief::leave_signals_unread(&|| daemon.bus.raw_client_as(BOB));
 
+    let zeros = std::fs::File::open("/dev/zero").unwrap();
+    let mut stream =
+        Process::spawn(daemon.bus.ours("lumenctl").args(["stream", "ring"]).stdin(zeros));
+
     let mut leaver = Some(leaver);
     for n in 0.. {
         let changing = async {
@@ -104,8 +108,24 @@ async fn a_backlog_in_the_broker_is_left_behind_with_state_and_claims_intact() {
     claim.update([("front_2", level(22))]).await.unwrap();
     assert_eq!(shown(&lumend, "front_2").await, [22]);
     eventually([0], async || shown(&lumend, "front_3").await).await;
+    assert!(!stream.has_ended());
     assert_contains(
         &daemon.bus.ours("lumend").arg("--config=lumend.toml").run().err(),
         &["another lumend"],
     );
+}
+
+#[tokio::test]
+async fn a_reply_that_the_broker_would_hang_up_on_is_refused() {
+    let chip = |n| format!("[chip.c{n}]\nmodel = \"is31fl3236a\"\nbus = {n}\naddress = 0x3c\n");
+    let daemon = Daemon::start(&(0..56).map(chip).collect::<String>());
+    let lumend = daemon.bus.client().await;
+    let long = State::new().effect(format!("pattern {}", "255 4000000000 ".repeat(1024)));
+    for chip in 0..56 {
+        for lights in [1..=18, 19..=36] {
+            lumend.apply(lights.map(|n| (format!("c{chip}_{n}"), long.clone()))).await.unwrap();
+        }
+    }
+    assert_eq!(lumend.snapshot().await.unwrap_err().kind(), Some(ErrorKind::LimitsExceeded));
+    lumend.sync().await.unwrap();
 }

@@ -72,6 +72,7 @@ async fn a_configuration_that_would_swell_is_refused_by_a_reload() {
     for (config, complaint) in [
         (format!("{} = [{}]", "k".repeat(60_000), "1,".repeat(30_000)), "key is too long"),
         (format!("k = [{}]", "1,".repeat(500_000)), "too many keys and values"),
+        ((0..4700).map(|n| format!("k{n}{}=1\n", ".a".repeat(60))).collect(), "too many keys"),
         (boards.collect(), "the most is 256"),
     ] {
         daemon.rewrite_config(&config);

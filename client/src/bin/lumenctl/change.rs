@@ -8,7 +8,7 @@ use lumend_dbus::text::quoted;
 
 use crate::level::{Level, MINUS};
 use crate::output::note;
-use crate::{cli, select};
+use crate::{cli, retry, select};
 
 #[derive(clap::Args)]
 pub struct Change {
@@ -78,7 +78,8 @@ pub fn visible_brightness(light: &LightInfo) -> u32 {
 
 /// Returns once the lights' chips have latched.
 pub async fn latch(lumend: &Lumend, lights: &[&LightInfo]) -> lumend_client::Result<()> {
-    lumend.sync_lights(&lights.iter().map(|light| light.name.as_str()).collect::<Vec<_>>()).await
+    let names: Vec<_> = lights.iter().map(|light| light.name.as_str()).collect();
+    retry::twice(async || lumend.sync_lights(&names).await).await
 }
 
 /// Says why a change to the base cannot be seen, if it cannot.

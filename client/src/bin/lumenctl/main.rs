@@ -9,6 +9,7 @@ mod level;
 mod manual;
 mod output;
 mod picture;
+mod retry;
 mod select;
 mod service;
 mod supply;

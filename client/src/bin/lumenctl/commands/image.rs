@@ -13,7 +13,7 @@ use lumend_client::{LedColor, LightInfo};
 use tokio::time::{Instant, sleep_until};
 
 use crate::context::Context;
-use crate::{change, select};
+use crate::{change, retry, select};
 
 /// What browsers give a frame that asks for no time.
 const DEFAULT_DELAY: Duration = Duration::from_millis(100);
@@ -62,7 +62,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         if number == 0 {
             state = state.effect("none").brightness(change::visible_brightness(light));
         }
-        lumend.apply([(&light.name, state)]).await?;
+        retry::twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
         change::latch(&lumend, &[light]).await?;
         due += *delay;
     }

@@ -6,7 +6,7 @@ use lumend_client::ClaimGuard;
 use tokio::time::{Instant, sleep_until};
 
 use crate::context::Context;
-use crate::{change, select};
+use crate::{change, retry, select};
 
 /// Show raw frames from standard input, under a claim
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         }
         let states = [(&light.name, change::raw_state(light, &frame))];
         match &claim {
-            Some(claim) => claim.update(states).await?,
+            Some(claim) => retry::twice(async || claim.update(states.clone()).await).await?,
             None => claim = Some(lumend.claim(states, args.priority).await?),
         }
         change::latch(&lumend, &[light]).await?;

@@ -6,7 +6,7 @@ use lumend_client::{LightInfo, Lumend, State};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::context::Context;
-use crate::{change, cli, select};
+use crate::{change, cli, retry, select};
 
 const POLL: Duration = Duration::from_millis(25);
 
@@ -65,10 +65,13 @@ async fn show(
     once: bool,
 ) -> Result<()> {
     let led = lumend.led(&light.name).await?;
-    let is_scrolling = async || led.effect().await.map(|effect| effect.starts_with("scroll"));
-    let fits = lumend.matrix(&light.name).await?.fits(text).await?;
+    let is_scrolling = async || {
+        retry::twice(async || led.effect().await).await.map(|effect| effect.starts_with("scroll"))
+    };
+    let matrix = lumend.matrix(&light.name).await?;
+    let fits = retry::twice(async || matrix.fits(text).await).await?;
     let mut state = State::new().text(text);
-    if led.brightness().await? == 0 {
+    if retry::twice(async || led.brightness().await).await? == 0 {
         state = state.brightness(light.max_brightness);
     }
     if !fits {
@@ -76,7 +79,7 @@ async fn show(
     } else if is_scrolling().await? {
         state = state.effect("none");
     }
-    lumend.apply([(&light.name, state)]).await?;
+    retry::twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
     change::latch(lumend, &[light]).await?;
     // Not the Finished signal, which never comes if another client ends the scroll.
     while once && !fits && is_scrolling().await? {
