@@ -127,7 +127,7 @@ fn claim_holds_while_its_command_runs_and_passes_on_the_status() {
         sh(&daemon, "lumenctl claim logo --for 10min; lumenctl get logo shown"),
         "255 255 255"
     );
-    assert_contains(&daemon.shell("lumenctl set logo 5").stderr, &["claim 5 lies over logo"]);
+    assert_contains(&daemon.shell("lumenctl set logo 5").stderr, &["claim ", " lies over logo"]);
 }
 
 #[test]

@@ -24,7 +24,7 @@ fn the_shell_example_posts_a_claim() {
         .args(["--user", "logo"])
         .run()
         .ok();
-    assert_eq!(printed, "o \"/org/lumend1/claims/1\"");
+    assert!(printed.starts_with("o \"/org/lumend1/claims/"), "{printed}");
 }
 
 #[tokio::test]

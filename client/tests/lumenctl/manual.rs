@@ -1,11 +1,10 @@
-//! The manual is run, each page from top to bottom. It starts on the demo's board; its `toml`
-//! blocks add up to a configuration that replaces that, and its `sh` blocks must succeed.
-//! Commands that need hardware, root or a person go in `shell` blocks.
+//! The manual is run on the demo's board. Commands that need hardware, root or a person go in
+//! `shell` blocks, which are not.
 
 use std::fs;
 use std::path::PathBuf;
 
-use lumend_testbed::{Daemon, in_repository};
+use lumend_testbed::{in_repository, run_page};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let docs = fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().path());
@@ -18,24 +17,7 @@ fn pages() -> Vec<(PathBuf, String)> {
 #[test]
 fn every_configuration_loads_and_every_command_succeeds() {
     let demo = fs::read_to_string(in_repository("packaging/demo/board.toml")).unwrap();
-    let mut blocks_run = 0;
-    for (path, page) in pages() {
-        let (daemon, mut config) = (Daemon::start(&demo), String::new());
-        for block in page.split("```").skip(1).step_by(2) {
-            let script = match block.split_once('\n').unwrap() {
-                ("sh", script) => script,
-                ("toml", more) => {
-                    config += more;
-                    daemon.rewrite_config(&config);
-                    "lumenctl reload"
-                }
-                _ => continue,
-            };
-            let finished = daemon.shell(script);
-            assert_eq!(finished.code, Some(0), "{}: {block}{}", path.display(), finished.stderr);
-            blocks_run += 1;
-        }
-    }
+    let blocks_run: usize = pages().iter().map(|(path, _)| run_page(path, &demo)).sum();
     assert!(blocks_run >= 20);
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use tokio::sync::{Notify, mpsc, oneshot};
 use tokio::time::timeout;
@@ -22,7 +22,7 @@ use crate::light::Patch;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 use crate::saved::Store;
-use crate::scheduler::{Delivery, Health};
+use crate::scheduler::{Alarm, Health};
 
 /// How long the start and the stop wait for a bus that hangs.
 const START_PATIENCE: Duration = Duration::from_millis(500);
@@ -39,7 +39,7 @@ pub struct Daemon {
     marks: Marks,
     watchdog: Watchdog,
     timer: Timer,
-    /// Rung by the bus workers.
+    /// Rung by the bus workers, and by a save that fails.
     reports: Arc<Notify>,
     events: Events,
     inbox: mpsc::Receiver<Event>,
@@ -62,20 +62,20 @@ impl Daemon {
 
         let reports = Arc::new(Notify::new());
         let bell = reports.clone();
-        let alarm = Arc::new(move || bell.notify_one());
+        let alarm: Alarm = Arc::new(move || bell.notify_one());
         let mut daemon = Self {
             pipeline: Pipeline::new(
                 config,
                 options.simulate,
                 Box::new(procfs::Linux),
                 Clock::since(Instant::now()),
-                alarm,
+                alarm.clone(),
             )?,
             server,
             bus: options.bus(),
             follows_sleep: false,
             source,
-            store: Store::new(options.state_dir()),
+            store: Store::new(options.state_dir(), alarm),
             uleds: Uleds::default(),
             marks: Marks::default(),
             watchdog: Watchdog::from_environment(),
@@ -85,6 +85,9 @@ impl Daemon {
             inbox,
             sleeper: None,
         };
+        // No daemon makes a claim in every microsecond, so the next one's numbers are past these.
+        let microseconds = UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
+        daemon.pipeline.engine.number_claims_from(microseconds as u64);
         daemon.take_up_setup(None).await;
         daemon.await_first_frame().await;
         tracing::info!("{}", daemon.publish_status());
@@ -132,13 +135,7 @@ impl Daemon {
         }
         self.server.poll(&self.pipeline);
         let Pipeline { engine, scheduler, clock } = &mut self.pipeline;
-        let is_dark = |chip| {
-            !matches!(
-                scheduler.delivery(scheduler.frame_for_now(engine), [chip]),
-                Delivery::Waiting(_)
-            )
-        };
-        self.sleeper.take_if(|_| (0..engine.chips().len()).all(is_dark));
+        self.sleeper.take_if(|_| scheduler.has_caught_up());
         let now = clock.now();
         self.store.poll(engine, now);
         self.watchdog.poll(now);
@@ -224,8 +221,6 @@ impl Daemon {
         let Pipeline { engine, clock, .. } = &mut self.pipeline;
         // Before the first frame, so that the chips never show anything but the restored state.
         self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
-        // What was just read needs no saving, but a reload may have changed anything.
-        engine.journal.needs_saving = before.is_some();
         self.pipeline.flush();
         self.server.publish(before, &self.pipeline);
         self.uleds.update(self.pipeline.engine.lights(), &self.events).await;

@@ -20,6 +20,10 @@ impl Grid {
         Self { columns: [0; 11], level: quantize(level, Self::FULL).min(ceiling), ceiling }
     }
 
+    pub fn has_level_of(&self, other: &Self) -> bool {
+        self.level == other.level
+    }
+
     /// At level zero it is blanked through its data, since the other may need the dimmer.
     pub fn data(&self) -> [u8; 11] {
         if self.level > 0 { self.columns } else { [0; 11] }

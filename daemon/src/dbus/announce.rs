@@ -68,7 +68,7 @@ impl Server {
 
     pub(super) fn announce_ended_claims(&mut self, engine: &mut Engine) {
         for id in take(&mut engine.journal.claims_ended) {
-            self.announce_removed(Folder::Claims, &id.to_string(), &[&CLAIM]);
+            self.announce_removed(Folder::Claims, &engine.claim_number(id).to_string(), &[&CLAIM]);
         }
     }
 

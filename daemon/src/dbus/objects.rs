@@ -62,7 +62,9 @@ impl Object {
             Self::In(folder @ Folder::Scenes, index) => {
                 path_in(folder, &engine.scenes()[index].spec.name)
             }
-            Self::In(folder @ Folder::Claims, id) => path_in(folder, &id.to_string()),
+            Self::In(folder @ Folder::Claims, id) => {
+                path_in(folder, &engine.claim_number(id).to_string())
+            }
             _ => root_path(),
         }
     }
@@ -116,10 +118,11 @@ pub fn path_in(folder: Folder, name: &str) -> ObjectPath<'static> {
     ObjectPath::from_string_unchecked(folder.path(name))
 }
 
-pub fn layer_path(layer: Option<&LayerId>) -> ObjectPath<'static> {
-    match layer {
+/// Of the layer that shows on a light.
+pub fn layer_path(engine: &Engine, light: usize) -> ObjectPath<'static> {
+    match engine.lights()[light].layer() {
         Some(LayerId::Scene(name)) => path_in(Folder::Scenes, name),
-        Some(LayerId::Claim(id)) => path_in(Folder::Claims, &id.to_string()),
+        Some(LayerId::Claim(id)) => path_in(Folder::Claims, &engine.claim_number(*id).to_string()),
         None => ObjectPath::from_static_str_unchecked("/"),
     }
 }
@@ -152,12 +155,14 @@ impl Objects {
         }
         let (parent, name) = path.rsplit_once('/').unwrap_or_default();
         let hint = match self.0.get(parent) {
-            Some(Object::Folder(Folder::Claims)) => match name.parse() {
-                Ok(id) if engine.claims().contains_key(&id) => {
-                    return Ok(Object::In(Folder::Claims, id));
+            Some(Object::Folder(Folder::Claims)) => {
+                match name.parse().ok().and_then(|number| engine.claim_with_number(number)) {
+                    Some(id) => {
+                        return Ok(Object::In(Folder::Claims, id));
+                    }
+                    _ => "; the claim may have ended".into(),
                 }
-                _ => "; the claim may have ended".into(),
-            },
+            }
             Some(parent) => suggestion(name, parent.children(engine).iter().map(String::as_str)),
             None => String::new(),
         };

@@ -1,7 +1,7 @@
 //! `chase`: runs of lit pixels that march along a strip.
 
 use super::waveform::count_steps;
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, strips};
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, strips};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe =
@@ -31,7 +31,7 @@ struct Chase {
 }
 
 impl Waveform for Chase {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         let next;
         (self.head, next) = count_steps(now, self.pixels, self.period);
         Some(next)

@@ -1,6 +1,6 @@
 //! `cpu`: as bright as the processors are busy.
 
-use super::{Args, CpuTime, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, CpuTime, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe = Recipe { name: "cpu", keys: &[], suits: any_light, parse };
@@ -19,7 +19,7 @@ struct Cpu {
 }
 
 impl Waveform for Cpu {
-    fn advance(&mut self, now: Millis, system: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
         if now >= self.next_look {
             let time = system.cpu_time();
             self.busy_share = self.last.zip(time).map_or(0.0, |(last, time)| {

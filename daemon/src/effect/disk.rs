@@ -1,7 +1,7 @@
 //! `disk-activity`: blinks with reads and writes on any disk.
 
 use super::activity::Activity;
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe = Recipe { name: "disk-activity", keys: &[], suits: any_light, parse };
@@ -19,7 +19,7 @@ struct Disk {
 }
 
 impl Waveform for Disk {
-    fn advance(&mut self, now: Millis, system: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
         if self.activity.wants_look(now) {
             self.activity.look(now, system.disk_operations());
         }

@@ -1,6 +1,6 @@
 //! `heartbeat`: a double pulse that quickens with the load.
 
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe =
@@ -11,8 +11,7 @@ const PULSE: Millis = 70;
 fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
     Ok(Box::new(Heartbeat {
         invert: args.or("invert", false)?,
-        began: 0,
-        period: 0,
+        own_beat: (!args.is_synced()?).then(Beat::default),
         is_pulsing: false,
     }))
 }
@@ -20,23 +19,38 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
 #[derive(Clone, Debug)]
 struct Heartbeat {
     invert: bool,
-    began: Millis,
-    period: Millis,
+    own_beat: Option<Beat>,
     is_pulsing: bool,
 }
 
+/// One period, whose length the load decided when it began.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Beat {
+    began: Millis,
+    period: Millis,
+}
+
+impl Beat {
+    fn at(self, now: Millis, surroundings: &Surroundings) -> Self {
+        let Some(late) = now.checked_sub(self.began + self.period) else { return self };
+        let load = surroundings.load().unwrap_or(0.0).max(0.0);
+        let period = 300 + (6720.0 / (5.0 * load + 7.0)) as Millis;
+        Self { began: now - late % period, period }
+    }
+}
+
 impl Waveform for Heartbeat {
-    fn advance(&mut self, now: Millis, system: &dyn System) -> Option<Millis> {
-        let ended = self.began + self.period;
-        if now >= ended {
-            let load = system.load().unwrap_or(0.0).max(0.0);
-            self.period = 300 + (6720.0 / (5.0 * load + 7.0)) as Millis;
-            self.began = now - (now - ended) % self.period;
+    fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Option<Millis> {
+        let beat = self.own_beat.unwrap_or(surroundings.synced_beat.get()).at(now, surroundings);
+        match &mut self.own_beat {
+            Some(own) => *own = beat,
+            None => surroundings.synced_beat.set(beat),
         }
-        let edges = [PULSE, self.period / 4, self.period / 4 + PULSE, self.period];
-        let next = edges.iter().position(|&edge| now < self.began + edge)?;
+        let Beat { began, period } = beat;
+        let edges = [PULSE, period / 4, period / 4 + PULSE, period];
+        let next = edges.iter().position(|&edge| now < began + edge)?;
         self.is_pulsing = next % 2 == 0;
-        Some(self.began + edges[next])
+        Some(began + edges[next])
     }
 
     fn gain(&self, _: Spot) -> f64 {

@@ -1,6 +1,6 @@
 //! `meter`: a progress bar along a strip.
 
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, strips};
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, strips};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe = Recipe { name: "meter", keys: &["value"], suits: strips, parse };
@@ -17,7 +17,7 @@ struct Meter {
 }
 
 impl Waveform for Meter {
-    fn advance(&mut self, _: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, _: Millis, _: &Surroundings) -> Option<Millis> {
         None
     }
 

@@ -19,6 +19,7 @@ mod spin;
 mod system;
 mod timer;
 mod transient;
+mod translation;
 mod waveform;
 
 use std::fmt;
@@ -28,7 +29,8 @@ use lumend_dbus::{Kind, text};
 
 use self::args::Args;
 pub use self::breathe::OnChip;
-pub use self::system::{CpuTime, Network, System};
+pub use self::system::{CpuTime, Network, Surroundings, System};
+pub use self::translation::Translation;
 pub use self::waveform::{Ending, Spot, Stage, Waveform};
 use crate::limits;
 use crate::refusal::Refusal;
@@ -150,6 +152,10 @@ impl Effect {
 
     pub fn is_none(&self) -> bool {
         self.0.is_none()
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.0.as_ref().map_or(NONE, |effect| effect.name)
     }
 
     /// Whether the light stays lit when this effect is ended.

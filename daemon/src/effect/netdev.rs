@@ -4,7 +4,7 @@ use lumend_dbus::text::quoted;
 
 use super::activity::Activity;
 use super::args::Ms;
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
@@ -54,7 +54,7 @@ struct Netdev {
 }
 
 impl Waveform for Netdev {
-    fn advance(&mut self, now: Millis, system: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
         if self.activity.wants_look(now) {
             let network = system.network(&self.device).filter(|network| network.has_link);
             self.has_link = network.is_some();

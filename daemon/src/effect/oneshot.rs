@@ -1,6 +1,6 @@
 //! `oneshot`: one blink for each `Shot()`.
 
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe =
@@ -10,7 +10,14 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
     let (on, off) = (args.millis("delay_on", 100)?, args.millis("delay_off", 100)?);
     let invert = args.or("invert", false)?;
     let blink = if invert { off } else { on };
-    Ok(Box::new(Oneshot { blink, cycle: on + off, invert, fired: None, is_blinking: false }))
+    Ok(Box::new(Oneshot {
+        blink,
+        cycle: on + off,
+        invert,
+        fired: None,
+        awaits_frame: false,
+        is_blinking: false,
+    }))
 }
 
 #[derive(Clone, Debug)]
@@ -20,11 +27,21 @@ struct Oneshot {
     cycle: Millis,
     invert: bool,
     fired: Option<Millis>,
+    /// A blink counts from its first frame, so that a short one is not lost between two.
+    awaits_frame: bool,
     is_blinking: bool,
 }
 
 impl Waveform for Oneshot {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
+        // The rest after the last blink gets a frame too.
+        if self.awaits_frame && self.is_blinking && self.cycle > self.blink {
+            self.is_blinking = false;
+            return Some(now + 1);
+        }
+        if std::mem::take(&mut self.awaits_frame) {
+            self.fired = Some(now);
+        }
         let end = self.fired.map(|fired| fired + self.blink).filter(|&end| now < end);
         self.is_blinking = end.is_some();
         end
@@ -34,9 +51,9 @@ impl Waveform for Oneshot {
         (self.is_blinking != self.invert).into()
     }
 
-    fn shoot(&mut self, now: Millis) -> bool {
+    fn shoot(&mut self, now: Millis, is_showing: bool) -> bool {
         if self.fired.is_none_or(|fired| now >= fired + self.cycle) {
-            self.fired = Some(now);
+            (self.fired, self.awaits_frame) = (Some(now), is_showing);
         }
         true
     }

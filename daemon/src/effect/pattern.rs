@@ -5,8 +5,7 @@ use std::sync::Arc;
 use lumend_dbus::text::quoted;
 
 use super::args::{Ms, Param, Repeat};
-use super::waveform::next_frame;
-use super::{Args, Ending, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 use crate::limits::PATTERN_PAIRS;
 use crate::refusal::Refusal;
@@ -47,7 +46,13 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
         ));
     }
     let repeat = args.or("repeat", Repeat(None))?;
-    Ok(Box::new(Pattern { segments: segments.into(), period, repeat, gain: 0.0 }))
+    Ok(Box::new(Pattern {
+        segments: segments.into(),
+        period,
+        repeat,
+        gain: 0.0,
+        is_gliding: false,
+    }))
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +61,7 @@ struct Pattern {
     period: Millis,
     repeat: Repeat,
     gain: f64,
+    is_gliding: bool,
 }
 
 #[derive(Debug)]
@@ -66,14 +72,19 @@ struct Segment {
 }
 
 impl Waveform for Pattern {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         let position = now % self.period;
         let index = self.segments.partition_point(|segment| segment.end <= position);
         let segment = &self.segments[index];
         let to = self.segments[(index + 1) % self.segments.len()].from;
         let progress = (position - segment.start) as f64 / (segment.end - segment.start) as f64;
         self.gain = segment.from + (to - segment.from) * progress;
-        if to == segment.from { Some(now - position + segment.end) } else { next_frame(now) }
+        self.is_gliding = to != segment.from;
+        Some(now - position + segment.end)
+    }
+
+    fn is_gliding(&self) -> bool {
+        self.is_gliding
     }
 
     fn gain(&self, _: Spot) -> f64 {

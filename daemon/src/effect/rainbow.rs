@@ -2,8 +2,8 @@
 
 use csscolorparser::Color;
 
-use super::waveform::next_frame;
-use super::{Args, Parsed, Recipe, Shape, System, Waveform};
+use super::waveform::count_steps;
+use super::{Args, Parsed, Recipe, Shape, Surroundings, Waveform};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe =
@@ -21,9 +21,14 @@ struct Rainbow {
 }
 
 impl Waveform for Rainbow {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         self.turn = (now % self.period) as f64 / self.period as f64;
-        next_frame(now)
+        // No color goes up and down again within a sixth of a turn.
+        Some(count_steps(now, 6, self.period).1)
+    }
+
+    fn is_gliding(&self) -> bool {
+        true
     }
 
     fn rgb(&self, pixel: usize) -> Option<[u8; 3]> {

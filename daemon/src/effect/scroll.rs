@@ -7,7 +7,7 @@ use lumend_dbus::text::choose;
 
 use super::args::{Param, Repeat};
 use super::waveform::count_steps;
-use super::{Args, Ending, Parsed, Recipe, Shape, Stage, System, Waveform};
+use super::{Args, Ending, Parsed, Recipe, Shape, Stage, Surroundings, Waveform};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe = Recipe {
@@ -52,7 +52,7 @@ impl Scroll {
 }
 
 impl Waveform for Scroll {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         let (steps, next) = count_steps(now, self.speed, SPEED_UNIT);
         self.travelled = steps % self.pass();
         (self.stage.content_width > 0).then_some(next)

@@ -1,7 +1,7 @@
 //! `spin`: a comet that goes round a strip.
 
-use super::waveform::next_frame;
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, strips};
+use super::waveform::count_steps;
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, strips};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe =
@@ -23,9 +23,13 @@ struct Spin {
 }
 
 impl Waveform for Spin {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         self.head = (now % self.period) as f64 * self.pixels / self.period as f64;
-        next_frame(now)
+        Some(count_steps(now, self.pixels as u64, self.period).1)
+    }
+
+    fn is_gliding(&self) -> bool {
+        true
     }
 
     fn gain(&self, spot: Spot) -> f64 {

@@ -1,5 +1,31 @@
 //! What effects can learn about the computer. `None` means that it cannot be told just now.
 
+use std::cell::Cell;
+use std::ops::Deref;
+
+use super::heartbeat::Beat;
+
+/// The computer, and what the effects on it share.
+pub struct Surroundings {
+    system: Box<dyn System>,
+    /// Its timing depends on the loads of the past, so the clock alone would not keep two in step.
+    pub(super) synced_beat: Cell<Beat>,
+}
+
+impl Surroundings {
+    pub fn new(system: Box<dyn System>) -> Self {
+        Self { system, synced_beat: Cell::default() }
+    }
+}
+
+impl Deref for Surroundings {
+    type Target = dyn System;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.system
+    }
+}
+
 pub trait System {
     /// The load average over one minute.
     fn load(&self) -> Option<f64>;

@@ -1,6 +1,6 @@
 //! `timer`: blinks, starting on.
 
-use super::{Args, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
@@ -23,7 +23,7 @@ struct Timer {
 }
 
 impl Waveform for Timer {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         let position = now % (self.on + self.off);
         self.is_lit = position < self.on;
         let edge = if self.is_lit { self.on } else { self.on + self.off };

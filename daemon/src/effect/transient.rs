@@ -1,7 +1,7 @@
 //! `transient`: on for a while, and then off.
 
 use super::args::Ms;
-use super::{Args, Ending, Parsed, Recipe, Shape, System, Waveform, any_light};
+use super::{Args, Ending, Parsed, Recipe, Shape, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
 pub const RECIPE: Recipe =
@@ -17,7 +17,7 @@ struct Transient {
 }
 
 impl Waveform for Transient {
-    fn advance(&mut self, _: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, _: Millis, _: &Surroundings) -> Option<Millis> {
         None
     }
 

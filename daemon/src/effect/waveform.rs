@@ -2,13 +2,19 @@
 
 use std::fmt::Debug;
 
-use super::{OnChip, System};
+use super::{OnChip, Surroundings};
 use crate::clock::Millis;
 
 /// One run of an effect. All times count from its start, so a late tick causes no drift.
 pub trait Waveform: Duplicate + Debug + Send + Sync {
-    /// Moves on to `now`, and says when the output next changes; `None` is never.
-    fn advance(&mut self, now: Millis, system: &dyn System) -> Option<Millis>;
+    /// Moves on to `now`, and says when the output next jumps or turns; `None` is never.
+    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis>;
+
+    /// Whether the output moves until then. One that does must depend on the time alone, since it
+    /// is also asked about moments to come.
+    fn is_gliding(&self) -> bool {
+        false
+    }
 
     /// From 0 to 1, of the light's Brightness.
     fn gain(&self, _spot: Spot) -> f64 {
@@ -37,7 +43,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     }
 
     /// Fires a shot, and says whether this is an effect that takes them.
-    fn shoot(&mut self, _now: Millis) -> bool {
+    fn shoot(&mut self, _now: Millis, _is_showing: bool) -> bool {
         false
     }
 
@@ -82,11 +88,6 @@ pub struct Stage {
 pub struct Ending {
     pub at: Millis,
     pub gain: f64,
-}
-
-/// The answer of a waveform that is always moving: the frame rate decides.
-pub fn next_frame(now: Millis) -> Option<Millis> {
-    Some(now + 1)
 }
 
 /// Counts whole steps, at `steps` in each `period`: how many have passed, and when the next does.

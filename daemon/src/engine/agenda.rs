@@ -10,6 +10,8 @@ pub struct Agenda {
     pub changed_chips: IndexSet,
     /// Chips with a change that a client may be waiting to see.
     pub owed_chips: IndexSet,
+    /// The next frame follows a reload or a sleep.
+    pub is_sweeping: bool,
     pub painted_chips: IndexSet,
     pub resets: IndexSet,
     /// The lights that have a `due`, and the earliest of those.
@@ -23,6 +25,7 @@ impl Agenda {
             lights: IndexSet::new(lights),
             changed_chips: IndexSet::new(chips),
             owed_chips: IndexSet::new(chips),
+            is_sweeping: true,
             painted_chips: IndexSet::new(chips),
             resets: IndexSet::new(chips),
             animated: IndexSet::new(lights),

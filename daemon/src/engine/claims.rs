@@ -47,11 +47,19 @@ pub(super) struct Claims {
     pub by_id: BTreeMap<ClaimId, Claim>,
     expiries: BTreeSet<(Millis, ClaimId)>,
     last_id: ClaimId,
+    /// The last that has had a frame. No later one expires before it has.
+    last_rendered: ClaimId,
+    /// What is added to an id outside the engine.
+    numbered_from: u64,
 }
 
 impl Claims {
     pub fn next_expiry(&self) -> Option<Millis> {
         self.expiries.first().map(|&(at, _)| at)
+    }
+
+    pub fn note_frame(&mut self) {
+        self.last_rendered = self.last_id;
     }
 
     fn check_room(&self, uid: u32) -> Result<(), Refusal> {
@@ -89,6 +97,21 @@ impl Claims {
 impl Engine {
     pub fn claims(&self) -> &BTreeMap<ClaimId, Claim> {
         &self.claims.by_id
+    }
+
+    /// Has the numbers of claims begin after `number`, to keep them apart from an earlier daemon's.
+    pub fn number_claims_from(&mut self, number: u64) {
+        self.claims.numbered_from = number;
+    }
+
+    /// The number by which clients know a claim.
+    pub fn claim_number(&self, id: ClaimId) -> u64 {
+        self.claims.numbered_from.wrapping_add(id as u64)
+    }
+
+    pub fn claim_with_number(&self, number: u64) -> Option<ClaimId> {
+        let id = number.wrapping_sub(self.claims.numbered_from).try_into().ok()?;
+        self.claims().contains_key(&id).then_some(id)
     }
 
     /// With a `timeout_ms` of 0, the claim lasts as long as its owner's connection.
@@ -139,7 +162,11 @@ impl Engine {
     }
 
     pub(super) fn expire_claims(&mut self, now: Millis) {
-        while let Some(&(_, id)) = self.claims.expiries.first().filter(|(at, _)| *at <= now) {
+        let next = |claims: &Claims| {
+            let over = claims.expiries.iter().take_while(|(at, _)| *at <= now);
+            over.map(|&(_, id)| id).find(|&id| id <= claims.last_rendered)
+        };
+        while let Some(id) = next(&self.claims) {
             self.end_claim(id);
         }
     }
@@ -162,8 +189,8 @@ impl Engine {
     }
 
     fn put_in_claim(&mut self, id: ClaimId, patches: Patches, now: Millis) -> Result<(), Refusal> {
-        let claim = &self.claims.by_id[&id];
-        let (slot, staged) = (claim.slot.clone(), self.check(&claim.slot, patches)?);
+        let slot = self.claims.by_id[&id].slot.clone();
+        let (staged, claim) = (self.check(&slot, patches, now)?, &self.claims.by_id[&id]);
         let old: usize = staged.iter().filter_map(|change| claim.lights.get(&change.light)).sum();
         let new: usize = staged.iter().map(|change| weight(&change.state)).sum();
         if new > old {
@@ -180,14 +207,15 @@ impl Engine {
     }
 
     fn owned_claim(&self, id: ClaimId, uid: u32) -> Result<&Claim, Refusal> {
+        let number = self.claim_number(id);
         let claim = self
             .claims()
             .get(&id)
-            .ok_or_else(|| Refusal::invalid(format!("claim {id} has ended")))?;
+            .ok_or_else(|| Refusal::invalid(format!("claim {number} has ended")))?;
         if uid != 0 && uid != claim.owner.uid {
             let owner = claim.owner.uid;
             return Err(Refusal::denied(format!(
-                "claim {id} belongs to user {owner}; only that user or root may change it"
+                "claim {number} belongs to user {owner}; only that user or root may change it"
             )));
         }
         Ok(claim)

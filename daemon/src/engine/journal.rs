@@ -33,6 +33,11 @@ impl Journal {
             light.spec.restore && fields.0 & !(Field::Layer | Field::Offloaded).0 != 0;
         self.note(Subject::Light(index), fields);
     }
+
+    pub(super) fn note_finished(&mut self, index: usize, light: &Light, fields: Fields) {
+        self.note_light(index, light, fields);
+        self.finished.push(index);
+    }
 }
 
 /// Something that has properties, by its index.
@@ -53,6 +58,8 @@ pub enum Field {
     Pixels,
     Text,
     Dots,
+    /// Which keys clients have set. It is saved, and is no property.
+    Given,
     Layer,
     Offloaded,
     Enabled,
@@ -104,6 +111,7 @@ impl Fields {
             | Field::Pixels.when(old.pixels != new.pixels)
             | Field::Text.when(old.text != new.text)
             | Field::Dots.when(old.dots != new.dots)
+            | Field::Given.when(old.given != new.given)
     }
 }
 

@@ -3,10 +3,13 @@
 //! Everything here is synchronous and takes the time as an argument.
 
 mod agenda;
+mod carry;
 mod chip;
 mod claims;
+mod dimmer;
 mod journal;
 mod offload;
+mod paint;
 mod reload;
 mod render;
 mod scenes;
@@ -25,7 +28,7 @@ use self::claims::Claims;
 pub use self::claims::{Caller, Claim, ClaimId};
 pub use self::journal::{Field, Fields, Journal, Subject};
 pub use self::offload::BreathStart;
-pub use self::render::{Rendered, Scope};
+pub use self::render::{Debt, Rendered, Scope};
 pub use self::scenes::Scene;
 pub use self::setup::{SceneSpec, Setup};
 use self::stack::Slot;
@@ -33,7 +36,7 @@ pub use self::stack::{LayerId, Light};
 use self::supply::Budget;
 use crate::chip::Setting;
 use crate::clock::Millis;
-use crate::effect::System;
+use crate::effect::{Surroundings, System};
 use crate::light::{Patch, State};
 use crate::refusal::Refusal;
 
@@ -52,7 +55,7 @@ pub struct Engine {
     /// Counts the times that a cascade was told to start its breaths.
     breath_runs: u64,
     is_suspended: bool,
-    system: Box<dyn System>,
+    surroundings: Surroundings,
     agenda: Agenda,
     pub journal: Journal,
 }
@@ -76,7 +79,7 @@ impl Engine {
             layers_made: 0,
             breath_runs: 0,
             is_suspended: false,
-            system,
+            surroundings: Surroundings::new(system),
             agenda: Agenda::default(),
             journal: Journal::default(),
         };
@@ -109,14 +112,7 @@ impl Engine {
 
     /// Changes the base state of some lights: all of them, or if any part is wrong, none.
     pub fn apply(&mut self, patches: Patches, now: Millis) -> Result<(), Refusal> {
-        let staged = self.check(&Slot::Base, patches)?;
-        self.commit(&Slot::Base, staged, now);
-        Ok(())
-    }
-
-    /// As [`Self::apply`], for a state that was accepted once: `engine=chip` need not be possible now.
-    pub fn restore(&mut self, index: usize, patch: Patch, now: Millis) -> Result<(), Refusal> {
-        let staged = self.stage(&Slot::Base, vec![(index, patch)])?;
+        let staged = self.check(&Slot::Base, patches, now)?;
         self.commit(&Slot::Base, staged, now);
         Ok(())
     }
@@ -135,13 +131,17 @@ impl Engine {
     }
 
     pub fn set_chip(&mut self, index: usize, setting: Setting) -> Result<(), Refusal> {
-        let Chip { spec, frame, .. } = &mut self.chips[index];
+        let Chip { spec, frame, lights, .. } = &mut self.chips[index];
         let settings = spec.allow(frame.settings, setting)?;
         let wakes = settings.enabled && !frame.settings.enabled;
         if settings != frame.settings {
             self.journal.note(Subject::Chip(index), Field::of_setting(setting).into());
         }
+        let was_running = frame.is_running();
         frame.settings = settings;
+        if frame.is_running() != was_running {
+            lights.iter().for_each(|&light| self.agenda.needs_paint(light));
+        }
         self.agenda.chip_changed(index);
         self.agenda.owed_chips.insert(index);
         if wakes {
@@ -158,13 +158,23 @@ impl Engine {
     /// Shuts every chip down, or wakes them. No state is touched.
     pub fn set_suspended(&mut self, is_suspended: bool) {
         self.is_suspended = is_suspended;
-        for chip in 0..self.chips.len() {
-            self.agenda.chip_changed(chip);
-            self.agenda.owed_chips.insert(chip);
-        }
+        self.agenda.is_sweeping = true;
+        (0..self.chips.len()).for_each(|chip| self.agenda.chip_changed(chip));
     }
 
-    fn check(&self, slot: &Slot, patches: Patches) -> Result<Vec<Staged>, Refusal> {
+    fn check(
+        &mut self,
+        slot: &Slot,
+        patches: Patches,
+        now: Millis,
+    ) -> Result<Vec<Staged>, Refusal> {
+        for (index, patch) in &patches {
+            let light = &mut self.lights[*index];
+            if let Some(changed) = light.catch_up(slot, patch, now) {
+                self.journal.note_finished(*index, light, changed);
+                self.agenda.light_changed(*index, light);
+            }
+        }
         let staged = self.stage(slot, patches)?;
         self.check_demands(slot, &staged).map(|()| staged)
     }
@@ -182,7 +192,7 @@ impl Engine {
     fn commit(&mut self, slot: &Slot, staged: Vec<Staged>, now: Millis) {
         for Staged { light: index, state, patch } in staged {
             let light = &mut self.lights[index];
-            let changed = light.update(slot, state, &patch, now, &*self.system);
+            let changed = light.update(slot, state, &patch, now, &self.surroundings);
             self.journal.note_light(index, light, changed);
             self.agenda.light_requested(index, light);
         }

@@ -42,8 +42,9 @@ impl Engine {
     /// Hands the chip's cascade the breaths that it can take, and takes back the others.
     pub(super) fn plan_offload(&mut self, chip: usize, now: Millis) {
         let cascade = self.chips[chip].cascade.clone();
-        let mut possible =
-            self.requests(&cascade, |_, light| (light.showing().state(), light.fade.is_some()));
+        let mut possible = self.requests(&cascade, |_, light| {
+            (light.showing().state(), light.showing().is_blending())
+        });
         possible.withdraw(|index| {
             let light = &self.lights[index];
             let is_under_way =

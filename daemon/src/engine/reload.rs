@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::mem::take;
 
 use super::agenda::Agenda;
+use super::stack::{Runner, Slot};
 use super::supply::Budget;
-use super::{Chip, Engine, Field, Light, Scene, SceneSpec, Setup, Subject};
+use super::{Chip, Engine, Field, LayerId, Light, Scene, SceneSpec, Setup, Subject};
 use crate::clock::Millis;
-use crate::light::LightSpec;
+use crate::light::{LightSpec, Look, Patch, Role, State};
 
 impl Engine {
     /// The setup that is in force.
@@ -28,14 +29,15 @@ impl Engine {
             .collect();
         self.chips = Chip::all(&setup.chips, &self.chips);
         self.budgets = Budget::all(&self.chips);
-        self.reload_lights(setup.lights, now);
+        let edited = self.reload_lights(setup.lights, now);
 
         self.agenda = Agenda::new(self.lights.len(), self.chips.len());
         self.recount_claims();
         for (index, light) in self.lights.iter().enumerate() {
-            self.agenda.light_requested(index, light);
+            self.agenda.light_changed(index, light);
         }
-        self.reload_scenes(setup.scenes, now);
+        self.reload_scenes(setup.scenes, &edited, now);
+        self.agenda.owed_chips.retain(|_| false);
 
         for (index, light) in self.lights.iter().enumerate() {
             let differs = layers_before
@@ -45,7 +47,9 @@ impl Engine {
         }
     }
 
-    fn reload_lights(&mut self, specs: Vec<LightSpec>, now: Millis) {
+    /// Says of each light whether it was edited.
+    fn reload_lights(&mut self, specs: Vec<LightSpec>, now: Millis) -> Vec<bool> {
+        let mut edited = vec![false; specs.len()];
         let mut old: HashMap<_, _> = take(&mut self.lights)
             .into_iter()
             .map(|light| (light.spec.name.clone(), light))
@@ -65,44 +69,84 @@ impl Engine {
             self.light_by_name.insert(spec.name.clone(), index);
             self.lights.push(match old.remove(&spec.name) {
                 Some(old) if old.spec == spec => Light { chips, ..old },
-                Some(old) if old.spec.has_shape_of(&spec) => {
-                    inherit(Light::new(spec, chips, now), old)
+                Some(old) => {
+                    edited[index] = true;
+                    old.edited(spec, chips, now)
                 }
-                _ => Light::new(spec, chips, now),
+                None => Light::new(spec, chips, now),
             });
+        }
+        edited
+    }
+
+    /// Scenes stay on or off, and one that is on keeps its place in the order of arrival.
+    fn reload_scenes(&mut self, specs: Vec<SceneSpec>, edited: &[bool], now: Millis) {
+        let old = take(&mut self.scenes);
+        let by_name: HashMap<_, _> = old.iter().map(|scene| (&scene.spec.name, scene)).collect();
+        let carry = |spec: SceneSpec| {
+            let active = by_name.get(&spec.name).filter(|scene| scene.is_active());
+            let id = LayerId::Scene(spec.name.clone());
+            let slot =
+                active.map(|scene| Slot::Layer { id, rank: (spec.priority, scene.arrival()) });
+            Scene { spec, slot }
+        };
+        self.scenes = specs.into_iter().map(carry).collect();
+        self.revise_scene_layers(&old, edited, now);
+        for index in 0..self.scenes.len() {
+            self.lay_scene(index, now);
+            let spec = &self.scenes[index].spec;
+            if spec.starts_active && !by_name.contains_key(&spec.name) {
+                self.set_scene(index, true, now);
+            }
         }
     }
 
-    fn reload_scenes(&mut self, specs: Vec<SceneSpec>, now: Millis) {
-        let old = take(&mut self.scenes);
-        let new: HashMap<_, _> = specs.iter().map(|spec| (&spec.name, spec)).collect();
-        for stale in old.iter().filter(|scene| new.get(&scene.spec.name) != Some(&&scene.spec)) {
-            let lights =
-                stale.spec.patches.iter().filter_map(|(name, _)| self.light_by_name.get(name));
-            for (&light, slot) in lights.zip(stale.slot.iter().cycle()) {
-                self.lights[light].remove_layer(slot);
+    /// Brings the layers that are there already into line with their scenes.
+    fn revise_scene_layers(&mut self, old: &[Scene], edited: &[bool], now: Millis) {
+        let (old, new) = (active_patches(old), active_patches(&self.scenes));
+        for (light, &is_edited) in self.lights.iter_mut().zip(edited) {
+            let showing =
+                |light: &Light| (light.layer().cloned(), light.showing().state().effect.clone());
+            let (before, spec) = (showing(light), &light.spec);
+            light.layers.retain_mut(|layer| {
+                let LayerId::Scene(scene) = &layer.id else { return true };
+                let key = (scene.as_str(), spec.name.as_str());
+                let Some((&(_, old), &(priority, new))) = old.get(&key).zip(new.get(&key)) else {
+                    return false;
+                };
+                layer.rank.0 = priority;
+                if old == new && !is_edited {
+                    return true;
+                }
+                // The configuration has checked this patch.
+                let Ok(state) = new.applied(&State::for_layer(spec), spec, Role::Layer) else {
+                    return false;
+                };
+                let mut goal = Look::new(state, spec, now);
+                if old.effect == new.effect && layer.state().effect.is_none() {
+                    goal.finish(spec, now);
+                }
+                let change = Patch { fade_ms: new.fade_ms, ..Patch::default() };
+                layer.look.update(goal.state().clone(), &change, spec, now, &self.surroundings);
+                true
+            });
+            light.layers.sort_by_key(|layer| layer.rank);
+            match showing(light) {
+                (layer, _) if layer != before.0 => light.runner = Runner::Software,
+                (_, effect) if effect != before.1 => light.runner = Runner::Undecided,
+                _ => {}
             }
-        }
-        let old: HashMap<_, _> = old.iter().map(|scene| (&scene.spec.name, scene)).collect();
-        for (index, spec) in specs.into_iter().enumerate() {
-            let namesake = old.get(&spec.name).copied();
-            let is_active = namesake.map_or(spec.starts_active, Scene::is_active);
-            let slot =
-                namesake.filter(|scene| scene.spec == spec).and_then(|scene| scene.slot.clone());
-            self.scenes.push(Scene { spec, slot });
-            self.lay_scene(index, now);
-            self.set_scene(index, is_active, now);
         }
     }
 }
 
-/// A light that kept its shape keeps its layers, and its base too unless it was given a new one.
-fn inherit(mut light: Light, old: Light) -> Light {
-    light.layers = old.layers;
-    light.is_offloaded = old.is_offloaded;
-    if light.spec.start == old.spec.start && light.spec.max_scale == old.spec.max_scale {
-        light.base = old.base;
-        light.runner = old.runner;
-    }
-    light
+/// By the names of the scene and the light, each with the scene's priority.
+fn active_patches(scenes: &[Scene]) -> HashMap<(&str, &str), (i32, &Patch)> {
+    let active = scenes.iter().filter(|scene| scene.is_active()).map(|scene| &scene.spec);
+    let patches = active.flat_map(|spec| {
+        spec.patches
+            .iter()
+            .map(move |(light, patch)| ((&*spec.name, &**light), (spec.priority, patch)))
+    });
+    patches.collect()
 }

@@ -3,9 +3,9 @@
 
 use super::Engine;
 use super::agenda::Agenda;
-use super::chip::Chip;
-use super::stack::{Light, Runner};
-use crate::chip::{Channel, Divider, Frame, Grid};
+use super::paint::paint;
+use super::stack::Runner;
+use crate::chip::Frame;
 use crate::clock::{Millis, earliest};
 use crate::light::Output;
 
@@ -21,9 +21,18 @@ pub enum Scope {
 pub struct Rendered {
     pub chip: usize,
     pub frame: Frame,
-    /// A client may be waiting for this frame, even if it is the same as the last.
-    pub is_requested: bool,
+    pub debt: Debt,
     pub needs_reset: bool,
+}
+
+/// Whether a client may be waiting for a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Debt {
+    None,
+    /// It comes from a change to everything, which may have left this chip looking as it did.
+    IfSeen,
+    /// Even if it is the same as the last.
+    Owed,
 }
 
 impl Engine {
@@ -70,10 +79,15 @@ impl Engine {
         for &chip in &agenda.painted_chips.members {
             let mut frame = self.chips[chip].frame();
             frame.settings.enabled &= !self.is_suspended;
-            let (is_requested, needs_reset) =
-                (agenda.owed_chips.flags[chip], agenda.resets.flags[chip]);
-            deliver(Rendered { chip, frame, is_requested, needs_reset });
+            let debt = match agenda.owed_chips.flags[chip] {
+                true => Debt::Owed,
+                false if agenda.is_sweeping => Debt::IfSeen,
+                false => Debt::None,
+            };
+            deliver(Rendered { chip, frame, debt, needs_reset: agenda.resets.flags[chip] });
         }
+        agenda.is_sweeping = false;
+        self.claims.note_frame();
         for done in [
             &mut agenda.lights,
             &mut agenda.changed_chips,
@@ -90,11 +104,11 @@ impl Engine {
         for position in 0..self.agenda.lights.members.len() {
             let index = self.agenda.lights.members[position];
             let light = &mut self.lights[index];
-            let fade_is_over = light.fade.take_if(|fade| fade.end <= now).is_some();
-            let finished = light.settle(now);
+            let was_blending = light.showing().is_blending();
+            let finished = light.begin_frame(now);
+            let fade_is_over = was_blending && !light.showing().is_blending();
             if let Some(changed) = finished {
-                self.journal.note_light(index, light, changed);
-                self.journal.finished.push(index);
+                self.journal.note_finished(index, light, changed);
             }
             let is_handed_over = light.handover_at.take_if(|at| *at <= now).is_some();
             if is_handed_over && light.runner == Runner::Software {
@@ -110,19 +124,10 @@ impl Engine {
         let agenda = &mut self.agenda;
         for &index in &agenda.lights.members {
             let light = &mut self.lights[index];
-            let next_change = if light.is_offloaded {
-                light.hold_peaks();
-                None
-            } else {
-                light.advance(now, &*self.system)
-            };
+            let next_change = paint(light, &mut self.chips, now, &self.surroundings);
             light.due = earliest(earliest(next_change, light.handover_at), light.next_ending());
             agenda.animated.insert(index);
             light.chips.iter().for_each(|&chip| agenda.painted_chips.insert(chip));
-            match light.spec.panel() {
-                Some(_) => paint_grids(light, &mut self.chips),
-                None => paint_channels(light, &mut self.chips),
-            }
         }
         agenda.animated.retain(|index| self.lights[index].due.is_some());
         agenda.next_due =
@@ -134,46 +139,15 @@ impl Engine {
     pub fn expected_levels(&self, index: usize, now: Millis) -> Vec<f64> {
         let light = &self.lights[index];
         if light.is_offloaded {
-            let levels = light.showing().levels_at(now, &*self.system, &light.spec, light.scale());
-            let dimmed = |(level, &chip): (f64, &usize)| level * self.chips[chip].share.factor;
+            let levels = light.showing().levels_at(&light.spec, now, &self.surroundings);
+            let dimmed = |(level, &chip): (f64, &usize)| {
+                level * light.dimmer.at(now) * self.chips[chip].share.factor
+            };
             return levels.into_iter().zip(&light.chips).map(dimmed).collect();
         }
         let level = |(output, &chip): (&Output, &usize)| {
             self.chips[chip].frame().channels()[usize::from(output.index)].level()
         };
         light.spec.outputs.iter().zip(&light.chips).map(level).collect()
-    }
-}
-
-fn paint_channels(light: &Light, chips: &mut [Chip]) {
-    let (smallest_current, ceiling) =
-        (Divider::reaching(light.current_share()), light.spec.max_scale);
-    for ((output, &chip), &level) in light.spec.outputs.iter().zip(&light.chips).zip(&light.levels)
-    {
-        let Chip { spec, frame, .. } = &mut chips[chip];
-        let channel = &mut frame.channels_mut()[usize::from(output.index)];
-        *channel = match (spec.abilities().has_dividers, light.spec.dims_finely) {
-            (false, _) => Channel::plain(level, ceiling, Divider::Full),
-            (true, false) => Channel::plain(level, ceiling, smallest_current),
-            (true, true) if level > 0.0 => Channel::fine(level, ceiling),
-            // A blink then touches one bank only.
-            (true, true) => Channel { pwm: 0, ..*channel },
-        };
-    }
-}
-
-fn paint_grids(light: &Light, chips: &mut [Chip]) {
-    let Some(panel) = light.spec.panel() else { return };
-    let place =
-        |output: usize| (light.chips[output], usize::from(light.spec.outputs[output].index));
-    for (chip, matrix) in (0..light.chips.len()).map(place) {
-        chips[chip].frame.grids_mut()[matrix] = Grid::blank(light.levels[0], light.spec.max_scale);
-    }
-    for (cell, is_on) in panel.wiring().zip(light.showing().picture(panel)) {
-        if let Some(cell) = cell.filter(|_| is_on) {
-            let (chip, matrix) = place(cell.output.into());
-            chips[chip].frame.grids_mut()[matrix].columns[usize::from(cell.column)] |=
-                1 << cell.row;
-        }
     }
 }

@@ -1,9 +1,10 @@
 //! A light at run time: its base state, the layers above it, and the levels of whichever shows.
 
+use super::dimmer::Dimmer;
 use super::{ClaimId, Field, Fields};
 use crate::clock::{Millis, earliest};
-use crate::effect::System;
-use crate::light::{Fade, LightSpec, Look, Patch, Role, State};
+use crate::effect::Surroundings;
+use crate::light::{Fade, Keys, LightSpec, Look, Patch, Role, State};
 use crate::refusal::Refusal;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,7 +14,7 @@ pub enum LayerId {
 }
 
 /// Priority, and then order of arrival. The greatest shows.
-type Rank = (i32, u64);
+pub(super) type Rank = (i32, u64);
 
 /// A place in a light's stack.
 #[derive(Clone, Debug)]
@@ -24,8 +25,8 @@ pub(super) enum Slot {
 
 pub(super) struct Layer {
     pub id: LayerId,
-    rank: Rank,
-    look: Look,
+    pub rank: Rank,
+    pub look: Look,
 }
 
 impl Layer {
@@ -50,7 +51,9 @@ pub struct Light {
     pub(super) base: Look,
     /// The lowest first.
     pub(super) layers: Vec<Layer>,
-    pub(super) fade: Option<Box<Fade>>,
+    pub(super) dimmer: Dimmer,
+    /// It has had a frame, so a fade has something to start from.
+    pub(super) has_shown: bool,
     /// As last computed.
     pub(super) levels: Vec<f64>,
     pub(super) is_offloaded: bool,
@@ -63,16 +66,15 @@ pub struct Light {
 
 impl Light {
     pub(super) fn new(spec: LightSpec, chips: Vec<usize>, now: Millis) -> Self {
-        let initial = State::initial(&spec);
-        // The configuration has checked this patch.
-        let state = spec.start.applied(&initial, &spec, Role::Base).unwrap_or(initial);
+        let state = State::at_start(&spec);
         Self {
+            dimmer: Dimmer::new(spec.effective_scale(state.scale)),
             base: Look::new(state, &spec, now),
             levels: vec![0.0; spec.levels()],
             spec,
             chips,
             layers: Vec::new(),
-            fade: None,
+            has_shown: false,
             is_offloaded: false,
             runner: Runner::Undecided,
             handover_at: None,
@@ -104,7 +106,15 @@ impl Light {
 
     /// The look that shows, and the spec beside it.
     fn showing_mut(&mut self) -> (&mut Look, &LightSpec) {
-        (self.layers.last_mut().map_or(&mut self.base, |layer| &mut layer.look), &self.spec)
+        self.look_at(self.layers.len())
+    }
+
+    /// The base is at height 0.
+    fn look_at(&mut self, height: usize) -> (&mut Look, &LightSpec) {
+        (
+            self.layers[..height].last_mut().map_or(&mut self.base, |layer| &mut layer.look),
+            &self.spec,
+        )
     }
 
     /// Whether a state in `slot` shows, or would if it were there.
@@ -141,39 +151,48 @@ impl Light {
         state: State,
         patch: &Patch,
         now: Millis,
-        system: &dyn System,
+        surroundings: &Surroundings,
     ) -> Fields {
-        let shows = self.shows(slot);
-        let restarts = patch.effect.is_some();
-        // Scale comes through any layer, so it fades even under one.
-        let fade_ms = patch.fade_ms.filter(|&ms| ms > 0 && (shows || patch.scale.is_some()));
-        let fade = fade_ms.map(|ms| {
-            self.advance(now, system);
-            Box::new(Fade::new(&self.levels, self.current_share(), now, ms))
-        });
+        if !self.has_shown && patch.fade().is_some() {
+            return self.update(
+                slot,
+                state,
+                &Patch { fade_ms: None, ..patch.clone() },
+                now,
+                surroundings,
+            );
+        }
+        let (shows, spec) = (self.shows(slot), &self.spec);
         let changed = match slot {
             Slot::Base => {
+                if patch.scale.is_some() {
+                    self.dimmer.set(spec.effective_scale(state.scale), patch.fade(), now);
+                }
                 let changed = Fields::between(self.base(), &state);
-                self.base.update(state, restarts, &self.spec, now);
+                self.base.update(state, patch, spec, now, surroundings);
                 changed
             }
             Slot::Layer { id, rank } => match self.find(*rank) {
                 Ok(at) => {
-                    self.layers[at].look.update(state, restarts, &self.spec, now);
+                    self.layers[at].look.update(state, patch, spec, now, surroundings);
                     Fields::NONE
                 }
                 Err(at) => {
-                    let look = Look::new(state, &self.spec, now);
+                    let mut look = Look::new(state, spec, now);
+                    if let Some(millis) = patch.fade() {
+                        let beneath =
+                            self.layers[..at].last().map_or(&self.base, |layer| &layer.look);
+                        look.fade_in(
+                            Fade::new(beneath.levels_at(spec, now, surroundings), now, millis),
+                            spec,
+                        );
+                    }
                     self.layers.insert(at, Layer { id: id.clone(), rank: *rank, look });
                     Field::Layer.when(shows)
                 }
             },
         };
-        let is_new_on_top = changed.contains(Field::Layer);
-        if fade.is_some() || is_new_on_top || (shows && patch.redirects()) {
-            self.fade = fade;
-        }
-        if is_new_on_top || (shows && restarts) {
+        if changed.contains(Field::Layer) || (shows && patch.effect.is_some()) {
             self.runner = Runner::Undecided;
         }
         changed
@@ -185,14 +204,13 @@ impl Light {
         self.layers.remove(at);
         let was_showing = at == self.layers.len();
         if was_showing {
-            self.fade = None;
             self.runner = Runner::Software;
         }
         Field::Layer.when(was_showing)
     }
 
     pub(super) fn shoot(&mut self, now: Millis) -> bool {
-        self.showing_mut().0.shoot(now) || self.base.shoot(now)
+        self.showing_mut().0.shoot(now, true) || self.base.shoot(now, false)
     }
 
     pub(super) fn restart_effect(&mut self, now: Millis) {
@@ -200,22 +218,40 @@ impl Light {
         look.restart(spec, now);
     }
 
-    /// Ends every finite effect that is over, seen or not. Gives the changed properties if any was.
-    pub(super) fn settle(&mut self, now: Millis) -> Option<Fields> {
-        let mut changed = None;
-        for layer in &mut self.layers {
-            if layer.look.settle(&self.spec, now) {
-                changed = Some(Fields::NONE);
-            }
-        }
-        let brightness = self.base().brightness;
-        if self.base.settle(&self.spec, now) {
-            changed = Some(
-                Fields::from(Field::Effect)
-                    | Field::Brightness.when(brightness != self.base().brightness),
-            );
+    /// Ends the finite effects that are over, seen or not. Gives the changed properties if any was.
+    pub(super) fn begin_frame(&mut self, now: Millis) -> Option<Fields> {
+        self.has_shown = true;
+        self.dimmer.end_fade(now);
+        let (mut changed, top) = (None, self.layers.len());
+        for height in 0..=top {
+            let look = self.look_at(height).0;
+            look.end_fade(now);
+            look.begin_frame(now, height == top);
+            changed =
+                changed.into_iter().chain(self.finish_if_over(height, now)).reduce(|a, b| a | b);
         }
         changed
+    }
+
+    /// Ends the finite effect in `slot` if it is over, so that `patch` meets what it left.
+    pub(super) fn catch_up(&mut self, slot: &Slot, patch: &Patch, now: Millis) -> Option<Fields> {
+        let height = match slot {
+            _ if patch.keys() == Keys::SCALE => return None,
+            Slot::Base => 0,
+            Slot::Layer { rank, .. } => self.find(*rank).ok()? + 1,
+        };
+        self.finish_if_over(height, now)
+    }
+
+    fn finish_if_over(&mut self, height: usize, now: Millis) -> Option<Fields> {
+        let (look, spec) = self.look_at(height);
+        let brightness = look.state().brightness;
+        look.is_over(now).then(|| {
+            look.finish(spec, now);
+            let is_base = height == 0;
+            Field::Effect.when(is_base)
+                | Field::Brightness.when(is_base && brightness != look.state().brightness)
+        })
     }
 
     /// When something on it next comes to an end.
@@ -224,32 +260,41 @@ impl Light {
         earliest(layers.min(), self.base.ends_at())
     }
 
-    pub(super) fn scale(&self) -> f64 {
-        self.spec.effective_scale(self.base().scale)
+    /// Computes `levels` for `now`, and says how they go on.
+    pub(super) fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Course {
+        let in_software = !self.is_offloaded;
+        let look = self.showing_mut().0;
+        let turn = if in_software { look.advance(now, surroundings) } else { None };
+        let is_gliding = in_software && look.is_gliding();
+        let fade_end = earliest(look.fade_end(), self.dimmer.fade_end());
+        self.compute_levels(now);
+        match earliest(turn, fade_end) {
+            Some(until) if is_gliding || fade_end.is_some() => Course::Gliding { until },
+            until => Course::Steady { until },
+        }
     }
 
-    /// The share of the full current that its levels can reach.
-    pub(super) fn current_share(&self) -> f64 {
-        self.fade.as_ref().map_or(0.0, |fade| fade.from_scale).max(self.scale())
+    /// Computes `levels` for a moment within the glide that [`Self::advance`] told of.
+    pub(super) fn foresee(&mut self, moment: Millis, surroundings: &Surroundings) {
+        if !self.is_offloaded && self.showing().is_gliding() {
+            self.showing_mut().0.advance(moment, surroundings);
+        }
+        self.compute_levels(moment);
     }
 
-    /// Computes `levels` for `now`, and says when they next change.
-    pub(super) fn advance(&mut self, now: Millis, system: &dyn System) -> Option<Millis> {
-        let scale = self.scale();
-        let look = self.layers.last_mut().map_or(&mut self.base, |layer| &mut layer.look);
-        let next = look.advance(now, system);
-        look.levels(&self.spec, scale, &mut self.levels);
-        let Some(fade) = &self.fade else {
-            return next;
-        };
-        fade.blend(&mut self.levels, now);
-        Some(now + 1)
-    }
-
-    /// Sets `levels` to the peak that a chip breathes up to.
-    pub(super) fn hold_peaks(&mut self) {
-        let scale = self.scale();
+    fn compute_levels(&mut self, now: Millis) {
         let look = self.layers.last().map_or(&self.base, |layer| &layer.look);
-        look.peaks(&self.spec, scale, &mut self.levels);
+        match self.is_offloaded {
+            true => look.peaks(&self.spec, now, &mut self.levels),
+            false => look.levels(&self.spec, now, &mut self.levels),
+        }
+        let scale = self.dimmer.at(now);
+        self.levels.iter_mut().for_each(|level| *level *= scale);
     }
+}
+
+/// What a light's levels do until something jumps or turns.
+pub(super) enum Course {
+    Steady { until: Option<Millis> },
+    Gliding { until: Millis },
 }

@@ -41,6 +41,16 @@ impl Gamma {
             Self::Datasheet64 => between_steps(&STEPS_64, brightness),
         }
     }
+
+    /// The inverse of [`Self::apply`].
+    pub fn undo(self, duty: f64) -> f64 {
+        match self {
+            Self::Linear => duty,
+            Self::Power(exponent) => duty.powf(exponent.recip()),
+            Self::Datasheet32 => place_among(&STEPS_32, duty),
+            Self::Datasheet64 => place_among(&STEPS_64, duty),
+        }
+    }
 }
 
 /// The duty cycle at which a ramp looks `seen` of the way up.
@@ -50,10 +60,14 @@ pub fn even_ramp(seen: f64) -> f64 {
 
 /// The inverse of [`even_ramp`].
 pub fn as_seen(duty: f64) -> f64 {
-    let pwm = duty * 255.0;
-    let above = STEPS_64.partition_point(|&step| f64::from(step) < pwm).clamp(1, 63);
-    let (low, high) = (f64::from(STEPS_64[above - 1]), f64::from(STEPS_64[above]));
-    ((above - 1) as f64 + (pwm - low) / (high - low)) / 63.0
+    Gamma::Datasheet64.undo(duty)
+}
+
+fn place_among(steps: &[u8], duty: f64) -> f64 {
+    let (pwm, last) = (duty * 255.0, steps.len() - 1);
+    let above = steps.partition_point(|&step| f64::from(step) < pwm).clamp(1, last);
+    let (low, high) = (f64::from(steps[above - 1]), f64::from(steps[above]));
+    ((above - 1) as f64 + (pwm - low) / (high - low)) / last as f64
 }
 
 fn between_steps(steps: &[u8], brightness: f64) -> f64 {

@@ -1,11 +1,11 @@
-//! A state in motion: its effect running, and its text laid out.
+//! A state in motion: its effect running, its fade under way, and its text laid out.
 
 use lumend_dbus::LedColor;
 
 use super::gamma::{self, Gamma};
-use super::{Banner, LightSpec, Panel, State};
+use super::{Banner, Fade, Keys, LightSpec, Meaning, Panel, Patch, State};
 use crate::clock::Millis;
-use crate::effect::{Effect, Ending, Spot, Stage, System, Waveform};
+use crate::effect::{Effect, Ending, Spot, Stage, Surroundings, Waveform};
 
 #[derive(Debug)]
 pub struct Look {
@@ -15,12 +15,51 @@ pub struct Look {
     started: Millis,
     /// Asked for in every frame, and fixed for a run.
     ending: Option<Ending>,
+    /// No frame has been made since its effect was set.
+    awaits_frame: bool,
+    fading: Option<Box<Fading>>,
+}
+
+#[derive(Debug)]
+struct Fading {
+    fade: Fade,
+    /// Those that it moves.
+    keys: Keys,
+    /// It moves the peak of an effect that runs on. Otherwise it blends into whatever is there.
+    is_under_effect: bool,
 }
 
 impl Look {
     pub fn new(state: State, spec: &LightSpec, now: Millis) -> Self {
-        let mut look = Self { state, banner: None, waveform: None, started: now, ending: None };
+        let mut look = Self {
+            state,
+            banner: None,
+            waveform: None,
+            started: now,
+            ending: None,
+            awaits_frame: true,
+            fading: None,
+        };
         look.restart(spec, now);
+        look
+    }
+
+    /// This look as `state`, on a light that was edited. What still moves keeps its time.
+    pub fn carried(self, state: State, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
+        let runs_on = self.state.effect == state.effect
+            || (state.given.contains(Keys::EFFECT)
+                && self.state.effect.name() == state.effect.name());
+        let mut look = Self::new(state, new, now);
+        if runs_on {
+            (look.started, look.awaits_frame) = (self.started, self.awaits_frame);
+        }
+        let pixels = |spec: &LightSpec| spec.levels() / spec.outputs_per_pixel();
+        look.fading = self.fading.filter(|_| runs_on && pixels(old) == pixels(new));
+        if let Some(Fading { fade, .. }) = look.fading.as_deref_mut() {
+            let translation = Meaning::of(old).translation_to(new);
+            let pixels = fade.from.chunks(old.outputs_per_pixel());
+            fade.from = pixels.flat_map(|pixel| translation.pixel(pixel, 0.0)).collect();
+        }
         look
     }
 
@@ -28,19 +67,83 @@ impl Look {
         &self.state
     }
 
-    /// Takes a new state. The effect runs on undisturbed, unless `restart` or the state says not.
-    pub fn update(&mut self, state: State, restart: bool, spec: &LightSpec, now: Millis) {
+    /// Takes the `state` that `patch` comes to. Whatever that leaves as it is runs on undisturbed.
+    pub fn update(
+        &mut self,
+        state: State,
+        patch: &Patch,
+        spec: &LightSpec,
+        now: Millis,
+        surroundings: &Surroundings,
+    ) {
+        let restarts = state.effect != self.state.effect
+            || (patch.effect.is_some() && !state.effect.is_none());
+        self.steer_fade(&state, restarts, patch, spec, now, surroundings);
         let old = std::mem::replace(&mut self.state, state);
         let has_new_content =
             old.text != self.state.text || old.pixels.is_empty() != self.state.pixels.is_empty();
-        if restart
-            || old.effect != self.state.effect
-            || (has_new_content && old.effect.only_moves())
-        {
+        if restarts || (has_new_content && old.effect.only_moves()) {
             self.restart(spec, now);
+            self.awaits_frame = true;
         } else if has_new_content {
             self.lay_out(spec);
         }
+    }
+
+    /// A new goal, or a new time for the old one, replaces the fade with that of `patch`.
+    fn steer_fade(
+        &mut self,
+        goal: &State,
+        restarts: bool,
+        patch: &Patch,
+        spec: &LightSpec,
+        now: Millis,
+        surroundings: &Surroundings,
+    ) {
+        self.end_fade(now);
+        let moved = Keys::BRIGHTNESS.when(goal.brightness != self.state.brightness)
+            | Keys::EFFECT.when(restarts)
+            | Keys::COLOR.when(goal.intensity != self.state.intensity)
+            | Keys::PICTURE.when(spec.panel().is_none() && goal.pixels != self.state.pixels);
+        let moving = self.fading.as_ref().map_or(Keys::empty(), |fading| fading.keys);
+        let has_new_time = patch.keys().intersects(moving)
+            && patch.fade() != self.fading.as_ref().map(|fading| fading.fade.length_ms);
+        if moved.is_empty() && !has_new_time {
+            return;
+        }
+        self.fading = patch.fade().map(|length_ms| {
+            let is_under_effect = !restarts && self.waveform.is_some() && !self.is_blending();
+            let mut from = vec![0.0; spec.levels()];
+            match is_under_effect {
+                true => self.peaks(spec, now, &mut from),
+                false => from = self.levels_at(spec, now, surroundings),
+            }
+            let fade = Fade::new(from, now, length_ms);
+            Box::new(Fading { fade, keys: moving | moved, is_under_effect })
+        });
+    }
+
+    /// Has a new look come up from the levels of another.
+    pub fn fade_in(&mut self, fade: Fade, spec: &LightSpec) {
+        let keys = Keys::BRIGHTNESS
+            | Keys::EFFECT
+            | Keys::COLOR
+            | Keys::PICTURE.when(spec.panel().is_none());
+        self.fading = Some(Box::new(Fading { fade, keys, is_under_effect: false }));
+    }
+
+    pub fn fade_end(&self) -> Option<Millis> {
+        self.fading.as_ref().map(|fading| fading.fade.end())
+    }
+
+    /// Forgets a fade that is over.
+    pub fn end_fade(&mut self, now: Millis) {
+        self.fading.take_if(|fading| fading.fade.end() <= now);
+    }
+
+    /// Whether a fade mixes other levels into its effect, which no chip can do.
+    pub fn is_blending(&self) -> bool {
+        self.fading.as_ref().is_some_and(|fading| !fading.is_under_effect)
     }
 
     pub fn restart(&mut self, spec: &LightSpec, now: Millis) {
@@ -63,10 +166,9 @@ impl Look {
     }
 
     /// Fires a `oneshot`, and says whether the effect is one.
-    pub fn shoot(&mut self, now: Millis) -> bool {
-        self.waveform
-            .as_mut()
-            .is_some_and(|waveform| waveform.shoot(now.saturating_sub(self.started)))
+    pub fn shoot(&mut self, now: Millis, is_showing: bool) -> bool {
+        let now = now.saturating_sub(self.started);
+        self.waveform.as_mut().is_some_and(|waveform| waveform.shoot(now, is_showing))
     }
 
     pub fn started(&self) -> Millis {
@@ -83,50 +185,63 @@ impl Look {
         Some(self.started.saturating_add(self.ending?.at))
     }
 
-    /// Turns a finite effect that is over into the steady state that it leaves. Says whether it did.
-    pub fn settle(&mut self, spec: &LightSpec, now: Millis) -> bool {
-        let Some(ending) =
-            self.ending.filter(|ending| now.saturating_sub(self.started) >= ending.at)
-        else {
-            return false;
-        };
-        let left = f64::from(self.state.brightness) * ending.gain;
-        self.state.brightness = (left.round() as u32).max((left > 0.0).into());
-        self.state.effect = Effect::default();
-        self.restart(spec, now);
-        true
+    pub fn is_over(&self, now: Millis) -> bool {
+        self.ends_at().is_some_and(|end| end <= now)
     }
 
-    /// Moves the effect on to `now`, and says when it next changes.
-    pub fn advance(&mut self, now: Millis, system: &dyn System) -> Option<Millis> {
-        let next = self.waveform.as_mut()?.advance(now.saturating_sub(self.started), system)?;
+    /// An effect that would be over before its first frame begins with that frame instead.
+    pub fn begin_frame(&mut self, now: Millis, is_showing: bool) {
+        if std::mem::take(&mut self.awaits_frame) && is_showing && self.is_over(now) {
+            self.started = now;
+        }
+    }
+
+    /// Turns a finite effect into the steady state that it leaves.
+    pub fn finish(&mut self, spec: &LightSpec, now: Millis) {
+        let Some(Ending { gain, .. }) = self.ending else { return };
+        let left = f64::from(self.state.brightness) * gain;
+        self.state.brightness = (left.round() as u32).max((left > 0.0).into());
+        self.state.effect = Effect::default();
+        self.state.given |= Keys::EFFECT | Keys::BRIGHTNESS.when(gain < 1.0);
+        self.fading.take_if(|fading| fading.is_under_effect && gain < 1.0);
+        self.restart(spec, now);
+    }
+
+    /// Moves the effect on to `now`, and says when it next jumps or turns.
+    pub fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Option<Millis> {
+        let next =
+            self.waveform.as_mut()?.advance(now.saturating_sub(self.started), surroundings)?;
         Some(self.started.saturating_add(next))
     }
 
-    /// Fills in `gamma(Brightness x intensity x effect) x scale`, as of the last `advance`.
-    pub fn levels(&self, spec: &LightSpec, scale: f64, levels: &mut [f64]) {
-        self.levels_under(self.waveform.as_deref(), spec, scale, levels);
+    /// Whether its effect moves until then.
+    pub fn is_gliding(&self) -> bool {
+        self.waveform.as_ref().is_some_and(|waveform| waveform.is_gliding())
+    }
+
+    /// Fills in `gamma(Brightness x intensity x effect)`, with the effect as of the last `advance`.
+    pub fn levels(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
+        self.levels_under(self.waveform.as_deref(), spec, now, levels);
     }
 
     /// As [`Self::levels`], at the effect's peak.
-    pub fn peaks(&self, spec: &LightSpec, scale: f64, levels: &mut [f64]) {
-        self.levels_under(None, spec, scale, levels);
+    pub fn peaks(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
+        self.levels_under(None, spec, now, levels);
     }
 
     /// The levels at `now`, without moving the effect on.
     pub fn levels_at(
         &self,
-        now: Millis,
-        system: &dyn System,
         spec: &LightSpec,
-        scale: f64,
+        now: Millis,
+        surroundings: &Surroundings,
     ) -> Vec<f64> {
         let mut waveform = self.waveform.as_ref().map(|waveform| waveform.duplicate());
         if let Some(waveform) = &mut waveform {
-            waveform.advance(now.saturating_sub(self.started), system);
+            waveform.advance(now.saturating_sub(self.started), surroundings);
         }
         let mut levels = vec![0.0; spec.levels()];
-        self.levels_under(waveform.as_deref(), spec, scale, &mut levels);
+        self.levels_under(waveform.as_deref(), spec, now, &mut levels);
         levels
     }
 
@@ -134,23 +249,35 @@ impl Look {
         &self,
         waveform: Option<&dyn Waveform>,
         spec: &LightSpec,
-        scale: f64,
+        now: Millis,
         levels: &mut [f64],
     ) {
+        let (gamma, width) = (spec.gamma, spec.outputs_per_pixel());
         let brightness = f64::from(self.state.brightness) / f64::from(spec.max_brightness());
-        let needs_curve =
-            spec.gamma == Gamma::Linear && waveform.is_some_and(Waveform::is_perceptual);
-        let width = spec.outputs_per_pixel();
+        let needs_curve = gamma == Gamma::Linear && waveform.is_some_and(Waveform::is_perceptual);
+        let share = |byte: u8| f64::from(byte) / 255.0;
         for (pixel, levels) in levels.chunks_mut(width).enumerate() {
+            // An effect's own colors replace the pixel's, and are part of its gain.
             let painted =
-                waveform.and_then(|w| w.rgb(pixel)).map(|rgb| LedColor::split(spec.colors(), rgb));
-            let intensities =
-                painted.as_ref().map_or(self.intensities(spec, pixel), |painted| painted);
-            for (color, (level, &intensity)) in levels.iter_mut().zip(intensities).enumerate() {
-                let gain = waveform.map_or(1.0, |waveform| waveform.gain(Spot { pixel, color }));
+                self.waveform.as_ref().and_then(|own| waveform.unwrap_or(&**own).rgb(pixel));
+            let painted = painted.map(|rgb| LedColor::split(spec.colors(), rgb));
+            for (color, (level, &intensity)) in
+                levels.iter_mut().zip(self.intensities(spec, pixel)).enumerate()
+            {
+                let peak =
+                    if painted.is_some() { brightness } else { brightness * share(intensity) };
+                let gain = waveform.map_or(1.0, |waveform| {
+                    waveform.gain(Spot { pixel, color })
+                        * painted.as_ref().map_or(1.0, |painted| share(painted[color]))
+                });
                 let gain = if needs_curve { gamma::even_ramp(gain) } else { gain };
-                *level =
-                    spec.gamma.apply(brightness * (f64::from(intensity) / 255.0) * gain) * scale;
+                let faded =
+                    |fade: &Fade, goal| fade.level(pixel * width + color, gamma.apply(goal), now);
+                *level = match self.fading.as_deref() {
+                    None => gamma.apply(peak * gain),
+                    Some(Fading { fade, is_under_effect: false, .. }) => faded(fade, peak * gain),
+                    Some(Fading { fade, .. }) => gamma.apply(gamma.undo(faded(fade, peak)) * gain),
+                };
             }
         }
     }

@@ -9,6 +9,7 @@ mod glyphs;
 mod look;
 mod panel;
 mod patch;
+mod portable;
 mod spec;
 mod state;
 
@@ -18,5 +19,6 @@ pub use gamma::Gamma;
 pub use look::Look;
 pub use panel::{Cell, Orientation, Panel, Tile};
 pub use patch::{Patch, Role};
+pub use portable::{Meaning, Portable};
 pub use spec::{Form, LightSpec, Output};
-pub use state::State;
+pub use state::{Keys, State};

@@ -3,7 +3,7 @@
 
 use lumend_dbus::{Kind, LedColor};
 
-use super::{LightSpec, State, color};
+use super::{Keys, LightSpec, State, color};
 use crate::effect::Effect;
 use crate::limits::TEXT_CHARS;
 use crate::refusal::Refusal;
@@ -30,22 +30,35 @@ pub enum Role {
 }
 
 impl Patch {
-    /// `state` with this patch on it.
-    pub fn applied(&self, state: &State, spec: &LightSpec, role: Role) -> Result<State, Refusal> {
-        let mut state = state.clone();
+    /// `before` with this patch on it.
+    pub fn applied(&self, before: &State, spec: &LightSpec, role: Role) -> Result<State, Refusal> {
+        let mut state = before.clone();
         self.set_brightness_and_effect(&mut state, spec)?;
         self.set_scale(&mut state, spec, role)?;
         self.set_color(&mut state, spec)?;
         self.set_picture(&mut state, spec)?;
+        state.given |= self.keys()
+            | Keys::BRIGHTNESS.when(state.brightness != before.brightness)
+            | Keys::EFFECT.when(state.effect != before.effect);
         Ok(state)
     }
 
-    /// Whether it gives the levels a new goal, which puts an end to a fade.
-    pub fn redirects(&self) -> bool {
-        self.brightness.is_some()
-            || self.effect.is_some()
-            || self.color.is_some()
-            || self.intensity.is_some()
+    pub fn keys(&self) -> Keys {
+        self.keys_unlike(&Self::default())
+    }
+
+    pub fn keys_unlike(&self, other: &Self) -> Keys {
+        Keys::BRIGHTNESS.when(self.brightness != other.brightness)
+            | Keys::SCALE.when(self.scale != other.scale)
+            | Keys::EFFECT.when(self.effect != other.effect)
+            | Keys::COLOR.when(self.color != other.color || self.intensity != other.intensity)
+            | Keys::PICTURE.when(self.pixels != other.pixels || self.text != other.text)
+            | Keys::DOTS.when(self.dots != other.dots)
+    }
+
+    /// The length of its fade, if that has any.
+    pub fn fade(&self) -> Option<u32> {
+        self.fade_ms.filter(|&millis| millis > 0)
     }
 
     fn set_brightness_and_effect(

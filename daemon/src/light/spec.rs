@@ -113,16 +113,4 @@ impl LightSpec {
             on_breathing_chip: self.on_breathing_chip,
         }
     }
-
-    /// Whether a state made for `other` means the same on this light.
-    pub fn has_shape_of(&self, other: &Self) -> bool {
-        let grid = |spec: &Self| {
-            spec.panel().map(|panel| {
-                (panel.width, panel.dots.len(), panel.digits.clone(), panel.is_upright)
-            })
-        };
-        self.shape() == other.shape()
-            && self.colors() == other.colors()
-            && grid(self) == grid(other)
-    }
 }

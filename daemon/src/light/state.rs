@@ -1,7 +1,27 @@
 //! What a light is asked to show: the values of its writable properties.
 
-use super::{Banner, LightSpec};
+use super::{Banner, LightSpec, Role};
 use crate::effect::Effect;
+
+bitflags::bitflags! {
+    /// The parts of a state that can be set apart.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Keys: u8 {
+        const BRIGHTNESS = 1;
+        const SCALE = 1 << 1;
+        const EFFECT = 1 << 2;
+        const COLOR = 1 << 3;
+        /// Pixels and Text.
+        const PICTURE = 1 << 4;
+        const DOTS = 1 << 5;
+    }
+}
+
+impl Keys {
+    pub fn when(self, condition: bool) -> Self {
+        if condition { self } else { Self::empty() }
+    }
+}
 
 /// Made only by [`State::initial`] and [`super::Patch`], so it always suits its light.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +38,8 @@ pub struct State {
     pub text: String,
     /// Empty if none is lit.
     pub dots: Vec<u8>,
+    /// What has been set since it was made. The rest follows the configuration.
+    pub given: Keys,
 }
 
 impl State {
@@ -25,6 +47,14 @@ impl State {
     pub fn initial(spec: &LightSpec) -> Self {
         let brightness = spec.panel().map_or(0, |_| spec.max_brightness());
         Self { brightness, ..Self::for_layer(spec) }
+    }
+
+    /// The base state that the configuration gives.
+    pub fn at_start(spec: &LightSpec) -> Self {
+        let initial = Self::initial(spec);
+        // The configuration has checked this patch.
+        let state = spec.start.applied(&initial, spec, Role::Base).unwrap_or(initial);
+        Self { given: Keys::empty(), ..state }
     }
 
     /// About how much memory it takes while it shows, not counting what every state has.
@@ -43,6 +73,7 @@ impl State {
             pixels: Vec::new(),
             text: String::new(),
             dots: Vec::new(),
+            given: Keys::empty(),
         }
     }
 }

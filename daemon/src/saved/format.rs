@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::light::SavedLight;
 use crate::clock::Millis;
-use crate::engine::{Engine, Light, Setup};
-use crate::light::Patch;
+use crate::engine::{Engine, Setup};
 
-const VERSION: u32 = 1;
+/// Format 1 is this one without the meanings of its lights, and with all of their keys.
+const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,19 +22,7 @@ pub struct Saved {
     scenes: Vec<SavedScene>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct SavedLight {
-    brightness: u32,
-    scale: f64,
-    effect: String,
-    intensity: Option<Vec<u32>>,
-    pixels: Option<Vec<u8>>,
-    text: Option<String>,
-    dots: Option<Vec<u8>>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SavedScene {
     name: String,
@@ -55,21 +44,27 @@ impl Saved {
         }
         let damaged = |error: toml::de::Error| format!("is damaged ({})", error.message());
         match toml::from_str::<Versioned>(text).map_err(damaged)?.version {
-            VERSION => toml::from_str(text).map_err(damaged),
+            1..=VERSION => Ok(Self { version: VERSION, ..toml::from_str(text).map_err(damaged)? }),
             other => Err(format!(
-                "has format {other}, probably from a newer lumend; this one reads {VERSION}"
+                "has format {other}, probably from a newer lumend; this one reads 1 to {VERSION}"
             )),
         }
     }
 
-    pub fn capture(&mut self, engine: &Engine) {
-        let lights = engine.lights().iter().filter(|light| light.spec.restore);
-        self.lights.extend(lights.map(|light| (light.spec.name.clone(), SavedLight::of(light))));
+    /// Takes on the engine's state, and says whether that was any different.
+    pub fn capture(&mut self, engine: &Engine) -> bool {
+        let mut differs = false;
+        for light in engine.lights().iter().filter(|light| light.spec.restore) {
+            let saved = SavedLight::of(light);
+            differs |= self.lights.remove(&light.spec.name) != saved;
+            self.lights.extend(saved.map(|saved| (light.spec.name.clone(), saved)));
+        }
 
         let mut scenes: Vec<_> =
             engine.scenes().iter().filter(|scene| scene.spec.restore).collect();
         scenes.sort_by_key(|scene| scene.arrival());
         let current: HashSet<_> = scenes.iter().map(|scene| &scene.spec.name).collect();
+        let before = self.scenes.clone();
         self.scenes.retain(|saved| !current.contains(&saved.name));
         self.scenes.extend(
             scenes.iter().map(|scene| SavedScene {
@@ -77,6 +72,7 @@ impl Saved {
                 active: scene.is_active(),
             }),
         );
+        differs || self.scenes != before
     }
 
     pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
@@ -87,12 +83,7 @@ impl Saved {
             else {
                 continue;
             };
-            let patch = saved.patch(engine.lights()[index].spec.max_scale);
-            if let Err(refusal) = engine.restore(index, patch, now) {
-                tracing::warn!(
-                    "a saved state no longer suits its light, and is not used: {refusal}"
-                );
-            }
+            engine.restore(index, &saved.portable(&engine.lights()[index].spec), now);
         }
         let running: HashSet<_> = before.scenes.iter().map(|scene| &scene.name).collect();
         let restoring = (0..).zip(engine.scenes()).filter(|(_, scene)| scene.spec.restore);
@@ -104,39 +95,6 @@ impl Saved {
                 engine.set_scene(index, false, now);
                 engine.set_scene(index, saved.active, now);
             }
-        }
-    }
-}
-
-impl SavedLight {
-    fn of(light: &Light) -> Self {
-        let (spec, state) = (&light.spec, light.base());
-        let is_matrix = spec.panel().is_some();
-        Self {
-            brightness: state.brightness,
-            scale: state.scale,
-            effect: state.effect.to_string(),
-            intensity: (!spec.colors().is_empty())
-                .then(|| state.intensity.iter().map(|&byte| byte.into()).collect()),
-            pixels: (is_matrix || spec.pixels() > 1).then(|| state.pixels.clone()),
-            text: is_matrix.then(|| state.text.clone()),
-            dots: is_matrix.then(|| state.dots.clone()),
-        }
-    }
-
-    fn patch(&self, max_scale: f64) -> Patch {
-        let Self { brightness, scale, effect, intensity, pixels, text, dots } = self.clone();
-        // A lower `max-current` should dim the saved state, not throw it away.
-        let scale = Some(scale.min(max_scale));
-        Patch {
-            brightness: Some(brightness),
-            scale,
-            effect: Some(effect),
-            intensity,
-            pixels,
-            text,
-            dots,
-            ..Patch::default()
         }
     }
 }

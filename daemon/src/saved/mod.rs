@@ -2,19 +2,26 @@
 
 mod disk;
 mod format;
+mod light;
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 pub use self::format::Saved;
 use crate::clock::Millis;
 use crate::engine::{Engine, Setup};
+use crate::scheduler::Alarm;
 
 /// A burst of changes is saved as one, and still within a second.
 const SETTLING_TIME: Duration = Duration::from_millis(500);
 /// Spares flash memory.
 const LEAST_INTERVAL: Duration = Duration::from_secs(10);
+
+/// Doubles with each failure, up to the least interval.
+const FIRST_RETRY: Duration = Duration::from_secs(1);
 
 pub struct Store {
     path: PathBuf,
@@ -25,12 +32,16 @@ pub struct Store {
     may_write: bool,
     due: Option<Duration>,
     not_before: Duration,
+    retry_after: Duration,
     /// The last write, which says whether it failed.
     writer: Option<JoinHandle<bool>>,
+    /// Set by a write that fails, before it sounds the alarm.
+    needs_retry: Arc<AtomicBool>,
+    alarm: Alarm,
 }
 
 impl Store {
-    pub fn new(folder: PathBuf) -> Self {
+    pub fn new(folder: PathBuf, alarm: Alarm) -> Self {
         let path = folder.join("state.toml");
         Self {
             path,
@@ -38,7 +49,10 @@ impl Store {
             may_write: true,
             due: None,
             not_before: Duration::ZERO,
+            retry_after: FIRST_RETRY,
             writer: None,
+            needs_retry: Arc::default(),
+            alarm,
         }
     }
 
@@ -51,9 +65,12 @@ impl Store {
             (saved, self.may_write) = disk::load(&self.path);
             self.saved = Some(saved);
         }
-        if let Some(saved) = &self.saved {
+        let was_unsaved = engine.journal.needs_saving;
+        engine.journal.needs_saving = self.saved.as_mut().is_some_and(|saved| {
             saved.restore(engine, before, now);
-        }
+            // An edit that changed a state must be what the next edit starts from.
+            saved.capture(engine) || was_unsaved
+        });
     }
 
     /// Takes note of the engine's state, as before a reload that may remove some of it.
@@ -72,6 +89,10 @@ impl Store {
         if std::mem::take(&mut engine.journal.needs_saving) {
             self.due.get_or_insert((now + SETTLING_TIME).max(self.not_before));
         }
+        if self.needs_retry.swap(false, Ordering::Acquire) {
+            self.due = Some(now + self.retry_after);
+            self.retry_after = LEAST_INTERVAL.min(2 * self.retry_after);
+        }
         if self.due.is_none_or(|due| now < due) {
             return;
         }
@@ -81,6 +102,9 @@ impl Store {
         }
         (self.due, self.not_before) = (None, now + LEAST_INTERVAL);
         let has_warned = self.last_write_failed();
+        if !has_warned {
+            self.retry_after = FIRST_RETRY;
+        }
         let Some(write) = self.prepare(engine, has_warned) else { return };
         match std::thread::Builder::new().name("lumend-save".into()).spawn(write) {
             Ok(writer) => self.writer = Some(writer),
@@ -107,10 +131,15 @@ impl Store {
     ) -> Option<impl FnOnce() -> bool + use<>> {
         self.remember(engine);
         let (saved, path) = (self.saved.clone().filter(|_| self.may_write)?, self.path.clone());
+        let (needs_retry, alarm) = (self.needs_retry.clone(), self.alarm.clone());
         Some(move || {
             let failure = disk::save(&saved, &path).err();
             if let Some(error) = failure.as_ref().filter(|_| !has_warned) {
                 tracing::warn!("the state cannot be saved in {}: {error}", path.display());
+            }
+            if failure.is_some() {
+                needs_retry.store(true, Ordering::Release);
+                alarm();
             }
             failure.is_some()
         })

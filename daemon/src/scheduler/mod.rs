@@ -25,7 +25,7 @@ pub use self::status::{FrameNumber, Health, Status};
 use self::writer::Writer;
 use crate::chip::{ChipSpec, Frame};
 use crate::clock::{Clock, millis};
-use crate::engine::{Engine, Field, Rendered, Scope, Subject};
+use crate::engine::{Debt, Engine, Field, Rendered, Scope, Subject};
 use crate::i2c::Bus;
 
 /// Sets a bus's loop going: [`BusLoop::spawn`], unless the caller wants to turn it by hand.
@@ -59,6 +59,9 @@ struct Route {
     id: u64,
     worker: usize,
     posted: Option<Frame>,
+    posted_as: FrameNumber,
+    /// The last frame had something lit. Unlike `posted`, this outlasts an edit.
+    is_lit: bool,
     /// The last frame that held something which a client or the configuration asked to see.
     owed: FrameNumber,
     reported: Status,
@@ -118,7 +121,16 @@ impl Scheduler {
                         self.ledger.account(id),
                     );
                     orders.push((worker, id, Order::Add(Link::new(writer).into())));
-                    Route { spec: spec.clone(), id, worker, posted: None, owed: 0, reported }
+                    Route {
+                        spec: spec.clone(),
+                        id,
+                        worker,
+                        posted: None,
+                        posted_as: 0,
+                        is_lit: false,
+                        owed: 0,
+                        reported,
+                    }
                 }
             };
             self.routes.push(route);
@@ -184,11 +196,18 @@ impl Scheduler {
         engine.render(millis(now), scope, |rendered| {
             let route = &mut self.routes[rendered.chip];
             let before = route.posted.replace(rendered.frame);
-            // A chip that is absent from the start is as dark as it was asked to be.
-            if rendered.is_requested && (before.is_some() || rendered.frame.is_lit()) {
+            let was_lit = std::mem::replace(&mut route.is_lit, rendered.frame.is_lit());
+            let is_owed = match rendered.debt {
+                Debt::None => false,
+                Debt::IfSeen => before != route.posted && (was_lit || route.is_lit),
+                // A chip that is absent from the start is as dark as it was asked to be.
+                Debt::Owed => before.is_some() || route.is_lit,
+            };
+            if is_owed {
                 route.owed = number;
             }
-            if rendered.is_requested || before != route.posted {
+            if rendered.debt == Debt::Owed || before != route.posted {
+                route.posted_as = number;
                 self.rendered.push(rendered);
             }
         });
@@ -230,6 +249,16 @@ impl Scheduler {
             }
         }
         delivery
+    }
+
+    /// Whether every chip that answers has taken its last frame. If not, the alarm goes when it may.
+    pub fn has_caught_up(&self) -> bool {
+        self.routes.iter().all(|route| {
+            let is_done = |status: &Status| {
+                status.latched >= route.posted_as || status.health == Health::Offline
+            };
+            is_done(&self.workers[route.worker].mailbox.watch(route.id, is_done))
+        })
     }
 
     pub fn status(&self, chip: usize) -> Status {

@@ -4,6 +4,7 @@
 
 mod bus;
 mod daemon;
+mod manual;
 pub mod mischief;
 mod process;
 pub mod raw;
@@ -16,6 +17,7 @@ use std::time::{Duration, Instant};
 
 pub use bus::Bus;
 pub use daemon::Daemon;
+pub use manual::run_page;
 pub use process::{Finished, Process, Run};
 pub use socket::RawClient;
 

@@ -194,7 +194,7 @@ fn a_fade_follows_the_datasheets_curve_and_ends_on_the_goal() {
     rig.set("l", Patch { fade_ms: Some(100), ..scale(0.25, 255) });
     assert_eq!(rig.shown("l"), [255], "the current stays high enough for the start of the fade");
     rig.wait(50);
-    rig.set("l", brightness(40));
+    rig.set("l", scale(0.25, 40));
     assert_eq!((rig.shown("l"), rig.engine.next_due()), (vec![10], None));
 }
 

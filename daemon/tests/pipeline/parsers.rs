@@ -2,7 +2,7 @@
 //! texts that are accepted, so none can pass by refusing everything.
 
 use lumend::config::{Config, parse_ranges};
-use lumend::effect::{Effect, Shape, Spot, Stage};
+use lumend::effect::{Effect, Shape, Spot, Stage, Surroundings};
 use lumend::engine::{Engine, Scope, Setup};
 use lumend::light::color;
 use lumend::saved::Saved;
@@ -140,9 +140,10 @@ fn search_effects() {
         unseen.retain(|name| !text.starts_with(name));
         let stage = Stage { width: 8, height: 8, content_width: 5 };
         let Some(mut waveform) = effect.start(stage) else { return true };
-        waveform.shoot(0);
+        waveform.shoot(0, true);
+        let surroundings = Surroundings::new(Box::new(World::default()));
         for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
-            assert!(waveform.advance(now, &World::default()).is_none_or(|next| next > now));
+            assert!(waveform.advance(now, &surroundings).is_none_or(|next| next > now));
             let last = Spot { pixel: shape.pixels - 1, color: shape.colors - 1 };
             assert!((0.0..=1.0).contains(&waveform.gain(last)));
             assert!(waveform.ending().is_none_or(|ending| (0.0..=1.0).contains(&ending.gain)));
@@ -214,7 +215,8 @@ fn search_state_files() {
         ),
     ))
     .setup;
-    let samples = [include_str!("../service/state-v1.toml")];
+    let samples =
+        [include_str!("../service/state-v1.toml"), include_str!("../service/state-v2.toml")];
     let restored = |saved: &mut Saved| {
         let mut engine = Engine::new(setup.clone(), Box::new(World::default()), 0);
         saved.restore(&mut engine, &Setup::default(), 0);

@@ -11,9 +11,10 @@ use lumend::chip::Setting;
 use lumend::clock::Clock;
 use lumend::config::Config;
 use lumend::effect::{CpuTime, Network, System};
-use lumend::engine::{Engine, Light};
+use lumend::engine::{Caller, ClaimId, Engine, Light, Setup};
 use lumend::light::Patch;
 use lumend::refusal::Refusal;
+use lumend::saved::Saved;
 use lumend::scheduler::{BusLoop, Hardware, Scheduler, Status};
 use lumend::sim::{Glow, Led, SimAdapter, SimChip, Trouble};
 use proptest::test_runner::RngSeed;
@@ -48,6 +49,18 @@ pub fn config(text: &str) -> Config {
 
 pub fn brightness(brightness: u32) -> Patch {
     Patch { brightness: Some(brightness), ..Patch::default() }
+}
+
+pub fn scale(scale: f64) -> Patch {
+    Patch { scale: Some(scale), ..Patch::default() }
+}
+
+pub fn fading(millis: u32, patch: Patch) -> Patch {
+    Patch { fade_ms: Some(millis), ..patch }
+}
+
+pub fn root() -> Caller {
+    Caller { name: ":1.1".into(), uid: 0 }
 }
 
 pub fn effect(effect: &str) -> Patch {
@@ -126,6 +139,8 @@ pub struct Rig {
     pub clock: Clock,
     /// The first frame of the configuration that is in force.
     pub loaded_at: u64,
+    frame_rate: u32,
+    saved: Saved,
     dial: Dial,
     sent: Arc<Mutex<Messages>>,
 }
@@ -151,10 +166,11 @@ impl Rig {
 
     /// Before the first frame.
     pub fn cold(text: &str) -> Self {
-        let (setup, dial, world) = (config(text).setup, Dial::default(), World::default());
+        let (Config { setup, frame_rate }, dial, world) =
+            (config(text), Dial::default(), World::default());
         let (clock, buses) = (dial.clock(), Rc::default());
         let mut scheduler = scheduler(Hardware::new(true, dial.clock()), &clock, &buses);
-        scheduler.configure(&setup.chips, 100).unwrap();
+        scheduler.configure(&setup.chips, frame_rate).unwrap();
         let engine = Engine::new(setup, Box::new(world.clone()), 0);
         let rig = Self {
             engine,
@@ -163,6 +179,8 @@ impl Rig {
             world,
             clock,
             loaded_at: 1,
+            frame_rate,
+            saved: Saved::default(),
             dial,
             sent: Arc::default(),
         };
@@ -219,8 +237,11 @@ impl Rig {
         let setup = config(text).setup;
         self.scheduler.flush(&mut self.engine);
         self.engine.journal = Default::default();
-        self.scheduler.configure(&setup.chips, 100).unwrap();
+        self.scheduler.configure(&setup.chips, self.frame_rate).unwrap();
+        self.saved.capture(&self.engine);
+        let before = self.engine.setup();
         self.engine.reload(setup, self.now());
+        self.saved.restore(&mut self.engine, &before, self.clock.millis());
         self.loaded_at = self.scheduler.frame_for_now(&self.engine);
         self.scheduler.flush(&mut self.engine);
     }
@@ -242,6 +263,38 @@ impl Rig {
     /// As [`Self::wait`], with a tick every 10 ms.
     pub fn run_for(&mut self, millis: u64) {
         (0..millis / 10).for_each(|_| self.wait(10));
+    }
+
+    /// Lets time pass with a tick only when the scheduler asks for one, as in the daemon.
+    pub fn sleep(&mut self, millis: u64, mut after_tick: impl FnMut(&Self)) {
+        let end = self.now() + millis;
+        while let Some(due) = self.scheduler.next_tick(&self.engine) {
+            let due = (due.as_micros().div_ceil(1000) as u64).max(self.now());
+            if due > end {
+                break;
+            }
+            self.dial.set(due);
+            assert!(self.scheduler.tick(&mut self.engine));
+            self.engine.journal = Default::default();
+            self.wait_between_ticks(0);
+            after_tick(self);
+        }
+        self.wait_between_ticks(end - self.now());
+    }
+
+    /// A claim of root's, with priority 0.
+    #[track_caller]
+    pub fn claim(&mut self, light: &str, patch: Patch, timeout_ms: u32) -> ClaimId {
+        let (patches, now) = (self.patches([(light, patch)]), self.now());
+        let id = self.engine.claim(root(), patches, 0, timeout_ms, now).unwrap();
+        self.step();
+        id
+    }
+
+    /// As [`Self::set`], and leaves the frame to the next tick.
+    #[track_caller]
+    pub fn set_between_ticks(&mut self, light: &str, patch: Patch) {
+        self.engine.apply(self.patches([(light, patch)]), self.now()).unwrap();
     }
 
     pub fn patches<const N: usize>(&self, patches: [(&str, Patch); N]) -> Vec<(usize, Patch)> {
@@ -284,13 +337,16 @@ impl Rig {
         self.restart_with(self.engine.setup());
     }
 
-    pub fn restart_with(&mut self, setup: lumend::engine::Setup) {
+    pub fn restart_with(&mut self, setup: Setup) {
+        self.saved.capture(&self.engine);
+        self.saved = Saved::parse(&toml::to_string(&self.saved).unwrap()).unwrap();
         self.buses.borrow_mut().clear();
         let spare = Hardware::new(true, self.clock.clone());
         let hardware = std::mem::replace(&mut self.scheduler.hardware, spare);
         self.scheduler = scheduler(hardware, &self.clock, &self.buses);
-        self.scheduler.configure(&setup.chips, 100).unwrap();
+        self.scheduler.configure(&setup.chips, self.frame_rate).unwrap();
         self.engine = Engine::new(setup, Box::new(self.world.clone()), self.now());
+        self.saved.restore(&mut self.engine, &Setup::default(), self.clock.millis());
     }
 
     /// The messages since the last call.

@@ -1,5 +1,6 @@
 //! When the state is written.
 
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use lumend::engine::Setup;
@@ -11,7 +12,7 @@ use crate::rig::{Rig, brightness, chip};
 fn a_change_is_saved_within_a_second_and_then_at_most_every_ten() {
     let folder = tempfile::tempdir().unwrap();
     let mut rig = Rig::new(&chip("3236a", "[led.l]\noutputs = \"c:1\"\nrestore = true"));
-    let mut store = Store::new(folder.path().into());
+    let mut store = Store::new(folder.path().into(), Arc::new(|| ()));
     store.restore(&mut rig.engine, &Setup::default(), 0);
     let steps = [
         (0, "c_2", None),
@@ -31,4 +32,34 @@ fn a_change_is_saved_within_a_second_and_then_at_most_every_ten() {
             .unwrap()
             .contains("brightness = 5")
     );
+}
+
+#[test]
+fn a_save_that_fails_is_tried_again_with_no_further_change() {
+    let folder = tempfile::tempdir().unwrap();
+    let obstacle = folder.path().join("state.toml.new");
+    std::fs::create_dir(&obstacle).unwrap();
+    let mut rig = Rig::new(&chip("3236a", "[led.l]\noutputs = \"c:1\"\nrestore = true"));
+    let (alarm, failures) = mpsc::channel();
+    let mut store = Store::new(folder.path().into(), Arc::new(move || alarm.send(()).unwrap()));
+    store.restore(&mut rig.engine, &Setup::default(), 0);
+    rig.set("l", brightness(7));
+    store.poll(&mut rig.engine, Duration::ZERO);
+
+    let mut write_when_due = |store: &mut Store| {
+        let mut now = Duration::ZERO;
+        // The last writer's thread may take a moment to end.
+        while let Some(due) = store.due() {
+            now = due;
+            store.poll(&mut rig.engine, now);
+        }
+        failures.recv_timeout(Duration::from_secs(if obstacle.exists() { 30 } else { 0 })).ok()?;
+        store.poll(&mut rig.engine, now);
+        Some((store.due()? - now).as_secs())
+    };
+    assert_eq!([(); 6].map(|()| write_when_due(&mut store).unwrap()), [1, 2, 4, 8, 10, 10]);
+    std::fs::remove_dir(&obstacle).unwrap();
+    assert_eq!(write_when_due(&mut store), None);
+    let read = || std::fs::read_to_string(folder.path().join("state.toml")).unwrap_or_default();
+    lumend_testbed::until("it is saved", || read().contains("brightness = 7"));
 }

@@ -9,8 +9,9 @@ use nix::sys::signal::Signal;
 
 use crate::{BOARD, level, messages, shown};
 
-/// A file as format 1 writes it. It must open in every later release.
+/// One state as each format writes it. They must open in every later release.
 const FORMAT_1: &str = include_str!("state-v1.toml");
+const FORMAT_2: &str = include_str!("state-v2.toml");
 
 fn restoring() -> String {
     BOARD
@@ -48,13 +49,23 @@ async fn the_base_state_is_saved_on_exit_and_layers_and_other_lights_are_not() {
     lumend.scene("fault").await.unwrap().set_active(true).await.unwrap();
     lumend.claim([("logo", level(1))], 0).await.unwrap().detach();
     drop(daemon);
-    assert_eq!(file(&bus), FORMAT_1);
+    assert_eq!(file(&bus), FORMAT_2);
 }
 
 #[tokio::test]
 async fn format_1_opens_whole() {
-    let bus = bus_with(FORMAT_1.as_bytes());
-    let (_daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
+    assert_opens_whole(FORMAT_1).await;
+}
+
+#[tokio::test]
+async fn format_2_opens_whole() {
+    assert_opens_whole(FORMAT_2).await;
+}
+
+async fn assert_opens_whole(contents: &str) {
+    let bus = bus_with(contents.as_bytes());
+    let (daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
+    assert!(!daemon.log().contains("no longer suits"));
     assert_eq!(
         [
             shown(&lumend, "logo").await,
@@ -102,7 +113,7 @@ async fn a_damaged_or_newer_file_is_set_aside_and_never_overwritten() {
         (&FORMAT_1.as_bytes()[..40], "damaged"),
         (b"", "damaged"),
         (b"\xff\xfe", "cannot be read"),
-        (b"version = 2\nnew = 1", "newer"),
+        (b"version = 3\nnew = 1", "newer"),
     ];
     for (contents, reason) in files {
         let bus = bus_with(contents);

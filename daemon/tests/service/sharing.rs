@@ -15,9 +15,13 @@ async fn layers_show_by_priority_and_the_base_is_kept_under_them() {
     let daemon = Daemon::start(BOARD);
     let (lumend, mut signals) = (daemon.bus.client().await, Signals::on(&daemon.bus).await);
     let claim = lumend.claim([("front_1", level(50))], 1).await.unwrap();
+    let name = claim.path().replace("/org/lumend1/", "");
     assert_eq!(
         signals.so_far(&lumend).await,
-        ["InterfacesAdded claims/1", "leds/front_1 Layer=objectpath \"/org/lumend1/claims/1\""]
+        [
+            format!("InterfacesAdded {name}"),
+            format!("leds/front_1 Layer=objectpath \"/org/lumend1/{name}\"")
+        ]
     );
     assert_eq!(
         lumend.snapshot().await.unwrap().claims[0].owner,
@@ -36,7 +40,7 @@ async fn layers_show_by_priority_and_the_base_is_kept_under_them() {
     drop(claim);
     assert_eq!(
         [signals.next().await, signals.next().await],
-        ["InterfacesRemoved claims/1", "leds/front_1 Layer=objectpath \"/\""]
+        [&format!("InterfacesRemoved {name}"), "leds/front_1 Layer=objectpath \"/\""]
     );
     assert_eq!(shown(&lumend, "front_1").await, [7]);
 }
@@ -72,8 +76,9 @@ async fn a_claim_goes_also_when_its_caller_left_before_the_reply() {
         .unwrap();
     leaver.close().await.unwrap();
     daemon.process.signal(Signal::SIGCONT);
-    assert_eq!(signals.next().await, "InterfacesAdded claims/1");
-    while signals.next().await != "InterfacesRemoved claims/1" {}
+    let added = signals.next().await;
+    assert!(added.starts_with("InterfacesAdded claims/"));
+    while signals.next().await != added.replace("Added", "Removed") {}
     assert_eq!(shown(&daemon.bus.client().await, "front_1").await, [0]);
 }
 
@@ -81,4 +86,16 @@ async fn a_claim_goes_also_when_its_caller_left_before_the_reply() {
 async fn a_scene_can_be_active_from_the_start() {
     let daemon = Daemon::start(&format!("{BOARD}active = true"));
     assert_eq!(shown(&daemon.bus.client().await, "front_1").await, [100]);
+}
+
+#[tokio::test]
+async fn a_claim_from_before_a_restart_is_nobody_elses() {
+    let daemon = Daemon::start(BOARD);
+    let (bus, lumend) = (daemon.bus.clone(), daemon.bus.client().await);
+    let old = lumend.claim([("front_1", level(1))], 0).await.unwrap();
+    drop(daemon);
+    let _daemon = Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate"));
+    let _new = lumend.claim([("front_1", level(2))], 0).await.unwrap();
+    old.release().await.unwrap_err();
+    assert_eq!(shown(&lumend, "front_1").await, [2]);
 }

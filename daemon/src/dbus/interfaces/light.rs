@@ -38,9 +38,7 @@ pub const LED: Interface = Interface {
         Property::changing("Offloaded", "b", Field::Offloaded, |p, i| {
             light(p, i).is_offloaded().into()
         }),
-        Property::changing("Layer", "o", Field::Layer, |p, i| {
-            layer_path(light(p, i).layer()).into()
-        }),
+        Property::changing("Layer", "o", Field::Layer, |p, i| layer_path(&p.engine, i).into()),
         Property::silent("Shown", "ay", |p, i| shown(p, i).0.into()),
     ],
     methods: &[Method { name: "Shot", inputs: &[], output: None, run: shot }],

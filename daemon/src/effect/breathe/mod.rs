@@ -6,8 +6,7 @@ use lumend_dbus::text::choose;
 
 use self::times::Times;
 use super::args::Param;
-use super::waveform::next_frame;
-use super::{Args, Ending, Parsed, Recipe, Shape, Spot, System, Waveform, any_light};
+use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::chip::breath::{Breath, Until};
 use crate::clock::{Millis, earliest};
 use crate::refusal::Refusal;
@@ -98,6 +97,7 @@ struct Lane {
     delay: Millis,
     period: Millis,
     gain: f64,
+    is_gliding: bool,
 }
 
 impl Breathe {
@@ -113,46 +113,51 @@ impl Breathe {
             delay: times.delay.of(color).into(),
             period: outline.fallen + Millis::from(times.off.of(color)),
             gain: 0.0,
+            is_gliding: false,
         };
         Self { outline, lanes: (0..colors).map(lane).collect(), on_chip }
     }
 }
 
 impl Lane {
-    /// The gain, and when that next changes.
+    /// The gain, whether that is moving, and when this part of the breath ends.
     fn sample(
         &self,
         Outline { risen, held, fallen, until }: Outline,
         now: Millis,
-    ) -> (f64, Option<Millis>) {
+    ) -> (f64, bool, Option<Millis>) {
         let Some(running) = now.checked_sub(self.delay) else {
-            return (0.0, Some(self.delay));
+            return (0.0, false, Some(self.delay));
         };
         let position = if until.is_some() { running } else { running % self.period };
         let began = now - position;
         if position < risen {
-            (position as f64 / risen as f64, next_frame(now))
+            (position as f64 / risen as f64, true, Some(began + risen))
         } else if until == Some(Until::On) {
-            (1.0, None)
+            (1.0, false, None)
         } else if position < held {
-            (1.0, Some(began + held))
+            (1.0, false, Some(began + held))
         } else if position < fallen {
-            ((fallen - position) as f64 / (fallen - held) as f64, next_frame(now))
+            ((fallen - position) as f64 / (fallen - held) as f64, true, Some(began + fallen))
         } else {
-            (0.0, until.is_none().then_some(began + self.period))
+            (0.0, false, until.is_none().then_some(began + self.period))
         }
     }
 }
 
 impl Waveform for Breathe {
-    fn advance(&mut self, now: Millis, _: &dyn System) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         let mut next = None;
         for lane in &mut self.lanes {
             let change;
-            (lane.gain, change) = lane.sample(self.outline, now);
+            (lane.gain, lane.is_gliding, change) = lane.sample(self.outline, now);
             next = earliest(next, change);
         }
         next
+    }
+
+    fn is_gliding(&self) -> bool {
+        self.lanes.iter().any(|lane| lane.is_gliding)
     }
 
     fn gain(&self, spot: Spot) -> f64 {

@@ -1,0 +1,75 @@
+//! A light's base and layers, carried over an edit of that light or brought back from the state file.
+
+use super::dimmer::Dimmer;
+use super::stack::{Layer, Runner};
+use super::{Engine, LayerId, Light};
+use crate::clock::Millis;
+use crate::light::{Keys, LightSpec, Look, Portable, Role};
+use crate::refusal::Refusal;
+
+impl Engine {
+    /// Gives a light that is new its saved state. `engine=chip` need not be possible just now.
+    pub fn restore(&mut self, index: usize, saved: &Portable, now: Millis) {
+        let light = &mut self.lights[index];
+        let (state, losses) = saved.onto(&light.spec, Role::Base);
+        warn_of(losses, "state", &light.spec);
+        light.dimmer = Dimmer::new(light.spec.effective_scale(state.scale));
+        light.base = Look::new(state, &light.spec, now);
+        self.agenda.light_changed(index, light);
+    }
+}
+
+impl Light {
+    pub(super) fn edited(mut self, spec: LightSpec, chips: Vec<usize>, now: Millis) -> Self {
+        let specs = [&self.spec, &spec];
+        let effect_before = self.showing().state().effect.clone();
+        let kept = keys_to_keep(self.base().given, specs);
+        let (state, losses) = Portable::of(self.base(), kept, &self.spec).onto(&spec, Role::Base);
+        warn_of(losses, "state", &spec);
+        self.dimmer.carry(spec.effective_scale(state.scale), spec.max_scale);
+        self.base = self.base.carried(state, specs, now);
+
+        // A scene gets its own state from the configuration, and there may be a thousand claims.
+        let mut first_losses = Vec::new();
+        let carry = |layer: Layer| {
+            let portable = Portable::of(layer.state(), layer.state().given, &self.spec);
+            let (state, losses) = portable.onto(&spec, Role::Layer);
+            if first_losses.is_empty() && matches!(layer.id, LayerId::Claim(_)) {
+                first_losses = losses;
+            }
+            Layer { look: layer.look.carried(state, specs, now), ..layer }
+        };
+        self.layers = self.layers.into_iter().map(carry).collect();
+        warn_of(first_losses, "claim", &spec);
+
+        self.is_offloaded &= spec.on_breathing_chip;
+        if self.showing().state().effect.name() != effect_before.name() {
+            self.runner = Runner::Undecided;
+        }
+        Self { levels: vec![0.0; spec.levels()], spec, chips, ..self }
+    }
+}
+
+/// What clients have set yields to an edit of the same key, unless a restart would bring it back.
+fn keys_to_keep(given: Keys, [old, new]: [&LightSpec; 2]) -> Keys {
+    let edited = new.start.keys_unlike(&old.start);
+    if !new.restore {
+        // Either of these can end the other.
+        let pair = Keys::BRIGHTNESS | Keys::EFFECT;
+        return given - edited - pair.when(edited.intersects(pair));
+    }
+    if given.intersects(edited) {
+        tracing::warn!(
+            "{}: its saved state wins over the edit of its state at start; set the light instead",
+            new.name
+        );
+    }
+    given
+}
+
+fn warn_of(losses: Vec<Refusal>, whole: &str, spec: &LightSpec) {
+    for loss in losses {
+        let loss = loss.about(&spec.name);
+        tracing::warn!("a part of a {whole} no longer suits its light, and is dropped: {loss}");
+    }
+}

@@ -1,0 +1,47 @@
+//! A light's Scale as it moves. It comes after every layer, effect and fade, and has a fade of its own.
+
+use crate::clock::Millis;
+use crate::light::Fade;
+
+pub(super) struct Dimmer {
+    goal: f64,
+    fade: Option<Box<Fade>>,
+}
+
+impl Dimmer {
+    pub fn new(goal: f64) -> Self {
+        Self { goal, fade: None }
+    }
+
+    pub fn set(&mut self, goal: f64, fade_ms: Option<u32>, now: Millis) {
+        self.end_fade(now);
+        let has_new_time = self.fade.as_ref().is_some_and(|fade| Some(fade.length_ms) != fade_ms);
+        if goal != self.goal || has_new_time {
+            self.fade = fade_ms.map(|millis| Box::new(Fade::new(vec![self.at(now)], now, millis)));
+            self.goal = goal;
+        }
+    }
+
+    /// After an edit of its light.
+    pub fn carry(&mut self, goal: f64, most: f64) {
+        self.goal = goal;
+        self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(most));
+    }
+
+    pub fn at(&self, now: Millis) -> f64 {
+        self.fade.as_ref().map_or(self.goal, |fade| fade.level(0, self.goal, now))
+    }
+
+    /// The most that it is from here on.
+    pub fn reach(&self) -> f64 {
+        self.fade.as_ref().map_or(self.goal, |fade| fade.from[0].max(self.goal))
+    }
+
+    pub fn fade_end(&self) -> Option<Millis> {
+        self.fade.as_ref().map(|fade| fade.end())
+    }
+
+    pub fn end_fade(&mut self, now: Millis) {
+        self.fade.take_if(|fade| fade.end() <= now);
+    }
+}

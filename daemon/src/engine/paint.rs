@@ -1,0 +1,106 @@
+//! A light's levels as its chips' frames hold them, and the moment at which that next changes.
+
+use super::chip::Chip;
+use super::stack::{Course, Light};
+use crate::chip::{Channel, Divider, Grid};
+use crate::clock::Millis;
+use crate::effect::Surroundings;
+
+/// A step that is nearer than this is left to the frame rate.
+const SOON: Millis = 8;
+
+/// Puts the light as it is at `now` into the frames, and says when it must be painted again.
+pub fn paint(
+    light: &mut Light,
+    chips: &mut [Chip],
+    now: Millis,
+    surroundings: &Surroundings,
+) -> Option<Millis> {
+    let course = light.advance(now, surroundings);
+    match light.spec.panel() {
+        Some(_) => paint_grids(light, chips),
+        None => (0..light.chips.len()).for_each(|output| {
+            let (chip, index) = place(light, output);
+            chips[chip].frame.channels_mut()[index] = channel(light, output, chips);
+        }),
+    }
+    let can_be_seen = light.dimmer.reach() > 0.0
+        && light.chips.iter().any(|&chip| chips[chip].frame.is_running());
+    match course {
+        _ if !can_be_seen => None,
+        Course::Steady { until } => until,
+        Course::Gliding { until } => Some(first_moment(now, until, |moment| {
+            light.foresee(moment, surroundings);
+            !is_painted(light, chips)
+        })),
+    }
+}
+
+/// The first moment after `now` at which something that moves one way `differs`, or else `until`.
+fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> bool) -> Millis {
+    // Two fades can cross, and a long stride would step over the bump that they make.
+    let (mut same, mut stride) = (now, (until.saturating_sub(now) / 16).clamp(1, SOON));
+    let mut different = loop {
+        if same + 1 >= until {
+            return until;
+        }
+        let moment = (same + stride).min(until - 1);
+        match differs(moment) {
+            true if same == now => return now + 1,
+            true => break moment,
+            false => (same, stride) = (moment, 2 * stride),
+        }
+    };
+    while different - same > 1 {
+        let middle = same.midpoint(different);
+        if differs(middle) { different = middle } else { same = middle }
+    }
+    different
+}
+
+/// Whether the frames hold its levels.
+fn is_painted(light: &Light, chips: &[Chip]) -> bool {
+    (0..light.chips.len()).all(|output| {
+        let (chip, index) = place(light, output);
+        let frame = &chips[chip].frame;
+        match light.spec.panel() {
+            Some(_) => frame.grids().0[index].has_level_of(&blank_grid(light)),
+            None => frame.channels()[index] == channel(light, output, chips),
+        }
+    })
+}
+
+/// The chip of an output, and its place there.
+fn place(light: &Light, output: usize) -> (usize, usize) {
+    (light.chips[output], light.spec.outputs[output].index.into())
+}
+
+fn channel(light: &Light, output: usize, chips: &[Chip]) -> Channel {
+    let (level, ceiling, (chip, index)) =
+        (light.levels[output], light.spec.max_scale, place(light, output));
+    match (chips[chip].spec.abilities().has_dividers, light.spec.dims_finely) {
+        (false, _) => Channel::plain(level, ceiling, Divider::Full),
+        (true, false) => Channel::plain(level, ceiling, Divider::reaching(light.dimmer.reach())),
+        (true, true) if level > 0.0 => Channel::fine(level, ceiling),
+        // A blink then touches one bank only.
+        (true, true) => Channel { pwm: 0, ..chips[chip].frame.channels()[index] },
+    }
+}
+
+fn blank_grid(light: &Light) -> Grid {
+    Grid::blank(light.levels[0], light.spec.max_scale)
+}
+
+fn paint_grids(light: &Light, chips: &mut [Chip]) {
+    let Some(panel) = light.spec.panel() else { return };
+    for (chip, matrix) in (0..light.chips.len()).map(|output| place(light, output)) {
+        chips[chip].frame.grids_mut()[matrix] = blank_grid(light);
+    }
+    for (cell, is_on) in panel.wiring().zip(light.showing().picture(panel)) {
+        if let Some(cell) = cell.filter(|_| is_on) {
+            let (chip, matrix) = place(light, cell.output.into());
+            chips[chip].frame.grids_mut()[matrix].columns[usize::from(cell.column)] |=
+                1 << cell.row;
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! A state apart from its light. This is the one rule by which a state outlives an edit, whether
+//! through a reload or through the state file.
+
+use super::{Keys, LightSpec, Patch, Role, State};
+use crate::effect::{Effect, Translation};
+use crate::refusal::Refusal;
+
+/// What the numbers in a state stand for.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Meaning {
+    pub max_brightness: u32,
+    pub colors: Vec<String>,
+    /// Of a matrix.
+    pub width: Option<usize>,
+}
+
+impl Meaning {
+    pub fn of(spec: &LightSpec) -> Self {
+        Self {
+            max_brightness: spec.max_brightness(),
+            colors: spec.colors().iter().map(|color| color.name.into()).collect(),
+            width: spec.panel().map(|panel| panel.width),
+        }
+    }
+
+    pub fn translation_to(&self, spec: &LightSpec) -> Translation {
+        let new = Self::of(spec).colors;
+        // A color may be there twice. The second then goes to the second.
+        let place = |(at, name): (usize, &String)| {
+            let twins = new[..at].iter().filter(|other| *other == name).count();
+            (0..self.colors.len()).filter(|&old| self.colors[old] == *name).nth(twins)
+        };
+        Translation {
+            maxima: (self.max_brightness, spec.max_brightness()),
+            colors: match new.is_empty() {
+                true => vec![self.colors.is_empty().then_some(0)],
+                false => new.iter().enumerate().map(place).collect(),
+            },
+            chip_can_breathe: spec.on_breathing_chip,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Portable {
+    pub meaning: Meaning,
+    /// Only what was given.
+    pub values: Patch,
+}
+
+impl Portable {
+    /// These `keys` of `state`.
+    pub fn of(state: &State, keys: Keys, spec: &LightSpec) -> Self {
+        let has = |key| keys.contains(key);
+        let values = Patch {
+            brightness: has(Keys::BRIGHTNESS).then_some(state.brightness),
+            scale: has(Keys::SCALE).then_some(state.scale),
+            effect: has(Keys::EFFECT).then(|| state.effect.to_string()),
+            intensity: has(Keys::COLOR)
+                .then(|| state.intensity.iter().map(|&byte| byte.into()).collect()),
+            pixels: has(Keys::PICTURE).then(|| state.pixels.clone()),
+            text: (has(Keys::PICTURE) && spec.panel().is_some()).then(|| state.text.clone()),
+            dots: has(Keys::DOTS).then(|| state.dots.clone()),
+            ..Patch::default()
+        };
+        Self { meaning: Meaning::of(spec), values }
+    }
+
+    /// The state of the light `spec` with these values, and why any had to be left out.
+    pub fn onto(&self, spec: &LightSpec, role: Role) -> (State, Vec<Refusal>) {
+        let mut state = match role {
+            Role::Base => State::at_start(spec),
+            Role::Layer => State::for_layer(spec),
+        };
+        let mut losses = Vec::new();
+        for part in self.parts(spec) {
+            let outcome = part.and_then(|patch| {
+                // An effect that never ran is not being ended, which would turn the light off.
+                let effect =
+                    if patch.effect.is_some() { Effect::default() } else { state.effect.clone() };
+                patch.applied(&State { effect, ..state.clone() }, spec, role)
+            });
+            match outcome {
+                Ok(patched) => state = patched,
+                Err(refusal) => losses.push(refusal),
+            }
+        }
+        (state, losses)
+    }
+
+    /// One patch for each part that can stand or fall by itself.
+    fn parts(&self, spec: &LightSpec) -> impl Iterator<Item = Result<Patch, Refusal>> {
+        let (translation, nothing) = (self.meaning.translation_to(spec), Patch::default);
+        let Patch { brightness, scale, effect, intensity, pixels, text, dots, .. } = &self.values;
+        let is_matrix = spec.panel().is_some();
+        let has_picture = is_matrix || spec.pixels() > 1;
+        let pixels = pixels.as_ref().filter(|pixels| has_picture || !pixels.is_empty());
+        [
+            Ok(Patch { effect: effect.as_ref().map(|text| translation.effect(text)), ..nothing() }),
+            Ok(Patch { brightness: brightness.map(|level| translation.level(level)), ..nothing() }),
+            Ok(Patch { scale: scale.map(|scale| scale.min(spec.max_scale)), ..nothing() }),
+            (intensity.as_ref().map(|values| self.recolored("Intensity", values, &translation)))
+                .transpose()
+                .map(|intensity| Patch { intensity, ..nothing() }),
+            (pixels.map(|pixels| self.pixels(pixels, spec, &translation)))
+                .transpose()
+                .map(|pixels| Patch { pixels, ..nothing() }),
+            Ok(Patch { text: text.clone().filter(|text| !text.is_empty()), ..nothing() }),
+            Ok(Patch {
+                dots: dots.clone().filter(|dots| is_matrix || !dots.is_empty()),
+                ..nothing()
+            }),
+        ]
+        .into_iter()
+    }
+
+    fn pixels(
+        &self,
+        pixels: &[u8],
+        spec: &LightSpec,
+        translation: &Translation,
+    ) -> Result<Vec<u8>, Refusal> {
+        let has_same_size = self.meaning.width == spec.panel().map(|panel| panel.width)
+            && pixels.len() == spec.pixels() * self.meaning.colors.len().max(1);
+        if has_same_size || pixels.is_empty() {
+            return self.recolored("Pixels", pixels, translation);
+        }
+        Err(Refusal::invalid(format!("Pixels has {} values, for another size", pixels.len())))
+    }
+
+    fn recolored<T: Copy + Default + PartialEq>(
+        &self,
+        property: &str,
+        values: &[T],
+        translation: &Translation,
+    ) -> Result<Vec<T>, Refusal> {
+        let pixels = values.chunks(self.meaning.colors.len().max(1));
+        let recolored: Vec<_> =
+            pixels.flat_map(|pixel| translation.pixel(pixel, T::default())).collect();
+        let is_lit = |values: &[T]| values.iter().any(|&value| value != T::default());
+        if is_lit(values) && !is_lit(&recolored) {
+            return Err(Refusal::invalid(format!("{property} lights only colors that are gone")));
+        }
+        Ok(recolored)
+    }
+}

@@ -1,0 +1,89 @@
+//! One light in the state file: the keys that clients have set, and what their numbers stand for.
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::Light;
+use crate::light::{LightSpec, Meaning, Patch, Portable, State};
+
+/// Every MaxBrightness that a light could have when format 1 was written.
+const FORMAT_1_MAXIMA: [u32; 4] = [31, 63, 128, 255];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct SavedLight {
+    /// An entry from format 1 has none, and stays so until its light is there again.
+    max_brightness: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    colors: Vec<String>,
+    width: Option<usize>,
+
+    brightness: Option<u32>,
+    scale: Option<f64>,
+    effect: Option<String>,
+    intensity: Option<Vec<u32>>,
+    pixels: Option<Vec<u8>>,
+    text: Option<String>,
+    dots: Option<Vec<u8>>,
+}
+
+impl SavedLight {
+    /// `None` if nothing has been set.
+    pub fn of(light: &Light) -> Option<Self> {
+        let Portable { meaning, values } =
+            Portable::of(light.base(), light.base().given, &light.spec);
+        let Meaning { max_brightness, colors, width } = meaning;
+        let Patch { brightness, scale, effect, intensity, pixels, text, dots, .. } = values;
+        let max_brightness = Some(max_brightness);
+        let saved = Self {
+            max_brightness,
+            colors,
+            width,
+            brightness,
+            scale,
+            effect,
+            intensity,
+            pixels,
+            text,
+            dots,
+        };
+        (!light.base().given.is_empty()).then_some(saved)
+    }
+
+    pub fn portable(&self, spec: &LightSpec) -> Portable {
+        let Self {
+            max_brightness,
+            colors,
+            width,
+            brightness,
+            scale,
+            effect,
+            intensity,
+            pixels,
+            text,
+            dots,
+        } = self.clone();
+        let values =
+            Patch { brightness, scale, effect, intensity, pixels, text, dots, ..Patch::default() };
+        match max_brightness {
+            Some(max_brightness) => {
+                Portable { meaning: Meaning { max_brightness, colors, width }, values }
+            }
+            None => from_format_1(values, spec),
+        }
+    }
+}
+
+/// Takes the values to be meant for the light as it is, wherever they can have been.
+fn from_format_1(mut values: Patch, spec: &LightSpec) -> Portable {
+    let mut meaning = Meaning::of(spec);
+    let mut maxima = [meaning.max_brightness].into_iter().chain(FORMAT_1_MAXIMA);
+    meaning.max_brightness =
+        maxima.find(|&most| values.brightness <= Some(most)).unwrap_or(meaning.max_brightness);
+    let colors = values.intensity.as_ref().map_or(0, Vec::len);
+    if colors != meaning.colors.len() {
+        meaning.colors = vec![String::new(); colors];
+    }
+    // It has a Scale whether or not anybody set one.
+    values.scale.take_if(|scale| scale.min(spec.max_scale) == State::at_start(spec).scale);
+    Portable { meaning, values }
+}

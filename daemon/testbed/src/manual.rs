@@ -1,0 +1,26 @@
+//! Running a page of the manual from top to bottom.
+
+use std::path::Path;
+
+use crate::Daemon;
+
+/// Starts on `board`. The page's `toml` blocks add up to a configuration that replaces that, and its
+/// `sh` blocks must succeed. Gives the number of both.
+pub fn run_page(path: &Path, board: &str) -> usize {
+    let (daemon, mut config, mut blocks_run) = (Daemon::start(board), String::new(), 0);
+    for block in std::fs::read_to_string(path).unwrap().split("```").skip(1).step_by(2) {
+        let script = match block.split_once('\n').unwrap() {
+            ("sh", script) => script,
+            ("toml", more) => {
+                config += more;
+                daemon.rewrite_config(&config);
+                "lumenctl reload"
+            }
+            _ => continue,
+        };
+        let finished = daemon.shell(script);
+        assert_eq!(finished.code, Some(0), "{}: {block}{}", path.display(), finished.stderr);
+        blocks_run += 1;
+    }
+    blocks_run
+}

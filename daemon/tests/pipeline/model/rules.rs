@@ -1,0 +1,438 @@
+//! The rules for state, written plainly: nothing is cached, and a level is a function of the time.
+
+use std::collections::BTreeMap;
+
+use lumend::engine::LayerId;
+use lumend::light::Gamma;
+
+use super::board::{Board, Light};
+
+/// By pixel and by the name of the color. What is missing is dark.
+pub type Spots<T> = BTreeMap<(usize, &'static str), T>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Wave {
+    #[default]
+    None,
+    Timer(u64),
+    Transient(u64),
+    Triangle(u64),
+    Breathe(u64),
+}
+
+impl Wave {
+    pub fn text(self, most: u32) -> String {
+        match self {
+            Self::None => "none".into(),
+            Self::Timer(half) => format!("timer delay_on={half} delay_off={half}"),
+            Self::Transient(length) => format!("transient duration={length}"),
+            Self::Triangle(half) => format!("pattern 0 {half} {most} {half}"),
+            Self::Breathe(half) => format!("breathe rise={half} fall={half} engine=software"),
+        }
+    }
+
+    fn gain(self, age: u64, gamma: Gamma) -> f64 {
+        let triangle = |half: u64| 1.0 - (age % (2 * half)).abs_diff(half) as f64 / half as f64;
+        match self {
+            Self::None | Self::Transient(_) => 1.0,
+            Self::Timer(half) => (age % (2 * half) < half).into(),
+            Self::Breathe(half) if gamma == Gamma::Linear => EYE.apply(triangle(half)),
+            Self::Triangle(half) | Self::Breathe(half) => triangle(half),
+        }
+    }
+}
+
+const EYE: Gamma = Gamma::Datasheet64;
+
+/// What a call or a scene says of one light. It is also all that has been set so far.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Request {
+    pub brightness: Option<u32>,
+    pub scale: Option<f64>,
+    pub wave: Option<Wave>,
+    /// As pixel 0.
+    pub color: Option<Spots<u8>>,
+    /// On a strip; empty to show the color.
+    pub pixels: Option<Spots<u8>>,
+    /// On the matrix, whether it has a text.
+    pub has_dot: Option<bool>,
+    pub fade: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+struct Fade {
+    from: Spots<f64>,
+    start: u64,
+    length: u64,
+    /// Whether it moves the brightness, the effect, the color, the pixels.
+    moves: [bool; 4],
+    is_of_peak: bool,
+}
+
+impl Fade {
+    fn between(&self, spot: (usize, &'static str), goal: f64, now: u64) -> f64 {
+        let progress = ((now - self.start) as f64 / self.length as f64).min(1.0);
+        let from = self.from.get(&spot).copied().unwrap_or(0.0);
+        EYE.apply(EYE.undo(from) * (1.0 - progress) + EYE.undo(goal) * progress)
+    }
+}
+
+/// The base of a light, or a layer on it.
+#[derive(Clone, Debug, Default)]
+pub struct Look {
+    pub set: Request,
+    is_layer: bool,
+    since: u64,
+    fade: Option<Fade>,
+}
+
+impl Look {
+    pub fn brightness(&self, light: &Light) -> u32 {
+        let unset =
+            if self.is_layer { None } else { light.start.or((!light.is_matrix).then_some(0)) };
+        self.set.brightness.or(unset).unwrap_or(light.most())
+    }
+
+    pub fn wave(&self) -> Wave {
+        self.set.wave.unwrap_or_default()
+    }
+
+    fn color(&self, color: &'static str) -> u8 {
+        self.set.color.as_ref().map_or(255, |own| own.get(&(0, color)).copied().unwrap_or(0))
+    }
+
+    fn pixels(&self, light: &Light) -> Option<Vec<u8>> {
+        let pixels = self.set.pixels.as_ref().filter(|pixels| !pixels.is_empty())?;
+        Some(light.spots().map(|spot| pixels.get(&spot).copied().unwrap_or(0)).collect())
+    }
+
+    fn levels(&self, light: &Light, now: u64, at_peak: bool) -> Spots<f64> {
+        let (gamma, pixels) = (light.gamma(), self.pixels(light));
+        let gain = if at_peak { 1.0 } else { self.wave().gain(now - self.since, gamma) };
+        let level = |(index, spot): (usize, (usize, &'static str))| {
+            let intensity = pixels.as_ref().map_or(self.color(spot.1), |pixels| pixels[index]);
+            let peak = f64::from(self.brightness(light)) / f64::from(light.most())
+                * f64::from(intensity)
+                / 255.0;
+            let level = match &self.fade {
+                None => gamma.apply(peak * gain),
+                Some(fade) if fade.is_of_peak => {
+                    gamma.apply(gamma.undo(fade.between(spot, gamma.apply(peak), now)) * gain)
+                }
+                Some(fade) => fade.between(spot, gamma.apply(peak * gain), now),
+            };
+            (spot, level)
+        };
+        light.spots().enumerate().map(level).collect()
+    }
+
+    fn take(&mut self, request: &Request, light: &Light, now: u64) {
+        let mut next = self.clone();
+        let set = &mut next.set;
+        match request.wave {
+            Some(Wave::None) if self.wave() != Wave::None => set.brightness = Some(0),
+            Some(wave) if wave != Wave::None && self.brightness(light) == 0 => {
+                set.brightness = Some(light.most())
+            }
+            _ => {}
+        }
+        set.brightness = request.brightness.or(set.brightness);
+        set.wave = request
+            .wave
+            .or(set.wave)
+            .map(|wave| if set.brightness == Some(0) { Wave::None } else { wave });
+        set.scale = request.scale.or(set.scale);
+        set.color = request.color.clone().or(set.color.take());
+        set.pixels = request.pixels.clone().or(set.pixels.take());
+        set.has_dot = request.has_dot.or(set.has_dot);
+        self.move_to(next.set, request, light, now);
+    }
+
+    fn move_to(&mut self, set: Request, request: &Request, light: &Light, now: u64) {
+        let mut next = Self { set, ..self.clone() };
+        let restarts =
+            next.wave() != self.wave() || (request.wave.is_some() && next.wave() != Wave::None);
+        let moved = [
+            next.brightness(light) != self.brightness(light),
+            restarts,
+            light.colors.iter().any(|color| next.color(color) != self.color(color)),
+            next.pixels(light) != self.pixels(light),
+        ];
+        let named = [
+            request.brightness.is_some(),
+            request.wave.is_some(),
+            request.color.is_some(),
+            request.pixels.is_some(),
+        ];
+        let moving = self.fade.as_ref().map_or([false; 4], |fade| fade.moves);
+        let is_retimed = (0..4).any(|key| named[key] && moving[key])
+            && request.fade != self.fade.as_ref().map(|fade| fade.length);
+        if moved.contains(&true) || is_retimed {
+            let is_of_peak = !restarts
+                && self.wave() != Wave::None
+                && self.fade.as_ref().is_none_or(|fade| fade.is_of_peak);
+            let (from, moves) = (
+                self.levels(light, now, is_of_peak),
+                [0, 1, 2, 3].map(|key| moved[key] || moving[key]),
+            );
+            next.fade =
+                request.fade.map(|length| Fade { from, start: now, length, moves, is_of_peak });
+        }
+        if restarts {
+            next.since = now;
+        }
+        *self = next;
+    }
+
+    fn pass_time(&mut self, now: u64) {
+        if matches!(self.wave(), Wave::Transient(length) if now >= self.since + length) {
+            self.finish();
+        }
+        self.fade.take_if(|fade| now >= fade.start + fade.length);
+    }
+
+    fn finish(&mut self) {
+        (self.set.brightness, self.set.wave) = (Some(0), Some(Wave::None));
+        self.fade.take_if(|fade| fade.is_of_peak);
+    }
+
+    fn carry(&mut self, old: &Light, new: &Light) {
+        let set = &mut self.set;
+        if !self.is_layer && !new.restore && old.start != new.start {
+            self.fade.take_if(|_| set.wave.unwrap_or_default() != Wave::None);
+            (set.brightness, set.wave) = (None, None);
+        }
+        let share = |level: u32| f64::from(level) / f64::from(old.most());
+        set.brightness = set
+            .brightness
+            .map(|level| ((share(level) * f64::from(new.most())).round() as u32).max(level.min(1)));
+        if set.brightness.is_none()
+            && new.start.or((!new.is_matrix).then_some(0)) == Some(0)
+            && !self.is_layer
+        {
+            set.brightness = set.wave.filter(|&wave| wave != Wave::None).map(|_| new.most());
+        }
+        set.scale = set.scale.map(|scale| scale.min(new.cap()));
+        if old.pixels != new.pixels {
+            (set.pixels, self.fade) = (None, None);
+        }
+        for spots in [&mut set.color, &mut set.pixels] {
+            let is_lit = |spots: &Spots<u8>| spots.values().any(|&value| value > 0);
+            *spots = spots.take().and_then(|before| {
+                let pixels = before.keys().map(|spot| spot.0 + 1).max().unwrap_or(0);
+                let spots = new.spots().filter(|spot| spot.0 < pixels);
+                let after =
+                    spots.map(|spot| (spot, before.get(&spot).copied().unwrap_or(0))).collect();
+                (is_lit(&after) == is_lit(&before)).then_some(after)
+            });
+        }
+        self.fade
+            .iter_mut()
+            .for_each(|fade| fade.from.retain(|spot, _| new.colors.contains(&spot.1)));
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub id: LayerId,
+    priority: i32,
+    ends: Option<u64>,
+    looks: BTreeMap<usize, Look>,
+}
+
+pub struct Model {
+    pub board: Board,
+    pub bases: [Look; 4],
+    scale_fades: [Option<Fade>; 4],
+    /// In order of arrival.
+    pub layers: Vec<Layer>,
+    now: u64,
+}
+
+const SCALE: (usize, &str) = (0, "scale");
+
+impl Model {
+    pub fn new(board: Board) -> Self {
+        Self {
+            board,
+            bases: Default::default(),
+            scale_fades: Default::default(),
+            layers: Vec::new(),
+            now: 0,
+        }
+    }
+
+    pub fn pass_time(&mut self, now: u64) {
+        self.now = now;
+        self.layers.retain(|layer| layer.ends.is_none_or(|end| now < end));
+        let layers = self.layers.iter_mut().flat_map(|layer| layer.looks.values_mut());
+        layers.chain(&mut self.bases).for_each(|look| look.pass_time(now));
+        for fade in &mut self.scale_fades {
+            fade.take_if(|fade| now >= fade.start + fade.length);
+        }
+    }
+
+    pub fn scale_goal(&self, light: usize) -> f64 {
+        self.bases[light].set.scale.unwrap_or(self.board.lights[light].cap())
+    }
+
+    fn scale(&self, light: usize) -> f64 {
+        let goal = self.scale_goal(light);
+        self.scale_fades[light].as_ref().map_or(goal, |fade| fade.between(SCALE, goal, self.now))
+    }
+
+    /// The layers on a light with their places in the order of arrival, the lowest first.
+    fn stack(&self, light: usize) -> Vec<(usize, &Layer)> {
+        let mut stack: Vec<_> = self
+            .layers
+            .iter()
+            .enumerate()
+            .filter(|(_, layer)| layer.looks.contains_key(&light))
+            .collect();
+        stack.sort_by_key(|(_, layer)| layer.priority);
+        stack
+    }
+
+    pub fn top(&self, light: usize) -> (Option<&LayerId>, &Look) {
+        let top = self.stack(light).pop();
+        top.map_or((None, &self.bases[light]), |(_, layer)| (Some(&layer.id), &layer.looks[&light]))
+    }
+
+    /// In the order of the outputs.
+    pub fn levels(&self, light: usize) -> Vec<f64> {
+        let spec = &self.board.lights[light];
+        let levels = self.top(light).1.levels(spec, self.now, false);
+        spec.spots().map(|spot| levels[&spot] * self.scale(light)).collect()
+    }
+
+    /// Whether no output can change, and nothing come to an end, until somebody calls.
+    pub fn is_at_rest(&self) -> bool {
+        let is_still = |light| {
+            let look = self.top(light).1;
+            self.scale_fades[light].is_none()
+                && (self.scale(light) == 0.0 || (look.wave() == Wave::None && look.fade.is_none()))
+        };
+        let mut looks =
+            self.layers.iter().flat_map(|layer| layer.looks.values()).chain(&self.bases);
+        (0..4).all(is_still)
+            && self.layers.iter().all(|layer| layer.ends.is_none())
+            && !looks.any(|look| matches!(look.wave(), Wave::Transient(_)))
+    }
+
+    pub fn apply(&mut self, light: usize, request: &Request) {
+        let length = self.scale_fades[light].as_ref().map(|fade| fade.length);
+        if request.scale.is_some_and(|goal| {
+            goal != self.scale_goal(light) || (length.is_some() && length != request.fade)
+        }) {
+            let (from, start) = ([(SCALE, self.scale(light))].into(), self.now);
+            self.scale_fades[light] = request.fade.map(|length| Fade {
+                from,
+                start,
+                length,
+                moves: [false; 4],
+                is_of_peak: false,
+            });
+        }
+        self.bases[light].take(request, &self.board.lights[light], self.now);
+    }
+
+    pub fn add_layer(&mut self, id: LayerId, priority: i32, timeout: Option<u64>) {
+        let ends = timeout.map(|timeout| self.now + timeout);
+        self.layers.push(Layer { id, priority, ends, looks: BTreeMap::new() });
+    }
+
+    pub fn lay(&mut self, id: &LayerId, light: usize, request: &Request) {
+        let (spec, now) = (self.board.lights[light].clone(), self.now);
+        let at = self.layers.iter().position(|layer| layer.id == *id).unwrap();
+        if let Some(look) = self.layers[at].looks.get_mut(&light) {
+            return look.take(request, &spec, now);
+        }
+        let rank = (self.layers[at].priority, at);
+        let beneath = self
+            .stack(light)
+            .into_iter()
+            .rfind(|(arrival, layer)| (layer.priority, *arrival) < rank);
+        let from = beneath
+            .map_or(&self.bases[light], |(_, layer)| &layer.looks[&light])
+            .levels(&spec, now, false);
+        let mut look = Look { is_layer: true, since: now, ..Look::default() };
+        look.take(request, &spec, now);
+        look.fade = request.fade.map(|length| Fade {
+            from,
+            start: now,
+            length,
+            moves: [true; 4],
+            is_of_peak: false,
+        });
+        self.layers[at].looks.insert(light, look);
+    }
+
+    pub fn set_scene(&mut self, scene: usize, is_active: bool) {
+        let id = scene_id(scene);
+        if !is_active {
+            self.layers.retain(|layer| layer.id != id);
+        } else if self.layers.iter().all(|layer| layer.id != id) {
+            let scene = self.board.scenes[scene].clone();
+            self.add_layer(id.clone(), scene.priority, None);
+            scene.lights.iter().for_each(|(&light, request)| self.lay(&id, light, request));
+        }
+    }
+
+    pub fn reload(&mut self, board: Board) {
+        let old = std::mem::replace(&mut self.board, board.clone());
+        for (index, (old, new)) in old.lights.iter().zip(&board.lights).enumerate() {
+            let layers = self.layers.iter_mut().filter_map(|layer| layer.looks.get_mut(&index));
+            layers.chain([&mut self.bases[index]]).for_each(|look| look.carry(old, new));
+            let from = self.scale_fades[index].iter_mut().flat_map(|fade| fade.from.values_mut());
+            from.for_each(|from| *from = from.min(new.cap()));
+        }
+        let mut additions = Vec::new();
+        for (index, scene) in board.scenes.iter().enumerate() {
+            let Some(layer) = self.layers.iter_mut().find(|layer| layer.id == scene_id(index))
+            else {
+                continue;
+            };
+            layer.priority = scene.priority;
+            layer.looks.retain(|light, _| scene.lights.contains_key(light));
+            for (&light, request) in &scene.lights {
+                let Some(look) = layer.looks.get_mut(&light) else {
+                    additions.push((index, light, request));
+                    continue;
+                };
+                let is_over = matches!(request.wave, Some(Wave::Transient(_)))
+                    && request.wave == old.scenes[index].lights[&light].wave
+                    && look.wave() == Wave::None;
+                if !is_over {
+                    let change = Request { fade: request.fade, ..Request::default() };
+                    look.move_to(request.clone(), &change, &board.lights[light], self.now);
+                }
+            }
+        }
+        additions
+            .into_iter()
+            .for_each(|(scene, light, request)| self.lay(&scene_id(scene), light, request));
+    }
+
+    /// As a reload, but what is not saved is lost, effects begin again, and fades are over.
+    pub fn restart(&mut self, board: Board) {
+        self.reload(board);
+        for (base, light) in self.bases.iter_mut().zip(&self.board.lights) {
+            let set = if light.restore { base.set.clone() } else { Request::default() };
+            *base = Look { set, since: self.now, ..Look::default() };
+        }
+        self.scale_fades = Default::default();
+        for layer in std::mem::take(&mut self.layers) {
+            (0..2)
+                .filter(|&scene| layer.id == scene_id(scene))
+                .for_each(|scene| self.set_scene(scene, true));
+        }
+        self.layers
+            .iter_mut()
+            .flat_map(|layer| layer.looks.values_mut())
+            .for_each(|look| look.fade = None);
+    }
+}
+
+fn scene_id(scene: usize) -> LayerId {
+    LayerId::Scene(format!("s{scene}"))
+}
