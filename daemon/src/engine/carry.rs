@@ -24,7 +24,11 @@ impl Light {
         let specs = [&self.spec, &spec];
         let effect_before = self.showing().state().effect.clone();
         let kept = keys_to_keep(self.base().given, specs);
-        let (state, losses) = Portable::of(self.base(), kept, &self.spec).onto(&spec, Role::Base);
+        let has_same_effect = !spec.start.keys_unlike(&self.spec.start).intersects(Keys::OF_EFFECT);
+        let spent = self.base().spent.when(has_same_effect);
+        let (mut state, losses) =
+            Portable::of(self.base(), kept | spent, &self.spec).onto(&spec, Role::Base);
+        (state.given, state.spent) = (state.given - spent, spent);
         warn_of(losses, "state", &spec);
         self.dimmer.carry(spec.effective_scale(state.scale), spec.max_scale);
         self.base = self.base.carried(state, specs, now);

@@ -25,6 +25,7 @@ pub fn paint(
         }),
     }
     let can_be_seen = light.dimmer.reach() > 0.0
+        && !light.showing().is_blank(&light.spec)
         && light.chips.iter().any(|&chip| chips[chip].frame.is_running());
     match course {
         _ if !can_be_seen => None,

@@ -53,12 +53,12 @@ impl Look {
         if runs_on {
             (look.started, look.awaits_frame) = (self.started, self.awaits_frame);
         }
-        let pixels = |spec: &LightSpec| spec.levels() / spec.outputs_per_pixel();
-        look.fading = self.fading.filter(|_| runs_on && pixels(old) == pixels(new));
+        look.fading = self.fading.filter(|_| runs_on);
         if let Some(Fading { fade, .. }) = look.fading.as_deref_mut() {
             let translation = Meaning::of(old).translation_to(new);
             let pixels = fade.from.chunks(old.outputs_per_pixel());
-            fade.from = pixels.flat_map(|pixel| translation.pixel(pixel, 0.0)).collect();
+            let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
+            fade.from = levels.take(new.levels()).collect();
         }
         look
     }
@@ -202,7 +202,9 @@ impl Look {
         let left = f64::from(self.state.brightness) * gain;
         self.state.brightness = (left.round() as u32).max((left > 0.0).into());
         self.state.effect = Effect::default();
-        self.state.given |= Keys::EFFECT | Keys::BRIGHTNESS.when(gain < 1.0);
+        let State { given, spent, .. } = &mut self.state;
+        let changed = Keys::EFFECT | Keys::BRIGHTNESS.when(gain < 1.0);
+        *(if given.intersects(Keys::OF_EFFECT) { given } else { spent }) |= changed;
         self.fading.take_if(|fading| fading.is_under_effect && gain < 1.0);
         self.restart(spec, now);
     }
@@ -212,6 +214,17 @@ impl Look {
         let next =
             self.waveform.as_mut()?.advance(now.saturating_sub(self.started), surroundings)?;
         Some(self.started.saturating_add(next))
+    }
+
+    /// Whether it has nothing for an effect to light.
+    pub fn is_blank(&self, spec: &LightSpec) -> bool {
+        let State { intensity, pixels, text, dots, .. } = &self.state;
+        if spec.panel().is_some() {
+            return pixels.is_empty() && text.is_empty() && dots.is_empty() && !self.is_blending();
+        }
+        let is_painted = self.waveform.as_ref().is_some_and(|waveform| waveform.rgb(0).is_some());
+        let colors = if pixels.is_empty() { intensity } else { pixels };
+        !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
     }
 
     /// Whether its effect moves until then.

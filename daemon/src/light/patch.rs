@@ -40,6 +40,9 @@ impl Patch {
         state.given |= self.keys()
             | Keys::BRIGHTNESS.when(state.brightness != before.brightness)
             | Keys::EFFECT.when(state.effect != before.effect);
+        if self.keys().intersects(Keys::OF_EFFECT) {
+            state.given |= std::mem::replace(&mut state.spent, Keys::empty());
+        }
         Ok(state)
     }
 

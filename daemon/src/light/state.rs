@@ -18,6 +18,9 @@ bitflags::bitflags! {
 }
 
 impl Keys {
+    /// Those that an effect can change by ending.
+    pub const OF_EFFECT: Self = Self::EFFECT.union(Self::BRIGHTNESS).union(Self::PICTURE);
+
     pub fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::empty() }
     }
@@ -40,6 +43,8 @@ pub struct State {
     pub dots: Vec<u8>,
     /// What has been set since it was made. The rest follows the configuration.
     pub given: Keys,
+    /// What the end of the configuration's own effect has changed. A restart plays that again.
+    pub spent: Keys,
 }
 
 impl State {
@@ -74,6 +79,7 @@ impl State {
             text: String::new(),
             dots: Vec::new(),
             given: Keys::empty(),
+            spent: Keys::empty(),
         }
     }
 }

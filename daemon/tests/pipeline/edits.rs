@@ -142,3 +142,36 @@ fn a_dark_chip_that_is_absent_is_owed_nothing_by_a_reload_or_a_sleep() {
     rig.reload(&led("2", "brightness = 1"));
     assert_eq!(sync(&mut rig), Delivery::Offline(0));
 }
+
+#[test]
+fn a_finite_effect_at_start_is_not_taken_for_a_clients_doing() {
+    let [blink, stepped, steady] = ["", "gamma = 2", "brightness = 7"].map(|more| {
+        led(
+            "1",
+            &if more.contains('7') {
+                more.into()
+            } else {
+                format!("effect = \"transient duration=50\"\n{more}")
+            },
+        )
+    });
+    let mut rig = Rig::new(&blink);
+    let mut after = |restarts: bool, text: &str| {
+        rig.wait(100);
+        if restarts {
+            rig.restart_with(config(text).setup)
+        } else {
+            rig.load(text)
+        }
+        rig.wait(5);
+        rig.shown("l")[0]
+    };
+    assert_eq!([after(false, &stepped), after(true, &blink), after(false, &steady)], [0, 255, 7]);
+
+    let mut rig = Rig::new(&blink);
+    rig.wait(100);
+    rig.set("l", brightness(9));
+    rig.restart();
+    rig.run_for(100);
+    assert_eq!(rig.shown("l"), [9]);
+}

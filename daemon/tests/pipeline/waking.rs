@@ -111,3 +111,15 @@ fn an_effect_that_cannot_be_seen_wakes_nobody_and_keeps_its_time() {
         assert_eq!((rig.shown("c_1"), rig.engine.next_due()), (vec![0], Some(2005)));
     }
 }
+
+#[test]
+fn an_effect_with_nothing_to_light_wakes_nobody() {
+    let black = Patch { color: Some("black".into()), ..effect("timer") };
+    for (board, light, patch) in
+        [(chip("3730", ""), "c_1", effect("breathe")), (chip("3236a", RGB), "rgb", black)]
+    {
+        let mut rig = Rig::new(&board);
+        rig.set(light, patch);
+        assert_eq!(rig.engine.next_due(), None, "{light}");
+    }
+}

@@ -214,7 +214,13 @@ impl Look {
         }
         set.scale = set.scale.map(|scale| scale.min(new.cap()));
         if old.pixels != new.pixels {
-            (set.pixels, self.fade) = (None, None);
+            set.pixels = None;
+            for Fade { from, .. } in self.fade.iter_mut() {
+                let repeated = |(pixel, color)| {
+                    Some(((pixel, color), *from.get(&(pixel % old.pixels, color))?))
+                };
+                *from = new.spots().filter_map(repeated).collect();
+            }
         }
         for spots in [&mut set.color, &mut set.pixels] {
             let is_lit = |spots: &Spots<u8>| spots.values().any(|&value| value > 0);
