@@ -74,11 +74,11 @@
     <property name="Kind" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The chip outputs as `CHIP:N`, in the order of Shown. For a matrix, the source of each tile. -->
+    <!-- The chip outputs as `CHIP:N`, in the order of Shown. For a matrix, in that of the configuration. -->
     <property name="Outputs" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- 255; 128 for a matrix; 31 or 63 with a datasheet gamma. -->
+    <!-- 255; 128 for a matrix on a 3730; 31 or 63 with a datasheet gamma. -->
     <property name="MaxBrightness" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -88,6 +88,8 @@
     </property>
     <!-- 0 to MaxBrightness. 0 ends the effect; any other value sets the effect's peak. -->
     <property name="Brightness" type="u" access="readwrite"/>
+    <!-- The base's last Brightness above zero; MaxBrightness at first. -->
+    <property name="OnBrightness" type="u" access="read"/>
     <!-- 0 to MaxScale: a dimmer over all layers. On a 323x it lowers the current before the PWM. -->
     <property name="Scale" type="d" access="readwrite"/>
     <!-- `NAME key=value ...`; see [effects](effects.md). It reads back in full. Starting one at
@@ -111,7 +113,7 @@
     <!-- Fires the `oneshot` effect that shows, or else the base's. -->
     <method name="Shot"/>
     <!-- A finite effect has ended, in the base or in any layer. That state's effect is now `none`,
-         and its brightness is the one at which the effect stopped. -->
+         and its brightness is the one at which the effect stopped. A `scroll` leaves no Text or Pixels. -->
     <signal name="Finished"/>
   </interface>
 
@@ -141,7 +143,7 @@
     <property name="Pixels" type="ay" access="readwrite"/>
   </interface>
 
-  <!-- Matrices. -->
+  <!-- Matrices and seven-segment displays. -->
   <interface name="org.lumend1.Matrix">
     <!-- In pixels, as the picture is seen. -->
     <property name="Width" type="u" access="read">
@@ -149,6 +151,14 @@
     </property>
     <!-- In pixels, as the picture is seen. -->
     <property name="Height" type="u" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- 1, or 8 where a byte of Pixels is an intensity, as on PWM outputs. -->
+    <property name="Depth" type="y" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- `dots`, or `segments`: a column for each digit, and rows for a to g and the point. -->
+    <property name="Layout" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- In the shape of Pixels: 0 where there is no LED, as between digits. -->
@@ -161,7 +171,8 @@
     </property>
     <!-- One byte for each pixel, row by row; 0 is off. Setting it clears Text. -->
     <property name="Pixels" type="ay" access="readwrite"/>
-    <!-- Any Unicode text. Setting it clears Pixels. -->
+    <!-- Any Unicode text. Setting it clears Pixels. What does not fit is cropped, unless the effect is
+         `scroll`; a new text then takes over where the old one is. -->
     <property name="Text" type="s" access="readwrite"/>
     <!-- One byte for each decimal point, from left to right; 0 is off. -->
     <property name="Dots" type="ay" access="readwrite"/>

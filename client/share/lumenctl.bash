@@ -193,7 +193,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__claim)
-            opts="-c -e -f -p -h --color --effect --fade --priority --for --session --json --no-start --help"
+            opts="-c -e -t -f -p -h --color --effect --text --pixels --fade --priority --for --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -212,6 +212,18 @@ _lumenctl() {
                     return 0
                     ;;
                 -e)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --text)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -t)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --pixels)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -587,12 +599,16 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__image)
-            opts="-h --invert --loop --session --json --no-start --help"
+            opts="-h --invert --bright --loop --fit --speed --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --speed)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -643,7 +659,7 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__set)
-            opts="-c -e -f -s -h --color --effect --fade --scale --session --json --no-start --help"
+            opts="-c -e -t -f -s -h --color --effect --text --pixels --fade --scale --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -662,6 +678,18 @@ _lumenctl() {
                     return 0
                     ;;
                 -e)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --text)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -t)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --pixels)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -765,18 +793,22 @@ _lumenctl() {
             return 0
             ;;
         lumenctl__subcmd__text)
-            opts="-w -h --wait --speed --hold --session --json --no-start --help"
+            opts="-w -h --wait --latest --hold --speed --direction --continue --restart --session --json --no-start --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --hold)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --speed)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --hold)
-                    COMPREPLY=($(compgen -f "${cur}"))
+                --direction)
+                    COMPREPLY=($(compgen -W "left right up down" -- "${cur}"))
                     return 0
                     ;;
                 *)

@@ -34,7 +34,7 @@ complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "status" -d 'Show 
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "get" -d 'Show the properties of a light'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "set" -d 'Change lights, all in one frame, and return once that has latched'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "text" -d 'Show text on a matrix, scrolling if it does not fit'
-complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "image" -d 'Show a PNG, or play a GIF, on a matrix or a strip'
+complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "image" -d 'Show a picture, or play an animation, on a matrix or a strip'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "stream" -d 'Show raw frames from standard input, under a claim'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "claim" -d 'Borrow lights for a time, or while a command runs'
 complete -c lumenctl -n "__fish_lumenctl_needs_command" -f -a "shot" -d 'Fire the oneshot effect of some lights'
@@ -62,21 +62,33 @@ complete -c lumenctl -n "__fish_lumenctl_using_subcommand get" -l no-start -d 'F
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand get" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s c -l color -d 'A CSS name, or the form \'#ff8000\'' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s e -l effect -d 'Such as \'timer delay_on=100 delay_off=900\'; `lumenctl get NAME effects` lists them' -r
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s t -l text -d 'For a matrix; it scrolls if it does not fit' -r
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -l pixels -d 'For a strip or a matrix: values such as 0,128,255, or a drawing such as \'#.#/.#.\'' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s f -l fade -d 'Get there gradually, over a time such as 500ms' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s s -l scale -d 'A dimmer from 0 to 1 that holds for claims and scenes too' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -l json -d 'Print JSON, where the command reads something'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand set" -s h -l help -d 'Print help'
-complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l speed -d 'Pixels per second' -r
-complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l hold -d 'How long a line from standard input that fits stays, at least' -r
-complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -s w -l wait -d 'Scroll once, and return when that is done'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l hold -d 'How long a text that fits stays, with --wait or from standard input [default: 500ms; 0 with --latest]' -r
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l speed -d 'Pixels per second, or seven-segment digits [default: 20; 8 up or down; 3 digits]' -r
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l direction -d 'Scroll this way, even if the text fits' -r -f -a "left\t''
+right\t''
+up\t''
+down\t''"
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -s w -l wait -d 'Scroll once, and return when that is done; fail if another sender cuts it off'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l latest -d 'Show each line of standard input at once, in place of the one before'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l continue -d 'Take over where a running scroll is [default: if the new text is much like the old]'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l restart -d 'Come in from the edge, even if the text is scrolling already'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l json -d 'Print JSON, where the command reads something'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand text" -s h -l help -d 'Print help'
-complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l invert -d 'Light the dark pixels instead'
-complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l loop -d 'Play an animation until interrupted, not just once'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l speed -d 'Pixels per second, for a banner' -r
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l invert -d 'Light the dark pixels, whatever the ground'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l bright -d 'Light the bright pixels, whatever the ground'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l loop -d 'Play an animation or a banner until interrupted, not just once'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l fit -d 'Shrink a banner to fit, instead of scrolling it'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l session -d 'Use the session bus, not the system bus'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l json -d 'Print JSON, where the command reads something'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand image" -l no-start -d 'Fail at once if the daemon is not running, instead of having the bus start it'
@@ -89,6 +101,8 @@ complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -l no-start -d
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand stream" -s h -l help -d 'Print help'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s c -l color -d 'A CSS name, or the form \'#ff8000\'' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s e -l effect -d 'Such as \'timer delay_on=100 delay_off=900\'; `lumenctl get NAME effects` lists them' -r
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s t -l text -d 'For a matrix; it scrolls if it does not fit' -r
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -l pixels -d 'For a strip or a matrix: values such as 0,128,255, or a drawing such as \'#.#/.#.\'' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s f -l fade -d 'Get there gradually, over a time such as 500ms' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -s p -l priority -d 'The highest priority that names a light shows on it' -r
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand claim" -l for -d 'Return at once, and let the claim end after this time' -r
@@ -162,7 +176,7 @@ complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_s
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "get" -d 'Show the properties of a light'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "set" -d 'Change lights, all in one frame, and return once that has latched'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "text" -d 'Show text on a matrix, scrolling if it does not fit'
-complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "image" -d 'Show a PNG, or play a GIF, on a matrix or a strip'
+complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "image" -d 'Show a picture, or play an animation, on a matrix or a strip'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "stream" -d 'Show raw frames from standard input, under a claim'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "claim" -d 'Borrow lights for a time, or while a command runs'
 complete -c lumenctl -n "__fish_lumenctl_using_subcommand help; and not __fish_seen_subcommand_from list status get set text image stream claim shot scene chip reload wait identify doctor watch snapshot completions help" -f -a "shot" -d 'Fire the oneshot effect of some lights'

@@ -55,6 +55,9 @@ pub trait Led {
     fn brightness(&self) -> Result<u32>;
     #[zbus(property)]
     fn set_brightness(&self, brightness: u32) -> Result<()>;
+    /// The base's last Brightness above zero; MaxBrightness at first.
+    #[zbus(property)]
+    fn on_brightness(&self) -> Result<u32>;
     /// 0 to MaxScale: a dimmer over all layers.
     #[zbus(property)]
     fn scale(&self) -> Result<f64>;
@@ -128,6 +131,12 @@ pub trait Matrix {
     /// In pixels, as the picture is seen.
     #[zbus(property(emits_changed_signal = "const"))]
     fn height(&self) -> Result<u32>;
+    /// 1, or 8 where a byte of Pixels is an intensity.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn depth(&self) -> Result<u8>;
+    /// `dots`, or `segments`: a column for each digit, and rows for a to g and the point.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn layout(&self) -> Result<String>;
     /// In the shape of Pixels: 0 where there is no LED, as between digits.
     #[zbus(property(emits_changed_signal = "const"))]
     fn present(&self) -> Result<Vec<u8>>;

@@ -32,6 +32,7 @@ pub struct LightInfo {
     pub max_brightness: u32,
     pub max_scale: f64,
     pub brightness: u32,
+    pub on_brightness: u32,
     pub scale: f64,
     pub effect: String,
     pub effects: Vec<String>,
@@ -67,6 +68,8 @@ pub struct StripInfo {
 pub struct MatrixInfo {
     pub width: u32,
     pub height: u32,
+    pub depth: u8,
+    pub layout: String,
     pub present: Vec<u8>,
     pub dot_columns: Vec<u32>,
     pub pixels: Vec<u8>,
@@ -140,6 +143,13 @@ impl LightInfo {
         self.outputs
             .iter()
             .any(|output| output.rsplit_once(':').is_some_and(|(name, _)| name == chip))
+    }
+}
+
+impl MatrixInfo {
+    /// Whether it is made of seven-segment digits.
+    pub fn has_segments(&self) -> bool {
+        self.layout == "segments"
     }
 }
 
@@ -217,14 +227,16 @@ fn odd(property: &str) -> Error {
 }
 
 fn read_light(v: &mut Values, object: &mut Object) -> Result<LightInfo> {
+    let max_brightness = v.take("MaxBrightness")?;
     Ok(LightInfo {
         name: v.take("Name")?,
         path: object.path.clone(),
         kind: Kind::from_name(&v.take::<String>("Kind")?).ok_or_else(|| odd("Kind"))?,
         outputs: v.take("Outputs")?,
-        max_brightness: v.take("MaxBrightness")?,
+        max_brightness,
         max_scale: v.take("MaxScale")?,
         brightness: v.take("Brightness")?,
+        on_brightness: v.take_or("OnBrightness", max_brightness),
         scale: v.take("Scale")?,
         effect: v.take("Effect")?,
         effects: v.take("Effects")?,
@@ -253,6 +265,8 @@ fn read_matrix(v: &mut Values, _: &mut Object) -> Result<MatrixInfo> {
     Ok(MatrixInfo {
         width: v.take("Width")?,
         height: v.take("Height")?,
+        depth: v.take_or("Depth", 1),
+        layout: v.take_or("Layout", "dots".into()),
         present: v.take("Present")?,
         dot_columns: v.take("DotColumns")?,
         pixels: v.take("Pixels")?,

@@ -2,7 +2,7 @@
 
 const MIB: usize = 1024 * 1024;
 
-pub const TEXT_CHARS: usize = 4096;
+pub const TEXT_CHARS: usize = lumend_dbus::text::MOST_CHARS;
 pub const PATTERN_PAIRS: usize = 1024;
 pub const EFFECT_BYTES: usize = 32 * 1024;
 pub const CLAIMS_PER_USER: usize = 256;

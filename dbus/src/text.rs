@@ -1,5 +1,8 @@
 //! Putting other people's words into messages.
 
+/// The longest Text that a matrix takes.
+pub const MOST_CHARS: usize = 4096;
+
 /// How much of a value a message repeats.
 const QUOTED_CHARS: usize = 64;
 

@@ -65,7 +65,7 @@ fn a_mistake_gets_one_line_that_says_what_to_do() {
         ("scene falt on", "did you mean \"fault\"?"),
         ("chip front --current 5", "R_EXT"),
         ("chip front --gain 3", "no audio input"),
-        ("image sign lumend.toml", "neither a PNG nor a GIF"),
+        ("image sign lumend.toml", "not a PNG, GIF, JPEG or BMP"),
         ("snapshot a.jpg", ".png or .gif"),
     ];
     for (args, hint) in cases {
@@ -95,7 +95,7 @@ fn text_scrolls_only_when_it_must() {
     assert_eq!(sh(&daemon, &format!("lumenctl text sign -5; {state}")), "-5\nnone");
     assert_eq!(
         sh(&daemon, &format!("lumenctl text sign --wait --speed 1000 once only; {state}")),
-        "once only\nnone"
+        "\nnone"
     );
     assert_eq!(
         sh(

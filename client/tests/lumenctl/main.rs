@@ -3,9 +3,11 @@
 
 mod changing;
 mod examples;
+mod images;
 mod manual;
 mod pictures;
 mod reading;
+mod signs;
 mod starting;
 
 use lumend_testbed::Daemon;

@@ -41,7 +41,7 @@ fn all_that_reads_has_json() {
 #[test]
 fn color_obeys_no_color_and_other_clients_text_stays_text() {
     let daemon = Daemon::start(BOARD);
-    sh(&daemon, "lumenctl set logo -c red; lumenctl text sign \"$(printf 'a\\033[2Jb')\"");
+    sh(&daemon, "lumenctl set logo -c red; lumenctl set sign --text \"$(printf 'a\\033[2Jb')\"");
     assert_contains(&sh(&daemon, "CLICOLOR_FORCE=1 lumenctl list logo"), &["\x1b[38;2;255;0;0m●"]);
     let plain = sh(
         &daemon,

@@ -13,10 +13,7 @@ const KEYS: &[&str] = &["outputs", "colors", "offset", "shape"];
 pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
     let section = Section::new(node, &[KEYS, light::KEYS, light::STATE_KEYS])?;
     let outputs = section.require("outputs", "\"front:1\"")?;
-    let mut taken = Vec::new();
-    for item in outputs.items() {
-        taken.extend(wiring.take(item, &node.key, false)?);
-    }
+    let mut taken = wiring.take_channels(outputs, &node.key)?;
     let colors = section.read("colors", colors)?.unwrap_or_default();
     let width = colors.len().max(1);
     if taken.is_empty() || taken.len() % width != 0 {

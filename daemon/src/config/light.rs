@@ -30,15 +30,17 @@ pub fn unnamed(chip: &ChipSpec, output: Output) -> LightSpec {
 }
 
 fn plain(name: String, taken: &[(&ChipSpec, Output)], form: Form) -> LightSpec {
+    let is_of_leds = matches!(form, Form::Leds { .. });
     LightSpec {
         name,
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
         form,
         gamma: Gamma::Linear,
         max_scale: 1.0,
-        on_breathing_chip: taken.iter().all(|(chip, _)| {
-            chip.abilities().can_breathe && timekeeper(chip) == timekeeper(taken[0].0)
-        }),
+        on_breathing_chip: is_of_leds
+            && taken.iter().all(|(chip, _)| {
+                chip.abilities().can_breathe && timekeeper(chip) == timekeeper(taken[0].0)
+            }),
         has_dividers: taken.iter().all(|(chip, _)| chip.abilities().has_dividers),
         dims_finely: false,
         start: Patch::default(),

@@ -41,7 +41,7 @@ impl<'a> Wiring<'a> {
     }
 
     /// Gives the outputs that `node` lists to `light`: matrices, or else channels.
-    pub fn take(
+    fn take(
         &mut self,
         node: &Node,
         light: &str,
@@ -72,6 +72,25 @@ impl<'a> Wiring<'a> {
         Ok(taken)
     }
 
+    /// The channels of a list such as `outputs`.
+    pub fn take_channels(
+        &mut self,
+        list: &Node,
+        light: &str,
+    ) -> Result<Vec<(&'a ChipSpec, Output)>> {
+        let mut taken = Vec::new();
+        for item in list.items() {
+            taken.extend(self.take(item, light, false)?);
+        }
+        Ok(taken)
+    }
+
+    /// The one matrix that a `source` names.
+    pub fn take_matrix(&mut self, source: &Node, light: &str) -> Result<(&'a ChipSpec, Output)> {
+        let taken = <[_; 1]>::try_from(self.take(source, light, true)?);
+        taken.map(|[matrix]| matrix).map_err(|_| source.expected("one matrix"))
+    }
+
     pub fn unused(&self) -> impl Iterator<Item = (&'a ChipSpec, Output)> {
         let of = |chip: &'a ChipSpec| {
             chip.outputs()
@@ -85,11 +104,11 @@ impl<'a> Wiring<'a> {
         let chip = find_chip(self.chips, name)?;
         match (chip.abilities().layout == Layout::Matrices, wants_matrices) {
             (true, false) => Err(format!(
-                "{} drives matrices; use it as a tile of a [matrix.NAME]",
+                "{} drives matrices; use it as the source of a tile, or of segments, in a [matrix.NAME]",
                 quoted(name)
             )),
             (false, true) => Err(format!(
-                "{} has no matrices; use it in the outputs of an [led.NAME]",
+                "{} has no matrices; list its outputs in an [led.NAME], or as the outputs or segments of a [matrix.NAME]",
                 quoted(name)
             )),
             _ => Ok(chip),

@@ -31,7 +31,7 @@ use self::args::Args;
 pub use self::breathe::OnChip;
 pub use self::system::{CpuTime, Network, Surroundings, System};
 pub use self::translation::Translation;
-pub use self::waveform::{Ending, Spot, Stage, Waveform};
+pub use self::waveform::{Ending, Spot, Stage, Travel, Waveform};
 use crate::limits;
 use crate::refusal::Refusal;
 
@@ -64,6 +64,7 @@ pub struct Shape {
     pub colors: usize,
     /// All of the light is on one chip, or one cascade, that can breathe by itself.
     pub on_breathing_chip: bool,
+    pub has_segments: bool,
 }
 
 type Parsed = Result<Box<dyn Waveform>, Refusal>;
@@ -160,7 +161,11 @@ impl Effect {
 
     /// Whether the light stays lit when this effect is ended.
     pub fn only_moves(&self) -> bool {
-        self.0.as_ref().is_some_and(|effect| effect.name == scroll::RECIPE.name)
+        self.travel().is_some()
+    }
+
+    pub fn travel(&self) -> Option<Travel> {
+        self.0.as_ref()?.prototype.travel()
     }
 
     /// Whether its time counts from the daemon's start, and not from its own.
@@ -182,7 +187,7 @@ impl Effect {
     /// A fresh run of the effect.
     pub fn start(&self, stage: Stage) -> Option<Box<dyn Waveform>> {
         let mut waveform = self.0.as_ref()?.prototype.duplicate();
-        waveform.set_stage(stage);
+        waveform.set_stage(stage, None);
         Some(waveform)
     }
 

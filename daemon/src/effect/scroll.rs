@@ -7,8 +7,9 @@ use lumend_dbus::text::choose;
 
 use super::args::{Param, Repeat};
 use super::waveform::count_steps;
-use super::{Args, Ending, Parsed, Recipe, Shape, Stage, Surroundings, Waveform};
+use super::{Args, Ending, Parsed, Recipe, Shape, Stage, Surroundings, Travel, Waveform};
 use crate::clock::Millis;
+use crate::refusal::Refusal;
 
 pub const RECIPE: Recipe = Recipe {
     name: "scroll",
@@ -20,23 +21,33 @@ pub const RECIPE: Recipe = Recipe {
 /// Speeds are kept as whole steps in this time, so that the edges fall on exact milliseconds.
 const SPEED_UNIT: Millis = 1_000_000;
 
-fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
-    let pixels_per_second = args.within("speed", 20.0, 0.1..=10_000.0)?;
-    Ok(Box::new(Scroll {
-        speed: f64::round(pixels_per_second * 1000.0) as u64,
+fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
+    // A step is a whole digit there.
+    let default_speed = if shape.has_segments { 3.0 } else { 20.0 };
+    let steps_per_second = args.within("speed", default_speed, 0.1..=10_000.0)?;
+    let scroll = Scroll {
+        speed: f64::round(steps_per_second * 1000.0) as u64,
         direction: args.or("direction", Direction::Left)?,
         repeat: args.or("repeat", Repeat(None))?,
         stage: Stage::default(),
+        began: 0,
         travelled: 0,
-    }))
+    };
+    if shape.has_segments && scroll.travel() == Some(Travel::Vertical) {
+        return Err(Refusal::invalid("seven-segment digits move only sideways; use left or right"));
+    }
+    Ok(Box::new(scroll))
 }
 
 #[derive(Clone, Debug)]
 struct Scroll {
     speed: u64,
     direction: Direction,
+    /// Counted from `began`.
     repeat: Repeat,
     stage: Stage,
+    /// The step at which the first pass of the present content began.
+    began: u64,
     travelled: u64,
 }
 
@@ -45,7 +56,7 @@ impl Scroll {
     fn pass(&self) -> u64 {
         let steps = match self.direction {
             Direction::Left | Direction::Right => self.stage.width + self.stage.content_width,
-            Direction::Up | Direction::Down => 2 * self.stage.height,
+            Direction::Up | Direction::Down => self.stage.height + self.stage.content_height,
         };
         steps.max(1) as u64
     }
@@ -54,27 +65,44 @@ impl Scroll {
 impl Waveform for Scroll {
     fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         let (steps, next) = count_steps(now, self.speed, SPEED_UNIT);
-        self.travelled = steps % self.pass();
+        self.travelled = steps.saturating_sub(self.began) % self.pass();
         (self.stage.content_width > 0).then_some(next)
     }
 
     fn origin(&self) -> Option<(i64, i64)> {
-        let Stage { width, height, content_width } = self.stage;
+        let Stage { width, height, content_width, content_height } = self.stage;
         let travelled = self.travelled as i64;
         Some(match self.direction {
             Direction::Left => (width as i64 - travelled, 0),
             Direction::Right => (travelled - content_width as i64, 0),
             Direction::Up => (0, height as i64 - travelled),
-            Direction::Down => (0, travelled - height as i64),
+            Direction::Down => (0, travelled - content_height as i64),
         })
     }
 
-    fn set_stage(&mut self, stage: Stage) {
+    fn travel(&self) -> Option<Travel> {
+        Some(match self.direction {
+            Direction::Left | Direction::Right => Travel::Horizontal,
+            Direction::Up | Direction::Down => Travel::Vertical,
+        })
+    }
+
+    /// New content takes the place of the old, unless there was none, or it would be past already.
+    fn set_stage(&mut self, stage: Stage, at: Option<Millis>) {
+        let (old_pass, was_empty) = (self.pass(), self.stage.content_width == 0);
         self.stage = stage;
+        let Some((steps, _)) = at.map(|now| count_steps(now, self.speed, SPEED_UNIT)) else {
+            return;
+        };
+        let run = steps.saturating_sub(self.began);
+        let (passes, travelled) = (run / old_pass, run % old_pass);
+        self.began = if was_empty || travelled >= self.pass() { steps } else { steps - travelled };
+        self.repeat.0 =
+            self.repeat.0.map(|count| u64::from(count).saturating_sub(passes).max(1) as u32);
     }
 
     fn ending(&self) -> Option<Ending> {
-        let steps = self.pass().saturating_mul(self.repeat.0?.into());
+        let steps = self.pass().saturating_mul(self.repeat.0?.into()).saturating_add(self.began);
         Some(Ending { at: steps.saturating_mul(SPEED_UNIT).div_ceil(self.speed), gain: 1.0 })
     }
 }

@@ -36,7 +36,12 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
-    fn set_stage(&mut self, _stage: Stage) {}
+    fn travel(&self) -> Option<Travel> {
+        None
+    }
+
+    /// With a time, the stage changes then, in the middle of the run.
+    fn set_stage(&mut self, _stage: Stage, _at: Option<Millis>) {}
 
     fn ending(&self) -> Option<Ending> {
         None
@@ -81,6 +86,14 @@ pub struct Stage {
     pub width: usize,
     pub height: usize,
     pub content_width: usize,
+    pub content_height: usize,
+}
+
+/// The way that an effect moves a matrix's picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Travel {
+    Horizontal,
+    Vertical,
 }
 
 /// When a finite effect is over, and the gain that it leaves.

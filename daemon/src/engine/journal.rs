@@ -52,6 +52,7 @@ pub enum Subject {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Brightness,
+    OnBrightness,
     Scale,
     Effect,
     Intensity,
@@ -105,6 +106,7 @@ impl Fields {
 
     pub(super) fn between(old: &State, new: &State) -> Self {
         Field::Brightness.when(old.brightness != new.brightness)
+            | Field::OnBrightness.when(old.on_brightness != new.on_brightness)
             | Field::Scale.when(old.scale != new.scale)
             | Field::Effect.when(old.effect != new.effect)
             | Field::Intensity.when(old.intensity != new.intensity)

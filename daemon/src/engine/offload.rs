@@ -225,7 +225,9 @@ impl Engine {
                 light.spec.outputs.iter().enumerate().filter(|(n, _)| light.chips[*n] == chip)
             {
                 let intensity = *state.pixels.get(n).unwrap_or(&state.intensity[n % colors]);
-                let may_glow = intensity > 0 || (on_chip.is_none() && !state.effect.is_none());
+                let may_glow = intensity > 0
+                    || light.spec.panel().is_some()
+                    || (on_chip.is_none() && !state.effect.is_none());
                 requests.push(Request {
                     light: index,
                     chip,

@@ -17,7 +17,7 @@ pub fn paint(
     surroundings: &Surroundings,
 ) -> Option<Millis> {
     let course = light.advance(now, surroundings);
-    match light.spec.panel() {
+    match light.spec.grid_panel() {
         Some(_) => paint_grids(light, chips),
         None => (0..light.chips.len()).for_each(|output| {
             let (chip, index) = place(light, output);
@@ -64,7 +64,7 @@ fn is_painted(light: &Light, chips: &[Chip]) -> bool {
     (0..light.chips.len()).all(|output| {
         let (chip, index) = place(light, output);
         let frame = &chips[chip].frame;
-        match light.spec.panel() {
+        match light.spec.grid_panel() {
             Some(_) => frame.grids().0[index].has_level_of(&blank_grid(light)),
             None => frame.channels()[index] == channel(light, output, chips),
         }
@@ -93,12 +93,12 @@ fn blank_grid(light: &Light) -> Grid {
 }
 
 fn paint_grids(light: &Light, chips: &mut [Chip]) {
-    let Some(panel) = light.spec.panel() else { return };
+    let Some(panel) = light.spec.grid_panel() else { return };
     for (chip, matrix) in (0..light.chips.len()).map(|output| place(light, output)) {
         chips[chip].frame.grids_mut()[matrix] = blank_grid(light);
     }
-    for (cell, is_on) in panel.wiring().zip(light.showing().picture(panel)) {
-        if let Some(cell) = cell.filter(|_| is_on) {
+    for (cell, value) in panel.wiring().zip(light.showing().picture(panel)) {
+        if let Some(cell) = cell.filter(|_| value > 0) {
             let (chip, matrix) = place(light, cell.output.into());
             chips[chip].frame.grids_mut()[matrix].columns[usize::from(cell.column)] |=
                 1 << cell.row;

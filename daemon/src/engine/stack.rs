@@ -245,12 +245,10 @@ impl Light {
 
     fn finish_if_over(&mut self, height: usize, now: Millis) -> Option<Fields> {
         let (look, spec) = self.look_at(height);
-        let brightness = look.state().brightness;
         look.is_over(now).then(|| {
+            let before = (height == 0).then(|| look.state().clone());
             look.finish(spec, now);
-            let is_base = height == 0;
-            Field::Effect.when(is_base)
-                | Field::Brightness.when(is_base && brightness != look.state().brightness)
+            before.map_or(Fields::NONE, |before| Fields::between(&before, look.state()))
         })
     }
 

@@ -1,59 +1,42 @@
 //! Text, laid out in columns of pixels for one matrix.
 
-use super::Panel;
 use super::font::{Font, Glyph, WIDEST};
+use super::{Panel, segments};
+use crate::effect::Travel;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Banner {
-    /// The top row is the lowest bit.
+    /// Those of every line, one after the other. The top row is the lowest bit.
     columns: Vec<u8>,
+    /// Where the columns of each line end.
+    line_ends: Vec<u32>,
+    /// The rows from one line to the next. A line stands as it would alone on the matrix.
+    pitch: usize,
     /// The blank rows above the text, on a tall matrix.
     top: usize,
-    /// The decimal points that stand in for a ".".
-    dots: Vec<usize>,
-    fits: bool,
+    /// The decimal points that stand in for a ".", each with its line.
+    dots: Vec<(u16, u16)>,
+    is_cropped: bool,
 }
 
 impl Banner {
-    /// Each character as wide as it needs, with one column between.
-    pub fn flowing(text: &str, panel: &Panel) -> Self {
-        let (font, mut banner) = Self::blank(panel);
-        for (_, glyph) in font.spell(text) {
-            banner.columns.extend(glyph.columns());
-            banner.columns.push(0);
+    pub fn new(text: &str, panel: &Panel, travel: Option<Travel>) -> Self {
+        let font = Font::for_rows(panel.height);
+        let top = panel.height.saturating_sub(font.rows()) / 2;
+        let mut banner = Self { pitch: panel.height + 1, top, ..Self::default() };
+        match travel {
+            Some(Travel::Vertical) => {
+                text.lines().for_each(|line| banner.add_line(line, font, panel, false))
+            }
+            travel => banner.add_line(text, font, panel, travel.is_some()),
         }
-        banner.columns.pop();
         banner.columns.shrink_to_fit();
-        banner.fits = banner.width() <= panel.width;
         banner
     }
 
-    /// As [`Self::flowing`], but with one character on each digit if the matrix has digits.
-    pub fn still(text: &str, panel: &Panel) -> Self {
-        if panel.digits.is_empty() {
-            return Self::flowing(text, panel);
-        }
-        let (font, mut banner) = Self::blank(panel);
-        banner.columns.resize(panel.width, 0);
-        let mut characters = font.spell(text).peekable();
-        for &(left, width) in &panel.digits {
-            // A point sits at the bottom left of its digit, so it goes with the next character.
-            let dot = panel.dots.iter().position(|dot| dot.0 == left).filter(|_| panel.is_upright);
-            if dot.is_some() && characters.next_if(|next| next.0 == '.').is_some() {
-                banner.dots.extend(dot);
-            }
-            if let Some((_, glyph)) = characters.next_if(|next| dot.is_none() || next.0 != '.') {
-                banner.center(&glyph, left, width);
-            }
-        }
-        banner.fits = characters.next().is_none();
-        banner
-    }
-
-    /// Whether all of `text` is seen when it stands still. It lays out no more than could be.
+    /// Whether all of `text` is seen when it stands still.
     pub fn fits(text: &str, panel: &Panel) -> bool {
-        let mut glyphs = Font::for_rows(panel.height).spell(text);
-        glyphs.nth(panel.width + panel.dots.len()).is_none() && Self::still(text, panel).fits
+        !Self::new(text, panel, None).is_cropped
     }
 
     /// The most memory that laying `text` out can take.
@@ -61,30 +44,73 @@ impl Banner {
         Font::most_glyphs(text) * (WIDEST + 1)
     }
 
-    fn blank(panel: &Panel) -> (Font, Self) {
-        let font = Font::for_rows(panel.height);
-        let top = panel.height.saturating_sub(font.rows()) / 2;
-        (font, Self { columns: Vec::new(), top, dots: Vec::new(), fits: true })
+    /// A line that stands still is laid out no further than could be seen.
+    fn add_line(&mut self, text: &str, font: Font, panel: &Panel, moves: bool) {
+        let (start, most) = (self.columns.len(), if moves { usize::MAX } else { panel.width });
+        if panel.has_segments {
+            self.columns.extend(segments::spell(text, panel, moves, most));
+        } else if moves || panel.digits.is_empty() {
+            self.flow(font.spell(text), most);
+        } else {
+            self.put_on_digits(font.spell(text), panel);
+        }
+        self.is_cropped |= self.columns.len() - start > panel.width;
+        self.line_ends.push(self.columns.len() as u32);
     }
 
-    fn center(&mut self, glyph: &Glyph, left: usize, width: usize) {
-        let margin = width.saturating_sub(glyph.columns().len()) / 2;
-        let room = self.columns.iter_mut().skip(left).take(width).skip(margin);
-        for (column, &bits) in room.zip(glyph.columns()) {
-            *column = bits;
+    /// Each character as wide as it needs, with one column between.
+    fn flow(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, most: usize) {
+        let start = self.columns.len();
+        for (_, glyph) in glyphs {
+            match self.columns.len() - start {
+                0 => {}
+                width if width > most => break,
+                _ => self.columns.push(0),
+            }
+            self.columns.extend(glyph.columns());
         }
     }
 
+    /// One character on each digit.
+    fn put_on_digits(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, panel: &Panel) {
+        let (start, line, mut glyphs) =
+            (self.columns.len(), self.line_ends.len(), glyphs.peekable());
+        for &(left, width) in &panel.digits {
+            // A point sits at the bottom left of its digit, so it goes with the next character.
+            let dot = panel.dots.iter().position(|dot| dot.0 == left).filter(|_| panel.is_upright);
+            if dot.is_some() && glyphs.next_if(|next| next.0 == '.').is_some() {
+                self.dots.extend(dot.map(|dot| (line as u16, dot as u16)));
+            }
+            if let Some((_, glyph)) = glyphs.next_if(|next| dot.is_none() || next.0 != '.') {
+                let margin = width.saturating_sub(glyph.columns().len()) / 2;
+                self.columns.resize(start + left + margin, 0);
+                self.columns.extend(glyph.columns().iter().take(width));
+            }
+        }
+        self.is_cropped |= glyphs.next().is_some();
+    }
+
+    /// Of a single line. Several are only ever moved up or down.
     pub fn width(&self) -> usize {
         self.columns.len()
     }
 
-    pub fn is_lit(&self, x: usize, y: usize) -> bool {
-        let row = y.checked_sub(self.top).filter(|&row| row < 8);
-        row.zip(self.columns.get(x)).is_some_and(|(row, bits)| bits >> row & 1 == 1)
+    pub fn height(&self) -> usize {
+        (self.line_ends.len() * self.pitch).saturating_sub(1)
     }
 
-    pub fn has_dot(&self, dot: usize) -> bool {
-        self.dots.contains(&dot)
+    pub fn is_lit(&self, x: usize, y: usize) -> bool {
+        let line = y / self.pitch;
+        let Some(&end) = self.line_ends.get(line) else { return false };
+        let start = self.line_ends[..line].last().map_or(0, |&end| end);
+        let row = (y % self.pitch).checked_sub(self.top).filter(|&row| row < 8);
+        let column = self.columns[start as usize..end as usize].get(x);
+        row.zip(column).is_some_and(|(row, bits)| bits >> row & 1 == 1)
+    }
+
+    /// Whether a point is lit while row `y` is at the top of the matrix. It cannot move with its
+    /// line, so it shows only while that is in its place.
+    pub fn has_dot(&self, dot: usize, y: usize) -> bool {
+        y.is_multiple_of(self.pitch) && self.dots.contains(&((y / self.pitch) as u16, dot as u16))
     }
 }

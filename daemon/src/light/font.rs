@@ -1,12 +1,18 @@
 //! Glyphs for 5, 7 and 8 rows, cut from the public-domain X11 fonts in `embedded-graphics`.
 
 use std::convert::Infallible;
+use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
 
-use embedded_graphics::mono_font::{MonoFont, MonoTextStyle, iso_8859_1};
+use embedded_graphics::mono_font::mapping::{self, StrGlyphMapping};
+use embedded_graphics::mono_font::{
+    MonoFont, MonoTextStyle, iso_8859_1, iso_8859_2, iso_8859_5, iso_8859_7,
+};
 use embedded_graphics::pixelcolor::BinaryColor;
 use embedded_graphics::prelude::*;
 use embedded_graphics::text::{Baseline, Text};
+
+use unicode_normalization::UnicodeNormalization;
 
 use super::glyphs;
 
@@ -15,6 +21,17 @@ pub const WIDEST: usize = 6;
 const LONGEST_TRANSLITERATION: usize = 16;
 /// Once a text has come to this many glyphs, each further character gets one at most.
 const TRANSLITERATED_GLYPHS: usize = 8192;
+
+/// They say how to draw the character before, as after a heart.
+const VARIATION_SELECTORS: RangeInclusive<char> = '\u{fe00}'..='\u{fe0f}';
+
+/// Latin-1, Latin-2, Cyrillic and Greek.
+const TALL_FONTS: [(StrGlyphMapping<'_>, MonoFont<'_>); 4] = [
+    (mapping::ISO_8859_1, iso_8859_1::FONT_6X10),
+    (mapping::ISO_8859_2, iso_8859_2::FONT_6X10),
+    (mapping::ISO_8859_5, iso_8859_5::FONT_6X10),
+    (mapping::ISO_8859_7, iso_8859_7::FONT_6X10),
+];
 
 #[derive(Clone, Copy)]
 pub struct Font {
@@ -35,13 +52,7 @@ impl Glyph {
     }
 
     fn from_drawing(drawing: &str) -> Self {
-        let mut columns = [0; WIDEST];
-        for (row, marks) in drawing.split('|').enumerate() {
-            for (column, mark) in columns.iter_mut().zip(marks.chars()) {
-                *column |= u8::from(mark == '#') << row;
-            }
-        }
-        trimmed(columns)
+        trimmed(columns_of(drawing))
     }
 
     /// The top row is the lowest bit.
@@ -61,19 +72,8 @@ impl Font {
 
     /// The glyphs for any text, each with the character that it shows.
     pub fn spell(self, text: &str) -> impl Iterator<Item = (char, Glyph)> {
-        let mut count = 0;
-        text.chars().flat_map(move |original| {
-            let own = self.glyph(original).map(|glyph| (original, glyph));
-            let longest = if count < TRANSLITERATED_GLYPHS { LONGEST_TRANSLITERATION } else { 1 };
-            let plain = deunicode::deunicode_char(original).map(str::trim_end).filter(|plain| {
-                !original.is_control() && plain.len() <= longest && *plain != "[?]"
-            });
-            let spelt = if own.is_some() { "" } else { plain.unwrap_or("\0") };
-            count += spelt.len().max(1);
-            let spelt =
-                spelt.chars().map(move |c| (c, self.glyph(c).unwrap_or(self.placeholder())));
-            own.into_iter().chain(spelt)
-        })
+        let spelt = transliteration(text, move |c| self.glyph(c).is_some());
+        spelt.map(move |c| (c, self.glyph(c).unwrap_or(self.placeholder())))
     }
 
     /// The most glyphs that `text` can come to.
@@ -91,40 +91,113 @@ impl Font {
 
     /// Cutting a glyph takes a hundred times as long as looking it up.
     fn glyph(self, c: char) -> Option<Glyph> {
-        static LATIN_1: [OnceLock<Vec<Option<Glyph>>>; 9] = [const { OnceLock::new() }; 9];
-        let known = LATIN_1[self.rows].get_or_init(|| ('\0'..='ÿ').map(|c| self.make(c)).collect());
-        known.get(c as usize).copied().unwrap_or_else(|| self.make(c))
+        const BLOCK: u32 = 128;
+        /// As far as the end of Cyrillic.
+        const BLOCKS: usize = 9;
+        static KNOWN: [[OnceLock<Vec<Option<Glyph>>>; BLOCKS]; 9] =
+            [const { [const { OnceLock::new() }; BLOCKS] }; 9];
+        let (block, place) = (c as u32 / BLOCK, c as u32 % BLOCK);
+        let Some(known) = KNOWN[self.rows].get(block as usize) else { return self.drawn(c) };
+        let make = |place| self.make(char::from_u32(block * BLOCK + place)?);
+        known.get_or_init(|| (0..BLOCK).map(make).collect())[place as usize]
+    }
+
+    fn drawn(self, c: char) -> Option<Glyph> {
+        match c.is_whitespace() {
+            true => Some(Glyph::new(&[0, 0])),
+            false => glyphs::drawing(self.rows, glyphs::first_twin(c)).map(Glyph::from_drawing),
+        }
     }
 
     fn make(self, c: char) -> Option<Glyph> {
         // Five rows leave no room for lower case or accents.
-        let is_small = self.rows == 5;
-        let c = if is_small { c.to_ascii_uppercase() } else { c };
-        if c.is_whitespace() {
-            Some(Glyph::new(&[0, 0]))
-        } else if let Some(drawing) = glyphs::drawing(self.rows, c) {
-            Some(Glyph::from_drawing(drawing))
-        } else if is_small && (c.is_ascii_graphic() || c == '°') {
-            self.cut(&iso_8859_1::FONT_4X6, 0, c)
-        } else if !is_small && (c.is_ascii_graphic() || ('¡'..='ÿ').contains(&c)) {
-            self.cut(&iso_8859_1::FONT_6X10, 1, c)
-        } else {
-            None
+        if self.rows == 5 {
+            let (c, is_cut) = (c.to_ascii_uppercase(), c.is_ascii_graphic() || c == '°');
+            return self
+                .drawn(c)
+                .or_else(|| self.cut(&iso_8859_1::FONT_4X6, 0, c).filter(|_| is_cut));
         }
+        let c = glyphs::first_twin(c);
+        self.drawn(c).or_else(|| self.accented(c)).or_else(|| {
+            let (_, source) =
+                TALL_FONTS.iter().find(|(letters, _)| letters.contains(c) && !c.is_control())?;
+            self.cut(source, 1, c)
+        })
+    }
+
+    /// A letter of five rows under a mark of two. The screen font's own need eight or nine.
+    fn accented(self, c: char) -> Option<Glyph> {
+        let [letter, mark] = std::iter::once(c).nfd().collect::<Vec<_>>()[..] else { return None };
+        let body = match glyphs::short_letter(letter) {
+            Some(drawing) => Glyph::from_drawing(&format!("||{drawing}")),
+            None => {
+                self.make(letter).filter(|body| body.columns.iter().all(|bits| bits & 0b11 == 0))?
+            }
+        };
+        let mut columns = glyphs::mark(mark).map(columns_of)?;
+        let margin = 5usize.saturating_sub(body.width) / 2;
+        columns[margin..].iter_mut().zip(body.columns()).for_each(|(column, bits)| *column |= bits);
+        Some(trimmed(columns))
     }
 
     /// The glyph of `source`, whose capitals start at `cap_row`, slid up or down to fit the rows.
     /// One that is too tall loses its foot if it is ASCII, and is left to transliteration if not.
     fn cut(self, source: &MonoFont<'_>, cap_row: u32, c: char) -> Option<Glyph> {
-        let columns = draw(source, c)?;
-        let ink = columns.iter().fold(0, |ink, column| ink | column);
-        let (first, end) = (ink.trailing_zeros(), u16::BITS - ink.leading_zeros());
-        let shift = cap_row.max(end.saturating_sub(self.rows as u32)).min(first);
+        let mut columns = draw(source, c)?;
+        // A letter with a tail gets shorter where it can, since a raised one looks like a capital.
+        while !c.is_ascii()
+            && inked_rows(&columns).end > cap_row + self.rows as u32
+            && let Some(shorter) = without_a_repeated_row(columns)
+        {
+            columns = shorter;
+        }
+        let ink =
+            Some(inked_rows(&columns)).filter(|ink| ink.len() <= self.rows || c.is_ascii())?;
+        let shift = cap_row.max(ink.end.saturating_sub(self.rows as u32)).min(ink.start);
         let rows = u8::MAX >> (8 - self.rows);
-        let fits = end - first <= self.rows as u32;
-        (fits || c.is_ascii())
-            .then(|| trimmed(columns.map(|column| (column >> shift) as u8 & rows)))
+        Some(trimmed(columns.map(|column| (column >> shift) as u8 & rows)))
     }
+}
+
+/// `text`, with each character that a display lacks spelt in ASCII, or else as a NUL.
+pub fn transliteration(text: &str, has: impl Fn(char) -> bool) -> impl Iterator<Item = char> {
+    let mut count = 0;
+    text.nfc().flat_map(move |original| {
+        let own = has(original).then_some(original);
+        let longest = if count < TRANSLITERATED_GLYPHS { LONGEST_TRANSLITERATION } else { 1 };
+        let plain = deunicode::deunicode_char(original)
+            .map(str::trim_end)
+            .filter(|plain| !original.is_control() && plain.len() <= longest && *plain != "[?]");
+        let spelt = if own.is_some() || VARIATION_SELECTORS.contains(&original) {
+            ""
+        } else {
+            plain.unwrap_or("\0")
+        };
+        count += spelt.len().max(1);
+        own.into_iter().chain(spelt.chars())
+    })
+}
+
+fn inked_rows(columns: &[u16; WIDEST]) -> Range<u32> {
+    let ink = columns.iter().fold(0, |ink, column| ink | column);
+    ink.trailing_zeros()..u16::BITS - ink.leading_zeros()
+}
+
+fn without_a_repeated_row(columns: [u16; WIDEST]) -> Option<[u16; WIDEST]> {
+    let marks = |row: u32| columns.map(|column| column >> row & 1);
+    let row = inked_rows(&columns).skip(1).find(|&row| marks(row) == marks(row - 1))?;
+    let above = (1 << row) - 1;
+    Some(columns.map(|column| column & above | column >> 1 & !above))
+}
+
+fn columns_of(drawing: &str) -> [u8; WIDEST] {
+    let mut columns = [0; WIDEST];
+    for (row, marks) in drawing.split('|').enumerate() {
+        for (column, mark) in columns.iter_mut().zip(marks.chars()) {
+            *column |= u8::from(mark == '#') << row;
+        }
+    }
+    columns
 }
 
 fn trimmed(columns: [u8; WIDEST]) -> Glyph {

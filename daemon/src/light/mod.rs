@@ -10,6 +10,7 @@ mod look;
 mod panel;
 mod patch;
 mod portable;
+mod segments;
 mod spec;
 mod state;
 
@@ -19,6 +20,6 @@ pub use gamma::Gamma;
 pub use look::Look;
 pub use panel::{Cell, Orientation, Panel, Tile};
 pub use patch::{Patch, Role};
-pub use portable::{Meaning, Portable};
+pub use portable::{Meaning, Portable, Surface};
 pub use spec::{Form, LightSpec, Output};
 pub use state::{Keys, State};

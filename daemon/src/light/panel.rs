@@ -2,7 +2,10 @@
 
 use crate::limits::{MATRIX_PIXELS, MATRIX_SIDE};
 
-/// One LED of a chip's matrix, all counted from 0.
+/// The row of a seven-segment digit's point.
+pub const POINT: usize = 7;
+
+/// One LED of a chip's matrix, all counted from 0. A PWM output has only the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cell {
     /// Which of the light's outputs it is on.
@@ -54,6 +57,37 @@ pub struct Orientation {
     pub mirror: bool,
 }
 
+impl Orientation {
+    /// The size of the picture on LEDs that span `(across, down)`, and where each pixel of it lands.
+    fn places(
+        self,
+        (across, down): (usize, usize),
+    ) -> (usize, usize, impl Iterator<Item = (usize, usize)>) {
+        let (width, height) = if self.is_sideways() { (down, across) } else { (across, down) };
+        let place = move |index: usize| {
+            let (x, y) = (index % width, index / width);
+            let x = if self.mirror { width - 1 - x } else { x };
+            match self.quarter_turns {
+                0 => (x, y),
+                1 => (across - 1 - y, x),
+                2 => (across - 1 - x, down - 1 - y),
+                _ => (y, down - 1 - x),
+            }
+        };
+        (width, height, (0..width * height).map(place))
+    }
+
+    pub fn is_sideways(self) -> bool {
+        self.quarter_turns % 2 == 1
+    }
+}
+
+impl Cell {
+    pub fn of_channel(output: usize) -> Self {
+        Self { output: output as u16, column: 0, row: 0 }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Panel {
     pub width: usize,
@@ -65,6 +99,10 @@ pub struct Panel {
     /// The first column and the width of each digit, if the tiles are digits.
     pub digits: Vec<(usize, usize)>,
     pub is_upright: bool,
+    /// Each pixel is a PWM output, and so has a level of its own.
+    pub is_gray: bool,
+    /// Each column is a digit, with a to g and the point from the top.
+    pub has_segments: bool,
 }
 
 impl Panel {
@@ -73,8 +111,63 @@ impl Panel {
         let cell = |index| {
             Some(Cell { output: 0, column: (index % width) as u8, row: (index / width) as u8 })
         };
-        let cells = (0..width * height).map(cell).collect();
-        Self { width, height, cells, dots: Vec::new(), digits: Vec::new(), is_upright: true }
+        Self::of_cells(width, height, (0..width * height).map(cell).collect())
+    }
+
+    fn of_cells(width: usize, height: usize, cells: Vec<Option<Cell>>) -> Self {
+        let (dots, digits) = Default::default();
+        Self {
+            width,
+            height,
+            cells,
+            dots,
+            digits,
+            is_upright: true,
+            is_gray: false,
+            has_segments: false,
+        }
+    }
+
+    /// The light's outputs, row by row.
+    pub fn gray(across: usize, down: usize, orientation: Orientation) -> Result<Self, String> {
+        check_span(across, down)?;
+        let (width, height, places) = orientation.places((across, down));
+        let cells = places.map(|(x, y)| Some(Cell::of_channel(y * across + x))).collect();
+        Ok(Self { is_gray: true, ..Self::of_cells(width, height, cells) })
+    }
+
+    /// Digits from the left, which may not be turned sideways.
+    pub fn segments(
+        digits: &[[Option<Cell>; 8]],
+        is_gray: bool,
+        orientation: Orientation,
+    ) -> Result<Self, String> {
+        const LEFT_FOR_RIGHT: [usize; 7] = [0, 5, 4, 3, 2, 1, 6];
+        const TOP_FOR_BOTTOM: [usize; 7] = [3, 2, 1, 0, 5, 4, 6];
+        let width = digits.len();
+        check_span(width, 8)?;
+        let is_upside_down = orientation.quarter_turns == 2;
+        let is_reversed = is_upside_down != orientation.mirror;
+        let cell = |index: usize| {
+            let (x, row) = (index % width, index / width);
+            let digit = if is_reversed { width - 1 - x } else { x };
+            if row == POINT {
+                // The point after a digit is the one between it and the next, whoever has that.
+                return digits[digit.checked_sub(is_reversed.into())?][POINT];
+            }
+            let row = if is_reversed { LEFT_FOR_RIGHT[row] } else { row };
+            digits[digit][if is_upside_down { TOP_FOR_BOTTOM[row] } else { row }]
+        };
+        Ok(Self {
+            is_gray,
+            has_segments: true,
+            ..Self::of_cells(width, 8, (0..8 * width).map(cell).collect())
+        })
+    }
+
+    /// On a seven-segment display.
+    pub fn has_point(&self, digit: usize) -> bool {
+        digit < self.width && self.cells[POINT * self.width + digit].is_some()
     }
 
     /// Tile n shows the light's output n.
@@ -85,25 +178,11 @@ impl Panel {
     ) -> Result<Self, String> {
         let across = tiles.iter().map(|tile| tile.x + tile.width).max().unwrap_or(0);
         let down = tiles.iter().map(|tile| tile.y + tile.height).max().unwrap_or(0);
-        if across.max(down) > MATRIX_SIDE || across * down > MATRIX_PIXELS {
-            return Err(format!(
-                "the tiles span {across} x {down} pixels; the most is {MATRIX_SIDE} on a side and {MATRIX_PIXELS} in all"
-            ));
-        }
-        let is_sideways = orientation.quarter_turns % 2 == 1;
-        let (width, height) = if is_sideways { (down, across) } else { (across, down) };
-        let cell_of = |index: usize| {
-            let (x, y) = (index % width, index / width);
-            let x = if orientation.mirror { width - 1 - x } else { x };
-            let (x, y) = match orientation.quarter_turns {
-                0 => (x, y),
-                1 => (across - 1 - y, x),
-                2 => (across - 1 - x, down - 1 - y),
-                _ => (y, down - 1 - x),
-            };
-            (0..).zip(tiles).find_map(|(output, tile)| tile.cell_at(output, x, y))
-        };
-        let cells: Vec<_> = (0..width * height).map(cell_of).collect();
+        check_span(across, down)?;
+        let (width, height, places) = orientation.places((across, down));
+        let cell_at =
+            |(x, y)| (0..).zip(tiles).find_map(|(output, tile)| tile.cell_at(output, x, y));
+        let cells: Vec<_> = places.map(cell_at).collect();
 
         let mut lefts = vec![width; tiles.len()];
         for (index, cell) in cells.iter().enumerate() {
@@ -119,22 +198,25 @@ impl Panel {
             .collect();
         dots.sort_by_key(|dot| dot.0);
         let mut digits = Vec::new();
-        if tiles_are_digits && !is_sideways {
+        if tiles_are_digits && !orientation.is_sideways() {
             digits.extend(placed().map(|((_, tile), left)| (left, tile.width)));
             digits.sort_unstable();
         }
-        Ok(Self {
-            width,
-            height,
-            cells,
-            dots,
-            digits,
-            is_upright: orientation == Orientation::default(),
-        })
+        let is_upright = orientation == Orientation::default();
+        Ok(Self { dots, digits, is_upright, ..Self::of_cells(width, height, cells) })
     }
 
     /// Where each pixel is wired, row by row, and then each decimal point.
     pub fn wiring(&self) -> impl Iterator<Item = Option<Cell>> + '_ {
         self.cells.iter().copied().chain(self.dots.iter().map(|dot| Some(dot.1)))
     }
+}
+
+fn check_span(across: usize, down: usize) -> Result<(), String> {
+    if across.max(down) <= MATRIX_SIDE && across * down <= MATRIX_PIXELS {
+        return Ok(());
+    }
+    Err(format!(
+        "these span {across} x {down} pixels; the most is {MATRIX_SIDE} on a side and {MATRIX_PIXELS} in all"
+    ))
 }

@@ -79,7 +79,7 @@ impl Patch {
             }
             state.effect = effect;
         }
-        state.brightness = self.brightness.unwrap_or(state.brightness);
+        state.set_brightness(self.brightness.unwrap_or(state.brightness));
         if state.brightness > most {
             return Err(Refusal::invalid(format!(
                 "Brightness {} is out of range; use 0 to {most}",

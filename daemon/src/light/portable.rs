@@ -1,7 +1,7 @@
 //! A state apart from its light. This is the one rule by which a state outlives an edit, whether
 //! through a reload or through the state file.
 
-use super::{Keys, LightSpec, Patch, Role, State};
+use super::{Keys, LightSpec, Panel, Patch, Role, State};
 use crate::effect::{Effect, Translation};
 use crate::refusal::Refusal;
 
@@ -10,8 +10,15 @@ use crate::refusal::Refusal;
 pub struct Meaning {
     pub max_brightness: u32,
     pub colors: Vec<String>,
-    /// Of a matrix.
-    pub width: Option<usize>,
+    pub surface: Option<Surface>,
+}
+
+/// What the bytes of a matrix's Pixels stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Surface {
+    pub width: usize,
+    pub is_gray: bool,
+    pub has_segments: bool,
 }
 
 impl Meaning {
@@ -19,22 +26,22 @@ impl Meaning {
         Self {
             max_brightness: spec.max_brightness(),
             colors: spec.colors().iter().map(|color| color.name.into()).collect(),
-            width: spec.panel().map(|panel| panel.width),
+            surface: spec.panel().map(|&Panel { width, is_gray, has_segments, .. }| Surface {
+                width,
+                is_gray,
+                has_segments,
+            }),
         }
     }
 
     pub fn translation_to(&self, spec: &LightSpec) -> Translation {
         let new = Self::of(spec).colors;
-        // A color may be there twice. The second then goes to the second.
-        let place = |(at, name): (usize, &String)| {
-            let twins = new[..at].iter().filter(|other| *other == name).count();
-            (0..self.colors.len()).filter(|&old| self.colors[old] == *name).nth(twins)
-        };
+        let place = |name| self.colors.iter().position(|old| old == name);
         Translation {
             maxima: (self.max_brightness, spec.max_brightness()),
             colors: match new.is_empty() {
                 true => vec![self.colors.is_empty().then_some(0)],
-                false => new.iter().enumerate().map(place).collect(),
+                false => new.iter().map(place).collect(),
             },
             chip_can_breathe: spec.on_breathing_chip,
         }
@@ -46,6 +53,8 @@ pub struct Portable {
     pub meaning: Meaning,
     /// Only what was given.
     pub values: Patch,
+    /// Of a light that was turned off.
+    pub on_brightness: Option<u32>,
 }
 
 impl Portable {
@@ -63,7 +72,8 @@ impl Portable {
             dots: has(Keys::DOTS).then(|| state.dots.clone()),
             ..Patch::default()
         };
-        Self { meaning: Meaning::of(spec), values }
+        let on_brightness = (values.brightness == Some(0)).then_some(state.on_brightness);
+        Self { meaning: Meaning::of(spec), values, on_brightness }
     }
 
     /// The state of the light `spec` with these values, and why any had to be left out.
@@ -84,6 +94,10 @@ impl Portable {
                 Ok(patched) => state = patched,
                 Err(refusal) => losses.push(refusal),
             }
+        }
+        if let Some(level) = self.on_brightness.filter(|_| state.brightness == 0) {
+            state.on_brightness =
+                self.meaning.translation_to(spec).level(level).clamp(1, spec.max_brightness());
         }
         (state, losses)
     }
@@ -120,8 +134,13 @@ impl Portable {
         spec: &LightSpec,
         translation: &Translation,
     ) -> Result<Vec<u8>, Refusal> {
-        let has_same_size = self.meaning.width == spec.panel().map(|panel| panel.width)
+        let (old, new) = (self.meaning.surface, Meaning::of(spec).surface);
+        let outline = |surface: Surface| (surface.width, surface.has_segments);
+        let has_same_size = old.map(outline) == new.map(outline)
             && pixels.len() == spec.pixels() * self.meaning.colors.len().max(1);
+        if has_same_size && old.zip(new).is_some_and(|(old, new)| new.is_gray && !old.is_gray) {
+            return Ok(pixels.iter().map(|&value| if value > 0 { 255 } else { 0 }).collect());
+        }
         if has_same_size || pixels.is_empty() {
             return self.recolored("Pixels", pixels, translation);
         }

@@ -78,6 +78,11 @@ impl LightSpec {
         }
     }
 
+    /// Its panel, if that is made of a chip's matrices and not of PWM outputs.
+    pub fn grid_panel(&self) -> Option<&Panel> {
+        self.panel().filter(|panel| !panel.is_gray)
+    }
+
     pub fn outputs_per_pixel(&self) -> usize {
         self.colors().len().max(1)
     }
@@ -87,13 +92,13 @@ impl LightSpec {
             .map_or(self.outputs.len() / self.outputs_per_pixel(), |panel| panel.cells.len())
     }
 
-    /// How many levels it has: one for each channel, or one for a whole matrix.
+    /// How many levels it has: one for each channel, or one for all of a chip's matrices.
     pub fn levels(&self) -> usize {
-        self.panel().map_or(self.outputs.len(), |_| 1)
+        self.grid_panel().map_or(self.outputs.len(), |_| 1)
     }
 
     pub fn max_brightness(&self) -> u32 {
-        self.gamma.last_step().unwrap_or(self.panel().map_or(255, |_| Grid::FULL.into()))
+        self.gamma.last_step().unwrap_or(self.grid_panel().map_or(255, |_| Grid::FULL.into()))
     }
 
     /// The share of the full current that a Scale stands for.
@@ -111,6 +116,7 @@ impl LightSpec {
             pixels: self.pixels(),
             colors: self.outputs_per_pixel(),
             on_breathing_chip: self.on_breathing_chip,
+            has_segments: self.panel().is_some_and(|panel| panel.has_segments),
         }
     }
 }

@@ -31,6 +31,8 @@ impl Keys {
 #[non_exhaustive]
 pub struct State {
     pub brightness: u32,
+    /// The last brightness above zero.
+    pub on_brightness: u32,
     pub scale: f64,
     pub effect: Effect,
     /// One for each output of a pixel.
@@ -62,6 +64,13 @@ impl State {
         Self { given: Keys::empty(), ..state }
     }
 
+    pub(super) fn set_brightness(&mut self, brightness: u32) {
+        self.brightness = brightness;
+        if brightness > 0 {
+            self.on_brightness = brightness;
+        }
+    }
+
     /// About how much memory it takes while it shows, not counting what every state has.
     pub fn weight(&self) -> usize {
         let text = self.text.len() + Banner::most_bytes(&self.text);
@@ -72,6 +81,7 @@ impl State {
     pub fn for_layer(spec: &LightSpec) -> Self {
         Self {
             brightness: spec.max_brightness(),
+            on_brightness: spec.max_brightness(),
             scale: spec.max_scale,
             effect: Effect::default(),
             intensity: vec![255; spec.outputs_per_pixel()],

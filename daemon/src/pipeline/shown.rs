@@ -22,7 +22,7 @@ impl Pipeline {
     pub fn shown(&self, index: usize) -> Vec<u8> {
         let light = &self.engine.lights()[index];
         let witnesses: Vec<_> = light.chips.iter().map(|&chip| self.witness(chip)).collect();
-        let levels: Vec<f64> = match light.spec.panel() {
+        let levels: Vec<f64> = match light.spec.grid_panel() {
             Some(panel) => {
                 let level =
                     |cell: Cell| self.cell_level(light, cell, &witnesses[usize::from(cell.output)]);
@@ -36,7 +36,14 @@ impl Pipeline {
                         Witness::None => 0.0,
                     };
                 let expected = self.engine.expected_levels(index, self.clock.millis());
-                light.spec.outputs.iter().zip(&witnesses).zip(expected).map(level).collect()
+                let levels: Vec<_> =
+                    light.spec.outputs.iter().zip(&witnesses).zip(expected).map(level).collect();
+                let of_cell =
+                    |cell: Option<Cell>| cell.map_or(0.0, |cell| levels[usize::from(cell.output)]);
+                light
+                    .spec
+                    .panel()
+                    .map_or_else(|| levels.clone(), |panel| panel.wiring().map(of_cell).collect())
             }
         };
         levels.into_iter().map(|level| quantize(level, 255)).collect()

@@ -1,9 +1,11 @@
 //! One light in the state file: the keys that clients have set, and what their numbers stand for.
 
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Light;
-use crate::light::{LightSpec, Meaning, Patch, Portable, State};
+use crate::light::{LightSpec, Meaning, Patch, Portable, State, Surface};
 
 /// Every MaxBrightness that a light could have when format 1 was written.
 const FORMAT_1_MAXIMA: [u32; 4] = [31, 63, 128, 255];
@@ -16,8 +18,13 @@ pub struct SavedLight {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     colors: Vec<String>,
     width: Option<usize>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    gray: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    segments: bool,
 
     brightness: Option<u32>,
+    on_brightness: Option<u32>,
     scale: Option<f64>,
     effect: Option<String>,
     intensity: Option<Vec<u32>>,
@@ -29,47 +36,48 @@ pub struct SavedLight {
 impl SavedLight {
     /// `None` if nothing has been set.
     pub fn of(light: &Light) -> Option<Self> {
-        let Portable { meaning, values } =
-            Portable::of(light.base(), light.base().given, &light.spec);
-        let Meaning { max_brightness, colors, width } = meaning;
-        let Patch { brightness, scale, effect, intensity, pixels, text, dots, .. } = values;
-        let max_brightness = Some(max_brightness);
-        let saved = Self {
-            max_brightness,
+        let (state, spec) = (light.base(), &light.spec);
+        let Portable { meaning, values, on_brightness } = Portable::of(state, state.given, spec);
+        let Meaning { max_brightness, colors, surface } = meaning;
+        (!state.given.is_empty()).then_some(Self {
+            max_brightness: Some(max_brightness),
             colors,
-            width,
-            brightness,
-            scale,
-            effect,
-            intensity,
-            pixels,
-            text,
-            dots,
-        };
-        (!light.base().given.is_empty()).then_some(saved)
+            width: surface.map(|surface| surface.width),
+            gray: surface.is_some_and(|surface| surface.is_gray),
+            segments: surface.is_some_and(|surface| surface.has_segments),
+            brightness: values.brightness,
+            on_brightness,
+            scale: values.scale,
+            effect: values.effect,
+            intensity: values.intensity,
+            pixels: values.pixels,
+            text: values.text,
+            dots: values.dots,
+        })
     }
 
     pub fn portable(&self, spec: &LightSpec) -> Portable {
         let Self {
-            max_brightness,
             colors,
-            width,
             brightness,
+            on_brightness,
             scale,
             effect,
             intensity,
             pixels,
             text,
             dots,
+            ..
         } = self.clone();
         let values =
             Patch { brightness, scale, effect, intensity, pixels, text, dots, ..Patch::default() };
-        match max_brightness {
-            Some(max_brightness) => {
-                Portable { meaning: Meaning { max_brightness, colors, width }, values }
-            }
-            None => from_format_1(values, spec),
-        }
+        let Some(max_brightness) = self.max_brightness else { return from_format_1(values, spec) };
+        let surface = self.width.map(|width| Surface {
+            width,
+            is_gray: self.gray,
+            has_segments: self.segments,
+        });
+        Portable { meaning: Meaning { max_brightness, colors, surface }, values, on_brightness }
     }
 }
 
@@ -79,11 +87,12 @@ fn from_format_1(mut values: Patch, spec: &LightSpec) -> Portable {
     let mut maxima = [meaning.max_brightness].into_iter().chain(FORMAT_1_MAXIMA);
     meaning.max_brightness =
         maxima.find(|&most| values.brightness <= Some(most)).unwrap_or(meaning.max_brightness);
+    meaning.surface.iter_mut().for_each(|surface| surface.is_gray = false);
     let colors = values.intensity.as_ref().map_or(0, Vec::len);
     if colors != meaning.colors.len() {
         meaning.colors = vec![String::new(); colors];
     }
     // It has a Scale whether or not anybody set one.
     values.scale.take_if(|scale| scale.min(spec.max_scale) == State::at_start(spec).scale);
-    Portable { meaning, values }
+    Portable { meaning, values, on_brightness: None }
 }

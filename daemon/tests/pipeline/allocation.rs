@@ -21,7 +21,7 @@ fn rendering_and_posting_a_steady_frame_allocates_nothing() {
 #[test]
 fn writing_a_steady_frame_allocates_nothing() {
     let mut rig = Rig::new(&busy_board());
-    (0..5).for_each(|chip| rig.sim(chip).observe(|_, _| ()));
+    (0..rig.engine.chips().len()).for_each(|chip| rig.sim(chip).observe(|_, _| ()));
     let counted = allocation_counter::measure(|| (0..1200).for_each(|_| rig.wait(10)));
     assert!(counted.count_total == 0 && rig.status(0).frames > 1000, "{counted:?}");
 }

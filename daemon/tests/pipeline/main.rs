@@ -25,6 +25,7 @@ mod saving;
 mod scheduling;
 mod sdb;
 mod search;
+mod signs;
 mod simulator;
 mod supply;
 mod waking;

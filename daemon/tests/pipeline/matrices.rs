@@ -98,7 +98,7 @@ fn any_unicode_shows_as_something() {
             rig.picture("c_1")
         };
         assert_eq!(picture("—"), picture("--"));
-        assert_eq!(picture("Łź"), picture("Lz"));
+        assert_eq!(picture("カ"), picture("ka"));
         assert_eq!(picture("\u{e000}"), picture("\x07"));
         assert!(picture("\u{e000}")[0].starts_with("####."));
         let mut seen = std::collections::HashMap::new();
@@ -140,12 +140,13 @@ fn text_scrolls_in_and_out_and_none_only_stops_it() {
         (200, ".........##"),
         (1200, "##........."),
         (1600, ".........##"),
-        (2800, "###........"),
+        (2800, "..........."),
     ] {
         rig.step_to(start + elapsed);
         assert_eq!(rig.picture("b")[0], row, "at {elapsed}");
     }
     assert_eq!((rig.engine.journal.finished.len(), rig.engine.next_due()), (1, None));
+    rig.set("b", text("I"));
 
     for (direction, row) in
         [("right", "##........."), ("up", "..........."), ("down", ".#.........")]

@@ -20,14 +20,23 @@ const SHAPES: [Shape; 3] = [
         pixels: 1,
         colors: 1,
         on_breathing_chip: false,
+        has_segments: false,
     },
-    Shape { kind: Kind::Strip, max_brightness: 255, pixels: 2, colors: 3, on_breathing_chip: true },
+    Shape {
+        kind: Kind::Strip,
+        max_brightness: 255,
+        pixels: 2,
+        colors: 3,
+        on_breathing_chip: true,
+        has_segments: false,
+    },
     Shape {
         kind: Kind::Matrix,
         max_brightness: 128,
         pixels: 64,
         colors: 1,
         on_breathing_chip: false,
+        has_segments: false,
     },
 ];
 
@@ -138,7 +147,7 @@ fn search_effects() {
         };
         assert_eq!(Effect::parse(&effect.to_string(), shape), Ok(effect.clone()));
         unseen.retain(|name| !text.starts_with(name));
-        let stage = Stage { width: 8, height: 8, content_width: 5 };
+        let stage = Stage { width: 8, height: 8, content_width: 5, content_height: 8 };
         let Some(mut waveform) = effect.start(stage) else { return true };
         waveform.shoot(0, true);
         let surroundings = Surroundings::new(Box::new(World::default()));

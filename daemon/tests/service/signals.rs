@@ -86,7 +86,7 @@ async fn a_flood_is_announced_once_a_tick_and_ends_with_the_last_value() {
     raw::pipeline(lumend.connection(), &calls).await;
     let heard = signals.so_far(&lumend).await;
     assert!(heard.len() as u128 <= started.elapsed().as_millis() / 10 + 2);
-    assert_eq!(heard.last().unwrap(), "leds/front_1 Brightness=uint32 208");
+    assert_eq!(heard.last().unwrap(), "leds/front_1 Brightness=uint32 208 OnBrightness=uint32 208");
 }
 
 #[tokio::test]

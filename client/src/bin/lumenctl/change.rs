@@ -6,9 +6,10 @@ use anyhow::{Result, bail};
 use lumend_client::{LightInfo, Lumend, Snapshot, State};
 use lumend_dbus::text::quoted;
 
-use crate::level::{Level, MINUS};
+use crate::level::Level;
 use crate::output::note;
-use crate::{cli, retry, select};
+use crate::pixels::Pixels;
+use crate::{hyphens, retry, select, sign, values};
 
 #[derive(clap::Args)]
 pub struct Change {
@@ -21,8 +22,14 @@ pub struct Change {
     /// Such as 'timer delay_on=100 delay_off=900'; `lumenctl get NAME effects` lists them
     #[arg(short, long)]
     pub effect: Option<String>,
+    /// For a matrix; it scrolls if it does not fit
+    #[arg(short, long, allow_hyphen_values = true, conflicts_with = "pixels")]
+    text: Option<String>,
+    /// For a strip or a matrix: values such as 0,128,255, or a drawing such as '#.#/.#.'
+    #[arg(long, value_parser = Pixels::parse)]
+    pixels: Option<Pixels>,
     /// Get there gradually, over a time such as 500ms
-    #[arg(short, long, value_name = "TIME", value_parser = cli::duration)]
+    #[arg(short, long, value_name = "TIME", value_parser = values::duration)]
     fade: Option<Duration>,
 }
 
@@ -39,7 +46,7 @@ impl Change {
                 {
                     bail!(
                         "{} is neither a light nor a level; use a whole number, 0% to 100%, +10%, -10%, on or off",
-                        quoted(&last.replace(MINUS, "-"))
+                        quoted(&hyphens::restored(last))
                     );
                 }
                 None => (&self.words[..], None),
@@ -49,8 +56,29 @@ impl Change {
         Ok((select::many(&snapshot.lights, names)?, level))
     }
 
-    pub fn state(&self, light: &LightInfo, brightness: Option<u32>) -> State {
+    pub fn has_picture(&self) -> bool {
+        self.text.is_some() || self.pixels.is_some()
+    }
+
+    /// `running` is the effect of the state that this is for.
+    pub async fn state(
+        &self,
+        lumend: &Lumend,
+        light: &LightInfo,
+        brightness: Option<u32>,
+        running: &str,
+    ) -> Result<State> {
         let mut state = State::new();
+        if let Some(text) = &self.text {
+            sign::require_matrix(light)?;
+            let fits = lumend.matrix(&light.name).await?.fits(text).await?;
+            state = state.text(text);
+            match (fits, sign::is_scroll(running)) {
+                (true, true) => state = state.effect("none"),
+                (false, false) => state = state.effect("scroll"),
+                _ => {}
+            }
+        }
         if let Some(brightness) = brightness {
             state = state.brightness(brightness);
         }
@@ -61,19 +89,17 @@ impl Change {
                 state = state.pixels([]);
             }
         }
+        if let Some(pixels) = &self.pixels {
+            state = state.pixels(pixels.on(light)?);
+        }
         if let Some(effect) = &self.effect {
             state = state.effect(effect);
         }
         if let Some(fade) = self.fade {
             state = state.fade(fade);
         }
-        state
+        Ok(state)
     }
-}
-
-/// The light's brightness, or full if it is off.
-pub fn visible_brightness(light: &LightInfo) -> u32 {
-    if light.brightness == 0 { light.max_brightness } else { light.brightness }
 }
 
 /// Returns once the lights' chips have latched.

@@ -1,13 +1,9 @@
 //! The options that every command shares.
 
-use std::ffi::OsString;
-use std::time::Duration;
-
-use clap::Parser;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{CommandFactory, Parser};
 
 use crate::commands::Command;
-use crate::level::MINUS;
+use crate::hyphens;
 
 /// Controls the LEDs that lumend drives.
 #[derive(Parser)]
@@ -36,33 +32,6 @@ pub struct Cli {
 
 impl Cli {
     pub fn from_environment() -> Self {
-        let mut args: Vec<OsString> = std::env::args_os().collect();
-        let command = args.iter().skip(1).find(|arg| !arg.as_encoded_bytes().starts_with(b"-"));
-        if command.is_some_and(|command| command == "set" || command == "claim") {
-            // clap would take the level -10% for an option.
-            for arg in args.iter_mut().take_while(|arg| *arg != "--") {
-                let step = arg.to_str().and_then(|arg| arg.strip_prefix('-'));
-                if let Some(step) =
-                    step.filter(|step| step.ends_with('%') && !step.starts_with('-'))
-                {
-                    *arg = format!("{MINUS}{step}").into();
-                }
-            }
-        }
-        Self::parse_from(args)
+        Self::parse_from(hyphens::shielded(std::env::args_os().collect(), Self::command()))
     }
-}
-
-pub fn duration(text: &str) -> Result<Duration, String> {
-    lumend_dbus::duration::parse_millis(text).map(|millis| Duration::from_millis(millis.into()))
-}
-
-/// `on` or `off`, and their usual synonyms.
-pub fn switch() -> impl TypedValueParser<Value = bool> {
-    let word = |name| clap::builder::PossibleValue::new(name);
-    let words = PossibleValuesParser::new([
-        word("on").aliases(["true", "yes"]),
-        word("off").aliases(["false", "no"]),
-    ]);
-    words.map(|word| matches!(&*word.to_lowercase(), "on" | "true" | "yes"))
 }

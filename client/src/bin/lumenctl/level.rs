@@ -1,7 +1,6 @@
 //! The LEVEL argument: `181`, `50%`, `+10%`, `-10%`, `on` or `off`.
 
-/// Stands in for the hyphen of `-10%` on its way through the option parser.
-pub const MINUS: char = '−';
+use crate::hyphens::MINUS;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Level {

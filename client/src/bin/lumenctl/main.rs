@@ -4,16 +4,22 @@ mod change;
 mod cli;
 mod commands;
 mod context;
+mod figure;
+mod hyphens;
 mod level;
+mod lines;
 #[cfg(test)]
 mod manual;
 mod output;
 mod picture;
+mod pixels;
 mod retry;
 mod select;
 mod service;
+mod sign;
 mod supply;
 mod table;
+mod values;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -28,6 +28,9 @@ pub const LED: Interface = Interface {
             base(p, i).brightness.into()
         })
         .writable(set),
+        Property::changing("OnBrightness", "u", Field::OnBrightness, |p, i| {
+            base(p, i).on_brightness.into()
+        }),
         Property::changing("Scale", "d", Field::Scale, |p, i| base(p, i).scale.into())
             .writable(set),
         Property::changing("Effect", "s", Field::Effect, |p, i| {
@@ -84,6 +87,10 @@ pub const MATRIX: Interface = Interface {
     properties: &[
         Property::constant("Width", "u", |p, i| (panel(p, i).width as u32).into()),
         Property::constant("Height", "u", |p, i| (panel(p, i).height as u32).into()),
+        Property::constant("Depth", "y", |p, i| (if panel(p, i).is_gray { 8u8 } else { 1 }).into()),
+        Property::constant("Layout", "s", |p, i| {
+            if panel(p, i).has_segments { "segments" } else { "dots" }.into()
+        }),
         Property::constant("Present", "ay", |p, i| {
             list(panel(p, i).cells.iter().map(|cell| u8::from(cell.is_some())))
         }),

@@ -23,6 +23,13 @@ const PALETTES: [&[&str]; 4] = [
     &["blue", "amber", "red"],
     &["amber", "green"],
 ];
+/// The text "8" lights each of these, and the same outputs when it is mirrored.
+const MAKES: [&str; 4] = [
+    "tiles = [{ source = \"dots:1\" }]",
+    "segments = { source = \"dots:1\", digits = 2 }",
+    "outputs = \"plain:20\"\nwidth = 1",
+    "segments = [[\"plain:20-25\", \"breathing:2\"]]",
+];
 /// Each gives 25 mA.
 const CHIPS: &str = "frame-rate = 1000
 [chip.plain]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\nr-ext = 3042
@@ -41,6 +48,8 @@ pub struct Light {
     pub start: Option<u32>,
     pub restore: bool,
     pub is_matrix: bool,
+    /// What the matrix is made of.
+    make: &'static str,
 }
 
 impl Light {
@@ -49,7 +58,15 @@ impl Light {
     }
 
     pub fn most(&self) -> u32 {
-        self.gamma().last_step().unwrap_or(if self.is_matrix { 128 } else { 255 })
+        self.gamma().last_step().unwrap_or(if self.is_matrix && !self.is_gray() {
+            128
+        } else {
+            255
+        })
+    }
+
+    pub fn is_gray(&self) -> bool {
+        self.is_matrix && !self.make.contains("source")
     }
 
     pub fn cap(&self) -> f64 {
@@ -85,6 +102,7 @@ impl Board {
             start: None,
             restore: dice.chance(70),
             is_matrix: index == MATRIX,
+            make: dice.pick(&MAKES),
         });
         let scenes =
             [(); 2].map(|()| Scene { priority: 0, lights: [(0, scene_request(dice))].into() });
@@ -115,10 +133,7 @@ impl Board {
             let chip = if light.is_moved && light.pixels == 1 { "breathing" } else { "plain" };
             let last = first + light.spots().count() - 1;
             text += &match light.is_matrix {
-                true => format!(
-                    "[matrix.{name}]\ntiles = [{{ source = \"dots:1\" }}]\nmirror = {}\n",
-                    light.is_moved
-                ),
+                true => format!("[matrix.{name}]\n{}\nmirror = {}\n", light.make, light.is_moved),
                 false => format!("[led.{name}]\noutputs = \"{chip}:{first}-{last}\"\n"),
             };
             writeln!(text, "gamma = {:?}\nrestore = {}", light.gamma.0, light.restore).unwrap();
@@ -138,7 +153,7 @@ impl Board {
                     request.brightness.map(|level| format!("brightness = {level}\n")),
                     request.wave.map(|wave| format!("effect = {:?}\n", wave.text(0))),
                     request.fade.map(|millis| format!("fade = {millis}\n")),
-                    request.has_dot.map(|_| "text = \"#\"\n".into()).filter(|_| light == MATRIX),
+                    request.has_text.map(|_| "text = \"8\"\n".into()).filter(|_| light == MATRIX),
                 ];
                 text.extend(keys.into_iter().flatten());
             }
@@ -154,7 +169,7 @@ fn scene_request(dice: &mut Dice) -> Request {
             dice.pick(&[Wave::Timer(30), Wave::Transient(70), Wave::Breathe(150)])
         }),
         fade: dice.maybe(50, |dice| dice.pick(&[60, 900])),
-        has_dot: Some(true),
+        has_text: Some(true),
         ..Request::default()
     }
 }

@@ -96,7 +96,7 @@ impl Run {
                 .as_ref()
                 .map(|color| in_order(color).into_iter().map(u32::from).collect()),
             pixels: request.pixels.as_ref().map(in_order),
-            text: request.has_dot.map(|has_dot| if has_dot { "#" } else { "" }.into()),
+            text: request.has_text.map(|has_text| if has_text { "8" } else { "" }.into()),
             fade_ms: request.fade.map(|millis| millis as u32),
             ..Patch::default()
         };
@@ -170,14 +170,16 @@ impl Run {
             );
 
             let mut wanted = self.model.levels(index);
-            if index == MATRIX && top.set.has_dot != Some(true) {
+            if index == MATRIX && !spec.is_gray() && top.set.has_text != Some(true) {
                 wanted = vec![0.0];
             }
-            let (shown, step) =
-                (self.levels(index), 1.0 / if index == MATRIX { 128.0 } else { 255.0 });
+            let (shown, step) = (
+                self.levels(index),
+                1.0 / if index == MATRIX && !spec.is_gray() { 128.0 } else { 255.0 },
+            );
             let agree = shown
                 .iter()
-                .zip(&wanted)
+                .zip(wanted.iter().cycle())
                 .all(|(shown, wanted)| (shown - wanted).abs() <= step * 1.001);
             assert!(agree, "{name} shows {shown:.3?}, not {wanted:.3?}");
         }
@@ -187,11 +189,11 @@ impl Run {
         );
     }
 
-    /// What the simulator shows on each output, or on the matrix's brightest LED.
+    /// What the simulator shows on each output, or on the brightest LED of a 3730.
     fn levels(&self, index: usize) -> Vec<f64> {
         let light = self.rig.light(LIGHTS[index]);
         let level = |output: usize, led| self.rig.sim(light.chips[output]).glow(led).level;
-        if index == MATRIX {
+        if light.spec.grid_panel().is_some() {
             let dots = (0..64).map(|n| Led::Dot { matrix: 1, column: n / 8 + 1, row: n % 8 + 1 });
             return vec![dots.map(|dot| level(0, dot)).fold(0.0, f64::max)];
         }
@@ -221,7 +223,7 @@ fn request(light: &Light, is_for_base: bool, dice: &mut Dice) -> Request {
         pixels: dice
             .maybe(40, |dice| bytes(dice.pick(&[0, 9, 9]), dice))
             .filter(|_| light.pixels > 1),
-        has_dot: dice.maybe(50, |dice| dice.chance(90)).filter(|_| light.is_matrix),
+        has_text: dice.maybe(50, |dice| dice.chance(90)).filter(|_| light.is_matrix),
         fade: dice.maybe(45, |dice| dice.pick(&[30, 400, 400, 20_000])),
     }
 }

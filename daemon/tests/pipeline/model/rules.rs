@@ -55,7 +55,7 @@ pub struct Request {
     /// On a strip; empty to show the color.
     pub pixels: Option<Spots<u8>>,
     /// On the matrix, whether it has a text.
-    pub has_dot: Option<bool>,
+    pub has_text: Option<bool>,
     pub fade: Option<u64>,
 }
 
@@ -108,7 +108,8 @@ impl Look {
 
     fn levels(&self, light: &Light, now: u64, at_peak: bool) -> Spots<f64> {
         let (gamma, pixels) = (light.gamma(), self.pixels(light));
-        let gain = if at_peak { 1.0 } else { self.wave().gain(now - self.since, gamma) };
+        let picture = f64::from(!light.is_gray() || self.set.has_text == Some(true));
+        let gain = if at_peak { 1.0 } else { self.wave().gain(now - self.since, gamma) * picture };
         let level = |(index, spot): (usize, (usize, &'static str))| {
             let intensity = pixels.as_ref().map_or(self.color(spot.1), |pixels| pixels[index]);
             let peak = f64::from(self.brightness(light)) / f64::from(light.most())
@@ -144,7 +145,7 @@ impl Look {
         set.scale = request.scale.or(set.scale);
         set.color = request.color.clone().or(set.color.take());
         set.pixels = request.pixels.clone().or(set.pixels.take());
-        set.has_dot = request.has_dot.or(set.has_dot);
+        set.has_text = request.has_text.or(set.has_text);
         self.move_to(next.set, request, light, now);
     }
 
@@ -152,25 +153,28 @@ impl Look {
         let mut next = Self { set, ..self.clone() };
         let restarts =
             next.wave() != self.wave() || (request.wave.is_some() && next.wave() != Wave::None);
+        let is_blending = self.fade.as_ref().is_some_and(|fade| !fade.is_of_peak);
+        let fades_picture = light.is_gray() && (request.fade.is_some() || is_blending);
         let moved = [
             next.brightness(light) != self.brightness(light),
             restarts,
             light.colors.iter().any(|color| next.color(color) != self.color(color)),
-            next.pixels(light) != self.pixels(light),
+            next.pixels(light) != self.pixels(light)
+                || (fades_picture
+                    && (next.set.has_text == Some(true)) != (self.set.has_text == Some(true))),
         ];
         let named = [
             request.brightness.is_some(),
             request.wave.is_some(),
             request.color.is_some(),
-            request.pixels.is_some(),
+            request.pixels.is_some() || (light.is_gray() && request.has_text.is_some()),
         ];
         let moving = self.fade.as_ref().map_or([false; 4], |fade| fade.moves);
         let is_retimed = (0..4).any(|key| named[key] && moving[key])
             && request.fade != self.fade.as_ref().map(|fade| fade.length);
         if moved.contains(&true) || is_retimed {
-            let is_of_peak = !restarts
-                && self.wave() != Wave::None
-                && self.fade.as_ref().is_none_or(|fade| fade.is_of_peak);
+            let runs_on = if light.is_matrix { !moved[3] } else { self.wave() != Wave::None };
+            let is_of_peak = runs_on && !restarts && !is_blending;
             let (from, moves) = (
                 self.levels(light, now, is_of_peak),
                 [0, 1, 2, 3].map(|key| moved[key] || moving[key]),

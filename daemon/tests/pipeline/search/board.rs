@@ -224,6 +224,8 @@ impl Board {
             Some(if first.is_matrix() {
                 let tiles: Vec<_> = names.iter().enumerate().map(tile).collect();
                 format!("[matrix.l{n}]\ntiles = [{}]", tiles.join(", "))
+            } else if n % 3 == 2 {
+                format!("[matrix.l{n}]\noutputs = {names:?}\nwidth = 1")
             } else {
                 format!("[led.l{n}]\noutputs = {names:?}")
             }),

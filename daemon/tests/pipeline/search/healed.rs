@@ -25,7 +25,7 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
                 assert!(level == 0.0 || is_at_current || frame.settings.audio.enabled, "c{chip}");
             };
             let n = usize::from(output.index);
-            if light.spec.panel().is_some() {
+            if light.spec.grid_panel().is_some() {
                 let (grids, matrix) = (frame.grids(), output.index + 1);
                 for (column, row) in
                     (1..=11).flat_map(|column| (1..=8).map(move |row| (column, row)))

@@ -147,7 +147,11 @@ impl Run {
         patch.scale.take_if(|_| is_claim);
         if spec.panel().is_some() && dice.chance(70) {
             let density = dice.pick(&[0, 3, 50, 100]);
-            patch.pixels = Some((0..spec.pixels()).map(|_| dice.chance(density).into()).collect());
+            patch.pixels = Some(
+                (0..spec.pixels())
+                    .map(|_| u8::from(dice.chance(density)) * dice.pick(&[1, 255, 255]))
+                    .collect(),
+            );
         }
         trace(format_args!("{} claim={is_claim} {patch:?}", spec.name));
         let (engine, patches) = (&mut self.rig.engine, vec![(index, patch)]);

@@ -3,7 +3,7 @@ use lumend_client::ChipSetting;
 
 use super::get::print_properties;
 use crate::context::Context;
-use crate::{change, cli, select};
+use crate::{change, select, values};
 
 /// Show or change a chip's settings
 #[derive(clap::Args)]
@@ -15,10 +15,10 @@ pub struct Args {
     /// The chip
     name: String,
     /// Off puts the chip in shutdown
-    #[arg(long, value_name = "STATE", value_parser = cli::switch(), ignore_case = true)]
+    #[arg(long, value_name = "STATE", value_parser = values::switch(), ignore_case = true)]
     enabled: Option<bool>,
     /// 323x: darken all outputs
-    #[arg(long, value_name = "STATE", value_parser = cli::switch(), ignore_case = true)]
+    #[arg(long, value_name = "STATE", value_parser = values::switch(), ignore_case = true)]
     blanked: Option<bool>,
     /// 3235A, 3236A: 3000 or 22000
     #[arg(long, value_name = "HZ")]
@@ -27,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "MA")]
     current: Option<u32>,
     /// 3196A, 3730: let the audio input modulate the LEDs
-    #[arg(long, value_name = "STATE", value_parser = cli::switch(), ignore_case = true)]
+    #[arg(long, value_name = "STATE", value_parser = values::switch(), ignore_case = true)]
     audio: Option<bool>,
     /// 3196A, 3730: the audio gain, in steps of 3
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]

@@ -10,9 +10,9 @@ use nix::unistd::Pid;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::change::{self, Change};
-use crate::cli;
 use crate::context::Context;
 use crate::output::note;
+use crate::values;
 
 /// Borrow lights for a time, or while a command runs
 #[derive(clap::Args)]
@@ -23,6 +23,7 @@ use crate::output::note;
 
 Examples:
   lumenctl claim logo --color blue --effect timer --for 5s
+  lumenctl claim sign --text 'Door open' --for 10s
   lumenctl claim ring --effect spin -- make"
 )]
 pub struct Args {
@@ -32,7 +33,7 @@ pub struct Args {
     #[arg(short, long, default_value_t = 0, allow_negative_numbers = true)]
     priority: i32,
     /// Return at once, and let the claim end after this time
-    #[arg(long = "for", value_name = "TIME", value_parser = cli::duration, group = "span")]
+    #[arg(long = "for", value_name = "TIME", value_parser = values::duration, group = "span")]
     time: Option<Duration>,
     /// Hold the claim while this runs, and exit with its status
     #[arg(last = true, group = "span")]
@@ -42,11 +43,12 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
     let (lumend, snapshot) = context.open().await?;
     let (lights, level) = args.change.lights_and_level(&snapshot)?;
-    let states = lights.iter().map(|light| {
+    let mut states = Vec::new();
+    for light in &lights {
         let brightness =
             level.map(|level| level.brightness(light.brightness, light.max_brightness));
-        (&light.name, args.change.state(light, brightness))
-    });
+        states.push((&light.name, args.change.state(&lumend, light, brightness, "none").await?));
+    }
     let [program, arguments @ ..] = &args.command[..] else {
         lumend.claim_for(states, args.priority, args.time.unwrap_or_default()).await?.detach();
         change::latch(&lumend, &lights).await?;

@@ -6,21 +6,23 @@ use lumend_dbus::text::printable;
 use tokio::time::sleep;
 
 use crate::context::Context;
-use crate::{change, cli, select};
+use crate::{change, select, values};
 
 /// Light each output in turn and print its name, to work out a board's wiring
 #[derive(clap::Args)]
-#[command(after_help = "A matrix shows its top row, its left column, and then everything.
+#[command(
+    after_help = "A matrix shows its top row, its left column, and then everything. Digits show each segment.
 
 Examples:
   lumenctl identify
-  lumenctl identify front --dwell 3s")]
+  lumenctl identify front --dwell 3s"
+)]
 pub struct Args {
     /// Only these lights or chips, by name or glob
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     /// How long each output stays lit
-    #[arg(short, long, value_name = "TIME", default_value = "1s", value_parser = cli::duration)]
+    #[arg(short, long, value_name = "TIME", default_value = "1s", value_parser = values::duration)]
     dwell: Duration,
 }
 
@@ -65,7 +67,22 @@ fn steps(light: &LightInfo) -> Vec<(String, State)> {
     };
     if let Some(matrix) = &light.matrix {
         let width = matrix.width as usize;
-        let label = |part| format!("{:<12} {} {part}", light.outputs.join(","), light.name);
+        // A list of all its PWM outputs would bury the label.
+        let outputs = if matrix.depth == 1 { light.outputs.join(",") } else { String::new() };
+        let label = |part| format!("{:<12} {} {part}", outputs, light.name);
+        if matrix.has_segments() {
+            let present = (0..width).flat_map(|digit| (0..8).map(move |row| (digit, row)));
+            let present =
+                present.filter(|(digit, row)| matrix.present.get(row * width + digit) > Some(&0));
+            let step = |(digit, row): (usize, usize)| {
+                let segment = ["a", "b", "c", "d", "e", "f", "g", "point"][row];
+                (
+                    format!("{} digit {} {segment}", light.name, digit + 1),
+                    only(&|index| index == row * width + digit),
+                )
+            };
+            return present.map(step).collect();
+        }
         return vec![
             (label("top row"), only(&|index| index < width)),
             (label("left column"), only(&|index| index % width == 0)),

@@ -1,28 +1,23 @@
-use std::fs::File;
-use std::io::BufReader;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use image::codecs::gif::GifDecoder;
-use image::imageops::{self, FilterType};
-use image::{
-    AnimationDecoder, ImageDecoder, ImageFormat, ImageReader, Limits, Pixel, Rgb, Rgba, RgbaImage,
-};
-use lumend_client::{LedColor, LightInfo};
+use image::GrayImage;
+use lumend_client::LightInfo;
 use tokio::time::{Instant, sleep_until};
 
 use crate::context::Context;
+use crate::figure::{self, Lighting, Surface};
+use crate::output::note;
 use crate::{change, retry, select};
 
-/// What browsers give a frame that asks for no time.
-const DEFAULT_DELAY: Duration = Duration::from_millis(100);
-
-/// Show a PNG, or play a GIF, on a matrix or a strip
+/// Show a picture, or play an animation, on a matrix or a strip
 #[derive(clap::Args)]
 #[command(
-    after_help = "A picture is shrunk to fit a matrix and centered, and its bright pixels are lit.
-On a strip it is stretched to one row of colors.
+    after_help = "A picture is shrunk to fit a matrix and centered, and a wide banner scrolls by once. Its
+figure is lit: what is not transparent, or what stands out from a light border, or else what is
+bright. On a strip it is stretched to one row of colors.
 
 Examples:
   lumenctl image sign heart.png
@@ -31,111 +26,127 @@ Examples:
 pub struct Args {
     /// The matrix or strip
     name: String,
-    /// A PNG or GIF file
+    /// A PNG, GIF, JPEG or BMP file, or - for standard input
     file: PathBuf,
-    /// Light the dark pixels instead
-    #[arg(long)]
+    /// Light the dark pixels, whatever the ground
+    #[arg(long, conflicts_with = "bright")]
     invert: bool,
-    /// Play an animation until interrupted, not just once
+    /// Light the bright pixels, whatever the ground
+    #[arg(long)]
+    bright: bool,
+    /// Play an animation or a banner until interrupted, not just once
     #[arg(long = "loop")]
     repeats: bool,
+    /// Shrink a banner to fit, instead of scrolling it
+    #[arg(long)]
+    fit: bool,
+    /// Pixels per second, for a banner
+    #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1000))]
+    speed: u32,
+}
+
+enum Show {
+    /// Each with the time that it stays.
+    Frames(Vec<(Vec<u8>, Duration)>),
+    Banner(GrayImage, Surface),
+}
+
+impl Show {
+    fn len(&self) -> usize {
+        match self {
+            Self::Frames(frames) => frames.len(),
+            Self::Banner(picture, surface) => (picture.width() + surface.width) as usize,
+        }
+    }
+
+    fn frame(&self, index: usize, speed: u32) -> (Vec<u8>, Duration) {
+        match self {
+            Self::Frames(frames) => frames[index].clone(),
+            Self::Banner(picture, surface) => {
+                let left = i64::from(surface.width) - 1 - index as i64;
+                (figure::cut_out(picture, *surface, Some(left)), Duration::from_secs(1) / speed)
+            }
+        }
+    }
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.open().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
-    ensure!(
-        light.matrix.is_some() || light.strip.is_some(),
-        "{} is a {} light; a picture needs a matrix or a strip",
-        light.name,
-        light.kind.name()
-    );
-    let frames = read(&args.file, |picture| pixels(picture, light, args.invert))
-        .with_context(|| args.file.display().to_string())?;
+    let surface = surface_of(light)?;
+    let show = read(&args, light, surface).with_context(|| args.file.display().to_string())?;
     change::mention_cover(&[light], &snapshot);
 
-    let passes = if args.repeats && frames.len() > 1 { usize::MAX } else { 1 };
+    let passes = if args.repeats && show.len() > 1 { usize::MAX } else { 1 };
     let mut due = Instant::now();
-    for (number, (values, delay)) in std::iter::repeat_n(&frames, passes).flatten().enumerate() {
-        sleep_until(due).await;
-        let mut state = change::raw_state(light, values);
+    for (number, index) in std::iter::repeat_n(0..show.len(), passes).flatten().enumerate() {
+        let (values, delay) = show.frame(index, args.speed);
+        let mut state = change::raw_state(light, &values);
         if number == 0 {
-            state = state.effect("none").brightness(change::visible_brightness(light));
+            state = state.effect("none").brightness(if light.brightness > 0 {
+                light.brightness
+            } else {
+                light.on_brightness
+            });
         }
+        sleep_until(due).await;
         retry::twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
         change::latch(&lumend, &[light]).await?;
-        due += *delay;
+        due += delay;
     }
     Ok(())
 }
 
-/// Each frame, converted as it is decoded so that a long animation takes little memory.
-fn read(path: &Path, convert: impl Fn(RgbaImage) -> Vec<u8>) -> Result<Vec<(Vec<u8>, Duration)>> {
-    let reader = ImageReader::new(BufReader::new(File::open(path)?)).with_guessed_format()?;
-    match reader.format() {
-        Some(ImageFormat::Png) => {
-            Ok(vec![(convert(reader.decode()?.into_rgba8()), Duration::ZERO)])
+/// `None` for a strip.
+fn surface_of(light: &LightInfo) -> Result<Option<Surface>> {
+    let name = &light.name;
+    match (&light.matrix, &light.strip) {
+        (Some(matrix), _) if matrix.has_segments() => {
+            bail!("{name} is made of seven-segment digits; use `lumenctl text`")
         }
-        Some(ImageFormat::Gif) => {
-            let mut decoder = GifDecoder::new(reader.into_inner())?;
-            decoder.set_limits(Limits::default())?;
-            let timed = |frame: image::Frame| {
-                let delay = Some(frame.delay().into()).filter(|delay: &Duration| !delay.is_zero());
-                (convert(frame.into_buffer()), delay.unwrap_or(DEFAULT_DELAY))
-            };
-            Ok(decoder.into_frames().map(|frame| frame.map(timed)).collect::<Result<_, _>>()?)
-        }
-        _ => bail!("this is neither a PNG nor a GIF; convert it first"),
+        (Some(matrix), _) => Ok(Some(Surface {
+            width: matrix.width,
+            height: matrix.height,
+            has_levels: matrix.depth > 1,
+        })),
+        (_, Some(_)) => Ok(None),
+        _ => bail!("{name} is a {} light; a picture needs a matrix or a strip", light.kind.name()),
     }
 }
 
-fn pixels(mut picture: RgbaImage, light: &LightInfo, invert: bool) -> Vec<u8> {
-    if invert {
-        imageops::invert(&mut picture);
+fn read(args: &Args, light: &LightInfo, surface: Option<Surface>) -> Result<Show> {
+    let mut lighting =
+        args.invert.then_some(Lighting::Dark).or(args.bright.then_some(Lighting::Bright));
+    let mut frames = figure::frames(&args.file)?.peekable();
+    let (mut converted, mut banner, mut values) = (Vec::new(), None, BTreeSet::new());
+    while let Some((picture, delay)) = frames.next().transpose()? {
+        let Some(surface) = surface else {
+            let outputs =
+                figure::on_strip(&lighting.unwrap_or(Lighting::Bright).applied(picture), light);
+            // One color all along a strip is no mistake.
+            values.extend(outputs.iter().copied().chain([0]));
+            converted.push((outputs, delay));
+            continue;
+        };
+        // The first frame that is not clear decides for all, or an animation would flicker.
+        let guess = lighting.unwrap_or_else(|| Lighting::guess(&picture, surface.holds(&picture)));
+        lighting = lighting.or(picture.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
+        let scrolls = converted.is_empty()
+            && frames.peek().is_none()
+            && !args.fit
+            && surface.is_outrun_by(&picture);
+        let shrunk =
+            surface.shrunk(&guess.applied(picture), if scrolls { u32::MAX } else { surface.width });
+        values.extend(shrunk.iter().copied());
+        converted.push((figure::cut_out(&shrunk, surface, None), delay));
+        banner = scrolls.then_some(Show::Banner(shrunk, surface));
     }
-    // What is transparent is dark.
-    for Rgba([red, green, blue, alpha]) in picture.pixels_mut() {
-        for part in [red, green, blue] {
-            *part = (u16::from(*part) * u16::from(*alpha) / 255) as u8;
-        }
+    ensure!(!converted.is_empty(), "this has no frames");
+    if let [value @ (0 | 255)] = Vec::from_iter(values)[..] {
+        let state = if value == 0 { "off" } else { "on" };
+        note(&format!(
+            "every pixel is {state}; try --invert or --bright, or a picture with more contrast"
+        ));
     }
-    let strongest = |pixel: &Rgba<u8>| pixel.to_rgb().0.into_iter().max().unwrap_or(0);
-    if let Some(matrix) = &light.matrix {
-        let fitted = fit(&picture, matrix.width, matrix.height);
-        return fitted
-            .pixels()
-            .map(|pixel| if strongest(pixel) >= 128 { 255 } else { 0 })
-            .collect();
-    }
-    let colors = light.led_colors();
-    let row = imageops::resize(
-        &picture,
-        light.strip.as_ref().map_or(1, |strip| strip.length),
-        1,
-        FilterType::Triangle,
-    );
-    let outputs = |pixel: &Rgba<u8>| match pixel.to_rgb() {
-        _ if colors.is_empty() => vec![strongest(pixel)],
-        Rgb(rgb) => LedColor::split(&colors, rgb)[..colors.len()].to_vec(),
-    };
-    row.pixels().flat_map(outputs).collect()
-}
-
-/// Never enlarges, so that pixel art stays as it was drawn.
-fn fit(picture: &RgbaImage, width: u32, height: u32) -> RgbaImage {
-    let (own_width, own_height) = picture.dimensions();
-    let ratio = (f64::from(width) / f64::from(own_width))
-        .min(f64::from(height) / f64::from(own_height))
-        .min(1.0);
-    let [new_width, new_height] =
-        [own_width, own_height].map(|side| ((f64::from(side) * ratio).round() as u32).max(1));
-    let shrunk = imageops::resize(picture, new_width, new_height, FilterType::Triangle);
-    let mut canvas = RgbaImage::new(width, height);
-    imageops::replace(
-        &mut canvas,
-        &shrunk,
-        i64::from(width - new_width) / 2,
-        i64::from(height - new_height) / 2,
-    );
-    canvas
+    Ok(banner.unwrap_or(Show::Frames(converted)))
 }

@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::context::Context;
-use crate::{change, cli, select};
+use crate::{change, select, values};
 
 /// Switch a scene on or off, or show whether it is on
 #[derive(clap::Args)]
@@ -10,7 +10,7 @@ pub struct Args {
     /// The scene
     name: String,
     /// Whether it should lie over its lights
-    #[arg(value_parser = cli::switch(), ignore_case = true)]
+    #[arg(value_parser = values::switch(), ignore_case = true)]
     state: Option<bool>,
     /// Return before the change has latched, and so succeed with a chip offline
     #[arg(long)]

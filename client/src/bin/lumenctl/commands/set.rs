@@ -1,5 +1,5 @@
 use anyhow::{Result, ensure};
-use lumend_client::LightInfo;
+use lumend_client::State;
 
 use crate::change::{self, Change};
 use crate::context::Context;
@@ -26,17 +26,25 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
     let (lumend, snapshot) = context.open().await?;
     let (lights, level) = change.lights_and_level(&snapshot)?;
     ensure!(
-        level.is_some() || scale.is_some() || change.color.is_some() || change.effect.is_some(),
+        level.is_some()
+            || scale.is_some()
+            || change.color.is_some()
+            || change.effect.is_some()
+            || change.has_picture(),
         "there is nothing to set; add a level such as on or 50%, or --color, --effect or --scale"
     );
-    let state = |light: &LightInfo| {
+    let mut states = Vec::new();
+    for light in &lights {
         let brightness = match level {
             Some(level) => Some(level.brightness(light.brightness, light.max_brightness)),
-            None => change.color.as_ref().map(|_| change::visible_brightness(light)),
+            None if light.brightness > 0 => change.color.as_ref().map(|_| light.brightness),
+            None if change.has_picture() => Some(light.on_brightness),
+            None => change.color.as_ref().map(|_| light.max_brightness),
         };
-        scale.into_iter().fold(change.state(light, brightness), |state, scale| state.scale(scale))
-    };
-    lumend.apply(lights.iter().map(|light| (&light.name, state(light)))).await?;
+        let state = change.state(&lumend, light, brightness, &light.effect).await?;
+        states.push((&light.name, scale.into_iter().fold(state, State::scale)));
+    }
+    lumend.apply(states).await?;
     if scale.is_none() {
         change::mention_cover(&lights, &snapshot);
     }

@@ -10,8 +10,8 @@ use lumend_client::Lumend;
 use tokio::time::interval;
 
 use crate::context::Context;
-use crate::picture::Picture;
-use crate::{cli, select};
+use crate::picture::{Picture, reduce_to_palette};
+use crate::{select, values};
 
 const FRAME_TIME: Duration = Duration::from_millis(50);
 const LONGEST: Duration = Duration::from_secs(60);
@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     /// How long a GIF runs, up to a minute [default: 3s]
-    #[arg(long = "for", value_name = "TIME", value_parser = cli::duration)]
+    #[arg(long = "for", value_name = "TIME", value_parser = values::duration)]
     time: Option<Duration>,
     /// The width to lay the lights out in, as of a terminal
     #[arg(long, default_value_t = 80, value_parser = clap::value_parser!(u16).range(20..=1100))]
@@ -73,7 +73,9 @@ async fn record(args: &Args, lumend: &Lumend, encoded: &mut Vec<u8>) -> Result<(
     let mut encoder = GifEncoder::new_with_speed(encoded, 10);
     encoder.set_repeat(Repeat::Infinite)?;
     let frame = |picture: &Picture| {
-        Frame::from_parts(picture.raster(size), 0, 0, Delay::from_saturating_duration(FRAME_TIME))
+        let mut raster = picture.raster(size);
+        reduce_to_palette(&mut raster);
+        Frame::from_parts(raster, 0, 0, Delay::from_saturating_duration(FRAME_TIME))
     };
     Ok(encoder.encode_frames(pictures.iter().map(frame))?)
 }

@@ -1,89 +1,90 @@
-use std::io::{self, BufRead};
+use std::io;
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
-use lumend_client::{LightInfo, Lumend, State};
-use tokio::time::{Instant, sleep, sleep_until};
+use anyhow::{Result, anyhow, ensure};
+use tokio::sync::{mpsc, watch};
+use tokio::time::sleep;
 
 use crate::context::Context;
-use crate::{change, cli, retry, select};
+use crate::sign::{Motion, Sign};
+use crate::{change, hyphens, lines, select, values};
 
-const POLL: Duration = Duration::from_millis(25);
+const HOLD: Duration = Duration::from_millis(500);
 
 /// Show text on a matrix, scrolling if it does not fit
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  lumenctl text sign 21.5°C
+  lumenctl text sign -5.0°C
   lumenctl text sign --wait Build finished
-  journalctl -f -o cat | lumenctl text sign")]
+  journalctl -f -o cat | lumenctl text sign
+  while sleep 1; do date +%T; done | lumenctl text sign --latest")]
 pub struct Args {
     /// The matrix
     name: String,
     /// The text; without any, each line of standard input in turn
-    #[arg(allow_negative_numbers = true)]
     words: Vec<String>,
-    /// Scroll once, and return when that is done
+    /// Scroll once, and return when that is done; fail if another sender cuts it off
     #[arg(short, long)]
     wait: bool,
-    /// Pixels per second
-    #[arg(long, default_value_t = 20.0)]
-    speed: f64,
-    /// How long a line from standard input that fits stays, at least
-    #[arg(long, value_name = "TIME", default_value = "500ms", value_parser = cli::duration)]
-    hold: Duration,
+    /// Show each line of standard input at once, in place of the one before
+    #[arg(long, conflicts_with_all = ["wait", "words"])]
+    latest: bool,
+    /// How long a text that fits stays, with --wait or from standard input [default: 500ms; 0 with --latest]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    hold: Option<Duration>,
+    #[command(flatten)]
+    motion: Motion,
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.open().await?;
-    let light = select::one(&snapshot.lights, &args.name)?;
-    ensure!(
-        light.matrix.is_some(),
-        "{} is a {} light; text needs a matrix",
-        light.name,
-        light.kind.name()
-    );
+    let light = select::one(&snapshot.lights, &hyphens::restored(&args.name))?;
+    let sign = Sign::new(&lumend, light, &args.motion).await?;
     change::mention_cover(&[light], &snapshot);
-    if !args.words.is_empty() && args.words != ["-"] {
-        show(&lumend, light, &args.words.join(" "), args.speed, args.wait).await?;
-        return Ok(());
-    }
-    let mut free_at = Instant::now();
-    for line in io::stdin().lock().split(b'\n') {
-        let line = String::from_utf8_lossy(&line?).replace(['\r', '\0', '\u{feff}'], "");
-        sleep_until(free_at).await;
-        free_at = Instant::now() + args.hold;
-        show(&lumend, light, &line, args.speed, true).await?;
-    }
+    let words: Vec<_> = args.words.iter().map(|word| hyphens::restored(word)).collect();
+    let (text, hold) = (lines::plain(&words.join(" ")), args.hold.unwrap_or(HOLD));
+    let is_whole = match (words.is_empty() || words == ["-"], args.wait) {
+        _ if args.latest => return show_latest(&sign, args.hold.unwrap_or_default()).await,
+        (true, waits) => show_in_turn(&sign, hold, waits).await?,
+        (false, true) => sign.pass(&text, hold).await?,
+        (false, false) => return sign.show(&text).await,
+    };
+    ensure!(is_whole, "a message on {} was cut off by another sender", light.name);
     Ok(())
 }
 
-async fn show(
-    lumend: &Lumend,
-    light: &LightInfo,
-    text: &str,
-    speed: f64,
-    once: bool,
-) -> Result<()> {
-    let led = lumend.led(&light.name).await?;
-    let is_scrolling = async || {
-        retry::twice(async || led.effect().await).await.map(|effect| effect.starts_with("scroll"))
-    };
-    let matrix = lumend.matrix(&light.name).await?;
-    let fits = retry::twice(async || matrix.fits(text).await).await?;
-    let mut state = State::new().text(text);
-    if retry::twice(async || led.brightness().await).await? == 0 {
-        state = state.brightness(light.max_brightness);
+/// Says whether every line was shown whole.
+async fn show_in_turn(sign: &Sign<'_>, hold: Duration, waits: bool) -> Result<bool> {
+    let (sender, mut queue) = mpsc::channel(1);
+    let reader = read_input(move |line| sender.blocking_send(line).is_ok());
+    let (mut last, mut is_whole, mut was_cut_off) = (String::new(), true, false);
+    while let Some(line) = queue.recv().await {
+        was_cut_off = !sign.pass(&line, hold).await?;
+        (last, is_whole) = (line, is_whole && !was_cut_off);
     }
-    if !fits {
-        state = state.effect(format!("scroll speed={speed} repeat={}", if once { 1 } else { -1 }));
-    } else if is_scrolling().await? {
-        state = state.effect("none");
+    if !waits && !was_cut_off {
+        sign.show(&last).await?;
     }
-    retry::twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
-    change::latch(lumend, &[light]).await?;
-    // Not the Finished signal, which never comes if another client ends the scroll.
-    while once && !fits && is_scrolling().await? {
-        sleep(POLL).await;
+    finish(reader).map(|()| is_whole)
+}
+
+async fn show_latest(sign: &Sign<'_>, hold: Duration) -> Result<()> {
+    let (sender, mut latest) = watch::channel(String::new());
+    let reader = read_input(move |line| sender.send(line).is_ok());
+    while latest.changed().await.is_ok() {
+        let line = latest.borrow_and_update().clone();
+        sign.show(&line).await?;
+        sleep(hold).await;
     }
-    Ok(())
+    finish(reader)
+}
+
+/// In a thread of its own, since reading blocks.
+fn read_input(take: impl FnMut(String) -> bool + Send + 'static) -> JoinHandle<io::Result<()>> {
+    thread::spawn(move || lines::read(io::stdin().lock(), take))
+}
+
+fn finish(reader: JoinHandle<io::Result<()>>) -> Result<()> {
+    Ok(reader.join().map_err(|_| anyhow!("standard input cannot be read"))??)
 }

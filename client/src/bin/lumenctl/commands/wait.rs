@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow, bail};
 use tokio::time::{sleep, timeout};
 
 use crate::context::Context;
-use crate::{cli, select};
+use crate::{select, values};
 
 const POLL: Duration = Duration::from_millis(100);
 
@@ -21,7 +21,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "names")]
     daemon: bool,
     /// Fail after this long
-    #[arg(short, long, value_name = "TIME", default_value = "30s", value_parser = cli::duration)]
+    #[arg(short, long, value_name = "TIME", default_value = "30s", value_parser = values::duration)]
     timeout: Duration,
 }
 

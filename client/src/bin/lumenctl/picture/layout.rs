@@ -6,9 +6,22 @@ use lumend_client::{Kind, LedColor, LightInfo, MatrixInfo};
 use lumend_dbus::text::printable;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Dot, Glow, Label, Picture, dies, glows};
+use super::{Dot, Glow, Label, Picture, Shape, dies, glows};
 
 const GUTTER: usize = 3;
+/// With the gaps beside it and below it.
+const DIGIT_SIZE: (usize, usize) = (7, 6);
+/// The middles of a to g, and the point.
+const SEGMENTS: [(usize, usize, Shape); 8] = [
+    (2, 0, Shape::Across),
+    (4, 1, Shape::Upright),
+    (4, 3, Shape::Upright),
+    (2, 4, Shape::Across),
+    (0, 3, Shape::Upright),
+    (0, 1, Shape::Upright),
+    (2, 2, Shape::Across),
+    (5, 4, Shape::Round),
+];
 
 impl Picture {
     pub fn of(lights: &[&LightInfo], columns: usize) -> Self {
@@ -16,6 +29,7 @@ impl Picture {
         let mut unnamed: Vec<(&str, Vec<(usize, Glow)>)> = Vec::new();
         for light in lights {
             let block = match (&light.matrix, &light.strip, unnamed_output(light)) {
+                (Some(matrix), ..) if matrix.has_segments() => Self::digits(light, matrix, columns),
                 (Some(matrix), ..) => Self::matrix(light, matrix, columns),
                 (_, Some(strip), _)
                     if strip.shape == "ring"
@@ -92,9 +106,13 @@ impl Picture {
     }
 
     fn add(&mut self, x: f32, y: f32, pitch: usize, glow: Glow) {
+        self.add_dot(Dot { x, y, pitch: pitch as f32, shape: Shape::Round, glow });
+    }
+
+    fn add_dot(&mut self, dot @ Dot { x, y, .. }: Dot) {
         self.columns = self.columns.max(x.round() as usize + 1);
         self.rows = self.rows.max(y.round() as usize + 1);
-        self.dots.push(Dot { x, y, pitch: pitch as f32, glow });
+        self.dots.push(dot);
     }
 
     fn lamp(light: &LightInfo) -> Self {
@@ -121,6 +139,21 @@ impl Picture {
             // A little under the radius, so that both sides round towards the middle alike.
             let reach = radius - 0.01;
             block.add(2.0 * (radius + reach * sine), 1.0 + radius - reach * cosine, 2, glow);
+        }
+        block
+    }
+
+    fn digits(light: &LightInfo, matrix: &MatrixInfo, columns: usize) -> Self {
+        let mut block = Self::titled(&light.name, 0);
+        let (count, per_row) = (matrix.width as usize, ((columns + 1) / DIGIT_SIZE.0).max(1));
+        let pixels = glows(light).into_iter().enumerate().zip(&matrix.present);
+        for ((index, glow), _) in pixels.filter(|(_, present)| **present > 0) {
+            let (digit, Some(&(x, y, shape))) = (index % count, SEGMENTS.get(index / count)) else {
+                continue;
+            };
+            let (x, y) =
+                (digit % per_row * DIGIT_SIZE.0 + x, 1 + digit / per_row * DIGIT_SIZE.1 + y);
+            block.add_dot(Dot { x: x as f32, y: y as f32, pitch: 1.0, shape, glow });
         }
         block
     }

@@ -3,11 +3,13 @@
 //! Positions count in character cells, which are twice as tall as they are wide.
 
 mod layout;
+mod palette;
 mod raster;
 mod terminal;
 
 use lumend_client::{LedColor, LightInfo};
 
+pub use self::palette::reduce_to_palette;
 use crate::output::Rgb;
 
 const UNLIT: Rgb = [70, 70, 76];
@@ -20,12 +22,22 @@ pub struct Picture {
     labels: Vec<Label>,
 }
 
+#[derive(Clone, Copy)]
 struct Dot {
     x: f32,
     y: f32,
     /// The columns from this dot to the next.
     pitch: f32,
+    shape: Shape,
     glow: Glow,
+}
+
+/// An LED, or one of a digit's segments.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Round,
+    Across,
+    Upright,
 }
 
 struct Label {

@@ -9,12 +9,13 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::text::{Baseline, Text};
 use image::{Rgba, RgbaImage};
 
-use super::{Dot, Picture};
+use super::{Dot, Picture, Shape};
 use crate::output::Rgb;
 
 const CELL_WIDTH: u32 = 10;
 const CELL_HEIGHT: u32 = 20;
 const MARGIN: u32 = 24;
+const SEGMENT_REACH: f32 = 12.5;
 const BACKGROUND: Rgba<u8> = Rgba([18, 18, 22, 255]);
 const INK: Rgb = [170, 170, 180];
 
@@ -58,10 +59,17 @@ impl Canvas {
         let center_x = MARGIN as f32 + (dot.x + 0.5) * CELL_WIDTH as f32;
         let center_y = MARGIN as f32 + (dot.y + 0.5) * CELL_HEIGHT as f32;
         let radius = (0.42 * dot.pitch * CELL_WIDTH as f32).min(7.0);
-        let around = |center: f32| (center - 3.0 * radius) as u32..=(center + 3.0 * radius) as u32;
-        for y in around(center_y) {
-            for x in around(center_x) {
-                let distance = (x as f32 + 0.5 - center_x).hypot(y as f32 + 0.5 - center_y);
+        // A segment is a dot drawn out to both sides.
+        let [reach_x, reach_y] = [Shape::Across, Shape::Upright]
+            .map(|shape| if dot.shape == shape { SEGMENT_REACH } else { 0.0 });
+        let around = |center: f32, reach: f32| {
+            (center - reach - 3.0 * radius) as u32..=(center + reach + 3.0 * radius) as u32
+        };
+        let gap =
+            |at: u32, center: f32, reach: f32| ((at as f32 + 0.5 - center).abs() - reach).max(0.0);
+        for y in around(center_y, reach_y) {
+            for x in around(center_x, reach_x) {
+                let distance = gap(x, center_x, reach_x).hypot(gap(y, center_y, reach_y));
                 self.blend(x, y, dot.glow.screen_color(), opacity(distance, radius));
             }
         }

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::Picture;
+use super::{Picture, Shape};
 use crate::output::{Output, Rgb};
 
 /// `None` where the wide character before it reaches.
@@ -27,11 +27,15 @@ impl Picture {
             }
         }
         for dot in &self.dots {
-            put(
-                dot.x.round() as usize,
-                dot.y.round() as usize,
-                Some((dot.glow.glyph(), Some(dot.glow.screen_color()))),
-            );
+            let (column, row) = (dot.x.round() as usize, dot.y.round() as usize);
+            let (glyph, reach) = match dot.shape {
+                Shape::Across if dot.glow.strength() > 0 => ('━', 1),
+                Shape::Upright if dot.glow.strength() > 0 => ('┃', 0),
+                _ => (dot.glow.glyph(), 0),
+            };
+            for column in column.saturating_sub(reach)..=column + reach {
+                put(column, row, Some((glyph, Some(dot.glow.screen_color()))));
+            }
         }
         let line = |row: Vec<Cell>| {
             let cells = row

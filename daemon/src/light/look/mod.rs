@@ -1,11 +1,10 @@
 //! A state in motion: its effect running, its fade under way, and its text laid out.
 
-use lumend_dbus::LedColor;
+mod levels;
 
-use super::gamma::{self, Gamma};
 use super::{Banner, Fade, Keys, LightSpec, Meaning, Panel, Patch, State};
 use crate::clock::Millis;
-use crate::effect::{Effect, Ending, Spot, Stage, Surroundings, Waveform};
+use crate::effect::{Ending, Stage, Surroundings, Waveform};
 
 #[derive(Debug)]
 pub struct Look {
@@ -25,7 +24,8 @@ struct Fading {
     fade: Fade,
     /// Those that it moves.
     keys: Keys,
-    /// It moves the peak of an effect that runs on. Otherwise it blends into whatever is there.
+    /// It moves the peak of an effect or a picture that runs on. Otherwise it blends into whatever
+    /// is there.
     is_under_effect: bool,
 }
 
@@ -82,11 +82,17 @@ impl Look {
         let old = std::mem::replace(&mut self.state, state);
         let has_new_content =
             old.text != self.state.text || old.pixels.is_empty() != self.state.pixels.is_empty();
-        if restarts || (has_new_content && old.effect.only_moves()) {
+        if restarts {
             self.restart(spec, now);
             self.awaits_frame = true;
         } else if has_new_content {
-            self.lay_out(spec);
+            let stage = self.lay_out(spec);
+            if let Some(waveform) = &mut self.waveform {
+                // One that is locked to the clock goes by that alone.
+                let at = (!old.effect.is_synced()).then(|| now.saturating_sub(self.started));
+                waveform.set_stage(stage, at);
+                self.ending = waveform.ending();
+            }
         }
     }
 
@@ -101,10 +107,15 @@ impl Look {
         surroundings: &Surroundings,
     ) {
         self.end_fade(now);
+        let has_new_picture = goal.pixels != self.state.pixels || goal.text != self.state.text;
+        // A matrix's picture has its way under a fade of the whole, unless it is faded itself.
+        let picture_is_faded = spec
+            .panel()
+            .is_none_or(|panel| panel.is_gray && (patch.fade().is_some() || self.is_blending()));
         let moved = Keys::BRIGHTNESS.when(goal.brightness != self.state.brightness)
             | Keys::EFFECT.when(restarts)
             | Keys::COLOR.when(goal.intensity != self.state.intensity)
-            | Keys::PICTURE.when(spec.panel().is_none() && goal.pixels != self.state.pixels);
+            | Keys::PICTURE.when(has_new_picture && picture_is_faded);
         let moving = self.fading.as_ref().map_or(Keys::empty(), |fading| fading.keys);
         let has_new_time = patch.keys().intersects(moving)
             && patch.fade() != self.fading.as_ref().map(|fading| fading.fade.length_ms);
@@ -112,7 +123,11 @@ impl Look {
             return;
         }
         self.fading = patch.fade().map(|length_ms| {
-            let is_under_effect = !restarts && self.waveform.is_some() && !self.is_blending();
+            let runs_on = match spec.panel() {
+                Some(_) => !moved.contains(Keys::PICTURE),
+                None => self.waveform.is_some(),
+            };
+            let is_under_effect = runs_on && !restarts && !self.is_blending();
             let mut from = vec![0.0; spec.levels()];
             match is_under_effect {
                 true => self.peaks(spec, now, &mut from),
@@ -128,7 +143,7 @@ impl Look {
         let keys = Keys::BRIGHTNESS
             | Keys::EFFECT
             | Keys::COLOR
-            | Keys::PICTURE.when(spec.panel().is_none());
+            | Keys::PICTURE.when(spec.grid_panel().is_none());
         self.fading = Some(Box::new(Fading { fade, keys, is_under_effect: false }));
     }
 
@@ -147,22 +162,24 @@ impl Look {
     }
 
     pub fn restart(&mut self, spec: &LightSpec, now: Millis) {
-        self.lay_out(spec);
-        let stage = spec.panel().map_or(Stage::default(), |panel| {
-            let picture_width = if self.state.pixels.is_empty() { 0 } else { panel.width };
-            let content_width = self.banner.as_ref().map_or(picture_width, |banner| banner.width());
-            Stage { width: panel.width, height: panel.height, content_width }
-        });
+        let stage = self.lay_out(spec);
         self.waveform = self.state.effect.start(stage);
         self.ending = self.waveform.as_ref().and_then(|waveform| waveform.ending());
         self.started = if self.state.effect.is_synced() { 0 } else { now };
     }
 
-    fn lay_out(&mut self, spec: &LightSpec) {
-        let State { text, effect, .. } = &self.state;
-        let lay_out = if effect.only_moves() { Banner::flowing } else { Banner::still };
+    fn lay_out(&mut self, spec: &LightSpec) -> Stage {
+        let State { text, effect, pixels, .. } = &self.state;
+        let Some(panel @ &Panel { width, height, .. }) = spec.panel() else {
+            return Stage::default();
+        };
         self.banner =
-            spec.panel().filter(|_| !text.is_empty()).map(|panel| Box::new(lay_out(text, panel)));
+            (!text.is_empty()).then(|| Box::new(Banner::new(text, panel, effect.travel())));
+        let (content_width, content_height) = match &self.banner {
+            Some(banner) => (banner.width(), banner.height()),
+            None => (if pixels.is_empty() { 0 } else { width }, height),
+        };
+        Stage { width, height, content_width, content_height }
     }
 
     /// Fires a `oneshot`, and says whether the effect is one.
@@ -200,10 +217,14 @@ impl Look {
     pub fn finish(&mut self, spec: &LightSpec, now: Millis) {
         let Some(Ending { gain, .. }) = self.ending else { return };
         let left = f64::from(self.state.brightness) * gain;
-        self.state.brightness = (left.round() as u32).max((left > 0.0).into());
-        self.state.effect = Effect::default();
+        self.state.set_brightness((left.round() as u32).max((left > 0.0).into()));
+        let has_left = std::mem::take(&mut self.state.effect).only_moves();
+        if has_left {
+            (self.state.text, self.state.pixels) = Default::default();
+        }
         let State { given, spent, .. } = &mut self.state;
-        let changed = Keys::EFFECT | Keys::BRIGHTNESS.when(gain < 1.0);
+        let changed =
+            Keys::EFFECT | Keys::BRIGHTNESS.when(gain < 1.0) | Keys::PICTURE.when(has_left);
         *(if given.intersects(Keys::OF_EFFECT) { given } else { spent }) |= changed;
         self.fading.take_if(|fading| fading.is_under_effect && gain < 1.0);
         self.restart(spec, now);
@@ -230,96 +251,5 @@ impl Look {
     /// Whether its effect moves until then.
     pub fn is_gliding(&self) -> bool {
         self.waveform.as_ref().is_some_and(|waveform| waveform.is_gliding())
-    }
-
-    /// Fills in `gamma(Brightness x intensity x effect)`, with the effect as of the last `advance`.
-    pub fn levels(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
-        self.levels_under(self.waveform.as_deref(), spec, now, levels);
-    }
-
-    /// As [`Self::levels`], at the effect's peak.
-    pub fn peaks(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
-        self.levels_under(None, spec, now, levels);
-    }
-
-    /// The levels at `now`, without moving the effect on.
-    pub fn levels_at(
-        &self,
-        spec: &LightSpec,
-        now: Millis,
-        surroundings: &Surroundings,
-    ) -> Vec<f64> {
-        let mut waveform = self.waveform.as_ref().map(|waveform| waveform.duplicate());
-        if let Some(waveform) = &mut waveform {
-            waveform.advance(now.saturating_sub(self.started), surroundings);
-        }
-        let mut levels = vec![0.0; spec.levels()];
-        self.levels_under(waveform.as_deref(), spec, now, &mut levels);
-        levels
-    }
-
-    fn levels_under(
-        &self,
-        waveform: Option<&dyn Waveform>,
-        spec: &LightSpec,
-        now: Millis,
-        levels: &mut [f64],
-    ) {
-        let (gamma, width) = (spec.gamma, spec.outputs_per_pixel());
-        let brightness = f64::from(self.state.brightness) / f64::from(spec.max_brightness());
-        let needs_curve = gamma == Gamma::Linear && waveform.is_some_and(Waveform::is_perceptual);
-        let share = |byte: u8| f64::from(byte) / 255.0;
-        for (pixel, levels) in levels.chunks_mut(width).enumerate() {
-            // An effect's own colors replace the pixel's, and are part of its gain.
-            let painted =
-                self.waveform.as_ref().and_then(|own| waveform.unwrap_or(&**own).rgb(pixel));
-            let painted = painted.map(|rgb| LedColor::split(spec.colors(), rgb));
-            for (color, (level, &intensity)) in
-                levels.iter_mut().zip(self.intensities(spec, pixel)).enumerate()
-            {
-                let peak =
-                    if painted.is_some() { brightness } else { brightness * share(intensity) };
-                let gain = waveform.map_or(1.0, |waveform| {
-                    waveform.gain(Spot { pixel, color })
-                        * painted.as_ref().map_or(1.0, |painted| share(painted[color]))
-                });
-                let gain = if needs_curve { gamma::even_ramp(gain) } else { gain };
-                let faded =
-                    |fade: &Fade, goal| fade.level(pixel * width + color, gamma.apply(goal), now);
-                *level = match self.fading.as_deref() {
-                    None => gamma.apply(peak * gain),
-                    Some(Fading { fade, is_under_effect: false, .. }) => faded(fade, peak * gain),
-                    Some(Fading { fade, .. }) => gamma.apply(gamma.undo(faded(fade, peak)) * gain),
-                };
-            }
-        }
-    }
-
-    fn intensities(&self, spec: &LightSpec, pixel: usize) -> &[u8] {
-        let width = spec.outputs_per_pixel();
-        let own = self.state.pixels.get(pixel * width..(pixel + 1) * width);
-        own.filter(|_| spec.panel().is_none()).unwrap_or(&self.state.intensity)
-    }
-
-    /// Whether each pixel of a matrix is on, row by row, and then each decimal point.
-    pub fn picture<'a>(&'a self, panel: &'a Panel) -> impl Iterator<Item = bool> + 'a {
-        let (left, top) =
-            self.waveform.as_ref().and_then(|waveform| waveform.origin()).unwrap_or((0, 0));
-        let is_on = move |x: usize, y: usize| match &self.banner {
-            Some(banner) => banner.is_lit(x, y),
-            None => {
-                x < panel.width
-                    && self.state.pixels.get(y * panel.width + x).is_some_and(|&value| value > 0)
-            }
-        };
-        let pixels = (0..panel.cells.len()).map(move |index| {
-            let (x, y) = ((index % panel.width) as i64 - left, (index / panel.width) as i64 - top);
-            x >= 0 && y >= 0 && is_on(x as usize, y as usize)
-        });
-        let dots = (0..panel.dots.len()).map(move |dot| {
-            self.state.dots.get(dot).is_some_and(|&value| value > 0)
-                || self.banner.as_ref().is_some_and(|banner| banner.has_dot(dot))
-        });
-        pixels.chain(dots)
     }
 }

@@ -1,28 +1,28 @@
-//! `[matrix.NAME]`
+//! `tiles`: a picture made of chips' matrices.
 
-use super::node::Node;
-use super::outputs::Wiring;
-use super::section::Section;
-use super::{Result, light};
 use crate::chip::MatrixMode;
-use crate::light::{Form, LightSpec, Orientation, Panel, Tile};
+use crate::config::Result;
+use crate::config::light::Taken;
+use crate::config::node::Node;
+use crate::config::outputs::Wiring;
+use crate::config::section::Section;
+use crate::light::{Orientation, Panel, Tile};
 use crate::limits::MATRIX_SIDE;
 
-/// The keys that a board takes too.
-pub const SHARED_KEYS: &[&str] = &["rotate", "mirror", "digits"];
 const TILE_KEYS: &[&str] =
     &["source", "x", "y", "transpose", "flip-x", "flip-y", "width", "height", "dot"];
 
-pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
-    let section = Section::new(node, &[&["tiles"], SHARED_KEYS, light::KEYS, light::STATE_KEYS])?;
-    let list = section.require("tiles", "[{ source = \"panel:1\" }]")?;
-    let (mut taken, mut tiles) = (light::Taken::new(), Vec::<Tile>::new());
+pub fn read<'a>(
+    list: &Node,
+    section: &Section<'_>,
+    orientation: Orientation,
+    wiring: &mut Wiring<'a>,
+) -> Result<(Taken<'a>, Panel)> {
+    let (mut taken, mut tiles) = (Taken::new(), Vec::<Tile>::new());
     for item in list.items() {
         let keys = Section::new(item, &[TILE_KEYS])?;
-        let source = keys.require("source", "\"panel:1\"")?;
-        let [(chip, output)] = &wiring.take(source, &node.key, true)?[..] else {
-            return Err(source.expected("one matrix"));
-        };
+        let (chip, output) =
+            wiring.take_matrix(keys.require("source", "\"panel:1\"")?, &section.node.key)?;
         let tile = tile(&keys, chip.fitting.mode)?;
         if let Some(at) = tiles.iter().position(|other| other.overlaps(&tile)) {
             let Tile { x, y, width, height, .. } = tiles[at];
@@ -33,19 +33,14 @@ pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
                 y + height
             )));
         }
-        taken.push((chip, output.clone()));
+        taken.push((chip, output));
         tiles.push(tile);
     }
     if tiles.is_empty() {
         return Err(list.error("the list is empty; add a tile such as { source = \"panel:1\" }"));
     }
-    let orientation = Orientation {
-        quarter_turns: section.read("rotate", quarter_turns)?.unwrap_or(0),
-        mirror: section.flag("mirror")?,
-    };
-    let panel = Panel::new(&tiles, orientation, section.flag("digits")?)
-        .map_err(|reason| list.error(reason))?;
-    light::read(&section, &taken, Form::Matrix(panel))
+    let panel = Panel::new(&tiles, orientation, section.flag("digits")?);
+    Ok((taken, panel.map_err(|reason| list.error(reason))?))
 }
 
 fn tile(keys: &Section<'_>, mode: MatrixMode) -> Result<Tile> {
@@ -82,11 +77,4 @@ fn dot(
         )));
     }
     Ok((column as u8 - 1, row as u8 - 1))
-}
-
-fn quarter_turns(node: &Node) -> Result<u8> {
-    match node.count() {
-        Ok(degrees @ (0 | 90 | 180 | 270)) => Ok((degrees / 90) as u8),
-        _ => Err(node.expected("0, 90, 180 or 270")),
-    }
 }

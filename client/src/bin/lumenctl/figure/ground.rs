@@ -1,0 +1,90 @@
+//! Telling a figure from its ground.
+
+use image::{GrayImage, Luma, Pixel, Rgba, RgbaImage};
+
+const HALF: u8 = 128;
+/// Colors nearer than this are one, but for a JPEG's noise.
+const NEAR: u8 = 40;
+
+/// Which pixels of a picture are to be lit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lighting {
+    Bright,
+    Dark,
+    Opaque,
+    /// Those that differ from a ground of this color.
+    Unlike([u8; 3]),
+}
+
+impl Lighting {
+    /// A picture that is `drawn_to_size` has no margin to speak of, so any dark on its border counts.
+    pub fn guess(picture: &RgbaImage, drawn_to_size: bool) -> Self {
+        let opaque = || picture.pixels().filter(|pixel| pixel[3] >= HALF);
+        if opaque().count() < picture.pixels().len() {
+            // A bright figure keeps its dark details, as a face its eyes.
+            let is_bright =
+                2 * opaque().filter(|pixel| strength(pixel) >= HALF).count() > opaque().count();
+            return if is_bright { Self::Bright } else { Self::Opaque };
+        }
+        let (width, height) = picture.dimensions();
+        let is_outermost = |x, y| x == 0 || y == 0 || x == width - 1 || y == height - 1;
+        let mut border: Vec<_> = picture
+            .enumerate_pixels()
+            .filter(|&(x, y, _)| is_outermost(x, y))
+            .map(|(.., pixel)| pixel)
+            .collect();
+        border.sort_by_key(|pixel| pixel.to_luma().0);
+        let Some(ground) = border.get(border.len() / 2).map(|pixel| pixel.to_rgb().0) else {
+            return Self::Bright;
+        };
+        let share = |test: &dyn Fn(&Rgba<u8>) -> bool| {
+            border.iter().filter(|pixel| test(pixel)).count() as f64 / border.len() as f64
+        };
+        let is_on_black =
+            share(&|pixel| strength(pixel) < NEAR) > if drawn_to_size { 0.0 } else { 0.05 };
+        let has_light_ground = ground.iter().any(|&part| part >= HALF)
+            && share(&|pixel| contrast(pixel, ground) < NEAR) >= 0.6;
+        let has_figure = picture.pixels().any(|pixel| contrast(pixel, ground) >= NEAR);
+        if has_light_ground && has_figure && !is_on_black {
+            Self::Unlike(ground)
+        } else {
+            Self::Bright
+        }
+    }
+
+    /// How much each pixel is to be lit, in all three of its colors.
+    pub fn applied(self, mut picture: RgbaImage) -> RgbaImage {
+        for pixel in picture.pixels_mut() {
+            let gray = |level| Rgba([level, level, level, pixel[3]]);
+            match self {
+                Self::Bright => {}
+                Self::Dark => pixel.invert(),
+                Self::Opaque => *pixel = gray(255),
+                Self::Unlike(ground) => *pixel = gray(contrast(pixel, ground)),
+            }
+        }
+        over_black(picture)
+    }
+}
+
+/// What is transparent is dark.
+pub fn over_black(mut picture: RgbaImage) -> RgbaImage {
+    for Rgba([red, green, blue, alpha]) in picture.pixels_mut() {
+        for part in [red, green, blue] {
+            *part = (u16::from(*part) * u16::from(*alpha) / 255) as u8;
+        }
+    }
+    picture
+}
+
+pub fn strength(pixel: &Rgba<u8>) -> u8 {
+    contrast(pixel, [0; 3])
+}
+
+pub fn strengths(picture: &RgbaImage) -> GrayImage {
+    GrayImage::from_fn(picture.width(), picture.height(), |x, y| Luma([strength(&picture[(x, y)])]))
+}
+
+fn contrast(pixel: &Rgba<u8>, ground: [u8; 3]) -> u8 {
+    pixel.0.into_iter().zip(ground).map(|(own, ground)| own.abs_diff(ground)).max().unwrap_or(0)
+}

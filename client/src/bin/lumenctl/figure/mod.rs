@@ -1,0 +1,24 @@
+//! From a picture file to the values of a light's pixels.
+
+mod ground;
+mod read;
+mod shrink;
+
+use image::imageops::{self, FilterType};
+use image::{Pixel, Rgb, Rgba, RgbaImage};
+use lumend_client::{LedColor, LightInfo};
+
+pub use self::ground::Lighting;
+pub use self::read::frames;
+pub use self::shrink::{Surface, cut_out};
+
+/// Stretched to one row of colors.
+pub fn on_strip(picture: &RgbaImage, light: &LightInfo) -> Vec<u8> {
+    let (colors, length) =
+        (light.led_colors(), light.strip.as_ref().map_or(1, |strip| strip.length));
+    let outputs = |pixel: &Rgba<u8>| match pixel.to_rgb() {
+        _ if colors.is_empty() => vec![ground::strength(pixel)],
+        Rgb(rgb) => LedColor::split(&colors, rgb)[..colors.len()].to_vec(),
+    };
+    imageops::resize(picture, length, 1, FilterType::Triangle).pixels().flat_map(outputs).collect()
+}

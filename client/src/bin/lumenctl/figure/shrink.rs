@@ -1,0 +1,95 @@
+//! Bringing a picture down to the size of a matrix. It is never enlarged, so that pixel art stays
+//! as it was drawn.
+
+use image::imageops::{self, FilterType};
+use image::{GrayImage, Luma, RgbaImage};
+
+use super::ground::strengths;
+
+const HALF: u8 = 128;
+/// A pixel this bright is inside a shape, and not part of a line.
+const SOLID: u8 = 192;
+/// A picture with nothing brighter is black, but for noise.
+const FAINTEST: u8 = 32;
+
+#[derive(Clone, Copy)]
+pub struct Surface {
+    pub width: u32,
+    pub height: u32,
+    pub has_levels: bool,
+}
+
+impl Surface {
+    pub fn holds(self, picture: &RgbaImage) -> bool {
+        picture.width() <= self.width && picture.height() <= self.height
+    }
+
+    /// Whether fitting its width would leave too little of it: of pixel art, less than all.
+    pub fn is_outrun_by(self, picture: &RgbaImage) -> bool {
+        let (width, height) = (u64::from(picture.width()), u64::from(picture.height()));
+        match height <= self.height.into() {
+            true => width > self.width.into(),
+            false => width * u64::from(self.height) > 2 * height * u64::from(self.width),
+        }
+    }
+
+    /// As tall as the matrix at most, and no wider than `width`.
+    pub fn shrunk(self, picture: &RgbaImage, width: u32) -> GrayImage {
+        let ratio = |most: u32, own: u32| f64::from(most) / f64::from(own);
+        let ratio =
+            ratio(width, picture.width()).min(ratio(self.height, picture.height())).min(1.0);
+        let [width, height] = [picture.width(), picture.height()]
+            .map(|side| ((f64::from(side) * ratio).round() as u32).max(1));
+        let source = strengths(picture);
+        let mut levels = strengths(&imageops::resize(picture, width, height, FilterType::Triangle));
+        let brightest = |picture: &GrayImage| picture.iter().copied().max().unwrap_or(0);
+        if self.has_levels {
+            // Thin lines would be all but dark.
+            let (before, after) = (brightest(&source), brightest(&levels));
+            if (1..before / 2).contains(&after) {
+                levels.iter_mut().for_each(|level| {
+                    *level = (u16::from(*level) * u16::from(before) / u16::from(after)) as u8
+                });
+            }
+            return levels;
+        }
+        let threshold = Some(brightest(&source))
+            .filter(|most| (FAINTEST..HALF).contains(most))
+            .map_or(HALF, |most| most / 2);
+        let inked = ink_counts(&source, threshold, (width, height));
+        // A line that crosses a pixel inks as many as its side is long.
+        let least = (0.4 / ratio).max(2.0) as u32;
+        GrayImage::from_fn(width, height, |x, y| {
+            let around = || {
+                (y.saturating_sub(1)..height.min(y + 2))
+                    .flat_map(|y| (x.saturating_sub(1)..width.min(x + 2)).map(move |x| (x, y)))
+            };
+            let ink = |(x, y): (u32, u32)| inked[(y * width + x) as usize];
+            let is_on_line = ink((x, y)) >= least
+                && around().all(|other| levels[other][0] < SOLID && 3 * ink((x, y)) >= ink(other));
+            Luma([255 * u8::from(levels[(x, y)][0] >= threshold || is_on_line)])
+        })
+    }
+}
+
+/// For each pixel of the smaller size, how many of those within it are lit.
+fn ink_counts(source: &GrayImage, threshold: u8, (width, height): (u32, u32)) -> Vec<u32> {
+    let mut counts = vec![0; (width * height) as usize];
+    let place = |at: u32, small: u32, large: u32| {
+        (u64::from(at) * u64::from(small) / u64::from(large)) as u32
+    };
+    for (x, y, _) in source.enumerate_pixels().filter(|(.., pixel)| pixel[0] >= threshold) {
+        counts[(place(y, height, source.height()) * width + place(x, width, source.width()))
+            as usize] += 1;
+    }
+    counts
+}
+
+/// The matrix's pixels, with the left edge of `picture` at column `left`, or else centered.
+pub fn cut_out(picture: &GrayImage, surface: Surface, left: Option<i64>) -> Vec<u8> {
+    let margin = |outer: u32, inner: u32| (i64::from(outer) - i64::from(inner)) / 2;
+    let mut canvas = GrayImage::new(surface.width, surface.height);
+    let left = left.unwrap_or(margin(surface.width, picture.width()));
+    imageops::replace(&mut canvas, picture, left, margin(surface.height, picture.height()));
+    canvas.into_raw()
+}

@@ -1,0 +1,45 @@
+//! Words that begin with a hyphen and are no flags, such as `-10%` and `-5.0°C`.
+
+use std::ffi::OsString;
+
+use clap::{Arg, Command};
+
+/// Stands in for the hyphen on its way through the option parser.
+pub const MINUS: char = '−';
+
+pub fn shielded(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
+    root.build();
+    let Some(at) = args.iter().skip(1).position(|arg| !arg.as_encoded_bytes().starts_with(b"-"))
+    else {
+        return args;
+    };
+    let Some(command) = root.find_subcommand(&args[at + 1]) else { return args };
+    let mut is_value = false;
+    for arg in args[at + 2..].iter_mut().take_while(|arg| *arg != "--") {
+        let word = arg.to_string_lossy();
+        let flag = command.get_arguments().find(|flag| is_spelling_of(&word, flag));
+        let takes_value =
+            flag.is_some_and(|flag| flag.get_action().takes_values() && !word.contains('='));
+        let is_plain = !std::mem::replace(&mut is_value, takes_value) && flag.is_none();
+        let is_ours = match command.get_name() {
+            "text" => word != "-",
+            "set" | "claim" => word.ends_with('%') && !word.starts_with("--"),
+            _ => false,
+        };
+        if let Some(rest) = word.strip_prefix('-').filter(|_| is_plain && is_ours) {
+            *arg = format!("{MINUS}{rest}").into();
+        }
+    }
+    args
+}
+
+fn is_spelling_of(word: &str, flag: &Arg) -> bool {
+    let long = word.strip_prefix("--").and_then(|rest| rest.split('=').next());
+    flag.get_short().is_some_and(|short| word == format!("-{short}"))
+        || (long.is_some() && long == flag.get_long())
+}
+
+/// The word as it was typed.
+pub fn restored(word: &str) -> String {
+    word.strip_prefix(MINUS).map_or(word.into(), |rest| format!("-{rest}"))
+}

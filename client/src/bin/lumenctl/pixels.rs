@@ -1,0 +1,54 @@
+//! The value of `--pixels`.
+
+use anyhow::{Result, ensure};
+use lumend_client::LightInfo;
+use lumend_dbus::text::quoted;
+
+#[derive(Clone)]
+pub enum Pixels {
+    /// As the Pixels property takes them.
+    Values(Vec<u8>),
+    /// Rows from the top left corner. The rest is dark.
+    Drawing(Vec<Vec<bool>>),
+}
+
+impl Pixels {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let is_gap = |c: char| c == ',' || c == '/' || c.is_whitespace();
+        let words = text.split(is_gap).filter(|word| !word.is_empty());
+        if text.contains(['#', '.']) && text.chars().all(|c| is_gap(c) || "#.".contains(c)) {
+            return Ok(Self::Drawing(
+                words.map(|row| row.chars().map(|c| c == '#').collect()).collect(),
+            ));
+        }
+        let value = |word: &str| {
+            word.parse().map_err(|_| {
+                format!("{} is not a value; use 0 to 255, or draw with # and .", quoted(word))
+            })
+        };
+        words.map(value).collect::<Result<_, _>>().map(Self::Values)
+    }
+
+    pub fn on(&self, light: &LightInfo) -> Result<Vec<u8>> {
+        let rows = match self {
+            Self::Values(values) => return Ok(values.clone()),
+            Self::Drawing(rows) => rows,
+        };
+        let outputs_per_pixel = light.led_colors().len().max(1);
+        let count = light.shown.len() / outputs_per_pixel;
+        let width = light.matrix.as_ref().map_or(count, |matrix| matrix.width as usize).max(1);
+        let (across, down) = (rows.iter().map(Vec::len).max().unwrap_or(0), rows.len());
+        ensure!(
+            across <= width && down <= count / width,
+            "the drawing is {across} x {down}, and {} only {width} x {}",
+            light.name,
+            count / width
+        );
+        let is_lit = |pixel: usize| {
+            rows.get(pixel / width).and_then(|row| row.get(pixel % width)) == Some(&true)
+        };
+        Ok((0..light.shown.len())
+            .map(|output| 255 * u8::from(is_lit(output / outputs_per_pixel)))
+            .collect())
+    }
+}

@@ -1,0 +1,166 @@
+//! Putting messages on a matrix, and seeing them through.
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use futures_util::{FutureExt, StreamExt};
+use lumend_client::proxy::{LedProxy, MatrixProxy};
+use lumend_client::{LightInfo, Lumend, State};
+use tokio::time::{Instant, sleep};
+
+use crate::retry::twice;
+
+const POLL: Duration = Duration::from_millis(25);
+/// Two texts this much alike are one message with new figures.
+const LIKENESS: f64 = 0.6;
+/// Rows in a second. A line is gone after far fewer steps than it is wide.
+const ROLLING_SPEED: f64 = 8.0;
+
+#[derive(clap::Args)]
+pub struct Motion {
+    /// Pixels per second, or seven-segment digits [default: 20; 8 up or down; 3 digits]
+    #[arg(long)]
+    speed: Option<f64>,
+    /// Scroll this way, even if the text fits
+    #[arg(long, value_parser = ["left", "right", "up", "down"])]
+    direction: Option<String>,
+    /// Take over where a running scroll is [default: if the new text is much like the old]
+    #[arg(long = "continue", conflicts_with = "restart")]
+    continues: bool,
+    /// Come in from the edge, even if the text is scrolling already
+    #[arg(long)]
+    restart: bool,
+}
+
+pub struct Sign<'a> {
+    lumend: &'a Lumend,
+    light: &'a LightInfo,
+    led: LedProxy<'static>,
+    matrix: MatrixProxy<'static>,
+    motion: &'a Motion,
+}
+
+pub fn require_matrix(light: &LightInfo) -> Result<()> {
+    ensure!(
+        light.matrix.is_some(),
+        "{} is a {} light; text needs a matrix",
+        light.name,
+        light.kind.name()
+    );
+    Ok(())
+}
+
+pub fn is_scroll(effect: &str) -> bool {
+    effect.starts_with("scroll")
+}
+
+impl<'a> Sign<'a> {
+    pub async fn new(lumend: &'a Lumend, light: &'a LightInfo, motion: &'a Motion) -> Result<Self> {
+        require_matrix(light)?;
+        let (led, matrix) = (lumend.led(&light.name).await?, lumend.matrix(&light.name).await?);
+        Ok(Self { lumend, light, led, matrix, motion })
+    }
+
+    /// Leaves `text` on the sign, scrolling for ever if it must.
+    pub async fn show(&self, text: &str) -> Result<()> {
+        let scroll = self.scroll_for(text, -1).await?;
+        let is_running = scroll == Some(self.effect().await?);
+        let takes_over = is_running
+            && !self.motion.restart
+            && (self.motion.continues
+                || strsim::normalized_levenshtein(&self.text().await?, text) >= LIKENESS);
+        match scroll {
+            Some(_) if takes_over => self.apply(text, None).await,
+            Some(scroll) => self.apply(text, Some(scroll)).await,
+            None => self.show_still(text).await,
+        }
+    }
+
+    /// Scrolls `text` by once, or has it stand for `hold`. Says whether nobody cut it off.
+    pub async fn pass(&self, text: &str, hold: Duration) -> Result<bool> {
+        let Some(scroll) = self.scroll_for(text, 1).await? else {
+            self.show_still(text).await?;
+            let end = Instant::now() + hold;
+            while Instant::now() < end {
+                if self.text().await? != text || self.brightness().await? == 0 {
+                    return Ok(false);
+                }
+                sleep(POLL.min(end - Instant::now())).await;
+            }
+            return Ok(true);
+        };
+        let mut endings = self.led.receive_finished().await?;
+        self.apply(text, Some(scroll)).await?;
+        // Finished is not enough: a layer's effect sends it too, and a scroll that is cut off does not.
+        loop {
+            let has_ended = endings.next().now_or_never().is_some();
+            if !is_scroll(&self.effect().await?) || self.text().await? != text {
+                // A signal comes with its frame at the latest.
+                self.latch().await?;
+                return Ok(has_ended || endings.next().now_or_never().is_some());
+            }
+            sleep(POLL).await;
+        }
+    }
+
+    /// The effect in its full form, unless the text is to stand still.
+    async fn scroll_for(&self, text: &str, repeat: i32) -> Result<Option<String>> {
+        let has_segments = self.light.matrix.as_ref().is_some_and(|matrix| matrix.has_segments());
+        let direction = match &self.motion.direction {
+            Some(direction) => direction,
+            None if self.fits(text).await? => return Ok(None),
+            None if !has_segments && self.has_lines_that_fit(text).await? => "up",
+            None => "left",
+        };
+        let speed = self.motion.speed.unwrap_or(match direction {
+            _ if has_segments => 3.0,
+            "up" | "down" => ROLLING_SPEED,
+            _ => 20.0,
+        });
+        Ok(Some(format!("scroll speed={speed} direction={direction} repeat={repeat}")))
+    }
+
+    async fn has_lines_that_fit(&self, text: &str) -> Result<bool> {
+        for line in text.lines() {
+            if line == text || !self.fits(line).await? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    async fn show_still(&self, text: &str) -> Result<()> {
+        self.apply(text, is_scroll(&self.effect().await?).then(|| "none".into())).await
+    }
+
+    async fn apply(&self, text: &str, effect: Option<String>) -> Result<()> {
+        let mut state = effect.into_iter().fold(State::new().text(text), State::effect);
+        if self.brightness().await? == 0 {
+            // An older daemon has no OnBrightness.
+            state = state
+                .brightness(self.led.on_brightness().await.unwrap_or(self.light.on_brightness));
+        }
+        twice(async || self.lumend.apply([(&self.light.name, state.clone())]).await).await?;
+        self.latch().await
+    }
+
+    async fn latch(&self) -> Result<()> {
+        Ok(twice(async || self.lumend.sync_lights(&[&self.light.name]).await).await?)
+    }
+
+    async fn fits(&self, text: &str) -> Result<bool> {
+        Ok(twice(async || self.matrix.fits(text).await).await?)
+    }
+
+    async fn text(&self) -> Result<String> {
+        Ok(twice(async || self.matrix.text().await).await?)
+    }
+
+    async fn effect(&self) -> Result<String> {
+        Ok(twice(async || self.led.effect().await).await?)
+    }
+
+    async fn brightness(&self) -> Result<u32> {
+        Ok(twice(async || self.led.brightness().await).await?)
+    }
+}

@@ -1,0 +1,71 @@
+//! `[matrix.NAME]`
+
+mod segments;
+mod tiles;
+
+use super::light::Taken;
+use super::node::Node;
+use super::outputs::Wiring;
+use super::section::Section;
+use super::{Result, light};
+use crate::light::{Form, LightSpec, Orientation, Panel};
+use crate::limits::MATRIX_SIDE;
+
+/// The keys that a board takes too.
+pub const SHARED_KEYS: &[&str] = &["rotate", "mirror", "digits"];
+
+type Reader =
+    for<'a> fn(&Node, &Section<'_>, Orientation, &mut Wiring<'a>) -> Result<(Taken<'a>, Panel)>;
+
+/// What a matrix can be made of: the key that says so, and any that go only with that one.
+const MAKES: [(&[&str], Reader); 3] = [
+    (&["tiles", "digits"], tiles::read),
+    (&["outputs", "width"], gray),
+    (&["segments"], segments::read),
+];
+
+pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
+    let section_with =
+        |own| Section::new(node, &[own, &["rotate", "mirror"], light::KEYS, light::STATE_KEYS]);
+    let all_keys = MAKES.map(|make| make.0).concat();
+    let mut given =
+        MAKES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
+    let (Some((list, keys, read_panel)), None) = (given.next(), given.next()) else {
+        // A misspelt key is the likelier cause, and has the better message.
+        section_with(&all_keys)?;
+        return Err(node.error("give it one of tiles, outputs and segments, such as tiles = [{ source = \"panel:1\" }]"));
+    };
+    let section = section_with(keys)?;
+    let orientation = Orientation {
+        quarter_turns: section.read("rotate", quarter_turns)?.unwrap_or(0),
+        mirror: section.flag("mirror")?,
+    };
+    let (taken, panel) = read_panel(list, &section, orientation, wiring)?;
+    light::read(&section, &taken, Form::Matrix(panel))
+}
+
+fn gray<'a>(
+    list: &Node,
+    section: &Section<'_>,
+    orientation: Orientation,
+    wiring: &mut Wiring<'a>,
+) -> Result<(Taken<'a>, Panel)> {
+    let taken = wiring.take_channels(list, &section.node.key)?;
+    let (count, width) = (taken.len(), section.require("width", "6")?.integer(1..=MATRIX_SIDE)?);
+    if count == 0 || count % width != 0 {
+        return Err(
+            list.error(format!("{count} outputs do not make whole rows; give {width} for each"))
+        );
+    }
+    Ok((
+        taken,
+        Panel::gray(width, count / width, orientation).map_err(|reason| list.error(reason))?,
+    ))
+}
+
+fn quarter_turns(node: &Node) -> Result<u8> {
+    match node.count() {
+        Ok(degrees @ (0 | 90 | 180 | 270)) => Ok((degrees / 90) as u8),
+        _ => Err(node.expected("0, 90, 180 or 270")),
+    }
+}

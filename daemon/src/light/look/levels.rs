@@ -1,0 +1,122 @@
+//! What a look puts out at one moment, before Scale.
+
+use lumend_dbus::LedColor;
+
+use super::{Fading, Look};
+use crate::clock::Millis;
+use crate::effect::{Spot, Surroundings, Waveform};
+use crate::light::gamma::{self, Gamma};
+use crate::light::{Fade, LightSpec, Panel};
+
+impl Look {
+    /// Fills in `gamma(Brightness x intensity x effect)`, with the effect as of the last `advance`.
+    pub fn levels(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
+        self.levels_under(self.waveform.as_deref(), false, spec, now, levels);
+    }
+
+    /// As [`Self::levels`], at the peak of the effect and of a matrix's picture.
+    pub fn peaks(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
+        self.levels_under(self.waveform.as_deref(), true, spec, now, levels);
+    }
+
+    /// The levels at `now`, without moving the effect on.
+    pub fn levels_at(
+        &self,
+        spec: &LightSpec,
+        now: Millis,
+        surroundings: &Surroundings,
+    ) -> Vec<f64> {
+        let mut waveform = self.waveform.as_ref().map(|waveform| waveform.duplicate());
+        if let Some(waveform) = &mut waveform {
+            waveform.advance(now.saturating_sub(self.started), surroundings);
+        }
+        let mut levels = vec![0.0; spec.levels()];
+        self.levels_under(waveform.as_deref(), false, spec, now, &mut levels);
+        levels
+    }
+
+    fn levels_under(
+        &self,
+        waveform: Option<&dyn Waveform>,
+        is_at_peak: bool,
+        spec: &LightSpec,
+        now: Millis,
+        levels: &mut [f64],
+    ) {
+        let (gamma, width) = (spec.gamma, spec.outputs_per_pixel());
+        let brightness = f64::from(self.state.brightness) / f64::from(spec.max_brightness());
+        let needs_curve = gamma == Gamma::Linear && waveform.is_some_and(Waveform::is_perceptual);
+        // `own` is part of the peak, and `passing` is what an effect or a picture has there just now.
+        let level = |output: usize, spot: Spot, own: u8, passing: u8| {
+            let gain = waveform.map_or(1.0, |waveform| waveform.gain(spot));
+            let gain = if needs_curve { gamma::even_ramp(gain) } else { gain };
+            let gain = if is_at_peak { 1.0 } else { gain * (f64::from(passing) / 255.0) };
+            let peak = brightness * (f64::from(own) / 255.0);
+            let faded = |fade: &Fade, goal| fade.level(output, gamma.apply(goal), now);
+            match self.fading.as_deref() {
+                None => gamma.apply(peak * gain),
+                Some(Fading { fade, is_under_effect: false, .. }) => faded(fade, peak * gain),
+                Some(Fading { fade, .. }) => gamma.apply(gamma.undo(faded(fade, peak)) * gain),
+            }
+        };
+        if let Some(panel) = spec.panel().filter(|panel| panel.is_gray) {
+            for (cell, value) in panel.wiring().zip(self.picture_under(waveform, panel)) {
+                if let Some(output) = cell.map(|cell| cell.output.into()) {
+                    levels[output] = level(output, Spot::default(), 255, value);
+                }
+            }
+            return;
+        }
+        for (pixel, levels) in levels.chunks_mut(width).enumerate() {
+            let painted = waveform.and_then(|waveform| waveform.rgb(pixel));
+            let painted = painted.map(|rgb| LedColor::split(spec.colors(), rgb));
+            for (color, &intensity) in self.intensities(spec, pixel).iter().enumerate() {
+                let (own, passing) =
+                    painted.as_ref().map_or((intensity, 255), |painted| (255, painted[color]));
+                levels[color] = level(pixel * width + color, Spot { pixel, color }, own, passing);
+            }
+        }
+    }
+
+    fn intensities(&self, spec: &LightSpec, pixel: usize) -> &[u8] {
+        let width = spec.outputs_per_pixel();
+        let own = self.state.pixels.get(pixel * width..(pixel + 1) * width);
+        own.filter(|_| spec.panel().is_none()).unwrap_or(&self.state.intensity)
+    }
+
+    /// The value of each pixel of a matrix, row by row, and then of each decimal point.
+    pub fn picture<'a>(&'a self, panel: &'a Panel) -> impl Iterator<Item = u8> + 'a {
+        self.picture_under(self.waveform.as_deref(), panel)
+    }
+
+    fn picture_under<'a>(
+        &'a self,
+        waveform: Option<&dyn Waveform>,
+        panel: &'a Panel,
+    ) -> impl Iterator<Item = u8> + use<'a> {
+        let (left, top) = waveform.and_then(Waveform::origin).unwrap_or((0, 0));
+        let full_if = |is_lit: bool| 255 * u8::from(is_lit);
+        let value = move |x: usize, y: usize| match &self.banner {
+            Some(banner) => full_if(banner.is_lit(x, y)),
+            None => self
+                .state
+                .pixels
+                .get(y * panel.width + x)
+                .copied()
+                .filter(|_| x < panel.width)
+                .unwrap_or(0),
+        };
+        let pixels = (0..panel.cells.len()).map(move |index| {
+            let (x, y) = ((index % panel.width) as i64 - left, (index / panel.width) as i64 - top);
+            if x >= 0 && y >= 0 { value(x as usize, y as usize) } else { 0 }
+        });
+        let dots = (0..panel.dots.len()).map(move |dot| {
+            let in_text = self.banner.as_ref().zip(usize::try_from(-top).ok());
+            full_if(
+                self.state.dots.get(dot).is_some_and(|&value| value > 0)
+                    || in_text.is_some_and(|(banner, y)| banner.has_dot(dot, y)),
+            )
+        });
+        pixels.chain(dots)
+    }
+}

@@ -1,0 +1,58 @@
+//! Text on seven-segment digits.
+
+use super::Panel;
+use super::font::transliteration;
+use super::panel::POINT;
+
+const UNKNOWN: &str = "adg";
+
+/// A letter in one case only is shown in that case.
+#[rustfmt::skip]
+const SHAPES: &[(char, &str)] = &[
+    ('0', "abcdef"), ('1', "bc"), ('2', "abdeg"), ('3', "abcdg"), ('4', "bcfg"),
+    ('5', "acdfg"), ('6', "acdefg"), ('7', "abc"), ('8', "abcdefg"), ('9', "abcdfg"),
+    ('A', "abcefg"), ('b', "cdefg"), ('C', "adef"), ('c', "deg"), ('d', "bcdeg"),
+    ('E', "adefg"), ('F', "aefg"), ('G', "acdef"), ('H', "bcefg"), ('h', "cefg"),
+    ('I', "ef"), ('i', "e"), ('J', "bcde"), ('L', "def"), ('n', "ceg"),
+    ('O', "abcdef"), ('o', "cdeg"), ('P', "abefg"), ('q', "abcfg"), ('r', "eg"),
+    ('S', "acdfg"), ('t', "defg"), ('U', "bcdef"), ('u', "cde"), ('y', "bcdfg"),
+    ('Z', "abdeg"),
+    (' ', ""), ('-', "g"), ('_', "d"), ('=', "dg"), ('°', "abfg"), ('\'', "b"), ('"', "bf"),
+    ('[', "adef"), ('(', "adef"), (']', "abcd"), (')', "abcd"), ('?', "abeg"), ('/', "beg"),
+    ('\\', "cfg"), ('|', "ef"),
+];
+
+fn shape(c: char) -> Option<&'static str> {
+    let c = if c.is_whitespace() { ' ' } else { c };
+    let own = SHAPES.iter().find(|shape| shape.0 == c);
+    own.or_else(|| SHAPES.iter().find(|shape| shape.0.eq_ignore_ascii_case(&c)))
+        .map(|shape| shape.1)
+}
+
+fn bits(segments: &str) -> u8 {
+    segments.bytes().fold(0, |bits, segment| bits | 1 << (segment - b'a'))
+}
+
+/// One column for each digit, `most` and one more at most. Text that moves passes over every
+/// digit, so it may use the points if any digit has one.
+pub fn spell(text: &str, panel: &Panel, moves: bool, most: usize) -> Vec<u8> {
+    let has_any_point = (0..panel.width).any(|digit| panel.has_point(digit));
+    let has_point = |digit| if moves { has_any_point } else { panel.has_point(digit) };
+    let mut digits = Vec::new();
+    for c in transliteration(text, |c| shape(c).is_some()) {
+        let last = digits
+            .len()
+            .checked_sub(1)
+            .filter(|&last| has_point(last) && digits[last] >> POINT == 0);
+        match (c, last) {
+            _ if digits.len() > most => break,
+            ('.' | ',' | ':', Some(last)) => digits[last] |= 1 << POINT,
+            // A clock reads well enough without, and would not fit with it.
+            (':', None) => {}
+            ('.' | ',', None) if has_point(digits.len()) => digits.push(1 << POINT),
+            ('.' | ',', None) => digits.push(bits("d")),
+            _ => digits.push(bits(shape(c).unwrap_or(UNKNOWN))),
+        }
+    }
+    digits
+}
