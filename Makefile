@@ -47,12 +47,12 @@ lint:
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
 	$(CARGO) clippy --locked -p lumend-client --no-default-features -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
-	shellcheck -x $(SCRIPTS)
+	shellcheck -x $(SCRIPTS) client/share/lumenctl.bash
 	/usr/bin/flake8 --max-line-length 100 client/examples
 	cd client/examples && /usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null .
 	mandoc -Tlint -Wwarning packaging/man/*
 
-# Rewrites the files that are made from others: the D-Bus reference, man pages and completions.
+# Rewrites the files that are made from others: the D-Bus reference and the man pages.
 generate:
 	LUMEND_GENERATE=1 $(CARGO) test --workspace _current
 

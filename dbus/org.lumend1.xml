@@ -25,11 +25,15 @@
 
     `states` maps a light's name to its writable properties by name, plus `Fade` (`u`), the
     milliseconds over which to fade there. All of a call lands in one frame, or, if any part is
-    wrong, none of it does.
+    wrong, none of it does. A number there may be of any type that holds it.
   -->
   <interface name="org.lumend1.Manager">
     <!-- The daemon's version. -->
     <property name="Version" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- For each [effect](effects.md): its name, what it does, its keys as `key=default`, and an example. -->
+    <property name="EffectTable" type="a(ssass)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- Changes the base state of any number of lights. Effects started by one call start
@@ -125,7 +129,7 @@
     </property>
     <!-- 0 to 255 for each of Colors. It starts at 255 each. -->
     <property name="Intensity" type="au" access="readwrite"/>
-    <!-- Another view of Intensity. It takes `#ff8000` or a CSS name, and reads as `#ff8000`. -->
+    <!-- Another view of Intensity. It takes `#ff8000`, `255,128,0`, `2700K` or a CSS name, and reads as `#ff8000`. -->
     <property name="Color" type="s" access="readwrite"/>
   </interface>
 
@@ -247,6 +251,11 @@
     <property name="Errors" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- Changes several settings: all of them, or none. The keys are the writable properties here and
+         on Audio, whose Enabled is called AudioEnabled. -->
+    <method name="Configure">
+      <arg name="settings" type="a{sv}" direction="in"/>
+    </method>
     <!-- Writes the reset register, and then restores the chip's state. -->
     <method name="Reset"/>
     <!-- 3196A with `breath-mark`: the V_BM pin changed. It goes low at the top of a breath, and high
@@ -278,6 +287,10 @@
     </property>
     <!-- The scene lies over its lights. -->
     <property name="Active" type="b" access="readwrite"/>
+    <!-- What it lays over each light, in the form of `states`. -->
+    <property name="States" type="a{sa{sv}}" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
   </interface>
 
   <!-- Every claim, at `/org/lumend1/claims/N`. Only its owner's user, or root, may call its methods. -->
@@ -289,6 +302,22 @@
     <!-- As a scene's. -->
     <property name="Priority" type="i" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- The user who made it. -->
+    <property name="Uid" type="u" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- The name of the process that made it, as that gives it; empty if it had left. -->
+    <property name="Program" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- How much longer it lasts; 0 with no timeout. -->
+    <property name="RemainingMs" type="u" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- What it lays over each light, in the form of `states`. -->
+    <property name="States" type="a{sa{sv}}" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
     <!-- As Apply, on the claim's layer: other keys and lights stay, and new lights join the claim.
          The timeout runs on. -->

@@ -28,8 +28,8 @@ pub use error::{Error, Result};
 pub use lumend::{ChipSetting, Lumend};
 pub use lumend_dbus::{ErrorKind, Kind, LedColor, names};
 pub use snapshot::{
-    AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LightInfo, MatrixInfo, SceneInfo, Snapshot,
-    StripInfo,
+    AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LayerInfo, LightInfo, MatrixInfo, SceneInfo,
+    Snapshot, StripInfo,
 };
 pub use state::State;
 pub use zbus;

@@ -6,7 +6,8 @@ use zbus::proxy::{Builder, CacheProperties, Defaults, MethodFlags};
 use zbus::{Connection, Proxy, Variant};
 
 use crate::proxy::{
-    AudioProxy, ChipProxy, ColorProxy, LedProxy, ManagerProxy, MatrixProxy, SceneProxy, StripProxy,
+    AudioProxy, ChipProxy, ClaimProxy, ColorProxy, LedProxy, ManagerProxy, MatrixProxy, SceneProxy,
+    StripProxy,
 };
 use crate::state::{by_name, whole_millis};
 use crate::{ClaimGuard, Result, Snapshot, State};
@@ -36,6 +37,21 @@ pub enum ChipSetting {
     Gain(i32),
     /// 3196A: `off`, `fast` or `slow`.
     Agc(String),
+}
+
+impl ChipSetting {
+    /// Its interface, its name there, and its value.
+    fn into_property(self) -> (&'static str, &'static str, Variant<'static>) {
+        match self {
+            Self::Enabled(enabled) => (interface::CHIP, "Enabled", enabled.into()),
+            Self::Blanked(blanked) => (interface::CHIP, "Blanked", blanked.into()),
+            Self::PwmFrequency(hz) => (interface::CHIP, "PwmFrequency", hz.into()),
+            Self::Current(milliamps) => (interface::CHIP, "Current", milliamps.into()),
+            Self::Audio(enabled) => (interface::AUDIO, "Enabled", enabled.into()),
+            Self::Gain(db) => (interface::AUDIO, "Gain", db.into()),
+            Self::Agc(mode) => (interface::AUDIO, "Agc", mode.into()),
+        }
+    }
 }
 
 impl Lumend {
@@ -131,21 +147,36 @@ impl Lumend {
 
     /// Changes a setting of a chip. Unlike with the proxy's setters, polkit may ask for a password.
     pub async fn configure(&self, chip: &str, setting: ChipSetting) -> Result<()> {
-        let change: (_, _, Variant<'_>) = match setting {
-            ChipSetting::Enabled(enabled) => (interface::CHIP, "Enabled", enabled.into()),
-            ChipSetting::Blanked(blanked) => (interface::CHIP, "Blanked", blanked.into()),
-            ChipSetting::PwmFrequency(hz) => (interface::CHIP, "PwmFrequency", hz.into()),
-            ChipSetting::Current(milliamps) => (interface::CHIP, "Current", milliamps.into()),
-            ChipSetting::Audio(enabled) => (interface::AUDIO, "Enabled", enabled.into()),
-            ChipSetting::Gain(db) => (interface::AUDIO, "Gain", db.into()),
-            ChipSetting::Agc(mode) => (interface::AUDIO, "Agc", mode.into()),
-        };
+        let change = setting.into_property();
         let properties: PropertiesProxy<'_> = self.proxy(Folder::Chips, chip).await?;
         let _: Option<()> = properties
             .inner()
             .call_with_flags("Set", MethodFlags::ALLOW_INTERACTIVE_AUTH, &change)
             .await?;
         Ok(())
+    }
+
+    /// As [`Self::configure`], for several settings. If any is wrong, nothing changes.
+    pub async fn configure_all(
+        &self,
+        chip: &str,
+        settings: impl IntoIterator<Item = ChipSetting>,
+    ) -> Result<()> {
+        let entry = |setting: ChipSetting| match setting.into_property() {
+            (interface::AUDIO, "Enabled", value) => ("AudioEnabled", value),
+            (_, name, value) => (name, value),
+        };
+        Ok(self.chip(chip).await?.configure(&settings.into_iter().map(entry).collect()).await?)
+    }
+
+    /// Any claim, by its [id](crate::ClaimInfo::id).
+    pub async fn claim_with_id(&self, id: &str) -> Result<ClaimProxy<'static>> {
+        self.proxy(Folder::Claims, id).await
+    }
+
+    /// The daemon's own object.
+    pub fn manager(&self) -> &ManagerProxy<'static> {
+        &self.manager
     }
 
     /// For the signals that objects have come or gone.

@@ -2,9 +2,9 @@
 //! `org.lumend1.xml` has the full rules of each member.
 #![allow(missing_docs, reason = "the macro leaves what it makes for signals undocumented")]
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use zbus::{OwnedObjectPath, Result, proxy};
+use zbus::{OwnedObjectPath, OwnedVariant, Result, Variant, proxy};
 
 use crate::State;
 
@@ -14,6 +14,9 @@ pub trait Manager {
     /// The daemon's version.
     #[zbus(property(emits_changed_signal = "const"))]
     fn version(&self) -> Result<String>;
+    /// For each effect: its name, what it does, its keys as `key=default`, and an example.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn effect_table(&self) -> Result<Vec<(String, String, Vec<String>, String)>>;
     /// Changes the base state of any number of lights.
     fn apply(&self, states: &BTreeMap<String, State>) -> Result<()>;
     /// Puts a layer over some lights.
@@ -230,6 +233,9 @@ pub trait Chip {
     /// Writes the reset register, and then restores the chip's state.
     #[zbus(allow_interactive_auth)]
     fn reset(&self) -> Result<()>;
+    /// Changes several settings: all of them, or none.
+    #[zbus(allow_interactive_auth)]
+    fn configure(&self, settings: &BTreeMap<&str, Variant<'_>>) -> Result<()>;
     /// 3196A with `breath-mark`: the V_BM pin changed.
     #[zbus(signal)]
     fn breath_mark(&self, high: bool) -> Result<()>;
@@ -269,6 +275,9 @@ pub trait Scene {
     fn active(&self) -> Result<bool>;
     #[zbus(property)]
     fn set_active(&self, active: bool) -> Result<()>;
+    /// What it lays over each light.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn states(&self) -> Result<HashMap<String, HashMap<String, OwnedVariant>>>;
 }
 
 /// Every claim, at `/org/lumend1/claims/N`.
@@ -280,6 +289,18 @@ pub trait Claim {
     /// As a scene's.
     #[zbus(property(emits_changed_signal = "const"))]
     fn priority(&self) -> Result<i32>;
+    /// The user who made it.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn uid(&self) -> Result<u32>;
+    /// The name of the process that made it.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn program(&self) -> Result<String>;
+    /// How much longer it lasts; 0 with no timeout.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn remaining_ms(&self) -> Result<u32>;
+    /// What it lays over each light.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn states(&self) -> Result<HashMap<String, HashMap<String, OwnedVariant>>>;
     /// As Apply, on the claim's layer: other keys and lights stay, and new lights join the claim.
     fn update(&self, states: &BTreeMap<String, State>) -> Result<()>;
     /// Ends the claim.

@@ -1,7 +1,7 @@
 //! All of the daemon's objects as plain values. Each field is the property of the same name.
 #![allow(missing_docs, reason = "the fields are documented as properties, in the proxies")]
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use lumend_dbus::names::interface;
 use lumend_dbus::{Kind, LedColor};
@@ -118,6 +118,19 @@ pub struct SceneInfo {
     pub path: String,
     pub priority: i32,
     pub active: bool,
+    pub states: BTreeMap<String, LayerInfo>,
+}
+
+/// What a scene or a claim lays over one light, but for pixels and dots.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LayerInfo {
+    pub brightness: u32,
+    pub effect: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub color: Option<String>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub text: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -126,6 +139,13 @@ pub struct ClaimInfo {
     pub path: String,
     pub owner: String,
     pub priority: i32,
+    /// The last part of its path.
+    pub id: String,
+    /// `None` from an older daemon.
+    pub uid: Option<u32>,
+    pub program: String,
+    pub remaining_ms: u32,
+    pub states: BTreeMap<String, LayerInfo>,
 }
 
 impl LightInfo {
@@ -160,6 +180,20 @@ impl ChipInfo {
 }
 
 impl Snapshot {
+    /// What shows on a light: the state of its top layer, or else of its base.
+    pub fn showing(&self, light: &LightInfo) -> LayerInfo {
+        let scenes = self.scenes.iter().map(|scene| (&scene.path, &scene.states));
+        let mut layers = scenes.chain(self.claims.iter().map(|claim| (&claim.path, &claim.states)));
+        let top =
+            layers.find(|layer| *layer.0 == light.layer).and_then(|layer| layer.1.get(&light.name));
+        top.cloned().unwrap_or_else(|| LayerInfo {
+            brightness: light.brightness,
+            effect: light.effect.clone(),
+            color: light.color.as_ref().map(|color| color.color.clone()),
+            text: light.matrix.as_ref().map(|matrix| matrix.text.clone()).unwrap_or_default(),
+        })
+    }
+
     pub(crate) fn from_objects(objects: ManagedObjects) -> Result<Self> {
         let mut all = Self::default();
         for (path, interfaces) in objects {
@@ -174,6 +208,7 @@ impl Snapshot {
                     path: object.path.clone(),
                     priority: v.take("Priority")?,
                     active: v.take("Active")?,
+                    states: read_states(v)?,
                 })
             })?);
             all.claims.extend(object.read(interface::CLAIM, |v, object| {
@@ -181,6 +216,11 @@ impl Snapshot {
                     path: object.path.clone(),
                     owner: v.take("Owner")?,
                     priority: v.take("Priority")?,
+                    id: object.path.rsplit('/').next().unwrap_or_default().into(),
+                    uid: v.take("Uid").ok(),
+                    program: v.take_or("Program", String::new()),
+                    remaining_ms: v.take_or("RemainingMs", 0),
+                    states: read_states(v)?,
                 })
             })?);
         }
@@ -304,6 +344,21 @@ fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
             })
         })?,
     })
+}
+
+fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
+    let read = |(light, values)| {
+        let mut v = Values(values);
+        let (color, text) = (v.take("Color").ok(), v.take_or("Text", String::new()));
+        Ok((
+            light,
+            LayerInfo { brightness: v.take("Brightness")?, effect: v.take("Effect")?, color, text },
+        ))
+    };
+    v.take_or("States", HashMap::<String, HashMap<String, OwnedVariant>>::new())
+        .into_iter()
+        .map(read)
+        .collect()
 }
 
 fn natural_order(name: &str) -> (String, Option<u64>, String) {

@@ -35,7 +35,7 @@ impl State {
         self.with("Effect", effect.into())
     }
 
-    /// `#ff8000`, or a CSS name.
+    /// `#ff8000`, `255,128,0`, `2700K`, or a CSS name.
     pub fn color(self, color: impl Into<String>) -> Self {
         self.with("Color", color.into())
     }

@@ -23,6 +23,12 @@ pub fn parse_millis(text: &str) -> Result<u32, String> {
         .map_err(|_| format!("{} is too long; the most is {} ms", quoted(text), u32::MAX))
 }
 
+/// A note for a bare number so small that it was probably meant as seconds.
+pub fn doubt(text: &str) -> Option<String> {
+    let number = text.trim().parse::<u32>().ok().filter(|number| (1..100).contains(number))?;
+    Some(format!("{number} means {number} ms; write {number}s for seconds, or {number}ms"))
+}
+
 #[test]
 fn durations_are_milliseconds_unless_they_have_a_unit() {
     let good = [("0", 0), ("250", 250), ("250ms", 250), ("1.5s", 1500), ("2MIN", 120_000)];

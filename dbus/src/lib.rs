@@ -3,6 +3,7 @@
 //! The contract itself is `org.lumend1.xml`, beside this crate.
 #![warn(missing_docs)]
 
+pub mod color;
 pub mod duration;
 mod error;
 mod light;

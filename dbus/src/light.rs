@@ -8,7 +8,7 @@ pub enum Kind {
     Multicolor,
     /// A row or ring of pixels.
     Strip,
-    /// A grid of pixels that are on or off.
+    /// A grid of pixels, or a row of seven-segment digits.
     Matrix,
 }
 
@@ -41,7 +41,7 @@ pub struct LedColor {
 }
 
 impl LedColor {
-    /// Every color that a light may have.
+    /// The colors that the kernel has names for. [`Self::every`] has the others too.
     pub const ALL: [Self; 13] = [
         Self::new("red", [255, 0, 0]),
         Self::new("green", [0, 255, 0]),
@@ -58,13 +58,23 @@ impl LedColor {
         Self::new("ir", [0, 0, 0]),
     ];
 
+    /// A white of 2700 K.
+    pub const WARM_WHITE: Self = Self::new("warm-white", [255, 177, 89]);
+    /// A white of 6500 K.
+    pub const COLD_WHITE: Self = Self::new("cold-white", [255, 255, 255]);
+
+    /// Every color that a light may have.
+    pub fn every() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().chain([Self::WARM_WHITE, Self::COLD_WHITE])
+    }
+
     const fn new(name: &'static str, rgb: [u8; 3]) -> Self {
         Self { name, rgb }
     }
 
     /// The color with this name, in any letter case.
     pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|color| color.name.eq_ignore_ascii_case(name))
+        Self::every().find(|color| color.name.eq_ignore_ascii_case(name))
     }
 
     /// What this die adds to a mix at `intensity`.
@@ -86,8 +96,33 @@ impl LedColor {
     /// The intensities that come nearest to `rgb`; the first `colors.len()` count.
     ///
     /// A white die takes the gray part, dies such as amber take what they can of the rest, and the
-    /// primaries make up the difference.
+    /// primaries make up the difference. A warm white takes its share before all of these.
     pub fn split(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
+        let colors = &colors[..colors.len().min(Self::ALL.len())];
+        let Some(warm) = colors.iter().position(|&color| color == Self::WARM_WHITE) else {
+            return Self::split_among_others(colors, rgb);
+        };
+        let ([red, green, blue], [_, warm_green, warm_blue]) =
+            (rgb.map(f64::from), Self::WARM_WHITE.rgb.map(|part| f64::from(part) / 255.0));
+        let (level, is_gray) = (red.max(green).max(blue), |color: &Self| color.rgb == [255; 3]);
+        // As much as leaves the rest gray, if there is a die for that.
+        let warmth =
+            if colors.iter().any(is_gray) { (red - blue) / (1.0 - warm_blue) } else { level };
+        let has_only_whites = colors.iter().filter(|color| !is_gray(color)).count() == 1;
+        let room =
+            if has_only_whites { level } else { red.min(green / warm_green).min(blue / warm_blue) };
+        let intensity = warmth.min(room).round() as u8;
+        let used = Self::WARM_WHITE.at(intensity);
+        let left = match has_only_whites {
+            true => [level as u8 - intensity; 3],
+            false => [0, 1, 2].map(|part| rgb[part].saturating_sub(used[part])),
+        };
+        let mut result = Self::split_among_others(colors, left);
+        result[warm] = intensity;
+        result
+    }
+
+    fn split_among_others(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
         let primaries_in = |color: &Self| color.rgb.iter().filter(|&&part| part > 0).count();
         let can_mix_gray = colors.iter().any(|color| color.rgb == [255; 3])
             || colors.iter().filter(|color| primaries_in(color) == 1).count() == 3;
@@ -97,12 +132,9 @@ impl LedColor {
         let mut left = rgb;
         let mut gray_left = gray;
         for primaries in [3, 2, 1] {
-            for (index, color) in colors
-                .iter()
-                .take(result.len())
-                .enumerate()
-                .filter(|(_, color)| primaries_in(color) == primaries)
-            {
+            for (index, color) in colors.iter().enumerate().filter(|(_, color)| {
+                primaries_in(color) == primaries && **color != Self::WARM_WHITE
+            }) {
                 // Gray made of amber and blue would be tinted.
                 let reserved = if primaries == 2 { gray_left } else { 0 };
                 let room = left.iter().zip(color.rgb).filter(|&(_, part)| part > 0);

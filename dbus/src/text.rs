@@ -36,7 +36,12 @@ pub fn shortened(text: &str, chars: usize) -> String {
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.chars().take(QUOTED_CHARS).collect::<String>().to_lowercase();
-    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&word, &name.to_lowercase());
+    let likeness = |name: &str| {
+        let name = name.to_lowercase();
+        // An abbreviation is far from its word, but nearer than to any word that it is no part of.
+        let floor = if !word.is_empty() && name.starts_with(&word) { 0.6 } else { 0.0 };
+        strsim::normalized_damerau_levenshtein(&word, &name).max(floor)
+    };
     candidates
         .into_iter()
         .map(|name| (likeness(name), name))
@@ -93,6 +98,7 @@ mod tests {
     #[test]
     fn only_a_near_word_is_suggested() {
         assert_eq!(nearest("adress", ["model", "address", "ad-pin"]), Some("address"));
+        assert_eq!(nearest("r", ["ir", "red"]), Some("red"));
         assert_eq!(nearest("zebra", ["model", "address"]), None);
     }
 }

@@ -10,7 +10,7 @@ fn set_takes_every_form_of_level_and_returns_once_it_shows() {
     for (level, shown) in [
         ("181", "181"),
         ("50%", "128"),
-        ("+10%", "154"),
+        ("+10%", "153"),
         ("-10%", "128"),
         ("-8", "120"),
         ("on", "255"),
@@ -124,7 +124,7 @@ fn claim_holds_while_its_command_runs_and_passes_on_the_status() {
         assert_eq!(daemon.shell(&format!("lumenctl claim logo -- {command}")).code, Some(status));
     }
     assert_eq!(
-        sh(&daemon, "lumenctl claim logo --for 10min; lumenctl get logo shown"),
+        sh(&daemon, "lumenctl claim logo --for 10min >/dev/null; lumenctl get logo shown"),
         "255 255 255"
     );
     assert_contains(&daemon.shell("lumenctl set logo 5").stderr, &["claim ", " lies over logo"]);

@@ -185,3 +185,15 @@ fn a_gif_has_the_colors_of_the_png() {
     let worst = exact.iter().zip(frame.iter()).map(|(exact, near)| exact.abs_diff(*near)).max();
     assert!(worst < Some(16), "{worst:?}");
 }
+
+#[test]
+fn white_on_black_keeps_a_frame_at_its_edge_and_the_thickness_of_its_lines() {
+    let daemon = start();
+    let framed = drawing(WHITE, BLACK, |x, y| !((7..103).contains(&x) && (7..43).contains(&y)));
+    assert_eq!(
+        shown(&daemon, framed, ""),
+        "###########/#.........#/#.........#/#.........#/###########"
+    );
+    let bar = drawing(WHITE, BLACK, |x, _| (21..33).contains(&x));
+    assert_eq!(shown(&daemon, bar, ""), ["..#........"; 5].join("/"));
+}

@@ -2,6 +2,8 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod changing;
+mod claims;
+mod everyday;
 mod examples;
 mod images;
 mod manual;

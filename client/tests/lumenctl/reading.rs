@@ -10,11 +10,10 @@ use crate::{BOARD, sh, with_offline_chip};
 #[test]
 fn list_is_aligned_and_names_the_layer_that_shows() {
     let daemon = Daemon::start(BOARD);
-    let expected =
-        "   NAME      KIND        BRIGHTNESS  SCALE  COLOR    LAYER        CHIP    EFFECT
-●  logo      multicolor  0/255       1      #ffffff  scene fault  online  none
-·  front_2   single      0/255       1      -        base         online  none
-·  front_20  single      0/255       1      -        base         online  none";
+    let expected = "   NAME      KIND        BRIGHTNESS  SCALE  COLOR    LAYER        CHIP   EFFECT
+●  logo      multicolor  255/255     1      #ff0000  scene fault  glow   none
+·  front_2   single      0/255       1      -        base         front  none
+·  front_20  single      0/255       1      -        base         front  none";
     assert_eq!(sh(&daemon, "lumenctl scene fault on; lumenctl list logo front_2 '*_20'"), expected);
 }
 

@@ -99,8 +99,12 @@ fn text_and_image_come_on_as_bright_as_the_sign_last_was() {
 #[test]
 fn a_sender_that_waits_fails_if_another_cuts_it_off() {
     let daemon = Daemon::start(BOARD);
-    let cases =
-        [("OK", "text sign B"), ("a-long-one", "text sign ''"), ("a-long-one", "set sign off")];
+    let cases = [
+        ("OK", "text sign B"),
+        ("a-long-one", "text sign ''"),
+        ("a-long-one", "set sign off"),
+        ("a-long-one", "text sign a-long-one --speed 1"),
+    ];
     for (words, rival) in cases {
         let mut sender = daemon.bus.ours("lumenctl");
         sender.args(["text", "sign", "--wait", "--hold", "20s", "--speed", "1", words]);

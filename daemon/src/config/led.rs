@@ -8,7 +8,7 @@ use super::section::Section;
 use super::{Result, light};
 use crate::light::{Form, LightSpec};
 
-const KEYS: &[&str] = &["outputs", "colors", "offset", "shape"];
+const KEYS: &[&str] = &["outputs", "colors", "balance", "offset", "reverse", "shape"];
 
 pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
     let section = Section::new(node, &[KEYS, light::KEYS, light::STATE_KEYS])?;
@@ -26,15 +26,38 @@ pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
     let pixels = (taken.len() / width) as i64;
     let offset = section.read("offset", |node| node.integer(1 - pixels..=pixels - 1))?;
     taken.rotate_left(offset.unwrap_or(0).rem_euclid(pixels) as usize * width);
+    if section.flag("reverse")? {
+        taken = taken.rchunks(width).flatten().cloned().collect();
+        // The pixel that `offset` names stays the first.
+        taken.rotate_right(offset.map_or(0, |_| width));
+    }
+    let balance = section.read("balance", |node| balance(node, width))?.unwrap_or_default();
     let looks_like_ring = offset.is_some() || node.key.to_lowercase().contains("ring");
     let is_ring = section
         .read("shape", |node| node.word(&[("line", false), ("ring", true)]))?
         .unwrap_or(looks_like_ring);
-    light::read(&section, &taken, Form::Leds { colors, is_ring })
+    Ok(LightSpec { balance, ..light::read(&section, &taken, Form::Leds { colors, is_ring })? })
+}
+
+fn balance(node: &Node, colors: usize) -> Result<Vec<f64>> {
+    let gains = node.list(|item| match item.number()? {
+        gain @ 0.0..=1.0 => Ok(gain),
+        _ => Err(item.expected("a gain from 0 to 1")),
+    })?;
+    if gains.len() != colors {
+        return Err(
+            node.error(format!("it has {} gains; give {colors}: one for each color", gains.len()))
+        );
+    }
+    Ok(gains)
 }
 
 fn colors(node: &Node) -> Result<Vec<LedColor>> {
-    let colors = node.list(|item| item.word(&LedColor::ALL.map(|color| (color.name, color))))?;
+    let choices: Vec<_> = LedColor::every().map(|color| (color.name, color)).collect();
+    let colors = node.list(|item| item.word(&choices))?;
+    if colors.len() > LedColor::ALL.len() {
+        return Err(node.error(format!("a pixel has {} colors at most", LedColor::ALL.len())));
+    }
     match colors.iter().enumerate().find(|(at, color)| colors[..*at].contains(color)) {
         Some((_, twice)) => {
             Err(node.error(format!("{} is listed twice; list the colors of one pixel", twice.name)))

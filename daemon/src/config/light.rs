@@ -1,5 +1,7 @@
 //! The keys that every sort of light has.
 
+use lumend_dbus::text::quoted;
+
 use super::Result;
 use super::node::{Node, Value};
 use super::section::Section;
@@ -36,6 +38,7 @@ fn plain(name: String, taken: &[(&ChipSpec, Output)], form: Form) -> LightSpec {
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
         form,
         gamma: Gamma::Linear,
+        balance: Vec::new(),
         max_scale: 1.0,
         on_breathing_chip: is_of_leds
             && taken.iter().all(|(chip, _)| {
@@ -79,6 +82,12 @@ pub fn patch(section: &Section<'_>, light: &LightSpec, role: Role) -> Result<Pat
     // Checking after each key puts the blame on the right line.
     for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, section.get(key)?))) {
         match key {
+            "color" | "intensity" if light.panel().is_none() && light.colors().is_empty() => {
+                return Err(node.error(format!(
+                    "{} has no colors; give it a line such as colors = [\"red\", \"green\", \"blue\"], in the order of its outputs",
+                    quoted(&light.name)
+                )));
+            }
             "brightness" => patch.brightness = Some(node.count()?),
             "scale" => patch.scale = Some(node.number()?),
             "effect" => patch.effect = Some(node.text()?),
@@ -126,6 +135,17 @@ fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
     let max_scale = taken.iter().try_fold(1.0, |least: f64, (chip, _)| {
         Ok(least.min(milliamps / full_current_ma(chip, node)?))
     })?;
+    let mut full = taken.iter().filter_map(|(chip, _)| chip.full_current_ma());
+    if full.all(|full| milliamps > full) {
+        let hint = if milliamps >= 1000.0 {
+            format!("; it is in mA, so write {} for that many microamps", milliamps / 1000.0)
+        } else {
+            String::new()
+        };
+        node.warn(format!(
+            "{milliamps} mA is more than an output can give, so it limits nothing{hint}"
+        ));
+    }
     let stays_dark = |(chip, _): &&(&ChipSpec, Output)| match chip.abilities() {
         abilities if abilities.layout == Layout::Matrices => {
             max_scale * f64::from(Grid::FULL) < 1.0

@@ -4,6 +4,7 @@ mod board;
 mod cascade;
 mod chip;
 mod files;
+mod hints;
 mod led;
 mod light;
 mod matrix;

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use lumend_dbus::text::{printable, quoted};
 use toml::de::{DeTable, DeValue};
 
-use super::{ConfigError, Result};
+use super::{ConfigError, Result, hints};
 use crate::limits::KEY_BYTES;
 
 /// The tables whose keys are the user's names, in which spelling counts.
@@ -109,15 +109,7 @@ impl Node {
         let table = DeTable::parse(text).map_err(|error| {
             let origin = document.origin(error.span().map_or(0, |span| span.start));
             let line = text.lines().nth(origin.line - 1).unwrap_or_default().trim();
-            // Text pasted from a web page or a word processor looks right, and is not.
-            let hint =
-                match line.chars().find(|c| ['\u{a0}', '\u{200b}', '“', '”', '‘', '’'].contains(c))
-                {
-                    Some(c) => {
-                        format!("; replace its {} with a plain space or quote", c.escape_unicode())
-                    }
-                    None => String::new(),
-                };
+            let hint = hints::for_line(line).map(|hint| format!("; {hint}")).unwrap_or_default();
             let message = format!("{}, in {}{hint}", printable(error.message()), quoted(line));
             ConfigError { place: origin.to_string(), message }
         })?;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use lumend_dbus::duration;
 use lumend_dbus::text::suggestion;
 
-use super::node::Node;
+use super::node::{Node, Value};
 use super::section::Section;
 use super::{Result, light};
 use crate::engine::SceneSpec;
@@ -41,6 +42,9 @@ fn patch(node: &Node, lights: &Lights<'_>) -> Result<Patch> {
         ))
     })?;
     let section = Section::new(node, &[light::STATE_KEYS, &["fade"]])?;
+    if let Some(fade @ Node { value: Value::Integer(number), .. }) = section.get("fade") {
+        duration::doubt(&number.to_string()).inspect(|doubt| fade.warn(doubt));
+    }
     Ok(Patch {
         fade_ms: section.read("fade", Node::millis)?,
         ..light::patch(&section, spec, Role::Layer)?

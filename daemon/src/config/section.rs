@@ -15,6 +15,10 @@ impl<'a> Section<'a> {
         let (entries, known) = (node.entries()?, known.concat());
         for (position, entry) in entries.iter().enumerate() {
             if !known.iter().any(|key| same_key(key, &entry.key)) {
+                if same_key(&entry.key, "frame-rate") {
+                    return Err(entry
+                        .error("this is a key of the whole file; move it above the first table"));
+                }
                 return Err(ConfigError {
                     place: entry.origin.to_string(),
                     message: unknown("key", &entry.key, &known),

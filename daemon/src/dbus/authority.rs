@@ -68,6 +68,13 @@ pub async fn identify(inquiries: &Inquiries, caller: &str) -> Option<Identity> {
     Some(Identity { uid, may_do_anything: uid == 0 || is_member(uid, groups) })
 }
 
+/// The name that the caller's process gives itself. It is for people, and decides nothing.
+pub async fn program(inquiries: &Inquiries, caller: &str) -> Option<String> {
+    let pid = u32::try_from(inquiries.credentials(caller).await?.remove("ProcessID")?).ok()?;
+    let name = std::fs::read(format!("/proc/{pid}/comm")).ok()?;
+    Some(String::from_utf8_lossy(&name).trim_end().into())
+}
+
 fn is_member(uid: u32, groups: Option<Vec<u32>>) -> bool {
     let Ok(Some(group)) = Group::from_name(GROUP) else { return false };
     match groups {

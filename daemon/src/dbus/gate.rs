@@ -35,6 +35,7 @@ pub enum Admission {
 
 enum Answer {
     Identity(Option<Identity>),
+    Program(Arc<str>),
     Polkit(Action, Verdict),
 }
 
@@ -68,6 +69,11 @@ impl Gate {
 
     pub fn callers(&self) -> Vec<Arc<str>> {
         self.visitors.keys().cloned().collect()
+    }
+
+    /// Known only of a caller that has made a claim.
+    pub fn program_of(&self, caller: &str) -> Option<Arc<str>> {
+        self.visitors.get(caller)?.program.clone()
     }
 
     pub fn arrive(&mut self, caller: &str, call: &Message) -> Result<(), Refusal> {
@@ -136,6 +142,7 @@ impl Gate {
                 release(&mut self.queued, None, bytes);
                 *self.queued.entry(visitor.uid()).or_default() += bytes;
             }
+            Answer::Program(program) => visitor.program = Some(program),
             Answer::Polkit(action, verdict) => drop(visitor.verdicts.insert(action, verdict)),
         }
         if !matches!(
@@ -155,6 +162,18 @@ impl Gate {
                 self.visitors.remove(&caller);
                 return Some(Admission::Left(caller));
             };
+            if visitor.program.is_none()
+                && call.header().member().is_some_and(|member| member == "Claim")
+            {
+                let inquiries = self.inquiries.clone();
+                self.checks.spawn(async move {
+                    let program = authority::program(&inquiries, &caller).await;
+                    (caller, Answer::Program(program.unwrap_or_default().into()))
+                });
+                visitor.stage = Stage::BeingIdentified;
+                visitor.calls.push_front(call);
+                continue;
+            }
             let outcome = match visitor.judge(&call) {
                 Judgement::Settled(outcome) => outcome,
                 Judgement::NeedsPolkit(action) => {

@@ -12,6 +12,7 @@ mod inquiries;
 mod interface;
 mod interfaces;
 mod introspection;
+mod numbers;
 mod objects;
 mod outbox;
 mod ownership;
@@ -107,8 +108,13 @@ impl Server {
                 .find(header.path().map_or("", |path| path.as_str()), &pipeline.engine)?,
         };
         let method = interface::find_method(object, &header, &pipeline.engine)?;
-        let caller =
-            || Caller { name: header.sender().map(ToString::to_string).unwrap_or_default(), uid };
+        let name = header.sender().map_or("", |name| name.as_str());
+        let program = self.gate.program_of(name);
+        let caller = || Caller {
+            name: name.into(),
+            uid,
+            program: program.as_deref().unwrap_or_default().into(),
+        };
         match (method.run)(&mut Call { pipeline, object, body: message.body(), caller: &caller })? {
             Reply::Empty => self.outbox.reply(message, &()),
             Reply::Boolean(boolean) => self.outbox.reply(message, &boolean),

@@ -96,7 +96,12 @@ fn find_property(
     if let Some(property) = properties()?.find(|property| property.name == name) {
         return Ok(property);
     }
-    let hint = suggestion(name, properties()?.map(|property| property.name));
+    let mut own = call.object.interfaces(&call.pipeline.engine).iter();
+    let hint = match own.find(|other| other.properties.iter().any(|property| property.name == name))
+    {
+        Some(other) => format!("; it is on the interface {}", other.name),
+        None => suggestion(name, properties()?.map(|property| property.name)),
+    };
     Err(Refusal::new(
         ErrorKind::UnknownProperty,
         format!("there is no property {} here{hint}", quoted(name)),

@@ -1,12 +1,15 @@
-//! From the variants in a call to typed values and patches.
+//! From the variants in a call to typed values and patches, and from states back.
 
 use std::collections::BTreeMap;
 
 use lumend_dbus::text::unknown;
+use lumend_dbus::{LedColor, color};
 use zbus::{Type, Variant};
 
+use super::interface::{Value, Values};
+use super::numbers;
 use crate::engine::{Engine, Patches};
-use crate::light::Patch;
+use crate::light::{LightSpec, Patch, State};
 use crate::refusal::Refusal;
 
 /// The `states` argument.
@@ -20,7 +23,10 @@ pub fn patches(states: States<'_>, engine: &Engine) -> Result<Patches, Refusal> 
         let index = engine.find_light(name)?;
         let mut patch = Patch::default();
         for (key, value) in &values {
-            fill(&mut patch, key, value).map_err(|refusal| refusal.about(name))?;
+            let converted =
+                numbers::as_type_of(key, value).map_err(|refusal| refusal.about(name))?;
+            fill(&mut patch, key, converted.as_ref().unwrap_or(value))
+                .map_err(|refusal| refusal.about(name))?;
         }
         Ok((index, patch))
     };
@@ -41,6 +47,28 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
         _ => return Err(Refusal::invalid(unknown("key", key, &KEYS))),
     }
     Ok(())
+}
+
+/// A layer's states, in the form of the `states` argument.
+pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, State)>) -> Value {
+    states
+        .map(|(spec, state)| (spec.name.clone(), values(spec, state)))
+        .collect::<BTreeMap<_, _>>()
+        .into()
+}
+
+fn values(spec: &LightSpec, state: State) -> Values {
+    let State { brightness, effect, intensity, pixels, text, dots, .. } = state;
+    let mut values =
+        Values::from([("Brightness", brightness.into()), ("Effect", effect.to_string().into())]);
+    if !spec.colors().is_empty() {
+        values.insert("Color", color::to_hex(LedColor::mix(spec.colors(), &intensity)).into());
+        values.insert("Intensity", intensity.into_iter().map(u32::from).collect::<Vec<_>>().into());
+    }
+    values.extend((!pixels.is_empty()).then(|| ("Pixels", pixels.into())));
+    values.extend((!text.is_empty()).then(|| ("Text", text.into())));
+    values.extend((!dots.is_empty()).then(|| ("Dots", dots.into())));
+    values
 }
 
 /// The value of the property `name`, if it has exactly the right type.

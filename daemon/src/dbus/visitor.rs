@@ -1,6 +1,7 @@
 //! One caller at the gate: who it is, what it has been allowed, and its calls that wait.
 
 use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tokio::task::AbortHandle;
@@ -18,6 +19,8 @@ const DENIAL_LASTS: Duration = Duration::from_secs(1);
 pub struct Visitor {
     /// `None` until the broker has said, or if it cannot.
     pub identity: Option<Identity>,
+    /// `None` until it has been looked up.
+    pub program: Option<Arc<str>>,
     pub verdicts: HashMap<Action, Verdict>,
     pub calls: VecDeque<Message>,
     pub stage: Stage,

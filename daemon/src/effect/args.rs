@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use lumend_dbus::duration::parse_millis;
 use lumend_dbus::text::{self, quoted};
 
+use super::Ending;
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
@@ -28,7 +29,7 @@ impl<'a> Args<'a> {
             // A key on its own is a flag: `netdev device=eth0 link`.
             let (written, value) = word.split_once('=').unwrap_or((word, "true"));
             let spelling = written.replace('-', "_");
-            match keys.iter().find(|key| key.eq_ignore_ascii_case(&spelling)) {
+            match args.names().find(|key| key.eq_ignore_ascii_case(&spelling)) {
                 Some(key) if args.has(key) => {
                     return Err(Refusal::invalid(format!("{key} is given twice")));
                 }
@@ -38,6 +39,11 @@ impl<'a> Args<'a> {
             }
         }
         Ok(args)
+    }
+
+    /// The keys, without their defaults.
+    fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.keys.iter().map(|key| key.split_once('=').map_or(*key, |(name, _)| name))
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -54,6 +60,32 @@ impl<'a> Args<'a> {
         let value = self.peek(key)?.unwrap_or(default);
         self.echo(key, &value);
         Ok(value)
+    }
+
+    /// For a key that is left out of the full form unless it says something, so that an effect
+    /// reads back as it did before the key was added.
+    pub fn rare<T: Param + Display + PartialEq>(
+        &mut self,
+        key: &str,
+        default: T,
+    ) -> Result<T, Refusal> {
+        let value = self.peek(key)?.filter(|value| *value != default);
+        Ok(value.inspect(|value| self.echo(key, value)).unwrap_or(default))
+    }
+
+    pub fn flag(&mut self, key: &str) -> Result<bool, Refusal> {
+        self.rare(key, false)
+    }
+
+    /// When an effect that begins at `start` goes dark, after `repeat` periods.
+    pub fn ending(&mut self, start: Millis, period: Millis) -> Result<Option<Ending>, Refusal> {
+        let end = |count: u32| period.saturating_mul(count.into()).saturating_add(start);
+        Ok(self.rare("repeat", Repeat(None))?.0.map(|count| Ending { at: end(count), gain: 0.0 }))
+    }
+
+    /// Whether each of `keys` counts by default: all do, unless some are named.
+    pub fn all_unless_named(&self, keys: &[&str]) -> Result<bool, Refusal> {
+        keys.iter().try_fold(true, |all, key| Ok(all && self.peek(key)? != Some(true)))
     }
 
     pub fn required<T: Param + Display>(&mut self, key: &str, example: &str) -> Result<T, Refusal> {
@@ -118,7 +150,7 @@ impl<'a> Args<'a> {
     fn unknown(&self, word: &str) -> Refusal {
         Refusal::invalid(match self.keys {
             [] => format!("unknown key {}; this effect takes none", quoted(word)),
-            keys => text::unknown("key", word, keys),
+            _ => text::unknown("key", word, &self.names().collect::<Vec<_>>()),
         })
     }
 }
@@ -151,7 +183,7 @@ impl From<Ms> for Millis {
 }
 
 /// How many times to run; `None`, written -1, is for ever.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Repeat(pub Option<u32>);
 
 impl Param for Repeat {

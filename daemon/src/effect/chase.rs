@@ -1,11 +1,26 @@
 //! `chase`: runs of lit pixels that march along a strip.
 
+use super::track::Track;
 use super::waveform::count_steps;
-use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, strips};
+use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, strips};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe =
-    Recipe { name: "chase", keys: &["period", "tail", "gap", "sync"], suits: strips, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "chase",
+    about: "Lit pixels that march along a strip.",
+    keys: &[
+        "period=1s",
+        "tail=0",
+        "gap=2",
+        "reverse=false",
+        "background=black",
+        "repeat=-1",
+        "sync=false",
+    ],
+    example: "chase gap=3 reverse",
+    suits: strips,
+    parse,
+};
 
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let pixels = shape.pixels as u32;
@@ -17,6 +32,8 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
         pixels: pixels.into(),
         tail: tail.into(),
         gap: gap.into(),
+        track: Track::read(args, shape)?,
+        ending: args.ending(0, period)?,
         head: 0,
     }))
 }
@@ -27,6 +44,8 @@ struct Chase {
     pixels: u64,
     tail: u64,
     gap: u64,
+    track: Track,
+    ending: Option<Ending>,
     head: u64,
 }
 
@@ -39,7 +58,15 @@ impl Waveform for Chase {
 
     fn gain(&self, spot: Spot) -> f64 {
         let spacing = 1 + self.tail + self.gap;
-        let behind = (self.head + spacing - spot.pixel as u64 % spacing) % spacing;
+        let behind = (self.head + spacing - self.track.place(spot) as u64 % spacing) % spacing;
         (behind <= self.tail).into()
+    }
+
+    fn background(&self) -> Option<[u8; 3]> {
+        self.track.background
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
     }
 }

@@ -1,18 +1,35 @@
 //! `cpu`: as bright as the processors are busy.
 
+use super::absence::Absence;
 use super::{Args, CpuTime, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe { name: "cpu", keys: &[], suits: any_light, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "cpu",
+    about: "As bright as the processors are busy, or one of them.",
+    keys: &["core"],
+    example: "cpu core=0",
+    suits: any_light,
+    parse,
+};
 
 const INTERVAL: Millis = 250;
 
-fn parse(_: &mut Args<'_>, _: &Shape) -> Parsed {
-    Ok(Box::new(Cpu { last: None, next_look: 0, busy_share: 0.0 }))
+fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+    let core = args.peek("core")?.inspect(|core| args.echo("core", core));
+    Ok(Box::new(Cpu {
+        core,
+        absence: Absence::default(),
+        last: None,
+        next_look: 0,
+        busy_share: 0.0,
+    }))
 }
 
 #[derive(Clone, Debug)]
 struct Cpu {
+    core: Option<u32>,
+    absence: Absence,
     last: Option<CpuTime>,
     next_look: Millis,
     busy_share: f64,
@@ -21,7 +38,10 @@ struct Cpu {
 impl Waveform for Cpu {
     fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
         if now >= self.next_look {
-            let time = system.cpu_time();
+            let time = system.cpu_time(self.core);
+            if let Some(core) = self.core {
+                self.absence.check(time.is_some(), format_args!("processor {core}"));
+            }
             self.busy_share = self.last.zip(time).map_or(0.0, |(last, time)| {
                 let busy = time.busy.saturating_sub(last.busy) as f64;
                 let idle = time.idle.saturating_sub(last.idle) as f64;

@@ -1,10 +1,16 @@
 //! `heartbeat`: a double pulse that quickens with the load.
 
-use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe =
-    Recipe { name: "heartbeat", keys: &["invert", "sync"], suits: any_light, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "heartbeat",
+    about: "A double pulse that quickens with the load.",
+    keys: &["invert=false", "repeat=-1", "sync=false"],
+    example: "heartbeat invert",
+    suits: any_light,
+    parse,
+};
 
 const PULSE: Millis = 70;
 
@@ -12,6 +18,7 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
     Ok(Box::new(Heartbeat {
         invert: args.or("invert", false)?,
         own_beat: (!args.is_synced()?).then(Beat::default),
+        ending: args.ending(0, period_at(0.0))?,
         is_pulsing: false,
     }))
 }
@@ -20,6 +27,8 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
 struct Heartbeat {
     invert: bool,
     own_beat: Option<Beat>,
+    /// With one, it beats as at rest, so that its end is known.
+    ending: Option<Ending>,
     is_pulsing: bool,
 }
 
@@ -30,18 +39,22 @@ pub struct Beat {
     period: Millis,
 }
 
+fn period_at(load: f64) -> Millis {
+    300 + (6720.0 / (5.0 * load + 7.0)) as Millis
+}
+
 impl Beat {
-    fn at(self, now: Millis, surroundings: &Surroundings) -> Self {
+    fn at(self, now: Millis, load: impl Fn() -> Option<f64>) -> Self {
         let Some(late) = now.checked_sub(self.began + self.period) else { return self };
-        let load = surroundings.load().unwrap_or(0.0).max(0.0);
-        let period = 300 + (6720.0 / (5.0 * load + 7.0)) as Millis;
+        let period = period_at(load().unwrap_or(0.0).max(0.0));
         Self { began: now - late % period, period }
     }
 }
 
 impl Waveform for Heartbeat {
     fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Option<Millis> {
-        let beat = self.own_beat.unwrap_or(surroundings.synced_beat.get()).at(now, surroundings);
+        let load = || self.ending.map_or_else(|| surroundings.load(), |_| None);
+        let beat = self.own_beat.unwrap_or(surroundings.synced_beat.get()).at(now, load);
         match &mut self.own_beat {
             Some(own) => *own = beat,
             None => surroundings.synced_beat.set(beat),
@@ -55,5 +68,9 @@ impl Waveform for Heartbeat {
 
     fn gain(&self, _: Spot) -> f64 {
         (self.is_pulsing != self.invert).into()
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
     }
 }

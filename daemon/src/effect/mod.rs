@@ -2,11 +2,14 @@
 //!
 //! To add one, write a file with a [`Waveform`] and a `Recipe`, and list it in `RECIPES`.
 
+mod absence;
 mod activity;
+mod aliases;
 mod args;
 mod breathe;
 mod chase;
 mod cpu;
+mod default_on;
 mod disk;
 mod heartbeat;
 mod meter;
@@ -18,6 +21,7 @@ mod scroll;
 mod spin;
 mod system;
 mod timer;
+mod track;
 mod transient;
 mod translation;
 mod waveform;
@@ -29,7 +33,7 @@ use lumend_dbus::{Kind, text};
 
 use self::args::Args;
 pub use self::breathe::OnChip;
-pub use self::system::{CpuTime, Network, Surroundings, System};
+pub use self::system::{CpuTime, DiskOperations, Network, Surroundings, System};
 pub use self::translation::Translation;
 pub use self::waveform::{Ending, Spot, Stage, Travel, Waveform};
 use crate::limits;
@@ -37,7 +41,7 @@ use crate::refusal::Refusal;
 
 const NONE: &str = "none";
 
-const RECIPES: [Recipe; 14] = [
+pub const RECIPES: [Recipe; 15] = [
     timer::RECIPE,
     oneshot::RECIPE,
     transient::RECIPE,
@@ -52,6 +56,7 @@ const RECIPES: [Recipe; 14] = [
     chase::RECIPE,
     meter::RECIPE,
     scroll::RECIPE,
+    default_on::RECIPE,
 ];
 
 /// What an effect needs to know of the light that it runs on.
@@ -70,10 +75,12 @@ pub struct Shape {
 type Parsed = Result<Box<dyn Waveform>, Refusal>;
 
 /// How to make one effect from its text.
-struct Recipe {
-    name: &'static str,
-    /// A periodic effect lists `sync` too.
-    keys: &'static [&'static str],
+pub struct Recipe {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// Each as `key=default`, or alone if it has no fixed default.
+    pub keys: &'static [&'static str],
+    pub example: &'static str,
     suits: fn(&Shape) -> bool,
     parse: fn(&mut Args<'_>, &Shape) -> Parsed,
 }
@@ -113,6 +120,9 @@ impl Effect {
             let nothing_follows = Args::new(NONE, &[], words).and_then(Args::finish);
             return nothing_follows.map(|_| Self(None)).map_err(|refusal| refusal.about(NONE));
         }
+        if let Some(expansion) = aliases::expansion(name) {
+            return Self::parse(&words.fold(expansion, |text, word| text + " " + word), shape);
+        }
         let valid = Self::names(shape);
         match RECIPES.iter().find(|recipe| recipe.name.eq_ignore_ascii_case(name)) {
             Some(recipe) if (recipe.suits)(shape) => Self::from_recipe(recipe, words, shape)
@@ -123,7 +133,14 @@ impl Effect {
                 shape.kind.name(),
                 text::either(valid)
             ))),
-            None => Err(Refusal::invalid(text::unknown("effect", name, &valid))),
+            None => Err(Refusal::invalid(
+                match aliases::meaning(name).filter(|meant| valid.contains(meant)) {
+                    Some(meant) => {
+                        format!("unknown effect {} (did you mean \"{meant}\"?)", text::quoted(name))
+                    }
+                    None => text::unknown("effect", name, &valid),
+                },
+            )),
         }
     }
 
@@ -157,6 +174,11 @@ impl Effect {
 
     pub fn name(&self) -> &'static str {
         self.0.as_ref().map_or(NONE, |effect| effect.name)
+    }
+
+    /// Whether starting it sets Brightness to the maximum.
+    pub fn is_full_on(&self) -> bool {
+        self.name() == default_on::RECIPE.name
     }
 
     /// Whether the light stays lit when this effect is ended.

@@ -1,7 +1,9 @@
 //! `netdev`: lit with link, and blinks with traffic.
 
 use lumend_dbus::text::quoted;
+use wildmatch::WildMatch;
 
+use super::absence::Absence;
 use super::activity::Activity;
 use super::args::Ms;
 use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
@@ -10,33 +12,70 @@ use crate::refusal::Refusal;
 
 pub const RECIPE: Recipe = Recipe {
     name: "netdev",
-    keys: &["device", "link", "rx", "tx", "interval"],
+    about: "Lit with link, and blinks with traffic.",
+    keys: &[
+        "device",
+        "link=true",
+        "rx=true",
+        "tx=true",
+        "interval=50",
+        "link_10",
+        "link_100",
+        "link_1000",
+        "link_2500",
+        "link_5000",
+        "link_10000",
+        "link_25000",
+        "link_40000",
+        "link_50000",
+        "link_100000",
+    ],
+    example: "netdev device=eth0,wlan* rx tx",
     suits: any_light,
     parse,
 };
 
+const SPEEDS: [u32; 10] = [10, 100, 1000, 2500, 5000, 10_000, 25_000, 40_000, 50_000, 100_000];
+const MOST_NAMES: usize = 16;
+
 fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
-    let device: String = args.required("device", "eth0")?;
-    // The name becomes part of a path in sysfs.
-    let is_odd = |c: char| c == '/' || c.is_control();
-    if !(1..16).contains(&device.len()) || device.contains(is_odd) || matches!(&*device, "." | "..")
-    {
+    let devices: String = args.required("device", "eth0")?;
+    // A name becomes part of a path in sysfs.
+    let is_odd = |name: &&str| {
+        !(1..16).contains(&name.len())
+            || name.contains(|c: char| c == '/' || c.is_control())
+            || matches!(*name, "." | "..")
+    };
+    if let Some(odd) = devices.split(',').find(is_odd) {
         return Err(Refusal::invalid(format!(
             "{} is not a network device's name; `ip link` lists them",
-            quoted(&device)
+            quoted(odd)
         )));
     }
-    // Naming some of the three turns the others off.
-    let mut default = true;
-    for key in ["link", "rx", "tx"] {
-        default &= args.peek(key)? != Some(true);
+    if devices.split(',').count() > MOST_NAMES {
+        return Err(Refusal::over_limit(format!(
+            "device has more than {MOST_NAMES} names, which is the most; use a glob"
+        )));
     }
+    let speed_keys = SPEEDS.map(|speed| format!("link_{speed}"));
+    let default = args.all_unless_named(&["link", "rx", "tx"])?
+        && args.all_unless_named(&speed_keys.each_ref().map(String::as_str))?;
+    let (link, rx, tx) =
+        (args.or("link", default)?, args.or("rx", default)?, args.or("tx", default)?);
+    let activity = Activity::new(args.within("interval", Ms(50), Ms(5)..=Ms(10_000))?.into());
+    let mut speeds = Vec::new();
+    for (speed, key) in SPEEDS.into_iter().zip(speed_keys) {
+        speeds.extend(args.flag(&key)?.then_some(speed).filter(|_| !link));
+    }
+    let link = link || !speeds.is_empty();
     Ok(Box::new(Netdev {
-        device,
-        link: args.or("link", default)?,
-        rx: args.or("rx", default)?,
-        tx: args.or("tx", default)?,
-        activity: Activity::new(args.within("interval", Ms(50), Ms(5)..=Ms(10_000))?.into()),
+        devices,
+        speeds,
+        link,
+        rx,
+        tx,
+        activity,
+        absence: Absence::default(),
         has_link: false,
         is_blinking: false,
     }))
@@ -44,25 +83,48 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
 
 #[derive(Clone, Debug)]
 struct Netdev {
-    device: String,
+    /// Names and globs, with commas between.
+    devices: String,
+    /// With any, a link at another speed does not count.
+    speeds: Vec<u32>,
     link: bool,
     rx: bool,
     tx: bool,
     activity: Activity,
+    absence: Absence,
     has_link: bool,
     is_blinking: bool,
+}
+
+impl Netdev {
+    fn look(&mut self, now: Millis, system: &Surroundings) {
+        let (globs, names): (Vec<_>, Vec<_>) =
+            self.devices.split(',').partition(|name| name.contains(['*', '?']));
+        let mut matching = if globs.is_empty() { Vec::new() } else { system.network_devices() };
+        matching.retain(|device| globs.iter().any(|glob| WildMatch::new(glob).matches(device)));
+        let names = names.into_iter().chain(matching.iter().map(String::as_str));
+        let found: Vec<_> = names.filter_map(|name| Some((name, system.network(name)?))).collect();
+        self.absence.check(!found.is_empty(), format_args!("network device {}", self.devices));
+
+        let is_at_speed = |name| {
+            self.speeds.is_empty()
+                || system.link_speed(name).is_some_and(|speed| self.speeds.contains(&speed))
+        };
+        let linked = found.iter().filter(|(name, network)| network.has_link && is_at_speed(name));
+        let packets = linked.map(|(_, network)| {
+            (network.packets_received * u64::from(self.rx))
+                .wrapping_add(network.packets_sent * u64::from(self.tx))
+        });
+        let packets = packets.reduce(u64::wrapping_add);
+        self.has_link = packets.is_some();
+        self.activity.look(now, packets.filter(|_| self.rx || self.tx));
+    }
 }
 
 impl Waveform for Netdev {
     fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
         if self.activity.wants_look(now) {
-            let network = system.network(&self.device).filter(|network| network.has_link);
-            self.has_link = network.is_some();
-            let packets = network.filter(|_| self.rx || self.tx).map(|network| {
-                (network.packets_received * u64::from(self.rx))
-                    .wrapping_add(network.packets_sent * u64::from(self.tx))
-            });
-            self.activity.look(now, packets);
+            self.look(now, system);
         }
         let next;
         (self.is_blinking, next) = self.activity.status(now);

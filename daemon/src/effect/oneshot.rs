@@ -3,8 +3,14 @@
 use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe =
-    Recipe { name: "oneshot", keys: &["delay_on", "delay_off", "invert"], suits: any_light, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "oneshot",
+    about: "One blink for each shot.",
+    keys: &["delay_on=100", "delay_off=100", "invert=false"],
+    example: "oneshot delay_on=50",
+    suits: any_light,
+    parse,
+};
 
 fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
     let (on, off) = (args.millis("delay_on", 100)?, args.millis("delay_off", 100)?);

@@ -10,8 +10,14 @@ use crate::clock::Millis;
 use crate::limits::PATTERN_PAIRS;
 use crate::refusal::Refusal;
 
-pub const RECIPE: Recipe =
-    Recipe { name: "pattern", keys: &["repeat", "sync"], suits: any_light, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "pattern",
+    about: "Ramps from level to level, given as pairs of LEVEL and MS.",
+    keys: &["repeat=-1", "sync=false"],
+    example: "pattern 0 500 31 500",
+    suits: any_light,
+    parse,
+};
 
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let words = args.take_loose();

@@ -3,26 +3,42 @@
 use csscolorparser::Color;
 
 use super::waveform::count_steps;
-use super::{Args, Parsed, Recipe, Shape, Surroundings, Waveform};
+use super::{Args, Ending, Parsed, Recipe, Shape, Surroundings, Waveform};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe =
-    Recipe { name: "rainbow", keys: &["period", "sync"], suits: |shape| shape.colors > 1, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "rainbow",
+    about: "Turns the hue, spread along a strip.",
+    keys: &["period=5s", "reverse=false", "repeat=-1", "sync=false"],
+    example: "rainbow period=10s",
+    suits: |shape| shape.colors > 1,
+    parse,
+};
 
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
-    Ok(Box::new(Rainbow { period: args.period(5000)?, pixels: shape.pixels, turn: 0.0 }))
+    let (period, is_reversed) = (args.period(5000)?, args.flag("reverse")?);
+    Ok(Box::new(Rainbow {
+        period,
+        is_reversed,
+        ending: args.ending(0, period)?,
+        pixels: shape.pixels,
+        turn: 0.0,
+    }))
 }
 
 #[derive(Clone, Debug)]
 struct Rainbow {
     period: Millis,
+    is_reversed: bool,
+    ending: Option<Ending>,
     pixels: usize,
     turn: f64,
 }
 
 impl Waveform for Rainbow {
     fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
-        self.turn = (now % self.period) as f64 / self.period as f64;
+        let turn = (now % self.period) as f64 / self.period as f64;
+        self.turn = if self.is_reversed { 1.0 - turn } else { turn };
         // No color goes up and down again within a sixth of a turn.
         Some(count_steps(now, 6, self.period).1)
     }
@@ -35,5 +51,9 @@ impl Waveform for Rainbow {
         let degrees = 360.0 * (self.turn + pixel as f64 / self.pixels as f64).fract();
         let [red, green, blue, _] = Color::from_hsva(degrees as f32, 1.0, 1.0, 1.0).to_rgba8();
         Some([red, green, blue])
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
     }
 }

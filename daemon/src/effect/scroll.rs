@@ -13,7 +13,9 @@ use crate::refusal::Refusal;
 
 pub const RECIPE: Recipe = Recipe {
     name: "scroll",
-    keys: &["speed", "direction", "repeat", "sync"],
+    about: "Moves a matrix's text or picture across it.",
+    keys: &["speed=20", "direction=left", "repeat=-1", "sync=false"],
+    example: "scroll speed=10 repeat=1",
     suits: |shape| shape.kind == Kind::Matrix,
     parse,
 };

@@ -29,10 +29,21 @@ impl Deref for Surroundings {
 pub trait System {
     /// The load average over one minute.
     fn load(&self) -> Option<f64>;
-    fn cpu_time(&self) -> Option<CpuTime>;
-    /// Reads and writes completed, over all disks.
-    fn disk_operations(&self) -> Option<u64>;
+    /// Of one processor, or else of all.
+    fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime>;
+    /// On one disk, or else on all.
+    fn disk_operations(&self, disk: Option<&str>) -> Option<DiskOperations>;
+    fn network_devices(&self) -> Vec<String>;
     fn network(&self, device: &str) -> Option<Network>;
+    /// In Mbit/s. Asking can be slow, since the driver may have to ask its hardware.
+    fn link_speed(&self, device: &str) -> Option<u32>;
+}
+
+/// Completed since boot.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DiskOperations {
+    pub reads: u64,
+    pub writes: u64,
 }
 
 /// Counted since boot, in any one unit.

@@ -1,30 +1,44 @@
 //! `timer`: blinks, starting on.
 
-use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use super::args::Ms;
+use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
-pub const RECIPE: Recipe =
-    Recipe { name: "timer", keys: &["delay_on", "delay_off", "sync"], suits: any_light, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "timer",
+    about: "Blinks, starting on.",
+    keys: &["delay_on=500", "delay_off=500", "delay=0", "repeat=-1", "sync=false"],
+    example: "timer delay_on=100 delay_off=200 repeat=3",
+    suits: any_light,
+    parse,
+};
 
 fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
     let (on, off) = (args.millis("delay_on", 500)?, args.millis("delay_off", 500)?);
     if on + off == 0 {
         return Err(Refusal::invalid("delay_on and delay_off are both 0; give one a length"));
     }
-    Ok(Box::new(Timer { on, off, is_lit: true }))
+    let delay = args.rare("delay", Ms(0))?.into();
+    Ok(Box::new(Timer { delay, on, off, ending: args.ending(delay, on + off)?, is_lit: true }))
 }
 
 #[derive(Clone, Debug)]
 struct Timer {
+    delay: Millis,
     on: Millis,
     off: Millis,
+    ending: Option<Ending>,
     is_lit: bool,
 }
 
 impl Waveform for Timer {
     fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
-        let position = now % (self.on + self.off);
+        let Some(running) = now.checked_sub(self.delay) else {
+            self.is_lit = false;
+            return Some(self.delay);
+        };
+        let position = running % (self.on + self.off);
         self.is_lit = position < self.on;
         let edge = if self.is_lit { self.on } else { self.on + self.off };
         (self.on > 0 && self.off > 0).then_some(now - position + edge)
@@ -32,5 +46,9 @@ impl Waveform for Timer {
 
     fn gain(&self, _: Spot) -> f64 {
         self.is_lit.into()
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
     }
 }

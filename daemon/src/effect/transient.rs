@@ -4,8 +4,14 @@ use super::args::Ms;
 use super::{Args, Ending, Parsed, Recipe, Shape, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe =
-    Recipe { name: "transient", keys: &["duration"], suits: any_light, parse };
+pub const RECIPE: Recipe = Recipe {
+    name: "transient",
+    about: "On for a time, and then off.",
+    keys: &["duration"],
+    example: "transient duration=2s",
+    suits: any_light,
+    parse,
+};
 
 fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
     Ok(Box::new(Transient { duration: args.required::<Ms>("duration", "2s")?.into() }))

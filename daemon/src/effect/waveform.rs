@@ -31,6 +31,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
+    /// What a pixel shows in the part that the gain leaves.
+    fn background(&self) -> Option<[u8; 3]> {
+        None
+    }
+
     /// Where a matrix's picture has its top left corner, if the effect moves it.
     fn origin(&self) -> Option<(i64, i64)> {
         None

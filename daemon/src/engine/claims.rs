@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::stack::Slot;
 use super::{Engine, LayerId, Patches};
 use crate::clock::Millis;
-use crate::light::State;
+use crate::light::{LightSpec, State};
 use crate::limits;
 use crate::refusal::Refusal;
 
@@ -14,17 +14,19 @@ pub type ClaimId = usize;
 /// The memory that any layer takes, with what the allocator wastes.
 const LAYER_BYTES: usize = 512;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Caller {
     /// The unique name on the bus.
     pub name: String,
     pub uid: u32,
+    /// Empty if it is not known.
+    pub program: String,
 }
 
 pub struct Claim {
     pub owner: Caller,
     pub priority: i32,
-    expires: Option<Millis>,
+    pub expires: Option<Millis>,
     slot: Slot,
     /// Its lights, each with the memory that its layer there takes.
     lights: BTreeMap<usize, usize>,
@@ -97,6 +99,13 @@ impl Claims {
 impl Engine {
     pub fn claims(&self) -> &BTreeMap<ClaimId, Claim> {
         &self.claims.by_id
+    }
+
+    /// What a claim lays over each of its lights.
+    pub fn claim_states(&self, id: ClaimId) -> impl Iterator<Item = (&LightSpec, State)> {
+        let claim = &self.claims.by_id[&id];
+        let lights = claim.lights.keys().map(|&light| &self.lights[light]);
+        lights.filter_map(|light| Some((&light.spec, light.layer_state(&claim.slot)?.clone())))
     }
 
     /// Has the numbers of claims begin after `number`, to keep them apart from an earlier daemon's.

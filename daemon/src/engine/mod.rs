@@ -150,6 +150,13 @@ impl Engine {
         Ok(())
     }
 
+    /// Changes several settings: all of them, or if any is wrong, none.
+    pub fn configure_chip(&mut self, index: usize, settings: &[Setting]) -> Result<(), Refusal> {
+        let chip = &self.chips[index];
+        settings.iter().try_fold(chip.settings(), |all, &setting| chip.spec.allow(all, setting))?;
+        settings.iter().try_for_each(|&setting| self.set_chip(index, setting))
+    }
+
     /// Asks for the chip to be reset before its next frame.
     pub fn reset_chip(&mut self, index: usize) {
         self.agenda.chip_needs_reset(index);

@@ -139,10 +139,9 @@ impl Engine {
     pub fn expected_levels(&self, index: usize, now: Millis) -> Vec<f64> {
         let light = &self.lights[index];
         if light.is_offloaded {
-            let levels = light.showing().levels_at(&light.spec, now, &self.surroundings);
-            let dimmed = |(level, &chip): (f64, &usize)| {
-                level * light.dimmer.at(now) * self.chips[chip].share.factor
-            };
+            let mut levels = light.showing().levels_at(&light.spec, now, &self.surroundings);
+            light.spec.limit(&mut levels, light.dimmer.at(now));
+            let dimmed = |(level, &chip): (f64, &usize)| level * self.chips[chip].share.factor;
             return levels.into_iter().zip(&light.chips).map(dimmed).collect();
         }
         let level = |(output, &chip): (&Output, &usize)| {

@@ -3,6 +3,7 @@
 use super::stack::Slot;
 use super::{Engine, Field, LayerId, Patches, SceneSpec, Subject};
 use crate::clock::Millis;
+use crate::light::{LightSpec, Role, State};
 
 pub struct Scene {
     pub spec: SceneSpec,
@@ -29,6 +30,14 @@ impl Engine {
         &self.scenes
     }
 
+    /// What a scene lays over each of its lights when it is switched on.
+    pub fn scene_states(&self, index: usize) -> impl Iterator<Item = (&LightSpec, State)> {
+        self.scene_patches(index).into_iter().filter_map(|(light, patch)| {
+            let spec = &self.lights[light].spec;
+            Some((spec, patch.applied(&State::for_layer(spec), spec, Role::Layer).ok()?))
+        })
+    }
+
     pub fn set_scene(&mut self, index: usize, active: bool, now: Millis) {
         let scene = &self.scenes[index];
         if scene.is_active() == active {
@@ -50,7 +59,7 @@ impl Engine {
     pub(super) fn lay_scene(&mut self, index: usize, now: Millis) {
         let Some(slot) = self.scenes[index].slot.clone() else { return };
         let mut patches = self.scene_patches(index);
-        patches.retain(|(light, _)| !self.lights[*light].has_layer(&slot));
+        patches.retain(|(light, _)| self.lights[*light].layer_state(&slot).is_none());
         // The configuration has checked these patches.
         if let Ok(staged) = self.stage(&slot, patches) {
             self.commit(&slot, staged, now);

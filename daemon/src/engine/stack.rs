@@ -129,8 +129,9 @@ impl Light {
         self.layers.binary_search_by_key(&rank, |layer| layer.rank)
     }
 
-    pub(super) fn has_layer(&self, slot: &Slot) -> bool {
-        matches!(slot, Slot::Layer { rank, .. } if self.find(*rank).is_ok())
+    pub(super) fn layer_state(&self, slot: &Slot) -> Option<&State> {
+        let Slot::Layer { rank, .. } = slot else { return None };
+        Some(self.layers[self.find(*rank).ok()?].state())
     }
 
     /// The state that `slot` would hold after `patch`.
@@ -286,8 +287,7 @@ impl Light {
             true => look.peaks(&self.spec, now, &mut self.levels),
             false => look.levels(&self.spec, now, &mut self.levels),
         }
-        let scale = self.dimmer.at(now);
-        self.levels.iter_mut().for_each(|level| *level *= scale);
+        self.spec.limit(&mut self.levels, self.dimmer.at(now));
     }
 }
 

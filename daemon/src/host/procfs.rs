@@ -3,9 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use procfs::{Current, CurrentSI, KernelStats, LoadAverage};
+use procfs::{Current, LoadAverage};
 
-use crate::effect::{CpuTime, Network, System};
+use crate::effect::{CpuTime, DiskOperations, Network, System};
+
+const NETWORK_DEVICES: &str = "/sys/class/net";
 
 pub struct Linux;
 
@@ -14,23 +16,46 @@ impl System for Linux {
         LoadAverage::current().ok().map(|load| load.one.into())
     }
 
-    fn cpu_time(&self) -> Option<CpuTime> {
-        let time = KernelStats::current().ok()?.total;
-        let interrupts = time.irq.unwrap_or(0) + time.softirq.unwrap_or(0);
+    fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime> {
+        // Line by line, since a processor that is offline has none, and the rest keep their numbers.
+        let name = core.map_or("cpu".into(), |core| format!("cpu{core}"));
+        let stat = fs::read_to_string("/proc/stat").ok()?;
+        let line = stat.lines().find_map(|line| line.strip_prefix(&name)?.strip_prefix(' '))?;
+        let ticks: Vec<u64> = line.split_whitespace().map_while(|word| word.parse().ok()).collect();
+        let [user, nice, system, idle, waiting, interrupts, soft_interrupts, ..] = ticks[..] else {
+            return None;
+        };
         Some(CpuTime {
-            busy: time.user + time.nice + time.system + interrupts,
-            idle: time.idle + time.iowait.unwrap_or(0),
+            busy: user + nice + system + interrupts + soft_interrupts,
+            idle: idle + waiting,
         })
     }
 
-    fn disk_operations(&self) -> Option<u64> {
-        let disks = procfs::diskstats().ok()?.into_iter();
+    fn disk_operations(&self, wanted: Option<&str>) -> Option<DiskOperations> {
         let is_memory = |name: &str| name.starts_with("ram") || name.starts_with("zram");
-        Some(disks.filter(|disk| !is_memory(&disk.name)).map(|disk| disk.reads + disk.writes).sum())
+        let disks = procfs::diskstats().ok()?.into_iter();
+        let disks =
+            disks.filter(|disk| wanted.map_or(!is_memory(&disk.name), |name| name == disk.name));
+        let sums =
+            disks.map(|disk| (disk.reads, disk.writes)).reduce(|a, b| (a.0 + b.0, a.1 + b.1));
+        sums.map(|(reads, writes)| DiskOperations { reads, writes })
+    }
+
+    fn network_devices(&self) -> Vec<String> {
+        let entries = fs::read_dir(NETWORK_DEVICES).into_iter().flatten().flatten();
+        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+    }
+
+    fn link_speed(&self, device: &str) -> Option<u32> {
+        fs::read_to_string(Path::new(NETWORK_DEVICES).join(device).join("speed"))
+            .ok()?
+            .trim()
+            .parse()
+            .ok()
     }
 
     fn network(&self, device: &str) -> Option<Network> {
-        let folder = Path::new("/sys/class/net").join(device);
+        let folder = Path::new(NETWORK_DEVICES).join(device);
         let number =
             |file: &str| fs::read_to_string(folder.join(file)).ok()?.trim().parse::<u64>().ok();
         Some(Network {
@@ -45,7 +70,10 @@ impl System for Linux {
 #[test]
 fn the_running_system_can_be_read() {
     assert!(Linux.load().is_some_and(|load| load >= 0.0));
-    assert!(Linux.cpu_time().is_some_and(|time| time.busy > 0));
+    assert!(Linux.cpu_time(None).is_some_and(|time| time.busy > 0));
+    assert!(Linux.cpu_time(Some(0)).is_some() && Linux.cpu_time(Some(99_999)).is_none());
+    assert!(Linux.disk_operations(Some("absent0")).is_none());
+    assert!(Linux.network_devices().contains(&"lo".into()));
     assert!(Linux.network("lo").is_some());
     assert!(Linux.network("absent0").is_none());
 }

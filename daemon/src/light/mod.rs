@@ -1,7 +1,6 @@
 //! One light: how it is wired, the state that it is asked for, and the levels that this comes to.
 
 mod banner;
-pub mod color;
 mod fade;
 mod font;
 mod gamma;

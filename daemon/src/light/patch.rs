@@ -1,9 +1,9 @@
 //! A request to change a light. Properties, `Apply`, claims, scenes, the configuration and the
 //! saved state are all checked here, and here the kernel's rules for Brightness and Effect apply.
 
-use lumend_dbus::{Kind, LedColor};
+use lumend_dbus::{Kind, LedColor, color};
 
-use super::{Keys, LightSpec, State, color};
+use super::{Keys, LightSpec, State};
 use crate::effect::Effect;
 use crate::limits::TEXT_CHARS;
 use crate::refusal::Refusal;
@@ -75,6 +75,9 @@ impl Patch {
             if effect.is_none() && !state.effect.is_none() && !state.effect.only_moves() {
                 state.brightness = 0;
             } else if !effect.is_none() && state.brightness == 0 {
+                state.brightness = most;
+            }
+            if effect.is_full_on() {
                 state.brightness = most;
             }
             state.effect = effect;

@@ -19,6 +19,8 @@ pub struct LightSpec {
     pub outputs: Vec<Output>,
     pub form: Form,
     pub gamma: Gamma,
+    /// A gain for each output of a pixel, or none.
+    pub balance: Vec<f64>,
     pub max_scale: f64,
     pub on_breathing_chip: bool,
     /// Every output has a current divider.
@@ -99,6 +101,13 @@ impl LightSpec {
 
     pub fn max_brightness(&self) -> u32 {
         self.gamma.last_step().unwrap_or(self.grid_panel().map_or(255, |_| Grid::FULL.into()))
+    }
+
+    /// Puts the limits that come after every layer on `levels`.
+    pub fn limit(&self, levels: &mut [f64], scale: f64) {
+        for (output, level) in levels.iter_mut().enumerate() {
+            *level *= scale * self.balance.get(output % self.outputs_per_pixel()).unwrap_or(&1.0);
+        }
     }
 
     /// The share of the full current that a Scale stands for.

@@ -92,9 +92,15 @@ impl Bus {
         command
             .env("DBUS_SESSION_BUS_ADDRESS", &self.address)
             .env("DBUS_SYSTEM_BUS_ADDRESS", &self.address);
-        for inherited in
-            ["NO_COLOR", "CLICOLOR_FORCE", "LUMEND_LOG", "NOTIFY_SOCKET", "STATE_DIRECTORY"]
-        {
+        for inherited in [
+            "COLUMNS",
+            "LUMEND_BUS",
+            "NO_COLOR",
+            "CLICOLOR_FORCE",
+            "LUMEND_LOG",
+            "NOTIFY_SOCKET",
+            "STATE_DIRECTORY",
+        ] {
             command.env_remove(inherited);
         }
         command.current_dir(self.folder.path());

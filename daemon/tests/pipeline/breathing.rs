@@ -172,7 +172,7 @@ fn a_breath_that_fell_to_software_restarts_nothing() {
         let blue = rig.peak(0, Led::Out(6), |glow| glow.level);
         for _ in 0..8 {
             if by_claim {
-                let (owner, over) = (Caller { name: ":1.1".into(), uid: 0 }, brightness(9));
+                let (owner, over) = (Caller::default(), brightness(9));
                 rig.engine.claim(owner, rig.patches([("c_1", over)]), 0, 250, rig.now()).unwrap();
             } else {
                 rig.set("c_2", brightness(9));

@@ -239,3 +239,22 @@ fn a_drop_in_overrides_a_key_in_any_spelling_at_any_depth() {
         load(&[("main.toml", main.replace("6 }", "3 }").replace("\"a\"", "\"b\"").as_bytes())])
     );
 }
+
+#[test]
+fn a_common_slip_gets_its_cure() {
+    let led = |more: &str| chip("3236a", &format!("[led.l]\noutputs = \"c:1-3\"\n{more}"));
+    let cases = [
+        ("[chip.c]\nmodel = is31fl3236a # U3".into(), "put it in quotes: \"is31fl3236a\""),
+        (led("colors = [red, green, blue]"), "put it in quotes: \"red\""),
+        ("[led.green:status]".into(), "[led.\"green:status\"]"),
+        ("[scene.s]\nleds.green:status = {}".into(), "leds.\"green:status\""),
+        (led("frame-rate = 50"), "move it above the first table"),
+        (led("colors = [\"r\", \"g\", \"b\"]"), "did you mean \"red\""),
+        (led("color = \"red\""), "colors = ["),
+        (led("balance = [1, 1]"), "give 1"),
+        (led("balance = 70"), "from 0 to 1"),
+    ];
+    for (text, cure) in cases {
+        assert_contains(&Config::parse(&text, "f").unwrap_err().to_string(), &[cure]);
+    }
+}

@@ -12,7 +12,7 @@ const BOARD: &str = "[led.rgb]\noutputs = \"c:4-6\"\ncolors = [\"red\", \"green\
     [scene.high]\npriority = 1\nleds = { c_2 = { brightness = 202 } }";
 
 fn caller(uid: u32) -> Caller {
-    Caller { name: format!(":1.{uid}"), uid }
+    Caller { name: format!(":1.{uid}"), uid, ..Caller::default() }
 }
 
 fn claim(

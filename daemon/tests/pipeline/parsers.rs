@@ -4,9 +4,9 @@
 use lumend::config::{Config, parse_ranges};
 use lumend::effect::{Effect, Shape, Spot, Stage, Surroundings};
 use lumend::engine::{Engine, Scope, Setup};
-use lumend::light::color;
 use lumend::saved::Saved;
 use lumend_client::Kind;
+use lumend_dbus::color;
 use proptest::prelude::*;
 use proptest::string::string_regex;
 
@@ -46,14 +46,16 @@ const TIME: &str = "(0|0|1|2|260|1040|4294967295|1[.]5s|0ms)";
 fn plausible_effect() -> impl Strategy<Value = String> {
     let forms = [
         format!("(timer|oneshot)( delay_on={TIME})?( delay_off={TIME})?"),
+ format!("(timer delay={TIME}|heartbeat|breathe|rainbow reverse|spin|chase) repeat=(-1|1|4294967295)"),
+ "(spin|chase|meter)( reverse)? background=(red|2700K|1,2,3)".into(),
         format!("transient duration={TIME}"),
-        "heartbeat( invert)?|cpu|disk-activity|none".into(),
+        "heartbeat( invert)?|cpu( core=1)?|disk-activity( device=sda)?( read)?|none|default-on|mmc0|cpu1".into(),
         format!("pattern( (0|1|31) {TIME}){{1,4}}( repeat=(-1|1|4294967295))?"),
         format!("breathe( delay={TIME}(,{TIME},{TIME})?)?( rise={TIME})?( hold={TIME})?( fall={TIME})?( off={TIME})?( until=(on|off))?( engine=(chip|software))?"),
         format!("(breathe|rainbow) period={TIME}"),
         format!("(spin|chase)( period={TIME})?( tail=([0-2]|4294967295))?"),
         "meter value=(0|1|0[.]3|1e-300)".into(),
-        format!("netdev device=(eth0|a=b)( link)?( rx=false)?( interval={TIME})?"),
+        format!("netdev device=(eth0|a=b|e[*],lo)( link| link_100)?( rx=false)?( interval={TIME})?"),
         "scroll( speed=(0|0[.]1|33[.]3333|10000))?( direction=(right|up|down))?( repeat=(1|4294967295))?".into(),
     ];
     string_regex(&format!("({})( sync=true)?", forms.join("|"))).unwrap()

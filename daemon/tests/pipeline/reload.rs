@@ -10,7 +10,7 @@ const LIGHTS: &str = "[led.a]\noutputs = \"c:1\"\n[led.b]\noutputs = \"c:2\"\n[s
 fn unchanged_lights_keep_their_state_phase_and_layers_though_their_indices_move() {
     let mut rig = Rig::new(&chip("3236a", LIGHTS));
     rig.set("a", effect("timer"));
-    let owner = Caller { name: ":1.1".into(), uid: 0 };
+    let owner = Caller::default();
     let id = rig.engine.claim(owner, rig.patches([("b", brightness(2))]), 0, 0, 5).unwrap();
     rig.engine.set_scene(0, true, 5);
     rig.wait(300);

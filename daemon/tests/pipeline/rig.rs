@@ -10,7 +10,7 @@ use std::time::Duration;
 use lumend::chip::Setting;
 use lumend::clock::Clock;
 use lumend::config::Config;
-use lumend::effect::{CpuTime, Network, System};
+use lumend::effect::{CpuTime, DiskOperations, Network, System};
 use lumend::engine::{Caller, ClaimId, Engine, Light, Setup};
 use lumend::light::Patch;
 use lumend::refusal::Refusal;
@@ -60,7 +60,7 @@ pub fn fading(millis: u32, patch: Patch) -> Patch {
 }
 
 pub fn root() -> Caller {
-    Caller { name: ":1.1".into(), uid: 0 }
+    Caller { name: ":1.1".into(), ..Caller::default() }
 }
 
 pub fn effect(effect: &str) -> Patch {
@@ -79,7 +79,7 @@ pub fn text(text: &str) -> Patch {
     Patch { text: Some(text.into()), ..Patch::default() }
 }
 
-/// The computer, as the effects see it.
+/// The computer, as the effects see it: processor 1, a card that is only read, and 100 Mbit/s.
 #[derive(Clone, Default)]
 pub struct World(pub Rc<RefCell<Readings>>);
 
@@ -103,11 +103,18 @@ impl System for World {
     fn load(&self) -> Option<f64> {
         self.read(|readings| Some(readings.load))
     }
-    fn cpu_time(&self) -> Option<CpuTime> {
-        self.read(|readings| readings.cpu)
+    fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime> {
+        self.read(|readings| readings.cpu.filter(|_| core.is_none_or(|core| core == 1)))
     }
-    fn disk_operations(&self) -> Option<u64> {
-        self.read(|readings| Some(readings.disk))
+    fn disk_operations(&self, disk: Option<&str>) -> Option<DiskOperations> {
+        let is_there = disk.is_none_or(|disk| disk == "mmcblk0");
+        self.read(|readings| is_there.then_some(DiskOperations { reads: readings.disk, writes: 0 }))
+    }
+    fn network_devices(&self) -> Vec<String> {
+        vec!["eth0".into()]
+    }
+    fn link_speed(&self, _: &str) -> Option<u32> {
+        Some(100)
     }
     fn network(&self, device: &str) -> Option<Network> {
         self.read(|readings| readings.eth0.filter(|_| device == "eth0"))

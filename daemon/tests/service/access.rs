@@ -52,7 +52,7 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
     }
     assert_eq!(
         raw::pipeline(stranger.connection(), &calls).await,
-        vec![Some(DENIED.to_owned()); 24],
+        vec![Some(DENIED.to_owned()); 25],
         "{tried:?}"
     );
     assert!(

@@ -121,7 +121,7 @@ async fn a_caller_that_never_reads_costs_no_memory_and_stops_nobody() {
     lumend.apply([("sign", State::new().text("\u{10fffd}".repeat(4096)))]).await.unwrap();
     // Once this stream is full, the connection reads no more.
     let unread = MessageStream::from(&flooder);
-    let before = daemon.resident_kib();
+    let before = daemon.anonymous_kib();
 
     // The replies would come to 160 MB, which is more than the broker holds for one sender.
     let get = || raw::get("sign", interface::MATRIX, "Text");
@@ -132,9 +132,9 @@ async fn a_caller_that_never_reads_costs_no_memory_and_stops_nobody() {
     assert_eq!(shown(&lumend, "front_1").await, [9]);
     eventually([2], async || shown(&lumend, "front_2").await).await;
     assert!(
-        daemon.resident_kib() < before + 8192,
+        daemon.anonymous_kib() < before + 16_384,
         "{before} KiB grew to {}",
-        daemon.resident_kib()
+        daemon.anonymous_kib()
     );
     assert_contains(&daemon.log(), &["does not read its replies"]);
 

@@ -4,22 +4,23 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use lumend_client::{LightInfo, Lumend, Snapshot, State};
+use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 
 use crate::level::Level;
 use crate::output::note;
 use crate::pixels::Pixels;
-use crate::{hyphens, retry, select, sign, values};
+use crate::{hyphens, notes, retry, select, sign, values};
 
 #[derive(clap::Args)]
 pub struct Change {
-    /// Lights, by name or glob, and then perhaps a LEVEL: a number, 50%, +10%, -10%, on or off
+    /// Lights, by name or glob, and then perhaps a LEVEL: a number, 50%, +10%, -10%, on, off or toggle
     #[arg(required = true, value_name = "NAME", allow_negative_numbers = true)]
     words: Vec<String>,
-    /// A CSS name, or the form '#ff8000'
+    /// A CSS name, or the form '#ff8000', 255,128,0 or 2700K
     #[arg(short, long)]
     pub color: Option<String>,
-    /// Such as 'timer delay_on=100 delay_off=900'; `lumenctl get NAME effects` lists them
+    /// Such as 'timer delay_on=100 delay_off=900'; `lumenctl effects` lists them
     #[arg(short, long)]
     pub effect: Option<String>,
     /// For a matrix; it scrolls if it does not fit
@@ -38,22 +39,63 @@ impl Change {
         &self,
         snapshot: &'a Snapshot,
     ) -> Result<(Vec<&'a LightInfo>, Option<Level>)> {
+        let is_light =
+            |word: &String| select::many(&snapshot.lights, std::slice::from_ref(word)).is_ok();
         let (names, level) = match &self.words[..] {
             [names @ .., last] if !names.is_empty() => match Level::parse(last) {
+                Some(Level::Toggle) if is_light(last) => (&self.words[..], None),
                 Some(level) => (names, Some(level)),
-                None if select::many(&snapshot.lights, std::slice::from_ref(last)).is_err()
-                    && !last.starts_with(char::is_alphabetic) =>
-                {
-                    bail!(
-                        "{} is neither a light nor a level; use a whole number, 0% to 100%, +10%, -10%, on or off",
-                        quoted(&hyphens::restored(last))
-                    );
-                }
                 None => (&self.words[..], None),
             },
             names => (names, None),
         };
+        if let Some(stray) = names.iter().skip(1).find(|word| !is_light(word)) {
+            self.explain_stray(&hyphens::restored(stray), &snapshot.lights)?;
+        }
         Ok((select::many(&snapshot.lights, names)?, level))
+    }
+
+    /// Fails if a word that is no light was probably not meant as one.
+    fn explain_stray(&self, word: &str, lights: &[LightInfo]) -> Result<()> {
+        let (shown, is_effect) =
+            (quoted(word), |light: &LightInfo| light.effects.iter().any(|name| name == word));
+        match &self.effect {
+            Some(effect) if word.contains('=') || matches!(word, "reverse" | "invert" | "sync") => {
+                bail!(
+                    "{shown} is not a light; put all of the effect in quotes: --effect '{effect} {word}'"
+                )
+            }
+            _ if Level::parse(word).is_some() => {
+                bail!("{shown} is not a light; a level comes last, after all the names")
+            }
+            _ if lights.iter().any(is_effect) => {
+                bail!("{shown} is not a light; for the effect, write --effect {word}")
+            }
+            _ if color::parse(word).is_ok() => {
+                bail!("{shown} is not a light; for the color, write --color {shown}")
+            }
+            _ if word.starts_with(|c: char| c.is_alphabetic() || "*?".contains(c)) => Ok(()),
+            _ => bail!(
+                "{shown} is neither a light nor a level; use a whole number, 0% to 100%, +10%, -10%, on, off or toggle"
+            ),
+        }
+    }
+
+    /// Says why this change will not be seen on these lights, if it will not. `effect` gives the
+    /// one that each has now.
+    pub fn mention_obstacles<'a>(
+        &self,
+        lights: &[&'a LightInfo],
+        snapshot: &Snapshot,
+        effect: impl Fn(&'a LightInfo) -> &'a str,
+    ) {
+        notes::if_held_dark(lights, snapshot);
+        if let Some(light) = lights.first().filter(|_| self.effect.is_some()) {
+            notes::if_nothing_to_watch(effect(light));
+        }
+        if let Some(color) = &self.color {
+            notes::if_color_is_lost(color, lights, effect);
+        }
     }
 
     pub fn has_picture(&self) -> bool {
@@ -91,6 +133,9 @@ impl Change {
         }
         if let Some(pixels) = &self.pixels {
             state = state.pixels(pixels.on(light)?);
+            if sign::is_scroll(running) {
+                state = state.effect("none");
+            }
         }
         if let Some(effect) = &self.effect {
             state = state.effect(effect);

@@ -5,16 +5,23 @@ use lumend_client::{Error, Lumend, Snapshot};
 use crate::output::Output;
 use crate::{retry, service};
 
+#[derive(Clone, Copy)]
 pub struct Context {
     pub is_session: bool,
     pub may_start: bool,
     pub out: Output,
+    /// The whole command line, for the commands that tell of it.
+    pub grammar: fn() -> clap::Command,
 }
 
 impl Context {
+    /// Whether or not the daemon is there.
+    pub async fn join_bus(&self) -> anyhow::Result<Lumend> {
+        Ok(if self.is_session { Lumend::session().await } else { Lumend::system().await }?)
+    }
+
     pub async fn connect(&self) -> anyhow::Result<Lumend> {
-        let lumend =
-            if self.is_session { Lumend::session().await } else { Lumend::system().await }?;
+        let lumend = self.join_bus().await?;
         service::reach(lumend.connection(), self.may_start).await.map(|()| lumend)
     }
 

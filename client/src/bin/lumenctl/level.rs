@@ -1,59 +1,101 @@
-//! The LEVEL argument: `181`, `50%`, `+10%`, `-10%`, `on` or `off`.
+//! The LEVEL argument: `181`, `50%`, `+10%`, `-10%`, `10%+`, `on`, `off` or `toggle`.
+
+use lumend_client::LightInfo;
 
 use crate::hyphens::MINUS;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Level {
-    amount: Amount,
-    /// 1 or -1 for a step from the present brightness.
-    direction: Option<i64>,
+pub enum Level {
+    Exactly(Amount),
+    /// From the present brightness: 1 for up, -1 for down.
+    Step(Amount, f64),
+    Toggle,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Amount {
+pub enum Amount {
     Steps(u32),
     Percent(f64),
 }
 
+impl Amount {
+    fn parse(text: &str) -> Option<Self> {
+        match text.strip_suffix('%') {
+            _ if !text.starts_with(|c: char| c.is_ascii_digit() || c == '.') => None,
+            Some(percent) => percent
+                .parse()
+                .ok()
+                .filter(|percent| (0.0..=100.0).contains(percent))
+                .map(Self::Percent),
+            None => text.parse().ok().map(Self::Steps),
+        }
+    }
+
+    fn of(self, most: u32) -> f64 {
+        match self {
+            Self::Steps(steps) => steps.into(),
+            Self::Percent(percent) => {
+                (f64::from(most) * percent / 100.0).max((percent > 0.0).into())
+            }
+        }
+    }
+}
+
 impl Level {
     pub fn parse(text: &str) -> Option<Self> {
-        let lower = text.to_ascii_lowercase();
-        let text = match &*lower {
-            "on" => "100%",
-            "off" => "0",
-            other => other,
-        };
-        let (direction, size) = match (text.strip_prefix('+'), text.strip_prefix(['-', MINUS])) {
-            (Some(size), _) => (Some(1), size),
-            (_, Some(size)) => (Some(-1), size),
-            _ => (None, text),
-        };
-        let amount = match size.strip_suffix('%') {
-            Some(percent) => Amount::Percent(
-                percent.parse().ok().filter(|percent| (0.0..=100.0).contains(percent))?,
-            ),
-            None => Amount::Steps(size.parse().ok()?),
-        };
-        Some(Self { amount, direction })
+        let without = |signs: &[char]| text.strip_prefix(signs).or(text.strip_suffix(signs));
+        Some(match (&*text.to_ascii_lowercase(), without(&['+']), without(&['-', MINUS])) {
+            ("on", ..) => Self::Exactly(Amount::Percent(100.0)),
+            ("off", ..) => Self::Exactly(Amount::Steps(0)),
+            ("toggle", ..) => Self::Toggle,
+            (_, Some(size), _) => Self::Step(Amount::parse(size)?, 1.0),
+            (_, _, Some(size)) => Self::Step(Amount::parse(size)?, -1.0),
+            _ => Self::Exactly(Amount::parse(text)?),
+        })
+    }
+
+    pub fn on(self, light: &LightInfo) -> u32 {
+        self.brightness(light.brightness, light.on_brightness, light.max_brightness)
     }
 
     /// A step stops at the ends of the range. A plain number is left for the daemon to judge.
-    pub fn brightness(self, present: u32, most: u32) -> u32 {
-        let size = match self.amount {
-            Amount::Steps(steps) => steps,
-            Amount::Percent(percent) => {
-                ((f64::from(most) * percent / 100.0).round() as u32).max((percent > 0.0).into())
+    fn brightness(self, present: u32, last_on: u32, most: u32) -> u32 {
+        match self {
+            Self::Exactly(amount) => amount.of(most).round() as u32,
+            Self::Toggle => {
+                if present > 0 {
+                    0
+                } else {
+                    last_on
+                }
             }
+            Self::Step(amount, sign) => {
+                // A brightness that earlier steps came to stands for its exact value, or their rounding would add up.
+                let (size, present) = (amount.of(most), f64::from(present));
+                let exact =
+                    Some((present / size).round() * size).filter(|exact| exact.round() == present);
+                let goal = exact
+                    .map_or(present + sign * size.round(), |exact| (exact + sign * size).round());
+                goal.clamp(0.0, most.into()) as u32
+            }
+        }
+    }
+}
+
+#[test]
+fn steps_of_a_tenth_come_to_tenths_and_back() {
+    for most in [31, 63, 128, 255] {
+        let walk = |from, step: &str, count| {
+            (0..count).fold(from, |at, _| Level::parse(step).unwrap().brightness(at, 0, most))
         };
-        self.direction.map_or(size, |sign| {
-            (i64::from(present) + sign * i64::from(size)).clamp(0, most.into()) as u32
-        })
+        assert_eq!(walk(0, "+10%", 9), walk(0, "90%", 1), "{most}");
+        assert_eq!([walk(0, "10%+", 10), walk(most, "10%-", 10), walk(5, "+0", 1)], [most, 0, 5]);
     }
 }
 
 #[test]
 fn levels_are_numbers_shares_or_steps() {
-    let from_100 = |text| Level::parse(text).map(|level| level.brightness(100, 255));
+    let from_100 = |text| Level::parse(text).map(|level| level.brightness(100, 7, 255));
     let good = [
         ("181", 181),
         ("50%", 128),
@@ -64,6 +106,7 @@ fn levels_are_numbers_shares_or_steps() {
         ("+200", 255),
         ("ON", 255),
         ("off", 0),
+        ("toggle", 0),
         ("300", 300),
     ];
     for (text, brightness) in good {

@@ -3,16 +3,20 @@
 mod change;
 mod cli;
 mod commands;
+mod complete;
 mod context;
 mod figure;
 mod hyphens;
+mod keys;
 mod level;
 mod lines;
 #[cfg(test)]
 mod manual;
+mod notes;
 mod output;
 mod picture;
 mod pixels;
+mod restarts;
 mod retry;
 mod select;
 mod service;
@@ -27,14 +31,11 @@ use std::process::ExitCode;
 use lumend_dbus::text::printable;
 
 use crate::cli::Cli;
-use crate::context::Context;
-use crate::output::Output;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
     let cli = Cli::from_environment();
-    let context =
-        Context { is_session: cli.session, may_start: !cli.no_start, out: Output::new(cli.json) };
+    let context = cli.context();
     match cli.command.run(&context).await {
         Ok(status) => status,
         // Whoever was reading has seen enough.

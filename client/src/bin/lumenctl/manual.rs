@@ -1,27 +1,17 @@
-//! The man page and the completions are kept in `client/share`, so that a cross build can install
-//! them without running lumenctl. This test holds them to the command line.
+//! The man page is kept in `client/share`, so that a cross build can install it without running
+//! lumenctl. This test holds it to the command line.
 
 use clap::CommandFactory;
-use clap_complete::Shell;
 use clap_mangen::Man;
 use lumend_testbed::assert_current;
 
 use crate::cli::Cli;
-use crate::commands::completions;
-
-#[test]
-fn the_completions_are_current() {
-    for (shell, file) in
-        [(Shell::Bash, "lumenctl.bash"), (Shell::Zsh, "_lumenctl"), (Shell::Fish, "lumenctl.fish")]
-    {
-        assert_current(&format!("client/share/{file}"), &completions::script(shell));
-    }
-}
 
 #[test]
 fn the_man_page_is_current() {
     let mut lumenctl = Cli::command().disable_help_subcommand(true);
-    let commands: Vec<_> = lumenctl.get_subcommands().cloned().collect();
+    let commands: Vec<_> =
+        lumenctl.get_subcommands().filter(|command| !command.is_hide_set()).cloned().collect();
     lumenctl.build();
     let mut page = Vec::new();
     let man = Man::new(lumenctl.clone()).title("LUMENCTL").source("lumend").manual("User Commands");
@@ -39,8 +29,9 @@ fn the_man_page_is_current() {
             &help(command, "{about}\n\n{usage}\n\n{all-args}{after-help}"),
         );
     }
-    page += ".SH ENVIRONMENT\n.TP\n.B NO_COLOR\nPrint no colors.\n";
-    page += ".SH EXIT STATUS\n0 on success, 1 on failure, and 2 for wrong arguments.\n";
+    page += ".SH ENVIRONMENT\n.TP\n.B LUMEND_BUS\nWith session or user, use the session bus.\n.TP\n.B NO_COLOR\nPrint no colors.\n";
+    page +=
+        ".SH EXIT STATUS\n0 on success, 1 on failure, and 2 for arguments that cannot be parsed.\n";
     page += ".SH SEE ALSO\n.BR lumend (8),\n.BR lumend.toml (5)\n";
     assert_current("client/share/lumenctl.1", &page);
 }

@@ -12,6 +12,7 @@ pub const GOOD: Rgb = [80, 200, 120];
 pub const BAD: Rgb = [240, 80, 80];
 pub const FAINT: Rgb = [130, 130, 130];
 
+#[derive(Clone, Copy)]
 pub struct Output {
     pub wants_json: bool,
     pub is_terminal: bool,
@@ -28,6 +29,13 @@ impl Output {
             is_terminal,
             has_color: !is_set("NO_COLOR") && (is_terminal || is_set("CLICOLOR_FORCE")),
         }
+    }
+
+    /// The columns that a line may take, if there is a limit.
+    pub fn width(&self) -> Option<usize> {
+        let given = var_os("COLUMNS").and_then(|columns| columns.to_str()?.parse().ok());
+        let measured = || Some(crossterm::terminal::size().ok()?.0.into());
+        given.or_else(|| self.is_terminal.then(measured)?).filter(|&columns| columns > 0)
     }
 
     pub fn line(&self, text: impl Display) -> io::Result<()> {

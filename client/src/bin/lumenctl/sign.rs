@@ -90,11 +90,11 @@ impl<'a> Sign<'a> {
             return Ok(true);
         };
         let mut endings = self.led.receive_finished().await?;
-        self.apply(text, Some(scroll)).await?;
+        self.apply(text, Some(scroll.clone())).await?;
         // Finished is not enough: a layer's effect sends it too, and a scroll that is cut off does not.
         loop {
             let has_ended = endings.next().now_or_never().is_some();
-            if !is_scroll(&self.effect().await?) || self.text().await? != text {
+            if self.effect().await? != scroll || self.text().await? != text {
                 // A signal comes with its frame at the latest.
                 self.latch().await?;
                 return Ok(has_ended || endings.next().now_or_never().is_some());

@@ -7,6 +7,10 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::output::{FAINT, Output, Rgb};
 
+const GAP: &str = "  ";
+/// A column that is cut to this still says something.
+const READABLE: usize = 18;
+
 pub struct Cell {
     text: String,
     tint: Option<Rgb>,
@@ -23,27 +27,59 @@ pub fn cell(text: impl ToString) -> Cell {
     Cell { text: printable(&text.to_string()), tint: None }
 }
 
-/// With no heading if all of its titles are empty.
+/// With no heading if all of its titles are empty. One with a heading is cut to the terminal's width.
 pub fn print<const N: usize>(
     out: &Output,
     titles: [&str; N],
     rows: impl IntoIterator<Item = [Cell; N]>,
 ) -> io::Result<()> {
+    print_sparing(out, titles, &[], rows)
+}
+
+/// As [`print`], and leaves out these columns, one by one, rather than cut the others to stubs.
+pub fn print_sparing<const N: usize>(
+    out: &Output,
+    titles: [&str; N],
+    expendable: &[&str],
+    rows: impl IntoIterator<Item = [Cell; N]>,
+) -> io::Result<()> {
     let heading = (titles != [""; N]).then(|| titles.map(|title| Cell::tinted(title, FAINT)));
+    let room = out.width().filter(|_| heading.is_some()).unwrap_or(usize::MAX);
     let rows: Vec<_> = heading.into_iter().chain(rows).collect();
-    let widths: [usize; N] = std::array::from_fn(|column| {
+    let mut widths: [usize; N] = std::array::from_fn(|column| {
         rows.iter().map(|row| row[column].text.width()).max().unwrap_or(0)
     });
+    for column in expendable.iter().filter_map(|title| titles.iter().position(|own| own == title)) {
+        if span(&widths.map(|width| width.min(READABLE))) > room {
+            widths[column] = 0;
+        }
+    }
+    while span(&widths) > room
+        && let Some(widest) = widths.iter_mut().max().filter(|width| **width > 1)
+    {
+        *widest -= 1;
+    }
     for row in &rows {
         let padded = row.iter().zip(widths).filter(|(_, width)| *width > 0).map(|(cell, width)| {
-            let text = if cell.text.is_empty() {
-                String::new()
-            } else {
-                out.tinted(&cell.text, cell.tint)
-            };
-            text + &" ".repeat(width - cell.text.width())
+            let text = cut_to(&cell.text, width);
+            out.tinted(&text, cell.tint.filter(|_| !text.is_empty()))
+                + &" ".repeat(width.saturating_sub(text.width()))
         });
-        out.line(padded.collect::<Vec<_>>().join("  ").trim_end())?;
+        out.line(padded.collect::<Vec<_>>().join(GAP).trim_end())?;
     }
     Ok(())
+}
+
+fn span(widths: &[usize]) -> usize {
+    let used = widths.iter().filter(|&&width| width > 0);
+    used.map(|width| width + GAP.len()).sum::<usize>().saturating_sub(GAP.len())
+}
+
+fn cut_to(text: &str, width: usize) -> String {
+    if text.width() <= width {
+        return text.into();
+    }
+    let ends = text.char_indices().map(|(end, _)| end);
+    let end = ends.take_while(|&end| text[..end].width() < width).last().unwrap_or(0);
+    format!("{}…", &text[..end])
 }

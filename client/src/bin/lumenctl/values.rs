@@ -3,9 +3,13 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lumend_dbus::duration::{doubt, parse_millis};
+
+use crate::output::note;
 
 pub fn duration(text: &str) -> Result<Duration, String> {
-    lumend_dbus::duration::parse_millis(text).map(|millis| Duration::from_millis(millis.into()))
+    doubt(text).inspect(|doubt| note(doubt));
+    parse_millis(text).map(|millis| Duration::from_millis(millis.into()))
 }
 
 /// `on` or `off`, and their usual synonyms.
@@ -16,4 +20,33 @@ pub fn switch() -> impl TypedValueParser<Value = bool> {
         word("off").aliases(["false", "no"]),
     ]);
     words.map(|word| matches!(&*word.to_lowercase(), "on" | "true" | "yes"))
+}
+
+/// The value of `--scale`.
+#[derive(Clone, Copy)]
+pub enum Scale {
+    Plain(f64),
+    /// Of each light's own MaxScale.
+    Percent(f64),
+}
+
+impl Scale {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let scale = match text.strip_suffix('%') {
+            Some(number) => number
+                .parse()
+                .ok()
+                .filter(|percent| (0.0..=100.0).contains(percent))
+                .map(Self::Percent),
+            None => text.parse().ok().map(Self::Plain),
+        };
+        scale.ok_or("use a number from 0 to 1, or 0% to 100%")
+    }
+
+    pub fn of(self, most: f64) -> f64 {
+        match self {
+            Self::Plain(scale) => scale,
+            Self::Percent(percent) => most * (percent / 100.0),
+        }
+    }
 }

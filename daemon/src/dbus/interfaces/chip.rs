@@ -1,11 +1,13 @@
 //! `Chip` and `Audio`
 
+use std::collections::BTreeMap;
+
 use lumend_dbus::names::interface;
-use lumend_dbus::text::choose;
+use lumend_dbus::text::{choose, unknown};
 use zbus::Variant;
 
 use crate::chip::{Agc, ChipSpec, Setting, Settings};
-use crate::dbus::interface::{Call, Interface, Method, Property, Reply, Value};
+use crate::dbus::interface::{Call, Interface, Method, Property, Reply, Value, arguments};
 use crate::dbus::states::typed;
 use crate::engine::Field;
 use crate::i2c::Bus;
@@ -52,7 +54,15 @@ pub const CHIP: Interface = Interface {
         Property::silent("Bytes", "t", |p, i| p.scheduler.status(i).bytes.into()),
         Property::silent("Errors", "t", |p, i| p.scheduler.status(i).errors.into()),
     ],
-    methods: &[Method { name: "Reset", inputs: &[], output: None, run: reset }],
+    methods: &[
+        Method {
+            name: "Configure",
+            inputs: &[("settings", "a{sv}")],
+            output: None,
+            run: configure,
+        },
+        Method { name: "Reset", inputs: &[], output: None, run: reset },
+    ],
     signals: &[("BreathMark", &[("high", "b")])],
 };
 
@@ -106,13 +116,7 @@ fn set_chip(
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    let setting = match name {
-        "Enabled" => Setting::Enabled(typed(name, value)?),
-        "Blanked" => Setting::Blanked(typed(name, value)?),
-        "PwmFrequency" => Setting::PwmFrequency(typed(name, value)?),
-        _ => Setting::Current(typed(name, value)?),
-    };
-    pipeline.engine.set_chip(index, setting)
+    pipeline.engine.set_chip(index, setting(name, value)?)
 }
 
 fn set_audio(
@@ -121,15 +125,34 @@ fn set_audio(
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    let setting = match name {
-        "Enabled" => Setting::AudioEnabled(typed(name, value)?),
+    set_chip(pipeline, index, if name == "Enabled" { "AudioEnabled" } else { name }, value)
+}
+
+fn setting(name: &str, value: &Variant<'_>) -> Result<Setting, Refusal> {
+    Ok(match name {
+        "Enabled" => Setting::Enabled(typed(name, value)?),
+        "Blanked" => Setting::Blanked(typed(name, value)?),
+        "PwmFrequency" => Setting::PwmFrequency(typed(name, value)?),
+        "Current" => Setting::Current(typed(name, value)?),
+        "AudioEnabled" => Setting::AudioEnabled(typed(name, value)?),
         "Gain" => Setting::Gain(typed(name, value)?),
-        _ => Setting::Agc(
+        "Agc" => Setting::Agc(
             choose("Agc mode", &typed::<String>(name, value)?, &Agc::NAMES)
                 .map_err(Refusal::invalid)?,
         ),
-    };
-    pipeline.engine.set_chip(index, setting)
+        _ => {
+            let known =
+                ["Enabled", "Blanked", "PwmFrequency", "Current", "AudioEnabled", "Gain", "Agc"];
+            return Err(Refusal::invalid(unknown("setting", name, &known)));
+        }
+    })
+}
+
+fn configure(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let values: BTreeMap<&str, Variant<'_>> = arguments(body)?;
+    let settings = values.iter().map(|(name, value)| setting(name, value));
+    let settings = settings.collect::<Result<Vec<_>, _>>()?;
+    pipeline.engine.configure_chip(object.index(), &settings).map(|()| Reply::Empty)
 }
 
 fn reset(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

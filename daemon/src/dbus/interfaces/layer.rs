@@ -5,7 +5,7 @@ use zbus::Variant;
 
 use super::STATES;
 use crate::dbus::interface::{Call, Interface, Method, Property, Reply, arguments};
-use crate::dbus::states::{patches, typed};
+use crate::dbus::states::{of_layer, patches, typed};
 use crate::engine::Field;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
@@ -19,6 +19,7 @@ pub const SCENE: Interface = Interface {
             p.engine.scenes()[i].is_active().into()
         })
         .writable(set_active),
+        Property::silent("States", STATES.1, |p, i| of_layer(p.engine.scene_states(i))),
     ],
     methods: &[],
     signals: &[],
@@ -29,6 +30,15 @@ pub const CLAIM: Interface = Interface {
     properties: &[
         Property::constant("Owner", "s", |p, id| p.engine.claims()[&id].owner.name.clone().into()),
         Property::constant("Priority", "i", |p, id| p.engine.claims()[&id].priority.into()),
+        Property::constant("Uid", "u", |p, id| p.engine.claims()[&id].owner.uid.into()),
+        Property::constant("Program", "s", |p, id| {
+            p.engine.claims()[&id].owner.program.clone().into()
+        }),
+        Property::silent("RemainingMs", "u", |p, id| {
+            let left = |end: u64| end.saturating_sub(p.clock.millis()).max(1) as u32;
+            p.engine.claims()[&id].expires.map_or(0, left).into()
+        }),
+        Property::silent("States", STATES.1, |p, id| of_layer(p.engine.claim_states(id))),
     ],
     methods: &[
         Method { name: "Update", inputs: &[STATES], output: None, run: update },

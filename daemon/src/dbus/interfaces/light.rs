@@ -1,7 +1,7 @@
 //! `Led`, and the interfaces that go with some kinds of light: `Color`, `Strip` and `Matrix`.
 
-use lumend_dbus::LedColor;
 use lumend_dbus::names::interface;
+use lumend_dbus::{LedColor, color};
 use zbus::Variant;
 
 use crate::dbus::interface::{Call, Interface, Method, Property, Reply, Value, arguments};
@@ -9,7 +9,7 @@ use crate::dbus::objects::layer_path;
 use crate::dbus::states;
 use crate::effect::Effect;
 use crate::engine::{Field, Light};
-use crate::light::{Banner, Form, LightSpec, Panel, Patch, State, color};
+use crate::light::{Banner, Form, LightSpec, Panel, Patch, State};
 use crate::limits::TEXT_CHARS;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;

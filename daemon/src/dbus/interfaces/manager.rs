@@ -8,11 +8,19 @@ use super::STATES;
 use crate::dbus::interface::{Call, Interface, Method, Property, Reply, arguments};
 use crate::dbus::objects::Object;
 use crate::dbus::states::patches;
+use crate::effect::{RECIPES, Recipe};
 use crate::refusal::Refusal;
 
 pub const MANAGER: Interface = Interface {
     name: interface::MANAGER,
-    properties: &[Property::constant("Version", "s", |_, _| env!("CARGO_PKG_VERSION").into())],
+    properties: &[
+        Property::constant("Version", "s", |_, _| env!("CARGO_PKG_VERSION").into()),
+        Property::constant("EffectTable", "a(ssass)", |_, _| {
+            let row =
+                |recipe: Recipe| (recipe.name, recipe.about, recipe.keys.to_vec(), recipe.example);
+            RECIPES.map(row).to_vec().into()
+        }),
+    ],
     methods: &[
         Method { name: "Apply", inputs: &[STATES], output: None, run: apply },
         Method {

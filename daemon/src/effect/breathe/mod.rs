@@ -5,7 +5,7 @@ mod times;
 use lumend_dbus::text::choose;
 
 use self::times::Times;
-use super::args::Param;
+use super::args::{Param, Repeat};
 use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::chip::breath::{Breath, Until};
 use crate::clock::{Millis, earliest};
@@ -13,7 +13,20 @@ use crate::refusal::Refusal;
 
 pub const RECIPE: Recipe = Recipe {
     name: "breathe",
-    keys: &["delay", "rise", "hold", "fall", "off", "period", "until", "engine", "sync"],
+    about: "Rises, holds, falls and rests.",
+    keys: &[
+        "delay=0",
+        "rise=1040",
+        "hold=0",
+        "fall=1040",
+        "off=0",
+        "period",
+        "until",
+        "engine=auto",
+        "repeat=-1",
+        "sync=false",
+    ],
+    example: "breathe period=4s",
     suits: any_light,
     parse,
 };
@@ -44,12 +57,18 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let engine = args.peek("engine")?.unwrap_or(Engine::Auto);
     let breaths = times.nearest_on_chip(shape.colors);
     let rounded = times.as_run_by_chip(&breaths);
+    let repeat = args.peek("repeat")?.unwrap_or(Repeat(None));
+    if repeat.0.is_some() && times.until.is_some() {
+        return Err(Refusal::invalid("repeat and until exclude each other; give one"));
+    }
     let obstacle = if !shape.on_breathing_chip {
         Some(
             "engine=chip needs a light that is all on one chip, or one cascade, that can breathe; use engine=auto",
         )
     } else if args.is_synced()? {
         Some("the chip has a clock of its own, so engine=chip cannot sync; use engine=auto")
+    } else if repeat.0.is_some() {
+        Some("the chip cannot count its breaths, so engine=chip cannot repeat; use engine=auto")
     } else {
         None
     };
@@ -67,12 +86,13 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     }
     times.echo(args);
     args.echo("engine", ENGINES[engine as usize].0);
+    args.rare("repeat", Repeat(None))?;
     let on_chip = is_offloadable.then_some(OnChip {
         breaths,
         is_demanded: engine == Engine::Chip,
         cycle: times.cycle(),
     });
-    Ok(Box::new(Breathe::new(&times, shape.colors, on_chip)))
+    Ok(Box::new(Breathe::new(&times, shape.colors, repeat, on_chip)))
 }
 
 #[derive(Clone, Debug)]
@@ -96,12 +116,14 @@ struct Outline {
 struct Lane {
     delay: Millis,
     period: Millis,
+    /// When its last breath is over, with `repeat`.
+    end: Option<Millis>,
     gain: f64,
     is_gliding: bool,
 }
 
 impl Breathe {
-    fn new(times: &Times, colors: usize, on_chip: Option<OnChip>) -> Self {
+    fn new(times: &Times, colors: usize, repeat: Repeat, on_chip: Option<OnChip>) -> Self {
         let [rise, hold, fall] = [times.rise, times.hold, times.fall].map(Millis::from);
         let outline = Outline {
             risen: rise,
@@ -109,11 +131,12 @@ impl Breathe {
             fallen: rise + hold + fall,
             until: times.until,
         };
-        let lane = |color| Lane {
-            delay: times.delay.of(color).into(),
-            period: outline.fallen + Millis::from(times.off.of(color)),
-            gain: 0.0,
-            is_gliding: false,
+        let lane = |color| {
+            let (delay, period) =
+                (times.delay.of(color).into(), outline.fallen + Millis::from(times.off.of(color)));
+            let end =
+                repeat.0.map(|count| period.saturating_mul(count.into()).saturating_add(delay));
+            Lane { delay, period, end, gain: 0.0, is_gliding: false }
         };
         Self { outline, lanes: (0..colors).map(lane).collect(), on_chip }
     }
@@ -129,6 +152,9 @@ impl Lane {
         let Some(running) = now.checked_sub(self.delay) else {
             return (0.0, false, Some(self.delay));
         };
+        if self.end.is_some_and(|end| now >= end) {
+            return (0.0, false, None);
+        }
         let position = if until.is_some() { running } else { running % self.period };
         let began = now - position;
         if position < risen {
@@ -169,6 +195,9 @@ impl Waveform for Breathe {
     }
 
     fn ending(&self) -> Option<Ending> {
+        if let Some(at) = self.lanes.iter().filter_map(|lane| lane.end).max() {
+            return Some(Ending { at, gain: 0.0 });
+        }
         let (length, gain) = match self.outline.until? {
             Until::On => (self.outline.risen, 1.0),
             Until::Off => (self.outline.fallen, 0.0),

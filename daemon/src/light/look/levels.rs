@@ -46,11 +46,14 @@ impl Look {
         let (gamma, width) = (spec.gamma, spec.outputs_per_pixel());
         let brightness = f64::from(self.state.brightness) / f64::from(spec.max_brightness());
         let needs_curve = gamma == Gamma::Linear && waveform.is_some_and(Waveform::is_perceptual);
-        // `own` is part of the peak, and `passing` is what an effect or a picture has there just now.
-        let level = |output: usize, spot: Spot, own: u8, passing: u8| {
+        // `own` is part of the peak. `lit` and `unlit` are what an effect or a picture has there just
+        // now, at a gain of 1 and of 0.
+        let level = |output: usize, spot: Spot, own: u8, [lit, unlit]: [u8; 2]| {
             let gain = waveform.map_or(1.0, |waveform| waveform.gain(spot));
             let gain = if needs_curve { gamma::even_ramp(gain) } else { gain };
-            let gain = if is_at_peak { 1.0 } else { gain * (f64::from(passing) / 255.0) };
+            let share = |byte: u8| f64::from(byte) / 255.0;
+            let gain =
+                if is_at_peak { 1.0 } else { gain * share(lit) + (1.0 - gain) * share(unlit) };
             let peak = brightness * (f64::from(own) / 255.0);
             let faded = |fade: &Fade, goal| fade.level(output, gamma.apply(goal), now);
             match self.fading.as_deref() {
@@ -62,17 +65,24 @@ impl Look {
         if let Some(panel) = spec.panel().filter(|panel| panel.is_gray) {
             for (cell, value) in panel.wiring().zip(self.picture_under(waveform, panel)) {
                 if let Some(output) = cell.map(|cell| cell.output.into()) {
-                    levels[output] = level(output, Spot::default(), 255, value);
+                    levels[output] = level(output, Spot::default(), 255, [value, 0]);
                 }
             }
             return;
         }
+        let background = waveform.and_then(Waveform::background).map(|rgb| match spec.colors() {
+            [] => LedColor::split(&[LedColor::COLD_WHITE], [rgb.into_iter().max().unwrap_or(0); 3]),
+            colors => LedColor::split(colors, rgb),
+        });
         for (pixel, levels) in levels.chunks_mut(width).enumerate() {
             let painted = waveform.and_then(|waveform| waveform.rgb(pixel));
             let painted = painted.map(|rgb| LedColor::split(spec.colors(), rgb));
             for (color, &intensity) in self.intensities(spec, pixel).iter().enumerate() {
-                let (own, passing) =
-                    painted.as_ref().map_or((intensity, 255), |painted| (255, painted[color]));
+                let (own, passing) = match (&painted, &background) {
+                    (Some(painted), _) => (255, [painted[color], 0]),
+                    (_, Some(background)) => (255, [intensity, background[color]]),
+                    _ => (intensity, [255, 0]),
+                };
                 levels[color] = level(pixel * width + color, Spot { pixel, color }, own, passing);
             }
         }

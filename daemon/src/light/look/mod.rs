@@ -243,7 +243,10 @@ impl Look {
         if spec.panel().is_some() {
             return pixels.is_empty() && text.is_empty() && dots.is_empty() && !self.is_blending();
         }
-        let is_painted = self.waveform.as_ref().is_some_and(|waveform| waveform.rgb(0).is_some());
+        let is_painted = self
+            .waveform
+            .as_ref()
+            .is_some_and(|waveform| waveform.rgb(0).or(waveform.background()).is_some());
         let colors = if pixels.is_empty() { intensity } else { pixels };
         !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
     }

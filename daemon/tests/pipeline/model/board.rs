@@ -45,6 +45,8 @@ pub struct Light {
     /// On the other chip, or for the matrix, mirrored.
     is_moved: bool,
     milliamps: u32,
+    /// The gain of the first color.
+    pub balance: f64,
     pub start: Option<u32>,
     pub restore: bool,
     pub is_matrix: bool,
@@ -99,6 +101,7 @@ impl Board {
             pixels: if index == 2 { 2 } else { 1 },
             is_moved: false,
             milliamps: 25,
+            balance: 1.0,
             start: None,
             restore: dice.chance(70),
             is_matrix: index == MATRIX,
@@ -114,13 +117,14 @@ impl Board {
     pub fn edit(&mut self, dice: &mut Dice) {
         let (index, scene) = (dice.below(4), &mut self.scenes[dice.below(2)]);
         let light = &mut self.lights[index];
-        match dice.below(10) {
+        match dice.below(11) {
             0 => light.gamma = dice.pick(&GAMMAS),
             1 if light.colors.len() > 1 => light.colors = dice.pick(&PALETTES),
             2 if light.pixels > 1 => light.pixels = dice.pick(&[2, 3]),
             3 => light.is_moved ^= true,
             4 => light.milliamps = dice.pick(&[7, 16, 25]),
             5 => light.start = dice.maybe(60, |dice| dice.within(0..=31)),
+            10 if !light.is_matrix => light.balance = dice.pick(&[0.3, 1.0]),
             6 => scene.priority = dice.pick(&[0, 1]),
             7 if scene.lights.len() > 1 => drop(scene.lights.remove(&index)),
             _ => drop(scene.lights.insert(index, scene_request(dice))),
@@ -140,6 +144,9 @@ impl Board {
             let optional = [
                 (light.colors.len() > 1).then(|| format!("colors = {:?}\n", light.colors)),
                 (light.milliamps < 25).then(|| format!("max-current = {}\n", light.milliamps)),
+                (light.balance < 1.0).then(|| {
+                    format!("balance = {:?}\n", &[light.balance, 1.0, 1.0][..light.colors.len()])
+                }),
                 light.start.map(|level| format!("brightness = {level}\n")),
             ];
             text.extend(optional.into_iter().flatten());

@@ -13,9 +13,10 @@ use self::rules::{Model, Request, Spots, Wave};
 use crate::dice::{Dice, search, trace};
 use crate::rig::{Rig, config, root};
 
-const WAVES: [Wave; 8] = [
+const WAVES: [Wave; 9] = [
     Wave::None,
     Wave::Timer(40),
+    Wave::Twice(25),
     Wave::Transient(3),
     Wave::Transient(120),
     Wave::Triangle(90),

@@ -16,6 +16,8 @@ pub enum Wave {
     None,
     Timer(u64),
     Transient(u64),
+    /// Two blinks after a delay, each part this long.
+    Twice(u64),
     Triangle(u64),
     Breathe(u64),
 }
@@ -26,8 +28,19 @@ impl Wave {
             Self::None => "none".into(),
             Self::Timer(half) => format!("timer delay_on={half} delay_off={half}"),
             Self::Transient(length) => format!("transient duration={length}"),
+            Self::Twice(part) => {
+                format!("timer delay={part} delay_on={part} delay_off={part} repeat=2")
+            }
             Self::Triangle(half) => format!("pattern 0 {half} {most} {half}"),
             Self::Breathe(half) => format!("breathe rise={half} fall={half} engine=software"),
+        }
+    }
+
+    fn length(self) -> Option<u64> {
+        match self {
+            Self::Transient(length) => Some(length),
+            Self::Twice(part) => Some(5 * part),
+            _ => None,
         }
     }
 
@@ -36,6 +49,7 @@ impl Wave {
         match self {
             Self::None | Self::Transient(_) => 1.0,
             Self::Timer(half) => (age % (2 * half) < half).into(),
+            Self::Twice(part) => (age / part % 2 == 1).into(),
             Self::Breathe(half) if gamma == Gamma::Linear => EYE.apply(triangle(half)),
             Self::Triangle(half) | Self::Breathe(half) => triangle(half),
         }
@@ -189,7 +203,7 @@ impl Look {
     }
 
     fn pass_time(&mut self, now: u64) {
-        if matches!(self.wave(), Wave::Transient(length) if now >= self.since + length) {
+        if self.wave().length().is_some_and(|length| now >= self.since + length) {
             self.finish();
         }
         self.fade.take_if(|fade| now >= fade.start + fade.length);
@@ -312,7 +326,8 @@ impl Model {
     pub fn levels(&self, light: usize) -> Vec<f64> {
         let spec = &self.board.lights[light];
         let levels = self.top(light).1.levels(spec, self.now, false);
-        spec.spots().map(|spot| levels[&spot] * self.scale(light)).collect()
+        let balance = |color| if color == spec.colors[0] { spec.balance } else { 1.0 };
+        spec.spots().map(|spot| levels[&spot] * balance(spot.1) * self.scale(light)).collect()
     }
 
     /// Whether no output can change, and nothing come to an end, until somebody calls.
@@ -326,7 +341,7 @@ impl Model {
             self.layers.iter().flat_map(|layer| layer.looks.values()).chain(&self.bases);
         (0..4).all(is_still)
             && self.layers.iter().all(|layer| layer.ends.is_none())
-            && !looks.any(|look| matches!(look.wave(), Wave::Transient(_)))
+            && !looks.any(|look| look.wave().length().is_some())
     }
 
     pub fn apply(&mut self, light: usize, request: &Request) {

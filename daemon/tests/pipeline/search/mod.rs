@@ -19,7 +19,7 @@ use self::meter::Meter;
 use crate::dice::{Dice, search, trace};
 use crate::rig::{ABSENT, Rig};
 
-const EFFECTS: [&str; 12] = [
+const EFFECTS: [&str; 15] = [
     "none",
     "timer delay_on=20 delay_off=30",
     "transient duration=80",
@@ -32,6 +32,9 @@ const EFFECTS: [&str; 12] = [
     "breathe period=300",
     "spin period=200",
     "scroll speed=100",
+    "breathe period=520 repeat=2",
+    "chase reverse background=white repeat=3",
+    "default-on",
 ];
 
 #[test]
@@ -155,7 +158,7 @@ impl Run {
         }
         trace(format_args!("{} claim={is_claim} {patch:?}", spec.name));
         let (engine, patches) = (&mut self.rig.engine, vec![(index, patch)]);
-        let owner = Caller { name: ":1.1".into(), uid: 0 };
+        let owner = Caller::default();
         // A refusal, as of an effect that does not suit the light, is part of the mix.
         let _ = match is_claim {
             true => engine.claim(owner, patches, 0, dice.pick(&[15, 400, 6000]), now).map(drop),

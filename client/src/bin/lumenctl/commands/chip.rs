@@ -2,18 +2,19 @@ use anyhow::{Result, ensure};
 use lumend_client::ChipSetting;
 
 use super::get::print_properties;
+use super::status::print_chips;
 use crate::context::Context;
 use crate::{change, select, values};
 
-/// Show or change a chip's settings
+/// Show a chip's settings, or change them: all that are given, or none
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lumenctl chip front
   lumenctl chip front --pwm-frequency 3000
   lumenctl chip glow --audio on --gain 6 --agc slow")]
 pub struct Args {
-    /// The chip
-    name: String,
+    /// The chip; without one, all are listed
+    name: Option<String>,
     /// Off puts the chip in shutdown
     #[arg(long, value_name = "STATE", value_parser = values::switch(), ignore_case = true)]
     enabled: Option<bool>,
@@ -42,10 +43,7 @@ pub struct Args {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.open().await?;
-    let chip = select::one(&snapshot.chips, &args.name)?;
     let has_audio_flags = args.audio.is_some() || args.gain.is_some() || args.agc.is_some();
-    ensure!(chip.audio.is_some() || !has_audio_flags, "the {} has no audio input", chip.model);
-    // Those that can be refused come first, and those that switch something on last.
     let settings = [
         args.agc.map(ChipSetting::Agc),
         args.pwm_frequency.map(ChipSetting::PwmFrequency),
@@ -55,12 +53,21 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         args.audio.map(ChipSetting::Audio),
         args.enabled.map(ChipSetting::Enabled),
     ];
-    if settings.iter().all(Option::is_none) && !args.reset {
-        return print_properties(&context.out, chip, None);
+    let (out, only_looks) = (&context.out, settings.iter().all(Option::is_none) && !args.reset);
+    let Some(name) = &args.name else {
+        ensure!(only_looks, "name the chip to change; `lumenctl chip` lists them");
+        return Ok(if out.wants_json {
+            out.json(&snapshot.chips)
+        } else {
+            print_chips(out, &snapshot)
+        }?);
+    };
+    let chip = select::one(&snapshot.chips, name)?;
+    if only_looks {
+        return print_properties(out, chip, None);
     }
-    for setting in settings.into_iter().flatten() {
-        lumend.configure(&chip.name, setting).await?;
-    }
+    ensure!(chip.audio.is_some() || !has_audio_flags, "the {} has no audio input", chip.model);
+    lumend.configure_all(&chip.name, settings.into_iter().flatten()).await?;
     if args.reset {
         lumend.chip(&chip.name).await?.reset().await?;
     }

@@ -1,24 +1,54 @@
 use std::io;
+use std::time::Duration;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
+use tokio::time::timeout;
 
-use crate::cli::Cli;
+use crate::complete::Place;
 use crate::context::Context;
 
-/// Print a script that completes lumenctl's commands in a shell
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// Print a script that completes commands, and the names of lights, scenes, chips and effects
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  source <(lumenctl completions bash)")]
 pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: &Args, context: &Context) -> io::Result<()> {
-    context.out.line(script(args.shell).trim_end())
+/// Print what could follow these words, for the scripts of `completions`
+#[derive(clap::Args)]
+#[command(hide = true)]
+pub struct Question {
+    /// The words after `lumenctl`; the last is the one being typed
+    #[arg(last = true, required = true)]
+    words: Vec<String>,
 }
 
-pub fn script(shell: Shell) -> String {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "lumenctl", &mut script);
-    String::from_utf8_lossy(&script).into_owned()
+pub fn run(args: &Args, context: &Context) -> io::Result<()> {
+    let mut generated = Vec::new();
+    let script = match args.shell {
+        Shell::Bash => include_str!("../../../../share/lumenctl.bash"),
+        Shell::Zsh => include_str!("../../../../share/_lumenctl"),
+        Shell::Fish => include_str!("../../../../share/lumenctl.fish"),
+        other => {
+            clap_complete::generate(other, &mut (context.grammar)(), "lumenctl", &mut generated);
+            str::from_utf8(&generated).unwrap_or_default()
+        }
+    };
+    context.out.line(script.trim_end())
+}
+
+pub async fn answer(Question { words }: Question, context: &Context) -> io::Result<()> {
+    let Some((partial, before)) = words.split_last() else { return Ok(()) };
+    let has = |flag| before.iter().any(|word| word == flag);
+    let is_session = has("--session") || has("--user") || (context.is_session && !has("--system"));
+    // The Tab key should neither start the daemon nor complain of it.
+    let quiet = Context { is_session, may_start: false, ..*context };
+    let snapshot =
+        timeout(PATIENCE, quiet.open()).await.ok().and_then(Result::ok).map(|opened| opened.1);
+    let mut root = (context.grammar)();
+    root.build();
+    let candidates = Place::after(&root, before).candidates(partial, &snapshot.unwrap_or_default());
+    candidates.iter().try_for_each(|word| context.out.line(word))
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use lumend_client::{ChipInfo, Lumend, Snapshot, State};
-use lumend_dbus::text::printable;
+use lumend_dbus::text::{printable, shortened};
 use nix::unistd::{Gid, Group};
 use tokio::time::timeout;
 
@@ -89,6 +89,18 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
     findings.extend(nodes.into_iter().map(|node| device_node(node)));
     findings.extend(snapshot.chips.iter().map(chip));
     findings.extend(Supply::all(snapshot).iter().map(supply));
+    let dimmed: Vec<_> = snapshot
+        .lights
+        .iter()
+        .filter(|light| light.scale == 0.0)
+        .map(|light| light.name.as_str())
+        .collect();
+    if !dimmed.is_empty() {
+        findings.push(problem(format!(
+            "at Scale 0, nothing can light {}; run `lumenctl set NAME --scale 100%`",
+            shortened(&dimmed.join(", "), 200)
+        )));
+    }
     Ok(findings)
 }
 

@@ -3,15 +3,19 @@ use std::time::Duration;
 use anyhow::Result;
 use lumend_client::{LightInfo, Snapshot, State};
 use lumend_dbus::text::printable;
+use tokio::signal::unix::{SignalKind, signal};
 use tokio::time::sleep;
 
 use crate::context::Context;
-use crate::{change, select, values};
+use crate::keys::{Keys, QUITTING};
+use crate::output::note;
+use crate::{change, notes, select, values};
 
 /// Light each output in turn and print its name, to work out a board's wiring
 #[derive(clap::Args)]
 #[command(
     after_help = "A matrix shows its top row, its left column, and then everything. Digits show each segment.
+Enter steps on, b steps back, the space bar pauses or goes on, and q leaves.
 
 Examples:
   lumenctl identify
@@ -24,23 +28,77 @@ pub struct Args {
     /// How long each output stays lit
     #[arg(short, long, value_name = "TIME", default_value = "1s", value_parser = values::duration)]
     dwell: Duration,
+    /// Start paused, and take keys from standard input even if that is no terminal
+    #[arg(long)]
+    step: bool,
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.open().await?;
     let lights = chosen(&snapshot, &args.names)?;
     let dark = || State::new().brightness(0);
+    notes::if_held_dark(&lights, &snapshot);
     let claim = lumend.claim(lights.iter().map(|light| (&light.name, dark())), i32::MAX).await?;
-    for light in lights {
-        for (label, state) in steps(light) {
-            claim.update([(&light.name, state.brightness(light.max_brightness))]).await?;
-            change::latch(&lumend, &[light]).await?;
-            context.out.line(printable(&label))?;
-            sleep(args.dwell).await;
-        }
-        claim.update([(&light.name, dark())]).await?;
+    let steps: Vec<_> = lights
+        .iter()
+        .flat_map(|&light| steps(light).into_iter().map(move |step| (light, step)))
+        .collect();
+    if Keys::are_at_hand() {
+        note("Enter steps on, b steps back, the space bar pauses or goes on, and q leaves");
+    }
+    let keys = (args.step || Keys::are_at_hand()).then(Keys::listen).transpose()?;
+    let line_end = if keys.as_ref().is_some_and(|keys| keys.is_raw) && context.out.is_terminal {
+        "\r"
+    } else {
+        ""
+    };
+    let mut pace = Pace { keys, dwell: args.dwell, is_paused: args.step };
+    let mut terminate = signal(SignalKind::terminate())?;
+    let (mut at, mut lit) = (0, None);
+    while let Some((light, (label, state))) = steps.get(at) {
+        let before =
+            lit.replace(&light.name).filter(|name| **name != light.name).map(|name| (name, dark()));
+        claim
+            .update(
+                before
+                    .into_iter()
+                    .chain([(&light.name, state.clone().brightness(light.max_brightness))]),
+            )
+            .await?;
+        change::latch(&lumend, &[light]).await?;
+        context.out.line(printable(label) + line_end)?;
+        at = tokio::select! {
+            next = pace.after(at) => next.unwrap_or(steps.len()),
+            _ = terminate.recv() => break,
+        };
     }
     Ok(claim.release().await?)
+}
+
+struct Pace {
+    keys: Option<Keys>,
+    dwell: Duration,
+    is_paused: bool,
+}
+
+impl Pace {
+    /// Waits for the step to take after `at`. `None` is the end.
+    async fn after(&mut self, at: usize) -> Option<usize> {
+        loop {
+            let key = tokio::select! {
+                () = sleep(self.dwell), if !self.is_paused => return Some(at + 1),
+                Some(key) = async { self.keys.as_mut()?.next().await } => key,
+                else => return None,
+            };
+            self.is_paused = key != b' ' || !self.is_paused;
+            match key {
+                b'\r' | b'\n' | b'n' => return Some(at + 1),
+                b'b' | 0x7f => return Some(at.saturating_sub(1)),
+                _ if QUITTING.contains(&key) => return None,
+                _ => {}
+            }
+        }
+    }
 }
 
 fn chosen<'a>(snapshot: &'a Snapshot, names: &[String]) -> Result<Vec<&'a LightInfo>> {

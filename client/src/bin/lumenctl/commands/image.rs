@@ -10,7 +10,7 @@ use tokio::time::{Instant, sleep_until};
 use crate::context::Context;
 use crate::figure::{self, Lighting, Surface};
 use crate::output::note;
-use crate::{change, retry, select};
+use crate::{change, notes, retry, select};
 
 /// Show a picture, or play an animation, on a matrix or a strip
 #[derive(clap::Args)]
@@ -76,8 +76,10 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let surface = surface_of(light)?;
     let show = read(&args, light, surface).with_context(|| args.file.display().to_string())?;
     change::mention_cover(&[light], &snapshot);
+    notes::if_held_dark(&[light], &snapshot);
 
     let passes = if args.repeats && show.len() > 1 { usize::MAX } else { 1 };
+    let matrix = lumend.matrix(&light.name).await?;
     let mut due = Instant::now();
     for (number, index) in std::iter::repeat_n(0..show.len(), passes).flatten().enumerate() {
         let (values, delay) = show.frame(index, args.speed);
@@ -90,6 +92,10 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             });
         }
         sleep_until(due).await;
+        if number > 0 && surface.is_some() {
+            let text = retry::twice(async || matrix.text().await).await?;
+            ensure!(text.is_empty(), "the animation on {} was cut off by a text", light.name);
+        }
         retry::twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
         change::latch(&lumend, &[light]).await?;
         due += delay;

@@ -1,5 +1,5 @@
 use anyhow::Result;
-use lumend_client::{LightInfo, Snapshot};
+use lumend_client::{ChipInfo, LightInfo, Snapshot};
 use lumend_dbus::text::shortened;
 
 use crate::change::layer_name;
@@ -36,36 +36,37 @@ pub fn print_table(
     lights: &[&LightInfo],
     snapshot: &Snapshot,
 ) -> std::io::Result<()> {
-    let titles =
-        ["", "NAME", "KIND", "BRIGHTNESS", "SCALE", "COLOR", "LAYER", "CHIP", "EFFECT", ""];
-    table::print(out, titles, lights.iter().map(|light| row(light, snapshot)))
+    let titles = ["", "NAME", "KIND", "BRIGHTNESS", "SCALE", "COLOR", "LAYER", "CHIP", "EFFECT"];
+    let is_undimmed = lights.iter().all(|light| light.scale == 1.0);
+    let is_online = snapshot.chips.iter().all(ChipInfo::is_online);
+    let expendable = [is_undimmed.then_some("SCALE"), Some("KIND"), is_online.then_some("CHIP")];
+    let expendable: Vec<_> = expendable.into_iter().flatten().collect();
+    table::print_sparing(out, titles, &expendable, lights.iter().map(|light| row(light, snapshot)))
 }
 
-fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 10] {
-    let swatch = picture::brightest(light);
-    let is_online = snapshot
-        .chips
-        .iter()
-        .filter(|chip| light.is_on_chip(&chip.name))
-        .all(|chip| chip.is_online());
-    let text =
-        light.matrix.as_ref().map(|matrix| matrix.text.as_str()).filter(|text| !text.is_empty());
+/// Tells of what shows, be that a layer or the base.
+fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 9] {
+    let (swatch, showing) = (picture::brightest(light), snapshot.showing(light));
+    let chips = || snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
+    let text = Some(&showing.text).filter(|text| !text.is_empty());
+    let effect = shortened(&showing.effect, LONGEST_DETAIL);
     [
         Cell::tinted(swatch.glyph(), swatch.screen_color()),
         cell(&light.name),
         cell(light.kind.name()),
-        cell(format!("{}/{}", light.brightness, light.max_brightness)),
+        cell(format!("{}/{}", showing.brightness, light.max_brightness)),
         cell((light.scale * 1000.0).round() / 1000.0),
-        cell(light.color.as_ref().map_or("-", |color| &color.color)),
+        cell(showing.color.as_deref().unwrap_or("-")),
         cell(layer_name(&light.layer, snapshot)),
-        if is_online { cell("online") } else { Cell::tinted("offline", BAD) },
-        if light.effect == "none" {
-            Cell::tinted("none", FAINT)
-        } else {
-            cell(shortened(&light.effect, LONGEST_DETAIL))
+        match chips().find(|chip| !chip.is_online()) {
+            Some(chip) => Cell::tinted(format!("offline: {}", chip.name), BAD),
+            None => cell(chips().map(|chip| chip.name.as_str()).collect::<Vec<_>>().join(",")),
         },
-        cell(
-            text.map(|text| format!("\"{}\"", shortened(text, LONGEST_DETAIL))).unwrap_or_default(),
-        ),
+        match (text.map(|text| shortened(text, LONGEST_DETAIL)), &*effect) {
+            (None, "none") => Cell::tinted("none", FAINT),
+            (None, _) => cell(effect),
+            (Some(text), "none") => cell(format!("\"{text}\"")),
+            (Some(text), _) => cell(format!("\"{text}\" {effect}")),
+        },
     ]
 }

@@ -2,12 +2,15 @@
 
 mod chip;
 mod claim;
-pub mod completions;
+mod completions;
 mod doctor;
+mod effects;
 mod get;
 mod identify;
 mod image;
 mod list;
+mod monitor;
+mod release;
 mod scene;
 mod set;
 mod shot;
@@ -15,6 +18,7 @@ mod snapshot;
 mod status;
 mod stream;
 mod text;
+mod toggle;
 mod wait;
 mod watch;
 
@@ -30,11 +34,15 @@ pub enum Command {
     /// Show the chips' health, the scenes and claims, and what is lit
     Status,
     Get(get::Args),
+    Effects(effects::Args),
+    Monitor(monitor::Args),
     Set(set::Args),
+    Toggle(toggle::Args),
     Text(text::Args),
     Image(image::Args),
     Stream(stream::Args),
     Claim(claim::Args),
+    Release(release::Args),
     Shot(shot::Args),
     Scene(scene::Args),
     Chip(chip::Args),
@@ -47,6 +55,7 @@ pub enum Command {
     Watch(watch::Args),
     Snapshot(snapshot::Args),
     Completions(completions::Args),
+    Complete(completions::Question),
 }
 
 impl Command {
@@ -58,6 +67,11 @@ impl Command {
             Self::Status => status::run(context).await?,
             Self::Get(args) => get::run(args, context).await?,
             Self::Set(args) => set::run(args, context).await?,
+            Self::Effects(args) => effects::run(args, context).await?,
+            Self::Monitor(args) => monitor::run(args, context).await?,
+            Self::Toggle(args) => toggle::run(args, context).await?,
+            Self::Release(args) => release::run(args, context).await?,
+            Self::Complete(question) => completions::answer(question, context).await?,
             Self::Text(args) => text::run(args, context).await?,
             Self::Image(args) => image::run(args, context).await?,
             Self::Stream(args) => stream::run(args, context).await?,

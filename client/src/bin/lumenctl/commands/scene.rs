@@ -7,8 +7,8 @@ use crate::{change, select, values};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lumenctl scene fault on")]
 pub struct Args {
-    /// The scene
-    name: String,
+    /// The scene; without one, all are listed
+    name: Option<String>,
     /// Whether it should lie over its lights
     #[arg(value_parser = values::switch(), ignore_case = true)]
     state: Option<bool>,
@@ -19,7 +19,15 @@ pub struct Args {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, before) = context.open().await?;
-    let scene = select::one(&before.scenes, &args.name)?;
+    let Some(name) = &args.name else {
+        let out = &context.out;
+        return Ok(if out.wants_json {
+            out.json(&before.scenes)
+        } else {
+            super::status::print_scenes(out, &before)
+        }?);
+    };
+    let scene = select::one(&before.scenes, name)?;
     let Some(active) = args.state else {
         let out = &context.out;
         return Ok(if out.wants_json {

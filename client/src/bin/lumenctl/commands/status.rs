@@ -1,10 +1,13 @@
-use anyhow::Result;
-use lumend_client::{ChipInfo, ClaimInfo, SceneInfo, Snapshot};
-use lumend_dbus::text::printable;
+use std::collections::BTreeMap;
+use std::io;
 
-use crate::change::layer_name;
+use anyhow::Result;
+use lumend_client::{ChipInfo, ClaimInfo, LayerInfo, SceneInfo, Snapshot};
+use lumend_dbus::text::printable;
+use nix::unistd::User;
+
 use crate::context::Context;
-use crate::output::{BAD, FAINT, GOOD};
+use crate::output::{BAD, FAINT, GOOD, Output};
 use crate::supply::Supply;
 use crate::table::{self, Cell, cell};
 
@@ -31,8 +34,7 @@ pub async fn run(context: &Context) -> Result<()> {
         lit.len(),
         snapshot.lights.len()
     ))?;
-    let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
-    table::print(out, titles, snapshot.chips.iter().map(chip_row))?;
+    print_chips(out, &snapshot)?;
     for chip in snapshot.chips.iter().filter(|chip| !chip.is_online()) {
         out.line(
             out.tinted(&printable(&format!("{}: {}", chip.name, chip.last_error)), Some(BAD)),
@@ -46,17 +48,39 @@ pub async fn run(context: &Context) -> Result<()> {
             supplies.iter().map(supply_row),
         )?;
     }
-    if !snapshot.scenes.is_empty() || !snapshot.claims.is_empty() {
-        let scenes = snapshot.scenes.iter().map(|scene| scene_row(scene, &snapshot));
-        let claims = snapshot.claims.iter().map(|claim| claim_row(claim, &snapshot));
+    if !snapshot.scenes.is_empty() {
         out.line("")?;
-        table::print(out, ["LAYER", "PRIORITY", "STATE", "SHOWING ON"], scenes.chain(claims))?;
+        print_scenes(out, &snapshot)?;
+    }
+    if !snapshot.claims.is_empty() {
+        out.line("")?;
+        let titles = ["CLAIM", "PRIORITY", "PROGRAM", "USER", "LEFT", "LIGHTS"];
+        table::print(out, titles, snapshot.claims.iter().map(|claim| claim_row(claim, &snapshot)))?;
     }
     if !lit.is_empty() {
         out.line("")?;
         super::list::print_table(out, &lit, &snapshot)?;
     }
     Ok(())
+}
+
+pub fn print_chips(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
+    let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
+    table::print_sparing(out, titles, &["BYTES", "FRAMES"], snapshot.chips.iter().map(chip_row))
+}
+
+pub fn print_scenes(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
+    let row = |scene: &SceneInfo| {
+        let state =
+            if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", FAINT) };
+        [
+            cell(&scene.name),
+            cell(scene.priority),
+            state,
+            lights_of(&scene.path, &scene.states, scene.active, snapshot),
+        ]
+    };
+    table::print(out, ["SCENE", "PRIORITY", "STATE", "LIGHTS"], snapshot.scenes.iter().map(row))
 }
 
 fn chip_row(chip: &ChipInfo) -> [Cell; 9] {
@@ -89,21 +113,43 @@ fn supply_row(supply: &Supply<'_>) -> [Cell; 5] {
     [cell(supply.name), cell(draw), cell(budget), state, cell(supply.chips.join(", "))]
 }
 
-fn scene_row(scene: &SceneInfo, snapshot: &Snapshot) -> [Cell; 4] {
-    let state = if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", FAINT) };
-    layer_row(&scene.path, scene.priority, state, snapshot)
+fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 6] {
+    let user = |uid: u32| {
+        User::from_uid(uid.into()).ok().flatten().map_or(uid.to_string(), |user| user.name)
+    };
+    let left = match claim.remaining_ms.div_ceil(1000) {
+        0 => "-".into(),
+        seconds @ ..60 => format!("{seconds}s"),
+        seconds @ ..3600 => format!("{}m {}s", seconds / 60, seconds % 60),
+        seconds => format!("{}h {}m", seconds / 3600, seconds / 60 % 60),
+    };
+    [
+        cell(&claim.id),
+        cell(claim.priority),
+        cell(if claim.program.is_empty() { &claim.owner } else { &claim.program }),
+        cell(claim.uid.map_or("-".into(), user)),
+        cell(left),
+        lights_of(&claim.path, &claim.states, true, snapshot),
+    ]
 }
 
-fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 4] {
-    layer_row(&claim.path, claim.priority, cell(format!("held by {}", claim.owner)), snapshot)
-}
-
-fn layer_row(path: &str, priority: i32, state: Cell, snapshot: &Snapshot) -> [Cell; 4] {
-    let lights: Vec<_> = snapshot
+/// One on which another layer shows instead is in brackets.
+fn lights_of(
+    path: &str,
+    states: &BTreeMap<String, LayerInfo>,
+    is_active: bool,
+    snapshot: &Snapshot,
+) -> Cell {
+    let lights = snapshot
         .lights
         .iter()
-        .filter(|light| light.layer == path)
-        .map(|light| light.name.as_str())
-        .collect();
-    [cell(layer_name(path, snapshot)), cell(priority), state, cell(lights.join(", "))]
+        .filter(|light| light.layer == path || states.contains_key(&light.name));
+    let names = lights.map(|light| {
+        if is_active && light.layer != path {
+            format!("({})", light.name)
+        } else {
+            light.name.clone()
+        }
+    });
+    cell(names.collect::<Vec<_>>().join(", "))
 }

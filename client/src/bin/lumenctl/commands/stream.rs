@@ -2,11 +2,18 @@ use std::io::{self, Read};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use lumend_client::ClaimGuard;
+use futures_util::FutureExt;
+use lumend_client::{ClaimGuard, ErrorKind, LightInfo, Lumend, State};
 use tokio::time::{Instant, sleep_until};
+use zbus::fdo::DBusProxy;
 
 use crate::context::Context;
-use crate::{change, retry, select};
+use crate::output::note;
+use crate::restarts::{self, Restarts};
+use crate::{change, notes, select};
+
+/// So that a file is not used up in a moment while the daemon is away.
+const DROPPING_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Show raw frames from standard input, under a claim
 #[derive(clap::Args)]
@@ -33,7 +40,16 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let light = select::one(&snapshot.lights, &args.name)?;
     let size = light.shown.len();
     let interval = args.fps.map_or(Duration::ZERO, |fps| Duration::from_secs(1) / fps);
-    let mut claim: Option<ClaimGuard> = None;
+    notes::if_held_dark(&[light], &snapshot);
+    let restarts = Restarts::follow(&lumend).await?;
+    let mut stream = Stream {
+        lumend: &lumend,
+        light,
+        priority: args.priority,
+        claim: None,
+        restarts,
+        is_there: true,
+    };
     let mut due = Instant::now();
     loop {
         let mut frame = Vec::with_capacity(size);
@@ -45,17 +61,73 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             ),
             _ => {}
         }
-        let states = [(&light.name, change::raw_state(light, &frame))];
-        match &claim {
-            Some(claim) => retry::twice(async || claim.update(states.clone()).await).await?,
-            None => claim = Some(lumend.claim(states, args.priority).await?),
+        let state = change::raw_state(light, &frame);
+        if !stream.show(state).await? {
+            due = Instant::now() + interval.max(DROPPING_INTERVAL) - interval;
         }
-        change::latch(&lumend, &[light]).await?;
         due = (due + interval).max(Instant::now());
         sleep_until(due).await;
     }
-    if let Some(claim) = claim {
+    stream.catch_up().await?;
+    if let Some(claim) = stream.claim {
         claim.release().await?;
     }
     Ok(())
+}
+
+struct Stream<'a> {
+    lumend: &'a Lumend,
+    light: &'a LightInfo,
+    priority: i32,
+    claim: Option<ClaimGuard>,
+    restarts: Restarts,
+    is_there: bool,
+}
+
+impl Stream<'_> {
+    /// Says whether the frame was shown. While the daemon is away, frames are dropped.
+    async fn show(&mut self, state: State) -> Result<bool> {
+        self.catch_up().await?;
+        while self.is_there {
+            let Err(error) = self.send(state.clone()).await else { return Ok(true) };
+            if !self.catch_up().await? {
+                return match error.kind() {
+                    Some(ErrorKind::UnknownObject) => {
+                        bail!("the claim on {} was released", self.light.name)
+                    }
+                    _ => Err(error.into()),
+                };
+            }
+        }
+        Ok(false)
+    }
+
+    async fn send(&mut self, state: State) -> lumend_client::Result<()> {
+        let states = [(&self.light.name, state)];
+        match &self.claim {
+            Some(claim) => claim.update(states).await?,
+            None => self.claim = Some(self.lumend.claim(states, self.priority).await?),
+        }
+        self.lumend.sync_lights(&[&self.light.name]).await
+    }
+
+    /// Takes in the daemon's comings and goings, and says whether there were any.
+    async fn catch_up(&mut self) -> Result<bool> {
+        // The bus sends them in order with this answer.
+        DBusProxy::new(self.lumend.connection()).await?.get_id().await?;
+        let mut any = false;
+        while let Some(is_there) = self.restarts.next().now_or_never().transpose()? {
+            if self.is_there && !is_there {
+                note("lumend has stopped; frames are dropped until it is back");
+            }
+            (self.is_there, any) = (is_there, true);
+        }
+        if let Some(claim) = self.claim.take_if(|_| any) {
+            match self.is_there && restarts::has_claim(self.lumend, claim.path()).await {
+                true => self.claim = Some(claim),
+                false => claim.detach(),
+            }
+        }
+        Ok(any)
+    }
 }

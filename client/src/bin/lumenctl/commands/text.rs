@@ -8,7 +8,7 @@ use tokio::time::sleep;
 
 use crate::context::Context;
 use crate::sign::{Motion, Sign};
-use crate::{change, hyphens, lines, select, values};
+use crate::{change, hyphens, lines, notes, select, values};
 
 const HOLD: Duration = Duration::from_millis(500);
 
@@ -42,6 +42,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let light = select::one(&snapshot.lights, &hyphens::restored(&args.name))?;
     let sign = Sign::new(&lumend, light, &args.motion).await?;
     change::mention_cover(&[light], &snapshot);
+    notes::if_held_dark(&[light], &snapshot);
     let words: Vec<_> = args.words.iter().map(|word| hyphens::restored(word)).collect();
     let (text, hold) = (lines::plain(&words.join(" ")), args.hold.unwrap_or(HOLD));
     let is_whole = match (words.is_empty() || words == ["-"], args.wait) {

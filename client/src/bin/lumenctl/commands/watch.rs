@@ -1,4 +1,4 @@
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -6,11 +6,11 @@ use crossterm::{cursor, execute, terminal};
 use lumend_client::Lumend;
 use lumend_dbus::text::printable;
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::sync::oneshot;
 use tokio::time::sleep;
 use unicode_width::UnicodeWidthStr;
 
 use crate::context::Context;
+use crate::keys::{Keys, QUITTING};
 use crate::picture::Picture;
 use crate::select;
 
@@ -60,10 +60,11 @@ async fn live(args: &Args, lumend: &Lumend, context: &Context) -> Result<()> {
     let [interrupt, terminate, hangup] =
         [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()].map(signal);
     let (mut interrupt, mut terminate, mut hangup) = (interrupt?, terminate?, hangup?);
+    let mut keys = io::stdin().is_terminal().then(Keys::listen).transpose()?;
     let _screen = Screen::enter()?;
     tokio::select! {
         outcome = redraw(args, lumend, context) => return outcome,
-        Ok(()) = quit_key() => {}
+        Some(()) = quit_key(&mut keys) => {}
         _ = interrupt.recv() => {}
         _ = terminate.recv() => {}
         _ = hangup.recv() => {}
@@ -105,16 +106,9 @@ async fn redraw(args: &Args, lumend: &Lumend, context: &Context) -> Result<()> {
     }
 }
 
-/// q, or Ctrl-C, which is just a byte in raw mode.
-fn quit_key() -> oneshot::Receiver<()> {
-    let (pressed, heard) = oneshot::channel();
-    if io::stdin().is_terminal() {
-        std::thread::spawn(move || {
-            let mut keys = io::stdin().lock().bytes().map_while(Result::ok);
-            keys.any(|key| matches!(key, b'q' | b'Q' | 0x03 | 0x04)).then(|| pressed.send(()))
-        });
-    }
-    heard
+async fn quit_key(keys: &mut Option<Keys>) -> Option<()> {
+    while !QUITTING.contains(&keys.as_mut()?.next().await?) {}
+    Some(())
 }
 
 /// The terminal's other screen, for as long as this lives.
@@ -123,9 +117,6 @@ struct Screen;
 impl Screen {
     fn enter() -> io::Result<Self> {
         let screen = Self;
-        if io::stdin().is_terminal() {
-            terminal::enable_raw_mode()?;
-        }
         execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
         Ok(screen)
     }
@@ -133,8 +124,7 @@ impl Screen {
 
 impl Drop for Screen {
     fn drop(&mut self) {
-        // If these fail, the terminal is gone.
+        // If this fails, the terminal is gone.
         let _ = execute!(io::stdout(), cursor::Show, terminal::LeaveAlternateScreen);
-        let _ = terminal::disable_raw_mode();
     }
 }

@@ -45,7 +45,7 @@ impl Lighting {
         let has_light_ground = ground.iter().any(|&part| part >= HALF)
             && share(&|pixel| contrast(pixel, ground) < NEAR) >= 0.6;
         let has_figure = picture.pixels().any(|pixel| contrast(pixel, ground) >= NEAR);
-        if has_light_ground && has_figure && !is_on_black {
+        if has_light_ground && has_figure && !is_on_black && !is_framed_black(picture) {
             Self::Unlike(ground)
         } else {
             Self::Bright
@@ -65,6 +65,25 @@ impl Lighting {
         }
         over_black(picture)
     }
+}
+
+/// Whether it is on black after all, and the light border is just a frame that was drawn on that.
+fn is_framed_black(picture: &RgbaImage) -> bool {
+    let is_black = |x, y| strength(&picture[(x, y)]) < NEAR;
+    let black = picture.enumerate_pixels().filter(|&(x, y, _)| is_black(x, y));
+    let bounds = black
+        .map(|(x, y, _)| [x, y, x, y])
+        .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]);
+    bounds.is_some_and(|[left, top, right, bottom]| {
+        let fills = |first: u32, last: u32, whole: u32| 10 * (last + 1 - first) >= 7 * whole;
+        let (middle_x, inner_y) = (left.midpoint(right), top + (bottom - top) / 8);
+        fills(left, right, picture.width())
+            && fills(top, bottom, picture.height())
+            && (left..=right).all(|x| is_black(x, top) && is_black(x, bottom))
+            && (top..=bottom).all(|y| is_black(left, y) && is_black(right, y))
+            // A black outline on white has all that too.
+            && (is_black(middle_x, inner_y) || is_black(left + (right - left) / 8, top.midpoint(bottom)))
+    })
 }
 
 /// What is transparent is dark.

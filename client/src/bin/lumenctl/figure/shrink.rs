@@ -24,13 +24,10 @@ impl Surface {
         picture.width() <= self.width && picture.height() <= self.height
     }
 
-    /// Whether fitting its width would leave too little of it: of pixel art, less than all.
+    /// Whether fitting its width would leave it less than half as tall as it could be.
     pub fn is_outrun_by(self, picture: &RgbaImage) -> bool {
         let (width, height) = (u64::from(picture.width()), u64::from(picture.height()));
-        match height <= self.height.into() {
-            true => width > self.width.into(),
-            false => width * u64::from(self.height) > 2 * height * u64::from(self.width),
-        }
+        width * height.min(self.height.into()) > 2 * height * u64::from(self.width)
     }
 
     /// As tall as the matrix at most, and no wider than `width`.
@@ -59,15 +56,22 @@ impl Surface {
         let inked = ink_counts(&source, threshold, (width, height));
         // A line that crosses a pixel inks as many as its side is long.
         let least = (0.4 / ratio).max(2.0) as u32;
+        let around = |(x, y): (u32, u32)| {
+            let span = |at: u32, end: u32| at.saturating_sub(1)..end.min(at + 2);
+            span(y, height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
+        };
+        let ink = |(x, y): (u32, u32)| inked[(y * width + x) as usize];
+        let is_lit = |place: (u32, u32)| levels[place][0] >= threshold;
+        // Lines that are thick enough to show are not made thicker.
+        let is_lost = |place| ink(place) >= least && !around(place).any(is_lit);
+        let loses_lines = levels.enumerate_pixels().any(|(x, y, _)| is_lost((x, y)));
+        let is_on_line = |place| {
+            ink(place) >= least
+                && around(place)
+                    .all(|other| levels[other][0] < SOLID && 3 * ink(place) >= ink(other))
+        };
         GrayImage::from_fn(width, height, |x, y| {
-            let around = || {
-                (y.saturating_sub(1)..height.min(y + 2))
-                    .flat_map(|y| (x.saturating_sub(1)..width.min(x + 2)).map(move |x| (x, y)))
-            };
-            let ink = |(x, y): (u32, u32)| inked[(y * width + x) as usize];
-            let is_on_line = ink((x, y)) >= least
-                && around().all(|other| levels[other][0] < SOLID && 3 * ink((x, y)) >= ink(other));
-            Luma([255 * u8::from(levels[(x, y)][0] >= threshold || is_on_line)])
+            Luma([255 * u8::from(is_lit((x, y)) || (loses_lines && is_on_line((x, y))))])
         })
     }
 }

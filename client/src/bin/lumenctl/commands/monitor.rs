@@ -1,0 +1,159 @@
+use std::collections::{BTreeMap, HashMap};
+use std::num::NonZero;
+
+use anyhow::{Result, bail};
+use futures_util::StreamExt;
+use lumend_client::Snapshot;
+use lumend_client::names::{BUS, ROOT, interface};
+use lumend_dbus::text::{printable, quoted};
+use serde_json::{Map, Value, json};
+use wildmatch::WildMatch;
+use zbus::message::Type;
+use zbus::{MatchRule, Message, MessageStream, ObjectPath, OwnedVariant, Variant};
+
+use crate::context::Context;
+use crate::restarts::Restarts;
+
+type Properties = BTreeMap<String, OwnedVariant>;
+
+/// Print each change as it happens, one on a line
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  lumenctl monitor\n  lumenctl monitor 'front_*' --json")]
+pub struct Args {
+    /// Only these lights, chips or scenes, by name or glob
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+}
+
+#[derive(serde::Serialize)]
+struct Event {
+    /// `light`, `chip`, `scene`, `claim` or `daemon`.
+    kind: String,
+    name: String,
+    event: &'static str,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    values: Map<String, Value>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let lumend = context.connect().await?;
+    let rule =
+        MatchRule::builder().msg_type(Type::Signal).sender(BUS).path_namespace(ROOT).build()?;
+    let mut signals =
+        MessageStream::for_match_rule(rule, lumend.connection(), NonZero::new(4096)).await?;
+    let mut restarts = Restarts::follow(&lumend).await?;
+    let mut names = names_by_path(&lumend.snapshot().await?);
+    let globs: Vec<_> = args.names.iter().map(|name| WildMatch::new(name)).collect();
+    if let Some(idle) = globs.iter().position(|glob| !names.values().any(|name| glob.matches(name)))
+    {
+        bail!(
+            "there is no light, chip or scene {}; `lumenctl status` shows them",
+            quoted(&args.names[idle])
+        );
+    }
+    loop {
+        let event = tokio::select! {
+            biased;
+            Some(signal) = signals.next() => {
+                let event = event_of(&signal?, &mut names);
+                event.filter(|event| globs.is_empty() || globs.iter().any(|glob| glob.matches(&event.name)))
+            }
+            is_there = restarts.next() => {
+                let event = if is_there? { "started" } else { "stopped" };
+                Some(Event { kind: "daemon".into(), name: "lumend".into(), event, values: Map::new() })
+            }
+        };
+        match event {
+            Some(event) if context.out.wants_json => {
+                context.out.line(serde_json::to_string(&event)?)?
+            }
+            Some(Event { kind, name, event, values }) => {
+                let values: String =
+                    values.iter().map(|(key, value)| format!(" {key}={value}")).collect();
+                context.out.line(printable(&format!("{kind} {name} {event}{values}")))?;
+            }
+            None => {}
+        }
+    }
+}
+
+fn names_by_path(snapshot: &Snapshot) -> HashMap<String, String> {
+    let lights = snapshot.lights.iter().map(|light| (&light.path, &light.name));
+    let chips = snapshot.chips.iter().map(|chip| (&chip.path, &chip.name));
+    let scenes = snapshot.scenes.iter().map(|scene| (&scene.path, &scene.name));
+    lights.chain(chips).chain(scenes).map(|(path, name)| (path.clone(), name.clone())).collect()
+}
+
+fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Event> {
+    let (header, body) = (signal.header(), signal.body());
+    let (mut path, mut values) = (header.path()?.to_string(), Map::new());
+    let event = match header.member()?.as_str() {
+        "PropertiesChanged" => {
+            let (interface, properties, _): (&str, Properties, Vec<&str>) =
+                body.deserialize().ok()?;
+            let prefix = if interface == interface::AUDIO { "Audio" } else { "" };
+            values.extend(
+                properties
+                    .iter()
+                    .map(|(key, value)| (snake_case(&format!("{prefix}{key}")), to_json(value))),
+            );
+            "changed"
+        }
+        "InterfacesAdded" => {
+            let (added, interfaces): (ObjectPath<'_>, BTreeMap<&str, Properties>) =
+                body.deserialize().ok()?;
+            path = added.to_string();
+            let name = interfaces
+                .values()
+                .find_map(|properties| to_json(properties.get("Name")?).as_str().map(String::from));
+            names.extend(name.map(|name| (path.clone(), name)));
+            let of_claim = interfaces
+                .get(interface::CLAIM)
+                .into_iter()
+                .flatten()
+                .filter(|(key, _)| *key != "States");
+            values.extend(of_claim.map(|(key, value)| (snake_case(key), to_json(value))));
+            "added"
+        }
+        "InterfacesRemoved" => {
+            path = body.deserialize::<(ObjectPath<'_>, Vec<&str>)>().ok()?.0.to_string();
+            "removed"
+        }
+        "Finished" => "finished",
+        "BreathMark" => {
+            values.insert("high".into(), body.deserialize::<bool>().ok()?.into());
+            "breath_mark"
+        }
+        _ => return None,
+    };
+    let (folder, element) = path.strip_prefix(ROOT)?.trim_start_matches('/').split_once('/')?;
+    let kind = if folder == "leds" { "light" } else { folder.trim_end_matches('s') }.into();
+    Some(Event {
+        kind,
+        name: names.get(&path).map_or(element, String::as_str).into(),
+        event,
+        values,
+    })
+}
+
+/// As `get` spells the properties.
+fn snake_case(name: &str) -> String {
+    let marked: String =
+        name.chars().flat_map(|c| c.is_uppercase().then_some('_').into_iter().chain([c])).collect();
+    marked.trim_start_matches('_').to_lowercase()
+}
+
+fn to_json(value: &Variant<'_>) -> Value {
+    match value {
+        Variant::Bool(value) => json!(value),
+        Variant::U8(value) => json!(value),
+        Variant::I32(value) => json!(value),
+        Variant::U32(value) => json!(value),
+        Variant::U64(value) => json!(value),
+        Variant::F64(value) => json!(value),
+        Variant::Str(value) => json!(value.as_str()),
+        Variant::ObjectPath(value) => json!(value.as_str()),
+        Variant::Array(items) => items.iter().map(to_json).collect(),
+        other => json!(other.to_string()),
+    }
+}

@@ -1,0 +1,116 @@
+//! What could come next on a command line. The shells' scripts ask this for every word.
+
+use clap::{Arg, Command};
+use lumend_client::{LedColor, Snapshot};
+
+/// The words before the cursor, understood as far as they go.
+pub struct Place<'a> {
+    command: &'a Command,
+    /// The option whose value is due.
+    option: Option<&'a Arg>,
+    positionals: Vec<&'a str>,
+}
+
+/// What is wanted where neither a list nor the daemon knows.
+pub const FILES: &str = ":files";
+
+impl<'a> Place<'a> {
+    /// `root` must have been built.
+    pub fn after(root: &'a Command, words: &'a [String]) -> Self {
+        let mut place = Self { command: root, option: None, positionals: Vec::new() };
+        for word in words {
+            let flag =
+                place.command.get_arguments().find(|flag| spellings(flag).any(|own| own == *word));
+            match (place.option.take(), flag, place.command.find_subcommand(word)) {
+                (Some(_), ..) => {}
+                (_, Some(flag), _) => {
+                    place.option = Some(flag).filter(|flag| flag.get_action().takes_values())
+                }
+                (.., Some(command)) => place.command = command,
+                _ => place.positionals.push(word),
+            }
+        }
+        place
+    }
+
+    pub fn candidates(&self, partial: &str, snapshot: &Snapshot) -> Vec<String> {
+        let positionals: Vec<_> = self.command.get_positionals().collect();
+        let repeating = positionals
+            .iter()
+            .find(|arg| arg.get_num_args().is_some_and(|count| count.max_values() > 1));
+        let positional =
+            positionals.get(self.positionals.len()).filter(|arg| !arg.is_last_set()).or(repeating);
+        let mut all: Vec<String> = match (self.option, positional) {
+            _ if self.positionals.contains(&"--") => return vec![FILES.into()],
+            (None, _) if partial.starts_with('-') => {
+                self.command.get_arguments().flat_map(spellings).collect()
+            }
+            (Some(arg), _) | (_, Some(&arg)) => self.values(arg, snapshot),
+            _ => self
+                .command
+                .get_subcommands()
+                .filter(|command| !command.is_hide_set())
+                .map(|command| command.get_name().into())
+                .collect(),
+        };
+        all.retain(|word| word.starts_with(partial) || word == FILES);
+        all.sort();
+        all.dedup();
+        all
+    }
+
+    fn values(&self, arg: &Arg, snapshot: &Snapshot) -> Vec<String> {
+        let lights = || snapshot.lights.iter();
+        let names = || lights().map(|light| light.name.clone());
+        let chips = || snapshot.chips.iter().map(|chip| chip.name.clone());
+        let scenes = || snapshot.scenes.iter().map(|scene| scene.name.clone());
+        let is_named = |name: &str| self.positionals.contains(&name);
+        let is_any_named = names().any(|name| is_named(&name));
+        let effects = || {
+            lights()
+                .filter(|light| !is_any_named || is_named(&light.name))
+                .flat_map(|light| light.effects.clone())
+        };
+        match (self.command.get_name(), arg.get_id().as_str()) {
+            (_, "file") => vec![FILES.into()],
+            (_, "effect") => effects().collect(),
+            (_, "color") => LedColor::every().map(|color| color.name.into()).collect(),
+            ("chip", "name") => chips().collect(),
+            ("scene", "name") => scenes().collect(),
+            ("effects", "name") => effects().chain(names()).collect(),
+            ("text", "name") => lights()
+                .filter(|light| light.matrix.is_some())
+                .map(|light| light.name.clone())
+                .collect(),
+            ("get", "property") => {
+                let light = lights()
+                    .find(|light| is_named(&light.name))
+                    .and_then(|light| serde_json::to_value(light).ok());
+                light
+                    .iter()
+                    .filter_map(|light| light.as_object())
+                    .flat_map(|light| light.keys().cloned())
+                    .collect()
+            }
+            ("identify", "names") => names().chain(chips()).collect(),
+            ("monitor", "names") => names().chain(chips()).chain(scenes()).collect(),
+            ("release", "words") => {
+                names().chain(snapshot.claims.iter().map(|claim| claim.id.clone())).collect()
+            }
+            ("set" | "claim", "words") => names()
+                .chain(
+                    ["on", "off", "toggle"].map(String::from).into_iter().filter(|_| is_any_named),
+                )
+                .collect(),
+            (_, "name" | "names") => names().collect(),
+            _ => arg.get_possible_values().iter().map(|value| value.get_name().into()).collect(),
+        }
+    }
+}
+
+fn spellings(flag: &Arg) -> impl Iterator<Item = String> {
+    flag.get_long()
+        .map(|long| format!("--{long}"))
+        .into_iter()
+        .chain(flag.get_short().map(|short| format!("-{short}")))
+}

@@ -1,0 +1,90 @@
+//! Saying why a change that was accepted will not be seen.
+
+use std::fs;
+use std::path::Path;
+
+use lumend_client::{LedColor, LightInfo, Snapshot};
+use lumend_dbus::color;
+use wildmatch::WildMatch;
+
+use crate::output::note;
+
+/// Each kind of note is given once, for the first light that it is true of.
+fn note_first(lights: &[&LightInfo], reason: impl Fn(&LightInfo) -> Option<String>) {
+    lights.iter().find_map(|light| reason(light)).inspect(|reason| note(reason));
+}
+
+/// For lights that have been asked to show something.
+pub fn if_held_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
+    note_first(lights, |light| {
+        let mut chips = snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
+        let chip = chips.find(|chip| !chip.enabled || chip.blanked)?;
+        let (state, cure) =
+            if chip.enabled { ("blanked", "--blanked off") } else { ("disabled", "--enabled on") };
+        Some(format!(
+            "{} stays dark while chip {} is {state}; run `lumenctl chip {1} {cure}`",
+            light.name, chip.name
+        ))
+    });
+    note_first(lights, |LightInfo { name, scale, .. }| {
+        (*scale == 0.0).then(|| {
+            format!(
+                "{name} stays dark while its Scale is 0; run `lumenctl set {name} --scale 100%`"
+            )
+        })
+    });
+}
+
+/// `effect` gives the one that will be running with the color.
+pub fn if_color_is_lost<'a>(
+    text: &str,
+    lights: &[&'a LightInfo],
+    effect: impl Fn(&'a LightInfo) -> &'a str,
+) {
+    let Ok(wanted) = color::parse(text) else { return };
+    if let Some(light) = lights.iter().find(|light| effect(light).starts_with("rainbow")) {
+        note(&format!(
+            "rainbow paints {} in colors of its own; choose another --effect, or none and a level",
+            light.name
+        ));
+    }
+    note_first(lights, |light| {
+        let dies = light.led_colors();
+        let mixed = LedColor::mix(&dies, &LedColor::split(&dies, wanted));
+        let is_far =
+            mixed.into_iter().zip(wanted).any(|(mixed, wanted)| mixed.abs_diff(wanted) > 127);
+        let outcome = if mixed == [0; 3] {
+            "stays dark".into()
+        } else {
+            format!("shows {}", color::to_hex(mixed))
+        };
+        let dies: Vec<_> = dies.iter().map(|die| die.name).collect();
+        (is_far || (mixed == [0; 3] && wanted != mixed)).then(|| {
+            format!("{} cannot mix {text} from {}, and {outcome}", light.name, dies.join(" and "))
+        })
+    });
+}
+
+/// `effect` is in its full form.
+pub fn if_nothing_to_watch(effect: &str) {
+    let value = |key| effect.split(' ').find_map(|word| word.strip_prefix(key));
+    let missing = match (effect.split(' ').next(), value("device="), value("core=")) {
+        (Some("netdev"), Some(names), _) => {
+            let devices = fs::read_dir("/sys/class/net").into_iter().flatten().flatten();
+            let devices: Vec<_> =
+                devices.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+            let is_missing =
+                |name: &&str| !devices.iter().any(|device| WildMatch::new(name).matches(device));
+            names.split(',').find(is_missing).map(|name| format!("network device {name}"))
+        }
+        (_, Some(disk), _) => {
+            (!Path::new("/sys/class/block").join(disk).exists()).then(|| format!("disk {disk}"))
+        }
+        (_, _, Some(core)) => (!Path::new(&format!("/sys/devices/system/cpu/cpu{core}")).exists())
+            .then(|| format!("processor {core}")),
+        _ => None,
+    };
+    missing.inspect(|missing| {
+        note(&format!("there is no {missing}; it lights nothing until there is"))
+    });
+}

@@ -1,0 +1,60 @@
+//! Claims from the command line: naming them, ending them, and outlasting the daemon.
+
+use std::fs::File;
+use std::process::Stdio;
+use std::sync::Arc;
+
+use lumend_testbed::{Bus, Daemon, Process, Run, assert_contains, until};
+
+use crate::{BOARD, sh};
+
+#[test]
+fn a_command_runs_whatever_becomes_of_its_claim() {
+    let (daemon, empty_bus) = (Daemon::start(BOARD), Bus::session());
+    for (bus, light) in [(&empty_bus, "logo"), (&*daemon.bus, "lgo")] {
+        let finished =
+            bus.ours("lumenctl").args(["claim", light, "--", "sh", "-c", "exit 7"]).run();
+        assert_eq!(finished.code, Some(7));
+        assert_contains(&finished.stderr, &["the command runs"]);
+    }
+}
+
+#[test]
+fn claim_and_stream_claim_again_after_a_restart() {
+    let bus = Arc::new(Bus::session());
+    let start = || Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate"));
+    let _claim = Process::spawn(
+        bus.ours("lumenctl").args(["claim", "logo", "--", "cat"]).stdin(Stdio::piped()),
+    );
+    let zeros = File::open("/dev/zero").unwrap();
+    let daemon = start();
+    let mut stream =
+        Process::spawn(bus.ours("lumenctl").args(["stream", "ring", "--fps", "50"]).stdin(zeros));
+    let await_both = |daemon: &Daemon| {
+        until("both hold", || sh(daemon, "lumenctl list logo ring").matches("claim").count() == 2);
+    };
+    await_both(&daemon);
+    drop(daemon);
+    let daemon = start();
+    await_both(&daemon);
+    sh(&daemon, "lumenctl release ring");
+    assert_eq!(stream.wait().code(), Some(1));
+}
+
+#[test]
+fn a_claim_for_a_time_says_whose_it_is_and_can_be_ended() {
+    let daemon = Daemon::start(BOARD);
+    let id = sh(&daemon, "lumenctl claim logo ring --color blue --for 1h");
+    let (status, user) = (sh(&daemon, "sleep 1; lumenctl status"), sh(&daemon, "id -un"));
+    let row = status.lines().find(|line| line.starts_with(&id)).unwrap();
+    assert_contains(row, &["lumenctl", &user, "59m", "logo, ring"]);
+    assert_contains(&sh(&daemon, "lumenctl list logo"), &["#0000ff"]);
+    assert_eq!(sh(&daemon, &format!("lumenctl release {id}; lumenctl get ring layer")), "/");
+    assert_contains(&daemon.shell(&format!("lumenctl release {id}")).err(), &["may have ended"]);
+
+    sh(
+        &daemon,
+        "for light in logo logo ring; do lumenctl claim $light --for 1h; done; lumenctl release logo",
+    );
+    assert_eq!(sh(&daemon, "lumenctl list logo ring").matches("claim").count(), 1);
+}

@@ -1,0 +1,17 @@
+//! Telling the log that what an effect watches is not there, since its LED just stays dark.
+
+use std::fmt::Arguments;
+
+#[derive(Clone, Debug, Default)]
+pub struct Absence {
+    has_looked: bool,
+}
+
+impl Absence {
+    /// Only at the first look. What goes later was no slip of the pen.
+    pub fn check(&mut self, is_there: bool, what: Arguments<'_>) {
+        if !std::mem::replace(&mut self.has_looked, true) && !is_there {
+            tracing::warn!("there is no {what}, so its light stays dark until there is");
+        }
+    }
+}

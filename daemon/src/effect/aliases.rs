@@ -1,0 +1,30 @@
+//! Other names for effects.
+
+/// What a name of one of the kernel's triggers stands for.
+pub fn expansion(name: &str) -> Option<String> {
+    let name = name.to_ascii_lowercase();
+    let number_after =
+        |stem| name.strip_prefix(stem).and_then(|number: &str| number.parse::<u16>().ok());
+    match (&*name, number_after("mmc"), number_after("cpu")) {
+        ("disk-read", ..) => Some("disk-activity read".into()),
+        ("disk-write", ..) => Some("disk-activity write".into()),
+        // The kernel numbers a card's disk as it does its host.
+        (_, Some(host), _) => Some(format!("disk-activity device=mmcblk{host}")),
+        (_, _, Some(core)) => Some(format!("cpu core={core}")),
+        _ => None,
+    }
+}
+
+/// The effect that people mean by a word that is spelt nothing like it.
+pub fn meaning(word: &str) -> Option<&'static str> {
+    match &*word.to_ascii_lowercase() {
+        "blink" | "blinking" | "flash" | "strobe" => Some("timer"),
+        "pulse" | "fade" | "glow" => Some("breathe"),
+        "off" | "solid" | "static" | "steady" => Some("none"),
+        "on" => Some("default-on"),
+        "comet" | "rotate" => Some("spin"),
+        "progress" | "bar" => Some("meter"),
+        "marquee" | "ticker" => Some("scroll"),
+        _ => None,
+    }
+}

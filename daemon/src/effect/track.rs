@@ -1,0 +1,32 @@
+//! What the effects that run along a strip share: which way, and over what.
+
+use lumend_dbus::color;
+
+use super::args::Args;
+use super::{Shape, Spot};
+use crate::refusal::Refusal;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Track {
+    /// The last pixel, if the effect starts there.
+    reversed_from: Option<usize>,
+    pub background: Option<[u8; 3]>,
+}
+
+impl Track {
+    pub fn read(args: &mut Args<'_>, shape: &Shape) -> Result<Self, Refusal> {
+        let reversed_from = args.flag("reverse")?.then_some(shape.pixels - 1);
+        let background =
+            args.peek::<String>("background")?.map(|text| color::parse(&text)).transpose();
+        let background =
+            background.map_err(|reason| Refusal::invalid(reason).about("background"))?;
+        let background = background.filter(|&rgb| rgb != [0; 3]);
+        background.inspect(|&rgb| args.echo("background", color::to_hex(rgb)));
+        Ok(Self { reversed_from, background })
+    }
+
+    /// How far along the effect's way a pixel lies.
+    pub fn place(self, spot: Spot) -> usize {
+        self.reversed_from.map_or(spot.pixel, |last| last - spot.pixel)
+    }
+}

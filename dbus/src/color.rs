@@ -1,0 +1,81 @@
+//! Colors as text.
+
+use std::ops::RangeInclusive;
+
+use crate::LedColor;
+use crate::text::{quoted, suggestion};
+
+const KELVIN: RangeInclusive<u32> = 1000..=15_000;
+/// The white of a screen, and so of `#ffffff`.
+const DAYLIGHT: f64 = 6500.0;
+
+/// Reads `#ff8000`, `255,128,0`, `2700K`, a CSS name or any other CSS color.
+pub fn parse(text: &str) -> Result<[u8; 3], String> {
+    let short =
+        Some(text.trim()).filter(|text| text.len() <= 64 && text.is_ascii()).unwrap_or_default();
+    if let Ok([red, green, blue, 255]) = csscolorparser::parse(short).map(|color| color.to_rgba8())
+    {
+        return Ok([red, green, blue]);
+    }
+    if let Some(kelvin) =
+        short.strip_suffix(['K', 'k']).and_then(|number| number.trim().parse().ok())
+    {
+        let complaint =
+            || format!("{kelvin}K is out of range; use {}K to {}K", KELVIN.start(), KELVIN.end());
+        return KELVIN
+            .contains(&kelvin)
+            .then(|| of_temperature(kelvin.into()))
+            .ok_or_else(complaint);
+    }
+    let parts: Option<Vec<u8>> = short.split(',').map(|part| part.trim().parse().ok()).collect();
+    // Amber is a color of LEDs, though not of CSS.
+    let named = || LedColor::from_name(short).map(|color| color.rgb);
+    parts.and_then(|parts| parts.try_into().ok()).or_else(named).ok_or_else(|| {
+        let hint = suggestion(text, LedColor::every().map(|color| color.name));
+        format!(
+            "{} is not an opaque color{hint}; use the form #ff8000, 255,128,0 or 2700K, or a CSS name such as orange",
+            quoted(text)
+        )
+    })
+}
+
+/// In the form `#ff8000`.
+pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+fn of_temperature(kelvin: f64) -> [u8; 3] {
+    let (own, white) = (glow(kelvin), glow(DAYLIGHT));
+    let parts = [0, 1, 2].map(|part| (own[part] / white[part]).max(0.0));
+    let most = parts.into_iter().fold(0.0, f64::max);
+    let [red, green, blue] = parts.map(|part| (part / most) as f32);
+    let [red, green, blue, _] =
+        csscolorparser::Color::from_linear_rgba(red, green, blue, 1.0).to_rgba8();
+    [red, green, blue]
+}
+
+/// A black body's light in linear sRGB, by Krystek's approximation (1985) of its chromaticity.
+fn glow(t: f64) -> [f64; 3] {
+    let u = (0.860_117_757 + 1.541_182_54e-4 * t + 1.286_412_12e-7 * t * t)
+        / (1.0 + 8.424_202_35e-4 * t + 7.081_451_63e-7 * t * t);
+    let v = (0.317_398_726 + 4.228_062_45e-5 * t + 4.204_816_91e-8 * t * t)
+        / (1.0 - 2.897_418_16e-5 * t + 1.614_560_53e-7 * t * t);
+    let (x, z) = (1.5 * u / v, (2.0 - 0.5 * u - 5.0 * v) / v);
+    [
+        3.2406 * x - 1.5372 - 0.4986 * z,
+        -0.9689 * x + 1.8758 + 0.0415 * z,
+        0.0557 * x - 0.2040 + 1.0570 * z,
+    ]
+}
+
+#[test]
+fn a_color_may_be_three_numbers_or_a_temperature() {
+    assert_eq!(parse(" 255, 128,0"), Ok([255, 128, 0]));
+    assert_eq!(parse("2700K"), Ok(LedColor::WARM_WHITE.rgb));
+    assert_eq!(parse("6500 k"), Ok(LedColor::COLD_WHITE.rgb));
+    let [candle, sky] = ["1800K", "12000K"].map(|text| parse(text).unwrap());
+    assert!(candle.is_sorted_by(|a, b| a > b) && sky.is_sorted(), "{candle:?} {sky:?}");
+    for text in ["256,0,0", "1,2", "1,2,3,4", "999K", "K"] {
+        assert!(parse(text).is_err(), "{text}");
+    }
+}
