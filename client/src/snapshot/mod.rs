@@ -1,0 +1,197 @@
+//! All of the daemon's objects as plain values. Each field is the property of the same name.
+#![allow(missing_docs, reason = "the fields are documented as properties, in the proxies")]
+
+mod read;
+
+use std::collections::BTreeMap;
+
+use lumend_dbus::{Kind, LedColor};
+use serde::{Serialize, Serializer};
+
+/// Each list is in the order of names, with `front_2` before `front_10`.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Snapshot {
+    pub lights: Vec<LightInfo>,
+    pub chips: Vec<ChipInfo>,
+    pub scenes: Vec<SceneInfo>,
+    pub claims: Vec<ClaimInfo>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LightInfo {
+    pub name: String,
+    pub path: String,
+    #[serde(serialize_with = "kind_name")]
+    pub kind: Kind,
+    pub outputs: Vec<String>,
+    pub max_brightness: u32,
+    pub max_scale: f64,
+    pub brightness: u32,
+    pub on_brightness: u32,
+    pub scale: f64,
+    pub effect: String,
+    pub effects: Vec<String>,
+    pub offloaded: bool,
+    pub layer: String,
+    pub shown: Vec<u8>,
+    #[serde(flatten)]
+    pub color: Option<ColorInfo>,
+    #[serde(flatten)]
+    pub strip: Option<StripInfo>,
+    #[serde(flatten)]
+    pub matrix: Option<MatrixInfo>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ColorInfo {
+    pub colors: Vec<String>,
+    pub intensity: Vec<u32>,
+    pub color: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StripInfo {
+    pub length: u32,
+    pub shape: String,
+    pub pixels: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct MatrixInfo {
+    pub width: u32,
+    pub height: u32,
+    pub depth: u8,
+    pub layout: String,
+    pub present: Vec<u8>,
+    pub dot_columns: Vec<u32>,
+    pub pixels: Vec<u8>,
+    pub text: String,
+    pub dots: Vec<u8>,
+    pub shown_dots: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ChipInfo {
+    pub name: String,
+    pub path: String,
+    pub model: String,
+    pub bus: String,
+    pub address: u8,
+    pub state: String,
+    pub last_error: String,
+    pub enabled: bool,
+    pub blanked: bool,
+    pub pwm_frequency: u32,
+    pub current: u32,
+    pub draw: f64,
+    pub supply: String,
+    pub supply_budget: f64,
+    pub supply_factor: f64,
+    pub frames: u64,
+    pub bytes: u64,
+    pub errors: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub audio: Option<AudioInfo>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct AudioInfo {
+    pub enabled: bool,
+    pub gain: i32,
+    pub agc: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SceneInfo {
+    pub name: String,
+    pub path: String,
+    pub priority: i32,
+    pub active: bool,
+    pub states: BTreeMap<String, LayerInfo>,
+}
+
+/// What a scene or a claim lays over one light, but for pixels and dots.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LayerInfo {
+    pub brightness: u32,
+    pub effect: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub color: Option<String>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub text: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClaimInfo {
+    pub path: String,
+    pub owner: String,
+    pub priority: i32,
+    /// The last part of its path.
+    pub id: String,
+    /// `None` from an older daemon.
+    pub uid: Option<u32>,
+    pub program: String,
+    pub remaining_ms: u32,
+    pub states: BTreeMap<String, LayerInfo>,
+}
+
+impl LightInfo {
+    /// The dies of one pixel; none on a light without colors.
+    pub fn led_colors(&self) -> Vec<LedColor> {
+        self.color
+            .iter()
+            .flat_map(|color| &color.colors)
+            .filter_map(|name| LedColor::from_name(name))
+            .collect()
+    }
+
+    /// Whether it has an output on this chip.
+    pub fn is_on_chip(&self, chip: &str) -> bool {
+        self.outputs
+            .iter()
+            .any(|output| output.rsplit_once(':').is_some_and(|(name, _)| name == chip))
+    }
+}
+
+impl MatrixInfo {
+    /// Whether it is made of seven-segment digits.
+    pub fn has_segments(&self) -> bool {
+        self.layout == "segments"
+    }
+}
+
+impl ChipInfo {
+    pub fn is_online(&self) -> bool {
+        self.state == "online"
+    }
+}
+
+impl Snapshot {
+    /// What shows on a light: the state of its top layer, or else of its base.
+    pub fn showing(&self, light: &LightInfo) -> LayerInfo {
+        let scenes = self.scenes.iter().map(|scene| (&scene.path, &scene.states));
+        let mut layers = scenes.chain(self.claims.iter().map(|claim| (&claim.path, &claim.states)));
+        let top =
+            layers.find(|layer| *layer.0 == light.layer).and_then(|layer| layer.1.get(&light.name));
+        top.cloned().unwrap_or_else(|| LayerInfo {
+            brightness: light.brightness,
+            effect: light.effect.clone(),
+            color: light.color.as_ref().map(|color| color.color.clone()),
+            text: light.matrix.as_ref().map(|matrix| matrix.text.clone()).unwrap_or_default(),
+        })
+    }
+}
+
+fn kind_name<S: Serializer>(kind: &Kind, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    serializer.serialize_str(kind.name())
+}
