@@ -26,7 +26,7 @@ pub fn parse_millis(text: &str) -> Result<u32, String> {
 /// A note for a bare number so small that it was probably meant as seconds.
 pub fn doubt(text: &str) -> Option<String> {
     let number = text.trim().parse::<u32>().ok().filter(|number| (1..100).contains(number))?;
-    Some(format!("{number} means {number} ms; write {number}s for seconds, or {number}ms"))
+    Some(format!("{number} means {number} ms; write \"{number}s\" for seconds, or \"{number}ms\""))
 }
 
 #[test]

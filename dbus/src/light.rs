@@ -118,6 +118,15 @@ impl LedColor {
             false => [0, 1, 2].map(|part| rgb[part].saturating_sub(used[part])),
         };
         let mut result = Self::split_among_others(colors, left);
+        // Whites between the two lie a hair off the line that joins them.
+        if intensity > 0
+            && colors
+                .iter()
+                .zip(result)
+                .all(|(color, own)| is_gray(color) || f64::from(own) < level / 32.0)
+        {
+            (0..colors.len()).filter(|&at| !is_gray(&colors[at])).for_each(|at| result[at] = 0);
+        }
         result[warm] = intensity;
         result
     }

@@ -1,6 +1,7 @@
 //! Claims from the command line: naming them, ending them, and outlasting the daemon.
 
 use std::fs::File;
+use std::io::Write;
 use std::process::Stdio;
 use std::sync::Arc;
 
@@ -57,4 +58,22 @@ fn a_claim_for_a_time_says_whose_it_is_and_can_be_ended() {
         "for light in logo logo ring; do lumenctl claim $light --for 1h; done; lumenctl release logo",
     );
     assert_eq!(sh(&daemon, "lumenctl list logo ring").matches("claim").count(), 1);
+}
+
+#[test]
+fn a_restart_brings_back_an_idle_streams_frame_and_no_claim_that_was_released() {
+    let bus = Arc::new(Bus::session());
+    let start = || Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate"));
+    let (daemon, (frames, mut producer)) = (start(), std::io::pipe().unwrap());
+    let _stream = Process::spawn(bus.ours("lumenctl").args(["stream", "logo"]).stdin(frames));
+    let _claim = Process::spawn(
+        bus.ours("lumenctl").args(["claim", "ring", "--", "cat"]).stdin(Stdio::piped()),
+    );
+    producer.write_all(&[1, 2, 3]).unwrap();
+    until("both hold", || sh(&daemon, "lumenctl list logo ring").matches("claim").count() == 2);
+    sh(&daemon, "lumenctl release ring");
+    drop(daemon);
+    let daemon = start();
+    until("the frame is back", || sh(&daemon, "lumenctl get logo shown") == "1 2 3");
+    assert_eq!(sh(&daemon, "sleep 0.2; lumenctl get ring layer"), "/");
 }

@@ -44,8 +44,11 @@ fn what_cannot_be_seen_gets_a_note() {
         ("list", "set duo -c red", "cannot mix red from green and amber, and stays dark"),
         ("list", "set logo -e 'netdev device=lo,absent0'", "no network device absent0"),
         ("list", "claim logo -e mmc99 --for 1s", "no disk mmcblk99"),
-        ("list", "set logo on --fade 2", "write 2s for seconds"),
-        ("list", "claim logo --for 3", "write 3s for seconds"),
+        ("list", "set logo on --fade 2", "write \"2s\" for seconds"),
+        ("list", "claim logo --for 3", "write \"3s\" for seconds"),
+        ("list", "set logo -e 'breathe period=4'", "write \"4s\" for seconds"),
+        ("set logo off -c black", "set logo on", "its color is black"),
+        ("chip glow --enabled off", "scene fault on", "--enabled on"),
     ];
     for (before, command, note) in cases {
         let daemon = start();
@@ -59,11 +62,17 @@ fn what_cannot_be_seen_gets_a_note() {
     }
     let daemon = Daemon::start(&format!(
         "{BOARD}{}effect = \"netdev device=absent0\"",
-        MORE.replace("10", "10000")
+        MORE.replace("10", "10000") + "color = \"red\"\nbalance = [1, 0]\n"
     ));
     assert_contains(
         &daemon.log(),
-        &["limits nothing", "write 10 for", "no network device absent0"],
+        &[
+            "cannot mix this",
+            "a gain of 0",
+            "limits nothing",
+            "write 10 for",
+            "no network device absent0",
+        ],
     );
 }
 
@@ -72,6 +81,7 @@ fn a_stray_word_gets_the_flag_or_the_quotes() {
     let daemon = start();
     let cases = [
         ("set logo red", "--color \"red\""),
+        ("set logo on red", "--color \"red\""),
         ("set logo breathe", "--effect breathe"),
         ("set logo --effect breathe period=4s", "--effect 'breathe period=4s'"),
         ("set logo 50% ring", "a level comes last"),
@@ -120,7 +130,7 @@ fn apply_takes_any_type_of_number_that_holds_the_value() {
 #[test]
 fn tables_fit_the_terminal() {
     let daemon = start();
-    sh(
+    let id = sh(
         &daemon,
         "lumenctl set ring green:status -e breathe; lumenctl text sign a long message of many words; lumenctl claim '*' --for 1h",
     );
@@ -132,7 +142,7 @@ fn tables_fit_the_terminal() {
             ),
         );
         assert_eq!(printed.lines().find(|line| line.chars().count() > columns), None);
-        assert!(columns < 80 || printed.contains("green:status "), "{printed}");
+        assert_contains(&printed, &["green:status ", "front_23 ", id.as_str()]);
     }
 }
 
@@ -210,6 +220,7 @@ fn bash_completes_commands_flags_and_names() {
         ("set logo --ef", "--ef", "--effect"),
         ("set ring -e s", "s", "spin"),
         ("set logo --fade 1s to", "to", "toggle"),
+        ("set logo --effect=bre", "bre", "breathe"),
         ("text ", "", "sign"),
         ("chip glow --agc s", "s", "slow"),
         ("get logo col", "col", "color colors"),

@@ -49,6 +49,9 @@ fn balance(node: &Node, colors: usize) -> Result<Vec<f64>> {
             node.error(format!("it has {} gains; give {colors}: one for each color", gains.len()))
         );
     }
+    if gains.contains(&0.0) {
+        node.warn("a color with a gain of 0 stays dark");
+    }
     Ok(gains)
 }
 

@@ -1,5 +1,6 @@
 //! The keys that every sort of light has.
 
+use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 
 use super::Result;
@@ -97,9 +98,17 @@ pub fn patch(section: &Section<'_>, light: &LightSpec, role: Role) -> Result<Pat
             "text" => patch.text = Some(node.text()?),
             _ => patch.dots = Some(bytes(node)?),
         }
-        patch
+        let state = patch
             .applied(&State::initial(light), light, role)
             .map_err(|refusal| node.error(refusal))?;
+        let is_lost = state.intensity.iter().all(|&value| value == 0)
+            && patch.color.as_deref().is_some_and(|text| color::parse(text) != Ok([0; 3]));
+        if key == "color" && is_lost {
+            node.warn(format!(
+                "{} cannot mix this from its colors, and stays dark",
+                quoted(&light.name)
+            ));
+        }
     }
     Ok(patch)
 }

@@ -43,11 +43,7 @@ fn with_both_whites_the_primaries_only_make_up_the_difference() {
         [[255, 0, 0, 0, 0], [0, 0, 0, 255, 0], [0, 0, 0, 0, 255]]
     );
     let neutral = shown("4000K");
-    assert!(
-        neutral[..3].iter().all(|&level| level < 10)
-            && neutral[3..].iter().all(|&level| level > 90),
-        "{neutral:?}"
-    );
+    assert!(neutral[..3] == [0; 3] && neutral[3..].iter().all(|&level| level > 90), "{neutral:?}");
 }
 
 #[test]

@@ -49,7 +49,7 @@ impl Change {
             },
             names => (names, None),
         };
-        if let Some(stray) = names.iter().skip(1).find(|word| !is_light(word)) {
+        if let Some(stray) = names.iter().skip(1).rfind(|word| !is_light(word)) {
             self.explain_stray(&hyphens::restored(stray), &snapshot.lights)?;
         }
         Ok((select::many(&snapshot.lights, names)?, level))
@@ -90,7 +90,8 @@ impl Change {
         effect: impl Fn(&'a LightInfo) -> &'a str,
     ) {
         notes::if_held_dark(lights, snapshot);
-        if let Some(light) = lights.first().filter(|_| self.effect.is_some()) {
+        if let Some((light, typed)) = lights.first().zip(self.effect.as_ref()) {
+            notes::if_meant_as_seconds(typed);
             notes::if_nothing_to_watch(effect(light));
         }
         if let Some(color) = &self.color {

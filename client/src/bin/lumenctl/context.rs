@@ -34,7 +34,7 @@ impl Context {
     /// One line that says what went wrong, and what to do.
     pub fn explain(&self, error: &anyhow::Error) -> String {
         let (bus, start) = match self.is_session {
-            true => ("session", "start it with `lumend --session`, or leave out --session"),
+            true => ("session", "start it with `lumend --session`, or use --system alone"),
             false => ("system", "start it with `sudo systemctl start lumend`, or add --session"),
         };
         // A proxy's errors come as zbus made them.

@@ -30,8 +30,7 @@ fn the_man_page_is_current() {
         );
     }
     page += ".SH ENVIRONMENT\n.TP\n.B LUMEND_BUS\nWith session or user, use the session bus.\n.TP\n.B NO_COLOR\nPrint no colors.\n";
-    page +=
-        ".SH EXIT STATUS\n0 on success, 1 on failure, and 2 for arguments that cannot be parsed.\n";
+    page += ".SH EXIT STATUS\n0 on success, 1 on failure, and 2 for a wrong flag.\n";
     page += ".SH SEE ALSO\n.BR lumend (8),\n.BR lumend.toml (5)\n";
     assert_current("client/share/lumenctl.1", &page);
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use lumend_client::{LedColor, LightInfo, Snapshot};
-use lumend_dbus::color;
+use lumend_dbus::{color, duration};
 use wildmatch::WildMatch;
 
 use crate::output::note;
@@ -33,6 +33,28 @@ pub fn if_held_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
             )
         })
     });
+}
+
+/// For lights whose base has been asked to show something, and was given no new color.
+pub fn if_black(lights: &[&LightInfo]) {
+    note_first(lights, |light| {
+        let has_own_colors = light.effect.starts_with("rainbow")
+            || light.effect.contains("background=")
+            || light.strip.as_ref().is_some_and(|strip| !strip.pixels.is_empty());
+        let is_black = light.color.as_ref()?.intensity.iter().all(|&value| value == 0);
+        (is_black && !has_own_colors).then(|| {
+            format!("{} stays dark while its color is black; give it a --color", light.name)
+        })
+    });
+}
+
+/// `effect` is as it was typed.
+pub fn if_meant_as_seconds(effect: &str) {
+    let mut pairs = effect.split_whitespace().filter_map(|word| word.split_once('='));
+    let doubt = pairs.find_map(|(key, value)| {
+        duration::doubt(value).filter(|_| ["period", "duration", "rise", "fall"].contains(&key))
+    });
+    doubt.inspect(|doubt| note(doubt));
 }
 
 /// `effect` gives the one that will be running with the color.
@@ -85,6 +107,6 @@ pub fn if_nothing_to_watch(effect: &str) {
         _ => None,
     };
     missing.inspect(|missing| {
-        note(&format!("there is no {missing}; it lights nothing until there is"))
+        note(&format!("there is no {missing} just now; the effect will follow it once there is"))
     });
 }

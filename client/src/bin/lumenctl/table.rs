@@ -10,6 +10,8 @@ use crate::output::{FAINT, Output, Rgb};
 const GAP: &str = "  ";
 /// A column that is cut to this still says something.
 const READABLE: usize = 18;
+/// One that would have to be cut further is left out.
+const LEAST: usize = 11;
 
 pub struct Cell {
     text: String,
@@ -54,9 +56,20 @@ pub fn print_sparing<const N: usize>(
             widths[column] = 0;
         }
     }
-    while span(&widths) > room
-        && let Some(widest) = widths.iter_mut().max().filter(|width| **width > 1)
-    {
+    // The first column with a title has the names, which are there to be typed.
+    let rest = 1 + titles.iter().position(|title| !title.is_empty()).unwrap_or(0);
+    for column in (rest..N).rev() {
+        let least: [usize; N] =
+            std::array::from_fn(|at| if at < rest { widths[at] } else { widths[at].min(LEAST) });
+        if span(&least) > room {
+            widths[column] = 0;
+        }
+    }
+    while span(&widths) > room {
+        let first = if widths[rest..].iter().any(|&width| width > LEAST) { rest } else { 0 };
+        let Some(widest) = widths[first..].iter_mut().max().filter(|width| **width > 1) else {
+            break;
+        };
         *widest -= 1;
     }
     for row in &rows {

@@ -5,7 +5,8 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitCode};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use futures_util::StreamExt;
 use lumend_client::{ClaimGuard, LightInfo, Lumend};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -97,7 +98,7 @@ struct Held {
     lights: Vec<LightInfo>,
 }
 
-/// Claims the lights now, and again whenever a new daemon starts.
+/// Claims the lights now, and again whenever a new daemon starts, unless somebody has released them.
 async fn hold(
     args: &Args,
     context: &Context,
@@ -106,6 +107,7 @@ async fn hold(
 ) -> Result<()> {
     let lumend = context.join_bus().await?;
     let (mut restarts, mut tried) = (Restarts::follow(&lumend).await?, Some(tried));
+    let mut removals = lumend.object_manager().await?.receive_interfaces_removed().await?;
     loop {
         let claiming = async {
             service::reach(lumend.connection(), context.may_start).await?;
@@ -118,7 +120,18 @@ async fn hold(
         }
         drop(tried.take());
         loop {
-            let is_there = restarts.next().await?;
+            let is_there = tokio::select! {
+                biased;
+                Some(removal) = removals.next() => {
+                    let path = removal.args()?.object_path;
+                    if let Some(released) = held.take_if(|held| *held.claim.path() == path) {
+                        released.claim.detach();
+                        bail!("the claim was released");
+                    }
+                    continue;
+                }
+                is_there = restarts.next() => is_there?,
+            };
             if let Some(Held { claim, .. }) = held
                 && is_there
                 && restarts::has_claim(&lumend, claim.path()).await

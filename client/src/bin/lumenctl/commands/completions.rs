@@ -49,6 +49,11 @@ pub async fn answer(Question { words }: Question, context: &Context) -> io::Resu
         timeout(PATIENCE, quiet.open()).await.ok().and_then(Result::ok).map(|opened| opened.1);
     let mut root = (context.grammar)();
     root.build();
-    let candidates = Place::after(&root, before).candidates(partial, &snapshot.unwrap_or_default());
-    candidates.iter().try_for_each(|word| context.out.line(word))
+    let joined = partial.split_once('=').filter(|_| partial.starts_with("--"));
+    let before: Vec<_> =
+        before.iter().cloned().chain(joined.map(|(flag, _)| flag.into())).collect();
+    let (prefix, partial) = partial.split_at(joined.map_or(0, |(flag, _)| flag.len() + 1));
+    let candidates =
+        Place::after(&root, &before).candidates(partial, &snapshot.unwrap_or_default());
+    candidates.iter().try_for_each(|word| context.out.line(format_args!("{prefix}{word}")))
 }

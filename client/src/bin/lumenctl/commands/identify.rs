@@ -44,7 +44,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         .flat_map(|&light| steps(light).into_iter().map(move |step| (light, step)))
         .collect();
     if Keys::are_at_hand() {
-        note("Enter steps on, b steps back, the space bar pauses or goes on, and q leaves");
+        note("Enter steps on, b steps back, space pauses, and q leaves");
     }
     let keys = (args.step || Keys::are_at_hand()).then(Keys::listen).transpose()?;
     let line_end = if keys.as_ref().is_some_and(|keys| keys.is_raw) && context.out.is_terminal {

@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::context::Context;
-use crate::{change, select, values};
+use crate::{change, notes, select, values};
 
 /// Switch a scene on or off, or show whether it is on
 #[derive(clap::Args)]
@@ -42,5 +42,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     let showing = if active { &lumend.snapshot().await? } else { &before };
     let lights: Vec<_> = showing.lights.iter().filter(|light| light.layer == scene.path).collect();
+    if active {
+        notes::if_held_dark(&lights, showing);
+    }
     Ok(change::latch(&lumend, &lights).await?)
 }

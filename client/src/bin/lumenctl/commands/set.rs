@@ -3,6 +3,7 @@ use lumend_client::{LightInfo, Lumend, State};
 
 use crate::change::{self, Change};
 use crate::context::Context;
+use crate::notes;
 use crate::values::Scale;
 
 /// Change lights, all in one frame, and return once that has latched; a fade runs on
@@ -66,5 +67,8 @@ async fn mention_obstacles(change: &Change, changed: &[&LightInfo], lumend: &Lum
     change::mention_cover(&lights, &after);
     lights.retain(|light| light.brightness > 0);
     change.mention_obstacles(&lights, &after, |light| &light.effect);
+    if change.color.is_none() {
+        notes::if_black(&lights);
+    }
     Ok(())
 }

@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::context::Context;
-use crate::{change, select};
+use crate::{change, notes, select};
 
 /// Fire the oneshot effect of some lights
 #[derive(clap::Args)]
@@ -20,5 +20,6 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     for light in &lights {
         lumend.led(&light.name).await?.shot().await?;
     }
+    notes::if_held_dark(&lights, &snapshot);
     Ok(change::latch(&lumend, &lights).await?)
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use futures_util::FutureExt;
 use lumend_client::{ClaimGuard, ErrorKind, LightInfo, Lumend, State};
+use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
 use zbus::fdo::DBusProxy;
 
@@ -50,22 +51,25 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         restarts,
         is_there: true,
     };
-    let mut due = Instant::now();
+    let (mut frames, mut last, mut due) = (read_frames(size), None, Instant::now());
     loop {
-        let mut frame = Vec::with_capacity(size);
-        match io::stdin().take(size as u64).read_to_end(&mut frame)? {
-            0 => break,
-            part if part < size => bail!(
-                "the input ended {part} bytes into a frame; a frame of {} has {size}",
-                light.name
-            ),
-            _ => {}
+        tokio::select! {
+            frame = frames.recv() => match frame.transpose()? {
+                None => break,
+                Some(part) if part.len() < size => bail!(
+                    "the input ended {} bytes into a frame; a frame of {} has {size}",
+                    part.len(),
+                    light.name
+                ),
+                frame => last = frame,
+            },
+            // The next frame may be long in coming, so a new daemon gets the last one.
+            is_there = stream.restarts.next() => stream.follow(is_there?).await,
         }
-        let state = change::raw_state(light, &frame);
-        if !stream.show(state).await? {
-            due = Instant::now() + interval.max(DROPPING_INTERVAL) - interval;
-        }
-        due = (due + interval).max(Instant::now());
+        let Some(frame) = &last else { continue };
+        let is_shown = stream.show(change::raw_state(light, frame)).await?;
+        let pause = if is_shown { Duration::ZERO } else { DROPPING_INTERVAL };
+        due = (due + interval).max(Instant::now() + pause);
         sleep_until(due).await;
     }
     stream.catch_up().await?;
@@ -117,17 +121,36 @@ impl Stream<'_> {
         DBusProxy::new(self.lumend.connection()).await?.get_id().await?;
         let mut any = false;
         while let Some(is_there) = self.restarts.next().now_or_never().transpose()? {
-            if self.is_there && !is_there {
-                note("lumend has stopped; frames are dropped until it is back");
-            }
-            (self.is_there, any) = (is_there, true);
+            self.follow(is_there).await;
+            any = true;
         }
-        if let Some(claim) = self.claim.take_if(|_| any) {
-            match self.is_there && restarts::has_claim(self.lumend, claim.path()).await {
+        Ok(any)
+    }
+
+    async fn follow(&mut self, is_there: bool) {
+        if std::mem::replace(&mut self.is_there, is_there) && !is_there {
+            note("lumend has stopped; frames are dropped until it is back");
+        }
+        if let Some(claim) = self.claim.take() {
+            match is_there && restarts::has_claim(self.lumend, claim.path()).await {
                 true => self.claim = Some(claim),
                 false => claim.detach(),
             }
         }
-        Ok(any)
     }
+}
+
+/// In a thread of its own, since reading blocks. The last may be short.
+fn read_frames(size: usize) -> mpsc::Receiver<io::Result<Vec<u8>>> {
+    let (sender, frames) = mpsc::channel(1);
+    std::thread::spawn(move || {
+        loop {
+            let mut frame = Vec::with_capacity(size);
+            let read = io::stdin().take(size as u64).read_to_end(&mut frame);
+            if matches!(read, Ok(0)) || sender.blocking_send(read.map(|_| frame)).is_err() {
+                return;
+            }
+        }
+    });
+    frames
 }

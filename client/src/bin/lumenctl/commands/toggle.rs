@@ -29,5 +29,6 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     change::mention_cover(&lights, &snapshot);
     let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
     notes::if_held_dark(&coming_on, &snapshot);
+    notes::if_black(&coming_on);
     Ok(change::latch(&lumend, &lights).await?)
 }
