@@ -8,6 +8,8 @@ use crate::effect::Surroundings;
 
 /// A step that is nearer than this is left to the frame rate.
 const SOON: Millis = 8;
+/// So is the next step of a light that took its last two within this time.
+const BRISK: Millis = 60;
 
 /// Puts the light as it is at `now` into the frames, and says when it must be painted again.
 pub fn paint(
@@ -17,12 +19,12 @@ pub fn paint(
     surroundings: &Surroundings,
 ) -> Option<Millis> {
     let course = light.advance(now, surroundings);
-    match light.spec.grid_panel() {
+    let has_stepped = match light.spec.grid_panel() {
         Some(_) => paint_grids(light, chips),
-        None => (0..light.chips.len()).for_each(|output| {
-            let (chip, index) = place(light, output);
-            chips[chip].frame.channels_mut()[index] = channel(light, output, chips);
-        }),
+        None => paint_channels(light, chips),
+    };
+    if has_stepped {
+        light.last_steps = [light.last_steps[1], now];
     }
     let can_be_seen = light.dimmer.reach() > 0.0
         && !light.showing().is_blank(&light.spec)
@@ -30,6 +32,8 @@ pub fn paint(
     match course {
         _ if !can_be_seen => None,
         Course::Steady { until } => until,
+        // Looking ahead costs more than the frame that it might save.
+        Course::Gliding { .. } if now < light.last_steps[0] + BRISK => Some(now + 1),
         Course::Gliding { until } => Some(first_moment(now, until, |moment| {
             light.foresee(moment, surroundings);
             !is_painted(light, chips)
@@ -92,8 +96,20 @@ fn blank_grid(light: &Light) -> Grid {
     Grid::blank(light.levels[0], light.spec.max_scale)
 }
 
-fn paint_grids(light: &Light, chips: &mut [Chip]) {
-    let Some(panel) = light.spec.grid_panel() else { return };
+/// Says whether any channel changed.
+fn paint_channels(light: &Light, chips: &mut [Chip]) -> bool {
+    let mut has_stepped = false;
+    for output in 0..light.chips.len() {
+        let ((chip, index), new) = (place(light, output), channel(light, output, chips));
+        has_stepped |= std::mem::replace(&mut chips[chip].frame.channels_mut()[index], new) != new;
+    }
+    has_stepped
+}
+
+/// Says whether their level changed.
+fn paint_grids(light: &Light, chips: &mut [Chip]) -> bool {
+    let Some(panel) = light.spec.grid_panel() else { return false };
+    let has_stepped = !is_painted(light, chips);
     for (chip, matrix) in (0..light.chips.len()).map(|output| place(light, output)) {
         chips[chip].frame.grids_mut()[matrix] = blank_grid(light);
     }
@@ -104,4 +120,5 @@ fn paint_grids(light: &Light, chips: &mut [Chip]) {
                 1 << cell.row;
         }
     }
+    has_stepped
 }

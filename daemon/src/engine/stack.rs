@@ -56,6 +56,8 @@ pub struct Light {
     pub(super) has_shown: bool,
     /// As last computed.
     pub(super) levels: Vec<f64>,
+    /// When an output last changed, and before that, the earlier first.
+    pub(super) last_steps: [Millis; 2],
     pub(super) is_offloaded: bool,
     pub(super) runner: Runner,
     /// When a chip could take its breath back unseen.
@@ -75,6 +77,7 @@ impl Light {
             chips,
             layers: Vec::new(),
             has_shown: false,
+            last_steps: [0; 2],
             is_offloaded: false,
             runner: Runner::Undecided,
             handover_at: None,
