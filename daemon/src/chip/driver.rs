@@ -59,6 +59,7 @@ impl Driver {
                 true => Some(transition.last()),
                 false => history.floor.map(|_| transition.first()),
             },
+            tried_ma: history.tried_ma.max(if is_enabled { frame.settings.current_ma } else { 0 }),
         };
         outcome.inspect_err(|_| self.distrust())
     }

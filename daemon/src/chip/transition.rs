@@ -21,6 +21,8 @@ pub struct History {
     pub needs_blanking: bool,
     /// The lowest that the chip can have while it shows anything. Unknown before the first frame.
     pub floor: Option<Gains>,
+    /// The highest current of any frame so far. One that failed may have left it in the chip.
+    pub tried_ma: u32,
 }
 
 /// What multiplies all of a chip's outputs at once, with no update to wait for. So each is lowered
@@ -64,6 +66,7 @@ impl Transition<'_> {
         let worst_if_levels_lead =
             f64::from(self.abilities.highest_current_ma()) * self.frame.guard.least_ceiling;
         self.history.floor.is_some()
+            || self.frame.settings.current_ma < self.history.tried_ma
             || f64::from(self.frame.settings.current_ma) <= worst_if_levels_lead
     }
 }

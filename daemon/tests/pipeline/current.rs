@@ -135,3 +135,23 @@ fn a_reload_that_adds_a_limit_switches_audio_off() {
     rig.reload(&lit("3730", 20, "", "max-current = 5").0);
     assert_eq!(milliamps(rig.sim(0).glow(CORNER)), 5.0);
 }
+
+#[test]
+fn a_lower_current_leads_though_no_frame_has_yet_gone_out_whole() {
+    let board = |current| {
+        let light = "[led.l]\noutputs = \"c:1\"\nmax-current = 1\nbrightness = 255";
+        crate::rig::chip("3196a", &format!("current = {current}\n{light}"))
+    };
+    for cut in 0..30 {
+        let mut rig = Rig::cold(&board(35));
+        let peak = rig.peak(0, lumend::sim::Led::Out(1), |glow| {
+            glow.level * f64::from(glow.milliamps.unwrap_or(0))
+        });
+        rig.sim(0).set_trouble(crate::rig::lost_ack(cut));
+        rig.scheduler.flush(&mut rig.engine);
+        rig.buses.borrow_mut()[0].pass();
+        rig.reload(&board(15));
+        rig.run_for(200);
+        assert!(peak() > 0.0 && peak() <= 1.0, "{} mA with a cut at {cut}", peak());
+    }
+}
