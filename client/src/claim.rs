@@ -24,6 +24,11 @@ impl ClaimGuard {
         self.proxy.inner().path()
     }
 
+    /// The last part of its path, as in [`ClaimInfo::id`](crate::ClaimInfo::id).
+    pub fn id(&self) -> &str {
+        self.path().rsplit('/').next().unwrap_or_default()
+    }
+
     /// Changes some of the claim's keys, or adds lights to it.
     pub async fn update<N: Into<String>>(
         &self,

@@ -79,8 +79,7 @@ impl<'a> Args<'a> {
 
     /// When an effect that begins at `start` goes dark, after `repeat` periods.
     pub fn ending(&mut self, start: Millis, period: Millis) -> Result<Option<Ending>, Refusal> {
-        let end = |count: u32| period.saturating_mul(count.into()).saturating_add(start);
-        Ok(self.rare("repeat", Repeat(None))?.0.map(|count| Ending { at: end(count), gain: 0.0 }))
+        Ok(self.rare("repeat", Repeat(None))?.end(start, period).map(|at| Ending { at, gain: 0.0 }))
     }
 
     /// Whether each of `keys` counts by default: all do, unless some are named.
@@ -185,6 +184,13 @@ impl From<Ms> for Millis {
 /// How many times to run; `None`, written -1, is for ever.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Repeat(pub Option<u32>);
+
+impl Repeat {
+    /// When the last of these periods is over, if there is a last.
+    pub fn end(self, start: Millis, period: Millis) -> Option<Millis> {
+        self.0.map(|count| period.saturating_mul(count.into()).saturating_add(start))
+    }
+}
 
 impl Param for Repeat {
     fn parse(text: &str) -> Result<Self, String> {

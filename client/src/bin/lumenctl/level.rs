@@ -3,6 +3,7 @@
 use lumend_client::LightInfo;
 
 use crate::hyphens::MINUS;
+use crate::values;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
@@ -22,11 +23,7 @@ impl Amount {
     fn parse(text: &str) -> Option<Self> {
         match text.strip_suffix('%') {
             _ if !text.starts_with(|c: char| c.is_ascii_digit() || c == '.') => None,
-            Some(percent) => percent
-                .parse()
-                .ok()
-                .filter(|percent| (0.0..=100.0).contains(percent))
-                .map(Self::Percent),
+            Some(number) => values::percent(number).map(Self::Percent),
             None => text.parse().ok().map(Self::Steps),
         }
     }

@@ -22,8 +22,7 @@ impl Restarts {
 }
 
 /// A claim outlasts the daemon's move to a new connection, but not a restart.
-pub async fn has_claim(lumend: &Lumend, path: &str) -> bool {
-    let id = path.rsplit('/').next().unwrap_or_default();
+pub async fn has_claim(lumend: &Lumend, id: &str) -> bool {
     async { Ok::<_, lumend_client::Error>(lumend.claim_with_id(id).await?.priority().await?) }
         .await
         .is_ok()

@@ -22,6 +22,11 @@ pub fn switch() -> impl TypedValueParser<Value = bool> {
     words.map(|word| matches!(&*word.to_lowercase(), "on" | "true" | "yes"))
 }
 
+/// The number before a `%`.
+pub fn percent(number: &str) -> Option<f64> {
+    number.parse().ok().filter(|percent| (0.0..=100.0).contains(percent))
+}
+
 /// The value of `--scale`.
 #[derive(Clone, Copy)]
 pub enum Scale {
@@ -33,11 +38,7 @@ pub enum Scale {
 impl Scale {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let scale = match text.strip_suffix('%') {
-            Some(number) => number
-                .parse()
-                .ok()
-                .filter(|percent| (0.0..=100.0).contains(percent))
-                .map(Self::Percent),
+            Some(number) => percent(number).map(Self::Percent),
             None => text.parse().ok().map(Self::Plain),
         };
         scale.ok_or("use a number from 0 to 1, or 0% to 100%")

@@ -134,9 +134,7 @@ impl Breathe {
         let lane = |color| {
             let (delay, period) =
                 (times.delay.of(color).into(), outline.fallen + Millis::from(times.off.of(color)));
-            let end =
-                repeat.0.map(|count| period.saturating_mul(count.into()).saturating_add(delay));
-            Lane { delay, period, end, gain: 0.0, is_gliding: false }
+            Lane { delay, period, end: repeat.end(delay, period), gain: 0.0, is_gliding: false }
         };
         Self { outline, lanes: (0..colors).map(lane).collect(), on_chip }
     }

@@ -54,7 +54,7 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
     let [program, arguments @ ..] = &args.command[..] else {
         let lumend = context.connect().await?;
         let (claim, lights) = make(&args, &lumend).await?;
-        let id = claim.path().rsplit('/').next().unwrap_or_default().to_owned();
+        let id = claim.id().to_owned();
         claim.detach();
         if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
         change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
@@ -134,7 +134,7 @@ async fn hold(
             };
             if let Some(Held { claim, .. }) = held
                 && is_there
-                && restarts::has_claim(&lumend, claim.path()).await
+                && restarts::has_claim(&lumend, claim.id()).await
             {
                 continue;
             }

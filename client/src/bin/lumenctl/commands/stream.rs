@@ -132,7 +132,7 @@ impl Stream<'_> {
             note("lumend has stopped; frames are dropped until it is back");
         }
         if let Some(claim) = self.claim.take() {
-            match is_there && restarts::has_claim(self.lumend, claim.path()).await {
+            match is_there && restarts::has_claim(self.lumend, claim.id()).await {
                 true => self.claim = Some(claim),
                 false => claim.detach(),
             }

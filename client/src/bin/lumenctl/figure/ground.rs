@@ -2,7 +2,7 @@
 
 use image::{GrayImage, Luma, Pixel, Rgba, RgbaImage};
 
-const HALF: u8 = 128;
+pub const HALF: u8 = 128;
 /// Colors nearer than this are one, but for a JPEG's noise.
 const NEAR: u8 = 40;
 
@@ -87,7 +87,7 @@ fn is_framed_black(picture: &RgbaImage) -> bool {
 }
 
 /// What is transparent is dark.
-pub fn over_black(mut picture: RgbaImage) -> RgbaImage {
+fn over_black(mut picture: RgbaImage) -> RgbaImage {
     for Rgba([red, green, blue, alpha]) in picture.pixels_mut() {
         for part in [red, green, blue] {
             *part = (u16::from(*part) * u16::from(*alpha) / 255) as u8;

@@ -4,9 +4,8 @@
 use image::imageops::{self, FilterType};
 use image::{GrayImage, Luma, RgbaImage};
 
-use super::ground::strengths;
+use super::ground::{HALF, strengths};
 
-const HALF: u8 = 128;
 /// A pixel this bright is inside a shape, and not part of a line.
 const SOLID: u8 = 192;
 /// A picture with nothing brighter is black, but for noise.
