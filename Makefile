@@ -15,7 +15,7 @@ UNITDIR ?= $(PREFIX)/lib/systemd/system
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 
 NEED = packaging/need
-SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging)
+SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging systemd)
 
 .PHONY: build demo test soak setup lint generate bench install deb vm-test cross-test
 
@@ -72,7 +72,8 @@ install:
 	$(call put_as,systemd/lumend-scene@.service,$(UNITDIR)/lumend-scene@.service)
 	$(call put_as,systemd/lumend.sysusers,$(PREFIX)/lib/sysusers.d/lumend.conf)
 	$(call put_as,systemd/lumend.modules-load,$(PREFIX)/lib/modules-load.d/lumend.conf)
-	$(call put,systemd/70-lumend.rules,$(UDEVDIR))
+	$(call put,systemd/*.rules,$(UDEVDIR))
+	install -D -t $(DESTDIR)$(dir $(UDEVDIR:/=)) systemd/lumend-grant-led
 	$(call put_as,dbus/org.lumend1.service,$(DATADIR)/dbus-1/system-services/org.lumend1.service)
 	$(call put,dbus/org.lumend1.conf,$(DATADIR)/dbus-1/system.d)
 	$(call put,dbus/org.lumend1.xml,$(DATADIR)/dbus-1/interfaces)

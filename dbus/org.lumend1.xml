@@ -66,7 +66,7 @@
     Every light, at `/org/lumend1/leds/NAME`. The writable properties of a light are its base
     state, which shows when no scene or claim lies above it.
 
-    `level = gamma(Brightness / MaxBrightness x intensity / 255 x effect(t)) x Scale x supply`, rounded once,
+    `level = gamma(Brightness / MaxBrightness x intensity / 255 x effect(t)) x balance x Scale x supply`, rounded once,
     and what is above zero stays above zero.
   -->
   <interface name="org.lumend1.Led">
@@ -191,21 +191,21 @@
     </method>
   </interface>
 
-  <!-- Every chip, at `/org/lumend1/chips/NAME`. -->
+  <!-- Every chip, and every [kernel LED](kernel-leds.md), at `/org/lumend1/chips/NAME`. -->
   <interface name="org.lumend1.Chip">
-    <!-- The name in the configuration. -->
+    <!-- The name in the configuration. A kernel LED has its own, with a number if that is taken. -->
     <property name="Name" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- Such as `is31fl3236a`. -->
+    <!-- Such as `is31fl3236a`, or `kernel-led`. -->
     <property name="Model" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- A device's path, an adapter's name, or `simulated`. -->
+    <!-- A device's path, an adapter's name, `sysfs:` and an LED's folder, or `simulated`. -->
     <property name="Bus" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The 7-bit address. -->
+    <!-- The 7-bit address; 0 for a kernel LED. -->
     <property name="Address" type="y" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -219,11 +219,11 @@
     <property name="Blanked" type="b" access="readwrite"/>
     <!-- 3235A, 3236A: 3000 or 22000 Hz. It reads 3000 on the other 323x, and 0 on other chips. -->
     <property name="PwmFrequency" type="u" access="readwrite"/>
-    <!-- 3196A, 3730: mA in steps of 5, up to the configured current. On a 323x it reads what
-         `r-ext` gives, or 0. -->
+    <!-- 319x, 3730: one of the [chip's steps](configuration.md#chips) in mA, up to the configured current;
+         18 stands for 17.5. On the others it reads what `r-ext` gives, or 0. -->
     <property name="Current" type="u" access="readwrite"/>
-    <!-- Its draw in mA as a supply counts it, [estimated](chips.md#supplies); 0 on a 323x with
-         no `r-ext`. -->
+    <!-- Its draw in mA as a supply counts it, [estimated](chips.md#supplies); 0 where the
+         current is unknown. -->
     <property name="Draw" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
@@ -258,20 +258,20 @@
     </method>
     <!-- Writes the reset register, and then restores the chip's state. -->
     <method name="Reset"/>
-    <!-- 3196A with `breath-mark`: the V_BM pin changed. It goes low at the top of a breath, and high
+    <!-- With `breath-mark`: the V_BM pin changed. It goes low at the top of a breath, and high
          when the fall ends. -->
     <signal name="BreathMark">
       <arg name="high" type="b"/>
     </signal>
   </interface>
 
-  <!-- The 3196A and the 3730, beside Chip. -->
+  <!-- The 3196, the 3199 and the 3730, beside Chip. -->
   <interface name="org.lumend1.Audio">
     <!-- The audio input modulates the LEDs. The [configuration](configuration.md#chips) may forbid it. -->
     <property name="Enabled" type="b" access="readwrite"/>
-    <!-- dB in steps of 3: 0 to 21 on a 3196A; -6, or 0 to 18, on a 3730. -->
+    <!-- dB in steps of 3: 0 to 21 on a 3196 or 3199; -6, or 0 to 18, on a 3730. -->
     <property name="Gain" type="i" access="readwrite"/>
-    <!-- 3196A: `off`, `fast` or `slow`. -->
+    <!-- 3196, 3199: `off`, `fast` or `slow`. -->
     <property name="Agc" type="s" access="readwrite"/>
   </interface>
 

@@ -29,13 +29,13 @@ pub enum ChipSetting {
     Blanked(bool),
     /// 3235A, 3236A: 3000 or 22000 Hz.
     PwmFrequency(u32),
-    /// 3196A, 3730: mA, up to the configured current.
+    /// 319x, 3730: mA, up to the configured current; 18 stands for 17.5.
     Current(u32),
-    /// 3196A, 3730: the audio input modulates the LEDs.
+    /// 3196, 3199, 3730: the audio input modulates the LEDs.
     Audio(bool),
-    /// 3196A, 3730: dB.
+    /// 3196, 3199, 3730: dB.
     Gain(i32),
-    /// 3196A: `off`, `fast` or `slow`.
+    /// 3196, 3199: `off`, `fast` or `slow`.
     Agc(String),
 }
 

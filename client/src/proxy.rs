@@ -204,7 +204,7 @@ pub trait Chip {
     fn pwm_frequency(&self) -> Result<u32>;
     #[zbus(property)]
     fn set_pwm_frequency(&self, pwm_frequency: u32) -> Result<()>;
-    /// 3196A, 3730: mA in steps of 5, up to the configured current.
+    /// 319x, 3730: mA, up to the configured current; 18 stands for 17.5.
     #[zbus(property)]
     fn current(&self) -> Result<u32>;
     #[zbus(property)]
@@ -236,12 +236,12 @@ pub trait Chip {
     /// Changes several settings: all of them, or none.
     #[zbus(allow_interactive_auth)]
     fn configure(&self, settings: &BTreeMap<&str, Variant<'_>>) -> Result<()>;
-    /// 3196A with `breath-mark`: the V_BM pin changed.
+    /// With `breath-mark`: the V_BM pin changed.
     #[zbus(signal)]
     fn breath_mark(&self, high: bool) -> Result<()>;
 }
 
-/// The 3196A and the 3730, beside Chip.
+/// The 3196, the 3199 and the 3730, beside Chip.
 #[proxy(interface = "org.lumend1.Audio", default_service = "org.lumend1")]
 pub trait Audio {
     /// The audio input modulates the LEDs.
@@ -249,12 +249,12 @@ pub trait Audio {
     fn enabled(&self) -> Result<bool>;
     #[zbus(property)]
     fn set_enabled(&self, enabled: bool) -> Result<()>;
-    /// dB in steps of 3: 0 to 21 on a 3196A; -6, or 0 to 18, on a 3730.
+    /// dB in steps of 3: 0 to 21 on a 3196 or 3199; -6, or 0 to 18, on a 3730.
     #[zbus(property)]
     fn gain(&self) -> Result<i32>;
     #[zbus(property)]
     fn set_gain(&self, gain: i32) -> Result<()>;
-    /// 3196A: `off`, `fast` or `slow`.
+    /// 3196, 3199: `off`, `fast` or `slow`.
     #[zbus(property)]
     fn agc(&self) -> Result<String>;
     #[zbus(property)]

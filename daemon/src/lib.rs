@@ -1,4 +1,4 @@
-//! lumend drives Lumissil I2C LED chips and offers every LED on D-Bus.
+//! lumend drives the kernel's LEDs and Lumissil I2C LED chips, and offers every LED on D-Bus.
 //!
 //! This library is the inside of the daemon, open to its tests and benchmarks, and promises no
 //! stable API. Programs that want LEDs use `lumend-client`.
@@ -15,6 +15,7 @@
 //! | [`engine`] | all state, its layers, and its rendering into frames |
 //! | [`light`], [`effect`] | one light's levels at a given time |
 //! | [`chip`] | a frame as register writes |
+//! | [`kernel_led`] | levels as writes to an LED of the kernel's |
 //! | [`i2c`], [`sim`] | adapters, real and simulated |
 
 pub mod app;
@@ -27,6 +28,7 @@ pub mod effect;
 pub mod engine;
 mod host;
 pub mod i2c;
+pub mod kernel_led;
 pub mod light;
 pub mod limits;
 mod lock;

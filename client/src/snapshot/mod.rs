@@ -174,6 +174,11 @@ impl ChipInfo {
     pub fn is_online(&self) -> bool {
         self.state == "online"
     }
+
+    /// Whether it stands for an LED in /sys/class/leds, and so has no address.
+    pub fn is_kernel_led(&self) -> bool {
+        self.model == "kernel-led"
+    }
 }
 
 impl Snapshot {

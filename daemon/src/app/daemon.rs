@@ -7,22 +7,24 @@ use std::time::{Duration, Instant, UNIX_EPOCH};
 use tokio::sync::{Notify, mpsc, oneshot};
 use tokio::time::timeout;
 
-use super::{Fatal, Options, signals, summary};
+use super::{Configuration, Fatal, Options, signals, summary};
 use crate::broker::BusKind;
 use crate::clock::Clock;
-use crate::config::{Config, Source};
+use crate::config::Config;
 use crate::dbus::Server;
 use crate::engine::Setup;
+use crate::host::hotplug::Hotplug;
 use crate::host::marks::Marks;
 use crate::host::systemd::{self, Watchdog};
 use crate::host::timer::Timer;
 use crate::host::uleds::Uleds;
 use crate::host::{Event, Events, logind, procfs};
+use crate::kernel_led::{self, Notes};
 use crate::light::Patch;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 use crate::saved::Store;
-use crate::scheduler::{Alarm, Health};
+use crate::scheduler::{Alarm, Hardware, Health};
 
 /// How long the start and the stop wait for a bus that hangs.
 const START_PATIENCE: Duration = Duration::from_millis(500);
@@ -33,10 +35,11 @@ pub struct Daemon {
     server: Server,
     bus: BusKind,
     follows_sleep: bool,
-    source: Source,
+    configuration: Configuration,
     store: Store,
     uleds: Uleds,
     marks: Marks,
+    hotplug: Hotplug,
     watchdog: Watchdog,
     timer: Timer,
     /// Rung by the bus workers, and by a save that fails.
@@ -50,7 +53,7 @@ pub struct Daemon {
 impl Daemon {
     pub(super) async fn start(
         options: &Options,
-        source: Source,
+        configuration: Configuration,
         config: Config,
     ) -> Result<Self, Fatal> {
         // The name comes before any chip or file, so that a second daemon leaves those alone.
@@ -63,21 +66,24 @@ impl Daemon {
         let reports = Arc::new(Notify::new());
         let bell = reports.clone();
         let alarm: Alarm = Arc::new(move || bell.notify_one());
+        let clock = Clock::since(Instant::now());
+        let hardware = hardware(options, &config.setup, clock.clone())?;
         let mut daemon = Self {
             pipeline: Pipeline::new(
                 config,
-                options.simulate,
+                hardware,
                 Box::new(procfs::Linux),
-                Clock::since(Instant::now()),
+                clock,
                 alarm.clone(),
             )?,
             server,
             bus: options.bus(),
             follows_sleep: false,
-            source,
+            configuration,
             store: Store::new(options.state_dir(), alarm),
             uleds: Uleds::default(),
             marks: Marks::default(),
+            hotplug: Hotplug::default(),
             watchdog: Watchdog::from_environment(),
             timer: Timer::new()?,
             reports,
@@ -90,6 +96,7 @@ impl Daemon {
         daemon.pipeline.engine.number_claims_from(microseconds as u64);
         daemon.take_up_setup(None).await;
         daemon.await_first_frame().await;
+        daemon.refit_kernel_leds().await;
         tracing::info!("{}", daemon.publish_status());
         systemd::ready();
         Ok(daemon)
@@ -119,7 +126,7 @@ impl Daemon {
                 Some(event) = self.inbox.recv() => if self.handle(event).await.is_break() {
                     return Ok(());
                 },
-                () = self.reports.notified() => self.hear_reports(),
+                () = self.reports.notified() => self.hear_reports().await,
                 exchanged = self.server.exchange() => if let Some(stuck) = exchanged.map_err(Fatal::BusLost)? {
                     self.server.move_to(stuck, &mut self.pipeline).await.map_err(Fatal::BusLost)?;
                 },
@@ -159,6 +166,9 @@ impl Daemon {
             }
             Event::Wake => self.pipeline.set_suspended(false),
             Event::BreathMark { chip, is_high } => self.server.announce_breath_mark(&chip, is_high),
+            Event::KernelLedMoved(name) => {
+                self.pipeline.scheduler.look_at_kernel_leds(name.as_deref())
+            }
             Event::SysfsRetry => {
                 self.uleds.update(self.pipeline.engine.lights(), &self.events).await
             }
@@ -176,14 +186,28 @@ impl Daemon {
         ControlFlow::Continue(())
     }
 
-    fn hear_reports(&mut self) {
+    async fn hear_reports(&mut self) {
         if self.pipeline.scheduler.collect_reports(&mut self.pipeline.engine) {
+            self.refit_kernel_leds().await;
             self.publish_status();
         }
     }
 
+    /// An LED that was absent may turn out to be another sort than its light was made for.
+    async fn refit_kernel_leds(&mut self) {
+        let has_misfit = self.pipeline.has_misjudged_led();
+        let outcome = match has_misfit.then(|| self.configuration.look_again()).flatten() {
+            Some(Ok(config)) => self.take_up(config).await.map_err(|error| error.to_string()),
+            Some(Err(error)) => Err(error.to_string()),
+            None => Ok(()),
+        };
+        if let Err(error) = outcome {
+            tracing::error!("a kernel LED has come that does not suit its light: {error}");
+        }
+    }
+
     fn publish_status(&self) -> String {
-        let status = summary::status(&self.pipeline, &self.source);
+        let status = summary::status(&self.pipeline, self.configuration.main_file());
         systemd::status(&status);
         status
     }
@@ -206,12 +230,16 @@ impl Daemon {
         let unchanged = |error: &dyn std::fmt::Display| {
             Refusal::invalid(format!("nothing was reloaded: {error}"))
         };
-        let config = Config::load(&self.source).map_err(|error| unchanged(&error))?;
+        let config = self.configuration.read_files().map_err(|error| unchanged(&error))?;
+        self.take_up(config).await.map_err(|error| unchanged(&error))
+    }
+
+    async fn take_up(&mut self, config: Config) -> std::io::Result<()> {
         // The journal refers to lights by indices that are about to change.
         self.pipeline.flush();
         self.server.announce(&mut self.pipeline);
         self.store.remember(&self.pipeline.engine);
-        let before = self.pipeline.reload(config).map_err(|error| unchanged(&error))?;
+        let before = self.pipeline.reload(config)?;
         self.take_up_setup(Some(&before)).await;
         Ok(())
     }
@@ -225,6 +253,7 @@ impl Daemon {
         self.server.publish(before, &self.pipeline);
         self.uleds.update(self.pipeline.engine.lights(), &self.events).await;
         self.marks.update(&self.pipeline, &self.events).await;
+        self.hotplug.update(&self.pipeline, &self.events);
         self.follow_sleep();
     }
 
@@ -255,4 +284,16 @@ impl Daemon {
         // No call has been answered yet, so nobody has seen an earlier value.
         engine.journal.changed.clear();
     }
+}
+
+/// A simulation leaves the loans of real LEDs alone.
+fn hardware(options: &Options, setup: &Setup, clock: Clock) -> std::io::Result<Hardware> {
+    let hardware = Hardware::new(options.simulate, clock);
+    if options.simulate {
+        return Ok(hardware);
+    }
+    let notes = Notes::in_folder(options.state_dir().join("borrowed"));
+    let named: Vec<_> = setup.chips.iter().filter_map(|chip| Some(chip.kernel_led()?.0)).collect();
+    kernel_led::give_back_forgotten(&notes, &named)?;
+    Ok(hardware.with_notes(notes))
 }

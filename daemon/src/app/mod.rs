@@ -1,5 +1,6 @@
 //! The program: its options, its start, and how it ends.
 
+mod configuration;
 mod daemon;
 mod options;
 mod signals;
@@ -11,10 +12,11 @@ use std::process::ExitCode;
 use clap::Parser;
 use lumend_dbus::names::BUS;
 
+use self::configuration::Configuration;
 use self::daemon::Daemon;
 use self::options::Options;
 use crate::broker::BusKind;
-use crate::config::{Config, ConfigError, Source};
+use crate::config::{ConfigError, Source};
 use crate::host::{log, systemd};
 
 /// `EX_CONFIG`, on which systemd does not restart the daemon.
@@ -60,15 +62,15 @@ pub fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Result<(), Fatal> {
-    let source = Source::new(options.config.clone());
-    let config = Config::load(&source)?;
+    let mut configuration = Configuration::new(Source::new(options.config.clone()));
+    let config = configuration.read_files()?;
     if options.check {
         let setup = &config.setup;
-        let counts = summary::counts(setup.chips.len(), setup.lights.len(), setup.scenes.len());
+        let counts = summary::counts(&setup.chips, setup.lights.len(), setup.scenes.len());
         // The exit status is the answer, whether or not anyone reads this.
         let _ = writeln!(io::stdout(), "The configuration is valid: {counts}.");
         return Ok(());
     }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    runtime.block_on(async { Daemon::start(options, source, config).await?.run().await })
+    runtime.block_on(async { Daemon::start(options, configuration, config).await?.run().await })
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::broker::BusKind;
 
-/// Drives Lumissil I2C LED chips, and offers every LED on D-Bus.
+/// Drives the kernel's LEDs and Lumissil I2C LED chips, and offers every LED on D-Bus.
 #[derive(Debug, clap::Parser)]
 #[command(name = "lumend", version, after_help = "See lumend(8), lumend.toml(5) and lumenctl(1).")]
 pub struct Options {
@@ -15,7 +15,7 @@ pub struct Options {
     /// Use the session bus, not the system bus
     #[arg(long)]
     session: bool,
-    /// Replace every chip by its simulator
+    /// Replace every chip and kernel LED by its simulator
     #[arg(long)]
     pub simulate: bool,
     /// Where to keep saved state [default: /var/lib/lumend, or ~/.local/state/lumend with --session]

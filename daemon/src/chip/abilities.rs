@@ -1,5 +1,9 @@
 //! What a chip can do.
 
+use super::breath::Breather;
+use super::milliamps::Milliamps;
+use super::registers::Writes;
+
 #[derive(Debug)]
 pub struct Abilities {
     pub layout: Layout,
@@ -11,10 +15,12 @@ pub struct Abilities {
     /// In Hz, by register code. One alone cannot be changed, and none is not in the datasheet.
     pub pwm_frequencies: &'static [u32],
     pub audio: Option<AudioInput>,
-    /// It can breathe by itself, mark its breaths on a pin, and join a cascade.
-    pub can_breathe: bool,
-    /// Its datasheet promises auto-increment.
-    pub takes_bursts: bool,
+    /// It can breathe by itself.
+    pub breather: Option<&'static Breather>,
+    /// It can join a cascade, or mark its breaths on the same pin.
+    pub has_clock_pin: bool,
+    /// The default. It is `Single` unless auto-increment is promised.
+    pub writes: Writes,
     /// Any shutdown sets its dimmer to full.
     pub loses_dimmer: bool,
 }
@@ -31,9 +37,16 @@ pub enum Layout {
 #[derive(Debug)]
 pub enum Current {
     /// R_EXT: the current in mA is `millivolts` over its ohms.
-    Resistor { millivolts: f64, least_ohms: u32 },
-    /// The choices in mA, by register code. Code 0 is the power-on default.
-    Register(&'static [u32]),
+    Resistor {
+        millivolts: f64,
+        least_ohms: u32,
+    },
+    /// The `choices` by register code. The chip powers up with the first, and lumend sets `usual`.
+    Register {
+        choices: &'static [Milliamps],
+        usual: Milliamps,
+    },
+    Unknown,
 }
 
 #[derive(Debug)]
@@ -46,16 +59,41 @@ pub struct AudioInput {
 }
 
 impl Abilities {
-    /// The choices of current in mA; none where a resistor sets it.
-    pub fn currents(&self) -> &'static [u32] {
-        match self.current {
-            Current::Register(choices) => choices,
-            Current::Resistor { .. } => &[],
+    /// PWM outputs and nothing else, for a model's row to add to.
+    pub(super) const fn plain(channels: u8, current: Current, idle_ma: f64) -> Self {
+        Self {
+            layout: Layout::Channels(channels),
+            current,
+            idle_ma,
+            has_dividers: false,
+            has_blanking: false,
+            pwm_frequencies: &[],
+            audio: None,
+            breather: None,
+            has_clock_pin: false,
+            writes: Writes::Burst,
+            loses_dimmer: false,
         }
     }
 
-    pub fn highest_current_ma(&self) -> u32 {
-        self.currents().iter().copied().max().unwrap_or(0)
+    /// None, unless a register sets it.
+    pub fn currents(&self) -> &'static [Milliamps] {
+        match self.current {
+            Current::Register { choices, .. } => choices,
+            Current::Resistor { .. } | Current::Unknown => &[],
+        }
+    }
+
+    pub fn highest_current(&self) -> Milliamps {
+        self.currents().iter().copied().max().unwrap_or_default()
+    }
+
+    /// 0 on a chip that has matrices.
+    pub fn channels(&self) -> usize {
+        match self.layout {
+            Layout::Channels(count) => count.into(),
+            Layout::Matrices => 0,
+        }
     }
 
     pub fn audio_overrides_current(&self) -> bool {

@@ -1,11 +1,56 @@
-//! The breaths that a 3196 can take by itself, and their register codes.
+//! The breaths that a chip can take by itself.
 
-/// The chip's unit of time.
-const TAU_MS: u32 = 260;
-/// The ramp code for 0.1 ms, which is a step to the eye.
-const INSTANT_RAMP: u8 = 7;
-
+/// Outputs enter the breathing mode three at a time.
 pub const CHANNELS_PER_GROUP: usize = 3;
+
+/// The times that a family's registers can hold, in ms, and what its outputs must agree on.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Breather {
+    /// For the delay, and for the time off.
+    pub pauses: &'static [u32],
+    pub holds: &'static [u32],
+    pub rises: &'static [u32],
+    /// The falls that can follow a rise.
+    pub falls: Falls,
+    /// The outputs of a group have one rise, hold and fall.
+    pub shares_ramps: bool,
+    /// The bits that make it stop after one breath are known well enough to use them unasked.
+    pub has_sure_stop: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Falls {
+    AnyRise,
+    RiseOrTwiceThat,
+}
+
+impl Breather {
+    /// As near to `wanted` as the registers come.
+    pub fn nearest(&self, wanted: Breath) -> Breath {
+        let nearest = |choices: &[u32], ms: u32| {
+            choices.iter().copied().min_by_key(|choice| choice.abs_diff(ms)).unwrap_or(0)
+        };
+        let Ramps { rise, hold, fall, until } = wanted.ramps;
+        let with_fall = |&rise: &u32| match self.falls {
+            Falls::AnyRise => (rise, nearest(self.rises, fall)),
+            Falls::RiseOrTwiceThat => (rise, nearest(&[rise, 2 * rise], fall)),
+        };
+        let miss = |&(up, down): &(u32, u32)| {
+            u64::from(up.abs_diff(rise)) + u64::from(down.abs_diff(fall))
+        };
+        let (rise, fall) = self.rises.iter().map(with_fall).min_by_key(miss).unwrap_or_default();
+        Breath {
+            delay: nearest(self.pauses, wanted.delay),
+            ramps: Ramps { rise, hold: nearest(self.holds, hold), fall, until },
+            off: nearest(self.pauses, wanted.off),
+        }
+    }
+
+    /// The part of a breath that the outputs of a group have in common.
+    pub fn shared(&self, Breath { ramps, .. }: Breath) -> Ramps {
+        if self.shares_ramps { ramps } else { Ramps { until: ramps.until, ..Ramps::default() } }
+    }
+}
 
 /// What a chip breathes by itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,10 +64,19 @@ pub struct Breathing {
 }
 
 impl Breathing {
-    pub const CHANNELS: usize = 6;
+    /// The most on any chip that breathes.
+    pub const CHANNELS: usize = 9;
 
     pub fn is_idle(&self) -> bool {
         self.breaths.iter().all(Option::is_none)
+    }
+
+    /// The ramps of each group that breathes.
+    pub(super) fn groups(&self) -> [Option<Ramps>; Self::CHANNELS / CHANNELS_PER_GROUP] {
+        std::array::from_fn(|group| {
+            let breaths = &self.breaths[group * CHANNELS_PER_GROUP..][..CHANNELS_PER_GROUP];
+            breaths.iter().flatten().next().map(|breath| breath.ramps)
+        })
     }
 }
 
@@ -33,75 +87,19 @@ pub enum Until {
     Off,
 }
 
-/// One channel's breath.
+/// One channel's breath, in ms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Breath {
-    pub delay: Pause,
+    pub delay: u32,
     pub ramps: Ramps,
-    pub off: Pause,
+    pub off: u32,
 }
 
-/// T0 or T4, which each channel has to itself: tau x A x 2^B.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Pause(u8);
-
-impl Pause {
-    pub fn nearest(ms: u32) -> Self {
-        let pauses = (0..64).map(Self);
-        pauses.min_by_key(|pause| pause.millis().abs_diff(ms)).unwrap_or(Self(0))
-    }
-
-    pub fn millis(self) -> u32 {
-        (TAU_MS * u32::from(self.0 & 0x0f)) << (self.0 >> 4)
-    }
-
-    pub(super) fn code(self) -> u8 {
-        self.0
-    }
-}
-
-/// T1 to T3 and the stopping point, which the three channels of a group share.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The lit part of a breath.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Ramps {
-    ramp: u8,
-    hold: u8,
-    double_fall: bool,
+    pub rise: u32,
+    pub hold: u32,
+    pub fall: u32,
     pub until: Option<Until>,
-}
-
-impl Ramps {
-    pub fn nearest(rise_ms: u32, hold_ms: u32, fall_ms: u32, until: Option<Until>) -> Self {
-        let hold = (0..8).min_by_key(|&code| hold_millis(code).abs_diff(hold_ms)).unwrap_or(0);
-        let with = |ramp, double_fall| Self { ramp, hold, double_fall, until };
-        let miss = |ramps: &Self| {
-            u64::from(ramps.rise_ms().abs_diff(rise_ms))
-                + u64::from(ramps.fall_ms().abs_diff(fall_ms))
-        };
-        // Codes 5 and 6 switch breathing off.
-        [0, 1, 2, 3, 4, INSTANT_RAMP]
-            .into_iter()
-            .flat_map(|ramp| [with(ramp, false), with(ramp, true)])
-            .min_by_key(miss)
-            .unwrap_or(with(0, false))
-    }
-
-    pub fn rise_ms(self) -> u32 {
-        if self.ramp == INSTANT_RAMP { 0 } else { TAU_MS << self.ramp }
-    }
-
-    pub fn hold_ms(self) -> u32 {
-        hold_millis(self.hold)
-    }
-
-    pub fn fall_ms(self) -> u32 {
-        self.rise_ms() << u8::from(self.double_fall)
-    }
-
-    pub(super) fn code(self) -> u8 {
-        u8::from(self.double_fall) << 7 | self.hold << 4 | self.ramp
-    }
-}
-
-fn hold_millis(code: u8) -> u32 {
-    code.checked_sub(1).map_or(0, |shift| TAU_MS << shift)
 }

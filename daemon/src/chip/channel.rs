@@ -1,5 +1,8 @@
 //! One output with a PWM of its own.
 
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
 use super::share::{Share, at_most, quantize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,7 +21,13 @@ impl Channel {
         Self { pwm, divider, is_fine: false }
     }
 
-    /// The same, with the smallest current that reaches `level`.
+    /// For an output that has only so many `steps` above dark.
+    pub fn coarse(level: f64, steps: u8) -> Self {
+        let level = f64::from(quantize(level, steps)) / f64::from(steps);
+        Self::plain(level, 1.0, Divider::Full)
+    }
+
+    /// As [`Self::plain`], with the smallest current that reaches `level`.
     pub fn fine(level: f64, ceiling: f64) -> Self {
         Self::plain(level, ceiling, Divider::reaching(level)).made_fine()
     }
@@ -38,12 +47,51 @@ impl Channel {
         f64::from(self.pwm) / 255.0 * self.divider.share()
     }
 
-    pub(super) fn dimmed(self, share: Share) -> Self {
+    pub fn dimmed(self, share: Share) -> Self {
         let follows = self.is_fine && self.pwm > 0;
         let divider =
             if follows { Divider::reaching(self.level() * share.factor) } else { self.divider };
         let dimmed = Self { pwm: share.of(self.level() / divider.share(), 255), divider, ..self };
         if follows { dimmed.made_fine() } else { dimmed }
+    }
+}
+
+/// All the channels of a chip that has `MOST` or fewer.
+#[derive(Clone, Copy, Eq)]
+pub struct Bank<const MOST: usize> {
+    channels: [Channel; MOST],
+    count: u8,
+}
+
+impl<const MOST: usize> Bank<MOST> {
+    pub(super) fn dark(count: u8) -> Self {
+        Self { channels: [Channel::default(); MOST], count }
+    }
+}
+
+impl<const MOST: usize> Deref for Bank<MOST> {
+    type Target = [Channel];
+
+    fn deref(&self) -> &[Channel] {
+        &self.channels[..self.count.into()]
+    }
+}
+
+impl<const MOST: usize> DerefMut for Bank<MOST> {
+    fn deref_mut(&mut self) -> &mut [Channel] {
+        &mut self.channels[..self.count.into()]
+    }
+}
+
+impl<const MOST: usize> PartialEq for Bank<MOST> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl<const MOST: usize> fmt::Debug for Bank<MOST> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (**self).fmt(f)
     }
 }
 

@@ -16,7 +16,8 @@ pub struct Driver {
 
 impl Driver {
     pub fn new(spec: ChipSpec) -> Self {
-        Self { spec, shadow: Shadow::unknown(), history: History::default(), owes_start: false }
+        let shadow = Shadow::new(spec.model.protocol.pages);
+        Self { spec, shadow, history: History::default(), owes_start: false }
     }
 
     pub fn spec(&self) -> &ChipSpec {
@@ -26,6 +27,9 @@ impl Driver {
     /// Takes a new description of the same chip, and keeps what it knows of the chip's limits.
     pub fn reconfigure(&mut self, spec: ChipSpec) {
         self.refresh();
+        if spec.model != self.spec.model {
+            self.shadow = Shadow::new(spec.model.protocol.pages);
+        }
         if (spec.model, spec.fitting) != (self.spec.model, self.spec.fitting) {
             self.distrust();
             self.history.needs_blanking = true;
@@ -45,7 +49,7 @@ impl Driver {
             .is_none_or(|shown| breathing.run.is_some() && breathing.run != shown.breathing().run);
         // The chip may have lost power unseen, and now it matters.
         if is_enabled && starts_afresh {
-            *shadow = Shadow::unknown();
+            shadow.forget();
         }
         let registers = &mut Registers { bus, address: spec.address, writes: spec.writes, shadow };
         let outcome = (spec.model.protocol.show)(registers, &transition);
@@ -59,7 +63,11 @@ impl Driver {
                 true => Some(transition.last()),
                 false => history.floor.map(|_| transition.first()),
             },
-            tried_ma: history.tried_ma.max(if is_enabled { frame.settings.current_ma } else { 0 }),
+            least_tried: if is_enabled {
+                Some(transition.first().current)
+            } else {
+                history.least_tried
+            },
         };
         outcome.inspect_err(|_| self.distrust())
     }
@@ -83,7 +91,7 @@ impl Driver {
 
     /// Makes the next frame rewrite every register, without disturbing a healthy chip.
     pub fn refresh(&mut self) {
-        self.shadow = Shadow::unknown();
+        self.shadow.forget();
     }
 
     /// As [`Self::refresh`], for a chip that may well have lost its state: breathing restarts too.
@@ -93,9 +101,10 @@ impl Driver {
         self.owes_start = false;
     }
 
-    /// Writes the reset register. The next frame restores the chip's state.
+    /// Writes the reset register, if there is one. The next frame restores the chip's state.
     pub fn reset(&mut self, bus: &mut Bus) -> Result<(), Fault> {
         self.distrust();
-        bus.write(self.spec.address, &[self.spec.model.protocol.reset_register, 0])
+        let Some(register) = self.spec.model.protocol.reset_register else { return Ok(()) };
+        bus.write(self.spec.address, &[register, 0])
     }
 }

@@ -1,5 +1,7 @@
 //! How a chip is wired on its board, as far as its registers must be told.
 
+use super::frame::Frame;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fitting {
     pub is_slave: bool,
@@ -8,6 +10,43 @@ pub struct Fitting {
     pub mode: MatrixMode,
     /// Whether matrix 1 and matrix 2 are fitted.
     pub matrices: [bool; 2],
+    /// The channels that have an LED. The others stay disabled.
+    pub channels: ChannelSet,
+}
+
+impl Default for Fitting {
+    fn default() -> Self {
+        Self {
+            is_slave: false,
+            marked_channel: None,
+            mode: MatrixMode::Rows8Columns8,
+            matrices: [true, false],
+            channels: ChannelSet::default(),
+        }
+    }
+}
+
+/// Channel n is bit n mod 8 of byte n / 8.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ChannelSet(pub(super) [u8; Frame::MOST_CHANNELS / 8]);
+
+impl ChannelSet {
+    pub fn contains(&self, channel: usize) -> bool {
+        self.0[channel / 8] >> (channel % 8) & 1 == 1
+    }
+
+    /// A bit for each of `count` channels, from `first` on.
+    pub(super) fn bits(&self, first: usize, count: usize) -> u8 {
+        (0..count).map(|bit| u8::from(self.contains(first + bit)) << bit).sum()
+    }
+}
+
+impl FromIterator<usize> for ChannelSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(channels: I) -> Self {
+        let mut set = Self::default();
+        channels.into_iter().for_each(|channel| set.0[channel / 8] |= 1 << (channel % 8));
+        set
+    }
 }
 
 impl Fitting {

@@ -1,4 +1,4 @@
-//! The IS31FL3196 and 3196A.
+//! The IS31FL3196 and 3196A, and the 3199, which has a third group.
 //!
 //! A breathing channel's PWM is its peak, which must never show as a steady level. So a group
 //! enters one-shot mode before the data update, and leaves it afterwards. The time update comes
@@ -6,10 +6,11 @@
 
 use std::array;
 
-use super::abilities::{Abilities, AudioInput, Current, Layout};
-use super::breath::{Breath, Breathing, CHANNELS_PER_GROUP, Pause, Ramps, Until};
+use super::abilities::{Abilities, AudioInput, Current};
+use super::breath::{Breath, Breather, Breathing, Falls, Ramps, Until};
+use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
-use super::registers::{Registers, code_of};
+use super::registers::{Registers, Writes, code_of};
 use super::settings::{Agc, Audio};
 use super::transition::Transition;
 use crate::i2c::Fault;
@@ -28,110 +29,139 @@ const T4: u8 = 0x1d;
 const TIME_UPDATE: u8 = 0x26;
 const RESET: u8 = 0xff;
 
-/// The enable bits skip bit 3.
-const ALL_OUTPUTS_ON: u8 = 0b0111_0111;
 const MARK_ENABLE: u8 = 0b0001_0000;
 
-const CURRENTS_MA: [u32; 8] = [20, 15, 10, 5, 40, 35, 30, 25];
+const CURRENTS: [Milliamps; 8] = Milliamps::each([20, 15, 10, 5, 40, 35, 30, 25]);
 const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, 21];
 
-pub static MODELS: [Model; 2] = [model("is31fl3196"), model("is31fl3196a")];
+/// The chip's unit of time.
+const TAU_MS: u32 = 260;
+/// T0 and T4 by their code: tau x A x 2^B.
+const PAUSES: [u32; 64] = {
+    let (mut pauses, mut code) = ([0; 64], 0);
+    while code < 64 {
+        pauses[code as usize] = (TAU_MS * (code & 0x0f)) << (code >> 4);
+        code += 1;
+    }
+    pauses
+};
+const HOLDS: [u32; 8] = [0, 260, 520, 1040, 2080, 4160, 8320, 16_640];
+/// The last is 0.1 ms, which is a step to the eye. Its code is 7: codes 5 and 6 stop the breath.
+const RISES: [u32; 6] = [260, 520, 1040, 2080, 4160, 0];
 
-const fn model(name: &'static str) -> Model {
+static BREATHER: Breather = Breather {
+    pauses: &PAUSES,
+    holds: &HOLDS,
+    rises: &RISES,
+    falls: Falls::RiseOrTwiceThat,
+    shares_ramps: true,
+    has_sure_stop: true,
+};
+
+pub static MODELS: [Model; 5] = [
+    model("is31fl3196", 6, Writes::Single),
+    model("is31fl3196a", 6, Writes::Single),
+    model("sn3196", 6, Writes::Single),
+    model("is31fl3199", 9, Writes::Burst),
+    model("sn3199", 9, Writes::Burst),
+];
+
+const fn model(name: &'static str, channels: u8, writes: Writes) -> Model {
+    let current = Current::Register { choices: &CURRENTS, usual: CURRENTS[0] };
     Model {
         name,
-        first_address: 0x64,
+        addresses: 0x64..=0x67,
         abilities: Abilities {
-            layout: Layout::Channels(6),
-            current: Current::Register(&CURRENTS_MA),
-            idle_ma: 3.0,
-            has_dividers: false,
-            has_blanking: false,
-            pwm_frequencies: &[],
             audio: Some(AudioInput { gains: &GAINS_DB, has_agc: true, overrides_current: false }),
-            can_breathe: true,
-            takes_bursts: false,
-            loses_dimmer: false,
+            breather: Some(&BREATHER),
+            has_clock_pin: true,
+            writes,
+            ..Abilities::plain(channels, current, 3.0)
         },
-        protocol: Protocol { show, reset_register: RESET, start_register: Some(TIME_UPDATE) },
+        protocol: Protocol {
+            start_register: Some(TIME_UPDATE),
+            ..Protocol::plain(show, Some(RESET))
+        },
     }
 }
 
-type Groups = [Option<Ramps>; 2];
-
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    let Transition { fitting, frame, .. } = transition;
+    let Transition { abilities, fitting, frame, .. } = transition;
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, 0)?;
-        return if frame.has_picture() { Ok(()) } else { latch(registers, [0; 6]) };
+        return if frame.has_picture() { Ok(()) } else { latch(registers, transition, [0; 9]) };
     }
-    let breathing = frame.breathing();
-    let pwm: [u8; 6] = array::from_fn(|channel| frame.channels()[channel].pwm);
+    let (breathing, pwm) = (frame.breathing(), frame.pwm());
     let configuration = one_shot_bits(&breathing) | audio_bits(frame.settings.audio);
 
     if transition.leads_with_current() {
-        set_current(registers, transition, transition.first().current_ma)?;
+        set_current(registers, transition, transition.first().current)?;
     }
     if transition.running().is_none() {
         // Its data and its modes may be anything. The steady channels alone are safe in any mode.
-        latch(
-            registers,
-            array::from_fn(|n| if breathing.breaths[n].is_some() { 0 } else { pwm[n] }),
-        )?;
-        set_current(registers, transition, frame.settings.current_ma)?;
+        let steady = array::from_fn(|n| if breathing.breaths[n].is_some() { 0 } else { pwm[n] });
+        latch(registers, transition, steady)?;
+        set_current(registers, transition, frame.settings.current)?;
         registers.set(CONFIGURATION_1, configuration)?;
         // No datasheet says that an update counts in shutdown, so have another after waking.
         registers.forget(LED_CONTROL);
     }
     registers.set(SHUTDOWN, 1)?;
     registers.set(BREATHING_MARK, fitting.marked_channel.map_or(0, |mark| MARK_ENABLE | mark))?;
-    set_times(registers, &breathing)?;
+    set_times(registers, &breathing, abilities.channels())?;
 
     let leaving = transition.running().map_or(0, |shown| one_shot_bits(&shown.breathing()));
     registers.set(CONFIGURATION_1, configuration | leaving)?;
-    latch(registers, pwm)?;
+    latch(registers, transition, pwm)?;
     registers.set(CONFIGURATION_1, configuration)?;
     // Any sooner, this would set a group going that has come to its stop.
     set_stops(registers, &breathing)?;
-    set_current(registers, transition, frame.settings.current_ma)
+    set_current(registers, transition, frame.settings.current)
 }
 
-fn latch(registers: &mut Registers<'_>, pwm: [u8; 6]) -> Result<(), Fault> {
-    let control_changed = registers.set(LED_CONTROL, ALL_OUTPUTS_ON)?;
-    let pwm_changed = registers.set_bank(PWM, &pwm)?;
+fn latch(
+    registers: &mut Registers<'_>,
+    Transition { abilities, fitting, .. }: &Transition<'_>,
+    pwm: [u8; 9],
+) -> Result<(), Fault> {
+    let (count, group) = (abilities.channels(), |first| fitting.channels.bits(first, 3));
+    // The enable bits skip bit 3, and the third group has a register of its own.
+    let control = [group(3) << 4 | group(0), group(6)];
+    let control_changed = registers.set_bank(LED_CONTROL, &control[..count.div_ceil(6)])?;
+    let pwm_changed = registers.set_bank(PWM, &pwm[..count])?;
     if control_changed || pwm_changed { registers.strobe(DATA_UPDATE) } else { Ok(()) }
 }
 
 fn set_current(
     registers: &mut Registers<'_>,
     Transition { fitting, frame, .. }: &Transition<'_>,
-    milliamps: u32,
+    milliamps: Milliamps,
 ) -> Result<(), Fault> {
-    let current = code_of(&CURRENTS_MA, milliamps);
+    let current = code_of(&CURRENTS, milliamps);
     let gain = code_of(&GAINS_DB, frame.settings.audio.gain_db);
     registers.set(CONFIGURATION_2, u8::from(fitting.is_slave) << 7 | current << 4 | gain).map(drop)
 }
 
-fn set_times(registers: &mut Registers<'_>, breathing: &Breathing) -> Result<(), Fault> {
+/// Times that are not in use keep their value, so that ending a breath costs no writes here.
+fn set_times(
+    registers: &mut Registers<'_>,
+    breathing: &Breathing,
+    count: usize,
+) -> Result<(), Fault> {
     if breathing.is_idle() {
         return Ok(());
     }
     let pauses =
-        |of: fn(Breath) -> Pause| breathing.breaths.map(|breath| breath.map(|b| of(b).code()));
-    set_used(registers, T0, pauses(|breath| breath.delay))?;
-    set_used(registers, T1_TO_T3, groups(breathing).map(|ramps| ramps.map(Ramps::code)))?;
-    set_used(registers, T4, pauses(|breath| breath.off))
+        |of: fn(Breath) -> u32| breathing.breaths.map(|breath| Some(code_of(&PAUSES, of(breath?))));
+    let ramps = breathing.groups().map(|ramps| ramps.map(ramps_code));
+    registers.set_some(T0, &pauses(|breath| breath.delay)[..count])?;
+    registers.set_some(T1_TO_T3, &ramps[..count / 3])?;
+    registers.set_some(T4, &pauses(|breath| breath.off)[..count]).map(drop)
 }
 
-/// Times that are not in use keep their value, so that ending a breath costs no writes here.
-fn set_used<const N: usize>(
-    registers: &mut Registers<'_>,
-    first: u8,
-    codes: [Option<u8>; N],
-) -> Result<(), Fault> {
-    let values: [u8; N] =
-        array::from_fn(|n| codes[n].or(registers.get(first + n as u8)).unwrap_or(0));
-    registers.set_bank(first, &values).map(drop)
+fn ramps_code(Ramps { rise, hold, fall, .. }: Ramps) -> u8 {
+    let ramp = if rise == 0 { 7 } else { code_of(&RISES, rise) };
+    u8::from(fall > rise) << 7 | code_of(&HOLDS, hold) << 4 | ramp
 }
 
 fn set_stops(registers: &mut Registers<'_>, breathing: &Breathing) -> Result<(), Fault> {
@@ -140,17 +170,12 @@ fn set_stops(registers: &mut Registers<'_>, breathing: &Breathing) -> Result<(),
     registers.set(RAMPING_MODE, stops << 4 | stops_dark).map(drop)
 }
 
-fn groups(breathing: &Breathing) -> Groups {
-    array::from_fn(|group| {
-        let breaths = &breathing.breaths[group * CHANNELS_PER_GROUP..][..CHANNELS_PER_GROUP];
-        breaths.iter().flatten().next().map(|breath| breath.ramps)
-    })
-}
-
-/// Bit 0 for RGB1 and bit 1 for RGB2, set where the group breathes and `test` holds.
+/// A bit for each group from bit 0, set where the group breathes and `test` holds.
 fn group_bits(breathing: &Breathing, test: impl Fn(Ramps) -> bool) -> u8 {
-    let [first, second] = groups(breathing).map(|ramps| u8::from(ramps.is_some_and(&test)));
-    second << 1 | first
+    (0..)
+        .zip(breathing.groups())
+        .map(|(bit, ramps)| u8::from(ramps.is_some_and(&test)) << bit)
+        .sum()
 }
 
 fn one_shot_bits(breathing: &Breathing) -> u8 {

@@ -15,7 +15,7 @@ const GLOBAL_CONTROL: u8 = 0x4a;
 const FREQUENCY: u8 = 0x4b;
 const RESET: u8 = 0x4f;
 
-const OUTPUT_ON: u8 = 0x01;
+const CURRENT: Current = Current::Resistor { millivolts: 58.5 * 1300.0, least_ohms: 2000 };
 
 pub static MODELS: [Model; 4] = [
     model("is31fl3235", 28, &[3000]),
@@ -27,20 +27,14 @@ pub static MODELS: [Model; 4] = [
 const fn model(name: &'static str, channels: u8, pwm_frequencies: &'static [u32]) -> Model {
     Model {
         name,
-        first_address: 0x3c,
+        addresses: 0x3c..=0x3f,
         abilities: Abilities {
-            layout: Layout::Channels(channels),
-            current: Current::Resistor { millivolts: 58.5 * 1300.0, least_ohms: 2000 },
-            idle_ma: 9.0,
             has_dividers: true,
             has_blanking: true,
             pwm_frequencies,
-            audio: None,
-            can_breathe: false,
-            takes_bursts: true,
-            loses_dimmer: false,
+            ..Abilities::plain(channels, CURRENT, 9.0)
         },
-        protocol: Protocol { show, reset_register: RESET, start_register: None },
+        protocol: Protocol::plain(show, Some(RESET)),
     }
 }
 
@@ -72,7 +66,8 @@ fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(
     // Outputs stay switched on, so that a change of level touches one bank only.
     let (mut pwm, mut control) = ([0; 36], [0; 36]);
     for (n, channel) in transition.frame.channels().iter().enumerate() {
-        (pwm[n], control[n]) = (channel.pwm, (channel.divider as u8) << 1 | OUTPUT_ON);
+        let is_on = transition.fitting.channels.contains(n);
+        (pwm[n], control[n]) = (channel.pwm, (channel.divider as u8) << 1 | u8::from(is_on));
     }
     let pwm_changed = registers.set_bank(first_pwm, &pwm[..count])?;
     let control_changed = registers.set_bank(first_control, &control[..count])?;

@@ -8,6 +8,7 @@ use super::abilities::{Abilities, AudioInput, Current, Layout};
 use super::fitting::Fitting;
 use super::frame::Guard;
 use super::grid::Grid;
+use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
 use super::registers::{Registers, Writes, code_of};
 use super::transition::{Gains, Transition};
@@ -24,25 +25,24 @@ const RESET: u8 = 0xff;
 /// Unlike the other chips' bit, this one is 1 for shutdown.
 const SHUTDOWN: u8 = 0x80;
 
-const CURRENTS_MA: [u32; 15] = [40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35];
+const CURRENTS: [Milliamps; 15] =
+    Milliamps::each([40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35]);
 const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
 
 pub static MODELS: [Model; 1] = [Model {
     name: "is31fl3730",
-    first_address: 0x60,
+    addresses: 0x60..=0x63,
     abilities: Abilities {
         layout: Layout::Matrices,
-        current: Current::Register(&CURRENTS_MA),
-        idle_ma: 7.0,
-        has_dividers: false,
-        has_blanking: false,
-        pwm_frequencies: &[],
         audio: Some(AudioInput { gains: &GAINS_DB, has_agc: false, overrides_current: true }),
-        can_breathe: false,
-        takes_bursts: true,
         loses_dimmer: true,
+        ..Abilities::plain(
+            0,
+            Current::Register { choices: &CURRENTS, usual: Milliamps::whole(20) },
+            7.0,
+        )
     },
-    protocol: Protocol { show, reset_register: RESET, start_register: None },
+    protocol: Protocol::plain(show, Some(RESET)),
 }];
 
 type Data = [[u8; 11]; 2];
@@ -57,7 +57,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     let data = frame.grids().0.map(|grid| grid.data());
     let (first, last) = (transition.first(), transition.last());
     let gain = code_of(&GAINS_DB, frame.settings.audio.gain_db);
-    let lighting = |gains: Gains| gain << 4 | code_of(&CURRENTS_MA, gains.current_ma);
+    let lighting = |gains: Gains| gain << 4 | code_of(&CURRENTS, gains.current);
 
     // A chip that may be showing this very picture must not be blanked. Any other may.
     if history.needs_blanking || (history.floor.is_none() && data == BLANK) {
@@ -80,7 +80,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 
 /// Has each limit restated that a loss of power would have lifted.
 fn forget_limits(registers: &mut Registers<'_>, gains: Gains, guard: Guard) {
-    if gains.current_ma < CURRENTS_MA[0] {
+    if gains.current < CURRENTS[0] {
         registers.forget(LIGHTING_EFFECT);
     }
     if gains.dimmer < Grid::FULL && guard != Guard::NONE {

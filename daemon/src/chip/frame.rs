@@ -2,7 +2,7 @@
 
 use super::abilities::{Abilities, Layout};
 use super::breath::Breathing;
-use super::channel::Channel;
+use super::channel::{Bank, Channel};
 use super::grid::{Grid, Grids};
 use super::settings::Settings;
 use super::share::Share;
@@ -16,9 +16,9 @@ pub struct Frame {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outputs {
-    Channels([Channel; 36]),
+    Channels(Bank<{ Frame::MOST_CHANNELS }>),
     /// The PWM of a channel that breathes is its peak.
-    Breathing([Channel; Breathing::CHANNELS], Breathing),
+    Breathing(Bank<{ Breathing::CHANNELS }>, Breathing),
     Grids(Grids),
 }
 
@@ -35,13 +35,15 @@ impl Guard {
 }
 
 impl Frame {
+    pub const MOST_CHANNELS: usize = 144;
+
     pub fn dark(abilities: &Abilities, settings: Settings) -> Self {
         let outputs = match abilities.layout {
             Layout::Matrices => Outputs::Grids(Grids::default()),
-            Layout::Channels(_) if abilities.can_breathe => {
-                Outputs::Breathing(Default::default(), Breathing::default())
+            Layout::Channels(count) if abilities.breather.is_some() => {
+                Outputs::Breathing(Bank::dark(count), Breathing::default())
             }
-            Layout::Channels(_) => Outputs::Channels([Channel::default(); 36]),
+            Layout::Channels(count) => Outputs::Channels(Bank::dark(count)),
         };
         Self { settings, outputs, guard: Guard::NONE }
     }
@@ -68,6 +70,13 @@ impl Frame {
             Outputs::Breathing(channels, _) => channels,
             Outputs::Grids(_) => &mut [],
         }
+    }
+
+    /// The PWM of each channel, and zeros after the last.
+    pub(super) fn pwm<const N: usize>(&self) -> [u8; N] {
+        let mut pwm = [0; N];
+        pwm.iter_mut().zip(self.channels()).for_each(|(pwm, channel)| *pwm = channel.pwm);
+        pwm
     }
 
     pub fn breathing(&self) -> Breathing {

@@ -1,5 +1,7 @@
 //! A model of chip: one row in its family's file.
 
+use std::ops::RangeInclusive;
+
 use super::abilities::Abilities;
 use super::registers::Registers;
 use super::transition::Transition;
@@ -8,8 +10,8 @@ use crate::i2c::Fault;
 #[derive(Debug)]
 pub struct Model {
     pub name: &'static str,
-    /// The address with AD tied to GND. The other three follow it.
-    pub first_address: u8,
+    /// With AD tied to GND, SCL, SDA and VCC; or the only one.
+    pub addresses: RangeInclusive<u8>,
     pub abilities: Abilities,
     pub(super) protocol: Protocol,
 }
@@ -21,17 +23,21 @@ pub(super) struct Protocol {
     ///
     /// - After no message is an output, or the sum of all, higher than in the old frame or the new.
     /// - If the old frame is in doubt, the first message brightens nothing.
-    pub show: fn(&mut Registers<'_>, &Transition<'_>) -> Result<(), Fault>,
-    pub reset_register: u8,
+    pub show: Show,
+    pub reset_register: Option<u8>,
     /// The register that starts all breaths from their beginning.
     pub start_register: Option<u8>,
+    /// How many pages of registers the driver uses.
+    pub pages: usize,
 }
 
-impl Model {
-    pub fn addresses(&self) -> std::ops::RangeInclusive<u8> {
-        self.first_address..=self.first_address + 3
+impl Protocol {
+    pub const fn plain(show: Show, reset_register: Option<u8>) -> Self {
+        Self { show, reset_register, start_register: None, pages: 1 }
     }
 }
+
+type Show = fn(&mut Registers<'_>, &Transition<'_>) -> Result<(), Fault>;
 
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {

@@ -8,8 +8,8 @@ pub type Bus = dyn I2c<Error = Fault>;
 
 /// The address byte and the register byte.
 const MESSAGE_OVERHEAD: usize = 2;
-/// The longest bank is the 3236's 36 channels.
-const LONGEST_BANK: usize = 36;
+/// A page of the 3731.
+const LONGEST_BANK: usize = 180;
 
 /// How a bank's changes are split into messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,11 +34,27 @@ impl Writes {
 }
 
 /// The value of each register, where it is known.
-pub struct Shadow([Option<u8>; 256]);
+pub struct Shadow {
+    pages: Vec<[Option<u8>; 256]>,
+    /// The one that reads and writes go to.
+    page: usize,
+    /// A bit for each page that the chip may be showing, once any has been chosen. It outlasts
+    /// [`Self::forget`], since a chip that has lost its state shows none.
+    pub on_show: Option<u8>,
+}
 
 impl Shadow {
-    pub fn unknown() -> Self {
-        Self([None; 256])
+    pub fn new(pages: usize) -> Self {
+        Self { pages: vec![[None; 256]; pages], page: 0, on_show: None }
+    }
+
+    pub fn forget(&mut self) {
+        self.pages.fill([None; 256]);
+    }
+
+    /// Which page is meant from here on. Telling the chip is up to the caller.
+    pub fn turn_to(&mut self, page: usize) {
+        self.page = page;
     }
 }
 
@@ -52,12 +68,12 @@ pub struct Registers<'a> {
 
 impl Registers<'_> {
     pub fn get(&self, register: u8) -> Option<u8> {
-        self.shadow.0[usize::from(register)]
+        self.shadow.pages[self.shadow.page][usize::from(register)]
     }
 
     /// Makes the next `set` of it go out, whatever its value.
     pub fn forget(&mut self, register: u8) {
-        self.shadow.0[usize::from(register)] = None;
+        self.shadow.pages[self.shadow.page][usize::from(register)] = None;
     }
 
     /// Whether a run of registers is known to hold `values`.
@@ -94,6 +110,15 @@ impl Registers<'_> {
         Ok(pending.is_some())
     }
 
+    /// As [`Self::set_bank`], where `None` keeps what is there, or is 0 if that is unknown.
+    pub fn set_some(&mut self, first: u8, values: &[Option<u8>]) -> Result<bool, Fault> {
+        let mut bank = [0; LONGEST_BANK];
+        for ((register, value), place) in (first..).zip(values).zip(&mut bank) {
+            *place = value.or(self.get(register)).unwrap_or(0);
+        }
+        self.set_bank(first, &bank[..values.len()])
+    }
+
     /// Writes the 00h that makes an update or reset register act.
     pub fn strobe(&mut self, register: u8) -> Result<(), Fault> {
         self.send(register, &[0])
@@ -104,7 +129,8 @@ impl Registers<'_> {
         let mut message = [first; 1 + LONGEST_BANK];
         message[1..=values.len()].copy_from_slice(values);
         self.bus.write(self.address, &message[..=values.len()])?;
-        for (known, &value) in self.shadow.0[usize::from(first)..].iter_mut().zip(values) {
+        let page = &mut self.shadow.pages[self.shadow.page];
+        for (known, &value) in page[usize::from(first)..].iter_mut().zip(values) {
             *known = Some(value);
         }
         Ok(())

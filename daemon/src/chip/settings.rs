@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use lumend_dbus::text::either;
 
-use super::abilities::Abilities;
+use super::abilities::{Abilities, Current};
+use super::milliamps::Milliamps;
 use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,8 +14,8 @@ pub struct Settings {
     pub blanked: bool,
     /// 0 where the datasheet gives none.
     pub pwm_frequency_hz: u32,
-    /// 0 where a resistor sets it.
-    pub current_ma: u32,
+    /// 0 unless a register sets it.
+    pub current: Milliamps,
     pub audio: Audio,
 }
 
@@ -47,7 +48,7 @@ pub enum Setting {
     Enabled(bool),
     Blanked(bool),
     PwmFrequency(u32),
-    Current(u32),
+    Current(Milliamps),
     AudioEnabled(bool),
     Gain(i32),
     Agc(Agc),
@@ -61,7 +62,10 @@ impl Settings {
             blanked: false,
             // The fast rate is above hearing, so capacitors do not hum.
             pwm_frequency_hz: abilities.pwm_frequencies.last().copied().unwrap_or(0),
-            current_ma: if abilities.currents().is_empty() { 0 } else { 20 },
+            current: match abilities.current {
+                Current::Register { usual, .. } => usual,
+                Current::Resistor { .. } | Current::Unknown => Milliamps::default(),
+            },
             audio: Audio {
                 enabled: false,
                 gain_db: 0,
@@ -92,9 +96,13 @@ impl Settings {
                 self.pwm_frequency_hz = one_of("PWM frequency", hz, "Hz", choices)?;
             }
             Setting::Current(ma) => {
-                let choices = abilities.currents();
-                needs(!choices.is_empty(), "current setting; its R_EXT resistor fixes that")?;
-                self.current_ma = one_of("current", ma, "mA", choices)?;
+                self.current = match abilities.current {
+                    Current::Register { choices, .. } => one_of("current", ma, "mA", choices)?,
+                    Current::Resistor { .. } => {
+                        return Err(lacks("current setting; its R_EXT resistor fixes that"));
+                    }
+                    Current::Unknown => return Err(lacks("current setting")),
+                };
             }
             Setting::AudioEnabled(enabled) => self.audio.enabled = audio().map(|_| enabled)?,
             Setting::Gain(db) => self.audio.gain_db = one_of("gain", db, "dB", audio()?.gains)?,

@@ -1,14 +1,17 @@
 //! One chip on one board, as the configuration describes it.
 
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::abilities::{Abilities, Current, Layout};
+use super::catalog::KERNEL_LED;
 use super::fitting::Fitting;
 use super::frame::{Frame, Outputs};
 use super::model::Model;
 use super::registers::Writes;
 use super::settings::{Setting, Settings};
 use crate::i2c::{Bus, gpio::LineSpec};
+use crate::kernel_led::Nature;
 use crate::refusal::Refusal;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,12 +35,16 @@ pub struct ChipSpec {
     pub mark_line: Option<LineSpec>,
     /// The SCL rate that a simulator takes its time from.
     pub simulated_hz: Option<u32>,
+    /// What it is taken to be, if it is one of the kernel's LEDs.
+    pub nature: Option<Nature>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnExit {
     Off,
     Keep,
+    /// A kernel LED gets the trigger and the level that it had.
+    GiveBack,
 }
 
 /// Why clients may not switch audio on.
@@ -65,6 +72,54 @@ pub enum ClockSource {
 }
 
 impl ChipSpec {
+    /// With every default.
+    pub fn new(name: String, model: &'static Model, bus: Bus) -> Self {
+        let abilities = &model.abilities;
+        Self {
+            name,
+            model,
+            bus,
+            address: *model.addresses.start(),
+            writes: abilities.writes,
+            refresh: Some(Duration::from_secs(10)),
+            on_exit: OnExit::Off,
+            settings: Settings::defaults(abilities),
+            audio_ban: None,
+            r_ext_ohms: None,
+            supply: None,
+            sdb: None,
+            fitting: Fitting {
+                channels: (0..abilities.channels()).collect(),
+                ..Fitting::default()
+            },
+            clock: ClockSource::Own,
+            mark_line: None,
+            simulated_hz: None,
+            nature: None,
+        }
+    }
+
+    pub fn of_kernel_led(name: String, folder: PathBuf, nature: Nature) -> Self {
+        let channels = (0..nature.outputs()).collect();
+        Self {
+            on_exit: OnExit::GiveBack,
+            fitting: Fitting { channels, ..Fitting::default() },
+            nature: Some(nature),
+            ..Self::new(name, &KERNEL_LED, Bus::KernelLed(folder))
+        }
+    }
+
+    /// Its folder and its nature, if it is one of the kernel's LEDs.
+    pub fn kernel_led(&self) -> Option<(&Path, &Nature)> {
+        let Bus::KernelLed(folder) = &self.bus else { return None };
+        Some((folder, self.nature.as_ref()?))
+    }
+
+    /// How many levels above dark a channel has.
+    pub fn steps(&self) -> u8 {
+        self.nature.as_ref().map_or(255, Nature::steps)
+    }
+
     pub fn abilities(&self) -> &'static Abilities {
         &self.model.abilities
     }
@@ -78,14 +133,17 @@ impl ChipSpec {
     pub fn full_current_ma(&self) -> Option<f64> {
         match self.abilities().current {
             Current::Resistor { millivolts, .. } => Some(millivolts / f64::from(self.r_ext_ohms?)),
-            Current::Register(_) => Some(self.settings.current_ma.into()),
+            Current::Register { .. } => Some(self.settings.current.as_f64()),
+            Current::Unknown => None,
         }
     }
 
-    /// The outputs, counted from 0: channels, or the matrices that are fitted.
+    /// The channels or the matrices that are fitted, counted from 0.
     pub fn outputs(&self) -> Vec<u8> {
         match self.abilities().layout {
-            Layout::Channels(count) => (0..count).collect(),
+            Layout::Channels(count) => (0..count)
+                .filter(|&channel| self.fitting.channels.contains(channel.into()))
+                .collect(),
             Layout::Matrices => {
                 (0..2).filter(|&matrix| self.fitting.matrices[usize::from(matrix)]).collect()
             }
@@ -95,7 +153,7 @@ impl ChipSpec {
     /// `settings` with one changed, if a client may ask for that.
     pub fn allow(&self, settings: Settings, setting: Setting) -> Result<Settings, Refusal> {
         let changed = settings.with(setting, self.model.name, self.abilities())?;
-        let (name, ceiling) = (&self.name, self.settings.current_ma);
+        let (name, ceiling) = (&self.name, self.settings.current);
         match (setting, self.audio_ban) {
             (Setting::Current(ma), _) if ma > ceiling => Err(Refusal::invalid(format!(
                 "current {ma} mA is above the configured current; use {ceiling} mA or less"
@@ -119,24 +177,23 @@ impl ChipSpec {
         let (abilities, settings) = (self.abilities(), frame.settings);
         let full = match abilities.current {
             _ if !frame.is_running() => return 0.0,
-            Current::Resistor { .. } => 1,
+            Current::Resistor { .. } | Current::Unknown => 1.0,
             _ if settings.audio.enabled && abilities.audio_overrides_current() => {
-                abilities.highest_current_ma()
+                abilities.highest_current().as_f64()
             }
-            Current::Register(_) => settings.current_ma,
+            Current::Register { .. } => settings.current.as_f64(),
         };
-        f64::from(full)
-            * match &frame.outputs {
-                Outputs::Grids(grids) => grids.total_level() / self.fitting.scan_lines() as f64,
-                _ => frame.channels().iter().map(|channel| channel.level()).sum(),
-            }
+        full * match &frame.outputs {
+            Outputs::Grids(grids) => grids.total_level() / self.fitting.scan_lines() as f64,
+            _ => frame.channels().iter().map(|channel| channel.level()).sum(),
+        }
     }
 
     /// The mA in one unit of [`Self::load`]; 0 if that is unknown.
     pub fn ma_per_load(&self) -> f64 {
         match self.abilities().current {
-            Current::Resistor { .. } => self.full_current_ma().unwrap_or(0.0),
-            Current::Register(_) => 1.0,
+            Current::Resistor { .. } | Current::Unknown => self.full_current_ma().unwrap_or(0.0),
+            Current::Register { .. } => 1.0,
         }
     }
 

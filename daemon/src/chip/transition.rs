@@ -4,6 +4,7 @@ use super::abilities::Abilities;
 use super::fitting::Fitting;
 use super::frame::Frame;
 use super::grid::Grid;
+use super::milliamps::Milliamps;
 
 pub struct Transition<'a> {
     pub abilities: &'a Abilities,
@@ -21,15 +22,16 @@ pub struct History {
     pub needs_blanking: bool,
     /// The lowest that the chip can have while it shows anything. Unknown before the first frame.
     pub floor: Option<Gains>,
-    /// The highest current of any frame so far. One that failed may have left it in the chip.
-    pub tried_ma: u32,
+    /// Until there is a floor: the lowest current of the frames that failed, whose levels the chip
+    /// may hold.
+    pub least_tried: Option<Milliamps>,
 }
 
 /// What multiplies all of a chip's outputs at once, with no update to wait for. So each is lowered
 /// before the data goes out, and raised after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gains {
-    pub current_ma: u32,
+    pub current: Milliamps,
     pub dimmer: u8,
     pub has_audio: bool,
 }
@@ -44,7 +46,7 @@ impl Transition<'_> {
     pub fn last(&self) -> Gains {
         let unchanged = self.history.floor.map_or(Grid::FULL, |floor| floor.dimmer);
         Gains {
-            current_ma: self.frame.settings.current_ma,
+            current: self.frame.settings.current,
             dimmer: self.frame.grids().dimmer().unwrap_or(unchanged),
             has_audio: self.frame.settings.audio.enabled,
         }
@@ -53,8 +55,10 @@ impl Transition<'_> {
     /// The gains that are safe with both the old data and the new.
     pub fn first(&self) -> Gains {
         let last = self.last();
-        self.history.floor.map_or(last, |floor| Gains {
-            current_ma: floor.current_ma.min(last.current_ma),
+        let current =
+            self.history.least_tried.map_or(last.current, |tried| tried.min(last.current));
+        self.history.floor.map_or(Gains { current, ..last }, |floor| Gains {
+            current: floor.current.min(last.current),
             dimmer: floor.dimmer.min(last.dimmer),
             has_audio: floor.has_audio && last.has_audio,
         })
@@ -64,9 +68,9 @@ impl Transition<'_> {
     /// unknown current, either order can be wrong; this takes the one with the milder worst case.
     pub fn leads_with_current(&self) -> bool {
         let worst_if_levels_lead =
-            f64::from(self.abilities.highest_current_ma()) * self.frame.guard.least_ceiling;
+            self.abilities.highest_current().as_f64() * self.frame.guard.least_ceiling;
         self.history.floor.is_some()
-            || self.frame.settings.current_ma < self.history.tried_ma
-            || f64::from(self.frame.settings.current_ma) <= worst_if_levels_lead
+            || self.history.least_tried.is_some()
+            || self.frame.settings.current.as_f64() <= worst_if_levels_lead
     }
 }

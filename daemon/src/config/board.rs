@@ -1,46 +1,75 @@
 //! `[board.NAME]`: a preset, written in the ordinary format, whose chips become `NAME_N`.
 
-use super::node::{Node, Value, same_key};
+use super::node::{Node, Value};
 use super::section::Section;
-use super::{Result, chip, light, matrix};
+use super::{Result, chip, led, light, matrix};
 
-const PRESETS: [(&str, &str); 2] = [
+const PRESETS: [(&str, &str); 7] = [
+    ("led-shim", include_str!("../../boards/led-shim.toml")),
+    ("ltp305", include_str!("../../boards/ltp305.toml")),
+    ("matrix-11x7", include_str!("../../boards/matrix-11x7.toml")),
     ("micro-dot-phat", include_str!("../../boards/micro-dot-phat.toml")),
+    ("piglow", include_str!("../../boards/piglow.toml")),
     ("scroll-phat", include_str!("../../boards/scroll-phat.toml")),
+    ("scroll-phat-hd", include_str!("../../boards/scroll-phat-hd.toml")),
 ];
 
-/// The tables of the board's chips and of its matrix, as if the user had written them out.
-pub fn expand(board: &Node) -> Result<(Vec<Node>, Node)> {
-    let matrix_keys = [matrix::SHARED_KEYS, light::KEYS, light::STATE_KEYS].concat();
-    let section = Section::new(board, &[&["model"], chip::SHARED_KEYS, &matrix_keys])?;
+/// The tables of a board, as if the user had written them out.
+pub struct Expanded {
+    pub chips: Vec<Node>,
+    pub light: Node,
+    pub is_matrix: bool,
+}
+
+pub fn expand(board: &Node) -> Result<Expanded> {
+    let section_with = |own: &[&str]| {
+        Section::new(
+            board,
+            &[&["model", "address"], chip::SHARED_KEYS, own, light::KEYS, light::STATE_KEYS],
+        )
+    };
+    let section = section_with(&[matrix::SHARED_KEYS, led::SHARED_KEYS].concat())?;
     let mut preset =
         Node::parse(section.require("model", "\"scroll-phat\"")?.word(&PRESETS)?, "preset")?;
     section.require("bus", "1")?;
     preset.relocate(&board.origin);
-    prefix_sources(&mut preset, &board.key);
+    let preset = Section::new(&preset, &[&["chip", "led", "matrix"]])?;
 
-    let adopt = |table: &Node, name: String, keys: &[&str]| {
-        let overrides = keys.iter().filter_map(|key| section.get(key)).cloned().collect();
+    let adopt = |table: &Node, name: String, keys: &[&[&str]]| {
+        let overrides = keys.concat().iter().filter_map(|key| section.get(key)).cloned().collect();
         let mut table = Node { key: name.into(), ..table.clone() };
         table.merge(Node { value: Value::Table(overrides), ..Node::empty_table() });
         table
     };
-    let preset = Section::new(&preset, &[&["chip", "matrix"]])?;
-    let chips = preset.tables("chip")?.iter();
-    let chips =
-        chips.map(|table| adopt(table, format!("{}_{}", board.key, table.key), chip::SHARED_KEYS));
-    let matrix =
-        preset.tables("matrix")?.first().ok_or_else(|| board.error("the preset has no matrix"))?;
-    Ok((chips.collect(), adopt(matrix, board.key.to_string(), &matrix_keys)))
+    let chips = preset.tables("chip")?;
+    if let Some(address) = section.get("address").filter(|_| chips.len() > 1) {
+        return Err(
+            address.error("this board has several chips, at fixed addresses; remove this line")
+        );
+    }
+    let chips = chips.iter().map(|table| {
+        adopt(table, format!("{}_{}", board.key, table.key), &[chip::SHARED_KEYS, &["address"]])
+    });
+    let (table, own_keys, is_matrix) = match (preset.tables("matrix")?, preset.tables("led")?) {
+        ([matrix], []) => (matrix, matrix::SHARED_KEYS, true),
+        ([], [strip]) => (strip, led::SHARED_KEYS, false),
+        _ => return Err(board.error("the preset must have one light")),
+    };
+    section_with(own_keys)?;
+    let mut light =
+        adopt(table, board.key.to_string(), &[own_keys, light::KEYS, light::STATE_KEYS]);
+    prefix_chips(&mut light, &board.key);
+    Ok(Expanded { chips: chips.collect(), light, is_matrix })
 }
 
-fn prefix_sources(node: &mut Node, board: &str) {
+/// Each text of a preset's `source` or `outputs` names one chip, at its beginning.
+fn prefix_chips(node: &mut Node, board: &str) {
     match &mut node.value {
-        Value::Text(source) if same_key(&node.key, "source") => {
-            *source = format!("{board}_{source}")
+        Value::Text(text) if matches!(&*node.key, "source" | "outputs") => {
+            *text = format!("{board}_{text}")
         }
         Value::List(nodes) | Value::Table(nodes) => {
-            nodes.iter_mut().for_each(|node| prefix_sources(node, board))
+            nodes.iter_mut().for_each(|node| prefix_chips(node, board))
         }
         _ => {}
     }

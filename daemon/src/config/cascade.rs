@@ -36,7 +36,7 @@ pub fn find_masters(chips: &mut [ChipSpec], nodes: &[Node]) -> Result<()> {
 }
 
 fn can_be_master(chip: &ChipSpec) -> bool {
-    chip.abilities().can_breathe && !chip.fitting.is_slave
+    chip.abilities().has_clock_pin && !chip.fitting.is_slave
 }
 
 fn named_master<'a>(chips: &'a [ChipSpec], key: &Node) -> Result<&'a ChipSpec> {
@@ -45,7 +45,7 @@ fn named_master<'a>(chips: &'a [ChipSpec], key: &Node) -> Result<&'a ChipSpec> {
         return Ok(chip);
     }
     Err(key.error(format!(
-        "{} cannot be a master; name a chip that can breathe, and is no slave",
+        "{} cannot be a master; name a 3196 or a 3199 that is no slave",
         quoted(&chip.name)
     )))
 }

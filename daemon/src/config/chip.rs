@@ -6,25 +6,35 @@ use std::time::Duration;
 use lumend_dbus::text::quoted;
 
 use super::node::{Node, Value};
+use super::outputs::parse_range;
 use super::section::Section;
-use super::{Result, cascade};
+use super::{Result, address, cascade};
 use crate::chip::{
-    Agc, AudioBan, ChipSpec, ClockSource, Current, Fitting, Layout, MatrixMode, Model, OnExit,
-    Setting, Settings, Writes, models,
+    Agc, AudioBan, ChannelSet, ChipSpec, Current, Fitting, Layout, MatrixMode, Milliamps, Model,
+    OnExit, Setting, Settings, Writes, models,
 };
 use crate::i2c::Bus;
 use crate::i2c::gpio::LineSpec;
 use crate::limits;
 
 /// The keys that a board passes on to its chips.
-pub const SHARED_KEYS: &[&str] =
-    &["bus", "writes", "refresh", "on-exit", "current", "sdb-gpio", "audio", "simulated-speed"];
+pub const SHARED_KEYS: &[&str] = &[
+    "bus",
+    "writes",
+    "refresh",
+    "on-exit",
+    "current",
+    "r-ext",
+    "sdb-gpio",
+    "audio",
+    "simulated-speed",
+];
 const OWN_KEYS: &[&str] = &[
     "model",
     "address",
     "ad-pin",
     "pwm-frequency",
-    "r-ext",
+    "outputs",
     "cascade",
     "master",
     "breath-mark",
@@ -32,7 +42,6 @@ const OWN_KEYS: &[&str] = &[
     "matrices",
 ];
 
-const AD_PINS: [(&str, u8); 4] = [("gnd", 0), ("scl", 1), ("sda", 2), ("vcc", 3)];
 const WRITES: [(&str, Writes); 3] =
     [("burst", Writes::Burst), ("sparse", Writes::Sparse), ("single", Writes::Single)];
 const MODES: [(&str, MatrixMode); 4] = [
@@ -56,9 +65,14 @@ pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
         let section = Section::new(node, &[OWN_KEYS, SHARED_KEYS])?;
         let chip = read(&section)?;
         if let Some(at) = chips.iter().position(|other| other.is_in_place_of(&chip)) {
+            let cure = if chip.model.addresses.len() > 1 {
+                "move one with its AD pin"
+            } else {
+                "put one on another bus"
+            };
             return Err(section.get("address").or(section.get("ad-pin")).unwrap_or(node).error(
                 format!(
-                    "chips {} ({}) and {} are both at {:#04x} on {}; move one with its AD pin",
+                    "chips {} ({}) and {} are both at {:#04x} on {}; {cure}",
                     quoted(&chips[at].name),
                     nodes[at].origin,
                     quoted(&chip.name),
@@ -85,51 +99,53 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
     let abilities = &model.abilities;
     let least_ohms = match abilities.current {
         Current::Resistor { least_ohms, .. } => Some(least_ohms),
-        Current::Register(_) => None,
+        Current::Register { .. } | Current::Unknown => None,
     };
     let family_keys = [
         ("r-ext", least_ohms.is_some()),
-        ("cascade", abilities.can_breathe),
-        ("master", abilities.can_breathe),
-        ("breath-mark", abilities.can_breathe),
+        ("ad-pin", model.addresses.len() > 1),
+        ("outputs", abilities.channels() > 0),
+        ("cascade", abilities.has_clock_pin),
+        ("master", abilities.has_clock_pin),
+        ("breath-mark", abilities.has_clock_pin),
         ("mode", abilities.layout == Layout::Matrices),
         ("matrices", abilities.layout == Layout::Matrices),
     ];
     if let Some(node) = family_keys.iter().filter(|key| !key.1).find_map(|key| section.get(key.0)) {
         return Err(node.error(format!("the {} has no such setting; remove this line", model.name)));
     }
-    let default_writes = if abilities.takes_bursts { Writes::Burst } else { Writes::Single };
+    let usual = ChipSpec::new(name, model, bus(section.require("bus", "1")?)?);
     let is_slave = section
         .read("cascade", |node| node.word(&[("master", false), ("slave", true)]))?
         .unwrap_or(false);
-    let (marked_channel, mark_line) =
-        section.read("breath-mark", |node| breath_mark(node, is_slave))?.unzip();
+    let (marked_channel, mark_line) = section
+        .read("breath-mark", |node| breath_mark(node, is_slave, abilities.channels()))?
+        .unzip();
     let forbids_audio =
         section.get("audio").is_some_and(|node| matches!(node.value, Value::Boolean(false)));
     Ok(ChipSpec {
-        name,
-        model,
-        bus: bus(section.require("bus", "1")?)?,
-        address: address(section, model)?,
-        writes: section.read("writes", |node| node.word(&WRITES))?.unwrap_or(default_writes),
-        refresh: section.read("refresh", refresh)?.unwrap_or(Some(Duration::from_secs(10))),
+        address: address::read(section, model)?,
+        writes: section.read("writes", |node| node.word(&WRITES))?.unwrap_or(usual.writes),
+        refresh: section.read("refresh", refresh)?.unwrap_or(usual.refresh),
         on_exit: section
             .read("on-exit", |node| node.word(&[("off", OnExit::Off), ("keep", OnExit::Keep)]))?
-            .unwrap_or(OnExit::Off),
+            .unwrap_or(usual.on_exit),
         settings: settings(section, model)?,
         audio_ban: forbids_audio.then_some(AudioBan::Configured),
         r_ext_ohms: section.read("r-ext", |node| r_ext(node, least_ohms.unwrap_or(1)))?,
-        supply: None,
         sdb: section.read("sdb-gpio", line)?,
         fitting: Fitting {
             is_slave,
             marked_channel,
-            mode: section.read("mode", mode)?.unwrap_or(MatrixMode::Rows8Columns8),
-            matrices: section.read("matrices", matrices)?.unwrap_or([true, false]),
+            mode: section.read("mode", mode)?.unwrap_or(usual.fitting.mode),
+            matrices: section.read("matrices", matrices)?.unwrap_or(usual.fitting.matrices),
+            channels: section
+                .read("outputs", |node| fitted(node, abilities.channels()))?
+                .unwrap_or(usual.fitting.channels),
         },
-        clock: ClockSource::Own,
         mark_line: mark_line.flatten(),
         simulated_hz: section.read("simulated-speed", |node| node.integer(1..=5_000_000))?,
+        ..usual
     })
 }
 
@@ -150,49 +166,6 @@ fn bus(node: &Node) -> Result<Bus> {
     }
 }
 
-fn address(section: &Section<'_>, model: &Model) -> Result<u8> {
-    let by_pin = section
-        .read("ad-pin", |node| node.word(&AD_PINS))?
-        .map(|offset| model.first_address + offset);
-    let node = match (by_pin, section.get("address")) {
-        (Some(address), None) => return Ok(address),
-        _ => section
-            .require("address", &format!("{:#04x}, or ad-pin = \"gnd\"", model.first_address))?,
-    };
-    let number = match &node.value {
-        Value::Integer(number) => Some(*number),
-        Value::Text(text) => {
-            let text = text.trim().to_ascii_lowercase();
-            let hex = text.strip_prefix("0x").or(text.strip_suffix('h'));
-            hex.map_or(text.parse(), |digits| i64::from_str_radix(digits, 16)).ok()
-        }
-        _ => None,
-    };
-    let number = number.ok_or_else(|| node.expected("an address such as 0x3c"))?;
-    let possible = |number: i64| {
-        u8::try_from(number).ok().filter(|address| model.addresses().contains(address))
-    };
-    let (first, last) = model.addresses().into_inner();
-    let as_if_hex = i64::from_str_radix(&number.to_string(), 16).ok().and_then(possible);
-    let complaint = match (possible(number), possible(number >> 1), as_if_hex) {
-        (Some(address), ..) => match by_pin.filter(|&by_pin| by_pin != address) {
-            Some(by_pin) => {
-                format!("{address:#04x} disagrees with ad-pin, which gives {by_pin:#04x}; keep one")
-            }
-            None => return Ok(address),
-        },
-        (_, Some(shifted), _) => format!(
-            "{number:#04x} is an 8-bit address, with the R/W bit; did you mean {shifted:#04x}?"
-        ),
-        (.., Some(hex)) => format!("{number} is read as decimal; did you mean {hex:#04x}?"),
-        _ => format!(
-            "the {} cannot be at {number:#04x}; use {first:#04x} to {last:#04x}",
-            model.name
-        ),
-    };
-    Err(node.error(complaint))
-}
-
 fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
     let mut settings = Settings::defaults(&model.abilities);
     let mut set = |node: Option<&Node>, read: fn(&Node) -> Result<Setting>| {
@@ -204,7 +177,7 @@ fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
         Ok(())
     };
     set(section.get("pwm-frequency"), |node| node.count().map(Setting::PwmFrequency))?;
-    set(section.get("current"), |node| node.count().map(Setting::Current))?;
+    set(section.get("current"), |node| current(node).map(Setting::Current))?;
     let Some(node) = section.get("audio") else { return Ok(settings) };
     match node.value {
         Value::Boolean(false) => {}
@@ -219,6 +192,35 @@ fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
         _ => return Err(node.expected("true, false, or a table such as { enabled = true }")),
     }
     Ok(settings)
+}
+
+fn current(node: &Node) -> Result<Milliamps> {
+    match 10.0 * node.number()? {
+        tenths @ 0.0..1e9 if tenths.fract() == 0.0 => Ok(Milliamps::from_tenths(tenths as u32)),
+        _ => Err(node.expected("a current in mA, such as 20")),
+    }
+}
+
+/// Numbers and ranges, such as `"1-7,9"`.
+fn fitted(node: &Node, count: usize) -> Result<ChannelSet> {
+    let mut channels = Vec::new();
+    for item in node.items() {
+        let text =
+            if let Value::Integer(number) = item.value { number.to_string() } else { item.text()? };
+        for part in text.split(',') {
+            let exists = |number: u32| (1..=count).contains(&(number as usize));
+            let (first, last) = parse_range(part)
+                .filter(|&(first, last)| exists(first) && exists(last))
+                .ok_or_else(|| {
+                    item.expected(&format!("numbers from 1 to {count}, as in \"1-3,5\""))
+                })?;
+            channels.extend((first.min(last)..=first.max(last)).map(|number| number as usize - 1));
+        }
+    }
+    if channels.is_empty() {
+        return Err(node.error("the list is empty; name the outputs that have an LED"));
+    }
+    Ok(channels.into_iter().collect())
 }
 
 fn refresh(node: &Node) -> Result<Option<Duration>> {
@@ -236,7 +238,7 @@ fn refresh(node: &Node) -> Result<Option<Duration>> {
 fn r_ext(node: &Node, least: u32) -> Result<u32> {
     match node.count()? {
         ohms if ohms < least => Err(node.error(format!(
-            "{ohms} ohms is under the datasheet's minimum; use {least} or more (3.3k is 3300)"
+            "{ohms} ohms is too low for this chip; use {least} or more (3.3k is 3300)"
         ))),
         ohms => Ok(ohms),
     }
@@ -263,14 +265,14 @@ fn line(node: &Node) -> Result<LineSpec> {
 }
 
 /// The channel, counted from 0, and the line that V_BM is wired to.
-fn breath_mark(node: &Node, is_slave: bool) -> Result<(u8, Option<LineSpec>)> {
+fn breath_mark(node: &Node, is_slave: bool, channels: usize) -> Result<(u8, Option<LineSpec>)> {
     if is_slave {
         return Err(node.error(
             "a slave has no breathing mark, since the pin is its clock input; put it on the master",
         ));
     }
     let section = Section::new(node, &[&["channel", "gpio"]])?;
-    let channel: u8 = section.require("channel", "1")?.integer(1..=6)?;
+    let channel: u8 = section.require("channel", "1")?.integer(1..=channels as u8)?;
     Ok((channel - 1, section.read("gpio", line)?))
 }
 

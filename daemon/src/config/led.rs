@@ -2,19 +2,54 @@
 
 use lumend_dbus::LedColor;
 
+use super::kernel_leds::{self, Sightings, Wired};
 use super::node::Node;
 use super::outputs::Wiring;
 use super::section::Section;
 use super::{Result, light};
+use crate::chip::ChipSpec;
 use crate::light::{Form, LightSpec};
 
-const KEYS: &[&str] = &["outputs", "colors", "balance", "offset", "reverse", "shape"];
+/// The keys that a board takes too.
+pub const SHARED_KEYS: &[&str] = &["balance", "offset", "reverse", "shape"];
+const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
 
-pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
-    let section = Section::new(node, &[KEYS, light::KEYS, light::STATE_KEYS])?;
-    let outputs = section.require("outputs", "\"front:1\"")?;
-    let mut taken = wiring.take_channels(outputs, &node.key)?;
-    let colors = section.read("colors", colors)?.unwrap_or_default();
+/// Adds the chips that stand for its `kernel-leds`, if it has that key.
+pub fn wire_kernel_leds(
+    node: &Node,
+    chips: &mut Vec<ChipSpec>,
+    sightings: &mut Sightings,
+) -> Result<Option<Wired>> {
+    let Some(list) = node.get(kernel_leds::KEY) else { return Ok(None) };
+    if let Some(outputs) = node.get("outputs") {
+        return Err(
+            outputs.error("a light has outputs or kernel-leds, and not both; make it two lights")
+        );
+    }
+    let colors = node.get("colors").map(colors).transpose()?;
+    kernel_leds::wire((node, list), colors, chips, sightings).map(Some)
+}
+
+pub fn read(node: &Node, wired: Option<&Wired>, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
+    let section = Section::new(node, &[OWN_KEYS, SHARED_KEYS, light::KEYS, light::STATE_KEYS])?;
+    let (outputs, mut taken, colors) = match section.get(kernel_leds::KEY).zip(wired) {
+        Some((list, wired)) => {
+            (list, wiring.take_wired(&wired.outputs, list, &node.key), wired.colors.clone())
+        }
+        None => {
+            if let Some(key) = section.get("on-exit") {
+                return Err(
+                    key.error("only a light of kernel-leds has this key; put it on the chip")
+                );
+            }
+            let list = section.require("outputs", "\"front:1\", or kernel-leds = \"ACT\"")?;
+            (
+                list,
+                wiring.take_channels(list, &node.key)?,
+                section.read("colors", colors)?.unwrap_or_default(),
+            )
+        }
+    };
     let width = colors.len().max(1);
     if taken.is_empty() || taken.len() % width != 0 {
         return Err(outputs.error(format!(

@@ -34,6 +34,8 @@ pub fn unnamed(chip: &ChipSpec, output: Output) -> LightSpec {
 
 fn plain(name: String, taken: &[(&ChipSpec, Output)], form: Form) -> LightSpec {
     let is_of_leds = matches!(form, Form::Leds { .. });
+    let has_one_clock = taken.iter().all(|(chip, _)| timekeeper(chip) == timekeeper(taken[0].0));
+    let switches = taken.iter().map(|(chip, _)| chip.steps() == 1);
     LightSpec {
         name,
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
@@ -41,10 +43,12 @@ fn plain(name: String, taken: &[(&ChipSpec, Output)], form: Form) -> LightSpec {
         gamma: Gamma::Linear,
         balance: Vec::new(),
         max_scale: 1.0,
-        on_breathing_chip: is_of_leds
-            && taken.iter().all(|(chip, _)| {
-                chip.abilities().can_breathe && timekeeper(chip) == timekeeper(taken[0].0)
-            }),
+        breather: taken[0].0.abilities().breather.filter(|_| is_of_leds && has_one_clock),
+        switches: if switches.clone().any(|is_switch| is_switch) {
+            switches.collect()
+        } else {
+            Vec::new()
+        },
         has_dividers: taken.iter().all(|(chip, _)| chip.abilities().has_dividers),
         dims_finely: false,
         start: Patch::default(),
@@ -171,6 +175,12 @@ fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
 /// `node` gets the blame if it is unknown.
 pub fn full_current_ma(chip: &ChipSpec, node: &Node) -> Result<f64> {
     chip.full_current_ma().ok_or_else(|| {
-        node.error(format!("the full current is unknown; add r-ext to [chip.{}]", chip.name))
+        node.error(match chip.nature {
+            Some(_) => "the current of a kernel LED is unknown; use scale to dim it".into(),
+            None => format!(
+                "the full current is unknown; add r-ext to [chip.{}], or to its board",
+                chip.name
+            ),
+        })
     })
 }

@@ -1,10 +1,12 @@
 //! From TOML files to a checked [`Setup`]. Every complaint has a file, a line and a cure.
 
+mod address;
 mod board;
 mod cascade;
 mod chip;
 mod files;
 mod hints;
+mod kernel_leds;
 mod led;
 mod light;
 mod matrix;
@@ -21,13 +23,15 @@ use lumend_dbus::names::path_element;
 use lumend_dbus::text::quoted;
 
 pub use self::files::Source;
+pub use self::kernel_leds::Sightings;
+use self::kernel_leds::Wired;
 use self::node::Node;
 use self::outputs::Wiring;
 pub use self::outputs::parse_ranges;
 use self::section::Section;
 use crate::chip::{AudioBan, ChipSpec};
 use crate::engine::Setup;
-use crate::light::Output;
+use crate::light::{LightSpec, Output};
 use crate::limits;
 
 const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "scene"];
@@ -48,38 +52,48 @@ pub struct ConfigError {
 
 type Result<T> = std::result::Result<T, ConfigError>;
 
-impl Config {
-    pub fn load(source: &Source) -> Result<Self> {
+/// The files, read and merged. What they come to also depends on the kernel LEDs that are there.
+pub struct Tree(Node);
+
+impl Tree {
+    pub fn read(source: &Source) -> Result<Self> {
         let (mut root, mut total) = (Node::empty_table(), files::Total::default());
         for file in source.files()? {
             let text = files::read_text(&file)?;
             total.add(&file, &text)?;
             root.merge(Node::parse(&text, &file.display().to_string())?);
         }
-        Self::from_tree(&root)
+        Ok(Self(root))
+    }
+}
+
+impl Config {
+    pub fn load(source: &Source) -> Result<Self> {
+        Self::from_tree(&Tree::read(source)?, &mut Sightings::default())
     }
 
     /// Reads one text as if it were the file `file_name`.
     pub fn parse(text: &str, file_name: &str) -> Result<Self> {
-        Self::from_tree(&Node::parse(text, file_name)?)
+        Self::from_tree(&Tree(Node::parse(text, file_name)?), &mut Sightings::default())
     }
 
-    fn from_tree(root: &Node) -> Result<Self> {
+    pub fn from_tree(Tree(root): &Tree, sightings: &mut Sightings) -> Result<Self> {
         let root = Section::new(root, &[KEYS])?;
         let frame_rate =
             root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
-        let (mut chip_nodes, mut matrix_nodes) =
-            (root.tables("chip")?.to_vec(), root.tables("matrix")?.to_vec());
+        let mut chip_nodes = root.tables("chip")?.to_vec();
+        let (mut led_nodes, mut matrix_nodes) =
+            (root.tables("led")?.to_vec(), root.tables("matrix")?.to_vec());
         let mut boards = supply::Boards::new();
         for node in root.tables("board")? {
             chip::check_count(&chip_nodes)?;
-            let (chips, matrix) = board::expand(node)?;
+            let board::Expanded { chips, light, is_matrix } = board::expand(node)?;
             boards.push((
                 node.key.to_string(),
                 chips.iter().map(|chip| chip.key.to_string()).collect(),
             ));
             chip_nodes.extend(chips);
-            matrix_nodes.push(matrix);
+            if is_matrix { &mut matrix_nodes } else { &mut led_nodes }.push(light);
         }
 
         Names::default().add_all(&chip_nodes)?;
@@ -89,36 +103,9 @@ impl Config {
             supply::read(node, &mut chips, &boards)?;
         }
 
-        let mut names = Names::default();
-        let mut wiring = Wiring::new(&chips);
-        let mut lights = Vec::new();
-        let mut limited = Vec::new();
-        for node in root.tables("led")? {
-            names.add(&node.key, node)?;
-            lights.push(led::read(node, &mut wiring)?);
-        }
-        let mut pixels = 0;
-        for node in &matrix_nodes {
-            names.add(&node.key, node)?;
-            let light = matrix::read(node, &mut wiring)?;
-            pixels += light.pixels();
-            if pixels > limits::PIXELS {
-                return Err(node.error(format!(
-                    "the matrices are too large; the most is {} pixels in all",
-                    limits::PIXELS
-                )));
-            }
-            if node.get("max-current").is_some() {
-                limited.extend(light.outputs.clone());
-            }
-            lights.push(light);
-        }
-        for (chip, output) in wiring.unused() {
-            let light = light::unnamed(chip, output);
-            names.check_free_for_unnamed(&light.name)?;
-            lights.push(light);
-        }
-
+        let wired = led_nodes.iter().map(|node| led::wire_kernel_leds(node, &mut chips, sightings));
+        let wired = wired.collect::<Result<Vec<_>>>()?;
+        let (lights, limited) = read_lights(&chips, (&led_nodes, &wired), &matrix_nodes)?;
         for (chip, node) in chips.iter_mut().zip(&chip_nodes) {
             ban_audio_past_limits(chip, node, &limited);
         }
@@ -132,6 +119,45 @@ impl Config {
             .collect::<Result<_>>()?;
         Ok(Self { frame_rate, setup: Setup { chips, lights, scenes } })
     }
+}
+
+/// All lights, and the outputs of those matrices that have a `max-current`.
+fn read_lights(
+    chips: &[ChipSpec],
+    (leds, wired): (&[Node], &[Option<Wired>]),
+    matrices: &[Node],
+) -> Result<(Vec<LightSpec>, Vec<Output>)> {
+    let (mut names, mut wiring) = (Names::default(), Wiring::new(chips));
+    let (mut lights, mut limited) = (Vec::new(), Vec::new());
+    for (node, wired) in leds.iter().zip(wired) {
+        names.add(&node.key, node)?;
+        lights.push(led::read(node, wired.as_ref(), &mut wiring)?);
+    }
+    let mut pixels = 0;
+    for node in matrices {
+        names.add(&node.key, node)?;
+        let light = matrix::read(node, &mut wiring)?;
+        pixels += light.pixels();
+        if pixels > limits::PIXELS {
+            return Err(node.error(format!(
+                "the matrices are too large; the most is {} pixels in all",
+                limits::PIXELS
+            )));
+        }
+        if node.get("max-current").is_some() {
+            limited.extend(light.outputs.clone());
+        }
+        lights.push(light);
+    }
+    for (node, wired) in leds.iter().zip(wired) {
+        wired.iter().try_for_each(|wired| wired.check_not_own(node, chips, &lights))?;
+    }
+    for (chip, output) in wiring.unused() {
+        let light = light::unnamed(chip, output);
+        names.check_free_for_unnamed(&light.name)?;
+        lights.push(light);
+    }
+    Ok((lights, limited))
 }
 
 /// Where audio would bypass a `max-current`, it takes the chip's `audio` key to allow it.

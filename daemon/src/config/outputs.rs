@@ -17,8 +17,8 @@ pub fn parse_ranges(text: &str) -> std::result::Result<Vec<(&str, u32, u32)>, St
             chip = Some(name.trim());
             numbers
         });
-        let (first, last) = numbers.split_once(['-', '–']).unwrap_or((numbers, numbers));
-        Some((chip?, first.trim().parse().ok()?, last.trim().parse().ok()?))
+        let (first, last) = parse_range(numbers)?;
+        Some((chip?, first, last))
     });
     let ranges = ranges.collect::<Option<_>>();
     ranges.ok_or_else(|| {
@@ -27,6 +27,12 @@ pub fn parse_ranges(text: &str) -> std::result::Result<Vec<(&str, u32, u32)>, St
             quoted(text)
         )
     })
+}
+
+/// Reads `7` or `36-7`.
+pub fn parse_range(text: &str) -> Option<(u32, u32)> {
+    let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
+    Some((first.trim().parse().ok()?, last.trim().parse().ok()?))
 }
 
 /// Hands each output to one light at most.
@@ -52,13 +58,14 @@ impl<'a> Wiring<'a> {
             parse_ranges(&node.text()?).map_err(|reason| node.error(reason))?
         {
             let chip = self.chip(name, wants_matrices).map_err(|reason| node.error(reason))?;
-            let index = |number| index_of(chip, number).map_err(|reason| node.error(reason));
-            let (first, last) = (index(first)?, index(last)?);
+            let fitted = chip.outputs();
+            let index =
+                |number| index_of(chip, &fitted, number).map_err(|reason| node.error(reason));
+            // The ends first, since a mistake there has the better message.
+            index(first).and(index(last))?;
             for step in 0..=first.abs_diff(last) {
-                let output = Output {
-                    chip: chip.name.clone(),
-                    index: if first < last { first + step } else { first - step },
-                };
+                let index = index(if first < last { first + step } else { first - step })?;
+                let output = Output { chip: chip.name.clone(), index };
                 let user = format!("{} ({})", quoted(light), node.origin);
                 if let Some(other) = self.users.insert(output.clone(), user) {
                     return Err(node.error(format!(
@@ -85,6 +92,21 @@ impl<'a> Wiring<'a> {
         Ok(taken)
     }
 
+    /// Channels that nothing else can have named yet, each with the index of its chip.
+    pub fn take_wired(
+        &mut self,
+        wired: &[(usize, u8)],
+        list: &Node,
+        light: &str,
+    ) -> Vec<(&'a ChipSpec, Output)> {
+        let take = |&(chip, index): &(usize, u8)| {
+            let output = Output { chip: self.chips[chip].name.clone(), index };
+            self.users.insert(output.clone(), format!("{} ({})", quoted(light), list.origin));
+            (&self.chips[chip], output)
+        };
+        wired.iter().map(take).collect()
+    }
+
     /// The one matrix that a `source` names.
     pub fn take_matrix(&mut self, source: &Node, light: &str) -> Result<(&'a ChipSpec, Output)> {
         let taken = <[_; 1]>::try_from(self.take(source, light, true)?);
@@ -102,13 +124,19 @@ impl<'a> Wiring<'a> {
 
     fn chip(&self, name: &str, wants_matrices: bool) -> std::result::Result<&'a ChipSpec, String> {
         let chip = find_chip(self.chips, name)?;
+        if chip.nature.is_some() {
+            return Err(format!(
+                "{} is an LED of the kernel's, which has its light already",
+                quoted(name)
+            ));
+        }
         match (chip.abilities().layout == Layout::Matrices, wants_matrices) {
             (true, false) => Err(format!(
                 "{} drives matrices; use it as the source of a tile, or of segments, in a [matrix.NAME]",
                 quoted(name)
             )),
             (false, true) => Err(format!(
-                "{} has no matrices; list its outputs in an [led.NAME], or as the outputs or segments of a [matrix.NAME]",
+                "{} has no matrices; list its outputs in an [led.NAME], or as the outputs or segments of a [matrix.NAME], or give the tile outputs and a width",
                 quoted(name)
             )),
             _ => Ok(chip),
@@ -126,19 +154,19 @@ pub fn find_chip<'a>(
     })
 }
 
-fn index_of(chip: &ChipSpec, number: u32) -> std::result::Result<u8, String> {
-    let outputs = chip.outputs();
+fn index_of(chip: &ChipSpec, outputs: &[u8], number: u32) -> std::result::Result<u8, String> {
     outputs.iter().copied().find(|&index| u32::from(index) + 1 == number).ok_or_else(|| {
-        let name = quoted(&chip.name);
+        let (name, count) = (quoted(&chip.name), chip.abilities().channels());
         if chip.abilities().layout == Layout::Matrices {
             let enabled = either(outputs.iter().map(|index| index + 1));
             format!(
                 "{name} has no matrix {number}; use {enabled}, or change the chip's matrices key"
             )
+        } else if (1..=count).contains(&(number as usize)) {
+            format!("{name} has no LED on output {number}, as its outputs key or its board says")
         } else {
             format!(
-                "{name} has no output {number}; use 1 to {}, as the datasheet numbers them",
-                outputs.len()
+                "{name} has no output {number}; use 1 to {count}, as the datasheet numbers them"
             )
         }
     })

@@ -36,6 +36,7 @@ pub use self::breathe::OnChip;
 pub use self::system::{CpuTime, DiskOperations, Network, Surroundings, System};
 pub use self::translation::Translation;
 pub use self::waveform::{Ending, Spot, Stage, Travel, Waveform};
+use crate::chip::breath::Breather;
 use crate::limits;
 use crate::refusal::Refusal;
 
@@ -67,8 +68,8 @@ pub struct Shape {
     pub pixels: usize,
     /// Outputs for each pixel.
     pub colors: usize,
-    /// All of the light is on one chip, or one cascade, that can breathe by itself.
-    pub on_breathing_chip: bool,
+    /// If all of the light is on one chip, or one cascade, that can breathe by itself.
+    pub breather: Option<&'static Breather>,
     pub has_segments: bool,
 }
 

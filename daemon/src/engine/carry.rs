@@ -46,7 +46,7 @@ impl Light {
         self.layers = self.layers.into_iter().map(carry).collect();
         warn_of(first_losses, "claim", &spec);
 
-        self.is_offloaded &= spec.on_breathing_chip;
+        self.is_offloaded &= spec.breather.is_some();
         if self.showing().state().effect.name() != effect_before.name() {
             self.runner = Runner::Undecided;
         }

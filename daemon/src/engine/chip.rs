@@ -1,6 +1,6 @@
 //! A chip at run time: its settings, and the frame that its lights have painted.
 
-use crate::chip::{ChipSpec, ClockSource, Frame, Settings, Share};
+use crate::chip::{Channel, ChipSpec, ClockSource, Frame, Settings, Share};
 
 pub struct Chip {
     pub spec: ChipSpec,
@@ -20,7 +20,7 @@ impl Chip {
     pub(super) fn all(specs: &[ChipSpec], old: &[Self]) -> Vec<Self> {
         let clock_of = |index: usize| match &specs[index].clock {
             ClockSource::Master(name) => specs.iter().position(|spec| spec.name == *name),
-            _ => specs[index].abilities().can_breathe.then_some(index),
+            _ => specs[index].abilities().breather.map(|_| index),
         };
         let clocks: Vec<_> = (0..specs.len()).map(clock_of).collect();
         let build = |(spec, clock): (&ChipSpec, &Option<usize>)| {
@@ -32,7 +32,9 @@ impl Chip {
             let mut frame = Frame::dark(spec.abilities(), settings);
             frame.guard.has_budget = spec.supply.is_some();
             // With the same run and the same breaths, the chip breathes on undisturbed.
-            if let Some(before) = before.filter(|before| before.spec.clock == spec.clock) {
+            if let Some(before) = before.filter(|before| {
+                (before.spec.model, &before.spec.clock) == (spec.model, &spec.clock)
+            }) {
                 frame.set_breathing(before.frame.breathing());
             }
             let is_offline = before.is_some_and(|before| before.is_offline);
@@ -63,6 +65,12 @@ impl Chip {
     /// As last rendered.
     pub fn frame(&self) -> Frame {
         self.frame.dimmed(self.share)
+    }
+
+    /// One channel of [`Self::frame`].
+    pub(super) fn channel(&self, index: u8) -> Channel {
+        let channel = self.frame.channels()[usize::from(index)];
+        if self.share == Share::WHOLE { channel } else { channel.dimmed(self.share) }
     }
 
     /// What its supply leaves of its lights' levels.

@@ -1,7 +1,7 @@
 //! A light's Scale as it moves. It comes after every layer, effect and fade, and has a fade of its own.
 
 use crate::clock::Millis;
-use crate::light::Fade;
+use crate::light::{Fade, LightSpec};
 
 pub(super) struct Dimmer {
     goal: f64,
@@ -28,8 +28,23 @@ impl Dimmer {
         self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(most));
     }
 
-    pub fn at(&self, now: Millis) -> f64 {
+    fn at(&self, now: Millis) -> f64 {
         self.fade.as_ref().map_or(self.goal, |fade| fade.level(0, self.goal, now))
+    }
+
+    /// Whether it lets an output be on that is only on or off.
+    fn is_on(&self, now: Millis) -> bool {
+        let goal = self.goal > 0.0;
+        self.fade.as_ref().map_or(goal, |fade| fade.is_on(0, goal, now))
+    }
+
+    /// Puts it, and the other limits that come after every layer, on a light's `levels`.
+    pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
+        let (scale, width) = (self.at(now), spec.outputs_per_pixel());
+        for (output, level) in levels.iter_mut().enumerate() {
+            let scale = if spec.is_switch(output) { f64::from(self.is_on(now)) } else { scale };
+            *level *= scale * spec.balance.get(output % width).unwrap_or(&1.0);
+        }
     }
 
     /// The most that it is from here on.

@@ -1,7 +1,7 @@
 //! Which breathing lights the chips run by themselves.
 //!
-//! A chip's channels come in groups of three. A group breathes as one, with the same ramps, so
-//! every lit channel in it has to agree. And the chips of a cascade can only start all their
+//! A chip's channels come in groups of three. A group breathes as one, so every lit channel in
+//! it has to agree on what its registers share. And the chips of a cascade can only start all their
 //! breaths at once, so that is done for a breath that is new, or when nobody would see it.
 
 use std::collections::BTreeSet;
@@ -10,7 +10,7 @@ use super::journal::{Field, Subject};
 use super::stack::{Light, Runner, Slot};
 use super::{Engine, Staged};
 use crate::chip::ClockSource;
-use crate::chip::breath::{Breath, Breathing, CHANNELS_PER_GROUP};
+use crate::chip::breath::{Breath, Breather, Breathing, CHANNELS_PER_GROUP};
 use crate::clock::Millis;
 use crate::light::State;
 use crate::refusal::Refusal;
@@ -36,7 +36,10 @@ struct Request {
 
 /// The requests on all chips of one cascade.
 #[derive(Clone)]
-struct Requests(Vec<Request>);
+struct Requests {
+    all: Vec<Request>,
+    breather: Option<&'static Breather>,
+}
 
 impl Engine {
     /// Hands the chip's cascade the breaths that it can take, and takes back the others.
@@ -54,7 +57,7 @@ impl Engine {
         possible.resolve_conflicts();
 
         let must_start =
-            possible.0.iter().filter(|request| request.breath.is_some()).any(|request| {
+            possible.all.iter().filter(|request| request.breath.is_some()).any(|request| {
                 let before = self.chips[request.chip].frame.breathing().breaths[request.channel];
                 match self.lights[request.light].runner {
                     Runner::Undecided => true,
@@ -78,19 +81,19 @@ impl Engine {
             let mut breathing = Breathing {
                 run: run.filter(|_| !offloaded.is_empty()),
                 is_shared: granted
-                    .0
+                    .all
                     .iter()
                     .any(|other| other.chip != chip && other.breath.is_some()),
                 ..Breathing::default()
             };
-            for request in granted.0.iter().filter(|request| request.chip == chip) {
+            for request in granted.all.iter().filter(|request| request.chip == chip) {
                 breathing.breaths[request.channel] = request.breath;
             }
             frame.set_breathing(breathing);
             self.agenda.painted_chips.insert(chip);
         }
         let waiting = possible.breathers();
-        for index in possible.0.iter().map(|request| request.light) {
+        for index in possible.all.iter().map(|request| request.light) {
             let (light, is_offloaded) = (&mut self.lights[index], offloaded.contains(&index));
             if is_offloaded && must_start {
                 light.restart_effect(now);
@@ -194,9 +197,13 @@ impl Engine {
                 });
             while let Some((loser, rival)) = requests.find_conflict() {
                 if loser == demand.light {
+                    let cure = match requests.breather.is_some_and(|breather| breather.shares_ramps)
+                    {
+                        true => "the same rise, hold and fall",
+                        false => "a breath, with the same until",
+                    };
                     return refuse(format!(
-                        "{} is lit in the same RGB group with other timing; give both the same \
-                         rise, hold and fall, or",
+                        "{} is lit in the same RGB group with other timing; give both {cure}, or",
                         self.lights[rival].spec.name
                     ));
                 }
@@ -237,13 +244,14 @@ impl Engine {
                 });
             }
         }
-        Requests(requests)
+        let breather = cascade.first().and_then(|&chip| self.chips[chip].spec.abilities().breather);
+        Requests { all: requests, breather }
     }
 }
 
 impl Requests {
     fn breathers(&self) -> BTreeSet<usize> {
-        self.0
+        self.all
             .iter()
             .filter(|request| request.breath.is_some())
             .map(|request| request.light)
@@ -252,10 +260,11 @@ impl Requests {
 
     /// A light that cannot have its breath, and the light that is in its way.
     fn find_conflict(&self) -> Option<(usize, usize)> {
-        let ramps = |request: &Request| request.breath.map(|breath| breath.ramps);
+        let breather = self.breather?;
+        let ramps = |request: &Request| request.breath.map(|breath| breather.shared(breath));
         let group = |request: &Request| (request.chip, request.channel / CHANNELS_PER_GROUP);
-        self.0.iter().filter(|request| request.breath.is_some()).find_map(|request| {
-            let rival = self.0.iter().find(|other| {
+        self.all.iter().filter(|request| request.breath.is_some()).find_map(|request| {
+            let rival = self.all.iter().find(|other| {
                 group(other) == group(request)
                     && (other.is_lit || other.breath.is_some())
                     && ramps(other) != ramps(request)
@@ -272,7 +281,7 @@ impl Requests {
 
     /// Leaves these lights to software.
     fn withdraw(&mut self, loses: impl Fn(usize) -> bool) {
-        for request in self.0.iter_mut().filter(|request| loses(request.light)) {
+        for request in self.all.iter_mut().filter(|request| loses(request.light)) {
             request.breath = None;
         }
     }

@@ -83,7 +83,9 @@ fn place(light: &Light, output: usize) -> (usize, usize) {
 fn channel(light: &Light, output: usize, chips: &[Chip]) -> Channel {
     let (level, ceiling, (chip, index)) =
         (light.levels[output], light.spec.max_scale, place(light, output));
+    let steps = chips[chip].spec.steps();
     match (chips[chip].spec.abilities().has_dividers, light.spec.dims_finely) {
+        _ if steps < 255 => Channel::coarse(level, steps),
         (false, _) => Channel::plain(level, ceiling, Divider::Full),
         (true, false) => Channel::plain(level, ceiling, Divider::reaching(light.dimmer.reach())),
         (true, true) if level > 0.0 => Channel::fine(level, ceiling),

@@ -140,13 +140,12 @@ impl Engine {
         let light = &self.lights[index];
         if light.is_offloaded {
             let mut levels = light.showing().levels_at(&light.spec, now, &self.surroundings);
-            light.spec.limit(&mut levels, light.dimmer.at(now));
+            light.dimmer.limit(&mut levels, &light.spec, now);
             let dimmed = |(level, &chip): (f64, &usize)| level * self.chips[chip].share.factor;
             return levels.into_iter().zip(&light.chips).map(dimmed).collect();
         }
-        let level = |(output, &chip): (&Output, &usize)| {
-            self.chips[chip].frame().channels()[usize::from(output.index)].level()
-        };
+        let level =
+            |(output, &chip): (&Output, &usize)| self.chips[chip].channel(output.index).level();
         light.spec.outputs.iter().zip(&light.chips).map(level).collect()
     }
 }

@@ -290,7 +290,7 @@ impl Light {
             true => look.peaks(&self.spec, now, &mut self.levels),
             false => look.levels(&self.spec, now, &mut self.levels),
         }
-        self.spec.limit(&mut self.levels, self.dimmer.at(now));
+        self.dimmer.limit(&mut self.levels, &self.spec, now);
     }
 }
 

@@ -1,5 +1,6 @@
 //! The rest of the computer: its logs, its service manager, its kernel and its sleep.
 
+pub mod hotplug;
 pub mod log;
 pub mod logind;
 pub mod marks;
@@ -19,6 +20,8 @@ pub enum Event {
     /// The sender is dropped once the chips are dark.
     Sleep(oneshot::Sender<()>),
     Wake,
+    /// The LED of this name has come or gone; without one, any may have.
+    KernelLedMoved(Option<String>),
     /// Time for another try at /dev/uleds.
     SysfsRetry,
     SysfsBrightness {

@@ -35,6 +35,15 @@ pub enum Fault {
     Unsupported,
     #[error("the SDB line cannot be driven: {0}")]
     Gpio(String),
+    #[error("the kernel has no such LED just now; `lumenctl doctor` lists those that it has")]
+    NoLed,
+    #[error(
+        "permission denied; the daemon's user needs to write the LED's files, which lumend's \
+         udev rule allows: run `sudo udevadm trigger -s leds`"
+    )]
+    LedDenied,
+    #[error("the LED does not suit its light; the daemon's log says why")]
+    LedDiffers,
     #[error("{}", .0.desc())]
     Other(Errno),
 }

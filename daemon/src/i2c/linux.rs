@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use linux_embedded_hal::i2cdev::core::{I2CDevice, I2CMessage, I2CTransfer};
 use linux_embedded_hal::i2cdev::linux::{LinuxI2CDevice, LinuxI2CError, LinuxI2CMessage};
 use nix::errno::Errno;
-use nix::fcntl::{FcntlArg, fcntl};
-use nix::libc;
 use wildmatch::WildMatch;
 
+use super::lock::lock_byte;
 use super::{Adapter, Bus, Fault, Port};
 
 const ADAPTERS: &str = "/sys/class/i2c-dev";
@@ -23,7 +22,7 @@ impl Adapter for LinuxAdapter {
         let path = match &self.0 {
             Bus::Device(path) => path.clone(),
             Bus::Named(name) => find_by_name(Path::new(ADAPTERS), name)?,
-            Bus::Simulated => return Err(Fault::NoAdapter),
+            Bus::Simulated | Bus::KernelLed(_) => return Err(Fault::NoAdapter),
         };
         let lock = lock_address(&path, address)?;
         let device = LinuxI2CDevice::new(&path, address.into()).map_err(addressing_fault)?;
@@ -51,22 +50,9 @@ fn find_by_name(adapters: &Path, pattern: &str) -> Result<PathBuf, Fault> {
     }
 }
 
-/// The kernel lets any number of processes write to one address. To keep other lumends out, lock
-/// the byte of the device node at that offset: the lock needs no file of ours, and dies with us.
 fn lock_address(device: &Path, address: u8) -> Result<File, Fault> {
     let file = File::options().write(true).open(device)?;
-    let one_byte = libc::flock {
-        l_type: libc::F_WRLCK as _,
-        l_whence: libc::SEEK_SET as _,
-        l_start: address.into(),
-        l_len: 1,
-        l_pid: 0,
-    };
-    match fcntl(&file, FcntlArg::F_OFD_SETLK(&one_byte)) {
-        Err(Errno::EAGAIN | Errno::EACCES) => Err(Fault::OtherDaemon),
-        // A small kernel may be built without file locks, which is no reason to stay dark.
-        _ => Ok(file),
-    }
+    lock_byte(&file, address).map(|()| file)
 }
 
 /// Uses the i2cdev layer directly: `I2cdev` above it has no SMBus, and allocates for each write.

@@ -3,6 +3,7 @@
 mod fault;
 pub mod gpio;
 mod linux;
+mod lock;
 mod wire;
 
 use std::fmt;
@@ -10,15 +11,18 @@ use std::path::PathBuf;
 
 pub use fault::Fault;
 pub use linux::LinuxAdapter;
+pub use lock::lock_byte;
 pub use wire::Wire;
 
-/// Which adapter a chip hangs on.
+/// Which adapter a chip hangs on. Each has a thread of its own.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bus {
     Device(PathBuf),
     /// An adapter's name, or a glob for the part of it that does not change.
     Named(String),
     Simulated,
+    /// The folder of one of the kernel's LEDs.
+    KernelLed(PathBuf),
 }
 
 impl fmt::Display for Bus {
@@ -27,6 +31,7 @@ impl fmt::Display for Bus {
             Self::Device(path) => path.display().fmt(f),
             Self::Named(name) => name.fmt(f),
             Self::Simulated => "simulated".fmt(f),
+            Self::KernelLed(folder) => write!(f, "sysfs:{}", folder.display()),
         }
     }
 }

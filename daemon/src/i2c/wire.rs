@@ -6,7 +6,7 @@ use super::{Fault, Port};
 
 /// The most values in an SMBus block write, and the commonest limit.
 pub const SMBUS_BLOCK: usize = 32;
-const LONGEST_PIECE: usize = 63;
+const LONGEST_PIECE: usize = 191;
 
 pub struct Wire {
     port: Box<dyn Port>,

@@ -19,6 +19,12 @@ impl Fade {
         self.start + Millis::from(self.length_ms)
     }
 
+    /// As [`Self::level`], for an output that is only on or off: it switches half way.
+    pub fn is_on(&self, index: usize, goal: bool, now: Millis) -> bool {
+        let is_half_over = now >= self.start + Millis::from(self.length_ms / 2);
+        if is_half_over { goal } else { self.from[index] > 0.0 }
+    }
+
     /// Where one of the levels has got to on its way to `goal`.
     pub fn level(&self, index: usize, goal: f64, now: Millis) -> f64 {
         if now >= self.end() || self.from[index] == goal {

@@ -14,7 +14,7 @@ pub struct Cell {
     pub row: u8,
 }
 
-/// One chip matrix as part of a picture. Untransposed, its columns run along x.
+/// One chip matrix, or a block of PWM outputs, as part of a picture. Untransposed, its columns run along x.
 #[derive(Clone, Copy, Debug)]
 pub struct Tile {
     pub x: usize,
@@ -204,6 +204,21 @@ impl Panel {
         }
         let is_upright = orientation == Orientation::default();
         Ok(Self { dots, digits, is_upright, ..Self::of_cells(width, height, cells) })
+    }
+
+    /// This panel of `tiles`, where each tile is so many PWM outputs, in rows before it is transposed.
+    pub fn on_outputs(mut self, tiles: &[Tile]) -> Self {
+        let sizes = tiles.iter().map(|tile| tile.width * tile.height);
+        let firsts: Vec<_> =
+            sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect();
+        for cell in self.cells.iter_mut().flatten() {
+            let (tile, first) = (tiles[usize::from(cell.output)], firsts[usize::from(cell.output)]);
+            let columns = if tile.transpose { tile.height } else { tile.width };
+            *cell = Cell::of_channel(
+                first + usize::from(cell.row) * columns + usize::from(cell.column),
+            );
+        }
+        Self { is_gray: true, ..self }
     }
 
     /// Where each pixel is wired, row by row, and then each decimal point.

@@ -43,7 +43,7 @@ impl Meaning {
                 true => vec![self.colors.is_empty().then_some(0)],
                 false => new.iter().map(place).collect(),
             },
-            chip_can_breathe: spec.on_breathing_chip,
+            chip_can_breathe: spec.breather.is_some(),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use lumend_dbus::{Kind, LedColor};
 
 use super::{Gamma, Panel, Patch};
+use crate::chip::breath::Breather;
 use crate::chip::{Divider, Grid};
 use crate::effect::Shape;
 
@@ -22,7 +23,9 @@ pub struct LightSpec {
     /// A gain for each output of a pixel, or none.
     pub balance: Vec<f64>,
     pub max_scale: f64,
-    pub on_breathing_chip: bool,
+    pub breather: Option<&'static Breather>,
+    /// For each output, whether it is only on or off. Empty if none is.
+    pub switches: Vec<bool>,
     /// Every output has a current divider.
     pub has_dividers: bool,
     /// Where an output has one, it follows the level, and not the Scale.
@@ -85,6 +88,10 @@ impl LightSpec {
         self.panel().filter(|panel| !panel.is_gray)
     }
 
+    pub fn is_switch(&self, output: usize) -> bool {
+        self.switches.get(output) == Some(&true)
+    }
+
     pub fn outputs_per_pixel(&self) -> usize {
         self.colors().len().max(1)
     }
@@ -103,13 +110,6 @@ impl LightSpec {
         self.gamma.last_step().unwrap_or(self.grid_panel().map_or(255, |_| Grid::FULL.into()))
     }
 
-    /// Puts the limits that come after every layer on `levels`.
-    pub fn limit(&self, levels: &mut [f64], scale: f64) {
-        for (output, level) in levels.iter_mut().enumerate() {
-            *level *= scale * self.balance.get(output % self.outputs_per_pixel()).unwrap_or(&1.0);
-        }
-    }
-
     /// The share of the full current that a Scale stands for.
     pub fn effective_scale(&self, scale: f64) -> f64 {
         let is_meant =
@@ -124,7 +124,7 @@ impl LightSpec {
             max_brightness: self.max_brightness(),
             pixels: self.pixels(),
             colors: self.outputs_per_pixel(),
-            on_breathing_chip: self.on_breathing_chip,
+            breather: self.breather,
             has_segments: self.panel().is_some_and(|panel| panel.has_segments),
         }
     }

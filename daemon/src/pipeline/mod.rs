@@ -8,7 +8,8 @@ use crate::clock::Clock;
 use crate::config::Config;
 use crate::effect::System;
 use crate::engine::{Engine, Setup};
-use crate::scheduler::{Alarm, BusLoop, Hardware, Scheduler};
+use crate::kernel_led;
+use crate::scheduler::{Alarm, BusLoop, Hardware, Health, Scheduler};
 
 pub struct Pipeline {
     pub engine: Engine,
@@ -20,17 +21,13 @@ impl Pipeline {
     /// Writes nothing before the first tick.
     pub fn new(
         config: Config,
-        simulate: bool,
+        hardware: Hardware,
         system: Box<dyn System>,
         clock: Clock,
         alarm: Alarm,
     ) -> io::Result<Self> {
-        let mut scheduler = Scheduler::new(
-            Hardware::new(simulate, clock.clone()),
-            clock.clone(),
-            alarm,
-            Box::new(BusLoop::spawn),
-        );
+        let mut scheduler =
+            Scheduler::new(hardware, clock.clone(), alarm, Box::new(BusLoop::spawn));
         scheduler.configure(&config.setup.chips, config.frame_rate)?;
         Ok(Self { engine: Engine::new(config.setup, system, clock.millis()), scheduler, clock })
     }
@@ -49,6 +46,17 @@ impl Pipeline {
         let before = self.engine.setup();
         self.engine.reload(config.setup, self.clock.millis());
         Ok(before)
+    }
+
+    /// Whether a kernel LED is offline because it is not what the configuration took it for.
+    pub fn has_misjudged_led(&self) -> bool {
+        let chips = self.engine.chips().iter().enumerate();
+        chips
+            .filter_map(|(index, chip)| Some((index, chip.spec.kernel_led()?)))
+            .filter(|&(index, _)| self.scheduler.status(index).health == Health::Offline)
+            .any(|(_, (folder, nature))| {
+                kernel_led::probe(folder).is_some_and(|found| found != *nature)
+            })
     }
 
     pub fn set_suspended(&mut self, is_suspended: bool) {

@@ -1,15 +1,18 @@
 //! What a light is putting out, as far as that can be known.
 
+use std::collections::BTreeMap;
+
 use super::Pipeline;
 use crate::chip::{Grids, quantize};
 use crate::engine::Light;
 use crate::light::{Cell, Output};
 use crate::scheduler::Health;
-use crate::sim::{Led, SimChip};
+use crate::sim::{Led, SimChip, SimKernelLed};
 
 /// Where to learn what a chip puts out.
 enum Witness {
     Simulator(SimChip),
+    SimulatedLed(SimKernelLed),
     /// The chip cannot be read, so its frame has to do: the share of it that the supply had room
     /// for, and its matrices.
     Frame(f64, Grids),
@@ -21,23 +24,29 @@ impl Pipeline {
     /// What a light puts out, from 0 to 255: for each output, or each pixel and then each dot.
     pub fn shown(&self, index: usize) -> Vec<u8> {
         let light = &self.engine.lights()[index];
-        let witnesses: Vec<_> = light.chips.iter().map(|&chip| self.witness(chip)).collect();
+        let mut by_chip = BTreeMap::new();
+        light
+            .chips
+            .iter()
+            .for_each(|&chip| _ = by_chip.entry(chip).or_insert_with(|| self.witness(chip)));
+        let witnesses: Vec<_> = light.chips.iter().map(|chip| &by_chip[chip]).collect();
         let levels: Vec<f64> = match light.spec.grid_panel() {
             Some(panel) => {
                 let level =
-                    |cell: Cell| self.cell_level(light, cell, &witnesses[usize::from(cell.output)]);
+                    |cell: Cell| self.cell_level(light, cell, witnesses[usize::from(cell.output)]);
                 panel.wiring().map(|cell| cell.map_or(0.0, level)).collect()
             }
             None => {
                 let level =
                     |((output, witness), expected): ((&Output, &Witness), f64)| match witness {
                         Witness::Simulator(chip) => chip.glow(Led::Out(output.index + 1)).level,
+                        Witness::SimulatedLed(led) => led.level(output.index.into()),
                         Witness::Frame(share, _) => expected * share,
                         Witness::None => 0.0,
                     };
                 let expected = self.engine.expected_levels(index, self.clock.millis());
                 let levels: Vec<_> =
-                    light.spec.outputs.iter().zip(&witnesses).zip(expected).map(level).collect();
+                    light.spec.outputs.iter().zip(witnesses).zip(expected).map(level).collect();
                 let of_cell =
                     |cell: Option<Cell>| cell.map_or(0.0, |cell| levels[usize::from(cell.output)]);
                 light
@@ -50,13 +59,15 @@ impl Pipeline {
     }
 
     fn witness(&self, chip: usize) -> Witness {
-        let (status, frame) = (self.scheduler.status(chip), self.engine.chips()[chip].frame());
-        match self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec) {
-            Some(simulator) => Witness::Simulator(simulator.clone()),
-            None if status.health == Health::Online && frame.is_running() => {
+        let (status, chip) = (self.scheduler.status(chip), &self.engine.chips()[chip]);
+        let (hardware, frame) = (&self.scheduler.hardware, chip.frame());
+        match (hardware.sim_chip(&chip.spec), hardware.sim_kernel_led(&chip.spec)) {
+            (Some(simulator), _) => Witness::Simulator(simulator.clone()),
+            (_, Some(led)) => Witness::SimulatedLed(led.clone()),
+            _ if status.health == Health::Online && frame.is_running() => {
                 Witness::Frame(status.share.factor, frame.grids())
             }
-            None => Witness::None,
+            _ => Witness::None,
         }
     }
 
@@ -75,7 +86,7 @@ impl Pipeline {
                 let bit = grids.0[usize::from(matrix)].data()[usize::from(column)] >> row & 1;
                 f64::from(bit) * grids.level() * share
             }
-            Witness::None => 0.0,
+            Witness::SimulatedLed(_) | Witness::None => 0.0,
         }
     }
 }

@@ -103,7 +103,7 @@ impl BusLoop {
         let (needs_rewrite, should_stop) = (take(&mut mail.needs_rewrite), mail.should_stop);
         drop(mail);
         if needs_rewrite {
-            self.links.values_mut().for_each(Link::start_over);
+            self.links.values_mut().for_each(Link::start_over_now);
         }
         !should_stop
     }

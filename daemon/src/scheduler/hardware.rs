@@ -1,20 +1,25 @@
-//! Gives each chip its adapter and its SDB line, real or simulated.
+//! Gives each chip its adapter and its SDB line, and each kernel LED its folder, real or simulated.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
 
+use super::chip_writer::ChipWriter;
+use super::led_writer::LedWriter;
+use super::ledger::Account;
 use super::quiet::Traffic;
 use super::sdb::{SdbPin, SdbShare};
-use super::writer::Connection;
+use super::writer::{Connection, Pins, Writer};
 use crate::chip::{ChipSpec, ClockSource, Writes};
 use crate::clock::Clock;
 use crate::i2c::gpio::{LineSpec, LinuxLine, OutputLine};
 use crate::i2c::{Adapter, Bus, LinuxAdapter};
-use crate::sim::{SimAdapter, SimChip, SimLine};
+use crate::kernel_led::{self, Nature, Notes, Place, SysfsLed};
+use crate::sim::{SimAdapter, SimChip, SimKernelLed, SimLine};
 
 pub struct Hardware {
     simulates_all: bool,
     clock: Clock,
+    notes: Notes,
     /// By whether they are simulated, and their line.
     pins: BTreeMap<(bool, LineSpec), Weak<Mutex<SdbPin>>>,
     traffic: BTreeMap<Bus, Traffic>,
@@ -22,20 +27,60 @@ pub struct Hardware {
     sim_adapters: BTreeMap<Bus, SimAdapter>,
     sim_chips: BTreeMap<(Bus, u8, &'static str), SimChip>,
     sim_lines: BTreeMap<LineSpec, SimLine>,
+    sim_leds: BTreeMap<(Bus, Nature), SimKernelLed>,
 }
 
 impl Hardware {
     pub fn new(simulates_all: bool, clock: Clock) -> Self {
-        let (pins, traffic, sim_adapters, sim_chips, sim_lines) = Default::default();
-        Self { simulates_all, clock, pins, traffic, sim_adapters, sim_chips, sim_lines }
+        let (notes, pins, traffic, sim_adapters, sim_chips, sim_lines, sim_leds) =
+            Default::default();
+        Self {
+            simulates_all,
+            clock,
+            notes,
+            pins,
+            traffic,
+            sim_adapters,
+            sim_chips,
+            sim_lines,
+            sim_leds,
+        }
+    }
+
+    /// Notes its loans of kernel LEDs where a later daemon finds them.
+    pub fn with_notes(self, notes: Notes) -> Self {
+        Self { notes, ..self }
     }
 
     pub fn simulates(&self, spec: &ChipSpec) -> bool {
         self.simulates_all || spec.bus == Bus::Simulated
     }
 
+    pub(super) fn writer(&mut self, spec: &ChipSpec, account: Account) -> Box<dyn Writer> {
+        match self.connect(spec) {
+            Connection::Chip(pins) => Box::new(ChipWriter::new(spec.clone(), pins, account)),
+            Connection::KernelLed(place, nature) => {
+                Box::new(LedWriter::new(spec.clone(), kernel_led::Driver::new(place, nature)))
+            }
+        }
+    }
+
     /// Opens nothing yet: the link does that on its bus's thread.
     pub(super) fn connect(&mut self, spec: &ChipSpec) -> Connection {
+        let Some((path, nature)) = spec.kernel_led() else {
+            return Connection::Chip(self.pins_of(spec));
+        };
+        let place: Arc<dyn Place> = match self.simulates(spec) {
+            true => {
+                let led = self.sim_leds.entry((spec.bus.clone(), nature.clone()));
+                Arc::new(led.or_insert_with(|| SimKernelLed::new(nature.clone())).clone())
+            }
+            false => Arc::new(SysfsLed { path: path.into(), notes: self.notes.clone() }),
+        };
+        Connection::KernelLed(place, nature.clone())
+    }
+
+    fn pins_of(&mut self, spec: &ChipSpec) -> Pins {
         let adapter: Arc<dyn Adapter> = match self.simulates(spec) {
             true => Arc::new(self.build_simulator(spec)),
             false => Arc::new(LinuxAdapter(spec.bus.clone())),
@@ -45,7 +90,7 @@ impl Hardware {
             let place = (spec.bus.clone(), spec.address);
             SdbShare::new(self.pin(line, self.simulates(spec)), place, traffic.clone())
         });
-        Connection { adapter, traffic, sdb }
+        Pins { adapter, traffic, sdb }
     }
 
     /// Gives each simulated slave the clock of its master.
@@ -60,6 +105,10 @@ impl Hardware {
 
     pub fn sim_chip(&self, spec: &ChipSpec) -> Option<&SimChip> {
         self.sim_chips.get(&(spec.bus.clone(), spec.address, spec.model.name))
+    }
+
+    pub fn sim_kernel_led(&self, spec: &ChipSpec) -> Option<&SimKernelLed> {
+        self.sim_leds.get(&(spec.bus.clone(), spec.nature.clone()?))
     }
 
     pub fn sim_adapter(&self, bus: &Bus) -> Option<&SimAdapter> {

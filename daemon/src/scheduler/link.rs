@@ -7,7 +7,7 @@ use super::writer::{Connection, Progress, Writer};
 use crate::chip::{ChipSpec, Frame, MatrixMode, OnExit, Share};
 use crate::clock::{Clock, earliest, millis};
 use crate::engine::BreathStart;
-use crate::i2c::Fault;
+use crate::i2c::{Bus, Fault};
 
 const FIRST_BACK_OFF: Duration = Duration::from_millis(50);
 const LONGEST_BACK_OFF: Duration = Duration::from_secs(5);
@@ -19,7 +19,7 @@ const SUPPLY_PATIENCE: Duration = Duration::from_millis(20);
 const LONGEST_TOP_UP_WAIT: Duration = Duration::from_millis(100);
 
 pub struct Link {
-    writer: Writer,
+    writer: Box<dyn Writer>,
     wanted: Option<(Frame, FrameNumber)>,
     is_behind: bool,
     /// The last attempt failed, which is not yet held against the chip.
@@ -36,7 +36,7 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn new(writer: Writer) -> Self {
+    pub fn new(writer: Box<dyn Writer>) -> Self {
         Self {
             writer,
             wanted: None,
@@ -60,7 +60,11 @@ impl Link {
     }
 
     pub fn status(&self) -> Status {
-        Status { bytes: self.writer.bytes, sdb_rises: self.writer.sdb_rises, ..self.status.clone() }
+        Status {
+            bytes: self.writer.bytes(),
+            sdb_rises: self.writer.sdb_rises(),
+            ..self.status.clone()
+        }
     }
 
     pub fn is_offline(&self) -> bool {
@@ -76,7 +80,9 @@ impl Link {
         if needs_reset || self.wanted.is_none_or(differs) {
             (self.is_behind, self.top_up_wait) = (true, POLL);
         }
-        self.writer.needs_reset |= needs_reset;
+        if needs_reset {
+            self.writer.ask_for_reset();
+        }
         // It will not be tried at once, so its breaths will be late.
         if self.is_offline() || self.waiting_since.is_some() {
             self.run = (frame.breathing().run, false);
@@ -91,6 +97,12 @@ impl Link {
     pub fn start_over(&mut self) {
         self.writer.start_over();
         self.is_behind = true;
+    }
+
+    /// As [`Self::start_over`], with no waiting: there is reason to think that things have changed.
+    pub fn start_over_now(&mut self) {
+        self.start_over();
+        (self.not_before, self.back_off) = (Duration::ZERO, Duration::ZERO);
     }
 
     pub fn is_connected(&self) -> bool {
@@ -117,7 +129,7 @@ impl Link {
         let (frame, _) = self.wanted.filter(|_| self.due().is_some_and(|due| due <= began))?;
         let is_rewrite = !self.is_connected() || self.refresh_at.is_some_and(|at| at <= began);
         if is_rewrite {
-            self.writer.driver.refresh();
+            self.writer.refresh();
         }
         let run = frame.breathing().run;
         self.run = (run, self.run.0 != run);
@@ -125,10 +137,10 @@ impl Link {
 
         let is_patient = self.status.share == Share::WHOLE
             && self.waiting_since.is_none_or(|since| began < since + SUPPLY_PATIENCE);
-        let bytes = self.writer.bytes;
+        let bytes = self.writer.bytes();
         match self.writer.write(&frame, is_patient, began) {
             Ok(Progress::Shown(share)) => {
-                self.status.frames += u64::from(self.writer.bytes > bytes);
+                self.status.frames += u64::from(self.writer.bytes() > bytes);
                 self.status.share = share;
                 self.top_up_at = (share != Share::WHOLE).then_some(began + self.top_up_wait);
                 self.top_up_wait = (self.top_up_wait * 2).min(LONGEST_TOP_UP_WAIT);
@@ -136,7 +148,7 @@ impl Link {
                 if is_rewrite {
                     self.refresh_at = self.spec().refresh.map(|interval| began + interval);
                 }
-                if !self.writer.driver.owes_start() {
+                if !self.writer.owes_start() {
                     self.succeeded();
                 } else if !frame.breathing().is_shared {
                     return self.start_breaths(clock);
@@ -156,7 +168,7 @@ impl Link {
     /// Starts the breaths that the last frame brought, if any.
     pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
         let (Some(run), is_on_time) = self.run else { return None };
-        let began = self.writer.driver.owes_start().then(|| clock.now())?;
+        let began = self.writer.owes_start().then(|| clock.now())?;
         if let Err(fault) = self.writer.start_breaths() {
             return Some(self.failed(fault, began, clock.now()));
         }
@@ -165,32 +177,35 @@ impl Link {
         None
     }
 
-    /// Leaves the chip dark, or showing the last frame.
+    /// Leaves the chip dark, or showing the last frame; or gives a kernel LED back.
     pub fn close(mut self, on_exit: OnExit, clock: &Clock) {
         let abilities = self.spec().abilities();
         let last = match (on_exit, self.wanted) {
-            (OnExit::Off, Some((frame, _))) => frame.shut_down(abilities),
+            (OnExit::Off, Some((frame, _))) => Some(frame.shut_down(abilities)),
             (OnExit::Off, None) if self.status.health != Health::Untried => {
-                Frame::dark(abilities, self.spec().settings).shut_down(abilities)
+                Some(Frame::dark(abilities, self.spec().settings).shut_down(abilities))
             }
-            (OnExit::Keep, Some((frame, _))) if self.is_behind => frame,
-            _ => return,
+            (OnExit::Keep, Some((frame, _))) if self.is_behind => Some(frame),
+            _ => None,
         };
-        let mut attempt = || {
-            let writer = &mut self.writer;
-            let shown = writer.write(&last, false, clock.now()).map(drop);
-            let owes_start = shown.is_ok() && writer.driver.owes_start();
-            (if owes_start { writer.start_breaths() } else { shown })
-                .inspect_err(|_| writer.start_over())
+        let finish = |writer: &mut dyn Writer| {
+            if let Some(last) = &last {
+                writer.write(last, false, clock.now())?;
+                if writer.owes_start() {
+                    writer.start_breaths()?;
+                }
+            }
+            writer.leave(on_exit)
         };
+        let mut attempt = || finish(&mut *self.writer).inspect_err(|_| self.writer.start_over());
         if let (Err(fault), Health::Online) = (attempt().or_else(|_| attempt()), self.status.health)
         {
-            tracing::warn!("{} missed its last frame: {fault}", self.describe());
+            tracing::warn!("{} is not left as on-exit says: {fault}", self.describe());
         }
     }
 
     fn spec(&self) -> &ChipSpec {
-        self.writer.driver.spec()
+        self.writer.spec()
     }
 
     fn succeeded(&mut self) {
@@ -225,7 +240,7 @@ impl Link {
         let may_be_scroll_phat = self.spec().fitting.mode == MatrixMode::Rows5Columns11;
         let hint = match fault {
             Fault::NoAnswer(_) if may_be_scroll_phat => {
-                " (a Scroll pHAT HD is another chip, at 0x74, which lumend does not drive)"
+                " (a Scroll pHAT HD has another chip; for that, say model = \"scroll-phat-hd\")"
             }
             _ => "",
         };
@@ -234,6 +249,9 @@ impl Link {
 
     fn describe(&self) -> String {
         let ChipSpec { name, model, bus, address, .. } = self.spec();
-        format!("chip {name} ({} at {address:#04x} on {bus})", model.name)
+        match bus {
+            Bus::KernelLed(folder) => format!("the kernel's LED {}", folder.display()),
+            _ => format!("chip {name} ({} at {address:#04x} on {bus})", model.name),
+        }
     }
 }

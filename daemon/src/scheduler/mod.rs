@@ -1,7 +1,9 @@
 //! The frame scheduler: decides when to render, and hands the frames to one loop for each bus.
 
 mod bus_loop;
+mod chip_writer;
 mod hardware;
+mod led_writer;
 mod ledger;
 mod link;
 mod mailbox;
@@ -22,7 +24,6 @@ use self::link::Link;
 use self::mailbox::{Mailbox, Order, Post};
 use self::pace::Pace;
 pub use self::status::{FrameNumber, Health, Status};
-use self::writer::Writer;
 use crate::chip::{ChipSpec, Frame};
 use crate::clock::{Clock, millis};
 use crate::engine::{Debt, Engine, Field, Rendered, Scope, Subject};
@@ -115,11 +116,7 @@ impl Scheduler {
                 None => {
                     self.routes_made += 1;
                     let (id, reported) = (self.routes_made, Status::default());
-                    let writer = Writer::new(
-                        spec.clone(),
-                        self.hardware.connect(spec),
-                        self.ledger.account(id),
-                    );
+                    let writer = self.hardware.writer(spec, self.ledger.account(id));
                     orders.push((worker, id, Order::Add(Link::new(writer).into())));
                     Route {
                         spec: spec.clone(),
@@ -296,6 +293,14 @@ impl Scheduler {
             worker.mailbox.send(|mail| mail.needs_rewrite = true);
         }
         self.flush(engine);
+    }
+
+    /// Has the kernel's LED of this name looked at, or all of them, since it may have come or gone.
+    pub fn look_at_kernel_leds(&self, name: Option<&str>) {
+        let is_it = |worker: &&Worker| matches!(&worker.bus, Bus::KernelLed(folder) if name.is_none_or(|name| folder.ends_with(name)));
+        for worker in self.workers.iter().filter(is_it) {
+            worker.mailbox.send(|mail| mail.needs_rewrite = true);
+        }
     }
 
     /// Honours each chip's `on-exit`. A bus that hangs is left behind after `patience`.

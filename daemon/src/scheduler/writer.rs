@@ -1,16 +1,21 @@
-//! One attempt at a frame: through the adapter, in step with the SDB line, and within the supply.
+//! What a link needs of whatever it keeps in the wanted state: an I2C chip, or an LED of the kernel's.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::ledger::Account;
 use super::quiet::Traffic;
 use super::sdb::SdbShare;
-use crate::chip::{ChipSpec, Driver, Frame, Guard, Share};
-use crate::i2c::{Adapter, Fault, Wire};
+use crate::chip::{ChipSpec, Frame, OnExit, Share};
+use crate::i2c::{Adapter, Fault};
+use crate::kernel_led::{Nature, Place};
+
+pub enum Connection {
+    Chip(Pins),
+    KernelLed(Arc<dyn Place>, Nature),
+}
 
 /// The way to a chip's pins.
-pub struct Connection {
+pub struct Pins {
     pub adapter: Arc<dyn Adapter>,
     pub traffic: Traffic,
     pub sdb: Option<SdbShare>,
@@ -23,185 +28,54 @@ pub enum Progress {
     Waiting,
 }
 
-pub struct Writer {
-    pub driver: Driver,
-    connection: Connection,
-    account: Account,
-    wire: Option<Wire>,
-    /// It was on a supply when it took its last frame.
-    had_budget: bool,
-    pub needs_reset: bool,
-    pub sdb_rises: u64,
+pub trait Writer: Send {
+    fn spec(&self) -> &ChipSpec;
+
+    /// Takes a new description of the same hardware, and so a connection of the same sort.
+    fn reconfigure(&mut self, spec: ChipSpec, connection: Connection);
+
+    /// One attempt at a frame. Unless it `is_patient`, it shows as much as the supply has room for.
+    fn write(&mut self, frame: &Frame, is_patient: bool, now: Duration) -> Result<Progress, Fault>;
+
+    /// Has the next write make sure of the hardware, without disturbing it.
+    fn refresh(&mut self);
+
+    /// Forgets what the hardware holds, and lets go of it, since it may be gone.
+    fn start_over(&mut self);
+
+    fn ask_for_reset(&mut self);
+
+    fn is_connected(&self) -> bool;
+
     /// All that have been acknowledged.
-    pub bytes: u64,
-}
+    fn bytes(&self) -> u64;
 
-impl Writer {
-    pub fn new(spec: ChipSpec, connection: Connection, account: Account) -> Self {
-        Self {
-            driver: Driver::new(spec),
-            sdb_rises: connection.sdb.as_ref().map_or(0, SdbShare::rises),
-            connection,
-            account,
-            wire: None,
-            had_budget: false,
-            needs_reset: false,
-            bytes: 0,
-        }
+    /// What `on_exit` calls for after the last frame.
+    fn leave(&mut self, _on_exit: OnExit) -> Result<(), Fault> {
+        Ok(())
     }
 
-    pub fn reconfigure(&mut self, spec: ChipSpec, connection: Connection) {
-        let old = std::mem::replace(&mut self.connection, connection).sdb;
-        let new = self.connection.sdb.as_ref();
-        if !old.as_ref().zip(new).map_or(old.is_none() && new.is_none(), |(a, b)| a.is_on_pin_of(b))
-        {
-            old.iter().for_each(SdbShare::abstain);
-            self.sdb_rises = new.map_or(0, SdbShare::rises);
-            self.driver.distrust();
-        }
-        self.wire = None;
-        self.driver.reconfigure(spec);
+    /// Whether the last frame has breaths that are still to be started.
+    fn owes_start(&self) -> bool {
+        false
     }
 
-    /// Forgets what the chip holds, and lets go of the adapter, which may be gone.
-    pub fn start_over(&mut self) {
-        self.wire = None;
-        self.driver.distrust();
+    fn start_breaths(&mut self) -> Result<(), Fault> {
+        Ok(())
     }
 
-    pub fn is_connected(&self) -> bool {
-        self.wire.is_some()
+    /// The rises of its SDB line that it has been rewritten for.
+    fn sdb_rises(&self) -> u64 {
+        0
     }
 
     /// Whether SDB has risen since the chip was written. Few datasheets allow writes before that.
-    pub fn has_missed_rise(&self) -> bool {
-        self.connection.sdb.as_ref().is_some_and(|sdb| sdb.rises() != self.sdb_rises)
+    fn has_missed_rise(&self) -> bool {
+        false
     }
 
     /// Whether `frame` takes more of a supply than the chip does now.
-    pub fn needs_more_supply(&self, frame: &Frame) -> bool {
-        (frame.guard.has_budget || self.had_budget)
-            && self.driver.spec().load(frame) > self.account.load()
-    }
-
-    /// Unless it `is_patient`, it shows as much of the frame as the supply has room for.
-    pub fn write(
-        &mut self,
-        frame: &Frame,
-        is_patient: bool,
-        now: Duration,
-    ) -> Result<Progress, Fault> {
-        // The chip may be someone else's, so its pin is not ours to move.
-        self.open().inspect_err(|_| self.stand_aside(frame))?;
-        let was_high = self.sdb_is_high()?;
-        self.catch_up_with_sdb();
-        if !frame.settings.enabled {
-            return self.shut_down(frame).map(|()| Progress::Shown(Share::WHOLE));
-        }
-        if !self.raise_sdb(frame, was_high, now)? {
-            return Ok(Progress::Waiting);
-        }
-        self.reset_if_asked()?;
-
-        let (booked, bytes, was_sure) = (self.account.load(), self.bytes, self.driver.is_sure());
-        let is_enough = |share| share == Share::WHOLE || !is_patient;
-        let Some(share) = self.account.book(self.driver.spec(), frame, is_enough) else {
-            return Ok(Progress::Waiting);
-        };
-        let frame = frame.dimmed(share);
-        let outcome = self.on_wire(|driver, wire| driver.show(wire, &frame));
-        match outcome {
-            Ok(()) => {
-                self.account.settle(self.driver.spec().load(&frame));
-                self.had_budget = frame.guard.has_budget;
-            }
-            // A rewrite brightens nothing with its first message, so an absent chip books no more.
-            Err(_) if !was_sure && self.bytes == bytes => self.account.settle(booked),
-            Err(_) => {}
-        }
-        outcome.map(|()| Progress::Shown(share))
-    }
-
-    pub fn start_breaths(&mut self) -> Result<(), Fault> {
-        self.on_wire(|driver, wire| driver.start_breaths(wire))
-    }
-
-    /// Says whether the line is high, or there is none.
-    fn raise_sdb(&mut self, frame: &Frame, was_high: bool, now: Duration) -> Result<bool, Fault> {
-        // The rising edge must find the chip shut down, or it would show whatever it holds.
-        let asleep = match was_high {
-            true => Ok(()),
-            false => self.on_wire(|driver, wire| {
-                driver.show(wire, &frame.shut_down(driver.spec().abilities()))
-            }),
-        };
-        let is_high = self.connection.sdb.as_ref().map_or(Ok(true), |sdb| sdb.ask_to_rise(now))?;
-        asleep?;
-        self.catch_up_with_sdb();
-        Ok(is_high)
-    }
-
-    fn shut_down(&mut self, frame: &Frame) -> Result<(), Fault> {
-        let outcome = self
-            .reset_if_asked()
-            .and_then(|()| self.on_wire(|driver, wire| driver.show(wire, frame)));
-        if outcome.is_ok() {
-            self.account.settle(0.0);
-        }
-        match &self.connection.sdb {
-            Some(sdb) if outcome.is_err() && self.would_lose_limit(frame) => sdb.hold(),
-            Some(sdb) => sdb.let_fall()?,
-            None => {}
-        }
-        outcome
-    }
-
-    /// For a chip that cannot be reached.
-    fn stand_aside(&self, frame: &Frame) {
-        let stance = if self.would_lose_limit(frame) { SdbShare::hold } else { SdbShare::abstain };
-        self.connection.sdb.iter().for_each(stance);
-    }
-
-    /// Whether the picture that the chip holds could pass a limit, if it came back with a rise of SDB.
-    fn would_lose_limit(&self, frame: &Frame) -> bool {
-        frame.guard.has_budget
-            || (self.driver.spec().abilities().loses_dimmer && frame.guard != Guard::NONE)
-    }
-
-    fn sdb_is_high(&self) -> Result<bool, Fault> {
-        self.connection.sdb.as_ref().map_or(Ok(true), SdbShare::is_high)
-    }
-
-    fn catch_up_with_sdb(&mut self) {
-        let rises = self.connection.sdb.as_ref().map_or(0, SdbShare::rises);
-        if std::mem::replace(&mut self.sdb_rises, rises) != rises {
-            self.driver.distrust();
-        }
-    }
-
-    fn reset_if_asked(&mut self) -> Result<(), Fault> {
-        if self.needs_reset {
-            self.on_wire(|driver, wire| driver.reset(wire))?;
-            self.needs_reset = false;
-        }
-        Ok(())
-    }
-
-    fn open(&mut self) -> Result<(), Fault> {
-        if self.wire.is_none() {
-            let port = self.connection.adapter.open(self.driver.spec().address)?;
-            self.wire = Some(Wire::new(self.connection.traffic.regulate(port)));
-        }
-        Ok(())
-    }
-
-    fn on_wire(
-        &mut self,
-        write: impl FnOnce(&mut Driver, &mut Wire) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let wire = self.wire.as_mut().ok_or(Fault::NoAdapter)?;
-        let outcome = write(&mut self.driver, wire);
-        self.bytes += wire.take_bytes();
-        outcome
+    fn needs_more_supply(&self, _frame: &Frame) -> bool {
+        false
     }
 }

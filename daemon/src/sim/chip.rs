@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use nix::errno::Errno;
 
 use super::device::{Device, Glow, Inputs, Led, Mark};
-use super::{fl323x, fl3196, fl3730};
+use super::{fl323x, fl3193, fl3196, fl3218, fl3730, fl3731};
 use crate::clock::Clock;
 use crate::i2c::Fault;
 use crate::lock::lock;
@@ -13,7 +13,8 @@ use crate::lock::lock;
 const VIOLATIONS_KEPT: usize = 16;
 
 /// Each builds the models that it knows.
-const FAMILIES: &[Build] = &[fl323x::build, fl3196::build, fl3730::build];
+const FAMILIES: &[Build] =
+    &[fl323x::build, fl3218::build, fl3196::build, fl3193::build, fl3730::build, fl3731::build];
 type Build = fn(&str) -> Option<Box<dyn Device>>;
 
 /// Faults to inject.

@@ -15,7 +15,7 @@ pub struct Glow {
     /// From 0 to 1, of the chip's full current.
     pub level: f64,
     /// That full current, where a register sets it.
-    pub milliamps: Option<u32>,
+    pub milliamps: Option<f64>,
 }
 
 /// The level of a 3196's V_BM pin, and when it next turns.

@@ -65,7 +65,11 @@ impl Device for Fl3730 {
                 let code = if has_audio { 7 } else { u32::from(self.written[0x0d] & 0x0f) };
                 Glow {
                     level: f64::from(lit) * f64::from(self.written[0x19].min(0x80)) / 128.0,
-                    milliamps: Some(if code < 8 { 40 + 5 * code } else { 5 * (code - 7) }),
+                    milliamps: Some(f64::from(if code < 8 {
+                        40 + 5 * code
+                    } else {
+                        5 * (code - 7)
+                    })),
                 }
             }
             _ => Glow::default(),

@@ -1,17 +1,23 @@
-//! Register-level simulators of the chips, for the demo and the tests.
+//! Register-level simulators of the chips, and of the kernel's LEDs, for the demo and the tests.
 //!
 //! They share no constants with the drivers, so that a slip in one shows against the other. Where
 //! a datasheet is silent, they do what is least convenient.
 
 mod adapter;
 mod chip;
+mod cycle;
 mod device;
+mod fl3193;
 mod fl3196;
+mod fl3218;
 mod fl323x;
 mod fl3730;
+mod fl3731;
+mod kernel_led;
 mod line;
 
 pub use adapter::SimAdapter;
 pub use chip::{SimChip, Trouble};
 pub use device::{Glow, Led, Mark};
+pub use kernel_led::SimKernelLed;
 pub use line::SimLine;

@@ -128,7 +128,11 @@ fn a_mistake_gets_its_line_and_its_cure() {
             6,
             &["a slave has no breathing mark"],
         ),
-        (chip("3731", ""), 2, &["did you mean \"is31fl3730\""]),
+        (chip("3730a", ""), 2, &["did you mean \"is31fl3730\""]),
+        (chip("3218", ""), 4, &["ad-pin", "no such setting"]),
+        (chip("3193", "current = 20"), 5, &["5, 10, 17.5, 30 or 42"]),
+        (chip("3193", "cascade = \"slave\""), 5, &["no such setting"]),
+        (chip("3199", "outputs = \"1-10\""), 5, &["numbers from 1 to 9"]),
         (
             chip("3236a", "") + &chip("3235", "").replace("chip.c", "chip.d"),
             9,

@@ -9,7 +9,7 @@ use lumend_testbed::assert_contains;
 use crate::rig::{CORNER, Rig, brightness, chip, config, effect, lost_ack, pixels};
 
 fn milliamps(glow: Glow) -> f64 {
-    glow.level * f64::from(glow.milliamps.unwrap_or(0))
+    glow.level * glow.milliamps.unwrap_or(0.0)
 }
 
 /// A chip at `current` with a light `l` that is fully on, and one of its LEDs.
@@ -73,7 +73,7 @@ fn a_lower_limit_goes_first_and_a_higher_one_last_wherever_an_ack_is_lost() {
             for current in [highest, 10, 20, 5] {
                 rig.sim(0).set_trouble(lost_ack(lost));
                 rig.reload(&at(current).0);
-                assert_eq!(rig.sim(0).glow(at(5).1).milliamps, Some(current));
+                assert_eq!(rig.sim(0).glow(at(5).1).milliamps, Some(current.into()));
             }
             assert!((4.5..=5.0).contains(&peak()), "{model}, {lost}: {} mA", peak());
         }
@@ -144,9 +144,8 @@ fn a_lower_current_leads_though_no_frame_has_yet_gone_out_whole() {
     };
     for cut in 0..30 {
         let mut rig = Rig::cold(&board(35));
-        let peak = rig.peak(0, lumend::sim::Led::Out(1), |glow| {
-            glow.level * f64::from(glow.milliamps.unwrap_or(0))
-        });
+        let peak = rig
+            .peak(0, lumend::sim::Led::Out(1), |glow| glow.level * glow.milliamps.unwrap_or(0.0));
         rig.sim(0).set_trouble(crate::rig::lost_ack(cut));
         rig.scheduler.flush(&mut rig.engine);
         rig.buses.borrow_mut()[0].pass();

@@ -195,7 +195,7 @@ fn a_silent_scroll_phat_is_told_from_the_hd() {
     let mut rig = Rig::cold("[board.b]\nmodel = \"scroll-phat\"\nbus = 1");
     rig.sim(0).set_trouble(ABSENT);
     rig.step();
-    assert_contains(&last_error(&rig), &["Scroll pHAT HD", "0x74"]);
+    assert_contains(&last_error(&rig), &["Scroll pHAT HD", r#"model = "scroll-phat-hd""#]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use lumend::light::Patch;
 use lumend::sim::Led;
 use lumend_client::ErrorKind;
 
-use crate::rig::{Rig, brightness, chip, effect, pixels};
+use crate::rig::{Rig, brightness, chip, current, effect, pixels};
 
 /// A chip's registers, as written so far.
 struct Chip(Rig, HashMap<u8, u8>);
@@ -67,8 +67,8 @@ fn the_3196_currents_gains_and_agc() {
         (30, 0b110),
         (25, 0b111),
     ] {
-        assert_eq!(chip.after(Setting::Current(ma), 0x04), code << 4);
-        assert_eq!(chip.0.sim(0).glow(Led::Out(1)).milliamps, Some(ma));
+        assert_eq!(chip.after(current(ma), 0x04), code << 4);
+        assert_eq!(chip.0.sim(0).glow(Led::Out(1)).milliamps, Some(ma.into()));
     }
     assert_eq!(
         [0, 3, 6, 9, 12, 15, 18, 21].map(|db| chip.after(Setting::Gain(db), 0x04) & 0x0f),
@@ -140,10 +140,10 @@ fn the_3196_modes_are_per_group() {
 fn the_3730_currents_and_gains() {
     let mut chip = Chip::new("3730", "current = 75");
     for (code, ma) in (0..).zip([40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35]) {
-        assert_eq!(chip.after(Setting::Current(ma), 0x0d), code);
+        assert_eq!(chip.after(current(ma), 0x0d), code);
         assert_eq!(
             chip.0.sim(0).glow(Led::Dot { matrix: 1, column: 1, row: 1 }).milliamps,
-            Some(ma)
+            Some(ma.into())
         );
     }
     assert_eq!(
@@ -191,14 +191,14 @@ fn a_setting_that_a_chip_lacks_or_cannot_reach_is_refused() {
     use ErrorKind::{InvalidArgs, NotSupported};
     let cases = [
         ("3235", Setting::PwmFrequency(3000), NotSupported, "no choice of PWM frequency"),
-        ("3236a", Setting::Current(20), NotSupported, "R_EXT"),
+        ("3236a", current(20), NotSupported, "R_EXT"),
         ("3236a", Setting::Gain(0), NotSupported, "no audio"),
         ("3196a", Setting::Blanked(true), NotSupported, "no global blanking"),
         ("3730", Setting::Agc(Agc::Fast), NotSupported, "no automatic gain"),
         ("3236a", Setting::PwmFrequency(5), InvalidArgs, "use 3000 or 22000"),
-        ("3196a", Setting::Current(25), InvalidArgs, "use 20 mA or less"),
+        ("3196a", current(25), InvalidArgs, "use 20 mA or less"),
         ("3196a", Setting::Gain(-6), InvalidArgs, "use 0, 3, 6"),
-        ("3730", Setting::Current(7), InvalidArgs, "use 5, 10, 15"),
+        ("3730", current(7), InvalidArgs, "use 5, 10, 15"),
     ];
     for (model, setting, kind, hint) in cases {
         let refusal = Rig::new(&chip(model, "")).engine.set_chip(0, setting).unwrap_err();

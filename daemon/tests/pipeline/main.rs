@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod allocation;
+mod boards;
 mod breathing;
 mod bytes;
 mod cascade;
@@ -12,8 +13,10 @@ mod dice;
 mod edits;
 mod effects;
 mod fades;
+mod family;
 mod faults;
 mod fields;
+mod kernel_leds;
 mod keys;
 mod layers;
 mod levels;

@@ -51,7 +51,7 @@ fn the_micro_dot_phat_is_wired_as_the_board_is() {
         .engine
         .chips()
         .iter()
-        .map(|chip| (chip.spec.address, chip.settings().current_ma))
+        .map(|chip| (chip.spec.address, chip.settings().current.as_f64() as u32))
         .collect();
     assert_eq!(chips, [(0x63, 35), (0x62, 35), (0x61, 35)]);
     for digit in 0..6 {

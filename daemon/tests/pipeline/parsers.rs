@@ -1,6 +1,9 @@
 //! No text makes a parser panic, and whatever is accepted behaves. Each search counts only the
 //! texts that are accepted, so none can pass by refusing everything.
 
+use std::sync::LazyLock;
+
+use lumend::chip::models;
 use lumend::config::{Config, parse_ranges};
 use lumend::effect::{Effect, Shape, Spot, Stage, Surroundings};
 use lumend::engine::{Engine, Scope, Setup};
@@ -13,32 +16,40 @@ use proptest::string::string_regex;
 use crate::dice::{Dice, search, trace};
 use crate::rig::{World, chip, config};
 
-const SHAPES: [Shape; 3] = [
-    Shape {
-        kind: Kind::Single,
-        max_brightness: 31,
-        pixels: 1,
-        colors: 1,
-        on_breathing_chip: false,
-        has_segments: false,
-    },
+static SHAPES: LazyLock<[Shape; 4]> = LazyLock::new(|| {
+    [
+        Shape {
+            kind: Kind::Single,
+            max_brightness: 31,
+            pixels: 1,
+            colors: 1,
+            breather: None,
+            has_segments: false,
+        },
+        strip_on("is31fl3196"),
+        strip_on("is31fl3193"),
+        Shape {
+            kind: Kind::Matrix,
+            max_brightness: 128,
+            pixels: 64,
+            colors: 1,
+            breather: None,
+            has_segments: false,
+        },
+    ]
+});
+
+fn strip_on(model: &str) -> Shape {
+    let breather = models().find(|row| row.name == model).unwrap().abilities.breather;
     Shape {
         kind: Kind::Strip,
         max_brightness: 255,
         pixels: 2,
         colors: 3,
-        on_breathing_chip: true,
+        breather,
         has_segments: false,
-    },
-    Shape {
-        kind: Kind::Matrix,
-        max_brightness: 128,
-        pixels: 64,
-        colors: 1,
-        on_breathing_chip: false,
-        has_segments: false,
-    },
-];
+    }
+}
 
 const TIME: &str = "(0|0|1|2|260|1040|4294967295|1[.]5s|0ms)";
 

@@ -5,7 +5,7 @@ use lumend::light::Patch;
 use lumend::sim::{Led, Trouble};
 use proptest::prelude::*;
 
-use crate::rig::{Rig, brightness, seeded};
+use crate::rig::{Rig, brightness, current, seeded};
 
 const CHIPS: [(&str, u8, u8); 5] = [
     ("3235", 0x3c, 28),
@@ -118,7 +118,7 @@ impl Model {
                 self.enabled[chip] = on;
             }
             Step::Current(chip, ma) => {
-                rig.engine.set_chip(chip, Setting::Current(ma)).unwrap();
+                rig.engine.set_chip(chip, current(ma)).unwrap();
                 self.milliamps[chip] = ma;
             }
             Step::Reset(chip) => rig.engine.reset_chip(chip),
@@ -139,7 +139,10 @@ impl Model {
             let (glow, level) =
                 (self.rig.sim(chip).glow(led), if self.enabled[chip] { level } else { 0.0 });
             assert_eq!(glow.level, level, "chip {chip}, {led:?}");
-            assert!(level == 0.0 || glow.milliamps.is_none_or(|ma| ma == self.milliamps[chip]));
+            assert!(
+                level == 0.0
+                    || glow.milliamps.is_none_or(|ma| ma == f64::from(self.milliamps[chip]))
+            );
         };
         for (chip, &(model, _, outputs)) in CHIPS[..MATRIX].iter().enumerate() {
             for (n, &(level, divisor)) in (1..=outputs).zip(&self.levels[chip]) {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use lumend::chip::Setting;
+use lumend::chip::{Milliamps, Setting};
 use lumend::clock::Clock;
 use lumend::config::Config;
 use lumend::effect::{CpuTime, DiskOperations, Network, System};
@@ -16,7 +16,7 @@ use lumend::light::Patch;
 use lumend::refusal::Refusal;
 use lumend::saved::Saved;
 use lumend::scheduler::{BusLoop, Hardware, Scheduler, Status};
-use lumend::sim::{Glow, Led, SimAdapter, SimChip, Trouble};
+use lumend::sim::{Glow, Led, SimAdapter, SimChip, SimKernelLed, Trouble};
 use proptest::test_runner::RngSeed;
 
 pub const ABSENT: Trouble =
@@ -57,6 +57,15 @@ pub fn scale(scale: f64) -> Patch {
 
 pub fn fading(millis: u32, patch: Patch) -> Patch {
     Patch { fade_ms: Some(millis), ..patch }
+}
+
+pub fn current(milliamps: u32) -> Setting {
+    Setting::Current(Milliamps::whole(milliamps))
+}
+
+/// One of the folders in `leds`, in quotes. A simulated LED takes its nature from there.
+pub fn kernel_led(name: &str) -> String {
+    format!("\"{}/tests/pipeline/leds/{name}\"", env!("CARGO_MANIFEST_DIR"))
 }
 
 pub fn root() -> Caller {
@@ -191,9 +200,9 @@ impl Rig {
             dial,
             sent: Arc::default(),
         };
-        for chip in 0..rig.engine.chips().len() {
+        for chip in rig.sims() {
             let sent = rig.sent.clone();
-            rig.sim(chip).observe(move |_, message| sent.lock().unwrap().push(message.into()));
+            chip.observe(move |_, message| sent.lock().unwrap().push(message.into()));
         }
         rig
     }
@@ -382,6 +391,22 @@ impl Rig {
         self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec).unwrap()
     }
 
+    fn sims(&self) -> impl Iterator<Item = &SimChip> {
+        self.engine.chips().iter().filter_map(|chip| self.scheduler.hardware.sim_chip(&chip.spec))
+    }
+
+    pub fn kernel_led(&self, chip: usize) -> Option<&SimKernelLed> {
+        self.scheduler.hardware.sim_kernel_led(&self.engine.chips()[chip].spec)
+    }
+
+    /// What the simulator shows on a channel, counted from 0.
+    pub fn level(&self, chip: usize, channel: u8) -> f64 {
+        match self.kernel_led(chip) {
+            Some(led) => led.level(channel.into()),
+            None => self.sim(chip).glow(Led::Out(channel + 1)).level,
+        }
+    }
+
     /// Follows an LED from message to message. The function gives the highest `measure` so far.
     pub fn peak(
         &self,
@@ -410,9 +435,7 @@ impl Rig {
     pub fn shown(&self, name: &str) -> Vec<u8> {
         let light = self.light(name);
         let outputs = light.spec.outputs.iter().zip(&light.chips);
-        outputs
-            .map(|(output, &chip)| byte(self.sim(chip).glow(Led::Out(output.index + 1)).level))
-            .collect()
+        outputs.map(|(output, &chip)| byte(self.level(chip, output.index))).collect()
     }
 
     /// What it shows on a matrix, as rows of `#` and `.`.
@@ -435,10 +458,19 @@ impl Rig {
 
 impl Drop for Rig {
     fn drop(&mut self) {
-        for chip in (0..self.engine.chips().len()).filter(|_| !std::thread::panicking()) {
-            assert_eq!(self.sim(chip).violations(), [""; 0]);
+        for chip in self.sims().filter(|_| !std::thread::panicking()) {
+            assert_eq!(chip.violations(), [""; 0]);
         }
     }
+}
+
+/// Whether a simulated LED of the kernel's is as it arrived.
+pub fn is_given_back(led: &SimKernelLed) -> bool {
+    let has = |file, text: &str| led.read(file).is_some_and(|found| found.contains(text));
+    has("trigger", "[timer]")
+        && has("delay_on", "100")
+        && !has("multi_intensity", "0")
+        && led.level(0) > 0.0
 }
 
 pub fn byte(level: f64) -> u8 {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use lumend::light::Patch;
 use lumend::pipeline::Pipeline;
-use lumend::scheduler::{Delivery, Health};
+use lumend::scheduler::{Delivery, Hardware, Health};
 use lumend::sim::{SimChip, Trouble};
 use lumend_testbed::until;
 
@@ -22,7 +22,7 @@ impl Running {
         let dial = Dial::default();
         let mut pipeline = Pipeline::new(
             config(text),
-            true,
+            Hardware::new(true, dial.clock()),
             Box::new(World::default()),
             dial.clock(),
             Arc::new(|| ()),

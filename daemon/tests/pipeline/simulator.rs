@@ -32,7 +32,7 @@ fn a_323x_shows_data_only_when_latched_awake_and_unblanked() {
 #[test]
 fn a_3730_powers_up_running_and_loses_its_dimmer_in_any_shutdown() {
     let (chip, _) = fed("3730", &[&[0x01, 1], &[0x0c, 0]]);
-    assert_eq!(chip.glow(CORNER), Glow { level: 1.0, milliamps: Some(40) });
+    assert_eq!(chip.glow(CORNER), Glow { level: 1.0, milliamps: Some(40.0) });
     chip.receive(&[0x19, 32]).unwrap();
     assert_eq!(chip.glow(CORNER).level, 0.25);
     [[0x00, 0x80], [0x19, 32], [0x00, 0x00]]

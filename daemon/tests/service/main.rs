@@ -5,6 +5,7 @@ mod access;
 mod callers;
 mod calls;
 mod contract;
+mod kernel_leds;
 mod lifecycle;
 mod memory;
 mod reload;

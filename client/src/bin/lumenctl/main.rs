@@ -7,6 +7,7 @@ mod complete;
 mod context;
 mod figure;
 mod hyphens;
+mod kernel_leds;
 mod keys;
 mod level;
 mod lines;

@@ -1,4 +1,4 @@
-//! `tiles`: a picture made of chips' matrices.
+//! `tiles`: a picture made of chips' matrices, or of blocks of PWM outputs.
 
 use crate::chip::MatrixMode;
 use crate::config::Result;
@@ -10,7 +10,10 @@ use crate::light::{Orientation, Panel, Tile};
 use crate::limits::MATRIX_SIDE;
 
 const TILE_KEYS: &[&str] =
-    &["source", "x", "y", "transpose", "flip-x", "flip-y", "width", "height", "dot"];
+    &["source", "outputs", "x", "y", "transpose", "flip-x", "flip-y", "width", "height", "dot"];
+
+/// A cell counts its column and its row in a byte each.
+const TILE_SIDE: usize = 256;
 
 pub fn read<'a>(
     list: &Node,
@@ -19,48 +22,84 @@ pub fn read<'a>(
     wiring: &mut Wiring<'a>,
 ) -> Result<(Taken<'a>, Panel)> {
     let (mut taken, mut tiles) = (Taken::new(), Vec::<Tile>::new());
+    // Where the outputs of each tile begin.
+    let mut firsts = Vec::new();
+    let has_outputs = |item: &Node| item.get("outputs").is_some();
+    let is_gray = list.items().first().is_some_and(has_outputs);
     for item in list.items() {
-        let keys = Section::new(item, &[TILE_KEYS])?;
-        let (chip, output) =
-            wiring.take_matrix(keys.require("source", "\"panel:1\"")?, &section.node.key)?;
-        let tile = tile(&keys, chip.fitting.mode)?;
+        let (keys, light, first) =
+            (Section::new(item, &[TILE_KEYS])?, &section.node.key, taken.len());
+        let tile = match (is_gray, keys.get("outputs")) {
+            (true, Some(outputs)) => {
+                taken.extend(wiring.take_channels(outputs, light)?);
+                of_outputs(&keys, taken.len() - first)?
+            }
+            (false, None) => {
+                taken.push(wiring.take_matrix(keys.require("source", "\"panel:1\"")?, light)?);
+                of_matrix(&keys, taken[first].0.fitting.mode)?
+            }
+            _ => {
+                return Err(
+                    item.error("outputs and a chip's matrix cannot share a picture; make it two")
+                );
+            }
+        };
         if let Some(at) = tiles.iter().position(|other| other.overlaps(&tile)) {
-            let Tile { x, y, width, height, .. } = tiles[at];
+            let (Tile { x, y, width, height, .. }, other): (_, usize) = (tiles[at], firsts[at]);
             return Err(item.error(format!(
-                "{output} overlaps {}, which is {width} x {height} at x = {x}, y = {y}; move it to x = {} or y = {}",
-                taken[at].1,
+                "{} overlaps {}, which is {width} x {height} at x = {x}, y = {y}; move it to x = {} or y = {}",
+                taken[first].1,
+                taken[other].1,
                 x + width,
                 y + height
             )));
         }
-        taken.push((chip, output));
+        firsts.push(first);
         tiles.push(tile);
     }
     if tiles.is_empty() {
         return Err(list.error("the list is empty; add a tile such as { source = \"panel:1\" }"));
     }
-    let panel = Panel::new(&tiles, orientation, section.flag("digits")?);
-    Ok((taken, panel.map_err(|reason| list.error(reason))?))
+    let panel = Panel::new(&tiles, orientation, section.flag("digits")?)
+        .map_err(|reason| list.error(reason))?;
+    Ok((taken, if is_gray { panel.on_outputs(&tiles) } else { panel }))
 }
 
-fn tile(keys: &Section<'_>, mode: MatrixMode) -> Result<Tile> {
+fn placed(keys: &Section<'_>, width: usize, height: usize) -> Result<Tile> {
+    let corner = |key| Ok(keys.read(key, |node| node.integer(0..=MATRIX_SIDE - 1))?.unwrap_or(0));
+    Ok(Tile {
+        x: corner("x")?,
+        y: corner("y")?,
+        width,
+        height,
+        transpose: keys.flag("transpose")?,
+        flip_x: keys.flag("flip-x")?,
+        flip_y: keys.flag("flip-y")?,
+        dot: None,
+    })
+}
+
+fn of_outputs(keys: &Section<'_>, count: usize) -> Result<Tile> {
+    if let Some(key) = ["source", "height", "dot"].into_iter().find_map(|key| keys.get(key)) {
+        return Err(key.error("a tile of outputs has no such setting; remove it"));
+    }
+    let given = keys.require("width", "16")?;
+    let width = given.integer(1..=TILE_SIDE)?;
+    if count == 0 || !count.is_multiple_of(width) || count / width > TILE_SIDE {
+        return Err(given
+            .error(format!("{count} outputs do not make 1 to {TILE_SIDE} whole rows of {width}")));
+    }
+    placed(keys, width, count / width)
+}
+
+fn of_matrix(keys: &Section<'_>, mode: MatrixMode) -> Result<Tile> {
     let transpose = keys.flag("transpose")?;
     let turned = |(columns, rows)| if transpose { (rows, columns) } else { (columns, rows) };
     let (widest, tallest) = turned((mode.columns(), mode.rows()));
-    let number =
-        |key, range, default| Ok(keys.read(key, |node| node.integer(range))?.unwrap_or(default));
-    let (width, height) =
-        (number("width", 1..=widest, widest)?, number("height", 1..=tallest, tallest)?);
-    Ok(Tile {
-        x: number("x", 0..=MATRIX_SIDE - 1, 0)?,
-        y: number("y", 0..=MATRIX_SIDE - 1, 0)?,
-        width,
-        height,
-        transpose,
-        flip_x: keys.flag("flip-x")?,
-        flip_y: keys.flag("flip-y")?,
-        dot: keys.read("dot", |node| dot(node, mode, turned((width, height))))?,
-    })
+    let side = |key, most| Ok(keys.read(key, |node| node.integer(1..=most))?.unwrap_or(most));
+    let (width, height) = (side("width", widest)?, side("height", tallest)?);
+    let dot = keys.read("dot", |node| dot(node, mode, turned((width, height))))?;
+    Ok(Tile { dot, ..placed(keys, width, height)? })
 }
 
 fn dot(

@@ -6,7 +6,7 @@ use lumend_dbus::names::interface;
 use lumend_dbus::text::{choose, unknown};
 use zbus::Variant;
 
-use crate::chip::{Agc, ChipSpec, Setting, Settings};
+use crate::chip::{Agc, ChipSpec, Milliamps, Setting, Settings};
 use crate::dbus::interface::{Call, Interface, Method, Property, Reply, Value, arguments};
 use crate::dbus::states::typed;
 use crate::engine::Field;
@@ -98,10 +98,19 @@ fn bus(pipeline: &Pipeline, index: usize) -> Value {
 }
 
 fn current(pipeline: &Pipeline, index: usize) -> Value {
-    match settings(pipeline, index).current_ma {
-        0 => (spec(pipeline, index).full_current_ma().unwrap_or(0.0).round() as u32).into(),
-        milliamps => milliamps.into(),
-    }
+    let milliamps = match spec(pipeline, index).abilities().currents() {
+        [] => spec(pipeline, index).full_current_ma().unwrap_or(0.0),
+        _ => settings(pipeline, index).current.as_f64(),
+    };
+    (milliamps.round() as u32).into()
+}
+
+/// The property is a whole number, so both 17 and 18 stand for 17.5.
+fn current_meant(whole: u32, spec: &ChipSpec) -> Milliamps {
+    let mut choices = spec.abilities().currents().iter().copied();
+    choices
+        .find(|choice| (choice.as_f64() - f64::from(whole)).abs() < 1.0)
+        .unwrap_or(Milliamps::whole(whole))
 }
 
 fn draw(pipeline: &Pipeline, index: usize) -> f64 {
@@ -116,7 +125,8 @@ fn set_chip(
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    pipeline.engine.set_chip(index, setting(name, value)?)
+    let setting = setting(name, value, spec(pipeline, index))?;
+    pipeline.engine.set_chip(index, setting)
 }
 
 fn set_audio(
@@ -128,12 +138,12 @@ fn set_audio(
     set_chip(pipeline, index, if name == "Enabled" { "AudioEnabled" } else { name }, value)
 }
 
-fn setting(name: &str, value: &Variant<'_>) -> Result<Setting, Refusal> {
+fn setting(name: &str, value: &Variant<'_>, spec: &ChipSpec) -> Result<Setting, Refusal> {
     Ok(match name {
         "Enabled" => Setting::Enabled(typed(name, value)?),
         "Blanked" => Setting::Blanked(typed(name, value)?),
         "PwmFrequency" => Setting::PwmFrequency(typed(name, value)?),
-        "Current" => Setting::Current(typed(name, value)?),
+        "Current" => Setting::Current(current_meant(typed(name, value)?, spec)),
         "AudioEnabled" => Setting::AudioEnabled(typed(name, value)?),
         "Gain" => Setting::Gain(typed(name, value)?),
         "Agc" => Setting::Agc(
@@ -150,7 +160,8 @@ fn setting(name: &str, value: &Variant<'_>) -> Result<Setting, Refusal> {
 
 fn configure(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let values: BTreeMap<&str, Variant<'_>> = arguments(body)?;
-    let settings = values.iter().map(|(name, value)| setting(name, value));
+    let spec = spec(pipeline, object.index());
+    let settings = values.iter().map(|(name, value)| setting(name, value, spec));
     let settings = settings.collect::<Result<Vec<_>, _>>()?;
     pipeline.engine.configure_chip(object.index(), &settings).map(|()| Reply::Empty)
 }

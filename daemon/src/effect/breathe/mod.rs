@@ -1,4 +1,4 @@
-//! `breathe`: the 3196's cycle of delay, rise, hold, fall and off, on any light.
+//! `breathe`: the 319x's cycle of delay, rise, hold, fall and off, on any light.
 
 mod times;
 
@@ -7,7 +7,7 @@ use lumend_dbus::text::choose;
 use self::times::Times;
 use super::args::{Param, Repeat};
 use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
-use crate::chip::breath::{Breath, Until};
+use crate::chip::breath::{Breath, Breather, Until};
 use crate::clock::{Millis, earliest};
 use crate::refusal::Refusal;
 
@@ -55,31 +55,24 @@ pub struct OnChip {
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let mut times = Times::read(args, shape.colors)?;
     let engine = args.peek("engine")?.unwrap_or(Engine::Auto);
-    let breaths = times.nearest_on_chip(shape.colors);
-    let rounded = times.as_run_by_chip(&breaths);
     let repeat = args.peek("repeat")?.unwrap_or(Repeat(None));
     if repeat.0.is_some() && times.until.is_some() {
         return Err(Refusal::invalid("repeat and until exclude each other; give one"));
     }
-    let obstacle = if !shape.on_breathing_chip {
-        Some(
-            "engine=chip needs a light that is all on one chip, or one cascade, that can breathe; use engine=auto",
-        )
-    } else if args.is_synced()? {
-        Some("the chip has a clock of its own, so engine=chip cannot sync; use engine=auto")
-    } else if repeat.0.is_some() {
-        Some("the chip cannot count its breaths, so engine=chip cannot repeat; use engine=auto")
-    } else {
-        None
-    };
-    let is_offloadable = match (engine, obstacle) {
-        (Engine::Chip, Some(obstacle)) => return Err(Refusal::unsupported(obstacle)),
-        (Engine::Chip, None) => {
-            times = rounded;
-            true
+    let breaths = match (engine, breather(shape, args.is_synced()?, repeat)) {
+        (Engine::Chip, Err(obstacle)) => {
+            return Err(Refusal::unsupported(format!("{obstacle}; use engine=auto")));
         }
-        (Engine::Auto, None) => times.is_near(&rounded),
-        _ => false,
+        (Engine::Chip, Ok(breather)) => {
+            let breaths = times.nearest_on_chip(breather, shape.colors);
+            times = times.as_run_by_chip(&breaths);
+            Some(breaths)
+        }
+        (Engine::Auto, Ok(breather)) if breather.has_sure_stop || times.until.is_none() => {
+            Some(times.nearest_on_chip(breather, shape.colors))
+                .filter(|breaths| times.is_near(&times.as_run_by_chip(breaths)))
+        }
+        _ => None,
     };
     if times.rise == 0 && times.hold == 0 && times.fall == 0 {
         return Err(Refusal::invalid("rise, hold and fall all come to 0 ms; give one a length"));
@@ -87,12 +80,30 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     times.echo(args);
     args.echo("engine", ENGINES[engine as usize].0);
     args.rare("repeat", Repeat(None))?;
-    let on_chip = is_offloadable.then_some(OnChip {
+    let on_chip = breaths.map(|breaths| OnChip {
         breaths,
         is_demanded: engine == Engine::Chip,
         cycle: times.cycle(),
     });
     Ok(Box::new(Breathe::new(&times, shape.colors, repeat, on_chip)))
+}
+
+/// What could take the breath over, or why nothing can.
+fn breather(
+    shape: &Shape,
+    is_synced: bool,
+    repeat: Repeat,
+) -> Result<&'static Breather, &'static str> {
+    match shape.breather {
+        None => Err(
+            "engine=chip needs a light that is all on one chip, or one cascade, that can breathe",
+        ),
+        _ if is_synced => Err("the chip has a clock of its own, so engine=chip cannot sync"),
+        _ if repeat.0.is_some() => {
+            Err("the chip cannot count its breaths, so engine=chip cannot repeat")
+        }
+        Some(breather) => Ok(breather),
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,10 +1,10 @@
-//! The times of a breath: as they are written, and as near as a 3196 can come to them.
+//! The times of a breath: as they are written, and as near as a chip can come to them.
 
 use std::fmt;
 
 use lumend_dbus::text::choose;
 
-use crate::chip::breath::{Breath, Pause, Ramps, Until};
+use crate::chip::breath::{Breath, Breather, Ramps, Until};
 use crate::effect::args::{Args, Ms, Param};
 use crate::refusal::Refusal;
 
@@ -60,26 +60,23 @@ impl Times {
         }
     }
 
-    pub fn nearest_on_chip(&self, colors: usize) -> Vec<Breath> {
-        let ramps = Ramps::nearest(self.rise, self.hold, self.fall, self.until);
-        let breath = |color| Breath {
-            delay: Pause::nearest(self.delay.of(color)),
-            ramps,
-            off: Pause::nearest(self.off.of(color)),
-        };
-        (0..colors).map(breath).collect()
+    pub fn nearest_on_chip(&self, breather: &Breather, colors: usize) -> Vec<Breath> {
+        let &Self { rise, hold, fall, until, .. } = self;
+        let ramps = Ramps { rise, hold, fall, until };
+        let wanted = |color| Breath { delay: self.delay.of(color), ramps, off: self.off.of(color) };
+        (0..colors).map(|color| breather.nearest(wanted(color))).collect()
     }
 
     pub fn as_run_by_chip(&self, breaths: &[Breath]) -> Self {
-        let pauses = |like: &PerColor, of: fn(&Breath) -> Pause| {
-            PerColor(breaths[..like.0.len()].iter().map(|breath| of(breath).millis()).collect())
+        let pauses = |like: &PerColor, of: fn(&Breath) -> u32| {
+            PerColor(breaths[..like.0.len()].iter().map(of).collect())
         };
-        let ramps = breaths[0].ramps;
+        let Ramps { rise, hold, fall, .. } = breaths[0].ramps;
         Self {
             delay: pauses(&self.delay, |breath| breath.delay),
-            rise: ramps.rise_ms(),
-            hold: ramps.hold_ms(),
-            fall: ramps.fall_ms(),
+            rise,
+            hold,
+            fall,
             off: pauses(&self.off, |breath| breath.off),
             until: self.until,
         }

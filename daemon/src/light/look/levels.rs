@@ -50,11 +50,15 @@ impl Look {
         // now, at a gain of 1 and of 0.
         let level = |output: usize, spot: Spot, own: u8, [lit, unlit]: [u8; 2]| {
             let gain = waveform.map_or(1.0, |waveform| waveform.gain(spot));
-            let gain = if needs_curve { gamma::even_ramp(gain) } else { gain };
+            let is_switch = spec.is_switch(output);
+            let gain = if needs_curve && !is_switch { gamma::even_ramp(gain) } else { gain };
             let share = |byte: u8| f64::from(byte) / 255.0;
             let gain =
                 if is_at_peak { 1.0 } else { gain * share(lit) + (1.0 - gain) * share(unlit) };
             let peak = brightness * (f64::from(own) / 255.0);
+            if is_switch {
+                return f64::from(self.is_switched_on(output, peak > 0.0, gain >= 0.5, now));
+            }
             let faded = |fade: &Fade, goal| fade.level(output, gamma.apply(goal), now);
             match self.fading.as_deref() {
                 None => gamma.apply(peak * gain),
@@ -77,14 +81,30 @@ impl Look {
         for (pixel, levels) in levels.chunks_mut(width).enumerate() {
             let painted = waveform.and_then(|waveform| waveform.rgb(pixel));
             let painted = painted.map(|rgb| LedColor::split(spec.colors(), rgb));
-            for (color, &intensity) in self.intensities(spec, pixel).iter().enumerate() {
-                let (own, passing) = match (&painted, &background) {
-                    (Some(painted), _) => (255, [painted[color], 0]),
-                    (_, Some(background)) => (255, [intensity, background[color]]),
-                    _ => (intensity, [255, 0]),
+            let intensities = self.intensities(spec, pixel);
+            for (color, output) in (0..width).map(|color| (color, pixel * width + color)) {
+                let part = |mix: &[u8]| match spec.is_switch(output) {
+                    true => 255 * u8::from(is_major_part(mix[color], mix)),
+                    false => mix[color],
                 };
-                levels[color] = level(pixel * width + color, Spot { pixel, color }, own, passing);
+                let (own, passing) = match (&painted, &background) {
+                    (Some(painted), _) => (255, [part(painted), 0]),
+                    (_, Some(background)) => (255, [part(intensities), part(background)]),
+                    _ => (part(intensities), [255, 0]),
+                };
+                levels[color] = level(output, Spot { pixel, color }, own, passing);
             }
+        }
+    }
+
+    /// For an output that is only on or off. Any peak lights it, and a ramp switches it half way.
+    fn is_switched_on(&self, output: usize, has_peak: bool, has_gain: bool, now: Millis) -> bool {
+        match self.fading.as_deref() {
+            None => has_peak && has_gain,
+            Some(Fading { fade, is_under_effect: false, .. }) => {
+                fade.is_on(output, has_peak && has_gain, now)
+            }
+            Some(Fading { fade, .. }) => fade.is_on(output, has_peak, now) && has_gain,
         }
     }
 
@@ -129,4 +149,9 @@ impl Look {
         });
         pixels.chain(dots)
     }
+}
+
+/// Whether it is at least half of the strongest part of a color. Crimson is then red, and not white.
+fn is_major_part(part: u8, mix: &[u8]) -> bool {
+    part > 0 && mix.iter().all(|&other| other.div_ceil(2) <= part)
 }

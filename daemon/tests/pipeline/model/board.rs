@@ -30,10 +30,11 @@ const MAKES: [&str; 4] = [
     "outputs = \"plain:20\"\nwidth = 1",
     "segments = [[\"plain:20-25\", \"breathing:2\"]]",
 ];
-/// Each gives 25 mA.
+/// Each gives 25 mA, but for the 3731.
 const CHIPS: &str = "frame-rate = 1000
 [chip.plain]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\nr-ext = 3042
 [chip.breathing]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\ncurrent = 25
+[chip.paged]\nmodel = \"is31fl3731\"\nbus = 1\naddress = 0x74\nr-ext = 12800\noutputs = \"1-6\"
 [chip.dots]\nmodel = \"is31fl3730\"\nbus = 2\naddress = 0x60\ncurrent = 25\n";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +45,8 @@ pub struct Light {
     pub pixels: usize,
     /// On the other chip, or for the matrix, mirrored.
     is_moved: bool,
+    /// What it is moved to, if it has one pixel.
+    other_chip: &'static str,
     milliamps: u32,
     /// The gain of the first color.
     pub balance: f64,
@@ -72,7 +75,16 @@ impl Light {
     }
 
     pub fn cap(&self) -> f64 {
-        f64::from(self.milliamps) / 25.0
+        self.max_current().map_or(1.0, |milliamps| f64::from(milliamps) / 25.0)
+    }
+
+    fn chip(&self) -> &'static str {
+        if self.is_moved && self.pixels == 1 && !self.is_matrix { self.other_chip } else { "plain" }
+    }
+
+    fn max_current(&self) -> Option<u32> {
+        Some(self.milliamps)
+            .filter(|&milliamps| milliamps < 25 && !matches!(self.chip(), "paged" | "kernel"))
     }
 
     /// Each output, as its pixel and its color.
@@ -100,6 +112,7 @@ impl Board {
             colors: if matches!(index, 1 | 2) { PALETTES[0] } else { &[""] },
             pixels: if index == 2 { 2 } else { 1 },
             is_moved: false,
+            other_chip: dice.pick(&["breathing", "paged", "kernel"]),
             milliamps: 25,
             balance: 1.0,
             start: None,
@@ -134,16 +147,19 @@ impl Board {
     pub fn to_toml(&self) -> String {
         let mut text = CHIPS.to_owned();
         for ((light, name), first) in self.lights.iter().zip(LIGHTS).zip([1, 4, 10, 1]) {
-            let chip = if light.is_moved && light.pixels == 1 { "breathing" } else { "plain" };
+            let chip = light.chip();
             let last = first + light.spots().count() - 1;
             text += &match light.is_matrix {
                 true => format!("[matrix.{name}]\n{}\nmirror = {}\n", light.make, light.is_moved),
+                false if chip == "kernel" => {
+                    format!("[led.{name}]\nkernel-leds = \"/absent/{name}\"\n")
+                }
                 false => format!("[led.{name}]\noutputs = \"{chip}:{first}-{last}\"\n"),
             };
             writeln!(text, "gamma = {:?}\nrestore = {}", light.gamma.0, light.restore).unwrap();
             let optional = [
                 (light.colors.len() > 1).then(|| format!("colors = {:?}\n", light.colors)),
-                (light.milliamps < 25).then(|| format!("max-current = {}\n", light.milliamps)),
+                light.max_current().map(|milliamps| format!("max-current = {milliamps}\n")),
                 (light.balance < 1.0).then(|| {
                     format!("balance = {:?}\n", &[light.balance, 1.0, 1.0][..light.colors.len()])
                 }),

@@ -203,7 +203,7 @@ impl Run {
             .outputs
             .iter()
             .enumerate()
-            .map(|(n, output)| level(n, Led::Out(output.index + 1)))
+            .map(|(n, output)| self.rig.level(light.chips[n], output.index))
             .collect()
     }
 }

@@ -5,18 +5,26 @@ use std::fmt::Write;
 use lumend::sim::Led;
 
 use crate::dice::Dice;
+use crate::rig::kernel_led;
 
-const MODELS: [(&str, u8, u8); 10] = [
+const MODELS: [(&str, u8, u8); 17] = [
     ("3235", 0x3c, 28),
     ("3235a", 0x3c, 28),
     ("3236", 0x3c, 36),
     ("3236a", 0x3c, 36),
+    ("3218", 0x54, 18),
     ("3196", 0x64, 6),
     ("3196a", 0x64, 6),
-    ("3196a", 0x64, 6),
+    ("3199", 0x64, 9),
+    ("3199", 0x64, 9),
+    ("3190", 0x68, 1),
+    ("3191", 0x68, 1),
+    ("3193", 0x68, 3),
     ("3730", 0x60, 2),
     ("3730", 0x60, 2),
     ("3730", 0x60, 2),
+    ("3731", 0x74, 144),
+    ("3731", 0x74, 144),
 ];
 
 #[derive(Clone, Debug)]
@@ -25,6 +33,8 @@ pub struct Board {
     pub lights: Vec<Light>,
     /// The budget of each supply.
     pub supplies: [u32; 2],
+    /// The keys of a light on LEDs of the kernel's, whose chips come after the others.
+    kernel_light: Option<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -38,7 +48,7 @@ pub struct Chip {
     sdb: Option<u32>,
     master: Option<usize>,
     // What an edit may.
-    pub current: u32,
+    pub current: f64,
     pub supply: Option<usize>,
     pub audio: Option<bool>,
     writes: &'static str,
@@ -61,31 +71,38 @@ impl Chip {
         self.model == "3730"
     }
 
-    pub fn breathes(&self) -> bool {
-        self.model.starts_with("3196")
+    fn can_cascade(&self) -> bool {
+        matches!(self.model, "3196" | "3196a" | "3199")
     }
 
     /// The current that R_EXT sets, on a chip that has no register for it.
     pub fn fixed_ma(&self) -> Option<f64> {
-        self.model.starts_with("323").then(|| 76_050.0 / f64::from(self.r_ext))
+        let millivolts = match self.model {
+            "3731" => Some(64_000.0),
+            model => model.starts_with("32").then_some(76_050.0),
+        };
+        Some(millivolts? / f64::from(self.r_ext))
     }
 
     pub fn idle_ma(&self) -> f64 {
-        if self.is_matrix() {
-            7.0
-        } else if self.breathes() {
-            3.0
-        } else {
-            9.0
+        match self.model {
+            "3730" => 7.0,
+            model if model.starts_with("319") => 3.0,
+            _ => 9.0,
         }
     }
 
     fn edit(&mut self, dice: &mut Dice) {
-        self.current = 5 * dice.within(1..=if self.is_matrix() { 15 } else { 8 });
+        self.current = match self.model {
+            "3190" | "3191" | "3193" => dice.pick(&[5.0, 10.0, 17.5, 30.0, 42.0]),
+            _ => f64::from(5 * dice.within(1..=if self.is_matrix() { 15 } else { 8 })),
+        };
         self.supply = dice.maybe(50, |dice| dice.below(5) / 4);
-        self.audio = dice.maybe(25, |dice| dice.chance(60)).filter(|_| self.fixed_ma().is_none());
+        self.audio = dice
+            .maybe(25, |dice| dice.chance(60))
+            .filter(|_| self.is_matrix() || self.can_cascade());
         self.writes = dice.pick(&["burst", "burst", "sparse", "single"]);
-        self.has_mark = self.breathes() && self.master.is_none() && dice.chance(15);
+        self.has_mark = self.can_cascade() && self.master.is_none() && dice.chance(15);
         self.keeps = dice.chance(30);
         if self.mode.is_empty() || dice.chance(20) {
             self.mode = dice.pick(&["8x8", "7x9", "6x10", "5x11"]);
@@ -111,24 +128,37 @@ impl Light {
 
 impl Board {
     pub fn new(dice: &mut Dice) -> Self {
-        let mut board = Self { chips: Vec::new(), lights: Vec::new(), supplies: [0; 2] };
+        let mut board =
+            Self { chips: Vec::new(), lights: Vec::new(), supplies: [0; 2], kernel_light: None };
         for n in 0..dice.within(1..=4) as u8 {
             let (model, first_address, outputs) = dice.pick(&MODELS);
             let mut chip = Chip {
                 model,
                 bus: dice.within(1..=2),
-                address: first_address + n,
+                address: if model == "3218" { first_address } else { first_address + n },
                 outputs,
-                r_ext: dice.pick(&[2000, 3300, 10_000]),
+                r_ext: dice.pick(&[2000, 3300, 10_000]) * if model == "3731" { 5 } else { 1 },
                 sdb: dice.maybe(45, |dice| dice.within(0..=4) / 4),
                 ..Chip::default()
             };
-            let master = board.chips.iter().position(Chip::breathes);
-            chip.master = master.filter(|_| chip.breathes() && dice.chance(70));
+            if board
+                .chips
+                .iter()
+                .any(|other| (other.bus, other.address) == (chip.bus, chip.address))
+            {
+                chip.bus = 3 + u32::from(n);
+            }
+            let master = board.chips.iter().position(Chip::can_cascade);
+            chip.master = master.filter(|_| chip.can_cascade() && dice.chance(70));
             chip.edit(dice);
             board.chips.push(chip);
         }
         board.wire(dice);
+        board.kernel_light = dice.maybe(40, |dice| {
+            let names = dice.pick(&[&["on-off"][..], &["rgb"], &["three", "fine", "on-off"]]);
+            let folders: Vec<_> = names.iter().map(|name| kernel_led(name)).collect();
+            format!("kernel-leds = [{}]", folders.join(", "))
+        });
         board.supplies = [0; 2].map(|_| dice.within(40..=400));
         board
     }
@@ -145,9 +175,15 @@ impl Board {
                 self.lights.extend(lights.map(|outputs| Light::new(outputs.collect(), dice)));
                 continue;
             }
+            // Any of the outputs may have no LED; on a 3731 most, which keeps the search quick.
+            let fitted = if chip.outputs > 36 { 20 } else { dice.pick(&[70, 100, 100]) };
+            let sure = dice.within(1..=chip.outputs.into()) as u8;
             for output in 1..=chip.outputs {
+                if output != sure && !dice.chance(fitted) {
+                    continue;
+                }
                 pending.push((index, output));
-                if dice.chance(if chip.breathes() { 45 } else { 8 }) {
+                if dice.chance(if chip.outputs < 10 { 45 } else { 8 }) {
                     self.lights.push(Light::new(std::mem::take(&mut pending), dice));
                 }
             }
@@ -184,6 +220,7 @@ impl Board {
         for (n, light) in self.lights.iter().enumerate() {
             text += &self.light_table(n, light);
         }
+        text.extend(self.kernel_light.iter().map(|keys| format!("[led.kernel]\n{keys}\n")));
         for (n, budget) in self.supplies.iter().enumerate() {
             let chips: Vec<_> = self.members(n).map(|chip| format!("c{chip}")).collect();
             if !chips.is_empty() {
@@ -196,7 +233,7 @@ impl Board {
     fn chip_table(&self, n: usize, chip: &Chip) -> String {
         let Chip { model, bus, address, writes, current, r_ext, mode, .. } = chip;
         let outputs = self.lights.iter().flat_map(|light| &light.outputs);
-        let matrices: Vec<_> =
+        let fitted: Vec<_> =
             outputs.filter(|output| output.0 == n).map(|output| output.1).collect();
         lines([
             Some(format!(
@@ -207,7 +244,10 @@ impl Board {
                 chip.fixed_ma()
                     .map_or(format!("current = {current}"), |_| format!("r-ext = {r_ext}")),
             ),
-            chip.is_matrix().then(|| format!("mode = \"{mode}\"\nmatrices = {matrices:?}")),
+            Some(match chip.is_matrix() {
+                true => format!("mode = \"{mode}\"\nmatrices = {fitted:?}"),
+                false => format!("outputs = {fitted:?}"),
+            }),
             chip.sdb.map(|line| format!("sdb-gpio = \"SDB{line}\"")),
             chip.master.map(|master| format!("cascade = \"slave\"\nmaster = \"c{master}\"")),
             chip.has_mark.then(|| "breath-mark = { channel = 1 }".into()),
@@ -231,7 +271,7 @@ impl Board {
             }),
             Some(format!("gamma = \"{}\"", light.gamma)),
             light.max_current.map(|ma| format!("max-current = {ma}")),
-            (light.is_fine && first.fixed_ma().is_some()).then(|| "dimming = \"fine\"".into()),
+            (light.is_fine && first.model.starts_with("323")).then(|| "dimming = \"fine\"".into()),
         ])
     }
 }

@@ -21,10 +21,17 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
                     (glow.level - level).abs() < 1e-9,
                     "c{chip} {led:?}: {glow:?}, not {level}"
                 );
-                let is_at_current = glow.milliamps.is_none_or(|ma| ma == frame.settings.current_ma);
+                let is_at_current =
+                    glow.milliamps.is_none_or(|ma| ma == frame.settings.current.as_f64());
                 assert!(level == 0.0 || is_at_current || frame.settings.audio.enabled, "c{chip}");
             };
             let n = usize::from(output.index);
+            if let Some(led) = rig.kernel_led(chip) {
+                let level = frame.channels()[n].level() * f64::from(frame.is_running());
+                assert!((led.level(n) - level).abs() < 0.5 / 255.0, "c{chip}: not {level}");
+                assert!(led.read("trigger").unwrap().contains("[none]"), "c{chip}");
+                continue;
+            }
             if light.spec.grid_panel().is_some() {
                 let (grids, matrix) = (frame.grids(), output.index + 1);
                 for (column, row) in
@@ -48,9 +55,8 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
 
 /// Where the engine's clock says that a breath is.
 fn envelope(Breath { delay, ramps, off }: Breath, elapsed: u64) -> f64 {
-    let [rise, hold, fall, off] =
-        [ramps.rise_ms(), ramps.hold_ms(), ramps.fall_ms(), off.millis()].map(f64::from);
-    let running = elapsed as f64 - f64::from(delay.millis());
+    let [rise, hold, fall, off] = [ramps.rise, ramps.hold, ramps.fall, off].map(f64::from);
+    let running = elapsed as f64 - f64::from(delay);
     let at = if ramps.until.is_some() { running } else { running % (rise + hold + fall + off) };
     match ramps.until {
         _ if running < 0.0 => 0.0,

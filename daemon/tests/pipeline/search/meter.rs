@@ -1,6 +1,6 @@
 //! The rule of current, held against the simulators after every message.
 
-use lumend::sim::SimChip;
+use lumend::sim::{Glow, Led, SimChip};
 
 use super::board::Board;
 
@@ -13,12 +13,18 @@ pub struct Meter {
     /// For each chip, the index of that one.
     ran_under: Vec<usize>,
     draws: Vec<f64>,
+    pictures: Vec<Vec<(Led, Glow)>>,
 }
 
 impl Meter {
     pub fn new(board: &Board) -> Self {
         let draws: Vec<_> = board.chips.iter().map(|chip| chip.idle_ma()).collect();
-        Self { boards: vec![board.clone()], ran_under: vec![0; draws.len()], draws }
+        Self {
+            boards: vec![board.clone()],
+            ran_under: vec![0; draws.len()],
+            pictures: vec![Vec::new(); draws.len()],
+            draws,
+        }
     }
 
     pub fn edited(&mut self, board: &Board) {
@@ -39,13 +45,17 @@ impl Meter {
         let boards = &self.boards[self.ran_under[chip]..];
         let hardware = &boards[0].chips[chip];
         let (mut draw, scan_share) = (hardware.idle_ma(), simulator.scan_share());
-        for (led, glow) in simulator.lit() {
-            let full = glow.milliamps.map(f64::from).or(hardware.fixed_ma()).unwrap();
+        self.pictures[chip] = simulator.lit();
+        for &(led, glow) in &self.pictures[chip] {
+            let full = glow.milliamps.or(hardware.fixed_ma()).unwrap();
             draw += glow.level * full * scan_share;
             let allows_current = |board: &Board| glow.milliamps <= Some(board.chips[chip].current);
             let allows_level = |board: &Board| {
-                let limit = board.light_of(chip, led).and_then(|light| light.max_current);
-                limit.is_none_or(|limit| glow.level * full <= limit + SLACK_MA)
+                let allows = |limit| glow.level * full <= limit + SLACK_MA;
+                // An output with no LED stays dark, but a 3730 powers up scanning matrix 1.
+                board
+                    .light_of(chip, led)
+                    .map_or(hardware.is_matrix(), |light| light.max_current.is_none_or(allows))
             };
             let is_audio = full == 75.0 && boards.iter().any(|board| may_follow_audio(board, chip));
             assert!(
@@ -55,6 +65,13 @@ impl Meter {
         }
         self.draws[chip] = draw;
         self.check_supply(chip);
+    }
+
+    /// A 3731 shows a burst while it is being written, so no burst may go to the page on show.
+    pub fn check_unseen(&self, chip: usize, simulator: &SimChip, message: &[u8]) {
+        if self.boards[0].chips[chip].model == "3731" && message.len() > 2 {
+            assert_eq!(simulator.lit(), self.pictures[chip], "c{chip} shows a half-written frame");
+        }
     }
 
     fn total(&self, supply: usize) -> f64 {

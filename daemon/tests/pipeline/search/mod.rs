@@ -17,9 +17,9 @@ use lumend::sim::{SimAdapter, Trouble};
 use self::board::Board;
 use self::meter::Meter;
 use crate::dice::{Dice, search, trace};
-use crate::rig::{ABSENT, Rig};
+use crate::rig::{ABSENT, Rig, current, is_given_back};
 
-const EFFECTS: [&str; 15] = [
+const EFFECTS: [&str; 17] = [
     "none",
     "timer delay_on=20 delay_off=30",
     "transient duration=80",
@@ -29,6 +29,8 @@ const EFFECTS: [&str; 15] = [
     "breathe delay=260 hold=520 engine=chip",
     "breathe rise=4160 hold=16640 fall=4160 until=off",
     "breathe until=on",
+    "breathe rise=8320 fall=130 until=on engine=chip",
+    "breathe rise=130 fall=520 off=130",
     "breathe period=300",
     "spin period=200",
     "scroll speed=100",
@@ -66,18 +68,22 @@ impl Run {
         let (rig, meter) = (Rig::cold(&board.to_toml()), Arc::new(Mutex::new(Meter::new(&board))));
         let power_losses = Arc::new(Mutex::new(vec![None; board.chips.len()]));
         for chip in 0..board.chips.len() {
-            let (meter, power_losses) = (meter.clone(), power_losses.clone());
-            rig.sim(chip).audit(move |simulator| meter.lock().unwrap().check(chip, simulator));
-            rig.sim(chip).observe(move |_, message| {
+            let (auditor, meter, power_losses) =
+                (meter.clone(), meter.clone(), power_losses.clone());
+            rig.sim(chip).audit(move |simulator| auditor.lock().unwrap().check(chip, simulator));
+            let start = rig.engine.chips()[chip].spec.abilities().has_clock_pin.then_some(0x26);
+            rig.sim(chip).observe(move |simulator, message| {
+                meter.lock().unwrap().check_unseen(chip, simulator, message);
                 trace(format_args!("    c{chip} {message:02x?}"));
-                power_losses.lock().unwrap()[chip].take_if(|_| message == [0x26, 0]);
+                power_losses.lock().unwrap()[chip]
+                    .take_if(|_| message == [start.unwrap_or(0x1c), 0]);
             });
         }
         Self { board, rig, meter, power_losses, is_asleep: false, faults: 0 }
     }
 
     fn act(&mut self, dice: &mut Dice) {
-        let chip = dice.below(self.board.chips.len());
+        let chip = dice.below(self.rig.engine.chips().len());
         match dice.below(100) {
             0..36 => self.call(dice),
             36..46 => self.set_chip(chip, dice),
@@ -120,7 +126,7 @@ impl Run {
         trace(format_args!("wait {millis}, until {}", self.rig.now() + millis));
         self.rig.wait(millis);
         let Rig { engine, scheduler, .. } = &self.rig;
-        for (index, chip) in engine.chips().iter().enumerate() {
+        for (index, chip) in engine.chips()[..self.board.chips.len()].iter().enumerate() {
             let status = scheduler.status(index);
             let is_current =
                 status.latched >= self.rig.loaded_at && status.health == Health::Online;
@@ -171,7 +177,7 @@ impl Run {
             0..4 => Setting::Enabled(dice.chance(60)),
             4 => Setting::Blanked(dice.chance(40)),
             5 => Setting::AudioEnabled(dice.chance(60)),
-            _ => Setting::Current(5 * dice.within(1..=9)),
+            _ => current(5 * dice.within(1..=9)),
         };
         let outcome = self.rig.engine.set_chip(chip, setting);
         trace(format_args!("c{chip} {setting:?}: {outcome:?}"));
@@ -185,6 +191,15 @@ impl Run {
 
     fn break_something(&mut self, chip: usize, dice: &mut Dice) {
         self.faults += 1;
+        if let Some(led) = self.rig.kernel_led(chip) {
+            let failure = dice.maybe(60, |dice| dice.below(4));
+            trace(format_args!("c{chip} fails after {failure:?} writes, or else goes"));
+            return if failure.is_some() {
+                led.fail_after(failure)
+            } else {
+                self.plug(chip, false)
+            };
+        }
         let simulator = self.rig.sim(chip);
         match dice.below(20) {
             0..10 => {
@@ -214,18 +229,29 @@ impl Run {
         }
     }
 
+    /// The kernel tells of an LED that comes or goes.
+    fn plug(&self, chip: usize, is_plugged: bool) {
+        self.rig.kernel_led(chip).unwrap().set_plugged(is_plugged);
+        self.rig.scheduler.look_at_kernel_leds(Some(&self.rig.engine.chips()[chip].spec.name));
+    }
+
     fn adapter(&self, chip: usize) -> &SimAdapter {
         self.rig.scheduler.hardware.sim_adapter(&self.rig.engine.chips()[chip].spec.bus).unwrap()
     }
 
     fn mend(&mut self, chip: usize) {
         trace(format_args!("c{chip} is mended"));
+        if let Some(led) = self.rig.kernel_led(chip) {
+            led.fail_after(None);
+            return self.plug(chip, true);
+        }
         self.rig.sim(chip).set_trouble(Trouble::default());
         self.adapter(chip).set_plugged(true);
     }
 
     fn heal(&mut self, dice: &mut Dice) {
-        (0..self.board.chips.len()).for_each(|chip| self.mend(chip));
+        let chips = 0..self.rig.engine.chips().len();
+        chips.clone().for_each(|chip| self.mend(chip));
         if self.is_asleep {
             self.set_asleep(false);
         }
@@ -239,5 +265,7 @@ impl Run {
             let losses = self.power_losses.lock().unwrap().clone();
             healed::check(&self.rig, |chip| losses[chip] == Some(self.rig.status(chip).errors));
         }
+        self.rig.stop();
+        assert!(chips.filter_map(|chip| self.rig.kernel_led(chip)).all(is_given_back));
     }
 }

@@ -24,21 +24,26 @@ pub struct Args {
     /// 3235A, 3236A: 3000 or 22000
     #[arg(long, value_name = "HZ")]
     pwm_frequency: Option<u32>,
-    /// 3196A, 3730: in steps of 5, up to the configured current
-    #[arg(long, value_name = "MA")]
+    /// 319x, 3730: one of the chip's steps, up to the configured current
+    #[arg(long, value_name = "MA", value_parser = milliamps)]
     current: Option<u32>,
-    /// 3196A, 3730: let the audio input modulate the LEDs
+    /// 3196, 3199, 3730: let the audio input modulate the LEDs
     #[arg(long, value_name = "STATE", value_parser = values::switch(), ignore_case = true)]
     audio: Option<bool>,
-    /// 3196A, 3730: the audio gain, in steps of 3
+    /// 3196, 3199, 3730: the audio gain, in steps of 3
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]
     gain: Option<i32>,
-    /// 3196A: automatic gain control
+    /// 3196, 3199: automatic gain control
     #[arg(long, value_name = "MODE", value_parser = ["off", "fast", "slow"], ignore_case = true)]
     agc: Option<String>,
     /// Reset the chip, and then restore its state
     #[arg(long)]
     reset: bool,
+}
+
+/// The property is a whole number, in which 18 stands for the 3193's step of 17.5.
+fn milliamps(text: &str) -> Result<u32, std::num::ParseIntError> {
+    if text == "17.5" { Ok(18) } else { text.parse() }
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {

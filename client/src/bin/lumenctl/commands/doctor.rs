@@ -15,8 +15,8 @@ use tokio::time::timeout;
 
 use crate::context::Context;
 use crate::output::{BAD, GOOD};
-use crate::service;
 use crate::supply::Supply;
+use crate::{kernel_leds, service};
 
 const PATIENCE: Duration = Duration::from_secs(4);
 
@@ -24,14 +24,17 @@ const PATIENCE: Duration = Duration::from_secs(4);
 struct Finding {
     ok: bool,
     message: String,
+    /// For the configuration.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    lines: Vec<String>,
 }
 
 fn fine(message: impl Into<String>) -> Finding {
-    Finding { ok: true, message: message.into() }
+    Finding { ok: true, message: message.into(), lines: Vec::new() }
 }
 
 fn problem(message: impl Into<String>) -> Finding {
-    Finding { ok: false, message: message.into() }
+    Finding { ok: false, ..fine(message) }
 }
 
 pub async fn run(context: &Context) -> Result<ExitCode> {
@@ -54,13 +57,16 @@ pub async fn run(context: &Context) -> Result<ExitCode> {
     if out.wants_json {
         out.json(&findings)?;
     } else {
-        for Finding { ok, message } in &findings {
+        for Finding { ok, message, lines } in &findings {
             let verdict = if *ok {
                 out.tinted("ok     ", Some(GOOD))
             } else {
                 out.tinted("PROBLEM", Some(BAD))
             };
             out.line(format_args!("{verdict} {}", printable(message)))?;
+            lines
+                .iter()
+                .try_for_each(|line| out.line(format_args!("          {}", printable(line))))?;
         }
     }
     Ok(if findings.iter().all(|finding| finding.ok) {
@@ -78,10 +84,12 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
     });
     if snapshot.chips.is_empty() {
         findings.push(problem(
-            "no chip is configured; add one to /etc/lumend/lumend.toml, and run `lumenctl reload`",
+            "no chip is configured; add one, or a kernel LED, to /etc/lumend/lumend.toml, and run `lumenctl reload`",
         ));
     }
-    if snapshot.chips.is_empty() || snapshot.chips.iter().any(|chip| !chip.is_online()) {
+    if snapshot.chips.is_empty()
+        || snapshot.chips.iter().any(|chip| !chip.is_online() && !chip.is_kernel_led())
+    {
         findings.push(adapters());
     }
     let nodes: BTreeSet<_> =
@@ -101,7 +109,15 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
             shortened(&dimmed.join(", "), 200)
         )));
     }
+    findings.extend(spare_kernel_leds(snapshot));
     Ok(findings)
+}
+
+fn spare_kernel_leds(snapshot: &Snapshot) -> impl Iterator<Item = Finding> {
+    kernel_leds::offers(Path::new(kernel_leds::CLASS), snapshot).into_iter().map(|offer| Finding {
+        lines: offer.lines,
+        ..fine(format!("kernel LED {} ({}) could be a light, with:", offer.name, offer.about))
+    })
 }
 
 fn adapters() -> Finding {
@@ -138,7 +154,10 @@ fn device_node(path: &str) -> Finding {
 
 fn chip(chip: &ChipInfo) -> Finding {
     let ChipInfo { name, model, bus, address, last_error, errors, .. } = chip;
-    let subject = format!("chip {name} ({model} at {address:#04x} on {bus})");
+    let subject = match chip.is_kernel_led() {
+        true => format!("kernel LED {name} ({})", bus.trim_start_matches("sysfs:")),
+        false => format!("chip {name} ({model} at {address:#04x} on {bus})"),
+    };
     match chip {
         _ if !chip.is_online() => problem(format!("{subject} is offline: {last_error}")),
         ChipInfo { enabled: false, .. } => {

@@ -90,11 +90,12 @@ fn chip_row(chip: &ChipInfo) -> [Cell; 9] {
         ChipInfo { blanked: true, .. } => cell("online, blanked"),
         _ => Cell::tinted("online", GOOD),
     };
-    let address = cell(format!("{:#04x}", chip.address));
+    let address =
+        cell(if chip.is_kernel_led() { "-".into() } else { format!("{:#04x}", chip.address) });
     [
         cell(&chip.name),
         cell(&chip.model),
-        cell(&chip.bus),
+        cell(if chip.bus.starts_with("sysfs:") { "sysfs" } else { &chip.bus }),
         address,
         state,
         cell(if chip.draw > 0.0 { format!("{:.0} mA", chip.draw) } else { "-".into() }),

@@ -1,0 +1,97 @@
+//! The LEDs in /sys/class/leds that a configuration could name.
+
+use std::fs;
+use std::path::Path;
+
+use lumend_client::{LedColor, Snapshot};
+use lumend_dbus::names::path_element;
+
+pub const CLASS: &str = "/sys/class/leds";
+
+#[derive(Debug, PartialEq, serde::Serialize)]
+pub struct Offer {
+    pub name: String,
+    /// Such as "on/off, trigger mmc0".
+    pub about: String,
+    /// The lines to paste.
+    pub lines: Vec<String>,
+}
+
+/// Those in `class` that no light has, and that are not lumend's own. No LED's driver is asked.
+pub fn offers(class: &Path, snapshot: &Snapshot) -> Vec<Offer> {
+    let mut folders: Vec<_> =
+        fs::read_dir(class).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    folders.sort();
+    let mut taken: Vec<_> = snapshot.lights.iter().map(|light| path_element(&light.name)).collect();
+    let offer = |folder: &Path| {
+        let name = folder.file_name()?.to_str().filter(|name| !name.contains(char::is_control))?;
+        let is_used = snapshot.chips.iter().any(|chip| {
+            chip.is_kernel_led() && (chip.name == name || Path::new(&chip.bus).ends_with(name))
+        });
+        let is_own = snapshot.lights.iter().any(|light| light.name == name)
+            && fs::read_link(folder.join("device")).is_ok_and(|device| device.ends_with("uleds"));
+        if is_used || is_own {
+            return None;
+        }
+        let stem = path_element(&name.to_lowercase())
+            .split('_')
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("_");
+        let mut names =
+            [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
+        let light = names.find(|light| !light.is_empty() && !taken.contains(light))?;
+        taken.push(light.clone());
+        describe(folder, name, &light)
+    };
+    folders.iter().map(|folder| folder.as_path()).filter_map(offer).collect()
+}
+
+fn describe(folder: &Path, name: &str, light: &str) -> Option<Offer> {
+    let read = |file| fs::read_to_string(folder.join(file)).ok();
+    let (index, triggers) =
+        (read("multi_index").unwrap_or_default(), read("trigger").unwrap_or_default());
+    let colors: Vec<_> = index.split_whitespace().collect();
+    let mut about = match read("max_brightness")?.trim() {
+        _ if !colors.is_empty() => "multicolor",
+        "1" => "on/off",
+        _ => "dimmable",
+    }
+    .to_owned();
+    let trigger = triggers.split(['[', ']']).nth(1).filter(|&trigger| trigger != "none");
+    about.extend(trigger.map(|trigger| format!(", trigger {trigger}")));
+    // A JSON string is a TOML string too.
+    let mut lines =
+        vec![format!("[led.{light}]"), format!("kernel-leds = {}", serde_json::json!(name))];
+    if !colors.is_empty() && colors.iter().all(|color| LedColor::from_name(color).is_some()) {
+        lines.push(format!("colors = {colors:?}"));
+    }
+    Some(Offer { name: name.into(), about, lines })
+}
+
+#[cfg(test)]
+mod tests {
+    use lumend_testbed::{Daemon, in_repository};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn the_lines_make_a_configuration_and_then_nothing_is_left_to_offer() {
+        let class = in_repository("daemon/tests/pipeline/leds");
+        let found = offers(&class, &Snapshot::default());
+        let rgb = found.iter().find(|offer| offer.name == "rgb").expect("it is there");
+        assert_eq!(
+            rgb.lines,
+            ["[led.rgb]", "kernel-leds = \"rgb\"", r#"colors = ["green", "blue", "red"]"#]
+        );
+        assert_eq!(
+            [&*found[0].about, &found[1].about, &rgb.about],
+            ["dimmable", "on/off", "multicolor"]
+        );
+
+        let lines: Vec<_> = found.iter().flat_map(|offer| offer.lines.clone()).collect();
+        let daemon = Daemon::start(&lines.join("\n"));
+        let snapshot = daemon.bus.client().await.snapshot().await.expect("it answers");
+        assert_eq!((snapshot.lights.len(), offers(&class, &snapshot)), (found.len(), Vec::new()));
+    }
+}

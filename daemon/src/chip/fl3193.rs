@@ -1,0 +1,157 @@
+//! The IS31FL3193, and the 3190 and 3191, which have only its first output.
+//!
+//! It powers up at 42 mA, and nothing says that it is then shut down. So no levels are latched
+//! without their current. As on the 3196, a breathing output's PWM is its peak: the chip enters
+//! one-shot mode before the data update, and leaves it afterwards.
+
+use std::array;
+
+use super::abilities::{Abilities, Current};
+use super::breath::{Breath, Breather, Breathing, Falls, Ramps, Until};
+use super::milliamps::Milliamps;
+use super::model::{Model, Protocol};
+use super::registers::{Registers, Writes, code_of};
+use super::transition::Transition;
+use crate::i2c::Fault;
+
+const SHUTDOWN: u8 = 0x00;
+const RAMPING_MODE: u8 = 0x01;
+const LED_MODE: u8 = 0x02;
+const CURRENT: u8 = 0x03;
+const PWM: u8 = 0x04;
+const DATA_UPDATE: u8 = 0x07;
+const T0: u8 = 0x0a;
+const T1_AND_T2: u8 = 0x10;
+const T3_AND_T4: u8 = 0x16;
+const TIME_UPDATE: u8 = 0x1c;
+const LED_CONTROL: u8 = 0x1d;
+const RESET: u8 = 0x2f;
+
+/// Sources disagree on bit 0 alone. These are the two values that drivers use.
+const RUNNING: u8 = 0x20;
+const SHUT_DOWN: u8 = 0x01;
+const ONE_SHOT: u8 = 0x20;
+
+const CURRENTS: [Milliamps; 5] = [
+    Milliamps::whole(42),
+    Milliamps::whole(10),
+    Milliamps::whole(5),
+    Milliamps::whole(30),
+    Milliamps::from_tenths(175),
+];
+
+const PAUSES: [u32; 11] = [0, 130, 260, 520, 1040, 2080, 4160, 8320, 16_640, 33_280, 66_560];
+const RAMPS: [u32; 8] = [130, 260, 520, 1040, 2080, 4160, 8320, 16_640];
+
+static BREATHER: Breather = Breather {
+    pauses: &PAUSES,
+    holds: PAUSES.split_at(9).0,
+    rises: &RAMPS,
+    falls: Falls::AnyRise,
+    shares_ramps: false,
+    has_sure_stop: false,
+};
+
+pub static MODELS: [Model; 6] = [
+    model("is31fl3190", 1, Writes::Single),
+    model("sn3190", 1, Writes::Single),
+    model("is31fl3191", 1, Writes::Burst),
+    model("sn3191", 1, Writes::Burst),
+    model("is31fl3193", 3, Writes::Burst),
+    model("sn3193", 3, Writes::Burst),
+];
+
+const fn model(name: &'static str, channels: u8, writes: Writes) -> Model {
+    let current = Current::Register { choices: &CURRENTS, usual: CURRENTS[4] };
+    Model {
+        name,
+        addresses: 0x68..=0x6b,
+        abilities: Abilities {
+            breather: Some(&BREATHER),
+            writes,
+            ..Abilities::plain(channels, current, 3.0)
+        },
+        protocol: Protocol {
+            start_register: Some(TIME_UPDATE),
+            ..Protocol::plain(show, Some(RESET))
+        },
+    }
+}
+
+fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+    let Transition { abilities, frame, .. } = transition;
+    let (first, last) = (transition.first().current, frame.settings.current);
+    if !frame.settings.enabled {
+        registers.set(SHUTDOWN, SHUT_DOWN)?;
+        return if frame.has_picture() { Ok(()) } else { latch(registers, transition, [0; 3]) };
+    }
+    let (breathing, pwm) = (frame.breathing(), frame.pwm());
+    let mode = mode_of(&breathing);
+
+    if frame.has_picture()
+        && first < CURRENTS[0]
+        && !registers.holds(PWM, &pwm[..abilities.channels()])
+    {
+        registers.forget(CURRENT);
+    }
+    set_current(registers, first)?;
+    if transition.running().is_none() {
+        // Its data and its mode may be anything. Steady levels alone are safe in either mode.
+        let steady = array::from_fn(|n| if breathing.breaths[n].is_some() { 0 } else { pwm[n] });
+        latch(registers, transition, steady)?;
+        registers.set(LED_MODE, mode)?;
+        // Nothing says that an update counts in shutdown, so have another after waking.
+        registers.forget(LED_CONTROL);
+    }
+    registers.set(SHUTDOWN, RUNNING)?;
+    set_times(registers, &breathing, abilities.channels())?;
+
+    let leaving = transition.running().map_or(0, |shown| mode_of(&shown.breathing()));
+    registers.set(LED_MODE, mode | leaving)?;
+    latch(registers, transition, pwm)?;
+    registers.set(LED_MODE, mode)?;
+    let stop = match breathing.groups()[0].and_then(|ramps| ramps.until) {
+        None => 0x00,
+        Some(Until::On) => 0x20,
+        Some(Until::Off) => 0x30,
+    };
+    registers.set(RAMPING_MODE, stop)?;
+    set_current(registers, last)
+}
+
+fn mode_of(breathing: &Breathing) -> u8 {
+    if breathing.is_idle() { 0 } else { ONE_SHOT }
+}
+
+fn set_current(registers: &mut Registers<'_>, current: Milliamps) -> Result<(), Fault> {
+    registers.set(CURRENT, code_of(&CURRENTS, current) << 2).map(drop)
+}
+
+fn latch(
+    registers: &mut Registers<'_>,
+    Transition { abilities, fitting, .. }: &Transition<'_>,
+    pwm: [u8; 3],
+) -> Result<(), Fault> {
+    let pwm_changed = registers.set_bank(PWM, &pwm[..abilities.channels()])?;
+    let control_changed = registers.set(LED_CONTROL, fitting.channels.bits(0, 3))?;
+    if pwm_changed || control_changed { registers.strobe(DATA_UPDATE) } else { Ok(()) }
+}
+
+fn set_times(
+    registers: &mut Registers<'_>,
+    breathing: &Breathing,
+    count: usize,
+) -> Result<(), Fault> {
+    if breathing.is_idle() {
+        return Ok(());
+    }
+    let ramp_and_pause = |ramp, pause| code_of(&RAMPS, ramp) << 5 | code_of(&PAUSES, pause) << 1;
+    let codes = breathing.breaths.map(|breath| {
+        let Breath { delay, ramps: Ramps { rise, hold, fall, .. }, off } = breath?;
+        Some([code_of(&PAUSES, delay) << 4, ramp_and_pause(rise, hold), ramp_and_pause(fall, off)])
+    });
+    for (bank, first) in [T0, T1_AND_T2, T3_AND_T4].into_iter().enumerate() {
+        registers.set_some(first, &codes.map(|codes| Some(codes?[bank]))[..count])?;
+    }
+    Ok(())
+}

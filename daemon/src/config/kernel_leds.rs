@@ -1,0 +1,181 @@
+//! `kernel-leds`: each LED that it names becomes a chip, with an output for each color.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use lumend_dbus::LedColor;
+use lumend_dbus::names::path_element;
+use lumend_dbus::text::quoted;
+
+use super::Result;
+use super::node::Node;
+use crate::chip::{ChipSpec, OnExit};
+use crate::kernel_led::{CLASS, Nature, probe};
+use crate::light::LightSpec;
+use crate::limits;
+
+pub const KEY: &str = "kernel-leds";
+
+const ON_EXIT: [(&str, OnExit); 3] =
+    [("give-back", OnExit::GiveBack), ("keep", OnExit::Keep), ("off", OnExit::Off)];
+
+/// What each LED was when it was last seen, so that its light keeps its shape while it is away.
+#[derive(Default)]
+pub struct Sightings(BTreeMap<PathBuf, Nature>);
+
+impl Sightings {
+    fn look_at(&mut self, folder: &Path) -> Option<Nature> {
+        self.0.extend(probe(folder).map(|nature| (folder.to_owned(), nature)));
+        self.0.get(folder).cloned()
+    }
+}
+
+/// The kernel's LEDs of one light.
+pub struct Wired {
+    /// Each the index of a chip, and its channel.
+    pub outputs: Vec<(usize, u8)>,
+    pub colors: Vec<LedColor>,
+}
+
+/// Adds a chip for each LED in the `list` of the table `light`, which has `given` these colors.
+pub fn wire(
+    (light, list): (&Node, &Node),
+    given: Option<Vec<LedColor>>,
+    chips: &mut Vec<ChipSpec>,
+    sightings: &mut Sightings,
+) -> Result<Wired> {
+    if chips.len() + list.items().len() > limits::CHIPS {
+        let most = limits::CHIPS;
+        return Err(
+            list.error(format!("there are too many chips and kernel LEDs; the most is {most}"))
+        );
+    }
+    let folders = list.list(folder)?;
+    let seen: Vec<_> = folders.iter().map(|folder| sightings.look_at(folder)).collect();
+    let colors = match (given, seen.iter().flatten().find(|nature| !nature.colors.is_empty())) {
+        (Some(colors), _) => colors,
+        (None, Some(nature)) => own_colors(nature).ok_or_else(|| {
+            let theirs = quoted(&nature.colors.join(" "));
+            list.error(format!(
+                "the kernel calls its colors {theirs}; add a colors key that tells them apart"
+            ))
+        })?,
+        (None, None) => Vec::new(),
+    };
+    let on_exit = light.get("on-exit").map(|node| node.word(&ON_EXIT)).transpose()?;
+    let mut outputs = Vec::new();
+    for ((folder, found), item) in folders.iter().zip(&seen).zip(list.items()) {
+        let nature = found.clone().unwrap_or_else(|| guess(folder, &seen, &colors));
+        if nature.outputs() > LedColor::ALL.len() {
+            return Err(item.error(format!("an LED has {} colors at most", LedColor::ALL.len())));
+        }
+        let is_same = |other: &Path| {
+            other == folder
+                || other
+                    .canonicalize()
+                    .is_ok_and(|real| folder.canonicalize().is_ok_and(|own| own == real))
+        };
+        if chips.iter().filter_map(ChipSpec::kernel_led).any(|(other, _)| is_same(other)) {
+            return Err(item.error(format!(
+                "{} is named twice; an LED belongs to one light, once",
+                folder.display()
+            )));
+        }
+        let wanted = colors.iter().cycle().skip(outputs.len() % colors.len().max(1));
+        let channels = channels(&nature, wanted.take(nature.outputs()));
+        outputs.extend(channels.into_iter().map(|channel| (chips.len(), channel)));
+        let chip = ChipSpec::of_kernel_led(free_name(folder, chips), folder.clone(), nature);
+        chips.push(ChipSpec { on_exit: on_exit.unwrap_or(chip.on_exit), ..chip });
+    }
+    Ok(Wired { outputs, colors })
+}
+
+impl Wired {
+    /// Refuses an LED that lumend itself puts in /sys/class/leds, which could feed a light its own output.
+    pub fn check_not_own(
+        &self,
+        table: &Node,
+        chips: &[ChipSpec],
+        lights: &[LightSpec],
+    ) -> Result<()> {
+        for (folder, nature) in
+            self.outputs.iter().filter_map(|&(chip, _)| chips[chip].kernel_led())
+        {
+            let name = name_of(folder);
+            // The kernel numbers a name that is taken.
+            let numbered = name
+                .rsplit_once('_')
+                .filter(|(_, n)| nature.is_user_led && n.parse::<u8>().is_ok());
+            let is_it = |light: &&LightSpec| {
+                light.name == name || numbered.is_some_and(|(stem, _)| light.name == stem)
+            };
+            if let Some(light) = lights.iter().filter(|light| light.sysfs).find(is_it) {
+                return Err(table.get(KEY).unwrap_or(table).error(format!(
+                    "{} is lumend's own, from sysfs = true on {}; set that light instead",
+                    quoted(&name),
+                    quoted(&light.name)
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn folder(item: &Node) -> Result<PathBuf> {
+    let text = item.text()?;
+    let is_name = !text.contains('/') && text.trim() == text;
+    let folder: PathBuf = Path::new(CLASS).join(&text).components().collect();
+    if !(is_name || text.starts_with('/'))
+        || text.contains(char::is_control)
+        || folder.file_name().is_none()
+        || folder == Path::new(CLASS)
+    {
+        return Err(item.expected(&format!("a name in {CLASS}, or a folder's whole path")));
+    }
+    if folder.is_file() {
+        return Err(item.error(format!("{} is a file; give the LED's folder", folder.display())));
+    }
+    Ok(folder)
+}
+
+fn name_of(folder: &Path) -> String {
+    folder.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+/// The LED's own name, with a number if another chip has that on D-Bus.
+fn free_name(folder: &Path, chips: &[ChipSpec]) -> String {
+    let (own, taken): (_, Vec<_>) =
+        (name_of(folder), chips.iter().map(|chip| path_element(&chip.name)).collect());
+    let mut names = [own.clone()].into_iter().chain((2..).map(|number| format!("{own}_{number}")));
+    names.find(|name| !taken.contains(&path_element(name))).unwrap_or_default()
+}
+
+/// Unless the kernel has given two of them one name, or a name that stands for no color.
+fn own_colors(nature: &Nature) -> Option<Vec<LedColor>> {
+    let names = &nature.colors;
+    let color = |(at, name): (usize, &String)| {
+        LedColor::from_name(name).filter(|_| !names[..at].contains(name))
+    };
+    names.iter().enumerate().map(color).collect()
+}
+
+/// An absent LED is like the others of its light; or else multicolor if its name, or the count, says so.
+fn guess(folder: &Path, seen: &[Option<Nature>], colors: &[LedColor]) -> Nature {
+    let says_so = name_of(folder).split(':').any(|part| matches!(part, "rgb" | "multicolor"));
+    let is_multicolor = colors.len() > 1 && (says_so || !seen.len().is_multiple_of(colors.len()));
+    let names = colors.iter().filter(|_| is_multicolor).map(|color| color.name.into());
+    let like = seen.iter().flatten().next().cloned();
+    like.unwrap_or_else(|| Nature::guessed(names.collect()))
+}
+
+/// The channel of each of its outputs: by the color's name if the kernel has them all, or else in order.
+fn channels<'a>(nature: &Nature, colors: impl Iterator<Item = &'a LedColor>) -> Vec<u8> {
+    let by_name =
+        colors.map(|color| Some(nature.colors.iter().position(|name| name == color.name)? as u8));
+    let is_whole =
+        |channels: &Vec<u8>| (0..nature.outputs() as u8).all(|channel| channels.contains(&channel));
+    by_name
+        .collect::<Option<_>>()
+        .filter(is_whole)
+        .unwrap_or_else(|| (0..nature.outputs() as u8).collect())
+}

@@ -1,0 +1,32 @@
+//! The kernel's own LEDs, in /sys/class/leds. One is borrowed from its trigger, driven through its
+//! files, and given back.
+
+mod driver;
+mod loan;
+mod nature;
+mod notes;
+mod sysfs;
+
+pub use self::driver::Driver;
+pub use self::loan::Loan;
+pub use self::nature::Nature;
+pub use self::notes::Notes;
+pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
+use crate::i2c::Fault;
+
+/// The place of an LED, real or simulated. The LED may come and go.
+pub trait Place: Send + Sync {
+    /// Takes sole charge of the LED that is there now, for as long as the folder lives.
+    fn open(&self) -> Result<Box<dyn Folder>, Fault>;
+}
+
+/// The files of one LED. Once that has gone they stay dead, though another may take its place.
+pub trait Folder: Send {
+    fn nature(&self) -> Result<Nature, Fault>;
+    /// `None` if it has no such file.
+    fn read(&self, file: &str) -> Result<Option<String>, Fault>;
+    fn write(&mut self, file: &str, text: &str) -> Result<(), Fault>;
+    /// The loan that was noted for this very LED, perhaps by an earlier daemon.
+    fn loan(&self) -> Option<Loan>;
+    fn note(&mut self, loan: Option<&Loan>);
+}

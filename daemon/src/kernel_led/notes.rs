@@ -1,0 +1,93 @@
+//! Where loans are noted: a small file for each, so that they outlive a crash.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use serde::{Deserialize, Serialize};
+
+use super::Loan;
+use crate::lock::lock;
+
+/// The inode of an LED's folder. Within one boot, no other LED ever gets the same.
+pub type Identity = u64;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Note {
+    boot: String,
+    pub identity: Identity,
+    pub folder: PathBuf,
+    pub loan: Loan,
+}
+
+/// Clones are handles to the same notes.
+#[derive(Clone, Default)]
+pub struct Notes {
+    /// Without one, they last only as long as the daemon.
+    folder: Option<PathBuf>,
+    known: Arc<Mutex<BTreeMap<Identity, Note>>>,
+}
+
+impl Notes {
+    /// Reads those that an earlier daemon left. A boot has given back all that are older.
+    pub fn in_folder(folder: PathBuf) -> Self {
+        let mut known = BTreeMap::new();
+        for path in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path())
+        {
+            let text = fs::read_to_string(&path).unwrap_or_default();
+            match toml::from_str::<Note>(&text).ok().filter(|note| note.boot == boot_id()) {
+                Some(note) => drop(known.insert(note.identity, note)),
+                None => warn_of(fs::remove_file(&path), &path),
+            }
+        }
+        Self { folder: Some(folder), known: Arc::new(Mutex::new(known)) }
+    }
+
+    pub(super) fn all(&self) -> Vec<Note> {
+        lock(&self.known).values().cloned().collect()
+    }
+
+    pub(super) fn get(&self, identity: Identity) -> Option<Loan> {
+        lock(&self.known).get(&identity).map(|note| note.loan.clone())
+    }
+
+    pub(super) fn put(&self, identity: Identity, led: &Path, loan: &Loan) {
+        let note = Note { boot: boot_id(), identity, folder: led.into(), loan: loan.clone() };
+        if let Some(path) = self.path_of(identity) {
+            warn_of(save(&note, &path), &path);
+        }
+        lock(&self.known).insert(identity, note);
+    }
+
+    pub(super) fn remove(&self, identity: Identity) {
+        let was_noted = lock(&self.known).remove(&identity).is_some();
+        if let Some(path) = self.path_of(identity).filter(|path| was_noted && path.exists()) {
+            warn_of(fs::remove_file(&path), &path);
+        }
+    }
+
+    fn path_of(&self, identity: Identity) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join(format!("{identity}.toml")))
+    }
+}
+
+/// With no fsync, since a note is of no use after a boot.
+fn save(note: &Note, path: &Path) -> io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let draft = path.with_extension("new");
+    fs::write(&draft, toml::to_string(note).map_err(io::Error::other)?)?;
+    fs::rename(draft, path)
+}
+
+fn warn_of(outcome: io::Result<()>, path: &Path) {
+    if let Err(error) = outcome {
+        let path = path.display();
+        tracing::warn!("{path}: {error}; after a crash, an LED may not get its trigger back");
+    }
+}
+
+fn boot_id() -> String {
+    fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default().trim().into()
+}

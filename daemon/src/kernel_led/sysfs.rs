@@ -1,0 +1,152 @@
+//! Real LEDs, through their folders in sysfs.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use nix::errno::Errno;
+use nix::fcntl::{OFlag, open, openat};
+use nix::sys::stat::Mode;
+
+use super::notes::{Identity, Notes};
+use super::{Folder, Loan, Nature, Place};
+use crate::i2c::{Fault, lock_byte};
+
+pub const CLASS: &str = "/sys/class/leds";
+
+/// The list of triggers has one for each processor.
+const LONGEST_FILE: u64 = 1 << 20;
+
+pub struct SysfsLed {
+    pub path: PathBuf,
+    pub notes: Notes,
+}
+
+impl Place for SysfsLed {
+    fn open(&self) -> Result<Box<dyn Folder>, Fault> {
+        let files = Files::open(&self.path)?;
+        let lock = files.file("brightness", OFlag::O_WRONLY).map_err(fault)?;
+        lock_byte(&lock, 0)?;
+        let identity = files.folder.metadata().map_err(fault)?.ino();
+        Ok(Box::new(SysfsFolder { files, identity, notes: self.notes.clone(), _lock: lock }))
+    }
+}
+
+/// The nature of the LED at `path`, if there is one. No driver is asked, so this does not sleep.
+pub fn probe(path: &Path) -> Option<Nature> {
+    Files::open(path).and_then(|files| files.nature()).ok()
+}
+
+/// Gives back the LEDs that a daemon which crashed had taken, and that are not `named` any more.
+pub fn give_back_forgotten(notes: &Notes, named: &[&Path]) -> io::Result<()> {
+    let identity = |path: &Path| Some(fs::metadata(path).ok()?.ino());
+    let mut forgotten = Vec::new();
+    for note in notes.all() {
+        let is_it = |path: &Path| identity(path) == Some(note.identity);
+        if !is_it(&note.folder) {
+            notes.remove(note.identity);
+        } else if !note.loan.is_kept && !named.iter().copied().any(is_it) {
+            forgotten.push(SysfsLed { path: note.folder, notes: notes.clone() });
+        }
+    }
+    for led in forgotten {
+        let give_back = move || {
+            if let Err(fault) = led.open().and_then(|mut folder| Loan::give_back(&mut *folder)) {
+                tracing::warn!("{} cannot be given back: {fault}", led.path.display());
+            }
+        };
+        std::thread::Builder::new().name("lumend-led".into()).spawn(give_back)?;
+    }
+    Ok(())
+}
+
+/// Everything goes through the open folder, and so never to an LED that has taken its place.
+struct Files {
+    folder: File,
+    path: PathBuf,
+}
+
+impl Files {
+    fn open(path: &Path) -> Result<Self, Fault> {
+        let folder = open(path, OFlag::O_DIRECTORY | OFlag::O_CLOEXEC, Mode::empty());
+        Ok(Self { folder: folder.map_err(|errno| fault(errno.into()))?.into(), path: path.into() })
+    }
+
+    fn file(&self, name: &str, flags: OFlag) -> io::Result<File> {
+        Ok(openat(&self.folder, name, flags | OFlag::O_CLOEXEC, Mode::empty())?.into())
+    }
+
+    fn read(&self, name: &str) -> Result<Option<String>, Fault> {
+        let mut text = String::new();
+        let file = self.file(name, OFlag::O_NONBLOCK);
+        match file.and_then(|file| file.take(LONGEST_FILE).read_to_string(&mut text)) {
+            Ok(_) => Ok(Some(text.trim().into())),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(fault(error)),
+        }
+    }
+
+    fn nature(&self) -> Result<Nature, Fault> {
+        let most = self.read("max_brightness")?.and_then(|text| text.parse().ok());
+        let colors = self.read("multi_index")?.unwrap_or_default();
+        let device = fs::read_link(self.path.join("device")).unwrap_or_default();
+        Ok(Nature {
+            max_brightness: most.filter(|&most| most > 0).ok_or(Fault::NoLed)?,
+            colors: colors.split_whitespace().map(Into::into).collect(),
+            is_user_led: device.ends_with("uleds"),
+        })
+    }
+}
+
+struct SysfsFolder {
+    files: Files,
+    identity: Identity,
+    notes: Notes,
+    _lock: File,
+}
+
+impl Folder for SysfsFolder {
+    fn nature(&self) -> Result<Nature, Fault> {
+        self.files.nature()
+    }
+
+    fn read(&self, file: &str) -> Result<Option<String>, Fault> {
+        self.files.read(file)
+    }
+
+    fn write(&mut self, file: &str, text: &str) -> Result<(), Fault> {
+        // The kernel takes each write as a whole value.
+        let line = format!("{text}\n");
+        let file = self.files.file(file, OFlag::O_WRONLY | OFlag::O_TRUNC);
+        file.and_then(|mut file| file.write_all(line.as_bytes())).map_err(fault)
+    }
+
+    fn loan(&self) -> Option<Loan> {
+        self.notes.get(self.identity)
+    }
+
+    fn note(&mut self, loan: Option<&Loan>) {
+        match loan {
+            Some(loan) => self.notes.put(self.identity, &self.files.path, loan),
+            None => self.notes.remove(self.identity),
+        }
+    }
+}
+
+impl Drop for SysfsFolder {
+    /// An LED that has gone comes back as new.
+    fn drop(&mut self) {
+        if self.nature() == Err(Fault::NoLed) {
+            self.notes.remove(self.identity);
+        }
+    }
+}
+
+fn fault(error: io::Error) -> Fault {
+    match error.raw_os_error().map_or(Errno::EINVAL, Errno::from_raw) {
+        Errno::ENOENT | Errno::ENODEV | Errno::ENOTDIR => Fault::NoLed,
+        Errno::EACCES | Errno::EPERM | Errno::EROFS => Fault::LedDenied,
+        errno => Fault::Other(errno),
+    }
+}

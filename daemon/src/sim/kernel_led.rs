@@ -1,0 +1,177 @@
+//! A simulated LED in /sys/class/leds. It arrives blinking, under the timer trigger.
+
+use std::sync::{Arc, Mutex};
+
+use nix::errno::Errno;
+
+use crate::i2c::Fault;
+use crate::kernel_led::{Folder, Loan, Nature, Place};
+use crate::lock::lock;
+
+const TRIGGERS: [&str; 3] = ["none", "timer", "heartbeat"];
+
+/// Clones are handles to the same LED.
+#[derive(Clone)]
+pub struct SimKernelLed(Arc<Mutex<State>>);
+
+struct State {
+    nature: Nature,
+    is_plugged: bool,
+    /// Folders from an earlier plugging stay dead.
+    plugging: u32,
+    trigger: &'static str,
+    delay_on: u32,
+    brightness: u32,
+    intensities: Vec<u32>,
+    loan: Option<Loan>,
+    /// It takes this many more writes, and then refuses one.
+    fails_after: Option<usize>,
+    writes: u64,
+}
+
+impl State {
+    fn new(nature: Nature, plugging: u32) -> Self {
+        Self {
+            is_plugged: true,
+            plugging,
+            trigger: "timer",
+            delay_on: 100,
+            brightness: nature.max_brightness,
+            intensities: vec![1; nature.colors.len()],
+            loan: None,
+            fails_after: None,
+            writes: 0,
+            nature,
+        }
+    }
+
+    fn read(&self, file: &str) -> Option<String> {
+        let marked =
+            |name: &str| if name == self.trigger { format!("[{name}]") } else { name.to_owned() };
+        match file {
+            "trigger" => Some(TRIGGERS.map(marked).join(" ")),
+            "brightness" => Some(self.brightness.to_string()),
+            "delay_on" if self.trigger == "timer" => Some(self.delay_on.to_string()),
+            "multi_intensity" if !self.intensities.is_empty() => {
+                Some(self.intensities.iter().map(u32::to_string).collect::<Vec<_>>().join(" "))
+            }
+            _ => None,
+        }
+    }
+
+    fn write(&mut self, file: &str, text: &str) -> Option<()> {
+        self.read(file)?;
+        let level =
+            |word: &str| word.parse().ok().filter(|&level| level <= self.nature.max_brightness);
+        match file {
+            "trigger" => {
+                self.trigger = TRIGGERS.into_iter().find(|name| *name == text)?;
+                self.delay_on = 500;
+                self.brightness *= u32::from(self.trigger != "none");
+            }
+            "brightness" => {
+                self.brightness = level(text)?;
+                self.trigger = if self.brightness == 0 { "none" } else { self.trigger };
+            }
+            "delay_on" => self.delay_on = text.parse().ok()?,
+            _ => {
+                let values = text.split(' ').map(level).collect::<Option<Vec<_>>>();
+                self.intensities =
+                    values.filter(|values| values.len() == self.intensities.len())?;
+            }
+        }
+        self.writes += 1;
+        Some(())
+    }
+}
+
+impl SimKernelLed {
+    pub fn new(nature: Nature) -> Self {
+        Self(Arc::new(Mutex::new(State::new(nature, 0))))
+    }
+
+    /// From 0 to 1.
+    pub fn level(&self, output: usize) -> f64 {
+        let state = lock(&self.0);
+        let share = |value: u32| f64::from(value) / f64::from(state.nature.max_brightness);
+        let intensity = state.intensities.get(output).map_or(1.0, |&value| share(value));
+        share(state.brightness) * intensity * f64::from(state.is_plugged)
+    }
+
+    /// What `cat` would show.
+    pub fn read(&self, file: &str) -> Option<String> {
+        lock(&self.0).read(file)
+    }
+
+    /// What `echo` would do. Says whether the kernel took it.
+    pub fn write(&self, file: &str, text: &str) -> bool {
+        lock(&self.0).write(file, text).is_some()
+    }
+
+    /// How many it has taken since it was plugged in.
+    pub fn writes(&self) -> u64 {
+        lock(&self.0).writes
+    }
+
+    pub fn fail_after(&self, writes: Option<usize>) {
+        lock(&self.0).fails_after = writes;
+    }
+
+    /// It comes back as new.
+    pub fn set_plugged(&self, is_plugged: bool) {
+        let mut state = lock(&self.0);
+        if state.is_plugged != is_plugged {
+            *state = State { is_plugged, ..State::new(state.nature.clone(), state.plugging + 1) };
+        }
+    }
+}
+
+impl Place for SimKernelLed {
+    fn open(&self) -> Result<Box<dyn Folder>, Fault> {
+        let folder = SimFolder { led: self.clone(), plugging: lock(&self.0).plugging };
+        folder.with(|_| ())?;
+        Ok(Box::new(folder))
+    }
+}
+
+struct SimFolder {
+    led: SimKernelLed,
+    plugging: u32,
+}
+
+impl SimFolder {
+    fn with<T>(&self, act: impl FnOnce(&mut State) -> T) -> Result<T, Fault> {
+        let mut state = lock(&self.led.0);
+        let is_alive = state.is_plugged && state.plugging == self.plugging;
+        is_alive.then(|| act(&mut state)).ok_or(Fault::NoLed)
+    }
+}
+
+impl Folder for SimFolder {
+    fn nature(&self) -> Result<Nature, Fault> {
+        self.with(|state| state.nature.clone())
+    }
+
+    fn read(&self, file: &str) -> Result<Option<String>, Fault> {
+        self.with(|state| state.read(file))
+    }
+
+    fn write(&mut self, file: &str, text: &str) -> Result<(), Fault> {
+        self.with(|state| {
+            let fails = state.fails_after == Some(0);
+            state.fails_after = state.fails_after.and_then(|left| left.checked_sub(1));
+            if fails {
+                return Err(Fault::Other(Errno::EIO));
+            }
+            state.write(file, text).ok_or(Fault::Other(Errno::EINVAL))
+        })?
+    }
+
+    fn loan(&self) -> Option<Loan> {
+        self.with(|state| state.loan.clone()).ok()?
+    }
+
+    fn note(&mut self, loan: Option<&Loan>) {
+        self.with(|state| state.loan = loan.cloned()).unwrap_or_default();
+    }
+}

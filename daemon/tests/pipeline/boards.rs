@@ -1,0 +1,110 @@
+//! The presets, against their wiring as its makers give it.
+
+use lumend::config::Config;
+use lumend::light::Patch;
+use lumend::sim::Led;
+
+use crate::rig::{Rig, brightness, effect, pixels, text};
+
+fn board(model: &str, more: &str) -> String {
+    format!("[board.b]\nmodel = \"{model}\"\nbus = 1\n{more}")
+}
+
+/// The one LED that each value of Pixels lights.
+fn wiring(model: &str, address: u8, count: usize) -> Vec<Led> {
+    let mut rig = Rig::new(&board(model, ""));
+    assert_eq!((rig.engine.lights().len(), rig.engine.chips()[0].spec.address), (1, address));
+    let light = |at| {
+        let values: Vec<_> = (0..count).map(|n| if n == at { 255 } else { 0 }).collect();
+        rig.set("b", Patch { brightness: Some(100), ..pixels(&values) });
+        <[_; 1]>::try_from(rig.sim(0).lit()).unwrap()[0].0
+    };
+    (0..count).map(light).collect()
+}
+
+fn grid(width: u8, led: impl Fn(u8, u8) -> Led) -> Vec<Led> {
+    (0..7 * width).map(|at| led(at % width, at / width)).collect()
+}
+
+#[test]
+fn each_pixel_is_where_its_board_has_it() {
+    let hd = |x, y| Led::Out(1 + if x <= 8 { 16 * (8 - x) + 6 - y } else { 16 * (x - 9) + 8 + y });
+    assert_eq!(wiring("scroll-phat-hd", 0x74, 17 * 7), grid(17, hd));
+    let small = |x, y| Led::Out(1 + if x <= 5 { 16 * x + 6 - y } else { 16 * (x - 6) + 14 - y });
+    assert_eq!(wiring("matrix-11x7", 0x75, 11 * 7), grid(11, small));
+    let digits = |x, y| match x {
+        0..5 => Led::Dot { matrix: 2, column: x + 1, row: y + 1 },
+        _ => Led::Dot { matrix: 1, column: y + 1, row: x - 4 },
+    };
+    assert_eq!(wiring("ltp305", 0x61, 10 * 7), grid(10, digits));
+    let arms = [7, 8, 9, 6, 5, 10, 18, 17, 16, 14, 12, 11, 1, 2, 3, 4, 15, 13];
+    assert_eq!(wiring("piglow", 0x54, 18), arms.map(Led::Out));
+    let shim = wiring("led-shim", 0x75, 3 * 28);
+    for (pixel, leds) in
+        [(0, [118, 69, 85]), (7, [134, 21, 37]), (21, [15, 95, 111]), (27, [13, 77, 93])]
+    {
+        assert_eq!(shim[3 * pixel..][..3], leds.map(|n| Led::Out(n + 1)));
+    }
+}
+
+#[test]
+fn outputs_that_a_board_does_not_fit_stay_disabled() {
+    let mut rig = Rig::cold(&board("scroll-phat-hd", ""));
+    rig.step();
+    assert_eq!(rig.sent()[1][1..19], [&[0x7f; 17][..], &[0]].concat());
+    let error = Config::parse(&board("led-shim", "[led.x]\noutputs = \"b_1:1\""), "f").unwrap_err();
+    assert!(error.to_string().contains("has no LED on output 1"), "{error}");
+}
+
+#[test]
+fn a_frame_on_a_scroll_phat_hd_is_155_bytes_at_most_and_one_pixel_is_6() {
+    for longest_message in [usize::MAX, 33] {
+        let mut rig = Rig::new(&board("scroll-phat-hd", ""));
+        rig.adapter().limit_messages(longest_message);
+        for level in [1, 2, 3] {
+            let mut picture = [level; 17 * 7];
+            rig.set("b", pixels(&picture));
+            assert!((140..=155).contains(&rig.wire_bytes()));
+            picture[40] = 99;
+            rig.set("b", pixels(&picture));
+            assert_eq!(rig.wire_bytes(), 6);
+        }
+        rig.set("b", Patch { text: text("Hello, world").text, ..effect("scroll") });
+        rig.sleep(9000, |rig| assert!(rig.wire_bytes() <= 155));
+    }
+}
+
+#[test]
+fn a_board_of_one_chip_takes_an_address_and_its_own_sort_of_keys() {
+    let rig = Rig::new(&board(
+        "matrix-11x7",
+        "address = 0x77\nrotate = 90\nr-ext = 20000\nmax-current = 1.6",
+    ));
+    assert_eq!((rig.engine.chips()[0].spec.address, rig.light("b").spec.max_scale), (0x77, 0.5));
+    let mut rig = Rig::new(&board("led-shim", "reverse = true\nbalance = [1, 0.5, 0]"));
+    rig.set("b", brightness(255));
+    assert_eq!(
+        (&rig.shown("b")[..3], rig.light("b").spec.outputs[0].index),
+        (&[255, 128, 0][..], 13)
+    );
+
+    let mistakes = [
+        ("micro-dot-phat", "address = 0x61", "several chips"),
+        ("piglow", "address = 0x55", "always at 0x54"),
+        ("piglow", "rotate = 90", "rotate"),
+        ("ltp305", "reverse = true", "reverse"),
+    ];
+    for (model, line, words) in mistakes {
+        let error = Config::parse(&board(model, line), "f").unwrap_err().to_string();
+        assert!(error.starts_with("f:4") && error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn tiles_of_outputs_make_one_gray_picture() {
+    let chip = crate::rig::chip("3731", "[matrix.m]");
+    let tiles = r#"tiles = [{ outputs = "c:1-4", width = 2 }, { outputs = "c:11-16", width = 3, x = 2, transpose = true, flip-x = true }]"#;
+    let mut rig = Rig::new(&format!("{chip}{tiles}"));
+    rig.set("m", pixels(&[1, 2, 3, 4, 5, 6, 7, 8, 9, 10]));
+    assert_eq!(rig.shown("m"), [1, 2, 6, 7, 5, 10, 4, 9, 3, 8]);
+}

@@ -1,0 +1,192 @@
+//! Lights on simulated LEDs of the kernel's. The real files are in `tests/service`.
+
+use lumend::config::Config;
+use lumend::scheduler::Health;
+
+use crate::rig::{
+    Rig, brightness, color, config, effect, fading, is_given_back, kernel_led, scale,
+};
+
+fn light(names: &[&str], more: &str) -> String {
+    let folders: Vec<_> = names.iter().map(|name| kernel_led(name)).collect();
+    format!("[led.l]\nkernel-leds = [{}]\n{more}\n", folders.join(", "))
+}
+
+fn file(rig: &Rig, name: &str) -> String {
+    rig.kernel_led(0).unwrap().read(name).unwrap()
+}
+
+/// When the light switches in the next `millis`, counted from now, and how many ticks that took.
+fn switchings(rig: &mut Rig, millis: u64) -> (Vec<u64>, usize) {
+    let (start, mut shown, mut moments, mut ticks) = (rig.now(), rig.shown("l"), Vec::new(), 0);
+    rig.sleep(millis, |rig| {
+        ticks += 1;
+        if std::mem::replace(&mut shown, rig.shown("l")) != shown {
+            moments.push(rig.now() - start);
+        }
+    });
+    (moments, ticks)
+}
+
+#[test]
+fn a_level_is_put_into_the_range_of_the_led_and_stays_above_zero() {
+    for (name, values) in
+        [("on-off", [1, 1, 1, 0]), ("three", [1, 2, 3, 0]), ("fine", [16, 2056, 4095, 0])]
+    {
+        let mut rig = Rig::new(&light(&[name], ""));
+        for (level, value) in [1, 128, 255, 0].into_iter().zip(values) {
+            rig.set("l", brightness(level));
+            assert_eq!(file(&rig, "brightness"), value.to_string(), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_ramp_switches_an_on_off_led_half_way_and_wakes_the_daemon_little() {
+    for more in ["", "gamma = 2.2\nscale = 0.1"] {
+        let mut rig = Rig::new(&light(&["on-off"], more));
+        for patch in [brightness(40), scale(0.0), scale(0.3), brightness(0)] {
+            rig.set("l", fading(2000, patch));
+            let (moments, ticks) = switchings(&mut rig, 3000);
+            assert!(moments == [1000] && ticks < 12, "{moments:?} in {ticks}");
+        }
+        for ramp in ["breathe period=4s", "pattern 0 2000 255 2000"] {
+            rig.set("l", effect(ramp));
+            let (moments, ticks) = switchings(&mut rig, 7500);
+            assert_eq!(
+                moments.iter().map(|at| (at + 20) / 100).collect::<Vec<_>>(),
+                [10, 30, 50, 70],
+                "{ramp}"
+            );
+            assert!(ticks < 40, "{ticks}");
+        }
+    }
+}
+
+#[test]
+fn three_on_off_leds_show_the_nearest_color() {
+    let leds = ["on-off", "on-off-2", "on-off-3"];
+    let mut rig = Rig::new(&light(&leds, "colors = [\"red\", \"green\", \"blue\"]"));
+    for (name, shown) in [("crimson", [255, 0, 0]), ("gold", [255, 255, 0]), ("navy", [0, 0, 255])]
+    {
+        rig.set("l", color(name));
+        assert_eq!(rig.shown("l"), shown, "{name}");
+    }
+}
+
+#[test]
+fn a_multicolor_led_has_its_colors_by_name_and_takes_one_write_for_each_change() {
+    for colors in ["", "colors = [\"red\", \"green\", \"blue\"]"] {
+        let mut rig = Rig::new(&light(&["rgb"], colors));
+        rig.set("l", color("#ff8000"));
+        assert_eq!([file(&rig, "multi_intensity"), file(&rig, "brightness")], ["50 0 100", "100"]);
+        let before = rig.kernel_led(0).unwrap().writes();
+        for patch in [color("blue"), color("blue"), brightness(0), brightness(255)] {
+            rig.set("l", patch);
+        }
+        rig.wait(60_000);
+        assert_eq!(rig.kernel_led(0).unwrap().writes() - before, 3);
+    }
+}
+
+#[test]
+fn an_absent_led_is_taken_for_multicolor_if_its_name_or_the_count_says_so() {
+    let outputs = |names: &str| {
+        let text = format!("[led.l]\nkernel-leds = {names}\ncolors = [\"red\", \"green\"]");
+        config(&text).setup.lights[0].outputs.len()
+    };
+    assert_eq!(
+        [r#""/no/a""#, r#"["/no/a", "/no/b"]"#, r#"["/no/rgb:a", "/no/rgb:b"]"#].map(outputs),
+        [2, 2, 4]
+    );
+}
+
+#[test]
+fn it_is_given_back_at_a_stop_at_a_reload_and_after_a_crash_unless_it_is_kept() {
+    let lit = light(&["rgb"], "color = \"red\"\nbrightness = 255");
+    let endings: [fn(&mut Rig); 3] = [
+        Rig::stop,
+        |rig| rig.reload(""),
+        |rig| {
+            rig.restart();
+            rig.step();
+            rig.stop();
+        },
+    ];
+    for end in endings {
+        for (on_exit, level) in [("give-back", None), ("keep", Some(1.0)), ("off", Some(0.0))] {
+            let mut rig = Rig::new(&format!("{lit}on-exit = \"{on_exit}\""));
+            let led = rig.kernel_led(0).unwrap().clone();
+            assert!(file(&rig, "trigger").contains("[none]"));
+            end(&mut rig);
+            assert_eq!((!is_given_back(&led)).then(|| led.level(2)), level, "{on_exit}");
+
+            rig.restart_with(config(&lit).setup);
+            rig.step();
+            rig.stop();
+            assert!(is_given_back(&led), "{on_exit}");
+        }
+    }
+}
+
+#[test]
+fn neither_a_restart_nor_a_reload_writes_to_an_led_that_is_right() {
+    let mut rig = Rig::new(&light(&["three"], "restore = true"));
+    rig.set("l", brightness(170));
+    let before = rig.kernel_led(0).unwrap().writes();
+    rig.restart();
+    rig.step();
+    rig.reload(&light(&["three"], "restore = true\non-exit = \"keep\""));
+    assert_eq!((rig.kernel_led(0).unwrap().writes(), rig.shown("l")), (before, vec![170]));
+}
+
+#[test]
+fn a_trigger_that_somebody_has_set_since_stays() {
+    let mut rig = Rig::new(&light(&["three"], ""));
+    assert!(rig.kernel_led(0).unwrap().write("trigger", "heartbeat"));
+    rig.stop();
+    assert!(file(&rig, "trigger").contains("[heartbeat]"));
+}
+
+#[test]
+fn a_lit_led_that_goes_is_offline_until_it_is_back() {
+    let mut rig = Rig::new(&light(&["three"], "brightness = 85"));
+    for (is_plugged, health, shown) in [(false, Health::Offline, 0), (true, Health::Online, 85)] {
+        rig.kernel_led(0).unwrap().set_plugged(is_plugged);
+        rig.wait(10_000);
+        assert_eq!((rig.status(0).health, rig.shown("l")), (health, vec![shown]));
+    }
+}
+
+#[test]
+fn mistakes_are_named() {
+    let own = "[chip.c]\nmodel = \"sn3218\"\nbus = 1\n[led.mine]\noutputs = \"c:1\"\nsysfs = true";
+    let mistakes = [
+        (format!("[led.l]\nkernel-leds = \"mine\"\n{own}"), "lumend's own"),
+        (format!("[led.l]\nkernel-leds = \"/sys/class/leds/mine/\"\n{own}"), "lumend's own"),
+        ("[led.l]\nkernel-leds = \"l\"\nsysfs = true".into(), "lumend's own"),
+        ("[led.l]\nkernel-leds = [\"a\", \"/sys/class/leds/a\"]".into(), "named twice"),
+        (light(&["three", "../leds/three"], ""), "named twice"),
+        (light(&["three/max_brightness"], ""), "is a file"),
+        (light(&["three"], "outputs = \"c:1\""), "not both"),
+        (light(&["three"], "max-current = 5"), "use scale"),
+        (light(&["rgb"], "colors = [\"red\", \"green\"]"), "whole pixels"),
+        (light(&[], ""), "0 outputs"),
+        (light(&["three"], "[led.m]\noutputs = \"three:1\""), "has its light already"),
+        (format!("{own}\non-exit = \"keep\""), "put it on the chip"),
+    ];
+    let names = ["", ".", "..", "a/b", "/", "a\\n"]
+        .map(|name| (format!("[led.l]\nkernel-leds = \"{name}\""), "a name in"));
+    for (text, words) in mistakes.into_iter().chain(names) {
+        let error = Config::parse(&text, "f").unwrap_err().to_string();
+        assert!(error.contains(words), "{text}: {error}");
+    }
+}
+
+#[test]
+fn leds_and_chips_of_one_name_are_told_apart() {
+    let text =
+        "[chip.a_b]\nmodel = \"sn3218\"\nbus = 1\n[led.l]\nkernel-leds = [\"a:b\", \"/no/a:b\"]";
+    let names: Vec<_> = config(text).setup.chips.into_iter().map(|chip| chip.name).collect();
+    assert_eq!(names, ["a_b", "a:b_2", "a:b_3"]);
+}

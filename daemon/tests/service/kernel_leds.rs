@@ -1,0 +1,162 @@
+//! The real way to the kernel's LEDs, on folders that stand in for sysfs. `make vm-test` has the
+//! real thing.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use lumend_testbed::{Bus, Daemon, assert_contains, until};
+use nix::sys::signal::Signal;
+
+const BEATING: &str = "none timer [heartbeat] mmc0";
+
+struct Led(PathBuf);
+
+impl Led {
+    fn absent(bus: &Bus, name: &str) -> Self {
+        Self(bus.scratch(name))
+    }
+
+    /// All at once, as the kernel does it.
+    fn plug(&self, max_brightness: &str, more: &[(&str, &str)]) {
+        let draft = self.0.with_extension("draft");
+        fs::create_dir(&draft).unwrap();
+        let usual = [("max_brightness", max_brightness), ("brightness", "1"), ("trigger", BEATING)];
+        for (file, text) in usual.iter().chain(more) {
+            fs::write(draft.join(file), text).unwrap();
+        }
+        symlink("../../../uleds", draft.join("device")).unwrap();
+        fs::rename(draft, &self.0).unwrap();
+    }
+
+    fn holds(&self) -> [String; 2] {
+        ["trigger", "brightness"].map(|file| self.read(file))
+    }
+
+    fn read(&self, file: &str) -> String {
+        fs::read_to_string(self.0.join(file)).unwrap().trim().into()
+    }
+
+    fn light(&self, name: &str, more: &str) -> String {
+        format!("[led.{name}]\nkernel-leds = {:?}\n{more}\n", self.0)
+    }
+}
+
+fn with_led(name: &str) -> (Arc<Bus>, Led) {
+    let bus = Arc::new(Bus::session());
+    let led = Led::absent(&bus, name);
+    led.plug("255", &[]);
+    (bus, led)
+}
+
+fn start(bus: &Arc<Bus>, config: &str) -> Daemon {
+    Daemon::start_on(bus, config, |command| command)
+}
+
+#[test]
+fn only_the_named_led_is_taken_and_it_is_given_back_after_a_crash_and_a_restart() {
+    let (bus, led) = with_led("ACT");
+    let other = Led::absent(&bus, "PWR");
+    other.plug("1", &[]);
+    let mut daemon = start(&bus, &led.light("status", ""));
+    daemon.lumenctl(&["set", "status", "77"]).ok();
+    assert_eq!(led.holds(), ["none", "77"]);
+    assert_contains(&daemon.log(), &["Serving 1 kernel LED, 1 light"]);
+    assert_contains(&daemon.lumenctl(&["doctor"]).ok(), &["kernel LED ACT"]);
+
+    daemon.stop(Signal::SIGKILL);
+    let daemon = start(&bus, &led.light("status", ""));
+    daemon.lumenctl(&["set", "status", "78"]).ok();
+    drop(daemon);
+    assert_eq!([led.holds(), other.holds()], [["heartbeat", "1"], [BEATING, "1"]]);
+    assert_eq!(fs::read_dir(bus.scratch("state/borrowed")).unwrap().count(), 0);
+}
+
+#[test]
+fn one_that_is_no_longer_named_after_a_crash_is_given_back_too() {
+    let (bus, led) = with_led("ACT");
+    let mut daemon = start(&bus, &led.light("status", ""));
+    daemon.lumenctl(&["set", "status", "77"]).ok();
+    daemon.stop(Signal::SIGKILL);
+    let _daemon = start(&bus, "");
+    until("it is given back", || led.holds() == ["heartbeat", "1"]);
+}
+
+#[test]
+fn a_simulation_touches_nothing() {
+    let (bus, led) = with_led("ACT");
+    let daemon =
+        Daemon::start_on(&bus, &led.light("status", ""), |command| command.arg("--simulate"));
+    daemon.lumenctl(&["set", "status", "77"]).ok();
+    assert_eq!(daemon.lumenctl(&["get", "status", "shown"]).ok(), "77");
+    assert_eq!(led.holds(), [BEATING, "1"]);
+}
+
+#[test]
+fn an_led_that_comes_late_gives_its_light_its_shape_and_keeps_it_while_it_is_away() {
+    let bus = Arc::new(Bus::session());
+    let led = Led::absent(&bus, "pad");
+    let daemon = start(&bus, &led.light("pad", "restore = true"));
+    let get = |property| daemon.lumenctl(&["get", "pad", property]).ok();
+    assert_contains(&daemon.lumenctl(&["set", "pad", "255"]).err(), &["no such LED"]);
+
+    let colors = [("multi_index", "red green blue"), ("multi_intensity", "0 0 0")];
+    led.plug("7", &colors);
+    until("it is lit", || led.read("brightness") == "7");
+    assert_eq!(get("kind"), "multicolor");
+    daemon.lumenctl(&["set", "pad", "--color", "lime"]).ok();
+    assert_eq!(led.read("multi_intensity"), "0 7 0");
+
+    fs::remove_dir_all(&led.0).unwrap();
+    assert_contains(&daemon.lumenctl(&["set", "pad", "--color", "blue"]).err(), &["offline"]);
+    daemon.lumenctl(&["reload"]).ok();
+    assert_eq!([get("color"), get("shown")], ["#0000ff", "0 0 0"]);
+    led.plug("7", &colors);
+    daemon.lumenctl(&["wait"]).ok();
+    assert_eq!([led.read("multi_intensity"), led.read("trigger")], ["0 0 7", "none"]);
+}
+
+#[test]
+fn one_that_comes_and_does_not_suit_its_light_is_left_alone() {
+    let bus = Arc::new(Bus::session());
+    let (pad, own) = (Led::absent(&bus, "pad"), Led::absent(&bus, "mine_1"));
+    let config = pad.light("mine", "colors = [\"red\", \"green\"]\nsysfs = true");
+    for (led, config, words) in
+        [(&pad, config, "whole pixels"), (&own, own.light("mine", "sysfs = true"), "lumend's own")]
+    {
+        let daemon = start(&bus, &config);
+        led.plug("255", &[("multi_index", "red green blue")]);
+        until("it has been seen", || {
+            daemon.log().contains("does not suit") || led.read("trigger") == "none"
+        });
+        assert_contains(&daemon.log(), &[words]);
+        assert_eq!(led.holds(), [BEATING, "1"]);
+    }
+}
+
+#[test]
+fn a_driver_that_sleeps_holds_up_neither_the_daemon_nor_another_led() {
+    let (bus, slow) = with_led("slow");
+    let quick = Led::absent(&bus, "quick");
+    quick.plug("255", &[]);
+    // Opening it for writing never returns.
+    fs::remove_file(slow.0.join("brightness")).unwrap();
+    nix::unistd::mkfifo(&slow.0.join("brightness"), nix::sys::stat::Mode::S_IRWXU).unwrap();
+    let daemon =
+        start(&bus, &(slow.light("slow", "effect = \"timer\"") + &quick.light("quick", "")));
+    daemon.lumenctl(&["set", "quick", "9"]).ok();
+    daemon.lumenctl(&["reload"]).ok();
+    assert_eq!(quick.holds(), ["none", "9"]);
+}
+
+#[test]
+fn a_second_daemon_leaves_the_led_to_the_first() {
+    let (bus, led) = with_led("ACT");
+    let first = start(&bus, &led.light("status", ""));
+    first.lumenctl(&["set", "status", "77"]).ok();
+    let second = start(&Arc::new(Bus::session()), &led.light("status", ""));
+    assert_contains(&second.lumenctl(&["set", "status", "5"]).err(), &["another lumend"]);
+    drop(second);
+    assert_eq!(led.holds(), ["none", "77"]);
+}
