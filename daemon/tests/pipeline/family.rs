@@ -201,7 +201,14 @@ fn a_3731_never_shows_half_a_frame_whatever_goes_wrong() {
             rig.wait(100);
             assert_eq!(rig.shown("pair"), [level as u8; 2]);
         }
-        assert_eq!(*torn.lock().unwrap(), 0);
+        // The page turns, its ACK is lost, and a newer frame comes before the next attempt.
+        rig.set_between_ticks("pair", brightness(100));
+        rig.sim(0).set_trouble(lost_ack(4));
+        rig.scheduler.flush(&mut rig.engine);
+        rig.buses.borrow_mut()[0].pass();
+        assert_eq!((rig.shown("pair"), rig.sim(0).trouble().cut_after), (vec![100; 2], None));
+        rig.set("pair", brightness(200));
+        assert_eq!((rig.shown("pair"), *torn.lock().unwrap()), (vec![200; 2], 0));
     }
 }
 
