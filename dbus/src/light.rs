@@ -95,7 +95,7 @@ impl LedColor {
 
     /// The intensities that come nearest to `rgb`; the first `colors.len()` count.
     ///
-    /// A white die takes the gray part, dies such as amber take what they can of the rest, and the
+    /// A white die takes the gray part, the dies such as amber that are nearest take what they can, and the
     /// primaries make up the difference. A warm white takes its share before all of these.
     pub fn split(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
         let colors = &colors[..colors.len().min(Self::ALL.len())];
@@ -131,6 +131,24 @@ impl LedColor {
         result
     }
 
+    /// The most that this die should give to `rgb`, if `other` is made of the same two primaries and
+    /// lies on the way to it, as yellow does from orange.
+    fn share_beside(self, other: Self, rgb: [u8; 3]) -> Option<u32> {
+        let is_lit = |color: Self| color.rgb.map(|part| part > 0);
+        let dark = is_lit(self)
+            .iter()
+            .position(|&is_lit| !is_lit)
+            .filter(|_| is_lit(self) == is_lit(other))?;
+        let (first, second) = ((dark + 1) % 3, (dark + 2) % 3);
+        let turn = |from: [u8; 3], to: [u8; 3]| {
+            i32::from(from[first]) * i32::from(to[second])
+                - i32::from(from[second]) * i32::from(to[first])
+        };
+        let to_other = turn(self.rgb, other.rgb);
+        (to_other.signum() * turn(self.rgb, rgb) > 0)
+            .then(|| (255.0 * f64::from(turn(rgb, other.rgb)) / f64::from(to_other)).round() as u32)
+    }
+
     fn split_among_others(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
         let primaries_in = |color: &Self| color.rgb.iter().filter(|&&part| part > 0).count();
         let can_mix_gray = colors.iter().any(|color| color.rgb == [255; 3])
@@ -150,7 +168,9 @@ impl LedColor {
                 let room = room.map(|(&left, part)| {
                     u32::from(left.saturating_sub(reserved)) * 255 / u32::from(part)
                 });
-                result[index] = room.min().unwrap_or(0).min(255) as u8;
+                let wanted = left.map(|left| left.saturating_sub(reserved));
+                let shares = colors.iter().filter_map(|other| color.share_beside(*other, wanted));
+                result[index] = room.chain(shares).min().unwrap_or(0).min(255) as u8;
                 for (left, used) in left.iter_mut().zip(color.at(result[index])) {
                     *left = left.saturating_sub(used);
                 }

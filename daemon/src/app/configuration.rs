@@ -1,19 +1,29 @@
 //! The configuration that is in force, and where it came from.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::config::{Config, ConfigError, Sightings, Source, Tree};
+use super::Options;
+use crate::config::{Config, ConfigError, Source, Tree};
+use crate::kernel_led::Sightings;
 
 pub struct Configuration {
     source: Source,
     /// Kept only if it names kernel LEDs.
     tree: Option<Tree>,
     sightings: Sightings,
+    /// Where those are saved. A check or a simulation only reads them.
+    sightings_file: Option<PathBuf>,
 }
 
 impl Configuration {
-    pub fn new(source: Source) -> Self {
-        Self { source, tree: None, sightings: Sightings::default() }
+    pub fn new(options: &Options) -> Self {
+        let file = options.state_dir().join("kernel-leds.toml");
+        Self {
+            source: Source::new(options.config.clone()),
+            tree: None,
+            sightings: Sightings::load(&file),
+            sightings_file: (!options.check && !options.simulate).then_some(file),
+        }
     }
 
     pub fn main_file(&self) -> &Path {
@@ -22,13 +32,35 @@ impl Configuration {
 
     pub fn read_files(&mut self) -> Result<Config, ConfigError> {
         let tree = Tree::read(&self.source)?;
-        let config = Config::from_tree(&tree, &mut self.sightings)?;
+        let config = self.check(&tree)?;
         self.tree = config.setup.chips.iter().any(|chip| chip.nature.is_some()).then_some(tree);
         Ok(config)
     }
 
     /// The files as they were last read, with the kernel's LEDs as they are now.
     pub fn look_again(&mut self) -> Option<Result<Config, ConfigError>> {
-        Some(Config::from_tree(self.tree.as_ref()?, &mut self.sightings))
+        let tree = self.tree.take()?;
+        let config = self.check(&tree);
+        self.tree = Some(tree);
+        Some(config)
+    }
+
+    fn check(&mut self, tree: &Tree) -> Result<Config, ConfigError> {
+        let with = |mut sightings: Sightings| {
+            Config::from_tree(tree, &mut sightings).map(|config| (config, sightings))
+        };
+        // What an absent LED once was must not stand in the way of an edit.
+        let (config, sightings) =
+            with(self.sightings.clone()).or_else(|error| match self.sightings.is_empty() {
+                true => Err(error),
+                false => with(Sightings::default()).map_err(|_| error),
+            })?;
+        let before = std::mem::replace(&mut self.sightings, sightings);
+        if let Some(file) = &self.sightings_file
+            && let Err(error) = self.sightings.save_if_changed(&before, file)
+        {
+            tracing::warn!("{} cannot be saved: {error}", file.display());
+        }
+        Ok(config)
     }
 }

@@ -16,7 +16,7 @@ use self::configuration::Configuration;
 use self::daemon::Daemon;
 use self::options::Options;
 use crate::broker::BusKind;
-use crate::config::{ConfigError, Source};
+use crate::config::ConfigError;
 use crate::host::{log, systemd};
 
 /// `EX_CONFIG`, on which systemd does not restart the daemon.
@@ -62,7 +62,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Result<(), Fatal> {
-    let mut configuration = Configuration::new(Source::new(options.config.clone()));
+    let mut configuration = Configuration::new(options);
     let config = configuration.read_files()?;
     if options.check {
         let setup = &config.setup;

@@ -212,7 +212,7 @@ fn fitted(node: &Node, count: usize) -> Result<ChannelSet> {
             let (first, last) = parse_range(part)
                 .filter(|&(first, last)| exists(first) && exists(last))
                 .ok_or_else(|| {
-                    item.expected(&format!("numbers from 1 to {count}, as in \"1-3,5\""))
+                    item.expected(&format!("numbers from 1 to {count}, with commas and ranges"))
                 })?;
             channels.extend((first.min(last)..=first.max(last)).map(|number| number as usize - 1));
         }

@@ -1,6 +1,5 @@
 //! `kernel-leds`: each LED that it names becomes a chip, with an output for each color.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lumend_dbus::LedColor;
@@ -10,7 +9,7 @@ use lumend_dbus::text::quoted;
 use super::Result;
 use super::node::Node;
 use crate::chip::{ChipSpec, OnExit};
-use crate::kernel_led::{CLASS, Nature, probe};
+use crate::kernel_led::{CLASS, Nature, Sightings};
 use crate::light::LightSpec;
 use crate::limits;
 
@@ -18,17 +17,6 @@ pub const KEY: &str = "kernel-leds";
 
 const ON_EXIT: [(&str, OnExit); 3] =
     [("give-back", OnExit::GiveBack), ("keep", OnExit::Keep), ("off", OnExit::Off)];
-
-/// What each LED was when it was last seen, so that its light keeps its shape while it is away.
-#[derive(Default)]
-pub struct Sightings(BTreeMap<PathBuf, Nature>);
-
-impl Sightings {
-    fn look_at(&mut self, folder: &Path) -> Option<Nature> {
-        self.0.extend(probe(folder).map(|nature| (folder.to_owned(), nature)));
-        self.0.get(folder).cloned()
-    }
-}
 
 /// The kernel's LEDs of one light.
 pub struct Wired {
@@ -51,6 +39,9 @@ pub fn wire(
         );
     }
     let folders = list.list(folder)?;
+    if folders.is_empty() {
+        return Err(list.error("the list is empty; `lumenctl doctor` lists the kernel's LEDs"));
+    }
     let seen: Vec<_> = folders.iter().map(|folder| sightings.look_at(folder)).collect();
     let colors = match (given, seen.iter().flatten().find(|nature| !nature.colors.is_empty())) {
         (Some(colors), _) => colors,
@@ -82,7 +73,7 @@ pub fn wire(
             )));
         }
         let wanted = colors.iter().cycle().skip(outputs.len() % colors.len().max(1));
-        let channels = channels(&nature, wanted.take(nature.outputs()));
+        let channels = channels(&nature, wanted.take(nature.outputs()), item);
         outputs.extend(channels.into_iter().map(|channel| (chips.len(), channel)));
         let chip = ChipSpec::of_kernel_led(free_name(folder, chips), folder.clone(), nature);
         chips.push(ChipSpec { on_exit: on_exit.unwrap_or(chip.on_exit), ..chip });
@@ -163,19 +154,40 @@ fn own_colors(nature: &Nature) -> Option<Vec<LedColor>> {
 fn guess(folder: &Path, seen: &[Option<Nature>], colors: &[LedColor]) -> Nature {
     let says_so = name_of(folder).split(':').any(|part| matches!(part, "rgb" | "multicolor"));
     let is_multicolor = colors.len() > 1 && (says_so || !seen.len().is_multiple_of(colors.len()));
-    let names = colors.iter().filter(|_| is_multicolor).map(|color| color.name.into());
+    let names = colors.iter().filter(|_| is_multicolor).map(|color| kernel_name(color).into());
     let like = seen.iter().flatten().next().cloned();
     like.unwrap_or_else(|| Nature::guessed(names.collect()))
 }
 
-/// The channel of each of its outputs: by the color's name if the kernel has them all, or else in order.
-fn channels<'a>(nature: &Nature, colors: impl Iterator<Item = &'a LedColor>) -> Vec<u8> {
-    let by_name =
-        colors.map(|color| Some(nature.colors.iter().position(|name| name == color.name)? as u8));
-    let is_whole =
-        |channels: &Vec<u8>| (0..nature.outputs() as u8).all(|channel| channels.contains(&channel));
-    by_name
-        .collect::<Option<_>>()
-        .filter(is_whole)
-        .unwrap_or_else(|| (0..nature.outputs() as u8).collect())
+/// The channel of each of its outputs: the one with that color's name, or else the first that is left.
+fn channels<'a>(
+    nature: &Nature,
+    colors: impl Iterator<Item = &'a LedColor>,
+    item: &Node,
+) -> Vec<u8> {
+    let mut left: Vec<_> = (0..).zip(&nature.colors).collect();
+    let by_name = colors.map(|color| {
+        let found = left.iter().position(|(_, name)| kernel_name(color) == *name);
+        found.map(|at| left.remove(at).0).ok_or(color.name)
+    });
+    let by_name: Vec<_> = by_name.collect();
+    if nature.colors.is_empty() || by_name.is_empty() {
+        return (0..nature.outputs() as u8).collect();
+    }
+    let or_next = |found: std::result::Result<u8, &str>| {
+        found.unwrap_or_else(|wanted| {
+            let (channel, name) = left.remove(0);
+            item.warn(format!(
+                "this LED has no {wanted} to spare, so its {} stands in for that",
+                quoted(name)
+            ));
+            channel
+        })
+    };
+    by_name.into_iter().map(or_next).collect()
+}
+
+/// The kernel calls a warm white, and a cold one, white.
+fn kernel_name(color: &LedColor) -> &'static str {
+    if color.name.ends_with("-white") { "white" } else { color.name }
 }

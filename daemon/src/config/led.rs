@@ -2,12 +2,13 @@
 
 use lumend_dbus::LedColor;
 
-use super::kernel_leds::{self, Sightings, Wired};
+use super::kernel_leds::{self, Wired};
 use super::node::Node;
 use super::outputs::Wiring;
 use super::section::Section;
 use super::{Result, light};
 use crate::chip::ChipSpec;
+use crate::kernel_led::Sightings;
 use crate::light::{Form, LightSpec};
 
 /// The keys that a board takes too.

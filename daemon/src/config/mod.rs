@@ -23,7 +23,6 @@ use lumend_dbus::names::path_element;
 use lumend_dbus::text::quoted;
 
 pub use self::files::Source;
-pub use self::kernel_leds::Sightings;
 use self::kernel_leds::Wired;
 use self::node::Node;
 use self::outputs::Wiring;
@@ -31,6 +30,7 @@ pub use self::outputs::parse_ranges;
 use self::section::Section;
 use crate::chip::{AudioBan, ChipSpec};
 use crate::engine::Setup;
+use crate::kernel_led::Sightings;
 use crate::light::{LightSpec, Output};
 use crate::limits;
 

@@ -35,15 +35,15 @@ pub enum Fault {
     Unsupported,
     #[error("the SDB line cannot be driven: {0}")]
     Gpio(String),
-    #[error("the kernel has no such LED just now; `lumenctl doctor` lists those that it has")]
+    #[error("the kernel has no such LED just now; check its name in /sys/class/leds")]
     NoLed,
     #[error(
         "permission denied; the daemon's user needs to write the LED's files, which lumend's \
          udev rule allows: run `sudo udevadm trigger -s leds`"
     )]
     LedDenied,
-    #[error("the LED does not suit its light; the daemon's log says why")]
-    LedDiffers,
+    #[error("it is not the sort of LED that its light was made for ({0})")]
+    LedDiffers(String),
     #[error("{}", .0.desc())]
     Other(Errno),
 }

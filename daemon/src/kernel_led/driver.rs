@@ -1,6 +1,5 @@
 //! Levels as writes to an LED's files, and only those that change something.
 
-use std::fmt::Write;
 use std::sync::Arc;
 
 use super::{Folder, Loan, Nature, Place};
@@ -10,21 +9,20 @@ pub struct Driver {
     place: Arc<dyn Place>,
     nature: Nature,
     held: Option<Held>,
-    text: String,
     /// Of all that has been written.
     pub bytes: u64,
 }
 
-/// An LED that has been taken, with what its files hold.
+/// An LED that has been taken.
 struct Held {
     folder: Box<dyn Folder>,
-    brightness: String,
-    intensities: String,
+    /// In its own range, as last written. Empty before that.
+    values: Vec<u32>,
 }
 
 impl Driver {
     pub fn new(place: Arc<dyn Place>, nature: Nature) -> Self {
-        Self { place, nature, held: None, text: String::new(), bytes: 0 }
+        Self { place, nature, held: None, bytes: 0 }
     }
 
     pub fn is_holding(&self) -> bool {
@@ -43,29 +41,36 @@ impl Driver {
 
     /// `levels` has one for each output, from 0 to 255.
     pub fn show(&mut self, levels: impl Iterator<Item = u8> + Clone) -> Result<(), Fault> {
-        let Self { place, nature, held, text, bytes } = self;
-        let Held { folder, brightness, intensities } = match held {
+        let Self { place, nature, held, bytes } = self;
+        let Held { folder, values } = match held {
             Some(held) => held,
             None => held.insert(Held::take(&**place, nature)?),
         };
-        let mut set = |file, known: &mut String, values: &mut dyn Iterator<Item = u8>| {
-            text.clear();
-            values.for_each(|pwm| write!(text, "{} ", nature.value_of(pwm)).unwrap_or_default());
-            text.pop();
-            if text != known {
-                folder.write(file, text)?;
-                *bytes += text.len() as u64 + 1;
-                known.clone_from(text);
-            }
-            Ok(())
-        };
-        let mut level = levels.clone().max().unwrap_or(0);
-        // The kernel multiplies the two. With the brightness at full, a new color is one write.
-        if !nature.colors.is_empty() && level > 0 {
-            set("multi_intensity", intensities, &mut { levels })?;
-            level = 255;
+        let wanted = levels.map(|pwm| nature.value_of(pwm));
+        if wanted.clone().eq(values.iter().copied()) {
+            return Ok(());
         }
-        set("brightness", brightness, &mut [level].into_iter())
+        // A file may be right already: after a restart, or if it is the other of two.
+        let (is_multicolor, is_first) = (!nature.colors.is_empty(), values.is_empty());
+        let mut set = |file, text: String| {
+            let found = (is_multicolor || is_first).then(|| folder.read(file).ok()?).flatten();
+            if found.as_ref() != Some(&text) {
+                folder.write(file, &text)?;
+                *bytes += text.len() as u64 + 1;
+            }
+            Ok::<_, Fault>(())
+        };
+        let mut brightness = wanted.clone().max().unwrap_or(0);
+        // The kernel multiplies the two. With the brightness at full, a new color is one write.
+        if is_multicolor && brightness > 0 {
+            let words: Vec<_> = wanted.clone().map(|value| value.to_string()).collect();
+            set("multi_intensity", words.join(" "))?;
+            brightness = nature.max_brightness;
+        }
+        set("brightness", brightness.to_string())?;
+        values.clear();
+        values.extend(wanted);
+        Ok(())
     }
 
     pub fn give_back(&mut self) -> Result<(), Fault> {
@@ -85,12 +90,10 @@ impl Driver {
 impl Held {
     fn take(place: &dyn Place, nature: &Nature) -> Result<Self, Fault> {
         let mut folder = place.open()?;
-        if folder.nature()? != *nature {
-            return Err(Fault::LedDiffers);
+        let found = folder.nature()?;
+        if found != *nature {
+            return Err(Fault::LedDiffers(found.to_string()));
         }
-        Loan::take(&mut *folder)?;
-        // What cannot be read is written.
-        let text = |file| folder.read(file).ok().flatten().unwrap_or_default();
-        Ok(Self { brightness: text("brightness"), intensities: text("multi_intensity"), folder })
+        Loan::take(&mut *folder).map(|()| Self { folder, values: Vec::new() })
     }
 }

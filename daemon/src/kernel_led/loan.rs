@@ -58,19 +58,17 @@ impl Loan {
     /// Takes the LED from its trigger. The note is made first, so that a crash loses nothing.
     pub fn take(folder: &mut dyn Folder) -> Result<(), Fault> {
         let trigger = trigger(folder)?;
-        // With a trigger, it has been given another job since any note was made.
-        let noted = folder.loan().filter(|_| trigger.is_none());
-        let loan = match noted {
-            Some(Self { is_kept: false, .. }) => return Ok(()),
-            Some(loan) => Self { is_kept: false, ..loan },
-            None => Self {
+        // One that was left on purpose may have been given another job since.
+        let noted = folder.loan().filter(|loan| !loan.is_kept || trigger.is_none());
+        if noted.as_ref().is_none_or(|loan| loan.is_kept) {
+            let loan = noted.unwrap_or_else(|| Self {
                 levels: texts(folder, &["multi_intensity", "brightness"]),
                 settings: trigger.as_ref().map_or(Vec::new(), |_| texts(folder, &SETTINGS)),
                 trigger: trigger.clone(),
                 is_kept: false,
-            },
-        };
-        folder.note(Some(&loan));
+            });
+            folder.note(Some(&Self { is_kept: false, ..loan }));
+        }
         trigger.map_or(Ok(()), |_| folder.write("trigger", NO_TRIGGER))
     }
 

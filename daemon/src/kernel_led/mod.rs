@@ -5,12 +5,14 @@ mod driver;
 mod loan;
 mod nature;
 mod notes;
+mod sightings;
 mod sysfs;
 
 pub use self::driver::Driver;
 pub use self::loan::Loan;
 pub use self::nature::Nature;
 pub use self::notes::Notes;
+pub use self::sightings::Sightings;
 pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
 use crate::i2c::Fault;
 

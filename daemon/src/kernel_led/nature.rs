@@ -1,7 +1,11 @@
 //! What sort of LED one of the kernel's is.
 
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
 /// It decides the shape of a light, so the configuration is read anew when it turns out otherwise.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Nature {
     pub max_brightness: u32,
     /// In the order of `multi_index`; none unless it is multicolor.
@@ -29,5 +33,14 @@ impl Nature {
     pub fn value_of(&self, pwm: u8) -> u32 {
         let value = (u64::from(pwm) * u64::from(self.max_brightness) + 127) / 255;
         (value as u32).max((pwm > 0).into())
+    }
+}
+
+impl fmt::Display for Nature {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let colors =
+            if self.colors.is_empty() { "one color".into() } else { self.colors.join(" ") };
+        let maker = if self.is_user_led { ", from uleds" } else { "" };
+        write!(f, "{colors}, up to {}{maker}", self.max_brightness)
     }
 }

@@ -73,8 +73,8 @@ impl Notes {
     }
 }
 
-/// With no fsync, since a note is of no use after a boot.
-fn save(note: &Note, path: &Path) -> io::Result<()> {
+/// With no fsync, since it can be done without after a loss of power.
+pub(super) fn save(note: &impl Serialize, path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let draft = path.with_extension("new");
     fs::write(&draft, toml::to_string(note).map_err(io::Error::other)?)?;

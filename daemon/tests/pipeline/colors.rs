@@ -55,3 +55,20 @@ fn reverse_turns_the_pixels_round_and_leaves_their_colors() {
         assert_eq!([1, 2, 3, 4, 5, 6].map(level), wired, "{more}");
     }
 }
+
+#[test]
+fn a_color_is_mixed_from_the_dies_that_are_nearest_to_it() {
+    let mut rig = Rig::new("[board.b]\nmodel = \"piglow\"\nbus = 1");
+    // Red, orange, yellow, green, blue, white.
+    let mixes = [
+        ("yellow", [0, 0, 255, 0, 0, 0]),
+        ("#ff8000", [0, 255, 0, 0, 0, 0]),
+        ("orange", [0, 181, 74, 0, 0, 0]),
+        ("#ff4000", [128, 127, 0, 0, 0, 0]),
+        ("#80ff00", [0, 0, 128, 127, 0, 0]),
+    ];
+    for (name, arm) in mixes {
+        rig.set("b", color(name));
+        assert_eq!(rig.shown("b")[..6], arm, "{name}");
+    }
+}

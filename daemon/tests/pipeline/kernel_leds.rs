@@ -149,6 +149,38 @@ fn a_trigger_that_somebody_has_set_since_stays() {
 }
 
 #[test]
+fn a_trigger_that_a_reset_has_cleared_is_not_the_one_to_give_back() {
+    let mut rig = Rig::new(&light(&["three"], ""));
+    assert!(rig.kernel_led(0).unwrap().write("trigger", "heartbeat"));
+    rig.engine.reset_chip(0);
+    rig.step();
+    assert!(file(&rig, "trigger").contains("[none]"));
+    rig.stop();
+    assert!(is_given_back(rig.kernel_led(0).unwrap()));
+}
+
+#[test]
+fn a_change_undoes_what_another_program_wrote_to_either_file() {
+    let mut rig = Rig::new(&light(&["rgb"], "color = \"red\"\nbrightness = 255"));
+    for (other, text, changes, shown) in
+        [("multi_intensity", "9 0 0", [0, 255], 255), ("brightness", "0", [204, 204], 204)]
+    {
+        assert!(rig.kernel_led(0).unwrap().write(other, text));
+        changes.into_iter().for_each(|level| rig.set("l", brightness(level)));
+        assert_eq!(rig.shown("l"), [0, 0, shown]);
+    }
+}
+
+#[test]
+fn a_color_that_the_led_lacks_leaves_the_others_where_they_are() {
+    let setup = config(&light(&["rgb"], "colors = [\"red\", \"white\", \"green\"]")).setup;
+    assert_eq!(
+        setup.lights[0].outputs.iter().map(|output| output.index).collect::<Vec<_>>(),
+        [2, 1, 0]
+    );
+}
+
+#[test]
 fn a_lit_led_that_goes_is_offline_until_it_is_back() {
     let mut rig = Rig::new(&light(&["three"], "brightness = 85"));
     for (is_plugged, health, shown) in [(false, Health::Offline, 0), (true, Health::Online, 85)] {
@@ -171,7 +203,7 @@ fn mistakes_are_named() {
         (light(&["three"], "outputs = \"c:1\""), "not both"),
         (light(&["three"], "max-current = 5"), "use scale"),
         (light(&["rgb"], "colors = [\"red\", \"green\"]"), "whole pixels"),
-        (light(&[], ""), "0 outputs"),
+        (light(&[], ""), "the list is empty"),
         (light(&["three"], "[led.m]\noutputs = \"three:1\""), "has its light already"),
         (format!("{own}\non-exit = \"keep\""), "put it on the chip"),
     ];

@@ -115,6 +115,13 @@ fn an_led_that_comes_late_gives_its_light_its_shape_and_keeps_it_while_it_is_awa
     led.plug("7", &colors);
     daemon.lumenctl(&["wait"]).ok();
     assert_eq!([led.read("multi_intensity"), led.read("trigger")], ["0 0 7", "none"]);
+
+    drop(daemon);
+    fs::remove_dir_all(&led.0).unwrap();
+    let daemon = start(&bus, &led.light("pad", "restore = true"));
+    assert_eq!(daemon.lumenctl(&["get", "pad", "color"]).ok(), "#0000ff");
+    daemon.rewrite_config(&led.light("pad", "colors = [\"red\", \"green\"]"));
+    daemon.lumenctl(&["reload"]).ok();
 }
 
 #[test]
@@ -133,6 +140,21 @@ fn one_that_comes_and_does_not_suit_its_light_is_left_alone() {
         assert_contains(&daemon.log(), &[words]);
         assert_eq!(led.holds(), [BEATING, "1"]);
     }
+}
+
+#[test]
+fn one_that_suits_comes_online_after_one_that_did_not() {
+    let bus = Arc::new(Bus::session());
+    let led = Led::absent(&bus, "pad");
+    let daemon = start(
+        &bus,
+        &led.light("pad", "colors = [\"red\", \"green\"]\ncolor = \"red\"\nbrightness = 255"),
+    );
+    led.plug("7", &[]);
+    until("it has been seen", || daemon.log().contains("does not suit"));
+    fs::remove_dir_all(&led.0).unwrap();
+    led.plug("7", &[("multi_index", "green red"), ("multi_intensity", "0 0")]);
+    until("it is red", || led.read("multi_intensity") == "0 7");
 }
 
 #[test]

@@ -1,0 +1,36 @@
+//! What each LED was when it was last seen, so that its light keeps its shape while it is away.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::notes::save;
+use super::{Nature, probe};
+
+#[derive(Clone, Default)]
+pub struct Sightings(BTreeMap<PathBuf, Nature>);
+
+impl Sightings {
+    /// A file that is missing or damaged costs no more than the shapes of absent LEDs.
+    pub fn load(file: &Path) -> Self {
+        Self(toml::from_str(&fs::read_to_string(file).unwrap_or_default()).unwrap_or_default())
+    }
+
+    /// Keeps the multicolor ones, whose saved colors would not suit a light that was made without them.
+    pub fn save_if_changed(&self, before: &Self, file: &Path) -> io::Result<()> {
+        let [now, before] = [self, before].map(|Self(all)| {
+            all.iter().filter(|(_, nature)| !nature.colors.is_empty()).collect::<BTreeMap<_, _>>()
+        });
+        if now == before { Ok(()) } else { save(&now, file) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn look_at(&mut self, folder: &Path) -> Option<Nature> {
+        self.0.extend(probe(folder).map(|nature| (folder.to_owned(), nature)));
+        self.0.get(folder).cloned()
+    }
+}
