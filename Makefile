@@ -4,6 +4,8 @@ CARGO_TARGET_DIR ?= target
 TARGET ?=
 # Its Debian name, such as arm64, for a cross build of the package.
 DEB_ARCH ?=
+# `cli` alone leaves the panel and its HTTP server out of lumenctl.
+FEATURES ?= panel
 BUILT ?= $(abspath $(CARGO_TARGET_DIR)/$(TARGET)/release)
 export BUILT
 
@@ -14,14 +16,16 @@ DATADIR ?= $(PREFIX)/share
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 
+PANEL = client/panel
 NEED = packaging/need
 SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging systemd)
 
-.PHONY: build demo test soak setup lint generate bench install deb vm-test cross-test
+.PHONY: build demo test desktop-test soak setup lint generate bench install deb vm-test cross-test
 
 build:
 	@$(NEED) gcc libc6-dev
-	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend -p lumend-client
+	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend -p lumend-client \
+		--no-default-features --features lumend-client/$(FEATURES)
 
 demo:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd
@@ -32,6 +36,18 @@ demo:
 test: setup
 	$(CARGO) test --locked --workspace $(if $(filter 0,$(shell id -u)),-- --include-ignored)
 
+# The examples in C and C++, and the panel in a browser. Their packages are large.
+desktop-test: setup $(PANEL)/node_modules
+	@$(NEED) g++ pkgconf libglib2.0-dev qt6-base-dev chromium
+	$(CARGO) build --locked --workspace --bins --examples
+	$(CARGO) test --locked --workspace --test bindings
+	cd $(PANEL) && LUMEND_BINARIES=$(abspath $(CARGO_TARGET_DIR))/debug dbus-run-session -- \
+		sh -c 'DBUS_SYSTEM_BUS_ADDRESS=$$DBUS_SESSION_BUS_ADDRESS node --test test/panel.test.js'
+
+$(PANEL)/node_modules: $(PANEL)/package-lock.json
+	@command -v npm >/dev/null || $(NEED) npm
+	npm ci --prefix $(PANEL) --ignore-scripts --no-audit --no-fund
+
 # The searches of `make test`, at length.
 soak:
 	@$(NEED) gcc libc6-dev
@@ -41,15 +57,18 @@ setup:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \
 		libnss-wrapper python3-dbus tmux
 
-lint:
+lint: $(PANEL)/node_modules
 	@$(NEED) gcc libc6-dev shellcheck mypy flake8 mandoc
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --locked --workspace --test bindings -- -D warnings
 	$(CARGO) clippy --locked -p lumend-client --no-default-features -- -D warnings
+	$(CARGO) clippy --locked -p lumend-client --no-default-features --features cli -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
 	shellcheck -x $(SCRIPTS) client/share/lumenctl.bash
 	/usr/bin/flake8 --max-line-length 100 client/examples
 	cd client/examples && /usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null .
+	cd $(PANEL) && npx prettier --check --log-level warn "**/*.{js,css}" && npx eslint . && npx tsc -p jsconfig.json
 	mandoc -Tlint -Wwarning packaging/man/*
 
 # Rewrites the files that are made from others: the D-Bus reference and the man pages.
@@ -84,7 +103,7 @@ install:
 	$(call put_as,client/share/lumenctl.bash,$(DATADIR)/bash-completion/completions/lumenctl)
 	$(call put,client/share/_lumenctl,$(DATADIR)/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-functions))
 	$(call put,client/share/lumenctl.fish,$(DATADIR)/fish/vendor_completions.d)
-	$(call put,docs/*.md,$(DATADIR)/doc/lumend)
+	$(call put,docs/*.md docs/*.png,$(DATADIR)/doc/lumend)
 	$(call put,packaging/examples/*.toml,$(DATADIR)/doc/lumend/examples)
 	install -d $(DESTDIR)/etc/lumend/conf.d
 	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)

@@ -35,11 +35,13 @@
     <!-- For each [effect](effects.md): its name, what it does, its keys as `key=default`, and an example. -->
     <property name="EffectTable" type="a(ssass)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
     </property>
     <!-- Changes the base state of any number of lights. Effects started by one call start
          together. A Brightness in the call is used as given, whatever Effect would imply. -->
     <method name="Apply">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
     </method>
     <!-- Puts a layer over some lights. Missing keys are full brightness, white and no effect;
          Scale comes from the base and is refused here. With a timeout of 0 the claim lasts until it
@@ -47,6 +49,7 @@
          caller leaves. -->
     <method name="Claim">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
       <arg name="priority" type="i" direction="in"/>
       <arg name="timeout_ms" type="u" direction="in"/>
       <arg name="claim" type="o" direction="out"/>
@@ -57,6 +60,17 @@
     <!-- As Sync, but only for the chips of these lights. -->
     <method name="SyncLights">
       <arg name="names" type="as" direction="in"/>
+    </method>
+    <!-- Returns the Shown of these lights, or of all if none is named, once any differs from what it
+         was at the frame `after`: at once for 0, or for a frame of an earlier daemon, and after 10 s
+         at the latest. Pass each reply's `frame` to the next call. A change of ShownDots counts too.
+         See [writing an app](apps.md). -->
+    <method name="AwaitShown">
+      <arg name="names" type="as" direction="in"/>
+      <arg name="after" type="t" direction="in"/>
+      <arg name="frame" type="t" direction="out"/>
+      <arg name="shown" type="a{say}" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QMap&lt;QString,QByteArray&gt;"/>
     </method>
     <!-- Reads the configuration again. A bad one changes nothing, and its error is returned. -->
     <method name="Reload"/>
@@ -110,9 +124,10 @@
     <property name="Layer" type="o" access="read"/>
     <!-- What the light puts out now, Scale included, from 0 to 255: one byte for each output, or
          for each pixel of a matrix. It is read back from a simulated chip. For a real one it is what
-         the chip was told, or 0 while that is offline. -->
+         the chip was told, or 0 while that is offline. To follow it, use AwaitShown. -->
     <property name="Shown" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+      <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
     <!-- Fires the `oneshot` effect that shows, or else the base's. -->
     <method name="Shot"/>
@@ -128,7 +143,9 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- 0 to 255 for each of Colors. It starts at 255 each. -->
-    <property name="Intensity" type="au" access="readwrite"/>
+    <property name="Intensity" type="au" access="readwrite">
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;uint&gt;"/>
+    </property>
     <!-- Another view of Intensity. It takes `#ff8000`, `255,128,0`, `2700K` or a CSS name, and reads as `#ff8000`. -->
     <property name="Color" type="s" access="readwrite"/>
   </interface>
@@ -144,7 +161,9 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- One intensity for each output, in the order of Colors. Empty means that all show Color. -->
-    <property name="Pixels" type="ay" access="readwrite"/>
+    <property name="Pixels" type="ay" access="readwrite">
+      <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+    </property>
   </interface>
 
   <!-- Matrices and seven-segment displays. -->
@@ -168,21 +187,28 @@
     <!-- In the shape of Pixels: 0 where there is no LED, as between digits. -->
     <property name="Present" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+      <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
     <!-- The first column of the tile that each decimal point belongs to. -->
     <property name="DotColumns" type="au" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;uint&gt;"/>
     </property>
     <!-- One byte for each pixel, row by row; 0 is off. Setting it clears Text. -->
-    <property name="Pixels" type="ay" access="readwrite"/>
+    <property name="Pixels" type="ay" access="readwrite">
+      <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+    </property>
     <!-- Any Unicode text. Setting it clears Pixels. What does not fit is cropped, unless the effect is
          `scroll`; a new text then takes over where the old one is. -->
     <property name="Text" type="s" access="readwrite"/>
     <!-- One byte for each decimal point, from left to right; 0 is off. -->
-    <property name="Dots" type="ay" access="readwrite"/>
+    <property name="Dots" type="ay" access="readwrite">
+      <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+    </property>
     <!-- As Shown, for the decimal points. -->
     <property name="ShownDots" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+      <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
     <!-- Whether all of a text would be seen without scrolling. One too long for Text would not. -->
     <method name="Fits">
@@ -255,6 +281,7 @@
          on Audio, whose Enabled is called AudioEnabled. -->
     <method name="Configure">
       <arg name="settings" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
     </method>
     <!-- Writes the reset register, and then restores the chip's state. -->
     <method name="Reset"/>
@@ -290,6 +317,7 @@
     <!-- What it lays over each light, in the form of `states`. -->
     <property name="States" type="a{sa{sv}}" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QMap&lt;QString,QVariantMap&gt;"/>
     </property>
   </interface>
 
@@ -318,11 +346,13 @@
     <!-- What it lays over each light, in the form of `states`. -->
     <property name="States" type="a{sa{sv}}" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QMap&lt;QString,QVariantMap&gt;"/>
     </property>
     <!-- As Apply, on the claim's layer: other keys and lights stay, and new lights join the claim.
          The timeout runs on. -->
     <method name="Update">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
     </method>
     <!-- Ends the claim. The next layer shows. -->
     <method name="Release"/>

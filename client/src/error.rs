@@ -30,6 +30,22 @@ impl Error {
         if let Self::Refused { kind, .. } = self { Some(*kind) } else { None }
     }
 
+    /// Whether the call got no reply, as when the daemon stops or moves to a new connection. It may
+    /// or may not have taken effect.
+    pub fn is_unanswered(&self) -> bool {
+        const NO_REPLY: &str = "org.freedesktop.DBus.Error.NoReply";
+        match self {
+            Self::Bus(zbus::Error::MethodError(name, ..)) => *name == NO_REPLY,
+            Self::Bus(zbus::Error::FDO(error)) => error.name() == NO_REPLY,
+            _ => false,
+        }
+    }
+
+    /// Whether the daemon was not there, or left before it answered.
+    pub fn is_absence(&self) -> bool {
+        matches!(self, Self::NotRunning) || self.is_unanswered()
+    }
+
     fn from_reply(name: &str, message: Option<&str>) -> Option<Self> {
         let is_absent = |reason: &str| {
             matches!(reason, "ServiceUnknown" | "NameHasNoOwner") || reason.starts_with("Spawn.")

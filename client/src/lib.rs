@@ -9,6 +9,11 @@
 //!
 //! // Red until `alarm` is dropped, or this program ends in any way.
 //! let alarm = lumend.claim([("logo", State::new().color("red"))], 100).await?;
+//!
+//! let mut frames = lumend.shown(["logo"]);
+//! while let Some(shown) = frames.next().await {
+//!     println!("{:?}", shown?["logo"]);
+//! }
 //! # Ok(()) }
 //! ```
 //!
@@ -20,6 +25,9 @@ mod claim;
 mod error;
 mod lumend;
 pub mod proxy;
+mod restarts;
+mod returning;
+mod shown;
 mod snapshot;
 mod state;
 
@@ -27,6 +35,9 @@ pub use claim::ClaimGuard;
 pub use error::{Error, Result};
 pub use lumend::{ChipSetting, Lumend};
 pub use lumend_dbus::{ErrorKind, Kind, LedColor, names};
+pub use restarts::Restarts;
+pub use returning::{ReturningClaim, Standing};
+pub use shown::{Shown, ShownStream};
 pub use snapshot::{
     AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LayerInfo, LightInfo, MatrixInfo, SceneInfo,
     Snapshot, StripInfo,

@@ -10,7 +10,7 @@ use crate::proxy::{
     StripProxy,
 };
 use crate::state::{by_name, whole_millis};
-use crate::{ClaimGuard, Result, Snapshot, State};
+use crate::{ClaimGuard, Restarts, Result, Snapshot, State};
 
 /// A connection to the daemon. Clones share it.
 #[derive(Clone, Debug)]
@@ -128,6 +128,11 @@ impl Lumend {
     ) -> Result<ClaimGuard> {
         let path = self.manager.claim(&by_name(states), priority, timeout_ms).await?;
         Ok(ClaimGuard::new(proxy(self.connection(), path.to_string(), CacheProperties::No).await?))
+    }
+
+    /// Follows the daemon as it leaves the bus and comes back.
+    pub async fn restarts(&self) -> Result<Restarts> {
+        Restarts::follow(self.connection()).await
     }
 
     /// Waits until all that the daemon has accepted so far has latched.

@@ -30,6 +30,8 @@ pub trait Manager {
     fn sync(&self) -> Result<()>;
     /// As Sync, but only for the chips of these lights.
     fn sync_lights(&self, names: &[&str]) -> Result<()>;
+    /// The Shown of these lights, or of all, once any differs from what it was at the frame `after`.
+    fn await_shown(&self, names: &[&str], after: u64) -> Result<(u64, BTreeMap<String, Vec<u8>>)>;
     /// Reads the configuration again.
     #[zbus(allow_interactive_auth)]
     fn reload(&self) -> Result<()>;
@@ -47,7 +49,7 @@ pub trait Led {
     /// The chip outputs as `CHIP:N`, in the order of Shown.
     #[zbus(property(emits_changed_signal = "const"))]
     fn outputs(&self) -> Result<Vec<String>>;
-    /// 255; 128 for a matrix; 31 or 63 with a datasheet gamma.
+    /// 255; 128 for a matrix on a 3730; 31 or 63 with a datasheet gamma.
     #[zbus(property(emits_changed_signal = "const"))]
     fn max_brightness(&self) -> Result<u32>;
     /// 1, or less with `max-current`.

@@ -8,7 +8,9 @@ use zbus::{Signature, Type, Variant};
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[serde(transparent)]
 #[must_use]
-pub struct State(BTreeMap<&'static str, Variant<'static>>);
+pub struct State(Values);
+
+type Values = BTreeMap<&'static str, Variant<'static>>;
 
 impl Type for State {
     const SIGNATURE: &'static Signature = BTreeMap::<&str, Variant<'_>>::SIGNATURE;
@@ -63,6 +65,34 @@ impl State {
     /// Gets there gradually.
     pub fn fade(self, time: Duration) -> Self {
         self.with("Fade", whole_millis(time))
+    }
+
+    /// Takes in a `later` change, as the daemon does. A fade is left out, since that is over.
+    pub(crate) fn absorb(&mut self, Self(later): &Self) {
+        let is_off = |values: &Values| values.get("Brightness") == Some(&0u32.into());
+        let effect = |values: &Values| {
+            let text = <&str>::try_from(values.get("Effect")?).ok()?;
+            Some(text.split_whitespace().next().unwrap_or("none").to_ascii_lowercase())
+        };
+        let was_running = effect(&self.0).is_some_and(|name| name != "none" && name != "scroll");
+        match effect(later).as_deref() {
+            Some("none") if was_running => drop(self.0.insert("Brightness", 0u32.into())),
+            Some("none") | None => {}
+            Some(name) if name == "default-on" || is_off(&self.0) => {
+                drop(self.0.remove("Brightness"))
+            }
+            Some(_) => {}
+        }
+        for rivals in [["Color", "Intensity"], ["Text", "Pixels"]] {
+            if rivals.iter().any(|key| later.contains_key(key)) {
+                self.0.retain(|key, _| !rivals.contains(key));
+            }
+        }
+        self.0.extend(later.clone());
+        self.0.remove("Fade");
+        if is_off(&self.0) {
+            self.0.remove("Effect");
+        }
     }
 
     fn with(mut self, key: &'static str, value: impl Into<Variant<'static>>) -> Self {

@@ -14,6 +14,10 @@ pub const CALL_BYTES: usize = 512 * 1024;
 pub const REPLY_BYTES: usize = 30 * MIB;
 pub const SYNCS_PER_CALLER: usize = 1024;
 pub const SYNCS_PER_USER: usize = 4096;
+pub const AWAITS_PER_CALLER: usize = 128;
+pub const AWAITS_PER_USER: usize = 1024;
+/// The lights that those name, in all.
+pub const AWAITED_LIGHTS_PER_USER: usize = 65_536;
 /// Calls that wait for their turn, by their size.
 pub const QUEUED_BYTES_PER_USER: usize = 8 * MIB;
 /// The same, for a caller that waits for polkit.

@@ -25,8 +25,10 @@ fn row(member: Node<'_, '_>) -> String {
     let name = attribute(member, "name");
     let (heading, sort) = match member.tag_name().name() {
         "property" => {
+            let is_about_signals =
+                |note: &Node<'_, '_>| attribute(*note, "name").ends_with("EmitsChangedSignal");
             let emits =
-                member.first_element_child().and_then(|annotation| annotation.attribute("value"));
+                member.children().find(is_about_signals).and_then(|note| note.attribute("value"));
             let sort = match (emits, member.attribute("access")) {
                 (_, Some("readwrite")) => "**writable**",
                 (Some("const"), _) => "constant",

@@ -118,7 +118,7 @@ pub struct SceneInfo {
     pub states: BTreeMap<String, LayerInfo>,
 }
 
-/// What a scene or a claim lays over one light, but for pixels and dots.
+/// What a scene or a claim lays over one light.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LayerInfo {
@@ -128,6 +128,12 @@ pub struct LayerInfo {
     pub color: Option<String>,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub text: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub intensity: Vec<u32>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pixels: Vec<u8>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dots: Vec<u8>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -153,6 +159,12 @@ impl LightInfo {
             .flat_map(|color| &color.colors)
             .filter_map(|name| LedColor::from_name(name))
             .collect()
+    }
+
+    /// The base's Pixels; none unless it is a strip or a matrix.
+    pub fn pixels(&self) -> &[u8] {
+        let of_strip = self.strip.as_ref().map(|strip| &strip.pixels);
+        of_strip.or(self.matrix.as_ref().map(|matrix| &matrix.pixels)).map_or(&[], |pixels| pixels)
     }
 
     /// Whether it has an output on this chip.
@@ -193,6 +205,13 @@ impl Snapshot {
             effect: light.effect.clone(),
             color: light.color.as_ref().map(|color| color.color.clone()),
             text: light.matrix.as_ref().map(|matrix| matrix.text.clone()).unwrap_or_default(),
+            intensity: light
+                .color
+                .as_ref()
+                .map(|color| color.intensity.clone())
+                .unwrap_or_default(),
+            pixels: light.pixels().to_vec(),
+            dots: light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default(),
         })
     }
 }

@@ -169,11 +169,16 @@ fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
 fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
     let read = |(light, values)| {
         let mut v = Values(values);
-        let (color, text) = (v.take("Color").ok(), v.take_or("Text", String::new()));
-        Ok((
-            light,
-            LayerInfo { brightness: v.take("Brightness")?, effect: v.take("Effect")?, color, text },
-        ))
+        let layer = LayerInfo {
+            brightness: v.take("Brightness")?,
+            effect: v.take("Effect")?,
+            color: v.take("Color").ok(),
+            text: v.take_or("Text", String::new()),
+            intensity: v.take_or("Intensity", Vec::new()),
+            pixels: v.take_or("Pixels", Vec::new()),
+            dots: v.take_or("Dots", Vec::new()),
+        };
+        Ok((light, layer))
     };
     v.take_or("States", HashMap::<String, HashMap<String, OwnedVariant>>::new())
         .into_iter()

@@ -6,7 +6,10 @@ mod claims;
 mod everyday;
 mod examples;
 mod images;
+mod library;
 mod manual;
+#[cfg(feature = "panel")]
+mod panel;
 mod pictures;
 mod reading;
 mod signs;

@@ -26,7 +26,7 @@ fn read(path: PathBuf) -> String {
     fs::read_to_string(path).unwrap()
 }
 
-/// Each member with its interface, its types and its annotations.
+/// Each member with its interface, its types and its annotations, but for those for code generators.
 fn members(xml: &str) -> BTreeSet<String> {
     let describe = |node: Node<'_, '_>| {
         let attributes =
@@ -44,9 +44,12 @@ fn members(xml: &str) -> BTreeSet<String> {
     .unwrap();
     let interfaces = document.descendants().filter(|node| node.has_tag_name("interface"));
     let members = interfaces.flat_map(|interface| interface.children().filter(Node::is_element));
+    let is_on_the_bus = |node: &Node<'_, '_>| {
+        let name = node.attribute("name").unwrap_or_default();
+        node.is_element() && !name.starts_with("org.gtk.") && !name.starts_with("org.qtproject.")
+    };
     let line = |member: Node<'_, '_>| {
-        let parts =
-            member.parent().into_iter().chain(member.descendants().filter(Node::is_element));
+        let parts = member.parent().into_iter().chain(member.descendants().filter(is_on_the_bus));
         parts.map(describe).collect::<Vec<_>>().join(" ")
     };
     members.map(line).collect()

@@ -56,8 +56,10 @@ impl Daemon {
         configuration: Configuration,
         config: Config,
     ) -> Result<Self, Fatal> {
+        // No daemon makes a claim or a frame in every microsecond, so the next one's numbers are past these.
+        let microseconds = UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64;
         // The name comes before any chip or file, so that a second daemon leaves those alone.
-        let server = Server::connect(options.bus())
+        let server = Server::connect(options.bus(), microseconds)
             .await
             .map_err(|error| Fatal::connecting(options.bus(), error))?;
         let (events, inbox) = mpsc::channel(32);
@@ -91,9 +93,7 @@ impl Daemon {
             inbox,
             sleeper: None,
         };
-        // No daemon makes a claim in every microsecond, so the next one's numbers are past these.
-        let microseconds = UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
-        daemon.pipeline.engine.number_claims_from(microseconds as u64);
+        daemon.pipeline.engine.number_claims_from(microseconds);
         daemon.take_up_setup(None).await;
         daemon.await_first_frame().await;
         daemon.refit_kernel_leds().await;

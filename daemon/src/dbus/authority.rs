@@ -7,7 +7,7 @@ use zbus::message::Header;
 
 use super::inquiries::Inquiries;
 
-const READING_MEMBERS: [&str; 9] = [
+const READING_MEMBERS: [&str; 10] = [
     "Get",
     "GetAll",
     "GetManagedObjects",
@@ -16,6 +16,7 @@ const READING_MEMBERS: [&str; 9] = [
     "GetMachineId",
     "Sync",
     "SyncLights",
+    "AwaitShown",
     "Fits",
 ];
 

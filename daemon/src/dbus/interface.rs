@@ -11,7 +11,7 @@ use zbus::{ObjectPath, Variant};
 use super::objects::Object;
 use super::standard;
 use crate::engine::{Caller, Engine, Field};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, ShownFrame};
 use crate::refusal::Refusal;
 
 pub type Value = Variant<'static>;
@@ -77,7 +77,7 @@ impl Property {
 pub struct Method {
     pub name: &'static str,
     pub inputs: &'static [Arg],
-    pub output: Option<Arg>,
+    pub outputs: &'static [Arg],
     pub run: fn(&mut Call<'_>) -> Result<Reply, Refusal>,
 }
 
@@ -104,6 +104,8 @@ pub enum Reply {
     NewObject(Object),
     /// Once these chips, or else all, have latched.
     AfterLatch(Option<Vec<usize>>),
+    /// Once any of these lights, or else of all, differs from what it was in this frame.
+    AfterChange(Option<Vec<usize>>, ShownFrame),
     AfterReload,
 }
 

@@ -4,37 +4,61 @@ use std::fmt::{self, Display};
 
 use super::interface::{Announced, Arg, Interface, Method, Property};
 
+const QT_TYPE: &str = "org.qtproject.QtDBus.QtTypeName";
+
 impl Display for Interface {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, r#" <interface name="{}">"#, self.name)?;
         for Property { name, signature, announced, set, .. } in self.properties {
             let access = if set.is_some() { "readwrite" } else { "read" };
             write!(f, r#"  <property name="{name}" type="{signature}" access="{access}">"#)?;
-            if !matches!(announced, Announced::With(_)) {
-                let emits = if *announced == Announced::Never { "false" } else { "const" };
-                write!(
-                    f,
-                    r#"<annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="{emits}"/>"#
-                )?;
-            }
+            let emits = match announced {
+                Announced::Needlessly => Some("const"),
+                Announced::Never => Some("false"),
+                Announced::With(_) => None,
+            };
+            annotate(f, "org.freedesktop.DBus.Property.EmitsChangedSignal", emits)?;
+            // GLib would take the bytes for a C string, which ends at the first dark pixel.
+            annotate(f, "org.gtk.GDBus.C.ForceGVariant", (*signature == "ay").then_some("true"))?;
+            annotate(f, QT_TYPE, qt_type(signature))?;
             writeln!(f, "</property>")?;
         }
-        let args = |f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str| {
-            args.iter().try_for_each(|(name, signature)| {
-                write!(f, r#"<arg name="{name}" type="{signature}"{direction}/>"#)
-            })
-        };
-        for Method { name, inputs, output, .. } in self.methods {
+        for Method { name, inputs, outputs, .. } in self.methods {
             write!(f, r#"  <method name="{name}">"#)?;
-            args(f, inputs, r#" direction="in""#)?;
-            args(f, output.as_slice(), r#" direction="out""#)?;
+            args(f, inputs, r#" direction="in""#, "In")?;
+            args(f, outputs, r#" direction="out""#, "Out")?;
             writeln!(f, "</method>")?;
         }
         for (name, carried) in self.signals {
             write!(f, r#"  <signal name="{name}">"#)?;
-            args(f, carried, "")?;
+            args(f, carried, "", "Out")?;
             writeln!(f, "</signal>")?;
         }
         writeln!(f, " </interface>")
     }
+}
+
+fn args(f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str, side: &str) -> fmt::Result {
+    args.iter().enumerate().try_for_each(|(position, (name, signature))| {
+        write!(f, r#"<arg name="{name}" type="{signature}"{direction}/>"#)?;
+        annotate(f, &format!("{QT_TYPE}.{side}{position}"), qt_type(signature))
+    })
+}
+
+fn annotate(f: &mut fmt::Formatter<'_>, name: &str, value: Option<&str>) -> fmt::Result {
+    let value = value.map(|value| value.replace('<', "&lt;").replace('>', "&gt;"));
+    value.map_or(Ok(()), |value| write!(f, r#"<annotation name="{name}" value="{value}"/>"#))
+}
+
+/// For the types that Qt's generator has no name for. Each is Qt's own, and so needs no header of ours.
+fn qt_type(signature: &str) -> Option<&'static str> {
+    Some(match signature {
+        "au" => "QList<uint>",
+        "a{sv}" => "QVariantMap",
+        "a{say}" => "QMap<QString,QByteArray>",
+        "a{sa{sv}}" => "QMap<QString,QVariantMap>",
+        "a{oa{sa{sv}}}" => "QMap<QDBusObjectPath,QMap<QString,QVariantMap>>",
+        "a(ssass)" => "QVariant",
+        _ => return None,
+    })
 }

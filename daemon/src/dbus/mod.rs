@@ -5,6 +5,7 @@
 
 mod announce;
 mod authority;
+mod awaits;
 mod backlog;
 mod exchange;
 mod gate;
@@ -16,6 +17,7 @@ mod numbers;
 mod objects;
 mod outbox;
 mod ownership;
+mod pending;
 mod polkit;
 mod receipts;
 mod standard;
@@ -30,6 +32,7 @@ use futures_util::future::BoxFuture;
 use zbus::{Message, MessageStream};
 
 use self::authority::Action;
+use self::awaits::Awaits;
 use self::gate::{Admission, Gate};
 use self::interface::{Call, Reply};
 use self::objects::{Object, Objects};
@@ -52,6 +55,7 @@ pub struct Server {
     gate: Gate,
     objects: Objects,
     syncs: Syncs,
+    awaits: Awaits,
     outbox: Outbox,
 }
 
@@ -73,6 +77,7 @@ impl Server {
                 Admission::Left(name) => {
                     pipeline.engine.caller_left(&name);
                     self.syncs.forget(&name);
+                    self.awaits.forget(&name);
                     self.outbox.backlogs.close(&name);
                 }
                 Admission::Refused(call, _, refusal) => self.outbox.refuse(&call, &refusal),
@@ -127,6 +132,9 @@ impl Server {
                 self.outbox.reply(message, &object.path(&pipeline.engine));
             }
             Reply::AfterLatch(chips) => self.syncs.add(message, caller(), chips, pipeline)?,
+            Reply::AfterChange(lights, frame) => {
+                self.awaits.add(message, caller(), (lights, frame), pipeline)?
+            }
             Reply::AfterReload => return Ok(Some(ReloadCall(message.clone()))),
         }
         Ok(None)
@@ -142,19 +150,21 @@ impl Server {
         self.syncs.widen(pipeline);
         if let Some(before) = before {
             self.announce_reload(before, pipeline);
+            self.awaits.carry_over(before, pipeline, &mut self.outbox);
         }
     }
 
-    /// Answers each `Sync` whose frame has latched, or never will, and keeps an eye on the broker.
+    /// Answers the calls that need wait no longer, and keeps an eye on the broker.
     pub fn poll(&mut self, pipeline: &Pipeline) {
         self.syncs.settle(pipeline, |message, outcome| self.outbox.answer(message, outcome));
+        self.awaits.settle(pipeline, &mut self.outbox);
         self.watch_broker(pipeline.clock.now());
     }
 
     /// When [`Self::poll`] is due, should nothing else happen.
     pub fn next_deadline(&self) -> Option<Duration> {
         earliest(
-            self.syncs.next_deadline(),
+            earliest(self.syncs.next_deadline(), self.awaits.next_deadline(&self.outbox)),
             self.outbox.receipts.due().filter(|_| self.successor.is_none()),
         )
     }

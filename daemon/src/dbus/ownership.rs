@@ -14,6 +14,7 @@ use zbus::message::Flags;
 use zbus::{Connection, Message, MessageStream};
 
 use super::Server;
+use super::awaits::Awaits;
 use super::backlog::Backlogs;
 use super::exchange::Stuck;
 use super::gate::Gate;
@@ -21,7 +22,7 @@ use super::inquiries::Inquiries;
 use super::outbox::Outbox;
 use super::standard::PEER;
 use crate::broker::{self, BusKind, Descriptors};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Pipeline, ShownFrame};
 
 /// Once a new connection shows that the broker runs, the old one has this long to come alive.
 const LAST_CHANCE: Duration = Duration::from_millis(200);
@@ -31,17 +32,18 @@ const HANDOVER_PATIENCE: Duration = Duration::from_secs(10);
 
 impl Server {
     /// Connects and takes the daemon's name. Calls wait until [`Self::run_calls`].
-    pub async fn connect(bus: BusKind) -> zbus::Result<Self> {
+    pub async fn connect(bus: BusKind, first_frame: ShownFrame) -> zbus::Result<Self> {
         let (incoming, inquiries) = (open(bus).await?, Inquiries::new(bus));
         if bus == BusKind::System {
             // Ready for a caller that writes and leaves at once.
             drop(inquiries.connection().await?);
         }
         let connection = Connection::from(&incoming);
-        let (objects, syncs) = Default::default();
+        let ((objects, syncs), awaits) = (Default::default(), Awaits::counting_from(first_frame));
         let gate = Gate::new(inquiries.clone(), bus);
         let outbox = Outbox::new(connection.clone(), Backlogs::new(inquiries));
-        let mut server = Self { bus, incoming, successor: None, gate, objects, syncs, outbox };
+        let mut server =
+            Self { bus, incoming, successor: None, gate, objects, syncs, awaits, outbox };
         server.while_receiving(take_name(&connection)).await.map(|()| server)
     }
 

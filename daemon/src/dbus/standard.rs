@@ -23,19 +23,19 @@ pub const PROPERTIES: Interface = Interface {
         Method {
             name: "Set",
             inputs: &[("interface", "s"), ("name", "s"), ("value", "v")],
-            output: None,
+            outputs: &[],
             run: set,
         },
         Method {
             name: "Get",
             inputs: &[("interface", "s"), ("name", "s")],
-            output: Some(("value", "v")),
+            outputs: &[("value", "v")],
             run: get,
         },
         Method {
             name: "GetAll",
             inputs: &[("interface", "s")],
-            output: Some(("values", "a{sv}")),
+            outputs: &[("values", "a{sv}")],
             run: get_all,
         },
     ],
@@ -51,7 +51,7 @@ pub const OBJECT_MANAGER: Interface = Interface {
     methods: &[Method {
         name: "GetManagedObjects",
         inputs: &[],
-        output: Some(("objects", "a{oa{sa{sv}}}")),
+        outputs: &[("objects", "a{oa{sa{sv}}}")],
         run: managed_objects,
     }],
     signals: &[
@@ -66,7 +66,7 @@ const INTROSPECTABLE: Interface = Interface {
     methods: &[Method {
         name: "Introspect",
         inputs: &[],
-        output: Some(("xml", "s")),
+        outputs: &[("xml", "s")],
         run: introspect,
     }],
     signals: &[],
@@ -76,8 +76,8 @@ pub const PEER: Interface = Interface {
     name: "org.freedesktop.DBus.Peer",
     properties: &[],
     methods: &[
-        Method { name: "Ping", inputs: &[], output: None, run: |_| Ok(Reply::Empty) },
-        Method { name: "GetMachineId", inputs: &[], output: Some(("id", "s")), run: machine_id },
+        Method { name: "Ping", inputs: &[], outputs: &[], run: |_| Ok(Reply::Empty) },
+        Method { name: "GetMachineId", inputs: &[], outputs: &[("id", "s")], run: machine_id },
     ],
     signals: &[],
 };

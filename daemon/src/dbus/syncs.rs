@@ -5,23 +5,18 @@ use std::time::Duration;
 use lumend_dbus::ErrorKind;
 use zbus::Message;
 
+use super::pending::{Pending, check_room};
 use crate::engine::Caller;
 use crate::limits::{SYNCS_PER_CALLER, SYNCS_PER_USER};
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 use crate::scheduler::{Delivery, FrameNumber};
 
-/// Shorter than the 25 s after which most clients give up without a reason.
-const PATIENCE: Duration = Duration::from_secs(10);
-
 struct Waiter {
-    /// Only as much of the call as its reply needs.
-    call: Message,
-    caller: Caller,
+    pending: Pending,
     frame: FrameNumber,
     /// `None` is all of them.
     chips: Option<Vec<usize>>,
-    deadline: Duration,
 }
 
 /// Oldest first.
@@ -36,33 +31,16 @@ impl Syncs {
         chips: Option<Vec<usize>>,
         pipeline: &Pipeline,
     ) -> Result<(), Refusal> {
-        let of_user = self.0.iter().filter(|waiter| waiter.caller.uid == caller.uid);
-        if of_user.clone().count() >= SYNCS_PER_USER
-            || of_user.filter(|waiter| waiter.caller.name == caller.name).count()
-                >= SYNCS_PER_CALLER
-        {
-            return Err(Refusal::over_limit(format!(
-                "too many calls to Sync are waiting; the most is {SYNCS_PER_CALLER} for one caller, and {SYNCS_PER_USER} for a user"
-            )));
-        }
-        let header = call.primary_header();
-        let call =
-            Message::method_call("/", "Sync").sender(&*caller.name).serial(header.serial_num());
-        let call = call.with_flags(header.flags()).build(&());
-        let call = call.map_err(|error| Refusal::new(ErrorKind::Failed, error.to_string()))?;
+        let waiting = self.0.iter().map(|waiter| &waiter.pending);
+        check_room(waiting, &caller, "Sync", (SYNCS_PER_CALLER, SYNCS_PER_USER))?;
+        let pending = Pending::new(call, caller, pipeline.clock.now())?;
         let frame = pipeline.scheduler.frame_for_now(&pipeline.engine);
-        self.0.push(Waiter {
-            call,
-            caller,
-            frame,
-            chips,
-            deadline: pipeline.clock.now() + PATIENCE,
-        });
+        self.0.push(Waiter { pending, frame, chips });
         Ok(())
     }
 
     pub fn forget(&mut self, caller: &str) {
-        self.0.retain(|waiter| waiter.caller.name != caller);
+        self.0.retain(|waiter| waiter.pending.caller.name != caller);
     }
 
     /// After a reload, when chips have new indices: waits for all of them.
@@ -74,7 +52,7 @@ impl Syncs {
     }
 
     pub fn next_deadline(&self) -> Option<Duration> {
-        self.0.first().map(|waiter| waiter.deadline)
+        self.0.first().map(|waiter| waiter.pending.deadline)
     }
 
     pub fn settle(
@@ -100,12 +78,12 @@ impl Syncs {
                 Delivery::Offline(chip) => {
                     offline(chip, &scheduler.status(chip).last_error.unwrap_or_default())
                 }
-                Delivery::Waiting(chip) if clock.now() >= waiter.deadline => {
+                Delivery::Waiting(chip) if clock.now() >= waiter.pending.deadline => {
                     offline(chip, "its bus hangs")
                 }
                 Delivery::Waiting(_) => return true,
             };
-            answer(&waiter.call, outcome);
+            answer(&waiter.pending.call, outcome);
             false
         });
     }

@@ -15,6 +15,10 @@ impl<T> Turns<T> {
         self.0.is_empty()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
+        self.0.iter().flat_map(|user| &user.1)
+    }
+
     pub fn join(&mut self, uid: u32, caller: T) {
         match self.0.iter_mut().find(|user| user.0 == uid) {
             Some((_, callers)) => callers.push_back(caller),

@@ -58,6 +58,10 @@ impl Chip {
         settings
     }
 
+    pub fn lights(&self) -> &[usize] {
+        &self.lights
+    }
+
     pub fn settings(&self) -> Settings {
         self.frame.settings
     }

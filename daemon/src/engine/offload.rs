@@ -114,6 +114,16 @@ impl Engine {
         starts.all(|start| start == Some(first)).then_some(first)
     }
 
+    /// When a breath that a chip runs by itself is next on the move, from `since` on.
+    pub fn next_breath_move(&self, index: usize, since: Millis) -> Option<Millis> {
+        let light = &self.lights[index];
+        let can_show =
+            |&chip: &usize| self.chips[chip].frame.is_lit() && !self.chips[chip].is_offline;
+        let is_seen =
+            light.is_offloaded && light.dimmer.reach() > 0.0 && light.chips.iter().any(can_show);
+        is_seen.then(|| light.showing().next_move(since, &self.surroundings))?
+    }
+
     /// Follows a chip that began its breaths later than planned, or began them again.
     pub fn breaths_started(&mut self, chip: usize, start: BreathStart) {
         let breathing = self.chips[chip].frame.breathing();

@@ -1,9 +1,11 @@
 //! The engine and the scheduler together: all of the daemon that knows neither tokio nor zbus.
 
+mod record;
 mod shown;
 
 use std::io;
 
+pub use self::record::{Record, ShownFrame};
 use crate::clock::Clock;
 use crate::config::Config;
 use crate::effect::System;

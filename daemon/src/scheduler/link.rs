@@ -134,6 +134,7 @@ impl Link {
         let run = frame.breathing().run;
         self.run = (run, self.run.0 != run);
         self.is_behind = true;
+        self.status.attempts += 1;
 
         let is_patient = self.status.share == Share::WHOLE
             && self.waiting_since.is_none_or(|since| began < since + SUPPLY_PATIENCE);

@@ -263,6 +263,14 @@ impl Scheduler {
         self.workers[route.worker].mailbox.watch(route.id, |_| true)
     }
 
+    /// A number that changes with whatever can change what the chip shows. If it `is_awaited`, the
+    /// alarm goes when it may have.
+    pub fn activity(&self, chip: usize, is_awaited: bool) -> u64 {
+        let route = &self.routes[chip];
+        let status = self.workers[route.worker].mailbox.watch(route.id, |_| !is_awaited);
+        route.posted_as + status.attempts
+    }
+
     /// Tells the engine what has become of the chips. Says whether the health of any has changed.
     pub fn collect_reports(&mut self, engine: &mut Engine) -> bool {
         let mut any = false;

@@ -21,6 +21,8 @@ pub struct Status {
     pub health: Health,
     pub last_error: Option<Arc<str>>,
     pub latched: FrameNumber,
+    /// How often it has been served, whatever came of that.
+    pub attempts: u64,
     pub frames: u64,
     pub bytes: u64,
     pub errors: u64,

@@ -16,6 +16,7 @@ mod fades;
 mod family;
 mod faults;
 mod fields;
+mod follower;
 mod kernel_leds;
 mod keys;
 mod layers;

@@ -13,6 +13,7 @@ use lumend::config::Config;
 use lumend::effect::{CpuTime, DiskOperations, Network, System};
 use lumend::engine::{Caller, ClaimId, Engine, Light, Setup};
 use lumend::light::Patch;
+use lumend::pipeline::Pipeline;
 use lumend::refusal::Refusal;
 use lumend::saved::Saved;
 use lumend::scheduler::{BusLoop, Hardware, Scheduler, Status};
@@ -363,6 +364,20 @@ impl Rig {
         self.scheduler.configure(&setup.chips, self.frame_rate).unwrap();
         self.engine = Engine::new(setup, Box::new(self.world.clone()), self.now());
         self.saved.restore(&mut self.engine, &Setup::default(), self.clock.millis());
+    }
+
+    /// Lends out the engine and the scheduler as the daemon holds them.
+    pub fn as_pipeline(&mut self, borrow: impl FnOnce(&Pipeline)) {
+        let clock = self.clock.clone();
+        let no_engine = Engine::new(Setup::default(), Box::new(World::default()), 0);
+        let no_scheduler = scheduler(Hardware::new(true, clock.clone()), &clock, &self.buses);
+        let pipeline = Pipeline {
+            engine: std::mem::replace(&mut self.engine, no_engine),
+            scheduler: std::mem::replace(&mut self.scheduler, no_scheduler),
+            clock,
+        };
+        borrow(&pipeline);
+        Pipeline { engine: self.engine, scheduler: self.scheduler, .. } = pipeline;
     }
 
     /// The messages since the last call.

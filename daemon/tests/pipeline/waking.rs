@@ -2,6 +2,7 @@
 
 use lumend::chip::Setting;
 use lumend::light::Patch;
+use lumend::pipeline::Record;
 
 use crate::rig::{Rig, brightness, chip, effect, fading, root, scale};
 
@@ -122,4 +123,24 @@ fn an_effect_with_nothing_to_light_wakes_nobody() {
         rig.set(light, patch);
         assert_eq!(rig.engine.next_due(), None, "{light}");
     }
+}
+
+#[test]
+fn whoever_follows_a_chips_own_breath_is_woken_only_while_it_moves() {
+    let (mut rig, mut record) = (Rig::new(&chip("3196a", "")), Record::default());
+    let mut next_look = |rig: &mut Rig| {
+        rig.as_pipeline(|pipeline| _ = record.look(pipeline, |_| true));
+        record.due().map(|due| due.as_millis() as u64 - rig.now())
+    };
+    rig.set("c_1", brightness(255));
+    assert_eq!(next_look(&mut rig), None);
+    rig.set("c_1", effect("breathe rise=260 hold=4160 fall=260 until=off engine=chip"));
+    let mut waits = Vec::new();
+    while let Some(wait) = next_look(&mut rig) {
+        waits.push(wait);
+        rig.wait(wait);
+    }
+    let (steps, holds): (Vec<u64>, Vec<u64>) = waits.iter().partition(|&&wait| wait <= 20);
+    assert!((26..=32).contains(&steps.len()) && holds.len() == 1, "{waits:?}");
+    assert_eq!(rig.shown("c_1"), [0]);
 }

@@ -23,8 +23,8 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
             let interface =
                 member.parent().and_then(|parent| parent.attribute("name")).unwrap_or_default();
             let name = member.attribute("name").unwrap_or_default();
-            let is_writing_method =
-                member.has_tag_name("method") && !["Sync", "SyncLights", "Fits"].contains(&name);
+            let is_writing_method = member.has_tag_name("method")
+                && !["Sync", "SyncLights", "AwaitShown", "Fits"].contains(&name);
             let is_write = is_writing_method || member.attribute("access") == Some("readwrite");
             if !(interface.starts_with("org.lumend1.")
                 && is_write

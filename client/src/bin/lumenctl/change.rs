@@ -29,6 +29,12 @@ pub struct Change {
     /// For a strip or a matrix: values such as 0,128,255, or a drawing such as '#.#/.#.'
     #[arg(long, value_parser = Pixels::parse)]
     pixels: Option<Pixels>,
+    /// In place of a color: 0 to 255 for each of the light's colors, such as 255,0,40
+    #[arg(long, value_name = "VALUES", value_delimiter = ',', conflicts_with = "color")]
+    intensity: Vec<u8>,
+    /// For a matrix: 0 or 1 for each decimal point, such as 0,1,0
+    #[arg(long, value_name = "VALUES", value_delimiter = ',')]
+    dots: Vec<u8>,
     /// Get there gradually, over a time such as 500ms
     #[arg(short, long, value_name = "TIME", value_parser = values::duration)]
     fade: Option<Duration>,
@@ -100,7 +106,10 @@ impl Change {
     }
 
     pub fn has_picture(&self) -> bool {
-        self.text.is_some() || self.pixels.is_some()
+        self.text.is_some()
+            || self.pixels.is_some()
+            || !self.intensity.is_empty()
+            || !self.dots.is_empty()
     }
 
     /// `running` is the effect of the state that this is for.
@@ -113,24 +122,23 @@ impl Change {
     ) -> Result<State> {
         let mut state = State::new();
         if let Some(text) = &self.text {
-            sign::require_matrix(light)?;
-            let fits = lumend.matrix(&light.name).await?.fits(text).await?;
-            state = state.text(text);
-            match (fits, sign::is_scroll(running)) {
-                (true, true) => state = state.effect("none"),
-                (false, false) => state = state.effect("scroll"),
-                _ => {}
-            }
+            state = with_text(state, text, light, running, lumend).await?;
         }
         if let Some(brightness) = brightness {
             state = state.brightness(brightness);
         }
         if let Some(color) = &self.color {
             state = state.color(color);
-            // Or the strip's own pixels would hide the color.
-            if light.strip.is_some() {
-                state = state.pixels([]);
-            }
+        }
+        if !self.intensity.is_empty() {
+            state = state.intensity(&self.intensity);
+        }
+        // Or the strip's own pixels would hide the color.
+        if light.strip.is_some() && (self.color.is_some() || !self.intensity.is_empty()) {
+            state = state.pixels([]);
+        }
+        if !self.dots.is_empty() {
+            state = state.dots(&*self.dots);
         }
         if let Some(pixels) = &self.pixels {
             state = state.pixels(pixels.on(light)?);
@@ -146,6 +154,23 @@ impl Change {
         }
         Ok(state)
     }
+}
+
+/// `state` with a text, which scrolls if it does not fit. `running` is the effect that the light has.
+pub async fn with_text(
+    state: State,
+    text: &str,
+    light: &LightInfo,
+    running: &str,
+    lumend: &Lumend,
+) -> Result<State> {
+    sign::require_matrix(light)?;
+    let fits = lumend.matrix(&light.name).await?.fits(text).await?;
+    Ok(match (fits, sign::is_scroll(running)) {
+        (true, true) => state.text(text).effect("none"),
+        (false, false) => state.text(text).effect("scroll"),
+        _ => state.text(text),
+    })
 }
 
 /// Returns once the lights' chips have latched.

@@ -3,7 +3,7 @@
 use lumend_client::{Error, Lumend, Snapshot};
 
 use crate::output::Output;
-use crate::{retry, service};
+use crate::service;
 
 #[derive(Clone, Copy)]
 pub struct Context {
@@ -41,7 +41,7 @@ impl Context {
         let from_proxy = error.downcast_ref::<zbus::Error>().cloned().map(Error::from);
         match from_proxy.as_ref().or(error.downcast_ref()) {
             Some(Error::NotRunning) => format!("lumend is not running on the {bus} bus; {start}"),
-            Some(error) if retry::went_unanswered(error) => {
+            Some(error) if error.is_unanswered() => {
                 "lumend did not answer, and may or may not have done this; try again".into()
             }
             Some(Error::Bus(error)) => {

@@ -11,17 +11,20 @@ mod kernel_leds;
 mod keys;
 mod level;
 mod lines;
+mod live;
 #[cfg(test)]
 mod manual;
 mod notes;
 mod output;
+#[cfg(feature = "panel")]
+mod panel;
 mod picture;
 mod pixels;
-mod restarts;
 mod retry;
 mod select;
 mod service;
 mod sign;
+mod signals;
 mod supply;
 mod table;
 mod values;

@@ -58,10 +58,10 @@ pub const CHIP: Interface = Interface {
         Method {
             name: "Configure",
             inputs: &[("settings", "a{sv}")],
-            output: None,
+            outputs: &[],
             run: configure,
         },
-        Method { name: "Reset", inputs: &[], output: None, run: reset },
+        Method { name: "Reset", inputs: &[], outputs: &[], run: reset },
     ],
     signals: &[("BreathMark", &[("high", "b")])],
 };

@@ -41,8 +41,8 @@ pub const CLAIM: Interface = Interface {
         Property::silent("States", STATES.1, |p, id| of_layer(p.engine.claim_states(id))),
     ],
     methods: &[
-        Method { name: "Update", inputs: &[STATES], output: None, run: update },
-        Method { name: "Release", inputs: &[], output: None, run: release },
+        Method { name: "Update", inputs: &[STATES], outputs: &[], run: update },
+        Method { name: "Release", inputs: &[], outputs: &[], run: release },
     ],
     signals: &[],
 };

@@ -44,7 +44,7 @@ pub const LED: Interface = Interface {
         Property::changing("Layer", "o", Field::Layer, |p, i| layer_path(&p.engine, i).into()),
         Property::silent("Shown", "ay", |p, i| shown(p, i).0.into()),
     ],
-    methods: &[Method { name: "Shot", inputs: &[], output: None, run: shot }],
+    methods: &[Method { name: "Shot", inputs: &[], outputs: &[], run: shot }],
     signals: &[("Finished", &[])],
 };
 
@@ -112,7 +112,7 @@ pub const MATRIX: Interface = Interface {
     methods: &[Method {
         name: "Fits",
         inputs: &[("text", "s")],
-        output: Some(("fits", "b")),
+        outputs: &[("fits", "b")],
         run: fits,
     }],
     signals: &[],

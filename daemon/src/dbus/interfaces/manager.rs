@@ -22,16 +22,22 @@ pub const MANAGER: Interface = Interface {
         }),
     ],
     methods: &[
-        Method { name: "Apply", inputs: &[STATES], output: None, run: apply },
+        Method { name: "Apply", inputs: &[STATES], outputs: &[], run: apply },
         Method {
             name: "Claim",
             inputs: &[STATES, ("priority", "i"), ("timeout_ms", "u")],
-            output: Some(("claim", "o")),
+            outputs: &[("claim", "o")],
             run: claim,
         },
-        Method { name: "Sync", inputs: &[], output: None, run: |_| Ok(Reply::AfterLatch(None)) },
-        Method { name: "SyncLights", inputs: &[("names", "as")], output: None, run: sync_lights },
-        Method { name: "Reload", inputs: &[], output: None, run: |_| Ok(Reply::AfterReload) },
+        Method { name: "Sync", inputs: &[], outputs: &[], run: |_| Ok(Reply::AfterLatch(None)) },
+        Method { name: "SyncLights", inputs: &[("names", "as")], outputs: &[], run: sync_lights },
+        Method {
+            name: "AwaitShown",
+            inputs: &[("names", "as"), ("after", "t")],
+            outputs: &[("frame", "t"), ("shown", "a{say}")],
+            run: await_shown,
+        },
+        Method { name: "Reload", inputs: &[], outputs: &[], run: |_| Ok(Reply::AfterReload) },
     ],
     signals: &[],
 };
@@ -55,4 +61,11 @@ fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refu
         chips.extend(&pipeline.engine.lights()[pipeline.engine.find_light(name)?].chips);
     }
     Ok(Reply::AfterLatch(Some(chips.into_iter().collect())))
+}
+
+fn await_shown(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let (names, after): (BTreeSet<&str>, _) = arguments(body)?;
+    let lights = names.iter().map(|name| pipeline.engine.find_light(name));
+    let lights = lights.collect::<Result<Vec<_>, _>>()?;
+    Ok(Reply::AfterChange(Some(lights).filter(|lights| !lights.is_empty()), after))
 }

@@ -164,6 +164,13 @@ impl Look {
         Some(self.started.saturating_add(next))
     }
 
+    /// When its effect next glides, jumps or turns, without moving that on.
+    pub fn next_move(&self, since: Millis, surroundings: &Surroundings) -> Option<Millis> {
+        let mut waveform = self.waveform.as_ref()?.duplicate();
+        let turn = waveform.advance(since.saturating_sub(self.started), surroundings);
+        if waveform.is_gliding() { Some(since) } else { Some(self.started.saturating_add(turn?)) }
+    }
+
     /// Whether it has nothing for an effect to light.
     pub fn is_blank(&self, spec: &LightSpec) -> bool {
         let State { intensity, pixels, text, dots, .. } = &self.state;

@@ -11,6 +11,7 @@ use lumend::sim::Led;
 use self::board::{Board, LIGHTS, Light, MATRIX};
 use self::rules::{Model, Request, Spots, Wave};
 use crate::dice::{Dice, search, trace};
+use crate::follower::Follower;
 use crate::rig::{Rig, config, root};
 
 const WAVES: [Wave; 9] = [
@@ -30,13 +31,15 @@ fn search_for_a_difference_from_the_model() {
     search("steps", (4000, 1_000_000), |dice| {
         let board = Board::new(dice);
         trace(board.to_toml());
-        let mut run = Run { rig: Rig::new(&board.to_toml()), model: Model::new(board), last: None };
+        let (rig, follower) = (Rig::new(&board.to_toml()), Follower::default());
+        let mut run = Run { rig, model: Model::new(board), follower, last: None };
         let steps = dice.within(10..=80);
         for _ in 0..steps {
             run.model.pass_time(run.rig.now());
             run.act(dice);
             run.model.pass_time(run.rig.now());
             run.compare();
+            run.follower.ask(&mut run.rig, dice);
         }
         steps.into()
     });
@@ -45,6 +48,7 @@ fn search_for_a_difference_from_the_model() {
 struct Run {
     rig: Rig,
     model: Model,
+    follower: Follower,
     /// The last change to a base.
     last: Option<(usize, Request)>,
 }
@@ -147,9 +151,11 @@ impl Run {
         if restarts {
             self.rig.restart_with(config(&text).setup);
             self.model.restart(board);
+            self.follower = Follower::default();
         } else {
             self.rig.load(&text);
             self.model.reload(board);
+            self.follower.carry_over(&mut self.rig);
         }
         self.last = None;
     }

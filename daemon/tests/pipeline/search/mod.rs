@@ -17,6 +17,7 @@ use lumend::sim::{SimAdapter, Trouble};
 use self::board::Board;
 use self::meter::Meter;
 use crate::dice::{Dice, search, trace};
+use crate::follower::Follower;
 use crate::rig::{ABSENT, Rig, current, is_given_back};
 
 const EFFECTS: [&str; 17] = [
@@ -57,6 +58,7 @@ struct Run {
     meter: Arc<Mutex<Meter>>,
     /// For each chip, its count of errors when it lost power, unless it has been started since.
     power_losses: Arc<Mutex<Vec<Option<u64>>>>,
+    follower: Follower,
     is_asleep: bool,
     faults: u64,
 }
@@ -79,7 +81,15 @@ impl Run {
                     .take_if(|_| message == [start.unwrap_or(0x1c), 0]);
             });
         }
-        Self { board, rig, meter, power_losses, is_asleep: false, faults: 0 }
+        Self {
+            board,
+            rig,
+            meter,
+            power_losses,
+            follower: Follower::default(),
+            is_asleep: false,
+            faults: 0,
+        }
     }
 
     fn act(&mut self, dice: &mut Dice) {
@@ -96,6 +106,7 @@ impl Run {
                 trace(format_args!("reload\n{}", self.board.to_toml()));
                 self.meter.lock().unwrap().edited(&self.board);
                 self.rig.load(&self.board.to_toml());
+                self.follower.carry_over(&mut self.rig);
             }
             54..56 => self.set_asleep(!self.is_asleep && dice.chance(70)),
             56..80 => self.break_something(chip, dice),
@@ -255,6 +266,7 @@ impl Run {
         if self.is_asleep {
             self.set_asleep(false);
         }
+        self.follower.glance(&mut self.rig);
         // The longest back-off, a refresh, and then time for the chips of a supply to take turns.
         for millis in [0, 5000, 2, 10_000, 2, 25, 100] {
             self.wait(millis);
@@ -262,6 +274,7 @@ impl Run {
         for _ in 0..3 {
             self.wait(dice.within(1..=900).into());
             (0..3).for_each(|_| self.rig.wait_between_ticks(2));
+            self.follower.ask(&mut self.rig, dice);
             let losses = self.power_losses.lock().unwrap().clone();
             healed::check(&self.rig, |chip| losses[chip] == Some(self.rig.status(chip).errors));
         }

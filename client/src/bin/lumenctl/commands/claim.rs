@@ -6,8 +6,7 @@ use std::process::{Command, ExitCode};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use futures_util::StreamExt;
-use lumend_client::{ClaimGuard, LightInfo, Lumend};
+use lumend_client::{LightInfo, Lumend, ReturningClaim, Standing, State};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use tokio::signal::unix::{SignalKind, signal};
@@ -17,10 +16,7 @@ use tokio::time::timeout;
 use crate::change::{self, Change};
 use crate::context::Context;
 use crate::output::note;
-use crate::restarts::{self, Restarts};
-use crate::service;
-
-use crate::values;
+use crate::{service, values};
 
 const PATIENCE: Duration = Duration::from_secs(2);
 
@@ -53,7 +49,9 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
     let [program, arguments @ ..] = &args.command[..] else {
         let lumend = context.connect().await?;
-        let (claim, lights) = make(&args, &lumend).await?;
+        let (lights, states) = states(&args, &lumend).await?;
+        let claim = lumend.claim_for(states, args.priority, args.time.unwrap_or_default()).await?;
+        mention_obstacles(&args, claim.path(), &lumend).await?;
         let id = claim.id().to_owned();
         claim.detach();
         if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
@@ -81,10 +79,14 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
     });
     if let Some(Held { lumend, claim, lights }) = held {
         let ending = async {
-            claim
-                .release()
-                .await
-                .and(change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await)
+            let is_held = matches!(claim.standing(), Standing::Held(_));
+            claim.release().await?;
+            // Otherwise, asking would only have the bus start the daemon.
+            if is_held {
+                change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await
+            } else {
+                Ok(())
+            }
         };
         // It goes with this program in any case.
         let _ = timeout(PATIENCE, ending).await;
@@ -94,11 +96,11 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
 
 struct Held {
     lumend: Lumend,
-    claim: ClaimGuard,
+    claim: ReturningClaim,
     lights: Vec<LightInfo>,
 }
 
-/// Claims the lights now, and again whenever a new daemon starts, unless somebody has released them.
+/// Claims the lights as soon as a daemon will have that, and tells of what then becomes of the claim.
 async fn hold(
     args: &Args,
     context: &Context,
@@ -106,64 +108,56 @@ async fn hold(
     tried: oneshot::Sender<()>,
 ) -> Result<()> {
     let lumend = context.join_bus().await?;
-    let (mut restarts, mut tried) = (Restarts::follow(&lumend).await?, Some(tried));
-    let mut removals = lumend.object_manager().await?.receive_interfaces_removed().await?;
-    loop {
+    let excuse =
+        |error| note(&format!("{}; the command runs all the same", context.explain(&error)));
+    let (mut restarts, mut tried) = (lumend.restarts().await?, Some(tried));
+    let Held { claim, lights, .. } = loop {
         let claiming = async {
             service::reach(lumend.connection(), context.may_start).await?;
-            let (claim, lights) = make(args, &lumend).await?;
-            let lights = &held.insert(Held { lumend: lumend.clone(), claim, lights }).lights;
-            anyhow::Ok(change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
+            let (lights, states) = states(args, &lumend).await?;
+            let claim = lumend.returning_claim(states, args.priority).await?;
+            anyhow::Ok(Held { lumend: lumend.clone(), claim, lights })
         };
-        if let Err(error) = claiming.await {
-            note(&format!("{}; the command runs all the same", context.explain(&error)));
+        match claiming.await {
+            Ok(made) => break held.insert(made),
+            Err(error) => excuse(error),
         }
         drop(tried.take());
-        loop {
-            let is_there = tokio::select! {
-                biased;
-                Some(removal) = removals.next() => {
-                    let path = removal.args()?.object_path;
-                    if let Some(released) = held.take_if(|held| *held.claim.path() == path) {
-                        released.claim.detach();
-                        bail!("the claim was released");
-                    }
-                    continue;
-                }
-                is_there = restarts.next() => is_there?,
-            };
-            if let Some(Held { claim, .. }) = held
-                && is_there
-                && restarts::has_claim(&lumend, claim.id()).await
-            {
-                continue;
-            }
-            // Releasing it would only have the bus start the daemon.
-            held.take().into_iter().for_each(|held| held.claim.detach());
-            if is_there {
-                break;
-            }
+        while !restarts.next().await? {}
+    };
+    drop(restarts);
+    let showing = async {
+        if let Standing::Held(path) = claim.standing() {
+            mention_obstacles(args, &path, &lumend).await?;
+        }
+        anyhow::Ok(change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
+    };
+    showing.await.unwrap_or_else(excuse);
+    drop(tried);
+    loop {
+        match claim.changed().await {
+            Standing::Released => bail!("the claim was released"),
+            Standing::Refused(refusal) => excuse(refusal.into()),
+            _ => {}
         }
     }
 }
 
-/// Makes the claim, and says why it will not be seen, if it will not.
-async fn make(args: &Args, lumend: &Lumend) -> Result<(ClaimGuard, Vec<LightInfo>)> {
+async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(String, State)>)> {
     let snapshot = lumend.snapshot().await?;
     let (lights, level) = args.change.lights_and_level(&snapshot)?;
     let mut states = Vec::new();
     for light in &lights {
-        states.push((
-            &light.name,
-            args.change.state(lumend, light, level.map(|level| level.on(light)), "none").await?,
-        ));
+        let state = args.change.state(lumend, light, level.map(|level| level.on(light)), "none");
+        states.push((light.name.clone(), state.await?));
     }
-    let claim = match args.time {
-        Some(time) => lumend.claim_for(states, args.priority, time).await?,
-        None => lumend.claim(states, args.priority).await?,
-    };
+    Ok((lights.into_iter().cloned().collect(), states))
+}
+
+/// Says why the claim at `path` will not be seen, if it will not.
+async fn mention_obstacles(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
     let after = lumend.snapshot().await?;
-    if let Some(own) = after.claims.iter().find(|own| own.path == claim.path().as_str()) {
+    if let Some(own) = after.claims.iter().find(|own| own.path == path) {
         let is_lit = |light: &&LightInfo| {
             own.states.get(&light.name).is_some_and(|state| state.brightness > 0)
         };
@@ -177,7 +171,7 @@ async fn make(args: &Args, lumend: &Lumend) -> Result<(ClaimGuard, Vec<LightInfo
             ));
         }
     }
-    Ok((claim, lights.into_iter().cloned().collect()))
+    Ok(())
 }
 
 /// The command's exit status, as a shell would give it.

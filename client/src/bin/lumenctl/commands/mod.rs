@@ -10,6 +10,8 @@ mod identify;
 mod image;
 mod list;
 mod monitor;
+#[cfg(feature = "panel")]
+mod panel;
 mod release;
 mod scene;
 mod set;
@@ -54,6 +56,8 @@ pub enum Command {
     Doctor,
     Watch(watch::Args),
     Snapshot(snapshot::Args),
+    #[cfg(feature = "panel")]
+    Panel(panel::Args),
     Completions(completions::Args),
     Complete(completions::Question),
 }
@@ -83,6 +87,8 @@ impl Command {
             Self::Identify(args) => identify::run(args, context).await?,
             Self::Watch(args) => watch::run(args, context).await?,
             Self::Snapshot(args) => snapshot::run(args, context).await?,
+            #[cfg(feature = "panel")]
+            Self::Panel(args) => panel::run(args, context).await?,
             Self::Completions(args) => completions::run(&args, context)?,
         }
         Ok(ExitCode::SUCCESS)

@@ -12,7 +12,6 @@ use zbus::message::Type;
 use zbus::{MatchRule, Message, MessageStream, ObjectPath, OwnedVariant, Variant};
 
 use crate::context::Context;
-use crate::restarts::Restarts;
 
 type Properties = BTreeMap<String, OwnedVariant>;
 
@@ -41,7 +40,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         MatchRule::builder().msg_type(Type::Signal).sender(BUS).path_namespace(ROOT).build()?;
     let mut signals =
         MessageStream::for_match_rule(rule, lumend.connection(), NonZero::new(4096)).await?;
-    let mut restarts = Restarts::follow(&lumend).await?;
+    let mut restarts = lumend.restarts().await?;
     let mut names = names_by_path(&lumend.snapshot().await?);
     let globs: Vec<_> = args.names.iter().map(|name| WildMatch::new(name)).collect();
     if let Some(idle) = globs.iter().position(|glob| !names.values().any(|name| glob.matches(name)))

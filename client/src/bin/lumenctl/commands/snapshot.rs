@@ -6,12 +6,12 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, bail, ensure};
 use image::codecs::gif::{GifEncoder, Repeat};
 use image::{Delay, Frame, ImageFormat};
-use lumend_client::Lumend;
-use tokio::time::interval;
+use tokio::time::Instant;
 
 use crate::context::Context;
+use crate::live::Live;
 use crate::picture::{Picture, reduce_to_palette};
-use crate::{select, values};
+use crate::values;
 
 const FRAME_TIME: Duration = Duration::from_millis(50);
 const LONGEST: Duration = Duration::from_secs(60);
@@ -36,17 +36,17 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let lumend = context.connect().await?;
+    let mut live = Live::follow(&context.connect().await?, &args.names).await?;
     let mut encoded = Vec::new();
     match ImageFormat::from_path(&args.file) {
         Ok(ImageFormat::Png) => {
             ensure!(args.time.is_none(), "a PNG holds one moment; for --for, end the name in .gif");
-            let picture = take(&args, &lumend).await?;
+            let picture = Picture::of(&live.lights?, args.columns.into());
             picture
                 .raster(picture.size())
                 .write_to(&mut Cursor::new(&mut encoded), ImageFormat::Png)?;
         }
-        Ok(ImageFormat::Gif) => record(&args, &lumend, &mut encoded).await?,
+        Ok(ImageFormat::Gif) => record(&args, &mut live, &mut encoded).await?,
         _ => bail!(
             "{} is neither a PNG nor a GIF; end the name in .png or .gif",
             args.file.display()
@@ -55,19 +55,13 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     fs::write(&args.file, encoded).with_context(|| args.file.display().to_string())
 }
 
-async fn take(args: &Args, lumend: &Lumend) -> Result<Picture> {
-    let snapshot = lumend.snapshot().await?;
-    Ok(Picture::of(&select::many(&snapshot.lights, &args.names)?, args.columns.into()))
-}
-
 /// Records first and draws afterwards, since drawing is slower than the show.
-async fn record(args: &Args, lumend: &Lumend, encoded: &mut Vec<u8>) -> Result<()> {
+async fn record(args: &Args, live: &mut Live, encoded: &mut Vec<u8>) -> Result<()> {
     let time = args.time.unwrap_or(Duration::from_secs(3));
     ensure!(time <= LONGEST, "{time:?} is too long for a GIF; the most is {LONGEST:?}");
-    let (mut pictures, mut ticks) = (Vec::new(), interval(FRAME_TIME));
-    for _ in 0..(time.as_millis() / FRAME_TIME.as_millis()).max(1) {
-        ticks.tick().await;
-        pictures.push(take(args, lumend).await?);
+    let (mut pictures, start) = (Vec::new(), Instant::now());
+    for frame in 0..(time.as_millis() / FRAME_TIME.as_millis()).max(1) as u32 {
+        pictures.push(Picture::of(live.at(start + FRAME_TIME * frame).await?, args.columns.into()));
     }
     let size = pictures[0].size();
     let mut encoder = GifEncoder::new_with_speed(encoded, 10);

@@ -2,15 +2,13 @@ use std::io::{self, Read};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use futures_util::FutureExt;
-use lumend_client::{ClaimGuard, ErrorKind, LightInfo, Lumend, State};
+use futures_util::future::OptionFuture;
+use lumend_client::{ErrorKind, LightInfo, Lumend, ReturningClaim, Standing};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
-use zbus::fdo::DBusProxy;
 
 use crate::context::Context;
 use crate::output::note;
-use crate::restarts::{self, Restarts};
 use crate::{change, notes, select};
 
 /// So that a file is not used up in a moment while the daemon is away.
@@ -42,100 +40,76 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let size = light.shown.len();
     let interval = args.fps.map_or(Duration::ZERO, |fps| Duration::from_secs(1) / fps);
     notes::if_held_dark(&[light], &snapshot);
-    let restarts = Restarts::follow(&lumend).await?;
-    let mut stream = Stream {
-        lumend: &lumend,
-        light,
-        priority: args.priority,
-        claim: None,
-        restarts,
-        is_there: true,
-    };
-    let (mut frames, mut last, mut due) = (read_frames(size), None, Instant::now());
+    let mut stream =
+        Stream { lumend: &lumend, light, priority: args.priority, claim: None, is_away: false };
+    let (mut frames, mut due) = (read_frames(size), Instant::now());
     loop {
-        tokio::select! {
-            frame = frames.recv() => match frame.transpose()? {
-                None => break,
-                Some(part) if part.len() < size => bail!(
-                    "the input ended {} bytes into a frame; a frame of {} has {size}",
-                    part.len(),
-                    light.name
-                ),
-                frame => last = frame,
-            },
-            // The next frame may be long in coming, so a new daemon gets the last one.
-            is_there = stream.restarts.next() => stream.follow(is_there?).await,
-        }
-        let Some(frame) = &last else { continue };
-        let is_shown = stream.show(change::raw_state(light, frame)).await?;
+        let frame = tokio::select! {
+            frame = frames.recv() => frame.transpose()?,
+            Some(standing) = OptionFuture::from(stream.claim.as_mut().map(ReturningClaim::changed)) => {
+                stream.take_note_of(standing)?;
+                continue;
+            }
+        };
+        let is_shown = match frame {
+            None => break,
+            Some(part) if part.len() < size => bail!(
+                "the input ended {} bytes into a frame; a frame of {} has {size}",
+                part.len(),
+                light.name
+            ),
+            Some(frame) => stream.show(&frame).await?,
+        };
         let pause = if is_shown { Duration::ZERO } else { DROPPING_INTERVAL };
         due = (due + interval).max(Instant::now() + pause);
         sleep_until(due).await;
     }
-    stream.catch_up().await?;
-    if let Some(claim) = stream.claim {
-        claim.release().await?;
-    }
-    Ok(())
+    Ok(OptionFuture::from(stream.claim.map(ReturningClaim::release)).await.unwrap_or(Ok(()))?)
 }
 
 struct Stream<'a> {
     lumend: &'a Lumend,
     light: &'a LightInfo,
     priority: i32,
-    claim: Option<ClaimGuard>,
-    restarts: Restarts,
-    is_there: bool,
+    claim: Option<ReturningClaim>,
+    is_away: bool,
 }
 
 impl Stream<'_> {
     /// Says whether the frame was shown. While the daemon is away, frames are dropped.
-    async fn show(&mut self, state: State) -> Result<bool> {
-        self.catch_up().await?;
-        while self.is_there {
-            let Err(error) = self.send(state.clone()).await else { return Ok(true) };
-            if !self.catch_up().await? {
-                return match error.kind() {
-                    Some(ErrorKind::UnknownObject) => {
-                        bail!("the claim on {} was released", self.light.name)
-                    }
-                    _ => Err(error.into()),
-                };
+    async fn show(&mut self, frame: &[u8]) -> Result<bool> {
+        let shown = self.send(frame).await;
+        match &shown {
+            Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => {
+                self.take_note_of(Standing::Released)?
             }
+            Err(error) if error.is_absence() => return Ok(false),
+            _ => {}
         }
-        Ok(false)
+        Ok(shown?)
     }
 
-    async fn send(&mut self, state: State) -> lumend_client::Result<()> {
-        let states = [(&self.light.name, state)];
-        match &self.claim {
-            Some(claim) => claim.update(states).await?,
-            None => self.claim = Some(self.lumend.claim(states, self.priority).await?),
+    async fn send(&mut self, frame: &[u8]) -> lumend_client::Result<bool> {
+        let states = [(&self.light.name, change::raw_state(self.light, frame))];
+        let claim = match &self.claim {
+            Some(claim) => claim.update(states).await.map(|()| claim)?,
+            None => self.claim.insert(self.lumend.returning_claim(states, self.priority).await?),
+        };
+        if !matches!(claim.standing(), Standing::Held(_)) {
+            return Ok(false);
         }
-        self.lumend.sync_lights(&[&self.light.name]).await
+        self.lumend.sync_lights(&[&self.light.name]).await.map(|()| true)
     }
 
-    /// Takes in the daemon's comings and goings, and says whether there were any.
-    async fn catch_up(&mut self) -> Result<bool> {
-        // The bus sends them in order with this answer.
-        DBusProxy::new(self.lumend.connection()).await?.get_id().await?;
-        let mut any = false;
-        while let Some(is_there) = self.restarts.next().now_or_never().transpose()? {
-            self.follow(is_there).await;
-            any = true;
-        }
-        Ok(any)
-    }
-
-    async fn follow(&mut self, is_there: bool) {
-        if std::mem::replace(&mut self.is_there, is_there) && !is_there {
+    fn take_note_of(&mut self, standing: Standing) -> Result<()> {
+        let is_away = matches!(standing, Standing::Away);
+        if !std::mem::replace(&mut self.is_away, is_away) && is_away {
             note("lumend has stopped; frames are dropped until it is back");
         }
-        if let Some(claim) = self.claim.take() {
-            match is_there && restarts::has_claim(self.lumend, claim.id()).await {
-                true => self.claim = Some(claim),
-                false => claim.detach(),
-            }
+        match standing {
+            Standing::Released => bail!("the claim on {} was released", self.light.name),
+            Standing::Refused(refusal) => Err(refusal.into()),
+            _ => Ok(()),
         }
     }
 }

@@ -3,16 +3,15 @@ use std::time::Duration;
 
 use anyhow::Result;
 use crossterm::{cursor, execute, terminal};
-use lumend_client::Lumend;
 use lumend_dbus::text::printable;
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::time::sleep;
+use tokio::time::{Instant, sleep};
 use unicode_width::UnicodeWidthStr;
 
 use crate::context::Context;
 use crate::keys::{Keys, QUITTING};
+use crate::live::Live;
 use crate::picture::Picture;
-use crate::select;
 
 const LIVE_INTERVAL: Duration = Duration::from_millis(33);
 const PRINTED_INTERVAL: Duration = Duration::from_millis(250);
@@ -38,32 +37,29 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
-    select::many(&snapshot.lights, &args.names)?;
+    let mut live = Live::follow(&context.connect().await?, &args.names).await?;
     if context.out.is_terminal && args.frames.is_none() && !context.out.wants_json {
-        return live(&args, &lumend, context).await;
+        return on_screen(&args, &mut live, context).await;
     }
     for frame in 0..args.frames.unwrap_or(3) {
-        sleep(PRINTED_INTERVAL * frame.min(1)).await;
-        let snapshot = lumend.snapshot().await?;
-        let lights = select::many(&snapshot.lights, &args.names)?;
+        let lights = live.at(Instant::now() + PRINTED_INTERVAL * frame.min(1)).await?;
         if context.out.wants_json {
-            context.out.line(serde_json::to_string(&lights)?)?;
+            context.out.line(serde_json::to_string(lights)?)?;
         } else {
-            context.out.line(Picture::of(&lights, 80).lines(&context.out).join("\n") + "\n")?;
+            context.out.line(Picture::of(lights, 80).lines(&context.out).join("\n") + "\n")?;
         }
     }
     Ok(args.caption.iter().try_for_each(|line| context.out.line(printable(line)))?)
 }
 
-async fn live(args: &Args, lumend: &Lumend, context: &Context) -> Result<()> {
+async fn on_screen(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
     let [interrupt, terminate, hangup] =
         [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()].map(signal);
     let (mut interrupt, mut terminate, mut hangup) = (interrupt?, terminate?, hangup?);
     let mut keys = io::stdin().is_terminal().then(Keys::listen).transpose()?;
     let _screen = Screen::enter()?;
     tokio::select! {
-        outcome = redraw(args, lumend, context) => return outcome,
+        outcome = redraw(args, live, context) => return outcome,
         Some(()) = quit_key(&mut keys) => {}
         _ = interrupt.recv() => {}
         _ = terminate.recv() => {}
@@ -72,18 +68,16 @@ async fn live(args: &Args, lumend: &Lumend, context: &Context) -> Result<()> {
     Ok(())
 }
 
-/// Asks for everything anew each time, and so follows reloads, restarts and resizes.
-async fn redraw(args: &Args, lumend: &Lumend, context: &Context) -> Result<()> {
-    let mut on_screen = Default::default();
+async fn redraw(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
+    let (mut on_screen, mut resizes) = (Default::default(), signal(SignalKind::window_change())?);
     loop {
         let size =
             terminal::size().ok().filter(|size| size.0 > 0 && size.1 > 0).unwrap_or((80, 24));
         let (columns, rows) = (usize::from(size.0), usize::from(size.1));
-        let drawn = lumend.snapshot().await.map_err(anyhow::Error::from).and_then(|snapshot| {
-            Ok(Picture::of(&select::many(&snapshot.lights, &args.names)?, columns)
-                .lines(&context.out))
-        });
-        let mut lines = drawn.unwrap_or_else(|error| vec![printable(&context.explain(&error))]);
+        let mut lines = match &live.lights {
+            Ok(lights) => Picture::of(lights, columns).lines(&context.out),
+            Err(error) => vec![printable(&context.explain(error))],
+        };
 
         // Captions wrap by themselves, so that one can be copied in one piece.
         let caption_rows: usize = args.caption.iter().map(|line| 1 + line.width() / columns).sum();
@@ -103,6 +97,10 @@ async fn redraw(args: &Args, lumend: &Lumend, context: &Context) -> Result<()> {
             on_screen = frame;
         }
         sleep(LIVE_INTERVAL).await;
+        tokio::select! {
+            outcome = live.changed() => outcome?,
+            _ = resizes.recv() => {}
+        }
     }
 }
 

@@ -24,33 +24,19 @@ const SEGMENTS: [(usize, usize, Shape); 8] = [
 ];
 
 impl Picture {
-    pub fn of(lights: &[&LightInfo], columns: usize) -> Self {
+    pub fn of(lights: &[LightInfo], columns: usize) -> Self {
         let mut blocks = Vec::new();
         let mut unnamed: Vec<(&str, Vec<(usize, Glow)>)> = Vec::new();
         for light in lights {
-            let block = match (&light.matrix, &light.strip, unnamed_output(light)) {
-                (Some(matrix), ..) if matrix.has_segments() => Self::digits(light, matrix, columns),
-                (Some(matrix), ..) => Self::matrix(light, matrix, columns),
-                (_, Some(strip), _)
-                    if strip.shape == "ring"
-                        && ring_radius(strip.length as usize) * 4 + 2 <= columns =>
-                {
-                    Self::ring(light)
-                }
-                (_, Some(_), _) => {
-                    Self::line(&light.name, glows(light).into_iter().enumerate(), columns)
-                }
-                (.., Some((chip, number))) => {
-                    if unnamed.last().is_none_or(|(last, _)| *last != chip) {
-                        unnamed.push((chip, Vec::new()));
-                    }
-                    let last = unnamed.len() - 1;
-                    unnamed[last].1.extend(glows(light).into_iter().map(|glow| (number, glow)));
-                    continue;
-                }
-                _ => Self::lamp(light),
+            let Some((chip, number)) = unnamed_output(light) else {
+                blocks.push(Self::of_light(light, columns));
+                continue;
             };
-            blocks.push(block);
+            let glow = (number, super::brightest(light));
+            match unnamed.last_mut().filter(|(last, _)| *last == chip) {
+                Some((_, outputs)) => outputs.push(glow),
+                None => unnamed.push((chip, vec![glow])),
+            }
         }
         for (chip, outputs) in unnamed {
             let (first, last) = (outputs[0].0, outputs[outputs.len() - 1].0);
@@ -67,6 +53,20 @@ impl Picture {
         }
         blocks.sort_by_key(|block| std::cmp::Reverse(block.rows));
         Self::packed(blocks, columns)
+    }
+
+    /// One light with its name: above it, or beside a single pixel.
+    pub fn of_light(light: &LightInfo, columns: usize) -> Self {
+        let fits_as_ring = |length: u32| ring_radius(length as usize) * 4 + 2 <= columns;
+        match (&light.matrix, &light.strip) {
+            (Some(matrix), _) if matrix.has_segments() => Self::digits(light, matrix, columns),
+            (Some(matrix), _) => Self::matrix(light, matrix, columns),
+            (_, Some(strip)) if strip.shape == "ring" && fits_as_ring(strip.length) => {
+                Self::ring(light)
+            }
+            (_, Some(_)) => Self::line(&light.name, glows(light).into_iter().enumerate(), columns),
+            _ => Self::lamp(light),
+        }
     }
 
     /// Puts each block as high as it will go, and then as far left.
@@ -105,8 +105,8 @@ impl Picture {
         }
     }
 
-    fn add(&mut self, x: f32, y: f32, pitch: usize, glow: Glow) {
-        self.add_dot(Dot { x, y, pitch: pitch as f32, shape: Shape::Round, glow });
+    fn add(&mut self, x: f32, y: f32, pitch: usize, (pixel, glow): (usize, Glow)) {
+        self.add_dot(Dot { x, y, pitch: pitch as f32, shape: Shape::Round, pixel, glow });
     }
 
     fn add_dot(&mut self, dot @ Dot { x, y, .. }: Dot) {
@@ -117,7 +117,7 @@ impl Picture {
 
     fn lamp(light: &LightInfo) -> Self {
         let mut block = Self::titled(&light.name, 2);
-        block.add(0.0, 0.0, 2, super::brightest(light));
+        block.add(0.0, 0.0, 2, (0, super::brightest(light)));
         block
     }
 
@@ -125,7 +125,12 @@ impl Picture {
         let mut block = Self::titled(title, 0);
         let per_row = columns.div_ceil(2).max(1);
         for (position, glow) in pixels {
-            block.add((position % per_row * 2) as f32, (1 + position / per_row) as f32, 2, glow);
+            block.add(
+                (position % per_row * 2) as f32,
+                (1 + position / per_row) as f32,
+                2,
+                (position, glow),
+            );
         }
         block
     }
@@ -138,7 +143,12 @@ impl Picture {
             let (sine, cosine) = (TAU * pixel as f32 / glows.len() as f32).sin_cos();
             // A little under the radius, so that both sides round towards the middle alike.
             let reach = radius - 0.01;
-            block.add(2.0 * (radius + reach * sine), 1.0 + radius - reach * cosine, 2, glow);
+            block.add(
+                2.0 * (radius + reach * sine),
+                1.0 + radius - reach * cosine,
+                2,
+                (pixel, glow),
+            );
         }
         block
     }
@@ -153,7 +163,7 @@ impl Picture {
             };
             let (x, y) =
                 (digit % per_row * DIGIT_SIZE.0 + x, 1 + digit / per_row * DIGIT_SIZE.1 + y);
-            block.add_dot(Dot { x: x as f32, y: y as f32, pitch: 1.0, shape, glow });
+            block.add_dot(Dot { x: x as f32, y: y as f32, pitch: 1.0, shape, pixel: index, glow });
         }
         block
     }
@@ -164,11 +174,23 @@ impl Picture {
         let pitch = if 2 * width <= columns + 1 { 2 } else { 1 };
         let pixels = glows(light).into_iter().enumerate().zip(&matrix.present);
         for ((index, glow), _) in pixels.filter(|(_, present)| **present > 0) {
-            block.add((index % width * pitch) as f32, (1 + index / width) as f32, pitch, glow);
+            block.add(
+                (index % width * pitch) as f32,
+                (1 + index / width) as f32,
+                pitch,
+                (index, glow),
+            );
         }
-        for (&column, &level) in matrix.dot_columns.iter().zip(&matrix.shown_dots) {
+        for (index, (&column, &level)) in
+            (light.shown.len()..).zip(matrix.dot_columns.iter().zip(&matrix.shown_dots))
+        {
             let glow = Glow(LedColor::mix(&dies(light), &[level]));
-            block.add((column as usize * pitch) as f32, (1 + matrix.height) as f32, pitch, glow);
+            block.add(
+                (column as usize * pitch) as f32,
+                (1 + matrix.height) as f32,
+                pitch,
+                (index, glow),
+            );
         }
         block
     }
@@ -180,7 +202,7 @@ fn ring_radius(pixels: usize) -> usize {
 }
 
 /// The chip and number of a light that the configuration left unnamed.
-fn unnamed_output(light: &LightInfo) -> Option<(&str, usize)> {
+pub fn unnamed_output(light: &LightInfo) -> Option<(&str, usize)> {
     let (chip, number) = light.outputs.first()?.rsplit_once(':')?;
     (light.kind == Kind::Single && light.name == format!("{chip}_{number}"))
         .then_some((chip, number.parse().ok()?))

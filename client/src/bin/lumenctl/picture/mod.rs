@@ -1,4 +1,4 @@
-//! A picture of the lights, for the terminal and for image files alike.
+//! A picture of the lights, for the terminal, image files and the panel alike.
 //!
 //! Positions count in character cells, which are twice as tall as they are wide.
 
@@ -9,6 +9,8 @@ mod terminal;
 
 use lumend_client::{LedColor, LightInfo};
 
+#[cfg(feature = "panel")]
+pub use self::layout::unnamed_output;
 pub use self::palette::reduce_to_palette;
 use crate::output::Rgb;
 
@@ -18,22 +20,26 @@ const UNLIT: Rgb = [70, 70, 76];
 pub struct Picture {
     columns: usize,
     rows: usize,
-    dots: Vec<Dot>,
+    pub dots: Vec<Dot>,
     labels: Vec<Label>,
 }
 
-#[derive(Clone, Copy)]
-struct Dot {
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Dot {
     x: f32,
     y: f32,
     /// The columns from this dot to the next.
     pitch: f32,
     shape: Shape,
-    glow: Glow,
+    /// Its place in the light. Decimal points come after all pixels.
+    pixel: usize,
+    #[serde(skip)]
+    pub glow: Glow,
 }
 
 /// An LED, or one of a digit's segments.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 enum Shape {
     Round,
     Across,
@@ -51,7 +57,7 @@ struct Label {
 pub struct Glow(Rgb);
 
 impl Glow {
-    fn strength(self) -> u8 {
+    pub fn strength(self) -> u8 {
         self.0.into_iter().max().unwrap_or(0)
     }
 

@@ -1,0 +1,18 @@
+# Needs qt6-base-dev and pkgconf. It builds in the folder that it is run from.
+HERE := $(dir $(MAKEFILE_LIST))
+# Once lumend is installed, this is in /usr/share/dbus-1/interfaces too.
+XML ?= $(HERE)../../../dbus/org.lumend1.xml
+QT := $(shell pkg-config --cflags --libs Qt6DBus)
+MOC := $(shell pkg-config --variable=libexecdir Qt6Core)/moc
+
+slider: $(HERE)slider.cpp lumend.cpp slider.moc lumend.moc
+	$(CXX) -std=c++17 -fPIC $(CXXFLAGS) -I. -o $@ $(filter %.cpp,$^) $(QT)
+
+lumend.cpp: $(XML)
+	$(shell pkg-config --variable=bindir Qt6Core)/qdbusxml2cpp --moc --proxy lumend $<
+
+lumend.moc: lumend.cpp
+	$(MOC) -o $@ lumend.h
+
+slider.moc: $(HERE)slider.cpp
+	$(MOC) -o $@ $<

@@ -1,0 +1,109 @@
+// Choosing an effect, with a field for each of its keys.
+
+import { make, refill, row, showValue } from "./dom.js";
+
+/** @import { Editor, Effect, Light } from "./server.js" */
+
+/** @type {Record<string, string[]>} */
+const CHOICES = {
+  direction: ["left", "right", "up", "down"],
+  engine: ["auto", "chip", "software"],
+  until: ["", "on", "off"],
+};
+/** These have no default for some key, so they begin as their example. */
+const NEED_EXAMPLE = ["transient", "pattern", "netdev", "meter"];
+/** The field for a pattern's levels and times, which have no key. */
+const STEPS = "steps";
+
+/**
+ * @param {string} effect
+ * @returns {Map<string, string>}
+ */
+function valuesOf(effect) {
+  const words = effect.split(" ").slice(1);
+  const values = new Map([[STEPS, words.filter((word) => /^\d/.test(word)).join(" ")]]);
+  for (const [key, value = "true"] of words
+    .filter((word) => !/^\d/.test(word))
+    .map((word) => word.split("="))) {
+    values.set(key, value);
+  }
+  return values;
+}
+
+/**
+ * @param {Light} light
+ * @param {Effect[]} table
+ * @param {Editor} editor
+ */
+export function effectControls(light, table, editor) {
+  const options = light.effects.map((name) => make("option", {}, name));
+  const menu = make("select", { ariaLabel: "Effect" }, ...options);
+  const shot = make("button", { onclick: () => editor.send({ shot: true }) }, "Fire");
+  const [about, keys] = [make("small"), make("div", { className: "keys" })];
+  /** @type {Map<string, HTMLInputElement | HTMLSelectElement>} */
+  const fields = new Map();
+  const chosen = () => table.find(({ name }) => name === menu.value);
+
+  menu.onchange = () => {
+    const example = NEED_EXAMPLE.includes(menu.value) ? chosen()?.example : undefined;
+    editor.send({ effect: example ?? menu.value });
+  };
+
+  /** @param {string} edited */
+  const sendKeys = (edited) => {
+    // A breath's period stands for the other four.
+    const replaced = edited === "period" ? ["rise", "hold", "fall", "off"] : [];
+    const words = [...fields].flatMap(([key, field]) => {
+      const isFlag = field instanceof HTMLInputElement && field.type === "checkbox";
+      const value = isFlag ? String(field.checked) : field.value.trim();
+      const isUnsaid = value === "" || (isFlag && !field.checked && !field.defaultChecked);
+      return isUnsaid || replaced.includes(key)
+        ? []
+        : [key === STEPS ? value : `${key}=${value.replaceAll(" ", "")}`];
+    });
+    editor.send({ effect: [menu.value, ...words].join(" ") });
+  };
+
+  /** @param {string} entry `key=default`, or just the key. */
+  const labelled = (entry) => {
+    const [key, usual = ""] = entry.split("=");
+    const isFlag = usual === "true" || usual === "false" || key.startsWith("link_");
+    const field = Object.hasOwn(CHOICES, key)
+      ? make("select", {}, ...CHOICES[key].map((choice) => make("option", {}, choice)))
+      : make(
+          "input",
+          isFlag
+            ? { type: "checkbox", defaultChecked: usual === "true" }
+            : { type: "text", placeholder: usual },
+        );
+    Object.assign(field, { ariaLabel: key, onchange: () => sendKeys(key) });
+    fields.set(key, field);
+    return isFlag
+      ? make("label", { className: "flag" }, field, key)
+      : make("label", { className: key === STEPS ? "whole" : "" }, key, field);
+  };
+
+  return {
+    elements: [row("Effect", make("div", { className: "tools" }, menu, shot)), about, keys],
+    /** @param {Light} light */
+    update({ effect }) {
+      showValue(menu, effect.split(" ")[0]);
+      shot.hidden = menu.value !== "oneshot";
+      about.textContent = chosen()?.about ?? "";
+      refill(keys, menu.value, () => {
+        fields.clear();
+        return [...(menu.value === "pattern" ? [STEPS] : []), ...(chosen()?.keys ?? [])].map(labelled);
+      });
+      const values = valuesOf(effect);
+      // Flags that are on by default all count, unless some are named.
+      const namesSome = [...values.keys()].some((key) => chosen()?.keys.includes(`${key}=true`));
+      for (const [key, field] of fields) {
+        if (field instanceof HTMLInputElement && field.type === "checkbox") {
+          field.checked = values.get(key) === "true" || (field.defaultChecked && !namesSome);
+        } else {
+          showValue(field, values.get(key) ?? "");
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,93 @@
+// The scenes, the claims and the chips' health.
+
+import { byId, make, refill, toast } from "./dom.js";
+import { call } from "./server.js";
+
+/** @import { Board, Chip, Claim, Layer, Scene } from "./server.js" */
+
+/** @param {Board} board */
+export function showLists({ scenes, claims, chips }) {
+  const layers = (/** @type {Layer[]} */ all) => all.map((layer) => [layer.path, about(layer)]);
+  refill(byId("scenes"), layers(scenes), () => orElse(scenes.map(sceneItem), "None is configured."));
+  byId("scenes")
+    .querySelectorAll(".switch")
+    .forEach((toggle, at) => (toggle.ariaChecked = String(scenes[at].active)));
+  refill(byId("claims"), layers(claims), () => orElse(claims.map(claimItem), "No program holds a light."));
+  byId("chips").replaceChildren(...orElse(chips.map(chipItem), "None is configured."));
+}
+
+/**
+ * @param {HTMLElement[]} items
+ * @param {string} words
+ */
+function orElse(items, words) {
+  return items.length > 0 ? items : [make("li", {}, make("small", {}, words))];
+}
+
+/**
+ * @param {string} name
+ * @param {string[]} details
+ * @param {HTMLElement} end
+ */
+function item(name, details, end) {
+  return make(
+    "li",
+    {},
+    make("div", {}, make("b", {}, name), ...details.map((line) => make("small", {}, line))),
+    end,
+  );
+}
+
+/** @param {Layer} layer */
+function about({ priority, states }) {
+  return `${Object.keys(states).join(", ")} · priority ${priority}`;
+}
+
+/** @param {Scene} scene */
+function sceneItem(scene) {
+  const toggle = make("button", { className: "switch", role: "switch", ariaLabel: scene.name });
+  toggle.onclick = () =>
+    call("scene", { scene: scene.name, active: toggle.ariaChecked !== "true" }).then(toast, toast);
+  return item(scene.name, [about(scene)], toggle);
+}
+
+/** @param {Claim} claim */
+function claimItem(claim) {
+  const [name, end] = [claim.program || claim.owner, new Date(Date.now() + claim.remaining_ms)];
+  const release = make("button", { ariaLabel: `Release the claim by ${name}` }, "Release");
+  release.onclick = () => {
+    // The button is about to go.
+    byId("claims-title").focus();
+    call("release", { claim: Number(claim.id) }).then(toast, toast);
+  };
+  const until =
+    claim.remaining_ms > 0 ? ` · until ${end.toLocaleTimeString([], { timeStyle: "short" })}` : "";
+  return item(name, [about(claim) + until], release);
+}
+
+/** @param {Chip} chip */
+function chipItem(chip) {
+  const details = [
+    chip.model,
+    chip.model === "kernel-led" ? chip.bus : `0x${chip.address.toString(16)} on ${chip.bus}`,
+    ...(chip.draw > 0 ? [`${Math.round(chip.draw)} mA`] : []),
+    ...(chip.errors > 0 ? [`${chip.errors} errors`] : []),
+  ];
+  const [state, className] = healthOf(chip);
+  const lines = [details.join(" · "), ...(chip.state === "online" ? [] : [chip.last_error])];
+  return item(chip.name, lines, make("span", { className }, state));
+}
+
+/**
+ * @param {Chip} chip
+ * @returns {[string, string]} The words, and their class.
+ */
+function healthOf({ state, enabled, blanked, supply_factor }) {
+  if (state !== "online") {
+    return [state, "bad"];
+  }
+  if (!enabled || blanked) {
+    return [enabled ? "blanked" : "disabled", "warn"];
+  }
+  return supply_factor < 1 ? [`dimmed to ${Math.round(100 * supply_factor)}%`, "warn"] : [state, "good"];
+}

@@ -1,0 +1,136 @@
+// Painting pixels on a light's own picture, with a pointer or the keyboard.
+
+import { make, row } from "./dom.js";
+import { middle } from "./picture.js";
+
+/** @import { Editor, Light, Spot } from "./server.js" */
+/** @import { Picture } from "./picture.js" */
+
+const DARK = "#000000";
+/** @type {Record<string, [number, number]>} */
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+/**
+ * @param {Light} light
+ * @param {Picture} picture
+ * @param {Editor} editor
+ */
+export function paintControls(light, picture, editor) {
+  const { canvas, spots } = picture;
+  const brush = light.color
+    ? make("input", { type: "color", value: "#ff8000", ariaLabel: "Brush color" })
+    : make("input", { type: "range", min: "1", max: "255", value: "255", ariaLabel: "Brush level" });
+  brush.hidden = light.depth === 1;
+  const ink = () =>
+    light.color ? brush.value : `#${Number(brush.value).toString(16).padStart(2, "0").repeat(3)}`;
+  const eraser = make("button", { ariaPressed: "false" }, "Erase");
+  eraser.onclick = () => (eraser.ariaPressed = String(eraser.ariaPressed === "false"));
+
+  /** What this page has painted since it last heard how the light is. @type {Map<number, string>} */
+  const painted = new Map();
+  /** @type {number[]} */
+  let values = [];
+
+  /** @param {Spot[]} targets @param {string} color */
+  const paint = (targets, color) => {
+    targets.forEach(({ pixel }) => painted.set(pixel, color));
+    editor.send({ strokes: targets.map(({ pixel }) => [pixel, color]) });
+  };
+  /** A stroke that begins on its own ink takes that away. @param {Spot} spot */
+  const colorFor = ({ pixel }) => {
+    const isLit =
+      light.depth === 1 ? values[pixel] > 0 : !light.color && values[pixel] === Number(brush.value);
+    const hasInk = painted.has(pixel) ? painted.get(pixel) === ink() : isLit;
+    return eraser.ariaPressed === "true" || hasInk ? DARK : ink();
+  };
+
+  /** @type {{ color: string, x: number, y: number } | undefined} */
+  let stroke;
+  canvas.onpointerdown = ({ offsetX: x, offsetY: y, pointerId }) => {
+    const spot = picture.spotAt({ x, y });
+    stroke = { color: colorFor(spot ?? { ...spots[0], pixel: -1 }), x, y };
+    canvas.setPointerCapture(pointerId);
+    if (spot) {
+      paint([spot], stroke.color);
+    }
+  };
+  canvas.onpointermove = ({ offsetX: x, offsetY: y }) => {
+    if (stroke) {
+      const from = stroke;
+      // A quick hand skips LEDs between two events.
+      const steps = Math.ceil(Math.hypot(x - from.x, y - from.y) / 4);
+      const along = (/** @type {number} */ part) => ({
+        x: from.x + (x - from.x) * part,
+        y: from.y + (y - from.y) * part,
+      });
+      const passed = Array.from(
+        { length: steps },
+        (_, step) => picture.spotAt(along((step + 1) / steps)) ?? [],
+      );
+      const fresh = [...new Set(passed.flat())].filter(({ pixel }) => painted.get(pixel) !== from.color);
+      stroke = { ...from, x, y };
+      if (fresh.length > 0) {
+        paint(fresh, from.color);
+      }
+    }
+  };
+  canvas.onlostpointercapture = () => (stroke = undefined);
+
+  let place = spots[0];
+  /** @param {Spot | undefined} cursor */
+  const showCursor = (cursor) => {
+    picture.cursor = cursor;
+    picture.draw();
+  };
+  canvas.onfocus = () => showCursor(canvas.matches(":focus-visible") ? place : undefined);
+  canvas.onblur = () => showCursor(undefined);
+  canvas.onkeydown = (event) => {
+    if (Object.hasOwn(ARROWS, event.key)) {
+      place = neighbor(light, place, ARROWS[event.key]);
+    } else if (event.key === " " || event.key === "Enter") {
+      paint([place], colorFor(place));
+    } else {
+      return;
+    }
+    event.preventDefault();
+    showCursor(place);
+  };
+  Object.assign(canvas, {
+    tabIndex: 0,
+    role: "application",
+    ariaLabel: "Pixels: arrow keys move, and Space paints",
+  });
+  picture.element.classList.add("paintable");
+
+  const fill = make("button", { onclick: () => paint(spots, ink()) }, "Fill");
+  const clear = make("button", { onclick: () => paint(spots, DARK) }, "Clear");
+  return {
+    elements: [row("Paint", make("div", { className: "tools" }, brush, eraser, fill, clear))],
+    /** @param {Light} light */
+    update({ pixels = [], dots = [] }) {
+      // A strip's own colors cannot be told from here, so it goes by what was painted.
+      if (!light.color || pixels.length === 0) {
+        painted.clear();
+      }
+      values = [...pixels, ...dots];
+    },
+  };
+}
+
+/**
+ * The next pixel of a strip, or the nearest LED of a matrix in that direction.
+ * @param {Light} light
+ * @param {Spot} from
+ * @param {[number, number]} direction
+ */
+function neighbor({ kind, spots }, from, [across, down]) {
+  if (kind === "strip") {
+    return spots[(spots.indexOf(from) + across + down + spots.length) % spots.length];
+  }
+  const cost = (/** @type {Spot} */ spot) => {
+    const [x, y] = [middle(spot).x - middle(from).x, middle(spot).y - middle(from).y];
+    const ahead = x * across + y * down;
+    return ahead > 0 ? ahead + 1.5 * Math.abs(x * down + y * across) : Infinity;
+  };
+  return spots.reduce((best, spot) => (cost(spot) < cost(best) ? spot : best), from);
+}

@@ -1,0 +1,187 @@
+// Clicking, painting and typing in headless Chromium, judged by the simulated chips.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { BOARD, eventually, lumenctl, stage } from "./stage.js";
+
+/** @import { Locator } from "playwright-core" */
+
+const shown = (/** @type {string} */ light) => lumenctl("get", light, "shown").split(/\s+/).map(Number);
+const litPixels = (/** @type {string} */ light) =>
+  shown(light).flatMap((level, pixel) => (level > 0 ? [pixel] : []));
+
+/** @param {Locator} canvas */
+function middleColor(canvas) {
+  return canvas.evaluate((/** @type {HTMLCanvasElement} */ element) => [
+    ...(element.getContext("2d")?.getImageData(element.width / 2, element.height / 2, 1, 1).data ?? []),
+  ]);
+}
+
+/**
+ * Where a pixel of the 17 x 7 matrix is on the screen: it fills the canvas, with a margin of 0.8 pixels.
+ * @param {Locator} canvas
+ * @param {number} column
+ * @param {number} row
+ * @returns {Promise<[number, number]>}
+ */
+async function placeOf(canvas, column, row) {
+  const { x, y, width, height } = (await canvas.boundingBox()) ?? assert.fail();
+  const pitch = Math.min(width / 17.6, height / 7.6);
+  return [x + width / 2 + (column - 8) * pitch, y + height / 2 + (row - 3) * pitch];
+}
+
+test("a light's level, color, Scale and effect reach its chip, and the picture follows", async (t) => {
+  const { page, tile, controls } = await stage(t);
+  await tile("logo").click();
+  await controls.getByLabel("Effect").selectOption("none");
+  await controls.getByLabel("Color").fill("#00ff80");
+  await eventually(() => shown("logo"), [0, 255, 128]);
+  await eventually(() => middleColor(tile("logo").locator("canvas")), [0, 255, 128, 255]);
+  await controls.getByRole("button", { name: "red" }).click();
+  await controls.getByLabel("Level").fill("100");
+  await controls.getByLabel("Scale").fill("50");
+  await eventually(() => shown("logo"), [50, 0, 0]);
+
+  await controls.getByLabel("Effect").selectOption("timer");
+  await controls.getByLabel("delay_on").fill("2s");
+  await page.keyboard.press("Enter");
+  await eventually(() => lumenctl("get", "logo", "effect"), "timer delay_on=2000 delay_off=500");
+  await controls.getByLabel("delay_off").fill("soon");
+  await page.keyboard.press("Tab");
+  await page.getByRole("alert").filter({ hasText: "soon" }).waitFor();
+  await eventually(() => controls.getByLabel("delay_off").inputValue(), "500");
+
+  lumenctl("set", "logo", "33");
+  await eventually(() => controls.getByLabel("Level").inputValue(), "33");
+});
+
+test("every effect can be chosen, and takes its own fields back", async (t) => {
+  const { page, tile, controls } = await stage(t);
+  for (const light of ["ring", "sign"]) {
+    await tile(light).click();
+    for (const effect of await controls.getByLabel("Effect").locator("option").allTextContents()) {
+      const answer = () => page.waitForResponse((response) => response.url().endsWith("api/light"));
+      const [chosen] = await Promise.all([answer(), controls.getByLabel("Effect").selectOption(effect)]);
+      assert.ok(chosen.ok(), `${effect}: ${await chosen.text()}`);
+      const full = lumenctl("get", light, "effect");
+      assert.equal(full.split(" ")[0], effect);
+      if (!["none", "default-on", "transient"].includes(effect)) {
+        await eventually(() => tile(light).locator("small").textContent(), `100% · ${effect}`);
+        await eventually(() => controls.getAttribute("aria-busy"), "false");
+        const [resent] = await Promise.all([
+          answer(),
+          controls.locator(".keys input").last().dispatchEvent("change"),
+        ]);
+        assert.ok(resent.ok(), `${effect}: ${await resent.text()}`);
+        assert.equal(lumenctl("get", light, "effect"), full);
+      }
+    }
+  }
+});
+
+test("pixels are painted with a pointer, and text is typed", async (t) => {
+  const { page, tile, controls } = await stage(t);
+  const canvas = controls.locator("canvas");
+  await tile("hd").click();
+  await page.mouse.move(...(await placeOf(canvas, 2, 1)));
+  await page.mouse.down();
+  await page.mouse.move(...(await placeOf(canvas, 6, 1)));
+  await page.mouse.up();
+  await eventually(() => litPixels("hd"), [19, 20, 21, 22, 23]);
+  await page.mouse.click(...(await placeOf(canvas, 4, 1)));
+  await controls.getByLabel("Brush level").fill("40");
+  await page.mouse.click(...(await placeOf(canvas, 16, 6)));
+  await eventually(() => [litPixels("hd"), shown("hd")[118]], [[19, 20, 22, 23, 118], 40]);
+  await controls.getByRole("button", { name: "Clear" }).click();
+  await eventually(() => litPixels("hd"), []);
+
+  await controls.getByLabel("Text").pressSequentially("<b>Hello</b>");
+  await eventually(() => lumenctl("get", "hd", "text"), "<b>Hello</b>");
+  assert.match(lumenctl("get", "hd", "effect"), /^scroll/);
+  await controls.getByLabel("Text").fill("Hi");
+  await eventually(() => [lumenctl("get", "hd", "effect"), litPixels("hd").length > 0], ["none", true]);
+});
+
+test("the keyboard alone chooses a light, dims it and paints it", async (t) => {
+  const { page, tile, controls } = await stage(t);
+  const press = async (/** @type {string} */ keys) => {
+    for (const key of keys.split(" ")) {
+      await page.keyboard.press(key);
+    }
+  };
+  lumenctl("set", "bar", "off");
+  await tile("bar").getByText("off").waitFor();
+  await press("Tab Tab Tab Tab Tab Tab Enter");
+  await controls.getByRole("heading", { name: "bar" }).waitFor();
+  await press("Tab Tab ArrowRight Space");
+  await eventually(() => shown("bar").slice(0, 7), [0, 0, 0, 255, 128, 0, 0]);
+  await eventually(() => controls.getByLabel("Level").inputValue(), "255");
+  await press("Tab Tab Tab Tab Tab ArrowLeft");
+  await eventually(() => shown("bar")[3], 254);
+  await press("Escape");
+  assert.ok(await tile("bar").evaluate((button) => button === document.activeElement));
+});
+
+test("scenes switch, claims are released, and the look can be kept", async (t) => {
+  const { page, tile, controls, reload } = await stage(t);
+  await page.getByRole("switch", { name: "fault" }).click();
+  await eventually(() => shown("ring").slice(0, 3), [255, 0, 0]);
+  await tile("ring").click();
+  await controls.getByText("Under scene fault").waitFor();
+
+  lumenctl("claim", "front_1", "77", "--for", "1h");
+  await page.locator("#look").getByText("brightness = 77").waitFor();
+  const scene = await page.locator("#look").textContent();
+  await page.getByRole("button", { name: "Release" }).click();
+  await page.getByRole("switch", { name: "fault" }).click();
+  await eventually(() => [shown("front_1"), lumenctl("get", "ring", "layer")], [[0], "/"]);
+
+  reload(BOARD + scene);
+  await page.getByRole("switch", { name: "look" }).click();
+  await eventually(() => [shown("front_1"), shown("ring").slice(0, 3)], [[77], [255, 0, 0]]);
+  await page.getByRole("radio", { name: "busctl" }).check();
+  await page.locator("#look").getByText("front_1 2 Brightness u 77").waitFor();
+});
+
+test("it carries on after a reload, a restart and a reload of the page", async (t) => {
+  const { page, tile, controls, reload, stop, start } = await stage(t);
+  await tile("<img src=x>").click();
+  assert.equal(await page.locator("main img, aside img").count(), 0);
+  reload(`${BOARD}[led.lost]\nkernel-leds = "/absent/led"`);
+  await tile("lost").getByText("offline").waitFor();
+  await page.locator("#chips").getByText("no such LED").waitFor();
+
+  await stop();
+  await page.getByRole("alert").filter({ hasText: "not running" }).waitFor();
+  start();
+  await page.locator("#problem").waitFor({ state: "hidden" });
+  for (const level of [255, 0]) {
+    await controls.getByLabel("Level").fill(String(level));
+    await eventually(() => shown("<img src=x>"), [level]);
+    await eventually(async () => (await middleColor(controls.locator("canvas")))[0] === 255, level > 0);
+    await page.reload();
+  }
+});
+
+test("on a phone nothing runs off the side, a touch paints, and there are two themes", async (t) => {
+  const viewport = { width: 360, height: 740 };
+  const { page, tile, controls } = await stage(t, {
+    viewport,
+    hasTouch: true,
+    isMobile: true,
+    colorScheme: "dark",
+  });
+  await tile("hd").tap();
+  await page.touchscreen.tap(...(await placeOf(controls.locator("canvas"), 8, 3)));
+  await eventually(() => litPixels("hd"), [59]);
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), viewport.width);
+  assert.ok(await controls.evaluate((sheet) => sheet.scrollWidth <= sheet.clientWidth));
+
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  await controls.getByRole("button", { name: "Close" }).tap();
+  assert.equal(await background(), "rgb(13, 14, 18)");
+  await page.getByRole("button", { name: "Dark" }).tap();
+  await page.reload();
+  await eventually(background, "rgb(243, 244, 247)");
+});

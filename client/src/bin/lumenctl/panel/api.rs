@@ -1,0 +1,150 @@
+//! What the page can ask for. `client/panel/server.js` has the shape of each answer.
+
+use std::cell::RefCell;
+use std::time::Duration;
+
+use anyhow::Result;
+use lumend_client::{Error, ErrorKind, LightInfo, Lumend, Snapshot};
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+use tokio::sync::watch;
+use tokio::time::timeout;
+
+use super::edit::Edit;
+use super::look;
+use crate::context::Context;
+use crate::picture::{Picture, unnamed_output};
+use crate::{change, live, select};
+
+/// Some values change with no signal, such as a chip's draw.
+const LONGEST_WAIT: Duration = Duration::from_secs(10);
+
+pub struct Api {
+    lumend: Lumend,
+    changes: watch::Receiver<u64>,
+    context: Context,
+    /// As last read, for drawing frames.
+    lights: RefCell<Vec<LightInfo>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Switch {
+    scene: String,
+    active: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Release {
+    claim: u64,
+}
+
+impl Api {
+    pub fn new(lumend: Lumend, changes: watch::Receiver<u64>, context: Context) -> Self {
+        Self { lumend, changes, context, lights: RefCell::default() }
+    }
+
+    pub fn explain(&self, error: &anyhow::Error) -> String {
+        self.context.explain(error)
+    }
+
+    /// Everything, once anything has changed since the answer whose `count` was `after`.
+    pub async fn objects(&self, after: u64) -> Value {
+        let mut changes = self.changes.clone();
+        // Either way it is time to answer.
+        drop(timeout(LONGEST_WAIT, changes.wait_for(|&count| count != after)).await);
+        let count = *changes.borrow();
+        match self.read_objects().await {
+            Ok(board) => json!({ "count": count, "board": board }),
+            Err(error) => json!({ "count": count, "problem": self.explain(&error) }),
+        }
+    }
+
+    async fn read_objects(&self) -> Result<Value> {
+        let Snapshot { lights, chips, scenes, claims, .. } = self.snapshot().await?;
+        let drawn = lights.iter().map(|light| {
+            let (mut value, picture) = (json!(light), picture(light));
+            value["spots"] = json!(picture.dots);
+            value["glows"] = glows(&picture).into();
+            value["spare_of"] = unnamed_output(light).map(|(chip, _)| chip).into();
+            value
+        });
+        let table = self.lumend.manager().effect_table().await?.into_iter();
+        let effects = table.map(|(name, about, keys, example)| {
+            json!({ "name": name, "about": about, "keys": keys, "example": example })
+        });
+        let (drawn, effects): (Value, Value) = (drawn.collect(), effects.collect());
+        Ok(
+            json!({ "lights": drawn, "chips": chips, "scenes": scenes, "claims": claims, "effects": effects }),
+        )
+    }
+
+    /// Opening the page does not start a daemon that somebody has stopped.
+    async fn snapshot(&self) -> Result<Snapshot> {
+        if !self.lumend.restarts().await?.is_running().await? {
+            return Err(Error::NotRunning.into());
+        }
+        let snapshot = self.lumend.snapshot().await?;
+        self.lights.replace(snapshot.lights.clone());
+        Ok(snapshot)
+    }
+
+    /// How each light looks, once any differs from the frame `after`.
+    pub async fn glows(&self, after: u64) -> Result<Value> {
+        let (frame, shown) = self.lumend.await_shown(&[], after).await?;
+        let mut lights = self.lights.borrow().clone();
+        live::take_in(&mut lights, shown, &self.lumend).await?;
+        let of = |light: &LightInfo| (light.name.clone(), glows(&picture(light)).into());
+        Ok(json!({ "frame": frame, "glows": lights.iter().map(of).collect::<Map<_, _>>() }))
+    }
+
+    pub async fn look(&self) -> Result<Value> {
+        Ok(json!(look::of(&self.snapshot().await?, self.context.is_session)))
+    }
+
+    pub async fn edit(&self, edit: Edit) -> Result<()> {
+        let snapshot = self.snapshot().await?;
+        let light = select::one(&snapshot.lights, &edit.light)?;
+        self.lumend.apply([(&light.name, edit.state(light, &self.lumend).await?)]).await?;
+        if edit.shot {
+            self.lumend.led(&light.name).await?.shot().await?;
+        }
+        Ok(change::latch(&self.lumend, &[light]).await?)
+    }
+
+    pub async fn switch(&self, Switch { scene, active }: Switch) -> Result<()> {
+        let snapshot = self.snapshot().await?;
+        let scene = select::one(&snapshot.scenes, &scene)?;
+        Ok(self.lumend.scene(&scene.name).await?.set_active(active).await?)
+    }
+
+    pub async fn release(&self, Release { claim }: Release) -> Result<()> {
+        match self
+            .lumend
+            .claim_with_id(&claim.to_string())
+            .await?
+            .release()
+            .await
+            .map_err(Error::from)
+        {
+            Err(error) if error.kind() != Some(ErrorKind::UnknownObject) => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The page scales a picture to fit, so only a long line needs to wrap.
+fn picture(light: &LightInfo) -> Picture {
+    let is_line = light.strip.as_ref().is_some_and(|strip| strip.shape != "ring");
+    Picture::of_light(light, if is_line { 56 } else { 2048 })
+}
+
+/// For each dot, its color on a screen and its strength, as eight hexadecimal digits.
+fn glows(picture: &Picture) -> String {
+    let digits = picture.dots.iter().map(|dot| {
+        let [red, green, blue] = dot.glow.screen_color();
+        format!("{:08x}", u32::from_be_bytes([red, green, blue, dot.glow.strength()]))
+    });
+    digits.collect()
+}

@@ -1,0 +1,61 @@
+//! Who gets in: only a request with the token, for this computer, from the page itself.
+
+use std::net::{IpAddr, SocketAddr};
+
+use anyhow::{Result, anyhow};
+use hyper::Request;
+use hyper::header::{HOST, ORIGIN};
+use hyper::http::uri::Authority;
+use subtle::ConstantTimeEq;
+
+pub struct Door {
+    token: String,
+    host_name: String,
+}
+
+impl Door {
+    pub fn new() -> Result<Self> {
+        let mut random = [0; 16];
+        getrandom::fill(&mut random).map_err(|error| anyhow!("no token can be made: {error}"))?;
+        let host_name = nix::unistd::gethostname()?.to_string_lossy().to_ascii_lowercase();
+        Ok(Self { token: format!("{:032x}", u128::from_ne_bytes(random)), host_name })
+    }
+
+    pub fn address(&self, local: SocketAddr) -> String {
+        format!("http://{local}/{}/", self.token)
+    }
+
+    /// What follows the token in the path of a request that came to `local`, or why it is refused.
+    pub fn admit<'a, B>(
+        &self,
+        request: &'a Request<B>,
+        local: IpAddr,
+    ) -> Result<&'a str, &'static str> {
+        let header =
+            |name| request.headers().get(name).map(|value| value.to_str().unwrap_or_default());
+        let host = header(HOST).filter(|host| self.is_own(host, local));
+        let host = host.ok_or("this is not the panel's host")?;
+        if header(ORIGIN).is_some_and(|origin| origin.strip_prefix("http://") != Some(host)) {
+            return Err("another site may not use the panel");
+        }
+        let path = request.uri().path().strip_prefix('/').unwrap_or_default();
+        let (token, rest) = path.split_at(path.find('/').unwrap_or(path.len()));
+        let is_right = token.as_bytes().ct_eq(self.token.as_bytes());
+        bool::from(is_right)
+            .then_some(rest)
+            .ok_or("open the whole address that `lumenctl panel` printed")
+    }
+
+    /// Any other name may be one that a web site has pointed here. The port may be a tunnel's.
+    fn is_own(&self, host: &str, local: IpAddr) -> bool {
+        let Some(authority) = host.parse::<Authority>().ok().filter(|_| !host.contains('@')) else {
+            return false;
+        };
+        let (name, local) = (authority.host().to_ascii_lowercase(), local.to_canonical());
+        match name.trim_matches(['[', ']']).parse::<IpAddr>() {
+            Ok(ip) => ip.is_loopback() || ip == local,
+            Err(_) if name == "localhost" => true,
+            Err(_) => !local.is_loopback() && name.trim_end_matches(".local") == self.host_name,
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The control panel's server. The page itself is in `client/panel`.
+//!
+//! The page asks and waits, as it would with `AwaitShown`, so a browser that is slow or hidden costs
+//! nothing.
+
+mod api;
+mod door;
+mod edit;
+mod look;
+mod routes;
+
+use std::collections::VecDeque;
+use std::convert::Infallible;
+use std::rc::Rc;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use lumend_client::Lumend;
+use tokio::net::TcpListener;
+use tokio::task::{JoinHandle, LocalSet};
+
+use self::api::Api;
+pub use self::door::Door;
+use crate::context::Context;
+use crate::signals;
+
+/// The oldest makes way for one more, so those that say nothing cannot keep a browser out.
+const MOST_CONNECTIONS: usize = 64;
+const HEADER_BYTES: usize = 32 * 1024;
+const HEADER_PATIENCE: Duration = Duration::from_secs(20);
+/// As when no file descriptor is left.
+const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
+
+/// Returns only when the bus has gone.
+pub async fn serve(
+    listener: TcpListener,
+    door: Door,
+    lumend: Lumend,
+    context: Context,
+) -> Result<()> {
+    let mut changes = signals::count(&lumend, None).await?;
+    let shared = Rc::new((door, Api::new(lumend, changes.clone(), context)));
+    let accepting = async {
+        let mut connections = VecDeque::<JoinHandle<_>>::new();
+        loop {
+            let Ok((socket, _)) = listener.accept().await else {
+                tokio::time::sleep(PAUSE_AFTER_ERROR).await;
+                continue;
+            };
+            connections.retain(|connection| !connection.is_finished());
+            if connections.len() >= MOST_CONNECTIONS {
+                connections.pop_front().iter().for_each(JoinHandle::abort);
+            }
+            let (Ok(local), shared) = (socket.local_addr(), shared.clone()) else { continue };
+            let answer = service_fn(move |request| {
+                let shared = shared.clone();
+                async move {
+                    Ok::<_, Infallible>(
+                        routes::answer(request, local.ip(), &shared.0, &shared.1).await,
+                    )
+                }
+            });
+            let mut http = http1::Builder::new();
+            http.timer(TokioTimer::new())
+                .header_read_timeout(HEADER_PATIENCE)
+                .max_buf_size(HEADER_BYTES);
+            connections.push_back(tokio::task::spawn_local(
+                http.serve_connection(TokioIo::new(socket), answer),
+            ));
+        }
+    };
+    let tasks = LocalSet::new();
+    tokio::select! {
+        never = tasks.run_until(accepting) => never,
+        _ = changes.wait_for(|_| false) => bail!("the bus has gone"),
+    }
+}

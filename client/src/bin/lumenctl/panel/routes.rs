@@ -1,0 +1,134 @@
+//! From a request to the file or the call that answers it.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use http_body_util::{BodyExt, Full, Limited};
+use hyper::body::{Body, Bytes, Incoming};
+use hyper::header::{CONTENT_TYPE, HeaderValue, LOCATION};
+use hyper::{Method, Request, Response, StatusCode};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tokio::time::timeout;
+
+use super::api::Api;
+use super::door::Door;
+
+const BODY_BYTES: usize = 512 * 1024;
+const BODY_PATIENCE: Duration = Duration::from_secs(10);
+
+const JSON: &str = "application/json";
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+
+macro_rules! page_file {
+    ($name:literal, $sort:expr) => {
+        (concat!("/", $name), $sort, include_str!(concat!("../../../../panel/", $name)))
+    };
+}
+
+const FILES: [(&str, &str, &str); 12] = [
+    page_file!("index.html", "text/html; charset=utf-8"),
+    page_file!("style.css", "text/css; charset=utf-8"),
+    page_file!("icon.svg", "image/svg+xml"),
+    page_file!("board.js", SCRIPT),
+    page_file!("controls.js", SCRIPT),
+    page_file!("dom.js", SCRIPT),
+    page_file!("effects.js", SCRIPT),
+    page_file!("lists.js", SCRIPT),
+    page_file!("main.js", SCRIPT),
+    page_file!("paint.js", SCRIPT),
+    page_file!("picture.js", SCRIPT),
+    page_file!("server.js", SCRIPT),
+];
+
+const HEADERS: [(&str, &str); 5] = [
+    (
+        "content-security-policy",
+        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    ),
+    ("cross-origin-resource-policy", "same-origin"),
+    // The address holds the token. With no-referrer, a browser would hide the page's own origin too.
+    ("referrer-policy", "same-origin"),
+    ("cache-control", "no-store"),
+    ("x-content-type-options", "nosniff"),
+];
+
+type Answer = Response<Full<Bytes>>;
+type Failure = (StatusCode, String);
+
+pub async fn answer(request: Request<Incoming>, local: IpAddr, door: &Door, api: &Api) -> Answer {
+    let outcome = match door.admit(&request, local).map(str::to_owned) {
+        Ok(path) => route(&path, request, api).await,
+        Err(reason) => Err((StatusCode::FORBIDDEN, reason.into())),
+    };
+    let mut response = outcome.unwrap_or_else(|(status, reason)| {
+        let mut response = of_sort("text/plain; charset=utf-8", reason);
+        *response.status_mut() = status;
+        response
+    });
+    for (name, value) in HEADERS {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    response
+}
+
+async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<Answer, Failure> {
+    let after = request.uri().query().and_then(|query| query.strip_prefix("after=")?.parse().ok());
+    let done = |()| json!({});
+    let outcome: anyhow::Result<Value> = match (request.method(), path) {
+        (&Method::GET, "") => return Ok(with_slash(request.uri().path())),
+        (&Method::GET, "/api/objects") => Ok(api.objects(after.unwrap_or(0)).await),
+        (&Method::GET, "/api/glows") => api.glows(after.unwrap_or(0)).await,
+        (&Method::GET, "/api/look") => api.look().await,
+        (&Method::GET, _) => return file(if path == "/" { "/index.html" } else { path }),
+        (&Method::POST, "/api/light") => api.edit(body(request).await?).await.map(done),
+        (&Method::POST, "/api/scene") => api.switch(body(request).await?).await.map(done),
+        (&Method::POST, "/api/release") => api.release(body(request).await?).await.map(done),
+        _ => return Err((StatusCode::METHOD_NOT_ALLOWED, "the panel does not do that".into())),
+    };
+    let value = outcome.map_err(|error| (StatusCode::UNPROCESSABLE_ENTITY, api.explain(&error)))?;
+    Ok(of_sort(JSON, value.to_string()))
+}
+
+fn file(path: &str) -> Result<Answer, Failure> {
+    let found = FILES.iter().find(|file| file.0 == path);
+    let &(_, sort, text) = found.ok_or((StatusCode::NOT_FOUND, "there is no such file".into()))?;
+    Ok(of_sort(sort, text))
+}
+
+/// The page names its files relative to the token's folder.
+fn with_slash(path: &str) -> Answer {
+    let mut response = Answer::default();
+    *response.status_mut() = StatusCode::TEMPORARY_REDIRECT;
+    response
+        .headers_mut()
+        .extend(HeaderValue::try_from(format!("{path}/")).map(|to| (LOCATION, to)));
+    response
+}
+
+async fn body<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Failure> {
+    let too_large = || (StatusCode::PAYLOAD_TOO_LARGE, format!("the most is {BODY_BYTES} bytes"));
+    // No form on another site can send this type.
+    if request
+        .headers()
+        .get(CONTENT_TYPE)
+        .is_none_or(|sort| !sort.as_bytes().starts_with(JSON.as_bytes()))
+    {
+        return Err((StatusCode::UNSUPPORTED_MEDIA_TYPE, format!("send {JSON}")));
+    }
+    if request.body().size_hint().lower() > BODY_BYTES as u64 {
+        return Err(too_large());
+    }
+    let reading = timeout(BODY_PATIENCE, Limited::new(request.into_body(), BODY_BYTES).collect());
+    let read = reading
+        .await
+        .map_err(|_| (StatusCode::REQUEST_TIMEOUT, "the request is too slow".into()))?;
+    let bytes = read.map_err(|_| too_large())?.to_bytes();
+    serde_json::from_slice(&bytes).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))
+}
+
+fn of_sort(sort: &'static str, body: impl Into<Bytes>) -> Answer {
+    let mut response = Response::new(Full::new(body.into()));
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(sort));
+    response
+}

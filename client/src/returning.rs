@@ -1,0 +1,267 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use futures_util::future::OptionFuture;
+use futures_util::{FutureExt, StreamExt};
+use lumend_dbus::names::{BUS, ROOT, interface};
+use tokio::sync::{mpsc, oneshot, watch};
+use zbus::message::Type;
+use zbus::{Connection, MatchRule, MessageStream, OwnedObjectPath};
+
+use crate::state::by_name;
+use crate::{Error, ErrorKind, Lumend, Restarts, Result, State};
+
+type States = BTreeMap<String, State>;
+
+/// A claim that is made again, as it last was, whenever the daemon restarts. It comes from
+/// [`Lumend::returning_claim`], and is released when this is dropped.
+#[derive(Debug)]
+#[must_use = "the claim is released when this is dropped"]
+pub struct ReturningClaim {
+    requests: mpsc::Sender<(Request, oneshot::Sender<Result<()>>)>,
+    standing: watch::Receiver<Standing>,
+}
+
+/// How a [`ReturningClaim`] stands.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Standing {
+    /// With its object's path, which is a new one after each restart.
+    Held(String),
+    /// The daemon is not running.
+    Away,
+    /// A new daemon would not take it, as when a light has gone. It is tried again with the next
+    /// update or restart.
+    Refused(Arc<Error>),
+    /// Somebody has released it, and it stays so.
+    Released,
+}
+
+enum Request {
+    Update(States),
+    Release,
+}
+
+impl Lumend {
+    /// As [`Self::claim`], for a claim that outlasts restarts of the daemon.
+    pub async fn returning_claim<N: Into<String>>(
+        &self,
+        states: impl IntoIterator<Item = (N, State)>,
+        priority: i32,
+    ) -> Result<ReturningClaim> {
+        let (restarts, states) = (self.restarts().await?, by_name(states));
+        let (sender, mut standing) = watch::channel(Standing::Away);
+        let mut keeper = Keeper {
+            connection: self.connection().clone(),
+            priority,
+            states: States::new(),
+            held: None,
+            has_missed_update: false,
+            standing: sender,
+        };
+        keeper.claim(&states).await?;
+        keeper.remember(&states);
+        standing.mark_unchanged();
+        let (requests, inbox) = mpsc::channel(1);
+        tokio::spawn(keeper.run(restarts, inbox));
+        Ok(ReturningClaim { requests, standing })
+    }
+}
+
+impl ReturningClaim {
+    /// Changes some of its keys, or adds lights. While the daemon is away, the change is kept for its return.
+    pub async fn update<N: Into<String>>(
+        &self,
+        states: impl IntoIterator<Item = (N, State)>,
+    ) -> Result<()> {
+        self.ask(Request::Update(by_name(states))).await
+    }
+
+    /// Releases it, and waits until the daemon has done so.
+    pub async fn release(self) -> Result<()> {
+        self.ask(Request::Release).await
+    }
+
+    /// How it stands now.
+    pub fn standing(&self) -> Standing {
+        self.standing.borrow().clone()
+    }
+
+    /// Waits until it stands otherwise than when this last returned. It can be cancelled.
+    pub async fn changed(&mut self) -> Standing {
+        // The keeper lives as long as this does.
+        let _ = self.standing.changed().await;
+        self.standing.borrow_and_update().clone()
+    }
+
+    async fn ask(&self, request: Request) -> Result<()> {
+        let (reply, outcome) = oneshot::channel();
+        self.requests.send((request, reply)).await.map_err(|_| Error::NotRunning)?;
+        outcome.await.map_err(|_| Error::NotRunning)?
+    }
+}
+
+/// The task that owns the claim.
+struct Keeper {
+    connection: Connection,
+    priority: i32,
+    states: States,
+    held: Option<Held>,
+    has_missed_update: bool,
+    standing: watch::Sender<Standing>,
+}
+
+struct Held {
+    path: OwnedObjectPath,
+    /// The daemon's unique name. A call to that starts no daemon, and reaches no other.
+    daemon: String,
+    removal: MessageStream,
+}
+
+impl Keeper {
+    async fn run(
+        mut self,
+        mut restarts: Restarts,
+        mut inbox: mpsc::Receiver<(Request, oneshot::Sender<Result<()>>)>,
+    ) {
+        loop {
+            let removal = OptionFuture::from(self.held.as_mut().map(|held| held.removal.next()));
+            tokio::select! {
+                biased;
+                Some(Some(Ok(_))) = removal => self.lose(Standing::Released),
+                Ok(is_there) = restarts.next() => self.follow(is_there).await,
+                request = inbox.recv() => match request {
+                    Some((Request::Update(states), reply)) => {
+                        let outcome = self.update(&states).await;
+                        // So that the standing is true by the time that the update returns.
+                        while let Some(Ok(is_there)) = restarts.next().now_or_never() {
+                            self.follow(is_there).await;
+                        }
+                        drop(reply.send(outcome));
+                    }
+                    Some((Request::Release, reply)) => return drop(reply.send(self.release().await)),
+                    // If this fails, the claim or the connection has ended already.
+                    None => return drop(self.release().await),
+                },
+            }
+        }
+    }
+
+    async fn follow(&mut self, is_there: bool) {
+        if matches!(*self.standing.borrow(), Standing::Released) {
+            return;
+        }
+        if !is_there {
+            return self.lose(Standing::Away);
+        }
+        let states = self.states.clone();
+        // A daemon that has only moved to a new connection still has the claim.
+        if let Some(Held { path, .. }) = self.held.take() {
+            let missed = if self.has_missed_update { &states } else { &States::new() };
+            let reply = self.connection.call_method(
+                Some(BUS),
+                &path,
+                Some(interface::CLAIM),
+                "Update",
+                missed,
+            );
+            if let Ok(reply) = reply.await
+                && self.hold(path, &reply).await.is_ok()
+            {
+                return;
+            }
+        }
+        match self.claim(&states).await {
+            Ok(()) => {}
+            Err(error) if error.is_absence() => self.lose(Standing::Away),
+            Err(error) => self.lose(Standing::Refused(error.into())),
+        }
+    }
+
+    async fn claim(&mut self, states: &States) -> Result<()> {
+        let arguments = (states, self.priority, 0u32);
+        let reply = self
+            .connection
+            .call_method(Some(BUS), ROOT, Some(interface::MANAGER), "Claim", &arguments)
+            .await?;
+        self.hold(reply.body().deserialize()?, &reply).await
+    }
+
+    /// Takes up the claim at `path`, on the daemon that sent `reply`.
+    async fn hold(&mut self, path: OwnedObjectPath, reply: &zbus::Message) -> Result<()> {
+        let daemon = reply.header().sender().map_or(BUS.into(), ToString::to_string);
+        let rule = MatchRule::builder()
+            .msg_type(Type::Signal)
+            .sender(&*daemon)
+            .member("InterfacesRemoved");
+        let rule = rule.arg_path(0, &path).build()?;
+        let removal = MessageStream::for_match_rule(rule, &self.connection, None).await?;
+        self.standing.send_replace(Standing::Held(path.to_string()));
+        (self.held, self.has_missed_update) = (Some(Held { path, daemon, removal }), false);
+        // It may have gone before there was anyone to hear of that.
+        self.call("Update", &States::new()).await.unwrap_or_default();
+        Ok(())
+    }
+
+    async fn update(&mut self, states: &States) -> Result<()> {
+        let standing = self.standing.borrow().clone();
+        let outcome = match standing {
+            Standing::Held(_) => self.call("Update", states).await,
+            Standing::Away => Ok(()),
+            Standing::Refused(_) => self.claim(&merged(self.states.clone(), states)).await,
+            Standing::Released => Err(Error::Refused {
+                kind: ErrorKind::UnknownObject,
+                message: "the claim was released".into(),
+            }),
+        };
+        match outcome {
+            Err(error) if !error.is_absence() => return Err(error),
+            outcome => self.has_missed_update |= outcome.is_err(),
+        }
+        self.remember(states);
+        Ok(())
+    }
+
+    async fn release(&mut self) -> Result<()> {
+        match self.call("Release", &()).await {
+            Err(error) if error.is_absence() || error.kind() == Some(ErrorKind::UnknownObject) => {
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
+    async fn call(
+        &mut self,
+        method: &str,
+        body: &(impl serde::Serialize + zbus::DynamicType),
+    ) -> Result<()> {
+        let Held { path, daemon, .. } = self.held.as_ref().ok_or(Error::NotRunning)?;
+        let reply = self.connection.call_method(
+            Some(&**daemon),
+            path,
+            Some(interface::CLAIM),
+            method,
+            body,
+        );
+        let outcome = reply.await.map(drop).map_err(Error::from);
+        if outcome.as_ref().is_err_and(|error| error.kind() == Some(ErrorKind::UnknownObject)) {
+            self.lose(Standing::Released);
+        }
+        outcome
+    }
+
+    fn remember(&mut self, states: &States) {
+        self.states = merged(std::mem::take(&mut self.states), states);
+    }
+
+    fn lose(&mut self, standing: Standing) {
+        self.held = None;
+        self.standing.send_replace(standing);
+    }
+}
+
+fn merged(mut states: States, later: &States) -> States {
+    later.iter().for_each(|(light, state)| states.entry(light.clone()).or_default().absorb(state));
+    states
+}

@@ -1,0 +1,97 @@
+use std::collections::BTreeMap;
+use std::fmt;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use futures_util::stream::{self, BoxStream};
+use futures_util::{Stream, StreamExt};
+use zbus::proxy::MethodFlags;
+
+use crate::{Error, Lumend, Result};
+
+/// What some lights put out at one moment: each one's `Shown`, by its name.
+pub type Shown = BTreeMap<String, Vec<u8>>;
+
+/// What lights show: now, after each change, and every 10 s without one. It comes from [`Lumend::shown`].
+///
+/// It asks the daemon only while it is polled, so a slow reader skips frames. When the daemon stops,
+/// it gives [`Error::NotRunning`] once, and carries on when that is back. Any other error, as for a
+/// light that a reload has removed, is its last item.
+#[must_use = "a stream does nothing unless it is polled"]
+pub struct ShownStream(BoxStream<'static, Result<Shown>>);
+
+impl ShownStream {
+    pub(crate) fn new(lumend: Lumend, names: Vec<String>) -> Self {
+        let follower = Follower { lumend, names, frame: 0, is_away: false };
+        let items = stream::unfold(Some(follower), async |follower| {
+            let mut follower = follower?;
+            let item = follower.next().await;
+            let goes_on = matches!(item, Ok(_) | Err(Error::NotRunning));
+            Some((item, goes_on.then_some(follower)))
+        });
+        Self(items.fuse().boxed())
+    }
+
+    /// The next item, for programs that have no `StreamExt` at hand. It can be cancelled.
+    pub async fn next(&mut self) -> Option<Result<Shown>> {
+        self.0.next().await
+    }
+}
+
+impl Stream for ShownStream {
+    type Item = Result<Shown>;
+
+    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.0.poll_next_unpin(context)
+    }
+}
+
+impl fmt::Debug for ShownStream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ShownStream").finish_non_exhaustive()
+    }
+}
+
+struct Follower {
+    lumend: Lumend,
+    names: Vec<String>,
+    frame: u64,
+    is_away: bool,
+}
+
+impl Follower {
+    async fn next(&mut self) -> Result<Shown> {
+        if std::mem::take(&mut self.is_away) {
+            self.lumend.restarts().await?.until_running().await?;
+        }
+        loop {
+            match self.lumend.await_shown(&self.names, self.frame).await {
+                Ok((frame, shown)) => {
+                    self.frame = frame;
+                    return Ok(shown);
+                }
+                // Another call tells a move to a new connection from a stop.
+                Err(error) if error.is_unanswered() => {}
+                Err(error) => {
+                    (self.frame, self.is_away) = (0, true);
+                    return Err(error);
+                }
+            }
+        }
+    }
+}
+
+impl Lumend {
+    /// One call to `AwaitShown`. Unlike the proxy's, it does not have the bus start a daemon that
+    /// somebody has stopped.
+    pub async fn await_shown(&self, names: &[String], after: u64) -> Result<(u64, Shown)> {
+        let (manager, arguments) = (self.manager().inner(), (names, after));
+        let reply = manager.call_with_flags("AwaitShown", MethodFlags::NO_AUTO_START, &arguments);
+        reply.await?.ok_or(Error::NotRunning)
+    }
+
+    /// Follows what these lights show, or all if none is named.
+    pub fn shown<N: Into<String>>(&self, names: impl IntoIterator<Item = N>) -> ShownStream {
+        ShownStream::new(self.clone(), names.into_iter().map(Into::into).collect())
+    }
+}

@@ -1,0 +1,48 @@
+//! A call that is answered later.
+
+use std::time::Duration;
+
+use lumend_dbus::ErrorKind;
+use zbus::Message;
+
+use crate::engine::Caller;
+use crate::refusal::Refusal;
+
+/// Shorter than the 25 s after which most clients give up without a reason.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+pub struct Pending {
+    /// Only as much of the call as its reply needs.
+    pub call: Message,
+    pub caller: Caller,
+    pub deadline: Duration,
+}
+
+impl Pending {
+    pub fn new(call: &Message, caller: Caller, now: Duration) -> Result<Self, Refusal> {
+        let header = call.primary_header();
+        let call =
+            Message::method_call("/", "Wait").sender(&*caller.name).serial(header.serial_num());
+        let call = call.with_flags(header.flags()).build(&());
+        let call = call.map_err(|error| Refusal::new(ErrorKind::Failed, error.to_string()))?;
+        Ok(Self { call, caller, deadline: now + PATIENCE })
+    }
+}
+
+/// Refuses one more call to `method` if the caller, or its user, has the most that may wait.
+pub fn check_room<'a>(
+    waiting: impl Iterator<Item = &'a Pending> + Clone,
+    caller: &Caller,
+    method: &str,
+    (per_caller, per_user): (usize, usize),
+) -> Result<(), Refusal> {
+    let of_user = waiting.filter(|pending| pending.caller.uid == caller.uid);
+    if of_user.clone().count() < per_user
+        && of_user.filter(|pending| pending.caller.name == caller.name).count() < per_caller
+    {
+        return Ok(());
+    }
+    Err(Refusal::over_limit(format!(
+        "too many calls to {method} are waiting; the most is {per_caller} for one caller, and {per_user} for a user"
+    )))
+}
