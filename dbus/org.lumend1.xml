@@ -215,6 +215,16 @@
       <arg name="text" type="s" direction="in"/>
       <arg name="fits" type="b" direction="out"/>
     </method>
+    <!-- The Pixels and Dots that look like a text when it stands still. It changes nothing. -->
+    <method name="Render">
+      <arg name="text" type="s" direction="in"/>
+      <arg name="pixels" type="ay" direction="out">
+        <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+      </arg>
+      <arg name="dots" type="ay" direction="out">
+        <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
+      </arg>
+    </method>
   </interface>
 
   <!-- Every chip, and every [kernel LED](kernel-leds.md), at `/org/lumend1/chips/NAME`. -->

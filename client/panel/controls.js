@@ -1,7 +1,7 @@
 // The controls of the chosen light. They change its base.
 
 import { chipsOf, coverOf } from "./board.js";
-import { make, row, showValue } from "./dom.js";
+import { make, row } from "./dom.js";
 import { effectControls } from "./effects.js";
 import { paintControls } from "./paint.js";
 import { Picture } from "./picture.js";
@@ -28,12 +28,7 @@ export class Controls {
     this.parts = [
       ...(light.pixels ? [paintControls(light, this.picture, editor)] : []),
       ...(light.kind === "matrix" ? [text(editor)] : []),
-      slider(
-        "Level",
-        light.max_brightness,
-        (light) => light.brightness,
-        (brightness) => editor.send({ brightness }),
-      ),
+      level(light, editor),
       ...(light.color ? [color(editor)] : []),
       scale(light, editor),
       effectControls(light, board.effects, editor),
@@ -99,6 +94,23 @@ function slider(label, most, read, write) {
 }
 
 /**
+ * Brightness 0 ends an effect, so a slider that only passes through there brings that back.
+ * @param {Light} first
+ * @param {Editor} editor
+ */
+function level(first, editor) {
+  let [effect, isAtZero] = [first.effect, false];
+  const read = (/** @type {Light} */ light) => {
+    [effect, isAtZero] = light.brightness > 0 ? [light.effect, false] : [effect, isAtZero];
+    return light.brightness;
+  };
+  return slider("Level", first.max_brightness, read, (brightness) => {
+    editor.send(isAtZero && brightness > 0 ? { brightness, effect } : { brightness });
+    isAtZero = brightness === 0;
+  });
+}
+
+/**
  * As a share of the light's MaxScale.
  * @param {Light} first
  * @param {Editor} editor
@@ -126,7 +138,7 @@ function color(editor) {
   });
   return {
     elements: [row("Color", make("div", { className: "tools" }, picker, ...swatches))],
-    update: (light) => showValue(picker, light.color ?? ""),
+    update: (light) => void (picker.value = light.color ?? ""),
   };
 }
 
@@ -135,7 +147,15 @@ function color(editor) {
  * @returns {Part}
  */
 function text(editor) {
-  const field = make("input", { type: "text", ariaLabel: "Text", maxLength: 4096, autocomplete: "off" });
+  const field = make("textarea", { rows: 1, ariaLabel: "Text", maxLength: 4096, spellcheck: false });
   field.oninput = () => editor.send({ text: field.value });
-  return { elements: [row("Text", field)], update: (light) => showValue(field, light.text ?? "") };
+  return {
+    elements: [row("Text", field)],
+    update({ text = "" }) {
+      // Setting it would move the caret.
+      if (field.value !== text) {
+        field.value = text;
+      }
+    },
+  };
 }

@@ -26,17 +26,6 @@ export function row(label, ...parts) {
   return make("div", { className: "row" }, make("span", { ariaHidden: "true" }, label), ...parts);
 }
 
-/**
- * Shows a value, unless somebody is typing there.
- * @param {HTMLInputElement | HTMLSelectElement} field
- * @param {string} value
- */
-export function showValue(field, value) {
-  if (field.type !== "text" || document.activeElement !== field) {
-    field.value = value;
-  }
-}
-
 /** @type {WeakMap<Element, string>} */
 const drawnFrom = new WeakMap();
 
@@ -50,8 +39,27 @@ export function refill(parent, source, children) {
   const text = JSON.stringify(source);
   if (drawnFrom.get(parent) !== text) {
     drawnFrom.set(parent, text);
+    const refocus = noteFocus(parent);
     parent.replaceChildren(...children());
+    refocus();
   }
+}
+
+/**
+ * Gives a function that puts a lost focus back on the control of the same name.
+ * @param {Element} parent
+ */
+export function noteFocus(parent) {
+  const nameOf = (/** @type {Element} */ control) => control.ariaLabel ?? control.textContent;
+  const focused = document.activeElement;
+  const name = focused && parent.contains(focused) ? nameOf(focused) : null;
+  return () => {
+    const controls = parent.querySelectorAll("button, input, select, textarea, [tabindex]");
+    const successor = [...controls].find((control) => name !== null && nameOf(control) === name);
+    if (successor instanceof HTMLElement && document.activeElement === document.body) {
+      successor.focus({ preventScroll: true });
+    }
+  };
 }
 
 let toastTimer = 0;

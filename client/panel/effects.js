@@ -1,6 +1,6 @@
 // Choosing an effect, with a field for each of its keys.
 
-import { make, refill, row, showValue } from "./dom.js";
+import { make, refill, row } from "./dom.js";
 
 /** @import { Editor, Effect, Light } from "./server.js" */
 
@@ -11,7 +11,7 @@ const CHOICES = {
   until: ["", "on", "off"],
 };
 /** These have no default for some key, so they begin as their example. */
-const NEED_EXAMPLE = ["transient", "pattern", "netdev", "meter"];
+const NEED_EXAMPLE = ["transient", "netdev", "meter"];
 /** The field for a pattern's levels and times, which have no key. */
 const STEPS = "steps";
 
@@ -44,9 +44,19 @@ export function effectControls(light, table, editor) {
   const fields = new Map();
   const chosen = () => table.find(({ name }) => name === menu.value);
 
+  /** The field with typing in it that has not been sent. @type {string | undefined} */
+  let typedIn;
+
+  /** @param {string} effect */
+  const send = (effect) => {
+    [editor.keepsEffect, typedIn] = [true, undefined];
+    editor.send({ effect });
+  };
+
   menu.onchange = () => {
     const example = NEED_EXAMPLE.includes(menu.value) ? chosen()?.example : undefined;
-    editor.send({ effect: example ?? menu.value });
+    // The example's levels suit any light, and so are dim on most.
+    send(menu.value === "pattern" ? `pattern 0 500 ${light.max_brightness} 500` : (example ?? menu.value));
   };
 
   /** @param {string} edited */
@@ -61,7 +71,7 @@ export function effectControls(light, table, editor) {
         ? []
         : [key === STEPS ? value : `${key}=${value.replaceAll(" ", "")}`];
     });
-    editor.send({ effect: [menu.value, ...words].join(" ") });
+    send([menu.value, ...words].join(" "));
   };
 
   /** @param {string} entry `key=default`, or just the key. */
@@ -76,7 +86,7 @@ export function effectControls(light, table, editor) {
             ? { type: "checkbox", defaultChecked: usual === "true" }
             : { type: "text", placeholder: usual },
         );
-    Object.assign(field, { ariaLabel: key, onchange: () => sendKeys(key) });
+    Object.assign(field, { ariaLabel: key, oninput: () => (typedIn = key), onchange: () => sendKeys(key) });
     fields.set(key, field);
     return isFlag
       ? make("label", { className: "flag" }, field, key)
@@ -87,7 +97,7 @@ export function effectControls(light, table, editor) {
     elements: [row("Effect", make("div", { className: "tools" }, menu, shot)), about, keys],
     /** @param {Light} light */
     update({ effect }) {
-      showValue(menu, effect.split(" ")[0]);
+      menu.value = effect.split(" ")[0];
       shot.hidden = menu.value !== "oneshot";
       about.textContent = chosen()?.about ?? "";
       refill(keys, menu.value, () => {
@@ -100,8 +110,8 @@ export function effectControls(light, table, editor) {
       for (const [key, field] of fields) {
         if (field instanceof HTMLInputElement && field.type === "checkbox") {
           field.checked = values.get(key) === "true" || (field.defaultChecked && !namesSome);
-        } else {
-          showValue(field, values.get(key) ?? "");
+        } else if (key !== typedIn || field !== document.activeElement) {
+          field.value = values.get(key) ?? "";
         }
       }
     },

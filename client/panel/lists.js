@@ -54,7 +54,7 @@ function sceneItem(scene) {
 /** @param {Claim} claim */
 function claimItem(claim) {
   const [name, end] = [claim.program || claim.owner, new Date(Date.now() + claim.remaining_ms)];
-  const release = make("button", { ariaLabel: `Release the claim by ${name}` }, "Release");
+  const release = make("button", { ariaLabel: `Release the claim by ${name} on ${about(claim)}` }, "Release");
   release.onclick = () => {
     // The button is about to go.
     byId("claims-title").focus();

@@ -2,7 +2,7 @@
 
 import { focusLight, shapeOf, showBoard, showGlows } from "./board.js";
 import { Controls } from "./controls.js";
-import { byId, refill, toast } from "./dom.js";
+import { byId, noteFocus, refill, toast } from "./dom.js";
 import { showLists } from "./lists.js";
 import { call, follow } from "./server.js";
 
@@ -17,6 +17,8 @@ let glows = new Map();
 /** @type {Record<string, string>} */
 let look = {};
 let [count, frame] = [0, 0];
+/** An inert page loses its focus. */
+let refocus = () => {};
 
 /** The address holds the choice, so that it outlasts a reload of the page. */
 function chosenName() {
@@ -62,7 +64,13 @@ function showFrame() {
 /** @param {string} [problem] */
 function showProblem(problem) {
   Object.assign(byId("problem"), { textContent: problem, hidden: !problem });
-  byId("columns").inert = Boolean(problem);
+  const columns = byId("columns");
+  if (columns.inert !== Boolean(problem)) {
+    const noted = noteFocus(columns);
+    columns.inert = Boolean(problem);
+    refocus();
+    refocus = noted;
+  }
   const offline = board?.chips.filter(({ state }) => state !== "online").length ?? 0;
   const health = offline > 0 ? `${offline} offline` : "all online";
   byId("status").textContent = problem ? "Waiting…" : `${board?.lights.length} lights · ${health}`;

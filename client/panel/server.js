@@ -104,6 +104,8 @@ export class Editor {
   /** @type {Edit | undefined} */
   #waiting;
   #isSending = false;
+  /** Whether its effect was chosen here, and not by a text that needed a scroll. */
+  keepsEffect = false;
 
   /**
    * @param {string} light
@@ -127,7 +129,7 @@ export class Editor {
     }
     this.#isSending = true;
     while (this.#waiting) {
-      const body = { light: this.light, ...this.#waiting };
+      const body = { light: this.light, keeps_effect: this.keepsEffect, ...this.#waiting };
       this.#waiting = undefined;
       await call("light", body).then(toast, toast);
     }

@@ -168,6 +168,8 @@ pub trait Matrix {
     fn shown_dots(&self) -> Result<Vec<u8>>;
     /// Whether all of a text would be seen without scrolling.
     fn fits(&self, text: &str) -> Result<bool>;
+    /// The Pixels and Dots that look like a text when it stands still.
+    fn render(&self, text: &str) -> Result<(Vec<u8>, Vec<u8>)>;
 }
 
 /// Every chip, at `/org/lumend1/chips/NAME`.

@@ -54,8 +54,10 @@ fn slides_watches_and_outlasts_a_restart(make: impl FnOnce(&Bus) -> PathBuf) {
         daemon = start();
     }
     until("it has its claim", || badge(&daemon) == "255");
+    input.write_all(b"1\n2\n3\n").unwrap();
     drop(input);
     assert!(slider.wait().success());
+    assert_eq!(daemon.lumenctl(&["get", "rgb:lamp", "brightness"]).ok(), "3");
     until("the claim has gone with it", || badge(&daemon) == "0");
 }
 

@@ -12,10 +12,10 @@ static LumendManager *manager;
 static GMainLoop *loop;
 
 static guint64 frame;
-static gboolean is_watching;
+static GCancellable *watching;
 /* One call is under way at a time, and the newest position replaces any that waits. */
 static gint64 position = -1;
-static gboolean is_sending;
+static gboolean is_sending, has_input_ended;
 
 static gboolean failed(GError *error)
 {
@@ -41,6 +41,8 @@ static void on_sent(GObject *, GAsyncResult *result, gpointer)
 
 static void send_position(void)
 {
+	if (!is_sending && position < 0 && has_input_ended)
+		g_main_loop_quit(loop);
 	if (is_sending || position < 0)
 		return;
 	GVariant *states = g_variant_new_parsed("{%s: {'Brightness': <%x>}}", light, position);
@@ -53,13 +55,12 @@ static gboolean on_input(GIOChannel *input, GIOCondition, gpointer)
 {
 	g_autofree char *line = NULL;
 
-	if (g_io_channel_read_line(input, &line, NULL, NULL, NULL) != G_IO_STATUS_NORMAL) {
-		g_main_loop_quit(loop);
-		return G_SOURCE_REMOVE;
-	}
-	position = atoi(line);
+	if (g_io_channel_read_line(input, &line, NULL, NULL, NULL) == G_IO_STATUS_NORMAL)
+		position = atoi(line);
+	else
+		has_input_ended = TRUE;
 	send_position();
-	return G_SOURCE_CONTINUE;
+	return !has_input_ended;
 }
 
 static void on_brightness(LumendLed *led, GParamSpec *, gpointer)
@@ -75,11 +76,7 @@ static void on_shown(GObject *, GAsyncResult *result, gpointer)
 	GError *error = NULL;
 	gsize count;
 
-	is_watching = FALSE;
 	if (!lumend_manager_call_await_shown_finish(manager, &frame, &shown, result, &error)) {
-		/* The daemon has left, but a new one may be there already. */
-		if (g_error_matches(error, G_DBUS_ERROR, G_DBUS_ERROR_NO_REPLY))
-			watch();
 		failed(error);
 		return;
 	}
@@ -96,9 +93,7 @@ static void watch(void)
 {
 	const char *names[] = { light, NULL };
 
-	if (!is_watching)
-		lumend_manager_call_await_shown(manager, names, frame, NULL, on_shown, NULL);
-	is_watching = TRUE;
+	lumend_manager_call_await_shown(manager, names, frame, watching, on_shown, NULL);
 }
 
 /* A claim ends with its daemon, so each new one gets it again. */
@@ -114,6 +109,10 @@ static void on_daemon(void)
 	lumend_manager_call_claim_sync(manager, states, 10, 0, &claim, NULL, &error);
 	if (!failed(error))
 		g_print("claimed %s\n", claim);
+	/* The call to the old daemon may not have failed yet. */
+	g_cancellable_cancel(watching);
+	g_clear_object(&watching);
+	watching = g_cancellable_new();
 	watch();
 }
 

@@ -38,6 +38,12 @@ public:
         sendPosition();
     }
 
+    void quitWhenSent()
+    {
+        hasInputEnded = true;
+        sendPosition();
+    }
+
 private Q_SLOTS:
     void onChanged(const QString &, const QVariantMap &values)
     {
@@ -51,20 +57,22 @@ private:
     void onDaemon(const QString &owner)
     {
         manager.reset();
+        isSending = false;
         if (owner.isEmpty())
-            return;
+            return sendPosition();
         manager.emplace(owner, "/org/lumend1", bus);
         then(manager->Claim({{badge, {{"Effect", "default-on"}}}}, 10, 0), [](auto reply) {
             if (!reply.isError())
                 std::cout << "claimed " << qPrintable(reply.value().path()) << std::endl;
         });
-        isSending = false;
         sendPosition();
         watch(0);
     }
 
     void sendPosition()
     {
+        if (hasInputEnded && (!manager || (!isSending && !position)))
+            QCoreApplication::quit();
         if (!manager || isSending || !position)
             return;
         isSending = true;
@@ -104,7 +112,7 @@ private:
     QDBusServiceWatcher daemons;
     std::optional<OrgLumend1ManagerInterface> manager;
     std::optional<uint> position;
-    bool isSending = false;
+    bool isSending = false, hasInputEnded = false;
 };
 
 int main(int argc, char **argv)
@@ -128,7 +136,8 @@ int main(int argc, char **argv)
     QSocketNotifier notifier(STDIN_FILENO, QSocketNotifier::Read);
     QObject::connect(&notifier, &QSocketNotifier::activated, [&] {
         const auto line = input.readLine();
-        line.isEmpty() ? application.quit() : slider.moveTo(line.trimmed().toUInt());
+        notifier.setEnabled(!line.isEmpty());
+        line.isEmpty() ? slider.quitWhenSent() : slider.moveTo(line.trimmed().toUInt());
     });
     return application.exec();
 }

@@ -141,7 +141,7 @@ test("scenes switch, claims are released, and the look can be kept", async (t) =
   await page.getByRole("switch", { name: "look" }).click();
   await eventually(() => [shown("front_1"), shown("ring").slice(0, 3)], [[77], [255, 0, 0]]);
   await page.getByRole("radio", { name: "busctl" }).check();
-  await page.locator("#look").getByText("front_1 2 Brightness u 77").waitFor();
+  await page.locator("#look").getByText("front_1 3 Brightness u 77").waitFor();
 });
 
 test("it carries on after a reload, a restart and a reload of the page", async (t) => {
@@ -164,6 +164,49 @@ test("it carries on after a reload, a restart and a reload of the page", async (
   }
 });
 
+test("what was chosen outlasts other edits", async (t) => {
+  const { page, tile, controls, stop, start } = await stage(t);
+  const settled = () => eventually(() => controls.getAttribute("aria-busy"), "false");
+  const enter = async (/** @type {string} */ key, /** @type {string} */ value) => {
+    await controls.getByLabel(key, { exact: true }).fill(value);
+    await page.keyboard.press("Enter");
+  };
+  await tile("logo").click();
+  await enter("period", "4s");
+  await eventually(() => controls.getByLabel("period").inputValue(), "");
+  await enter("rise", "500");
+  await eventually(() => /rise=500 .*fall=2000/.test(lumenctl("get", "logo", "effect")), true);
+
+  await tile("ring").click();
+  const spin = lumenctl("get", "ring", "effect");
+  await controls.getByLabel("Level").fill("0");
+  await eventually(() => controls.getByLabel("Effect").inputValue(), "none");
+  await controls.getByLabel("Level").fill("99");
+  await eventually(
+    () => [lumenctl("get", "ring", "effect"), lumenctl("get", "ring", "brightness")],
+    [spin, "99"],
+  );
+
+  await tile("bar").click();
+  await controls.getByRole("button", { name: "Fill" }).click();
+  await eventually(() => shown("bar").slice(-3), [255, 128, 0]);
+
+  await tile("hd").click();
+  await controls.getByLabel("Text").fill("A\nB");
+  await controls.getByLabel("Effect").selectOption("scroll");
+  await controls.getByLabel("speed").waitFor();
+  await settled();
+  await enter("speed", "5");
+  await controls.getByLabel("Text").fill("I");
+  await eventually(() => lumenctl("get", "hd", "text"), "I");
+  assert.match(lumenctl("get", "hd", "effect"), /^scroll speed=5 /);
+
+  await stop();
+  await page.getByRole("alert").filter({ hasText: "not running" }).waitFor();
+  start();
+  await eventually(() => page.evaluate(() => document.activeElement?.ariaLabel), "Text");
+});
+
 test("on a phone nothing runs off the side, a touch paints, and there are two themes", async (t) => {
   const viewport = { width: 360, height: 740 };
   const { page, tile, controls } = await stage(t, {
@@ -177,6 +220,10 @@ test("on a phone nothing runs off the side, a touch paints, and there are two th
   await eventually(() => litPixels("hd"), [59]);
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), viewport.width);
   assert.ok(await controls.evaluate((sheet) => sheet.scrollWidth <= sheet.clientWidth));
+
+  await tile("battery").focus();
+  const [below, above] = [await controls.boundingBox(), await tile("battery").boundingBox()];
+  assert.ok(below && above && above.y + above.height / 2 < below.y, "the focus is behind the sheet");
 
   const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   await controls.getByRole("button", { name: "Close" }).tap();

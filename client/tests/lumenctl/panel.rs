@@ -121,7 +121,7 @@ fn requests_are_bounded_and_mistakes_are_named() {
 }
 
 #[test]
-fn each_form_of_the_look_brings_it_back_on_a_new_daemon() {
+fn each_form_of_the_look_brings_it_back_whatever_came_between() {
     let board = format!(
         "{BOARD}[board.glow2]\nmodel = \"piglow\"\nbus = 1\n[board.digits]\nmodel = \"ltp305\"\nbus = 1\n\
          [led.\"-it's \\\"*\\\"\"]\noutputs = \"front:2-3\"\nbrightness = 1\n[led.dark]\noutputs = \"front:4\"\nbrightness = 8"
@@ -145,15 +145,51 @@ fn each_form_of_the_look_brings_it_back_on_a_new_daemon() {
     let text = |form: &str| look[form].as_str().unwrap();
 
     let with_scene = Daemon::start(&format!("{board}\n{}", text("scene")));
-    sh(&with_scene, "lumenctl scene look on");
+    sh(&with_scene, "lumenctl set '*' 20; lumenctl scene look on");
     assert_eq!(shown(&with_scene), shown(&daemon), "{}", text("scene"));
     for form in ["lumenctl", "busctl"] {
         let fresh = Daemon::start(&board);
+        sh(&fresh, "lumenctl set '*' 20 --scale 10%");
         sh(
             &fresh,
             &(text(form).replace("lumenctl --session", "lumenctl")
                 + "busctl call org.lumend1 /org/lumend1 org.lumend1.Manager Sync"),
         );
         assert_eq!(shown(&fresh), shown(&daemon), "{}", text(form));
+    }
+}
+
+#[test]
+fn the_look_starts_effects_together() {
+    let daemon = Daemon::start(BOARD);
+    sh(&daemon, "lumenctl set front_1 front_2 --effect timer");
+    let look = Panel::start(&daemon).get("api/look");
+    assert_contains(look["lumenctl"].as_str().unwrap(), &["set front_1 front_2 255 --effect"]);
+    assert_eq!(look["busctl"].as_str().unwrap().matches("Apply").count(), 1);
+}
+
+#[test]
+fn a_stroke_adds_to_a_text_however_that_is_lit() {
+    let daemon =
+        Daemon::start(&format!("{BOARD}[board.digits]\nmodel = \"micro-dot-phat\"\nbus = 1"));
+    let panel = Panel::start(&daemon);
+    let picture = || {
+        sh(
+            &daemon,
+            "lumenctl set digits on --effect none; lumenctl get digits shown; lumenctl get digits shown_dots",
+        )
+    };
+    sh(&daemon, "lumenctl set digits --text 1.2.3");
+    let of_text = picture();
+    for hiding in ["off", "--effect breathe", "--effect scroll"] {
+        sh(
+            &daemon,
+            &format!(
+                "lumenctl set digits --text 1.2.3 --dots 0,0,0,0,0,0; lumenctl set digits {hiding}"
+            ),
+        );
+        let stroke = r#"{"light": "digits", "strokes": [[0, "white"]]}"#;
+        assert_eq!(panel.send(&panel.request("POST", "api/light", stroke)).0, 200);
+        assert_eq!(picture(), of_text.replacen('0', "255", 1), "{hiding}");
     }
 }

@@ -7,7 +7,7 @@ use zbus::message::Header;
 
 use super::inquiries::Inquiries;
 
-const READING_MEMBERS: [&str; 10] = [
+const READING_MEMBERS: [&str; 11] = [
     "Get",
     "GetAll",
     "GetManagedObjects",
@@ -18,6 +18,7 @@ const READING_MEMBERS: [&str; 10] = [
     "SyncLights",
     "AwaitShown",
     "Fits",
+    "Render",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -97,6 +97,8 @@ pub enum Reply {
     Empty,
     Boolean(bool),
     Text(String),
+    /// Pixels and Dots.
+    Picture((Vec<u8>, Vec<u8>)),
     Value(Value),
     Properties(Values),
     Objects(HashMap<ObjectPath<'static>, ValuesByInterface>),

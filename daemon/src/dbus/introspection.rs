@@ -18,8 +18,7 @@ impl Display for Interface {
                 Announced::With(_) => None,
             };
             annotate(f, "org.freedesktop.DBus.Property.EmitsChangedSignal", emits)?;
-            // GLib would take the bytes for a C string, which ends at the first dark pixel.
-            annotate(f, "org.gtk.GDBus.C.ForceGVariant", (*signature == "ay").then_some("true"))?;
+            keep_as_bytes(f, signature)?;
             annotate(f, QT_TYPE, qt_type(signature))?;
             writeln!(f, "</property>")?;
         }
@@ -40,9 +39,16 @@ impl Display for Interface {
 
 fn args(f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str, side: &str) -> fmt::Result {
     args.iter().enumerate().try_for_each(|(position, (name, signature))| {
-        write!(f, r#"<arg name="{name}" type="{signature}"{direction}/>"#)?;
+        write!(f, r#"<arg name="{name}" type="{signature}"{direction}>"#)?;
+        keep_as_bytes(f, signature)?;
+        write!(f, "</arg>")?;
         annotate(f, &format!("{QT_TYPE}.{side}{position}"), qt_type(signature))
     })
+}
+
+/// GLib would take them for a C string, which ends at the first dark pixel.
+fn keep_as_bytes(f: &mut fmt::Formatter<'_>, signature: &str) -> fmt::Result {
+    annotate(f, "org.gtk.GDBus.C.ForceGVariant", (signature == "ay").then_some("true"))
 }
 
 fn annotate(f: &mut fmt::Formatter<'_>, name: &str, value: Option<&str>) -> fmt::Result {

@@ -124,6 +124,7 @@ impl Server {
             Reply::Empty => self.outbox.reply(message, &()),
             Reply::Boolean(boolean) => self.outbox.reply(message, &boolean),
             Reply::Text(text) => self.outbox.reply(message, &text),
+            Reply::Picture(picture) => self.outbox.reply(message, &picture),
             Reply::Value(value) => self.outbox.reply(message, &value),
             Reply::Properties(properties) => self.outbox.reply(message, &properties),
             Reply::Objects(objects) => self.outbox.reply(message, &objects),

@@ -39,6 +39,15 @@ impl Banner {
         !Self::new(text, panel, None).is_cropped
     }
 
+    /// The Pixels and the Dots that look like `text` when it stands still.
+    pub fn render(text: &str, panel: &Panel) -> (Vec<u8>, Vec<u8>) {
+        let (banner, byte) = (Self::new(text, panel, None), |is_lit| 255 * u8::from(is_lit));
+        let pixels = panel.cells.iter().enumerate().map(|(index, cell)| {
+            byte(cell.is_some() && banner.is_lit(index % panel.width, index / panel.width))
+        });
+        (pixels.collect(), (0..panel.dots.len()).map(|dot| byte(banner.has_dot(dot, 0))).collect())
+    }
+
     /// The most memory that laying `text` out can take.
     pub fn most_bytes(text: &str) -> usize {
         Font::most_glyphs(text) * (WIDEST + 1)

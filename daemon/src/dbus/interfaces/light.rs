@@ -109,12 +109,15 @@ pub const MATRIX: Interface = Interface {
         .writable(set),
         Property::silent("ShownDots", "ay", |p, i| shown(p, i).1.into()),
     ],
-    methods: &[Method {
-        name: "Fits",
-        inputs: &[("text", "s")],
-        outputs: &[("fits", "b")],
-        run: fits,
-    }],
+    methods: &[
+        Method { name: "Fits", inputs: &[("text", "s")], outputs: &[("fits", "b")], run: fits },
+        Method {
+            name: "Render",
+            inputs: &[("text", "s")],
+            outputs: &[("pixels", "ay"), ("dots", "ay")],
+            run: render,
+        },
+    ],
     signals: &[],
 };
 
@@ -174,4 +177,9 @@ fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Ref
     Ok(Reply::Boolean(
         text.chars().count() <= TEXT_CHARS && Banner::fits(text, panel(pipeline, object.index())),
     ))
+}
+
+fn render(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let text: String = arguments::<&str>(body)?.chars().take(TEXT_CHARS).collect();
+    Ok(Reply::Picture(Banner::render(&text, panel(pipeline, object.index()))))
 }

@@ -21,7 +21,7 @@ pub type Frames = Box<dyn Iterator<Item = Result<(RgbaImage, Duration)>>>;
 /// Each is decoded when it is asked for, so that a long animation takes little memory.
 pub fn frames(path: &Path) -> Result<Frames> {
     let source: Box<dyn Read> =
-        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = Vec::new();
     source.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() <= MOST_BYTES, "this is too large; the most is {} MiB", MOST_BYTES >> 20);

@@ -19,6 +19,9 @@ pub struct Edit {
     /// Each a pixel, or a decimal point after those, and its color. Gray stands for a level.
     #[serde(default)]
     strokes: Vec<(usize, String)>,
+    /// The user has chosen the effect, so a new text or picture leaves a scroll as it is.
+    #[serde(default)]
+    keeps_effect: bool,
     #[serde(default)]
     pub shot: bool,
 }
@@ -32,10 +35,18 @@ impl Edit {
             state = if light.strip.is_some() { state.pixels([]) } else { state };
         }
         if let Some(text) = &self.text {
-            state = change::with_text(state, text, light, &light.effect, lumend).await?;
+            state = match self.keeps_effect && sign::is_scroll(&light.effect) {
+                true => state.text(text),
+                false => change::with_text(state, text, light, &light.effect, lumend).await?,
+            };
         }
         if !self.strokes.is_empty() {
-            state = self.painted(state, light)?;
+            state = self.painted(state, light, canvas(light, lumend).await?)?;
+        }
+        // A rainbow has colors of its own, and would hide these.
+        if light.effect.starts_with("rainbow") && (self.color.is_some() || !self.strokes.is_empty())
+        {
+            state = state.effect("none");
         }
         let has_look = self.color.is_some() || self.text.is_some() || !self.strokes.is_empty();
         // Nobody who picks "none", or a color, means to sit in the dark.
@@ -46,11 +57,10 @@ impl Edit {
         Ok(self.effect.iter().fold(state, State::effect))
     }
 
-    fn painted(&self, mut state: State, light: &LightInfo) -> Result<State> {
+    fn painted(&self, mut state: State, light: &LightInfo, canvas: Canvas) -> Result<State> {
         let colors = light.led_colors();
         let width = colors.len().max(1);
-        let (mut pixels, count) = (canvas(light), light.shown.len() / width);
-        let mut dots = light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default();
+        let (Canvas { mut pixels, mut dots }, count) = (canvas, light.shown.len() / width);
         for (pixel, color) in &self.strokes {
             let rgb = color::parse(color).map_err(|reason| anyhow!(reason))?;
             let level = rgb.into_iter().max().unwrap_or(0);
@@ -61,33 +71,41 @@ impl Edit {
                     .copy_from_slice(&LedColor::split(&colors, rgb)[..width]),
             }
         }
-        if self.strokes.iter().any(|(pixel, _)| *pixel >= count) {
+        let paints_pixels = self.strokes.iter().any(|(pixel, _)| *pixel < count);
+        if !dots.is_empty() {
             state = state.dots(dots);
         }
-        if self.strokes.iter().any(|(pixel, _)| *pixel < count) {
-            state = state.pixels(pixels);
-            state = if sign::is_scroll(&light.effect) { state.effect("none") } else { state };
+        if paints_pixels || light.matrix.as_ref().is_some_and(|matrix| !matrix.text.is_empty()) {
+            let stands_still = sign::is_scroll(&light.effect) && !self.keeps_effect;
+            state = if stands_still { state.effect("none") } else { state }.pixels(pixels);
         }
         Ok(state)
     }
 }
 
-/// The pixels to paint on: its own, or else what it shows in their place.
-fn canvas(light: &LightInfo) -> Vec<u8> {
-    let shows_own_text = light.layer == "/"
-        && light.effect == "none"
-        && light.matrix.as_ref().is_some_and(|matrix| !matrix.text.is_empty());
-    match (light.pixels(), &light.color) {
-        _ if shows_own_text => light.shown.iter().map(|&level| 255 * u8::from(level > 0)).collect(),
+/// What there is to paint on.
+struct Canvas {
+    pixels: Vec<u8>,
+    dots: Vec<u8>,
+}
+
+/// The light's own pixels, or else what stands in their place: a text, or one color.
+async fn canvas(light: &LightInfo, lumend: &Lumend) -> Result<Canvas> {
+    let mut dots = light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default();
+    let text = light.matrix.as_ref().map_or("", |matrix| &matrix.text);
+    let pixels = match (light.pixels(), &light.color) {
+        _ if !text.is_empty() => {
+            let (pixels, points) = lumend.matrix(&light.name).await?.render(text).await?;
+            dots.iter_mut().zip(points).for_each(|(dot, point)| *dot |= point);
+            pixels
+        }
         ([], _) if light.brightness == 0 => vec![0; light.shown.len()],
         ([], None) => vec![255; light.shown.len()],
-        ([], Some(color)) => color
-            .intensity
-            .iter()
-            .map(|&value| value as u8)
-            .cycle()
-            .take(light.shown.len())
-            .collect(),
+        ([], Some(color)) => {
+            let pixel = color.intensity.iter().map(|&value| value as u8);
+            pixel.cycle().take(light.shown.len()).collect()
+        }
         (own, _) => own.to_vec(),
-    }
+    };
+    Ok(Canvas { pixels, dots })
 }

@@ -26,30 +26,40 @@ enum Value {
     Bytes(Vec<u8>),
 }
 
-/// Outputs that have no name are left out while they are dark.
 pub fn of(snapshot: &Snapshot, is_session: bool) -> Look {
     let is_taken = |name: &String| snapshot.scenes.iter().any(|scene| scene.name == *name);
     let mut names =
         ["look".to_owned()].into_iter().chain((2..).map(|number| format!("look{number}")));
     let name = names.find(|name| !is_taken(name)).unwrap_or_default();
     let (own_flag, bus_flag) = if is_session { (" --session", " --user") } else { ("", "") };
-    let mut look =
-        Look { scene: format!("[scene.{name}]\n"), lumenctl: String::new(), busctl: String::new() };
-    for light in &snapshot.lights {
-        let showing = snapshot.showing(light);
-        if showing.brightness == 0 && unnamed_output(light).is_some() {
-            continue;
-        }
+    let mut lights: Vec<_> =
+        snapshot.lights.iter().map(|light| (light, snapshot.showing(light))).collect();
+    // The many dark outputs with no name come last.
+    lights
+        .sort_by_key(|(light, showing)| showing.brightness == 0 && unnamed_output(light).is_some());
+    let mut scene = format!("[scene.{name}]\n");
+    // Effects that one call starts are in step, so lights that are alike share a line.
+    let (mut settings, mut states) = (Vec::<(Vec<String>, String)>::new(), Vec::new());
+    for (light, showing) in lights {
+        let scale = (showing.brightness > 0).then_some(light.scale);
         let keys = keys(light, showing);
-        look.scene += &scene_line(light, &keys);
-        look.lumenctl += &format!("lumenctl{own_flag} set {}\n", lumenctl_words(light, &keys));
-        look.busctl += &format!(
-            "busctl{bus_flag} -- call {BUS} {ROOT} {} Apply 'a{{sa{{sv}}}}' 1 {}\n",
-            interface::MANAGER,
-            busctl_words(light, &keys)
-        );
+        scene += &scene_line(light, &keys);
+        let words = lumenctl_words(light, &keys, scale);
+        match settings.iter_mut().find(|(_, other)| *other == words) {
+            Some((names, _)) => names.push(lumenctl_name(light)),
+            None => settings.push((vec![lumenctl_name(light)], words)),
+        }
+        states.push(format!(" \\\n  {}", busctl_words(light, &keys, scale)));
     }
-    look
+    let line = |(names, words): &(Vec<String>, _)| {
+        format!("lumenctl{own_flag} set {} {words}\n", names.join(" "))
+    };
+    let (manager, count) = (interface::MANAGER, states.len());
+    let busctl = format!(
+        "busctl{bus_flag} -- call {BUS} {ROOT} {manager} Apply 'a{{sa{{sv}}}}' {count}{}\n",
+        states.concat()
+    );
+    Look { scene, lumenctl: settings.iter().map(line).collect(), busctl }
 }
 
 /// All that it takes to get there from any other state.
@@ -123,7 +133,11 @@ fn scene_line(light: &LightInfo, keys: &[Key]) -> String {
     )
 }
 
-fn lumenctl_words(light: &LightInfo, keys: &[Key]) -> String {
+fn lumenctl_name(light: &LightInfo) -> String {
+    if light.name.starts_with('-') { path_element(&light.name) } else { for_shell(&light.name) }
+}
+
+fn lumenctl_words(light: &LightInfo, keys: &[Key], scale: Option<f64>) -> String {
     let word = |(key, value): &Key| {
         let text = match value {
             Value::Level(level) => return Some(level.to_string()),
@@ -134,16 +148,10 @@ fn lumenctl_words(light: &LightInfo, keys: &[Key]) -> String {
         };
         Some(format!("--{} {}", key.to_lowercase(), for_shell(&text)))
     };
-    let name = if light.name.starts_with('-') {
-        path_element(&light.name)
-    } else {
-        for_shell(&light.name)
-    };
-    let scale = (light.scale != light.max_scale).then(|| format!("--scale {}", light.scale));
-    joined([name].into_iter().chain(keys.iter().filter_map(word)).chain(scale), " ")
+    joined(keys.iter().filter_map(word).chain(scale.map(|scale| format!("--scale {scale}"))), " ")
 }
 
-fn busctl_words(light: &LightInfo, keys: &[Key]) -> String {
+fn busctl_words(light: &LightInfo, keys: &[Key], scale: Option<f64>) -> String {
     let word = |(key, value): &Key| match value {
         Value::Level(level) => format!("{key} u {level}"),
         Value::Text(text) => format!("{key} s {}", for_shell(text)),
@@ -152,7 +160,7 @@ fn busctl_words(light: &LightInfo, keys: &[Key]) -> String {
             format!("{key} ay {} {}", bytes.len(), joined(bytes, " ")).trim_end().into()
         }
     };
-    let scale = (light.scale != light.max_scale).then(|| format!("Scale d {}", light.scale));
+    let scale = scale.map(|scale| format!("Scale d {scale}"));
     let words: Vec<_> = keys.iter().map(word).chain(scale).collect();
     format!("{} {} {}", for_shell(&light.name), words.len(), words.join(" "))
 }
