@@ -17,7 +17,9 @@ UNITDIR ?= $(PREFIX)/lib/systemd/system
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 
 PANEL = client/panel
+PEERS = $(abspath $(CARGO_TARGET_DIR))/peers
 NEED = packaging/need
+PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
 SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging systemd)
 
 .PHONY: build demo test desktop-test soak setup lint generate bench install deb vm-test cross-test
@@ -66,8 +68,8 @@ lint: $(PANEL)/node_modules
 	$(CARGO) clippy --locked -p lumend-client --no-default-features --features cli -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
 	shellcheck -x $(SCRIPTS) client/share/lumenctl.bash
-	/usr/bin/flake8 --max-line-length 100 client/examples
-	cd client/examples && /usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null .
+	/usr/bin/flake8 --max-line-length 100 $(PYTHON_FILES)
+	/usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null $(PYTHON_FILES)
 	cd $(PANEL) && npx prettier --check --log-level warn "**/*.{js,css}" && npx eslint . && npx tsc -p jsconfig.json
 	mandoc -Tlint -Wwarning packaging/man/*
 
@@ -75,9 +77,14 @@ lint: $(PANEL)/node_modules
 generate:
 	LUMEND_GENERATE=1 $(CARGO) test --workspace _current
 
-bench: build
+bench: build $(PEERS)
 	@$(NEED) dbus-daemon libsystemd-dev
-	LUMEND_BINARIES=$(BUILT) $(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)
+	LUMEND_BINARIES=$(BUILT) PYTHONPATH=$(PEERS) \
+		$(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)
+
+$(PEERS): daemon/benches/daemon/peers.txt
+	@$(NEED) python3-pip
+	python3 -m pip install --quiet --upgrade --no-deps --target $@ -r $<
 
 # Usage: $(call put,FILES,FOLDER) and $(call put_as,FILE,PATH). The latter also fills in BINDIR.
 put = install -D -m 644 -t $(DESTDIR)$(2) $(1)

@@ -9,7 +9,7 @@ use lumend_client::zbus::{Connection, MessageStream};
 use lumend_testbed::{Daemon, raw};
 
 use crate::measure::{
-    PEER, chips, median, micros, start_peer, start_traced, update_times, wire_time,
+    OneCore, PEER, chips, median, micros, start_peer, start_traced, update_times, wire_time,
 };
 
 async fn await_reply(messages: &mut MessageStream) {
@@ -39,6 +39,7 @@ pub async fn run_sets(
 }
 
 pub async fn time_per_set() {
+    let _pinned = OneCore::pin();
     let daemon = Daemon::start(&chips(1, ""));
     let (_peer, connection) = (start_peer(&daemon.bus), daemon.bus.connection().await);
     for window in [1, 64] {
@@ -56,6 +57,7 @@ pub async fn time_per_set() {
 }
 
 pub async fn set_to_update() {
+    let _pinned = OneCore::pin();
     let daemon = start_traced(&chips(1, "refresh = \"off\""));
     let (_peer, connection) = (start_peer(&daemon.bus), daemon.bus.connection().await);
     let (mut sent, mut round_trips) = (Vec::new(), [Vec::new(), Vec::new()]);

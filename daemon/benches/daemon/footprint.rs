@@ -8,7 +8,7 @@ use lumend_testbed::{Daemon, built};
 use tokio::time::sleep;
 
 use crate::calls::run_sets;
-use crate::measure::{PEER, Usage, chips, median, micros, start_peer};
+use crate::measure::{PEER, Usage, chips, counters, median, micros, start_peer};
 
 pub async fn memory_and_start() {
     let daemon = Daemon::start(&chips(1, ""));
@@ -17,7 +17,7 @@ pub async fn memory_and_start() {
     for service in [BUS, PEER] {
         run_sets(lumend.connection(), service, "c0_1", 5000, 64).await;
     }
-    let (resident, private) = (daemon.resident_kib(), daemon.process.status_field("RssAnon"));
+    let (resident, private) = (daemon.resident_kib(), daemon.anonymous_kib());
     println!(
         "  resident with one 3236A: {resident} KiB, {private} KiB of it anonymous; the C service {} KiB",
         peer.status_field("VmRSS")
@@ -44,4 +44,20 @@ pub async fn wake_ups() {
             chip.frames().await.unwrap() - before
         );
     }
+}
+
+/// The first two minutes of it.
+pub async fn slow_fade() {
+    let daemon = Daemon::start(&chips(1, "refresh = \"off\""));
+    let lumend = daemon.bus.client().await;
+    let fade = State::new().brightness(255).fade(Duration::from_secs(30 * 60));
+    lumend.apply([("c0_1", fade)]).await.unwrap();
+    let before = counters(&lumend).await[0].0;
+    sleep(Duration::from_millis(200)).await;
+    let (usage, _) = Usage::during(daemon.pid(), sleep(Duration::from_secs(120))).await;
+    let steps = counters(&lumend).await[0].0 - before;
+    println!(
+        "  a 30-minute fade, 2 minutes: {} wake-ups of any thread, for {steps} steps",
+        usage.wake_ups
+    );
 }

@@ -1,52 +1,18 @@
-//! Frames: their size, their cost and their rhythm.
+//! Frames: their cost and their rhythm.
 
 use std::time::Duration;
 
+use lumend_client::State;
 use lumend_client::names::BUS;
-use lumend_client::{Lumend, State};
 use lumend_testbed::Daemon;
 use tokio::time::sleep;
 
 use crate::calls::run_sets;
-use crate::measure::{Usage, chips, micros, percentile, start_traced, update_times, wire_time};
+use crate::measure::{
+    Usage, chips, counters, median, micros, percentile, start_traced, update_times, wire_time,
+};
 
-/// Frames and bytes, for each chip.
-async fn counters(lumend: &Lumend) -> Vec<(u64, u64)> {
-    lumend.sync().await.unwrap();
-    lumend.snapshot().await.unwrap().chips.iter().map(|chip| (chip.frames, chip.bytes)).collect()
-}
-
-pub async fn bytes() {
-    let board = |model| format!("[board.b]\nmodel = \"{model}\"\nbus = 1\ntext = \"888888\"");
-    let channels = |numbers: &[u8]| {
-        numbers.iter().map(|n| (format!("c0_{n}"), State::new().brightness(9))).collect()
-    };
-    let on_board = |state| vec![("b".to_owned(), state)];
-    let cases = [
-        ("36 channels", chips(1, ""), channels(&Vec::from_iter(1..=36))),
-        ("one channel", chips(1, ""), channels(&[7])),
-        ("channels 1 and 36, sparse", chips(1, "writes = \"sparse\""), channels(&[1, 36])),
-        (
-            "Micro Dot pHAT, every pixel",
-            board("micro-dot-phat"),
-            on_board(State::new().pixels([1; 315])),
-        ),
-        (
-            "Micro Dot pHAT, one digit",
-            board("micro-dot-phat"),
-            on_board(State::new().text("818888")),
-        ),
-        ("Scroll pHAT, every pixel", board("scroll-phat"), on_board(State::new().pixels([0; 55]))),
-    ];
-    for (name, config, states) in cases {
-        let daemon = Daemon::start(&config);
-        let lumend = daemon.bus.client().await;
-        let total = async || counters(&lumend).await.iter().map(|chip| chip.1).sum::<u64>();
-        let before = total().await;
-        lumend.apply(states).await.unwrap();
-        println!("  {name}: {}", total().await - before);
-    }
-}
+const LOAD_TIME: Duration = Duration::from_secs(4);
 
 /// Every channel breathing as a light of its own: the share of one core, and the lowest frame rate.
 pub async fn breathe_all(daemon: &Daemon, time: Duration) -> (f64, f64) {
@@ -76,17 +42,32 @@ pub async fn breathe_all(daemon: &Daemon, time: Duration) -> (f64, f64) {
 }
 
 pub async fn full_load() {
-    let untimed = chips(16, "").replace("simulated-speed", "#");
-    for (name, config) in [("400 kHz", chips(16, "")), ("no wire time", untimed)] {
-        let (percent, rate) = breathe_all(&Daemon::start(&config), Duration::from_secs(20)).await;
+    let finely: String = (0..16 * 36)
+        .map(|n| {
+            format!("[led.l{n}]\noutputs = \"c{}:{}\"\ndimming = \"fine\"\n", n / 36, n % 36 + 1)
+        })
+        .collect();
+    let sides = [
+        ("400 kHz", chips(16, "")),
+        ("400 kHz, fine dimming", chips(16, "") + &finely),
+        ("no wire time", chips(16, "").replace("simulated-speed", "#")),
+    ];
+    let (mut runs, mut bare) = (sides.each_ref().map(|_| (Vec::new(), Vec::new())), Vec::new());
+    for _ in 0..7 {
+        for ((_, config), runs) in sides.iter().zip(&mut runs) {
+            runs.extend([breathe_all(&Daemon::start(config), LOAD_TIME).await]);
+        }
+        bare.push(sleeps_alone().await);
+    }
+    let bare = median(&bare);
+    println!("  four threads that only sleep as the buses do: {bare:.2}% of one core");
+    for ((name, _), (percents, rates)) in sides.iter().zip(runs) {
+        let (percent, rate) = (median(&percents), median(&rates));
         println!(
-            "  16 chips, 576 breathing lights, {name}: {percent:.1}% of one core; {rate:.1} frames/s on the slowest chip"
+            "  576 breathing lights, {name}: {percent:.2}%, ratio {:.2}; {rate:.1} frames/s on the slowest chip",
+            percent / bare
         );
     }
-    println!(
-        "  four threads that only sleep as those buses do: {:.1}% of one core",
-        sleeps_alone().await
-    );
 }
 
 /// The kernel's cost of waiting for each message, with no daemon around it.
@@ -94,7 +75,7 @@ async fn sleeps_alone() -> f64 {
     let bus = || {
         nix::sys::prctl::set_timerslack(1).unwrap();
         let started = std::time::Instant::now();
-        for frame in 1..=1100 {
+        for frame in 1..=(LOAD_TIME.as_secs() as u32 + 1) * 100 {
             [38, 3].repeat(4).into_iter().for_each(|bytes| std::thread::sleep(wire_time(bytes)));
             std::thread::sleep(
                 (frame * Duration::from_millis(10)).saturating_sub(started.elapsed()),
@@ -102,7 +83,7 @@ async fn sleeps_alone() -> f64 {
         }
     };
     let threads = [(); 4].map(|()| std::thread::spawn(bus));
-    let (usage, elapsed) = Usage::during(std::process::id(), sleep(Duration::from_secs(10))).await;
+    let (usage, elapsed) = Usage::during(std::process::id(), sleep(LOAD_TIME)).await;
     threads.into_iter().for_each(|thread| thread.join().unwrap());
     100.0 * usage.cpu.div_duration_f64(elapsed)
 }

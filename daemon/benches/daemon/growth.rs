@@ -1,11 +1,13 @@
 //! How cost grows with the work, and with time.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
 use lumend_client::State;
 use lumend_client::names::BUS;
 use lumend_testbed::Daemon;
+use tokio::time::{sleep, timeout};
 
 use crate::calls::run_sets;
 use crate::frames::breathe_all;
@@ -32,7 +34,70 @@ async fn compare<const N: usize>(
 }
 
 fn anonymous_kib(daemon: &Daemon) -> f64 {
-    daemon.process.status_field("RssAnon") as f64
+    daemon.anonymous_kib() as f64
+}
+
+/// The share of one core, and the memory, with the matrix `m` scrolling.
+async fn scrolling(chips: &str, matrix: &str) -> [f64; 2] {
+    let text = "0123456789".repeat(40);
+    let daemon = Daemon::start(&format!(
+        "{chips}[matrix.m]\n{matrix}\ntext = \"{text}\"\neffect = \"scroll speed=50\""
+    ));
+    // A display fills from the right, and costs most when it is full.
+    sleep(Duration::from_secs(4)).await;
+    [share_of_core(&daemon, sleep(Duration::from_secs(2))).await, anonymous_kib(&daemon)]
+}
+
+async fn share_of_core(daemon: &Daemon, work: impl Future<Output = ()>) -> f64 {
+    let (usage, elapsed) = Usage::during(daemon.pid(), work).await;
+    100.0 * usage.cpu.div_duration_f64(elapsed)
+}
+
+pub async fn displays() {
+    let figures = ["% of one core", "anonymous KiB"];
+    let list =
+        |count, item: fn(usize) -> String| (0..count).map(item).collect::<Vec<_>>().join(", ");
+    compare("pixels of a gray matrix on 3731s, scrolling", 144, figures, async |pixels| {
+        let chip = |n| format!("[chip.c{n}]\nmodel = \"is31fl3731\"\nbus = {n}\naddress = 0x74\nsimulated-speed = 400000\n");
+        let tiles = list(pixels / 144, |n| format!("{{ outputs = \"c{n}:1-144\", width = 16, x = {} }}", 16 * n));
+        scrolling(&(0..pixels / 144).map(chip).collect::<String>(), &format!("tiles = [{tiles}]")).await
+    })
+    .await;
+
+    compare("seven-segment digits on 3236As, scrolling", 4, figures, async |digits| {
+        let segments =
+            list(digits, |n| format!("\"c{}:{}-{}\"", n / 4, n % 4 * 8 + 1, n % 4 * 8 + 8));
+        scrolling(&chips(digits / 4, ""), &format!("segments = [{segments}]")).await
+    })
+    .await;
+}
+
+pub async fn followers() {
+    let board = chips(1, "[led.ring]\noutputs = \"c0:1-36\"\neffect = \"chase period=720\"");
+    let figures = ["% of one core", "anonymous KiB", "replies a second for each"];
+    for (light, what) in [
+        ("ring", "a ring that changes 50 times a second"),
+        ("still", "a light that does not change"),
+    ] {
+        let board = format!(
+            "{board}[chip.other]\nmodel = \"sn3218\"\nbus = 9\n[led.still]\noutputs = \"other:1\""
+        );
+        compare(&format!("callers of AwaitShown, on {what}"), 10, figures, async |count| {
+            let (daemon, replies) = (Daemon::start(&board), Cell::new(0));
+            let callers = join_all((0..count).map(|_| daemon.bus.client())).await;
+            let following = join_all(callers.iter().map(async |lumend| {
+                let mut frame = 0;
+                while let Ok((next, _)) = lumend.manager().await_shown(&[light], frame).await {
+                    replies.set(replies.get() + u32::from(frame > 0));
+                    frame = next;
+                }
+            }));
+            let work = async { drop(timeout(Duration::from_secs(3), following).await) };
+            let share = share_of_core(&daemon, work).await;
+            [share, anonymous_kib(&daemon), f64::from(replies.get()) / 3.0 / count as f64]
+        })
+        .await;
+    }
 }
 
 pub async fn tenfold() {

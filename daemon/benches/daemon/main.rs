@@ -7,6 +7,7 @@ mod footprint;
 mod frames;
 mod growth;
 mod measure;
+mod wire;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
@@ -14,7 +15,8 @@ async fn main() {
     let wants =
         |part: &str| (only.is_empty() || only.iter().any(|name| name == part)) && heading(part);
     if wants("bytes") {
-        frames::bytes().await;
+        wire::single_changes().await;
+        wire::moving_boards().await;
     }
     if wants("calls") {
         calls::time_per_set().await;
@@ -24,7 +26,10 @@ async fn main() {
     }
     if wants("footprint") {
         footprint::memory_and_start().await;
+    }
+    if wants("wakes") {
         footprint::wake_ups().await;
+        footprint::slow_fade().await;
     }
     if wants("load") {
         frames::full_load().await;
@@ -34,6 +39,8 @@ async fn main() {
     }
     if wants("growth") {
         growth::tenfold().await;
+        growth::displays().await;
+        growth::followers().await;
     }
     if wants("soak") {
         growth::soak().await;

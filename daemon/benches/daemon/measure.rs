@@ -6,7 +6,9 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
+use lumend_client::Lumend;
 use lumend_testbed::{Bus, Daemon, Process, Run, in_repository};
+use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
 pub const PEER: &str = "org.lumend1.Peer";
 const SCL_HZ: u32 = 400_000;
@@ -43,13 +45,44 @@ pub fn start_traced(config: &str) -> Daemon {
     })
 }
 
-/// When each write to the first chip's update register ended.
+/// When each I2C message of a traced daemon ended, and its bytes after the address, in hex.
+pub fn messages(daemon: &Daemon) -> Vec<(SystemTime, Vec<String>)> {
+    let message = |line: &str| {
+        let (time, rest) = line.split_once(" i2c ")?;
+        let bytes = rest.split_once('[')?.1.strip_suffix(']')?.split(", ");
+        Some((humantime::parse_rfc3339(time).unwrap(), bytes.map(String::from).collect()))
+    };
+    daemon.log().lines().filter_map(message).collect()
+}
+
+/// When each write to a 3236A's update register ended.
 pub fn update_times(daemon: &Daemon) -> Vec<SystemTime> {
-    let log = daemon.log();
-    log.lines()
-        .filter_map(|line| line.strip_suffix(" i2c 0x3c [25, 00]"))
-        .map(|time| humantime::parse_rfc3339(time).unwrap())
-        .collect()
+    let updates = messages(daemon).into_iter().filter(|(_, bytes)| *bytes == ["25", "00"]);
+    updates.map(|(time, _)| time).collect()
+}
+
+/// Frames and bytes, for each chip.
+pub async fn counters(lumend: &Lumend) -> Vec<(u64, u64)> {
+    lumend.sync().await.unwrap();
+    lumend.snapshot().await.unwrap().chips.iter().map(|chip| (chip.frames, chip.bytes)).collect()
+}
+
+/// Keeps this thread, and every process that it starts, on one core until this is dropped.
+pub struct OneCore(CpuSet);
+
+impl OneCore {
+    pub fn pin() -> Self {
+        let (all, mut one) = (sched_getaffinity(None).unwrap(), CpuSet::new());
+        one.set(sched_getcpu());
+        sched_setaffinity(None, &one).unwrap();
+        Self(all)
+    }
+}
+
+impl Drop for OneCore {
+    fn drop(&mut self) {
+        sched_setaffinity(None, &self.0).unwrap();
+    }
 }
 
 pub fn percentile(values: &[f64], percent: usize) -> f64 {
