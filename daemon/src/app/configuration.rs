@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::Options;
 use crate::config::{Config, ConfigError, Source, Tree};
-use crate::kernel_led::Sightings;
+use crate::kernel_led::KnownLeds;
 
 pub struct Configuration {
     source: Source,
     /// Kept only if it names kernel LEDs.
     tree: Option<Tree>,
-    sightings: Sightings,
+    known_leds: KnownLeds,
     /// Where those are saved. A check or a simulation only reads them.
-    sightings_file: Option<PathBuf>,
+    known_leds_file: Option<PathBuf>,
 }
 
 impl Configuration {
@@ -21,8 +21,8 @@ impl Configuration {
         Self {
             source: Source::new(options.config.clone()),
             tree: None,
-            sightings: Sightings::load(&file),
-            sightings_file: (!options.check && !options.simulate).then_some(file),
+            known_leds: KnownLeds::load(&file),
+            known_leds_file: (!options.check && !options.simulate).then_some(file),
         }
     }
 
@@ -33,12 +33,13 @@ impl Configuration {
     pub fn read_files(&mut self) -> Result<Config, ConfigError> {
         let tree = Tree::read(&self.source)?;
         let config = self.check(&tree)?;
-        self.tree = config.setup.chips.iter().any(|chip| chip.nature.is_some()).then_some(tree);
+        self.tree =
+            config.setup.chips.iter().any(|chip| chip.capabilities.is_some()).then_some(tree);
         Ok(config)
     }
 
     /// The files as they were last read, with the kernel's LEDs as they are now.
-    pub fn look_again(&mut self) -> Option<Result<Config, ConfigError>> {
+    pub fn probe_again(&mut self) -> Option<Result<Config, ConfigError>> {
         let tree = self.tree.take()?;
         let config = self.check(&tree);
         self.tree = Some(tree);
@@ -46,18 +47,18 @@ impl Configuration {
     }
 
     fn check(&mut self, tree: &Tree) -> Result<Config, ConfigError> {
-        let with = |mut sightings: Sightings| {
-            Config::from_tree(tree, &mut sightings).map(|config| (config, sightings))
+        let with = |mut known_leds: KnownLeds| {
+            Config::from_tree(tree, &mut known_leds).map(|config| (config, known_leds))
         };
         // What an absent LED once was must not stand in the way of an edit.
-        let (config, sightings) =
-            with(self.sightings.clone()).or_else(|error| match self.sightings.is_empty() {
+        let (config, known_leds) =
+            with(self.known_leds.clone()).or_else(|error| match self.known_leds.is_empty() {
                 true => Err(error),
-                false => with(Sightings::default()).map_err(|_| error),
+                false => with(KnownLeds::default()).map_err(|_| error),
             })?;
-        let before = std::mem::replace(&mut self.sightings, sightings);
-        if let Some(file) = &self.sightings_file
-            && let Err(error) = self.sightings.save_if_changed(&before, file)
+        let before = std::mem::replace(&mut self.known_leds, known_leds);
+        if let Some(file) = &self.known_leds_file
+            && let Err(error) = self.known_leds.save_if_changed(&before, file)
         {
             tracing::warn!("{} cannot be saved: {error}", file.display());
         }

@@ -167,7 +167,7 @@ impl Daemon {
             Event::Wake => self.pipeline.set_suspended(false),
             Event::BreathMark { chip, is_high } => self.server.announce_breath_mark(&chip, is_high),
             Event::KernelLedMoved(name) => {
-                self.pipeline.scheduler.look_at_kernel_leds(name.as_deref())
+                self.pipeline.scheduler.probe_kernel_leds(name.as_deref())
             }
             Event::SysfsRetry => {
                 self.uleds.update(self.pipeline.engine.lights(), &self.events).await
@@ -196,7 +196,7 @@ impl Daemon {
     /// An LED that was absent may turn out to be another sort than its light was made for.
     async fn refit_kernel_leds(&mut self) {
         let has_misfit = self.pipeline.has_misjudged_led();
-        let outcome = match has_misfit.then(|| self.configuration.look_again()).flatten() {
+        let outcome = match has_misfit.then(|| self.configuration.probe_again()).flatten() {
             Some(Ok(config)) => self.take_up(config).await.map_err(|error| error.to_string()),
             Some(Err(error)) => Err(error.to_string()),
             None => Ok(()),

@@ -14,7 +14,8 @@ pub fn counts<'a>(
     let count = |number: usize, noun: &str| {
         format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
     };
-    let (leds, chips): (Vec<_>, Vec<_>) = chips.into_iter().partition(|chip| chip.nature.is_some());
+    let (leds, chips): (Vec<_>, Vec<_>) =
+        chips.into_iter().partition(|chip| chip.capabilities.is_some());
     let parts = [
         (!chips.is_empty() || leds.is_empty()).then(|| count(chips.len(), "chip")),
         (!leds.is_empty()).then(|| count(leds.len(), "kernel LED")),

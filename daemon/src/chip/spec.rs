@@ -11,7 +11,7 @@ use super::model::Model;
 use super::registers::Writes;
 use super::settings::{Setting, Settings};
 use crate::i2c::{Bus, gpio::LineSpec};
-use crate::kernel_led::Nature;
+use crate::kernel_led::Capabilities;
 use crate::refusal::Refusal;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +36,7 @@ pub struct ChipSpec {
     /// The SCL rate that a simulator takes its time from.
     pub simulated_hz: Option<u32>,
     /// What it is taken to be, if it is one of the kernel's LEDs.
-    pub nature: Option<Nature>,
+    pub capabilities: Option<Capabilities>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,29 +95,29 @@ impl ChipSpec {
             clock: ClockSource::Own,
             mark_line: None,
             simulated_hz: None,
-            nature: None,
+            capabilities: None,
         }
     }
 
-    pub fn of_kernel_led(name: String, folder: PathBuf, nature: Nature) -> Self {
-        let channels = (0..nature.outputs()).collect();
+    pub fn of_kernel_led(name: String, folder: PathBuf, capabilities: Capabilities) -> Self {
+        let channels = (0..capabilities.outputs()).collect();
         Self {
             on_exit: OnExit::GiveBack,
             fitting: Fitting { channels, ..Fitting::default() },
-            nature: Some(nature),
+            capabilities: Some(capabilities),
             ..Self::new(name, &KERNEL_LED, Bus::KernelLed(folder))
         }
     }
 
-    /// Its folder and its nature, if it is one of the kernel's LEDs.
-    pub fn kernel_led(&self) -> Option<(&Path, &Nature)> {
+    /// Its folder and its capabilities, if it is one of the kernel's LEDs.
+    pub fn kernel_led(&self) -> Option<(&Path, &Capabilities)> {
         let Bus::KernelLed(folder) = &self.bus else { return None };
-        Some((folder, self.nature.as_ref()?))
+        Some((folder, self.capabilities.as_ref()?))
     }
 
     /// How many levels above dark a channel has.
     pub fn steps(&self) -> u8 {
-        self.nature.as_ref().map_or(255, Nature::steps)
+        self.capabilities.as_ref().map_or(255, Capabilities::steps)
     }
 
     pub fn abilities(&self) -> &'static Abilities {

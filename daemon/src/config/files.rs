@@ -5,8 +5,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use super::encoding::Encoding;
 use super::{ConfigError, Result};
 use crate::limits::{CONFIG_BYTES, CONFIG_FILE_BYTES, TOML_WORDS};
 use crate::toml_size;
@@ -101,30 +100,18 @@ pub fn read_text(path: &Path) -> Result<String> {
             format!("the file is too large; the most is {CONFIG_FILE_BYTES} bytes"),
         ));
     }
-    let (encoding, mark_length) =
-        Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
-    if encoding == WINDOWS_1252 {
+    let (encoding, bytes) = Encoding::of(&bytes);
+    if encoding == Encoding::Windows1252 {
         let line = bytes.utf8_chunks().next().map_or(1, |chunk| chunk.valid().split('\n').count());
         tracing::warn!(
             "{}:{line}: this is not UTF-8; reading the file as Windows-1252",
             path.display()
         );
     }
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]);
-    let text = text.ok_or_else(|| {
+    let text = encoding.decode(bytes).ok_or_else(|| {
         complaint(path, format!("this is not valid {}; save it as UTF-8", encoding.name()))
     })?;
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// TOML starts with an ASCII character, so in UTF-16 one of the first two bytes is zero.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=127, 0, ..] => UTF_16LE,
-        [0, 1..=127, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> ConfigError {

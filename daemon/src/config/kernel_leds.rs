@@ -9,7 +9,7 @@ use lumend_dbus::text::quoted;
 use super::Result;
 use super::node::Node;
 use crate::chip::{ChipSpec, OnExit};
-use crate::kernel_led::{CLASS, Nature, Sightings};
+use crate::kernel_led::{CLASS, Capabilities, KnownLeds};
 use crate::light::LightSpec;
 use crate::limits;
 
@@ -30,7 +30,7 @@ pub fn wire(
     (light, list): (&Node, &Node),
     given: Option<Vec<LedColor>>,
     chips: &mut Vec<ChipSpec>,
-    sightings: &mut Sightings,
+    known_leds: &mut KnownLeds,
 ) -> Result<Wired> {
     if chips.len() + list.items().len() > limits::CHIPS {
         let most = limits::CHIPS;
@@ -42,22 +42,23 @@ pub fn wire(
     if folders.is_empty() {
         return Err(list.error("the list is empty; `lumenctl doctor` lists the kernel's LEDs"));
     }
-    let seen: Vec<_> = folders.iter().map(|folder| sightings.look_at(folder)).collect();
-    let colors = match (given, seen.iter().flatten().find(|nature| !nature.colors.is_empty())) {
-        (Some(colors), _) => colors,
-        (None, Some(nature)) => own_colors(nature).ok_or_else(|| {
-            let theirs = quoted(&nature.colors.join(" "));
-            list.error(format!(
-                "the kernel calls its colors {theirs}; add a colors key that tells them apart"
-            ))
-        })?,
-        (None, None) => Vec::new(),
-    };
+    let seen: Vec<_> = folders.iter().map(|folder| known_leds.probe(folder)).collect();
+    let colors =
+        match (given, seen.iter().flatten().find(|capabilities| !capabilities.colors.is_empty())) {
+            (Some(colors), _) => colors,
+            (None, Some(capabilities)) => own_colors(capabilities).ok_or_else(|| {
+                let theirs = quoted(&capabilities.colors.join(" "));
+                list.error(format!(
+                    "the kernel calls its colors {theirs}; add a colors key that tells them apart"
+                ))
+            })?,
+            (None, None) => Vec::new(),
+        };
     let on_exit = light.get("on-exit").map(|node| node.word(&ON_EXIT)).transpose()?;
     let mut outputs = Vec::new();
     for ((folder, found), item) in folders.iter().zip(&seen).zip(list.items()) {
-        let nature = found.clone().unwrap_or_else(|| guess(folder, &seen, &colors));
-        if nature.outputs() > LedColor::ALL.len() {
+        let capabilities = found.clone().unwrap_or_else(|| guess(folder, &seen, &colors));
+        if capabilities.outputs() > LedColor::ALL.len() {
             return Err(item.error(format!("an LED has {} colors at most", LedColor::ALL.len())));
         }
         let is_same = |other: &Path| {
@@ -73,9 +74,9 @@ pub fn wire(
             )));
         }
         let wanted = colors.iter().cycle().skip(outputs.len() % colors.len().max(1));
-        let channels = channels(&nature, wanted.take(nature.outputs()), item);
+        let channels = channels(&capabilities, wanted.take(capabilities.outputs()), item);
         outputs.extend(channels.into_iter().map(|channel| (chips.len(), channel)));
-        let chip = ChipSpec::of_kernel_led(free_name(folder, chips), folder.clone(), nature);
+        let chip = ChipSpec::of_kernel_led(free_name(folder, chips), folder.clone(), capabilities);
         chips.push(ChipSpec { on_exit: on_exit.unwrap_or(chip.on_exit), ..chip });
     }
     Ok(Wired { outputs, colors })
@@ -89,14 +90,14 @@ impl Wired {
         chips: &[ChipSpec],
         lights: &[LightSpec],
     ) -> Result<()> {
-        for (folder, nature) in
+        for (folder, capabilities) in
             self.outputs.iter().filter_map(|&(chip, _)| chips[chip].kernel_led())
         {
             let name = name_of(folder);
             // The kernel numbers a name that is taken.
             let numbered = name
                 .rsplit_once('_')
-                .filter(|(_, n)| nature.is_user_led && n.parse::<u8>().is_ok());
+                .filter(|(_, n)| capabilities.is_user_led && n.parse::<u8>().is_ok());
             let is_it = |light: &&LightSpec| {
                 light.name == name || numbered.is_some_and(|(stem, _)| light.name == stem)
             };
@@ -142,8 +143,8 @@ fn free_name(folder: &Path, chips: &[ChipSpec]) -> String {
 }
 
 /// Unless the kernel has given two of them one name, or a name that stands for no color.
-fn own_colors(nature: &Nature) -> Option<Vec<LedColor>> {
-    let names = &nature.colors;
+fn own_colors(capabilities: &Capabilities) -> Option<Vec<LedColor>> {
+    let names = &capabilities.colors;
     let color = |(at, name): (usize, &String)| {
         LedColor::from_name(name).filter(|_| !names[..at].contains(name))
     };
@@ -151,28 +152,28 @@ fn own_colors(nature: &Nature) -> Option<Vec<LedColor>> {
 }
 
 /// An absent LED is like the others of its light; or else multicolor if its name, or the count, says so.
-fn guess(folder: &Path, seen: &[Option<Nature>], colors: &[LedColor]) -> Nature {
+fn guess(folder: &Path, seen: &[Option<Capabilities>], colors: &[LedColor]) -> Capabilities {
     let says_so = name_of(folder).split(':').any(|part| matches!(part, "rgb" | "multicolor"));
     let is_multicolor = colors.len() > 1 && (says_so || !seen.len().is_multiple_of(colors.len()));
     let names = colors.iter().filter(|_| is_multicolor).map(|color| kernel_name(color).into());
     let like = seen.iter().flatten().next().cloned();
-    like.unwrap_or_else(|| Nature::guessed(names.collect()))
+    like.unwrap_or_else(|| Capabilities::guessed(names.collect()))
 }
 
 /// The channel of each of its outputs: the one with that color's name, or else the first that is left.
 fn channels<'a>(
-    nature: &Nature,
+    capabilities: &Capabilities,
     colors: impl Iterator<Item = &'a LedColor>,
     item: &Node,
 ) -> Vec<u8> {
-    let mut left: Vec<_> = (0..).zip(&nature.colors).collect();
+    let mut left: Vec<_> = (0..).zip(&capabilities.colors).collect();
     let by_name = colors.map(|color| {
         let found = left.iter().position(|(_, name)| kernel_name(color) == *name);
         found.map(|at| left.remove(at).0).ok_or(color.name)
     });
     let by_name: Vec<_> = by_name.collect();
-    if nature.colors.is_empty() || by_name.is_empty() {
-        return (0..nature.outputs() as u8).collect();
+    if capabilities.colors.is_empty() || by_name.is_empty() {
+        return (0..capabilities.outputs() as u8).collect();
     }
     let or_next = |found: std::result::Result<u8, &str>| {
         found.unwrap_or_else(|wanted| {

@@ -8,7 +8,7 @@ use super::outputs::Wiring;
 use super::section::Section;
 use super::{Result, light};
 use crate::chip::ChipSpec;
-use crate::kernel_led::Sightings;
+use crate::kernel_led::KnownLeds;
 use crate::light::{Form, LightSpec};
 
 /// The keys that a board takes too.
@@ -19,7 +19,7 @@ const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
 pub fn wire_kernel_leds(
     node: &Node,
     chips: &mut Vec<ChipSpec>,
-    sightings: &mut Sightings,
+    known_leds: &mut KnownLeds,
 ) -> Result<Option<Wired>> {
     let Some(list) = node.get(kernel_leds::KEY) else { return Ok(None) };
     if let Some(outputs) = node.get("outputs") {
@@ -28,7 +28,7 @@ pub fn wire_kernel_leds(
         );
     }
     let colors = node.get("colors").map(colors).transpose()?;
-    kernel_leds::wire((node, list), colors, chips, sightings).map(Some)
+    kernel_leds::wire((node, list), colors, chips, known_leds).map(Some)
 }
 
 pub fn read(node: &Node, wired: Option<&Wired>, wiring: &mut Wiring<'_>) -> Result<LightSpec> {

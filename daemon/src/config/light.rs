@@ -175,7 +175,7 @@ fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
 /// `node` gets the blame if it is unknown.
 pub fn full_current_ma(chip: &ChipSpec, node: &Node) -> Result<f64> {
     chip.full_current_ma().ok_or_else(|| {
-        node.error(match chip.nature {
+        node.error(match chip.capabilities {
             Some(_) => "the current of a kernel LED is unknown; use scale to dim it".into(),
             None => format!(
                 "the full current is unknown; add r-ext to [chip.{}], or to its board",

@@ -4,6 +4,7 @@ mod address;
 mod board;
 mod cascade;
 mod chip;
+mod encoding;
 mod files;
 mod hints;
 mod kernel_leds;
@@ -30,7 +31,7 @@ pub use self::outputs::parse_ranges;
 use self::section::Section;
 use crate::chip::{AudioBan, ChipSpec};
 use crate::engine::Setup;
-use crate::kernel_led::Sightings;
+use crate::kernel_led::KnownLeds;
 use crate::light::{LightSpec, Output};
 use crate::limits;
 
@@ -69,15 +70,15 @@ impl Tree {
 
 impl Config {
     pub fn load(source: &Source) -> Result<Self> {
-        Self::from_tree(&Tree::read(source)?, &mut Sightings::default())
+        Self::from_tree(&Tree::read(source)?, &mut KnownLeds::default())
     }
 
     /// Reads one text as if it were the file `file_name`.
     pub fn parse(text: &str, file_name: &str) -> Result<Self> {
-        Self::from_tree(&Tree(Node::parse(text, file_name)?), &mut Sightings::default())
+        Self::from_tree(&Tree(Node::parse(text, file_name)?), &mut KnownLeds::default())
     }
 
-    pub fn from_tree(Tree(root): &Tree, sightings: &mut Sightings) -> Result<Self> {
+    pub fn from_tree(Tree(root): &Tree, known_leds: &mut KnownLeds) -> Result<Self> {
         let root = Section::new(root, &[KEYS])?;
         let frame_rate =
             root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
@@ -103,7 +104,8 @@ impl Config {
             supply::read(node, &mut chips, &boards)?;
         }
 
-        let wired = led_nodes.iter().map(|node| led::wire_kernel_leds(node, &mut chips, sightings));
+        let wired =
+            led_nodes.iter().map(|node| led::wire_kernel_leds(node, &mut chips, known_leds));
         let wired = wired.collect::<Result<Vec<_>>>()?;
         let (lights, limited) = read_lights(&chips, (&led_nodes, &wired), &matrix_nodes)?;
         for (chip, node) in chips.iter_mut().zip(&chip_nodes) {

@@ -124,7 +124,7 @@ impl<'a> Wiring<'a> {
 
     fn chip(&self, name: &str, wants_matrices: bool) -> std::result::Result<&'a ChipSpec, String> {
         let chip = find_chip(self.chips, name)?;
-        if chip.nature.is_some() {
+        if chip.capabilities.is_some() {
             return Err(format!(
                 "{} is an LED of the kernel's, which has its light already",
                 quoted(name)

@@ -7,8 +7,8 @@ use lumend_dbus::names::{Folder, interface};
 
 use super::Server;
 use super::interface::{Announced, Interface};
-use super::interfaces::{CLAIM, SCENE};
-use super::objects::{Object, chip_interfaces, light_interfaces, path_in, root_path};
+use super::interfaces::{CLAIM, SCENE, chip_interfaces, light_interfaces};
+use super::objects::{Object, path_in, root_path};
 use super::standard::{OBJECT_MANAGER, PROPERTIES};
 use crate::engine::{Engine, Fields, Setup, Subject};
 use crate::pipeline::Pipeline;

@@ -98,7 +98,7 @@ impl Awaits {
         let now = pipeline.clock.now();
         if !self.ready.is_empty() || self.gather_ready(pipeline, now) {
             // A frame stands for all lights, whichever of them this caller asks for next.
-            if self.record.look(pipeline, |_| true) {
+            if self.record.refresh(pipeline, |_| true) {
                 self.wanted = None;
             }
             while !outbox.is_full()
@@ -118,7 +118,7 @@ impl Awaits {
         let Some(oldest) = self.waiting.first() else { return false };
         let has_news = self.wanted.is_none() || oldest.pending.deadline <= now;
         let wanted = self.wanted.get_or_insert_with(|| wanted_by(&self.waiting, pipeline));
-        if !self.record.look(pipeline, |light| wanted[light]) && !has_news {
+        if !self.record.refresh(pipeline, |light| wanted[light]) && !has_news {
             return false;
         }
         let is_ready = |waiter: &mut Waiter| {

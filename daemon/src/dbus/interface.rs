@@ -2,15 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use lumend_dbus::ErrorKind;
-use lumend_dbus::text::quoted;
-use zbus::message::{Body, Header};
+use zbus::message::Body;
 use zbus::wire::DynamicDeserialize;
 use zbus::{ObjectPath, Variant};
 
 use super::objects::Object;
-use super::standard;
-use crate::engine::{Caller, Engine, Field};
+use crate::engine::{Caller, Field};
 use crate::pipeline::{Pipeline, ShownFrame};
 use crate::refusal::Refusal;
 
@@ -121,71 +118,4 @@ impl Interface {
         let properties = self.properties.iter().filter(|property| wanted(property));
         properties.map(|property| (property.name, (property.get)(pipeline, index))).collect()
     }
-}
-
-impl Object {
-    pub fn all_interfaces(
-        self,
-        engine: &Engine,
-    ) -> impl Iterator<Item = &'static Interface> + use<> {
-        self.interfaces(engine).iter().chain(standard::interfaces_of(self)).copied()
-    }
-
-    /// The interface with this name, or all of them for an empty name.
-    pub fn interfaces_named(
-        self,
-        name: &str,
-        engine: &Engine,
-    ) -> Result<impl Iterator<Item = &'static Interface>, Refusal> {
-        let mut found = self
-            .all_interfaces(engine)
-            .filter(move |interface| name.is_empty() || interface.name == name)
-            .peekable();
-        if found.peek().is_none() {
-            let own: Vec<_> =
-                self.interfaces(engine).iter().map(|interface| interface.name).collect();
-            let message = format!(
-                "this object has no interface {}; its own are [{}]",
-                quoted(name),
-                own.join(", ")
-            );
-            return Err(Refusal::new(ErrorKind::UnknownInterface, message));
-        }
-        Ok(found)
-    }
-
-    pub fn values(self, pipeline: &Pipeline) -> ValuesByInterface {
-        let interfaces = self.interfaces(&pipeline.engine).iter();
-        interfaces
-            .map(|interface| (interface.name, interface.values(pipeline, self.index(), |_| true)))
-            .collect()
-    }
-}
-
-/// The method that a call is for, if the call has the arguments for it.
-pub fn find_method(
-    object: Object,
-    header: &Header<'_>,
-    engine: &Engine,
-) -> Result<&'static Method, Refusal> {
-    let name = header.member().map_or("", |member| member.as_str());
-    let interfaces =
-        object.interfaces_named(header.interface().map_or("", |name| name.as_str()), engine)?;
-    let method =
-        interfaces.flat_map(|interface| interface.methods).find(|method| method.name == name);
-    let method = method.ok_or_else(|| {
-        Refusal::new(ErrorKind::UnknownMethod, format!("there is no method {} here", quoted(name)))
-    })?;
-
-    let given = header.signature().to_string_no_parens();
-    let left_over =
-        method.inputs.iter().try_fold(given.as_str(), |rest, arg| rest.strip_prefix(arg.1));
-    if left_over != Some("") {
-        let wanted: String = method.inputs.iter().map(|arg| arg.1).collect();
-        return Err(Refusal::invalid(format!(
-            "{name} takes arguments of type \"{wanted}\", not {}",
-            quoted(&given)
-        )));
-    }
-    Ok(method)
 }

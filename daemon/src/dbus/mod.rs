@@ -7,6 +7,7 @@ mod announce;
 mod authority;
 mod awaits;
 mod backlog;
+mod dispatch;
 mod exchange;
 mod gate;
 mod inquiries;
@@ -112,7 +113,7 @@ impl Server {
                 .objects
                 .find(header.path().map_or("", |path| path.as_str()), &pipeline.engine)?,
         };
-        let method = interface::find_method(object, &header, &pipeline.engine)?;
+        let method = dispatch::find_method(object, &header, &pipeline.engine)?;
         let name = header.sender().map_or("", |name| name.as_str());
         let program = self.gate.program_of(name);
         let caller = || Caller {

@@ -1,17 +1,13 @@
-//! The tree of objects: their paths, and which interfaces each has.
+//! The tree of objects: their paths, and finding one by its path.
 
 use std::collections::HashMap;
 
+use lumend_dbus::ErrorKind;
 use lumend_dbus::names::{Folder, ROOT};
 use lumend_dbus::text::{quoted, suggestion};
-use lumend_dbus::{ErrorKind, Kind};
 use zbus::ObjectPath;
 
-use super::interface::Interface;
-use super::interfaces::{AUDIO, CHIP, CLAIM, COLOR, LED, MANAGER, MATRIX, SCENE, STRIP};
-use crate::chip::ChipSpec;
 use crate::engine::{Engine, LayerId, Subject};
-use crate::light::LightSpec;
 use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,18 +65,6 @@ impl Object {
         }
     }
 
-    /// Its interfaces, but for the standard ones.
-    pub fn interfaces(self, engine: &Engine) -> &'static [&'static Interface] {
-        match self {
-            Self::Ancestor(_) | Self::Folder(_) => &[],
-            Self::Manager => &[&MANAGER],
-            Self::In(Folder::Leds, index) => light_interfaces(&engine.lights()[index].spec),
-            Self::In(Folder::Chips, index) => chip_interfaces(&engine.chips()[index].spec),
-            Self::In(Folder::Scenes, _) => &[&SCENE],
-            Self::In(Folder::Claims, _) => &[&CLAIM],
-        }
-    }
-
     pub fn children(self, engine: &Engine) -> Vec<String> {
         let last_element =
             |object: Self| object.path(engine).rsplit('/').next().unwrap_or_default().to_owned();
@@ -93,20 +77,6 @@ impl Object {
             Self::In(..) => Vec::new(),
         }
     }
-}
-
-pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
-    match spec.kind() {
-        Kind::Multicolor => &[&LED, &COLOR],
-        Kind::Strip if spec.colors().is_empty() => &[&LED, &STRIP],
-        Kind::Strip => &[&LED, &COLOR, &STRIP],
-        Kind::Matrix => &[&LED, &MATRIX],
-        _ => &[&LED],
-    }
-}
-
-pub fn chip_interfaces(spec: &ChipSpec) -> &'static [&'static Interface] {
-    if spec.abilities().audio.is_some() { &[&CHIP, &AUDIO] } else { &[&CHIP] }
 }
 
 pub fn root_path() -> ObjectPath<'static> {

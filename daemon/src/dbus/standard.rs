@@ -7,12 +7,42 @@ use zbus::Variant;
 
 use super::interface::{Call, Interface, Method, Property, Reply, arguments};
 use super::objects::Object;
+use crate::engine::Engine;
 use crate::refusal::Refusal;
 
-pub fn interfaces_of(object: Object) -> &'static [&'static Interface] {
+fn interfaces_of(object: Object) -> &'static [&'static Interface] {
     match object {
         Object::Manager => &[&PROPERTIES, &INTROSPECTABLE, &PEER, &OBJECT_MANAGER],
         _ => &[&PROPERTIES, &INTROSPECTABLE, &PEER],
+    }
+}
+
+impl Object {
+    fn all_interfaces(self, engine: &Engine) -> impl Iterator<Item = &'static Interface> + use<> {
+        self.interfaces(engine).iter().chain(interfaces_of(self)).copied()
+    }
+
+    /// The interface with this name, or all of them for an empty name.
+    pub fn interfaces_named(
+        self,
+        name: &str,
+        engine: &Engine,
+    ) -> Result<impl Iterator<Item = &'static Interface>, Refusal> {
+        let mut found = self
+            .all_interfaces(engine)
+            .filter(move |interface| name.is_empty() || interface.name == name)
+            .peekable();
+        if found.peek().is_none() {
+            let own: Vec<_> =
+                self.interfaces(engine).iter().map(|interface| interface.name).collect();
+            let message = format!(
+                "this object has no interface {}; its own are [{}]",
+                quoted(name),
+                own.join(", ")
+            );
+            return Err(Refusal::new(ErrorKind::UnknownInterface, message));
+        }
+        Ok(found)
     }
 }
 

@@ -4,13 +4,13 @@ use std::fmt::Arguments;
 
 #[derive(Clone, Debug, Default)]
 pub struct Absence {
-    has_looked: bool,
+    has_polled: bool,
 }
 
 impl Absence {
-    /// Only at the first look. What goes later was no slip of the pen.
+    /// Only at the first poll. What goes later was not misspelt.
     pub fn check(&mut self, is_there: bool, what: Arguments<'_>) {
-        if !std::mem::replace(&mut self.has_looked, true) && !is_there {
+        if !std::mem::replace(&mut self.has_polled, true) && !is_there {
             tracing::warn!("there is no {what}, so its light stays dark until there is");
         }
     }

@@ -21,7 +21,7 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
         core,
         absence: Absence::default(),
         last: None,
-        next_look: 0,
+        next_poll: 0,
         busy_share: 0.0,
     }))
 }
@@ -31,13 +31,13 @@ struct Cpu {
     core: Option<u32>,
     absence: Absence,
     last: Option<CpuTime>,
-    next_look: Millis,
+    next_poll: Millis,
     busy_share: f64,
 }
 
 impl Waveform for Cpu {
     fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
-        if now >= self.next_look {
+        if now >= self.next_poll {
             let time = system.cpu_time(self.core);
             if let Some(core) = self.core {
                 self.absence.check(time.is_some(), format_args!("processor {core}"));
@@ -48,9 +48,9 @@ impl Waveform for Cpu {
                 busy / (busy + idle).max(1.0)
             });
             self.last = time;
-            self.next_look = now - now % INTERVAL + INTERVAL;
+            self.next_poll = now - now % INTERVAL + INTERVAL;
         }
-        Some(self.next_look)
+        Some(self.next_poll)
     }
 
     fn gain(&self, _: Spot) -> f64 {

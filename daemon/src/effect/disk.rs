@@ -57,7 +57,7 @@ struct Disk {
 
 impl Waveform for Disk {
     fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
-        if self.activity.wants_look(now) {
+        if self.activity.is_poll_due(now) {
             let done = system.disk_operations(self.device.as_deref());
             if let Some(device) = &self.device {
                 self.absence.check(done.is_some(), format_args!("disk {device}"));
@@ -66,7 +66,7 @@ impl Waveform for Disk {
                 (done.reads * u64::from(self.read))
                     .wrapping_add(done.writes * u64::from(self.write))
             });
-            self.activity.look(now, count);
+            self.activity.poll(now, count);
         }
         let next;
         (self.is_blinking, next) = self.activity.status(now);

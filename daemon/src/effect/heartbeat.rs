@@ -1,5 +1,6 @@
 //! `heartbeat`: a double pulse that quickens with the load.
 
+use super::beat::{Beat, period_at};
 use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
 
@@ -30,25 +31,6 @@ struct Heartbeat {
     /// With one, it beats as at rest, so that its end is known.
     ending: Option<Ending>,
     is_pulsing: bool,
-}
-
-/// One period, whose length the load decided when it began.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Beat {
-    began: Millis,
-    period: Millis,
-}
-
-fn period_at(load: f64) -> Millis {
-    300 + (6720.0 / (5.0 * load + 7.0)) as Millis
-}
-
-impl Beat {
-    fn at(self, now: Millis, load: impl Fn() -> Option<f64>) -> Self {
-        let Some(late) = now.checked_sub(self.began + self.period) else { return self };
-        let period = period_at(load().unwrap_or(0.0).max(0.0));
-        Self { began: now - late % period, period }
-    }
 }
 
 impl Waveform for Heartbeat {

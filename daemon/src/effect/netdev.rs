@@ -97,7 +97,7 @@ struct Netdev {
 }
 
 impl Netdev {
-    fn look(&mut self, now: Millis, system: &Surroundings) {
+    fn poll(&mut self, now: Millis, system: &Surroundings) {
         let (globs, names): (Vec<_>, Vec<_>) =
             self.devices.split(',').partition(|name| name.contains(['*', '?']));
         let mut matching = if globs.is_empty() { Vec::new() } else { system.network_devices() };
@@ -117,14 +117,14 @@ impl Netdev {
         });
         let packets = packets.reduce(u64::wrapping_add);
         self.has_link = packets.is_some();
-        self.activity.look(now, packets.filter(|_| self.rx || self.tx));
+        self.activity.poll(now, packets.filter(|_| self.rx || self.tx));
     }
 }
 
 impl Waveform for Netdev {
     fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
-        if self.activity.wants_look(now) {
-            self.look(now, system);
+        if self.activity.is_poll_due(now) {
+            self.poll(now, system);
         }
         let next;
         (self.is_blinking, next) = self.activity.status(now);

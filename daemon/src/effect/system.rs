@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Deref;
 
-use super::heartbeat::Beat;
+use super::beat::Beat;
 
 /// The computer, and what the effects on it share.
 pub struct Surroundings {

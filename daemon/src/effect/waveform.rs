@@ -2,7 +2,8 @@
 
 use std::fmt::Debug;
 
-use super::{OnChip, Surroundings};
+use super::Surroundings;
+use crate::chip::breath::Breath;
 use crate::clock::Millis;
 
 /// One run of an effect. All times count from its start, so a late tick causes no drift.
@@ -76,6 +77,17 @@ impl<W: Waveform + Clone + 'static> Duplicate for W {
     fn duplicate(&self) -> Box<dyn Waveform> {
         Box::new(self.clone())
     }
+}
+
+/// A breath in the form that the chip can take over.
+#[derive(Clone, Debug)]
+pub struct OnChip {
+    /// One for each color.
+    pub breaths: Vec<Breath>,
+    /// The caller asked for the chip by name.
+    pub is_demanded: bool,
+    /// The time after which it is as at its beginning, if there is one.
+    pub cycle: Option<Millis>,
 }
 
 /// One output of a light.

@@ -4,7 +4,7 @@ use super::dimmer::Dimmer;
 use super::stack::{Layer, Runner};
 use super::{Engine, LayerId, Light};
 use crate::clock::Millis;
-use crate::light::{Keys, LightSpec, Look, Portable, Role};
+use crate::light::{Keys, LightSpec, Playback, Portable, Role};
 use crate::refusal::Refusal;
 
 impl Engine {
@@ -14,7 +14,7 @@ impl Engine {
         let (state, losses) = saved.onto(&light.spec, Role::Base);
         warn_of(losses, "state", &light.spec);
         light.dimmer = Dimmer::new(light.spec.effective_scale(state.scale));
-        light.base = Look::new(state, &light.spec, now);
+        light.base = Playback::new(state, &light.spec, now);
         self.agenda.light_changed(index, light);
     }
 }
@@ -41,7 +41,7 @@ impl Light {
             if first_losses.is_empty() && matches!(layer.id, LayerId::Claim(_)) {
                 first_losses = losses;
             }
-            Layer { look: layer.look.carried(state, specs, now), ..layer }
+            Layer { playback: layer.playback.carried(state, specs, now), ..layer }
         };
         self.layers = self.layers.into_iter().map(carry).collect();
         warn_of(first_losses, "claim", &spec);

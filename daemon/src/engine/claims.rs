@@ -3,13 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::stack::Slot;
-use super::{Engine, LayerId, Patches};
+use super::{ClaimId, Engine, LayerId, Patches};
 use crate::clock::Millis;
 use crate::light::{LightSpec, State};
 use crate::limits;
 use crate::refusal::Refusal;
-
-pub type ClaimId = usize;
 
 /// The memory that any layer takes, with what the allocator wastes.
 const LAYER_BYTES: usize = 512;

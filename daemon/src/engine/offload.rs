@@ -6,9 +6,9 @@
 
 use std::collections::BTreeSet;
 
-use super::journal::{Field, Subject};
 use super::stack::{Light, Runner, Slot};
 use super::{Engine, Staged};
+use super::{Field, Subject};
 use crate::chip::ClockSource;
 use crate::chip::breath::{Breath, Breather, Breathing, CHANNELS_PER_GROUP};
 use crate::clock::Millis;

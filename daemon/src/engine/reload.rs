@@ -8,7 +8,7 @@ use super::stack::{Runner, Slot};
 use super::supply::Budget;
 use super::{Chip, Engine, Field, LayerId, Light, Scene, SceneSpec, Setup, Subject};
 use crate::clock::Millis;
-use crate::light::{LightSpec, Look, Patch, Role, State};
+use crate::light::{LightSpec, Patch, Playback, Role, State};
 
 impl Engine {
     /// The setup that is in force.
@@ -122,12 +122,12 @@ impl Engine {
                 let Ok(state) = new.applied(&State::for_layer(spec), spec, Role::Layer) else {
                     return false;
                 };
-                let mut goal = Look::new(state, spec, now);
+                let mut goal = Playback::new(state, spec, now);
                 if old.effect == new.effect && layer.state().effect.is_none() {
                     goal.finish(spec, now);
                 }
                 let change = Patch { fade_ms: new.fade_ms, ..Patch::default() };
-                layer.look.update(goal.state().clone(), &change, spec, now, &self.surroundings);
+                layer.playback.update(goal.state().clone(), &change, spec, now, &self.surroundings);
                 true
             });
             light.layers.sort_by_key(|layer| layer.rank);

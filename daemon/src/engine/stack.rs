@@ -1,11 +1,13 @@
 //! A light at run time: its base state, the layers above it, and the levels of whichever shows.
 
 use super::dimmer::Dimmer;
-use super::{ClaimId, Field, Fields};
+use super::{Field, Fields};
 use crate::clock::{Millis, earliest};
 use crate::effect::Surroundings;
-use crate::light::{Fade, Keys, LightSpec, Look, Patch, Role, State};
+use crate::light::{Fade, Keys, LightSpec, Patch, Playback, Role, State};
 use crate::refusal::Refusal;
+
+pub type ClaimId = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum LayerId {
@@ -26,12 +28,12 @@ pub(super) enum Slot {
 pub(super) struct Layer {
     pub id: LayerId,
     pub rank: Rank,
-    pub look: Look,
+    pub playback: Playback,
 }
 
 impl Layer {
     pub fn state(&self) -> &State {
-        self.look.state()
+        self.playback.state()
     }
 }
 
@@ -48,7 +50,7 @@ pub struct Light {
     pub spec: LightSpec,
     /// The index of the chip of each output.
     pub chips: Vec<usize>,
-    pub(super) base: Look,
+    pub(super) base: Playback,
     /// The lowest first.
     pub(super) layers: Vec<Layer>,
     pub(super) dimmer: Dimmer,
@@ -71,7 +73,7 @@ impl Light {
         let state = State::at_start(&spec);
         Self {
             dimmer: Dimmer::new(spec.effective_scale(state.scale)),
-            base: Look::new(state, &spec, now),
+            base: Playback::new(state, &spec, now),
             levels: vec![0.0; spec.levels()],
             spec,
             chips,
@@ -103,19 +105,19 @@ impl Light {
         self.showing().started()
     }
 
-    pub(super) fn showing(&self) -> &Look {
-        self.layers.last().map_or(&self.base, |layer| &layer.look)
+    pub(super) fn showing(&self) -> &Playback {
+        self.layers.last().map_or(&self.base, |layer| &layer.playback)
     }
 
-    /// The look that shows, and the spec beside it.
-    fn showing_mut(&mut self) -> (&mut Look, &LightSpec) {
-        self.look_at(self.layers.len())
+    /// The playback that shows, and the spec beside it.
+    fn showing_mut(&mut self) -> (&mut Playback, &LightSpec) {
+        self.playback_at(self.layers.len())
     }
 
     /// The base is at height 0.
-    fn look_at(&mut self, height: usize) -> (&mut Look, &LightSpec) {
+    fn playback_at(&mut self, height: usize) -> (&mut Playback, &LightSpec) {
         (
-            self.layers[..height].last_mut().map_or(&mut self.base, |layer| &mut layer.look),
+            self.layers[..height].last_mut().map_or(&mut self.base, |layer| &mut layer.playback),
             &self.spec,
         )
     }
@@ -142,7 +144,7 @@ impl Light {
         match slot {
             Slot::Base => patch.applied(self.base(), &self.spec, Role::Base),
             Slot::Layer { rank, .. } => match self.find(*rank) {
-                Ok(at) => patch.applied(self.layers[at].look.state(), &self.spec, Role::Layer),
+                Ok(at) => patch.applied(self.layers[at].playback.state(), &self.spec, Role::Layer),
                 Err(_) => patch.applied(&State::for_layer(&self.spec), &self.spec, Role::Layer),
             },
         }
@@ -178,20 +180,20 @@ impl Light {
             }
             Slot::Layer { id, rank } => match self.find(*rank) {
                 Ok(at) => {
-                    self.layers[at].look.update(state, patch, spec, now, surroundings);
+                    self.layers[at].playback.update(state, patch, spec, now, surroundings);
                     Fields::NONE
                 }
                 Err(at) => {
-                    let mut look = Look::new(state, spec, now);
+                    let mut playback = Playback::new(state, spec, now);
                     if let Some(millis) = patch.fade() {
                         let beneath =
-                            self.layers[..at].last().map_or(&self.base, |layer| &layer.look);
-                        look.fade_in(
+                            self.layers[..at].last().map_or(&self.base, |layer| &layer.playback);
+                        playback.fade_in(
                             Fade::new(beneath.levels_at(spec, now, surroundings), now, millis),
                             spec,
                         );
                     }
-                    self.layers.insert(at, Layer { id: id.clone(), rank: *rank, look });
+                    self.layers.insert(at, Layer { id: id.clone(), rank: *rank, playback });
                     Field::Layer.when(shows)
                 }
             },
@@ -218,8 +220,8 @@ impl Light {
     }
 
     pub(super) fn restart_effect(&mut self, now: Millis) {
-        let (look, spec) = self.showing_mut();
-        look.restart(spec, now);
+        let (playback, spec) = self.showing_mut();
+        playback.restart(spec, now);
     }
 
     /// Ends the finite effects that are over, seen or not. Gives the changed properties if any was.
@@ -228,9 +230,9 @@ impl Light {
         self.dimmer.end_fade(now);
         let (mut changed, top) = (None, self.layers.len());
         for height in 0..=top {
-            let look = self.look_at(height).0;
-            look.end_fade(now);
-            look.begin_frame(now, height == top);
+            let playback = self.playback_at(height).0;
+            playback.end_fade(now);
+            playback.begin_frame(now, height == top);
             changed =
                 changed.into_iter().chain(self.finish_if_over(height, now)).reduce(|a, b| a | b);
         }
@@ -248,27 +250,27 @@ impl Light {
     }
 
     fn finish_if_over(&mut self, height: usize, now: Millis) -> Option<Fields> {
-        let (look, spec) = self.look_at(height);
-        look.is_over(now).then(|| {
-            let before = (height == 0).then(|| look.state().clone());
-            look.finish(spec, now);
-            before.map_or(Fields::NONE, |before| Fields::between(&before, look.state()))
+        let (playback, spec) = self.playback_at(height);
+        playback.is_over(now).then(|| {
+            let before = (height == 0).then(|| playback.state().clone());
+            playback.finish(spec, now);
+            before.map_or(Fields::NONE, |before| Fields::between(&before, playback.state()))
         })
     }
 
     /// When something on it next comes to an end.
     pub(super) fn next_ending(&self) -> Option<Millis> {
-        let layers = self.layers.iter().filter_map(|layer| layer.look.ends_at());
+        let layers = self.layers.iter().filter_map(|layer| layer.playback.ends_at());
         earliest(layers.min(), self.base.ends_at())
     }
 
     /// Computes `levels` for `now`, and says how they go on.
     pub(super) fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Course {
         let in_software = !self.is_offloaded;
-        let look = self.showing_mut().0;
-        let turn = if in_software { look.advance(now, surroundings) } else { None };
-        let is_gliding = in_software && look.is_gliding();
-        let fade_end = earliest(look.fade_end(), self.dimmer.fade_end());
+        let playback = self.showing_mut().0;
+        let turn = if in_software { playback.advance(now, surroundings) } else { None };
+        let is_gliding = in_software && playback.is_gliding();
+        let fade_end = earliest(playback.fade_end(), self.dimmer.fade_end());
         self.compute_levels(now);
         match earliest(turn, fade_end) {
             Some(until) if is_gliding || fade_end.is_some() => Course::Gliding { until },
@@ -285,10 +287,10 @@ impl Light {
     }
 
     fn compute_levels(&mut self, now: Millis) {
-        let look = self.layers.last().map_or(&self.base, |layer| &layer.look);
+        let playback = self.layers.last().map_or(&self.base, |layer| &layer.playback);
         match self.is_offloaded {
-            true => look.peaks(&self.spec, now, &mut self.levels),
-            false => look.levels(&self.spec, now, &mut self.levels),
+            true => playback.peaks(&self.spec, now, &mut self.levels),
+            false => playback.levels(&self.spec, now, &mut self.levels),
         }
         self.dimmer.limit(&mut self.levels, &self.spec, now);
     }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Folder, Loan, Nature, Place};
+use super::{Capabilities, Folder, Loan, Place};
 use crate::i2c::Fault;
 
 pub struct Driver {
     place: Arc<dyn Place>,
-    nature: Nature,
+    capabilities: Capabilities,
     held: Option<Held>,
     /// Of all that has been written.
     pub bytes: u64,
@@ -21,8 +21,8 @@ struct Held {
 }
 
 impl Driver {
-    pub fn new(place: Arc<dyn Place>, nature: Nature) -> Self {
-        Self { place, nature, held: None, bytes: 0 }
+    pub fn new(place: Arc<dyn Place>, capabilities: Capabilities) -> Self {
+        Self { place, capabilities, held: None, bytes: 0 }
     }
 
     pub fn is_holding(&self) -> bool {
@@ -36,22 +36,22 @@ impl Driver {
 
     /// Fails if the LED that it holds has gone.
     pub fn check(&self) -> Result<(), Fault> {
-        self.held.as_ref().map_or(Ok(()), |held| held.folder.nature().map(drop))
+        self.held.as_ref().map_or(Ok(()), |held| held.folder.capabilities().map(drop))
     }
 
     /// `levels` has one for each output, from 0 to 255.
     pub fn show(&mut self, levels: impl Iterator<Item = u8> + Clone) -> Result<(), Fault> {
-        let Self { place, nature, held, bytes } = self;
+        let Self { place, capabilities, held, bytes } = self;
         let Held { folder, values } = match held {
             Some(held) => held,
-            None => held.insert(Held::take(&**place, nature)?),
+            None => held.insert(Held::take(&**place, capabilities)?),
         };
-        let wanted = levels.map(|pwm| nature.value_of(pwm));
+        let wanted = levels.map(|pwm| capabilities.value_of(pwm));
         if wanted.clone().eq(values.iter().copied()) {
             return Ok(());
         }
         // A file may be right already: after a restart, or if it is the other of two.
-        let (is_multicolor, is_first) = (!nature.colors.is_empty(), values.is_empty());
+        let (is_multicolor, is_first) = (!capabilities.colors.is_empty(), values.is_empty());
         let mut set = |file, text: String| {
             let found = (is_multicolor || is_first).then(|| folder.read(file).ok()?).flatten();
             if found.as_ref() != Some(&text) {
@@ -65,7 +65,7 @@ impl Driver {
         if is_multicolor && brightness > 0 {
             let words: Vec<_> = wanted.clone().map(|value| value.to_string()).collect();
             set("multi_intensity", words.join(" "))?;
-            brightness = nature.max_brightness;
+            brightness = capabilities.max_brightness;
         }
         set("brightness", brightness.to_string())?;
         values.clear();
@@ -88,10 +88,10 @@ impl Driver {
 }
 
 impl Held {
-    fn take(place: &dyn Place, nature: &Nature) -> Result<Self, Fault> {
+    fn take(place: &dyn Place, capabilities: &Capabilities) -> Result<Self, Fault> {
         let mut folder = place.open()?;
-        let found = folder.nature()?;
-        if found != *nature {
+        let found = folder.capabilities()?;
+        if found != *capabilities {
             return Err(Fault::LedDiffers(found.to_string()));
         }
         Loan::take(&mut *folder).map(|()| Self { folder, values: Vec::new() })

@@ -1,18 +1,18 @@
 //! The kernel's own LEDs, in /sys/class/leds. One is borrowed from its trigger, driven through its
 //! files, and given back.
 
+mod capabilities;
 mod driver;
+mod known;
 mod loan;
-mod nature;
 mod notes;
-mod sightings;
 mod sysfs;
 
+pub use self::capabilities::Capabilities;
 pub use self::driver::Driver;
+pub use self::known::KnownLeds;
 pub use self::loan::Loan;
-pub use self::nature::Nature;
 pub use self::notes::Notes;
-pub use self::sightings::Sightings;
 pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
 use crate::i2c::Fault;
 
@@ -24,7 +24,7 @@ pub trait Place: Send + Sync {
 
 /// The files of one LED. Once that has gone they stay dead, though another may take its place.
 pub trait Folder: Send {
-    fn nature(&self) -> Result<Nature, Fault>;
+    fn capabilities(&self) -> Result<Capabilities, Fault>;
     /// `None` if it has no such file.
     fn read(&self, file: &str) -> Result<Option<String>, Fault>;
     fn write(&mut self, file: &str, text: &str) -> Result<(), Fault>;

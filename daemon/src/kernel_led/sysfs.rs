@@ -10,7 +10,7 @@ use nix::fcntl::{OFlag, open, openat};
 use nix::sys::stat::Mode;
 
 use super::notes::{Identity, Notes};
-use super::{Folder, Loan, Nature, Place};
+use super::{Capabilities, Folder, Loan, Place};
 use crate::i2c::{Fault, lock_byte};
 
 pub const CLASS: &str = "/sys/class/leds";
@@ -33,9 +33,9 @@ impl Place for SysfsLed {
     }
 }
 
-/// The nature of the LED at `path`, if there is one. No driver is asked, so this does not sleep.
-pub fn probe(path: &Path) -> Option<Nature> {
-    Files::open(path).and_then(|files| files.nature()).ok()
+/// The capabilities of the LED at `path`, if there is one. No driver is asked, so this does not sleep.
+pub fn probe(path: &Path) -> Option<Capabilities> {
+    Files::open(path).and_then(|files| files.capabilities()).ok()
 }
 
 /// Gives back the LEDs that a daemon which crashed had taken, and that are not `named` any more.
@@ -87,11 +87,11 @@ impl Files {
         }
     }
 
-    fn nature(&self) -> Result<Nature, Fault> {
+    fn capabilities(&self) -> Result<Capabilities, Fault> {
         let most = self.read("max_brightness")?.and_then(|text| text.parse().ok());
         let colors = self.read("multi_index")?.unwrap_or_default();
         let device = fs::read_link(self.path.join("device")).unwrap_or_default();
-        Ok(Nature {
+        Ok(Capabilities {
             max_brightness: most.filter(|&most| most > 0).ok_or(Fault::NoLed)?,
             colors: colors.split_whitespace().map(Into::into).collect(),
             is_user_led: device.ends_with("uleds"),
@@ -107,8 +107,8 @@ struct SysfsFolder {
 }
 
 impl Folder for SysfsFolder {
-    fn nature(&self) -> Result<Nature, Fault> {
-        self.files.nature()
+    fn capabilities(&self) -> Result<Capabilities, Fault> {
+        self.files.capabilities()
     }
 
     fn read(&self, file: &str) -> Result<Option<String>, Fault> {
@@ -137,7 +137,7 @@ impl Folder for SysfsFolder {
 impl Drop for SysfsFolder {
     /// An LED that has gone comes back as new.
     fn drop(&mut self) {
-        if self.nature() == Err(Fault::NoLed) {
+        if self.capabilities() == Err(Fault::NoLed) {
             self.notes.remove(self.identity);
         }
     }

@@ -56,8 +56,8 @@ impl Pipeline {
         chips
             .filter_map(|(index, chip)| Some((index, chip.spec.kernel_led()?)))
             .filter(|&(index, _)| self.scheduler.status(index).health == Health::Offline)
-            .any(|(_, (folder, nature))| {
-                kernel_led::probe(folder).is_some_and(|found| found != *nature)
+            .any(|(_, (folder, capabilities))| {
+                kernel_led::probe(folder).is_some_and(|found| found != *capabilities)
             })
     }
 

@@ -8,7 +8,7 @@ use super::Pipeline;
 use crate::clock::{Millis, earliest, millis};
 use crate::engine::Setup;
 
-/// Counts the looks that found a change.
+/// Counts the refreshes that found a change.
 pub type ShownFrame = u64;
 
 /// A breath that a chip runs by itself is looked at this often while it moves.
@@ -28,7 +28,7 @@ pub struct Record {
 
 #[derive(Default)]
 struct Entry {
-    /// With the decimal points. Empty before the first look.
+    /// With the decimal points. Empty before the first refresh.
     shown: Vec<u8>,
     changed_at: ShownFrame,
     is_fresh: bool,
@@ -48,7 +48,7 @@ impl Record {
 
     /// Looks at the lights that are `wanted` and may have changed. Says whether any has. The
     /// scheduler's alarm goes when more may have.
-    pub fn look(&mut self, pipeline: &Pipeline, wanted: impl Fn(usize) -> bool) -> bool {
+    pub fn refresh(&mut self, pipeline: &Pipeline, wanted: impl Fn(usize) -> bool) -> bool {
         let Pipeline { engine, scheduler, clock } = pipeline;
         self.entries.resize_with(engine.lights().len(), Entry::default);
         self.activity.resize(engine.chips().len(), None);
@@ -79,7 +79,7 @@ impl Record {
         self.frame == next_frame
     }
 
-    /// When time alone next changes a light that was wanted in the last look.
+    /// When time alone next changes a light that was wanted in the last refresh.
     pub fn due(&self) -> Option<Duration> {
         self.due.map(Duration::from_millis)
     }
@@ -95,7 +95,7 @@ impl Record {
         }
     }
 
-    /// The Shown of a light, as of the last look at it.
+    /// The Shown of a light, as of the last refresh.
     pub fn shown(&self, light: usize, pipeline: &Pipeline) -> &[u8] {
         let dots = pipeline.engine.lights()[light].spec.panel().map_or(0, |panel| panel.dots.len());
         let shown = &self.entries[light].shown;

@@ -10,7 +10,7 @@ use crate::scheduler::Health;
 use crate::sim::{Led, SimChip, SimKernelLed};
 
 /// Where to learn what a chip puts out.
-enum Witness {
+enum LevelSource {
     Simulator(SimChip),
     SimulatedLed(SimKernelLed),
     /// The chip cannot be read, so its frame has to do: the share of it that the supply had room
@@ -28,25 +28,25 @@ impl Pipeline {
         light
             .chips
             .iter()
-            .for_each(|&chip| _ = by_chip.entry(chip).or_insert_with(|| self.witness(chip)));
-        let witnesses: Vec<_> = light.chips.iter().map(|chip| &by_chip[chip]).collect();
+            .for_each(|&chip| _ = by_chip.entry(chip).or_insert_with(|| self.level_source(chip)));
+        let sources: Vec<_> = light.chips.iter().map(|chip| &by_chip[chip]).collect();
         let levels: Vec<f64> = match light.spec.grid_panel() {
             Some(panel) => {
                 let level =
-                    |cell: Cell| self.cell_level(light, cell, witnesses[usize::from(cell.output)]);
+                    |cell: Cell| self.cell_level(light, cell, sources[usize::from(cell.output)]);
                 panel.wiring().map(|cell| cell.map_or(0.0, level)).collect()
             }
             None => {
                 let level =
-                    |((output, witness), expected): ((&Output, &Witness), f64)| match witness {
-                        Witness::Simulator(chip) => chip.glow(Led::Out(output.index + 1)).level,
-                        Witness::SimulatedLed(led) => led.level(output.index.into()),
-                        Witness::Frame(share, _) => expected * share,
-                        Witness::None => 0.0,
+                    |((output, source), expected): ((&Output, &LevelSource), f64)| match source {
+                        LevelSource::Simulator(chip) => chip.glow(Led::Out(output.index + 1)).level,
+                        LevelSource::SimulatedLed(led) => led.level(output.index.into()),
+                        LevelSource::Frame(share, _) => expected * share,
+                        LevelSource::None => 0.0,
                     };
                 let expected = self.engine.expected_levels(index, self.clock.millis());
                 let levels: Vec<_> =
-                    light.spec.outputs.iter().zip(witnesses).zip(expected).map(level).collect();
+                    light.spec.outputs.iter().zip(sources).zip(expected).map(level).collect();
                 let of_cell =
                     |cell: Option<Cell>| cell.map_or(0.0, |cell| levels[usize::from(cell.output)]);
                 light
@@ -58,16 +58,16 @@ impl Pipeline {
         levels.into_iter().map(|level| quantize(level, 255)).collect()
     }
 
-    fn witness(&self, chip: usize) -> Witness {
+    fn level_source(&self, chip: usize) -> LevelSource {
         let (status, chip) = (self.scheduler.status(chip), &self.engine.chips()[chip]);
         let (hardware, frame) = (&self.scheduler.hardware, chip.frame());
         match (hardware.sim_chip(&chip.spec), hardware.sim_kernel_led(&chip.spec)) {
-            (Some(simulator), _) => Witness::Simulator(simulator.clone()),
-            (_, Some(led)) => Witness::SimulatedLed(led.clone()),
+            (Some(simulator), _) => LevelSource::Simulator(simulator.clone()),
+            (_, Some(led)) => LevelSource::SimulatedLed(led.clone()),
             _ if status.health == Health::Online && frame.is_running() => {
-                Witness::Frame(status.share.factor, frame.grids())
+                LevelSource::Frame(status.share.factor, frame.grids())
             }
-            _ => Witness::None,
+            _ => LevelSource::None,
         }
     }
 
@@ -75,18 +75,18 @@ impl Pipeline {
         &self,
         light: &Light,
         Cell { output, column, row }: Cell,
-        witness: &Witness,
+        source: &LevelSource,
     ) -> f64 {
         let matrix = light.spec.outputs[usize::from(output)].index;
-        match witness {
-            Witness::Simulator(chip) => {
+        match source {
+            LevelSource::Simulator(chip) => {
                 chip.glow(Led::Dot { matrix: matrix + 1, column: column + 1, row: row + 1 }).level
             }
-            Witness::Frame(share, grids) => {
+            LevelSource::Frame(share, grids) => {
                 let bit = grids.0[usize::from(matrix)].data()[usize::from(column)] >> row & 1;
                 f64::from(bit) * grids.level() * share
             }
-            Witness::SimulatedLed(_) | Witness::None => 0.0,
+            LevelSource::SimulatedLed(_) | LevelSource::None => 0.0,
         }
     }
 }

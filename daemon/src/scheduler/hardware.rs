@@ -13,7 +13,7 @@ use crate::chip::{ChipSpec, ClockSource, Writes};
 use crate::clock::Clock;
 use crate::i2c::gpio::{LineSpec, LinuxLine, OutputLine};
 use crate::i2c::{Adapter, Bus, LinuxAdapter};
-use crate::kernel_led::{self, Nature, Notes, Place, SysfsLed};
+use crate::kernel_led::{self, Capabilities, Notes, Place, SysfsLed};
 use crate::sim::{SimAdapter, SimChip, SimKernelLed, SimLine};
 
 pub struct Hardware {
@@ -27,7 +27,7 @@ pub struct Hardware {
     sim_adapters: BTreeMap<Bus, SimAdapter>,
     sim_chips: BTreeMap<(Bus, u8, &'static str), SimChip>,
     sim_lines: BTreeMap<LineSpec, SimLine>,
-    sim_leds: BTreeMap<(Bus, Nature), SimKernelLed>,
+    sim_leds: BTreeMap<(Bus, Capabilities), SimKernelLed>,
 }
 
 impl Hardware {
@@ -59,25 +59,25 @@ impl Hardware {
     pub(super) fn writer(&mut self, spec: &ChipSpec, account: Account) -> Box<dyn Writer> {
         match self.connect(spec) {
             Connection::Chip(pins) => Box::new(ChipWriter::new(spec.clone(), pins, account)),
-            Connection::KernelLed(place, nature) => {
-                Box::new(LedWriter::new(spec.clone(), kernel_led::Driver::new(place, nature)))
+            Connection::KernelLed(place, capabilities) => {
+                Box::new(LedWriter::new(spec.clone(), kernel_led::Driver::new(place, capabilities)))
             }
         }
     }
 
     /// Opens nothing yet: the link does that on its bus's thread.
     pub(super) fn connect(&mut self, spec: &ChipSpec) -> Connection {
-        let Some((path, nature)) = spec.kernel_led() else {
+        let Some((path, capabilities)) = spec.kernel_led() else {
             return Connection::Chip(self.pins_of(spec));
         };
         let place: Arc<dyn Place> = match self.simulates(spec) {
             true => {
-                let led = self.sim_leds.entry((spec.bus.clone(), nature.clone()));
-                Arc::new(led.or_insert_with(|| SimKernelLed::new(nature.clone())).clone())
+                let led = self.sim_leds.entry((spec.bus.clone(), capabilities.clone()));
+                Arc::new(led.or_insert_with(|| SimKernelLed::new(capabilities.clone())).clone())
             }
             false => Arc::new(SysfsLed { path: path.into(), notes: self.notes.clone() }),
         };
-        Connection::KernelLed(place, nature.clone())
+        Connection::KernelLed(place, capabilities.clone())
     }
 
     fn pins_of(&mut self, spec: &ChipSpec) -> Pins {
@@ -108,7 +108,7 @@ impl Hardware {
     }
 
     pub fn sim_kernel_led(&self, spec: &ChipSpec) -> Option<&SimKernelLed> {
-        self.sim_leds.get(&(spec.bus.clone(), spec.nature.clone()?))
+        self.sim_leds.get(&(spec.bus.clone(), spec.capabilities.clone()?))
     }
 
     pub fn sim_adapter(&self, bus: &Bus) -> Option<&SimAdapter> {

@@ -25,9 +25,9 @@ impl Writer for LedWriter {
     }
 
     fn reconfigure(&mut self, spec: ChipSpec, connection: Connection) {
-        let Connection::KernelLed(place, nature) = connection else { return };
+        let Connection::KernelLed(place, capabilities) = connection else { return };
         let bytes = self.driver.bytes;
-        (self.spec, self.driver) = (spec, Driver::new(place, nature));
+        (self.spec, self.driver) = (spec, Driver::new(place, capabilities));
         self.driver.bytes = bytes;
     }
 

@@ -304,7 +304,7 @@ impl Scheduler {
     }
 
     /// Has the kernel's LED of this name looked at, or all of them, since it may have come or gone.
-    pub fn look_at_kernel_leds(&self, name: Option<&str>) {
+    pub fn probe_kernel_leds(&self, name: Option<&str>) {
         let is_it = |worker: &&Worker| matches!(&worker.bus, Bus::KernelLed(folder) if name.is_none_or(|name| folder.ends_with(name)));
         for worker in self.workers.iter().filter(is_it) {
             worker.mailbox.send(|mail| mail.needs_rewrite = true);

@@ -25,12 +25,12 @@ pub struct SdbPin {
     /// `None` until the line is ours.
     is_high: Option<bool>,
     rises: u64,
-    stances: BTreeMap<Place, (Stance, Traffic)>,
+    demands: BTreeMap<Place, (Demand, Traffic)>,
     first_asked: Option<Duration>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Stance {
+enum Demand {
     Unprepared,
     Indifferent,
     NeedsHigh,
@@ -38,8 +38,8 @@ enum Stance {
 
 impl SdbPin {
     pub fn new(line: Box<dyn OutputLine>) -> Arc<Mutex<Self>> {
-        let stances = BTreeMap::new();
-        Arc::new(Mutex::new(Self { line, is_high: None, rises: 0, stances, first_asked: None }))
+        let demands = BTreeMap::new();
+        Arc::new(Mutex::new(Self { line, is_high: None, rises: 0, demands, first_asked: None }))
     }
 
     fn level(&mut self) -> Result<bool, Fault> {
@@ -57,8 +57,8 @@ impl SdbPin {
         Ok(())
     }
 
-    fn has(&self, stance: Stance) -> bool {
-        self.stances.values().any(|other| other.0 == stance)
+    fn has(&self, demand: Demand) -> bool {
+        self.demands.values().any(|other| other.0 == demand)
     }
 }
 
@@ -70,7 +70,7 @@ pub struct SdbShare {
 
 impl SdbShare {
     pub fn new(pin: Arc<Mutex<SdbPin>>, place: Place, traffic: Traffic) -> Self {
-        lock(&pin).stances.entry(place.clone()).or_insert((Stance::Unprepared, traffic));
+        lock(&pin).demands.entry(place.clone()).or_insert((Demand::Unprepared, traffic));
         Self { pin, place }
     }
 
@@ -95,10 +95,10 @@ impl SdbShare {
             return Ok(true);
         }
         let has_waited = now >= *pin.first_asked.get_or_insert(now) + PATIENCE;
-        if !has_waited && pin.has(Stance::Unprepared) {
+        if !has_waited && pin.has(Demand::Unprepared) {
             return Ok(false);
         }
-        let _silences: Vec<_> = pin.stances.values().map(|(_, bus)| bus.silence()).collect();
+        let _silences: Vec<_> = pin.demands.values().map(|(_, bus)| bus.silence()).collect();
         sleep(QUIET);
         pin.set(true)?;
         sleep(QUIET);
@@ -109,23 +109,23 @@ impl SdbShare {
     pub fn let_fall(&self) -> Result<(), Fault> {
         self.abstain();
         let mut pin = lock(&self.pin);
-        let is_needed = pin.has(Stance::NeedsHigh) || pin.has(Stance::Unprepared);
+        let is_needed = pin.has(Demand::NeedsHigh) || pin.has(Demand::Unprepared);
         if !is_needed && pin.is_high == Some(true) { pin.set(false) } else { Ok(()) }
     }
 
     /// The others need neither wait for this chip, nor keep the line up for it.
     pub fn abstain(&self) {
-        self.take(Stance::Indifferent);
+        self.take(Demand::Indifferent);
     }
 
     /// The others need not wait for this chip, but must not let the line fall.
     pub fn hold(&self) {
-        self.take(Stance::NeedsHigh);
+        self.take(Demand::NeedsHigh);
     }
 
-    fn take(&self, stance: Stance) {
-        if let Some(entry) = lock(&self.pin).stances.get_mut(&self.place) {
-            entry.0 = stance;
+    fn take(&self, demand: Demand) {
+        if let Some(entry) = lock(&self.pin).demands.get_mut(&self.place) {
+            entry.0 = demand;
         }
     }
 }

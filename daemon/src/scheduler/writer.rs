@@ -7,11 +7,11 @@ use super::quiet::Traffic;
 use super::sdb::SdbShare;
 use crate::chip::{ChipSpec, Frame, OnExit, Share};
 use crate::i2c::{Adapter, Fault};
-use crate::kernel_led::{Nature, Place};
+use crate::kernel_led::{Capabilities, Place};
 
 pub enum Connection {
     Chip(Pins),
-    KernelLed(Arc<dyn Place>, Nature),
+    KernelLed(Arc<dyn Place>, Capabilities),
 }
 
 /// The way to a chip's pins.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use nix::errno::Errno;
 
 use crate::i2c::Fault;
-use crate::kernel_led::{Folder, Loan, Nature, Place};
+use crate::kernel_led::{Capabilities, Folder, Loan, Place};
 use crate::lock::lock;
 
 const TRIGGERS: [&str; 3] = ["none", "timer", "heartbeat"];
@@ -15,7 +15,7 @@ const TRIGGERS: [&str; 3] = ["none", "timer", "heartbeat"];
 pub struct SimKernelLed(Arc<Mutex<State>>);
 
 struct State {
-    nature: Nature,
+    capabilities: Capabilities,
     is_plugged: bool,
     /// Folders from an earlier plugging stay dead.
     plugging: u32,
@@ -30,18 +30,18 @@ struct State {
 }
 
 impl State {
-    fn new(nature: Nature, plugging: u32) -> Self {
+    fn new(capabilities: Capabilities, plugging: u32) -> Self {
         Self {
             is_plugged: true,
             plugging,
             trigger: "timer",
             delay_on: 100,
-            brightness: nature.max_brightness,
-            intensities: vec![1; nature.colors.len()],
+            brightness: capabilities.max_brightness,
+            intensities: vec![1; capabilities.colors.len()],
             loan: None,
             fails_after: None,
             writes: 0,
-            nature,
+            capabilities,
         }
     }
 
@@ -61,8 +61,9 @@ impl State {
 
     fn write(&mut self, file: &str, text: &str) -> Option<()> {
         self.read(file)?;
-        let level =
-            |word: &str| word.parse().ok().filter(|&level| level <= self.nature.max_brightness);
+        let level = |word: &str| {
+            word.parse().ok().filter(|&level| level <= self.capabilities.max_brightness)
+        };
         match file {
             "trigger" => {
                 self.trigger = TRIGGERS.into_iter().find(|name| *name == text)?;
@@ -86,14 +87,14 @@ impl State {
 }
 
 impl SimKernelLed {
-    pub fn new(nature: Nature) -> Self {
-        Self(Arc::new(Mutex::new(State::new(nature, 0))))
+    pub fn new(capabilities: Capabilities) -> Self {
+        Self(Arc::new(Mutex::new(State::new(capabilities, 0))))
     }
 
     /// From 0 to 1.
     pub fn level(&self, output: usize) -> f64 {
         let state = lock(&self.0);
-        let share = |value: u32| f64::from(value) / f64::from(state.nature.max_brightness);
+        let share = |value: u32| f64::from(value) / f64::from(state.capabilities.max_brightness);
         let intensity = state.intensities.get(output).map_or(1.0, |&value| share(value));
         share(state.brightness) * intensity * f64::from(state.is_plugged)
     }
@@ -121,7 +122,8 @@ impl SimKernelLed {
     pub fn set_plugged(&self, is_plugged: bool) {
         let mut state = lock(&self.0);
         if state.is_plugged != is_plugged {
-            *state = State { is_plugged, ..State::new(state.nature.clone(), state.plugging + 1) };
+            *state =
+                State { is_plugged, ..State::new(state.capabilities.clone(), state.plugging + 1) };
         }
     }
 }
@@ -148,8 +150,8 @@ impl SimFolder {
 }
 
 impl Folder for SimFolder {
-    fn nature(&self) -> Result<Nature, Fault> {
-        self.with(|state| state.nature.clone())
+    fn capabilities(&self) -> Result<Capabilities, Fault> {
+        self.with(|state| state.capabilities.clone())
     }
 
     fn read(&self, file: &str) -> Result<Option<String>, Fault> {

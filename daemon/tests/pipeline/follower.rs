@@ -27,7 +27,7 @@ impl Follower {
 
     /// Fills the record while the simulators may differ from it in ways that no daemon could know.
     pub fn glance(&mut self, rig: &mut Rig) {
-        rig.as_pipeline(|pipeline| _ = self.record.look(pipeline, |_| true));
+        rig.as_pipeline(|pipeline| _ = self.record.refresh(pipeline, |_| true));
     }
 
     /// Asks about some of the lights.
@@ -35,7 +35,7 @@ impl Follower {
         self.setup.get_or_insert_with(|| rig.engine.setup());
         let wanted: Vec<_> = rig.engine.lights().iter().map(|_| dice.chance(60)).collect();
         rig.as_pipeline(|pipeline| {
-            self.record.look(pipeline, |light| wanted[light]);
+            self.record.refresh(pipeline, |light| wanted[light]);
             let lights = pipeline.engine.lights().iter().enumerate();
             for (index, light) in lights.filter(|(index, _)| wanted[*index]) {
                 let (name, truth) = (&light.spec.name, pipeline.shown(index));

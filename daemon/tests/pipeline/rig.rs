@@ -64,7 +64,7 @@ pub fn current(milliamps: u32) -> Setting {
     Setting::Current(Milliamps::whole(milliamps))
 }
 
-/// One of the folders in `leds`, in quotes. A simulated LED takes its nature from there.
+/// One of the folders in `leds`, in quotes. A simulated LED takes its capabilities from there.
 pub fn kernel_led(name: &str) -> String {
     format!("\"{}/tests/pipeline/leds/{name}\"", env!("CARGO_MANIFEST_DIR"))
 }

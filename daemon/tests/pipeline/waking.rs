@@ -129,7 +129,7 @@ fn an_effect_with_nothing_to_light_wakes_nobody() {
 fn whoever_follows_a_chips_own_breath_is_woken_only_while_it_moves() {
     let (mut rig, mut record) = (Rig::new(&chip("3196a", "")), Record::default());
     let mut next_look = |rig: &mut Rig| {
-        rig.as_pipeline(|pipeline| _ = record.look(pipeline, |_| true));
+        rig.as_pipeline(|pipeline| _ = record.refresh(pipeline, |_| true));
         record.due().map(|due| due.as_millis() as u64 - rig.now())
     };
     rig.set("c_1", brightness(255));

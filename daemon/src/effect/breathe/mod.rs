@@ -6,8 +6,8 @@ use lumend_dbus::text::choose;
 
 use self::times::Times;
 use super::args::{Param, Repeat};
-use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
-use crate::chip::breath::{Breath, Breather, Until};
+use super::{Args, Ending, OnChip, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use crate::chip::breath::{Breather, Until};
 use crate::clock::{Millis, earliest};
 use crate::refusal::Refusal;
 
@@ -39,17 +39,6 @@ enum Engine {
     Auto,
     Chip,
     Software,
-}
-
-/// A breath in the form that the chip can take over.
-#[derive(Clone, Debug)]
-pub struct OnChip {
-    /// One for each color.
-    pub breaths: Vec<Breath>,
-    /// The caller asked for the chip by name.
-    pub is_demanded: bool,
-    /// The time after which it is as at its beginning, if there is one.
-    pub cycle: Option<Millis>,
 }
 
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {

@@ -93,14 +93,14 @@ impl Fade {
 
 /// The base of a light, or a layer on it.
 #[derive(Clone, Debug, Default)]
-pub struct Look {
+pub struct Playback {
     pub set: Request,
     is_layer: bool,
     since: u64,
     fade: Option<Fade>,
 }
 
-impl Look {
+impl Playback {
     pub fn brightness(&self, light: &Light) -> u32 {
         let unset =
             if self.is_layer { None } else { light.start.or((!light.is_matrix).then_some(0)) };
@@ -261,12 +261,12 @@ pub struct Layer {
     pub id: LayerId,
     priority: i32,
     ends: Option<u64>,
-    looks: BTreeMap<usize, Look>,
+    playbacks: BTreeMap<usize, Playback>,
 }
 
 pub struct Model {
     pub board: Board,
-    pub bases: [Look; 4],
+    pub bases: [Playback; 4],
     scale_fades: [Option<Fade>; 4],
     /// In order of arrival.
     pub layers: Vec<Layer>,
@@ -289,8 +289,8 @@ impl Model {
     pub fn pass_time(&mut self, now: u64) {
         self.now = now;
         self.layers.retain(|layer| layer.ends.is_none_or(|end| now < end));
-        let layers = self.layers.iter_mut().flat_map(|layer| layer.looks.values_mut());
-        layers.chain(&mut self.bases).for_each(|look| look.pass_time(now));
+        let layers = self.layers.iter_mut().flat_map(|layer| layer.playbacks.values_mut());
+        layers.chain(&mut self.bases).for_each(|playback| playback.pass_time(now));
         for fade in &mut self.scale_fades {
             fade.take_if(|fade| now >= fade.start + fade.length);
         }
@@ -311,15 +311,17 @@ impl Model {
             .layers
             .iter()
             .enumerate()
-            .filter(|(_, layer)| layer.looks.contains_key(&light))
+            .filter(|(_, layer)| layer.playbacks.contains_key(&light))
             .collect();
         stack.sort_by_key(|(_, layer)| layer.priority);
         stack
     }
 
-    pub fn top(&self, light: usize) -> (Option<&LayerId>, &Look) {
+    pub fn top(&self, light: usize) -> (Option<&LayerId>, &Playback) {
         let top = self.stack(light).pop();
-        top.map_or((None, &self.bases[light]), |(_, layer)| (Some(&layer.id), &layer.looks[&light]))
+        top.map_or((None, &self.bases[light]), |(_, layer)| {
+            (Some(&layer.id), &layer.playbacks[&light])
+        })
     }
 
     /// In the order of the outputs.
@@ -333,15 +335,16 @@ impl Model {
     /// Whether no output can change, and nothing come to an end, until somebody calls.
     pub fn is_at_rest(&self) -> bool {
         let is_still = |light| {
-            let look = self.top(light).1;
+            let playback = self.top(light).1;
             self.scale_fades[light].is_none()
-                && (self.scale(light) == 0.0 || (look.wave() == Wave::None && look.fade.is_none()))
+                && (self.scale(light) == 0.0
+                    || (playback.wave() == Wave::None && playback.fade.is_none()))
         };
-        let mut looks =
-            self.layers.iter().flat_map(|layer| layer.looks.values()).chain(&self.bases);
+        let mut playbacks =
+            self.layers.iter().flat_map(|layer| layer.playbacks.values()).chain(&self.bases);
         (0..4).all(is_still)
             && self.layers.iter().all(|layer| layer.ends.is_none())
-            && !looks.any(|look| look.wave().length().is_some())
+            && !playbacks.any(|playback| playback.wave().length().is_some())
     }
 
     pub fn apply(&mut self, light: usize, request: &Request) {
@@ -363,14 +366,14 @@ impl Model {
 
     pub fn add_layer(&mut self, id: LayerId, priority: i32, timeout: Option<u64>) {
         let ends = timeout.map(|timeout| self.now + timeout);
-        self.layers.push(Layer { id, priority, ends, looks: BTreeMap::new() });
+        self.layers.push(Layer { id, priority, ends, playbacks: BTreeMap::new() });
     }
 
     pub fn lay(&mut self, id: &LayerId, light: usize, request: &Request) {
         let (spec, now) = (self.board.lights[light].clone(), self.now);
         let at = self.layers.iter().position(|layer| layer.id == *id).unwrap();
-        if let Some(look) = self.layers[at].looks.get_mut(&light) {
-            return look.take(request, &spec, now);
+        if let Some(playback) = self.layers[at].playbacks.get_mut(&light) {
+            return playback.take(request, &spec, now);
         }
         let rank = (self.layers[at].priority, at);
         let beneath = self
@@ -378,18 +381,18 @@ impl Model {
             .into_iter()
             .rfind(|(arrival, layer)| (layer.priority, *arrival) < rank);
         let from = beneath
-            .map_or(&self.bases[light], |(_, layer)| &layer.looks[&light])
+            .map_or(&self.bases[light], |(_, layer)| &layer.playbacks[&light])
             .levels(&spec, now, false);
-        let mut look = Look { is_layer: true, since: now, ..Look::default() };
-        look.take(request, &spec, now);
-        look.fade = request.fade.map(|length| Fade {
+        let mut playback = Playback { is_layer: true, since: now, ..Playback::default() };
+        playback.take(request, &spec, now);
+        playback.fade = request.fade.map(|length| Fade {
             from,
             start: now,
             length,
             moves: [true; 4],
             is_of_peak: false,
         });
-        self.layers[at].looks.insert(light, look);
+        self.layers[at].playbacks.insert(light, playback);
     }
 
     pub fn set_scene(&mut self, scene: usize, is_active: bool) {
@@ -406,8 +409,8 @@ impl Model {
     pub fn reload(&mut self, board: Board) {
         let old = std::mem::replace(&mut self.board, board.clone());
         for (index, (old, new)) in old.lights.iter().zip(&board.lights).enumerate() {
-            let layers = self.layers.iter_mut().filter_map(|layer| layer.looks.get_mut(&index));
-            layers.chain([&mut self.bases[index]]).for_each(|look| look.carry(old, new));
+            let layers = self.layers.iter_mut().filter_map(|layer| layer.playbacks.get_mut(&index));
+            layers.chain([&mut self.bases[index]]).for_each(|playback| playback.carry(old, new));
             let from = self.scale_fades[index].iter_mut().flat_map(|fade| fade.from.values_mut());
             from.for_each(|from| *from = from.min(new.cap()));
         }
@@ -418,18 +421,18 @@ impl Model {
                 continue;
             };
             layer.priority = scene.priority;
-            layer.looks.retain(|light, _| scene.lights.contains_key(light));
+            layer.playbacks.retain(|light, _| scene.lights.contains_key(light));
             for (&light, request) in &scene.lights {
-                let Some(look) = layer.looks.get_mut(&light) else {
+                let Some(playback) = layer.playbacks.get_mut(&light) else {
                     additions.push((index, light, request));
                     continue;
                 };
                 let is_over = matches!(request.wave, Some(Wave::Transient(_)))
                     && request.wave == old.scenes[index].lights[&light].wave
-                    && look.wave() == Wave::None;
+                    && playback.wave() == Wave::None;
                 if !is_over {
                     let change = Request { fade: request.fade, ..Request::default() };
-                    look.move_to(request.clone(), &change, &board.lights[light], self.now);
+                    playback.move_to(request.clone(), &change, &board.lights[light], self.now);
                 }
             }
         }
@@ -443,7 +446,7 @@ impl Model {
         self.reload(board);
         for (base, light) in self.bases.iter_mut().zip(&self.board.lights) {
             let set = if light.restore { base.set.clone() } else { Request::default() };
-            *base = Look { set, since: self.now, ..Look::default() };
+            *base = Playback { set, since: self.now, ..Playback::default() };
         }
         self.scale_fades = Default::default();
         for layer in std::mem::take(&mut self.layers) {
@@ -453,8 +456,8 @@ impl Model {
         }
         self.layers
             .iter_mut()
-            .flat_map(|layer| layer.looks.values_mut())
-            .for_each(|look| look.fade = None);
+            .flat_map(|layer| layer.playbacks.values_mut())
+            .for_each(|playback| playback.fade = None);
     }
 }
 

@@ -243,7 +243,7 @@ impl Run {
     /// The kernel tells of an LED that comes or goes.
     fn plug(&self, chip: usize, is_plugged: bool) {
         self.rig.kernel_led(chip).unwrap().set_plugged(is_plugged);
-        self.rig.scheduler.look_at_kernel_leds(Some(&self.rig.engine.chips()[chip].spec.name));
+        self.rig.scheduler.probe_kernel_leds(Some(&self.rig.engine.chips()[chip].spec.name));
     }
 
     fn adapter(&self, chip: usize) -> &SimAdapter {

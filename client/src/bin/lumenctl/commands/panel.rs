@@ -6,7 +6,7 @@ use tokio::net::TcpListener;
 
 use crate::context::Context;
 use crate::output::note;
-use crate::panel::{self, Door};
+use crate::panel::{self, Access};
 use crate::service;
 
 const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
@@ -35,12 +35,12 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         bound => bound,
     };
     let listener = listener.with_context(|| format!("cannot listen on {wanted}"))?;
-    let (door, mut local) = (Door::new()?, listener.local_addr()?);
+    let (access, mut local) = (Access::new()?, listener.local_addr()?);
     let is_private = local.ip().is_loopback();
     if local.ip().is_unspecified() {
         local.set_ip(LOOPBACK);
     }
-    context.out.line(door.address(local))?;
+    context.out.line(access.address(local))?;
     if !is_private {
         note(
             "other computers can reach this, at this one's IP address or name; nothing is encrypted, so prefer ssh -L",
@@ -53,7 +53,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         std::future::pending().await
     };
     tokio::select! {
-        outcome = panel::serve(listener, door, lumend.clone(), *context) => outcome,
+        outcome = panel::serve(listener, access, lumend.clone(), *context) => outcome,
         never = starting => never,
     }
 }

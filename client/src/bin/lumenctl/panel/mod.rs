@@ -3,8 +3,8 @@
 //! The page asks and waits, as it would with `AwaitShown`, so a browser that is slow or hidden costs
 //! nothing.
 
+mod access;
 mod api;
-mod door;
 mod edit;
 mod look;
 mod routes;
@@ -22,8 +22,8 @@ use lumend_client::Lumend;
 use tokio::net::TcpListener;
 use tokio::task::{JoinHandle, LocalSet};
 
+pub use self::access::Access;
 use self::api::Api;
-pub use self::door::Door;
 use crate::context::Context;
 use crate::signals;
 
@@ -37,12 +37,12 @@ const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 /// Returns only when the bus has gone.
 pub async fn serve(
     listener: TcpListener,
-    door: Door,
+    access: Access,
     lumend: Lumend,
     context: Context,
 ) -> Result<()> {
     let mut changes = signals::count(&lumend, None).await?;
-    let shared = Rc::new((door, Api::new(lumend, changes.clone(), context)));
+    let shared = Rc::new((access, Api::new(lumend, changes.clone(), context)));
     let accepting = async {
         let mut connections = VecDeque::<JoinHandle<_>>::new();
         loop {

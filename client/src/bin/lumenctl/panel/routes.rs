@@ -11,8 +11,8 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tokio::time::timeout;
 
+use super::access::Access;
 use super::api::Api;
-use super::door::Door;
 
 const BODY_BYTES: usize = 512 * 1024;
 const BODY_PATIENCE: Duration = Duration::from_secs(10);
@@ -56,8 +56,13 @@ const HEADERS: [(&str, &str); 5] = [
 type Answer = Response<Full<Bytes>>;
 type Failure = (StatusCode, String);
 
-pub async fn answer(request: Request<Incoming>, local: IpAddr, door: &Door, api: &Api) -> Answer {
-    let outcome = match door.admit(&request, local).map(str::to_owned) {
+pub async fn answer(
+    request: Request<Incoming>,
+    local: IpAddr,
+    access: &Access,
+    api: &Api,
+) -> Answer {
+    let outcome = match access.admit(&request, local).map(str::to_owned) {
         Ok(path) => route(&path, request, api).await,
         Err(reason) => Err((StatusCode::FORBIDDEN, reason.into())),
     };

@@ -1,14 +1,14 @@
-//! What a look puts out at one moment, before Scale.
+//! What a playback puts out at one moment, before Scale.
 
 use lumend_dbus::LedColor;
 
-use super::{Fading, Look};
+use super::{Fading, Playback};
 use crate::clock::Millis;
 use crate::effect::{Spot, Surroundings, Waveform};
 use crate::light::gamma::{self, Gamma};
 use crate::light::{Fade, LightSpec, Panel};
 
-impl Look {
+impl Playback {
     /// Fills in `gamma(Brightness x intensity x effect)`, with the effect as of the last `advance`.
     pub fn levels(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
         self.levels_under(self.waveform.as_deref(), false, spec, now, levels);

@@ -8,12 +8,12 @@ use hyper::header::{HOST, ORIGIN};
 use hyper::http::uri::Authority;
 use subtle::ConstantTimeEq;
 
-pub struct Door {
+pub struct Access {
     token: String,
     host_name: String,
 }
 
-impl Door {
+impl Access {
     pub fn new() -> Result<Self> {
         let mut random = [0; 16];
         getrandom::fill(&mut random).map_err(|error| anyhow!("no token can be made: {error}"))?;

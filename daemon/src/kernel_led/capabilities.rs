@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// It decides the shape of a light, so the configuration is read anew when it turns out otherwise.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Nature {
+pub struct Capabilities {
     pub max_brightness: u32,
     /// In the order of `multi_index`; none unless it is multicolor.
     pub colors: Vec<String>,
@@ -14,7 +14,7 @@ pub struct Nature {
     pub is_user_led: bool,
 }
 
-impl Nature {
+impl Capabilities {
     /// For an LED that is absent.
     pub fn guessed(colors: Vec<String>) -> Self {
         Self { max_brightness: 255, colors, is_user_led: false }
@@ -36,7 +36,7 @@ impl Nature {
     }
 }
 
-impl fmt::Display for Nature {
+impl fmt::Display for Capabilities {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let colors =
             if self.colors.is_empty() { "one color".into() } else { self.colors.join(" ") };

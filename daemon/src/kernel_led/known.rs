@@ -6,12 +6,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::notes::save;
-use super::{Nature, probe};
+use super::{Capabilities, probe};
 
 #[derive(Clone, Default)]
-pub struct Sightings(BTreeMap<PathBuf, Nature>);
+pub struct KnownLeds(BTreeMap<PathBuf, Capabilities>);
 
-impl Sightings {
+impl KnownLeds {
     /// A file that is missing or damaged costs no more than the shapes of absent LEDs.
     pub fn load(file: &Path) -> Self {
         Self(toml::from_str(&fs::read_to_string(file).unwrap_or_default()).unwrap_or_default())
@@ -20,7 +20,9 @@ impl Sightings {
     /// Keeps the multicolor ones, whose saved colors would not suit a light that was made without them.
     pub fn save_if_changed(&self, before: &Self, file: &Path) -> io::Result<()> {
         let [now, before] = [self, before].map(|Self(all)| {
-            all.iter().filter(|(_, nature)| !nature.colors.is_empty()).collect::<BTreeMap<_, _>>()
+            all.iter()
+                .filter(|(_, capabilities)| !capabilities.colors.is_empty())
+                .collect::<BTreeMap<_, _>>()
         });
         if now == before { Ok(()) } else { save(&now, file) }
     }
@@ -29,8 +31,8 @@ impl Sightings {
         self.0.is_empty()
     }
 
-    pub fn look_at(&mut self, folder: &Path) -> Option<Nature> {
-        self.0.extend(probe(folder).map(|nature| (folder.to_owned(), nature)));
+    pub fn probe(&mut self, folder: &Path) -> Option<Capabilities> {
+        self.0.extend(probe(folder).map(|capabilities| (folder.to_owned(), capabilities)));
         self.0.get(folder).cloned()
     }
 }

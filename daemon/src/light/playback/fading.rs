@@ -1,6 +1,6 @@
-//! When a look's fade begins, is replaced, and ends.
+//! When a playback's fade begins, is replaced, and ends.
 
-use super::Look;
+use super::Playback;
 use crate::clock::Millis;
 use crate::effect::Surroundings;
 use crate::light::{Fade, Keys, LightSpec, Patch, State};
@@ -15,7 +15,7 @@ pub(super) struct Fading {
     pub is_under_effect: bool,
 }
 
-impl Look {
+impl Playback {
     /// A new goal, or a new time for the old one, replaces the fade with that of `patch`.
     pub(super) fn steer_fade(
         &mut self,
@@ -58,7 +58,7 @@ impl Look {
         });
     }
 
-    /// Has a new look come up from the levels of another.
+    /// Has a new playback come up from the levels of another.
     pub fn fade_in(&mut self, fade: Fade, spec: &LightSpec) {
         let keys = Keys::BRIGHTNESS
             | Keys::EFFECT

@@ -9,7 +9,7 @@ use crate::clock::Millis;
 use crate::effect::{Ending, Stage, Surroundings, Waveform};
 
 #[derive(Debug)]
-pub struct Look {
+pub struct Playback {
     state: State,
     banner: Option<Box<Banner>>,
     waveform: Option<Box<dyn Waveform>>,
@@ -21,9 +21,9 @@ pub struct Look {
     fading: Option<Box<Fading>>,
 }
 
-impl Look {
+impl Playback {
     pub fn new(state: State, spec: &LightSpec, now: Millis) -> Self {
-        let mut look = Self {
+        let mut playback = Self {
             state,
             banner: None,
             waveform: None,
@@ -32,27 +32,27 @@ impl Look {
             awaits_frame: true,
             fading: None,
         };
-        look.restart(spec, now);
-        look
+        playback.restart(spec, now);
+        playback
     }
 
-    /// This look as `state`, on a light that was edited. What still moves keeps its time.
+    /// This playback as `state`, on a light that was edited. What still moves keeps its time.
     pub fn carried(self, state: State, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
         let runs_on = self.state.effect == state.effect
             || (state.given.contains(Keys::EFFECT)
                 && self.state.effect.name() == state.effect.name());
-        let mut look = Self::new(state, new, now);
+        let mut playback = Self::new(state, new, now);
         if runs_on {
-            (look.started, look.awaits_frame) = (self.started, self.awaits_frame);
+            (playback.started, playback.awaits_frame) = (self.started, self.awaits_frame);
         }
-        look.fading = self.fading.filter(|_| runs_on);
-        if let Some(Fading { fade, .. }) = look.fading.as_deref_mut() {
+        playback.fading = self.fading.filter(|_| runs_on);
+        if let Some(Fading { fade, .. }) = playback.fading.as_deref_mut() {
             let translation = Meaning::of(old).translation_to(new);
             let pixels = fade.from.chunks(old.outputs_per_pixel());
             let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
             fade.from = levels.take(new.levels()).collect();
         }
-        look
+        playback
     }
 
     pub fn state(&self) -> &State {
