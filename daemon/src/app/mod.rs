@@ -7,10 +7,12 @@ mod signals;
 mod summary;
 
 use std::io::{self, Write};
-use std::process::ExitCode;
+use std::panic;
+use std::process::{self, ExitCode};
 
 use clap::Parser;
 use lumend_dbus::names::BUS;
+use tokio::runtime::{Builder, LocalOptions};
 
 use self::configuration::Configuration;
 use self::daemon::Daemon;
@@ -53,7 +55,8 @@ impl Fatal {
 pub fn main() -> ExitCode {
     let options = Options::parse();
     log::init();
-    let Err(fatal) = run(&options) else {
+    abort_on_panic();
+    let Err(fatal) = run(options) else {
         return ExitCode::SUCCESS;
     };
     tracing::error!("{fatal}");
@@ -61,8 +64,8 @@ pub fn main() -> ExitCode {
     if matches!(fatal, Fatal::Config(_)) { BAD_CONFIGURATION.into() } else { ExitCode::FAILURE }
 }
 
-fn run(options: &Options) -> Result<(), Fatal> {
-    let mut configuration = Configuration::new(options);
+fn run(options: Options) -> Result<(), Fatal> {
+    let mut configuration = Configuration::new(&options);
     let config = configuration.read_files()?;
     if options.check {
         let setup = &config.setup;
@@ -71,6 +74,17 @@ fn run(options: &Options) -> Result<(), Fatal> {
         let _ = writeln!(io::stdout(), "The configuration is valid: {counts}.");
         return Ok(());
     }
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    runtime.block_on(async { Daemon::start(options, configuration, config).await?.run().await })
+    let runtime = Builder::new_current_thread().enable_all().build_local(LocalOptions::default())?;
+    let daemon = async move { Daemon::start(&options, configuration, config).await?.run().await };
+    // As a task it is woken with no system call, which saves one on every message.
+    runtime.block_on(runtime.spawn_local(daemon)).map_err(io::Error::from)?
+}
+
+/// A daemon with a dead thread must not linger, even if a distribution builds it to unwind.
+fn abort_on_panic() {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |cause| {
+        report(cause);
+        process::abort();
+    }));
 }

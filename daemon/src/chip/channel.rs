@@ -109,7 +109,7 @@ impl Divider {
     pub const SMALLEST_FIRST: [Self; 4] = [Self::Quarter, Self::Third, Self::Half, Self::Full];
 
     pub fn share(self) -> f64 {
-        1.0 / f64::from(self as u8 + 1)
+        [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0][self as usize]
     }
 
     /// The smallest current that reaches `scale`.

@@ -25,7 +25,7 @@ pub type Taken<'a> = Vec<(&'a ChipSpec, Output)>;
 pub fn unnamed(chip: &ChipSpec, output: Output) -> LightSpec {
     let form = match chip.abilities().layout {
         Layout::Matrices => {
-            Form::Matrix(Panel::plain(chip.fitting.mode.columns(), chip.fitting.mode.rows()))
+            Form::Matrix(Panel::plain(chip.fitting.mode.columns(), chip.fitting.mode.rows()).into())
         }
         Layout::Channels(_) => Form::Leds { colors: Vec::new(), is_ring: false },
     };
@@ -51,7 +51,7 @@ fn plain(name: String, taken: &[(&ChipSpec, Output)], form: Form) -> LightSpec {
         },
         has_dividers: taken.iter().all(|(chip, _)| chip.abilities().has_dividers),
         dims_finely: false,
-        start: Patch::default(),
+        start: Box::default(),
         restore: false,
         sysfs: false,
     }
@@ -76,7 +76,7 @@ pub fn read(section: &Section<'_>, taken: &Taken<'_>, form: Form) -> Result<Ligh
             .node
             .error("sysfs = true needs a name that can be a file's; rename the light"));
     }
-    light.start = patch(section, &light, Role::Base)?;
+    *light.start = patch(section, &light, Role::Base)?;
     Ok(light)
 }
 

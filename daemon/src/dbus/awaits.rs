@@ -82,7 +82,9 @@ impl Awaits {
             let carried = waiter.lights.iter_mut().flatten().try_for_each(|light| {
                 pipeline.engine.find_light(&before.lights[*light].name).map(|new| *light = new)
             });
-            carried.inspect_err(|refusal| outbox.refuse(&waiter.pending.call, refusal)).is_ok()
+            carried
+                .inspect_err(|refusal| outbox.refuse(&waiter.pending.call.header(), refusal))
+                .is_ok()
         });
         self.wanted = None;
     }
@@ -144,7 +146,7 @@ impl Awaits {
             Some(lights) => lights.iter().copied().map(entry).collect(),
             None => (0..all.len()).map(entry).collect(),
         };
-        outbox.reply(&pending.call, &(self.record.frame(), shown));
+        outbox.reply(&pending.call.header(), &(self.record.frame(), shown));
     }
 }
 

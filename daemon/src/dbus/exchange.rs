@@ -78,12 +78,12 @@ impl Server {
         let header = message.header();
         let sender = header.sender().map_or("", |sender| sender.as_str());
         match message.message_type() {
-            Type::MethodCall if self.is_pointless(message) => {}
+            Type::MethodCall if self.is_pointless(&header) => {}
             Type::MethodCall => {
                 let outcome = broker::refusal_of(message)
                     .map_or_else(|| self.gate.arrive(sender, message), Err);
                 if let Err(refusal) = outcome {
-                    self.outbox.refuse(message, &refusal);
+                    self.outbox.refuse(&header, &refusal);
                 }
             }
             _ if sender != broker::NAME => {}

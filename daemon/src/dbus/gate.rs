@@ -26,9 +26,8 @@ const SMALL_CALL_BYTES: usize = 4096;
 const CALL_OVERHEAD: usize = 192;
 
 pub enum Admission {
-    /// With the caller's user.
-    Granted(Message, u32),
-    Refused(Message, u32, Refusal),
+    /// With the caller's user, and whether it may make this call.
+    Call(Message, u32, Result<(), Refusal>),
     /// This caller has left the bus, and all of its calls have passed.
     Left(Arc<str>),
 }
@@ -193,10 +192,7 @@ impl Gate {
             } else {
                 self.turns.join(uid, caller);
             }
-            return Some(match outcome {
-                Ok(()) => Admission::Granted(call, uid),
-                Err(refusal) => Admission::Refused(call, uid, refusal),
-            });
+            return Some(Admission::Call(call, uid, outcome));
         }
     }
 }

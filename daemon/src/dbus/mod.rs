@@ -30,6 +30,7 @@ mod visitor;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
+use zbus::message::Header;
 use zbus::{Message, MessageStream};
 
 use self::authority::Action;
@@ -71,41 +72,52 @@ impl Server {
             && !self.outbox.is_full()
             && let Some(admission) = self.gate.next_admission()
         {
-            if let Admission::Granted(call, uid) | Admission::Refused(call, uid, _) = &admission {
-                call.header().sender().inspect(|caller| self.outbox.backlogs.open(caller, *uid));
-            }
-            match admission {
+            let reload = match admission {
+                Admission::Call(call, uid, verdict) => self.answer(&call, uid, verdict, pipeline),
                 Admission::Left(name) => {
                     pipeline.engine.caller_left(&name);
                     self.syncs.forget(&name);
                     self.awaits.forget(&name);
                     self.outbox.backlogs.close(&name);
+                    None
                 }
-                Admission::Refused(call, _, refusal) => self.outbox.refuse(&call, &refusal),
-                Admission::Granted(call, _) if self.is_pointless(&call) => {}
-                Admission::Granted(call, uid) => match self.run(&call, uid, pipeline) {
-                    Ok(None) => {}
-                    Ok(reload) => return reload,
-                    Err(refusal) => self.outbox.refuse(&call, &refusal),
-                },
+            };
+            if reload.is_some() {
+                return reload;
             }
             self.announce_ended_claims(&mut pipeline.engine);
         }
         None
     }
 
+    fn answer(
+        &mut self,
+        call: &Message,
+        uid: u32,
+        verdict: Result<(), Refusal>,
+        pipeline: &mut Pipeline,
+    ) -> Option<ReloadCall> {
+        let header = call.header();
+        header.sender().inspect(|caller| self.outbox.backlogs.open(caller, uid));
+        if self.is_pointless(&header) {
+            return None;
+        }
+        let outcome = verdict.and_then(|()| self.run(call, &header, uid, pipeline));
+        outcome.inspect_err(|refusal| self.outbox.refuse(&header, refusal)).ok()?
+    }
+
     /// A read that gets no reply need not be done.
-    fn is_pointless(&self, call: &Message) -> bool {
-        !self.outbox.will_reply(call) && Action::of(&call.header()).is_none()
+    fn is_pointless(&self, call: &Header<'_>) -> bool {
+        Action::of(call).is_none() && !self.outbox.will_reply(call)
     }
 
     fn run(
         &mut self,
         message: &Message,
+        header: &Header<'_>,
         uid: u32,
         pipeline: &mut Pipeline,
     ) -> Result<Option<ReloadCall>, Refusal> {
-        let header = message.header();
         let object = match header.interface() {
             // The specification has this one on every path.
             Some(name) if name == standard::PEER.name => Object::Manager,
@@ -113,7 +125,7 @@ impl Server {
                 .objects
                 .find(header.path().map_or("", |path| path.as_str()), &pipeline.engine)?,
         };
-        let method = dispatch::find_method(object, &header, &pipeline.engine)?;
+        let method = dispatch::find_method(object, header, &pipeline.engine)?;
         let name = header.sender().map_or("", |name| name.as_str());
         let program = self.gate.program_of(name);
         let caller = || Caller {
@@ -122,16 +134,16 @@ impl Server {
             program: program.as_deref().unwrap_or_default().into(),
         };
         match (method.run)(&mut Call { pipeline, object, body: message.body(), caller: &caller })? {
-            Reply::Empty => self.outbox.reply(message, &()),
-            Reply::Boolean(boolean) => self.outbox.reply(message, &boolean),
-            Reply::Text(text) => self.outbox.reply(message, &text),
-            Reply::Picture(picture) => self.outbox.reply(message, &picture),
-            Reply::Value(value) => self.outbox.reply(message, &value),
-            Reply::Properties(properties) => self.outbox.reply(message, &properties),
-            Reply::Objects(objects) => self.outbox.reply(message, &objects),
+            Reply::Empty => self.outbox.reply(header, &()),
+            Reply::Boolean(boolean) => self.outbox.reply(header, &boolean),
+            Reply::Text(text) => self.outbox.reply(header, &text),
+            Reply::Picture(picture) => self.outbox.reply(header, &picture),
+            Reply::Value(value) => self.outbox.reply(header, &value),
+            Reply::Properties(properties) => self.outbox.reply(header, &properties),
+            Reply::Objects(objects) => self.outbox.reply(header, &objects),
             Reply::NewObject(object) => {
                 self.announce_added(object, pipeline);
-                self.outbox.reply(message, &object.path(&pipeline.engine));
+                self.outbox.reply(header, &object.path(&pipeline.engine));
             }
             Reply::AfterLatch(chips) => self.syncs.add(message, caller(), chips, pipeline)?,
             Reply::AfterChange(lights, frame) => {
@@ -143,7 +155,7 @@ impl Server {
     }
 
     pub fn answer_reload(&mut self, ReloadCall(message): ReloadCall, outcome: Result<(), Refusal>) {
-        self.outbox.answer(&message, outcome);
+        self.outbox.answer(&message.header(), outcome);
     }
 
     /// Offers the engine's objects, and announces how they differ from those of the setup `before`.
@@ -158,7 +170,8 @@ impl Server {
 
     /// Answers the calls that need wait no longer, and keeps an eye on the broker.
     pub fn poll(&mut self, pipeline: &Pipeline) {
-        self.syncs.settle(pipeline, |message, outcome| self.outbox.answer(message, outcome));
+        self.syncs
+            .settle(pipeline, |message, outcome| self.outbox.answer(&message.header(), outcome));
         self.awaits.settle(pipeline, &mut self.outbox);
         self.watch_broker(pipeline.clock.now());
     }

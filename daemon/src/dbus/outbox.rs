@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use serde::Serialize;
-use zbus::message::Flags;
+use zbus::message::{Flags, Header};
 use zbus::{Connection, DynamicType, Message, ObjectPath};
 
 use super::backlog::Backlogs;
@@ -62,20 +62,20 @@ impl Outbox {
     }
 
     /// Whether the caller wants a reply, and has been reading those that it got.
-    pub fn will_reply(&self, call: &Message) -> bool {
-        !call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED)
-            && call.header().sender().is_none_or(|caller| self.backlogs.is_reading(caller))
+    pub fn will_reply(&self, call: &Header<'_>) -> bool {
+        !call.primary().flags().contains(Flags::NO_REPLY_EXPECTED)
+            && call.sender().is_none_or(|caller| self.backlogs.is_reading(caller))
     }
 
     pub fn ask_for_receipt(&mut self, now: Duration) {
         self.waiting.extend(self.receipts.question(now));
     }
 
-    pub fn reply(&mut self, call: &Message, body: &(impl Serialize + DynamicType)) {
+    pub fn reply(&mut self, call: &Header<'_>, body: &(impl Serialize + DynamicType)) {
         if !self.will_reply(call) {
             return;
         }
-        match Message::method_return(&call.header()).build(body) {
+        match Message::method_return(call).build(body) {
             Ok(reply) if reply.data().len() > REPLY_BYTES => {
                 let message = format!(
                     "the reply would be over {} MiB, which is the most; ask each object by itself",
@@ -83,18 +83,18 @@ impl Outbox {
                 );
                 self.refuse(call, &Refusal::over_limit(message));
             }
-            reply => self.push(reply),
+            reply => self.push_for(call, reply),
         }
     }
 
-    pub fn refuse(&mut self, call: &Message, refusal: &Refusal) {
+    pub fn refuse(&mut self, call: &Header<'_>, refusal: &Refusal) {
         tracing::debug!("refused a call: {refusal}");
         if self.will_reply(call) {
-            self.push(Message::error(&call.header(), refusal.kind.name()).build(&refusal.message));
+            self.push_for(call, Message::error(call, refusal.kind.name()).build(&refusal.message));
         }
     }
 
-    pub fn answer(&mut self, call: &Message, outcome: Result<(), Refusal>) {
+    pub fn answer(&mut self, call: &Header<'_>, outcome: Result<(), Refusal>) {
         match outcome {
             Ok(()) => self.reply(call, &()),
             Err(refusal) => self.refuse(call, &refusal),
@@ -111,12 +111,16 @@ impl Outbox {
         self.push(Message::signal(path, interface, name).build(body));
     }
 
+    fn push_for(&mut self, call: &Header<'_>, reply: zbus::Result<Message>) {
+        if let (Some(caller), Ok(reply)) = (call.sender(), &reply) {
+            self.backlogs.charge(caller, reply.data().len());
+        }
+        self.push(reply);
+    }
+
     fn push(&mut self, message: zbus::Result<Message>) {
         match message {
             Ok(message) => {
-                if let Some(caller) = message.header().destination() {
-                    self.backlogs.charge(caller, message.data().len());
-                }
                 self.receipts.count(message.data().len());
                 self.waiting_bytes += message.data().len();
                 self.waiting.push(message);

@@ -1,7 +1,9 @@
 //! A light's base and layers, carried over an edit of that light or brought back from the state file.
 
+use smallvec::smallvec;
+
 use super::dimmer::Dimmer;
-use super::stack::{Layer, Runner};
+use super::stack::{Layer, PerOutput, Runner};
 use super::{Engine, LayerId, Light};
 use crate::clock::Millis;
 use crate::light::{Keys, LightSpec, Playback, Portable, Role};
@@ -20,7 +22,7 @@ impl Engine {
 }
 
 impl Light {
-    pub(super) fn edited(mut self, spec: LightSpec, chips: Vec<usize>, now: Millis) -> Self {
+    pub(super) fn edited(mut self, spec: LightSpec, chips: PerOutput<usize>, now: Millis) -> Self {
         let specs = [&self.spec, &spec];
         let effect_before = self.showing().state().effect.clone();
         let kept = keys_to_keep(self.base().given, specs);
@@ -50,7 +52,7 @@ impl Light {
         if self.showing().state().effect.name() != effect_before.name() {
             self.runner = Runner::Undecided;
         }
-        Self { levels: vec![0.0; spec.levels()], spec, chips, ..self }
+        Self { levels: smallvec![0.0; spec.levels()], spec, chips, ..self }
     }
 }
 

@@ -40,10 +40,10 @@ impl Dimmer {
 
     /// Puts it, and the other limits that come after every layer, on a light's `levels`.
     pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
-        let (scale, width) = (self.at(now), spec.outputs_per_pixel());
+        let (scale, mut balance) = (self.at(now), spec.balance.iter().cycle());
         for (output, level) in levels.iter_mut().enumerate() {
             let scale = if spec.is_switch(output) { f64::from(self.is_on(now)) } else { scale };
-            *level *= scale * spec.balance.get(output % width).unwrap_or(&1.0);
+            *level *= scale * balance.next().unwrap_or(&1.0);
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::mem::take;
 
 use super::agenda::Agenda;
-use super::stack::{Runner, Slot};
+use super::stack::{PerOutput, Runner, Slot};
 use super::supply::Budget;
 use super::{Chip, Engine, Field, LayerId, Light, Scene, SceneSpec, Setup, Subject};
 use crate::clock::Millis;
@@ -59,7 +59,7 @@ impl Engine {
         self.light_by_name.clear();
         self.lights.reserve_exact(specs.len());
         for (index, spec) in specs.into_iter().enumerate() {
-            let chips: Vec<usize> =
+            let chips: PerOutput<usize> =
                 spec.outputs.iter().map(|output| chip_by_name[&output.chip]).collect();
             for &chip in &chips {
                 let Chip { lights, frame, .. } = &mut self.chips[chip];

@@ -1,5 +1,7 @@
 //! A light at run time: its base state, the layers above it, and the levels of whichever shows.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::dimmer::Dimmer;
 use super::{Field, Fields};
 use crate::clock::{Millis, earliest};
@@ -46,10 +48,13 @@ pub(super) enum Runner {
     Chip,
 }
 
+/// A frame finds the processor's caches cold, so a small light keeps these within itself.
+pub type PerOutput<T> = SmallVec<[T; 3]>;
+
 pub struct Light {
     pub spec: LightSpec,
     /// The index of the chip of each output.
-    pub chips: Vec<usize>,
+    pub chips: PerOutput<usize>,
     pub(super) base: Playback,
     /// The lowest first.
     pub(super) layers: Vec<Layer>,
@@ -57,7 +62,7 @@ pub struct Light {
     /// It has had a frame, so a fade has something to start from.
     pub(super) has_shown: bool,
     /// As last computed.
-    pub(super) levels: Vec<f64>,
+    pub(super) levels: PerOutput<f64>,
     /// When an output last changed, and before that, the earlier first.
     pub(super) last_steps: [Millis; 2],
     pub(super) is_offloaded: bool,
@@ -69,12 +74,12 @@ pub struct Light {
 }
 
 impl Light {
-    pub(super) fn new(spec: LightSpec, chips: Vec<usize>, now: Millis) -> Self {
+    pub(super) fn new(spec: LightSpec, chips: PerOutput<usize>, now: Millis) -> Self {
         let state = State::at_start(&spec);
         Self {
             dimmer: Dimmer::new(spec.effective_scale(state.scale)),
             base: Playback::new(state, &spec, now),
-            levels: vec![0.0; spec.levels()],
+            levels: smallvec![0.0; spec.levels()],
             spec,
             chips,
             layers: Vec::new(),

@@ -1,14 +1,24 @@
 //! Dark before the computer sleeps, and restored after.
+//!
+//! zbus's `Proxy` would add 100 KiB to the daemon for these three messages.
 
+use std::future::ready;
 use std::time::Duration;
 
-use futures_util::StreamExt;
+use futures_util::{Stream, StreamExt};
 use tokio::sync::oneshot;
-use zbus::proxy::{Builder, CacheProperties, MethodFlags};
-use zbus::{OwnedFd, Proxy, fdo};
+use zbus::{Connection, MatchRule, Message, MessageStream, OwnedFd};
 
 use super::{Event, Events};
-use crate::broker::{BusKind, Descriptors};
+use crate::broker::{self, BusKind, Descriptors};
+
+const LOGIND: &str = "org.freedesktop.login1";
+const PATH: &str = "/org/freedesktop/login1";
+const MANAGER: &str = "org.freedesktop.login1.Manager";
+const REFUSALS: [&str; 2] = [
+    "org.freedesktop.DBus.Error.AccessDenied",
+    "org.freedesktop.DBus.Error.InteractiveAuthorizationRequired",
+];
 
 /// How long sleep waits for a bus that hangs. logind itself allows five seconds.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -23,21 +33,16 @@ pub async fn follow(events: Events) {
 
 async fn try_to_follow(events: Events) -> zbus::Result<()> {
     let connection = BusKind::System.connect(Descriptors::InReplies).await?;
-    let logind: Proxy<'_> = Builder::new(&connection)
-        .destination("org.freedesktop.login1")
-        .path("/org/freedesktop/login1")
-        .interface("org.freedesktop.login1.Manager")
-        .cache_properties(CacheProperties::No)
-        .build()
-        .await?;
-    let mut announcements = logind.receive_signal("PrepareForSleep").await?;
+    let of_sleep = MatchRule::builder().sender(LOGIND).path(PATH).member("PrepareForSleep");
+    let mut announcements = broadcasts(&connection, of_sleep.interface(MANAGER).build()?).await?;
     // The daemon starts before logind does.
-    let mut owners = logind.receive_owner_changed().await?;
+    let of_owners = MatchRule::builder().sender(broker::NAME).member("NameOwnerChanged");
+    let mut owners = broadcasts(&connection, of_owners.add_arg(LOGIND).build()?).await?;
     let mut has_warned = false;
-    let mut _delay = delay_sleep(&logind, &mut has_warned).await;
+    let mut _delay = delay_sleep(&connection, &mut has_warned).await;
     loop {
         tokio::select! {
-            Some(_) = owners.next() => _delay = delay_sleep(&logind, &mut has_warned).await,
+            Some(_) = owners.next() => _delay = delay_sleep(&connection, &mut has_warned).await,
             Some(announcement) = announcements.next() => if announcement.body().deserialize()? {
                 let (done, darkness) = oneshot::channel();
                 if events.send(Event::Sleep(done)).await.is_ok() {
@@ -45,25 +50,39 @@ async fn try_to_follow(events: Events) -> zbus::Result<()> {
                 }
                 _delay = None;
             } else if events.send(Event::Wake).await.is_ok() {
-                _delay = delay_sleep(&logind, &mut has_warned).await;
+                _delay = delay_sleep(&connection, &mut has_warned).await;
             },
             else => return Ok(()),
         }
     }
 }
 
+/// The broker checks the sender of a broadcast against the rule. Anyone can address a signal to us.
+async fn broadcasts(
+    connection: &Connection,
+    rule: MatchRule<'static>,
+) -> zbus::Result<impl Stream<Item = Message> + Unpin + use<>> {
+    let signals = MessageStream::for_match_rule(rule, connection, None).await?;
+    let is_broadcast = |signal: &Message| signal.header().destination().is_none();
+    Ok(signals.filter_map(move |signal| ready(signal.ok().filter(is_broadcast))))
+}
+
 /// Sleep waits until the descriptor is closed.
-async fn delay_sleep(logind: &Proxy<'_>, has_warned: &mut bool) -> Option<OwnedFd> {
-    let request = ("sleep", "lumend", "Turning the LEDs off", "delay");
-    let asking = logind.call_with_flags("Inhibit", MethodFlags::NO_AUTO_START, &request);
-    let error = match tokio::time::timeout(CALL_TIMEOUT, asking).await.ok()? {
-        Ok(delay) => return delay,
-        Err(error) => fdo::Error::from(error),
+async fn delay_sleep(connection: &Connection, has_warned: &mut bool) -> Option<OwnedFd> {
+    let asking = async {
+        // A call to its owner does not start logind.
+        let owner = broker::call(connection, "GetNameOwner", &LOGIND).await?.body();
+        let owner: &str = owner.deserialize()?;
+        let request = ("sleep", "lumend", "Turning the LEDs off", "delay");
+        let reply = connection.call_method(Some(owner), PATH, Some(MANAGER), "Inhibit", &request);
+        reply.await?.body().deserialize()
     };
-    let is_refusal = matches!(
-        error,
-        fdo::Error::AccessDenied(_) | fdo::Error::InteractiveAuthorizationRequired(_)
-    );
+    let error = match tokio::time::timeout(CALL_TIMEOUT, asking).await.ok()? {
+        Ok(delay) => return Some(delay),
+        Err(error) => error,
+    };
+    let is_refusal =
+        matches!(&error, zbus::Error::MethodError(name, ..) if REFUSALS.contains(&name.as_str()));
     if is_refusal && !std::mem::replace(has_warned, true) {
         tracing::warn!(
             "logind will not wait for the LEDs to go dark before sleep ({error}); install polkitd, \

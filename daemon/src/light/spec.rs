@@ -30,7 +30,7 @@ pub struct LightSpec {
     pub has_dividers: bool,
     /// Where an output has one, it follows the level, and not the Scale.
     pub dims_finely: bool,
-    pub start: Patch,
+    pub start: Box<Patch>,
     pub restore: bool,
     pub sysfs: bool,
 }
@@ -42,7 +42,7 @@ pub enum Form {
         colors: Vec<LedColor>,
         is_ring: bool,
     },
-    Matrix(Panel),
+    Matrix(Box<Panel>),
 }
 
 /// A channel or a matrix of a chip.

@@ -23,7 +23,7 @@ pub const ALL: [(&str, Mischief); 8] = [
 ];
 
 /// The unique name of each of the daemon's connections.
-fn daemons_names(client: &mut RawClient) -> Vec<String> {
+pub fn daemons_names(client: &mut RawClient) -> Vec<String> {
     let list = client.call(&raw::to_broker("ListNames").build(&()).unwrap());
     let mut process = |name: &str| {
         let reply =

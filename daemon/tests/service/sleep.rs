@@ -50,7 +50,10 @@ async fn the_chips_are_dark_before_sleep_and_rewritten_after() {
     for upset in [mischief::send_unreadable_messages, mischief::send_descriptors] {
         upset(&|| daemon.bus.raw_client());
     }
-    announce_sleep(lumend.connection(), Some("org.lumend1"), true).await;
+    for name in mischief::daemons_names(&mut daemon.bus.raw_client()) {
+        announce_sleep(lumend.connection(), Some(&name), true).await;
+    }
+    announce_sleep(lumend.connection(), None, true).await;
     lumend.apply([("c_1", level(9))]).await.unwrap();
     assert_eq!(shown(&lumend, "c_1").await, [9], "only logind is believed");
 

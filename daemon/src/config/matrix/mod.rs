@@ -41,7 +41,7 @@ pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
         mirror: section.flag("mirror")?,
     };
     let (taken, panel) = read_panel(list, &section, orientation, wiring)?;
-    light::read(&section, &taken, Form::Matrix(panel))
+    light::read(&section, &taken, Form::Matrix(panel.into()))
 }
 
 fn gray<'a>(

@@ -3,6 +3,7 @@
 mod times;
 
 use lumend_dbus::text::choose;
+use smallvec::SmallVec;
 
 use self::times::Times;
 use super::args::{Param, Repeat};
@@ -99,7 +100,7 @@ fn breather(
 struct Breathe {
     outline: Outline,
     /// One for each color.
-    lanes: Vec<Lane>,
+    lanes: SmallVec<[Lane; 1]>,
     on_chip: Option<OnChip>,
 }
 
