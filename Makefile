@@ -16,13 +16,21 @@ DATADIR ?= $(PREFIX)/share
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+ARCHIVE = $(abspath $(CARGO_TARGET_DIR))/dist/lumend-$(VERSION).tar.gz
 PANEL = client/panel
 PEERS = $(abspath $(CARGO_TARGET_DIR))/peers
+OELINT = $(abspath $(CARGO_TARGET_DIR))/oelint
+# The project has no public address, and a native build has no use.
+OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRACKER oelint.var.bbclassextend
+# The commit of 0.1.0, from whose package `make vm-test` upgrades.
+FIRST_RELEASE = 9590be7
+FIRST_BUILD = $(abspath $(CARGO_TARGET_DIR))/first-release
 NEED = packaging/need
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
 SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging systemd)
 
-.PHONY: build demo test desktop-test soak setup lint generate bench install deb vm-test cross-test
+.PHONY: build demo test desktop-test soak setup lint generate bench install dist dist-test deb vm-test cross-test
 
 build:
 	@$(NEED) gcc libc6-dev
@@ -59,7 +67,7 @@ setup:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \
 		libnss-wrapper python3-dbus tmux
 
-lint: $(PANEL)/node_modules
+lint: $(PANEL)/node_modules $(OELINT)
 	@$(NEED) gcc libc6-dev shellcheck mypy flake8 mandoc
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
@@ -72,6 +80,12 @@ lint: $(PANEL)/node_modules
 	/usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null $(PYTHON_FILES)
 	cd $(PANEL) && npx prettier --check --log-level warn "**/*.{js,css}" && npx eslint . && npx tsc -p jsconfig.json
 	mandoc -Tlint -Wwarning packaging/man/*
+	PYTHONPATH=$(OELINT) python3 -m oelint_adv --quiet --release wrynose $(OELINT_EXCEPT:%=--suppress %) \
+		packaging/yocto/conf/layer.conf packaging/yocto/recipes-*/*/*.bb
+
+$(OELINT):
+	@python3 -m pip --version >/dev/null || $(NEED) python3-pip
+	python3 -m pip install --quiet --target $@ oelint-adv==9.11.2 oelint-data==1.5.26
 
 # Rewrites the files that are made from others: the D-Bus reference and the man pages.
 generate:
@@ -83,7 +97,7 @@ bench: build $(PEERS)
 		$(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)
 
 $(PEERS): daemon/benches/daemon/peers.txt
-	@$(NEED) python3-pip
+	@python3 -m pip --version >/dev/null || $(NEED) python3-pip
 	python3 -m pip install --quiet --upgrade --no-deps --target $@ -r $<
 
 # Usage: $(call put,FILES,FOLDER) and $(call put_as,FILE,PATH). The latter also fills in BINDIR.
@@ -115,15 +129,27 @@ install:
 	install -d $(DESTDIR)/etc/lumend/conf.d
 	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
 
+dist:
+	CARGO=$(CARGO) packaging/dist/make-archive $(ARCHIVE)
+
+dist-test: dist
+	packaging/dist/check $(ARCHIVE)
+
 deb: build
 	@$(NEED) debhelper dpkg-dev lintian pkgconf systemd
 	packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(DEB_ARCH)
 
-vm-test: deb
+vm-test: deb $(FIRST_BUILD)/lumend.deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
 	$(CARGO) build --locked -p lumend-testbed --bin mischief
 	packaging/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
-		$(CARGO_TARGET_DIR)/debug/mischief
+		$(FIRST_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/mischief
+
+$(FIRST_BUILD)/lumend.deb:
+	mkdir -p $(@D)
+	git archive $(FIRST_RELEASE) | tar -x -C $(@D)
+	env -u BUILT $(MAKE) -C $(@D) deb CARGO_TARGET_DIR=target
+	cp $(@D)/target/deb/lumend_*.deb $@
 
 cross-test:
 	@$(NEED) mmdebstrap

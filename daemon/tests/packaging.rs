@@ -28,6 +28,13 @@ fn the_installed_configuration_works_as_it_is_and_with_its_example_uncommented()
     assert_contains(&Daemon::start(&uncommented).log(), &["1 chip, 36 lights"]);
 }
 
+/// At any change, dpkg would stop every upgrade to ask about the file that its user has edited.
+#[test]
+fn the_installed_configuration_is_that_of_the_first_release() {
+    let sum = Command::new("md5sum").arg(in_repository("packaging/lumend.toml")).run().ok();
+    assert_contains(&sum, &["fc06ab42755695149aaed0c1d6f3d3f8"]);
+}
+
 #[test]
 fn the_service_is_well_confined() {
     let mut analyze = Command::new("systemd-analyze");

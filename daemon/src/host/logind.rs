@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use futures_util::{Stream, StreamExt};
 use tokio::sync::oneshot;
-use zbus::{Connection, MatchRule, Message, MessageStream, OwnedFd};
+use zbus::{Connection, MatchRule, Message, MessageStream, OwnedFd, fdo};
 
 use super::{Event, Events};
 use crate::broker::{self, BusKind, Descriptors};
@@ -15,10 +15,6 @@ use crate::broker::{self, BusKind, Descriptors};
 const LOGIND: &str = "org.freedesktop.login1";
 const PATH: &str = "/org/freedesktop/login1";
 const MANAGER: &str = "org.freedesktop.login1.Manager";
-const REFUSALS: [&str; 2] = [
-    "org.freedesktop.DBus.Error.AccessDenied",
-    "org.freedesktop.DBus.Error.InteractiveAuthorizationRequired",
-];
 
 /// How long sleep waits for a bus that hangs. logind itself allows five seconds.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -75,14 +71,16 @@ async fn delay_sleep(connection: &Connection, has_warned: &mut bool) -> Option<O
         let owner: &str = owner.deserialize()?;
         let request = ("sleep", "lumend", "Turning the LEDs off", "delay");
         let reply = connection.call_method(Some(owner), PATH, Some(MANAGER), "Inhibit", &request);
-        reply.await?.body().deserialize()
+        reply.await?.body().deserialize::<OwnedFd>()
     };
     let error = match tokio::time::timeout(CALL_TIMEOUT, asking).await.ok()? {
         Ok(delay) => return Some(delay),
-        Err(error) => error,
+        Err(error) => fdo::Error::from(error),
     };
-    let is_refusal =
-        matches!(&error, zbus::Error::MethodError(name, ..) if REFUSALS.contains(&name.as_str()));
+    let is_refusal = matches!(
+        error,
+        fdo::Error::AccessDenied(_) | fdo::Error::InteractiveAuthorizationRequired(_)
+    );
     if is_refusal && !std::mem::replace(has_warned, true) {
         tracing::warn!(
             "logind will not wait for the LEDs to go dark before sleep ({error}); install polkitd, \

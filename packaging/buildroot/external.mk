@@ -1,0 +1,1 @@
+include $(BR2_EXTERNAL_LUMEND_PATH)/package/lumend/lumend.mk

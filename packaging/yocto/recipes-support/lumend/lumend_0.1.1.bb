@@ -1,0 +1,56 @@
+SUMMARY = "D-Bus service for LEDs and Lumissil I2C LED chips"
+DESCRIPTION = "Offers each LED, ring and matrix on D-Bus with a brightness, a color and an effect."
+SECTION = "base"
+LICENSE = "MIT | Apache-2.0"
+LIC_FILES_CHKSUM = "\
+    file://LICENSE-APACHE;md5=3b83ef96387f14655fc854ddc3c6bd57 \
+    file://LICENSE-MIT;md5=ac124864d06a8f10723ef296948134f3 \
+"
+
+CVE_PRODUCT = "lumend"
+
+# `make dist` puts the archive there.
+# nooelint: oelint.vars.fileextrapaths,oelint.vars.outofcontext
+FILESEXTRAPATHS:prepend := "${THISDIR}/../../../../target/dist:"
+SRC_URI = "file://${BP}.tar.gz"
+
+inherit bash-completion cargo features_check systemd useradd
+
+REQUIRED_DISTRO_FEATURES = "acl systemd"
+
+# Without `panel`, lumenctl has no HTTP server.
+PACKAGECONFIG ??= "panel"
+PACKAGECONFIG[panel] = "--features lumend-client/panel"
+
+CARGO_VENDORING_DIRECTORY = "${S}/VENDOR"
+CARGO_BUILD_FLAGS += "-p lumend -p lumend-client --no-default-features --features lumend-client/cli"
+
+# Yocto strips by itself, and builds the standard library for one kind of panic.
+export CARGO_PROFILE_RELEASE_STRIP = "false"
+export CARGO_PROFILE_RELEASE_PANIC = "${RUST_PANIC_STRATEGY}"
+
+SYSTEMD_SERVICE:${PN} = "lumend.service"
+
+USERADD_PACKAGES = "${PN}"
+GROUPADD_PARAM:${PN} = "--system lumend; --system lumend-devices"
+USERADD_PARAM:${PN} = "--system --gid lumend --groups lumend-devices --comment 'LED daemon' --home-dir / --no-create-home --shell /sbin/nologin lumend"
+
+do_install() {
+    oe_runmake -C ${S} install DESTDIR=${D} BUILT=${B}/target/${CARGO_TARGET_SUBDIR} \
+        PREFIX=${prefix} BINDIR=${bindir} DATADIR=${datadir} \
+        UNITDIR=${systemd_system_unitdir} UDEVDIR=${nonarch_base_libdir}/udev/rules.d
+}
+
+FILES:${PN} += "\
+    ${datadir}/dbus-1 \
+    ${datadir}/fish \
+    ${datadir}/polkit-1 \
+    ${datadir}/zsh \
+    ${nonarch_libdir}/modules-load.d \
+    ${nonarch_libdir}/sysusers.d \
+    ${systemd_system_unitdir} \
+"
+CONFFILES:${PN} += "${sysconfdir}/lumend/lumend.toml"
+
+RDEPENDS:${PN} += "acl"
+RRECOMMENDS:${PN} += "kernel-module-i2c-dev"
