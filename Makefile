@@ -26,11 +26,15 @@ OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRAC
 # The commit of 0.1.0, from whose package `make vm-test` upgrades.
 FIRST_RELEASE = 9590be7
 FIRST_BUILD = $(abspath $(CARGO_TARGET_DIR))/first-release
+ZIG = $(abspath $(CARGO_TARGET_DIR))/zig/ziglang/zig
 NEED = packaging/need
+# Usage: $(call pip,FOLDER,ARGUMENTS)
+pip = { python3 -m pip --version >/dev/null || $(NEED) python3-pip; } && \
+	python3 -m pip install --quiet --upgrade --target $(1) $(2)
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
 SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging systemd)
 
-.PHONY: build demo test desktop-test soak setup lint generate bench install dist dist-test deb vm-test cross-test
+.PHONY: build demo test desktop-test soak setup lint generate bench install dist dist-test deb deb-armv6 vm-test cross-test
 
 build:
 	@$(NEED) gcc libc6-dev
@@ -84,8 +88,7 @@ lint: $(PANEL)/node_modules $(OELINT)
 		packaging/yocto/conf/layer.conf packaging/yocto/recipes-*/*/*.bb
 
 $(OELINT):
-	@python3 -m pip --version >/dev/null || $(NEED) python3-pip
-	python3 -m pip install --quiet --target $@ oelint-adv==9.11.2 oelint-data==1.5.26
+	$(call pip,$@,oelint-adv==9.11.2 oelint-data==1.5.26)
 
 # Rewrites the files that are made from others: the D-Bus reference and the man pages.
 generate:
@@ -97,8 +100,7 @@ bench: build $(PEERS)
 		$(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)
 
 $(PEERS): daemon/benches/daemon/peers.txt
-	@python3 -m pip --version >/dev/null || $(NEED) python3-pip
-	python3 -m pip install --quiet --upgrade --no-deps --target $@ -r $<
+	$(call pip,$@,--no-deps -r $<)
 
 # Usage: $(call put,FILES,FOLDER) and $(call put_as,FILE,PATH). The latter also fills in BINDIR.
 put = install -D -m 644 -t $(DESTDIR)$(2) $(1)
@@ -139,6 +141,17 @@ deb: build
 	@$(NEED) debhelper dpkg-dev lintian pkgconf systemd
 	packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(DEB_ARCH)
 
+# Static, for a Raspberry Pi 1 or Zero. Debian has no standard library for it, so Cargo builds one.
+deb-armv6: $(ZIG)
+	ZIG=$(ZIG) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort \
+	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_LINKER=$(abspath packaging/cross/armv6-cc) \
+	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_RUSTFLAGS=-Clink-self-contained=no \
+		$(MAKE) deb TARGET=arm-unknown-linux-musleabihf DEB_ARCH=armhf \
+		BUILT=$(abspath $(CARGO_TARGET_DIR))/arm-unknown-linux-musleabihf/release
+
+$(ZIG):
+	$(call pip,$(dir $(@D)),ziglang==0.15.2)
+
 vm-test: deb $(FIRST_BUILD)/lumend.deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
 	$(CARGO) build --locked -p lumend-testbed --bin mischief
@@ -151,6 +164,6 @@ $(FIRST_BUILD)/lumend.deb:
 	env -u BUILT $(MAKE) -C $(@D) deb CARGO_TARGET_DIR=target
 	cp $(@D)/target/deb/lumend_*.deb $@
 
-cross-test:
+cross-test: $(ZIG)
 	@$(NEED) mmdebstrap
-	packaging/cross/run $(CARGO_TARGET_DIR)/cross
+	packaging/cross/run $(CARGO_TARGET_DIR)/cross $(CARGO_TARGET_DIR)/zig
