@@ -4,6 +4,9 @@
 #[path = "0.1.0/program.rs"]
 #[expect(dead_code, reason = "most of it only has to compile")]
 mod program_0_1_0;
+#[path = "0.1.1/program.rs"]
+#[expect(dead_code, reason = "most of it only has to compile")]
+mod program_0_1_1;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -110,4 +113,11 @@ async fn a_program_on_the_library_of_0_1_0_runs() {
     let snapshot = program_0_1_0::run(&daemon.bus.connection().await).await.unwrap();
     let logo = snapshot.lights.iter().find(|light| light.name == "logo").unwrap();
     assert_eq!((logo.brightness, logo.scale, snapshot.claims.len()), (9, 0.5, 1));
+}
+
+#[tokio::test]
+async fn a_program_on_the_library_of_0_1_1_runs() {
+    let daemon = Daemon::start(include_str!("0.1.1/configurations/demo.toml"));
+    let shown = program_0_1_1::run(&daemon.bus.connection().await).await.unwrap();
+    assert_eq!(shown["logo"], [255, 0, 0]);
 }

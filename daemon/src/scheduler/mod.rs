@@ -9,6 +9,7 @@ mod link;
 mod mailbox;
 mod pace;
 mod quiet;
+mod reports;
 mod sdb;
 mod status;
 mod writer;
@@ -23,10 +24,11 @@ use self::ledger::Ledger;
 use self::link::Link;
 use self::mailbox::{Mailbox, Order, Post};
 use self::pace::Pace;
+pub use self::reports::Delivery;
 pub use self::status::{FrameNumber, Health, Status};
 use crate::chip::{ChipSpec, Frame};
 use crate::clock::{Clock, millis};
-use crate::engine::{Debt, Engine, Field, Rendered, Scope, Subject};
+use crate::engine::{Debt, Engine, Rendered, Scope};
 use crate::i2c::Bus;
 
 /// Sets a bus's loop going: [`BusLoop::spawn`], unless the caller wants to turn it by hand.
@@ -66,15 +68,6 @@ struct Route {
     /// The last frame that held something which a client or the configuration asked to see.
     owed: FrameNumber,
     reported: Status,
-}
-
-/// How far a frame has got.
-#[derive(Debug, PartialEq)]
-pub enum Delivery {
-    Latched,
-    /// This chip has yet to take it.
-    Waiting(usize),
-    Offline(usize),
 }
 
 impl Scheduler {
@@ -223,75 +216,6 @@ impl Scheduler {
                 worker.mailbox.post(posts);
             }
         }
-    }
-
-    /// The frame that holds all that has been accepted so far. It may be yet to come.
-    pub fn frame_for_now(&self, engine: &Engine) -> FrameNumber {
-        self.last_frame + FrameNumber::from(!engine.changed_chips().is_empty())
-    }
-
-    /// Whether `chips` have latched `frame`. If not, the alarm goes when they may have.
-    pub fn delivery(&self, frame: FrameNumber, chips: impl IntoIterator<Item = usize>) -> Delivery {
-        let mut delivery = Delivery::Latched;
-        for chip in chips {
-            if frame > self.last_frame {
-                return Delivery::Waiting(chip);
-            }
-            let route = &self.routes[chip];
-            let has_latched = |status: &Status| status.latched >= route.owed.min(frame);
-            match self.workers[route.worker].mailbox.watch(route.id, has_latched) {
-                status if has_latched(&status) => {}
-                status if status.health == Health::Offline => return Delivery::Offline(chip),
-                _ => delivery = Delivery::Waiting(chip),
-            }
-        }
-        delivery
-    }
-
-    /// Whether every chip that answers has taken its last frame. If not, the alarm goes when it may.
-    pub fn has_caught_up(&self) -> bool {
-        self.routes.iter().all(|route| {
-            let is_done = |status: &Status| {
-                status.latched >= route.posted_as || status.health == Health::Offline
-            };
-            is_done(&self.workers[route.worker].mailbox.watch(route.id, is_done))
-        })
-    }
-
-    pub fn status(&self, chip: usize) -> Status {
-        let route = &self.routes[chip];
-        self.workers[route.worker].mailbox.watch(route.id, |_| true)
-    }
-
-    /// A number that changes with whatever can change what the chip shows. If it `is_awaited`, the
-    /// alarm goes when it may have.
-    pub fn activity(&self, chip: usize, is_awaited: bool) -> u64 {
-        let route = &self.routes[chip];
-        let status = self.workers[route.worker].mailbox.watch(route.id, |_| !is_awaited);
-        route.posted_as + status.attempts
-    }
-
-    /// Tells the engine what has become of the chips. Says whether the health of any has changed.
-    pub fn collect_reports(&mut self, engine: &mut Engine) -> bool {
-        let mut any = false;
-        for chip in 0..self.routes.len() {
-            let status = self.status(chip);
-            let before = std::mem::replace(&mut self.routes[chip].reported, status.clone());
-            if !status.has_health_of(&before) {
-                engine.journal.note(Subject::Chip(chip), Field::Health.into());
-                any = true;
-            }
-            engine.set_offline(chip, status.health == Health::Offline);
-            if let Some(start) = status.breath_start.filter(|&new| Some(new) != before.breath_start)
-            {
-                engine.breaths_started(chip, start);
-            }
-            // Chips on other buses may share the line, and must be written again too.
-            if status.sdb_rises != before.sdb_rises {
-                self.workers.iter().for_each(|worker| worker.mailbox.send(|_| ()));
-            }
-        }
-        any
     }
 
     /// Shuts every chip down, or wakes them and rewrites them in full, as after a loss of power.

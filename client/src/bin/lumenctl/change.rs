@@ -10,7 +10,7 @@ use lumend_dbus::text::quoted;
 use crate::level::Level;
 use crate::output::note;
 use crate::pixels::Pixels;
-use crate::{hyphens, notes, retry, select, sign, values};
+use crate::{hyphens, notes, select, sign, values};
 
 #[derive(clap::Args)]
 pub struct Change {
@@ -171,12 +171,6 @@ pub async fn with_text(
         (false, false) => state.text(text).effect("scroll"),
         _ => state.text(text),
     })
-}
-
-/// Returns once the lights' chips have latched.
-pub async fn latch(lumend: &Lumend, lights: &[&LightInfo]) -> lumend_client::Result<()> {
-    let names: Vec<_> = lights.iter().map(|light| light.name.as_str()).collect();
-    retry::twice(async || lumend.sync_lights(&names).await).await
 }
 
 /// Says why a change to the base cannot be seen, if it cannot.

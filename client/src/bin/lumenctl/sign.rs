@@ -8,7 +8,7 @@ use lumend_client::proxy::{LedProxy, MatrixProxy};
 use lumend_client::{LightInfo, Lumend, State};
 use tokio::time::{Instant, sleep};
 
-use crate::retry::twice;
+use crate::retry::{latch, twice};
 
 const POLL: Duration = Duration::from_millis(25);
 /// Two texts this much alike are one message with new figures.
@@ -96,7 +96,7 @@ impl<'a> Sign<'a> {
             let has_ended = endings.next().now_or_never().is_some();
             if self.effect().await? != scroll || self.text().await? != text {
                 // A signal comes with its frame at the latest.
-                self.latch().await?;
+                latch(self.lumend, &[self.light]).await?;
                 return Ok(has_ended || endings.next().now_or_never().is_some());
             }
             sleep(POLL).await;
@@ -141,11 +141,7 @@ impl<'a> Sign<'a> {
                 .brightness(self.led.on_brightness().await.unwrap_or(self.light.on_brightness));
         }
         twice(async || self.lumend.apply([(&self.light.name, state.clone())]).await).await?;
-        self.latch().await
-    }
-
-    async fn latch(&self) -> Result<()> {
-        Ok(twice(async || self.lumend.sync_lights(&[&self.light.name]).await).await?)
+        Ok(latch(self.lumend, &[self.light]).await?)
     }
 
     async fn fits(&self, text: &str) -> Result<bool> {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use lumend::light::Gamma;
 
-use super::rules::{Request, Wave};
+use super::playback::{Request, Wave};
 use crate::dice::Dice;
 
 pub const LIGHTS: [&str; 4] = ["single", "multicolor", "strip", "matrix"];

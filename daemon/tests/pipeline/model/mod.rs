@@ -2,6 +2,7 @@
 //! state. The daemon gets a tick only when it asks for one, so a step that it sleeps through shows.
 
 mod board;
+mod playback;
 mod rules;
 
 use lumend::engine::LayerId;
@@ -9,7 +10,8 @@ use lumend::light::Patch;
 use lumend::sim::Led;
 
 use self::board::{Board, LIGHTS, Light, MATRIX};
-use self::rules::{Model, Request, Spots, Wave};
+use self::playback::{Request, Spots, Wave};
+use self::rules::Model;
 use crate::dice::{Dice, search, trace};
 use crate::follower::Follower;
 use crate::rig::{Rig, config, root};

@@ -4,7 +4,8 @@ use lumend_client::ChipSetting;
 use super::get::print_properties;
 use super::status::print_chips;
 use crate::context::Context;
-use crate::{change, select, values};
+use crate::retry::latch;
+use crate::{select, values};
 
 /// Show a chip's settings, or change them: all that are given, or none
 #[derive(clap::Args)]
@@ -78,5 +79,5 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     let lights: Vec<_> =
         snapshot.lights.iter().filter(|light| light.is_on_chip(&chip.name)).collect();
-    Ok(change::latch(&lumend, &lights).await?)
+    Ok(latch(&lumend, &lights).await?)
 }

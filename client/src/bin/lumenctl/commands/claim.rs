@@ -16,6 +16,7 @@ use tokio::time::timeout;
 use crate::change::{self, Change};
 use crate::context::Context;
 use crate::output::note;
+use crate::retry::latch;
 use crate::{service, values};
 
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -55,7 +56,7 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
         let id = claim.id().to_owned();
         claim.detach();
         if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
-        change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
+        latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
         return Ok(ExitCode::SUCCESS);
     };
     // The command matters more than its light, so nothing about that may stop it or hold it up.
@@ -82,11 +83,7 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
             let is_held = matches!(claim.standing(), Standing::Held(_));
             claim.release().await?;
             // Otherwise, asking would only have the bus start the daemon.
-            if is_held {
-                change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await
-            } else {
-                Ok(())
-            }
+            if is_held { latch(&lumend, &lights.iter().collect::<Vec<_>>()).await } else { Ok(()) }
         };
         // It goes with this program in any case.
         let _ = timeout(PATIENCE, ending).await;
@@ -130,7 +127,7 @@ async fn hold(
         if let Standing::Held(path) = claim.standing() {
             mention_obstacles(args, &path, &lumend).await?;
         }
-        anyhow::Ok(change::latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
+        anyhow::Ok(latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
     };
     showing.await.unwrap_or_else(excuse);
     drop(tried);

@@ -9,6 +9,7 @@ use tokio::time::sleep;
 use crate::context::Context;
 use crate::keys::{Keys, QUITTING};
 use crate::output::note;
+use crate::retry::latch;
 use crate::{change, notes, select, values};
 
 /// Light each output in turn and print its name, to work out a board's wiring
@@ -65,7 +66,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
                     .chain([(&light.name, state.clone().brightness(light.max_brightness))]),
             )
             .await?;
-        change::latch(&lumend, &[light]).await?;
+        latch(&lumend, &[light]).await?;
         context.out.line(printable(label) + line_end)?;
         at = tokio::select! {
             next = pace.after(at) => next.unwrap_or(steps.len()),

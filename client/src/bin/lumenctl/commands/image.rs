@@ -10,6 +10,7 @@ use tokio::time::{Instant, sleep_until};
 use crate::context::Context;
 use crate::figure::{self, Lighting, Surface};
 use crate::output::note;
+use crate::retry::latch;
 use crate::{change, notes, retry, select};
 
 /// Show a picture, or play an animation, on a matrix or a strip
@@ -97,7 +98,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             ensure!(text.is_empty(), "the animation on {} was cut off by a text", light.name);
         }
         retry::twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
-        change::latch(&lumend, &[light]).await?;
+        latch(&lumend, &[light]).await?;
         due += delay;
     }
     Ok(())

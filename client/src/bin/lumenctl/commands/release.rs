@@ -5,7 +5,8 @@ use lumend_client::{ClaimInfo, ErrorKind, Snapshot};
 use lumend_dbus::text::quoted;
 
 use crate::context::Context;
-use crate::{change, select};
+use crate::retry::latch;
+use crate::select;
 
 /// End claims
 #[derive(clap::Args)]
@@ -40,7 +41,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         .iter()
         .filter(|light| released().any(|claim| claim.path == light.layer))
         .collect();
-    Ok(change::latch(&lumend, &lights).await?)
+    Ok(latch(&lumend, &lights).await?)
 }
 
 fn claims_meant<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {

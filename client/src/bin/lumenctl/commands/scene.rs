@@ -1,7 +1,8 @@
 use anyhow::Result;
 
 use crate::context::Context;
-use crate::{change, notes, select, values};
+use crate::retry::latch;
+use crate::{notes, select, values};
 
 /// Switch a scene on or off, or show whether it is on
 #[derive(clap::Args)]
@@ -45,5 +46,5 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     if active {
         notes::if_held_dark(&lights, showing);
     }
-    Ok(change::latch(&lumend, &lights).await?)
+    Ok(latch(&lumend, &lights).await?)
 }

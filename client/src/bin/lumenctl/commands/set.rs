@@ -4,6 +4,7 @@ use lumend_client::{LightInfo, Lumend, State};
 use crate::change::{self, Change};
 use crate::context::Context;
 use crate::notes;
+use crate::retry::latch;
 use crate::values::Scale;
 
 /// Change lights, all in one frame, and return once that has latched; a fade runs on
@@ -57,7 +58,7 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
     if changes_look {
         mention_obstacles(&change, &lights, &lumend).await?;
     }
-    Ok(change::latch(&lumend, &lights).await?)
+    Ok(latch(&lumend, &lights).await?)
 }
 
 async fn mention_obstacles(change: &Change, changed: &[&LightInfo], lumend: &Lumend) -> Result<()> {

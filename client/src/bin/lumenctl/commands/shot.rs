@@ -1,7 +1,8 @@
 use anyhow::Result;
 
 use crate::context::Context;
-use crate::{change, notes, select};
+use crate::retry::latch;
+use crate::{notes, select};
 
 /// Fire the oneshot effect of some lights
 #[derive(clap::Args)]
@@ -21,5 +22,5 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         lumend.led(&light.name).await?.shot().await?;
     }
     notes::if_held_dark(&lights, &snapshot);
-    Ok(change::latch(&lumend, &lights).await?)
+    Ok(latch(&lumend, &lights).await?)
 }

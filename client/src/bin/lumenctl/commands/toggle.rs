@@ -5,6 +5,7 @@ use lumend_client::{LightInfo, State};
 
 use crate::context::Context;
 use crate::level::Level;
+use crate::retry::latch;
 use crate::{change, notes, select, values};
 
 /// Turn each light off if it is on, and else on again, as bright as it last was
@@ -30,5 +31,5 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
     notes::if_held_dark(&coming_on, &snapshot);
     notes::if_black(&coming_on);
-    Ok(change::latch(&lumend, &lights).await?)
+    Ok(latch(&lumend, &lights).await?)
 }

@@ -14,7 +14,8 @@ use super::edit::Edit;
 use super::look;
 use crate::context::Context;
 use crate::picture::{Picture, unnamed_output};
-use crate::{change, live, select};
+use crate::retry::latch;
+use crate::{live, select};
 
 /// Some values change with no signal, such as a chip's draw.
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
@@ -110,7 +111,7 @@ impl Api {
         if edit.shot {
             self.lumend.led(&light.name).await?.shot().await?;
         }
-        Ok(change::latch(&self.lumend, &[light]).await?)
+        Ok(latch(&self.lumend, &[light]).await?)
     }
 
     pub async fn switch(&self, Switch { scene, active }: Switch) -> Result<()> {

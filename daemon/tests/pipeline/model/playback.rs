@@ -1,0 +1,256 @@
+//! The rules for one state: its effect, its fade and its levels.
+
+use std::collections::BTreeMap;
+
+use lumend::light::Gamma;
+
+use super::board::Light;
+
+/// By pixel and by the name of the color. What is missing is dark.
+pub type Spots<T> = BTreeMap<(usize, &'static str), T>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Wave {
+    #[default]
+    None,
+    Timer(u64),
+    Transient(u64),
+    /// Two blinks after a delay, each part this long.
+    Twice(u64),
+    Triangle(u64),
+    Breathe(u64),
+}
+
+impl Wave {
+    pub fn text(self, most: u32) -> String {
+        match self {
+            Self::None => "none".into(),
+            Self::Timer(half) => format!("timer delay_on={half} delay_off={half}"),
+            Self::Transient(length) => format!("transient duration={length}"),
+            Self::Twice(part) => {
+                format!("timer delay={part} delay_on={part} delay_off={part} repeat=2")
+            }
+            Self::Triangle(half) => format!("pattern 0 {half} {most} {half}"),
+            Self::Breathe(half) => format!("breathe rise={half} fall={half} engine=software"),
+        }
+    }
+
+    pub fn length(self) -> Option<u64> {
+        match self {
+            Self::Transient(length) => Some(length),
+            Self::Twice(part) => Some(5 * part),
+            _ => None,
+        }
+    }
+
+    fn gain(self, age: u64, gamma: Gamma) -> f64 {
+        let triangle = |half: u64| 1.0 - (age % (2 * half)).abs_diff(half) as f64 / half as f64;
+        match self {
+            Self::None | Self::Transient(_) => 1.0,
+            Self::Timer(half) => (age % (2 * half) < half).into(),
+            Self::Twice(part) => (age / part % 2 == 1).into(),
+            Self::Breathe(half) if gamma == Gamma::Linear => EYE.apply(triangle(half)),
+            Self::Triangle(half) | Self::Breathe(half) => triangle(half),
+        }
+    }
+}
+
+const EYE: Gamma = Gamma::Datasheet64;
+
+/// What a call or a scene says of one light. It is also all that has been set so far.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Request {
+    pub brightness: Option<u32>,
+    pub scale: Option<f64>,
+    pub wave: Option<Wave>,
+    /// As pixel 0.
+    pub color: Option<Spots<u8>>,
+    /// On a strip; empty to show the color.
+    pub pixels: Option<Spots<u8>>,
+    /// On the matrix, whether it has a text.
+    pub has_text: Option<bool>,
+    pub fade: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fade {
+    pub from: Spots<f64>,
+    pub start: u64,
+    pub length: u64,
+    /// Whether it moves the brightness, the effect, the color, the pixels.
+    pub moves: [bool; 4],
+    pub is_of_peak: bool,
+}
+
+impl Fade {
+    pub fn between(&self, spot: (usize, &'static str), goal: f64, now: u64) -> f64 {
+        let progress = ((now - self.start) as f64 / self.length as f64).min(1.0);
+        let from = self.from.get(&spot).copied().unwrap_or(0.0);
+        EYE.apply(EYE.undo(from) * (1.0 - progress) + EYE.undo(goal) * progress)
+    }
+}
+
+/// The base of a light, or a layer on it.
+#[derive(Clone, Debug, Default)]
+pub struct Playback {
+    pub set: Request,
+    pub is_layer: bool,
+    pub since: u64,
+    pub fade: Option<Fade>,
+}
+
+impl Playback {
+    pub fn brightness(&self, light: &Light) -> u32 {
+        let unset =
+            if self.is_layer { None } else { light.start.or((!light.is_matrix).then_some(0)) };
+        self.set.brightness.or(unset).unwrap_or(light.most())
+    }
+
+    pub fn wave(&self) -> Wave {
+        self.set.wave.unwrap_or_default()
+    }
+
+    fn color(&self, color: &'static str) -> u8 {
+        self.set.color.as_ref().map_or(255, |own| own.get(&(0, color)).copied().unwrap_or(0))
+    }
+
+    fn pixels(&self, light: &Light) -> Option<Vec<u8>> {
+        let pixels = self.set.pixels.as_ref().filter(|pixels| !pixels.is_empty())?;
+        Some(light.spots().map(|spot| pixels.get(&spot).copied().unwrap_or(0)).collect())
+    }
+
+    pub fn levels(&self, light: &Light, now: u64, at_peak: bool) -> Spots<f64> {
+        let (gamma, pixels) = (light.gamma(), self.pixels(light));
+        let picture = f64::from(!light.is_gray() || self.set.has_text == Some(true));
+        let gain = if at_peak { 1.0 } else { self.wave().gain(now - self.since, gamma) * picture };
+        let level = |(index, spot): (usize, (usize, &'static str))| {
+            let intensity = pixels.as_ref().map_or(self.color(spot.1), |pixels| pixels[index]);
+            let peak = f64::from(self.brightness(light)) / f64::from(light.most())
+                * f64::from(intensity)
+                / 255.0;
+            let level = match &self.fade {
+                None => gamma.apply(peak * gain),
+                Some(fade) if fade.is_of_peak => {
+                    gamma.apply(gamma.undo(fade.between(spot, gamma.apply(peak), now)) * gain)
+                }
+                Some(fade) => fade.between(spot, gamma.apply(peak * gain), now),
+            };
+            (spot, level)
+        };
+        light.spots().enumerate().map(level).collect()
+    }
+
+    pub fn take(&mut self, request: &Request, light: &Light, now: u64) {
+        let mut next = self.clone();
+        let set = &mut next.set;
+        match request.wave {
+            Some(Wave::None) if self.wave() != Wave::None => set.brightness = Some(0),
+            Some(wave) if wave != Wave::None && self.brightness(light) == 0 => {
+                set.brightness = Some(light.most())
+            }
+            _ => {}
+        }
+        set.brightness = request.brightness.or(set.brightness);
+        set.wave = request
+            .wave
+            .or(set.wave)
+            .map(|wave| if set.brightness == Some(0) { Wave::None } else { wave });
+        set.scale = request.scale.or(set.scale);
+        set.color = request.color.clone().or(set.color.take());
+        set.pixels = request.pixels.clone().or(set.pixels.take());
+        set.has_text = request.has_text.or(set.has_text);
+        self.move_to(next.set, request, light, now);
+    }
+
+    pub fn move_to(&mut self, set: Request, request: &Request, light: &Light, now: u64) {
+        let mut next = Self { set, ..self.clone() };
+        let restarts =
+            next.wave() != self.wave() || (request.wave.is_some() && next.wave() != Wave::None);
+        let is_blending = self.fade.as_ref().is_some_and(|fade| !fade.is_of_peak);
+        let fades_picture = light.is_gray() && (request.fade.is_some() || is_blending);
+        let moved = [
+            next.brightness(light) != self.brightness(light),
+            restarts,
+            light.colors.iter().any(|color| next.color(color) != self.color(color)),
+            next.pixels(light) != self.pixels(light)
+                || (fades_picture
+                    && (next.set.has_text == Some(true)) != (self.set.has_text == Some(true))),
+        ];
+        let named = [
+            request.brightness.is_some(),
+            request.wave.is_some(),
+            request.color.is_some(),
+            request.pixels.is_some() || (light.is_gray() && request.has_text.is_some()),
+        ];
+        let moving = self.fade.as_ref().map_or([false; 4], |fade| fade.moves);
+        let is_retimed = (0..4).any(|key| named[key] && moving[key])
+            && request.fade != self.fade.as_ref().map(|fade| fade.length);
+        if moved.contains(&true) || is_retimed {
+            let runs_on = if light.is_matrix { !moved[3] } else { self.wave() != Wave::None };
+            let is_of_peak = runs_on && !restarts && !is_blending;
+            let (from, moves) = (
+                self.levels(light, now, is_of_peak),
+                [0, 1, 2, 3].map(|key| moved[key] || moving[key]),
+            );
+            next.fade =
+                request.fade.map(|length| Fade { from, start: now, length, moves, is_of_peak });
+        }
+        if restarts {
+            next.since = now;
+        }
+        *self = next;
+    }
+
+    pub fn pass_time(&mut self, now: u64) {
+        if self.wave().length().is_some_and(|length| now >= self.since + length) {
+            self.finish();
+        }
+        self.fade.take_if(|fade| now >= fade.start + fade.length);
+    }
+
+    fn finish(&mut self) {
+        (self.set.brightness, self.set.wave) = (Some(0), Some(Wave::None));
+        self.fade.take_if(|fade| fade.is_of_peak);
+    }
+
+    pub fn carry(&mut self, old: &Light, new: &Light) {
+        let set = &mut self.set;
+        if !self.is_layer && !new.restore && old.start != new.start {
+            self.fade.take_if(|_| set.wave.unwrap_or_default() != Wave::None);
+            (set.brightness, set.wave) = (None, None);
+        }
+        let share = |level: u32| f64::from(level) / f64::from(old.most());
+        set.brightness = set
+            .brightness
+            .map(|level| ((share(level) * f64::from(new.most())).round() as u32).max(level.min(1)));
+        if set.brightness.is_none()
+            && new.start.or((!new.is_matrix).then_some(0)) == Some(0)
+            && !self.is_layer
+        {
+            set.brightness = set.wave.filter(|&wave| wave != Wave::None).map(|_| new.most());
+        }
+        set.scale = set.scale.map(|scale| scale.min(new.cap()));
+        if old.pixels != new.pixels {
+            set.pixels = None;
+            for Fade { from, .. } in self.fade.iter_mut() {
+                let repeated = |(pixel, color)| {
+                    Some(((pixel, color), *from.get(&(pixel % old.pixels, color))?))
+                };
+                *from = new.spots().filter_map(repeated).collect();
+            }
+        }
+        for spots in [&mut set.color, &mut set.pixels] {
+            let is_lit = |spots: &Spots<u8>| spots.values().any(|&value| value > 0);
+            *spots = spots.take().and_then(|before| {
+                let pixels = before.keys().map(|spot| spot.0 + 1).max().unwrap_or(0);
+                let spots = new.spots().filter(|spot| spot.0 < pixels);
+                let after =
+                    spots.map(|spot| (spot, before.get(&spot).copied().unwrap_or(0))).collect();
+                (is_lit(&after) == is_lit(&before)).then_some(after)
+            });
+        }
+        self.fade
+            .iter_mut()
+            .for_each(|fade| fade.from.retain(|spot, _| new.colors.contains(&spot.1)));
+    }
+}

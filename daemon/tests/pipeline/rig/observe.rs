@@ -1,0 +1,101 @@
+//! What a rig has sent, and what its simulators show.
+
+use std::sync::{Arc, Mutex};
+
+use lumend::engine::Light;
+use lumend::scheduler::Status;
+use lumend::sim::{Glow, Led, SimAdapter, SimChip, SimKernelLed};
+
+use super::{Messages, Rig, byte};
+
+impl Rig {
+    /// The messages since the last call.
+    pub fn sent(&self) -> Messages {
+        std::mem::take(&mut self.sent.lock().unwrap())
+    }
+
+    /// Those messages in hex, with `|` between them.
+    pub fn wire(&self) -> String {
+        let hex = |message: &Vec<u8>| {
+            message.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
+        };
+        self.sent().iter().map(hex).collect::<Vec<_>>().join(" | ")
+    }
+
+    /// Their length on the wire, with each one's address byte.
+    pub fn wire_bytes(&self) -> usize {
+        self.sent().iter().map(|message| 1 + message.len()).sum()
+    }
+
+    pub fn light(&self, name: &str) -> &Light {
+        &self.engine.lights()[self.engine.find_light(name).unwrap()]
+    }
+
+    pub fn sim(&self, chip: usize) -> &SimChip {
+        self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec).unwrap()
+    }
+
+    pub(super) fn sims(&self) -> impl Iterator<Item = &SimChip> {
+        self.engine.chips().iter().filter_map(|chip| self.scheduler.hardware.sim_chip(&chip.spec))
+    }
+
+    pub fn kernel_led(&self, chip: usize) -> Option<&SimKernelLed> {
+        self.scheduler.hardware.sim_kernel_led(&self.engine.chips()[chip].spec)
+    }
+
+    /// What the simulator shows on a channel, counted from 0.
+    pub fn level(&self, chip: usize, channel: u8) -> f64 {
+        match self.kernel_led(chip) {
+            Some(led) => led.level(channel.into()),
+            None => self.sim(chip).glow(Led::Out(channel + 1)).level,
+        }
+    }
+
+    /// Follows an LED from message to message. The function gives the highest `measure` so far.
+    pub fn peak(
+        &self,
+        chip: usize,
+        led: Led,
+        measure: fn(Glow) -> f64,
+    ) -> impl Fn() -> f64 + use<> {
+        let peak = Arc::new(Mutex::new(0.0f64));
+        let seen = peak.clone();
+        self.sim(chip).audit(move |chip| {
+            let mut seen = seen.lock().unwrap();
+            *seen = seen.max(measure(chip.glow(led)));
+        });
+        move || *peak.lock().unwrap()
+    }
+
+    pub fn adapter(&self) -> &SimAdapter {
+        self.scheduler.hardware.sim_adapter(&self.engine.chips()[0].spec.bus).unwrap()
+    }
+
+    pub fn status(&self, chip: usize) -> Status {
+        self.scheduler.status(chip)
+    }
+
+    /// What the simulator shows on each output of a light, from 0 to 255.
+    pub fn shown(&self, name: &str) -> Vec<u8> {
+        let light = self.light(name);
+        let outputs = light.spec.outputs.iter().zip(&light.chips);
+        outputs.map(|(output, &chip)| byte(self.level(chip, output.index))).collect()
+    }
+
+    /// What it shows on a matrix, as rows of `#` and `.`.
+    pub fn picture(&self, name: &str) -> Vec<String> {
+        let light = self.light(name);
+        let panel = light.spec.panel().unwrap();
+        let mark = |cell: &Option<lumend::light::Cell>| {
+            let Some(cell) = cell else { return ' ' };
+            let (output, chip) = (
+                &light.spec.outputs[usize::from(cell.output)],
+                light.chips[usize::from(cell.output)],
+            );
+            let led =
+                Led::Dot { matrix: output.index + 1, column: cell.column + 1, row: cell.row + 1 };
+            if self.sim(chip).glow(led).level > 0.0 { '#' } else { '.' }
+        };
+        panel.cells.chunks(panel.width).map(|row| row.iter().map(mark).collect()).collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! Stand-ins for the computer and for its clock.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use lumend::clock::Clock;
+use lumend::effect::{CpuTime, DiskOperations, Network, System};
+
+/// The computer, as the effects see it: processor 1, a card that is only read, and 100 Mbit/s.
+#[derive(Clone, Default)]
+pub struct World(pub Rc<RefCell<Readings>>);
+
+#[derive(Default)]
+pub struct Readings {
+    pub load: f64,
+    pub cpu: Option<CpuTime>,
+    pub disk: u64,
+    pub eth0: Option<Network>,
+    pub reads: usize,
+}
+
+impl World {
+    fn read<T>(&self, pick: impl Fn(&Readings) -> T) -> T {
+        self.0.borrow_mut().reads += 1;
+        pick(&self.0.borrow())
+    }
+}
+
+impl System for World {
+    fn load(&self) -> Option<f64> {
+        self.read(|readings| Some(readings.load))
+    }
+    fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime> {
+        self.read(|readings| readings.cpu.filter(|_| core.is_none_or(|core| core == 1)))
+    }
+    fn disk_operations(&self, disk: Option<&str>) -> Option<DiskOperations> {
+        let is_there = disk.is_none_or(|disk| disk == "mmcblk0");
+        self.read(|readings| is_there.then_some(DiskOperations { reads: readings.disk, writes: 0 }))
+    }
+    fn network_devices(&self) -> Vec<String> {
+        vec!["eth0".into()]
+    }
+    fn link_speed(&self, _: &str) -> Option<u32> {
+        Some(100)
+    }
+    fn network(&self, device: &str) -> Option<Network> {
+        self.read(|readings| readings.eth0.filter(|_| device == "eth0"))
+    }
+}
+
+/// A clock that moves only when told to.
+#[derive(Clone, Default)]
+pub struct Dial(Arc<AtomicU64>);
+
+impl Dial {
+    pub fn set(&self, millis: u64) {
+        self.0.store(millis, Ordering::SeqCst);
+    }
+
+    pub fn clock(&self) -> Clock {
+        let dial = self.clone();
+        Clock::from_fn(move || Duration::from_millis(dial.0.load(Ordering::SeqCst)))
+    }
+}
