@@ -35,19 +35,26 @@ impl Encoding {
         }
     }
 
-    pub fn decode(self, bytes: &[u8]) -> Option<String> {
+    /// The error is the text up to the damage.
+    pub fn decode(self, bytes: &[u8]) -> Result<String, String> {
         match self {
-            Self::Utf8 => String::from_utf8(bytes.to_vec()).ok(),
+            Self::Utf8 => from_utf8(bytes),
             Self::Utf16Le => from_utf16(bytes, u16::from_le_bytes),
             Self::Utf16Be => from_utf16(bytes, u16::from_be_bytes),
-            Self::Windows1252 => Some(bytes.iter().copied().map(from_windows_1252).collect()),
+            Self::Windows1252 => Ok(bytes.iter().copied().map(from_windows_1252).collect()),
         }
     }
 }
 
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
-    let (pairs, []) = bytes.as_chunks() else { return None };
-    char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok).collect()
+fn from_utf8(bytes: &[u8]) -> Result<String, String> {
+    let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    if text.len() == bytes.len() { Ok(text.into()) } else { Err(text.into()) }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+    let units = bytes.as_chunks().0.iter().copied().map(unit);
+    let text: String = char::decode_utf16(units).map_while(Result::ok).collect();
+    if 2 * text.encode_utf16().count() == bytes.len() { Ok(text) } else { Err(text) }
 }
 
 fn from_windows_1252(byte: u8) -> char {
@@ -63,7 +70,7 @@ fn any_bytes_read_as_encoding_rs_reads_them() {
         for ours in [Encoding::Utf8, Encoding::Utf16Le, Encoding::Utf16Be, Encoding::Windows1252] {
             let theirs = encoding_rs::Encoding::for_label(ours.name().as_bytes()).unwrap();
             let expected = theirs.decode_without_bom_handling_and_without_replacement(&bytes);
-            assert_eq!(ours.decode(&bytes).as_deref(), expected.as_deref(), "{bytes:x?}");
+            assert_eq!(ours.decode(&bytes).ok().as_deref(), expected.as_deref(), "{bytes:x?}");
         }
     }
 }

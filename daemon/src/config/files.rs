@@ -101,17 +101,17 @@ pub fn read_text(path: &Path) -> Result<String> {
         ));
     }
     let (encoding, bytes) = Encoding::of(&bytes);
-    if encoding == Encoding::Windows1252 {
-        let line = bytes.utf8_chunks().next().map_or(1, |chunk| chunk.valid().split('\n').count());
-        tracing::warn!(
-            "{}:{line}: this is not UTF-8; reading the file as Windows-1252",
-            path.display()
-        );
+    let with_plain_ends = |text: String| text.replace("\r\n", "\n").replace('\r', "\n");
+    let place_after =
+        |text| format!("{}:{}", path.display(), with_plain_ends(text).split('\n').count());
+    if let (Encoding::Windows1252, Err(before)) = (encoding, Encoding::Utf8.decode(bytes)) {
+        let place = place_after(before);
+        tracing::warn!("{place}: this is not UTF-8; reading the file as Windows-1252");
     }
-    let text = encoding.decode(bytes).ok_or_else(|| {
-        complaint(path, format!("this is not valid {}; save it as UTF-8", encoding.name()))
-    })?;
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    encoding.decode(bytes).map(with_plain_ends).map_err(|before| ConfigError {
+        place: place_after(before),
+        message: format!("this is not valid {}; mend it, and save it as UTF-8", encoding.name()),
+    })
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> ConfigError {

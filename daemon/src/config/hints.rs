@@ -5,7 +5,18 @@ use toml::de::DeValue;
 
 pub fn for_line(line: &str) -> Option<String> {
     let code = line.split(" #").next()?.trim_end();
-    pasted_character(line).or_else(|| unquoted_name(code)).or_else(|| unquoted_text(code))
+    damage(line)
+        .or_else(|| pasted_character(line))
+        .or_else(|| unquoted_name(code))
+        .or_else(|| unquoted_text(code))
+}
+
+fn damage(line: &str) -> Option<String> {
+    let cure = match line.chars().find(|c| ['\0', '\u{feff}'].contains(c))? {
+        '\0' => "zero bytes mean that the file is damaged, or not all of it is UTF-8",
+        _ => "remove its byte order mark, which may only begin a file",
+    };
+    Some(cure.into())
 }
 
 /// Text from a web page or a word processor looks right, and is not.

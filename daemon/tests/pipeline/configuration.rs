@@ -38,6 +38,21 @@ fn any_encoding_and_line_ending_loads_the_same() {
 }
 
 #[test]
+fn damage_is_named_with_its_line() {
+    let damaged: [(&[u8], &str); 5] = [
+        (b"\xef\xbb\xbf#\n# Gr\xf6\xdfe", "not valid UTF-8"),
+        (b"#\0\r\0#\0#", "not valid UTF-16LE"),
+        (b"\0#\0\n\xd8\0\0#", "not valid UTF-16BE"),
+        (b"##\n\0\0\0\0", "the file is damaged"),
+        (b"##\n\xef\xbb\xbf# more", "byte order mark"),
+    ];
+    for (bytes, cause) in damaged {
+        let error = load(&[("main.toml", bytes)]).unwrap_err().to_string();
+        assert!(error.contains("main.toml:2") && error.contains(cause), "{error}");
+    }
+}
+
+#[test]
 fn any_spelling_of_a_fixed_word_loads_the_same() {
     let spellings = [
         ("is31fl3730", "IS31FL3730"),

@@ -1,5 +1,6 @@
 //! What every command is given: the way to the daemon, and the way to the user.
 
+use lumend_client::ErrorKind::{UnknownMethod, UnknownProperty};
 use lumend_client::{Error, Lumend, Snapshot};
 
 use crate::output::Output;
@@ -46,6 +47,9 @@ impl Context {
             }
             Some(Error::Bus(error)) => {
                 format!("lumend cannot be reached on the {bus} bus: {error}; {start}")
+            }
+            Some(refusal) if matches!(refusal.kind(), Some(UnknownMethod | UnknownProperty)) => {
+                format!("{refusal}; if lumend has been upgraded, restart it")
             }
             Some(refusal) => refusal.to_string(),
             None => format!("{error:#}"),

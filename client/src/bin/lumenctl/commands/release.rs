@@ -56,8 +56,12 @@ fn claims_meant<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a Cla
         "there is no claim {word}; it may have ended"
     );
     let lights = lights?;
-    let is_on_any =
-        |claim: &&ClaimInfo| lights.iter().any(|light| claim.states.contains_key(&light.name));
+    // An older daemon tells only of the claim that shows.
+    let is_on_any = |claim: &&ClaimInfo| {
+        lights
+            .iter()
+            .any(|light| claim.states.contains_key(&light.name) || light.layer == claim.path)
+    };
     let claims: Vec<_> = snapshot.claims.iter().filter(is_on_any).collect();
     if claims.is_empty() {
         crate::output::note(&format!("there is no claim on {}", quoted(word)));
