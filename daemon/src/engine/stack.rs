@@ -48,7 +48,7 @@ pub(super) enum Runner {
     Chip,
 }
 
-/// A frame finds the processor's caches cold, so a small light keeps these within itself.
+/// A frame finds the processor's caches cold, so a small light keeps its lists within itself.
 pub type PerOutput<T> = SmallVec<[T; 3]>;
 
 pub struct Light {

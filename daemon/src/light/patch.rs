@@ -134,7 +134,7 @@ impl Patch {
                 return Err(Refusal::invalid("Color and Intensity disagree; give one of them"));
             }
         } else if let Some(rgb) = rgb {
-            state.intensity = LedColor::split(colors, rgb)[..colors.len()].to_vec();
+            state.intensity = LedColor::split(colors, rgb)[..colors.len()].into();
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use lumend_dbus::{Kind, LedColor};
+use smallvec::SmallVec;
 
 use super::{Gamma, Panel, Patch};
 use crate::chip::breath::Breather;
@@ -17,7 +18,7 @@ const DIVIDER_TOLERANCE: f64 = 0.005_000_001;
 pub struct LightSpec {
     pub name: String,
     /// Channels in the order of pixels and then of colors; or the matrices that tiles come from.
-    pub outputs: Vec<Output>,
+    pub outputs: SmallVec<[Output; 1]>,
     pub form: Form,
     pub gamma: Gamma,
     /// A gain for each output of a pixel, or none.

@@ -1,5 +1,7 @@
 //! What a light is asked to show: the values of its writable properties.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Banner, LightSpec, Role};
 use crate::effect::Effect;
 
@@ -36,7 +38,7 @@ pub struct State {
     pub scale: f64,
     pub effect: Effect,
     /// One for each output of a pixel.
-    pub intensity: Vec<u8>,
+    pub intensity: SmallVec<[u8; 8]>,
     /// Empty on a strip that shows one color, and on a matrix that is blank.
     pub pixels: Vec<u8>,
     /// If there is any, it shows, and `pixels` is empty.
@@ -84,7 +86,7 @@ impl State {
             on_brightness: spec.max_brightness(),
             scale: spec.max_scale,
             effect: Effect::default(),
-            intensity: vec![255; spec.outputs_per_pixel()],
+            intensity: smallvec![255; spec.outputs_per_pixel()],
             pixels: Vec::new(),
             text: String::new(),
             dots: Vec::new(),

@@ -35,11 +35,11 @@ fn edited(before: &str, patch: Patch, after: &str) -> State {
 
 #[test]
 fn colors_go_by_their_names() {
-    assert_eq!(edited(&led("1-3", RGB), color("red"), &led("1-3", GRB)).intensity, [0, 255, 0]);
+    assert_eq!(edited(&led("1-3", RGB), color("red"), &led("1-3", GRB)).intensity[..], [0, 255, 0]);
     let strip = edited(&led("1-6", RGB), pixels(&[1, 2, 3, 4, 5, 6]), &led("1-6", GRB));
     assert_eq!(strip.pixels, [2, 1, 3, 5, 4, 6]);
     let more = led("1-4", &RGB.replace('[', "[\"white\", "));
-    assert_eq!(edited(&led("1-3", RGB), color("red"), &more).intensity, [0, 255, 0, 0]);
+    assert_eq!(edited(&led("1-3", RGB), color("red"), &more).intensity[..], [0, 255, 0, 0]);
     let breath = edited(&led("1-3", RGB), effect("breathe delay=1,2,3"), &led("1-3", GRB));
     assert!(breath.effect.to_string().contains("delay=2,1,3"), "{breath:?}");
 }
@@ -70,7 +70,7 @@ fn the_state_at_start_fills_in_what_no_client_has_set() {
     let start =
         |level, color| led("1-3", &format!("{RGB}\nbrightness = {level}\ncolor = \"{color}\""));
     let state = edited(&start(1, "red"), brightness(9), &start(2, "blue"));
-    assert_eq!((state.brightness, state.intensity), (9, vec![0, 0, 255]));
+    assert_eq!((state.brightness, state.intensity.to_vec()), (9, vec![0, 0, 255]));
 }
 
 #[test]
@@ -82,7 +82,10 @@ fn only_the_field_that_no_longer_fits_is_dropped() {
         ..color("red")
     };
     let state = edited(&led("1-6", RGB), patch, &led("1-3", RGB));
-    assert_eq!((state.brightness, state.scale, state.intensity), (255, 0.5, vec![255, 0, 0]));
+    assert_eq!(
+        (state.brightness, state.scale, state.intensity.to_vec()),
+        (255, 0.5, vec![255, 0, 0])
+    );
     assert!(state.effect.is_none() && state.pixels.is_empty());
 }
 

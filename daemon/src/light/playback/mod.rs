@@ -181,7 +181,7 @@ impl Playback {
             .waveform
             .as_ref()
             .is_some_and(|waveform| waveform.rgb(0).or(waveform.background()).is_some());
-        let colors = if pixels.is_empty() { intensity } else { pixels };
+        let colors = if pixels.is_empty() { &intensity[..] } else { pixels };
         !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
     }
 
