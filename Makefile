@@ -81,7 +81,7 @@ lint: $(PANEL)/node_modules $(OELINT)
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
 	shellcheck -x $(SCRIPTS) client/share/lumenctl.bash
 	/usr/bin/flake8 --max-line-length 100 $(PYTHON_FILES)
-	/usr/bin/mypy --strict --ignore-missing-imports --cache-dir /dev/null $(PYTHON_FILES)
+	/usr/bin/mypy --strict --ignore-missing-imports --no-namespace-packages --cache-dir /dev/null $(PYTHON_FILES)
 	cd $(PANEL) && npx prettier --check --log-level warn "**/*.{js,css}" && npx eslint . && npx tsc -p jsconfig.json
 	mandoc -Tlint -Wwarning packaging/man/*
 	PYTHONPATH=$(OELINT) python3 -m oelint_adv --quiet --release wrynose $(OELINT_EXCEPT:%=--suppress %) \

@@ -29,7 +29,8 @@ async fn compare<const N: usize>(
     for (index, figure) in figures.iter().enumerate() {
         let [small, large] = [&small, &large]
             .map(|runs| median(&runs.iter().map(|run| run[index]).collect::<Vec<_>>()));
-        println!("    {figure}: {small:.1} and {large:.1}; ratio {:.1}", large / small);
+        let ratio = if small > 0.0 { format!("; ratio {:.1}", large / small) } else { "".into() };
+        println!("    {figure}: {small:.1} and {large:.1}{ratio}");
     }
 }
 
