@@ -7,7 +7,6 @@ DEB_ARCH ?=
 # `cli` alone leaves the panel and its HTTP server out of lumenctl.
 FEATURES ?= panel
 BUILT ?= $(abspath $(CARGO_TARGET_DIR)/$(TARGET)/release)
-export BUILT
 
 # D-Bus and polkit look for their files under /usr only.
 PREFIX ?= /usr
@@ -139,15 +138,14 @@ dist-test: dist
 
 deb: build
 	@$(NEED) debhelper dpkg-dev lintian pkgconf systemd
-	packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(DEB_ARCH)
+	BUILT=$(BUILT) packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(VERSION) $(DEB_ARCH)
 
 # Static, for a Raspberry Pi 1 or Zero. Debian has no standard library for it, so Cargo builds one.
 deb-armv6: $(ZIG)
 	ZIG=$(ZIG) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort \
 	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_LINKER=$(abspath packaging/cross/armv6-cc) \
 	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_RUSTFLAGS=-Clink-self-contained=no \
-		$(MAKE) deb TARGET=arm-unknown-linux-musleabihf DEB_ARCH=armhf \
-		BUILT=$(abspath $(CARGO_TARGET_DIR))/arm-unknown-linux-musleabihf/release
+		$(MAKE) deb TARGET=arm-unknown-linux-musleabihf DEB_ARCH=armhf
 
 $(ZIG):
 	$(call pip,$(dir $(@D)),ziglang==0.15.2)
@@ -161,7 +159,7 @@ vm-test: deb $(FIRST_BUILD)/lumend.deb
 $(FIRST_BUILD)/lumend.deb:
 	mkdir -p $(@D)
 	git archive $(FIRST_RELEASE) | tar -x -C $(@D)
-	env -u BUILT $(MAKE) -C $(@D) deb CARGO_TARGET_DIR=target
+	$(MAKE) -C $(@D) deb CARGO_TARGET_DIR=target
 	cp $(@D)/target/deb/lumend_*.deb $@
 
 cross-test: $(ZIG)

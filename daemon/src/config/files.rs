@@ -104,7 +104,9 @@ pub fn read_text(path: &Path) -> Result<String> {
     let with_plain_ends = |text: String| text.replace("\r\n", "\n").replace('\r', "\n");
     let place_after =
         |text| format!("{}:{}", path.display(), with_plain_ends(text).split('\n').count());
-    if let (Encoding::Windows1252, Err(before)) = (encoding, Encoding::Utf8.decode(bytes)) {
+    if encoding == Encoding::Windows1252
+        && let Err(before) = Encoding::Utf8.decode(bytes)
+    {
         let place = place_after(before);
         tracing::warn!("{place}: this is not UTF-8; reading the file as Windows-1252");
     }

@@ -10,8 +10,8 @@ use tokio::time::{Instant, sleep_until};
 use crate::context::Context;
 use crate::figure::{self, Lighting, Surface};
 use crate::output::note;
-use crate::retry::latch;
-use crate::{change, notes, retry, select};
+use crate::retry::{latch, twice};
+use crate::{change, notes, select};
 
 /// Show a picture, or play an animation, on a matrix or a strip
 #[derive(clap::Args)]
@@ -94,10 +94,10 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         }
         sleep_until(due).await;
         if number > 0 && surface.is_some() {
-            let text = retry::twice(async || matrix.text().await).await?;
+            let text = twice(async || matrix.text().await).await?;
             ensure!(text.is_empty(), "the animation on {} was cut off by a text", light.name);
         }
-        retry::twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
+        twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
         latch(&lumend, &[light]).await?;
         due += delay;
     }
