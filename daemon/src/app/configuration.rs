@@ -33,8 +33,12 @@ impl Configuration {
     pub fn read_files(&mut self) -> Result<Config, ConfigError> {
         let tree = Tree::read(&self.source)?;
         let config = self.check(&tree)?;
-        self.tree =
-            config.setup.chips.iter().any(|chip| chip.capabilities.is_some()).then_some(tree);
+        self.tree = config
+            .setup
+            .devices
+            .iter()
+            .any(|device| device.as_kernel_led().is_some())
+            .then_some(tree);
         Ok(config)
     }
 

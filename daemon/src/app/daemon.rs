@@ -169,15 +169,13 @@ impl Daemon {
             Event::KernelLedMoved(name) => {
                 self.pipeline.scheduler.probe_kernel_leds(name.as_deref())
             }
-            Event::SysfsRetry => {
-                self.uleds.update(self.pipeline.engine.lights(), &self.events).await
-            }
+            Event::SysfsRetry => self.uleds.update(&self.pipeline.engine, &self.events).await,
             Event::SysfsBrightness { light, brightness } => {
                 let Pipeline { engine, clock, .. } = &mut self.pipeline;
                 let patch = Patch { brightness: Some(brightness), ..Patch::default() };
                 if let Err(refusal) = engine
                     .find_light(&light)
-                    .and_then(|index| engine.apply(vec![(index, patch)], clock.millis()))
+                    .and_then(|id| engine.apply(vec![(id, patch)], clock.millis()))
                 {
                     tracing::debug!("a brightness from sysfs is ignored: {refusal}");
                 }
@@ -251,7 +249,7 @@ impl Daemon {
         self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
         self.pipeline.flush();
         self.server.publish(before, &self.pipeline);
-        self.uleds.update(self.pipeline.engine.lights(), &self.events).await;
+        self.uleds.update(&self.pipeline.engine, &self.events).await;
         self.marks.update(&self.pipeline, &self.events).await;
         self.hotplug.update(&self.pipeline, &self.events);
         self.follow_sleep();
@@ -259,10 +257,8 @@ impl Daemon {
 
     /// A session daemon has no business on the system bus until it has a real chip.
     fn follow_sleep(&mut self) {
-        let Pipeline { engine, scheduler, .. } = &self.pipeline;
-        let has_real_chips =
-            engine.chips().iter().any(|chip| !scheduler.hardware.simulates(&chip.spec));
-        if !self.follows_sleep && (self.bus == BusKind::System || has_real_chips) {
+        let has_real_devices = self.pipeline.real_devices().next().is_some();
+        if !self.follows_sleep && (self.bus == BusKind::System || has_real_devices) {
             self.follows_sleep = true;
             tokio::spawn(logind::follow(self.events.clone()));
         }
@@ -272,8 +268,9 @@ impl Daemon {
     async fn await_first_frame(&mut self) {
         let Pipeline { engine, scheduler, .. } = &mut self.pipeline;
         let all_tried = async {
-            while (0..engine.chips().len())
-                .any(|chip| scheduler.status(chip).health == Health::Untried)
+            while engine
+                .devices()
+                .any(|device| scheduler.status(device.id).health == Health::Untried)
             {
                 self.reports.notified().await;
             }
@@ -293,7 +290,8 @@ fn hardware(options: &Options, setup: &Setup, clock: Clock) -> std::io::Result<H
         return Ok(hardware);
     }
     let notes = Notes::in_folder(options.state_dir().join("borrowed"));
-    let named: Vec<_> = setup.chips.iter().filter_map(|chip| Some(chip.kernel_led()?.0)).collect();
+    let named: Vec<_> =
+        setup.devices.iter().filter_map(|device| Some(&*device.as_kernel_led()?.folder)).collect();
     kernel_led::give_back_forgotten(&notes, &named)?;
     Ok(hardware.with_notes(notes))
 }

@@ -69,7 +69,7 @@ fn run(options: Options) -> Result<(), Fatal> {
     let config = configuration.read_files()?;
     if options.check {
         let setup = &config.setup;
-        let counts = summary::counts(&setup.chips, setup.lights.len(), setup.scenes.len());
+        let counts = summary::counts(&setup.devices, setup.lights.len(), setup.scenes.len());
         // The exit status is the answer, whether or not anyone reads this.
         let _ = writeln!(io::stdout(), "The configuration is valid: {counts}.");
         return Ok(());

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use crate::chip::ChipSpec;
+use crate::device::DeviceSpec;
 use crate::pipeline::Pipeline;
 use crate::scheduler::Health;
 
 pub fn counts<'a>(
-    chips: impl IntoIterator<Item = &'a ChipSpec>,
+    devices: impl IntoIterator<Item = &'a DeviceSpec>,
     lights: usize,
     scenes: usize,
 ) -> String {
@@ -15,7 +15,7 @@ pub fn counts<'a>(
         format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
     };
     let (leds, chips): (Vec<_>, Vec<_>) =
-        chips.into_iter().partition(|chip| chip.capabilities.is_some());
+        devices.into_iter().partition(|device| device.as_kernel_led().is_some());
     let parts = [
         (!chips.is_empty() || leds.is_empty()).then(|| count(chips.len(), "chip")),
         (!leds.is_empty()).then(|| count(leds.len(), "kernel LED")),
@@ -26,7 +26,7 @@ pub fn counts<'a>(
 }
 
 pub fn status(Pipeline { engine, scheduler, .. }: &Pipeline, file: &Path) -> String {
-    if engine.chips().is_empty() {
+    if engine.devices().len() == 0 {
         let file = file.display();
         return format!(
             "No chip is configured. Add one, or a kernel LED, to {file} as lumend.toml(5) shows, and reload."
@@ -35,15 +35,15 @@ pub fn status(Pipeline { engine, scheduler, .. }: &Pipeline, file: &Path) -> Str
     let mut line = format!(
         "Serving {}",
         counts(
-            engine.chips().iter().map(|chip| &chip.spec),
+            engine.devices().map(|device| &device.spec),
             engine.lights().len(),
             engine.scenes().len()
         )
     );
-    let chips = engine.chips().iter().enumerate();
-    let offline: Vec<_> = chips
-        .filter(|(index, _)| scheduler.status(*index).health == Health::Offline)
-        .map(|(_, chip)| chip.spec.name.as_str())
+    let offline: Vec<_> = engine
+        .devices()
+        .filter(|device| scheduler.status(device.id).health == Health::Offline)
+        .map(|device| device.spec.name())
         .collect();
     if !offline.is_empty() {
         line += &format!("; offline: {} (`lumenctl doctor` says why)", offline.join(", "));

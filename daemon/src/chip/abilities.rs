@@ -1,6 +1,7 @@
 //! What a chip can do.
 
 use super::breath::Breather;
+use super::coded::Coded;
 use super::milliamps::Milliamps;
 use super::registers::Writes;
 
@@ -28,7 +29,7 @@ pub struct Abilities {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
     /// This many OUT pins, each with its own PWM.
-    Channels(u8),
+    Channels(u16),
     /// Two scanned matrices of LEDs that are on or off, under one dimmer.
     Matrices,
 }
@@ -37,16 +38,9 @@ pub enum Layout {
 #[derive(Debug)]
 pub enum Current {
     /// R_EXT: the current in mA is `millivolts` over its ohms.
-    Resistor {
-        millivolts: f64,
-        least_ohms: u32,
-    },
+    Resistor { millivolts: f64, least_ohms: u32 },
     /// The `choices` by register code. The chip powers up with the first, and lumend sets `usual`.
-    Register {
-        choices: &'static [Milliamps],
-        usual: Milliamps,
-    },
-    Unknown,
+    Register { choices: &'static [Milliamps], usual: Coded<Milliamps> },
 }
 
 #[derive(Debug)]
@@ -60,7 +54,7 @@ pub struct AudioInput {
 
 impl Abilities {
     /// PWM outputs and nothing else, for a model's row to add to.
-    pub(super) const fn plain(channels: u8, current: Current, idle_ma: f64) -> Self {
+    pub(super) const fn plain(channels: u16, current: Current, idle_ma: f64) -> Self {
         Self {
             layout: Layout::Channels(channels),
             current,
@@ -80,7 +74,7 @@ impl Abilities {
     pub fn currents(&self) -> &'static [Milliamps] {
         match self.current {
             Current::Register { choices, .. } => choices,
-            Current::Resistor { .. } | Current::Unknown => &[],
+            Current::Resistor { .. } => &[],
         }
     }
 

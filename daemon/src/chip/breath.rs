@@ -1,5 +1,7 @@
 //! The breaths that a chip can take by itself.
 
+use super::coded::Coded;
+
 /// Outputs enter the breathing mode three at a time.
 pub const CHANNELS_PER_GROUP: usize = 3;
 
@@ -25,30 +27,34 @@ pub enum Falls {
 }
 
 impl Breather {
-    /// As near to `wanted` as the registers come.
-    pub fn nearest(&self, wanted: Breath) -> Breath {
-        let nearest = |choices: &[u32], ms: u32| {
-            choices.iter().copied().min_by_key(|choice| choice.abs_diff(ms)).unwrap_or(0)
+    /// The breath that is closest to `wanted`, among those that the registers can hold.
+    pub fn nearest(&self, wanted: WantedBreath) -> Breath {
+        let nearest =
+            |table: &[u32], ms: u32| Coded::closest(table, |entry| entry.abs_diff(ms).into());
+        let fall_after = |rise: u32| match self.falls {
+            Falls::AnyRise => nearest(self.rises, wanted.fall),
+            Falls::RiseOrTwiceThat => nearest(&[rise, 2 * rise], wanted.fall),
         };
-        let Ramps { rise, hold, fall, until } = wanted.ramps;
-        let with_fall = |&rise: &u32| match self.falls {
-            Falls::AnyRise => (rise, nearest(self.rises, fall)),
-            Falls::RiseOrTwiceThat => (rise, nearest(&[rise, 2 * rise], fall)),
-        };
-        let miss = |&(up, down): &(u32, u32)| {
-            u64::from(up.abs_diff(rise)) + u64::from(down.abs_diff(fall))
-        };
-        let (rise, fall) = self.rises.iter().map(with_fall).min_by_key(miss).unwrap_or_default();
+        // The rise can limit the fall, so the two are chosen together.
+        let rise = Coded::closest(self.rises, |rise| {
+            u64::from(rise.abs_diff(wanted.rise))
+                + u64::from(fall_after(rise).value().abs_diff(wanted.fall))
+        });
         Breath {
             delay: nearest(self.pauses, wanted.delay),
-            ramps: Ramps { rise, hold: nearest(self.holds, hold), fall, until },
+            ramps: Ramps {
+                rise,
+                hold: nearest(self.holds, wanted.hold),
+                fall: fall_after(rise.value()),
+                until: wanted.until,
+            },
             off: nearest(self.pauses, wanted.off),
         }
     }
 
-    /// The part of a breath that the outputs of a group have in common.
-    pub fn shared(&self, Breath { ramps, .. }: Breath) -> Ramps {
-        if self.shares_ramps { ramps } else { Ramps { until: ramps.until, ..Ramps::default() } }
+    /// Whether two outputs of one group can run these two breaths at the same time.
+    pub fn can_share_group(&self, a: Breath, b: Breath) -> bool {
+        if self.shares_ramps { a.ramps == b.ramps } else { a.ramps.until == b.ramps.until }
     }
 }
 
@@ -87,19 +93,30 @@ pub enum Until {
     Off,
 }
 
-/// One channel's breath, in ms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Breath {
+/// The times of a breath as a user gave them, in milliseconds.
+#[derive(Clone, Copy, Debug)]
+pub struct WantedBreath {
     pub delay: u32,
-    pub ramps: Ramps,
-    pub off: u32,
-}
-
-/// The lit part of a breath.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Ramps {
     pub rise: u32,
     pub hold: u32,
     pub fall: u32,
+    pub off: u32,
+    pub until: Option<Until>,
+}
+
+/// One channel's breath, in times that its chip supports, in milliseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Breath {
+    pub delay: Coded<u32>,
+    pub ramps: Ramps,
+    pub off: Coded<u32>,
+}
+
+/// The part of a breath during which the LED is lit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ramps {
+    pub rise: Coded<u32>,
+    pub hold: Coded<u32>,
+    pub fall: Coded<u32>,
     pub until: Option<Until>,
 }

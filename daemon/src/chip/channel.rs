@@ -60,12 +60,16 @@ impl Channel {
 #[derive(Clone, Copy, Eq)]
 pub struct Bank<const MOST: usize> {
     channels: [Channel; MOST],
-    count: u8,
+    count: u16,
 }
 
 impl<const MOST: usize> Bank<MOST> {
-    pub(super) fn dark(count: u8) -> Self {
+    pub(super) fn dark(count: u16) -> Self {
         Self { channels: [Channel::default(); MOST], count }
+    }
+
+    pub(super) fn darkened(&self) -> Self {
+        Self::dark(self.count)
     }
 }
 
@@ -119,4 +123,11 @@ impl Divider {
             .find(|divider| divider.share() >= scale)
             .unwrap_or_default()
     }
+}
+
+#[test]
+fn a_bank_holds_more_than_255_channels() {
+    let mut bank = Bank::<351>::dark(351);
+    bank[350].pwm = 7;
+    assert_eq!((bank.len(), bank.last().map(|channel| channel.pwm)), (351, Some(7)));
 }

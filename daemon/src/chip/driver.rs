@@ -4,7 +4,7 @@ use super::frame::Frame;
 use super::registers::{Bus, Registers, Shadow};
 use super::spec::ChipSpec;
 use super::transition::{History, Transition};
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 /// Drives one chip over an `embedded-hal` bus. It assumes nothing about the chip at first.
 pub struct Driver {

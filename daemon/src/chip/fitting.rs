@@ -27,8 +27,14 @@ impl Default for Fitting {
 }
 
 /// Channel n is bit n mod 8 of byte n / 8.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ChannelSet(pub(super) [u8; Frame::MOST_CHANNELS / 8]);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ChannelSet([u8; Frame::MOST_CHANNELS.div_ceil(8)]);
+
+impl Default for ChannelSet {
+    fn default() -> Self {
+        Self([0; _])
+    }
+}
 
 impl ChannelSet {
     pub fn contains(&self, channel: usize) -> bool {

@@ -8,11 +8,12 @@ use std::array;
 
 use super::abilities::{Abilities, Current};
 use super::breath::{Breath, Breather, Breathing, Falls, Ramps, Until};
+use super::coded::Coded;
 use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
-use super::registers::{Registers, Writes, code_of};
+use super::registers::{Registers, Writes};
 use super::transition::Transition;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 const SHUTDOWN: u8 = 0x00;
 const RAMPING_MODE: u8 = 0x01;
@@ -61,8 +62,8 @@ pub static MODELS: [Model; 6] = [
     model("sn3193", 3, Writes::Burst),
 ];
 
-const fn model(name: &'static str, channels: u8, writes: Writes) -> Model {
-    let current = Current::Register { choices: &CURRENTS, usual: CURRENTS[4] };
+const fn model(name: &'static str, channels: u16, writes: Writes) -> Model {
+    let current = Current::Register { choices: &CURRENTS, usual: Coded::at(&CURRENTS, 4) };
     Model {
         name,
         addresses: 0x68..=0x6b,
@@ -89,7 +90,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     let mode = mode_of(&breathing);
 
     if frame.has_picture()
-        && first < CURRENTS[0]
+        && first.value() < CURRENTS[0]
         && !registers.holds(PWM, &pwm[..abilities.channels()])
     {
         registers.forget(CURRENT);
@@ -123,8 +124,8 @@ fn mode_of(breathing: &Breathing) -> u8 {
     if breathing.is_idle() { 0 } else { ONE_SHOT }
 }
 
-fn set_current(registers: &mut Registers<'_>, current: Milliamps) -> Result<(), Fault> {
-    registers.set(CURRENT, code_of(&CURRENTS, current) << 2).map(drop)
+fn set_current(registers: &mut Registers<'_>, current: Coded<Milliamps>) -> Result<(), Fault> {
+    registers.set(CURRENT, current.code() << 2).map(drop)
 }
 
 fn latch(
@@ -145,10 +146,10 @@ fn set_times(
     if breathing.is_idle() {
         return Ok(());
     }
-    let ramp_and_pause = |ramp, pause| code_of(&RAMPS, ramp) << 5 | code_of(&PAUSES, pause) << 1;
+    let ramp_and_pause = |ramp: Coded<u32>, pause: Coded<u32>| ramp.code() << 5 | pause.code() << 1;
     let codes = breathing.breaths.map(|breath| {
         let Breath { delay, ramps: Ramps { rise, hold, fall, .. }, off } = breath?;
-        Some([code_of(&PAUSES, delay) << 4, ramp_and_pause(rise, hold), ramp_and_pause(fall, off)])
+        Some([delay.code() << 4, ramp_and_pause(rise, hold), ramp_and_pause(fall, off)])
     });
     for (bank, first) in [T0, T1_AND_T2, T3_AND_T4].into_iter().enumerate() {
         registers.set_some(first, &codes.map(|codes| Some(codes?[bank]))[..count])?;

@@ -8,12 +8,13 @@ use std::array;
 
 use super::abilities::{Abilities, AudioInput, Current};
 use super::breath::{Breath, Breather, Breathing, Falls, Ramps, Until};
+use super::coded::Coded;
 use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
-use super::registers::{Registers, Writes, code_of};
+use super::registers::{Registers, Writes};
 use super::settings::{Agc, Audio};
 use super::transition::Transition;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 const SHUTDOWN: u8 = 0x00;
 const LED_CONTROL: u8 = 0x01;
@@ -66,8 +67,8 @@ pub static MODELS: [Model; 5] = [
     model("sn3199", 9, Writes::Burst),
 ];
 
-const fn model(name: &'static str, channels: u8, writes: Writes) -> Model {
-    let current = Current::Register { choices: &CURRENTS, usual: CURRENTS[0] };
+const fn model(name: &'static str, channels: u16, writes: Writes) -> Model {
+    let current = Current::Register { choices: &CURRENTS, usual: Coded::at(&CURRENTS, 0) };
     Model {
         name,
         addresses: 0x64..=0x67,
@@ -135,10 +136,9 @@ fn latch(
 fn set_current(
     registers: &mut Registers<'_>,
     Transition { fitting, frame, .. }: &Transition<'_>,
-    milliamps: Milliamps,
+    current: Coded<Milliamps>,
 ) -> Result<(), Fault> {
-    let current = code_of(&CURRENTS, milliamps);
-    let gain = code_of(&GAINS_DB, frame.settings.audio.gain_db);
+    let (current, gain) = (current.code(), frame.settings.audio.gain_db.code());
     registers.set(CONFIGURATION_2, u8::from(fitting.is_slave) << 7 | current << 4 | gain).map(drop)
 }
 
@@ -152,7 +152,7 @@ fn set_times(
         return Ok(());
     }
     let pauses =
-        |of: fn(Breath) -> u32| breathing.breaths.map(|breath| Some(code_of(&PAUSES, of(breath?))));
+        |of: fn(Breath) -> Coded<u32>| breathing.breaths.map(|breath| Some(of(breath?).code()));
     let ramps = breathing.groups().map(|ramps| ramps.map(ramps_code));
     registers.set_some(T0, &pauses(|breath| breath.delay)[..count])?;
     registers.set_some(T1_TO_T3, &ramps[..count / 3])?;
@@ -160,8 +160,8 @@ fn set_times(
 }
 
 fn ramps_code(Ramps { rise, hold, fall, .. }: Ramps) -> u8 {
-    let ramp = if rise == 0 { 7 } else { code_of(&RISES, rise) };
-    u8::from(fall > rise) << 7 | code_of(&HOLDS, hold) << 4 | ramp
+    let ramp = if rise.value() == 0 { 7 } else { rise.code() };
+    u8::from(fall.value() > rise.value()) << 7 | hold.code() << 4 | ramp
 }
 
 fn set_stops(registers: &mut Registers<'_>, breathing: &Breathing) -> Result<(), Fault> {

@@ -7,7 +7,7 @@ use super::abilities::{Abilities, Current};
 use super::model::{Model, Protocol};
 use super::registers::Registers;
 use super::transition::Transition;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 const SHUTDOWN: u8 = 0x00;
 const PWM: u8 = 0x01;
@@ -24,7 +24,7 @@ const fn model(name: &'static str, least_ohms: u32) -> Model {
     Model {
         name,
         addresses: 0x54..=0x54,
-        abilities: Abilities::plain(CHANNELS as u8, current, 9.0),
+        abilities: Abilities::plain(CHANNELS as u16, current, 9.0),
         protocol: Protocol::plain(show, Some(RESET)),
     }
 }

@@ -5,9 +5,9 @@
 
 use super::abilities::{Abilities, Current, Layout};
 use super::model::{Model, Protocol};
-use super::registers::{Registers, code_of};
+use super::registers::Registers;
 use super::transition::Transition;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 const SHUTDOWN: u8 = 0x00;
 const UPDATE: u8 = 0x25;
@@ -24,7 +24,7 @@ pub static MODELS: [Model; 4] = [
     model("is31fl3236a", 36, &[3000, 22_000]),
 ];
 
-const fn model(name: &'static str, channels: u8, pwm_frequencies: &'static [u32]) -> Model {
+const fn model(name: &'static str, channels: u16, pwm_frequencies: &'static [u32]) -> Model {
     Model {
         name,
         addresses: 0x3c..=0x3f,
@@ -50,7 +50,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         registers.set(GLOBAL_CONTROL, 1)?;
     }
     if abilities.pwm_frequencies.len() > 1 {
-        registers.set(FREQUENCY, code_of(abilities.pwm_frequencies, settings.pwm_frequency_hz))?;
+        registers.set(FREQUENCY, settings.pwm_frequency_hz.code())?;
     }
     latch(registers, transition)?;
     registers.set(GLOBAL_CONTROL, settings.blanked.into())?;

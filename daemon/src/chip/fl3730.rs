@@ -5,14 +5,15 @@
 //! wake with nothing to show.
 
 use super::abilities::{Abilities, AudioInput, Current, Layout};
+use super::coded::Coded;
 use super::fitting::Fitting;
 use super::frame::Guard;
 use super::grid::Grid;
 use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
-use super::registers::{Registers, Writes, code_of};
+use super::registers::{Registers, Writes};
 use super::transition::{Gains, Transition};
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 const CONFIGURATION: u8 = 0x00;
 const MATRIX_1: u8 = 0x01;
@@ -27,6 +28,8 @@ const SHUTDOWN: u8 = 0x80;
 
 const CURRENTS: [Milliamps; 15] =
     Milliamps::each([40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35]);
+/// This is 20 mA.
+const DEFAULT_CURRENT: Coded<Milliamps> = Coded::at(&CURRENTS, 11);
 const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
 
 pub static MODELS: [Model; 1] = [Model {
@@ -36,11 +39,7 @@ pub static MODELS: [Model; 1] = [Model {
         layout: Layout::Matrices,
         audio: Some(AudioInput { gains: &GAINS_DB, has_agc: false, overrides_current: true }),
         loses_dimmer: true,
-        ..Abilities::plain(
-            0,
-            Current::Register { choices: &CURRENTS, usual: Milliamps::whole(20) },
-            7.0,
-        )
+        ..Abilities::plain(0, Current::Register { choices: &CURRENTS, usual: DEFAULT_CURRENT }, 7.0)
     },
     protocol: Protocol::plain(show, Some(RESET)),
 }];
@@ -56,8 +55,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     }
     let data = frame.grids().0.map(|grid| grid.data());
     let (first, last) = (transition.first(), transition.last());
-    let gain = code_of(&GAINS_DB, frame.settings.audio.gain_db);
-    let lighting = |gains: Gains| gain << 4 | code_of(&CURRENTS, gains.current);
+    let gain = frame.settings.audio.gain_db.code();
+    let lighting = |gains: Gains| gain << 4 | gains.current.code();
 
     // A chip that may be showing this very picture must not be blanked. Any other may.
     if history.needs_blanking || (history.floor.is_none() && data == BLANK) {
@@ -80,7 +79,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 
 /// Has each limit restated that a loss of power would have lifted.
 fn forget_limits(registers: &mut Registers<'_>, gains: Gains, guard: Guard) {
-    if gains.current < CURRENTS[0] {
+    if gains.current.value() < CURRENTS[0] {
         registers.forget(LIGHTING_EFFECT);
     }
     if gains.dimmer < Grid::FULL && guard != Guard::NONE {

@@ -5,11 +5,11 @@
 //! its pages anew, since a loss of power leaves another one selected.
 
 use super::abilities::{Abilities, Current};
-use super::frame::Frame;
+
 use super::model::{Model, Protocol};
 use super::registers::{Registers, Writes};
 use super::transition::Transition;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 const SELECT: u8 = 0xfd;
 
@@ -17,6 +17,7 @@ const SELECT: u8 = 0xfd;
 const ENABLES: u8 = 0x00;
 const PWM: u8 = 0x24;
 
+const CHANNELS: usize = 144;
 const PICTURE_PAGES: u8 = 8;
 const FUNCTION_PAGE: u8 = 0x0b;
 const MODE: u8 = 0x00;
@@ -34,12 +35,15 @@ const CURRENT: Current = Current::Resistor { millivolts: 64_000.0, least_ohms: 1
 pub static MODELS: [Model; 1] = [Model {
     name: "is31fl3731",
     addresses: 0x74..=0x77,
-    abilities: Abilities { writes: Writes::Sparse, ..Abilities::plain(144, CURRENT, 9.0) },
+    abilities: Abilities {
+        writes: Writes::Sparse,
+        ..Abilities::plain(CHANNELS as u16, CURRENT, 9.0)
+    },
     protocol: Protocol { pages: PICTURE_PAGES as usize + 1, ..Protocol::plain(show, None) },
 }];
 
 /// All the registers of a picture's page.
-type Picture = [u8; PWM as usize + Frame::MOST_CHANNELS];
+type Picture = [u8; PWM as usize + CHANNELS];
 
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
     let Transition { fitting, frame, .. } = transition;
@@ -53,8 +57,10 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         return Ok(());
     }
     let mut picture: Picture = [0; size_of::<Picture>()];
-    picture[..fitting.channels.0.len()].copy_from_slice(&fitting.channels.0);
-    picture[PWM.into()..].copy_from_slice(&frame.pwm::<{ Frame::MOST_CHANNELS }>());
+    for (register, enables) in picture[..CHANNELS / 8].iter_mut().enumerate() {
+        *enables = fitting.channels.bits(8 * register, 8);
+    }
+    picture[PWM.into()..].copy_from_slice(&frame.pwm::<CHANNELS>());
     let Some(front) = front else { return rewrite(registers, &picture) };
 
     turn_to(registers, front);

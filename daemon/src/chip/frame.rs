@@ -48,12 +48,25 @@ impl Frame {
         Self { settings, outputs, guard: Guard::NONE }
     }
 
-    /// Dark, and in software shutdown.
-    pub fn shut_down(&self, abilities: &Abilities) -> Self {
+    /// A dark frame for a device that has `count` plain outputs and no settings.
+    pub fn dark_channels(count: u16) -> Self {
         Self {
-            guard: self.guard,
-            ..Self::dark(abilities, Settings { enabled: false, ..self.settings })
+            settings: Settings::PLAIN,
+            outputs: Outputs::Channels(Bank::dark(count)),
+            guard: Guard::NONE,
         }
+    }
+
+    /// A frame for the same device that is dark, and puts a chip into software shutdown.
+    pub fn shut_down(&self) -> Self {
+        let outputs = match &self.outputs {
+            Outputs::Channels(bank) => Outputs::Channels(bank.darkened()),
+            Outputs::Breathing(bank, _) => {
+                Outputs::Breathing(bank.darkened(), Breathing::default())
+            }
+            Outputs::Grids(_) => Outputs::Grids(Grids::default()),
+        };
+        Self { settings: Settings { enabled: false, ..self.settings }, outputs, guard: self.guard }
     }
 
     pub fn channels(&self) -> &[Channel] {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::abilities::Abilities;
 use super::registers::Registers;
 use super::transition::Transition;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 #[derive(Debug)]
 pub struct Model {

@@ -2,7 +2,7 @@
 
 use embedded_hal::i2c::I2c;
 
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 pub type Bus = dyn I2c<Error = Fault>;
 
@@ -135,9 +135,4 @@ impl Registers<'_> {
         }
         Ok(())
     }
-}
-
-/// The register code of a `value` that was checked against this table.
-pub fn code_of<T: PartialEq>(table: &[T], value: T) -> u8 {
-    table.iter().position(|entry| *entry == value).unwrap_or(0) as u8
 }

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use lumend_dbus::text::either;
 
 use super::abilities::{Abilities, Current};
+use super::coded::Coded;
 use super::milliamps::Milliamps;
 use crate::refusal::Refusal;
 
@@ -13,16 +14,16 @@ pub struct Settings {
     pub enabled: bool,
     pub blanked: bool,
     /// 0 where the datasheet gives none.
-    pub pwm_frequency_hz: u32,
+    pub pwm_frequency_hz: Coded<u32>,
     /// 0 unless a register sets it.
-    pub current: Milliamps,
+    pub current: Coded<Milliamps>,
     pub audio: Audio,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Audio {
     pub enabled: bool,
-    pub gain_db: i32,
+    pub gain_db: Coded<i32>,
     pub agc: Agc,
 }
 
@@ -54,24 +55,50 @@ pub enum Setting {
     Agc(Agc),
 }
 
+impl Setting {
+    /// The error for a device of this `model`, which lacks what the setting needs.
+    pub fn unsupported_by(self, model: &str) -> Refusal {
+        let feature = match self {
+            Self::Enabled(_) => "shutdown",
+            Self::Blanked(_) => "global blanking; use Enabled",
+            Self::PwmFrequency(_) => "choice of PWM frequency",
+            Self::Current(_) => "current setting",
+            Self::AudioEnabled(_) | Self::Gain(_) => "audio input",
+            Self::Agc(_) => "automatic gain control",
+        };
+        Refusal::unsupported(format!("the {model} has no {feature}"))
+    }
+}
+
 impl Settings {
+    /// The settings of a device that can only be enabled and disabled. Its numbers are all 0.
+    pub const PLAIN: Self = Self {
+        enabled: true,
+        blanked: false,
+        pwm_frequency_hz: Coded::at(&[0], 0),
+        current: Coded::at(&[Milliamps::whole(0)], 0),
+        audio: Audio { enabled: false, gain_db: Coded::at(&[0], 0), agc: Agc::Off },
+    };
+
+    /// The settings of a chip whose configuration gives none.
     pub fn defaults(abilities: &Abilities) -> Self {
-        let has_agc = abilities.audio.as_ref().is_some_and(|audio| audio.has_agc);
-        Self {
-            enabled: true,
-            blanked: false,
-            // The fast rate is above hearing, so capacitors do not hum.
-            pwm_frequency_hz: abilities.pwm_frequencies.last().copied().unwrap_or(0),
-            current: match abilities.current {
-                Current::Register { usual, .. } => usual,
-                Current::Resistor { .. } | Current::Unknown => Milliamps::default(),
-            },
-            audio: Audio {
-                enabled: false,
-                gain_db: 0,
-                agc: if has_agc { Agc::Fast } else { Agc::Off },
-            },
+        let mut settings = Self::PLAIN;
+        // The last frequency is the fastest. It is above hearing, so capacitors do not hum.
+        if let Some(fastest) = Coded::all(abilities.pwm_frequencies).last() {
+            settings.pwm_frequency_hz = fastest;
         }
+        if let Current::Register { usual, .. } = abilities.current {
+            settings.current = usual;
+        }
+        if let Some(audio) = &abilities.audio {
+            settings.audio.gain_db = Coded::closest(audio.gains, |db| db.unsigned_abs().into());
+            settings.audio.agc = if audio.has_agc { Agc::Fast } else { Agc::Off };
+        }
+        settings
+    }
+
+    pub fn current_ma(&self) -> f64 {
+        self.current.value().as_f64()
     }
 
     /// These settings with one changed, if the `model` can do that.
@@ -81,33 +108,31 @@ impl Settings {
         model: &str,
         abilities: &Abilities,
     ) -> Result<Self, Refusal> {
-        let lacks = |feature: &str| Refusal::unsupported(format!("the {model} has no {feature}"));
-        let needs = |present: bool, feature| present.then_some(()).ok_or_else(|| lacks(feature));
-        let audio = || abilities.audio.as_ref().ok_or_else(|| lacks("audio input"));
+        let unsupported = || setting.unsupported_by(model);
+        let needs = |is_present: bool| is_present.then_some(()).ok_or_else(unsupported);
+        let audio = || abilities.audio.as_ref().ok_or_else(unsupported);
         match setting {
             Setting::Enabled(enabled) => self.enabled = enabled,
             Setting::Blanked(blanked) => {
-                needs(abilities.has_blanking, "global blanking; use Enabled")?;
+                needs(abilities.has_blanking)?;
                 self.blanked = blanked;
             }
             Setting::PwmFrequency(hz) => {
                 let choices = abilities.pwm_frequencies;
-                needs(choices.len() > 1, "choice of PWM frequency")?;
+                needs(choices.len() > 1)?;
                 self.pwm_frequency_hz = one_of("PWM frequency", hz, "Hz", choices)?;
             }
             Setting::Current(ma) => {
-                self.current = match abilities.current {
-                    Current::Register { choices, .. } => one_of("current", ma, "mA", choices)?,
-                    Current::Resistor { .. } => {
-                        return Err(lacks("current setting; its R_EXT resistor fixes that"));
-                    }
-                    Current::Unknown => return Err(lacks("current setting")),
+                let Current::Register { choices, .. } = abilities.current else {
+                    let message = format!("{}; its R_EXT resistor fixes that", unsupported());
+                    return Err(Refusal::unsupported(message));
                 };
+                self.current = one_of("current", ma, "mA", choices)?;
             }
             Setting::AudioEnabled(enabled) => self.audio.enabled = audio().map(|_| enabled)?,
             Setting::Gain(db) => self.audio.gain_db = one_of("gain", db, "dB", audio()?.gains)?,
             Setting::Agc(agc) => {
-                needs(audio().is_ok_and(|audio| audio.has_agc), "automatic gain control")?;
+                needs(audio()?.has_agc)?;
                 self.audio.agc = agc;
             }
         }
@@ -120,9 +145,9 @@ fn one_of<T: Copy + Ord + Display>(
     value: T,
     unit: &str,
     table: &[T],
-) -> Result<T, Refusal> {
-    if table.contains(&value) {
-        return Ok(value);
+) -> Result<Coded<T>, Refusal> {
+    if let Some(entry) = Coded::find(table, value) {
+        return Ok(entry);
     }
     let mut sorted = table.to_vec();
     sorted.sort_unstable();

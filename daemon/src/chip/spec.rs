@@ -1,18 +1,19 @@
 //! One chip on one board, as the configuration describes it.
 
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::abilities::{Abilities, Current, Layout};
-use super::catalog::KERNEL_LED;
-use super::fitting::Fitting;
+
+use super::fitting::{Fitting, MatrixMode};
 use super::frame::{Frame, Outputs};
 use super::model::Model;
 use super::registers::Writes;
 use super::settings::{Setting, Settings};
 use crate::i2c::{Bus, gpio::LineSpec};
-use crate::kernel_led::Capabilities;
 use crate::refusal::Refusal;
+
+/// How often a lit chip is rewritten in full, unless its `refresh` key says otherwise.
+pub const DEFAULT_REFRESH: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ChipSpec {
@@ -22,7 +23,8 @@ pub struct ChipSpec {
     pub address: u8,
     pub writes: Writes,
     pub refresh: Option<Duration>,
-    pub on_exit: OnExit,
+    /// Whether the chip keeps its last frame when the daemon stops. Otherwise it is shut down.
+    pub stays_lit_on_exit: bool,
     /// The settings at start. Their current is also the ceiling for clients.
     pub settings: Settings,
     pub audio_ban: Option<AudioBan>,
@@ -35,16 +37,6 @@ pub struct ChipSpec {
     pub mark_line: Option<LineSpec>,
     /// The SCL rate that a simulator takes its time from.
     pub simulated_hz: Option<u32>,
-    /// What it is taken to be, if it is one of the kernel's LEDs.
-    pub capabilities: Option<Capabilities>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OnExit {
-    Off,
-    Keep,
-    /// A kernel LED gets the trigger and the level that it had.
-    GiveBack,
 }
 
 /// Why clients may not switch audio on.
@@ -81,8 +73,8 @@ impl ChipSpec {
             bus,
             address: *model.addresses.start(),
             writes: abilities.writes,
-            refresh: Some(Duration::from_secs(10)),
-            on_exit: OnExit::Off,
+            refresh: Some(DEFAULT_REFRESH),
+            stays_lit_on_exit: false,
             settings: Settings::defaults(abilities),
             audio_ban: None,
             r_ext_ohms: None,
@@ -95,33 +87,16 @@ impl ChipSpec {
             clock: ClockSource::Own,
             mark_line: None,
             simulated_hz: None,
-            capabilities: None,
         }
-    }
-
-    pub fn of_kernel_led(name: String, folder: PathBuf, capabilities: Capabilities) -> Self {
-        let channels = (0..capabilities.outputs()).collect();
-        Self {
-            on_exit: OnExit::GiveBack,
-            fitting: Fitting { channels, ..Fitting::default() },
-            capabilities: Some(capabilities),
-            ..Self::new(name, &KERNEL_LED, Bus::KernelLed(folder))
-        }
-    }
-
-    /// Its folder and its capabilities, if it is one of the kernel's LEDs.
-    pub fn kernel_led(&self) -> Option<(&Path, &Capabilities)> {
-        let Bus::KernelLed(folder) = &self.bus else { return None };
-        Some((folder, self.capabilities.as_ref()?))
-    }
-
-    /// How many levels above dark a channel has.
-    pub fn steps(&self) -> u8 {
-        self.capabilities.as_ref().map_or(255, Capabilities::steps)
     }
 
     pub fn abilities(&self) -> &'static Abilities {
         &self.model.abilities
+    }
+
+    /// The shape of the chip's on/off matrices, or `None` if it has PWM outputs.
+    pub fn matrix_mode(&self) -> Option<MatrixMode> {
+        (self.abilities().layout == Layout::Matrices).then_some(self.fitting.mode)
     }
 
     /// Whether both describe the same piece of hardware.
@@ -133,13 +108,12 @@ impl ChipSpec {
     pub fn full_current_ma(&self) -> Option<f64> {
         match self.abilities().current {
             Current::Resistor { millivolts, .. } => Some(millivolts / f64::from(self.r_ext_ohms?)),
-            Current::Register { .. } => Some(self.settings.current.as_f64()),
-            Current::Unknown => None,
+            Current::Register { .. } => Some(self.settings.current_ma()),
         }
     }
 
     /// The channels or the matrices that are fitted, counted from 0.
-    pub fn outputs(&self) -> Vec<u8> {
+    pub fn outputs(&self) -> Vec<u16> {
         match self.abilities().layout {
             Layout::Channels(count) => (0..count)
                 .filter(|&channel| self.fitting.channels.contains(channel.into()))
@@ -153,7 +127,7 @@ impl ChipSpec {
     /// `settings` with one changed, if a client may ask for that.
     pub fn allow(&self, settings: Settings, setting: Setting) -> Result<Settings, Refusal> {
         let changed = settings.with(setting, self.model.name, self.abilities())?;
-        let (name, ceiling) = (&self.name, self.settings.current);
+        let (name, ceiling) = (&self.name, self.settings.current.value());
         match (setting, self.audio_ban) {
             (Setting::Current(ma), _) if ma > ceiling => Err(Refusal::invalid(format!(
                 "current {ma} mA is above the configured current; use {ceiling} mA or less"
@@ -177,11 +151,11 @@ impl ChipSpec {
         let (abilities, settings) = (self.abilities(), frame.settings);
         let full = match abilities.current {
             _ if !frame.is_running() => return 0.0,
-            Current::Resistor { .. } | Current::Unknown => 1.0,
+            Current::Resistor { .. } => 1.0,
             _ if settings.audio.enabled && abilities.audio_overrides_current() => {
                 abilities.highest_current().as_f64()
             }
-            Current::Register { .. } => settings.current.as_f64(),
+            Current::Register { .. } => settings.current_ma(),
         };
         full * match &frame.outputs {
             Outputs::Grids(grids) => grids.total_level() / self.fitting.scan_lines() as f64,
@@ -192,7 +166,7 @@ impl ChipSpec {
     /// The mA in one unit of [`Self::load`]; 0 if that is unknown.
     pub fn ma_per_load(&self) -> f64 {
         match self.abilities().current {
-            Current::Resistor { .. } | Current::Unknown => self.full_current_ma().unwrap_or(0.0),
+            Current::Resistor { .. } => self.full_current_ma().unwrap_or(0.0),
             Current::Register { .. } => 1.0,
         }
     }

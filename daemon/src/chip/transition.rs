@@ -1,6 +1,7 @@
 //! The way from what a chip may be showing to a new frame.
 
 use super::abilities::Abilities;
+use super::coded::Coded;
 use super::fitting::Fitting;
 use super::frame::Frame;
 use super::grid::Grid;
@@ -24,14 +25,14 @@ pub struct History {
     pub floor: Option<Gains>,
     /// Until there is a floor: the lowest current of the frames that failed, whose levels the chip
     /// may hold.
-    pub least_tried: Option<Milliamps>,
+    pub least_tried: Option<Coded<Milliamps>>,
 }
 
 /// What multiplies all of a chip's outputs at once, with no update to wait for. So each is lowered
 /// before the data goes out, and raised after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gains {
-    pub current: Milliamps,
+    pub current: Coded<Milliamps>,
     pub dimmer: u8,
     pub has_audio: bool,
 }
@@ -71,6 +72,6 @@ impl Transition<'_> {
             self.abilities.highest_current().as_f64() * self.frame.guard.least_ceiling;
         self.history.floor.is_some()
             || self.history.least_tried.is_some()
-            || self.frame.settings.current.as_f64() <= worst_if_levels_lead
+            || self.frame.settings.current_ma() <= worst_if_levels_lead
     }
 }

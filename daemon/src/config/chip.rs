@@ -11,7 +11,7 @@ use super::section::Section;
 use super::{Result, address, cascade};
 use crate::chip::{
     Agc, AudioBan, ChannelSet, ChipSpec, Current, Fitting, Layout, MatrixMode, Milliamps, Model,
-    OnExit, Setting, Settings, Writes, models,
+    Setting, Settings, Writes, models,
 };
 use crate::i2c::Bus;
 use crate::i2c::gpio::LineSpec;
@@ -99,7 +99,7 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
     let abilities = &model.abilities;
     let least_ohms = match abilities.current {
         Current::Resistor { least_ohms, .. } => Some(least_ohms),
-        Current::Register { .. } | Current::Unknown => None,
+        Current::Register { .. } => None,
     };
     let family_keys = [
         ("r-ext", least_ohms.is_some()),
@@ -127,9 +127,9 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         address: address::read(section, model)?,
         writes: section.read("writes", |node| node.word(&WRITES))?.unwrap_or(usual.writes),
         refresh: section.read("refresh", refresh)?.unwrap_or(usual.refresh),
-        on_exit: section
-            .read("on-exit", |node| node.word(&[("off", OnExit::Off), ("keep", OnExit::Keep)]))?
-            .unwrap_or(usual.on_exit),
+        stays_lit_on_exit: section
+            .read("on-exit", |node| node.word(&[("off", false), ("keep", true)]))?
+            .unwrap_or(usual.stays_lit_on_exit),
         settings: settings(section, model)?,
         audio_ban: forbids_audio.then_some(AudioBan::Configured),
         r_ext_ohms: section.read("r-ext", |node| r_ext(node, least_ohms.unwrap_or(1)))?,

@@ -8,8 +8,8 @@ use lumend_dbus::text::quoted;
 
 use super::Result;
 use super::node::Node;
-use crate::chip::{ChipSpec, OnExit};
-use crate::kernel_led::{CLASS, Capabilities, KnownLeds};
+use crate::device::DeviceSpec;
+use crate::kernel_led::{CLASS, Capabilities, KernelLedSpec, KnownLeds, OnExit};
 use crate::light::LightSpec;
 use crate::limits;
 
@@ -21,7 +21,7 @@ const ON_EXIT: [(&str, OnExit); 3] =
 /// The kernel's LEDs of one light.
 pub struct Wired {
     /// Each the index of a chip, and its channel.
-    pub outputs: Vec<(usize, u8)>,
+    pub outputs: Vec<(usize, u16)>,
     pub colors: Vec<LedColor>,
 }
 
@@ -29,10 +29,10 @@ pub struct Wired {
 pub fn wire(
     (light, list): (&Node, &Node),
     given: Option<Vec<LedColor>>,
-    chips: &mut Vec<ChipSpec>,
+    devices: &mut Vec<DeviceSpec>,
     known_leds: &mut KnownLeds,
 ) -> Result<Wired> {
-    if chips.len() + list.items().len() > limits::CHIPS {
+    if devices.len() + list.items().len() > limits::CHIPS {
         let most = limits::CHIPS;
         return Err(
             list.error(format!("there are too many chips and kernel LEDs; the most is {most}"))
@@ -67,7 +67,8 @@ pub fn wire(
                     .canonicalize()
                     .is_ok_and(|real| folder.canonicalize().is_ok_and(|own| own == real))
         };
-        if chips.iter().filter_map(ChipSpec::kernel_led).any(|(other, _)| is_same(other)) {
+        if devices.iter().filter_map(DeviceSpec::as_kernel_led).any(|other| is_same(&other.folder))
+        {
             return Err(item.error(format!(
                 "{} is named twice; an LED belongs to one light, once",
                 folder.display()
@@ -75,9 +76,13 @@ pub fn wire(
         }
         let wanted = colors.iter().cycle().skip(outputs.len() % colors.len().max(1));
         let channels = channels(&capabilities, wanted.take(capabilities.outputs()), item);
-        outputs.extend(channels.into_iter().map(|channel| (chips.len(), channel)));
-        let chip = ChipSpec::of_kernel_led(free_name(folder, chips), folder.clone(), capabilities);
-        chips.push(ChipSpec { on_exit: on_exit.unwrap_or(chip.on_exit), ..chip });
+        outputs.extend(channels.into_iter().map(|channel| (devices.len(), channel)));
+        devices.push(DeviceSpec::KernelLed(KernelLedSpec {
+            name: free_name(folder, devices),
+            folder: folder.clone(),
+            capabilities,
+            on_exit: on_exit.unwrap_or(OnExit::GiveBack),
+        }));
     }
     Ok(Wired { outputs, colors })
 }
@@ -87,12 +92,11 @@ impl Wired {
     pub fn check_not_own(
         &self,
         table: &Node,
-        chips: &[ChipSpec],
+        devices: &[DeviceSpec],
         lights: &[LightSpec],
     ) -> Result<()> {
-        for (folder, capabilities) in
-            self.outputs.iter().filter_map(|&(chip, _)| chips[chip].kernel_led())
-        {
+        let leds = self.outputs.iter().filter_map(|&(device, _)| devices[device].as_kernel_led());
+        for KernelLedSpec { folder, capabilities, .. } in leds {
             let name = name_of(folder);
             // The kernel numbers a name that is taken.
             let numbered = name
@@ -135,9 +139,9 @@ fn name_of(folder: &Path) -> String {
 }
 
 /// The LED's own name, with a number if another chip has that on D-Bus.
-fn free_name(folder: &Path, chips: &[ChipSpec]) -> String {
+fn free_name(folder: &Path, devices: &[DeviceSpec]) -> String {
     let (own, taken): (_, Vec<_>) =
-        (name_of(folder), chips.iter().map(|chip| path_element(&chip.name)).collect());
+        (name_of(folder), devices.iter().map(|device| path_element(device.name())).collect());
     let mut names = [own.clone()].into_iter().chain((2..).map(|number| format!("{own}_{number}")));
     names.find(|name| !taken.contains(&path_element(name))).unwrap_or_default()
 }
@@ -165,7 +169,7 @@ fn channels<'a>(
     capabilities: &Capabilities,
     colors: impl Iterator<Item = &'a LedColor>,
     item: &Node,
-) -> Vec<u8> {
+) -> Vec<u16> {
     let mut left: Vec<_> = (0..).zip(&capabilities.colors).collect();
     let by_name = colors.map(|color| {
         let found = left.iter().position(|(_, name)| kernel_name(color) == *name);
@@ -173,9 +177,9 @@ fn channels<'a>(
     });
     let by_name: Vec<_> = by_name.collect();
     if capabilities.colors.is_empty() || by_name.is_empty() {
-        return (0..capabilities.outputs() as u8).collect();
+        return (0..capabilities.outputs() as u16).collect();
     }
-    let or_next = |found: std::result::Result<u8, &str>| {
+    let or_next = |found: std::result::Result<u16, &str>| {
         found.unwrap_or_else(|wanted| {
             let (channel, name) = left.remove(0);
             item.warn(format!(

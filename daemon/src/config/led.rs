@@ -7,9 +7,9 @@ use super::node::Node;
 use super::outputs::Wiring;
 use super::section::Section;
 use super::{Result, light};
-use crate::chip::ChipSpec;
+use crate::device::DeviceSpec;
 use crate::kernel_led::KnownLeds;
-use crate::light::{Form, LightSpec};
+use crate::light::{Geometry, LightSpec, PixelFormat};
 
 /// The keys that a board takes too.
 pub const SHARED_KEYS: &[&str] = &["balance", "offset", "reverse", "shape"];
@@ -18,7 +18,7 @@ const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
 /// Adds the chips that stand for its `kernel-leds`, if it has that key.
 pub fn wire_kernel_leds(
     node: &Node,
-    chips: &mut Vec<ChipSpec>,
+    devices: &mut Vec<DeviceSpec>,
     known_leds: &mut KnownLeds,
 ) -> Result<Option<Wired>> {
     let Some(list) = node.get(kernel_leds::KEY) else { return Ok(None) };
@@ -28,7 +28,7 @@ pub fn wire_kernel_leds(
         );
     }
     let colors = node.get("colors").map(colors).transpose()?;
-    kernel_leds::wire((node, list), colors, chips, known_leds).map(Some)
+    kernel_leds::wire((node, list), colors, devices, known_leds).map(Some)
 }
 
 pub fn read(node: &Node, wired: Option<&Wired>, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
@@ -72,7 +72,13 @@ pub fn read(node: &Node, wired: Option<&Wired>, wiring: &mut Wiring<'_>) -> Resu
     let is_ring = section
         .read("shape", |node| node.word(&[("line", false), ("ring", true)]))?
         .unwrap_or(looks_like_ring);
-    Ok(LightSpec { balance, ..light::read(&section, &taken, Form::Leds { colors, is_ring })? })
+    let geometry = match (pixels, is_ring) {
+        (1, _) => Geometry::One,
+        (_, false) => Geometry::Line,
+        (_, true) => Geometry::Ring,
+    };
+    let light = light::read(&section, &taken, geometry, PixelFormat::of_colors(colors))?;
+    Ok(LightSpec { balance, ..light })
 }
 
 fn balance(node: &Node, colors: usize) -> Result<Vec<f64>> {

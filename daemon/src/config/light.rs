@@ -7,7 +7,10 @@ use super::Result;
 use super::node::{Node, Value};
 use super::section::Section;
 use crate::chip::{Channel, ChipSpec, ClockSource, Divider, Grid, Layout};
-use crate::light::{Form, Gamma, LightSpec, Output, Panel, Patch, Role, State};
+use crate::device::DeviceSpec;
+use crate::light::{
+    ConfiguredState, Gamma, Geometry, LightSpec, Output, Panel, Patch, PixelFormat, Role, State,
+};
 
 pub const KEYS: &[&str] = &["gamma", "dimming", "max-current", "restore", "sysfs"];
 pub const STATE_KEYS: &[&str] =
@@ -19,71 +22,92 @@ const GAMMAS: [(&str, Gamma); 3] = [
     ("datasheet-64", Gamma::Datasheet64),
 ];
 
-pub type Taken<'a> = Vec<(&'a ChipSpec, Output)>;
+pub type Taken<'a> = Vec<(&'a DeviceSpec, Output)>;
 
 /// The light for an output that the configuration does not mention.
-pub fn unnamed(chip: &ChipSpec, output: Output) -> LightSpec {
-    let form = match chip.abilities().layout {
-        Layout::Matrices => {
-            Form::Matrix(Panel::plain(chip.fitting.mode.columns(), chip.fitting.mode.rows()).into())
+pub fn unnamed(device: &DeviceSpec, output: Output) -> LightSpec {
+    let (geometry, format) = match device.as_chip().and_then(ChipSpec::matrix_mode) {
+        Some(mode) => {
+            (Geometry::Grid(Panel::plain(mode.columns(), mode.rows()).into()), PixelFormat::OnOff)
         }
-        Layout::Channels(_) => Form::Leds { colors: Vec::new(), is_ring: false },
+        None => (Geometry::One, PixelFormat::Gray),
     };
-    plain(format!("{}_{}", chip.name, output.index + 1), &[(chip, output)], form)
+    plain(format!("{}_{}", device.name(), output.index + 1), &[(device, output)], geometry, format)
 }
 
-fn plain(name: String, taken: &[(&ChipSpec, Output)], form: Form) -> LightSpec {
-    let is_of_leds = matches!(form, Form::Leds { .. });
-    let has_one_clock = taken.iter().all(|(chip, _)| timekeeper(chip) == timekeeper(taken[0].0));
-    let switches = taken.iter().map(|(chip, _)| chip.steps() == 1);
+fn plain(
+    name: String,
+    taken: &[(&DeviceSpec, Output)],
+    geometry: Geometry,
+    format: PixelFormat,
+) -> LightSpec {
+    let is_matrix = geometry.matrix().is_some();
+    let has_one_clock =
+        taken.iter().all(|(device, _)| timekeeper(device) == timekeeper(taken[0].0));
+    let switches = taken.iter().map(|(device, _)| device.steps() == 1);
     LightSpec {
         name,
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
-        form,
+        geometry,
+        format,
         gamma: Gamma::Linear,
         balance: Vec::new(),
         max_scale: 1.0,
-        breather: taken[0].0.abilities().breather.filter(|_| is_of_leds && has_one_clock),
+        breather: taken[0].0.breather().filter(|_| !is_matrix && has_one_clock),
         switches: if switches.clone().any(|is_switch| is_switch) {
             switches.collect()
         } else {
             Vec::new()
         },
-        has_dividers: taken.iter().all(|(chip, _)| chip.abilities().has_dividers),
+        has_dividers: taken.iter().all(|(device, _)| device.has_dividers()),
         dims_finely: false,
-        start: Box::default(),
+        start: None,
         restore: false,
         sysfs: false,
     }
 }
 
 /// The name of the chip by whose clock this one breathes.
-fn timekeeper(chip: &ChipSpec) -> &str {
-    if let ClockSource::Master(master) = &chip.clock { master } else { &chip.name }
+fn timekeeper(device: &DeviceSpec) -> &str {
+    match device {
+        DeviceSpec::Chip(ChipSpec { clock: ClockSource::Master(master), .. }) => master,
+        _ => device.name(),
+    }
 }
 
-pub fn read(section: &Section<'_>, taken: &Taken<'_>, form: Form) -> Result<LightSpec> {
+pub fn read(
+    section: &Section<'_>,
+    taken: &Taken<'_>,
+    geometry: Geometry,
+    format: PixelFormat,
+) -> Result<LightSpec> {
     let mut light = LightSpec {
         gamma: section.read("gamma", gamma)?.unwrap_or(Gamma::Linear),
         max_scale: section.read("max-current", |node| max_scale(node, taken))?.unwrap_or(1.0),
         dims_finely: section.read("dimming", |node| dims_finely(node, taken))?.unwrap_or(false),
         restore: section.flag("restore")?,
         sysfs: section.flag("sysfs")?,
-        ..plain(section.node.key.to_string(), taken, form)
+        ..plain(section.node.key.to_string(), taken, geometry, format)
     };
     if light.sysfs && (light.name.contains('/') || matches!(&*light.name, "." | "..")) {
         return Err(section
             .node
             .error("sysfs = true needs a name that can be a file's; rename the light"));
     }
-    *light.start = patch(section, &light, Role::Base)?;
+    let start = state(section, &light, Role::Base, None)?;
+    light.start = (!start.patch().keys().is_empty()).then(|| start.into());
     Ok(light)
 }
 
 /// The state keys of a section, checked as a client's would be.
-pub fn patch(section: &Section<'_>, light: &LightSpec, role: Role) -> Result<Patch> {
+pub fn state(
+    section: &Section<'_>,
+    light: &LightSpec,
+    role: Role,
+    fade_ms: Option<u32>,
+) -> Result<ConfiguredState> {
     let bytes = |node: &Node| node.list(|item| item.integer(0..=u8::MAX));
-    let mut patch = Patch::default();
+    let mut patch = Patch { fade_ms, ..Patch::default() };
     // Checking after each key puts the blame on the right line.
     for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, section.get(key)?))) {
         match key {
@@ -114,7 +138,7 @@ pub fn patch(section: &Section<'_>, light: &LightSpec, role: Role) -> Result<Pat
             ));
         }
     }
-    Ok(patch)
+    ConfiguredState::new(patch, light, role).map_err(|refusal| section.node.error(refusal))
 }
 
 fn gamma(node: &Node) -> Result<Gamma> {
@@ -134,10 +158,10 @@ fn gamma(node: &Node) -> Result<Gamma> {
 
 fn dims_finely(node: &Node, taken: &Taken<'_>) -> Result<bool> {
     let is_fine = node.word(&[("plain", false), ("fine", true)])?;
-    if is_fine && !taken.iter().any(|(chip, _)| chip.abilities().has_dividers) {
+    if is_fine && !taken.iter().any(|(device, _)| device.has_dividers()) {
         return Err(node.error(format!(
             "\"fine\" needs current dividers, which the {} lacks; remove this line",
-            taken[0].0.model.name
+            taken[0].0.model_name()
         )));
     }
     Ok(is_fine)
@@ -145,10 +169,15 @@ fn dims_finely(node: &Node, taken: &Taken<'_>) -> Result<bool> {
 
 fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
     let milliamps = node.milliamps()?;
-    let max_scale = taken.iter().try_fold(1.0, |least: f64, (chip, _)| {
-        Ok(least.min(milliamps / full_current_ma(chip, node)?))
-    })?;
-    let mut full = taken.iter().filter_map(|(chip, _)| chip.full_current_ma());
+    let (mut max_scale, mut chips) = (1.0f64, Vec::new());
+    for (device, output) in taken {
+        let chip = device.as_chip().ok_or_else(|| {
+            node.error("the current of a kernel LED is unknown; use scale to dim it")
+        })?;
+        max_scale = max_scale.min(milliamps / full_current_ma(chip, node)?);
+        chips.push((chip, output));
+    }
+    let mut full = chips.iter().filter_map(|(chip, _)| chip.full_current_ma());
     if full.all(|full| milliamps > full) {
         let hint = if milliamps >= 1000.0 {
             format!("; it is in mA, so write {} for that many microamps", milliamps / 1000.0)
@@ -159,14 +188,14 @@ fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
             "{milliamps} mA is more than an output can give, so it limits nothing{hint}"
         ));
     }
-    let stays_dark = |(chip, _): &&(&ChipSpec, Output)| match chip.abilities() {
+    let stays_dark = |(chip, _): &&(&ChipSpec, &Output)| match chip.abilities() {
         abilities if abilities.layout == Layout::Matrices => {
             max_scale * f64::from(Grid::FULL) < 1.0
         }
         abilities if abilities.has_dividers => Channel::fine(max_scale, max_scale).pwm == 0,
         _ => Channel::plain(max_scale, max_scale, Divider::Full).pwm == 0,
     };
-    if let Some((_, output)) = taken.iter().find(stays_dark) {
+    if let Some((_, output)) = chips.iter().find(stays_dark) {
         node.warn(format!("{milliamps} mA is less than the darkest step, so {output} stays dark"));
     }
     Ok(max_scale)
@@ -175,12 +204,9 @@ fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
 /// `node` gets the blame if it is unknown.
 pub fn full_current_ma(chip: &ChipSpec, node: &Node) -> Result<f64> {
     chip.full_current_ma().ok_or_else(|| {
-        node.error(match chip.capabilities {
-            Some(_) => "the current of a kernel LED is unknown; use scale to dim it".into(),
-            None => format!(
-                "the full current is unknown; add r-ext to [chip.{}], or to its board",
-                chip.name
-            ),
-        })
+        node.error(format!(
+            "the full current is unknown; add r-ext to [chip.{}], or to its board",
+            chip.name
+        ))
     })
 }

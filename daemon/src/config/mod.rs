@@ -30,6 +30,7 @@ use self::outputs::Wiring;
 pub use self::outputs::parse_ranges;
 use self::section::Section;
 use crate::chip::{AudioBan, ChipSpec};
+use crate::device::DeviceSpec;
 use crate::engine::Setup;
 use crate::kernel_led::KnownLeds;
 use crate::light::{LightSpec, Output};
@@ -104,12 +105,15 @@ impl Config {
             supply::read(node, &mut chips, &boards)?;
         }
 
+        let mut devices: Vec<_> = chips.into_iter().map(DeviceSpec::Chip).collect();
         let wired =
-            led_nodes.iter().map(|node| led::wire_kernel_leds(node, &mut chips, known_leds));
+            led_nodes.iter().map(|node| led::wire_kernel_leds(node, &mut devices, known_leds));
         let wired = wired.collect::<Result<Vec<_>>>()?;
-        let (lights, limited) = read_lights(&chips, (&led_nodes, &wired), &matrix_nodes)?;
-        for (chip, node) in chips.iter_mut().zip(&chip_nodes) {
-            ban_audio_past_limits(chip, node, &limited);
+        let (lights, limited) = read_lights(&devices, (&led_nodes, &wired), &matrix_nodes)?;
+        for (device, node) in devices.iter_mut().zip(&chip_nodes) {
+            if let DeviceSpec::Chip(chip) = device {
+                ban_audio_past_limits(chip, node, &limited);
+            }
         }
 
         Names::default().add_all(root.tables("scene")?)?;
@@ -119,17 +123,17 @@ impl Config {
             .iter()
             .map(|node| scene::read(node, &by_name))
             .collect::<Result<_>>()?;
-        Ok(Self { frame_rate, setup: Setup { chips, lights, scenes } })
+        Ok(Self { frame_rate, setup: Setup { devices, lights, scenes } })
     }
 }
 
 /// All lights, and the outputs of those matrices that have a `max-current`.
 fn read_lights(
-    chips: &[ChipSpec],
+    devices: &[DeviceSpec],
     (leds, wired): (&[Node], &[Option<Wired>]),
     matrices: &[Node],
 ) -> Result<(Vec<LightSpec>, Vec<Output>)> {
-    let (mut names, mut wiring) = (Names::default(), Wiring::new(chips));
+    let (mut names, mut wiring) = (Names::default(), Wiring::new(devices));
     let (mut lights, mut limited) = (Vec::new(), Vec::new());
     for (node, wired) in leds.iter().zip(wired) {
         names.add(&node.key, node)?;
@@ -152,10 +156,10 @@ fn read_lights(
         lights.push(light);
     }
     for (node, wired) in leds.iter().zip(wired) {
-        wired.iter().try_for_each(|wired| wired.check_not_own(node, chips, &lights))?;
+        wired.iter().try_for_each(|wired| wired.check_not_own(node, devices, &lights))?;
     }
-    for (chip, output) in wiring.unused() {
-        let light = light::unnamed(chip, output);
+    for (device, output) in wiring.unused() {
+        let light = light::unnamed(device, output);
         names.check_free_for_unnamed(&light.name)?;
         lights.push(light);
     }

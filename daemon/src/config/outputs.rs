@@ -6,7 +6,8 @@ use lumend_dbus::text::{either, quoted, suggestion};
 
 use super::Result;
 use super::node::Node;
-use crate::chip::{ChipSpec, Layout};
+use crate::chip::{ChipSpec, MatrixMode};
+use crate::device::DeviceSpec;
 use crate::light::Output;
 
 /// Reads `front:1`, `front:36-7` or `front:1,3,back:2-4` as chips with a first and last number.
@@ -37,13 +38,14 @@ pub fn parse_range(text: &str) -> Option<(u32, u32)> {
 
 /// Hands each output to one light at most.
 pub struct Wiring<'a> {
-    chips: &'a [ChipSpec],
+    devices: &'a [DeviceSpec],
+    /// The light that has each output, with the place in the configuration that gave it.
     users: HashMap<Output, String>,
 }
 
 impl<'a> Wiring<'a> {
-    pub fn new(chips: &'a [ChipSpec]) -> Self {
-        Self { chips, users: HashMap::new() }
+    pub fn new(devices: &'a [DeviceSpec]) -> Self {
+        Self { devices, users: HashMap::new() }
     }
 
     /// Gives the outputs that `node` lists to `light`: matrices, or else channels.
@@ -52,12 +54,13 @@ impl<'a> Wiring<'a> {
         node: &Node,
         light: &str,
         wants_matrices: bool,
-    ) -> Result<Vec<(&'a ChipSpec, Output)>> {
+    ) -> Result<Vec<(&'a DeviceSpec, Output)>> {
         let mut taken = Vec::new();
         for (name, first, last) in
             parse_ranges(&node.text()?).map_err(|reason| node.error(reason))?
         {
-            let chip = self.chip(name, wants_matrices).map_err(|reason| node.error(reason))?;
+            let (device, chip) =
+                self.chip(name, wants_matrices).map_err(|reason| node.error(reason))?;
             let fitted = chip.outputs();
             let index =
                 |number| index_of(chip, &fitted, number).map_err(|reason| node.error(reason));
@@ -73,7 +76,7 @@ impl<'a> Wiring<'a> {
                         quoted(light)
                     )));
                 }
-                taken.push((chip, output));
+                taken.push((device, output));
             }
         }
         Ok(taken)
@@ -84,7 +87,7 @@ impl<'a> Wiring<'a> {
         &mut self,
         list: &Node,
         light: &str,
-    ) -> Result<Vec<(&'a ChipSpec, Output)>> {
+    ) -> Result<Vec<(&'a DeviceSpec, Output)>> {
         let mut taken = Vec::new();
         for item in list.items() {
             taken.extend(self.take(item, light, false)?);
@@ -95,42 +98,51 @@ impl<'a> Wiring<'a> {
     /// Channels that nothing else can have named yet, each with the index of its chip.
     pub fn take_wired(
         &mut self,
-        wired: &[(usize, u8)],
+        wired: &[(usize, u16)],
         list: &Node,
         light: &str,
-    ) -> Vec<(&'a ChipSpec, Output)> {
-        let take = |&(chip, index): &(usize, u8)| {
-            let output = Output { chip: self.chips[chip].name.clone(), index };
+    ) -> Vec<(&'a DeviceSpec, Output)> {
+        let take = |&(device, index): &(usize, u16)| {
+            let output = Output { chip: self.devices[device].name().into(), index };
             self.users.insert(output.clone(), format!("{} ({})", quoted(light), list.origin));
-            (&self.chips[chip], output)
+            (&self.devices[device], output)
         };
         wired.iter().map(take).collect()
     }
 
-    /// The one matrix that a `source` names.
-    pub fn take_matrix(&mut self, source: &Node, light: &str) -> Result<(&'a ChipSpec, Output)> {
-        let taken = <[_; 1]>::try_from(self.take(source, light, true)?);
-        taken.map(|[matrix]| matrix).map_err(|_| source.expected("one matrix"))
+    /// Gives `light` the one on/off matrix that a `source` key names, and tells the matrix's shape.
+    pub fn take_matrix(
+        &mut self,
+        source: &Node,
+        light: &str,
+    ) -> Result<((&'a DeviceSpec, Output), MatrixMode)> {
+        let taken = <[_; 1]>::try_from(self.take(source, light, true)?).ok();
+        let with_mode = taken.and_then(|[(device, output)]| {
+            Some(((device, output), device.as_chip()?.matrix_mode()?))
+        });
+        with_mode.ok_or_else(|| source.expected("one matrix"))
     }
 
-    pub fn unused(&self) -> impl Iterator<Item = (&'a ChipSpec, Output)> {
-        let of = |chip: &'a ChipSpec| {
-            chip.outputs()
+    pub fn unused(&self) -> impl Iterator<Item = (&'a DeviceSpec, Output)> {
+        let of = |device: &'a DeviceSpec| {
+            device
+                .outputs()
                 .into_iter()
-                .map(move |index| (chip, Output { chip: chip.name.clone(), index }))
+                .map(move |index| (device, Output { chip: device.name().into(), index }))
         };
-        self.chips.iter().flat_map(of).filter(|(_, output)| !self.users.contains_key(output))
+        self.devices.iter().flat_map(of).filter(|(_, output)| !self.users.contains_key(output))
     }
 
-    fn chip(&self, name: &str, wants_matrices: bool) -> std::result::Result<&'a ChipSpec, String> {
-        let chip = find_chip(self.chips, name)?;
-        if chip.capabilities.is_some() {
-            return Err(format!(
-                "{} is an LED of the kernel's, which has its light already",
-                quoted(name)
-            ));
-        }
-        match (chip.abilities().layout == Layout::Matrices, wants_matrices) {
+    fn chip(
+        &self,
+        name: &str,
+        wants_matrices: bool,
+    ) -> std::result::Result<(&'a DeviceSpec, &'a ChipSpec), String> {
+        let device = find_by_name(self.devices, name, DeviceSpec::name)?;
+        let chip = device.as_chip().ok_or_else(|| {
+            format!("{} is an LED of the kernel's, which has its light already", quoted(name))
+        })?;
+        match (chip.matrix_mode().is_some(), wants_matrices) {
             (true, false) => Err(format!(
                 "{} drives matrices; use it as the source of a tile, or of segments, in a [matrix.NAME]",
                 quoted(name)
@@ -139,25 +151,34 @@ impl<'a> Wiring<'a> {
                 "{} has no matrices; list its outputs in an [led.NAME], or as the outputs or segments of a [matrix.NAME], or give the tile outputs and a width",
                 quoted(name)
             )),
-            _ => Ok(chip),
+            _ => Ok((device, chip)),
         }
     }
 }
 
+/// The chip with this name. The error suggests the nearest name.
 pub fn find_chip<'a>(
     chips: &'a [ChipSpec],
     name: &str,
 ) -> std::result::Result<&'a ChipSpec, String> {
-    chips.iter().find(|chip| chip.name == name).ok_or_else(|| {
-        let hint = suggestion(name, chips.iter().map(|chip| chip.name.as_str()));
+    find_by_name(chips, name, |chip| &chip.name)
+}
+
+fn find_by_name<'a, T>(
+    devices: &'a [T],
+    name: &str,
+    name_of: fn(&T) -> &str,
+) -> std::result::Result<&'a T, String> {
+    devices.iter().find(|device| name_of(device) == name).ok_or_else(|| {
+        let hint = suggestion(name, devices.iter().map(name_of));
         format!("there is no chip {}{hint}; name one from a [chip.NAME] heading", quoted(name))
     })
 }
 
-fn index_of(chip: &ChipSpec, outputs: &[u8], number: u32) -> std::result::Result<u8, String> {
+fn index_of(chip: &ChipSpec, outputs: &[u16], number: u32) -> std::result::Result<u16, String> {
     outputs.iter().copied().find(|&index| u32::from(index) + 1 == number).ok_or_else(|| {
         let (name, count) = (quoted(&chip.name), chip.abilities().channels());
-        if chip.abilities().layout == Layout::Matrices {
+        if chip.matrix_mode().is_some() {
             let enabled = either(outputs.iter().map(|index| index + 1));
             format!(
                 "{name} has no matrix {number}; use {enabled}, or change the chip's matrices key"

@@ -9,7 +9,7 @@ use super::node::{Node, Value};
 use super::section::Section;
 use super::{Result, light};
 use crate::engine::SceneSpec;
-use crate::light::{LightSpec, Patch, Role};
+use crate::light::{ConfiguredState, LightSpec, Role};
 
 type Lights<'a> = BTreeMap<&'a str, &'a LightSpec>;
 
@@ -26,15 +26,15 @@ pub fn read(node: &Node, lights: &Lights<'_>) -> Result<SceneSpec> {
         priority: section.read("priority", |node| node.integer(i32::MIN..=i32::MAX))?.unwrap_or(0),
         starts_active: section.flag("active")?,
         restore: section.flag("restore")?,
-        patches: leds
+        states: leds
             .entries()?
             .iter()
-            .map(|node| Ok((node.key.to_string(), patch(node, lights)?)))
+            .map(|node| Ok((node.key.to_string(), state(node, lights)?)))
             .collect::<Result<_>>()?,
     })
 }
 
-fn patch(node: &Node, lights: &Lights<'_>) -> Result<Patch> {
+fn state(node: &Node, lights: &Lights<'_>) -> Result<ConfiguredState> {
     let spec = lights.get(&*node.key).ok_or_else(|| {
         let hint = suggestion(&node.key, lights.keys().copied());
         node.error(format!(
@@ -45,8 +45,5 @@ fn patch(node: &Node, lights: &Lights<'_>) -> Result<Patch> {
     if let Some(fade @ Node { value: Value::Integer(number), .. }) = section.get("fade") {
         duration::doubt(&number.to_string()).inspect(|doubt| fade.warn(doubt));
     }
-    Ok(Patch {
-        fade_ms: section.read("fade", Node::millis)?,
-        ..light::patch(&section, spec, Role::Layer)?
-    })
+    light::state(&section, spec, Role::Layer, section.read("fade", Node::millis)?)
 }

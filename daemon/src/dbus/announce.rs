@@ -20,9 +20,9 @@ impl Server {
     pub fn announce(&mut self, pipeline: &mut Pipeline) {
         for (subject, fields) in take(&mut pipeline.engine.journal.changed) {
             let object = Object::from(subject);
-            let path = object.path(&pipeline.engine);
+            let Some(path) = object.path(&pipeline.engine) else { continue };
             for interface in object.interfaces(&pipeline.engine) {
-                let values = interface.values(pipeline, object.index(), |property| {
+                let values = interface.values(pipeline, object, |property| {
                     matches!(property.announced, Announced::With(field) if fields.contains(field))
                 });
                 if !values.is_empty() {
@@ -32,7 +32,7 @@ impl Server {
             }
         }
         for light in take(&mut pipeline.engine.journal.finished) {
-            let path = Object::In(Folder::Leds, light).path(&pipeline.engine);
+            let Some(path) = Object::Light(light).path(&pipeline.engine) else { continue };
             self.outbox.signal(&path, interface::LED, "Finished", &());
         }
         self.announce_ended_claims(&mut pipeline.engine);
@@ -41,11 +41,12 @@ impl Server {
     /// Announces every value that can change, for clients that may have missed some signals.
     pub(super) fn announce_everything(&mut self, pipeline: &mut Pipeline) {
         let engine = &mut pipeline.engine;
-        let subjects = (0..engine.lights().len())
-            .map(Subject::Light)
-            .chain((0..engine.chips().len()).map(Subject::Chip))
-            .chain((0..engine.scenes().len()).map(Subject::Scene));
-        subjects.for_each(|subject| engine.journal.note(subject, Fields::ALL));
+        let lights = engine.lights().map(|light| Subject::Light(light.id));
+        let devices = engine.devices().map(|device| Subject::Chip(device.id));
+        let scenes = engine.scenes().map(|scene| Subject::Scene(scene.id));
+        for subject in lights.chain(devices).chain(scenes).collect::<Vec<_>>() {
+            engine.journal.note(subject, Fields::all());
+        }
         self.announce(pipeline);
     }
 
@@ -62,7 +63,8 @@ impl Server {
     }
 
     pub(super) fn announce_added(&mut self, object: Object, pipeline: &Pipeline) {
-        let body = (object.path(&pipeline.engine), object.values(pipeline));
+        let Some(path) = object.path(&pipeline.engine) else { return };
+        let body = (path, object.values(pipeline));
         self.outbox.signal(&root_path(), OBJECT_MANAGER.name, "InterfacesAdded", &body);
     }
 
@@ -77,8 +79,8 @@ impl Server {
         let after = pipeline.engine.setup();
         self.compare(
             Folder::Chips,
-            [&before.chips, &after.chips],
-            |chip| (&chip.name, chip_interfaces(chip)),
+            [&before.devices, &after.devices],
+            |device| (device.name(), chip_interfaces(device)),
             pipeline,
         );
         self.compare(
@@ -109,10 +111,10 @@ impl Server {
             let (name, interfaces) = describe(spec);
             self.announce_removed(folder, name, interfaces);
         }
-        for (index, _) in
-            after.iter().enumerate().filter(|(_, spec)| old.get(describe(spec).0) != Some(spec))
-        {
-            self.announce_added(Object::In(folder, index), pipeline);
+        for (spec, object) in after.iter().zip(Object::all_in(folder, &pipeline.engine)) {
+            if old.get(describe(spec).0) != Some(&spec) {
+                self.announce_added(object, pipeline);
+            }
         }
     }
 

@@ -6,20 +6,8 @@ use nix::unistd::{Group, Uid, User};
 use zbus::message::Header;
 
 use super::inquiries::Inquiries;
-
-const READING_MEMBERS: [&str; 11] = [
-    "Get",
-    "GetAll",
-    "GetManagedObjects",
-    "Introspect",
-    "Ping",
-    "GetMachineId",
-    "Sync",
-    "SyncLights",
-    "AwaitShown",
-    "Fits",
-    "Render",
-];
+use super::interface::Access;
+use super::interfaces::method_called_by;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
@@ -30,17 +18,16 @@ pub enum Action {
 }
 
 impl Action {
-    /// What a call needs leave for. Whatever is not known to be harmless needs some.
+    /// The permission that this call needs, or `None` if anyone may make it. A method that
+    /// lumend does not have is treated like a write, so that no mistake can open one up.
     pub fn of(header: &Header<'_>) -> Option<Self> {
-        let member = header.member().map_or("", |member| member.as_str());
-        let folder = header.path().and_then(|path| path.strip_prefix(ROOT)?.split('/').nth(1));
-        match member {
-            _ if READING_MEMBERS.contains(&member) => None,
-            _ if member == "Reload" || folder == Some(Folder::Chips.name()) => {
-                Some(Self::Configure)
-            }
-            "Release" => Some(Self::Release),
-            _ => Some(Self::Control),
+        let folder = || header.path().and_then(|path| path.strip_prefix(ROOT)?.split('/').nth(1));
+        match method_called_by(header).map_or(Access::ByObject, |method| method.access) {
+            Access::Anyone => None,
+            Access::KnownCaller => Some(Self::Release),
+            Access::Configure => Some(Self::Configure),
+            Access::ByObject if folder() == Some(Folder::Chips.name()) => Some(Self::Configure),
+            Access::Control | Access::ByObject => Some(Self::Control),
         }
     }
 

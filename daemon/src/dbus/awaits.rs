@@ -5,13 +5,15 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use lumend_dbus::ErrorKind;
+use slotmap::SecondaryMap;
 use zbus::Message;
 
 use super::outbox::Outbox;
 use super::pending::{Pending, check_room};
 use super::turns::Turns;
 use crate::clock::earliest;
-use crate::engine::{Caller, Setup};
+use crate::engine::{Caller, Light, LightId};
 use crate::limits::{AWAITED_LIGHTS_PER_USER, AWAITS_PER_CALLER, AWAITS_PER_USER};
 use crate::pipeline::{Pipeline, Record, ShownFrame};
 use crate::refusal::Refusal;
@@ -22,7 +24,7 @@ const SLICE: Duration = Duration::from_millis(1);
 struct Waiter {
     pending: Pending,
     /// `None` is all of them.
-    lights: Option<Vec<usize>>,
+    lights: Option<Vec<LightId>>,
     after: ShownFrame,
 }
 
@@ -33,7 +35,13 @@ pub struct Awaits {
     /// Their time has come. Users take turns, since one change can end a thousand waits.
     ready: Turns<Waiter>,
     /// For each light, whether anybody waits for it; `None` if that must be worked out anew.
-    wanted: Option<Vec<bool>>,
+    wanted: Option<AwaitedLights>,
+}
+
+/// The lights that at least one waiting call is interested in.
+struct AwaitedLights {
+    all: bool,
+    named: SecondaryMap<LightId, ()>,
 }
 
 impl Awaits {
@@ -46,7 +54,7 @@ impl Awaits {
         &mut self,
         call: &Message,
         caller: Caller,
-        (lights, after): (Option<Vec<usize>>, ShownFrame),
+        (lights, after): (Option<Vec<LightId>>, ShownFrame),
         pipeline: &Pipeline,
     ) -> Result<(), Refusal> {
         let all = self.waiting.iter().chain(self.ready.iter());
@@ -70,22 +78,6 @@ impl Awaits {
 
     pub fn forget(&mut self, caller: &str) {
         self.waiting.retain(|waiter| waiter.pending.caller.name != caller);
-        self.wanted = None;
-    }
-
-    /// After a reload, when lights have new indices. A call for one that has gone gets an error.
-    pub fn carry_over(&mut self, before: &Setup, pipeline: &Pipeline, outbox: &mut Outbox) {
-        self.record.carry_over(before, pipeline);
-        self.waiting.extend(std::iter::from_fn(|| self.ready.next()));
-        self.waiting.sort_by_key(|waiter| waiter.pending.deadline);
-        self.waiting.retain_mut(|waiter| {
-            let carried = waiter.lights.iter_mut().flatten().try_for_each(|light| {
-                pipeline.engine.find_light(&before.lights[*light].name).map(|new| *light = new)
-            });
-            carried
-                .inspect_err(|refusal| outbox.refuse(&waiter.pending.call.header(), refusal))
-                .is_ok()
-        });
         self.wanted = None;
     }
 
@@ -119,8 +111,10 @@ impl Awaits {
     fn gather_ready(&mut self, pipeline: &Pipeline, now: Duration) -> bool {
         let Some(oldest) = self.waiting.first() else { return false };
         let has_news = self.wanted.is_none() || oldest.pending.deadline <= now;
-        let wanted = self.wanted.get_or_insert_with(|| wanted_by(&self.waiting, pipeline));
-        if !self.record.refresh(pipeline, |light| wanted[light]) && !has_news {
+        let wanted = self.wanted.get_or_insert_with(|| AwaitedLights::of(&self.waiting));
+        if !self.record.refresh(pipeline, |light| wanted.all || wanted.named.contains_key(light))
+            && !has_news
+        {
             return false;
         }
         let is_ready = |waiter: &mut Waiter| {
@@ -140,22 +134,28 @@ impl Awaits {
         pipeline: &Pipeline,
         outbox: &mut Outbox,
     ) {
-        let all = pipeline.engine.lights();
-        let entry = |light: usize| (&all[light].spec.name, self.record.shown(light, pipeline));
-        let shown: BTreeMap<_, _> = match lights {
-            Some(lights) => lights.iter().copied().map(entry).collect(),
-            None => (0..all.len()).map(entry).collect(),
+        let (engine, call) = (&pipeline.engine, pending.call.header());
+        let lights: Option<Vec<&Light>> = match lights {
+            Some(ids) => ids.iter().map(|&id| engine.light(id)).collect(),
+            None => Some(engine.lights().collect()),
         };
-        outbox.reply(&pending.call.header(), &(self.record.frame(), shown));
+        let Some(lights) = lights else {
+            let message =
+                "a reload has removed one of these lights; `lumenctl list` shows the rest";
+            return outbox.refuse(&call, &Refusal::new(ErrorKind::NoSuchLed, message));
+        };
+        let shown: BTreeMap<_, _> =
+            lights.into_iter().map(|light| (&light.spec.name, self.record.shown(light))).collect();
+        outbox.reply(&call, &(self.record.frame(), shown));
     }
 }
 
-fn wanted_by(waiters: &[Waiter], pipeline: &Pipeline) -> Vec<bool> {
-    let wants_all = waiters.iter().any(|waiter| waiter.lights.is_none());
-    let mut wanted = vec![wants_all; pipeline.engine.lights().len()];
-    waiters
-        .iter()
-        .flat_map(|waiter| waiter.lights.iter().flatten())
-        .for_each(|&light| wanted[light] = true);
-    wanted
+impl AwaitedLights {
+    fn of(waiters: &[Waiter]) -> Self {
+        let named = waiters.iter().flat_map(|waiter| waiter.lights.iter().flatten());
+        Self {
+            all: waiters.iter().any(|waiter| waiter.lights.is_none()),
+            named: named.map(|&light| (light, ())).collect(),
+        }
+    }
 }

@@ -9,6 +9,7 @@ use zbus::Message;
 
 use super::authority::{self, Action, Identity};
 use super::inquiries::Inquiries;
+use super::interfaces::method_called_by;
 use super::polkit::Polkit;
 use super::turns::Turns;
 use super::visitor::{Judgement, Stage, Verdict, Visitor, may_prompt};
@@ -162,7 +163,7 @@ impl Gate {
                 return Some(Admission::Left(caller));
             };
             if visitor.program.is_none()
-                && call.header().member().is_some_and(|member| member == "Claim")
+                && method_called_by(&call.header()).is_some_and(|method| method.needs_program)
             {
                 let inquiries = self.inquiries.clone();
                 self.checks.spawn(async move {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tokio::sync::Mutex;
 use tokio::time::timeout;
-use zbus::{Connection, OwnedVariant};
+use zbus::{Connection, OwnedVariant, fdo};
 
 use crate::broker::{self, BusKind, Descriptors};
 
@@ -35,18 +35,32 @@ impl Inquiries {
         }
     }
 
+    /// Asks who a caller is. The result is `None` if the caller has left, or if the broker fails
+    /// to answer, which is logged.
     pub async fn credentials(&self, caller: &str) -> Option<Facts> {
-        self.ask(broker::NAME, "GetConnectionCredentials", caller).await
+        match self.ask(broker::NAME, "GetConnectionCredentials", caller).await {
+            Ok(credentials) => Some(credentials),
+            Err(fdo::Error::NameHasNoOwner(_)) => None,
+            Err(error) => {
+                tracing::warn!("the broker does not say who the client {caller} is: {error}");
+                None
+            }
+        }
     }
 
     /// `None` if the caller has left, or the broker keeps no such statistics.
     pub async fn unread_bytes(&self, caller: &str) -> Option<usize> {
-        let mut facts =
-            self.ask("org.freedesktop.DBus.Debug.Stats", "GetConnectionStats", caller).await?;
+        let stats = self.ask("org.freedesktop.DBus.Debug.Stats", "GetConnectionStats", caller);
+        let mut facts = stats
+            .await
+            .inspect_err(|error| {
+                tracing::debug!("the broker has no statistics of {caller}: {error}")
+            })
+            .ok()?;
         u32::try_from(facts.remove("OutgoingBytes")?).ok().map(|bytes| bytes as usize)
     }
 
-    async fn ask(&self, interface: &str, method: &str, caller: &str) -> Option<Facts> {
+    async fn ask(&self, interface: &str, method: &str, caller: &str) -> fdo::Result<Facts> {
         let asking = async {
             let connection = self.connection().await?;
             let name = Some(broker::NAME);
@@ -54,6 +68,7 @@ impl Inquiries {
                 connection.call_method(name, broker::PATH, Some(interface), method, &caller);
             reply.await?.body().deserialize()
         };
-        timeout(PATIENCE, asking).await.ok()?.ok()
+        let too_slow = |_| fdo::Error::Timeout(format!("no reply in {} s", PATIENCE.as_secs()));
+        Ok(timeout(PATIENCE, asking).await.map_err(too_slow)??)
     }
 }

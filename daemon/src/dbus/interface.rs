@@ -7,7 +7,8 @@ use zbus::wire::DynamicDeserialize;
 use zbus::{ObjectPath, Variant};
 
 use super::objects::Object;
-use crate::engine::{Caller, Field};
+use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Light, LightId, Scene};
+use crate::light::Panel;
 use crate::pipeline::{Pipeline, ShownFrame};
 use crate::refusal::Refusal;
 
@@ -25,16 +26,24 @@ pub struct Interface {
     pub signals: &'static [(&'static str, &'static [Arg])],
 }
 
-/// Reads a property of the object with this index.
-type Getter = fn(&Pipeline, usize) -> Value;
+/// Reads a property. Each variant belongs to one kind of object.
+#[derive(Clone, Copy)]
+pub enum Getter {
+    Manager(fn() -> Value),
+    Light(fn(&Light, &Pipeline) -> Value),
+    Matrix(fn(&Light, &Panel) -> Value),
+    Chip(fn(&Device, &Pipeline) -> Value),
+    Scene(fn(&Scene, &Pipeline) -> Value),
+    Claim(fn(&Claim, &Pipeline) -> Value),
+}
 /// Writes the property with this name.
-type Setter = fn(&mut Pipeline, usize, &str, &Variant<'_>) -> Result<(), Refusal>;
+type Setter = fn(&mut Pipeline, Object, &str, &Variant<'_>) -> Result<(), Refusal>;
 
 pub struct Property {
     pub name: &'static str,
     pub signature: &'static str,
     pub announced: Announced,
-    pub get: Getter,
+    get: Getter,
     pub set: Option<Setter>,
 }
 
@@ -44,7 +53,7 @@ pub enum Announced {
     Needlessly,
     /// It changes too often.
     Never,
-    With(Field),
+    With(Fields),
 }
 
 impl Property {
@@ -59,7 +68,7 @@ impl Property {
     pub const fn changing(
         name: &'static str,
         signature: &'static str,
-        field: Field,
+        field: Fields,
         get: Getter,
     ) -> Self {
         Self { name, signature, announced: Announced::With(field), get, set: None }
@@ -69,13 +78,69 @@ impl Property {
         self.set = Some(set);
         self
     }
+
+    /// The value that this property has on `object`, or `None` if the object is gone.
+    pub fn read(&self, object: Object, pipeline: &Pipeline) -> Option<Value> {
+        let engine = &pipeline.engine;
+        Some(match (self.get, object) {
+            (Getter::Manager(get), Object::Manager) => get(),
+            (Getter::Light(get), Object::Light(id)) => get(engine.light(id)?, pipeline),
+            (Getter::Matrix(get), Object::Light(id)) => {
+                let light = engine.light(id)?;
+                get(light, light.spec.panel()?)
+            }
+            (Getter::Chip(get), Object::Chip(id)) => get(engine.device(id)?, pipeline),
+            (Getter::Scene(get), Object::Scene(id)) => get(engine.scene(id)?, pipeline),
+            (Getter::Claim(get), Object::Claim(id)) => get(engine.claims().get(&id)?, pipeline),
+            _ => return None,
+        })
+    }
 }
 
 pub struct Method {
     pub name: &'static str,
+    pub access: Access,
+    /// Whether the caller's program name must be looked up before the method runs.
+    pub needs_program: bool,
     pub inputs: &'static [Arg],
     pub outputs: &'static [Arg],
-    pub run: fn(&mut Call<'_>) -> Result<Reply, Refusal>,
+    pub run: Handler,
+}
+
+type Handler = fn(&mut Call<'_>) -> Result<Reply, Refusal>;
+
+/// Who may call a method on the system bus. Root and the group `lumend` may call any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Anyone may call the method, since it only reads.
+    Anyone,
+    /// The broker must be able to say who the caller is. The method itself checks the owner.
+    KnownCaller,
+    /// The caller needs the polkit action `org.lumend1.control`.
+    Control,
+    /// The caller needs the polkit action `org.lumend1.configure`.
+    Configure,
+    /// The caller needs `Configure` on a Chip object, and `Control` on any other.
+    ByObject,
+}
+
+impl Method {
+    /// A method with no arguments and no results.
+    pub const fn new(name: &'static str, access: Access, run: Handler) -> Self {
+        Self { name, access, needs_program: false, inputs: &[], outputs: &[], run }
+    }
+
+    pub const fn takes(self, inputs: &'static [Arg]) -> Self {
+        Self { inputs, ..self }
+    }
+
+    pub const fn returns(self, outputs: &'static [Arg]) -> Self {
+        Self { outputs, ..self }
+    }
+
+    pub const fn with_program_name(self) -> Self {
+        Self { needs_program: true, ..self }
+    }
 }
 
 pub struct Call<'a> {
@@ -100,11 +165,11 @@ pub enum Reply {
     Properties(Values),
     Objects(HashMap<ObjectPath<'static>, ValuesByInterface>),
     /// The path of an object that this call made.
-    NewObject(Object),
+    NewClaim(ClaimId),
     /// Once these chips, or else all, have latched.
-    AfterLatch(Option<Vec<usize>>),
+    AfterLatch(Option<Vec<LightId>>),
     /// Once any of these lights, or else of all, differs from what it was in this frame.
-    AfterChange(Option<Vec<usize>>, ShownFrame),
+    AfterChange(Option<Vec<LightId>>, ShownFrame),
     AfterReload,
 }
 
@@ -112,10 +177,12 @@ impl Interface {
     pub fn values(
         &self,
         pipeline: &Pipeline,
-        index: usize,
+        object: Object,
         wanted: impl Fn(&Property) -> bool,
     ) -> Values {
         let properties = self.properties.iter().filter(|property| wanted(property));
-        properties.map(|property| (property.name, (property.get)(pipeline, index))).collect()
+        properties
+            .filter_map(|property| Some((property.name, property.read(object, pipeline)?)))
+            .collect()
     }
 }

@@ -37,7 +37,7 @@ use self::authority::Action;
 use self::awaits::Awaits;
 use self::gate::{Admission, Gate};
 use self::interface::{Call, Reply};
-use self::objects::{Object, Objects};
+use self::objects::{Object, Objects, claim_path};
 use self::outbox::Outbox;
 use self::syncs::Syncs;
 use crate::broker::BusKind;
@@ -141,11 +141,11 @@ impl Server {
             Reply::Value(value) => self.outbox.reply(header, &value),
             Reply::Properties(properties) => self.outbox.reply(header, &properties),
             Reply::Objects(objects) => self.outbox.reply(header, &objects),
-            Reply::NewObject(object) => {
-                self.announce_added(object, pipeline);
-                self.outbox.reply(header, &object.path(&pipeline.engine));
+            Reply::NewClaim(id) => {
+                self.announce_added(Object::Claim(id), pipeline);
+                self.outbox.reply(header, &claim_path(&pipeline.engine, id));
             }
-            Reply::AfterLatch(chips) => self.syncs.add(message, caller(), chips, pipeline)?,
+            Reply::AfterLatch(lights) => self.syncs.add(message, caller(), lights, pipeline)?,
             Reply::AfterChange(lights, frame) => {
                 self.awaits.add(message, caller(), (lights, frame), pipeline)?
             }
@@ -161,10 +161,9 @@ impl Server {
     /// Offers the engine's objects, and announces how they differ from those of the setup `before`.
     pub fn publish(&mut self, before: Option<&Setup>, pipeline: &Pipeline) {
         self.objects = Objects::of(&pipeline.engine);
-        self.syncs.widen(pipeline);
+
         if let Some(before) = before {
             self.announce_reload(before, pipeline);
-            self.awaits.carry_over(before, pipeline, &mut self.outbox);
         }
     }
 

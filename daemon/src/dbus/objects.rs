@@ -7,7 +7,7 @@ use lumend_dbus::names::{Folder, ROOT};
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::ObjectPath;
 
-use crate::engine::{Engine, LayerId, Subject};
+use crate::engine::{ChipId, ClaimId, Engine, LayerId, Light, LightId, SceneId, Subject};
 use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,67 +16,80 @@ pub enum Object {
     Ancestor(&'static str),
     Manager,
     Folder(Folder),
-    /// By the engine's index, or for a claim by its number.
-    In(Folder, usize),
+    Light(LightId),
+    Chip(ChipId),
+    Scene(SceneId),
+    Claim(ClaimId),
 }
 
 impl From<Subject> for Object {
     fn from(subject: Subject) -> Self {
         match subject {
-            Subject::Light(index) => Self::In(Folder::Leds, index),
-            Subject::Chip(index) => Self::In(Folder::Chips, index),
-            Subject::Scene(index) => Self::In(Folder::Scenes, index),
+            Subject::Light(id) => Self::Light(id),
+            Subject::Chip(id) => Self::Chip(id),
+            Subject::Scene(id) => Self::Scene(id),
         }
     }
 }
 
 impl Object {
-    pub fn index(self) -> usize {
-        if let Self::In(_, index) = self { index } else { 0 }
+    /// The id of the light that a member of the `Led` interface or its kin was called on.
+    pub fn light(self) -> Result<LightId, Refusal> {
+        if let Self::Light(id) = self { Ok(id) } else { Err(Self::not_a("light")) }
+    }
+
+    pub fn chip(self) -> Result<ChipId, Refusal> {
+        if let Self::Chip(id) = self { Ok(id) } else { Err(Self::not_a("chip")) }
+    }
+
+    pub fn scene(self) -> Result<SceneId, Refusal> {
+        if let Self::Scene(id) = self { Ok(id) } else { Err(Self::not_a("scene")) }
+    }
+
+    pub fn claim(self) -> Result<ClaimId, Refusal> {
+        if let Self::Claim(id) = self { Ok(id) } else { Err(Self::not_a("claim")) }
+    }
+
+    /// The error for a member that was reached on the wrong kind of object.
+    pub fn not_a(kind: &str) -> Refusal {
+        Refusal::new(ErrorKind::UnknownObject, format!("there is no {kind} at this path"))
     }
 
     pub fn all_in(folder: Folder, engine: &Engine) -> Vec<Self> {
-        let count = match folder {
-            Folder::Leds => engine.lights().len(),
-            Folder::Chips => engine.chips().len(),
-            Folder::Scenes => engine.scenes().len(),
-            Folder::Claims => {
-                return engine.claims().keys().map(|&id| Self::In(folder, id)).collect();
-            }
-        };
-        (0..count).map(|index| Self::In(folder, index)).collect()
-    }
-
-    pub fn path(self, engine: &Engine) -> ObjectPath<'static> {
-        match self {
-            Self::In(folder @ Folder::Leds, index) => {
-                path_in(folder, &engine.lights()[index].spec.name)
-            }
-            Self::In(folder @ Folder::Chips, index) => {
-                path_in(folder, &engine.chips()[index].spec.name)
-            }
-            Self::In(folder @ Folder::Scenes, index) => {
-                path_in(folder, &engine.scenes()[index].spec.name)
-            }
-            Self::In(folder @ Folder::Claims, id) => {
-                path_in(folder, &engine.claim_number(id).to_string())
-            }
-            _ => root_path(),
+        match folder {
+            Folder::Leds => engine.lights().map(|light| Self::Light(light.id)).collect(),
+            Folder::Chips => engine.devices().map(|device| Self::Chip(device.id)).collect(),
+            Folder::Scenes => engine.scenes().map(|scene| Self::Scene(scene.id)).collect(),
+            Folder::Claims => engine.claims().keys().copied().map(Self::Claim).collect(),
         }
     }
 
+    /// The path of a light, a device, a scene or a claim, unless a reload has removed it.
+    pub fn path(self, engine: &Engine) -> Option<ObjectPath<'static>> {
+        Some(match self {
+            Self::Light(id) => path_in(Folder::Leds, &engine.light(id)?.spec.name),
+            Self::Chip(id) => path_in(Folder::Chips, engine.device(id)?.spec.name()),
+            Self::Scene(id) => path_in(Folder::Scenes, &engine.scene(id)?.spec.name),
+            Self::Claim(id) => claim_path(engine, id),
+            Self::Ancestor(_) | Self::Manager | Self::Folder(_) => return None,
+        })
+    }
+
     pub fn children(self, engine: &Engine) -> Vec<String> {
-        let last_element =
-            |object: Self| object.path(engine).rsplit('/').next().unwrap_or_default().to_owned();
+        let last_element = |object: Self| Some(object.path(engine)?.rsplit('/').next()?.to_owned());
         match self {
             Self::Ancestor(child) => vec![child.into()],
             Self::Manager => Folder::ALL.map(|folder| folder.name().into()).into(),
             Self::Folder(folder) => {
-                Self::all_in(folder, engine).into_iter().map(last_element).collect()
+                Self::all_in(folder, engine).into_iter().filter_map(last_element).collect()
             }
-            Self::In(..) => Vec::new(),
+            Self::Light(_) | Self::Chip(_) | Self::Scene(_) | Self::Claim(_) => Vec::new(),
         }
     }
+}
+
+pub fn claim_path(engine: &Engine, id: ClaimId) -> ObjectPath<'static> {
+    path_in(Folder::Claims, &engine.claim_number(id).to_string())
 }
 
 pub fn root_path() -> ObjectPath<'static> {
@@ -89,10 +102,10 @@ pub fn path_in(folder: Folder, name: &str) -> ObjectPath<'static> {
 }
 
 /// Of the layer that shows on a light.
-pub fn layer_path(engine: &Engine, light: usize) -> ObjectPath<'static> {
-    match engine.lights()[light].layer() {
+pub fn layer_path(engine: &Engine, light: &Light) -> ObjectPath<'static> {
+    match light.layer() {
         Some(LayerId::Scene(name)) => path_in(Folder::Scenes, name),
-        Some(LayerId::Claim(id)) => path_in(Folder::Claims, &engine.claim_number(*id).to_string()),
+        Some(LayerId::Claim(id)) => claim_path(engine, *id),
         None => ObjectPath::from_static_str_unchecked("/"),
     }
 }
@@ -115,7 +128,8 @@ impl Objects {
         let lasting = [Folder::Leds, Folder::Chips, Folder::Scenes]
             .into_iter()
             .flat_map(|folder| Object::all_in(folder, engine));
-        by_path.extend(lasting.map(|object| (object.path(engine).to_string(), object)));
+        by_path
+            .extend(lasting.filter_map(|object| Some((object.path(engine)?.to_string(), object))));
         Self(by_path)
     }
 
@@ -128,7 +142,7 @@ impl Objects {
             Some(Object::Folder(Folder::Claims)) => {
                 match name.parse().ok().and_then(|number| engine.claim_with_number(number)) {
                     Some(id) => {
-                        return Ok(Object::In(Folder::Claims, id));
+                        return Ok(Object::Claim(id));
                     }
                     _ => "; the claim may have ended".into(),
                 }

@@ -46,7 +46,8 @@ impl Polkit {
                 Ok(Ok((true, _))) => return Ok(()),
                 Ok(Ok((false, true))) => format!("polkit wants a password for {id}"),
                 Ok(Ok(_)) => format!("polkit denies {id}"),
-                _ => "there is no answer from polkit".into(),
+                Ok(Err(error)) => format!("there is no answer from polkit ({error})"),
+                Err(_) => format!("there is no answer from polkit after {} s", PATIENCE.as_secs()),
             };
             Err(Refusal::denied(format!(
                 "you may not {deed}: {reason}; join the group {GROUP} and log in again, or use sudo"

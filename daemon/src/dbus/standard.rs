@@ -5,7 +5,7 @@ use lumend_dbus::names::Folder;
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::Variant;
 
-use super::interface::{Call, Interface, Method, Property, Reply, arguments};
+use super::interface::{Access, Call, Interface, Method, Property, Reply, arguments};
 use super::objects::Object;
 use crate::engine::Engine;
 use crate::refusal::Refusal;
@@ -50,24 +50,17 @@ pub const PROPERTIES: Interface = Interface {
     name: "org.freedesktop.DBus.Properties",
     properties: &[],
     methods: &[
-        Method {
-            name: "Set",
-            inputs: &[("interface", "s"), ("name", "s"), ("value", "v")],
-            outputs: &[],
-            run: set,
-        },
-        Method {
-            name: "Get",
-            inputs: &[("interface", "s"), ("name", "s")],
-            outputs: &[("value", "v")],
-            run: get,
-        },
-        Method {
-            name: "GetAll",
-            inputs: &[("interface", "s")],
-            outputs: &[("values", "a{sv}")],
-            run: get_all,
-        },
+        Method::new("Set", Access::ByObject, set).takes(&[
+            ("interface", "s"),
+            ("name", "s"),
+            ("value", "v"),
+        ]),
+        Method::new("Get", Access::Anyone, get)
+            .takes(&[("interface", "s"), ("name", "s")])
+            .returns(&[("value", "v")]),
+        Method::new("GetAll", Access::Anyone, get_all)
+            .takes(&[("interface", "s")])
+            .returns(&[("values", "a{sv}")]),
     ],
     signals: &[(
         "PropertiesChanged",
@@ -78,27 +71,18 @@ pub const PROPERTIES: Interface = Interface {
 pub const OBJECT_MANAGER: Interface = Interface {
     name: "org.freedesktop.DBus.ObjectManager",
     properties: &[],
-    methods: &[Method {
-        name: "GetManagedObjects",
-        inputs: &[],
-        outputs: &[("objects", "a{oa{sa{sv}}}")],
-        run: managed_objects,
-    }],
+    methods: &[Method::new("GetManagedObjects", Access::Anyone, managed_objects)
+        .returns(&[("objects", "a{oa{sa{sv}}}")])],
     signals: &[
         ("InterfacesAdded", &[("path", "o"), ("interfaces", "a{sa{sv}}")]),
         ("InterfacesRemoved", &[("path", "o"), ("interfaces", "as")]),
     ],
 };
 
-const INTROSPECTABLE: Interface = Interface {
+pub const INTROSPECTABLE: Interface = Interface {
     name: "org.freedesktop.DBus.Introspectable",
     properties: &[],
-    methods: &[Method {
-        name: "Introspect",
-        inputs: &[],
-        outputs: &[("xml", "s")],
-        run: introspect,
-    }],
+    methods: &[Method::new("Introspect", Access::Anyone, introspect).returns(&[("xml", "s")])],
     signals: &[],
 };
 
@@ -106,8 +90,8 @@ pub const PEER: Interface = Interface {
     name: "org.freedesktop.DBus.Peer",
     properties: &[],
     methods: &[
-        Method { name: "Ping", inputs: &[], outputs: &[], run: |_| Ok(Reply::Empty) },
-        Method { name: "GetMachineId", inputs: &[], outputs: &[("id", "s")], run: machine_id },
+        Method::new("Ping", Access::Anyone, |_| Ok(Reply::Empty)),
+        Method::new("GetMachineId", Access::Anyone, machine_id).returns(&[("id", "s")]),
     ],
     signals: &[],
 };
@@ -140,16 +124,14 @@ fn find_property(
 
 fn get(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let (interface, name) = arguments(&call.body)?;
-    Ok(Reply::Value((find_property(call, interface, name)?.get)(
-        call.pipeline,
-        call.object.index(),
-    )))
+    let value = find_property(call, interface, name)?.read(call.object, call.pipeline);
+    value.map(Reply::Value).ok_or_else(|| Object::not_a("readable object"))
 }
 
 fn get_all(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let interfaces = call.object.interfaces_named(arguments(&call.body)?, &call.pipeline.engine)?;
-    let values = interfaces
-        .flat_map(|interface| interface.values(call.pipeline, call.object.index(), |_| true));
+    let values =
+        interfaces.flat_map(|interface| interface.values(call.pipeline, call.object, |_| true));
     Ok(Reply::Properties(values.collect()))
 }
 
@@ -158,7 +140,7 @@ fn set(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let read_only =
         || Refusal::new(ErrorKind::PropertyReadOnly, format!("{name} can only be read"));
     let set = find_property(call, interface, name)?.set.ok_or_else(read_only)?;
-    set(call.pipeline, call.object.index(), name, &value).map(|()| Reply::Empty)
+    set(call.pipeline, call.object, name, &value).map(|()| Reply::Empty)
 }
 
 fn managed_objects(call: &mut Call<'_>) -> Result<Reply, Refusal> {
@@ -166,7 +148,9 @@ fn managed_objects(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let objects =
         Folder::ALL.into_iter().flat_map(|folder| Object::all_in(folder, &pipeline.engine));
     Ok(Reply::Objects(
-        objects.map(|object| (object.path(&pipeline.engine), object.values(pipeline))).collect(),
+        objects
+            .filter_map(|object| Some((object.path(&pipeline.engine)?, object.values(pipeline))))
+            .collect(),
     ))
 }
 

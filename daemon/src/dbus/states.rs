@@ -20,7 +20,7 @@ const KEYS: [&str; 9] =
 
 pub fn patches(states: States<'_>, engine: &Engine) -> Result<Patches, Refusal> {
     let of_light = |(name, values): (&str, BTreeMap<&str, Variant<'_>>)| {
-        let index = engine.find_light(name)?;
+        let light = engine.find_light(name)?;
         let mut patch = Patch::default();
         for (key, value) in &values {
             let converted =
@@ -28,7 +28,7 @@ pub fn patches(states: States<'_>, engine: &Engine) -> Result<Patches, Refusal> 
             fill(&mut patch, key, converted.as_ref().unwrap_or(value))
                 .map_err(|refusal| refusal.about(name))?;
         }
-        Ok((index, patch))
+        Ok((light, patch))
     };
     states.into_iter().map(of_light).collect()
 }
@@ -50,15 +50,15 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
 }
 
 /// A layer's states, in the form of the `states` argument.
-pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, State)>) -> Value {
+pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a State)>) -> Value {
     states
         .map(|(spec, state)| (spec.name.clone(), values(spec, state)))
         .collect::<BTreeMap<_, _>>()
         .into()
 }
 
-fn values(spec: &LightSpec, state: State) -> Values {
-    let State { brightness, effect, intensity, pixels, text, dots, .. } = state;
+fn values(spec: &LightSpec, state: &State) -> Values {
+    let State { brightness, effect, intensity, pixels, text, dots, .. } = state.clone();
     let mut values =
         Values::from([("Brightness", brightness.into()), ("Effect", effect.to_string().into())]);
     if !spec.colors().is_empty() {

@@ -1,12 +1,13 @@
 //! Calls to `Sync` that wait for their frame to latch.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use lumend_dbus::ErrorKind;
 use zbus::Message;
 
 use super::pending::{Pending, check_room};
-use crate::engine::Caller;
+use crate::engine::{Caller, ChipId, Engine, LightId};
 use crate::limits::{SYNCS_PER_CALLER, SYNCS_PER_USER};
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
@@ -15,8 +16,8 @@ use crate::scheduler::{Delivery, FrameNumber};
 struct Waiter {
     pending: Pending,
     frame: FrameNumber,
-    /// `None` is all of them.
-    chips: Option<Vec<usize>>,
+    /// The lights that the call names, or `None` if it waits for every device.
+    lights: Option<Vec<LightId>>,
 }
 
 /// Oldest first.
@@ -28,27 +29,19 @@ impl Syncs {
         &mut self,
         call: &Message,
         caller: Caller,
-        chips: Option<Vec<usize>>,
+        lights: Option<Vec<LightId>>,
         pipeline: &Pipeline,
     ) -> Result<(), Refusal> {
         let waiting = self.0.iter().map(|waiter| &waiter.pending);
         check_room(waiting, &caller, "Sync", (SYNCS_PER_CALLER, SYNCS_PER_USER))?;
         let pending = Pending::new(call, caller, pipeline.clock.now())?;
         let frame = pipeline.scheduler.frame_for_now(&pipeline.engine);
-        self.0.push(Waiter { pending, frame, chips });
+        self.0.push(Waiter { pending, frame, lights });
         Ok(())
     }
 
     pub fn forget(&mut self, caller: &str) {
         self.0.retain(|waiter| waiter.pending.caller.name != caller);
-    }
-
-    /// After a reload, when chips have new indices: waits for all of them.
-    pub fn widen(&mut self, pipeline: &Pipeline) {
-        for waiter in &mut self.0 {
-            (waiter.frame, waiter.chips) =
-                (pipeline.scheduler.frame_for_now(&pipeline.engine), None);
-        }
     }
 
     pub fn next_deadline(&self) -> Option<Duration> {
@@ -61,17 +54,17 @@ impl Syncs {
         mut answer: impl FnMut(&Message, Result<(), Refusal>),
     ) {
         let Pipeline { engine, scheduler, clock } = pipeline;
-        let offline = |chip: usize, reason: &str| {
-            let name = &engine.chips()[chip].spec.name;
+        let offline = |chip: ChipId, reason: &str| {
+            let name = engine.device(chip).map_or("", |device| device.spec.name());
             let message = format!(
                 "chip {name} is offline: {reason}. The change is kept, and shows when it answers"
             );
             Err(Refusal::new(ErrorKind::ChipOffline, message))
         };
         self.0.retain(|waiter| {
-            let delivery = match &waiter.chips {
-                Some(chips) => scheduler.delivery(waiter.frame, chips.iter().copied()),
-                None => scheduler.delivery(waiter.frame, 0..engine.chips().len()),
+            let delivery = match &waiter.lights {
+                Some(lights) => scheduler.delivery(waiter.frame, devices_of(lights, engine)),
+                None => scheduler.delivery(waiter.frame, engine.devices().map(|device| device.id)),
             };
             let outcome = match delivery {
                 Delivery::Latched => Ok(()),
@@ -87,4 +80,9 @@ impl Syncs {
             false
         });
     }
+}
+
+fn devices_of(lights: &[LightId], engine: &Engine) -> BTreeSet<ChipId> {
+    let lights = lights.iter().filter_map(|&light| engine.light(light));
+    lights.flat_map(|light| light.chips.iter().copied()).collect()
 }

@@ -1,87 +1,125 @@
-//! What must be rendered, and when.
+//! The render schedule: which lights and devices the next render must visit, and when one is due.
 
-use super::stack::Light;
+use slotmap::{Key, SecondaryMap};
+
+use super::{ChipId, Light, LightId};
 use crate::clock::Millis;
 
 #[derive(Default)]
 pub struct Agenda {
-    pub lights: IndexSet,
-    /// Chips that were touched by a change, and not merely by the passing of time.
-    pub changed_chips: IndexSet,
-    /// Chips with a change that a client may be waiting to see.
-    pub owed_chips: IndexSet,
-    /// The next frame follows a reload or a sleep.
+    /// The lights that the next render must paint.
+    pub lights: IdSet<LightId>,
+    /// The devices that a change has touched. An effect that merely moves on is no change.
+    pub changed_chips: IdSet<ChipId>,
+    /// The devices with a change that a client may be waiting for in `Sync`.
+    pub owed_chips: IdSet<ChipId>,
+    /// Whether the next render follows a start, a reload or a sleep, and so touches every device.
     pub is_sweeping: bool,
-    pub painted_chips: IndexSet,
-    pub resets: IndexSet,
-    /// The lights that have a `due`, and the earliest of those.
-    pub animated: IndexSet,
+    /// The devices whose frames the next render must hand to the scheduler.
+    pub painted_chips: IdSet<ChipId>,
+    /// The devices that are to be reset before their next frame.
+    pub resets: IdSet<ChipId>,
+    /// The lights that will change by themselves, and so have a time at which they are due.
+    pub animated: IdSet<LightId>,
+    /// The earliest time at which one of the animated lights is due.
     pub next_due: Option<Millis>,
 }
 
 impl Agenda {
-    pub fn new(lights: usize, chips: usize) -> Self {
+    pub fn new(lights: &[LightId], devices: &[ChipId]) -> Self {
         Self {
-            lights: IndexSet::new(lights),
-            changed_chips: IndexSet::new(chips),
-            owed_chips: IndexSet::new(chips),
+            lights: IdSet::new(lights),
+            changed_chips: IdSet::new(devices),
+            owed_chips: IdSet::new(devices),
             is_sweeping: true,
-            painted_chips: IndexSet::new(chips),
-            resets: IndexSet::new(chips),
-            animated: IndexSet::new(lights),
+            painted_chips: IdSet::new(devices),
+            resets: IdSet::new(devices),
+            animated: IdSet::new(lights),
             next_due: None,
         }
     }
 
-    pub fn needs_paint(&mut self, light: usize) {
+    pub fn needs_paint(&mut self, light: LightId) {
         self.lights.insert(light);
     }
 
-    pub fn light_changed(&mut self, index: usize, light: &Light) {
-        self.needs_paint(index);
-        light.chips.iter().for_each(|&chip| self.chip_changed(chip));
+    pub fn light_changed(&mut self, light: &Light) {
+        self.needs_paint(light.id);
+        light.chips.iter().for_each(|&device| self.chip_changed(device));
     }
 
-    /// As [`Self::light_changed`], for a change that somebody asked for.
-    pub fn light_requested(&mut self, index: usize, light: &Light) {
-        self.light_changed(index, light);
-        light.chips.iter().for_each(|&chip| self.owed_chips.insert(chip));
+    /// As [`Self::light_changed`], for a change that a client asked for and may be waiting for.
+    pub fn light_requested(&mut self, light: &Light) {
+        self.light_changed(light);
+        light.chips.iter().for_each(|&device| self.owed_chips.insert(device));
     }
 
-    pub fn chip_changed(&mut self, chip: usize) {
-        self.changed_chips.insert(chip);
-        self.painted_chips.insert(chip);
+    pub fn chip_changed(&mut self, device: ChipId) {
+        self.changed_chips.insert(device);
+        self.painted_chips.insert(device);
     }
 
-    pub fn chip_needs_reset(&mut self, chip: usize) {
-        self.chip_changed(chip);
-        self.owed_chips.insert(chip);
-        self.resets.insert(chip);
+    pub fn chip_needs_reset(&mut self, device: ChipId) {
+        self.chip_changed(device);
+        self.owed_chips.insert(device);
+        self.resets.insert(device);
+    }
+
+    /// Forgets all that a render has dealt with. The animated lights stay.
+    pub fn finish_render(&mut self) {
+        self.is_sweeping = false;
+        self.lights.clear();
+        for devices in [
+            &mut self.changed_chips,
+            &mut self.owed_chips,
+            &mut self.painted_chips,
+            &mut self.resets,
+        ] {
+            devices.clear();
+        }
     }
 }
 
-/// A set of small numbers, in order of arrival, that allocates only when it is made.
+/// A set of ids in the order of their insertion. It allocates only when it is made, so that a
+/// frame allocates nothing.
 #[derive(Default)]
-pub struct IndexSet {
-    pub members: Vec<usize>,
-    pub flags: Vec<bool>,
+pub struct IdSet<Id: Key> {
+    members: Vec<Id>,
+    is_member: SecondaryMap<Id, bool>,
 }
 
-impl IndexSet {
-    fn new(capacity: usize) -> Self {
-        Self { members: Vec::with_capacity(capacity), flags: vec![false; capacity] }
-    }
-
-    pub fn insert(&mut self, index: usize) {
-        if !std::mem::replace(&mut self.flags[index], true) {
-            self.members.push(index);
+impl<Id: Key> IdSet<Id> {
+    /// An empty set with room for each of the `possible` ids.
+    fn new(possible: &[Id]) -> Self {
+        Self {
+            members: Vec::with_capacity(possible.len()),
+            is_member: possible.iter().map(|&id| (id, false)).collect(),
         }
     }
 
-    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
-        self.members.retain(|&index| {
-            self.flags[index] = keep(index);
-            self.flags[index]
+    pub fn members(&self) -> &[Id] {
+        &self.members
+    }
+
+    pub fn contains(&self, id: Id) -> bool {
+        self.is_member[id]
+    }
+
+    pub fn insert(&mut self, id: Id) {
+        if !std::mem::replace(&mut self.is_member[id], true) {
+            self.members.push(id);
+        }
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(Id) -> bool) {
+        self.members.retain(|&id| {
+            let is_kept = keep(id);
+            self.is_member[id] = is_kept;
+            is_kept
         });
+    }
+
+    pub fn clear(&mut self) {
+        self.retain(|_| false);
     }
 }

@@ -3,30 +3,34 @@
 use smallvec::smallvec;
 
 use super::dimmer::Dimmer;
-use super::stack::{Layer, PerOutput, Runner};
-use super::{Engine, LayerId, Light};
+use super::layer::Layer;
+use super::stack::{PerOutput, Runner};
+use super::{ChipId, Engine, LayerId, Light};
 use crate::clock::Millis;
 use crate::light::{Keys, LightSpec, Playback, Portable, Role};
 use crate::refusal::Refusal;
 
 impl Engine {
     /// Gives a light that is new its saved state. `engine=chip` need not be possible just now.
-    pub fn restore(&mut self, index: usize, saved: &Portable, now: Millis) {
-        let light = &mut self.lights[index];
-        let (state, losses) = saved.onto(&light.spec, Role::Base);
+    pub fn restore(&mut self, name: &str, saved: impl FnOnce(&LightSpec) -> Portable, now: Millis) {
+        let Some(id) = self.lights.id_of(name).filter(|&id| self.lights[id].spec.restore) else {
+            return;
+        };
+        let light = &mut self.lights[id];
+        let (state, losses) = saved(&light.spec).onto(&light.spec, Role::Base);
         warn_of(losses, "state", &light.spec);
         light.dimmer = Dimmer::new(light.spec.effective_scale(state.scale));
         light.base = Playback::new(state, &light.spec, now);
-        self.agenda.light_changed(index, light);
+        self.agenda.light_changed(light);
     }
 }
 
 impl Light {
-    pub(super) fn edited(mut self, spec: LightSpec, chips: PerOutput<usize>, now: Millis) -> Self {
+    pub(super) fn edited(mut self, spec: LightSpec, chips: PerOutput<ChipId>, now: Millis) -> Self {
         let specs = [&self.spec, &spec];
         let effect_before = self.showing().state().effect.clone();
         let kept = keys_to_keep(self.base().given, specs);
-        let has_same_effect = !spec.start.keys_unlike(&self.spec.start).intersects(Keys::OF_EFFECT);
+        let has_same_effect = !spec.edited_start_keys(&self.spec).intersects(Keys::OF_EFFECT);
         let spent = self.base().spent.when(has_same_effect);
         let (mut state, losses) =
             Portable::of(self.base(), kept | spent, &self.spec).onto(&spec, Role::Base);
@@ -58,7 +62,7 @@ impl Light {
 
 /// What clients have set yields to an edit of the same key, unless a restart would bring it back.
 fn keys_to_keep(given: Keys, [old, new]: [&LightSpec; 2]) -> Keys {
-    let edited = new.start.keys_unlike(&old.start);
+    let edited = new.edited_start_keys(old);
     if !new.restore {
         // Either of these can end the other.
         let pair = Keys::BRIGHTNESS | Keys::EFFECT;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::stack::Slot;
-use super::{ClaimId, Engine, LayerId, Patches};
+use super::layer::Slot;
+use super::{ClaimId, Engine, LayerId, LightId, Patches};
 use crate::clock::Millis;
 use crate::light::{LightSpec, State};
 use crate::limits;
@@ -27,12 +27,12 @@ pub struct Claim {
     pub expires: Option<Millis>,
     slot: Slot,
     /// Its lights, each with the memory that its layer there takes.
-    lights: BTreeMap<usize, usize>,
+    lights: BTreeMap<LightId, usize>,
     weight: usize,
 }
 
 impl Claim {
-    fn count(&mut self, light: usize, state: &State) {
+    fn count(&mut self, light: LightId, state: &State) {
         self.weight += weight(state);
         self.weight -= self.lights.insert(light, weight(state)).unwrap_or(0);
     }
@@ -100,10 +100,9 @@ impl Engine {
     }
 
     /// What a claim lays over each of its lights.
-    pub fn claim_states(&self, id: ClaimId) -> impl Iterator<Item = (&LightSpec, State)> {
-        let claim = &self.claims.by_id[&id];
+    pub fn claim_states(&self, claim: &Claim) -> impl Iterator<Item = (&LightSpec, &State)> {
         let lights = claim.lights.keys().map(|&light| &self.lights[light]);
-        lights.filter_map(|light| Some((&light.spec, light.layer_state(&claim.slot)?.clone())))
+        lights.filter_map(|light| Some((&light.spec, light.layer_state(&claim.slot)?)))
     }
 
     /// Has the numbers of claims begin after `number`, to keep them apart from an earlier daemon's.
@@ -178,18 +177,15 @@ impl Engine {
         }
     }
 
-    /// After a reload, when lights have new indices and some are gone.
+    /// Measures each claim again, since a reload can remove its lights or change their size.
     pub(super) fn recount_claims(&mut self) {
         for claim in self.claims.by_id.values_mut() {
-            (claim.lights, claim.weight) = Default::default();
-        }
-        for (index, light) in self.lights.iter().enumerate() {
-            for layer in &light.layers {
-                if let LayerId::Claim(id) = layer.id {
-                    self.claims
-                        .by_id
-                        .entry(id)
-                        .and_modify(|claim| claim.count(index, layer.state()));
+            claim.weight = 0;
+            for id in std::mem::take(&mut claim.lights).into_keys() {
+                if let Some(state) =
+                    self.lights.get(id).and_then(|light| light.layer_state(&claim.slot))
+                {
+                    claim.count(id, state);
                 }
             }
         }

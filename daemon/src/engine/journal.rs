@@ -1,46 +1,111 @@
-//! What has happened since the outside world was last told.
+//! The change log: what has happened in the engine since clients were last told.
 
 use std::collections::BTreeMap;
 
-use super::{ClaimId, Field, Fields, Light};
+use super::{ChipId, ClaimId, Light, LightId, SceneId};
+use crate::chip::Setting;
+use crate::light::State;
 
+bitflags::bitflags! {
+    /// The values of a light, a device or a scene that can change. Most are D-Bus properties.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Fields: u32 {
+        const BRIGHTNESS = 1;
+        const ON_BRIGHTNESS = 1 << 1;
+        const SCALE = 1 << 2;
+        const EFFECT = 1 << 3;
+        const INTENSITY = 1 << 4;
+        const PIXELS = 1 << 5;
+        const TEXT = 1 << 6;
+        const DOTS = 1 << 7;
+        /// Which keys clients have set. That is no property, but it goes into the state file.
+        const GIVEN_KEYS = 1 << 8;
+        const LAYER = 1 << 9;
+        const OFFLOADED = 1 << 10;
+        const ENABLED = 1 << 11;
+        const BLANKED = 1 << 12;
+        const PWM_FREQUENCY = 1 << 13;
+        const CURRENT = 1 << 14;
+        const AUDIO_ENABLED = 1 << 15;
+        const GAIN = 1 << 16;
+        const AGC = 1 << 17;
+        /// A device's State and LastError.
+        const HEALTH = 1 << 18;
+        const ACTIVE = 1 << 19;
+    }
+}
+
+impl Fields {
+    /// These fields if `condition` holds, and otherwise none.
+    pub fn when(self, condition: bool) -> Self {
+        if condition { self } else { Self::empty() }
+    }
+
+    /// The fields in which two states of a light differ.
+    pub(super) fn between(old: &State, new: &State) -> Self {
+        Self::BRIGHTNESS.when(old.brightness != new.brightness)
+            | Self::ON_BRIGHTNESS.when(old.on_brightness != new.on_brightness)
+            | Self::SCALE.when(old.scale != new.scale)
+            | Self::EFFECT.when(old.effect != new.effect)
+            | Self::INTENSITY.when(old.intensity != new.intensity)
+            | Self::PIXELS.when(old.pixels != new.pixels)
+            | Self::TEXT.when(old.text != new.text)
+            | Self::DOTS.when(old.dots != new.dots)
+            | Self::GIVEN_KEYS.when(old.given != new.given)
+    }
+
+    pub(super) fn of_setting(setting: Setting) -> Self {
+        match setting {
+            Setting::Enabled(_) => Self::ENABLED,
+            Setting::Blanked(_) => Self::BLANKED,
+            Setting::PwmFrequency(_) => Self::PWM_FREQUENCY,
+            Setting::Current(_) => Self::CURRENT,
+            Setting::AudioEnabled(_) => Self::AUDIO_ENABLED,
+            Setting::Gain(_) => Self::GAIN,
+            Setting::Agc(_) => Self::AGC,
+        }
+    }
+}
+
+/// An object whose fields can change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Subject {
+    Light(LightId),
+    Chip(ChipId),
+    Scene(SceneId),
+}
+
+/// The engine adds to this, and the D-Bus server empties it once a tick to send its signals.
 #[derive(Debug, Default)]
 pub struct Journal {
     pub changed: BTreeMap<Subject, Fields>,
-    /// Lights on which a finite effect ended.
-    pub finished: Vec<usize>,
+    /// The lights on which a finite effect has ended.
+    pub finished: Vec<LightId>,
     pub claims_ended: Vec<ClaimId>,
-    /// Something with `restore = true` changed.
+    /// Whether a light or a scene that has `restore = true` has changed.
     pub needs_saving: bool,
 }
 
 impl Journal {
+    /// Whether there is any signal to send.
     pub fn has_news(&self) -> bool {
         !(self.changed.is_empty() && self.finished.is_empty() && self.claims_ended.is_empty())
     }
 
     pub fn note(&mut self, subject: Subject, fields: Fields) {
-        if fields != Fields::NONE {
+        if !fields.is_empty() {
             *self.changed.entry(subject).or_default() |= fields;
         }
     }
 
-    pub(super) fn note_light(&mut self, index: usize, light: &Light, fields: Fields) {
-        self.needs_saving |=
-            light.spec.restore && fields.has_more_than(Field::Layer | Field::Offloaded);
-        self.note(Subject::Light(index), fields);
+    pub(super) fn note_light(&mut self, light: &Light, fields: Fields) {
+        let saved_fields = fields - Fields::LAYER - Fields::OFFLOADED;
+        self.needs_saving |= light.spec.restore && !saved_fields.is_empty();
+        self.note(Subject::Light(light.id), fields);
     }
 
-    pub(super) fn note_finished(&mut self, index: usize, light: &Light, fields: Fields) {
-        self.note_light(index, light, fields);
-        self.finished.push(index);
+    pub(super) fn note_finished(&mut self, light: &Light, fields: Fields) {
+        self.note_light(light, fields);
+        self.finished.push(light.id);
     }
-}
-
-/// Something that has properties, by its index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Subject {
-    Light(usize),
-    Chip(usize),
-    Scene(usize),
 }

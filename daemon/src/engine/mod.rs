@@ -4,11 +4,12 @@
 
 mod agenda;
 mod carry;
-mod chip;
 mod claims;
+mod compose;
+mod device;
 mod dimmer;
-mod fields;
 mod journal;
+mod layer;
 mod offload;
 mod paint;
 mod reload;
@@ -17,40 +18,41 @@ mod scenes;
 mod setup;
 mod stack;
 mod supply;
-
-use std::collections::HashMap;
+mod table;
 
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
 
 use self::agenda::Agenda;
-pub use self::chip::Chip;
 use self::claims::Claims;
 pub use self::claims::{Caller, Claim};
-pub use self::fields::{Field, Fields};
-pub use self::journal::{Journal, Subject};
+pub use self::device::Device;
+use self::device::Devices;
+pub use self::journal::{Fields, Journal, Subject};
+use self::layer::Slot;
+pub use self::layer::{ClaimId, LayerId};
 pub use self::offload::BreathStart;
 pub use self::render::{Debt, Rendered, Scope};
 pub use self::scenes::Scene;
 pub use self::setup::{SceneSpec, Setup};
-use self::stack::Slot;
-pub use self::stack::{ClaimId, LayerId, Light};
+pub use self::stack::Light;
 use self::supply::Budget;
-use crate::chip::Setting;
+use self::table::Table;
+pub use self::table::{ChipId, LightId, SceneId};
+
 use crate::clock::Millis;
 use crate::effect::{Surroundings, System};
 use crate::light::{Patch, State};
 use crate::refusal::Refusal;
 
 /// Patches for lights, by their index.
-pub type Patches = Vec<(usize, Patch)>;
+pub type Patches = Vec<(LightId, Patch)>;
 
 pub struct Engine {
-    chips: Vec<Chip>,
+    devices: Devices,
     budgets: Vec<Budget>,
-    lights: Vec<Light>,
-    light_by_name: HashMap<String, usize>,
-    scenes: Vec<Scene>,
+    lights: Table<LightId, String, Light>,
+    scenes: Table<SceneId, String, Scene>,
     claims: Claims,
     /// Counts layers as they come, to settle ties of priority.
     layers_made: u64,
@@ -64,7 +66,7 @@ pub struct Engine {
 
 /// A checked change, waiting until the rest of its call is known to be good.
 struct Staged {
-    light: usize,
+    light: LightId,
     state: State,
     patch: Patch,
 }
@@ -72,11 +74,10 @@ struct Staged {
 impl Engine {
     pub fn new(setup: Setup, system: Box<dyn System>, now: Millis) -> Self {
         let mut engine = Self {
-            chips: Vec::new(),
+            devices: Table::new(),
             budgets: Vec::new(),
-            lights: Vec::new(),
-            light_by_name: HashMap::new(),
-            scenes: Vec::new(),
+            lights: Table::new(),
+            scenes: Table::new(),
             claims: Claims::default(),
             layers_made: 0,
             breath_runs: 0,
@@ -90,22 +91,24 @@ impl Engine {
         engine
     }
 
-    pub fn chips(&self) -> &[Chip] {
-        &self.chips
+    /// Every light, in the order of the configuration.
+    pub fn lights(&self) -> impl ExactSizeIterator<Item = &Light> + Clone {
+        self.lights.iter()
     }
 
-    pub fn lights(&self) -> &[Light] {
-        &self.lights
+    /// The light with this id, unless a reload has removed it.
+    pub fn light(&self, id: LightId) -> Option<&Light> {
+        self.lights.get(id)
     }
 
-    pub fn light_index(&self, name: &str) -> Option<usize> {
-        self.light_by_name.get(name).copied()
+    pub fn light_named(&self, name: &str) -> Option<&Light> {
+        self.light(self.lights.id_of(name)?)
     }
 
-    /// As [`Self::light_index`], with an error that names the nearest light.
-    pub fn find_light(&self, name: &str) -> Result<usize, Refusal> {
-        self.light_index(name).ok_or_else(|| {
-            let hint = suggestion(name, self.lights.iter().map(|light| light.spec.name.as_str()));
+    /// The id of the light with this name. The error suggests the nearest name.
+    pub fn find_light(&self, name: &str) -> Result<LightId, Refusal> {
+        self.lights.id_of(name).ok_or_else(|| {
+            let hint = suggestion(name, self.lights().map(|light| light.spec.name.as_str()));
             let message =
                 format!("there is no light {}{hint}; `lumenctl list` shows them", quoted(name));
             Refusal::new(ErrorKind::NoSuchLed, message)
@@ -120,90 +123,57 @@ impl Engine {
     }
 
     /// Fires the `oneshot` that is showing, or else the base's.
-    pub fn shoot(&mut self, index: usize, now: Millis) -> Result<(), Refusal> {
-        let light = &mut self.lights[index];
+    pub fn shoot(&mut self, id: LightId, now: Millis) -> Result<(), Refusal> {
+        self.light(id).ok_or_else(|| removed("light"))?;
+        let light = &mut self.lights[id];
         if !light.shoot(now) {
             let effect = quoted(&light.base().effect.to_string());
             return Err(Refusal::invalid(format!(
                 "Shot needs the oneshot effect, not {effect}; set Effect first"
             )));
         }
-        self.agenda.light_requested(index, light);
+        self.agenda.light_requested(light);
         Ok(())
-    }
-
-    pub fn set_chip(&mut self, index: usize, setting: Setting) -> Result<(), Refusal> {
-        let Chip { spec, frame, lights, .. } = &mut self.chips[index];
-        let settings = spec.allow(frame.settings, setting)?;
-        let wakes = settings.enabled && !frame.settings.enabled;
-        if settings != frame.settings {
-            self.journal.note(Subject::Chip(index), Field::of_setting(setting).into());
-        }
-        let was_running = frame.is_running();
-        frame.settings = settings;
-        if frame.is_running() != was_running {
-            lights.iter().for_each(|&light| self.agenda.needs_paint(light));
-        }
-        self.agenda.chip_changed(index);
-        self.agenda.owed_chips.insert(index);
-        if wakes {
-            self.restart_cascade(index);
-        }
-        Ok(())
-    }
-
-    /// Changes several settings: all of them, or if any is wrong, none.
-    pub fn configure_chip(&mut self, index: usize, settings: &[Setting]) -> Result<(), Refusal> {
-        let chip = &self.chips[index];
-        settings.iter().try_fold(chip.settings(), |all, &setting| chip.spec.allow(all, setting))?;
-        settings.iter().try_for_each(|&setting| self.set_chip(index, setting))
-    }
-
-    /// Asks for the chip to be reset before its next frame.
-    pub fn reset_chip(&mut self, index: usize) {
-        self.agenda.chip_needs_reset(index);
     }
 
     /// Shuts every chip down, or wakes them. No state is touched.
     pub fn set_suspended(&mut self, is_suspended: bool) {
         self.is_suspended = is_suspended;
         self.agenda.is_sweeping = true;
-        (0..self.chips.len()).for_each(|chip| self.agenda.chip_changed(chip));
+        self.devices.ids().iter().for_each(|&device| self.agenda.chip_changed(device));
     }
 
+    /// Works out the state that each patch would leave in `slot`, and refuses all if one is wrong.
     fn check(
         &mut self,
         slot: &Slot,
         patches: Patches,
         now: Millis,
     ) -> Result<Vec<Staged>, Refusal> {
-        for (index, patch) in &patches {
-            let light = &mut self.lights[*index];
+        for &(id, ref patch) in &patches {
+            self.light(id).ok_or_else(|| removed("light"))?;
+            let light = &mut self.lights[id];
             if let Some(changed) = light.catch_up(slot, patch, now) {
-                self.journal.note_finished(*index, light, changed);
-                self.agenda.light_changed(*index, light);
+                self.journal.note_finished(light, changed);
+                self.agenda.light_changed(light);
             }
         }
-        let staged = self.stage(slot, patches)?;
+        let check_one = |(id, patch): (LightId, Patch)| {
+            let light = &self.lights[id];
+            let state =
+                light.patched(slot, &patch).map_err(|refusal| refusal.about(&light.spec.name))?;
+            Ok(Staged { light: id, state, patch })
+        };
+        let staged = patches.into_iter().map(check_one).collect::<Result<Vec<_>, Refusal>>()?;
         self.check_demands(slot, &staged).map(|()| staged)
     }
 
-    fn stage(&self, slot: &Slot, patches: Patches) -> Result<Vec<Staged>, Refusal> {
-        let stage = |(index, patch): (usize, Patch)| {
-            let light = &self.lights[index];
-            let state =
-                light.patched(slot, &patch).map_err(|refusal| refusal.about(&light.spec.name))?;
-            Ok(Staged { light: index, state, patch })
-        };
-        patches.into_iter().map(stage).collect()
-    }
-
     fn commit(&mut self, slot: &Slot, staged: Vec<Staged>, now: Millis) {
-        for Staged { light: index, state, patch } in staged {
-            let light = &mut self.lights[index];
+        for Staged { light: id, state, patch } in staged {
+            let light = &mut self.lights[id];
             let changed = light.update(slot, state, &patch, now, &self.surroundings);
-            self.journal.note_light(index, light, changed);
-            self.agenda.light_requested(index, light);
+            self.journal.note_light(light, changed);
+            self.agenda.light_requested(light);
         }
     }
 
@@ -212,12 +182,17 @@ impl Engine {
         Slot::Layer { id, rank: (priority, self.layers_made) }
     }
 
-    fn remove_layer(&mut self, slot: &Slot, lights: impl IntoIterator<Item = usize>) {
-        for index in lights {
-            let light = &mut self.lights[index];
+    fn remove_layer(&mut self, slot: &Slot, lights: impl IntoIterator<Item = LightId>) {
+        for id in lights {
+            let light = &mut self.lights[id];
             let changed = light.remove_layer(slot);
-            self.journal.note_light(index, light, changed);
-            self.agenda.light_requested(index, light);
+            self.journal.note_light(light, changed);
+            self.agenda.light_requested(light);
         }
     }
+}
+
+/// The error for an id whose object is gone.
+fn removed(what: &str) -> Refusal {
+    Refusal::new(ErrorKind::UnknownObject, format!("a reload has removed this {what}"))
 }

@@ -6,9 +6,9 @@
 
 use std::collections::BTreeSet;
 
-use super::stack::{Light, Runner, Slot};
-use super::{Engine, Staged};
-use super::{Field, Subject};
+use super::layer::Slot;
+use super::stack::{Light, Runner};
+use super::{ChipId, Engine, Fields, LightId, Staged, Subject};
 use crate::chip::ClockSource;
 use crate::chip::breath::{Breath, Breather, Breathing, CHANNELS_PER_GROUP};
 use crate::clock::Millis;
@@ -27,8 +27,8 @@ pub struct BreathStart {
 /// What a light asks of one channel.
 #[derive(Clone, Copy)]
 struct Request {
-    light: usize,
-    chip: usize,
+    light: LightId,
+    chip: ChipId,
     channel: usize,
     is_lit: bool,
     breath: Option<Breath>,
@@ -43,13 +43,13 @@ struct Requests {
 
 impl Engine {
     /// Hands the chip's cascade the breaths that it can take, and takes back the others.
-    pub(super) fn plan_offload(&mut self, chip: usize, now: Millis) {
-        let cascade = self.chips[chip].cascade.clone();
+    pub(super) fn plan_offload(&mut self, chip: ChipId, now: Millis) {
+        let cascade = self.devices[chip].cascade.clone();
         let mut possible = self.requests(&cascade, |_, light| {
             (light.showing().state(), light.showing().is_blending())
         });
-        possible.withdraw(|index| {
-            let light = &self.lights[index];
+        possible.withdraw(|id| {
+            let light = &self.lights[id];
             let is_under_way =
                 light.runner == Runner::Software && light.showing().ends_at().is_some();
             is_under_way || self.missing_clock(light, light.showing().state()).is_some()
@@ -58,7 +58,7 @@ impl Engine {
 
         let must_start =
             possible.all.iter().filter(|request| request.breath.is_some()).any(|request| {
-                let before = self.chips[request.chip].frame.breathing().breaths[request.channel];
+                let before = self.devices[request.chip].frame.breathing().breaths[request.channel];
                 match self.lights[request.light].runner {
                     Runner::Undecided => true,
                     Runner::Chip => request.breath != before,
@@ -76,7 +76,7 @@ impl Engine {
         let handover = self.common_cycle_start(&possible, now).filter(|_| offloaded.is_empty());
 
         for &chip in &cascade {
-            let frame = &mut self.chips[chip].frame;
+            let frame = &mut self.devices[chip].frame;
             let run = if must_start { Some(self.breath_runs) } else { frame.breathing().run };
             let mut breathing = Breathing {
                 run: run.filter(|_| !offloaded.is_empty()),
@@ -93,16 +93,16 @@ impl Engine {
             self.agenda.painted_chips.insert(chip);
         }
         let waiting = possible.breathers();
-        for index in possible.all.iter().map(|request| request.light) {
-            let (light, is_offloaded) = (&mut self.lights[index], offloaded.contains(&index));
+        for id in possible.all.iter().map(|request| request.light) {
+            let (light, is_offloaded) = (&mut self.lights[id], offloaded.contains(&id));
             if is_offloaded && must_start {
                 light.restart_effect(now);
             }
             let differs = std::mem::replace(&mut light.is_offloaded, is_offloaded) != is_offloaded;
-            self.journal.note(Subject::Light(index), Field::Offloaded.when(differs));
+            self.journal.note(Subject::Light(id), Fields::OFFLOADED.when(differs));
             light.runner = if is_offloaded { Runner::Chip } else { Runner::Software };
-            light.handover_at = handover.filter(|_| waiting.contains(&index));
-            self.agenda.needs_paint(index);
+            light.handover_at = handover.filter(|_| waiting.contains(&id));
+            self.agenda.needs_paint(id);
         }
     }
 
@@ -115,50 +115,51 @@ impl Engine {
     }
 
     /// When a breath that a chip runs by itself is next on the move, from `since` on.
-    pub fn next_breath_move(&self, index: usize, since: Millis) -> Option<Millis> {
-        let light = &self.lights[index];
+    pub fn next_breath_move(&self, light: &Light, since: Millis) -> Option<Millis> {
         let can_show =
-            |&chip: &usize| self.chips[chip].frame.is_lit() && !self.chips[chip].is_offline;
+            |&chip: &ChipId| self.devices[chip].frame.is_lit() && !self.devices[chip].is_offline;
         let is_seen =
             light.is_offloaded && light.dimmer.reach() > 0.0 && light.chips.iter().any(can_show);
         is_seen.then(|| light.showing().next_move(since, &self.surroundings))?
     }
 
     /// Follows a chip that began its breaths later than planned, or began them again.
-    pub fn breaths_started(&mut self, chip: usize, start: BreathStart) {
-        let breathing = self.chips[chip].frame.breathing();
+    pub fn breaths_started(&mut self, chip: ChipId, start: BreathStart) {
+        let Some(breathing) = self.device(chip).map(|chip| chip.frame.breathing()) else { return };
         if breathing.run != Some(start.run) {
             return;
         }
         if breathing.is_shared && !start.is_on_time {
             return self.restart_cascade(chip);
         }
-        for &index in &self.chips[chip].lights {
-            if self.lights[index].runner == Runner::Chip {
-                self.lights[index].restart_effect(start.at);
+        for &id in &self.devices[chip].lights {
+            if self.lights[id].runner == Runner::Chip {
+                self.lights[id].restart_effect(start.at);
             }
         }
     }
 
     /// A master that does not answer may give no clock.
-    pub fn set_offline(&mut self, chip: usize, is_offline: bool) {
-        let was_offline = std::mem::replace(&mut self.chips[chip].is_offline, is_offline);
-        if was_offline != is_offline
-            && self.chips[chip]
-                .cascade
-                .get(1..)
-                .is_some_and(|slaves| !slaves.is_empty() && !slaves.contains(&chip))
-        {
-            if is_offline { self.agenda.chip_changed(chip) } else { self.restart_cascade(chip) }
+    pub fn set_offline(&mut self, chip: ChipId, is_offline: bool) {
+        if self.device(chip).is_none_or(|device| device.is_offline == is_offline) {
+            return;
+        }
+        self.devices[chip].is_offline = is_offline;
+        let has_slaves =
+            matches!(self.devices[chip].cascade[..], [master, _, ..] if master == chip);
+        match (has_slaves, is_offline) {
+            (true, true) => self.agenda.chip_changed(chip),
+            (true, false) => self.restart_cascade(chip),
+            (false, _) => {}
         }
     }
 
     /// Has the chip's cascade start its breaths again, and take back those that it can.
-    pub(super) fn restart_cascade(&mut self, chip: usize) {
-        for &member in &self.chips[chip].cascade {
+    pub(super) fn restart_cascade(&mut self, chip: ChipId) {
+        for &member in &self.devices[chip].cascade {
             self.agenda.chip_changed(member);
-            for &index in &self.chips[member].lights {
-                let light = &mut self.lights[index];
+            for &id in &self.devices[member].lights {
+                let light = &mut self.lights[id];
                 if light.runner == Runner::Chip || light.showing().ends_at().is_none() {
                     light.runner = Runner::Undecided;
                 }
@@ -169,12 +170,12 @@ impl Engine {
     /// Why a chip of this light could not time the breath of `state`.
     fn missing_clock(&self, light: &Light, state: &State) -> Option<&'static str> {
         let is_demanded = state.effect.on_chip().is_some_and(|on_chip| on_chip.is_demanded);
-        light.chips.iter().map(|&chip| &self.chips[chip]).find_map(|chip| {
-            let master = &self.chips[*chip.cascade.first()?];
-            match chip.spec.clock {
+        light.chips.iter().map(|&chip| &self.devices[chip]).find_map(|chip| {
+            let master = &self.devices[*chip.cascade.first()?];
+            match chip.spec.as_chip()?.clock {
                 ClockSource::Unknown if !is_demanded => Some("is not known"),
                 ClockSource::Own | ClockSource::Unknown => None,
-                _ if master.spec.fitting.marked_channel.is_some() => {
+                _ if master.spec.as_chip()?.fitting.marked_channel.is_some() => {
                     Some("uses the pin for a mark")
                 }
                 _ if !master.settings().enabled => Some("is disabled"),
@@ -199,12 +200,10 @@ impl Engine {
             if let Some(reason) = self.missing_clock(light, &demand.state) {
                 return refuse(format!("its chip has no clock, since the master {reason};"));
             }
-            let mut requests =
-                self.requests(&self.chips[light.chips[0]].cascade, |index, light| {
-                    let change =
-                        staged.iter().find(|change| change.light == index && light.shows(slot));
-                    (change.map_or(light.showing().state(), |change| &change.state), false)
-                });
+            let mut requests = self.requests(&self.devices[light.chips[0]].cascade, |id, light| {
+                let change = staged.iter().find(|change| change.light == id && light.shows(slot));
+                (change.map_or(light.showing().state(), |change| &change.state), false)
+            });
             while let Some((loser, rival)) = requests.find_conflict() {
                 if loser == demand.light {
                     let cure = match requests.breather.is_some_and(|breather| breather.shares_ramps)
@@ -226,16 +225,16 @@ impl Engine {
     /// `showing` gives a light's state, and whether it is fading.
     fn requests<'a>(
         &'a self,
-        cascade: &[usize],
-        showing: impl Fn(usize, &'a Light) -> (&'a State, bool),
+        cascade: &[ChipId],
+        showing: impl Fn(LightId, &'a Light) -> (&'a State, bool),
     ) -> Requests {
         let mut requests = Vec::new();
-        for (&chip, &index) in cascade
+        for (&chip, &id) in cascade
             .iter()
-            .flat_map(|chip| self.chips[*chip].lights.iter().map(move |light| (chip, light)))
+            .flat_map(|chip| self.devices[*chip].lights.iter().map(move |light| (chip, light)))
         {
-            let light = &self.lights[index];
-            let (state, is_fading) = showing(index, light);
+            let light = &self.lights[id];
+            let (state, is_fading) = showing(id, light);
             let on_chip = state.effect.on_chip().filter(|_| !is_fading);
             let colors = light.spec.outputs_per_pixel();
             for (n, output) in
@@ -246,7 +245,7 @@ impl Engine {
                     || light.spec.panel().is_some()
                     || (on_chip.is_none() && !state.effect.is_none());
                 requests.push(Request {
-                    light: index,
+                    light: id,
                     chip,
                     channel: output.index.into(),
                     is_lit: is_fading || (state.brightness > 0 && may_glow),
@@ -254,13 +253,13 @@ impl Engine {
                 });
             }
         }
-        let breather = cascade.first().and_then(|&chip| self.chips[chip].spec.abilities().breather);
+        let breather = cascade.first().and_then(|&chip| self.devices[chip].spec.breather());
         Requests { all: requests, breather }
     }
 }
 
 impl Requests {
-    fn breathers(&self) -> BTreeSet<usize> {
+    fn breathers(&self) -> BTreeSet<LightId> {
         self.all
             .iter()
             .filter(|request| request.breath.is_some())
@@ -269,15 +268,17 @@ impl Requests {
     }
 
     /// A light that cannot have its breath, and the light that is in its way.
-    fn find_conflict(&self) -> Option<(usize, usize)> {
+    fn find_conflict(&self) -> Option<(LightId, LightId)> {
         let breather = self.breather?;
-        let ramps = |request: &Request| request.breath.map(|breath| breather.shared(breath));
+        let agree = |a: &Request, b: &Request| {
+            a.breath.zip(b.breath).is_some_and(|(a, b)| breather.can_share_group(a, b))
+        };
         let group = |request: &Request| (request.chip, request.channel / CHANNELS_PER_GROUP);
         self.all.iter().filter(|request| request.breath.is_some()).find_map(|request| {
             let rival = self.all.iter().find(|other| {
                 group(other) == group(request)
                     && (other.is_lit || other.breath.is_some())
-                    && ramps(other) != ramps(request)
+                    && !agree(other, request)
             })?;
             Some((request.light, rival.light))
         })
@@ -290,7 +291,7 @@ impl Requests {
     }
 
     /// Leaves these lights to software.
-    fn withdraw(&mut self, loses: impl Fn(usize) -> bool) {
+    fn withdraw(&mut self, loses: impl Fn(LightId) -> bool) {
         for request in self.all.iter_mut().filter(|request| loses(request.light)) {
             request.breath = None;
         }

@@ -1,7 +1,8 @@
 //! A light's levels as its chips' frames hold them, and the moment at which that next changes.
 
-use super::chip::Chip;
-use super::stack::{Course, Light};
+use super::compose::Course;
+use super::device::Devices;
+use super::{ChipId, Light};
 use crate::chip::{Channel, Divider, Grid};
 use crate::clock::Millis;
 use crate::effect::Surroundings;
@@ -12,23 +13,23 @@ const SOON: Millis = 8;
 const BRISK: Millis = 60;
 
 /// Puts the light as it is at `now` into the frames, and says when it must be painted again.
-pub fn paint(
+pub(super) fn paint(
     light: &mut Light,
-    chips: &mut [Chip],
+    devices: &mut Devices,
     now: Millis,
     surroundings: &Surroundings,
 ) -> Option<Millis> {
     let course = light.advance(now, surroundings);
     let has_stepped = match light.spec.grid_panel() {
-        Some(_) => paint_grids(light, chips),
-        None => paint_channels(light, chips),
+        Some(_) => paint_grids(light, devices),
+        None => paint_channels(light, devices),
     };
     if has_stepped {
         light.last_steps = [light.last_steps[1], now];
     }
     let can_be_seen = light.dimmer.reach() > 0.0
         && !light.showing().is_blank(&light.spec)
-        && light.chips.iter().any(|&chip| chips[chip].frame.is_running());
+        && light.chips.iter().any(|&device| devices[device].frame.is_running());
     match course {
         _ if !can_be_seen => None,
         Course::Steady { until } => until,
@@ -36,7 +37,7 @@ pub fn paint(
         Course::Gliding { .. } if now < light.last_steps[0] + BRISK => Some(now + 1),
         Course::Gliding { until } => Some(first_moment(now, until, |moment| {
             light.foresee(moment, surroundings);
-            !is_painted(light, chips)
+            !is_painted(light, devices)
         })),
     }
 }
@@ -64,33 +65,34 @@ fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> b
 }
 
 /// Whether the frames hold its levels.
-fn is_painted(light: &Light, chips: &[Chip]) -> bool {
+fn is_painted(light: &Light, devices: &Devices) -> bool {
     (0..light.chips.len()).all(|output| {
-        let (chip, index) = place(light, output);
-        let frame = &chips[chip].frame;
+        let (device, index) = place(light, output);
+        let frame = &devices[device].frame;
         match light.spec.grid_panel() {
             Some(_) => frame.grids().0[index].has_level_of(&blank_grid(light)),
-            None => frame.channels()[index] == channel(light, output, chips),
+            None => frame.channels()[index] == channel(light, output, devices),
         }
     })
 }
 
 /// The chip of an output, and its place there.
-fn place(light: &Light, output: usize) -> (usize, usize) {
+fn place(light: &Light, output: usize) -> (ChipId, usize) {
     (light.chips[output], light.spec.outputs[output].index.into())
 }
 
-fn channel(light: &Light, output: usize, chips: &[Chip]) -> Channel {
-    let (level, ceiling, (chip, index)) =
+fn channel(light: &Light, output: usize, devices: &Devices) -> Channel {
+    let (level, ceiling, (device, index)) =
         (light.levels[output], light.spec.max_scale, place(light, output));
-    let steps = chips[chip].spec.steps();
-    match (chips[chip].spec.abilities().has_dividers, light.spec.dims_finely) {
+    let spec = &devices[device].spec;
+    let steps = spec.steps();
+    match (spec.has_dividers(), light.spec.dims_finely) {
         _ if steps < 255 => Channel::coarse(level, steps),
         (false, _) => Channel::plain(level, ceiling, Divider::Full),
         (true, false) => Channel::plain(level, ceiling, Divider::reaching(light.dimmer.reach())),
         (true, true) if level > 0.0 => Channel::fine(level, ceiling),
         // A blink then touches one bank only.
-        (true, true) => Channel { pwm: 0, ..chips[chip].frame.channels()[index] },
+        (true, true) => Channel { pwm: 0, ..devices[device].frame.channels()[index] },
     }
 }
 
@@ -99,26 +101,27 @@ fn blank_grid(light: &Light) -> Grid {
 }
 
 /// Says whether any channel changed.
-fn paint_channels(light: &Light, chips: &mut [Chip]) -> bool {
+fn paint_channels(light: &Light, devices: &mut Devices) -> bool {
     let mut has_stepped = false;
     for output in 0..light.chips.len() {
-        let ((chip, index), new) = (place(light, output), channel(light, output, chips));
-        has_stepped |= std::mem::replace(&mut chips[chip].frame.channels_mut()[index], new) != new;
+        let ((device, index), new) = (place(light, output), channel(light, output, devices));
+        has_stepped |=
+            std::mem::replace(&mut devices[device].frame.channels_mut()[index], new) != new;
     }
     has_stepped
 }
 
 /// Says whether their level changed.
-fn paint_grids(light: &Light, chips: &mut [Chip]) -> bool {
+fn paint_grids(light: &Light, devices: &mut Devices) -> bool {
     let Some(panel) = light.spec.grid_panel() else { return false };
-    let has_stepped = !is_painted(light, chips);
-    for (chip, matrix) in (0..light.chips.len()).map(|output| place(light, output)) {
-        chips[chip].frame.grids_mut()[matrix] = blank_grid(light);
+    let has_stepped = !is_painted(light, devices);
+    for (device, matrix) in (0..light.chips.len()).map(|output| place(light, output)) {
+        devices[device].frame.grids_mut()[matrix] = blank_grid(light);
     }
     for (cell, value) in panel.wiring().zip(light.showing().picture(panel)) {
         if let Some(cell) = cell.filter(|_| value > 0) {
-            let (chip, matrix) = place(light, cell.output.into());
-            chips[chip].frame.grids_mut()[matrix].columns[usize::from(cell.column)] |=
+            let (device, matrix) = place(light, cell.output.into());
+            devices[device].frame.grids_mut()[matrix].columns[usize::from(cell.column)] |=
                 1 << cell.row;
         }
     }

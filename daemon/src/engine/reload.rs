@@ -1,113 +1,106 @@
-//! Taking on a new configuration, while keeping whatever it leaves alone.
+//! Taking on a new configuration, while keeping the state of whatever it leaves alone.
 
-use std::collections::HashMap;
-use std::mem::take;
+use std::collections::{HashMap, HashSet};
 
 use super::agenda::Agenda;
-use super::stack::{PerOutput, Runner, Slot};
+use super::layer::Slot;
+use super::stack::{PerOutput, Runner};
 use super::supply::Budget;
-use super::{Chip, Engine, Field, LayerId, Light, Scene, SceneSpec, Setup, Subject};
+use super::{
+    ChipId, Device, Engine, Fields, LayerId, Light, LightId, Scene, SceneSpec, Setup, Subject,
+};
 use crate::clock::Millis;
-use crate::light::{LightSpec, Patch, Playback, Role, State};
+use crate::light::{ConfiguredState, LightSpec, Patch, Playback};
 
 impl Engine {
-    /// The setup that is in force.
+    /// A copy of the setup that is in force.
     pub fn setup(&self) -> Setup {
         Setup {
-            chips: self.chips.iter().map(|chip| chip.spec.clone()).collect(),
-            lights: self.lights.iter().map(|light| light.spec.clone()).collect(),
-            scenes: self.scenes.iter().map(|scene| scene.spec.clone()).collect(),
+            devices: self.devices().map(|device| device.spec.clone()).collect(),
+            lights: self.lights().map(|light| light.spec.clone()).collect(),
+            scenes: self.scenes().map(|scene| scene.spec.clone()).collect(),
         }
     }
 
-    /// Indices change, so the caller must have rendered, and dealt with the journal.
+    /// Replaces the setup. The caller should render first, since a change that is still waiting
+    /// for its frame no longer counts as one that `Sync` must wait for.
     pub fn reload(&mut self, setup: Setup, now: Millis) {
-        let layers_before: HashMap<_, _> = self
-            .lights
-            .iter()
-            .map(|light| (light.spec.name.clone(), light.layer().cloned()))
-            .collect();
-        self.chips = Chip::all(&setup.chips, &self.chips);
-        self.budgets = Budget::all(&self.chips);
+        let top_layers: Vec<_> =
+            self.lights().map(|light| (light.id, light.layer().cloned())).collect();
+        self.reload_devices(setup.devices);
+        self.budgets = Budget::all(&self.devices);
         let edited = self.reload_lights(setup.lights, now);
-
-        self.agenda = Agenda::new(self.lights.len(), self.chips.len());
+        self.agenda = Agenda::new(self.lights.ids(), self.devices.ids());
         self.recount_claims();
-        for (index, light) in self.lights.iter().enumerate() {
-            self.agenda.light_changed(index, light);
-        }
+        self.lights.iter().for_each(|light| self.agenda.light_changed(light));
         self.reload_scenes(setup.scenes, &edited, now);
-        self.agenda.owed_chips.retain(|_| false);
-
-        for (index, light) in self.lights.iter().enumerate() {
-            let differs = layers_before
-                .get(&light.spec.name)
-                .is_some_and(|layer| layer.as_ref() != light.layer());
-            self.journal.note(Subject::Light(index), Field::Layer.when(differs));
+        self.agenda.owed_chips.clear();
+        for (id, old_top) in top_layers {
+            let differs = self.light(id).is_some_and(|light| light.layer() != old_top.as_ref());
+            self.journal.note(Subject::Light(id), Fields::LAYER.when(differs));
         }
     }
 
-    /// Says of each light whether it was edited.
-    fn reload_lights(&mut self, specs: Vec<LightSpec>, now: Millis) -> Vec<bool> {
-        let mut edited = vec![false; specs.len()];
-        let mut old: HashMap<_, _> = take(&mut self.lights)
-            .into_iter()
-            .map(|light| (light.spec.name.clone(), light))
-            .collect();
-        let chip_by_name: HashMap<_, _> =
-            (0..).zip(&self.chips).map(|(index, chip)| (chip.spec.name.clone(), index)).collect();
-        self.light_by_name.clear();
-        self.lights.reserve_exact(specs.len());
-        for (index, spec) in specs.into_iter().enumerate() {
-            let chips: PerOutput<usize> =
-                spec.outputs.iter().map(|output| chip_by_name[&output.chip]).collect();
-            for &chip in &chips {
-                let Chip { lights, frame, .. } = &mut self.chips[chip];
+    /// Returns the lights whose description was edited.
+    fn reload_lights(&mut self, specs: Vec<LightSpec>, now: Millis) -> HashSet<LightId> {
+        let mut edited = HashSet::new();
+        let device_ids: HashMap<_, _> =
+            self.devices().map(|device| (device.spec.name().to_owned(), device.id)).collect();
+        let build = |id, spec: LightSpec, old: Option<Light>| {
+            let chips: PerOutput<ChipId> =
+                spec.outputs.iter().map(|output| device_ids[&output.chip]).collect();
+            for &device in &chips {
+                let Device { lights, frame, .. } = &mut self.devices[device];
                 frame.guard.least_ceiling = frame.guard.least_ceiling.min(spec.max_scale);
-                lights.extend((lights.last() != Some(&index)).then_some(index));
+                lights.extend((lights.last() != Some(&id)).then_some(id));
             }
-            self.light_by_name.insert(spec.name.clone(), index);
-            self.lights.push(match old.remove(&spec.name) {
+            match old {
                 Some(old) if old.spec == spec => Light { chips, ..old },
                 Some(old) => {
-                    edited[index] = true;
+                    edited.insert(id);
                     old.edited(spec, chips, now)
                 }
-                None => Light::new(spec, chips, now),
-            });
-        }
+                None => Light::new(id, spec, chips, now),
+            }
+        };
+        self.lights.rebuild(specs, |spec| spec.name.clone(), build);
         edited
     }
 
-    /// Scenes stay on or off, and one that is on keeps its place in the order of arrival.
-    fn reload_scenes(&mut self, specs: Vec<SceneSpec>, edited: &[bool], now: Millis) {
-        let old = take(&mut self.scenes);
-        let by_name: HashMap<_, _> = old.iter().map(|scene| (&scene.spec.name, scene)).collect();
-        let carry = |spec: SceneSpec| {
-            let active = by_name.get(&spec.name).filter(|scene| scene.is_active());
-            let id = LayerId::Scene(spec.name.clone());
-            let slot =
-                active.map(|scene| Slot::Layer { id, rank: (spec.priority, scene.arrival()) });
-            Scene { spec, slot }
+    /// A scene stays on or off, and one that is on keeps its place in the order of arrival. Only a
+    /// scene that is new follows its `active` key.
+    fn reload_scenes(&mut self, specs: Vec<SceneSpec>, edited: &HashSet<LightId>, now: Millis) {
+        let (mut were_active, mut to_switch_on) = (Vec::new(), HashSet::new());
+        let build = |id, spec: SceneSpec, old: Option<Scene>| {
+            if old.is_none() && spec.starts_active {
+                to_switch_on.insert(id);
+            }
+            let old = old.filter(Scene::is_active);
+            let slot = old.as_ref().map(|old| Slot::Layer {
+                id: LayerId::Scene(spec.name.clone()),
+                rank: (spec.priority, old.arrival()),
+            });
+            were_active.extend(old);
+            Scene { id, spec, slot }
         };
-        self.scenes = specs.into_iter().map(carry).collect();
-        self.revise_scene_layers(&old, edited, now);
-        for index in 0..self.scenes.len() {
-            self.lay_scene(index, now);
-            let spec = &self.scenes[index].spec;
-            if spec.starts_active && !by_name.contains_key(&spec.name) {
-                self.set_scene(index, true, now);
+        self.scenes.rebuild(specs, |spec| spec.name.clone(), build);
+        self.revise_scene_layers(&were_active, edited, now);
+        for id in self.scenes.ids().to_vec() {
+            self.lay_scene(id, now);
+            if to_switch_on.contains(&id) {
+                self.set_scene(id, true, now);
             }
         }
     }
 
-    /// Brings the layers that are there already into line with their scenes.
-    fn revise_scene_layers(&mut self, old: &[Scene], edited: &[bool], now: Millis) {
-        let (old, new) = (active_patches(old), active_patches(&self.scenes));
-        for (light, &is_edited) in self.lights.iter_mut().zip(edited) {
-            let showing =
+    /// Updates or removes the layers that scenes had laid before the reload.
+    fn revise_scene_layers(&mut self, old: &[Scene], edited: &HashSet<LightId>, now: Millis) {
+        let (old, new) = (active_states(old.iter()), active_states(self.scenes.iter()));
+        for id in self.lights.ids().to_vec() {
+            let light = &mut self.lights[id];
+            let top =
                 |light: &Light| (light.layer().cloned(), light.showing().state().effect.clone());
-            let (before, spec) = (showing(light), &light.spec);
+            let ((old_layer, old_effect), spec) = (top(light), &light.spec);
             light.layers.retain_mut(|layer| {
                 let LayerId::Scene(scene) = &layer.id else { return true };
                 let key = (scene.as_str(), spec.name.as_str());
@@ -115,38 +108,38 @@ impl Engine {
                     return false;
                 };
                 layer.rank.0 = priority;
-                if old == new && !is_edited {
+                if old.patch() == new.patch() && !edited.contains(&id) {
                     return true;
                 }
-                // The configuration has checked this patch.
-                let Ok(state) = new.applied(&State::for_layer(spec), spec, Role::Layer) else {
-                    return false;
-                };
-                let mut goal = Playback::new(state, spec, now);
-                if old.effect == new.effect && layer.state().effect.is_none() {
+                let mut goal = Playback::new(new.state().clone(), spec, now);
+                // A finite effect that has finished is not played again, unless it was edited.
+                if old.patch().effect == new.patch().effect && layer.state().effect.is_none() {
                     goal.finish(spec, now);
                 }
-                let change = Patch { fade_ms: new.fade_ms, ..Patch::default() };
+                let change = Patch { fade_ms: new.patch().fade_ms, ..Patch::default() };
                 layer.playback.update(goal.state().clone(), &change, spec, now, &self.surroundings);
                 true
             });
             light.layers.sort_by_key(|layer| layer.rank);
-            match showing(light) {
-                (layer, _) if layer != before.0 => light.runner = Runner::Software,
-                (_, effect) if effect != before.1 => light.runner = Runner::Undecided,
+            match top(light) {
+                (layer, _) if layer != old_layer => light.runner = Runner::Software,
+                (_, effect) if effect != old_effect => light.runner = Runner::Undecided,
                 _ => {}
             }
         }
     }
 }
 
-/// By the names of the scene and the light, each with the scene's priority.
-fn active_patches(scenes: &[Scene]) -> HashMap<(&str, &str), (i32, &Patch)> {
-    let active = scenes.iter().filter(|scene| scene.is_active()).map(|scene| &scene.spec);
-    let patches = active.flat_map(|spec| {
-        spec.patches
+/// The priority and the state of each layer that the active scenes call for, by the names of the
+/// scene and the light.
+fn active_states<'a>(
+    scenes: impl Iterator<Item = &'a Scene>,
+) -> HashMap<(&'a str, &'a str), (i32, &'a ConfiguredState)> {
+    let active = scenes.filter(|scene| scene.is_active()).map(|scene| &scene.spec);
+    let states = active.flat_map(|spec| {
+        spec.states
             .iter()
-            .map(move |(light, patch)| ((&*spec.name, &**light), (spec.priority, patch)))
+            .map(move |(light, state)| ((&*spec.name, &**light), (spec.priority, state)))
     });
-    patches.collect()
+    states.collect()
 }

@@ -1,10 +1,10 @@
 //! From states to frames. Only the lights that can have changed are visited, and a frame in which
 //! effects merely move on allocates nothing.
 
-use super::Engine;
 use super::agenda::Agenda;
 use super::paint::paint;
 use super::stack::Runner;
+use super::{ChipId, Engine, Light};
 use crate::chip::Frame;
 use crate::clock::{Millis, earliest};
 use crate::light::Output;
@@ -19,7 +19,7 @@ pub enum Scope {
 
 /// One chip's share of a render.
 pub struct Rendered {
-    pub chip: usize,
+    pub device: ChipId,
     pub frame: Frame,
     pub debt: Debt,
     pub needs_reset: bool,
@@ -37,8 +37,8 @@ pub enum Debt {
 
 impl Engine {
     /// The chips with a change that has not been rendered yet.
-    pub fn changed_chips(&self) -> &[usize] {
-        &self.agenda.changed_chips.members
+    pub fn changed_chips(&self) -> &[ChipId] {
+        self.agenda.changed_chips.members()
     }
 
     /// When time alone next changes something.
@@ -50,102 +50,109 @@ impl Engine {
     pub fn render(&mut self, now: Millis, scope: Scope, mut deliver: impl FnMut(Rendered)) {
         if scope == Scope::Everything {
             self.expire_claims(now);
-            let Agenda { animated, lights, .. } = &mut self.agenda;
-            let is_due = |&&index: &&usize| self.lights[index].due.is_some_and(|due| due <= now);
-            animated.members.iter().filter(is_due).for_each(|&index| lights.insert(index));
+            self.schedule_due_lights(now);
         }
         self.settle(now);
-        for position in 0..self.agenda.changed_chips.members.len() {
-            let chip = self.agenda.changed_chips.members[position];
-            if !self.chips[chip].cascade.is_empty() {
-                self.plan_offload(chip, now);
+        for position in 0..self.changed_chips().len() {
+            let device = self.changed_chips()[position];
+            if !self.devices[device].cascade.is_empty() {
+                self.plan_offload(device, now);
             }
         }
         self.paint(now);
+        self.fit_supplies();
+        for &device in self.agenda.painted_chips.members() {
+            let mut frame = self.devices[device].frame();
+            frame.settings.enabled &= !self.is_suspended;
+            let debt = match self.agenda.owed_chips.contains(device) {
+                true => Debt::Owed,
+                false if self.agenda.is_sweeping => Debt::IfSeen,
+                false => Debt::None,
+            };
+            deliver(Rendered {
+                device,
+                frame,
+                debt,
+                needs_reset: self.agenda.resets.contains(device),
+            });
+        }
+        self.claims.note_frame();
+        self.agenda.finish_render();
+    }
 
+    fn schedule_due_lights(&mut self, now: Millis) {
+        let Agenda { animated, lights, .. } = &mut self.agenda;
+        for &id in animated.members() {
+            if self.lights[id].due.is_some_and(|due| due <= now) {
+                lights.insert(id);
+            }
+        }
+    }
+
+    /// Refits each supply that feeds a painted chip. A new factor changes all of its chips.
+    fn fit_supplies(&mut self) {
         let agenda = &mut self.agenda;
         for budget in &self.budgets {
-            let is_touched = budget.chips.iter().any(|&chip| agenda.painted_chips.flags[chip]);
-            if is_touched && budget.fit(&mut self.chips) {
-                let is_owed = budget.chips.iter().any(|&chip| agenda.owed_chips.flags[chip]);
+            let is_touched = budget.chips.iter().any(|&chip| agenda.painted_chips.contains(chip));
+            if is_touched && budget.fit(&mut self.devices) {
+                let is_owed = budget.chips.iter().any(|&chip| agenda.owed_chips.contains(chip));
                 for &chip in &budget.chips {
                     agenda.painted_chips.insert(chip);
-                    if is_owed && self.chips[chip].frame.is_lit() {
+                    if is_owed && self.devices[chip].frame.is_lit() {
                         agenda.owed_chips.insert(chip);
                     }
                 }
             }
         }
-        for &chip in &agenda.painted_chips.members {
-            let mut frame = self.chips[chip].frame();
-            frame.settings.enabled &= !self.is_suspended;
-            let debt = match agenda.owed_chips.flags[chip] {
-                true => Debt::Owed,
-                false if agenda.is_sweeping => Debt::IfSeen,
-                false => Debt::None,
-            };
-            deliver(Rendered { chip, frame, debt, needs_reset: agenda.resets.flags[chip] });
-        }
-        agenda.is_sweeping = false;
-        self.claims.note_frame();
-        for done in [
-            &mut agenda.lights,
-            &mut agenda.changed_chips,
-            &mut agenda.owed_chips,
-            &mut agenda.painted_chips,
-            &mut agenda.resets,
-        ] {
-            done.retain(|_| false);
-        }
     }
 
     /// Ends the fades and the finite effects that are over.
     fn settle(&mut self, now: Millis) {
-        for position in 0..self.agenda.lights.members.len() {
-            let index = self.agenda.lights.members[position];
-            let light = &mut self.lights[index];
+        for position in 0..self.agenda.lights.members().len() {
+            let light = &mut self.lights[self.agenda.lights.members()[position]];
             let was_blending = light.showing().is_blending();
             let finished = light.begin_frame(now);
             let fade_is_over = was_blending && !light.showing().is_blending();
             if let Some(changed) = finished {
-                self.journal.note_finished(index, light, changed);
+                self.journal.note_finished(light, changed);
             }
             let is_handed_over = light.handover_at.take_if(|at| *at <= now).is_some();
             if is_handed_over && light.runner == Runner::Software {
                 light.runner = Runner::Undecided;
             }
             if fade_is_over || finished.is_some() || is_handed_over {
-                self.agenda.light_changed(index, light);
+                self.agenda.light_changed(light);
             }
         }
     }
 
     fn paint(&mut self, now: Millis) {
         let agenda = &mut self.agenda;
-        for &index in &agenda.lights.members {
-            let light = &mut self.lights[index];
-            let next_change = paint(light, &mut self.chips, now, &self.surroundings);
+        for &id in agenda.lights.members() {
+            let light = &mut self.lights[id];
+            let next_change = paint(light, &mut self.devices, now, &self.surroundings);
             light.due = earliest(earliest(next_change, light.handover_at), light.next_ending());
-            agenda.animated.insert(index);
-            light.chips.iter().for_each(|&chip| agenda.painted_chips.insert(chip));
+            agenda.animated.insert(id);
+            light.chips.iter().for_each(|&device| agenda.painted_chips.insert(device));
         }
-        agenda.animated.retain(|index| self.lights[index].due.is_some());
+        agenda.animated.retain(|id| self.lights[id].due.is_some());
         agenda.next_due =
-            agenda.animated.members.iter().filter_map(|&index| self.lights[index].due).min();
+            agenda.animated.members().iter().filter_map(|&id| self.lights[id].due).min();
     }
 
     /// What a channel should be putting out, from 0 to 1. Where a chip breathes by itself, this
     /// is an estimate, since the chip has its own clock.
-    pub fn expected_levels(&self, index: usize, now: Millis) -> Vec<f64> {
-        let light = &self.lights[index];
+    pub fn expected_levels(&self, light: &Light, now: Millis) -> Vec<f64> {
         if light.is_offloaded {
             let mut levels = light.showing().levels_at(&light.spec, now, &self.surroundings);
             light.dimmer.limit(&mut levels, &light.spec, now);
-            let dimmed = |(level, &chip): (f64, &usize)| level * self.chips[chip].share.factor;
+            let dimmed =
+                |(level, &device): (f64, &ChipId)| level * self.devices[device].share.factor;
             return levels.into_iter().zip(&light.chips).map(dimmed).collect();
         }
-        let level =
-            |(output, &chip): (&Output, &usize)| self.chips[chip].channel(output.index).level();
+        let level = |(output, &device): (&Output, &ChipId)| {
+            self.devices[device].channel(output.index).level()
+        };
         light.spec.outputs.iter().zip(&light.chips).map(level).collect()
     }
 }

@@ -1,11 +1,12 @@
 //! Scenes: layers from the configuration, switched on and off by name.
 
-use super::stack::Slot;
-use super::{Engine, Field, LayerId, Patches, SceneSpec, Subject};
+use super::layer::Slot;
+use super::{Engine, Fields, LayerId, Light, SceneId, SceneSpec, Staged, Subject};
 use crate::clock::Millis;
-use crate::light::{LightSpec, Role, State};
+use crate::light::ConfiguredState;
 
 pub struct Scene {
+    pub id: SceneId,
     pub spec: SceneSpec,
     /// Its place in the stacks, while it is active.
     pub(super) slot: Option<Slot>,
@@ -26,48 +27,59 @@ impl Scene {
 }
 
 impl Engine {
-    pub fn scenes(&self) -> &[Scene] {
-        &self.scenes
+    /// Every scene, in the order of the configuration.
+    pub fn scenes(&self) -> impl ExactSizeIterator<Item = &Scene> + Clone {
+        self.scenes.iter()
     }
 
-    /// What a scene lays over each of its lights when it is switched on.
-    pub fn scene_states(&self, index: usize) -> impl Iterator<Item = (&LightSpec, State)> {
-        self.scene_patches(index).into_iter().filter_map(|(light, patch)| {
-            let spec = &self.lights[light].spec;
-            Some((spec, patch.applied(&State::for_layer(spec), spec, Role::Layer).ok()?))
+    /// The scene with this id, unless a reload has removed it.
+    pub fn scene(&self, id: SceneId) -> Option<&Scene> {
+        self.scenes.get(id)
+    }
+
+    pub fn scene_named(&self, name: &str) -> Option<&Scene> {
+        self.scene(self.scenes.id_of(name)?)
+    }
+
+    /// Each light of a scene, with the state that the scene lays over it.
+    pub fn scene_states<'a>(
+        &'a self,
+        scene: &'a Scene,
+    ) -> impl Iterator<Item = (&'a Light, &'a ConfiguredState)> {
+        scene.spec.states.iter().map(|(name, state)| {
+            (self.light_named(name).expect("the configuration has checked the names"), state)
         })
     }
 
-    pub fn set_scene(&mut self, index: usize, active: bool, now: Millis) {
-        let scene = &self.scenes[index];
-        if scene.is_active() == active {
+    /// Switches a scene on or off. A scene that is so already is left as it is.
+    pub fn set_scene(&mut self, id: SceneId, active: bool, now: Millis) {
+        let Some(scene) = self.scenes.get(id).filter(|scene| scene.is_active() != active) else {
             return;
-        }
+        };
         self.journal.needs_saving |= scene.spec.restore;
-        self.journal.note(Subject::Scene(index), Field::Active.into());
-        let (id, priority) = (LayerId::Scene(scene.spec.name.clone()), scene.spec.priority);
+        self.journal.note(Subject::Scene(id), Fields::ACTIVE);
+        let (layer, priority) = (LayerId::Scene(scene.spec.name.clone()), scene.spec.priority);
         if active {
-            self.scenes[index].slot = Some(self.new_slot(id, priority));
-            self.lay_scene(index, now);
-        } else if let Some(slot) = self.scenes[index].slot.take() {
-            let lights = self.scene_patches(index).into_iter().map(|(light, _)| light);
+            self.scenes[id].slot = Some(self.new_slot(layer, priority));
+            self.lay_scene(id, now);
+        } else if let Some(slot) = self.scenes[id].slot.take() {
+            let lights: Vec<_> =
+                self.scene_states(&self.scenes[id]).map(|(light, _)| light.id).collect();
             self.remove_layer(&slot, lights);
         }
     }
 
-    /// Puts an active scene on those of its lights that do not have it yet.
-    pub(super) fn lay_scene(&mut self, index: usize, now: Millis) {
-        let Some(slot) = self.scenes[index].slot.clone() else { return };
-        let mut patches = self.scene_patches(index);
-        patches.retain(|(light, _)| self.lights[*light].layer_state(&slot).is_none());
-        // The configuration has checked these patches.
-        if let Ok(staged) = self.stage(&slot, patches) {
-            self.commit(&slot, staged, now);
-        }
-    }
-
-    fn scene_patches(&self, index: usize) -> Patches {
-        let patches = self.scenes[index].spec.patches.iter();
-        patches.filter_map(|(name, patch)| Some((self.light_index(name)?, patch.clone()))).collect()
+    /// Gives an active scene a layer on each of its lights that has none from it yet.
+    pub(super) fn lay_scene(&mut self, id: SceneId, now: Millis) {
+        let scene = &self.scenes[id];
+        let Some(slot) = scene.slot.clone() else { return };
+        let missing =
+            self.scene_states(scene).filter(|(light, _)| light.layer_state(&slot).is_none());
+        let layers = missing.map(|(light, configured)| Staged {
+            light: light.id,
+            state: configured.state().clone(),
+            patch: configured.patch().clone(),
+        });
+        self.commit(&slot, layers.collect(), now);
     }
 }

@@ -1,11 +1,11 @@
 //! What the engine is built from: a configuration that has passed every check.
 
-use crate::chip::ChipSpec;
-use crate::light::{LightSpec, Patch};
+use crate::device::DeviceSpec;
+use crate::light::{ConfiguredState, LightSpec};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Setup {
-    pub chips: Vec<ChipSpec>,
+    pub devices: Vec<DeviceSpec>,
     pub lights: Vec<LightSpec>,
     pub scenes: Vec<SceneSpec>,
 }
@@ -17,5 +17,5 @@ pub struct SceneSpec {
     pub starts_active: bool,
     pub restore: bool,
     /// By the name of the light.
-    pub patches: Vec<(String, Patch)>,
+    pub states: Vec<(String, ConfiguredState)>,
 }

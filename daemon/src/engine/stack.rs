@@ -3,41 +3,12 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::dimmer::Dimmer;
-use super::{Field, Fields};
+use super::layer::{Layer, LayerId, Rank, Slot};
+use super::{ChipId, Fields, LightId};
 use crate::clock::{Millis, earliest};
 use crate::effect::Surroundings;
 use crate::light::{Fade, Keys, LightSpec, Patch, Playback, Role, State};
 use crate::refusal::Refusal;
-
-pub type ClaimId = usize;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum LayerId {
-    Scene(String),
-    Claim(ClaimId),
-}
-
-/// Priority, and then order of arrival. The greatest shows.
-pub(super) type Rank = (i32, u64);
-
-/// A place in a light's stack.
-#[derive(Clone, Debug)]
-pub(super) enum Slot {
-    Base,
-    Layer { id: LayerId, rank: Rank },
-}
-
-pub(super) struct Layer {
-    pub id: LayerId,
-    pub rank: Rank,
-    pub playback: Playback,
-}
-
-impl Layer {
-    pub fn state(&self) -> &State {
-        self.playback.state()
-    }
-}
 
 /// Who runs the effect that shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,9 +23,10 @@ pub(super) enum Runner {
 pub type PerOutput<T> = SmallVec<[T; 3]>;
 
 pub struct Light {
+    pub id: LightId,
     pub spec: LightSpec,
     /// The index of the chip of each output.
-    pub chips: PerOutput<usize>,
+    pub chips: PerOutput<ChipId>,
     pub(super) base: Playback,
     /// The lowest first.
     pub(super) layers: Vec<Layer>,
@@ -74,12 +46,13 @@ pub struct Light {
 }
 
 impl Light {
-    pub(super) fn new(spec: LightSpec, chips: PerOutput<usize>, now: Millis) -> Self {
+    pub(super) fn new(id: LightId, spec: LightSpec, chips: PerOutput<ChipId>, now: Millis) -> Self {
         let state = State::at_start(&spec);
         Self {
             dimmer: Dimmer::new(spec.effective_scale(state.scale)),
             base: Playback::new(state, &spec, now),
             levels: smallvec![0.0; spec.levels()],
+            id,
             spec,
             chips,
             layers: Vec::new(),
@@ -186,7 +159,7 @@ impl Light {
             Slot::Layer { id, rank } => match self.find(*rank) {
                 Ok(at) => {
                     self.layers[at].playback.update(state, patch, spec, now, surroundings);
-                    Fields::NONE
+                    Fields::empty()
                 }
                 Err(at) => {
                     let mut playback = Playback::new(state, spec, now);
@@ -199,25 +172,25 @@ impl Light {
                         );
                     }
                     self.layers.insert(at, Layer { id: id.clone(), rank: *rank, playback });
-                    Field::Layer.when(shows)
+                    Fields::LAYER.when(shows)
                 }
             },
         };
-        if changed.contains(Field::Layer) || (shows && patch.effect.is_some()) {
+        if changed.contains(Fields::LAYER) || (shows && patch.effect.is_some()) {
             self.runner = Runner::Undecided;
         }
         changed
     }
 
     pub(super) fn remove_layer(&mut self, slot: &Slot) -> Fields {
-        let Slot::Layer { rank, .. } = slot else { return Fields::NONE };
-        let Ok(at) = self.find(*rank) else { return Fields::NONE };
+        let Slot::Layer { rank, .. } = slot else { return Fields::empty() };
+        let Ok(at) = self.find(*rank) else { return Fields::empty() };
         self.layers.remove(at);
         let was_showing = at == self.layers.len();
         if was_showing {
             self.runner = Runner::Software;
         }
-        Field::Layer.when(was_showing)
+        Fields::LAYER.when(was_showing)
     }
 
     pub(super) fn shoot(&mut self, now: Millis) -> bool {
@@ -259,7 +232,7 @@ impl Light {
         playback.is_over(now).then(|| {
             let before = (height == 0).then(|| playback.state().clone());
             playback.finish(spec, now);
-            before.map_or(Fields::NONE, |before| Fields::between(&before, playback.state()))
+            before.map_or(Fields::empty(), |before| Fields::between(&before, playback.state()))
         })
     }
 
@@ -268,41 +241,4 @@ impl Light {
         let layers = self.layers.iter().filter_map(|layer| layer.playback.ends_at());
         earliest(layers.min(), self.base.ends_at())
     }
-
-    /// Computes `levels` for `now`, and says how they go on.
-    pub(super) fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Course {
-        let in_software = !self.is_offloaded;
-        let playback = self.showing_mut().0;
-        let turn = if in_software { playback.advance(now, surroundings) } else { None };
-        let is_gliding = in_software && playback.is_gliding();
-        let fade_end = earliest(playback.fade_end(), self.dimmer.fade_end());
-        self.compute_levels(now);
-        match earliest(turn, fade_end) {
-            Some(until) if is_gliding || fade_end.is_some() => Course::Gliding { until },
-            until => Course::Steady { until },
-        }
-    }
-
-    /// Computes `levels` for a moment within the glide that [`Self::advance`] told of.
-    pub(super) fn foresee(&mut self, moment: Millis, surroundings: &Surroundings) {
-        if !self.is_offloaded && self.showing().is_gliding() {
-            self.showing_mut().0.advance(moment, surroundings);
-        }
-        self.compute_levels(moment);
-    }
-
-    fn compute_levels(&mut self, now: Millis) {
-        let playback = self.layers.last().map_or(&self.base, |layer| &layer.playback);
-        match self.is_offloaded {
-            true => playback.peaks(&self.spec, now, &mut self.levels),
-            false => playback.levels(&self.spec, now, &mut self.levels),
-        }
-        self.dimmer.limit(&mut self.levels, &self.spec, now);
-    }
-}
-
-/// What a light's levels do until something jumps or turns.
-pub(super) enum Course {
-    Steady { until: Option<Millis> },
-    Gliding { until: Millis },
 }

@@ -1,35 +1,41 @@
-//! Fitting the frames of a supply's chips to its budget.
+//! Dimming the frames of a supply's chips until they fit its budget.
 
-use super::chip::Chip;
+use std::collections::BTreeMap;
+
+use super::ChipId;
+use super::device::Devices;
 use crate::chip::Share;
 
-/// The chips of one supply.
-pub struct Budget {
-    pub chips: Vec<usize>,
+/// One supply: the chips that it feeds, and the current that it can give.
+pub(super) struct Budget {
+    pub chips: Vec<ChipId>,
     milliamps: f64,
 }
 
 impl Budget {
-    pub fn all(chips: &[Chip]) -> Vec<Self> {
-        let mut budgets = std::collections::BTreeMap::new();
-        for (index, supply) in
-            (0..).zip(chips).filter_map(|(n, c)| Some((n, c.spec.supply.as_ref()?)))
-        {
+    /// One budget for each supply that any of the `devices` is on.
+    pub fn all(devices: &Devices) -> Vec<Self> {
+        let mut by_name = BTreeMap::new();
+        for device in devices.iter() {
+            let Some(supply) = device.spec.supply() else { continue };
             let empty = || Self { chips: Vec::new(), milliamps: supply.budget_ma };
-            budgets.entry(&supply.name).or_insert_with(empty).chips.push(index);
+            by_name.entry(&supply.name).or_insert_with(empty).chips.push(device.id);
         }
-        budgets.into_values().collect()
+        by_name.into_values().collect()
     }
 
-    /// Gives its chips the one share with which their frames fit. Says whether that has changed.
-    pub fn fit(&self, chips: &mut [Chip]) -> bool {
+    /// Gives all of the supply's chips the largest factor with which their frames fit the budget.
+    /// Returns whether that factor has changed.
+    pub fn fit(&self, devices: &mut Devices) -> bool {
         let share = Share::fitting(self.milliamps, |share| {
-            let members = self.chips.iter().map(|&chip| &chips[chip]);
-            members.map(|chip| chip.spec.draw_ma(&chip.frame.dimmed(share))).sum()
+            let chips = self.chips.iter().map(|&chip| &devices[chip]);
+            chips
+                .filter_map(|chip| Some(chip.spec.as_chip()?.draw_ma(&chip.frame.dimmed(share))))
+                .sum()
         });
         let mut has_changed = false;
         for &chip in &self.chips {
-            has_changed |= std::mem::replace(&mut chips[chip].share, share) != share;
+            has_changed |= std::mem::replace(&mut devices[chip].share, share) != share;
         }
         has_changed
     }

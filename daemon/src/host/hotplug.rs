@@ -8,6 +8,7 @@ use rustix::net::{AddressFamily, RecvFlags, SocketFlags, SocketType, bind, recv,
 
 use super::readable::Readable;
 use super::{Event, Events};
+use crate::device::DeviceSpec;
 use crate::pipeline::Pipeline;
 
 /// The kernel's own messages, and not udev's. Only root can send to it.
@@ -20,10 +21,9 @@ pub struct Hotplug {
 
 impl Hotplug {
     /// Starts listening once there is an LED of the real kernel's.
-    pub fn update(&mut self, Pipeline { engine, scheduler, .. }: &Pipeline, events: &Events) {
-        let real = engine.chips().iter().filter(|chip| !scheduler.hardware.simulates(&chip.spec));
-        let mut folders = real.filter_map(|chip| Some(chip.spec.kernel_led()?.0));
-        if self.is_started || !folders.any(|folder| folder.starts_with("/sys")) {
+    pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
+        let mut leds = pipeline.real_devices().filter_map(DeviceSpec::as_kernel_led);
+        if self.is_started || !leds.any(|led| led.folder.starts_with("/sys")) {
             return;
         }
         self.is_started = true;

@@ -73,9 +73,10 @@ async fn delay_sleep(connection: &Connection, has_warned: &mut bool) -> Option<O
         let reply = connection.call_method(Some(owner), PATH, Some(MANAGER), "Inhibit", &request);
         reply.await?.body().deserialize::<OwnedFd>()
     };
-    let error = match tokio::time::timeout(CALL_TIMEOUT, asking).await.ok()? {
-        Ok(delay) => return Some(delay),
-        Err(error) => fdo::Error::from(error),
+    let error = match tokio::time::timeout(CALL_TIMEOUT, asking).await {
+        Ok(Ok(delay)) => return Some(delay),
+        Ok(Err(error)) => fdo::Error::from(error),
+        Err(elapsed) => fdo::Error::Timeout(elapsed.to_string()),
     };
     let is_refusal = matches!(
         error,

@@ -25,13 +25,8 @@ impl Marks {
     pub async fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         // A line can be requested again only once it has been let go.
         self.0.shutdown().await;
-        for spec in pipeline
-            .engine
-            .chips()
-            .iter()
-            .map(|chip| &chip.spec)
-            .filter(|spec| spec.fitting.marked_channel.is_some())
-        {
+        let chips = pipeline.engine.devices().filter_map(|device| device.spec.as_chip());
+        for spec in chips.filter(|spec| spec.fitting.marked_channel.is_some()) {
             let reporter = Reporter { chip: spec.name.clone(), events: events.clone() };
             if let Some(simulator) = pipeline.scheduler.hardware.sim_chip(spec) {
                 self.0.spawn(reporter.watch_simulator(simulator.clone(), pipeline.clock.clone()));

@@ -10,7 +10,7 @@ use tokio::task::JoinHandle;
 
 use super::readable::Readable;
 use super::{Event, Events};
-use crate::engine::Light;
+use crate::engine::Engine;
 
 const DEVICE: &str = "/dev/uleds";
 const NAME_FIELD: usize = 64;
@@ -25,8 +25,8 @@ pub struct Uleds {
 
 impl Uleds {
     /// Registers the lights that have `sysfs = true`, and leaves alone those that are already.
-    pub async fn update(&mut self, lights: &[Light], events: &Events) {
-        let specs = lights.iter().map(|light| &light.spec).filter(|spec| spec.sysfs);
+    pub async fn update(&mut self, engine: &Engine, events: &Events) {
+        let specs = engine.lights().map(|light| &light.spec).filter(|spec| spec.sysfs);
         let wanted: Vec<_> = specs.map(|spec| (spec.name.clone(), spec.max_brightness())).collect();
         for (_, task) in self.relays.extract_if(|key, _| !wanted.contains(key)) {
             task.abort();
@@ -90,7 +90,13 @@ async fn relay((file, readable): (File, Readable), light: String, events: Events
         (&file).read_exact(&mut value).map(|()| u32::from_ne_bytes(value))
     };
     let mut is_first = true;
-    while let Ok(brightness) = readable.read(read).await {
+    loop {
+        let brightness = match readable.read(read).await {
+            Ok(brightness) => brightness,
+            Err(error) => {
+                return tracing::warn!("{light} no longer follows /sys/class/leds: {error}");
+            }
+        };
         // The kernel begins by reporting its own default, which nobody asked for.
         let is_default = std::mem::take(&mut is_first) && brightness == 0;
         if !is_default

@@ -7,7 +7,7 @@ use gpiocdev::Request;
 use gpiocdev::line::{EdgeDetection, Value};
 use gpiocdev::request::Builder;
 
-use super::Fault;
+use crate::fault::Fault;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LineSpec {

@@ -9,8 +9,9 @@ use linux_embedded_hal::i2cdev::linux::{LinuxI2CDevice, LinuxI2CError, LinuxI2CM
 use nix::errno::Errno;
 use wildmatch::WildMatch;
 
-use super::lock::lock_byte;
-use super::{Adapter, Bus, Fault, Port};
+use super::{Adapter, Bus, Port};
+use crate::device_lock::lock_byte;
+use crate::fault::Fault;
 
 const ADAPTERS: &str = "/sys/class/i2c-dev";
 
@@ -22,7 +23,7 @@ impl Adapter for LinuxAdapter {
         let path = match &self.0 {
             Bus::Device(path) => path.clone(),
             Bus::Named(name) => find_by_name(Path::new(ADAPTERS), name)?,
-            Bus::Simulated | Bus::KernelLed(_) => return Err(Fault::NoAdapter),
+            Bus::Simulated => return Err(Fault::NoAdapter),
         };
         let lock = lock_address(&path, address)?;
         let device = LinuxI2CDevice::new(&path, address.into()).map_err(addressing_fault)?;

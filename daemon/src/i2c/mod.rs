@@ -1,28 +1,26 @@
 //! The way to the hardware: I2C adapters and GPIO lines.
 
-mod fault;
 pub mod gpio;
 mod linux;
-mod lock;
+
 mod wire;
 
 use std::fmt;
 use std::path::PathBuf;
 
-pub use fault::Fault;
 pub use linux::LinuxAdapter;
-pub use lock::lock_byte;
 pub use wire::Wire;
 
-/// Which adapter a chip hangs on. Each has a thread of its own.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+use crate::fault::Fault;
+
+/// The I2C bus that a chip is on, as the configuration names it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Bus {
+    /// The path of the adapter's device node, such as `/dev/i2c-1`.
     Device(PathBuf),
-    /// An adapter's name, or a glob for the part of it that does not change.
+    /// The adapter's name in sysfs, or a glob for the part of that name which does not change.
     Named(String),
     Simulated,
-    /// The folder of one of the kernel's LEDs.
-    KernelLed(PathBuf),
 }
 
 impl fmt::Display for Bus {
@@ -31,7 +29,6 @@ impl fmt::Display for Bus {
             Self::Device(path) => path.display().fmt(f),
             Self::Named(name) => name.fmt(f),
             Self::Simulated => "simulated".fmt(f),
-            Self::KernelLed(folder) => write!(f, "sysfs:{}", folder.display()),
         }
     }
 }

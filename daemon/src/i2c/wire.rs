@@ -2,7 +2,8 @@
 
 use embedded_hal::i2c::{ErrorType, I2c, Operation};
 
-use super::{Fault, Port};
+use super::Port;
+use crate::fault::Fault;
 
 /// The most values in an SMBus block write, and the commonest limit.
 pub const SMBUS_BLOCK: usize = 32;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Capabilities, Folder, Loan, Place};
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 pub struct Driver {
     place: Arc<dyn Place>,

@@ -14,7 +14,12 @@ pub struct KnownLeds(BTreeMap<PathBuf, Capabilities>);
 impl KnownLeds {
     /// A file that is missing or damaged costs no more than the shapes of absent LEDs.
     pub fn load(file: &Path) -> Self {
-        Self(toml::from_str(&fs::read_to_string(file).unwrap_or_default()).unwrap_or_default())
+        // The file is missing until a multicolor LED is seen, and `--check` may not be allowed in.
+        let Ok(text) = fs::read_to_string(file) else { return Self::default() };
+        Self(toml::from_str(&text).unwrap_or_else(|error| {
+            tracing::warn!("{} is damaged, and is ignored: {}", file.display(), error.message());
+            BTreeMap::new()
+        }))
     }
 
     /// Keeps the multicolor ones, whose saved colors would not suit a light that was made without them.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Folder;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 const NO_TRIGGER: &str = "none";
 

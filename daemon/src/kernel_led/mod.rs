@@ -6,6 +6,7 @@ mod driver;
 mod known;
 mod loan;
 mod notes;
+mod spec;
 mod sysfs;
 
 pub use self::capabilities::Capabilities;
@@ -13,8 +14,9 @@ pub use self::driver::Driver;
 pub use self::known::KnownLeds;
 pub use self::loan::Loan;
 pub use self::notes::Notes;
+pub use self::spec::{KernelLedSpec, OnExit};
 pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
-use crate::i2c::Fault;
+use crate::fault::Fault;
 
 /// The place of an LED, real or simulated. The LED may come and go.
 pub trait Place: Send + Sync {

@@ -36,10 +36,12 @@ impl Notes {
         let mut known = BTreeMap::new();
         for path in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path())
         {
-            let text = fs::read_to_string(&path).unwrap_or_default();
-            match toml::from_str::<Note>(&text).ok().filter(|note| note.boot == boot_id()) {
-                Some(note) => drop(known.insert(note.identity, note)),
-                None => warn_of(fs::remove_file(&path), &path),
+            match load(&path) {
+                Ok(note) if note.boot == boot_id() => drop(known.insert(note.identity, note)),
+                outcome => {
+                    warn_of(outcome.map(drop), &path);
+                    warn_of(fs::remove_file(&path), &path);
+                }
             }
         }
         Self { folder: Some(folder), known: Arc::new(Mutex::new(known)) }
@@ -79,6 +81,10 @@ pub(super) fn save(note: &impl Serialize, path: &Path) -> io::Result<()> {
     let draft = path.with_extension("new");
     fs::write(&draft, toml::to_string(note).map_err(io::Error::other)?)?;
     fs::rename(draft, path)
+}
+
+fn load(path: &Path) -> io::Result<Note> {
+    toml::from_str(&fs::read_to_string(path)?).map_err(|error| io::Error::other(error.message()))
 }
 
 fn warn_of(outcome: io::Result<()>, path: &Path) {

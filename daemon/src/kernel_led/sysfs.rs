@@ -11,7 +11,8 @@ use nix::sys::stat::Mode;
 
 use super::notes::{Identity, Notes};
 use super::{Capabilities, Folder, Loan, Place};
-use crate::i2c::{Fault, lock_byte};
+use crate::device_lock::lock_byte;
+use crate::fault::Fault;
 
 pub const CLASS: &str = "/sys/class/leds";
 

@@ -1,7 +1,7 @@
 //! Text, laid out in columns of pixels for one matrix.
 
 use super::font::{Font, Glyph, WIDEST};
-use super::{Panel, segments};
+use super::{Geometry, Panel, segments};
 use crate::effect::Travel;
 
 #[derive(Debug, Default)]
@@ -20,28 +20,34 @@ pub struct Banner {
 }
 
 impl Banner {
-    pub fn new(text: &str, panel: &Panel, travel: Option<Travel>) -> Self {
+    /// Lays `text` out for a light of this `geometry`, or gives `None` if that is no matrix.
+    /// `travel` is the way in which an effect will move the text, if any does.
+    pub fn new(text: &str, geometry: &Geometry, travel: Option<Travel>) -> Option<Self> {
+        let panel = geometry.matrix()?;
         let font = Font::for_rows(panel.height);
         let top = panel.height.saturating_sub(font.rows()) / 2;
         let mut banner = Self { pitch: panel.height + 1, top, ..Self::default() };
+        let mut add_line =
+            |line, moves| banner.add_line(line, font, panel, geometry.is_segments(), moves);
         match travel {
-            Some(Travel::Vertical) => {
-                text.lines().for_each(|line| banner.add_line(line, font, panel, false))
-            }
-            travel => banner.add_line(text, font, panel, travel.is_some()),
+            Some(Travel::Vertical) => text.lines().for_each(|line| add_line(line, false)),
+            travel => add_line(text, travel.is_some()),
         }
         banner.columns.shrink_to_fit();
-        banner
+        Some(banner)
     }
 
     /// Whether all of `text` is seen when it stands still.
-    pub fn fits(text: &str, panel: &Panel) -> bool {
-        !Self::new(text, panel, None).is_cropped
+    pub fn fits(text: &str, geometry: &Geometry) -> bool {
+        Self::new(text, geometry, None).is_some_and(|banner| !banner.is_cropped)
     }
 
     /// The Pixels and the Dots that look like `text` when it stands still.
-    pub fn render(text: &str, panel: &Panel) -> (Vec<u8>, Vec<u8>) {
-        let (banner, byte) = (Self::new(text, panel, None), |is_lit| 255 * u8::from(is_lit));
+    pub fn render(text: &str, geometry: &Geometry) -> (Vec<u8>, Vec<u8>) {
+        let Some((banner, panel)) = Self::new(text, geometry, None).zip(geometry.matrix()) else {
+            return Default::default();
+        };
+        let byte = |is_lit| 255 * u8::from(is_lit);
         let pixels = panel.cells.iter().enumerate().map(|(index, cell)| {
             byte(cell.is_some() && banner.is_lit(index % panel.width, index / panel.width))
         });
@@ -54,9 +60,9 @@ impl Banner {
     }
 
     /// A line that stands still is laid out no further than could be seen.
-    fn add_line(&mut self, text: &str, font: Font, panel: &Panel, moves: bool) {
+    fn add_line(&mut self, text: &str, font: Font, panel: &Panel, has_segments: bool, moves: bool) {
         let (start, most) = (self.columns.len(), if moves { usize::MAX } else { panel.width });
-        if panel.has_segments {
+        if has_segments {
             self.columns.extend(segments::spell(text, panel, moves, most));
         } else if moves || panel.digits.is_empty() {
             self.flow(font.spell(text), most);

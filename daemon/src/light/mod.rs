@@ -1,9 +1,11 @@
 //! One light: how it is wired, the state that it is asked for, and the levels that this comes to.
 
 mod banner;
+mod configured;
 mod fade;
 mod font;
 mod gamma;
+mod geometry;
 mod glyphs;
 mod panel;
 mod patch;
@@ -14,11 +16,13 @@ mod spec;
 mod state;
 
 pub use banner::Banner;
+pub use configured::ConfiguredState;
 pub use fade::Fade;
 pub use gamma::Gamma;
+pub use geometry::{Geometry, PixelFormat};
 pub use panel::{Cell, Orientation, Panel, Tile};
 pub use patch::{Patch, Role};
-pub use playback::Playback;
+pub use playback::{Playback, Sampling};
 pub use portable::{Meaning, Portable, Surface};
-pub use spec::{Form, LightSpec, Output};
+pub use spec::{LightSpec, Output};
 pub use state::{Keys, State};

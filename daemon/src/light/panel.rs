@@ -98,11 +98,8 @@ pub struct Panel {
     pub dots: Vec<(usize, Cell)>,
     /// The first column and the width of each digit, if the tiles are digits.
     pub digits: Vec<(usize, usize)>,
+    /// Whether the picture is neither turned nor mirrored.
     pub is_upright: bool,
-    /// Each pixel is a PWM output, and so has a level of its own.
-    pub is_gray: bool,
-    /// Each column is a digit, with a to g and the point from the top.
-    pub has_segments: bool,
 }
 
 impl Panel {
@@ -116,16 +113,7 @@ impl Panel {
 
     fn of_cells(width: usize, height: usize, cells: Vec<Option<Cell>>) -> Self {
         let (dots, digits) = Default::default();
-        Self {
-            width,
-            height,
-            cells,
-            dots,
-            digits,
-            is_upright: true,
-            is_gray: false,
-            has_segments: false,
-        }
+        Self { width, height, cells, dots, digits, is_upright: true }
     }
 
     /// The light's outputs, row by row.
@@ -133,13 +121,12 @@ impl Panel {
         check_span(across, down)?;
         let (width, height, places) = orientation.places((across, down));
         let cells = places.map(|(x, y)| Some(Cell::of_channel(y * across + x))).collect();
-        Ok(Self { is_gray: true, ..Self::of_cells(width, height, cells) })
+        Ok(Self::of_cells(width, height, cells))
     }
 
     /// Digits from the left, which may not be turned sideways.
     pub fn segments(
         digits: &[[Option<Cell>; 8]],
-        is_gray: bool,
         orientation: Orientation,
     ) -> Result<Self, String> {
         const LEFT_FOR_RIGHT: [usize; 7] = [0, 5, 4, 3, 2, 1, 6];
@@ -158,11 +145,7 @@ impl Panel {
             let row = if is_reversed { LEFT_FOR_RIGHT[row] } else { row };
             digits[digit][if is_upside_down { TOP_FOR_BOTTOM[row] } else { row }]
         };
-        Ok(Self {
-            is_gray,
-            has_segments: true,
-            ..Self::of_cells(width, 8, (0..8 * width).map(cell).collect())
-        })
+        Ok(Self::of_cells(width, 8, (0..8 * width).map(cell).collect()))
     }
 
     /// On a seven-segment display.
@@ -218,7 +201,7 @@ impl Panel {
                 first + usize::from(cell.row) * columns + usize::from(cell.column),
             );
         }
-        Self { is_gray: true, ..self }
+        self
     }
 
     /// Where each pixel is wired, row by row, and then each decimal point.

@@ -1,7 +1,7 @@
 //! A state apart from its light. This is the one rule by which a state outlives an edit, whether
 //! through a reload or through the state file.
 
-use super::{Keys, LightSpec, Panel, Patch, Role, State};
+use super::{Keys, LightSpec, Patch, PixelFormat, Role, State};
 use crate::effect::{Effect, Translation};
 use crate::refusal::Refusal;
 
@@ -26,10 +26,10 @@ impl Meaning {
         Self {
             max_brightness: spec.max_brightness(),
             colors: spec.colors().iter().map(|color| color.name.into()).collect(),
-            surface: spec.panel().map(|&Panel { width, is_gray, has_segments, .. }| Surface {
-                width,
-                is_gray,
-                has_segments,
+            surface: spec.panel().map(|panel| Surface {
+                width: panel.width,
+                is_gray: spec.format != PixelFormat::OnOff,
+                has_segments: spec.geometry.is_segments(),
             }),
         }
     }

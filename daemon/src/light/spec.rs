@@ -5,7 +5,7 @@ use std::fmt;
 use lumend_dbus::{Kind, LedColor};
 use smallvec::SmallVec;
 
-use super::{Gamma, Panel, Patch};
+use super::{ConfiguredState, Gamma, Geometry, Keys, Panel, Patch, PixelFormat};
 use crate::chip::breath::Breather;
 use crate::chip::{Divider, Grid};
 use crate::effect::Shape;
@@ -19,7 +19,8 @@ pub struct LightSpec {
     pub name: String,
     /// Channels in the order of pixels and then of colors; or the matrices that tiles come from.
     pub outputs: SmallVec<[Output; 1]>,
-    pub form: Form,
+    pub geometry: Geometry,
+    pub format: PixelFormat,
     pub gamma: Gamma,
     /// A gain for each output of a pixel, or none.
     pub balance: Vec<f64>,
@@ -31,19 +32,10 @@ pub struct LightSpec {
     pub has_dividers: bool,
     /// Where an output has one, it follows the level, and not the Scale.
     pub dims_finely: bool,
-    pub start: Box<Patch>,
+    /// The base state at start, if the configuration gives any key of it.
+    pub start: Option<Box<ConfiguredState>>,
     pub restore: bool,
     pub sysfs: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Form {
-    /// With no colors, each output is a pixel.
-    Leds {
-        colors: Vec<LedColor>,
-        is_ring: bool,
-    },
-    Matrix(Box<Panel>),
 }
 
 /// A channel or a matrix of a chip.
@@ -51,7 +43,7 @@ pub enum Form {
 pub struct Output {
     pub chip: String,
     /// Counted from 0; it displays as in the datasheet, from 1.
-    pub index: u8,
+    pub index: u16,
 }
 
 impl fmt::Display for Output {
@@ -62,31 +54,33 @@ impl fmt::Display for Output {
 
 impl LightSpec {
     pub fn kind(&self) -> Kind {
-        match &self.form {
-            Form::Matrix(_) => Kind::Matrix,
-            Form::Leds { .. } if self.outputs.len() > self.outputs_per_pixel() => Kind::Strip,
-            Form::Leds { colors, .. } if colors.is_empty() => Kind::Single,
-            Form::Leds { .. } => Kind::Multicolor,
+        match (&self.geometry, &self.format) {
+            (Geometry::Grid(_) | Geometry::Segments(_), _) => Kind::Matrix,
+            (Geometry::Line | Geometry::Ring, _) => Kind::Strip,
+            (Geometry::One, PixelFormat::Colors(_)) => Kind::Multicolor,
+            (Geometry::One, PixelFormat::Gray | PixelFormat::OnOff) => Kind::Single,
         }
+    }
+
+    /// The keys of the state at start that an edit from `old` to this light has changed.
+    pub fn edited_start_keys(&self, old: &Self) -> Keys {
+        let no_keys = Patch::default();
+        let [new, old] =
+            [self, old].map(|spec| spec.start.as_ref().map_or(&no_keys, |start| start.patch()));
+        new.keys_unlike(old)
     }
 
     pub fn colors(&self) -> &[LedColor] {
-        match &self.form {
-            Form::Leds { colors, .. } => colors,
-            Form::Matrix(_) => &[],
-        }
+        self.format.colors()
     }
 
     pub fn panel(&self) -> Option<&Panel> {
-        match &self.form {
-            Form::Matrix(panel) => Some(panel),
-            Form::Leds { .. } => None,
-        }
+        self.geometry.matrix()
     }
 
     /// Its panel, if that is made of a chip's matrices and not of PWM outputs.
     pub fn grid_panel(&self) -> Option<&Panel> {
-        self.panel().filter(|panel| !panel.is_gray)
+        self.panel().filter(|_| self.format == PixelFormat::OnOff)
     }
 
     pub fn is_switch(&self, output: usize) -> bool {
@@ -126,7 +120,7 @@ impl LightSpec {
             pixels: self.pixels(),
             colors: self.outputs_per_pixel(),
             breather: self.breather,
-            has_segments: self.panel().is_some_and(|panel| panel.has_segments),
+            has_segments: self.geometry.is_segments(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Banner, LightSpec, Role};
+use super::{Banner, LightSpec};
 use crate::effect::Effect;
 
 bitflags::bitflags! {
@@ -60,10 +60,10 @@ impl State {
 
     /// The base state that the configuration gives.
     pub fn at_start(spec: &LightSpec) -> Self {
-        let initial = Self::initial(spec);
-        // The configuration has checked this patch.
-        let state = spec.start.applied(&initial, spec, Role::Base).unwrap_or(initial);
-        Self { given: Keys::empty(), ..state }
+        match &spec.start {
+            Some(start) => Self { given: Keys::empty(), ..start.state().clone() },
+            None => Self::initial(spec),
+        }
     }
 
     pub(super) fn set_brightness(&mut self, brightness: u32) {

@@ -8,6 +8,7 @@ use std::io;
 pub use self::record::{Record, ShownFrame};
 use crate::clock::Clock;
 use crate::config::Config;
+use crate::device::DeviceSpec;
 use crate::effect::System;
 use crate::engine::{Engine, Setup};
 use crate::kernel_led;
@@ -30,8 +31,9 @@ impl Pipeline {
     ) -> io::Result<Self> {
         let mut scheduler =
             Scheduler::new(hardware, clock.clone(), alarm, Box::new(BusLoop::spawn));
-        scheduler.configure(&config.setup.chips, config.frame_rate)?;
-        Ok(Self { engine: Engine::new(config.setup, system, clock.millis()), scheduler, clock })
+        let engine = Engine::new(config.setup, system, clock.millis());
+        scheduler.configure(&engine, config.frame_rate)?;
+        Ok(Self { engine, scheduler, clock })
     }
 
     pub fn tick(&mut self) -> bool {
@@ -44,21 +46,30 @@ impl Pipeline {
 
     /// Returns the setup that was in force.
     pub fn reload(&mut self, config: Config) -> io::Result<Setup> {
-        self.scheduler.configure(&config.setup.chips, config.frame_rate)?;
+        self.scheduler.start_workers(&config.setup.devices)?;
         let before = self.engine.setup();
         self.engine.reload(config.setup, self.clock.millis());
+        self.scheduler.configure(&self.engine, config.frame_rate)?;
         Ok(before)
     }
 
     /// Whether a kernel LED is offline because it is not what the configuration took it for.
     pub fn has_misjudged_led(&self) -> bool {
-        let chips = self.engine.chips().iter().enumerate();
-        chips
-            .filter_map(|(index, chip)| Some((index, chip.spec.kernel_led()?)))
-            .filter(|&(index, _)| self.scheduler.status(index).health == Health::Offline)
-            .any(|(_, (folder, capabilities))| {
-                kernel_led::probe(folder).is_some_and(|found| found != *capabilities)
-            })
+        let offline = self
+            .engine
+            .devices()
+            .filter(|device| self.scheduler.status(device.id).health == Health::Offline);
+        offline.filter_map(|device| device.spec.as_kernel_led()).any(|led| {
+            kernel_led::probe(&led.folder).is_some_and(|found| found != led.capabilities)
+        })
+    }
+
+    /// The devices that are not simulated.
+    pub fn real_devices(&self) -> impl Iterator<Item = &DeviceSpec> {
+        self.engine
+            .devices()
+            .map(|device| &device.spec)
+            .filter(|spec| !self.scheduler.hardware.simulates(spec))
     }
 
     pub fn set_suspended(&mut self, is_suspended: bool) {

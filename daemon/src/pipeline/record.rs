@@ -1,43 +1,51 @@
-//! When each light last changed what it shows, for those who follow it. Lights are looked at only
-//! while somebody asks, and then only if something has happened on their chips.
+//! Tracking when each light last changed what it shows, for callers of `AwaitShown`.
+//!
+//! A light is examined only while somebody asks about it, and then only if something has happened
+//! on its devices.
 
-use std::collections::HashMap;
 use std::time::Duration;
+
+use slotmap::SecondaryMap;
 
 use super::Pipeline;
 use crate::clock::{Millis, earliest, millis};
-use crate::engine::Setup;
+use crate::engine::{ChipId, Light, LightId};
+use crate::scheduler::FrameNumber;
 
-/// Counts the refreshes that found a change.
+/// Counts the refreshes that found a change. `AwaitShown` calls this number the frame.
 pub type ShownFrame = u64;
 
-/// A breath that a chip runs by itself is looked at this often while it moves.
-const BREATH_STEP: Millis = 20;
+/// How often a breath that a chip runs by itself is sampled while it rises or falls.
+const BREATH_SAMPLE_INTERVAL: Millis = 20;
 
 #[derive(Default)]
 pub struct Record {
     frame: ShownFrame,
-    /// When a light last left the configuration.
-    thinned_at: ShownFrame,
-    /// In the order of the engine's lights; empty until somebody asks.
-    entries: Vec<Entry>,
-    /// The scheduler's count of what has happened on each chip.
-    activity: Vec<Option<u64>>,
+    /// The serial at which a light was last found to have left the configuration.
+    light_removed_at: ShownFrame,
+    /// This is empty until somebody asks, and from then on has an entry for each light.
+    entries: SecondaryMap<LightId, Entry>,
+    /// The scheduler's activity count for each device, as of the last refresh.
+    activity: SecondaryMap<ChipId, u64>,
+    /// Tells which configuration the entries were made for.
+    configured_at: Option<FrameNumber>,
     due: Option<Millis>,
 }
 
 #[derive(Default)]
 struct Entry {
-    /// With the decimal points. Empty before the first refresh.
+    /// What the light shows, with any decimal points at the end. It is empty until first examined.
     shown: Vec<u8>,
     changed_at: ShownFrame,
+    /// Whether nothing has happened on the light's devices since `shown` was read.
     is_fresh: bool,
-    /// When its chip's own breath makes it stale.
+    /// When a breath that the chip runs by itself makes `shown` stale.
     due: Option<Millis>,
 }
 
 impl Record {
-    /// With a `first` past all those of earlier daemons, their frames count as old.
+    /// `first` should be above every serial that an earlier daemon gave out, so that a caller who
+    /// presents one of those is answered at once.
     pub fn counting_from(first: ShownFrame) -> Self {
         Self { frame: first, ..Self::default() }
     }
@@ -46,32 +54,28 @@ impl Record {
         self.frame
     }
 
-    /// Looks at the lights that are `wanted` and may have changed. Says whether any has. The
-    /// scheduler's alarm goes when more may have.
-    pub fn refresh(&mut self, pipeline: &Pipeline, wanted: impl Fn(usize) -> bool) -> bool {
-        let Pipeline { engine, scheduler, clock } = pipeline;
-        self.entries.resize_with(engine.lights().len(), Entry::default);
-        self.activity.resize(engine.chips().len(), None);
-        for (index, (chip, known)) in engine.chips().iter().zip(&mut self.activity).enumerate() {
-            let activity =
-                Some(scheduler.activity(index, chip.lights().iter().copied().any(&wanted)));
-            if std::mem::replace(known, activity) != activity {
-                chip.lights().iter().for_each(|&light| self.entries[light].is_fresh = false);
-            }
-        }
+    /// Examines the lights that are `wanted` and may have changed, and returns whether any has. The
+    /// main loop is woken when more of them may have.
+    pub fn refresh(&mut self, pipeline: &Pipeline, wanted: impl Fn(LightId) -> bool) -> bool {
+        let Pipeline { engine, clock, .. } = pipeline;
         let (now, next_frame) = (millis(clock.now()), self.frame + 1);
+        if self.follow_configuration(pipeline) {
+            (self.light_removed_at, self.frame) = (next_frame, next_frame);
+        }
+        self.mark_stale_entries(pipeline, &wanted);
         self.due = None;
-        for (index, entry) in
-            self.entries.iter_mut().enumerate().filter(|(index, _)| wanted(*index))
-        {
-            if !entry.is_fresh || entry.due.is_some_and(|due| due <= now) {
-                let shown = pipeline.shown(index);
+        for (id, entry) in self.entries.iter_mut().filter(|&(id, _)| wanted(id)) {
+            let is_stale = !entry.is_fresh || entry.due.is_some_and(|due| due <= now);
+            if is_stale && let Some(light) = engine.light(id) {
+                let shown = pipeline.shown(light);
                 if shown != entry.shown {
                     (entry.shown, entry.changed_at, self.frame) = (shown, next_frame, next_frame);
                 }
-                // From a step back, since the chip's clock may be a little behind.
-                let moves_at = engine.next_breath_move(index, now.saturating_sub(BREATH_STEP));
-                entry.due = moves_at.map(|at| if at <= now { now + BREATH_STEP } else { at });
+                // The chip's own clock may be a little behind ours, so look from one step back.
+                let moves_at =
+                    engine.next_breath_move(light, now.saturating_sub(BREATH_SAMPLE_INTERVAL));
+                entry.due =
+                    moves_at.map(|at| if at <= now { now + BREATH_SAMPLE_INTERVAL } else { at });
                 entry.is_fresh = true;
             }
             self.due = earliest(self.due, entry.due);
@@ -79,43 +83,54 @@ impl Record {
         self.frame == next_frame
     }
 
-    /// When time alone next changes a light that was wanted in the last refresh.
+    /// Marks the lights of each device on which something has happened, a reload included.
+    fn mark_stale_entries(&mut self, pipeline: &Pipeline, wanted: impl Fn(LightId) -> bool) {
+        for device in pipeline.engine.devices() {
+            let is_awaited = device.lights().iter().copied().any(&wanted);
+            let activity = pipeline.scheduler.activity(device.id, is_awaited);
+            if self.activity.insert(device.id, activity) != Some(activity) {
+                device.lights().iter().for_each(|&light| self.entries[light].is_fresh = false);
+            }
+        }
+    }
+
+    /// Under a new configuration, gives each light an entry and drops the entries of lights that
+    /// have gone. Returns whether it dropped any.
+    fn follow_configuration(&mut self, Pipeline { engine, scheduler, .. }: &Pipeline) -> bool {
+        if self.configured_at.replace(scheduler.configured_at()) == Some(scheduler.configured_at())
+        {
+            return false;
+        }
+        let mut old = std::mem::take(&mut self.entries);
+        self.entries = engine
+            .lights()
+            .map(|light| (light.id, old.remove(light.id).unwrap_or_default()))
+            .collect();
+        !old.is_empty()
+    }
+
+    /// When the passing of time alone next changes a light that the last refresh wanted.
     pub fn due(&self) -> Option<Duration> {
         self.due.map(Duration::from_millis)
     }
 
-    /// Whether any of these lights, or else of all, has changed since `frame`.
-    pub fn has_changed(&self, lights: Option<&[usize]>, frame: ShownFrame) -> bool {
-        let is_newer = |entry: &Entry| entry.changed_at > frame;
+    /// Whether any of `lights` has changed or gone since the serial `since`. `None` is all lights.
+    pub fn has_changed(&self, lights: Option<&[LightId]>, since: ShownFrame) -> bool {
+        let is_newer = |entry: &Entry| entry.changed_at > since;
         match lights {
-            // No daemon has got that far, unless the computer's clock was set back.
-            _ if frame == 0 || frame > self.frame => true,
-            Some(lights) => lights.iter().any(|&light| is_newer(&self.entries[light])),
-            None => self.thinned_at > frame || self.entries.iter().any(is_newer),
+            // A serial from the future can only come from before the computer's clock was set back.
+            _ if since == 0 || since > self.frame => true,
+            Some(lights) => {
+                lights.iter().any(|&light| self.entries.get(light).is_none_or(is_newer))
+            }
+            None => self.light_removed_at > since || self.entries.values().any(is_newer),
         }
     }
 
-    /// The Shown of a light, as of the last refresh.
-    pub fn shown(&self, light: usize, pipeline: &Pipeline) -> &[u8] {
-        let dots = pipeline.engine.lights()[light].spec.panel().map_or(0, |panel| panel.dots.len());
-        let shown = &self.entries[light].shown;
+    /// The `Shown` property of a light, as of the last refresh.
+    pub fn shown(&self, light: &Light) -> &[u8] {
+        let dots = light.spec.panel().map_or(0, |panel| panel.dots.len());
+        let shown = self.entries.get(light.id).map_or(&[][..], |entry| &entry.shown);
         &shown[..shown.len().saturating_sub(dots)]
-    }
-
-    /// Follows a reload, in which lights get new indices.
-    pub fn carry_over(&mut self, before: &Setup, pipeline: &Pipeline) {
-        if self.entries.is_empty() {
-            return;
-        }
-        let names = before.lights.iter().map(|light| &light.name);
-        let mut old: HashMap<_, _> = names.zip(std::mem::take(&mut self.entries)).collect();
-        let lights = pipeline.engine.lights().iter();
-        let carried = lights.map(|light| old.remove(&light.spec.name).unwrap_or_default());
-        self.entries = carried.collect();
-        self.activity.clear();
-        if !old.is_empty() {
-            self.frame += 1;
-            self.thinned_at = self.frame;
-        }
     }
 }

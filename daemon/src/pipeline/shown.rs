@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::Pipeline;
 use crate::chip::{Grids, quantize};
-use crate::engine::Light;
+use crate::device::DeviceSpec;
+use crate::engine::{ChipId, Light};
 use crate::light::{Cell, Output};
 use crate::scheduler::Health;
 use crate::sim::{Led, SimChip, SimKernelLed};
@@ -22,8 +23,7 @@ enum LevelSource {
 
 impl Pipeline {
     /// What a light puts out, from 0 to 255: for each output, or each pixel and then each dot.
-    pub fn shown(&self, index: usize) -> Vec<u8> {
-        let light = &self.engine.lights()[index];
+    pub fn shown(&self, light: &Light) -> Vec<u8> {
         let mut by_chip = BTreeMap::new();
         light
             .chips
@@ -44,7 +44,7 @@ impl Pipeline {
                         LevelSource::Frame(share, _) => expected * share,
                         LevelSource::None => 0.0,
                     };
-                let expected = self.engine.expected_levels(index, self.clock.millis());
+                let expected = self.engine.expected_levels(light, self.clock.millis());
                 let levels: Vec<_> =
                     light.spec.outputs.iter().zip(sources).zip(expected).map(level).collect();
                 let of_cell =
@@ -58,17 +58,22 @@ impl Pipeline {
         levels.into_iter().map(|level| quantize(level, 255)).collect()
     }
 
-    fn level_source(&self, chip: usize) -> LevelSource {
-        let (status, chip) = (self.scheduler.status(chip), &self.engine.chips()[chip]);
-        let (hardware, frame) = (&self.scheduler.hardware, chip.frame());
-        match (hardware.sim_chip(&chip.spec), hardware.sim_kernel_led(&chip.spec)) {
-            (Some(simulator), _) => LevelSource::Simulator(simulator.clone()),
-            (_, Some(led)) => LevelSource::SimulatedLed(led.clone()),
-            _ if status.health == Health::Online && frame.is_running() => {
-                LevelSource::Frame(status.share.factor, frame.grids())
+    fn level_source(&self, id: ChipId) -> LevelSource {
+        let Some(device) = self.engine.device(id) else { return LevelSource::None };
+        let hardware = &self.scheduler.hardware;
+        let simulator = match &device.spec {
+            DeviceSpec::Chip(chip) => hardware.sim_chip(chip).cloned().map(LevelSource::Simulator),
+            DeviceSpec::KernelLed(led) => {
+                hardware.sim_kernel_led(led).cloned().map(LevelSource::SimulatedLed)
             }
-            _ => LevelSource::None,
-        }
+        };
+        simulator.unwrap_or_else(|| {
+            let (status, frame) = (self.scheduler.status(id), device.frame());
+            match status.health == Health::Online && frame.is_running() {
+                true => LevelSource::Frame(status.share.factor, frame.grids()),
+                false => LevelSource::None,
+            }
+        })
     }
 
     fn cell_level(
@@ -80,7 +85,8 @@ impl Pipeline {
         let matrix = light.spec.outputs[usize::from(output)].index;
         match source {
             LevelSource::Simulator(chip) => {
-                chip.glow(Led::Dot { matrix: matrix + 1, column: column + 1, row: row + 1 }).level
+                chip.glow(Led::Dot { matrix: matrix as u8 + 1, column: column + 1, row: row + 1 })
+                    .level
             }
             LevelSource::Frame(share, grids) => {
                 let bit = grids.0[usize::from(matrix)].data()[usize::from(column)] >> row & 1;

@@ -1,6 +1,6 @@
 //! The contents of the state file. Every later release must open what this one writes.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -54,14 +54,13 @@ impl Saved {
     /// Takes on the engine's state, and says whether that was any different.
     pub fn capture(&mut self, engine: &Engine) -> bool {
         let mut differs = false;
-        for light in engine.lights().iter().filter(|light| light.spec.restore) {
+        for light in engine.lights().filter(|light| light.spec.restore) {
             let saved = SavedLight::of(light);
             differs |= self.lights.remove(&light.spec.name) != saved;
             self.lights.extend(saved.map(|saved| (light.spec.name.clone(), saved)));
         }
 
-        let mut scenes: Vec<_> =
-            engine.scenes().iter().filter(|scene| scene.spec.restore).collect();
+        let mut scenes: Vec<_> = engine.scenes().filter(|scene| scene.spec.restore).collect();
         scenes.sort_by_key(|scene| scene.arrival());
         let current: HashSet<_> = scenes.iter().map(|scene| &scene.spec.name).collect();
         let before = self.scenes.clone();
@@ -78,22 +77,16 @@ impl Saved {
     pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
         let running: HashSet<_> = before.lights.iter().map(|light| &light.name).collect();
         for (name, saved) in self.lights.iter().filter(|(name, _)| !running.contains(name)) {
-            let Some(index) =
-                engine.light_index(name).filter(|&index| engine.lights()[index].spec.restore)
-            else {
-                continue;
-            };
-            engine.restore(index, &saved.portable(&engine.lights()[index].spec), now);
+            engine.restore(name, |spec| saved.portable(spec), now);
         }
         let running: HashSet<_> = before.scenes.iter().map(|scene| &scene.name).collect();
-        let restoring = (0..).zip(engine.scenes()).filter(|(_, scene)| scene.spec.restore);
-        let indices: HashMap<_, _> =
-            restoring.map(|(n, scene)| (scene.spec.name.clone(), n)).collect();
+
         for saved in self.scenes.iter().filter(|saved| !running.contains(&saved.name)) {
-            if let Some(&index) = indices.get(&saved.name) {
+            let scene = engine.scene_named(&saved.name).filter(|scene| scene.spec.restore);
+            if let Some(id) = scene.map(|scene| scene.id) {
                 // Off first, so that a scene that starts active takes its saved place in the order.
-                engine.set_scene(index, false, now);
-                engine.set_scene(index, saved.active, now);
+                engine.set_scene(id, false, now);
+                engine.set_scene(id, saved.active, now);
             }
         }
     }

@@ -58,8 +58,8 @@ impl Store {
 
     /// Brings back the state of the lights and scenes that are new since the setup `before`.
     pub fn restore(&mut self, engine: &mut Engine, before: &Setup, now: Millis) {
-        let restores = engine.lights().iter().any(|light| light.spec.restore)
-            || engine.scenes().iter().any(|scene| scene.spec.restore);
+        let restores = engine.lights().any(|light| light.spec.restore)
+            || engine.scenes().any(|scene| scene.spec.restore);
         if restores && self.saved.is_none() {
             let saved;
             (saved, self.may_write) = disk::load(&self.path);
@@ -108,7 +108,10 @@ impl Store {
         let Some(write) = self.prepare(engine, has_warned) else { return };
         match std::thread::Builder::new().name("lumend-save".into()).spawn(write) {
             Ok(writer) => self.writer = Some(writer),
-            Err(_) => self.due = Some(self.not_before),
+            Err(error) => {
+                tracing::warn!("the state cannot be saved for now, as no thread starts: {error}");
+                self.due = Some(self.not_before);
+            }
         }
     }
 

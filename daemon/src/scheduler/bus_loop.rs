@@ -9,14 +9,15 @@ use std::time::Duration;
 use super::link::Link;
 use super::mailbox::{Mailbox, Order};
 use crate::clock::Clock;
-use crate::i2c::Fault;
+use crate::engine::ChipId;
+use crate::fault::Fault;
 
 /// Called from a bus's thread when there is news for the scheduler.
 pub type Alarm = Arc<dyn Fn() + Send + Sync>;
 
 pub struct BusLoop {
     mailbox: Arc<Mailbox>,
-    links: BTreeMap<u64, Link>,
+    links: BTreeMap<ChipId, Link>,
     clock: Clock,
     alarm: Alarm,
 }
@@ -50,7 +51,7 @@ impl BusLoop {
     /// Takes the mail, and writes what is due. Says whether to carry on.
     pub fn pass(&mut self) -> bool {
         if !self.take_mail() {
-            self.mailbox.send(|mail| mail.has_stopped = true);
+            self.mailbox.send(|_| ());
             return false;
         }
         // What dims goes out before what brightens.
@@ -101,6 +102,8 @@ impl BusLoop {
             }
         }
         let (needs_rewrite, should_stop) = (take(&mut mail.needs_rewrite), mail.should_stop);
+        // This is settled under the lock, since a reload may want the thread to stay after all.
+        mail.has_stopped = should_stop;
         drop(mail);
         if needs_rewrite {
             self.links.values_mut().for_each(Link::start_over_now);
@@ -108,7 +111,7 @@ impl BusLoop {
         !should_stop
     }
 
-    fn obey(&mut self, orders: Vec<(u64, Order)>) {
+    fn obey(&mut self, orders: Vec<(ChipId, Order)>) {
         let mut leaving = Vec::new();
         for (id, order) in orders {
             match (order, self.links.get_mut(&id)) {
@@ -116,18 +119,18 @@ impl BusLoop {
                 (Order::Reconfigure(spec, connection), Some(link)) => {
                     link.reconfigure(*spec, connection);
                 }
-                (Order::Remove(on_exit), Some(link)) => {
+                (Order::Remove, Some(link)) => {
                     let last = self.mailbox.open().slots.remove(&id).and_then(|slot| slot.post);
                     if let Some(post) = last {
                         link.want(post.frame, post.number, post.needs_reset);
                     }
-                    leaving.extend(self.links.remove(&id).map(|link| (link, on_exit)));
+                    leaving.extend(self.links.remove(&id));
                 }
                 (_, None) => {}
             }
         }
-        leaving.sort_by_key(|(link, _)| (link.is_offline(), link.needs_more_supply()));
-        leaving.into_iter().for_each(|(link, on_exit)| link.close(on_exit, &self.clock));
+        leaving.sort_by_key(|link| (link.is_offline(), link.needs_more_supply()));
+        leaving.into_iter().for_each(|link| link.close(&self.clock));
     }
 
     fn publish(&self) {

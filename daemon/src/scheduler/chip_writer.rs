@@ -6,7 +6,8 @@ use super::ledger::Account;
 use super::sdb::SdbShare;
 use super::writer::{Connection, Pins, Progress, Writer};
 use crate::chip::{ChipSpec, Driver, Frame, Guard, Share};
-use crate::i2c::{Fault, Wire};
+use crate::fault::Fault;
+use crate::i2c::Wire;
 
 pub struct ChipWriter {
     driver: Driver,
@@ -21,8 +22,10 @@ pub struct ChipWriter {
 }
 
 impl Writer for ChipWriter {
-    fn reconfigure(&mut self, spec: ChipSpec, connection: Connection) {
-        let Connection::Chip(pins) = connection else { return };
+    fn reconfigure(&mut self, connection: Connection) {
+        let Connection::Chip(spec, pins) = connection else {
+            unreachable!("a device with an I2C address is a chip in every configuration");
+        };
         let old = std::mem::replace(&mut self.pins, pins).sdb;
         let new = self.pins.sdb.as_ref();
         if !old.as_ref().zip(new).map_or(old.is_none() && new.is_none(), |(a, b)| a.is_on_pin_of(b))
@@ -32,7 +35,7 @@ impl Writer for ChipWriter {
             self.driver.distrust();
         }
         self.wire = None;
-        self.driver.reconfigure(spec);
+        self.driver.reconfigure(*spec);
     }
 
     fn start_over(&mut self) {
@@ -53,7 +56,7 @@ impl Writer for ChipWriter {
             && self.driver.spec().load(frame) > self.account.load()
     }
 
-    fn write(&mut self, frame: &Frame, is_patient: bool, now: Duration) -> Result<Progress, Fault> {
+    fn write(&mut self, frame: &Frame, may_wait: bool, now: Duration) -> Result<Progress, Fault> {
         // The chip may be someone else's, so its pin is not ours to move.
         self.open().inspect_err(|_| self.stand_aside(frame))?;
         let was_high = self.sdb_is_high()?;
@@ -67,7 +70,7 @@ impl Writer for ChipWriter {
         self.reset_if_asked()?;
 
         let (booked, bytes, was_sure) = (self.account.load(), self.bytes, self.driver.is_sure());
-        let is_enough = |share| share == Share::WHOLE || !is_patient;
+        let is_enough = |share| share == Share::WHOLE || !may_wait;
         let Some(share) = self.account.book(self.driver.spec(), frame, is_enough) else {
             return Ok(Progress::Waiting);
         };
@@ -87,10 +90,6 @@ impl Writer for ChipWriter {
 
     fn start_breaths(&mut self) -> Result<(), Fault> {
         self.on_wire(|driver, wire| driver.start_breaths(wire))
-    }
-
-    fn spec(&self) -> &ChipSpec {
-        self.driver.spec()
     }
 
     fn refresh(&mut self) {
@@ -133,9 +132,7 @@ impl ChipWriter {
         // The rising edge must find the chip shut down, or it would show whatever it holds.
         let asleep = match was_high {
             true => Ok(()),
-            false => self.on_wire(|driver, wire| {
-                driver.show(wire, &frame.shut_down(driver.spec().abilities()))
-            }),
+            false => self.on_wire(|driver, wire| driver.show(wire, &frame.shut_down())),
         };
         let is_high = self.pins.sdb.as_ref().map_or(Ok(true), |sdb| sdb.ask_to_rise(now))?;
         asleep?;

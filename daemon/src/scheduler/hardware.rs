@@ -1,19 +1,23 @@
 //! Gives each chip its adapter and its SDB line, and each kernel LED its folder, real or simulated.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, Weak};
 
 use super::chip_writer::ChipWriter;
 use super::led_writer::LedWriter;
-use super::ledger::Account;
+use super::ledger::Ledger;
 use super::quiet::Traffic;
 use super::sdb::{SdbPin, SdbShare};
 use super::writer::{Connection, Pins, Writer};
 use crate::chip::{ChipSpec, ClockSource, Writes};
 use crate::clock::Clock;
+use crate::device::DeviceSpec;
+use crate::engine::ChipId;
 use crate::i2c::gpio::{LineSpec, LinuxLine, OutputLine};
 use crate::i2c::{Adapter, Bus, LinuxAdapter};
-use crate::kernel_led::{self, Capabilities, Notes, Place, SysfsLed};
+use crate::kernel_led::KernelLedSpec;
+use crate::kernel_led::{Capabilities, Notes, Place, SysfsLed};
 use crate::sim::{SimAdapter, SimChip, SimKernelLed, SimLine};
 
 pub struct Hardware {
@@ -27,7 +31,7 @@ pub struct Hardware {
     sim_adapters: BTreeMap<Bus, SimAdapter>,
     sim_chips: BTreeMap<(Bus, u8, &'static str), SimChip>,
     sim_lines: BTreeMap<LineSpec, SimLine>,
-    sim_leds: BTreeMap<(Bus, Capabilities), SimKernelLed>,
+    sim_leds: BTreeMap<(PathBuf, Capabilities), SimKernelLed>,
 }
 
 impl Hardware {
@@ -52,54 +56,68 @@ impl Hardware {
         Self { notes, ..self }
     }
 
-    pub fn simulates(&self, spec: &ChipSpec) -> bool {
-        self.simulates_all || spec.bus == Bus::Simulated
+    /// Whether the device is replaced by its simulator.
+    pub fn simulates(&self, device: &DeviceSpec) -> bool {
+        device.as_chip().map_or(self.simulates_all, |chip| self.simulates_chip(chip))
     }
 
-    pub(super) fn writer(&mut self, spec: &ChipSpec, account: Account) -> Box<dyn Writer> {
+    fn simulates_chip(&self, chip: &ChipSpec) -> bool {
+        self.simulates_all || chip.bus == Bus::Simulated
+    }
+
+    pub(super) fn writer(
+        &mut self,
+        id: ChipId,
+        spec: &DeviceSpec,
+        ledger: &Ledger,
+    ) -> Box<dyn Writer> {
         match self.connect(spec) {
-            Connection::Chip(pins) => Box::new(ChipWriter::new(spec.clone(), pins, account)),
-            Connection::KernelLed(place, capabilities) => {
-                Box::new(LedWriter::new(spec.clone(), kernel_led::Driver::new(place, capabilities)))
+            Connection::Chip(chip, pins) => {
+                Box::new(ChipWriter::new(*chip, pins, ledger.account(id)))
             }
+            Connection::KernelLed(led, place) => Box::new(LedWriter::new(led, place)),
         }
     }
 
     /// Opens nothing yet: the link does that on its bus's thread.
-    pub(super) fn connect(&mut self, spec: &ChipSpec) -> Connection {
-        let Some((path, capabilities)) = spec.kernel_led() else {
-            return Connection::Chip(self.pins_of(spec));
-        };
-        let place: Arc<dyn Place> = match self.simulates(spec) {
-            true => {
-                let led = self.sim_leds.entry((spec.bus.clone(), capabilities.clone()));
-                Arc::new(led.or_insert_with(|| SimKernelLed::new(capabilities.clone())).clone())
-            }
-            false => Arc::new(SysfsLed { path: path.into(), notes: self.notes.clone() }),
-        };
-        Connection::KernelLed(place, capabilities.clone())
+    pub(super) fn connect(&mut self, spec: &DeviceSpec) -> Connection {
+        match spec {
+            DeviceSpec::Chip(chip) => Connection::Chip(chip.clone().into(), self.pins_of(chip)),
+            DeviceSpec::KernelLed(led) => Connection::KernelLed(led.clone(), self.place_of(led)),
+        }
+    }
+
+    fn place_of(
+        &mut self,
+        KernelLedSpec { folder, capabilities, .. }: &KernelLedSpec,
+    ) -> Arc<dyn Place> {
+        if !self.simulates_all {
+            return Arc::new(SysfsLed { path: folder.clone(), notes: self.notes.clone() });
+        }
+        let led = self.sim_leds.entry((folder.clone(), capabilities.clone()));
+        Arc::new(led.or_insert_with(|| SimKernelLed::new(capabilities.clone())).clone())
     }
 
     fn pins_of(&mut self, spec: &ChipSpec) -> Pins {
-        let adapter: Arc<dyn Adapter> = match self.simulates(spec) {
+        let adapter: Arc<dyn Adapter> = match self.simulates_chip(spec) {
             true => Arc::new(self.build_simulator(spec)),
             false => Arc::new(LinuxAdapter(spec.bus.clone())),
         };
         let traffic = self.traffic.entry(spec.bus.clone()).or_default().clone();
         let sdb = spec.sdb.as_ref().map(|line| {
             let place = (spec.bus.clone(), spec.address);
-            SdbShare::new(self.pin(line, self.simulates(spec)), place, traffic.clone())
+            SdbShare::new(self.pin(line, self.simulates_chip(spec)), place, traffic.clone())
         });
         Pins { adapter, traffic, sdb }
     }
 
     /// Gives each simulated slave the clock of its master.
-    pub(super) fn wire_cascades(&self, chips: &[ChipSpec]) {
-        for (spec, simulator) in chips.iter().filter_map(|spec| Some((spec, self.sim_chip(spec)?)))
+    pub(super) fn wire_cascades<'a>(&self, chips: impl Iterator<Item = &'a ChipSpec> + Clone) {
+        for (spec, simulator) in chips.clone().filter_map(|spec| Some((spec, self.sim_chip(spec)?)))
         {
             let is_master = |chip: &&ChipSpec| matches!(&spec.clock, ClockSource::Master(name) if *name == chip.name);
-            simulator
-                .clock_from(chips.iter().find(is_master).and_then(|m| self.sim_chip(m)).cloned());
+            let master = chips.clone().find(is_master);
+            simulator.clock_from(master.and_then(|master| self.sim_chip(master)).cloned());
         }
     }
 
@@ -107,8 +125,8 @@ impl Hardware {
         self.sim_chips.get(&(spec.bus.clone(), spec.address, spec.model.name))
     }
 
-    pub fn sim_kernel_led(&self, spec: &ChipSpec) -> Option<&SimKernelLed> {
-        self.sim_leds.get(&(spec.bus.clone(), spec.capabilities.clone()?))
+    pub fn sim_kernel_led(&self, spec: &KernelLedSpec) -> Option<&SimKernelLed> {
+        self.sim_leds.get(&(spec.folder.clone(), spec.capabilities.clone()))
     }
 
     pub fn sim_adapter(&self, bus: &Bus) -> Option<&SimAdapter> {

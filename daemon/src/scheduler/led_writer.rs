@@ -1,33 +1,37 @@
 //! One attempt at a frame on an LED of the kernel's.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::writer::{Connection, Progress, Writer};
-use crate::chip::{ChipSpec, Frame, OnExit, Share};
-use crate::i2c::Fault;
-use crate::kernel_led::Driver;
+use crate::chip::{Frame, Share};
+use crate::fault::Fault;
+use crate::kernel_led::{Driver, KernelLedSpec, OnExit, Place};
 
 pub struct LedWriter {
-    spec: ChipSpec,
     driver: Driver,
+    on_exit: OnExit,
+    /// Whether the next write must first make sure that the LED is still there.
     needs_check: bool,
 }
 
 impl LedWriter {
-    pub fn new(spec: ChipSpec, driver: Driver) -> Self {
-        Self { spec, driver, needs_check: false }
+    pub fn new(spec: KernelLedSpec, place: Arc<dyn Place>) -> Self {
+        Self {
+            driver: Driver::new(place, spec.capabilities),
+            on_exit: spec.on_exit,
+            needs_check: false,
+        }
     }
 }
 
 impl Writer for LedWriter {
-    fn spec(&self) -> &ChipSpec {
-        &self.spec
-    }
-
-    fn reconfigure(&mut self, spec: ChipSpec, connection: Connection) {
-        let Connection::KernelLed(place, capabilities) = connection else { return };
+    fn reconfigure(&mut self, connection: Connection) {
+        let Connection::KernelLed(spec, place) = connection else {
+            unreachable!("a device with a folder in sysfs is a kernel LED in every configuration");
+        };
         let bytes = self.driver.bytes;
-        (self.spec, self.driver) = (spec, Driver::new(place, capabilities));
+        *self = Self::new(spec, place);
         self.driver.bytes = bytes;
     }
 
@@ -35,9 +39,9 @@ impl Writer for LedWriter {
         if std::mem::take(&mut self.needs_check) {
             self.driver.check()?;
         }
-        let fitted =
-            (0..).zip(frame.channels()).filter(|(n, _)| self.spec.fitting.channels.contains(*n));
-        self.driver.show(fitted.map(|(_, channel)| channel.pwm * u8::from(frame.is_running())))?;
+        let levels =
+            frame.channels().iter().map(|channel| channel.pwm * u8::from(frame.is_running()));
+        self.driver.show(levels)?;
         Ok(Progress::Shown(Share::WHOLE))
     }
 
@@ -62,9 +66,12 @@ impl Writer for LedWriter {
         self.driver.bytes
     }
 
-    fn leave(&mut self, on_exit: OnExit) -> Result<(), Fault> {
-        let left =
-            if on_exit == OnExit::GiveBack { self.driver.give_back() } else { self.driver.keep() };
+    fn leave(&mut self) -> Result<(), Fault> {
+        let left = if self.on_exit == OnExit::GiveBack {
+            self.driver.give_back()
+        } else {
+            self.driver.keep()
+        };
         // One that has gone needs nothing.
         left.or_else(|fault| if fault == Fault::NoLed { Ok(()) } else { Err(fault) })
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use crate::chip::{ChipSpec, Frame, Share, Supply};
+use crate::engine::ChipId;
 use crate::lock::lock;
 
 /// The engine adds up the same draws in another order.
@@ -15,7 +16,7 @@ const SLACK_MA: f64 = 1e-6;
 
 /// Clones are handles to the same ledger.
 #[derive(Clone, Default)]
-pub struct Ledger(Arc<Mutex<BTreeMap<u64, Entry>>>);
+pub struct Ledger(Arc<Mutex<BTreeMap<ChipId, Entry>>>);
 
 #[derive(Default)]
 struct Entry {
@@ -28,7 +29,7 @@ struct Entry {
 
 impl Ledger {
     /// Takes these descriptions all at once, so that no link sees half of a supply.
-    pub fn describe<'a>(&self, chips: impl Iterator<Item = (u64, &'a ChipSpec)>) {
+    pub fn describe<'a>(&self, chips: impl Iterator<Item = (ChipId, &'a ChipSpec)>) {
         let mut entries = lock(&self.0);
         for (id, spec) in chips {
             let entry = entries.entry(id).or_default();
@@ -41,7 +42,7 @@ impl Ledger {
         }
     }
 
-    pub fn account(&self, id: u64) -> Account {
+    pub fn account(&self, id: ChipId) -> Account {
         Account { ledger: self.clone(), id, load: 0.0 }
     }
 }
@@ -49,7 +50,7 @@ impl Ledger {
 /// One chip's entry.
 pub struct Account {
     ledger: Ledger,
-    id: u64,
+    id: ChipId,
     load: f64,
 }
 
@@ -92,7 +93,7 @@ impl Drop for Account {
 }
 
 /// The load that the other chips of its supply leave for the chip `id`.
-fn room(entries: &BTreeMap<u64, Entry>, id: u64) -> f64 {
+fn room(entries: &BTreeMap<ChipId, Entry>, id: ChipId) -> f64 {
     let Some(own @ Entry { supply: Some(supply), .. }) = entries.get(&id) else {
         return f64::INFINITY;
     };

@@ -1,62 +1,95 @@
-//! Keeping one chip in the wanted state, through every fault: retries, back-off and refresh.
+//! Keeping one device in its wanted state through every fault, as a state machine.
+//!
+//! | From | Event | To |
+//! |-|-|-|
+//! | `UpToDate` | A different frame comes, a refresh is due, or the device is to start over | `Behind` |
+//! | any, once due | The write succeeds | `UpToDate`, or `StartingBreaths` |
+//! | any, once due | Other chips must go first | `Waiting` |
+//! | any, once due | The write fails for the first time | `Behind` |
+//! | any, once due | The write fails again, so the device is offline | `BackingOff` |
+//! | `StartingBreaths` | The message that starts the breaths succeeds | `UpToDate` |
+//! | any | The device is reconfigured, plugged in, or woken from sleep | `Behind` |
 
 use std::time::Duration;
 
+use super::retry::Retries;
 use super::status::{FrameNumber, Health, Status};
 use super::writer::{Connection, Progress, Writer};
-use crate::chip::{ChipSpec, Frame, MatrixMode, OnExit, Share};
+use crate::chip::{ChipSpec, Frame, MatrixMode, Share};
 use crate::clock::{Clock, earliest, millis};
+use crate::device::DeviceSpec;
 use crate::engine::BreathStart;
-use crate::i2c::{Bus, Fault};
+use crate::fault::Fault;
+use crate::kernel_led::OnExit;
 
-const FIRST_BACK_OFF: Duration = Duration::from_millis(50);
-const LONGEST_BACK_OFF: Duration = Duration::from_secs(5);
-/// How often it looks whether the chips that it waits for are ready.
-const POLL: Duration = Duration::from_millis(2);
-/// How long it waits for other chips to dim, before it makes do with what they leave.
-const SUPPLY_PATIENCE: Duration = Duration::from_millis(20);
-/// It then looks for more room, ever more rarely.
-const LONGEST_TOP_UP_WAIT: Duration = Duration::from_millis(100);
+/// How often a waiting chip checks whether the other chips are ready.
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
+/// How long a chip waits for the others on its supply to dim. After that it shows its frame as
+/// brightly as the current that they leave allows.
+const SUPPLY_WAIT_TIMEOUT: Duration = Duration::from_millis(20);
+/// A chip that was dimmed like that tries again for its full brightness at doubling intervals, up
+/// to this one.
+const MAX_TOP_UP_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Where a device stands with its wanted frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Phase {
+    /// The device has taken the wanted frame.
+    UpToDate,
+    /// The wanted frame is to be written at once.
+    Behind,
+    /// The chip waits for the others on its SDB line or on its supply.
+    Waiting { since: Duration, poll_at: Duration },
+    /// The frame is written, and the message that starts its breaths is still to be sent.
+    StartingBreaths,
+    /// The device is offline, and is left alone until this time.
+    BackingOff { until: Duration },
+}
+
+/// The run of breaths in the frame that was last attempted.
+#[derive(Clone, Copy, Default)]
+struct AttemptedRun {
+    run: Option<u64>,
+    /// Whether that attempt was the first for this run, and so in step with the rest of a cascade.
+    is_on_time: bool,
+}
 
 pub struct Link {
+    spec: DeviceSpec,
     writer: Box<dyn Writer>,
+    /// The newest frame for the device. There is none until one is rendered for this `spec`.
     wanted: Option<(Frame, FrameNumber)>,
-    is_behind: bool,
-    /// The last attempt failed, which is not yet held against the chip.
-    is_retrying: bool,
-    /// The run of breaths in the last attempt, and whether that was the first at it.
-    run: (Option<u64>, bool),
-    waiting_since: Option<Duration>,
-    top_up_wait: Duration,
-    not_before: Duration,
-    back_off: Duration,
+    phase: Phase,
+    retries: Retries,
+    attempted: AttemptedRun,
     refresh_at: Option<Duration>,
+    /// When to write the frame again, if the supply had no room for all of it.
     top_up_at: Option<Duration>,
+    top_up_interval: Duration,
     status: Status,
 }
 
 impl Link {
-    pub fn new(writer: Box<dyn Writer>) -> Self {
+    pub fn new(spec: DeviceSpec, writer: Box<dyn Writer>) -> Self {
         Self {
+            spec,
             writer,
             wanted: None,
-            is_behind: false,
-            is_retrying: false,
-            run: (None, false),
-            waiting_since: None,
-            top_up_wait: POLL,
-            not_before: Duration::ZERO,
-            back_off: Duration::ZERO,
+            phase: Phase::Behind,
+            retries: Retries::default(),
+            attempted: AttemptedRun::default(),
             refresh_at: None,
             top_up_at: None,
+            top_up_interval: POLL_INTERVAL,
             status: Status::default(),
         }
     }
 
-    /// Nothing more is written until a frame comes that was made for `spec`.
-    pub fn reconfigure(&mut self, spec: ChipSpec, connection: Connection) {
-        self.writer.reconfigure(spec, connection);
-        (self.wanted, self.not_before) = (None, Duration::ZERO);
+    /// Takes a new description of the device. Nothing more is written until a frame comes that was
+    /// rendered for that description.
+    pub fn reconfigure(&mut self, spec: DeviceSpec, connection: Connection) {
+        self.writer.reconfigure(connection);
+        (self.spec, self.wanted, self.phase) = (spec, None, Phase::Behind);
     }
 
     pub fn status(&self) -> Status {
@@ -71,59 +104,70 @@ impl Link {
         self.status.health == Health::Offline
     }
 
-    /// Replaces the frame to show. Frames never queue.
-    pub fn want(&mut self, frame: Frame, number: FrameNumber, needs_reset: bool) {
-        // All frames look alike on a chip that is shut down.
-        let differs = |(before, _): (Frame, _)| {
-            before != frame && (before.settings.enabled || frame.settings.enabled)
-        };
-        if needs_reset || self.wanted.is_none_or(differs) {
-            (self.is_behind, self.top_up_wait) = (true, POLL);
-        }
-        if needs_reset {
-            self.writer.ask_for_reset();
-        }
-        // It will not be tried at once, so its breaths will be late.
-        if self.is_offline() || self.waiting_since.is_some() {
-            self.run = (frame.breathing().run, false);
-        }
-        self.wanted = Some((frame, number));
-        if !self.is_behind {
-            self.status.latched = number;
-        }
-    }
-
-    /// Has the chip rewritten in full, through the adapter as it now is.
-    pub fn start_over(&mut self) {
-        self.writer.start_over();
-        self.is_behind = true;
-    }
-
-    /// As [`Self::start_over`], with no waiting: there is reason to think that things have changed.
-    pub fn start_over_now(&mut self) {
-        self.start_over();
-        (self.not_before, self.back_off) = (Duration::ZERO, Duration::ZERO);
-    }
-
     pub fn is_connected(&self) -> bool {
         self.writer.is_connected()
     }
 
+    /// Whether the wanted frame would draw more from a supply than the chip does now.
     pub fn needs_more_supply(&self) -> bool {
         self.wanted.as_ref().is_some_and(|(frame, _)| self.writer.needs_more_supply(frame))
     }
 
-    /// When [`Self::serve`] next has something to do.
-    pub fn due(&self) -> Option<Duration> {
-        let (frame, _) = self.wanted.as_ref()?;
-        if self.is_behind || self.writer.has_missed_rise() {
-            return Some(self.not_before);
+    /// Replaces the wanted frame. Frames never queue, so a slow device skips some.
+    pub fn want(&mut self, frame: Frame, number: FrameNumber, needs_reset: bool) {
+        // All frames look alike on a device that is shut down.
+        let differs = |(before, _): (Frame, _)| {
+            before != frame && (before.settings.enabled || frame.settings.enabled)
+        };
+        if needs_reset || self.wanted.is_none_or(differs) {
+            self.fall_behind();
+            self.top_up_interval = POLL_INTERVAL;
         }
-        let gives_clock = frame.is_running() && frame.breathing().run.is_some();
-        earliest(self.refresh_at.filter(|_| frame.is_lit() || gives_clock), self.top_up_at)
+        if needs_reset {
+            self.writer.ask_for_reset();
+        }
+        // This frame will not be tried at once, so its breaths will start late.
+        if self.is_offline() || matches!(self.phase, Phase::Waiting { .. }) {
+            self.attempted = AttemptedRun { run: frame.breathing().run, is_on_time: false };
+        }
+        self.wanted = Some((frame, number));
+        if self.phase == Phase::UpToDate {
+            self.status.latched = number;
+        }
     }
 
-    /// Writes whatever is due, but for the start of a cascade's breaths. Gives the fault, if any.
+    /// Closes the device, and has it opened again and rewritten in full.
+    pub fn start_over(&mut self) {
+        self.writer.start_over();
+        self.fall_behind();
+    }
+
+    /// As [`Self::start_over`], and without any back-off. It is for when the computer has woken or
+    /// an LED has been plugged in, so that earlier failures say nothing about the next attempt.
+    pub fn start_over_now(&mut self) {
+        self.writer.start_over();
+        self.retries.forget_back_off();
+        self.phase = Phase::Behind;
+    }
+
+    /// When [`Self::serve`] next has something to do. Zero means at once.
+    pub fn due(&self) -> Option<Duration> {
+        let (frame, _) = self.wanted.as_ref()?;
+        match self.phase {
+            Phase::Behind | Phase::StartingBreaths => Some(Duration::ZERO),
+            Phase::Waiting { poll_at, .. } => Some(poll_at),
+            Phase::BackingOff { until } => Some(until),
+            Phase::UpToDate if self.writer.has_missed_rise() => Some(Duration::ZERO),
+            Phase::UpToDate => {
+                // A dark device is not refreshed, unless other chips may breathe by its clock.
+                let gives_clock = frame.is_running() && frame.breathing().run.is_some();
+                earliest(self.refresh_at.filter(|_| frame.is_lit() || gives_clock), self.top_up_at)
+            }
+        }
+    }
+
+    /// Makes one attempt at the wanted frame, if that is due, and returns the fault if it fails.
+    /// The breaths of a cascade are left to [`Self::start_breaths`].
     pub fn serve(&mut self, clock: &Clock) -> Option<Fault> {
         let began = clock.now();
         let (frame, _) = self.wanted.filter(|_| self.due().is_some_and(|due| due <= began))?;
@@ -132,43 +176,46 @@ impl Link {
             self.writer.refresh();
         }
         let run = frame.breathing().run;
-        self.run = (run, self.run.0 != run);
-        self.is_behind = true;
+        self.attempted = AttemptedRun { run, is_on_time: self.attempted.run != run };
         self.status.attempts += 1;
 
-        let is_patient = self.status.share == Share::WHOLE
-            && self.waiting_since.is_none_or(|since| began < since + SUPPLY_PATIENCE);
-        let bytes = self.writer.bytes();
-        match self.writer.write(&frame, is_patient, began) {
+        let waiting_since = match self.phase {
+            Phase::Waiting { since, .. } => since,
+            _ => began,
+        };
+        let may_wait =
+            self.status.share == Share::WHOLE && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
+        let bytes_before = self.writer.bytes();
+        match self.writer.write(&frame, may_wait, began) {
             Ok(Progress::Shown(share)) => {
-                self.status.frames += u64::from(self.writer.bytes() > bytes);
-                self.status.share = share;
-                self.top_up_at = (share != Share::WHOLE).then_some(began + self.top_up_wait);
-                self.top_up_wait = (self.top_up_wait * 2).min(LONGEST_TOP_UP_WAIT);
-                self.waiting_since = None;
+                self.status.frames += u64::from(self.writer.bytes() > bytes_before);
                 if is_rewrite {
-                    self.refresh_at = self.spec().refresh.map(|interval| began + interval);
+                    self.refresh_at = self.spec.refresh_interval().map(|interval| began + interval);
                 }
+                self.plan_top_up(share, began);
                 if !self.writer.owes_start() {
                     self.succeeded();
-                } else if !frame.breathing().is_shared {
-                    return self.start_breaths(clock);
+                    return None;
                 }
+                self.phase = Phase::StartingBreaths;
+                if frame.breathing().is_shared { None } else { self.start_breaths(clock) }
             }
             Ok(Progress::Waiting) => {
-                self.waiting_since.get_or_insert(began);
-                self.not_before = began + POLL;
-                // The rewrite is still to come.
-                self.refresh_at = if is_rewrite { Some(began) } else { self.refresh_at };
+                self.phase =
+                    Phase::Waiting { since: waiting_since, poll_at: began + POLL_INTERVAL };
+                // The rewrite has not happened, so it stays due.
+                if is_rewrite {
+                    self.refresh_at = Some(began);
+                }
+                None
             }
-            Err(fault) => return Some(self.failed(fault, began, clock.now())),
+            Err(fault) => Some(self.failed(fault, began, clock.now())),
         }
-        None
     }
 
-    /// Starts the breaths that the last frame brought, if any.
+    /// Sends the message that starts the breaths of the last frame, if that is still to be done.
     pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
-        let (Some(run), is_on_time) = self.run else { return None };
+        let AttemptedRun { run: Some(run), is_on_time } = self.attempted else { return None };
         let began = self.writer.owes_start().then(|| clock.now())?;
         if let Err(fault) = self.writer.start_breaths() {
             return Some(self.failed(fault, began, clock.now()));
@@ -178,81 +225,80 @@ impl Link {
         None
     }
 
-    /// Leaves the chip dark, or showing the last frame; or gives a kernel LED back.
-    pub fn close(mut self, on_exit: OnExit, clock: &Clock) {
-        let abilities = self.spec().abilities();
-        let last = match (on_exit, self.wanted) {
-            (OnExit::Off, Some((frame, _))) => Some(frame.shut_down(abilities)),
-            (OnExit::Off, None) if self.status.health != Health::Untried => {
-                Some(Frame::dark(abilities, self.spec().settings).shut_down(abilities))
-            }
-            (OnExit::Keep, Some((frame, _))) if self.is_behind => Some(frame),
+    /// Leaves the device as its `on-exit` key says, and tries twice to do so.
+    pub fn close(mut self, clock: &Clock) {
+        let was_tried = self.status.health != Health::Untried;
+        let last_frame = match (self.spec.on_exit(), self.wanted) {
+            (OnExit::Off, Some((frame, _))) => Some(frame.shut_down()),
+            (OnExit::Off, None) if was_tried => Some(self.spec.dark_frame().shut_down()),
+            (OnExit::Keep, Some((frame, _))) if self.phase != Phase::UpToDate => Some(frame),
             _ => None,
         };
         let finish = |writer: &mut dyn Writer| {
-            if let Some(last) = &last {
-                writer.write(last, false, clock.now())?;
+            if let Some(frame) = &last_frame {
+                writer.write(frame, false, clock.now())?;
                 if writer.owes_start() {
                     writer.start_breaths()?;
                 }
             }
-            writer.leave(on_exit)
+            writer.leave()
         };
         let mut attempt = || finish(&mut *self.writer).inspect_err(|_| self.writer.start_over());
         if let (Err(fault), Health::Online) = (attempt().or_else(|_| attempt()), self.status.health)
         {
-            tracing::warn!("{} is not left as on-exit says: {fault}", self.describe());
+            tracing::warn!("{} is not left as on-exit says: {fault}", self.spec);
         }
     }
 
-    fn spec(&self) -> &ChipSpec {
-        self.writer.spec()
+    /// A device that is waiting or backing off keeps its time.
+    fn fall_behind(&mut self) {
+        if matches!(self.phase, Phase::UpToDate | Phase::StartingBreaths) {
+            self.phase = Phase::Behind;
+        }
+    }
+
+    fn plan_top_up(&mut self, share: Share, now: Duration) {
+        self.status.share = share;
+        self.top_up_at = (share != Share::WHOLE).then_some(now + self.top_up_interval);
+        self.top_up_interval = (self.top_up_interval * 2).min(MAX_TOP_UP_INTERVAL);
     }
 
     fn succeeded(&mut self) {
         if self.is_offline() {
-            tracing::info!("{} is back online", self.describe());
+            tracing::info!("{} is back online", self.spec);
         }
         self.status.health = Health::Online;
         self.status.latched = self.wanted.map_or(self.status.latched, |(_, number)| number);
-        (self.is_behind, self.is_retrying, self.back_off) = (false, false, Duration::ZERO);
+        (self.phase, self.retries) = (Phase::UpToDate, Retries::default());
     }
 
     fn failed(&mut self, fault: Fault, began: Duration, now: Duration) -> Fault {
-        self.start_over();
+        self.writer.start_over();
         let reason = self.explain(&fault);
-        // One lost ACK on a shared bus is no reason to call a chip offline.
-        if std::mem::replace(&mut self.is_retrying, true) {
-            if !self.is_offline() {
-                tracing::warn!("{} is offline: {reason}", self.describe());
+        self.phase = match self.retries.back_off_after_failure(now - began) {
+            None => Phase::Behind,
+            Some(back_off) => {
+                if !self.is_offline() {
+                    tracing::warn!("{} is offline: {reason}", self.spec);
+                }
+                self.status.health = Health::Offline;
+                Phase::BackingOff { until: now + back_off }
             }
-            self.status.health = Health::Offline;
-            // An attempt that ran into a timeout held up the whole bus, so the next one waits longer.
-            self.back_off =
-                (self.back_off * 2).max((now - began) * 8).clamp(FIRST_BACK_OFF, LONGEST_BACK_OFF);
-            self.not_before = now + self.back_off;
-        }
+        };
         self.status.errors += 1;
         self.status.last_error = Some(reason.into());
         fault
     }
 
+    /// The text of `fault`, with a hint for a board that is easily mistaken for another.
     fn explain(&self, fault: &Fault) -> String {
-        let may_be_scroll_phat = self.spec().fitting.mode == MatrixMode::Rows5Columns11;
-        let hint = match fault {
-            Fault::NoAnswer(_) if may_be_scroll_phat => {
+        let mode = self.spec.as_chip().and_then(ChipSpec::matrix_mode);
+        let hint = match (fault, mode) {
+            (Fault::NoAnswer(_), Some(MatrixMode::Rows5Columns11)) => {
                 " (a Scroll pHAT HD has another chip; for that, say model = \"scroll-phat-hd\")"
             }
             _ => "",
         };
         format!("{fault}{hint}")
-    }
-
-    fn describe(&self) -> String {
-        let ChipSpec { name, model, bus, address, .. } = self.spec();
-        match bus {
-            Bus::KernelLed(folder) => format!("the kernel's LED {}", folder.display()),
-            _ => format!("chip {name} ({} at {address:#04x} on {bus})", model.name),
-        }
     }
 }

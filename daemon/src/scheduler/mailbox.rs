@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 use super::link::Link;
 use super::status::{FrameNumber, Status};
 use super::writer::Connection;
-use crate::chip::{ChipSpec, Frame, OnExit};
+use crate::chip::Frame;
+use crate::device::DeviceSpec;
+use crate::engine::ChipId;
 use crate::lock::lock;
 
 pub struct Post {
@@ -28,14 +30,14 @@ pub struct Slot {
 /// A change to the chips on the bus.
 pub enum Order {
     Add(Box<Link>),
-    Reconfigure(Box<ChipSpec>, Connection),
-    Remove(OnExit),
+    Reconfigure(Box<DeviceSpec>, Connection),
+    Remove,
 }
 
 #[derive(Default)]
 pub struct Mail {
-    pub slots: BTreeMap<u64, Slot>,
-    pub orders: Vec<(u64, Order)>,
+    pub slots: BTreeMap<ChipId, Slot>,
+    pub orders: Vec<(ChipId, Order)>,
     pub needs_rewrite: bool,
     pub is_unread: bool,
     pub is_watched: bool,
@@ -62,7 +64,7 @@ impl Mailbox {
         self.bell.notify_all();
     }
 
-    pub fn order(&self, id: u64, order: Order) {
+    pub fn order(&self, id: ChipId, order: Order) {
         self.send(|mail| {
             let slot = mail.slots.entry(id).or_default();
             // It was made for the chip as it was described before.
@@ -74,7 +76,7 @@ impl Mailbox {
     }
 
     /// Posts all of a tick's frames at once, so that they go out in one pass.
-    pub fn post(&self, posts: impl Iterator<Item = (u64, Post)>) {
+    pub fn post(&self, posts: impl Iterator<Item = (ChipId, Post)>) {
         self.send(|mail| {
             for (id, mut post) in posts {
                 if let Some(slot) = mail.slots.get_mut(&id) {
@@ -87,7 +89,7 @@ impl Mailbox {
     }
 
     /// The chip's status. Unless it `is_enough`, the alarm goes after the next pass.
-    pub fn watch(&self, id: u64, is_enough: impl Fn(&Status) -> bool) -> Status {
+    pub fn watch(&self, id: ChipId, is_enough: impl Fn(&Status) -> bool) -> Status {
         let mut mail = self.open();
         let status = mail.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
         mail.is_watched |= !is_enough(&status);
@@ -103,6 +105,19 @@ impl Mailbox {
         }
     }
 
+    /// Tells the thread to end once it has carried out its commands.
+    pub fn ask_to_stop(&self) {
+        self.send(|mail| mail.should_stop = true);
+    }
+
+    /// Takes back [`Self::ask_to_stop`], and returns whether the thread is still there.
+    pub fn keep_running(&self) -> bool {
+        let mut mail = self.open();
+        mail.should_stop = mail.has_stopped;
+        !mail.has_stopped
+    }
+
+    /// Waits for the thread to end, and returns whether it has by the `deadline`.
     pub fn has_stopped_by(&self, deadline: Instant) -> bool {
         let patience = deadline.saturating_duration_since(Instant::now());
         let waited = self.bell.wait_timeout_while(self.open(), patience, |mail| !mail.has_stopped);

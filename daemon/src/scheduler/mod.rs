@@ -10,13 +10,16 @@ mod mailbox;
 mod pace;
 mod quiet;
 mod reports;
+mod retry;
 mod sdb;
 mod status;
+mod threads;
 mod writer;
 
 use std::io;
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use slotmap::SecondaryMap;
 
 pub use self::bus_loop::{Alarm, BusLoop};
 pub use self::hardware::Hardware;
@@ -26,123 +29,120 @@ use self::mailbox::{Mailbox, Order, Post};
 use self::pace::Pace;
 pub use self::reports::Delivery;
 pub use self::status::{FrameNumber, Health, Status};
-use crate::chip::{ChipSpec, Frame};
+pub use self::threads::Launch;
+use self::threads::{WorkerId, WorkerPool};
+use crate::chip::Frame;
 use crate::clock::{Clock, millis};
-use crate::engine::{Debt, Engine, Rendered, Scope};
-use crate::i2c::Bus;
-
-/// Sets a bus's loop going: [`BusLoop::spawn`], unless the caller wants to turn it by hand.
-pub type Launch = Box<dyn FnMut(BusLoop) -> io::Result<()>>;
+use crate::device::{DeviceSpec, WriteRoute};
+use crate::engine::{ChipId, Debt, Engine, Rendered, Scope};
 
 pub struct Scheduler {
     pub hardware: Hardware,
     clock: Clock,
-    alarm: Alarm,
-    launch: Launch,
     pace: Pace,
     ledger: Ledger,
-    workers: Vec<Worker>,
-    /// In the order of the engine's chips.
-    routes: Vec<Route>,
-    routes_made: u64,
+    workers: WorkerPool,
+    devices: SecondaryMap<ChipId, TrackedDevice>,
+    /// The frames of the current tick. The vector is kept so that a tick allocates nothing.
     rendered: Vec<Rendered>,
     last_frame: FrameNumber,
+    /// The number of the first frame that was rendered under the configuration that is in force.
+    configured_at: FrameNumber,
 }
 
-/// The near end of one bus's loop.
-struct Worker {
-    bus: Bus,
-    mailbox: Arc<Mailbox>,
-    last_post: Duration,
-}
-
-/// The way to one chip.
-struct Route {
-    spec: ChipSpec,
-    id: u64,
-    worker: usize,
+/// What the main thread knows of one device.
+struct TrackedDevice {
+    spec: DeviceSpec,
+    worker: WorkerId,
+    /// The last frame that was posted to the worker. An edit of the device clears it.
     posted: Option<Frame>,
     posted_as: FrameNumber,
-    /// The last frame had something lit. Unlike `posted`, this outlasts an edit.
+    /// Whether the last frame had anything lit. Unlike `posted`, this outlasts an edit.
     is_lit: bool,
-    /// The last frame that held something which a client or the configuration asked to see.
+    /// The last frame with something in it that a client or the configuration asked to see.
     owed: FrameNumber,
+    /// The status that the engine was last told of.
     reported: Status,
 }
 
 impl Scheduler {
     pub fn new(hardware: Hardware, clock: Clock, alarm: Alarm, launch: Launch) -> Self {
-        let (workers, routes, rendered) = Default::default();
         Self {
             hardware,
+            workers: WorkerPool::new(launch, clock.clone(), alarm),
             clock,
-            alarm,
-            launch,
             pace: Pace::default(),
             ledger: Ledger::default(),
-            workers,
-            routes,
-            routes_made: 0,
-            rendered,
+            devices: SecondaryMap::new(),
+            rendered: Vec::new(),
             last_frame: 0,
+            configured_at: 0,
         }
     }
 
-    /// Takes on these chips. Those that it has already carry on undisturbed.
-    pub fn configure(&mut self, chips: &[ChipSpec], frame_rate: u32) -> io::Result<()> {
-        let workers = chips.iter().map(|chip| self.worker_for(&chip.bus));
+    /// Starts the threads that these devices need. That is the only part of [`Self::configure`]
+    /// which can fail, so a reload does it before it changes anything.
+    pub fn start_workers(&mut self, devices: &[DeviceSpec]) -> io::Result<()> {
+        let started =
+            devices.iter().try_for_each(|spec| self.workers.worker_for(spec.route()).map(drop));
+        started.inspect_err(|_| self.stop_unused_workers())
+    }
+
+    /// Takes on the engine's devices. Those that are unchanged carry on undisturbed.
+    pub fn configure(&mut self, engine: &Engine, frame_rate: u32) -> io::Result<()> {
+        let workers = engine.devices().map(|device| self.workers.worker_for(device.spec.route()));
         let workers = workers.collect::<io::Result<Vec<_>>>()?;
         self.pace.set_rate(frame_rate);
-        let mut old = std::mem::take(&mut self.routes);
+        self.configured_at = self.last_frame + 1;
+        let mut old = std::mem::take(&mut self.devices);
         let mut orders = Vec::new();
-        for (spec, worker) in chips.iter().zip(workers) {
-            let found = old.iter().position(|route| route.spec.is_in_place_of(spec));
-            let route = match found.map(|found| old.swap_remove(found)) {
-                Some(route) if route.spec == *spec => route,
-                // Its link carries on, since only that knows which limits the chip now has.
-                Some(route) => {
-                    let order =
-                        Order::Reconfigure(spec.clone().into(), self.hardware.connect(spec));
-                    orders.push((worker, route.id, order));
-                    Route { spec: spec.clone(), posted: None, ..route }
+        for (device, worker) in engine.devices().zip(workers) {
+            let (id, spec) = (device.id, device.spec.clone());
+            let tracked = match old.remove(id) {
+                Some(tracked) if tracked.spec == spec => tracked,
+                // The supervisor is kept, since only it knows which limits the chip has now.
+                Some(tracked) => {
+                    orders.push((
+                        worker,
+                        id,
+                        Order::Reconfigure(spec.clone().into(), self.hardware.connect(&spec)),
+                    ));
+                    TrackedDevice { spec, posted: None, ..tracked }
                 }
                 None => {
-                    self.routes_made += 1;
-                    let (id, reported) = (self.routes_made, Status::default());
-                    let writer = self.hardware.writer(spec, self.ledger.account(id));
-                    orders.push((worker, id, Order::Add(Link::new(writer).into())));
-                    Route {
-                        spec: spec.clone(),
-                        id,
+                    let writer = self.hardware.writer(id, &spec, &self.ledger);
+                    orders.push((worker, id, Order::Add(Link::new(spec.clone(), writer).into())));
+                    TrackedDevice {
+                        spec,
                         worker,
                         posted: None,
                         posted_as: 0,
                         is_lit: false,
                         owed: 0,
-                        reported,
+                        reported: Status::default(),
                     }
                 }
             };
-            self.routes.push(route);
+            self.devices.insert(id, tracked);
         }
-        self.hardware.wire_cascades(chips);
-        self.ledger.describe(self.routes.iter().map(|route| (route.id, &route.spec)));
-        let removals =
-            old.iter().map(|route| (route.worker, route.id, Order::Remove(route.spec.on_exit)));
+        let chips = engine.devices().filter_map(|device| Some((device.id, device.spec.as_chip()?)));
+        self.hardware.wire_cascades(chips.clone().map(|(_, chip)| chip));
+        self.ledger.describe(chips);
+        let removals = old.into_iter().map(|(id, gone)| (gone.worker, id, Order::Remove));
         for (worker, id, order) in removals.chain(orders) {
-            self.workers[worker].mailbox.order(id, order);
+            self.workers.handles[worker].mailbox.order(id, order);
         }
+        self.stop_unused_workers();
         Ok(())
     }
 
-    fn worker_for(&mut self, bus: &Bus) -> io::Result<usize> {
-        if let Some(found) = self.workers.iter().position(|worker| worker.bus == *bus) {
-            return Ok(found);
-        }
-        let mailbox = Arc::<Mailbox>::default();
-        (self.launch)(BusLoop::new(mailbox.clone(), self.clock.clone(), self.alarm.clone()))?;
-        self.workers.push(Worker { bus: bus.clone(), mailbox, last_post: Duration::ZERO });
-        Ok(self.workers.len() - 1)
+    fn stop_unused_workers(&mut self) {
+        self.workers
+            .stop_unused(|worker| self.devices.values().any(|device| device.worker == worker));
+    }
+
+    fn mailbox_of(&self, device: &TrackedDevice) -> &Mailbox {
+        &self.workers.handles[device.worker].mailbox
     }
 
     /// When [`Self::tick`] next has work. `None` means that no timer is needed.
@@ -159,8 +159,8 @@ impl Scheduler {
     pub fn tick(&mut self, engine: &mut Engine) -> bool {
         let now = self.clock.now();
         let Some(due) = self.next_tick(engine) else { return false };
-        let is_idle = |&chip: &usize| {
-            self.pace.is_rested(self.workers[self.routes[chip].worker].last_post, now)
+        let is_idle = |&device: &ChipId| {
+            self.pace.is_rested(self.workers.handles[self.devices[device].worker].last_post, now)
         };
         if due <= now {
             self.pace.ticked(now);
@@ -184,33 +184,30 @@ impl Scheduler {
         let number = self.last_frame;
         self.rendered.clear();
         engine.render(millis(now), scope, |rendered| {
-            let route = &mut self.routes[rendered.chip];
-            let before = route.posted.replace(rendered.frame);
-            let was_lit = std::mem::replace(&mut route.is_lit, rendered.frame.is_lit());
+            let device = &mut self.devices[rendered.device];
+            let before = device.posted.replace(rendered.frame);
+            let was_lit = std::mem::replace(&mut device.is_lit, rendered.frame.is_lit());
             let is_owed = match rendered.debt {
                 Debt::None => false,
-                Debt::IfSeen => before != route.posted && (was_lit || route.is_lit),
+                Debt::IfSeen => before != device.posted && (was_lit || device.is_lit),
                 // A chip that is absent from the start is as dark as it was asked to be.
-                Debt::Owed => before.is_some() || route.is_lit,
+                Debt::Owed => before.is_some() || device.is_lit,
             };
             if is_owed {
-                route.owed = number;
+                device.owed = number;
             }
-            if rendered.debt == Debt::Owed || before != route.posted {
-                route.posted_as = number;
+            if rendered.debt == Debt::Owed || before != device.posted {
+                device.posted_as = number;
                 self.rendered.push(rendered);
             }
         });
-        for (index, worker) in self.workers.iter_mut().enumerate() {
-            let on_this_bus =
-                self.rendered.iter().filter(|rendered| self.routes[rendered.chip].worker == index);
-            let post = |r: &Rendered| {
-                (
-                    self.routes[r.chip].id,
-                    Post { frame: r.frame, number, needs_reset: r.needs_reset },
-                )
+        for (id, worker) in &mut self.workers.handles {
+            let of_worker =
+                self.rendered.iter().filter(|rendered| self.devices[rendered.device].worker == id);
+            let post = |&Rendered { device, frame, needs_reset, .. }: &Rendered| {
+                (device, Post { frame, number, needs_reset })
             };
-            let mut posts = on_this_bus.map(post).peekable();
+            let mut posts = of_worker.map(post).peekable();
             if posts.peek().is_some() {
                 worker.last_post = now;
                 worker.mailbox.post(posts);
@@ -221,7 +218,7 @@ impl Scheduler {
     /// Shuts every chip down, or wakes them and rewrites them in full, as after a loss of power.
     pub fn set_suspended(&mut self, engine: &mut Engine, is_suspended: bool) {
         engine.set_suspended(is_suspended);
-        for worker in self.workers.iter().filter(|_| !is_suspended) {
+        for worker in self.workers.handles.values().filter(|_| !is_suspended) {
             worker.mailbox.send(|mail| mail.needs_rewrite = true);
         }
         self.flush(engine);
@@ -229,26 +226,20 @@ impl Scheduler {
 
     /// Has the kernel's LED of this name looked at, or all of them, since it may have come or gone.
     pub fn probe_kernel_leds(&self, name: Option<&str>) {
-        let is_it = |worker: &&Worker| matches!(&worker.bus, Bus::KernelLed(folder) if name.is_none_or(|name| folder.ends_with(name)));
-        for worker in self.workers.iter().filter(is_it) {
-            worker.mailbox.send(|mail| mail.needs_rewrite = true);
+        for worker in self.workers.handles.values() {
+            if let WriteRoute::Sysfs(folder) = &worker.route
+                && name.is_none_or(|name| folder.ends_with(name))
+            {
+                worker.mailbox.send(|mail| mail.needs_rewrite = true);
+            }
         }
     }
 
     /// Honours each chip's `on-exit`. A bus that hangs is left behind after `patience`.
-    pub fn stop(&mut self, patience: Duration) {
-        for route in self.routes.drain(..) {
-            self.workers[route.worker].mailbox.order(route.id, Order::Remove(route.spec.on_exit));
+    pub fn stop(&mut self, timeout: Duration) {
+        for (id, device) in std::mem::take(&mut self.devices) {
+            self.mailbox_of(&device).order(id, Order::Remove);
         }
-        self.workers.iter().for_each(|worker| worker.mailbox.send(|mail| mail.should_stop = true));
-        let deadline = Instant::now() + patience;
-        for worker in self.workers.drain(..) {
-            if !worker.mailbox.has_stopped_by(deadline) {
-                tracing::warn!(
-                    "bus {} does not respond; its LEDs may stay as they are",
-                    worker.bus
-                );
-            }
-        }
+        self.workers.stop_all(timeout);
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
-use crate::i2c::{Fault, Port};
+use crate::fault::Fault;
+use crate::i2c::Port;
 use crate::lock::lock;
 
 /// Longer than any message on a bus that does not hang.

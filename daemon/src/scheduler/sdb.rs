@@ -8,8 +8,9 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use super::quiet::Traffic;
+use crate::fault::Fault;
+use crate::i2c::Bus;
 use crate::i2c::gpio::OutputLine;
-use crate::i2c::{Bus, Fault};
 use crate::lock::lock;
 
 /// The rising edge resets the chips' I2C front ends, so their buses must be quiet around it.

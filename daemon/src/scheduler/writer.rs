@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use super::quiet::Traffic;
 use super::sdb::SdbShare;
-use crate::chip::{ChipSpec, Frame, OnExit, Share};
-use crate::i2c::{Adapter, Fault};
-use crate::kernel_led::{Capabilities, Place};
+use crate::chip::{ChipSpec, Frame, Share};
+use crate::fault::Fault;
+use crate::i2c::Adapter;
+use crate::kernel_led::{KernelLedSpec, Place};
 
+/// A device's description, and the real or simulated hardware behind it.
 pub enum Connection {
-    Chip(Pins),
-    KernelLed(Arc<dyn Place>, Capabilities),
+    Chip(Box<ChipSpec>, Pins),
+    KernelLed(KernelLedSpec, Arc<dyn Place>),
 }
 
 /// The way to a chip's pins.
@@ -29,13 +31,11 @@ pub enum Progress {
 }
 
 pub trait Writer: Send {
-    fn spec(&self) -> &ChipSpec;
-
     /// Takes a new description of the same hardware, and so a connection of the same sort.
-    fn reconfigure(&mut self, spec: ChipSpec, connection: Connection);
+    fn reconfigure(&mut self, connection: Connection);
 
     /// One attempt at a frame. Unless it `is_patient`, it shows as much as the supply has room for.
-    fn write(&mut self, frame: &Frame, is_patient: bool, now: Duration) -> Result<Progress, Fault>;
+    fn write(&mut self, frame: &Frame, may_wait: bool, now: Duration) -> Result<Progress, Fault>;
 
     /// Has the next write make sure of the hardware, without disturbing it.
     fn refresh(&mut self);
@@ -51,7 +51,7 @@ pub trait Writer: Send {
     fn bytes(&self) -> u64;
 
     /// What `on_exit` calls for after the last frame.
-    fn leave(&mut self, _on_exit: OnExit) -> Result<(), Fault> {
+    fn leave(&mut self) -> Result<(), Fault> {
         Ok(())
     }
 

@@ -7,7 +7,8 @@ use std::time::Duration;
 use nix::errno::Errno;
 
 use super::chip::SimChip;
-use crate::i2c::{Adapter, Fault, Port};
+use crate::fault::Fault;
+use crate::i2c::{Adapter, Port};
 use crate::lock::lock;
 
 /// Clones are handles to the same adapter.

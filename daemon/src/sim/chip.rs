@@ -7,7 +7,7 @@ use nix::errno::Errno;
 use super::device::{Device, Glow, Inputs, Led, Mark};
 use super::{fl323x, fl3193, fl3196, fl3218, fl3730, fl3731};
 use crate::clock::Clock;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 use crate::lock::lock;
 
 const VIOLATIONS_KEPT: usize = 16;

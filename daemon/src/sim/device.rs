@@ -5,7 +5,7 @@ use crate::clock::Millis;
 /// One LED of a chip, numbered as in the datasheet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Led {
-    Out(u8),
+    Out(u16),
     Dot { matrix: u8, column: u8, row: u8 },
 }
 

@@ -92,7 +92,7 @@ impl Device for Fl3193 {
 
     fn glow(&self, led: Led, inputs: Inputs) -> Glow {
         match led {
-            Led::Out(n @ 1..) if n <= self.outputs && self.is_running() => {
+            Led::Out(n @ 1..) if n <= self.outputs.into() && self.is_running() => {
                 let channel = usize::from(n - 1);
                 let peak = self.data[0x04 + channel] * (self.data[0x1d] >> channel & 1);
                 Glow {
@@ -107,7 +107,7 @@ impl Device for Fl3193 {
     }
 
     fn leds(&self) -> Vec<Led> {
-        (1..=self.outputs).map(Led::Out).collect()
+        (1..=self.outputs.into()).map(Led::Out).collect()
     }
 
     fn power_on(&mut self) {

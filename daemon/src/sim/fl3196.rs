@@ -105,7 +105,7 @@ impl Device for Fl3196 {
 
     fn glow(&self, led: Led, inputs: Inputs) -> Glow {
         match led {
-            Led::Out(n @ 1..) if n <= self.outputs && self.written[0x00] == 1 => {
+            Led::Out(n @ 1..) if n <= self.outputs.into() && self.written[0x00] == 1 => {
                 let channel = usize::from(n - 1);
                 let enabled = self.data[0x01 + channel / 6] >> [0, 1, 2, 4, 5, 6][channel % 6] & 1;
                 let peak = f64::from(self.data[0x07 + channel] * enabled) / 255.0;
@@ -124,7 +124,7 @@ impl Device for Fl3196 {
     }
 
     fn leds(&self) -> Vec<Led> {
-        (1..=self.outputs).map(Led::Out).collect()
+        (1..=self.outputs.into()).map(Led::Out).collect()
     }
 
     fn listens_in_hardware_shutdown(&self) -> bool {

@@ -51,8 +51,8 @@ impl Device for Fl323x {
     fn glow(&self, led: Led, _: Inputs) -> Glow {
         let running = self.written[0x00] == 1 && self.written[0x4a] == 0;
         match led {
-            Led::Out(n) if running && (1..=self.outputs).contains(&n) => {
-                let (pwm, control) = self.registers_of(n);
+            Led::Out(n) if running && (1..=self.outputs.into()).contains(&n) => {
+                let (pwm, control) = self.registers_of(n as u8);
                 let (pwm, control) =
                     (self.latched[usize::from(pwm)], self.latched[usize::from(control)]);
                 let duty = f64::from(pwm) / 255.0 * f64::from(control & 1);
@@ -63,7 +63,7 @@ impl Device for Fl323x {
     }
 
     fn leds(&self) -> Vec<Led> {
-        (1..=self.outputs).map(Led::Out).collect()
+        (1..=self.outputs.into()).map(Led::Out).collect()
     }
 
     fn listens_in_hardware_shutdown(&self) -> bool {

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use nix::errno::Errno;
 
-use crate::i2c::Fault;
+use crate::fault::Fault;
 use crate::kernel_led::{Capabilities, Folder, Loan, Place};
 use crate::lock::lock;
 

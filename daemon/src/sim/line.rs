@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::chip::SimChip;
-use crate::i2c::Fault;
+use crate::fault::Fault;
 use crate::i2c::gpio::OutputLine;
 use crate::lock::lock;
 

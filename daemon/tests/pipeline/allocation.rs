@@ -21,7 +21,7 @@ fn rendering_and_posting_a_steady_frame_allocates_nothing() {
 #[test]
 fn writing_a_steady_frame_allocates_nothing() {
     let mut rig = Rig::new(&busy_board());
-    (0..rig.engine.chips().len()).for_each(|chip| rig.sim(chip).observe(|_, _| ()));
+    (0..rig.engine.devices().len()).for_each(|chip| rig.sim(chip).observe(|_, _| ()));
     let counted = allocation_counter::measure(|| (0..1200).for_each(|_| rig.wait(10)));
     assert!(counted.count_total == 0 && rig.status(0).frames > 1000, "{counted:?}");
 }
@@ -35,7 +35,7 @@ fn only_chips_with_a_light_that_is_due_are_rendered() {
     for (now, expected) in [(499, vec![]), (500, vec![1])] {
         let mut chips = Vec::new();
         rig.engine
-            .render(now, lumend::engine::Scope::Everything, |rendered| chips.push(rendered.chip));
-        assert_eq!(chips, expected);
+            .render(now, lumend::engine::Scope::Everything, |rendered| chips.push(rendered.device));
+        assert_eq!(chips.into_iter().map(|id| rig.position_of(id)).collect::<Vec<_>>(), expected);
     }
 }

@@ -13,7 +13,7 @@ fn board(model: &str, more: &str) -> String {
 /// The one LED that each value of Pixels lights.
 fn wiring(model: &str, address: u8, count: usize) -> Vec<Led> {
     let mut rig = Rig::new(&board(model, ""));
-    assert_eq!((rig.engine.lights().len(), rig.engine.chips()[0].spec.address), (1, address));
+    assert_eq!((rig.engine.lights().len(), rig.chip_spec(0).address), (1, address));
     let light = |at| {
         let values: Vec<_> = (0..count).map(|n| if n == at { 255 } else { 0 }).collect();
         rig.set("b", Patch { brightness: Some(100), ..pixels(&values) });
@@ -28,9 +28,10 @@ fn grid(width: u8, led: impl Fn(u8, u8) -> Led) -> Vec<Led> {
 
 #[test]
 fn each_pixel_is_where_its_board_has_it() {
-    let hd = |x, y| Led::Out(1 + if x <= 8 { 16 * (8 - x) + 6 - y } else { 16 * (x - 9) + 8 + y });
+    let out = |index: u8| Led::Out(u16::from(index) + 1);
+    let hd = |x, y| out(if x <= 8 { 16 * (8 - x) + 6 - y } else { 16 * (x - 9) + 8 + y });
     assert_eq!(wiring("scroll-phat-hd", 0x74, 17 * 7), grid(17, hd));
-    let small = |x, y| Led::Out(1 + if x <= 5 { 16 * x + 6 - y } else { 16 * (x - 6) + 14 - y });
+    let small = |x, y| out(if x <= 5 { 16 * x + 6 - y } else { 16 * (x - 6) + 14 - y });
     assert_eq!(wiring("matrix-11x7", 0x75, 11 * 7), grid(11, small));
     let digits = |x, y| match x {
         0..5 => Led::Dot { matrix: 2, column: x + 1, row: y + 1 },
@@ -80,7 +81,7 @@ fn a_board_of_one_chip_takes_an_address_and_its_own_sort_of_keys() {
         "matrix-11x7",
         "address = 0x77\nrotate = 90\nr-ext = 20000\nmax-current = 1.6",
     ));
-    assert_eq!((rig.engine.chips()[0].spec.address, rig.light("b").spec.max_scale), (0x77, 0.5));
+    assert_eq!((rig.chip_spec(0).address, rig.light("b").spec.max_scale), (0x77, 0.5));
     let mut rig = Rig::new(&board("led-shim", "reverse = true\nbalance = [1, 0.5, 0]"));
     rig.set("b", brightness(255));
     assert_eq!(

@@ -206,7 +206,7 @@ fn a_finite_breath_that_the_chip_starts_again_is_seen_to_its_end() {
             rig.sim(0).set_trouble(lost_ack(0));
             rig.set("c_4", brightness(1));
         },
-        |rig| rig.engine.reset_chip(0),
+        |rig| rig.engine.reset_chip(rig.chip_id(0)),
         |rig| [false, true].into_iter().for_each(|on| rig.set_chip(Setting::Enabled(on))),
     ];
     for upset in upsets {

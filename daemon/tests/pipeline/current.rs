@@ -118,7 +118,7 @@ fn audio_is_forbidden_by_its_key_or_by_a_limit_that_it_would_bypass() {
     ];
     for (model, chip_keys, light_keys, reason) in cases {
         let mut rig = Rig::new(&lit(model, 20, chip_keys, light_keys).0);
-        let refusal = rig.engine.set_chip(0, Setting::AudioEnabled(true)).err();
+        let refusal = rig.engine.set_chip(rig.chip_id(0), Setting::AudioEnabled(true)).err();
         assert_eq!(refusal.is_some(), reason.is_some(), "{model} {chip_keys} {light_keys}");
         if let Some((refusal, reason)) = refusal.zip(reason) {
             assert_eq!(refusal.kind, ErrorKind::NotSupported);

@@ -40,26 +40,28 @@ impl Dice {
 }
 
 fn number(variable: &str) -> Option<u64> {
-    std::env::var(variable).ok().map(|text| text.parse().unwrap())
+    std::env::var(variable).ok().filter(|text| !text.is_empty()).map(|text| text.parse().unwrap())
 }
 
 /// Runs with seed after seed, until the runs have done `brief` of whatever they count, or `long`
-/// if `LUMEND_SOAK` is set. With `LUMEND_SEED`, it runs only that one.
+/// if `LUMEND_SOAK` is set. The seeds count up from `LUMEND_FIRST_SEED`, or from 0. With
+/// `LUMEND_SEED`, only that seed is run.
 pub fn search(what: &str, (brief, long): (u64, u64), mut run: impl FnMut(&mut Dice) -> u64) {
     let goal = if number("LUMEND_SOAK").is_some() { long } else { brief };
-    let (mut done, mut seed) = (0, number("LUMEND_SEED").unwrap_or(0));
+    let first_seed = number("LUMEND_SEED").or(number("LUMEND_FIRST_SEED")).unwrap_or(0);
+    let (mut done, mut seed) = (0, first_seed);
     while done < goal {
         let mut dice = Dice(fastrand::Rng::with_seed(seed));
         done += catch_unwind(AssertUnwindSafe(|| run(&mut dice))).unwrap_or_else(|failure| {
             println!("found after {done} {what}; LUMEND_SEED={seed} repeats it, with each step");
             resume_unwind(failure)
         });
-        seed += 1;
+        seed = seed.wrapping_add(1);
         if number("LUMEND_SEED").is_some() {
             return;
         }
     }
-    println!("{done} {what} in {seed} runs");
+    println!("{done} {what} in {} runs, from seed {first_seed}", seed.wrapping_sub(first_seed));
 }
 
 /// Tells a step of the run that `LUMEND_SEED` names.

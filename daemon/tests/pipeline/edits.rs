@@ -133,7 +133,7 @@ fn a_dark_chip_that_is_absent_is_owed_nothing_by_a_reload_or_a_sleep() {
     rig.sim(0).set_trouble(ABSENT);
     let sync = |rig: &mut Rig| {
         rig.run_for(500);
-        rig.scheduler.delivery(rig.scheduler.frame_for_now(&rig.engine), [0])
+        rig.scheduler.delivery(rig.scheduler.frame_for_now(&rig.engine), [rig.chip_id(0)])
     };
     assert_eq!(sync(&mut rig), Delivery::Latched);
     rig.reload(&led("2", ""));
@@ -143,7 +143,7 @@ fn a_dark_chip_that_is_absent_is_owed_nothing_by_a_reload_or_a_sleep() {
     }
     assert_eq!(sync(&mut rig), Delivery::Latched);
     rig.reload(&led("2", "brightness = 1"));
-    assert_eq!(sync(&mut rig), Delivery::Offline(0));
+    assert_eq!(sync(&mut rig), Delivery::Offline(rig.chip_id(0)));
 }
 
 #[test]

@@ -201,7 +201,8 @@ fn a_setting_that_a_chip_lacks_or_cannot_reach_is_refused() {
         ("3730", current(7), InvalidArgs, "use 5, 10, 15"),
     ];
     for (model, setting, kind, hint) in cases {
-        let refusal = Rig::new(&chip(model, "")).engine.set_chip(0, setting).unwrap_err();
+        let mut rig = Rig::new(&chip(model, ""));
+        let refusal = rig.engine.set_chip(rig.chip_id(0), setting).unwrap_err();
         assert!(refusal.kind == kind && refusal.message.contains(hint), "{refusal:?}");
     }
 }

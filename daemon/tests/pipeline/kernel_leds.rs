@@ -152,7 +152,7 @@ fn a_trigger_that_somebody_has_set_since_stays() {
 fn a_trigger_that_a_reset_has_cleared_is_not_the_one_to_give_back() {
     let mut rig = Rig::new(&light(&["three"], ""));
     assert!(rig.kernel_led(0).unwrap().write("trigger", "heartbeat"));
-    rig.engine.reset_chip(0);
+    rig.engine.reset_chip(rig.chip_id(0));
     rig.step();
     assert!(file(&rig, "trigger").contains("[none]"));
     rig.stop();
@@ -219,6 +219,7 @@ fn mistakes_are_named() {
 fn leds_and_chips_of_one_name_are_told_apart() {
     let text =
         "[chip.a_b]\nmodel = \"sn3218\"\nbus = 1\n[led.l]\nkernel-leds = [\"a:b\", \"/no/a:b\"]";
-    let names: Vec<_> = config(text).setup.chips.into_iter().map(|chip| chip.name).collect();
+    let names: Vec<_> =
+        config(text).setup.devices.iter().map(|device| device.name().to_owned()).collect();
     assert_eq!(names, ["a_b", "a:b_2", "a:b_3"]);
 }

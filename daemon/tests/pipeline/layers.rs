@@ -164,7 +164,7 @@ proptest! {
                     layers.retain(|layer| layer.tied_to != Some(uid));
                 }
                 Step::Scene(scene, active) => {
-                    rig.engine.set_scene(scene, active, now);
+                    rig.engine.set_scene(rig.scene_id(scene), active, now);
                     let (name, levels) = [("low", [Some(201), Some(201), None]), ("high", [None, Some(202), None])][scene];
                     let id = LayerId::Scene(name.into());
                     match (position(id.clone()), active) {

@@ -114,14 +114,14 @@ impl Model {
                 self.pictures[usize::from(matrix)] = bits & ((1 << 55) - 1);
             }
             Step::Enable(chip, on) => {
-                rig.engine.set_chip(chip, Setting::Enabled(on)).unwrap();
+                rig.engine.set_chip(rig.chip_id(chip), Setting::Enabled(on)).unwrap();
                 self.enabled[chip] = on;
             }
             Step::Current(chip, ma) => {
-                rig.engine.set_chip(chip, current(ma)).unwrap();
+                rig.engine.set_chip(rig.chip_id(chip), current(ma)).unwrap();
                 self.milliamps[chip] = ma;
             }
-            Step::Reset(chip) => rig.engine.reset_chip(chip),
+            Step::Reset(chip) => rig.engine.reset_chip(rig.chip_id(chip)),
             Step::Wait(millis) => rig.wait(millis),
             Step::Trouble(chip, trouble) => rig.sim(chip).set_trouble(trouble),
             Step::PowerLoss(chip) => rig.sim(chip).power_cycle(),
@@ -152,7 +152,7 @@ impl Model {
                 } else {
                     by_pwm((level, divisor)) / 255.0
                 };
-                expect(chip, Led::Out(n), level);
+                expect(chip, Led::Out(n.into()), level);
             }
         }
         let own = [0, 1].map(|matrix| {

@@ -1,5 +1,7 @@
 //! The scheduler with its real worker threads, and a supplied clock.
 
+use lumend::engine::ChipId;
+use lumend::scheduler::Status;
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
@@ -29,9 +31,12 @@ impl Running {
         )
         .unwrap();
         pipeline.flush();
-        let chips = 0..pipeline.engine.chips().len();
+
         until("all are online", || {
-            chips.clone().all(|chip| pipeline.scheduler.status(chip).health == Health::Online)
+            pipeline
+                .engine
+                .devices()
+                .all(|device| pipeline.scheduler.status(device.id).health == Health::Online)
         });
         dial.set(1000);
         Self(pipeline, dial)
@@ -50,8 +55,15 @@ impl Running {
         self.0.tick()
     }
 
+    fn id(&self, chip: usize) -> ChipId {
+        self.0.engine.devices().nth(chip).unwrap().id
+    }
+
+    fn status(&self, chip: usize) -> Status {
+        self.0.scheduler.status(self.id(chip))
+    }
     fn delivery(&self, chip: usize) -> Delivery {
-        self.0.scheduler.delivery(self.0.scheduler.frame_for_now(&self.0.engine), [chip])
+        self.0.scheduler.delivery(self.0.scheduler.frame_for_now(&self.0.engine), [self.id(chip)])
     }
 
     fn await_latch(&self, chip: usize) {
@@ -59,11 +71,16 @@ impl Running {
     }
 
     fn shown(&self, light: &str) -> u8 {
-        self.0.shown(self.0.engine.find_light(light).unwrap())[0]
+        self.0.shown(self.0.engine.light_named(light).unwrap())[0]
     }
 
     fn sim(&self, chip: usize) -> SimChip {
-        self.0.scheduler.hardware.sim_chip(&self.0.engine.chips()[chip].spec).unwrap().clone()
+        self.0
+            .scheduler
+            .hardware
+            .sim_chip(self.0.engine.device(self.id(chip)).unwrap().spec.as_chip().unwrap())
+            .unwrap()
+            .clone()
     }
 
     /// Hangs the chip's bus after its next message, until the sender is dropped.
@@ -85,11 +102,11 @@ fn the_first_change_goes_at_once_and_the_newest_of_the_rest_on_the_tick() {
             && !running.set("a_1", brightness(3))
             && !running.tick_at(1009)
     );
-    assert_eq!((running.shown("a_1"), running.delivery(0)), (1, Delivery::Waiting(0)));
+    assert_eq!((running.shown("a_1"), running.delivery(0)), (1, Delivery::Waiting(running.id(0))));
     assert!(running.tick_at(1010));
     running.await_latch(0);
-    assert_eq!((running.shown("a_1"), running.0.scheduler.status(0).frames), (3, 3));
-    assert_eq!(running.0.scheduler.status(1).frames, 1, "an unchanged chip gets nothing");
+    assert_eq!((running.shown("a_1"), running.status(0).frames), (3, 3));
+    assert_eq!(running.status(1).frames, 1, "an unchanged chip gets nothing");
     running.0.engine.journal.changed.clear();
     assert_eq!(running.0.scheduler.next_tick(&running.0.engine), None);
 }
@@ -122,10 +139,10 @@ fn a_bus_that_hangs_stalls_no_other_and_skips_frames() {
     running.set("c_1", brightness(7));
     running.tick_at(2000);
     running.await_latch(2);
-    assert_eq!((running.shown("c_1"), running.delivery(0)), (7, Delivery::Waiting(0)));
+    assert_eq!((running.shown("c_1"), running.delivery(0)), (7, Delivery::Waiting(running.id(0))));
     drop(release);
     running.await_latch(0);
-    assert!(running.shown("a_1") == 50 && running.0.scheduler.status(0).frames <= 3);
+    assert!(running.shown("a_1") == 50 && running.status(0).frames <= 3);
 }
 
 #[test]
@@ -144,14 +161,14 @@ fn a_dead_chip_fails_its_own_sync_and_not_its_neighbors() {
     let mut running = Running::new(BOARD);
     running.sim(0).set_trouble(Trouble { absent: true, ..Trouble::default() });
     running.set("a_1", brightness(1));
-    until("it is offline", || running.delivery(0) == Delivery::Offline(0));
+    until("it is offline", || running.delivery(0) == Delivery::Offline(running.id(0)));
     for level in 1..=4 {
         running.set("a_1", brightness(level));
         running.set("b_1", brightness(level));
         running.tick_at(1000 + 10 * u64::from(level));
         running.await_latch(1);
     }
-    assert_eq!((running.shown("b_1"), running.0.scheduler.status(0).errors), (4, 2));
+    assert_eq!((running.shown("b_1"), running.status(0).errors), (4, 2));
     running.sim(0).set_trouble(Trouble::default());
     running.tick_at(1100);
     running.await_latch(0);

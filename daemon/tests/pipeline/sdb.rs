@@ -32,7 +32,7 @@ fn a_shared_line_rises_when_all_chips_are_shut_down_and_falls_when_none_runs() {
     assert_eq!((rig.shown("c_1"), rig.sim(1).glow(CORNER).level, stale()), (vec![9], 0.25, 0.0));
 
     for (chip, enabled, is_high) in [(0, false, true), (1, false, false), (1, true, true)] {
-        rig.engine.set_chip(chip, Setting::Enabled(enabled)).unwrap();
+        rig.engine.set_chip(rig.chip_id(chip), Setting::Enabled(enabled)).unwrap();
         rig.step();
         assert_eq!(line.is_high(), is_high);
     }

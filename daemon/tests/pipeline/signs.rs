@@ -194,7 +194,7 @@ fn segments(rig: &Rig) -> String {
     let is_lit = |digit: u8, segment: u8| {
         let led = match rig.light("m").spec.outputs.len() {
             1 => lumend::sim::Led::Dot { matrix: 1, column: digit + 1, row: segment + 1 },
-            _ => lumend::sim::Led::Out(8 * digit + segment + 1),
+            _ => lumend::sim::Led::Out((8 * digit + segment + 1).into()),
         };
         rig.sim(0).glow(led).level > 0.0
     };

@@ -48,13 +48,13 @@ fn peak_draw(rig: &Rig) -> impl Fn() -> f64 + use<> {
 fn over_budget_all_outputs_dim_by_one_factor_and_come_back() {
     let mut rig = Rig::new(&pair(1, 400, ""));
     rig.set("a", brightness(100));
-    assert_eq!((rig.shown("a"), rig.engine.chips()[0].share().factor), (vec![100; 36], 1.0));
+    assert_eq!((rig.shown("a"), rig.device(0).share().factor), (vec![100; 36], 1.0));
     rig.set("b", brightness(200));
     assert_eq!((rig.shown("a"), rig.shown("b")), (vec![39; 36], vec![78; 36]));
     let estimate: f64 =
-        rig.engine.chips().iter().map(|chip| chip.spec.draw_ma(&chip.frame())).sum();
+        rig.engine.devices().map(|chip| chip.spec.as_chip().unwrap().draw_ma(&chip.frame())).sum();
     assert!((estimate - draw(&chips(&rig))).abs() < 1e-6 && (395.0..=400.0).contains(&estimate));
-    rig.engine.set_chip(1, Setting::Blanked(true)).unwrap();
+    rig.engine.set_chip(rig.chip_id(1), Setting::Blanked(true)).unwrap();
     rig.step();
     assert_eq!(rig.shown("a"), [100; 36]);
 }

@@ -8,14 +8,18 @@ use super::node::Node;
 use super::outputs::Wiring;
 use super::section::Section;
 use super::{Result, light};
-use crate::light::{Form, LightSpec, Orientation, Panel};
+use crate::light::{Geometry, LightSpec, Orientation, Panel, PixelFormat};
 use crate::limits::MATRIX_SIDE;
 
 /// The keys that a board takes too.
 pub const SHARED_KEYS: &[&str] = &["rotate", "mirror", "digits"];
 
-type Reader =
-    for<'a> fn(&Node, &Section<'_>, Orientation, &mut Wiring<'a>) -> Result<(Taken<'a>, Panel)>;
+type Reader = for<'a> fn(
+    &Node,
+    &Section<'_>,
+    Orientation,
+    &mut Wiring<'a>,
+) -> Result<(Taken<'a>, Geometry, PixelFormat)>;
 
 /// What a matrix can be made of: the key that says so, and any that go only with that one.
 const MAKES: [(&[&str], Reader); 3] = [
@@ -40,8 +44,8 @@ pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
         quarter_turns: section.read("rotate", quarter_turns)?.unwrap_or(0),
         mirror: section.flag("mirror")?,
     };
-    let (taken, panel) = read_panel(list, &section, orientation, wiring)?;
-    light::read(&section, &taken, Form::Matrix(panel.into()))
+    let (taken, geometry, format) = read_panel(list, &section, orientation, wiring)?;
+    light::read(&section, &taken, geometry, format)
 }
 
 fn gray<'a>(
@@ -49,7 +53,7 @@ fn gray<'a>(
     section: &Section<'_>,
     orientation: Orientation,
     wiring: &mut Wiring<'a>,
-) -> Result<(Taken<'a>, Panel)> {
+) -> Result<(Taken<'a>, Geometry, PixelFormat)> {
     let taken = wiring.take_channels(list, &section.node.key)?;
     let (count, width) = (taken.len(), section.require("width", "6")?.integer(1..=MATRIX_SIDE)?);
     if count == 0 || count % width != 0 {
@@ -57,10 +61,9 @@ fn gray<'a>(
             list.error(format!("{count} outputs do not make whole rows; give {width} for each"))
         );
     }
-    Ok((
-        taken,
-        Panel::gray(width, count / width, orientation).map_err(|reason| list.error(reason))?,
-    ))
+    let panel =
+        Panel::gray(width, count / width, orientation).map_err(|reason| list.error(reason))?;
+    Ok((taken, Geometry::Grid(panel.into()), PixelFormat::Gray))
 }
 
 fn quarter_turns(node: &Node) -> Result<u8> {

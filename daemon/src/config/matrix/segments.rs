@@ -6,6 +6,7 @@ use crate::config::node::{Node, Value};
 use crate::config::outputs::Wiring;
 use crate::config::section::Section;
 use crate::light::{Cell, Orientation, Panel};
+use crate::light::{Geometry, PixelFormat};
 
 type Digit = [Option<Cell>; 8];
 
@@ -14,7 +15,7 @@ pub fn read<'a>(
     section: &Section<'_>,
     orientation: Orientation,
     wiring: &mut Wiring<'a>,
-) -> Result<(Taken<'a>, Panel)> {
+) -> Result<(Taken<'a>, Geometry, PixelFormat)> {
     if orientation.is_sideways() {
         return Err(section
             .get("rotate")
@@ -37,10 +38,9 @@ pub fn read<'a>(
             }
         }
     }
-    Ok((
-        taken,
-        Panel::segments(&digits, is_gray, orientation).map_err(|reason| list.error(reason))?,
-    ))
+    let panel = Panel::segments(&digits, orientation).map_err(|reason| list.error(reason))?;
+    let format = if is_gray { PixelFormat::Gray } else { PixelFormat::OnOff };
+    Ok((taken, Geometry::Segments(panel.into()), format))
 }
 
 fn on_outputs<'a>(
@@ -69,8 +69,8 @@ fn on_matrix<'a>(
 ) -> Result<Vec<Digit>> {
     let keys = Section::new(item, &[&["source", "digits"]])?;
     let source = keys.require("source", "\"panel:1\"")?;
-    let (chip, matrix) = wiring.take_matrix(source, light)?;
-    let (columns, rows) = (chip.fitting.mode.columns(), chip.fitting.mode.rows());
+    let (matrix, mode) = wiring.take_matrix(source, light)?;
+    let (columns, rows) = (mode.columns(), mode.rows());
     if rows < 7 {
         return Err(source.error(format!(
             "a digit needs 7 rows, and this chip has {rows}; give it mode = \"8x8\" or \"7x9\""
@@ -78,7 +78,7 @@ fn on_matrix<'a>(
     }
     let count = keys.read("digits", |node| node.integer(1..=columns))?.unwrap_or(columns);
     let output = taken.len() as u16;
-    taken.push((chip, matrix));
+    taken.push(matrix);
     let digit = |column| {
         std::array::from_fn(|row| (row < rows).then_some(Cell { output, column, row: row as u8 }))
     };

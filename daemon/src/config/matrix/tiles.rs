@@ -6,6 +6,7 @@ use crate::config::light::Taken;
 use crate::config::node::Node;
 use crate::config::outputs::Wiring;
 use crate::config::section::Section;
+use crate::light::{Geometry, PixelFormat};
 use crate::light::{Orientation, Panel, Tile};
 use crate::limits::MATRIX_SIDE;
 
@@ -20,7 +21,7 @@ pub fn read<'a>(
     section: &Section<'_>,
     orientation: Orientation,
     wiring: &mut Wiring<'a>,
-) -> Result<(Taken<'a>, Panel)> {
+) -> Result<(Taken<'a>, Geometry, PixelFormat)> {
     let (mut taken, mut tiles) = (Taken::new(), Vec::<Tile>::new());
     // Where the outputs of each tile begin.
     let mut firsts = Vec::new();
@@ -35,8 +36,10 @@ pub fn read<'a>(
                 of_outputs(&keys, taken.len() - first)?
             }
             (false, None) => {
-                taken.push(wiring.take_matrix(keys.require("source", "\"panel:1\"")?, light)?);
-                of_matrix(&keys, taken[first].0.fitting.mode)?
+                let (matrix, mode) =
+                    wiring.take_matrix(keys.require("source", "\"panel:1\"")?, light)?;
+                taken.push(matrix);
+                of_matrix(&keys, mode)?
             }
             _ => {
                 return Err(
@@ -62,7 +65,10 @@ pub fn read<'a>(
     }
     let panel = Panel::new(&tiles, orientation, section.flag("digits")?)
         .map_err(|reason| list.error(reason))?;
-    Ok((taken, if is_gray { panel.on_outputs(&tiles) } else { panel }))
+    Ok(match is_gray {
+        true => (taken, Geometry::Grid(panel.on_outputs(&tiles).into()), PixelFormat::Gray),
+        false => (taken, Geometry::Grid(panel.into()), PixelFormat::OnOff),
+    })
 }
 
 fn placed(keys: &Section<'_>, width: usize, height: usize) -> Result<Tile> {

@@ -6,10 +6,14 @@ use lumend_dbus::names::interface;
 use lumend_dbus::text::{choose, unknown};
 use zbus::Variant;
 
-use crate::chip::{Agc, ChipSpec, Milliamps, Setting, Settings};
-use crate::dbus::interface::{Call, Interface, Method, Property, Reply, Value, arguments};
+use crate::chip::{Agc, Milliamps, Setting};
+use crate::dbus::interface::{
+    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+};
+use crate::dbus::objects::Object;
 use crate::dbus::states::typed;
-use crate::engine::Field;
+use crate::device::{DeviceSpec, WriteRoute};
+use crate::engine::{Device, Fields};
 use crate::i2c::Bus;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
@@ -18,50 +22,66 @@ use crate::scheduler::Health;
 pub const CHIP: Interface = Interface {
     name: interface::CHIP,
     properties: &[
-        Property::constant("Name", "s", |p, i| spec(p, i).name.clone().into()),
-        Property::constant("Model", "s", |p, i| spec(p, i).model.name.into()),
-        Property::constant("Bus", "s", bus),
-        Property::constant("Address", "y", |p, i| spec(p, i).address.into()),
-        Property::changing("State", "s", Field::Health, |p, i| {
-            match p.scheduler.status(i).health {
-                Health::Online => "online".into(),
-                Health::Offline | Health::Untried => "offline".into(),
-            }
-        }),
-        Property::changing("LastError", "s", Field::Health, |p, i| {
-            p.scheduler.status(i).last_error.unwrap_or_default().into()
-        }),
-        Property::changing("Enabled", "b", Field::Enabled, |p, i| settings(p, i).enabled.into())
-            .writable(set_chip),
-        Property::changing("Blanked", "b", Field::Blanked, |p, i| settings(p, i).blanked.into())
-            .writable(set_chip),
-        Property::changing("PwmFrequency", "u", Field::PwmFrequency, |p, i| {
-            settings(p, i).pwm_frequency_hz.into()
-        })
+        Property::constant(
+            "Name",
+            "s",
+            Getter::Chip(|device, _| device.spec.name().to_owned().into()),
+        ),
+        Property::constant("Model", "s", Getter::Chip(|device, _| device.spec.model_name().into())),
+        Property::constant("Bus", "s", Getter::Chip(bus)),
+        Property::constant(
+            "Address",
+            "y",
+            Getter::Chip(|device, _| device.spec.as_chip().map_or(0, |chip| chip.address).into()),
+        ),
+        Property::changing("State", "s", Fields::HEALTH, Getter::Chip(health)),
+        Property::changing("LastError", "s", Fields::HEALTH, Getter::Chip(last_error)),
+        Property::changing(
+            "Enabled",
+            "b",
+            Fields::ENABLED,
+            Getter::Chip(|device, _| device.settings().enabled.into()),
+        )
         .writable(set_chip),
-        Property::changing("Current", "u", Field::Current, current).writable(set_chip),
-        Property::silent("Draw", "d", |p, i| draw(p, i).into()),
-        Property::constant("Supply", "s", |p, i| {
-            spec(p, i).supply.as_ref().map_or(String::new(), |supply| supply.name.clone()).into()
-        }),
-        Property::constant("SupplyBudget", "d", |p, i| {
-            spec(p, i).supply.as_ref().map_or(0.0, |supply| supply.budget_ma).into()
-        }),
-        Property::silent("SupplyFactor", "d", |p, i| {
-            (p.engine.chips()[i].share().factor * p.scheduler.status(i).share.factor).into()
-        }),
-        Property::silent("Frames", "t", |p, i| p.scheduler.status(i).frames.into()),
-        Property::silent("Bytes", "t", |p, i| p.scheduler.status(i).bytes.into()),
-        Property::silent("Errors", "t", |p, i| p.scheduler.status(i).errors.into()),
+        Property::changing(
+            "Blanked",
+            "b",
+            Fields::BLANKED,
+            Getter::Chip(|device, _| device.settings().blanked.into()),
+        )
+        .writable(set_chip),
+        Property::changing(
+            "PwmFrequency",
+            "u",
+            Fields::PWM_FREQUENCY,
+            Getter::Chip(|device, _| device.settings().pwm_frequency_hz.value().into()),
+        )
+        .writable(set_chip),
+        Property::changing("Current", "u", Fields::CURRENT, Getter::Chip(current))
+            .writable(set_chip),
+        Property::silent("Draw", "d", Getter::Chip(draw)),
+        Property::constant("Supply", "s", Getter::Chip(supply_name)),
+        Property::constant("SupplyBudget", "d", Getter::Chip(supply_budget)),
+        Property::silent("SupplyFactor", "d", Getter::Chip(supply_factor)),
+        Property::silent(
+            "Frames",
+            "t",
+            Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).frames.into()),
+        ),
+        Property::silent(
+            "Bytes",
+            "t",
+            Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).bytes.into()),
+        ),
+        Property::silent(
+            "Errors",
+            "t",
+            Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).errors.into()),
+        ),
     ],
     methods: &[
-        Method {
-            name: "Configure",
-            inputs: &[("settings", "a{sv}")],
-            outputs: &[],
-            run: configure,
-        },
-        Method { name: "Reset", inputs: &[], outputs: &[], run: reset },
+        Method::new("Configure", Access::Configure, configure).takes(&[("settings", "a{sv}")]),
+        Method::new("Reset", Access::Configure, reset),
     ],
     signals: &[("BreathMark", &[("high", "b")])],
 };
@@ -69,76 +89,114 @@ pub const CHIP: Interface = Interface {
 pub const AUDIO: Interface = Interface {
     name: interface::AUDIO,
     properties: &[
-        Property::changing("Enabled", "b", Field::AudioEnabled, |p, i| {
-            settings(p, i).audio.enabled.into()
-        })
+        Property::changing(
+            "Enabled",
+            "b",
+            Fields::AUDIO_ENABLED,
+            Getter::Chip(|device, _| device.settings().audio.enabled.into()),
+        )
         .writable(set_audio),
-        Property::changing("Gain", "i", Field::Gain, |p, i| settings(p, i).audio.gain_db.into())
-            .writable(set_audio),
-        Property::changing("Agc", "s", Field::Agc, |p, i| settings(p, i).audio.agc.name().into())
-            .writable(set_audio),
+        Property::changing(
+            "Gain",
+            "i",
+            Fields::GAIN,
+            Getter::Chip(|device, _| device.settings().audio.gain_db.value().into()),
+        )
+        .writable(set_audio),
+        Property::changing(
+            "Agc",
+            "s",
+            Fields::AGC,
+            Getter::Chip(|device, _| device.settings().audio.agc.name().into()),
+        )
+        .writable(set_audio),
     ],
     methods: &[],
     signals: &[],
 };
 
-fn spec(pipeline: &Pipeline, index: usize) -> &ChipSpec {
-    &pipeline.engine.chips()[index].spec
+fn health(device: &Device, pipeline: &Pipeline) -> Value {
+    match pipeline.scheduler.status(device.id).health {
+        Health::Online => "online".into(),
+        Health::Offline | Health::Untried => "offline".into(),
+    }
 }
 
-fn settings(pipeline: &Pipeline, index: usize) -> Settings {
-    pipeline.engine.chips()[index].settings()
+fn last_error(device: &Device, pipeline: &Pipeline) -> Value {
+    pipeline.scheduler.status(device.id).last_error.unwrap_or_default().into()
 }
 
-fn bus(pipeline: &Pipeline, index: usize) -> Value {
-    let spec = spec(pipeline, index);
-    if pipeline.scheduler.hardware.simulates(spec) { &Bus::Simulated } else { &spec.bus }
-        .to_string()
-        .into()
+fn supply_name(device: &Device, _: &Pipeline) -> Value {
+    device.spec.supply().map_or(String::new(), |supply| supply.name.clone()).into()
 }
 
-fn current(pipeline: &Pipeline, index: usize) -> Value {
-    let milliamps = match spec(pipeline, index).abilities().currents() {
-        [] => spec(pipeline, index).full_current_ma().unwrap_or(0.0),
-        _ => settings(pipeline, index).current.as_f64(),
+fn supply_budget(device: &Device, _: &Pipeline) -> Value {
+    device.spec.supply().map_or(0.0, |supply| supply.budget_ma).into()
+}
+
+/// The engine dims a frame to fit the budget, and the chip's thread may have had to dim it further.
+fn supply_factor(device: &Device, pipeline: &Pipeline) -> Value {
+    (device.share().factor * pipeline.scheduler.status(device.id).share.factor).into()
+}
+
+fn bus(device: &Device, pipeline: &Pipeline) -> Value {
+    let route = match pipeline.scheduler.hardware.simulates(&device.spec) {
+        true => WriteRoute::I2c(Bus::Simulated),
+        false => device.spec.route(),
+    };
+    route.to_string().into()
+}
+
+fn current(device: &Device, _: &Pipeline) -> Value {
+    let milliamps = match device.spec.as_chip() {
+        Some(chip) if chip.abilities().currents().is_empty() => {
+            chip.full_current_ma().unwrap_or(0.0)
+        }
+        _ => device.settings().current_ma(),
     };
     (milliamps.round() as u32).into()
 }
 
 /// The property is a whole number, so both 17 and 18 stand for 17.5.
-fn current_meant(whole: u32, spec: &ChipSpec) -> Milliamps {
-    let mut choices = spec.abilities().currents().iter().copied();
+fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
+    let mut choices =
+        spec.as_chip().into_iter().flat_map(|chip| chip.abilities().currents()).copied();
     choices
         .find(|choice| (choice.as_f64() - f64::from(whole)).abs() < 1.0)
         .unwrap_or(Milliamps::whole(whole))
 }
 
-fn draw(pipeline: &Pipeline, index: usize) -> f64 {
-    let chip = &pipeline.engine.chips()[index];
-    let frame = chip.frame().dimmed(pipeline.scheduler.status(index).share);
-    chip.spec.full_current_ma().map_or(0.0, |_| chip.spec.draw_ma(&frame))
+/// The estimate is 0 for a device whose current is unknown.
+fn draw(device: &Device, pipeline: &Pipeline) -> Value {
+    let frame = device.frame().dimmed(pipeline.scheduler.status(device.id).share);
+    let chip = device.spec.as_chip().filter(|chip| chip.full_current_ma().is_some());
+    chip.map_or(0.0, |chip| chip.draw_ma(&frame)).into()
+}
+
+fn device(object: Object, pipeline: &Pipeline) -> Result<&Device, Refusal> {
+    pipeline.engine.device(object.chip()?).ok_or_else(|| Object::not_a("chip"))
 }
 
 fn set_chip(
     pipeline: &mut Pipeline,
-    index: usize,
+    object: Object,
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    let setting = setting(name, value, spec(pipeline, index))?;
-    pipeline.engine.set_chip(index, setting)
+    let setting = setting(name, value, &device(object, pipeline)?.spec)?;
+    pipeline.engine.set_chip(object.chip()?, setting)
 }
 
 fn set_audio(
     pipeline: &mut Pipeline,
-    index: usize,
+    object: Object,
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    set_chip(pipeline, index, if name == "Enabled" { "AudioEnabled" } else { name }, value)
+    set_chip(pipeline, object, if name == "Enabled" { "AudioEnabled" } else { name }, value)
 }
 
-fn setting(name: &str, value: &Variant<'_>, spec: &ChipSpec) -> Result<Setting, Refusal> {
+fn setting(name: &str, value: &Variant<'_>, spec: &DeviceSpec) -> Result<Setting, Refusal> {
     Ok(match name {
         "Enabled" => Setting::Enabled(typed(name, value)?),
         "Blanked" => Setting::Blanked(typed(name, value)?),
@@ -160,13 +218,13 @@ fn setting(name: &str, value: &Variant<'_>, spec: &ChipSpec) -> Result<Setting, 
 
 fn configure(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let values: BTreeMap<&str, Variant<'_>> = arguments(body)?;
-    let spec = spec(pipeline, object.index());
+    let spec = &device(*object, pipeline)?.spec;
     let settings = values.iter().map(|(name, value)| setting(name, value, spec));
     let settings = settings.collect::<Result<Vec<_>, _>>()?;
-    pipeline.engine.configure_chip(object.index(), &settings).map(|()| Reply::Empty)
+    pipeline.engine.configure_chip(object.chip()?, &settings).map(|()| Reply::Empty)
 }
 
 fn reset(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.reset_chip(object.index());
+    pipeline.engine.reset_chip(object.chip()?);
     Ok(Reply::Empty)
 }

@@ -4,22 +4,28 @@ use lumend_dbus::names::interface;
 use zbus::Variant;
 
 use super::STATES;
-use crate::dbus::interface::{Call, Interface, Method, Property, Reply, arguments};
+use crate::dbus::interface::{
+    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+};
+use crate::dbus::objects::Object;
 use crate::dbus::states::{of_layer, patches, typed};
-use crate::engine::Field;
+use crate::engine::{Claim, Fields, Scene};
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 
 pub const SCENE: Interface = Interface {
     name: interface::SCENE,
     properties: &[
-        Property::constant("Name", "s", |p, i| p.engine.scenes()[i].spec.name.clone().into()),
-        Property::constant("Priority", "i", |p, i| p.engine.scenes()[i].spec.priority.into()),
-        Property::changing("Active", "b", Field::Active, |p, i| {
-            p.engine.scenes()[i].is_active().into()
-        })
+        Property::constant("Name", "s", Getter::Scene(|scene, _| scene.spec.name.clone().into())),
+        Property::constant("Priority", "i", Getter::Scene(|scene, _| scene.spec.priority.into())),
+        Property::changing(
+            "Active",
+            "b",
+            Fields::ACTIVE,
+            Getter::Scene(|scene, _| scene.is_active().into()),
+        )
         .writable(set_active),
-        Property::silent("States", STATES.1, |p, i| of_layer(p.engine.scene_states(i))),
+        Property::silent("States", STATES.1, Getter::Scene(scene_states)),
     ],
     methods: &[],
     signals: &[],
@@ -28,32 +34,46 @@ pub const SCENE: Interface = Interface {
 pub const CLAIM: Interface = Interface {
     name: interface::CLAIM,
     properties: &[
-        Property::constant("Owner", "s", |p, id| p.engine.claims()[&id].owner.name.clone().into()),
-        Property::constant("Priority", "i", |p, id| p.engine.claims()[&id].priority.into()),
-        Property::constant("Uid", "u", |p, id| p.engine.claims()[&id].owner.uid.into()),
-        Property::constant("Program", "s", |p, id| {
-            p.engine.claims()[&id].owner.program.clone().into()
-        }),
-        Property::silent("RemainingMs", "u", |p, id| {
-            let left = |end: u64| end.saturating_sub(p.clock.millis()).max(1) as u32;
-            p.engine.claims()[&id].expires.map_or(0, left).into()
-        }),
-        Property::silent("States", STATES.1, |p, id| of_layer(p.engine.claim_states(id))),
+        Property::constant("Owner", "s", Getter::Claim(|claim, _| claim.owner.name.clone().into())),
+        Property::constant("Priority", "i", Getter::Claim(|claim, _| claim.priority.into())),
+        Property::constant("Uid", "u", Getter::Claim(|claim, _| claim.owner.uid.into())),
+        Property::constant(
+            "Program",
+            "s",
+            Getter::Claim(|claim, _| claim.owner.program.clone().into()),
+        ),
+        Property::silent("RemainingMs", "u", Getter::Claim(remaining_ms)),
+        Property::silent("States", STATES.1, Getter::Claim(claim_states)),
     ],
     methods: &[
-        Method { name: "Update", inputs: &[STATES], outputs: &[], run: update },
-        Method { name: "Release", inputs: &[], outputs: &[], run: release },
+        Method::new("Update", Access::Control, update).takes(&[STATES]),
+        Method::new("Release", Access::KnownCaller, release),
     ],
     signals: &[],
 };
 
+fn scene_states(scene: &Scene, pipeline: &Pipeline) -> Value {
+    let states = pipeline.engine.scene_states(scene);
+    of_layer(states.map(|(light, configured)| (&light.spec, configured.state())))
+}
+
+fn claim_states(claim: &Claim, pipeline: &Pipeline) -> Value {
+    of_layer(pipeline.engine.claim_states(claim))
+}
+
+/// A claim with a timeout never reads 0, since that stands for a claim without one.
+fn remaining_ms(claim: &Claim, pipeline: &Pipeline) -> Value {
+    let left = |end: u64| end.saturating_sub(pipeline.clock.millis()).max(1) as u32;
+    claim.expires.map_or(0, left).into()
+}
+
 fn set_active(
     pipeline: &mut Pipeline,
-    index: usize,
+    object: Object,
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    pipeline.engine.set_scene(index, typed(name, value)?, pipeline.clock.millis());
+    pipeline.engine.set_scene(object.scene()?, typed(name, value)?, pipeline.clock.millis());
     Ok(())
 }
 
@@ -61,10 +81,10 @@ fn update(Call { pipeline, object, body, caller }: &mut Call<'_>) -> Result<Repl
     let patches = patches(arguments(body)?, &pipeline.engine)?;
     pipeline
         .engine
-        .update_claim(object.index(), caller().uid, patches, pipeline.clock.millis())
+        .update_claim(object.claim()?, caller().uid, patches, pipeline.clock.millis())
         .map(|()| Reply::Empty)
 }
 
 fn release(Call { pipeline, object, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.release_claim(object.index(), caller().uid).map(|()| Reply::Empty)
+    pipeline.engine.release_claim(object.claim()?, caller().uid).map(|()| Reply::Empty)
 }

@@ -4,12 +4,14 @@ use lumend_dbus::names::interface;
 use lumend_dbus::{LedColor, color};
 use zbus::Variant;
 
-use crate::dbus::interface::{Call, Interface, Method, Property, Reply, Value, arguments};
-use crate::dbus::objects::layer_path;
+use crate::dbus::interface::{
+    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+};
+use crate::dbus::objects::{Object, layer_path};
 use crate::dbus::states;
 use crate::effect::Effect;
-use crate::engine::{Field, Light};
-use crate::light::{Banner, Form, LightSpec, Panel, Patch, State};
+use crate::engine::{Fields, Light};
+use crate::light::{Banner, Geometry, Patch, PixelFormat};
 use crate::limits::TEXT_CHARS;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
@@ -17,51 +19,92 @@ use crate::refusal::Refusal;
 pub const LED: Interface = Interface {
     name: interface::LED,
     properties: &[
-        Property::constant("Name", "s", |p, i| spec(p, i).name.clone().into()),
-        Property::constant("Kind", "s", |p, i| spec(p, i).kind().name().into()),
-        Property::constant("Outputs", "as", |p, i| {
-            list(spec(p, i).outputs.iter().map(ToString::to_string))
-        }),
-        Property::constant("MaxBrightness", "u", |p, i| spec(p, i).max_brightness().into()),
-        Property::constant("MaxScale", "d", |p, i| spec(p, i).max_scale.into()),
-        Property::changing("Brightness", "u", Field::Brightness, |p, i| {
-            base(p, i).brightness.into()
-        })
+        Property::constant("Name", "s", Getter::Light(|light, _| light.spec.name.clone().into())),
+        Property::constant("Kind", "s", Getter::Light(|light, _| light.spec.kind().name().into())),
+        Property::constant(
+            "Outputs",
+            "as",
+            Getter::Light(|light, _| list(light.spec.outputs.iter().map(ToString::to_string))),
+        ),
+        Property::constant(
+            "MaxBrightness",
+            "u",
+            Getter::Light(|light, _| light.spec.max_brightness().into()),
+        ),
+        Property::constant("MaxScale", "d", Getter::Light(|light, _| light.spec.max_scale.into())),
+        Property::changing(
+            "Brightness",
+            "u",
+            Fields::BRIGHTNESS,
+            Getter::Light(|light, _| light.base().brightness.into()),
+        )
         .writable(set),
-        Property::changing("OnBrightness", "u", Field::OnBrightness, |p, i| {
-            base(p, i).on_brightness.into()
-        }),
-        Property::changing("Scale", "d", Field::Scale, |p, i| base(p, i).scale.into())
-            .writable(set),
-        Property::changing("Effect", "s", Field::Effect, |p, i| {
-            base(p, i).effect.to_string().into()
-        })
+        Property::changing(
+            "OnBrightness",
+            "u",
+            Fields::ON_BRIGHTNESS,
+            Getter::Light(|light, _| light.base().on_brightness.into()),
+        ),
+        Property::changing(
+            "Scale",
+            "d",
+            Fields::SCALE,
+            Getter::Light(|light, _| light.base().scale.into()),
+        )
         .writable(set),
-        Property::constant("Effects", "as", |p, i| Effect::names(&spec(p, i).shape()).into()),
-        Property::changing("Offloaded", "b", Field::Offloaded, |p, i| {
-            light(p, i).is_offloaded().into()
-        }),
-        Property::changing("Layer", "o", Field::Layer, |p, i| layer_path(&p.engine, i).into()),
-        Property::silent("Shown", "ay", |p, i| shown(p, i).0.into()),
+        Property::changing(
+            "Effect",
+            "s",
+            Fields::EFFECT,
+            Getter::Light(|light, _| light.base().effect.to_string().into()),
+        )
+        .writable(set),
+        Property::constant(
+            "Effects",
+            "as",
+            Getter::Light(|light, _| Effect::names(&light.spec.shape()).into()),
+        ),
+        Property::changing(
+            "Offloaded",
+            "b",
+            Fields::OFFLOADED,
+            Getter::Light(|light, _| light.is_offloaded().into()),
+        ),
+        Property::changing(
+            "Layer",
+            "o",
+            Fields::LAYER,
+            Getter::Light(|light, pipeline| layer_path(&pipeline.engine, light).into()),
+        ),
+        Property::silent(
+            "Shown",
+            "ay",
+            Getter::Light(|light, pipeline| shown(light, pipeline).0.into()),
+        ),
     ],
-    methods: &[Method { name: "Shot", inputs: &[], outputs: &[], run: shot }],
+    methods: &[Method::new("Shot", Access::Control, shot)],
     signals: &[("Finished", &[])],
 };
 
 pub const COLOR: Interface = Interface {
     name: interface::COLOR,
     properties: &[
-        Property::constant("Colors", "as", |p, i| {
-            list(spec(p, i).colors().iter().map(|color| color.name))
-        }),
-        Property::changing("Intensity", "au", Field::Intensity, |p, i| {
-            list(base(p, i).intensity.iter().map(|&byte| u32::from(byte)))
-        })
+        Property::constant(
+            "Colors",
+            "as",
+            Getter::Light(|light, _| list(light.spec.colors().iter().map(|color| color.name))),
+        ),
+        Property::changing(
+            "Intensity",
+            "au",
+            Fields::INTENSITY,
+            Getter::Light(|light, _| {
+                list(light.base().intensity.iter().map(|&byte| u32::from(byte)))
+            }),
+        )
         .writable(set),
-        Property::changing("Color", "s", Field::Intensity, |p, i| {
-            color::to_hex(LedColor::mix(spec(p, i).colors(), &base(p, i).intensity)).into()
-        })
-        .writable(set),
+        Property::changing("Color", "s", Fields::INTENSITY, Getter::Light(mixed_color))
+            .writable(set),
     ],
     methods: &[],
     signals: &[],
@@ -70,13 +113,19 @@ pub const COLOR: Interface = Interface {
 pub const STRIP: Interface = Interface {
     name: interface::STRIP,
     properties: &[
-        Property::constant("Length", "u", |p, i| (spec(p, i).pixels() as u32).into()),
-        Property::constant("Shape", "s", |p, i| match spec(p, i).form {
-            Form::Leds { is_ring: true, .. } => "ring".into(),
-            _ => "line".into(),
-        }),
-        Property::changing("Pixels", "ay", Field::Pixels, |p, i| base(p, i).pixels.clone().into())
-            .writable(set),
+        Property::constant(
+            "Length",
+            "u",
+            Getter::Light(|light, _| (light.spec.pixels() as u32).into()),
+        ),
+        Property::constant("Shape", "s", Getter::Light(strip_shape)),
+        Property::changing(
+            "Pixels",
+            "ay",
+            Fields::PIXELS,
+            Getter::Light(|light, _| light.base().pixels.clone().into()),
+        )
+        .writable(set),
     ],
     methods: &[],
     signals: &[],
@@ -85,64 +134,80 @@ pub const STRIP: Interface = Interface {
 pub const MATRIX: Interface = Interface {
     name: interface::MATRIX,
     properties: &[
-        Property::constant("Width", "u", |p, i| (panel(p, i).width as u32).into()),
-        Property::constant("Height", "u", |p, i| (panel(p, i).height as u32).into()),
-        Property::constant("Depth", "y", |p, i| (if panel(p, i).is_gray { 8u8 } else { 1 }).into()),
-        Property::constant("Layout", "s", |p, i| {
-            if panel(p, i).has_segments { "segments" } else { "dots" }.into()
-        }),
-        Property::constant("Present", "ay", |p, i| {
-            list(panel(p, i).cells.iter().map(|cell| u8::from(cell.is_some())))
-        }),
-        Property::constant("DotColumns", "au", |p, i| {
-            list(panel(p, i).dots.iter().map(|dot| dot.0 as u32))
-        }),
-        Property::changing("Pixels", "ay", Field::Pixels, |p, i| {
-            padded(&base(p, i).pixels, panel(p, i).cells.len())
-        })
+        Property::constant("Width", "u", Getter::Matrix(|_, panel| (panel.width as u32).into())),
+        Property::constant("Height", "u", Getter::Matrix(|_, panel| (panel.height as u32).into())),
+        Property::constant("Depth", "y", Getter::Light(matrix_depth)),
+        Property::constant("Layout", "s", Getter::Light(matrix_layout)),
+        Property::constant(
+            "Present",
+            "ay",
+            Getter::Matrix(|_, panel| {
+                list(panel.cells.iter().map(|cell| u8::from(cell.is_some())))
+            }),
+        ),
+        Property::constant(
+            "DotColumns",
+            "au",
+            Getter::Matrix(|_, panel| list(panel.dots.iter().map(|dot| dot.0 as u32))),
+        ),
+        Property::changing(
+            "Pixels",
+            "ay",
+            Fields::PIXELS,
+            Getter::Matrix(|light, panel| padded(&light.base().pixels, panel.cells.len())),
+        )
         .writable(set),
-        Property::changing("Text", "s", Field::Text, |p, i| base(p, i).text.clone().into())
-            .writable(set),
-        Property::changing("Dots", "ay", Field::Dots, |p, i| {
-            padded(&base(p, i).dots, panel(p, i).dots.len())
-        })
+        Property::changing(
+            "Text",
+            "s",
+            Fields::TEXT,
+            Getter::Light(|light, _| light.base().text.clone().into()),
+        )
         .writable(set),
-        Property::silent("ShownDots", "ay", |p, i| shown(p, i).1.into()),
+        Property::changing(
+            "Dots",
+            "ay",
+            Fields::DOTS,
+            Getter::Matrix(|light, panel| padded(&light.base().dots, panel.dots.len())),
+        )
+        .writable(set),
+        Property::silent(
+            "ShownDots",
+            "ay",
+            Getter::Light(|light, pipeline| shown(light, pipeline).1.into()),
+        ),
     ],
     methods: &[
-        Method { name: "Fits", inputs: &[("text", "s")], outputs: &[("fits", "b")], run: fits },
-        Method {
-            name: "Render",
-            inputs: &[("text", "s")],
-            outputs: &[("pixels", "ay"), ("dots", "ay")],
-            run: render,
-        },
+        Method::new("Fits", Access::Anyone, fits).takes(&[("text", "s")]).returns(&[("fits", "b")]),
+        Method::new("Render", Access::Anyone, render)
+            .takes(&[("text", "s")])
+            .returns(&[("pixels", "ay"), ("dots", "ay")]),
     ],
     signals: &[],
 };
 
-fn light(pipeline: &Pipeline, index: usize) -> &Light {
-    &pipeline.engine.lights()[index]
+fn mixed_color(light: &Light, _: &Pipeline) -> Value {
+    color::to_hex(LedColor::mix(light.spec.colors(), &light.base().intensity)).into()
 }
 
-fn spec(pipeline: &Pipeline, index: usize) -> &LightSpec {
-    &light(pipeline, index).spec
+fn strip_shape(light: &Light, _: &Pipeline) -> Value {
+    if light.spec.geometry == Geometry::Ring { "ring" } else { "line" }.into()
 }
 
-fn base(pipeline: &Pipeline, index: usize) -> &State {
-    light(pipeline, index).base()
+fn matrix_depth(light: &Light, _: &Pipeline) -> Value {
+    let bits: u8 = if light.spec.format == PixelFormat::OnOff { 1 } else { 8 };
+    bits.into()
 }
 
-fn panel(pipeline: &Pipeline, index: usize) -> &Panel {
-    spec(pipeline, index).panel().expect("only a matrix has the Matrix interface")
+fn matrix_layout(light: &Light, _: &Pipeline) -> Value {
+    if light.spec.geometry.is_segments() { "segments" } else { "dots" }.into()
 }
 
 /// The pixels, and the decimal points.
-fn shown(pipeline: &Pipeline, index: usize) -> (Vec<u8>, Vec<u8>) {
-    let mut pixels = pipeline.shown(index);
-    let dots = pixels.split_off(
-        pixels.len() - spec(pipeline, index).panel().map_or(0, |panel| panel.dots.len()),
-    );
+fn shown(light: &Light, pipeline: &Pipeline) -> (Vec<u8>, Vec<u8>) {
+    let mut pixels = pipeline.shown(light);
+    let dots =
+        pixels.split_off(pixels.len() - light.spec.panel().map_or(0, |panel| panel.dots.len()));
     (pixels, dots)
 }
 
@@ -159,27 +224,32 @@ fn padded(bytes: &[u8], length: usize) -> Value {
 /// Setting a property is `Apply` with one key.
 fn set(
     pipeline: &mut Pipeline,
-    index: usize,
+    object: Object,
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
     let mut patch = Patch::default();
     states::fill(&mut patch, name, value)?;
-    pipeline.engine.apply(vec![(index, patch)], pipeline.clock.millis())
+    pipeline.engine.apply(vec![(object.light()?, patch)], pipeline.clock.millis())
 }
 
 fn shot(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.shoot(object.index(), pipeline.clock.millis()).map(|()| Reply::Empty)
+    pipeline.engine.shoot(object.light()?, pipeline.clock.millis()).map(|()| Reply::Empty)
 }
 
 fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: &str = arguments(body)?;
     Ok(Reply::Boolean(
-        text.chars().count() <= TEXT_CHARS && Banner::fits(text, panel(pipeline, object.index())),
+        text.chars().count() <= TEXT_CHARS && Banner::fits(text, geometry(*object, pipeline)?),
     ))
 }
 
 fn render(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: String = arguments::<&str>(body)?.chars().take(TEXT_CHARS).collect();
-    Ok(Reply::Picture(Banner::render(&text, panel(pipeline, object.index()))))
+    Ok(Reply::Picture(Banner::render(&text, geometry(*object, pipeline)?)))
+}
+
+fn geometry(object: Object, pipeline: &Pipeline) -> Result<&Geometry, Refusal> {
+    let light = pipeline.engine.light(object.light()?);
+    light.map(|light| &light.spec.geometry).ok_or_else(|| Object::not_a("matrix"))
 }

@@ -2,45 +2,43 @@
 
 use std::collections::BTreeSet;
 
-use lumend_dbus::names::{Folder, interface};
+use lumend_dbus::names::interface;
 
 use super::STATES;
-use crate::dbus::interface::{Call, Interface, Method, Property, Reply, arguments};
-use crate::dbus::objects::Object;
+use crate::dbus::interface::{
+    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+};
 use crate::dbus::states::patches;
 use crate::effect::{RECIPES, Recipe};
+use crate::engine::{Engine, LightId};
 use crate::refusal::Refusal;
 
 pub const MANAGER: Interface = Interface {
     name: interface::MANAGER,
     properties: &[
-        Property::constant("Version", "s", |_, _| env!("CARGO_PKG_VERSION").into()),
-        Property::constant("EffectTable", "a(ssass)", |_, _| {
-            let row =
-                |recipe: Recipe| (recipe.name, recipe.about, recipe.keys.to_vec(), recipe.example);
-            RECIPES.map(row).to_vec().into()
-        }),
+        Property::constant("Version", "s", Getter::Manager(|| env!("CARGO_PKG_VERSION").into())),
+        Property::constant("EffectTable", "a(ssass)", Getter::Manager(effect_table)),
     ],
     methods: &[
-        Method { name: "Apply", inputs: &[STATES], outputs: &[], run: apply },
-        Method {
-            name: "Claim",
-            inputs: &[STATES, ("priority", "i"), ("timeout_ms", "u")],
-            outputs: &[("claim", "o")],
-            run: claim,
-        },
-        Method { name: "Sync", inputs: &[], outputs: &[], run: |_| Ok(Reply::AfterLatch(None)) },
-        Method { name: "SyncLights", inputs: &[("names", "as")], outputs: &[], run: sync_lights },
-        Method {
-            name: "AwaitShown",
-            inputs: &[("names", "as"), ("after", "t")],
-            outputs: &[("frame", "t"), ("shown", "a{say}")],
-            run: await_shown,
-        },
-        Method { name: "Reload", inputs: &[], outputs: &[], run: |_| Ok(Reply::AfterReload) },
+        Method::new("Apply", Access::Control, apply).takes(&[STATES]),
+        Method::new("Claim", Access::Control, claim)
+            .takes(&[STATES, ("priority", "i"), ("timeout_ms", "u")])
+            .returns(&[("claim", "o")])
+            .with_program_name(),
+        Method::new("Sync", Access::Anyone, |_| Ok(Reply::AfterLatch(None))),
+        Method::new("SyncLights", Access::Anyone, sync_lights).takes(&[("names", "as")]),
+        Method::new("AwaitShown", Access::Anyone, await_shown)
+            .takes(&[("names", "as"), ("after", "t")])
+            .returns(&[("frame", "t"), ("shown", "a{say}")]),
+        Method::new("Reload", Access::Configure, |_| Ok(Reply::AfterReload)),
     ],
     signals: &[],
 };
+
+fn effect_table() -> Value {
+    let row = |effect: Recipe| (effect.name, effect.about, effect.keys.to_vec(), effect.example);
+    RECIPES.map(row).to_vec().into()
+}
 
 fn apply(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let patches = patches(arguments(body)?, &pipeline.engine)?;
@@ -52,20 +50,19 @@ fn claim(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Reply, Re
     let patches = patches(states, &pipeline.engine)?;
     let id =
         pipeline.engine.claim(caller(), patches, priority, timeout_ms, pipeline.clock.millis())?;
-    Ok(Reply::NewObject(Object::In(Folder::Claims, id)))
+    Ok(Reply::NewClaim(id))
 }
 
 fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let mut chips = BTreeSet::new();
-    for name in BTreeSet::from_iter(arguments::<Vec<&str>>(body)?) {
-        chips.extend(&pipeline.engine.lights()[pipeline.engine.find_light(name)?].chips);
-    }
-    Ok(Reply::AfterLatch(Some(chips.into_iter().collect())))
+    Ok(Reply::AfterLatch(Some(find_lights(arguments(body)?, &pipeline.engine)?)))
 }
 
 fn await_shown(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let (names, after): (BTreeSet<&str>, _) = arguments(body)?;
-    let lights = names.iter().map(|name| pipeline.engine.find_light(name));
-    let lights = lights.collect::<Result<Vec<_>, _>>()?;
+    let (names, after) = arguments(body)?;
+    let lights = find_lights(names, &pipeline.engine)?;
     Ok(Reply::AfterChange(Some(lights).filter(|lights| !lights.is_empty()), after))
+}
+
+fn find_lights(names: BTreeSet<&str>, engine: &Engine) -> Result<Vec<LightId>, Refusal> {
+    names.into_iter().map(|name| engine.find_light(name)).collect()
 }

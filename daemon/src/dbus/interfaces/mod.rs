@@ -6,20 +6,45 @@ mod light;
 mod manager;
 
 use lumend_dbus::Kind;
-use lumend_dbus::names::Folder;
+use zbus::message::Header;
 
 use self::chip::{AUDIO, CHIP};
 pub use self::layer::{CLAIM, SCENE};
 use self::light::{COLOR, LED, MATRIX, STRIP};
 use self::manager::MANAGER;
-use super::interface::{Arg, Interface, ValuesByInterface};
+use super::interface::{Arg, Interface, Method, ValuesByInterface};
 use super::objects::Object;
-use crate::chip::ChipSpec;
+use super::standard::{INTROSPECTABLE, OBJECT_MANAGER, PEER, PROPERTIES};
+use crate::device::DeviceSpec;
 use crate::engine::Engine;
 use crate::light::LightSpec;
 use crate::pipeline::Pipeline;
 
 const STATES: Arg = ("states", "a{sa{sv}}");
+
+/// Every interface, with those that are called most first.
+const ALL: [&Interface; 13] = [
+    &PROPERTIES,
+    &MANAGER,
+    &LED,
+    &COLOR,
+    &STRIP,
+    &MATRIX,
+    &CLAIM,
+    &SCENE,
+    &CHIP,
+    &AUDIO,
+    &OBJECT_MANAGER,
+    &INTROSPECTABLE,
+    &PEER,
+];
+
+/// The method that a call names, on whichever object it is made. The access check needs it before
+/// the object is looked up. No two methods have the same name, so the name alone decides.
+pub fn method_called_by(header: &Header<'_>) -> Option<&'static Method> {
+    let name = header.member()?.as_str();
+    ALL.iter().flat_map(|interface| interface.methods).find(|method| method.name == name)
+}
 
 impl Object {
     /// Its interfaces, but for the standard ones.
@@ -27,17 +52,17 @@ impl Object {
         match self {
             Self::Ancestor(_) | Self::Folder(_) => &[],
             Self::Manager => &[&MANAGER],
-            Self::In(Folder::Leds, index) => light_interfaces(&engine.lights()[index].spec),
-            Self::In(Folder::Chips, index) => chip_interfaces(&engine.chips()[index].spec),
-            Self::In(Folder::Scenes, _) => &[&SCENE],
-            Self::In(Folder::Claims, _) => &[&CLAIM],
+            Self::Light(id) => engine.light(id).map_or(&[], |light| light_interfaces(&light.spec)),
+            Self::Chip(id) => engine.device(id).map_or(&[], |device| chip_interfaces(&device.spec)),
+            Self::Scene(_) => &[&SCENE],
+            Self::Claim(_) => &[&CLAIM],
         }
     }
 
     pub fn values(self, pipeline: &Pipeline) -> ValuesByInterface {
         let interfaces = self.interfaces(&pipeline.engine).iter();
         interfaces
-            .map(|interface| (interface.name, interface.values(pipeline, self.index(), |_| true)))
+            .map(|interface| (interface.name, interface.values(pipeline, self, |_| true)))
             .collect()
     }
 }
@@ -52,6 +77,14 @@ pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
     }
 }
 
-pub fn chip_interfaces(spec: &ChipSpec) -> &'static [&'static Interface] {
-    if spec.abilities().audio.is_some() { &[&CHIP, &AUDIO] } else { &[&CHIP] }
+pub fn chip_interfaces(spec: &DeviceSpec) -> &'static [&'static Interface] {
+    let has_audio = spec.as_chip().is_some_and(|chip| chip.abilities().audio.is_some());
+    if has_audio { &[&CHIP, &AUDIO] } else { &[&CHIP] }
+}
+
+#[test]
+fn no_two_methods_share_a_name_and_so_an_access_rule() {
+    let names: Vec<_> =
+        ALL.iter().flat_map(|interface| interface.methods).map(|method| method.name).collect();
+    assert_eq!(std::collections::BTreeSet::from_iter(&names).len(), names.len());
 }

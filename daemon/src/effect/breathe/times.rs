@@ -4,7 +4,7 @@ use std::fmt;
 
 use lumend_dbus::text::choose;
 
-use crate::chip::breath::{Breath, Breather, Ramps, Until};
+use crate::chip::breath::{Breath, Breather, Ramps, Until, WantedBreath};
 use crate::effect::args::{Args, Ms, Param};
 use crate::refusal::Refusal;
 
@@ -62,8 +62,14 @@ impl Times {
 
     pub fn nearest_on_chip(&self, breather: &Breather, colors: usize) -> Vec<Breath> {
         let &Self { rise, hold, fall, until, .. } = self;
-        let ramps = Ramps { rise, hold, fall, until };
-        let wanted = |color| Breath { delay: self.delay.of(color), ramps, off: self.off.of(color) };
+        let wanted = |color| WantedBreath {
+            delay: self.delay.of(color),
+            rise,
+            hold,
+            fall,
+            until,
+            off: self.off.of(color),
+        };
         (0..colors).map(|color| breather.nearest(wanted(color))).collect()
     }
 
@@ -73,11 +79,11 @@ impl Times {
         };
         let Ramps { rise, hold, fall, .. } = breaths[0].ramps;
         Self {
-            delay: pauses(&self.delay, |breath| breath.delay),
-            rise,
-            hold,
-            fall,
-            off: pauses(&self.off, |breath| breath.off),
+            delay: pauses(&self.delay, |breath| breath.delay.value()),
+            rise: rise.value(),
+            hold: hold.value(),
+            fall: fall.value(),
+            off: pauses(&self.off, |breath| breath.off.value()),
             until: self.until,
         }
     }

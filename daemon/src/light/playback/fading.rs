@@ -1,8 +1,10 @@
 //! When a playback's fade begins, is replaced, and ends.
 
 use super::Playback;
+use super::Sampling;
 use crate::clock::Millis;
 use crate::effect::Surroundings;
+use crate::light::PixelFormat;
 use crate::light::{Fade, Keys, LightSpec, Patch, State};
 
 #[derive(Debug)]
@@ -29,9 +31,9 @@ impl Playback {
         self.end_fade(now);
         let has_new_picture = goal.pixels != self.state.pixels || goal.text != self.state.text;
         // A matrix's picture has its way under a fade of the whole, unless it is faded itself.
-        let picture_is_faded = spec
-            .panel()
-            .is_none_or(|panel| panel.is_gray && (patch.fade().is_some() || self.is_blending()));
+        let picture_is_faded = spec.panel().is_none()
+            || (spec.format != PixelFormat::OnOff
+                && (patch.fade().is_some() || self.is_blending()));
         let moved = Keys::BRIGHTNESS.when(goal.brightness != self.state.brightness)
             | Keys::EFFECT.when(restarts)
             | Keys::COLOR.when(goal.intensity != self.state.intensity)
@@ -50,7 +52,7 @@ impl Playback {
             let is_under_effect = runs_on && !restarts && !self.is_blending();
             let mut from = vec![0.0; spec.levels()];
             match is_under_effect {
-                true => self.peaks(spec, now, &mut from),
+                true => self.draw(spec, Sampling::Peak, now, &mut from),
                 false => from = self.levels_at(spec, now, surroundings),
             }
             let fade = Fade::new(from, now, length_ms);

@@ -1,7 +1,11 @@
 //! A state in motion: its effect running, its fade under way, and its text laid out.
 
+mod draw;
 mod fading;
-mod levels;
+mod level;
+mod picture;
+
+pub use self::level::Sampling;
 
 use self::fading::Fading;
 use super::{Banner, Keys, LightSpec, Meaning, Panel, Patch, State};
@@ -97,11 +101,13 @@ impl Playback {
 
     fn lay_out(&mut self, spec: &LightSpec) -> Stage {
         let State { text, effect, pixels, .. } = &self.state;
-        let Some(panel @ &Panel { width, height, .. }) = spec.panel() else {
+        let Some(&Panel { width, height, .. }) = spec.panel() else {
             return Stage::default();
         };
-        self.banner =
-            (!text.is_empty()).then(|| Box::new(Banner::new(text, panel, effect.travel())));
+        self.banner = match text.is_empty() {
+            true => None,
+            false => Banner::new(text, &spec.geometry, effect.travel()).map(Box::new),
+        };
         let (content_width, content_height) = match &self.banner {
             Some(banner) => (banner.width(), banner.height()),
             None => (if pixels.is_empty() { 0 } else { width }, height),

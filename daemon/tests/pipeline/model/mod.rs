@@ -75,7 +75,7 @@ impl Run {
             50..58 => {
                 let (scene, is_active) = (dice.below(2), dice.chance(60));
                 trace(format_args!("scene {scene}: {is_active}"));
-                self.rig.engine.set_scene(scene, is_active, self.rig.now());
+                self.rig.engine.set_scene(self.rig.scene_id(scene), is_active, self.rig.now());
                 self.model.set_scene(scene, is_active);
             }
             58..70 => self.edit(dice),
@@ -88,7 +88,7 @@ impl Run {
         self.rig.step();
     }
 
-    fn patches(&self, light: usize, request: &Request) -> Vec<(usize, Patch)> {
+    fn patches(&self, light: usize, request: &Request) -> lumend::engine::Patches {
         trace(format_args!("{}: {request:?}", LIGHTS[light]));
         let spec = &self.model.board.lights[light];
         let in_order = |spots: &Spots<u8>| {
@@ -157,7 +157,7 @@ impl Run {
         } else {
             self.rig.load(&text);
             self.model.reload(board);
-            self.follower.carry_over(&mut self.rig);
+            self.follower.forget_removed_lights(&self.rig);
         }
         self.last = None;
     }
@@ -201,7 +201,9 @@ impl Run {
     /// What the simulator shows on each output, or on the brightest LED of a 3730.
     fn levels(&self, index: usize) -> Vec<f64> {
         let light = self.rig.light(LIGHTS[index]);
-        let level = |output: usize, led| self.rig.sim(light.chips[output]).glow(led).level;
+        let level = |output: usize, led| {
+            self.rig.sim(self.rig.position_of(light.chips[output])).glow(led).level
+        };
         if light.spec.grid_panel().is_some() {
             let dots = (0..64).map(|n| Led::Dot { matrix: 1, column: n / 8 + 1, row: n % 8 + 1 });
             return vec![dots.map(|dot| level(0, dot)).fold(0.0, f64::max)];
@@ -211,7 +213,7 @@ impl Run {
             .outputs
             .iter()
             .enumerate()
-            .map(|(n, output)| self.rig.level(light.chips[n], output.index))
+            .map(|(n, output)| self.rig.level(self.rig.position_of(light.chips[n]), output.index))
             .collect()
     }
 }

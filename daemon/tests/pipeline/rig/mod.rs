@@ -5,6 +5,7 @@ mod observe;
 mod shorthand;
 mod world;
 
+use lumend::engine::Patches;
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
@@ -64,8 +65,8 @@ impl Rig {
             (config(text), Dial::default(), World::default());
         let (clock, buses) = (dial.clock(), Rc::default());
         let mut scheduler = scheduler(Hardware::new(true, dial.clock()), &clock, &buses);
-        scheduler.configure(&setup.chips, frame_rate).unwrap();
         let engine = Engine::new(setup, Box::new(world.clone()), 0);
+        scheduler.configure(&engine, frame_rate).unwrap();
         let rig = Self {
             engine,
             scheduler,
@@ -131,10 +132,10 @@ impl Rig {
         let setup = config(text).setup;
         self.scheduler.flush(&mut self.engine);
         self.engine.journal = Default::default();
-        self.scheduler.configure(&setup.chips, self.frame_rate).unwrap();
         self.saved.capture(&self.engine);
         let before = self.engine.setup();
         self.engine.reload(setup, self.now());
+        self.scheduler.configure(&self.engine, self.frame_rate).unwrap();
         self.saved.restore(&mut self.engine, &before, self.clock.millis());
         self.loaded_at = self.scheduler.frame_for_now(&self.engine);
         self.scheduler.flush(&mut self.engine);
@@ -191,7 +192,7 @@ impl Rig {
         self.engine.apply(self.patches([(light, patch)]), self.now()).unwrap();
     }
 
-    pub fn patches<const N: usize>(&self, patches: [(&str, Patch); N]) -> Vec<(usize, Patch)> {
+    pub fn patches<const N: usize>(&self, patches: [(&str, Patch); N]) -> Patches {
         patches.map(|(name, patch)| (self.engine.find_light(name).unwrap(), patch)).into()
     }
 
@@ -216,7 +217,7 @@ impl Rig {
 
     #[track_caller]
     pub fn set_chip(&mut self, setting: Setting) {
-        self.engine.set_chip(0, setting).unwrap();
+        self.engine.set_chip(self.chip_id(0), setting).unwrap();
         self.step();
     }
 
@@ -238,8 +239,8 @@ impl Rig {
         let spare = Hardware::new(true, self.clock.clone());
         let hardware = std::mem::replace(&mut self.scheduler.hardware, spare);
         self.scheduler = scheduler(hardware, &self.clock, &self.buses);
-        self.scheduler.configure(&setup.chips, self.frame_rate).unwrap();
         self.engine = Engine::new(setup, Box::new(self.world.clone()), self.now());
+        self.scheduler.configure(&self.engine, self.frame_rate).unwrap();
         self.saved.restore(&mut self.engine, &Setup::default(), self.clock.millis());
     }
 

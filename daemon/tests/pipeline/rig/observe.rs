@@ -1,5 +1,7 @@
 //! What a rig has sent, and what its simulators show.
 
+use lumend::chip::ChipSpec;
+use lumend::engine::{ChipId, Device, SceneId};
 use std::sync::{Arc, Mutex};
 
 use lumend::engine::Light;
@@ -28,23 +30,46 @@ impl Rig {
     }
 
     pub fn light(&self, name: &str) -> &Light {
-        &self.engine.lights()[self.engine.find_light(name).unwrap()]
+        self.engine.light_named(name).unwrap()
+    }
+
+    /// Tests refer to a device by its position in the configuration.
+    pub fn device(&self, position: usize) -> &Device {
+        self.engine.devices().nth(position).unwrap()
+    }
+
+    pub fn chip_id(&self, position: usize) -> ChipId {
+        self.device(position).id
+    }
+
+    pub fn chip_spec(&self, position: usize) -> &ChipSpec {
+        self.device(position).spec.as_chip().unwrap()
+    }
+
+    pub fn position_of(&self, id: ChipId) -> usize {
+        self.engine.devices().position(|device| device.id == id).unwrap()
+    }
+
+    pub fn scene_id(&self, position: usize) -> SceneId {
+        self.engine.scenes().nth(position).unwrap().id
     }
 
     pub fn sim(&self, chip: usize) -> &SimChip {
-        self.scheduler.hardware.sim_chip(&self.engine.chips()[chip].spec).unwrap()
+        self.scheduler.hardware.sim_chip(self.chip_spec(chip)).unwrap()
     }
 
     pub(super) fn sims(&self) -> impl Iterator<Item = &SimChip> {
-        self.engine.chips().iter().filter_map(|chip| self.scheduler.hardware.sim_chip(&chip.spec))
+        self.engine
+            .devices()
+            .filter_map(|device| self.scheduler.hardware.sim_chip(device.spec.as_chip()?))
     }
 
     pub fn kernel_led(&self, chip: usize) -> Option<&SimKernelLed> {
-        self.scheduler.hardware.sim_kernel_led(&self.engine.chips()[chip].spec)
+        self.scheduler.hardware.sim_kernel_led(self.device(chip).spec.as_kernel_led()?)
     }
 
     /// What the simulator shows on a channel, counted from 0.
-    pub fn level(&self, chip: usize, channel: u8) -> f64 {
+    pub fn level(&self, chip: usize, channel: u16) -> f64 {
         match self.kernel_led(chip) {
             Some(led) => led.level(channel.into()),
             None => self.sim(chip).glow(Led::Out(channel + 1)).level,
@@ -68,18 +93,20 @@ impl Rig {
     }
 
     pub fn adapter(&self) -> &SimAdapter {
-        self.scheduler.hardware.sim_adapter(&self.engine.chips()[0].spec.bus).unwrap()
+        self.scheduler.hardware.sim_adapter(&self.chip_spec(0).bus).unwrap()
     }
 
     pub fn status(&self, chip: usize) -> Status {
-        self.scheduler.status(chip)
+        self.scheduler.status(self.chip_id(chip))
     }
 
     /// What the simulator shows on each output of a light, from 0 to 255.
     pub fn shown(&self, name: &str) -> Vec<u8> {
         let light = self.light(name);
         let outputs = light.spec.outputs.iter().zip(&light.chips);
-        outputs.map(|(output, &chip)| byte(self.level(chip, output.index))).collect()
+        outputs
+            .map(|(output, &chip)| byte(self.level(self.position_of(chip), output.index)))
+            .collect()
     }
 
     /// What it shows on a matrix, as rows of `#` and `.`.
@@ -90,10 +117,13 @@ impl Rig {
             let Some(cell) = cell else { return ' ' };
             let (output, chip) = (
                 &light.spec.outputs[usize::from(cell.output)],
-                light.chips[usize::from(cell.output)],
+                self.position_of(light.chips[usize::from(cell.output)]),
             );
-            let led =
-                Led::Dot { matrix: output.index + 1, column: cell.column + 1, row: cell.row + 1 };
+            let led = Led::Dot {
+                matrix: output.index as u8 + 1,
+                column: cell.column + 1,
+                row: cell.row + 1,
+            };
             if self.sim(chip).glow(led).level > 0.0 { '#' } else { '.' }
         };
         panel.cells.chunks(panel.width).map(|row| row.iter().map(mark).collect()).collect()

@@ -204,7 +204,10 @@ impl Board {
     }
 
     pub fn light_of(&self, chip: usize, led: Led) -> Option<&Light> {
-        let (Led::Out(output) | Led::Dot { matrix: output, .. }) = led;
+        let output = match led {
+            Led::Out(output) => u8::try_from(output).ok()?,
+            Led::Dot { matrix, .. } => matrix,
+        };
         self.lights.iter().find(|light| light.outputs.contains(&(chip, output)))
     }
 

@@ -8,12 +8,13 @@ use crate::rig::Rig;
 
 /// `is_excused` tells whether a chip has lost its breaths in a way that nothing could notice.
 pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
-    for chip in 0..rig.engine.chips().len() {
+    for chip in 0..rig.engine.devices().len() {
         assert_eq!(rig.status(chip).health, Health::Online, "c{chip}");
     }
     for light in rig.engine.lights() {
         for (output, &chip) in light.spec.outputs.iter().zip(&light.chips) {
-            let frame = rig.engine.chips()[chip].frame();
+            let chip = rig.position_of(chip);
+            let frame = rig.device(chip).frame();
             let expect = |led: Led, level: f64| {
                 let (glow, level) =
                     (rig.sim(chip).glow(led), level * f64::from(frame.is_running()));
@@ -22,7 +23,7 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
                     "c{chip} {led:?}: {glow:?}, not {level}"
                 );
                 let is_at_current =
-                    glow.milliamps.is_none_or(|ma| ma == frame.settings.current.as_f64());
+                    glow.milliamps.is_none_or(|ma| ma == frame.settings.current_ma());
                 assert!(level == 0.0 || is_at_current || frame.settings.audio.enabled, "c{chip}");
             };
             let n = usize::from(output.index);
@@ -33,7 +34,7 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
                 continue;
             }
             if light.spec.grid_panel().is_some() {
-                let (grids, matrix) = (frame.grids(), output.index + 1);
+                let (grids, matrix) = (frame.grids(), output.index as u8 + 1);
                 for (column, row) in
                     (1..=11).flat_map(|column| (1..=8).map(move |row| (column, row)))
                 {
@@ -55,8 +56,9 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
 
 /// Where the engine's clock says that a breath is.
 fn envelope(Breath { delay, ramps, off }: Breath, elapsed: u64) -> f64 {
-    let [rise, hold, fall, off] = [ramps.rise, ramps.hold, ramps.fall, off].map(f64::from);
-    let running = elapsed as f64 - f64::from(delay);
+    let [rise, hold, fall, off] =
+        [ramps.rise, ramps.hold, ramps.fall, off].map(|time| f64::from(time.value()));
+    let running = elapsed as f64 - f64::from(delay.value());
     let at = if ramps.until.is_some() { running } else { running % (rise + hold + fall + off) };
     match ramps.until {
         _ if running < 0.0 => 0.0,

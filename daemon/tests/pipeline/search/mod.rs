@@ -73,7 +73,7 @@ impl Run {
             let (auditor, meter, power_losses) =
                 (meter.clone(), meter.clone(), power_losses.clone());
             rig.sim(chip).audit(move |simulator| auditor.lock().unwrap().check(chip, simulator));
-            let start = rig.engine.chips()[chip].spec.abilities().has_clock_pin.then_some(0x26);
+            let start = rig.chip_spec(chip).abilities().has_clock_pin.then_some(0x26);
             rig.sim(chip).observe(move |simulator, message| {
                 meter.lock().unwrap().check_unseen(chip, simulator, message);
                 trace(format_args!("    c{chip} {message:02x?}"));
@@ -93,20 +93,20 @@ impl Run {
     }
 
     fn act(&mut self, dice: &mut Dice) {
-        let chip = dice.below(self.rig.engine.chips().len());
+        let chip = dice.below(self.rig.engine.devices().len());
         match dice.below(100) {
             0..36 => self.call(dice),
             36..46 => self.set_chip(chip, dice),
             46..48 => {
                 trace(format_args!("reset c{chip}"));
-                self.rig.engine.reset_chip(chip);
+                self.rig.engine.reset_chip(self.rig.chip_id(chip));
             }
             48..54 => {
                 self.board.edit(dice);
                 trace(format_args!("reload\n{}", self.board.to_toml()));
                 self.meter.lock().unwrap().edited(&self.board);
                 self.rig.load(&self.board.to_toml());
-                self.follower.carry_over(&mut self.rig);
+                self.follower.forget_removed_lights(&self.rig);
             }
             54..56 => self.set_asleep(!self.is_asleep && dice.chance(70)),
             56..80 => self.break_something(chip, dice),
@@ -137,8 +137,8 @@ impl Run {
         trace(format_args!("wait {millis}, until {}", self.rig.now() + millis));
         self.rig.wait(millis);
         let Rig { engine, scheduler, .. } = &self.rig;
-        for (index, chip) in engine.chips()[..self.board.chips.len()].iter().enumerate() {
-            let status = scheduler.status(index);
+        for (index, chip) in engine.devices().take(self.board.chips.len()).enumerate() {
+            let status = scheduler.status(chip.id);
             let is_current =
                 status.latched >= self.rig.loaded_at && status.health == Health::Online;
             if is_current
@@ -152,9 +152,9 @@ impl Run {
     }
 
     fn call(&mut self, dice: &mut Dice) {
-        let (now, lights) = (self.rig.now(), self.rig.engine.lights());
-        let index = dice.below(lights.len());
-        let spec = &lights[index].spec;
+        let (now, lights) = (self.rig.now(), self.rig.engine.lights().collect::<Vec<_>>());
+        let light = dice.pick(&lights);
+        let (id, spec) = (light.id, &light.spec);
         let most = spec.max_brightness();
         let is_claim = dice.chance(20);
         let mut patch = Patch {
@@ -174,7 +174,7 @@ impl Run {
             );
         }
         trace(format_args!("{} claim={is_claim} {patch:?}", spec.name));
-        let (engine, patches) = (&mut self.rig.engine, vec![(index, patch)]);
+        let (engine, patches) = (&mut self.rig.engine, vec![(id, patch)]);
         let owner = Caller::default();
         // A refusal, as of an effect that does not suit the light, is part of the mix.
         let _ = match is_claim {
@@ -190,7 +190,7 @@ impl Run {
             5 => Setting::AudioEnabled(dice.chance(60)),
             _ => current(5 * dice.within(1..=9)),
         };
-        let outcome = self.rig.engine.set_chip(chip, setting);
+        let outcome = self.rig.engine.set_chip(self.rig.chip_id(chip), setting);
         trace(format_args!("c{chip} {setting:?}: {outcome:?}"));
     }
 
@@ -243,11 +243,11 @@ impl Run {
     /// The kernel tells of an LED that comes or goes.
     fn plug(&self, chip: usize, is_plugged: bool) {
         self.rig.kernel_led(chip).unwrap().set_plugged(is_plugged);
-        self.rig.scheduler.probe_kernel_leds(Some(&self.rig.engine.chips()[chip].spec.name));
+        self.rig.scheduler.probe_kernel_leds(Some(self.rig.device(chip).spec.name()));
     }
 
     fn adapter(&self, chip: usize) -> &SimAdapter {
-        self.rig.scheduler.hardware.sim_adapter(&self.rig.engine.chips()[chip].spec.bus).unwrap()
+        self.rig.scheduler.hardware.sim_adapter(&self.rig.chip_spec(chip).bus).unwrap()
     }
 
     fn mend(&mut self, chip: usize) {
@@ -261,7 +261,7 @@ impl Run {
     }
 
     fn heal(&mut self, dice: &mut Dice) {
-        let chips = 0..self.rig.engine.chips().len();
+        let chips = 0..self.rig.engine.devices().len();
         chips.clone().for_each(|chip| self.mend(chip));
         if self.is_asleep {
             self.set_asleep(false);

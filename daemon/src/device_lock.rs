@@ -6,7 +6,7 @@ use std::fs::File;
 use nix::fcntl::{FcntlArg, fcntl};
 use nix::libc;
 
-use super::Fault;
+use crate::fault::Fault;
 
 /// `file` is open for writing, and the lock lasts while it is.
 pub fn lock_byte(file: &File, offset: u8) -> Result<(), Fault> {

@@ -1,0 +1,33 @@
+//! A state that the configuration gives a light, at start or in a scene.
+
+use super::{LightSpec, Patch, Role, State};
+use crate::refusal::Refusal;
+
+/// The state keys of one table in the configuration, and the state that they come to.
+///
+/// The keys are checked once, when the configuration is read. Starting a light or switching on a
+/// scene then only copies the state, and cannot fail.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ConfiguredState {
+    patch: Patch,
+    state: State,
+}
+
+impl ConfiguredState {
+    pub fn new(patch: Patch, spec: &LightSpec, role: Role) -> Result<Self, Refusal> {
+        let before = match role {
+            Role::Base => State::initial(spec),
+            Role::Layer => State::for_layer(spec),
+        };
+        Ok(Self { state: patch.applied(&before, spec, role)?, patch })
+    }
+
+    /// The keys as they are written, which a reload compares to tell what was edited.
+    pub fn patch(&self) -> &Patch {
+        &self.patch
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+}

@@ -1,0 +1,67 @@
+//! How a light's pixels are arranged, and what each pixel can show. The two are independent.
+
+use lumend_dbus::LedColor;
+
+use super::Panel;
+
+/// How the pixels of a light are arranged.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Geometry {
+    /// The light is a single pixel.
+    One,
+    Line,
+    Ring,
+    /// The pixels form rows and columns.
+    Grid(Box<Panel>),
+    /// The pixels are the segments of seven-segment digits. Each column of the layout is a digit,
+    /// and its rows are the segments a to g and then the decimal point.
+    Segments(Box<Panel>),
+}
+
+impl Geometry {
+    /// Where each pixel is wired, for the two geometries that D-Bus calls a matrix.
+    pub fn matrix(&self) -> Option<&Panel> {
+        match self {
+            Self::Grid(layout) | Self::Segments(layout) => Some(layout),
+            Self::One | Self::Line | Self::Ring => None,
+        }
+    }
+
+    pub fn is_segments(&self) -> bool {
+        matches!(self, Self::Segments(_))
+    }
+}
+
+/// What one pixel of a light can show.
+#[derive(Clone, Debug, PartialEq)]
+pub enum PixelFormat {
+    /// A pixel is on or off, and all pixels that are on share one level, as on an IS31FL3730.
+    OnOff,
+    /// A pixel is one output with a level of its own.
+    Gray,
+    /// A pixel has one output for each of these colors, in this order.
+    Colors(Vec<LedColor>),
+}
+
+impl PixelFormat {
+    /// The format of pixels that have these colors, which is gray if there are none.
+    pub fn of_colors(colors: Vec<LedColor>) -> Self {
+        if colors.is_empty() { Self::Gray } else { Self::Colors(colors) }
+    }
+
+    pub fn colors(&self) -> &[LedColor] {
+        match self {
+            Self::Colors(colors) => colors,
+            Self::OnOff | Self::Gray => &[],
+        }
+    }
+
+    /// The intensity of each output of a pixel that is to look like `rgb`. A pixel with no colors
+    /// takes the brightest of the three.
+    pub fn intensities_for(&self, rgb: [u8; 3]) -> [u8; LedColor::ALL.len()] {
+        match self.colors() {
+            [] => LedColor::split(&[LedColor::COLD_WHITE], [rgb[0].max(rgb[1]).max(rgb[2]); 3]),
+            colors => LedColor::split(colors, rgb),
+        }
+    }
+}
