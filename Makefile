@@ -31,7 +31,7 @@ NEED = packaging/need
 pip = { python3 -m pip --version >/dev/null || $(NEED) python3-pip; } && \
 	python3 -m pip install --quiet --upgrade --target $(1) $(2)
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
-SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging systemd)
+SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/tests packaging systemd)
 
 .PHONY: build demo test desktop-test soak setup lint generate bench install dist dist-test deb deb-armv6 vm-test cross-test
 
@@ -143,7 +143,7 @@ deb: build
 # Static, for a Raspberry Pi 1 or Zero. Debian has no standard library for it, so Cargo builds one.
 deb-armv6: $(ZIG)
 	ZIG=$(ZIG) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort \
-	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_LINKER=$(abspath packaging/cross/armv6-cc) \
+	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_LINKER=$(abspath packaging/armv6-cc) \
 	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_RUSTFLAGS=-Clink-self-contained=no \
 		$(MAKE) deb TARGET=arm-unknown-linux-musleabihf DEB_ARCH=armhf
 
@@ -153,7 +153,7 @@ $(ZIG):
 vm-test: deb $(FIRST_BUILD)/lumend.deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
 	$(CARGO) build --locked -p lumend-testbed --bin mischief
-	packaging/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
+	daemon/tests/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
 		$(FIRST_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/mischief
 
 $(FIRST_BUILD)/lumend.deb:
@@ -164,4 +164,4 @@ $(FIRST_BUILD)/lumend.deb:
 
 cross-test: $(ZIG)
 	@$(NEED) mmdebstrap
-	packaging/cross/run $(CARGO_TARGET_DIR)/cross $(CARGO_TARGET_DIR)/zig
+	daemon/tests/cross/run $(CARGO_TARGET_DIR)/cross $(CARGO_TARGET_DIR)/zig
