@@ -35,8 +35,8 @@ SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/tests p
 
 .PHONY: build demo test desktop-test soak setup lint generate bench install dist dist-test deb deb-armv6 vm-test cross-test
 
+# Packagers run `build` and `install`, so those two never install a package or ask for root.
 build:
-	@$(NEED) gcc libc6-dev
 	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend -p lumend-client \
 		--no-default-features --features lumend-client/$(FEATURES)
 
@@ -91,10 +91,12 @@ $(OELINT):
 
 # Rewrites the files that are made from others: the D-Bus reference and the man pages.
 generate:
+	@$(NEED) gcc libc6-dev
 	LUMEND_GENERATE=1 $(CARGO) test --workspace _current
 
-bench: build $(PEERS)
-	@$(NEED) dbus-daemon libsystemd-dev
+bench: $(PEERS)
+	@$(NEED) gcc libc6-dev dbus-daemon libsystemd-dev
+	$(MAKE) build
 	LUMEND_BINARIES=$(BUILT) PYTHONPATH=$(PEERS) \
 		$(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)
 
@@ -134,10 +136,12 @@ dist:
 	CARGO=$(CARGO) packaging/dist/make-archive $(ARCHIVE)
 
 dist-test: dist
+	@$(NEED) gcc libc6-dev
 	packaging/dist/check $(ARCHIVE)
 
-deb: build
-	@$(NEED) debhelper dpkg-dev lintian pkgconf systemd
+deb:
+	@$(NEED) gcc libc6-dev debhelper dpkg-dev lintian pkgconf systemd
+	$(MAKE) build
 	BUILT=$(BUILT) packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(VERSION) $(DEB_ARCH)
 
 # Static, for a Raspberry Pi 1 or Zero. Debian has no standard library for it, so Cargo builds one.

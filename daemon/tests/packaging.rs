@@ -75,6 +75,45 @@ fn install_honours_destdir_and_prefix_and_keeps_a_configuration() {
     assert_eq!(read("etc/lumend/lumend.toml"), "# mine");
 }
 
+/// Runs `make` on what looks like a Debian system with no package installed. Returns whether make
+/// succeeded, and each call of apt, apt-get and sudo, which are stubs that only log their arguments.
+fn make_on_a_fresh_machine(arguments: &[&str]) -> (bool, String) {
+    let stubs = tempfile::tempdir().unwrap();
+    // A shell writes the stubs. If this process did, a child that another test forks meanwhile would
+    // hold them open for writing, and running them would fail with ETXTBSY.
+    let script = r#"
+        for name in apt apt-get sudo; do
+            printf '#!/bin/sh\necho %s "$@" >>"%s/calls"\n' "$name" "$PWD" >"$name"
+        done
+        printf '#!/bin/sh\nexit 1\n' >dpkg-query
+        chmod +x ./*
+        : >calls
+    "#;
+    Command::new("sh").args(["-euc", script]).current_dir(&stubs).run().ok();
+    let path = format!("{}:{}", stubs.path().display(), std::env::var("PATH").unwrap());
+    let mut make = Command::new("make");
+    make.current_dir(in_repository("")).env("PATH", path).env_remove("MAKEFLAGS").args(arguments);
+    make.arg(format!("DESTDIR={}", stubs.path().join("root").display()))
+        .arg(format!("BUILT={}", built("lumend").parent().unwrap().display()));
+    let succeeded = make.output().unwrap().status.success();
+    (succeeded, fs::read_to_string(stubs.path().join("calls")).unwrap())
+}
+
+#[test]
+fn plain_make_and_make_install_never_run_apt_or_sudo() {
+    assert_eq!(make_on_a_fresh_machine(&["CARGO=true"]), (true, String::new()));
+    assert_eq!(make_on_a_fresh_machine(&["CARGO=true", "install"]), (true, String::new()));
+}
+
+#[test]
+fn the_targets_for_developers_install_a_compiler_before_they_build() {
+    for target in ["demo", "test", "soak", "generate", "deb"] {
+        // `false` stands in for Cargo, so that make stops where it would begin to build.
+        let (_, calls) = make_on_a_fresh_machine(&["CARGO=false", target]);
+        assert_contains(&calls, &["apt-get install", " gcc libc6-dev"]);
+    }
+}
+
 /// Markdown's code spans in bold, and its links as their text.
 fn roff(markdown: &str) -> String {
     let unlinked = markdown.split("](").enumerate().map(|(n, part)| match part.split_once(')') {
