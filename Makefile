@@ -6,6 +6,8 @@ TARGET ?=
 DEB_ARCH ?=
 # `cli` alone leaves the panel and its HTTP server out of lumenctl.
 FEATURES ?= panel
+# The first seed that `make soak` tries. Runs that start far apart try different cases.
+SEED ?= 0
 BUILT ?= $(abspath $(CARGO_TARGET_DIR)/$(TARGET)/release)
 
 # D-Bus and polkit look for their files under /usr only.
@@ -61,10 +63,11 @@ $(PANEL)/node_modules: $(PANEL)/package-lock.json
 	@command -v npm >/dev/null || $(NEED) npm
 	npm ci --prefix $(PANEL) --ignore-scripts --no-audit --no-fund
 
-# The searches of `make test`, at length.
+# Runs the random searches of `make test` for minutes instead of seconds. Usage: make soak [SEED=N]
 soak:
 	@$(NEED) gcc libc6-dev
-	LUMEND_SOAK=1 $(CARGO) test --locked --profile soak -p lumend --test pipeline -- --nocapture search
+	LUMEND_SOAK=1 LUMEND_FIRST_SEED=$(SEED) \
+		$(CARGO) test --locked --profile soak -p lumend --test pipeline -- --nocapture search
 
 setup:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \
