@@ -24,6 +24,9 @@ PEERS = $(abspath $(CARGO_TARGET_DIR))/peers
 OELINT = $(abspath $(CARGO_TARGET_DIR))/oelint
 # The project has no public address, and a native build has no use.
 OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRACKER oelint.var.bbclassextend
+DENY_VERSION = 0.19.0
+DENY_FOLDER = $(abspath $(CARGO_TARGET_DIR))/cargo-deny-$(DENY_VERSION)
+DENY = $(DENY_FOLDER)/bin/cargo-deny
 # The commit of 0.1.0, from whose package `make vm-test` upgrades.
 FIRST_RELEASE = 9590be7
 FIRST_BUILD = $(abspath $(CARGO_TARGET_DIR))/first-release
@@ -73,7 +76,7 @@ setup:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \
 		libnss-wrapper python3-dbus tmux
 
-lint: $(PANEL)/node_modules $(OELINT)
+lint: $(PANEL)/node_modules $(OELINT) $(DENY)
 	@$(NEED) gcc libc6-dev shellcheck mypy flake8 mandoc
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
@@ -81,6 +84,7 @@ lint: $(PANEL)/node_modules $(OELINT)
 	$(CARGO) clippy --locked -p lumend-client --no-default-features -- -D warnings
 	$(CARGO) clippy --locked -p lumend-client --no-default-features --features cli -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
+	$(DENY) --locked check licenses sources
 	shellcheck -x $(SCRIPTS) client/share/lumenctl.bash
 	/usr/bin/flake8 --max-line-length 100 $(PYTHON_FILES)
 	/usr/bin/mypy --strict --ignore-missing-imports --no-namespace-packages --cache-dir /dev/null $(PYTHON_FILES)
@@ -88,6 +92,9 @@ lint: $(PANEL)/node_modules $(OELINT)
 	mandoc -Tlint -Wwarning packaging/man/*
 	PYTHONPATH=$(OELINT) python3 -m oelint_adv --quiet --release wrynose $(OELINT_EXCEPT:%=--suppress %) \
 		packaging/yocto/conf/layer.conf packaging/yocto/recipes-*/*/*.bb
+
+$(DENY):
+	CARGO=$(CARGO) packaging/get-cargo-deny $(DENY_FOLDER) $(DENY_VERSION)
 
 $(OELINT):
 	$(call pip,$@,oelint-adv==9.11.2 oelint-data==1.5.26)
