@@ -138,6 +138,9 @@ install:
 	$(call put,client/share/_lumenctl,$(DATADIR)/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-functions))
 	$(call put,client/share/lumenctl.fish,$(DATADIR)/fish/vendor_completions.d)
 	$(call put,docs/*.md docs/*.png,$(DATADIR)/doc/lumend)
+	$(call put,CHANGELOG.md,$(DATADIR)/doc/lumend)
+# The changelog is installed beside the manual, so the links between the two change.
+	cd $(DESTDIR)$(DATADIR)/doc/lumend && sed -i 's|](docs/|](|g; s|](\.\./CHANGELOG|](CHANGELOG|g' *.md
 	$(call put,packaging/examples/*.toml,$(DATADIR)/doc/lumend/examples)
 	install -d $(DESTDIR)/etc/lumend/conf.d
 	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)

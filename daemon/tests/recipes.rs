@@ -41,7 +41,8 @@ fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
 /// The source, with the programs where a cross build leaves them.
 fn built_tree() -> TempDir {
     let tree = tempfile::tempdir().unwrap();
-    for name in ["Cargo.toml", "Makefile", "client", "dbus", "docs", "packaging", "systemd"] {
+    let files = ["CHANGELOG.md", "Cargo.toml", "Makefile"];
+    for name in files.into_iter().chain(["client", "dbus", "docs", "packaging", "systemd"]) {
         symlink(in_repository(name), tree.path().join(name)).unwrap();
     }
     let release = tree.path().join("target/triple/release");
