@@ -1,6 +1,7 @@
 //! Starting, stopping, and living with hardware that is not there.
 
 use std::fs;
+use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -160,13 +161,37 @@ async fn client_text_stays_text_in_the_log() {
     assert_contains(&daemon.log(), &["a\\u{1b}[2J\\n<0>b"]);
 }
 
+/// Wraps `command` so that it runs with an empty /dev, in a mount namespace of its own.
+fn hide_devices(command: &mut Command) {
+    // Mounting takes a user namespace in which the user is root. A second one restores the user's
+    // own id, which is the only one that the broker accepts from this process.
+    let script = format!(
+        "mount -t tmpfs none /dev && exec unshare --map-user={} \"$@\"",
+        nix::unistd::geteuid()
+    );
+    let mut wrapper = Command::new("unshare");
+    wrapper.args(["--map-root-user", "--mount", "sh", "-c", &script, "sh"]);
+    wrapper.arg(command.get_program()).args(command.get_args());
+    for (name, value) in command.get_envs() {
+        match value {
+            Some(value) => wrapper.env(name, value),
+            None => wrapper.env_remove(name),
+        };
+    }
+    *command = wrapper;
+}
+
 #[tokio::test]
 async fn without_uleds_there_is_one_warning_and_all_else_works() {
-    if fs::exists("/dev/uleds").unwrap() {
-        return eprintln!("skipped: this machine has uleds");
-    }
-    let daemon =
-        Daemon::start(&BOARD.replace("colors =", "sysfs = true\nbrightness = 9\ncolors ="));
+    let bus = Arc::new(Bus::session());
+    let config = BOARD.replace("colors =", "sysfs = true\nbrightness = 9\ncolors =");
+    let daemon = Daemon::start_on(&bus, &config, |command| {
+        if fs::exists("/dev/uleds").unwrap() {
+            hide_devices(command);
+            command.stderr(fs::File::create(bus.scratch("log")).unwrap());
+        }
+        command.arg("--simulate")
+    });
     assert_eq!(daemon.log().matches("/dev/uleds").count(), 1);
     assert_eq!(shown(&daemon.bus.client().await, "logo").await, [9; 3]);
 }
