@@ -5,6 +5,9 @@
 
 pub mod color;
 pub mod duration;
+// The daemon and lumenctl share this module, but it is no part of the stable API.
+#[doc(hidden)]
+pub mod encoding;
 mod error;
 mod light;
 pub mod names;
