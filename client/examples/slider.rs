@@ -16,7 +16,8 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
         _ => return Err("usage: slider [--session] LIGHT BADGE".into()),
     };
 
-    // The newest position replaces any that waits.
+    // A watch channel keeps only the newest position, so positions that arrive during a call are
+    // skipped.
     let (slider, mut position) = watch::channel(0);
     std::thread::spawn(move || {
         for line in std::io::stdin().lines().map_while(Result::ok) {

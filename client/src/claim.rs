@@ -1,3 +1,5 @@
+//! [`ClaimGuard`], which ties a claim's lifetime to a Rust value.
+
 use tokio::runtime::Handle;
 use zbus::ObjectPath;
 
@@ -5,12 +7,13 @@ use crate::proxy::ClaimProxy;
 use crate::state::by_name;
 use crate::{Result, State};
 
-/// A claim that is released when this is dropped.
+/// A guard that releases a claim when it is dropped.
 #[derive(Debug)]
 #[must_use = "the claim is released when its guard is dropped"]
 pub struct ClaimGuard {
     proxy: ClaimProxy<'static>,
-    /// Where the release runs; `None` once it has been seen to.
+    /// The runtime on which `drop` releases the claim. It is `None` once the claim is released or
+    /// detached.
     runtime: Option<Handle>,
 }
 
@@ -19,17 +22,19 @@ impl ClaimGuard {
         Self { proxy, runtime: Handle::try_current().ok() }
     }
 
-    /// The claim's object, which a light's `Layer` gives while the claim shows on it.
+    /// The claim's object path, which is also the `Layer` property of a light on which the claim is
+    /// topmost.
     pub fn path(&self) -> &ObjectPath<'_> {
         self.proxy.inner().path()
     }
 
-    /// The last part of its path, as in [`ClaimInfo::id`](crate::ClaimInfo::id).
+    /// The claim's id, as in [`ClaimInfo::id`](crate::ClaimInfo::id). It is the last element of its
+    /// path.
     pub fn id(&self) -> &str {
         self.path().rsplit('/').next().unwrap_or_default()
     }
 
-    /// Changes some of the claim's keys, or adds lights to it.
+    /// Changes some of the claim's values, or adds lights to the claim.
     pub async fn update<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
@@ -53,7 +58,8 @@ impl Drop for ClaimGuard {
     fn drop(&mut self) {
         if let Some(runtime) = self.runtime.take() {
             let proxy = self.proxy.clone();
-            // If this fails, the claim or the connection has ended already.
+            // The release fails only if the claim or the connection has ended already, so its
+            // result is ignored.
             runtime.spawn(async move { proxy.release().await });
         }
     }

@@ -1,3 +1,5 @@
+//! The library's error type, and how D-Bus errors are sorted into it.
+
 use lumend_dbus::ErrorKind;
 use zbus::DBusError;
 
@@ -8,24 +10,24 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The bus is there, but the daemon is not on it.
+    /// The message bus works, but the daemon is not connected to it.
     #[error("lumend is not running")]
     NotRunning,
-    /// The daemon turned the call down.
+    /// The daemon refused the call.
     #[error("{message}")]
     Refused {
-        /// The sort of refusal.
+        /// The kind of refusal.
         kind: ErrorKind,
-        /// The value at fault, and what would be right.
+        /// The daemon's explanation, which names the value at fault and what would be right.
         message: String,
     },
-    /// The bus cannot be reached, or something else went wrong on it.
+    /// The message bus cannot be reached, or another D-Bus error occurred.
     #[error("{0}")]
     Bus(zbus::Error),
 }
 
 impl Error {
-    /// The sort of refusal, if this is one.
+    /// The kind of refusal, if the daemon refused the call.
     pub fn kind(&self) -> Option<ErrorKind> {
         if let Self::Refused { kind, .. } = self { Some(*kind) } else { None }
     }
@@ -41,7 +43,7 @@ impl Error {
         }
     }
 
-    /// Whether the daemon was not there, or left before it answered.
+    /// Whether the daemon was not running, or left the message bus before it answered.
     pub fn is_absence(&self) -> bool {
         matches!(self, Self::NotRunning) || self.is_unanswered()
     }

@@ -1,3 +1,5 @@
+//! [`Lumend`], the connection to the daemon, with its common calls and its proxies.
+
 use std::time::Duration;
 
 use lumend_dbus::names::{BUS, Folder, ROOT, interface};
@@ -12,7 +14,7 @@ use crate::proxy::{
 use crate::state::{by_name, whole_millis};
 use crate::{ClaimGuard, Restarts, Result, Snapshot, State};
 
-/// A connection to the daemon. Clones share it.
+/// A connection to the daemon. Clones share the connection.
 #[derive(Clone, Debug)]
 pub struct Lumend {
     manager: ManagerProxy<'static>,
@@ -23,24 +25,25 @@ pub struct Lumend {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum ChipSetting {
-    /// False puts the chip in shutdown.
+    /// Whether the chip is enabled. False puts it in shutdown.
     Enabled(bool),
-    /// 323x: darkens all outputs.
+    /// Whether all outputs are blanked, on a 323x.
     Blanked(bool),
-    /// 3235A, 3236A: 3000 or 22000 Hz.
+    /// The PWM frequency of a 3235A or 3236A: 3000 or 22000 Hz.
     PwmFrequency(u32),
-    /// 319x, 3730: mA, up to the configured current; 18 stands for 17.5.
+    /// The output current of a 319x or 3730 in mA, up to the configured current. 18 stands for
+    /// 17.5.
     Current(u32),
-    /// 3196, 3199, 3730: the audio input modulates the LEDs.
+    /// Whether the audio input modulates the LEDs, on a 3196, 3199 or 3730.
     Audio(bool),
-    /// 3196, 3199, 3730: dB.
+    /// The audio gain of a 3196, 3199 or 3730, in dB.
     Gain(i32),
-    /// 3196, 3199: `off`, `fast` or `slow`.
+    /// The automatic gain control of a 3196 or 3199: `off`, `fast` or `slow`.
     Agc(String),
 }
 
 impl ChipSetting {
-    /// Its interface, its name there, and its value.
+    /// Returns the D-Bus interface, property name and value for this setting.
     fn into_property(self) -> (&'static str, &'static str, Variant<'static>) {
         match self {
             Self::Enabled(enabled) => (interface::CHIP, "Enabled", enabled.into()),
@@ -71,13 +74,13 @@ impl Lumend {
         Ok(Self { manager: proxy(connection, ROOT.into(), cache).await?, cache })
     }
 
-    /// A handle whose proxies follow the daemon's change signals, which their
-    /// `receive_*_changed` streams need. A value read from one can be a tick old.
+    /// Returns a handle whose proxies cache properties and follow the daemon's change signals, as
+    /// their `receive_*_changed` streams require. A cached value can be one tick old.
     pub fn following(&self) -> Self {
         Self { cache: CacheProperties::Yes, ..self.clone() }
     }
 
-    /// The connection underneath.
+    /// The underlying D-Bus connection.
     pub fn connection(&self) -> &Connection {
         self.manager.inner().connection()
     }
@@ -87,7 +90,7 @@ impl Lumend {
         Ok(self.manager.version().await?)
     }
 
-    /// Every light, chip, scene and claim, as of one moment.
+    /// Reads every light, chip, scene and claim, all as of the same moment.
     pub async fn snapshot(&self) -> Result<Snapshot> {
         Snapshot::from_objects(self.object_manager().await?.get_managed_objects().await?)
     }
@@ -100,7 +103,8 @@ impl Lumend {
         Ok(self.manager.apply(&by_name(states)).await?)
     }
 
-    /// Puts a layer over some lights. It goes with the guard, or with this program.
+    /// Claims some lights: lays `states` over their base. The claim ends when the guard is dropped
+    /// or this program exits.
     pub async fn claim<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
@@ -109,8 +113,8 @@ impl Lumend {
         self.new_claim(states, priority, 0).await
     }
 
-    /// As [`Self::claim`], for `time` at most. After [`ClaimGuard::detach`] it lasts that long
-    /// even if this program ends.
+    /// Claims some lights like [`Self::claim`], for `time` at most. After [`ClaimGuard::detach`],
+    /// the claim lasts that long even if this program exits.
     pub async fn claim_for<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
@@ -130,17 +134,18 @@ impl Lumend {
         Ok(ClaimGuard::new(proxy(self.connection(), path.to_string(), CacheProperties::No).await?))
     }
 
-    /// Follows the daemon as it leaves the bus and comes back.
+    /// Starts watching for the daemon to leave the message bus and to come back.
     pub async fn restarts(&self) -> Result<Restarts> {
         Restarts::follow(self.connection()).await
     }
 
-    /// Waits until all that the daemon has accepted so far has latched.
+    /// Waits until every change that the daemon has accepted so far has latched in the chips, and
+    /// so is shown.
     pub async fn sync(&self) -> Result<()> {
         Ok(self.manager.sync().await?)
     }
 
-    /// As [`Self::sync`], for the chips of these lights only.
+    /// Waits like [`Self::sync`], but only for the chips of the named lights.
     pub async fn sync_lights(&self, names: &[&str]) -> Result<()> {
         Ok(self.manager.sync_lights(names).await?)
     }
@@ -150,7 +155,8 @@ impl Lumend {
         Ok(self.manager.reload().await?)
     }
 
-    /// Changes a setting of a chip. Unlike with the proxy's setters, polkit may ask for a password.
+    /// Changes one setting of a chip. polkit may ask the user for a password, which it does not do
+    /// for the proxy's setters.
     pub async fn configure(&self, chip: &str, setting: ChipSetting) -> Result<()> {
         let change = setting.into_property();
         let properties: PropertiesProxy<'_> = self.proxy(Folder::Chips, chip).await?;
@@ -161,7 +167,8 @@ impl Lumend {
         Ok(())
     }
 
-    /// As [`Self::configure`], for several settings. If any is wrong, nothing changes.
+    /// Changes several settings of a chip like [`Self::configure`]. If any is wrong, nothing
+    /// changes.
     pub async fn configure_all(
         &self,
         chip: &str,
@@ -174,52 +181,53 @@ impl Lumend {
         Ok(self.chip(chip).await?.configure(&settings.into_iter().map(entry).collect()).await?)
     }
 
-    /// Any claim, by its [id](crate::ClaimInfo::id).
+    /// Returns a proxy for the claim with this [id](crate::ClaimInfo::id), whoever made it.
     pub async fn claim_with_id(&self, id: &str) -> Result<ClaimProxy<'static>> {
         self.proxy(Folder::Claims, id).await
     }
 
-    /// The daemon's own object.
+    /// The proxy for the daemon's Manager object.
     pub fn manager(&self) -> &ManagerProxy<'static> {
         &self.manager
     }
 
-    /// For the signals that objects have come or gone.
+    /// Returns a proxy for the object manager, whose signals tell of objects that are added or
+    /// removed.
     pub async fn object_manager(&self) -> Result<ObjectManagerProxy<'static>> {
         proxy(self.connection(), ROOT.into(), CacheProperties::No).await
     }
 
-    /// Any light, by its name.
+    /// Returns a proxy for the Led interface of the named light. Every light has that interface.
     pub async fn led(&self, name: &str) -> Result<LedProxy<'static>> {
         self.proxy(Folder::Leds, name).await
     }
 
-    /// The colors of a light that has them.
+    /// Returns a proxy for the Color interface of the named light, which must have colors.
     pub async fn color(&self, name: &str) -> Result<ColorProxy<'static>> {
         self.proxy(Folder::Leds, name).await
     }
 
-    /// The pixels of a strip.
+    /// Returns a proxy for the Strip interface of the named strip or ring.
     pub async fn strip(&self, name: &str) -> Result<StripProxy<'static>> {
         self.proxy(Folder::Leds, name).await
     }
 
-    /// The picture on a matrix.
+    /// Returns a proxy for the Matrix interface of the named matrix.
     pub async fn matrix(&self, name: &str) -> Result<MatrixProxy<'static>> {
         self.proxy(Folder::Leds, name).await
     }
 
-    /// A chip, by its name.
+    /// Returns a proxy for the named chip, which is an I2C chip or a kernel LED.
     pub async fn chip(&self, name: &str) -> Result<ChipProxy<'static>> {
         self.proxy(Folder::Chips, name).await
     }
 
-    /// The audio input of a chip that has one.
+    /// Returns a proxy for the Audio interface of the named chip, which must have an audio input.
     pub async fn audio(&self, name: &str) -> Result<AudioProxy<'static>> {
         self.proxy(Folder::Chips, name).await
     }
 
-    /// A scene, by its name.
+    /// Returns a proxy for the named scene.
     pub async fn scene(&self, name: &str) -> Result<SceneProxy<'static>> {
         self.proxy(Folder::Scenes, name).await
     }

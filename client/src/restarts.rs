@@ -1,3 +1,5 @@
+//! [`Restarts`], which watches the owner of the daemon's D-Bus name.
+
 use futures_util::StreamExt;
 use lumend_dbus::names::BUS;
 use zbus::Connection;
@@ -5,8 +7,9 @@ use zbus::fdo::{DBusProxy, NameOwnerChangedStream};
 
 use crate::{Error, Result};
 
-/// The daemon's comings and goings, from [`Lumend::restarts`](crate::Lumend::restarts). Keep reading
-/// it, or drop it: unread signals hold up the connection in the end.
+/// A watch on the daemon's starts and stops, from [`Lumend::restarts`](crate::Lumend::restarts).
+///
+/// Keep reading it, or drop it: unread signals pile up and eventually stall the connection.
 #[derive(Debug)]
 pub struct Restarts {
     bus: DBusProxy<'static>,
@@ -19,18 +22,19 @@ impl Restarts {
         Ok(Self { changes: bus.receive_name_owner_changed_with_args(&[(0, BUS)]).await?, bus })
     }
 
-    /// Waits for a change, and says whether the daemon is there after it. It can be cancelled.
+    /// Waits until the daemon's D-Bus name changes owner, and returns whether the daemon is running
+    /// then. It is cancel safe.
     pub async fn next(&mut self) -> Result<bool> {
         let gone = || Error::Bus(zbus::Error::Failure("the bus has gone".into()));
         Ok(self.changes.next().await.ok_or_else(gone)?.args()?.new_owner().is_some())
     }
 
-    /// Whether the daemon is on the bus. Asking does not start it.
+    /// Whether the daemon is on the message bus. Asking does not start it.
     pub async fn is_running(&self) -> Result<bool> {
         Ok(self.bus.name_has_owner(BUS.try_into()?).await?)
     }
 
-    /// Returns once the daemon is on the bus.
+    /// Returns once the daemon is on the message bus.
     pub async fn until_running(&mut self) -> Result<()> {
         while !self.is_running().await? {
             self.next().await?;

@@ -1,3 +1,5 @@
+//! [`ReturningClaim`], a claim that a background task makes again after each restart of the daemon.
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -13,8 +15,8 @@ use crate::{Error, ErrorKind, Lumend, Restarts, Result, State};
 
 type States = BTreeMap<String, State>;
 
-/// A claim that is made again, as it last was, whenever the daemon restarts. It comes from
-/// [`Lumend::returning_claim`], and is released when this is dropped.
+/// A claim that is made again, with all its updates, whenever the daemon restarts. It comes from
+/// [`Lumend::returning_claim`], and is released when it is dropped.
 #[derive(Debug)]
 #[must_use = "the claim is released when this is dropped"]
 pub struct ReturningClaim {
@@ -22,18 +24,18 @@ pub struct ReturningClaim {
     standing: watch::Receiver<Standing>,
 }
 
-/// How a [`ReturningClaim`] stands.
+/// Whether a [`ReturningClaim`] is in force, and if not, why.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Standing {
-    /// With its object's path, which is a new one after each restart.
+    /// The daemon holds the claim at this object path. The path changes with each restart.
     Held(String),
     /// The daemon is not running.
     Away,
-    /// A new daemon would not take it, as when a light has gone. It is tried again with the next
-    /// update or restart.
+    /// A restarted daemon refused the claim, for example because a light is gone. The claim is
+    /// tried again at the next update or restart.
     Refused(Arc<Error>),
-    /// Somebody has released it, and it stays so.
+    /// Somebody has released the claim. It is not made again.
     Released,
 }
 
@@ -43,7 +45,8 @@ enum Request {
 }
 
 impl Lumend {
-    /// As [`Self::claim`], for a claim that outlasts restarts of the daemon.
+    /// Claims some lights like [`Self::claim`], and claims them again after each restart of the
+    /// daemon.
     pub async fn returning_claim<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
@@ -69,7 +72,8 @@ impl Lumend {
 }
 
 impl ReturningClaim {
-    /// Changes some of its keys, or adds lights. While the daemon is away, the change is kept for its return.
+    /// Changes some of the claim's values, or adds lights to it. While the daemon is not running,
+    /// the change is kept until it is back.
     pub async fn update<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
@@ -77,19 +81,19 @@ impl ReturningClaim {
         self.ask(Request::Update(by_name(states))).await
     }
 
-    /// Releases it, and waits until the daemon has done so.
+    /// Releases the claim, and waits until the daemon has done so.
     pub async fn release(self) -> Result<()> {
         self.ask(Request::Release).await
     }
 
-    /// How it stands now.
+    /// The claim's current status.
     pub fn standing(&self) -> Standing {
         self.standing.borrow().clone()
     }
 
-    /// Waits until it stands otherwise than when this last returned. It can be cancelled.
+    /// Waits for a status that this method has not returned yet. It is cancel safe.
     pub async fn changed(&mut self) -> Standing {
-        // The keeper lives as long as this does.
+        // The wait cannot fail, since the task that sends the status lives as long as this claim.
         let _ = self.standing.changed().await;
         self.standing.borrow_and_update().clone()
     }
@@ -101,7 +105,7 @@ impl ReturningClaim {
     }
 }
 
-/// The task that owns the claim.
+/// The background task that makes the claim, sends its updates, and makes it again after a restart.
 struct Keeper {
     connection: Connection,
     priority: i32,
@@ -113,7 +117,8 @@ struct Keeper {
 
 struct Held {
     path: OwnedObjectPath,
-    /// The daemon's unique name. A call to that starts no daemon, and reaches no other.
+    /// The daemon's unique D-Bus name. A call to a unique name never starts a daemon, and never
+    /// reaches a later one.
     daemon: String,
     removal: MessageStream,
 }
@@ -133,14 +138,16 @@ impl Keeper {
                 request = inbox.recv() => match request {
                     Some((Request::Update(states), reply)) => {
                         let outcome = self.update(&states).await;
-                        // So that the standing is true by the time that the update returns.
+                        // Pending restarts are handled before the reply, so that the status is
+                        // current when `update` returns.
                         while let Some(Ok(is_there)) = restarts.next().now_or_never() {
                             self.follow(is_there).await;
                         }
                         drop(reply.send(outcome));
                     }
                     Some((Request::Release, reply)) => return drop(reply.send(self.release().await)),
-                    // If this fails, the claim or the connection has ended already.
+                    // The `ReturningClaim` was dropped. The release fails only if the claim or the
+                    // connection has ended already.
                     None => return drop(self.release().await),
                 },
             }
@@ -155,7 +162,8 @@ impl Keeper {
             return self.lose(Standing::Away);
         }
         let states = self.states.clone();
-        // A daemon that has only moved to a new connection still has the claim.
+        // A daemon that has only moved to a new connection still has the claim, so the old path is
+        // tried first.
         if let Some(Held { path, .. }) = self.held.take() {
             let missed = if self.has_missed_update { &states } else { &States::new() };
             let reply = self.connection.call_method(
@@ -187,7 +195,8 @@ impl Keeper {
         self.hold(reply.body().deserialize()?, &reply).await
     }
 
-    /// Takes up the claim at `path`, on the daemon that sent `reply`.
+    /// Records that the daemon that sent `reply` holds the claim at `path`, and watches for the
+    /// claim's removal.
     async fn hold(&mut self, path: OwnedObjectPath, reply: &zbus::Message) -> Result<()> {
         let daemon = reply.header().sender().map_or(BUS.into(), ToString::to_string);
         let rule = MatchRule::builder()
@@ -198,7 +207,8 @@ impl Keeper {
         let removal = MessageStream::for_match_rule(rule, &self.connection, None).await?;
         self.standing.send_replace(Standing::Held(path.to_string()));
         (self.held, self.has_missed_update) = (Some(Held { path, daemon, removal }), false);
-        // It may have gone before there was anyone to hear of that.
+        // The claim may have been removed before the match rule was in place. An empty update finds
+        // that out.
         self.call("Update", &States::new()).await.unwrap_or_default();
         Ok(())
     }

@@ -1,3 +1,5 @@
+//! [`ShownStream`], which follows what the lights show by calling `AwaitShown` in a loop.
+
 use std::collections::BTreeMap;
 use std::fmt;
 use std::pin::Pin;
@@ -12,11 +14,12 @@ use crate::{Error, Lumend, Result};
 /// What some lights put out at one moment: each one's `Shown`, by its name.
 pub type Shown = BTreeMap<String, Vec<u8>>;
 
-/// What lights show: now, after each change, and every 10 s without one. It comes from [`Lumend::shown`].
+/// A stream of what some lights show, from [`Lumend::shown`]. It yields an item at once, after each
+/// change, and every 10 s without one.
 ///
-/// It asks the daemon only while it is polled, so a slow reader skips frames. When the daemon stops,
-/// it gives [`Error::NotRunning`] once, and carries on when that is back. Any other error, as for a
-/// light that a reload has removed, is its last item.
+/// The stream asks the daemon only while it is polled, so a slow reader skips frames. When the
+/// daemon stops, the stream yields [`Error::NotRunning`] once, and carries on when the daemon is
+/// back. Any other error, as for a light that a reload has removed, is its last item.
 #[must_use = "a stream does nothing unless it is polled"]
 pub struct ShownStream(BoxStream<'static, Result<Shown>>);
 
@@ -32,7 +35,7 @@ impl ShownStream {
         Self(items.fuse().boxed())
     }
 
-    /// The next item, for programs that have no `StreamExt` at hand. It can be cancelled.
+    /// Returns the next item, for programs that do not import `StreamExt`. It is cancel safe.
     pub async fn next(&mut self) -> Option<Result<Shown>> {
         self.0.next().await
     }
@@ -70,7 +73,7 @@ impl Follower {
                     self.frame = frame;
                     return Ok(shown);
                 }
-                // Another call tells a move to a new connection from a stop.
+                // The daemon has stopped or moved to a new connection. Calling again shows which.
                 Err(error) if error.is_unanswered() => {}
                 Err(error) => {
                     (self.frame, self.is_away) = (0, true);
@@ -82,15 +85,15 @@ impl Follower {
 }
 
 impl Lumend {
-    /// One call to `AwaitShown`. Unlike the proxy's, it does not have the bus start a daemon that
-    /// somebody has stopped.
+    /// Calls `AwaitShown` once. Unlike the proxy's method, this does not make the broker start a
+    /// daemon that somebody has stopped.
     pub async fn await_shown(&self, names: &[String], after: u64) -> Result<(u64, Shown)> {
         let (manager, arguments) = (self.manager().inner(), (names, after));
         let reply = manager.call_with_flags("AwaitShown", MethodFlags::NO_AUTO_START, &arguments);
         reply.await?.ok_or(Error::NotRunning)
     }
 
-    /// Follows what these lights show, or all if none is named.
+    /// Returns a stream of what the named lights show. No names means all lights.
     pub fn shown<N: Into<String>>(&self, names: impl IntoIterator<Item = N>) -> ShownStream {
         ShownStream::new(self.clone(), names.into_iter().map(Into::into).collect())
     }

@@ -1,10 +1,12 @@
+//! [`State`], the builder for the values that `Apply` and `Claim` take for each light.
+
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Serialize;
 use zbus::{Signature, Type, Variant};
 
-/// Changes to one light. What is not set stays as it is.
+/// The values that one light is asked to show. A value that is not set stays as it is.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[serde(transparent)]
 #[must_use]
@@ -17,57 +19,60 @@ impl Type for State {
 }
 
 impl State {
-    /// No change at all.
+    /// Returns a state that changes nothing.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// From 0 to the light's MaxBrightness. 0 ends the effect; anything else is its peak.
+    /// Sets the brightness, from 0 to the light's MaxBrightness. 0 ends a running effect, and any
+    /// other value becomes the effect's peak.
     pub fn brightness(self, brightness: u32) -> Self {
         self.with("Brightness", brightness)
     }
 
-    /// A dimmer over all layers, from 0 to the light's MaxScale. A claim cannot set it.
+    /// Sets the dimmer that applies to all layers, from 0 to the light's MaxScale. A claim cannot
+    /// set it.
     pub fn scale(self, scale: f64) -> Self {
         self.with("Scale", scale)
     }
 
-    /// Such as `breathe period=2s`.
+    /// Sets the effect, such as `breathe period=2s`.
     pub fn effect(self, effect: impl Into<String>) -> Self {
         self.with("Effect", effect.into())
     }
 
-    /// `#ff8000`, `255,128,0`, `2700K`, or a CSS name.
+    /// Sets the color, as `#ff8000`, `255,128,0`, `2700K` or a CSS name.
     pub fn color(self, color: impl Into<String>) -> Self {
         self.with("Color", color.into())
     }
 
-    /// One value for each of the light's colors.
+    /// Sets the intensity of each of the light's colors.
     pub fn intensity(self, intensity: &[u8]) -> Self {
         self.with("Intensity", intensity.iter().map(|&value| u32::from(value)).collect::<Vec<_>>())
     }
 
-    /// One byte for each output of a strip, or for each pixel of a matrix.
+    /// Sets the pixels: one byte for each output of a strip, or for each pixel of a matrix.
     pub fn pixels(self, pixels: impl Into<Vec<u8>>) -> Self {
         self.with("Pixels", pixels.into())
     }
 
-    /// The text on a matrix.
+    /// Sets the text on a matrix.
     pub fn text(self, text: impl Into<String>) -> Self {
         self.with("Text", text.into())
     }
 
-    /// One byte for each decimal point of a matrix.
+    /// Sets the decimal points of a matrix, with one byte for each.
     pub fn dots(self, dots: impl Into<Vec<u8>>) -> Self {
         self.with("Dots", dots.into())
     }
 
-    /// Gets there gradually.
+    /// Makes the change gradual, over `time`.
     pub fn fade(self, time: Duration) -> Self {
         self.with("Fade", whole_millis(time))
     }
 
-    /// Takes in a `later` change, as the daemon does. A fade is left out, since that is over.
+    /// Merges a `later` change into this state, by the rules that the daemon uses. Fade is dropped,
+    /// so that a claim that is made again does not repeat it.
     pub(crate) fn absorb(&mut self, Self(later): &Self) {
         let is_off = |values: &Values| values.get("Brightness") == Some(&0u32.into());
         let effect = |values: &Values| {

@@ -1,4 +1,5 @@
-//! The sliders in C and C++, built from the XML with the usual generators, and the one in Rust.
+//! Tests the slider examples: those in C and C++, which are built from the XML with each toolkit's
+//! generator, and the one in Rust.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 use std::fs::{self, File};
@@ -9,7 +10,8 @@ use std::sync::Arc;
 
 use lumend_testbed::{Bus, Daemon, Process, Run, built, in_repository, until};
 
-/// The first byte of Shown is 0, where a C string would end.
+/// A board with a cyan light. The first byte of its Shown is 0, which catches a binding that treats
+/// the bytes as a C string.
 const BOARD: &str = r#"
 [chip.front]
 model = "sn3218"

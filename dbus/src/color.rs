@@ -1,4 +1,4 @@
-//! Colors as text.
+//! Parses and prints colors.
 
 use std::ops::RangeInclusive;
 
@@ -6,7 +6,7 @@ use crate::LedColor;
 use crate::text::{quoted, suggestion};
 
 const KELVIN: RangeInclusive<u32> = 1000..=15_000;
-/// The white of a screen, and so of `#ffffff`.
+/// The color temperature of a screen's white, and so of `#ffffff`, in kelvin.
 const DAYLIGHT: f64 = 6500.0;
 
 /// Reads `#ff8000`, `255,128,0`, `2700K`, a CSS name or any other CSS color.
@@ -28,7 +28,7 @@ pub fn parse(text: &str) -> Result<[u8; 3], String> {
             .ok_or_else(complaint);
     }
     let parts: Option<Vec<u8>> = short.split(',').map(|part| part.trim().parse().ok()).collect();
-    // Amber is a color of LEDs, though not of CSS.
+    // The names of LED colors are accepted too, since CSS lacks some of them, such as amber.
     let named = || LedColor::from_name(short).map(|color| color.rgb);
     parts.and_then(|parts| parts.try_into().ok()).or_else(named).ok_or_else(|| {
         let hint = suggestion(text, LedColor::every().map(|color| color.name));
@@ -39,7 +39,7 @@ pub fn parse(text: &str) -> Result<[u8; 3], String> {
     })
 }
 
-/// In the form `#ff8000`.
+/// Formats a color as `#ff8000`.
 pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
@@ -54,7 +54,8 @@ fn of_temperature(kelvin: f64) -> [u8; 3] {
     [red, green, blue]
 }
 
-/// A black body's light in linear sRGB, by Krystek's approximation (1985) of its chromaticity.
+/// Returns the color of a black body at `t` kelvin in linear sRGB, by Krystek's approximation
+/// (1985) of its chromaticity.
 fn glow(t: f64) -> [f64; 3] {
     let u = (0.860_117_757 + 1.541_182_54e-4 * t + 1.286_412_12e-7 * t * t)
         / (1.0 + 8.424_202_35e-4 * t + 7.081_451_63e-7 * t * t);

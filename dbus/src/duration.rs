@@ -1,4 +1,5 @@
-//! The one way to write a length of time: milliseconds, or a number with a unit.
+//! Parses durations, which are written the same way everywhere: as milliseconds, or as a number
+//! with a unit.
 
 use std::time::Duration;
 
@@ -8,7 +9,8 @@ use crate::text::quoted;
 pub fn parse_millis(text: &str) -> Result<u32, String> {
     let duration = match text.trim().parse::<u64>() {
         Ok(millis) => Duration::from_millis(millis),
-        // No real duration is long, and a long run of digits could overflow the parser.
+        // The text's length is limited, because a long run of digits could overflow humantime's
+        // parser.
         Err(_) => Some(text)
             .filter(|text| text.len() <= 24)
             .and_then(|text| humantime::parse_duration(&text.to_ascii_lowercase()).ok())
@@ -23,7 +25,8 @@ pub fn parse_millis(text: &str) -> Result<u32, String> {
         .map_err(|_| format!("{} is too long; the most is {} ms", quoted(text), u32::MAX))
 }
 
-/// A note for a bare number so small that it was probably meant as seconds.
+/// Returns a warning if `text` is a number with no unit, and so small that it was probably meant as
+/// seconds.
 pub fn doubt(text: &str) -> Option<String> {
     let number = text.trim().parse::<u32>().ok().filter(|number| (1..100).contains(number))?;
     Some(format!("{number} means {number} ms; write \"{number}s\" for seconds, or \"{number}ms\""))

@@ -1,3 +1,5 @@
+//! The daemon's kinds of error, and their D-Bus error names.
+
 /// The errors with which the daemon answers a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,7 +16,7 @@ pub enum ErrorKind {
     NoSuchLed,
     /// A chip does not answer. What was accepted is kept, and shows when it does.
     ChipOffline,
-    /// Nothing lives at this path.
+    /// No object has this path.
     UnknownObject,
     /// The object lacks this interface.
     UnknownInterface,

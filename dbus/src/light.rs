@@ -1,10 +1,13 @@
-/// What sort of light an object is: the `Kind` property.
+//! The kinds of light, the colors of LED dies, and the conversion between an RGB color and the
+//! intensities of those dies.
+
+/// The kind of a light, as in its `Kind` property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kind {
-    /// One output.
+    /// A light with one output.
     Single,
-    /// One output for each color.
+    /// A light with one pixel, which has an output for each color.
     Multicolor,
     /// A row or ring of pixels.
     Strip,
@@ -36,7 +39,7 @@ impl Kind {
 pub struct LedColor {
     /// The kernel's name for the color.
     pub name: &'static str,
-    /// How it looks at full intensity, as red, green and blue.
+    /// The die's red, green and blue at full intensity.
     pub rgb: [u8; 3],
 }
 
@@ -58,9 +61,9 @@ impl LedColor {
         Self::new("ir", [0, 0, 0]),
     ];
 
-    /// A white of 2700 K.
+    /// A white die with a color temperature of 2700 K.
     pub const WARM_WHITE: Self = Self::new("warm-white", [255, 177, 89]);
-    /// A white of 6500 K.
+    /// A white die with a color temperature of 6500 K.
     pub const COLD_WHITE: Self = Self::new("cold-white", [255, 255, 255]);
 
     /// Every color that a light may have.
@@ -77,12 +80,12 @@ impl LedColor {
         Self::every().find(|color| color.name.eq_ignore_ascii_case(name))
     }
 
-    /// What this die adds to a mix at `intensity`.
+    /// Returns the red, green and blue that this die adds to a mix at `intensity`.
     pub fn at(self, intensity: u8) -> [u8; 3] {
         self.rgb.map(|part| ((u16::from(part) * u16::from(intensity) + 127) / 255) as u8)
     }
 
-    /// How dies of these colors look together, each at its intensity.
+    /// Returns the color that dies of these `colors` make together, each at its intensity.
     pub fn mix(colors: &[Self], intensities: &[u8]) -> [u8; 3] {
         let mut sum = [0u8; 3];
         for (color, &intensity) in colors.iter().zip(intensities) {
@@ -93,10 +96,11 @@ impl LedColor {
         sum
     }
 
-    /// The intensities that come nearest to `rgb`; the first `colors.len()` count.
+    /// Returns the intensities at which dies of these `colors` come nearest to `rgb`. Only the
+    /// first `colors.len()` values are meaningful.
     ///
-    /// A white die takes the gray part, the dies such as amber that are nearest take what they can, and the
-    /// primaries make up the difference. A warm white takes its share before all of these.
+    /// A warm white die is assigned first. Then a white die takes the gray part, dies such as amber
+    /// take as much as they can, and the primaries make up the rest.
     pub fn split(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
         let colors = &colors[..colors.len().min(Self::ALL.len())];
         let Some(warm) = colors.iter().position(|&color| color == Self::WARM_WHITE) else {
@@ -105,7 +109,8 @@ impl LedColor {
         let ([red, green, blue], [_, warm_green, warm_blue]) =
             (rgb.map(f64::from), Self::WARM_WHITE.rgb.map(|part| f64::from(part) / 255.0));
         let (level, is_gray) = (red.max(green).max(blue), |color: &Self| color.rgb == [255; 3]);
-        // As much as leaves the rest gray, if there is a die for that.
+        // With a neutral white die beside it, the warm die takes just enough that the remainder is
+        // gray.
         let warmth =
             if colors.iter().any(is_gray) { (red - blue) / (1.0 - warm_blue) } else { level };
         let has_only_whites = colors.iter().filter(|color| !is_gray(color)).count() == 1;
@@ -118,7 +123,8 @@ impl LedColor {
             false => [0, 1, 2].map(|part| rgb[part].saturating_sub(used[part])),
         };
         let mut result = Self::split_among_others(colors, left);
-        // Whites between the two lie a hair off the line that joins them.
+        // A color temperature between warm and neutral white is not an exact mix of the two. The
+        // tiny remainder would light a colored die, and so is dropped.
         if intensity > 0
             && colors
                 .iter()
@@ -131,8 +137,9 @@ impl LedColor {
         result
     }
 
-    /// The most that this die should give to `rgb`, if `other` is made of the same two primaries and
-    /// lies on the way to it, as yellow does from orange.
+    /// Limits this die's intensity so that it and `other` can mix `rgb` between them. There is a
+    /// limit only if both dies are made of the same two primaries, and `other` lies in the
+    /// direction of `rgb`, as yellow may when seen from orange.
     fn share_beside(self, other: Self, rgb: [u8; 3]) -> Option<u32> {
         let is_lit = |color: Self| color.rgb.map(|part| part > 0);
         let dark = is_lit(self)
@@ -162,7 +169,8 @@ impl LedColor {
             for (index, color) in colors.iter().enumerate().filter(|(_, color)| {
                 primaries_in(color) == primaries && **color != Self::WARM_WHITE
             }) {
-                // Gray made of amber and blue would be tinted.
+                // A die of two primaries leaves the gray part to the others, since gray mixed from
+                // amber and blue would be tinted.
                 let reserved = if primaries == 2 { gray_left } else { 0 };
                 let room = left.iter().zip(color.rgb).filter(|&(_, part)| part > 0);
                 let room = room.map(|(&left, part)| {

@@ -1,6 +1,6 @@
-//! The bus name, interface names and object paths.
+//! The daemon's D-Bus name, its interface names and its object paths.
 
-/// The daemon's well-known name.
+/// The daemon's well-known name on the message bus.
 pub const BUS: &str = "org.lumend1";
 /// The group whose members may do everything on the system bus.
 pub const GROUP: &str = "lumend";
@@ -25,13 +25,13 @@ pub const ROOT: &str = "/org/lumend1";
 /// A folder of objects below [`ROOT`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Folder {
-    /// Every light.
+    /// The folder of lights.
     Leds,
-    /// Every chip.
+    /// The folder of Chip objects, which are I2C chips and kernel LEDs.
     Chips,
-    /// Every scene.
+    /// The folder of scenes.
     Scenes,
-    /// Every claim.
+    /// The folder of claims.
     Claims,
 }
 
@@ -60,7 +60,8 @@ impl Folder {
     }
 }
 
-/// `name` as the last element of an object path.
+/// Converts `name` to an element of an object path, by replacing all but ASCII letters and digits
+/// with `_`.
 pub fn path_element(name: &str) -> String {
     let keep = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
     name.chars().map(keep).collect()

@@ -1,12 +1,14 @@
-//! Putting other people's words into messages.
+//! Helpers for error messages: quoting untrusted text safely, and suggesting the word that was
+//! meant.
 
-/// The longest Text that a matrix takes.
+/// The most characters in the Text of a matrix.
 pub const MOST_CHARS: usize = 4096;
 
-/// How much of a value a message repeats.
+/// The most characters of a value that a message quotes.
 const QUOTED_CHARS: usize = 64;
 
-/// `text` with its control characters escaped, so that it is safe on a terminal or in a log.
+/// Returns `text` with its control characters escaped, so that it is safe on a terminal or in a
+/// log.
 pub fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
@@ -20,12 +22,12 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
-/// `text` in quotes, [`printable`], and cut short if it is long.
+/// Returns `text` in quotes, made [`printable`], and cut short if it is long.
 pub fn quoted(text: &str) -> String {
     format!("\"{}\"", printable(&shortened(text, QUOTED_CHARS)))
 }
 
-/// The first `chars` characters of `text`, with `...` after them if there are more.
+/// Returns the first `chars` characters of `text`, with `...` after them if there are more.
 pub fn shortened(text: &str, chars: usize) -> String {
     match text.char_indices().nth(chars) {
         Some((end, _)) => format!("{}...", &text[..end]),
@@ -33,12 +35,13 @@ pub fn shortened(text: &str, chars: usize) -> String {
     }
 }
 
-/// The candidate that `word` is most likely a misspelling of.
+/// Returns the candidate that `word` is most likely a misspelling of, if any is close.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.chars().take(QUOTED_CHARS).collect::<String>().to_lowercase();
     let likeness = |name: &str| {
         let name = name.to_lowercase();
-        // An abbreviation is far from its word, but nearer than to any word that it is no part of.
+        // An abbreviation has a large edit distance from its word, so a prefix gets a minimum
+        // score.
         let floor = if !word.is_empty() && name.starts_with(&word) { 0.6 } else { 0.0 };
         strsim::normalized_damerau_levenshtein(&word, &name).max(floor)
     };
@@ -50,14 +53,14 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, name)| name)
 }
 
-/// ` (did you mean "x"?)` if a candidate is near `word`, or else nothing.
+/// Returns ` (did you mean "x"?)` if a candidate is close to `word`, or else an empty string.
 pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     nearest(word, candidates)
         .map(|name| format!(" (did you mean {}?)", quoted(name)))
         .unwrap_or_default()
 }
 
-/// The items as a list in prose: `a, b or c`.
+/// Joins the items as alternatives in prose: `a, b or c`.
 pub fn either(items: impl IntoIterator<Item = impl ToString>) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     match items.pop() {
@@ -67,13 +70,15 @@ pub fn either(items: impl IntoIterator<Item = impl ToString>) -> String {
     }
 }
 
-/// The complaint about a `word` that is none of the `valid` ones.
+/// Returns the error message for a `word` that is none of the `valid` ones. `what` names the kind
+/// of word.
 pub fn unknown(what: &str, word: &str, valid: &[&str]) -> String {
     let hint = suggestion(word, valid.iter().copied());
     format!("unknown {what} {}{hint}; use {}", quoted(word), either(valid))
 }
 
-/// The value whose name is `word` in any letter case, or the [`unknown`] complaint.
+/// Returns the choice whose name is `word` in any letter case, or else the message from
+/// [`unknown`].
 pub fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, String> {
     match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
         Some(&(_, value)) => Ok(value),

@@ -1,8 +1,9 @@
-//! Makes `docs/dbus.md` from the comments in the XML.
+//! Generates `docs/dbus.md` from the comments in `org.lumend1.xml`, and checks that the page is
+//! current.
 
 use roxmltree::{Document, Node};
 
-/// The comment just before an element, without its indentation.
+/// Returns the XML comment just before an element, without its indentation.
 fn comment(node: Node<'_, '_>) -> String {
     let before =
         node.prev_siblings().skip(1).find(|sibling| !sibling.is_text()).filter(Node::is_comment);

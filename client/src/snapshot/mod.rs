@@ -1,4 +1,5 @@
-//! All of the daemon's objects as plain values. Each field is the property of the same name.
+//! A snapshot of all the daemon's objects, as plain values. Each field holds the D-Bus property of
+//! the same name.
 #![allow(missing_docs, reason = "the fields are documented as properties, in the proxies")]
 
 mod read;
@@ -8,7 +9,8 @@ use std::collections::BTreeMap;
 use lumend_dbus::{Kind, LedColor};
 use serde::{Serialize, Serializer};
 
-/// Each list is in the order of names, with `front_2` before `front_10`.
+/// All of the daemon's objects at one moment. Each list is sorted by name, with `front_2` before
+/// `front_10`.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Snapshot {
@@ -118,7 +120,7 @@ pub struct SceneInfo {
     pub states: BTreeMap<String, LayerInfo>,
 }
 
-/// What a scene or a claim lays over one light.
+/// The state that a scene or a claim gives one light.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LayerInfo {
@@ -142,9 +144,9 @@ pub struct ClaimInfo {
     pub path: String,
     pub owner: String,
     pub priority: i32,
-    /// The last part of its path.
+    /// The claim's id, which is the last element of its path.
     pub id: String,
-    /// `None` from an older daemon.
+    /// The id of the user who made the claim, or `None` from a daemon of release 0.1.0.
     pub uid: Option<u32>,
     pub program: String,
     pub remaining_ms: u32,
@@ -152,7 +154,7 @@ pub struct ClaimInfo {
 }
 
 impl LightInfo {
-    /// The dies of one pixel; none on a light without colors.
+    /// The colors of the dies in one pixel. The list is empty for a light without colors.
     pub fn led_colors(&self) -> Vec<LedColor> {
         self.color
             .iter()
@@ -161,13 +163,13 @@ impl LightInfo {
             .collect()
     }
 
-    /// The base's Pixels; none unless it is a strip or a matrix.
+    /// The Pixels of the base. They are empty unless the light is a strip or a matrix.
     pub fn pixels(&self) -> &[u8] {
         let of_strip = self.strip.as_ref().map(|strip| &strip.pixels);
         of_strip.or(self.matrix.as_ref().map(|matrix| &matrix.pixels)).map_or(&[], |pixels| pixels)
     }
 
-    /// Whether it has an output on this chip.
+    /// Whether the light has an output on the named chip.
     pub fn is_on_chip(&self, chip: &str) -> bool {
         self.outputs
             .iter()
@@ -176,7 +178,7 @@ impl LightInfo {
 }
 
 impl MatrixInfo {
-    /// Whether it is made of seven-segment digits.
+    /// Whether the matrix is made of seven-segment digits.
     pub fn has_segments(&self) -> bool {
         self.layout == "segments"
     }
@@ -187,14 +189,15 @@ impl ChipInfo {
         self.state == "online"
     }
 
-    /// Whether it stands for an LED in /sys/class/leds, and so has no address.
+    /// Whether this Chip object is an LED in /sys/class/leds, and so has no I2C address.
     pub fn is_kernel_led(&self) -> bool {
         self.model == "kernel-led"
     }
 }
 
 impl Snapshot {
-    /// What shows on a light: the state of its top layer, or else of its base.
+    /// Returns the state that wins on a light: that of its topmost scene or claim, or else that of
+    /// its base.
     pub fn showing(&self, light: &LightInfo) -> LayerInfo {
         let scenes = self.scenes.iter().map(|scene| (&scene.path, &scene.states));
         let mut layers = scenes.chain(self.claims.iter().map(|claim| (&claim.path, &claim.states)));

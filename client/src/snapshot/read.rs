@@ -1,4 +1,4 @@
-//! From the reply to `GetManagedObjects` to a [`Snapshot`].
+//! Converts the reply to `GetManagedObjects` into a [`Snapshot`].
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -74,7 +74,7 @@ impl Values {
         self.0.remove(name).and_then(|value| value.try_into().ok()).ok_or_else(|| odd(name))
     }
 
-    /// For a property that an older daemon lacks.
+    /// Takes a property that an older daemon may lack, or else returns `default`.
     fn take_or<T: TryFrom<OwnedVariant>>(&mut self, name: &str, default: T) -> T {
         self.take(name).unwrap_or(default)
     }

@@ -1,4 +1,4 @@
-//! The commands that change something.
+//! Tests the lumenctl commands that change lights, scenes and chips.
 
 use lumend_testbed::{Daemon, assert_contains};
 

@@ -1,4 +1,5 @@
-//! Claims from the command line: naming them, ending them, and outlasting the daemon.
+//! Tests claims from the command line: listing them, releasing them, and keeping them across a
+//! restart of the daemon.
 
 use std::fs::File;
 use std::io::Write;

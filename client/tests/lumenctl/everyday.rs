@@ -1,4 +1,4 @@
-//! Levels and colors as people type them, and a command line that explains itself.
+//! Tests that lumenctl takes levels and colors as people type them, and that it explains mistakes.
 
 use std::fs::{self, File};
 

@@ -1,4 +1,4 @@
-//! The examples, and the parts of the library that lumenctl does not use.
+//! Tests the examples, and the parts of the library that lumenctl does not use.
 
 use futures_util::StreamExt;
 use lumend_client::State;

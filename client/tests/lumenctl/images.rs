@@ -1,4 +1,5 @@
-//! `image`: telling a figure from its ground, and fitting it to a matrix.
+//! Tests `lumenctl image`: how it tells foreground from background, and how it fits an image to a
+//! matrix.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -21,7 +22,7 @@ fn start() -> Daemon {
     Daemon::start(&format!("{BOARD}{DISPLAYS}"))
 }
 
-/// Ten times the size of the sign.
+/// Draws an image that is ten times as wide and as tall as the matrix `sign`.
 fn drawing(figure: [u8; 4], ground: [u8; 4], is_figure: fn(u32, u32) -> bool) -> RgbaImage {
     RgbaImage::from_fn(110, 50, |x, y| Rgba(if is_figure(x, y) { figure } else { ground }))
 }

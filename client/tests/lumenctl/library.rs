@@ -1,4 +1,4 @@
-//! The library's stream of what is shown, and its returning claim.
+//! Tests the library's `ShownStream` and `ReturningClaim`.
 
 use std::sync::Arc;
 

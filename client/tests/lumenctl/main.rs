@@ -1,4 +1,4 @@
-//! lumenctl, the examples and the manual, each run against the simulated daemon.
+//! Tests of lumenctl, the examples and the manual, each run against a daemon with simulated chips.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod changing;
@@ -48,13 +48,13 @@ priority = 100
 leds.logo = { color = "red" }
 "#;
 
-/// The output of a shell script that must succeed.
+/// Runs a shell script that must succeed, and returns its output.
 #[track_caller]
 fn sh(daemon: &Daemon, script: &str) -> String {
     daemon.shell(script).ok()
 }
 
-/// With one more chip, whose adapter is missing.
+/// Starts a daemon on `BOARD` with one more chip, `gone`, whose I2C adapter is missing.
 fn with_offline_chip() -> Daemon {
     let bus = std::sync::Arc::new(lumend_testbed::Bus::session());
     let gone = format!(

@@ -1,5 +1,5 @@
-//! The manual is run on the demo's board. Commands that need hardware, root or a person go in
-//! `shell` blocks, which are not.
+//! Runs the manual's examples on the demo's board, and checks its links. Commands that need
+//! hardware, root or a person belong in `shell` blocks, which are not run.
 
 use std::fs;
 use std::path::PathBuf;

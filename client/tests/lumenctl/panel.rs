@@ -1,4 +1,4 @@
-//! The panel's server. The page is tested in a browser, by `make desktop-test`.
+//! Tests the panel's HTTP server. `make desktop-test` tests the page itself, in a browser.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -26,10 +26,11 @@ impl Panel {
         Self { host: host.into(), folder: format!("/{token}"), _process: process }
     }
 
-    /// The status, and all of the answer.
+    /// Sends a raw HTTP request. Returns the status code and the whole response.
     fn send(&self, request: &str) -> (u16, String) {
         let (mut socket, mut answer) = (TcpStream::connect(&self.host).unwrap(), Vec::new());
-        // It may hang up on a request that it has seen enough of.
+        // I/O errors are ignored, since the server may close the connection before it has read all
+        // of a bad request.
         let _ = socket.write_all(request.as_bytes());
         let _ = socket.read_to_end(&mut answer);
         let answer = String::from_utf8(answer).unwrap();

@@ -1,4 +1,5 @@
-//! Pictures, in and out.
+//! Tests `lumenctl watch`, `lumenctl snapshot` and the demo, and that an image arrives on a light
+//! as it was drawn.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -73,7 +74,7 @@ fn snapshot_saves_what_is_lit() {
     assert_eq!(gif.into_frames().count(), 4);
 }
 
-/// A terminal of our own.
+/// A private tmux server, which gives lumenctl a real terminal.
 struct Tmux<'a>(&'a Daemon);
 
 impl Tmux<'_> {

@@ -1,4 +1,4 @@
-//! The commands that only look.
+//! Tests the lumenctl commands that only read.
 
 use std::process::Stdio;
 

@@ -1,4 +1,4 @@
-//! `text`, as clocks, thermometers and tickers use it, and messages in claims.
+//! Tests `lumenctl text` as clocks, thermometers and tickers use it, and texts in claims.
 
 use std::process::Stdio;
 
@@ -6,7 +6,8 @@ use lumend_testbed::{Daemon, assert_contains};
 
 use crate::{BOARD, sh};
 
-/// The sign's text and the name of its effect, after `script`.
+/// Runs `script`, and returns the text and the effect's name of the matrix `sign`, as
+/// `TEXT|EFFECT`.
 #[track_caller]
 fn after(daemon: &Daemon, script: &str) -> String {
     let state = "echo \"$(lumenctl get sign text)|$(lumenctl get sign effect | cut -d' ' -f1)\"";

@@ -1,4 +1,4 @@
-//! A daemon that the bus would start, and that never comes.
+//! Tests what lumenctl reports when D-Bus activation is tried and the daemon never appears.
 
 use std::fs;
 use std::sync::Arc;
@@ -8,7 +8,8 @@ use lumend_client::zbus::message::Type;
 use lumend_client::zbus::{MessageStream, ObjectPath, Variant};
 use lumend_testbed::{Bus, Finished, Run, assert_contains};
 
-/// As under systemd, the bus does not learn that the service has ended.
+/// Starts a message bus on which activation never completes. As under systemd, the broker does not
+/// learn that the service has failed.
 fn bus_that_waits() -> Arc<Bus> {
     let bus = Bus::session();
     let exec = format!("/usr/bin/touch {}", bus.scratch("started").display());

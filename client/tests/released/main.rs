@@ -1,4 +1,5 @@
-//! What a release has offered goes on working. Each release has a folder here that is never edited.
+//! Tests that whatever a release offered still works. Each release has a folder here that is never
+//! edited.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 #[path = "0.1.0/program.rs"]
@@ -29,7 +30,8 @@ fn read(path: PathBuf) -> String {
     fs::read_to_string(path).unwrap()
 }
 
-/// Each member with its interface, its types and its annotations, but for those for code generators.
+/// Describes each member of each interface in one line, with its types and annotations. Annotations
+/// for code generators are left out.
 fn members(xml: &str) -> BTreeSet<String> {
     let describe = |node: Node<'_, '_>| {
         let attributes =
@@ -58,7 +60,8 @@ fn members(xml: &str) -> BTreeSet<String> {
     members.map(line).collect()
 }
 
-/// Another test holds the daemon to today's XML.
+/// This test compares only XML files. `daemon/tests/service/contract.rs` checks the daemon against
+/// the current one.
 #[test]
 fn every_member_on_the_bus_is_as_it_was() {
     let today = members(&read(in_repository("dbus/org.lumend1.xml")));

@@ -1,4 +1,4 @@
-//! A private dbus-daemon.
+//! A private message bus: a dbus-daemon that one test starts and stops.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -15,7 +15,8 @@ use tempfile::TempDir;
 
 use crate::{Process, RawClient, in_repository};
 
-/// It keeps the limits on bytes that a stock system bus has.
+/// The configuration of a private session bus. It allows everything, but keeps the limits on bytes
+/// that a stock system bus has.
 const SESSION_RULES: &str = r#"
   <policy context="default">
     <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
@@ -23,7 +24,7 @@ const SESSION_RULES: &str = r#"
   <limit name="max_replies_per_connection">50000</limit>
   <limit name="max_connections_per_user">100000</limit>"#;
 
-/// The stock system bus's defaults, with room for stand-ins of polkit and logind.
+/// The default policy of a stock system bus, with permission for mocks of polkit and logind.
 const SYSTEM_RULES: &str = r#"
   <policy context="default">
     <allow user="*"/><deny own="*"/><deny send_type="method_call"/>
@@ -47,12 +48,13 @@ impl Bus {
         Self::start(false, SESSION_RULES)
     }
 
-    /// A bus with the shipped policy, on which the user who runs the tests stands in for `lumend`.
+    /// Starts a system bus with the shipped policy, on which the user who runs the tests has the
+    /// rights of the user `lumend`.
     pub fn system() -> Self {
         Self::system_with("")
     }
 
-    /// The same, with more of dbus-daemon's configuration.
+    /// Starts a system bus like [`Self::system`], with `more` added to dbus-daemon's configuration.
     pub fn system_with(more: &str) -> Self {
         let policy = fs::read_to_string(in_repository("dbus/org.lumend1.conf")).unwrap();
         let rules = policy.split_once("<busconfig>").unwrap().1.replace("</busconfig>", "");
@@ -82,7 +84,8 @@ impl Bus {
         Self { address, is_system, broker, folder }
     }
 
-    /// A path in a scratch folder that lasts as long as the bus, which looks there for services.
+    /// Returns a path in a temporary folder that lasts as long as the message bus. The broker also
+    /// looks there for `.service` files.
     pub fn scratch(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -107,7 +110,7 @@ impl Bus {
         command
     }
 
-    /// `lumend` or `lumenctl`, pointed at this bus.
+    /// Returns a command that runs the built `lumend` or `lumenctl` on this message bus.
     pub fn ours(&self, program: &str) -> Command {
         let mut command = self.command(crate::built(program));
         command.args((!self.is_system).then_some("--session"));
@@ -118,7 +121,7 @@ impl Bus {
         connection::Builder::address(&*self.address).build().await.unwrap()
     }
 
-    /// A connection under other credentials. Only root can make one.
+    /// Connects with another user's id and groups. Only root can do that.
     pub async fn connection_as(&self, uid: u32, groups: &[u32]) -> Connection {
         let socket = self.socket_as(uid, groups);
         connection::Builder::unix_stream(socket).user_id(uid).build().await.unwrap()
@@ -135,7 +138,8 @@ impl Bus {
     fn socket_as(&self, uid: u32, groups: &[u32]) -> UnixStream {
         let groups: Vec<_> = groups.iter().map(|&gid| Gid::from_raw(gid)).collect();
         let socket = self.scratch("bus");
-        // The kernel keeps credentials for each thread, and a socket takes those of its maker.
+        // The kernel keeps credentials for each thread, and a socket gets those of the thread that
+        // connects it. So a short-lived thread changes its user, and the test keeps its own.
         let connecting = std::thread::spawn(move || {
             rustix::thread::set_thread_groups(&groups).unwrap();
             rustix::thread::set_thread_gid(Gid::from_raw(uid)).unwrap();
@@ -145,7 +149,7 @@ impl Bus {
         connecting.join().unwrap()
     }
 
-    /// A client on a connection of its own.
+    /// Returns a client of the daemon, on a new connection.
     pub async fn client(&self) -> Lumend {
         Lumend::on(&self.connection().await).await.unwrap()
     }

@@ -1,4 +1,5 @@
-//! The real lumend binary. When it is dropped it must stop cleanly, with no forbidden write.
+//! Runs the real lumend binary for a test. Dropping a [`Daemon`] asserts that it stops cleanly, and
+//! that it made no write that the simulators forbid.
 
 use std::fs::{self, File};
 use std::os::unix::net::UnixDatagram;
@@ -18,12 +19,13 @@ pub struct Daemon {
 }
 
 impl Daemon {
-    /// On a session bus of its own, with every chip simulated.
+    /// Starts the daemon on a new session bus, with every chip simulated.
     pub fn start(config: &str) -> Self {
         Self::start_on(&Arc::new(Bus::session()), config, |command| command.arg("--simulate"))
     }
 
-    /// Returns once it has said that it is ready.
+    /// Starts the daemon on `bus`, and returns once it has reported that it is ready. `adjust` can
+    /// add arguments and environment variables.
     pub fn start_on(
         bus: &Arc<Bus>,
         config: &str,
@@ -34,7 +36,8 @@ impl Daemon {
         let socket = UnixDatagram::bind(bus.scratch("notify")).unwrap();
         let notices = Arc::<Mutex<Vec<_>>>::default();
         let heard = notices.clone();
-        // A socket that nobody reads would fill, and block the daemon.
+        // A thread reads the notification socket all the time, since a full socket would block the
+        // daemon.
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
             while let Ok(length) = socket.recv(&mut buffer) {
@@ -77,7 +80,8 @@ impl Daemon {
         self.process.status_field("VmRSS")
     }
 
-    /// Without the program's own pages, which come in as they are first used.
+    /// The daemon's anonymous memory. That leaves out the pages of its binary, which are loaded as
+    /// they are first used.
     pub fn anonymous_kib(&self) -> u64 {
         self.process.status_field("RssAnon")
     }
@@ -86,7 +90,7 @@ impl Daemon {
         fs::read_to_string(self.bus.scratch("log")).unwrap()
     }
 
-    /// What it has told systemd.
+    /// The lines that the daemon has sent to systemd's notification socket.
     pub fn notices(&self) -> Vec<String> {
         self.notices.lock().unwrap().iter().map(|notice| notice.1.clone()).collect()
     }
@@ -109,7 +113,7 @@ impl Daemon {
         self.bus.ours("lumenctl").args(args).run()
     }
 
-    /// Runs a line of shell in which `busctl` and `lumenctl` reach this daemon with no option.
+    /// Runs a shell script in which `busctl` and `lumenctl` reach this daemon without any option.
     pub fn shell(&self, script: &str) -> Finished {
         let shims = self.bus.scratch("bin");
         if !shims.exists() {
@@ -117,8 +121,9 @@ impl Daemon {
                 format!("printf '#!/bin/sh\\nexec {target} \"$@\"\\n' >bin/{name}\n")
             };
             let lumenctl = format!("{} --session", crate::built("lumenctl").display());
-            // A shell writes them, since a file that this process has open for writing cannot be
-            // run while another test forks.
+            // A shell writes the wrapper scripts. If this process did, a child that another test
+            // forks meanwhile would hold them open for writing, and running them would fail with
+            // ETXTBSY.
             let setup = shim("lumenctl", &lumenctl) + &shim("busctl", "/usr/bin/busctl --user");
             self.bus
                 .command("sh")

@@ -1,5 +1,7 @@
-//! Private buses and real daemons for tests and benchmarks. Nothing here touches the machine's own
-//! buses: every program that it starts has both bus addresses set to a private one.
+//! Private message buses and real daemons for tests and benchmarks.
+//!
+//! Nothing here touches the machine's own system bus or session bus: every program that it starts
+//! has both addresses set to a private one.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod bus;
@@ -21,14 +23,16 @@ pub use manual::run_page;
 pub use process::{Finished, Process, Run};
 pub use socket::RawClient;
 
-/// Generous, since it only bounds how long a failing test takes.
+/// How long a test waits for a condition. It is generous, since only a failing test waits that
+/// long.
 const PATIENCE: Duration = Duration::from_secs(30);
 
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
-/// A program that cargo has built: beside the running test, unless `LUMEND_BINARIES` says where.
+/// Returns the path of a program that Cargo has built. It is in the running test's profile folder,
+/// unless `LUMEND_BINARIES` names another.
 pub fn built(program: &str) -> PathBuf {
     let beside = || std::env::current_exe().unwrap().ancestors().nth(2).unwrap().into();
     let path = std::env::var_os("LUMEND_BINARIES").map_or_else(beside, PathBuf::from).join(program);
@@ -36,7 +40,7 @@ pub fn built(program: &str) -> PathBuf {
     path
 }
 
-/// Waits until `read` gives `wanted`.
+/// Waits until `read` returns `wanted`, and panics if that takes too long.
 pub async fn eventually<T: PartialEq<W> + Debug, W: Debug>(
     wanted: W,
     mut read: impl AsyncFnMut() -> T,
@@ -52,7 +56,7 @@ pub async fn eventually<T: PartialEq<W> + Debug, W: Debug>(
     }
 }
 
-/// As [`eventually`], without a runtime.
+/// Blocks until `holds` returns true, and panics with `what` if that takes too long.
 #[track_caller]
 pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
     let deadline = Instant::now() + PATIENCE;
@@ -69,7 +73,8 @@ pub fn assert_contains(text: &str, parts: &[&str]) {
     }
 }
 
-/// Holds a generated file to what it is made from. `make generate` rewrites such files.
+/// Asserts that the generated file at `path` has these `contents`. Under `make generate`, it writes
+/// the file first.
 #[track_caller]
 pub fn assert_current(path: &str, contents: &str) {
     let file = in_repository(path);

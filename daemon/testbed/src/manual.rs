@@ -1,11 +1,12 @@
-//! Running a page of the manual from top to bottom.
+//! Runs the examples on a page of the manual, from top to bottom.
 
 use std::path::Path;
 
 use crate::Daemon;
 
-/// Starts on `board`. The page's `toml` blocks add up to a configuration that replaces that, and its
-/// `sh` blocks must succeed. Gives the number of both.
+/// Runs the page at `path` against a daemon that starts with the configuration `board`. The page's
+/// `toml` blocks add up to a configuration that replaces `board`, and its `sh` blocks must succeed.
+/// Returns how many blocks it ran.
 pub fn run_page(path: &Path, board: &str) -> usize {
     let (daemon, mut config, mut blocks_run) = (Daemon::start(board), String::new(), 0);
     for block in std::fs::read_to_string(path).unwrap().split("```").skip(1).step_by(2) {

@@ -1,5 +1,7 @@
-//! What a user with no rights can try on the daemon. Each function returns the connections that
-//! must stay open for it to last. They take a matrix called `sign`, with a long text.
+//! What a hostile user with no rights can try against the daemon.
+//!
+//! Each attack returns the connections that must stay open for its effect to last. The attacks
+//! expect a matrix called `sign` that has a long text.
 
 use std::time::Duration;
 
@@ -22,7 +24,7 @@ pub const ALL: [(&str, Mischief); 8] = [
     ("held", send_much_behind_a_prompt),
 ];
 
-/// The unique name of each of the daemon's connections.
+/// Returns the unique D-Bus name of each of the daemon's connections.
 pub fn daemons_names(client: &mut RawClient) -> Vec<String> {
     let list = client.call(&raw::to_broker("ListNames").build(&()).unwrap());
     let mut process = |name: &str| {
@@ -35,7 +37,7 @@ pub fn daemons_names(client: &mut RawClient) -> Vec<String> {
     names.into_iter().filter(|name| name.starts_with(':') && process(name) == daemon).collect()
 }
 
-/// Returns when the broker has dealt with all that was sent before.
+/// Returns when the broker has handled everything that `client` has sent so far.
 pub fn flush(client: &mut RawClient) {
     let last = raw::to_broker("GetId").build(&()).unwrap();
     client.send(&last);
@@ -56,7 +58,8 @@ fn to_each_connection(
     vec![client]
 }
 
-/// An empty array that is nested deeper than zbus reads, though not than dbus-daemon does.
+/// Returns the signature and body of an empty array that is nested too deeply for zbus, but not for
+/// dbus-daemon.
 pub fn too_deep() -> (String, [u8; 8]) {
     (format!("a({}y)", "a".repeat(32)), [0; 8])
 }
@@ -64,7 +67,8 @@ pub fn too_deep() -> (String, [u8; 8]) {
 pub fn send_unreadable_messages(connect: Connect<'_>) -> Vec<RawClient> {
     let (signature, body) = too_deep();
     let names = daemons_names(&mut connect());
-    // dbus-broker does not pass these on, and hangs up on their sender.
+    // Each message gets a connection of its own, because dbus-broker disconnects the sender of such
+    // a message.
     let send = |(kind, name): (Type, &String)| {
         let mut client = connect();
         client.send_by_hand(kind, name, (&signature, &body), 0);
@@ -81,7 +85,8 @@ pub fn send_descriptors(connect: Connect<'_>) -> Vec<RawClient> {
     to_each_connection(connect, |client, kind, name| {
         for _ in 0..120 {
             client.send_by_hand(kind, name, ("", &[]), 16);
-            // The kernel limits the descriptors that one user has in flight.
+            // The kernel limits how many file descriptors one user has in flight, so each message
+            // is flushed.
             flush(client);
         }
     })
@@ -98,11 +103,12 @@ pub fn send_oversized_calls(connect: Connect<'_>) -> Vec<RawClient> {
     vec![client]
 }
 
-/// Ten times just under 16 MiB, if the text has 16 KiB.
+/// Opens ten connections that never read. With a text of 16 KiB, each asks for just under 16 MiB of
+/// replies.
 pub fn leave_replies_unread(connect: Connect<'_>) -> Vec<RawClient> {
     let mut clients: Vec<_> = (0..10).map(|_| connect()).collect();
     for client in &mut clients {
-        // The broker allows 128 calls at a time.
+        // The calls go in batches, because the broker allows a connection only 128 pending calls.
         for _ in 0..10 {
             (0..95).for_each(|_| client.send(&raw::get("sign", interface::MATRIX, "Text")));
             std::thread::sleep(Duration::from_millis(30));
@@ -139,7 +145,8 @@ pub fn leave_prompts_open(connect: Connect<'_>) -> Vec<RawClient> {
 
 pub fn send_much_behind_a_prompt(connect: Connect<'_>) -> Vec<RawClient> {
     let mut clients: Vec<_> = (0..5).map(|_| prompting(connect)).collect();
-    // Ever smaller, to fill whatever room there is to the brim.
+    // The calls get ever smaller, so that they fill whatever room the daemon has left for queued
+    // calls.
     for size in [400_000, 40_000, 4000, 400, 40] {
         for client in &mut clients {
             let call = || raw::call(ROOT, interface::MANAGER, "Apply").build(&"x".repeat(size));

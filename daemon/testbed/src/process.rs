@@ -1,4 +1,4 @@
-//! Running programs, with none left behind.
+//! Runs programs for tests, and leaves none of them running.
 
 use std::io::Write;
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -6,7 +6,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-/// A child that is killed when this is dropped.
+/// A child process that is killed when this value is dropped.
 pub struct Process(pub Child);
 
 impl Process {
@@ -21,7 +21,7 @@ impl Process {
         kill(Pid::from_raw(self.0.id().cast_signed()), signal).unwrap();
     }
 
-    /// A number from /proc/PID/status.
+    /// Returns the number in the named field of /proc/PID/status.
     pub fn status_field(&self, name: &str) -> u64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.0.id())).unwrap();
         let value =
@@ -54,14 +54,14 @@ pub struct Finished {
 }
 
 impl Finished {
-    /// Its standard output, if it succeeded.
+    /// Asserts that the program succeeded, and returns its standard output.
     #[track_caller]
     pub fn ok(self) -> String {
         assert_eq!(self.code, Some(0), "{self:?}");
         self.stdout.trim_end().into()
     }
 
-    /// Its standard error, if it failed.
+    /// Asserts that the program failed, and returns its standard error.
     #[track_caller]
     pub fn err(self) -> String {
         assert!(self.code.is_some_and(|code| code != 0), "{self:?}");
@@ -82,7 +82,7 @@ impl Run for Command {
         let spawned =
             self.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
         let mut child = spawned.unwrap_or_else(|error| panic!("{self:?}: {error}"));
-        // A program may well exit without reading it.
+        // The write may fail, since a program can exit without reading its input.
         let _ = child.stdin.take().unwrap().write_all(input);
         let output = child.wait_with_output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();

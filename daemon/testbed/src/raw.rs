@@ -1,4 +1,4 @@
-//! Calls made by hand, for sending many without waiting.
+//! Builds D-Bus calls without a proxy, so that a test can send many before it waits for a reply.
 
 use std::collections::HashMap;
 
@@ -33,7 +33,8 @@ pub fn set_brightness_at(service: &str, light: &str, brightness: u32) -> Message
         .unwrap()
 }
 
-/// Sends all the calls at once. Gives, for each, the name of its error if it got one.
+/// Sends all the calls at once and waits for their replies. Returns, for each call, the name of its
+/// error if it failed.
 pub async fn pipeline(connection: &Connection, calls: &[Message]) -> Vec<Option<String>> {
     let replies = MessageStream::from(connection).filter_map(async |message| {
         let message = message.unwrap();

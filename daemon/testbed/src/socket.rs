@@ -1,4 +1,5 @@
-//! A client that does only what it is told: it need not read, and may send what no library would.
+//! A D-Bus client on a bare socket. It reads only when told to, and can send messages that no
+//! library would.
 
 use std::io::{IoSlice, Read, Write};
 use std::mem::MaybeUninit;
@@ -37,7 +38,7 @@ impl RawClient {
         self.next_reply()
     }
 
-    /// The next return or error.
+    /// Reads up to the next method return or error, and skips other messages.
     pub fn next_reply(&mut self) -> Message {
         loop {
             let mut bytes = vec![0; 16];
@@ -51,7 +52,8 @@ impl RawClient {
         }
     }
 
-    /// Sends `Manager.Reload` as a message of any type, with any arguments and some descriptors.
+    /// Sends `Manager.Reload` as a message of any type, with any signature and body, and with `fds`
+    /// file descriptors attached.
     pub fn send_by_hand(
         &mut self,
         kind: Type,

@@ -1,4 +1,4 @@
-//! Who may do what on the system bus.
+//! Tests who may do what on the system bus.
 
 use std::collections::BTreeMap;
 
@@ -120,7 +120,7 @@ async fn a_caller_that_waits_for_a_password_holds_up_only_itself() {
     bob.apply([("front_2", level(2))]).await.unwrap();
     assert_eq!([shown(&bob, "front_1").await, shown(&bob, "front_2").await], [[0], [2]]);
 
-    // What it sends meanwhile is held, but not without end.
+    // The daemon queues the calls that Alice sends while polkit waits, but only up to a limit.
     let bulky = || alice.apply([("sign", State::new().text("x".repeat(400_000)))]);
     let (first_answer, ..) =
         futures_util::future::select_all((0..12).map(|_| Box::pin(bulky()))).await;

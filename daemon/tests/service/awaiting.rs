@@ -1,4 +1,5 @@
-//! `AwaitShown`. `tests/pipeline/follower.rs` holds its record to the simulators.
+//! Tests the `AwaitShown` method over D-Bus. The pipeline tests check what it reports against the
+//! simulators.
 
 use std::pin::pin;
 use std::sync::Arc;
@@ -14,7 +15,8 @@ async fn await_shown(lumend: &Lumend, names: &[&str], after: u64) -> Result<(u64
     Ok(lumend.manager().await_shown(names, after).await?)
 }
 
-/// Sends the call, and has the daemon get past it.
+/// Sends `call` if that has not happened yet, and returns whether it is still unanswered after the
+/// daemon has answered later calls.
 async fn is_waiting(call: &mut (impl Future + Unpin), lumend: &Lumend) -> bool {
     for _ in 0..3 {
         if (&mut *call).now_or_never().is_some() {

@@ -1,4 +1,4 @@
-//! No caller can stop the daemon, or hold up another.
+//! Tests that no caller can stop the daemon, or hold up another caller.
 
 use std::time::Duration;
 

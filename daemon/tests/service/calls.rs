@@ -1,4 +1,4 @@
-//! Calls from stock tools, wrong calls, and floods of them.
+//! Tests calls from busctl and gdbus, invalid calls, and floods of calls.
 
 use std::time::{Duration, Instant};
 
@@ -119,7 +119,8 @@ async fn a_caller_that_never_reads_costs_no_memory_and_stops_nobody() {
     let daemon = Daemon::start(BOARD);
     let (flooder, lumend) = (daemon.bus.connection().await, daemon.bus.client().await);
     lumend.apply([("sign", State::new().text("\u{10fffd}".repeat(4096)))]).await.unwrap();
-    // Once this stream is full, the connection reads no more.
+    // Nothing reads this stream, so zbus stops reading from the socket once the stream's queue is
+    // full.
     let unread = MessageStream::from(&flooder);
     let before = daemon.anonymous_kib();
 

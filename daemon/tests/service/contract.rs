@@ -1,4 +1,4 @@
-//! The XML, held against the running daemon both ways.
+//! Tests that the running daemon has every member in `org.lumend1.xml`, and no others.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -13,7 +13,7 @@ use crate::BOARD;
 
 type Interfaces = BTreeMap<String, BTreeSet<String>>;
 
-/// An element with all its attributes and children, in one comparable line.
+/// Describes an XML element with all its attributes and children in one line, for comparison.
 fn flatten(node: Node<'_, '_>) -> String {
     let attributes: BTreeMap<_, _> =
         node.attributes().map(|attribute| (attribute.name(), attribute.value())).collect();
@@ -32,7 +32,7 @@ fn members(interface: Node<'_, '_>) -> BTreeSet<String> {
     interface.children().filter(Node::is_element).map(flatten).collect()
 }
 
-/// Every object's path and introspection, found by walking the tree from `/`.
+/// Returns the path and introspection XML of every object, found by walking the tree from `/`.
 pub async fn walk(connection: &Connection) -> Vec<(String, String)> {
     let (mut found, mut pending) = (Vec::new(), vec![String::from("/")]);
     while let Some(path) = pending.pop() {

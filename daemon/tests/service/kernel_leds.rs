@@ -1,5 +1,5 @@
-//! The real way to the kernel's LEDs, on folders that stand in for sysfs. `make vm-test` has the
-//! real thing.
+//! Tests the daemon's sysfs code for kernel LEDs, on ordinary folders that imitate sysfs. `make
+//! vm-test` runs it on a real kernel.
 
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -18,7 +18,7 @@ impl Led {
         Self(bus.scratch(name))
     }
 
-    /// All at once, as the kernel does it.
+    /// Creates the LED's folder. It appears with all its files at once, as in sysfs.
     fn plug(&self, max_brightness: &str, more: &[(&str, &str)]) {
         let draft = self.0.with_extension("draft");
         fs::create_dir(&draft).unwrap();
@@ -162,7 +162,7 @@ fn a_driver_that_sleeps_holds_up_neither_the_daemon_nor_another_led() {
     let (bus, slow) = with_led("slow");
     let quick = Led::absent(&bus, "quick");
     quick.plug("255", &[]);
-    // Opening it for writing never returns.
+    // With a FIFO in place of the brightness file, opening it for writing blocks for ever.
     fs::remove_file(slow.0.join("brightness")).unwrap();
     nix::unistd::mkfifo(&slow.0.join("brightness"), nix::sys::stat::Mode::S_IRWXU).unwrap();
     let daemon =

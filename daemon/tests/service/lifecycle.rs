@@ -1,4 +1,4 @@
-//! Starting, stopping, and living with hardware that is not there.
+//! Tests how the daemon starts, stops, and copes with missing hardware.
 
 use std::fs;
 use std::process::Command;
@@ -84,7 +84,8 @@ async fn calls_that_pile_up_during_bus_activation_are_all_answered() {
     let service = format!("[D-BUS Service]\nName=org.lumend1\nExec={exec}\n");
     fs::write(bus.scratch("org.lumend1.service"), service).unwrap();
 
-    // The broker hands them all over before it answers the request for the name.
+    // The broker delivers all these calls to the daemon before it answers the daemon's request for
+    // its name.
     let lumend = bus.client().await;
     let calls: Vec<_> = (1..=250).map(|level| raw::set_brightness("l", level)).collect();
     let answers =
@@ -121,7 +122,7 @@ async fn a_missing_adapter_is_reported_once_and_its_writes_are_kept() {
     assert_eq!(shown(&lumend, "l").await, [6]);
     assert_eq!(lumend.led("gone_1").await.unwrap().brightness().await.unwrap(), 5);
 
-    // The real path: a file opens, but takes no I2C ioctl.
+    // A plain file exercises the real I2C code: it can be opened, but the I2C ioctl fails.
     fs::write(&device, "").unwrap();
     lumend_testbed::eventually(true, async || {
         chip.last_error().await.unwrap().contains("not an I2C adapter")
@@ -135,7 +136,7 @@ async fn a_missing_adapter_is_reported_once_and_its_writes_are_kept() {
 
 #[tokio::test]
 async fn a_bus_that_hangs_stops_neither_calls_nor_the_watchdog_nor_a_clean_exit() {
-    // At 1 Hz, the first message takes half a minute.
+    // On a bus that is simulated at 1 Hz, the first message takes half a minute.
     let config = format!(
         "{LIT}[chip.slow]\nmodel = \"is31fl3236a\"\nbus = 2\naddress = 0x3c\nsimulated-speed = 1"
     );

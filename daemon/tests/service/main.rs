@@ -1,4 +1,4 @@
-//! The real binary on a private dbus-daemon.
+//! Tests of the real lumend binary, each on a private dbus-daemon.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod access;
@@ -18,7 +18,7 @@ mod users;
 
 use lumend_client::{Lumend, State};
 
-/// One light of each kind.
+/// A configuration with one light of each kind.
 const BOARD: &str = r#"
 [chip.front]
 model = "is31fl3236a"
@@ -52,13 +52,13 @@ fn level(brightness: u32) -> State {
     State::new().brightness(brightness)
 }
 
-/// What a light shows once all that has been accepted has latched.
+/// Waits until every accepted change has latched, and returns the light's Shown.
 async fn shown(lumend: &Lumend, light: &str) -> Vec<u8> {
     lumend.sync_lights(&[light]).await.unwrap();
     lumend.led(light).await.unwrap().shown().await.unwrap()
 }
 
-/// The I2C messages in a log at the trace level.
+/// Extracts the I2C messages from a log that was written at the trace level.
 fn messages(log: &str) -> Vec<&str> {
     log.lines().filter_map(|line| Some(line.split_once(" i2c ")?.1)).collect()
 }

@@ -1,4 +1,4 @@
-//! No caller and no file can make the daemon grow without bound.
+//! Tests that no caller and no file can make the daemon's memory grow without bound.
 
 use std::fs;
 use std::sync::Arc;
@@ -47,7 +47,8 @@ fn refused_calls_leave_nothing_behind() {
 
 #[test]
 fn callers_that_leave_while_their_sync_waits_leave_nothing_behind() {
-    // At 1 Hz, no frame ever latches.
+    // On a bus that is simulated at 1 Hz, no frame latches during the test, so every Sync keeps
+    // waiting.
     let config = BOARD.replace("0x3c", "0x3c\nsimulated-speed = 1");
     let mut daemon = Daemon::start(&config);
     daemon.bus.raw_client().call(&raw::set_brightness("front_1", 1));

@@ -1,4 +1,4 @@
-//! Reloading, by method and by signal.
+//! Tests reloading the configuration, by the Reload method and by SIGHUP.
 
 use std::fs;
 

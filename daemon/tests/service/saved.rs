@@ -1,4 +1,4 @@
-//! State that outlives the daemon.
+//! Tests the state file, which carries the lights' state across a restart.
 
 use std::fs;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use nix::sys::signal::Signal;
 
 use crate::{BOARD, level, messages, shown};
 
-/// One state as each format writes it. They must open in every later release.
+/// The same saved state in each format of the state file. Every later release must read both.
 const FORMAT_1: &str = include_str!("state-v1.toml");
 const FORMAT_2: &str = include_str!("state-v2.toml");
 

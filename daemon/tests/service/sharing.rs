@@ -1,4 +1,4 @@
-//! Claims and scenes, with real connections.
+//! Tests claims and scenes, with real D-Bus connections.
 
 use std::collections::BTreeMap;
 use std::time::Duration;

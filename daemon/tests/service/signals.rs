@@ -1,4 +1,4 @@
-//! What the daemon announces.
+//! Tests the D-Bus signals that the daemon sends.
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -10,7 +10,7 @@ use lumend_testbed::{Bus, Daemon, raw};
 
 use crate::{BOARD, level};
 
-/// The daemon's signals, each as a line of text.
+/// A subscription to the daemon's signals, which yields each as a line of text.
 pub struct Signals(MessageStream);
 
 impl Signals {
@@ -46,7 +46,8 @@ impl Signals {
         }
     }
 
-    /// All that has been sent so far. It changes front_30 to tell where that ends.
+    /// Returns all signals that the daemon has sent so far. It changes the light front_30, whose
+    /// signal marks the end.
     pub async fn so_far(&mut self, lumend: &Lumend) -> Vec<String> {
         lumend.sync().await.unwrap();
         let marker = lumend.led("front_30").await.unwrap();

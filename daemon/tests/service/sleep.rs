@@ -1,4 +1,4 @@
-//! Suspend and resume, with a stand-in for logind.
+//! Tests suspend and resume, with a mock of logind.
 
 use std::io::{PipeReader, Read};
 use std::sync::Arc;
@@ -20,7 +20,8 @@ async fn announce_sleep(sender: &Connection, destination: Option<&str>, is_comin
     sender.emit_signal(destination, path, interface, "PrepareForSleep", &is_coming).await.unwrap();
 }
 
-/// Grants every call to Inhibit. Each pipe ends when the daemon lets go of it.
+/// Acts as logind and grants every call to Inhibit. It yields a pipe for each inhibitor lock, which
+/// reaches its end when the daemon releases the lock.
 async fn stand_in_for_logind(logind: Connection) -> UnboundedReceiver<PipeReader> {
     let ((granted, delays), mut calls) = (unbounded_channel(), MessageStream::from(&logind));
     logind.request_name("org.freedesktop.login1").await.unwrap();

@@ -1,5 +1,7 @@
-//! A system bus with the shipped policy, callers under other user ids, and a stand-in for polkit.
-//! Making such callers takes root, so their tests are ignored unless `make test` runs as root.
+//! Helpers for tests of access: a system bus with the shipped policy, callers under other user ids,
+//! and a mock of polkit.
+//!
+//! Only root can make such callers, so their tests are ignored unless `make test` runs as root.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -12,7 +14,7 @@ use lumend_testbed::{Bus, Daemon};
 
 use crate::BOARD;
 
-/// Users that every Debian has.
+/// The ids of two users that every Debian system has: `daemon` and `nobody`.
 pub const ALICE: u32 = 1;
 pub const BOB: u32 = 65534;
 pub const LUMEND_GROUP: u32 = 4242;
@@ -26,7 +28,7 @@ pub fn start_on(bus: Bus) -> Daemon {
     let bus = Arc::new(bus);
     let groups = bus.scratch("group");
     std::fs::write(&groups, format!("lumend:x:{LUMEND_GROUP}:\n")).unwrap();
-    // The daemon is shown a group that this machine does not have.
+    // nss_wrapper shows the daemon a group `lumend`, which this machine need not have.
     let wrapper = [
         ("LD_PRELOAD", "libnss_wrapper.so"),
         ("NSS_WRAPPER_PASSWD", "/etc/passwd"),
@@ -39,12 +41,13 @@ pub async fn user(daemon: &Daemon, uid: u32, groups: &[u32]) -> Lumend {
     Lumend::on(&daemon.bus.connection_as(uid, groups).await).await.unwrap()
 }
 
-/// A stand-in for polkit. It answers for the actions that it has a verdict on, and leaves the
-/// others waiting, as for a password.
+/// A mock of polkit. It answers for the actions in `verdicts`, and leaves other requests waiting,
+/// as if for a password.
 #[derive(Clone, Default)]
 pub struct Polkit {
     pub verdicts: Arc<Mutex<HashMap<&'static str, bool>>>,
-    /// The subject, the action, and whether it may prompt.
+    /// The requests so far, each as the caller's unique name, the action, and whether polkit may
+    /// prompt.
     asked: Arc<Mutex<Vec<(String, String, bool)>>>,
 }
 

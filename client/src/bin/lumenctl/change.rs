@@ -1,4 +1,5 @@
-//! The arguments that `set` and `claim` share, and getting a change to show.
+//! The arguments that `set` and `claim` share, and how they become the state that is sent to a
+//! light.
 
 use std::time::Duration;
 
@@ -61,7 +62,8 @@ impl Change {
         Ok((select::many(&snapshot.lights, names)?, level))
     }
 
-    /// Fails if a word that is no light was probably not meant as one.
+    /// Fails with advice if `word`, which names no light, looks like a level, a color or part of an
+    /// effect in the wrong place.
     fn explain_stray(&self, word: &str, lights: &[LightInfo]) -> Result<()> {
         let (shown, is_effect) =
             (quoted(word), |light: &LightInfo| light.effects.iter().any(|name| name == word));
@@ -87,8 +89,8 @@ impl Change {
         }
     }
 
-    /// Says why this change will not be seen on these lights, if it will not. `effect` gives the
-    /// one that each has now.
+    /// Warns if something will keep this change from being seen on `lights`. `effect` returns the
+    /// effect that a light has after the change.
     pub fn mention_obstacles<'a>(
         &self,
         lights: &[&'a LightInfo],
@@ -112,7 +114,8 @@ impl Change {
             || !self.dots.is_empty()
     }
 
-    /// `running` is the effect of the state that this is for.
+    /// Builds the state that makes this change to `light`. `running` is the effect that the target,
+    /// which is the base or a claim, has before the change.
     pub async fn state(
         &self,
         lumend: &Lumend,
@@ -133,7 +136,7 @@ impl Change {
         if !self.intensity.is_empty() {
             state = state.intensity(&self.intensity);
         }
-        // Or the strip's own pixels would hide the color.
+        // A strip's own Pixels would hide the new color, so they are cleared.
         if light.strip.is_some() && (self.color.is_some() || !self.intensity.is_empty()) {
             state = state.pixels([]);
         }
@@ -156,7 +159,8 @@ impl Change {
     }
 }
 
-/// `state` with a text, which scrolls if it does not fit. `running` is the effect that the light has.
+/// Adds `text` to `state`, and starts or stops the scroll effect so that the text scrolls only if
+/// it does not fit. `running` is the effect that the light has now.
 pub async fn with_text(
     state: State,
     text: &str,
@@ -173,7 +177,7 @@ pub async fn with_text(
     })
 }
 
-/// Says why a change to the base cannot be seen, if it cannot.
+/// Warns if a scene or a claim covers one of `lights`, and so hides a change to its base.
 pub fn mention_cover(lights: &[&LightInfo], snapshot: &Snapshot) {
     if let Some(light) = lights.iter().find(|light| light.layer != "/") {
         note(&format!(
@@ -192,7 +196,8 @@ pub fn layer_name(path: &str, snapshot: &Snapshot) -> String {
     }
 }
 
-/// A state that puts out `values`, which are in the shape of the light's Shown.
+/// Builds the state that sets the outputs of `light` to `values`, which are laid out like its Shown
+/// property.
 pub fn raw_state(light: &LightInfo, values: &[u8]) -> State {
     if light.strip.is_some() || light.matrix.is_some() {
         State::new().pixels(values)

@@ -1,4 +1,4 @@
-//! The options that every command shares.
+//! The top level of the command line: the global options, and the choice of a command.
 
 use std::env::var_os;
 use std::ffi::OsString;

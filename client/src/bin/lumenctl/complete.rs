@@ -1,21 +1,22 @@
-//! What could come next on a command line. The shells' scripts ask this for every word.
+//! Shell completion: works out which words could come next on a command line. The scripts in
+//! `client/share` run `lumenctl complete` for every word.
 
 use clap::{Arg, Command};
 use lumend_client::{LedColor, Snapshot};
 
-/// The words before the cursor, understood as far as they go.
+/// The position of the cursor in a command line, as parsed from the words before it.
 pub struct Place<'a> {
     command: &'a Command,
-    /// The option whose value is due.
+    /// The option that the next word is a value for, if any.
     option: Option<&'a Arg>,
     positionals: Vec<&'a str>,
 }
 
-/// What is wanted where neither a list nor the daemon knows.
+/// The candidate that tells a shell's script to complete file names instead.
 pub const FILES: &str = ":files";
 
 impl<'a> Place<'a> {
-    /// `root` must have been built.
+    /// Parses the `words` before the cursor. `Command::build` must have been called on `root`.
     pub fn after(root: &'a Command, words: &'a [String]) -> Self {
         let mut place = Self { command: root, option: None, positionals: Vec::new() };
         for word in words {

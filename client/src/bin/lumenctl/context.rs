@@ -1,4 +1,4 @@
-//! What every command is given: the way to the daemon, and the way to the user.
+//! What every command is given: a way to connect to the daemon, and a way to print.
 
 use lumend_client::ErrorKind::{UnknownMethod, UnknownProperty};
 use lumend_client::{Error, Lumend, Snapshot};
@@ -11,12 +11,12 @@ pub struct Context {
     pub is_session: bool,
     pub may_start: bool,
     pub out: Output,
-    /// The whole command line, for the commands that tell of it.
+    /// Returns clap's definition of the whole command line, which shell completion needs.
     pub grammar: fn() -> clap::Command,
 }
 
 impl Context {
-    /// Whether or not the daemon is there.
+    /// Connects to the system bus or the session bus, without checking that the daemon is there.
     pub async fn join_bus(&self) -> anyhow::Result<Lumend> {
         Ok(if self.is_session { Lumend::session().await } else { Lumend::system().await }?)
     }
@@ -32,13 +32,13 @@ impl Context {
         Ok((lumend, snapshot))
     }
 
-    /// One line that says what went wrong, and what to do.
+    /// Turns an error into one line that says what went wrong and what to do about it.
     pub fn explain(&self, error: &anyhow::Error) -> String {
         let (bus, start) = match self.is_session {
             true => ("session", "start it with `lumend --session`, or use --system alone"),
             false => ("system", "start it with `sudo systemctl start lumend`, or add --session"),
         };
-        // A proxy's errors come as zbus made them.
+        // A call on a proxy returns a plain zbus error, which has to be classified first.
         let from_proxy = error.downcast_ref::<zbus::Error>().cloned().map(Error::from);
         match from_proxy.as_ref().or(error.downcast_ref()) {
             Some(Error::NotRunning) => format!("lumend is not running on the {bus} bus; {start}"),

@@ -1,10 +1,11 @@
-//! Words that begin with a hyphen and are no flags, such as `-10%` and `-5.0°C`.
+//! Lets words such as `-10%` and `-5.0°C` through the option parser, which would take them for
+//! flags. Their hyphen is replaced before parsing, and put back afterwards.
 
 use std::ffi::OsString;
 
 use clap::{Arg, Command};
 
-/// Stands in for the hyphen on its way through the option parser.
+/// The Unicode minus sign, which replaces a leading hyphen while clap parses the arguments.
 pub const MINUS: char = '−';
 
 pub fn shielded(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
@@ -39,7 +40,7 @@ fn is_spelling_of(word: &str, flag: &Arg) -> bool {
         || (long.is_some() && long == flag.get_long())
 }
 
-/// The word as it was typed.
+/// Undoes [`escape`] for one word, and so returns it as it was typed.
 pub fn restored(word: &str) -> String {
     word.strip_prefix(MINUS).map_or(word.into(), |rest| format!("-{rest}"))
 }

@@ -1,4 +1,4 @@
-//! The LEDs in /sys/class/leds that a configuration could name.
+//! Finds the LEDs in /sys/class/leds that lumend does not drive, and writes configuration for them.
 
 use std::fs;
 use std::path::Path;
@@ -11,13 +11,14 @@ pub const CLASS: &str = "/sys/class/leds";
 #[derive(Debug, PartialEq, serde::Serialize)]
 pub struct Offer {
     pub name: String,
-    /// Such as "on/off, trigger mmc0".
+    /// A summary of the LED, such as "on/off, trigger mmc0".
     pub about: String,
-    /// The lines to paste.
+    /// The lines of configuration that would make the LED a light.
     pub lines: Vec<String>,
 }
 
-/// Those in `class` that no light has, and that are not lumend's own. No LED's driver is asked.
+/// Suggests configuration for each LED in the folder `class` that no light uses, and that lumend
+/// did not register itself through uleds. It reads no file that would call an LED's driver.
 pub fn offers(class: &Path, snapshot: &Snapshot) -> Vec<Offer> {
     let mut folders: Vec<_> =
         fs::read_dir(class).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
@@ -60,7 +61,7 @@ fn describe(folder: &Path, name: &str, light: &str) -> Option<Offer> {
     .to_owned();
     let trigger = triggers.split(['[', ']']).nth(1).filter(|&trigger| trigger != "none");
     about.extend(trigger.map(|trigger| format!(", trigger {trigger}")));
-    // A JSON string is a TOML string too.
+    // The name is quoted as JSON, since a JSON string is a valid TOML string too.
     let mut lines =
         vec![format!("[led.{light}]"), format!("kernel-leds = {}", serde_json::json!(name))];
     if !colors.is_empty() && colors.iter().all(|color| LedColor::from_name(color).is_some()) {

@@ -1,4 +1,4 @@
-//! Single keys from the terminal.
+//! Reads single key presses from standard input.
 
 use std::io::{self, IsTerminal, Read};
 
@@ -6,17 +6,19 @@ use crossterm::terminal;
 use nix::unistd::{getpgrp, tcgetpgrp};
 use tokio::sync::mpsc;
 
-/// Ctrl-C and Ctrl-D are just bytes in raw mode.
+/// The keys that end an interactive command. In raw mode, Ctrl-C and Ctrl-D arrive as plain bytes.
 pub const QUITTING: [u8; 4] = [b'q', b'Q', 0x03, 0x04];
 
-/// A terminal is in raw mode for as long as this lives.
+/// A source of key presses. If standard input is a terminal, that stays in raw mode until this
+/// value is dropped.
 pub struct Keys {
     bytes: mpsc::Receiver<u8>,
     pub is_raw: bool,
 }
 
 impl Keys {
-    /// A job in the background would be stopped for touching its terminal.
+    /// Whether standard input is a terminal with this process in its foreground. The kernel stops a
+    /// background job that reads its terminal or changes its mode.
     pub fn are_at_hand() -> bool {
         io::stdin().is_terminal() && tcgetpgrp(io::stdin()).is_ok_and(|group| group == getpgrp())
     }
@@ -37,7 +39,7 @@ impl Keys {
         Ok(Self { bytes, is_raw })
     }
 
-    /// `None` at the end of the input.
+    /// Waits for the next key. Returns `None` at the end of the input.
     pub async fn next(&mut self) -> Option<u8> {
         self.bytes.recv().await
     }
@@ -46,7 +48,8 @@ impl Keys {
 impl Drop for Keys {
     fn drop(&mut self) {
         if self.is_raw {
-            // If this fails, the terminal is gone.
+            // Leaving raw mode fails only if the terminal is gone, and then there is nothing to
+            // restore.
             let _ = terminal::disable_raw_mode();
         }
     }

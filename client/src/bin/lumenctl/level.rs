@@ -8,7 +8,7 @@ use crate::values;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
     Exactly(Amount),
-    /// From the present brightness: 1 for up, -1 for down.
+    /// A change relative to the current brightness. The second field is 1 for up and -1 for down.
     Step(Amount, f64),
     Toggle,
 }
@@ -55,7 +55,8 @@ impl Level {
         self.brightness(light.brightness, light.on_brightness, light.max_brightness)
     }
 
-    /// A step stops at the ends of the range. A plain number is left for the daemon to judge.
+    /// Computes the new brightness. A relative step is clamped to the light's range. An absolute
+    /// number is not, so that the daemon refuses one that is too large.
     fn brightness(self, present: u32, last_on: u32, most: u32) -> u32 {
         match self {
             Self::Exactly(amount) => amount.of(most).round() as u32,
@@ -67,7 +68,8 @@ impl Level {
                 }
             }
             Self::Step(amount, sign) => {
-                // A brightness that earlier steps came to stands for its exact value, or their rounding would add up.
+                // If the current brightness is a rounded multiple of the step, the step starts from
+                // the exact multiple. Otherwise the rounding errors of repeated steps would add up.
                 let (size, present) = (amount.of(most), f64::from(present));
                 let exact =
                     Some((present / size).round() * size).filter(|exact| exact.round() == present);

@@ -1,14 +1,15 @@
-//! Lines of text as programs write them: in any encoding, with any line end, and in color.
+//! Reads lines of text as other programs write them: in UTF-8, UTF-16 or Windows-1252, with any
+//! line ending, and with terminal escape sequences.
 
 use std::io::{self, BufRead};
 
 use lumend_dbus::encoding::Encoding;
 use lumend_dbus::text::MOST_CHARS;
 
-/// Room for the longest text, with escape sequences. The rest of a line is not kept.
+/// How much of a line is kept: enough for the longest text, with escape sequences.
 const MOST_BYTES: usize = 16 * MOST_CHARS;
 
-/// Hands each line that is not blank to `take`, until that returns false.
+/// Passes each line of `input` that is not blank to `take`, until `take` returns false.
 pub fn read(input: impl BufRead, mut take: impl FnMut(String) -> bool) -> io::Result<()> {
     let mut bytes = input.bytes();
     let opening: Vec<u8> = bytes.by_ref().take(2).collect::<io::Result<_>>()?;
@@ -42,7 +43,7 @@ pub fn read(input: impl BufRead, mut take: impl FnMut(String) -> bool) -> io::Re
     }
 }
 
-/// Without what is meant for a terminal.
+/// Removes terminal escape sequences and byte order marks from `text`.
 pub fn plain(text: &str) -> String {
     anstream::adapter::strip_str(text).to_string().replace('\u{feff}', "")
 }

@@ -1,4 +1,5 @@
-//! Some lights as they are now, through reloads and restarts, with no polling.
+//! Keeps a copy of some lights up to date, through reloads and restarts of the daemon, without
+//! polling.
 
 use anyhow::{Context as _, Result};
 use futures_util::StreamExt;
@@ -11,12 +12,13 @@ use crate::{select, signals};
 
 pub struct Live {
     updates: LocalBoxStream<'static, Result<Vec<LightInfo>>>,
-    /// Only what they show is kept up to date. An error lasts until the next reload or restart.
+    /// The lights, or why they cannot be read. Between reloads, only their shown values are
+    /// updated. An error stays until the next reload or restart.
     pub lights: Result<Vec<LightInfo>>,
 }
 
 impl Live {
-    /// `patterns` are names or globs.
+    /// Starts following the lights that match `patterns`, which are names or globs.
     pub async fn follow(lumend: &Lumend, patterns: &[String]) -> Result<Self> {
         let reloads = signals::count(lumend, Some("org.freedesktop.DBus.ObjectManager")).await?;
         let mut source = Source {
@@ -32,13 +34,14 @@ impl Live {
         Ok(Self { updates: updates.fuse().boxed_local(), lights })
     }
 
-    /// Waits for news, and fails if the bus has gone. It can be cancelled.
+    /// Waits for the next update of the lights. Fails if the connection to the broker is lost. It
+    /// is cancel safe.
     pub async fn changed(&mut self) -> Result<()> {
         self.lights = self.updates.next().await.context("the bus has gone")?;
         Ok(())
     }
 
-    /// Follows them until `moment`.
+    /// Applies updates until `moment`, and returns the lights as they are then.
     pub async fn at(&mut self, moment: Instant) -> Result<&[LightInfo]> {
         while let Ok(outcome) = timeout_at(moment, self.changed()).await {
             outcome?;
@@ -55,7 +58,7 @@ struct Source {
     patterns: Vec<String>,
     reloads: watch::Receiver<u64>,
     lights: Vec<LightInfo>,
-    /// `None` after a failure.
+    /// The stream of shown values, or `None` if the lights could not be read.
     frames: Option<ShownStream>,
 }
 
@@ -91,14 +94,16 @@ impl Source {
     }
 }
 
-/// Puts a frame into `lights`, with the decimal points, which a frame does not hold.
+/// Stores a frame's shown values in `lights`. A frame does not include decimal points, so those are
+/// read from the daemon.
 pub async fn take_in(
     lights: &mut [LightInfo],
     mut shown: Shown,
     lumend: &Lumend,
 ) -> lumend_client::Result<()> {
     for light in lights {
-        // One of another size is from after a reload, which is about to be heard of.
+        // A value of another length comes from after a reload whose signal has not arrived yet, and
+        // is skipped.
         if let Some(new) = shown.remove(&light.name).filter(|new| new.len() == light.shown.len()) {
             light.shown = new;
         }

@@ -1,4 +1,7 @@
 //! `lumenctl`, the command line of lumend.
+//!
+//! `cli` parses the arguments and picks one of the `commands`. A command uses `args` to interpret
+//! its own arguments, `daemon` to talk to lumend, and `terminal` to print.
 
 mod change;
 mod cli;
@@ -42,7 +45,7 @@ async fn main() -> ExitCode {
     let context = cli.context();
     match cli.command.run(&context).await {
         Ok(status) => status,
-        // Whoever was reading has seen enough.
+        // A closed pipe means that the reader, such as `head`, has all that it wants.
         Err(error)
             if error
                 .downcast_ref()

@@ -1,5 +1,5 @@
-//! The man page is kept in `client/share`, so that a cross build can install it without running
-//! lumenctl. This test holds it to the command line.
+//! Generates the man page from clap's definitions, and checks that the copy in `client/share` is
+//! current. That copy lets a cross build install the page without running lumenctl.
 
 use clap::CommandFactory;
 use clap_mangen::Man;

@@ -1,4 +1,5 @@
-//! Saying why a change that was accepted will not be seen.
+//! Warnings that explain why a change that the daemon accepted will not be seen as the user meant
+//! it.
 
 use std::fs;
 use std::path::Path;
@@ -9,12 +10,14 @@ use wildmatch::WildMatch;
 
 use crate::output::note;
 
-/// Each kind of note is given once, for the first light that it is true of.
+/// Prints the `reason` of the first light that has one, so that a warning is not repeated for every
+/// light.
 fn note_first(lights: &[&LightInfo], reason: impl Fn(&LightInfo) -> Option<String>) {
     lights.iter().find_map(|light| reason(light)).inspect(|reason| note(reason));
 }
 
-/// For lights that have been asked to show something.
+/// Warns if one of `lights`, which should be lit, stays dark because its chip is disabled or
+/// blanked, or because its Scale is 0.
 pub fn if_held_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
     note_first(lights, |light| {
         let mut chips = snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
@@ -35,7 +38,8 @@ pub fn if_held_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
     });
 }
 
-/// For lights whose base has been asked to show something, and was given no new color.
+/// Warns if one of `lights`, which were turned on without a new color, stays dark because its color
+/// is black.
 pub fn if_black(lights: &[&LightInfo]) {
     note_first(lights, |light| {
         let has_own_colors = light.effect.starts_with("rainbow")
@@ -48,7 +52,8 @@ pub fn if_black(lights: &[&LightInfo]) {
     });
 }
 
-/// `effect` is as it was typed.
+/// Warns if a duration in `effect`, as the user typed it, has no unit and was probably meant as
+/// seconds.
 pub fn if_meant_as_seconds(effect: &str) {
     let mut pairs = effect.split_whitespace().filter_map(|word| word.split_once('='));
     let doubt = pairs.find_map(|(key, value)| {
@@ -57,7 +62,8 @@ pub fn if_meant_as_seconds(effect: &str) {
     doubt.inspect(|doubt| note(doubt));
 }
 
-/// `effect` gives the one that will be running with the color.
+/// Warns if the color `text` will not be seen, because a rainbow overrides it or because a light's
+/// dies cannot mix it. `effect` returns the effect that a light has after the change.
 pub fn if_color_is_lost<'a>(
     text: &str,
     lights: &[&'a LightInfo],
@@ -87,7 +93,8 @@ pub fn if_color_is_lost<'a>(
     });
 }
 
-/// `effect` is in its full form.
+/// Warns if `effect` follows a network device, a disk or a processor that this machine lacks.
+/// `effect` is in the full form that the daemon reports.
 pub fn if_nothing_to_watch(effect: &str) {
     let value = |key| effect.split(' ').find_map(|word| word.strip_prefix(key));
     let missing = match (effect.split(' ').next(), value("device="), value("core=")) {

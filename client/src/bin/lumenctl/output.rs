@@ -1,4 +1,5 @@
-//! Standard output: in color on a terminal that wants it, and with errors returned, not fatal.
+//! Printing to standard output and standard error. Output is colored if the terminal wants that. A
+//! failed write is returned as an error, where `println!` would panic.
 
 use std::env::var_os;
 use std::fmt::Display;
@@ -31,7 +32,8 @@ impl Output {
         }
     }
 
-    /// The columns that a line may take, if there is a limit.
+    /// The most columns that a line may take: `COLUMNS` if that is set, or else the terminal's
+    /// width. Output to a pipe has no limit.
     pub fn width(&self) -> Option<usize> {
         let given = var_os("COLUMNS").and_then(|columns| columns.to_str()?.parse().ok());
         let measured = || Some(crossterm::terminal::size().ok()?.0.into());
@@ -54,8 +56,8 @@ impl Output {
     }
 }
 
-/// An aside on standard error.
+/// Prints a warning or a hint on standard error.
 pub fn note(text: &str) {
-    // There is nowhere left to report a failure.
+    // If standard error cannot be written, there is nowhere left to report that.
     let _ = writeln!(io::stderr(), "lumenctl: {}", lumend_dbus::text::printable(text));
 }

@@ -1,4 +1,4 @@
-//! The value of `--pixels`.
+//! The value of `--pixels`: a list of numbers, or a drawing made of `#` and `.`.
 
 use anyhow::{Result, ensure};
 use lumend_client::LightInfo;
@@ -6,9 +6,9 @@ use lumend_dbus::text::quoted;
 
 #[derive(Clone)]
 pub enum Pixels {
-    /// As the Pixels property takes them.
+    /// Bytes in the order that the Pixels property takes.
     Values(Vec<u8>),
-    /// Rows from the top left corner. The rest is dark.
+    /// Rows of lit and dark pixels, from the top left corner. Pixels outside the drawing are dark.
     Drawing(Vec<Vec<bool>>),
 }
 

@@ -1,8 +1,8 @@
-//! Calls that get no reply, as when the daemon moves to a new connection.
+//! Repeats a call that got no reply, which happens when the daemon moves to a new D-Bus connection.
 
 use lumend_client::{Error, LightInfo, Lumend, Result};
 
-/// Makes the call once more if it goes unanswered. It must be one that is safe to repeat.
+/// Makes `call`, and makes it once more if it gets no reply. The call must be safe to repeat.
 pub async fn twice<T, E: Into<Error>>(
     call: impl AsyncFn() -> std::result::Result<T, E>,
 ) -> Result<T> {
@@ -12,7 +12,7 @@ pub async fn twice<T, E: Into<Error>>(
     }
 }
 
-/// Returns once the lights' chips have latched.
+/// Waits until the chips of `lights` show every change that the daemon has accepted so far.
 pub async fn latch(lumend: &Lumend, lights: &[&LightInfo]) -> Result<()> {
     let names: Vec<_> = lights.iter().map(|light| light.name.as_str()).collect();
     twice(async || lumend.sync_lights(&names).await).await

@@ -1,4 +1,4 @@
-//! Finding things by name or glob.
+//! Finds lights, chips and scenes in a snapshot, by name or glob.
 
 use anyhow::{Result, anyhow, bail};
 use lumend_client::{ChipInfo, LightInfo, SceneInfo};
@@ -8,7 +8,7 @@ use wildmatch::WildMatch;
 
 pub trait Named {
     const NOUN: &str;
-    /// The command that shows all of them.
+    /// The lumenctl command that lists all objects of this kind.
     const LISTED_BY: &str = "status";
     fn name(&self) -> &str;
 }
@@ -35,7 +35,8 @@ impl Named for SceneInfo {
     }
 }
 
-/// All that the patterns match, each once; with no pattern, everything.
+/// Returns every item that matches one of `patterns`, each once. With no patterns, it returns all
+/// items.
 pub fn many<'a, T: Named>(all: &'a [T], patterns: &[String]) -> Result<Vec<&'a T>> {
     if patterns.is_empty() {
         return Ok(all.iter().collect());
@@ -61,7 +62,7 @@ pub fn one<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<&'a T> {
 }
 
 fn matching<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<Vec<&'a T>> {
-    // The form in object paths works too, for those who come from busctl.
+    // A name also matches as it is spelled in an object path, which is how users of busctl know it.
     if let Some(item) =
         all.iter().find(|item| item.name() == pattern || path_element(item.name()) == pattern)
     {

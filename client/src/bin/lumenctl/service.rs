@@ -1,5 +1,7 @@
-//! Having the daemon started, and learning at once if that fails. The bus would wait 25 s for a
-//! service that has long since given up, and then say only that it timed out.
+//! Starts the daemon through D-Bus activation, and asks systemd whether that failed.
+//!
+//! The broker alone would wait 25 s for a service that has long since exited, and then report only
+//! a timeout.
 
 use std::time::Duration;
 
@@ -10,7 +12,8 @@ use zbus::fdo::{DBusProxy, PropertiesProxy};
 use zbus::{Connection, OwnedObjectPath};
 
 const SYSTEMD: &str = "org.freedesktop.systemd1";
-/// Time for systemd to hear of the request, so that an earlier failure is not taken for its end.
+/// How long systemd gets to begin the start. Before that, the unit may still show an earlier
+/// failure.
 const FIRST_LOOK: Duration = Duration::from_millis(400);
 const POLL: Duration = Duration::from_millis(100);
 
@@ -18,7 +21,8 @@ const POLL: Duration = Duration::from_millis(100);
 #[error("lumend.service has failed: {0}")]
 pub struct Failed(String);
 
-/// Returns once the daemon is on the bus. Unless it `may_start` the daemon, it does not wait.
+/// Returns once the daemon owns its D-Bus name. If it is not running, it is started if `may_start`
+/// is set, and otherwise this fails at once.
 pub async fn reach(connection: &Connection, may_start: bool) -> anyhow::Result<()> {
     let bus = DBusProxy::new(connection).await?;
     if bus.name_has_owner(BUS.try_into()?).await.map_err(Error::from)? {
@@ -46,7 +50,8 @@ async fn await_failure(connection: &Connection) -> Failed {
     }
 }
 
-/// `None` also where there is no systemd to ask.
+/// Asks systemd why lumend.service failed. Returns `None` if it has not failed, or if there is no
+/// systemd to ask.
 async fn failure(connection: &Connection) -> Option<Failed> {
     let (path, manager) = ("/org/freedesktop/systemd1", Some("org.freedesktop.systemd1.Manager"));
     DBusProxy::new(connection).await.ok()?.get_name_owner(SYSTEMD.try_into().ok()?).await.ok()?;
@@ -58,7 +63,8 @@ async fn failure(connection: &Connection) -> Option<Failed> {
         String::try_from(unit.get(interface.as_str().try_into().ok()?, property).await.ok()?).ok()
     };
     get("Unit", "ActiveState").await.filter(|state| state == "failed")?;
-    // After a crash, its last words are that all is well.
+    // StatusText holds the reason only if the daemon exited by itself. After a crash it still says
+    // "Serving".
     let (result, last_words) =
         (get("Service", "Result").await?, get("Service", "StatusText").await?);
     Some(Failed(match &*result {

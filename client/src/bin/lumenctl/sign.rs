@@ -1,4 +1,4 @@
-//! Putting messages on a matrix, and seeing them through.
+//! Shows text on a matrix: decides whether and how it scrolls, and waits until it has been shown.
 
 use std::time::Duration;
 
@@ -11,9 +11,11 @@ use tokio::time::{Instant, sleep};
 use crate::retry::{latch, twice};
 
 const POLL: Duration = Duration::from_millis(25);
-/// Two texts this much alike are one message with new figures.
+/// How similar a new text must be to the old one, from 0 to 1, to continue its scroll. A clock
+/// whose digits change then does not start again.
 const LIKENESS: f64 = 0.6;
-/// Rows in a second. A line is gone after far fewer steps than it is wide.
+/// The default speed of a vertical scroll, in rows per second. It is slower than a horizontal one,
+/// since a line of text has far fewer rows than columns.
 const ROLLING_SPEED: f64 = 8.0;
 
 #[derive(clap::Args)]
@@ -61,7 +63,7 @@ impl<'a> Sign<'a> {
         Ok(Self { lumend, light, led, matrix, motion })
     }
 
-    /// Leaves `text` on the sign, scrolling for ever if it must.
+    /// Leaves `text` on the matrix. A text that scrolls does so until it is replaced.
     pub async fn show(&self, text: &str) -> Result<()> {
         let scroll = self.scroll_for(text, -1).await?;
         let is_running = scroll == Some(self.effect().await?);
@@ -76,7 +78,8 @@ impl<'a> Sign<'a> {
         }
     }
 
-    /// Scrolls `text` by once, or has it stand for `hold`. Says whether nobody cut it off.
+    /// Scrolls `text` by once, or shows it still for `hold` if it fits. Returns false if another
+    /// client replaced it or turned the light off before the end.
     pub async fn pass(&self, text: &str, hold: Duration) -> Result<bool> {
         let Some(scroll) = self.scroll_for(text, 1).await? else {
             self.show_still(text).await?;
@@ -91,11 +94,13 @@ impl<'a> Sign<'a> {
         };
         let mut endings = self.led.receive_finished().await?;
         self.apply(text, Some(scroll.clone())).await?;
-        // Finished is not enough: a layer's effect sends it too, and a scroll that is cut off does not.
+        // The loop polls, because the Finished signal alone is ambiguous: an effect in a scene or a
+        // claim sends it too, and a scroll that is replaced never does.
         loop {
             let has_ended = endings.next().now_or_never().is_some();
             if self.effect().await? != scroll || self.text().await? != text {
-                // A signal comes with its frame at the latest.
+                // The daemon sends Finished no later than the frame that ends the scroll, so the
+                // signal has arrived once that frame has latched.
                 latch(self.lumend, &[self.light]).await?;
                 return Ok(has_ended || endings.next().now_or_never().is_some());
             }
@@ -103,7 +108,8 @@ impl<'a> Sign<'a> {
         }
     }
 
-    /// The effect in its full form, unless the text is to stand still.
+    /// Returns the scroll effect for `text`, spelled as the daemon reports it, or `None` if the
+    /// text should stand still.
     async fn scroll_for(&self, text: &str, repeat: i32) -> Result<Option<String>> {
         let has_segments = self.light.matrix.as_ref().is_some_and(|matrix| matrix.has_segments());
         let direction = match &self.motion.direction {
@@ -136,7 +142,8 @@ impl<'a> Sign<'a> {
     async fn apply(&self, text: &str, effect: Option<String>) -> Result<()> {
         let mut state = effect.into_iter().fold(State::new().text(text), State::effect);
         if self.brightness().await? == 0 {
-            // An older daemon has no OnBrightness.
+            // A daemon of release 0.1.0 has no OnBrightness, so the snapshot's value is the
+            // fallback.
             state = state
                 .brightness(self.led.on_brightness().await.unwrap_or(self.light.on_brightness));
         }

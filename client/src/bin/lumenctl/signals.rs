@@ -1,4 +1,4 @@
-//! Hearing that the daemon's objects have changed, for those who then read them anew.
+//! Tells a caller that the daemon's objects have changed, so that it can read them again.
 
 use anyhow::Result;
 use futures_util::StreamExt;
@@ -8,8 +8,9 @@ use tokio::sync::watch;
 use zbus::message::Type;
 use zbus::{MatchRule, MessageStream};
 
-/// Counts the daemon's comings and goings, and its signals: all, or only those of the `interface`.
-/// The sender is dropped when the bus goes.
+/// Returns a counter that goes up whenever the daemon starts, stops or sends a signal. With an
+/// `interface`, only that interface's signals count. The channel closes when the connection to the
+/// broker is lost.
 pub async fn count(lumend: &Lumend, interface: Option<&str>) -> Result<watch::Receiver<u64>> {
     let rule = MatchRule::builder().msg_type(Type::Signal).sender(BUS).path_namespace(ROOT);
     let rule = interface.into_iter().fold(rule, |rule, name| rule.interface(name)).build()?;

@@ -1,4 +1,5 @@
-//! The supplies, put together from what each chip says of its own.
+//! Sums up each power supply from the properties of the chips on it. D-Bus has no object for a
+//! supply.
 
 use std::collections::BTreeMap;
 
@@ -32,12 +33,12 @@ impl<'a> Supply<'a> {
         supplies.into_values().collect()
     }
 
-    /// Whether the budget leaves so little that lights may look off.
+    /// Whether the budget dims the lights so far that they may look as if they were off.
     pub fn is_starved(&self) -> bool {
         self.factor < 0.02
     }
 
-    /// As a percentage, while the budget is biting.
+    /// The percentage to which the budget dims the lights, or `None` if it does not dim them.
     pub fn dimmed_to(&self) -> Option<String> {
         (self.factor < 1.0).then(|| format!("{}%", (self.factor * 100.0).floor()))
     }

@@ -1,4 +1,4 @@
-//! Aligned columns.
+//! Prints tables with aligned columns that fit the terminal's width.
 
 use std::io;
 
@@ -8,9 +8,11 @@ use unicode_width::UnicodeWidthStr;
 use crate::output::{FAINT, Output, Rgb};
 
 const GAP: &str = "  ";
-/// A column that is cut to this still says something.
+/// The width to which a column can be cut and still be read. Optional columns are dropped before
+/// any column is cut below it.
 const READABLE: usize = 18;
-/// One that would have to be cut further is left out.
+/// The narrowest that a column is cut. Columns are dropped from the right until the others can have
+/// this width.
 const LEAST: usize = 11;
 
 pub struct Cell {
@@ -24,12 +26,14 @@ impl Cell {
     }
 }
 
-/// Other clients' text gets here, so nothing in it may reach the terminal as a control character.
+/// Makes an uncolored cell. Its text may come from other clients, so control characters are
+/// escaped.
 pub fn cell(text: impl ToString) -> Cell {
     Cell { text: printable(&text.to_string()), tint: None }
 }
 
-/// With no heading if all of its titles are empty. One with a heading is cut to the terminal's width.
+/// Prints a table. If all `titles` are empty, it has no heading and is not cut to the terminal's
+/// width.
 pub fn print<const N: usize>(
     out: &Output,
     titles: [&str; N],
@@ -38,7 +42,8 @@ pub fn print<const N: usize>(
     print_sparing(out, titles, &[], rows)
 }
 
-/// As [`print`], and leaves out these columns, one by one, rather than cut the others to stubs.
+/// Prints a table like [`print`]. If it is too wide, the `optional_columns` are dropped in the
+/// given order before the others are cut short.
 pub fn print_sparing<const N: usize>(
     out: &Output,
     titles: [&str; N],
@@ -56,7 +61,8 @@ pub fn print_sparing<const N: usize>(
             widths[column] = 0;
         }
     }
-    // The first column with a title has the names, which are there to be typed.
+    // The first column with a title holds names that the user may want to type, so it is never
+    // dropped, and is cut last.
     let rest = 1 + titles.iter().position(|title| !title.is_empty()).unwrap_or(0);
     for column in (rest..N).rev() {
         let least: [usize; N] =

@@ -1,4 +1,4 @@
-//! Parsers for the values of options.
+//! Parsers for the values of options: durations, switches, percentages and Scale.
 
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     parse_millis(text).map(|millis| Duration::from_millis(millis.into()))
 }
 
-/// `on` or `off`, and their usual synonyms.
+/// Parses `on` or `off`, and their usual synonyms.
 pub fn switch() -> impl TypedValueParser<Value = bool> {
     let word = |name| clap::builder::PossibleValue::new(name);
     let words = PossibleValuesParser::new([
@@ -22,7 +22,7 @@ pub fn switch() -> impl TypedValueParser<Value = bool> {
     words.map(|word| matches!(&*word.to_lowercase(), "on" | "true" | "yes"))
 }
 
-/// The number before a `%`.
+/// Parses the number before a `%`, which must be from 0 to 100.
 pub fn percent(number: &str) -> Option<f64> {
     number.parse().ok().filter(|percent| (0.0..=100.0).contains(percent))
 }
@@ -31,7 +31,7 @@ pub fn percent(number: &str) -> Option<f64> {
 #[derive(Clone, Copy)]
 pub enum Scale {
     Plain(f64),
-    /// Of each light's own MaxScale.
+    /// A percentage of each light's own MaxScale.
     Percent(f64),
 }
 

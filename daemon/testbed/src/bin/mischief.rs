@@ -1,5 +1,5 @@
-//! Tries one mischief on the bus at a socket, says "done", and keeps at it until it is killed.
-//! `make vm-test` runs it inside the VM.
+//! Runs one attack from [`hostile`] on the broker at a socket, prints "done", and keeps its
+//! connections open until it is killed. `make vm-test` runs it inside the VM.
 
 use std::os::unix::net::UnixStream;
 

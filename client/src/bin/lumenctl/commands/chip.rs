@@ -1,3 +1,5 @@
+//! `lumenctl chip`: lists the chips, or shows or changes the settings of one.
+
 use anyhow::{Result, ensure};
 use lumend_client::ChipSetting;
 
@@ -42,7 +44,8 @@ pub struct Args {
     reset: bool,
 }
 
-/// The property is a whole number, in which 18 stands for the 3193's step of 17.5.
+/// Parses `--current`. The Current property is a whole number, in which 18 stands for the 3193's
+/// step of 17.5 mA.
 fn milliamps(text: &str) -> Result<u32, std::num::ParseIntError> {
     if text == "17.5" { Ok(18) } else { text.parse() }
 }

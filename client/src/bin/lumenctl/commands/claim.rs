@@ -1,3 +1,5 @@
+//! `lumenctl claim`: claims lights for a fixed time, or for as long as another command runs.
+
 use std::ffi::OsString;
 use std::future::pending;
 use std::io;
@@ -59,7 +61,8 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
         latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
         return Ok(ExitCode::SUCCESS);
     };
-    // The command matters more than its light, so nothing about that may stop it or hold it up.
+    // The user's command matters more than its light. It runs even if the claim fails, and waits
+    // for the claim no longer than `REPLY_TIMEOUT`.
     let (mut held, (tried, first_try)) = (None, oneshot::channel());
     let holding = async {
         if let Err(error) = hold(&args, context, &mut held, tried).await {
@@ -82,10 +85,11 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
         let ending = async {
             let is_held = matches!(claim.standing(), Standing::Held(_));
             claim.release().await?;
-            // Otherwise, asking would only have the bus start the daemon.
+            // A claim that is not held needs no wait, and the call would make the broker start a
+            // daemon that has stopped.
             if is_held { latch(&lumend, &lights.iter().collect::<Vec<_>>()).await } else { Ok(()) }
         };
-        // It goes with this program in any case.
+        // A failure is ignored, since the daemon releases the claim anyway when this program exits.
         let _ = timeout(PATIENCE, ending).await;
     }
     Ok(status.into())
@@ -97,7 +101,9 @@ struct Held {
     lights: Vec<LightInfo>,
 }
 
-/// Claims the lights as soon as a daemon will have that, and tells of what then becomes of the claim.
+/// Makes the claim and stores it in `held`. If that fails, it tries again at each start of the
+/// daemon. Afterwards it reports when the claim is refused or released. `tried` is dropped when the
+/// first attempt is over.
 async fn hold(
     args: &Args,
     context: &Context,
@@ -151,7 +157,7 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
     Ok((lights.into_iter().cloned().collect(), states))
 }
 
-/// Says why the claim at `path` will not be seen, if it will not.
+/// Warns if something will keep the claim at `path` from being seen.
 async fn mention_obstacles(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
     let after = lumend.snapshot().await?;
     if let Some(own) = after.claims.iter().find(|own| own.path == path) {
@@ -171,9 +177,10 @@ async fn mention_obstacles(args: &Args, path: &str, lumend: &Lumend) -> Result<(
     Ok(())
 }
 
-/// The command's exit status, as a shell would give it.
+/// Runs `command` and forwards SIGTERM to it. Returns its exit status as a shell would report it.
 async fn supervise(command: &mut Command) -> io::Result<u8> {
-    // The terminal sends Ctrl-C to the command too, which decides what it means.
+    // This handler keeps Ctrl-C from ending lumenctl. The terminal sends SIGINT to the command too,
+    // which decides whether to exit.
     let _interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
     let mut child = command.spawn()?;

@@ -1,3 +1,6 @@
+//! `lumenctl completions`, which prints a shell's completion script, and the hidden `lumenctl
+//! complete`, which those scripts call.
+
 use std::io;
 use std::time::Duration;
 
@@ -43,7 +46,7 @@ pub async fn answer(Question { words }: Question, context: &Context) -> io::Resu
     let Some((partial, before)) = words.split_last() else { return Ok(()) };
     let has = |flag| before.iter().any(|word| word == flag);
     let is_session = has("--session") || has("--user") || (context.is_session && !has("--system"));
-    // The Tab key should neither start the daemon nor complain of it.
+    // Pressing Tab should neither start the daemon nor print an error if it is not running.
     let quiet = Context { is_session, may_start: false, ..*context };
     let snapshot =
         timeout(PATIENCE, quiet.open()).await.ok().and_then(Result::ok).map(|opened| opened.1);

@@ -1,4 +1,7 @@
-//! Looks only at the daemon and at file metadata. A probe could hang a chip, or upset its neighbors.
+//! `lumenctl doctor`: checks the daemon, permissions, device nodes and chips, and says what to fix.
+//!
+//! It only asks the daemon and looks at files. It never probes a bus, since a probe could hang a
+//! chip or disturb the others on that bus.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -24,7 +27,7 @@ const PATIENCE: Duration = Duration::from_secs(4);
 struct Finding {
     ok: bool,
     message: String,
-    /// For the configuration.
+    /// Lines that the user can paste into the configuration.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     lines: Vec<String>,
 }

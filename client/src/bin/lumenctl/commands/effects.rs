@@ -1,3 +1,5 @@
+//! `lumenctl effects`: describes the effects that the daemon offers.
+
 use anyhow::Result;
 use lumend_dbus::text::{printable, unknown};
 

@@ -1,3 +1,5 @@
+//! `lumenctl get`: prints the properties of one light.
+
 use anyhow::{Result, anyhow};
 use lumend_dbus::text::{printable, unknown};
 use serde::Serialize;
@@ -41,7 +43,8 @@ pub fn print_properties(out: &Output, object: &impl Serialize, only: Option<&str
             properties.iter().map(|(name, value)| [Cell::tinted(name, FAINT), cell(plain(value))]),
         )?,
         Some(wanted) => {
-            // MaxBrightness, max-brightness and max_brightness are one name.
+            // Case, hyphens and underscores are ignored, so MaxBrightness, max-brightness and
+            // max_brightness name the same property.
             let bare = |name: &str| name.to_lowercase().replace(['_', '-'], "");
             let names: Vec<_> = properties.keys().map(String::as_str).collect();
             let found = properties.iter().find(|(name, _)| bare(name) == bare(wanted));

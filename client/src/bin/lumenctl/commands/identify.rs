@@ -1,3 +1,6 @@
+//! `lumenctl identify`: lights one output after another and prints its name, to reveal a board's
+//! wiring.
+
 use std::time::Duration;
 
 use anyhow::Result;
@@ -83,7 +86,8 @@ struct Pace {
 }
 
 impl Pace {
-    /// Waits for the step to take after `at`. `None` is the end.
+    /// Waits for a key or for the dwell time, and returns the index of the step that follows step
+    /// `at`. Returns `None` to quit.
     async fn after(&mut self, at: usize) -> Option<usize> {
         loop {
             let key = tokio::select! {
@@ -126,7 +130,8 @@ fn steps(light: &LightInfo) -> Vec<(String, State)> {
     };
     if let Some(matrix) = &light.matrix {
         let width = matrix.width as usize;
-        // A list of all its PWM outputs would bury the label.
+        // A matrix of PWM outputs has too many to list in a label, so only those of an on/off
+        // matrix are listed.
         let outputs = if matrix.depth == 1 { light.outputs.join(",") } else { String::new() };
         let label = |part| format!("{:<12} {} {part}", outputs, light.name);
         if matrix.has_segments() {

@@ -1,3 +1,5 @@
+//! `lumenctl image`: shows an image, or plays an animation, on a matrix or a strip.
+
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -47,7 +49,7 @@ pub struct Args {
 }
 
 enum Show {
-    /// Each with the time that it stays.
+    /// The pixel values of each frame, with how long the frame stays.
     Frames(Vec<(Vec<u8>, Duration)>),
     Banner(GrayImage, Surface),
 }
@@ -104,7 +106,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     Ok(())
 }
 
-/// `None` for a strip.
+/// Returns the size and depth of a matrix, or `None` for a strip. Fails for any other light.
 fn surface_of(light: &LightInfo) -> Result<Option<Surface>> {
     let name = &light.name;
     match (&light.matrix, &light.strip) {
@@ -130,12 +132,14 @@ fn read(args: &Args, light: &LightInfo, surface: Option<Surface>) -> Result<Show
         let Some(surface) = surface else {
             let outputs =
                 figure::on_strip(&lighting.unwrap_or(Lighting::Bright).applied(picture), light);
-            // One color all along a strip is no mistake.
+            // A single color along a whole strip is no mistake. Adding 0 keeps it from causing the
+            // warning that every pixel is on.
             values.extend(outputs.iter().copied().chain([0]));
             converted.push((outputs, delay));
             continue;
         };
-        // The first frame that is not clear decides for all, or an animation would flicker.
+        // The foreground is guessed once, from the first frame that is not fully transparent. A
+        // guess for each frame could make an animation flicker.
         let guess = lighting.unwrap_or_else(|| Lighting::guess(&picture, surface.holds(&picture)));
         lighting = lighting.or(picture.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
         let scrolls = converted.is_empty()

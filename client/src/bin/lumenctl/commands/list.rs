@@ -1,3 +1,5 @@
+//! `lumenctl list`: prints a table of the lights.
+
 use anyhow::Result;
 use lumend_client::{ChipInfo, LightInfo, Snapshot};
 use lumend_dbus::text::shortened;
@@ -44,7 +46,7 @@ pub fn print_table(
     table::print_sparing(out, titles, &expendable, lights.iter().map(|light| row(light, snapshot)))
 }
 
-/// Tells of what shows, be that a layer or the base.
+/// Builds a light's row from its topmost state: that of a scene, of a claim, or of the base.
 fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 9] {
     let (swatch, showing) = (picture::brightest(light), snapshot.showing(light));
     let chips = || snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));

@@ -1,4 +1,7 @@
-//! One file for each command.
+//! The list of lumenctl's commands, and the dispatch to them. Each command has a file of its own,
+//! but for `reload`, which is a single call.
+//!
+//! The doc comments on a command's `Args` are its help text.
 
 mod chip;
 mod claim;

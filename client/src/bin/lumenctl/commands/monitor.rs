@@ -1,3 +1,5 @@
+//! `lumenctl monitor`: prints each of the daemon's D-Bus signals as a line of text or JSON.
+
 use std::collections::{BTreeMap, HashMap};
 use std::num::NonZero;
 
@@ -26,7 +28,7 @@ pub struct Args {
 
 #[derive(serde::Serialize)]
 struct Event {
-    /// `light`, `chip`, `scene`, `claim` or `daemon`.
+    /// The kind of object: `light`, `chip`, `scene`, `claim` or `daemon`.
     kind: String,
     name: String,
     event: &'static str,
@@ -135,7 +137,7 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
     })
 }
 
-/// As `get` spells the properties.
+/// Converts a D-Bus property name to the spelling that `lumenctl get` prints.
 fn snake_case(name: &str) -> String {
     let marked: String =
         name.chars().flat_map(|c| c.is_uppercase().then_some('_').into_iter().chain([c])).collect();

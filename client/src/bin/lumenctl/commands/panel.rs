@@ -1,3 +1,5 @@
+//! `lumenctl panel`: opens a port for the control panel, prints its URL, and starts the server.
+
 use std::io::ErrorKind;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 

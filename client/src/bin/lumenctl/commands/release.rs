@@ -1,3 +1,5 @@
+//! `lumenctl release`: ends claims, chosen by their id or by a light that they cover.
+
 use std::collections::BTreeSet;
 
 use anyhow::{Result, ensure};
@@ -25,7 +27,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     for word in &args.words {
         ids.extend(claims_meant(word, &snapshot)?.into_iter().map(|claim| &claim.id));
     }
-    // One that is somebody else's is no reason to keep our own.
+    // Every claim is tried before an error is returned, so that another user's claim does not keep
+    // the caller's own from being released.
     let mut outcome = Ok(());
     for id in &ids {
         let released =
@@ -56,7 +59,7 @@ fn claims_meant<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a Cla
         "there is no claim {word}; it may have ended"
     );
     let lights = lights?;
-    // An older daemon tells only of the claim that shows.
+    // A daemon of release 0.1.0 has no States property, so the light's Layer is checked too.
     let is_on_any = |claim: &&ClaimInfo| {
         lights
             .iter()

@@ -1,3 +1,5 @@
+//! `lumenctl scene`: lists the scenes, or switches one on or off.
+
 use anyhow::Result;
 
 use crate::context::Context;

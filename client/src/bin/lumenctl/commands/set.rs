@@ -1,3 +1,5 @@
+//! `lumenctl set`: changes the base state of lights.
+
 use anyhow::{Result, bail, ensure};
 use lumend_client::{LightInfo, Lumend, State};
 

@@ -1,3 +1,5 @@
+//! `lumenctl shot`: fires the `oneshot` effect of lights.
+
 use anyhow::Result;
 
 use crate::context::Context;

@@ -1,3 +1,5 @@
+//! `lumenctl snapshot`: saves a preview of the lights as a PNG or an animated GIF.
+
 use std::fs;
 use std::io::Cursor;
 use std::path::PathBuf;
@@ -55,7 +57,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     fs::write(&args.file, encoded).with_context(|| args.file.display().to_string())
 }
 
-/// Records first and draws afterwards, since drawing is slower than the show.
+/// Records a GIF into `encoded`. All frames are captured before any is drawn, since drawing cannot
+/// keep up with the lights.
 async fn record(args: &Args, live: &mut Live, encoded: &mut Vec<u8>) -> Result<()> {
     let time = args.time.unwrap_or(Duration::from_secs(3));
     ensure!(time <= LONGEST, "{time:?} is too long for a GIF; the most is {LONGEST:?}");

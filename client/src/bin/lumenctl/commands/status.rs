@@ -1,3 +1,5 @@
+//! `lumenctl status`: prints tables of the chips, supplies, scenes, claims and lit lights.
+
 use std::collections::BTreeMap;
 use std::io;
 
@@ -134,7 +136,8 @@ fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 6] {
     ]
 }
 
-/// One on which another layer shows instead is in brackets.
+/// Lists the lights of the scene or claim at `path`. If it is active, a light on which a higher
+/// layer wins is in brackets.
 fn lights_of(
     path: &str,
     states: &BTreeMap<String, LayerInfo>,

@@ -1,3 +1,5 @@
+//! `lumenctl stream`: shows raw frames from standard input on one light, under a claim.
+
 use std::io::{self, Read};
 use std::time::Duration;
 
@@ -11,7 +13,8 @@ use crate::context::Context;
 use crate::output::note;
 use crate::{change, notes, select};
 
-/// So that a file is not used up in a moment while the daemon is away.
+/// The pause after each frame that is dropped while the daemon is not running. Without it, input
+/// from a file would be used up in a moment.
 const DROPPING_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Show raw frames from standard input, under a claim
@@ -76,7 +79,8 @@ struct Stream<'a> {
 }
 
 impl Stream<'_> {
-    /// Says whether the frame was shown. While the daemon is away, frames are dropped.
+    /// Sends one frame and waits until it is shown. Returns false if the frame was dropped because
+    /// the daemon is not running.
     async fn show(&mut self, frame: &[u8]) -> Result<bool> {
         let shown = self.send(frame).await;
         match &shown {
@@ -114,7 +118,8 @@ impl Stream<'_> {
     }
 }
 
-/// In a thread of its own, since reading blocks. The last may be short.
+/// Reads frames of `size` bytes from standard input, in a thread of its own since reading blocks.
+/// The last frame may be short.
 fn read_frames(size: usize) -> mpsc::Receiver<io::Result<Vec<u8>>> {
     let (sender, frames) = mpsc::channel(1);
     std::thread::spawn(move || {

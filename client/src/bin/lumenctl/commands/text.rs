@@ -1,3 +1,5 @@
+//! `lumenctl text`: shows text from the arguments or from standard input on a matrix.
+
 use std::io;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -55,7 +57,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     Ok(())
 }
 
-/// Says whether every line was shown whole.
+/// Shows each line of standard input in turn. Returns whether every line was shown to its end.
 async fn show_in_turn(sign: &Sign<'_>, hold: Duration, waits: bool) -> Result<bool> {
     let (sender, mut queue) = mpsc::channel(1);
     let reader = read_input(move |line| sender.blocking_send(line).is_ok());
@@ -81,7 +83,7 @@ async fn show_latest(sign: &Sign<'_>, hold: Duration) -> Result<()> {
     finish(reader)
 }
 
-/// In a thread of its own, since reading blocks.
+/// Passes the lines of standard input to `take`, in a thread of its own since reading blocks.
 fn read_input(take: impl FnMut(String) -> bool + Send + 'static) -> JoinHandle<io::Result<()>> {
     thread::spawn(move || lines::read(io::stdin().lock(), take))
 }

@@ -1,3 +1,5 @@
+//! `lumenctl toggle`: turns lit lights off, and dark ones back on.
+
 use std::time::Duration;
 
 use anyhow::Result;

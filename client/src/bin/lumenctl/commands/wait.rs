@@ -1,3 +1,5 @@
+//! `lumenctl wait`: polls until the daemon answers and its chips are online.
+
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
@@ -33,7 +35,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             sleep(POLL).await;
         }
     };
-    // Even a timeout of 0 gets one look.
+    // Even with a timeout of 0, there is time for one check.
     match timeout(args.timeout.max(POLL), polling).await {
         Ok(()) => Ok(()),
         Err(_) => bail!("gave up after {:?}: {}", args.timeout, context.explain(&obstacle)),

@@ -1,3 +1,5 @@
+//! `lumenctl watch`: shows a live preview of the lights in the terminal.
+
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
@@ -79,7 +81,8 @@ async fn redraw(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
             Err(error) => vec![printable(&context.explain(error))],
         };
 
-        // Captions wrap by themselves, so that one can be copied in one piece.
+        // The terminal is left to wrap long captions, so that an address or a command can be copied
+        // in one piece.
         let caption_rows: usize = args.caption.iter().map(|line| 1 + line.width() / columns).sum();
         let room = rows.saturating_sub(caption_rows + 1).max(1);
         if lines.len() > room {
@@ -109,7 +112,7 @@ async fn quit_key(keys: &mut Option<Keys>) -> Option<()> {
     Some(())
 }
 
-/// The terminal's other screen, for as long as this lives.
+/// Keeps the terminal on its alternate screen, with the cursor hidden, until it is dropped.
 struct Screen;
 
 impl Screen {
@@ -122,7 +125,7 @@ impl Screen {
 
 impl Drop for Screen {
     fn drop(&mut self) {
-        // If this fails, the terminal is gone.
+        // Leaving the alternate screen fails only if the terminal is gone.
         let _ = execute!(io::stdout(), cursor::Show, terminal::LeaveAlternateScreen);
     }
 }

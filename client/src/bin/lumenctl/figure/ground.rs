@@ -1,27 +1,30 @@
-//! Telling a figure from its ground.
+//! Tells the foreground of an image, which is to be lit, from its background.
 
 use image::{GrayImage, Luma, Pixel, Rgba, RgbaImage};
 
 pub const HALF: u8 = 128;
-/// Colors nearer than this are one, but for a JPEG's noise.
+/// Colors that differ by less than this count as the same, which allows for the noise in a JPEG.
 const NEAR: u8 = 40;
 
-/// Which pixels of a picture are to be lit.
+/// The rule for which pixels of an image are its foreground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Lighting {
     Bright,
     Dark,
     Opaque,
-    /// Those that differ from a ground of this color.
+    /// The pixels that differ from a background of this color.
     Unlike([u8; 3]),
 }
 
 impl Lighting {
-    /// A picture that is `drawn_to_size` has no margin to speak of, so any dark on its border counts.
+    /// Guesses the rule from the image's transparency and its outermost pixels. An image that is
+    /// `drawn_to_size` fits the matrix as it is and has hardly any margin, so one black pixel on
+    /// its edge is enough to make black the background.
     pub fn guess(picture: &RgbaImage, drawn_to_size: bool) -> Self {
         let opaque = || picture.pixels().filter(|pixel| pixel[3] >= HALF);
         if opaque().count() < picture.pixels().len() {
-            // A bright figure keeps its dark details, as a face its eyes.
+            // On a transparent background, a mostly bright shape keeps its dark details, such as
+            // the eyes of a face. A dark shape is lit whole.
             let is_bright =
                 2 * opaque().filter(|pixel| strength(pixel) >= HALF).count() > opaque().count();
             return if is_bright { Self::Bright } else { Self::Opaque };
@@ -52,7 +55,7 @@ impl Lighting {
         }
     }
 
-    /// How much each pixel is to be lit, in all three of its colors.
+    /// Returns the image with its background black and its foreground bright.
     pub fn applied(self, mut picture: RgbaImage) -> RgbaImage {
         for pixel in picture.pixels_mut() {
             let gray = |level| Rgba([level, level, level, pixel[3]]);
@@ -67,7 +70,8 @@ impl Lighting {
     }
 }
 
-/// Whether it is on black after all, and the light border is just a frame that was drawn on that.
+/// Whether the real background is black, and the light edge of the image is only a border that was
+/// drawn around it.
 fn is_framed_black(picture: &RgbaImage) -> bool {
     let is_black = |x, y| strength(&picture[(x, y)]) < NEAR;
     let black = picture.enumerate_pixels().filter(|&(x, y, _)| is_black(x, y));
@@ -81,12 +85,13 @@ fn is_framed_black(picture: &RgbaImage) -> bool {
             && fills(top, bottom, picture.height())
             && (left..=right).all(|x| is_black(x, top) && is_black(x, bottom))
             && (top..=bottom).all(|y| is_black(left, y) && is_black(right, y))
-            // A black outline on white has all that too.
+            // A black outline on white passes the tests above too, so the inside must be black as
+            // well.
             && (is_black(middle_x, inner_y) || is_black(left + (right - left) / 8, top.midpoint(bottom)))
     })
 }
 
-/// What is transparent is dark.
+/// Blends the image onto black, so that transparent pixels are dark.
 fn over_black(mut picture: RgbaImage) -> RgbaImage {
     for Rgba([red, green, blue, alpha]) in picture.pixels_mut() {
         for part in [red, green, blue] {

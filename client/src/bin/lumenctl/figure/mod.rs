@@ -1,4 +1,4 @@
-//! From a picture file to the values of a light's pixels.
+//! Converts an image file to the pixel values of a matrix or a strip, for `lumenctl image`.
 
 mod ground;
 mod read;
@@ -12,7 +12,8 @@ pub use self::ground::Lighting;
 pub use self::read::frames;
 pub use self::shrink::{Surface, cut_out};
 
-/// Stretched to one row of colors.
+/// Stretches an image to the single row of a strip, and returns a value for each of the strip's
+/// outputs.
 pub fn on_strip(picture: &RgbaImage, light: &LightInfo) -> Vec<u8> {
     let (colors, length) =
         (light.led_colors(), light.strip.as_ref().map_or(1, |strip| strip.length));

@@ -1,4 +1,4 @@
-//! Decoding a file, or standard input, frame by frame.
+//! Decodes a PNG, GIF, JPEG or BMP from a file or standard input, frame by frame.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
@@ -12,13 +12,14 @@ use image::{
     AnimationDecoder, DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits, RgbaImage,
 };
 
-/// What browsers give a frame that asks for no time.
+/// How long a frame with a delay of 0 stays. Web browsers use the same time.
 const DEFAULT_DELAY: Duration = Duration::from_millis(100);
 const MOST_BYTES: usize = 256 << 20;
 
 pub type Frames = Box<dyn Iterator<Item = Result<(RgbaImage, Duration)>>>;
 
-/// Each is decoded when it is asked for, so that a long animation takes little memory.
+/// Returns the frames of the file at `path`, or of standard input for `-`. Each frame is decoded on
+/// demand, so that a long animation takes little memory.
 pub fn frames(path: &Path) -> Result<Frames> {
     let source: Box<dyn Read> =
         if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
@@ -43,7 +44,7 @@ pub fn frames(path: &Path) -> Result<Frames> {
     }
 }
 
-/// A few bytes can claim to be a picture of any size.
+/// Refuses an image with no pixels or too many. A file of a few bytes can declare any size.
 fn checked<D: ImageDecoder>(decoder: D) -> Result<D> {
     let (width, height) = decoder.dimensions();
     ensure!(width > 0 && height > 0, "this has no pixels");

@@ -1,4 +1,5 @@
-//! Who gets in: only a request with the token, for this computer, from the page itself.
+//! The panel's access check. A request must carry the secret token, name this computer as its host,
+//! and not come from another site's page.
 
 use std::net::{IpAddr, SocketAddr};
 
@@ -25,7 +26,8 @@ impl Access {
         format!("http://{local}/{}/", self.token)
     }
 
-    /// What follows the token in the path of a request that came to `local`, or why it is refused.
+    /// Checks a request that arrived at the address `local`. Returns the part of its path after the
+    /// token, or the reason for refusing it.
     pub fn admit<'a, B>(
         &self,
         request: &'a Request<B>,
@@ -46,7 +48,9 @@ impl Access {
             .ok_or("open the whole address that `lumenctl panel` printed")
     }
 
-    /// Any other name may be one that a web site has pointed here. The port may be a tunnel's.
+    /// Whether the Host header `host` names this computer. Any other name could be one that a web
+    /// site has pointed here (DNS rebinding). The port is not checked, since it may be that of an
+    /// SSH tunnel.
     fn is_own(&self, host: &str, local: IpAddr) -> bool {
         let Some(authority) = host.parse::<Authority>().ok().filter(|_| !host.contains('@')) else {
             return false;

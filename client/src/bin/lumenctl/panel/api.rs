@@ -1,4 +1,5 @@
-//! What the page can ask for. `client/panel/server.js` has the shape of each answer.
+//! The calls that the panel's page can make. `client/panel/server.js` describes the JSON of each
+//! answer.
 
 use std::cell::RefCell;
 use std::time::Duration;
@@ -17,14 +18,15 @@ use crate::picture::{Picture, unnamed_output};
 use crate::retry::latch;
 use crate::{live, select};
 
-/// Some values change with no signal, such as a chip's draw.
+/// The longest that a request for the objects waits for a change. Some properties, such as a chip's
+/// Draw, change without a signal.
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
 
 pub struct Api {
     lumend: Lumend,
     changes: watch::Receiver<u64>,
     context: Context,
-    /// As last read, for drawing frames.
+    /// The lights from the latest snapshot. They give the layout in which each frame is drawn.
     lights: RefCell<Vec<LightInfo>>,
 }
 
@@ -50,10 +52,11 @@ impl Api {
         self.context.explain(error)
     }
 
-    /// Everything, once anything has changed since the answer whose `count` was `after`.
+    /// Returns all of the daemon's objects. It first waits until something has changed since the
+    /// answer whose `count` was `after`.
     pub async fn objects(&self, after: u64) -> Value {
         let mut changes = self.changes.clone();
-        // Either way it is time to answer.
+        // A change and a timeout both lead to an answer, so the outcome of the wait is not needed.
         drop(timeout(LONGEST_WAIT, changes.wait_for(|&count| count != after)).await);
         let count = *changes.borrow();
         match self.read_objects().await {
@@ -81,7 +84,8 @@ impl Api {
         )
     }
 
-    /// Opening the page does not start a daemon that somebody has stopped.
+    /// Reads the daemon's objects. It fails if the daemon is not running, so that opening the page
+    /// does not start one that somebody has stopped.
     async fn snapshot(&self) -> Result<Snapshot> {
         if !self.lumend.restarts().await?.is_running().await? {
             return Err(Error::NotRunning.into());
@@ -91,7 +95,8 @@ impl Api {
         Ok(snapshot)
     }
 
-    /// How each light looks, once any differs from the frame `after`.
+    /// Returns the shown color of every LED. It first waits until a light differs from the frame
+    /// with the number `after`.
     pub async fn glows(&self, after: u64) -> Result<Value> {
         let (frame, shown) = self.lumend.await_shown(&[], after).await?;
         let mut lights = self.lights.borrow().clone();
@@ -135,13 +140,15 @@ impl Api {
     }
 }
 
-/// The page scales a picture to fit, so only a long line needs to wrap.
+/// Lays out one light for the page. The page scales a preview to fit, so only a straight strip
+/// needs to wrap.
 fn picture(light: &LightInfo) -> Picture {
     let is_line = light.strip.as_ref().is_some_and(|strip| strip.shape != "ring");
     Picture::of_light(light, if is_line { 56 } else { 2048 })
 }
 
-/// For each dot, its color on a screen and its strength, as eight hexadecimal digits.
+/// Encodes each LED of a preview as eight hexadecimal digits: its color on a screen, and then its
+/// strength.
 fn glows(picture: &Picture) -> String {
     let digits = picture.dots.iter().map(|dot| {
         let [red, green, blue] = dot.glow.screen_color();

@@ -1,4 +1,4 @@
-//! What the page's controls do to a light's base.
+//! Turns an edit from the panel's controls into a new state for a light's base.
 
 use anyhow::{Context as _, Result, anyhow};
 use lumend_client::{LedColor, LightInfo, Lumend, State};
@@ -16,10 +16,11 @@ pub struct Edit {
     color: Option<String>,
     effect: Option<String>,
     text: Option<String>,
-    /// Each a pixel, or a decimal point after those, and its color. Gray stands for a level.
+    /// The painted pixels, each as an index and a color. Decimal points are numbered after the
+    /// pixels. On a light without colors, a gray stands for a level.
     #[serde(default)]
     strokes: Vec<(usize, String)>,
-    /// The user has chosen the effect, so a new text or picture leaves a scroll as it is.
+    /// Whether the user chose the effect. If so, a new text or painted pixels do not stop a scroll.
     #[serde(default)]
     keeps_effect: bool,
     #[serde(default)]
@@ -31,7 +32,7 @@ impl Edit {
         let mut state = State::new();
         if let Some(color) = &self.color {
             state = state.color(color);
-            // Or the strip's own pixels would hide the color.
+            // A strip's own Pixels would hide the new color, so they are cleared.
             state = if light.strip.is_some() { state.pixels([]) } else { state };
         }
         if let Some(text) = &self.text {
@@ -43,13 +44,14 @@ impl Edit {
         if !self.strokes.is_empty() {
             state = self.painted(state, light, canvas(light, lumend).await?)?;
         }
-        // A rainbow has colors of its own, and would hide these.
+        // The rainbow effect would hide a new color or painted pixels, so it is stopped.
         if light.effect.starts_with("rainbow") && (self.color.is_some() || !self.strokes.is_empty())
         {
             state = state.effect("none");
         }
         let has_look = self.color.is_some() || self.text.is_some() || !self.strokes.is_empty();
-        // Nobody who picks "none", or a color, means to sit in the dark.
+        // A new color, text or painting turns the light on. A lit light also stays lit when its
+        // effect changes, though the effect "none" alone would turn it off.
         let keeps_lit = has_look || (self.effect.is_some() && light.brightness > 0);
         let brightness = self.brightness.or(keeps_lit.then_some(light.on_brightness));
         state = brightness.into_iter().fold(state, State::brightness);
@@ -83,13 +85,14 @@ impl Edit {
     }
 }
 
-/// What there is to paint on.
+/// The values of a light's pixels and decimal points before strokes are applied.
 struct Canvas {
     pixels: Vec<u8>,
     dots: Vec<u8>,
 }
 
-/// The light's own pixels, or else what stands in their place: a text, or one color.
+/// Returns what strokes are painted onto: the light's rendered text, its own Pixels, or else its
+/// color on every pixel.
 async fn canvas(light: &LightInfo, lumend: &Lumend) -> Result<Canvas> {
     let mut dots = light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default();
     let text = light.matrix.as_ref().map_or("", |matrix| &matrix.text);

@@ -1,4 +1,6 @@
-//! What all lights show, written down in three ways that bring it back.
+//! Exports the topmost state of every light in three forms that restore it: a scene for the
+//! configuration, lumenctl commands, and a busctl call. The page offers them under "Keep this
+//! look".
 
 use std::fmt::Display;
 
@@ -16,7 +18,7 @@ pub struct Look {
     busctl: String,
 }
 
-/// A key as D-Bus spells it, and its value.
+/// One property of a light's state: its D-Bus name and its value.
 type Key = (&'static str, Value);
 
 enum Value {
@@ -34,11 +36,13 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Look {
     let (own_flag, bus_flag) = if is_session { (" --session", " --user") } else { ("", "") };
     let mut lights: Vec<_> =
         snapshot.lights.iter().map(|light| (light, snapshot.showing(light))).collect();
-    // The many dark outputs with no name come last.
+    // Dark outputs that the configuration does not name are many and of little interest, so they
+    // come last.
     lights
         .sort_by_key(|(light, showing)| showing.brightness == 0 && unnamed_output(light).is_some());
     let mut scene = format!("[scene.{name}]\n");
-    // Effects that one call starts are in step, so lights that are alike share a line.
+    // Lights with equal settings share one command, since effects that are started by one call run
+    // in step.
     let (mut settings, mut states) = (Vec::<(Vec<String>, String)>::new(), Vec::new());
     for (light, showing) in lights {
         let scale = (showing.brightness > 0).then_some(light.scale);
@@ -62,7 +66,7 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Look {
     Look { scene, lumenctl: settings.iter().map(line).collect(), busctl }
 }
 
-/// All that it takes to get there from any other state.
+/// Returns the properties that put `light` in the state `showing`, whatever state it had before.
 fn keys(light: &LightInfo, showing: LayerInfo) -> Vec<Key> {
     let LayerInfo { brightness, effect, color, text, intensity, mut pixels, mut dots, .. } =
         showing;
@@ -99,7 +103,7 @@ fn keys(light: &LightInfo, showing: LayerInfo) -> Vec<Key> {
 }
 
 fn scene_line(light: &LightInfo, keys: &[Key]) -> String {
-    // A JSON string is a TOML string too, but for DEL.
+    // A JSON string is a valid TOML string too, except that TOML needs DEL escaped.
     let quoted = |text: &str| serde_json::json!(text).to_string().replace('\x7f', "\\u007f");
     let pair = |(key, value): &Key| {
         let value = match value {

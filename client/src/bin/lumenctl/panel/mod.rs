@@ -1,6 +1,6 @@
-//! The control panel's server. The page itself is in `client/panel`.
+//! The HTTP server of the control panel. The page itself is in `client/panel`.
 //!
-//! The page asks and waits, as it would with `AwaitShown`, so a browser that is slow or hidden costs
+//! The page uses long polling, and nothing is pushed or queued, so a slow or hidden browser costs
 //! nothing.
 
 mod access;
@@ -27,14 +27,16 @@ use self::api::Api;
 use crate::context::Context;
 use crate::signals;
 
-/// The oldest makes way for one more, so those that say nothing cannot keep a browser out.
+/// The most HTTP connections that are open at once. A new one closes the oldest, so that idle
+/// connections cannot keep a browser out.
 const MOST_CONNECTIONS: usize = 64;
 const HEADER_BYTES: usize = 32 * 1024;
 const HEADER_PATIENCE: Duration = Duration::from_secs(20);
-/// As when no file descriptor is left.
+/// The pause after `accept` fails, as it does when no file descriptor is left.
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 
-/// Returns only when the bus has gone.
+/// Serves the panel on `listener`. Returns only with an error, such as when the connection to the
+/// broker is lost.
 pub async fn serve(
     listener: TcpListener,
     access: Access,

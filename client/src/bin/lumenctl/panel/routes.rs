@@ -1,4 +1,4 @@
-//! From a request to the file or the call that answers it.
+//! Routes each HTTP request of the panel to an embedded file or to an API call.
 
 use std::net::IpAddr;
 use std::time::Duration;
@@ -47,7 +47,8 @@ const HEADERS: [(&str, &str); 5] = [
         "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     ),
     ("cross-origin-resource-policy", "same-origin"),
-    // The address holds the token. With no-referrer, a browser would hide the page's own origin too.
+    // The page's URL holds the token, so it must not reach other sites as a referrer. With
+    // `no-referrer`, a browser would also blank the Origin header that the access check needs.
     ("referrer-policy", "same-origin"),
     ("cache-control", "no-store"),
     ("x-content-type-options", "nosniff"),
@@ -101,7 +102,7 @@ fn file(path: &str) -> Result<Answer, Failure> {
     Ok(of_sort(sort, text))
 }
 
-/// The page names its files relative to the token's folder.
+/// Redirects to `path` with a slash at its end, which the page's relative URLs need.
 fn with_slash(path: &str) -> Answer {
     let mut response = Answer::default();
     *response.status_mut() = StatusCode::TEMPORARY_REDIRECT;
@@ -113,7 +114,7 @@ fn with_slash(path: &str) -> Answer {
 
 async fn body<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Failure> {
     let too_large = || (StatusCode::PAYLOAD_TOO_LARGE, format!("the most is {BODY_BYTES} bytes"));
-    // No form on another site can send this type.
+    // Requiring JSON stops cross-site forms, which cannot send that content type.
     if request
         .headers()
         .get(CONTENT_TYPE)

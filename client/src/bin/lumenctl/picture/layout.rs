@@ -1,4 +1,4 @@
-//! Drawing each light as a block, and packing the blocks into a width.
+//! Lays out a preview: draws each light as a block, and packs the blocks into a given width.
 
 use std::f32::consts::TAU;
 
@@ -9,9 +9,9 @@ use unicode_width::UnicodeWidthStr;
 use super::{Dot, Glow, Label, Picture, Shape, dies, glows};
 
 const GUTTER: usize = 3;
-/// With the gaps beside it and below it.
+/// The columns and rows of one seven-segment digit, including the gaps beside it and below it.
 const DIGIT_SIZE: (usize, usize) = (7, 6);
-/// The middles of a to g, and the point.
+/// The column, row and shape of the middle of segments a to g, and then of the decimal point.
 const SEGMENTS: [(usize, usize, Shape); 8] = [
     (2, 0, Shape::Across),
     (4, 1, Shape::Upright),
@@ -55,7 +55,8 @@ impl Picture {
         Self::packed(blocks, columns)
     }
 
-    /// One light with its name: above it, or beside a single pixel.
+    /// Lays out one light with its name, which goes above it, or beside it if it has only one
+    /// pixel.
     pub fn of_light(light: &LightInfo, columns: usize) -> Self {
         let fits_as_ring = |length: u32| ring_radius(length as usize) * 4 + 2 <= columns;
         match (&light.matrix, &light.strip) {
@@ -69,7 +70,7 @@ impl Picture {
         }
     }
 
-    /// Puts each block as high as it will go, and then as far left.
+    /// Combines blocks into one preview. Each goes as high as it can, and then as far left.
     fn packed(blocks: Vec<Self>, columns: usize) -> Self {
         let mut picture = Self::default();
         let mut skyline = vec![0; columns + GUTTER];
@@ -135,13 +136,14 @@ impl Picture {
         block
     }
 
-    /// Pixel 0 is at the top, and the rest follow clockwise.
+    /// Lays out a ring with pixel 0 at the top and the others clockwise from there.
     fn ring(light: &LightInfo) -> Self {
         let (mut block, glows) = (Self::titled(&light.name, 0), glows(light));
         let radius = ring_radius(glows.len()) as f32;
         for (pixel, &glow) in glows.iter().enumerate() {
             let (sine, cosine) = (TAU * pixel as f32 / glows.len() as f32).sin_cos();
-            // A little under the radius, so that both sides round towards the middle alike.
+            // Pixels lie slightly inside the radius, so that opposite sides of the ring round to
+            // cells symmetrically.
             let reach = radius - 0.01;
             block.add(
                 2.0 * (radius + reach * sine),
@@ -196,12 +198,13 @@ impl Picture {
     }
 }
 
-/// In rows: enough that no two pixels fall in one cell.
+/// A ring's radius in rows, which is large enough that no two pixels fall in one cell.
 fn ring_radius(pixels: usize) -> usize {
     pixels.div_ceil(5).max(2)
 }
 
-/// The chip and number of a light that the configuration left unnamed.
+/// If `light` is an output that the configuration does not name, returns its chip's name and its
+/// output number.
 pub fn unnamed_output(light: &LightInfo) -> Option<(&str, usize)> {
     let (chip, number) = light.outputs.first()?.rsplit_once(':')?;
     (light.kind == Kind::Single && light.name == format!("{chip}_{number}"))

@@ -1,6 +1,6 @@
-//! A picture of the lights, for the terminal, image files and the panel alike.
+//! Draws what the lights show, for the terminal, for image files and for the panel.
 //!
-//! Positions count in character cells, which are twice as tall as they are wide.
+//! Positions are measured in character cells, which are twice as tall as they are wide.
 
 mod layout;
 mod palette;
@@ -28,16 +28,17 @@ pub struct Picture {
 pub struct Dot {
     x: f32,
     y: f32,
-    /// The columns from this dot to the next.
+    /// The distance from this LED to the next, in columns.
     pitch: f32,
     shape: Shape,
-    /// Its place in the light. Decimal points come after all pixels.
+    /// The index of this LED's pixel within its light. Decimal points are numbered after all
+    /// pixels.
     pixel: usize,
     #[serde(skip)]
     pub glow: Glow,
 }
 
-/// An LED, or one of a digit's segments.
+/// How an LED is drawn: as a round dot, or as a horizontal or vertical segment of a digit.
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 enum Shape {
@@ -52,7 +53,7 @@ struct Label {
     text: String,
 }
 
-/// What one pixel puts out, in duty cycles of red, green and blue.
+/// The light that one pixel puts out, as duty cycles of red, green and blue.
 #[derive(Clone, Copy, Default)]
 pub struct Glow(Rgb);
 
@@ -69,7 +70,8 @@ impl Glow {
         }
     }
 
-    /// A dim LED looks far brighter than its duty cycle, and never darker than an unlit one.
+    /// The color in which to draw the pixel. A dim LED looks far brighter than its duty cycle
+    /// suggests, so low levels are raised, and a lit LED never looks darker than an unlit one.
     pub fn screen_color(self) -> Rgb {
         let strength = f32::from(self.strength());
         let seen = 0.35 + 0.65 * (strength / 255.0).sqrt();
@@ -81,13 +83,14 @@ impl Glow {
     }
 }
 
-/// Each pixel of a light.
+/// Returns the shown color of each pixel of a light.
 fn glows(light: &LightInfo) -> Vec<Glow> {
     let colors = dies(light);
     light.shown.chunks(colors.len()).map(|levels| Glow(LedColor::mix(&colors, levels))).collect()
 }
 
-/// For a light without colors, the kernel's way of naming, `green:status`, is the only clue.
+/// Returns the colors of the dies in one pixel. For a light without colors, the color is taken from
+/// a name in the kernel's style, such as `green:status`, and is otherwise white.
 fn dies(light: &LightInfo) -> Vec<LedColor> {
     let words = light.name.split(|c: char| !c.is_alphabetic()).chain(["white"]);
     let named = words.filter_map(LedColor::from_name).take(1).collect();

@@ -1,22 +1,24 @@
-//! Choosing a GIF's 256 colors. The encoder's own choice samples the pixels, and so gives most of
-//! its colors to the background and too few to the LEDs.
+//! Chooses the 256 colors of a GIF's frame. The encoder's own method samples the pixels, and so
+//! spends most colors on the background and too few on the LEDs.
 
 use std::collections::HashMap;
 
 use image::{Rgba, RgbaImage};
 
 const COLORS: usize = 256;
-/// A color that covers this many pixels is an LED's own, and not a shade of its halo.
+/// A color that covers at least this many pixels is taken to be that of an LED, and not a shade of
+/// its halo.
 const FACE_PIXELS: u64 = 30;
 
 struct Shade {
     color: Rgba<u8>,
     pixels: u64,
-    /// The nearest of those chosen so far, and the square of the distance to it.
+    /// The squared distance to the nearest palette color chosen so far, and that color.
     stand_in: (u64, Rgba<u8>),
 }
 
-/// Takes one color after another: always the one that is served worst.
+/// Replaces each pixel with the nearest color of a palette. The palette is built greedily, by
+/// always adding the color with the largest weighted error.
 pub fn reduce_to_palette(picture: &mut RgbaImage) {
     let mut counts = HashMap::new();
     for run in picture.as_chunks::<4>().0.chunk_by(|a, b| a == b) {

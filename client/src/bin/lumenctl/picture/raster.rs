@@ -1,4 +1,4 @@
-//! The picture as pixels.
+//! Renders a preview as a bitmap, for `lumenctl snapshot`.
 
 use std::convert::Infallible;
 
@@ -35,7 +35,7 @@ impl Picture {
             let Ok(_) =
                 Text::with_baseline(&label.text, corner, style, Baseline::Top).draw(&mut canvas);
         }
-        // Halos first, so that none washes over a neighbor.
+        // All halos are drawn before any LED, so that no halo covers a neighboring LED.
         for dot in self.dots.iter().filter(|dot| dot.glow.strength() > 0) {
             let strength = (f32::from(dot.glow.strength()) / 255.0).sqrt();
             canvas.shade(dot, |distance, radius| {
@@ -54,12 +54,13 @@ impl Picture {
 struct Canvas(RgbaImage);
 
 impl Canvas {
-    /// Paints around a dot, with an opacity that depends on the distance and the dot's radius.
+    /// Blends an LED's color into the pixels around it. `opacity` is given a pixel's distance from
+    /// the LED, and the LED's radius.
     fn shade(&mut self, dot: &Dot, opacity: impl Fn(f32, f32) -> f32) {
         let center_x = MARGIN as f32 + (dot.x + 0.5) * CELL_WIDTH as f32;
         let center_y = MARGIN as f32 + (dot.y + 0.5) * CELL_HEIGHT as f32;
         let radius = (0.42 * dot.pitch * CELL_WIDTH as f32).min(7.0);
-        // A segment is a dot drawn out to both sides.
+        // A segment is drawn as a dot that is stretched in both directions along its axis.
         let [reach_x, reach_y] = [Shape::Across, Shape::Upright]
             .map(|shape| if dot.shape == shape { SEGMENT_REACH } else { 0.0 });
         let around = |center: f32, reach: f32| {

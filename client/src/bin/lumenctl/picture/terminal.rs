@@ -1,11 +1,12 @@
-//! The picture as lines of text.
+//! Renders a preview as lines of text, for `lumenctl watch`.
 
 use unicode_width::UnicodeWidthChar;
 
 use super::{Picture, Shape};
 use crate::output::{Output, Rgb};
 
-/// `None` where the wide character before it reaches.
+/// A character with its color, or `None` for a cell that is covered by a wide character to its
+/// left.
 type Cell = Option<(char, Option<Rgb>)>;
 
 impl Picture {
