@@ -3,8 +3,8 @@
 use lumend_client::ErrorKind::{UnknownMethod, UnknownProperty};
 use lumend_client::{Error, Lumend, Snapshot};
 
-use crate::output::Output;
-use crate::service;
+use crate::daemon::activation;
+use crate::terminal::output::Output;
 
 #[derive(Clone, Copy)]
 pub struct Context {
@@ -23,7 +23,7 @@ impl Context {
 
     pub async fn connect(&self) -> anyhow::Result<Lumend> {
         let lumend = self.join_bus().await?;
-        service::reach(lumend.connection(), self.may_start).await.map(|()| lumend)
+        activation::reach(lumend.connection(), self.may_start).await.map(|()| lumend)
     }
 
     pub async fn open(&self) -> anyhow::Result<(Lumend, Snapshot)> {

@@ -3,34 +3,18 @@
 //! `cli` parses the arguments and picks one of the `commands`. A command uses `args` to interpret
 //! its own arguments, `daemon` to talk to lumend, and `terminal` to print.
 
-mod change;
+mod args;
 mod cli;
 mod commands;
-mod complete;
 mod context;
-mod figure;
-mod hyphens;
-mod kernel_leds;
-mod keys;
-mod level;
-mod lines;
-mod live;
-#[cfg(test)]
-mod manual;
-mod notes;
-mod output;
+mod daemon;
+mod hints;
+mod image_import;
+mod matrix_text;
 #[cfg(feature = "panel")]
 mod panel;
-mod picture;
-mod pixels;
-mod retry;
-mod select;
-mod service;
-mod sign;
-mod signals;
-mod supply;
-mod table;
-mod values;
+mod preview;
+mod terminal;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -3,11 +3,12 @@
 use anyhow::{Result, ensure};
 use lumend_client::ChipSetting;
 
-use super::get::print_properties;
-use super::status::print_chips;
+use super::inspect::get::print_properties;
+use super::inspect::status::print_chips;
+use crate::args::values;
 use crate::context::Context;
-use crate::retry::latch;
-use crate::{select, values};
+use crate::daemon::retry::latch;
+use crate::daemon::select;
 
 /// Show a chip's settings, or change them: all that are given, or none
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap_complete::Shell;
 use tokio::time::timeout;
 
-use crate::complete::Place;
+use crate::args::complete::Place;
 use crate::context::Context;
 
 const PATIENCE: Duration = Duration::from_secs(1);

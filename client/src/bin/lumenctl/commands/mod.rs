@@ -4,33 +4,20 @@
 //! The doc comments on a command's `Args` are its help text.
 
 mod chip;
-mod claim;
 mod completions;
-mod doctor;
-mod effects;
-mod get;
-mod identify;
-mod image;
-mod list;
-mod monitor;
+mod inspect;
+mod layers;
+mod lights;
 #[cfg(feature = "panel")]
 mod panel;
-mod release;
-mod scene;
-mod set;
-mod shot;
-mod snapshot;
-mod status;
-mod stream;
-mod text;
-mod toggle;
-mod wait;
-mod watch;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 
+use self::inspect::{doctor, effects, get, list, monitor, snapshot, status, wait, watch};
+use self::layers::{claim, identify, release, scene, stream};
+use self::lights::{image, set, shot, text, toggle};
 use crate::context::Context;
 
 #[derive(clap::Subcommand)]

@@ -7,9 +7,9 @@ use anyhow::{Context as _, Result};
 use tokio::net::TcpListener;
 
 use crate::context::Context;
-use crate::output::note;
+use crate::daemon::activation;
 use crate::panel::{self, Access};
-use crate::service;
+use crate::terminal::output::note;
 
 const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
 const PORT: u16 = 8236;
@@ -49,7 +49,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         );
     }
     let starting = async {
-        if let Err(error) = service::reach(lumend.connection(), context.may_start).await {
+        if let Err(error) = activation::reach(lumend.connection(), context.may_start).await {
             note(&format!("{}; the panel waits for it", context.explain(&error)));
         }
         std::future::pending().await

@@ -12,11 +12,11 @@ use tokio::sync::watch;
 use tokio::time::timeout;
 
 use super::edit::Edit;
-use super::look;
+use super::export;
 use crate::context::Context;
-use crate::picture::{Picture, unnamed_output};
-use crate::retry::latch;
-use crate::{live, select};
+use crate::daemon::retry::latch;
+use crate::daemon::{live, select};
+use crate::preview::{Picture, unnamed_output};
 
 /// The longest that a request for the objects waits for a change. Some properties, such as a chip's
 /// Draw, change without a signal.
@@ -106,7 +106,7 @@ impl Api {
     }
 
     pub async fn look(&self) -> Result<Value> {
-        Ok(json!(look::of(&self.snapshot().await?, self.context.is_session)))
+        Ok(json!(export::of(&self.snapshot().await?, self.context.is_session)))
     }
 
     pub async fn edit(&self, edit: Edit) -> Result<()> {

@@ -5,7 +5,7 @@ use lumend_client::{LedColor, LightInfo, Lumend, State};
 use lumend_dbus::color;
 use serde::Deserialize;
 
-use crate::{change, sign};
+use crate::matrix_text;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -36,9 +36,9 @@ impl Edit {
             state = if light.strip.is_some() { state.pixels([]) } else { state };
         }
         if let Some(text) = &self.text {
-            state = match self.keeps_effect && sign::is_scroll(&light.effect) {
+            state = match self.keeps_effect && matrix_text::is_scroll(&light.effect) {
                 true => state.text(text),
-                false => change::with_text(state, text, light, &light.effect, lumend).await?,
+                false => matrix_text::with_text(state, text, light, &light.effect, lumend).await?,
             };
         }
         if !self.strokes.is_empty() {
@@ -78,7 +78,7 @@ impl Edit {
             state = state.dots(dots);
         }
         if paints_pixels || light.matrix.as_ref().is_some_and(|matrix| !matrix.text.is_empty()) {
-            let stands_still = sign::is_scroll(&light.effect) && !self.keeps_effect;
+            let stands_still = matrix_text::is_scroll(&light.effect) && !self.keeps_effect;
             state = if stands_still { state.effect("none") } else { state }.pixels(pixels);
         }
         Ok(state)

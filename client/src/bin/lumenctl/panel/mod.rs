@@ -6,7 +6,7 @@
 mod access;
 mod api;
 mod edit;
-mod look;
+mod export;
 mod routes;
 
 use std::collections::VecDeque;
@@ -25,7 +25,7 @@ use tokio::task::{JoinHandle, LocalSet};
 pub use self::access::Access;
 use self::api::Api;
 use crate::context::Context;
-use crate::signals;
+use crate::daemon::signals;
 
 /// The most HTTP connections that are open at once. A new one closes the oldest, so that idle
 /// connections cannot keep a browser out.

@@ -1,0 +1,161 @@
+//! The arguments that `set` and `claim` share, and how they become the state that is sent to a
+//! light.
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use lumend_client::{LightInfo, Lumend, Snapshot, State};
+use lumend_dbus::color;
+use lumend_dbus::text::quoted;
+
+use crate::args::level::Level;
+use crate::args::pixels::Pixels;
+use crate::args::{hyphens, values};
+use crate::daemon::select;
+use crate::{hints, matrix_text};
+
+#[derive(clap::Args)]
+pub struct Change {
+    /// Lights, by name or glob, and then perhaps a LEVEL: a number, 50%, +10%, -10%, on, off or toggle
+    #[arg(required = true, value_name = "NAME", allow_negative_numbers = true)]
+    words: Vec<String>,
+    /// A CSS name, or the form '#ff8000', 255,128,0 or 2700K
+    #[arg(short, long)]
+    pub color: Option<String>,
+    /// Such as 'timer delay_on=100 delay_off=900'; `lumenctl effects` lists them
+    #[arg(short, long)]
+    pub effect: Option<String>,
+    /// For a matrix; it scrolls if it does not fit
+    #[arg(short, long, allow_hyphen_values = true, conflicts_with = "pixels")]
+    text: Option<String>,
+    /// For a strip or a matrix: values such as 0,128,255, or a drawing such as '#.#/.#.'
+    #[arg(long, value_parser = Pixels::parse)]
+    pixels: Option<Pixels>,
+    /// In place of a color: 0 to 255 for each of the light's colors, such as 255,0,40
+    #[arg(long, value_name = "VALUES", value_delimiter = ',', conflicts_with = "color")]
+    intensity: Vec<u8>,
+    /// For a matrix: 0 or 1 for each decimal point, such as 0,1,0
+    #[arg(long, value_name = "VALUES", value_delimiter = ',')]
+    dots: Vec<u8>,
+    /// Get there gradually, over a time such as 500ms
+    #[arg(short, long, value_name = "TIME", value_parser = values::duration)]
+    fade: Option<Duration>,
+}
+
+impl Change {
+    pub fn lights_and_level<'a>(
+        &self,
+        snapshot: &'a Snapshot,
+    ) -> Result<(Vec<&'a LightInfo>, Option<Level>)> {
+        let is_light =
+            |word: &String| select::many(&snapshot.lights, std::slice::from_ref(word)).is_ok();
+        let (names, level) = match &self.words[..] {
+            [names @ .., last] if !names.is_empty() => match Level::parse(last) {
+                Some(Level::Toggle) if is_light(last) => (&self.words[..], None),
+                Some(level) => (names, Some(level)),
+                None => (&self.words[..], None),
+            },
+            names => (names, None),
+        };
+        if let Some(stray) = names.iter().skip(1).rfind(|word| !is_light(word)) {
+            self.explain_stray(&hyphens::restored(stray), &snapshot.lights)?;
+        }
+        Ok((select::many(&snapshot.lights, names)?, level))
+    }
+
+    /// Fails with advice if `word`, which names no light, looks like a level, a color or part of an
+    /// effect in the wrong place.
+    fn explain_stray(&self, word: &str, lights: &[LightInfo]) -> Result<()> {
+        let (shown, is_effect) =
+            (quoted(word), |light: &LightInfo| light.effects.iter().any(|name| name == word));
+        match &self.effect {
+            Some(effect) if word.contains('=') || matches!(word, "reverse" | "invert" | "sync") => {
+                bail!(
+                    "{shown} is not a light; put all of the effect in quotes: --effect '{effect} {word}'"
+                )
+            }
+            _ if Level::parse(word).is_some() => {
+                bail!("{shown} is not a light; a level comes last, after all the names")
+            }
+            _ if lights.iter().any(is_effect) => {
+                bail!("{shown} is not a light; for the effect, write --effect {word}")
+            }
+            _ if color::parse(word).is_ok() => {
+                bail!("{shown} is not a light; for the color, write --color {shown}")
+            }
+            _ if word.starts_with(|c: char| c.is_alphabetic() || "*?".contains(c)) => Ok(()),
+            _ => bail!(
+                "{shown} is neither a light nor a level; use a whole number, 0% to 100%, +10%, -10%, on, off or toggle"
+            ),
+        }
+    }
+
+    /// Warns if something will keep this change from being seen on `lights`. `effect` returns the
+    /// effect that a light has after the change.
+    pub fn mention_obstacles<'a>(
+        &self,
+        lights: &[&'a LightInfo],
+        snapshot: &Snapshot,
+        effect: impl Fn(&'a LightInfo) -> &'a str,
+    ) {
+        hints::if_held_dark(lights, snapshot);
+        if let Some((light, typed)) = lights.first().zip(self.effect.as_ref()) {
+            hints::if_meant_as_seconds(typed);
+            hints::if_nothing_to_watch(effect(light));
+        }
+        if let Some(color) = &self.color {
+            hints::if_color_is_lost(color, lights, effect);
+        }
+    }
+
+    pub fn has_picture(&self) -> bool {
+        self.text.is_some()
+            || self.pixels.is_some()
+            || !self.intensity.is_empty()
+            || !self.dots.is_empty()
+    }
+
+    /// Builds the state that makes this change to `light`. `running` is the effect that the target,
+    /// which is the base or a claim, has before the change.
+    pub async fn state(
+        &self,
+        lumend: &Lumend,
+        light: &LightInfo,
+        brightness: Option<u32>,
+        running: &str,
+    ) -> Result<State> {
+        let mut state = State::new();
+        if let Some(text) = &self.text {
+            state = matrix_text::with_text(state, text, light, running, lumend).await?;
+        }
+        if let Some(brightness) = brightness {
+            state = state.brightness(brightness);
+        }
+        if let Some(color) = &self.color {
+            state = state.color(color);
+        }
+        if !self.intensity.is_empty() {
+            state = state.intensity(&self.intensity);
+        }
+        // A strip's own Pixels would hide the new color, so they are cleared.
+        if light.strip.is_some() && (self.color.is_some() || !self.intensity.is_empty()) {
+            state = state.pixels([]);
+        }
+        if !self.dots.is_empty() {
+            state = state.dots(&*self.dots);
+        }
+        if let Some(pixels) = &self.pixels {
+            state = state.pixels(pixels.on(light)?);
+            if matrix_text::is_scroll(running) {
+                state = state.effect("none");
+            }
+        }
+        if let Some(effect) = &self.effect {
+            state = state.effect(effect);
+        }
+        if let Some(fade) = self.fade {
+            state = state.fade(fade);
+        }
+        Ok(state)
+    }
+}

@@ -1,0 +1,53 @@
+//! Parsers for the values of options: durations, switches, percentages and Scale.
+
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lumend_dbus::duration::{doubt, parse_millis};
+
+use crate::terminal::output::note;
+
+pub fn duration(text: &str) -> Result<Duration, String> {
+    doubt(text).inspect(|doubt| note(doubt));
+    parse_millis(text).map(|millis| Duration::from_millis(millis.into()))
+}
+
+/// Parses `on` or `off`, and their usual synonyms.
+pub fn switch() -> impl TypedValueParser<Value = bool> {
+    let word = |name| clap::builder::PossibleValue::new(name);
+    let words = PossibleValuesParser::new([
+        word("on").aliases(["true", "yes"]),
+        word("off").aliases(["false", "no"]),
+    ]);
+    words.map(|word| matches!(&*word.to_lowercase(), "on" | "true" | "yes"))
+}
+
+/// Parses the number before a `%`, which must be from 0 to 100.
+pub fn percent(number: &str) -> Option<f64> {
+    number.parse().ok().filter(|percent| (0.0..=100.0).contains(percent))
+}
+
+/// The value of `--scale`.
+#[derive(Clone, Copy)]
+pub enum Scale {
+    Plain(f64),
+    /// A percentage of each light's own MaxScale.
+    Percent(f64),
+}
+
+impl Scale {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let scale = match text.strip_suffix('%') {
+            Some(number) => percent(number).map(Self::Percent),
+            None => text.parse().ok().map(Self::Plain),
+        };
+        scale.ok_or("use a number from 0 to 1, or 0% to 100%")
+    }
+
+    pub fn of(self, most: f64) -> f64 {
+        match self {
+            Self::Plain(scale) => scale,
+            Self::Percent(percent) => most * (percent / 100.0),
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The top level of the command line: the global options, and the choice of a command.
+
+#[cfg(test)]
+mod man_page;
+
+use std::env::var_os;
+use std::ffi::OsString;
+
+use clap::{CommandFactory, Parser};
+
+use crate::args::hyphens;
+use crate::commands::Command;
+use crate::context::Context;
+use crate::terminal::output::Output;
+
+/// Controls the LEDs that lumend drives.
+#[derive(Parser)]
+#[command(
+    name = "lumenctl",
+    version,
+    after_help = "Examples:
+  lumenctl list
+  lumenctl set logo 50% --color teal --fade 1s
+  lumenctl text sign Hello, world
+  lumenctl claim ring --effect spin -- make"
+)]
+pub struct Cli {
+    /// Use the session bus, not the system bus; so does LUMEND_BUS=session
+    #[arg(long, global = true, help_heading = "Global options")]
+    session: bool,
+    /// The same as --session
+    #[arg(long, global = true, help_heading = "Global options")]
+    user: bool,
+    /// Use the system bus, whatever LUMEND_BUS says
+    #[arg(long, global = true, conflicts_with_all = ["session", "user"], help_heading = "Global options")]
+    system: bool,
+    /// Print JSON, where the command reads something
+    #[arg(long, global = true, help_heading = "Global options")]
+    json: bool,
+    /// Fail at once if the daemon is not running, instead of having the bus start it
+    #[arg(long, global = true, help_heading = "Global options")]
+    no_start: bool,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+impl Cli {
+    pub fn from_environment() -> Self {
+        Self::parse_from(hyphens::shielded(std::env::args_os().collect(), Self::command()))
+    }
+
+    pub fn context(&self) -> Context {
+        let is_named = |bus: OsString| bus == "session" || bus == "user";
+        let is_session = self.session
+            || self.user
+            || (!self.system && var_os("LUMEND_BUS").is_some_and(is_named));
+        Context {
+            is_session,
+            may_start: !self.no_start,
+            out: Output::new(self.json),
+            grammar: Self::command,
+        }
+    }
+}

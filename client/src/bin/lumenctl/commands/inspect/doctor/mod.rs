@@ -1,0 +1,191 @@
+//! `lumenctl doctor`: checks the daemon, permissions, device nodes and chips, and says what to fix.
+//!
+//! It only asks the daemon and looks at files. It never probes a bus, since a probe could hang a
+//! chip or disturb the others on that bus.
+
+mod kernel_leds;
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::Result;
+use lumend_client::{ChipInfo, Lumend, Snapshot, State};
+use lumend_dbus::text::{printable, shortened};
+use nix::unistd::{Gid, Group};
+use tokio::time::timeout;
+
+use crate::context::Context;
+use crate::daemon::activation;
+use crate::daemon::supply::Supply;
+use crate::terminal::output::{BAD, GOOD};
+
+const PATIENCE: Duration = Duration::from_secs(4);
+
+#[derive(serde::Serialize)]
+struct Finding {
+    ok: bool,
+    message: String,
+    /// Lines that the user can paste into the configuration.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    lines: Vec<String>,
+}
+
+fn fine(message: impl Into<String>) -> Finding {
+    Finding { ok: true, message: message.into(), lines: Vec::new() }
+}
+
+fn problem(message: impl Into<String>) -> Finding {
+    Finding { ok: false, ..fine(message) }
+}
+
+pub async fn run(context: &Context) -> Result<ExitCode> {
+    let findings = match timeout(PATIENCE, context.open()).await {
+        Ok(Ok((lumend, snapshot))) => examine(&lumend, &snapshot).await?,
+        Ok(Err(error)) if error.is::<activation::Failed>() => {
+            vec![problem(error.to_string()), adapters()]
+        }
+        failure => {
+            let what = match failure {
+                Ok(Err(error)) => context.explain(&error),
+                _ => format!(
+                    "lumend has not answered in {PATIENCE:?}, so it hangs or has failed to start"
+                ),
+            };
+            vec![problem(what + "; if it fails to start, `lumend --check` says why"), adapters()]
+        }
+    };
+    let out = &context.out;
+    if out.wants_json {
+        out.json(&findings)?;
+    } else {
+        for Finding { ok, message, lines } in &findings {
+            let verdict = if *ok {
+                out.tinted("ok     ", Some(GOOD))
+            } else {
+                out.tinted("PROBLEM", Some(BAD))
+            };
+            out.line(format_args!("{verdict} {}", printable(message)))?;
+            lines
+                .iter()
+                .try_for_each(|line| out.line(format_args!("          {}", printable(line))))?;
+        }
+    }
+    Ok(if findings.iter().all(|finding| finding.ok) {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
+}
+
+async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
+    let mut findings = vec![fine(format!("lumend {} is running", lumend.version().await?))];
+    findings.push(match lumend.apply(Vec::<(String, State)>::new()).await {
+        Ok(()) => fine("you may control lights and scenes"),
+        Err(refusal) => problem(refusal.to_string()),
+    });
+    if snapshot.chips.is_empty() {
+        findings.push(problem(
+            "no chip is configured; add one, or a kernel LED, to /etc/lumend/lumend.toml, and run `lumenctl reload`",
+        ));
+    }
+    if snapshot.chips.is_empty()
+        || snapshot.chips.iter().any(|chip| !chip.is_online() && !chip.is_kernel_led())
+    {
+        findings.push(adapters());
+    }
+    let nodes: BTreeSet<_> =
+        snapshot.chips.iter().map(|chip| &chip.bus).filter(|bus| bus.starts_with('/')).collect();
+    findings.extend(nodes.into_iter().map(|node| device_node(node)));
+    findings.extend(snapshot.chips.iter().map(chip));
+    findings.extend(Supply::all(snapshot).iter().map(supply));
+    let dimmed: Vec<_> = snapshot
+        .lights
+        .iter()
+        .filter(|light| light.scale == 0.0)
+        .map(|light| light.name.as_str())
+        .collect();
+    if !dimmed.is_empty() {
+        findings.push(problem(format!(
+            "at Scale 0, nothing can light {}; run `lumenctl set NAME --scale 100%`",
+            shortened(&dimmed.join(", "), 200)
+        )));
+    }
+    findings.extend(spare_kernel_leds(snapshot));
+    Ok(findings)
+}
+
+fn spare_kernel_leds(snapshot: &Snapshot) -> impl Iterator<Item = Finding> {
+    kernel_leds::offers(Path::new(kernel_leds::CLASS), snapshot).into_iter().map(|offer| Finding {
+        lines: offer.lines,
+        ..fine(format!("kernel LED {} ({}) could be a light, with:", offer.name, offer.about))
+    })
+}
+
+fn adapters() -> Finding {
+    let Ok(entries) = fs::read_dir("/sys/class/i2c-dev") else {
+        return problem("the i2c-dev module is not loaded; run `sudo modprobe i2c-dev`");
+    };
+    let describe = |entry: fs::DirEntry| {
+        let name = fs::read_to_string(entry.path().join("name")).unwrap_or_default();
+        format!("{} ({})", entry.file_name().display(), name.trim())
+    };
+    match entries.flatten().map(describe).collect::<BTreeSet<_>>() {
+        none if none.is_empty() => problem(
+            "there is no I2C adapter; on a Raspberry Pi, run `sudo raspi-config nonint do_i2c 0`",
+        ),
+        found => fine(format!("I2C adapters: {}", Vec::from_iter(found).join(", "))),
+    }
+}
+
+fn device_node(path: &str) -> Finding {
+    match Path::new(path).metadata() {
+        Ok(node) if node.file_type().is_char_device() => {
+            let group = Group::from_gid(Gid::from_raw(node.gid()))
+                .ok()
+                .flatten()
+                .map_or(node.gid().to_string(), |group| group.name);
+            fine(format!("{path} is there, with group {group} and mode {:o}", node.mode() & 0o777))
+        }
+        Ok(_) => problem(format!("{path} is not a device; correct the chip's bus key")),
+        Err(error) => {
+            problem(format!("{path}: {error}; enable that I2C bus, or correct the chip's bus key"))
+        }
+    }
+}
+
+fn chip(chip: &ChipInfo) -> Finding {
+    let ChipInfo { name, model, bus, address, last_error, errors, .. } = chip;
+    let subject = match chip.is_kernel_led() {
+        true => format!("kernel LED {name} ({})", bus.trim_start_matches("sysfs:")),
+        false => format!("chip {name} ({model} at {address:#04x} on {bus})"),
+    };
+    match chip {
+        _ if !chip.is_online() => problem(format!("{subject} is offline: {last_error}")),
+        ChipInfo { enabled: false, .. } => {
+            problem(format!("{subject} is shut down; run `lumenctl chip {name} --enabled on`"))
+        }
+        ChipInfo { blanked: true, .. } => {
+            problem(format!("{subject} is blanked; run `lumenctl chip {name} --blanked off`"))
+        }
+        ChipInfo { errors: 1.., .. } => {
+            fine(format!("{subject} answers, after {errors} errors; the last: {last_error}"))
+        }
+        _ => fine(format!("{subject} answers")),
+    }
+}
+
+fn supply(supply: &Supply<'_>) -> Finding {
+    let Supply { name, draw, budget, .. } = supply;
+    let subject = format!("supply {name} gives {draw:.0} of its {budget} mA");
+    match supply.dimmed_to() {
+        Some(percent) if supply.is_starved() => problem(format!(
+            "{subject}, which dims its lights to {percent}; light fewer, or raise its max-current"
+        )),
+        Some(percent) => fine(format!("{subject}, which dims its lights to {percent}")),
+        None => fine(subject),
+    }
+}

@@ -1,0 +1,159 @@
+//! `lumenctl status`: prints tables of the chips, supplies, scenes, claims and lit lights.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use anyhow::Result;
+use lumend_client::{ChipInfo, ClaimInfo, LayerInfo, SceneInfo, Snapshot};
+use lumend_dbus::text::printable;
+use nix::unistd::User;
+
+use crate::context::Context;
+use crate::daemon::supply::Supply;
+use crate::terminal::output::{BAD, FAINT, GOOD, Output};
+use crate::terminal::table::{self, Cell, cell};
+
+#[derive(serde::Serialize)]
+struct Status<'a> {
+    version: &'a str,
+    #[serde(flatten)]
+    snapshot: &'a Snapshot,
+    supplies: Vec<Supply<'a>>,
+}
+
+pub async fn run(context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let (out, version) = (&context.out, lumend.version().await?);
+    let supplies = Supply::all(&snapshot);
+    if out.wants_json {
+        return Ok(out.json(&Status { version: &version, snapshot: &snapshot, supplies })?);
+    }
+    let lit: Vec<_> =
+        snapshot.lights.iter().filter(|light| light.shown.iter().any(|&level| level > 0)).collect();
+    out.line(format_args!(
+        "lumend {}: {} of {} lights are lit\n",
+        printable(&version),
+        lit.len(),
+        snapshot.lights.len()
+    ))?;
+    print_chips(out, &snapshot)?;
+    for chip in snapshot.chips.iter().filter(|chip| !chip.is_online()) {
+        out.line(
+            out.tinted(&printable(&format!("{}: {}", chip.name, chip.last_error)), Some(BAD)),
+        )?;
+    }
+    if !supplies.is_empty() {
+        out.line("")?;
+        table::print(
+            out,
+            ["SUPPLY", "DRAW", "BUDGET", "STATE", "CHIPS"],
+            supplies.iter().map(supply_row),
+        )?;
+    }
+    if !snapshot.scenes.is_empty() {
+        out.line("")?;
+        print_scenes(out, &snapshot)?;
+    }
+    if !snapshot.claims.is_empty() {
+        out.line("")?;
+        let titles = ["CLAIM", "PRIORITY", "PROGRAM", "USER", "LEFT", "LIGHTS"];
+        table::print(out, titles, snapshot.claims.iter().map(|claim| claim_row(claim, &snapshot)))?;
+    }
+    if !lit.is_empty() {
+        out.line("")?;
+        super::list::print_table(out, &lit, &snapshot)?;
+    }
+    Ok(())
+}
+
+pub fn print_chips(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
+    let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
+    table::print_sparing(out, titles, &["BYTES", "FRAMES"], snapshot.chips.iter().map(chip_row))
+}
+
+pub fn print_scenes(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
+    let row = |scene: &SceneInfo| {
+        let state =
+            if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", FAINT) };
+        [
+            cell(&scene.name),
+            cell(scene.priority),
+            state,
+            lights_of(&scene.path, &scene.states, scene.active, snapshot),
+        ]
+    };
+    table::print(out, ["SCENE", "PRIORITY", "STATE", "LIGHTS"], snapshot.scenes.iter().map(row))
+}
+
+fn chip_row(chip: &ChipInfo) -> [Cell; 9] {
+    let state = match chip {
+        _ if !chip.is_online() => Cell::tinted("offline", BAD),
+        ChipInfo { enabled: false, .. } => cell("online, disabled"),
+        ChipInfo { blanked: true, .. } => cell("online, blanked"),
+        _ => Cell::tinted("online", GOOD),
+    };
+    let address =
+        cell(if chip.is_kernel_led() { "-".into() } else { format!("{:#04x}", chip.address) });
+    [
+        cell(&chip.name),
+        cell(&chip.model),
+        cell(if chip.bus.starts_with("sysfs:") { "sysfs" } else { &chip.bus }),
+        address,
+        state,
+        cell(if chip.draw > 0.0 { format!("{:.0} mA", chip.draw) } else { "-".into() }),
+        cell(chip.frames),
+        cell(chip.bytes),
+        cell(chip.errors),
+    ]
+}
+
+fn supply_row(supply: &Supply<'_>) -> [Cell; 5] {
+    let state = match supply.dimmed_to() {
+        Some(percent) => Cell::tinted(format!("over budget: dimmed to {percent}"), BAD),
+        None => Cell::tinted("within budget", GOOD),
+    };
+    let (draw, budget) = (format!("{:.0} mA", supply.draw), format!("{} mA", supply.budget));
+    [cell(supply.name), cell(draw), cell(budget), state, cell(supply.chips.join(", "))]
+}
+
+fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 6] {
+    let user = |uid: u32| {
+        User::from_uid(uid.into()).ok().flatten().map_or(uid.to_string(), |user| user.name)
+    };
+    let left = match claim.remaining_ms.div_ceil(1000) {
+        0 => "-".into(),
+        seconds @ ..60 => format!("{seconds}s"),
+        seconds @ ..3600 => format!("{}m {}s", seconds / 60, seconds % 60),
+        seconds => format!("{}h {}m", seconds / 3600, seconds / 60 % 60),
+    };
+    [
+        cell(&claim.id),
+        cell(claim.priority),
+        cell(if claim.program.is_empty() { &claim.owner } else { &claim.program }),
+        cell(claim.uid.map_or("-".into(), user)),
+        cell(left),
+        lights_of(&claim.path, &claim.states, true, snapshot),
+    ]
+}
+
+/// Lists the lights of the scene or claim at `path`. If it is active, a light on which a higher
+/// layer wins is in brackets.
+fn lights_of(
+    path: &str,
+    states: &BTreeMap<String, LayerInfo>,
+    is_active: bool,
+    snapshot: &Snapshot,
+) -> Cell {
+    let lights = snapshot
+        .lights
+        .iter()
+        .filter(|light| light.layer == path || states.contains_key(&light.name));
+    let names = lights.map(|light| {
+        if is_active && light.layer != path {
+            format!("({})", light.name)
+        } else {
+            light.name.clone()
+        }
+    });
+    cell(names.collect::<Vec<_>>().join(", "))
+}

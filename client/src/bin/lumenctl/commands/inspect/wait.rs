@@ -1,0 +1,54 @@
+//! `lumenctl wait`: polls until the daemon answers and its chips are online.
+
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+use tokio::time::{sleep, timeout};
+
+use crate::args::values;
+use crate::context::Context;
+use crate::daemon::select;
+
+const POLL: Duration = Duration::from_millis(100);
+
+/// Wait until the daemon answers and its chips are online
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  lumenctl wait ring --timeout 10s && lumenctl set ring --effect spin"
+)]
+pub struct Args {
+    /// Wait only for the chips of these lights
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+    /// Wait only for the daemon
+    #[arg(long, conflicts_with = "names")]
+    daemon: bool,
+    /// Fail after this long
+    #[arg(short, long, value_name = "TIME", default_value = "30s", value_parser = values::duration)]
+    timeout: Duration,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let mut obstacle = anyhow!("lumend does not answer");
+    let polling = async {
+        while let Err(error) = check(&args, context).await {
+            obstacle = error;
+            sleep(POLL).await;
+        }
+    };
+    // Even with a timeout of 0, there is time for one check.
+    match timeout(args.timeout.max(POLL), polling).await {
+        Ok(()) => Ok(()),
+        Err(_) => bail!("gave up after {:?}: {}", args.timeout, context.explain(&obstacle)),
+    }
+}
+
+async fn check(args: &Args, context: &Context) -> Result<()> {
+    let (_, snapshot) = context.open().await?;
+    let lights = select::many(&snapshot.lights, &args.names)?;
+    let matters = |chip: &str| !args.daemon && lights.iter().any(|light| light.is_on_chip(chip));
+    match snapshot.chips.iter().find(|chip| !chip.is_online() && matters(&chip.name)) {
+        Some(chip) => bail!("chip {} is offline: {}", chip.name, chip.last_error),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,131 @@
+//! `lumenctl watch`: shows a live preview of the lights in the terminal.
+
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use anyhow::Result;
+use crossterm::{cursor, execute, terminal};
+use lumend_dbus::text::printable;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::time::{Instant, sleep};
+use unicode_width::UnicodeWidthStr;
+
+use crate::context::Context;
+use crate::daemon::live::Live;
+use crate::preview::Picture;
+use crate::terminal::keys::{Keys, QUITTING};
+
+const LIVE_INTERVAL: Duration = Duration::from_millis(33);
+const PRINTED_INTERVAL: Duration = Duration::from_millis(250);
+const CLEAR_LINE: &str = "\x1b[K";
+
+/// Show a live picture of the lights; q leaves
+#[derive(clap::Args)]
+#[command(after_help = "Without a terminal, it prints a few frames and exits.
+
+Examples:
+  lumenctl watch
+  lumenctl watch ring sign")]
+pub struct Args {
+    /// Only these lights, by name or glob
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+    /// Print this many frames, and exit
+    #[arg(long, value_name = "COUNT")]
+    frames: Option<u32>,
+    /// A line to show below the picture; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    caption: Vec<String>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let mut live = Live::follow(&context.connect().await?, &args.names).await?;
+    if context.out.is_terminal && args.frames.is_none() && !context.out.wants_json {
+        return on_screen(&args, &mut live, context).await;
+    }
+    for frame in 0..args.frames.unwrap_or(3) {
+        let lights = live.at(Instant::now() + PRINTED_INTERVAL * frame.min(1)).await?;
+        if context.out.wants_json {
+            context.out.line(serde_json::to_string(lights)?)?;
+        } else {
+            context.out.line(Picture::of(lights, 80).lines(&context.out).join("\n") + "\n")?;
+        }
+    }
+    Ok(args.caption.iter().try_for_each(|line| context.out.line(printable(line)))?)
+}
+
+async fn on_screen(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
+    let [interrupt, terminate, hangup] =
+        [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()].map(signal);
+    let (mut interrupt, mut terminate, mut hangup) = (interrupt?, terminate?, hangup?);
+    let mut keys = io::stdin().is_terminal().then(Keys::listen).transpose()?;
+    let _screen = Screen::enter()?;
+    tokio::select! {
+        outcome = redraw(args, live, context) => return outcome,
+        Some(()) = quit_key(&mut keys) => {}
+        _ = interrupt.recv() => {}
+        _ = terminate.recv() => {}
+        _ = hangup.recv() => {}
+    }
+    Ok(())
+}
+
+async fn redraw(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
+    let (mut on_screen, mut resizes) = (Default::default(), signal(SignalKind::window_change())?);
+    loop {
+        let size =
+            terminal::size().ok().filter(|size| size.0 > 0 && size.1 > 0).unwrap_or((80, 24));
+        let (columns, rows) = (usize::from(size.0), usize::from(size.1));
+        let mut lines = match &live.lights {
+            Ok(lights) => Picture::of(lights, columns).lines(&context.out),
+            Err(error) => vec![printable(&context.explain(error))],
+        };
+
+        // The terminal is left to wrap long captions, so that an address or a command can be copied
+        // in one piece.
+        let caption_rows: usize = args.caption.iter().map(|line| 1 + line.width() / columns).sum();
+        let room = rows.saturating_sub(caption_rows + 1).max(1);
+        if lines.len() > room {
+            lines.truncate(room - 1);
+            lines.push(
+                "(more: name some lights, or enlarge the window)".chars().take(columns).collect(),
+            );
+        }
+        lines.push(String::new());
+        lines.extend(args.caption.iter().map(|line| printable(line)));
+        let frame = (size, lines.join(&format!("{CLEAR_LINE}\r\n")));
+        if frame != on_screen {
+            write!(io::stdout(), "{}{}\x1b[J", cursor::MoveTo(0, 0), frame.1)?;
+            io::stdout().flush()?;
+            on_screen = frame;
+        }
+        sleep(LIVE_INTERVAL).await;
+        tokio::select! {
+            outcome = live.changed() => outcome?,
+            _ = resizes.recv() => {}
+        }
+    }
+}
+
+async fn quit_key(keys: &mut Option<Keys>) -> Option<()> {
+    while !QUITTING.contains(&keys.as_mut()?.next().await?) {}
+    Some(())
+}
+
+/// Keeps the terminal on its alternate screen, with the cursor hidden, until it is dropped.
+struct Screen;
+
+impl Screen {
+    fn enter() -> io::Result<Self> {
+        let screen = Self;
+        execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
+        Ok(screen)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        // Leaving the alternate screen fails only if the terminal is gone.
+        let _ = execute!(io::stdout(), cursor::Show, terminal::LeaveAlternateScreen);
+    }
+}

@@ -1,0 +1,200 @@
+//! `lumenctl claim`: claims lights for a fixed time, or for as long as another command runs.
+
+use std::ffi::OsString;
+use std::future::pending;
+use std::io;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitCode};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use lumend_client::{LightInfo, Lumend, ReturningClaim, Standing, State};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::oneshot;
+use tokio::time::timeout;
+
+use crate::args::change::Change;
+use crate::args::values;
+use crate::context::Context;
+use crate::daemon::activation;
+use crate::daemon::retry::latch;
+use crate::hints;
+use crate::terminal::output::note;
+
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Borrow lights for a time, or while a command runs
+#[derive(clap::Args)]
+#[command(
+    override_usage = "lumenctl claim [OPTIONS] <NAME>... [LEVEL] (--for <TIME> | -- <COMMAND>...)",
+    group = clap::ArgGroup::new("span").required(true),
+    after_help = "What is not given is full brightness, white and no effect. Scale comes from the base.
+
+Examples:
+  lumenctl claim logo --color blue --effect timer --for 5s
+  lumenctl claim sign --text 'Door open' --for 10s
+  lumenctl claim ring --effect spin -- make"
+)]
+pub struct Args {
+    #[command(flatten)]
+    change: Change,
+    /// The highest priority that names a light shows on it
+    #[arg(short, long, default_value_t = 0, allow_negative_numbers = true)]
+    priority: i32,
+    /// Print the claim's id, return at once, and let the claim end after this time
+    #[arg(long = "for", value_name = "TIME", value_parser = values::duration, group = "span")]
+    time: Option<Duration>,
+    /// Hold the claim while this runs, and exit with its status; it runs even if the claim fails
+    #[arg(last = true, group = "span")]
+    command: Vec<OsString>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
+    let [program, arguments @ ..] = &args.command[..] else {
+        let lumend = context.connect().await?;
+        let (lights, states) = states(&args, &lumend).await?;
+        let claim = lumend.claim_for(states, args.priority, args.time.unwrap_or_default()).await?;
+        mention_obstacles(&args, claim.path(), &lumend).await?;
+        let id = claim.id().to_owned();
+        claim.detach();
+        if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
+        latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
+        return Ok(ExitCode::SUCCESS);
+    };
+    // The user's command matters more than its light. It runs even if the claim fails, and waits
+    // for the claim no longer than `REPLY_TIMEOUT`.
+    let (mut held, (tried, first_try)) = (None, oneshot::channel());
+    let holding = async {
+        if let Err(error) = hold(&args, context, &mut held, tried).await {
+            note(&format!("{}; the command runs without its light", context.explain(&error)));
+        }
+        pending().await
+    };
+    let running = async {
+        if timeout(PATIENCE, first_try).await.is_err() {
+            note("lumend does not answer; the command runs without its light for now");
+        }
+        supervise(Command::new(program).args(arguments)).await
+    };
+    let status = tokio::select! { biased; status = holding => status, status = running => status };
+    let status = status.unwrap_or_else(|error| {
+        note(&format!("{} cannot be run: {error}", program.display()));
+        if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 }
+    });
+    if let Some(Held { lumend, claim, lights }) = held {
+        let ending = async {
+            let is_held = matches!(claim.standing(), Standing::Held(_));
+            claim.release().await?;
+            // A claim that is not held needs no wait, and the call would make the broker start a
+            // daemon that has stopped.
+            if is_held { latch(&lumend, &lights.iter().collect::<Vec<_>>()).await } else { Ok(()) }
+        };
+        // A failure is ignored, since the daemon releases the claim anyway when this program exits.
+        let _ = timeout(PATIENCE, ending).await;
+    }
+    Ok(status.into())
+}
+
+struct Held {
+    lumend: Lumend,
+    claim: ReturningClaim,
+    lights: Vec<LightInfo>,
+}
+
+/// Makes the claim and stores it in `held`. If that fails, it tries again at each start of the
+/// daemon. Afterwards it reports when the claim is refused or released. `tried` is dropped when the
+/// first attempt is over.
+async fn hold(
+    args: &Args,
+    context: &Context,
+    held: &mut Option<Held>,
+    tried: oneshot::Sender<()>,
+) -> Result<()> {
+    let lumend = context.join_bus().await?;
+    let excuse =
+        |error| note(&format!("{}; the command runs all the same", context.explain(&error)));
+    let (mut restarts, mut tried) = (lumend.restarts().await?, Some(tried));
+    let Held { claim, lights, .. } = loop {
+        let claiming = async {
+            activation::reach(lumend.connection(), context.may_start).await?;
+            let (lights, states) = states(args, &lumend).await?;
+            let claim = lumend.returning_claim(states, args.priority).await?;
+            anyhow::Ok(Held { lumend: lumend.clone(), claim, lights })
+        };
+        match claiming.await {
+            Ok(made) => break held.insert(made),
+            Err(error) => excuse(error),
+        }
+        drop(tried.take());
+        while !restarts.next().await? {}
+    };
+    drop(restarts);
+    let showing = async {
+        if let Standing::Held(path) = claim.standing() {
+            mention_obstacles(args, &path, &lumend).await?;
+        }
+        anyhow::Ok(latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
+    };
+    showing.await.unwrap_or_else(excuse);
+    drop(tried);
+    loop {
+        match claim.changed().await {
+            Standing::Released => bail!("the claim was released"),
+            Standing::Refused(refusal) => excuse(refusal.into()),
+            _ => {}
+        }
+    }
+}
+
+async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(String, State)>)> {
+    let snapshot = lumend.snapshot().await?;
+    let (lights, level) = args.change.lights_and_level(&snapshot)?;
+    let mut states = Vec::new();
+    for light in &lights {
+        let state = args.change.state(lumend, light, level.map(|level| level.on(light)), "none");
+        states.push((light.name.clone(), state.await?));
+    }
+    Ok((lights.into_iter().cloned().collect(), states))
+}
+
+/// Warns if something will keep the claim at `path` from being seen.
+async fn mention_obstacles(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
+    let after = lumend.snapshot().await?;
+    if let Some(own) = after.claims.iter().find(|own| own.path == path) {
+        let is_lit = |light: &&LightInfo| {
+            own.states.get(&light.name).is_some_and(|state| state.brightness > 0)
+        };
+        let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
+        args.change.mention_obstacles(&lit, &after, |light| &own.states[&light.name].effect);
+        if let Some(light) = lit.iter().find(|light| light.layer != own.path) {
+            note(&format!(
+                "{} lies over {}; a higher --priority would show",
+                hints::layer_name(&light.layer, &after),
+                light.name
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Runs `command` and forwards SIGTERM to it. Returns its exit status as a shell would report it.
+async fn supervise(command: &mut Command) -> io::Result<u8> {
+    // This handler keeps Ctrl-C from ending lumenctl. The terminal sends SIGINT to the command too,
+    // which decides whether to exit.
+    let _interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut child = command.spawn()?;
+    let pid = Pid::from_raw(child.id().cast_signed());
+    let mut ending = tokio::task::spawn_blocking(move || child.wait());
+    loop {
+        tokio::select! {
+            status = &mut ending => {
+                let status = status??;
+                return Ok(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8);
+            }
+            _ = terminate.recv() => kill(pid, Signal::SIGTERM).unwrap_or_default(),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! `lumenctl release`: ends claims, chosen by their id or by a light that they cover.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, ensure};
+use lumend_client::{ClaimInfo, ErrorKind, Snapshot};
+use lumend_dbus::text::quoted;
+
+use crate::context::Context;
+use crate::daemon::retry::latch;
+use crate::daemon::select;
+
+/// End claims
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  lumenctl release logo\n  id=$(lumenctl claim ring --for 1h); lumenctl release \"$id\""
+)]
+pub struct Args {
+    /// Lights, by name or glob, for all claims on them; or a claim's id, as `status` shows it
+    #[arg(required = true, value_name = "NAME|ID")]
+    words: Vec<String>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let mut ids = BTreeSet::new();
+    for word in &args.words {
+        ids.extend(claims_meant(word, &snapshot)?.into_iter().map(|claim| &claim.id));
+    }
+    // Every claim is tried before an error is returned, so that another user's claim does not keep
+    // the caller's own from being released.
+    let mut outcome = Ok(());
+    for id in &ids {
+        let released =
+            lumend.claim_with_id(id).await?.release().await.map_err(lumend_client::Error::from);
+        let has_expired =
+            released.as_ref().is_err_and(|error| error.kind() == Some(ErrorKind::UnknownObject));
+        outcome = outcome.and(if has_expired { Ok(()) } else { released });
+    }
+    outcome?;
+    let released = || snapshot.claims.iter().filter(|claim| ids.contains(&claim.id));
+    let lights: Vec<_> = snapshot
+        .lights
+        .iter()
+        .filter(|light| released().any(|claim| claim.path == light.layer))
+        .collect();
+    Ok(latch(&lumend, &lights).await?)
+}
+
+fn claims_meant<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {
+    if let Some(claim) =
+        snapshot.claims.iter().find(|claim| [&claim.id, &claim.path].contains(&word))
+    {
+        return Ok(vec![claim]);
+    }
+    let lights = select::many(&snapshot.lights, std::slice::from_ref(word));
+    ensure!(
+        lights.is_ok() || word.parse::<u64>().is_err(),
+        "there is no claim {word}; it may have ended"
+    );
+    let lights = lights?;
+    // A daemon of release 0.1.0 has no States property, so the light's Layer is checked too.
+    let is_on_any = |claim: &&ClaimInfo| {
+        lights
+            .iter()
+            .any(|light| claim.states.contains_key(&light.name) || light.layer == claim.path)
+    };
+    let claims: Vec<_> = snapshot.claims.iter().filter(is_on_any).collect();
+    if claims.is_empty() {
+        crate::terminal::output::note(&format!("there is no claim on {}", quoted(word)));
+    }
+    Ok(claims)
+}

@@ -1,0 +1,136 @@
+//! `lumenctl stream`: shows raw frames from standard input on one light, under a claim.
+
+use std::io::{self, Read};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use futures_util::future::OptionFuture;
+use lumend_client::{ErrorKind, LightInfo, Lumend, ReturningClaim, Standing};
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
+
+use crate::context::Context;
+use crate::daemon::{outputs, select};
+use crate::hints;
+use crate::terminal::output::note;
+
+/// The pause after each frame that is dropped while the daemon is not running. Without it, input
+/// from a file would be used up in a moment.
+const DROPPING_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Show raw frames from standard input, under a claim
+#[derive(clap::Args)]
+#[command(
+    after_help = "A frame is one byte for each output, in the order of the light's colors, or one for each
+pixel of a matrix, row by row. The claim ends with the input.
+
+Example:
+  ffmpeg -re -i clip.mp4 -vf scale=12:1 -f rawvideo -pix_fmt rgb24 - | lumenctl stream ring"
+)]
+pub struct Args {
+    /// The light
+    name: String,
+    /// The highest priority that names a light shows on it
+    #[arg(short, long, default_value_t = 0, allow_negative_numbers = true)]
+    priority: i32,
+    /// Frames per second at most [default: as fast as the chip latches them]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1..=1000))]
+    fps: Option<u32>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let light = select::one(&snapshot.lights, &args.name)?;
+    let size = light.shown.len();
+    let interval = args.fps.map_or(Duration::ZERO, |fps| Duration::from_secs(1) / fps);
+    hints::if_held_dark(&[light], &snapshot);
+    let mut stream =
+        Stream { lumend: &lumend, light, priority: args.priority, claim: None, is_away: false };
+    let (mut frames, mut due) = (read_frames(size), Instant::now());
+    loop {
+        let frame = tokio::select! {
+            frame = frames.recv() => frame.transpose()?,
+            Some(standing) = OptionFuture::from(stream.claim.as_mut().map(ReturningClaim::changed)) => {
+                stream.take_note_of(standing)?;
+                continue;
+            }
+        };
+        let is_shown = match frame {
+            None => break,
+            Some(part) if part.len() < size => bail!(
+                "the input ended {} bytes into a frame; a frame of {} has {size}",
+                part.len(),
+                light.name
+            ),
+            Some(frame) => stream.show(&frame).await?,
+        };
+        let pause = if is_shown { Duration::ZERO } else { DROPPING_INTERVAL };
+        due = (due + interval).max(Instant::now() + pause);
+        sleep_until(due).await;
+    }
+    Ok(OptionFuture::from(stream.claim.map(ReturningClaim::release)).await.unwrap_or(Ok(()))?)
+}
+
+struct Stream<'a> {
+    lumend: &'a Lumend,
+    light: &'a LightInfo,
+    priority: i32,
+    claim: Option<ReturningClaim>,
+    is_away: bool,
+}
+
+impl Stream<'_> {
+    /// Sends one frame and waits until it is shown. Returns false if the frame was dropped because
+    /// the daemon is not running.
+    async fn show(&mut self, frame: &[u8]) -> Result<bool> {
+        let shown = self.send(frame).await;
+        match &shown {
+            Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => {
+                self.take_note_of(Standing::Released)?
+            }
+            Err(error) if error.is_absence() => return Ok(false),
+            _ => {}
+        }
+        Ok(shown?)
+    }
+
+    async fn send(&mut self, frame: &[u8]) -> lumend_client::Result<bool> {
+        let states = [(&self.light.name, outputs::raw_state(self.light, frame))];
+        let claim = match &self.claim {
+            Some(claim) => claim.update(states).await.map(|()| claim)?,
+            None => self.claim.insert(self.lumend.returning_claim(states, self.priority).await?),
+        };
+        if !matches!(claim.standing(), Standing::Held(_)) {
+            return Ok(false);
+        }
+        self.lumend.sync_lights(&[&self.light.name]).await.map(|()| true)
+    }
+
+    fn take_note_of(&mut self, standing: Standing) -> Result<()> {
+        let is_away = matches!(standing, Standing::Away);
+        if !std::mem::replace(&mut self.is_away, is_away) && is_away {
+            note("lumend has stopped; frames are dropped until it is back");
+        }
+        match standing {
+            Standing::Released => bail!("the claim on {} was released", self.light.name),
+            Standing::Refused(refusal) => Err(refusal.into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Reads frames of `size` bytes from standard input, in a thread of its own since reading blocks.
+/// The last frame may be short.
+fn read_frames(size: usize) -> mpsc::Receiver<io::Result<Vec<u8>>> {
+    let (sender, frames) = mpsc::channel(1);
+    std::thread::spawn(move || {
+        loop {
+            let mut frame = Vec::with_capacity(size);
+            let read = io::stdin().take(size as u64).read_to_end(&mut frame);
+            if matches!(read, Ok(0)) || sender.blocking_send(read.map(|_| frame)).is_err() {
+                return;
+            }
+        }
+    });
+    frames
+}

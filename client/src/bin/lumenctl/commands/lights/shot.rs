@@ -1,0 +1,29 @@
+//! `lumenctl shot`: fires the `oneshot` effect of lights.
+
+use anyhow::Result;
+
+use crate::context::Context;
+use crate::daemon::retry::latch;
+use crate::daemon::select;
+use crate::hints;
+
+/// Fire the oneshot effect of some lights
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  lumenctl set front_1 --effect oneshot && lumenctl shot front_1"
+)]
+pub struct Args {
+    /// Lights, by name or glob
+    #[arg(required = true, value_name = "NAME")]
+    names: Vec<String>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let lights = select::many(&snapshot.lights, &args.names)?;
+    for light in &lights {
+        lumend.led(&light.name).await?.shot().await?;
+    }
+    hints::if_held_dark(&lights, &snapshot);
+    Ok(latch(&lumend, &lights).await?)
+}

@@ -1,0 +1,96 @@
+//! `lumenctl text`: shows text from the arguments or from standard input on a matrix.
+
+use std::io;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, ensure};
+use tokio::sync::{mpsc, watch};
+use tokio::time::sleep;
+
+use crate::args::{hyphens, values};
+use crate::context::Context;
+use crate::daemon::select;
+use crate::hints;
+use crate::matrix_text::{Motion, Sign};
+use crate::terminal::lines;
+
+const HOLD: Duration = Duration::from_millis(500);
+
+/// Show text on a matrix, scrolling if it does not fit
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  lumenctl text sign -5.0°C
+  lumenctl text sign --wait Build finished
+  journalctl -f -o cat | lumenctl text sign
+  while sleep 1; do date +%T; done | lumenctl text sign --latest")]
+pub struct Args {
+    /// The matrix
+    name: String,
+    /// The text; without any, each line of standard input in turn
+    words: Vec<String>,
+    /// Scroll once, and return when that is done; fail if another sender cuts it off
+    #[arg(short, long)]
+    wait: bool,
+    /// Show each line of standard input at once, in place of the one before
+    #[arg(long, conflicts_with_all = ["wait", "words"])]
+    latest: bool,
+    /// How long a text that fits stays, with --wait or from standard input [default: 500ms; 0 with --latest]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    hold: Option<Duration>,
+    #[command(flatten)]
+    motion: Motion,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let light = select::one(&snapshot.lights, &hyphens::restored(&args.name))?;
+    let sign = Sign::new(&lumend, light, &args.motion).await?;
+    hints::mention_cover(&[light], &snapshot);
+    hints::if_held_dark(&[light], &snapshot);
+    let words: Vec<_> = args.words.iter().map(|word| hyphens::restored(word)).collect();
+    let (text, hold) = (lines::plain(&words.join(" ")), args.hold.unwrap_or(HOLD));
+    let is_whole = match (words.is_empty() || words == ["-"], args.wait) {
+        _ if args.latest => return show_latest(&sign, args.hold.unwrap_or_default()).await,
+        (true, waits) => show_in_turn(&sign, hold, waits).await?,
+        (false, true) => sign.pass(&text, hold).await?,
+        (false, false) => return sign.show(&text).await,
+    };
+    ensure!(is_whole, "a message on {} was cut off by another sender", light.name);
+    Ok(())
+}
+
+/// Shows each line of standard input in turn. Returns whether every line was shown to its end.
+async fn show_in_turn(sign: &Sign<'_>, hold: Duration, waits: bool) -> Result<bool> {
+    let (sender, mut queue) = mpsc::channel(1);
+    let reader = read_input(move |line| sender.blocking_send(line).is_ok());
+    let (mut last, mut is_whole, mut was_cut_off) = (String::new(), true, false);
+    while let Some(line) = queue.recv().await {
+        was_cut_off = !sign.pass(&line, hold).await?;
+        (last, is_whole) = (line, is_whole && !was_cut_off);
+    }
+    if !waits && !was_cut_off {
+        sign.show(&last).await?;
+    }
+    finish(reader).map(|()| is_whole)
+}
+
+async fn show_latest(sign: &Sign<'_>, hold: Duration) -> Result<()> {
+    let (sender, mut latest) = watch::channel(String::new());
+    let reader = read_input(move |line| sender.send(line).is_ok());
+    while latest.changed().await.is_ok() {
+        let line = latest.borrow_and_update().clone();
+        sign.show(&line).await?;
+        sleep(hold).await;
+    }
+    finish(reader)
+}
+
+/// Passes the lines of standard input to `take`, in a thread of its own since reading blocks.
+fn read_input(take: impl FnMut(String) -> bool + Send + 'static) -> JoinHandle<io::Result<()>> {
+    thread::spawn(move || lines::read(io::stdin().lock(), take))
+}
+
+fn finish(reader: JoinHandle<io::Result<()>>) -> Result<()> {
+    Ok(reader.join().map_err(|_| anyhow!("standard input cannot be read"))??)
+}

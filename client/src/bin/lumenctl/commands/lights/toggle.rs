@@ -1,0 +1,39 @@
+//! `lumenctl toggle`: turns lit lights off, and dark ones back on.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use lumend_client::{LightInfo, State};
+
+use crate::args::level::Level;
+use crate::args::values;
+use crate::context::Context;
+use crate::daemon::retry::latch;
+use crate::daemon::select;
+use crate::hints;
+
+/// Turn each light off if it is on, and else on again, as bright as it last was
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lumenctl toggle logo --fade 300ms")]
+pub struct Args {
+    /// Lights, by name or glob
+    #[arg(required = true, value_name = "NAME")]
+    names: Vec<String>,
+    /// Get there gradually, over a time such as 500ms
+    #[arg(short, long, value_name = "TIME", value_parser = values::duration)]
+    fade: Option<Duration>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.open().await?;
+    let lights = select::many(&snapshot.lights, &args.names)?;
+    let state = |light: &LightInfo| {
+        args.fade.into_iter().fold(State::new().brightness(Level::Toggle.on(light)), State::fade)
+    };
+    lumend.apply(lights.iter().map(|light| (&light.name, state(light)))).await?;
+    hints::mention_cover(&lights, &snapshot);
+    let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
+    hints::if_held_dark(&coming_on, &snapshot);
+    hints::if_black(&coming_on);
+    Ok(latch(&lumend, &lights).await?)
+}

@@ -1,0 +1,139 @@
+//! Warnings that explain why a change that the daemon accepted will not be seen as the user meant
+//! it.
+
+use std::fs;
+use std::path::Path;
+
+use lumend_client::{LedColor, LightInfo, Snapshot};
+use lumend_dbus::{color, duration};
+use wildmatch::WildMatch;
+
+use crate::terminal::output::note;
+
+/// Prints the `reason` of the first light that has one, so that a warning is not repeated for every
+/// light.
+fn note_first(lights: &[&LightInfo], reason: impl Fn(&LightInfo) -> Option<String>) {
+    lights.iter().find_map(|light| reason(light)).inspect(|reason| note(reason));
+}
+
+/// Warns if one of `lights`, which should be lit, stays dark because its chip is disabled or
+/// blanked, or because its Scale is 0.
+pub fn if_held_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
+    note_first(lights, |light| {
+        let mut chips = snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
+        let chip = chips.find(|chip| !chip.enabled || chip.blanked)?;
+        let (state, cure) =
+            if chip.enabled { ("blanked", "--blanked off") } else { ("disabled", "--enabled on") };
+        Some(format!(
+            "{} stays dark while chip {} is {state}; run `lumenctl chip {1} {cure}`",
+            light.name, chip.name
+        ))
+    });
+    note_first(lights, |LightInfo { name, scale, .. }| {
+        (*scale == 0.0).then(|| {
+            format!(
+                "{name} stays dark while its Scale is 0; run `lumenctl set {name} --scale 100%`"
+            )
+        })
+    });
+}
+
+/// Warns if one of `lights`, which were turned on without a new color, stays dark because its color
+/// is black.
+pub fn if_black(lights: &[&LightInfo]) {
+    note_first(lights, |light| {
+        let has_own_colors = light.effect.starts_with("rainbow")
+            || light.effect.contains("background=")
+            || light.strip.as_ref().is_some_and(|strip| !strip.pixels.is_empty());
+        let is_black = light.color.as_ref()?.intensity.iter().all(|&value| value == 0);
+        (is_black && !has_own_colors).then(|| {
+            format!("{} stays dark while its color is black; give it a --color", light.name)
+        })
+    });
+}
+
+/// Warns if a duration in `effect`, as the user typed it, has no unit and was probably meant as
+/// seconds.
+pub fn if_meant_as_seconds(effect: &str) {
+    let mut pairs = effect.split_whitespace().filter_map(|word| word.split_once('='));
+    let doubt = pairs.find_map(|(key, value)| {
+        duration::doubt(value).filter(|_| ["period", "duration", "rise", "fall"].contains(&key))
+    });
+    doubt.inspect(|doubt| note(doubt));
+}
+
+/// Warns if the color `text` will not be seen, because a rainbow overrides it or because a light's
+/// dies cannot mix it. `effect` returns the effect that a light has after the change.
+pub fn if_color_is_lost<'a>(
+    text: &str,
+    lights: &[&'a LightInfo],
+    effect: impl Fn(&'a LightInfo) -> &'a str,
+) {
+    let Ok(wanted) = color::parse(text) else { return };
+    if let Some(light) = lights.iter().find(|light| effect(light).starts_with("rainbow")) {
+        note(&format!(
+            "rainbow paints {} in colors of its own; choose another --effect, or none and a level",
+            light.name
+        ));
+    }
+    note_first(lights, |light| {
+        let dies = light.led_colors();
+        let mixed = LedColor::mix(&dies, &LedColor::split(&dies, wanted));
+        let is_far =
+            mixed.into_iter().zip(wanted).any(|(mixed, wanted)| mixed.abs_diff(wanted) > 127);
+        let outcome = if mixed == [0; 3] {
+            "stays dark".into()
+        } else {
+            format!("shows {}", color::to_hex(mixed))
+        };
+        let dies: Vec<_> = dies.iter().map(|die| die.name).collect();
+        (is_far || (mixed == [0; 3] && wanted != mixed)).then(|| {
+            format!("{} cannot mix {text} from {}, and {outcome}", light.name, dies.join(" and "))
+        })
+    });
+}
+
+/// Warns if `effect` follows a network device, a disk or a processor that this machine lacks.
+/// `effect` is in the full form that the daemon reports.
+pub fn if_nothing_to_watch(effect: &str) {
+    let value = |key| effect.split(' ').find_map(|word| word.strip_prefix(key));
+    let missing = match (effect.split(' ').next(), value("device="), value("core=")) {
+        (Some("netdev"), Some(names), _) => {
+            let devices = fs::read_dir("/sys/class/net").into_iter().flatten().flatten();
+            let devices: Vec<_> =
+                devices.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+            let is_missing =
+                |name: &&str| !devices.iter().any(|device| WildMatch::new(name).matches(device));
+            names.split(',').find(is_missing).map(|name| format!("network device {name}"))
+        }
+        (_, Some(disk), _) => {
+            (!Path::new("/sys/class/block").join(disk).exists()).then(|| format!("disk {disk}"))
+        }
+        (_, _, Some(core)) => (!Path::new(&format!("/sys/devices/system/cpu/cpu{core}")).exists())
+            .then(|| format!("processor {core}")),
+        _ => None,
+    };
+    missing.inspect(|missing| {
+        note(&format!("there is no {missing} just now; the effect will follow it once there is"))
+    });
+}
+
+/// Warns if a scene or a claim covers one of `lights`, and so hides a change to its base.
+pub fn mention_cover(lights: &[&LightInfo], snapshot: &Snapshot) {
+    if let Some(light) = lights.iter().find(|light| light.layer != "/") {
+        note(&format!(
+            "{} lies over {}; the change shows when that ends",
+            layer_name(&light.layer, snapshot),
+            light.name
+        ));
+    }
+}
+
+/// Names the layer at `path` for the user: `scene NAME`, `claim ID` or `base`.
+pub fn layer_name(path: &str, snapshot: &Snapshot) -> String {
+    match (snapshot.scenes.iter().find(|scene| scene.path == path), path.rsplit('/').next()) {
+        (Some(scene), _) => format!("scene {}", scene.name),
+        (None, Some(number)) if !number.is_empty() => format!("claim {number}"),
+        _ => "base".into(),
+    }
+}

@@ -1,0 +1,104 @@
+//! Shrinks an image to the size of a matrix. An image is never enlarged, so that pixel art stays as
+//! it was drawn.
+
+use image::imageops::{self, FilterType};
+use image::{GrayImage, Luma, RgbaImage};
+
+use super::foreground::{HALF, strengths};
+
+/// A shrunk pixel that is at least this bright lies inside a filled shape, and not on a thin line.
+const SOLID: u8 = 192;
+/// An image with no pixel this bright counts as black with some noise.
+const FAINTEST: u8 = 32;
+
+#[derive(Clone, Copy)]
+pub struct Surface {
+    pub width: u32,
+    pub height: u32,
+    pub has_levels: bool,
+}
+
+impl Surface {
+    pub fn holds(self, picture: &RgbaImage) -> bool {
+        picture.width() <= self.width && picture.height() <= self.height
+    }
+
+    /// Whether the image is a banner: shrunk to the matrix's width, it would be less than half as
+    /// tall as it could be.
+    pub fn is_outrun_by(self, picture: &RgbaImage) -> bool {
+        let (width, height) = (u64::from(picture.width()), u64::from(picture.height()));
+        width * height.min(self.height.into()) > 2 * height * u64::from(self.width)
+    }
+
+    /// Shrinks an image to at most the matrix's height and the given `width`. On an on/off matrix,
+    /// each pixel of the result is 0 or 255.
+    pub fn shrunk(self, picture: &RgbaImage, width: u32) -> GrayImage {
+        let ratio = |most: u32, own: u32| f64::from(most) / f64::from(own);
+        let ratio =
+            ratio(width, picture.width()).min(ratio(self.height, picture.height())).min(1.0);
+        let [width, height] = [picture.width(), picture.height()]
+            .map(|side| ((f64::from(side) * ratio).round() as u32).max(1));
+        let source = strengths(picture);
+        let mut levels = strengths(&imageops::resize(picture, width, height, FilterType::Triangle));
+        let brightest = |picture: &GrayImage| picture.iter().copied().max().unwrap_or(0);
+        if self.has_levels {
+            // Shrinking averages thin lines down to almost black, so the result is brightened again
+            // if it has lost more than half its peak.
+            let (before, after) = (brightest(&source), brightest(&levels));
+            if (1..before / 2).contains(&after) {
+                levels.iter_mut().for_each(|level| {
+                    *level = (u16::from(*level) * u16::from(before) / u16::from(after)) as u8
+                });
+            }
+            return levels;
+        }
+        let threshold = Some(brightest(&source))
+            .filter(|most| (FAINTEST..HALF).contains(most))
+            .map_or(HALF, |most| most / 2);
+        let inked = ink_counts(&source, threshold, (width, height));
+        // A line that crosses a matrix pixel covers about `1 / ratio` pixels of the source.
+        // Covering 40% of that counts as crossing.
+        let least = (0.4 / ratio).max(2.0) as u32;
+        let around = |(x, y): (u32, u32)| {
+            let span = |at: u32, end: u32| at.saturating_sub(1)..end.min(at + 2);
+            span(y, height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
+        };
+        let ink = |(x, y): (u32, u32)| inked[(y * width + x) as usize];
+        let is_lit = |place: (u32, u32)| levels[place][0] >= threshold;
+        // Thin lines are restored only if shrinking has lost some. Otherwise lines that are already
+        // visible would get thicker.
+        let is_lost = |place| ink(place) >= least && !around(place).any(is_lit);
+        let loses_lines = levels.enumerate_pixels().any(|(x, y, _)| is_lost((x, y)));
+        let is_on_line = |place| {
+            ink(place) >= least
+                && around(place)
+                    .all(|other| levels[other][0] < SOLID && 3 * ink(place) >= ink(other))
+        };
+        GrayImage::from_fn(width, height, |x, y| {
+            Luma([255 * u8::from(is_lit((x, y)) || (loses_lines && is_on_line((x, y))))])
+        })
+    }
+}
+
+/// Counts, for each pixel of the shrunk size, the source pixels within it that reach `threshold`.
+fn ink_counts(source: &GrayImage, threshold: u8, (width, height): (u32, u32)) -> Vec<u32> {
+    let mut counts = vec![0; (width * height) as usize];
+    let place = |at: u32, small: u32, large: u32| {
+        (u64::from(at) * u64::from(small) / u64::from(large)) as u32
+    };
+    for (x, y, _) in source.enumerate_pixels().filter(|(.., pixel)| pixel[0] >= threshold) {
+        counts[(place(y, height, source.height()) * width + place(x, width, source.width()))
+            as usize] += 1;
+    }
+    counts
+}
+
+/// Returns the matrix's pixel values with the image on it. The image's left edge is at column
+/// `left`, or the image is centered if that is `None`.
+pub fn cut_out(picture: &GrayImage, surface: Surface, left: Option<i64>) -> Vec<u8> {
+    let margin = |outer: u32, inner: u32| (i64::from(outer) - i64::from(inner)) / 2;
+    let mut canvas = GrayImage::new(surface.width, surface.height);
+    let left = left.unwrap_or(margin(surface.width, picture.width()));
+    imageops::replace(&mut canvas, picture, left, margin(surface.height, picture.height()));
+    canvas.into_raw()
+}

@@ -1,0 +1,102 @@
+//! Draws what the lights show, for the terminal, for image files and for the panel.
+//!
+//! Positions are measured in character cells, which are twice as tall as they are wide.
+
+mod layout;
+mod palette;
+mod raster;
+mod terminal;
+
+use lumend_client::{LedColor, LightInfo};
+
+#[cfg(feature = "panel")]
+pub use self::layout::unnamed_output;
+pub use self::palette::reduce_to_palette;
+use crate::terminal::output::Rgb;
+
+const UNLIT: Rgb = [70, 70, 76];
+
+#[derive(Default)]
+pub struct Picture {
+    columns: usize,
+    rows: usize,
+    pub dots: Vec<Dot>,
+    labels: Vec<Label>,
+}
+
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Dot {
+    x: f32,
+    y: f32,
+    /// The distance from this LED to the next, in columns.
+    pitch: f32,
+    shape: Shape,
+    /// The index of this LED's pixel within its light. Decimal points are numbered after all
+    /// pixels.
+    pixel: usize,
+    #[serde(skip)]
+    pub glow: Glow,
+}
+
+/// How an LED is drawn: as a round dot, or as a horizontal or vertical segment of a digit.
+#[derive(Clone, Copy, PartialEq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Shape {
+    Round,
+    Across,
+    Upright,
+}
+
+struct Label {
+    column: usize,
+    row: usize,
+    text: String,
+}
+
+/// The light that one pixel puts out, as duty cycles of red, green and blue.
+#[derive(Clone, Copy, Default)]
+pub struct Glow(Rgb);
+
+impl Glow {
+    pub fn strength(self) -> u8 {
+        self.0.into_iter().max().unwrap_or(0)
+    }
+
+    pub fn glyph(self) -> char {
+        match self.strength() {
+            0 => '·',
+            1..32 => '•',
+            _ => '●',
+        }
+    }
+
+    /// The color in which to draw the pixel. A dim LED looks far brighter than its duty cycle
+    /// suggests, so low levels are raised, and a lit LED never looks darker than an unlit one.
+    pub fn screen_color(self) -> Rgb {
+        let strength = f32::from(self.strength());
+        let seen = 0.35 + 0.65 * (strength / 255.0).sqrt();
+        if strength == 0.0 {
+            UNLIT
+        } else {
+            self.0.map(|part| (f32::from(part) / strength * seen * 255.0) as u8)
+        }
+    }
+}
+
+/// Returns the shown color of each pixel of a light.
+fn glows(light: &LightInfo) -> Vec<Glow> {
+    let colors = dies(light);
+    light.shown.chunks(colors.len()).map(|levels| Glow(LedColor::mix(&colors, levels))).collect()
+}
+
+/// Returns the colors of the dies in one pixel. For a light without colors, the color is taken from
+/// a name in the kernel's style, such as `green:status`, and is otherwise white.
+fn dies(light: &LightInfo) -> Vec<LedColor> {
+    let words = light.name.split(|c: char| !c.is_alphabetic()).chain(["white"]);
+    let named = words.filter_map(LedColor::from_name).take(1).collect();
+    Some(light.led_colors()).filter(|colors| !colors.is_empty()).unwrap_or(named)
+}
+
+pub fn brightest(light: &LightInfo) -> Glow {
+    glows(light).into_iter().max_by_key(|glow| glow.strength()).unwrap_or_default()
+}

@@ -1,0 +1,108 @@
+//! Renders a preview as a bitmap, for `lumenctl snapshot`.
+
+use std::convert::Infallible;
+
+use embedded_graphics::mono_font::MonoTextStyle;
+use embedded_graphics::mono_font::iso_8859_1::FONT_9X18;
+use embedded_graphics::pixelcolor::BinaryColor;
+use embedded_graphics::prelude::*;
+use embedded_graphics::text::{Baseline, Text};
+use image::{Rgba, RgbaImage};
+
+use super::{Dot, Picture, Shape};
+use crate::terminal::output::Rgb;
+
+const CELL_WIDTH: u32 = 10;
+const CELL_HEIGHT: u32 = 20;
+const MARGIN: u32 = 24;
+const SEGMENT_REACH: f32 = 12.5;
+const BACKGROUND: Rgba<u8> = Rgba([18, 18, 22, 255]);
+const INK: Rgb = [170, 170, 180];
+
+impl Picture {
+    pub fn size(&self) -> (u32, u32) {
+        (self.columns as u32 * CELL_WIDTH + 2 * MARGIN, self.rows as u32 * CELL_HEIGHT + 2 * MARGIN)
+    }
+
+    pub fn raster(&self, (width, height): (u32, u32)) -> RgbaImage {
+        let mut canvas = Canvas(RgbaImage::from_pixel(width, height, BACKGROUND));
+        let style = MonoTextStyle::new(&FONT_9X18, BinaryColor::On);
+        for label in &self.labels {
+            let corner = Point::new(
+                (MARGIN + label.column as u32 * CELL_WIDTH) as i32,
+                (MARGIN + label.row as u32 * CELL_HEIGHT) as i32,
+            );
+            let Ok(_) =
+                Text::with_baseline(&label.text, corner, style, Baseline::Top).draw(&mut canvas);
+        }
+        // All halos are drawn before any LED, so that no halo covers a neighboring LED.
+        for dot in self.dots.iter().filter(|dot| dot.glow.strength() > 0) {
+            let strength = (f32::from(dot.glow.strength()) / 255.0).sqrt();
+            canvas.shade(dot, |distance, radius| {
+                0.45 * strength * (1.0 - distance / (2.6 * radius)).max(0.0).powi(2)
+            });
+        }
+        for dot in &self.dots {
+            let opacity = if dot.glow.strength() > 0 { 1.0 } else { 0.45 };
+            canvas
+                .shade(dot, |distance, radius| opacity * (radius + 0.5 - distance).clamp(0.0, 1.0));
+        }
+        canvas.0
+    }
+}
+
+struct Canvas(RgbaImage);
+
+impl Canvas {
+    /// Blends an LED's color into the pixels around it. `opacity` is given a pixel's distance from
+    /// the LED, and the LED's radius.
+    fn shade(&mut self, dot: &Dot, opacity: impl Fn(f32, f32) -> f32) {
+        let center_x = MARGIN as f32 + (dot.x + 0.5) * CELL_WIDTH as f32;
+        let center_y = MARGIN as f32 + (dot.y + 0.5) * CELL_HEIGHT as f32;
+        let radius = (0.42 * dot.pitch * CELL_WIDTH as f32).min(7.0);
+        // A segment is drawn as a dot that is stretched in both directions along its axis.
+        let [reach_x, reach_y] = [Shape::Across, Shape::Upright]
+            .map(|shape| if dot.shape == shape { SEGMENT_REACH } else { 0.0 });
+        let around = |center: f32, reach: f32| {
+            (center - reach - 3.0 * radius) as u32..=(center + reach + 3.0 * radius) as u32
+        };
+        let gap =
+            |at: u32, center: f32, reach: f32| ((at as f32 + 0.5 - center).abs() - reach).max(0.0);
+        for y in around(center_y, reach_y) {
+            for x in around(center_x, reach_x) {
+                let distance = gap(x, center_x, reach_x).hypot(gap(y, center_y, reach_y));
+                self.blend(x, y, dot.glow.screen_color(), opacity(distance, radius));
+            }
+        }
+    }
+
+    fn blend(&mut self, x: u32, y: u32, color: Rgb, opacity: f32) {
+        if let Some(Rgba(pixel)) = self.0.get_pixel_mut_checked(x, y) {
+            for (below, above) in pixel.iter_mut().zip(color) {
+                *below = (f32::from(*below) + (f32::from(above) - f32::from(*below)) * opacity)
+                    .round() as u8;
+            }
+        }
+    }
+}
+
+impl OriginDimensions for Canvas {
+    fn size(&self) -> Size {
+        Size::new(self.0.width(), self.0.height())
+    }
+}
+
+impl DrawTarget for Canvas {
+    type Color = BinaryColor;
+    type Error = Infallible;
+
+    fn draw_iter<I: IntoIterator<Item = Pixel<BinaryColor>>>(
+        &mut self,
+        pixels: I,
+    ) -> Result<(), Infallible> {
+        for Pixel(point, _) in pixels.into_iter().filter(|pixel| pixel.1.is_on()) {
+            self.blend(point.x.cast_unsigned(), point.y.cast_unsigned(), INK, 1.0);
+        }
+        Ok(())
+    }
+}

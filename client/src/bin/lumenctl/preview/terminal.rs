@@ -1,0 +1,50 @@
+//! Renders a preview as lines of text, for `lumenctl watch`.
+
+use unicode_width::UnicodeWidthChar;
+
+use super::{Picture, Shape};
+use crate::terminal::output::{Output, Rgb};
+
+/// A character with its color, or `None` for a cell that is covered by a wide character to its
+/// left.
+type Cell = Option<(char, Option<Rgb>)>;
+
+impl Picture {
+    pub fn lines(&self, out: &Output) -> Vec<String> {
+        let mut grid: Vec<Vec<Cell>> = vec![vec![Some((' ', None)); self.columns]; self.rows];
+        let mut put = |column: usize, row: usize, cell: Cell| {
+            if let Some(place) = grid.get_mut(row).and_then(|row| row.get_mut(column)) {
+                *place = cell;
+            }
+        };
+        for label in &self.labels {
+            let mut column = label.column;
+            for (c, width) in
+                label.text.chars().filter_map(|c| Some((c, c.width().filter(|&width| width > 0)?)))
+            {
+                put(column, label.row, Some((c, None)));
+                (1..width).for_each(|extra| put(column + extra, label.row, None));
+                column += width;
+            }
+        }
+        for dot in &self.dots {
+            let (column, row) = (dot.x.round() as usize, dot.y.round() as usize);
+            let (glyph, reach) = match dot.shape {
+                Shape::Across if dot.glow.strength() > 0 => ('━', 1),
+                Shape::Upright if dot.glow.strength() > 0 => ('┃', 0),
+                _ => (dot.glow.glyph(), 0),
+            };
+            for column in column.saturating_sub(reach)..=column + reach {
+                put(column, row, Some((glyph, Some(dot.glow.screen_color()))));
+            }
+        }
+        let line = |row: Vec<Cell>| {
+            let cells = row
+                .into_iter()
+                .flatten()
+                .map(|(c, tint)| out.tinted(c.encode_utf8(&mut [0; 4]), tint));
+            cells.collect::<String>().trim_end().to_owned()
+        };
+        grid.into_iter().map(line).collect()
+    }
+}

@@ -1,0 +1,104 @@
+//! Prints tables with aligned columns that fit the terminal's width.
+
+use std::io;
+
+use lumend_dbus::text::printable;
+use unicode_width::UnicodeWidthStr;
+
+use crate::terminal::output::{FAINT, Output, Rgb};
+
+const GAP: &str = "  ";
+/// The width to which a column can be cut and still be read. Optional columns are dropped before
+/// any column is cut below it.
+const READABLE: usize = 18;
+/// The narrowest that a column is cut. Columns are dropped from the right until the others can have
+/// this width.
+const LEAST: usize = 11;
+
+pub struct Cell {
+    text: String,
+    tint: Option<Rgb>,
+}
+
+impl Cell {
+    pub fn tinted(text: impl ToString, tint: Rgb) -> Self {
+        Self { tint: Some(tint), ..cell(text) }
+    }
+}
+
+/// Makes an uncolored cell. Its text may come from other clients, so control characters are
+/// escaped.
+pub fn cell(text: impl ToString) -> Cell {
+    Cell { text: printable(&text.to_string()), tint: None }
+}
+
+/// Prints a table. If all `titles` are empty, it has no heading and is not cut to the terminal's
+/// width.
+pub fn print<const N: usize>(
+    out: &Output,
+    titles: [&str; N],
+    rows: impl IntoIterator<Item = [Cell; N]>,
+) -> io::Result<()> {
+    print_sparing(out, titles, &[], rows)
+}
+
+/// Prints a table like [`print`]. If it is too wide, the `optional_columns` are dropped in the
+/// given order before the others are cut short.
+pub fn print_sparing<const N: usize>(
+    out: &Output,
+    titles: [&str; N],
+    expendable: &[&str],
+    rows: impl IntoIterator<Item = [Cell; N]>,
+) -> io::Result<()> {
+    let heading = (titles != [""; N]).then(|| titles.map(|title| Cell::tinted(title, FAINT)));
+    let room = out.width().filter(|_| heading.is_some()).unwrap_or(usize::MAX);
+    let rows: Vec<_> = heading.into_iter().chain(rows).collect();
+    let mut widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].text.width()).max().unwrap_or(0)
+    });
+    for column in expendable.iter().filter_map(|title| titles.iter().position(|own| own == title)) {
+        if span(&widths.map(|width| width.min(READABLE))) > room {
+            widths[column] = 0;
+        }
+    }
+    // The first column with a title holds names that the user may want to type, so it is never
+    // dropped, and is cut last.
+    let rest = 1 + titles.iter().position(|title| !title.is_empty()).unwrap_or(0);
+    for column in (rest..N).rev() {
+        let least: [usize; N] =
+            std::array::from_fn(|at| if at < rest { widths[at] } else { widths[at].min(LEAST) });
+        if span(&least) > room {
+            widths[column] = 0;
+        }
+    }
+    while span(&widths) > room {
+        let first = if widths[rest..].iter().any(|&width| width > LEAST) { rest } else { 0 };
+        let Some(widest) = widths[first..].iter_mut().max().filter(|width| **width > 1) else {
+            break;
+        };
+        *widest -= 1;
+    }
+    for row in &rows {
+        let padded = row.iter().zip(widths).filter(|(_, width)| *width > 0).map(|(cell, width)| {
+            let text = cut_to(&cell.text, width);
+            out.tinted(&text, cell.tint.filter(|_| !text.is_empty()))
+                + &" ".repeat(width.saturating_sub(text.width()))
+        });
+        out.line(padded.collect::<Vec<_>>().join(GAP).trim_end())?;
+    }
+    Ok(())
+}
+
+fn span(widths: &[usize]) -> usize {
+    let used = widths.iter().filter(|&&width| width > 0);
+    used.map(|width| width + GAP.len()).sum::<usize>().saturating_sub(GAP.len())
+}
+
+fn cut_to(text: &str, width: usize) -> String {
+    if text.width() <= width {
+        return text.into();
+    }
+    let ends = text.char_indices().map(|(end, _)| end);
+    let end = ends.take_while(|&end| text[..end].width() < width).last().unwrap_or(0);
+    format!("{}…", &text[..end])
+}
