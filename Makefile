@@ -2,7 +2,7 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 # A Rust target such as aarch64-unknown-linux-gnu, for a cross build.
 TARGET ?=
-# Its Debian name, such as arm64, for a cross build of the package.
+# The target's Debian name, such as arm64, for a cross build of the package.
 DEB_ARCH ?=
 # `cli` alone leaves the panel and its HTTP server out of lumenctl.
 FEATURES ?= panel
@@ -22,7 +22,8 @@ ARCHIVE = $(abspath $(CARGO_TARGET_DIR))/dist/lumend-$(VERSION).tar.gz
 PANEL = client/panel
 PEERS = $(abspath $(CARGO_TARGET_DIR))/peers
 OELINT = $(abspath $(CARGO_TARGET_DIR))/oelint
-# The project has no public address, and a native build has no use.
+# These rules of oelint-adv do not apply: the project has no public address, and a build for Yocto's
+# host has no use.
 OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRACKER oelint.var.bbclassextend
 DENY_VERSION = 0.19.0
 DENY_FOLDER = $(abspath $(CARGO_TARGET_DIR))/cargo-deny-$(DENY_VERSION)
@@ -32,7 +33,7 @@ FIRST_RELEASE = 9590be7
 FIRST_BUILD = $(abspath $(CARGO_TARGET_DIR))/first-release
 ZIG = $(abspath $(CARGO_TARGET_DIR))/zig/ziglang/zig
 NEED = packaging/need
-# Usage: $(call pip,FOLDER,ARGUMENTS)
+# Installs Python packages into a folder. Usage: $(call pip,FOLDER,ARGUMENTS)
 pip = { python3 -m pip --version >/dev/null || $(NEED) python3-pip; } && \
 	python3 -m pip install --quiet --upgrade --target $(1) $(2)
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
@@ -54,7 +55,8 @@ demo:
 test: setup
 	$(CARGO) test --locked --workspace $(if $(filter 0,$(shell id -u)),-- --include-ignored)
 
-# The examples in C and C++, and the panel in a browser. Their packages are large.
+# Tests the examples in C and C++, and the panel in a browser. These are apart from `make test`
+# because the packages that they need are large.
 desktop-test: setup $(PANEL)/node_modules
 	@$(NEED) g++ pkgconf libglib2.0-dev qt6-base-dev chromium
 	$(CARGO) build --locked --workspace --bins --examples
@@ -113,11 +115,12 @@ bench: $(PEERS)
 $(PEERS): daemon/benches/daemon/peers.txt
 	$(call pip,$@,--no-deps -r $<)
 
-# Usage: $(call put,FILES,FOLDER) and $(call put_as,FILE,PATH). The latter also fills in BINDIR.
+# $(call put,FILES,FOLDER) installs files. $(call put_as,FILE,PATH) installs one under another name,
+# and fills in BINDIR.
 put = install -D -m 644 -t $(DESTDIR)$(2) $(1)
 put_as = install -D -m 644 $(1) $(DESTDIR)$(2) && sed -i 's|/usr/bin/lumen|$(BINDIR)/lumen|' $(DESTDIR)$(2)
 
-# Builds nothing, so that it can run as root or after a cross build.
+# This target builds nothing, so that it can run as root or after a cross build.
 install:
 	@test -x $(BUILT)/lumend || { echo "There is no $(BUILT)/lumend; run make first." >&2; false; }
 	install -D -t $(DESTDIR)$(BINDIR) $(BUILT)/lumend $(BUILT)/lumenctl
@@ -157,7 +160,8 @@ deb:
 	$(MAKE) build
 	BUILT=$(BUILT) packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(VERSION) $(DEB_ARCH)
 
-# Static, for a Raspberry Pi 1 or Zero. Debian has no standard library for it, so Cargo builds one.
+# Makes a static package for a Raspberry Pi 1 or Zero. Debian has no build of Rust's standard
+# library for ARMv6, so Cargo compiles one.
 deb-armv6: $(ZIG)
 	ZIG=$(ZIG) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort \
 	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_LINKER=$(abspath packaging/armv6-cc) \
@@ -169,9 +173,9 @@ $(ZIG):
 
 vm-test: deb $(FIRST_BUILD)/lumend.deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
-	$(CARGO) build --locked -p lumend-testbed --bin mischief
+	$(CARGO) build --locked -p lumend-testbed --bin hostile-client
 	daemon/tests/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
-		$(FIRST_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/mischief
+		$(FIRST_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/hostile-client
 
 $(FIRST_BUILD)/lumend.deb:
 	mkdir -p $(@D)

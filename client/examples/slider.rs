@@ -4,7 +4,7 @@
 //!     cargo run --example slider -- [--session] LIGHT BADGE
 
 use futures_util::StreamExt;
-use lumend_client::{Lumend, Standing, State};
+use lumend_client::{ClaimStatus, Lumend, State};
 use tokio::sync::watch;
 
 #[tokio::main(flavor = "current_thread")]
@@ -28,12 +28,12 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut claim = lumend.returning_claim([(badge, State::new())], 10).await?;
     let mut brightness = lumend.following().led(light).await?.receive_brightness_changed().await;
     let mut frames = lumend.shown([light]);
-    let tell = |standing| {
-        if let Standing::Held(path) = standing {
+    let tell = |status| {
+        if let ClaimStatus::Held(path) = status {
             println!("claimed {path}");
         }
     };
-    tell(claim.standing());
+    tell(claim.status());
     loop {
         tokio::select! {
             moved = position.changed() => {
@@ -47,7 +47,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
                 Ok(shown) => println!("shown{}", shown[light].iter().map(|level| format!(" {level}")).collect::<String>()),
                 Err(error) => eprintln!("slider: {error}"),
             },
-            standing = claim.changed() => tell(standing),
+            status = claim.changed() => tell(status),
         }
     }
 }

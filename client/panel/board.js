@@ -1,18 +1,18 @@
-// Every light, live, as a button that chooses it.
+// The grid of lights. Each is a button with a live preview, and a click selects the light.
 
-import { byId, make, refill } from "./dom.js";
-import { Picture, bounds } from "./picture.js";
+import { byId, make, replaceIfChanged } from "./dom.js";
+import { Preview, bounds } from "./preview.js";
 
 /** @import { Board, Light } from "./server.js" */
 
-/** @type {Map<string, { button: HTMLElement, picture: Picture, caption?: HTMLElement }>} */
+/** @type {Map<string, { button: HTMLElement, preview: Preview, caption?: HTMLElement }>} */
 const tiles = new Map();
 
 /**
- * All that only a reload changes about a light.
+ * The properties of a light that only a reload can change. Its elements are rebuilt when they do.
  * @param {Light} light
  */
-export function shapeOf(light) {
+export function fixedPropertiesOf(light) {
   return [
     light.name,
     light.kind,
@@ -26,11 +26,11 @@ export function shapeOf(light) {
 }
 
 /**
- * The scene or claim that shows on a light, in words.
+ * Names the topmost scene or claim on a light, if there is one.
  * @param {Light} light
  * @param {Board} board
  */
-export function coverOf(light, board) {
+export function topLayerOf(light, board) {
   const scene = board.scenes.find(({ path }) => path === light.layer);
   const claim = board.claims.find(({ path }) => path === light.layer);
   return scene ? `scene ${scene.name}` : claim && `a claim by ${claim.program || claim.owner}`;
@@ -51,20 +51,20 @@ export function chipsOf(light, board) {
  * @param {(name: string) => void} choose
  */
 export function showBoard(board, chosen, choose) {
-  const shapes = board.lights.map((light) => [shapeOf(light), light.spare_of]);
-  // Large tiles first, so that the small ones fill the gaps.
+  const shapes = board.lights.map((light) => [fixedPropertiesOf(light), light.spare_of]);
+  // Large tiles come first, so that the small ones can fill the gaps.
   const rank = (/** @type {Light} */ light) => 2 * Number(spanOf(light).tall) + Number(spanOf(light).wide);
   const named = board.lights.filter((light) => light.spare_of === null).sort((a, b) => rank(b) - rank(a));
-  refill(byId("lights"), shapes, () => {
+  replaceIfChanged(byId("lights"), shapes, () => {
     tiles.clear();
     const none = make("p", {}, "No light is configured yet. `lumenctl doctor` suggests some.");
     return board.lights.length > 0 ? named.map((light) => tile(light, choose)) : [none];
   });
-  refill(byId("spares"), shapes, () =>
+  replaceIfChanged(byId("spares"), shapes, () =>
     board.chips.flatMap(({ name }) => {
       const buttons = board.lights
         .filter((light) => light.spare_of === name)
-        .map((light) => spare(light, choose));
+        .map((light) => unnamedOutputButton(light, choose));
       return buttons.length > 0
         ? [make("div", { className: "spares card" }, make("b", {}, name), ...buttons)]
         : [];
@@ -80,8 +80,8 @@ export function showBoard(board, chosen, choose) {
 }
 
 /** @param {Map<string, string>} glows */
-export function showGlows(glows) {
-  tiles.forEach(({ picture }, name) => picture.show(glows.get(name)));
+export function showColors(glows) {
+  tiles.forEach(({ preview }, name) => preview.show(glows.get(name)));
 }
 
 /** @param {string} name */
@@ -100,16 +100,16 @@ function spanOf(light) {
  * @param {(name: string) => void} choose
  */
 function tile(light, choose) {
-  const [picture, caption] = [new Picture(light), make("small")];
+  const [preview, caption] = [new Preview(light), make("small")];
   const words = make("span", {}, make("b", {}, light.name), caption);
   const button = make(
     "button",
     { className: "light", onclick: () => choose(light.name) },
-    picture.element,
+    preview.element,
     words,
   );
   Object.entries(spanOf(light)).forEach(([way, spans]) => button.classList.toggle(way, spans));
-  tiles.set(light.name, { button, picture, caption });
+  tiles.set(light.name, { button, preview, caption });
   return button;
 }
 
@@ -117,31 +117,31 @@ function tile(light, choose) {
  * @param {Light} light
  * @param {(name: string) => void} choose
  */
-function spare(light, choose) {
-  const picture = new Picture(light);
+function unnamedOutputButton(light, choose) {
+  const preview = new Preview(light);
   const properties = { title: light.name, ariaLabel: light.name, onclick: () => choose(light.name) };
   const button = make(
     "button",
     properties,
-    picture.element,
+    preview.element,
     light.name.slice(light.name.lastIndexOf("_") + 1),
   );
-  tiles.set(light.name, { button, picture });
+  tiles.set(light.name, { button, preview });
   return button;
 }
 
 /**
  * @param {Light} light
  * @param {Board} board
- * @returns {[string, string]} The words, and their class.
+ * @returns {[string, string]} The caption, and its CSS class.
  */
 function captionOf(light, board) {
-  const cover = coverOf(light, board);
+  const topLayer = topLayerOf(light, board);
   if (chipsOf(light, board).some(({ state }) => state !== "online")) {
     return ["offline", "bad"];
   }
-  if (cover) {
-    return [cover, "warn"];
+  if (topLayer) {
+    return [topLayer, "warn"];
   }
   const level = `${Math.ceil((100 * light.brightness) / light.max_brightness)}%`;
   const effect = light.effect === "none" ? "" : ` · ${light.effect.split(" ")[0]}`;

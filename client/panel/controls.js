@@ -1,14 +1,14 @@
-// The controls of the chosen light. They change its base.
+// The controls for the selected light, which change that light's base state.
 
-import { chipsOf, coverOf } from "./board.js";
+import { chipsOf, topLayerOf } from "./board.js";
 import { make, row } from "./dom.js";
 import { effectControls } from "./effects.js";
 import { paintControls } from "./paint.js";
-import { Picture } from "./picture.js";
+import { Preview } from "./preview.js";
 import { Editor } from "./server.js";
 
 /** @import { Board, Light } from "./server.js" */
-/** @typedef {{ elements: HTMLElement[], update: (light: Light) => void }} Part */
+/** @typedef {{ elements: HTMLElement[], update: (light: Light) => void }} Control */
 
 const SWATCHES = ["red", "orange", "yellow", "lime", "cyan", "blue", "magenta", "white"];
 
@@ -21,12 +21,12 @@ export class Controls {
   constructor(light, board, { close, refresh }) {
     const editor = new Editor(light.name, refresh);
     this.editor = editor;
-    this.picture = new Picture(light);
+    this.preview = new Preview(light);
     this.title = make("h3", { tabIndex: -1 }, light.name);
     this.note = make("small", { className: "warn", role: "status" });
-    /** @type {Part[]} */
+    /** @type {Control[]} */
     this.parts = [
-      ...(light.pixels ? [paintControls(light, this.picture, editor)] : []),
+      ...(light.pixels ? [paintControls(light, this.preview, editor)] : []),
       ...(light.kind === "matrix" ? [text(editor)] : []),
       level(light, editor),
       ...(light.color ? [color(editor)] : []),
@@ -34,7 +34,7 @@ export class Controls {
       effectControls(light, board.effects, editor),
     ];
     const bar = make("div", { className: "bar" }, this.title, make("button", { onclick: close }, "Close"));
-    this.elements = [bar, this.note, this.picture.element, ...this.parts.flatMap((part) => part.elements)];
+    this.elements = [bar, this.note, this.preview.element, ...this.parts.flatMap((part) => part.elements)];
   }
 
   /**
@@ -42,8 +42,8 @@ export class Controls {
    * @param {Board} board
    */
   update(light, board) {
-    this.note.textContent = obstacle(light, board);
-    // What it is about to be told is newer.
+    this.note.textContent = whyInvisible(light, board);
+    // While an edit is being sent, the controls hold newer values than the daemon's answer.
     if (!this.editor.isBusy) {
       this.parts.forEach((part) => part.update(light));
     }
@@ -51,20 +51,20 @@ export class Controls {
 }
 
 /**
- * Why a change would not be seen, if it would not.
+ * Says why a change to the light would not be seen, or returns "" if it would be.
  * @param {Light} light
  * @param {Board} board
  */
-function obstacle(light, board) {
-  const cover = coverOf(light, board);
+function whyInvisible(light, board) {
+  const topLayer = topLayerOf(light, board);
   const chip = chipsOf(light, board).find(
     ({ state, enabled, blanked }) => state !== "online" || !enabled || blanked,
   );
   if (chip) {
     return `${chip.name} is ${chip.state !== "online" ? "offline" : chip.enabled ? "blanked" : "disabled"}; changes are kept.`;
   }
-  if (cover) {
-    return `Under ${cover}: changes show when that ends.`;
+  if (topLayer) {
+    return `Under ${topLayer}: changes show when that ends.`;
   }
   return light.scale === 0 ? "At Scale 0, nothing can light it." : "";
 }
@@ -74,27 +74,28 @@ function obstacle(light, board) {
  * @param {number} most
  * @param {(light: Light) => number} read
  * @param {(value: number) => void} write
- * @returns {Part}
+ * @returns {Control}
  */
 function slider(label, most, read, write) {
   const range = make("input", { type: "range", max: String(most), ariaLabel: label });
   const output = make("output", { ariaHidden: "true" });
-  const showShare = () => (output.value = `${Math.ceil((100 * range.valueAsNumber) / most)}%`);
+  const showPercent = () => (output.value = `${Math.ceil((100 * range.valueAsNumber) / most)}%`);
   range.oninput = () => {
-    showShare();
+    showPercent();
     write(range.valueAsNumber);
   };
   return {
     elements: [row(label, range, output)],
     update(light) {
       range.valueAsNumber = read(light);
-      showShare();
+      showPercent();
     },
   };
 }
 
 /**
- * Brightness 0 ends an effect, so a slider that only passes through there brings that back.
+ * Makes the Brightness slider. Brightness 0 ends an effect, so the slider sends the effect again
+ * when it moves up from 0.
  * @param {Light} first
  * @param {Editor} editor
  */
@@ -111,7 +112,7 @@ function level(first, editor) {
 }
 
 /**
- * As a share of the light's MaxScale.
+ * Makes the Scale slider, which goes from 0 to 100% of the light's MaxScale.
  * @param {Light} first
  * @param {Editor} editor
  */
@@ -122,7 +123,7 @@ function scale(first, editor) {
 
 /**
  * @param {Editor} editor
- * @returns {Part}
+ * @returns {Control}
  */
 function color(editor) {
   const picker = make("input", { type: "color", ariaLabel: "Color" });
@@ -144,7 +145,7 @@ function color(editor) {
 
 /**
  * @param {Editor} editor
- * @returns {Part}
+ * @returns {Control}
  */
 function text(editor) {
   const field = make("textarea", { rows: 1, ariaLabel: "Text", maxLength: 4096, spellcheck: false });
@@ -152,7 +153,7 @@ function text(editor) {
   return {
     elements: [row("Text", field)],
     update({ text = "" }) {
-      // Setting it would move the caret.
+      // Assigning a field's value moves the caret, so an unchanged text is left alone.
       if (field.value !== text) {
         field.value = text;
       }

@@ -1,4 +1,4 @@
-// Making elements. Text only ever goes in as text.
+// Helpers that create and update DOM elements. Strings are inserted as text, never as HTML.
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -18,7 +18,7 @@ export function byId(id) {
 }
 
 /**
- * A control with its label, and perhaps something after it.
+ * Makes a row that has a label and then one or more controls.
  * @param {string} label
  * @param {HTMLElement[]} parts
  */
@@ -30,26 +30,28 @@ export function row(label, ...parts) {
 const drawnFrom = new WeakMap();
 
 /**
- * Replaces the children only when `source` has changed, so that the focus stays where it is.
+ * Rebuilds an element's children, but only if `source`, the data that they show, has changed. That
+ * way a control does not lose the focus at every update.
  * @param {Element} parent
  * @param {unknown} source
  * @param {() => Node[]} children
  */
-export function refill(parent, source, children) {
+export function replaceIfChanged(parent, source, children) {
   const text = JSON.stringify(source);
   if (drawnFrom.get(parent) !== text) {
     drawnFrom.set(parent, text);
-    const refocus = noteFocus(parent);
+    const refocus = saveFocus(parent);
     parent.replaceChildren(...children());
     refocus();
   }
 }
 
 /**
- * Gives a function that puts a lost focus back on the control of the same name.
+ * Remembers which control within `parent` has the focus. Returns a function that, if the focus has
+ * been lost, gives it to the control with the same label.
  * @param {Element} parent
  */
-export function noteFocus(parent) {
+export function saveFocus(parent) {
   const nameOf = (/** @type {Element} */ control) => control.ariaLabel ?? control.textContent;
   const focused = document.activeElement;
   const name = focused && parent.contains(focused) ? nameOf(focused) : null;
@@ -64,7 +66,10 @@ export function noteFocus(parent) {
 
 let toastTimer = 0;
 
-/** @param {unknown} error Nothing takes the last one away. */
+/**
+ * Shows an error's message for ten seconds. Any other value clears the message.
+ * @param {unknown} error
+ */
 export function toast(error) {
   byId("toast").textContent = error instanceof Error ? error.message : "";
   clearTimeout(toastTimer);

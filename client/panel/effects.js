@@ -1,6 +1,6 @@
-// Choosing an effect, with a field for each of its keys.
+// The controls for a light's effect: a menu, and a field for each key of the chosen effect.
 
-import { make, refill, row } from "./dom.js";
+import { make, replaceIfChanged, row } from "./dom.js";
 
 /** @import { Editor, Effect, Light } from "./server.js" */
 
@@ -10,9 +10,9 @@ const CHOICES = {
   engine: ["auto", "chip", "software"],
   until: ["", "on", "off"],
 };
-/** These have no default for some key, so they begin as their example. */
+/** Effects that have a key with no useful default. Choosing one starts it as in its example. */
 const NEED_EXAMPLE = ["transient", "netdev", "meter"];
-/** The field for a pattern's levels and times, which have no key. */
+/** The name of the field for a pattern's levels and times, which are written with no key. */
 const STEPS = "steps";
 
 /**
@@ -44,7 +44,10 @@ export function effectControls(light, table, editor) {
   const fields = new Map();
   const chosen = () => table.find(({ name }) => name === menu.value);
 
-  /** The field with typing in it that has not been sent. @type {string | undefined} */
+  /**
+   * The key of the field whose typed text has not been sent yet.
+   * @type {string | undefined}
+   */
   let typedIn;
 
   /** @param {string} effect */
@@ -55,26 +58,27 @@ export function effectControls(light, table, editor) {
 
   menu.onchange = () => {
     const example = NEED_EXAMPLE.includes(menu.value) ? chosen()?.example : undefined;
-    // The example's levels suit any light, and so are dim on most.
+    // A pattern does not start as its example, whose levels are low enough for any light and so
+    // look dim on most.
     send(menu.value === "pattern" ? `pattern 0 500 ${light.max_brightness} 500` : (example ?? menu.value));
   };
 
   /** @param {string} edited */
   const sendKeys = (edited) => {
-    // A breath's period stands for the other four.
+    // The period of `breathe` replaces its rise, hold, fall and off times.
     const replaced = edited === "period" ? ["rise", "hold", "fall", "off"] : [];
     const words = [...fields].flatMap(([key, field]) => {
       const isFlag = field instanceof HTMLInputElement && field.type === "checkbox";
       const value = isFlag ? String(field.checked) : field.value.trim();
-      const isUnsaid = value === "" || (isFlag && !field.checked && !field.defaultChecked);
-      return isUnsaid || replaced.includes(key)
+      const isOmitted = value === "" || (isFlag && !field.checked && !field.defaultChecked);
+      return isOmitted || replaced.includes(key)
         ? []
         : [key === STEPS ? value : `${key}=${value.replaceAll(" ", "")}`];
     });
     send([menu.value, ...words].join(" "));
   };
 
-  /** @param {string} entry `key=default`, or just the key. */
+  /** @param {string} entry One of the effect's keys, as `key=default` or as the key alone. */
   const labelled = (entry) => {
     const [key, usual = ""] = entry.split("=");
     const isFlag = usual === "true" || usual === "false" || key.startsWith("link_");
@@ -100,12 +104,13 @@ export function effectControls(light, table, editor) {
       menu.value = effect.split(" ")[0];
       shot.hidden = menu.value !== "oneshot";
       about.textContent = chosen()?.about ?? "";
-      refill(keys, menu.value, () => {
+      replaceIfChanged(keys, menu.value, () => {
         fields.clear();
         return [...(menu.value === "pattern" ? [STEPS] : []), ...(chosen()?.keys ?? [])].map(labelled);
       });
       const values = valuesOf(effect);
-      // Flags that are on by default all count, unless some are named.
+      // Flags that default to true are all on if the effect names none of them. If it names some,
+      // only those are on.
       const namesSome = [...values.keys()].some((key) => chosen()?.keys.includes(`${key}=true`));
       for (const [key, field] of fields) {
         if (field instanceof HTMLInputElement && field.type === "checkbox") {

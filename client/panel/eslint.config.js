@@ -1,3 +1,5 @@
+// The configuration of ESLint for the panel's scripts and tests.
+
 import js from "@eslint/js";
 import globals from "globals";
 
@@ -5,7 +7,7 @@ export default [
   js.configs.recommended,
   { languageOptions: { globals: globals.browser } },
   { files: ["test/*.js"], languageOptions: { globals: globals.node } },
-  // Names and text come from other users, and must stay text.
+  // Names and texts come from other users, so the page must never insert them as HTML.
   {
     rules: {
       "no-restricted-properties": [

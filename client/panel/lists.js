@@ -1,6 +1,6 @@
-// The scenes, the claims and the chips' health.
+// The lists of scenes, claims and chips, with each chip's health.
 
-import { byId, make, refill, toast } from "./dom.js";
+import { byId, make, replaceIfChanged, toast } from "./dom.js";
 import { call } from "./server.js";
 
 /** @import { Board, Chip, Claim, Layer, Scene } from "./server.js" */
@@ -8,19 +8,23 @@ import { call } from "./server.js";
 /** @param {Board} board */
 export function showLists({ scenes, claims, chips }) {
   const layers = (/** @type {Layer[]} */ all) => all.map((layer) => [layer.path, about(layer)]);
-  refill(byId("scenes"), layers(scenes), () => orElse(scenes.map(sceneItem), "None is configured."));
+  replaceIfChanged(byId("scenes"), layers(scenes), () =>
+    orPlaceholder(scenes.map(sceneItem), "None is configured."),
+  );
   byId("scenes")
     .querySelectorAll(".switch")
     .forEach((toggle, at) => (toggle.ariaChecked = String(scenes[at].active)));
-  refill(byId("claims"), layers(claims), () => orElse(claims.map(claimItem), "No program holds a light."));
-  byId("chips").replaceChildren(...orElse(chips.map(chipItem), "None is configured."));
+  replaceIfChanged(byId("claims"), layers(claims), () =>
+    orPlaceholder(claims.map(claimItem), "No program holds a light."),
+  );
+  byId("chips").replaceChildren(...orPlaceholder(chips.map(chipItem), "None is configured."));
 }
 
 /**
  * @param {HTMLElement[]} items
  * @param {string} words
  */
-function orElse(items, words) {
+function orPlaceholder(items, words) {
   return items.length > 0 ? items : [make("li", {}, make("small", {}, words))];
 }
 
@@ -56,7 +60,7 @@ function claimItem(claim) {
   const [name, end] = [claim.program || claim.owner, new Date(Date.now() + claim.remaining_ms)];
   const release = make("button", { ariaLabel: `Release the claim by ${name} on ${about(claim)}` }, "Release");
   release.onclick = () => {
-    // The button is about to go.
+    // This button disappears with its claim, so the focus moves to the heading.
     byId("claims-title").focus();
     call("release", { claim: Number(claim.id) }).then(toast, toast);
   };
@@ -80,7 +84,7 @@ function chipItem(chip) {
 
 /**
  * @param {Chip} chip
- * @returns {[string, string]} The words, and their class.
+ * @returns {[string, string]} The chip's health in words, and their CSS class.
  */
 function healthOf({ state, enabled, blanked, supply_factor }) {
   if (state !== "online") {

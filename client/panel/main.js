@@ -1,8 +1,8 @@
-// Follows the daemon, and keeps the parts of the page in step with it.
+// The page's entry point. It follows the daemon's changes, and updates each part of the page.
 
-import { focusLight, shapeOf, showBoard, showGlows } from "./board.js";
+import { focusLight, fixedPropertiesOf, showBoard, showColors } from "./board.js";
 import { Controls } from "./controls.js";
-import { byId, noteFocus, refill, toast } from "./dom.js";
+import { byId, saveFocus, replaceIfChanged, toast } from "./dom.js";
 import { showLists } from "./lists.js";
 import { call, follow } from "./server.js";
 
@@ -12,15 +12,18 @@ import { call, follow } from "./server.js";
 let board;
 /** @type {Controls | undefined} */
 let controls;
-/** The last frame. @type {Map<string, string>} */
+/**
+ * The shown colors of each light in the latest frame.
+ * @type {Map<string, string>}
+ */
 let glows = new Map();
 /** @type {Record<string, string>} */
-let look = {};
+let exported = {};
 let [count, frame] = [0, 0];
-/** An inert page loses its focus. */
+/** Restores the focus that the page lost when it was made inert. */
 let refocus = () => {};
 
-/** The address holds the choice, so that it outlasts a reload of the page. */
+/** The selected light's name. It is kept in the URL, so that it survives a reload of the page. */
 function chosenName() {
   return new URLSearchParams(location.hash.slice(1)).get("light") ?? undefined;
 }
@@ -44,7 +47,7 @@ function render() {
   const present = board;
   const light = board.lights.find(({ name }) => name === chosenName());
   showBoard(board, light?.name, choose);
-  refill(byId("controls"), light ? shapeOf(light) : null, () => {
+  replaceIfChanged(byId("controls"), light ? fixedPropertiesOf(light) : null, () => {
     controls = light && new Controls(light, present, { close: () => choose(), refresh });
     return controls?.elements ?? [];
   });
@@ -57,8 +60,8 @@ function render() {
 }
 
 function showFrame() {
-  showGlows(glows);
-  controls?.picture.show(glows.get(controls.editor.light));
+  showColors(glows);
+  controls?.preview.show(glows.get(controls.editor.light));
 }
 
 /** @param {string} [problem] */
@@ -66,20 +69,20 @@ function showProblem(problem) {
   Object.assign(byId("problem"), { textContent: problem, hidden: !problem });
   const columns = byId("columns");
   if (columns.inert !== Boolean(problem)) {
-    const noted = noteFocus(columns);
+    const restoreFocus = saveFocus(columns);
     columns.inert = Boolean(problem);
     refocus();
-    refocus = noted;
+    refocus = restoreFocus;
   }
   const offline = board?.chips.filter(({ state }) => state !== "online").length ?? 0;
   const health = offline > 0 ? `${offline} offline` : "all online";
   byId("status").textContent = problem ? "Waiting…" : `${board?.lights.length} lights · ${health}`;
 }
 
-/** @param {number} after With 0, it does not wait for a change. */
+/** @param {number} after The count of the last answer. With 0, the server answers at once. */
 async function readObjects(after) {
   const answer = await call(`objects?after=${after}`);
-  // An answer that was overtaken.
+  // This answer is older than one that has already arrived.
   if (answer.count < count) {
     return;
   }
@@ -88,34 +91,38 @@ async function readObjects(after) {
   showProblem(answer.problem);
   if (answer.board) {
     render();
-    await readLook();
+    await readExport();
   }
 }
 
-/** After an edit. One that is refused changes nothing, so the controls would go on showing it. */
+/**
+ * Reads the objects again after an edit. A refused edit causes no signal, so the controls would
+ * otherwise keep the refused value.
+ */
 function refresh() {
   readObjects(0).catch(toast);
 }
 
-async function readLook() {
-  look = await call("look");
-  showLook();
+async function readExport() {
+  exported = await call("look");
+  showExport();
 }
 
-function showLook() {
+function showExport() {
   const form = /** @type {HTMLInputElement} */ (byId("forms").querySelector(":checked"));
-  const text = look[form.value] ?? "";
-  refill(byId("look"), text, () => [new Text(text)]);
+  const text = exported[form.value] ?? "";
+  replaceIfChanged(byId("look"), text, () => [new Text(text)]);
 }
 
-async function copyLook() {
-  await readLook();
+async function copyExport() {
+  await readExport();
   getSelection()?.selectAllChildren(byId("look"));
-  // Over plain HTTP to another computer there is no clipboard, and the selection has to do.
+  // Browsers offer no clipboard to a page that comes over plain HTTP from another computer. There
+  // the text is only selected.
   await navigator.clipboard?.writeText(byId("look").textContent ?? "");
 }
 
-/** @param {string | null} theme Without one, it is the system's. */
+/** @param {string | null} theme The chosen theme, or null for the system's. */
 function showTheme(theme) {
   document.documentElement.dataset.theme = theme ?? "";
   const isDark = theme ? theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -127,8 +134,8 @@ byId("theme").onclick = () => {
   localStorage.setItem("theme", theme);
   showTheme(theme);
 };
-byId("forms").onchange = showLook;
-byId("copy").onclick = () => copyLook().catch(toast);
+byId("forms").onchange = showExport;
+byId("copy").onclick = () => copyExport().catch(toast);
 byId("controls").onkeydown = ({ key }) => void (key === "Escape" && choose());
 window.onhashchange = render;
 showTheme(localStorage.getItem("theme"));

@@ -1,10 +1,10 @@
-// Painting pixels on a light's own picture, with a pointer or the keyboard.
+// Lets the user paint pixels on a light's preview, with a pointer or the keyboard.
 
 import { make, row } from "./dom.js";
-import { middle } from "./picture.js";
+import { middle } from "./preview.js";
 
-/** @import { Editor, Light, Spot } from "./server.js" */
-/** @import { Picture } from "./picture.js" */
+/** @import { Editor, Light, LedPosition } from "./server.js" */
+/** @import { Preview } from "./preview.js" */
 
 const DARK = "#000000";
 /** @type {Record<string, [number, number]>} */
@@ -12,11 +12,11 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 
 /**
  * @param {Light} light
- * @param {Picture} picture
+ * @param {Preview} preview
  * @param {Editor} editor
  */
-export function paintControls(light, picture, editor) {
-  const { canvas, spots } = picture;
+export function paintControls(light, preview, editor) {
+  const { canvas, spots } = preview;
   const brush = light.color
     ? make("input", { type: "color", value: "#ff8000", ariaLabel: "Brush color" })
     : make("input", { type: "range", min: "1", max: "255", value: "255", ariaLabel: "Brush level" });
@@ -26,17 +26,24 @@ export function paintControls(light, picture, editor) {
   const eraser = make("button", { ariaPressed: "false" }, "Erase");
   eraser.onclick = () => (eraser.ariaPressed = String(eraser.ariaPressed === "false"));
 
-  /** What this page has painted since it last heard how the light is. @type {Map<number, string>} */
+  /**
+   * The color of each pixel that was painted since the light's pixels were last read.
+   * @type {Map<number, string>}
+   */
   const painted = new Map();
   /** @type {number[]} */
   let values = [];
 
-  /** @param {Spot[]} targets @param {string} color */
+  /** @param {LedPosition[]} targets @param {string} color */
   const paint = (targets, color) => {
     targets.forEach(({ pixel }) => painted.set(pixel, color));
     editor.send({ strokes: targets.map(({ pixel }) => [pixel, color]) });
   };
-  /** A stroke that begins on its own ink takes that away. @param {Spot} spot */
+  /**
+   * The color of a stroke that begins on this LED. If the LED has the brush's color already, the
+   * stroke erases.
+   * @param {LedPosition} spot
+   */
   const colorFor = ({ pixel }) => {
     const isLit =
       light.depth === 1 ? values[pixel] > 0 : !light.color && values[pixel] === Number(brush.value);
@@ -47,7 +54,7 @@ export function paintControls(light, picture, editor) {
   /** @type {{ color: string, x: number, y: number } | undefined} */
   let stroke;
   canvas.onpointerdown = ({ offsetX: x, offsetY: y, pointerId }) => {
-    const spot = picture.spotAt({ x, y });
+    const spot = preview.spotAt({ x, y });
     stroke = { color: colorFor(spot ?? { ...spots[0], pixel: -1 }), x, y };
     canvas.setPointerCapture(pointerId);
     if (spot) {
@@ -57,7 +64,7 @@ export function paintControls(light, picture, editor) {
   canvas.onpointermove = ({ offsetX: x, offsetY: y }) => {
     if (stroke) {
       const from = stroke;
-      // A quick hand skips LEDs between two events.
+      // A fast pointer skips LEDs between two events, so the line between them is sampled.
       const steps = Math.ceil(Math.hypot(x - from.x, y - from.y) / 4);
       const along = (/** @type {number} */ part) => ({
         x: from.x + (x - from.x) * part,
@@ -65,7 +72,7 @@ export function paintControls(light, picture, editor) {
       });
       const passed = Array.from(
         { length: steps },
-        (_, step) => picture.spotAt(along((step + 1) / steps)) ?? [],
+        (_, step) => preview.spotAt(along((step + 1) / steps)) ?? [],
       );
       const fresh = [...new Set(passed.flat())].filter(({ pixel }) => painted.get(pixel) !== from.color);
       stroke = { ...from, x, y };
@@ -77,10 +84,10 @@ export function paintControls(light, picture, editor) {
   canvas.onlostpointercapture = () => (stroke = undefined);
 
   let place = spots[0];
-  /** @param {Spot | undefined} cursor */
+  /** @param {LedPosition | undefined} cursor */
   const showCursor = (cursor) => {
-    picture.cursor = cursor;
-    picture.draw();
+    preview.cursor = cursor;
+    preview.draw();
   };
   canvas.onfocus = () => showCursor(canvas.matches(":focus-visible") ? place : undefined);
   canvas.onblur = () => showCursor(undefined);
@@ -100,7 +107,7 @@ export function paintControls(light, picture, editor) {
     role: "application",
     ariaLabel: "Pixels: arrow keys move, and Space paints",
   });
-  picture.element.classList.add("paintable");
+  preview.element.classList.add("paintable");
 
   const fill = make("button", { onclick: () => paint(spots, ink()) }, "Fill");
   const clear = make("button", { onclick: () => paint(spots, DARK) }, "Clear");
@@ -108,7 +115,8 @@ export function paintControls(light, picture, editor) {
     elements: [row("Paint", make("div", { className: "tools" }, brush, eraser, fill, clear))],
     /** @param {Light} light */
     update({ pixels = [], dots = [] }) {
-      // A strip's own colors cannot be told from here, so it goes by what was painted.
+      // The page cannot turn a colored strip's Pixels back into colors, so for such a strip it
+      // keeps its own record of what was painted.
       if (!light.color || pixels.length === 0) {
         painted.clear();
       }
@@ -118,16 +126,17 @@ export function paintControls(light, picture, editor) {
 }
 
 /**
- * The next pixel of a strip, or the nearest LED of a matrix in that direction.
+ * Finds the LED that an arrow key moves to: the adjacent pixel of a strip, or the nearest LED of a
+ * matrix in that direction.
  * @param {Light} light
- * @param {Spot} from
+ * @param {LedPosition} from
  * @param {[number, number]} direction
  */
 function neighbor({ kind, spots }, from, [across, down]) {
   if (kind === "strip") {
     return spots[(spots.indexOf(from) + across + down + spots.length) % spots.length];
   }
-  const cost = (/** @type {Spot} */ spot) => {
+  const cost = (/** @type {LedPosition} */ spot) => {
     const [x, y] = [middle(spot).x - middle(from).x, middle(spot).y - middle(from).y];
     const ahead = x * across + y * down;
     return ahead > 0 ? ahead + 1.5 * Math.abs(x * down + y * across) : Infinity;

@@ -1,9 +1,10 @@
-// The way to `lumenctl panel`, and the shape of what it says. Most fields are D-Bus properties.
+// Calls to the server, `lumenctl panel`, and the types of its answers. Most fields of those are
+// D-Bus properties.
 
 import { toast } from "./dom.js";
 
 /**
- * @typedef {object} Spot An LED in a picture, in the cells of a terminal.
+ * @typedef {object} LedPosition The place of one LED in a preview, in character cells.
  * @property {number} x
  * @property {number} y
  * @property {number} pitch
@@ -27,9 +28,9 @@ import { toast } from "./dom.js";
  * @property {number} [depth]
  * @property {number[]} [pixels]
  * @property {number[]} [dots]
- * @property {Spot[]} spots
- * @property {string} glows Eight hexadecimal digits for each spot: its color and its strength.
- * @property {string | null} spare_of Its chip, if it is an output with no name.
+ * @property {LedPosition[]} spots
+ * @property {string} glows The shown color and strength of each LED, as eight hexadecimal digits.
+ * @property {string | null} spare_of The light's chip, if the light is an unnamed output.
  *
  * @typedef {object} Chip
  * @property {string} name
@@ -56,13 +57,13 @@ import { toast } from "./dom.js";
  * @property {string} [color]
  * @property {string} [effect]
  * @property {string} [text]
- * @property {[number, string][]} [strokes] Each a pixel and its color.
+ * @property {[number, string][]} [strokes] The painted pixels, each as an index and a color.
  * @property {boolean} [shot]
  */
 
 /**
  * @param {string} path
- * @param {object} [body] With one, it is a POST.
+ * @param {object} [body] The body of a POST. Without it, the request is a GET.
  */
 export async function call(path, body) {
   const post = {
@@ -80,7 +81,7 @@ export async function call(path, body) {
 }
 
 /**
- * Has `ask` answered again and again while the page is in view, `pause` ms apart at least.
+ * Calls `ask` in a loop while the page is visible, at most once every `pause` milliseconds.
  * @param {number} pause
  * @param {() => Promise<void>} ask
  * @param {(error: unknown) => void} onFailure
@@ -94,17 +95,17 @@ export async function follow(pause, ask, onFailure) {
       onFailure(error);
       await sleep(1000);
     }
-    // A hidden page gets no animation frames.
+    // Browsers do not run requestAnimationFrame for a hidden page, so the loop pauses here.
     await new Promise(requestAnimationFrame);
   }
 }
 
-/** Sends one light's edits, one at a time. Those that come meanwhile become one. */
+/** Sends one light's edits, one at a time. Edits made during a request are merged into the next. */
 export class Editor {
   /** @type {Edit | undefined} */
   #waiting;
   #isSending = false;
-  /** Whether its effect was chosen here, and not by a text that needed a scroll. */
+  /** Whether the user chose the light's effect, as opposed to a long text starting a scroll. */
   keepsEffect = false;
 
   /**

@@ -44,8 +44,14 @@ impl Error {
     }
 
     /// Whether the daemon was not running, or left the message bus before it answered.
-    pub fn is_absence(&self) -> bool {
+    pub fn is_daemon_absent(&self) -> bool {
         matches!(self, Self::NotRunning) || self.is_unanswered()
+    }
+
+    /// An older name of [`Self::is_daemon_absent`], which programs may still use.
+    #[doc(hidden)]
+    pub fn is_absence(&self) -> bool {
+        self.is_daemon_absent()
     }
 
     fn from_reply(name: &str, message: Option<&str>) -> Option<Self> {

@@ -36,7 +36,10 @@ pub use error::{Error, Result};
 pub use lumend::{ChipSetting, Lumend};
 pub use lumend_dbus::{ErrorKind, Kind, LedColor, names};
 pub use restarts::Restarts;
-pub use returning::{ReturningClaim, Standing};
+pub use returning::{ClaimStatus, ReturningClaim};
+// `Standing` is an older name, which programs may still use.
+#[doc(hidden)]
+pub use returning::ClaimStatus as Standing;
 pub use shown::{Shown, ShownStream};
 pub use snapshot::{
     AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LayerInfo, LightInfo, MatrixInfo, SceneInfo,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lumend_dbus::names::{BUS, Folder, ROOT, interface};
+use lumend_dbus::names::{BUS_NAME, Folder, ROOT, interface};
 use zbus::fdo::{ObjectManagerProxy, PropertiesProxy};
 use zbus::proxy::{Builder, CacheProperties, Defaults, MethodFlags};
 use zbus::{Connection, Proxy, Variant};
@@ -246,5 +246,10 @@ async fn proxy<P: From<Proxy<'static>> + Defaults>(
     path: String,
     cache: CacheProperties,
 ) -> Result<P> {
-    Ok(Builder::new(connection).destination(BUS).path(path).cache_properties(cache).build().await?)
+    Ok(Builder::new(connection)
+        .destination(BUS_NAME)
+        .path(path)
+        .cache_properties(cache)
+        .build()
+        .await?)
 }

@@ -1,7 +1,7 @@
 //! [`Restarts`], which watches the owner of the daemon's D-Bus name.
 
 use futures_util::StreamExt;
-use lumend_dbus::names::BUS;
+use lumend_dbus::names::BUS_NAME;
 use zbus::Connection;
 use zbus::fdo::{DBusProxy, NameOwnerChangedStream};
 
@@ -19,7 +19,7 @@ pub struct Restarts {
 impl Restarts {
     pub(crate) async fn follow(connection: &Connection) -> Result<Self> {
         let bus = DBusProxy::new(connection).await?;
-        Ok(Self { changes: bus.receive_name_owner_changed_with_args(&[(0, BUS)]).await?, bus })
+        Ok(Self { changes: bus.receive_name_owner_changed_with_args(&[(0, BUS_NAME)]).await?, bus })
     }
 
     /// Waits until the daemon's D-Bus name changes owner, and returns whether the daemon is running
@@ -31,7 +31,7 @@ impl Restarts {
 
     /// Whether the daemon is on the message bus. Asking does not start it.
     pub async fn is_running(&self) -> Result<bool> {
-        Ok(self.bus.name_has_owner(BUS.try_into()?).await?)
+        Ok(self.bus.name_has_owner(BUS_NAME.try_into()?).await?)
     }
 
     /// Returns once the daemon is on the message bus.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use futures_util::future::OptionFuture;
 use futures_util::{FutureExt, StreamExt};
-use lumend_dbus::names::{BUS, ROOT, interface};
+use lumend_dbus::names::{BUS_NAME, ROOT, interface};
 use tokio::sync::{mpsc, oneshot, watch};
 use zbus::message::Type;
 use zbus::{Connection, MatchRule, MessageStream, OwnedObjectPath};
@@ -21,13 +21,13 @@ type States = BTreeMap<String, State>;
 #[must_use = "the claim is released when this is dropped"]
 pub struct ReturningClaim {
     requests: mpsc::Sender<(Request, oneshot::Sender<Result<()>>)>,
-    standing: watch::Receiver<Standing>,
+    status: watch::Receiver<ClaimStatus>,
 }
 
 /// Whether a [`ReturningClaim`] is in force, and if not, why.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub enum Standing {
+pub enum ClaimStatus {
     /// The daemon holds the claim at this object path. The path changes with each restart.
     Held(String),
     /// The daemon is not running.
@@ -53,21 +53,21 @@ impl Lumend {
         priority: i32,
     ) -> Result<ReturningClaim> {
         let (restarts, states) = (self.restarts().await?, by_name(states));
-        let (sender, mut standing) = watch::channel(Standing::Away);
-        let mut keeper = Keeper {
+        let (sender, mut status) = watch::channel(ClaimStatus::Away);
+        let mut task = ClaimTask {
             connection: self.connection().clone(),
             priority,
             states: States::new(),
             held: None,
             has_missed_update: false,
-            standing: sender,
+            status: sender,
         };
-        keeper.claim(&states).await?;
-        keeper.remember(&states);
-        standing.mark_unchanged();
+        task.claim(&states).await?;
+        task.remember(&states);
+        status.mark_unchanged();
         let (requests, inbox) = mpsc::channel(1);
-        tokio::spawn(keeper.run(restarts, inbox));
-        Ok(ReturningClaim { requests, standing })
+        tokio::spawn(task.run(restarts, inbox));
+        Ok(ReturningClaim { requests, status })
     }
 }
 
@@ -78,27 +78,33 @@ impl ReturningClaim {
         &self,
         states: impl IntoIterator<Item = (N, State)>,
     ) -> Result<()> {
-        self.ask(Request::Update(by_name(states))).await
+        self.send_request(Request::Update(by_name(states))).await
     }
 
     /// Releases the claim, and waits until the daemon has done so.
     pub async fn release(self) -> Result<()> {
-        self.ask(Request::Release).await
+        self.send_request(Request::Release).await
     }
 
     /// The claim's current status.
-    pub fn standing(&self) -> Standing {
-        self.standing.borrow().clone()
+    pub fn status(&self) -> ClaimStatus {
+        self.status.borrow().clone()
+    }
+
+    /// An older name of [`Self::status`], which programs may still use.
+    #[doc(hidden)]
+    pub fn standing(&self) -> ClaimStatus {
+        self.status()
     }
 
     /// Waits for a status that this method has not returned yet. It is cancel safe.
-    pub async fn changed(&mut self) -> Standing {
+    pub async fn changed(&mut self) -> ClaimStatus {
         // The wait cannot fail, since the task that sends the status lives as long as this claim.
-        let _ = self.standing.changed().await;
-        self.standing.borrow_and_update().clone()
+        let _ = self.status.changed().await;
+        self.status.borrow_and_update().clone()
     }
 
-    async fn ask(&self, request: Request) -> Result<()> {
+    async fn send_request(&self, request: Request) -> Result<()> {
         let (reply, outcome) = oneshot::channel();
         self.requests.send((request, reply)).await.map_err(|_| Error::NotRunning)?;
         outcome.await.map_err(|_| Error::NotRunning)?
@@ -106,16 +112,16 @@ impl ReturningClaim {
 }
 
 /// The background task that makes the claim, sends its updates, and makes it again after a restart.
-struct Keeper {
+struct ClaimTask {
     connection: Connection,
     priority: i32,
     states: States,
-    held: Option<Held>,
+    held: Option<CurrentClaim>,
     has_missed_update: bool,
-    standing: watch::Sender<Standing>,
+    status: watch::Sender<ClaimStatus>,
 }
 
-struct Held {
+struct CurrentClaim {
     path: OwnedObjectPath,
     /// The daemon's unique D-Bus name. A call to a unique name never starts a daemon, and never
     /// reaches a later one.
@@ -123,7 +129,7 @@ struct Held {
     removal: MessageStream,
 }
 
-impl Keeper {
+impl ClaimTask {
     async fn run(
         mut self,
         mut restarts: Restarts,
@@ -133,15 +139,15 @@ impl Keeper {
             let removal = OptionFuture::from(self.held.as_mut().map(|held| held.removal.next()));
             tokio::select! {
                 biased;
-                Some(Some(Ok(_))) = removal => self.lose(Standing::Released),
-                Ok(is_there) = restarts.next() => self.follow(is_there).await,
+                Some(Some(Ok(_))) = removal => self.mark_lost(ClaimStatus::Released),
+                Ok(is_running) = restarts.next() => self.follow(is_running).await,
                 request = inbox.recv() => match request {
                     Some((Request::Update(states), reply)) => {
                         let outcome = self.update(&states).await;
                         // Pending restarts are handled before the reply, so that the status is
                         // current when `update` returns.
-                        while let Some(Ok(is_there)) = restarts.next().now_or_never() {
-                            self.follow(is_there).await;
+                        while let Some(Ok(is_running)) = restarts.next().now_or_never() {
+                            self.follow(is_running).await;
                         }
                         drop(reply.send(outcome));
                     }
@@ -154,20 +160,20 @@ impl Keeper {
         }
     }
 
-    async fn follow(&mut self, is_there: bool) {
-        if matches!(*self.standing.borrow(), Standing::Released) {
+    async fn follow(&mut self, is_running: bool) {
+        if matches!(*self.status.borrow(), ClaimStatus::Released) {
             return;
         }
-        if !is_there {
-            return self.lose(Standing::Away);
+        if !is_running {
+            return self.mark_lost(ClaimStatus::Away);
         }
         let states = self.states.clone();
         // A daemon that has only moved to a new connection still has the claim, so the old path is
         // tried first.
-        if let Some(Held { path, .. }) = self.held.take() {
+        if let Some(CurrentClaim { path, .. }) = self.held.take() {
             let missed = if self.has_missed_update { &states } else { &States::new() };
             let reply = self.connection.call_method(
-                Some(BUS),
+                Some(BUS_NAME),
                 &path,
                 Some(interface::CLAIM),
                 "Update",
@@ -181,8 +187,8 @@ impl Keeper {
         }
         match self.claim(&states).await {
             Ok(()) => {}
-            Err(error) if error.is_absence() => self.lose(Standing::Away),
-            Err(error) => self.lose(Standing::Refused(error.into())),
+            Err(error) if error.is_daemon_absent() => self.mark_lost(ClaimStatus::Away),
+            Err(error) => self.mark_lost(ClaimStatus::Refused(error.into())),
         }
     }
 
@@ -190,7 +196,7 @@ impl Keeper {
         let arguments = (states, self.priority, 0u32);
         let reply = self
             .connection
-            .call_method(Some(BUS), ROOT, Some(interface::MANAGER), "Claim", &arguments)
+            .call_method(Some(BUS_NAME), ROOT, Some(interface::MANAGER), "Claim", &arguments)
             .await?;
         self.hold(reply.body().deserialize()?, &reply).await
     }
@@ -198,15 +204,15 @@ impl Keeper {
     /// Records that the daemon that sent `reply` holds the claim at `path`, and watches for the
     /// claim's removal.
     async fn hold(&mut self, path: OwnedObjectPath, reply: &zbus::Message) -> Result<()> {
-        let daemon = reply.header().sender().map_or(BUS.into(), ToString::to_string);
+        let daemon = reply.header().sender().map_or(BUS_NAME.into(), ToString::to_string);
         let rule = MatchRule::builder()
             .msg_type(Type::Signal)
             .sender(&*daemon)
             .member("InterfacesRemoved");
         let rule = rule.arg_path(0, &path).build()?;
         let removal = MessageStream::for_match_rule(rule, &self.connection, None).await?;
-        self.standing.send_replace(Standing::Held(path.to_string()));
-        (self.held, self.has_missed_update) = (Some(Held { path, daemon, removal }), false);
+        self.status.send_replace(ClaimStatus::Held(path.to_string()));
+        (self.held, self.has_missed_update) = (Some(CurrentClaim { path, daemon, removal }), false);
         // The claim may have been removed before the match rule was in place. An empty update finds
         // that out.
         self.call("Update", &States::new()).await.unwrap_or_default();
@@ -214,18 +220,18 @@ impl Keeper {
     }
 
     async fn update(&mut self, states: &States) -> Result<()> {
-        let standing = self.standing.borrow().clone();
-        let outcome = match standing {
-            Standing::Held(_) => self.call("Update", states).await,
-            Standing::Away => Ok(()),
-            Standing::Refused(_) => self.claim(&merged(self.states.clone(), states)).await,
-            Standing::Released => Err(Error::Refused {
+        let status = self.status.borrow().clone();
+        let outcome = match status {
+            ClaimStatus::Held(_) => self.call("Update", states).await,
+            ClaimStatus::Away => Ok(()),
+            ClaimStatus::Refused(_) => self.claim(&merged(self.states.clone(), states)).await,
+            ClaimStatus::Released => Err(Error::Refused {
                 kind: ErrorKind::UnknownObject,
                 message: "the claim was released".into(),
             }),
         };
         match outcome {
-            Err(error) if !error.is_absence() => return Err(error),
+            Err(error) if !error.is_daemon_absent() => return Err(error),
             outcome => self.has_missed_update |= outcome.is_err(),
         }
         self.remember(states);
@@ -234,7 +240,9 @@ impl Keeper {
 
     async fn release(&mut self) -> Result<()> {
         match self.call("Release", &()).await {
-            Err(error) if error.is_absence() || error.kind() == Some(ErrorKind::UnknownObject) => {
+            Err(error)
+                if error.is_daemon_absent() || error.kind() == Some(ErrorKind::UnknownObject) =>
+            {
                 Ok(())
             }
             outcome => outcome,
@@ -246,7 +254,7 @@ impl Keeper {
         method: &str,
         body: &(impl serde::Serialize + zbus::DynamicType),
     ) -> Result<()> {
-        let Held { path, daemon, .. } = self.held.as_ref().ok_or(Error::NotRunning)?;
+        let CurrentClaim { path, daemon, .. } = self.held.as_ref().ok_or(Error::NotRunning)?;
         let reply = self.connection.call_method(
             Some(&**daemon),
             path,
@@ -256,7 +264,7 @@ impl Keeper {
         );
         let outcome = reply.await.map(drop).map_err(Error::from);
         if outcome.as_ref().is_err_and(|error| error.kind() == Some(ErrorKind::UnknownObject)) {
-            self.lose(Standing::Released);
+            self.mark_lost(ClaimStatus::Released);
         }
         outcome
     }
@@ -265,13 +273,13 @@ impl Keeper {
         self.states = merged(std::mem::take(&mut self.states), states);
     }
 
-    fn lose(&mut self, standing: Standing) {
+    fn mark_lost(&mut self, status: ClaimStatus) {
         self.held = None;
-        self.standing.send_replace(standing);
+        self.status.send_replace(status);
     }
 }
 
 fn merged(mut states: States, later: &States) -> States {
-    later.iter().for_each(|(light, state)| states.entry(light.clone()).or_default().absorb(state));
+    later.iter().for_each(|(light, state)| states.entry(light.clone()).or_default().merge(state));
     states
 }

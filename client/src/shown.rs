@@ -25,12 +25,12 @@ pub struct ShownStream(BoxStream<'static, Result<Shown>>);
 
 impl ShownStream {
     pub(crate) fn new(lumend: Lumend, names: Vec<String>) -> Self {
-        let follower = Follower { lumend, names, frame: 0, is_away: false };
-        let items = stream::unfold(Some(follower), async |follower| {
-            let mut follower = follower?;
-            let item = follower.next().await;
+        let poller = Poller { lumend, names, frame: 0, is_away: false };
+        let items = stream::unfold(Some(poller), async |poller| {
+            let mut poller = poller?;
+            let item = poller.next().await;
             let goes_on = matches!(item, Ok(_) | Err(Error::NotRunning));
-            Some((item, goes_on.then_some(follower)))
+            Some((item, goes_on.then_some(poller)))
         });
         Self(items.fuse().boxed())
     }
@@ -55,14 +55,14 @@ impl fmt::Debug for ShownStream {
     }
 }
 
-struct Follower {
+struct Poller {
     lumend: Lumend,
     names: Vec<String>,
     frame: u64,
     is_away: bool,
 }
 
-impl Follower {
+impl Poller {
     async fn next(&mut self) -> Result<Shown> {
         if std::mem::take(&mut self.is_away) {
             self.lumend.restarts().await?.until_running().await?;

@@ -73,7 +73,7 @@ impl State {
 
     /// Merges a `later` change into this state, by the rules that the daemon uses. Fade is dropped,
     /// so that a claim that is made again does not repeat it.
-    pub(crate) fn absorb(&mut self, Self(later): &Self) {
+    pub(crate) fn merge(&mut self, Self(later): &Self) {
         let is_off = |values: &Values| values.get("Brightness") == Some(&0u32.into());
         let effect = |values: &Values| {
             let text = <&str>::try_from(values.get("Effect")?).ok()?;
@@ -88,9 +88,9 @@ impl State {
             }
             Some(_) => {}
         }
-        for rivals in [["Color", "Intensity"], ["Text", "Pixels"]] {
-            if rivals.iter().any(|key| later.contains_key(key)) {
-                self.0.retain(|key, _| !rivals.contains(key));
+        for exclusive_keys in [["Color", "Intensity"], ["Text", "Pixels"]] {
+            if exclusive_keys.iter().any(|key| later.contains_key(key)) {
+                self.0.retain(|key, _| !exclusive_keys.contains(key));
             }
         }
         self.0.extend(later.clone());

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::process::Stdio;
 use std::sync::Arc;
 
-use lumend_testbed::{Bus, Daemon, Process, Run, built, in_repository, until};
+use lumend_testbed::{Daemon, MessageBus, Process, Run, built, in_repository, until};
 
 /// A board with a cyan light. The first byte of its Shown is 0, which catches a binding that treats
 /// the bytes as a C string.
@@ -23,15 +23,15 @@ colors = ["red", "green", "blue"]
 color = "cyan"
 "#;
 
-fn build(bus: &Bus, toolkit: &str) -> PathBuf {
+fn build(bus: &MessageBus, toolkit: &str) -> PathBuf {
     let makefile = in_repository(&format!("client/examples/{toolkit}/Makefile"));
     let strict = ["CFLAGS", "CXXFLAGS"].map(|flags| format!("{flags}=-Wall -Wextra -Werror"));
     bus.command("make").env_remove("MAKEFLAGS").arg("-f").arg(makefile).args(strict).run().ok();
     bus.scratch("slider")
 }
 
-fn slides_watches_and_outlasts_a_restart(make: impl FnOnce(&Bus) -> PathBuf) {
-    let bus = Arc::new(Bus::session());
+fn slides_watches_and_outlasts_a_restart(make: impl FnOnce(&MessageBus) -> PathBuf) {
+    let bus = Arc::new(MessageBus::session());
     let start = || Daemon::start_on(&bus, BOARD, |command| command);
     let mut daemon = start();
     let mut command = bus.command(make(&bus));
@@ -80,7 +80,7 @@ fn the_rust_example_works() {
 
 #[test]
 fn glib_takes_no_bytes_for_a_string() {
-    let bus = Bus::session();
+    let bus = MessageBus::session();
     build(&bus, "glib");
     let header = fs::read_to_string(bus.scratch("lumend.h")).unwrap();
     for property in [

@@ -1,4 +1,5 @@
-//! What gets installed: the examples, the units and the man page of the configuration.
+//! Tests the Makefile and what it installs: the examples, the units and the configuration's man
+//! page.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 use std::fs;
@@ -28,7 +29,8 @@ fn the_installed_configuration_works_as_it_is_and_with_its_example_uncommented()
     assert_contains(&Daemon::start(&uncommented).log(), &["1 chip, 36 lights"]);
 }
 
-/// At any change, dpkg would stop every upgrade to ask about the file that its user has edited.
+/// If the shipped lumend.toml changed, dpkg would stop the upgrade to ask every user who has edited
+/// theirs which version to keep.
 #[test]
 fn the_installed_configuration_is_that_of_the_first_release() {
     let sum = Command::new("md5sum").arg(in_repository("packaging/lumend.toml")).run().ok();
@@ -76,11 +78,11 @@ fn install_honours_destdir_and_prefix_and_keeps_a_configuration() {
 }
 
 /// Runs `make` on what looks like a Debian system with no package installed. Returns whether make
-/// succeeded, and each call of apt, apt-get and sudo, which are stubs that only log their arguments.
+/// succeeded, and each call of apt, apt-get and sudo. Those are stubs that only log the call.
 fn make_on_a_fresh_machine(arguments: &[&str]) -> (bool, String) {
     let stubs = tempfile::tempdir().unwrap();
-    // A shell writes the stubs. If this process did, a child that another test forks meanwhile would
-    // hold them open for writing, and running them would fail with ETXTBSY.
+    // A shell writes the stubs. If this process did, a child that another test forks meanwhile
+    // would hold them open for writing, and running them would fail with ETXTBSY.
     let script = r#"
         for name in apt apt-get sudo; do
             printf '#!/bin/sh\necho %s "$@" >>"%s/calls"\n' "$name" "$PWD" >"$name"
@@ -114,7 +116,7 @@ fn the_targets_for_developers_install_a_compiler_before_they_build() {
     }
 }
 
-/// Markdown's code spans in bold, and its links as their text.
+/// Converts a line of Markdown to roff. Code spans become bold, and links become their text.
 fn roff(markdown: &str) -> String {
     let unlinked = markdown.split("](").enumerate().map(|(n, part)| match part.split_once(')') {
         Some((_, rest)) if n > 0 => format!("]\0{rest}"),

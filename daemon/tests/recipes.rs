@@ -1,5 +1,5 @@
-//! The Yocto recipe and the Buildroot package. Neither system is run: their steps are, with the
-//! variables that they would be given.
+//! Tests the Yocto recipe and the Buildroot package. Neither build system is run. The tests run
+//! only their install steps, with the variables that those would be given.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 use std::fs;
@@ -12,7 +12,7 @@ use tempfile::TempDir;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const BUILDROOT_PACKAGE: &str = "packaging/buildroot/package/lumend/lumend.mk";
-/// As they are with systemd, which merges /usr.
+/// Yocto's variables for folders, as they are in an image with systemd, which merges /usr.
 const YOCTO_FOLDERS: [(&str, &str); 7] = [
     ("prefix", "/usr"),
     ("bindir", "/usr/bin"),
@@ -22,8 +22,8 @@ const YOCTO_FOLDERS: [(&str, &str); 7] = [
     ("nonarch_base_libdir", "/usr/lib"),
     ("systemd_system_unitdir", "/usr/lib/systemd/system"),
 ];
-/// What Yocto puts in a package unasked, with the class bash-completion.
-const PACKAGED_ANYWAY: &str =
+/// The folders that Yocto packages without an entry in FILES, given the class bash-completion.
+const PACKAGED_BY_DEFAULT: &str =
     "/etc /usr/bin /usr/lib/udev /usr/share/bash-completion /usr/share/doc /usr/share/man";
 
 fn read(path: &str) -> String {
@@ -38,7 +38,7 @@ fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
     text.split_once(start).unwrap().1.split_once(end).unwrap().0
 }
 
-/// The source, with the programs where a cross build leaves them.
+/// Makes a source tree with the programs in the folder where a cross build leaves them.
 fn built_tree() -> TempDir {
     let tree = tempfile::tempdir().unwrap();
     let files = ["CHANGELOG.md", "Cargo.toml", "Makefile"];
@@ -53,7 +53,7 @@ fn built_tree() -> TempDir {
     tree
 }
 
-/// The path, mode and size of all that `script` puts in `$D`, from the source in `$S`.
+/// Runs `script` on the source in `$S`. Returns the path, mode and size of each file in `$D`.
 fn installed_by(script: &str) -> Vec<String> {
     let (tree, root) = (built_tree(), tempfile::tempdir().unwrap());
     let mut shell = Command::new("sh");
@@ -88,7 +88,7 @@ fn yocto_installs_and_packages_what_make_installs() {
         .iter()
         .fold(listed, |text, (name, path)| text.replace(&format!("${{{name}}}"), path));
     for file in files {
-        let mut folders = listed.split_whitespace().chain(PACKAGED_ANYWAY.split(' '));
+        let mut folders = listed.split_whitespace().chain(PACKAGED_BY_DEFAULT.split(' '));
         assert!(folders.any(|folder| Path::new(&file).starts_with(folder)), "{file}");
     }
 }

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use crate::LedColor;
 use crate::text::{quoted, suggestion};
 
-const KELVIN: RangeInclusive<u32> = 1000..=15_000;
+const KELVIN_RANGE: RangeInclusive<u32> = 1000..=15_000;
 /// The color temperature of a screen's white, and so of `#ffffff`, in kelvin.
-const DAYLIGHT: f64 = 6500.0;
+const WHITE_KELVIN: f64 = 6500.0;
 
 /// Reads `#ff8000`, `255,128,0`, `2700K`, a CSS name or any other CSS color.
 pub fn parse(text: &str) -> Result<[u8; 3], String> {
@@ -20,12 +20,17 @@ pub fn parse(text: &str) -> Result<[u8; 3], String> {
     if let Some(kelvin) =
         short.strip_suffix(['K', 'k']).and_then(|number| number.trim().parse().ok())
     {
-        let complaint =
-            || format!("{kelvin}K is out of range; use {}K to {}K", KELVIN.start(), KELVIN.end());
-        return KELVIN
+        let message = || {
+            format!(
+                "{kelvin}K is out of range; use {}K to {}K",
+                KELVIN_RANGE.start(),
+                KELVIN_RANGE.end()
+            )
+        };
+        return KELVIN_RANGE
             .contains(&kelvin)
             .then(|| of_temperature(kelvin.into()))
-            .ok_or_else(complaint);
+            .ok_or_else(message);
     }
     let parts: Option<Vec<u8>> = short.split(',').map(|part| part.trim().parse().ok()).collect();
     // The names of LED colors are accepted too, since CSS lacks some of them, such as amber.
@@ -45,10 +50,10 @@ pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
 }
 
 fn of_temperature(kelvin: f64) -> [u8; 3] {
-    let (own, white) = (glow(kelvin), glow(DAYLIGHT));
+    let (own, white) = (black_body_rgb(kelvin), black_body_rgb(WHITE_KELVIN));
     let parts = [0, 1, 2].map(|part| (own[part] / white[part]).max(0.0));
-    let most = parts.into_iter().fold(0.0, f64::max);
-    let [red, green, blue] = parts.map(|part| (part / most) as f32);
+    let max = parts.into_iter().fold(0.0, f64::max);
+    let [red, green, blue] = parts.map(|part| (part / max) as f32);
     let [red, green, blue, _] =
         csscolorparser::Color::from_linear_rgba(red, green, blue, 1.0).to_rgba8();
     [red, green, blue]
@@ -56,7 +61,7 @@ fn of_temperature(kelvin: f64) -> [u8; 3] {
 
 /// Returns the color of a black body at `t` kelvin in linear sRGB, by Krystek's approximation
 /// (1985) of its chromaticity.
-fn glow(t: f64) -> [f64; 3] {
+fn black_body_rgb(t: f64) -> [f64; 3] {
     let u = (0.860_117_757 + 1.541_182_54e-4 * t + 1.286_412_12e-7 * t * t)
         / (1.0 + 8.424_202_35e-4 * t + 7.081_451_63e-7 * t * t);
     let v = (0.317_398_726 + 4.228_062_45e-5 * t + 4.204_816_91e-8 * t * t)

@@ -27,10 +27,14 @@ pub fn parse_millis(text: &str) -> Result<u32, String> {
 
 /// Returns a warning if `text` is a number with no unit, and so small that it was probably meant as
 /// seconds.
-pub fn doubt(text: &str) -> Option<String> {
+pub fn missing_unit_warning(text: &str) -> Option<String> {
     let number = text.trim().parse::<u32>().ok().filter(|number| (1..100).contains(number))?;
     Some(format!("{number} means {number} ms; write \"{number}s\" for seconds, or \"{number}ms\""))
 }
+
+/// An older name of [`missing_unit_warning`], which programs may still use.
+#[doc(hidden)]
+pub use self::missing_unit_warning as doubt;
 
 #[test]
 fn durations_are_milliseconds_unless_they_have_a_unit() {

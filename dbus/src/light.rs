@@ -140,7 +140,7 @@ impl LedColor {
     /// Limits this die's intensity so that it and `other` can mix `rgb` between them. There is a
     /// limit only if both dies are made of the same two primaries, and `other` lies in the
     /// direction of `rgb`, as yellow may when seen from orange.
-    fn share_beside(self, other: Self, rgb: [u8; 3]) -> Option<u32> {
+    fn limit_beside(self, other: Self, rgb: [u8; 3]) -> Option<u32> {
         let is_lit = |color: Self| color.rgb.map(|part| part > 0);
         let dark = is_lit(self)
             .iter()
@@ -177,7 +177,7 @@ impl LedColor {
                     u32::from(left.saturating_sub(reserved)) * 255 / u32::from(part)
                 });
                 let wanted = left.map(|left| left.saturating_sub(reserved));
-                let shares = colors.iter().filter_map(|other| color.share_beside(*other, wanted));
+                let shares = colors.iter().filter_map(|other| color.limit_beside(*other, wanted));
                 result[index] = room.chain(shares).min().unwrap_or(0).min(255) as u8;
                 for (left, used) in left.iter_mut().zip(color.at(result[index])) {
                     *left = left.saturating_sub(used);

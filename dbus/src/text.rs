@@ -2,10 +2,14 @@
 //! meant.
 
 /// The most characters in the Text of a matrix.
-pub const MOST_CHARS: usize = 4096;
+pub const MAX_TEXT_CHARS: usize = 4096;
+
+/// An older name of [`MAX_TEXT_CHARS`], which programs may still use.
+#[doc(hidden)]
+pub use self::MAX_TEXT_CHARS as MOST_CHARS;
 
 /// The most characters of a value that a message quotes.
-const QUOTED_CHARS: usize = 64;
+const MAX_QUOTED_CHARS: usize = 64;
 
 /// Returns `text` with its control characters escaped, so that it is safe on a terminal or in a
 /// log.
@@ -24,7 +28,7 @@ pub fn printable(text: &str) -> String {
 
 /// Returns `text` in quotes, made [`printable`], and cut short if it is long.
 pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", printable(&shortened(text, QUOTED_CHARS)))
+    format!("\"{}\"", printable(&shortened(text, MAX_QUOTED_CHARS)))
 }
 
 /// Returns the first `chars` characters of `text`, with `...` after them if there are more.
@@ -37,8 +41,8 @@ pub fn shortened(text: &str, chars: usize) -> String {
 
 /// Returns the candidate that `word` is most likely a misspelling of, if any is close.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.chars().take(QUOTED_CHARS).collect::<String>().to_lowercase();
-    let likeness = |name: &str| {
+    let word = word.chars().take(MAX_QUOTED_CHARS).collect::<String>().to_lowercase();
+    let similarity = |name: &str| {
         let name = name.to_lowercase();
         // An abbreviation has a large edit distance from its word, so a prefix gets a minimum
         // score.
@@ -47,7 +51,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     };
     candidates
         .into_iter()
-        .map(|name| (likeness(name), name))
+        .map(|name| (similarity(name), name))
         .filter(|&(score, _)| score >= 0.45)
         .reduce(|best, next| if next.0 > best.0 { next } else { best })
         .map(|(_, name)| name)

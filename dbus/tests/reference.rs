@@ -24,24 +24,27 @@ fn row(member: Node<'_, '_>) -> String {
             .join(", ")
     };
     let name = attribute(member, "name");
-    let (heading, sort) = match member.tag_name().name() {
+    let (heading, kind) = match member.tag_name().name() {
         "property" => {
-            let is_about_signals =
-                |note: &Node<'_, '_>| attribute(*note, "name").ends_with("EmitsChangedSignal");
-            let emits =
-                member.children().find(is_about_signals).and_then(|note| note.attribute("value"));
-            let sort = match (emits, member.attribute("access")) {
+            let is_about_signals = |annotation: &Node<'_, '_>| {
+                attribute(*annotation, "name").ends_with("EmitsChangedSignal")
+            };
+            let emits = member
+                .children()
+                .find(is_about_signals)
+                .and_then(|annotation| annotation.attribute("value"));
+            let kind = match (emits, member.attribute("access")) {
                 (_, Some("readwrite")) => "**writable**",
                 (Some("const"), _) => "constant",
                 (Some(_), _) => "not announced",
                 _ => "read-only",
             };
-            (format!("`{name}` `{}`", attribute(member, "type")), sort)
+            (format!("`{name}` `{}`", attribute(member, "type")), kind)
         }
-        sort if args(true).is_empty() => (format!("`{name}({})`", args(false)), sort),
-        sort => (format!("`{name}({}) -> {}`", args(false), args(true)), sort),
+        kind if args(true).is_empty() => (format!("`{name}({})`", args(false)), kind),
+        kind => (format!("`{name}({}) -> {}`", args(false), args(true)), kind),
     };
-    format!("| {heading} | {sort} | {} |\n", comment(member).replace('\n', " "))
+    format!("| {heading} | {kind} | {} |\n", comment(member).replace('\n', " "))
 }
 
 #[test]

@@ -96,7 +96,7 @@ static void watch(void)
 	lumend_manager_call_await_shown(manager, names, frame, watching, on_shown, NULL);
 }
 
-/* A claim ends with its daemon, so each new one gets it again. */
+/* A claim ends with its daemon, so the claim is made again for each new daemon. */
 static void on_daemon(void)
 {
 	g_autofree char *owner = g_dbus_proxy_get_name_owner(G_DBUS_PROXY(manager));
@@ -109,7 +109,7 @@ static void on_daemon(void)
 	lumend_manager_call_claim_sync(manager, states, 10, 0, &claim, NULL, &error);
 	if (!failed(error))
 		g_print("claimed %s\n", claim);
-	/* The call to the old daemon may not have failed yet. */
+	/* A call to the old daemon may still be pending, and must not block a new one. */
 	g_cancellable_cancel(watching);
 	g_clear_object(&watching);
 	watching = g_cancellable_new();
@@ -120,7 +120,8 @@ int main(int argc, char **argv)
 {
 	gboolean is_session = argc > 1 && g_str_equal(argv[1], "--session");
 	GBusType bus = is_session ? G_BUS_TYPE_SESSION : G_BUS_TYPE_SYSTEM;
-	/* The light's proxy has the bus start the daemon. Later calls should not undo a stop. */
+	/* The light's proxy has the broker start the daemon. Later calls must not restart one that
+	 * somebody has stopped. */
 	GDBusProxyFlags flags = G_DBUS_PROXY_FLAGS_DO_NOT_AUTO_START;
 	GError *error = NULL;
 

@@ -1,6 +1,7 @@
-# Needs qt6-base-dev and pkgconf. It builds in the folder that it is run from.
+# Builds the example in the folder that make is run from. It needs qt6-base-dev and pkgconf. It
+# builds in the folder that it is run from.
 HERE := $(dir $(MAKEFILE_LIST))
-# Once lumend is installed, this is in /usr/share/dbus-1/interfaces too.
+# Once lumend is installed, the XML is in /usr/share/dbus-1/interfaces too.
 XML ?= $(HERE)../../../dbus/org.lumend1.xml
 QT := $(shell pkg-config --cflags --libs Qt6DBus)
 MOC := $(shell pkg-config --variable=libexecdir Qt6Core)/moc

@@ -52,8 +52,8 @@ private Q_SLOTS:
     }
 
 private:
-    // A claim ends with its daemon, so each new one gets it again. Calls to the daemon's unique
-    // name never have the bus start one that somebody has stopped.
+    // A claim ends with its daemon, so it is made again for each new daemon. Calls go to the
+    // daemon's unique name, so that the broker never starts one that somebody has stopped.
     void onDaemon(const QString &owner)
     {
         manager.reset();
@@ -95,7 +95,8 @@ private:
         });
     }
 
-    // The watcher goes with its manager, and so no old daemon's reply is taken for a new one's.
+    // The watcher is deleted with its manager, so a reply from an old daemon is never mistaken for
+    // one from the new daemon.
     template <typename Reply, typename Handler> void then(const Reply &reply, Handler handle)
     {
         auto *watcher = new QDBusPendingCallWatcher(reply, &*manager);

@@ -1,9 +1,10 @@
-// Clicking, painting and typing in headless Chromium, judged by the simulated chips.
+// Tests the panel by clicking, painting and typing in headless Chromium, and checking what the
+// simulated chips show.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { BOARD, eventually, lumenctl, stage } from "./stage.js";
+import { BOARD, eventually, lumenctl, setUp } from "./fixture.js";
 
 /** @import { Locator } from "playwright-core" */
 
@@ -32,7 +33,7 @@ async function placeOf(canvas, column, row) {
 }
 
 test("a light's level, color, Scale and effect reach its chip, and the picture follows", async (t) => {
-  const { page, tile, controls } = await stage(t);
+  const { page, tile, controls } = await setUp(t);
   await tile("logo").click();
   await controls.getByLabel("Effect").selectOption("none");
   await controls.getByLabel("Color").fill("#00ff80");
@@ -57,7 +58,7 @@ test("a light's level, color, Scale and effect reach its chip, and the picture f
 });
 
 test("every effect can be chosen, and takes its own fields back", async (t) => {
-  const { page, tile, controls } = await stage(t);
+  const { page, tile, controls } = await setUp(t);
   for (const light of ["ring", "sign"]) {
     await tile(light).click();
     for (const effect of await controls.getByLabel("Effect").locator("option").allTextContents()) {
@@ -81,7 +82,7 @@ test("every effect can be chosen, and takes its own fields back", async (t) => {
 });
 
 test("pixels are painted with a pointer, and text is typed", async (t) => {
-  const { page, tile, controls } = await stage(t);
+  const { page, tile, controls } = await setUp(t);
   const canvas = controls.locator("canvas");
   await tile("hd").click();
   await page.mouse.move(...(await placeOf(canvas, 2, 1)));
@@ -104,7 +105,7 @@ test("pixels are painted with a pointer, and text is typed", async (t) => {
 });
 
 test("the keyboard alone chooses a light, dims it and paints it", async (t) => {
-  const { page, tile, controls } = await stage(t);
+  const { page, tile, controls } = await setUp(t);
   const press = async (/** @type {string} */ keys) => {
     for (const key of keys.split(" ")) {
       await page.keyboard.press(key);
@@ -124,7 +125,7 @@ test("the keyboard alone chooses a light, dims it and paints it", async (t) => {
 });
 
 test("scenes switch, claims are released, and the look can be kept", async (t) => {
-  const { page, tile, controls, reload } = await stage(t);
+  const { page, tile, controls, reload } = await setUp(t);
   await page.getByRole("switch", { name: "fault" }).click();
   await eventually(() => shown("ring").slice(0, 3), [255, 0, 0]);
   await tile("ring").click();
@@ -145,7 +146,7 @@ test("scenes switch, claims are released, and the look can be kept", async (t) =
 });
 
 test("it carries on after a reload, a restart and a reload of the page", async (t) => {
-  const { page, tile, controls, reload, stop, start } = await stage(t);
+  const { page, tile, controls, reload, stop, start } = await setUp(t);
   await tile("<img src=x>").click();
   assert.equal(await page.locator("main img, aside img").count(), 0);
   reload(`${BOARD}[led.lost]\nkernel-leds = "/absent/led"`);
@@ -165,7 +166,7 @@ test("it carries on after a reload, a restart and a reload of the page", async (
 });
 
 test("what was chosen outlasts other edits", async (t) => {
-  const { page, tile, controls, stop, start } = await stage(t);
+  const { page, tile, controls, stop, start } = await setUp(t);
   const settled = () => eventually(() => controls.getAttribute("aria-busy"), "false");
   const enter = async (/** @type {string} */ key, /** @type {string} */ value) => {
     await controls.getByLabel(key, { exact: true }).fill(value);
@@ -209,7 +210,7 @@ test("what was chosen outlasts other edits", async (t) => {
 
 test("on a phone nothing runs off the side, a touch paints, and there are two themes", async (t) => {
   const viewport = { width: 360, height: 740 };
-  const { page, tile, controls } = await stage(t, {
+  const { page, tile, controls } = await setUp(t, {
     viewport,
     hasTouch: true,
     isMobile: true,

@@ -71,7 +71,10 @@ struct Values(HashMap<String, OwnedVariant>);
 
 impl Values {
     fn take<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<T> {
-        self.0.remove(name).and_then(|value| value.try_into().ok()).ok_or_else(|| odd(name))
+        self.0
+            .remove(name)
+            .and_then(|value| value.try_into().ok())
+            .ok_or_else(|| unexpected_value(name))
     }
 
     /// Takes a property that an older daemon may lack, or else returns `default`.
@@ -80,7 +83,7 @@ impl Values {
     }
 }
 
-fn odd(property: &str) -> Error {
+fn unexpected_value(property: &str) -> Error {
     Error::Bus(zbus::Error::Failure(format!(
         "the daemon's {property} is not what this client knows"
     )))
@@ -91,7 +94,8 @@ fn read_light(v: &mut Values, object: &mut Object) -> Result<LightInfo> {
     Ok(LightInfo {
         name: v.take("Name")?,
         path: object.path.clone(),
-        kind: Kind::from_name(&v.take::<String>("Kind")?).ok_or_else(|| odd("Kind"))?,
+        kind: Kind::from_name(&v.take::<String>("Kind")?)
+            .ok_or_else(|| unexpected_value("Kind"))?,
         outputs: v.take("Outputs")?,
         max_brightness,
         max_scale: v.take("MaxScale")?,

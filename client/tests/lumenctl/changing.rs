@@ -69,8 +69,8 @@ fn a_mistake_gets_one_line_that_says_what_to_do() {
         ("snapshot a.jpg", ".png or .gif"),
     ];
     for (args, hint) in cases {
-        let complaint = daemon.shell(&format!("lumenctl {args}")).err();
-        assert!(complaint.contains(hint) && complaint.lines().count() == 1, "{complaint}");
+        let message = daemon.shell(&format!("lumenctl {args}")).err();
+        assert!(message.contains(hint) && message.lines().count() == 1, "{message}");
     }
 }
 

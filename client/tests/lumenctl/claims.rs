@@ -6,16 +6,16 @@ use std::io::Write;
 use std::process::Stdio;
 use std::sync::Arc;
 
-use lumend_testbed::{Bus, Daemon, Process, Run, assert_contains, until};
+use lumend_testbed::{Daemon, MessageBus, Process, Run, assert_contains, until};
 
 use crate::{BOARD, sh};
 
 #[test]
 fn a_command_runs_whatever_becomes_of_its_claim() {
-    let (daemon, empty_bus) = (Daemon::start(BOARD), Bus::session());
+    let (daemon, empty_bus) = (Daemon::start(BOARD), MessageBus::session());
     for (bus, light) in [(&empty_bus, "logo"), (&*daemon.bus, "lgo")] {
         let finished =
-            bus.ours("lumenctl").args(["claim", light, "--", "sh", "-c", "exit 7"]).run();
+            bus.lumend_command("lumenctl").args(["claim", light, "--", "sh", "-c", "exit 7"]).run();
         assert_eq!(finished.code, Some(7));
         assert_contains(&finished.stderr, &["the command runs"]);
     }
@@ -23,15 +23,16 @@ fn a_command_runs_whatever_becomes_of_its_claim() {
 
 #[test]
 fn claim_and_stream_claim_again_after_a_restart() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let start = || Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate"));
     let _claim = Process::spawn(
-        bus.ours("lumenctl").args(["claim", "logo", "--", "cat"]).stdin(Stdio::piped()),
+        bus.lumend_command("lumenctl").args(["claim", "logo", "--", "cat"]).stdin(Stdio::piped()),
     );
     let zeros = File::open("/dev/zero").unwrap();
     let daemon = start();
-    let mut stream =
-        Process::spawn(bus.ours("lumenctl").args(["stream", "ring", "--fps", "50"]).stdin(zeros));
+    let mut stream = Process::spawn(
+        bus.lumend_command("lumenctl").args(["stream", "ring", "--fps", "50"]).stdin(zeros),
+    );
     let await_both = |daemon: &Daemon| {
         until("both hold", || sh(daemon, "lumenctl list logo ring").matches("claim").count() == 2);
     };
@@ -63,12 +64,13 @@ fn a_claim_for_a_time_says_whose_it_is_and_can_be_ended() {
 
 #[test]
 fn a_restart_brings_back_an_idle_streams_frame_and_no_claim_that_was_released() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let start = || Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate"));
     let (daemon, (frames, mut producer)) = (start(), std::io::pipe().unwrap());
-    let _stream = Process::spawn(bus.ours("lumenctl").args(["stream", "logo"]).stdin(frames));
+    let _stream =
+        Process::spawn(bus.lumend_command("lumenctl").args(["stream", "logo"]).stdin(frames));
     let _claim = Process::spawn(
-        bus.ours("lumenctl").args(["claim", "ring", "--", "cat"]).stdin(Stdio::piped()),
+        bus.lumend_command("lumenctl").args(["claim", "ring", "--", "cat"]).stdin(Stdio::piped()),
     );
     producer.write_all(&[1, 2, 3]).unwrap();
     until("both hold", || sh(&daemon, "lumenctl list logo ring").matches("claim").count() == 2);

@@ -23,8 +23,14 @@ fn start() -> Daemon {
 }
 
 /// Draws an image that is ten times as wide and as tall as the matrix `sign`.
-fn drawing(figure: [u8; 4], ground: [u8; 4], is_figure: fn(u32, u32) -> bool) -> RgbaImage {
-    RgbaImage::from_fn(110, 50, |x, y| Rgba(if is_figure(x, y) { figure } else { ground }))
+fn drawing(
+    foreground: [u8; 4],
+    background: [u8; 4],
+    is_foreground: fn(u32, u32) -> bool,
+) -> RgbaImage {
+    RgbaImage::from_fn(110, 50, |x, y| {
+        Rgba(if is_foreground(x, y) { foreground } else { background })
+    })
 }
 
 fn block(x: u32, y: u32) -> bool {
@@ -51,7 +57,7 @@ fn shown(daemon: &Daemon, picture: RgbaImage, flags: &str) -> String {
 fn the_figure_is_lit_whatever_its_ground() {
     let daemon = start();
     let navy = [0, 0, 90, 255];
-    for (figure, ground) in [
+    for (foreground, background) in [
         (WHITE, BLACK),
         (BLACK, CLEAR),
         (WHITE, CLEAR),
@@ -61,9 +67,9 @@ fn the_figure_is_lit_whatever_its_ground() {
         (navy, BLACK),
     ] {
         assert_eq!(
-            shown(&daemon, drawing(figure, ground, block), ""),
+            shown(&daemon, drawing(foreground, background, block), ""),
             BLOCK,
-            "{figure:?} on {ground:?}"
+            "{foreground:?} on {background:?}"
         );
     }
     assert_eq!(shown(&daemon, drawing(BLACK, WHITE, block), "--invert"), BLOCK);
@@ -89,9 +95,9 @@ fn a_thin_outline_survives() {
             && ([14, 95].contains(&x) || [14, 35].contains(&y))
     };
     let daemon = start();
-    for (figure, ground) in [(BLACK, CLEAR), (WHITE, BLACK), (BLACK, WHITE)] {
+    for (foreground, background) in [(BLACK, CLEAR), (WHITE, BLACK), (BLACK, WHITE)] {
         assert_eq!(
-            shown(&daemon, drawing(figure, ground, outline), ""),
+            shown(&daemon, drawing(foreground, background, outline), ""),
             ".........../.#########./.#.......#./.#########./..........."
         );
     }
@@ -113,7 +119,7 @@ fn a_wide_banner_scrolls_by_at_its_full_height() {
         .save(daemon.bus.scratch("a.png"))
         .unwrap();
     let looping = ["image", "sign", "a.png", "--speed", "50", "--loop"];
-    let player = Process::spawn(daemon.bus.ours("lumenctl").args(looping));
+    let player = Process::spawn(daemon.bus.lumend_command("lumenctl").args(looping));
     until("it fills the sign", || !sign_after(&daemon, "true").contains('.'));
     drop(player);
     assert!(!sign_after(&daemon, "lumenctl image sign a.png --speed 1000").contains('#'));

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use lumend_client::{Error, ErrorKind, ShownStream, Standing, State};
-use lumend_testbed::{Bus, Daemon, eventually};
+use lumend_client::{ClaimStatus, Error, ErrorKind, ShownStream, State};
+use lumend_testbed::{Daemon, MessageBus, eventually};
 
 use crate::{BOARD, sh};
 
-fn start(bus: &Arc<Bus>, config: &str) -> Daemon {
+fn start(bus: &Arc<MessageBus>, config: &str) -> Daemon {
     Daemon::start_on(bus, config, |command| command)
 }
 
@@ -17,7 +17,7 @@ async fn until_shown(frames: &mut ShownStream, level: u8) {
 
 #[tokio::test]
 async fn the_stream_skips_to_the_newest_and_carries_on_after_a_restart() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let (daemon, lumend) = (start(&bus, BOARD), bus.client().await);
     let mut frames = lumend.shown(["front_1"]);
     until_shown(&mut frames, 0).await;
@@ -38,7 +38,7 @@ async fn the_stream_skips_to_the_newest_and_carries_on_after_a_restart() {
 
 #[tokio::test]
 async fn a_returning_claim_comes_back_as_its_updates_left_it() {
-    let (new, bus) = (State::new, Arc::new(Bus::session()));
+    let (new, bus) = (State::new, Arc::new(MessageBus::session()));
     let (mut daemon, lumend) = (start(&bus, BOARD), bus.client().await);
     let mut claim = lumend.returning_claim([("logo", new().color("red"))], 5).await.unwrap();
     let updates = [
@@ -71,9 +71,9 @@ async fn a_returning_claim_comes_back_as_its_updates_left_it() {
         assert!(claim.update([("logo", new().color("nonsense"))]).await.is_err());
         let before = claims().await;
         drop(daemon);
-        while !matches!(claim.changed().await, Standing::Away) {}
+        while !matches!(claim.changed().await, ClaimStatus::Away) {}
         daemon = start(&bus, BOARD);
-        while !matches!(claim.changed().await, Standing::Held(_)) {}
+        while !matches!(claim.changed().await, ClaimStatus::Held(_)) {}
         assert_eq!(claims().await, before);
     }
     drop(claim);
@@ -82,7 +82,7 @@ async fn a_returning_claim_comes_back_as_its_updates_left_it() {
 
 #[tokio::test]
 async fn a_returning_claim_keeps_what_it_is_told_meanwhile_and_stays_released() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let (daemon, lumend) = (start(&bus, BOARD), bus.client().await);
     let level = |level| [("front_1", State::new().brightness(level))];
     let mut claim = lumend.returning_claim(level(1), 0).await.unwrap();
@@ -90,13 +90,13 @@ async fn a_returning_claim_keeps_what_it_is_told_meanwhile_and_stays_released() 
     claim.update(level(2)).await.unwrap();
 
     let daemon = start(&bus, "");
-    while !matches!(claim.changed().await, Standing::Refused(_)) {}
+    while !matches!(claim.changed().await, ClaimStatus::Refused(_)) {}
     drop(daemon);
     let daemon = start(&bus, BOARD);
     eventually("2", async || sh(&daemon, "lumenctl get front_1 shown")).await;
 
     sh(&daemon, "lumenctl release front_1");
-    while !matches!(claim.changed().await, Standing::Released) {}
+    while !matches!(claim.changed().await, ClaimStatus::Released) {}
     drop(daemon);
     let _daemon = start(&bus, BOARD);
     assert_eq!(claim.update(level(3)).await.unwrap_err().kind(), Some(ErrorKind::UnknownObject));

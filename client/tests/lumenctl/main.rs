@@ -1,19 +1,19 @@
 //! Tests of lumenctl, the examples and the manual, each run against a daemon with simulated chips.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
+mod activation;
 mod changing;
 mod claims;
-mod everyday;
 mod examples;
 mod images;
 mod library;
 mod manual;
 #[cfg(feature = "panel")]
 mod panel;
-mod pictures;
+mod previews;
 mod reading;
-mod signs;
-mod starting;
+mod text;
+mod usability;
 
 use lumend_testbed::Daemon;
 
@@ -56,7 +56,7 @@ fn sh(daemon: &Daemon, script: &str) -> String {
 
 /// Starts a daemon on `BOARD` with one more chip, `gone`, whose I2C adapter is missing.
 fn with_offline_chip() -> Daemon {
-    let bus = std::sync::Arc::new(lumend_testbed::Bus::session());
+    let bus = std::sync::Arc::new(lumend_testbed::MessageBus::session());
     let gone = format!(
         "[chip.gone]\nmodel = \"is31fl3235\"\naddress = 0x3c\nbus = \"{}\"",
         bus.scratch("i2c-9").display()

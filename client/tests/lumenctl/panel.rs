@@ -17,7 +17,7 @@ struct Panel {
 
 impl Panel {
     fn start(daemon: &Daemon) -> Self {
-        let mut command = daemon.bus.ours("lumenctl");
+        let mut command = daemon.bus.lumend_command("lumenctl");
         let mut process =
             Process::spawn(command.args(["panel", "--listen", "0"]).stdout(Stdio::piped()));
         let address =
@@ -117,7 +117,8 @@ fn requests_are_bounded_and_mistakes_are_named() {
         let answer = panel.send(&request);
         assert!(answer.0 == status && answer.1.contains(words), "{answer:?}");
     }
-    let taken = daemon.bus.ours("lumenctl").args(["panel", "--listen", &panel.host]).run();
+    let taken =
+        daemon.bus.lumend_command("lumenctl").args(["panel", "--listen", &panel.host]).run();
     assert_contains(&taken.err(), &["cannot listen on", "in use"]);
 }
 

@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use lumend_testbed::{Bus, Daemon, Run, assert_contains};
+use lumend_testbed::{Daemon, MessageBus, Run, assert_contains};
 use serde_json::{Value, json};
 
 use crate::{BOARD, sh, with_offline_chip};
@@ -57,7 +57,7 @@ fn a_closed_pipe_is_no_error() {
         drop(reader);
         let output = daemon
             .bus
-            .ours("lumenctl")
+            .lumend_command("lumenctl")
             .args(args)
             .stdout(writer)
             .stderr(Stdio::piped())
@@ -69,16 +69,15 @@ fn a_closed_pipe_is_no_error() {
 
 #[test]
 fn without_the_daemon_there_is_one_line_on_how_to_start_it() {
-    let bus = Bus::session();
+    let bus = MessageBus::session();
     for args in [&["list"][..], &["reload"], &["wait", "--timeout", "0"]] {
-        let complaint = bus.ours("lumenctl").args(args).run().err();
+        let message = bus.lumend_command("lumenctl").args(args).run().err();
         assert!(
-            complaint.contains("start it with `lumend --session`")
-                && complaint.lines().count() == 1,
-            "{complaint}"
+            message.contains("start it with `lumend --session`") && message.lines().count() == 1,
+            "{message}"
         );
     }
-    let doctor = bus.ours("lumenctl").arg("doctor").run();
+    let doctor = bus.lumend_command("lumenctl").arg("doctor").run();
     assert!(doctor.code == Some(1) && doctor.stdout.contains("lumend --check"), "{doctor:?}");
 }
 

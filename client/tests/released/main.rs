@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
-use lumend_testbed::{Bus, Daemon, Run, in_repository, run_page};
+use lumend_testbed::{Daemon, MessageBus, Run, in_repository, run_page};
 use roxmltree::{Document, Node};
 
 fn entries(folder: PathBuf) -> Vec<PathBuf> {
@@ -74,13 +74,13 @@ fn every_member_on_the_bus_is_as_it_was() {
 
 #[test]
 fn every_command_has_the_flags_that_it_had() {
-    let bus = Bus::session();
+    let bus = MessageBus::session();
     for line in
         releases().map(|release| read(release.join("flags.txt"))).collect::<String>().lines()
     {
         let (command, flags) = line.split_once(':').unwrap();
         let mut words = command.split(' ');
-        let help = bus.ours(words.next().unwrap()).args(words).arg("--help").run().ok();
+        let help = bus.lumend_command(words.next().unwrap()).args(words).arg("--help").run().ok();
         let offered: BTreeSet<_> =
             help.lines().flat_map(|line| line.split_whitespace().take(2)).collect();
         for flag in flags.split_whitespace() {

@@ -9,33 +9,35 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal;
 
-use crate::{Bus, Finished, Process, Run, until};
+use crate::{MessageBus, Process, Run, RunOutput, until};
 
 pub struct Daemon {
     pub process: Process,
-    pub bus: Arc<Bus>,
-    notices: Arc<Mutex<Vec<(Instant, String)>>>,
+    pub bus: Arc<MessageBus>,
+    notifications: Arc<Mutex<Vec<(Instant, String)>>>,
     spawned: Instant,
 }
 
 impl Daemon {
     /// Starts the daemon on a new session bus, with every chip simulated.
     pub fn start(config: &str) -> Self {
-        Self::start_on(&Arc::new(Bus::session()), config, |command| command.arg("--simulate"))
+        Self::start_on(&Arc::new(MessageBus::session()), config, |command| {
+            command.arg("--simulate")
+        })
     }
 
     /// Starts the daemon on `bus`, and returns once it has reported that it is ready. `adjust` can
     /// add arguments and environment variables.
     pub fn start_on(
-        bus: &Arc<Bus>,
+        bus: &Arc<MessageBus>,
         config: &str,
         adjust: impl FnOnce(&mut Command) -> &mut Command,
     ) -> Self {
         fs::write(bus.scratch("lumend.toml"), config).unwrap();
         let _ = fs::remove_file(bus.scratch("notify"));
         let socket = UnixDatagram::bind(bus.scratch("notify")).unwrap();
-        let notices = Arc::<Mutex<Vec<_>>>::default();
-        let heard = notices.clone();
+        let notifications = Arc::<Mutex<Vec<_>>>::default();
+        let heard = notifications.clone();
         // A thread reads the notification socket all the time, since a full socket would block the
         // daemon.
         std::thread::spawn(move || {
@@ -49,7 +51,7 @@ impl Daemon {
             }
         });
 
-        let mut command = bus.ours("lumend");
+        let mut command = bus.lumend_command("lumend");
         command
             .arg("--config")
             .arg(bus.scratch("lumend.toml"))
@@ -62,12 +64,12 @@ impl Daemon {
         let mut daemon = Self {
             process: Process::spawn(adjust(&mut command)),
             bus: bus.clone(),
-            notices,
+            notifications,
             spawned,
         };
         until("lumend is ready", || {
             assert!(!daemon.process.has_ended(), "lumend did not start: {}", daemon.log());
-            daemon.notices().iter().any(|notice| notice == "READY=1")
+            daemon.notifications().iter().any(|notification| notification == "READY=1")
         });
         daemon
     }
@@ -91,12 +93,23 @@ impl Daemon {
     }
 
     /// The lines that the daemon has sent to systemd's notification socket.
-    pub fn notices(&self) -> Vec<String> {
-        self.notices.lock().unwrap().iter().map(|notice| notice.1.clone()).collect()
+    pub fn notifications(&self) -> Vec<String> {
+        self.notifications
+            .lock()
+            .unwrap()
+            .iter()
+            .map(|notification| notification.1.clone())
+            .collect()
     }
 
     pub fn time_to_ready(&self) -> Duration {
-        self.notices.lock().unwrap().iter().find(|notice| notice.1 == "READY=1").unwrap().0
+        self.notifications
+            .lock()
+            .unwrap()
+            .iter()
+            .find(|notification| notification.1 == "READY=1")
+            .unwrap()
+            .0
             - self.spawned
     }
 
@@ -109,12 +122,12 @@ impl Daemon {
         self.process.wait()
     }
 
-    pub fn lumenctl(&self, args: &[&str]) -> Finished {
-        self.bus.ours("lumenctl").args(args).run()
+    pub fn lumenctl(&self, args: &[&str]) -> RunOutput {
+        self.bus.lumend_command("lumenctl").args(args).run()
     }
 
     /// Runs a shell script in which `busctl` and `lumenctl` reach this daemon without any option.
-    pub fn shell(&self, script: &str) -> Finished {
+    pub fn shell(&self, script: &str) -> RunOutput {
         let shims = self.bus.scratch("bin");
         if !shims.exists() {
             let shim = |name, target: &str| {

@@ -4,28 +4,30 @@
 //! has both addresses set to a private one.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
-mod bus;
 mod daemon;
+pub mod hostile;
 mod manual;
-pub mod mischief;
+mod message_bus;
 mod process;
 pub mod raw;
-mod socket;
+mod raw_client;
 
 use std::fmt::Debug;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-pub use bus::Bus;
 pub use daemon::Daemon;
 pub use manual::run_page;
-pub use process::{Finished, Process, Run};
-pub use socket::RawClient;
+pub use message_bus::MessageBus;
+#[doc(hidden)]
+pub use message_bus::MessageBus as Bus;
+pub use process::{Process, Run, RunOutput};
+pub use raw_client::RawClient;
 
 /// How long a test waits for a condition. It is generous, since only a failing test waits that
 /// long.
-const PATIENCE: Duration = Duration::from_secs(30);
+const WAIT_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
@@ -45,7 +47,7 @@ pub async fn eventually<T: PartialEq<W> + Debug, W: Debug>(
     wanted: W,
     mut read: impl AsyncFnMut() -> T,
 ) {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + WAIT_TIMEOUT;
     loop {
         let value = read().await;
         if value == wanted {
@@ -59,7 +61,7 @@ pub async fn eventually<T: PartialEq<W> + Debug, W: Debug>(
 /// Blocks until `holds` returns true, and panics with `what` if that takes too long.
 #[track_caller]
 pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + WAIT_TIMEOUT;
     while !holds() {
         assert!(Instant::now() < deadline, "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(2));

@@ -47,13 +47,13 @@ impl Drop for Process {
 }
 
 #[derive(Debug)]
-pub struct Finished {
+pub struct RunOutput {
     pub code: Option<i32>,
     pub stdout: String,
     pub stderr: String,
 }
 
-impl Finished {
+impl RunOutput {
     /// Asserts that the program succeeded, and returns its standard output.
     #[track_caller]
     pub fn ok(self) -> String {
@@ -70,15 +70,15 @@ impl Finished {
 }
 
 pub trait Run {
-    fn feed(&mut self, input: &[u8]) -> Finished;
+    fn feed(&mut self, input: &[u8]) -> RunOutput;
 
-    fn run(&mut self) -> Finished {
+    fn run(&mut self) -> RunOutput {
         self.feed(b"")
     }
 }
 
 impl Run for Command {
-    fn feed(&mut self, input: &[u8]) -> Finished {
+    fn feed(&mut self, input: &[u8]) -> RunOutput {
         let spawned =
             self.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
         let mut child = spawned.unwrap_or_else(|error| panic!("{self:?}: {error}"));
@@ -86,7 +86,7 @@ impl Run for Command {
         let _ = child.stdin.take().unwrap().write_all(input);
         let output = child.wait_with_output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Finished {
+        RunOutput {
             code: output.status.code(),
             stdout: text(&output.stdout),
             stderr: text(&output.stderr),

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use futures_util::StreamExt;
-use lumend_client::names::{BUS, Folder, interface};
+use lumend_client::names::{BUS_NAME, Folder, interface};
 use lumend_client::zbus::message::{Builder, Type};
 use lumend_client::zbus::{Connection, Message, MessageStream, Variant};
 
 pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 
 pub fn call<'a>(path: &'a str, interface: &'a str, member: &'a str) -> Builder<'a> {
-    Message::method_call(path, member).destination(BUS).interface(interface)
+    Message::method_call(path, member).destination(BUS_NAME).interface(interface)
 }
 
 pub fn to_broker(member: &str) -> Builder<'_> {
@@ -23,7 +23,7 @@ pub fn get(light: &str, interface: &str, property: &str) -> Message {
 }
 
 pub fn set_brightness(light: &str, brightness: u32) -> Message {
-    set_brightness_at(BUS, light, brightness)
+    set_brightness_at(BUS_NAME, light, brightness)
 }
 
 pub fn set_brightness_at(service: &str, light: &str, brightness: u32) -> Message {

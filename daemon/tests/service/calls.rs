@@ -140,9 +140,9 @@ async fn a_caller_that_never_reads_costs_no_memory_and_stops_nobody() {
     assert_contains(&daemon.log(), &["does not read its replies"]);
 
     drop(unread);
-    let reformed = Lumend::on(&flooder).await.unwrap();
+    let reading_again = Lumend::on(&flooder).await.unwrap();
     eventually(true, async || {
-        timeout(Duration::from_millis(300), reformed.version()).await.is_ok()
+        timeout(Duration::from_millis(300), reading_again.version()).await.is_ok()
     })
     .await;
 }

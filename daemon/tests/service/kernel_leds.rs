@@ -6,15 +6,15 @@ use std::os::unix::fs::symlink;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lumend_testbed::{Bus, Daemon, assert_contains, until};
+use lumend_testbed::{Daemon, MessageBus, assert_contains, until};
 use nix::sys::signal::Signal;
 
-const BEATING: &str = "none timer [heartbeat] mmc0";
+const HEARTBEAT_TRIGGER: &str = "none timer [heartbeat] mmc0";
 
 struct Led(PathBuf);
 
 impl Led {
-    fn absent(bus: &Bus, name: &str) -> Self {
+    fn absent(bus: &MessageBus, name: &str) -> Self {
         Self(bus.scratch(name))
     }
 
@@ -22,7 +22,11 @@ impl Led {
     fn plug(&self, max_brightness: &str, more: &[(&str, &str)]) {
         let draft = self.0.with_extension("draft");
         fs::create_dir(&draft).unwrap();
-        let usual = [("max_brightness", max_brightness), ("brightness", "1"), ("trigger", BEATING)];
+        let usual = [
+            ("max_brightness", max_brightness),
+            ("brightness", "1"),
+            ("trigger", HEARTBEAT_TRIGGER),
+        ];
         for (file, text) in usual.iter().chain(more) {
             fs::write(draft.join(file), text).unwrap();
         }
@@ -43,14 +47,14 @@ impl Led {
     }
 }
 
-fn with_led(name: &str) -> (Arc<Bus>, Led) {
-    let bus = Arc::new(Bus::session());
+fn with_led(name: &str) -> (Arc<MessageBus>, Led) {
+    let bus = Arc::new(MessageBus::session());
     let led = Led::absent(&bus, name);
     led.plug("255", &[]);
     (bus, led)
 }
 
-fn start(bus: &Arc<Bus>, config: &str) -> Daemon {
+fn start(bus: &Arc<MessageBus>, config: &str) -> Daemon {
     Daemon::start_on(bus, config, |command| command)
 }
 
@@ -69,7 +73,7 @@ fn only_the_named_led_is_taken_and_it_is_given_back_after_a_crash_and_a_restart(
     let daemon = start(&bus, &led.light("status", ""));
     daemon.lumenctl(&["set", "status", "78"]).ok();
     drop(daemon);
-    assert_eq!([led.holds(), other.holds()], [["heartbeat", "1"], [BEATING, "1"]]);
+    assert_eq!([led.holds(), other.holds()], [["heartbeat", "1"], [HEARTBEAT_TRIGGER, "1"]]);
     assert_eq!(fs::read_dir(bus.scratch("state/borrowed")).unwrap().count(), 0);
 }
 
@@ -90,12 +94,12 @@ fn a_simulation_touches_nothing() {
         Daemon::start_on(&bus, &led.light("status", ""), |command| command.arg("--simulate"));
     daemon.lumenctl(&["set", "status", "77"]).ok();
     assert_eq!(daemon.lumenctl(&["get", "status", "shown"]).ok(), "77");
-    assert_eq!(led.holds(), [BEATING, "1"]);
+    assert_eq!(led.holds(), [HEARTBEAT_TRIGGER, "1"]);
 }
 
 #[test]
 fn an_led_that_comes_late_gives_its_light_its_shape_and_keeps_it_while_it_is_away() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let led = Led::absent(&bus, "pad");
     let daemon = start(&bus, &led.light("pad", "restore = true"));
     let get = |property| daemon.lumenctl(&["get", "pad", property]).ok();
@@ -126,7 +130,7 @@ fn an_led_that_comes_late_gives_its_light_its_shape_and_keeps_it_while_it_is_awa
 
 #[test]
 fn one_that_comes_and_does_not_suit_its_light_is_left_alone() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let (pad, own) = (Led::absent(&bus, "pad"), Led::absent(&bus, "mine_1"));
     let config = pad.light("mine", "colors = [\"red\", \"green\"]\nsysfs = true");
     for (led, config, words) in
@@ -138,13 +142,13 @@ fn one_that_comes_and_does_not_suit_its_light_is_left_alone() {
             daemon.log().contains("does not suit") || led.read("trigger") == "none"
         });
         assert_contains(&daemon.log(), &[words]);
-        assert_eq!(led.holds(), [BEATING, "1"]);
+        assert_eq!(led.holds(), [HEARTBEAT_TRIGGER, "1"]);
     }
 }
 
 #[test]
 fn one_that_suits_comes_online_after_one_that_did_not() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let led = Led::absent(&bus, "pad");
     let daemon = start(
         &bus,
@@ -177,7 +181,7 @@ fn a_second_daemon_leaves_the_led_to_the_first() {
     let (bus, led) = with_led("ACT");
     let first = start(&bus, &led.light("status", ""));
     first.lumenctl(&["set", "status", "77"]).ok();
-    let second = start(&Arc::new(Bus::session()), &led.light("status", ""));
+    let second = start(&Arc::new(MessageBus::session()), &led.light("status", ""));
     assert_contains(&second.lumenctl(&["set", "status", "5"]).err(), &["another lumend"]);
     drop(second);
     assert_eq!(led.holds(), ["none", "77"]);

@@ -6,46 +6,47 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lumend_client::{ErrorKind, State};
-use lumend_testbed::{Bus, Daemon, Run, assert_contains, built, raw, until};
+use lumend_testbed::{Daemon, MessageBus, Run, assert_contains, built, raw, until};
 use nix::sys::signal::Signal;
 use tokio::time::timeout;
 
 use crate::{BOARD, level, messages, shown};
 
 const LIT: &str = "[led.l]\noutputs = \"c:1\"\nbrightness = 9\n[chip.c]\nmodel = \"is31fl3236a\"\nbus = \"simulated\"\naddress = 0x3c\n";
-const GOING_DARK: [&str; 3] = ["0x3c [00, 00]", "0x3c [01, 00]", "0x3c [25, 00]"];
+const SHUTDOWN_WRITES: [&str; 3] = ["0x3c [00, 00]", "0x3c [01, 00]", "0x3c [25, 00]"];
 
-pub fn traced(bus: &Arc<Bus>, config: &str) -> Daemon {
+pub fn traced(bus: &Arc<MessageBus>, config: &str) -> Daemon {
     Daemon::start_on(bus, config, |command| command.env("LUMEND_LOG", "trace"))
 }
 
 #[test]
 fn a_signal_to_stop_honours_on_exit_and_gives_status_0() {
     for signal in [Signal::SIGTERM, Signal::SIGINT] {
-        for (on_exit, last_words) in [("off", &GOING_DARK[..]), ("keep", &[])] {
+        for (on_exit, final_writes) in [("off", &SHUTDOWN_WRITES[..]), ("keep", &[])] {
             let mut daemon =
-                traced(&Arc::new(Bus::session()), &format!("{LIT}on-exit = \"{on_exit}\""));
+                traced(&Arc::new(MessageBus::session()), &format!("{LIT}on-exit = \"{on_exit}\""));
             assert!(daemon.stop(signal).success());
-            assert_eq!(messages(&daemon.log())[6..], *last_words);
+            assert_eq!(messages(&daemon.log())[6..], *final_writes);
         }
     }
 }
 
 #[test]
 fn losing_the_bus_honours_on_exit_and_fails() {
-    let mut daemon = traced(&Arc::new(Bus::session()), LIT);
+    let mut daemon = traced(&Arc::new(MessageBus::session()), LIT);
     daemon.bus.broker.signal(Signal::SIGKILL);
     assert_eq!(daemon.process.wait().code(), Some(1));
-    assert_eq!(messages(&daemon.log())[6..], GOING_DARK);
+    assert_eq!(messages(&daemon.log())[6..], SHUTDOWN_WRITES);
     assert_contains(&daemon.log(), &["connection to D-Bus is lost"]);
 }
 
 #[test]
 fn a_bad_configuration_gives_its_file_line_and_cause_and_status_78() {
-    let bus = Bus::session();
+    let bus = MessageBus::session();
     fs::write(bus.scratch("bad.toml"), LIT.replace("0x3c", "0x78")).unwrap();
     for check in [&["--check"][..], &[]] {
-        let finished = bus.ours("lumend").args(["--config", "bad.toml"]).args(check).run();
+        let finished =
+            bus.lumend_command("lumend").args(["--config", "bad.toml"]).args(check).run();
         assert_eq!(finished.code, Some(78));
         assert_contains(&finished.stderr, &["bad.toml:7: address", "did you mean 0x3c?"]);
     }
@@ -53,9 +54,9 @@ fn a_bad_configuration_gives_its_file_line_and_cause_and_status_78() {
 
 #[test]
 fn check_accepts_a_legacy_encoding_with_a_warning() {
-    let bus = Bus::session();
+    let bus = MessageBus::session();
     fs::write(bus.scratch("old.toml"), [b"# Gr\xf6\xdfe\n", LIT.as_bytes()].concat()).unwrap();
-    let finished = bus.ours("lumend").args(["--config", "old.toml", "--check"]).run();
+    let finished = bus.lumend_command("lumend").args(["--config", "old.toml", "--check"]).run();
     assert_contains(&finished.stderr, &["warning: old.toml:1", "Windows-1252"]);
     assert_contains(&finished.ok(), &["1 chip, 36 lights"]);
 }
@@ -65,7 +66,7 @@ async fn a_second_daemon_is_refused_before_it_writes_anything() {
     let daemon = Daemon::start(LIT);
     let refusal = daemon
         .bus
-        .ours("lumend")
+        .lumend_command("lumend")
         .args(["--config", "lumend.toml"])
         .env("LUMEND_LOG", "trace")
         .run()
@@ -76,7 +77,7 @@ async fn a_second_daemon_is_refused_before_it_writes_anything() {
 
 #[tokio::test]
 async fn calls_that_pile_up_during_bus_activation_are_all_answered() {
-    let bus = Bus::session();
+    let bus = MessageBus::session();
     fs::write(bus.scratch("lumend.toml"), LIT).unwrap();
     let (lumend, config) = (built("lumend"), bus.scratch("lumend.toml"));
     let exec = format!("{} --session --config {}", lumend.display(), config.display());
@@ -98,12 +99,17 @@ async fn calls_that_pile_up_during_bus_activation_are_all_answered() {
 fn with_no_chip_it_starts_and_says_what_to_do() {
     let daemon = Daemon::start("");
     assert_contains(&daemon.log(), &["No chip is configured", "lumend.toml"]);
-    assert!(daemon.notices().iter().any(|notice| notice.starts_with("STATUS=No chip")));
+    assert!(
+        daemon
+            .notifications()
+            .iter()
+            .any(|notification| notification.starts_with("STATUS=No chip"))
+    );
 }
 
 #[tokio::test]
 async fn a_missing_adapter_is_reported_once_and_its_writes_are_kept() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let device = bus.scratch("i2c-9");
     let config = format!(
         "{LIT}[chip.gone]\nmodel = \"is31fl3235\"\nbus = \"{}\"\naddress = 0x3d",
@@ -131,7 +137,9 @@ async fn a_missing_adapter_is_reported_once_and_its_writes_are_kept() {
     let log = daemon.log();
     assert_eq!(log.matches("is offline").count(), 1);
     assert_contains(&log, &["chip gone", "0x3d", device.to_str().unwrap(), "i2c-dev"]);
-    assert!(daemon.notices().iter().any(|notice| notice.contains("offline: gone")));
+    assert!(
+        daemon.notifications().iter().any(|notification| notification.contains("offline: gone"))
+    );
 }
 
 #[tokio::test]
@@ -140,7 +148,7 @@ async fn a_bus_that_hangs_stops_neither_calls_nor_the_watchdog_nor_a_clean_exit(
     let config = format!(
         "{LIT}[chip.slow]\nmodel = \"is31fl3236a\"\nbus = 2\naddress = 0x3c\nsimulated-speed = 1"
     );
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let mut daemon = Daemon::start_on(&bus, &config, |command| {
         command.arg("--simulate").env("WATCHDOG_USEC", "100000").env_remove("WATCHDOG_PID")
     });
@@ -148,7 +156,8 @@ async fn a_bus_that_hangs_stops_neither_calls_nor_the_watchdog_nor_a_clean_exit(
     lumend.apply([("slow_1", level(5)), ("l", level(6))]).await.unwrap();
     assert_eq!(shown(&lumend, "l").await, [6]);
     until("the watchdog is fed", || {
-        daemon.notices().iter().filter(|notice| *notice == "WATCHDOG=1").count() > 3
+        daemon.notifications().iter().filter(|notification| *notification == "WATCHDOG=1").count()
+            > 3
     });
     assert!(daemon.stop(Signal::SIGTERM).success());
     assert_contains(&daemon.log(), &["/dev/i2c-2 does not respond"]);
@@ -156,7 +165,7 @@ async fn a_bus_that_hangs_stops_neither_calls_nor_the_watchdog_nor_a_clean_exit(
 
 #[tokio::test]
 async fn client_text_stays_text_in_the_log() {
-    let daemon = traced(&Arc::new(Bus::session()), LIT);
+    let daemon = traced(&Arc::new(MessageBus::session()), LIT);
     let lumend = daemon.bus.client().await;
     lumend.apply([("a\x1b[2J\n<0>b", State::new())]).await.unwrap_err();
     assert_contains(&daemon.log(), &["a\\u{1b}[2J\\n<0>b"]);
@@ -184,7 +193,7 @@ fn hide_devices(command: &mut Command) {
 
 #[tokio::test]
 async fn without_uleds_there_is_one_warning_and_all_else_works() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let config = BOARD.replace("colors =", "sysfs = true\nbrightness = 9\ncolors =");
     let daemon = Daemon::start_on(&bus, &config, |command| {
         if fs::exists("/dev/uleds").unwrap() {

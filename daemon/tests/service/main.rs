@@ -2,18 +2,18 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod access;
-mod awaiting;
-mod callers;
+mod await_shown;
 mod calls;
 mod contract;
+mod hostile_callers;
 mod kernel_leds;
 mod lifecycle;
 mod memory;
 mod reload;
-mod saved;
 mod sharing;
 mod signals;
 mod sleep;
+mod state_file;
 mod users;
 
 use lumend_client::{Lumend, State};

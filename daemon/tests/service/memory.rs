@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lumend_client::names::{ROOT, interface};
 use lumend_client::{ErrorKind, State};
-use lumend_testbed::{Bus, Daemon, assert_contains, mischief, raw};
+use lumend_testbed::{Daemon, MessageBus, assert_contains, hostile, raw};
 
 use crate::{BOARD, level};
 
@@ -41,7 +41,7 @@ async fn one_users_claims_pin_little() {
 fn refused_calls_leave_nothing_behind() {
     let daemon = Daemon::start(BOARD);
     let before = daemon.anonymous_kib();
-    mischief::send_oversized_calls(&|| daemon.bus.raw_client());
+    hostile::send_oversized_calls(&|| daemon.bus.raw_client());
     assert!(daemon.anonymous_kib() < before + 1024, "{} KiB", daemon.anonymous_kib());
 }
 
@@ -70,16 +70,16 @@ async fn a_configuration_that_would_swell_is_refused_by_a_reload() {
     let daemon = Daemon::start(BOARD);
     let lumend = daemon.bus.client().await;
     let boards = (0..20_000).map(|n| format!("[board.b{n}]\nmodel=\"micro-dot-phat\"\nbus=1\n"));
-    for (config, complaint) in [
+    for (config, message) in [
         (format!("{} = [{}]", "k".repeat(60_000), "1,".repeat(30_000)), "key is too long"),
         (format!("k = [{}]", "1,".repeat(500_000)), "too many keys and values"),
         ((0..4700).map(|n| format!("k{n}{}=1\n", ".a".repeat(60))).collect(), "too many keys"),
         (boards.collect(), "the most is 256"),
     ] {
         daemon.rewrite_config(&config);
-        assert_contains(&lumend.reload().await.unwrap_err().to_string(), &[complaint]);
+        assert_contains(&lumend.reload().await.unwrap_err().to_string(), &[message]);
         let peak = daemon.process.status_field("VmHWM");
-        assert!(peak < 100 * 1024, "{peak} KiB for {complaint}");
+        assert!(peak < 100 * 1024, "{peak} KiB for {message}");
     }
 }
 
@@ -90,7 +90,7 @@ fn a_state_file_past_a_limit_is_set_aside_whole() {
         format!("{entry}#{}\n", "x".repeat(8 << 20)),
         format!("{entry}pixels = [{}]\n", "1,".repeat(3_000_000)),
     ] {
-        let bus = Arc::new(Bus::session());
+        let bus = Arc::new(MessageBus::session());
         fs::create_dir(bus.scratch("state")).unwrap();
         fs::write(bus.scratch("state/state.toml"), &contents).unwrap();
         let config = BOARD.replace("colors =", "restore = true\ncolors =");

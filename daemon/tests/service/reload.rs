@@ -56,9 +56,11 @@ async fn sighup_reconfigures_one_chip_and_removes_another() {
         (shown(&lumend, "logo").await, lumend.chip("glow").await.unwrap().current().await.unwrap()),
         (vec![9; 3], 5)
     );
-    eventually(2, async || daemon.notices().iter().filter(|notice| *notice == "READY=1").count())
-        .await;
-    assert!(daemon.notices().contains(&"RELOADING=1".into()));
+    eventually(2, async || {
+        daemon.notifications().iter().filter(|notification| *notification == "READY=1").count()
+    })
+    .await;
+    assert!(daemon.notifications().contains(&"RELOADING=1".into()));
 }
 
 #[tokio::test]

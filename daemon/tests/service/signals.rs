@@ -6,7 +6,7 @@ use std::time::Instant;
 use futures_util::StreamExt;
 use lumend_client::zbus::{MessageStream, OwnedObjectPath, OwnedVariant};
 use lumend_client::{ChipSetting, Lumend, State};
-use lumend_testbed::{Bus, Daemon, raw};
+use lumend_testbed::{Daemon, MessageBus, raw};
 
 use crate::{BOARD, level};
 
@@ -14,7 +14,7 @@ use crate::{BOARD, level};
 pub struct Signals(MessageStream);
 
 impl Signals {
-    pub async fn on(bus: &Bus) -> Self {
+    pub async fn on(bus: &MessageBus) -> Self {
         let rule = "type='signal',path_namespace='/org/lumend1'";
         Self(
             MessageStream::for_match_rule(rule, &bus.connection().await, 10_000.try_into().ok())

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use futures_util::StreamExt;
 use lumend_client::zbus::message::Type;
 use lumend_client::zbus::{Connection, Fd, MessageStream};
-use lumend_testbed::{Bus, eventually, mischief};
+use lumend_testbed::{MessageBus, eventually, hostile};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
 use crate::lifecycle::traced;
@@ -22,7 +22,7 @@ async fn announce_sleep(sender: &Connection, destination: Option<&str>, is_comin
 
 /// Acts as logind and grants every call to Inhibit. It yields a pipe for each inhibitor lock, which
 /// reaches its end when the daemon releases the lock.
-async fn stand_in_for_logind(logind: Connection) -> UnboundedReceiver<PipeReader> {
+async fn mock_logind(logind: Connection) -> UnboundedReceiver<PipeReader> {
     let ((granted, delays), mut calls) = (unbounded_channel(), MessageStream::from(&logind));
     logind.request_name("org.freedesktop.login1").await.unwrap();
     tokio::spawn(async move {
@@ -43,15 +43,15 @@ async fn stand_in_for_logind(logind: Connection) -> UnboundedReceiver<PipeReader
 #[tokio::test]
 #[ignore = "needs root"]
 async fn the_chips_are_dark_before_sleep_and_rewritten_after() {
-    let daemon = traced(&Arc::new(Bus::system()), CHIP);
+    let daemon = traced(&Arc::new(MessageBus::system()), CHIP);
     let (lumend, logind) = (daemon.bus.client().await, daemon.bus.connection().await);
-    let mut delays = stand_in_for_logind(logind.clone()).await;
+    let mut delays = mock_logind(logind.clone()).await;
     let mut next_delay = delays.recv().await;
 
-    for upset in [mischief::send_unreadable_messages, mischief::send_descriptors] {
-        upset(&|| daemon.bus.raw_client());
+    for attack in [hostile::send_unreadable_messages, hostile::send_descriptors] {
+        attack(&|| daemon.bus.raw_client());
     }
-    for name in mischief::daemons_names(&mut daemon.bus.raw_client()) {
+    for name in hostile::daemon_unique_names(&mut daemon.bus.raw_client()) {
         announce_sleep(lumend.connection(), Some(&name), true).await;
     }
     announce_sleep(lumend.connection(), None, true).await;
@@ -78,7 +78,7 @@ async fn the_chips_are_dark_before_sleep_and_rewritten_after() {
 
 #[tokio::test]
 async fn a_refused_inhibitor_gets_one_warning() {
-    let bus = Arc::new(Bus::system());
+    let bus = Arc::new(MessageBus::system());
     let logind = bus.connection().await;
     let mut calls = MessageStream::from(&logind);
     logind.request_name("org.freedesktop.login1").await.unwrap();

@@ -10,7 +10,7 @@ use futures_util::StreamExt;
 use lumend_client::Lumend;
 use lumend_client::zbus::message::Type;
 use lumend_client::zbus::{MessageStream, OwnedVariant};
-use lumend_testbed::{Bus, Daemon};
+use lumend_testbed::{Daemon, MessageBus};
 
 use crate::BOARD;
 
@@ -21,10 +21,10 @@ pub const LUMEND_GROUP: u32 = 4242;
 pub const DENIED: &str = "org.freedesktop.DBus.Error.AccessDenied";
 
 pub fn start() -> Daemon {
-    start_on(Bus::system())
+    start_on(MessageBus::system())
 }
 
-pub fn start_on(bus: Bus) -> Daemon {
+pub fn start_on(bus: MessageBus) -> Daemon {
     let bus = Arc::new(bus);
     let groups = bus.scratch("group");
     std::fs::write(&groups, format!("lumend:x:{LUMEND_GROUP}:\n")).unwrap();
@@ -52,7 +52,7 @@ pub struct Polkit {
 }
 
 impl Polkit {
-    pub async fn on(bus: &Bus, verdicts: &[(&'static str, bool)]) -> Self {
+    pub async fn on(bus: &MessageBus, verdicts: &[(&'static str, bool)]) -> Self {
         type Question =
             ((String, HashMap<String, OwnedVariant>), String, HashMap<String, String>, u32, String);
         let (polkit, connection) = (Self::default(), bus.connection().await);

@@ -12,21 +12,21 @@ pub struct Context {
     pub may_start: bool,
     pub out: Output,
     /// Returns clap's definition of the whole command line, which shell completion needs.
-    pub grammar: fn() -> clap::Command,
+    pub clap_command: fn() -> clap::Command,
 }
 
 impl Context {
     /// Connects to the system bus or the session bus, without checking that the daemon is there.
-    pub async fn join_bus(&self) -> anyhow::Result<Lumend> {
+    pub async fn connect_to_broker(&self) -> anyhow::Result<Lumend> {
         Ok(if self.is_session { Lumend::session().await } else { Lumend::system().await }?)
     }
 
     pub async fn connect(&self) -> anyhow::Result<Lumend> {
-        let lumend = self.join_bus().await?;
-        activation::reach(lumend.connection(), self.may_start).await.map(|()| lumend)
+        let lumend = self.connect_to_broker().await?;
+        activation::ensure_running(lumend.connection(), self.may_start).await.map(|()| lumend)
     }
 
-    pub async fn open(&self) -> anyhow::Result<(Lumend, Snapshot)> {
+    pub async fn connect_and_snapshot(&self) -> anyhow::Result<(Lumend, Snapshot)> {
         let lumend = self.connect().await?;
         let snapshot = lumend.snapshot().await?;
         Ok((lumend, snapshot))

@@ -8,28 +8,28 @@ use lumend_client::{LedColor, LightInfo, Snapshot};
 use lumend_dbus::{color, duration};
 use wildmatch::WildMatch;
 
-use crate::terminal::output::note;
+use crate::terminal::output::warn;
 
 /// Prints the `reason` of the first light that has one, so that a warning is not repeated for every
 /// light.
-fn note_first(lights: &[&LightInfo], reason: impl Fn(&LightInfo) -> Option<String>) {
-    lights.iter().find_map(|light| reason(light)).inspect(|reason| note(reason));
+fn warn_for_first(lights: &[&LightInfo], reason: impl Fn(&LightInfo) -> Option<String>) {
+    lights.iter().find_map(|light| reason(light)).inspect(|reason| warn(reason));
 }
 
 /// Warns if one of `lights`, which should be lit, stays dark because its chip is disabled or
 /// blanked, or because its Scale is 0.
-pub fn if_held_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
-    note_first(lights, |light| {
+pub fn if_forced_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
+    warn_for_first(lights, |light| {
         let mut chips = snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
         let chip = chips.find(|chip| !chip.enabled || chip.blanked)?;
-        let (state, cure) =
+        let (state, fix) =
             if chip.enabled { ("blanked", "--blanked off") } else { ("disabled", "--enabled on") };
         Some(format!(
-            "{} stays dark while chip {} is {state}; run `lumenctl chip {1} {cure}`",
+            "{} stays dark while chip {} is {state}; run `lumenctl chip {1} {fix}`",
             light.name, chip.name
         ))
     });
-    note_first(lights, |LightInfo { name, scale, .. }| {
+    warn_for_first(lights, |LightInfo { name, scale, .. }| {
         (*scale == 0.0).then(|| {
             format!(
                 "{name} stays dark while its Scale is 0; run `lumenctl set {name} --scale 100%`"
@@ -41,7 +41,7 @@ pub fn if_held_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
 /// Warns if one of `lights`, which were turned on without a new color, stays dark because its color
 /// is black.
 pub fn if_black(lights: &[&LightInfo]) {
-    note_first(lights, |light| {
+    warn_for_first(lights, |light| {
         let has_own_colors = light.effect.starts_with("rainbow")
             || light.effect.contains("background=")
             || light.strip.as_ref().is_some_and(|strip| !strip.pixels.is_empty());
@@ -56,10 +56,11 @@ pub fn if_black(lights: &[&LightInfo]) {
 /// seconds.
 pub fn if_meant_as_seconds(effect: &str) {
     let mut pairs = effect.split_whitespace().filter_map(|word| word.split_once('='));
-    let doubt = pairs.find_map(|(key, value)| {
-        duration::doubt(value).filter(|_| ["period", "duration", "rise", "fall"].contains(&key))
+    let warning = pairs.find_map(|(key, value)| {
+        duration::missing_unit_warning(value)
+            .filter(|_| ["period", "duration", "rise", "fall"].contains(&key))
     });
-    doubt.inspect(|doubt| note(doubt));
+    warning.inspect(|warning| warn(warning));
 }
 
 /// Warns if the color `text` will not be seen, because a rainbow overrides it or because a light's
@@ -71,12 +72,12 @@ pub fn if_color_is_lost<'a>(
 ) {
     let Ok(wanted) = color::parse(text) else { return };
     if let Some(light) = lights.iter().find(|light| effect(light).starts_with("rainbow")) {
-        note(&format!(
+        warn(&format!(
             "rainbow paints {} in colors of its own; choose another --effect, or none and a level",
             light.name
         ));
     }
-    note_first(lights, |light| {
+    warn_for_first(lights, |light| {
         let dies = light.led_colors();
         let mixed = LedColor::mix(&dies, &LedColor::split(&dies, wanted));
         let is_far =
@@ -114,14 +115,14 @@ pub fn if_nothing_to_watch(effect: &str) {
         _ => None,
     };
     missing.inspect(|missing| {
-        note(&format!("there is no {missing} just now; the effect will follow it once there is"))
+        warn(&format!("there is no {missing} just now; the effect will follow it once there is"))
     });
 }
 
 /// Warns if a scene or a claim covers one of `lights`, and so hides a change to its base.
-pub fn mention_cover(lights: &[&LightInfo], snapshot: &Snapshot) {
+pub fn if_covered_by_layer(lights: &[&LightInfo], snapshot: &Snapshot) {
     if let Some(light) = lights.iter().find(|light| light.layer != "/") {
-        note(&format!(
+        warn(&format!(
             "{} lies over {}; the change shows when that ends",
             layer_name(&light.layer, snapshot),
             light.name

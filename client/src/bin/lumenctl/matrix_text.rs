@@ -8,18 +8,18 @@ use lumend_client::proxy::{LedProxy, MatrixProxy};
 use lumend_client::{LightInfo, Lumend, State};
 use tokio::time::{Instant, sleep};
 
-use crate::daemon::retry::{latch, twice};
+use crate::daemon::retry::{retry_once, wait_until_latched};
 
-const POLL: Duration = Duration::from_millis(25);
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// How similar a new text must be to the old one, from 0 to 1, to continue its scroll. A clock
 /// whose digits change then does not start again.
-const LIKENESS: f64 = 0.6;
+const MIN_SIMILARITY: f64 = 0.6;
 /// The default speed of a vertical scroll, in rows per second. It is slower than a horizontal one,
 /// since a line of text has far fewer rows than columns.
-const ROLLING_SPEED: f64 = 8.0;
+const VERTICAL_SPEED: f64 = 8.0;
 
 #[derive(clap::Args)]
-pub struct Motion {
+pub struct ScrollArgs {
     /// Pixels per second, or seven-segment digits [default: 20; 8 up or down; 3 digits]
     #[arg(long)]
     speed: Option<f64>,
@@ -34,12 +34,12 @@ pub struct Motion {
     restart: bool,
 }
 
-pub struct Sign<'a> {
+pub struct TextDisplay<'a> {
     lumend: &'a Lumend,
     light: &'a LightInfo,
     led: LedProxy<'static>,
     matrix: MatrixProxy<'static>,
-    motion: &'a Motion,
+    scroll_args: &'a ScrollArgs,
 }
 
 pub fn require_matrix(light: &LightInfo) -> Result<()> {
@@ -56,23 +56,27 @@ pub fn is_scroll(effect: &str) -> bool {
     effect.starts_with("scroll")
 }
 
-impl<'a> Sign<'a> {
-    pub async fn new(lumend: &'a Lumend, light: &'a LightInfo, motion: &'a Motion) -> Result<Self> {
+impl<'a> TextDisplay<'a> {
+    pub async fn new(
+        lumend: &'a Lumend,
+        light: &'a LightInfo,
+        scroll_args: &'a ScrollArgs,
+    ) -> Result<Self> {
         require_matrix(light)?;
         let (led, matrix) = (lumend.led(&light.name).await?, lumend.matrix(&light.name).await?);
-        Ok(Self { lumend, light, led, matrix, motion })
+        Ok(Self { lumend, light, led, matrix, scroll_args })
     }
 
     /// Leaves `text` on the matrix. A text that scrolls does so until it is replaced.
     pub async fn show(&self, text: &str) -> Result<()> {
         let scroll = self.scroll_for(text, -1).await?;
         let is_running = scroll == Some(self.effect().await?);
-        let takes_over = is_running
-            && !self.motion.restart
-            && (self.motion.continues
-                || strsim::normalized_levenshtein(&self.text().await?, text) >= LIKENESS);
+        let continues_scroll = is_running
+            && !self.scroll_args.restart
+            && (self.scroll_args.continues
+                || strsim::normalized_levenshtein(&self.text().await?, text) >= MIN_SIMILARITY);
         match scroll {
-            Some(_) if takes_over => self.apply(text, None).await,
+            Some(_) if continues_scroll => self.apply(text, None).await,
             Some(scroll) => self.apply(text, Some(scroll)).await,
             None => self.show_still(text).await,
         }
@@ -80,7 +84,7 @@ impl<'a> Sign<'a> {
 
     /// Scrolls `text` by once, or shows it still for `hold` if it fits. Returns false if another
     /// client replaced it or turned the light off before the end.
-    pub async fn pass(&self, text: &str, hold: Duration) -> Result<bool> {
+    pub async fn show_once(&self, text: &str, hold: Duration) -> Result<bool> {
         let Some(scroll) = self.scroll_for(text, 1).await? else {
             self.show_still(text).await?;
             let end = Instant::now() + hold;
@@ -88,7 +92,7 @@ impl<'a> Sign<'a> {
                 if self.text().await? != text || self.brightness().await? == 0 {
                     return Ok(false);
                 }
-                sleep(POLL.min(end - Instant::now())).await;
+                sleep(POLL_INTERVAL.min(end - Instant::now())).await;
             }
             return Ok(true);
         };
@@ -101,10 +105,10 @@ impl<'a> Sign<'a> {
             if self.effect().await? != scroll || self.text().await? != text {
                 // The daemon sends Finished no later than the frame that ends the scroll, so the
                 // signal has arrived once that frame has latched.
-                latch(self.lumend, &[self.light]).await?;
+                wait_until_latched(self.lumend, &[self.light]).await?;
                 return Ok(has_ended || endings.next().now_or_never().is_some());
             }
-            sleep(POLL).await;
+            sleep(POLL_INTERVAL).await;
         }
     }
 
@@ -112,15 +116,15 @@ impl<'a> Sign<'a> {
     /// text should stand still.
     async fn scroll_for(&self, text: &str, repeat: i32) -> Result<Option<String>> {
         let has_segments = self.light.matrix.as_ref().is_some_and(|matrix| matrix.has_segments());
-        let direction = match &self.motion.direction {
+        let direction = match &self.scroll_args.direction {
             Some(direction) => direction,
             None if self.fits(text).await? => return Ok(None),
             None if !has_segments && self.has_lines_that_fit(text).await? => "up",
             None => "left",
         };
-        let speed = self.motion.speed.unwrap_or(match direction {
+        let speed = self.scroll_args.speed.unwrap_or(match direction {
             _ if has_segments => 3.0,
-            "up" | "down" => ROLLING_SPEED,
+            "up" | "down" => VERTICAL_SPEED,
             _ => 20.0,
         });
         Ok(Some(format!("scroll speed={speed} direction={direction} repeat={repeat}")))
@@ -147,24 +151,24 @@ impl<'a> Sign<'a> {
             state = state
                 .brightness(self.led.on_brightness().await.unwrap_or(self.light.on_brightness));
         }
-        twice(async || self.lumend.apply([(&self.light.name, state.clone())]).await).await?;
-        Ok(latch(self.lumend, &[self.light]).await?)
+        retry_once(async || self.lumend.apply([(&self.light.name, state.clone())]).await).await?;
+        Ok(wait_until_latched(self.lumend, &[self.light]).await?)
     }
 
     async fn fits(&self, text: &str) -> Result<bool> {
-        Ok(twice(async || self.matrix.fits(text).await).await?)
+        Ok(retry_once(async || self.matrix.fits(text).await).await?)
     }
 
     async fn text(&self) -> Result<String> {
-        Ok(twice(async || self.matrix.text().await).await?)
+        Ok(retry_once(async || self.matrix.text().await).await?)
     }
 
     async fn effect(&self) -> Result<String> {
-        Ok(twice(async || self.led.effect().await).await?)
+        Ok(retry_once(async || self.led.effect().await).await?)
     }
 
     async fn brightness(&self) -> Result<u32> {
-        Ok(twice(async || self.led.brightness().await).await?)
+        Ok(retry_once(async || self.led.brightness().await).await?)
     }
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT OR Apache-2.0
-/* A full I2C adapter on which every write is acknowledged, but for those to one address. */
+/* A full I2C adapter that acknowledges every write, except those to the address `absent`. */
 #include <linux/i2c.h>
 #include <linux/module.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT OR Apache-2.0 */
-/* Modules cannot call irq_to_desc(), which irq_sim.c does. */
+/* irq_sim.c calls irq_to_desc(), which is not exported to modules. This header replaces it. */
 #include <linux/irq.h>
 #include <linux/irqdesc.h>
 

@@ -57,15 +57,15 @@ impl Change {
             },
             names => (names, None),
         };
-        if let Some(stray) = names.iter().skip(1).rfind(|word| !is_light(word)) {
-            self.explain_stray(&hyphens::restored(stray), &snapshot.lights)?;
+        if let Some(unknown_word) = names.iter().skip(1).rfind(|word| !is_light(word)) {
+            self.reject_misplaced_word(&hyphens::unescape(unknown_word), &snapshot.lights)?;
         }
         Ok((select::many(&snapshot.lights, names)?, level))
     }
 
     /// Fails with advice if `word`, which names no light, looks like a level, a color or part of an
     /// effect in the wrong place.
-    fn explain_stray(&self, word: &str, lights: &[LightInfo]) -> Result<()> {
+    fn reject_misplaced_word(&self, word: &str, lights: &[LightInfo]) -> Result<()> {
         let (shown, is_effect) =
             (quoted(word), |light: &LightInfo| light.effects.iter().any(|name| name == word));
         match &self.effect {
@@ -92,13 +92,13 @@ impl Change {
 
     /// Warns if something will keep this change from being seen on `lights`. `effect` returns the
     /// effect that a light has after the change.
-    pub fn mention_obstacles<'a>(
+    pub fn warn_if_invisible<'a>(
         &self,
         lights: &[&'a LightInfo],
         snapshot: &Snapshot,
         effect: impl Fn(&'a LightInfo) -> &'a str,
     ) {
-        hints::if_held_dark(lights, snapshot);
+        hints::if_forced_dark(lights, snapshot);
         if let Some((light, typed)) = lights.first().zip(self.effect.as_ref()) {
             hints::if_meant_as_seconds(typed);
             hints::if_nothing_to_watch(effect(light));
@@ -145,7 +145,7 @@ impl Change {
             state = state.dots(&*self.dots);
         }
         if let Some(pixels) = &self.pixels {
-            state = state.pixels(pixels.on(light)?);
+            state = state.pixels(pixels.values_for(light)?);
             if matrix_text::is_scroll(running) {
                 state = state.effect("none");
             }

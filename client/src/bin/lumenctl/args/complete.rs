@@ -5,7 +5,7 @@ use clap::{Arg, Command};
 use lumend_client::{LedColor, Snapshot};
 
 /// The position of the cursor in a command line, as parsed from the words before it.
-pub struct Place<'a> {
+pub struct CursorPosition<'a> {
     command: &'a Command,
     /// The option that the next word is a value for, if any.
     option: Option<&'a Arg>,
@@ -15,23 +15,25 @@ pub struct Place<'a> {
 /// The candidate that tells a shell's script to complete file names instead.
 pub const FILES: &str = ":files";
 
-impl<'a> Place<'a> {
+impl<'a> CursorPosition<'a> {
     /// Parses the `words` before the cursor. `Command::build` must have been called on `root`.
     pub fn after(root: &'a Command, words: &'a [String]) -> Self {
-        let mut place = Self { command: root, option: None, positionals: Vec::new() };
+        let mut position = Self { command: root, option: None, positionals: Vec::new() };
         for word in words {
-            let flag =
-                place.command.get_arguments().find(|flag| spellings(flag).any(|own| own == *word));
-            match (place.option.take(), flag, place.command.find_subcommand(word)) {
+            let flag = position
+                .command
+                .get_arguments()
+                .find(|flag| spellings(flag).any(|own| own == *word));
+            match (position.option.take(), flag, position.command.find_subcommand(word)) {
                 (Some(_), ..) => {}
                 (_, Some(flag), _) => {
-                    place.option = Some(flag).filter(|flag| flag.get_action().takes_values())
+                    position.option = Some(flag).filter(|flag| flag.get_action().takes_values())
                 }
-                (.., Some(command)) => place.command = command,
-                _ => place.positionals.push(word),
+                (.., Some(command)) => position.command = command,
+                _ => position.positionals.push(word),
             }
         }
-        place
+        position
     }
 
     pub fn candidates(&self, partial: &str, snapshot: &Snapshot) -> Vec<String> {

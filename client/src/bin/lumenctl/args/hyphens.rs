@@ -8,7 +8,8 @@ use clap::{Arg, Command};
 /// The Unicode minus sign, which replaces a leading hyphen while clap parses the arguments.
 pub const MINUS: char = '−';
 
-pub fn shielded(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
+/// Replaces the leading hyphen of each word in `args` that is a text or a level, and not a flag.
+pub fn escape(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
     root.build();
     let Some(at) = args.iter().skip(1).position(|arg| !arg.as_encoded_bytes().starts_with(b"-"))
     else {
@@ -41,6 +42,6 @@ fn is_spelling_of(word: &str, flag: &Arg) -> bool {
 }
 
 /// Undoes [`escape`] for one word, and so returns it as it was typed.
-pub fn restored(word: &str) -> String {
+pub fn unescape(word: &str) -> String {
     word.strip_prefix(MINUS).map_or(word.into(), |rest| format!("-{rest}"))
 }

@@ -28,11 +28,11 @@ impl Amount {
         }
     }
 
-    fn of(self, most: u32) -> f64 {
+    fn in_steps(self, max: u32) -> f64 {
         match self {
             Self::Steps(steps) => steps.into(),
             Self::Percent(percent) => {
-                (f64::from(most) * percent / 100.0).max((percent > 0.0).into())
+                (f64::from(max) * percent / 100.0).max((percent > 0.0).into())
             }
         }
     }
@@ -51,17 +51,17 @@ impl Level {
         })
     }
 
-    pub fn on(self, light: &LightInfo) -> u32 {
+    pub fn brightness_for(self, light: &LightInfo) -> u32 {
         self.brightness(light.brightness, light.on_brightness, light.max_brightness)
     }
 
     /// Computes the new brightness. A relative step is clamped to the light's range. An absolute
     /// number is not, so that the daemon refuses one that is too large.
-    fn brightness(self, present: u32, last_on: u32, most: u32) -> u32 {
+    fn brightness(self, current: u32, last_on: u32, max: u32) -> u32 {
         match self {
-            Self::Exactly(amount) => amount.of(most).round() as u32,
+            Self::Exactly(amount) => amount.in_steps(max).round() as u32,
             Self::Toggle => {
-                if present > 0 {
+                if current > 0 {
                     0
                 } else {
                     last_on
@@ -70,12 +70,12 @@ impl Level {
             Self::Step(amount, sign) => {
                 // If the current brightness is a rounded multiple of the step, the step starts from
                 // the exact multiple. Otherwise the rounding errors of repeated steps would add up.
-                let (size, present) = (amount.of(most), f64::from(present));
+                let (size, current) = (amount.in_steps(max), f64::from(current));
                 let exact =
-                    Some((present / size).round() * size).filter(|exact| exact.round() == present);
+                    Some((current / size).round() * size).filter(|exact| exact.round() == current);
                 let goal = exact
-                    .map_or(present + sign * size.round(), |exact| (exact + sign * size).round());
-                goal.clamp(0.0, most.into()) as u32
+                    .map_or(current + sign * size.round(), |exact| (exact + sign * size).round());
+                goal.clamp(0.0, max.into()) as u32
             }
         }
     }
@@ -83,12 +83,12 @@ impl Level {
 
 #[test]
 fn steps_of_a_tenth_come_to_tenths_and_back() {
-    for most in [31, 63, 128, 255] {
+    for max in [31, 63, 128, 255] {
         let walk = |from, step: &str, count| {
-            (0..count).fold(from, |at, _| Level::parse(step).unwrap().brightness(at, 0, most))
+            (0..count).fold(from, |at, _| Level::parse(step).unwrap().brightness(at, 0, max))
         };
-        assert_eq!(walk(0, "+10%", 9), walk(0, "90%", 1), "{most}");
-        assert_eq!([walk(0, "10%+", 10), walk(most, "10%-", 10), walk(5, "+0", 1)], [most, 0, 5]);
+        assert_eq!(walk(0, "+10%", 9), walk(0, "90%", 1), "{max}");
+        assert_eq!([walk(0, "10%+", 10), walk(max, "10%-", 10), walk(5, "+0", 1)], [max, 0, 5]);
     }
 }
 

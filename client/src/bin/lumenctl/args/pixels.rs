@@ -29,7 +29,7 @@ impl Pixels {
         words.map(value).collect::<Result<_, _>>().map(Self::Values)
     }
 
-    pub fn on(&self, light: &LightInfo) -> Result<Vec<u8>> {
+    pub fn values_for(&self, light: &LightInfo) -> Result<Vec<u8>> {
         let rows = match self {
             Self::Values(values) => return Ok(values.clone()),
             Self::Drawing(rows) => rows,

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lumend_dbus::duration::{doubt, parse_millis};
+use lumend_dbus::duration::{missing_unit_warning, parse_millis};
 
-use crate::terminal::output::note;
+use crate::terminal::output::warn;
 
 pub fn duration(text: &str) -> Result<Duration, String> {
-    doubt(text).inspect(|doubt| note(doubt));
+    missing_unit_warning(text).inspect(|warning| warn(warning));
     parse_millis(text).map(|millis| Duration::from_millis(millis.into()))
 }
 
@@ -44,10 +44,10 @@ impl Scale {
         scale.ok_or("use a number from 0 to 1, or 0% to 100%")
     }
 
-    pub fn of(self, most: f64) -> f64 {
+    pub fn resolve(self, max: f64) -> f64 {
         match self {
             Self::Plain(scale) => scale,
-            Self::Percent(percent) => most * (percent / 100.0),
+            Self::Percent(percent) => max * (percent / 100.0),
         }
     }
 }

@@ -46,7 +46,7 @@ pub struct Cli {
 
 impl Cli {
     pub fn from_environment() -> Self {
-        Self::parse_from(hyphens::shielded(std::env::args_os().collect(), Self::command()))
+        Self::parse_from(hyphens::escape(std::env::args_os().collect(), Self::command()))
     }
 
     pub fn context(&self) -> Context {
@@ -58,7 +58,7 @@ impl Cli {
             is_session,
             may_start: !self.no_start,
             out: Output::new(self.json),
-            grammar: Self::command,
+            clap_command: Self::command,
         }
     }
 }

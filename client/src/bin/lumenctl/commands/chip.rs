@@ -7,7 +7,7 @@ use super::inspect::get::print_properties;
 use super::inspect::status::print_chips;
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::daemon::select;
 
 /// Show a chip's settings, or change them: all that are given, or none
@@ -52,7 +52,7 @@ fn milliamps(text: &str) -> Result<u32, std::num::ParseIntError> {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let has_audio_flags = args.audio.is_some() || args.gain.is_some() || args.agc.is_some();
     let settings = [
         args.agc.map(ChipSetting::Agc),
@@ -63,9 +63,9 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         args.audio.map(ChipSetting::Audio),
         args.enabled.map(ChipSetting::Enabled),
     ];
-    let (out, only_looks) = (&context.out, settings.iter().all(Option::is_none) && !args.reset);
+    let (out, only_reads) = (&context.out, settings.iter().all(Option::is_none) && !args.reset);
     let Some(name) = &args.name else {
-        ensure!(only_looks, "name the chip to change; `lumenctl chip` lists them");
+        ensure!(only_reads, "name the chip to change; `lumenctl chip` lists them");
         return Ok(if out.wants_json {
             out.json(&snapshot.chips)
         } else {
@@ -73,7 +73,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         }?);
     };
     let chip = select::one(&snapshot.chips, name)?;
-    if only_looks {
+    if only_reads {
         return print_properties(out, chip, None);
     }
     ensure!(chip.audio.is_some() || !has_audio_flags, "the {} has no audio input", chip.model);
@@ -83,5 +83,5 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     let lights: Vec<_> =
         snapshot.lights.iter().filter(|light| light.is_on_chip(&chip.name)).collect();
-    Ok(latch(&lumend, &lights).await?)
+    Ok(wait_until_latched(&lumend, &lights).await?)
 }

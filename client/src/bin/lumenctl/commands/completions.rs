@@ -7,10 +7,10 @@ use std::time::Duration;
 use clap_complete::Shell;
 use tokio::time::timeout;
 
-use crate::args::complete::Place;
+use crate::args::complete::CursorPosition;
 use crate::context::Context;
 
-const PATIENCE: Duration = Duration::from_secs(1);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Print a script that completes commands, and the names of lights, scenes, chips and effects
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub struct Args {
 /// Print what could follow these words, for the scripts of `completions`
 #[derive(clap::Args)]
 #[command(hide = true)]
-pub struct Question {
+pub struct CompleteArgs {
     /// The words after `lumenctl`; the last is the one being typed
     #[arg(last = true, required = true)]
     words: Vec<String>,
@@ -35,28 +35,36 @@ pub fn run(args: &Args, context: &Context) -> io::Result<()> {
         Shell::Zsh => include_str!("../../../../share/_lumenctl"),
         Shell::Fish => include_str!("../../../../share/lumenctl.fish"),
         other => {
-            clap_complete::generate(other, &mut (context.grammar)(), "lumenctl", &mut generated);
+            clap_complete::generate(
+                other,
+                &mut (context.clap_command)(),
+                "lumenctl",
+                &mut generated,
+            );
             str::from_utf8(&generated).unwrap_or_default()
         }
     };
     context.out.line(script.trim_end())
 }
 
-pub async fn answer(Question { words }: Question, context: &Context) -> io::Result<()> {
+pub async fn complete(CompleteArgs { words }: CompleteArgs, context: &Context) -> io::Result<()> {
     let Some((partial, before)) = words.split_last() else { return Ok(()) };
     let has = |flag| before.iter().any(|word| word == flag);
     let is_session = has("--session") || has("--user") || (context.is_session && !has("--system"));
     // Pressing Tab should neither start the daemon nor print an error if it is not running.
     let quiet = Context { is_session, may_start: false, ..*context };
-    let snapshot =
-        timeout(PATIENCE, quiet.open()).await.ok().and_then(Result::ok).map(|opened| opened.1);
-    let mut root = (context.grammar)();
+    let snapshot = timeout(REPLY_TIMEOUT, quiet.connect_and_snapshot())
+        .await
+        .ok()
+        .and_then(Result::ok)
+        .map(|opened| opened.1);
+    let mut root = (context.clap_command)();
     root.build();
     let joined = partial.split_once('=').filter(|_| partial.starts_with("--"));
     let before: Vec<_> =
         before.iter().cloned().chain(joined.map(|(flag, _)| flag.into())).collect();
     let (prefix, partial) = partial.split_at(joined.map_or(0, |(flag, _)| flag.len() + 1));
     let candidates =
-        Place::after(&root, &before).candidates(partial, &snapshot.unwrap_or_default());
+        CursorPosition::after(&root, &before).candidates(partial, &snapshot.unwrap_or_default());
     candidates.iter().try_for_each(|word| context.out.line(format_args!("{prefix}{word}")))
 }

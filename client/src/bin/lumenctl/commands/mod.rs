@@ -49,7 +49,7 @@ pub enum Command {
     #[cfg(feature = "panel")]
     Panel(panel::Args),
     Completions(completions::Args),
-    Complete(completions::Question),
+    Complete(completions::CompleteArgs),
 }
 
 impl Command {
@@ -65,7 +65,7 @@ impl Command {
             Self::Monitor(args) => monitor::run(args, context).await?,
             Self::Toggle(args) => toggle::run(args, context).await?,
             Self::Release(args) => release::run(args, context).await?,
-            Self::Complete(question) => completions::answer(question, context).await?,
+            Self::Complete(args) => completions::complete(args, context).await?,
             Self::Text(args) => text::run(args, context).await?,
             Self::Image(args) => image::run(args, context).await?,
             Self::Stream(args) => stream::run(args, context).await?,

@@ -9,7 +9,7 @@ use tokio::net::TcpListener;
 use crate::context::Context;
 use crate::daemon::activation;
 use crate::panel::{self, Access};
-use crate::terminal::output::note;
+use crate::terminal::output::warn;
 
 const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
 const PORT: u16 = 8236;
@@ -28,7 +28,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let lumend = context.join_bus().await?;
+    let lumend = context.connect_to_broker().await?;
     let wanted = args.listen.unwrap_or((LOOPBACK, PORT).into());
     let listener = match TcpListener::bind(wanted).await {
         Err(error) if error.kind() == ErrorKind::AddrInUse && args.listen.is_none() => {
@@ -44,13 +44,14 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     context.out.line(access.address(local))?;
     if !is_private {
-        note(
+        warn(
             "other computers can reach this, at this one's IP address or name; nothing is encrypted, so prefer ssh -L",
         );
     }
     let starting = async {
-        if let Err(error) = activation::reach(lumend.connection(), context.may_start).await {
-            note(&format!("{}; the panel waits for it", context.explain(&error)));
+        if let Err(error) = activation::ensure_running(lumend.connection(), context.may_start).await
+        {
+            warn(&format!("{}; the panel waits for it", context.explain(&error)));
         }
         std::future::pending().await
     };

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use lumend_client::Error;
-use lumend_client::names::BUS;
+use lumend_client::names::BUS_NAME;
 use tokio::time::sleep;
 use zbus::fdo::{DBusProxy, PropertiesProxy};
 use zbus::{Connection, OwnedObjectPath};
@@ -14,25 +14,25 @@ use zbus::{Connection, OwnedObjectPath};
 const SYSTEMD: &str = "org.freedesktop.systemd1";
 /// How long systemd gets to begin the start. Before that, the unit may still show an earlier
 /// failure.
-const FIRST_LOOK: Duration = Duration::from_millis(400);
-const POLL: Duration = Duration::from_millis(100);
+const FIRST_POLL_DELAY: Duration = Duration::from_millis(400);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Debug, thiserror::Error)]
 #[error("lumend.service has failed: {0}")]
-pub struct Failed(String);
+pub struct UnitFailed(String);
 
 /// Returns once the daemon owns its D-Bus name. If it is not running, it is started if `may_start`
 /// is set, and otherwise this fails at once.
-pub async fn reach(connection: &Connection, may_start: bool) -> anyhow::Result<()> {
+pub async fn ensure_running(connection: &Connection, may_start: bool) -> anyhow::Result<()> {
     let bus = DBusProxy::new(connection).await?;
-    if bus.name_has_owner(BUS.try_into()?).await.map_err(Error::from)? {
+    if bus.name_has_owner(BUS_NAME.try_into()?).await.map_err(Error::from)? {
         return Ok(());
     }
     if !may_start {
         return Err(Error::NotRunning.into());
     }
     tokio::select! {
-        started = bus.start_service_by_name(BUS.try_into()?, 0) => match started.map_err(Error::from) {
+        started = bus.start_service_by_name(BUS_NAME.try_into()?, 0) => match started.map_err(Error::from) {
             Ok(_) => Ok(()),
             Err(error) => Err(failure(connection).await.map_or_else(|| error.into(), Into::into)),
         },
@@ -40,19 +40,19 @@ pub async fn reach(connection: &Connection, may_start: bool) -> anyhow::Result<(
     }
 }
 
-async fn await_failure(connection: &Connection) -> Failed {
-    sleep(FIRST_LOOK).await;
+async fn await_failure(connection: &Connection) -> UnitFailed {
+    sleep(FIRST_POLL_DELAY).await;
     loop {
         match failure(connection).await {
             Some(failed) => return failed,
-            None => sleep(POLL).await,
+            None => sleep(POLL_INTERVAL).await,
         }
     }
 }
 
 /// Asks systemd why lumend.service failed. Returns `None` if it has not failed, or if there is no
 /// systemd to ask.
-async fn failure(connection: &Connection) -> Option<Failed> {
+async fn failure(connection: &Connection) -> Option<UnitFailed> {
     let (path, manager) = ("/org/freedesktop/systemd1", Some("org.freedesktop.systemd1.Manager"));
     DBusProxy::new(connection).await.ok()?.get_name_owner(SYSTEMD.try_into().ok()?).await.ok()?;
     let reply = connection.call_method(Some(SYSTEMD), path, manager, "GetUnit", &"lumend.service");
@@ -65,13 +65,13 @@ async fn failure(connection: &Connection) -> Option<Failed> {
     get("Unit", "ActiveState").await.filter(|state| state == "failed")?;
     // StatusText holds the reason only if the daemon exited by itself. After a crash it still says
     // "Serving".
-    let (result, last_words) =
+    let (result, status_text) =
         (get("Service", "Result").await?, get("Service", "StatusText").await?);
-    Some(Failed(match &*result {
+    Some(UnitFailed(match &*result {
         "exit-code" | "start-limit-hit"
-            if !last_words.is_empty() && !last_words.starts_with("Serving") =>
+            if !status_text.is_empty() && !status_text.starts_with("Serving") =>
         {
-            last_words
+            status_text
         }
         _ => format!("{result}; `journalctl -u lumend` has its log"),
     }))

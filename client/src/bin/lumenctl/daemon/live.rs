@@ -10,18 +10,19 @@ use tokio::time::{Instant, timeout_at};
 
 use crate::daemon::{select, signals};
 
-pub struct Live {
+pub struct LiveLights {
     updates: LocalBoxStream<'static, Result<Vec<LightInfo>>>,
     /// The lights, or why they cannot be read. Between reloads, only their shown values are
     /// updated. An error stays until the next reload or restart.
     pub lights: Result<Vec<LightInfo>>,
 }
 
-impl Live {
+impl LiveLights {
     /// Starts following the lights that match `patterns`, which are names or globs.
     pub async fn follow(lumend: &Lumend, patterns: &[String]) -> Result<Self> {
-        let reloads = signals::count(lumend, Some("org.freedesktop.DBus.ObjectManager")).await?;
-        let mut source = Source {
+        let reloads =
+            signals::count_changes(lumend, Some("org.freedesktop.DBus.ObjectManager")).await?;
+        let mut source = Subscription {
             lumend: lumend.clone(),
             patterns: patterns.into(),
             reloads,
@@ -53,7 +54,7 @@ impl Live {
     }
 }
 
-struct Source {
+struct Subscription {
     lumend: Lumend,
     patterns: Vec<String>,
     reloads: watch::Receiver<u64>,
@@ -62,7 +63,7 @@ struct Source {
     frames: Option<ShownStream>,
 }
 
-impl Source {
+impl Subscription {
     async fn next(&mut self) -> Option<Result<Vec<LightInfo>>> {
         let frame = async { self.frames.as_mut()?.next().await };
         let shown = tokio::select! {
@@ -71,7 +72,7 @@ impl Source {
             Some(shown) = frame => shown.ok(),
         };
         if let Some(shown) = shown
-            && take_in(&mut self.lights, shown, &self.lumend).await.is_ok()
+            && update_shown(&mut self.lights, shown, &self.lumend).await.is_ok()
         {
             return Some(Ok(self.lights.clone()));
         }
@@ -96,7 +97,7 @@ impl Source {
 
 /// Stores a frame's shown values in `lights`. A frame does not include decimal points, so those are
 /// read from the daemon.
-pub async fn take_in(
+pub async fn update_shown(
     lights: &mut [LightInfo],
     mut shown: Shown,
     lumend: &Lumend,

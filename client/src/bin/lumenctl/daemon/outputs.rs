@@ -4,7 +4,7 @@ use lumend_client::{LightInfo, State};
 
 /// Builds the state that sets the outputs of `light` to `values`, which are laid out like its Shown
 /// property.
-pub fn raw_state(light: &LightInfo, values: &[u8]) -> State {
+pub fn state_from_values(light: &LightInfo, values: &[u8]) -> State {
     if light.strip.is_some() || light.matrix.is_some() {
         State::new().pixels(values)
     } else if light.color.is_some() {

@@ -3,7 +3,7 @@
 use lumend_client::{Error, LightInfo, Lumend, Result};
 
 /// Makes `call`, and makes it once more if it gets no reply. The call must be safe to repeat.
-pub async fn twice<T, E: Into<Error>>(
+pub async fn retry_once<T, E: Into<Error>>(
     call: impl AsyncFn() -> std::result::Result<T, E>,
 ) -> Result<T> {
     match call().await.map_err(E::into) {
@@ -13,7 +13,7 @@ pub async fn twice<T, E: Into<Error>>(
 }
 
 /// Waits until the chips of `lights` show every change that the daemon has accepted so far.
-pub async fn latch(lumend: &Lumend, lights: &[&LightInfo]) -> Result<()> {
+pub async fn wait_until_latched(lumend: &Lumend, lights: &[&LightInfo]) -> Result<()> {
     let names: Vec<_> = lights.iter().map(|light| light.name.as_str()).collect();
-    twice(async || lumend.sync_lights(&names).await).await
+    retry_once(async || lumend.sync_lights(&names).await).await
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use futures_util::StreamExt;
 use lumend_client::Lumend;
-use lumend_client::names::{BUS, ROOT};
+use lumend_client::names::{BUS_NAME, ROOT};
 use tokio::sync::watch;
 use zbus::message::Type;
 use zbus::{MatchRule, MessageStream};
@@ -11,8 +11,11 @@ use zbus::{MatchRule, MessageStream};
 /// Returns a counter that goes up whenever the daemon starts, stops or sends a signal. With an
 /// `interface`, only that interface's signals count. The channel closes when the connection to the
 /// broker is lost.
-pub async fn count(lumend: &Lumend, interface: Option<&str>) -> Result<watch::Receiver<u64>> {
-    let rule = MatchRule::builder().msg_type(Type::Signal).sender(BUS).path_namespace(ROOT);
+pub async fn count_changes(
+    lumend: &Lumend,
+    interface: Option<&str>,
+) -> Result<watch::Receiver<u64>> {
+    let rule = MatchRule::builder().msg_type(Type::Signal).sender(BUS_NAME).path_namespace(ROOT);
     let rule = interface.into_iter().fold(rule, |rule, name| rule.interface(name)).build()?;
     let mut signals = MessageStream::for_match_rule(rule, lumend.connection(), None).await?;
     let (mut restarts, (counter, count)) = (lumend.restarts().await?, watch::channel(1));

@@ -14,7 +14,7 @@ use image::{
 
 /// How long a frame with a delay of 0 stays. Web browsers use the same time.
 const DEFAULT_DELAY: Duration = Duration::from_millis(100);
-const MOST_BYTES: usize = 256 << 20;
+const MAX_BYTES: usize = 256 << 20;
 
 pub type Frames = Box<dyn Iterator<Item = Result<(RgbaImage, Duration)>>>;
 
@@ -24,8 +24,8 @@ pub fn frames(path: &Path) -> Result<Frames> {
     let source: Box<dyn Read> =
         if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = Vec::new();
-    source.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() <= MOST_BYTES, "this is too large; the most is {} MiB", MOST_BYTES >> 20);
+    source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() <= MAX_BYTES, "this is too large; the most is {} MiB", MAX_BYTES >> 20);
     let (format, bytes) = (image::guess_format(&bytes).ok(), Cursor::new(bytes));
     match format {
         Some(ImageFormat::Gif) => {
@@ -54,9 +54,9 @@ fn checked<D: ImageDecoder>(decoder: D) -> Result<D> {
 
 fn still(mut decoder: impl ImageDecoder) -> Result<Frames> {
     let orientation = decoder.orientation()?;
-    let mut picture = DynamicImage::from_decoder(checked(decoder)?)?;
-    picture.apply_orientation(orientation);
-    Ok(Box::new([Ok((picture.into_rgba8(), Duration::ZERO))].into_iter()))
+    let mut image = DynamicImage::from_decoder(checked(decoder)?)?;
+    image.apply_orientation(orientation);
+    Ok(Box::new([Ok((image.into_rgba8(), Duration::ZERO))].into_iter()))
 }
 
 fn animation(decoder: impl AnimationDecoder<'static>) -> Frames {

@@ -4,43 +4,42 @@
 use image::imageops::{self, FilterType};
 use image::{GrayImage, Luma, RgbaImage};
 
-use super::foreground::{HALF, strengths};
+use super::foreground::{HALF_LEVEL, strengths};
 
 /// A shrunk pixel that is at least this bright lies inside a filled shape, and not on a thin line.
-const SOLID: u8 = 192;
+const SOLID_LEVEL: u8 = 192;
 /// An image with no pixel this bright counts as black with some noise.
-const FAINTEST: u8 = 32;
+const NOISE_FLOOR: u8 = 32;
 
 #[derive(Clone, Copy)]
-pub struct Surface {
+pub struct MatrixFormat {
     pub width: u32,
     pub height: u32,
     pub has_levels: bool,
 }
 
-impl Surface {
-    pub fn holds(self, picture: &RgbaImage) -> bool {
-        picture.width() <= self.width && picture.height() <= self.height
+impl MatrixFormat {
+    pub fn can_contain(self, image: &RgbaImage) -> bool {
+        image.width() <= self.width && image.height() <= self.height
     }
 
     /// Whether the image is a banner: shrunk to the matrix's width, it would be less than half as
     /// tall as it could be.
-    pub fn is_outrun_by(self, picture: &RgbaImage) -> bool {
-        let (width, height) = (u64::from(picture.width()), u64::from(picture.height()));
+    pub fn is_too_narrow_for(self, image: &RgbaImage) -> bool {
+        let (width, height) = (u64::from(image.width()), u64::from(image.height()));
         width * height.min(self.height.into()) > 2 * height * u64::from(self.width)
     }
 
     /// Shrinks an image to at most the matrix's height and the given `width`. On an on/off matrix,
     /// each pixel of the result is 0 or 255.
-    pub fn shrunk(self, picture: &RgbaImage, width: u32) -> GrayImage {
-        let ratio = |most: u32, own: u32| f64::from(most) / f64::from(own);
-        let ratio =
-            ratio(width, picture.width()).min(ratio(self.height, picture.height())).min(1.0);
-        let [width, height] = [picture.width(), picture.height()]
+    pub fn shrunk(self, image: &RgbaImage, width: u32) -> GrayImage {
+        let ratio = |max: u32, own: u32| f64::from(max) / f64::from(own);
+        let ratio = ratio(width, image.width()).min(ratio(self.height, image.height())).min(1.0);
+        let [width, height] = [image.width(), image.height()]
             .map(|side| ((f64::from(side) * ratio).round() as u32).max(1));
-        let source = strengths(picture);
-        let mut levels = strengths(&imageops::resize(picture, width, height, FilterType::Triangle));
-        let brightest = |picture: &GrayImage| picture.iter().copied().max().unwrap_or(0);
+        let source = strengths(image);
+        let mut levels = strengths(&imageops::resize(image, width, height, FilterType::Triangle));
+        let brightest = |image: &GrayImage| image.iter().copied().max().unwrap_or(0);
         if self.has_levels {
             // Shrinking averages thin lines down to almost black, so the result is brightened again
             // if it has lost more than half its peak.
@@ -53,8 +52,8 @@ impl Surface {
             return levels;
         }
         let threshold = Some(brightest(&source))
-            .filter(|most| (FAINTEST..HALF).contains(most))
-            .map_or(HALF, |most| most / 2);
+            .filter(|max| (NOISE_FLOOR..HALF_LEVEL).contains(max))
+            .map_or(HALF_LEVEL, |max| max / 2);
         let inked = ink_counts(&source, threshold, (width, height));
         // A line that crosses a matrix pixel covers about `1 / ratio` pixels of the source.
         // Covering 40% of that counts as crossing.
@@ -72,7 +71,7 @@ impl Surface {
         let is_on_line = |place| {
             ink(place) >= least
                 && around(place)
-                    .all(|other| levels[other][0] < SOLID && 3 * ink(place) >= ink(other))
+                    .all(|other| levels[other][0] < SOLID_LEVEL && 3 * ink(place) >= ink(other))
         };
         GrayImage::from_fn(width, height, |x, y| {
             Luma([255 * u8::from(is_lit((x, y)) || (loses_lines && is_on_line((x, y))))])
@@ -95,10 +94,14 @@ fn ink_counts(source: &GrayImage, threshold: u8, (width, height): (u32, u32)) ->
 
 /// Returns the matrix's pixel values with the image on it. The image's left edge is at column
 /// `left`, or the image is centered if that is `None`.
-pub fn cut_out(picture: &GrayImage, surface: Surface, left: Option<i64>) -> Vec<u8> {
+pub fn place_on_matrix(
+    image: &GrayImage,
+    matrix_format: MatrixFormat,
+    left: Option<i64>,
+) -> Vec<u8> {
     let margin = |outer: u32, inner: u32| (i64::from(outer) - i64::from(inner)) / 2;
-    let mut canvas = GrayImage::new(surface.width, surface.height);
-    let left = left.unwrap_or(margin(surface.width, picture.width()));
-    imageops::replace(&mut canvas, picture, left, margin(surface.height, picture.height()));
+    let mut canvas = GrayImage::new(matrix_format.width, matrix_format.height);
+    let left = left.unwrap_or(margin(matrix_format.width, image.width()));
+    imageops::replace(&mut canvas, image, left, margin(matrix_format.height, image.height()));
     canvas.into_raw()
 }

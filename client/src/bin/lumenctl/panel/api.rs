@@ -14,13 +14,13 @@ use tokio::time::timeout;
 use super::edit::Edit;
 use super::export;
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::daemon::{live, select};
-use crate::preview::{Picture, unnamed_output};
+use crate::preview::{Preview, unnamed_output};
 
 /// The longest that a request for the objects waits for a change. Some properties, such as a chip's
 /// Draw, change without a signal.
-const LONGEST_WAIT: Duration = Duration::from_secs(10);
+const LONG_POLL_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Api {
     lumend: Lumend,
@@ -32,14 +32,14 @@ pub struct Api {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Switch {
+pub struct SceneRequest {
     scene: String,
     active: bool,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Release {
+pub struct ReleaseRequest {
     claim: u64,
 }
 
@@ -57,7 +57,7 @@ impl Api {
     pub async fn objects(&self, after: u64) -> Value {
         let mut changes = self.changes.clone();
         // A change and a timeout both lead to an answer, so the outcome of the wait is not needed.
-        drop(timeout(LONGEST_WAIT, changes.wait_for(|&count| count != after)).await);
+        drop(timeout(LONG_POLL_TIMEOUT, changes.wait_for(|&count| count != after)).await);
         let count = *changes.borrow();
         match self.read_objects().await {
             Ok(board) => json!({ "count": count, "board": board }),
@@ -68,9 +68,9 @@ impl Api {
     async fn read_objects(&self) -> Result<Value> {
         let Snapshot { lights, chips, scenes, claims, .. } = self.snapshot().await?;
         let drawn = lights.iter().map(|light| {
-            let (mut value, picture) = (json!(light), picture(light));
-            value["spots"] = json!(picture.dots);
-            value["glows"] = glows(&picture).into();
+            let (mut value, preview) = (json!(light), preview(light));
+            value["spots"] = json!(preview.leds);
+            value["glows"] = shown_colors(&preview).into();
             value["spare_of"] = unnamed_output(light).map(|(chip, _)| chip).into();
             value
         });
@@ -97,15 +97,15 @@ impl Api {
 
     /// Returns the shown color of every LED. It first waits until a light differs from the frame
     /// with the number `after`.
-    pub async fn glows(&self, after: u64) -> Result<Value> {
+    pub async fn shown_colors(&self, after: u64) -> Result<Value> {
         let (frame, shown) = self.lumend.await_shown(&[], after).await?;
         let mut lights = self.lights.borrow().clone();
-        live::take_in(&mut lights, shown, &self.lumend).await?;
-        let of = |light: &LightInfo| (light.name.clone(), glows(&picture(light)).into());
+        live::update_shown(&mut lights, shown, &self.lumend).await?;
+        let of = |light: &LightInfo| (light.name.clone(), shown_colors(&preview(light)).into());
         Ok(json!({ "frame": frame, "glows": lights.iter().map(of).collect::<Map<_, _>>() }))
     }
 
-    pub async fn look(&self) -> Result<Value> {
+    pub async fn export(&self) -> Result<Value> {
         Ok(json!(export::of(&self.snapshot().await?, self.context.is_session)))
     }
 
@@ -116,16 +116,19 @@ impl Api {
         if edit.shot {
             self.lumend.led(&light.name).await?.shot().await?;
         }
-        Ok(latch(&self.lumend, &[light]).await?)
+        Ok(wait_until_latched(&self.lumend, &[light]).await?)
     }
 
-    pub async fn switch(&self, Switch { scene, active }: Switch) -> Result<()> {
+    pub async fn set_scene_active(
+        &self,
+        SceneRequest { scene, active }: SceneRequest,
+    ) -> Result<()> {
         let snapshot = self.snapshot().await?;
         let scene = select::one(&snapshot.scenes, &scene)?;
         Ok(self.lumend.scene(&scene.name).await?.set_active(active).await?)
     }
 
-    pub async fn release(&self, Release { claim }: Release) -> Result<()> {
+    pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
         match self
             .lumend
             .claim_with_id(&claim.to_string())
@@ -142,17 +145,17 @@ impl Api {
 
 /// Lays out one light for the page. The page scales a preview to fit, so only a straight strip
 /// needs to wrap.
-fn picture(light: &LightInfo) -> Picture {
+fn preview(light: &LightInfo) -> Preview {
     let is_line = light.strip.as_ref().is_some_and(|strip| strip.shape != "ring");
-    Picture::of_light(light, if is_line { 56 } else { 2048 })
+    Preview::of_light(light, if is_line { 56 } else { 2048 })
 }
 
 /// Encodes each LED of a preview as eight hexadecimal digits: its color on a screen, and then its
 /// strength.
-fn glows(picture: &Picture) -> String {
-    let digits = picture.dots.iter().map(|dot| {
-        let [red, green, blue] = dot.glow.screen_color();
-        format!("{:08x}", u32::from_be_bytes([red, green, blue, dot.glow.strength()]))
+fn shown_colors(preview: &Preview) -> String {
+    let digits = preview.leds.iter().map(|led| {
+        let [red, green, blue] = led.shown_color.screen_color();
+        format!("{:08x}", u32::from_be_bytes([red, green, blue, led.shown_color.strength()]))
     });
     digits.collect()
 }

@@ -49,10 +49,10 @@ impl Edit {
         {
             state = state.effect("none");
         }
-        let has_look = self.color.is_some() || self.text.is_some() || !self.strokes.is_empty();
+        let has_content = self.color.is_some() || self.text.is_some() || !self.strokes.is_empty();
         // A new color, text or painting turns the light on. A lit light also stays lit when its
         // effect changes, though the effect "none" alone would turn it off.
-        let keeps_lit = has_look || (self.effect.is_some() && light.brightness > 0);
+        let keeps_lit = has_content || (self.effect.is_some() && light.brightness > 0);
         let brightness = self.brightness.or(keeps_lit.then_some(light.on_brightness));
         state = brightness.into_iter().fold(state, State::brightness);
         state = self.scale.into_iter().fold(state, State::scale);

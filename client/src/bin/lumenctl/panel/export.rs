@@ -4,7 +4,7 @@
 
 use std::fmt::Display;
 
-use lumend_client::names::{BUS, ROOT, interface, path_element};
+use lumend_client::names::{BUS_NAME, ROOT, interface, path_element};
 use lumend_client::{LayerInfo, LedColor, LightInfo, Snapshot};
 use lumend_dbus::color;
 use serde::Serialize;
@@ -12,14 +12,14 @@ use serde::Serialize;
 use crate::preview::unnamed_output;
 
 #[derive(Serialize)]
-pub struct Look {
+pub struct Export {
     scene: String,
     lumenctl: String,
     busctl: String,
 }
 
 /// One property of a light's state: its D-Bus name and its value.
-type Key = (&'static str, Value);
+type Property = (&'static str, Value);
 
 enum Value {
     Level(u32),
@@ -28,7 +28,7 @@ enum Value {
     Bytes(Vec<u8>),
 }
 
-pub fn of(snapshot: &Snapshot, is_session: bool) -> Look {
+pub fn of(snapshot: &Snapshot, is_session: bool) -> Export {
     let is_taken = |name: &String| snapshot.scenes.iter().any(|scene| scene.name == *name);
     let mut names =
         ["look".to_owned()].into_iter().chain((2..).map(|number| format!("look{number}")));
@@ -46,41 +46,41 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Look {
     let (mut settings, mut states) = (Vec::<(Vec<String>, String)>::new(), Vec::new());
     for (light, showing) in lights {
         let scale = (showing.brightness > 0).then_some(light.scale);
-        let keys = keys(light, showing);
-        scene += &scene_line(light, &keys);
-        let words = lumenctl_words(light, &keys, scale);
+        let properties = properties(light, showing);
+        scene += &scene_line(light, &properties);
+        let words = lumenctl_words(light, &properties, scale);
         match settings.iter_mut().find(|(_, other)| *other == words) {
             Some((names, _)) => names.push(lumenctl_name(light)),
             None => settings.push((vec![lumenctl_name(light)], words)),
         }
-        states.push(format!(" \\\n  {}", busctl_words(light, &keys, scale)));
+        states.push(format!(" \\\n  {}", busctl_words(light, &properties, scale)));
     }
     let line = |(names, words): &(Vec<String>, _)| {
         format!("lumenctl{own_flag} set {} {words}\n", names.join(" "))
     };
     let (manager, count) = (interface::MANAGER, states.len());
     let busctl = format!(
-        "busctl{bus_flag} -- call {BUS} {ROOT} {manager} Apply 'a{{sa{{sv}}}}' {count}{}\n",
+        "busctl{bus_flag} -- call {BUS_NAME} {ROOT} {manager} Apply 'a{{sa{{sv}}}}' {count}{}\n",
         states.concat()
     );
-    Look { scene, lumenctl: settings.iter().map(line).collect(), busctl }
+    Export { scene, lumenctl: settings.iter().map(line).collect(), busctl }
 }
 
 /// Returns the properties that put `light` in the state `showing`, whatever state it had before.
-fn keys(light: &LightInfo, showing: LayerInfo) -> Vec<Key> {
+fn properties(light: &LightInfo, showing: LayerInfo) -> Vec<Property> {
     let LayerInfo { brightness, effect, color, text, intensity, mut pixels, mut dots, .. } =
         showing;
-    let mut keys = vec![("Brightness", Value::Level(brightness))];
+    let mut properties = vec![("Brightness", Value::Level(brightness))];
     if brightness == 0 {
-        return keys;
+        return properties;
     }
-    keys.push(("Effect", Value::Text(effect)));
+    properties.push(("Effect", Value::Text(effect)));
     if let Some(color) = color {
         let mix = color::parse(&color).map(|rgb| LedColor::split(&light.led_colors(), rgb));
-        let says_it_all = mix.is_ok_and(|mix| {
+        let is_exact = mix.is_ok_and(|mix| {
             mix.iter().zip(&intensity).all(|(&own, &other)| u32::from(own) == other)
         });
-        keys.push(if says_it_all {
+        properties.push(if is_exact {
             ("Color", Value::Text(color))
         } else {
             ("Intensity", Value::Levels(intensity))
@@ -89,23 +89,23 @@ fn keys(light: &LightInfo, showing: LayerInfo) -> Vec<Key> {
     match &light.matrix {
         Some(matrix) => {
             pixels.truncate(if pixels.iter().all(|&value| value == 0) { 0 } else { usize::MAX });
-            keys.push(if pixels.is_empty() {
+            properties.push(if pixels.is_empty() {
                 ("Text", Value::Text(text))
             } else {
                 ("Pixels", Value::Bytes(pixels))
             });
             dots.resize(matrix.dots.len(), 0);
-            keys.extend((!dots.is_empty()).then_some(("Dots", Value::Bytes(dots))));
+            properties.extend((!dots.is_empty()).then_some(("Dots", Value::Bytes(dots))));
         }
-        None => keys.extend(light.strip.as_ref().map(|_| ("Pixels", Value::Bytes(pixels)))),
+        None => properties.extend(light.strip.as_ref().map(|_| ("Pixels", Value::Bytes(pixels)))),
     }
-    keys
+    properties
 }
 
-fn scene_line(light: &LightInfo, keys: &[Key]) -> String {
+fn scene_line(light: &LightInfo, properties: &[Property]) -> String {
     // A JSON string is a valid TOML string too, except that TOML needs DEL escaped.
     let quoted = |text: &str| serde_json::json!(text).to_string().replace('\x7f', "\\u007f");
-    let pair = |(key, value): &Key| {
+    let pair = |(key, value): &Property| {
         let value = match value {
             Value::Text(text) if text.is_empty() || (*key, &**text) == ("Effect", "none") => {
                 return None;
@@ -133,7 +133,7 @@ fn scene_line(light: &LightInfo, keys: &[Key]) -> String {
     };
     format!(
         "leds.{name} = {{ {} }}{scale}\n",
-        keys.iter().filter_map(pair).collect::<Vec<_>>().join(", ")
+        properties.iter().filter_map(pair).collect::<Vec<_>>().join(", ")
     )
 }
 
@@ -141,8 +141,8 @@ fn lumenctl_name(light: &LightInfo) -> String {
     if light.name.starts_with('-') { path_element(&light.name) } else { for_shell(&light.name) }
 }
 
-fn lumenctl_words(light: &LightInfo, keys: &[Key], scale: Option<f64>) -> String {
-    let word = |(key, value): &Key| {
+fn lumenctl_words(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> String {
+    let word = |(key, value): &Property| {
         let text = match value {
             Value::Level(level) => return Some(level.to_string()),
             Value::Bytes(bytes) if bytes.is_empty() && light.color.is_some() => return None,
@@ -152,11 +152,14 @@ fn lumenctl_words(light: &LightInfo, keys: &[Key], scale: Option<f64>) -> String
         };
         Some(format!("--{} {}", key.to_lowercase(), for_shell(&text)))
     };
-    joined(keys.iter().filter_map(word).chain(scale.map(|scale| format!("--scale {scale}"))), " ")
+    joined(
+        properties.iter().filter_map(word).chain(scale.map(|scale| format!("--scale {scale}"))),
+        " ",
+    )
 }
 
-fn busctl_words(light: &LightInfo, keys: &[Key], scale: Option<f64>) -> String {
-    let word = |(key, value): &Key| match value {
+fn busctl_words(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> String {
+    let word = |(key, value): &Property| match value {
         Value::Level(level) => format!("{key} u {level}"),
         Value::Text(text) => format!("{key} s {}", for_shell(text)),
         Value::Levels(levels) => format!("{key} au {} {}", levels.len(), joined(levels, " ")),
@@ -165,7 +168,7 @@ fn busctl_words(light: &LightInfo, keys: &[Key], scale: Option<f64>) -> String {
         }
     };
     let scale = scale.map(|scale| format!("Scale d {scale}"));
-    let words: Vec<_> = keys.iter().map(word).chain(scale).collect();
+    let words: Vec<_> = properties.iter().map(word).chain(scale).collect();
     format!("{} {} {}", for_shell(&light.name), words.len(), words.join(" "))
 }
 

@@ -29,9 +29,9 @@ use crate::daemon::signals;
 
 /// The most HTTP connections that are open at once. A new one closes the oldest, so that idle
 /// connections cannot keep a browser out.
-const MOST_CONNECTIONS: usize = 64;
-const HEADER_BYTES: usize = 32 * 1024;
-const HEADER_PATIENCE: Duration = Duration::from_secs(20);
+const MAX_CONNECTIONS: usize = 64;
+const MAX_HEADER_BYTES: usize = 32 * 1024;
+const HEADER_TIMEOUT: Duration = Duration::from_secs(20);
 /// The pause after `accept` fails, as it does when no file descriptor is left.
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 
@@ -43,7 +43,7 @@ pub async fn serve(
     lumend: Lumend,
     context: Context,
 ) -> Result<()> {
-    let mut changes = signals::count(&lumend, None).await?;
+    let mut changes = signals::count_changes(&lumend, None).await?;
     let shared = Rc::new((access, Api::new(lumend, changes.clone(), context)));
     let accepting = async {
         let mut connections = VecDeque::<JoinHandle<_>>::new();
@@ -53,7 +53,7 @@ pub async fn serve(
                 continue;
             };
             connections.retain(|connection| !connection.is_finished());
-            if connections.len() >= MOST_CONNECTIONS {
+            if connections.len() >= MAX_CONNECTIONS {
                 connections.pop_front().iter().for_each(JoinHandle::abort);
             }
             let (Ok(local), shared) = (socket.local_addr(), shared.clone()) else { continue };
@@ -67,8 +67,8 @@ pub async fn serve(
             });
             let mut http = http1::Builder::new();
             http.timer(TokioTimer::new())
-                .header_read_timeout(HEADER_PATIENCE)
-                .max_buf_size(HEADER_BYTES);
+                .header_read_timeout(HEADER_TIMEOUT)
+                .max_buf_size(MAX_HEADER_BYTES);
             connections.push_back(tokio::task::spawn_local(
                 http.serve_connection(TokioIo::new(socket), answer),
             ));

@@ -14,15 +14,15 @@ use tokio::time::timeout;
 use super::access::Access;
 use super::api::Api;
 
-const BODY_BYTES: usize = 512 * 1024;
-const BODY_PATIENCE: Duration = Duration::from_secs(10);
+const MAX_BODY_BYTES: usize = 512 * 1024;
+const BODY_TIMEOUT: Duration = Duration::from_secs(10);
 
 const JSON: &str = "application/json";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 macro_rules! page_file {
-    ($name:literal, $sort:expr) => {
-        (concat!("/", $name), $sort, include_str!(concat!("../../../../panel/", $name)))
+    ($name:literal, $content_type:expr) => {
+        (concat!("/", $name), $content_type, include_str!(concat!("../../../../panel/", $name)))
     };
 }
 
@@ -37,7 +37,7 @@ const FILES: [(&str, &str, &str); 12] = [
     page_file!("lists.js", SCRIPT),
     page_file!("main.js", SCRIPT),
     page_file!("paint.js", SCRIPT),
-    page_file!("picture.js", SCRIPT),
+    page_file!("preview.js", SCRIPT),
     page_file!("server.js", SCRIPT),
 ];
 
@@ -54,7 +54,7 @@ const HEADERS: [(&str, &str); 5] = [
     ("x-content-type-options", "nosniff"),
 ];
 
-type Answer = Response<Full<Bytes>>;
+type HttpResponse = Response<Full<Bytes>>;
 type Failure = (StatusCode, String);
 
 pub async fn answer(
@@ -62,13 +62,13 @@ pub async fn answer(
     local: IpAddr,
     access: &Access,
     api: &Api,
-) -> Answer {
+) -> HttpResponse {
     let outcome = match access.admit(&request, local).map(str::to_owned) {
         Ok(path) => route(&path, request, api).await,
         Err(reason) => Err((StatusCode::FORBIDDEN, reason.into())),
     };
     let mut response = outcome.unwrap_or_else(|(status, reason)| {
-        let mut response = of_sort("text/plain; charset=utf-8", reason);
+        let mut response = response_of_type("text/plain; charset=utf-8", reason);
         *response.status_mut() = status;
         response
     });
@@ -78,33 +78,34 @@ pub async fn answer(
     response
 }
 
-async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<Answer, Failure> {
+async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<HttpResponse, Failure> {
     let after = request.uri().query().and_then(|query| query.strip_prefix("after=")?.parse().ok());
     let done = |()| json!({});
     let outcome: anyhow::Result<Value> = match (request.method(), path) {
         (&Method::GET, "") => return Ok(with_slash(request.uri().path())),
         (&Method::GET, "/api/objects") => Ok(api.objects(after.unwrap_or(0)).await),
-        (&Method::GET, "/api/glows") => api.glows(after.unwrap_or(0)).await,
-        (&Method::GET, "/api/look") => api.look().await,
+        (&Method::GET, "/api/glows") => api.shown_colors(after.unwrap_or(0)).await,
+        (&Method::GET, "/api/look") => api.export().await,
         (&Method::GET, _) => return file(if path == "/" { "/index.html" } else { path }),
         (&Method::POST, "/api/light") => api.edit(body(request).await?).await.map(done),
-        (&Method::POST, "/api/scene") => api.switch(body(request).await?).await.map(done),
+        (&Method::POST, "/api/scene") => api.set_scene_active(body(request).await?).await.map(done),
         (&Method::POST, "/api/release") => api.release(body(request).await?).await.map(done),
         _ => return Err((StatusCode::METHOD_NOT_ALLOWED, "the panel does not do that".into())),
     };
     let value = outcome.map_err(|error| (StatusCode::UNPROCESSABLE_ENTITY, api.explain(&error)))?;
-    Ok(of_sort(JSON, value.to_string()))
+    Ok(response_of_type(JSON, value.to_string()))
 }
 
-fn file(path: &str) -> Result<Answer, Failure> {
+fn file(path: &str) -> Result<HttpResponse, Failure> {
     let found = FILES.iter().find(|file| file.0 == path);
-    let &(_, sort, text) = found.ok_or((StatusCode::NOT_FOUND, "there is no such file".into()))?;
-    Ok(of_sort(sort, text))
+    let &(_, content_type, text) =
+        found.ok_or((StatusCode::NOT_FOUND, "there is no such file".into()))?;
+    Ok(response_of_type(content_type, text))
 }
 
 /// Redirects to `path` with a slash at its end, which the page's relative URLs need.
-fn with_slash(path: &str) -> Answer {
-    let mut response = Answer::default();
+fn with_slash(path: &str) -> HttpResponse {
+    let mut response = HttpResponse::default();
     *response.status_mut() = StatusCode::TEMPORARY_REDIRECT;
     response
         .headers_mut()
@@ -113,19 +114,21 @@ fn with_slash(path: &str) -> Answer {
 }
 
 async fn body<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Failure> {
-    let too_large = || (StatusCode::PAYLOAD_TOO_LARGE, format!("the most is {BODY_BYTES} bytes"));
+    let too_large =
+        || (StatusCode::PAYLOAD_TOO_LARGE, format!("the most is {MAX_BODY_BYTES} bytes"));
     // Requiring JSON stops cross-site forms, which cannot send that content type.
     if request
         .headers()
         .get(CONTENT_TYPE)
-        .is_none_or(|sort| !sort.as_bytes().starts_with(JSON.as_bytes()))
+        .is_none_or(|content_type| !content_type.as_bytes().starts_with(JSON.as_bytes()))
     {
         return Err((StatusCode::UNSUPPORTED_MEDIA_TYPE, format!("send {JSON}")));
     }
-    if request.body().size_hint().lower() > BODY_BYTES as u64 {
+    if request.body().size_hint().lower() > MAX_BODY_BYTES as u64 {
         return Err(too_large());
     }
-    let reading = timeout(BODY_PATIENCE, Limited::new(request.into_body(), BODY_BYTES).collect());
+    let reading =
+        timeout(BODY_TIMEOUT, Limited::new(request.into_body(), MAX_BODY_BYTES).collect());
     let read = reading
         .await
         .map_err(|_| (StatusCode::REQUEST_TIMEOUT, "the request is too slow".into()))?;
@@ -133,8 +136,8 @@ async fn body<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Fail
     serde_json::from_slice(&bytes).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))
 }
 
-fn of_sort(sort: &'static str, body: impl Into<Bytes>) -> Answer {
+fn response_of_type(content_type: &'static str, body: impl Into<Bytes>) -> HttpResponse {
     let mut response = Response::new(Full::new(body.into()));
-    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(sort));
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
     response
 }

@@ -6,7 +6,7 @@ use lumend_client::{Kind, LedColor, LightInfo, MatrixInfo};
 use lumend_dbus::text::printable;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Dot, Glow, Label, Picture, Shape, dies, glows};
+use super::{DrawnLed, Label, Preview, Shape, ShownColor, die_colors, shown_colors};
 
 const GUTTER: usize = 3;
 /// The columns and rows of one seven-segment digit, including the gaps beside it and below it.
@@ -23,19 +23,19 @@ const SEGMENTS: [(usize, usize, Shape); 8] = [
     (5, 4, Shape::Round),
 ];
 
-impl Picture {
+impl Preview {
     pub fn of(lights: &[LightInfo], columns: usize) -> Self {
         let mut blocks = Vec::new();
-        let mut unnamed: Vec<(&str, Vec<(usize, Glow)>)> = Vec::new();
+        let mut unnamed: Vec<(&str, Vec<(usize, ShownColor)>)> = Vec::new();
         for light in lights {
             let Some((chip, number)) = unnamed_output(light) else {
                 blocks.push(Self::of_light(light, columns));
                 continue;
             };
-            let glow = (number, super::brightest(light));
+            let shown_color = (number, super::brightest(light));
             match unnamed.last_mut().filter(|(last, _)| *last == chip) {
-                Some((_, outputs)) => outputs.push(glow),
-                None => unnamed.push((chip, vec![glow])),
+                Some((_, outputs)) => outputs.push(shown_color),
+                None => unnamed.push((chip, vec![shown_color])),
             }
         }
         for (chip, outputs) in unnamed {
@@ -47,7 +47,9 @@ impl Picture {
             };
             blocks.push(Self::line(
                 &title,
-                outputs.into_iter().map(|(number, glow)| (number.saturating_sub(first), glow)),
+                outputs
+                    .into_iter()
+                    .map(|(number, shown_color)| (number.saturating_sub(first), shown_color)),
                 columns,
             ));
         }
@@ -65,14 +67,16 @@ impl Picture {
             (_, Some(strip)) if strip.shape == "ring" && fits_as_ring(strip.length) => {
                 Self::ring(light)
             }
-            (_, Some(_)) => Self::line(&light.name, glows(light).into_iter().enumerate(), columns),
-            _ => Self::lamp(light),
+            (_, Some(_)) => {
+                Self::line(&light.name, shown_colors(light).into_iter().enumerate(), columns)
+            }
+            _ => Self::single_led(light),
         }
     }
 
     /// Combines blocks into one preview. Each goes as high as it can, and then as far left.
     fn packed(blocks: Vec<Self>, columns: usize) -> Self {
-        let mut picture = Self::default();
+        let mut preview = Self::default();
         let mut skyline = vec![0; columns + GUTTER];
         for block in blocks {
             let width = (block.columns + GUTTER).min(skyline.len());
@@ -80,20 +84,20 @@ impl Picture {
                 skyline.windows(width).map(|heights| heights.iter().copied().max().unwrap_or(0));
             let (left, top) = tops.enumerate().min_by_key(|&(_, top)| top).unwrap_or_default();
             skyline[left..left + width].fill(top + block.rows + 1);
-            picture.columns = picture.columns.max(left + block.columns).min(columns);
-            picture.rows = picture.rows.max(top + block.rows);
-            picture.dots.extend(block.dots.into_iter().map(|dot| Dot {
-                x: dot.x + left as f32,
-                y: dot.y + top as f32,
-                ..dot
+            preview.columns = preview.columns.max(left + block.columns).min(columns);
+            preview.rows = preview.rows.max(top + block.rows);
+            preview.leds.extend(block.leds.into_iter().map(|led| DrawnLed {
+                x: led.x + left as f32,
+                y: led.y + top as f32,
+                ..led
             }));
-            picture.labels.extend(block.labels.into_iter().map(|label| Label {
+            preview.labels.extend(block.labels.into_iter().map(|label| Label {
                 column: label.column + left,
                 row: label.row + top,
                 ..label
             }));
         }
-        picture
+        preview
     }
 
     fn titled(title: &str, column: usize) -> Self {
@@ -101,36 +105,47 @@ impl Picture {
         Self {
             columns: column + text.width(),
             rows: 1,
-            dots: Vec::new(),
+            leds: Vec::new(),
             labels: vec![Label { column, row: 0, text }],
         }
     }
 
-    fn add(&mut self, x: f32, y: f32, pitch: usize, (pixel, glow): (usize, Glow)) {
-        self.add_dot(Dot { x, y, pitch: pitch as f32, shape: Shape::Round, pixel, glow });
+    fn add(&mut self, x: f32, y: f32, pitch: usize, (pixel, shown_color): (usize, ShownColor)) {
+        self.add_led(DrawnLed {
+            x,
+            y,
+            pitch: pitch as f32,
+            shape: Shape::Round,
+            pixel,
+            shown_color,
+        });
     }
 
-    fn add_dot(&mut self, dot @ Dot { x, y, .. }: Dot) {
+    fn add_led(&mut self, led @ DrawnLed { x, y, .. }: DrawnLed) {
         self.columns = self.columns.max(x.round() as usize + 1);
         self.rows = self.rows.max(y.round() as usize + 1);
-        self.dots.push(dot);
+        self.leds.push(led);
     }
 
-    fn lamp(light: &LightInfo) -> Self {
+    fn single_led(light: &LightInfo) -> Self {
         let mut block = Self::titled(&light.name, 2);
         block.add(0.0, 0.0, 2, (0, super::brightest(light)));
         block
     }
 
-    fn line(title: &str, pixels: impl Iterator<Item = (usize, Glow)>, columns: usize) -> Self {
+    fn line(
+        title: &str,
+        pixels: impl Iterator<Item = (usize, ShownColor)>,
+        columns: usize,
+    ) -> Self {
         let mut block = Self::titled(title, 0);
         let per_row = columns.div_ceil(2).max(1);
-        for (position, glow) in pixels {
+        for (position, shown_color) in pixels {
             block.add(
                 (position % per_row * 2) as f32,
                 (1 + position / per_row) as f32,
                 2,
-                (position, glow),
+                (position, shown_color),
             );
         }
         block
@@ -138,10 +153,10 @@ impl Picture {
 
     /// Lays out a ring with pixel 0 at the top and the others clockwise from there.
     fn ring(light: &LightInfo) -> Self {
-        let (mut block, glows) = (Self::titled(&light.name, 0), glows(light));
-        let radius = ring_radius(glows.len()) as f32;
-        for (pixel, &glow) in glows.iter().enumerate() {
-            let (sine, cosine) = (TAU * pixel as f32 / glows.len() as f32).sin_cos();
+        let (mut block, shown_colors) = (Self::titled(&light.name, 0), shown_colors(light));
+        let radius = ring_radius(shown_colors.len()) as f32;
+        for (pixel, &shown_color) in shown_colors.iter().enumerate() {
+            let (sine, cosine) = (TAU * pixel as f32 / shown_colors.len() as f32).sin_cos();
             // Pixels lie slightly inside the radius, so that opposite sides of the ring round to
             // cells symmetrically.
             let reach = radius - 0.01;
@@ -149,7 +164,7 @@ impl Picture {
                 2.0 * (radius + reach * sine),
                 1.0 + radius - reach * cosine,
                 2,
-                (pixel, glow),
+                (pixel, shown_color),
             );
         }
         block
@@ -158,14 +173,21 @@ impl Picture {
     fn digits(light: &LightInfo, matrix: &MatrixInfo, columns: usize) -> Self {
         let mut block = Self::titled(&light.name, 0);
         let (count, per_row) = (matrix.width as usize, ((columns + 1) / DIGIT_SIZE.0).max(1));
-        let pixels = glows(light).into_iter().enumerate().zip(&matrix.present);
-        for ((index, glow), _) in pixels.filter(|(_, present)| **present > 0) {
+        let pixels = shown_colors(light).into_iter().enumerate().zip(&matrix.present);
+        for ((index, shown_color), _) in pixels.filter(|(_, present)| **present > 0) {
             let (digit, Some(&(x, y, shape))) = (index % count, SEGMENTS.get(index / count)) else {
                 continue;
             };
             let (x, y) =
                 (digit % per_row * DIGIT_SIZE.0 + x, 1 + digit / per_row * DIGIT_SIZE.1 + y);
-            block.add_dot(Dot { x: x as f32, y: y as f32, pitch: 1.0, shape, pixel: index, glow });
+            block.add_led(DrawnLed {
+                x: x as f32,
+                y: y as f32,
+                pitch: 1.0,
+                shape,
+                pixel: index,
+                shown_color,
+            });
         }
         block
     }
@@ -174,24 +196,24 @@ impl Picture {
         let mut block = Self::titled(&light.name, 0);
         let width = matrix.width as usize;
         let pitch = if 2 * width <= columns + 1 { 2 } else { 1 };
-        let pixels = glows(light).into_iter().enumerate().zip(&matrix.present);
-        for ((index, glow), _) in pixels.filter(|(_, present)| **present > 0) {
+        let pixels = shown_colors(light).into_iter().enumerate().zip(&matrix.present);
+        for ((index, shown_color), _) in pixels.filter(|(_, present)| **present > 0) {
             block.add(
                 (index % width * pitch) as f32,
                 (1 + index / width) as f32,
                 pitch,
-                (index, glow),
+                (index, shown_color),
             );
         }
         for (index, (&column, &level)) in
             (light.shown.len()..).zip(matrix.dot_columns.iter().zip(&matrix.shown_dots))
         {
-            let glow = Glow(LedColor::mix(&dies(light), &[level]));
+            let shown_color = ShownColor(LedColor::mix(&die_colors(light), &[level]));
             block.add(
                 (column as usize * pitch) as f32,
                 (1 + matrix.height) as f32,
                 pitch,
-                (index, glow),
+                (index, shown_color),
             );
         }
         block

@@ -17,15 +17,15 @@ use crate::terminal::output::Rgb;
 const UNLIT: Rgb = [70, 70, 76];
 
 #[derive(Default)]
-pub struct Picture {
+pub struct Preview {
     columns: usize,
     rows: usize,
-    pub dots: Vec<Dot>,
+    pub leds: Vec<DrawnLed>,
     labels: Vec<Label>,
 }
 
 #[derive(Clone, Copy, serde::Serialize)]
-pub struct Dot {
+pub struct DrawnLed {
     x: f32,
     y: f32,
     /// The distance from this LED to the next, in columns.
@@ -35,7 +35,7 @@ pub struct Dot {
     /// pixels.
     pixel: usize,
     #[serde(skip)]
-    pub glow: Glow,
+    pub shown_color: ShownColor,
 }
 
 /// How an LED is drawn: as a round dot, or as a horizontal or vertical segment of a digit.
@@ -55,9 +55,9 @@ struct Label {
 
 /// The light that one pixel puts out, as duty cycles of red, green and blue.
 #[derive(Clone, Copy, Default)]
-pub struct Glow(Rgb);
+pub struct ShownColor(Rgb);
 
-impl Glow {
+impl ShownColor {
     pub fn strength(self) -> u8 {
         self.0.into_iter().max().unwrap_or(0)
     }
@@ -84,19 +84,26 @@ impl Glow {
 }
 
 /// Returns the shown color of each pixel of a light.
-fn glows(light: &LightInfo) -> Vec<Glow> {
-    let colors = dies(light);
-    light.shown.chunks(colors.len()).map(|levels| Glow(LedColor::mix(&colors, levels))).collect()
+fn shown_colors(light: &LightInfo) -> Vec<ShownColor> {
+    let colors = die_colors(light);
+    light
+        .shown
+        .chunks(colors.len())
+        .map(|levels| ShownColor(LedColor::mix(&colors, levels)))
+        .collect()
 }
 
 /// Returns the colors of the dies in one pixel. For a light without colors, the color is taken from
 /// a name in the kernel's style, such as `green:status`, and is otherwise white.
-fn dies(light: &LightInfo) -> Vec<LedColor> {
+fn die_colors(light: &LightInfo) -> Vec<LedColor> {
     let words = light.name.split(|c: char| !c.is_alphabetic()).chain(["white"]);
     let named = words.filter_map(LedColor::from_name).take(1).collect();
     Some(light.led_colors()).filter(|colors| !colors.is_empty()).unwrap_or(named)
 }
 
-pub fn brightest(light: &LightInfo) -> Glow {
-    glows(light).into_iter().max_by_key(|glow| glow.strength()).unwrap_or_default()
+pub fn brightest(light: &LightInfo) -> ShownColor {
+    shown_colors(light)
+        .into_iter()
+        .max_by_key(|shown_color| shown_color.strength())
+        .unwrap_or_default()
 }

@@ -9,17 +9,17 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::text::{Baseline, Text};
 use image::{Rgba, RgbaImage};
 
-use super::{Dot, Picture, Shape};
+use super::{DrawnLed, Preview, Shape};
 use crate::terminal::output::Rgb;
 
 const CELL_WIDTH: u32 = 10;
 const CELL_HEIGHT: u32 = 20;
 const MARGIN: u32 = 24;
-const SEGMENT_REACH: f32 = 12.5;
+const SEGMENT_HALF_LENGTH: f32 = 12.5;
 const BACKGROUND: Rgba<u8> = Rgba([18, 18, 22, 255]);
-const INK: Rgb = [170, 170, 180];
+const LABEL_COLOR: Rgb = [170, 170, 180];
 
-impl Picture {
+impl Preview {
     pub fn size(&self) -> (u32, u32) {
         (self.columns as u32 * CELL_WIDTH + 2 * MARGIN, self.rows as u32 * CELL_HEIGHT + 2 * MARGIN)
     }
@@ -36,16 +36,16 @@ impl Picture {
                 Text::with_baseline(&label.text, corner, style, Baseline::Top).draw(&mut canvas);
         }
         // All halos are drawn before any LED, so that no halo covers a neighboring LED.
-        for dot in self.dots.iter().filter(|dot| dot.glow.strength() > 0) {
-            let strength = (f32::from(dot.glow.strength()) / 255.0).sqrt();
-            canvas.shade(dot, |distance, radius| {
+        for led in self.leds.iter().filter(|led| led.shown_color.strength() > 0) {
+            let strength = (f32::from(led.shown_color.strength()) / 255.0).sqrt();
+            canvas.shade(led, |distance, radius| {
                 0.45 * strength * (1.0 - distance / (2.6 * radius)).max(0.0).powi(2)
             });
         }
-        for dot in &self.dots {
-            let opacity = if dot.glow.strength() > 0 { 1.0 } else { 0.45 };
+        for led in &self.leds {
+            let opacity = if led.shown_color.strength() > 0 { 1.0 } else { 0.45 };
             canvas
-                .shade(dot, |distance, radius| opacity * (radius + 0.5 - distance).clamp(0.0, 1.0));
+                .shade(led, |distance, radius| opacity * (radius + 0.5 - distance).clamp(0.0, 1.0));
         }
         canvas.0
     }
@@ -56,13 +56,13 @@ struct Canvas(RgbaImage);
 impl Canvas {
     /// Blends an LED's color into the pixels around it. `opacity` is given a pixel's distance from
     /// the LED, and the LED's radius.
-    fn shade(&mut self, dot: &Dot, opacity: impl Fn(f32, f32) -> f32) {
-        let center_x = MARGIN as f32 + (dot.x + 0.5) * CELL_WIDTH as f32;
-        let center_y = MARGIN as f32 + (dot.y + 0.5) * CELL_HEIGHT as f32;
-        let radius = (0.42 * dot.pitch * CELL_WIDTH as f32).min(7.0);
+    fn shade(&mut self, led: &DrawnLed, opacity: impl Fn(f32, f32) -> f32) {
+        let center_x = MARGIN as f32 + (led.x + 0.5) * CELL_WIDTH as f32;
+        let center_y = MARGIN as f32 + (led.y + 0.5) * CELL_HEIGHT as f32;
+        let radius = (0.42 * led.pitch * CELL_WIDTH as f32).min(7.0);
         // A segment is drawn as a dot that is stretched in both directions along its axis.
         let [reach_x, reach_y] = [Shape::Across, Shape::Upright]
-            .map(|shape| if dot.shape == shape { SEGMENT_REACH } else { 0.0 });
+            .map(|shape| if led.shape == shape { SEGMENT_HALF_LENGTH } else { 0.0 });
         let around = |center: f32, reach: f32| {
             (center - reach - 3.0 * radius) as u32..=(center + reach + 3.0 * radius) as u32
         };
@@ -71,7 +71,7 @@ impl Canvas {
         for y in around(center_y, reach_y) {
             for x in around(center_x, reach_x) {
                 let distance = gap(x, center_x, reach_x).hypot(gap(y, center_y, reach_y));
-                self.blend(x, y, dot.glow.screen_color(), opacity(distance, radius));
+                self.blend(x, y, led.shown_color.screen_color(), opacity(distance, radius));
             }
         }
     }
@@ -101,7 +101,7 @@ impl DrawTarget for Canvas {
         pixels: I,
     ) -> Result<(), Infallible> {
         for Pixel(point, _) in pixels.into_iter().filter(|pixel| pixel.1.is_on()) {
-            self.blend(point.x.cast_unsigned(), point.y.cast_unsigned(), INK, 1.0);
+            self.blend(point.x.cast_unsigned(), point.y.cast_unsigned(), LABEL_COLOR, 1.0);
         }
         Ok(())
     }

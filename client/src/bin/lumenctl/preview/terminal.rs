@@ -2,14 +2,14 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::{Picture, Shape};
+use super::{Preview, Shape};
 use crate::terminal::output::{Output, Rgb};
 
 /// A character with its color, or `None` for a cell that is covered by a wide character to its
 /// left.
 type Cell = Option<(char, Option<Rgb>)>;
 
-impl Picture {
+impl Preview {
     pub fn lines(&self, out: &Output) -> Vec<String> {
         let mut grid: Vec<Vec<Cell>> = vec![vec![Some((' ', None)); self.columns]; self.rows];
         let mut put = |column: usize, row: usize, cell: Cell| {
@@ -27,15 +27,15 @@ impl Picture {
                 column += width;
             }
         }
-        for dot in &self.dots {
-            let (column, row) = (dot.x.round() as usize, dot.y.round() as usize);
-            let (glyph, reach) = match dot.shape {
-                Shape::Across if dot.glow.strength() > 0 => ('━', 1),
-                Shape::Upright if dot.glow.strength() > 0 => ('┃', 0),
-                _ => (dot.glow.glyph(), 0),
+        for led in &self.leds {
+            let (column, row) = (led.x.round() as usize, led.y.round() as usize);
+            let (glyph, reach) = match led.shape {
+                Shape::Across if led.shown_color.strength() > 0 => ('━', 1),
+                Shape::Upright if led.shown_color.strength() > 0 => ('┃', 0),
+                _ => (led.shown_color.glyph(), 0),
             };
             for column in column.saturating_sub(reach)..=column + reach {
-                put(column, row, Some((glyph, Some(dot.glow.screen_color()))));
+                put(column, row, Some((glyph, Some(led.shown_color.screen_color()))));
             }
         }
         let line = |row: Vec<Cell>| {

@@ -7,19 +7,19 @@ use nix::unistd::{getpgrp, tcgetpgrp};
 use tokio::sync::mpsc;
 
 /// The keys that end an interactive command. In raw mode, Ctrl-C and Ctrl-D arrive as plain bytes.
-pub const QUITTING: [u8; 4] = [b'q', b'Q', 0x03, 0x04];
+pub const QUIT_KEYS: [u8; 4] = [b'q', b'Q', 0x03, 0x04];
 
 /// A source of key presses. If standard input is a terminal, that stays in raw mode until this
 /// value is dropped.
-pub struct Keys {
+pub struct KeyReader {
     bytes: mpsc::Receiver<u8>,
     pub is_raw: bool,
 }
 
-impl Keys {
+impl KeyReader {
     /// Whether standard input is a terminal with this process in its foreground. The kernel stops a
     /// background job that reads its terminal or changes its mode.
-    pub fn are_at_hand() -> bool {
+    pub fn has_foreground_terminal() -> bool {
         io::stdin().is_terminal() && tcgetpgrp(io::stdin()).is_ok_and(|group| group == getpgrp())
     }
 
@@ -45,7 +45,7 @@ impl Keys {
     }
 }
 
-impl Drop for Keys {
+impl Drop for KeyReader {
     fn drop(&mut self) {
         if self.is_raw {
             // Leaving raw mode fails only if the terminal is gone, and then there is nothing to

@@ -11,7 +11,7 @@ pub type Rgb = [u8; 3];
 
 pub const GOOD: Rgb = [80, 200, 120];
 pub const BAD: Rgb = [240, 80, 80];
-pub const FAINT: Rgb = [130, 130, 130];
+pub const DIM_GRAY: Rgb = [130, 130, 130];
 
 #[derive(Clone, Copy)]
 pub struct Output {
@@ -57,7 +57,7 @@ impl Output {
 }
 
 /// Prints a warning or a hint on standard error.
-pub fn note(text: &str) {
+pub fn warn(text: &str) {
     // If standard error cannot be written, there is nowhere left to report that.
     let _ = writeln!(io::stderr(), "lumenctl: {}", lumend_dbus::text::printable(text));
 }

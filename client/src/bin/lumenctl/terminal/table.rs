@@ -5,15 +5,15 @@ use std::io;
 use lumend_dbus::text::printable;
 use unicode_width::UnicodeWidthStr;
 
-use crate::terminal::output::{FAINT, Output, Rgb};
+use crate::terminal::output::{DIM_GRAY, Output, Rgb};
 
 const GAP: &str = "  ";
 /// The width to which a column can be cut and still be read. Optional columns are dropped before
 /// any column is cut below it.
-const READABLE: usize = 18;
+const READABLE_WIDTH: usize = 18;
 /// The narrowest that a column is cut. Columns are dropped from the right until the others can have
 /// this width.
-const LEAST: usize = 11;
+const MIN_WIDTH: usize = 11;
 
 pub struct Cell {
     text: String,
@@ -39,25 +39,27 @@ pub fn print<const N: usize>(
     titles: [&str; N],
     rows: impl IntoIterator<Item = [Cell; N]>,
 ) -> io::Result<()> {
-    print_sparing(out, titles, &[], rows)
+    print_with_optional_columns(out, titles, &[], rows)
 }
 
 /// Prints a table like [`print`]. If it is too wide, the `optional_columns` are dropped in the
 /// given order before the others are cut short.
-pub fn print_sparing<const N: usize>(
+pub fn print_with_optional_columns<const N: usize>(
     out: &Output,
     titles: [&str; N],
-    expendable: &[&str],
+    optional_columns: &[&str],
     rows: impl IntoIterator<Item = [Cell; N]>,
 ) -> io::Result<()> {
-    let heading = (titles != [""; N]).then(|| titles.map(|title| Cell::tinted(title, FAINT)));
-    let room = out.width().filter(|_| heading.is_some()).unwrap_or(usize::MAX);
+    let heading = (titles != [""; N]).then(|| titles.map(|title| Cell::tinted(title, DIM_GRAY)));
+    let max_width = out.width().filter(|_| heading.is_some()).unwrap_or(usize::MAX);
     let rows: Vec<_> = heading.into_iter().chain(rows).collect();
     let mut widths: [usize; N] = std::array::from_fn(|column| {
         rows.iter().map(|row| row[column].text.width()).max().unwrap_or(0)
     });
-    for column in expendable.iter().filter_map(|title| titles.iter().position(|own| own == title)) {
-        if span(&widths.map(|width| width.min(READABLE))) > room {
+    for column in
+        optional_columns.iter().filter_map(|title| titles.iter().position(|own| own == title))
+    {
+        if total_width(&widths.map(|width| width.min(READABLE_WIDTH))) > max_width {
             widths[column] = 0;
         }
     }
@@ -66,13 +68,15 @@ pub fn print_sparing<const N: usize>(
     let rest = 1 + titles.iter().position(|title| !title.is_empty()).unwrap_or(0);
     for column in (rest..N).rev() {
         let least: [usize; N] =
-            std::array::from_fn(|at| if at < rest { widths[at] } else { widths[at].min(LEAST) });
-        if span(&least) > room {
+            std::array::from_fn(
+                |at| if at < rest { widths[at] } else { widths[at].min(MIN_WIDTH) },
+            );
+        if total_width(&least) > max_width {
             widths[column] = 0;
         }
     }
-    while span(&widths) > room {
-        let first = if widths[rest..].iter().any(|&width| width > LEAST) { rest } else { 0 };
+    while total_width(&widths) > max_width {
+        let first = if widths[rest..].iter().any(|&width| width > MIN_WIDTH) { rest } else { 0 };
         let Some(widest) = widths[first..].iter_mut().max().filter(|width| **width > 1) else {
             break;
         };
@@ -80,7 +84,7 @@ pub fn print_sparing<const N: usize>(
     }
     for row in &rows {
         let padded = row.iter().zip(widths).filter(|(_, width)| *width > 0).map(|(cell, width)| {
-            let text = cut_to(&cell.text, width);
+            let text = truncate_to(&cell.text, width);
             out.tinted(&text, cell.tint.filter(|_| !text.is_empty()))
                 + &" ".repeat(width.saturating_sub(text.width()))
         });
@@ -89,12 +93,12 @@ pub fn print_sparing<const N: usize>(
     Ok(())
 }
 
-fn span(widths: &[usize]) -> usize {
+fn total_width(widths: &[usize]) -> usize {
     let used = widths.iter().filter(|&&width| width > 0);
     used.map(|width| width + GAP.len()).sum::<usize>().saturating_sub(GAP.len())
 }
 
-fn cut_to(text: &str, width: usize) -> String {
+fn truncate_to(text: &str, width: usize) -> String {
     if text.width() <= width {
         return text.into();
     }

@@ -5,7 +5,7 @@ use lumend_dbus::text::{printable, unknown};
 
 use crate::context::Context;
 use crate::daemon::select;
-use crate::terminal::output::{FAINT, GOOD};
+use crate::terminal::output::{DIM_GRAY, GOOD};
 
 /// Show each effect's keys, their defaults, and an example
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ struct Effect {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let table = lumend.manager().effect_table().await?.into_iter();
     let mut effects: Vec<_> =
         table.map(|(name, about, keys, example)| Effect { name, about, keys, example }).collect();
@@ -54,11 +54,11 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         ))?;
         for (number, line) in wrapped(keys, room).iter().enumerate() {
             let label = if number == 0 { "keys   " } else { "       " };
-            out.line(format_args!("  {}  {}", out.tinted(label, Some(FAINT)), printable(line)))?;
+            out.line(format_args!("  {}  {}", out.tinted(label, Some(DIM_GRAY)), printable(line)))?;
         }
         out.line(format_args!(
             "  {}  --effect '{}'",
-            out.tinted("example", Some(FAINT)),
+            out.tinted("example", Some(DIM_GRAY)),
             printable(example)
         ))?;
     }

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::context::Context;
 use crate::daemon::select;
-use crate::terminal::output::{FAINT, Output};
+use crate::terminal::output::{DIM_GRAY, Output};
 use crate::terminal::table::{self, Cell, cell};
 
 /// Show the properties of a light
@@ -21,7 +21,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (_, snapshot) = context.open().await?;
+    let (_, snapshot) = context.connect_and_snapshot().await?;
     print_properties(
         &context.out,
         select::one(&snapshot.lights, &args.name)?,
@@ -40,7 +40,9 @@ pub fn print_properties(out: &Output, object: &impl Serialize, only: Option<&str
         None => table::print(
             out,
             ["", ""],
-            properties.iter().map(|(name, value)| [Cell::tinted(name, FAINT), cell(plain(value))]),
+            properties
+                .iter()
+                .map(|(name, value)| [Cell::tinted(name, DIM_GRAY), cell(plain(value))]),
         )?,
         Some(wanted) => {
             // Case, hyphens and underscores are ignored, so MaxBrightness, max-brightness and

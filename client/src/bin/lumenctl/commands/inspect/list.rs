@@ -8,10 +8,10 @@ use crate::context::Context;
 use crate::daemon::select;
 use crate::hints::layer_name;
 use crate::preview;
-use crate::terminal::output::{BAD, FAINT, Output, note};
+use crate::terminal::output::{BAD, DIM_GRAY, Output, warn};
 use crate::terminal::table::{self, Cell, cell};
 
-const LONGEST_DETAIL: usize = 48;
+const MAX_DETAIL_CHARS: usize = 48;
 
 /// List the lights
 #[derive(clap::Args)]
@@ -23,13 +23,13 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (_, snapshot) = context.open().await?;
+    let (_, snapshot) = context.connect_and_snapshot().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     if context.out.wants_json {
         return Ok(context.out.json(&lights)?);
     }
     if lights.is_empty() {
-        note("there are no lights; `lumenctl doctor` says what to do");
+        warn("there are no lights; `lumenctl doctor` says what to do");
     }
     Ok(print_table(&context.out, &lights, &snapshot)?)
 }
@@ -42,9 +42,15 @@ pub fn print_table(
     let titles = ["", "NAME", "KIND", "BRIGHTNESS", "SCALE", "COLOR", "LAYER", "CHIP", "EFFECT"];
     let is_undimmed = lights.iter().all(|light| light.scale == 1.0);
     let is_online = snapshot.chips.iter().all(ChipInfo::is_online);
-    let expendable = [is_undimmed.then_some("SCALE"), Some("KIND"), is_online.then_some("CHIP")];
-    let expendable: Vec<_> = expendable.into_iter().flatten().collect();
-    table::print_sparing(out, titles, &expendable, lights.iter().map(|light| row(light, snapshot)))
+    let optional_columns =
+        [is_undimmed.then_some("SCALE"), Some("KIND"), is_online.then_some("CHIP")];
+    let optional_columns: Vec<_> = optional_columns.into_iter().flatten().collect();
+    table::print_with_optional_columns(
+        out,
+        titles,
+        &optional_columns,
+        lights.iter().map(|light| row(light, snapshot)),
+    )
 }
 
 /// Builds a light's row from its topmost state: that of a scene, of a claim, or of the base.
@@ -52,7 +58,7 @@ fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 9] {
     let (swatch, showing) = (preview::brightest(light), snapshot.showing(light));
     let chips = || snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
     let text = Some(&showing.text).filter(|text| !text.is_empty());
-    let effect = shortened(&showing.effect, LONGEST_DETAIL);
+    let effect = shortened(&showing.effect, MAX_DETAIL_CHARS);
     [
         Cell::tinted(swatch.glyph(), swatch.screen_color()),
         cell(&light.name),
@@ -65,8 +71,8 @@ fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 9] {
             Some(chip) => Cell::tinted(format!("offline: {}", chip.name), BAD),
             None => cell(chips().map(|chip| chip.name.as_str()).collect::<Vec<_>>().join(",")),
         },
-        match (text.map(|text| shortened(text, LONGEST_DETAIL)), &*effect) {
-            (None, "none") => Cell::tinted("none", FAINT),
+        match (text.map(|text| shortened(text, MAX_DETAIL_CHARS)), &*effect) {
+            (None, "none") => Cell::tinted("none", DIM_GRAY),
             (None, _) => cell(effect),
             (Some(text), "none") => cell(format!("\"{text}\"")),
             (Some(text), _) => cell(format!("\"{text}\" {effect}")),

@@ -6,7 +6,7 @@ use std::num::NonZero;
 use anyhow::{Result, bail};
 use futures_util::StreamExt;
 use lumend_client::Snapshot;
-use lumend_client::names::{BUS, ROOT, interface};
+use lumend_client::names::{BUS_NAME, ROOT, interface};
 use lumend_dbus::text::{printable, quoted};
 use serde_json::{Map, Value, json};
 use wildmatch::WildMatch;
@@ -38,8 +38,11 @@ struct Event {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let lumend = context.connect().await?;
-    let rule =
-        MatchRule::builder().msg_type(Type::Signal).sender(BUS).path_namespace(ROOT).build()?;
+    let rule = MatchRule::builder()
+        .msg_type(Type::Signal)
+        .sender(BUS_NAME)
+        .path_namespace(ROOT)
+        .build()?;
     let mut signals =
         MessageStream::for_match_rule(rule, lumend.connection(), NonZero::new(4096)).await?;
     let mut restarts = lumend.restarts().await?;
@@ -59,8 +62,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
                 let event = event_of(&signal?, &mut names);
                 event.filter(|event| globs.is_empty() || globs.iter().any(|glob| glob.matches(&event.name)))
             }
-            is_there = restarts.next() => {
-                let event = if is_there? { "started" } else { "stopped" };
+            is_running = restarts.next() => {
+                let event = if is_running? { "started" } else { "stopped" };
                 Some(Event { kind: "daemon".into(), name: "lumend".into(), event, values: Map::new() })
             }
         };

@@ -12,11 +12,11 @@ use tokio::time::Instant;
 
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::live::Live;
-use crate::preview::{Picture, reduce_to_palette};
+use crate::daemon::live::LiveLights;
+use crate::preview::{Preview, reduce_to_palette};
 
 const FRAME_TIME: Duration = Duration::from_millis(50);
-const LONGEST: Duration = Duration::from_secs(60);
+const MAX_GIF_TIME: Duration = Duration::from_secs(60);
 
 /// Save the picture that `watch` shows, as a PNG or an animated GIF
 #[derive(clap::Args)]
@@ -38,14 +38,14 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let mut live = Live::follow(&context.connect().await?, &args.names).await?;
+    let mut live = LiveLights::follow(&context.connect().await?, &args.names).await?;
     let mut encoded = Vec::new();
     match ImageFormat::from_path(&args.file) {
         Ok(ImageFormat::Png) => {
             ensure!(args.time.is_none(), "a PNG holds one moment; for --for, end the name in .gif");
-            let picture = Picture::of(&live.lights?, args.columns.into());
-            picture
-                .raster(picture.size())
+            let preview = Preview::of(&live.lights?, args.columns.into());
+            preview
+                .raster(preview.size())
                 .write_to(&mut Cursor::new(&mut encoded), ImageFormat::Png)?;
         }
         Ok(ImageFormat::Gif) => record(&args, &mut live, &mut encoded).await?,
@@ -59,20 +59,20 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 
 /// Records a GIF into `encoded`. All frames are captured before any is drawn, since drawing cannot
 /// keep up with the lights.
-async fn record(args: &Args, live: &mut Live, encoded: &mut Vec<u8>) -> Result<()> {
+async fn record(args: &Args, live: &mut LiveLights, encoded: &mut Vec<u8>) -> Result<()> {
     let time = args.time.unwrap_or(Duration::from_secs(3));
-    ensure!(time <= LONGEST, "{time:?} is too long for a GIF; the most is {LONGEST:?}");
-    let (mut pictures, start) = (Vec::new(), Instant::now());
+    ensure!(time <= MAX_GIF_TIME, "{time:?} is too long for a GIF; the most is {MAX_GIF_TIME:?}");
+    let (mut previews, start) = (Vec::new(), Instant::now());
     for frame in 0..(time.as_millis() / FRAME_TIME.as_millis()).max(1) as u32 {
-        pictures.push(Picture::of(live.at(start + FRAME_TIME * frame).await?, args.columns.into()));
+        previews.push(Preview::of(live.at(start + FRAME_TIME * frame).await?, args.columns.into()));
     }
-    let size = pictures[0].size();
+    let size = previews[0].size();
     let mut encoder = GifEncoder::new_with_speed(encoded, 10);
     encoder.set_repeat(Repeat::Infinite)?;
-    let frame = |picture: &Picture| {
-        let mut raster = picture.raster(size);
+    let frame = |preview: &Preview| {
+        let mut raster = preview.raster(size);
         reduce_to_palette(&mut raster);
         Frame::from_parts(raster, 0, 0, Delay::from_saturating_duration(FRAME_TIME))
     };
-    Ok(encoder.encode_frames(pictures.iter().map(frame))?)
+    Ok(encoder.encode_frames(previews.iter().map(frame))?)
 }

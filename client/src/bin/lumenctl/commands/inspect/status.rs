@@ -10,7 +10,7 @@ use nix::unistd::User;
 
 use crate::context::Context;
 use crate::daemon::supply::Supply;
-use crate::terminal::output::{BAD, FAINT, GOOD, Output};
+use crate::terminal::output::{BAD, DIM_GRAY, GOOD, Output};
 use crate::terminal::table::{self, Cell, cell};
 
 #[derive(serde::Serialize)]
@@ -22,7 +22,7 @@ struct Status<'a> {
 }
 
 pub async fn run(context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let (out, version) = (&context.out, lumend.version().await?);
     let supplies = Supply::all(&snapshot);
     if out.wants_json {
@@ -68,13 +68,18 @@ pub async fn run(context: &Context) -> Result<()> {
 
 pub fn print_chips(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
-    table::print_sparing(out, titles, &["BYTES", "FRAMES"], snapshot.chips.iter().map(chip_row))
+    table::print_with_optional_columns(
+        out,
+        titles,
+        &["BYTES", "FRAMES"],
+        snapshot.chips.iter().map(chip_row),
+    )
 }
 
 pub fn print_scenes(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
     let row = |scene: &SceneInfo| {
         let state =
-            if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", FAINT) };
+            if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", DIM_GRAY) };
         [
             cell(&scene.name),
             cell(scene.priority),

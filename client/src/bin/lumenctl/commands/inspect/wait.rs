@@ -9,7 +9,7 @@ use crate::args::values;
 use crate::context::Context;
 use crate::daemon::select;
 
-const POLL: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Wait until the daemon answers and its chips are online
 #[derive(clap::Args)]
@@ -29,22 +29,22 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let mut obstacle = anyhow!("lumend does not answer");
+    let mut last_error = anyhow!("lumend does not answer");
     let polling = async {
         while let Err(error) = check(&args, context).await {
-            obstacle = error;
-            sleep(POLL).await;
+            last_error = error;
+            sleep(POLL_INTERVAL).await;
         }
     };
     // Even with a timeout of 0, there is time for one check.
-    match timeout(args.timeout.max(POLL), polling).await {
+    match timeout(args.timeout.max(POLL_INTERVAL), polling).await {
         Ok(()) => Ok(()),
-        Err(_) => bail!("gave up after {:?}: {}", args.timeout, context.explain(&obstacle)),
+        Err(_) => bail!("gave up after {:?}: {}", args.timeout, context.explain(&last_error)),
     }
 }
 
 async fn check(args: &Args, context: &Context) -> Result<()> {
-    let (_, snapshot) = context.open().await?;
+    let (_, snapshot) = context.connect_and_snapshot().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     let matters = |chip: &str| !args.daemon && lights.iter().any(|light| light.is_on_chip(chip));
     match snapshot.chips.iter().find(|chip| !chip.is_online() && matters(&chip.name)) {

@@ -11,9 +11,9 @@ use tokio::time::{Instant, sleep};
 use unicode_width::UnicodeWidthStr;
 
 use crate::context::Context;
-use crate::daemon::live::Live;
-use crate::preview::Picture;
-use crate::terminal::keys::{Keys, QUITTING};
+use crate::daemon::live::LiveLights;
+use crate::preview::Preview;
+use crate::terminal::keys::{KeyReader, QUIT_KEYS};
 
 const LIVE_INTERVAL: Duration = Duration::from_millis(33);
 const PRINTED_INTERVAL: Duration = Duration::from_millis(250);
@@ -39,7 +39,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let mut live = Live::follow(&context.connect().await?, &args.names).await?;
+    let mut live = LiveLights::follow(&context.connect().await?, &args.names).await?;
     if context.out.is_terminal && args.frames.is_none() && !context.out.wants_json {
         return on_screen(&args, &mut live, context).await;
     }
@@ -48,18 +48,18 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         if context.out.wants_json {
             context.out.line(serde_json::to_string(lights)?)?;
         } else {
-            context.out.line(Picture::of(lights, 80).lines(&context.out).join("\n") + "\n")?;
+            context.out.line(Preview::of(lights, 80).lines(&context.out).join("\n") + "\n")?;
         }
     }
     Ok(args.caption.iter().try_for_each(|line| context.out.line(printable(line)))?)
 }
 
-async fn on_screen(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
+async fn on_screen(args: &Args, live: &mut LiveLights, context: &Context) -> Result<()> {
     let [interrupt, terminate, hangup] =
         [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()].map(signal);
     let (mut interrupt, mut terminate, mut hangup) = (interrupt?, terminate?, hangup?);
-    let mut keys = io::stdin().is_terminal().then(Keys::listen).transpose()?;
-    let _screen = Screen::enter()?;
+    let mut keys = io::stdin().is_terminal().then(KeyReader::listen).transpose()?;
+    let _screen = AlternateScreen::enter()?;
     tokio::select! {
         outcome = redraw(args, live, context) => return outcome,
         Some(()) = quit_key(&mut keys) => {}
@@ -70,14 +70,14 @@ async fn on_screen(args: &Args, live: &mut Live, context: &Context) -> Result<()
     Ok(())
 }
 
-async fn redraw(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
+async fn redraw(args: &Args, live: &mut LiveLights, context: &Context) -> Result<()> {
     let (mut on_screen, mut resizes) = (Default::default(), signal(SignalKind::window_change())?);
     loop {
         let size =
             terminal::size().ok().filter(|size| size.0 > 0 && size.1 > 0).unwrap_or((80, 24));
         let (columns, rows) = (usize::from(size.0), usize::from(size.1));
         let mut lines = match &live.lights {
-            Ok(lights) => Picture::of(lights, columns).lines(&context.out),
+            Ok(lights) => Preview::of(lights, columns).lines(&context.out),
             Err(error) => vec![printable(&context.explain(error))],
         };
 
@@ -107,15 +107,15 @@ async fn redraw(args: &Args, live: &mut Live, context: &Context) -> Result<()> {
     }
 }
 
-async fn quit_key(keys: &mut Option<Keys>) -> Option<()> {
-    while !QUITTING.contains(&keys.as_mut()?.next().await?) {}
+async fn quit_key(keys: &mut Option<KeyReader>) -> Option<()> {
+    while !QUIT_KEYS.contains(&keys.as_mut()?.next().await?) {}
     Some(())
 }
 
 /// Keeps the terminal on its alternate screen, with the cursor hidden, until it is dropped.
-struct Screen;
+struct AlternateScreen;
 
-impl Screen {
+impl AlternateScreen {
     fn enter() -> io::Result<Self> {
         let screen = Self;
         execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
@@ -123,7 +123,7 @@ impl Screen {
     }
 }
 
-impl Drop for Screen {
+impl Drop for AlternateScreen {
     fn drop(&mut self) {
         // Leaving the alternate screen fails only if the terminal is gone.
         let _ = execute!(io::stdout(), cursor::Show, terminal::LeaveAlternateScreen);

@@ -8,7 +8,7 @@ use std::process::{Command, ExitCode};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use lumend_client::{LightInfo, Lumend, ReturningClaim, Standing, State};
+use lumend_client::{ClaimStatus, LightInfo, Lumend, ReturningClaim, State};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use tokio::signal::unix::{SignalKind, signal};
@@ -19,11 +19,11 @@ use crate::args::change::Change;
 use crate::args::values;
 use crate::context::Context;
 use crate::daemon::activation;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::hints;
-use crate::terminal::output::note;
+use crate::terminal::output::warn;
 
-const PATIENCE: Duration = Duration::from_secs(2);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Borrow lights for a time, or while a command runs
 #[derive(clap::Args)]
@@ -56,11 +56,11 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
         let lumend = context.connect().await?;
         let (lights, states) = states(&args, &lumend).await?;
         let claim = lumend.claim_for(states, args.priority, args.time.unwrap_or_default()).await?;
-        mention_obstacles(&args, claim.path(), &lumend).await?;
+        warn_if_invisible(&args, claim.path(), &lumend).await?;
         let id = claim.id().to_owned();
         claim.detach();
         if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
-        latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
+        wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
         return Ok(ExitCode::SUCCESS);
     };
     // The user's command matters more than its light. It runs even if the claim fails, and waits
@@ -68,36 +68,40 @@ pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
     let (mut held, (tried, first_try)) = (None, oneshot::channel());
     let holding = async {
         if let Err(error) = hold(&args, context, &mut held, tried).await {
-            note(&format!("{}; the command runs without its light", context.explain(&error)));
+            warn(&format!("{}; the command runs without its light", context.explain(&error)));
         }
         pending().await
     };
     let running = async {
-        if timeout(PATIENCE, first_try).await.is_err() {
-            note("lumend does not answer; the command runs without its light for now");
+        if timeout(REPLY_TIMEOUT, first_try).await.is_err() {
+            warn("lumend does not answer; the command runs without its light for now");
         }
         supervise(Command::new(program).args(arguments)).await
     };
     let status = tokio::select! { biased; status = holding => status, status = running => status };
     let status = status.unwrap_or_else(|error| {
-        note(&format!("{} cannot be run: {error}", program.display()));
+        warn(&format!("{} cannot be run: {error}", program.display()));
         if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 }
     });
-    if let Some(Held { lumend, claim, lights }) = held {
+    if let Some(ActiveClaim { lumend, claim, lights }) = held {
         let ending = async {
-            let is_held = matches!(claim.standing(), Standing::Held(_));
+            let is_held = matches!(claim.status(), ClaimStatus::Held(_));
             claim.release().await?;
             // A claim that is not held needs no wait, and the call would make the broker start a
             // daemon that has stopped.
-            if is_held { latch(&lumend, &lights.iter().collect::<Vec<_>>()).await } else { Ok(()) }
+            if is_held {
+                wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await
+            } else {
+                Ok(())
+            }
         };
         // A failure is ignored, since the daemon releases the claim anyway when this program exits.
-        let _ = timeout(PATIENCE, ending).await;
+        let _ = timeout(REPLY_TIMEOUT, ending).await;
     }
     Ok(status.into())
 }
 
-struct Held {
+struct ActiveClaim {
     lumend: Lumend,
     claim: ReturningClaim,
     lights: Vec<LightInfo>,
@@ -109,40 +113,40 @@ struct Held {
 async fn hold(
     args: &Args,
     context: &Context,
-    held: &mut Option<Held>,
+    held: &mut Option<ActiveClaim>,
     tried: oneshot::Sender<()>,
 ) -> Result<()> {
-    let lumend = context.join_bus().await?;
-    let excuse =
-        |error| note(&format!("{}; the command runs all the same", context.explain(&error)));
+    let lumend = context.connect_to_broker().await?;
+    let warn_and_continue =
+        |error| warn(&format!("{}; the command runs all the same", context.explain(&error)));
     let (mut restarts, mut tried) = (lumend.restarts().await?, Some(tried));
-    let Held { claim, lights, .. } = loop {
+    let ActiveClaim { claim, lights, .. } = loop {
         let claiming = async {
-            activation::reach(lumend.connection(), context.may_start).await?;
+            activation::ensure_running(lumend.connection(), context.may_start).await?;
             let (lights, states) = states(args, &lumend).await?;
             let claim = lumend.returning_claim(states, args.priority).await?;
-            anyhow::Ok(Held { lumend: lumend.clone(), claim, lights })
+            anyhow::Ok(ActiveClaim { lumend: lumend.clone(), claim, lights })
         };
         match claiming.await {
             Ok(made) => break held.insert(made),
-            Err(error) => excuse(error),
+            Err(error) => warn_and_continue(error),
         }
         drop(tried.take());
         while !restarts.next().await? {}
     };
     drop(restarts);
     let showing = async {
-        if let Standing::Held(path) = claim.standing() {
-            mention_obstacles(args, &path, &lumend).await?;
+        if let ClaimStatus::Held(path) = claim.status() {
+            warn_if_invisible(args, &path, &lumend).await?;
         }
-        anyhow::Ok(latch(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
+        anyhow::Ok(wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
     };
-    showing.await.unwrap_or_else(excuse);
+    showing.await.unwrap_or_else(warn_and_continue);
     drop(tried);
     loop {
         match claim.changed().await {
-            Standing::Released => bail!("the claim was released"),
-            Standing::Refused(refusal) => excuse(refusal.into()),
+            ClaimStatus::Released => bail!("the claim was released"),
+            ClaimStatus::Refused(refusal) => warn_and_continue(refusal.into()),
             _ => {}
         }
     }
@@ -153,23 +157,28 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
     let (lights, level) = args.change.lights_and_level(&snapshot)?;
     let mut states = Vec::new();
     for light in &lights {
-        let state = args.change.state(lumend, light, level.map(|level| level.on(light)), "none");
+        let state = args.change.state(
+            lumend,
+            light,
+            level.map(|level| level.brightness_for(light)),
+            "none",
+        );
         states.push((light.name.clone(), state.await?));
     }
     Ok((lights.into_iter().cloned().collect(), states))
 }
 
 /// Warns if something will keep the claim at `path` from being seen.
-async fn mention_obstacles(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
+async fn warn_if_invisible(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
     let after = lumend.snapshot().await?;
     if let Some(own) = after.claims.iter().find(|own| own.path == path) {
         let is_lit = |light: &&LightInfo| {
             own.states.get(&light.name).is_some_and(|state| state.brightness > 0)
         };
         let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
-        args.change.mention_obstacles(&lit, &after, |light| &own.states[&light.name].effect);
+        args.change.warn_if_invisible(&lit, &after, |light| &own.states[&light.name].effect);
         if let Some(light) = lit.iter().find(|light| light.layer != own.path) {
-            note(&format!(
+            warn(&format!(
                 "{} lies over {}; a higher --priority would show",
                 hints::layer_name(&light.layer, &after),
                 light.name

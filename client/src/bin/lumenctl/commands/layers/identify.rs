@@ -11,11 +11,11 @@ use tokio::time::sleep;
 
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::daemon::{outputs, select};
 use crate::hints;
-use crate::terminal::keys::{Keys, QUITTING};
-use crate::terminal::output::note;
+use crate::terminal::keys::{KeyReader, QUIT_KEYS};
+use crate::terminal::output::warn;
 
 /// Light each output in turn and print its name, to work out a board's wiring
 #[derive(clap::Args)]
@@ -40,25 +40,26 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let lights = chosen(&snapshot, &args.names)?;
     let dark = || State::new().brightness(0);
-    hints::if_held_dark(&lights, &snapshot);
+    hints::if_forced_dark(&lights, &snapshot);
     let claim = lumend.claim(lights.iter().map(|light| (&light.name, dark())), i32::MAX).await?;
     let steps: Vec<_> = lights
         .iter()
         .flat_map(|&light| steps(light).into_iter().map(move |step| (light, step)))
         .collect();
-    if Keys::are_at_hand() {
-        note("Enter steps on, b steps back, space pauses, and q leaves");
+    if KeyReader::has_foreground_terminal() {
+        warn("Enter steps on, b steps back, space pauses, and q leaves");
     }
-    let keys = (args.step || Keys::are_at_hand()).then(Keys::listen).transpose()?;
+    let keys =
+        (args.step || KeyReader::has_foreground_terminal()).then(KeyReader::listen).transpose()?;
     let line_end = if keys.as_ref().is_some_and(|keys| keys.is_raw) && context.out.is_terminal {
         "\r"
     } else {
         ""
     };
-    let mut pace = Pace { keys, dwell: args.dwell, is_paused: args.step };
+    let mut stepper = Stepper { keys, dwell: args.dwell, is_paused: args.step };
     let mut terminate = signal(SignalKind::terminate())?;
     let (mut at, mut lit) = (0, None);
     while let Some((light, (label, state))) = steps.get(at) {
@@ -71,23 +72,23 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
                     .chain([(&light.name, state.clone().brightness(light.max_brightness))]),
             )
             .await?;
-        latch(&lumend, &[light]).await?;
+        wait_until_latched(&lumend, &[light]).await?;
         context.out.line(printable(label) + line_end)?;
         at = tokio::select! {
-            next = pace.after(at) => next.unwrap_or(steps.len()),
+            next = stepper.after(at) => next.unwrap_or(steps.len()),
             _ = terminate.recv() => break,
         };
     }
     Ok(claim.release().await?)
 }
 
-struct Pace {
-    keys: Option<Keys>,
+struct Stepper {
+    keys: Option<KeyReader>,
     dwell: Duration,
     is_paused: bool,
 }
 
-impl Pace {
+impl Stepper {
     /// Waits for a key or for the dwell time, and returns the index of the step that follows step
     /// `at`. Returns `None` to quit.
     async fn after(&mut self, at: usize) -> Option<usize> {
@@ -101,7 +102,7 @@ impl Pace {
             match key {
                 b'\r' | b'\n' | b'n' => return Some(at + 1),
                 b'b' | 0x7f => return Some(at.saturating_sub(1)),
-                _ if QUITTING.contains(&key) => return None,
+                _ if QUIT_KEYS.contains(&key) => return None,
                 _ => {}
             }
         }
@@ -123,7 +124,7 @@ fn chosen<'a>(snapshot: &'a Snapshot, names: &[String]) -> Result<Vec<&'a LightI
 
 fn steps(light: &LightInfo) -> Vec<(String, State)> {
     let only = |is_lit: &dyn Fn(usize) -> bool| {
-        outputs::raw_state(
+        outputs::state_from_values(
             light,
             &(0..light.shown.len())
                 .map(|index| if is_lit(index) { 255 } else { 0 })

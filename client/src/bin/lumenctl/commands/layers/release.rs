@@ -7,7 +7,7 @@ use lumend_client::{ClaimInfo, ErrorKind, Snapshot};
 use lumend_dbus::text::quoted;
 
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::daemon::select;
 
 /// End claims
@@ -22,10 +22,10 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let mut ids = BTreeSet::new();
     for word in &args.words {
-        ids.extend(claims_meant(word, &snapshot)?.into_iter().map(|claim| &claim.id));
+        ids.extend(matching_claims(word, &snapshot)?.into_iter().map(|claim| &claim.id));
     }
     // Every claim is tried before an error is returned, so that another user's claim does not keep
     // the caller's own from being released.
@@ -44,10 +44,10 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         .iter()
         .filter(|light| released().any(|claim| claim.path == light.layer))
         .collect();
-    Ok(latch(&lumend, &lights).await?)
+    Ok(wait_until_latched(&lumend, &lights).await?)
 }
 
-fn claims_meant<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {
+fn matching_claims<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {
     if let Some(claim) =
         snapshot.claims.iter().find(|claim| [&claim.id, &claim.path].contains(&word))
     {
@@ -67,7 +67,7 @@ fn claims_meant<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a Cla
     };
     let claims: Vec<_> = snapshot.claims.iter().filter(is_on_any).collect();
     if claims.is_empty() {
-        crate::terminal::output::note(&format!("there is no claim on {}", quoted(word)));
+        crate::terminal::output::warn(&format!("there is no claim on {}", quoted(word)));
     }
     Ok(claims)
 }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::args::values;
 use crate::commands::inspect::status::print_scenes;
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::daemon::select;
 use crate::hints;
 
@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, before) = context.open().await?;
+    let (lumend, before) = context.connect_and_snapshot().await?;
     let Some(name) = &args.name else {
         let out = &context.out;
         return Ok(if out.wants_json {
@@ -49,7 +49,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let showing = if active { &lumend.snapshot().await? } else { &before };
     let lights: Vec<_> = showing.lights.iter().filter(|light| light.layer == scene.path).collect();
     if active {
-        hints::if_held_dark(&lights, showing);
+        hints::if_forced_dark(&lights, showing);
     }
-    Ok(latch(&lumend, &lights).await?)
+    Ok(wait_until_latched(&lumend, &lights).await?)
 }

@@ -5,18 +5,18 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use futures_util::future::OptionFuture;
-use lumend_client::{ErrorKind, LightInfo, Lumend, ReturningClaim, Standing};
+use lumend_client::{ClaimStatus, ErrorKind, LightInfo, Lumend, ReturningClaim};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
 
 use crate::context::Context;
 use crate::daemon::{outputs, select};
 use crate::hints;
-use crate::terminal::output::note;
+use crate::terminal::output::warn;
 
 /// The pause after each frame that is dropped while the daemon is not running. Without it, input
 /// from a file would be used up in a moment.
-const DROPPING_INTERVAL: Duration = Duration::from_millis(20);
+const DROPPED_FRAME_PAUSE: Duration = Duration::from_millis(20);
 
 /// Show raw frames from standard input, under a claim
 #[derive(clap::Args)]
@@ -39,19 +39,19 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
     let size = light.shown.len();
     let interval = args.fps.map_or(Duration::ZERO, |fps| Duration::from_secs(1) / fps);
-    hints::if_held_dark(&[light], &snapshot);
+    hints::if_forced_dark(&[light], &snapshot);
     let mut stream =
         Stream { lumend: &lumend, light, priority: args.priority, claim: None, is_away: false };
     let (mut frames, mut due) = (read_frames(size), Instant::now());
     loop {
         let frame = tokio::select! {
             frame = frames.recv() => frame.transpose()?,
-            Some(standing) = OptionFuture::from(stream.claim.as_mut().map(ReturningClaim::changed)) => {
-                stream.take_note_of(standing)?;
+            Some(status) = OptionFuture::from(stream.claim.as_mut().map(ReturningClaim::changed)) => {
+                stream.handle_status(status)?;
                 continue;
             }
         };
@@ -64,7 +64,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             ),
             Some(frame) => stream.show(&frame).await?,
         };
-        let pause = if is_shown { Duration::ZERO } else { DROPPING_INTERVAL };
+        let pause = if is_shown { Duration::ZERO } else { DROPPED_FRAME_PAUSE };
         due = (due + interval).max(Instant::now() + pause);
         sleep_until(due).await;
     }
@@ -86,34 +86,34 @@ impl Stream<'_> {
         let shown = self.send(frame).await;
         match &shown {
             Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => {
-                self.take_note_of(Standing::Released)?
+                self.handle_status(ClaimStatus::Released)?
             }
-            Err(error) if error.is_absence() => return Ok(false),
+            Err(error) if error.is_daemon_absent() => return Ok(false),
             _ => {}
         }
         Ok(shown?)
     }
 
     async fn send(&mut self, frame: &[u8]) -> lumend_client::Result<bool> {
-        let states = [(&self.light.name, outputs::raw_state(self.light, frame))];
+        let states = [(&self.light.name, outputs::state_from_values(self.light, frame))];
         let claim = match &self.claim {
             Some(claim) => claim.update(states).await.map(|()| claim)?,
             None => self.claim.insert(self.lumend.returning_claim(states, self.priority).await?),
         };
-        if !matches!(claim.standing(), Standing::Held(_)) {
+        if !matches!(claim.status(), ClaimStatus::Held(_)) {
             return Ok(false);
         }
         self.lumend.sync_lights(&[&self.light.name]).await.map(|()| true)
     }
 
-    fn take_note_of(&mut self, standing: Standing) -> Result<()> {
-        let is_away = matches!(standing, Standing::Away);
+    fn handle_status(&mut self, status: ClaimStatus) -> Result<()> {
+        let is_away = matches!(status, ClaimStatus::Away);
         if !std::mem::replace(&mut self.is_away, is_away) && is_away {
-            note("lumend has stopped; frames are dropped until it is back");
+            warn("lumend has stopped; frames are dropped until it is back");
         }
-        match standing {
-            Standing::Released => bail!("the claim on {} was released", self.light.name),
-            Standing::Refused(refusal) => Err(refusal.into()),
+        match status {
+            ClaimStatus::Released => bail!("the claim on {} was released", self.light.name),
+            ClaimStatus::Refused(refusal) => Err(refusal.into()),
             _ => Ok(()),
         }
     }

@@ -10,11 +10,11 @@ use lumend_client::LightInfo;
 use tokio::time::{Instant, sleep_until};
 
 use crate::context::Context;
-use crate::daemon::retry::{latch, twice};
+use crate::daemon::retry::{retry_once, wait_until_latched};
 use crate::daemon::{outputs, select};
 use crate::hints;
-use crate::image_import::{self, Lighting, Surface};
-use crate::terminal::output::note;
+use crate::image_import::{self, Foreground, MatrixFormat};
+use crate::terminal::output::warn;
 
 /// Show a picture, or play an animation, on a matrix or a strip
 #[derive(clap::Args)]
@@ -49,27 +49,27 @@ pub struct Args {
     speed: u32,
 }
 
-enum Show {
+enum Animation {
     /// The pixel values of each frame, with how long the frame stays.
     Frames(Vec<(Vec<u8>, Duration)>),
-    Banner(GrayImage, Surface),
+    Banner(GrayImage, MatrixFormat),
 }
 
-impl Show {
+impl Animation {
     fn len(&self) -> usize {
         match self {
             Self::Frames(frames) => frames.len(),
-            Self::Banner(picture, surface) => (picture.width() + surface.width) as usize,
+            Self::Banner(image, matrix_format) => (image.width() + matrix_format.width) as usize,
         }
     }
 
     fn frame(&self, index: usize, speed: u32) -> (Vec<u8>, Duration) {
         match self {
             Self::Frames(frames) => frames[index].clone(),
-            Self::Banner(picture, surface) => {
-                let left = i64::from(surface.width) - 1 - index as i64;
+            Self::Banner(image, matrix_format) => {
+                let left = i64::from(matrix_format.width) - 1 - index as i64;
                 (
-                    image_import::cut_out(picture, *surface, Some(left)),
+                    image_import::place_on_matrix(image, *matrix_format, Some(left)),
                     Duration::from_secs(1) / speed,
                 )
             }
@@ -78,19 +78,20 @@ impl Show {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
-    let surface = surface_of(light)?;
-    let show = read(&args, light, surface).with_context(|| args.file.display().to_string())?;
-    hints::mention_cover(&[light], &snapshot);
-    hints::if_held_dark(&[light], &snapshot);
+    let matrix_format = matrix_format_of(light)?;
+    let animation =
+        read(&args, light, matrix_format).with_context(|| args.file.display().to_string())?;
+    hints::if_covered_by_layer(&[light], &snapshot);
+    hints::if_forced_dark(&[light], &snapshot);
 
-    let passes = if args.repeats && show.len() > 1 { usize::MAX } else { 1 };
+    let passes = if args.repeats && animation.len() > 1 { usize::MAX } else { 1 };
     let matrix = lumend.matrix(&light.name).await?;
     let mut due = Instant::now();
-    for (number, index) in std::iter::repeat_n(0..show.len(), passes).flatten().enumerate() {
-        let (values, delay) = show.frame(index, args.speed);
-        let mut state = outputs::raw_state(light, &values);
+    for (number, index) in std::iter::repeat_n(0..animation.len(), passes).flatten().enumerate() {
+        let (values, delay) = animation.frame(index, args.speed);
+        let mut state = outputs::state_from_values(light, &values);
         if number == 0 {
             state = state.effect("none").brightness(if light.brightness > 0 {
                 light.brightness
@@ -99,25 +100,25 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             });
         }
         sleep_until(due).await;
-        if number > 0 && surface.is_some() {
-            let text = twice(async || matrix.text().await).await?;
+        if number > 0 && matrix_format.is_some() {
+            let text = retry_once(async || matrix.text().await).await?;
             ensure!(text.is_empty(), "the animation on {} was cut off by a text", light.name);
         }
-        twice(async || lumend.apply([(&light.name, state.clone())]).await).await?;
-        latch(&lumend, &[light]).await?;
+        retry_once(async || lumend.apply([(&light.name, state.clone())]).await).await?;
+        wait_until_latched(&lumend, &[light]).await?;
         due += delay;
     }
     Ok(())
 }
 
 /// Returns the size and depth of a matrix, or `None` for a strip. Fails for any other light.
-fn surface_of(light: &LightInfo) -> Result<Option<Surface>> {
+fn matrix_format_of(light: &LightInfo) -> Result<Option<MatrixFormat>> {
     let name = &light.name;
     match (&light.matrix, &light.strip) {
         (Some(matrix), _) if matrix.has_segments() => {
             bail!("{name} is made of seven-segment digits; use `lumenctl text`")
         }
-        (Some(matrix), _) => Ok(Some(Surface {
+        (Some(matrix), _) => Ok(Some(MatrixFormat {
             width: matrix.width,
             height: matrix.height,
             has_levels: matrix.depth > 1,
@@ -127,15 +128,15 @@ fn surface_of(light: &LightInfo) -> Result<Option<Surface>> {
     }
 }
 
-fn read(args: &Args, light: &LightInfo, surface: Option<Surface>) -> Result<Show> {
-    let mut lighting =
-        args.invert.then_some(Lighting::Dark).or(args.bright.then_some(Lighting::Bright));
+fn read(args: &Args, light: &LightInfo, matrix_format: Option<MatrixFormat>) -> Result<Animation> {
+    let mut foreground =
+        args.invert.then_some(Foreground::Dark).or(args.bright.then_some(Foreground::Bright));
     let mut frames = image_import::frames(&args.file)?.peekable();
     let (mut converted, mut banner, mut values) = (Vec::new(), None, BTreeSet::new());
-    while let Some((picture, delay)) = frames.next().transpose()? {
-        let Some(surface) = surface else {
+    while let Some((image, delay)) = frames.next().transpose()? {
+        let Some(matrix_format) = matrix_format else {
             let outputs = image_import::on_strip(
-                &lighting.unwrap_or(Lighting::Bright).applied(picture),
+                &foreground.unwrap_or(Foreground::Bright).isolate(image),
                 light,
             );
             // A single color along a whole strip is no mistake. Adding 0 keeps it from causing the
@@ -146,24 +147,25 @@ fn read(args: &Args, light: &LightInfo, surface: Option<Surface>) -> Result<Show
         };
         // The foreground is guessed once, from the first frame that is not fully transparent. A
         // guess for each frame could make an animation flicker.
-        let guess = lighting.unwrap_or_else(|| Lighting::guess(&picture, surface.holds(&picture)));
-        lighting = lighting.or(picture.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
+        let guess = foreground
+            .unwrap_or_else(|| Foreground::guess(&image, matrix_format.can_contain(&image)));
+        foreground = foreground.or(image.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
         let scrolls = converted.is_empty()
             && frames.peek().is_none()
             && !args.fit
-            && surface.is_outrun_by(&picture);
-        let shrunk =
-            surface.shrunk(&guess.applied(picture), if scrolls { u32::MAX } else { surface.width });
+            && matrix_format.is_too_narrow_for(&image);
+        let shrunk = matrix_format
+            .shrunk(&guess.isolate(image), if scrolls { u32::MAX } else { matrix_format.width });
         values.extend(shrunk.iter().copied());
-        converted.push((image_import::cut_out(&shrunk, surface, None), delay));
-        banner = scrolls.then_some(Show::Banner(shrunk, surface));
+        converted.push((image_import::place_on_matrix(&shrunk, matrix_format, None), delay));
+        banner = scrolls.then_some(Animation::Banner(shrunk, matrix_format));
     }
     ensure!(!converted.is_empty(), "this has no frames");
     if let [value @ (0 | 255)] = Vec::from_iter(values)[..] {
         let state = if value == 0 { "off" } else { "on" };
-        note(&format!(
+        warn(&format!(
             "every pixel is {state}; try --invert or --bright, or a picture with more contrast"
         ));
     }
-    Ok(banner.unwrap_or(Show::Frames(converted)))
+    Ok(banner.unwrap_or(Animation::Frames(converted)))
 }

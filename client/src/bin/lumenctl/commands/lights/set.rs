@@ -6,7 +6,7 @@ use lumend_client::{LightInfo, Lumend, State};
 use crate::args::change::Change;
 use crate::args::values::Scale;
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::hints;
 
 /// Change lights, all in one frame, and return once that has latched; a fade runs on
@@ -28,48 +28,48 @@ pub struct Args {
 }
 
 pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let (lights, level) = change.lights_and_level(&snapshot)?;
-    let changes_look = level.is_some()
+    let changes_state = level.is_some()
         || change.color.is_some()
         || change.effect.is_some()
         || change.has_picture();
     ensure!(
-        changes_look || scale.is_some(),
+        changes_state || scale.is_some(),
         "there is nothing to set; add a level such as on or 50%, or --color, --effect or --scale"
     );
     let mut states = Vec::new();
     for light in &lights {
         let brightness = match level {
-            Some(level) => Some(level.on(light)),
+            Some(level) => Some(level.brightness_for(light)),
             None if light.brightness > 0 => change.color.as_ref().map(|_| light.brightness),
             None if change.has_picture() => Some(light.on_brightness),
             None => change.color.as_ref().map(|_| light.max_brightness),
         };
-        let scale = scale.map(|scale| scale.of(light.max_scale));
+        let scale = scale.map(|scale| scale.resolve(light.max_scale));
         if let Some(scale) = scale.filter(|&scale| scale > light.max_scale) {
-            let (name, most) = (&light.name, light.max_scale);
+            let (name, max) = (&light.name, light.max_scale);
             bail!(
-                "{name}: Scale {scale} is out of range; use 0 to {most}, or --scale 100% for each light's own most"
+                "{name}: Scale {scale} is out of range; use 0 to {max}, or --scale 100% for each light's own most"
             );
         }
         let state = change.state(&lumend, light, brightness, &light.effect).await?;
         states.push((&light.name, scale.into_iter().fold(state, State::scale)));
     }
     lumend.apply(states).await?;
-    if changes_look {
-        mention_obstacles(&change, &lights, &lumend).await?;
+    if changes_state {
+        warn_if_invisible(&change, &lights, &lumend).await?;
     }
-    Ok(latch(&lumend, &lights).await?)
+    Ok(wait_until_latched(&lumend, &lights).await?)
 }
 
-async fn mention_obstacles(change: &Change, changed: &[&LightInfo], lumend: &Lumend) -> Result<()> {
+async fn warn_if_invisible(change: &Change, changed: &[&LightInfo], lumend: &Lumend) -> Result<()> {
     let after = lumend.snapshot().await?;
     let is_changed = |light: &&LightInfo| changed.iter().any(|changed| changed.name == light.name);
     let mut lights: Vec<_> = after.lights.iter().filter(is_changed).collect();
-    hints::mention_cover(&lights, &after);
+    hints::if_covered_by_layer(&lights, &after);
     lights.retain(|light| light.brightness > 0);
-    change.mention_obstacles(&lights, &after, |light| &light.effect);
+    change.warn_if_invisible(&lights, &after, |light| &light.effect);
     if change.color.is_none() {
         hints::if_black(&lights);
     }

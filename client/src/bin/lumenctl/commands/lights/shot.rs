@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::daemon::select;
 use crate::hints;
 
@@ -19,11 +19,11 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     for light in &lights {
         lumend.led(&light.name).await?.shot().await?;
     }
-    hints::if_held_dark(&lights, &snapshot);
-    Ok(latch(&lumend, &lights).await?)
+    hints::if_forced_dark(&lights, &snapshot);
+    Ok(wait_until_latched(&lumend, &lights).await?)
 }

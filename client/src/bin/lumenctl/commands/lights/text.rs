@@ -12,10 +12,10 @@ use crate::args::{hyphens, values};
 use crate::context::Context;
 use crate::daemon::select;
 use crate::hints;
-use crate::matrix_text::{Motion, Sign};
+use crate::matrix_text::{ScrollArgs, TextDisplay};
 use crate::terminal::lines;
 
-const HOLD: Duration = Duration::from_millis(500);
+const DEFAULT_HOLD: Duration = Duration::from_millis(500);
 
 /// Show text on a matrix, scrolling if it does not fit
 #[derive(clap::Args)]
@@ -39,48 +39,48 @@ pub struct Args {
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     hold: Option<Duration>,
     #[command(flatten)]
-    motion: Motion,
+    scroll_args: ScrollArgs,
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
-    let light = select::one(&snapshot.lights, &hyphens::restored(&args.name))?;
-    let sign = Sign::new(&lumend, light, &args.motion).await?;
-    hints::mention_cover(&[light], &snapshot);
-    hints::if_held_dark(&[light], &snapshot);
-    let words: Vec<_> = args.words.iter().map(|word| hyphens::restored(word)).collect();
-    let (text, hold) = (lines::plain(&words.join(" ")), args.hold.unwrap_or(HOLD));
-    let is_whole = match (words.is_empty() || words == ["-"], args.wait) {
-        _ if args.latest => return show_latest(&sign, args.hold.unwrap_or_default()).await,
-        (true, waits) => show_in_turn(&sign, hold, waits).await?,
-        (false, true) => sign.pass(&text, hold).await?,
-        (false, false) => return sign.show(&text).await,
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let light = select::one(&snapshot.lights, &hyphens::unescape(&args.name))?;
+    let display = TextDisplay::new(&lumend, light, &args.scroll_args).await?;
+    hints::if_covered_by_layer(&[light], &snapshot);
+    hints::if_forced_dark(&[light], &snapshot);
+    let words: Vec<_> = args.words.iter().map(|word| hyphens::unescape(word)).collect();
+    let (text, hold) = (lines::strip_escapes(&words.join(" ")), args.hold.unwrap_or(DEFAULT_HOLD));
+    let is_complete = match (words.is_empty() || words == ["-"], args.wait) {
+        _ if args.latest => return show_latest(&display, args.hold.unwrap_or_default()).await,
+        (true, waits) => show_in_turn(&display, hold, waits).await?,
+        (false, true) => display.show_once(&text, hold).await?,
+        (false, false) => return display.show(&text).await,
     };
-    ensure!(is_whole, "a message on {} was cut off by another sender", light.name);
+    ensure!(is_complete, "a message on {} was cut off by another sender", light.name);
     Ok(())
 }
 
 /// Shows each line of standard input in turn. Returns whether every line was shown to its end.
-async fn show_in_turn(sign: &Sign<'_>, hold: Duration, waits: bool) -> Result<bool> {
+async fn show_in_turn(display: &TextDisplay<'_>, hold: Duration, waits: bool) -> Result<bool> {
     let (sender, mut queue) = mpsc::channel(1);
     let reader = read_input(move |line| sender.blocking_send(line).is_ok());
-    let (mut last, mut is_whole, mut was_cut_off) = (String::new(), true, false);
+    let (mut last, mut is_complete, mut was_cut_off) = (String::new(), true, false);
     while let Some(line) = queue.recv().await {
-        was_cut_off = !sign.pass(&line, hold).await?;
-        (last, is_whole) = (line, is_whole && !was_cut_off);
+        was_cut_off = !display.show_once(&line, hold).await?;
+        (last, is_complete) = (line, is_complete && !was_cut_off);
     }
     if !waits && !was_cut_off {
-        sign.show(&last).await?;
+        display.show(&last).await?;
     }
-    finish(reader).map(|()| is_whole)
+    finish(reader).map(|()| is_complete)
 }
 
-async fn show_latest(sign: &Sign<'_>, hold: Duration) -> Result<()> {
+async fn show_latest(display: &TextDisplay<'_>, hold: Duration) -> Result<()> {
     let (sender, mut latest) = watch::channel(String::new());
     let reader = read_input(move |line| sender.send(line).is_ok());
     while latest.changed().await.is_ok() {
         let line = latest.borrow_and_update().clone();
-        sign.show(&line).await?;
+        display.show(&line).await?;
         sleep(hold).await;
     }
     finish(reader)

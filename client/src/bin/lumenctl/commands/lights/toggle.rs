@@ -8,7 +8,7 @@ use lumend_client::{LightInfo, State};
 use crate::args::level::Level;
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::retry::latch;
+use crate::daemon::retry::wait_until_latched;
 use crate::daemon::select;
 use crate::hints;
 
@@ -25,15 +25,17 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.open().await?;
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     let state = |light: &LightInfo| {
-        args.fade.into_iter().fold(State::new().brightness(Level::Toggle.on(light)), State::fade)
+        args.fade
+            .into_iter()
+            .fold(State::new().brightness(Level::Toggle.brightness_for(light)), State::fade)
     };
     lumend.apply(lights.iter().map(|light| (&light.name, state(light)))).await?;
-    hints::mention_cover(&lights, &snapshot);
+    hints::if_covered_by_layer(&lights, &snapshot);
     let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
-    hints::if_held_dark(&coming_on, &snapshot);
+    hints::if_forced_dark(&coming_on, &snapshot);
     hints::if_black(&coming_on);
-    Ok(latch(&lumend, &lights).await?)
+    Ok(wait_until_latched(&lumend, &lights).await?)
 }

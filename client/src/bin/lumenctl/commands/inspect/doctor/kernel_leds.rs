@@ -9,22 +9,22 @@ use lumend_dbus::names::path_element;
 pub const CLASS: &str = "/sys/class/leds";
 
 #[derive(Debug, PartialEq, serde::Serialize)]
-pub struct Offer {
+pub struct Suggestion {
     pub name: String,
     /// A summary of the LED, such as "on/off, trigger mmc0".
-    pub about: String,
+    pub summary: String,
     /// The lines of configuration that would make the LED a light.
     pub lines: Vec<String>,
 }
 
 /// Suggests configuration for each LED in the folder `class` that no light uses, and that lumend
 /// did not register itself through uleds. It reads no file that would call an LED's driver.
-pub fn offers(class: &Path, snapshot: &Snapshot) -> Vec<Offer> {
+pub fn suggestions(class: &Path, snapshot: &Snapshot) -> Vec<Suggestion> {
     let mut folders: Vec<_> =
         fs::read_dir(class).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     folders.sort();
     let mut taken: Vec<_> = snapshot.lights.iter().map(|light| path_element(&light.name)).collect();
-    let offer = |folder: &Path| {
+    let suggestion = |folder: &Path| {
         let name = folder.file_name()?.to_str().filter(|name| !name.contains(char::is_control))?;
         let is_used = snapshot.chips.iter().any(|chip| {
             chip.is_kernel_led() && (chip.name == name || Path::new(&chip.bus).ends_with(name))
@@ -45,29 +45,29 @@ pub fn offers(class: &Path, snapshot: &Snapshot) -> Vec<Offer> {
         taken.push(light.clone());
         describe(folder, name, &light)
     };
-    folders.iter().map(|folder| folder.as_path()).filter_map(offer).collect()
+    folders.iter().map(|folder| folder.as_path()).filter_map(suggestion).collect()
 }
 
-fn describe(folder: &Path, name: &str, light: &str) -> Option<Offer> {
+fn describe(folder: &Path, name: &str, light: &str) -> Option<Suggestion> {
     let read = |file| fs::read_to_string(folder.join(file)).ok();
     let (index, triggers) =
         (read("multi_index").unwrap_or_default(), read("trigger").unwrap_or_default());
     let colors: Vec<_> = index.split_whitespace().collect();
-    let mut about = match read("max_brightness")?.trim() {
+    let mut summary = match read("max_brightness")?.trim() {
         _ if !colors.is_empty() => "multicolor",
         "1" => "on/off",
         _ => "dimmable",
     }
     .to_owned();
     let trigger = triggers.split(['[', ']']).nth(1).filter(|&trigger| trigger != "none");
-    about.extend(trigger.map(|trigger| format!(", trigger {trigger}")));
+    summary.extend(trigger.map(|trigger| format!(", trigger {trigger}")));
     // The name is quoted as JSON, since a JSON string is a valid TOML string too.
     let mut lines =
         vec![format!("[led.{light}]"), format!("kernel-leds = {}", serde_json::json!(name))];
     if !colors.is_empty() && colors.iter().all(|color| LedColor::from_name(color).is_some()) {
         lines.push(format!("colors = {colors:?}"));
     }
-    Some(Offer { name: name.into(), about, lines })
+    Some(Suggestion { name: name.into(), summary, lines })
 }
 
 #[cfg(test)]
@@ -79,20 +79,23 @@ mod tests {
     #[tokio::test]
     async fn the_lines_make_a_configuration_and_then_nothing_is_left_to_offer() {
         let class = in_repository("daemon/tests/pipeline/leds");
-        let found = offers(&class, &Snapshot::default());
-        let rgb = found.iter().find(|offer| offer.name == "rgb").expect("it is there");
+        let found = suggestions(&class, &Snapshot::default());
+        let rgb = found.iter().find(|suggestion| suggestion.name == "rgb").expect("it is there");
         assert_eq!(
             rgb.lines,
             ["[led.rgb]", "kernel-leds = \"rgb\"", r#"colors = ["green", "blue", "red"]"#]
         );
         assert_eq!(
-            [&*found[0].about, &found[1].about, &rgb.about],
+            [&*found[0].summary, &found[1].summary, &rgb.summary],
             ["dimmable", "on/off", "multicolor"]
         );
 
-        let lines: Vec<_> = found.iter().flat_map(|offer| offer.lines.clone()).collect();
+        let lines: Vec<_> = found.iter().flat_map(|suggestion| suggestion.lines.clone()).collect();
         let daemon = Daemon::start(&lines.join("\n"));
         let snapshot = daemon.bus.client().await.snapshot().await.expect("it answers");
-        assert_eq!((snapshot.lights.len(), offers(&class, &snapshot)), (found.len(), Vec::new()));
+        assert_eq!(
+            (snapshot.lights.len(), suggestions(&class, &snapshot)),
+            (found.len(), Vec::new())
+        );
     }
 }

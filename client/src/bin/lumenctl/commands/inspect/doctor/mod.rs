@@ -23,7 +23,7 @@ use crate::daemon::activation;
 use crate::daemon::supply::Supply;
 use crate::terminal::output::{BAD, GOOD};
 
-const PATIENCE: Duration = Duration::from_secs(4);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(4);
 
 #[derive(serde::Serialize)]
 struct Finding {
@@ -34,25 +34,25 @@ struct Finding {
     lines: Vec<String>,
 }
 
-fn fine(message: impl Into<String>) -> Finding {
+fn passed(message: impl Into<String>) -> Finding {
     Finding { ok: true, message: message.into(), lines: Vec::new() }
 }
 
 fn problem(message: impl Into<String>) -> Finding {
-    Finding { ok: false, ..fine(message) }
+    Finding { ok: false, ..passed(message) }
 }
 
 pub async fn run(context: &Context) -> Result<ExitCode> {
-    let findings = match timeout(PATIENCE, context.open()).await {
+    let findings = match timeout(REPLY_TIMEOUT, context.connect_and_snapshot()).await {
         Ok(Ok((lumend, snapshot))) => examine(&lumend, &snapshot).await?,
-        Ok(Err(error)) if error.is::<activation::Failed>() => {
+        Ok(Err(error)) if error.is::<activation::UnitFailed>() => {
             vec![problem(error.to_string()), adapters()]
         }
         failure => {
             let what = match failure {
                 Ok(Err(error)) => context.explain(&error),
                 _ => format!(
-                    "lumend has not answered in {PATIENCE:?}, so it hangs or has failed to start"
+                    "lumend has not answered in {REPLY_TIMEOUT:?}, so it hangs or has failed to start"
                 ),
             };
             vec![problem(what + "; if it fails to start, `lumend --check` says why"), adapters()]
@@ -82,9 +82,9 @@ pub async fn run(context: &Context) -> Result<ExitCode> {
 }
 
 async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
-    let mut findings = vec![fine(format!("lumend {} is running", lumend.version().await?))];
+    let mut findings = vec![passed(format!("lumend {} is running", lumend.version().await?))];
     findings.push(match lumend.apply(Vec::<(String, State)>::new()).await {
-        Ok(()) => fine("you may control lights and scenes"),
+        Ok(()) => passed("you may control lights and scenes"),
         Err(refusal) => problem(refusal.to_string()),
     });
     if snapshot.chips.is_empty() {
@@ -114,15 +114,20 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
             shortened(&dimmed.join(", "), 200)
         )));
     }
-    findings.extend(spare_kernel_leds(snapshot));
+    findings.extend(unused_kernel_leds(snapshot));
     Ok(findings)
 }
 
-fn spare_kernel_leds(snapshot: &Snapshot) -> impl Iterator<Item = Finding> {
-    kernel_leds::offers(Path::new(kernel_leds::CLASS), snapshot).into_iter().map(|offer| Finding {
-        lines: offer.lines,
-        ..fine(format!("kernel LED {} ({}) could be a light, with:", offer.name, offer.about))
-    })
+fn unused_kernel_leds(snapshot: &Snapshot) -> impl Iterator<Item = Finding> {
+    kernel_leds::suggestions(Path::new(kernel_leds::CLASS), snapshot).into_iter().map(
+        |suggestion| Finding {
+            lines: suggestion.lines,
+            ..passed(format!(
+                "kernel LED {} ({}) could be a light, with:",
+                suggestion.name, suggestion.summary
+            ))
+        },
+    )
 }
 
 fn adapters() -> Finding {
@@ -137,7 +142,7 @@ fn adapters() -> Finding {
         none if none.is_empty() => problem(
             "there is no I2C adapter; on a Raspberry Pi, run `sudo raspi-config nonint do_i2c 0`",
         ),
-        found => fine(format!("I2C adapters: {}", Vec::from_iter(found).join(", "))),
+        found => passed(format!("I2C adapters: {}", Vec::from_iter(found).join(", "))),
     }
 }
 
@@ -148,7 +153,10 @@ fn device_node(path: &str) -> Finding {
                 .ok()
                 .flatten()
                 .map_or(node.gid().to_string(), |group| group.name);
-            fine(format!("{path} is there, with group {group} and mode {:o}", node.mode() & 0o777))
+            passed(format!(
+                "{path} is there, with group {group} and mode {:o}",
+                node.mode() & 0o777
+            ))
         }
         Ok(_) => problem(format!("{path} is not a device; correct the chip's bus key")),
         Err(error) => {
@@ -172,9 +180,9 @@ fn chip(chip: &ChipInfo) -> Finding {
             problem(format!("{subject} is blanked; run `lumenctl chip {name} --blanked off`"))
         }
         ChipInfo { errors: 1.., .. } => {
-            fine(format!("{subject} answers, after {errors} errors; the last: {last_error}"))
+            passed(format!("{subject} answers, after {errors} errors; the last: {last_error}"))
         }
-        _ => fine(format!("{subject} answers")),
+        _ => passed(format!("{subject} answers")),
     }
 }
 
@@ -185,7 +193,7 @@ fn supply(supply: &Supply<'_>) -> Finding {
         Some(percent) if supply.is_starved() => problem(format!(
             "{subject}, which dims its lights to {percent}; light fewer, or raise its max-current"
         )),
-        Some(percent) => fine(format!("{subject}, which dims its lights to {percent}")),
-        None => fine(subject),
+        Some(percent) => passed(format!("{subject}, which dims its lights to {percent}")),
+        None => passed(subject),
     }
 }

@@ -1,22 +1,22 @@
-// A light on a canvas, with the measures of `lumenctl snapshot`.
+// Draws a light on a canvas, with the same proportions as `lumenctl snapshot`.
 
 import { make } from "./dom.js";
 
-/** @import { Light, Spot } from "./server.js" */
+/** @import { Light, LedPosition } from "./server.js" */
 
 const CELL = { width: 10, height: 20 };
-const SEGMENT_REACH = 12.5;
+const SEGMENT_HALF_LENGTH = 12.5;
 const MARGIN = 16;
-const MOST_ZOOM = 2;
-/** Faint discs of these sizes add up to a glow. */
-const HALO = [2.2, 2, 1.8, 1.65, 1.5, 1.4, 1.3, 1.2];
+const MAX_ZOOM = 2;
+/** The sizes, relative to an LED, of the faint discs that add up to its halo. */
+const HALO_SIZES = [2.2, 2, 1.8, 1.65, 1.5, 1.4, 1.3, 1.2];
 
-/** @param {Spot} spot */
+/** @param {LedPosition} spot */
 export function middle(spot) {
   return { x: spot.x * CELL.width, y: spot.y * CELL.height };
 }
 
-/** @param {Spot[]} spots */
+/** @param {LedPosition[]} spots */
 export function bounds(spots) {
   const points = spots.map(middle);
   const span = (/** @type {number[]} */ values) => {
@@ -27,10 +27,10 @@ export function bounds(spots) {
   return { left, top, width, height };
 }
 
-export class Picture {
+export class Preview {
   canvas = make("canvas");
   element = make("span", { className: "well" }, this.canvas);
-  /** @type {Spot | undefined} The keyboard's place. */
+  /** @type {LedPosition | undefined} The LED that the keyboard's cursor is on. */
   cursor;
   #glows;
 
@@ -50,11 +50,11 @@ export class Picture {
     }
   }
 
-  /** From the picture's measures to the canvas's, in CSS pixels. */
+  /** The transform from the preview's coordinates to the canvas's CSS pixels. */
   #placement() {
     const { clientWidth, clientHeight } = this.canvas;
     const { left, top, width, height } = this.bounds;
-    const zoom = Math.min(clientWidth / width, clientHeight / height, MOST_ZOOM);
+    const zoom = Math.min(clientWidth / width, clientHeight / height, MAX_ZOOM);
     return new DOMMatrix()
       .translate(clientWidth / 2, clientHeight / 2)
       .scale(zoom)
@@ -62,66 +62,66 @@ export class Picture {
   }
 
   /**
-   * The LED under a pointer, if any.
+   * Returns the LED under a pointer, if there is one.
    * @param {{ x: number, y: number }} offset
    */
   spotAt(offset) {
     const { x, y } = this.#placement().inverse().transformPoint(offset);
-    const distance = (/** @type {Spot} */ spot) => Math.hypot(middle(spot).x - x, middle(spot).y - y);
+    const distance = (/** @type {LedPosition} */ spot) => Math.hypot(middle(spot).x - x, middle(spot).y - y);
     const nearest = this.spots.reduce((a, b) => (distance(b) < distance(a) ? b : a));
     return distance(nearest) <= 0.75 * CELL.height ? nearest : undefined;
   }
 
   draw() {
     const { canvas } = this;
-    const pen = canvas.getContext("2d");
-    if (!pen || canvas.clientWidth === 0) {
+    const context = canvas.getContext("2d");
+    if (!context || canvas.clientWidth === 0) {
       return;
     }
-    // Setting the size also clears it.
+    // Setting a canvas's size also clears it.
     canvas.width = canvas.clientWidth * devicePixelRatio;
     canvas.height = canvas.clientHeight * devicePixelRatio;
-    pen.setTransform(new DOMMatrix().scale(devicePixelRatio).multiply(this.#placement()));
-    pen.lineCap = "round";
+    context.setTransform(new DOMMatrix().scale(devicePixelRatio).multiply(this.#placement()));
+    context.lineCap = "round";
     const leds = this.spots.map((spot, index) => ({
       spot,
       color: `#${this.#glows.slice(8 * index, 8 * index + 6)}`,
       strength: parseInt(this.#glows.slice(8 * index + 6, 8 * index + 8), 16) / 255,
     }));
-    // Halos first, so that none washes over a neighbor.
+    // All halos are drawn before any LED, so that no halo covers a neighboring LED.
     for (const { spot, color, strength } of leds.filter((led) => led.strength > 0)) {
-      pen.globalAlpha = 0.03 * Math.sqrt(strength);
-      for (const size of HALO) {
-        stroke(pen, spot, color, size);
+      context.globalAlpha = 0.03 * Math.sqrt(strength);
+      for (const size of HALO_SIZES) {
+        stroke(context, spot, color, size);
       }
     }
     if (this.cursor) {
-      pen.globalAlpha = 1;
-      stroke(pen, this.cursor, "#7aa5ff", 1.55);
-      stroke(pen, this.cursor, "#121216", 1.25);
+      context.globalAlpha = 1;
+      stroke(context, this.cursor, "#7aa5ff", 1.55);
+      stroke(context, this.cursor, "#121216", 1.25);
     }
     for (const { spot, color, strength } of leds) {
-      pen.globalAlpha = strength > 0 ? 1 : 0.45;
-      stroke(pen, spot, color, 1);
+      context.globalAlpha = strength > 0 ? 1 : 0.45;
+      stroke(context, spot, color, 1);
     }
   }
 }
 
 /**
- * A segment is a dot drawn out to both sides.
- * @param {CanvasRenderingContext2D} pen
- * @param {Spot} spot
+ * Draws one LED. A digit's segment is a dot that is stretched in both directions along its axis.
+ * @param {CanvasRenderingContext2D} context
+ * @param {LedPosition} spot
  * @param {string} color
  * @param {number} size
  */
-function stroke(pen, spot, color, size) {
+function stroke(context, spot, color, size) {
   const { x, y } = middle(spot);
-  const across = spot.shape === "across" ? SEGMENT_REACH : 0.01;
-  const down = spot.shape === "upright" ? SEGMENT_REACH : 0;
-  pen.strokeStyle = color;
-  pen.lineWidth = 2 * size * Math.min(0.42 * spot.pitch * CELL.width, 7);
-  pen.beginPath();
-  pen.moveTo(x - across, y - down);
-  pen.lineTo(x + across, y + down);
-  pen.stroke();
+  const across = spot.shape === "across" ? SEGMENT_HALF_LENGTH : 0.01;
+  const down = spot.shape === "upright" ? SEGMENT_HALF_LENGTH : 0;
+  context.strokeStyle = color;
+  context.lineWidth = 2 * size * Math.min(0.42 * spot.pitch * CELL.width, 7);
+  context.beginPath();
+  context.moveTo(x - across, y - down);
+  context.lineTo(x + across, y + down);
+  context.stroke();
 }

@@ -87,8 +87,8 @@ fn a_stray_word_gets_the_flag_or_the_quotes() {
         ("set logo 50% ring", "a level comes last"),
         ("set logo --effect blink", "\"timer\""),
     ];
-    for (args, cure) in cases {
-        assert_contains(&daemon.shell(&format!("lumenctl {args}")).err(), &[cure]);
+    for (args, advice) in cases {
+        assert_contains(&daemon.shell(&format!("lumenctl {args}")).err(), &[advice]);
     }
     let wrong_interface =
         "busctl get-property org.lumend1 /org/lumend1/leds/logo org.lumend1.Led Color";
@@ -191,7 +191,7 @@ fn monitor_prints_changes_as_text_or_as_json() {
         let daemon = start();
         let path = daemon.bus.scratch("printed");
         let _monitor = Process::spawn(
-            daemon.bus.ours("lumenctl").args(args).stdout(File::create(&path).unwrap()),
+            daemon.bus.lumend_command("lumenctl").args(args).stdout(File::create(&path).unwrap()),
         );
         let printed = || fs::read_to_string(&path).unwrap();
         until("it prints", || {

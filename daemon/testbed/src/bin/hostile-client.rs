@@ -3,12 +3,12 @@
 
 use std::os::unix::net::UnixStream;
 
-use lumend_testbed::{RawClient, mischief};
+use lumend_testbed::{RawClient, hostile};
 
 fn main() {
     let args: Vec<_> = std::env::args().collect();
-    let [_, socket, name] = &args[..] else { panic!("usage: mischief SOCKET NAME") };
-    let (_, run) = mischief::ALL.into_iter().find(|known| known.0 == name).expect("a known name");
+    let [_, socket, name] = &args[..] else { panic!("usage: hostile-client SOCKET NAME") };
+    let (_, run) = hostile::ALL.into_iter().find(|known| known.0 == name).expect("a known name");
     let _open = run(&|| RawClient::new(UnixStream::connect(socket).expect("a bus")));
     println!("done");
     loop {

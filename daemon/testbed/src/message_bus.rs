@@ -36,14 +36,14 @@ const SYSTEM_RULES: &str = r#"
     <allow own="org.freedesktop.login1"/><allow send_destination="org.freedesktop.login1"/>
   </policy>"#;
 
-pub struct Bus {
+pub struct MessageBus {
     pub address: String,
     pub is_system: bool,
     pub broker: Process,
     folder: TempDir,
 }
 
-impl Bus {
+impl MessageBus {
     pub fn session() -> Self {
         Self::start(false, SESSION_RULES)
     }
@@ -111,7 +111,7 @@ impl Bus {
     }
 
     /// Returns a command that runs the built `lumend` or `lumenctl` on this message bus.
-    pub fn ours(&self, program: &str) -> Command {
+    pub fn lumend_command(&self, program: &str) -> Command {
         let mut command = self.command(crate::built(program));
         command.args((!self.is_system).then_some("--session"));
         command

@@ -6,21 +6,23 @@ use std::sync::Arc;
 use futures_util::StreamExt;
 use lumend_client::zbus::message::Type;
 use lumend_client::zbus::{MessageStream, ObjectPath, Variant};
-use lumend_testbed::{Bus, Finished, Run, assert_contains};
+use lumend_testbed::{MessageBus, Run, RunOutput, assert_contains};
 
 /// Starts a message bus on which activation never completes. As under systemd, the broker does not
 /// learn that the service has failed.
-fn bus_that_waits() -> Arc<Bus> {
-    let bus = Bus::session();
+fn bus_that_waits() -> Arc<MessageBus> {
+    let bus = MessageBus::session();
     let exec = format!("/usr/bin/touch {}", bus.scratch("started").display());
     let service = format!("[D-BUS Service]\nName=org.lumend1\nExec={exec}\n");
     fs::write(bus.scratch("org.lumend1.service"), service).unwrap();
     Arc::new(bus)
 }
 
-async fn lumenctl(bus: &Arc<Bus>, args: &'static [&str]) -> Finished {
+async fn lumenctl(bus: &Arc<MessageBus>, args: &'static [&str]) -> RunOutput {
     let bus = bus.clone();
-    tokio::task::spawn_blocking(move || bus.ours("lumenctl").args(args).run()).await.unwrap()
+    tokio::task::spawn_blocking(move || bus.lumend_command("lumenctl").args(args).run())
+        .await
+        .unwrap()
 }
 
 #[tokio::test]
@@ -45,9 +47,9 @@ async fn a_service_that_has_failed_is_reported_with_its_reason() {
             systemd.reply(&header, &Variant::from(text)).await.unwrap();
         }
     });
-    let complaint = ["lumend.service has failed: lumend.toml:3: unknown key"];
-    assert_contains(&lumenctl(&bus, &["doctor"]).await.stdout, &complaint);
-    assert_contains(&lumenctl(&bus, &["list"]).await.err(), &complaint);
+    let message = ["lumend.service has failed: lumend.toml:3: unknown key"];
+    assert_contains(&lumenctl(&bus, &["doctor"]).await.stdout, &message);
+    assert_contains(&lumenctl(&bus, &["list"]).await.err(), &message);
 }
 
 #[tokio::test]

@@ -4,7 +4,7 @@ use std::fs;
 use std::sync::Arc;
 
 use lumend_client::State;
-use lumend_testbed::{Bus, Daemon, assert_contains, until};
+use lumend_testbed::{Daemon, MessageBus, assert_contains, until};
 use nix::sys::signal::Signal;
 
 use crate::{BOARD, level, messages, shown};
@@ -20,24 +20,24 @@ fn restoring() -> String {
         + "restore = true"
 }
 
-fn start(bus: &Arc<Bus>, config: &str) -> Daemon {
+fn start(bus: &Arc<MessageBus>, config: &str) -> Daemon {
     Daemon::start_on(bus, config, |command| command.arg("--simulate").env("LUMEND_LOG", "trace"))
 }
 
-fn bus_with(state: &[u8]) -> Arc<Bus> {
-    let bus = Arc::new(Bus::session());
+fn bus_with(state: &[u8]) -> Arc<MessageBus> {
+    let bus = Arc::new(MessageBus::session());
     fs::create_dir(bus.scratch("state")).unwrap();
     fs::write(bus.scratch("state/state.toml"), state).unwrap();
     bus
 }
 
-fn file(bus: &Bus) -> String {
+fn file(bus: &MessageBus) -> String {
     fs::read_to_string(bus.scratch("state/state.toml")).unwrap_or_default()
 }
 
 #[tokio::test]
 async fn the_base_state_is_saved_on_exit_and_layers_and_other_lights_are_not() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let (daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
     let states = [
         ("logo", level(200).scale(0.5).color("#ff8000").effect("timer delay_on=9s delay_off=0")),
@@ -88,7 +88,7 @@ async fn assert_opens_whole(contents: &str) {
 
 #[tokio::test]
 async fn after_a_kill_the_very_first_frame_is_the_saved_state() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let (mut daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
     lumend.apply([("ring", level(0x77))]).await.unwrap();
     until("it is saved", || file(&bus).contains("brightness = 119"));

@@ -116,7 +116,7 @@ fn watch_follows_changes_reloads_and_resizes_and_restores_the_terminal() {
 
 #[test]
 fn the_demo_prints_a_few_frames_and_a_busctl_line() {
-    let bus = lumend_testbed::Bus::session();
+    let bus = lumend_testbed::MessageBus::session();
     let mut demo = bus.command(in_repository("packaging/demo/run"));
     let printed = demo.arg(lumend_testbed::built("lumend").parent().unwrap()).run().ok();
     assert_eq!(printed.matches("front_1 to front_12").count(), 3);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use futures_util::FutureExt;
 use futures_util::future::select_all;
 use lumend_client::{ErrorKind, Lumend, Result, Shown, State};
-use lumend_testbed::{Bus, Daemon};
+use lumend_testbed::{Daemon, MessageBus};
 
 use crate::{BOARD, level};
 
@@ -71,7 +71,7 @@ async fn it_follows_a_breath_that_the_chip_runs_and_the_decimal_points() {
 
 #[tokio::test]
 async fn a_light_that_is_not_there_or_goes_is_an_error_and_an_old_frame_returns_at_once() {
-    let bus = Arc::new(Bus::session());
+    let bus = Arc::new(MessageBus::session());
     let start = || Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate"));
     let (daemon, lumend) = (start(), bus.client().await);
     assert_eq!(
@@ -91,7 +91,7 @@ async fn a_light_that_is_not_there_or_goes_is_an_error_and_an_old_frame_returns_
     assert!(all.await.unwrap().1.contains_key("emblem") && is_waiting(&mut other, &lumend).await);
 
     drop(daemon);
-    assert!(other.await.unwrap_err().is_absence());
+    assert!(other.await.unwrap_err().is_daemon_absent());
     let _daemon = start();
     for old in [frame, u64::MAX] {
         assert!(!is_waiting(&mut pin!(await_shown(&lumend, &["ring"], old)), &lumend).await);

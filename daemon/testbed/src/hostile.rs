@@ -5,34 +5,34 @@
 
 use std::time::Duration;
 
-use lumend_client::names::{BUS, Folder, ROOT, interface};
+use lumend_client::names::{BUS_NAME, Folder, ROOT, interface};
 use lumend_client::zbus::message::{Flags, Type};
 
 use crate::{RawClient, raw};
 
 pub type Connect<'a> = &'a dyn Fn() -> RawClient;
-pub type Mischief = fn(Connect<'_>) -> Vec<RawClient>;
+pub type Attack = fn(Connect<'_>) -> Vec<RawClient>;
 
-pub const ALL: [(&str, Mischief); 8] = [
+pub const ALL: [(&str, Attack); 8] = [
     ("unreadable", send_unreadable_messages),
     ("descriptors", send_descriptors),
     ("oversized", send_oversized_calls),
     ("unread", leave_replies_unread),
     ("subscribe", leave_signals_unread),
-    ("fits", ask_what_fits),
+    ("fits", flood_with_fits_calls),
     ("prompts", leave_prompts_open),
     ("held", send_much_behind_a_prompt),
 ];
 
 /// Returns the unique D-Bus name of each of the daemon's connections.
-pub fn daemons_names(client: &mut RawClient) -> Vec<String> {
+pub fn daemon_unique_names(client: &mut RawClient) -> Vec<String> {
     let list = client.call(&raw::to_broker("ListNames").build(&()).unwrap());
     let mut process = |name: &str| {
         let reply =
             client.call(&raw::to_broker("GetConnectionUnixProcessID").build(&name).unwrap());
         reply.body().deserialize::<u32>().ok()
     };
-    let (daemon, names) = (process(BUS), list.body().deserialize::<Vec<String>>().unwrap());
+    let (daemon, names) = (process(BUS_NAME), list.body().deserialize::<Vec<String>>().unwrap());
     assert!(daemon.is_some());
     names.into_iter().filter(|name| name.starts_with(':') && process(name) == daemon).collect()
 }
@@ -49,7 +49,7 @@ fn to_each_connection(
     send: impl Fn(&mut RawClient, Type, &str),
 ) -> Vec<RawClient> {
     let mut client = connect();
-    for name in daemons_names(&mut client) {
+    for name in daemon_unique_names(&mut client) {
         [Type::Signal, Type::MethodCall]
             .into_iter()
             .for_each(|kind| send(&mut client, kind, &name));
@@ -66,12 +66,12 @@ pub fn too_deep() -> (String, [u8; 8]) {
 
 pub fn send_unreadable_messages(connect: Connect<'_>) -> Vec<RawClient> {
     let (signature, body) = too_deep();
-    let names = daemons_names(&mut connect());
+    let names = daemon_unique_names(&mut connect());
     // Each message gets a connection of its own, because dbus-broker disconnects the sender of such
     // a message.
     let send = |(kind, name): (Type, &String)| {
         let mut client = connect();
-        client.send_by_hand(kind, name, (&signature, &body), 0);
+        client.send_handcrafted(kind, name, (&signature, &body), 0);
         client
     };
     names
@@ -84,7 +84,7 @@ pub fn send_unreadable_messages(connect: Connect<'_>) -> Vec<RawClient> {
 pub fn send_descriptors(connect: Connect<'_>) -> Vec<RawClient> {
     to_each_connection(connect, |client, kind, name| {
         for _ in 0..120 {
-            client.send_by_hand(kind, name, ("", &[]), 16);
+            client.send_handcrafted(kind, name, ("", &[]), 16);
             // The kernel limits how many file descriptors one user has in flight, so each message
             // is flushed.
             flush(client);
@@ -97,7 +97,7 @@ pub fn send_oversized_calls(connect: Connect<'_>) -> Vec<RawClient> {
     let body = [&LENGTH.to_le_bytes()[..], &vec![0; LENGTH as usize]].concat();
     let mut client = connect();
     for _ in 0..4 {
-        client.send_by_hand(Type::MethodCall, BUS, ("ay", &body), 0);
+        client.send_handcrafted(Type::MethodCall, BUS_NAME, ("ay", &body), 0);
         assert!(client.next_reply().header().error_name().unwrap().ends_with("LimitsExceeded"));
     }
     vec![client]
@@ -119,11 +119,11 @@ pub fn leave_replies_unread(connect: Connect<'_>) -> Vec<RawClient> {
 
 pub fn leave_signals_unread(connect: Connect<'_>) -> Vec<RawClient> {
     let mut client = connect();
-    client.call(&raw::to_broker("AddMatch").build(&format!("sender='{BUS}'")).unwrap());
+    client.call(&raw::to_broker("AddMatch").build(&format!("sender='{BUS_NAME}'")).unwrap());
     vec![client]
 }
 
-pub fn ask_what_fits(connect: Connect<'_>) -> Vec<RawClient> {
+pub fn flood_with_fits_calls(connect: Connect<'_>) -> Vec<RawClient> {
     let (mut client, path) = (connect(), Folder::Leds.path("sign"));
     for _ in 0..100 {
         let text = "\u{1f3b9}".repeat(4096);

@@ -16,7 +16,7 @@ pub struct RawClient(UnixStream);
 
 impl RawClient {
     pub fn new(mut stream: UnixStream) -> Self {
-        stream.set_read_timeout(Some(crate::PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(crate::WAIT_TIMEOUT)).unwrap();
         stream.write_all(b"\0AUTH EXTERNAL\r\nDATA\r\nNEGOTIATE_UNIX_FD\r\nBEGIN\r\n").unwrap();
         let mut greeting = Vec::new();
         while !greeting.ends_with(b"AGREE_UNIX_FD\r\n") {
@@ -54,7 +54,7 @@ impl RawClient {
 
     /// Sends `Manager.Reload` as a message of any type, with any signature and body, and with `fds`
     /// file descriptors attached.
-    pub fn send_by_hand(
+    pub fn send_handcrafted(
         &mut self,
         kind: Type,
         to: &str,
@@ -64,7 +64,7 @@ impl RawClient {
         let text =
             |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes(), &[0]].concat();
         let mut fields = Vec::new();
-        for (code, sort, value) in [
+        for (code, type_code, value) in [
             (1, b'o', text("/org/lumend1")),
             (2, b's', text("org.lumend1.Manager")),
             (3, b's', text("Reload")),
@@ -73,7 +73,7 @@ impl RawClient {
             (9, b'u', fds.to_le_bytes().into()),
         ] {
             fields.resize(fields.len().next_multiple_of(8), 0);
-            fields.extend([code, 1, sort, 0].into_iter().chain(value));
+            fields.extend([code, 1, type_code, 0].into_iter().chain(value));
         }
         let serial = to_broker("Unsent").build(&()).unwrap().primary_header().serial_num().get();
         let mut header = vec![b'l', kind as u8, 0, 1];

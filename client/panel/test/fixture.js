@@ -1,4 +1,5 @@
-// A simulated daemon, its panel, and a browser on that. `make desktop-test` gives them a private bus.
+// The fixture of the panel's tests: a daemon with simulated chips, the panel's server, and a
+// browser. `make desktop-test` runs them on a private session bus.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -37,11 +38,12 @@ export async function eventually(read, wanted) {
 }
 
 /**
- * Everything stops when the test ends, which fails if the page has logged an error.
+ * Starts the daemon, the server and the browser, and stops them when the test ends. The test fails
+ * if the page has logged an error.
  * @param {import("node:test").TestContext} test
  * @param {import("playwright-core").BrowserContextOptions} options
  */
-export async function stage(test, options = {}) {
+export async function setUp(test, options = {}) {
   const folder = mkdtempSync(join(tmpdir(), "lumend-"));
   const config = join(folder, "lumend.toml");
   writeFileSync(config, BOARD);

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use lumend_client::names::{BUS, interface};
+use lumend_client::names::{BUS_NAME, interface};
 use lumend_client::zbus::OwnedVariant;
 use lumend_client::zbus::message::Type;
 use lumend_client::{ErrorKind, Lumend, State};
-use lumend_testbed::{Bus, Daemon, Process, Run, assert_contains, eventually, mischief, raw};
+use lumend_testbed::{Daemon, MessageBus, Process, Run, assert_contains, eventually, hostile, raw};
 use nix::sys::signal::Signal;
 use tokio::time::timeout;
 
@@ -28,14 +28,14 @@ async fn assert_serves(lumend: &Lumend, brightness: u8) {
 #[tokio::test]
 #[ignore = "needs root"]
 async fn whatever_a_stranger_does_the_others_are_served_on_the_same_connection() {
-    for (name, upset) in mischief::ALL {
+    for (name, attack) in hostile::ALL {
         let daemon = start();
         let _polkit = Polkit::on(&daemon.bus, &[("org.lumend1.control", true)]).await;
         let root = daemon.bus.client().await;
         root.apply([("sign", long_text(0))]).await.unwrap();
         let bus = daemon.bus.clone();
-        let upsetting = tokio::task::spawn_blocking(move || upset(&|| bus.raw_client_as(BOB)));
-        let _open = upsetting.await.unwrap();
+        let attacking = tokio::task::spawn_blocking(move || attack(&|| bus.raw_client_as(BOB)));
+        let _open = attacking.await.unwrap();
 
         assert_serves(&user(&daemon, ALICE, &[]).await, 1).await;
         let calls: Vec<_> = (1..=100).map(|n| raw::set_brightness("front_1", n)).collect();
@@ -53,8 +53,8 @@ async fn whatever_a_stranger_does_the_others_are_served_on_the_same_connection()
 #[tokio::test]
 async fn an_unreadable_call_is_refused_and_the_next_is_answered() {
     let daemon = Daemon::start(BOARD);
-    let ((signature, body), mut client) = (mischief::too_deep(), daemon.bus.raw_client());
-    client.send_by_hand(Type::MethodCall, BUS, (&signature, &body), 0);
+    let ((signature, body), mut client) = (hostile::too_deep(), daemon.bus.raw_client());
+    client.send_handcrafted(Type::MethodCall, BUS_NAME, (&signature, &body), 0);
     let refusal = client.next_reply();
     assert!(refusal.header().error_name().unwrap().ends_with("InvalidArgs"));
     assert_contains(refusal.body().deserialize().unwrap(), &["cannot be read"]);
@@ -67,9 +67,9 @@ async fn callers_are_taken_in_turn() {
     let (mut busy, mut other) = (daemon.bus.raw_client(), daemon.bus.raw_client());
     daemon.process.signal(Signal::SIGSTOP);
     (1..=40).for_each(|n| busy.send(&raw::set_brightness("front_1", n)));
-    mischief::flush(&mut busy);
+    hostile::flush(&mut busy);
     other.send(&raw::get("front_1", interface::LED, "Brightness"));
-    mischief::flush(&mut other);
+    hostile::flush(&mut other);
     daemon.process.signal(Signal::SIGCONT);
     let seen: OwnedVariant = other.next_reply().body().deserialize().unwrap();
     assert!(u32::try_from(seen).unwrap() < 40);
@@ -78,15 +78,16 @@ async fn callers_are_taken_in_turn() {
 #[tokio::test]
 #[ignore = "needs root"]
 async fn a_backlog_in_the_broker_is_left_behind_with_state_and_claims_intact() {
-    let daemon = start_on(Bus::system_with(r#"<limit name="max_incoming_bytes">500000</limit>"#));
+    let daemon =
+        start_on(MessageBus::system_with(r#"<limit name="max_incoming_bytes">500000</limit>"#));
     let (lumend, leaver) = (daemon.bus.client().await, daemon.bus.client().await);
     let claim = lumend.claim([("front_2", level(2))], 0).await.unwrap();
     leaver.claim([("front_3", level(3))], 0).await.unwrap().detach();
-    let _subscriber = mischief::leave_signals_unread(&|| daemon.bus.raw_client_as(BOB));
+    let _subscriber = hostile::leave_signals_unread(&|| daemon.bus.raw_client_as(BOB));
 
     let zeros = std::fs::File::open("/dev/zero").unwrap();
     let mut stream =
-        Process::spawn(daemon.bus.ours("lumenctl").args(["stream", "ring"]).stdin(zeros));
+        Process::spawn(daemon.bus.lumend_command("lumenctl").args(["stream", "ring"]).stdin(zeros));
 
     let mut leaver = Some(leaver);
     for n in 0.. {
@@ -110,7 +111,7 @@ async fn a_backlog_in_the_broker_is_left_behind_with_state_and_claims_intact() {
     eventually([0], async || shown(&lumend, "front_3").await).await;
     assert!(!stream.has_ended());
     assert_contains(
-        &daemon.bus.ours("lumend").arg("--config=lumend.toml").run().err(),
+        &daemon.bus.lumend_command("lumend").arg("--config=lumend.toml").run().err(),
         &["another lumend"],
     );
 }

@@ -107,7 +107,7 @@ fn a_sender_that_waits_fails_if_another_cuts_it_off() {
         ("a-long-one", "text sign a-long-one --speed 1"),
     ];
     for (words, rival) in cases {
-        let mut sender = daemon.bus.ours("lumenctl");
+        let mut sender = daemon.bus.lumend_command("lumenctl");
         sender.args(["text", "sign", "--wait", "--hold", "20s", "--speed", "1", words]);
         let sender = sender.stderr(Stdio::piped()).spawn().unwrap();
         lumend_testbed::until("it shows", || sh(&daemon, "lumenctl get sign text") == words);
