@@ -2,10 +2,12 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 # A Rust target such as aarch64-unknown-linux-gnu, for a cross build.
 TARGET ?=
-# Its Debian name, such as arm64, for a cross build of the package.
+# The target's Debian name, such as arm64, for a cross build of the package.
 DEB_ARCH ?=
 # `cli` alone leaves the panel and its HTTP server out of lumenctl.
 FEATURES ?= panel
+# The first seed that `make soak` tries. Runs that start far apart try different cases.
+SEED ?= 0
 BUILT ?= $(abspath $(CARGO_TARGET_DIR)/$(TARGET)/release)
 
 # D-Bus and polkit look for their files under /usr only.
@@ -20,23 +22,27 @@ ARCHIVE = $(abspath $(CARGO_TARGET_DIR))/dist/lumend-$(VERSION).tar.gz
 PANEL = client/panel
 PEERS = $(abspath $(CARGO_TARGET_DIR))/peers
 OELINT = $(abspath $(CARGO_TARGET_DIR))/oelint
-# The project has no public address, and a native build has no use.
+# These rules of oelint-adv do not apply: the project has no public address, and a build for Yocto's
+# host has no use.
 OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRACKER oelint.var.bbclassextend
+DENY_VERSION = 0.19.0
+DENY_FOLDER = $(abspath $(CARGO_TARGET_DIR))/cargo-deny-$(DENY_VERSION)
+DENY = $(DENY_FOLDER)/bin/cargo-deny
 # The commit of 0.1.0, from whose package `make vm-test` upgrades.
 FIRST_RELEASE = 9590be7
 FIRST_BUILD = $(abspath $(CARGO_TARGET_DIR))/first-release
 ZIG = $(abspath $(CARGO_TARGET_DIR))/zig/ziglang/zig
 NEED = packaging/need
-# Usage: $(call pip,FOLDER,ARGUMENTS)
+# Installs Python packages into a folder. Usage: $(call pip,FOLDER,ARGUMENTS)
 pip = { python3 -m pip --version >/dev/null || $(NEED) python3-pip; } && \
 	python3 -m pip install --quiet --upgrade --target $(1) $(2)
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
-SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples packaging systemd)
+SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/tests packaging systemd)
 
 .PHONY: build demo test desktop-test soak setup lint generate bench install dist dist-test deb deb-armv6 vm-test cross-test
 
+# Packagers run `build` and `install`, so those two never install a package or ask for root.
 build:
-	@$(NEED) gcc libc6-dev
 	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend -p lumend-client \
 		--no-default-features --features lumend-client/$(FEATURES)
 
@@ -49,7 +55,8 @@ demo:
 test: setup
 	$(CARGO) test --locked --workspace $(if $(filter 0,$(shell id -u)),-- --include-ignored)
 
-# The examples in C and C++, and the panel in a browser. Their packages are large.
+# Tests the examples in C and C++, and the panel in a browser. These are apart from `make test`
+# because the packages that they need are large.
 desktop-test: setup $(PANEL)/node_modules
 	@$(NEED) g++ pkgconf libglib2.0-dev qt6-base-dev chromium
 	$(CARGO) build --locked --workspace --bins --examples
@@ -61,16 +68,17 @@ $(PANEL)/node_modules: $(PANEL)/package-lock.json
 	@command -v npm >/dev/null || $(NEED) npm
 	npm ci --prefix $(PANEL) --ignore-scripts --no-audit --no-fund
 
-# The searches of `make test`, at length.
+# Runs the random searches of `make test` for minutes instead of seconds. Usage: make soak [SEED=N]
 soak:
 	@$(NEED) gcc libc6-dev
-	LUMEND_SOAK=1 $(CARGO) test --locked --profile soak -p lumend --test pipeline -- --nocapture search
+	LUMEND_SOAK=1 LUMEND_FIRST_SEED=$(SEED) \
+		$(CARGO) test --locked --profile soak -p lumend --test pipeline -- --nocapture search
 
 setup:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \
 		libnss-wrapper python3-dbus tmux
 
-lint: $(PANEL)/node_modules $(OELINT)
+lint: $(PANEL)/node_modules $(OELINT) $(DENY)
 	@$(NEED) gcc libc6-dev shellcheck mypy flake8 mandoc
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
@@ -78,6 +86,7 @@ lint: $(PANEL)/node_modules $(OELINT)
 	$(CARGO) clippy --locked -p lumend-client --no-default-features -- -D warnings
 	$(CARGO) clippy --locked -p lumend-client --no-default-features --features cli -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps --lib -p lumend-client -p lumend-dbus
+	$(DENY) --locked check licenses sources
 	shellcheck -x $(SCRIPTS) client/share/lumenctl.bash
 	/usr/bin/flake8 --max-line-length 100 $(PYTHON_FILES)
 	/usr/bin/mypy --strict --ignore-missing-imports --no-namespace-packages --cache-dir /dev/null $(PYTHON_FILES)
@@ -86,26 +95,32 @@ lint: $(PANEL)/node_modules $(OELINT)
 	PYTHONPATH=$(OELINT) python3 -m oelint_adv --quiet --release wrynose $(OELINT_EXCEPT:%=--suppress %) \
 		packaging/yocto/conf/layer.conf packaging/yocto/recipes-*/*/*.bb
 
+$(DENY):
+	CARGO=$(CARGO) packaging/get-cargo-deny $(DENY_FOLDER) $(DENY_VERSION)
+
 $(OELINT):
 	$(call pip,$@,oelint-adv==9.11.2 oelint-data==1.5.26)
 
 # Rewrites the files that are made from others: the D-Bus reference and the man pages.
 generate:
+	@$(NEED) gcc libc6-dev
 	LUMEND_GENERATE=1 $(CARGO) test --workspace _current
 
-bench: build $(PEERS)
-	@$(NEED) dbus-daemon libsystemd-dev
+bench: $(PEERS)
+	@$(NEED) gcc libc6-dev dbus-daemon libsystemd-dev
+	$(MAKE) build
 	LUMEND_BINARIES=$(BUILT) PYTHONPATH=$(PEERS) \
 		$(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)
 
 $(PEERS): daemon/benches/daemon/peers.txt
 	$(call pip,$@,--no-deps -r $<)
 
-# Usage: $(call put,FILES,FOLDER) and $(call put_as,FILE,PATH). The latter also fills in BINDIR.
+# $(call put,FILES,FOLDER) installs files. $(call put_as,FILE,PATH) installs one under another name,
+# and fills in BINDIR.
 put = install -D -m 644 -t $(DESTDIR)$(2) $(1)
 put_as = install -D -m 644 $(1) $(DESTDIR)$(2) && sed -i 's|/usr/bin/lumen|$(BINDIR)/lumen|' $(DESTDIR)$(2)
 
-# Builds nothing, so that it can run as root or after a cross build.
+# This target builds nothing, so that it can run as root or after a cross build.
 install:
 	@test -x $(BUILT)/lumend || { echo "There is no $(BUILT)/lumend; run make first." >&2; false; }
 	install -D -t $(DESTDIR)$(BINDIR) $(BUILT)/lumend $(BUILT)/lumenctl
@@ -126,6 +141,9 @@ install:
 	$(call put,client/share/_lumenctl,$(DATADIR)/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-functions))
 	$(call put,client/share/lumenctl.fish,$(DATADIR)/fish/vendor_completions.d)
 	$(call put,docs/*.md docs/*.png,$(DATADIR)/doc/lumend)
+	$(call put,CHANGELOG.md,$(DATADIR)/doc/lumend)
+# The changelog is installed beside the manual, so the links between the two change.
+	cd $(DESTDIR)$(DATADIR)/doc/lumend && sed -i 's|](docs/|](|g; s|](\.\./CHANGELOG|](CHANGELOG|g' *.md
 	$(call put,packaging/examples/*.toml,$(DATADIR)/doc/lumend/examples)
 	install -d $(DESTDIR)/etc/lumend/conf.d
 	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
@@ -134,16 +152,19 @@ dist:
 	CARGO=$(CARGO) packaging/dist/make-archive $(ARCHIVE)
 
 dist-test: dist
+	@$(NEED) gcc libc6-dev
 	packaging/dist/check $(ARCHIVE)
 
-deb: build
-	@$(NEED) debhelper dpkg-dev lintian pkgconf systemd
+deb:
+	@$(NEED) gcc libc6-dev debhelper dpkg-dev lintian pkgconf systemd
+	$(MAKE) build
 	BUILT=$(BUILT) packaging/build-deb $(abspath $(CARGO_TARGET_DIR))/deb $(VERSION) $(DEB_ARCH)
 
-# Static, for a Raspberry Pi 1 or Zero. Debian has no standard library for it, so Cargo builds one.
+# Makes a static package for a Raspberry Pi 1 or Zero. Debian has no build of Rust's standard
+# library for ARMv6, so Cargo compiles one.
 deb-armv6: $(ZIG)
 	ZIG=$(ZIG) RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort \
-	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_LINKER=$(abspath packaging/cross/armv6-cc) \
+	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_LINKER=$(abspath packaging/armv6-cc) \
 	CARGO_TARGET_ARM_UNKNOWN_LINUX_MUSLEABIHF_RUSTFLAGS=-Clink-self-contained=no \
 		$(MAKE) deb TARGET=arm-unknown-linux-musleabihf DEB_ARCH=armhf
 
@@ -152,9 +173,9 @@ $(ZIG):
 
 vm-test: deb $(FIRST_BUILD)/lumend.deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
-	$(CARGO) build --locked -p lumend-testbed --bin mischief
-	packaging/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
-		$(FIRST_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/mischief
+	$(CARGO) build --locked -p lumend-testbed --bin hostile-client
+	daemon/tests/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
+		$(FIRST_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/hostile-client
 
 $(FIRST_BUILD)/lumend.deb:
 	mkdir -p $(@D)
@@ -164,4 +185,4 @@ $(FIRST_BUILD)/lumend.deb:
 
 cross-test: $(ZIG)
 	@$(NEED) mmdebstrap
-	packaging/cross/run $(CARGO_TARGET_DIR)/cross $(CARGO_TARGET_DIR)/zig
+	daemon/tests/cross/run $(CARGO_TARGET_DIR)/cross $(CARGO_TARGET_DIR)/zig

@@ -1,9 +1,11 @@
+//! [`ReturningClaim`], a claim that a background task makes again after each restart of the daemon.
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use futures_util::future::OptionFuture;
 use futures_util::{FutureExt, StreamExt};
-use lumend_dbus::names::{BUS, ROOT, interface};
+use lumend_dbus::names::{BUS_NAME, ROOT, interface};
 use tokio::sync::{mpsc, oneshot, watch};
 use zbus::message::Type;
 use zbus::{Connection, MatchRule, MessageStream, OwnedObjectPath};
@@ -13,27 +15,27 @@ use crate::{Error, ErrorKind, Lumend, Restarts, Result, State};
 
 type States = BTreeMap<String, State>;
 
-/// A claim that is made again, as it last was, whenever the daemon restarts. It comes from
-/// [`Lumend::returning_claim`], and is released when this is dropped.
+/// A claim that is made again, with all its updates, whenever the daemon restarts. It comes from
+/// [`Lumend::returning_claim`], and is released when it is dropped.
 #[derive(Debug)]
 #[must_use = "the claim is released when this is dropped"]
 pub struct ReturningClaim {
     requests: mpsc::Sender<(Request, oneshot::Sender<Result<()>>)>,
-    standing: watch::Receiver<Standing>,
+    status: watch::Receiver<ClaimStatus>,
 }
 
-/// How a [`ReturningClaim`] stands.
+/// Whether a [`ReturningClaim`] is in force, and if not, why.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub enum Standing {
-    /// With its object's path, which is a new one after each restart.
+pub enum ClaimStatus {
+    /// The daemon holds the claim at this object path. The path changes with each restart.
     Held(String),
     /// The daemon is not running.
     Away,
-    /// A new daemon would not take it, as when a light has gone. It is tried again with the next
-    /// update or restart.
+    /// A restarted daemon refused the claim, for example because a light is gone. The claim is
+    /// tried again at the next update or restart.
     Refused(Arc<Error>),
-    /// Somebody has released it, and it stays so.
+    /// Somebody has released the claim. It is not made again.
     Released,
 }
 
@@ -43,82 +45,91 @@ enum Request {
 }
 
 impl Lumend {
-    /// As [`Self::claim`], for a claim that outlasts restarts of the daemon.
+    /// Claims some lights like [`Self::claim`], and claims them again after each restart of the
+    /// daemon.
     pub async fn returning_claim<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
         priority: i32,
     ) -> Result<ReturningClaim> {
         let (restarts, states) = (self.restarts().await?, by_name(states));
-        let (sender, mut standing) = watch::channel(Standing::Away);
-        let mut keeper = Keeper {
+        let (sender, mut status) = watch::channel(ClaimStatus::Away);
+        let mut task = ClaimTask {
             connection: self.connection().clone(),
             priority,
             states: States::new(),
             held: None,
             has_missed_update: false,
-            standing: sender,
+            status: sender,
         };
-        keeper.claim(&states).await?;
-        keeper.remember(&states);
-        standing.mark_unchanged();
+        task.claim(&states).await?;
+        task.remember(&states);
+        status.mark_unchanged();
         let (requests, inbox) = mpsc::channel(1);
-        tokio::spawn(keeper.run(restarts, inbox));
-        Ok(ReturningClaim { requests, standing })
+        tokio::spawn(task.run(restarts, inbox));
+        Ok(ReturningClaim { requests, status })
     }
 }
 
 impl ReturningClaim {
-    /// Changes some of its keys, or adds lights. While the daemon is away, the change is kept for its return.
+    /// Changes some of the claim's values, or adds lights to it. While the daemon is not running,
+    /// the change is kept until it is back.
     pub async fn update<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
     ) -> Result<()> {
-        self.ask(Request::Update(by_name(states))).await
+        self.send_request(Request::Update(by_name(states))).await
     }
 
-    /// Releases it, and waits until the daemon has done so.
+    /// Releases the claim, and waits until the daemon has done so.
     pub async fn release(self) -> Result<()> {
-        self.ask(Request::Release).await
+        self.send_request(Request::Release).await
     }
 
-    /// How it stands now.
-    pub fn standing(&self) -> Standing {
-        self.standing.borrow().clone()
+    /// The claim's current status.
+    pub fn status(&self) -> ClaimStatus {
+        self.status.borrow().clone()
     }
 
-    /// Waits until it stands otherwise than when this last returned. It can be cancelled.
-    pub async fn changed(&mut self) -> Standing {
-        // The keeper lives as long as this does.
-        let _ = self.standing.changed().await;
-        self.standing.borrow_and_update().clone()
+    /// An older name of [`Self::status`], which programs may still use.
+    #[doc(hidden)]
+    pub fn standing(&self) -> ClaimStatus {
+        self.status()
     }
 
-    async fn ask(&self, request: Request) -> Result<()> {
+    /// Waits for a status that this method has not returned yet. It is cancel safe.
+    pub async fn changed(&mut self) -> ClaimStatus {
+        // The wait cannot fail, since the task that sends the status lives as long as this claim.
+        let _ = self.status.changed().await;
+        self.status.borrow_and_update().clone()
+    }
+
+    async fn send_request(&self, request: Request) -> Result<()> {
         let (reply, outcome) = oneshot::channel();
         self.requests.send((request, reply)).await.map_err(|_| Error::NotRunning)?;
         outcome.await.map_err(|_| Error::NotRunning)?
     }
 }
 
-/// The task that owns the claim.
-struct Keeper {
+/// The background task that makes the claim, sends its updates, and makes it again after a restart.
+struct ClaimTask {
     connection: Connection,
     priority: i32,
     states: States,
-    held: Option<Held>,
+    held: Option<CurrentClaim>,
     has_missed_update: bool,
-    standing: watch::Sender<Standing>,
+    status: watch::Sender<ClaimStatus>,
 }
 
-struct Held {
+struct CurrentClaim {
     path: OwnedObjectPath,
-    /// The daemon's unique name. A call to that starts no daemon, and reaches no other.
+    /// The daemon's unique D-Bus name. A call to a unique name never starts a daemon, and never
+    /// reaches a later one.
     daemon: String,
     removal: MessageStream,
 }
 
-impl Keeper {
+impl ClaimTask {
     async fn run(
         mut self,
         mut restarts: Restarts,
@@ -128,38 +139,41 @@ impl Keeper {
             let removal = OptionFuture::from(self.held.as_mut().map(|held| held.removal.next()));
             tokio::select! {
                 biased;
-                Some(Some(Ok(_))) = removal => self.lose(Standing::Released),
-                Ok(is_there) = restarts.next() => self.follow(is_there).await,
+                Some(Some(Ok(_))) = removal => self.mark_lost(ClaimStatus::Released),
+                Ok(is_running) = restarts.next() => self.follow(is_running).await,
                 request = inbox.recv() => match request {
                     Some((Request::Update(states), reply)) => {
                         let outcome = self.update(&states).await;
-                        // So that the standing is true by the time that the update returns.
-                        while let Some(Ok(is_there)) = restarts.next().now_or_never() {
-                            self.follow(is_there).await;
+                        // Pending restarts are handled before the reply, so that the status is
+                        // current when `update` returns.
+                        while let Some(Ok(is_running)) = restarts.next().now_or_never() {
+                            self.follow(is_running).await;
                         }
                         drop(reply.send(outcome));
                     }
                     Some((Request::Release, reply)) => return drop(reply.send(self.release().await)),
-                    // If this fails, the claim or the connection has ended already.
+                    // The `ReturningClaim` was dropped. The release fails only if the claim or the
+                    // connection has ended already.
                     None => return drop(self.release().await),
                 },
             }
         }
     }
 
-    async fn follow(&mut self, is_there: bool) {
-        if matches!(*self.standing.borrow(), Standing::Released) {
+    async fn follow(&mut self, is_running: bool) {
+        if matches!(*self.status.borrow(), ClaimStatus::Released) {
             return;
         }
-        if !is_there {
-            return self.lose(Standing::Away);
+        if !is_running {
+            return self.mark_lost(ClaimStatus::Away);
         }
         let states = self.states.clone();
-        // A daemon that has only moved to a new connection still has the claim.
-        if let Some(Held { path, .. }) = self.held.take() {
+        // A daemon that has only moved to a new connection still has the claim, so the old path is
+        // tried first.
+        if let Some(CurrentClaim { path, .. }) = self.held.take() {
             let missed = if self.has_missed_update { &states } else { &States::new() };
             let reply = self.connection.call_method(
-                Some(BUS),
+                Some(BUS_NAME),
                 &path,
                 Some(interface::CLAIM),
                 "Update",
@@ -173,8 +187,8 @@ impl Keeper {
         }
         match self.claim(&states).await {
             Ok(()) => {}
-            Err(error) if error.is_absence() => self.lose(Standing::Away),
-            Err(error) => self.lose(Standing::Refused(error.into())),
+            Err(error) if error.is_daemon_absent() => self.mark_lost(ClaimStatus::Away),
+            Err(error) => self.mark_lost(ClaimStatus::Refused(error.into())),
         }
     }
 
@@ -182,40 +196,42 @@ impl Keeper {
         let arguments = (states, self.priority, 0u32);
         let reply = self
             .connection
-            .call_method(Some(BUS), ROOT, Some(interface::MANAGER), "Claim", &arguments)
+            .call_method(Some(BUS_NAME), ROOT, Some(interface::MANAGER), "Claim", &arguments)
             .await?;
         self.hold(reply.body().deserialize()?, &reply).await
     }
 
-    /// Takes up the claim at `path`, on the daemon that sent `reply`.
+    /// Records that the daemon that sent `reply` holds the claim at `path`, and watches for the
+    /// claim's removal.
     async fn hold(&mut self, path: OwnedObjectPath, reply: &zbus::Message) -> Result<()> {
-        let daemon = reply.header().sender().map_or(BUS.into(), ToString::to_string);
+        let daemon = reply.header().sender().map_or(BUS_NAME.into(), ToString::to_string);
         let rule = MatchRule::builder()
             .msg_type(Type::Signal)
             .sender(&*daemon)
             .member("InterfacesRemoved");
         let rule = rule.arg_path(0, &path).build()?;
         let removal = MessageStream::for_match_rule(rule, &self.connection, None).await?;
-        self.standing.send_replace(Standing::Held(path.to_string()));
-        (self.held, self.has_missed_update) = (Some(Held { path, daemon, removal }), false);
-        // It may have gone before there was anyone to hear of that.
+        self.status.send_replace(ClaimStatus::Held(path.to_string()));
+        (self.held, self.has_missed_update) = (Some(CurrentClaim { path, daemon, removal }), false);
+        // The claim may have been removed before the match rule was in place. An empty update finds
+        // that out.
         self.call("Update", &States::new()).await.unwrap_or_default();
         Ok(())
     }
 
     async fn update(&mut self, states: &States) -> Result<()> {
-        let standing = self.standing.borrow().clone();
-        let outcome = match standing {
-            Standing::Held(_) => self.call("Update", states).await,
-            Standing::Away => Ok(()),
-            Standing::Refused(_) => self.claim(&merged(self.states.clone(), states)).await,
-            Standing::Released => Err(Error::Refused {
+        let status = self.status.borrow().clone();
+        let outcome = match status {
+            ClaimStatus::Held(_) => self.call("Update", states).await,
+            ClaimStatus::Away => Ok(()),
+            ClaimStatus::Refused(_) => self.claim(&merged(self.states.clone(), states)).await,
+            ClaimStatus::Released => Err(Error::Refused {
                 kind: ErrorKind::UnknownObject,
                 message: "the claim was released".into(),
             }),
         };
         match outcome {
-            Err(error) if !error.is_absence() => return Err(error),
+            Err(error) if !error.is_daemon_absent() => return Err(error),
             outcome => self.has_missed_update |= outcome.is_err(),
         }
         self.remember(states);
@@ -224,7 +240,9 @@ impl Keeper {
 
     async fn release(&mut self) -> Result<()> {
         match self.call("Release", &()).await {
-            Err(error) if error.is_absence() || error.kind() == Some(ErrorKind::UnknownObject) => {
+            Err(error)
+                if error.is_daemon_absent() || error.kind() == Some(ErrorKind::UnknownObject) =>
+            {
                 Ok(())
             }
             outcome => outcome,
@@ -236,7 +254,7 @@ impl Keeper {
         method: &str,
         body: &(impl serde::Serialize + zbus::DynamicType),
     ) -> Result<()> {
-        let Held { path, daemon, .. } = self.held.as_ref().ok_or(Error::NotRunning)?;
+        let CurrentClaim { path, daemon, .. } = self.held.as_ref().ok_or(Error::NotRunning)?;
         let reply = self.connection.call_method(
             Some(&**daemon),
             path,
@@ -246,7 +264,7 @@ impl Keeper {
         );
         let outcome = reply.await.map(drop).map_err(Error::from);
         if outcome.as_ref().is_err_and(|error| error.kind() == Some(ErrorKind::UnknownObject)) {
-            self.lose(Standing::Released);
+            self.mark_lost(ClaimStatus::Released);
         }
         outcome
     }
@@ -255,13 +273,13 @@ impl Keeper {
         self.states = merged(std::mem::take(&mut self.states), states);
     }
 
-    fn lose(&mut self, standing: Standing) {
+    fn mark_lost(&mut self, status: ClaimStatus) {
         self.held = None;
-        self.standing.send_replace(standing);
+        self.status.send_replace(status);
     }
 }
 
 fn merged(mut states: States, later: &States) -> States {
-    later.iter().for_each(|(light, state)| states.entry(light.clone()).or_default().absorb(state));
+    later.iter().for_each(|(light, state)| states.entry(light.clone()).or_default().merge(state));
     states
 }

@@ -1,19 +1,19 @@
-//! lumenctl, the examples and the manual, each run against the simulated daemon.
+//! Tests of lumenctl, the examples and the manual, each run against a daemon with simulated chips.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
+mod activation;
 mod changing;
 mod claims;
-mod everyday;
 mod examples;
 mod images;
 mod library;
 mod manual;
 #[cfg(feature = "panel")]
 mod panel;
-mod pictures;
+mod previews;
 mod reading;
-mod signs;
-mod starting;
+mod text;
+mod usability;
 
 use lumend_testbed::Daemon;
 
@@ -48,15 +48,15 @@ priority = 100
 leds.logo = { color = "red" }
 "#;
 
-/// The output of a shell script that must succeed.
+/// Runs a shell script that must succeed, and returns its output.
 #[track_caller]
 fn sh(daemon: &Daemon, script: &str) -> String {
     daemon.shell(script).ok()
 }
 
-/// With one more chip, whose adapter is missing.
+/// Starts a daemon on `BOARD` with one more chip, `gone`, whose I2C adapter is missing.
 fn with_offline_chip() -> Daemon {
-    let bus = std::sync::Arc::new(lumend_testbed::Bus::session());
+    let bus = std::sync::Arc::new(lumend_testbed::MessageBus::session());
     let gone = format!(
         "[chip.gone]\nmodel = \"is31fl3235\"\naddress = 0x3c\nbus = \"{}\"",
         bus.scratch("i2c-9").display()

@@ -1,4 +1,5 @@
-//! The real lumend binary. When it is dropped it must stop cleanly, with no forbidden write.
+//! Runs the real lumend binary for a test. Dropping a [`Daemon`] asserts that it stops cleanly, and
+//! that it made no write that the simulators forbid.
 
 use std::fs::{self, File};
 use std::os::unix::net::UnixDatagram;
@@ -8,33 +9,37 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal;
 
-use crate::{Bus, Finished, Process, Run, until};
+use crate::{MessageBus, Process, Run, RunOutput, until};
 
 pub struct Daemon {
     pub process: Process,
-    pub bus: Arc<Bus>,
-    notices: Arc<Mutex<Vec<(Instant, String)>>>,
+    pub bus: Arc<MessageBus>,
+    notifications: Arc<Mutex<Vec<(Instant, String)>>>,
     spawned: Instant,
 }
 
 impl Daemon {
-    /// On a session bus of its own, with every chip simulated.
+    /// Starts the daemon on a new session bus, with every chip simulated.
     pub fn start(config: &str) -> Self {
-        Self::start_on(&Arc::new(Bus::session()), config, |command| command.arg("--simulate"))
+        Self::start_on(&Arc::new(MessageBus::session()), config, |command| {
+            command.arg("--simulate")
+        })
     }
 
-    /// Returns once it has said that it is ready.
+    /// Starts the daemon on `bus`, and returns once it has reported that it is ready. `adjust` can
+    /// add arguments and environment variables.
     pub fn start_on(
-        bus: &Arc<Bus>,
+        bus: &Arc<MessageBus>,
         config: &str,
         adjust: impl FnOnce(&mut Command) -> &mut Command,
     ) -> Self {
         fs::write(bus.scratch("lumend.toml"), config).unwrap();
         let _ = fs::remove_file(bus.scratch("notify"));
         let socket = UnixDatagram::bind(bus.scratch("notify")).unwrap();
-        let notices = Arc::<Mutex<Vec<_>>>::default();
-        let heard = notices.clone();
-        // A socket that nobody reads would fill, and block the daemon.
+        let notifications = Arc::<Mutex<Vec<_>>>::default();
+        let heard = notifications.clone();
+        // A thread reads the notification socket all the time, since a full socket would block the
+        // daemon.
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
             while let Ok(length) = socket.recv(&mut buffer) {
@@ -46,7 +51,7 @@ impl Daemon {
             }
         });
 
-        let mut command = bus.ours("lumend");
+        let mut command = bus.lumend_command("lumend");
         command
             .arg("--config")
             .arg(bus.scratch("lumend.toml"))
@@ -59,12 +64,12 @@ impl Daemon {
         let mut daemon = Self {
             process: Process::spawn(adjust(&mut command)),
             bus: bus.clone(),
-            notices,
+            notifications,
             spawned,
         };
         until("lumend is ready", || {
             assert!(!daemon.process.has_ended(), "lumend did not start: {}", daemon.log());
-            daemon.notices().iter().any(|notice| notice == "READY=1")
+            daemon.notifications().iter().any(|notification| notification == "READY=1")
         });
         daemon
     }
@@ -77,7 +82,8 @@ impl Daemon {
         self.process.status_field("VmRSS")
     }
 
-    /// Without the program's own pages, which come in as they are first used.
+    /// The daemon's anonymous memory. That leaves out the pages of its binary, which are loaded as
+    /// they are first used.
     pub fn anonymous_kib(&self) -> u64 {
         self.process.status_field("RssAnon")
     }
@@ -86,13 +92,24 @@ impl Daemon {
         fs::read_to_string(self.bus.scratch("log")).unwrap()
     }
 
-    /// What it has told systemd.
-    pub fn notices(&self) -> Vec<String> {
-        self.notices.lock().unwrap().iter().map(|notice| notice.1.clone()).collect()
+    /// The lines that the daemon has sent to systemd's notification socket.
+    pub fn notifications(&self) -> Vec<String> {
+        self.notifications
+            .lock()
+            .unwrap()
+            .iter()
+            .map(|notification| notification.1.clone())
+            .collect()
     }
 
     pub fn time_to_ready(&self) -> Duration {
-        self.notices.lock().unwrap().iter().find(|notice| notice.1 == "READY=1").unwrap().0
+        self.notifications
+            .lock()
+            .unwrap()
+            .iter()
+            .find(|notification| notification.1 == "READY=1")
+            .unwrap()
+            .0
             - self.spawned
     }
 
@@ -105,20 +122,21 @@ impl Daemon {
         self.process.wait()
     }
 
-    pub fn lumenctl(&self, args: &[&str]) -> Finished {
-        self.bus.ours("lumenctl").args(args).run()
+    pub fn lumenctl(&self, args: &[&str]) -> RunOutput {
+        self.bus.lumend_command("lumenctl").args(args).run()
     }
 
-    /// Runs a line of shell in which `busctl` and `lumenctl` reach this daemon with no option.
-    pub fn shell(&self, script: &str) -> Finished {
+    /// Runs a shell script in which `busctl` and `lumenctl` reach this daemon without any option.
+    pub fn shell(&self, script: &str) -> RunOutput {
         let shims = self.bus.scratch("bin");
         if !shims.exists() {
             let shim = |name, target: &str| {
                 format!("printf '#!/bin/sh\\nexec {target} \"$@\"\\n' >bin/{name}\n")
             };
             let lumenctl = format!("{} --session", crate::built("lumenctl").display());
-            // A shell writes them, since a file that this process has open for writing cannot be
-            // run while another test forks.
+            // A shell writes the wrapper scripts. If this process did, a child that another test
+            // forks meanwhile would hold them open for writing, and running them would fail with
+            // ETXTBSY.
             let setup = shim("lumenctl", &lumenctl) + &shim("busctl", "/usr/bin/busctl --user");
             self.bus
                 .command("sh")

@@ -1,34 +1,40 @@
-//! Private buses and real daemons for tests and benchmarks. Nothing here touches the machine's own
-//! buses: every program that it starts has both bus addresses set to a private one.
+//! Private message buses and real daemons for tests and benchmarks.
+//!
+//! Nothing here touches the machine's own system bus or session bus: every program that it starts
+//! has both addresses set to a private one.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
-mod bus;
 mod daemon;
+pub mod hostile;
 mod manual;
-pub mod mischief;
+mod message_bus;
 mod process;
 pub mod raw;
-mod socket;
+mod raw_client;
 
 use std::fmt::Debug;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-pub use bus::Bus;
 pub use daemon::Daemon;
 pub use manual::run_page;
-pub use process::{Finished, Process, Run};
-pub use socket::RawClient;
+pub use message_bus::MessageBus;
+#[doc(hidden)]
+pub use message_bus::MessageBus as Bus;
+pub use process::{Process, Run, RunOutput};
+pub use raw_client::RawClient;
 
-/// Generous, since it only bounds how long a failing test takes.
-const PATIENCE: Duration = Duration::from_secs(30);
+/// How long a test waits for a condition. It is generous, since only a failing test waits that
+/// long.
+const WAIT_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
-/// A program that cargo has built: beside the running test, unless `LUMEND_BINARIES` says where.
+/// Returns the path of a program that Cargo has built. It is in the running test's profile folder,
+/// unless `LUMEND_BINARIES` names another.
 pub fn built(program: &str) -> PathBuf {
     let beside = || std::env::current_exe().unwrap().ancestors().nth(2).unwrap().into();
     let path = std::env::var_os("LUMEND_BINARIES").map_or_else(beside, PathBuf::from).join(program);
@@ -36,12 +42,12 @@ pub fn built(program: &str) -> PathBuf {
     path
 }
 
-/// Waits until `read` gives `wanted`.
+/// Waits until `read` returns `wanted`, and panics if that takes too long.
 pub async fn eventually<T: PartialEq<W> + Debug, W: Debug>(
     wanted: W,
     mut read: impl AsyncFnMut() -> T,
 ) {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + WAIT_TIMEOUT;
     loop {
         let value = read().await;
         if value == wanted {
@@ -52,10 +58,10 @@ pub async fn eventually<T: PartialEq<W> + Debug, W: Debug>(
     }
 }
 
-/// As [`eventually`], without a runtime.
+/// Blocks until `holds` returns true, and panics with `what` if that takes too long.
 #[track_caller]
 pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + WAIT_TIMEOUT;
     while !holds() {
         assert!(Instant::now() < deadline, "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(2));
@@ -69,7 +75,8 @@ pub fn assert_contains(text: &str, parts: &[&str]) {
     }
 }
 
-/// Holds a generated file to what it is made from. `make generate` rewrites such files.
+/// Asserts that the generated file at `path` has these `contents`. Under `make generate`, it writes
+/// the file first.
 #[track_caller]
 pub fn assert_current(path: &str, contents: &str) {
     let file = in_repository(path);

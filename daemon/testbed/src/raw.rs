@@ -1,16 +1,16 @@
-//! Calls made by hand, for sending many without waiting.
+//! Builds D-Bus calls without a proxy, so that a test can send many before it waits for a reply.
 
 use std::collections::HashMap;
 
 use futures_util::StreamExt;
-use lumend_client::names::{BUS, Folder, interface};
+use lumend_client::names::{BUS_NAME, Folder, interface};
 use lumend_client::zbus::message::{Builder, Type};
 use lumend_client::zbus::{Connection, Message, MessageStream, Variant};
 
 pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 
 pub fn call<'a>(path: &'a str, interface: &'a str, member: &'a str) -> Builder<'a> {
-    Message::method_call(path, member).destination(BUS).interface(interface)
+    Message::method_call(path, member).destination(BUS_NAME).interface(interface)
 }
 
 pub fn to_broker(member: &str) -> Builder<'_> {
@@ -23,7 +23,7 @@ pub fn get(light: &str, interface: &str, property: &str) -> Message {
 }
 
 pub fn set_brightness(light: &str, brightness: u32) -> Message {
-    set_brightness_at(BUS, light, brightness)
+    set_brightness_at(BUS_NAME, light, brightness)
 }
 
 pub fn set_brightness_at(service: &str, light: &str, brightness: u32) -> Message {
@@ -33,7 +33,8 @@ pub fn set_brightness_at(service: &str, light: &str, brightness: u32) -> Message
         .unwrap()
 }
 
-/// Sends all the calls at once. Gives, for each, the name of its error if it got one.
+/// Sends all the calls at once and waits for their replies. Returns, for each call, the name of its
+/// error if it failed.
 pub async fn pipeline(connection: &Connection, calls: &[Message]) -> Vec<Option<String>> {
     let replies = MessageStream::from(connection).filter_map(async |message| {
         let message = message.unwrap();

@@ -1,4 +1,4 @@
-//! What the daemon announces.
+//! Tests the D-Bus signals that the daemon sends.
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -6,15 +6,15 @@ use std::time::Instant;
 use futures_util::StreamExt;
 use lumend_client::zbus::{MessageStream, OwnedObjectPath, OwnedVariant};
 use lumend_client::{ChipSetting, Lumend, State};
-use lumend_testbed::{Bus, Daemon, raw};
+use lumend_testbed::{Daemon, MessageBus, raw};
 
 use crate::{BOARD, level};
 
-/// The daemon's signals, each as a line of text.
+/// A subscription to the daemon's signals, which yields each as a line of text.
 pub struct Signals(MessageStream);
 
 impl Signals {
-    pub async fn on(bus: &Bus) -> Self {
+    pub async fn on(bus: &MessageBus) -> Self {
         let rule = "type='signal',path_namespace='/org/lumend1'";
         Self(
             MessageStream::for_match_rule(rule, &bus.connection().await, 10_000.try_into().ok())
@@ -46,7 +46,8 @@ impl Signals {
         }
     }
 
-    /// All that has been sent so far. It changes front_30 to tell where that ends.
+    /// Returns all signals that the daemon has sent so far. It changes the light front_30, whose
+    /// signal marks the end.
     pub async fn so_far(&mut self, lumend: &Lumend) -> Vec<String> {
         lumend.sync().await.unwrap();
         let marker = lumend.led("front_30").await.unwrap();

@@ -1,33 +1,20 @@
 //! `lumenctl`, the command line of lumend.
+//!
+//! `cli` parses the arguments and picks one of the `commands`. A command uses `args` to interpret
+//! its own arguments, `daemon` to talk to lumend, and `terminal` to print.
 
-mod change;
+mod args;
 mod cli;
 mod commands;
-mod complete;
 mod context;
-mod figure;
-mod hyphens;
-mod kernel_leds;
-mod keys;
-mod level;
-mod lines;
-mod live;
-#[cfg(test)]
-mod manual;
-mod notes;
-mod output;
+mod daemon;
+mod hints;
+mod image_import;
+mod matrix_text;
 #[cfg(feature = "panel")]
 mod panel;
-mod picture;
-mod pixels;
-mod retry;
-mod select;
-mod service;
-mod sign;
-mod signals;
-mod supply;
-mod table;
-mod values;
+mod preview;
+mod terminal;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -42,7 +29,7 @@ async fn main() -> ExitCode {
     let context = cli.context();
     match cli.command.run(&context).await {
         Ok(status) => status,
-        // Whoever was reading has seen enough.
+        // A closed pipe means that the reader, such as `head`, has all that it wants.
         Err(error)
             if error
                 .downcast_ref()

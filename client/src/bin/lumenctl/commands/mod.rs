@@ -1,33 +1,23 @@
-//! One file for each command.
+//! The list of lumenctl's commands, and the dispatch to them. Each command has a file of its own,
+//! but for `reload`, which is a single call.
+//!
+//! The doc comments on a command's `Args` are its help text.
 
 mod chip;
-mod claim;
 mod completions;
-mod doctor;
-mod effects;
-mod get;
-mod identify;
-mod image;
-mod list;
-mod monitor;
+mod inspect;
+mod layers;
+mod lights;
 #[cfg(feature = "panel")]
 mod panel;
-mod release;
-mod scene;
-mod set;
-mod shot;
-mod snapshot;
-mod status;
-mod stream;
-mod text;
-mod toggle;
-mod wait;
-mod watch;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 
+use self::inspect::{doctor, effects, get, list, monitor, snapshot, status, wait, watch};
+use self::layers::{claim, identify, release, scene, stream};
+use self::lights::{image, set, shot, text, toggle};
 use crate::context::Context;
 
 #[derive(clap::Subcommand)]
@@ -59,7 +49,7 @@ pub enum Command {
     #[cfg(feature = "panel")]
     Panel(panel::Args),
     Completions(completions::Args),
-    Complete(completions::Question),
+    Complete(completions::CompleteArgs),
 }
 
 impl Command {
@@ -75,7 +65,7 @@ impl Command {
             Self::Monitor(args) => monitor::run(args, context).await?,
             Self::Toggle(args) => toggle::run(args, context).await?,
             Self::Release(args) => release::run(args, context).await?,
-            Self::Complete(question) => completions::answer(question, context).await?,
+            Self::Complete(args) => completions::complete(args, context).await?,
             Self::Text(args) => text::run(args, context).await?,
             Self::Image(args) => image::run(args, context).await?,
             Self::Stream(args) => stream::run(args, context).await?,

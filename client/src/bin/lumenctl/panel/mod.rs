@@ -1,12 +1,12 @@
-//! The control panel's server. The page itself is in `client/panel`.
+//! The HTTP server of the control panel. The page itself is in `client/panel`.
 //!
-//! The page asks and waits, as it would with `AwaitShown`, so a browser that is slow or hidden costs
+//! The page uses long polling, and nothing is pushed or queued, so a slow or hidden browser costs
 //! nothing.
 
 mod access;
 mod api;
 mod edit;
-mod look;
+mod export;
 mod routes;
 
 use std::collections::VecDeque;
@@ -25,23 +25,25 @@ use tokio::task::{JoinHandle, LocalSet};
 pub use self::access::Access;
 use self::api::Api;
 use crate::context::Context;
-use crate::signals;
+use crate::daemon::signals;
 
-/// The oldest makes way for one more, so those that say nothing cannot keep a browser out.
-const MOST_CONNECTIONS: usize = 64;
-const HEADER_BYTES: usize = 32 * 1024;
-const HEADER_PATIENCE: Duration = Duration::from_secs(20);
-/// As when no file descriptor is left.
+/// The most HTTP connections that are open at once. A new one closes the oldest, so that idle
+/// connections cannot keep a browser out.
+const MAX_CONNECTIONS: usize = 64;
+const MAX_HEADER_BYTES: usize = 32 * 1024;
+const HEADER_TIMEOUT: Duration = Duration::from_secs(20);
+/// The pause after `accept` fails, as it does when no file descriptor is left.
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 
-/// Returns only when the bus has gone.
+/// Serves the panel on `listener`. Returns only with an error, such as when the connection to the
+/// broker is lost.
 pub async fn serve(
     listener: TcpListener,
     access: Access,
     lumend: Lumend,
     context: Context,
 ) -> Result<()> {
-    let mut changes = signals::count(&lumend, None).await?;
+    let mut changes = signals::count_changes(&lumend, None).await?;
     let shared = Rc::new((access, Api::new(lumend, changes.clone(), context)));
     let accepting = async {
         let mut connections = VecDeque::<JoinHandle<_>>::new();
@@ -51,7 +53,7 @@ pub async fn serve(
                 continue;
             };
             connections.retain(|connection| !connection.is_finished());
-            if connections.len() >= MOST_CONNECTIONS {
+            if connections.len() >= MAX_CONNECTIONS {
                 connections.pop_front().iter().for_each(JoinHandle::abort);
             }
             let (Ok(local), shared) = (socket.local_addr(), shared.clone()) else { continue };
@@ -65,8 +67,8 @@ pub async fn serve(
             });
             let mut http = http1::Builder::new();
             http.timer(TokioTimer::new())
-                .header_read_timeout(HEADER_PATIENCE)
-                .max_buf_size(HEADER_BYTES);
+                .header_read_timeout(HEADER_TIMEOUT)
+                .max_buf_size(MAX_HEADER_BYTES);
             connections.push_back(tokio::task::spawn_local(
                 http.serve_connection(TokioIo::new(socket), answer),
             ));

@@ -1,0 +1,63 @@
+//! Printing to standard output and standard error. Output is colored if the terminal wants that. A
+//! failed write is returned as an error, where `println!` would panic.
+
+use std::env::var_os;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+
+use serde::Serialize;
+
+pub type Rgb = [u8; 3];
+
+pub const GOOD: Rgb = [80, 200, 120];
+pub const BAD: Rgb = [240, 80, 80];
+pub const DIM_GRAY: Rgb = [130, 130, 130];
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub wants_json: bool,
+    pub is_terminal: bool,
+    pub has_color: bool,
+}
+
+impl Output {
+    pub fn new(wants_json: bool) -> Self {
+        let is_set = |name| var_os(name).is_some_and(|value| !value.is_empty());
+        let is_terminal =
+            io::stdout().is_terminal() && var_os("TERM").is_none_or(|term| term != "dumb");
+        Self {
+            wants_json,
+            is_terminal,
+            has_color: !is_set("NO_COLOR") && (is_terminal || is_set("CLICOLOR_FORCE")),
+        }
+    }
+
+    /// The most columns that a line may take: `COLUMNS` if that is set, or else the terminal's
+    /// width. Output to a pipe has no limit.
+    pub fn width(&self) -> Option<usize> {
+        let given = var_os("COLUMNS").and_then(|columns| columns.to_str()?.parse().ok());
+        let measured = || Some(crossterm::terminal::size().ok()?.0.into());
+        given.or_else(|| self.is_terminal.then(measured)?).filter(|&columns| columns > 0)
+    }
+
+    pub fn line(&self, text: impl Display) -> io::Result<()> {
+        writeln!(io::stdout(), "{text}")
+    }
+
+    pub fn json(&self, value: &impl Serialize) -> io::Result<()> {
+        self.line(serde_json::to_string_pretty(value)?)
+    }
+
+    pub fn tinted(&self, text: &str, tint: Option<Rgb>) -> String {
+        match tint.filter(|_| self.has_color) {
+            Some([red, green, blue]) => format!("\x1b[38;2;{red};{green};{blue}m{text}\x1b[0m"),
+            None => text.into(),
+        }
+    }
+}
+
+/// Prints a warning or a hint on standard error.
+pub fn warn(text: &str) {
+    // If standard error cannot be written, there is nowhere left to report that.
+    let _ = writeln!(io::stderr(), "lumenctl: {}", lumend_dbus::text::printable(text));
+}
