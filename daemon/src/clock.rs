@@ -1,9 +1,9 @@
-//! The daemon's time, which tests can supply.
+//! The daemon's clock. Tests supply one that moves only when they say so.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// Milliseconds: a length of time, or a moment since the daemon started.
+/// A number of milliseconds, which is either a length of time or a moment since the daemon started.
 pub type Millis = u64;
 
 /// Tells the time since the daemon started.
@@ -32,7 +32,7 @@ pub fn millis(duration: Duration) -> Millis {
     duration.as_millis() as Millis
 }
 
-/// The earlier of two moments, where `None` is never.
+/// Returns the earlier of two moments, where `None` means never.
 pub fn earliest<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
     a.into_iter().chain(b).min()
 }

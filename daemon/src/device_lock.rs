@@ -1,5 +1,8 @@
-//! The kernel lets any number of processes write to one address, or one LED. To keep other lumends
-//! out, each locks a byte of the device's file: the lock needs no file of ours, and dies with us.
+//! Keeps two lumend daemons from driving the same device.
+//!
+//! The kernel lets any number of processes write to one I2C address or one LED. So each daemon
+//! locks one byte of the device's own file. Such a lock needs no lock file, and ends with the
+//! process.
 
 use std::fs::File;
 
@@ -8,7 +11,8 @@ use nix::libc;
 
 use crate::fault::Fault;
 
-/// `file` is open for writing, and the lock lasts while it is.
+/// Locks the byte at `offset` of a `file` that is open for writing. The lock lasts until the file
+/// is closed.
 pub fn lock_byte(file: &File, offset: u8) -> Result<(), Fault> {
     let one_byte = |kind| libc::flock {
         l_type: kind as _,
@@ -20,7 +24,8 @@ pub fn lock_byte(file: &File, offset: u8) -> Result<(), Fault> {
     if fcntl(file, FcntlArg::F_OFD_SETLK(&one_byte(libc::F_WRLCK))).is_ok() {
         return Ok(());
     }
-    // Anyone may take a read lock, and a small kernel has no locks. Neither is a reason to stay dark.
+    // Only a write lock shows that another lumend has the device. Any user may hold a read lock,
+    // and a small kernel may have no file locks at all.
     let mut rival = one_byte(libc::F_RDLCK);
     match fcntl(file, FcntlArg::F_OFD_GETLK(&mut rival)) {
         Ok(_) if libc::c_int::from(rival.l_type) == libc::F_WRLCK => Err(Fault::OtherDaemon),

@@ -1,4 +1,4 @@
-//! What can go wrong on the way to a chip, with the likely cause.
+//! The faults that can occur in writing to a device. Each message names the likely cause.
 
 use std::io;
 
@@ -54,7 +54,7 @@ impl From<Errno> for Fault {
             Errno::ENOENT | Errno::ENODEV => Self::NoAdapter,
             Errno::ENOTTY | Errno::EISDIR => Self::NotAnAdapter,
             Errno::EACCES | Errno::EPERM => Self::PermissionDenied,
-            // Which of these stands for a missing ACK depends on the adapter.
+            // Each adapter driver chooses its own error number for a missing ACK.
             Errno::ENXIO | Errno::EREMOTEIO | Errno::EIO | Errno::ETIMEDOUT => {
                 Self::NoAnswer(errno)
             }

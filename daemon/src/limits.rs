@@ -1,8 +1,8 @@
-//! Bounds on what clients and files may ask for. `docs/limits.md` lists them for users.
+//! The limits on what clients and files may ask for. `docs/limits.md` lists them for users.
 
 const MIB: usize = 1024 * 1024;
 
-pub const TEXT_CHARS: usize = lumend_dbus::text::MOST_CHARS;
+pub const TEXT_CHARS: usize = lumend_dbus::text::MAX_TEXT_CHARS;
 pub const PATTERN_PAIRS: usize = 1024;
 pub const EFFECT_BYTES: usize = 32 * 1024;
 pub const CLAIMS_PER_USER: usize = 256;
@@ -10,32 +10,33 @@ pub const CLAIMS: usize = 1024;
 pub const CLAIM_BYTES_PER_USER: usize = 6 * MIB;
 pub const CLAIM_BYTES: usize = 4 * CLAIM_BYTES_PER_USER;
 pub const CALL_BYTES: usize = 512 * 1024;
-/// A system broker hangs up on whoever sends 32 MiB.
+/// The largest reply. A system broker disconnects a client that sends a message of 32 MiB.
 pub const REPLY_BYTES: usize = 30 * MIB;
 pub const SYNCS_PER_CALLER: usize = 1024;
 pub const SYNCS_PER_USER: usize = 4096;
 pub const AWAITS_PER_CALLER: usize = 128;
 pub const AWAITS_PER_USER: usize = 1024;
-/// The lights that those name, in all.
+/// The number of lights that one user's waiting calls to `AwaitShown` may name in all.
 pub const AWAITED_LIGHTS_PER_USER: usize = 65_536;
-/// Calls that wait for their turn, by their size.
+/// The size of one user's calls that wait for their turn.
 pub const QUEUED_BYTES_PER_USER: usize = 8 * MIB;
-/// The same, for a caller that waits for polkit.
+/// The size of one user's waiting calls, as it applies to a caller that waits for polkit.
 pub const HELD_BYTES_PER_USER: usize = 4 * MIB;
-/// The same for all users together, which does not bind root and the group.
+/// The size of all users' waiting calls together. Root and the group `lumend` are exempt.
 pub const QUEUED_BYTES: usize = 32 * MIB;
-/// Questions that polkit has yet to answer: those that may prompt, and as many that may not.
+/// The number of open questions to polkit. Questions that may prompt for a password are counted
+/// apart from those that may not.
 pub const POLKIT_QUESTIONS_PER_USER: usize = 4;
 pub const POLKIT_QUESTIONS: usize = 64;
-/// Replies that wait in the broker.
+/// The size of the replies that wait in the broker for one user's callers to read them.
 pub const UNREAD_BYTES_PER_USER: usize = 16 * MIB;
 
 pub const CONFIG_FILE_BYTES: usize = MIB;
 pub const CONFIG_BYTES: usize = 4 * MIB;
 pub const STATE_FILE_BYTES: usize = 8 * MIB;
-/// In all of the configuration, and in the state file.
+/// The number of keys and values in all configuration files together, and in the state file.
 pub const TOML_WORDS: usize = 300_000;
-/// No configuration file is long enough to have more.
+/// The number of TOML tokens in the state file. A configuration file is too short to have more.
 pub const TOML_TOKENS: usize = MIB;
 pub const KEY_BYTES: usize = 255;
 pub const NAME_BYTES: usize = 63;

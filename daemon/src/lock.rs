@@ -1,4 +1,4 @@
-//! Locking without the ceremony of poisoning: a panic aborts the daemon anyway.
+//! Locks a mutex and ignores poisoning, which cannot occur because a panic aborts the daemon.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -1,8 +1,9 @@
-//! Why a request was turned down.
+//! The error type for a request that the daemon turns down.
 
 use lumend_dbus::ErrorKind;
 
-/// The message gives the value at fault, and what would be right.
+/// The D-Bus error to reply with, and a message that names the wrong value and says what would be
+/// right.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message}")]
 pub struct Refusal {
@@ -31,7 +32,7 @@ impl Refusal {
         Self::new(ErrorKind::AccessDenied, message)
     }
 
-    /// Says what the refusal is about, such as a light's name.
+    /// Puts the `subject` of the refusal, such as a light's name, in front of its message.
     pub fn about(self, subject: &str) -> Self {
         Self::new(self.kind, format!("{subject}: {}", self.message))
     }

@@ -1,10 +1,11 @@
-//! How much a TOML text would swell in the parser, which takes some hundred bytes for each word.
+//! Measures a TOML text before it is parsed, since the parser takes some hundred bytes of memory
+//! for each word.
 
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
-/// Its keys and values, with each list and table as one. A dot counts as two, for the table that it
-/// may open.
+/// Counts the keys and the values in `text`, with each list and table as one more. A dot counts as
+/// two, for the table that it may open.
 pub fn words(text: &str) -> usize {
     let weight = |kind: TokenKind| match kind {
         TokenKind::Dot => 2,
@@ -14,7 +15,8 @@ pub fn words(text: &str) -> usize {
     Source::new(text).lex().map(|token| weight(token.kind())).sum()
 }
 
-/// The same with its punctuation, spaces and line ends, each of which the parser keeps too.
+/// Counts every token in `text`. That includes punctuation, spaces and line ends, which the parser
+/// also keeps.
 pub fn tokens(text: &str) -> usize {
     Source::new(text).lex().count()
 }

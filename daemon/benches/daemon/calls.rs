@@ -1,4 +1,4 @@
-//! The cost of a call, beside the C service. The two sides run in turns.
+//! Measures the time that a D-Bus call takes, on lumend and on a minimal C service in turns.
 
 use std::time::{Duration, Instant, SystemTime};
 
@@ -16,7 +16,7 @@ async fn await_reply(messages: &mut MessageStream) {
     while messages.next().await.unwrap().unwrap().message_type() != Type::MethodReturn {}
 }
 
-/// Microseconds for each of `count` Sets, with `window` of them in flight.
+/// Makes `count` Sets with `window` of them in flight, and returns the microseconds for each.
 pub async fn run_sets(
     connection: &Connection,
     service: &str,

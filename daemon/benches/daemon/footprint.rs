@@ -1,4 +1,4 @@
-//! What the daemon costs while it does little.
+//! Measures the memory and the wake-ups of a daemon that has little to do.
 
 use std::time::Duration;
 
@@ -46,7 +46,7 @@ pub async fn wake_ups() {
     }
 }
 
-/// The first two minutes of it.
+/// Measures the first two minutes of a very slow fade.
 pub async fn slow_fade() {
     let daemon = Daemon::start(&chips(1, "refresh = \"off\""));
     let lumend = daemon.bus.client().await;

@@ -1,4 +1,4 @@
-//! Frames: their cost and their rhythm.
+//! Measures the processor time that frames take, and how evenly they are spaced.
 
 use std::time::Duration;
 
@@ -14,11 +14,12 @@ use crate::measure::{
 
 const LOAD_TIME: Duration = Duration::from_secs(4);
 
-/// Every channel breathing as a light of its own: the share of one core, and the lowest frame rate.
+/// Makes every channel breathe as a light of its own. Returns the fraction of one core that this
+/// takes, and the lowest frame rate of any chip.
 pub async fn breathe_all(daemon: &Daemon, time: Duration) -> (f64, f64) {
     let lumend = daemon.bus.client().await;
     let lights = lumend.snapshot().await.unwrap().lights;
-    // Out of step, so that each chip has a full burst in every frame.
+    // The breaths are out of step, so that each chip needs a full burst in every frame.
     let breath = |n: usize| {
         State::new().effect(format!("breathe period={} delay={}", 1000 + n % 7 * 50, n % 36 * 10))
     };
@@ -70,7 +71,7 @@ pub async fn full_load() {
     }
 }
 
-/// The kernel's cost of waiting for each message, with no daemon around it.
+/// Measures the kernel's own cost of sleeping for each message, with no daemon involved.
 async fn sleeps_alone() -> f64 {
     let bus = || {
         nix::sys::prctl::set_timerslack(1).unwrap();

@@ -1,4 +1,4 @@
-//! How cost grows with the work, and with time.
+//! Measures how the daemon's cost grows with its work, and over time.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
@@ -13,7 +13,8 @@ use crate::calls::run_sets;
 use crate::frames::breathe_all;
 use crate::measure::{Usage, chips, median, micros};
 
-/// Runs the two sizes in turns, and prints the medians of each figure with their ratio.
+/// Runs the usual size and a larger one in turns, and prints the medians of each figure with their
+/// ratio.
 async fn compare<const N: usize>(
     what: &str,
     usual: usize,
@@ -38,7 +39,8 @@ fn anonymous_kib(daemon: &Daemon) -> f64 {
     daemon.anonymous_kib() as f64
 }
 
-/// The share of one core, and the memory, with the matrix `m` scrolling.
+/// Returns the fraction of one core and the memory that the daemon takes while the matrix `m`
+/// scrolls.
 async fn scrolling(chips: &str, matrix: &str) -> [f64; 2] {
     let text = "0123456789".repeat(40);
     let daemon = Daemon::start(&format!(
@@ -156,7 +158,7 @@ pub async fn tenfold() {
     .await;
 }
 
-/// Ten minutes of clients that come, set, claim, fail, reload and go.
+/// Runs ten minutes of clients that connect, set, claim, fail, reload and leave.
 pub async fn soak() {
     let board = include_str!("../../../packaging/demo/board.toml")
         .replace("[led.logo]", "[led.logo]\nrestore = true");

@@ -1,5 +1,7 @@
-//! The release daemon on a real broker, with simulated chips that take real time on the wire.
-//! `make bench` runs every part, and `make bench ONLY=name` some.
+//! Benchmarks the release daemon on a real broker, with simulated chips whose messages take real
+//! time.
+//!
+//! `make bench` runs every part, and `make bench ONLY=name` runs the named ones.
 #![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
 
 mod calls;

@@ -1,4 +1,4 @@
-//! Boards to measure, and the instruments.
+//! The configurations that the benchmarks use, and the helpers that take the measurements.
 
 use std::fs;
 use std::io::Read;
@@ -13,12 +13,13 @@ use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity}
 pub const PEER: &str = "org.lumend1.Peer";
 const SCL_HZ: u32 = 400_000;
 
-/// For a message of this many bytes with its address, and its START and STOP.
+/// The time that an I2C message takes, given its bytes with the address. START and STOP are
+/// included.
 pub fn wire_time(bytes: u64) -> Duration {
     Duration::from_secs(9 * bytes + 2) / SCL_HZ
 }
 
-/// 3236As called c0, c1 and so on, four to a bus.
+/// A configuration of 3236A chips called c0, c1 and so on, with four on each bus.
 pub fn chips(count: usize, more: &str) -> String {
     let chip = |n| {
         let (bus, address) = (n / 4, 0x3c + n % 4);
@@ -29,7 +30,7 @@ pub fn chips(count: usize, more: &str) -> String {
     (0..count).map(chip).collect()
 }
 
-/// The C service, on the same broker.
+/// Builds the minimal C service, and starts it on the same broker.
 pub fn start_peer(bus: &Bus) -> Process {
     let (source, program) = (in_repository("daemon/benches/daemon/peer.c"), bus.scratch("peer"));
     Command::new("cc").args(["-O2", "-o"]).args([&program, &source]).arg("-lsystemd").run().ok();
@@ -38,14 +39,15 @@ pub fn start_peer(bus: &Bus) -> Process {
     peer
 }
 
-/// A daemon that logs the time of each I2C message.
+/// Starts a daemon that logs the time of each I2C message.
 pub fn start_traced(config: &str) -> Daemon {
     Daemon::start_on(&Arc::new(Bus::session()), config, |command| {
         command.arg("--simulate").env("LUMEND_LOG", "trace")
     })
 }
 
-/// When each I2C message of a traced daemon ended, and its bytes after the address, in hex.
+/// Returns the time at which each I2C message of a traced daemon ended, with its bytes after the
+/// address in hex.
 pub fn messages(daemon: &Daemon) -> Vec<(SystemTime, Vec<String>)> {
     let message = |line: &str| {
         let (time, rest) = line.split_once(" i2c ")?;
@@ -55,13 +57,13 @@ pub fn messages(daemon: &Daemon) -> Vec<(SystemTime, Vec<String>)> {
     daemon.log().lines().filter_map(message).collect()
 }
 
-/// When each write to a 3236A's update register ended.
+/// Returns the time at which each write to a 3236A's update register ended.
 pub fn update_times(daemon: &Daemon) -> Vec<SystemTime> {
     let updates = messages(daemon).into_iter().filter(|(_, bytes)| *bytes == ["25", "00"]);
     updates.map(|(time, _)| time).collect()
 }
 
-/// Frames and bytes, for each chip.
+/// Returns the Frames and Bytes counters of each chip.
 pub async fn counters(lumend: &Lumend) -> Vec<(u64, u64)> {
     lumend.sync().await.unwrap();
     lumend.snapshot().await.unwrap().chips.iter().map(|chip| (chip.frames, chip.bytes)).collect()
@@ -99,11 +101,11 @@ pub fn micros(duration: Duration) -> f64 {
     duration.as_secs_f64() * 1e6
 }
 
-/// What the kernel's scheduler has counted for all of a process's threads.
+/// The processor use of all of a process's threads, as the kernel's scheduler counts it.
 #[derive(Clone, Copy)]
 pub struct Usage {
     pub cpu: Duration,
-    /// How often a thread was put on a processor.
+    /// The number of times that a thread was put on a processor.
     pub wake_ups: u64,
 }
 
@@ -120,7 +122,7 @@ impl Usage {
         Self { cpu: Duration::from_nanos(sums[0]), wake_ups: sums[2] }
     }
 
-    /// What the process uses while `work` runs, and how long that takes.
+    /// Measures what the process uses while `work` runs, and how long that takes.
     pub async fn during(pid: u32, work: impl Future<Output = ()>) -> (Self, Duration) {
         let (before, started) = (Self::of(pid), Instant::now());
         work.await;

@@ -1,4 +1,4 @@
-//! Bytes on the wire, beside those of Pimoroni's libraries.
+//! Counts the bytes that lumend sends on the I2C bus, beside those that Pimoroni's libraries send.
 
 use std::process::Command;
 use std::time::Duration;
@@ -10,7 +10,8 @@ use tokio::time::sleep;
 use crate::measure::{chips, counters, median, messages, percentile, start_traced};
 
 const TEXT: &str = "The quick brown fox jumps over the lazy dog 0123456789";
-/// Frames are 100 ms apart, and a message takes less than 20.
+/// Messages that are further apart than this belong to different frames. Frames are 100 ms apart,
+/// and a message takes less than 20 ms.
 const GAP: Duration = Duration::from_millis(40);
 
 pub async fn single_changes() {
@@ -66,7 +67,7 @@ pub async fn moving_boards() {
     }
 }
 
-/// The size of each frame after the first, on a 100 kHz bus.
+/// Returns the bytes of each of lumend's frames after the first, on a 100 kHz bus.
 async fn own_frames(model: &str, keys: &str, seconds: u64) -> Vec<f64> {
     let daemon = start_traced(&format!(
         "frame-rate = 10\n[board.b]\nmodel = \"{model}\"\nbus = 1\nsimulated-speed = 100000\n{keys}"
@@ -80,7 +81,7 @@ async fn own_frames(model: &str, keys: &str, seconds: u64) -> Vec<f64> {
         .collect()
 }
 
-/// `make bench` installs the libraries.
+/// Returns the bytes of each frame from Pimoroni's library, which `make bench` installs.
 fn peers_frames(model: &str) -> Vec<f64> {
     let mut python = Command::new("python3");
     python.arg(in_repository("daemon/benches/daemon/peers.py")).args([model, TEXT]);

@@ -1,4 +1,5 @@
-//! The configuration that is in force, and where it came from.
+//! Reads the configuration, at start, at a reload, and again when a kernel LED turns out to differ
+//! from what was expected.
 
 use std::path::{Path, PathBuf};
 
@@ -8,10 +9,12 @@ use crate::kernel_led::KnownLeds;
 
 pub struct Configuration {
     source: Source,
-    /// Kept only if it names kernel LEDs.
+    /// The files as they were last read. They are kept only if they name kernel LEDs, for
+    /// [`Self::probe_again`].
     tree: Option<Tree>,
     known_leds: KnownLeds,
-    /// Where those are saved. A check or a simulation only reads them.
+    /// The file in which `known_leds` is saved. It is `None` under `--check` and `--simulate`,
+    /// which must not write it.
     known_leds_file: Option<PathBuf>,
 }
 
@@ -42,7 +45,8 @@ impl Configuration {
         Ok(config)
     }
 
-    /// The files as they were last read, with the kernel's LEDs as they are now.
+    /// Builds the configuration anew from the files as they were last read, and from the kernel's
+    /// LEDs as they are now. The result is `None` if the files name no kernel LED.
     pub fn probe_again(&mut self) -> Option<Result<Config, ConfigError>> {
         let tree = self.tree.take()?;
         let config = self.check(&tree);
@@ -54,7 +58,8 @@ impl Configuration {
         let with = |mut known_leds: KnownLeds| {
             Config::from_tree(tree, &mut known_leds).map(|config| (config, known_leds))
         };
-        // What an absent LED once was must not stand in the way of an edit.
+        // The remembered colors of an LED that is absent must not make an edit fail, so a failure
+        // is tried again without them.
         let (config, known_leds) =
             with(self.known_leds.clone()).or_else(|error| match self.known_leds.is_empty() {
                 true => Err(error),

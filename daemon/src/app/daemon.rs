@@ -1,4 +1,4 @@
-//! The main loop: one thread that takes calls and events, and ticks the scheduler.
+//! The main loop. One thread takes D-Bus calls and other events, and ticks the scheduler.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ use crate::refusal::Refusal;
 use crate::saved::Store;
 use crate::scheduler::{Alarm, Hardware, Health};
 
-/// How long the start and the stop wait for a bus that hangs.
+/// How long the daemon's start, and its stop, wait for an I2C bus that hangs.
 const START_PATIENCE: Duration = Duration::from_millis(500);
 const STOP_PATIENCE: Duration = Duration::from_secs(2);
 
@@ -42,11 +42,12 @@ pub struct Daemon {
     hotplug: Hotplug,
     watchdog: Watchdog,
     timer: Timer,
-    /// Rung by the bus workers, and by a save that fails.
+    /// Wakes the main loop when a worker has news of a device, or when saving the state has failed.
     reports: Arc<Notify>,
     events: Events,
     inbox: mpsc::Receiver<Event>,
-    /// Holds up the computer's sleep until the chips are dark.
+    /// The computer's sleep is delayed for as long as this sender lives. It is dropped once every
+    /// device is dark.
     sleeper: Option<oneshot::Sender<()>>,
 }
 
@@ -56,9 +57,11 @@ impl Daemon {
         configuration: Configuration,
         config: Config,
     ) -> Result<Self, Fatal> {
-        // No daemon makes a claim or a frame in every microsecond, so the next one's numbers are past these.
+        // Claim numbers and `AwaitShown` serials start from the time of day. No daemon uses one of
+        // them per microsecond, so they never repeat those of an earlier daemon.
         let microseconds = UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64;
-        // The name comes before any chip or file, so that a second daemon leaves those alone.
+        // The D-Bus name is taken before any device or file is touched, so that a second daemon
+        // exits without disturbing the first.
         let server = Server::connect(options.bus(), microseconds)
             .await
             .map_err(|error| Fatal::connecting(options.bus(), error))?;
@@ -108,7 +111,7 @@ impl Daemon {
         self.pipeline.flush();
         self.pipeline.scheduler.stop(STOP_PATIENCE);
         self.store.finish(&self.pipeline.engine);
-        // The last replies are a courtesy.
+        // The daemon stops whether or not the last replies can be sent.
         let _ = timeout(START_PATIENCE, self.server.drain()).await;
         outcome
     }
@@ -135,7 +138,8 @@ impl Daemon {
         }
     }
 
-    /// Returns when it must be called again, if nothing happens before.
+    /// Runs the tick and every timer that is due. Returns the time of the next one, if there is
+    /// any.
     fn do_what_is_due(&mut self) -> Option<Duration> {
         if self.pipeline.tick() {
             self.server.announce(&mut self.pipeline);
@@ -158,7 +162,7 @@ impl Daemon {
     async fn handle(&mut self, event: Event) -> ControlFlow<()> {
         match event {
             Event::Stop => return ControlFlow::Break(()),
-            // A failure has been logged, and there is no caller to tell.
+            // `reload` has logged any failure, and a signal has no caller to answer.
             Event::Reload => drop(self.reload().await),
             Event::Sleep(sleeper) => {
                 self.sleeper = Some(sleeper);
@@ -191,7 +195,8 @@ impl Daemon {
         }
     }
 
-    /// An LED that was absent may turn out to be another sort than its light was made for.
+    /// Rebuilds the configuration if a kernel LED has appeared with another range or other colors
+    /// than were guessed while it was absent.
     async fn refit_kernel_leds(&mut self) {
         let has_misfit = self.pipeline.has_misjudged_led();
         let outcome = match has_misfit.then(|| self.configuration.probe_again()).flatten() {
@@ -233,7 +238,7 @@ impl Daemon {
     }
 
     async fn take_up(&mut self, config: Config) -> std::io::Result<()> {
-        // The journal refers to lights by indices that are about to change.
+        // Pending signals are sent first, while the objects that they are about still exist.
         self.pipeline.flush();
         self.server.announce(&mut self.pipeline);
         self.store.remember(&self.pipeline.engine);
@@ -242,10 +247,11 @@ impl Daemon {
         Ok(())
     }
 
-    /// Brings everything around the engine into line with its setup.
+    /// Updates the saved state, the D-Bus objects and the host's watchers to match the engine's
+    /// setup. `before` is the previous setup, which is `None` at start.
     async fn take_up_setup(&mut self, before: Option<&Setup>) {
         let Pipeline { engine, clock, .. } = &mut self.pipeline;
-        // Before the first frame, so that the chips never show anything but the restored state.
+        // The saved state is restored before the first frame, so that no device flickers.
         self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
         self.pipeline.flush();
         self.server.publish(before, &self.pipeline);
@@ -255,7 +261,8 @@ impl Daemon {
         self.follow_sleep();
     }
 
-    /// A session daemon has no business on the system bus until it has a real chip.
+    /// Starts following suspend and resume. That takes a connection to the system bus, so a daemon
+    /// on the session bus does it only once it has a real device.
     fn follow_sleep(&mut self) {
         let has_real_devices = self.pipeline.real_devices().next().is_some();
         if !self.follows_sleep && (self.bus == BusKind::System || has_real_devices) {
@@ -264,7 +271,8 @@ impl Daemon {
         }
     }
 
-    /// So that each chip's State is true by the time that the daemon says it is ready.
+    /// Waits until each device has been tried once, so that its State property is right by the time
+    /// the daemon reports that it is ready.
     async fn await_first_frame(&mut self) {
         let Pipeline { engine, scheduler, .. } = &mut self.pipeline;
         let all_tried = async {
@@ -275,15 +283,16 @@ impl Daemon {
                 self.reports.notified().await;
             }
         };
-        // A chip that is late reports itself in the main loop.
+        // A device that takes longer is reported later, by the main loop.
         let _ = timeout(START_PATIENCE, all_tried).await;
         scheduler.collect_reports(engine);
-        // No call has been answered yet, so nobody has seen an earlier value.
+        // No call has been answered yet, so no client needs to hear of these changes.
         engine.journal.changed.clear();
     }
 }
 
-/// A simulation leaves the loans of real LEDs alone.
+/// Chooses real or simulated hardware. With real hardware, it also restores the kernel LEDs that a
+/// crashed daemon had taken and that the configuration no longer names.
 fn hardware(options: &Options, setup: &Setup, clock: Clock) -> std::io::Result<Hardware> {
     let hardware = Hardware::new(options.simulate, clock);
     if options.simulate {

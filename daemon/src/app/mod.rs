@@ -1,4 +1,4 @@
-//! The program: its options, its start, and how it ends.
+//! The `lumend` program: it parses the options, runs the daemon, and chooses the exit status.
 
 mod configuration;
 mod daemon;
@@ -11,7 +11,7 @@ use std::panic;
 use std::process::{self, ExitCode};
 
 use clap::Parser;
-use lumend_dbus::names::BUS;
+use lumend_dbus::names::BUS_NAME;
 use tokio::runtime::{Builder, LocalOptions};
 
 use self::configuration::Configuration;
@@ -21,20 +21,20 @@ use crate::broker::BusKind;
 use crate::config::ConfigError;
 use crate::host::{log, systemd};
 
-/// `EX_CONFIG`, on which systemd does not restart the daemon.
+/// The exit status `EX_CONFIG`. The systemd unit does not restart the daemon after it.
 const BAD_CONFIGURATION: u8 = 78;
 
 #[derive(Debug, thiserror::Error)]
 enum Fatal {
     #[error(transparent)]
     Config(#[from] ConfigError),
-    #[error("another lumend already has the name {BUS} on this bus; stop that one first")]
+    #[error("another lumend already has the name {BUS_NAME} on this bus; stop that one first")]
     NameTaken,
     #[error(
-        "cannot offer {BUS} on the system bus: {0}; install lumend's bus policy and run as root or lumend, or use --session"
+        "cannot offer {BUS_NAME} on the system bus: {0}; install lumend's bus policy and run as root or lumend, or use --session"
     )]
     NoSystemBus(zbus::Error),
-    #[error("cannot offer {BUS} on the session bus: {0}; `dbus-run-session` starts one")]
+    #[error("cannot offer {BUS_NAME} on the session bus: {0}; `dbus-run-session` starts one")]
     NoSessionBus(zbus::Error),
     #[error("the connection to D-Bus is lost: {0}")]
     BusLost(zbus::Error),
@@ -70,17 +70,19 @@ fn run(options: Options) -> Result<(), Fatal> {
     if options.check {
         let setup = &config.setup;
         let counts = summary::counts(&setup.devices, setup.lights.len(), setup.scenes.len());
-        // The exit status is the answer, whether or not anyone reads this.
+        // A closed standard output is no error here, since the exit status gives the answer.
         let _ = writeln!(io::stdout(), "The configuration is valid: {counts}.");
         return Ok(());
     }
     let runtime = Builder::new_current_thread().enable_all().build_local(LocalOptions::default())?;
     let daemon = async move { Daemon::start(&options, configuration, config).await?.run().await };
-    // As a task it is woken with no system call, which saves one on every message.
+    // tokio wakes a spawned task without a system call, unlike the future of `block_on`. That saves
+    // one system call for each message.
     runtime.block_on(runtime.spawn_local(daemon)).map_err(io::Error::from)?
 }
 
-/// A daemon with a dead thread must not linger, even if a distribution builds it to unwind.
+/// Makes a panic on any thread end the process, even if a distribution builds it to unwind. A
+/// daemon with a dead thread would look healthy to systemd.
 fn abort_on_panic() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |cause| {

@@ -1,4 +1,4 @@
-//! The command line.
+//! The daemon's command line.
 
 use std::env::var_os;
 use std::path::PathBuf;

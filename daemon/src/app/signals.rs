@@ -1,4 +1,4 @@
-//! Unix signals, as events.
+//! Turns SIGTERM, SIGINT and SIGHUP into events for the main loop.
 
 use tokio::signal::unix::{SignalKind, signal};
 

@@ -1,4 +1,4 @@
-//! How things stand, in one line for the log and for `systemctl status`.
+//! One-line summaries of what the daemon serves, for the log and for `systemctl status`.
 
 use std::path::Path;
 

@@ -1,6 +1,8 @@
-//! Connections to the message bus that no other client of it can break.
+//! Opens connections to the message broker (dbus-daemon or dbus-broker) that no other client can
+//! break.
 //!
-//! Anyone may send to any of the daemon's connections, so all of them are made here.
+//! Any client may send a message to any of the daemon's connections, so all of them are opened
+//! here.
 
 mod skipped;
 mod socket;
@@ -40,7 +42,7 @@ impl BusKind {
         Ok(Builder::socket(socket::guarded(stream, descriptors)))
     }
 
-    /// A connection for asking others, which answers nothing itself.
+    /// Opens a connection on which the daemon makes calls and serves none.
     pub async fn connect(self, descriptors: Descriptors) -> zbus::Result<Connection> {
         self.builder(descriptors).await?.build().await
     }
@@ -55,7 +57,7 @@ fn socket_path(address: &Address) -> Option<PathBuf> {
     }
 }
 
-/// Calls a method of the broker itself.
+/// Calls a method of the message broker itself.
 pub async fn call(
     connection: &Connection,
     method: &str,

@@ -1,5 +1,7 @@
-//! Messages that are skipped, as too long or unreadable. A call among them is replaced by a small
-//! one from the same caller, so that it is refused in its turn.
+//! Handles incoming messages that are too long or cannot be parsed.
+//!
+//! Such a message is skipped. If it is a method call, a small stand-in from the same caller takes
+//! its place, so that the caller gets an error reply in the right order.
 
 use lumend_dbus::ErrorKind;
 use zbus::Message;
@@ -11,7 +13,8 @@ const STAND_IN: &str = "org.lumend1.Skipped";
 pub const PRIMARY_HEADER_BYTES: usize = 16;
 const SENDER_FIELD: u8 = 7;
 
-/// The lengths of the header and of the whole message. zbus would refuse an unknown type here.
+/// Returns the length of a message's header and that of the whole message. zbus's own parser is not
+/// used for this, since it fails on a message type that it does not know.
 pub fn lengths(primary: &[u8; PRIMARY_HEADER_BYTES]) -> (usize, usize) {
     let length = |at| number(primary, at).unwrap_or(0);
     let header = length(12).saturating_add(PRIMARY_HEADER_BYTES + 7) & !7;
@@ -23,7 +26,8 @@ fn number(header: &[u8], at: usize) -> Option<usize> {
     Some(read(*header.get(at..)?.first_chunk()?) as usize)
 }
 
-/// Walks the header's fields, which a broker leaves only of these plain types.
+/// Finds the sender among the fields of a raw header. A broker passes on only fields of the four
+/// simple types that this handles.
 fn sender(header: &[u8]) -> Option<&str> {
     let mut field = PRIMARY_HEADER_BYTES;
     loop {
@@ -42,7 +46,8 @@ fn sender(header: &[u8]) -> Option<&str> {
     }
 }
 
-/// The stand-in for the message with this `header`, if that is a call whose caller can be told.
+/// Builds the stand-in for a skipped message. The result is `None` unless the message is a method
+/// call with a sender to reply to.
 pub fn stand_in(header: &[u8], refusal: &Refusal) -> Option<Message> {
     let (primary, _) = PrimaryHeader::parse_with_len(header).ok()?;
     let call = Message::method_call("/", "Refuse").interface(STAND_IN).sender(sender(header)?);
@@ -52,7 +57,7 @@ pub fn stand_in(header: &[u8], refusal: &Refusal) -> Option<Message> {
         .filter(|_| primary.msg_type() == Type::MethodCall)
 }
 
-/// Why the call that this one stands in for was skipped.
+/// If `call` is a stand-in, returns the reason why the original call was skipped.
 pub fn refusal_of(call: &Message) -> Option<Refusal> {
     call.header().interface().filter(|name| *name == STAND_IN)?;
     let (kind, message): (String, String) = call.body().deserialize().ok()?;

@@ -1,5 +1,6 @@
-//! The socket under a connection. zbus's own takes in any length and any descriptors, and ends the
-//! connection at a message that it cannot read.
+//! The socket that zbus reads and writes through. It replaces zbus's own, which accepts messages of
+//! any length with any file descriptors, and closes the connection at a message that it cannot
+//! parse.
 
 use std::io::{self, IoSliceMut};
 use std::mem::MaybeUninit;
@@ -37,15 +38,15 @@ pub fn guarded(stream: UnixStream, descriptors: Descriptors) -> BoxedSplit {
 struct Reader {
     stream: OwnedReadHalf,
     descriptors: Descriptors,
-    /// What has been read ahead is from `start` on.
+    /// The bytes that have been read from the socket. Those before `start` have been consumed.
     buffer: Vec<u8>,
     start: usize,
-    /// Those that came with the message being read.
+    /// The file descriptors that came with the message that is being read.
     fds: Vec<OwnedFd>,
 }
 
 impl Reader {
-    /// Reads until `length` bytes are at hand, and gives them.
+    /// Reads until `length` bytes are buffered, and returns them without consuming them.
     async fn peek(&mut self, length: usize) -> io::Result<&[u8]> {
         while self.buffer.len() - self.start < length {
             self.buffer.drain(..std::mem::take(&mut self.start));
@@ -56,7 +57,7 @@ impl Reader {
                     self.buffer.reserve_exact(length.max(CHUNK_BYTES) - self.buffer.len());
                     self.stream.read_buf(&mut self.buffer).await?
                 }
-                // Not a byte more, or the descriptors could be the next message's.
+                // Reading ahead here could pick up the descriptors of the next message.
                 Descriptors::InReplies => self.read_with_descriptors(missing).await?,
             };
             if read == 0 {
@@ -68,7 +69,7 @@ impl Reader {
 
     async fn read_with_descriptors(&mut self, length: usize) -> io::Result<usize> {
         let (stream, mut bytes) = (self.stream.as_ref(), vec![0; length]);
-        // The kernel closes those that do not fit.
+        // There is room for one descriptor. The kernel closes any that do not fit.
         let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
         let receive = || {
             let (mut control, flags) =
@@ -95,7 +96,8 @@ impl Reader {
         Ok(())
     }
 
-    /// `None` for a message that is skipped with no stand-in.
+    /// Reads the next message or its stand-in. The result is `None` if a message was skipped and
+    /// has no stand-in.
     async fn next(&mut self, position: u64) -> io::Result<Option<Message>> {
         self.fds.clear();
         let primary = self.peek(PRIMARY_HEADER_BYTES).await?.first_chunk().copied();
@@ -141,7 +143,7 @@ impl ReadHalf for Reader {
         }
     }
 
-    /// For the handshake.
+    /// zbus calls this only during the authentication handshake.
     async fn recvmsg(&mut self, buffer: &mut [u8]) -> io::Result<(usize, Vec<OwnedFd>)> {
         Ok((self.stream.read(buffer).await?, Vec::new()))
     }
@@ -151,8 +153,8 @@ impl ReadHalf for Reader {
     }
 }
 
-/// A socket with nothing to read. Its `receive_message` is the one way to give a message the
-/// position by which zbus orders its streams.
+/// An empty socket, used to parse bytes that are already buffered. Its inherited `receive_message`
+/// is the only way to give a message the sequence number by which zbus orders its streams.
 #[derive(Debug)]
 struct Parser;
 

@@ -1,4 +1,4 @@
-//! What a chip can do.
+//! The features of a chip model. Code outside the drivers knows a model only by these.
 
 use super::breath::Breather;
 use super::coded::Coded;
@@ -9,51 +9,56 @@ use super::registers::Writes;
 pub struct Abilities {
     pub layout: Layout,
     pub current: Current,
-    /// What it draws with every LED off.
+    /// The current that the chip draws with every LED off.
     pub idle_ma: f64,
     pub has_dividers: bool,
     pub has_blanking: bool,
-    /// In Hz, by register code. One alone cannot be changed, and none is not in the datasheet.
+    /// The PWM frequencies in Hz, indexed by register code. With one entry the frequency is fixed,
+    /// and with none the datasheet does not give it.
     pub pwm_frequencies: &'static [u32],
     pub audio: Option<AudioInput>,
-    /// It can breathe by itself.
+    /// The breaths that the chip can run by itself, if it can run any.
     pub breather: Option<&'static Breather>,
-    /// It can join a cascade, or mark its breaths on the same pin.
+    /// Whether the chip has a pin that either shares its clock with a cascade or marks its breaths.
     pub has_clock_pin: bool,
-    /// The default. It is `Single` unless auto-increment is promised.
+    /// The default write mode. It is `Single` unless the datasheet promises that the register
+    /// address increments during a write.
     pub writes: Writes,
-    /// Any shutdown sets its dimmer to full.
+    /// Whether a shutdown resets the chip's global dimmer to full.
     pub loses_dimmer: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
-    /// This many OUT pins, each with its own PWM.
+    /// The chip has this many OUT pins, each with a PWM of its own.
     Channels(u16),
-    /// Two scanned matrices of LEDs that are on or off, under one dimmer.
+    /// The chip scans two matrices of LEDs that are on or off, and has one dimmer for both.
     Matrices,
 }
 
-/// What sets an output's full current.
+/// What sets the full current of a chip's outputs.
 #[derive(Debug)]
 pub enum Current {
-    /// R_EXT: the current in mA is `millivolts` over its ohms.
+    /// The resistor R_EXT sets it. The current in mA is `millivolts` divided by the resistance in
+    /// ohms.
     Resistor { millivolts: f64, least_ohms: u32 },
-    /// The `choices` by register code. The chip powers up with the first, and lumend sets `usual`.
+    /// A register sets it, to one of the `choices`, which are indexed by register code. The chip
+    /// powers up with the first, and lumend sets `initial` unless the configuration gives another.
     Register { choices: &'static [Milliamps], usual: Coded<Milliamps> },
 }
 
 #[derive(Debug)]
 pub struct AudioInput {
-    /// In dB, by register code.
+    /// The gains in dB, indexed by register code.
     pub gains: &'static [i32],
     pub has_agc: bool,
-    /// The signal takes the place of the current setting.
+    /// Whether the audio signal replaces the current setting, and so can exceed it.
     pub overrides_current: bool,
 }
 
 impl Abilities {
-    /// PWM outputs and nothing else, for a model's row to add to.
+    /// The features of a chip that has PWM outputs and nothing else. Each model adds its own to
+    /// these.
     pub(super) const fn plain(channels: u16, current: Current, idle_ma: f64) -> Self {
         Self {
             layout: Layout::Channels(channels),
@@ -70,7 +75,7 @@ impl Abilities {
         }
     }
 
-    /// None, unless a register sets it.
+    /// The currents that a register can select. The list is empty if a resistor sets the current.
     pub fn currents(&self) -> &'static [Milliamps] {
         match self.current {
             Current::Register { choices, .. } => choices,
@@ -82,7 +87,7 @@ impl Abilities {
         self.currents().iter().copied().max().unwrap_or_default()
     }
 
-    /// 0 on a chip that has matrices.
+    /// The number of PWM outputs, which is 0 on a chip that scans matrices.
     pub fn channels(&self) -> usize {
         match self.layout {
             Layout::Channels(count) => count.into(),

@@ -1,22 +1,25 @@
-//! The breaths that a chip can take by itself.
+//! Describes the breaths that a chip can run by itself, and fits a wanted breath to them.
 
 use super::coded::Coded;
 
-/// Outputs enter the breathing mode three at a time.
+/// A chip switches its outputs to breathing in groups of three.
 pub const CHANNELS_PER_GROUP: usize = 3;
 
-/// The times that a family's registers can hold, in ms, and what its outputs must agree on.
+/// The times in milliseconds that a family's breathing registers can hold, indexed by register
+/// code, and what the outputs of one group must have in common.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Breather {
-    /// For the delay, and for the time off.
+    /// The possible times for the delay before the first breath, and for the time off between
+    /// breaths.
     pub pauses: &'static [u32],
     pub holds: &'static [u32],
     pub rises: &'static [u32],
-    /// The falls that can follow a rise.
+    /// Which fall times can follow a given rise time.
     pub falls: Falls,
-    /// The outputs of a group have one rise, hold and fall.
+    /// Whether the outputs of a group must have the same rise, hold and fall.
     pub shares_ramps: bool,
-    /// The bits that make it stop after one breath are known well enough to use them unasked.
+    /// Whether the bits that stop the chip after one breath are documented well enough to use them
+    /// without `engine=chip`.
     pub has_sure_stop: bool,
 }
 
@@ -58,26 +61,26 @@ impl Breather {
     }
 }
 
-/// What a chip breathes by itself.
+/// The breaths that a chip runs by itself in one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Breathing {
     pub breaths: [Option<Breath>; Self::CHANNELS],
-    /// Changes whenever breathing must start from the beginning. All chips of a cascade have the
-    /// same one, for as long as any of them breathes.
+    /// A new number here makes the chip start its breaths from the beginning. All chips of a
+    /// cascade have the same number for as long as any of them breathes.
     pub run: Option<u64>,
-    /// Other chips have breaths that are to start with these.
+    /// Whether other chips of the cascade have breaths that must start together with these.
     pub is_shared: bool,
 }
 
 impl Breathing {
-    /// The most on any chip that breathes.
+    /// The largest number of outputs on any chip that can breathe.
     pub const CHANNELS: usize = 9;
 
     pub fn is_idle(&self) -> bool {
         self.breaths.iter().all(Option::is_none)
     }
 
-    /// The ramps of each group that breathes.
+    /// Returns the ramps of each group, or `None` for a group that does not breathe.
     pub(super) fn groups(&self) -> [Option<Ramps>; Self::CHANNELS / CHANNELS_PER_GROUP] {
         std::array::from_fn(|group| {
             let breaths = &self.breaths[group * CHANNELS_PER_GROUP..][..CHANNELS_PER_GROUP];
@@ -86,7 +89,7 @@ impl Breathing {
     }
 }
 
-/// Where a single breath stops.
+/// Whether a single breath stops at its peak or in the dark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Until {
     On,

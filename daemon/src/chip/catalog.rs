@@ -1,9 +1,10 @@
-//! Every model that lumend drives.
+//! The chip models that lumend drives. Each family has one file, with its table of models and its
+//! order of writes.
 
 use super::model::Model;
 use super::{fl323x, fl3193, fl3196, fl3218, fl3730, fl3731};
 
-/// The I2C chips.
+/// Returns every model of every family.
 pub fn models() -> impl Iterator<Item = &'static Model> {
     let families: [&[Model]; 6] = [
         &fl323x::MODELS,

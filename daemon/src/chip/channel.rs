@@ -1,4 +1,4 @@
-//! One output with a PWM of its own.
+//! The register values of one PWM output, and how a level from 0 to 1 becomes them.
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
@@ -9,30 +9,33 @@ use super::share::{Share, at_most, quantize};
 pub struct Channel {
     pub pwm: u8,
     pub divider: Divider,
-    /// The divider follows the level.
+    /// Whether the divider follows the level, as under `dimming = "fine"`, and not the light's
+    /// Scale.
     pub is_fine: bool,
 }
 
 impl Channel {
-    /// As near to `level` as this divider comes, and not above `ceiling`.
+    /// The channel that is closest to `level` with this `divider`, and not above `ceiling`.
     pub fn plain(level: f64, ceiling: f64, divider: Divider) -> Self {
         let share = divider.share();
         let pwm = quantize(level / share, 255).min(at_most(ceiling / share, 255));
         Self { pwm, divider, is_fine: false }
     }
 
-    /// For an output that has only so many `steps` above dark.
+    /// The channel that is closest to `level` on an output with only `steps` levels above dark.
     pub fn coarse(level: f64, steps: u8) -> Self {
         let level = f64::from(quantize(level, steps)) / f64::from(steps);
         Self::plain(level, 1.0, Divider::Full)
     }
 
-    /// As [`Self::plain`], with the smallest current that reaches `level`.
+    /// As [`Self::plain`], but with the smallest current that reaches `level`, and so the finest
+    /// steps.
     pub fn fine(level: f64, ceiling: f64) -> Self {
         Self::plain(level, ceiling, Divider::reaching(level)).made_fine()
     }
 
-    /// Just above a divider's range, the next one's coarser step can round to below that range.
+    /// Marks the channel as fine. A level just above one divider's range can round back down into
+    /// that range, and then the smaller divider at full PWM is used.
     fn made_fine(self) -> Self {
         let smaller = Divider::reaching(self.level());
         if smaller == self.divider {
@@ -42,7 +45,7 @@ impl Channel {
         }
     }
 
-    /// From 0 to 1, of the chip's full current.
+    /// The output's level from 0 to 1, as a fraction of the chip's full current.
     pub fn level(self) -> f64 {
         f64::from(self.pwm) / 255.0 * self.divider.share()
     }
@@ -56,7 +59,7 @@ impl Channel {
     }
 }
 
-/// All the channels of a chip that has `MOST` or fewer.
+/// The channels of one device, in an array with room for `MAX`, so that a frame needs no heap.
 #[derive(Clone, Copy, Eq)]
 pub struct Bank<const MOST: usize> {
     channels: [Channel; MOST],
@@ -99,7 +102,8 @@ impl<const MOST: usize> fmt::Debug for Bank<MOST> {
     }
 }
 
-/// An output's share of the full current. The value is the SL field.
+/// The fraction of the full current that an output of a 323x carries. The number of each variant is
+/// its code in the SL field of the LED control register.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Divider {
     #[default]
@@ -116,7 +120,7 @@ impl Divider {
         [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0][self as usize]
     }
 
-    /// The smallest current that reaches `scale`.
+    /// The divider with the smallest current that is at least `scale`.
     pub fn reaching(scale: f64) -> Self {
         Self::SMALLEST_FIRST
             .into_iter()

@@ -1,4 +1,5 @@
-//! The one path from a frame to the wire, for every family.
+//! The driver that all chip families share. It tracks what a chip holds, and leaves the order of
+//! writes to the family.
 
 use super::frame::Frame;
 use super::registers::{Bus, Registers, Shadow};
@@ -6,7 +7,8 @@ use super::spec::ChipSpec;
 use super::transition::{History, Transition};
 use crate::fault::Fault;
 
-/// Drives one chip over an `embedded-hal` bus. It assumes nothing about the chip at first.
+/// Drives one chip over an `embedded-hal` I2C bus. A new driver assumes nothing about the chip's
+/// registers.
 pub struct Driver {
     spec: ChipSpec,
     shadow: Shadow,
@@ -24,7 +26,8 @@ impl Driver {
         &self.spec
     }
 
-    /// Takes a new description of the same chip, and keeps what it knows of the chip's limits.
+    /// Takes a new description of the same chip. The driver keeps its history, which says what
+    /// currents the chip may have now.
     pub fn reconfigure(&mut self, spec: ChipSpec) {
         self.refresh();
         if spec.model != self.spec.model {
@@ -37,8 +40,10 @@ impl Driver {
         self.spec = spec;
     }
 
-    /// Brings the chip to `frame`, but for [`Self::start_breaths`]. After an error, the next call
-    /// rewrites every register, so a half-written frame is never latched.
+    /// Writes `frame` to the chip. Any breaths in it run only after [`Self::start_breaths`].
+    ///
+    /// After an error, the next call rewrites every register, so the chip never latches a
+    /// half-written frame.
     pub fn show(&mut self, bus: &mut Bus, frame: &Frame) -> Result<(), Fault> {
         let Self { spec, shadow, history, owes_start } = self;
         let (is_enabled, breathing) = (frame.settings.enabled, frame.breathing());
@@ -47,7 +52,8 @@ impl Driver {
         let starts_afresh = transition
             .running()
             .is_none_or(|shown| breathing.run.is_some() && breathing.run != shown.breathing().run);
-        // The chip may have lost power unseen, and now it matters.
+        // The chip may have lost power unnoticed while it was dark, so it is rewritten in full
+        // before it lights up or starts breathing.
         if is_enabled && starts_afresh {
             shadow.forget();
         }
@@ -72,19 +78,20 @@ impl Driver {
         outcome.inspect_err(|_| self.distrust())
     }
 
-    /// Whether the last frame has breaths that are still to be started.
+    /// Whether the last frame has breaths that [`Self::start_breaths`] has yet to start.
     pub fn owes_start(&self) -> bool {
         self.owes_start
     }
 
-    /// One message, apart from the frame, so that the chips of a cascade can have it back to back.
+    /// Sends the one message that starts the chip's breaths. It is separate from the frame so that
+    /// the chips of a cascade can get theirs back to back.
     pub fn start_breaths(&mut self, bus: &mut Bus) -> Result<(), Fault> {
         self.owes_start = false;
         let Some(register) = self.spec.model.protocol.start_register else { return Ok(()) };
         bus.write(self.spec.address, &[register, 0]).inspect_err(|_| self.distrust())
     }
 
-    /// Whether the last frame is known to have gone out whole.
+    /// Whether the whole of the last frame is known to be on the chip.
     pub fn is_sure(&self) -> bool {
         self.history.shown.is_some()
     }
@@ -94,14 +101,15 @@ impl Driver {
         self.shadow.forget();
     }
 
-    /// As [`Self::refresh`], for a chip that may well have lost its state: breathing restarts too.
+    /// As [`Self::refresh`], for a chip that has probably lost its state. Its breaths are started
+    /// again too.
     pub fn distrust(&mut self) {
         self.refresh();
         self.history.shown = None;
         self.owes_start = false;
     }
 
-    /// Writes the reset register, if there is one. The next frame restores the chip's state.
+    /// Writes the chip's reset register, if it has one. The next frame restores the chip's state.
     pub fn reset(&mut self, bus: &mut Bus) -> Result<(), Fault> {
         self.distrust();
         let Some(register) = self.spec.model.protocol.reset_register else { return Ok(()) };

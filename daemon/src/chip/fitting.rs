@@ -1,16 +1,17 @@
-//! How a chip is wired on its board, as far as its registers must be told.
+//! The facts about a chip's board that its registers depend on: which outputs have LEDs, and what
+//! its pins are used for.
 
 use super::frame::Frame;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fitting {
     pub is_slave: bool,
-    /// The channel whose breaths V_BM marks, counted from 0.
+    /// The channel whose breaths the V_BM pin marks, counted from 0.
     pub marked_channel: Option<u8>,
     pub mode: MatrixMode,
-    /// Whether matrix 1 and matrix 2 are fitted.
+    /// Whether the board has LEDs on matrix 1, and on matrix 2.
     pub matrices: [bool; 2],
-    /// The channels that have an LED. The others stay disabled.
+    /// The channels that have an LED. The driver leaves the others disabled.
     pub channels: ChannelSet,
 }
 
@@ -26,7 +27,7 @@ impl Default for Fitting {
     }
 }
 
-/// Channel n is bit n mod 8 of byte n / 8.
+/// A set of channel numbers. Channel n is bit `n % 8` of byte `n / 8`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ChannelSet([u8; Frame::MOST_CHANNELS.div_ceil(8)]);
 
@@ -41,7 +42,7 @@ impl ChannelSet {
         self.0[channel / 8] >> (channel % 8) & 1 == 1
     }
 
-    /// A bit for each of `count` channels, from `first` on.
+    /// Returns one bit for each of `count` channels, with channel `first` in bit 0.
     pub(super) fn bits(&self, first: usize, count: usize) -> u8 {
         (0..count).map(|bit| u8::from(self.contains(first + bit)) << bit).sum()
     }
@@ -56,8 +57,10 @@ impl FromIterator<usize> for ChannelSet {
 }
 
 impl Fitting {
-    /// How many lines of LEDs take turns at the current. The datasheet counts 8 for one matrix,
-    /// though a wide one has more; matrix 2 is scanned by rows, of which there may be fewer.
+    /// The number of lines of LEDs that a 3730 lights in turn, which divides their average current.
+    ///
+    /// For matrix 1 alone the datasheet counts 8, though a wide matrix has more. Matrix 2 is
+    /// scanned by rows, of which there may be fewer than 8.
     pub fn scan_lines(&self) -> usize {
         match self.matrices {
             [true, true] => 16,
@@ -67,7 +70,7 @@ impl Fitting {
     }
 }
 
-/// The shape of a 3730's matrices. The value is the ADM field.
+/// The shape of a 3730's matrices. The number of each variant is its code in the ADM field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatrixMode {
     Rows8Columns8 = 0,
@@ -77,7 +80,7 @@ pub enum MatrixMode {
 }
 
 impl MatrixMode {
-    // Each step turns one row pin into a column pin.
+    // Each step of the ADM code turns one row pin into a column pin.
     pub fn rows(self) -> usize {
         8 - self as usize
     }

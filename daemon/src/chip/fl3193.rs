@@ -1,8 +1,10 @@
-//! The IS31FL3193, and the 3190 and 3191, which have only its first output.
+//! The driver for the IS31FL3193, and for the 3190 and 3191, which have only its first output.
 //!
-//! It powers up at 42 mA, and nothing says that it is then shut down. So no levels are latched
-//! without their current. As on the 3196, a breathing output's PWM is its peak: the chip enters
-//! one-shot mode before the data update, and leaves it afterwards.
+//! The chip powers up at 42 mA, and no datasheet says that it is then shut down. The driver
+//! therefore restates the current before it latches new levels.
+//!
+//! As on the 3196, the PWM of a breathing output is its peak, which must never show as a steady
+//! level. So the chip enters one-shot mode before the data update, and leaves it afterwards.
 
 use std::array;
 
@@ -28,7 +30,8 @@ const TIME_UPDATE: u8 = 0x1c;
 const LED_CONTROL: u8 = 0x1d;
 const RESET: u8 = 0x2f;
 
-/// Sources disagree on bit 0 alone. These are the two values that drivers use.
+/// The sources disagree on what bit 0 of the shutdown register does alone. These two values are the
+/// ones that other drivers use.
 const RUNNING: u8 = 0x20;
 const SHUT_DOWN: u8 = 0x01;
 const ONE_SHOT: u8 = 0x20;
@@ -97,11 +100,13 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     }
     set_current(registers, first)?;
     if transition.running().is_none() {
-        // Its data and its mode may be anything. Steady levels alone are safe in either mode.
+        // The chip may hold any levels and be in either mode. Only the steady levels are safe in
+        // both modes, so they are latched first.
         let steady = array::from_fn(|n| if breathing.breaths[n].is_some() { 0 } else { pwm[n] });
         latch(registers, transition, steady)?;
         registers.set(LED_MODE, mode)?;
-        // Nothing says that an update counts in shutdown, so have another after waking.
+        // No datasheet says that an update takes effect in shutdown, so this forces another after
+        // the chip wakes.
         registers.forget(LED_CONTROL);
     }
     registers.set(SHUTDOWN, RUNNING)?;

@@ -1,8 +1,8 @@
-//! The IS31FL3196 and 3196A, and the 3199, which has a third group.
+//! The driver for the IS31FL3196 and 3196A, and for the 3199, which has a third group of outputs.
 //!
-//! A breathing channel's PWM is its peak, which must never show as a steady level. So a group
+//! The PWM of a breathing output is its peak, which must never show as a steady level. So a group
 //! enters one-shot mode before the data update, and leaves it afterwards. The time update comes
-//! last, since it starts nothing in shutdown.
+//! last, since it starts no breath while the chip is shut down.
 
 use std::array;
 
@@ -35,9 +35,10 @@ const MARK_ENABLE: u8 = 0b0001_0000;
 const CURRENTS: [Milliamps; 8] = Milliamps::each([20, 15, 10, 5, 40, 35, 30, 25]);
 const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, 21];
 
-/// The chip's unit of time.
+/// The chip's unit of time, which the datasheet calls tau.
 const TAU_MS: u32 = 260;
-/// T0 and T4 by their code: tau x A x 2^B.
+/// The times T0 and T4, indexed by register code. Each is tau x A x 2^B, where A is the code's low
+/// four bits and B the two above them.
 const PAUSES: [u32; 64] = {
     let (mut pauses, mut code) = ([0; 64], 0);
     while code < 64 {
@@ -47,7 +48,8 @@ const PAUSES: [u32; 64] = {
     pauses
 };
 const HOLDS: [u32; 8] = [0, 260, 520, 1040, 2080, 4160, 8320, 16_640];
-/// The last is 0.1 ms, which is a step to the eye. Its code is 7: codes 5 and 6 stop the breath.
+/// The rise times. The last stands for 0.1 ms, which looks like a step. Its register code is 7,
+/// because codes 5 and 6 stop the breath.
 const RISES: [u32; 6] = [260, 520, 1040, 2080, 4160, 0];
 
 static BREATHER: Breather = Breather {
@@ -99,12 +101,14 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         set_current(registers, transition, transition.first().current)?;
     }
     if transition.running().is_none() {
-        // Its data and its modes may be anything. The steady channels alone are safe in any mode.
+        // The chip may hold any levels and be in any mode. Only the steady levels are safe in every
+        // mode, so they are latched first.
         let steady = array::from_fn(|n| if breathing.breaths[n].is_some() { 0 } else { pwm[n] });
         latch(registers, transition, steady)?;
         set_current(registers, transition, frame.settings.current)?;
         registers.set(CONFIGURATION_1, configuration)?;
-        // No datasheet says that an update counts in shutdown, so have another after waking.
+        // No datasheet says that an update takes effect in shutdown, so this forces another after
+        // the chip wakes.
         registers.forget(LED_CONTROL);
     }
     registers.set(SHUTDOWN, 1)?;
@@ -115,7 +119,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     registers.set(CONFIGURATION_1, configuration | leaving)?;
     latch(registers, transition, pwm)?;
     registers.set(CONFIGURATION_1, configuration)?;
-    // Any sooner, this would set a group going that has come to its stop.
+    // The stop bits are written late, since clearing one earlier would restart a group that has
+    // finished its single breath.
     set_stops(registers, &breathing)?;
     set_current(registers, transition, frame.settings.current)
 }
@@ -142,7 +147,8 @@ fn set_current(
     registers.set(CONFIGURATION_2, u8::from(fitting.is_slave) << 7 | current << 4 | gain).map(drop)
 }
 
-/// Times that are not in use keep their value, so that ending a breath costs no writes here.
+/// Writes the times of the breaths. The time registers of outputs that do not breathe keep their
+/// values, so ending a breath costs no writes here.
 fn set_times(
     registers: &mut Registers<'_>,
     breathing: &Breathing,
@@ -170,7 +176,8 @@ fn set_stops(registers: &mut Registers<'_>, breathing: &Breathing) -> Result<(),
     registers.set(RAMPING_MODE, stops << 4 | stops_dark).map(drop)
 }
 
-/// A bit for each group from bit 0, set where the group breathes and `test` holds.
+/// Returns one bit for each group, from bit 0 up. A bit is set if its group breathes and passes
+/// `test`.
 fn group_bits(breathing: &Breathing, test: impl Fn(Ramps) -> bool) -> u8 {
     (0..)
         .zip(breathing.groups())
@@ -183,7 +190,7 @@ fn one_shot_bits(breathing: &Breathing) -> u8 {
 }
 
 fn audio_bits(audio: Audio) -> u8 {
-    // AGCE, bit 1, is 0 for on.
+    // The AGCE bit, which is bit 1, is 0 when automatic gain control is on.
     let agc = match audio.agc {
         Agc::Fast => 0b00,
         Agc::Slow => 0b01,

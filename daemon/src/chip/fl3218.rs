@@ -1,4 +1,4 @@
-//! The IS31FL3218 and the SN3218.
+//! The driver for the IS31FL3218 and the SN3218.
 //!
 //! One update latches every PWM, and the chip powers up in shutdown. The update is always a message
 //! of its own, since the register after it resets the chip.
@@ -16,7 +16,7 @@ const RESET: u8 = 0x17;
 
 const CHANNELS: usize = 18;
 
-/// Their resistors give 38 mA and 23 mA.
+/// The smallest resistors that the datasheets allow give 38 mA and 23 mA.
 pub static MODELS: [Model; 2] = [model("is31fl3218", 2000), model("sn3218", 3300)];
 
 const fn model(name: &'static str, least_ohms: u32) -> Model {
@@ -36,12 +36,13 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition) };
     }
     latch(registers, transition)?;
-    // Nothing says that an update counts in shutdown, so have another after waking.
+    // No datasheet says that an update takes effect in shutdown, so another is sent after the chip
+    // wakes.
     if registers.set(SHUTDOWN, 1)? { registers.strobe(UPDATE) } else { Ok(()) }
 }
 
 fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    // Three registers of enable bits follow the PWM.
+    // Three registers of enable bits follow the PWM registers, so one burst can cover both.
     let mut bank: [u8; CHANNELS + 3] = transition.frame.pwm();
     bank[CHANNELS..]
         .copy_from_slice(&[0, 6, 12].map(|first| transition.fitting.channels.bits(first, 6)));

@@ -1,7 +1,7 @@
-//! The IS31FL3235, 3235A, 3236 and 3236A.
+//! The driver for the IS31FL3235, 3235A, 3236 and 3236A.
 //!
-//! One update latches every PWM and every divider, and the chip powers up in shutdown. So no order
-//! of writes can pass a limit.
+//! One update latches every PWM and every divider at once, and the chip powers up in shutdown. No
+//! order of writes can therefore take an output past its limit.
 
 use super::abilities::{Abilities, Current, Layout};
 use super::model::{Model, Protocol};
@@ -41,7 +41,8 @@ const fn model(name: &'static str, channels: u16, pwm_frequencies: &'static [u32
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
     let Transition { abilities, frame, .. } = transition;
     let settings = frame.settings;
-    // What darkens the chip goes first and what lights it goes last, so stale data never shows.
+    // Writes that darken the chip go first and writes that light it go last, so stale data never
+    // shows.
     if !settings.enabled {
         registers.set(SHUTDOWN, 0)?;
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition) };
@@ -58,12 +59,12 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 }
 
 fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    // The 3235 has the middle 28 of the 3236's registers.
+    // The 3235 has the middle 28 of the 3236's PWM and control registers.
     let (first_pwm, first_control, count) = match transition.abilities.layout {
         Layout::Channels(28) => (0x05, 0x2a, 28),
         _ => (0x01, 0x26, 36),
     };
-    // Outputs stay switched on, so that a change of level touches one bank only.
+    // A dark output stays enabled, so that a change of level needs a write to the PWM bank only.
     let (mut pwm, mut control) = ([0; 36], [0; 36]);
     for (n, channel) in transition.frame.channels().iter().enumerate() {
         let is_on = transition.fitting.channels.contains(n);

@@ -1,8 +1,8 @@
-//! The IS31FL3730.
+//! The driver for the IS31FL3730.
 //!
-//! Two things shape the order of writes. It powers up running, at 40 mA and full PWM, so a picture
-//! is never latched without its limits. And any shutdown puts its dimmer back to full, so it must
-//! wake with nothing to show.
+//! Two facts shape the order of writes. The chip powers up running, at 40 mA and full PWM, so the
+//! driver restates the limits before it latches a picture. And any shutdown resets the dimmer to
+//! full, so the chip must be blank when it wakes.
 
 use super::abilities::{Abilities, AudioInput, Current, Layout};
 use super::coded::Coded;
@@ -23,7 +23,7 @@ const MATRIX_2: u8 = 0x0e;
 const DIMMER: u8 = 0x19;
 const RESET: u8 = 0xff;
 
-/// Unlike the other chips' bit, this one is 1 for shutdown.
+/// The shutdown bit of the configuration register. Unlike on the other chips, 1 means shut down.
 const SHUTDOWN: u8 = 0x80;
 
 const CURRENTS: [Milliamps; 15] =
@@ -58,7 +58,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     let gain = frame.settings.audio.gain_db.code();
     let lighting = |gains: Gains| gain << 4 | gains.current.code();
 
-    // A chip that may be showing this very picture must not be blanked. Any other may.
+    // The chip is blanked first, unless an earlier daemon may have left it showing this same
+    // picture, where blanking would flicker.
     if history.needs_blanking || (history.floor.is_none() && data == BLANK) {
         set_data(registers, BLANK, None)?;
         return set_picture(registers, fitting, last, lighting(last), data);
@@ -77,7 +78,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     registers.set(CONFIGURATION, configuration(fitting, last.has_audio)).map(drop)
 }
 
-/// Has each limit restated that a loss of power would have lifted.
+/// Makes the driver rewrite each register whose limit an unnoticed loss of power would have lifted.
 fn forget_limits(registers: &mut Registers<'_>, gains: Gains, guard: Guard) {
     if gains.current.value() < CURRENTS[0] {
         registers.forget(LIGHTING_EFFECT);
@@ -85,7 +86,7 @@ fn forget_limits(registers: &mut Registers<'_>, gains: Gains, guard: Guard) {
     if gains.dimmer < Grid::FULL && guard != Guard::NONE {
         registers.forget(DIMMER);
     }
-    // At power-on it scans fewer lines, and so draws more for each LED.
+    // After power-on the chip scans fewer lines, and so draws more current for each lit LED.
     if guard.has_budget {
         registers.forget(CONFIGURATION);
     }
@@ -112,13 +113,15 @@ fn configuration(fitting: &Fitting, has_audio: bool) -> u8 {
     display_mode << 3 | u8::from(has_audio) << 2 | fitting.mode as u8
 }
 
-/// Sets 0Dh to `lighting`, if there is one, before anything is latched.
+/// Writes both matrices and latches them. If there is a `lighting` value, it is written to register
+/// 0Dh before the latch.
 fn set_data(
     registers: &mut Registers<'_>,
     [first, second]: Data,
     lighting: Option<u8>,
 ) -> Result<(), Fault> {
-    // Matrix 2 goes first: its burst may start at 0Dh, and matrix 1's may end with the update.
+    // Matrix 2 is written first, since its burst can begin at 0Dh and that of matrix 1 can end with
+    // the update register.
     let second_changed = !registers.holds(MATRIX_2, &second);
     match lighting {
         Some(lighting) if !registers.holds(MATRIX_2, &second[..3]) => {
@@ -131,7 +134,8 @@ fn set_data(
     };
     registers.set_bank(MATRIX_2, &second)?;
 
-    // With a change in the last two columns, running on into 0Ch is shorter than a new message.
+    // If one of the last two columns has changed, extending the burst to the update register at 0Ch
+    // takes fewer bytes than another message.
     if registers.writes != Writes::Single && !registers.holds(MATRIX_1 + 9, &first[9..]) {
         let mut with_update = [0; 12];
         with_update[..11].copy_from_slice(&first);

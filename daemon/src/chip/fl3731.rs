@@ -1,8 +1,10 @@
-//! The IS31FL3731.
+//! The driver for the IS31FL3731.
 //!
-//! It has no update register: what is written to the page on show is seen at once. So a frame goes
-//! to another page, which one byte then shows. Pages 0 and 1 take turns at that. Every frame selects
-//! its pages anew, since a loss of power leaves another one selected.
+//! The chip has no update register, so a write to the displayed page shows at once. The driver
+//! therefore writes a frame to a hidden page, and then displays that page with one byte. Pages 0
+//! and 1 take turns.
+//!
+//! Every frame selects its pages anew, since a loss of power leaves another page selected.
 
 use super::abilities::{Abilities, Current};
 
@@ -13,7 +15,7 @@ use crate::fault::Fault;
 
 const SELECT: u8 = 0xfd;
 
-// On a picture's page. The blink bits lie between these.
+// These registers are on each picture page. The blink bits lie between the enable bits and the PWM.
 const ENABLES: u8 = 0x00;
 const PWM: u8 = 0x24;
 
@@ -26,10 +28,10 @@ const BLINK_AND_AUDIO: u8 = 0x05;
 const BREATH: u8 = 0x08;
 const SHUTDOWN: u8 = 0x0a;
 
-/// As a mask. They are also those that other programs are likely to leave on show.
+/// Pages 0 and 1 as a bit mask. Other programs are also likely to have left one of these displayed.
 const USUAL_PAGES: u8 = 0b11;
 
-/// The mean current, which is 3.2 mA at 20 kohm.
+/// The average current of an LED, which is 3.2 mA with a resistor of 20 kohm.
 const CURRENT: Current = Current::Resistor { millivolts: 64_000.0, least_ohms: 10_000 };
 
 pub static MODELS: [Model; 1] = [Model {
@@ -42,7 +44,7 @@ pub static MODELS: [Model; 1] = [Model {
     protocol: Protocol { pages: PICTURE_PAGES as usize + 1, ..Protocol::plain(show, None) },
 }];
 
-/// All the registers of a picture's page.
+/// The values of all the registers of one picture page.
 type Picture = [u8; PWM as usize + CHANNELS];
 
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
@@ -67,7 +69,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     let differs = |&(register, &value): &(u8, &u8)| registers.get(register) != Some(value);
     match (ENABLES..).zip(&picture).filter(differs).take(2).count() {
         0 => Ok(()),
-        // One byte cannot show half written, and the other page may be far behind.
+        // A single byte cannot be seen half written, so it goes to the displayed page. Updating the
+        // hidden page could take many more bytes.
         1 => fill(registers, front, &picture),
         _ => {
             fill(registers, front ^ 1, &picture)?;
@@ -77,10 +80,12 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     }
 }
 
-/// For a chip that may be showing anything, or may have lost power and be full of garbage.
+/// Writes every register. This is for a chip that may be displaying any page, or whose pages hold
+/// garbage after a loss of power.
 fn rewrite(registers: &mut Registers<'_>, picture: &Picture) -> Result<(), Fault> {
     let on_show = registers.shadow.on_show.unwrap_or(USUAL_PAGES);
-    // Each page can be in doubt only after so many failures that the last does not matter.
+    // This picks a page that is known to be hidden. It takes eight failed writes in a row to put
+    // every page in doubt, and then any page will do.
     let hidden = on_show.trailing_ones() as u8 % PICTURE_PAGES;
     fill(registers, hidden, picture)?;
     select(registers, FUNCTION_PAGE)?;
@@ -89,7 +94,7 @@ fn rewrite(registers: &mut Registers<'_>, picture: &Picture) -> Result<(), Fault
     registers.set_bank(BLINK_AND_AUDIO, &[0, 0])?;
     registers.set_bank(BREATH, &[0, 0])?;
     registers.set(SHUTDOWN, 1)?;
-    // Both are then ready, and later frames need only their differences.
+    // With the picture on both pages, later frames need to send only their differences.
     for page in [0, 1].into_iter().filter(|&page| page != hidden) {
         fill(registers, page, picture)?;
     }
@@ -110,7 +115,7 @@ fn fill(registers: &mut Registers<'_>, page: u8, picture: &Picture) -> Result<()
 }
 
 fn put_on_show(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
-    // After an error, either may be showing.
+    // If the write fails, either the old page or the new one may be displayed.
     *registers.shadow.on_show.get_or_insert(USUAL_PAGES) |= 1 << page;
     registers.set(PAGE_ON_SHOW, page)?;
     registers.shadow.on_show = Some(1 << page);
@@ -123,7 +128,7 @@ fn select(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
     registers.set(SELECT, page).map(drop)
 }
 
-/// In the shadow only.
+/// Switches the shadow to `page`, without telling the chip.
 fn turn_to(registers: &mut Registers<'_>, page: u8) {
     registers.shadow.turn_to(page.min(PICTURE_PAGES).into());
 }

@@ -1,4 +1,5 @@
-//! Everything that one chip should show, in a value that copies without allocating.
+//! A frame is everything that one device should show at a tick. It can be copied without
+//! allocating.
 
 use super::abilities::{Abilities, Layout};
 use super::breath::Breathing;
@@ -17,15 +18,16 @@ pub struct Frame {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outputs {
     Channels(Bank<{ Frame::MOST_CHANNELS }>),
-    /// The PWM of a channel that breathes is its peak.
+    /// The outputs of a chip that can breathe. The PWM of a breathing channel is its peak.
     Breathing(Bank<{ Breathing::CHANNELS }>, Breathing),
     Grids(Grids),
 }
 
-/// The limits that the levels of a frame stand for, and that so must hold on the way to it too.
+/// The configured limits that a frame's levels respect. A driver must keep within them while it
+/// writes the frame too.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Guard {
-    /// The lowest MaxScale among the chip's lights.
+    /// The lowest MaxScale among the lights on the device.
     pub least_ceiling: f64,
     pub has_budget: bool,
 }
@@ -85,7 +87,7 @@ impl Frame {
         }
     }
 
-    /// The PWM of each channel, and zeros after the last.
+    /// Returns the PWM of each channel, padded with zeros to `N` values.
     pub(super) fn pwm<const N: usize>(&self) -> [u8; N] {
         let mut pwm = [0; N];
         pwm.iter_mut().zip(self.channels()).for_each(|(pwm, channel)| *pwm = channel.pwm);
@@ -123,7 +125,7 @@ impl Frame {
         self.settings.enabled && !self.settings.blanked
     }
 
-    /// Whether anything would be lit, were the chip running.
+    /// Whether any output would be lit if the device were running.
     pub fn has_picture(&self) -> bool {
         self.channels().iter().any(|channel| channel.pwm > 0)
             || self.grids().0.iter().any(Grid::is_lit)

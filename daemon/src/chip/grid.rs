@@ -1,14 +1,15 @@
-//! Two matrices of LEDs that are on or off, under one dimmer.
+//! The part of a frame for an IS31FL3730: two matrices of LEDs that are on or off, and the one
+//! dimmer that they share.
 
 use super::share::{Share, at_most, quantize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Grid {
-    /// C1 to C11, with R1 in the lowest bit.
+    /// One byte for each of the columns C1 to C11, with row R1 in the lowest bit.
     pub columns: [u8; 11],
-    /// What it asks of the dimmer, from 0 to [`Grid::FULL`].
+    /// The dimmer value that this matrix asks for, from 0 to [`DotMatrix::FULL`].
     level: u8,
-    /// The most that the dimmer may be while this matrix is lit.
+    /// The highest dimmer value that is allowed while this matrix is lit.
     ceiling: u8,
 }
 
@@ -24,7 +25,8 @@ impl Grid {
         self.level == other.level
     }
 
-    /// At level zero it is blanked through its data, since the other may need the dimmer.
+    /// The bytes for the chip's data registers. A matrix at level zero is blanked here and not by
+    /// the dimmer, which the other matrix may need.
     pub fn data(&self) -> [u8; 11] {
         if self.level > 0 { self.columns } else { [0; 11] }
     }
@@ -38,7 +40,8 @@ impl Grid {
 pub struct Grids(pub [Grid; 2]);
 
 impl Grids {
-    /// The brighter lit matrix sets it, within the ceilings of both. `None` if both are at zero.
+    /// The value for the shared dimmer. It is the level of the brighter lit matrix, within the
+    /// ceilings of both. The result is `None` if both levels are zero.
     pub fn dimmer(&self) -> Option<u8> {
         let grids = self.0.iter().filter(|grid| grid.level > 0);
         let (_, wanted) = grids.map(|grid| (grid.is_lit(), grid.level)).max()?;
@@ -46,7 +49,7 @@ impl Grids {
         Some(ceilings.fold(wanted, u8::min))
     }
 
-    /// What each lit LED puts out, from 0 to 1.
+    /// The level of each lit LED, from 0 to 1.
     pub fn level(&self) -> f64 {
         f64::from(self.dimmer().unwrap_or(0)) / f64::from(Grid::FULL)
     }

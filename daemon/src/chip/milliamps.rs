@@ -1,8 +1,8 @@
-//! A current that a register can be set to.
+//! An exact current, for the values that a chip's current register can select.
 
 use std::fmt;
 
-/// In tenths, since one chip has a step of 17.5 mA.
+/// A current in tenths of a milliamp, since the 3193 has a step of 17.5 mA.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Milliamps(u32);
 
@@ -15,7 +15,7 @@ impl Milliamps {
         Self(tenths)
     }
 
-    /// A table of them.
+    /// Converts a table of whole milliamps.
     pub const fn each<const N: usize>(milliamps: [u32; N]) -> [Self; N] {
         let (mut table, mut n) = ([Self(0); N], 0);
         while n < N {

@@ -1,8 +1,8 @@
-//! The chips: a [`Frame`] says what one should show, and a [`Driver`] turns that into the
+//! The I2C chips. A [`Frame`] says what a chip should show, and a [`Driver`] turns that into the
 //! fewest I2C messages that are safe.
 //!
-//! Each family is one file, with a row for each of its models. The rest of the daemon knows a
-//! chip only by its [`Abilities`].
+//! Each family of chips is one file in `models`. The rest of the daemon knows a chip only by its
+//! [`Features`].
 
 mod abilities;
 pub mod breath;

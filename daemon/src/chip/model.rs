@@ -1,4 +1,4 @@
-//! A model of chip: one row in its family's file.
+//! What lumend knows about one chip model. Each family's file has a table of these.
 
 use std::ops::RangeInclusive;
 
@@ -10,24 +10,27 @@ use crate::fault::Fault;
 #[derive(Debug)]
 pub struct Model {
     pub name: &'static str,
-    /// With AD tied to GND, SCL, SDA and VCC; or the only one.
+    /// The chip's addresses with its AD pin tied to GND, SCL, SDA and VCC, or else its only
+    /// address.
     pub addresses: RangeInclusive<u8>,
     pub abilities: Abilities,
     pub(super) protocol: Protocol,
 }
 
-/// How the models of a family are written to.
+/// How the driver writes to the models of one family.
 #[derive(Debug)]
 pub(super) struct Protocol {
-    /// Brings the chip to a frame, in an order that keeps two promises:
+    /// Writes a frame to the chip, in an order that keeps two promises.
     ///
-    /// - After no message is an output, or the sum of all, higher than in the old frame or the new.
-    /// - If the old frame is in doubt, the first message brightens nothing.
+    /// After each message, no output is brighter than in the old frame or the new one, and neither
+    /// is the sum of all outputs.
+    ///
+    /// If the old frame is in doubt, the first message brightens nothing.
     pub show: Show,
     pub reset_register: Option<u8>,
-    /// The register that starts all breaths from their beginning.
+    /// The register that starts all breaths from their beginning, on a chip that can breathe.
     pub start_register: Option<u8>,
-    /// How many pages of registers the driver uses.
+    /// The number of register pages that the driver uses.
     pub pages: usize,
 }
 

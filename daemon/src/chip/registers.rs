@@ -1,4 +1,5 @@
-//! Writing only what differs from the shadow: the record of what a chip was last told.
+//! Writes a chip's registers, and skips those that already hold the right value. The chips cannot
+//! be read, so a shadow copy records what each register was last given.
 
 use embedded_hal::i2c::I2c;
 
@@ -6,19 +7,19 @@ use crate::fault::Fault;
 
 pub type Bus = dyn I2c<Error = Fault>;
 
-/// The address byte and the register byte.
+/// Each message costs an address byte and a register byte besides its values.
 const MESSAGE_OVERHEAD: usize = 2;
-/// A page of the 3731.
+/// The longest run of registers that any driver writes, which is one page of the 3731.
 const LONGEST_BANK: usize = 180;
 
-/// How a bank's changes are split into messages.
+/// How the changes in a run of registers are split into I2C messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Writes {
-    /// One message, from the first change to the last.
+    /// One message covers everything from the first change to the last.
     Burst,
-    /// As `Burst`, but cut wherever that saves bytes.
+    /// As `Burst`, but a new message starts wherever that saves bytes.
     Sparse,
-    /// One message for each register.
+    /// Each register gets a message of its own.
     Single,
 }
 
@@ -33,13 +34,13 @@ impl Writes {
     }
 }
 
-/// The value of each register, where it is known.
+/// The last value written to each of a chip's registers, or `None` where that is unknown.
 pub struct Shadow {
     pages: Vec<[Option<u8>; 256]>,
-    /// The one that reads and writes go to.
+    /// The page that the register numbers currently refer to.
     page: usize,
-    /// A bit for each page that the chip may be showing, once any has been chosen. It outlasts
-    /// [`Self::forget`], since a chip that has lost its state shows none.
+    /// One bit for each page that a 3731 may be displaying, or `None` before the driver has chosen
+    /// one. [`Self::forget`] keeps this, since a chip that has lost power displays no page.
     pub on_show: Option<u8>,
 }
 
@@ -52,13 +53,13 @@ impl Shadow {
         self.pages.fill([None; 256]);
     }
 
-    /// Which page is meant from here on. Telling the chip is up to the caller.
+    /// Makes register numbers refer to `page`. The caller must select that page on the chip too.
     pub fn turn_to(&mut self, page: usize) {
         self.page = page;
     }
 }
 
-/// A chip's registers, reached through a bus.
+/// A chip's registers, as a driver sees them while it writes one frame.
 pub struct Registers<'a> {
     pub bus: &'a mut Bus,
     pub address: u8,
@@ -71,22 +72,23 @@ impl Registers<'_> {
         self.shadow.pages[self.shadow.page][usize::from(register)]
     }
 
-    /// Makes the next `set` of it go out, whatever its value.
+    /// Marks the register as unknown, so that the next `set` writes it whatever its value.
     pub fn forget(&mut self, register: u8) {
         self.shadow.pages[self.shadow.page][usize::from(register)] = None;
     }
 
-    /// Whether a run of registers is known to hold `values`.
+    /// Whether the registers from `first` on are known to hold `values`.
     pub fn holds(&self, first: u8, values: &[u8]) -> bool {
         (first..).zip(values).all(|(register, &value)| self.get(register) == Some(value))
     }
 
-    /// Writes one register unless it holds `value` already. Says whether it wrote.
+    /// Writes one register unless it already holds `value`. Returns whether it wrote.
     pub fn set(&mut self, register: u8, value: u8) -> Result<bool, Fault> {
         self.set_bank(register, &[value])
     }
 
-    /// Writes the changes in a run of registers. Says whether there were any.
+    /// Writes those of the registers from `first` on that differ from `values`. Returns whether any
+    /// did.
     pub fn set_bank(&mut self, first: u8, values: &[u8]) -> Result<bool, Fault> {
         let mut pending: Option<(usize, usize)> = None;
         for index in 0..values.len() {
@@ -110,7 +112,8 @@ impl Registers<'_> {
         Ok(pending.is_some())
     }
 
-    /// As [`Self::set_bank`], where `None` keeps what is there, or is 0 if that is unknown.
+    /// As [`Self::set_bank`], but a `None` keeps the register's value, or writes 0 if that is
+    /// unknown.
     pub fn set_some(&mut self, first: u8, values: &[Option<u8>]) -> Result<bool, Fault> {
         let mut bank = [0; LONGEST_BANK];
         for ((register, value), place) in (first..).zip(values).zip(&mut bank) {
@@ -119,13 +122,14 @@ impl Registers<'_> {
         self.set_bank(first, &bank[..values.len()])
     }
 
-    /// Writes the 00h that makes an update or reset register act.
+    /// Writes the value 00h, which triggers an update or reset register.
     pub fn strobe(&mut self, register: u8) -> Result<(), Fault> {
         self.send(register, &[0])
     }
 
     fn send(&mut self, first: u8, values: &[u8]) -> Result<(), Fault> {
-        // One buffer: two writes in a transaction need I2C_M_NOSTART, which a Raspberry Pi lacks.
+        // The register and its values go in one buffer, since two writes in one transaction need
+        // I2C_M_NOSTART, which a Raspberry Pi lacks.
         let mut message = [first; 1 + LONGEST_BANK];
         message[1..=values.len()].copy_from_slice(values);
         self.bus.write(self.address, &message[..=values.len()])?;

@@ -1,4 +1,4 @@
-//! What can be set on a chip as a whole, and the checks on it.
+//! The settings that apply to a device as a whole, and the checks on a change to one.
 
 use std::fmt::Display;
 
@@ -13,9 +13,9 @@ use crate::refusal::Refusal;
 pub struct Settings {
     pub enabled: bool,
     pub blanked: bool,
-    /// 0 where the datasheet gives none.
+    /// The frequency is 0 for a chip whose datasheet gives none.
     pub pwm_frequency_hz: Coded<u32>,
-    /// 0 unless a register sets it.
+    /// The current is 0 unless a register sets it.
     pub current: Coded<Milliamps>,
     pub audio: Audio,
 }
@@ -101,7 +101,8 @@ impl Settings {
         self.current.value().as_f64()
     }
 
-    /// These settings with one changed, if the `model` can do that.
+    /// Returns these settings with one `setting` changed, or an error if the `model` cannot do
+    /// that.
     pub fn with(
         mut self,
         setting: Setting,

@@ -25,7 +25,7 @@ pub struct ChipSpec {
     pub refresh: Option<Duration>,
     /// Whether the chip keeps its last frame when the daemon stops. Otherwise it is shut down.
     pub stays_lit_on_exit: bool,
-    /// The settings at start. Their current is also the ceiling for clients.
+    /// The settings at start. Their current is also the highest that a client may set.
     pub settings: Settings,
     pub audio_ban: Option<AudioBan>,
     pub r_ext_ohms: Option<u32>,
@@ -33,38 +33,38 @@ pub struct ChipSpec {
     pub sdb: Option<LineSpec>,
     pub fitting: Fitting,
     pub clock: ClockSource,
-    /// Where V_BM is wired, if it reaches this computer.
+    /// The GPIO line that the V_BM pin is wired to, if there is one.
     pub mark_line: Option<LineSpec>,
-    /// The SCL rate that a simulator takes its time from.
+    /// The SCL rate at which a simulator takes its messages. Without one they take no time.
     pub simulated_hz: Option<u32>,
 }
 
-/// Why clients may not switch audio on.
+/// The reason why clients may not switch a chip's audio input on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AudioBan {
     Configured,
     WouldBypassLimit,
 }
 
-/// A budget that several chips may share.
+/// A power supply, whose budget of current several chips may share.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Supply {
     pub name: String,
     pub budget_ma: f64,
 }
 
-/// What times a chip's own breaths.
+/// The clock that times the breaths which a chip runs by itself.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ClockSource {
     Own,
-    /// The chip with this name.
+    /// The chip is a slave of the chip with this name.
     Master(String),
-    /// It is a slave, and the configuration does not tell whose.
+    /// The chip is a slave, and the configuration does not say of which master.
     Unknown,
 }
 
 impl ChipSpec {
-    /// With every default.
+    /// A chip with the default for every optional key.
     pub fn new(name: String, model: &'static Model, bus: Bus) -> Self {
         let abilities = &model.abilities;
         Self {
@@ -99,12 +99,13 @@ impl ChipSpec {
         (self.abilities().layout == Layout::Matrices).then_some(self.fitting.mode)
     }
 
-    /// Whether both describe the same piece of hardware.
+    /// Whether both descriptions have the same bus and address, and so are of the same piece of
+    /// hardware.
     pub fn is_in_place_of(&self, other: &Self) -> bool {
         (&self.bus, self.address) == (&other.bus, other.address)
     }
 
-    /// The most that an output can carry, if that is known.
+    /// The highest current that one output can carry, if that is known.
     pub fn full_current_ma(&self) -> Option<f64> {
         match self.abilities().current {
             Current::Resistor { millivolts, .. } => Some(millivolts / f64::from(self.r_ext_ohms?)),
@@ -112,7 +113,7 @@ impl ChipSpec {
         }
     }
 
-    /// The channels or the matrices that are fitted, counted from 0.
+    /// The channels or the matrices that have LEDs, counted from 0.
     pub fn outputs(&self) -> Vec<u16> {
         match self.abilities().layout {
             Layout::Channels(count) => (0..count)
@@ -124,7 +125,7 @@ impl ChipSpec {
         }
     }
 
-    /// `settings` with one changed, if a client may ask for that.
+    /// Returns `settings` with one `setting` changed, or an error if a client may not ask for that.
     pub fn allow(&self, settings: Settings, setting: Setting) -> Result<Settings, Refusal> {
         let changed = settings.with(setting, self.model.name, self.abilities())?;
         let (name, ceiling) = (&self.name, self.settings.current.value());
@@ -145,8 +146,10 @@ impl ChipSpec {
         }
     }
 
-    /// What the LEDs of `frame` draw on average, with a breath counted at its peak. It is in mA,
-    /// or in full outputs where a resistor sets the current, so that it outlives an edit of `r-ext`.
+    /// The average current that the LEDs of `frame` draw, with each breath counted at its peak.
+    ///
+    /// The unit is mA if a register sets the current. If a resistor sets it, the unit is one output
+    /// at full, so that the number stays right when `r-ext` is edited.
     pub fn load(&self, frame: &Frame) -> f64 {
         let (abilities, settings) = (self.abilities(), frame.settings);
         let full = match abilities.current {
@@ -163,7 +166,7 @@ impl ChipSpec {
         }
     }
 
-    /// The mA in one unit of [`Self::load`]; 0 if that is unknown.
+    /// The current in mA that one unit of [`Self::load`] stands for, or 0 if that is unknown.
     pub fn ma_per_load(&self) -> f64 {
         match self.abilities().current {
             Current::Resistor { .. } => self.full_current_ma().unwrap_or(0.0),
@@ -171,7 +174,8 @@ impl ChipSpec {
         }
     }
 
-    /// The estimate in mA. A chip in shutdown counts as idle, since a loss of power can wake it.
+    /// Estimates the chip's whole current in mA while it shows `frame`. A chip in shutdown counts
+    /// with its idle current, since a loss of power can wake it.
     pub fn draw_ma(&self, frame: &Frame) -> f64 {
         self.abilities().idle_ma + self.load(frame) * self.ma_per_load()
     }

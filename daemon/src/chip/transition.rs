@@ -1,4 +1,4 @@
-//! The way from what a chip may be showing to a new frame.
+//! What a family's driver needs to know to take a chip safely from its old state to a new frame.
 
 use super::abilities::Abilities;
 use super::coded::Coded;
@@ -14,22 +14,24 @@ pub struct Transition<'a> {
     pub frame: &'a Frame,
 }
 
-/// What a driver remembers beyond register values.
+/// What a driver remembers about a chip besides its register values.
 #[derive(Default)]
 pub struct History {
-    /// The last frame, if all of it went out and nothing has cast doubt on it since.
+    /// The last frame, if all of it was written and nothing has put it in doubt since.
     pub shown: Option<Frame>,
-    /// What the chip holds is not fit to be seen: it may be shut down, or set up for other wiring.
+    /// Whether the chip's data must be cleared before it runs, because it was shut down or was set
+    /// up for other wiring.
     pub needs_blanking: bool,
-    /// The lowest that the chip can have while it shows anything. Unknown before the first frame.
+    /// The lowest gains that the chip may have while it shows anything. They are unknown until a
+    /// frame has been written.
     pub floor: Option<Gains>,
-    /// Until there is a floor: the lowest current of the frames that failed, whose levels the chip
-    /// may hold.
+    /// The lowest current among the frames that failed. The chip may hold their levels, so this
+    /// matters until `lowest_gains` is known.
     pub least_tried: Option<Coded<Milliamps>>,
 }
 
-/// What multiplies all of a chip's outputs at once, with no update to wait for. So each is lowered
-/// before the data goes out, and raised after.
+/// The settings that multiply all of a chip's outputs, and that act at once without an update. A
+/// driver lowers them before it writes new levels, and raises them afterwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gains {
     pub current: Coded<Milliamps>,
@@ -38,12 +40,12 @@ pub struct Gains {
 }
 
 impl Transition<'_> {
-    /// The old frame, if the chip is known to have been running it.
+    /// The previous frame, if the chip is known to be running it.
     pub fn running(&self) -> Option<&Frame> {
         self.history.shown.as_ref().filter(|shown| shown.settings.enabled)
     }
 
-    /// The gains of the new frame.
+    /// The gains that the new frame asks for.
     pub fn last(&self) -> Gains {
         let unchanged = self.history.floor.map_or(Grid::FULL, |floor| floor.dimmer);
         Gains {
@@ -53,7 +55,7 @@ impl Transition<'_> {
         }
     }
 
-    /// The gains that are safe with both the old data and the new.
+    /// The gains that are safe with both the old levels and the new ones.
     pub fn first(&self) -> Gains {
         let last = self.last();
         let current =
@@ -65,8 +67,10 @@ impl Transition<'_> {
         })
     }
 
-    /// Whether the current goes before the levels. If an earlier daemon left the chip lit at an
-    /// unknown current, either order can be wrong; this takes the one with the milder worst case.
+    /// Whether the current is written before the levels.
+    ///
+    /// If an earlier daemon left the chip lit at an unknown current, either order can exceed a
+    /// limit for a moment. This then chooses the order whose worst case is milder.
     pub fn leads_with_current(&self) -> bool {
         let worst_if_levels_lead =
             self.abilities.highest_current().as_f64() * self.frame.guard.least_ceiling;

@@ -1,4 +1,4 @@
-//! `address` and `ad-pin`
+//! Reads a chip's I2C address from its `address` and `ad-pin` keys.
 
 use super::Result;
 use super::node::Value;

@@ -1,4 +1,5 @@
-//! `[board.NAME]`: a preset, written in the ordinary format, whose chips become `NAME_N`.
+//! Expands a `[board.NAME]` table. A board is a preset in the ordinary configuration format, and
+//! its chips are named `NAME_N`.
 
 use super::node::{Node, Value};
 use super::section::Section;
@@ -14,7 +15,7 @@ const PRESETS: [(&str, &str); 7] = [
     ("scroll-phat-hd", include_str!("../../boards/scroll-phat-hd.toml")),
 ];
 
-/// The tables of a board, as if the user had written them out.
+/// The chip and light tables that a board stands for, as if the user had written them out.
 pub struct Expanded {
     pub chips: Vec<Node>,
     pub light: Node,
@@ -62,7 +63,8 @@ pub fn expand(board: &Node) -> Result<Expanded> {
     Ok(Expanded { chips: chips.collect(), light, is_matrix })
 }
 
-/// Each text of a preset's `source` or `outputs` names one chip, at its beginning.
+/// Puts the board's name before the chip names in a preset's light. Each `source` or `outputs` text
+/// of a preset names one chip, at its beginning.
 fn prefix_chips(node: &mut Node, board: &str) {
     match &mut node.value {
         Value::Text(text) if matches!(&*node.key, "source" | "outputs") => {

@@ -1,4 +1,4 @@
-//! Which chip gives each slave its clock.
+//! Finds the master of each chip that says `cascade = "slave"`.
 
 use lumend_dbus::text::quoted;
 
@@ -7,7 +7,7 @@ use super::node::Node;
 use super::outputs::find_chip;
 use crate::chip::{ChipSpec, ClockSource};
 
-/// `nodes` are the tables of `chips`.
+/// Sets the clock source of each of the `chips`. `nodes` are their tables, in the same order.
 pub fn find_masters(chips: &mut [ChipSpec], nodes: &[Node]) -> Result<()> {
     for (index, node) in nodes.iter().enumerate() {
         let master = match (chips[index].fitting.is_slave, node.get("master")) {
@@ -50,7 +50,8 @@ fn named_master<'a>(chips: &'a [ChipSpec], key: &Node) -> Result<&'a ChipSpec> {
     )))
 }
 
-/// The one best candidate: one that says `cascade = "master"`, and then one on the slave's bus.
+/// Chooses the master of a slave that names none. A chip that says `cascade = "master"` is
+/// preferred, and then one on the slave's bus. A tie gives `None`.
 fn evident_master<'a>(
     chips: &'a [ChipSpec],
     nodes: &[Node],

@@ -1,4 +1,4 @@
-//! `[chip.NAME]`
+//! Reads the `[chip.NAME]` tables.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -17,7 +17,7 @@ use crate::i2c::Bus;
 use crate::i2c::gpio::LineSpec;
 use crate::limits;
 
-/// The keys that a board passes on to its chips.
+/// The keys that a `[board.NAME]` table also takes, and passes on to its chips.
 pub const SHARED_KEYS: &[&str] = &[
     "bus",
     "writes",
@@ -181,7 +181,8 @@ fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
     let Some(node) = section.get("audio") else { return Ok(settings) };
     match node.value {
         Value::Boolean(false) => {}
-        // It allows audio, which takes a chip that has it.
+        // `audio = true` only allows audio. Setting it to off checks that the chip has an audio
+        // input.
         Value::Boolean(true) => set(Some(node), |_| Ok(Setting::AudioEnabled(false)))?,
         Value::Table(_) => {
             let audio = Section::new(node, &[&["enabled", "gain", "agc"]])?;
@@ -201,7 +202,7 @@ fn current(node: &Node) -> Result<Milliamps> {
     }
 }
 
-/// Numbers and ranges, such as `"1-7,9"`.
+/// Reads the chip's `outputs` key, which lists numbers and ranges such as `"1-7,9"`.
 fn fitted(node: &Node, count: usize) -> Result<ChannelSet> {
     let mut channels = Vec::new();
     for item in node.items() {
@@ -264,7 +265,8 @@ fn line(node: &Node) -> Result<LineSpec> {
     })
 }
 
-/// The channel, counted from 0, and the line that V_BM is wired to.
+/// Reads the `breath-mark` key. Returns the marked channel, counted from 0, and the GPIO line that
+/// the V_BM pin is wired to.
 fn breath_mark(node: &Node, is_slave: bool, channels: usize) -> Result<(u8, Option<LineSpec>)> {
     if is_slave {
         return Err(node.error(

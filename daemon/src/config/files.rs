@@ -1,21 +1,21 @@
-//! Finding the files, and reading them however they were saved.
+//! Finds the configuration files, and reads them in whichever encoding they were saved.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
-use super::encoding::Encoding;
 use super::{ConfigError, Result};
 use crate::limits::{CONFIG_BYTES, CONFIG_FILE_BYTES, TOML_WORDS};
 use crate::toml_size;
+use lumend_dbus::encoding::Encoding;
 
 const DEFAULT_FILE: &str = "/etc/lumend/lumend.toml";
 
-/// A main file, and the `conf.d` folder beside it.
+/// The place of the configuration: a main file, and the `conf.d` folder beside it.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// Unlike a file that the user named, the default one may be missing.
+    /// The main file that `--config` names, which must exist. The default main file may be missing.
     named: Option<PathBuf>,
 }
 
@@ -44,7 +44,7 @@ impl Source {
             Err(error) => Err(error),
         }
         .map_err(|error| unreadable(&folder, &error))?;
-        // Editors and file servers leave hidden files that end in .toml too.
+        // Editors and file servers leave hidden files that also end in `.toml`.
         let is_hidden = |path: &Path| {
             path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
         };
@@ -52,7 +52,7 @@ impl Source {
             path.extension().is_some_and(|ending| ending == "toml") && !is_hidden(path)
         });
         files.sort();
-        // Opening one would wait for a writer, and every caller with it.
+        // Opening a FIFO would block the main loop until something writes to it.
         if let Some(pipe) =
             files.iter().find(|path| path.metadata().is_ok_and(|file| file.file_type().is_fifo()))
         {
@@ -65,7 +65,7 @@ impl Source {
     }
 }
 
-/// The size of the files so far.
+/// Adds up the size of the configuration files, to enforce the limits on all of them together.
 #[derive(Default)]
 pub struct Total {
     bytes: usize,
@@ -73,7 +73,8 @@ pub struct Total {
 }
 
 impl Total {
-    /// Counts one more, before it is parsed.
+    /// Counts one more file. Call this before the file is parsed, since parsing takes much more
+    /// memory.
     pub fn add(&mut self, path: &Path, text: &str) -> Result<()> {
         self.bytes += text.len();
         self.words += toml_size::words(text);

@@ -1,4 +1,5 @@
-//! Cures for lines that are not TOML, where the parser's own words point elsewhere.
+//! Hints for lines that are not valid TOML, where the parser's own message does not point to the
+//! cause.
 
 use lumend_dbus::text::quoted;
 use toml::de::DeValue;
@@ -19,7 +20,7 @@ fn damage(line: &str) -> Option<String> {
     Some(cure.into())
 }
 
-/// Text from a web page or a word processor looks right, and is not.
+/// Finds a character from a web page or a word processor that only looks like a space or a quote.
 fn pasted_character(line: &str) -> Option<String> {
     let odd = line.chars().find(|c| ['\u{a0}', '\u{200b}', '“', '”', '‘', '’'].contains(c))?;
     Some(format!("replace its {} with a plain space or quote", odd.escape_unicode()))

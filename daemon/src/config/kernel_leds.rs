@@ -1,4 +1,5 @@
-//! `kernel-leds`: each LED that it names becomes a chip, with an output for each color.
+//! Reads a light's `kernel-leds` key. Each LED that it names becomes a device, with one output for
+//! each of its colors.
 
 use std::path::{Path, PathBuf};
 
@@ -18,14 +19,15 @@ pub const KEY: &str = "kernel-leds";
 const ON_EXIT: [(&str, OnExit); 3] =
     [("give-back", OnExit::GiveBack), ("keep", OnExit::Keep), ("off", OnExit::Off)];
 
-/// The kernel's LEDs of one light.
+/// The outputs and the colors that a light gets from its kernel LEDs.
 pub struct Wired {
-    /// Each the index of a chip, and its channel.
+    /// Each output is the position of a device in the setup, and a channel of that device.
     pub outputs: Vec<(usize, u16)>,
     pub colors: Vec<LedColor>,
 }
 
-/// Adds a chip for each LED in the `list` of the table `light`, which has `given` these colors.
+/// Adds a device to `devices` for each LED in `list`, which is the `kernel-leds` key of the table
+/// `light`. `given` is that table's `colors` key, if it has one.
 pub fn wire(
     (light, list): (&Node, &Node),
     given: Option<Vec<LedColor>>,
@@ -88,7 +90,8 @@ pub fn wire(
 }
 
 impl Wired {
-    /// Refuses an LED that lumend itself puts in /sys/class/leds, which could feed a light its own output.
+    /// Refuses an LED that lumend itself puts in `/sys/class/leds`, since a light could then feed
+    /// its own output back to itself.
     pub fn check_not_own(
         &self,
         table: &Node,
@@ -98,7 +101,7 @@ impl Wired {
         let leds = self.outputs.iter().filter_map(|&(device, _)| devices[device].as_kernel_led());
         for KernelLedSpec { folder, capabilities, .. } in leds {
             let name = name_of(folder);
-            // The kernel numbers a name that is taken.
+            // The kernel appends `_N` to the name of an LED if another LED has that name.
             let numbered = name
                 .rsplit_once('_')
                 .filter(|(_, n)| capabilities.is_user_led && n.parse::<u8>().is_ok());
@@ -138,7 +141,8 @@ fn name_of(folder: &Path) -> String {
     folder.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
-/// The LED's own name, with a number if another chip has that on D-Bus.
+/// Chooses the device's name. That is the LED's own name, with a number added if another device has
+/// it on D-Bus.
 fn free_name(folder: &Path, devices: &[DeviceSpec]) -> String {
     let (own, taken): (_, Vec<_>) =
         (name_of(folder), devices.iter().map(|device| path_element(device.name())).collect());
@@ -146,7 +150,8 @@ fn free_name(folder: &Path, devices: &[DeviceSpec]) -> String {
     names.find(|name| !taken.contains(&path_element(name))).unwrap_or_default()
 }
 
-/// Unless the kernel has given two of them one name, or a name that stands for no color.
+/// The colors that the kernel gives a multicolor LED. The result is `None` if two have the same
+/// name, or if a name is no color.
 fn own_colors(capabilities: &Capabilities) -> Option<Vec<LedColor>> {
     let names = &capabilities.colors;
     let color = |(at, name): (usize, &String)| {
@@ -155,7 +160,9 @@ fn own_colors(capabilities: &Capabilities) -> Option<Vec<LedColor>> {
     names.iter().enumerate().map(color).collect()
 }
 
-/// An absent LED is like the others of its light; or else multicolor if its name, or the count, says so.
+/// Guesses the capabilities of an LED that is absent. It is taken to be like the other LEDs of its
+/// light. If those are absent too, it is multicolor when its name says so, or when there are too
+/// few LEDs for one per color.
 fn guess(folder: &Path, seen: &[Option<Capabilities>], colors: &[LedColor]) -> Capabilities {
     let says_so = name_of(folder).split(':').any(|part| matches!(part, "rgb" | "multicolor"));
     let is_multicolor = colors.len() > 1 && (says_so || !seen.len().is_multiple_of(colors.len()));
@@ -164,7 +171,8 @@ fn guess(folder: &Path, seen: &[Option<Capabilities>], colors: &[LedColor]) -> C
     like.unwrap_or_else(|| Capabilities::guessed(names.collect()))
 }
 
-/// The channel of each of its outputs: the one with that color's name, or else the first that is left.
+/// Chooses the LED's channel for each of the light's `colors`. That is the channel with the color's
+/// name, or else the first one that is left over.
 fn channels<'a>(
     capabilities: &Capabilities,
     colors: impl Iterator<Item = &'a LedColor>,
@@ -192,7 +200,7 @@ fn channels<'a>(
     by_name.into_iter().map(or_next).collect()
 }
 
-/// The kernel calls a warm white, and a cold one, white.
+/// The kernel's name for a color. It calls both warm white and cold white `white`.
 fn kernel_name(color: &LedColor) -> &'static str {
     if color.name.ends_with("-white") { "white" } else { color.name }
 }

@@ -1,4 +1,4 @@
-//! `[led.NAME]`: single LEDs, multicolor LEDs and strips.
+//! Reads an `[led.NAME]` table, which describes a single LED, a multicolor LED or a strip.
 
 use lumend_dbus::LedColor;
 
@@ -11,11 +11,12 @@ use crate::device::DeviceSpec;
 use crate::kernel_led::KnownLeds;
 use crate::light::{Geometry, LightSpec, PixelFormat};
 
-/// The keys that a board takes too.
+/// The keys that a `[board.NAME]` table also takes, if its light is a strip.
 pub const SHARED_KEYS: &[&str] = &["balance", "offset", "reverse", "shape"];
 const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
 
-/// Adds the chips that stand for its `kernel-leds`, if it has that key.
+/// Adds the devices that the table's `kernel-leds` key names. The result is `None` if it has no
+/// such key.
 pub fn wire_kernel_leds(
     node: &Node,
     devices: &mut Vec<DeviceSpec>,
@@ -64,7 +65,7 @@ pub fn read(node: &Node, wired: Option<&Wired>, wiring: &mut Wiring<'_>) -> Resu
     taken.rotate_left(offset.unwrap_or(0).rem_euclid(pixels) as usize * width);
     if section.flag("reverse")? {
         taken = taken.rchunks(width).flatten().cloned().collect();
-        // The pixel that `offset` names stays the first.
+        // The pixel that `offset` names stays the first one when the strip is reversed.
         taken.rotate_right(offset.map_or(0, |_| width));
     }
     let balance = section.read("balance", |node| balance(node, width))?.unwrap_or_default();

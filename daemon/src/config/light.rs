@@ -1,4 +1,5 @@
-//! The keys that every sort of light has.
+//! Reads the keys that every kind of light has, and the keys of a state. The modules below read the
+//! `[led.NAME]` and `[matrix.NAME]` tables.
 
 use lumend_dbus::color;
 use lumend_dbus::text::quoted;
@@ -24,7 +25,7 @@ const GAMMAS: [(&str, Gamma); 3] = [
 
 pub type Taken<'a> = Vec<(&'a DeviceSpec, Output)>;
 
-/// The light for an output that the configuration does not mention.
+/// Makes the light `CHIP_N` for an output that no table of the configuration uses.
 pub fn unnamed(device: &DeviceSpec, output: Output) -> LightSpec {
     let (geometry, format) = match device.as_chip().and_then(ChipSpec::matrix_mode) {
         Some(mode) => {
@@ -67,7 +68,7 @@ fn plain(
     }
 }
 
-/// The name of the chip by whose clock this one breathes.
+/// The name of the chip whose clock times this device's breaths.
 fn timekeeper(device: &DeviceSpec) -> &str {
     match device {
         DeviceSpec::Chip(ChipSpec { clock: ClockSource::Master(master), .. }) => master,
@@ -99,7 +100,7 @@ pub fn read(
     Ok(light)
 }
 
-/// The state keys of a section, checked as a client's would be.
+/// Reads the state keys of a light or a scene, and checks them as a client's request is checked.
 pub fn state(
     section: &Section<'_>,
     light: &LightSpec,
@@ -108,7 +109,7 @@ pub fn state(
 ) -> Result<ConfiguredState> {
     let bytes = |node: &Node| node.list(|item| item.integer(0..=u8::MAX));
     let mut patch = Patch { fade_ms, ..Patch::default() };
-    // Checking after each key puts the blame on the right line.
+    // The patch is checked after each key, so that an error names the line of the key at fault.
     for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, section.get(key)?))) {
         match key {
             "color" | "intensity" if light.panel().is_none() && light.colors().is_empty() => {
@@ -201,7 +202,7 @@ fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
     Ok(max_scale)
 }
 
-/// `node` gets the blame if it is unknown.
+/// The full current of one of the chip's outputs. If that is unknown, the error points to `node`.
 pub fn full_current_ma(chip: &ChipSpec, node: &Node) -> Result<f64> {
     chip.full_current_ma().ok_or_else(|| {
         node.error(format!(

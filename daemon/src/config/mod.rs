@@ -1,10 +1,10 @@
-//! From TOML files to a checked [`Setup`]. Every complaint has a file, a line and a cure.
+//! Turns the TOML configuration files into a checked [`Setup`]. Every error names the file and the
+//! line, and says how to mend it.
 
 mod address;
 mod board;
 mod cascade;
 mod chip;
-mod encoding;
 mod files;
 mod hints;
 mod kernel_leds;
@@ -47,14 +47,15 @@ pub struct Config {
 #[derive(Debug, thiserror::Error)]
 #[error("{place}: {message}")]
 pub struct ConfigError {
-    /// `FILE` or `FILE:LINE`.
+    /// The place of the error, as `FILE` or `FILE:LINE`.
     place: String,
     message: String,
 }
 
 type Result<T> = std::result::Result<T, ConfigError>;
 
-/// The files, read and merged. What they come to also depends on the kernel LEDs that are there.
+/// The configuration files, parsed and merged. The [`Config`] that they make also depends on which
+/// kernel LEDs are present.
 pub struct Tree(Node);
 
 impl Tree {
@@ -74,7 +75,7 @@ impl Config {
         Self::from_tree(&Tree::read(source)?, &mut KnownLeds::default())
     }
 
-    /// Reads one text as if it were the file `file_name`.
+    /// Reads a configuration from one `text`. Errors call it `file_name`.
     pub fn parse(text: &str, file_name: &str) -> Result<Self> {
         Self::from_tree(&Tree(Node::parse(text, file_name)?), &mut KnownLeds::default())
     }
@@ -127,7 +128,8 @@ impl Config {
     }
 }
 
-/// All lights, and the outputs of those matrices that have a `max-current`.
+/// Reads every light, and adds one for each unused output. Also returns the outputs of the matrices
+/// that have a `max-current`.
 fn read_lights(
     devices: &[DeviceSpec],
     (leds, wired): (&[Node], &[Option<Wired>]),
@@ -166,7 +168,8 @@ fn read_lights(
     Ok((lights, limited))
 }
 
-/// Where audio would bypass a `max-current`, it takes the chip's `audio` key to allow it.
+/// Forbids audio on a chip where it would bypass a `max-current`, unless the chip's `audio` key
+/// allows it.
 fn ban_audio_past_limits(chip: &mut ChipSpec, node: &Node, limited: &[Output]) {
     let has_limit = chip.supply.is_some() || limited.iter().any(|output| output.chip == chip.name);
     if has_limit && chip.abilities().audio_overrides_current() && node.get("audio").is_none() {
@@ -174,7 +177,7 @@ fn ban_audio_past_limits(chip: &mut ChipSpec, node: &Node, limited: &[Output]) {
     }
 }
 
-/// The names in one folder of D-Bus objects, by their element of the object path.
+/// Checks that the names in one folder of D-Bus objects are valid and give distinct object paths.
 #[derive(Default)]
 struct Names<'a>(HashMap<String, &'a Node>);
 

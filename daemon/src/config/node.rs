@@ -1,4 +1,4 @@
-//! TOML values that remember their file and line, also after files are merged.
+//! A tree of TOML values that remember their file and line, even after several files are merged.
 
 use std::collections::HashMap;
 use std::fmt::{self, Display};
@@ -10,7 +10,8 @@ use toml::de::{DeTable, DeValue};
 use super::{ConfigError, Result, hints};
 use crate::limits::KEY_BYTES;
 
-/// The tables whose keys are the user's names, in which spelling counts.
+/// The tables whose keys are names that the user chose. Case and `_` matter in those keys, unlike
+/// in the fixed ones.
 const NAME_TABLES: [&str; 7] = ["chip", "supply", "led", "matrix", "board", "scene", "leds"];
 
 #[derive(Clone, Debug, Default)]
@@ -27,7 +28,7 @@ impl Display for Origin {
 
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// The items of a list have the list's key.
+    /// The key of this value in its table. The items of a list have the key of the list.
     pub key: Rc<str>,
     pub origin: Origin,
     pub value: Value,
@@ -43,7 +44,7 @@ pub enum Value {
     Table(Vec<Node>),
 }
 
-/// Whether two spellings are the same key: case does not count, and `_` is `-`.
+/// Whether two spellings are the same fixed key. Case is ignored, and `_` counts as `-`.
 pub fn same_key(a: &str, b: &str) -> bool {
     let plain = |byte: u8| if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() };
     a.bytes().map(plain).eq(b.bytes().map(plain))
@@ -120,7 +121,7 @@ impl Node {
         })
     }
 
-    /// Lays a later file over this one: tables are joined, and anything else is replaced.
+    /// Merges a later file into this one. Tables are joined, and any other value is replaced.
     pub fn merge(&mut self, later: Self) {
         self.merge_at(later, false);
     }
@@ -131,7 +132,8 @@ impl Node {
             return;
         };
         let Value::Table(additions) = later.value else { return };
-        // Two spellings in one file are a mistake to report, not an override.
+        // Only the keys of earlier files are looked up. Two spellings of a key in one file are both
+        // kept, so that they are reported as a mistake.
         let identity = |key: &Rc<str>| match holds_names {
             true => key.clone(),
             false => key.to_ascii_lowercase().replace('_', "-").into(),
@@ -149,13 +151,14 @@ impl Node {
         }
     }
 
-    /// The value of one of its fixed keys, if it is a table.
+    /// Looks up a fixed key in this table. The result is `None` if the key is missing, or if this
+    /// is no table.
     pub fn get(&self, key: &str) -> Option<&Self> {
         let Value::Table(entries) = &self.value else { return None };
         entries.iter().find(|entry| same_key(&entry.key, key))
     }
 
-    /// Blames this node, and all below it, on another place.
+    /// Makes errors about this node and everything in it point to `origin`.
     pub fn relocate(&mut self, origin: &Origin) {
         self.origin = origin.clone();
         if let Value::List(nodes) | Value::Table(nodes) = &mut self.value {
@@ -163,7 +166,8 @@ impl Node {
         }
     }
 
-    /// For what is accepted, and will not do what its writer may think.
+    /// Logs a warning with this node's file and line, for a value that is accepted but may not do
+    /// what the user expects.
     pub fn warn(&self, message: impl Display) {
         tracing::warn!("{}", self.error(message));
     }

@@ -1,4 +1,5 @@
-//! Lists of outputs such as `front:2-4`, and which light has each output.
+//! Parses lists of outputs such as `front:2-4`, and makes sure that no two lights use the same
+//! output.
 
 use std::collections::HashMap;
 
@@ -10,7 +11,8 @@ use crate::chip::{ChipSpec, MatrixMode};
 use crate::device::DeviceSpec;
 use crate::light::Output;
 
-/// Reads `front:1`, `front:36-7` or `front:1,3,back:2-4` as chips with a first and last number.
+/// Parses `front:1`, `front:36-7` or `front:1,3,back:2-4`. Each range in the result is a chip's
+/// name, a first number and a last number.
 pub fn parse_ranges(text: &str) -> std::result::Result<Vec<(&str, u32, u32)>, String> {
     let mut chip = None;
     let ranges = text.split(',').map(|part| {
@@ -30,13 +32,13 @@ pub fn parse_ranges(text: &str) -> std::result::Result<Vec<(&str, u32, u32)>, St
     })
 }
 
-/// Reads `7` or `36-7`.
+/// Parses `7` or `36-7` as a first and a last number.
 pub fn parse_range(text: &str) -> Option<(u32, u32)> {
     let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
     Some((first.trim().parse().ok()?, last.trim().parse().ok()?))
 }
 
-/// Hands each output to one light at most.
+/// Gives the devices' outputs to lights, each output to one light at most.
 pub struct Wiring<'a> {
     devices: &'a [DeviceSpec],
     /// The light that has each output, with the place in the configuration that gave it.
@@ -48,7 +50,8 @@ impl<'a> Wiring<'a> {
         Self { devices, users: HashMap::new() }
     }
 
-    /// Gives the outputs that `node` lists to `light`: matrices, or else channels.
+    /// Gives `light` the outputs that `node` lists. They must be matrices if `wants_matrices`, and
+    /// PWM channels otherwise.
     fn take(
         &mut self,
         node: &Node,
@@ -64,7 +67,8 @@ impl<'a> Wiring<'a> {
             let fitted = chip.outputs();
             let index =
                 |number| index_of(chip, &fitted, number).map_err(|reason| node.error(reason));
-            // The ends first, since a mistake there has the better message.
+            // The ends of the range are checked first, so that an error names a number that the
+            // user wrote.
             index(first).and(index(last))?;
             for step in 0..=first.abs_diff(last) {
                 let index = index(if first < last { first + step } else { first - step })?;
@@ -82,7 +86,7 @@ impl<'a> Wiring<'a> {
         Ok(taken)
     }
 
-    /// The channels of a list such as `outputs`.
+    /// Gives `light` the PWM channels in a `list` such as its `outputs` key.
     pub fn take_channels(
         &mut self,
         list: &Node,
@@ -95,7 +99,8 @@ impl<'a> Wiring<'a> {
         Ok(taken)
     }
 
-    /// Channels that nothing else can have named yet, each with the index of its chip.
+    /// Gives `light` the channels of its own kernel LEDs. That cannot fail, since no other light
+    /// can name those.
     pub fn take_wired(
         &mut self,
         wired: &[(usize, u16)],

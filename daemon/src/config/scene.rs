@@ -1,4 +1,4 @@
-//! `[scene.NAME]`
+//! Reads a `[scene.NAME]` table.
 
 use std::collections::BTreeMap;
 
@@ -43,7 +43,7 @@ fn state(node: &Node, lights: &Lights<'_>) -> Result<ConfiguredState> {
     })?;
     let section = Section::new(node, &[light::STATE_KEYS, &["fade"]])?;
     if let Some(fade @ Node { value: Value::Integer(number), .. }) = section.get("fade") {
-        duration::doubt(&number.to_string()).inspect(|doubt| fade.warn(doubt));
+        duration::missing_unit_warning(&number.to_string()).inspect(|warning| fade.warn(warning));
     }
     light::state(&section, spec, Role::Layer, section.read("fade", Node::millis)?)
 }

@@ -1,4 +1,4 @@
-//! A table with a fixed set of keys.
+//! Reads a TOML table that has a fixed set of keys, and refuses any other key.
 
 use lumend_dbus::text::{quoted, unknown};
 
@@ -10,7 +10,7 @@ pub struct Section<'a> {
 }
 
 impl<'a> Section<'a> {
-    /// Refuses any key that is in none of the `known` lists.
+    /// Checks that each key of the table `node` is in one of the `known` lists, and is given once.
     pub fn new(node: &'a Node, known: &[&[&str]]) -> Result<Self> {
         let (entries, known) = (node.entries()?, known.concat());
         for (position, entry) in entries.iter().enumerate() {
@@ -55,12 +55,12 @@ impl<'a> Section<'a> {
         self.get(key).map(read).transpose()
     }
 
-    /// A switch that is off unless it is given.
+    /// Reads a boolean key whose default is false.
     pub fn flag(&self, key: &str) -> Result<bool> {
         Ok(self.read(key, Node::boolean)?.unwrap_or(false))
     }
 
-    /// The tables `[key.NAME]`.
+    /// Returns the tables that have a heading of the form `[key.NAME]`.
     pub fn tables(&self, key: &str) -> Result<&'a [Node]> {
         let Some(node) = self.get(key) else { return Ok(&[]) };
         let unnamed = |node: &Node| {

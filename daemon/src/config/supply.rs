@@ -1,4 +1,4 @@
-//! `[supply.NAME]`
+//! Reads a `[supply.NAME]` table.
 
 use lumend_dbus::text::quoted;
 
@@ -8,10 +8,10 @@ use super::section::Section;
 use super::{Result, light};
 use crate::chip::{ChipSpec, Supply};
 
-/// A board's name, with those of its chips.
+/// The name of each board, with the names of its chips.
 pub type Boards = Vec<(String, Vec<String>)>;
 
-/// Puts the chips that `node` names on its supply.
+/// Puts each chip that the table `node` names, directly or by its board, on the supply.
 pub fn read(node: &Node, chips: &mut [ChipSpec], boards: &Boards) -> Result<()> {
     let section = Section::new(node, &[&["chips", "max-current"]])?;
     let (list, budget) =

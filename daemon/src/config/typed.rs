@@ -1,4 +1,4 @@
-//! Reading a node as the type that its key calls for.
+//! Reads a TOML value as the type that its key needs, with an error that says what was expected.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -32,7 +32,7 @@ impl Node {
         }
     }
 
-    /// The items of a list. Anything else counts as a list of one.
+    /// Returns the items of a list. Any other value counts as a list with that one item.
     pub fn items(&self) -> &[Self] {
         match &self.value {
             Value::List(items) => items,
@@ -87,7 +87,7 @@ impl Node {
         })
     }
 
-    /// A whole number whose range something else will check.
+    /// Reads a whole number of 0 or more. The caller checks its upper limit.
     pub fn count(&self) -> Result<u32> {
         match self.value {
             Value::Integer(number) => {
@@ -105,7 +105,7 @@ impl Node {
         }
     }
 
-    /// One of some fixed words, in any letter case.
+    /// Reads a text that must be one of the `choices`, in any letter case.
     pub fn word<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
         choose("value", self.text()?.trim(), choices).map_err(|reason| self.error(reason))
     }

@@ -1,4 +1,5 @@
-//! Signals: what the engine's journal and a reload mean on the bus.
+//! Sends the D-Bus signals for what has changed in the engine, and for the objects that a reload
+//! adds or removes.
 
 use std::collections::HashMap;
 use std::mem::take;
@@ -16,7 +17,8 @@ use crate::pipeline::Pipeline;
 type Interfaces = &'static [&'static Interface];
 
 impl Server {
-    /// Announces what has changed since the last call. Called once a tick.
+    /// Sends signals for everything in the engine's change log, and empties that. The main loop
+    /// calls this once a tick.
     pub fn announce(&mut self, pipeline: &mut Pipeline) {
         for (subject, fields) in take(&mut pipeline.engine.journal.changed) {
             let object = Object::from(subject);
@@ -38,7 +40,8 @@ impl Server {
         self.announce_ended_claims(&mut pipeline.engine);
     }
 
-    /// Announces every value that can change, for clients that may have missed some signals.
+    /// Sends the value of every property that can change, for clients that may have missed some
+    /// signals.
     pub(super) fn announce_everything(&mut self, pipeline: &mut Pipeline) {
         let engine = &mut pipeline.engine;
         let lights = engine.lights().map(|light| Subject::Light(light.id));
@@ -51,7 +54,7 @@ impl Server {
     }
 
     pub fn announce_breath_mark(&mut self, chip: &str, is_high: bool) {
-        // A floating pin can chatter without end.
+        // A floating pin can toggle without end, so its edges are dropped while the outbox is full.
         if !self.outbox.is_full() {
             self.outbox.signal(
                 &path_in(Folder::Chips, chip),
@@ -74,7 +77,8 @@ impl Server {
         }
     }
 
-    /// An object whose configuration changed goes and comes again, so its constants stay constant.
+    /// Announces the objects that a reload has added or removed. An object whose configuration was
+    /// edited is removed and added again, so that clients may cache its constant properties.
     pub(super) fn announce_reload(&mut self, before: &Setup, pipeline: &Pipeline) {
         let after = pipeline.engine.setup();
         self.compare(

@@ -1,5 +1,5 @@
-//! Who may do what on the system bus: root and the group `lumend` anything, and others what
-//! polkit allows.
+//! Who a caller is, and which permission a call needs. On the system bus, root and the group
+//! `lumend` may do anything, and other users may do what polkit allows.
 
 use lumend_dbus::names::{Folder, GROUP, ROOT};
 use nix::unistd::{Group, Uid, User};
@@ -11,7 +11,7 @@ use super::interfaces::method_called_by;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
-    /// Needs only to know the caller: an owner may always let go.
+    /// The caller only has to be identified, since an owner may always release its own claim.
     Release,
     Control,
     Configure,
@@ -31,7 +31,8 @@ impl Action {
         }
     }
 
-    /// polkit's name for it, and what it is in words.
+    /// The id of the polkit action for this permission, and a phrase for error messages. The result
+    /// is `None` if polkit is not asked.
     pub fn in_polkit(self) -> Option<(&'static str, &'static str)> {
         match self {
             Self::Release => None,
@@ -41,14 +42,15 @@ impl Action {
     }
 }
 
-/// A connection's credentials never change.
+/// The user behind a D-Bus connection. It is looked up once, since a connection's credentials never
+/// change.
 #[derive(Clone, Copy, Debug)]
 pub struct Identity {
     pub uid: u32,
     pub may_do_anything: bool,
 }
 
-/// `None` if the caller has left.
+/// Asks the broker who a caller is. The result is `None` if the caller has left.
 pub async fn identify(inquiries: &Inquiries, caller: &str) -> Option<Identity> {
     let mut credentials = inquiries.credentials(caller).await?;
     let uid = u32::try_from(credentials.remove("UnixUserID")?).ok()?;
@@ -57,7 +59,8 @@ pub async fn identify(inquiries: &Inquiries, caller: &str) -> Option<Identity> {
     Some(Identity { uid, may_do_anything: uid == 0 || is_member(uid, groups) })
 }
 
-/// The name that the caller's process gives itself. It is for people, and decides nothing.
+/// The name that the caller's process gives itself. A process can choose any name, so this is only
+/// shown to people and decides nothing.
 pub async fn program(inquiries: &Inquiries, caller: &str) -> Option<String> {
     let pid = u32::try_from(inquiries.credentials(caller).await?.remove("ProcessID")?).ok()?;
     let name = std::fs::read(format!("/proc/{pid}/comm")).ok()?;
@@ -68,7 +71,8 @@ fn is_member(uid: u32, groups: Option<Vec<u32>>) -> bool {
     let Ok(Some(group)) = Group::from_name(GROUP) else { return false };
     match groups {
         Some(groups) => groups.contains(&group.gid.as_raw()),
-        // An old broker or kernel does not give the groups of a connection.
+        // An old broker or kernel does not report a connection's groups, so the user database is
+        // asked instead.
         None => User::from_uid(Uid::from_raw(uid)).is_ok_and(|user| {
             user.is_some_and(|user| user.gid == group.gid || group.mem.contains(&user.name))
         }),

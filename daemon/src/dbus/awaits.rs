@@ -1,6 +1,7 @@
-//! Calls to `AwaitShown` that wait for a light to change.
+//! Holds the calls to `AwaitShown` until one of their lights changes.
 //!
-//! A reply holds what shows at that moment, so nothing is kept for a caller between its calls.
+//! A reply carries what the lights show at that moment, so the daemon keeps nothing for a caller
+//! between its calls.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -18,23 +19,25 @@ use crate::limits::{AWAITED_LIGHTS_PER_USER, AWAITS_PER_CALLER, AWAITS_PER_USER}
 use crate::pipeline::{Pipeline, Record, ShownFrame};
 use crate::refusal::Refusal;
 
-/// How long replies may take before calls and the scheduler get a look in.
+/// The longest time spent on replies before new calls and the scheduler get their turn.
 const SLICE: Duration = Duration::from_millis(1);
 
 struct Waiter {
     pending: Pending,
-    /// `None` is all of them.
+    /// The lights that the call names, or `None` if it waits for any light.
     lights: Option<Vec<LightId>>,
     after: ShownFrame,
 }
 
 pub struct Awaits {
     record: Record,
-    /// Oldest first.
+    /// The calls whose lights have not changed yet, oldest first.
     waiting: Vec<Waiter>,
-    /// Their time has come. Users take turns, since one change can end a thousand waits.
+    /// The calls that are due for a reply. Users take turns, since one change can end a thousand
+    /// waits.
     ready: Turns<Waiter>,
-    /// For each light, whether anybody waits for it; `None` if that must be worked out anew.
+    /// The lights that the waiting calls ask about. `None` means that the set must be worked out
+    /// again.
     wanted: Option<AwaitedLights>,
 }
 
@@ -91,7 +94,8 @@ impl Awaits {
     pub fn settle(&mut self, pipeline: &Pipeline, outbox: &mut Outbox) {
         let now = pipeline.clock.now();
         if !self.ready.is_empty() || self.gather_ready(pipeline, now) {
-            // A frame stands for all lights, whichever of them this caller asks for next.
+            // The serial in a reply must cover every light, since the caller may ask about other
+            // lights next.
             if self.record.refresh(pipeline, |_| true) {
                 self.wanted = None;
             }
@@ -107,7 +111,8 @@ impl Awaits {
         }
     }
 
-    /// Says whether any has become ready.
+    /// Moves the calls that can be answered from `waiting` to `ready`. Returns whether it moved
+    /// any.
     fn gather_ready(&mut self, pipeline: &Pipeline, now: Duration) -> bool {
         let Some(oldest) = self.waiting.first() else { return false };
         let has_news = self.wanted.is_none() || oldest.pending.deadline <= now;

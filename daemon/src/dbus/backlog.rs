@@ -1,8 +1,9 @@
-//! Noticing callers that do not read their replies.
+//! Notices callers that do not read their replies.
 //!
 //! dbus-daemon counts a reply against its sender until it is delivered, and stops reading from a
-//! sender with too many. The daemon can recover from that, but everyone would wait meanwhile. So
-//! once a user has much unread, those of its callers that are to blame get no more replies for now.
+//! sender that has too many. lumend can recover from that, but every caller would wait meanwhile.
+//! So once a user has too many bytes unread, its callers that are to blame get no replies until
+//! they read again.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -15,7 +16,7 @@ use crate::limits::UNREAD_BYTES_PER_USER;
 use crate::lock::lock;
 
 const SURVEY_EVERY_BYTES: usize = 4 * 1024 * 1024;
-/// What each caller may still have unread while its user is over the limit.
+/// The bytes that one caller may have unread while its user is over the limit.
 const ALLOWANCE_BYTES: usize = 256 * 1024;
 const SURVEY_AGAIN_AFTER: Duration = Duration::from_millis(500);
 
@@ -33,7 +34,8 @@ struct Books {
 
 struct Account {
     uid: u32,
-    /// As of the last survey, plus all that it has been sent since.
+    /// An upper bound on the caller's unread bytes: the count at the last survey, plus everything
+    /// sent since.
     most_unread: usize,
     is_muted: bool,
 }
@@ -42,7 +44,7 @@ struct Account {
 struct User {
     sent_since_survey: usize,
     is_over: bool,
-    /// Hurries the task that surveys this user, while there is one.
+    /// Wakes the task that surveys this user's callers. It is `None` while there is no such task.
     surveyor: Option<Arc<Notify>>,
 }
 
@@ -87,12 +89,13 @@ impl Backlogs {
 
     async fn watch(self, uid: u32, bell: Arc<Notify>) {
         while self.survey(uid).await {
-            // Either way it is time for another.
+            // The next survey follows the wake-up or the timeout, whichever comes first.
             let _ = tokio::time::timeout(SURVEY_AGAIN_AFTER, bell.notified()).await;
         }
     }
 
-    /// Says whether the user is over its limit.
+    /// Asks the broker how much each of a user's callers has unread, and mutes those that are to
+    /// blame. Returns whether the user is over its limit.
     async fn survey(&self, uid: u32) -> bool {
         let is_suspect = |account: &Account| account.uid == uid && account.most_unread > 0;
         let suspects: Vec<_> = (lock(&self.books).callers.iter())

@@ -1,4 +1,4 @@
-//! From a call's header to the method that it means.
+//! Finds the method that a call asks for.
 
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::quoted;
@@ -9,7 +9,8 @@ use super::objects::Object;
 use crate::engine::Engine;
 use crate::refusal::Refusal;
 
-/// The method that a call is for, if the call has the arguments for it.
+/// Looks up the call's method on `object`, and checks that the call has the right types of
+/// arguments.
 pub fn find_method(
     object: Object,
     header: &Header<'_>,

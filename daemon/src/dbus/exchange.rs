@@ -1,4 +1,4 @@
-//! Moving messages between the broker and the server's queues.
+//! Reads messages from the broker into the server's queues, and sends the messages in its outbox.
 
 use std::time::{Duration, Instant};
 
@@ -11,14 +11,17 @@ use zbus::{Message, MessageStream};
 use super::Server;
 use crate::broker;
 
-/// How long it may read on while calls wait, to find other callers behind a flood.
+/// The longest time for which the server keeps reading while calls wait to run. Reading ahead finds
+/// the calls of other clients behind one client's flood.
 const READ_AHEAD: Duration = Duration::from_millis(4);
 
-/// The broker takes nothing more from the connection. This is another, for [`Server::move_to`].
+/// A new connection for [`Server::move_to`], opened because the broker has stopped reading from the
+/// old one.
 pub struct Stuck(pub(super) MessageStream);
 
 impl Server {
-    /// Moves messages in and out, and returns when there may be calls to run. It can be cancelled.
+    /// Sends and receives messages, and returns when there may be calls to run. The future is
+    /// cancel safe.
     pub async fn exchange(&mut self) -> zbus::Result<Option<Stuck>> {
         if self.has_calls_to_run() {
             self.read_ahead().await?;
@@ -42,7 +45,8 @@ impl Server {
         self.gate.has_turns() && !self.outbox.is_full()
     }
 
-    /// While the broker takes nothing from us, take nothing from it.
+    /// Whether to read more calls. Reading stops while replies cannot be sent, so that they do not
+    /// pile up.
     fn may_read(&self) -> bool {
         !self.outbox.is_full() && self.gate.has_room()
     }
@@ -50,7 +54,7 @@ impl Server {
     async fn read_ahead(&mut self) -> zbus::Result<()> {
         let end = Instant::now() + READ_AHEAD;
         loop {
-            // The connection reads in a task of its own.
+            // zbus reads the socket in a task of its own, which needs a turn.
             yield_now().await;
             let may_go_on = self.may_read() && Instant::now() < end;
             match may_go_on.then(|| self.incoming.next().now_or_never()).flatten() {
@@ -60,7 +64,8 @@ impl Server {
         }
     }
 
-    /// Takes `first` and all that has come with it, so that their replies go out in one write.
+    /// Takes the message `first` and all that arrived with it, so that their replies go out in one
+    /// write.
     pub(super) fn receive_burst(
         &mut self,
         first: Option<zbus::Result<Message>>,

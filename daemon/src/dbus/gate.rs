@@ -1,5 +1,8 @@
-//! Lets calls in: each caller's in order, and the callers in turn. While one is being checked its
-//! calls are held, and everyone else's go past. What waits is counted against its user.
+//! Decides which call runs next, and whether it is allowed.
+//!
+//! Each caller's calls run in order, and callers take turns. While one caller's access is being
+//! checked, its calls are held and those of other callers go ahead. Waiting calls count against a
+//! limit for each user.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -17,19 +20,20 @@ use crate::broker::BusKind;
 use crate::limits::{HELD_BYTES_PER_USER, QUEUED_BYTES, QUEUED_BYTES_PER_USER};
 use crate::refusal::Refusal;
 
-/// Stands for a caller that the broker could not name.
+/// The user id given to a caller that the broker could not identify.
 const NOBODY: u32 = u32::MAX;
-/// With this much from callers that are still being identified, reading waits for that.
+/// The server stops reading once this many bytes wait from callers that are still being identified.
 const UNIDENTIFIED_BYTES: usize = 1024 * 1024;
-/// A caller with nothing waiting always has room for this, whatever its user's others have sent.
+/// A caller with no waiting calls may always send one of this size, even if other callers of its
+/// user have used up the limit.
 const SMALL_CALL_BYTES: usize = 4096;
-/// What a call takes in memory besides its bytes.
+/// The memory that a waiting call takes besides the bytes of its message.
 const CALL_OVERHEAD: usize = 192;
 
 pub enum Admission {
-    /// With the caller's user, and whether it may make this call.
+    /// A call, the id of its caller's user, and the outcome of its access check.
     Call(Message, u32, Result<(), Refusal>),
-    /// This caller has left the bus, and all of its calls have passed.
+    /// This caller has left the message bus, and all of its calls have been run.
     Left(Arc<str>),
 }
 
@@ -42,10 +46,12 @@ enum Answer {
 pub struct Gate {
     inquiries: Inquiries,
     polkit: Polkit,
-    /// A session bus admits only its owner, so there everyone is known.
+    /// The identity of every caller on a session bus, which admits only its owner. It is `None` on
+    /// the system bus.
     everyone: Option<Identity>,
     visitors: HashMap<Arc<str>, Visitor>,
-    /// The size of the calls that wait, by their user if that is known.
+    /// The bytes of the waiting calls, by user id. The key `None` is for callers that are not
+    /// identified yet.
     queued: HashMap<Option<u32>, usize>,
     checks: JoinSet<(Arc<str>, Answer)>,
     turns: Turns<Arc<str>>,
@@ -71,7 +77,7 @@ impl Gate {
         self.visitors.keys().cloned().collect()
     }
 
-    /// Known only of a caller that has made a claim.
+    /// The name of the caller's program. It is known only once the caller has made a claim.
     pub fn program_of(&self, caller: &str) -> Option<Arc<str>> {
         self.visitors.get(caller)?.program.clone()
     }
@@ -127,12 +133,13 @@ impl Gate {
         self.turns.join(visitor.uid().unwrap_or(NOBODY), caller.into());
     }
 
-    /// Waits for a check to end, and gives its caller a turn. It can be cancelled.
+    /// Waits for a lookup or a polkit check to end, and then lets its caller take a turn. The
+    /// future is cancel safe.
     pub async fn next_answer(&mut self) {
         let Some(joined) = self.checks.join_next().await else {
             return std::future::pending().await;
         };
-        // A check is aborted when its caller leaves.
+        // A check is aborted when its caller leaves, and then has no result.
         let Ok((caller, answer)) = joined else { return };
         let Some(visitor) = self.visitors.get_mut(&caller) else { return };
         match answer {

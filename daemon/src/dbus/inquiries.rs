@@ -1,5 +1,5 @@
-//! Questions to the broker about callers. They have a connection of their own, where an answer does
-//! not queue behind a flood of calls.
+//! Asks the message broker about callers. The queries have a connection of their own, so that an
+//! answer never waits behind a flood of calls.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 pub type Facts = HashMap<String, OwnedVariant>;
 
-/// Clones share the connection, which is made when it is first needed.
+/// Clones share one connection, which is opened when it is first needed.
 #[derive(Clone)]
 pub struct Inquiries {
     bus: BusKind,
@@ -48,7 +48,8 @@ impl Inquiries {
         }
     }
 
-    /// `None` if the caller has left, or the broker keeps no such statistics.
+    /// Asks how many bytes wait in the broker for a caller to read. The result is `None` if the
+    /// caller has left, or if the broker keeps no such statistics.
     pub async fn unread_bytes(&self, caller: &str) -> Option<usize> {
         let stats = self.ask("org.freedesktop.DBus.Debug.Stats", "GetConnectionStats", caller);
         let mut facts = stats

@@ -1,4 +1,5 @@
-//! An interface as a table of members, from which come both dispatch and introspection.
+//! The types that describe a D-Bus interface as a table of members. Both dispatch and introspection
+//! work from that table.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -16,7 +17,7 @@ pub type Value = Variant<'static>;
 pub type Values = BTreeMap<&'static str, Value>;
 pub type ValuesByInterface = BTreeMap<&'static str, Values>;
 
-/// A name and a signature.
+/// The name and the D-Bus signature of one argument.
 pub type Arg = (&'static str, &'static str);
 
 pub struct Interface {
@@ -36,7 +37,7 @@ pub enum Getter {
     Scene(fn(&Scene, &Pipeline) -> Value),
     Claim(fn(&Claim, &Pipeline) -> Value),
 }
-/// Writes the property with this name.
+/// Writes a property. The `&str` is the property's name.
 type Setter = fn(&mut Pipeline, Object, &str, &Variant<'_>) -> Result<(), Refusal>;
 
 pub struct Property {
@@ -49,9 +50,9 @@ pub struct Property {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Announced {
-    /// It never changes.
+    /// The value never changes.
     Needlessly,
-    /// It changes too often.
+    /// The value changes too often for a signal.
     Never,
     With(Fields),
 }
@@ -159,16 +160,18 @@ pub enum Reply {
     Empty,
     Boolean(bool),
     Text(String),
-    /// Pixels and Dots.
+    /// A matrix's Pixels and its Dots.
     Picture((Vec<u8>, Vec<u8>)),
     Value(Value),
     Properties(Values),
     Objects(HashMap<ObjectPath<'static>, ValuesByInterface>),
-    /// The path of an object that this call made.
+    /// The reply is the object path of the claim that this call has made.
     NewClaim(ClaimId),
-    /// Once these chips, or else all, have latched.
+    /// The reply waits until the devices of these lights have latched the current frame. `None`
+    /// means every device.
     AfterLatch(Option<Vec<LightId>>),
-    /// Once any of these lights, or else of all, differs from what it was in this frame.
+    /// The reply waits until one of these lights has changed since this serial. `None` means any
+    /// light.
     AfterChange(Option<Vec<LightId>>, ShownFrame),
     AfterReload,
 }

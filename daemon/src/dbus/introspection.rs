@@ -1,4 +1,4 @@
-//! An interface's table as introspection XML.
+//! Writes an interface's table as D-Bus introspection XML.
 
 use std::fmt::{self, Display};
 
@@ -46,7 +46,8 @@ fn args(f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str, side: &str) -
     })
 }
 
-/// GLib would take them for a C string, which ends at the first dark pixel.
+/// Tells GLib's code generator to keep a byte array as it is. It would otherwise make a C string,
+/// which ends at the first dark pixel.
 fn keep_as_bytes(f: &mut fmt::Formatter<'_>, signature: &str) -> fmt::Result {
     annotate(f, "org.gtk.GDBus.C.ForceGVariant", (signature == "ay").then_some("true"))
 }
@@ -56,7 +57,8 @@ fn annotate(f: &mut fmt::Formatter<'_>, name: &str, value: Option<&str>) -> fmt:
     value.map_or(Ok(()), |value| write!(f, r#"<annotation name="{name}" value="{value}"/>"#))
 }
 
-/// For the types that Qt's generator has no name for. Each is Qt's own, and so needs no header of ours.
+/// The C++ type for a signature that Qt's code generator does not know. Only Qt's own types are
+/// used, so generated code needs no header from lumend.
 fn qt_type(signature: &str) -> Option<&'static str> {
     Some(match signature {
         "au" => "QList<uint>",

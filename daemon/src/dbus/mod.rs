@@ -1,7 +1,8 @@
 //! The D-Bus service.
 //!
-//! Calls are taken straight off the connection and run one after another, to the end. zbus's own
-//! object server runs each `Set` in a task, where one could overtake another.
+//! The server takes calls straight off the connection, and runs each one to its end before the
+//! next. It does not use zbus's object server, which runs each `Set` in a task of its own, so that
+//! one could overtake another.
 
 mod announce;
 mod authority;
@@ -46,13 +47,14 @@ use crate::engine::{Caller, Setup};
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 
-/// How long calls may run before the scheduler gets a look in.
+/// The longest time spent on calls before the scheduler gets its turn.
 const SLICE: Duration = Duration::from_millis(1);
 
 pub struct Server {
     bus: BusKind,
     incoming: MessageStream,
-    /// A new connection in the making, while the broker seems to take nothing from this one.
+    /// The opening of a new connection, which is under way while the broker seems to have stopped
+    /// reading from this one.
     successor: Option<BoxFuture<'static, MessageStream>>,
     gate: Gate,
     objects: Objects,
@@ -65,7 +67,8 @@ pub struct Server {
 pub struct ReloadCall(Message);
 
 impl Server {
-    /// Runs the calls that have been let in, for a short while or up to a `Reload`.
+    /// Runs admitted calls for one time slice. It stops early at a call to `Reload`, and returns
+    /// that call.
     pub fn run_calls(&mut self, pipeline: &mut Pipeline) -> Option<ReloadCall> {
         let end = pipeline.clock.now() + SLICE;
         while pipeline.clock.now() < end
@@ -106,7 +109,7 @@ impl Server {
         outcome.inspect_err(|refusal| self.outbox.refuse(&header, refusal)).ok()?
     }
 
-    /// A read that gets no reply need not be done.
+    /// Whether the call only reads and will get no reply, so that running it would be wasted.
     fn is_pointless(&self, call: &Header<'_>) -> bool {
         Action::of(call).is_none() && !self.outbox.will_reply(call)
     }
@@ -119,7 +122,7 @@ impl Server {
         pipeline: &mut Pipeline,
     ) -> Result<Option<ReloadCall>, Refusal> {
         let object = match header.interface() {
-            // The specification has this one on every path.
+            // The D-Bus specification puts the Peer interface on every path.
             Some(name) if name == standard::PEER.name => Object::Manager,
             _ => self
                 .objects
@@ -158,7 +161,8 @@ impl Server {
         self.outbox.answer(&message.header(), outcome);
     }
 
-    /// Offers the engine's objects, and announces how they differ from those of the setup `before`.
+    /// Offers the engine's objects on D-Bus, and announces how they differ from those of the setup
+    /// `before`.
     pub fn publish(&mut self, before: Option<&Setup>, pipeline: &Pipeline) {
         self.objects = Objects::of(&pipeline.engine);
 
@@ -167,7 +171,8 @@ impl Server {
         }
     }
 
-    /// Answers the calls that need wait no longer, and keeps an eye on the broker.
+    /// Answers the deferred calls that are ready, and checks that the broker still reads from the
+    /// connection.
     pub fn poll(&mut self, pipeline: &Pipeline) {
         self.syncs
             .settle(pipeline, |message, outcome| self.outbox.answer(&message.header(), outcome));
@@ -175,7 +180,7 @@ impl Server {
         self.watch_broker(pipeline.clock.now());
     }
 
-    /// When [`Self::poll`] is due, should nothing else happen.
+    /// The time at which [`Self::poll`] must be called, if nothing else wakes the main loop before.
     pub fn next_deadline(&self) -> Option<Duration> {
         earliest(
             earliest(self.syncs.next_deadline(), self.awaits.next_deadline(&self.outbox)),
@@ -183,7 +188,7 @@ impl Server {
         )
     }
 
-    /// Sends what is still waiting to go out.
+    /// Sends the messages that are still in the outbox.
     pub async fn drain(&mut self) -> zbus::Result<()> {
         self.outbox.send().await
     }

@@ -1,11 +1,13 @@
-//! Numbers in `states`, which may be of any type that holds them. A shell's `<5>` is signed.
+//! Accepts any numeric D-Bus type for a number in the `states` argument. For example, `gdbus` sends
+//! `<5>` as a signed integer.
 
 use zbus::Variant;
 
 use super::interface::Value;
 use crate::refusal::Refusal;
 
-/// `value` in the type of `key`, if it is a number or a list of them where `key` takes that.
+/// Converts `value` to the exact type that `key` takes. The result is `None` if there is nothing to
+/// convert, because the key takes no numbers or the value holds none.
 pub fn as_type_of(key: &str, value: &Variant<'_>) -> Result<Option<Value>, Refusal> {
     let list = || match value {
         Variant::Array(items) if *items.element_signature() != "y" || key == "Intensity" => {

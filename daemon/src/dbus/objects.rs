@@ -1,4 +1,4 @@
-//! The tree of objects: their paths, and finding one by its path.
+//! The tree of D-Bus objects: the path of each one, and the lookup of an object by its path.
 
 use std::collections::HashMap;
 
@@ -12,7 +12,7 @@ use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Object {
-    /// `/` or `/org`, with the name of its one child.
+    /// The node `/` or `/org`, with the name of its one child.
     Ancestor(&'static str),
     Manager,
     Folder(Folder),
@@ -96,12 +96,13 @@ pub fn root_path() -> ObjectPath<'static> {
     ObjectPath::from_static_str_unchecked(ROOT)
 }
 
-/// Valid, because no name is empty and every odd character in one is replaced.
+/// Builds an object path without checking it. The path is valid, since no name is empty and every
+/// character that a path forbids is replaced.
 pub fn path_in(folder: Folder, name: &str) -> ObjectPath<'static> {
     ObjectPath::from_string_unchecked(folder.path(name))
 }
 
-/// Of the layer that shows on a light.
+/// The path of the scene or claim on top of a light, or `/` if its base shows.
 pub fn layer_path(engine: &Engine, light: &Light) -> ObjectPath<'static> {
     match light.layer() {
         Some(LayerId::Scene(name)) => path_in(Folder::Scenes, name),
@@ -110,7 +111,8 @@ pub fn layer_path(engine: &Engine, light: &Light) -> ObjectPath<'static> {
     }
 }
 
-/// Every object by its path, except claims, which come and go.
+/// Finds an object by its path. Claims come and go between reloads, so they are looked up in the
+/// engine and not stored here.
 #[derive(Default)]
 pub struct Objects(HashMap<String, Object>);
 

@@ -1,4 +1,5 @@
-//! Replies and signals on their way out. Queuing never waits, so a slow broker stalls no LED.
+//! The queue of outgoing replies and signals. Adding to it never waits, so a slow broker cannot
+//! stall the LEDs.
 
 use std::time::Duration;
 
@@ -13,7 +14,7 @@ use super::receipts::Receipts;
 use crate::limits::REPLY_BYTES;
 use crate::refusal::Refusal;
 
-/// With this much waiting, no more calls are read.
+/// The server reads no more calls while this many bytes wait to be sent.
 const FULL_BYTES: usize = 1024 * 1024;
 
 pub struct Outbox {
@@ -45,7 +46,8 @@ impl Outbox {
         self.waiting_bytes >= FULL_BYTES
     }
 
-    /// Sends everything. If this is cancelled, the next call carries on where it stopped.
+    /// Sends every queued message. If the future is cancelled, the next call carries on where it
+    /// stopped.
     pub async fn send(&mut self) -> zbus::Result<()> {
         while !self.is_empty() {
             let sending = self.sending.get_or_insert_with(|| {
@@ -61,7 +63,8 @@ impl Outbox {
         Ok(())
     }
 
-    /// Whether the caller wants a reply, and has been reading those that it got.
+    /// Whether the call will get a reply. It will not if the caller asked for none, or has stopped
+    /// reading its replies.
     pub fn will_reply(&self, call: &Header<'_>) -> bool {
         !call.primary().flags().contains(Flags::NO_REPLY_EXPECTED)
             && call.sender().is_none_or(|caller| self.backlogs.is_reading(caller))

@@ -1,13 +1,14 @@
-//! Taking the daemon's name, and taking it to a new connection when the old one is stuck.
+//! Takes the daemon's D-Bus name, and moves it to a new connection when the old one is stuck.
 //!
-//! dbus-daemon stops reading from a connection while too much of what that has sent is unread,
-//! be it by one subscriber that is suspended. A new connection starts with a clean record.
+//! dbus-daemon stops reading from a connection while too many of its messages are unread. One
+//! suspended client that subscribed to signals is enough to cause that. A new connection starts
+//! with no unread messages.
 
 use std::collections::HashSet;
 use std::time::Duration;
 
 use futures_util::{FutureExt, StreamExt};
-use lumend_dbus::names::BUS;
+use lumend_dbus::names::BUS_NAME;
 use tokio::time::{sleep, timeout};
 use zbus::fdo::RequestNameFlags;
 use zbus::message::Flags;
@@ -24,18 +25,21 @@ use super::standard::PEER;
 use crate::broker::{self, BusKind, Descriptors};
 use crate::pipeline::{Pipeline, ShownFrame};
 
-/// Once a new connection shows that the broker runs, the old one has this long to come alive.
+/// Once a new connection has shown that the broker is running, the old connection has this long to
+/// recover before it is replaced.
 const LAST_CHANCE: Duration = Duration::from_millis(200);
 const RETRY: Duration = Duration::from_secs(1);
 const HANDOVER_POLL: Duration = Duration::from_millis(10);
 const HANDOVER_PATIENCE: Duration = Duration::from_secs(10);
 
 impl Server {
-    /// Connects and takes the daemon's name. Calls wait until [`Self::run_calls`].
+    /// Connects to the message bus and takes the daemon's name. Incoming calls wait until
+    /// [`Self::run_calls`].
     pub async fn connect(bus: BusKind, first_frame: ShownFrame) -> zbus::Result<Self> {
         let (incoming, inquiries) = (open(bus).await?, Inquiries::new(bus));
         if bus == BusKind::System {
-            // Ready for a caller that writes and leaves at once.
+            // The connection for queries is opened now, so that a first caller that leaves right
+            // after its call can still be identified.
             drop(inquiries.connection().await?);
         }
         let connection = Connection::from(&incoming);
@@ -56,7 +60,8 @@ impl Server {
         }
     }
 
-    /// The broker fails the calls that the old connection has left unanswered.
+    /// Moves the daemon's name to the new connection and closes the old one. The broker then sends
+    /// an error for each call that the old connection left unanswered.
     pub async fn move_to(
         &mut self,
         Stuck(incoming): Stuck,
@@ -81,7 +86,8 @@ impl Server {
         Ok(())
     }
 
-    /// Calls that were waiting for the name can come before a reply, so keep reading.
+    /// Awaits `asking` while it queues incoming messages. Calls that were waiting for the daemon's
+    /// name can arrive ahead of the reply, and would otherwise block it.
     async fn while_receiving<T>(
         &mut self,
         asking: impl Future<Output = zbus::Result<T>>,
@@ -110,7 +116,8 @@ async fn open_successor(bus: BusKind) -> MessageStream {
     }
 }
 
-/// Only departures matter, and they must be heard from before the first call.
+/// Subscribes to the signal for a client that leaves the bus. That must happen before the first
+/// call arrives, or a caller's departure could be missed.
 async fn follow_departures(connection: &Connection) -> zbus::Result<()> {
     let rule = format!("type='signal',sender='{}',member='NameOwnerChanged',arg2=''", broker::NAME);
     broker::call(connection, "AddMatch", &rule).await.map(drop)
@@ -118,24 +125,29 @@ async fn follow_departures(connection: &Connection) -> zbus::Result<()> {
 
 async fn take_name(connection: &Connection) -> zbus::Result<()> {
     follow_departures(connection).await?;
-    // Neither kind of replacement, or a second daemon would take the name from the first.
-    connection.request_name_with_flags(BUS, RequestNameFlags::DO_NOT_QUEUE).await.map(drop)
+    // The flags neither allow nor ask for replacement, so a second daemon cannot take the name from
+    // the first.
+    connection.request_name_with_flags(BUS_NAME, RequestNameFlags::DO_NOT_QUEUE).await.map(drop)
 }
 
-/// Gives the names that are on the bus afterwards.
+/// Passes the daemon's name from the `old` connection to the `new` one. Returns the names that are
+/// on the bus afterwards.
 async fn hand_over(old: Connection, new: &Connection) -> zbus::Result<HashSet<String>> {
     follow_departures(new).await?;
-    // From the queue, so that the name is never without an owner.
-    broker::call(new, "RequestName", &(BUS, 0u32)).await?;
+    // The new connection queues for the name before the old one closes, so the name is never
+    // without an owner.
+    broker::call(new, "RequestName", &(BUS_NAME, 0u32)).await?;
     old.close().await?;
     loop {
-        let owner: String = broker::call(new, "GetNameOwner", &BUS).await?.body().deserialize()?;
+        let owner: String =
+            broker::call(new, "GetNameOwner", &BUS_NAME).await?.body().deserialize()?;
         if new.unique_name().is_some_and(|name| name.as_str() == owner) {
             let names: Vec<String> =
                 broker::call(new, "ListNames", &()).await?.body().deserialize()?;
             return Ok(names.into_iter().collect());
         }
-        // The broker sees that a connection has closed only when it reads or writes there.
+        // The broker notices that the old connection has closed only when it reads or writes there,
+        // so a ping makes it write.
         let ping = Message::method_call("/", "Ping").interface(PEER.name).destination(&*owner);
         new.send(&ping.with_flags(Flags::NO_REPLY_EXPECTED).build(&())?).await?;
         sleep(HANDOVER_POLL).await;

@@ -1,4 +1,4 @@
-//! A call that is answered later.
+//! What the server keeps of a call whose reply is deferred.
 
 use std::time::Duration;
 
@@ -8,11 +8,12 @@ use zbus::Message;
 use crate::engine::Caller;
 use crate::refusal::Refusal;
 
-/// Shorter than the 25 s after which most clients give up without a reason.
+/// The longest that a call waits for its reply. Most clients give up after 25 s, with an error that
+/// names no cause.
 const PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Pending {
-    /// Only as much of the call as its reply needs.
+    /// A copy of the call with only what its reply needs: the sender, the serial and the flags.
     pub call: Message,
     pub caller: Caller,
     pub deadline: Duration,
@@ -29,7 +30,8 @@ impl Pending {
     }
 }
 
-/// Refuses one more call to `method` if the caller, or its user, has the most that may wait.
+/// Refuses another call to `method` if the caller or its user already has as many waiting as are
+/// allowed.
 pub fn check_room<'a>(
     waiting: impl Iterator<Item = &'a Pending> + Clone,
     caller: &Caller,

@@ -1,5 +1,7 @@
-//! Asking polkit. Each question has a connection of its own, so that those which stay open use up
-//! nobody else's pending replies, and one that is given up is withdrawn.
+//! Asks polkit whether a caller is authorized.
+//!
+//! Each question has a connection of its own. A question that stays open thus uses up none of the
+//! daemon's pending replies, and closing the connection withdraws it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,15 +16,17 @@ use crate::broker::{BusKind, Descriptors};
 use crate::limits::{POLKIT_QUESTIONS, POLKIT_QUESTIONS_PER_USER};
 use crate::refusal::Refusal;
 
-/// Long enough to type a password.
+/// The longest wait for polkit's answer, which leaves time to type a password.
 const PATIENCE: Duration = Duration::from_secs(300);
 
-/// The room for open questions: by user or else for all, and by whether they may prompt.
+/// Limits the number of open questions. There is one semaphore for each user and one for all users,
+/// and questions that may prompt for a password are counted apart from the others.
 #[derive(Default)]
 pub struct Polkit(HashMap<(Option<u32>, bool), Arc<Semaphore>>);
 
 impl Polkit {
-    /// The question waits while its user has too many open.
+    /// Returns a future for polkit's answer. The question is not sent while the caller's user has
+    /// too many open.
     pub fn ask(
         &mut self,
         (caller, uid): (Arc<str>, u32),
@@ -56,7 +60,7 @@ impl Polkit {
     }
 }
 
-/// Whether the caller is authorized, and whether it could be with a password.
+/// Returns whether the caller is authorized, and whether it could be after giving a password.
 async fn check_authorization(
     caller: &str,
     id: &str,

@@ -1,7 +1,7 @@
-//! Noticing that the broker has stopped taking the daemon's messages, whatever the cause.
+//! Notices when the broker has stopped reading the daemon's messages, whatever the cause.
 //!
-//! Writes go on succeeding into the socket's buffer, so only an answer proves that they arrive.
-//! After any traffic the daemon asks the broker a trifle, and expects that answer.
+//! Writes still succeed until the socket's buffer is full, so only a reply proves that they arrive.
+//! After any traffic, the daemon therefore calls the broker's `GetId` and expects the reply.
 
 use std::num::NonZeroU32;
 use std::time::Duration;
@@ -10,12 +10,13 @@ use zbus::Message;
 
 use crate::broker;
 
-/// No broker objects to less, and so a daemon that is hardly used asks nothing.
+/// No broker stops reading from a connection that has sent fewer bytes than this, so a daemon that
+/// is hardly used sends no probes.
 const HARMLESS_BYTES: u64 = 64 * 1024;
 const LEAST_INTERVAL: Duration = Duration::from_millis(200);
 const PATIENCE: Duration = Duration::from_millis(1500);
 
-/// For one connection.
+/// The state of the probes on one connection.
 #[derive(Default)]
 pub struct Receipts {
     sent_bytes: u64,
@@ -30,7 +31,8 @@ impl Receipts {
         self.has_sent_since_asking = self.sent_bytes > HARMLESS_BYTES;
     }
 
-    /// When there is a question to send, or else when the answer is overdue.
+    /// The time at which the next probe is to be sent, or at which the reply to the last one is
+    /// overdue.
     pub fn due(&self) -> Option<Duration> {
         match self.awaited {
             Some(_) => Some(self.asked_at + PATIENCE),
@@ -38,7 +40,7 @@ impl Receipts {
         }
     }
 
-    /// The question to send, if one is due.
+    /// Returns the probe to send, if one is due.
     pub fn question(&mut self, now: Duration) -> Option<Message> {
         self.due().filter(|&due| due <= now && self.awaited.is_none())?;
         let question = Message::method_call(broker::PATH, "GetId").interface(broker::NAME);

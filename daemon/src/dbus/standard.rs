@@ -1,4 +1,5 @@
-//! The interfaces from the D-Bus specification.
+//! The standard interfaces of the D-Bus specification: Properties, ObjectManager, Introspectable
+//! and Peer.
 
 use lumend_dbus::ErrorKind;
 use lumend_dbus::names::Folder;
@@ -22,7 +23,8 @@ impl Object {
         self.interfaces(engine).iter().chain(interfaces_of(self)).copied()
     }
 
-    /// The interface with this name, or all of them for an empty name.
+    /// Returns the object's interface with this name, or all of its interfaces if the name is
+    /// empty.
     pub fn interfaces_named(
         self,
         name: &str,

@@ -1,4 +1,4 @@
-//! From the variants in a call to typed values and patches, and from states back.
+//! Converts between the D-Bus variants that describe a light's state and the daemon's own types.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,8 @@ use crate::engine::{Engine, Patches};
 use crate::light::{LightSpec, Patch, State};
 use crate::refusal::Refusal;
 
-/// The `states` argument.
+/// The `states` argument of `Apply`, `Claim` and `Update`, which maps the names of lights to keys
+/// and values.
 pub type States<'a> = BTreeMap<&'a str, BTreeMap<&'a str, Variant<'a>>>;
 
 const KEYS: [&str; 9] =
@@ -49,7 +50,7 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
     Ok(())
 }
 
-/// A layer's states, in the form of the `states` argument.
+/// Converts the states of a scene or a claim to the form of the `states` argument.
 pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a State)>) -> Value {
     states
         .map(|(spec, state)| (spec.name.clone(), values(spec, state)))
@@ -71,7 +72,8 @@ fn values(spec: &LightSpec, state: &State) -> Values {
     values
 }
 
-/// The value of the property `name`, if it has exactly the right type.
+/// Converts the value for the property `name`, or returns an error unless it has exactly the right
+/// type.
 pub fn typed<'v, T: Type + TryFrom<Variant<'v>>>(
     name: &str,
     value: &'v Variant<'v>,

@@ -1,4 +1,4 @@
-//! Calls to `Sync` that wait for their frame to latch.
+//! Holds the calls to `Sync` and `SyncLights` until the devices have latched their frame.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -20,7 +20,7 @@ struct Waiter {
     lights: Option<Vec<LightId>>,
 }
 
-/// Oldest first.
+/// The waiting calls, oldest first.
 #[derive(Default)]
 pub struct Syncs(Vec<Waiter>);
 

@@ -1,4 +1,5 @@
-//! Whose call runs next: the users in turn, and the callers of each user in turn.
+//! A queue in which users take turns, and the items of each user come out in order. A user thus
+//! gains nothing by opening many connections.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! One caller at the gate: who it is, what it has been allowed, and its calls that wait.
+//! What the server keeps for one caller: who it is, what polkit has answered for it, and its
+//! waiting calls.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
@@ -11,15 +12,17 @@ use zbus::message::Flags;
 use super::authority::{Action, Identity};
 use crate::refusal::Refusal;
 
-/// How long an answer from polkit stands. Its rules can change, and so can the active user.
+/// How long an answer from polkit is reused. It must expire, since polkit's rules and the active
+/// user can change.
 const GRANT_LASTS: Duration = Duration::from_secs(5);
 const DENIAL_LASTS: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Visitor {
-    /// `None` until the broker has said, or if it cannot.
+    /// The caller's user. It is `None` until the broker has answered, and if the broker cannot
+    /// tell.
     pub identity: Option<Identity>,
-    /// `None` until it has been looked up.
+    /// The name of the caller's program, once it has been looked up.
     pub program: Option<Arc<str>>,
     pub verdicts: HashMap<Action, Verdict>,
     pub calls: VecDeque<Message>,
@@ -32,7 +35,7 @@ pub enum Stage {
     #[default]
     Idle,
     BeingIdentified,
-    /// polkit is being asked about its first call.
+    /// polkit is being asked about the caller's first waiting call.
     BeingChecked(AbortHandle),
     AwaitingTurn,
 }

@@ -1,4 +1,5 @@
-//! Telling the log that what an effect watches is not there, since its LED just stays dark.
+//! Warns when the device that an effect watches does not exist. The light would otherwise stay dark
+//! with no explanation.
 
 use std::fmt::Arguments;
 
@@ -8,7 +9,8 @@ pub struct Absence {
 }
 
 impl Absence {
-    /// Only at the first poll. What goes later was not misspelt.
+    /// Logs the warning if the device is missing at the first poll. A device that disappears later
+    /// was not misspelt, and gets no warning.
     pub fn check(&mut self, is_there: bool, what: Arguments<'_>) {
         if !std::mem::replace(&mut self.has_polled, true) && !is_there {
             tracing::warn!("there is no {what}, so its light stays dark until there is");

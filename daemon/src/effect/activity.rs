@@ -1,8 +1,9 @@
-//! Blinking while a counter moves, for the effects that show traffic.
+//! Blinks while a counter keeps changing, for the effects that show network or disk traffic.
 
 use crate::clock::Millis;
 
-/// Polls a counter once in two intervals, and blinks for the first if it has moved.
+/// Polls a counter once every two intervals, and blinks for the first of them if the counter has
+/// changed.
 #[derive(Clone, Debug)]
 pub struct Activity {
     interval: Millis,
@@ -20,7 +21,8 @@ impl Activity {
         now >= self.next_poll
     }
 
-    /// With no counter to watch, the next poll is not for half a second.
+    /// Takes a new reading of the counter. If there is no counter to read, the next poll is half a
+    /// second away.
     pub fn poll(&mut self, now: Millis, count: Option<u64>) {
         if self.last_count.zip(count).is_some_and(|(last, count)| last != count) {
             self.blink_end = now + self.interval;
@@ -29,7 +31,7 @@ impl Activity {
         self.next_poll = now + if count.is_some() { 2 * self.interval } else { 500 };
     }
 
-    /// Whether it is in a blink, and when that may change.
+    /// Returns whether a blink is under way, and the next time at which that may change.
     pub fn status(&self, now: Millis) -> (bool, Millis) {
         if now < self.blink_end { (true, self.blink_end) } else { (false, self.next_poll) }
     }

@@ -1,6 +1,6 @@
-//! Other names for effects.
+//! Other names that people and the kernel use for lumend's effects.
 
-/// What a name of one of the kernel's triggers stands for.
+/// Translates the name of a kernel trigger, such as `mmc0`, to the effect that does the same.
 pub fn expansion(name: &str) -> Option<String> {
     let name = name.to_ascii_lowercase();
     let number_after =
@@ -8,14 +8,15 @@ pub fn expansion(name: &str) -> Option<String> {
     match (&*name, number_after("mmc"), number_after("cpu")) {
         ("disk-read", ..) => Some("disk-activity read".into()),
         ("disk-write", ..) => Some("disk-activity write".into()),
-        // The kernel numbers a card's disk as it does its host.
+        // The kernel gives the disk of an MMC card the number of its host.
         (_, Some(host), _) => Some(format!("disk-activity device=mmcblk{host}")),
         (_, _, Some(core)) => Some(format!("cpu core={core}")),
         _ => None,
     }
 }
 
-/// The effect that people mean by a word that is spelt nothing like it.
+/// Suggests the effect that a user probably means by a `word` such as `blink`, which no spelling
+/// check would find.
 pub fn meaning(word: &str) -> Option<&'static str> {
     match &*word.to_ascii_lowercase() {
         "blink" | "blinking" | "flash" | "strobe" => Some("timer"),

@@ -1,5 +1,7 @@
-//! The words after an effect's name. Whatever is read is echoed into the effect's full form,
-//! which is why that form always parses back.
+//! Parses the arguments of an effect, which are the words after its name.
+//!
+//! Each value that an effect reads is recorded in the effect's full form, which the Effect property
+//! shows. That form therefore always parses back to the same effect.
 
 use std::fmt::{self, Display, Write};
 use std::ops::RangeInclusive;
@@ -26,7 +28,8 @@ impl<'a> Args<'a> {
     ) -> Result<Self, Refusal> {
         let mut args = Self { keys, pairs: Vec::new(), loose: Vec::new(), full_form: name.into() };
         for word in words {
-            // A key on its own is a flag: `netdev device=eth0 link`.
+            // A key with no value is a flag that is true, as `link` is in `netdev device=eth0
+            // link`.
             let (written, value) = word.split_once('=').unwrap_or((word, "true"));
             let spelling = written.replace('-', "_");
             match args.names().find(|key| key.eq_ignore_ascii_case(&spelling)) {
@@ -41,7 +44,7 @@ impl<'a> Args<'a> {
         Ok(args)
     }
 
-    /// The keys, without their defaults.
+    /// The names of the effect's keys, without their defaults.
     fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.keys.iter().map(|key| key.split_once('=').map_or(*key, |(name, _)| name))
     }
@@ -50,7 +53,7 @@ impl<'a> Args<'a> {
         self.pairs.iter().any(|pair| pair.0 == key)
     }
 
-    /// The value of `key`, not echoed.
+    /// Reads the value of `key`, without recording it in the full form.
     pub fn peek<T: Param>(&self, key: &str) -> Result<Option<T>, Refusal> {
         let value = self.pairs.iter().find(|pair| pair.0 == key).map(|pair| T::parse(pair.1));
         value.transpose().map_err(|reason| Refusal::invalid(reason).about(key))
@@ -62,8 +65,8 @@ impl<'a> Args<'a> {
         Ok(value)
     }
 
-    /// For a key that is left out of the full form unless it says something, so that an effect
-    /// reads back as it did before the key was added.
+    /// As [`Self::value_or`], but the full form leaves the key out while it has its default. Use
+    /// this for a key that is added to an existing effect, so that old texts read back unchanged.
     pub fn rare<T: Param + Display + PartialEq>(
         &mut self,
         key: &str,
@@ -77,12 +80,14 @@ impl<'a> Args<'a> {
         self.rare(key, false)
     }
 
-    /// When an effect that begins at `start` goes dark, after `repeat` periods.
+    /// Reads the `repeat` key. Returns the ending of an effect that begins at `start` and goes dark
+    /// after that many periods, or `None` if it repeats for ever.
     pub fn ending(&mut self, start: Millis, period: Millis) -> Result<Option<Ending>, Refusal> {
         Ok(self.rare("repeat", Repeat(None))?.end(start, period).map(|at| Ending { at, gain: 0.0 }))
     }
 
-    /// Whether each of `keys` counts by default: all do, unless some are named.
+    /// Returns the default for a set of flags such as `rx` and `tx`. They are all on unless the
+    /// user has switched some of them on by name.
     pub fn all_unless_named(&self, keys: &[&str]) -> Result<bool, Refusal> {
         keys.iter().try_fold(true, |all, key| Ok(all && self.peek(key)? != Some(true)))
     }
@@ -124,7 +129,7 @@ impl<'a> Args<'a> {
         Ok(self.peek("sync")?.unwrap_or(false))
     }
 
-    /// The words that are not keys.
+    /// Takes the words that are not keys, such as the levels and times of a `pattern`.
     pub fn take_loose(&mut self) -> Vec<&'a str> {
         std::mem::take(&mut self.loose)
     }
@@ -134,11 +139,11 @@ impl<'a> Args<'a> {
     }
 
     pub fn echo_loose(&mut self, word: impl Display) {
-        // Writing to a string cannot fail.
+        // Writing to a `String` cannot fail.
         let _ = write!(self.full_form, " {word}");
     }
 
-    /// The full form, if every word was understood.
+    /// Returns the full form, or an error if the effect has left a word unread.
     pub fn finish(self) -> Result<String, Refusal> {
         match self.loose.first() {
             Some(word) => Err(self.unknown(word)),
@@ -154,7 +159,7 @@ impl<'a> Args<'a> {
     }
 }
 
-/// A type that the value of a key can have.
+/// A type that the value of an effect's key can have.
 pub trait Param: Sized {
     fn parse(text: &str) -> Result<Self, String>;
 }
@@ -181,12 +186,12 @@ impl From<Ms> for Millis {
     }
 }
 
-/// How many times to run; `None`, written -1, is for ever.
+/// How many times an effect runs. `None` means for ever, which users write as -1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Repeat(pub Option<u32>);
 
 impl Repeat {
-    /// When the last of these periods is over, if there is a last.
+    /// The time at which the last period is over, or `None` if the effect repeats for ever.
     pub fn end(self, start: Millis, period: Millis) -> Option<Millis> {
         self.0.map(|count| period.saturating_mul(count.into()).saturating_add(start))
     }

@@ -1,8 +1,8 @@
-//! The period of a heartbeat, which the load decides.
+//! The timing of the `heartbeat` effect, whose period gets shorter as the system load rises.
 
 use crate::clock::Millis;
 
-/// One period, whose length the load decided when it began.
+/// One period of a heartbeat. Its length is fixed by the load at the moment when it begins.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Beat {
     pub began: Millis,

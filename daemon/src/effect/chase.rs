@@ -1,4 +1,4 @@
-//! `chase`: runs of lit pixels that march along a strip.
+//! The `chase` effect, in which runs of lit pixels march along a strip.
 
 use super::track::Track;
 use super::waveform::count_steps;

@@ -1,4 +1,4 @@
-//! `cpu`: as bright as the processors are busy.
+//! The `cpu` effect, which makes a light as bright as the processors are busy.
 
 use super::absence::Absence;
 use super::{Args, CpuTime, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};

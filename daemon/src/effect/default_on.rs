@@ -1,4 +1,4 @@
-//! `default-on`: the kernel's name for steady and full.
+//! The `default-on` effect, which is the kernel's name for a steady light at full brightness.
 
 use super::{Args, Parsed, Recipe, Shape, Surroundings, Waveform, any_light};
 use crate::clock::Millis;

@@ -1,4 +1,4 @@
-//! `disk-activity`: blinks with reads and writes on any disk, or on one.
+//! The `disk-activity` effect, which blinks with the reads and writes on any disk or on one.
 
 use lumend_dbus::text::quoted;
 

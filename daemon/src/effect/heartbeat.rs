@@ -1,4 +1,4 @@
-//! `heartbeat`: a double pulse that quickens with the load.
+//! The `heartbeat` effect, a double pulse that quickens with the system load.
 
 use super::beat::{Beat, period_at};
 use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
@@ -28,7 +28,8 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
 struct Heartbeat {
     invert: bool,
     own_beat: Option<Beat>,
-    /// With one, it beats as at rest, so that its end is known.
+    /// A heartbeat with an ending ignores the load and beats as at rest, so that its end is known
+    /// in advance.
     ending: Option<Ending>,
     is_pulsing: bool,
 }

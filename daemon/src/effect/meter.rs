@@ -1,4 +1,4 @@
-//! `meter`: a progress bar along a strip.
+//! The `meter` effect, which shows a progress bar along a strip.
 
 use super::track::Track;
 use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, strips};
@@ -15,7 +15,8 @@ pub const RECIPE: Recipe = Recipe {
 
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     let lit_pixels = args.within("value", 0.0, 0.0..=1.0)? * shape.pixels as f64;
-    // 0.28 x 25 is a hair over 7, and a hair is enough to light the eighth pixel.
+    // The product is rounded because 0.28 x 25 comes out slightly above 7, which would light the
+    // eighth pixel.
     Ok(Box::new(Meter {
         lit_pixels: (lit_pixels * 1e9).round() / 1e9,
         track: Track::read(args, shape)?,

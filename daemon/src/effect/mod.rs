@@ -1,6 +1,7 @@
-//! Effects: their text form, and their waveforms as functions of time.
+//! Effects, such as `timer delay_on=100`. This module parses their text, and runs each as a
+//! [`Waveform`] of time.
 //!
-//! To add one, write a file with a [`Waveform`] and a `Recipe`, and list it in `RECIPES`.
+//! The effects themselves are in `builtin`. `CONTRIBUTING.md` shows how to add one.
 
 mod absence;
 mod activity;
@@ -60,26 +61,27 @@ pub const RECIPES: [Recipe; 15] = [
     default_on::RECIPE,
 ];
 
-/// What an effect needs to know of the light that it runs on.
+/// What an effect needs to know about the light that it runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     pub kind: Kind,
     pub max_brightness: u32,
     pub pixels: usize,
-    /// Outputs for each pixel.
+    /// The number of outputs in each pixel.
     pub colors: usize,
-    /// If all of the light is on one chip, or one cascade, that can breathe by itself.
+    /// The breaths that the light's chip can run. It is `None` unless the whole light is on one
+    /// such chip, or on one cascade of them.
     pub breather: Option<&'static Breather>,
     pub has_segments: bool,
 }
 
 type Parsed = Result<Box<dyn Waveform>, Refusal>;
 
-/// How to make one effect from its text.
+/// One kind of effect: its name, its help text, and the function that parses its arguments.
 pub struct Recipe {
     pub name: &'static str,
     pub about: &'static str,
-    /// Each as `key=default`, or alone if it has no fixed default.
+    /// The effect's keys. Each is written `key=default`, or alone if it has no fixed default.
     pub keys: &'static [&'static str],
     pub example: &'static str,
     suits: fn(&Shape) -> bool,
@@ -94,7 +96,8 @@ fn strips(shape: &Shape) -> bool {
     shape.kind == Kind::Strip
 }
 
-/// A checked effect, or `none`. It displays in a full form that parses to the same effect.
+/// An effect that has been parsed and checked for one light, or `none`. It displays in its full
+/// form, which parses back to the same effect.
 #[derive(Clone, Debug, Default)]
 pub struct Effect(Option<Arc<Checked>>);
 
@@ -163,7 +166,7 @@ impl Effect {
         Ok(Self(Some(Arc::new(Checked { name: recipe.name, text, is_synced, prototype }))))
     }
 
-    /// The effects that such a light accepts.
+    /// The names of the effects that this light supports.
     pub fn names(shape: &Shape) -> Vec<&'static str> {
         let suited = RECIPES.iter().filter(|recipe| (recipe.suits)(shape));
         [NONE].into_iter().chain(suited.map(|recipe| recipe.name)).collect()
@@ -177,12 +180,13 @@ impl Effect {
         self.0.as_ref().map_or(NONE, |effect| effect.name)
     }
 
-    /// Whether starting it sets Brightness to the maximum.
+    /// Whether starting this effect sets Brightness to the maximum.
     pub fn is_full_on(&self) -> bool {
         self.name() == default_on::RECIPE.name
     }
 
-    /// Whether the light stays lit when this effect is ended.
+    /// Whether this effect only moves a picture. Such an effect leaves the light lit when it is
+    /// ended.
     pub fn only_moves(&self) -> bool {
         self.travel().is_some()
     }
@@ -191,23 +195,24 @@ impl Effect {
         self.0.as_ref()?.prototype.travel()
     }
 
-    /// Whether its time counts from the daemon's start, and not from its own.
+    /// Whether the effect's time counts from the daemon's start and not from its own, as under
+    /// `sync=true`.
     pub fn is_synced(&self) -> bool {
         self.0.as_ref().is_some_and(|effect| effect.is_synced)
     }
 
-    /// The same effect as a chip can run it, if one can.
+    /// The form in which a chip can run this effect by itself, if there is one.
     pub fn on_chip(&self) -> Option<&OnChip> {
         self.0.as_ref()?.prototype.on_chip()
     }
 
-    /// About how much memory it takes, with one run of it.
+    /// Estimates the memory that the effect takes while it runs, for the limit on claims.
     pub fn weight(&self) -> usize {
         const OVERHEAD: usize = 384;
         self.0.as_ref().map_or(0, |effect| OVERHEAD + effect.text.len() + effect.prototype.weight())
     }
 
-    /// A fresh run of the effect.
+    /// Starts a new run of the effect. The result is `None` for the effect `none`.
     pub fn start(&self, stage: Stage) -> Option<Box<dyn Waveform>> {
         let mut waveform = self.0.as_ref()?.prototype.duplicate();
         waveform.set_stage(stage, None);

@@ -1,4 +1,5 @@
-//! `netdev`: lit with link, and blinks with traffic.
+//! The `netdev` effect, which is lit while a network device has a link, and blinks with its
+//! traffic.
 
 use lumend_dbus::text::quoted;
 use wildmatch::WildMatch;
@@ -40,7 +41,7 @@ const MOST_NAMES: usize = 16;
 
 fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
     let devices: String = args.required("device", "eth0")?;
-    // A name becomes part of a path in sysfs.
+    // A name becomes part of a path in sysfs, so it must not be able to leave the folder.
     let is_odd = |name: &&str| {
         !(1..16).contains(&name.len())
             || name.contains(|c: char| c == '/' || c.is_control())
@@ -83,9 +84,9 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
 
 #[derive(Clone, Debug)]
 struct Netdev {
-    /// Names and globs, with commas between.
+    /// The names and globs of the network devices, separated by commas.
     devices: String,
-    /// With any, a link at another speed does not count.
+    /// The link speeds that count, in Mbit/s. If the list is empty, any speed counts.
     speeds: Vec<u32>,
     link: bool,
     rx: bool,

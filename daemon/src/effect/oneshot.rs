@@ -1,4 +1,4 @@
-//! `oneshot`: one blink for each `Shot()`.
+//! The `oneshot` effect, which blinks once for each call to `Shot`.
 
 use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
 use crate::clock::Millis;
@@ -29,18 +29,20 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
 #[derive(Clone, Debug)]
 struct Oneshot {
     blink: Millis,
-    /// The blink and the rest after it, which keeps a stream of shots visible as blinks.
+    /// The length of a blink plus the rest after it. Shots within this time are ignored, so that a
+    /// stream of shots still shows as blinks.
     cycle: Millis,
     invert: bool,
     fired: Option<Millis>,
-    /// A blink counts from its first frame, so that a short one is not lost between two.
+    /// Whether a shot is waiting for its first frame. A blink is timed from that frame, so that a
+    /// short one is not lost between two frames.
     awaits_frame: bool,
     is_blinking: bool,
 }
 
 impl Waveform for Oneshot {
     fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
-        // The rest after the last blink gets a frame too.
+        // The rest after the previous blink must get a frame too, or the two blinks would merge.
         if self.awaits_frame && self.is_blinking && self.cycle > self.blink {
             self.is_blinking = false;
             return Some(now + 1);

@@ -1,4 +1,5 @@
-//! `pattern`: ramps from each level to the next, in the form of the kernel's trigger.
+//! The `pattern` effect, which ramps from each level to the next. Its arguments have the form of
+//! the kernel's pattern trigger.
 
 use std::sync::Arc;
 
@@ -103,7 +104,8 @@ impl Waveform for Pattern {
 
     fn ending(&self) -> Option<Ending> {
         let (first, last) = (self.segments.first()?, self.segments.last()?);
-        // A last pair with a time has ramped back to the first level.
+        // If the last pair has a time above zero, the pattern has ramped back to its first level
+        // when it ends.
         let gain = if last.start == last.end { last.from } else { first.from };
         Some(Ending { at: self.period.saturating_mul(self.repeat.0?.into()), gain })
     }

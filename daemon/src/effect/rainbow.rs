@@ -1,4 +1,4 @@
-//! `rainbow`: turns the hue, spread along a strip.
+//! The `rainbow` effect, which turns the hue of a color light and spreads the hues along a strip.
 
 use csscolorparser::Color;
 
@@ -39,7 +39,7 @@ impl Waveform for Rainbow {
     fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
         let turn = (now % self.period) as f64 / self.period as f64;
         self.turn = if self.is_reversed { 1.0 - turn } else { turn };
-        // No color goes up and down again within a sixth of a turn.
+        // Each of red, green and blue moves in one direction for a sixth of a turn.
         Some(count_steps(now, 6, self.period).1)
     }
 

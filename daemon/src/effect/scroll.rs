@@ -1,4 +1,4 @@
-//! `scroll`: moves a matrix's text or picture in at one edge and out at the other.
+//! The `scroll` effect, which moves a matrix's text or picture in at one edge and out at the other.
 
 use std::fmt;
 
@@ -20,11 +20,12 @@ pub const RECIPE: Recipe = Recipe {
     parse,
 };
 
-/// Speeds are kept as whole steps in this time, so that the edges fall on exact milliseconds.
+/// A speed is stored as a whole number of steps in this many milliseconds, so that the time of each
+/// step can be computed exactly.
 const SPEED_UNIT: Millis = 1_000_000;
 
 fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
-    // A step is a whole digit there.
+    // On seven-segment digits a step is a whole digit, so the default is slower there.
     let default_speed = if shape.has_segments { 3.0 } else { 20.0 };
     let steps_per_second = args.within("speed", default_speed, 0.1..=10_000.0)?;
     let scroll = Scroll {
@@ -45,16 +46,16 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
 struct Scroll {
     speed: u64,
     direction: Direction,
-    /// Counted from `began`.
+    /// The number of passes that are left, counted from the step `began`.
     repeat: Repeat,
     stage: Stage,
-    /// The step at which the first pass of the present content began.
+    /// The step at which the first pass of the current content began.
     began: u64,
     travelled: u64,
 }
 
 impl Scroll {
-    /// The steps from just outside one edge to just outside the other.
+    /// The number of steps in one pass, from just outside one edge to just outside the other.
     fn pass(&self) -> u64 {
         let steps = match self.direction {
             Direction::Left | Direction::Right => self.stage.width + self.stage.content_width,
@@ -89,7 +90,8 @@ impl Waveform for Scroll {
         })
     }
 
-    /// New content takes the place of the old, unless there was none, or it would be past already.
+    /// New content continues from the position of the old. It starts a new pass if there was no old
+    /// content, or if it would already have left the matrix.
     fn set_stage(&mut self, stage: Stage, at: Option<Millis>) {
         let (old_pass, was_empty) = (self.pass(), self.stage.content_width == 0);
         self.stage = stage;

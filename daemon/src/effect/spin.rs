@@ -1,4 +1,4 @@
-//! `spin`: a comet that goes round a strip.
+//! The `spin` effect, a comet that goes round a strip.
 
 use super::track::Track;
 use super::waveform::count_steps;
@@ -52,7 +52,7 @@ impl Waveform for Spin {
     fn gain(&self, spot: Spot) -> f64 {
         let behind = (self.head - self.track.place(spot) as f64).rem_euclid(self.pixels);
         let fading = 1.0 - behind / (self.tail + 1.0);
-        // The pixel ahead comes up gradually, so that the head glides.
+        // The pixel ahead of the comet brightens gradually, so that the head moves smoothly.
         let dawning = 1.0 - (self.pixels - behind);
         fading.max(dawning).max(0.0)
     }

@@ -1,14 +1,17 @@
-//! What effects can learn about the computer. `None` means that it cannot be told just now.
+//! What effects can learn about the computer. A reading of `None` means that the value is not
+//! available just now.
 
 use std::cell::Cell;
 use std::ops::Deref;
 
 use super::beat::Beat;
 
-/// The computer, and what the effects on it share.
+/// What a running effect can read besides the time: the state of the computer, and the timing that
+/// effects share.
 pub struct Surroundings {
     system: Box<dyn System>,
-    /// Its timing depends on the loads of the past, so the clock alone would not keep two in step.
+    /// The beat that all synced heartbeats share. Its timing depends on past loads, so the clock
+    /// alone would not keep them in step.
     pub(super) synced_beat: Cell<Beat>,
 }
 
@@ -27,26 +30,28 @@ impl Deref for Surroundings {
 }
 
 pub trait System {
-    /// The load average over one minute.
+    /// The load average over the last minute.
     fn load(&self) -> Option<f64>;
-    /// Of one processor, or else of all.
+    /// The time used by one processor, or by all of them if `core` is `None`.
     fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime>;
-    /// On one disk, or else on all.
+    /// The operations on one disk, or on all of them if `disk` is `None`.
     fn disk_operations(&self, disk: Option<&str>) -> Option<DiskOperations>;
     fn network_devices(&self) -> Vec<String>;
     fn network(&self, device: &str) -> Option<Network>;
-    /// In Mbit/s. Asking can be slow, since the driver may have to ask its hardware.
+    /// The speed of a network link in Mbit/s. This can be slow, since the driver may have to ask
+    /// its hardware.
     fn link_speed(&self, device: &str) -> Option<u32>;
 }
 
-/// Completed since boot.
+/// The numbers of reads and writes that have completed since boot.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DiskOperations {
     pub reads: u64,
     pub writes: u64,
 }
 
-/// Counted since boot, in any one unit.
+/// The time that processors have been busy and idle since boot. Only the ratio is used, so any unit
+/// will do.
 #[derive(Clone, Copy, Debug)]
 pub struct CpuTime {
     pub busy: u64,

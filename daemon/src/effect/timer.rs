@@ -1,4 +1,4 @@
-//! `timer`: blinks, starting on.
+//! The `timer` effect, which blinks, beginning with the light on.
 
 use super::args::Ms;
 use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};

@@ -1,4 +1,4 @@
-//! What the effects that run along a strip share: which way, and over what.
+//! The `reverse` and `background` keys, which the effects that run along a strip share.
 
 use lumend_dbus::color;
 
@@ -8,7 +8,7 @@ use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Track {
-    /// The last pixel, if the effect starts there.
+    /// The index of the last pixel, if the effect is reversed and so starts there.
     reversed_from: Option<usize>,
     pub background: Option<[u8; 3]>,
 }
@@ -25,7 +25,7 @@ impl Track {
         Ok(Self { reversed_from, background })
     }
 
-    /// How far along the effect's way a pixel lies.
+    /// The position of a pixel, counted from the end at which the effect starts.
     pub fn place(self, spot: Spot) -> usize {
         self.reversed_from.map_or(spot.pixel, |last| last - spot.pixel)
     }

@@ -1,4 +1,4 @@
-//! `transient`: on for a while, and then off.
+//! The `transient` effect, which is on for a while and then off.
 
 use super::args::Ms;
 use super::{Args, Ending, Parsed, Recipe, Shape, Surroundings, Waveform, any_light};

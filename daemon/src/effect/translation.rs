@@ -1,25 +1,28 @@
-//! The full form of an effect, reworded so that it means the same on a light that has changed.
+//! Converts levels, colors and effects so that they mean the same on a light whose configuration
+//! has been edited.
 
 use super::{breathe, pattern};
 
-/// How one light's numbers become another's.
+/// How the numbers for a light before an edit map to those after it.
 pub struct Translation {
-    /// The old MaxBrightness and the new.
+    /// The old MaxBrightness and the new one.
     pub maxima: (u32, u32),
-    /// For each new color, its place among the old ones.
+    /// For each color of the edited light, its position among the old colors, if it had one.
     pub colors: Vec<Option<usize>>,
     pub chip_can_breathe: bool,
 }
 
 impl Translation {
-    /// The same share of the maximum. What was lit stays lit.
+    /// Converts a brightness to the same fraction of the new maximum. A level above zero stays
+    /// above zero.
     pub fn level(&self, level: u32) -> u32 {
         let (old, new) = self.maxima;
         let share = f64::from(level) / f64::from(old.max(1));
         ((share * f64::from(new)).round() as u32).max(level.min(1))
     }
 
-    /// The values of one pixel in the new order, with `absent` for a color that is new.
+    /// Puts the values of one pixel into the new order of colors. A color that is new gets the
+    /// value `absent`.
     pub fn pixel<'a, T: Copy>(&'a self, old: &'a [T], absent: T) -> impl Iterator<Item = T> + 'a {
         self.colors
             .iter()

@@ -1,4 +1,4 @@
-//! What a running effect offers to the renderer.
+//! The trait that a running effect implements, and the types that it uses.
 
 use std::fmt::Debug;
 
@@ -6,38 +6,44 @@ use super::Surroundings;
 use crate::chip::breath::Breath;
 use crate::clock::Millis;
 
-/// One run of an effect. All times count from its start, so a late tick causes no drift.
+/// One run of an effect.
+///
+/// The renderer calls [`Self::advance`], and then asks what each output shows. Every time counts
+/// from the start of the run, so a late tick causes no drift.
 pub trait Waveform: Duplicate + Debug + Send + Sync {
-    /// Moves on to `now`, and says when the output next jumps or turns; `None` is never.
+    /// Moves the effect on to `now`. Returns the next time at which its output jumps or a ramp
+    /// changes direction, or `None` if that never happens. The daemon sleeps until then.
     fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis>;
 
-    /// Whether the output moves until then. One that does must depend on the time alone, since it
-    /// is also asked about moments to come.
+    /// Whether the output changes continuously until the time that [`Self::advance`] returned, and
+    /// not in one step. Such an effect must depend on the time alone, since the renderer also
+    /// advances it to future moments.
     fn is_gliding(&self) -> bool {
         false
     }
 
-    /// From 0 to 1, of the light's Brightness.
+    /// The factor from 0 to 1 by which the effect multiplies the Brightness of this output.
     fn gain(&self, _spot: Spot) -> f64 {
         1.0
     }
 
-    /// Whether the gain is in steps that look even, and not in duty cycle.
+    /// Whether the gain is in steps that look even to the eye. Otherwise it is a duty cycle.
     fn is_perceptual(&self) -> bool {
         false
     }
 
-    /// A color that replaces the pixel's own.
+    /// The effect's own color for this pixel, which replaces the light's color there.
     fn rgb(&self, _pixel: usize) -> Option<[u8; 3]> {
         None
     }
 
-    /// What a pixel shows in the part that the gain leaves.
+    /// The color that a pixel shows where the gain is 0. At a gain between 0 and 1 it is mixed with
+    /// the light's color.
     fn background(&self) -> Option<[u8; 3]> {
         None
     }
 
-    /// Where a matrix's picture has its top left corner, if the effect moves it.
+    /// The position of the top left corner of a matrix's picture, if the effect moves the picture.
     fn origin(&self) -> Option<(i64, i64)> {
         None
     }
@@ -46,19 +52,20 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
-    /// With a time, the stage changes then, in the middle of the run.
+    /// Tells the effect the size of the matrix and of its content. `at` is the time of the change,
+    /// or `None` at the start of a run.
     fn set_stage(&mut self, _stage: Stage, _at: Option<Millis>) {}
 
     fn ending(&self) -> Option<Ending> {
         None
     }
 
-    /// Fires a shot, and says whether this is an effect that takes them.
+    /// Fires one shot. Returns whether this kind of effect takes shots.
     fn shoot(&mut self, _now: Millis, _is_showing: bool) -> bool {
         false
     }
 
-    /// The memory that it holds beyond a few words.
+    /// The memory that the effect holds on the heap, if that can be large.
     fn weight(&self) -> usize {
         0
     }
@@ -68,7 +75,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     }
 }
 
-/// `Clone`, for a waveform in a box.
+/// Clones a boxed waveform. Every waveform that derives `Clone` has this trait.
 pub trait Duplicate {
     fn duplicate(&self) -> Box<dyn Waveform>;
 }
@@ -79,25 +86,25 @@ impl<W: Waveform + Clone + 'static> Duplicate for W {
     }
 }
 
-/// A breath in the form that the chip can take over.
+/// A `breathe` effect in the form in which a chip can run it by itself.
 #[derive(Clone, Debug)]
 pub struct OnChip {
-    /// One for each color.
+    /// The breath of each color of a pixel.
     pub breaths: Vec<Breath>,
-    /// The caller asked for the chip by name.
+    /// Whether the user asked for `engine=chip`, so that falling back to software is an error.
     pub is_demanded: bool,
-    /// The time after which it is as at its beginning, if there is one.
+    /// The time after which all colors are back at their starting point together, if they ever are.
     pub cycle: Option<Millis>,
 }
 
-/// One output of a light.
+/// One output of a light, given by its pixel and by its color within that pixel.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Spot {
     pub pixel: usize,
     pub color: usize,
 }
 
-/// The size of a matrix, and of what there is to move across it.
+/// The size of a matrix, and the size of the text or picture that is to move across it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stage {
     pub width: usize,
@@ -106,21 +113,22 @@ pub struct Stage {
     pub content_height: usize,
 }
 
-/// The way that an effect moves a matrix's picture.
+/// The axis along which an effect moves a matrix's picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Travel {
     Horizontal,
     Vertical,
 }
 
-/// When a finite effect is over, and the gain that it leaves.
+/// The time at which a finite effect is over, and the gain that the light keeps afterwards.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ending {
     pub at: Millis,
     pub gain: f64,
 }
 
-/// Counts whole steps, at `steps` in each `period`: how many have passed, and when the next does.
+/// Divides time into `steps` equal steps per `period`. Returns how many have passed by `now`, and
+/// the time at which the next one passes.
 pub fn count_steps(now: Millis, steps: u64, period: Millis) -> (u64, Millis) {
     let (steps, period) = (u128::from(steps), u128::from(period));
     let passed = u128::from(now) * steps / period;

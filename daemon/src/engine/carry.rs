@@ -1,4 +1,5 @@
-//! A light's base and layers, carried over an edit of that light or brought back from the state file.
+//! Carries a light's base and layers over an edit of that light, and restores its base from the
+//! state file.
 
 use smallvec::smallvec;
 
@@ -11,7 +12,8 @@ use crate::light::{Keys, LightSpec, Playback, Portable, Role};
 use crate::refusal::Refusal;
 
 impl Engine {
-    /// Gives a light that is new its saved state. `engine=chip` need not be possible just now.
+    /// Gives a new light its saved state, if it has `restore = true`. A saved `engine=chip` is
+    /// accepted even if the chip cannot run the breath just now.
     pub fn restore(&mut self, name: &str, saved: impl FnOnce(&LightSpec) -> Portable, now: Millis) {
         let Some(id) = self.lights.id_of(name).filter(|&id| self.lights[id].spec.restore) else {
             return;
@@ -39,7 +41,8 @@ impl Light {
         self.dimmer.carry(spec.effective_scale(state.scale), spec.max_scale);
         self.base = self.base.carried(state, specs, now);
 
-        // A scene gets its own state from the configuration, and there may be a thousand claims.
+        // Only the losses of one claim are logged, since there may be a thousand claims. A scene
+        // loses nothing, since the new configuration gives it a new state.
         let mut first_losses = Vec::new();
         let carry = |layer: Layer| {
             let portable = Portable::of(layer.state(), layer.state().given, &self.spec);
@@ -60,11 +63,13 @@ impl Light {
     }
 }
 
-/// What clients have set yields to an edit of the same key, unless a restart would bring it back.
+/// Chooses which of the keys that clients have set survive an edit. An edit of the same key in the
+/// configuration wins, unless the light has `restore = true`, where a restart would bring the
+/// client's value back.
 fn keys_to_keep(given: Keys, [old, new]: [&LightSpec; 2]) -> Keys {
     let edited = new.edited_start_keys(old);
     if !new.restore {
-        // Either of these can end the other.
+        // Brightness and Effect count as one key here, since setting either can end the other.
         let pair = Keys::BRIGHTNESS | Keys::EFFECT;
         return given - edited - pair.when(edited.intersects(pair));
     }

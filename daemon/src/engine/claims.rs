@@ -1,4 +1,4 @@
-//! Claims: layers that clients put over lights for a while.
+//! Claims, which are the layers that clients put over lights for a while, and the limits on them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,15 +9,15 @@ use crate::light::{LightSpec, State};
 use crate::limits;
 use crate::refusal::Refusal;
 
-/// The memory that any layer takes, with what the allocator wastes.
+/// The memory that any layer takes, including the allocator's overhead.
 const LAYER_BYTES: usize = 512;
 
 #[derive(Clone, Debug, Default)]
 pub struct Caller {
-    /// The unique name on the bus.
+    /// The caller's unique name on the message bus.
     pub name: String,
     pub uid: u32,
-    /// Empty if it is not known.
+    /// The name of the caller's program, which is empty if it is not known.
     pub program: String,
 }
 
@@ -26,7 +26,7 @@ pub struct Claim {
     pub priority: i32,
     pub expires: Option<Millis>,
     slot: Slot,
-    /// Its lights, each with the memory that its layer there takes.
+    /// The claim's lights, each with the memory that the claim's layer takes there.
     lights: BTreeMap<LightId, usize>,
     weight: usize,
 }
@@ -47,9 +47,10 @@ pub(super) struct Claims {
     pub by_id: BTreeMap<ClaimId, Claim>,
     expiries: BTreeSet<(Millis, ClaimId)>,
     last_id: ClaimId,
-    /// The last that has had a frame. No later one expires before it has.
+    /// The newest claim that has been rendered. Later claims do not expire until they have been
+    /// shown once.
     last_rendered: ClaimId,
-    /// What is added to an id outside the engine.
+    /// The offset between a claim's id and the number by which clients know it.
     numbered_from: u64,
 }
 
@@ -99,18 +100,19 @@ impl Engine {
         &self.claims.by_id
     }
 
-    /// What a claim lays over each of its lights.
+    /// Returns each light of a claim, with the state that the claim lays over it.
     pub fn claim_states(&self, claim: &Claim) -> impl Iterator<Item = (&LightSpec, &State)> {
         let lights = claim.lights.keys().map(|&light| &self.lights[light]);
         lights.filter_map(|light| Some((&light.spec, light.layer_state(&claim.slot)?)))
     }
 
-    /// Has the numbers of claims begin after `number`, to keep them apart from an earlier daemon's.
+    /// Makes the numbers of claims start after `number`, so that they differ from those of an
+    /// earlier daemon.
     pub fn number_claims_from(&mut self, number: u64) {
         self.claims.numbered_from = number;
     }
 
-    /// The number by which clients know a claim.
+    /// The number by which clients know a claim. It is the last element of the claim's object path.
     pub fn claim_number(&self, id: ClaimId) -> u64 {
         self.claims.numbered_from.wrapping_add(id as u64)
     }
@@ -120,7 +122,7 @@ impl Engine {
         self.claims().contains_key(&id).then_some(id)
     }
 
-    /// With a `timeout_ms` of 0, the claim lasts as long as its owner's connection.
+    /// Makes a claim. With a `timeout_ms` of 0, it lasts as long as its owner's connection.
     pub fn claim(
         &mut self,
         owner: Caller,
@@ -159,7 +161,7 @@ impl Engine {
         Ok(())
     }
 
-    /// Ends the claims that last as long as this connection.
+    /// Ends the claims that last only as long as the connection with this unique `name`.
     pub fn caller_left(&mut self, name: &str) {
         let is_tied = |claim: &Claim| claim.expires.is_none() && claim.owner.name == name;
         let tied: Vec<_> =

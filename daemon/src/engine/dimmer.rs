@@ -1,4 +1,4 @@
-//! A light's Scale as it moves. It comes after every layer, effect and fade, and has a fade of its own.
+//! A light's Scale, which has a fade of its own. It is applied after every layer, effect and fade.
 
 use crate::clock::Millis;
 use crate::light::{Fade, LightSpec};
@@ -22,7 +22,8 @@ impl Dimmer {
         }
     }
 
-    /// After an edit of its light.
+    /// Takes the new Scale after an edit of the light. A fade that is under way is held within the
+    /// new maximum.
     pub fn carry(&mut self, goal: f64, most: f64) {
         self.goal = goal;
         self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(most));
@@ -32,13 +33,14 @@ impl Dimmer {
         self.fade.as_ref().map_or(self.goal, |fade| fade.level(0, self.goal, now))
     }
 
-    /// Whether it lets an output be on that is only on or off.
+    /// Whether the Scale is above zero, for an output that is only on or off. A fade switches such
+    /// an output half way.
     fn is_on(&self, now: Millis) -> bool {
         let goal = self.goal > 0.0;
         self.fade.as_ref().map_or(goal, |fade| fade.is_on(0, goal, now))
     }
 
-    /// Puts it, and the other limits that come after every layer, on a light's `levels`.
+    /// Multiplies a light's `levels` by its Scale and its `balance`.
     pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
         let (scale, mut balance) = (self.at(now), spec.balance.iter().cycle());
         for (output, level) in levels.iter_mut().enumerate() {
@@ -47,7 +49,7 @@ impl Dimmer {
         }
     }
 
-    /// The most that it is from here on.
+    /// The highest value that the Scale will have from now on, unless it is set again.
     pub fn reach(&self) -> f64 {
         self.fade.as_ref().map_or(self.goal, |fade| fade.from[0].max(self.goal))
     }

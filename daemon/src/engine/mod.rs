@@ -1,6 +1,7 @@
-//! The owner of all state that clients can change, and its rendering into one frame per chip.
+//! The engine owns all state that clients can change, and renders it into one frame for each
+//! device.
 //!
-//! Everything here is synchronous and takes the time as an argument.
+//! Everything here is synchronous, and takes the time as an argument.
 
 mod agenda;
 mod carry;
@@ -45,7 +46,7 @@ use crate::effect::{Surroundings, System};
 use crate::light::{Patch, State};
 use crate::refusal::Refusal;
 
-/// Patches for lights, by their index.
+/// The changes that one call asks for, each with the id of its light.
 pub type Patches = Vec<(LightId, Patch)>;
 
 pub struct Engine {
@@ -54,9 +55,10 @@ pub struct Engine {
     lights: Table<LightId, String, Light>,
     scenes: Table<SceneId, String, Scene>,
     claims: Claims,
-    /// Counts layers as they come, to settle ties of priority.
+    /// The number of scenes and claims that have been laid so far. Among layers of equal priority,
+    /// the later one is on top.
     layers_made: u64,
-    /// Counts the times that a cascade was told to start its breaths.
+    /// The number of times that any cascade has been told to start its breaths.
     breath_runs: u64,
     is_suspended: bool,
     surroundings: Surroundings,
@@ -64,7 +66,8 @@ pub struct Engine {
     pub journal: Journal,
 }
 
-/// A checked change, waiting until the rest of its call is known to be good.
+/// A change to one light that has been checked. It takes effect once the rest of its call has
+/// passed too.
 struct Staged {
     light: LightId,
     state: State,
@@ -115,14 +118,14 @@ impl Engine {
         })
     }
 
-    /// Changes the base state of some lights: all of them, or if any part is wrong, none.
+    /// Changes the base state of some lights. If any patch is refused, no light changes.
     pub fn apply(&mut self, patches: Patches, now: Millis) -> Result<(), Refusal> {
         let staged = self.check(&Slot::Base, patches, now)?;
         self.commit(&Slot::Base, staged, now);
         Ok(())
     }
 
-    /// Fires the `oneshot` that is showing, or else the base's.
+    /// Fires the `oneshot` effect of the light's top layer, or else that of its base.
     pub fn shoot(&mut self, id: LightId, now: Millis) -> Result<(), Refusal> {
         self.light(id).ok_or_else(|| removed("light"))?;
         let light = &mut self.lights[id];
@@ -136,14 +139,16 @@ impl Engine {
         Ok(())
     }
 
-    /// Shuts every chip down, or wakes them. No state is touched.
+    /// Shuts every device down for the computer's sleep, or wakes them again. The state of the
+    /// lights does not change.
     pub fn set_suspended(&mut self, is_suspended: bool) {
         self.is_suspended = is_suspended;
         self.agenda.is_sweeping = true;
         self.devices.ids().iter().for_each(|&device| self.agenda.chip_changed(device));
     }
 
-    /// Works out the state that each patch would leave in `slot`, and refuses all if one is wrong.
+    /// Works out the state that each patch would leave at this `position`. If any patch is wrong,
+    /// all are refused.
     fn check(
         &mut self,
         slot: &Slot,

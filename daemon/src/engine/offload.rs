@@ -1,8 +1,9 @@
-//! Which breathing lights the chips run by themselves.
+//! Decides which breathing lights the chips run by themselves.
 //!
-//! A chip's channels come in groups of three. A group breathes as one, so every lit channel in
-//! it has to agree on what its registers share. And the chips of a cascade can only start all their
-//! breaths at once, so that is done for a breath that is new, or when nobody would see it.
+//! A chip's channels come in groups of three. A group breathes as one, so every lit channel in it
+//! must agree on the registers that they share. The chips of a cascade can only start all of their
+//! breaths at once. That is therefore done only for a new breath, or at a moment when the restart
+//! cannot be seen.
 
 use std::collections::BTreeSet;
 
@@ -15,16 +16,17 @@ use crate::clock::Millis;
 use crate::light::State;
 use crate::refusal::Refusal;
 
-/// When a chip was told to start its breaths.
+/// A worker's report of when a chip was told to start its breaths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BreathStart {
     pub run: u64,
     pub at: Millis,
-    /// It was with the first attempt at this run, and so in step with the rest of the cascade.
+    /// Whether the start came with the first attempt at this run, and so is in step with the rest
+    /// of the cascade.
     pub is_on_time: bool,
 }
 
-/// What a light asks of one channel.
+/// What a light asks of one channel of a chip that can breathe.
 #[derive(Clone, Copy)]
 struct Request {
     light: LightId,
@@ -34,7 +36,7 @@ struct Request {
     breath: Option<Breath>,
 }
 
-/// The requests on all chips of one cascade.
+/// The requests for every channel of one cascade.
 #[derive(Clone)]
 struct Requests {
     all: Vec<Request>,
@@ -42,7 +44,8 @@ struct Requests {
 }
 
 impl Engine {
-    /// Hands the chip's cascade the breaths that it can take, and takes back the others.
+    /// Gives the cascade of this chip the breaths that it can run, and leaves the others to
+    /// software.
     pub(super) fn plan_offload(&mut self, chip: ChipId, now: Millis) {
         let cascade = self.devices[chip].cascade.clone();
         let mut possible = self.requests(&cascade, |_, light| {
@@ -106,7 +109,8 @@ impl Engine {
         }
     }
 
-    /// When all these breaths next begin a cycle together, which a restart would not disturb.
+    /// The next time at which all of these breaths begin a cycle together. Restarting them then
+    /// cannot be seen.
     fn common_cycle_start(&self, requests: &Requests, now: Millis) -> Option<Millis> {
         let starts = requests.breathers().into_iter();
         let mut starts = starts.map(|light| self.lights[light].showing().next_cycle(now));
@@ -114,7 +118,8 @@ impl Engine {
         starts.all(|start| start == Some(first)).then_some(first)
     }
 
-    /// When a breath that a chip runs by itself is next on the move, from `since` on.
+    /// The first time from `since` on at which a breath that the chip runs by itself changes the
+    /// light's output. The result is `None` if there is no such breath to be seen.
     pub fn next_breath_move(&self, light: &Light, since: Millis) -> Option<Millis> {
         let can_show =
             |&chip: &ChipId| self.devices[chip].frame.is_lit() && !self.devices[chip].is_offline;
@@ -123,7 +128,8 @@ impl Engine {
         is_seen.then(|| light.showing().next_move(since, &self.surroundings))?
     }
 
-    /// Follows a chip that began its breaths later than planned, or began them again.
+    /// Takes a worker's report of when a chip started its breaths. That may be later than planned,
+    /// or a restart after a fault.
     pub fn breaths_started(&mut self, chip: ChipId, start: BreathStart) {
         let Some(breathing) = self.device(chip).map(|chip| chip.frame.breathing()) else { return };
         if breathing.run != Some(start.run) {
@@ -139,7 +145,8 @@ impl Engine {
         }
     }
 
-    /// A master that does not answer may give no clock.
+    /// Records whether a device is offline. The slaves of an offline master may have no clock, so
+    /// they breathe in software until it is back.
     pub fn set_offline(&mut self, chip: ChipId, is_offline: bool) {
         if self.device(chip).is_none_or(|device| device.is_offline == is_offline) {
             return;
@@ -154,7 +161,8 @@ impl Engine {
         }
     }
 
-    /// Has the chip's cascade start its breaths again, and take back those that it can.
+    /// Makes the cascade of this chip start its breaths again, and take back those that software
+    /// runs where it can.
     pub(super) fn restart_cascade(&mut self, chip: ChipId) {
         for &member in &self.devices[chip].cascade {
             self.agenda.chip_changed(member);
@@ -167,7 +175,8 @@ impl Engine {
         }
     }
 
-    /// Why a chip of this light could not time the breath of `state`.
+    /// Explains why a slave chip of this light has no clock for the breath in `state`. The text
+    /// completes the sentence "The master ...".
     fn missing_clock(&self, light: &Light, state: &State) -> Option<&'static str> {
         let is_demanded = state.effect.on_chip().is_some_and(|on_chip| on_chip.is_demanded);
         light.chips.iter().map(|&chip| &self.devices[chip]).find_map(|chip| {
@@ -184,7 +193,7 @@ impl Engine {
         })
     }
 
-    /// Refuses a change that says `engine=chip` where the chip could not oblige.
+    /// Refuses a change that says `engine=chip` if the chip cannot run that breath now.
     pub(super) fn check_demands(&self, slot: &Slot, staged: &[Staged]) -> Result<(), Refusal> {
         let demands = |change: &&Staged| {
             change.patch.effect.is_some()
@@ -222,7 +231,8 @@ impl Engine {
         Ok(())
     }
 
-    /// `showing` gives a light's state, and whether it is fading.
+    /// Collects the requests for the channels of a cascade. `top` gives each light's top state, and
+    /// whether that is in a fade.
     fn requests<'a>(
         &'a self,
         cascade: &[ChipId],
@@ -267,7 +277,8 @@ impl Requests {
             .collect()
     }
 
-    /// A light that cannot have its breath, and the light that is in its way.
+    /// Finds a light that cannot have its breath on the chip, and the light in the same group that
+    /// prevents it.
     fn find_conflict(&self) -> Option<(LightId, LightId)> {
         let breather = self.breather?;
         let agree = |a: &Request, b: &Request| {
@@ -290,7 +301,7 @@ impl Requests {
         }
     }
 
-    /// Leaves these lights to software.
+    /// Removes the breaths of the lights that `loses` picks, which leaves those to software.
     fn withdraw(&mut self, loses: impl Fn(LightId) -> bool) {
         for request in self.all.iter_mut().filter(|request| loses(request.light)) {
             request.breath = None;

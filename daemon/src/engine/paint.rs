@@ -1,4 +1,5 @@
-//! A light's levels as its chips' frames hold them, and the moment at which that next changes.
+//! Writes a light's levels into its devices' frames, and works out when a register value will next
+//! change.
 
 use super::compose::Course;
 use super::device::Devices;
@@ -7,12 +8,15 @@ use crate::chip::{Channel, Divider, Grid};
 use crate::clock::Millis;
 use crate::effect::Surroundings;
 
-/// A step that is nearer than this is left to the frame rate.
+/// The first stride of the search for a ramp's next step. If the step is within it, the light is
+/// simply painted at the frame rate.
 const SOON: Millis = 8;
-/// So is the next step of a light that took its last two within this time.
+/// A light whose last two steps both fall within this time is ramping fast. It is painted at the
+/// frame rate, with no search.
 const BRISK: Millis = 60;
 
-/// Puts the light as it is at `now` into the frames, and says when it must be painted again.
+/// Paints the light as it is at `now` into the frames. Returns the time at which it must be painted
+/// again.
 pub(super) fn paint(
     light: &mut Light,
     devices: &mut Devices,
@@ -33,7 +37,7 @@ pub(super) fn paint(
     match course {
         _ if !can_be_seen => None,
         Course::Steady { until } => until,
-        // Looking ahead costs more than the frame that it might save.
+        // For a fast ramp, the search would cost more than the frame that it might save.
         Course::Gliding { .. } if now < light.last_steps[0] + BRISK => Some(now + 1),
         Course::Gliding { until } => Some(first_moment(now, until, |moment| {
             light.foresee(moment, surroundings);
@@ -42,9 +46,11 @@ pub(super) fn paint(
     }
 }
 
-/// The first moment after `now` at which something that moves one way `differs`, or else `until`.
+/// Finds the first moment after `now` for which `differs` holds, or else returns `until`. The
+/// search assumes that the levels move in one direction until then.
 fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> bool) -> Millis {
-    // Two fades can cross, and a long stride would step over the bump that they make.
+    // The first stride is short, since two fades that cross make a bump that a long stride would
+    // miss.
     let (mut same, mut stride) = (now, (until.saturating_sub(now) / 16).clamp(1, SOON));
     let mut different = loop {
         if same + 1 >= until {
@@ -64,7 +70,7 @@ fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> b
     different
 }
 
-/// Whether the frames hold its levels.
+/// Whether the frames already hold the register values for the light's current levels.
 fn is_painted(light: &Light, devices: &Devices) -> bool {
     (0..light.chips.len()).all(|output| {
         let (device, index) = place(light, output);
@@ -76,7 +82,7 @@ fn is_painted(light: &Light, devices: &Devices) -> bool {
     })
 }
 
-/// The chip of an output, and its place there.
+/// The device that has this output of the light, and the output's index on that device.
 fn place(light: &Light, output: usize) -> (ChipId, usize) {
     (light.chips[output], light.spec.outputs[output].index.into())
 }
@@ -91,7 +97,7 @@ fn channel(light: &Light, output: usize, devices: &Devices) -> Channel {
         (false, _) => Channel::plain(level, ceiling, Divider::Full),
         (true, false) => Channel::plain(level, ceiling, Divider::reaching(light.dimmer.reach())),
         (true, true) if level > 0.0 => Channel::fine(level, ceiling),
-        // A blink then touches one bank only.
+        // A dark output keeps its divider, so that a blink needs a write to the PWM bank only.
         (true, true) => Channel { pwm: 0, ..devices[device].frame.channels()[index] },
     }
 }
@@ -100,7 +106,7 @@ fn blank_grid(light: &Light) -> Grid {
     Grid::blank(light.levels[0], light.spec.max_scale)
 }
 
-/// Says whether any channel changed.
+/// Paints a light that has PWM outputs. Returns whether any channel has changed.
 fn paint_channels(light: &Light, devices: &mut Devices) -> bool {
     let mut has_stepped = false;
     for output in 0..light.chips.len() {
@@ -111,7 +117,7 @@ fn paint_channels(light: &Light, devices: &mut Devices) -> bool {
     has_stepped
 }
 
-/// Says whether their level changed.
+/// Paints a light that is made of on/off matrices. Returns whether their level has changed.
 fn paint_grids(light: &Light, devices: &mut Devices) -> bool {
     let Some(panel) = light.spec.grid_panel() else { return false };
     let has_stepped = !is_painted(light, devices);

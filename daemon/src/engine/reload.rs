@@ -1,4 +1,4 @@
-//! Taking on a new configuration, while keeping the state of whatever it leaves alone.
+//! Takes on a new configuration, and keeps the state of everything that it leaves unchanged.
 
 use std::collections::{HashMap, HashSet};
 

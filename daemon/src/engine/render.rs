@@ -1,5 +1,7 @@
-//! From states to frames. Only the lights that can have changed are visited, and a frame in which
-//! effects merely move on allocates nothing.
+//! Renders the lights' states into one frame for each device.
+//!
+//! Only the lights that can have changed are visited. A render in which effects merely move on
+//! allocates nothing.
 
 use super::agenda::Agenda;
 use super::paint::paint;
@@ -9,15 +11,16 @@ use crate::chip::Frame;
 use crate::clock::{Millis, earliest};
 use crate::light::Output;
 
-/// How much a call to [`Engine::render`] takes in.
+/// Which lights a call to [`Engine::render`] visits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
-    /// What clients have changed. Effects elsewhere wait for the tick.
+    /// Only the lights that clients have changed are rendered. Effects elsewhere wait for the next
+    /// tick.
     Changes,
     Everything,
 }
 
-/// One chip's share of a render.
+/// The result of a render for one device.
 pub struct Rendered {
     pub device: ChipId,
     pub frame: Frame,
@@ -25,28 +28,29 @@ pub struct Rendered {
     pub needs_reset: bool,
 }
 
-/// Whether a client may be waiting for a frame.
+/// Whether a call to `Sync` must wait for this frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Debt {
     None,
-    /// It comes from a change to everything, which may have left this chip looking as it did.
+    /// It must wait only if the frame differs from the last. This is for a start, a reload or a
+    /// sleep, which renders every device.
     IfSeen,
-    /// Even if it is the same as the last.
+    /// It must wait even if the frame is the same as the last, since a client asked for it.
     Owed,
 }
 
 impl Engine {
-    /// The chips with a change that has not been rendered yet.
+    /// The devices with a change that has not been rendered yet.
     pub fn changed_chips(&self) -> &[ChipId] {
         self.agenda.changed_chips.members()
     }
 
-    /// When time alone next changes something.
+    /// The next time at which an effect, a fade or a claim's timeout needs a render.
     pub fn next_due(&self) -> Option<Millis> {
         earliest(self.agenda.next_due, self.claims.next_expiry()).filter(|_| !self.is_suspended)
     }
 
-    /// Brings the frames up to `now`, and hands over each one that may have changed.
+    /// Brings the frames up to `now`, and passes each one that may have changed to `deliver`.
     pub fn render(&mut self, now: Millis, scope: Scope, mut deliver: impl FnMut(Rendered)) {
         if scope == Scope::Everything {
             self.expire_claims(now);
@@ -89,7 +93,8 @@ impl Engine {
         }
     }
 
-    /// Refits each supply that feeds a painted chip. A new factor changes all of its chips.
+    /// Recomputes the factor of each supply that feeds a painted chip. If a factor changes, all
+    /// chips of that supply get a new frame.
     fn fit_supplies(&mut self) {
         let agenda = &mut self.agenda;
         for budget in &self.budgets {
@@ -106,7 +111,7 @@ impl Engine {
         }
     }
 
-    /// Ends the fades and the finite effects that are over.
+    /// Ends the fades and the finite effects that are over, on the lights that this render visits.
     fn settle(&mut self, now: Millis) {
         for position in 0..self.agenda.lights.members().len() {
             let light = &mut self.lights[self.agenda.lights.members()[position]];
@@ -140,8 +145,8 @@ impl Engine {
             agenda.animated.members().iter().filter_map(|&id| self.lights[id].due).min();
     }
 
-    /// What a channel should be putting out, from 0 to 1. Where a chip breathes by itself, this
-    /// is an estimate, since the chip has its own clock.
+    /// The level from 0 to 1 that each output of a light should have. For a breath that the chip
+    /// runs by itself this is an estimate, since the chip has its own clock.
     pub fn expected_levels(&self, light: &Light, now: Millis) -> Vec<f64> {
         if light.is_offloaded {
             let mut levels = light.showing().levels_at(&light.spec, now, &self.surroundings);

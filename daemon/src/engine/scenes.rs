@@ -1,4 +1,4 @@
-//! Scenes: layers from the configuration, switched on and off by name.
+//! Scenes, which are layers that the configuration defines and clients switch on and off.
 
 use super::layer::Slot;
 use super::{Engine, Fields, LayerId, Light, SceneId, SceneSpec, Staged, Subject};
@@ -8,7 +8,8 @@ use crate::light::ConfiguredState;
 pub struct Scene {
     pub id: SceneId,
     pub spec: SceneSpec,
-    /// Its place in the stacks, while it is active.
+    /// The position of the scene's layers in the lights' stacks. It is `None` while the scene is
+    /// off.
     pub(super) slot: Option<Slot>,
 }
 
@@ -17,7 +18,8 @@ impl Scene {
         self.slot.is_some()
     }
 
-    /// Greater for a scene that was switched on later.
+    /// The scene's place in the order of arrival. A scene that was switched on later has a greater
+    /// number.
     pub fn arrival(&self) -> u64 {
         match self.slot {
             Some(Slot::Layer { rank: (_, arrival), .. }) => arrival,

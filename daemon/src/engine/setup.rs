@@ -1,4 +1,4 @@
-//! What the engine is built from: a configuration that has passed every check.
+//! The setup that the engine is built from, which is a configuration that has passed every check.
 
 use crate::device::DeviceSpec;
 use crate::light::{ConfiguredState, LightSpec};
@@ -16,6 +16,6 @@ pub struct SceneSpec {
     pub priority: i32,
     pub starts_active: bool,
     pub restore: bool,
-    /// By the name of the light.
+    /// The state that the scene lays over each of its lights, with the light's name.
     pub states: Vec<(String, ConfiguredState)>,
 }

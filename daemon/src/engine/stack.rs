@@ -1,4 +1,5 @@
-//! A light at run time: its base state, the layers above it, and the levels of whichever shows.
+//! A light at run time. It is a stack with the base state at the bottom and the layers of scenes
+//! and claims above it.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -10,38 +11,40 @@ use crate::effect::Surroundings;
 use crate::light::{Fade, Keys, LightSpec, Patch, Playback, Role, State};
 use crate::refusal::Refusal;
 
-/// Who runs the effect that shows.
+/// What runs the effect of a light's top layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Runner {
-    /// The effect is at its beginning, where a chip could take it.
+    /// The effect is at its beginning, so a chip could still take it.
     Undecided,
     Software,
     Chip,
 }
 
-/// A frame finds the processor's caches cold, so a small light keeps its lists within itself.
+/// A list with one entry for each output of a light. Up to three are stored inline, since a frame
+/// usually finds the processor's caches cold.
 pub type PerOutput<T> = SmallVec<[T; 3]>;
 
 pub struct Light {
     pub id: LightId,
     pub spec: LightSpec,
-    /// The index of the chip of each output.
+    /// The device that each of the light's outputs is on.
     pub chips: PerOutput<ChipId>,
     pub(super) base: Playback,
-    /// The lowest first.
+    /// The layers above the base, from the lowest to the top.
     pub(super) layers: Vec<Layer>,
     pub(super) dimmer: Dimmer,
-    /// It has had a frame, so a fade has something to start from.
+    /// Whether the light has been rendered yet. Until then, a fade has no levels to start from.
     pub(super) has_shown: bool,
-    /// As last computed.
+    /// The level of each output from 0 to 1, as it was last computed.
     pub(super) levels: PerOutput<f64>,
-    /// When an output last changed, and before that, the earlier first.
+    /// The last two times at which a register value of the light changed, the earlier one first.
     pub(super) last_steps: [Millis; 2],
     pub(super) is_offloaded: bool,
     pub(super) runner: Runner,
-    /// When a chip could take its breath back unseen.
+    /// The time at which a chip could take the light's breath back from software without a visible
+    /// jump.
     pub(super) handover_at: Option<Millis>,
-    /// When it must be rendered next, though nobody touches it.
+    /// The time at which the light must be rendered again, even if no client changes it.
     pub(super) due: Option<Millis>,
 }
 
@@ -69,7 +72,7 @@ impl Light {
         self.base.state()
     }
 
-    /// The layer that shows, unless the base does.
+    /// The scene or claim on top of the light, or `None` if its base shows.
     pub fn layer(&self) -> Option<&LayerId> {
         self.layers.last().map(|layer| &layer.id)
     }
@@ -78,7 +81,7 @@ impl Light {
         self.is_offloaded
     }
 
-    /// When the effect that shows began.
+    /// The time at which the effect of the top layer began.
     pub fn effect_started(&self) -> Millis {
         self.showing().started()
     }
@@ -87,12 +90,13 @@ impl Light {
         self.layers.last().map_or(&self.base, |layer| &layer.playback)
     }
 
-    /// The playback that shows, and the spec beside it.
+    /// The top playback together with the light's spec, which the borrow checker would not allow to
+    /// be fetched apart.
     fn showing_mut(&mut self) -> (&mut Playback, &LightSpec) {
         self.playback_at(self.layers.len())
     }
 
-    /// The base is at height 0.
+    /// The playback at this `height` in the stack, and the light's spec. The base is at height 0.
     fn playback_at(&mut self, height: usize) -> (&mut Playback, &LightSpec) {
         (
             self.layers[..height].last_mut().map_or(&mut self.base, |layer| &mut layer.playback),
@@ -100,7 +104,7 @@ impl Light {
         )
     }
 
-    /// Whether a state in `slot` shows, or would if it were there.
+    /// Whether a state at this `position` is on top of the light, or would be if it were added.
     pub(super) fn shows(&self, slot: &Slot) -> bool {
         match slot {
             Slot::Base => self.layers.is_empty(),
@@ -117,7 +121,8 @@ impl Light {
         Some(self.layers[self.find(*rank).ok()?].state())
     }
 
-    /// The state that `slot` would hold after `patch`.
+    /// Works out the state that this `position` would hold after `patch`, without changing the
+    /// light.
     pub(super) fn patched(&self, slot: &Slot, patch: &Patch) -> Result<State, Refusal> {
         match slot {
             Slot::Base => patch.applied(self.base(), &self.spec, Role::Base),
@@ -128,7 +133,8 @@ impl Light {
         }
     }
 
-    /// Puts the outcome of [`Self::patched`] in place, and says which properties that changed.
+    /// Stores a `state` that [`Self::patched`] has worked out. Returns the properties that have
+    /// changed.
     pub(super) fn update(
         &mut self,
         slot: &Slot,
@@ -202,7 +208,8 @@ impl Light {
         playback.restart(spec, now);
     }
 
-    /// Ends the finite effects that are over, seen or not. Gives the changed properties if any was.
+    /// Ends the fades and finite effects that are over, in every layer. If an effect ended, returns
+    /// the properties that this has changed.
     pub(super) fn begin_frame(&mut self, now: Millis) -> Option<Fields> {
         self.has_shown = true;
         self.dimmer.end_fade(now);
@@ -217,7 +224,8 @@ impl Light {
         changed
     }
 
-    /// Ends the finite effect in `slot` if it is over, so that `patch` meets what it left.
+    /// Ends the finite effect at this `position` if it is over, so that `patch` applies to the
+    /// state that the effect leaves.
     pub(super) fn catch_up(&mut self, slot: &Slot, patch: &Patch, now: Millis) -> Option<Fields> {
         let height = match slot {
             _ if patch.keys() == Keys::SCALE => return None,
@@ -236,7 +244,7 @@ impl Light {
         })
     }
 
-    /// When something on it next comes to an end.
+    /// The next time at which a finite effect ends, in any of the light's layers.
     pub(super) fn next_ending(&self) -> Option<Millis> {
         let layers = self.layers.iter().filter_map(|layer| layer.playback.ends_at());
         earliest(layers.min(), self.base.ends_at())

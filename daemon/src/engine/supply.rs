@@ -1,4 +1,4 @@
-//! Dimming the frames of a supply's chips until they fit its budget.
+//! Dims the frames of the chips on a supply until they fit its budget.
 
 use std::collections::BTreeMap;
 

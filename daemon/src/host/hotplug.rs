@@ -1,4 +1,5 @@
-//! Hearing from the kernel when one of its LEDs comes or goes, so that a dark one needs no polling.
+//! Listens for the kernel's events about LEDs that appear and disappear, so that a dark LED needs
+//! no polling.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -11,7 +12,7 @@ use super::{Event, Events};
 use crate::device::DeviceSpec;
 use crate::pipeline::Pipeline;
 
-/// The kernel's own messages, and not udev's. Only root can send to it.
+/// The netlink group of the kernel's own events, as opposed to udev's. Only root can send to it.
 const KERNEL_GROUP: u32 = 1;
 
 #[derive(Default)]
@@ -20,7 +21,7 @@ pub struct Hotplug {
 }
 
 impl Hotplug {
-    /// Starts listening once there is an LED of the real kernel's.
+    /// Starts listening as soon as the configuration has a real LED in sysfs.
     pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         let mut leds = pipeline.real_devices().filter_map(DeviceSpec::as_kernel_led);
         if self.is_started || !leds.any(|led| led.folder.starts_with("/sys")) {
@@ -54,7 +55,7 @@ async fn relay(socket: OwnedFd, readable: Readable, events: Events) {
         let moved = match readable.read(next).await {
             Ok(None) => continue,
             Ok(name) => name,
-            // Some events were lost.
+            // The socket has overflowed and events were lost, so any LED may have changed.
             Err(error) if error.raw_os_error() == Some(nix::libc::ENOBUFS) => None,
             Err(error) => {
                 return tracing::warn!("the kernel's events cannot be heard any more: {error}");

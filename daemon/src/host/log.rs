@@ -1,4 +1,5 @@
-//! Log lines on standard error, with priorities when that is the journal.
+//! Writes the log to standard error. Each line has a priority if standard error is the systemd
+//! journal.
 
 use std::fmt;
 use std::os::fd::AsFd;
@@ -10,7 +11,7 @@ use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::registry::LookupSpan;
 
-/// `LUMEND_LOG` may name a level. At `trace`, every I2C message is logged.
+/// Sets up the log. `LUMEND_LOG` may name a level, and at `trace` every I2C message is logged.
 pub fn init() {
     let named = std::env::var("LUMEND_LOG").ok().filter(|name| !name.is_empty());
     let level = named.as_deref().map(str::parse::<Level>).transpose();
@@ -19,7 +20,7 @@ pub fn init() {
     tracing_subscriber::fmt()
         .with_max_level(max_level)
         .with_writer(std::io::stderr)
-        // It would report a closed standard error there too, and panic.
+        // The subscriber would report a closed standard error on standard error, and panic.
         .log_internal_errors(false)
         .event_format(format)
         .init();
@@ -28,7 +29,8 @@ pub fn init() {
     }
 }
 
-/// The variable is inherited, so it counts only if it names our own standard error.
+/// Whether standard error is the journal. `JOURNAL_STREAM` can be inherited from a parent, so it
+/// counts only if it matches this process's standard error.
 fn is_journal() -> bool {
     let stderr = nix::sys::stat::fstat(std::io::stderr().as_fd());
     let identity = stderr.map(|stat| format!("{}:{}", stat.st_dev, stat.st_ino));

@@ -1,6 +1,7 @@
-//! Dark before the computer sleeps, and restored after.
+//! Follows suspend and resume through logind, so that the LEDs go dark before the computer sleeps
+//! and come back afterwards.
 //!
-//! zbus's `Proxy` would add 100 KiB to the daemon for these three messages.
+//! The three messages are built by hand, since zbus's `Proxy` would add 100 KiB to the daemon.
 
 use std::future::ready;
 use std::time::Duration;
@@ -16,11 +17,11 @@ const LOGIND: &str = "org.freedesktop.login1";
 const PATH: &str = "/org/freedesktop/login1";
 const MANAGER: &str = "org.freedesktop.login1.Manager";
 
-/// How long sleep waits for a bus that hangs. logind itself allows five seconds.
+/// The longest that sleep is delayed for an I2C bus that hangs. logind itself allows five seconds.
 const PATIENCE: Duration = Duration::from_secs(2);
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
-/// Runs for as long as the daemon does.
+/// Sends the events `Sleep` and `Wake` for as long as the daemon runs.
 pub async fn follow(events: Events) {
     if let Err(error) = try_to_follow(events).await {
         tracing::debug!("suspend and resume are not followed: {error}");
@@ -31,7 +32,7 @@ async fn try_to_follow(events: Events) -> zbus::Result<()> {
     let connection = BusKind::System.connect(Descriptors::InReplies).await?;
     let of_sleep = MatchRule::builder().sender(LOGIND).path(PATH).member("PrepareForSleep");
     let mut announcements = broadcasts(&connection, of_sleep.interface(MANAGER).build()?).await?;
-    // The daemon starts before logind does.
+    // The daemon starts before logind does, so it watches for logind's name to appear.
     let of_owners = MatchRule::builder().sender(broker::NAME).member("NameOwnerChanged");
     let mut owners = broadcasts(&connection, of_owners.add_arg(LOGIND).build()?).await?;
     let mut has_warned = false;
@@ -53,7 +54,8 @@ async fn try_to_follow(events: Events) -> zbus::Result<()> {
     }
 }
 
-/// The broker checks the sender of a broadcast against the rule. Anyone can address a signal to us.
+/// Subscribes to the broadcast signals that match `rule`. Signals addressed to the daemon are
+/// dropped, since any client can send those and the broker checks the sender only of broadcasts.
 async fn broadcasts(
     connection: &Connection,
     rule: MatchRule<'static>,
@@ -63,10 +65,11 @@ async fn broadcasts(
     Ok(signals.filter_map(move |signal| ready(signal.ok().filter(is_broadcast))))
 }
 
-/// Sleep waits until the descriptor is closed.
+/// Takes a delay lock from logind. Sleep waits until the returned descriptor is closed.
 async fn delay_sleep(connection: &Connection, has_warned: &mut bool) -> Option<OwnedFd> {
     let asking = async {
-        // A call to its owner does not start logind.
+        // The call goes to logind's unique name, since a call to its well-known name would start
+        // it.
         let owner = broker::call(connection, "GetNameOwner", &LOGIND).await?.body();
         let owner: &str = owner.deserialize()?;
         let request = ("sleep", "lumend", "Turning the LEDs off", "delay");

@@ -1,4 +1,5 @@
-//! Watching the breathing marks of 3196s, on a GPIO line or in the simulator.
+//! Watches the breathing mark pins of 3196 chips, on a GPIO line or in the simulator, and reports
+//! their edges to the main loop.
 
 use std::io;
 use std::sync::Arc;
@@ -23,7 +24,7 @@ pub struct Marks(JoinSet<()>);
 
 impl Marks {
     pub async fn update(&mut self, pipeline: &Pipeline, events: &Events) {
-        // A line can be requested again only once it has been let go.
+        // The old watchers end first, since a GPIO line cannot be requested while it is held.
         self.0.shutdown().await;
         let chips = pipeline.engine.devices().filter_map(|device| device.spec.as_chip());
         for spec in chips.filter(|spec| spec.fitting.marked_channel.is_some()) {
@@ -63,7 +64,7 @@ impl Reporter {
     async fn relay_edges(&self, line: &LineSpec) -> io::Result<std::convert::Infallible> {
         let request = line.watch().map_err(io::Error::other)?;
         let readable = Readable::new(&request)?;
-        // The descriptor blocks, so ask before reading.
+        // The descriptor is blocking, so it is read only when an edge is waiting.
         let next_edge = || match request.has_edge_event() {
             Ok(false) => Err(io::ErrorKind::WouldBlock.into()),
             ready => ready.and_then(|_| request.read_edge_event()).map_err(io::Error::other),

@@ -1,4 +1,4 @@
-//! The rest of the computer: its logs, its service manager, its kernel and its sleep.
+//! The daemon's dealings with the rest of the computer: the log, systemd, logind and the kernel.
 
 pub mod hotplug;
 pub mod log;
@@ -17,12 +17,12 @@ use tokio::sync::{mpsc, oneshot};
 pub enum Event {
     Stop,
     Reload,
-    /// The sender is dropped once the chips are dark.
+    /// The computer is about to sleep. The main loop drops the sender once every device is dark.
     Sleep(oneshot::Sender<()>),
     Wake,
-    /// The LED of this name has come or gone; without one, any may have.
+    /// The kernel LED with this name has appeared or disappeared. With no name, any LED may have.
     KernelLedMoved(Option<String>),
-    /// Time for another try at /dev/uleds.
+    /// It is time to try opening `/dev/uleds` again.
     SysfsRetry,
     SysfsBrightness {
         light: String,

@@ -1,4 +1,5 @@
-//! What effects read from `/proc` and `/sys`. Nothing is read unless an effect asks.
+//! Reads the load, and the processor, disk and network counters, from `/proc` and `/sys`. Nothing
+//! is read unless an effect asks for it.
 
 use std::fs;
 use std::path::Path;
@@ -17,7 +18,8 @@ impl System for Linux {
     }
 
     fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime> {
-        // Line by line, since a processor that is offline has none, and the rest keep their numbers.
+        // The line is found by its name and not by its position, since a processor that is offline
+        // has no line.
         let name = core.map_or("cpu".into(), |core| format!("cpu{core}"));
         let stat = fs::read_to_string("/proc/stat").ok()?;
         let line = stat.lines().find_map(|line| line.strip_prefix(&name)?.strip_prefix(' '))?;
@@ -59,7 +61,7 @@ impl System for Linux {
         let number =
             |file: &str| fs::read_to_string(folder.join(file)).ok()?.trim().parse::<u64>().ok();
         Some(Network {
-            // Reading it fails while the device is down.
+            // Reading `carrier` fails while the device is down, which counts as no link.
             has_link: number("carrier") == Some(1),
             packets_received: number("statistics/rx_packets")?,
             packets_sent: number("statistics/tx_packets")?,

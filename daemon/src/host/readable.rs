@@ -1,11 +1,12 @@
-//! Waiting until a device has something to read.
+//! Lets an async task wait until a file descriptor has something to read.
 
 use std::io;
 use std::os::fd::AsFd;
 
 use tokio::net::unix::pipe;
 
-/// tokio's pipe type polls any descriptor that it is given, and unlike `AsyncFd` needs no unsafe code.
+/// Wraps tokio's pipe type, which polls any descriptor that it is given. Unlike `AsyncFd`, it needs
+/// no unsafe code.
 pub struct Readable(pipe::Receiver);
 
 impl Readable {
@@ -13,7 +14,8 @@ impl Readable {
         pipe::Receiver::from_owned_fd_unchecked(device.as_fd().try_clone_to_owned()?).map(Self)
     }
 
-    /// Calls `read`, which must not block, until it gives anything but `WouldBlock`.
+    /// Calls `read` each time the descriptor is readable, until it returns anything but
+    /// `WouldBlock`. `read` must not block.
     pub async fn read<T>(&self, mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
         loop {
             self.0.readable().await?;

@@ -1,4 +1,5 @@
-//! Telling the service manager how things stand. Without one, all of this does nothing.
+//! Sends readiness, status and watchdog notifications to systemd. Without systemd, these functions
+//! do nothing.
 
 use std::time::Duration;
 
@@ -26,11 +27,12 @@ pub fn stopping() {
 }
 
 pub fn status(text: &str) {
-    // A line break would start another variable.
+    // The text is escaped, since a line break in it would start another variable of the
+    // notification.
     notify(&[NotifyState::Status(&printable(text))]);
 }
 
-/// Fed from the loop that runs the scheduler, and so only while that is alive.
+/// Feeds systemd's watchdog. The main loop polls this, so the watchdog fires if that loop hangs.
 pub struct Watchdog {
     interval: Option<Duration>,
     last_fed: Duration,

@@ -1,7 +1,7 @@
-//! The main loop's alarm clock.
+//! The timer that wakes the main loop.
 //!
-//! tokio's timers round up to a millisecond, and wake the thread early to step through their
-//! wheel. A timerfd wakes it once, on time.
+//! tokio's timers round up to a millisecond, and wake the thread early to step through their wheel.
+//! A timerfd wakes it once, and on time.
 
 use std::io;
 use std::time::Duration;
@@ -27,12 +27,13 @@ impl Timer {
         Ok(Self { readable: Readable::new(&fd)?, fd, due: None })
     }
 
-    /// `None` is never.
+    /// Arms the timer for the time `due`, or disarms it if that is `None`.
     pub fn set(&mut self, due: Option<Duration>, clock: &Clock) -> io::Result<()> {
         if std::mem::replace(&mut self.due, due) == due {
             return Ok(());
         }
-        // A wait of zero would disarm it, and one of more than a day need not be exact.
+        // A wait of zero would disarm the timer. A wait of more than a day is cut short, which only
+        // costs one extra wake-up.
         let wait = |due: Duration| {
             due.saturating_sub(clock.now())
                 .clamp(Duration::from_nanos(1), Duration::from_secs(86_400))
@@ -42,7 +43,7 @@ impl Timer {
         Ok(self.fd.set(expiration, TimerSetTimeFlags::empty())?)
     }
 
-    /// It can be cancelled.
+    /// Waits until the timer expires. The future is cancel safe.
     pub async fn rung(&mut self) -> io::Result<()> {
         self.readable.read(|| Ok(self.fd.wait()?)).await?;
         self.due = None;

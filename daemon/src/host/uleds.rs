@@ -1,4 +1,5 @@
-//! Lights in `/sys/class/leds`, through the kernel's uleds driver.
+//! Offers lights in `/sys/class/leds` through the kernel's uleds driver, and relays the brightness
+//! that is written there.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -18,19 +19,21 @@ const UDEV_PATIENCE: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
 pub struct Uleds {
-    /// By name and MaxBrightness. A light is registered for as long as its task has the file.
+    /// The task that relays each light, by the light's name and MaxBrightness. The kernel keeps the
+    /// LED for as long as the task has its file open.
     relays: HashMap<(String, u32), JoinHandle<()>>,
     has_waited_for_udev: bool,
 }
 
 impl Uleds {
-    /// Registers the lights that have `sysfs = true`, and leaves alone those that are already.
+    /// Registers the lights that have `sysfs = true`, and unregisters those that no longer do.
+    /// Unchanged lights stay registered.
     pub async fn update(&mut self, engine: &Engine, events: &Events) {
         let specs = engine.lights().map(|light| &light.spec).filter(|spec| spec.sysfs);
         let wanted: Vec<_> = specs.map(|spec| (spec.name.clone(), spec.max_brightness())).collect();
         for (_, task) in self.relays.extract_if(|key, _| !wanted.contains(key)) {
             task.abort();
-            // The name is free only once the file is closed.
+            // The LED's name is free again only once the task has ended and closed its file.
             let _ = task.await;
         }
         for key in wanted {
@@ -97,7 +100,7 @@ async fn relay((file, readable): (File, Readable), light: String, events: Events
                 return tracing::warn!("{light} no longer follows /sys/class/leds: {error}");
             }
         };
-        // The kernel begins by reporting its own default, which nobody asked for.
+        // The first value is the kernel's default of 0, which no program has asked for.
         let is_default = std::mem::take(&mut is_first) && brightness == 0;
         if !is_default
             && events

@@ -1,4 +1,5 @@
-//! The pins beside the bus, through the GPIO character device.
+//! The GPIO lines that are wired to the chips' SDB and V_BM pins, used through the GPIO character
+//! device.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -25,7 +26,7 @@ impl fmt::Display for LineSpec {
 }
 
 impl LineSpec {
-    /// Claims the line as an input that reports both edges.
+    /// Requests the line as an input that reports both edges.
     pub fn watch(&self) -> Result<Request, String> {
         self.request(|line| line.as_input().with_edge_detection(EdgeDetection::BothEdges))
     }
@@ -45,9 +46,9 @@ impl LineSpec {
     }
 }
 
-/// A line that the daemon drives, real or simulated.
+/// A GPIO line that the daemon drives, real or simulated.
 pub trait OutputLine: Send {
-    /// Takes charge of the line without changing its level, and returns that level.
+    /// Requests the line as an output without changing its level, and returns that level.
     fn acquire(&mut self) -> Result<bool, Fault>;
     fn set(&mut self, high: bool) -> Result<(), Fault>;
 }
@@ -70,7 +71,8 @@ impl LinuxLine {
 impl OutputLine for LinuxLine {
     fn acquire(&mut self) -> Result<bool, Fault> {
         self.request = None;
-        // A daemon that was killed left it high, and pulling it low now would make the LEDs blink.
+        // The level is kept because a daemon that was killed may have left the line high, and
+        // pulling it low would make the LEDs blink.
         let request = self.spec.request(Builder::as_is).map_err(Fault::Gpio)?;
         let level = request.lone_value().map_err(|error| self.fault(error))?;
         request

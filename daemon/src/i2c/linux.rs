@@ -1,4 +1,4 @@
-//! Real adapters, through `/dev/i2c-N`.
+//! Real I2C adapters, used through `/dev/i2c-N`.
 
 use std::fs::{self, File};
 use std::io;
@@ -19,7 +19,8 @@ pub struct LinuxAdapter(pub Bus);
 
 impl Adapter for LinuxAdapter {
     fn open(&self, address: u8) -> Result<Box<dyn Port>, Fault> {
-        // Looked up anew each time: an adapter that is plugged in again may get another number.
+        // A name is looked up at each open, since an adapter that is plugged in again may get
+        // another number.
         let path = match &self.0 {
             Bus::Device(path) => path.clone(),
             Bus::Named(name) => find_by_name(Path::new(ADAPTERS), name)?,
@@ -31,7 +32,8 @@ impl Adapter for LinuxAdapter {
     }
 }
 
-/// An adapter with this very name, or else one that matches it as a glob.
+/// Finds the device node of the one adapter whose name is `pattern`. If none has exactly that name,
+/// `pattern` is tried as a glob.
 fn find_by_name(adapters: &Path, pattern: &str) -> Result<PathBuf, Fault> {
     let named = |entry: fs::DirEntry| {
         let name = fs::read_to_string(entry.path().join("name")).ok()?;
@@ -56,7 +58,8 @@ fn lock_address(device: &Path, address: u8) -> Result<File, Fault> {
     lock_byte(&file, address).map(|()| file)
 }
 
-/// Uses the i2cdev layer directly: `I2cdev` above it has no SMBus, and allocates for each write.
+/// An open address on a real adapter. It uses the i2cdev crate directly, since the `I2cdev` type of
+/// linux-embedded-hal has no SMBus calls and allocates for each write.
 struct LinuxPort {
     device: LinuxI2CDevice,
     address: u8,
@@ -66,7 +69,8 @@ struct LinuxPort {
 
 impl Port for LinuxPort {
     fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
-        // Only I2C_SLAVE notices a kernel driver, and one may bind at any time.
+        // Only I2C_SLAVE notices that a kernel driver has the address, and one may bind at any
+        // time.
         self.device.set_slave_address(self.address.into()).map_err(addressing_fault)?;
         if !self.smbus_only {
             match self.send_plain(message) {
@@ -92,7 +96,7 @@ impl LinuxPort {
     fn send_smbus(&mut self, message: &[u8]) -> Result<(), Fault> {
         match *message {
             [register, value] => self.device.smbus_write_byte_data(register, value).map_err(fault),
-            // The library would cut a longer block short without a word.
+            // The i2cdev crate would silently cut a longer block short.
             [register, ref values @ ..] if values.len() <= super::wire::SMBUS_BLOCK => {
                 self.device.smbus_write_i2c_block_data(register, values).map_err(fault)
             }

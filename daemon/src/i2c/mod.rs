@@ -1,4 +1,4 @@
-//! The way to the hardware: I2C adapters and GPIO lines.
+//! Access to I2C adapters, and to the GPIO lines beside them.
 
 pub mod gpio;
 mod linux;
@@ -33,14 +33,16 @@ impl fmt::Display for Bus {
     }
 }
 
-/// A bus master, real or simulated.
+/// An I2C bus master, real or simulated.
 pub trait Adapter: Send + Sync {
-    /// Takes sole charge of one address, for as long as the port lives.
+    /// Opens one address. No other lumend can open it for as long as the port lives.
     fn open(&self, address: u8) -> Result<Box<dyn Port>, Fault>;
 }
 
-/// The way to one chip. The chips cannot be read, and a read can hang them.
+/// An open address on an I2C bus. It can only write, since the chips cannot be read and a read can
+/// hang them.
 pub trait Port: Send {
-    /// Sends one message: a register, and the values from there on.
+    /// Sends one I2C message, which is a register number followed by the values from that register
+    /// on.
     fn send(&mut self, message: &[u8]) -> Result<(), Fault>;
 }

@@ -1,17 +1,19 @@
-//! A port as the drivers see it: an `embedded-hal` bus that copes with adapters' length limits.
+//! Wraps a port as the `embedded-hal` I2C bus that the drivers use, and splits each write that is
+//! too long for the adapter.
 
 use embedded_hal::i2c::{ErrorType, I2c, Operation};
 
 use super::Port;
 use crate::fault::Fault;
 
-/// The most values in an SMBus block write, and the commonest limit.
+/// The most values that an SMBus block write can carry. It is also the commonest limit of adapters.
 pub const SMBUS_BLOCK: usize = 32;
 const LONGEST_PIECE: usize = 191;
 
 pub struct Wire {
     port: Box<dyn Port>,
-    /// The most values that the adapter has not refused. Its limits cannot be asked for.
+    /// The most values to send in one message. It shrinks when the adapter refuses a message, since
+    /// an adapter cannot be asked for its limit.
     longest: usize,
     bytes: u64,
 }
@@ -21,12 +23,13 @@ impl Wire {
         Self { port, longest: LONGEST_PIECE, bytes: 0 }
     }
 
-    /// The bytes sent since the last call, address bytes included.
+    /// Returns the number of bytes sent since the last call, address bytes included.
     pub fn take_bytes(&mut self) -> u64 {
         std::mem::take(&mut self.bytes)
     }
 
-    /// Registers count up, so a burst can be cut anywhere and resumed at the next one.
+    /// Sends `values` in as many messages as the adapter needs. A chip increments its register
+    /// number during a write, so a burst can be cut anywhere and resumed at the next register.
     fn send(&mut self, address: u8, mut register: u8, mut values: &[u8]) -> Result<(), Fault> {
         while !values.is_empty() {
             let (piece, rest) = values.split_at(values.len().min(self.longest));
@@ -40,7 +43,8 @@ impl Wire {
                     register = register.wrapping_add(piece.len() as u8);
                     values = rest;
                 }
-                // Nothing of a refused message reached the chip.
+                // The adapter sent nothing of the refused message, so it is safe to try a shorter
+                // one.
                 Err(Fault::Unsupported) if piece.len() > 1 => {
                     self.longest = (piece.len() - 1).min(SMBUS_BLOCK);
                 }

@@ -1,21 +1,23 @@
-//! What sort of LED one of the kernel's is.
+//! The range and the colors of a kernel LED.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// It decides the shape of a light, so the configuration is read anew when it turns out otherwise.
+/// What a kernel LED can do. That decides the shape of its light, so the configuration is rebuilt
+/// when an LED appears with other capabilities than expected.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Capabilities {
     pub max_brightness: u32,
-    /// In the order of `multi_index`; none unless it is multicolor.
+    /// The names of a multicolor LED's colors, in the order of its `multi_index` file. The list is
+    /// empty for any other LED.
     pub colors: Vec<String>,
-    /// A program has made it, through uleds.
+    /// Whether a program has created the LED through uleds.
     pub is_user_led: bool,
 }
 
 impl Capabilities {
-    /// For an LED that is absent.
+    /// The capabilities to assume for an LED that is absent.
     pub fn guessed(colors: Vec<String>) -> Self {
         Self { max_brightness: 255, colors, is_user_led: false }
     }
@@ -24,12 +26,12 @@ impl Capabilities {
         self.colors.len().max(1)
     }
 
-    /// How many levels above dark lumend uses.
+    /// The number of levels above dark that lumend uses, which is 255 at most.
     pub fn steps(&self) -> u8 {
         self.max_brightness.try_into().unwrap_or(255)
     }
 
-    /// From 0..=255 to its own range. What is above zero stays above zero.
+    /// Converts a level from 0 to 255 to the LED's own range. A level above zero stays above zero.
     pub fn value_of(&self, pwm: u8) -> u32 {
         let value = (u64::from(pwm) * u64::from(self.max_brightness) + 127) / 255;
         (value as u32).max((pwm > 0).into())

@@ -1,4 +1,4 @@
-//! Levels as writes to an LED's files, and only those that change something.
+//! Sets a kernel LED by writing to its files, and skips the writes that would change nothing.
 
 use std::sync::Arc;
 
@@ -9,14 +9,15 @@ pub struct Driver {
     place: Arc<dyn Place>,
     capabilities: Capabilities,
     held: Option<Held>,
-    /// Of all that has been written.
+    /// The number of bytes that have been written to the LED's files.
     pub bytes: u64,
 }
 
-/// An LED that has been taken.
+/// An LED that the driver has opened and taken from its trigger.
 struct Held {
     folder: Box<dyn Folder>,
-    /// In its own range, as last written. Empty before that.
+    /// The level of each output as it was last written, in the LED's own range. The list is empty
+    /// before the first write.
     values: Vec<u32>,
 }
 
@@ -29,17 +30,18 @@ impl Driver {
         self.held.is_some()
     }
 
-    /// The next frame looks at the LED afresh. The loan stays noted.
+    /// Closes the LED, so that the next frame opens and examines it again. The record of its
+    /// original state is kept.
     pub fn let_go(&mut self) {
         self.held = None;
     }
 
-    /// Fails if the LED that it holds has gone.
+    /// Returns an error if the open LED has disappeared.
     pub fn check(&self) -> Result<(), Fault> {
         self.held.as_ref().map_or(Ok(()), |held| held.folder.capabilities().map(drop))
     }
 
-    /// `levels` has one for each output, from 0 to 255.
+    /// Sets the LED to `levels`, which has one value from 0 to 255 for each output.
     pub fn show(&mut self, levels: impl Iterator<Item = u8> + Clone) -> Result<(), Fault> {
         let Self { place, capabilities, held, bytes } = self;
         let Held { folder, values } = match held {
@@ -50,7 +52,8 @@ impl Driver {
         if wanted.clone().eq(values.iter().copied()) {
             return Ok(());
         }
-        // A file may be right already: after a restart, or if it is the other of two.
+        // A file is read first where it may already be right. That is so after a restart, and for
+        // whichever of a multicolor LED's two files has not changed.
         let (is_multicolor, is_first) = (!capabilities.colors.is_empty(), values.is_empty());
         let mut set = |file, text: String| {
             let found = (is_multicolor || is_first).then(|| folder.read(file).ok()?).flatten();
@@ -61,7 +64,8 @@ impl Driver {
             Ok::<_, Fault>(())
         };
         let mut brightness = wanted.clone().max().unwrap_or(0);
-        // The kernel multiplies the two. With the brightness at full, a new color is one write.
+        // The kernel multiplies the intensities by the brightness. With the brightness held at
+        // full, a new color takes only one write.
         if is_multicolor && brightness > 0 {
             let words: Vec<_> = wanted.clone().map(|value| value.to_string()).collect();
             set("multi_intensity", words.join(" "))?;
@@ -77,7 +81,8 @@ impl Driver {
         Loan::give_back(&mut *self.folder()?)
     }
 
-    /// Leaves the LED as it is. A later daemon can still give it back.
+    /// Leaves the LED as it is. Its original state stays on record, so a later daemon can still
+    /// restore it.
     pub fn keep(&mut self) -> Result<(), Fault> {
         self.folder().map(|mut folder| Loan::keep(&mut *folder))
     }

@@ -1,4 +1,5 @@
-//! What each LED was when it was last seen, so that its light keeps its shape while it is away.
+//! Remembers the capabilities that each kernel LED last had, so that its light keeps its shape
+//! while the LED is absent.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -12,7 +13,8 @@ use super::{Capabilities, probe};
 pub struct KnownLeds(BTreeMap<PathBuf, Capabilities>);
 
 impl KnownLeds {
-    /// A file that is missing or damaged costs no more than the shapes of absent LEDs.
+    /// Reads the saved capabilities. A missing or damaged file is not fatal, since it only means
+    /// that absent LEDs are guessed.
     pub fn load(file: &Path) -> Self {
         // The file is missing until a multicolor LED is seen, and `--check` may not be allowed in.
         let Ok(text) = fs::read_to_string(file) else { return Self::default() };
@@ -22,7 +24,8 @@ impl KnownLeds {
         }))
     }
 
-    /// Keeps the multicolor ones, whose saved colors would not suit a light that was made without them.
+    /// Saves the multicolor LEDs if they differ from those in `before`. Without this, a restart
+    /// while such an LED is absent would make a light that its saved color does not suit.
     pub fn save_if_changed(&self, before: &Self, file: &Path) -> io::Result<()> {
         let [now, before] = [self, before].map(|Self(all)| {
             all.iter()

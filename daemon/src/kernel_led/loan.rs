@@ -1,4 +1,5 @@
-//! What an LED was doing before lumend took it, and putting that back.
+//! Records the trigger and the brightness that a kernel LED had before lumend took it, and restores
+//! them afterwards.
 
 use std::time::Duration;
 
@@ -9,7 +10,8 @@ use crate::fault::Fault;
 
 const NO_TRIGGER: &str = "none";
 
-/// The files of the kernel's triggers, which go with them, in the order in which they are set.
+/// The files in which the kernel's triggers keep their settings, in the order in which they are
+/// restored. They disappear when the trigger is removed.
 const SETTINGS: [&str; 26] = [
     "device_name",
     "link",
@@ -39,7 +41,8 @@ const SETTINGS: [&str; 26] = [
     "ttyname",
 ];
 
-/// A trigger's files are new, and udev takes a moment to grant them.
+/// A trigger creates its files anew, and udev takes a moment to grant access to them. These two
+/// constants bound the wait.
 const UDEV_WAITS: usize = 20;
 const UDEV_WAIT: Duration = Duration::from_millis(50);
 
@@ -47,18 +50,20 @@ const UDEV_WAIT: Duration = Duration::from_millis(50);
 #[serde(default)]
 pub struct Loan {
     trigger: Option<String>,
-    /// Each a file and its text.
+    /// The LED's brightness and intensity files, each as a name and its text.
     levels: Vec<(String, String)>,
     settings: Vec<(String, String)>,
-    /// It was left as it is on purpose, by `on-exit`.
+    /// Whether a daemon left the LED as it was on purpose, because of its `on-exit` key.
     pub is_kept: bool,
 }
 
 impl Loan {
-    /// Takes the LED from its trigger. The note is made first, so that a crash loses nothing.
+    /// Records the LED's state and then removes its trigger. The record is made first, so that a
+    /// crash loses nothing.
     pub fn take(folder: &mut dyn Folder) -> Result<(), Fault> {
         let trigger = trigger(folder)?;
-        // One that was left on purpose may have been given another job since.
+        // An earlier record still holds, unless the LED was left on purpose and has been given a
+        // trigger since.
         let noted = folder.loan().filter(|loan| !loan.is_kept || trigger.is_none());
         if noted.as_ref().is_none_or(|loan| loan.is_kept) {
             let loan = noted.unwrap_or_else(|| Self {
@@ -77,12 +82,14 @@ impl Loan {
         folder.note(kept.as_ref());
     }
 
-    /// Leaves alone an LED that was never taken, or that somebody has given another trigger since.
+    /// Restores the LED's original state. An LED that was never taken is left alone, and so is one
+    /// that another program has given a different trigger since.
     pub fn give_back(folder: &mut dyn Folder) -> Result<(), Fault> {
         let Some(loan) = folder.loan() else { return Ok(()) };
         let present = trigger(folder)?;
         if present.is_none() {
-            // The level goes first, since a brightness of 0 removes the trigger.
+            // The levels are written before the trigger, since writing a brightness of 0 removes
+            // the trigger.
             loan.levels.iter().try_for_each(|(file, text)| folder.write(file, text))?;
             loan.trigger.iter().try_for_each(|trigger| folder.write("trigger", trigger))?;
         }
@@ -112,7 +119,8 @@ impl Loan {
     }
 }
 
-/// The one in brackets, unless that is "none".
+/// Reads the LED's active trigger, which the kernel lists in brackets. The result is `None` if the
+/// LED has no trigger.
 fn trigger(folder: &dyn Folder) -> Result<Option<String>, Fault> {
     let list = folder.read("trigger")?.unwrap_or_default();
     let chosen = list.split_once('[').and_then(|(_, rest)| rest.split_once(']'));
@@ -120,7 +128,8 @@ fn trigger(folder: &dyn Folder) -> Result<Option<String>, Fault> {
     Ok(Some(name.to_owned()).filter(|name| !["", NO_TRIGGER].contains(&name.as_str())))
 }
 
-/// A file that cannot be read is no reason to leave the LED alone.
+/// Reads each of the `files` that the LED has. One that cannot be read is skipped, since that is no
+/// reason not to drive the LED.
 fn texts(folder: &dyn Folder, files: &[&str]) -> Vec<(String, String)> {
     files.iter().filter_map(|&file| Some((file.to_owned(), folder.read(file).ok()??))).collect()
 }

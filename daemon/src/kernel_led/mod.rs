@@ -1,5 +1,5 @@
-//! The kernel's own LEDs, in /sys/class/leds. One is borrowed from its trigger, driven through its
-//! files, and given back.
+//! Drives the kernel's own LEDs in `/sys/class/leds`. lumend takes an LED from its trigger, sets it
+//! through its files, and restores it at the end.
 
 mod capabilities;
 mod driver;
@@ -18,19 +18,21 @@ pub use self::spec::{KernelLedSpec, OnExit};
 pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
 use crate::fault::Fault;
 
-/// The place of an LED, real or simulated. The LED may come and go.
+/// Where a kernel LED can be opened, real or simulated. The LED itself may come and go.
 pub trait Place: Send + Sync {
-    /// Takes sole charge of the LED that is there now, for as long as the folder lives.
+    /// Opens the LED that is there now. No other lumend can open it for as long as the result
+    /// lives.
     fn open(&self) -> Result<Box<dyn Folder>, Fault>;
 }
 
-/// The files of one LED. Once that has gone they stay dead, though another may take its place.
+/// The files of one open LED. Once that LED has disappeared they keep failing, even if another LED
+/// appears under the same name.
 pub trait Folder: Send {
     fn capabilities(&self) -> Result<Capabilities, Fault>;
-    /// `None` if it has no such file.
+    /// Reads one file, without its line end. The result is `None` if the LED has no such file.
     fn read(&self, file: &str) -> Result<Option<String>, Fault>;
     fn write(&mut self, file: &str, text: &str) -> Result<(), Fault>;
-    /// The loan that was noted for this very LED, perhaps by an earlier daemon.
+    /// The original state that this or an earlier daemon has recorded for this same LED.
     fn loan(&self) -> Option<Loan>;
     fn note(&mut self, loan: Option<&Loan>);
 }

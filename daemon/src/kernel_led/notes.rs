@@ -1,4 +1,5 @@
-//! Where loans are noted: a small file for each, so that they outlive a crash.
+//! Keeps the original state of each kernel LED in a small file, so that it can be restored even
+//! after a crash.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -11,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::Loan;
 use crate::lock::lock;
 
-/// The inode of an LED's folder. Within one boot, no other LED ever gets the same.
+/// The inode number of an LED's folder. No other LED gets the same number within one boot.
 pub type Identity = u64;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -22,16 +23,17 @@ pub struct Note {
     pub loan: Loan,
 }
 
-/// Clones are handles to the same notes.
+/// The records of all LEDs that lumend has taken. Clones share the same records.
 #[derive(Clone, Default)]
 pub struct Notes {
-    /// Without one, they last only as long as the daemon.
+    /// The folder for the files. Without one, the records last only as long as the daemon.
     folder: Option<PathBuf>,
     known: Arc<Mutex<BTreeMap<Identity, Note>>>,
 }
 
 impl Notes {
-    /// Reads those that an earlier daemon left. A boot has given back all that are older.
+    /// Loads the records that an earlier daemon left in `folder`. Those from an earlier boot are
+    /// deleted, since a boot resets every LED.
     pub fn in_folder(folder: PathBuf) -> Self {
         let mut known = BTreeMap::new();
         for path in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path())
@@ -75,7 +77,8 @@ impl Notes {
     }
 }
 
-/// With no fsync, since it can be done without after a loss of power.
+/// Replaces a TOML file in one step. There is no fsync, since these files are not needed after a
+/// loss of power.
 pub(super) fn save(note: &impl Serialize, path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let draft = path.with_extension("new");

@@ -1,4 +1,4 @@
-//! Real LEDs, through their folders in sysfs.
+//! Opens real kernel LEDs through their folders in sysfs.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -16,7 +16,8 @@ use crate::fault::Fault;
 
 pub const CLASS: &str = "/sys/class/leds";
 
-/// The list of triggers has one for each processor.
+/// The most that is read from one file. The `trigger` file can be long, since it lists a trigger
+/// for each processor.
 const LONGEST_FILE: u64 = 1 << 20;
 
 pub struct SysfsLed {
@@ -34,12 +35,14 @@ impl Place for SysfsLed {
     }
 }
 
-/// The capabilities of the LED at `path`, if there is one. No driver is asked, so this does not sleep.
+/// Reads the capabilities of the LED at `path`, if there is one. This does not reach the LED's
+/// driver, so it never sleeps.
 pub fn probe(path: &Path) -> Option<Capabilities> {
     Files::open(path).and_then(|files| files.capabilities()).ok()
 }
 
-/// Gives back the LEDs that a daemon which crashed had taken, and that are not `named` any more.
+/// Restores the LEDs that a crashed daemon had taken, and that are not among those `named` in the
+/// configuration now.
 pub fn give_back_forgotten(notes: &Notes, named: &[&Path]) -> io::Result<()> {
     let identity = |path: &Path| Some(fs::metadata(path).ok()?.ino());
     let mut forgotten = Vec::new();
@@ -62,7 +65,8 @@ pub fn give_back_forgotten(notes: &Notes, named: &[&Path]) -> io::Result<()> {
     Ok(())
 }
 
-/// Everything goes through the open folder, and so never to an LED that has taken its place.
+/// An LED's folder, held open. Every file is opened relative to it, so a write can never reach
+/// another LED that has since appeared at the same path.
 struct Files {
     folder: File,
     path: PathBuf,
@@ -117,7 +121,7 @@ impl Folder for SysfsFolder {
     }
 
     fn write(&mut self, file: &str, text: &str) -> Result<(), Fault> {
-        // The kernel takes each write as a whole value.
+        // The kernel takes each write as a whole value, so the line must go in one write.
         let line = format!("{text}\n");
         let file = self.files.file(file, OFlag::O_WRONLY | OFlag::O_TRUNC);
         file.and_then(|mut file| file.write_all(line.as_bytes())).map_err(fault)
@@ -136,7 +140,7 @@ impl Folder for SysfsFolder {
 }
 
 impl Drop for SysfsFolder {
-    /// An LED that has gone comes back as new.
+    /// Deletes the record of an LED that has disappeared, since it will come back in a fresh state.
     fn drop(&mut self) {
         if self.capabilities() == Err(Fault::NoLed) {
             self.notes.remove(self.identity);

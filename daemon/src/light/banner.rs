@@ -1,4 +1,4 @@
-//! Text, laid out in columns of pixels for one matrix.
+//! Lays a text out in columns of pixels for one matrix.
 
 use super::font::{Font, Glyph, WIDEST};
 use super::{Geometry, Panel, segments};
@@ -6,22 +6,25 @@ use crate::effect::Travel;
 
 #[derive(Debug, Default)]
 pub struct Banner {
-    /// Those of every line, one after the other. The top row is the lowest bit.
+    /// The pixel columns of every line, one line after the other. The top row is the lowest bit of
+    /// a column.
     columns: Vec<u8>,
-    /// Where the columns of each line end.
+    /// The index in `columns` at which each line ends.
     line_ends: Vec<u32>,
-    /// The rows from one line to the next. A line stands as it would alone on the matrix.
+    /// The number of rows from one line to the next. Each line is placed as it would be alone on
+    /// the matrix.
     pitch: usize,
-    /// The blank rows above the text, on a tall matrix.
+    /// The number of blank rows above the text, on a matrix that is taller than the font.
     top: usize,
-    /// The decimal points that stand in for a ".", each with its line.
+    /// The decimal points that stand for a "." in the text, each as a line and the number of a
+    /// point.
     dots: Vec<(u16, u16)>,
     is_cropped: bool,
 }
 
 impl Banner {
     /// Lays `text` out for a light of this `geometry`, or gives `None` if that is no matrix.
-    /// `travel` is the way in which an effect will move the text, if any does.
+    /// `scroll_axis` is the axis along which an effect will move the text, if any does.
     pub fn new(text: &str, geometry: &Geometry, travel: Option<Travel>) -> Option<Self> {
         let panel = geometry.matrix()?;
         let font = Font::for_rows(panel.height);
@@ -37,12 +40,12 @@ impl Banner {
         Some(banner)
     }
 
-    /// Whether all of `text` is seen when it stands still.
+    /// Whether the whole `text` fits on the matrix without scrolling.
     pub fn fits(text: &str, geometry: &Geometry) -> bool {
         Self::new(text, geometry, None).is_some_and(|banner| !banner.is_cropped)
     }
 
-    /// The Pixels and the Dots that look like `text` when it stands still.
+    /// Returns the Pixels and the Dots that look like `text` when it does not scroll.
     pub fn render(text: &str, geometry: &Geometry) -> (Vec<u8>, Vec<u8>) {
         let Some((banner, panel)) = Self::new(text, geometry, None).zip(geometry.matrix()) else {
             return Default::default();
@@ -54,12 +57,13 @@ impl Banner {
         (pixels.collect(), (0..panel.dots.len()).map(|dot| byte(banner.has_dot(dot, 0))).collect())
     }
 
-    /// The most memory that laying `text` out can take.
+    /// An upper bound on the memory that the layout of `text` takes.
     pub fn most_bytes(text: &str) -> usize {
         Font::most_glyphs(text) * (WIDEST + 1)
     }
 
-    /// A line that stands still is laid out no further than could be seen.
+    /// Adds one line of text. A line that does not move sideways is laid out only as far as the
+    /// matrix can show it.
     fn add_line(&mut self, text: &str, font: Font, panel: &Panel, has_segments: bool, moves: bool) {
         let (start, most) = (self.columns.len(), if moves { usize::MAX } else { panel.width });
         if has_segments {
@@ -73,7 +77,7 @@ impl Banner {
         self.line_ends.push(self.columns.len() as u32);
     }
 
-    /// Each character as wide as it needs, with one column between.
+    /// Adds the glyphs side by side, each as wide as it needs, with one blank column between them.
     fn flow(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, most: usize) {
         let start = self.columns.len();
         for (_, glyph) in glyphs {
@@ -86,12 +90,13 @@ impl Banner {
         }
     }
 
-    /// One character on each digit.
+    /// Adds one glyph to each digit of a matrix whose tiles are digits.
     fn put_on_digits(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, panel: &Panel) {
         let (start, line, mut glyphs) =
             (self.columns.len(), self.line_ends.len(), glyphs.peekable());
         for &(left, width) in &panel.digits {
-            // A point sits at the bottom left of its digit, so it goes with the next character.
+            // A decimal point is at the bottom left of its digit, so it goes with the character
+            // that follows it.
             let dot = panel.dots.iter().position(|dot| dot.0 == left).filter(|_| panel.is_upright);
             if dot.is_some() && glyphs.next_if(|next| next.0 == '.').is_some() {
                 self.dots.extend(dot.map(|dot| (line as u16, dot as u16)));
@@ -105,7 +110,8 @@ impl Banner {
         self.is_cropped |= glyphs.next().is_some();
     }
 
-    /// Of a single line. Several are only ever moved up or down.
+    /// The width of a layout that has one line. A layout with several lines only moves up or down,
+    /// so its width is not used.
     pub fn width(&self) -> usize {
         self.columns.len()
     }
@@ -123,8 +129,8 @@ impl Banner {
         row.zip(column).is_some_and(|(row, bits)| bits >> row & 1 == 1)
     }
 
-    /// Whether a point is lit while row `y` is at the top of the matrix. It cannot move with its
-    /// line, so it shows only while that is in its place.
+    /// Whether a decimal point is lit while row `y` of the text is at the top of the matrix. A
+    /// point cannot scroll with its line, so it is lit only while that line is exactly in place.
     pub fn has_dot(&self, dot: usize, y: usize) -> bool {
         y.is_multiple_of(self.pitch) && self.dots.contains(&((y / self.pitch) as u16, dot as u16))
     }

@@ -1,4 +1,4 @@
-//! The way from the levels that something had to those that it is asked for, in steps that look even.
+//! A fade from the levels that a light had to those that it is asked for, in steps that look even.
 
 use super::gamma::{as_seen, even_ramp};
 use crate::clock::Millis;
@@ -19,13 +19,14 @@ impl Fade {
         self.start + Millis::from(self.length_ms)
     }
 
-    /// As [`Self::level`], for an output that is only on or off: it switches half way.
+    /// As [`Self::level`], for an output that is only on or off. Such an output switches half way
+    /// through the fade.
     pub fn is_on(&self, index: usize, goal: bool, now: Millis) -> bool {
         let is_half_over = now >= self.start + Millis::from(self.length_ms / 2);
         if is_half_over { goal } else { self.from[index] > 0.0 }
     }
 
-    /// Where one of the levels has got to on its way to `goal`.
+    /// The level that output number `index` has at `now`, on its way to `goal`.
     pub fn level(&self, index: usize, goal: f64, now: Millis) -> f64 {
         if now >= self.end() || self.from[index] == goal {
             return goal;

@@ -1,4 +1,5 @@
-//! Glyphs for 5, 7 and 8 rows, cut from the public-domain X11 fonts in `embedded-graphics`.
+//! The fonts for matrices of 5, 7 and 8 rows. Their glyphs are cut from the public-domain X11 fonts
+//! in `embedded-graphics`.
 
 use std::convert::Infallible;
 use std::ops::{Range, RangeInclusive};
@@ -17,15 +18,18 @@ use unicode_normalization::UnicodeNormalization;
 use super::glyphs;
 
 pub const WIDEST: usize = 6;
-/// Longer transliterations are descriptions, such as an emoji's name.
+/// A transliteration that is longer than this is a description, such as an emoji's name, and is not
+/// shown.
 const LONGEST_TRANSLITERATION: usize = 16;
-/// Once a text has come to this many glyphs, each further character gets one at most.
+/// Once a text has this many glyphs, each further character gets one glyph at most, which bounds
+/// its memory.
 const TRANSLITERATED_GLYPHS: usize = 8192;
 
-/// They say how to draw the character before, as after a heart.
+/// These characters only say how to draw the one before them, such as a heart, so they get no
+/// glyph.
 const VARIATION_SELECTORS: RangeInclusive<char> = '\u{fe00}'..='\u{fe0f}';
 
-/// Latin-1, Latin-2, Cyrillic and Greek.
+/// The X11 fonts for Latin-1, Latin-2, Cyrillic and Greek.
 const TALL_FONTS: [(StrGlyphMapping<'_>, MonoFont<'_>); 4] = [
     (mapping::ISO_8859_1, iso_8859_1::FONT_6X10),
     (mapping::ISO_8859_2, iso_8859_2::FONT_6X10),
@@ -55,7 +59,7 @@ impl Glyph {
         trimmed(columns_of(drawing))
     }
 
-    /// The top row is the lowest bit.
+    /// One byte for each column of the glyph, with the top row in the lowest bit.
     pub fn columns(&self) -> &[u8] {
         &self.columns[..self.width]
     }
@@ -70,13 +74,13 @@ impl Font {
         self.rows
     }
 
-    /// The glyphs for any text, each with the character that it shows.
+    /// Returns the glyphs for `text`, each with the character that it shows.
     pub fn spell(self, text: &str) -> impl Iterator<Item = (char, Glyph)> {
         let spelt = transliteration(text, move |c| self.glyph(c).is_some());
         spelt.map(move |c| (c, self.glyph(c).unwrap_or(self.placeholder())))
     }
 
-    /// The most glyphs that `text` can come to.
+    /// An upper bound on the number of glyphs that `text` needs.
     pub fn most_glyphs(text: &str) -> usize {
         let of = |c: char| if c.is_ascii() { 1 } else { LONGEST_TRANSLITERATION };
         let spelt: usize = text.chars().map(of).sum();
@@ -89,10 +93,10 @@ impl Font {
         Glyph::new(&[side, ends, ends, side])
     }
 
-    /// Cutting a glyph takes a hundred times as long as looking it up.
+    /// Looks a glyph up in a cache, since cutting it from a font takes a hundred times as long.
     fn glyph(self, c: char) -> Option<Glyph> {
         const BLOCK: u32 = 128;
-        /// As far as the end of Cyrillic.
+        /// The cache covers the code points up to the end of Cyrillic.
         const BLOCKS: usize = 9;
         static KNOWN: [[OnceLock<Vec<Option<Glyph>>>; BLOCKS]; 9] =
             [const { [const { OnceLock::new() }; BLOCKS] }; 9];
@@ -125,7 +129,8 @@ impl Font {
         })
     }
 
-    /// A letter of five rows under a mark of two. The screen font's own need eight or nine.
+    /// Builds an accented letter from a letter of five rows and an accent of two. The X11 font's
+    /// own accented letters need eight or nine rows.
     fn accented(self, c: char) -> Option<Glyph> {
         let [letter, mark] = std::iter::once(c).nfd().collect::<Vec<_>>()[..] else { return None };
         let body = match glyphs::short_letter(letter) {
@@ -140,11 +145,13 @@ impl Font {
         Some(trimmed(columns))
     }
 
-    /// The glyph of `source`, whose capitals start at `cap_row`, slid up or down to fit the rows.
-    /// One that is too tall loses its foot if it is ASCII, and is left to transliteration if not.
+    /// Cuts a glyph from the font `source`, whose capitals start at `cap_row`, and slides it up or
+    /// down to fit the rows. An ASCII glyph that is too tall loses its lowest rows, and any other
+    /// is left to transliteration.
     fn cut(self, source: &MonoFont<'_>, cap_row: u32, c: char) -> Option<Glyph> {
         let mut columns = draw(source, c)?;
-        // A letter with a tail gets shorter where it can, since a raised one looks like a capital.
+        // A letter with a descender is shortened where that is possible, since a raised one looks
+        // like a capital.
         while !c.is_ascii()
             && inked_rows(&columns).end > cap_row + self.rows as u32
             && let Some(shorter) = without_a_repeated_row(columns)
@@ -159,7 +166,8 @@ impl Font {
     }
 }
 
-/// `text`, with each character that a display lacks spelt in ASCII, or else as a NUL.
+/// Returns the characters of `text`. One that the display lacks is spelt in ASCII, or replaced by
+/// NUL if it has no such spelling.
 pub fn transliteration(text: &str, has: impl Fn(char) -> bool) -> impl Iterator<Item = char> {
     let mut count = 0;
     text.nfc().flat_map(move |original| {
@@ -206,7 +214,8 @@ fn trimmed(columns: [u8; WIDEST]) -> Glyph {
     Glyph::new(&columns[first..=last])
 }
 
-/// The character's columns, unless it leaves no ink.
+/// Draws a character, and returns its columns of pixels. The result is `None` if it has no lit
+/// pixel.
 fn draw(source: &MonoFont<'_>, c: char) -> Option<[u16; WIDEST]> {
     let mut sheet = Sheet([0; WIDEST]);
     let style = MonoTextStyle::new(source, BinaryColor::On);

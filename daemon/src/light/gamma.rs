@@ -1,4 +1,4 @@
-//! The curves from brightness, as people see it, to duty cycle.
+//! Gamma curves, which map brightness as people see it to a duty cycle.
 
 #[rustfmt::skip]
 const STEPS_32: [u8; 32] = [
@@ -23,7 +23,8 @@ pub enum Gamma {
 }
 
 impl Gamma {
-    /// The last step of a table, which is then the light's MaxBrightness.
+    /// The number of a table's last step, which is then the light's MaxBrightness. The result is
+    /// `None` for a curve that is no table.
     pub fn last_step(self) -> Option<u32> {
         match self {
             Self::Datasheet32 => Some(31),
@@ -32,7 +33,7 @@ impl Gamma {
         }
     }
 
-    /// Maps 0..=1 to 0..=1.
+    /// Maps a brightness from 0 to 1 to a duty cycle from 0 to 1.
     pub fn apply(self, brightness: f64) -> f64 {
         match self {
             Self::Linear => brightness,
@@ -53,12 +54,13 @@ impl Gamma {
     }
 }
 
-/// The duty cycle at which a ramp looks `seen` of the way up.
+/// The duty cycle that looks like the fraction `seen` of full brightness. Fades and breaths use
+/// this so that they look even.
 pub fn even_ramp(seen: f64) -> f64 {
     Gamma::Datasheet64.apply(seen)
 }
 
-/// The inverse of [`even_ramp`].
+/// The inverse of [`perceptual_ramp`].
 pub fn as_seen(duty: f64) -> f64 {
     Gamma::Datasheet64.undo(duty)
 }

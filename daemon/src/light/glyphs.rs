@@ -1,7 +1,8 @@
-//! Glyphs drawn for LEDs, where those of the screen fonts are hard to tell apart.
-//! Rows run from the top, with `|` between them.
+//! Glyphs drawn for LED matrices, to replace those of the X11 fonts that are hard to tell apart.
+//! Each is written row by row from the top, with `|` between the rows.
 
-/// Three columns are too few for some capitals, and digits read best when square.
+/// The glyphs for five rows. The font's three columns are too few for some capitals, and digits
+/// read best when they are square.
 const FIVE_ROWS: &[(char, &str)] = &[
     ('0', "###|#.#|#.#|#.#|###"),
     ('2', "###|..#|###|#..|###"),
@@ -31,7 +32,8 @@ const FIVE_ROWS: &[(char, &str)] = &[
     ('£', "..##|.#..|###.|.#..|####"),
 ];
 
-/// With no room below the line, a g that is merely raised looks like a 9.
+/// The glyphs for seven rows. There is no room below the baseline, and a g that is merely raised
+/// looks like a 9.
 const SEVEN_ROWS: &[(char, &str)] = &[
     ('g', "||.####|#...#|.####|....#|.###."),
     ('j', "...#||..##|...#|...#|#..#|.##."),
@@ -57,7 +59,8 @@ const EIGHT_ROWS: &[(char, &str)] = &[
     (';', "||##|##||##|.#|#."),
 ];
 
-/// The screen font's dots are little crosses, and it has none of the signs.
+/// The glyphs for both seven and eight rows. The X11 font draws dots as little crosses, and lacks
+/// these signs.
 const SEVEN_OR_EIGHT_ROWS: &[(char, &str)] = &[
     ('.', "|||||##|##"),
     (':', "|##|##||##|##"),
@@ -78,7 +81,7 @@ const SEVEN_OR_EIGHT_ROWS: &[(char, &str)] = &[
     ('ξ', "####|.#..|..##|.#..|#...|.###|...#"),
 ];
 
-/// Five rows high, to go under a mark.
+/// Letters that are five rows high, so that an accent fits above them.
 const SHORT_LETTERS: &[(&str, &str)] = &[
     ("A", ".###.|#...#|#####|#...#|#...#"),
     ("C", ".####|#....|#....|#....|.####"),
@@ -102,7 +105,7 @@ const SHORT_LETTERS: &[(&str, &str)] = &[
     ("iі", "##.|.#.|.#.|.#.|###"),
 ];
 
-/// The combining marks that go above a letter.
+/// The combining accents that go above a letter.
 const MARKS: &[(char, &str)] = &[
     ('\u{300}', ".#...|..#.."), // grave
     ('\u{301}', "...#.|..#.."), // acute
@@ -125,7 +128,7 @@ pub fn mark(c: char) -> Option<&'static str> {
     MARKS.iter().find(|mark| mark.0 == c).map(|mark| mark.1)
 }
 
-/// Characters that share the glyph of the first.
+/// Each string lists characters that all use the glyph of its first one.
 const TWINS: [&str; 15] =
     ["←⬅", "→➡", "↑⬆", "↓⬇", "♥❤♡", "✓✔✅", "pр", "yу", "jј", "ŞȘ", "şș", "ŢȚ", "ţț", "ϊΐ", "ϋΰ"];
 

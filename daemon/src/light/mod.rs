@@ -1,4 +1,5 @@
-//! One light: how it is wired, the state that it is asked for, and the levels that this comes to.
+//! One light: how it is wired, the state that it is asked for, and the levels that this state gives
+//! at any time.
 
 mod banner;
 mod configured;

@@ -1,31 +1,34 @@
-//! Where each pixel of a matrix is wired: tiles, turned and laid side by side.
+//! Maps each pixel of a matrix to the output that it is wired to, through tiles, rotation and
+//! mirroring.
 
 use crate::limits::{MATRIX_PIXELS, MATRIX_SIDE};
 
-/// The row of a seven-segment digit's point.
+/// The row that holds the decimal point of a seven-segment digit.
 pub const POINT: usize = 7;
 
-/// One LED of a chip's matrix, all counted from 0. A PWM output has only the first.
+/// The LED behind one pixel, with all numbers counted from 0. On a PWM output, the column and the
+/// row are 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cell {
-    /// Which of the light's outputs it is on.
+    /// The position of the LED's output among the light's outputs.
     pub output: u16,
     pub column: u8,
     pub row: u8,
 }
 
-/// One chip matrix, or a block of PWM outputs, as part of a picture. Untransposed, its columns run along x.
+/// A rectangle of the picture that is one chip matrix or one block of PWM outputs. Unless it is
+/// transposed, its columns run along x.
 #[derive(Clone, Copy, Debug)]
 pub struct Tile {
     pub x: usize,
     pub y: usize,
-    /// The part that has LEDs, after transposing.
+    /// The width of the part that has LEDs, after any transposing.
     pub width: usize,
     pub height: usize,
     pub transpose: bool,
     pub flip_x: bool,
     pub flip_y: bool,
-    /// The column and row of its decimal point.
+    /// The column and the row of the tile's decimal point, if it has one.
     pub dot: Option<(u8, u8)>,
 }
 
@@ -50,7 +53,8 @@ impl Tile {
     }
 }
 
-/// How the picture is put on the tiles: mirrored left to right, and then turned clockwise.
+/// How the picture is put on the tiles. It is first mirrored left to right, and then turned
+/// clockwise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Orientation {
     pub quarter_turns: u8,
@@ -58,7 +62,8 @@ pub struct Orientation {
 }
 
 impl Orientation {
-    /// The size of the picture on LEDs that span `(across, down)`, and where each pixel of it lands.
+    /// For LEDs that span `(across, down)`, returns the width and the height of the picture, and
+    /// the LED position of each of its pixels.
     fn places(
         self,
         (across, down): (usize, usize),
@@ -92,9 +97,10 @@ impl Cell {
 pub struct Panel {
     pub width: usize,
     pub height: usize,
-    /// Row by row; `None` where no tile lies.
+    /// The LED of each pixel, row by row. It is `None` where no tile lies.
     pub cells: Vec<Option<Cell>>,
-    /// The decimal points from left to right, each with the column of the picture that it marks.
+    /// The decimal points from left to right, each with the column of the picture that it belongs
+    /// to.
     pub dots: Vec<(usize, Cell)>,
     /// The first column and the width of each digit, if the tiles are digits.
     pub digits: Vec<(usize, usize)>,
@@ -103,7 +109,7 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// One whole matrix of a chip, as it is wired.
+    /// The layout of one whole matrix of a chip, just as it is wired.
     pub fn plain(width: usize, height: usize) -> Self {
         let cell = |index| {
             Some(Cell { output: 0, column: (index % width) as u8, row: (index / width) as u8 })
@@ -116,7 +122,7 @@ impl Panel {
         Self { width, height, cells, dots, digits, is_upright: true }
     }
 
-    /// The light's outputs, row by row.
+    /// The layout of a matrix whose pixels are the light's PWM outputs, row by row.
     pub fn gray(across: usize, down: usize, orientation: Orientation) -> Result<Self, String> {
         check_span(across, down)?;
         let (width, height, places) = orientation.places((across, down));
@@ -124,7 +130,8 @@ impl Panel {
         Ok(Self::of_cells(width, height, cells))
     }
 
-    /// Digits from the left, which may not be turned sideways.
+    /// The layout of seven-segment `digits`, which are listed from the left. The `orientation` must
+    /// not be sideways.
     pub fn segments(
         digits: &[[Option<Cell>; 8]],
         orientation: Orientation,
@@ -139,7 +146,7 @@ impl Panel {
             let (x, row) = (index % width, index / width);
             let digit = if is_reversed { width - 1 - x } else { x };
             if row == POINT {
-                // The point after a digit is the one between it and the next, whoever has that.
+                // When the digits are reversed, the point after a digit is wired to its neighbour.
                 return digits[digit.checked_sub(is_reversed.into())?][POINT];
             }
             let row = if is_reversed { LEFT_FOR_RIGHT[row] } else { row };
@@ -148,12 +155,12 @@ impl Panel {
         Ok(Self::of_cells(width, 8, (0..8 * width).map(cell).collect()))
     }
 
-    /// On a seven-segment display.
+    /// Whether this digit of a seven-segment display has a decimal point.
     pub fn has_point(&self, digit: usize) -> bool {
         digit < self.width && self.cells[POINT * self.width + digit].is_some()
     }
 
-    /// Tile n shows the light's output n.
+    /// The layout of a matrix that is made of `tiles`. Tile n is on the light's output n.
     pub fn new(
         tiles: &[Tile],
         orientation: Orientation,
@@ -189,7 +196,8 @@ impl Panel {
         Ok(Self { dots, digits, is_upright, ..Self::of_cells(width, height, cells) })
     }
 
-    /// This panel of `tiles`, where each tile is so many PWM outputs, in rows before it is transposed.
+    /// Converts a layout of `tiles` to one in which each tile is a block of PWM outputs. The
+    /// outputs of a tile are in rows, before any transposing.
     pub fn on_outputs(mut self, tiles: &[Tile]) -> Self {
         let sizes = tiles.iter().map(|tile| tile.width * tile.height);
         let firsts: Vec<_> =
@@ -204,7 +212,7 @@ impl Panel {
         self
     }
 
-    /// Where each pixel is wired, row by row, and then each decimal point.
+    /// Returns the LED of each pixel, row by row, and then that of each decimal point.
     pub fn wiring(&self) -> impl Iterator<Item = Option<Cell>> + '_ {
         self.cells.iter().copied().chain(self.dots.iter().map(|dot| Some(dot.1)))
     }

@@ -1,5 +1,7 @@
-//! A request to change a light. Properties, `Apply`, claims, scenes, the configuration and the
-//! saved state are all checked here, and here the kernel's rules for Brightness and Effect apply.
+//! A patch is a request to change a light's state.
+//!
+//! Properties, `Apply`, claims, scenes, the configuration and the saved state are all checked here.
+//! The kernel's rules for how Brightness and Effect affect each other apply here too.
 
 use lumend_dbus::{Kind, LedColor, color};
 
@@ -8,7 +10,7 @@ use crate::effect::Effect;
 use crate::limits::TEXT_CHARS;
 use crate::refusal::Refusal;
 
-/// Values as the caller gave them, unchecked.
+/// The values as the caller gave them, not yet checked. A key that is `None` stays as it is.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {
     pub brightness: Option<u32>,
@@ -22,7 +24,7 @@ pub struct Patch {
     pub fade_ms: Option<u32>,
 }
 
-/// Which of a light's states a patch is for.
+/// Whether a state is a light's base or one of the layers above it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Base,
@@ -30,7 +32,8 @@ pub enum Role {
 }
 
 impl Patch {
-    /// `before` with this patch on it.
+    /// Returns the state `before` with this patch applied, or an error if a value does not suit the
+    /// light.
     pub fn applied(&self, before: &State, spec: &LightSpec, role: Role) -> Result<State, Refusal> {
         let mut state = before.clone();
         self.set_brightness_and_effect(&mut state, spec)?;
@@ -59,7 +62,7 @@ impl Patch {
             | Keys::DOTS.when(self.dots != other.dots)
     }
 
-    /// The length of its fade, if that has any.
+    /// The length of the patch's fade in milliseconds, if it is longer than zero.
     pub fn fade(&self) -> Option<u32> {
         self.fade_ms.filter(|&millis| millis > 0)
     }
@@ -191,7 +194,8 @@ fn set_strip_pixels(state: &mut State, spec: &LightSpec, pixels: &[u8]) -> Resul
     Ok(())
 }
 
-/// The values, or nothing if all are off.
+/// Checks the length of a matrix's Pixels or Dots. Returns the values, or an empty list if all of
+/// them are 0.
 fn on_and_off(
     property: &str,
     values: &[u8],
@@ -211,7 +215,8 @@ fn checked_text(text: &str) -> Result<String, Refusal> {
             "Text has {length} characters; the most is {TEXT_CHARS}"
         )));
     }
-    // A file can hold one, but D-Bus cannot carry it back out.
+    // A TOML file can hold a NUL, but a D-Bus string cannot, so the Text property could not be
+    // read.
     if text.contains('\0') {
         return Err(Refusal::invalid("Text has a NUL character; remove it"));
     }

@@ -1,11 +1,11 @@
-//! A state apart from its light. This is the one rule by which a state outlives an edit, whether
-//! through a reload or through the state file.
+//! A snapshot of a light's state that can be applied to the light after an edit. A reload and the
+//! state file both use it, so they treat an edit alike.
 
 use super::{Keys, LightSpec, Patch, PixelFormat, Role, State};
 use crate::effect::{Effect, Translation};
 use crate::refusal::Refusal;
 
-/// What the numbers in a state stand for.
+/// The facts about a light that give the numbers in its state their meaning.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Meaning {
     pub max_brightness: u32,
@@ -13,7 +13,7 @@ pub struct Meaning {
     pub surface: Option<Surface>,
 }
 
-/// What the bytes of a matrix's Pixels stand for.
+/// The facts about a matrix that give the bytes of its Pixels their meaning.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Surface {
     pub width: usize,
@@ -51,14 +51,14 @@ impl Meaning {
 #[derive(Clone, Debug)]
 pub struct Portable {
     pub meaning: Meaning,
-    /// Only what was given.
+    /// The values of the keys that the snapshot covers.
     pub values: Patch,
-    /// Of a light that was turned off.
+    /// The light's OnBrightness, if the snapshot has it turned off.
     pub on_brightness: Option<u32>,
 }
 
 impl Portable {
-    /// These `keys` of `state`.
+    /// Takes a snapshot of these `keys` of `state`.
     pub fn of(state: &State, keys: Keys, spec: &LightSpec) -> Self {
         let has = |key| keys.contains(key);
         let values = Patch {
@@ -76,7 +76,8 @@ impl Portable {
         Self { meaning: Meaning::of(spec), values, on_brightness }
     }
 
-    /// The state of the light `spec` with these values, and why any had to be left out.
+    /// Applies the snapshot to the light `spec`. Returns the state, and an error for each value
+    /// that no longer suits the light and was left out.
     pub fn onto(&self, spec: &LightSpec, role: Role) -> (State, Vec<Refusal>) {
         let mut state = match role {
             Role::Base => State::at_start(spec),
@@ -85,7 +86,8 @@ impl Portable {
         let mut losses = Vec::new();
         for part in self.parts(spec) {
             let outcome = part.and_then(|patch| {
-                // An effect that never ran is not being ended, which would turn the light off.
+                // The configured effect is cleared first. Otherwise a saved `none` would count as
+                // ending it, which turns the light off.
                 let effect =
                     if patch.effect.is_some() { Effect::default() } else { state.effect.clone() };
                 patch.applied(&State { effect, ..state.clone() }, spec, role)
@@ -102,7 +104,8 @@ impl Portable {
         (state, losses)
     }
 
-    /// One patch for each part that can stand or fall by itself.
+    /// Splits the snapshot into one patch for each part, so that a part that is refused does not
+    /// take the others with it.
     fn parts(&self, spec: &LightSpec) -> impl Iterator<Item = Result<Patch, Refusal>> {
         let (translation, nothing) = (self.meaning.translation_to(spec), Patch::default);
         let Patch { brightness, scale, effect, intensity, pixels, text, dots, .. } = &self.values;

@@ -1,4 +1,4 @@
-//! Text on seven-segment digits.
+//! Spells text on seven-segment digits.
 
 use super::Panel;
 use super::font::transliteration;
@@ -6,7 +6,8 @@ use super::panel::POINT;
 
 const UNKNOWN: &str = "adg";
 
-/// A letter in one case only is shown in that case.
+/// The lit segments of each character. A letter that is listed in only one case is always shown in
+/// that case.
 #[rustfmt::skip]
 const SHAPES: &[(char, &str)] = &[
     ('0', "abcdef"), ('1', "bc"), ('2', "abdeg"), ('3', "abcdg"), ('4', "bcfg"),
@@ -33,8 +34,8 @@ fn bits(segments: &str) -> u8 {
     segments.bytes().fold(0, |bits, segment| bits | 1 << (segment - b'a'))
 }
 
-/// One column for each digit, `most` and one more at most. Text that moves passes over every
-/// digit, so it may use the points if any digit has one.
+/// Returns one byte of segments for each digit, and stops once there are more than `max`. Text that
+/// moves passes over every digit, so it uses decimal points if any digit has one.
 pub fn spell(text: &str, panel: &Panel, moves: bool, most: usize) -> Vec<u8> {
     let has_any_point = (0..panel.width).any(|digit| panel.has_point(digit));
     let has_point = |digit| if moves { has_any_point } else { panel.has_point(digit) };
@@ -47,7 +48,8 @@ pub fn spell(text: &str, panel: &Panel, moves: bool, most: usize) -> Vec<u8> {
         match (c, last) {
             _ if digits.len() > most => break,
             ('.' | ',' | ':', Some(last)) => digits[last] |= 1 << POINT,
-            // A clock reads well enough without, and would not fit with it.
+            // A colon with no point to show it is dropped. A time reads well without it, and would
+            // not fit with it.
             (':', None) => {}
             ('.' | ',', None) if has_point(digits.len()) => digits.push(1 << POINT),
             ('.' | ',', None) => digits.push(bits("d")),

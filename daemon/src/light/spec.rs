@@ -10,27 +10,30 @@ use crate::chip::breath::Breather;
 use crate::chip::{Divider, Grid};
 use crate::effect::Shape;
 
-/// How near a Scale must be to 1, 1/2, 1/3 or 1/4 to count as that. The last digit is slack for
-/// floating point.
+/// How close a Scale must be to 1, 1/2, 1/3 or 1/4 to be treated as exactly that divider. The last
+/// digit allows for floating-point error.
 const DIVIDER_TOLERANCE: f64 = 0.005_000_001;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LightSpec {
     pub name: String,
-    /// Channels in the order of pixels and then of colors; or the matrices that tiles come from.
+    /// The light's PWM channels, pixel by pixel and then color by color. For an on/off matrix,
+    /// these are the chip matrices that its tiles use.
     pub outputs: SmallVec<[Output; 1]>,
     pub geometry: Geometry,
     pub format: PixelFormat,
     pub gamma: Gamma,
-    /// A gain for each output of a pixel, or none.
+    /// The gain for each color of a pixel. The list is empty if the light has no `balance`.
     pub balance: Vec<f64>,
     pub max_scale: f64,
     pub breather: Option<&'static Breather>,
-    /// For each output, whether it is only on or off. Empty if none is.
+    /// For each output, whether it can only be on or off. The list is empty if every output can
+    /// dim.
     pub switches: Vec<bool>,
-    /// Every output has a current divider.
+    /// Whether every output has a current divider.
     pub has_dividers: bool,
-    /// Where an output has one, it follows the level, and not the Scale.
+    /// Whether an output's divider follows its level, as under `dimming = "fine"`, and not the
+    /// light's Scale.
     pub dims_finely: bool,
     /// The base state at start, if the configuration gives any key of it.
     pub start: Option<Box<ConfiguredState>>,
@@ -38,11 +41,11 @@ pub struct LightSpec {
     pub sysfs: bool,
 }
 
-/// A channel or a matrix of a chip.
+/// One output of a device, which is a PWM channel or an on/off matrix.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Output {
     pub chip: String,
-    /// Counted from 0; it displays as in the datasheet, from 1.
+    /// The index counts from 0. It is displayed as in the datasheet, counted from 1.
     pub index: u16,
 }
 
@@ -78,7 +81,7 @@ impl LightSpec {
         self.geometry.matrix()
     }
 
-    /// Its panel, if that is made of a chip's matrices and not of PWM outputs.
+    /// The light's layout, if it is a matrix of on/off LEDs and not of PWM outputs.
     pub fn grid_panel(&self) -> Option<&Panel> {
         self.panel().filter(|_| self.format == PixelFormat::OnOff)
     }
@@ -96,7 +99,8 @@ impl LightSpec {
             .map_or(self.outputs.len() / self.outputs_per_pixel(), |panel| panel.cells.len())
     }
 
-    /// How many levels it has: one for each channel, or one for all of a chip's matrices.
+    /// The number of levels that the light has. Each PWM channel has one, and an on/off matrix has
+    /// one in all.
     pub fn levels(&self) -> usize {
         self.grid_panel().map_or(self.outputs.len(), |_| 1)
     }
@@ -105,7 +109,8 @@ impl LightSpec {
         self.gamma.last_step().unwrap_or(self.grid_panel().map_or(255, |_| Grid::FULL.into()))
     }
 
-    /// The share of the full current that a Scale stands for.
+    /// The fraction of the full current that a Scale stands for. A Scale close to one of the
+    /// dividers, such as 0.33, means exactly that divider.
     pub fn effective_scale(&self, scale: f64) -> f64 {
         let is_meant =
             |share: &f64| (share - scale).abs() <= DIVIDER_TOLERANCE && *share <= self.max_scale;

@@ -1,4 +1,5 @@
-//! What a light is asked to show: the values of its writable properties.
+//! The state of a light, which is what it is asked to show. It holds the values of the light's
+//! writable properties.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -6,21 +7,21 @@ use super::{Banner, LightSpec};
 use crate::effect::Effect;
 
 bitflags::bitflags! {
-    /// The parts of a state that can be set apart.
+    /// The parts of a state that can be set separately.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct Keys: u8 {
         const BRIGHTNESS = 1;
         const SCALE = 1 << 1;
         const EFFECT = 1 << 2;
         const COLOR = 1 << 3;
-        /// Pixels and Text.
+        /// Pixels and Text count as one key, since setting either clears the other.
         const PICTURE = 1 << 4;
         const DOTS = 1 << 5;
     }
 }
 
 impl Keys {
-    /// Those that an effect can change by ending.
+    /// The keys that a finite effect can change when it ends.
     pub const OF_EFFECT: Self = Self::EFFECT.union(Self::BRIGHTNESS).union(Self::PICTURE);
 
     pub fn when(self, condition: bool) -> Self {
@@ -28,37 +29,40 @@ impl Keys {
     }
 }
 
-/// Made only by [`State::initial`] and [`super::Patch`], so it always suits its light.
+/// A state is made only by its constructors and by [`super::Patch`], so it always suits its light.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct State {
     pub brightness: u32,
-    /// The last brightness above zero.
+    /// The last brightness that was above zero.
     pub on_brightness: u32,
     pub scale: f64,
     pub effect: Effect,
-    /// One for each output of a pixel.
+    /// The intensity of each output of a pixel.
     pub intensity: SmallVec<[u8; 8]>,
-    /// Empty on a strip that shows one color, and on a matrix that is blank.
+    /// The Pixels property. It is empty on a strip that shows one color, and on a matrix that is
+    /// blank.
     pub pixels: Vec<u8>,
-    /// If there is any, it shows, and `pixels` is empty.
+    /// The Text property. While it is not empty, `pixels` is.
     pub text: String,
-    /// Empty if none is lit.
+    /// The decimal points of a matrix. The list is empty if none is lit.
     pub dots: Vec<u8>,
-    /// What has been set since it was made. The rest follows the configuration.
+    /// The keys that have been set since the state was made. The other keys follow the
+    /// configuration.
     pub given: Keys,
-    /// What the end of the configuration's own effect has changed. A restart plays that again.
+    /// The keys that changed when the effect from the configuration finished. They are not saved,
+    /// so a restart plays that effect again.
     pub spent: Keys,
 }
 
 impl State {
-    /// The base state before the configuration has its say.
+    /// The base state of a light whose configuration gives no state keys.
     pub fn initial(spec: &LightSpec) -> Self {
         let brightness = spec.panel().map_or(0, |_| spec.max_brightness());
         Self { brightness, ..Self::for_layer(spec) }
     }
 
-    /// The base state that the configuration gives.
+    /// The base state that the configuration gives the light at start.
     pub fn at_start(spec: &LightSpec) -> Self {
         match &spec.start {
             Some(start) => Self { given: Keys::empty(), ..start.state().clone() },
@@ -73,13 +77,14 @@ impl State {
         }
     }
 
-    /// About how much memory it takes while it shows, not counting what every state has.
+    /// Estimates the memory that this state takes while it plays, beyond what every state takes.
     pub fn weight(&self) -> usize {
         let text = self.text.len() + Banner::most_bytes(&self.text);
         self.effect.weight() + self.pixels.len() + self.dots.len() + text
     }
 
-    /// What a layer shows for the keys that it leaves out.
+    /// The state of a new layer, which supplies the value of each key that a scene or a claim
+    /// leaves out.
     pub fn for_layer(spec: &LightSpec) -> Self {
         Self {
             brightness: spec.max_brightness(),

@@ -1,4 +1,5 @@
-//! The engine and the scheduler together: all of the daemon that knows neither tokio nor zbus.
+//! The pipeline is the engine and the scheduler together. It is the synchronous core of the daemon,
+//! and knows neither tokio nor zbus.
 
 mod record;
 mod shown;
@@ -21,7 +22,8 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
-    /// Writes nothing before the first tick.
+    /// Builds the engine and starts the workers. Nothing is written to a device before the first
+    /// tick.
     pub fn new(
         config: Config,
         hardware: Hardware,
@@ -44,7 +46,7 @@ impl Pipeline {
         self.scheduler.flush(&mut self.engine);
     }
 
-    /// Returns the setup that was in force.
+    /// Takes on a new configuration, and returns the setup that was in force before.
     pub fn reload(&mut self, config: Config) -> io::Result<Setup> {
         self.scheduler.start_workers(&config.setup.devices)?;
         let before = self.engine.setup();
@@ -53,7 +55,8 @@ impl Pipeline {
         Ok(before)
     }
 
-    /// Whether a kernel LED is offline because it is not what the configuration took it for.
+    /// Whether a kernel LED is offline because it has other capabilities than the configuration
+    /// assumed.
     pub fn has_misjudged_led(&self) -> bool {
         let offline = self
             .engine

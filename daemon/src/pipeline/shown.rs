@@ -1,4 +1,4 @@
-//! What a light is putting out, as far as that can be known.
+//! Works out what a light really shows, for its Shown property.
 
 use std::collections::BTreeMap;
 
@@ -10,19 +10,20 @@ use crate::light::{Cell, Output};
 use crate::scheduler::Health;
 use crate::sim::{Led, SimChip, SimKernelLed};
 
-/// Where to learn what a chip puts out.
+/// Where the levels of one device can be learned.
 enum LevelSource {
     Simulator(SimChip),
     SimulatedLed(SimKernelLed),
-    /// The chip cannot be read, so its frame has to do: the share of it that the supply had room
-    /// for, and its matrices.
+    /// A real device is not read back, so its last frame stands in. This holds the factor by which
+    /// its worker dimmed that frame, and the frame's on/off matrices.
     Frame(f64, Grids),
-    /// It is offline or shut down.
+    /// The device is offline or shut down, and so counts as dark.
     None,
 }
 
 impl Pipeline {
-    /// What a light puts out, from 0 to 255: for each output, or each pixel and then each dot.
+    /// The levels from 0 to 255 that a light puts out. There is one for each output, or on a matrix
+    /// one for each pixel and then one for each decimal point.
     pub fn shown(&self, light: &Light) -> Vec<u8> {
         let mut by_chip = BTreeMap::new();
         light

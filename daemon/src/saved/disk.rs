@@ -1,4 +1,5 @@
-//! Reading and writing the state file, so that no crash or damage costs more than it must.
+//! Reads and writes the state file, so that neither a crash nor a damaged file destroys saved
+//! state.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -8,7 +9,9 @@ use super::format::Saved;
 use crate::limits::{STATE_FILE_BYTES, TOML_TOKENS, TOML_WORDS};
 use crate::toml_size;
 
-/// The saved state, or an empty one; and whether the file may be written.
+/// Reads the state file. Returns the saved state and whether the path may be written.
+///
+/// A file that cannot be read is renamed and never overwritten, and the state is then empty.
 pub fn load(path: &Path) -> (Saved, bool) {
     let mut bytes = Vec::new();
     let complaint = match File::open(path)
@@ -38,7 +41,8 @@ pub fn load(path: &Path) -> (Saved, bool) {
     (Saved::default(), moved.is_ok())
 }
 
-/// The text, if it is of a size that can be parsed. The error completes the sentence "The file ...".
+/// Returns the file's text if it is small enough to parse. The error completes the sentence "The
+/// file ...".
 fn checked(bytes: &[u8]) -> Result<&str, String> {
     let too_large = || {
         format!(
@@ -61,10 +65,11 @@ fn set_aside(path: &Path) -> io::Result<PathBuf> {
     fs::rename(path, &free).map(|()| free)
 }
 
-/// Replaces the file in one step: after a crash it is either the old one or the new one.
+/// Replaces the state file in one step, so that a crash leaves either the old file or the new one.
 pub fn save(saved: &Saved, path: &Path) -> io::Result<()> {
     let text = toml::to_string(saved).map_err(io::Error::other)?;
-    // The next start would set it aside, and with it all that the old file still has.
+    // A file that is too large to load must not replace the old one, since the next start would set
+    // it aside.
     checked(text.as_bytes()).map_err(|reason| io::Error::other(format!("it {reason}")))?;
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
@@ -72,7 +77,7 @@ pub fn save(saved: &Saved, path: &Path) -> io::Result<()> {
     let written = File::create(&draft)
         .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()));
     if let Err(error) = written.and_then(|()| fs::rename(&draft, path)) {
-        // The first error is the one to report.
+        // The error of the write is the one to report, even if this clean-up fails too.
         let _ = fs::remove_file(&draft);
         return Err(error);
     }

@@ -1,4 +1,4 @@
-//! The contents of the state file. Every later release must open what this one writes.
+//! The format of the state file. Every later release must be able to open what this one writes.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -8,7 +8,8 @@ use super::light::SavedLight;
 use crate::clock::Millis;
 use crate::engine::{Engine, Setup};
 
-/// Format 1 is this one without the meanings of its lights, and with all of their keys.
+/// The format that is written. Format 1 differs in that it stores every key of a light, and none of
+/// the units that give them their meaning.
 const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -17,7 +18,8 @@ pub struct Saved {
     version: u32,
     #[serde(default)]
     lights: BTreeMap<String, SavedLight>,
-    /// In the order in which they were switched on, which settles ties of priority.
+    /// The scenes in the order in which they were switched on, which decides between equal
+    /// priorities.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     scenes: Vec<SavedScene>,
 }
@@ -36,7 +38,7 @@ impl Default for Saved {
 }
 
 impl Saved {
-    /// The error completes the sentence "The file ...".
+    /// Parses a state file of any known format. The error completes the sentence "The file ...".
     pub fn parse(text: &str) -> Result<Self, String> {
         #[derive(Deserialize)]
         struct Versioned {
@@ -51,7 +53,8 @@ impl Saved {
         }
     }
 
-    /// Takes on the engine's state, and says whether that was any different.
+    /// Copies in the state of each light and scene that has `restore = true`. Returns whether
+    /// anything has changed.
     pub fn capture(&mut self, engine: &Engine) -> bool {
         let mut differs = false;
         for light in engine.lights().filter(|light| light.spec.restore) {
@@ -84,7 +87,8 @@ impl Saved {
         for saved in self.scenes.iter().filter(|saved| !running.contains(&saved.name)) {
             let scene = engine.scene_named(&saved.name).filter(|scene| scene.spec.restore);
             if let Some(id) = scene.map(|scene| scene.id) {
-                // Off first, so that a scene that starts active takes its saved place in the order.
+                // The scene is switched off first, so that one which starts active takes its saved
+                // place in the order.
                 engine.set_scene(id, false, now);
                 engine.set_scene(id, saved.active, now);
             }

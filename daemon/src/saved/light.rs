@@ -1,4 +1,5 @@
-//! One light in the state file: the keys that clients have set, and what their numbers stand for.
+//! The entry for one light in the state file. It holds the keys that clients have set, and the
+//! units of their values.
 
 use std::ops::Not;
 
@@ -13,7 +14,8 @@ const FORMAT_1_MAXIMA: [u32; 4] = [31, 63, 128, 255];
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct SavedLight {
-    /// An entry from format 1 has none, and stays so until its light is there again.
+    /// An entry from format 1 has no MaxBrightness, and stays that way until its light is in the
+    /// configuration again.
     max_brightness: Option<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     colors: Vec<String>,
@@ -34,7 +36,7 @@ pub struct SavedLight {
 }
 
 impl SavedLight {
-    /// `None` if nothing has been set.
+    /// Makes the entry for a light, or returns `None` if no client has set anything on it.
     pub fn of(light: &Light) -> Option<Self> {
         let (state, spec) = (light.base(), &light.spec);
         let Portable { meaning, values, on_brightness } = Portable::of(state, state.given, spec);
@@ -81,7 +83,8 @@ impl SavedLight {
     }
 }
 
-/// Takes the values to be meant for the light as it is, wherever they can have been.
+/// Converts an entry of format 1, which has no units. Its values are assumed to be for the light as
+/// it is now, wherever that is possible.
 fn from_format_1(mut values: Patch, spec: &LightSpec) -> Portable {
     let mut meaning = Meaning::of(spec);
     let mut maxima = [meaning.max_brightness].into_iter().chain(FORMAT_1_MAXIMA);
@@ -92,7 +95,8 @@ fn from_format_1(mut values: Patch, spec: &LightSpec) -> Portable {
     if colors != meaning.colors.len() {
         meaning.colors = vec![String::new(); colors];
     }
-    // It has a Scale whether or not anybody set one.
+    // Format 1 stored a Scale even if no client had set one, so a Scale that equals the configured
+    // one counts as not set.
     values.scale.take_if(|scale| scale.min(spec.max_scale) == State::at_start(spec).scale);
     Portable { meaning, values, on_brightness: None }
 }

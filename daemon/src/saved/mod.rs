@@ -1,4 +1,5 @@
-//! The state that outlives the daemon: when it is saved, and how it comes back.
+//! The state that outlives the daemon. This module decides when it is saved, and restores it at
+//! start.
 
 mod disk;
 mod format;
@@ -15,27 +16,29 @@ use crate::clock::Millis;
 use crate::engine::{Engine, Setup};
 use crate::scheduler::Alarm;
 
-/// A burst of changes is saved as one, and still within a second.
+/// The delay between a change and its save, so that a burst of changes is saved in one write.
 const SETTLING_TIME: Duration = Duration::from_millis(500);
-/// Spares flash memory.
+/// The shortest time between two saves, which spares flash memory.
 const LEAST_INTERVAL: Duration = Duration::from_secs(10);
 
-/// Doubles with each failure, up to the least interval.
+/// The delay before a failed save is tried again. It doubles with each failure, up to
+/// [`MIN_INTERVAL`].
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 
 pub struct Store {
     path: PathBuf,
-    /// `None` until something has `restore = true`. Also keeps what the configuration no longer
-    /// names, in case it comes back.
+    /// The contents of the state file, which is not read until something has `restore = true`.
+    /// Entries that the configuration no longer names are kept, in case they come back.
     saved: Option<Saved>,
-    /// False if a file that must not be overwritten is in the way.
+    /// This is false if an unreadable state file could not be set aside, and so must not be
+    /// overwritten.
     may_write: bool,
     due: Option<Duration>,
     not_before: Duration,
     retry_after: Duration,
-    /// The last write, which says whether it failed.
+    /// The thread of the last save. Its result says whether the save failed.
     writer: Option<JoinHandle<bool>>,
-    /// Set by a write that fails, before it sounds the alarm.
+    /// A save that fails sets this, and then wakes the main loop.
     needs_retry: Arc<AtomicBool>,
     alarm: Alarm,
 }
@@ -56,7 +59,7 @@ impl Store {
         }
     }
 
-    /// Brings back the state of the lights and scenes that are new since the setup `before`.
+    /// Restores the saved state of the lights and scenes that were not in the setup `before`.
     pub fn restore(&mut self, engine: &mut Engine, before: &Setup, now: Millis) {
         let restores = engine.lights().any(|light| light.spec.restore)
             || engine.scenes().any(|scene| scene.spec.restore);
@@ -68,12 +71,14 @@ impl Store {
         let was_unsaved = engine.journal.needs_saving;
         engine.journal.needs_saving = self.saved.as_mut().is_some_and(|saved| {
             saved.restore(engine, before, now);
-            // An edit that changed a state must be what the next edit starts from.
+            // If an edit has changed a state, that is saved too, so that the next edit starts from
+            // it.
             saved.capture(engine) || was_unsaved
         });
     }
 
-    /// Takes note of the engine's state, as before a reload that may remove some of it.
+    /// Copies the engine's state into memory. A reload calls this first, since it may remove lights
+    /// and scenes.
     pub fn remember(&mut self, engine: &Engine) {
         if let Some(saved) = &mut self.saved {
             saved.capture(engine);
@@ -84,7 +89,7 @@ impl Store {
         self.due
     }
 
-    /// Plans a write if something has changed, and starts it in the background when it is due.
+    /// Schedules a save if something has changed, and starts it on another thread once it is due.
     pub fn poll(&mut self, engine: &mut Engine, now: Duration) {
         if std::mem::take(&mut engine.journal.needs_saving) {
             self.due.get_or_insert((now + SETTLING_TIME).max(self.not_before));
@@ -115,7 +120,7 @@ impl Store {
         }
     }
 
-    /// Writes whatever is unsaved, and waits for it.
+    /// Saves any unsaved changes, and waits until they are written.
     pub fn finish(&mut self, engine: &Engine) {
         let has_failed = self.last_write_failed();
         if has_failed || self.due.is_some() || engine.journal.needs_saving {

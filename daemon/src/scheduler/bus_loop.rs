@@ -1,4 +1,4 @@
-//! The loop that does one bus's blocking writes.
+//! A worker does the blocking writes for one I2C bus or one kernel LED, on a thread of its own.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -12,7 +12,7 @@ use crate::clock::Clock;
 use crate::engine::ChipId;
 use crate::fault::Fault;
 
-/// Called from a bus's thread when there is news for the scheduler.
+/// Wakes the main loop from another thread.
 pub type Alarm = Arc<dyn Fn() + Send + Sync>;
 
 pub struct BusLoop {
@@ -27,7 +27,7 @@ impl BusLoop {
         Self { mailbox, links: BTreeMap::new(), clock, alarm }
     }
 
-    /// Runs it on a thread of its own, until it is told to stop.
+    /// Runs the worker on a new thread, until it is told to stop.
     pub fn spawn(mut self) -> io::Result<()> {
         let run = move || {
             while self.pass() {
@@ -38,7 +38,8 @@ impl BusLoop {
         std::thread::Builder::new().name("lumend-bus".into()).spawn(run).map(drop)
     }
 
-    /// When a pass has something to do, though no mail comes.
+    /// The time at which the worker next has something to do, even if nothing arrives in its
+    /// mailbox.
     pub fn due(&self) -> Option<Duration> {
         self.links.values().filter_map(Link::due).min()
     }
@@ -48,13 +49,15 @@ impl BusLoop {
         is_unread || self.due().is_some_and(|due| due <= self.clock.now())
     }
 
-    /// Takes the mail, and writes what is due. Says whether to carry on.
+    /// Reads the mailbox, and makes every write that is due. Returns false once the worker is to
+    /// stop.
     pub fn pass(&mut self) -> bool {
         if !self.take_mail() {
             self.mailbox.send(|_| ());
             return false;
         }
-        // What dims goes out before what brightens.
+        // Chips that need no more current are written first, which makes room on their supply for
+        // the others.
         self.serve_healthy(
             |link, clock| if link.needs_more_supply() { None } else { link.serve(clock) },
         );
@@ -64,7 +67,8 @@ impl BusLoop {
         self.serve_healthy(Link::start_breaths);
         self.publish();
 
-        // One dead chip a pass at most, since each may cost the bus a timeout.
+        // Only one offline device is tried in each round, since each may hold up the bus for a
+        // timeout.
         let offline = self.links.values_mut().filter(|link| link.is_offline());
         if let Some((_, link)) =
             offline.filter_map(|link| Some((link.due()?, link))).min_by_key(|(due, _)| *due)
@@ -80,17 +84,20 @@ impl BusLoop {
         let healthy = self.links.values_mut().filter(|link| !link.is_offline());
         let faults = healthy.filter_map(|link| serve(link, &self.clock));
         if faults.filter(|fault| *fault == Fault::NoAdapter).count() > 0 {
-            // The kernel cannot finish removing an adapter while anyone has it open.
+            // Every port is closed, since the kernel cannot finish removing an adapter while anyone
+            // has it open.
             self.links.values_mut().filter(|link| link.is_connected()).for_each(Link::start_over);
         }
     }
 
-    /// Says whether to carry on.
+    /// Carries out the commands in the mailbox, and takes its frames. Returns false once the worker
+    /// is to stop.
     fn take_mail(&mut self) -> bool {
         let mut mail = self.mailbox.open();
         mail.is_unread = false;
         let orders = take(&mut mail.orders);
-        // Orders may wait for a GPIO line or close a device, which the lock must not.
+        // The lock is released first, since a command may block on a GPIO line or on closing a
+        // device.
         if !orders.is_empty() {
             drop(mail);
             self.obey(orders);

@@ -1,4 +1,5 @@
-//! One attempt at a frame on an I2C chip: in step with its SDB line, and within its supply.
+//! Makes one attempt to write a frame to an I2C chip, in step with its SDB line and within the
+//! budget of its supply.
 
 use std::time::Duration;
 
@@ -14,7 +15,7 @@ pub struct ChipWriter {
     pins: Pins,
     account: Account,
     wire: Option<Wire>,
-    /// It was on a supply when it took its last frame.
+    /// Whether the chip was on a supply when it took its last frame.
     had_budget: bool,
     needs_reset: bool,
     sdb_rises: u64,
@@ -57,7 +58,8 @@ impl Writer for ChipWriter {
     }
 
     fn write(&mut self, frame: &Frame, may_wait: bool, now: Duration) -> Result<Progress, Fault> {
-        // The chip may be someone else's, so its pin is not ours to move.
+        // If the address cannot be opened, another driver may own the chip, so its SDB line is left
+        // alone.
         self.open().inspect_err(|_| self.stand_aside(frame))?;
         let was_high = self.sdb_is_high()?;
         self.catch_up_with_sdb();
@@ -81,7 +83,8 @@ impl Writer for ChipWriter {
                 self.account.settle(self.driver.spec().load(&frame));
                 self.had_budget = frame.guard.has_budget;
             }
-            // A rewrite brightens nothing with its first message, so an absent chip books no more.
+            // The first message of a full rewrite brightens nothing. If even that one failed, the
+            // chip draws no more than before, and its new reservation is given back.
             Err(_) if !was_sure && self.bytes == bytes => self.account.settle(booked),
             Err(_) => {}
         }
@@ -127,9 +130,11 @@ impl ChipWriter {
         }
     }
 
-    /// Says whether the line is high, or there is none.
+    /// Asks for the SDB line to go high. Returns whether it is high now, which is always so for a
+    /// chip that has none.
     fn raise_sdb(&mut self, frame: &Frame, was_high: bool, now: Duration) -> Result<bool, Fault> {
-        // The rising edge must find the chip shut down, or it would show whatever it holds.
+        // The chip is put into software shutdown first, or the rising edge would show whatever it
+        // holds.
         let asleep = match was_high {
             true => Ok(()),
             false => self.on_wire(|driver, wire| driver.show(wire, &frame.shut_down())),
@@ -155,13 +160,14 @@ impl ChipWriter {
         outcome
     }
 
-    /// For a chip that cannot be reached.
+    /// Stops the other chips on the SDB line from waiting for this one, which cannot be reached.
     fn stand_aside(&self, frame: &Frame) {
         let stance = if self.would_lose_limit(frame) { SdbShare::hold } else { SdbShare::abstain };
         self.pins.sdb.iter().for_each(stance);
     }
 
-    /// Whether the picture that the chip holds could pass a limit, if it came back with a rise of SDB.
+    /// Whether the chip's old picture could exceed a limit if the SDB line fell and then rose
+    /// again.
     fn would_lose_limit(&self, frame: &Frame) -> bool {
         frame.guard.has_budget
             || (self.driver.spec().abilities().loses_dimmer && frame.guard != Guard::NONE)

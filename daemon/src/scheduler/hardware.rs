@@ -1,4 +1,5 @@
-//! Gives each chip its adapter and its SDB line, and each kernel LED its folder, real or simulated.
+//! Connects each device to its hardware, real or simulated. A chip gets an I2C adapter and an SDB
+//! line, and a kernel LED gets its files.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -24,10 +25,10 @@ pub struct Hardware {
     simulates_all: bool,
     clock: Clock,
     notes: Notes,
-    /// By whether they are simulated, and their line.
+    /// The SDB lines that are in use, by whether they are simulated and by their GPIO line.
     pins: BTreeMap<(bool, LineSpec), Weak<Mutex<SdbPin>>>,
     traffic: BTreeMap<Bus, Traffic>,
-    // Simulated things outlive a reload, as real ones do.
+    // Simulated hardware outlives a reload, as real hardware does.
     sim_adapters: BTreeMap<Bus, SimAdapter>,
     sim_chips: BTreeMap<(Bus, u8, &'static str), SimChip>,
     sim_lines: BTreeMap<LineSpec, SimLine>,
@@ -51,7 +52,7 @@ impl Hardware {
         }
     }
 
-    /// Notes its loans of kernel LEDs where a later daemon finds them.
+    /// Keeps the original states of kernel LEDs in these files, where a later daemon can find them.
     pub fn with_notes(self, notes: Notes) -> Self {
         Self { notes, ..self }
     }
@@ -79,7 +80,8 @@ impl Hardware {
         }
     }
 
-    /// Opens nothing yet: the link does that on its bus's thread.
+    /// Prepares the connection to a device. Nothing is opened yet, since that can block and so
+    /// belongs on the worker's thread.
     pub(super) fn connect(&mut self, spec: &DeviceSpec) -> Connection {
         match spec {
             DeviceSpec::Chip(chip) => Connection::Chip(chip.clone().into(), self.pins_of(chip)),
@@ -111,7 +113,7 @@ impl Hardware {
         Pins { adapter, traffic, sdb }
     }
 
-    /// Gives each simulated slave the clock of its master.
+    /// Connects the clock pin of each simulated slave to its master.
     pub(super) fn wire_cascades<'a>(&self, chips: impl Iterator<Item = &'a ChipSpec> + Clone) {
         for (spec, simulator) in chips.clone().filter_map(|spec| Some((spec, self.sim_chip(spec)?)))
         {

@@ -1,4 +1,4 @@
-//! One attempt at a frame on an LED of the kernel's.
+//! Makes one attempt to write a frame to a kernel LED.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -45,7 +45,8 @@ impl Writer for LedWriter {
         Ok(Progress::Shown(Share::WHOLE))
     }
 
-    /// Nothing is rewritten: the kernel does not forget, and another program may have set the LED.
+    /// The LED is only checked and not rewritten. The kernel does not lose its state, and another
+    /// program may have set it on purpose.
     fn refresh(&mut self) {
         self.needs_check = true;
     }
@@ -72,7 +73,7 @@ impl Writer for LedWriter {
         } else {
             self.driver.keep()
         };
-        // One that has gone needs nothing.
+        // An LED that has disappeared needs nothing restored.
         left.or_else(|fault| if fault == Fault::NoLed { Ok(()) } else { Err(fault) })
     }
 }

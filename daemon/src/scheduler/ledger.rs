@@ -1,8 +1,9 @@
-//! What each chip may be drawing, so that the chips of a supply stay within its budget between
-//! frames too, across buses and through faults.
+//! Tracks the current that each chip may be drawing, so that a supply stays within its budget
+//! between frames too, across buses and through faults.
 //!
-//! The engine fits each tick's frames to the budget. But a chip may take its frame late, or never.
-//! So a link books a higher load before it writes, and gives back what it shed only afterwards.
+//! The engine fits each tick's frames to the budget, but a chip may take its frame late or never.
+//! So a writer reserves a higher load before it writes, and releases a load only after the write
+//! has succeeded.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -11,16 +12,17 @@ use crate::chip::{ChipSpec, Frame, Share, Supply};
 use crate::engine::ChipId;
 use crate::lock::lock;
 
-/// The engine adds up the same draws in another order.
+/// Allows for rounding, since the engine adds up the same currents in another order.
 const SLACK_MA: f64 = 1e-6;
 
-/// Clones are handles to the same ledger.
+/// The load of every chip. Clones share the same ledger.
 #[derive(Clone, Default)]
 pub struct Ledger(Arc<Mutex<BTreeMap<ChipId, Entry>>>);
 
 #[derive(Default)]
 struct Entry {
-    /// In the unit of [`ChipSpec::load`]. Kept for every chip, since a reload may add a supply.
+    /// The chip's reserved load, in the unit of [`ChipSpec::load`]. It is tracked even without a
+    /// supply, since a reload may add one.
     load: f64,
     ma_per_load: f64,
     idle_ma: f64,
@@ -28,7 +30,8 @@ struct Entry {
 }
 
 impl Ledger {
-    /// Takes these descriptions all at once, so that no link sees half of a supply.
+    /// Updates the descriptions of all `chips` under one lock, so that no worker sees half of a
+    /// reconfigured supply.
     pub fn describe<'a>(&self, chips: impl Iterator<Item = (ChipId, &'a ChipSpec)>) {
         let mut entries = lock(&self.0);
         for (id, spec) in chips {
@@ -47,7 +50,7 @@ impl Ledger {
     }
 }
 
-/// One chip's entry.
+/// One chip's handle to its entry in the ledger. Dropping it removes the entry.
 pub struct Account {
     ledger: Ledger,
     id: ChipId,
@@ -55,12 +58,13 @@ pub struct Account {
 }
 
 impl Account {
-    /// The most that the chip may be drawing.
+    /// The highest load that the chip may be drawing now.
     pub fn load(&self) -> f64 {
         self.load
     }
 
-    /// Books as much of `frame` as there is room for, if `is_enough`, and says how much that is.
+    /// Reserves the load of `frame`, dimmed as far as the supply needs, and returns that factor. If
+    /// the factor fails `is_enough`, nothing is reserved and the result is `None`.
     pub fn book(
         &mut self,
         spec: &ChipSpec,
@@ -78,7 +82,7 @@ impl Account {
         Some(share)
     }
 
-    /// For a chip that is known to draw no more than `load`.
+    /// Sets the reservation to `load`, once the chip is known to draw no more than that.
     pub fn settle(&mut self, load: f64) {
         if std::mem::replace(&mut self.load, load) != load {
             lock(&self.ledger.0).entry(self.id).or_default().load = load;
@@ -92,7 +96,7 @@ impl Drop for Account {
     }
 }
 
-/// The load that the other chips of its supply leave for the chip `id`.
+/// The highest load that the chip `id` can have beside the other chips of its supply.
 fn room(entries: &BTreeMap<ChipId, Entry>, id: ChipId) -> f64 {
     let Some(own @ Entry { supply: Some(supply), .. }) = entries.get(&id) else {
         return f64::INFINITY;

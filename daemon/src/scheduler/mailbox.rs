@@ -1,7 +1,7 @@
-//! What passes between the scheduler and the thread of one bus.
+//! The mailbox through which the scheduler and one worker talk.
 //!
-//! It holds one frame for each chip, so a bus that falls behind finds only the newest. The lock is
-//! never held during a write, so a bus that hangs cannot block the daemon.
+//! It holds only the newest frame for each device, so a worker that falls behind skips frames. Its
+//! lock is never held during a write, so a bus that hangs cannot block the main loop.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -27,7 +27,7 @@ pub struct Slot {
     pub status: Status,
 }
 
-/// A change to the chips on the bus.
+/// A change to the set of devices that a worker drives.
 pub enum Order {
     Add(Box<Link>),
     Reconfigure(Box<DeviceSpec>, Connection),
@@ -67,7 +67,7 @@ impl Mailbox {
     pub fn order(&self, id: ChipId, order: Order) {
         self.send(|mail| {
             let slot = mail.slots.entry(id).or_default();
-            // It was made for the chip as it was described before.
+            // A frame that is still waiting was rendered for the old description, so it is dropped.
             if matches!(order, Order::Reconfigure(..)) {
                 slot.post = None;
             }
@@ -75,7 +75,7 @@ impl Mailbox {
         });
     }
 
-    /// Posts all of a tick's frames at once, so that they go out in one pass.
+    /// Posts all of a tick's frames under one lock, so that the worker writes them in one round.
     pub fn post(&self, posts: impl Iterator<Item = (ChipId, Post)>) {
         self.send(|mail| {
             for (id, mut post) in posts {
@@ -88,7 +88,8 @@ impl Mailbox {
         });
     }
 
-    /// The chip's status. Unless it `is_enough`, the alarm goes after the next pass.
+    /// Returns a device's status. If that fails `is_enough`, the worker wakes the main loop after
+    /// its next round.
     pub fn watch(&self, id: ChipId, is_enough: impl Fn(&Status) -> bool) -> Status {
         let mut mail = self.open();
         let status = mail.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
@@ -96,7 +97,7 @@ impl Mailbox {
         status
     }
 
-    /// `None` is no limit.
+    /// Blocks until something new is in the mailbox, or for `timeout` at most.
     pub fn wait_for_mail(&self, patience: Option<Duration>) {
         let is_quiet = |mail: &mut Mail| !mail.is_unread;
         match patience {

@@ -1,4 +1,5 @@
-//! The frame scheduler: decides when to render, and hands the frames to one loop for each bus.
+//! The frame scheduler. It decides when the engine renders, and hands each frame to the worker of
+//! its device.
 
 mod bus_loop;
 mod chip_writer;
@@ -155,7 +156,7 @@ impl Scheduler {
         })
     }
 
-    /// Renders and posts a frame if one is due, and says whether it did.
+    /// Renders and posts a frame if one is due. Returns whether it did.
     pub fn tick(&mut self, engine: &mut Engine) -> bool {
         let now = self.clock.now();
         let Some(due) = self.next_tick(engine) else { return false };
@@ -166,7 +167,8 @@ impl Scheduler {
             self.pace.ticked(now);
             self.post_frame(engine, Scope::Everything, now);
         } else if !engine.changed_chips().is_empty() && engine.changed_chips().iter().all(is_idle) {
-            // Other buses set the pace, but these have been quiet and need not wait.
+            // The tick is not due yet, but the changed devices are on workers that have been idle
+            // for a whole period, so they need not wait.
             self.post_frame(engine, Scope::Changes, now);
         } else {
             return false;
@@ -190,7 +192,8 @@ impl Scheduler {
             let is_owed = match rendered.debt {
                 Debt::None => false,
                 Debt::IfSeen => before != device.posted && (was_lit || device.is_lit),
-                // A chip that is absent from the start is as dark as it was asked to be.
+                // The first frame of a dark device is not waited for, since a device that is absent
+                // from the start is dark already.
                 Debt::Owed => before.is_some() || device.is_lit,
             };
             if is_owed {
@@ -215,7 +218,8 @@ impl Scheduler {
         }
     }
 
-    /// Shuts every chip down, or wakes them and rewrites them in full, as after a loss of power.
+    /// Shuts every device down for sleep, or wakes them. Waking rewrites them in full, since they
+    /// may have lost power.
     pub fn set_suspended(&mut self, engine: &mut Engine, is_suspended: bool) {
         engine.set_suspended(is_suspended);
         for worker in self.workers.handles.values().filter(|_| !is_suspended) {
@@ -224,7 +228,8 @@ impl Scheduler {
         self.flush(engine);
     }
 
-    /// Has the kernel's LED of this name looked at, or all of them, since it may have come or gone.
+    /// Makes the kernel LED with this `name` be opened again, since it may have appeared or
+    /// disappeared. With no name, that is done for every kernel LED.
     pub fn probe_kernel_leds(&self, name: Option<&str>) {
         for worker in self.workers.handles.values() {
             if let WriteRoute::Sysfs(folder) = &worker.route
@@ -235,7 +240,8 @@ impl Scheduler {
         }
     }
 
-    /// Honours each chip's `on-exit`. A bus that hangs is left behind after `patience`.
+    /// Leaves each device as its `on-exit` key says, and stops the workers. One that hangs is left
+    /// behind after `timeout`.
     pub fn stop(&mut self, timeout: Duration) {
         for (id, device) in std::mem::take(&mut self.devices) {
             self.mailbox_of(&device).order(id, Order::Remove);

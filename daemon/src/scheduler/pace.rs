@@ -1,4 +1,5 @@
-//! The tick: at most one in each period, and none without work.
+//! Limits the ticks to the frame rate. There is at most one tick in each period, and none while
+//! there is no work.
 
 use std::time::Duration;
 
@@ -18,7 +19,8 @@ impl Pace {
     }
 
     pub fn ticked(&mut self, now: Duration) {
-        // A timer always fires a little late. Counting from when it should have keeps the rate true.
+        // A timer always fires a little late. Counting from the planned time, and not the real one,
+        // keeps the frame rate exact.
         let was_on_time = now < self.earliest + self.period / 2;
         self.earliest = if was_on_time { self.earliest } else { now } + self.period;
     }

@@ -1,4 +1,4 @@
-//! Keeping a bus quiet for a moment, from another thread.
+//! Lets one thread pause the messages on an I2C bus that another thread writes to.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
@@ -7,10 +7,10 @@ use crate::fault::Fault;
 use crate::i2c::Port;
 use crate::lock::lock;
 
-/// Longer than any message on a bus that does not hang.
+/// The longest wait for a message to end. Only a message on a bus that hangs takes longer.
 const PATIENCE: Duration = Duration::from_millis(50);
 
-/// The messages of one bus. Clones are handles to the same.
+/// Tracks whether a message is under way on one bus. Clones share the same state.
 #[derive(Clone, Default)]
 pub struct Traffic(Arc<(Mutex<State>, Condvar)>);
 
@@ -20,11 +20,11 @@ struct State {
     silences: u32,
 }
 
-/// No message starts on the bus until this is dropped.
+/// No message starts on the bus until this guard is dropped.
 pub struct Silence(Traffic);
 
 impl Traffic {
-    /// Waits for the message that is under way, if any.
+    /// Pauses the bus, and waits for any message that is under way to end.
     pub fn silence(&self) -> Silence {
         let (state, changed) = &*self.0;
         let mut state = lock(state);
@@ -33,7 +33,7 @@ impl Traffic {
         Silence(self.clone())
     }
 
-    /// `port`, keeping to the silences.
+    /// Wraps `port` so that its messages wait while the bus is paused.
     pub fn regulate(&self, port: Box<dyn Port>) -> Box<dyn Port> {
         Box::new(Regulated(port, self.clone()))
     }

@@ -1,13 +1,14 @@
-//! What the buses report back: how far each frame has got, and each chip's health.
+//! Reads the workers' reports, which say how far each frame has got and whether each device is
+//! healthy.
 
 use super::{FrameNumber, Health, Scheduler, Status};
 use crate::engine::{ChipId, Engine, Fields, Subject};
 
-/// How far a frame has got.
+/// Whether the devices have taken a frame.
 #[derive(Debug, PartialEq)]
 pub enum Delivery {
     Latched,
-    /// This chip has yet to take it.
+    /// This device has yet to take the frame.
     Waiting(ChipId),
     Offline(ChipId),
 }
@@ -18,7 +19,8 @@ impl Scheduler {
         self.configured_at
     }
 
-    /// The frame that holds all that has been accepted so far. It may be yet to come.
+    /// The number of the first frame that holds every change accepted so far. That frame may not
+    /// have been rendered yet.
     pub fn frame_for_now(&self, engine: &Engine) -> FrameNumber {
         self.last_frame + FrameNumber::from(!engine.changed_chips().is_empty())
     }
@@ -48,7 +50,8 @@ impl Scheduler {
         delivery
     }
 
-    /// Whether every chip that answers has taken its last frame. If not, the alarm goes when it may.
+    /// Whether every device that is not offline has taken its last frame. If one has not, the main
+    /// loop is woken when it may have.
     pub fn has_caught_up(&self) -> bool {
         self.devices.iter().all(|(id, device)| {
             let is_done = |status: &Status| {
@@ -58,7 +61,7 @@ impl Scheduler {
         })
     }
 
-    /// What the device's thread last reported. A device that is gone counts as untried.
+    /// What the device's worker last reported. A device that is gone counts as untried.
     pub fn status(&self, id: ChipId) -> Status {
         self.devices
             .get(id)
@@ -66,15 +69,16 @@ impl Scheduler {
             .unwrap_or_default()
     }
 
-    /// A number that changes with whatever can change what the chip shows. If it `is_awaited`, the
-    /// alarm goes when it may have.
+    /// Returns a number that changes whenever something may have changed what the device shows. If
+    /// it `is_awaited`, the main loop is woken when that number may have changed.
     pub fn activity(&self, id: ChipId, is_awaited: bool) -> u64 {
         let Some(device) = self.devices.get(id) else { return 0 };
         let status = self.mailbox_of(device).watch(id, |_| !is_awaited);
         self.configured_at + device.posted_as + status.attempts
     }
 
-    /// Tells the engine what has become of the chips. Says whether the health of any has changed.
+    /// Passes the workers' reports on to the engine. Returns whether the health of any device has
+    /// changed.
     pub fn collect_reports(&mut self, engine: &mut Engine) -> bool {
         let mut any = false;
         for (id, device) in &mut self.devices {
@@ -89,7 +93,8 @@ impl Scheduler {
             {
                 engine.breaths_started(id, start);
             }
-            // Chips on other buses may share the line, and must be written again too.
+            // Every worker is woken, since chips on other buses may share the SDB line and need a
+            // rewrite too.
             if status.sdb_rises != before.sdb_rises {
                 self.workers.handles.values().for_each(|worker| worker.mailbox.send(|_| ()));
             }

@@ -1,6 +1,5 @@
-//! An SDB line that several chips may share, also across buses.
-//!
-//! It rises once every chip on it is ready for that, and falls once none needs it.
+//! Drives an SDB (hardware shutdown) line that several chips may share, even across buses. The line
+//! rises once every chip on it is ready for that, and falls once none needs it.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -13,17 +12,19 @@ use crate::i2c::Bus;
 use crate::i2c::gpio::OutputLine;
 use crate::lock::lock;
 
-/// The rising edge resets the chips' I2C front ends, so their buses must be quiet around it.
+/// The time for which the buses are paused before and after a rising edge, since that edge resets
+/// the chips' I2C interfaces.
 const QUIET: Duration = Duration::from_micros(10);
-/// How long chips wait for one that is on a bus that hangs.
+/// The longest that the other chips wait for one whose bus hangs.
 const PATIENCE: Duration = Duration::from_millis(250);
 
-/// A chip's bus and address.
+/// Identifies a chip by its bus and its address.
 type Place = (Bus, u8);
 
 pub struct SdbPin {
     line: Box<dyn OutputLine>,
-    /// `None` until the line is ours.
+    /// The level of the line. It is `None` until the line has been acquired, and after a failed
+    /// write.
     is_high: Option<bool>,
     rises: u64,
     demands: BTreeMap<Place, (Demand, Traffic)>,
@@ -50,7 +51,8 @@ impl SdbPin {
 
     fn set(&mut self, high: bool) -> Result<(), Fault> {
         self.is_high = None;
-        // A write that fails may have moved the line all the same.
+        // The rise is counted before the write, since a write that fails may still have moved the
+        // line.
         self.rises += u64::from(high);
         self.line.set(high)?;
         self.is_high = Some(high);
@@ -63,7 +65,8 @@ impl SdbPin {
     }
 }
 
-/// One chip's say in a pin. It outlasts this handle, as a chip that is kept lit outlasts its link.
+/// One chip's vote on the level of a shared line. The vote stays when this handle is dropped, since
+/// a chip with `on-exit = "keep"` still needs the line high.
 pub struct SdbShare {
     pin: Arc<Mutex<SdbPin>>,
     place: Place,
@@ -83,12 +86,13 @@ impl SdbShare {
         lock(&self.pin).level()
     }
 
-    /// How often the line has risen.
+    /// The number of times that the line has risen.
     pub fn rises(&self) -> u64 {
         lock(&self.pin).rises
     }
 
-    /// For a chip that is ready for the edge. Says whether the line is high now.
+    /// Votes for a high line, for a chip that is ready for the edge. Returns whether the line is
+    /// high now.
     pub fn ask_to_rise(&self, now: Duration) -> Result<bool, Fault> {
         self.hold();
         let mut pin = lock(&self.pin);
@@ -106,7 +110,7 @@ impl SdbShare {
         Ok(true)
     }
 
-    /// For a chip that needs the line no longer.
+    /// Withdraws this chip's need for a high line, and lowers the line if no other chip needs it.
     pub fn let_fall(&self) -> Result<(), Fault> {
         self.abstain();
         let mut pin = lock(&self.pin);
@@ -114,12 +118,13 @@ impl SdbShare {
         if !is_needed && pin.is_high == Some(true) { pin.set(false) } else { Ok(()) }
     }
 
-    /// The others need neither wait for this chip, nor keep the line up for it.
+    /// Tells the other chips that they need neither wait for this chip nor keep the line high for
+    /// it.
     pub fn abstain(&self) {
         self.take(Demand::Indifferent);
     }
 
-    /// The others need not wait for this chip, but must not let the line fall.
+    /// Tells the other chips that they need not wait for this chip, but must not let the line fall.
     pub fn hold(&self) {
         self.take(Demand::NeedsHigh);
     }

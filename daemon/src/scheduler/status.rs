@@ -1,11 +1,12 @@
-//! What a bus's thread knows of a chip, for the rest of the daemon.
+//! The status that a worker reports for each of its devices.
 
 use std::sync::Arc;
 
 use crate::chip::Share;
 use crate::engine::BreathStart;
 
-/// Counts renders. A chip that has latched frame n shows all that was accepted before it.
+/// Counts the renders. A device that has latched frame n shows every change that was accepted
+/// before that frame.
 pub type FrameNumber = u64;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,15 +22,16 @@ pub struct Status {
     pub health: Health,
     pub last_error: Option<Arc<str>>,
     pub latched: FrameNumber,
-    /// How often it has been served, whatever came of that.
+    /// The number of attempts to write to the device, whether or not they succeeded.
     pub attempts: u64,
     pub frames: u64,
     pub bytes: u64,
     pub errors: u64,
-    /// Less than whole while another chip of its supply has yet to dim.
+    /// The factor by which the worker dimmed the last frame. It is below 1 while another chip of
+    /// the supply has yet to dim.
     pub share: Share,
     pub breath_start: Option<BreathStart>,
-    /// The rises of its SDB line that it has been rewritten for.
+    /// The number of rises of the chip's SDB line after which the chip has been rewritten.
     pub sdb_rises: u64,
 }
 

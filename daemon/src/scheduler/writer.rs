@@ -1,4 +1,5 @@
-//! What a link needs of whatever it keeps in the wanted state: an I2C chip, or an LED of the kernel's.
+//! The interface through which a supervisor writes to its device, which is an I2C chip or a kernel
+//! LED.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,7 +17,7 @@ pub enum Connection {
     KernelLed(KernelLedSpec, Arc<dyn Place>),
 }
 
-/// The way to a chip's pins.
+/// The I2C bus and the SDB line of one chip.
 pub struct Pins {
     pub adapter: Arc<dyn Adapter>,
     pub traffic: Traffic,
@@ -24,38 +25,40 @@ pub struct Pins {
 }
 
 pub enum Progress {
-    /// With the share of the frame that the supply had room for.
+    /// The frame was written, dimmed by this factor to fit the supply.
     Shown(Share),
-    /// For the other chips on its SDB line, or of its supply.
+    /// Nothing was shown yet, because the chip waits for the others on its SDB line or its supply.
     Waiting,
 }
 
 pub trait Writer: Send {
-    /// Takes a new description of the same hardware, and so a connection of the same sort.
+    /// Takes a new description of the same piece of hardware. The connection is of the same kind as
+    /// before.
     fn reconfigure(&mut self, connection: Connection);
 
-    /// One attempt at a frame. Unless it `is_patient`, it shows as much as the supply has room for.
+    /// Makes one attempt to write a frame. If the supply has no room for all of it, the writer
+    /// waits when it `may_wait`, and dims the frame otherwise.
     fn write(&mut self, frame: &Frame, may_wait: bool, now: Duration) -> Result<Progress, Fault>;
 
-    /// Has the next write make sure of the hardware, without disturbing it.
+    /// Makes the next write verify the device, without disturbing one that is healthy.
     fn refresh(&mut self);
 
-    /// Forgets what the hardware holds, and lets go of it, since it may be gone.
+    /// Closes the device and forgets what it holds, since it may have disappeared.
     fn start_over(&mut self);
 
     fn ask_for_reset(&mut self);
 
     fn is_connected(&self) -> bool;
 
-    /// All that have been acknowledged.
+    /// The number of bytes that the device has acknowledged so far.
     fn bytes(&self) -> u64;
 
-    /// What `on_exit` calls for after the last frame.
+    /// Does what the `on-exit` key calls for after the last frame.
     fn leave(&mut self) -> Result<(), Fault> {
         Ok(())
     }
 
-    /// Whether the last frame has breaths that are still to be started.
+    /// Whether the last frame has breaths that [`Self::start_breaths`] has yet to start.
     fn owes_start(&self) -> bool {
         false
     }
@@ -64,17 +67,18 @@ pub trait Writer: Send {
         Ok(())
     }
 
-    /// The rises of its SDB line that it has been rewritten for.
+    /// The number of rises of the chip's SDB line after which the chip has been rewritten.
     fn sdb_rises(&self) -> u64 {
         0
     }
 
-    /// Whether SDB has risen since the chip was written. Few datasheets allow writes before that.
+    /// Whether the SDB line has risen since the chip was last written. Few datasheets promise that
+    /// writes work while it is low, so the chip then needs a rewrite.
     fn has_missed_rise(&self) -> bool {
         false
     }
 
-    /// Whether `frame` takes more of a supply than the chip does now.
+    /// Whether `frame` draws more from a supply than the chip does now.
     fn needs_more_supply(&self, _frame: &Frame) -> bool {
         false
     }

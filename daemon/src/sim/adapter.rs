@@ -1,4 +1,4 @@
-//! A simulated I2C adapter, with the quirks and mishaps of real ones.
+//! A simulated I2C adapter, with the limits and the faults of real ones.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -11,16 +11,17 @@ use crate::fault::Fault;
 use crate::i2c::{Adapter, Port};
 use crate::lock::lock;
 
-/// Clones are handles to the same adapter.
+/// Clones share the same adapter.
 #[derive(Clone, Default)]
 pub struct SimAdapter(Arc<Mutex<Inner>>);
 
 #[derive(Default)]
 struct Inner {
-    /// Each chip, with the SCL rate that its messages take their time from.
+    /// The chip at each address, with the SCL rate that decides how long its messages take.
     chips: BTreeMap<u8, (SimChip, Option<u32>)>,
     unplugged: bool,
-    /// Ports from an earlier plugging stay dead, as file descriptors do.
+    /// Counts the times that the adapter was unplugged. A port that was opened before then keeps
+    /// failing, as a file descriptor does.
     plugging: u32,
     longest_message: Option<usize>,
 }
@@ -36,7 +37,8 @@ impl SimAdapter {
         inner.unplugged = !plugged;
     }
 
-    /// Refuses longer messages, as an SMBus adapter or one with a length quirk does.
+    /// Makes the adapter refuse messages longer than `bytes`, as an SMBus adapter or one with a
+    /// length quirk does.
     pub fn limit_messages(&self, bytes: usize) {
         lock(&self.0).longest_message = Some(bytes);
     }
@@ -49,7 +51,7 @@ impl Adapter for SimAdapter {
             return Err(Fault::NoAdapter);
         }
         if inner.chips.get(&address).is_some_and(|(_, scl_hz)| scl_hz.is_some()) {
-            // The usual 50 us of slack would nearly double the time of a short message.
+            // The default timer slack of 50 us would nearly double the time of a short message.
             nix::sys::prctl::set_timerslack(1)?;
         }
         Ok(Box::new(SimPort { adapter: self.clone(), address, plugging: inner.plugging }))
@@ -78,7 +80,7 @@ impl Port for SimPort {
             return Err(Fault::KernelDriver);
         }
         if let Some(hz) = scl_hz {
-            // Nine clocks for the address and for each byte, and one each for START and STOP.
+            // The address and each byte take nine clocks, and START and STOP take one each.
             let clocks = 9 * (1 + message.len() as u64) + 2;
             std::thread::sleep(Duration::from_secs(clocks) / hz);
         }

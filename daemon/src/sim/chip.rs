@@ -1,4 +1,5 @@
-//! A simulated chip on its board: its I2C front end, its SDB pin, and the trouble it can be in.
+//! A simulated chip on its board, with its I2C interface, its SDB pin, and the faults that tests
+//! can inject.
 
 use std::sync::{Arc, Mutex};
 
@@ -12,19 +13,19 @@ use crate::lock::lock;
 
 const VIOLATIONS_KEPT: usize = 16;
 
-/// Each builds the models that it knows.
+/// Each function builds the models of one family, and returns `None` for any other model.
 const FAMILIES: &[Build] =
     &[fl323x::build, fl3218::build, fl3196::build, fl3193::build, fl3730::build, fl3731::build];
 type Build = fn(&str) -> Option<Box<dyn Device>>;
 
-/// Faults to inject.
+/// The faults that a test injects into a simulated chip.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Trouble {
-    /// Nothing acknowledges the address.
+    /// The chip does not acknowledge its address.
     pub absent: bool,
-    /// The chip takes this many more register values, and then misses one.
+    /// The chip takes this many more register values, and then fails the next one.
     pub cut_after: Option<usize>,
-    /// It takes that one too, and only the ACK is lost.
+    /// The chip stores the value that fails too, and only its ACK is lost.
     pub loses_only_ack: bool,
     pub held_by_kernel: bool,
 }
@@ -32,7 +33,7 @@ pub struct Trouble {
 type Observer = Arc<dyn Fn(&SimChip, &[u8]) + Send + Sync>;
 type Auditor = Arc<dyn Fn(&SimChip) + Send + Sync>;
 
-/// Clones are handles to the same chip.
+/// Clones share the same chip.
 #[derive(Clone)]
 pub struct SimChip {
     board: Arc<Mutex<Board>>,
@@ -67,12 +68,13 @@ impl SimChip {
         Some(Self { board: Arc::new(Mutex::new(board)), clock })
     }
 
-    /// Takes the user's word that this chip counts registers up, though its datasheet is silent.
+    /// Lets the chip take bursts although its datasheet does not promise auto-increment, as the
+    /// `writes` key asserts.
     pub fn assume_auto_increment(&self) {
         lock(&self.board).takes_bursts = true;
     }
 
-    /// Takes one message off the bus.
+    /// Receives one I2C message.
     pub fn receive(&self, message: &[u8]) -> Result<(), Fault> {
         let mut board = lock(&self.board);
         let outcome = board.receive(message, &self.clock);
@@ -85,13 +87,13 @@ impl SimChip {
         outcome
     }
 
-    /// Calls `observer` after each whole message.
+    /// Has `observer` called after each message that the chip acknowledges in full.
     pub fn observe(&self, observer: impl Fn(&SimChip, &[u8]) + Send + Sync + 'static) {
         lock(&self.board).observer = Some(Arc::new(observer));
     }
 
-    /// Calls `auditor` after all that can change an LED: any message, even a torn one, an edge on
-    /// SDB, or a loss of power.
+    /// Has `auditor` called after everything that can change an LED. That is any message, even a
+    /// torn one, an edge on SDB, or a loss of power.
     pub fn audit(&self, auditor: impl Fn(&SimChip) + Send + Sync + 'static) {
         lock(&self.board).auditor = Some(Arc::new(auditor));
     }
@@ -101,7 +103,8 @@ impl SimChip {
         auditor.inspect(|auditor| auditor(self));
     }
 
-    /// Wires its CLK pin to a master's, or to nothing that is simulated.
+    /// Wires the chip's CLK pin to a simulated master. With `None`, the chip is assumed to have a
+    /// clock.
     pub fn clock_from(&self, master: Option<SimChip>) {
         lock(&self.board).master = master;
     }
@@ -125,7 +128,7 @@ impl SimChip {
         if board.sdb_high { board.device.glow(led, inputs) } else { Glow::default() }
     }
 
-    /// The LEDs that are lit.
+    /// Returns every LED that is lit, with its output.
     pub fn lit(&self) -> Vec<(Led, Glow)> {
         let inputs = self.inputs();
         let board = lock(&self.board);
@@ -134,7 +137,7 @@ impl SimChip {
         glows.filter(|(_, glow)| board.sdb_high && glow.level > 0.0).collect()
     }
 
-    /// The share of the time for which each LED has its turn.
+    /// The fraction of the time for which each LED is driven.
     pub fn scan_share(&self) -> f64 {
         lock(&self.board).device.scan_share()
     }
@@ -143,7 +146,7 @@ impl SimChip {
         lock(&self.board).device.mark(self.clock.millis())
     }
 
-    /// The first writes that the datasheet does not allow.
+    /// The first few writes that the chip has received and that its datasheet does not allow.
     pub fn violations(&self) -> Vec<String> {
         lock(&self.board).violations.clone()
     }
@@ -156,7 +159,8 @@ impl SimChip {
         lock(&self.board).trouble = trouble;
     }
 
-    /// Loses all state, with nothing to see on the bus.
+    /// Makes the chip lose power and come back in its power-on state, with no sign of it on the
+    /// bus.
     pub fn power_cycle(&self) {
         lock(&self.board).device.power_on();
         self.report_change();

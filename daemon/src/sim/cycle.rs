@@ -1,8 +1,9 @@
-//! A simulated breath. No source gives the shape of a ramp; here it is straight.
+//! The timing of a simulated chip's breath. No source gives the shape of a ramp, so it is straight
+//! here.
 
 use crate::clock::Millis;
 
-/// Where a channel is in its cycle.
+/// The part of its breath that a channel is in. A ramp carries its progress from 0 to 1.
 pub enum Phase {
     Dark,
     Rising(f64),
@@ -11,7 +12,7 @@ pub enum Phase {
 }
 
 impl Phase {
-    /// The share of the peak.
+    /// The level in this phase, as a fraction of the peak.
     pub fn envelope(self) -> f64 {
         match self {
             Self::Dark => 0.0,
@@ -22,7 +23,7 @@ impl Phase {
     }
 }
 
-/// One channel's T0 to T4, and the time at which a semiautomatic breath stops.
+/// The times T0 to T4 of one channel, and the time at which a single breath stops.
 pub struct Cycle {
     pub t: [Millis; 5],
     pub stop: Option<Millis>,
@@ -33,7 +34,7 @@ impl Cycle {
         self.t[1..].iter().sum::<Millis>().max(1)
     }
 
-    /// The time since T1 last began.
+    /// The time since T1 last began, or `None` during the delay T0.
     fn position(&self, elapsed: Millis) -> Option<Millis> {
         let running = elapsed.checked_sub(self.t[0])?;
         Some(self.stop.map_or(running % self.period(), |_| running))
@@ -49,7 +50,7 @@ impl Cycle {
         }
     }
 
-    /// How long until T1 or T3 next ends.
+    /// The time that is left until T1 or T3 next ends.
     pub fn until_edge(&self, elapsed: Millis) -> Option<Millis> {
         let [t0, t1, t2, t3, _] = self.t;
         let Some(at) = self.position(elapsed) else {

@@ -1,4 +1,4 @@
-//! What the simulator of each family provides.
+//! The register-level models of the chips. Each family has one file, which implements [`SimModel`].
 
 use crate::clock::Millis;
 
@@ -9,48 +9,48 @@ pub enum Led {
     Dot { matrix: u8, column: u8, row: u8 },
 }
 
-/// What an LED puts out.
+/// What one simulated LED puts out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Glow {
-    /// From 0 to 1, of the chip's full current.
+    /// The level from 0 to 1, as a fraction of the chip's full current.
     pub level: f64,
-    /// That full current, where a register sets it.
+    /// The chip's full current, if a register sets it.
     pub milliamps: Option<f64>,
 }
 
-/// The level of a 3196's V_BM pin, and when it next turns.
+/// The level of a 3196's V_BM pin, and the time of its next edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark {
     pub high: bool,
     pub next_edge: Option<Millis>,
 }
 
-/// What a chip senses, besides its registers.
+/// What a chip's output depends on besides its registers.
 #[derive(Clone, Copy)]
 pub struct Inputs {
     pub now: Millis,
-    /// A master drives its CLK pin.
+    /// Whether a master drives the chip's CLK pin.
     pub is_clocked: bool,
 }
 
-/// The behaviour of one model.
+/// The registers and the outputs of one chip model.
 pub trait Device: Send {
-    /// Stores one byte, or says why the datasheet does not allow it.
+    /// Stores one byte in a register, or returns the reason why the datasheet does not allow that.
     fn write(&mut self, register: u8, value: u8, now: Millis) -> Result<(), &'static str>;
     fn glow(&self, led: Led, inputs: Inputs) -> Glow;
-    /// Every LED that may be lit.
+    /// Lists every LED that may be lit.
     fn leds(&self) -> Vec<Led>;
     fn power_on(&mut self);
     /// Whether the datasheet promises that writes work while SDB is low.
     fn listens_in_hardware_shutdown(&self) -> bool {
         false
     }
-    /// What a spell with SDB low leaves behind.
+    /// Applies whatever the chip loses while SDB is low.
     fn hardware_shutdown(&mut self) {}
     fn auto_increments(&self) -> bool {
         true
     }
-    /// The share of the time for which each LED has its turn.
+    /// The fraction of the time for which each LED is driven.
     fn scan_share(&self) -> f64 {
         1.0
     }
@@ -64,7 +64,7 @@ pub trait Device: Send {
 
 pub const NO_SUCH_REGISTER: &str = "no such register";
 
-/// `value`, if it sets no bit outside `defined`.
+/// Returns `value`, or an error if it sets a bit outside the mask `defined`.
 pub fn within(defined: u8, value: u8) -> Result<u8, &'static str> {
     match (value & !defined, defined) {
         (0, _) => Ok(value),

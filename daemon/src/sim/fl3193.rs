@@ -18,11 +18,11 @@ struct Fl3193 {
     outputs: u8,
     counts_up: bool,
     written: [u8; 0x1e],
-    /// As of the last write to 07h.
+    /// The registers as of the last write to the data update register, 07h.
     data: [u8; 0x1e],
-    /// As of the last write to 1Ch.
+    /// The registers as of the last write to the time update register, 1Ch.
     times: [u8; 0x1e],
-    /// When 1Ch was last written, unless a shutdown has come since.
+    /// The time of the last write to 1Ch, which starts the breaths. A shutdown clears it.
     started: Option<Millis>,
 }
 

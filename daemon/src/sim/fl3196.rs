@@ -1,4 +1,5 @@
-//! A simulated IS31FL3196, 3196A or 3199. No audio is simulated, so audio mode shows the plain levels.
+//! A simulated IS31FL3196, 3196A or 3199. Audio is not simulated, so audio mode shows the plain
+//! levels.
 
 use super::cycle::{Cycle, Phase};
 use super::device::{Device, Glow, Inputs, Led, Mark, NO_SUCH_REGISTER, within};
@@ -20,11 +21,11 @@ struct Fl3196 {
     outputs: u8,
     is_a_model: bool,
     written: [u8; 0x26],
-    /// As of the last write to 10h.
+    /// The registers as of the last write to the data update register, 10h.
     data: [u8; 0x26],
-    /// As of the last write to 26h.
+    /// The registers as of the last write to the time update register, 26h.
     times: [u8; 0x26],
-    /// When 26h was last written, unless a shutdown has come since.
+    /// The time of the last write to 26h, which starts the breaths. A shutdown clears it.
     started: Option<Millis>,
 }
 
@@ -35,7 +36,8 @@ impl Fl3196 {
         Self { outputs, is_a_model, written, data: written, times: written, started: None }
     }
 
-    /// The cycle of the channel counted from 0, if it is in one-shot mode and may breathe.
+    /// The breathing cycle of a channel, which counts from 0. The result is `None` unless the
+    /// channel is in one-shot mode with a rise time that lets it breathe.
     fn cycle(&self, channel: usize) -> Option<Cycle> {
         let group = channel / 3;
         let ramps = self.times[0x1a + group];
@@ -131,7 +133,7 @@ impl Device for Fl3196 {
         self.is_a_model
     }
 
-    /// The mark takes the clock's pin.
+    /// A chip that marks its breaths gives no clock, since both use the same pin.
     fn gives_clock(&self) -> bool {
         self.written[0x00] == 1 && !self.is_slave() && self.written[0x06] & 0x10 == 0
     }
@@ -148,7 +150,7 @@ impl Device for Fl3196 {
         self.outputs == 9
     }
 
-    /// V_BM is low from the end of T1 to the end of T3.
+    /// The V_BM pin is low from the end of T1 to the end of T3.
     fn mark(&self, now: Millis) -> Option<Mark> {
         let register = Some(self.written[0x06]).filter(|register| register & 0x10 != 0)?;
         let Some((cycle, started)) = self.cycle(usize::from(register & 0b1111)).zip(self.started)

@@ -26,7 +26,7 @@ impl Fl323x {
         Self { outputs, has_frequency, written: [0; 0x4c], latched: [0; 0x4c] }
     }
 
-    /// The PWM and LED control registers of OUT`n`.
+    /// The numbers of the PWM register and the LED control register of output `n`.
     fn registers_of(&self, n: u8) -> (u8, u8) {
         if self.outputs == 28 { (0x04 + n, 0x29 + n) } else { (n, 0x25 + n) }
     }

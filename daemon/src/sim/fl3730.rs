@@ -1,4 +1,4 @@
-//! A simulated IS31FL3730. With audio on, the signal is as loud as can be.
+//! A simulated IS31FL3730. With audio on, the signal is taken to be as loud as it can be.
 
 use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
 use crate::clock::Millis;
@@ -47,7 +47,8 @@ impl Device for Fl3730 {
         };
         let was_shut_down = self.is_shut_down();
         self.written[usize::from(register)] = within(defined, value)?;
-        // Shutdown holds the PWM register at its default, right up to the restart.
+        // Shutdown holds the PWM register at its default, up to and including the write that wakes
+        // the chip.
         if was_shut_down || self.is_shut_down() {
             self.written[0x19] = 0x80;
         }

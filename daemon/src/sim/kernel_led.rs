@@ -1,4 +1,4 @@
-//! A simulated LED in /sys/class/leds. It arrives blinking, under the timer trigger.
+//! A simulated LED in `/sys/class/leds`. It starts out blinking, under the timer trigger.
 
 use std::sync::{Arc, Mutex};
 
@@ -10,21 +10,21 @@ use crate::lock::lock;
 
 const TRIGGERS: [&str; 3] = ["none", "timer", "heartbeat"];
 
-/// Clones are handles to the same LED.
+/// Clones share the same LED.
 #[derive(Clone)]
 pub struct SimKernelLed(Arc<Mutex<State>>);
 
 struct State {
     capabilities: Capabilities,
     is_plugged: bool,
-    /// Folders from an earlier plugging stay dead.
+    /// Counts the times that the LED came or went. Files that were opened before then keep failing.
     plugging: u32,
     trigger: &'static str,
     delay_on: u32,
     brightness: u32,
     intensities: Vec<u32>,
     loan: Option<Loan>,
-    /// It takes this many more writes, and then refuses one.
+    /// The LED takes this many more writes, and then refuses one.
     fails_after: Option<usize>,
     writes: u64,
 }
@@ -91,7 +91,7 @@ impl SimKernelLed {
         Self(Arc::new(Mutex::new(State::new(capabilities, 0))))
     }
 
-    /// From 0 to 1.
+    /// The level of one output, from 0 to 1.
     pub fn level(&self, output: usize) -> f64 {
         let state = lock(&self.0);
         let share = |value: u32| f64::from(value) / f64::from(state.capabilities.max_brightness);
@@ -99,17 +99,17 @@ impl SimKernelLed {
         share(state.brightness) * intensity * f64::from(state.is_plugged)
     }
 
-    /// What `cat` would show.
+    /// Reads a file of the LED, as `cat` would.
     pub fn read(&self, file: &str) -> Option<String> {
         lock(&self.0).read(file)
     }
 
-    /// What `echo` would do. Says whether the kernel took it.
+    /// Writes a file of the LED, as `echo` would. Returns whether the write was accepted.
     pub fn write(&self, file: &str, text: &str) -> bool {
         lock(&self.0).write(file, text).is_some()
     }
 
-    /// How many it has taken since it was plugged in.
+    /// The number of writes that the LED has accepted since it was plugged in.
     pub fn writes(&self) -> u64 {
         lock(&self.0).writes
     }
@@ -118,7 +118,7 @@ impl SimKernelLed {
         lock(&self.0).fails_after = writes;
     }
 
-    /// It comes back as new.
+    /// Plugs the LED in or removes it. An LED that comes back is in its initial state.
     pub fn set_plugged(&self, is_plugged: bool) {
         let mut state = lock(&self.0);
         if state.is_plugged != is_plugged {

@@ -1,4 +1,4 @@
-//! A GPIO line wired to the SDB pins of simulated chips.
+//! A simulated GPIO line that is wired to the SDB pins of simulated chips.
 
 use std::sync::{Arc, Mutex};
 
@@ -7,7 +7,7 @@ use crate::fault::Fault;
 use crate::i2c::gpio::OutputLine;
 use crate::lock::lock;
 
-/// Clones are handles to the same line.
+/// Clones share the same line.
 #[derive(Clone, Default)]
 pub struct SimLine(Arc<Mutex<(bool, Vec<SimChip>)>>);
 

@@ -1,7 +1,7 @@
-//! Register-level simulators of the chips, and of the kernel's LEDs, for the demo and the tests.
+//! Simulators of the chips' registers and of kernel LEDs, for the demo and the tests.
 //!
-//! They share no constants with the drivers, so that a slip in one shows against the other. Where
-//! a datasheet is silent, they do what is least convenient.
+//! They share no constants with the drivers, so a mistake in one shows against the other. Where a
+//! datasheet is silent, a simulator does what is least convenient for the driver.
 
 mod adapter;
 mod chip;

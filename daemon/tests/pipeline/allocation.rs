@@ -1,10 +1,11 @@
-//! The cost of a frame in which effects merely move on.
+//! Tests that a frame in which effects merely move on allocates nothing, and renders only what is
+//! due.
 
 use crate::rig::Rig;
 use crate::scheduling::Running;
 
 fn busy_board() -> String {
-    // Reading the system is the one thing that an effect allocates for.
+    // An effect that reads the system has to allocate, so this board has none.
     include_str!("../../../packaging/demo/board.toml").replace("disk-activity", "breathe")
 }
 

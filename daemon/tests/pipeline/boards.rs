@@ -1,4 +1,4 @@
-//! The presets, against their wiring as its makers give it.
+//! Tests the board presets against the wiring that their makers document.
 
 use lumend::config::Config;
 use lumend::light::Patch;
@@ -10,7 +10,7 @@ fn board(model: &str, more: &str) -> String {
     format!("[board.b]\nmodel = \"{model}\"\nbus = 1\n{more}")
 }
 
-/// The one LED that each value of Pixels lights.
+/// Returns the one LED that each value of Pixels lights.
 fn wiring(model: &str, address: u8, count: usize) -> Vec<Led> {
     let mut rig = Rig::new(&board(model, ""));
     assert_eq!((rig.engine.lights().len(), rig.chip_spec(0).address), (1, address));

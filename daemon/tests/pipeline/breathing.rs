@@ -1,4 +1,4 @@
-//! Handing a breath to a 3196, and taking it back.
+//! Tests when a breath is handed to a 3196, and when it is taken back.
 
 use lumend::chip::Setting;
 use lumend::engine::Caller;

@@ -1,4 +1,5 @@
-//! Exact bytes, with every register number taken afresh from the datasheets.
+//! Tests the exact bytes that the 323x, the 3196 and the 3730 are sent. Every register number is
+//! taken afresh from the datasheets.
 
 use lumend::chip::Setting;
 use lumend::light::Patch;

@@ -1,4 +1,4 @@
-//! Two 3196s, of which one clocks the other.
+//! Tests a cascade of two 3196s, of which one gives the other its clock.
 
 use lumend::chip::Setting;
 use lumend::config::Config;
@@ -14,7 +14,7 @@ fn pair(master_keys: &str, more: &str) -> Rig {
     Rig::new(&chip("3196a", &format!("{master_keys}\n{SLAVE}{more}")))
 }
 
-/// The brightest that a light gets in one breath.
+/// Returns the highest level that a light reaches in one breath.
 fn top(rig: &mut Rig, light: &str) -> u8 {
     let sample = |_| {
         rig.wait(10);

@@ -1,4 +1,4 @@
-//! Balance, whites, and the direction of a ring.
+//! Tests color balance, white dies, and the direction of a ring.
 
 use lumend::light::Patch;
 
@@ -59,7 +59,7 @@ fn reverse_turns_the_pixels_round_and_leaves_their_colors() {
 #[test]
 fn a_color_is_mixed_from_the_dies_that_are_nearest_to_it() {
     let mut rig = Rig::new("[board.b]\nmodel = \"piglow\"\nbus = 1");
-    // Red, orange, yellow, green, blue, white.
+    // The six outputs are red, orange, yellow, green, blue and white.
     let mixes = [
         ("yellow", [0, 0, 255, 0, 0, 0]),
         ("#ff8000", [0, 255, 0, 0, 0, 0]),

@@ -1,4 +1,5 @@
-//! Files as people save them, and the complaints about wrong ones.
+//! Tests that configuration files load however they were saved, and that wrong ones get helpful
+//! errors.
 
 use std::fs;
 

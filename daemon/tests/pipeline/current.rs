@@ -1,4 +1,4 @@
-//! No output is ever above its `current` or its `max-current`.
+//! Tests that no output is ever above its `current` or its `max-current`.
 
 use lumend::chip::Setting;
 use lumend::light::Patch;
@@ -12,7 +12,8 @@ fn milliamps(glow: Glow) -> f64 {
     glow.level * glow.milliamps.unwrap_or(0.0)
 }
 
-/// A chip at `current` with a light `l` that is fully on, and one of its LEDs.
+/// Returns the configuration of a chip at `current` with a light `l` that is fully on, and one LED
+/// of that light.
 fn lit(model: &str, current: u32, chip_keys: &str, light_keys: &str) -> (String, Led) {
     let (light, led) = match model {
         "3730" => (

@@ -1,4 +1,5 @@
-//! Seeded choices, for the searches that run briefly in `make test` and at length in `make soak`.
+//! Seeded random choices, and the loop that runs a search briefly in `make test` and at length in
+//! `make soak`.
 
 use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -43,9 +44,11 @@ fn number(variable: &str) -> Option<u64> {
     std::env::var(variable).ok().filter(|text| !text.is_empty()).map(|text| text.parse().unwrap())
 }
 
-/// Runs with seed after seed, until the runs have done `brief` of whatever they count, or `long`
-/// if `LUMEND_SOAK` is set. The seeds count up from `LUMEND_FIRST_SEED`, or from 0. With
-/// `LUMEND_SEED`, only that seed is run.
+/// Calls `run` with seed after seed. Each run returns a count, such as its number of faults, and
+/// the search ends once the total reaches `brief`, or `long` if `LUMEND_SOAK` is set.
+///
+/// The seeds count up from `LUMEND_FIRST_SEED`, or from 0. With `LUMEND_SEED`, only that seed is
+/// run.
 pub fn search(what: &str, (brief, long): (u64, u64), mut run: impl FnMut(&mut Dice) -> u64) {
     let goal = if number("LUMEND_SOAK").is_some() { long } else { brief };
     let first_seed = number("LUMEND_SEED").or(number("LUMEND_FIRST_SEED")).unwrap_or(0);
@@ -64,7 +67,7 @@ pub fn search(what: &str, (brief, long): (u64, u64), mut run: impl FnMut(&mut Di
     println!("{done} {what} in {} runs, from seed {first_seed}", seed.wrapping_sub(first_seed));
 }
 
-/// Tells a step of the run that `LUMEND_SEED` names.
+/// Prints one step of a run, if `LUMEND_SEED` has selected a single run.
 pub fn trace(step: impl std::fmt::Display) {
     static IS_ON: std::sync::LazyLock<bool> =
         std::sync::LazyLock::new(|| number("LUMEND_SEED").is_some());

@@ -1,4 +1,4 @@
-//! An edit means one thing, by reload and by restart.
+//! Tests that an edit of the configuration has the same outcome after a reload as after a restart.
 
 use lumend::light::{Patch, State};
 use lumend::scheduler::Delivery;
@@ -15,7 +15,8 @@ fn led(outputs: &str, more: &str) -> String {
     )
 }
 
-/// The base of `l` after `patch` and then the edit, which must be the same both ways.
+/// Applies `patch` to the light `l`, and then edits the configuration. Returns the light's base,
+/// after checking that a reload and a restart agree on it.
 #[track_caller]
 fn edited(before: &str, patch: Patch, after: &str) -> State {
     let [reloaded, restarted] = [false, true].map(|restarts| {

@@ -1,4 +1,4 @@
-//! Waveforms, against the supplied clock.
+//! Tests each effect's waveform against the supplied clock.
 
 use lumend::effect::{CpuTime, Network};
 use lumend::light::Patch;
@@ -10,14 +10,14 @@ use crate::rig::{Rig, brightness, chip, effect};
 const LIGHTS: &str = "[led.rgb]\noutputs = \"c:2-4\"\ncolors = [\"red\", \"green\", \"blue\"]\n\
     [led.strip]\noutputs = \"c:5-10\"\n[led.pair]\noutputs = \"c:11-16\"\ncolors = [\"red\", \"green\", \"blue\"]";
 
-/// With the effect started at time 0.
+/// A rig whose light runs the effect `text`, started at time 0.
 fn running(light: &str, text: &str) -> Rig {
     let mut rig = Rig::cold(&chip("3236a", LIGHTS));
     rig.set(light, effect(text));
     rig
 }
 
-/// Wakes only when the engine asks to, and lists each time with the level then.
+/// Ticks only when the engine asks for it, and returns each such time with the light's level.
 fn wake_ups(rig: &mut Rig, until: u64) -> Vec<(u64, u8)> {
     let mut seen = vec![(rig.now(), rig.shown("c_1")[0])];
     while let Some(due) = rig.engine.next_due().filter(|&due| due <= until) {

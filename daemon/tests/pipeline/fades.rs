@@ -1,4 +1,4 @@
-//! Fades, where they meet Scale, layers, effects and edits.
+//! Tests how fades combine with Scale, layers, effects and edits.
 
 use lumend::light::Patch;
 
@@ -12,7 +12,7 @@ fn rig() -> Rig {
     Rig::new(&chip("3236a", BOARD))
 }
 
-/// What `l` shows now, and after each of `count` waits of 100 ms.
+/// Returns what the light `l` shows now, and after each of `count` waits of 100 ms.
 fn samples(rig: &mut Rig, count: usize) -> Vec<u8> {
     let waits = [0].into_iter().chain([100].repeat(count));
     waits.map(|millis| (rig.wait(millis), rig.shown("l")[0]).1).collect()

@@ -1,5 +1,5 @@
-//! Exact bytes and quirks of the 3218, the 3199, the 3193 and the 3731, with every register number
-//! taken afresh.
+//! Tests the exact bytes and the quirks of the 3218, the 3199, the 3193 and the 3731. Every
+//! register number is taken afresh from the datasheets.
 
 use std::sync::{Arc, Mutex};
 
@@ -121,7 +121,7 @@ fn each_output_of_a_3193_breathes_at_its_own_pace() {
     rig.wait(260);
     assert_eq!((rig.shown("c_1"), rig.wire()), (vec![255], String::new()));
 
-    // One mode is for all outputs, so a steady one takes the breaths off the chip.
+    // The chip has one mode for all outputs, so a steady output takes the breaths off the chip.
     rig.set("c_2", brightness(9));
     assert!(!rig.light("c_1").is_offloaded() && rig.shown("c_2") == [9]);
     let refusal = rig.refusal("c_1", effect("breathe engine=chip"));
@@ -201,7 +201,8 @@ fn a_3731_never_shows_half_a_frame_whatever_goes_wrong() {
             rig.wait(100);
             assert_eq!(rig.shown("pair"), [level as u8; 2]);
         }
-        // The page turns, its ACK is lost, and a newer frame comes before the next attempt.
+        // The chip switches pages, the ACK for that is lost, and a newer frame comes before the
+        // next attempt.
         rig.set_between_ticks("pair", brightness(100));
         rig.sim(0).set_trouble(lost_ack(4));
         rig.scheduler.flush(&mut rig.engine);
@@ -216,7 +217,7 @@ fn a_3731_never_shows_half_a_frame_whatever_goes_wrong() {
 fn a_3731_that_lost_power_unseen_heals_with_no_garbage() {
     let mut rig = Rig::new(&chip("3731", PAIR));
     let stray = rig.peak(0, Led::Out(2), |glow| glow.level);
-    // Each loss leaves another page selected.
+    // Each loss of power leaves another page selected.
     for level in 1..=8 {
         rig.sim(0).power_cycle();
         rig.set("pair", lumend::light::Patch { brightness: Some(255), ..pixels(&[level, 9]) });

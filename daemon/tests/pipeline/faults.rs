@@ -1,4 +1,4 @@
-//! Bus faults, injected through the simulator.
+//! Tests how the daemon handles bus faults, which are injected through the simulator.
 
 use std::sync::{Arc, Mutex};
 
@@ -10,7 +10,7 @@ use crate::rig::{ABSENT, CORNER, Rig, brightness, chip, pixels};
 
 const ALL_36: &str = "[led.all]\noutputs = \"c:1-36\"\nbrightness = 10";
 
-/// A chip with one LED lit at a quarter, and that LED.
+/// Returns a rig whose chip has one LED lit at a quarter, and that LED.
 fn lit(model: &str, more: &str) -> (Rig, Led) {
     let (light, led) = match model {
         "3730" => (
@@ -25,7 +25,8 @@ fn lit(model: &str, more: &str) -> (Rig, Led) {
     (Rig::new(&chip(model, &format!("{more}\n{light}"))), led)
 }
 
-/// Each different way in which the LEDs look after a message.
+/// Watches the `leds`. The returned function lists each different picture that they have shown
+/// after a message.
 fn record(rig: &Rig, leds: Vec<Led>) -> impl Fn() -> Vec<Vec<Glow>> + use<> {
     let looks = Arc::<Mutex<Vec<Vec<Glow>>>>::default();
     let seen = looks.clone();

@@ -1,4 +1,4 @@
-//! Every code of every register field, against the datasheets' tables.
+//! Tests every code of every register field against the datasheets' tables.
 
 use std::collections::HashMap;
 
@@ -9,7 +9,7 @@ use lumend_client::ErrorKind;
 
 use crate::rig::{Rig, brightness, chip, current, effect, pixels};
 
-/// A chip's registers, as written so far.
+/// A rig with one chip, and the values that have been written to its registers so far.
 struct Chip(Rig, HashMap<u8, u8>);
 
 impl Chip {
@@ -99,7 +99,7 @@ fn the_3196_t0_and_t4() {
     let mut chip = Chip::new("3196a", "");
     let millis = |code: u8| 260 * u32::from(code & 0x0f) * 2u32.pow(u32::from(code >> 4));
     for code in 0..64 {
-        // Several codes give the same time.
+        // Several codes give the same time, so the times are compared and not the codes.
         let time = millis(code);
         assert_eq!(millis(chip.breathing("c_2", &format!("delay={time}"), 0x12)), time);
         assert_eq!(millis(chip.breathing("c_6", &format!("off={time}"), 0x22)), time);

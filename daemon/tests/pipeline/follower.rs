@@ -1,4 +1,5 @@
-//! A caller of `AwaitShown`, for the searches: it must miss nothing that the simulators show.
+//! Acts as a caller of `AwaitShown` during a search, and checks that it misses nothing that the
+//! simulators show.
 
 use std::collections::HashMap;
 
@@ -10,7 +11,7 @@ use crate::rig::Rig;
 #[derive(Default)]
 pub struct Follower {
     record: Record,
-    /// For each light that it has asked about, by name: the frame of the answer, and the picture.
+    /// The serial and the picture of the last answer about each light, by the light's name.
     answers: HashMap<String, (ShownFrame, Vec<u8>)>,
 }
 
@@ -20,12 +21,13 @@ impl Follower {
         self.answers.retain(|name, _| rig.engine.light_named(name).is_some());
     }
 
-    /// Fills the record while the simulators may differ from it in ways that no daemon could know.
+    /// Refreshes the tracker without checking it. This is for moments at which the simulators may
+    /// differ from it in ways that no daemon could know.
     pub fn glance(&mut self, rig: &mut Rig) {
         rig.as_pipeline(|pipeline| _ = self.record.refresh(pipeline, |_| true));
     }
 
-    /// Asks about some of the lights.
+    /// Asks about a random choice of lights, and checks the answers.
     pub fn ask(&mut self, rig: &mut Rig, dice: &mut Dice) {
         let wanted: Vec<_> =
             rig.engine.lights().filter(|_| dice.chance(60)).map(|light| light.id).collect();
@@ -33,7 +35,8 @@ impl Follower {
             self.record.refresh(pipeline, |light| wanted.contains(&light));
             for light in pipeline.engine.lights().filter(|light| wanted.contains(&light.id)) {
                 let (name, truth) = (&light.spec.name, pipeline.shown(light));
-                // A chip's own breath is looked at in steps, so the record may be one behind.
+                // A breath that a chip runs is sampled at intervals, so the tracker may be one
+                // sample behind.
                 if light.is_offloaded() && self.record.due().is_some() {
                     self.answers.remove(name);
                     continue;

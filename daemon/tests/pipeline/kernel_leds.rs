@@ -1,4 +1,4 @@
-//! Lights on simulated LEDs of the kernel's. The real files are in `tests/service`.
+//! Tests lights on simulated kernel LEDs. `tests/service` has the tests with real files.
 
 use lumend::config::Config;
 use lumend::scheduler::Health;
@@ -16,7 +16,8 @@ fn file(rig: &Rig, name: &str) -> String {
     rig.kernel_led(0).unwrap().read(name).unwrap()
 }
 
-/// When the light switches in the next `millis`, counted from now, and how many ticks that took.
+/// Returns the times from now at which the light switches in the next `millis`, and the number of
+/// ticks that this took.
 fn switchings(rig: &mut Rig, millis: u64) -> (Vec<u64>, usize) {
     let (start, mut shown, mut moments, mut ticks) = (rig.now(), rig.shown("l"), Vec::new(), 0);
     rig.sleep(millis, |rig| {

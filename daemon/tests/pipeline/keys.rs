@@ -1,4 +1,4 @@
-//! The keys that several effects share, and the kernel's names for effects.
+//! Tests the keys that several effects share, and the kernel's names for effects.
 
 use lumend::effect::{CpuTime, Effect, Network, RECIPES};
 use lumend::light::Patch;

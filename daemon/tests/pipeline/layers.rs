@@ -1,4 +1,4 @@
-//! Claims and scenes over the base.
+//! Tests how claims and scenes stack over a light's base.
 
 use lumend::engine::{Caller, LayerId};
 use lumend::light::Patch;
@@ -121,7 +121,7 @@ fn step() -> impl Strategy<Value = Step> {
     ]
 }
 
-/// The plain model: a list of layers in order of arrival.
+/// One layer in the plain model, which is a list of layers in their order of arrival.
 struct Layer {
     id: LayerId,
     priority: i32,

@@ -1,4 +1,4 @@
-//! The level formula, colors and the kernel's rules.
+//! Tests the level formula, colors, and the kernel's rules for Brightness and Effect.
 
 use lumend::light::Patch;
 use lumend::sim::Led;
@@ -75,7 +75,7 @@ fn scale_takes_the_smallest_current_that_reaches_it() {
 
 #[test]
 fn max_current_caps_the_scale_and_no_rounding_passes_it() {
-    // 3300 ohms give 23.05 mA.
+    // A resistor of 3300 ohms gives 23.05 mA.
     let mut rig = led("outputs = \"c:1\"\nmax-current = 11.45\nbrightness = 255");
     let light = rig.light("l");
     assert!(

@@ -1,4 +1,4 @@
-//! From a change to the simulated LEDs, with a clock that the tests supply.
+//! Tests the path from a change to the simulated LEDs, with a clock that the tests supply.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod allocation;

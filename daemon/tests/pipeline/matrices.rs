@@ -1,4 +1,4 @@
-//! Tiles, boards, text and the shared dimmer.
+//! Tests tiles, matrix boards, text, and the dimmer that a 3730's matrices share.
 
 use lumend::light::Patch;
 use lumend::sim::Led;
@@ -16,7 +16,8 @@ fn board(model: &str, more: &str) -> Rig {
 
 #[test]
 fn tiles_flip_transpose_rotate_and_mirror() {
-    // Where the pixel at x = 1, y = 0 lands on a matrix of 7 rows and 9 columns.
+    // Each case gives the column and the row on which the pixel at x = 1, y = 0 lands, on a matrix
+    // of 7 rows and 9 columns.
     let cases = [
         ("", "", (2, 1)),
         (", flip-x = true", "", (8, 1)),
@@ -80,7 +81,7 @@ fn still_text_takes_a_digit_each_and_folds_the_point_when_upright() {
         "..#..   .#...   .....",
         "#####   .#...   .....",
     ]);
-    // The point at the bottom left of the 7.
+    // This is the decimal point at the bottom left of the 7.
     assert_eq!(rig.sim(0).glow(Led::Dot { matrix: 1, column: 7, row: 8 }).level, 1.0);
 
     let mut rig = board("micro-dot-phat", "rotate = 180");

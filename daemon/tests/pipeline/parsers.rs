@@ -1,5 +1,7 @@
-//! No text makes a parser panic, and whatever is accepted behaves. Each search counts only the
-//! texts that are accepted, so none can pass by refusing everything.
+//! Searches for a text that makes a parser panic, or that is accepted and then misbehaves.
+//!
+//! Each search counts only the texts that are accepted, so a parser cannot pass by refusing
+//! everything.
 
 use std::sync::LazyLock;
 
@@ -53,7 +55,7 @@ fn strip_on(model: &str) -> Shape {
 
 const TIME: &str = "(0|0|1|2|260|1040|4294967295|1[.]5s|0ms)";
 
-/// Mostly valid, with the edge values.
+/// Generates effects that are mostly valid, with values at the edges of their ranges.
 fn plausible_effect() -> impl Strategy<Value = String> {
     let forms = [
         format!("(timer|oneshot)( delay_on={TIME})?( delay_off={TIME})?"),
@@ -101,7 +103,7 @@ const VALUES: [&str; 26] = [
     "{ gain = 3 }",
 ];
 
-/// Runs `try_one`, which says whether its text was accepted, until enough have been.
+/// Calls `try_one` until enough texts have been accepted. It returns whether its text was.
 fn search_texts(what: &str, goals: (u64, u64), mut try_one: impl FnMut(&mut Dice) -> bool) {
     search(what, goals, |dice| {
         let accepted = (0..400).filter(|_| try_one(dice)).count();
@@ -110,7 +112,7 @@ fn search_texts(what: &str, goals: (u64, u64), mut try_one: impl FnMut(&mut Dice
     });
 }
 
-/// `text` with a few of its lines, keys, values or characters changed.
+/// Returns `text` with a few of its lines, keys, values or characters changed.
 fn mutated(text: &str, dice: &mut Dice) -> String {
     let mut lines: Vec<String> = text.lines().map(String::from).collect();
     for _ in 0..dice.within(1..=3) {

@@ -1,4 +1,5 @@
-//! Any sequence of changes, with and without faults, ends with the simulator showing the model.
+//! Property tests that any sequence of changes, with or without faults, ends with the simulators
+//! showing what a simple model says.
 
 use lumend::chip::Setting;
 use lumend::light::Patch;
@@ -18,7 +19,7 @@ const MATRIX: usize = 4;
 
 #[derive(Clone, Debug)]
 enum Step {
-    /// A chip, an output, a brightness, and a scale of one over this.
+    /// Sets a chip's output to a brightness, with a Scale of one over the last number.
     Level(usize, u8, u8, u8),
     Picture(u8, u64),
     Enable(usize, bool),
@@ -131,7 +132,7 @@ impl Model {
     }
 
     fn check(&self) {
-        // Without a divider, PWM does it all: rounded, and never down to zero.
+        // Without a divider the PWM does all of the dimming. It is rounded, but never down to zero.
         let by_pwm = |(level, divisor): (u8, u8)| {
             (f64::from(level) / f64::from(divisor)).round().max(f64::from(level.min(1)))
         };

@@ -1,4 +1,4 @@
-//! What the engine keeps when it takes a new setup.
+//! Tests what the engine and the scheduler keep over a reload.
 
 use lumend::engine::Caller;
 

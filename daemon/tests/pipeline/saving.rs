@@ -1,4 +1,4 @@
-//! When the state is written.
+//! Tests when the state file is written.
 
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
@@ -48,7 +48,7 @@ fn a_save_that_fails_is_tried_again_with_no_further_change() {
 
     let mut write_when_due = |store: &mut Store| {
         let mut now = Duration::ZERO;
-        // The last writer's thread may take a moment to end.
+        // The thread of the last save may take a moment to end.
         while let Some(due) = store.due() {
             now = due;
             store.poll(&mut rig.engine, now);

@@ -1,4 +1,4 @@
-//! The scheduler with its real worker threads, and a supplied clock.
+//! Tests the scheduler with its real worker threads and a supplied clock.
 
 use lumend::engine::ChipId;
 use lumend::scheduler::Status;

@@ -1,4 +1,4 @@
-//! The SDB line, alone and shared.
+//! Tests the SDB line, both for one chip and shared between several.
 
 use lumend::chip::Setting;
 use lumend::i2c::gpio::LineSpec;
@@ -7,7 +7,7 @@ use lumend::sim::{Led, SimLine, Trouble};
 
 use crate::rig::{ABSENT, CORNER, Rig, brightness, chip, effect, pixels};
 
-/// Chips c and d on one line, and on two buses.
+/// A configuration with the chips c and d on one SDB line and on two buses.
 fn shared(first: &str, first_keys: &str, second_keys: &str) -> String {
     let second = "[chip.d]\nmodel = \"is31fl3730\"\nbus = 2\naddress = 0x60\nsdb-gpio = \"SDB\"";
     chip(first, &format!("sdb-gpio = \"SDB\"\n{first_keys}\n{second}\n{second_keys}"))

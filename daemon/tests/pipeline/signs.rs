@@ -1,4 +1,4 @@
-//! Scrolling, letters beyond ASCII, gray matrices and seven-segment digits.
+//! Tests scrolling, letters beyond ASCII, gray matrices and seven-segment digits.
 
 use std::collections::HashMap;
 
@@ -180,7 +180,8 @@ fn a_pixel_that_was_merely_on_is_full_when_its_matrix_gets_levels() {
     assert_eq!(rig.light("m").base().pixels, [255, 0, 0, 0, 0, 0]);
 }
 
-/// Four digits, both ways, with a to g and the point in the order of the outputs or the rows.
+/// Returns two displays of four digits, one on PWM outputs and one on a chip's matrix. Both have
+/// the segments a to g and then the point.
 fn clocks(more: &str) -> [Rig; 2] {
     [
         chip("3236a", &format!("[matrix.m]\nsegments = [\"c:1-8\", [\"c:9\", \"c:10-16\"], \"c:17-24\", \"c:25-32\"]\n{more}")),
@@ -189,7 +190,7 @@ fn clocks(more: &str) -> [Rig; 2] {
     .map(|text| Rig::new(&text))
 }
 
-/// The lit segments of each digit, read from the chip.
+/// Reads the lit segments of each digit from the simulator.
 fn segments(rig: &Rig) -> String {
     let is_lit = |digit: u8, segment: u8| {
         let led = match rig.light("m").spec.outputs.len() {

@@ -1,4 +1,4 @@
-//! The simulator is the judge in the other tests, so it is held to the datasheets by itself here.
+//! Tests the simulators against the datasheets, since all other tests rely on them.
 
 use lumend::sim::{Glow, Led, Mark, SimChip};
 
@@ -48,7 +48,7 @@ fn a_3730_powers_up_running_and_loses_its_dimmer_in_any_shutdown() {
 
 #[test]
 fn a_3196_breathes_and_marks_by_its_time_registers() {
-    // T0 = 520, T1 = 260, T2 = 520, T3 = 520, T4 = 260.
+    // The times are T0 = 520, T1 = 260, T2 = 520, T3 = 520 and T4 = 260 ms.
     let program: [&[u8]; 9] = [
         &[0x00, 1],
         &[0x0a, 255],

@@ -1,4 +1,4 @@
-//! A budget over several chips.
+//! Tests a supply whose budget several chips share.
 
 use std::sync::{Arc, Mutex};
 
@@ -7,10 +7,10 @@ use lumend::sim::{Led, SimChip, Trouble};
 
 use crate::rig::{ABSENT, Rig, brightness, effect, pixels};
 
-/// 3300 ohms.
+/// The full current of an output with a resistor of 3300 ohms.
 const FULL_MA: f64 = 76_050.0 / 3300.0;
 
-/// Strips a and b, each all of a 3236A.
+/// A configuration with the strips a and b, each of which is a whole 3236A.
 fn pair(second_bus: u32, budget: u32, keys: &str) -> String {
     let chip = |name: &str, bus, address| {
         format!(
@@ -31,7 +31,7 @@ fn chips(rig: &Rig) -> [SimChip; 2] {
     [rig.sim(0).clone(), rig.sim(1).clone()]
 }
 
-/// The function gives the highest draw after any message so far.
+/// Watches the supply. The returned function gives the highest draw after any message so far.
 fn peak_draw(rig: &Rig) -> impl Fn() -> f64 + use<> {
     let peak = Arc::new(Mutex::new(0.0f64));
     for chip in chips(rig) {
@@ -118,7 +118,8 @@ fn a_board_is_on_a_supply_by_its_name_and_an_offloaded_breath_counts_at_its_peak
     rig.set("c_1", effect("breathe"));
     rig.wait(1040);
     assert_eq!(rig.shown("c_1"), [255]);
-    // 210 dots at 35 / 16 mA, and 20 mA, share what 3 x 7 + 3 mA leave.
+    // The 210 dots at 35 / 16 mA each, and an LED of 20 mA, share what the idle currents of 3 x 7 +
+    // 3 mA leave.
     rig.set("sign", pixels(&[1; 45 * 7]));
     assert_eq!((rig.shown("c_1"), rig.sim(1).lit()[0].1.level), (vec![11], 5.0 / 128.0));
     assert!(rig.light("c_1").is_offloaded());

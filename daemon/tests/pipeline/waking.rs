@@ -1,4 +1,4 @@
-//! What happens between two ticks, and when the next one comes.
+//! Tests what happens between two ticks, and when the next tick comes.
 
 use lumend::chip::Setting;
 use lumend::light::Patch;

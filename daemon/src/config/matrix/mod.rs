@@ -1,4 +1,4 @@
-//! `[matrix.NAME]`
+//! Reads a `[matrix.NAME]` table.
 
 mod segments;
 mod tiles;
@@ -11,7 +11,7 @@ use super::{Result, light};
 use crate::light::{Geometry, LightSpec, Orientation, Panel, PixelFormat};
 use crate::limits::MATRIX_SIDE;
 
-/// The keys that a board takes too.
+/// The keys that a `[board.NAME]` table also takes, if its light is a matrix.
 pub const SHARED_KEYS: &[&str] = &["rotate", "mirror", "digits"];
 
 type Reader = for<'a> fn(
@@ -21,7 +21,8 @@ type Reader = for<'a> fn(
     &mut Wiring<'a>,
 ) -> Result<(Taken<'a>, Geometry, PixelFormat)>;
 
-/// What a matrix can be made of: the key that says so, and any that go only with that one.
+/// The three ways to describe a matrix. Each has the key that selects it, any keys that go only
+/// with that one, and the function that reads it.
 const MAKES: [(&[&str], Reader); 3] = [
     (&["tiles", "digits"], tiles::read),
     (&["outputs", "width"], gray),
@@ -35,7 +36,7 @@ pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
     let mut given =
         MAKES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
     let (Some((list, keys, read_panel)), None) = (given.next(), given.next()) else {
-        // A misspelt key is the likelier cause, and has the better message.
+        // A misspelt key is the likelier cause, so the error for an unknown key comes first.
         section_with(&all_keys)?;
         return Err(node.error("give it one of tiles, outputs and segments, such as tiles = [{ source = \"panel:1\" }]"));
     };

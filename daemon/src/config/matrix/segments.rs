@@ -1,4 +1,5 @@
-//! `segments`: seven-segment digits, on PWM outputs or on a chip's matrices.
+//! Reads a matrix's `segments` key, which describes seven-segment digits on PWM outputs or on a
+//! chip's matrices.
 
 use crate::config::Result;
 use crate::config::light::Taken;

@@ -1,4 +1,5 @@
-//! `tiles`: a picture made of chips' matrices, or of blocks of PWM outputs.
+//! Reads a matrix's `tiles` key, which builds a picture from chips' matrices or from blocks of PWM
+//! outputs.
 
 use crate::chip::MatrixMode;
 use crate::config::Result;
@@ -13,7 +14,8 @@ use crate::limits::MATRIX_SIDE;
 const TILE_KEYS: &[&str] =
     &["source", "outputs", "x", "y", "transpose", "flip-x", "flip-y", "width", "height", "dot"];
 
-/// A cell counts its column and its row in a byte each.
+/// The longest side of a tile, since a [`Cell`](crate::light::Cell) holds its column and its row in
+/// one byte each.
 const TILE_SIDE: usize = 256;
 
 pub fn read<'a>(
@@ -23,7 +25,7 @@ pub fn read<'a>(
     wiring: &mut Wiring<'a>,
 ) -> Result<(Taken<'a>, Geometry, PixelFormat)> {
     let (mut taken, mut tiles) = (Taken::new(), Vec::<Tile>::new());
-    // Where the outputs of each tile begin.
+    // This holds the position of each tile's first output among the light's outputs.
     let mut firsts = Vec::new();
     let has_outputs = |item: &Node| item.get("outputs").is_some();
     let is_gray = list.items().first().is_some_and(has_outputs);

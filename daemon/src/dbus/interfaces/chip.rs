@@ -1,4 +1,4 @@
-//! `Chip` and `Audio`
+//! The `Chip` and `Audio` interfaces.
 
 use std::collections::BTreeMap;
 
@@ -134,7 +134,8 @@ fn supply_budget(device: &Device, _: &Pipeline) -> Value {
     device.spec.supply().map_or(0.0, |supply| supply.budget_ma).into()
 }
 
-/// The engine dims a frame to fit the budget, and the chip's thread may have had to dim it further.
+/// The engine dims a frame to fit the budget, and the device's worker may have had to dim it
+/// further.
 fn supply_factor(device: &Device, pipeline: &Pipeline) -> Value {
     (device.share().factor * pipeline.scheduler.status(device.id).share.factor).into()
 }
@@ -157,7 +158,8 @@ fn current(device: &Device, _: &Pipeline) -> Value {
     (milliamps.round() as u32).into()
 }
 
-/// The property is a whole number, so both 17 and 18 stand for 17.5.
+/// Converts the value of the Current property, which is a whole number of mA. Both 17 and 18 select
+/// the 3193's step of 17.5 mA.
 fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
     let mut choices =
         spec.as_chip().into_iter().flat_map(|chip| chip.abilities().currents()).copied();
@@ -166,7 +168,7 @@ fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
         .unwrap_or(Milliamps::whole(whole))
 }
 
-/// The estimate is 0 for a device whose current is unknown.
+/// The Draw property, which is 0 for a device whose current is unknown.
 fn draw(device: &Device, pipeline: &Pipeline) -> Value {
     let frame = device.frame().dimmed(pipeline.scheduler.status(device.id).share);
     let chip = device.spec.as_chip().filter(|chip| chip.full_current_ma().is_some());

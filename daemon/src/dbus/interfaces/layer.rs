@@ -1,4 +1,4 @@
-//! `Scene` and `Claim`
+//! The `Scene` and `Claim` interfaces.
 
 use lumend_dbus::names::interface;
 use zbus::Variant;

@@ -1,4 +1,5 @@
-//! `Led`, and the interfaces that go with some kinds of light: `Color`, `Strip` and `Matrix`.
+//! The `Led` interface, and the `Color`, `Strip` and `Matrix` interfaces that some kinds of light
+//! add to it.
 
 use lumend_dbus::names::interface;
 use lumend_dbus::{LedColor, color};
@@ -203,7 +204,7 @@ fn matrix_layout(light: &Light, _: &Pipeline) -> Value {
     if light.spec.geometry.is_segments() { "segments" } else { "dots" }.into()
 }
 
-/// The pixels, and the decimal points.
+/// The values of the Shown and ShownDots properties.
 fn shown(light: &Light, pipeline: &Pipeline) -> (Vec<u8>, Vec<u8>) {
     let mut pixels = pipeline.shown(light);
     let dots =
@@ -221,7 +222,7 @@ fn padded(bytes: &[u8], length: usize) -> Value {
     bytes.into()
 }
 
-/// Setting a property is `Apply` with one key.
+/// Sets any writable property of a light. That is the same as `Apply` with one key.
 fn set(
     pipeline: &mut Pipeline,
     object: Object,

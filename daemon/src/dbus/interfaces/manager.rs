@@ -1,4 +1,4 @@
-//! `Manager`
+//! The `Manager` interface.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! lumend's own interfaces. `dbus/org.lumend1.xml` documents them, and a test holds the two together.
+//! The tables of the D-Bus interfaces. `dbus/org.lumend1.xml` documents lumend's own, and a test
+//! checks that the two agree.
 
 mod chip;
 mod layer;
@@ -47,7 +48,7 @@ pub fn method_called_by(header: &Header<'_>) -> Option<&'static Method> {
 }
 
 impl Object {
-    /// Its interfaces, but for the standard ones.
+    /// The interfaces of this object, without the standard ones that every object has.
     pub fn interfaces(self, engine: &Engine) -> &'static [&'static Interface] {
         match self {
             Self::Ancestor(_) | Self::Folder(_) => &[],

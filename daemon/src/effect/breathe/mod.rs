@@ -1,4 +1,5 @@
-//! `breathe`: the 319x's cycle of delay, rise, hold, fall and off, on any light.
+//! The `breathe` effect. It runs the 319x chips' cycle of delay, rise, hold, fall and off on any
+//! light, and says when a chip could run it instead.
 
 mod times;
 
@@ -78,7 +79,8 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     Ok(Box::new(Breathe::new(&times, shape.colors, repeat, on_chip)))
 }
 
-/// What could take the breath over, or why nothing can.
+/// Returns the breathing support of the light's chip if that could run this breath, or else the
+/// reason why it cannot.
 fn breather(
     shape: &Shape,
     is_synced: bool,
@@ -99,12 +101,12 @@ fn breather(
 #[derive(Clone, Debug)]
 struct Breathe {
     outline: Outline,
-    /// One for each color.
+    /// Each color of a pixel has its own delay and time off, and so its own state.
     lanes: SmallVec<[Lane; 1]>,
     on_chip: Option<OnChip>,
 }
 
-/// When the rise, the hold and the fall end, which all colors share.
+/// The times within a cycle at which the rise, the hold and the fall end. All colors share them.
 #[derive(Clone, Copy, Debug)]
 struct Outline {
     risen: Millis,
@@ -117,7 +119,7 @@ struct Outline {
 struct Lane {
     delay: Millis,
     period: Millis,
-    /// When its last breath is over, with `repeat`.
+    /// The time at which this color's last breath is over, if `repeat` is given.
     end: Option<Millis>,
     gain: f64,
     is_gliding: bool,
@@ -142,7 +144,8 @@ impl Breathe {
 }
 
 impl Lane {
-    /// The gain, whether that is moving, and when this part of the breath ends.
+    /// Returns the gain at `now`, whether the gain is ramping, and the time at which this part of
+    /// the breath ends.
     fn sample(
         &self,
         Outline { risen, held, fallen, until }: Outline,

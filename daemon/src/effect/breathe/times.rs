@@ -1,4 +1,5 @@
-//! The times of a breath: as they are written, and as near as a chip can come to them.
+//! The times of a `breathe` effect, both as the user wrote them and as near as a chip can come to
+//! them.
 
 use std::fmt;
 
@@ -88,7 +89,7 @@ impl Times {
         }
     }
 
-    /// The time after which all colors are as at the beginning, if there is one.
+    /// The time after which all colors are back at their starting point together, if they ever are.
     pub fn cycle(&self) -> Option<u64> {
         let repeats = self.until.is_none()
             && self.delay.0.iter().all(|&delay| delay == 0)
@@ -97,7 +98,7 @@ impl Times {
             .then(|| [self.rise, self.hold, self.fall, self.off.of(0)].map(u64::from).iter().sum())
     }
 
-    /// Whether every time is within 10% of the chip's.
+    /// Whether each of these times is within 10% of the one that the `chip` would use.
     pub fn is_near(&self, chip: &Self) -> bool {
         let all = |times: &Self| {
             [&[times.rise, times.hold, times.fall][..], &times.delay.0, &times.off.0].concat()
@@ -109,7 +110,7 @@ impl Times {
     }
 }
 
-/// One duration for all colors, or one for each.
+/// A duration in milliseconds that is either the same for all colors or given for each.
 #[derive(Clone, Debug)]
 pub struct PerColor(Vec<u32>);
 

@@ -1,4 +1,4 @@
-//! When a playback's fade begins, is replaced, and ends.
+//! Decides when the fade of a playback begins, is replaced, and ends.
 
 use super::Playback;
 use super::Sampling;
@@ -10,15 +10,16 @@ use crate::light::{Fade, Keys, LightSpec, Patch, State};
 #[derive(Debug)]
 pub(super) struct Fading {
     pub fade: Fade,
-    /// Those that it moves.
+    /// The keys whose change this fade is showing.
     keys: Keys,
-    /// It moves the peak of an effect or a picture that runs on. Otherwise it blends into whatever
-    /// is there.
+    /// Whether the fade moves only the peak of an effect or a picture that keeps running. Otherwise
+    /// it blends from the old levels into whatever the playback shows.
     pub is_under_effect: bool,
 }
 
 impl Playback {
-    /// A new goal, or a new time for the old one, replaces the fade with that of `patch`.
+    /// Starts the fade of `patch`, or drops the current fade if `patch` has none. That happens only
+    /// if the patch sets a new goal, or gives the old goal a new fade time.
     pub(super) fn steer_fade(
         &mut self,
         goal: &State,
@@ -30,7 +31,8 @@ impl Playback {
     ) {
         self.end_fade(now);
         let has_new_picture = goal.pixels != self.state.pixels || goal.text != self.state.text;
-        // A matrix's picture has its way under a fade of the whole, unless it is faded itself.
+        // A matrix's picture changes at once during a fade of its brightness, unless the change of
+        // picture has a fade of its own.
         let picture_is_faded = spec.panel().is_none()
             || (spec.format != PixelFormat::OnOff
                 && (patch.fade().is_some() || self.is_blending()));
@@ -60,7 +62,7 @@ impl Playback {
         });
     }
 
-    /// Has a new playback come up from the levels of another.
+    /// Makes a new playback fade in from the levels of the layer beneath it.
     pub fn fade_in(&mut self, fade: Fade, spec: &LightSpec) {
         let keys = Keys::BRIGHTNESS
             | Keys::EFFECT
@@ -73,12 +75,12 @@ impl Playback {
         self.fading.as_ref().map(|fading| fading.fade.end())
     }
 
-    /// Forgets a fade that is over.
+    /// Drops the fade if it is over.
     pub fn end_fade(&mut self, now: Millis) {
         self.fading.take_if(|fading| fading.fade.end() <= now);
     }
 
-    /// Whether a fade mixes other levels into its effect, which no chip can do.
+    /// Whether a fade is mixing other levels into the effect. No chip can do that by itself.
     pub fn is_blending(&self) -> bool {
         self.fading.as_ref().is_some_and(|fading| !fading.is_under_effect)
     }

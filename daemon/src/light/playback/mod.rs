@@ -1,4 +1,5 @@
-//! A state in motion: its effect running, its fade under way, and its text laid out.
+//! A playback is one state of a light as it plays over time, with its effect running, its fade
+//! under way and its text laid out.
 
 mod draw;
 mod fading;
@@ -18,9 +19,9 @@ pub struct Playback {
     banner: Option<Box<Banner>>,
     waveform: Option<Box<dyn Waveform>>,
     started: Millis,
-    /// Asked for in every frame, and fixed for a run.
+    /// The waveform's ending. It is cached, since every frame needs it and it is fixed for a run.
     ending: Option<Ending>,
-    /// No frame has been made since its effect was set.
+    /// Whether no frame has been rendered since the effect was set.
     awaits_frame: bool,
     fading: Option<Box<Fading>>,
 }
@@ -40,7 +41,8 @@ impl Playback {
         playback
     }
 
-    /// This playback as `state`, on a light that was edited. What still moves keeps its time.
+    /// Carries this playback over an edit of its light, with `state` as its new state. An effect or
+    /// a fade that goes on keeps its timing.
     pub fn carried(self, state: State, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
         let runs_on = self.state.effect == state.effect
             || (state.given.contains(Keys::EFFECT)
@@ -63,7 +65,8 @@ impl Playback {
         &self.state
     }
 
-    /// Takes the `state` that `patch` comes to. Whatever that leaves as it is runs on undisturbed.
+    /// Takes the new `state` that `patch` has produced. An effect or a fade that the patch does not
+    /// touch runs on undisturbed.
     pub fn update(
         &mut self,
         state: State,
@@ -84,7 +87,8 @@ impl Playback {
         } else if has_new_content {
             let stage = self.lay_out(spec);
             if let Some(waveform) = &mut self.waveform {
-                // One that is locked to the clock goes by that alone.
+                // A synced effect takes its position from the clock alone, so it is not told when
+                // the content changed.
                 let at = (!old.effect.is_synced()).then(|| now.saturating_sub(self.started));
                 waveform.set_stage(stage, at);
                 self.ending = waveform.ending();
@@ -115,7 +119,7 @@ impl Playback {
         Stage { width, height, content_width, content_height }
     }
 
-    /// Fires a `oneshot`, and says whether the effect is one.
+    /// Fires one shot. Returns whether the effect is a `oneshot`.
     pub fn shoot(&mut self, now: Millis, is_showing: bool) -> bool {
         let now = now.saturating_sub(self.started);
         self.waveform.as_mut().is_some_and(|waveform| waveform.shoot(now, is_showing))
@@ -125,7 +129,7 @@ impl Playback {
         self.started
     }
 
-    /// When its breath next is as at its beginning, if it ever is.
+    /// The next time at which the playback's breath is back at its starting point, if it ever is.
     pub fn next_cycle(&self, now: Millis) -> Option<Millis> {
         let cycle = self.state.effect.on_chip()?.cycle?;
         Some(self.started + now.saturating_sub(self.started).next_multiple_of(cycle))
@@ -139,14 +143,15 @@ impl Playback {
         self.ends_at().is_some_and(|end| end <= now)
     }
 
-    /// An effect that would be over before its first frame begins with that frame instead.
+    /// Notes that a frame is being rendered. A short effect that is already over at its first frame
+    /// starts with that frame instead, so that it is seen.
     pub fn begin_frame(&mut self, now: Millis, is_showing: bool) {
         if std::mem::take(&mut self.awaits_frame) && is_showing && self.is_over(now) {
             self.started = now;
         }
     }
 
-    /// Turns a finite effect into the steady state that it leaves.
+    /// Replaces a finite effect that is over with the steady state that it leaves.
     pub fn finish(&mut self, spec: &LightSpec, now: Millis) {
         let Some(Ending { gain, .. }) = self.ending else { return };
         let left = f64::from(self.state.brightness) * gain;
@@ -163,21 +168,24 @@ impl Playback {
         self.restart(spec, now);
     }
 
-    /// Moves the effect on to `now`, and says when it next jumps or turns.
+    /// Moves the effect on to `now`. Returns the next time at which it jumps or a ramp changes
+    /// direction.
     pub fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Option<Millis> {
         let next =
             self.waveform.as_mut()?.advance(now.saturating_sub(self.started), surroundings)?;
         Some(self.started.saturating_add(next))
     }
 
-    /// When its effect next glides, jumps or turns, without moving that on.
+    /// The first time from `since` on at which the effect's output changes. The effect itself is
+    /// not moved on.
     pub fn next_move(&self, since: Millis, surroundings: &Surroundings) -> Option<Millis> {
         let mut waveform = self.waveform.as_ref()?.duplicate();
         let turn = waveform.advance(since.saturating_sub(self.started), surroundings);
         if waveform.is_gliding() { Some(since) } else { Some(self.started.saturating_add(turn?)) }
     }
 
-    /// Whether it has nothing for an effect to light.
+    /// Whether every pixel is dark whatever the effect does, so that the effect need not be
+    /// rendered.
     pub fn is_blank(&self, spec: &LightSpec) -> bool {
         let State { intensity, pixels, text, dots, .. } = &self.state;
         if spec.panel().is_some() {
@@ -191,7 +199,7 @@ impl Playback {
         !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
     }
 
-    /// Whether its effect moves until then.
+    /// Whether the effect is changing continuously, and not in steps.
     pub fn is_gliding(&self) -> bool {
         self.waveform.as_ref().is_some_and(|waveform| waveform.is_gliding())
     }

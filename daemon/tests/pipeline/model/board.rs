@@ -1,4 +1,5 @@
-//! A board with every kind of light and two scenes, and random edits to it.
+//! The board for the model search, which has every kind of light and two scenes, and the random
+//! edits to it.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -23,14 +24,15 @@ const PALETTES: [&[&str]; 4] = [
     &["blue", "amber", "red"],
     &["amber", "green"],
 ];
-/// The text "8" lights each of these, and the same outputs when it is mirrored.
+/// The ways to build the matrix. In each, the text "8" lights the same outputs whether or not it is
+/// mirrored.
 const MAKES: [&str; 4] = [
     "tiles = [{ source = \"dots:1\" }]",
     "segments = { source = \"dots:1\", digits = 2 }",
     "outputs = \"plain:20\"\nwidth = 1",
     "segments = [[\"plain:20-25\", \"breathing:2\"]]",
 ];
-/// Each gives 25 mA, but for the 3731.
+/// Every chip but the 3731 has a full current of 25 mA.
 const CHIPS: &str = "frame-rate = 1000
 [chip.plain]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\nr-ext = 3042
 [chip.breathing]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\ncurrent = 25
@@ -40,20 +42,21 @@ const CHIPS: &str = "frame-rate = 1000
 #[derive(Clone, Debug, PartialEq)]
 pub struct Light {
     gamma: (&'static str, Gamma),
-    /// One without a name, if it has no colors.
+    /// A light with no colors has one color here, whose name is empty.
     pub colors: &'static [&'static str],
     pub pixels: usize,
-    /// On the other chip, or for the matrix, mirrored.
+    /// Whether the light has been moved to the other chip. For the matrix, this means that it is
+    /// mirrored.
     is_moved: bool,
-    /// What it is moved to, if it has one pixel.
+    /// The chip that a light with one pixel is moved to.
     other_chip: &'static str,
     milliamps: u32,
-    /// The gain of the first color.
+    /// The balance gain of the first color.
     pub balance: f64,
     pub start: Option<u32>,
     pub restore: bool,
     pub is_matrix: bool,
-    /// What the matrix is made of.
+    /// The keys that say what the matrix is made of.
     make: &'static str,
 }
 
@@ -87,7 +90,7 @@ impl Light {
             .filter(|&milliamps| milliamps < 25 && !matches!(self.chip(), "paged" | "kernel"))
     }
 
-    /// Each output, as its pixel and its color.
+    /// Returns each output as its pixel and the name of its color.
     pub fn spots(&self) -> impl Iterator<Item = (usize, &'static str)> {
         (0..self.pixels).flat_map(|pixel| self.colors.iter().map(move |&color| (pixel, color)))
     }

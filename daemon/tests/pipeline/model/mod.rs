@@ -1,5 +1,8 @@
-//! A search for any difference between what the chips show and a plain model of the rules for
-//! state. The daemon gets a tick only when it asks for one, so a step that it sleeps through shows.
+//! Searches for any difference between what the chips show and a plain model of the rules for
+//! state.
+//!
+//! The daemon gets a tick only when it asks for one, so the search also finds a step that it sleeps
+//! through.
 
 mod board;
 mod playback;
@@ -51,7 +54,7 @@ struct Run {
     rig: Rig,
     model: Model,
     follower: Follower,
-    /// The last change to a base.
+    /// The last change to a base, which the search sometimes repeats.
     last: Option<(usize, Request)>,
 }
 
@@ -198,7 +201,8 @@ impl Run {
         );
     }
 
-    /// What the simulator shows on each output, or on the brightest LED of a 3730.
+    /// Returns what the simulator shows on each output of a light, or on the brightest LED of a
+    /// 3730.
     fn levels(&self, index: usize) -> Vec<f64> {
         let light = self.rig.light(LIGHTS[index]);
         let level = |output: usize, led| {

@@ -1,4 +1,4 @@
-//! The rules for one state: its effect, its fade and its levels.
+//! The model's rules for one state, which give its effect, its fade and its levels.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,8 @@ use lumend::light::Gamma;
 
 use super::board::Light;
 
-/// By pixel and by the name of the color. What is missing is dark.
+/// A value for each output, by its pixel and the name of its color. An output that is missing is
+/// dark.
 pub type Spots<T> = BTreeMap<(usize, &'static str), T>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -15,7 +16,7 @@ pub enum Wave {
     None,
     Timer(u64),
     Transient(u64),
-    /// Two blinks after a delay, each part this long.
+    /// Two blinks after a delay, with each part this many milliseconds long.
     Twice(u64),
     Triangle(u64),
     Breathe(u64),
@@ -57,17 +58,18 @@ impl Wave {
 
 const EYE: Gamma = Gamma::Datasheet64;
 
-/// What a call or a scene says of one light. It is also all that has been set so far.
+/// The keys that a call or a scene sets on one light. A playback also uses this for all keys that
+/// have been set so far.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
     pub brightness: Option<u32>,
     pub scale: Option<f64>,
     pub wave: Option<Wave>,
-    /// As pixel 0.
+    /// The light's color, stored as the values of pixel 0.
     pub color: Option<Spots<u8>>,
-    /// On a strip; empty to show the color.
+    /// The pixels of a strip. An empty map makes the strip show its color.
     pub pixels: Option<Spots<u8>>,
-    /// On the matrix, whether it has a text.
+    /// Whether the matrix has a text.
     pub has_text: Option<bool>,
     pub fade: Option<u64>,
 }
@@ -77,7 +79,7 @@ pub struct Fade {
     pub from: Spots<f64>,
     pub start: u64,
     pub length: u64,
-    /// Whether it moves the brightness, the effect, the color, the pixels.
+    /// Whether the fade moves the brightness, the effect, the color and the pixels, in that order.
     pub moves: [bool; 4],
     pub is_of_peak: bool,
 }
@@ -90,7 +92,7 @@ impl Fade {
     }
 }
 
-/// The base of a light, or a layer on it.
+/// The model of a light's base, or of one layer on it.
 #[derive(Clone, Debug, Default)]
 pub struct Playback {
     pub set: Request,

@@ -1,4 +1,5 @@
-//! The rules for state, written plainly: nothing is cached, and a level is a function of the time.
+//! A plain model of the rules for state. It caches nothing, and every level is a function of the
+//! time.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +20,7 @@ pub struct Model {
     pub board: Board,
     pub bases: [Playback; 4],
     scale_fades: [Option<Fade>; 4],
-    /// In order of arrival.
+    /// The layers in their order of arrival.
     pub layers: Vec<Layer>,
     now: u64,
 }
@@ -56,7 +57,8 @@ impl Model {
         self.scale_fades[light].as_ref().map_or(goal, |fade| fade.between(SCALE, goal, self.now))
     }
 
-    /// The layers on a light with their places in the order of arrival, the lowest first.
+    /// Returns the layers on a light from the lowest up, each with its place in the order of
+    /// arrival.
     fn stack(&self, light: usize) -> Vec<(usize, &Layer)> {
         let mut stack: Vec<_> = self
             .layers
@@ -75,7 +77,7 @@ impl Model {
         })
     }
 
-    /// In the order of the outputs.
+    /// Returns the levels of a light, in the order of its outputs.
     pub fn levels(&self, light: usize) -> Vec<f64> {
         let spec = &self.board.lights[light];
         let levels = self.top(light).1.levels(spec, self.now, false);
@@ -83,7 +85,7 @@ impl Model {
         spec.spots().map(|spot| levels[&spot] * balance(spot.1) * self.scale(light)).collect()
     }
 
-    /// Whether no output can change, and nothing come to an end, until somebody calls.
+    /// Whether no output can change and nothing can end until a client calls.
     pub fn is_at_rest(&self) -> bool {
         let is_still = |light| {
             let playback = self.top(light).1;
@@ -192,7 +194,8 @@ impl Model {
             .for_each(|(scene, light, request)| self.lay(&scene_id(scene), light, request));
     }
 
-    /// As a reload, but what is not saved is lost, effects begin again, and fades are over.
+    /// Models a restart. It is like a reload, except that unsaved state is lost, effects begin
+    /// again, and fades are over.
     pub fn restart(&mut self, board: Board) {
         self.reload(board);
         for (base, light) in self.bases.iter_mut().zip(&self.board.lights) {

@@ -1,5 +1,5 @@
-//! The engine, the scheduler and the bus loops with no thread between them, so that every test is
-//! exact.
+//! The test rig. It runs the engine, the scheduler and the workers on one thread with a supplied
+//! clock, so every test is exact.
 
 mod observe;
 mod shorthand;
@@ -32,7 +32,7 @@ pub struct Rig {
     pub buses: Rc<RefCell<Vec<BusLoop>>>,
     pub world: World,
     pub clock: Clock,
-    /// The first frame of the configuration that is in force.
+    /// The number of the first frame of the configuration that is in force.
     pub loaded_at: u64,
     frame_rate: u32,
     saved: Saved,
@@ -50,7 +50,7 @@ fn scheduler(hardware: Hardware, clock: &Clock, buses: &Rc<RefCell<Vec<BusLoop>>
 }
 
 impl Rig {
-    /// Started, with the start-up's messages forgotten.
+    /// A rig that has started up, and has forgotten the messages of its start.
     pub fn new(text: &str) -> Self {
         let mut rig = Self::cold(text);
         rig.step();
@@ -59,7 +59,7 @@ impl Rig {
         rig
     }
 
-    /// Before the first frame.
+    /// A rig that has not yet rendered its first frame.
     pub fn cold(text: &str) -> Self {
         let (Config { setup, frame_rate }, dial, world) =
             (config(text), Dial::default(), World::default());
@@ -90,7 +90,7 @@ impl Rig {
         self.clock.millis()
     }
 
-    /// One tick, and all that follows from it without time passing.
+    /// Runs one tick and everything that follows from it, without letting time pass.
     pub fn step(&mut self) {
         for _ in 0..20 {
             self.scheduler.flush(&mut self.engine);
@@ -103,14 +103,14 @@ impl Rig {
         panic!("the daemon never comes to rest");
     }
 
-    /// Lets time pass for the buses, with no new frame.
+    /// Lets time pass for the workers, without rendering a new frame.
     pub fn wait_between_ticks(&mut self, millis: u64) {
         self.dial.set(self.now() + millis);
         self.run_buses();
         self.scheduler.collect_reports(&mut self.engine);
     }
 
-    /// Says whether any had work.
+    /// Runs the workers until they are idle. Returns whether any had work.
     fn run_buses(&self) -> bool {
         for passes in 0..200 {
             let mut buses = self.buses.borrow_mut();
@@ -122,12 +122,12 @@ impl Rig {
         panic!("a bus never comes to rest");
     }
 
-    /// When a bus next has something to do.
+    /// The time at which a worker next has something to do.
     pub fn bus_due(&self) -> Option<u64> {
         self.buses.borrow().iter().filter_map(BusLoop::due).min().map(|due| due.as_millis() as u64)
     }
 
-    /// Takes the configuration, and leaves the first frame to the next step.
+    /// Reloads the configuration, but does not run the workers until the next step.
     pub fn load(&mut self, text: &str) {
         let setup = config(text).setup;
         self.scheduler.flush(&mut self.engine);
@@ -177,7 +177,7 @@ impl Rig {
         self.wait_between_ticks(end - self.now());
     }
 
-    /// A claim of root's, with priority 0.
+    /// Makes a claim as root, with priority 0.
     #[track_caller]
     pub fn claim(&mut self, light: &str, patch: Patch, timeout_ms: u32) -> ClaimId {
         let (patches, now) = (self.patches([(light, patch)]), self.now());
@@ -186,7 +186,7 @@ impl Rig {
         id
     }
 
-    /// As [`Self::set`], and leaves the frame to the next tick.
+    /// As [`Self::set`], but the frame is left to the next tick.
     #[track_caller]
     pub fn set_between_ticks(&mut self, light: &str, patch: Patch) {
         self.engine.apply(self.patches([(light, patch)]), self.now()).unwrap();
@@ -221,13 +221,14 @@ impl Rig {
         self.step();
     }
 
-    /// Stops as the daemon does on a signal.
+    /// Stops the scheduler, as the daemon does on SIGTERM.
     pub fn stop(&mut self) {
         self.scheduler.stop(Duration::ZERO);
         self.run_buses();
     }
 
-    /// A new daemon on the same chips. Unless it was stopped, the old one is killed.
+    /// Starts a new daemon on the same simulated chips. Unless the old one was stopped, this is as
+    /// if it had been killed.
     pub fn restart(&mut self) {
         self.restart_with(self.engine.setup());
     }
@@ -244,7 +245,8 @@ impl Rig {
         self.saved.restore(&mut self.engine, &Setup::default(), self.clock.millis());
     }
 
-    /// Lends out the engine and the scheduler as the daemon holds them.
+    /// Lends the engine and the scheduler to `borrow` as one [`Pipeline`], which is how the daemon
+    /// holds them.
     pub fn as_pipeline(&mut self, borrow: impl FnOnce(&Pipeline)) {
         let clock = self.clock.clone();
         let no_engine = Engine::new(Setup::default(), Box::new(World::default()), 0);

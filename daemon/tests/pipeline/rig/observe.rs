@@ -1,4 +1,4 @@
-//! What a rig has sent, and what its simulators show.
+//! Lets a test see what a rig has sent, and what its simulators show.
 
 use lumend::chip::ChipSpec;
 use lumend::engine::{ChipId, Device, SceneId};
@@ -11,12 +11,12 @@ use lumend::sim::{Glow, Led, SimAdapter, SimChip, SimKernelLed};
 use super::{Messages, Rig, byte};
 
 impl Rig {
-    /// The messages since the last call.
+    /// Returns the I2C messages that were sent since the last call.
     pub fn sent(&self) -> Messages {
         std::mem::take(&mut self.sent.lock().unwrap())
     }
 
-    /// Those messages in hex, with `|` between them.
+    /// As [`Self::sent`], in hex and with `|` between the messages.
     pub fn wire(&self) -> String {
         let hex = |message: &Vec<u8>| {
             message.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
@@ -24,7 +24,7 @@ impl Rig {
         self.sent().iter().map(hex).collect::<Vec<_>>().join(" | ")
     }
 
-    /// Their length on the wire, with each one's address byte.
+    /// As [`Self::sent`], but returns the number of bytes, with each message's address byte.
     pub fn wire_bytes(&self) -> usize {
         self.sent().iter().map(|message| 1 + message.len()).sum()
     }
@@ -68,7 +68,7 @@ impl Rig {
         self.scheduler.hardware.sim_kernel_led(self.device(chip).spec.as_kernel_led()?)
     }
 
-    /// What the simulator shows on a channel, counted from 0.
+    /// The level that the simulator shows on a channel, which is counted from 0.
     pub fn level(&self, chip: usize, channel: u16) -> f64 {
         match self.kernel_led(chip) {
             Some(led) => led.level(channel.into()),
@@ -76,7 +76,7 @@ impl Rig {
         }
     }
 
-    /// Follows an LED from message to message. The function gives the highest `measure` so far.
+    /// Watches an LED after each message. The returned function gives the highest `measure` so far.
     pub fn peak(
         &self,
         chip: usize,
@@ -100,7 +100,7 @@ impl Rig {
         self.scheduler.status(self.chip_id(chip))
     }
 
-    /// What the simulator shows on each output of a light, from 0 to 255.
+    /// The level that the simulator shows on each output of a light, from 0 to 255.
     pub fn shown(&self, name: &str) -> Vec<u8> {
         let light = self.light(name);
         let outputs = light.spec.outputs.iter().zip(&light.chips);
@@ -109,7 +109,7 @@ impl Rig {
             .collect()
     }
 
-    /// What it shows on a matrix, as rows of `#` and `.`.
+    /// The picture that the simulator shows on a matrix, as rows of `#` and `.`.
     pub fn picture(&self, name: &str) -> Vec<String> {
         let light = self.light(name);
         let panel = light.spec.panel().unwrap();

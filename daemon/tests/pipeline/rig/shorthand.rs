@@ -11,12 +11,12 @@ pub const ABSENT: Trouble =
     Trouble { absent: true, cut_after: None, loses_only_ack: false, held_by_kernel: false };
 pub const CORNER: Led = Led::Dot { matrix: 1, column: 1, row: 1 };
 
-/// The chip takes this many values and one more, whose ACK is lost.
+/// A fault in which the chip takes `after` values, and then one more whose ACK is lost.
 pub fn lost_ack(after: usize) -> Trouble {
     Trouble { cut_after: Some(after), loses_only_ack: true, ..Trouble::default() }
 }
 
-/// The same cases on every run.
+/// A proptest configuration that tries the same cases on every run.
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config {
         cases,
@@ -26,7 +26,7 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     }
 }
 
-/// A chip called `c`, with any further lines.
+/// The table of a chip called `c`, followed by the lines in `more`.
 pub fn chip(model: &str, more: &str) -> String {
     format!("[chip.c]\nmodel = \"is31fl{model}\"\nbus = 1\nad-pin = \"gnd\"\n{more}\n")
 }
@@ -51,7 +51,8 @@ pub fn current(milliamps: u32) -> Setting {
     Setting::Current(Milliamps::whole(milliamps))
 }
 
-/// One of the folders in `leds`, in quotes. A simulated LED takes its capabilities from there.
+/// The quoted path of one of the folders in `leds`, from which a simulated LED takes its
+/// capabilities.
 pub fn kernel_led(name: &str) -> String {
     format!("\"{}/tests/pipeline/leds/{name}\"", env!("CARGO_MANIFEST_DIR"))
 }
@@ -76,7 +77,7 @@ pub fn text(text: &str) -> Patch {
     Patch { text: Some(text.into()), ..Patch::default() }
 }
 
-/// Whether a simulated LED of the kernel's is as it arrived.
+/// Whether a simulated kernel LED is back in the state in which it started.
 pub fn is_given_back(led: &SimKernelLed) -> bool {
     let has = |file, text: &str| led.read(file).is_some_and(|found| found.contains(text));
     has("trigger", "[timer]")
@@ -89,7 +90,7 @@ pub fn byte(level: f64) -> u8 {
     (level * 255.0).round() as u8
 }
 
-/// `value` `count` times, in the form of [`Rig::wire`].
+/// Repeats `value` `count` times, in the form of [`Rig::wire`].
 pub fn times(count: usize, value: &str) -> String {
     vec![value; count].join(" ")
 }

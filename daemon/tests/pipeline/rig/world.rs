@@ -1,4 +1,4 @@
-//! Stand-ins for the computer and for its clock.
+//! Fakes for the computer that effects read, and for its clock.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -9,7 +9,8 @@ use std::time::Duration;
 use lumend::clock::Clock;
 use lumend::effect::{CpuTime, DiskOperations, Network, System};
 
-/// The computer, as the effects see it: processor 1, a card that is only read, and 100 Mbit/s.
+/// The computer as effects see it. It has a processor 1, a card `mmcblk0` that is only read, and an
+/// `eth0` at 100 Mbit/s.
 #[derive(Clone, Default)]
 pub struct World(pub Rc<RefCell<Readings>>);
 

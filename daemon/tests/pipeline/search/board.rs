@@ -1,4 +1,5 @@
-//! A random board, as the search itself understands it, and its configuration.
+//! A random board for the fault search. The search keeps its own description of it, and writes the
+//! configuration from that.
 
 use std::fmt::Write;
 
@@ -31,15 +32,15 @@ const MODELS: [(&str, u8, u8); 17] = [
 pub struct Board {
     pub chips: Vec<Chip>,
     pub lights: Vec<Light>,
-    /// The budget of each supply.
+    /// The budget of each supply, in mA.
     pub supplies: [u32; 2],
-    /// The keys of a light on LEDs of the kernel's, whose chips come after the others.
+    /// The keys of a light on kernel LEDs. Its devices come after the chips.
     kernel_light: Option<String>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Chip {
-    // The hardware, which no edit changes.
+    // These fields describe the hardware, which no edit changes.
     pub model: &'static str,
     pub bus: u32,
     address: u8,
@@ -47,7 +48,7 @@ pub struct Chip {
     r_ext: u32,
     sdb: Option<u32>,
     master: Option<usize>,
-    // What an edit may.
+    // An edit may change these fields.
     pub current: f64,
     pub supply: Option<usize>,
     pub audio: Option<bool>,
@@ -59,7 +60,7 @@ pub struct Chip {
 
 #[derive(Clone, Debug)]
 pub struct Light {
-    /// Each a chip, and its output counted from 1.
+    /// Each output is a chip's position, and a number counted from 1.
     pub outputs: Vec<(usize, u8)>,
     pub max_current: Option<f64>,
     is_fine: bool,
@@ -75,7 +76,7 @@ impl Chip {
         matches!(self.model, "3196" | "3196a" | "3199")
     }
 
-    /// The current that R_EXT sets, on a chip that has no register for it.
+    /// The current that R_EXT sets, on a chip that has no current register.
     pub fn fixed_ma(&self) -> Option<f64> {
         let millivolts = match self.model {
             "3731" => Some(64_000.0),
@@ -163,7 +164,7 @@ impl Board {
         board
     }
 
-    /// Shares the outputs out among lights, some of which span chips.
+    /// Divides the outputs among random lights, some of which span several chips.
     fn wire(&mut self, dice: &mut Dice) {
         self.lights.clear();
         let mut pending = Vec::new();
@@ -175,7 +176,7 @@ impl Board {
                 self.lights.extend(lights.map(|outputs| Light::new(outputs.collect(), dice)));
                 continue;
             }
-            // Any of the outputs may have no LED; on a 3731 most, which keeps the search quick.
+            // Any output may have no LED. On a 3731 most have none, which keeps the search quick.
             let fitted = if chip.outputs > 36 { 20 } else { dice.pick(&[70, 100, 100]) };
             let sure = dice.within(1..=chip.outputs.into()) as u8;
             for output in 1..=chip.outputs {

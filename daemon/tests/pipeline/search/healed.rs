@@ -1,4 +1,5 @@
-//! The rule of healing: what each simulator must show once the faults have ended.
+//! Checks the rule of healing, which is that each simulator shows what was asked once the faults
+//! have ended.
 
 use lumend::chip::breath::{Breath, Until};
 use lumend::scheduler::Health;
@@ -6,7 +7,8 @@ use lumend::sim::Led;
 
 use crate::rig::Rig;
 
-/// `is_excused` tells whether a chip has lost its breaths in a way that nothing could notice.
+/// Checks every device. `is_excused` says whether a chip has lost its breaths in a way that the
+/// daemon could not notice.
 pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
     for chip in 0..rig.engine.devices().len() {
         assert_eq!(rig.status(chip).health, Health::Online, "c{chip}");
@@ -54,7 +56,7 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
     }
 }
 
-/// Where the engine's clock says that a breath is.
+/// The gain that a breath should have `elapsed` milliseconds after its start.
 fn envelope(Breath { delay, ramps, off }: Breath, elapsed: u64) -> f64 {
     let [rise, hold, fall, off] =
         [ramps.rise, ramps.hold, ramps.fall, off].map(|time| f64::from(time.value()));

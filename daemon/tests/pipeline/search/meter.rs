@@ -1,16 +1,17 @@
-//! The rule of current, held against the simulators after every message.
+//! Checks the rule of current against the simulators, after every message.
 
 use lumend::sim::{Glow, Led, SimChip};
 
 use super::board::Board;
 
-/// For sums that are made in another order.
+/// Allows for rounding, since the daemon adds up the same currents in another order.
 const SLACK_MA: f64 = 1e-4;
 
 pub struct Meter {
-    /// The configurations so far. A chip is held to the mildest since the last frame that it ran.
+    /// Every configuration so far. A chip is held to the loosest limits among those since the last
+    /// frame that it ran.
     boards: Vec<Board>,
-    /// For each chip, the index of that one.
+    /// For each chip, the index of the configuration of the last frame that it ran.
     ran_under: Vec<usize>,
     draws: Vec<f64>,
     pictures: Vec<Vec<(Led, Glow)>>,
@@ -31,10 +32,11 @@ impl Meter {
         self.boards.push(board.clone());
     }
 
-    /// The chip shows a frame of the configuration that is in force.
+    /// Notes that the chip shows a frame of the configuration that is in force.
     pub fn has_caught_up(&mut self, chip: usize) {
         let board = self.boards.last().unwrap();
-        // A budget that an edit lowered binds once all its chips have come down to it.
+        // A budget that an edit has lowered applies only once all of its chips have come down to
+        // it.
         let is_met = |supply| self.total(supply) <= f64::from(board.supplies[supply]);
         if board.chips[chip].supply.is_none_or(is_met) {
             self.ran_under[chip] = self.boards.len() - 1;
@@ -52,7 +54,8 @@ impl Meter {
             let allows_current = |board: &Board| glow.milliamps <= Some(board.chips[chip].current);
             let allows_level = |board: &Board| {
                 let allows = |limit| glow.level * full <= limit + SLACK_MA;
-                // An output with no LED stays dark, but a 3730 powers up scanning matrix 1.
+                // An output with no LED must stay dark, except that a 3730 powers up scanning
+                // matrix 1.
                 board
                     .light_of(chip, led)
                     .map_or(hardware.is_matrix(), |light| light.max_current.is_none_or(allows))
@@ -67,7 +70,7 @@ impl Meter {
         self.check_supply(chip);
     }
 
-    /// A 3731 shows a burst while it is being written, so no burst may go to the page on show.
+    /// Checks that no burst goes to a 3731's displayed page, where it would be seen half written.
     pub fn check_unseen(&self, chip: usize, simulator: &SimChip, message: &[u8]) {
         if self.boards[0].chips[chip].model == "3731" && message.len() > 2 {
             assert_eq!(simulator.lit(), self.pictures[chip], "c{chip} shows a half-written frame");

@@ -1,6 +1,7 @@
-//! A search for any breach of two rules: that nothing is ever above its current, and that every
-//! chip heals. Random boards get random calls, edits and faults, through the real engine,
-//! scheduler and drivers.
+//! Searches for any breach of two rules: no output is ever above its current, and every chip heals.
+//!
+//! Random boards get random calls, edits and faults, through the real engine, scheduler and
+//! drivers.
 
 mod board;
 mod healed;
@@ -56,7 +57,8 @@ struct Run {
     board: Board,
     rig: Rig,
     meter: Arc<Mutex<Meter>>,
-    /// For each chip, its count of errors when it lost power, unless it has been started since.
+    /// Each chip's count of errors at the time when it lost power. It is cleared once the chip's
+    /// breaths are started again.
     power_losses: Arc<Mutex<Vec<Option<u64>>>>,
     follower: Follower,
     is_asleep: bool,
@@ -121,7 +123,7 @@ impl Run {
         }
     }
 
-    /// One frame, which each bus may or may not get round to.
+    /// Renders one frame, which each worker may or may not get round to writing.
     fn tick(&mut self, dice: &mut Dice) {
         if dice.chance(70) {
             return self.wait(0);
@@ -176,7 +178,8 @@ impl Run {
         trace(format_args!("{} claim={is_claim} {patch:?}", spec.name));
         let (engine, patches) = (&mut self.rig.engine, vec![(id, patch)]);
         let owner = Caller::default();
-        // A refusal, as of an effect that does not suit the light, is part of the mix.
+        // Some calls are refused, such as an effect that does not suit the light, and that is part
+        // of the mix.
         let _ = match is_claim {
             true => engine.claim(owner, patches, 0, dice.pick(&[15, 400, 6000]), now).map(drop),
             false => engine.apply(patches, now),
@@ -240,7 +243,7 @@ impl Run {
         }
     }
 
-    /// The kernel tells of an LED that comes or goes.
+    /// Plugs a kernel LED in or out, and tells the scheduler as the kernel's event would.
     fn plug(&self, chip: usize, is_plugged: bool) {
         self.rig.kernel_led(chip).unwrap().set_plugged(is_plugged);
         self.rig.scheduler.probe_kernel_leds(Some(self.rig.device(chip).spec.name()));
@@ -267,7 +270,8 @@ impl Run {
             self.set_asleep(false);
         }
         self.follower.glance(&mut self.rig);
-        // The longest back-off, a refresh, and then time for the chips of a supply to take turns.
+        // These waits cover the longest back-off, a refresh, and the time for the chips of a supply
+        // to take turns.
         for millis in [0, 5000, 2, 10_000, 2, 25, 100] {
             self.wait(millis);
         }
