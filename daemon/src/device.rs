@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::chip::breath::Breather;
+use crate::chip::breath::BreathSupport;
 use crate::chip::{ChipSpec, DEFAULT_REFRESH, Frame, Setting, Settings, Supply};
 use crate::i2c::Bus;
 use crate::kernel_led::{KernelLedSpec, OnExit};
@@ -86,12 +86,12 @@ impl DeviceSpec {
 
     /// Whether each output has a current divider beside its PWM.
     pub fn has_dividers(&self) -> bool {
-        self.as_chip().is_some_and(|chip| chip.abilities().has_dividers)
+        self.as_chip().is_some_and(|chip| chip.features().has_dividers)
     }
 
     /// The breaths that the device can run by itself, if it can run any.
-    pub fn breather(&self) -> Option<&'static Breather> {
-        self.as_chip()?.abilities().breather
+    pub fn breath_support(&self) -> Option<&'static BreathSupport> {
+        self.as_chip()?.features().breath_support
     }
 
     pub fn supply(&self) -> Option<&Supply> {
@@ -115,7 +115,7 @@ impl DeviceSpec {
     /// The frame that the device starts with: its configured settings, and every output dark.
     pub fn dark_frame(&self) -> Frame {
         match self {
-            Self::Chip(chip) => Frame::dark(chip.abilities(), chip.settings),
+            Self::Chip(chip) => Frame::dark(chip.features(), chip.settings),
             Self::KernelLed(led) => Frame::dark_channels(led.capabilities.outputs() as u16),
         }
     }

@@ -4,14 +4,14 @@
 use std::path::{Path, PathBuf};
 
 use super::Options;
-use crate::config::{Config, ConfigError, Source, Tree};
+use crate::config::{Config, ConfigError, ConfigFiles, ConfigTree};
 use crate::kernel_led::KnownLeds;
 
 pub struct Configuration {
-    source: Source,
+    source: ConfigFiles,
     /// The files as they were last read. They are kept only if they name kernel LEDs, for
     /// [`Self::probe_again`].
-    tree: Option<Tree>,
+    tree: Option<ConfigTree>,
     known_leds: KnownLeds,
     /// The file in which `known_leds` is saved. It is `None` under `--check` and `--simulate`,
     /// which must not write it.
@@ -22,7 +22,7 @@ impl Configuration {
     pub fn new(options: &Options) -> Self {
         let file = options.state_dir().join("kernel-leds.toml");
         Self {
-            source: Source::new(options.config.clone()),
+            source: ConfigFiles::new(options.config.clone()),
             tree: None,
             known_leds: KnownLeds::load(&file),
             known_leds_file: (!options.check && !options.simulate).then_some(file),
@@ -34,7 +34,7 @@ impl Configuration {
     }
 
     pub fn read_files(&mut self) -> Result<Config, ConfigError> {
-        let tree = Tree::read(&self.source)?;
+        let tree = ConfigTree::read(&self.source)?;
         let config = self.check(&tree)?;
         self.tree = config
             .setup
@@ -54,7 +54,7 @@ impl Configuration {
         Some(config)
     }
 
-    fn check(&mut self, tree: &Tree) -> Result<Config, ConfigError> {
+    fn check(&mut self, tree: &ConfigTree) -> Result<Config, ConfigError> {
         let with = |mut known_leds: KnownLeds| {
             Config::from_tree(tree, &mut known_leds).map(|config| (config, known_leds))
         };

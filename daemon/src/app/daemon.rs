@@ -14,21 +14,21 @@ use crate::config::Config;
 use crate::dbus::Server;
 use crate::engine::Setup;
 use crate::host::hotplug::Hotplug;
-use crate::host::marks::Marks;
+use crate::host::marks::BreathMarks;
 use crate::host::systemd::{self, Watchdog};
 use crate::host::timer::Timer;
 use crate::host::uleds::Uleds;
 use crate::host::{Event, Events, logind, procfs};
-use crate::kernel_led::{self, Notes};
+use crate::kernel_led::{self, RecoveryFiles};
 use crate::light::Patch;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 use crate::saved::Store;
-use crate::scheduler::{Alarm, Hardware, Health};
+use crate::scheduler::{Hardware, Health, Notifier};
 
 /// How long the daemon's start, and its stop, wait for an I2C bus that hangs.
-const START_PATIENCE: Duration = Duration::from_millis(500);
-const STOP_PATIENCE: Duration = Duration::from_secs(2);
+const START_TIMEOUT: Duration = Duration::from_millis(500);
+const STOP_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub struct Daemon {
     pipeline: Pipeline,
@@ -38,7 +38,7 @@ pub struct Daemon {
     configuration: Configuration,
     store: Store,
     uleds: Uleds,
-    marks: Marks,
+    breath_marks: BreathMarks,
     hotplug: Hotplug,
     watchdog: Watchdog,
     timer: Timer,
@@ -48,7 +48,7 @@ pub struct Daemon {
     inbox: mpsc::Receiver<Event>,
     /// The computer's sleep is delayed for as long as this sender lives. It is dropped once every
     /// device is dark.
-    sleeper: Option<oneshot::Sender<()>>,
+    sleep_delay: Option<oneshot::Sender<()>>,
 }
 
 impl Daemon {
@@ -69,8 +69,8 @@ impl Daemon {
         signals::forward(events.clone())?;
 
         let reports = Arc::new(Notify::new());
-        let bell = reports.clone();
-        let alarm: Alarm = Arc::new(move || bell.notify_one());
+        let wakeup = reports.clone();
+        let notify: Notifier = Arc::new(move || wakeup.notify_one());
         let clock = Clock::since(Instant::now());
         let hardware = hardware(options, &config.setup, clock.clone())?;
         let mut daemon = Self {
@@ -79,25 +79,25 @@ impl Daemon {
                 hardware,
                 Box::new(procfs::Linux),
                 clock,
-                alarm.clone(),
+                notify.clone(),
             )?,
             server,
             bus: options.bus(),
             follows_sleep: false,
             configuration,
-            store: Store::new(options.state_dir(), alarm),
+            store: Store::new(options.state_dir(), notify),
             uleds: Uleds::default(),
-            marks: Marks::default(),
+            breath_marks: BreathMarks::default(),
             hotplug: Hotplug::default(),
             watchdog: Watchdog::from_environment(),
             timer: Timer::new()?,
             reports,
             events,
             inbox,
-            sleeper: None,
+            sleep_delay: None,
         };
         daemon.pipeline.engine.number_claims_from(microseconds);
-        daemon.take_up_setup(None).await;
+        daemon.follow_setup(None).await;
         daemon.await_first_frame().await;
         daemon.refit_kernel_leds().await;
         tracing::info!("{}", daemon.publish_status());
@@ -109,10 +109,10 @@ impl Daemon {
         let outcome = self.serve().await;
         systemd::stopping();
         self.pipeline.flush();
-        self.pipeline.scheduler.stop(STOP_PATIENCE);
+        self.pipeline.scheduler.stop(STOP_TIMEOUT);
         self.store.finish(&self.pipeline.engine);
         // The daemon stops whether or not the last replies can be sent.
-        let _ = timeout(START_PATIENCE, self.server.drain()).await;
+        let _ = timeout(START_TIMEOUT, self.server.drain()).await;
         outcome
     }
 
@@ -129,11 +129,11 @@ impl Daemon {
                 Some(event) = self.inbox.recv() => if self.handle(event).await.is_break() {
                     return Ok(());
                 },
-                () = self.reports.notified() => self.hear_reports().await,
-                exchanged = self.server.exchange() => if let Some(stuck) = exchanged.map_err(Fatal::BusLost)? {
-                    self.server.move_to(stuck, &mut self.pipeline).await.map_err(Fatal::BusLost)?;
+                () = self.reports.notified() => self.collect_reports().await,
+                exchanged = self.server.exchange() => if let Some(replacement) = exchanged.map_err(Fatal::BusLost)? {
+                    self.server.move_to(replacement, &mut self.pipeline).await.map_err(Fatal::BusLost)?;
                 },
-                rung = self.timer.rung() => rung?,
+                expired = self.timer.expired() => expired?,
             }
         }
     }
@@ -146,7 +146,7 @@ impl Daemon {
         }
         self.server.poll(&self.pipeline);
         let Pipeline { engine, scheduler, clock } = &mut self.pipeline;
-        self.sleeper.take_if(|_| scheduler.has_caught_up());
+        self.sleep_delay.take_if(|_| scheduler.has_caught_up());
         let now = clock.now();
         self.store.poll(engine, now);
         self.watchdog.poll(now);
@@ -164,8 +164,8 @@ impl Daemon {
             Event::Stop => return ControlFlow::Break(()),
             // `reload` has logged any failure, and a signal has no caller to answer.
             Event::Reload => drop(self.reload().await),
-            Event::Sleep(sleeper) => {
-                self.sleeper = Some(sleeper);
+            Event::Sleep(sleep_delay) => {
+                self.sleep_delay = Some(sleep_delay);
                 self.pipeline.set_suspended(true);
             }
             Event::Wake => self.pipeline.set_suspended(false),
@@ -188,7 +188,7 @@ impl Daemon {
         ControlFlow::Continue(())
     }
 
-    async fn hear_reports(&mut self) {
+    async fn collect_reports(&mut self) {
         if self.pipeline.scheduler.collect_reports(&mut self.pipeline.engine) {
             self.refit_kernel_leds().await;
             self.publish_status();
@@ -198,9 +198,9 @@ impl Daemon {
     /// Rebuilds the configuration if a kernel LED has appeared with another range or other colors
     /// than were guessed while it was absent.
     async fn refit_kernel_leds(&mut self) {
-        let has_misfit = self.pipeline.has_misjudged_led();
-        let outcome = match has_misfit.then(|| self.configuration.probe_again()).flatten() {
-            Some(Ok(config)) => self.take_up(config).await.map_err(|error| error.to_string()),
+        let has_mismatch = self.pipeline.has_mismatched_led();
+        let outcome = match has_mismatch.then(|| self.configuration.probe_again()).flatten() {
+            Some(Ok(config)) => self.apply_config(config).await.map_err(|error| error.to_string()),
             Some(Err(error)) => Err(error.to_string()),
             None => Ok(()),
         };
@@ -234,29 +234,29 @@ impl Daemon {
             Refusal::invalid(format!("nothing was reloaded: {error}"))
         };
         let config = self.configuration.read_files().map_err(|error| unchanged(&error))?;
-        self.take_up(config).await.map_err(|error| unchanged(&error))
+        self.apply_config(config).await.map_err(|error| unchanged(&error))
     }
 
-    async fn take_up(&mut self, config: Config) -> std::io::Result<()> {
+    async fn apply_config(&mut self, config: Config) -> std::io::Result<()> {
         // Pending signals are sent first, while the objects that they are about still exist.
         self.pipeline.flush();
         self.server.announce(&mut self.pipeline);
         self.store.remember(&self.pipeline.engine);
         let before = self.pipeline.reload(config)?;
-        self.take_up_setup(Some(&before)).await;
+        self.follow_setup(Some(&before)).await;
         Ok(())
     }
 
     /// Updates the saved state, the D-Bus objects and the host's watchers to match the engine's
     /// setup. `before` is the previous setup, which is `None` at start.
-    async fn take_up_setup(&mut self, before: Option<&Setup>) {
+    async fn follow_setup(&mut self, before: Option<&Setup>) {
         let Pipeline { engine, clock, .. } = &mut self.pipeline;
         // The saved state is restored before the first frame, so that no device flickers.
         self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
         self.pipeline.flush();
         self.server.publish(before, &self.pipeline);
         self.uleds.update(&self.pipeline.engine, &self.events).await;
-        self.marks.update(&self.pipeline, &self.events).await;
+        self.breath_marks.update(&self.pipeline, &self.events).await;
         self.hotplug.update(&self.pipeline, &self.events);
         self.follow_sleep();
     }
@@ -284,10 +284,10 @@ impl Daemon {
             }
         };
         // A device that takes longer is reported later, by the main loop.
-        let _ = timeout(START_PATIENCE, all_tried).await;
+        let _ = timeout(START_TIMEOUT, all_tried).await;
         scheduler.collect_reports(engine);
         // No call has been answered yet, so no client needs to hear of these changes.
-        engine.journal.changed.clear();
+        engine.changes.changed.clear();
     }
 }
 
@@ -298,9 +298,9 @@ fn hardware(options: &Options, setup: &Setup, clock: Clock) -> std::io::Result<H
     if options.simulate {
         return Ok(hardware);
     }
-    let notes = Notes::in_folder(options.state_dir().join("borrowed"));
+    let recovery_files = RecoveryFiles::in_folder(options.state_dir().join("borrowed"));
     let named: Vec<_> =
         setup.devices.iter().filter_map(|device| Some(&*device.as_kernel_led()?.folder)).collect();
-    kernel_led::give_back_forgotten(&notes, &named)?;
-    Ok(hardware.with_notes(notes))
+    kernel_led::give_back_forgotten(&recovery_files, &named)?;
+    Ok(hardware.with_recovery_files(recovery_files))
 }

@@ -1,14 +1,14 @@
 //! The features of a chip model. Code outside the drivers knows a model only by these.
 
-use super::breath::Breather;
+use super::breath::BreathSupport;
 use super::coded::Coded;
 use super::milliamps::Milliamps;
-use super::registers::Writes;
+use super::registers::WriteMode;
 
 #[derive(Debug)]
-pub struct Abilities {
-    pub layout: Layout,
-    pub current: Current,
+pub struct Features {
+    pub layout: OutputLayout,
+    pub current: CurrentSource,
     /// The current that the chip draws with every LED off.
     pub idle_ma: f64,
     pub has_dividers: bool,
@@ -18,18 +18,18 @@ pub struct Abilities {
     pub pwm_frequencies: &'static [u32],
     pub audio: Option<AudioInput>,
     /// The breaths that the chip can run by itself, if it can run any.
-    pub breather: Option<&'static Breather>,
+    pub breath_support: Option<&'static BreathSupport>,
     /// Whether the chip has a pin that either shares its clock with a cascade or marks its breaths.
     pub has_clock_pin: bool,
     /// The default write mode. It is `Single` unless the datasheet promises that the register
     /// address increments during a write.
-    pub writes: Writes,
+    pub write_mode: WriteMode,
     /// Whether a shutdown resets the chip's global dimmer to full.
     pub loses_dimmer: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layout {
+pub enum OutputLayout {
     /// The chip has this many OUT pins, each with a PWM of its own.
     Channels(u16),
     /// The chip scans two matrices of LEDs that are on or off, and has one dimmer for both.
@@ -38,13 +38,13 @@ pub enum Layout {
 
 /// What sets the full current of a chip's outputs.
 #[derive(Debug)]
-pub enum Current {
+pub enum CurrentSource {
     /// The resistor R_EXT sets it. The current in mA is `millivolts` divided by the resistance in
     /// ohms.
-    Resistor { millivolts: f64, least_ohms: u32 },
+    Resistor { millivolts: f64, min_ohms: u32 },
     /// A register sets it, to one of the `choices`, which are indexed by register code. The chip
     /// powers up with the first, and lumend sets `initial` unless the configuration gives another.
-    Register { choices: &'static [Milliamps], usual: Coded<Milliamps> },
+    Register { choices: &'static [Milliamps], initial: Coded<Milliamps> },
 }
 
 #[derive(Debug)]
@@ -56,21 +56,21 @@ pub struct AudioInput {
     pub overrides_current: bool,
 }
 
-impl Abilities {
+impl Features {
     /// The features of a chip that has PWM outputs and nothing else. Each model adds its own to
     /// these.
-    pub(super) const fn plain(channels: u16, current: Current, idle_ma: f64) -> Self {
+    pub(super) const fn plain(channels: u16, current: CurrentSource, idle_ma: f64) -> Self {
         Self {
-            layout: Layout::Channels(channels),
+            layout: OutputLayout::Channels(channels),
             current,
             idle_ma,
             has_dividers: false,
             has_blanking: false,
             pwm_frequencies: &[],
             audio: None,
-            breather: None,
+            breath_support: None,
             has_clock_pin: false,
-            writes: Writes::Burst,
+            write_mode: WriteMode::Burst,
             loses_dimmer: false,
         }
     }
@@ -78,8 +78,8 @@ impl Abilities {
     /// The currents that a register can select. The list is empty if a resistor sets the current.
     pub fn currents(&self) -> &'static [Milliamps] {
         match self.current {
-            Current::Register { choices, .. } => choices,
-            Current::Resistor { .. } => &[],
+            CurrentSource::Register { choices, .. } => choices,
+            CurrentSource::Resistor { .. } => &[],
         }
     }
 
@@ -90,8 +90,8 @@ impl Abilities {
     /// The number of PWM outputs, which is 0 on a chip that scans matrices.
     pub fn channels(&self) -> usize {
         match self.layout {
-            Layout::Channels(count) => count.into(),
-            Layout::Matrices => 0,
+            OutputLayout::Channels(count) => count.into(),
+            OutputLayout::Matrices => 0,
         }
     }
 

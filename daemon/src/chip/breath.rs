@@ -8,7 +8,7 @@ pub const CHANNELS_PER_GROUP: usize = 3;
 /// The times in milliseconds that a family's breathing registers can hold, indexed by register
 /// code, and what the outputs of one group must have in common.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Breather {
+pub struct BreathSupport {
     /// The possible times for the delay before the first breath, and for the time off between
     /// breaths.
     pub pauses: &'static [u32],
@@ -20,7 +20,7 @@ pub struct Breather {
     pub shares_ramps: bool,
     /// Whether the bits that stop the chip after one breath are documented well enough to use them
     /// without `engine=chip`.
-    pub has_sure_stop: bool,
+    pub has_reliable_stop: bool,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub enum Falls {
     RiseOrTwiceThat,
 }
 
-impl Breather {
+impl BreathSupport {
     /// The breath that is closest to `wanted`, among those that the registers can hold.
     pub fn nearest(&self, wanted: WantedBreath) -> Breath {
         let nearest =

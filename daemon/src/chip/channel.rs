@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use super::share::{Share, at_most, quantize};
+use super::share::{SupplyFactor, at_most, quantize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Channel {
@@ -17,8 +17,8 @@ pub struct Channel {
 impl Channel {
     /// The channel that is closest to `level` with this `divider`, and not above `ceiling`.
     pub fn plain(level: f64, ceiling: f64, divider: Divider) -> Self {
-        let share = divider.share();
-        let pwm = quantize(level / share, 255).min(at_most(ceiling / share, 255));
+        let fraction = divider.fraction();
+        let pwm = quantize(level / fraction, 255).min(at_most(ceiling / fraction, 255));
         Self { pwm, divider, is_fine: false }
     }
 
@@ -31,13 +31,13 @@ impl Channel {
     /// As [`Self::plain`], but with the smallest current that reaches `level`, and so the finest
     /// steps.
     pub fn fine(level: f64, ceiling: f64) -> Self {
-        Self::plain(level, ceiling, Divider::reaching(level)).made_fine()
+        Self::plain(level, ceiling, Divider::smallest_reaching(level)).made_fine()
     }
 
     /// Marks the channel as fine. A level just above one divider's range can round back down into
     /// that range, and then the smaller divider at full PWM is used.
     fn made_fine(self) -> Self {
-        let smaller = Divider::reaching(self.level());
+        let smaller = Divider::smallest_reaching(self.level());
         if smaller == self.divider {
             Self { is_fine: true, ..self }
         } else {
@@ -47,28 +47,32 @@ impl Channel {
 
     /// The output's level from 0 to 1, as a fraction of the chip's full current.
     pub fn level(self) -> f64 {
-        f64::from(self.pwm) / 255.0 * self.divider.share()
+        f64::from(self.pwm) / 255.0 * self.divider.fraction()
     }
 
-    pub fn dimmed(self, share: Share) -> Self {
+    pub fn dimmed(self, supply_factor: SupplyFactor) -> Self {
         let follows = self.is_fine && self.pwm > 0;
-        let divider =
-            if follows { Divider::reaching(self.level() * share.factor) } else { self.divider };
-        let dimmed = Self { pwm: share.of(self.level() / divider.share(), 255), divider, ..self };
+        let divider = if follows {
+            Divider::smallest_reaching(self.level() * supply_factor.value)
+        } else {
+            self.divider
+        };
+        let dimmed =
+            Self { pwm: supply_factor.of(self.level() / divider.fraction(), 255), divider, ..self };
         if follows { dimmed.made_fine() } else { dimmed }
     }
 }
 
 /// The channels of one device, in an array with room for `MAX`, so that a frame needs no heap.
 #[derive(Clone, Copy, Eq)]
-pub struct Bank<const MOST: usize> {
-    channels: [Channel; MOST],
+pub struct ChannelBank<const MAX: usize> {
+    channels: [Channel; MAX],
     count: u16,
 }
 
-impl<const MOST: usize> Bank<MOST> {
+impl<const MAX: usize> ChannelBank<MAX> {
     pub(super) fn dark(count: u16) -> Self {
-        Self { channels: [Channel::default(); MOST], count }
+        Self { channels: [Channel::default(); MAX], count }
     }
 
     pub(super) fn darkened(&self) -> Self {
@@ -76,7 +80,7 @@ impl<const MOST: usize> Bank<MOST> {
     }
 }
 
-impl<const MOST: usize> Deref for Bank<MOST> {
+impl<const MAX: usize> Deref for ChannelBank<MAX> {
     type Target = [Channel];
 
     fn deref(&self) -> &[Channel] {
@@ -84,19 +88,19 @@ impl<const MOST: usize> Deref for Bank<MOST> {
     }
 }
 
-impl<const MOST: usize> DerefMut for Bank<MOST> {
+impl<const MAX: usize> DerefMut for ChannelBank<MAX> {
     fn deref_mut(&mut self) -> &mut [Channel] {
         &mut self.channels[..self.count.into()]
     }
 }
 
-impl<const MOST: usize> PartialEq for Bank<MOST> {
+impl<const MAX: usize> PartialEq for ChannelBank<MAX> {
     fn eq(&self, other: &Self) -> bool {
         **self == **other
     }
 }
 
-impl<const MOST: usize> fmt::Debug for Bank<MOST> {
+impl<const MAX: usize> fmt::Debug for ChannelBank<MAX> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         (**self).fmt(f)
     }
@@ -116,22 +120,22 @@ pub enum Divider {
 impl Divider {
     pub const SMALLEST_FIRST: [Self; 4] = [Self::Quarter, Self::Third, Self::Half, Self::Full];
 
-    pub fn share(self) -> f64 {
+    pub fn fraction(self) -> f64 {
         [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0][self as usize]
     }
 
     /// The divider with the smallest current that is at least `scale`.
-    pub fn reaching(scale: f64) -> Self {
+    pub fn smallest_reaching(scale: f64) -> Self {
         Self::SMALLEST_FIRST
             .into_iter()
-            .find(|divider| divider.share() >= scale)
+            .find(|divider| divider.fraction() >= scale)
             .unwrap_or_default()
     }
 }
 
 #[test]
 fn a_bank_holds_more_than_255_channels() {
-    let mut bank = Bank::<351>::dark(351);
+    let mut bank = ChannelBank::<351>::dark(351);
     bank[350].pwm = 7;
     assert_eq!((bank.len(), bank.last().map(|channel| channel.pwm)), (351, Some(7)));
 }

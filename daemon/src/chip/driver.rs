@@ -2,7 +2,7 @@
 //! writes to the family.
 
 use super::frame::Frame;
-use super::registers::{Bus, Registers, Shadow};
+use super::registers::{DynI2c, Registers, Shadow};
 use super::spec::ChipSpec;
 use super::transition::{History, Transition};
 use crate::fault::Fault;
@@ -13,13 +13,13 @@ pub struct Driver {
     spec: ChipSpec,
     shadow: Shadow,
     history: History,
-    owes_start: bool,
+    has_unstarted_breaths: bool,
 }
 
 impl Driver {
     pub fn new(spec: ChipSpec) -> Self {
         let shadow = Shadow::new(spec.model.protocol.pages);
-        Self { spec, shadow, history: History::default(), owes_start: false }
+        Self { spec, shadow, history: History::default(), has_unstarted_breaths: false }
     }
 
     pub fn spec(&self) -> &ChipSpec {
@@ -33,8 +33,8 @@ impl Driver {
         if spec.model != self.spec.model {
             self.shadow = Shadow::new(spec.model.protocol.pages);
         }
-        if (spec.model, spec.fitting) != (self.spec.model, self.spec.fitting) {
-            self.distrust();
+        if (spec.model, spec.wiring) != (self.spec.model, self.spec.wiring) {
+            self.invalidate();
             self.history.needs_blanking = true;
         }
         self.spec = spec;
@@ -44,11 +44,11 @@ impl Driver {
     ///
     /// After an error, the next call rewrites every register, so the chip never latches a
     /// half-written frame.
-    pub fn show(&mut self, bus: &mut Bus, frame: &Frame) -> Result<(), Fault> {
-        let Self { spec, shadow, history, owes_start } = self;
+    pub fn show(&mut self, bus: &mut DynI2c, frame: &Frame) -> Result<(), Fault> {
+        let Self { spec, shadow, history, has_unstarted_breaths } = self;
         let (is_enabled, breathing) = (frame.settings.enabled, frame.breathing());
         let transition =
-            Transition { abilities: spec.abilities(), fitting: &spec.fitting, history, frame };
+            Transition { features: spec.features(), wiring: &spec.wiring, history, frame };
         let starts_afresh = transition
             .running()
             .is_none_or(|shown| breathing.run.is_some() && breathing.run != shown.breathing().run);
@@ -57,43 +57,45 @@ impl Driver {
         if is_enabled && starts_afresh {
             shadow.forget();
         }
-        let registers = &mut Registers { bus, address: spec.address, writes: spec.writes, shadow };
+        let registers =
+            &mut Registers { bus, address: spec.address, write_mode: spec.write_mode, shadow };
         let outcome = (spec.model.protocol.show)(registers, &transition);
 
         let is_running = is_enabled && outcome.is_ok();
-        *owes_start = is_running && !breathing.is_idle() && (starts_afresh || *owes_start);
+        *has_unstarted_breaths =
+            is_running && !breathing.is_idle() && (starts_afresh || *has_unstarted_breaths);
         *history = History {
-            shown: outcome.is_ok().then_some(*frame),
+            last_frame: outcome.is_ok().then_some(*frame),
             needs_blanking: !is_enabled || (history.needs_blanking && !is_running),
-            floor: match is_running {
-                true => Some(transition.last()),
-                false => history.floor.map(|_| transition.first()),
+            lowest_gains: match is_running {
+                true => Some(transition.final_gains()),
+                false => history.lowest_gains.map(|_| transition.safe_gains()),
             },
-            least_tried: if is_enabled {
-                Some(transition.first().current)
+            lowest_failed_current: if is_enabled {
+                Some(transition.safe_gains().current)
             } else {
-                history.least_tried
+                history.lowest_failed_current
             },
         };
-        outcome.inspect_err(|_| self.distrust())
+        outcome.inspect_err(|_| self.invalidate())
     }
 
     /// Whether the last frame has breaths that [`Self::start_breaths`] has yet to start.
-    pub fn owes_start(&self) -> bool {
-        self.owes_start
+    pub fn has_unstarted_breaths(&self) -> bool {
+        self.has_unstarted_breaths
     }
 
     /// Sends the one message that starts the chip's breaths. It is separate from the frame so that
     /// the chips of a cascade can get theirs back to back.
-    pub fn start_breaths(&mut self, bus: &mut Bus) -> Result<(), Fault> {
-        self.owes_start = false;
+    pub fn start_breaths(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {
+        self.has_unstarted_breaths = false;
         let Some(register) = self.spec.model.protocol.start_register else { return Ok(()) };
-        bus.write(self.spec.address, &[register, 0]).inspect_err(|_| self.distrust())
+        bus.write(self.spec.address, &[register, 0]).inspect_err(|_| self.invalidate())
     }
 
     /// Whether the whole of the last frame is known to be on the chip.
-    pub fn is_sure(&self) -> bool {
-        self.history.shown.is_some()
+    pub fn has_known_frame(&self) -> bool {
+        self.history.last_frame.is_some()
     }
 
     /// Makes the next frame rewrite every register, without disturbing a healthy chip.
@@ -103,15 +105,15 @@ impl Driver {
 
     /// As [`Self::refresh`], for a chip that has probably lost its state. Its breaths are started
     /// again too.
-    pub fn distrust(&mut self) {
+    pub fn invalidate(&mut self) {
         self.refresh();
-        self.history.shown = None;
-        self.owes_start = false;
+        self.history.last_frame = None;
+        self.has_unstarted_breaths = false;
     }
 
     /// Writes the chip's reset register, if it has one. The next frame restores the chip's state.
-    pub fn reset(&mut self, bus: &mut Bus) -> Result<(), Fault> {
-        self.distrust();
+    pub fn reset(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {
+        self.invalidate();
         let Some(register) = self.spec.model.protocol.reset_register else { return Ok(()) };
         bus.write(self.spec.address, &[register, 0])
     }

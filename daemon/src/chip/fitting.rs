@@ -4,7 +4,7 @@
 use super::frame::Frame;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fitting {
+pub struct ChipWiring {
     pub is_slave: bool,
     /// The channel whose breaths the V_BM pin marks, counted from 0.
     pub marked_channel: Option<u8>,
@@ -15,7 +15,7 @@ pub struct Fitting {
     pub channels: ChannelSet,
 }
 
-impl Default for Fitting {
+impl Default for ChipWiring {
     fn default() -> Self {
         Self {
             is_slave: false,
@@ -29,7 +29,7 @@ impl Default for Fitting {
 
 /// A set of channel numbers. Channel n is bit `n % 8` of byte `n / 8`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ChannelSet([u8; Frame::MOST_CHANNELS.div_ceil(8)]);
+pub struct ChannelSet([u8; Frame::MAX_CHANNELS.div_ceil(8)]);
 
 impl Default for ChannelSet {
     fn default() -> Self {
@@ -56,7 +56,7 @@ impl FromIterator<usize> for ChannelSet {
     }
 }
 
-impl Fitting {
+impl ChipWiring {
     /// The number of lines of LEDs that a 3730 lights in turn, which divides their average current.
     ///
     /// For matrix 1 alone the datasheet counts 8, though a wide matrix has more. Matrix 2 is

@@ -8,12 +8,12 @@
 
 use std::array;
 
-use super::abilities::{Abilities, Current};
-use super::breath::{Breath, Breather, Breathing, Falls, Ramps, Until};
+use super::abilities::{CurrentSource, Features};
+use super::breath::{Breath, BreathSupport, Breathing, Falls, Ramps, Until};
 use super::coded::Coded;
 use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
-use super::registers::{Registers, Writes};
+use super::registers::{Registers, WriteMode};
 use super::transition::Transition;
 use crate::fault::Fault;
 
@@ -47,33 +47,33 @@ const CURRENTS: [Milliamps; 5] = [
 const PAUSES: [u32; 11] = [0, 130, 260, 520, 1040, 2080, 4160, 8320, 16_640, 33_280, 66_560];
 const RAMPS: [u32; 8] = [130, 260, 520, 1040, 2080, 4160, 8320, 16_640];
 
-static BREATHER: Breather = Breather {
+static BREATH_SUPPORT: BreathSupport = BreathSupport {
     pauses: &PAUSES,
     holds: PAUSES.split_at(9).0,
     rises: &RAMPS,
     falls: Falls::AnyRise,
     shares_ramps: false,
-    has_sure_stop: false,
+    has_reliable_stop: false,
 };
 
 pub static MODELS: [Model; 6] = [
-    model("is31fl3190", 1, Writes::Single),
-    model("sn3190", 1, Writes::Single),
-    model("is31fl3191", 1, Writes::Burst),
-    model("sn3191", 1, Writes::Burst),
-    model("is31fl3193", 3, Writes::Burst),
-    model("sn3193", 3, Writes::Burst),
+    model("is31fl3190", 1, WriteMode::Single),
+    model("sn3190", 1, WriteMode::Single),
+    model("is31fl3191", 1, WriteMode::Burst),
+    model("sn3191", 1, WriteMode::Burst),
+    model("is31fl3193", 3, WriteMode::Burst),
+    model("sn3193", 3, WriteMode::Burst),
 ];
 
-const fn model(name: &'static str, channels: u16, writes: Writes) -> Model {
-    let current = Current::Register { choices: &CURRENTS, usual: Coded::at(&CURRENTS, 4) };
+const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
+    let current = CurrentSource::Register { choices: &CURRENTS, initial: Coded::at(&CURRENTS, 4) };
     Model {
         name,
         addresses: 0x68..=0x6b,
-        abilities: Abilities {
-            breather: Some(&BREATHER),
-            writes,
-            ..Abilities::plain(channels, current, 3.0)
+        features: Features {
+            breath_support: Some(&BREATH_SUPPORT),
+            write_mode: writes,
+            ..Features::plain(channels, current, 3.0)
         },
         protocol: Protocol {
             start_register: Some(TIME_UPDATE),
@@ -83,8 +83,8 @@ const fn model(name: &'static str, channels: u16, writes: Writes) -> Model {
 }
 
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    let Transition { abilities, frame, .. } = transition;
-    let (first, last) = (transition.first().current, frame.settings.current);
+    let Transition { features, frame, .. } = transition;
+    let (first, last) = (transition.safe_gains().current, frame.settings.current);
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, SHUT_DOWN)?;
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition, [0; 3]) };
@@ -94,7 +94,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 
     if frame.has_picture()
         && first.value() < CURRENTS[0]
-        && !registers.holds(PWM, &pwm[..abilities.channels()])
+        && !registers.holds(PWM, &pwm[..features.channels()])
     {
         registers.forget(CURRENT);
     }
@@ -110,7 +110,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         registers.forget(LED_CONTROL);
     }
     registers.set(SHUTDOWN, RUNNING)?;
-    set_times(registers, &breathing, abilities.channels())?;
+    set_times(registers, &breathing, features.channels())?;
 
     let leaving = transition.running().map_or(0, |shown| mode_of(&shown.breathing()));
     registers.set(LED_MODE, mode | leaving)?;
@@ -135,11 +135,11 @@ fn set_current(registers: &mut Registers<'_>, current: Coded<Milliamps>) -> Resu
 
 fn latch(
     registers: &mut Registers<'_>,
-    Transition { abilities, fitting, .. }: &Transition<'_>,
+    Transition { features, wiring, .. }: &Transition<'_>,
     pwm: [u8; 3],
 ) -> Result<(), Fault> {
-    let pwm_changed = registers.set_bank(PWM, &pwm[..abilities.channels()])?;
-    let control_changed = registers.set(LED_CONTROL, fitting.channels.bits(0, 3))?;
+    let pwm_changed = registers.set_bank(PWM, &pwm[..features.channels()])?;
+    let control_changed = registers.set(LED_CONTROL, wiring.channels.bits(0, 3))?;
     if pwm_changed || control_changed { registers.strobe(DATA_UPDATE) } else { Ok(()) }
 }
 

@@ -6,12 +6,12 @@
 
 use std::array;
 
-use super::abilities::{Abilities, AudioInput, Current};
-use super::breath::{Breath, Breather, Breathing, Falls, Ramps, Until};
+use super::abilities::{AudioInput, CurrentSource, Features};
+use super::breath::{Breath, BreathSupport, Breathing, Falls, Ramps, Until};
 use super::coded::Coded;
 use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
-use super::registers::{Registers, Writes};
+use super::registers::{Registers, WriteMode};
 use super::settings::{Agc, Audio};
 use super::transition::Transition;
 use crate::fault::Fault;
@@ -52,34 +52,34 @@ const HOLDS: [u32; 8] = [0, 260, 520, 1040, 2080, 4160, 8320, 16_640];
 /// because codes 5 and 6 stop the breath.
 const RISES: [u32; 6] = [260, 520, 1040, 2080, 4160, 0];
 
-static BREATHER: Breather = Breather {
+static BREATH_SUPPORT: BreathSupport = BreathSupport {
     pauses: &PAUSES,
     holds: &HOLDS,
     rises: &RISES,
     falls: Falls::RiseOrTwiceThat,
     shares_ramps: true,
-    has_sure_stop: true,
+    has_reliable_stop: true,
 };
 
 pub static MODELS: [Model; 5] = [
-    model("is31fl3196", 6, Writes::Single),
-    model("is31fl3196a", 6, Writes::Single),
-    model("sn3196", 6, Writes::Single),
-    model("is31fl3199", 9, Writes::Burst),
-    model("sn3199", 9, Writes::Burst),
+    model("is31fl3196", 6, WriteMode::Single),
+    model("is31fl3196a", 6, WriteMode::Single),
+    model("sn3196", 6, WriteMode::Single),
+    model("is31fl3199", 9, WriteMode::Burst),
+    model("sn3199", 9, WriteMode::Burst),
 ];
 
-const fn model(name: &'static str, channels: u16, writes: Writes) -> Model {
-    let current = Current::Register { choices: &CURRENTS, usual: Coded::at(&CURRENTS, 0) };
+const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
+    let current = CurrentSource::Register { choices: &CURRENTS, initial: Coded::at(&CURRENTS, 0) };
     Model {
         name,
         addresses: 0x64..=0x67,
-        abilities: Abilities {
+        features: Features {
             audio: Some(AudioInput { gains: &GAINS_DB, has_agc: true, overrides_current: false }),
-            breather: Some(&BREATHER),
+            breath_support: Some(&BREATH_SUPPORT),
             has_clock_pin: true,
-            writes,
-            ..Abilities::plain(channels, current, 3.0)
+            write_mode: writes,
+            ..Features::plain(channels, current, 3.0)
         },
         protocol: Protocol {
             start_register: Some(TIME_UPDATE),
@@ -89,7 +89,7 @@ const fn model(name: &'static str, channels: u16, writes: Writes) -> Model {
 }
 
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    let Transition { abilities, fitting, frame, .. } = transition;
+    let Transition { features, wiring, frame, .. } = transition;
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, 0)?;
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition, [0; 9]) };
@@ -98,7 +98,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     let configuration = one_shot_bits(&breathing) | audio_bits(frame.settings.audio);
 
     if transition.leads_with_current() {
-        set_current(registers, transition, transition.first().current)?;
+        set_current(registers, transition, transition.safe_gains().current)?;
     }
     if transition.running().is_none() {
         // The chip may hold any levels and be in any mode. Only the steady levels are safe in every
@@ -112,8 +112,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         registers.forget(LED_CONTROL);
     }
     registers.set(SHUTDOWN, 1)?;
-    registers.set(BREATHING_MARK, fitting.marked_channel.map_or(0, |mark| MARK_ENABLE | mark))?;
-    set_times(registers, &breathing, abilities.channels())?;
+    registers.set(BREATHING_MARK, wiring.marked_channel.map_or(0, |mark| MARK_ENABLE | mark))?;
+    set_times(registers, &breathing, features.channels())?;
 
     let leaving = transition.running().map_or(0, |shown| one_shot_bits(&shown.breathing()));
     registers.set(CONFIGURATION_1, configuration | leaving)?;
@@ -127,10 +127,10 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 
 fn latch(
     registers: &mut Registers<'_>,
-    Transition { abilities, fitting, .. }: &Transition<'_>,
+    Transition { features, wiring, .. }: &Transition<'_>,
     pwm: [u8; 9],
 ) -> Result<(), Fault> {
-    let (count, group) = (abilities.channels(), |first| fitting.channels.bits(first, 3));
+    let (count, group) = (features.channels(), |first| wiring.channels.bits(first, 3));
     // The enable bits skip bit 3, and the third group has a register of its own.
     let control = [group(3) << 4 | group(0), group(6)];
     let control_changed = registers.set_bank(LED_CONTROL, &control[..count.div_ceil(6)])?;
@@ -140,11 +140,11 @@ fn latch(
 
 fn set_current(
     registers: &mut Registers<'_>,
-    Transition { fitting, frame, .. }: &Transition<'_>,
+    Transition { wiring, frame, .. }: &Transition<'_>,
     current: Coded<Milliamps>,
 ) -> Result<(), Fault> {
     let (current, gain) = (current.code(), frame.settings.audio.gain_db.code());
-    registers.set(CONFIGURATION_2, u8::from(fitting.is_slave) << 7 | current << 4 | gain).map(drop)
+    registers.set(CONFIGURATION_2, u8::from(wiring.is_slave) << 7 | current << 4 | gain).map(drop)
 }
 
 /// Writes the times of the breaths. The time registers of outputs that do not breathe keep their

@@ -3,7 +3,7 @@
 //! One update latches every PWM, and the chip powers up in shutdown. The update is always a message
 //! of its own, since the register after it resets the chip.
 
-use super::abilities::{Abilities, Current};
+use super::abilities::{CurrentSource, Features};
 use super::model::{Model, Protocol};
 use super::registers::Registers;
 use super::transition::Transition;
@@ -19,12 +19,12 @@ const CHANNELS: usize = 18;
 /// The smallest resistors that the datasheets allow give 38 mA and 23 mA.
 pub static MODELS: [Model; 2] = [model("is31fl3218", 2000), model("sn3218", 3300)];
 
-const fn model(name: &'static str, least_ohms: u32) -> Model {
-    let current = Current::Resistor { millivolts: 76_050.0, least_ohms };
+const fn model(name: &'static str, min_ohms: u32) -> Model {
+    let current = CurrentSource::Resistor { millivolts: 76_050.0, min_ohms };
     Model {
         name,
         addresses: 0x54..=0x54,
-        abilities: Abilities::plain(CHANNELS as u16, current, 9.0),
+        features: Features::plain(CHANNELS as u16, current, 9.0),
         protocol: Protocol::plain(show, Some(RESET)),
     }
 }
@@ -45,6 +45,6 @@ fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(
     // Three registers of enable bits follow the PWM registers, so one burst can cover both.
     let mut bank: [u8; CHANNELS + 3] = transition.frame.pwm();
     bank[CHANNELS..]
-        .copy_from_slice(&[0, 6, 12].map(|first| transition.fitting.channels.bits(first, 6)));
+        .copy_from_slice(&[0, 6, 12].map(|first| transition.wiring.channels.bits(first, 6)));
     if registers.set_bank(PWM, &bank)? { registers.strobe(UPDATE) } else { Ok(()) }
 }

@@ -3,7 +3,7 @@
 //! One update latches every PWM and every divider at once, and the chip powers up in shutdown. No
 //! order of writes can therefore take an output past its limit.
 
-use super::abilities::{Abilities, Current, Layout};
+use super::abilities::{CurrentSource, Features, OutputLayout};
 use super::model::{Model, Protocol};
 use super::registers::Registers;
 use super::transition::Transition;
@@ -15,7 +15,8 @@ const GLOBAL_CONTROL: u8 = 0x4a;
 const FREQUENCY: u8 = 0x4b;
 const RESET: u8 = 0x4f;
 
-const CURRENT: Current = Current::Resistor { millivolts: 58.5 * 1300.0, least_ohms: 2000 };
+const CURRENT: CurrentSource =
+    CurrentSource::Resistor { millivolts: 58.5 * 1300.0, min_ohms: 2000 };
 
 pub static MODELS: [Model; 4] = [
     model("is31fl3235", 28, &[3000]),
@@ -28,18 +29,18 @@ const fn model(name: &'static str, channels: u16, pwm_frequencies: &'static [u32
     Model {
         name,
         addresses: 0x3c..=0x3f,
-        abilities: Abilities {
+        features: Features {
             has_dividers: true,
             has_blanking: true,
             pwm_frequencies,
-            ..Abilities::plain(channels, CURRENT, 9.0)
+            ..Features::plain(channels, CURRENT, 9.0)
         },
         protocol: Protocol::plain(show, Some(RESET)),
     }
 }
 
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    let Transition { abilities, frame, .. } = transition;
+    let Transition { features, frame, .. } = transition;
     let settings = frame.settings;
     // Writes that darken the chip go first and writes that light it go last, so stale data never
     // shows.
@@ -50,7 +51,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     if settings.blanked {
         registers.set(GLOBAL_CONTROL, 1)?;
     }
-    if abilities.pwm_frequencies.len() > 1 {
+    if features.pwm_frequencies.len() > 1 {
         registers.set(FREQUENCY, settings.pwm_frequency_hz.code())?;
     }
     latch(registers, transition)?;
@@ -60,14 +61,14 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 
 fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
     // The 3235 has the middle 28 of the 3236's PWM and control registers.
-    let (first_pwm, first_control, count) = match transition.abilities.layout {
-        Layout::Channels(28) => (0x05, 0x2a, 28),
+    let (first_pwm, first_control, count) = match transition.features.layout {
+        OutputLayout::Channels(28) => (0x05, 0x2a, 28),
         _ => (0x01, 0x26, 36),
     };
     // A dark output stays enabled, so that a change of level needs a write to the PWM bank only.
     let (mut pwm, mut control) = ([0; 36], [0; 36]);
     for (n, channel) in transition.frame.channels().iter().enumerate() {
-        let is_on = transition.fitting.channels.contains(n);
+        let is_on = transition.wiring.channels.contains(n);
         (pwm[n], control[n]) = (channel.pwm, (channel.divider as u8) << 1 | u8::from(is_on));
     }
     let pwm_changed = registers.set_bank(first_pwm, &pwm[..count])?;

@@ -4,14 +4,14 @@
 //! driver restates the limits before it latches a picture. And any shutdown resets the dimmer to
 //! full, so the chip must be blank when it wakes.
 
-use super::abilities::{Abilities, AudioInput, Current, Layout};
+use super::abilities::{AudioInput, CurrentSource, Features, OutputLayout};
 use super::coded::Coded;
-use super::fitting::Fitting;
-use super::frame::Guard;
-use super::grid::Grid;
+use super::fitting::ChipWiring;
+use super::frame::CurrentLimits;
+use super::grid::DotMatrix;
 use super::milliamps::Milliamps;
 use super::model::{Model, Protocol};
-use super::registers::{Registers, Writes};
+use super::registers::{Registers, WriteMode};
 use super::transition::{Gains, Transition};
 use crate::fault::Fault;
 
@@ -35,11 +35,15 @@ const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
 pub static MODELS: [Model; 1] = [Model {
     name: "is31fl3730",
     addresses: 0x60..=0x63,
-    abilities: Abilities {
-        layout: Layout::Matrices,
+    features: Features {
+        layout: OutputLayout::Matrices,
         audio: Some(AudioInput { gains: &GAINS_DB, has_agc: false, overrides_current: true }),
         loses_dimmer: true,
-        ..Abilities::plain(0, Current::Register { choices: &CURRENTS, usual: DEFAULT_CURRENT }, 7.0)
+        ..Features::plain(
+            0,
+            CurrentSource::Register { choices: &CURRENTS, initial: DEFAULT_CURRENT },
+            7.0,
+        )
     },
     protocol: Protocol::plain(show, Some(RESET)),
 }];
@@ -48,69 +52,69 @@ type Data = [[u8; 11]; 2];
 const BLANK: Data = [[0; 11]; 2];
 
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    let Transition { fitting, history, frame, .. } = transition;
+    let Transition { wiring, history, frame, .. } = transition;
     if !frame.settings.enabled {
         set_data(registers, BLANK, None)?;
-        return registers.set(CONFIGURATION, configuration(fitting, false) | SHUTDOWN).map(drop);
+        return registers.set(CONFIGURATION, configuration(wiring, false) | SHUTDOWN).map(drop);
     }
-    let data = frame.grids().0.map(|grid| grid.data());
-    let (first, last) = (transition.first(), transition.last());
+    let data = frame.dot_matrices().0.map(|grid| grid.data());
+    let (first, last) = (transition.safe_gains(), transition.final_gains());
     let gain = frame.settings.audio.gain_db.code();
     let lighting = |gains: Gains| gain << 4 | gains.current.code();
 
     // The chip is blanked first, unless an earlier daemon may have left it showing this same
     // picture, where blanking would flicker.
-    if history.needs_blanking || (history.floor.is_none() && data == BLANK) {
+    if history.needs_blanking || (history.lowest_gains.is_none() && data == BLANK) {
         set_data(registers, BLANK, None)?;
-        return set_picture(registers, fitting, last, lighting(last), data);
+        return set_picture(registers, wiring, last, lighting(last), data);
     }
     if data != BLANK
         && !(registers.holds(MATRIX_1, &data[0]) && registers.holds(MATRIX_2, &data[1]))
     {
-        forget_limits(registers, first, frame.guard);
+        forget_limits(registers, first, frame.limits);
     }
-    if history.floor.is_none() && transition.leads_with_current() {
+    if history.lowest_gains.is_none() && transition.leads_with_current() {
         registers.set(LIGHTING_EFFECT, lighting(first))?;
     }
-    set_picture(registers, fitting, first, lighting(first), data)?;
+    set_picture(registers, wiring, first, lighting(first), data)?;
     registers.set(DIMMER, last.dimmer)?;
     registers.set(LIGHTING_EFFECT, lighting(last))?;
-    registers.set(CONFIGURATION, configuration(fitting, last.has_audio)).map(drop)
+    registers.set(CONFIGURATION, configuration(wiring, last.has_audio)).map(drop)
 }
 
 /// Makes the driver rewrite each register whose limit an unnoticed loss of power would have lifted.
-fn forget_limits(registers: &mut Registers<'_>, gains: Gains, guard: Guard) {
+fn forget_limits(registers: &mut Registers<'_>, gains: Gains, limits: CurrentLimits) {
     if gains.current.value() < CURRENTS[0] {
         registers.forget(LIGHTING_EFFECT);
     }
-    if gains.dimmer < Grid::FULL && guard != Guard::NONE {
+    if gains.dimmer < DotMatrix::FULL && limits != CurrentLimits::NONE {
         registers.forget(DIMMER);
     }
     // After power-on the chip scans fewer lines, and so draws more current for each lit LED.
-    if guard.has_budget {
+    if limits.has_supply {
         registers.forget(CONFIGURATION);
     }
 }
 
 fn set_picture(
     registers: &mut Registers<'_>,
-    fitting: &Fitting,
+    wiring: &ChipWiring,
     gains: Gains,
     lighting: u8,
     data: Data,
 ) -> Result<(), Fault> {
-    registers.set(CONFIGURATION, configuration(fitting, gains.has_audio))?;
+    registers.set(CONFIGURATION, configuration(wiring, gains.has_audio))?;
     registers.set(DIMMER, gains.dimmer)?;
     set_data(registers, data, Some(lighting))
 }
 
-fn configuration(fitting: &Fitting, has_audio: bool) -> u8 {
-    let display_mode = match fitting.matrices {
+fn configuration(wiring: &ChipWiring, has_audio: bool) -> u8 {
+    let display_mode = match wiring.matrices {
         [true, true] => 0b11,
         [false, true] => 0b01,
         _ => 0b00,
     };
-    display_mode << 3 | u8::from(has_audio) << 2 | fitting.mode as u8
+    display_mode << 3 | u8::from(has_audio) << 2 | wiring.mode as u8
 }
 
 /// Writes both matrices and latches them. If there is a `lighting` value, it is written to register
@@ -136,7 +140,7 @@ fn set_data(
 
     // If one of the last two columns has changed, extending the burst to the update register at 0Ch
     // takes fewer bytes than another message.
-    if registers.writes != Writes::Single && !registers.holds(MATRIX_1 + 9, &first[9..]) {
+    if registers.write_mode != WriteMode::Single && !registers.holds(MATRIX_1 + 9, &first[9..]) {
         let mut with_update = [0; 12];
         with_update[..11].copy_from_slice(&first);
         registers.forget(UPDATE);

@@ -6,10 +6,10 @@
 //!
 //! Every frame selects its pages anew, since a loss of power leaves another page selected.
 
-use super::abilities::{Abilities, Current};
+use super::abilities::{CurrentSource, Features};
 
 use super::model::{Model, Protocol};
-use super::registers::{Registers, Writes};
+use super::registers::{Registers, WriteMode};
 use super::transition::Transition;
 use crate::fault::Fault;
 
@@ -23,7 +23,7 @@ const CHANNELS: usize = 144;
 const PICTURE_PAGES: u8 = 8;
 const FUNCTION_PAGE: u8 = 0x0b;
 const MODE: u8 = 0x00;
-const PAGE_ON_SHOW: u8 = 0x01;
+const DISPLAYED_PAGE: u8 = 0x01;
 const BLINK_AND_AUDIO: u8 = 0x05;
 const BREATH: u8 = 0x08;
 const SHUTDOWN: u8 = 0x0a;
@@ -32,14 +32,14 @@ const SHUTDOWN: u8 = 0x0a;
 const USUAL_PAGES: u8 = 0b11;
 
 /// The average current of an LED, which is 3.2 mA with a resistor of 20 kohm.
-const CURRENT: Current = Current::Resistor { millivolts: 64_000.0, least_ohms: 10_000 };
+const CURRENT: CurrentSource = CurrentSource::Resistor { millivolts: 64_000.0, min_ohms: 10_000 };
 
 pub static MODELS: [Model; 1] = [Model {
     name: "is31fl3731",
     addresses: 0x74..=0x77,
-    abilities: Abilities {
-        writes: Writes::Sparse,
-        ..Abilities::plain(CHANNELS as u16, CURRENT, 9.0)
+    features: Features {
+        write_mode: WriteMode::Sparse,
+        ..Features::plain(CHANNELS as u16, CURRENT, 9.0)
     },
     protocol: Protocol { pages: PICTURE_PAGES as usize + 1, ..Protocol::plain(show, None) },
 }];
@@ -48,9 +48,9 @@ pub static MODELS: [Model; 1] = [Model {
 type Picture = [u8; PWM as usize + CHANNELS];
 
 fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
-    let Transition { fitting, frame, .. } = transition;
-    turn_to(registers, FUNCTION_PAGE);
-    let (front, is_running) = (registers.get(PAGE_ON_SHOW), registers.get(SHUTDOWN));
+    let Transition { wiring, frame, .. } = transition;
+    set_page(registers, FUNCTION_PAGE);
+    let (front, is_running) = (registers.get(DISPLAYED_PAGE), registers.get(SHUTDOWN));
     if !frame.settings.enabled {
         if is_running != Some(0) {
             select(registers, FUNCTION_PAGE)?;
@@ -60,12 +60,12 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     }
     let mut picture: Picture = [0; size_of::<Picture>()];
     for (register, enables) in picture[..CHANNELS / 8].iter_mut().enumerate() {
-        *enables = fitting.channels.bits(8 * register, 8);
+        *enables = wiring.channels.bits(8 * register, 8);
     }
     picture[PWM.into()..].copy_from_slice(&frame.pwm::<CHANNELS>());
     let Some(front) = front else { return rewrite(registers, &picture) };
 
-    turn_to(registers, front);
+    set_page(registers, front);
     let differs = |&(register, &value): &(u8, &u8)| registers.get(register) != Some(value);
     match (ENABLES..).zip(&picture).filter(differs).take(2).count() {
         0 => Ok(()),
@@ -75,7 +75,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         _ => {
             fill(registers, front ^ 1, &picture)?;
             select(registers, FUNCTION_PAGE)?;
-            put_on_show(registers, front ^ 1)
+            display_page(registers, front ^ 1)
         }
     }
 }
@@ -83,13 +83,13 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 /// Writes every register. This is for a chip that may be displaying any page, or whose pages hold
 /// garbage after a loss of power.
 fn rewrite(registers: &mut Registers<'_>, picture: &Picture) -> Result<(), Fault> {
-    let on_show = registers.shadow.on_show.unwrap_or(USUAL_PAGES);
+    let displayed_pages = registers.shadow.displayed_pages.unwrap_or(USUAL_PAGES);
     // This picks a page that is known to be hidden. It takes eight failed writes in a row to put
     // every page in doubt, and then any page will do.
-    let hidden = on_show.trailing_ones() as u8 % PICTURE_PAGES;
+    let hidden = displayed_pages.trailing_ones() as u8 % PICTURE_PAGES;
     fill(registers, hidden, picture)?;
     select(registers, FUNCTION_PAGE)?;
-    put_on_show(registers, hidden)?;
+    display_page(registers, hidden)?;
     registers.set(MODE, 0)?;
     registers.set_bank(BLINK_AND_AUDIO, &[0, 0])?;
     registers.set_bank(BREATH, &[0, 0])?;
@@ -100,13 +100,13 @@ fn rewrite(registers: &mut Registers<'_>, picture: &Picture) -> Result<(), Fault
     }
     if hidden > 1 {
         select(registers, FUNCTION_PAGE)?;
-        put_on_show(registers, 0)?;
+        display_page(registers, 0)?;
     }
     Ok(())
 }
 
 fn fill(registers: &mut Registers<'_>, page: u8, picture: &Picture) -> Result<(), Fault> {
-    turn_to(registers, page);
+    set_page(registers, page);
     if !registers.holds(ENABLES, picture) {
         select(registers, page)?;
         registers.set_bank(ENABLES, picture)?;
@@ -114,21 +114,21 @@ fn fill(registers: &mut Registers<'_>, page: u8, picture: &Picture) -> Result<()
     Ok(())
 }
 
-fn put_on_show(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
+fn display_page(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
     // If the write fails, either the old page or the new one may be displayed.
-    *registers.shadow.on_show.get_or_insert(USUAL_PAGES) |= 1 << page;
-    registers.set(PAGE_ON_SHOW, page)?;
-    registers.shadow.on_show = Some(1 << page);
+    *registers.shadow.displayed_pages.get_or_insert(USUAL_PAGES) |= 1 << page;
+    registers.set(DISPLAYED_PAGE, page)?;
+    registers.shadow.displayed_pages = Some(1 << page);
     Ok(())
 }
 
 fn select(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
-    turn_to(registers, page);
+    set_page(registers, page);
     registers.forget(SELECT);
     registers.set(SELECT, page).map(drop)
 }
 
 /// Switches the shadow to `page`, without telling the chip.
-fn turn_to(registers: &mut Registers<'_>, page: u8) {
-    registers.shadow.turn_to(page.min(PICTURE_PAGES).into());
+fn set_page(registers: &mut Registers<'_>, page: u8) {
+    registers.shadow.set_page(page.min(PICTURE_PAGES).into());
 }

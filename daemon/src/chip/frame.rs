@@ -1,61 +1,61 @@
 //! A frame is everything that one device should show at a tick. It can be copied without
 //! allocating.
 
-use super::abilities::{Abilities, Layout};
+use super::abilities::{Features, OutputLayout};
 use super::breath::Breathing;
-use super::channel::{Bank, Channel};
-use super::grid::{Grid, Grids};
+use super::channel::{Channel, ChannelBank};
+use super::grid::{DotMatrices, DotMatrix};
 use super::settings::Settings;
-use super::share::Share;
+use super::share::SupplyFactor;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Frame {
     pub settings: Settings,
     pub outputs: Outputs,
-    pub guard: Guard,
+    pub limits: CurrentLimits,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outputs {
-    Channels(Bank<{ Frame::MOST_CHANNELS }>),
+    Channels(ChannelBank<{ Frame::MAX_CHANNELS }>),
     /// The outputs of a chip that can breathe. The PWM of a breathing channel is its peak.
-    Breathing(Bank<{ Breathing::CHANNELS }>, Breathing),
-    Grids(Grids),
+    Breathing(ChannelBank<{ Breathing::CHANNELS }>, Breathing),
+    DotMatrices(DotMatrices),
 }
 
 /// The configured limits that a frame's levels respect. A driver must keep within them while it
 /// writes the frame too.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Guard {
+pub struct CurrentLimits {
     /// The lowest MaxScale among the lights on the device.
-    pub least_ceiling: f64,
-    pub has_budget: bool,
+    pub lowest_max_scale: f64,
+    pub has_supply: bool,
 }
 
-impl Guard {
-    pub const NONE: Self = Self { least_ceiling: 1.0, has_budget: false };
+impl CurrentLimits {
+    pub const NONE: Self = Self { lowest_max_scale: 1.0, has_supply: false };
 }
 
 impl Frame {
-    pub const MOST_CHANNELS: usize = 144;
+    pub const MAX_CHANNELS: usize = 144;
 
-    pub fn dark(abilities: &Abilities, settings: Settings) -> Self {
-        let outputs = match abilities.layout {
-            Layout::Matrices => Outputs::Grids(Grids::default()),
-            Layout::Channels(count) if abilities.breather.is_some() => {
-                Outputs::Breathing(Bank::dark(count), Breathing::default())
+    pub fn dark(features: &Features, settings: Settings) -> Self {
+        let outputs = match features.layout {
+            OutputLayout::Matrices => Outputs::DotMatrices(DotMatrices::default()),
+            OutputLayout::Channels(count) if features.breath_support.is_some() => {
+                Outputs::Breathing(ChannelBank::dark(count), Breathing::default())
             }
-            Layout::Channels(count) => Outputs::Channels(Bank::dark(count)),
+            OutputLayout::Channels(count) => Outputs::Channels(ChannelBank::dark(count)),
         };
-        Self { settings, outputs, guard: Guard::NONE }
+        Self { settings, outputs, limits: CurrentLimits::NONE }
     }
 
     /// A dark frame for a device that has `count` plain outputs and no settings.
     pub fn dark_channels(count: u16) -> Self {
         Self {
             settings: Settings::PLAIN,
-            outputs: Outputs::Channels(Bank::dark(count)),
-            guard: Guard::NONE,
+            outputs: Outputs::Channels(ChannelBank::dark(count)),
+            limits: CurrentLimits::NONE,
         }
     }
 
@@ -66,16 +66,20 @@ impl Frame {
             Outputs::Breathing(bank, _) => {
                 Outputs::Breathing(bank.darkened(), Breathing::default())
             }
-            Outputs::Grids(_) => Outputs::Grids(Grids::default()),
+            Outputs::DotMatrices(_) => Outputs::DotMatrices(DotMatrices::default()),
         };
-        Self { settings: Settings { enabled: false, ..self.settings }, outputs, guard: self.guard }
+        Self {
+            settings: Settings { enabled: false, ..self.settings },
+            outputs,
+            limits: self.limits,
+        }
     }
 
     pub fn channels(&self) -> &[Channel] {
         match &self.outputs {
             Outputs::Channels(channels) => channels,
             Outputs::Breathing(channels, _) => channels,
-            Outputs::Grids(_) => &[],
+            Outputs::DotMatrices(_) => &[],
         }
     }
 
@@ -83,7 +87,7 @@ impl Frame {
         match &mut self.outputs {
             Outputs::Channels(channels) => channels,
             Outputs::Breathing(channels, _) => channels,
-            Outputs::Grids(_) => &mut [],
+            Outputs::DotMatrices(_) => &mut [],
         }
     }
 
@@ -107,16 +111,16 @@ impl Frame {
         }
     }
 
-    pub fn grids(&self) -> Grids {
+    pub fn dot_matrices(&self) -> DotMatrices {
         match self.outputs {
-            Outputs::Grids(grids) => grids,
-            _ => Grids::default(),
+            Outputs::DotMatrices(dot_matrices) => dot_matrices,
+            _ => DotMatrices::default(),
         }
     }
 
-    pub fn grids_mut(&mut self) -> &mut [Grid] {
+    pub fn dot_matrices_mut(&mut self) -> &mut [DotMatrix] {
         match &mut self.outputs {
-            Outputs::Grids(grids) => &mut grids.0,
+            Outputs::DotMatrices(dot_matrices) => &mut dot_matrices.0,
             _ => &mut [],
         }
     }
@@ -128,20 +132,23 @@ impl Frame {
     /// Whether any output would be lit if the device were running.
     pub fn has_picture(&self) -> bool {
         self.channels().iter().any(|channel| channel.pwm > 0)
-            || self.grids().0.iter().any(Grid::is_lit)
+            || self.dot_matrices().0.iter().any(DotMatrix::is_lit)
     }
 
     pub fn is_lit(&self) -> bool {
         self.is_running() && self.has_picture()
     }
 
-    pub fn dimmed(mut self, share: Share) -> Self {
+    pub fn dimmed(mut self, supply_factor: SupplyFactor) -> Self {
         match &mut self.outputs {
-            _ if share == Share::WHOLE => {}
-            Outputs::Grids(grids) => *grids = grids.dimmed(share),
-            _ => {
-                self.channels_mut().iter_mut().for_each(|channel| *channel = channel.dimmed(share))
+            _ if supply_factor == SupplyFactor::FULL => {}
+            Outputs::DotMatrices(dot_matrices) => {
+                *dot_matrices = dot_matrices.dimmed(supply_factor)
             }
+            _ => self
+                .channels_mut()
+                .iter_mut()
+                .for_each(|channel| *channel = channel.dimmed(supply_factor)),
         }
         self
     }

@@ -1,10 +1,10 @@
 //! The part of a frame for an IS31FL3730: two matrices of LEDs that are on or off, and the one
 //! dimmer that they share.
 
-use super::share::{Share, at_most, quantize};
+use super::share::{SupplyFactor, at_most, quantize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Grid {
+pub struct DotMatrix {
     /// One byte for each of the columns C1 to C11, with row R1 in the lowest bit.
     pub columns: [u8; 11],
     /// The dimmer value that this matrix asks for, from 0 to [`DotMatrix::FULL`].
@@ -13,7 +13,7 @@ pub struct Grid {
     ceiling: u8,
 }
 
-impl Grid {
+impl DotMatrix {
     pub const FULL: u8 = 128;
 
     pub fn blank(level: f64, ceiling: f64) -> Self {
@@ -37,30 +37,30 @@ impl Grid {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Grids(pub [Grid; 2]);
+pub struct DotMatrices(pub [DotMatrix; 2]);
 
-impl Grids {
+impl DotMatrices {
     /// The value for the shared dimmer. It is the level of the brighter lit matrix, within the
     /// ceilings of both. The result is `None` if both levels are zero.
     pub fn dimmer(&self) -> Option<u8> {
-        let grids = self.0.iter().filter(|grid| grid.level > 0);
-        let (_, wanted) = grids.map(|grid| (grid.is_lit(), grid.level)).max()?;
+        let dot_matrices = self.0.iter().filter(|grid| grid.level > 0);
+        let (_, wanted) = dot_matrices.map(|grid| (grid.is_lit(), grid.level)).max()?;
         let ceilings = self.0.iter().filter(|grid| grid.is_lit()).map(|grid| grid.ceiling);
         Some(ceilings.fold(wanted, u8::min))
     }
 
     /// The level of each lit LED, from 0 to 1.
     pub fn level(&self) -> f64 {
-        f64::from(self.dimmer().unwrap_or(0)) / f64::from(Grid::FULL)
+        f64::from(self.dimmer().unwrap_or(0)) / f64::from(DotMatrix::FULL)
     }
 
     pub(super) fn total_level(&self) -> f64 {
-        let lit: u32 = self.0.iter().flat_map(Grid::data).map(u8::count_ones).sum();
+        let lit: u32 = self.0.iter().flat_map(DotMatrix::data).map(u8::count_ones).sum();
         f64::from(lit) * self.level()
     }
 
-    pub(super) fn dimmed(self, share: Share) -> Self {
-        let dimmer = share.of(self.level(), Grid::FULL);
-        Self(self.0.map(|grid| Grid { level: grid.level.min(dimmer), ..grid }))
+    pub(super) fn dimmed(self, supply_factor: SupplyFactor) -> Self {
+        let dimmer = supply_factor.of(self.level(), DotMatrix::FULL);
+        Self(self.0.map(|grid| DotMatrix { level: grid.level.min(dimmer), ..grid }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::abilities::Abilities;
+use super::abilities::Features;
 use super::registers::Registers;
 use super::transition::Transition;
 use crate::fault::Fault;
@@ -13,7 +13,7 @@ pub struct Model {
     /// The chip's addresses with its AD pin tied to GND, SCL, SDA and VCC, or else its only
     /// address.
     pub addresses: RangeInclusive<u8>,
-    pub abilities: Abilities,
+    pub features: Features,
     pub(super) protocol: Protocol,
 }
 

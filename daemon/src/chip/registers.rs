@@ -5,16 +5,16 @@ use embedded_hal::i2c::I2c;
 
 use crate::fault::Fault;
 
-pub type Bus = dyn I2c<Error = Fault>;
+pub type DynI2c = dyn I2c<Error = Fault>;
 
 /// Each message costs an address byte and a register byte besides its values.
 const MESSAGE_OVERHEAD: usize = 2;
 /// The longest run of registers that any driver writes, which is one page of the 3731.
-const LONGEST_BANK: usize = 180;
+const MAX_BANK_BYTES: usize = 180;
 
 /// How the changes in a run of registers are split into I2C messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Writes {
+pub enum WriteMode {
     /// One message covers everything from the first change to the last.
     Burst,
     /// As `Burst`, but a new message starts wherever that saves bytes.
@@ -23,7 +23,7 @@ pub enum Writes {
     Single,
 }
 
-impl Writes {
+impl WriteMode {
     /// Whether one message should carry on across `gap` unchanged registers.
     fn bridges(self, gap: usize) -> bool {
         match self {
@@ -41,12 +41,12 @@ pub struct Shadow {
     page: usize,
     /// One bit for each page that a 3731 may be displaying, or `None` before the driver has chosen
     /// one. [`Self::forget`] keeps this, since a chip that has lost power displays no page.
-    pub on_show: Option<u8>,
+    pub displayed_pages: Option<u8>,
 }
 
 impl Shadow {
     pub fn new(pages: usize) -> Self {
-        Self { pages: vec![[None; 256]; pages], page: 0, on_show: None }
+        Self { pages: vec![[None; 256]; pages], page: 0, displayed_pages: None }
     }
 
     pub fn forget(&mut self) {
@@ -54,16 +54,16 @@ impl Shadow {
     }
 
     /// Makes register numbers refer to `page`. The caller must select that page on the chip too.
-    pub fn turn_to(&mut self, page: usize) {
+    pub fn set_page(&mut self, page: usize) {
         self.page = page;
     }
 }
 
 /// A chip's registers, as a driver sees them while it writes one frame.
 pub struct Registers<'a> {
-    pub bus: &'a mut Bus,
+    pub bus: &'a mut DynI2c,
     pub address: u8,
-    pub writes: Writes,
+    pub write_mode: WriteMode,
     pub shadow: &'a mut Shadow,
 }
 
@@ -96,7 +96,7 @@ impl Registers<'_> {
                 continue;
             }
             pending = match pending {
-                Some((start, last)) if self.writes.bridges(index - last - 1) => {
+                Some((start, last)) if self.write_mode.bridges(index - last - 1) => {
                     Some((start, index))
                 }
                 Some((start, last)) => {
@@ -115,7 +115,7 @@ impl Registers<'_> {
     /// As [`Self::set_bank`], but a `None` keeps the register's value, or writes 0 if that is
     /// unknown.
     pub fn set_some(&mut self, first: u8, values: &[Option<u8>]) -> Result<bool, Fault> {
-        let mut bank = [0; LONGEST_BANK];
+        let mut bank = [0; MAX_BANK_BYTES];
         for ((register, value), place) in (first..).zip(values).zip(&mut bank) {
             *place = value.or(self.get(register)).unwrap_or(0);
         }
@@ -130,7 +130,7 @@ impl Registers<'_> {
     fn send(&mut self, first: u8, values: &[u8]) -> Result<(), Fault> {
         // The register and its values go in one buffer, since two writes in one transaction need
         // I2C_M_NOSTART, which a Raspberry Pi lacks.
-        let mut message = [first; 1 + LONGEST_BANK];
+        let mut message = [first; 1 + MAX_BANK_BYTES];
         message[1..=values.len()].copy_from_slice(values);
         self.bus.write(self.address, &message[..=values.len()])?;
         let page = &mut self.shadow.pages[self.shadow.page];

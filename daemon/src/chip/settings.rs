@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use lumend_dbus::text::either;
 
-use super::abilities::{Abilities, Current};
+use super::abilities::{CurrentSource, Features};
 use super::coded::Coded;
 use super::milliamps::Milliamps;
 use crate::refusal::Refusal;
@@ -81,16 +81,16 @@ impl Settings {
     };
 
     /// The settings of a chip whose configuration gives none.
-    pub fn defaults(abilities: &Abilities) -> Self {
+    pub fn defaults(features: &Features) -> Self {
         let mut settings = Self::PLAIN;
         // The last frequency is the fastest. It is above hearing, so capacitors do not hum.
-        if let Some(fastest) = Coded::all(abilities.pwm_frequencies).last() {
+        if let Some(fastest) = Coded::all(features.pwm_frequencies).last() {
             settings.pwm_frequency_hz = fastest;
         }
-        if let Current::Register { usual, .. } = abilities.current {
-            settings.current = usual;
+        if let CurrentSource::Register { initial, .. } = features.current {
+            settings.current = initial;
         }
-        if let Some(audio) = &abilities.audio {
+        if let Some(audio) = &features.audio {
             settings.audio.gain_db = Coded::closest(audio.gains, |db| db.unsigned_abs().into());
             settings.audio.agc = if audio.has_agc { Agc::Fast } else { Agc::Off };
         }
@@ -107,24 +107,24 @@ impl Settings {
         mut self,
         setting: Setting,
         model: &str,
-        abilities: &Abilities,
+        features: &Features,
     ) -> Result<Self, Refusal> {
         let unsupported = || setting.unsupported_by(model);
         let needs = |is_present: bool| is_present.then_some(()).ok_or_else(unsupported);
-        let audio = || abilities.audio.as_ref().ok_or_else(unsupported);
+        let audio = || features.audio.as_ref().ok_or_else(unsupported);
         match setting {
             Setting::Enabled(enabled) => self.enabled = enabled,
             Setting::Blanked(blanked) => {
-                needs(abilities.has_blanking)?;
+                needs(features.has_blanking)?;
                 self.blanked = blanked;
             }
             Setting::PwmFrequency(hz) => {
-                let choices = abilities.pwm_frequencies;
+                let choices = features.pwm_frequencies;
                 needs(choices.len() > 1)?;
                 self.pwm_frequency_hz = one_of("PWM frequency", hz, "Hz", choices)?;
             }
             Setting::Current(ma) => {
-                let Current::Register { choices, .. } = abilities.current else {
+                let CurrentSource::Register { choices, .. } = features.current else {
                     let message = format!("{}; its R_EXT resistor fixes that", unsupported());
                     return Err(Refusal::unsupported(message));
                 };

@@ -18,40 +18,43 @@ pub fn at_most(level: f64, full: u8) -> u8 {
 
 /// The factor by which a supply dims its chips' outputs so that they fit its budget.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Share {
-    pub factor: f64,
+pub struct SupplyFactor {
+    pub value: f64,
     /// Whether a lit output stays at its darkest step or above. It is false if the budget has no
     /// room even for that.
     keeps_lit: bool,
 }
 
-impl Default for Share {
+impl Default for SupplyFactor {
     fn default() -> Self {
-        Self::WHOLE
+        Self::FULL
     }
 }
 
-impl Share {
-    pub const WHOLE: Self = Self { factor: 1.0, keeps_lit: true };
+impl SupplyFactor {
+    pub const FULL: Self = Self { value: 1.0, keeps_lit: true };
 
     /// Finds the largest factor for which `draw` is within `budget`, by bisection.
-    pub fn fitting(budget: f64, draw: impl Fn(Self) -> f64) -> Self {
-        if draw(Self::WHOLE) <= budget {
-            return Self::WHOLE;
+    pub fn largest_within(budget: f64, draw: impl Fn(Self) -> f64) -> Self {
+        if draw(Self::FULL) <= budget {
+            return Self::FULL;
         }
-        let keeps_lit = draw(Self { factor: 0.0, keeps_lit: true }) <= budget;
+        let keeps_lit = draw(Self { value: 0.0, keeps_lit: true }) <= budget;
         let (mut fits, mut too_much) = (0.0, 1.0);
         // Eleven halvings are finer than the finest step of any output.
         for _ in 0..11 {
             let factor = f64::midpoint(fits, too_much);
-            *if draw(Self { factor, keeps_lit }) <= budget { &mut fits } else { &mut too_much } =
-                factor;
+            *if draw(Self { value: factor, keeps_lit }) <= budget {
+                &mut fits
+            } else {
+                &mut too_much
+            } = factor;
         }
-        Self { factor: fits, keeps_lit }
+        Self { value: fits, keeps_lit }
     }
 
     /// Dims `level` by this factor, and rounds it down to a register value from 0 to `full`.
     pub(super) fn of(self, level: f64, full: u8) -> u8 {
-        at_most(level * self.factor, full).max((self.keeps_lit && level > 0.0).into())
+        at_most(level * self.value, full).max((self.keeps_lit && level > 0.0).into())
     }
 }

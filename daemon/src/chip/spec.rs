@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::abilities::{Abilities, Current, Layout};
+use super::abilities::{CurrentSource, Features, OutputLayout};
 
-use super::fitting::{Fitting, MatrixMode};
+use super::fitting::{ChipWiring, MatrixMode};
 use super::frame::{Frame, Outputs};
 use super::model::Model;
-use super::registers::Writes;
+use super::registers::WriteMode;
 use super::settings::{Setting, Settings};
 use crate::i2c::{Bus, gpio::LineSpec};
 use crate::refusal::Refusal;
@@ -21,7 +21,7 @@ pub struct ChipSpec {
     pub model: &'static Model,
     pub bus: Bus,
     pub address: u8,
-    pub writes: Writes,
+    pub write_mode: WriteMode,
     pub refresh: Option<Duration>,
     /// Whether the chip keeps its last frame when the daemon stops. Otherwise it is shut down.
     pub stays_lit_on_exit: bool,
@@ -31,7 +31,7 @@ pub struct ChipSpec {
     pub r_ext_ohms: Option<u32>,
     pub supply: Option<Supply>,
     pub sdb: Option<LineSpec>,
-    pub fitting: Fitting,
+    pub wiring: ChipWiring,
     pub clock: ClockSource,
     /// The GPIO line that the V_BM pin is wired to, if there is one.
     pub mark_line: Option<LineSpec>,
@@ -66,23 +66,23 @@ pub enum ClockSource {
 impl ChipSpec {
     /// A chip with the default for every optional key.
     pub fn new(name: String, model: &'static Model, bus: Bus) -> Self {
-        let abilities = &model.abilities;
+        let features = &model.features;
         Self {
             name,
             model,
             bus,
             address: *model.addresses.start(),
-            writes: abilities.writes,
+            write_mode: features.write_mode,
             refresh: Some(DEFAULT_REFRESH),
             stays_lit_on_exit: false,
-            settings: Settings::defaults(abilities),
+            settings: Settings::defaults(features),
             audio_ban: None,
             r_ext_ohms: None,
             supply: None,
             sdb: None,
-            fitting: Fitting {
-                channels: (0..abilities.channels()).collect(),
-                ..Fitting::default()
+            wiring: ChipWiring {
+                channels: (0..features.channels()).collect(),
+                ..ChipWiring::default()
             },
             clock: ClockSource::Own,
             mark_line: None,
@@ -90,13 +90,13 @@ impl ChipSpec {
         }
     }
 
-    pub fn abilities(&self) -> &'static Abilities {
-        &self.model.abilities
+    pub fn features(&self) -> &'static Features {
+        &self.model.features
     }
 
     /// The shape of the chip's on/off matrices, or `None` if it has PWM outputs.
     pub fn matrix_mode(&self) -> Option<MatrixMode> {
-        (self.abilities().layout == Layout::Matrices).then_some(self.fitting.mode)
+        (self.features().layout == OutputLayout::Matrices).then_some(self.wiring.mode)
     }
 
     /// Whether both descriptions have the same bus and address, and so are of the same piece of
@@ -107,27 +107,29 @@ impl ChipSpec {
 
     /// The highest current that one output can carry, if that is known.
     pub fn full_current_ma(&self) -> Option<f64> {
-        match self.abilities().current {
-            Current::Resistor { millivolts, .. } => Some(millivolts / f64::from(self.r_ext_ohms?)),
-            Current::Register { .. } => Some(self.settings.current_ma()),
+        match self.features().current {
+            CurrentSource::Resistor { millivolts, .. } => {
+                Some(millivolts / f64::from(self.r_ext_ohms?))
+            }
+            CurrentSource::Register { .. } => Some(self.settings.current_ma()),
         }
     }
 
     /// The channels or the matrices that have LEDs, counted from 0.
     pub fn outputs(&self) -> Vec<u16> {
-        match self.abilities().layout {
-            Layout::Channels(count) => (0..count)
-                .filter(|&channel| self.fitting.channels.contains(channel.into()))
+        match self.features().layout {
+            OutputLayout::Channels(count) => (0..count)
+                .filter(|&channel| self.wiring.channels.contains(channel.into()))
                 .collect(),
-            Layout::Matrices => {
-                (0..2).filter(|&matrix| self.fitting.matrices[usize::from(matrix)]).collect()
+            OutputLayout::Matrices => {
+                (0..2).filter(|&matrix| self.wiring.matrices[usize::from(matrix)]).collect()
             }
         }
     }
 
     /// Returns `settings` with one `setting` changed, or an error if a client may not ask for that.
     pub fn allow(&self, settings: Settings, setting: Setting) -> Result<Settings, Refusal> {
-        let changed = settings.with(setting, self.model.name, self.abilities())?;
+        let changed = settings.with(setting, self.model.name, self.features())?;
         let (name, ceiling) = (&self.name, self.settings.current.value());
         match (setting, self.audio_ban) {
             (Setting::Current(ma), _) if ma > ceiling => Err(Refusal::invalid(format!(
@@ -151,32 +153,34 @@ impl ChipSpec {
     /// The unit is mA if a register sets the current. If a resistor sets it, the unit is one output
     /// at full, so that the number stays right when `r-ext` is edited.
     pub fn load(&self, frame: &Frame) -> f64 {
-        let (abilities, settings) = (self.abilities(), frame.settings);
-        let full = match abilities.current {
+        let (features, settings) = (self.features(), frame.settings);
+        let full = match features.current {
             _ if !frame.is_running() => return 0.0,
-            Current::Resistor { .. } => 1.0,
-            _ if settings.audio.enabled && abilities.audio_overrides_current() => {
-                abilities.highest_current().as_f64()
+            CurrentSource::Resistor { .. } => 1.0,
+            _ if settings.audio.enabled && features.audio_overrides_current() => {
+                features.highest_current().as_f64()
             }
-            Current::Register { .. } => settings.current_ma(),
+            CurrentSource::Register { .. } => settings.current_ma(),
         };
         full * match &frame.outputs {
-            Outputs::Grids(grids) => grids.total_level() / self.fitting.scan_lines() as f64,
+            Outputs::DotMatrices(dot_matrices) => {
+                dot_matrices.total_level() / self.wiring.scan_lines() as f64
+            }
             _ => frame.channels().iter().map(|channel| channel.level()).sum(),
         }
     }
 
     /// The current in mA that one unit of [`Self::load`] stands for, or 0 if that is unknown.
     pub fn ma_per_load(&self) -> f64 {
-        match self.abilities().current {
-            Current::Resistor { .. } => self.full_current_ma().unwrap_or(0.0),
-            Current::Register { .. } => 1.0,
+        match self.features().current {
+            CurrentSource::Resistor { .. } => self.full_current_ma().unwrap_or(0.0),
+            CurrentSource::Register { .. } => 1.0,
         }
     }
 
     /// Estimates the chip's whole current in mA while it shows `frame`. A chip in shutdown counts
     /// with its idle current, since a loss of power can wake it.
     pub fn draw_ma(&self, frame: &Frame) -> f64 {
-        self.abilities().idle_ma + self.load(frame) * self.ma_per_load()
+        self.features().idle_ma + self.load(frame) * self.ma_per_load()
     }
 }

@@ -16,13 +16,13 @@ const PRESETS: [(&str, &str); 7] = [
 ];
 
 /// The chip and light tables that a board stands for, as if the user had written them out.
-pub struct Expanded {
+pub struct BoardTables {
     pub chips: Vec<Node>,
     pub light: Node,
     pub is_matrix: bool,
 }
 
-pub fn expand(board: &Node) -> Result<Expanded> {
+pub fn expand(board: &Node) -> Result<BoardTables> {
     let section_with = |own: &[&str]| {
         Section::new(
             board,
@@ -60,7 +60,7 @@ pub fn expand(board: &Node) -> Result<Expanded> {
     let mut light =
         adopt(table, board.key.to_string(), &[own_keys, light::KEYS, light::STATE_KEYS]);
     prefix_chips(&mut light, &board.key);
-    Ok(Expanded { chips: chips.collect(), light, is_matrix })
+    Ok(BoardTables { chips: chips.collect(), light, is_matrix })
 }
 
 /// Puts the board's name before the chip names in a preset's light. Each `source` or `outputs` text

@@ -10,7 +10,7 @@ use crate::chip::{ChipSpec, ClockSource};
 /// Sets the clock source of each of the `chips`. `nodes` are their tables, in the same order.
 pub fn find_masters(chips: &mut [ChipSpec], nodes: &[Node]) -> Result<()> {
     for (index, node) in nodes.iter().enumerate() {
-        let master = match (chips[index].fitting.is_slave, node.get("master")) {
+        let master = match (chips[index].wiring.is_slave, node.get("master")) {
             (false, None) => continue,
             (false, Some(key)) => {
                 return Err(key.error("only a slave has a master; add cascade = \"slave\""));
@@ -19,7 +19,7 @@ pub fn find_masters(chips: &mut [ChipSpec], nodes: &[Node]) -> Result<()> {
             (true, None) => evident_master(chips, nodes, &chips[index]),
         };
         match master {
-            Some(master) if master.fitting.marked_channel.is_some() => node.warn(format!(
+            Some(master) if master.wiring.marked_channel.is_some() => node.warn(format!(
                 "its master {} uses the clock pin for a breathing mark, so it breathes in software",
                 quoted(&master.name)
             )),
@@ -36,7 +36,7 @@ pub fn find_masters(chips: &mut [ChipSpec], nodes: &[Node]) -> Result<()> {
 }
 
 fn can_be_master(chip: &ChipSpec) -> bool {
-    chip.abilities().has_clock_pin && !chip.fitting.is_slave
+    chip.features().has_clock_pin && !chip.wiring.is_slave
 }
 
 fn named_master<'a>(chips: &'a [ChipSpec], key: &Node) -> Result<&'a ChipSpec> {

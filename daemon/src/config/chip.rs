@@ -10,8 +10,8 @@ use super::outputs::parse_range;
 use super::section::Section;
 use super::{Result, address, cascade};
 use crate::chip::{
-    Agc, AudioBan, ChannelSet, ChipSpec, Current, Fitting, Layout, MatrixMode, Milliamps, Model,
-    Setting, Settings, Writes, models,
+    Agc, AudioBan, ChannelSet, ChipSpec, ChipWiring, CurrentSource, MatrixMode, Milliamps, Model,
+    OutputLayout, Setting, Settings, WriteMode, models,
 };
 use crate::i2c::Bus;
 use crate::i2c::gpio::LineSpec;
@@ -42,8 +42,8 @@ const OWN_KEYS: &[&str] = &[
     "matrices",
 ];
 
-const WRITES: [(&str, Writes); 3] =
-    [("burst", Writes::Burst), ("sparse", Writes::Sparse), ("single", Writes::Single)];
+const WRITES: [(&str, WriteMode); 3] =
+    [("burst", WriteMode::Burst), ("sparse", WriteMode::Sparse), ("single", WriteMode::Single)];
 const MODES: [(&str, MatrixMode); 4] = [
     ("8x8", MatrixMode::Rows8Columns8),
     ("7x9", MatrixMode::Rows7Columns9),
@@ -96,56 +96,58 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
     }
     let models: Vec<_> = models().map(|model| (model.name, model)).collect();
     let model = section.require("model", "\"is31fl3236a\"")?.word(&models)?;
-    let abilities = &model.abilities;
-    let least_ohms = match abilities.current {
-        Current::Resistor { least_ohms, .. } => Some(least_ohms),
-        Current::Register { .. } => None,
+    let features = &model.features;
+    let min_ohms = match features.current {
+        CurrentSource::Resistor { min_ohms, .. } => Some(min_ohms),
+        CurrentSource::Register { .. } => None,
     };
     let family_keys = [
-        ("r-ext", least_ohms.is_some()),
+        ("r-ext", min_ohms.is_some()),
         ("ad-pin", model.addresses.len() > 1),
-        ("outputs", abilities.channels() > 0),
-        ("cascade", abilities.has_clock_pin),
-        ("master", abilities.has_clock_pin),
-        ("breath-mark", abilities.has_clock_pin),
-        ("mode", abilities.layout == Layout::Matrices),
-        ("matrices", abilities.layout == Layout::Matrices),
+        ("outputs", features.channels() > 0),
+        ("cascade", features.has_clock_pin),
+        ("master", features.has_clock_pin),
+        ("breath-mark", features.has_clock_pin),
+        ("mode", features.layout == OutputLayout::Matrices),
+        ("matrices", features.layout == OutputLayout::Matrices),
     ];
     if let Some(node) = family_keys.iter().filter(|key| !key.1).find_map(|key| section.get(key.0)) {
         return Err(node.error(format!("the {} has no such setting; remove this line", model.name)));
     }
-    let usual = ChipSpec::new(name, model, bus(section.require("bus", "1")?)?);
+    let defaults = ChipSpec::new(name, model, bus(section.require("bus", "1")?)?);
     let is_slave = section
         .read("cascade", |node| node.word(&[("master", false), ("slave", true)]))?
         .unwrap_or(false);
     let (marked_channel, mark_line) = section
-        .read("breath-mark", |node| breath_mark(node, is_slave, abilities.channels()))?
+        .read("breath-mark", |node| breath_mark(node, is_slave, features.channels()))?
         .unzip();
     let forbids_audio =
         section.get("audio").is_some_and(|node| matches!(node.value, Value::Boolean(false)));
     Ok(ChipSpec {
         address: address::read(section, model)?,
-        writes: section.read("writes", |node| node.word(&WRITES))?.unwrap_or(usual.writes),
-        refresh: section.read("refresh", refresh)?.unwrap_or(usual.refresh),
+        write_mode: section
+            .read("writes", |node| node.word(&WRITES))?
+            .unwrap_or(defaults.write_mode),
+        refresh: section.read("refresh", refresh)?.unwrap_or(defaults.refresh),
         stays_lit_on_exit: section
             .read("on-exit", |node| node.word(&[("off", false), ("keep", true)]))?
-            .unwrap_or(usual.stays_lit_on_exit),
+            .unwrap_or(defaults.stays_lit_on_exit),
         settings: settings(section, model)?,
         audio_ban: forbids_audio.then_some(AudioBan::Configured),
-        r_ext_ohms: section.read("r-ext", |node| r_ext(node, least_ohms.unwrap_or(1)))?,
+        r_ext_ohms: section.read("r-ext", |node| r_ext(node, min_ohms.unwrap_or(1)))?,
         sdb: section.read("sdb-gpio", line)?,
-        fitting: Fitting {
+        wiring: ChipWiring {
             is_slave,
             marked_channel,
-            mode: section.read("mode", mode)?.unwrap_or(usual.fitting.mode),
-            matrices: section.read("matrices", matrices)?.unwrap_or(usual.fitting.matrices),
+            mode: section.read("mode", mode)?.unwrap_or(defaults.wiring.mode),
+            matrices: section.read("matrices", matrices)?.unwrap_or(defaults.wiring.matrices),
             channels: section
-                .read("outputs", |node| fitted(node, abilities.channels()))?
-                .unwrap_or(usual.fitting.channels),
+                .read("outputs", |node| fitted(node, features.channels()))?
+                .unwrap_or(defaults.wiring.channels),
         },
         mark_line: mark_line.flatten(),
         simulated_hz: section.read("simulated-speed", |node| node.integer(1..=5_000_000))?,
-        ..usual
+        ..defaults
     })
 }
 
@@ -167,11 +169,11 @@ fn bus(node: &Node) -> Result<Bus> {
 }
 
 fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
-    let mut settings = Settings::defaults(&model.abilities);
+    let mut settings = Settings::defaults(&model.features);
     let mut set = |node: Option<&Node>, read: fn(&Node) -> Result<Setting>| {
         if let Some(node) = node {
             settings = settings
-                .with(read(node)?, model.name, &model.abilities)
+                .with(read(node)?, model.name, &model.features)
                 .map_err(|refusal| node.error(refusal))?;
         }
         Ok(())
@@ -236,10 +238,10 @@ fn refresh(node: &Node) -> Result<Option<Duration>> {
     }
 }
 
-fn r_ext(node: &Node, least: u32) -> Result<u32> {
+fn r_ext(node: &Node, min: u32) -> Result<u32> {
     match node.count()? {
-        ohms if ohms < least => Err(node.error(format!(
-            "{ohms} ohms is too low for this chip; use {least} or more (3.3k is 3300)"
+        ohms if ohms < min => Err(node.error(format!(
+            "{ohms} ohms is too low for this chip; use {min} or more (3.3k is 3300)"
         ))),
         ohms => Ok(ohms),
     }

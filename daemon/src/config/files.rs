@@ -14,12 +14,12 @@ const DEFAULT_FILE: &str = "/etc/lumend/lumend.toml";
 
 /// The place of the configuration: a main file, and the `conf.d` folder beside it.
 #[derive(Clone, Debug)]
-pub struct Source {
+pub struct ConfigFiles {
     /// The main file that `--config` names, which must exist. The default main file may be missing.
     named: Option<PathBuf>,
 }
 
-impl Source {
+impl ConfigFiles {
     pub fn new(named: Option<PathBuf>) -> Self {
         Self { named }
     }
@@ -67,26 +67,23 @@ impl Source {
 
 /// Adds up the size of the configuration files, to enforce the limits on all of them together.
 #[derive(Default)]
-pub struct Total {
+pub struct SizeCounter {
     bytes: usize,
     words: usize,
 }
 
-impl Total {
+impl SizeCounter {
     /// Counts one more file. Call this before the file is parsed, since parsing takes much more
     /// memory.
     pub fn add(&mut self, path: &Path, text: &str) -> Result<()> {
         self.bytes += text.len();
         self.words += toml_size::words(text);
-        let (excess, most) = match self {
+        let (excess, max) = match self {
             Self { bytes, .. } if *bytes > CONFIG_BYTES => ("bytes", CONFIG_BYTES),
             Self { words, .. } if *words > TOML_WORDS => ("keys and values", TOML_WORDS),
             _ => return Ok(()),
         };
-        Err(complaint(
-            path,
-            format!("there are too many {excess}; the most is {most} in all files"),
-        ))
+        Err(complaint(path, format!("there are too many {excess}; the most is {max} in all files")))
     }
 }
 

@@ -20,7 +20,7 @@ const ON_EXIT: [(&str, OnExit); 3] =
     [("give-back", OnExit::GiveBack), ("keep", OnExit::Keep), ("off", OnExit::Off)];
 
 /// The outputs and the colors that a light gets from its kernel LEDs.
-pub struct Wired {
+pub struct KernelLedOutputs {
     /// Each output is the position of a device in the setup, and a channel of that device.
     pub outputs: Vec<(usize, u16)>,
     pub colors: Vec<LedColor>,
@@ -28,16 +28,16 @@ pub struct Wired {
 
 /// Adds a device to `devices` for each LED in `list`, which is the `kernel-leds` key of the table
 /// `light`. `given` is that table's `colors` key, if it has one.
-pub fn wire(
+pub fn add_devices(
     (light, list): (&Node, &Node),
     given: Option<Vec<LedColor>>,
     devices: &mut Vec<DeviceSpec>,
     known_leds: &mut KnownLeds,
-) -> Result<Wired> {
+) -> Result<KernelLedOutputs> {
     if devices.len() + list.items().len() > limits::CHIPS {
-        let most = limits::CHIPS;
+        let max = limits::CHIPS;
         return Err(
-            list.error(format!("there are too many chips and kernel LEDs; the most is {most}"))
+            list.error(format!("there are too many chips and kernel LEDs; the most is {max}"))
         );
     }
     let folders = list.list(folder)?;
@@ -86,10 +86,10 @@ pub fn wire(
             on_exit: on_exit.unwrap_or(OnExit::GiveBack),
         }));
     }
-    Ok(Wired { outputs, colors })
+    Ok(KernelLedOutputs { outputs, colors })
 }
 
-impl Wired {
+impl KernelLedOutputs {
     /// Refuses an LED that lumend itself puts in `/sys/class/leds`, since a light could then feed
     /// its own output back to itself.
     pub fn check_not_own(

@@ -2,9 +2,9 @@
 
 use lumend_dbus::LedColor;
 
-use super::kernel_leds::{self, Wired};
+use super::kernel_leds::{self, KernelLedOutputs};
 use super::node::Node;
-use super::outputs::Wiring;
+use super::outputs::OutputAllocator;
 use super::section::Section;
 use super::{Result, light};
 use crate::device::DeviceSpec;
@@ -17,11 +17,11 @@ const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
 
 /// Adds the devices that the table's `kernel-leds` key names. The result is `None` if it has no
 /// such key.
-pub fn wire_kernel_leds(
+pub fn add_kernel_leds(
     node: &Node,
     devices: &mut Vec<DeviceSpec>,
     known_leds: &mut KnownLeds,
-) -> Result<Option<Wired>> {
+) -> Result<Option<KernelLedOutputs>> {
     let Some(list) = node.get(kernel_leds::KEY) else { return Ok(None) };
     if let Some(outputs) = node.get("outputs") {
         return Err(
@@ -29,15 +29,21 @@ pub fn wire_kernel_leds(
         );
     }
     let colors = node.get("colors").map(colors).transpose()?;
-    kernel_leds::wire((node, list), colors, devices, known_leds).map(Some)
+    kernel_leds::add_devices((node, list), colors, devices, known_leds).map(Some)
 }
 
-pub fn read(node: &Node, wired: Option<&Wired>, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
+pub fn read(
+    node: &Node,
+    kernel_outputs: Option<&KernelLedOutputs>,
+    allocator: &mut OutputAllocator<'_>,
+) -> Result<LightSpec> {
     let section = Section::new(node, &[OWN_KEYS, SHARED_KEYS, light::KEYS, light::STATE_KEYS])?;
-    let (outputs, mut taken, colors) = match section.get(kernel_leds::KEY).zip(wired) {
-        Some((list, wired)) => {
-            (list, wiring.take_wired(&wired.outputs, list, &node.key), wired.colors.clone())
-        }
+    let (outputs, mut taken, colors) = match section.get(kernel_leds::KEY).zip(kernel_outputs) {
+        Some((list, kernel_outputs)) => (
+            list,
+            allocator.take_kernel_outputs(&kernel_outputs.outputs, list, &node.key),
+            kernel_outputs.colors.clone(),
+        ),
         None => {
             if let Some(key) = section.get("on-exit") {
                 return Err(
@@ -47,7 +53,7 @@ pub fn read(node: &Node, wired: Option<&Wired>, wiring: &mut Wiring<'_>) -> Resu
             let list = section.require("outputs", "\"front:1\", or kernel-leds = \"ACT\"")?;
             (
                 list,
-                wiring.take_channels(list, &node.key)?,
+                allocator.take_channels(list, &node.key)?,
                 section.read("colors", colors)?.unwrap_or_default(),
             )
         }

@@ -7,10 +7,11 @@ use lumend_dbus::text::quoted;
 use super::Result;
 use super::node::{Node, Value};
 use super::section::Section;
-use crate::chip::{Channel, ChipSpec, ClockSource, Divider, Grid, Layout};
+use crate::chip::{Channel, ChipSpec, ClockSource, Divider, DotMatrix, OutputLayout};
 use crate::device::DeviceSpec;
 use crate::light::{
-    ConfiguredState, Gamma, Geometry, LightSpec, Output, Panel, Patch, PixelFormat, Role, State,
+    ConfiguredState, Gamma, Geometry, LightSpec, LightState, MatrixLayout, Output, Patch,
+    PixelFormat, StateRole,
 };
 
 pub const KEYS: &[&str] = &["gamma", "dimming", "max-current", "restore", "sysfs"];
@@ -23,14 +24,15 @@ const GAMMAS: [(&str, Gamma); 3] = [
     ("datasheet-64", Gamma::Datasheet64),
 ];
 
-pub type Taken<'a> = Vec<(&'a DeviceSpec, Output)>;
+pub type AllocatedOutputs<'a> = Vec<(&'a DeviceSpec, Output)>;
 
 /// Makes the light `CHIP_N` for an output that no table of the configuration uses.
 pub fn unnamed(device: &DeviceSpec, output: Output) -> LightSpec {
     let (geometry, format) = match device.as_chip().and_then(ChipSpec::matrix_mode) {
-        Some(mode) => {
-            (Geometry::Grid(Panel::plain(mode.columns(), mode.rows()).into()), PixelFormat::OnOff)
-        }
+        Some(mode) => (
+            Geometry::Grid(MatrixLayout::plain(mode.columns(), mode.rows()).into()),
+            PixelFormat::OnOff,
+        ),
         None => (Geometry::One, PixelFormat::Gray),
     };
     plain(format!("{}_{}", device.name(), output.index + 1), &[(device, output)], geometry, format)
@@ -44,8 +46,8 @@ fn plain(
 ) -> LightSpec {
     let is_matrix = geometry.matrix().is_some();
     let has_one_clock =
-        taken.iter().all(|(device, _)| timekeeper(device) == timekeeper(taken[0].0));
-    let switches = taken.iter().map(|(device, _)| device.steps() == 1);
+        taken.iter().all(|(device, _)| clock_master(device) == clock_master(taken[0].0));
+    let on_off_outputs = taken.iter().map(|(device, _)| device.steps() == 1);
     LightSpec {
         name,
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
@@ -54,9 +56,9 @@ fn plain(
         gamma: Gamma::Linear,
         balance: Vec::new(),
         max_scale: 1.0,
-        breather: taken[0].0.breather().filter(|_| !is_matrix && has_one_clock),
-        switches: if switches.clone().any(|is_switch| is_switch) {
-            switches.collect()
+        breath_support: taken[0].0.breath_support().filter(|_| !is_matrix && has_one_clock),
+        on_off_outputs: if on_off_outputs.clone().any(|is_on_off| is_on_off) {
+            on_off_outputs.collect()
         } else {
             Vec::new()
         },
@@ -69,7 +71,7 @@ fn plain(
 }
 
 /// The name of the chip whose clock times this device's breaths.
-fn timekeeper(device: &DeviceSpec) -> &str {
+fn clock_master(device: &DeviceSpec) -> &str {
     match device {
         DeviceSpec::Chip(ChipSpec { clock: ClockSource::Master(master), .. }) => master,
         _ => device.name(),
@@ -78,7 +80,7 @@ fn timekeeper(device: &DeviceSpec) -> &str {
 
 pub fn read(
     section: &Section<'_>,
-    taken: &Taken<'_>,
+    taken: &AllocatedOutputs<'_>,
     geometry: Geometry,
     format: PixelFormat,
 ) -> Result<LightSpec> {
@@ -95,7 +97,7 @@ pub fn read(
             .node
             .error("sysfs = true needs a name that can be a file's; rename the light"));
     }
-    let start = state(section, &light, Role::Base, None)?;
+    let start = state(section, &light, StateRole::Base, None)?;
     light.start = (!start.patch().keys().is_empty()).then(|| start.into());
     Ok(light)
 }
@@ -104,7 +106,7 @@ pub fn read(
 pub fn state(
     section: &Section<'_>,
     light: &LightSpec,
-    role: Role,
+    role: StateRole,
     fade_ms: Option<u32>,
 ) -> Result<ConfiguredState> {
     let bytes = |node: &Node| node.list(|item| item.integer(0..=u8::MAX));
@@ -112,7 +114,9 @@ pub fn state(
     // The patch is checked after each key, so that an error names the line of the key at fault.
     for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, section.get(key)?))) {
         match key {
-            "color" | "intensity" if light.panel().is_none() && light.colors().is_empty() => {
+            "color" | "intensity"
+                if light.matrix_layout().is_none() && light.colors().is_empty() =>
+            {
                 return Err(node.error(format!(
                     "{} has no colors; give it a line such as colors = [\"red\", \"green\", \"blue\"], in the order of its outputs",
                     quoted(&light.name)
@@ -128,7 +132,7 @@ pub fn state(
             _ => patch.dots = Some(bytes(node)?),
         }
         let state = patch
-            .applied(&State::initial(light), light, role)
+            .applied(&LightState::initial(light), light, role)
             .map_err(|refusal| node.error(refusal))?;
         let is_lost = state.intensity.iter().all(|&value| value == 0)
             && patch.color.as_deref().is_some_and(|text| color::parse(text) != Ok([0; 3]));
@@ -157,7 +161,7 @@ fn gamma(node: &Node) -> Result<Gamma> {
     }
 }
 
-fn dims_finely(node: &Node, taken: &Taken<'_>) -> Result<bool> {
+fn dims_finely(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<bool> {
     let is_fine = node.word(&[("plain", false), ("fine", true)])?;
     if is_fine && !taken.iter().any(|(device, _)| device.has_dividers()) {
         return Err(node.error(format!(
@@ -168,7 +172,7 @@ fn dims_finely(node: &Node, taken: &Taken<'_>) -> Result<bool> {
     Ok(is_fine)
 }
 
-fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
+fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<f64> {
     let milliamps = node.milliamps()?;
     let (mut max_scale, mut chips) = (1.0f64, Vec::new());
     for (device, output) in taken {
@@ -189,11 +193,11 @@ fn max_scale(node: &Node, taken: &Taken<'_>) -> Result<f64> {
             "{milliamps} mA is more than an output can give, so it limits nothing{hint}"
         ));
     }
-    let stays_dark = |(chip, _): &&(&ChipSpec, &Output)| match chip.abilities() {
-        abilities if abilities.layout == Layout::Matrices => {
-            max_scale * f64::from(Grid::FULL) < 1.0
+    let stays_dark = |(chip, _): &&(&ChipSpec, &Output)| match chip.features() {
+        features if features.layout == OutputLayout::Matrices => {
+            max_scale * f64::from(DotMatrix::FULL) < 1.0
         }
-        abilities if abilities.has_dividers => Channel::fine(max_scale, max_scale).pwm == 0,
+        features if features.has_dividers => Channel::fine(max_scale, max_scale).pwm == 0,
         _ => Channel::plain(max_scale, max_scale, Divider::Full).pwm == 0,
     };
     if let Some((_, output)) = chips.iter().find(stays_dark) {

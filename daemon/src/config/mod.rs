@@ -23,10 +23,10 @@ use std::collections::HashMap;
 use lumend_dbus::names::path_element;
 use lumend_dbus::text::quoted;
 
-pub use self::files::Source;
-use self::kernel_leds::Wired;
+pub use self::files::ConfigFiles;
+use self::kernel_leds::KernelLedOutputs;
 use self::node::Node;
-use self::outputs::Wiring;
+use self::outputs::OutputAllocator;
 pub use self::outputs::parse_ranges;
 use self::section::Section;
 use crate::chip::{AudioBan, ChipSpec};
@@ -56,11 +56,11 @@ type Result<T> = std::result::Result<T, ConfigError>;
 
 /// The configuration files, parsed and merged. The [`Config`] that they make also depends on which
 /// kernel LEDs are present.
-pub struct Tree(Node);
+pub struct ConfigTree(Node);
 
-impl Tree {
-    pub fn read(source: &Source) -> Result<Self> {
-        let (mut root, mut total) = (Node::empty_table(), files::Total::default());
+impl ConfigTree {
+    pub fn read(source: &ConfigFiles) -> Result<Self> {
+        let (mut root, mut total) = (Node::empty_table(), files::SizeCounter::default());
         for file in source.files()? {
             let text = files::read_text(&file)?;
             total.add(&file, &text)?;
@@ -71,16 +71,16 @@ impl Tree {
 }
 
 impl Config {
-    pub fn load(source: &Source) -> Result<Self> {
-        Self::from_tree(&Tree::read(source)?, &mut KnownLeds::default())
+    pub fn load(source: &ConfigFiles) -> Result<Self> {
+        Self::from_tree(&ConfigTree::read(source)?, &mut KnownLeds::default())
     }
 
     /// Reads a configuration from one `text`. Errors call it `file_name`.
     pub fn parse(text: &str, file_name: &str) -> Result<Self> {
-        Self::from_tree(&Tree(Node::parse(text, file_name)?), &mut KnownLeds::default())
+        Self::from_tree(&ConfigTree(Node::parse(text, file_name)?), &mut KnownLeds::default())
     }
 
-    pub fn from_tree(Tree(root): &Tree, known_leds: &mut KnownLeds) -> Result<Self> {
+    pub fn from_tree(ConfigTree(root): &ConfigTree, known_leds: &mut KnownLeds) -> Result<Self> {
         let root = Section::new(root, &[KEYS])?;
         let frame_rate =
             root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
@@ -90,7 +90,7 @@ impl Config {
         let mut boards = supply::Boards::new();
         for node in root.tables("board")? {
             chip::check_count(&chip_nodes)?;
-            let board::Expanded { chips, light, is_matrix } = board::expand(node)?;
+            let board::BoardTables { chips, light, is_matrix } = board::expand(node)?;
             boards.push((
                 node.key.to_string(),
                 chips.iter().map(|chip| chip.key.to_string()).collect(),
@@ -99,25 +99,26 @@ impl Config {
             if is_matrix { &mut matrix_nodes } else { &mut led_nodes }.push(light);
         }
 
-        Names::default().add_all(&chip_nodes)?;
+        NameRegistry::default().add_all(&chip_nodes)?;
         let mut chips = chip::read_all(&chip_nodes)?;
-        Names::default().add_all(root.tables("supply")?)?;
+        NameRegistry::default().add_all(root.tables("supply")?)?;
         for node in root.tables("supply")? {
             supply::read(node, &mut chips, &boards)?;
         }
 
         let mut devices: Vec<_> = chips.into_iter().map(DeviceSpec::Chip).collect();
-        let wired =
-            led_nodes.iter().map(|node| led::wire_kernel_leds(node, &mut devices, known_leds));
-        let wired = wired.collect::<Result<Vec<_>>>()?;
-        let (lights, limited) = read_lights(&devices, (&led_nodes, &wired), &matrix_nodes)?;
+        let kernel_outputs =
+            led_nodes.iter().map(|node| led::add_kernel_leds(node, &mut devices, known_leds));
+        let kernel_outputs = kernel_outputs.collect::<Result<Vec<_>>>()?;
+        let (lights, limited) =
+            read_lights(&devices, (&led_nodes, &kernel_outputs), &matrix_nodes)?;
         for (device, node) in devices.iter_mut().zip(&chip_nodes) {
             if let DeviceSpec::Chip(chip) = device {
                 ban_audio_past_limits(chip, node, &limited);
             }
         }
 
-        Names::default().add_all(root.tables("scene")?)?;
+        NameRegistry::default().add_all(root.tables("scene")?)?;
         let by_name = lights.iter().map(|light| (light.name.as_str(), light)).collect();
         let scenes = root
             .tables("scene")?
@@ -132,19 +133,19 @@ impl Config {
 /// that have a `max-current`.
 fn read_lights(
     devices: &[DeviceSpec],
-    (leds, wired): (&[Node], &[Option<Wired>]),
+    (leds, kernel_outputs): (&[Node], &[Option<KernelLedOutputs>]),
     matrices: &[Node],
 ) -> Result<(Vec<LightSpec>, Vec<Output>)> {
-    let (mut names, mut wiring) = (Names::default(), Wiring::new(devices));
+    let (mut names, mut allocator) = (NameRegistry::default(), OutputAllocator::new(devices));
     let (mut lights, mut limited) = (Vec::new(), Vec::new());
-    for (node, wired) in leds.iter().zip(wired) {
+    for (node, kernel_outputs) in leds.iter().zip(kernel_outputs) {
         names.add(&node.key, node)?;
-        lights.push(led::read(node, wired.as_ref(), &mut wiring)?);
+        lights.push(led::read(node, kernel_outputs.as_ref(), &mut allocator)?);
     }
     let mut pixels = 0;
     for node in matrices {
         names.add(&node.key, node)?;
-        let light = matrix::read(node, &mut wiring)?;
+        let light = matrix::read(node, &mut allocator)?;
         pixels += light.pixels();
         if pixels > limits::PIXELS {
             return Err(node.error(format!(
@@ -157,10 +158,12 @@ fn read_lights(
         }
         lights.push(light);
     }
-    for (node, wired) in leds.iter().zip(wired) {
-        wired.iter().try_for_each(|wired| wired.check_not_own(node, devices, &lights))?;
+    for (node, kernel_outputs) in leds.iter().zip(kernel_outputs) {
+        kernel_outputs
+            .iter()
+            .try_for_each(|kernel_outputs| kernel_outputs.check_not_own(node, devices, &lights))?;
     }
-    for (device, output) in wiring.unused() {
+    for (device, output) in allocator.unused() {
         let light = light::unnamed(device, output);
         names.check_free_for_unnamed(&light.name)?;
         lights.push(light);
@@ -171,26 +174,27 @@ fn read_lights(
 /// Forbids audio on a chip where it would bypass a `max-current`, unless the chip's `audio` key
 /// allows it.
 fn ban_audio_past_limits(chip: &mut ChipSpec, node: &Node, limited: &[Output]) {
-    let has_limit = chip.supply.is_some() || limited.iter().any(|output| output.chip == chip.name);
-    if has_limit && chip.abilities().audio_overrides_current() && node.get("audio").is_none() {
+    let has_limit =
+        chip.supply.is_some() || limited.iter().any(|output| output.device == chip.name);
+    if has_limit && chip.features().audio_overrides_current() && node.get("audio").is_none() {
         chip.audio_ban = Some(AudioBan::WouldBypassLimit);
     }
 }
 
 /// Checks that the names in one folder of D-Bus objects are valid and give distinct object paths.
 #[derive(Default)]
-struct Names<'a>(HashMap<String, &'a Node>);
+struct NameRegistry<'a>(HashMap<String, &'a Node>);
 
-impl<'a> Names<'a> {
+impl<'a> NameRegistry<'a> {
     fn add_all(&mut self, nodes: &'a [Node]) -> Result<()> {
         nodes.iter().try_for_each(|node| self.add(&node.key, node))
     }
 
     fn add(&mut self, name: &str, node: &'a Node) -> Result<()> {
         if name.is_empty() || name.len() > limits::NAME_BYTES || name.contains(char::is_control) {
-            let most = limits::NAME_BYTES;
+            let max = limits::NAME_BYTES;
             return Err(
-                node.error(format!("a name takes 1 to {most} bytes, and no control characters"))
+                node.error(format!("a name takes 1 to {max} bytes, and no control characters"))
             );
         }
         let element = path_element(name);

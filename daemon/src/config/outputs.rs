@@ -39,13 +39,13 @@ pub fn parse_range(text: &str) -> Option<(u32, u32)> {
 }
 
 /// Gives the devices' outputs to lights, each output to one light at most.
-pub struct Wiring<'a> {
+pub struct OutputAllocator<'a> {
     devices: &'a [DeviceSpec],
     /// The light that has each output, with the place in the configuration that gave it.
     users: HashMap<Output, String>,
 }
 
-impl<'a> Wiring<'a> {
+impl<'a> OutputAllocator<'a> {
     pub fn new(devices: &'a [DeviceSpec]) -> Self {
         Self { devices, users: HashMap::new() }
     }
@@ -72,7 +72,7 @@ impl<'a> Wiring<'a> {
             index(first).and(index(last))?;
             for step in 0..=first.abs_diff(last) {
                 let index = index(if first < last { first + step } else { first - step })?;
-                let output = Output { chip: chip.name.clone(), index };
+                let output = Output { device: chip.name.clone(), index };
                 let user = format!("{} ({})", quoted(light), node.origin);
                 if let Some(other) = self.users.insert(output.clone(), user) {
                     return Err(node.error(format!(
@@ -101,18 +101,18 @@ impl<'a> Wiring<'a> {
 
     /// Gives `light` the channels of its own kernel LEDs. That cannot fail, since no other light
     /// can name those.
-    pub fn take_wired(
+    pub fn take_kernel_outputs(
         &mut self,
-        wired: &[(usize, u16)],
+        kernel_outputs: &[(usize, u16)],
         list: &Node,
         light: &str,
     ) -> Vec<(&'a DeviceSpec, Output)> {
         let take = |&(device, index): &(usize, u16)| {
-            let output = Output { chip: self.devices[device].name().into(), index };
+            let output = Output { device: self.devices[device].name().into(), index };
             self.users.insert(output.clone(), format!("{} ({})", quoted(light), list.origin));
             (&self.devices[device], output)
         };
-        wired.iter().map(take).collect()
+        kernel_outputs.iter().map(take).collect()
     }
 
     /// Gives `light` the one on/off matrix that a `source` key names, and tells the matrix's shape.
@@ -133,7 +133,7 @@ impl<'a> Wiring<'a> {
             device
                 .outputs()
                 .into_iter()
-                .map(move |index| (device, Output { chip: device.name().into(), index }))
+                .map(move |index| (device, Output { device: device.name().into(), index }))
         };
         self.devices.iter().flat_map(of).filter(|(_, output)| !self.users.contains_key(output))
     }
@@ -182,7 +182,7 @@ fn find_by_name<'a, T>(
 
 fn index_of(chip: &ChipSpec, outputs: &[u16], number: u32) -> std::result::Result<u16, String> {
     outputs.iter().copied().find(|&index| u32::from(index) + 1 == number).ok_or_else(|| {
-        let (name, count) = (quoted(&chip.name), chip.abilities().channels());
+        let (name, count) = (quoted(&chip.name), chip.features().channels());
         if chip.matrix_mode().is_some() {
             let enabled = either(outputs.iter().map(|index| index + 1));
             format!(

@@ -9,7 +9,7 @@ use super::node::{Node, Value};
 use super::section::Section;
 use super::{Result, light};
 use crate::engine::SceneSpec;
-use crate::light::{ConfiguredState, LightSpec, Role};
+use crate::light::{ConfiguredState, LightSpec, StateRole};
 
 type Lights<'a> = BTreeMap<&'a str, &'a LightSpec>;
 
@@ -45,5 +45,5 @@ fn state(node: &Node, lights: &Lights<'_>) -> Result<ConfiguredState> {
     if let Some(fade @ Node { value: Value::Integer(number), .. }) = section.get("fade") {
         duration::missing_unit_warning(&number.to_string()).inspect(|warning| fade.warn(warning));
     }
-    light::state(&section, spec, Role::Layer, section.read("fade", Node::millis)?)
+    light::state(&section, spec, StateRole::Layer, section.read("fade", Node::millis)?)
 }

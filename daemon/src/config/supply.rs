@@ -35,7 +35,7 @@ pub fn read(node: &Node, chips: &mut [ChipSpec], boards: &Boards) -> Result<()> 
                     quoted(&other.name)
                 )));
             }
-            idle_ma += chip.abilities().idle_ma;
+            idle_ma += chip.features().idle_ma;
             for chip in chips.iter_mut().filter(|chip| chip.name == *name) {
                 chip.supply = Some(supply.clone());
             }

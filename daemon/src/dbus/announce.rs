@@ -11,7 +11,7 @@ use super::interface::{Announced, Interface};
 use super::interfaces::{CLAIM, SCENE, chip_interfaces, light_interfaces};
 use super::objects::{Object, path_in, root_path};
 use super::standard::{OBJECT_MANAGER, PROPERTIES};
-use crate::engine::{Engine, Fields, Setup, Subject};
+use crate::engine::{ChangedObject, Engine, Fields, Setup};
 use crate::pipeline::Pipeline;
 
 type Interfaces = &'static [&'static Interface];
@@ -20,7 +20,7 @@ impl Server {
     /// Sends signals for everything in the engine's change log, and empties that. The main loop
     /// calls this once a tick.
     pub fn announce(&mut self, pipeline: &mut Pipeline) {
-        for (subject, fields) in take(&mut pipeline.engine.journal.changed) {
+        for (subject, fields) in take(&mut pipeline.engine.changes.changed) {
             let object = Object::from(subject);
             let Some(path) = object.path(&pipeline.engine) else { continue };
             for interface in object.interfaces(&pipeline.engine) {
@@ -33,7 +33,7 @@ impl Server {
                 }
             }
         }
-        for light in take(&mut pipeline.engine.journal.finished) {
+        for light in take(&mut pipeline.engine.changes.finished) {
             let Some(path) = Object::Light(light).path(&pipeline.engine) else { continue };
             self.outbox.signal(&path, interface::LED, "Finished", &());
         }
@@ -44,11 +44,11 @@ impl Server {
     /// signals.
     pub(super) fn announce_everything(&mut self, pipeline: &mut Pipeline) {
         let engine = &mut pipeline.engine;
-        let lights = engine.lights().map(|light| Subject::Light(light.id));
-        let devices = engine.devices().map(|device| Subject::Chip(device.id));
-        let scenes = engine.scenes().map(|scene| Subject::Scene(scene.id));
+        let lights = engine.lights().map(|light| ChangedObject::Light(light.id));
+        let devices = engine.devices().map(|device| ChangedObject::Chip(device.id));
+        let scenes = engine.scenes().map(|scene| ChangedObject::Scene(scene.id));
         for subject in lights.chain(devices).chain(scenes).collect::<Vec<_>>() {
-            engine.journal.note(subject, Fields::all());
+            engine.changes.note(subject, Fields::all());
         }
         self.announce(pipeline);
     }
@@ -72,7 +72,7 @@ impl Server {
     }
 
     pub(super) fn announce_ended_claims(&mut self, engine: &mut Engine) {
-        for id in take(&mut engine.journal.claims_ended) {
+        for id in take(&mut engine.changes.claims_ended) {
             self.announce_removed(Folder::Claims, &engine.claim_number(id).to_string(), &[&CLAIM]);
         }
     }

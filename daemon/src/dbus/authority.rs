@@ -5,19 +5,19 @@ use lumend_dbus::names::{Folder, GROUP, ROOT};
 use nix::unistd::{Group, Uid, User};
 use zbus::message::Header;
 
-use super::inquiries::Inquiries;
+use super::inquiries::BrokerQueries;
 use super::interface::Access;
 use super::interfaces::method_called_by;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Action {
+pub enum Permission {
     /// The caller only has to be identified, since an owner may always release its own claim.
     Release,
     Control,
     Configure,
 }
 
-impl Action {
+impl Permission {
     /// The permission that this call needs, or `None` if anyone may make it. A method that
     /// lumend does not have is treated like a write, so that no mistake can open one up.
     pub fn of(header: &Header<'_>) -> Option<Self> {
@@ -45,24 +45,24 @@ impl Action {
 /// The user behind a D-Bus connection. It is looked up once, since a connection's credentials never
 /// change.
 #[derive(Clone, Copy, Debug)]
-pub struct Identity {
+pub struct CallerIdentity {
     pub uid: u32,
     pub may_do_anything: bool,
 }
 
 /// Asks the broker who a caller is. The result is `None` if the caller has left.
-pub async fn identify(inquiries: &Inquiries, caller: &str) -> Option<Identity> {
-    let mut credentials = inquiries.credentials(caller).await?;
+pub async fn identify(queries: &BrokerQueries, caller: &str) -> Option<CallerIdentity> {
+    let mut credentials = queries.credentials(caller).await?;
     let uid = u32::try_from(credentials.remove("UnixUserID")?).ok()?;
     let groups =
         credentials.remove("UnixGroupIDs").and_then(|groups| Vec::<u32>::try_from(groups).ok());
-    Some(Identity { uid, may_do_anything: uid == 0 || is_member(uid, groups) })
+    Some(CallerIdentity { uid, may_do_anything: uid == 0 || is_member(uid, groups) })
 }
 
 /// The name that the caller's process gives itself. A process can choose any name, so this is only
 /// shown to people and decides nothing.
-pub async fn program(inquiries: &Inquiries, caller: &str) -> Option<String> {
-    let pid = u32::try_from(inquiries.credentials(caller).await?.remove("ProcessID")?).ok()?;
+pub async fn program(queries: &BrokerQueries, caller: &str) -> Option<String> {
+    let pid = u32::try_from(queries.credentials(caller).await?.remove("ProcessID")?).ok()?;
     let name = std::fs::read(format!("/proc/{pid}/comm")).ok()?;
     Some(String::from_utf8_lossy(&name).trim_end().into())
 }

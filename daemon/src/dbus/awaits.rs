@@ -11,31 +11,31 @@ use slotmap::SecondaryMap;
 use zbus::Message;
 
 use super::outbox::Outbox;
-use super::pending::{Pending, check_room};
-use super::turns::Turns;
+use super::pending::{PendingCall, check_room};
+use super::turns::FairQueue;
 use crate::clock::earliest;
 use crate::engine::{Caller, Light, LightId};
 use crate::limits::{AWAITED_LIGHTS_PER_USER, AWAITS_PER_CALLER, AWAITS_PER_USER};
-use crate::pipeline::{Pipeline, Record, ShownFrame};
+use crate::pipeline::{Pipeline, ShownSerial, ShownTracker};
 use crate::refusal::Refusal;
 
 /// The longest time spent on replies before new calls and the scheduler get their turn.
-const SLICE: Duration = Duration::from_millis(1);
+const TIME_SLICE: Duration = Duration::from_millis(1);
 
 struct Waiter {
-    pending: Pending,
+    pending: PendingCall,
     /// The lights that the call names, or `None` if it waits for any light.
     lights: Option<Vec<LightId>>,
-    after: ShownFrame,
+    after: ShownSerial,
 }
 
-pub struct Awaits {
-    record: Record,
+pub struct PendingAwaits {
+    tracker: ShownTracker,
     /// The calls whose lights have not changed yet, oldest first.
     waiting: Vec<Waiter>,
     /// The calls that are due for a reply. Users take turns, since one change can end a thousand
     /// waits.
-    ready: Turns<Waiter>,
+    ready: FairQueue<Waiter>,
     /// The lights that the waiting calls ask about. `None` means that the set must be worked out
     /// again.
     wanted: Option<AwaitedLights>,
@@ -47,17 +47,17 @@ struct AwaitedLights {
     named: SecondaryMap<LightId, ()>,
 }
 
-impl Awaits {
-    pub fn counting_from(first: ShownFrame) -> Self {
+impl PendingAwaits {
+    pub fn counting_from(first: ShownSerial) -> Self {
         let (waiting, ready, wanted) = Default::default();
-        Self { record: Record::counting_from(first), waiting, ready, wanted }
+        Self { tracker: ShownTracker::counting_from(first), waiting, ready, wanted }
     }
 
     pub fn add(
         &mut self,
         call: &Message,
         caller: Caller,
-        (lights, after): (Option<Vec<LightId>>, ShownFrame),
+        (lights, after): (Option<Vec<LightId>>, ShownSerial),
         pipeline: &Pipeline,
     ) -> Result<(), Refusal> {
         let all = self.waiting.iter().chain(self.ready.iter());
@@ -71,7 +71,7 @@ impl Awaits {
             )));
         }
         self.waiting.push(Waiter {
-            pending: Pending::new(call, caller, pipeline.clock.now())?,
+            pending: PendingCall::new(call, caller, pipeline.clock.now())?,
             lights,
             after,
         });
@@ -88,7 +88,7 @@ impl Awaits {
         if !self.ready.is_empty() && !outbox.is_full() {
             return Some(Duration::ZERO);
         }
-        earliest(Some(self.waiting.first()?.pending.deadline), self.record.due())
+        earliest(Some(self.waiting.first()?.pending.deadline), self.tracker.due())
     }
 
     pub fn settle(&mut self, pipeline: &Pipeline, outbox: &mut Outbox) {
@@ -96,14 +96,14 @@ impl Awaits {
         if !self.ready.is_empty() || self.gather_ready(pipeline, now) {
             // The serial in a reply must cover every light, since the caller may ask about other
             // lights next.
-            if self.record.refresh(pipeline, |_| true) {
+            if self.tracker.refresh(pipeline, |_| true) {
                 self.wanted = None;
             }
             while !outbox.is_full()
-                && let Some(waiter) = self.ready.next()
+                && let Some(waiter) = self.ready.pop()
             {
                 self.answer(&waiter, pipeline, outbox);
-                if pipeline.clock.now() > now + SLICE {
+                if pipeline.clock.now() > now + TIME_SLICE {
                     break;
                 }
             }
@@ -117,17 +117,17 @@ impl Awaits {
         let Some(oldest) = self.waiting.first() else { return false };
         let has_news = self.wanted.is_none() || oldest.pending.deadline <= now;
         let wanted = self.wanted.get_or_insert_with(|| AwaitedLights::of(&self.waiting));
-        if !self.record.refresh(pipeline, |light| wanted.all || wanted.named.contains_key(light))
+        if !self.tracker.refresh(pipeline, |light| wanted.all || wanted.named.contains_key(light))
             && !has_news
         {
             return false;
         }
         let is_ready = |waiter: &mut Waiter| {
             waiter.pending.deadline <= now
-                || self.record.has_changed(waiter.lights.as_deref(), waiter.after)
+                || self.tracker.has_changed(waiter.lights.as_deref(), waiter.after)
         };
         for waiter in self.waiting.extract_if(.., is_ready) {
-            self.ready.join(waiter.pending.caller.uid, waiter);
+            self.ready.push(waiter.pending.caller.uid, waiter);
             self.wanted = None;
         }
         self.wanted.is_none()
@@ -150,8 +150,8 @@ impl Awaits {
             return outbox.refuse(&call, &Refusal::new(ErrorKind::NoSuchLed, message));
         };
         let shown: BTreeMap<_, _> =
-            lights.into_iter().map(|light| (&light.spec.name, self.record.shown(light))).collect();
-        outbox.reply(&call, &(self.record.frame(), shown));
+            lights.into_iter().map(|light| (&light.spec.name, self.tracker.shown(light))).collect();
+        outbox.reply(&call, &(self.tracker.serial(), shown));
     }
 }
 

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use tokio::sync::Notify;
 
-use super::inquiries::Inquiries;
+use super::inquiries::BrokerQueries;
 use crate::limits::UNREAD_BYTES_PER_USER;
 use crate::lock::lock;
 
@@ -21,22 +21,22 @@ const ALLOWANCE_BYTES: usize = 256 * 1024;
 const SURVEY_AGAIN_AFTER: Duration = Duration::from_millis(500);
 
 #[derive(Clone)]
-pub struct Backlogs {
-    inquiries: Inquiries,
-    books: Arc<Mutex<Books>>,
+pub struct UnreadReplies {
+    queries: BrokerQueries,
+    accounts: Arc<Mutex<Accounts>>,
 }
 
 #[derive(Default)]
-struct Books {
-    callers: HashMap<Arc<str>, Account>,
+struct Accounts {
+    callers: HashMap<Arc<str>, CallerAccount>,
     users: HashMap<u32, User>,
 }
 
-struct Account {
+struct CallerAccount {
     uid: u32,
     /// An upper bound on the caller's unread bytes: the count at the last survey, plus everything
     /// sent since.
-    most_unread: usize,
+    max_unread: usize,
     is_muted: bool,
 }
 
@@ -48,69 +48,69 @@ struct User {
     surveyor: Option<Arc<Notify>>,
 }
 
-impl Backlogs {
-    pub fn new(inquiries: Inquiries) -> Self {
-        Self { inquiries, books: Arc::default() }
+impl UnreadReplies {
+    pub fn new(queries: BrokerQueries) -> Self {
+        Self { queries, accounts: Arc::default() }
     }
 
     pub fn open(&self, caller: &str, uid: u32) {
-        let callers = &mut lock(&self.books).callers;
+        let callers = &mut lock(&self.accounts).callers;
         if !callers.contains_key(caller) {
-            callers.insert(caller.into(), Account { uid, most_unread: 0, is_muted: false });
+            callers.insert(caller.into(), CallerAccount { uid, max_unread: 0, is_muted: false });
         }
     }
 
     pub fn close(&self, caller: &str) {
-        lock(&self.books).callers.remove(caller);
+        lock(&self.accounts).callers.remove(caller);
     }
 
     pub fn is_reading(&self, caller: &str) -> bool {
-        lock(&self.books).callers.get(caller).is_none_or(|account| !account.is_muted)
+        lock(&self.accounts).callers.get(caller).is_none_or(|account| !account.is_muted)
     }
 
     pub fn charge(&self, caller: &str, bytes: usize) {
-        let Books { callers, users } = &mut *lock(&self.books);
+        let Accounts { callers, users } = &mut *lock(&self.accounts);
         let Some(account) = callers.get_mut(caller) else { return };
-        account.most_unread = account.most_unread.saturating_add(bytes);
+        account.max_unread = account.max_unread.saturating_add(bytes);
         let user = users.entry(account.uid).or_default();
         user.sent_since_survey += bytes;
         if user.sent_since_survey >= if user.is_over { ALLOWANCE_BYTES } else { SURVEY_EVERY_BYTES }
         {
             user.sent_since_survey = 0;
             match &user.surveyor {
-                Some(bell) => bell.notify_one(),
+                Some(wakeup) => wakeup.notify_one(),
                 None => {
-                    let bell = user.surveyor.insert(Arc::default()).clone();
-                    tokio::spawn(self.clone().watch(account.uid, bell));
+                    let wakeup = user.surveyor.insert(Arc::default()).clone();
+                    tokio::spawn(self.clone().watch(account.uid, wakeup));
                 }
             }
         }
     }
 
-    async fn watch(self, uid: u32, bell: Arc<Notify>) {
+    async fn watch(self, uid: u32, wakeup: Arc<Notify>) {
         while self.survey(uid).await {
             // The next survey follows the wake-up or the timeout, whichever comes first.
-            let _ = tokio::time::timeout(SURVEY_AGAIN_AFTER, bell.notified()).await;
+            let _ = tokio::time::timeout(SURVEY_AGAIN_AFTER, wakeup.notified()).await;
         }
     }
 
     /// Asks the broker how much each of a user's callers has unread, and mutes those that are to
     /// blame. Returns whether the user is over its limit.
     async fn survey(&self, uid: u32) -> bool {
-        let is_suspect = |account: &Account| account.uid == uid && account.most_unread > 0;
-        let suspects: Vec<_> = (lock(&self.books).callers.iter())
+        let is_suspect = |account: &CallerAccount| account.uid == uid && account.max_unread > 0;
+        let suspects: Vec<_> = (lock(&self.accounts).callers.iter())
             .filter(|(_, account)| is_suspect(account))
-            .map(|(caller, account)| (caller.clone(), account.most_unread))
+            .map(|(caller, account)| (caller.clone(), account.max_unread))
             .collect();
-        let asking = suspects.iter().map(|(caller, _)| self.inquiries.unread_bytes(caller));
+        let asking = suspects.iter().map(|(caller, _)| self.queries.unread_bytes(caller));
         let unread = futures_util::future::join_all(asking).await;
         let is_over = unread.iter().flatten().sum::<usize>() > UNREAD_BYTES_PER_USER;
 
-        let Books { callers, users } = &mut *lock(&self.books);
+        let Accounts { callers, users } = &mut *lock(&self.accounts);
         for ((caller, charged), unread) in suspects.iter().zip(unread) {
             let Some(account) = callers.get_mut(caller) else { continue };
             let unread = unread.unwrap_or(0);
-            account.most_unread = account.most_unread.saturating_sub(*charged) + unread;
+            account.max_unread = account.max_unread.saturating_sub(*charged) + unread;
             let is_to_blame = is_over && unread > ALLOWANCE_BYTES;
             if is_to_blame && !account.is_muted {
                 tracing::warn!(

@@ -17,22 +17,22 @@ const READ_AHEAD: Duration = Duration::from_millis(4);
 
 /// A new connection for [`Server::move_to`], opened because the broker has stopped reading from the
 /// old one.
-pub struct Stuck(pub(super) MessageStream);
+pub struct ReplacementConnection(pub(super) MessageStream);
 
 impl Server {
     /// Sends and receives messages, and returns when there may be calls to run. The future is
     /// cancel safe.
-    pub async fn exchange(&mut self) -> zbus::Result<Option<Stuck>> {
+    pub async fn exchange(&mut self) -> zbus::Result<Option<ReplacementConnection>> {
         if self.has_calls_to_run() {
             self.read_ahead().await?;
         }
         let (may_read, has_calls) = (self.may_read(), self.has_calls_to_run());
         tokio::select! {
             biased;
-            () = self.gate.next_answer() => {}
-            Some(incoming) = OptionFuture::from(self.successor.as_mut()) => {
-                self.successor = None;
-                return Ok(Some(Stuck(incoming)));
+            () = self.admissions.next_answer() => {}
+            Some(incoming) = OptionFuture::from(self.replacement.as_mut()) => {
+                self.replacement = None;
+                return Ok(Some(ReplacementConnection(incoming)));
             }
             sent = self.outbox.send(), if !self.outbox.is_empty() => sent?,
             () = std::future::ready(()), if has_calls => {}
@@ -42,13 +42,13 @@ impl Server {
     }
 
     fn has_calls_to_run(&self) -> bool {
-        self.gate.has_turns() && !self.outbox.is_full()
+        self.admissions.has_ready_calls() && !self.outbox.is_full()
     }
 
     /// Whether to read more calls. Reading stops while replies cannot be sent, so that they do not
     /// pile up.
     fn may_read(&self) -> bool {
-        !self.outbox.is_full() && self.gate.has_room()
+        !self.outbox.is_full() && self.admissions.has_room()
     }
 
     async fn read_ahead(&mut self) -> zbus::Result<()> {
@@ -71,7 +71,7 @@ impl Server {
         first: Option<zbus::Result<Message>>,
     ) -> zbus::Result<()> {
         self.receive(&first.ok_or_else(|| zbus::Error::Failure("the bus has closed".into()))??);
-        while self.gate.has_room()
+        while self.admissions.has_room()
             && let Some(Some(message)) = self.incoming.next().now_or_never()
         {
             self.receive(&message?);
@@ -83,10 +83,10 @@ impl Server {
         let header = message.header();
         let sender = header.sender().map_or("", |sender| sender.as_str());
         match message.message_type() {
-            Type::MethodCall if self.is_pointless(&header) => {}
+            Type::MethodCall if self.is_wasted_read(&header) => {}
             Type::MethodCall => {
                 let outcome = broker::refusal_of(message)
-                    .map_or_else(|| self.gate.arrive(sender, message), Err);
+                    .map_or_else(|| self.admissions.arrive(sender, message), Err);
                 if let Err(refusal) = outcome {
                     self.outbox.refuse(&header, &refusal);
                 }
@@ -96,11 +96,11 @@ impl Server {
                 if header.member().is_some_and(|member| member == "NameOwnerChanged")
                     && let Ok((name, _, "")) = message.body().deserialize::<(&str, &str, &str)>()
                 {
-                    self.gate.leave(name);
+                    self.admissions.leave(name);
                 }
             }
             Type::MethodReturn | Type::Error => {
-                self.outbox.receipts.hear_reply(header.reply_serial())
+                self.outbox.broker_probe.hear_reply(header.reply_serial())
             }
         }
     }

@@ -10,12 +10,12 @@ use std::sync::Arc;
 use tokio::task::JoinSet;
 use zbus::Message;
 
-use super::authority::{self, Action, Identity};
-use super::inquiries::Inquiries;
+use super::authority::{self, CallerIdentity, Permission};
+use super::inquiries::BrokerQueries;
 use super::interfaces::method_called_by;
 use super::polkit::Polkit;
-use super::turns::Turns;
-use super::visitor::{Judgement, Stage, Verdict, Visitor, may_prompt};
+use super::turns::FairQueue;
+use super::visitor::{AccessDecision, CallerQueue, CallerStatus, PolkitAnswer, may_prompt};
 use crate::broker::BusKind;
 use crate::limits::{HELD_BYTES_PER_USER, QUEUED_BYTES, QUEUED_BYTES_PER_USER};
 use crate::refusal::Refusal;
@@ -37,83 +37,83 @@ pub enum Admission {
     Left(Arc<str>),
 }
 
-enum Answer {
-    Identity(Option<Identity>),
+enum CheckResult {
+    Identity(Option<CallerIdentity>),
     Program(Arc<str>),
-    Polkit(Action, Verdict),
+    Polkit(Permission, PolkitAnswer),
 }
 
-pub struct Gate {
-    inquiries: Inquiries,
+pub struct AdmissionQueue {
+    queries: BrokerQueries,
     polkit: Polkit,
     /// The identity of every caller on a session bus, which admits only its owner. It is `None` on
     /// the system bus.
-    everyone: Option<Identity>,
-    visitors: HashMap<Arc<str>, Visitor>,
+    everyone: Option<CallerIdentity>,
+    queues: HashMap<Arc<str>, CallerQueue>,
     /// The bytes of the waiting calls, by user id. The key `None` is for callers that are not
     /// identified yet.
-    queued: HashMap<Option<u32>, usize>,
-    checks: JoinSet<(Arc<str>, Answer)>,
-    turns: Turns<Arc<str>>,
+    queued_bytes: HashMap<Option<u32>, usize>,
+    checks: JoinSet<(Arc<str>, CheckResult)>,
+    turns: FairQueue<Arc<str>>,
 }
 
-impl Gate {
-    pub fn new(inquiries: Inquiries, kind: BusKind) -> Self {
-        let owner = Identity { uid: nix::unistd::geteuid().as_raw(), may_do_anything: true };
+impl AdmissionQueue {
+    pub fn new(queries: BrokerQueries, kind: BusKind) -> Self {
+        let owner = CallerIdentity { uid: nix::unistd::geteuid().as_raw(), may_do_anything: true };
         let everyone = (kind == BusKind::Session).then_some(owner);
-        let (polkit, visitors, queued, checks, turns) = Default::default();
-        Self { inquiries, polkit, everyone, visitors, queued, checks, turns }
+        let (polkit, queues, queued, checks, turns) = Default::default();
+        Self { queries, polkit, everyone, queues, queued_bytes: queued, checks, turns }
     }
 
-    pub fn has_turns(&self) -> bool {
+    pub fn has_ready_calls(&self) -> bool {
         !self.turns.is_empty()
     }
 
     pub fn has_room(&self) -> bool {
-        self.queued.get(&None).is_none_or(|&bytes| bytes < UNIDENTIFIED_BYTES)
+        self.queued_bytes.get(&None).is_none_or(|&bytes| bytes < UNIDENTIFIED_BYTES)
     }
 
     pub fn callers(&self) -> Vec<Arc<str>> {
-        self.visitors.keys().cloned().collect()
+        self.queues.keys().cloned().collect()
     }
 
     /// The name of the caller's program. It is known only once the caller has made a claim.
     pub fn program_of(&self, caller: &str) -> Option<Arc<str>> {
-        self.visitors.get(caller)?.program.clone()
+        self.queues.get(caller)?.program.clone()
     }
 
     pub fn arrive(&mut self, caller: &str, call: &Message) -> Result<(), Refusal> {
-        let visitor = match self.visitors.get_mut(caller) {
-            Some(visitor) => visitor,
-            None => self.visitors.entry(caller.into()).or_default(),
+        let queue = match self.queues.get_mut(caller) {
+            Some(queue) => queue,
+            None => self.queues.entry(caller.into()).or_default(),
         };
-        visitor.identity = visitor.identity.or(self.everyone);
+        queue.identity = queue.identity.or(self.everyone);
         let size = size_of_call(call);
-        let (uid, total) = (visitor.uid(), self.queued.values().sum::<usize>() + size);
-        let own = self.queued.get(&uid).unwrap_or(&0) + size;
-        let (most, awaited) = match visitor.stage {
-            Stage::BeingChecked(_) => (HELD_BYTES_PER_USER, "an access check"),
+        let (uid, total) = (queue.uid(), self.queued_bytes.values().sum::<usize>() + size);
+        let own = self.queued_bytes.get(&uid).unwrap_or(&0) + size;
+        let (max, awaited) = match queue.status {
+            CallerStatus::BeingChecked(_) => (HELD_BYTES_PER_USER, "an access check"),
             _ => (QUEUED_BYTES_PER_USER, "their turn"),
         };
-        let is_exempt = uid.is_none() || (visitor.calls.is_empty() && size <= SMALL_CALL_BYTES);
-        if !is_exempt && (own > most || (total > QUEUED_BYTES && !visitor.is_trusted())) {
+        let is_exempt = uid.is_none() || (queue.calls.is_empty() && size <= SMALL_CALL_BYTES);
+        if !is_exempt && (own > max || (total > QUEUED_BYTES && !queue.is_trusted())) {
             return Err(Refusal::over_limit(format!(
                 "too many calls wait for {awaited}; wait for a reply before sending more"
             )));
         }
-        self.queued.insert(uid, own);
-        visitor.calls.push_back(call.clone());
-        match (&visitor.stage, uid) {
-            (Stage::Idle, Some(uid)) => {
-                visitor.stage = Stage::AwaitingTurn;
-                self.turns.join(uid, caller.into());
+        self.queued_bytes.insert(uid, own);
+        queue.calls.push_back(call.clone());
+        match (&queue.status, uid) {
+            (CallerStatus::Idle, Some(uid)) => {
+                queue.status = CallerStatus::AwaitingTurn;
+                self.turns.push(uid, caller.into());
             }
-            (Stage::Idle, None) => {
-                visitor.stage = Stage::BeingIdentified;
-                let (inquiries, caller) = (self.inquiries.clone(), Arc::from(caller));
+            (CallerStatus::Idle, None) => {
+                queue.status = CallerStatus::BeingIdentified;
+                let (queries, caller) = (self.queries.clone(), Arc::from(caller));
                 self.checks.spawn(async move {
-                    let identity = authority::identify(&inquiries, &caller).await;
-                    (caller, Answer::Identity(identity))
+                    let identity = authority::identify(&queries, &caller).await;
+                    (caller, CheckResult::Identity(identity))
                 });
             }
             _ => {}
@@ -122,15 +122,15 @@ impl Gate {
     }
 
     pub fn leave(&mut self, caller: &str) {
-        let Some(visitor) = self.visitors.get_mut(caller) else { return };
-        visitor.has_left = true;
-        match &visitor.stage {
-            Stage::Idle => {}
-            Stage::BeingChecked(check) => check.abort(),
-            Stage::BeingIdentified | Stage::AwaitingTurn => return,
+        let Some(queue) = self.queues.get_mut(caller) else { return };
+        queue.has_left = true;
+        match &queue.status {
+            CallerStatus::Idle => {}
+            CallerStatus::BeingChecked(check) => check.abort(),
+            CallerStatus::BeingIdentified | CallerStatus::AwaitingTurn => return,
         }
-        visitor.stage = Stage::AwaitingTurn;
-        self.turns.join(visitor.uid().unwrap_or(NOBODY), caller.into());
+        queue.status = CallerStatus::AwaitingTurn;
+        self.turns.push(queue.uid().unwrap_or(NOBODY), caller.into());
     }
 
     /// Waits for a lookup or a polkit check to end, and then lets its caller take a turn. The
@@ -141,64 +141,72 @@ impl Gate {
         };
         // A check is aborted when its caller leaves, and then has no result.
         let Ok((caller, answer)) = joined else { return };
-        let Some(visitor) = self.visitors.get_mut(&caller) else { return };
+        let Some(queue) = self.queues.get_mut(&caller) else { return };
         match answer {
-            Answer::Identity(identity) => {
-                visitor.identity = identity;
-                let bytes = visitor.calls.iter().map(size_of_call).sum();
-                release(&mut self.queued, None, bytes);
-                *self.queued.entry(visitor.uid()).or_default() += bytes;
+            CheckResult::Identity(identity) => {
+                queue.identity = identity;
+                let bytes = queue.calls.iter().map(size_of_call).sum();
+                release(&mut self.queued_bytes, None, bytes);
+                *self.queued_bytes.entry(queue.uid()).or_default() += bytes;
             }
-            Answer::Program(program) => visitor.program = Some(program),
-            Answer::Polkit(action, verdict) => drop(visitor.verdicts.insert(action, verdict)),
+            CheckResult::Program(program) => queue.program = Some(program),
+            CheckResult::Polkit(permission, decision) => {
+                drop(queue.polkit_answers.insert(permission, decision))
+            }
         }
         if !matches!(
-            std::mem::replace(&mut visitor.stage, Stage::AwaitingTurn),
-            Stage::AwaitingTurn
+            std::mem::replace(&mut queue.status, CallerStatus::AwaitingTurn),
+            CallerStatus::AwaitingTurn
         ) {
-            self.turns.join(visitor.uid().unwrap_or(NOBODY), caller);
+            self.turns.push(queue.uid().unwrap_or(NOBODY), caller);
         }
     }
 
     pub fn next_admission(&mut self) -> Option<Admission> {
         loop {
-            let caller = self.turns.next()?;
-            let visitor = self.visitors.get_mut(&caller)?;
-            let uid = visitor.uid().unwrap_or(NOBODY);
-            let Some(call) = visitor.calls.pop_front() else {
-                self.visitors.remove(&caller);
+            let caller = self.turns.pop()?;
+            let queue = self.queues.get_mut(&caller)?;
+            let uid = queue.uid().unwrap_or(NOBODY);
+            let Some(call) = queue.calls.pop_front() else {
+                self.queues.remove(&caller);
                 return Some(Admission::Left(caller));
             };
-            if visitor.program.is_none()
+            if queue.program.is_none()
                 && method_called_by(&call.header()).is_some_and(|method| method.needs_program)
             {
-                let inquiries = self.inquiries.clone();
+                let queries = self.queries.clone();
                 self.checks.spawn(async move {
-                    let program = authority::program(&inquiries, &caller).await;
-                    (caller, Answer::Program(program.unwrap_or_default().into()))
+                    let program = authority::program(&queries, &caller).await;
+                    (caller, CheckResult::Program(program.unwrap_or_default().into()))
                 });
-                visitor.stage = Stage::BeingIdentified;
-                visitor.calls.push_front(call);
+                queue.status = CallerStatus::BeingIdentified;
+                queue.calls.push_front(call);
                 continue;
             }
-            let outcome = match visitor.judge(&call) {
-                Judgement::Settled(outcome) => outcome,
-                Judgement::NeedsPolkit(action) => {
+            let outcome = match queue.decide(&call) {
+                AccessDecision::Settled(outcome) => outcome,
+                AccessDecision::NeedsPolkit(permission) => {
                     let may_prompt = may_prompt(&call);
-                    let asking = self.polkit.ask((caller.clone(), uid), action, may_prompt);
-                    visitor.stage = Stage::BeingChecked(self.checks.spawn(async move {
-                        (caller, Answer::Polkit(action, Verdict::new(asking.await, may_prompt)))
+                    let asking = self.polkit.ask((caller.clone(), uid), permission, may_prompt);
+                    queue.status = CallerStatus::BeingChecked(self.checks.spawn(async move {
+                        (
+                            caller,
+                            CheckResult::Polkit(
+                                permission,
+                                PolkitAnswer::new(asking.await, may_prompt),
+                            ),
+                        )
                     }));
-                    visitor.calls.push_front(call);
+                    queue.calls.push_front(call);
                     continue;
                 }
             };
-            release(&mut self.queued, visitor.uid(), size_of_call(&call));
-            if visitor.calls.is_empty() && !visitor.has_left {
-                visitor.stage = Stage::Idle;
-                visitor.calls.shrink_to(64);
+            release(&mut self.queued_bytes, queue.uid(), size_of_call(&call));
+            if queue.calls.is_empty() && !queue.has_left {
+                queue.status = CallerStatus::Idle;
+                queue.calls.shrink_to(64);
             } else {
-                self.turns.join(uid, caller);
+                self.turns.push(uid, caller);
             }
             return Some(Admission::Call(call, uid, outcome));
         }

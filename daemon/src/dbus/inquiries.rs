@@ -11,18 +11,18 @@ use zbus::{Connection, OwnedVariant, fdo};
 
 use crate::broker::{self, BusKind, Descriptors};
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub type Facts = HashMap<String, OwnedVariant>;
+pub type Details = HashMap<String, OwnedVariant>;
 
 /// Clones share one connection, which is opened when it is first needed.
 #[derive(Clone)]
-pub struct Inquiries {
+pub struct BrokerQueries {
     bus: BusKind,
     connection: Arc<Mutex<Option<Connection>>>,
 }
 
-impl Inquiries {
+impl BrokerQueries {
     pub fn new(bus: BusKind) -> Self {
         Self { bus, connection: Arc::default() }
     }
@@ -37,7 +37,7 @@ impl Inquiries {
 
     /// Asks who a caller is. The result is `None` if the caller has left, or if the broker fails
     /// to answer, which is logged.
-    pub async fn credentials(&self, caller: &str) -> Option<Facts> {
+    pub async fn credentials(&self, caller: &str) -> Option<Details> {
         match self.ask(broker::NAME, "GetConnectionCredentials", caller).await {
             Ok(credentials) => Some(credentials),
             Err(fdo::Error::NameHasNoOwner(_)) => None,
@@ -52,16 +52,16 @@ impl Inquiries {
     /// caller has left, or if the broker keeps no such statistics.
     pub async fn unread_bytes(&self, caller: &str) -> Option<usize> {
         let stats = self.ask("org.freedesktop.DBus.Debug.Stats", "GetConnectionStats", caller);
-        let mut facts = stats
+        let mut details = stats
             .await
             .inspect_err(|error| {
                 tracing::debug!("the broker has no statistics of {caller}: {error}")
             })
             .ok()?;
-        u32::try_from(facts.remove("OutgoingBytes")?).ok().map(|bytes| bytes as usize)
+        u32::try_from(details.remove("OutgoingBytes")?).ok().map(|bytes| bytes as usize)
     }
 
-    async fn ask(&self, interface: &str, method: &str, caller: &str) -> fdo::Result<Facts> {
+    async fn ask(&self, interface: &str, method: &str, caller: &str) -> fdo::Result<Details> {
         let asking = async {
             let connection = self.connection().await?;
             let name = Some(broker::NAME);
@@ -69,7 +69,8 @@ impl Inquiries {
                 connection.call_method(name, broker::PATH, Some(interface), method, &caller);
             reply.await?.body().deserialize()
         };
-        let too_slow = |_| fdo::Error::Timeout(format!("no reply in {} s", PATIENCE.as_secs()));
-        Ok(timeout(PATIENCE, asking).await.map_err(too_slow)??)
+        let too_slow =
+            |_| fdo::Error::Timeout(format!("no reply in {} s", REPLY_TIMEOUT.as_secs()));
+        Ok(timeout(REPLY_TIMEOUT, asking).await.map_err(too_slow)??)
     }
 }

@@ -9,8 +9,8 @@ use zbus::{ObjectPath, Variant};
 
 use super::objects::Object;
 use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Light, LightId, Scene};
-use crate::light::Panel;
-use crate::pipeline::{Pipeline, ShownFrame};
+use crate::light::MatrixLayout;
+use crate::pipeline::{Pipeline, ShownSerial};
 use crate::refusal::Refusal;
 
 pub type Value = Variant<'static>;
@@ -32,7 +32,7 @@ pub struct Interface {
 pub enum Getter {
     Manager(fn() -> Value),
     Light(fn(&Light, &Pipeline) -> Value),
-    Matrix(fn(&Light, &Panel) -> Value),
+    Matrix(fn(&Light, &MatrixLayout) -> Value),
     Chip(fn(&Device, &Pipeline) -> Value),
     Scene(fn(&Scene, &Pipeline) -> Value),
     Claim(fn(&Claim, &Pipeline) -> Value),
@@ -51,7 +51,7 @@ pub struct Property {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Announced {
     /// The value never changes.
-    Needlessly,
+    Constant,
     /// The value changes too often for a signal.
     Never,
     With(Fields),
@@ -59,7 +59,7 @@ pub enum Announced {
 
 impl Property {
     pub const fn constant(name: &'static str, signature: &'static str, get: Getter) -> Self {
-        Self { name, signature, announced: Announced::Needlessly, get, set: None }
+        Self { name, signature, announced: Announced::Constant, get, set: None }
     }
 
     pub const fn silent(name: &'static str, signature: &'static str, get: Getter) -> Self {
@@ -88,7 +88,7 @@ impl Property {
             (Getter::Light(get), Object::Light(id)) => get(engine.light(id)?, pipeline),
             (Getter::Matrix(get), Object::Light(id)) => {
                 let light = engine.light(id)?;
-                get(light, light.spec.panel()?)
+                get(light, light.spec.matrix_layout()?)
             }
             (Getter::Chip(get), Object::Chip(id)) => get(engine.device(id)?, pipeline),
             (Getter::Scene(get), Object::Scene(id)) => get(engine.scene(id)?, pipeline),
@@ -172,7 +172,7 @@ pub enum Reply {
     AfterLatch(Option<Vec<LightId>>),
     /// The reply waits until one of these lights has changed since this serial. `None` means any
     /// light.
-    AfterChange(Option<Vec<LightId>>, ShownFrame),
+    AfterChange(Option<Vec<LightId>>, ShownSerial),
     AfterReload,
 }
 

@@ -13,7 +13,7 @@ impl Display for Interface {
             let access = if set.is_some() { "readwrite" } else { "read" };
             write!(f, r#"  <property name="{name}" type="{signature}" access="{access}">"#)?;
             let emits = match announced {
-                Announced::Needlessly => Some("const"),
+                Announced::Constant => Some("const"),
                 Announced::Never => Some("false"),
                 Announced::With(_) => None,
             };

@@ -34,13 +34,13 @@ use futures_util::future::BoxFuture;
 use zbus::message::Header;
 use zbus::{Message, MessageStream};
 
-use self::authority::Action;
-use self::awaits::Awaits;
-use self::gate::{Admission, Gate};
+use self::authority::Permission;
+use self::awaits::PendingAwaits;
+use self::gate::{Admission, AdmissionQueue};
 use self::interface::{Call, Reply};
-use self::objects::{Object, Objects, claim_path};
+use self::objects::{Object, ObjectIndex, claim_path};
 use self::outbox::Outbox;
-use self::syncs::Syncs;
+use self::syncs::PendingSyncs;
 use crate::broker::BusKind;
 use crate::clock::earliest;
 use crate::engine::{Caller, Setup};
@@ -48,18 +48,18 @@ use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 
 /// The longest time spent on calls before the scheduler gets its turn.
-const SLICE: Duration = Duration::from_millis(1);
+const TIME_SLICE: Duration = Duration::from_millis(1);
 
 pub struct Server {
     bus: BusKind,
     incoming: MessageStream,
     /// The opening of a new connection, which is under way while the broker seems to have stopped
     /// reading from this one.
-    successor: Option<BoxFuture<'static, MessageStream>>,
-    gate: Gate,
-    objects: Objects,
-    syncs: Syncs,
-    awaits: Awaits,
+    replacement: Option<BoxFuture<'static, MessageStream>>,
+    admissions: AdmissionQueue,
+    objects: ObjectIndex,
+    syncs: PendingSyncs,
+    awaits: PendingAwaits,
     outbox: Outbox,
 }
 
@@ -70,18 +70,18 @@ impl Server {
     /// Runs admitted calls for one time slice. It stops early at a call to `Reload`, and returns
     /// that call.
     pub fn run_calls(&mut self, pipeline: &mut Pipeline) -> Option<ReloadCall> {
-        let end = pipeline.clock.now() + SLICE;
+        let end = pipeline.clock.now() + TIME_SLICE;
         while pipeline.clock.now() < end
             && !self.outbox.is_full()
-            && let Some(admission) = self.gate.next_admission()
+            && let Some(admission) = self.admissions.next_admission()
         {
             let reload = match admission {
-                Admission::Call(call, uid, verdict) => self.answer(&call, uid, verdict, pipeline),
+                Admission::Call(call, uid, decision) => self.answer(&call, uid, decision, pipeline),
                 Admission::Left(name) => {
                     pipeline.engine.caller_left(&name);
                     self.syncs.forget(&name);
                     self.awaits.forget(&name);
-                    self.outbox.backlogs.close(&name);
+                    self.outbox.unread_replies.close(&name);
                     None
                 }
             };
@@ -97,21 +97,21 @@ impl Server {
         &mut self,
         call: &Message,
         uid: u32,
-        verdict: Result<(), Refusal>,
+        decision: Result<(), Refusal>,
         pipeline: &mut Pipeline,
     ) -> Option<ReloadCall> {
         let header = call.header();
-        header.sender().inspect(|caller| self.outbox.backlogs.open(caller, uid));
-        if self.is_pointless(&header) {
+        header.sender().inspect(|caller| self.outbox.unread_replies.open(caller, uid));
+        if self.is_wasted_read(&header) {
             return None;
         }
-        let outcome = verdict.and_then(|()| self.run(call, &header, uid, pipeline));
+        let outcome = decision.and_then(|()| self.run(call, &header, uid, pipeline));
         outcome.inspect_err(|refusal| self.outbox.refuse(&header, refusal)).ok()?
     }
 
     /// Whether the call only reads and will get no reply, so that running it would be wasted.
-    fn is_pointless(&self, call: &Header<'_>) -> bool {
-        Action::of(call).is_none() && !self.outbox.will_reply(call)
+    fn is_wasted_read(&self, call: &Header<'_>) -> bool {
+        Permission::of(call).is_none() && !self.outbox.will_reply(call)
     }
 
     fn run(
@@ -130,7 +130,7 @@ impl Server {
         };
         let method = dispatch::find_method(object, header, &pipeline.engine)?;
         let name = header.sender().map_or("", |name| name.as_str());
-        let program = self.gate.program_of(name);
+        let program = self.admissions.program_of(name);
         let caller = || Caller {
             name: name.into(),
             uid,
@@ -164,7 +164,7 @@ impl Server {
     /// Offers the engine's objects on D-Bus, and announces how they differ from those of the setup
     /// `before`.
     pub fn publish(&mut self, before: Option<&Setup>, pipeline: &Pipeline) {
-        self.objects = Objects::of(&pipeline.engine);
+        self.objects = ObjectIndex::of(&pipeline.engine);
 
         if let Some(before) = before {
             self.announce_reload(before, pipeline);
@@ -184,7 +184,7 @@ impl Server {
     pub fn next_deadline(&self) -> Option<Duration> {
         earliest(
             earliest(self.syncs.next_deadline(), self.awaits.next_deadline(&self.outbox)),
-            self.outbox.receipts.due().filter(|_| self.successor.is_none()),
+            self.outbox.broker_probe.due().filter(|_| self.replacement.is_none()),
         )
     }
 

@@ -7,7 +7,7 @@ use lumend_dbus::names::{Folder, ROOT};
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::ObjectPath;
 
-use crate::engine::{ChipId, ClaimId, Engine, LayerId, Light, LightId, SceneId, Subject};
+use crate::engine::{ChangedObject, ChipId, ClaimId, Engine, LayerId, Light, LightId, SceneId};
 use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,12 +22,12 @@ pub enum Object {
     Claim(ClaimId),
 }
 
-impl From<Subject> for Object {
-    fn from(subject: Subject) -> Self {
+impl From<ChangedObject> for Object {
+    fn from(subject: ChangedObject) -> Self {
         match subject {
-            Subject::Light(id) => Self::Light(id),
-            Subject::Chip(id) => Self::Chip(id),
-            Subject::Scene(id) => Self::Scene(id),
+            ChangedObject::Light(id) => Self::Light(id),
+            ChangedObject::Chip(id) => Self::Chip(id),
+            ChangedObject::Scene(id) => Self::Scene(id),
         }
     }
 }
@@ -114,9 +114,9 @@ pub fn layer_path(engine: &Engine, light: &Light) -> ObjectPath<'static> {
 /// Finds an object by its path. Claims come and go between reloads, so they are looked up in the
 /// engine and not stored here.
 #[derive(Default)]
-pub struct Objects(HashMap<String, Object>);
+pub struct ObjectIndex(HashMap<String, Object>);
 
-impl Objects {
+impl ObjectIndex {
     pub fn of(engine: &Engine) -> Self {
         let top = [
             ("/", Object::Ancestor("org")),

@@ -9,8 +9,8 @@ use serde::Serialize;
 use zbus::message::{Flags, Header};
 use zbus::{Connection, DynamicType, Message, ObjectPath};
 
-use super::backlog::Backlogs;
-use super::receipts::Receipts;
+use super::backlog::UnreadReplies;
+use super::receipts::BrokerProbe;
 use crate::limits::REPLY_BYTES;
 use crate::refusal::Refusal;
 
@@ -19,19 +19,19 @@ const FULL_BYTES: usize = 1024 * 1024;
 
 pub struct Outbox {
     connection: Connection,
-    pub backlogs: Backlogs,
-    pub receipts: Receipts,
+    pub unread_replies: UnreadReplies,
+    pub broker_probe: BrokerProbe,
     waiting: Vec<Message>,
     waiting_bytes: usize,
     sending: Option<BoxFuture<'static, zbus::Result<()>>>,
 }
 
 impl Outbox {
-    pub fn new(connection: Connection, backlogs: Backlogs) -> Self {
+    pub fn new(connection: Connection, unread_replies: UnreadReplies) -> Self {
         Self {
             connection,
-            backlogs,
-            receipts: Receipts::default(),
+            unread_replies,
+            broker_probe: BrokerProbe::default(),
             waiting: Vec::new(),
             waiting_bytes: 0,
             sending: None,
@@ -67,11 +67,11 @@ impl Outbox {
     /// reading its replies.
     pub fn will_reply(&self, call: &Header<'_>) -> bool {
         !call.primary().flags().contains(Flags::NO_REPLY_EXPECTED)
-            && call.sender().is_none_or(|caller| self.backlogs.is_reading(caller))
+            && call.sender().is_none_or(|caller| self.unread_replies.is_reading(caller))
     }
 
-    pub fn ask_for_receipt(&mut self, now: Duration) {
-        self.waiting.extend(self.receipts.question(now));
+    pub fn probe_broker(&mut self, now: Duration) {
+        self.waiting.extend(self.broker_probe.next_probe(now));
     }
 
     pub fn reply(&mut self, call: &Header<'_>, body: &(impl Serialize + DynamicType)) {
@@ -116,7 +116,7 @@ impl Outbox {
 
     fn push_for(&mut self, call: &Header<'_>, reply: zbus::Result<Message>) {
         if let (Some(caller), Ok(reply)) = (call.sender(), &reply) {
-            self.backlogs.charge(caller, reply.data().len());
+            self.unread_replies.charge(caller, reply.data().len());
         }
         self.push(reply);
     }
@@ -124,7 +124,7 @@ impl Outbox {
     fn push(&mut self, message: zbus::Result<Message>) {
         match message {
             Ok(message) => {
-                self.receipts.count(message.data().len());
+                self.broker_probe.count(message.data().len());
                 self.waiting_bytes += message.data().len();
                 self.waiting.push(message);
             }

@@ -15,48 +15,49 @@ use zbus::message::Flags;
 use zbus::{Connection, Message, MessageStream};
 
 use super::Server;
-use super::awaits::Awaits;
-use super::backlog::Backlogs;
-use super::exchange::Stuck;
-use super::gate::Gate;
-use super::inquiries::Inquiries;
+use super::awaits::PendingAwaits;
+use super::backlog::UnreadReplies;
+use super::exchange::ReplacementConnection;
+use super::gate::AdmissionQueue;
+use super::inquiries::BrokerQueries;
 use super::outbox::Outbox;
 use super::standard::PEER;
 use crate::broker::{self, BusKind, Descriptors};
-use crate::pipeline::{Pipeline, ShownFrame};
+use crate::pipeline::{Pipeline, ShownSerial};
 
 /// Once a new connection has shown that the broker is running, the old connection has this long to
 /// recover before it is replaced.
-const LAST_CHANCE: Duration = Duration::from_millis(200);
+const RECOVERY_GRACE: Duration = Duration::from_millis(200);
 const RETRY: Duration = Duration::from_secs(1);
 const HANDOVER_POLL: Duration = Duration::from_millis(10);
-const HANDOVER_PATIENCE: Duration = Duration::from_secs(10);
+const HANDOVER_TIMEOUT: Duration = Duration::from_secs(10);
 
 impl Server {
     /// Connects to the message bus and takes the daemon's name. Incoming calls wait until
     /// [`Self::run_calls`].
-    pub async fn connect(bus: BusKind, first_frame: ShownFrame) -> zbus::Result<Self> {
-        let (incoming, inquiries) = (open(bus).await?, Inquiries::new(bus));
+    pub async fn connect(bus: BusKind, first_frame: ShownSerial) -> zbus::Result<Self> {
+        let (incoming, queries) = (open(bus).await?, BrokerQueries::new(bus));
         if bus == BusKind::System {
             // The connection for queries is opened now, so that a first caller that leaves right
             // after its call can still be identified.
-            drop(inquiries.connection().await?);
+            drop(queries.connection().await?);
         }
         let connection = Connection::from(&incoming);
-        let ((objects, syncs), awaits) = (Default::default(), Awaits::counting_from(first_frame));
-        let gate = Gate::new(inquiries.clone(), bus);
-        let outbox = Outbox::new(connection.clone(), Backlogs::new(inquiries));
+        let ((objects, syncs), awaits) =
+            (Default::default(), PendingAwaits::counting_from(first_frame));
+        let admissions = AdmissionQueue::new(queries.clone(), bus);
+        let outbox = Outbox::new(connection.clone(), UnreadReplies::new(queries));
         let mut server =
-            Self { bus, incoming, successor: None, gate, objects, syncs, awaits, outbox };
+            Self { bus, incoming, replacement: None, admissions, objects, syncs, awaits, outbox };
         server.while_receiving(take_name(&connection)).await.map(|()| server)
     }
 
     pub(super) fn watch_broker(&mut self, now: Duration) {
-        self.outbox.ask_for_receipt(now);
-        if !self.outbox.receipts.is_overdue(now) {
-            self.successor = None;
-        } else if self.successor.is_none() {
-            self.successor = Some(open_successor(self.bus).boxed());
+        self.outbox.probe_broker(now);
+        if !self.outbox.broker_probe.is_overdue(now) {
+            self.replacement = None;
+        } else if self.replacement.is_none() {
+            self.replacement = Some(open_replacement(self.bus).boxed());
         }
     }
 
@@ -64,7 +65,7 @@ impl Server {
     /// an error for each call that the old connection left unanswered.
     pub async fn move_to(
         &mut self,
-        Stuck(incoming): Stuck,
+        ReplacementConnection(incoming): ReplacementConnection,
         pipeline: &mut Pipeline,
     ) -> zbus::Result<()> {
         tracing::warn!(
@@ -73,15 +74,15 @@ impl Server {
         );
         let (old, new) = (Connection::from(&self.incoming), Connection::from(&incoming));
         self.incoming = incoming;
-        self.outbox = Outbox::new(new.clone(), self.outbox.backlogs.clone());
-        let known = self.gate.callers();
-        let handing_over = timeout(HANDOVER_PATIENCE, self.while_receiving(hand_over(old, &new)));
+        self.outbox = Outbox::new(new.clone(), self.outbox.unread_replies.clone());
+        let known = self.admissions.callers();
+        let handing_over = timeout(HANDOVER_TIMEOUT, self.while_receiving(hand_over(old, &new)));
         let stays_stuck = |_| zbus::Error::Failure("the broker does not hand the name over".into());
         let present = handing_over.await.map_err(stays_stuck)??;
         known
             .iter()
             .filter(|caller| !present.contains(&***caller))
-            .for_each(|gone| self.gate.leave(gone));
+            .for_each(|gone| self.admissions.leave(gone));
         self.announce_everything(pipeline);
         Ok(())
     }
@@ -106,10 +107,10 @@ async fn open(bus: BusKind) -> zbus::Result<MessageStream> {
     bus.builder(Descriptors::None).await?.build_message_stream().await
 }
 
-async fn open_successor(bus: BusKind) -> MessageStream {
+async fn open_replacement(bus: BusKind) -> MessageStream {
     loop {
         match open(bus).await {
-            Ok(incoming) => return sleep(LAST_CHANCE).map(|()| incoming).await,
+            Ok(incoming) => return sleep(RECOVERY_GRACE).map(|()| incoming).await,
             Err(error) => tracing::warn!("the broker takes no messages, nor a connection: {error}"),
         }
         sleep(RETRY).await;

@@ -10,30 +10,30 @@ use crate::refusal::Refusal;
 
 /// The longest that a call waits for its reply. Most clients give up after 25 s, with an error that
 /// names no cause.
-const PATIENCE: Duration = Duration::from_secs(10);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub struct Pending {
+pub struct PendingCall {
     /// A copy of the call with only what its reply needs: the sender, the serial and the flags.
     pub call: Message,
     pub caller: Caller,
     pub deadline: Duration,
 }
 
-impl Pending {
+impl PendingCall {
     pub fn new(call: &Message, caller: Caller, now: Duration) -> Result<Self, Refusal> {
         let header = call.primary_header();
         let call =
             Message::method_call("/", "Wait").sender(&*caller.name).serial(header.serial_num());
         let call = call.with_flags(header.flags()).build(&());
         let call = call.map_err(|error| Refusal::new(ErrorKind::Failed, error.to_string()))?;
-        Ok(Self { call, caller, deadline: now + PATIENCE })
+        Ok(Self { call, caller, deadline: now + REPLY_TIMEOUT })
     }
 }
 
 /// Refuses another call to `method` if the caller or its user already has as many waiting as are
 /// allowed.
 pub fn check_room<'a>(
-    waiting: impl Iterator<Item = &'a Pending> + Clone,
+    waiting: impl Iterator<Item = &'a PendingCall> + Clone,
     caller: &Caller,
     method: &str,
     (per_caller, per_user): (usize, usize),

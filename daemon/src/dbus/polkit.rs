@@ -11,13 +11,13 @@ use lumend_dbus::names::GROUP;
 use tokio::sync::Semaphore;
 use zbus::Variant;
 
-use super::authority::Action;
+use super::authority::Permission;
 use crate::broker::{BusKind, Descriptors};
 use crate::limits::{POLKIT_QUESTIONS, POLKIT_QUESTIONS_PER_USER};
 use crate::refusal::Refusal;
 
 /// The longest wait for polkit's answer, which leaves time to type a password.
-const PATIENCE: Duration = Duration::from_secs(300);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// Limits the number of open questions. There is one semaphore for each user and one for all users,
 /// and questions that may prompt for a password are counted apart from the others.
@@ -30,7 +30,7 @@ impl Polkit {
     pub fn ask(
         &mut self,
         (caller, uid): (Arc<str>, u32),
-        action: Action,
+        permission: Permission,
         may_prompt: bool,
     ) -> impl Future<Output = Result<(), Refusal>> + use<> {
         self.0.retain(|_, room| Arc::strong_count(room) > 1);
@@ -41,20 +41,22 @@ impl Polkit {
             },
         );
         async move {
-            let Some((id, deed)) = action.in_polkit() else { return Ok(()) };
+            let Some((id, activity)) = permission.in_polkit() else { return Ok(()) };
             let asking = async {
                 let _places = (own.acquire().await, shared.acquire().await);
                 check_authorization(&caller, id, may_prompt).await
             };
-            let reason = match tokio::time::timeout(PATIENCE, asking).await {
+            let reason = match tokio::time::timeout(REPLY_TIMEOUT, asking).await {
                 Ok(Ok((true, _))) => return Ok(()),
                 Ok(Ok((false, true))) => format!("polkit wants a password for {id}"),
                 Ok(Ok(_)) => format!("polkit denies {id}"),
                 Ok(Err(error)) => format!("there is no answer from polkit ({error})"),
-                Err(_) => format!("there is no answer from polkit after {} s", PATIENCE.as_secs()),
+                Err(_) => {
+                    format!("there is no answer from polkit after {} s", REPLY_TIMEOUT.as_secs())
+                }
             };
             Err(Refusal::denied(format!(
-                "you may not {deed}: {reason}; join the group {GROUP} and log in again, or use sudo"
+                "you may not {activity}: {reason}; join the group {GROUP} and log in again, or use sudo"
             )))
         }
     }

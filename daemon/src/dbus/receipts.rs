@@ -12,36 +12,36 @@ use crate::broker;
 
 /// No broker stops reading from a connection that has sent fewer bytes than this, so a daemon that
 /// is hardly used sends no probes.
-const HARMLESS_BYTES: u64 = 64 * 1024;
-const LEAST_INTERVAL: Duration = Duration::from_millis(200);
-const PATIENCE: Duration = Duration::from_millis(1500);
+const PROBE_THRESHOLD_BYTES: u64 = 64 * 1024;
+const MIN_INTERVAL: Duration = Duration::from_millis(200);
+const REPLY_TIMEOUT: Duration = Duration::from_millis(1500);
 
 /// The state of the probes on one connection.
 #[derive(Default)]
-pub struct Receipts {
+pub struct BrokerProbe {
     sent_bytes: u64,
     has_sent_since_asking: bool,
     asked_at: Duration,
     awaited: Option<NonZeroU32>,
 }
 
-impl Receipts {
+impl BrokerProbe {
     pub fn count(&mut self, bytes: usize) {
         self.sent_bytes += bytes as u64;
-        self.has_sent_since_asking = self.sent_bytes > HARMLESS_BYTES;
+        self.has_sent_since_asking = self.sent_bytes > PROBE_THRESHOLD_BYTES;
     }
 
     /// The time at which the next probe is to be sent, or at which the reply to the last one is
     /// overdue.
     pub fn due(&self) -> Option<Duration> {
         match self.awaited {
-            Some(_) => Some(self.asked_at + PATIENCE),
-            None => self.has_sent_since_asking.then_some(self.asked_at + LEAST_INTERVAL),
+            Some(_) => Some(self.asked_at + REPLY_TIMEOUT),
+            None => self.has_sent_since_asking.then_some(self.asked_at + MIN_INTERVAL),
         }
     }
 
     /// Returns the probe to send, if one is due.
-    pub fn question(&mut self, now: Duration) -> Option<Message> {
+    pub fn next_probe(&mut self, now: Duration) -> Option<Message> {
         self.due().filter(|&due| due <= now && self.awaited.is_none())?;
         let question = Message::method_call(broker::PATH, "GetId").interface(broker::NAME);
         let question = question.destination(broker::NAME).build(&()).ok()?;
@@ -55,6 +55,6 @@ impl Receipts {
     }
 
     pub fn is_overdue(&self, now: Duration) -> bool {
-        self.awaited.is_some() && now >= self.asked_at + PATIENCE
+        self.awaited.is_some() && now >= self.asked_at + REPLY_TIMEOUT
     }
 }

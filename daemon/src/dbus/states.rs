@@ -9,7 +9,7 @@ use zbus::{Type, Variant};
 use super::interface::{Value, Values};
 use super::numbers;
 use crate::engine::{Engine, Patches};
-use crate::light::{LightSpec, Patch, State};
+use crate::light::{LightSpec, LightState, Patch};
 use crate::refusal::Refusal;
 
 /// The `states` argument of `Apply`, `Claim` and `Update`, which maps the names of lights to keys
@@ -51,15 +51,15 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
 }
 
 /// Converts the states of a scene or a claim to the form of the `states` argument.
-pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a State)>) -> Value {
+pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a LightState)>) -> Value {
     states
         .map(|(spec, state)| (spec.name.clone(), values(spec, state)))
         .collect::<BTreeMap<_, _>>()
         .into()
 }
 
-fn values(spec: &LightSpec, state: &State) -> Values {
-    let State { brightness, effect, intensity, pixels, text, dots, .. } = state.clone();
+fn values(spec: &LightSpec, state: &LightState) -> Values {
+    let LightState { brightness, effect, intensity, pixels, text, dots, .. } = state.clone();
     let mut values =
         Values::from([("Brightness", brightness.into()), ("Effect", effect.to_string().into())]);
     if !spec.colors().is_empty() {

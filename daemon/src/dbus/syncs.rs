@@ -6,7 +6,7 @@ use std::time::Duration;
 use lumend_dbus::ErrorKind;
 use zbus::Message;
 
-use super::pending::{Pending, check_room};
+use super::pending::{PendingCall, check_room};
 use crate::engine::{Caller, ChipId, Engine, LightId};
 use crate::limits::{SYNCS_PER_CALLER, SYNCS_PER_USER};
 use crate::pipeline::Pipeline;
@@ -14,7 +14,7 @@ use crate::refusal::Refusal;
 use crate::scheduler::{Delivery, FrameNumber};
 
 struct Waiter {
-    pending: Pending,
+    pending: PendingCall,
     frame: FrameNumber,
     /// The lights that the call names, or `None` if it waits for every device.
     lights: Option<Vec<LightId>>,
@@ -22,9 +22,9 @@ struct Waiter {
 
 /// The waiting calls, oldest first.
 #[derive(Default)]
-pub struct Syncs(Vec<Waiter>);
+pub struct PendingSyncs(Vec<Waiter>);
 
-impl Syncs {
+impl PendingSyncs {
     pub fn add(
         &mut self,
         call: &Message,
@@ -34,7 +34,7 @@ impl Syncs {
     ) -> Result<(), Refusal> {
         let waiting = self.0.iter().map(|waiter| &waiter.pending);
         check_room(waiting, &caller, "Sync", (SYNCS_PER_CALLER, SYNCS_PER_USER))?;
-        let pending = Pending::new(call, caller, pipeline.clock.now())?;
+        let pending = PendingCall::new(call, caller, pipeline.clock.now())?;
         let frame = pipeline.scheduler.frame_for_now(&pipeline.engine);
         self.0.push(Waiter { pending, frame, lights });
         Ok(())
@@ -84,5 +84,5 @@ impl Syncs {
 
 fn devices_of(lights: &[LightId], engine: &Engine) -> BTreeSet<ChipId> {
     let lights = lights.iter().filter_map(|&light| engine.light(light));
-    lights.flat_map(|light| light.chips.iter().copied()).collect()
+    lights.flat_map(|light| light.devices.iter().copied()).collect()
 }

@@ -3,15 +3,15 @@
 
 use std::collections::VecDeque;
 
-pub struct Turns<T>(VecDeque<(u32, VecDeque<T>)>);
+pub struct FairQueue<T>(VecDeque<(u32, VecDeque<T>)>);
 
-impl<T> Default for Turns<T> {
+impl<T> Default for FairQueue<T> {
     fn default() -> Self {
         Self(VecDeque::new())
     }
 }
 
-impl<T> Turns<T> {
+impl<T> FairQueue<T> {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -20,14 +20,14 @@ impl<T> Turns<T> {
         self.0.iter().flat_map(|user| &user.1)
     }
 
-    pub fn join(&mut self, uid: u32, caller: T) {
+    pub fn push(&mut self, uid: u32, caller: T) {
         match self.0.iter_mut().find(|user| user.0 == uid) {
             Some((_, callers)) => callers.push_back(caller),
             None => self.0.push_back((uid, [caller].into())),
         }
     }
 
-    pub fn next(&mut self) -> Option<T> {
+    pub fn pop(&mut self) -> Option<T> {
         let (uid, mut callers) = self.0.pop_front()?;
         let caller = callers.pop_front();
         if !callers.is_empty() {
@@ -39,9 +39,9 @@ impl<T> Turns<T> {
 
 #[test]
 fn a_user_with_many_callers_gets_no_more_turns_than_one_with_few() {
-    let mut turns = Turns::default();
+    let mut turns = FairQueue::default();
     for (uid, caller) in [(1, 'a'), (1, 'b'), (1, 'c'), (2, 'x'), (2, 'y'), (3, 'z')] {
-        turns.join(uid, caller);
+        turns.push(uid, caller);
     }
-    assert_eq!(std::iter::from_fn(|| turns.next()).collect::<String>(), "axzbyc");
+    assert_eq!(std::iter::from_fn(|| turns.pop()).collect::<String>(), "axzbyc");
 }

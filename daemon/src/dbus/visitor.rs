@@ -9,29 +9,29 @@ use tokio::task::AbortHandle;
 use zbus::Message;
 use zbus::message::Flags;
 
-use super::authority::{Action, Identity};
+use super::authority::{CallerIdentity, Permission};
 use crate::refusal::Refusal;
 
 /// How long an answer from polkit is reused. It must expire, since polkit's rules and the active
 /// user can change.
-const GRANT_LASTS: Duration = Duration::from_secs(5);
-const DENIAL_LASTS: Duration = Duration::from_secs(1);
+const GRANT_LIFETIME: Duration = Duration::from_secs(5);
+const DENIAL_LIFETIME: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
-pub struct Visitor {
+pub struct CallerQueue {
     /// The caller's user. It is `None` until the broker has answered, and if the broker cannot
     /// tell.
-    pub identity: Option<Identity>,
+    pub identity: Option<CallerIdentity>,
     /// The name of the caller's program, once it has been looked up.
     pub program: Option<Arc<str>>,
-    pub verdicts: HashMap<Action, Verdict>,
+    pub polkit_answers: HashMap<Permission, PolkitAnswer>,
     pub calls: VecDeque<Message>,
-    pub stage: Stage,
+    pub status: CallerStatus,
     pub has_left: bool,
 }
 
 #[derive(Default)]
-pub enum Stage {
+pub enum CallerStatus {
     #[default]
     Idle,
     BeingIdentified,
@@ -40,25 +40,26 @@ pub enum Stage {
     AwaitingTurn,
 }
 
-pub struct Verdict {
+pub struct PolkitAnswer {
     outcome: Result<(), Refusal>,
     could_prompt: bool,
     expires: Instant,
 }
 
-impl Verdict {
+impl PolkitAnswer {
     pub fn new(outcome: Result<(), Refusal>, could_prompt: bool) -> Self {
-        let expires = Instant::now() + if outcome.is_ok() { GRANT_LASTS } else { DENIAL_LASTS };
+        let expires =
+            Instant::now() + if outcome.is_ok() { GRANT_LIFETIME } else { DENIAL_LIFETIME };
         Self { outcome, could_prompt, expires }
     }
 }
 
-pub enum Judgement {
+pub enum AccessDecision {
     Settled(Result<(), Refusal>),
-    NeedsPolkit(Action),
+    NeedsPolkit(Permission),
 }
 
-impl Visitor {
+impl CallerQueue {
     pub fn is_trusted(&self) -> bool {
         self.identity.is_some_and(|identity| identity.may_do_anything)
     }
@@ -67,22 +68,25 @@ impl Visitor {
         self.identity.map(|identity| identity.uid)
     }
 
-    pub fn judge(&self, call: &Message) -> Judgement {
-        let Some(action) = (!self.is_trusted()).then(|| Action::of(&call.header())).flatten()
+    pub fn decide(&self, call: &Message) -> AccessDecision {
+        let Some(permission) =
+            (!self.is_trusted()).then(|| Permission::of(&call.header())).flatten()
         else {
-            return Judgement::Settled(Ok(()));
+            return AccessDecision::Settled(Ok(()));
         };
-        let stands = |verdict: &&Verdict| {
-            Instant::now() < verdict.expires
-                && (verdict.outcome.is_ok() || verdict.could_prompt || !may_prompt(call))
+        let stands = |decision: &&PolkitAnswer| {
+            Instant::now() < decision.expires
+                && (decision.outcome.is_ok() || decision.could_prompt || !may_prompt(call))
         };
-        match self.verdicts.get(&action).filter(stands) {
-            Some(verdict) => Judgement::Settled(verdict.outcome.clone()),
-            None if self.identity.is_some() && action.in_polkit().is_none() => {
-                Judgement::Settled(Ok(()))
+        match self.polkit_answers.get(&permission).filter(stands) {
+            Some(decision) => AccessDecision::Settled(decision.outcome.clone()),
+            None if self.identity.is_some() && permission.in_polkit().is_none() => {
+                AccessDecision::Settled(Ok(()))
             }
-            None if self.identity.is_some() && !self.has_left => Judgement::NeedsPolkit(action),
-            None => Judgement::Settled(Err(Refusal::denied(
+            None if self.identity.is_some() && !self.has_left => {
+                AccessDecision::NeedsPolkit(permission)
+            }
+            None => AccessDecision::Settled(Err(Refusal::denied(
                 "the bus cannot say who is calling; stay connected until the reply comes",
             ))),
         }

@@ -4,11 +4,11 @@
 use std::fmt::Arguments;
 
 #[derive(Clone, Debug, Default)]
-pub struct Absence {
+pub struct MissingDeviceWarning {
     has_polled: bool,
 }
 
-impl Absence {
+impl MissingDeviceWarning {
     /// Logs the warning if the device is missing at the first poll. A device that disappears later
     /// was not misspelt, and gets no warning.
     pub fn check(&mut self, is_there: bool, what: Arguments<'_>) {

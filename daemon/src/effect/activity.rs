@@ -5,14 +5,14 @@ use crate::clock::Millis;
 /// Polls a counter once every two intervals, and blinks for the first of them if the counter has
 /// changed.
 #[derive(Clone, Debug)]
-pub struct Activity {
+pub struct ActivityBlinker {
     interval: Millis,
     last_count: Option<u64>,
     next_poll: Millis,
     blink_end: Millis,
 }
 
-impl Activity {
+impl ActivityBlinker {
     pub fn new(interval: Millis) -> Self {
         Self { interval, last_count: None, next_poll: 0, blink_end: 0 }
     }

@@ -17,7 +17,7 @@ pub fn expansion(name: &str) -> Option<String> {
 
 /// Suggests the effect that a user probably means by a `word` such as `blink`, which no spelling
 /// check would find.
-pub fn meaning(word: &str) -> Option<&'static str> {
+pub fn likely_effect(word: &str) -> Option<&'static str> {
     match &*word.to_ascii_lowercase() {
         "blink" | "blinking" | "flash" | "strobe" => Some("timer"),
         "pulse" | "fade" | "glow" => Some("breathe"),

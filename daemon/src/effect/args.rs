@@ -16,7 +16,7 @@ use crate::refusal::Refusal;
 pub struct Args<'a> {
     keys: &'static [&'static str],
     pairs: Vec<(&'static str, &'a str)>,
-    loose: Vec<&'a str>,
+    positional: Vec<&'a str>,
     full_form: String,
 }
 
@@ -26,7 +26,8 @@ impl<'a> Args<'a> {
         keys: &'static [&'static str],
         words: impl Iterator<Item = &'a str>,
     ) -> Result<Self, Refusal> {
-        let mut args = Self { keys, pairs: Vec::new(), loose: Vec::new(), full_form: name.into() };
+        let mut args =
+            Self { keys, pairs: Vec::new(), positional: Vec::new(), full_form: name.into() };
         for word in words {
             // A key with no value is a flag that is true, as `link` is in `netdev device=eth0
             // link`.
@@ -38,7 +39,7 @@ impl<'a> Args<'a> {
                 }
                 Some(key) => args.pairs.push((key, value)),
                 None if word.contains('=') => return Err(args.unknown(written)),
-                None => args.loose.push(word),
+                None => args.positional.push(word),
             }
         }
         Ok(args)
@@ -54,98 +55,105 @@ impl<'a> Args<'a> {
     }
 
     /// Reads the value of `key`, without recording it in the full form.
-    pub fn peek<T: Param>(&self, key: &str) -> Result<Option<T>, Refusal> {
+    pub fn get<T: ArgValue>(&self, key: &str) -> Result<Option<T>, Refusal> {
         let value = self.pairs.iter().find(|pair| pair.0 == key).map(|pair| T::parse(pair.1));
         value.transpose().map_err(|reason| Refusal::invalid(reason).about(key))
     }
 
-    pub fn or<T: Param + Display>(&mut self, key: &str, default: T) -> Result<T, Refusal> {
-        let value = self.peek(key)?.unwrap_or(default);
-        self.echo(key, &value);
+    pub fn value_or<T: ArgValue + Display>(&mut self, key: &str, default: T) -> Result<T, Refusal> {
+        let value = self.get(key)?.unwrap_or(default);
+        self.record(key, &value);
         Ok(value)
     }
 
     /// As [`Self::value_or`], but the full form leaves the key out while it has its default. Use
     /// this for a key that is added to an existing effect, so that old texts read back unchanged.
-    pub fn rare<T: Param + Display + PartialEq>(
+    pub fn optional_value_or<T: ArgValue + Display + PartialEq>(
         &mut self,
         key: &str,
         default: T,
     ) -> Result<T, Refusal> {
-        let value = self.peek(key)?.filter(|value| *value != default);
-        Ok(value.inspect(|value| self.echo(key, value)).unwrap_or(default))
+        let value = self.get(key)?.filter(|value| *value != default);
+        Ok(value.inspect(|value| self.record(key, value)).unwrap_or(default))
     }
 
     pub fn flag(&mut self, key: &str) -> Result<bool, Refusal> {
-        self.rare(key, false)
+        self.optional_value_or(key, false)
     }
 
     /// Reads the `repeat` key. Returns the ending of an effect that begins at `start` and goes dark
     /// after that many periods, or `None` if it repeats for ever.
     pub fn ending(&mut self, start: Millis, period: Millis) -> Result<Option<Ending>, Refusal> {
-        Ok(self.rare("repeat", Repeat(None))?.end(start, period).map(|at| Ending { at, gain: 0.0 }))
+        Ok(self
+            .optional_value_or("repeat", Repeat(None))?
+            .end(start, period)
+            .map(|at| Ending { at, gain: 0.0 }))
     }
 
     /// Returns the default for a set of flags such as `rx` and `tx`. They are all on unless the
     /// user has switched some of them on by name.
     pub fn all_unless_named(&self, keys: &[&str]) -> Result<bool, Refusal> {
-        keys.iter().try_fold(true, |all, key| Ok(all && self.peek(key)? != Some(true)))
+        keys.iter().try_fold(true, |all, key| Ok(all && self.get(key)? != Some(true)))
     }
 
-    pub fn required<T: Param + Display>(&mut self, key: &str, example: &str) -> Result<T, Refusal> {
+    pub fn required<T: ArgValue + Display>(
+        &mut self,
+        key: &str,
+        example: &str,
+    ) -> Result<T, Refusal> {
         let missing =
             || Refusal::invalid(format!("{key} is missing; add {key}={example} or the like"));
-        let value = self.peek(key)?.ok_or_else(missing)?;
-        self.echo(key, &value);
+        let value = self.get(key)?.ok_or_else(missing)?;
+        self.record(key, &value);
         Ok(value)
     }
 
-    pub fn within<T>(
+    pub fn value_in_range<T>(
         &mut self,
         key: &str,
         default: T,
         range: RangeInclusive<T>,
     ) -> Result<T, Refusal>
     where
-        T: Param + Display + PartialOrd,
+        T: ArgValue + Display + PartialOrd,
     {
-        let value = self.or(key, default)?;
+        let value = self.value_or(key, default)?;
         if range.contains(&value) {
             return Ok(value);
         }
-        let (least, most) = range.into_inner();
-        Err(Refusal::invalid(format!("{key}={value} is out of range; use {least} to {most}")))
+        let (min, max) = range.into_inner();
+        Err(Refusal::invalid(format!("{key}={value} is out of range; use {min} to {max}")))
     }
 
     pub fn millis(&mut self, key: &str, default: u32) -> Result<Millis, Refusal> {
-        self.or(key, Ms(default)).map(Millis::from)
+        self.value_or(key, Ms(default)).map(Millis::from)
     }
 
     pub fn period(&mut self, default: u32) -> Result<Millis, Refusal> {
-        self.within("period", Ms(default), Ms(1)..=Ms(u32::MAX)).map(Millis::from)
+        self.value_in_range("period", Ms(default), Ms(1)..=Ms(u32::MAX)).map(Millis::from)
     }
 
     pub fn is_synced(&self) -> Result<bool, Refusal> {
-        Ok(self.peek("sync")?.unwrap_or(false))
+        Ok(self.get("sync")?.unwrap_or(false))
     }
 
     /// Takes the words that are not keys, such as the levels and times of a `pattern`.
-    pub fn take_loose(&mut self) -> Vec<&'a str> {
-        std::mem::take(&mut self.loose)
+    pub fn take_positional(&mut self) -> Vec<&'a str> {
+        std::mem::take(&mut self.positional)
     }
 
-    pub fn echo(&mut self, key: &str, value: impl Display) {
-        self.echo_loose(format_args!("{key}={value}"));
+    pub fn record(&mut self, key: &str, value: impl Display) {
+        self.record_positional(format_args!("{key}={value}"));
     }
 
-    pub fn echo_loose(&mut self, word: impl Display) {
+    pub fn record_positional(&mut self, word: impl Display) {
         // Writing to a `String` cannot fail.
         let _ = write!(self.full_form, " {word}");
     }
 
     /// Returns the full form, or an error if the effect has left a word unread.
     pub fn finish(self) -> Result<String, Refusal> {
-        match self.loose.first() {
+        match self.positional.first() {
             Some(word) => Err(self.unknown(word)),
             None => Ok(self.full_form),
         }
@@ -160,7 +168,7 @@ impl<'a> Args<'a> {
 }
 
 /// A type that the value of an effect's key can have.
-pub trait Param: Sized {
+pub trait ArgValue: Sized {
     fn parse(text: &str) -> Result<Self, String>;
 }
 
@@ -168,7 +176,7 @@ pub trait Param: Sized {
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Ms(pub u32);
 
-impl Param for Ms {
+impl ArgValue for Ms {
     fn parse(text: &str) -> Result<Self, String> {
         parse_millis(text).map(Self)
     }
@@ -197,7 +205,7 @@ impl Repeat {
     }
 }
 
-impl Param for Repeat {
+impl ArgValue for Repeat {
     fn parse(text: &str) -> Result<Self, String> {
         match text.parse() {
             Ok(count @ 1..) => Ok(Self(Some(count))),
@@ -213,25 +221,25 @@ impl Display for Repeat {
     }
 }
 
-impl Param for bool {
+impl ArgValue for bool {
     fn parse(word: &str) -> Result<Self, String> {
         text::choose("value", word, &[("true", true), ("false", false), ("1", true), ("0", false)])
     }
 }
 
-impl Param for u32 {
+impl ArgValue for u32 {
     fn parse(text: &str) -> Result<Self, String> {
         text.parse().map_err(|_| format!("{} is not a whole number of 0 or more", quoted(text)))
     }
 }
 
-impl Param for f64 {
+impl ArgValue for f64 {
     fn parse(text: &str) -> Result<Self, String> {
         text.parse().map_err(|_| format!("{} is not a number such as 0.5", quoted(text)))
     }
 }
 
-impl Param for String {
+impl ArgValue for String {
     fn parse(text: &str) -> Result<Self, String> {
         Ok(text.into())
     }

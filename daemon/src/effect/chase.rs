@@ -1,11 +1,13 @@
 //! The `chase` effect, in which runs of lit pixels march along a strip.
 
-use super::track::Track;
+use super::track::StripPath;
 use super::waveform::count_steps;
-use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, strips};
+use super::{
+    Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, Subpixel, Waveform, strips,
+};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "chase",
     about: "Lit pixels that march along a strip.",
     keys: &[
@@ -18,21 +20,21 @@ pub const RECIPE: Recipe = Recipe {
         "sync=false",
     ],
     example: "chase gap=3 reverse",
-    suits: strips,
+    supports: strips,
     parse,
 };
 
-fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
-    let pixels = shape.pixels as u32;
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let pixels = light.pixels as u32;
     let period = args.period(1000)?;
-    let tail = args.or("tail", 0u32)?;
-    let gap = args.within("gap", 2, 1..=u32::MAX)?;
+    let tail = args.value_or("tail", 0u32)?;
+    let gap = args.value_in_range("gap", 2, 1..=u32::MAX)?;
     Ok(Box::new(Chase {
         period,
         pixels: pixels.into(),
         tail: tail.into(),
         gap: gap.into(),
-        track: Track::read(args, shape)?,
+        path: StripPath::read(args, light)?,
         ending: args.ending(0, period)?,
         head: 0,
     }))
@@ -44,26 +46,27 @@ struct Chase {
     pixels: u64,
     tail: u64,
     gap: u64,
-    track: Track,
+    path: StripPath,
     ending: Option<Ending>,
     head: u64,
 }
 
 impl Waveform for Chase {
-    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         let next;
         (self.head, next) = count_steps(now, self.pixels, self.period);
         Some(next)
     }
 
-    fn gain(&self, spot: Spot) -> f64 {
+    fn gain(&self, subpixel: Subpixel) -> f64 {
         let spacing = 1 + self.tail + self.gap;
-        let behind = (self.head + spacing - self.track.place(spot) as u64 % spacing) % spacing;
+        let behind =
+            (self.head + spacing - self.path.position_of(subpixel) as u64 % spacing) % spacing;
         (behind <= self.tail).into()
     }
 
     fn background(&self) -> Option<[u8; 3]> {
-        self.track.background
+        self.path.background
     }
 
     fn ending(&self) -> Option<Ending> {

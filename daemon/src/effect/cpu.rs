@@ -1,25 +1,28 @@
 //! The `cpu` effect, which makes a light as bright as the processors are busy.
 
-use super::absence::Absence;
-use super::{Args, CpuTime, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use super::absence::MissingDeviceWarning;
+use super::{
+    Args, CpuTime, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform,
+    any_light,
+};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "cpu",
     about: "As bright as the processors are busy, or one of them.",
     keys: &["core"],
     example: "cpu core=0",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
 const INTERVAL: Millis = 250;
 
-fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
-    let core = args.peek("core")?.inspect(|core| args.echo("core", core));
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
+    let core = args.get("core")?.inspect(|core| args.record("core", core));
     Ok(Box::new(Cpu {
         core,
-        absence: Absence::default(),
+        missing_warning: MissingDeviceWarning::default(),
         last: None,
         next_poll: 0,
         busy_share: 0.0,
@@ -29,18 +32,18 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
 #[derive(Clone, Debug)]
 struct Cpu {
     core: Option<u32>,
-    absence: Absence,
+    missing_warning: MissingDeviceWarning,
     last: Option<CpuTime>,
     next_poll: Millis,
     busy_share: f64,
 }
 
 impl Waveform for Cpu {
-    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
         if now >= self.next_poll {
             let time = system.cpu_time(self.core);
             if let Some(core) = self.core {
-                self.absence.check(time.is_some(), format_args!("processor {core}"));
+                self.missing_warning.check(time.is_some(), format_args!("processor {core}"));
             }
             self.busy_share = self.last.zip(time).map_or(0.0, |(last, time)| {
                 let busy = time.busy.saturating_sub(last.busy) as f64;
@@ -53,7 +56,7 @@ impl Waveform for Cpu {
         Some(self.next_poll)
     }
 
-    fn gain(&self, _: Spot) -> f64 {
+    fn gain(&self, _: Subpixel) -> f64 {
         self.busy_share
     }
 }

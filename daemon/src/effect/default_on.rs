@@ -1,18 +1,18 @@
 //! The `default-on` effect, which is the kernel's name for a steady light at full brightness.
 
-use super::{Args, Parsed, Recipe, Shape, Surroundings, Waveform, any_light};
+use super::{Args, EffectContext, EffectDefinition, LightInfo, Parsed, Waveform, any_light};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "default-on",
     about: "Steady, at full brightness.",
     keys: &[],
     example: "default-on",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
-fn parse(_: &mut Args<'_>, _: &Shape) -> Parsed {
+fn parse(_: &mut Args<'_>, _: &LightInfo) -> Parsed {
     Ok(Box::new(DefaultOn))
 }
 
@@ -20,7 +20,7 @@ fn parse(_: &mut Args<'_>, _: &Shape) -> Parsed {
 struct DefaultOn;
 
 impl Waveform for DefaultOn {
-    fn advance(&mut self, _: Millis, _: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, _: Millis, _: &EffectContext) -> Option<Millis> {
         None
     }
 }

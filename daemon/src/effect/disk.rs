@@ -2,26 +2,28 @@
 
 use lumend_dbus::text::quoted;
 
-use super::absence::Absence;
-use super::activity::Activity;
-use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use super::absence::MissingDeviceWarning;
+use super::activity::ActivityBlinker;
+use super::{
+    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, any_light,
+};
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "disk-activity",
     about: "Blinks with reads and writes on any disk, or on one.",
     keys: &["device", "read=true", "write=true"],
     example: "disk-activity device=sda write",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
 const BLINK: Millis = 50;
 
-fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     let device =
-        args.peek::<String>("device")?.map(|path| path.trim_start_matches("/dev/").to_owned());
+        args.get::<String>("device")?.map(|path| path.trim_start_matches("/dev/").to_owned());
     if let Some(device) = &device {
         if !(1..=32).contains(&device.len()) || device.contains(|c: char| !c.is_ascii_graphic()) {
             return Err(Refusal::invalid(format!(
@@ -29,20 +31,21 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
                 quoted(device)
             )));
         }
-        args.echo("device", device);
+        args.record("device", device);
     }
     let default = args.all_unless_named(&["read", "write"])?;
     let (read, write) =
-        (args.peek("read")?.unwrap_or(default), args.peek("write")?.unwrap_or(default));
+        (args.get("read")?.unwrap_or(default), args.get("write")?.unwrap_or(default));
     match (read, write) {
         (false, false) => {
             return Err(Refusal::invalid("read and write are both false; leave one on"));
         }
         (true, true) => {}
-        _ => args.echo(if read { "read" } else { "write" }, true),
+        _ => args.record(if read { "read" } else { "write" }, true),
     }
-    let (activity, absence) = (Activity::new(BLINK), Absence::default());
-    Ok(Box::new(Disk { device, read, write, activity, absence, is_blinking: false }))
+    let (activity, missing_warning) =
+        (ActivityBlinker::new(BLINK), MissingDeviceWarning::default());
+    Ok(Box::new(Disk { device, read, write, activity, missing_warning, is_blinking: false }))
 }
 
 #[derive(Clone, Debug)]
@@ -50,17 +53,17 @@ struct Disk {
     device: Option<String>,
     read: bool,
     write: bool,
-    activity: Activity,
-    absence: Absence,
+    activity: ActivityBlinker,
+    missing_warning: MissingDeviceWarning,
     is_blinking: bool,
 }
 
 impl Waveform for Disk {
-    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
         if self.activity.is_poll_due(now) {
             let done = system.disk_operations(self.device.as_deref());
             if let Some(device) = &self.device {
-                self.absence.check(done.is_some(), format_args!("disk {device}"));
+                self.missing_warning.check(done.is_some(), format_args!("disk {device}"));
             }
             let count = done.map(|done| {
                 (done.reads * u64::from(self.read))
@@ -73,7 +76,7 @@ impl Waveform for Disk {
         Some(next)
     }
 
-    fn gain(&self, _: Spot) -> f64 {
+    fn gain(&self, _: Subpixel) -> f64 {
         self.is_blinking.into()
     }
 }

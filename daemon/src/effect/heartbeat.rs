@@ -1,23 +1,25 @@
 //! The `heartbeat` effect, a double pulse that quickens with the system load.
 
 use super::beat::{Beat, period_at};
-use super::{Args, Ending, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use super::{
+    Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, Subpixel, Waveform, any_light,
+};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "heartbeat",
     about: "A double pulse that quickens with the load.",
     keys: &["invert=false", "repeat=-1", "sync=false"],
     example: "heartbeat invert",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
 const PULSE: Millis = 70;
 
-fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     Ok(Box::new(Heartbeat {
-        invert: args.or("invert", false)?,
+        invert: args.value_or("invert", false)?,
         own_beat: (!args.is_synced()?).then(Beat::default),
         ending: args.ending(0, period_at(0.0))?,
         is_pulsing: false,
@@ -35,12 +37,12 @@ struct Heartbeat {
 }
 
 impl Waveform for Heartbeat {
-    fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Option<Millis> {
-        let load = || self.ending.map_or_else(|| surroundings.load(), |_| None);
-        let beat = self.own_beat.unwrap_or(surroundings.synced_beat.get()).at(now, load);
+    fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
+        let load = || self.ending.map_or_else(|| context.load(), |_| None);
+        let beat = self.own_beat.unwrap_or(context.synced_beat.get()).at(now, load);
         match &mut self.own_beat {
             Some(own) => *own = beat,
-            None => surroundings.synced_beat.set(beat),
+            None => context.synced_beat.set(beat),
         }
         let Beat { began, period } = beat;
         let edges = [PULSE, period / 4, period / 4 + PULSE, period];
@@ -49,7 +51,7 @@ impl Waveform for Heartbeat {
         Some(began + edges[next])
     }
 
-    fn gain(&self, _: Spot) -> f64 {
+    fn gain(&self, _: Subpixel) -> f64 {
         (self.is_pulsing != self.invert).into()
     }
 

@@ -34,36 +34,36 @@ use std::sync::Arc;
 use lumend_dbus::{Kind, text};
 
 use self::args::Args;
-pub use self::system::{CpuTime, DiskOperations, Network, Surroundings, System};
+pub use self::system::{CpuTime, DiskOperations, EffectContext, Network, System};
 pub use self::translation::Translation;
-pub use self::waveform::{Ending, OnChip, Spot, Stage, Travel, Waveform};
-use crate::chip::breath::Breather;
+pub use self::waveform::{Ending, HardwareBreath, ScrollArea, ScrollAxis, Subpixel, Waveform};
+use crate::chip::breath::BreathSupport;
 use crate::limits;
 use crate::refusal::Refusal;
 
 const NONE: &str = "none";
 
-pub const RECIPES: [Recipe; 15] = [
-    timer::RECIPE,
-    oneshot::RECIPE,
-    transient::RECIPE,
-    heartbeat::RECIPE,
-    pattern::RECIPE,
-    breathe::RECIPE,
-    rainbow::RECIPE,
-    netdev::RECIPE,
-    disk::RECIPE,
-    cpu::RECIPE,
-    spin::RECIPE,
-    chase::RECIPE,
-    meter::RECIPE,
-    scroll::RECIPE,
-    default_on::RECIPE,
+pub const EFFECTS: [EffectDefinition; 15] = [
+    timer::DEFINITION,
+    oneshot::DEFINITION,
+    transient::DEFINITION,
+    heartbeat::DEFINITION,
+    pattern::DEFINITION,
+    breathe::DEFINITION,
+    rainbow::DEFINITION,
+    netdev::DEFINITION,
+    disk::DEFINITION,
+    cpu::DEFINITION,
+    spin::DEFINITION,
+    chase::DEFINITION,
+    meter::DEFINITION,
+    scroll::DEFINITION,
+    default_on::DEFINITION,
 ];
 
 /// What an effect needs to know about the light that it runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
+pub struct LightInfo {
     pub kind: Kind,
     pub max_brightness: u32,
     pub pixels: usize,
@@ -71,38 +71,38 @@ pub struct Shape {
     pub colors: usize,
     /// The breaths that the light's chip can run. It is `None` unless the whole light is on one
     /// such chip, or on one cascade of them.
-    pub breather: Option<&'static Breather>,
+    pub breath_support: Option<&'static BreathSupport>,
     pub has_segments: bool,
 }
 
 type Parsed = Result<Box<dyn Waveform>, Refusal>;
 
 /// One kind of effect: its name, its help text, and the function that parses its arguments.
-pub struct Recipe {
+pub struct EffectDefinition {
     pub name: &'static str,
     pub about: &'static str,
     /// The effect's keys. Each is written `key=default`, or alone if it has no fixed default.
     pub keys: &'static [&'static str],
     pub example: &'static str,
-    suits: fn(&Shape) -> bool,
-    parse: fn(&mut Args<'_>, &Shape) -> Parsed,
+    supports: fn(&LightInfo) -> bool,
+    parse: fn(&mut Args<'_>, &LightInfo) -> Parsed,
 }
 
-fn any_light(_: &Shape) -> bool {
+fn any_light(_: &LightInfo) -> bool {
     true
 }
 
-fn strips(shape: &Shape) -> bool {
-    shape.kind == Kind::Strip
+fn strips(light: &LightInfo) -> bool {
+    light.kind == Kind::Strip
 }
 
 /// An effect that has been parsed and checked for one light, or `none`. It displays in its full
 /// form, which parses back to the same effect.
 #[derive(Clone, Debug, Default)]
-pub struct Effect(Option<Arc<Checked>>);
+pub struct Effect(Option<Arc<ParsedEffect>>);
 
 #[derive(Debug)]
-struct Checked {
+struct ParsedEffect {
     name: &'static str,
     text: Box<str>,
     is_synced: bool,
@@ -110,7 +110,7 @@ struct Checked {
 }
 
 impl Effect {
-    pub fn parse(source: &str, shape: &Shape) -> Result<Self, Refusal> {
+    pub fn parse(source: &str, light: &LightInfo) -> Result<Self, Refusal> {
         if source.len() > limits::EFFECT_BYTES {
             return Err(Refusal::over_limit(format!(
                 "the effect is {} bytes long; the most is {}",
@@ -125,20 +125,22 @@ impl Effect {
             return nothing_follows.map(|_| Self(None)).map_err(|refusal| refusal.about(NONE));
         }
         if let Some(expansion) = aliases::expansion(name) {
-            return Self::parse(&words.fold(expansion, |text, word| text + " " + word), shape);
+            return Self::parse(&words.fold(expansion, |text, word| text + " " + word), light);
         }
-        let valid = Self::names(shape);
-        match RECIPES.iter().find(|recipe| recipe.name.eq_ignore_ascii_case(name)) {
-            Some(recipe) if (recipe.suits)(shape) => Self::from_recipe(recipe, words, shape)
-                .map_err(|refusal| refusal.about(recipe.name)),
-            Some(recipe) => Err(Refusal::invalid(format!(
+        let valid = Self::names(light);
+        match EFFECTS.iter().find(|definition| definition.name.eq_ignore_ascii_case(name)) {
+            Some(definition) if (definition.supports)(light) => {
+                Self::from_definition(definition, words, light)
+                    .map_err(|refusal| refusal.about(definition.name))
+            }
+            Some(definition) => Err(Refusal::invalid(format!(
                 "the effect \"{}\" does not suit this {} light; use {}",
-                recipe.name,
-                shape.kind.name(),
+                definition.name,
+                light.kind.name(),
                 text::either(valid)
             ))),
             None => Err(Refusal::invalid(
-                match aliases::meaning(name).filter(|meant| valid.contains(meant)) {
+                match aliases::likely_effect(name).filter(|meant| valid.contains(meant)) {
                     Some(meant) => {
                         format!("unknown effect {} (did you mean \"{meant}\"?)", text::quoted(name))
                     }
@@ -148,28 +150,28 @@ impl Effect {
         }
     }
 
-    fn from_recipe<'a>(
-        recipe: &Recipe,
+    fn from_definition<'a>(
+        definition: &EffectDefinition,
         words: impl Iterator<Item = &'a str>,
-        shape: &Shape,
+        light: &LightInfo,
     ) -> Result<Self, Refusal> {
-        let mut args = Args::new(recipe.name, recipe.keys, words)?;
-        let prototype = (recipe.parse)(&mut args, shape)?;
+        let mut args = Args::new(definition.name, definition.keys, words)?;
+        let prototype = (definition.parse)(&mut args, light)?;
         let is_synced = args.is_synced()?;
         if is_synced {
             if prototype.ending().is_some() {
                 return Err(Refusal::invalid("sync=true needs an effect that never ends"));
             }
-            args.echo("sync", true);
+            args.record("sync", true);
         }
         let text = args.finish()?.into();
-        Ok(Self(Some(Arc::new(Checked { name: recipe.name, text, is_synced, prototype }))))
+        Ok(Self(Some(Arc::new(ParsedEffect { name: definition.name, text, is_synced, prototype }))))
     }
 
     /// The names of the effects that this light supports.
-    pub fn names(shape: &Shape) -> Vec<&'static str> {
-        let suited = RECIPES.iter().filter(|recipe| (recipe.suits)(shape));
-        [NONE].into_iter().chain(suited.map(|recipe| recipe.name)).collect()
+    pub fn names(light: &LightInfo) -> Vec<&'static str> {
+        let supported = EFFECTS.iter().filter(|definition| (definition.supports)(light));
+        [NONE].into_iter().chain(supported.map(|definition| definition.name)).collect()
     }
 
     pub fn is_none(&self) -> bool {
@@ -182,17 +184,17 @@ impl Effect {
 
     /// Whether starting this effect sets Brightness to the maximum.
     pub fn is_full_on(&self) -> bool {
-        self.name() == default_on::RECIPE.name
+        self.name() == default_on::DEFINITION.name
     }
 
     /// Whether this effect only moves a picture. Such an effect leaves the light lit when it is
     /// ended.
-    pub fn only_moves(&self) -> bool {
-        self.travel().is_some()
+    pub fn only_scrolls(&self) -> bool {
+        self.scroll_axis().is_some()
     }
 
-    pub fn travel(&self) -> Option<Travel> {
-        self.0.as_ref()?.prototype.travel()
+    pub fn scroll_axis(&self) -> Option<ScrollAxis> {
+        self.0.as_ref()?.prototype.scroll_axis()
     }
 
     /// Whether the effect's time counts from the daemon's start and not from its own, as under
@@ -202,20 +204,22 @@ impl Effect {
     }
 
     /// The form in which a chip can run this effect by itself, if there is one.
-    pub fn on_chip(&self) -> Option<&OnChip> {
-        self.0.as_ref()?.prototype.on_chip()
+    pub fn hardware_breath(&self) -> Option<&HardwareBreath> {
+        self.0.as_ref()?.prototype.hardware_breath()
     }
 
     /// Estimates the memory that the effect takes while it runs, for the limit on claims.
-    pub fn weight(&self) -> usize {
+    pub fn memory_bytes(&self) -> usize {
         const OVERHEAD: usize = 384;
-        self.0.as_ref().map_or(0, |effect| OVERHEAD + effect.text.len() + effect.prototype.weight())
+        self.0
+            .as_ref()
+            .map_or(0, |effect| OVERHEAD + effect.text.len() + effect.prototype.memory_bytes())
     }
 
     /// Starts a new run of the effect. The result is `None` for the effect `none`.
-    pub fn start(&self, stage: Stage) -> Option<Box<dyn Waveform>> {
+    pub fn start(&self, area: ScrollArea) -> Option<Box<dyn Waveform>> {
         let mut waveform = self.0.as_ref()?.prototype.duplicate();
-        waveform.set_stage(stage, None);
+        waveform.set_scroll_area(area, None);
         Some(waveform)
     }
 

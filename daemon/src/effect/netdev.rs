@@ -4,14 +4,16 @@
 use lumend_dbus::text::quoted;
 use wildmatch::WildMatch;
 
-use super::absence::Absence;
-use super::activity::Activity;
+use super::absence::MissingDeviceWarning;
+use super::activity::ActivityBlinker;
 use super::args::Ms;
-use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use super::{
+    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, any_light,
+};
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "netdev",
     about: "Lit with link, and blinks with traffic.",
     keys: &[
@@ -32,14 +34,14 @@ pub const RECIPE: Recipe = Recipe {
         "link_100000",
     ],
     example: "netdev device=eth0,wlan* rx tx",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
 const SPEEDS: [u32; 10] = [10, 100, 1000, 2500, 5000, 10_000, 25_000, 40_000, 50_000, 100_000];
-const MOST_NAMES: usize = 16;
+const MAX_NAMES: usize = 16;
 
-fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     let devices: String = args.required("device", "eth0")?;
     // A name becomes part of a path in sysfs, so it must not be able to leave the folder.
     let is_odd = |name: &&str| {
@@ -53,17 +55,21 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
             quoted(odd)
         )));
     }
-    if devices.split(',').count() > MOST_NAMES {
+    if devices.split(',').count() > MAX_NAMES {
         return Err(Refusal::over_limit(format!(
-            "device has more than {MOST_NAMES} names, which is the most; use a glob"
+            "device has more than {MAX_NAMES} names, which is the most; use a glob"
         )));
     }
     let speed_keys = SPEEDS.map(|speed| format!("link_{speed}"));
     let default = args.all_unless_named(&["link", "rx", "tx"])?
         && args.all_unless_named(&speed_keys.each_ref().map(String::as_str))?;
-    let (link, rx, tx) =
-        (args.or("link", default)?, args.or("rx", default)?, args.or("tx", default)?);
-    let activity = Activity::new(args.within("interval", Ms(50), Ms(5)..=Ms(10_000))?.into());
+    let (link, rx, tx) = (
+        args.value_or("link", default)?,
+        args.value_or("rx", default)?,
+        args.value_or("tx", default)?,
+    );
+    let activity =
+        ActivityBlinker::new(args.value_in_range("interval", Ms(50), Ms(5)..=Ms(10_000))?.into());
     let mut speeds = Vec::new();
     for (speed, key) in SPEEDS.into_iter().zip(speed_keys) {
         speeds.extend(args.flag(&key)?.then_some(speed).filter(|_| !link));
@@ -76,7 +82,7 @@ fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
         rx,
         tx,
         activity,
-        absence: Absence::default(),
+        missing_warning: MissingDeviceWarning::default(),
         has_link: false,
         is_blinking: false,
     }))
@@ -91,21 +97,22 @@ struct Netdev {
     link: bool,
     rx: bool,
     tx: bool,
-    activity: Activity,
-    absence: Absence,
+    activity: ActivityBlinker,
+    missing_warning: MissingDeviceWarning,
     has_link: bool,
     is_blinking: bool,
 }
 
 impl Netdev {
-    fn poll(&mut self, now: Millis, system: &Surroundings) {
+    fn poll(&mut self, now: Millis, system: &EffectContext) {
         let (globs, names): (Vec<_>, Vec<_>) =
             self.devices.split(',').partition(|name| name.contains(['*', '?']));
         let mut matching = if globs.is_empty() { Vec::new() } else { system.network_devices() };
         matching.retain(|device| globs.iter().any(|glob| WildMatch::new(glob).matches(device)));
         let names = names.into_iter().chain(matching.iter().map(String::as_str));
         let found: Vec<_> = names.filter_map(|name| Some((name, system.network(name)?))).collect();
-        self.absence.check(!found.is_empty(), format_args!("network device {}", self.devices));
+        self.missing_warning
+            .check(!found.is_empty(), format_args!("network device {}", self.devices));
 
         let is_at_speed = |name| {
             self.speeds.is_empty()
@@ -123,7 +130,7 @@ impl Netdev {
 }
 
 impl Waveform for Netdev {
-    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
         if self.activity.is_poll_due(now) {
             self.poll(now, system);
         }
@@ -132,7 +139,7 @@ impl Waveform for Netdev {
         Some(next)
     }
 
-    fn gain(&self, _: Spot) -> f64 {
+    fn gain(&self, _: Subpixel) -> f64 {
         (self.has_link && self.link != self.is_blinking).into()
     }
 }

@@ -1,20 +1,22 @@
 //! The `oneshot` effect, which blinks once for each call to `Shot`.
 
-use super::{Args, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
+use super::{
+    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, any_light,
+};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "oneshot",
     about: "One blink for each shot.",
     keys: &["delay_on=100", "delay_off=100", "invert=false"],
     example: "oneshot delay_on=50",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
-fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     let (on, off) = (args.millis("delay_on", 100)?, args.millis("delay_off", 100)?);
-    let invert = args.or("invert", false)?;
+    let invert = args.value_or("invert", false)?;
     let blink = if invert { off } else { on };
     Ok(Box::new(Oneshot {
         blink,
@@ -41,7 +43,7 @@ struct Oneshot {
 }
 
 impl Waveform for Oneshot {
-    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         // The rest after the previous blink must get a frame too, or the two blinks would merge.
         if self.awaits_frame && self.is_blinking && self.cycle > self.blink {
             self.is_blinking = false;
@@ -55,7 +57,7 @@ impl Waveform for Oneshot {
         end
     }
 
-    fn gain(&self, _: Spot) -> f64 {
+    fn gain(&self, _: Subpixel) -> f64 {
         (self.is_blinking != self.invert).into()
     }
 

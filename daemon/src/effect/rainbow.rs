@@ -3,25 +3,25 @@
 use csscolorparser::Color;
 
 use super::waveform::count_steps;
-use super::{Args, Ending, Parsed, Recipe, Shape, Surroundings, Waveform};
+use super::{Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, Waveform};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "rainbow",
     about: "Turns the hue, spread along a strip.",
     keys: &["period=5s", "reverse=false", "repeat=-1", "sync=false"],
     example: "rainbow period=10s",
-    suits: |shape| shape.colors > 1,
+    supports: |light| light.colors > 1,
     parse,
 };
 
-fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let (period, is_reversed) = (args.period(5000)?, args.flag("reverse")?);
     Ok(Box::new(Rainbow {
         period,
         is_reversed,
         ending: args.ending(0, period)?,
-        pixels: shape.pixels,
+        pixels: light.pixels,
         turn: 0.0,
     }))
 }
@@ -36,14 +36,14 @@ struct Rainbow {
 }
 
 impl Waveform for Rainbow {
-    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         let turn = (now % self.period) as f64 / self.period as f64;
         self.turn = if self.is_reversed { 1.0 - turn } else { turn };
         // Each of red, green and blue moves in one direction for a sixth of a turn.
         Some(count_steps(now, 6, self.period).1)
     }
 
-    fn is_gliding(&self) -> bool {
+    fn is_ramping(&self) -> bool {
         true
     }
 

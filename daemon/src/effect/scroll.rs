@@ -5,18 +5,21 @@ use std::fmt;
 use lumend_dbus::Kind;
 use lumend_dbus::text::choose;
 
-use super::args::{Param, Repeat};
+use super::args::{ArgValue, Repeat};
 use super::waveform::count_steps;
-use super::{Args, Ending, Parsed, Recipe, Shape, Stage, Surroundings, Travel, Waveform};
+use super::{
+    Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, ScrollArea, ScrollAxis,
+    Waveform,
+};
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "scroll",
     about: "Moves a matrix's text or picture across it.",
     keys: &["speed=20", "direction=left", "repeat=-1", "sync=false"],
     example: "scroll speed=10 repeat=1",
-    suits: |shape| shape.kind == Kind::Matrix,
+    supports: |light| light.kind == Kind::Matrix,
     parse,
 };
 
@@ -24,19 +27,19 @@ pub const RECIPE: Recipe = Recipe {
 /// step can be computed exactly.
 const SPEED_UNIT: Millis = 1_000_000;
 
-fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     // On seven-segment digits a step is a whole digit, so the default is slower there.
-    let default_speed = if shape.has_segments { 3.0 } else { 20.0 };
-    let steps_per_second = args.within("speed", default_speed, 0.1..=10_000.0)?;
+    let default_speed = if light.has_segments { 3.0 } else { 20.0 };
+    let steps_per_second = args.value_in_range("speed", default_speed, 0.1..=10_000.0)?;
     let scroll = Scroll {
         speed: f64::round(steps_per_second * 1000.0) as u64,
-        direction: args.or("direction", Direction::Left)?,
-        repeat: args.or("repeat", Repeat(None))?,
-        stage: Stage::default(),
+        direction: args.value_or("direction", Direction::Left)?,
+        repeat: args.value_or("repeat", Repeat(None))?,
+        area: ScrollArea::default(),
         began: 0,
         travelled: 0,
     };
-    if shape.has_segments && scroll.travel() == Some(Travel::Vertical) {
+    if light.has_segments && scroll.scroll_axis() == Some(ScrollAxis::Vertical) {
         return Err(Refusal::invalid("seven-segment digits move only sideways; use left or right"));
     }
     Ok(Box::new(scroll))
@@ -48,7 +51,7 @@ struct Scroll {
     direction: Direction,
     /// The number of passes that are left, counted from the step `began`.
     repeat: Repeat,
-    stage: Stage,
+    area: ScrollArea,
     /// The step at which the first pass of the current content began.
     began: u64,
     travelled: u64,
@@ -58,22 +61,22 @@ impl Scroll {
     /// The number of steps in one pass, from just outside one edge to just outside the other.
     fn pass(&self) -> u64 {
         let steps = match self.direction {
-            Direction::Left | Direction::Right => self.stage.width + self.stage.content_width,
-            Direction::Up | Direction::Down => self.stage.height + self.stage.content_height,
+            Direction::Left | Direction::Right => self.area.width + self.area.content_width,
+            Direction::Up | Direction::Down => self.area.height + self.area.content_height,
         };
         steps.max(1) as u64
     }
 }
 
 impl Waveform for Scroll {
-    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         let (steps, next) = count_steps(now, self.speed, SPEED_UNIT);
         self.travelled = steps.saturating_sub(self.began) % self.pass();
-        (self.stage.content_width > 0).then_some(next)
+        (self.area.content_width > 0).then_some(next)
     }
 
     fn origin(&self) -> Option<(i64, i64)> {
-        let Stage { width, height, content_width, content_height } = self.stage;
+        let ScrollArea { width, height, content_width, content_height } = self.area;
         let travelled = self.travelled as i64;
         Some(match self.direction {
             Direction::Left => (width as i64 - travelled, 0),
@@ -83,18 +86,18 @@ impl Waveform for Scroll {
         })
     }
 
-    fn travel(&self) -> Option<Travel> {
+    fn scroll_axis(&self) -> Option<ScrollAxis> {
         Some(match self.direction {
-            Direction::Left | Direction::Right => Travel::Horizontal,
-            Direction::Up | Direction::Down => Travel::Vertical,
+            Direction::Left | Direction::Right => ScrollAxis::Horizontal,
+            Direction::Up | Direction::Down => ScrollAxis::Vertical,
         })
     }
 
     /// New content continues from the position of the old. It starts a new pass if there was no old
     /// content, or if it would already have left the matrix.
-    fn set_stage(&mut self, stage: Stage, at: Option<Millis>) {
-        let (old_pass, was_empty) = (self.pass(), self.stage.content_width == 0);
-        self.stage = stage;
+    fn set_scroll_area(&mut self, area: ScrollArea, at: Option<Millis>) {
+        let (old_pass, was_empty) = (self.pass(), self.area.content_width == 0);
+        self.area = area;
         let Some((steps, _)) = at.map(|now| count_steps(now, self.speed, SPEED_UNIT)) else {
             return;
         };
@@ -126,7 +129,7 @@ const DIRECTIONS: [(&str, Direction); 4] = [
     ("down", Direction::Down),
 ];
 
-impl Param for Direction {
+impl ArgValue for Direction {
     fn parse(word: &str) -> Result<Self, String> {
         choose("value", word, &DIRECTIONS)
     }

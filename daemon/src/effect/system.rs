@@ -8,20 +8,20 @@ use super::beat::Beat;
 
 /// What a running effect can read besides the time: the state of the computer, and the timing that
 /// effects share.
-pub struct Surroundings {
+pub struct EffectContext {
     system: Box<dyn System>,
     /// The beat that all synced heartbeats share. Its timing depends on past loads, so the clock
     /// alone would not keep them in step.
     pub(super) synced_beat: Cell<Beat>,
 }
 
-impl Surroundings {
+impl EffectContext {
     pub fn new(system: Box<dyn System>) -> Self {
         Self { system, synced_beat: Cell::default() }
     }
 }
 
-impl Deref for Surroundings {
+impl Deref for EffectContext {
     type Target = dyn System;
 
     fn deref(&self) -> &Self::Target {

@@ -1,19 +1,21 @@
 //! The `transient` effect, which is on for a while and then off.
 
 use super::args::Ms;
-use super::{Args, Ending, Parsed, Recipe, Shape, Surroundings, Waveform, any_light};
+use super::{
+    Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, Waveform, any_light,
+};
 use crate::clock::Millis;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "transient",
     about: "On for a time, and then off.",
     keys: &["duration"],
     example: "transient duration=2s",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
-fn parse(args: &mut Args<'_>, _: &Shape) -> Parsed {
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     Ok(Box::new(Transient { duration: args.required::<Ms>("duration", "2s")?.into() }))
 }
 
@@ -23,7 +25,7 @@ struct Transient {
 }
 
 impl Waveform for Transient {
-    fn advance(&mut self, _: Millis, _: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, _: Millis, _: &EffectContext) -> Option<Millis> {
         None
     }
 

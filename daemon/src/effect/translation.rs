@@ -32,11 +32,11 @@ impl Translation {
     pub fn effect(&self, text: &str) -> String {
         let name = text.split_whitespace().next().unwrap_or_default();
         let reword = |(position, word): (usize, &str)| match (word.split_once('='), word.parse()) {
-            (None, Ok(level)) if name == pattern::RECIPE.name && position % 2 == 1 => {
+            (None, Ok(level)) if name == pattern::DEFINITION.name && position % 2 == 1 => {
                 self.level(level).to_string()
             }
             (Some(("engine", "chip")), _) if !self.chip_can_breathe => "engine=auto".into(),
-            (Some((key, list)), _) if name == breathe::RECIPE.name && list.contains(',') => {
+            (Some((key, list)), _) if name == breathe::DEFINITION.name && list.contains(',') => {
                 let old: Vec<_> = list.split(',').collect();
                 format!("{key}={}", self.pixel(&old, old[0]).collect::<Vec<_>>().join(","))
             }

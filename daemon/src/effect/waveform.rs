@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::Surroundings;
+use super::EffectContext;
 use crate::chip::breath::Breath;
 use crate::clock::Millis;
 
@@ -13,17 +13,17 @@ use crate::clock::Millis;
 pub trait Waveform: Duplicate + Debug + Send + Sync {
     /// Moves the effect on to `now`. Returns the next time at which its output jumps or a ramp
     /// changes direction, or `None` if that never happens. The daemon sleeps until then.
-    fn advance(&mut self, now: Millis, system: &Surroundings) -> Option<Millis>;
+    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis>;
 
     /// Whether the output changes continuously until the time that [`Self::advance`] returned, and
     /// not in one step. Such an effect must depend on the time alone, since the renderer also
     /// advances it to future moments.
-    fn is_gliding(&self) -> bool {
+    fn is_ramping(&self) -> bool {
         false
     }
 
     /// The factor from 0 to 1 by which the effect multiplies the Brightness of this output.
-    fn gain(&self, _spot: Spot) -> f64 {
+    fn gain(&self, _spot: Subpixel) -> f64 {
         1.0
     }
 
@@ -48,13 +48,13 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
-    fn travel(&self) -> Option<Travel> {
+    fn scroll_axis(&self) -> Option<ScrollAxis> {
         None
     }
 
     /// Tells the effect the size of the matrix and of its content. `at` is the time of the change,
     /// or `None` at the start of a run.
-    fn set_stage(&mut self, _stage: Stage, _at: Option<Millis>) {}
+    fn set_scroll_area(&mut self, _stage: ScrollArea, _at: Option<Millis>) {}
 
     fn ending(&self) -> Option<Ending> {
         None
@@ -66,11 +66,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     }
 
     /// The memory that the effect holds on the heap, if that can be large.
-    fn weight(&self) -> usize {
+    fn memory_bytes(&self) -> usize {
         0
     }
 
-    fn on_chip(&self) -> Option<&OnChip> {
+    fn hardware_breath(&self) -> Option<&HardwareBreath> {
         None
     }
 }
@@ -88,25 +88,25 @@ impl<W: Waveform + Clone + 'static> Duplicate for W {
 
 /// A `breathe` effect in the form in which a chip can run it by itself.
 #[derive(Clone, Debug)]
-pub struct OnChip {
+pub struct HardwareBreath {
     /// The breath of each color of a pixel.
     pub breaths: Vec<Breath>,
     /// Whether the user asked for `engine=chip`, so that falling back to software is an error.
-    pub is_demanded: bool,
+    pub is_required: bool,
     /// The time after which all colors are back at their starting point together, if they ever are.
     pub cycle: Option<Millis>,
 }
 
 /// One output of a light, given by its pixel and by its color within that pixel.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Spot {
+pub struct Subpixel {
     pub pixel: usize,
     pub color: usize,
 }
 
 /// The size of a matrix, and the size of the text or picture that is to move across it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Stage {
+pub struct ScrollArea {
     pub width: usize,
     pub height: usize,
     pub content_width: usize,
@@ -115,7 +115,7 @@ pub struct Stage {
 
 /// The axis along which an effect moves a matrix's picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Travel {
+pub enum ScrollAxis {
     Horizontal,
     Vertical,
 }

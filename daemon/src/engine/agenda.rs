@@ -6,17 +6,17 @@ use super::{ChipId, Light, LightId};
 use crate::clock::Millis;
 
 #[derive(Default)]
-pub struct Agenda {
+pub struct RenderSchedule {
     /// The lights that the next render must paint.
     pub lights: IdSet<LightId>,
     /// The devices that a change has touched. An effect that merely moves on is no change.
-    pub changed_chips: IdSet<ChipId>,
+    pub changed_devices: IdSet<ChipId>,
     /// The devices with a change that a client may be waiting for in `Sync`.
-    pub owed_chips: IdSet<ChipId>,
+    pub awaited_devices: IdSet<ChipId>,
     /// Whether the next render follows a start, a reload or a sleep, and so touches every device.
-    pub is_sweeping: bool,
+    pub is_full_render: bool,
     /// The devices whose frames the next render must hand to the scheduler.
-    pub painted_chips: IdSet<ChipId>,
+    pub painted_devices: IdSet<ChipId>,
     /// The devices that are to be reset before their next frame.
     pub resets: IdSet<ChipId>,
     /// The lights that will change by themselves, and so have a time at which they are due.
@@ -25,14 +25,14 @@ pub struct Agenda {
     pub next_due: Option<Millis>,
 }
 
-impl Agenda {
+impl RenderSchedule {
     pub fn new(lights: &[LightId], devices: &[ChipId]) -> Self {
         Self {
             lights: IdSet::new(lights),
-            changed_chips: IdSet::new(devices),
-            owed_chips: IdSet::new(devices),
-            is_sweeping: true,
-            painted_chips: IdSet::new(devices),
+            changed_devices: IdSet::new(devices),
+            awaited_devices: IdSet::new(devices),
+            is_full_render: true,
+            painted_devices: IdSet::new(devices),
             resets: IdSet::new(devices),
             animated: IdSet::new(lights),
             next_due: None,
@@ -45,34 +45,34 @@ impl Agenda {
 
     pub fn light_changed(&mut self, light: &Light) {
         self.needs_paint(light.id);
-        light.chips.iter().for_each(|&device| self.chip_changed(device));
+        light.devices.iter().for_each(|&device| self.device_changed(device));
     }
 
     /// As [`Self::light_changed`], for a change that a client asked for and may be waiting for.
     pub fn light_requested(&mut self, light: &Light) {
         self.light_changed(light);
-        light.chips.iter().for_each(|&device| self.owed_chips.insert(device));
+        light.devices.iter().for_each(|&device| self.awaited_devices.insert(device));
     }
 
-    pub fn chip_changed(&mut self, device: ChipId) {
-        self.changed_chips.insert(device);
-        self.painted_chips.insert(device);
+    pub fn device_changed(&mut self, device: ChipId) {
+        self.changed_devices.insert(device);
+        self.painted_devices.insert(device);
     }
 
-    pub fn chip_needs_reset(&mut self, device: ChipId) {
-        self.chip_changed(device);
-        self.owed_chips.insert(device);
+    pub fn device_needs_reset(&mut self, device: ChipId) {
+        self.device_changed(device);
+        self.awaited_devices.insert(device);
         self.resets.insert(device);
     }
 
     /// Forgets all that a render has dealt with. The animated lights stay.
     pub fn finish_render(&mut self) {
-        self.is_sweeping = false;
+        self.is_full_render = false;
         self.lights.clear();
         for devices in [
-            &mut self.changed_chips,
-            &mut self.owed_chips,
-            &mut self.painted_chips,
+            &mut self.changed_devices,
+            &mut self.awaited_devices,
+            &mut self.painted_devices,
             &mut self.resets,
         ] {
             devices.clear();

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::layer::Slot;
+use super::layer::StackPosition;
 use super::{ClaimId, Engine, LayerId, LightId, Patches};
 use crate::clock::Millis;
-use crate::light::{LightSpec, State};
+use crate::light::{LightSpec, LightState};
 use crate::limits;
 use crate::refusal::Refusal;
 
@@ -25,21 +25,21 @@ pub struct Claim {
     pub owner: Caller,
     pub priority: i32,
     pub expires: Option<Millis>,
-    slot: Slot,
+    position: StackPosition,
     /// The claim's lights, each with the memory that the claim's layer takes there.
     lights: BTreeMap<LightId, usize>,
-    weight: usize,
+    memory_bytes: usize,
 }
 
 impl Claim {
-    fn count(&mut self, light: LightId, state: &State) {
-        self.weight += weight(state);
-        self.weight -= self.lights.insert(light, weight(state)).unwrap_or(0);
+    fn count(&mut self, light: LightId, state: &LightState) {
+        self.memory_bytes += memory_bytes(state);
+        self.memory_bytes -= self.lights.insert(light, memory_bytes(state)).unwrap_or(0);
     }
 }
 
-fn weight(state: &State) -> usize {
-    LAYER_BYTES + state.weight()
+fn memory_bytes(state: &LightState) -> usize {
+    LAYER_BYTES + state.memory_bytes()
 }
 
 #[derive(Default)]
@@ -65,32 +65,32 @@ impl Claims {
 
     fn check_room(&self, uid: u32) -> Result<(), Refusal> {
         let held = self.by_id.values().filter(|claim| claim.owner.uid == uid).count();
-        let (whose, most) = match (held, self.by_id.len()) {
+        let (whose, max) = match (held, self.by_id.len()) {
             (limits::CLAIMS_PER_USER.., _) => ("this user has", limits::CLAIMS_PER_USER),
             (_, limits::CLAIMS..) if uid != 0 => ("all users together have", limits::CLAIMS),
             _ => return Ok(()),
         };
         Err(Refusal::over_limit(format!(
-            "{whose} {most} claims, which is the most; release one first"
+            "{whose} {max} claims, which is the most; release one first"
         )))
     }
 
-    fn check_weight(&self, uid: u32, more: usize) -> Result<(), Refusal> {
-        let weight = |whose: Option<u32>| {
+    fn check_memory(&self, uid: u32, more: usize) -> Result<(), Refusal> {
+        let memory_bytes = |whose: Option<u32>| {
             let claims =
                 self.by_id.values().filter(|claim| whose.is_none_or(|uid| claim.owner.uid == uid));
-            claims.map(|claim| claim.weight).sum::<usize>() + more
+            claims.map(|claim| claim.memory_bytes).sum::<usize>() + more
         };
-        let (whose, most) = if weight(Some(uid)) > limits::CLAIM_BYTES_PER_USER {
+        let (whose, max) = if memory_bytes(Some(uid)) > limits::CLAIM_BYTES_PER_USER {
             ("this user", limits::CLAIM_BYTES_PER_USER)
-        } else if uid != 0 && weight(None) > limits::CLAIM_BYTES {
+        } else if uid != 0 && memory_bytes(None) > limits::CLAIM_BYTES {
             ("all users together", limits::CLAIM_BYTES)
         } else {
             return Ok(());
         };
         Err(Refusal::over_limit(format!(
             "the claims of {whose} would take more than {} MiB, which is the most; release one first",
-            most >> 20
+            max >> 20
         )))
     }
 }
@@ -101,9 +101,9 @@ impl Engine {
     }
 
     /// Returns each light of a claim, with the state that the claim lays over it.
-    pub fn claim_states(&self, claim: &Claim) -> impl Iterator<Item = (&LightSpec, &State)> {
+    pub fn claim_states(&self, claim: &Claim) -> impl Iterator<Item = (&LightSpec, &LightState)> {
         let lights = claim.lights.keys().map(|&light| &self.lights[light]);
-        lights.filter_map(|light| Some((&light.spec, light.layer_state(&claim.slot)?)))
+        lights.filter_map(|light| Some((&light.spec, light.layer_state(&claim.position)?)))
     }
 
     /// Makes the numbers of claims start after `number`, so that they differ from those of an
@@ -133,9 +133,10 @@ impl Engine {
     ) -> Result<ClaimId, Refusal> {
         self.claims.check_room(owner.uid)?;
         let id = self.claims.last_id.wrapping_add(1);
-        let slot = self.new_slot(LayerId::Claim(id), priority);
+        let position = self.new_slot(LayerId::Claim(id), priority);
         let expires = (timeout_ms > 0).then(|| now + Millis::from(timeout_ms));
-        let claim = Claim { owner, priority, expires, slot, lights: BTreeMap::new(), weight: 0 };
+        let claim =
+            Claim { owner, priority, expires, position, lights: BTreeMap::new(), memory_bytes: 0 };
         self.claims.by_id.insert(id, claim);
         self.put_in_claim(id, patches, now).inspect_err(|_| drop(self.claims.by_id.remove(&id)))?;
         self.claims.last_id = id;
@@ -182,10 +183,10 @@ impl Engine {
     /// Measures each claim again, since a reload can remove its lights or change their size.
     pub(super) fn recount_claims(&mut self) {
         for claim in self.claims.by_id.values_mut() {
-            claim.weight = 0;
+            claim.memory_bytes = 0;
             for id in std::mem::take(&mut claim.lights).into_keys() {
                 if let Some(state) =
-                    self.lights.get(id).and_then(|light| light.layer_state(&claim.slot))
+                    self.lights.get(id).and_then(|light| light.layer_state(&claim.position))
                 {
                     claim.count(id, state);
                 }
@@ -194,20 +195,20 @@ impl Engine {
     }
 
     fn put_in_claim(&mut self, id: ClaimId, patches: Patches, now: Millis) -> Result<(), Refusal> {
-        let slot = self.claims.by_id[&id].slot.clone();
-        let (staged, claim) = (self.check(&slot, patches, now)?, &self.claims.by_id[&id]);
-        let old: usize = staged.iter().filter_map(|change| claim.lights.get(&change.light)).sum();
-        let new: usize = staged.iter().map(|change| weight(&change.state)).sum();
+        let position = self.claims.by_id[&id].position.clone();
+        let (checked, claim) = (self.check(&position, patches, now)?, &self.claims.by_id[&id]);
+        let old: usize = checked.iter().filter_map(|change| claim.lights.get(&change.light)).sum();
+        let new: usize = checked.iter().map(|change| memory_bytes(&change.state)).sum();
         if new > old {
-            self.claims.check_weight(claim.owner.uid, new - old)?;
+            self.claims.check_memory(claim.owner.uid, new - old)?;
         }
-        for change in &staged {
+        for change in &checked {
             self.claims
                 .by_id
                 .entry(id)
                 .and_modify(|claim| claim.count(change.light, &change.state));
         }
-        self.commit(&slot, staged, now);
+        self.commit(&position, checked, now);
         Ok(())
     }
 
@@ -231,7 +232,7 @@ impl Engine {
         if let Some(at) = claim.expires {
             self.claims.expiries.remove(&(at, id));
         }
-        self.remove_layer(&claim.slot, claim.lights.into_keys());
-        self.journal.claims_ended.push(id);
+        self.remove_layer(&claim.position, claim.lights.into_keys());
+        self.changes.claims_ended.push(id);
     }
 }

@@ -3,43 +3,43 @@
 
 use super::Light;
 use crate::clock::{Millis, earliest};
-use crate::effect::Surroundings;
+use crate::effect::EffectContext;
 use crate::light::{Playback, Sampling};
 
 /// How a light's levels go on from the moment that was rendered.
-pub(super) enum Course {
+pub(super) enum NextChange {
     /// The levels stay as they are until this time, or for good.
     Steady { until: Option<Millis> },
     /// The levels change continuously, and in one direction, until this time.
-    Gliding { until: Millis },
+    Ramping { until: Millis },
 }
 
 impl Light {
     /// Moves the visible effects on to `now`, and computes [`Light::levels`].
-    pub(super) fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Course {
-        let (mut effect_change, mut fade_end, mut is_gliding) =
-            (None, self.dimmer.fade_end(), false);
+    pub(super) fn advance(&mut self, now: Millis, context: &EffectContext) -> NextChange {
+        let (mut effect_change, mut fade_end, mut is_ramping) =
+            (None, self.scale_fader.fade_end(), false);
         let runs_in_software = !self.is_offloaded;
         for playback in self.visible_playbacks_mut() {
             if runs_in_software {
-                effect_change = earliest(effect_change, playback.advance(now, surroundings));
-                is_gliding |= playback.is_gliding();
+                effect_change = earliest(effect_change, playback.advance(now, context));
+                is_ramping |= playback.is_ramping();
             }
             fade_end = earliest(fade_end, playback.fade_end());
         }
         self.compute_levels(now);
         match earliest(effect_change, fade_end) {
-            Some(until) if is_gliding || fade_end.is_some() => Course::Gliding { until },
-            until => Course::Steady { until },
+            Some(until) if is_ramping || fade_end.is_some() => NextChange::Ramping { until },
+            until => NextChange::Steady { until },
         }
     }
 
     /// Computes [`Light::levels`] for a future `moment`, which must lie within the ramp that
     /// [`Self::advance`] reported.
-    pub(super) fn foresee(&mut self, moment: Millis, surroundings: &Surroundings) {
+    pub(super) fn preview(&mut self, moment: Millis, context: &EffectContext) {
         if !self.is_offloaded {
-            for playback in self.visible_playbacks_mut().filter(|playback| playback.is_gliding()) {
-                playback.advance(moment, surroundings);
+            for playback in self.visible_playbacks_mut().filter(|playback| playback.is_ramping()) {
+                playback.advance(moment, context);
             }
         }
         self.compute_levels(moment);
@@ -53,7 +53,7 @@ impl Light {
         for playback in stack.skip(hidden) {
             playback.draw(&self.spec, sampling, now, &mut self.levels);
         }
-        self.dimmer.limit(&mut self.levels, &self.spec, now);
+        self.scale_fader.limit(&mut self.levels, &self.spec, now);
     }
 
     /// How many playbacks at the bottom of the stack are covered, counting the base. Every layer

@@ -1,8 +1,8 @@
 //! A device at run time: its settings, and the frame that its lights have painted.
 
 use super::table::Table;
-use super::{ChipId, Engine, Fields, LightId, Subject, removed};
-use crate::chip::{Channel, ChipSpec, ClockSource, Frame, Setting, Settings, Share};
+use super::{ChangedObject, ChipId, Engine, Fields, LightId, removed};
+use crate::chip::{Channel, ChipSpec, ClockSource, Frame, Setting, Settings, SupplyFactor};
 use crate::device::{DeviceSpec, Location};
 use crate::refusal::Refusal;
 
@@ -13,7 +13,7 @@ pub struct Device {
     pub spec: DeviceSpec,
     /// What the lights have painted, before the supply has dimmed it.
     pub(super) frame: Frame,
-    pub(super) share: Share,
+    pub(super) supply_factor: SupplyFactor,
     /// The lights that have an output on this device.
     pub(super) lights: Vec<LightId>,
     /// All chips that breathe by the same clock as this one, with their master first. The list is
@@ -26,7 +26,7 @@ impl Device {
     /// `old` is the same piece of hardware in the previous configuration.
     fn new(id: ChipId, spec: DeviceSpec, old: Option<Self>) -> Self {
         let mut frame = spec.dark_frame();
-        frame.guard.has_budget = spec.supply().is_some();
+        frame.limits.has_supply = spec.supply().is_some();
         let is_offline = old.as_ref().is_some_and(|old| old.is_offline);
         match (old, &spec) {
             (
@@ -40,7 +40,7 @@ impl Device {
             id,
             spec,
             frame,
-            share: Share::WHOLE,
+            supply_factor: SupplyFactor::FULL,
             lights: Vec::new(),
             cascade: Vec::new(),
             is_offline,
@@ -57,18 +57,22 @@ impl Device {
 
     /// The frame as it was last rendered, dimmed to fit the supply.
     pub fn frame(&self) -> Frame {
-        self.frame.dimmed(self.share)
+        self.frame.dimmed(self.supply_factor)
     }
 
     /// One channel of [`Self::frame`].
     pub(super) fn channel(&self, index: u16) -> Channel {
         let channel = self.frame.channels()[usize::from(index)];
-        if self.share == Share::WHOLE { channel } else { channel.dimmed(self.share) }
+        if self.supply_factor == SupplyFactor::FULL {
+            channel
+        } else {
+            channel.dimmed(self.supply_factor)
+        }
     }
 
     /// The factor by which the device's supply dims its lights.
-    pub fn share(&self) -> Share {
-        self.share
+    pub fn supply_factor(&self) -> SupplyFactor {
+        self.supply_factor
     }
 }
 
@@ -103,12 +107,12 @@ impl Engine {
     }
 
     /// Changes one setting of a device.
-    pub fn set_chip(&mut self, id: ChipId, setting: Setting) -> Result<(), Refusal> {
-        self.configure_chip(id, &[setting])
+    pub fn set_device_setting(&mut self, id: ChipId, setting: Setting) -> Result<(), Refusal> {
+        self.configure_device(id, &[setting])
     }
 
     /// Changes several settings of a device. If any of them is refused, none changes.
-    pub fn configure_chip(&mut self, id: ChipId, changes: &[Setting]) -> Result<(), Refusal> {
+    pub fn configure_device(&mut self, id: ChipId, changes: &[Setting]) -> Result<(), Refusal> {
         let device = self.device(id).ok_or_else(|| removed("chip"))?;
         let (mut settings, mut steps) = (device.settings(), Vec::new());
         for &change in changes {
@@ -126,23 +130,23 @@ impl Engine {
         let Device { frame, lights, .. } = &mut self.devices[id];
         let (wakes, was_running) =
             (settings.enabled && !frame.settings.enabled, frame.is_running());
-        self.journal.note(Subject::Chip(id), field.when(settings != frame.settings));
+        self.changes.note(ChangedObject::Chip(id), field.when(settings != frame.settings));
         frame.settings = settings;
         // Effects are not rendered on a device that is not running, so they must be started again.
         if frame.is_running() != was_running {
-            lights.iter().for_each(|&light| self.agenda.needs_paint(light));
+            lights.iter().for_each(|&light| self.schedule.needs_paint(light));
         }
-        self.agenda.chip_changed(id);
-        self.agenda.owed_chips.insert(id);
+        self.schedule.device_changed(id);
+        self.schedule.awaited_devices.insert(id);
         if wakes {
             self.restart_cascade(id);
         }
     }
 
     /// Has the device reset before its next frame.
-    pub fn reset_chip(&mut self, id: ChipId) {
+    pub fn reset_device(&mut self, id: ChipId) {
         if self.device(id).is_some() {
-            self.agenda.chip_needs_reset(id);
+            self.schedule.device_needs_reset(id);
         }
     }
 
@@ -152,7 +156,9 @@ impl Engine {
             ClockSource::Master(name) => {
                 self.devices().find(|master| master.spec.name() == name).map(|master| master.id)
             }
-            ClockSource::Own | ClockSource::Unknown => device.spec.breather().map(|_| device.id),
+            ClockSource::Own | ClockSource::Unknown => {
+                device.spec.breath_support().map(|_| device.id)
+            }
         };
         let masters: Vec<_> =
             self.devices().filter_map(|device| Some((device.id, clock_of(device)?))).collect();

@@ -3,12 +3,12 @@
 use crate::clock::Millis;
 use crate::light::{Fade, LightSpec};
 
-pub(super) struct Dimmer {
+pub(super) struct ScaleFader {
     goal: f64,
     fade: Option<Box<Fade>>,
 }
 
-impl Dimmer {
+impl ScaleFader {
     pub fn new(goal: f64) -> Self {
         Self { goal, fade: None }
     }
@@ -24,9 +24,9 @@ impl Dimmer {
 
     /// Takes the new Scale after an edit of the light. A fade that is under way is held within the
     /// new maximum.
-    pub fn carry(&mut self, goal: f64, most: f64) {
+    pub fn carry(&mut self, goal: f64, max: f64) {
         self.goal = goal;
-        self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(most));
+        self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(max));
     }
 
     fn at(&self, now: Millis) -> f64 {
@@ -44,13 +44,13 @@ impl Dimmer {
     pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
         let (scale, mut balance) = (self.at(now), spec.balance.iter().cycle());
         for (output, level) in levels.iter_mut().enumerate() {
-            let scale = if spec.is_switch(output) { f64::from(self.is_on(now)) } else { scale };
+            let scale = if spec.is_on_off(output) { f64::from(self.is_on(now)) } else { scale };
             *level *= scale * balance.next().unwrap_or(&1.0);
         }
     }
 
     /// The highest value that the Scale will have from now on, unless it is set again.
-    pub fn reach(&self) -> f64 {
+    pub fn peak(&self) -> f64 {
         self.fade.as_ref().map_or(self.goal, |fade| fade.from[0].max(self.goal))
     }
 

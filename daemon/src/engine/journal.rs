@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{ChipId, ClaimId, Light, LightId, SceneId};
 use crate::chip::Setting;
-use crate::light::State;
+use crate::light::LightState;
 
 bitflags::bitflags! {
     /// The values of a light, a device or a scene that can change. Most are D-Bus properties.
@@ -19,7 +19,7 @@ bitflags::bitflags! {
         const TEXT = 1 << 6;
         const DOTS = 1 << 7;
         /// Which keys clients have set. That is no property, but it goes into the state file.
-        const GIVEN_KEYS = 1 << 8;
+        const EXPLICIT_KEYS = 1 << 8;
         const LAYER = 1 << 9;
         const OFFLOADED = 1 << 10;
         const ENABLED = 1 << 11;
@@ -42,7 +42,7 @@ impl Fields {
     }
 
     /// The fields in which two states of a light differ.
-    pub(super) fn between(old: &State, new: &State) -> Self {
+    pub(super) fn between(old: &LightState, new: &LightState) -> Self {
         Self::BRIGHTNESS.when(old.brightness != new.brightness)
             | Self::ON_BRIGHTNESS.when(old.on_brightness != new.on_brightness)
             | Self::SCALE.when(old.scale != new.scale)
@@ -51,7 +51,7 @@ impl Fields {
             | Self::PIXELS.when(old.pixels != new.pixels)
             | Self::TEXT.when(old.text != new.text)
             | Self::DOTS.when(old.dots != new.dots)
-            | Self::GIVEN_KEYS.when(old.given != new.given)
+            | Self::EXPLICIT_KEYS.when(old.explicit_keys != new.explicit_keys)
     }
 
     pub(super) fn of_setting(setting: Setting) -> Self {
@@ -69,7 +69,7 @@ impl Fields {
 
 /// An object whose fields can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Subject {
+pub enum ChangedObject {
     Light(LightId),
     Chip(ChipId),
     Scene(SceneId),
@@ -77,8 +77,8 @@ pub enum Subject {
 
 /// The engine adds to this, and the D-Bus server empties it once a tick to send its signals.
 #[derive(Debug, Default)]
-pub struct Journal {
-    pub changed: BTreeMap<Subject, Fields>,
+pub struct ChangeLog {
+    pub changed: BTreeMap<ChangedObject, Fields>,
     /// The lights on which a finite effect has ended.
     pub finished: Vec<LightId>,
     pub claims_ended: Vec<ClaimId>,
@@ -86,13 +86,13 @@ pub struct Journal {
     pub needs_saving: bool,
 }
 
-impl Journal {
+impl ChangeLog {
     /// Whether there is any signal to send.
     pub fn has_news(&self) -> bool {
         !(self.changed.is_empty() && self.finished.is_empty() && self.claims_ended.is_empty())
     }
 
-    pub fn note(&mut self, subject: Subject, fields: Fields) {
+    pub fn note(&mut self, subject: ChangedObject, fields: Fields) {
         if !fields.is_empty() {
             *self.changed.entry(subject).or_default() |= fields;
         }
@@ -101,7 +101,7 @@ impl Journal {
     pub(super) fn note_light(&mut self, light: &Light, fields: Fields) {
         let saved_fields = fields - Fields::LAYER - Fields::OFFLOADED;
         self.needs_saving |= light.spec.restore && !saved_fields.is_empty();
-        self.note(Subject::Light(light.id), fields);
+        self.note(ChangedObject::Light(light.id), fields);
     }
 
     pub(super) fn note_finished(&mut self, light: &Light, fields: Fields) {

@@ -1,6 +1,6 @@
 //! A layer: the state that one scene or one claim lays over one light.
 
-use crate::light::{Playback, State};
+use crate::light::{LightState, Playback};
 
 /// Claims are counted from 1 in the order in which they are made.
 pub type ClaimId = usize;
@@ -17,7 +17,7 @@ pub(super) type Rank = (i32, u64);
 
 /// A position in a light's stack: the base, or one of the layers above it.
 #[derive(Clone, Debug)]
-pub(super) enum Slot {
+pub(super) enum StackPosition {
     Base,
     Layer { id: LayerId, rank: Rank },
 }
@@ -29,7 +29,7 @@ pub(super) struct Layer {
 }
 
 impl Layer {
-    pub fn state(&self) -> &State {
+    pub fn state(&self) -> &LightState {
         self.playback.state()
     }
 }

@@ -24,26 +24,26 @@ mod table;
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
 
-use self::agenda::Agenda;
+use self::agenda::RenderSchedule;
 use self::claims::Claims;
 pub use self::claims::{Caller, Claim};
 pub use self::device::Device;
 use self::device::Devices;
-pub use self::journal::{Fields, Journal, Subject};
-use self::layer::Slot;
+pub use self::journal::{ChangeLog, ChangedObject, Fields};
+use self::layer::StackPosition;
 pub use self::layer::{ClaimId, LayerId};
 pub use self::offload::BreathStart;
-pub use self::render::{Debt, Rendered, Scope};
+pub use self::render::{Awaited, Rendered, Scope};
 pub use self::scenes::Scene;
 pub use self::setup::{SceneSpec, Setup};
 pub use self::stack::Light;
-use self::supply::Budget;
+use self::supply::SupplyBudget;
 use self::table::Table;
 pub use self::table::{ChipId, LightId, SceneId};
 
 use crate::clock::Millis;
-use crate::effect::{Surroundings, System};
-use crate::light::{Patch, State};
+use crate::effect::{EffectContext, System};
+use crate::light::{LightState, Patch};
 use crate::refusal::Refusal;
 
 /// The changes that one call asks for, each with the id of its light.
@@ -51,7 +51,7 @@ pub type Patches = Vec<(LightId, Patch)>;
 
 pub struct Engine {
     devices: Devices,
-    budgets: Vec<Budget>,
+    budgets: Vec<SupplyBudget>,
     lights: Table<LightId, String, Light>,
     scenes: Table<SceneId, String, Scene>,
     claims: Claims,
@@ -61,16 +61,16 @@ pub struct Engine {
     /// The number of times that any cascade has been told to start its breaths.
     breath_runs: u64,
     is_suspended: bool,
-    surroundings: Surroundings,
-    agenda: Agenda,
-    pub journal: Journal,
+    context: EffectContext,
+    schedule: RenderSchedule,
+    pub changes: ChangeLog,
 }
 
 /// A change to one light that has been checked. It takes effect once the rest of its call has
 /// passed too.
-struct Staged {
+struct CheckedChange {
     light: LightId,
-    state: State,
+    state: LightState,
     patch: Patch,
 }
 
@@ -85,12 +85,12 @@ impl Engine {
             layers_made: 0,
             breath_runs: 0,
             is_suspended: false,
-            surroundings: Surroundings::new(system),
-            agenda: Agenda::default(),
-            journal: Journal::default(),
+            context: EffectContext::new(system),
+            schedule: RenderSchedule::default(),
+            changes: ChangeLog::default(),
         };
         engine.reload(setup, now);
-        engine.journal = Journal::default();
+        engine.changes = ChangeLog::default();
         engine
     }
 
@@ -120,8 +120,8 @@ impl Engine {
 
     /// Changes the base state of some lights. If any patch is refused, no light changes.
     pub fn apply(&mut self, patches: Patches, now: Millis) -> Result<(), Refusal> {
-        let staged = self.check(&Slot::Base, patches, now)?;
-        self.commit(&Slot::Base, staged, now);
+        let checked = self.check(&StackPosition::Base, patches, now)?;
+        self.commit(&StackPosition::Base, checked, now);
         Ok(())
     }
 
@@ -135,7 +135,7 @@ impl Engine {
                 "Shot needs the oneshot effect, not {effect}; set Effect first"
             )));
         }
-        self.agenda.light_requested(light);
+        self.schedule.light_requested(light);
         Ok(())
     }
 
@@ -143,56 +143,61 @@ impl Engine {
     /// lights does not change.
     pub fn set_suspended(&mut self, is_suspended: bool) {
         self.is_suspended = is_suspended;
-        self.agenda.is_sweeping = true;
-        self.devices.ids().iter().for_each(|&device| self.agenda.chip_changed(device));
+        self.schedule.is_full_render = true;
+        self.devices.ids().iter().for_each(|&device| self.schedule.device_changed(device));
     }
 
     /// Works out the state that each patch would leave at this `position`. If any patch is wrong,
     /// all are refused.
     fn check(
         &mut self,
-        slot: &Slot,
+        position: &StackPosition,
         patches: Patches,
         now: Millis,
-    ) -> Result<Vec<Staged>, Refusal> {
+    ) -> Result<Vec<CheckedChange>, Refusal> {
         for &(id, ref patch) in &patches {
             self.light(id).ok_or_else(|| removed("light"))?;
             let light = &mut self.lights[id];
-            if let Some(changed) = light.catch_up(slot, patch, now) {
-                self.journal.note_finished(light, changed);
-                self.agenda.light_changed(light);
+            if let Some(changed) = light.catch_up(position, patch, now) {
+                self.changes.note_finished(light, changed);
+                self.schedule.light_changed(light);
             }
         }
         let check_one = |(id, patch): (LightId, Patch)| {
             let light = &self.lights[id];
-            let state =
-                light.patched(slot, &patch).map_err(|refusal| refusal.about(&light.spec.name))?;
-            Ok(Staged { light: id, state, patch })
+            let state = light
+                .patched(position, &patch)
+                .map_err(|refusal| refusal.about(&light.spec.name))?;
+            Ok(CheckedChange { light: id, state, patch })
         };
-        let staged = patches.into_iter().map(check_one).collect::<Result<Vec<_>, Refusal>>()?;
-        self.check_demands(slot, &staged).map(|()| staged)
+        let checked = patches.into_iter().map(check_one).collect::<Result<Vec<_>, Refusal>>()?;
+        self.check_required_offload(position, &checked).map(|()| checked)
     }
 
-    fn commit(&mut self, slot: &Slot, staged: Vec<Staged>, now: Millis) {
-        for Staged { light: id, state, patch } in staged {
+    fn commit(&mut self, position: &StackPosition, checked: Vec<CheckedChange>, now: Millis) {
+        for CheckedChange { light: id, state, patch } in checked {
             let light = &mut self.lights[id];
-            let changed = light.update(slot, state, &patch, now, &self.surroundings);
-            self.journal.note_light(light, changed);
-            self.agenda.light_requested(light);
+            let changed = light.update(position, state, &patch, now, &self.context);
+            self.changes.note_light(light, changed);
+            self.schedule.light_requested(light);
         }
     }
 
-    fn new_slot(&mut self, id: LayerId, priority: i32) -> Slot {
+    fn new_slot(&mut self, id: LayerId, priority: i32) -> StackPosition {
         self.layers_made += 1;
-        Slot::Layer { id, rank: (priority, self.layers_made) }
+        StackPosition::Layer { id, rank: (priority, self.layers_made) }
     }
 
-    fn remove_layer(&mut self, slot: &Slot, lights: impl IntoIterator<Item = LightId>) {
+    fn remove_layer(
+        &mut self,
+        position: &StackPosition,
+        lights: impl IntoIterator<Item = LightId>,
+    ) {
         for id in lights {
             let light = &mut self.lights[id];
-            let changed = light.remove_layer(slot);
-            self.journal.note_light(light, changed);
-            self.agenda.light_requested(light);
+            let changed = light.remove_layer(position);
+            self.changes.note_light(light, changed);
+            self.schedule.light_requested(light);
         }
     }
 }

@@ -7,13 +7,13 @@
 
 use std::collections::BTreeSet;
 
-use super::layer::Slot;
-use super::stack::{Light, Runner};
-use super::{ChipId, Engine, Fields, LightId, Staged, Subject};
+use super::layer::StackPosition;
+use super::stack::{EffectRunner, Light};
+use super::{ChangedObject, CheckedChange, ChipId, Engine, Fields, LightId};
 use crate::chip::ClockSource;
-use crate::chip::breath::{Breath, Breather, Breathing, CHANNELS_PER_GROUP};
+use crate::chip::breath::{Breath, BreathSupport, Breathing, CHANNELS_PER_GROUP};
 use crate::clock::Millis;
-use crate::light::State;
+use crate::light::LightState;
 use crate::refusal::Refusal;
 
 /// A worker's report of when a chip was told to start its breaths.
@@ -28,7 +28,7 @@ pub struct BreathStart {
 
 /// What a light asks of one channel of a chip that can breathe.
 #[derive(Clone, Copy)]
-struct Request {
+struct ChannelRequest {
     light: LightId,
     chip: ChipId,
     channel: usize,
@@ -38,9 +38,9 @@ struct Request {
 
 /// The requests for every channel of one cascade.
 #[derive(Clone)]
-struct Requests {
-    all: Vec<Request>,
-    breather: Option<&'static Breather>,
+struct ChannelRequests {
+    all: Vec<ChannelRequest>,
+    breath_support: Option<&'static BreathSupport>,
 }
 
 impl Engine {
@@ -48,14 +48,13 @@ impl Engine {
     /// software.
     pub(super) fn plan_offload(&mut self, chip: ChipId, now: Millis) {
         let cascade = self.devices[chip].cascade.clone();
-        let mut possible = self.requests(&cascade, |_, light| {
-            (light.showing().state(), light.showing().is_blending())
-        });
+        let mut possible =
+            self.requests(&cascade, |_, light| (light.top().state(), light.top().is_blending()));
         possible.withdraw(|id| {
             let light = &self.lights[id];
             let is_under_way =
-                light.runner == Runner::Software && light.showing().ends_at().is_some();
-            is_under_way || self.missing_clock(light, light.showing().state()).is_some()
+                light.runner == EffectRunner::Software && light.top().ends_at().is_some();
+            is_under_way || self.missing_clock(light, light.top().state()).is_some()
         });
         possible.resolve_conflicts();
 
@@ -63,19 +62,19 @@ impl Engine {
             possible.all.iter().filter(|request| request.breath.is_some()).any(|request| {
                 let before = self.devices[request.chip].frame.breathing().breaths[request.channel];
                 match self.lights[request.light].runner {
-                    Runner::Undecided => true,
-                    Runner::Chip => request.breath != before,
-                    Runner::Software => false,
+                    EffectRunner::Undecided => true,
+                    EffectRunner::Chip => request.breath != before,
+                    EffectRunner::Software => false,
                 }
             });
         let mut granted = possible.clone();
         if must_start {
             self.breath_runs += 1;
         } else {
-            granted.withdraw(|light| self.lights[light].runner != Runner::Chip);
+            granted.withdraw(|light| self.lights[light].runner != EffectRunner::Chip);
             granted.resolve_conflicts();
         }
-        let offloaded = granted.breathers();
+        let offloaded = granted.breathing_lights();
         let handover = self.common_cycle_start(&possible, now).filter(|_| offloaded.is_empty());
 
         for &chip in &cascade {
@@ -93,27 +92,27 @@ impl Engine {
                 breathing.breaths[request.channel] = request.breath;
             }
             frame.set_breathing(breathing);
-            self.agenda.painted_chips.insert(chip);
+            self.schedule.painted_devices.insert(chip);
         }
-        let waiting = possible.breathers();
+        let waiting = possible.breathing_lights();
         for id in possible.all.iter().map(|request| request.light) {
             let (light, is_offloaded) = (&mut self.lights[id], offloaded.contains(&id));
             if is_offloaded && must_start {
                 light.restart_effect(now);
             }
             let differs = std::mem::replace(&mut light.is_offloaded, is_offloaded) != is_offloaded;
-            self.journal.note(Subject::Light(id), Fields::OFFLOADED.when(differs));
-            light.runner = if is_offloaded { Runner::Chip } else { Runner::Software };
+            self.changes.note(ChangedObject::Light(id), Fields::OFFLOADED.when(differs));
+            light.runner = if is_offloaded { EffectRunner::Chip } else { EffectRunner::Software };
             light.handover_at = handover.filter(|_| waiting.contains(&id));
-            self.agenda.needs_paint(id);
+            self.schedule.needs_paint(id);
         }
     }
 
     /// The next time at which all of these breaths begin a cycle together. Restarting them then
     /// cannot be seen.
-    fn common_cycle_start(&self, requests: &Requests, now: Millis) -> Option<Millis> {
-        let starts = requests.breathers().into_iter();
-        let mut starts = starts.map(|light| self.lights[light].showing().next_cycle(now));
+    fn common_cycle_start(&self, requests: &ChannelRequests, now: Millis) -> Option<Millis> {
+        let starts = requests.breathing_lights().into_iter();
+        let mut starts = starts.map(|light| self.lights[light].top().next_cycle(now));
         let first = starts.next()??;
         starts.all(|start| start == Some(first)).then_some(first)
     }
@@ -123,9 +122,10 @@ impl Engine {
     pub fn next_breath_move(&self, light: &Light, since: Millis) -> Option<Millis> {
         let can_show =
             |&chip: &ChipId| self.devices[chip].frame.is_lit() && !self.devices[chip].is_offline;
-        let is_seen =
-            light.is_offloaded && light.dimmer.reach() > 0.0 && light.chips.iter().any(can_show);
-        is_seen.then(|| light.showing().next_move(since, &self.surroundings))?
+        let is_seen = light.is_offloaded
+            && light.scale_fader.peak() > 0.0
+            && light.devices.iter().any(can_show);
+        is_seen.then(|| light.top().next_move(since, &self.context))?
     }
 
     /// Takes a worker's report of when a chip started its breaths. That may be later than planned,
@@ -139,7 +139,7 @@ impl Engine {
             return self.restart_cascade(chip);
         }
         for &id in &self.devices[chip].lights {
-            if self.lights[id].runner == Runner::Chip {
+            if self.lights[id].runner == EffectRunner::Chip {
                 self.lights[id].restart_effect(start.at);
             }
         }
@@ -155,7 +155,7 @@ impl Engine {
         let has_slaves =
             matches!(self.devices[chip].cascade[..], [master, _, ..] if master == chip);
         match (has_slaves, is_offline) {
-            (true, true) => self.agenda.chip_changed(chip),
+            (true, true) => self.schedule.device_changed(chip),
             (true, false) => self.restart_cascade(chip),
             (false, _) => {}
         }
@@ -165,11 +165,11 @@ impl Engine {
     /// runs where it can.
     pub(super) fn restart_cascade(&mut self, chip: ChipId) {
         for &member in &self.devices[chip].cascade {
-            self.agenda.chip_changed(member);
+            self.schedule.device_changed(member);
             for &id in &self.devices[member].lights {
                 let light = &mut self.lights[id];
-                if light.runner == Runner::Chip || light.showing().ends_at().is_none() {
-                    light.runner = Runner::Undecided;
+                if light.runner == EffectRunner::Chip || light.top().ends_at().is_none() {
+                    light.runner = EffectRunner::Undecided;
                 }
             }
         }
@@ -177,14 +177,17 @@ impl Engine {
 
     /// Explains why a slave chip of this light has no clock for the breath in `state`. The text
     /// completes the sentence "The master ...".
-    fn missing_clock(&self, light: &Light, state: &State) -> Option<&'static str> {
-        let is_demanded = state.effect.on_chip().is_some_and(|on_chip| on_chip.is_demanded);
-        light.chips.iter().map(|&chip| &self.devices[chip]).find_map(|chip| {
+    fn missing_clock(&self, light: &Light, state: &LightState) -> Option<&'static str> {
+        let is_required = state
+            .effect
+            .hardware_breath()
+            .is_some_and(|hardware_breath| hardware_breath.is_required);
+        light.devices.iter().map(|&chip| &self.devices[chip]).find_map(|chip| {
             let master = &self.devices[*chip.cascade.first()?];
             match chip.spec.as_chip()?.clock {
-                ClockSource::Unknown if !is_demanded => Some("is not known"),
+                ClockSource::Unknown if !is_required => Some("is not known"),
                 ClockSource::Own | ClockSource::Unknown => None,
-                _ if master.spec.as_chip()?.fitting.marked_channel.is_some() => {
+                _ if master.spec.as_chip()?.wiring.marked_channel.is_some() => {
                     Some("uses the pin for a mark")
                 }
                 _ if !master.settings().enabled => Some("is disabled"),
@@ -194,13 +197,21 @@ impl Engine {
     }
 
     /// Refuses a change that says `engine=chip` if the chip cannot run that breath now.
-    pub(super) fn check_demands(&self, slot: &Slot, staged: &[Staged]) -> Result<(), Refusal> {
-        let demands = |change: &&Staged| {
+    pub(super) fn check_required_offload(
+        &self,
+        position: &StackPosition,
+        checked: &[CheckedChange],
+    ) -> Result<(), Refusal> {
+        let demands = |change: &&CheckedChange| {
             change.patch.effect.is_some()
-                && change.state.effect.on_chip().is_some_and(|on_chip| on_chip.is_demanded)
-                && self.lights[change.light].shows(slot)
+                && change
+                    .state
+                    .effect
+                    .hardware_breath()
+                    .is_some_and(|hardware_breath| hardware_breath.is_required)
+                && self.lights[change.light].shows(position)
         };
-        for demand in staged.iter().filter(demands) {
+        for demand in checked.iter().filter(demands) {
             let light = &self.lights[demand.light];
             let refuse = |reason: String| {
                 let message = format!("engine=chip is not possible while {reason} use engine=auto");
@@ -209,13 +220,17 @@ impl Engine {
             if let Some(reason) = self.missing_clock(light, &demand.state) {
                 return refuse(format!("its chip has no clock, since the master {reason};"));
             }
-            let mut requests = self.requests(&self.devices[light.chips[0]].cascade, |id, light| {
-                let change = staged.iter().find(|change| change.light == id && light.shows(slot));
-                (change.map_or(light.showing().state(), |change| &change.state), false)
-            });
+            let mut requests =
+                self.requests(&self.devices[light.devices[0]].cascade, |id, light| {
+                    let change =
+                        checked.iter().find(|change| change.light == id && light.shows(position));
+                    (change.map_or(light.top().state(), |change| &change.state), false)
+                });
             while let Some((loser, rival)) = requests.find_conflict() {
                 if loser == demand.light {
-                    let cure = match requests.breather.is_some_and(|breather| breather.shares_ramps)
+                    let cure = match requests
+                        .breath_support
+                        .is_some_and(|breath_support| breath_support.shares_ramps)
                     {
                         true => "the same rise, hold and fall",
                         false => "a breath, with the same until",
@@ -236,40 +251,42 @@ impl Engine {
     fn requests<'a>(
         &'a self,
         cascade: &[ChipId],
-        showing: impl Fn(LightId, &'a Light) -> (&'a State, bool),
-    ) -> Requests {
+        top: impl Fn(LightId, &'a Light) -> (&'a LightState, bool),
+    ) -> ChannelRequests {
         let mut requests = Vec::new();
         for (&chip, &id) in cascade
             .iter()
             .flat_map(|chip| self.devices[*chip].lights.iter().map(move |light| (chip, light)))
         {
             let light = &self.lights[id];
-            let (state, is_fading) = showing(id, light);
-            let on_chip = state.effect.on_chip().filter(|_| !is_fading);
+            let (state, is_fading) = top(id, light);
+            let hardware_breath = state.effect.hardware_breath().filter(|_| !is_fading);
             let colors = light.spec.outputs_per_pixel();
             for (n, output) in
-                light.spec.outputs.iter().enumerate().filter(|(n, _)| light.chips[*n] == chip)
+                light.spec.outputs.iter().enumerate().filter(|(n, _)| light.devices[*n] == chip)
             {
                 let intensity = *state.pixels.get(n).unwrap_or(&state.intensity[n % colors]);
                 let may_glow = intensity > 0
-                    || light.spec.panel().is_some()
-                    || (on_chip.is_none() && !state.effect.is_none());
-                requests.push(Request {
+                    || light.spec.matrix_layout().is_some()
+                    || (hardware_breath.is_none() && !state.effect.is_none());
+                requests.push(ChannelRequest {
                     light: id,
                     chip,
                     channel: output.index.into(),
                     is_lit: is_fading || (state.brightness > 0 && may_glow),
-                    breath: on_chip.map(|on_chip| on_chip.breaths[n % colors]),
+                    breath: hardware_breath
+                        .map(|hardware_breath| hardware_breath.breaths[n % colors]),
                 });
             }
         }
-        let breather = cascade.first().and_then(|&chip| self.devices[chip].spec.breather());
-        Requests { all: requests, breather }
+        let breath_support =
+            cascade.first().and_then(|&chip| self.devices[chip].spec.breath_support());
+        ChannelRequests { all: requests, breath_support }
     }
 }
 
-impl Requests {
-    fn breathers(&self) -> BTreeSet<LightId> {
+impl ChannelRequests {
+    fn breathing_lights(&self) -> BTreeSet<LightId> {
         self.all
             .iter()
             .filter(|request| request.breath.is_some())
@@ -280,11 +297,11 @@ impl Requests {
     /// Finds a light that cannot have its breath on the chip, and the light in the same group that
     /// prevents it.
     fn find_conflict(&self) -> Option<(LightId, LightId)> {
-        let breather = self.breather?;
-        let agree = |a: &Request, b: &Request| {
-            a.breath.zip(b.breath).is_some_and(|(a, b)| breather.can_share_group(a, b))
+        let breath_support = self.breath_support?;
+        let agree = |a: &ChannelRequest, b: &ChannelRequest| {
+            a.breath.zip(b.breath).is_some_and(|(a, b)| breath_support.can_share_group(a, b))
         };
-        let group = |request: &Request| (request.chip, request.channel / CHANNELS_PER_GROUP);
+        let group = |request: &ChannelRequest| (request.chip, request.channel / CHANNELS_PER_GROUP);
         self.all.iter().filter(|request| request.breath.is_some()).find_map(|request| {
             let rival = self.all.iter().find(|other| {
                 group(other) == group(request)

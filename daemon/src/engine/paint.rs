@@ -1,19 +1,19 @@
 //! Writes a light's levels into its devices' frames, and works out when a register value will next
 //! change.
 
-use super::compose::Course;
+use super::compose::NextChange;
 use super::device::Devices;
 use super::{ChipId, Light};
-use crate::chip::{Channel, Divider, Grid};
+use crate::chip::{Channel, Divider, DotMatrix};
 use crate::clock::Millis;
-use crate::effect::Surroundings;
+use crate::effect::EffectContext;
 
 /// The first stride of the search for a ramp's next step. If the step is within it, the light is
 /// simply painted at the frame rate.
-const SOON: Millis = 8;
+const FIRST_STRIDE: Millis = 8;
 /// A light whose last two steps both fall within this time is ramping fast. It is painted at the
 /// frame rate, with no search.
-const BRISK: Millis = 60;
+const FAST_RAMP_WINDOW: Millis = 60;
 
 /// Paints the light as it is at `now` into the frames. Returns the time at which it must be painted
 /// again.
@@ -21,26 +21,26 @@ pub(super) fn paint(
     light: &mut Light,
     devices: &mut Devices,
     now: Millis,
-    surroundings: &Surroundings,
+    context: &EffectContext,
 ) -> Option<Millis> {
-    let course = light.advance(now, surroundings);
-    let has_stepped = match light.spec.grid_panel() {
-        Some(_) => paint_grids(light, devices),
+    let next = light.advance(now, context);
+    let has_stepped = match light.spec.on_off_layout() {
+        Some(_) => paint_dot_matrices(light, devices),
         None => paint_channels(light, devices),
     };
     if has_stepped {
         light.last_steps = [light.last_steps[1], now];
     }
-    let can_be_seen = light.dimmer.reach() > 0.0
-        && !light.showing().is_blank(&light.spec)
-        && light.chips.iter().any(|&device| devices[device].frame.is_running());
-    match course {
+    let can_be_seen = light.scale_fader.peak() > 0.0
+        && !light.top().is_blank(&light.spec)
+        && light.devices.iter().any(|&device| devices[device].frame.is_running());
+    match next {
         _ if !can_be_seen => None,
-        Course::Steady { until } => until,
+        NextChange::Steady { until } => until,
         // For a fast ramp, the search would cost more than the frame that it might save.
-        Course::Gliding { .. } if now < light.last_steps[0] + BRISK => Some(now + 1),
-        Course::Gliding { until } => Some(first_moment(now, until, |moment| {
-            light.foresee(moment, surroundings);
+        NextChange::Ramping { .. } if now < light.last_steps[0] + FAST_RAMP_WINDOW => Some(now + 1),
+        NextChange::Ramping { until } => Some(first_moment(now, until, |moment| {
+            light.preview(moment, context);
             !is_painted(light, devices)
         })),
     }
@@ -51,7 +51,7 @@ pub(super) fn paint(
 fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> bool) -> Millis {
     // The first stride is short, since two fades that cross make a bump that a long stride would
     // miss.
-    let (mut same, mut stride) = (now, (until.saturating_sub(now) / 16).clamp(1, SOON));
+    let (mut same, mut stride) = (now, (until.saturating_sub(now) / 16).clamp(1, FIRST_STRIDE));
     let mut different = loop {
         if same + 1 >= until {
             return until;
@@ -72,11 +72,11 @@ fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> b
 
 /// Whether the frames already hold the register values for the light's current levels.
 fn is_painted(light: &Light, devices: &Devices) -> bool {
-    (0..light.chips.len()).all(|output| {
+    (0..light.devices.len()).all(|output| {
         let (device, index) = place(light, output);
         let frame = &devices[device].frame;
-        match light.spec.grid_panel() {
-            Some(_) => frame.grids().0[index].has_level_of(&blank_grid(light)),
+        match light.spec.on_off_layout() {
+            Some(_) => frame.dot_matrices().0[index].has_level_of(&blank_dot_matrix(light)),
             None => frame.channels()[index] == channel(light, output, devices),
         }
     })
@@ -84,7 +84,7 @@ fn is_painted(light: &Light, devices: &Devices) -> bool {
 
 /// The device that has this output of the light, and the output's index on that device.
 fn place(light: &Light, output: usize) -> (ChipId, usize) {
-    (light.chips[output], light.spec.outputs[output].index.into())
+    (light.devices[output], light.spec.outputs[output].index.into())
 }
 
 fn channel(light: &Light, output: usize, devices: &Devices) -> Channel {
@@ -95,21 +95,23 @@ fn channel(light: &Light, output: usize, devices: &Devices) -> Channel {
     match (spec.has_dividers(), light.spec.dims_finely) {
         _ if steps < 255 => Channel::coarse(level, steps),
         (false, _) => Channel::plain(level, ceiling, Divider::Full),
-        (true, false) => Channel::plain(level, ceiling, Divider::reaching(light.dimmer.reach())),
+        (true, false) => {
+            Channel::plain(level, ceiling, Divider::smallest_reaching(light.scale_fader.peak()))
+        }
         (true, true) if level > 0.0 => Channel::fine(level, ceiling),
         // A dark output keeps its divider, so that a blink needs a write to the PWM bank only.
         (true, true) => Channel { pwm: 0, ..devices[device].frame.channels()[index] },
     }
 }
 
-fn blank_grid(light: &Light) -> Grid {
-    Grid::blank(light.levels[0], light.spec.max_scale)
+fn blank_dot_matrix(light: &Light) -> DotMatrix {
+    DotMatrix::blank(light.levels[0], light.spec.max_scale)
 }
 
 /// Paints a light that has PWM outputs. Returns whether any channel has changed.
 fn paint_channels(light: &Light, devices: &mut Devices) -> bool {
     let mut has_stepped = false;
-    for output in 0..light.chips.len() {
+    for output in 0..light.devices.len() {
         let ((device, index), new) = (place(light, output), channel(light, output, devices));
         has_stepped |=
             std::mem::replace(&mut devices[device].frame.channels_mut()[index], new) != new;
@@ -118,16 +120,16 @@ fn paint_channels(light: &Light, devices: &mut Devices) -> bool {
 }
 
 /// Paints a light that is made of on/off matrices. Returns whether their level has changed.
-fn paint_grids(light: &Light, devices: &mut Devices) -> bool {
-    let Some(panel) = light.spec.grid_panel() else { return false };
+fn paint_dot_matrices(light: &Light, devices: &mut Devices) -> bool {
+    let Some(layout) = light.spec.on_off_layout() else { return false };
     let has_stepped = !is_painted(light, devices);
-    for (device, matrix) in (0..light.chips.len()).map(|output| place(light, output)) {
-        devices[device].frame.grids_mut()[matrix] = blank_grid(light);
+    for (device, matrix) in (0..light.devices.len()).map(|output| place(light, output)) {
+        devices[device].frame.dot_matrices_mut()[matrix] = blank_dot_matrix(light);
     }
-    for (cell, value) in panel.wiring().zip(light.showing().picture(panel)) {
+    for (cell, value) in layout.cells_and_dots().zip(light.top().picture(layout)) {
         if let Some(cell) = cell.filter(|_| value > 0) {
             let (device, matrix) = place(light, cell.output.into());
-            devices[device].frame.grids_mut()[matrix].columns[usize::from(cell.column)] |=
+            devices[device].frame.dot_matrices_mut()[matrix].columns[usize::from(cell.column)] |=
                 1 << cell.row;
         }
     }

@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::agenda::Agenda;
-use super::layer::Slot;
-use super::stack::{PerOutput, Runner};
-use super::supply::Budget;
+use super::agenda::RenderSchedule;
+use super::layer::StackPosition;
+use super::stack::{EffectRunner, PerOutput};
+use super::supply::SupplyBudget;
 use super::{
-    ChipId, Device, Engine, Fields, LayerId, Light, LightId, Scene, SceneSpec, Setup, Subject,
+    ChangedObject, ChipId, Device, Engine, Fields, LayerId, Light, LightId, Scene, SceneSpec, Setup,
 };
 use crate::clock::Millis;
 use crate::light::{ConfiguredState, LightSpec, Patch, Playback};
@@ -28,16 +28,16 @@ impl Engine {
         let top_layers: Vec<_> =
             self.lights().map(|light| (light.id, light.layer().cloned())).collect();
         self.reload_devices(setup.devices);
-        self.budgets = Budget::all(&self.devices);
+        self.budgets = SupplyBudget::all(&self.devices);
         let edited = self.reload_lights(setup.lights, now);
-        self.agenda = Agenda::new(self.lights.ids(), self.devices.ids());
+        self.schedule = RenderSchedule::new(self.lights.ids(), self.devices.ids());
         self.recount_claims();
-        self.lights.iter().for_each(|light| self.agenda.light_changed(light));
+        self.lights.iter().for_each(|light| self.schedule.light_changed(light));
         self.reload_scenes(setup.scenes, &edited, now);
-        self.agenda.owed_chips.clear();
+        self.schedule.awaited_devices.clear();
         for (id, old_top) in top_layers {
             let differs = self.light(id).is_some_and(|light| light.layer() != old_top.as_ref());
-            self.journal.note(Subject::Light(id), Fields::LAYER.when(differs));
+            self.changes.note(ChangedObject::Light(id), Fields::LAYER.when(differs));
         }
     }
 
@@ -48,14 +48,14 @@ impl Engine {
             self.devices().map(|device| (device.spec.name().to_owned(), device.id)).collect();
         let build = |id, spec: LightSpec, old: Option<Light>| {
             let chips: PerOutput<ChipId> =
-                spec.outputs.iter().map(|output| device_ids[&output.chip]).collect();
+                spec.outputs.iter().map(|output| device_ids[&output.device]).collect();
             for &device in &chips {
                 let Device { lights, frame, .. } = &mut self.devices[device];
-                frame.guard.least_ceiling = frame.guard.least_ceiling.min(spec.max_scale);
+                frame.limits.lowest_max_scale = frame.limits.lowest_max_scale.min(spec.max_scale);
                 lights.extend((lights.last() != Some(&id)).then_some(id));
             }
             match old {
-                Some(old) if old.spec == spec => Light { chips, ..old },
+                Some(old) if old.spec == spec => Light { devices: chips, ..old },
                 Some(old) => {
                     edited.insert(id);
                     old.edited(spec, chips, now)
@@ -76,12 +76,12 @@ impl Engine {
                 to_switch_on.insert(id);
             }
             let old = old.filter(Scene::is_active);
-            let slot = old.as_ref().map(|old| Slot::Layer {
+            let position = old.as_ref().map(|old| StackPosition::Layer {
                 id: LayerId::Scene(spec.name.clone()),
                 rank: (spec.priority, old.arrival()),
             });
             were_active.extend(old);
-            Scene { id, spec, slot }
+            Scene { id, spec, position }
         };
         self.scenes.rebuild(specs, |spec| spec.name.clone(), build);
         self.revise_scene_layers(&were_active, edited, now);
@@ -98,8 +98,7 @@ impl Engine {
         let (old, new) = (active_states(old.iter()), active_states(self.scenes.iter()));
         for id in self.lights.ids().to_vec() {
             let light = &mut self.lights[id];
-            let top =
-                |light: &Light| (light.layer().cloned(), light.showing().state().effect.clone());
+            let top = |light: &Light| (light.layer().cloned(), light.top().state().effect.clone());
             let ((old_layer, old_effect), spec) = (top(light), &light.spec);
             light.layers.retain_mut(|layer| {
                 let LayerId::Scene(scene) = &layer.id else { return true };
@@ -117,13 +116,13 @@ impl Engine {
                     goal.finish(spec, now);
                 }
                 let change = Patch { fade_ms: new.patch().fade_ms, ..Patch::default() };
-                layer.playback.update(goal.state().clone(), &change, spec, now, &self.surroundings);
+                layer.playback.update(goal.state().clone(), &change, spec, now, &self.context);
                 true
             });
             light.layers.sort_by_key(|layer| layer.rank);
             match top(light) {
-                (layer, _) if layer != old_layer => light.runner = Runner::Software,
-                (_, effect) if effect != old_effect => light.runner = Runner::Undecided,
+                (layer, _) if layer != old_layer => light.runner = EffectRunner::Software,
+                (_, effect) if effect != old_effect => light.runner = EffectRunner::Undecided,
                 _ => {}
             }
         }

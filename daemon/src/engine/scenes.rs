@@ -1,7 +1,7 @@
 //! Scenes, which are layers that the configuration defines and clients switch on and off.
 
-use super::layer::Slot;
-use super::{Engine, Fields, LayerId, Light, SceneId, SceneSpec, Staged, Subject};
+use super::layer::StackPosition;
+use super::{ChangedObject, CheckedChange, Engine, Fields, LayerId, Light, SceneId, SceneSpec};
 use crate::clock::Millis;
 use crate::light::ConfiguredState;
 
@@ -10,19 +10,19 @@ pub struct Scene {
     pub spec: SceneSpec,
     /// The position of the scene's layers in the lights' stacks. It is `None` while the scene is
     /// off.
-    pub(super) slot: Option<Slot>,
+    pub(super) position: Option<StackPosition>,
 }
 
 impl Scene {
     pub fn is_active(&self) -> bool {
-        self.slot.is_some()
+        self.position.is_some()
     }
 
     /// The scene's place in the order of arrival. A scene that was switched on later has a greater
     /// number.
     pub fn arrival(&self) -> u64 {
-        match self.slot {
-            Some(Slot::Layer { rank: (_, arrival), .. }) => arrival,
+        match self.position {
+            Some(StackPosition::Layer { rank: (_, arrival), .. }) => arrival,
             _ => 0,
         }
     }
@@ -58,30 +58,30 @@ impl Engine {
         let Some(scene) = self.scenes.get(id).filter(|scene| scene.is_active() != active) else {
             return;
         };
-        self.journal.needs_saving |= scene.spec.restore;
-        self.journal.note(Subject::Scene(id), Fields::ACTIVE);
+        self.changes.needs_saving |= scene.spec.restore;
+        self.changes.note(ChangedObject::Scene(id), Fields::ACTIVE);
         let (layer, priority) = (LayerId::Scene(scene.spec.name.clone()), scene.spec.priority);
         if active {
-            self.scenes[id].slot = Some(self.new_slot(layer, priority));
+            self.scenes[id].position = Some(self.new_slot(layer, priority));
             self.lay_scene(id, now);
-        } else if let Some(slot) = self.scenes[id].slot.take() {
+        } else if let Some(position) = self.scenes[id].position.take() {
             let lights: Vec<_> =
                 self.scene_states(&self.scenes[id]).map(|(light, _)| light.id).collect();
-            self.remove_layer(&slot, lights);
+            self.remove_layer(&position, lights);
         }
     }
 
     /// Gives an active scene a layer on each of its lights that has none from it yet.
     pub(super) fn lay_scene(&mut self, id: SceneId, now: Millis) {
         let scene = &self.scenes[id];
-        let Some(slot) = scene.slot.clone() else { return };
+        let Some(position) = scene.position.clone() else { return };
         let missing =
-            self.scene_states(scene).filter(|(light, _)| light.layer_state(&slot).is_none());
-        let layers = missing.map(|(light, configured)| Staged {
+            self.scene_states(scene).filter(|(light, _)| light.layer_state(&position).is_none());
+        let layers = missing.map(|(light, configured)| CheckedChange {
             light: light.id,
             state: configured.state().clone(),
             patch: configured.patch().clone(),
         });
-        self.commit(&slot, layers.collect(), now);
+        self.commit(&position, layers.collect(), now);
     }
 }

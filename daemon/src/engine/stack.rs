@@ -3,17 +3,17 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::dimmer::Dimmer;
-use super::layer::{Layer, LayerId, Rank, Slot};
+use super::dimmer::ScaleFader;
+use super::layer::{Layer, LayerId, Rank, StackPosition};
 use super::{ChipId, Fields, LightId};
 use crate::clock::{Millis, earliest};
-use crate::effect::Surroundings;
-use crate::light::{Fade, Keys, LightSpec, Patch, Playback, Role, State};
+use crate::effect::EffectContext;
+use crate::light::{Fade, LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
 use crate::refusal::Refusal;
 
 /// What runs the effect of a light's top layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Runner {
+pub(super) enum EffectRunner {
     /// The effect is at its beginning, so a chip could still take it.
     Undecided,
     Software,
@@ -28,11 +28,11 @@ pub struct Light {
     pub id: LightId,
     pub spec: LightSpec,
     /// The device that each of the light's outputs is on.
-    pub chips: PerOutput<ChipId>,
+    pub devices: PerOutput<ChipId>,
     pub(super) base: Playback,
     /// The layers above the base, from the lowest to the top.
     pub(super) layers: Vec<Layer>,
-    pub(super) dimmer: Dimmer,
+    pub(super) scale_fader: ScaleFader,
     /// Whether the light has been rendered yet. Until then, a fade has no levels to start from.
     pub(super) has_shown: bool,
     /// The level of each output from 0 to 1, as it was last computed.
@@ -40,7 +40,7 @@ pub struct Light {
     /// The last two times at which a register value of the light changed, the earlier one first.
     pub(super) last_steps: [Millis; 2],
     pub(super) is_offloaded: bool,
-    pub(super) runner: Runner,
+    pub(super) runner: EffectRunner,
     /// The time at which a chip could take the light's breath back from software without a visible
     /// jump.
     pub(super) handover_at: Option<Millis>,
@@ -50,25 +50,25 @@ pub struct Light {
 
 impl Light {
     pub(super) fn new(id: LightId, spec: LightSpec, chips: PerOutput<ChipId>, now: Millis) -> Self {
-        let state = State::at_start(&spec);
+        let state = LightState::at_start(&spec);
         Self {
-            dimmer: Dimmer::new(spec.effective_scale(state.scale)),
+            scale_fader: ScaleFader::new(spec.effective_scale(state.scale)),
             base: Playback::new(state, &spec, now),
             levels: smallvec![0.0; spec.levels()],
             id,
             spec,
-            chips,
+            devices: chips,
             layers: Vec::new(),
             has_shown: false,
             last_steps: [0; 2],
             is_offloaded: false,
-            runner: Runner::Undecided,
+            runner: EffectRunner::Undecided,
             handover_at: None,
             due: None,
         }
     }
 
-    pub fn base(&self) -> &State {
+    pub fn base(&self) -> &LightState {
         self.base.state()
     }
 
@@ -83,16 +83,16 @@ impl Light {
 
     /// The time at which the effect of the top layer began.
     pub fn effect_started(&self) -> Millis {
-        self.showing().started()
+        self.top().started()
     }
 
-    pub(super) fn showing(&self) -> &Playback {
+    pub(super) fn top(&self) -> &Playback {
         self.layers.last().map_or(&self.base, |layer| &layer.playback)
     }
 
     /// The top playback together with the light's spec, which the borrow checker would not allow to
     /// be fetched apart.
-    fn showing_mut(&mut self) -> (&mut Playback, &LightSpec) {
+    fn top_mut(&mut self) -> (&mut Playback, &LightSpec) {
         self.playback_at(self.layers.len())
     }
 
@@ -105,10 +105,12 @@ impl Light {
     }
 
     /// Whether a state at this `position` is on top of the light, or would be if it were added.
-    pub(super) fn shows(&self, slot: &Slot) -> bool {
-        match slot {
-            Slot::Base => self.layers.is_empty(),
-            Slot::Layer { rank, .. } => self.layers.last().is_none_or(|top| top.rank <= *rank),
+    pub(super) fn shows(&self, position: &StackPosition) -> bool {
+        match position {
+            StackPosition::Base => self.layers.is_empty(),
+            StackPosition::Layer { rank, .. } => {
+                self.layers.last().is_none_or(|top| top.rank <= *rank)
+            }
         }
     }
 
@@ -116,19 +118,27 @@ impl Light {
         self.layers.binary_search_by_key(&rank, |layer| layer.rank)
     }
 
-    pub(super) fn layer_state(&self, slot: &Slot) -> Option<&State> {
-        let Slot::Layer { rank, .. } = slot else { return None };
+    pub(super) fn layer_state(&self, position: &StackPosition) -> Option<&LightState> {
+        let StackPosition::Layer { rank, .. } = position else { return None };
         Some(self.layers[self.find(*rank).ok()?].state())
     }
 
     /// Works out the state that this `position` would hold after `patch`, without changing the
     /// light.
-    pub(super) fn patched(&self, slot: &Slot, patch: &Patch) -> Result<State, Refusal> {
-        match slot {
-            Slot::Base => patch.applied(self.base(), &self.spec, Role::Base),
-            Slot::Layer { rank, .. } => match self.find(*rank) {
-                Ok(at) => patch.applied(self.layers[at].playback.state(), &self.spec, Role::Layer),
-                Err(_) => patch.applied(&State::for_layer(&self.spec), &self.spec, Role::Layer),
+    pub(super) fn patched(
+        &self,
+        position: &StackPosition,
+        patch: &Patch,
+    ) -> Result<LightState, Refusal> {
+        match position {
+            StackPosition::Base => patch.applied(self.base(), &self.spec, StateRole::Base),
+            StackPosition::Layer { rank, .. } => match self.find(*rank) {
+                Ok(at) => {
+                    patch.applied(self.layers[at].playback.state(), &self.spec, StateRole::Layer)
+                }
+                Err(_) => {
+                    patch.applied(&LightState::for_layer(&self.spec), &self.spec, StateRole::Layer)
+                }
             },
         }
     }
@@ -137,34 +147,34 @@ impl Light {
     /// changed.
     pub(super) fn update(
         &mut self,
-        slot: &Slot,
-        state: State,
+        position: &StackPosition,
+        state: LightState,
         patch: &Patch,
         now: Millis,
-        surroundings: &Surroundings,
+        context: &EffectContext,
     ) -> Fields {
         if !self.has_shown && patch.fade().is_some() {
             return self.update(
-                slot,
+                position,
                 state,
                 &Patch { fade_ms: None, ..patch.clone() },
                 now,
-                surroundings,
+                context,
             );
         }
-        let (shows, spec) = (self.shows(slot), &self.spec);
-        let changed = match slot {
-            Slot::Base => {
+        let (shows, spec) = (self.shows(position), &self.spec);
+        let changed = match position {
+            StackPosition::Base => {
                 if patch.scale.is_some() {
-                    self.dimmer.set(spec.effective_scale(state.scale), patch.fade(), now);
+                    self.scale_fader.set(spec.effective_scale(state.scale), patch.fade(), now);
                 }
                 let changed = Fields::between(self.base(), &state);
-                self.base.update(state, patch, spec, now, surroundings);
+                self.base.update(state, patch, spec, now, context);
                 changed
             }
-            Slot::Layer { id, rank } => match self.find(*rank) {
+            StackPosition::Layer { id, rank } => match self.find(*rank) {
                 Ok(at) => {
-                    self.layers[at].playback.update(state, patch, spec, now, surroundings);
+                    self.layers[at].playback.update(state, patch, spec, now, context);
                     Fields::empty()
                 }
                 Err(at) => {
@@ -173,7 +183,7 @@ impl Light {
                         let beneath =
                             self.layers[..at].last().map_or(&self.base, |layer| &layer.playback);
                         playback.fade_in(
-                            Fade::new(beneath.levels_at(spec, now, surroundings), now, millis),
+                            Fade::new(beneath.levels_at(spec, now, context), now, millis),
                             spec,
                         );
                     }
@@ -183,28 +193,28 @@ impl Light {
             },
         };
         if changed.contains(Fields::LAYER) || (shows && patch.effect.is_some()) {
-            self.runner = Runner::Undecided;
+            self.runner = EffectRunner::Undecided;
         }
         changed
     }
 
-    pub(super) fn remove_layer(&mut self, slot: &Slot) -> Fields {
-        let Slot::Layer { rank, .. } = slot else { return Fields::empty() };
+    pub(super) fn remove_layer(&mut self, position: &StackPosition) -> Fields {
+        let StackPosition::Layer { rank, .. } = position else { return Fields::empty() };
         let Ok(at) = self.find(*rank) else { return Fields::empty() };
         self.layers.remove(at);
         let was_showing = at == self.layers.len();
         if was_showing {
-            self.runner = Runner::Software;
+            self.runner = EffectRunner::Software;
         }
         Fields::LAYER.when(was_showing)
     }
 
     pub(super) fn shoot(&mut self, now: Millis) -> bool {
-        self.showing_mut().0.shoot(now, true) || self.base.shoot(now, false)
+        self.top_mut().0.shoot(now, true) || self.base.shoot(now, false)
     }
 
     pub(super) fn restart_effect(&mut self, now: Millis) {
-        let (playback, spec) = self.showing_mut();
+        let (playback, spec) = self.top_mut();
         playback.restart(spec, now);
     }
 
@@ -212,7 +222,7 @@ impl Light {
     /// the properties that this has changed.
     pub(super) fn begin_frame(&mut self, now: Millis) -> Option<Fields> {
         self.has_shown = true;
-        self.dimmer.end_fade(now);
+        self.scale_fader.end_fade(now);
         let (mut changed, top) = (None, self.layers.len());
         for height in 0..=top {
             let playback = self.playback_at(height).0;
@@ -226,11 +236,16 @@ impl Light {
 
     /// Ends the finite effect at this `position` if it is over, so that `patch` applies to the
     /// state that the effect leaves.
-    pub(super) fn catch_up(&mut self, slot: &Slot, patch: &Patch, now: Millis) -> Option<Fields> {
-        let height = match slot {
-            _ if patch.keys() == Keys::SCALE => return None,
-            Slot::Base => 0,
-            Slot::Layer { rank, .. } => self.find(*rank).ok()? + 1,
+    pub(super) fn catch_up(
+        &mut self,
+        position: &StackPosition,
+        patch: &Patch,
+        now: Millis,
+    ) -> Option<Fields> {
+        let height = match position {
+            _ if patch.keys() == StateKeys::SCALE => return None,
+            StackPosition::Base => 0,
+            StackPosition::Layer { rank, .. } => self.find(*rank).ok()? + 1,
         };
         self.finish_if_over(height, now)
     }

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use super::ChipId;
 use super::device::Devices;
-use crate::chip::Share;
+use crate::chip::SupplyFactor;
 
 /// One supply: the chips that it feeds, and the current that it can give.
-pub(super) struct Budget {
+pub(super) struct SupplyBudget {
     pub chips: Vec<ChipId>,
     milliamps: f64,
 }
 
-impl Budget {
+impl SupplyBudget {
     /// One budget for each supply that any of the `devices` is on.
     pub fn all(devices: &Devices) -> Vec<Self> {
         let mut by_name = BTreeMap::new();
@@ -27,15 +27,18 @@ impl Budget {
     /// Gives all of the supply's chips the largest factor with which their frames fit the budget.
     /// Returns whether that factor has changed.
     pub fn fit(&self, devices: &mut Devices) -> bool {
-        let share = Share::fitting(self.milliamps, |share| {
+        let supply_factor = SupplyFactor::largest_within(self.milliamps, |supply_factor| {
             let chips = self.chips.iter().map(|&chip| &devices[chip]);
             chips
-                .filter_map(|chip| Some(chip.spec.as_chip()?.draw_ma(&chip.frame.dimmed(share))))
+                .filter_map(|chip| {
+                    Some(chip.spec.as_chip()?.draw_ma(&chip.frame.dimmed(supply_factor)))
+                })
                 .sum()
         });
         let mut has_changed = false;
         for &chip in &self.chips {
-            has_changed |= std::mem::replace(&mut devices[chip].share, share) != share;
+            has_changed |=
+                std::mem::replace(&mut devices[chip].supply_factor, supply_factor) != supply_factor;
         }
         has_changed
     }

@@ -18,7 +18,7 @@ const PATH: &str = "/org/freedesktop/login1";
 const MANAGER: &str = "org.freedesktop.login1.Manager";
 
 /// The longest that sleep is delayed for an I2C bus that hangs. logind itself allows five seconds.
-const PATIENCE: Duration = Duration::from_secs(2);
+const SLEEP_DELAY_TIMEOUT: Duration = Duration::from_secs(2);
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
 /// Sends the events `Sleep` and `Wake` for as long as the daemon runs.
@@ -43,7 +43,7 @@ async fn try_to_follow(events: Events) -> zbus::Result<()> {
             Some(announcement) = announcements.next() => if announcement.body().deserialize()? {
                 let (done, darkness) = oneshot::channel();
                 if events.send(Event::Sleep(done)).await.is_ok() {
-                    let _ = tokio::time::timeout(PATIENCE, darkness).await;
+                    let _ = tokio::time::timeout(SLEEP_DELAY_TIMEOUT, darkness).await;
                 }
                 _delay = None;
             } else if events.send(Event::Wake).await.is_ok() {

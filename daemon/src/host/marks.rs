@@ -20,14 +20,14 @@ use crate::sim::SimChip;
 const RETRY: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
-pub struct Marks(JoinSet<()>);
+pub struct BreathMarks(JoinSet<()>);
 
-impl Marks {
+impl BreathMarks {
     pub async fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         // The old watchers end first, since a GPIO line cannot be requested while it is held.
         self.0.shutdown().await;
         let chips = pipeline.engine.devices().filter_map(|device| device.spec.as_chip());
-        for spec in chips.filter(|spec| spec.fitting.marked_channel.is_some()) {
+        for spec in chips.filter(|spec| spec.wiring.marked_channel.is_some()) {
             let reporter = Reporter { chip: spec.name.clone(), events: events.clone() };
             if let Some(simulator) = pipeline.scheduler.hardware.sim_chip(spec) {
                 self.0.spawn(reporter.watch_simulator(simulator.clone(), pipeline.clock.clone()));
@@ -77,8 +77,8 @@ impl Reporter {
 
     async fn watch_simulator(self, simulator: SimChip, clock: Clock) {
         let written = Arc::new(Notify::new());
-        let bell = written.clone();
-        simulator.observe(move |_, _| bell.notify_one());
+        let wakeup = written.clone();
+        simulator.observe(move |_, _| wakeup.notify_one());
         let mut was_high = simulator.mark().is_none_or(|mark| mark.high);
         loop {
             let mark = simulator.mark();

@@ -44,7 +44,7 @@ impl Timer {
     }
 
     /// Waits until the timer expires. The future is cancel safe.
-    pub async fn rung(&mut self) -> io::Result<()> {
+    pub async fn expired(&mut self) -> io::Result<()> {
         self.readable.read(|| Ok(self.fd.wait()?)).await?;
         self.due = None;
         Ok(())

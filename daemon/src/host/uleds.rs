@@ -15,7 +15,7 @@ use crate::engine::Engine;
 
 const DEVICE: &str = "/dev/uleds";
 const NAME_FIELD: usize = 64;
-const UDEV_PATIENCE: Duration = Duration::from_secs(5);
+const UDEV_RETRY_DELAY: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
 pub struct Uleds {
@@ -55,7 +55,7 @@ impl Uleds {
                     self.has_waited_for_udev = true;
                     let events = events.clone();
                     tokio::spawn(async move {
-                        tokio::time::sleep(UDEV_PATIENCE).await;
+                        tokio::time::sleep(UDEV_RETRY_DELAY).await;
                         events.send(Event::SysfsRetry).await
                     });
                     return;

@@ -9,7 +9,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 pub use linux::LinuxAdapter;
-pub use wire::Wire;
+pub use wire::ChunkedI2c;
 
 use crate::fault::Fault;
 

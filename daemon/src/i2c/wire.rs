@@ -8,9 +8,9 @@ use crate::fault::Fault;
 
 /// The most values that an SMBus block write can carry. It is also the commonest limit of adapters.
 pub const SMBUS_BLOCK: usize = 32;
-const LONGEST_PIECE: usize = 191;
+const MAX_CHUNK_VALUES: usize = 191;
 
-pub struct Wire {
+pub struct ChunkedI2c {
     port: Box<dyn Port>,
     /// The most values to send in one message. It shrinks when the adapter refuses a message, since
     /// an adapter cannot be asked for its limit.
@@ -18,9 +18,9 @@ pub struct Wire {
     bytes: u64,
 }
 
-impl Wire {
+impl ChunkedI2c {
     pub fn new(port: Box<dyn Port>) -> Self {
-        Self { port, longest: LONGEST_PIECE, bytes: 0 }
+        Self { port, longest: MAX_CHUNK_VALUES, bytes: 0 }
     }
 
     /// Returns the number of bytes sent since the last call, address bytes included.
@@ -33,7 +33,7 @@ impl Wire {
     fn send(&mut self, address: u8, mut register: u8, mut values: &[u8]) -> Result<(), Fault> {
         while !values.is_empty() {
             let (piece, rest) = values.split_at(values.len().min(self.longest));
-            let mut buffer = [register; 1 + LONGEST_PIECE];
+            let mut buffer = [register; 1 + MAX_CHUNK_VALUES];
             let message = &mut buffer[..=piece.len()];
             message[1..].copy_from_slice(piece);
             match self.port.send(message) {
@@ -55,11 +55,11 @@ impl Wire {
     }
 }
 
-impl ErrorType for Wire {
+impl ErrorType for ChunkedI2c {
     type Error = Fault;
 }
 
-impl I2c for Wire {
+impl I2c for ChunkedI2c {
     fn transaction(&mut self, address: u8, operations: &mut [Operation<'_>]) -> Result<(), Fault> {
         match operations {
             [Operation::Write([register, values @ ..])] => self.send(address, *register, values),

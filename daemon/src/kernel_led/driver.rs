@@ -2,51 +2,51 @@
 
 use std::sync::Arc;
 
-use super::{Capabilities, Folder, Loan, Place};
+use super::{Capabilities, LedFiles, LedSource, OriginalState};
 use crate::fault::Fault;
 
 pub struct Driver {
-    place: Arc<dyn Place>,
+    source: Arc<dyn LedSource>,
     capabilities: Capabilities,
-    held: Option<Held>,
+    open_led: Option<OpenLed>,
     /// The number of bytes that have been written to the LED's files.
     pub bytes: u64,
 }
 
 /// An LED that the driver has opened and taken from its trigger.
-struct Held {
-    folder: Box<dyn Folder>,
+struct OpenLed {
+    folder: Box<dyn LedFiles>,
     /// The level of each output as it was last written, in the LED's own range. The list is empty
     /// before the first write.
     values: Vec<u32>,
 }
 
 impl Driver {
-    pub fn new(place: Arc<dyn Place>, capabilities: Capabilities) -> Self {
-        Self { place, capabilities, held: None, bytes: 0 }
+    pub fn new(source: Arc<dyn LedSource>, capabilities: Capabilities) -> Self {
+        Self { source, capabilities, open_led: None, bytes: 0 }
     }
 
-    pub fn is_holding(&self) -> bool {
-        self.held.is_some()
+    pub fn is_open(&self) -> bool {
+        self.open_led.is_some()
     }
 
     /// Closes the LED, so that the next frame opens and examines it again. The record of its
     /// original state is kept.
-    pub fn let_go(&mut self) {
-        self.held = None;
+    pub fn close(&mut self) {
+        self.open_led = None;
     }
 
     /// Returns an error if the open LED has disappeared.
     pub fn check(&self) -> Result<(), Fault> {
-        self.held.as_ref().map_or(Ok(()), |held| held.folder.capabilities().map(drop))
+        self.open_led.as_ref().map_or(Ok(()), |open_led| open_led.folder.capabilities().map(drop))
     }
 
     /// Sets the LED to `levels`, which has one value from 0 to 255 for each output.
     pub fn show(&mut self, levels: impl Iterator<Item = u8> + Clone) -> Result<(), Fault> {
-        let Self { place, capabilities, held, bytes } = self;
-        let Held { folder, values } = match held {
-            Some(held) => held,
-            None => held.insert(Held::take(&**place, capabilities)?),
+        let Self { source, capabilities, open_led, bytes } = self;
+        let OpenLed { folder, values } = match open_led {
+            Some(open_led) => open_led,
+            None => open_led.insert(OpenLed::take(&**source, capabilities)?),
         };
         let wanted = levels.map(|pwm| capabilities.value_of(pwm));
         if wanted.clone().eq(values.iter().copied()) {
@@ -78,27 +78,27 @@ impl Driver {
     }
 
     pub fn give_back(&mut self) -> Result<(), Fault> {
-        Loan::give_back(&mut *self.folder()?)
+        OriginalState::give_back(&mut *self.folder()?)
     }
 
     /// Leaves the LED as it is. Its original state stays on record, so a later daemon can still
     /// restore it.
     pub fn keep(&mut self) -> Result<(), Fault> {
-        self.folder().map(|mut folder| Loan::keep(&mut *folder))
+        self.folder().map(|mut folder| OriginalState::keep(&mut *folder))
     }
 
-    fn folder(&mut self) -> Result<Box<dyn Folder>, Fault> {
-        self.held.take().map_or_else(|| self.place.open(), |held| Ok(held.folder))
+    fn folder(&mut self) -> Result<Box<dyn LedFiles>, Fault> {
+        self.open_led.take().map_or_else(|| self.source.open(), |open_led| Ok(open_led.folder))
     }
 }
 
-impl Held {
-    fn take(place: &dyn Place, capabilities: &Capabilities) -> Result<Self, Fault> {
-        let mut folder = place.open()?;
+impl OpenLed {
+    fn take(source: &dyn LedSource, capabilities: &Capabilities) -> Result<Self, Fault> {
+        let mut folder = source.open()?;
         let found = folder.capabilities()?;
         if found != *capabilities {
             return Err(Fault::LedDiffers(found.to_string()));
         }
-        Loan::take(&mut *folder).map(|()| Self { folder, values: Vec::new() })
+        OriginalState::take(&mut *folder).map(|()| Self { folder, values: Vec::new() })
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::Folder;
+use super::LedFiles;
 use crate::fault::Fault;
 
 const NO_TRIGGER: &str = "none";
@@ -48,7 +48,7 @@ const UDEV_WAIT: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Loan {
+pub struct OriginalState {
     trigger: Option<String>,
     /// The LED's brightness and intensity files, each as a name and its text.
     levels: Vec<(String, String)>,
@@ -57,50 +57,51 @@ pub struct Loan {
     pub is_kept: bool,
 }
 
-impl Loan {
+impl OriginalState {
     /// Records the LED's state and then removes its trigger. The record is made first, so that a
     /// crash loses nothing.
-    pub fn take(folder: &mut dyn Folder) -> Result<(), Fault> {
+    pub fn take(folder: &mut dyn LedFiles) -> Result<(), Fault> {
         let trigger = trigger(folder)?;
         // An earlier record still holds, unless the LED was left on purpose and has been given a
         // trigger since.
-        let noted = folder.loan().filter(|loan| !loan.is_kept || trigger.is_none());
-        if noted.as_ref().is_none_or(|loan| loan.is_kept) {
-            let loan = noted.unwrap_or_else(|| Self {
+        let recorded =
+            folder.original_state().filter(|original| !original.is_kept || trigger.is_none());
+        if recorded.as_ref().is_none_or(|original| original.is_kept) {
+            let original = recorded.unwrap_or_else(|| Self {
                 levels: texts(folder, &["multi_intensity", "brightness"]),
                 settings: trigger.as_ref().map_or(Vec::new(), |_| texts(folder, &SETTINGS)),
                 trigger: trigger.clone(),
                 is_kept: false,
             });
-            folder.note(Some(&Self { is_kept: false, ..loan }));
+            folder.record_original_state(Some(&Self { is_kept: false, ..original }));
         }
         trigger.map_or(Ok(()), |_| folder.write("trigger", NO_TRIGGER))
     }
 
-    pub fn keep(folder: &mut dyn Folder) {
-        let kept = folder.loan().map(|loan| Self { is_kept: true, ..loan });
-        folder.note(kept.as_ref());
+    pub fn keep(folder: &mut dyn LedFiles) {
+        let kept = folder.original_state().map(|original| Self { is_kept: true, ..original });
+        folder.record_original_state(kept.as_ref());
     }
 
     /// Restores the LED's original state. An LED that was never taken is left alone, and so is one
     /// that another program has given a different trigger since.
-    pub fn give_back(folder: &mut dyn Folder) -> Result<(), Fault> {
-        let Some(loan) = folder.loan() else { return Ok(()) };
+    pub fn give_back(folder: &mut dyn LedFiles) -> Result<(), Fault> {
+        let Some(original) = folder.original_state() else { return Ok(()) };
         let present = trigger(folder)?;
         if present.is_none() {
             // The levels are written before the trigger, since writing a brightness of 0 removes
             // the trigger.
-            loan.levels.iter().try_for_each(|(file, text)| folder.write(file, text))?;
-            loan.trigger.iter().try_for_each(|trigger| folder.write("trigger", trigger))?;
+            original.levels.iter().try_for_each(|(file, text)| folder.write(file, text))?;
+            original.trigger.iter().try_for_each(|trigger| folder.write("trigger", trigger))?;
         }
-        if present.is_none() || present == loan.trigger {
-            loan.restore_settings(folder)?;
+        if present.is_none() || present == original.trigger {
+            original.restore_settings(folder)?;
         }
-        folder.note(None);
+        folder.record_original_state(None);
         Ok(())
     }
 
-    fn restore_settings(&self, folder: &mut dyn Folder) -> Result<(), Fault> {
+    fn restore_settings(&self, folder: &mut dyn LedFiles) -> Result<(), Fault> {
         let mut waits = 0..UDEV_WAITS;
         for (file, text) in &self.settings {
             while folder.read(file)?.is_some_and(|now| now != *text) {
@@ -121,7 +122,7 @@ impl Loan {
 
 /// Reads the LED's active trigger, which the kernel lists in brackets. The result is `None` if the
 /// LED has no trigger.
-fn trigger(folder: &dyn Folder) -> Result<Option<String>, Fault> {
+fn trigger(folder: &dyn LedFiles) -> Result<Option<String>, Fault> {
     let list = folder.read("trigger")?.unwrap_or_default();
     let chosen = list.split_once('[').and_then(|(_, rest)| rest.split_once(']'));
     let name = chosen.map_or(list.as_str(), |(name, _)| name);
@@ -130,6 +131,6 @@ fn trigger(folder: &dyn Folder) -> Result<Option<String>, Fault> {
 
 /// Reads each of the `files` that the LED has. One that cannot be read is skipped, since that is no
 /// reason not to drive the LED.
-fn texts(folder: &dyn Folder, files: &[&str]) -> Vec<(String, String)> {
+fn texts(folder: &dyn LedFiles, files: &[&str]) -> Vec<(String, String)> {
     files.iter().filter_map(|&file| Some((file.to_owned(), folder.read(file).ok()??))).collect()
 }

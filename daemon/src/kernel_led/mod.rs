@@ -12,27 +12,27 @@ mod sysfs;
 pub use self::capabilities::Capabilities;
 pub use self::driver::Driver;
 pub use self::known::KnownLeds;
-pub use self::loan::Loan;
-pub use self::notes::Notes;
+pub use self::loan::OriginalState;
+pub use self::notes::RecoveryFiles;
 pub use self::spec::{KernelLedSpec, OnExit};
 pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
 use crate::fault::Fault;
 
 /// Where a kernel LED can be opened, real or simulated. The LED itself may come and go.
-pub trait Place: Send + Sync {
+pub trait LedSource: Send + Sync {
     /// Opens the LED that is there now. No other lumend can open it for as long as the result
     /// lives.
-    fn open(&self) -> Result<Box<dyn Folder>, Fault>;
+    fn open(&self) -> Result<Box<dyn LedFiles>, Fault>;
 }
 
 /// The files of one open LED. Once that LED has disappeared they keep failing, even if another LED
 /// appears under the same name.
-pub trait Folder: Send {
+pub trait LedFiles: Send {
     fn capabilities(&self) -> Result<Capabilities, Fault>;
     /// Reads one file, without its line end. The result is `None` if the LED has no such file.
     fn read(&self, file: &str) -> Result<Option<String>, Fault>;
     fn write(&mut self, file: &str, text: &str) -> Result<(), Fault>;
     /// The original state that this or an earlier daemon has recorded for this same LED.
-    fn loan(&self) -> Option<Loan>;
-    fn note(&mut self, loan: Option<&Loan>);
+    fn original_state(&self) -> Option<OriginalState>;
+    fn record_original_state(&mut self, original: Option<&OriginalState>);
 }

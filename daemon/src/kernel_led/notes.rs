@@ -9,29 +9,31 @@ use std::sync::{Arc, Mutex};
 
 use serde::{Deserialize, Serialize};
 
-use super::Loan;
+use super::OriginalState;
 use crate::lock::lock;
 
 /// The inode number of an LED's folder. No other LED gets the same number within one boot.
-pub type Identity = u64;
+pub type Inode = u64;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Note {
+pub struct RecoveryRecord {
     boot: String,
-    pub identity: Identity,
+    #[serde(rename = "identity")]
+    pub inode: Inode,
     pub folder: PathBuf,
-    pub loan: Loan,
+    #[serde(rename = "loan")]
+    pub original: OriginalState,
 }
 
 /// The records of all LEDs that lumend has taken. Clones share the same records.
 #[derive(Clone, Default)]
-pub struct Notes {
+pub struct RecoveryFiles {
     /// The folder for the files. Without one, the records last only as long as the daemon.
     folder: Option<PathBuf>,
-    known: Arc<Mutex<BTreeMap<Identity, Note>>>,
+    known: Arc<Mutex<BTreeMap<Inode, RecoveryRecord>>>,
 }
 
-impl Notes {
+impl RecoveryFiles {
     /// Loads the records that an earlier daemon left in `folder`. Those from an earlier boot are
     /// deleted, since a boot resets every LED.
     pub fn in_folder(folder: PathBuf) -> Self {
@@ -39,7 +41,7 @@ impl Notes {
         for path in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path())
         {
             match load(&path) {
-                Ok(note) if note.boot == boot_id() => drop(known.insert(note.identity, note)),
+                Ok(record) if record.boot == boot_id() => drop(known.insert(record.inode, record)),
                 outcome => {
                     warn_of(outcome.map(drop), &path);
                     warn_of(fs::remove_file(&path), &path);
@@ -49,44 +51,49 @@ impl Notes {
         Self { folder: Some(folder), known: Arc::new(Mutex::new(known)) }
     }
 
-    pub(super) fn all(&self) -> Vec<Note> {
+    pub(super) fn all(&self) -> Vec<RecoveryRecord> {
         lock(&self.known).values().cloned().collect()
     }
 
-    pub(super) fn get(&self, identity: Identity) -> Option<Loan> {
-        lock(&self.known).get(&identity).map(|note| note.loan.clone())
+    pub(super) fn get(&self, inode: Inode) -> Option<OriginalState> {
+        lock(&self.known).get(&inode).map(|record| record.original.clone())
     }
 
-    pub(super) fn put(&self, identity: Identity, led: &Path, loan: &Loan) {
-        let note = Note { boot: boot_id(), identity, folder: led.into(), loan: loan.clone() };
-        if let Some(path) = self.path_of(identity) {
-            warn_of(save(&note, &path), &path);
+    pub(super) fn put(&self, inode: Inode, led: &Path, original: &OriginalState) {
+        let record = RecoveryRecord {
+            boot: boot_id(),
+            inode,
+            folder: led.into(),
+            original: original.clone(),
+        };
+        if let Some(path) = self.path_of(inode) {
+            warn_of(save(&record, &path), &path);
         }
-        lock(&self.known).insert(identity, note);
+        lock(&self.known).insert(inode, record);
     }
 
-    pub(super) fn remove(&self, identity: Identity) {
-        let was_noted = lock(&self.known).remove(&identity).is_some();
-        if let Some(path) = self.path_of(identity).filter(|path| was_noted && path.exists()) {
+    pub(super) fn remove(&self, inode: Inode) {
+        let was_recorded = lock(&self.known).remove(&inode).is_some();
+        if let Some(path) = self.path_of(inode).filter(|path| was_recorded && path.exists()) {
             warn_of(fs::remove_file(&path), &path);
         }
     }
 
-    fn path_of(&self, identity: Identity) -> Option<PathBuf> {
-        Some(self.folder.as_ref()?.join(format!("{identity}.toml")))
+    fn path_of(&self, inode: Inode) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join(format!("{inode}.toml")))
     }
 }
 
 /// Replaces a TOML file in one step. There is no fsync, since these files are not needed after a
 /// loss of power.
-pub(super) fn save(note: &impl Serialize, path: &Path) -> io::Result<()> {
+pub(super) fn save(record: &impl Serialize, path: &Path) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let draft = path.with_extension("new");
-    fs::write(&draft, toml::to_string(note).map_err(io::Error::other)?)?;
+    fs::write(&draft, toml::to_string(record).map_err(io::Error::other)?)?;
     fs::rename(draft, path)
 }
 
-fn load(path: &Path) -> io::Result<Note> {
+fn load(path: &Path) -> io::Result<RecoveryRecord> {
     toml::from_str(&fs::read_to_string(path)?).map_err(|error| io::Error::other(error.message()))
 }
 

@@ -9,8 +9,8 @@ use nix::errno::Errno;
 use nix::fcntl::{OFlag, open, openat};
 use nix::sys::stat::Mode;
 
-use super::notes::{Identity, Notes};
-use super::{Capabilities, Folder, Loan, Place};
+use super::notes::{Inode, RecoveryFiles};
+use super::{Capabilities, LedFiles, LedSource, OriginalState};
 use crate::device_lock::lock_byte;
 use crate::fault::Fault;
 
@@ -18,45 +18,53 @@ pub const CLASS: &str = "/sys/class/leds";
 
 /// The most that is read from one file. The `trigger` file can be long, since it lists a trigger
 /// for each processor.
-const LONGEST_FILE: u64 = 1 << 20;
+const MAX_FILE_BYTES: u64 = 1 << 20;
 
 pub struct SysfsLed {
     pub path: PathBuf,
-    pub notes: Notes,
+    pub recovery_files: RecoveryFiles,
 }
 
-impl Place for SysfsLed {
-    fn open(&self) -> Result<Box<dyn Folder>, Fault> {
-        let files = Files::open(&self.path)?;
+impl LedSource for SysfsLed {
+    fn open(&self) -> Result<Box<dyn LedFiles>, Fault> {
+        let files = OpenFolder::open(&self.path)?;
         let lock = files.file("brightness", OFlag::O_WRONLY).map_err(fault)?;
         lock_byte(&lock, 0)?;
-        let identity = files.folder.metadata().map_err(fault)?.ino();
-        Ok(Box::new(SysfsFolder { files, identity, notes: self.notes.clone(), _lock: lock }))
+        let inode = files.folder.metadata().map_err(fault)?.ino();
+        Ok(Box::new(SysfsFiles {
+            files,
+            inode,
+            recovery_files: self.recovery_files.clone(),
+            _lock: lock,
+        }))
     }
 }
 
 /// Reads the capabilities of the LED at `path`, if there is one. This does not reach the LED's
 /// driver, so it never sleeps.
 pub fn probe(path: &Path) -> Option<Capabilities> {
-    Files::open(path).and_then(|files| files.capabilities()).ok()
+    OpenFolder::open(path).and_then(|files| files.capabilities()).ok()
 }
 
 /// Restores the LEDs that a crashed daemon had taken, and that are not among those `named` in the
 /// configuration now.
-pub fn give_back_forgotten(notes: &Notes, named: &[&Path]) -> io::Result<()> {
-    let identity = |path: &Path| Some(fs::metadata(path).ok()?.ino());
+pub fn give_back_forgotten(recovery_files: &RecoveryFiles, named: &[&Path]) -> io::Result<()> {
+    let inode = |path: &Path| Some(fs::metadata(path).ok()?.ino());
     let mut forgotten = Vec::new();
-    for note in notes.all() {
-        let is_it = |path: &Path| identity(path) == Some(note.identity);
-        if !is_it(&note.folder) {
-            notes.remove(note.identity);
-        } else if !note.loan.is_kept && !named.iter().copied().any(is_it) {
-            forgotten.push(SysfsLed { path: note.folder, notes: notes.clone() });
+    for record in recovery_files.all() {
+        let is_it = |path: &Path| inode(path) == Some(record.inode);
+        if !is_it(&record.folder) {
+            recovery_files.remove(record.inode);
+        } else if !record.original.is_kept && !named.iter().copied().any(is_it) {
+            forgotten
+                .push(SysfsLed { path: record.folder, recovery_files: recovery_files.clone() });
         }
     }
     for led in forgotten {
         let give_back = move || {
-            if let Err(fault) = led.open().and_then(|mut folder| Loan::give_back(&mut *folder)) {
+            if let Err(fault) =
+                led.open().and_then(|mut folder| OriginalState::give_back(&mut *folder))
+            {
                 tracing::warn!("{} cannot be given back: {fault}", led.path.display());
             }
         };
@@ -67,12 +75,12 @@ pub fn give_back_forgotten(notes: &Notes, named: &[&Path]) -> io::Result<()> {
 
 /// An LED's folder, held open. Every file is opened relative to it, so a write can never reach
 /// another LED that has since appeared at the same path.
-struct Files {
+struct OpenFolder {
     folder: File,
     path: PathBuf,
 }
 
-impl Files {
+impl OpenFolder {
     fn open(path: &Path) -> Result<Self, Fault> {
         let folder = open(path, OFlag::O_DIRECTORY | OFlag::O_CLOEXEC, Mode::empty());
         Ok(Self { folder: folder.map_err(|errno| fault(errno.into()))?.into(), path: path.into() })
@@ -85,7 +93,7 @@ impl Files {
     fn read(&self, name: &str) -> Result<Option<String>, Fault> {
         let mut text = String::new();
         let file = self.file(name, OFlag::O_NONBLOCK);
-        match file.and_then(|file| file.take(LONGEST_FILE).read_to_string(&mut text)) {
+        match file.and_then(|file| file.take(MAX_FILE_BYTES).read_to_string(&mut text)) {
             Ok(_) => Ok(Some(text.trim().into())),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(fault(error)),
@@ -93,25 +101,25 @@ impl Files {
     }
 
     fn capabilities(&self) -> Result<Capabilities, Fault> {
-        let most = self.read("max_brightness")?.and_then(|text| text.parse().ok());
+        let max = self.read("max_brightness")?.and_then(|text| text.parse().ok());
         let colors = self.read("multi_index")?.unwrap_or_default();
         let device = fs::read_link(self.path.join("device")).unwrap_or_default();
         Ok(Capabilities {
-            max_brightness: most.filter(|&most| most > 0).ok_or(Fault::NoLed)?,
+            max_brightness: max.filter(|&max| max > 0).ok_or(Fault::NoLed)?,
             colors: colors.split_whitespace().map(Into::into).collect(),
             is_user_led: device.ends_with("uleds"),
         })
     }
 }
 
-struct SysfsFolder {
-    files: Files,
-    identity: Identity,
-    notes: Notes,
+struct SysfsFiles {
+    files: OpenFolder,
+    inode: Inode,
+    recovery_files: RecoveryFiles,
     _lock: File,
 }
 
-impl Folder for SysfsFolder {
+impl LedFiles for SysfsFiles {
     fn capabilities(&self) -> Result<Capabilities, Fault> {
         self.files.capabilities()
     }
@@ -127,23 +135,23 @@ impl Folder for SysfsFolder {
         file.and_then(|mut file| file.write_all(line.as_bytes())).map_err(fault)
     }
 
-    fn loan(&self) -> Option<Loan> {
-        self.notes.get(self.identity)
+    fn original_state(&self) -> Option<OriginalState> {
+        self.recovery_files.get(self.inode)
     }
 
-    fn note(&mut self, loan: Option<&Loan>) {
-        match loan {
-            Some(loan) => self.notes.put(self.identity, &self.files.path, loan),
-            None => self.notes.remove(self.identity),
+    fn record_original_state(&mut self, original: Option<&OriginalState>) {
+        match original {
+            Some(original) => self.recovery_files.put(self.inode, &self.files.path, original),
+            None => self.recovery_files.remove(self.inode),
         }
     }
 }
 
-impl Drop for SysfsFolder {
+impl Drop for SysfsFiles {
     /// Deletes the record of an LED that has disappeared, since it will come back in a fresh state.
     fn drop(&mut self) {
         if self.capabilities() == Err(Fault::NoLed) {
-            self.notes.remove(self.identity);
+            self.recovery_files.remove(self.inode);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Lays a text out in columns of pixels for one matrix.
 
 use super::font::{Font, Glyph, WIDEST};
-use super::{Geometry, Panel, segments};
-use crate::effect::Travel;
+use super::{Geometry, MatrixLayout, segments};
+use crate::effect::ScrollAxis;
 
 #[derive(Debug, Default)]
-pub struct Banner {
+pub struct TextLayout {
     /// The pixel columns of every line, one line after the other. The top row is the lowest bit of
     /// a column.
     columns: Vec<u8>,
@@ -22,68 +22,79 @@ pub struct Banner {
     is_cropped: bool,
 }
 
-impl Banner {
+impl TextLayout {
     /// Lays `text` out for a light of this `geometry`, or gives `None` if that is no matrix.
     /// `scroll_axis` is the axis along which an effect will move the text, if any does.
-    pub fn new(text: &str, geometry: &Geometry, travel: Option<Travel>) -> Option<Self> {
-        let panel = geometry.matrix()?;
-        let font = Font::for_rows(panel.height);
-        let top = panel.height.saturating_sub(font.rows()) / 2;
-        let mut banner = Self { pitch: panel.height + 1, top, ..Self::default() };
+    pub fn new(text: &str, geometry: &Geometry, scroll_axis: Option<ScrollAxis>) -> Option<Self> {
+        let layout = geometry.matrix()?;
+        let font = Font::for_rows(layout.height);
+        let top = layout.height.saturating_sub(font.rows()) / 2;
+        let mut text_layout = Self { pitch: layout.height + 1, top, ..Self::default() };
         let mut add_line =
-            |line, moves| banner.add_line(line, font, panel, geometry.is_segments(), moves);
-        match travel {
-            Some(Travel::Vertical) => text.lines().for_each(|line| add_line(line, false)),
-            travel => add_line(text, travel.is_some()),
+            |line, moves| text_layout.add_line(line, font, layout, geometry.is_segments(), moves);
+        match scroll_axis {
+            Some(ScrollAxis::Vertical) => text.lines().for_each(|line| add_line(line, false)),
+            scroll_axis => add_line(text, scroll_axis.is_some()),
         }
-        banner.columns.shrink_to_fit();
-        Some(banner)
+        text_layout.columns.shrink_to_fit();
+        Some(text_layout)
     }
 
     /// Whether the whole `text` fits on the matrix without scrolling.
     pub fn fits(text: &str, geometry: &Geometry) -> bool {
-        Self::new(text, geometry, None).is_some_and(|banner| !banner.is_cropped)
+        Self::new(text, geometry, None).is_some_and(|text_layout| !text_layout.is_cropped)
     }
 
     /// Returns the Pixels and the Dots that look like `text` when it does not scroll.
     pub fn render(text: &str, geometry: &Geometry) -> (Vec<u8>, Vec<u8>) {
-        let Some((banner, panel)) = Self::new(text, geometry, None).zip(geometry.matrix()) else {
+        let Some((text_layout, layout)) = Self::new(text, geometry, None).zip(geometry.matrix())
+        else {
             return Default::default();
         };
         let byte = |is_lit| 255 * u8::from(is_lit);
-        let pixels = panel.cells.iter().enumerate().map(|(index, cell)| {
-            byte(cell.is_some() && banner.is_lit(index % panel.width, index / panel.width))
+        let pixels = layout.cells.iter().enumerate().map(|(index, cell)| {
+            byte(cell.is_some() && text_layout.is_lit(index % layout.width, index / layout.width))
         });
-        (pixels.collect(), (0..panel.dots.len()).map(|dot| byte(banner.has_dot(dot, 0))).collect())
+        (
+            pixels.collect(),
+            (0..layout.dots.len()).map(|dot| byte(text_layout.has_dot(dot, 0))).collect(),
+        )
     }
 
     /// An upper bound on the memory that the layout of `text` takes.
-    pub fn most_bytes(text: &str) -> usize {
-        Font::most_glyphs(text) * (WIDEST + 1)
+    pub fn max_bytes(text: &str) -> usize {
+        Font::max_glyphs(text) * (WIDEST + 1)
     }
 
     /// Adds one line of text. A line that does not move sideways is laid out only as far as the
     /// matrix can show it.
-    fn add_line(&mut self, text: &str, font: Font, panel: &Panel, has_segments: bool, moves: bool) {
-        let (start, most) = (self.columns.len(), if moves { usize::MAX } else { panel.width });
+    fn add_line(
+        &mut self,
+        text: &str,
+        font: Font,
+        layout: &MatrixLayout,
+        has_segments: bool,
+        moves: bool,
+    ) {
+        let (start, max) = (self.columns.len(), if moves { usize::MAX } else { layout.width });
         if has_segments {
-            self.columns.extend(segments::spell(text, panel, moves, most));
-        } else if moves || panel.digits.is_empty() {
-            self.flow(font.spell(text), most);
+            self.columns.extend(segments::spell(text, layout, moves, max));
+        } else if moves || layout.digits.is_empty() {
+            self.flow(font.spell(text), max);
         } else {
-            self.put_on_digits(font.spell(text), panel);
+            self.put_on_digits(font.spell(text), layout);
         }
-        self.is_cropped |= self.columns.len() - start > panel.width;
+        self.is_cropped |= self.columns.len() - start > layout.width;
         self.line_ends.push(self.columns.len() as u32);
     }
 
     /// Adds the glyphs side by side, each as wide as it needs, with one blank column between them.
-    fn flow(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, most: usize) {
+    fn flow(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, max: usize) {
         let start = self.columns.len();
         for (_, glyph) in glyphs {
             match self.columns.len() - start {
                 0 => {}
-                width if width > most => break,
+                width if width > max => break,
                 _ => self.columns.push(0),
             }
             self.columns.extend(glyph.columns());
@@ -91,13 +102,18 @@ impl Banner {
     }
 
     /// Adds one glyph to each digit of a matrix whose tiles are digits.
-    fn put_on_digits(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, panel: &Panel) {
+    fn put_on_digits(
+        &mut self,
+        glyphs: impl Iterator<Item = (char, Glyph)>,
+        layout: &MatrixLayout,
+    ) {
         let (start, line, mut glyphs) =
             (self.columns.len(), self.line_ends.len(), glyphs.peekable());
-        for &(left, width) in &panel.digits {
+        for &(left, width) in &layout.digits {
             // A decimal point is at the bottom left of its digit, so it goes with the character
             // that follows it.
-            let dot = panel.dots.iter().position(|dot| dot.0 == left).filter(|_| panel.is_upright);
+            let dot =
+                layout.dots.iter().position(|dot| dot.0 == left).filter(|_| layout.is_upright);
             if dot.is_some() && glyphs.next_if(|next| next.0 == '.').is_some() {
                 self.dots.extend(dot.map(|dot| (line as u16, dot as u16)));
             }

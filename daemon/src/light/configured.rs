@@ -1,6 +1,6 @@
 //! A state that the configuration gives a light, at start or in a scene.
 
-use super::{LightSpec, Patch, Role, State};
+use super::{LightSpec, LightState, Patch, StateRole};
 use crate::refusal::Refusal;
 
 /// The state keys of one table in the configuration, and the state that they come to.
@@ -10,14 +10,14 @@ use crate::refusal::Refusal;
 #[derive(Clone, Debug, PartialEq)]
 pub struct ConfiguredState {
     patch: Patch,
-    state: State,
+    state: LightState,
 }
 
 impl ConfiguredState {
-    pub fn new(patch: Patch, spec: &LightSpec, role: Role) -> Result<Self, Refusal> {
+    pub fn new(patch: Patch, spec: &LightSpec, role: StateRole) -> Result<Self, Refusal> {
         let before = match role {
-            Role::Base => State::initial(spec),
-            Role::Layer => State::for_layer(spec),
+            StateRole::Base => LightState::initial(spec),
+            StateRole::Layer => LightState::for_layer(spec),
         };
         Ok(Self { state: patch.applied(&before, spec, role)?, patch })
     }
@@ -27,7 +27,7 @@ impl ConfiguredState {
         &self.patch
     }
 
-    pub fn state(&self) -> &State {
+    pub fn state(&self) -> &LightState {
         &self.state
     }
 }

@@ -1,6 +1,6 @@
 //! A fade from the levels that a light had to those that it is asked for, in steps that look even.
 
-use super::gamma::{as_seen, even_ramp};
+use super::gamma::{perceived, perceptual_ramp};
 use crate::clock::Millis;
 
 #[derive(Debug)]
@@ -32,7 +32,7 @@ impl Fade {
             return goal;
         }
         let progress = now.saturating_sub(self.start) as f64 / f64::from(self.length_ms);
-        let (start, goal) = (as_seen(self.from[index]), as_seen(goal));
-        even_ramp(start + (goal - start) * progress)
+        let (start, goal) = (perceived(self.from[index]), perceived(goal));
+        perceptual_ramp(start + (goal - start) * progress)
     }
 }

@@ -20,7 +20,7 @@ use super::glyphs;
 pub const WIDEST: usize = 6;
 /// A transliteration that is longer than this is a description, such as an emoji's name, and is not
 /// shown.
-const LONGEST_TRANSLITERATION: usize = 16;
+const MAX_TRANSLITERATION_CHARS: usize = 16;
 /// Once a text has this many glyphs, each further character gets one glyph at most, which bounds
 /// its memory.
 const TRANSLITERATED_GLYPHS: usize = 8192;
@@ -81,10 +81,10 @@ impl Font {
     }
 
     /// An upper bound on the number of glyphs that `text` needs.
-    pub fn most_glyphs(text: &str) -> usize {
-        let of = |c: char| if c.is_ascii() { 1 } else { LONGEST_TRANSLITERATION };
+    pub fn max_glyphs(text: &str) -> usize {
+        let of = |c: char| if c.is_ascii() { 1 } else { MAX_TRANSLITERATION_CHARS };
         let spelt: usize = text.chars().map(of).sum();
-        spelt.min(TRANSLITERATED_GLYPHS + LONGEST_TRANSLITERATION + text.chars().count())
+        spelt.min(TRANSLITERATED_GLYPHS + MAX_TRANSLITERATION_CHARS + text.chars().count())
     }
 
     fn placeholder(self) -> Glyph {
@@ -172,7 +172,7 @@ pub fn transliteration(text: &str, has: impl Fn(char) -> bool) -> impl Iterator<
     let mut count = 0;
     text.nfc().flat_map(move |original| {
         let own = has(original).then_some(original);
-        let longest = if count < TRANSLITERATED_GLYPHS { LONGEST_TRANSLITERATION } else { 1 };
+        let longest = if count < TRANSLITERATED_GLYPHS { MAX_TRANSLITERATION_CHARS } else { 1 };
         let plain = deunicode::deunicode_char(original)
             .map(str::trim_end)
             .filter(|plain| !original.is_control() && plain.len() <= longest && *plain != "[?]");

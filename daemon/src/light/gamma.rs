@@ -56,12 +56,12 @@ impl Gamma {
 
 /// The duty cycle that looks like the fraction `seen` of full brightness. Fades and breaths use
 /// this so that they look even.
-pub fn even_ramp(seen: f64) -> f64 {
+pub fn perceptual_ramp(seen: f64) -> f64 {
     Gamma::Datasheet64.apply(seen)
 }
 
 /// The inverse of [`perceptual_ramp`].
-pub fn as_seen(duty: f64) -> f64 {
+pub fn perceived(duty: f64) -> f64 {
     Gamma::Datasheet64.undo(duty)
 }
 

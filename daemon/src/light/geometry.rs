@@ -2,7 +2,7 @@
 
 use lumend_dbus::LedColor;
 
-use super::Panel;
+use super::MatrixLayout;
 
 /// How the pixels of a light are arranged.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,15 +12,15 @@ pub enum Geometry {
     Line,
     Ring,
     /// The pixels form rows and columns.
-    Grid(Box<Panel>),
+    Grid(Box<MatrixLayout>),
     /// The pixels are the segments of seven-segment digits. Each column of the layout is a digit,
     /// and its rows are the segments a to g and then the decimal point.
-    Segments(Box<Panel>),
+    Segments(Box<MatrixLayout>),
 }
 
 impl Geometry {
     /// Where each pixel is wired, for the two geometries that D-Bus calls a matrix.
-    pub fn matrix(&self) -> Option<&Panel> {
+    pub fn matrix(&self) -> Option<&MatrixLayout> {
         match self {
             Self::Grid(layout) | Self::Segments(layout) => Some(layout),
             Self::One | Self::Line | Self::Ring => None,

@@ -94,7 +94,7 @@ impl Cell {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Panel {
+pub struct MatrixLayout {
     pub width: usize,
     pub height: usize,
     /// The LED of each pixel, row by row. It is `None` where no tile lies.
@@ -108,7 +108,7 @@ pub struct Panel {
     pub is_upright: bool,
 }
 
-impl Panel {
+impl MatrixLayout {
     /// The layout of one whole matrix of a chip, just as it is wired.
     pub fn plain(width: usize, height: usize) -> Self {
         let cell = |index| {
@@ -213,7 +213,7 @@ impl Panel {
     }
 
     /// Returns the LED of each pixel, row by row, and then that of each decimal point.
-    pub fn wiring(&self) -> impl Iterator<Item = Option<Cell>> + '_ {
+    pub fn cells_and_dots(&self) -> impl Iterator<Item = Option<Cell>> + '_ {
         self.cells.iter().copied().chain(self.dots.iter().map(|dot| Some(dot.1)))
     }
 }

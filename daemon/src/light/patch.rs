@@ -5,7 +5,7 @@
 
 use lumend_dbus::{Kind, LedColor, color};
 
-use super::{Keys, LightSpec, State};
+use super::{LightSpec, LightState, StateKeys};
 use crate::effect::Effect;
 use crate::limits::TEXT_CHARS;
 use crate::refusal::Refusal;
@@ -26,7 +26,7 @@ pub struct Patch {
 
 /// Whether a state is a light's base or one of the layers above it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum StateRole {
     Base,
     Layer,
 }
@@ -34,32 +34,37 @@ pub enum Role {
 impl Patch {
     /// Returns the state `before` with this patch applied, or an error if a value does not suit the
     /// light.
-    pub fn applied(&self, before: &State, spec: &LightSpec, role: Role) -> Result<State, Refusal> {
+    pub fn applied(
+        &self,
+        before: &LightState,
+        spec: &LightSpec,
+        role: StateRole,
+    ) -> Result<LightState, Refusal> {
         let mut state = before.clone();
         self.set_brightness_and_effect(&mut state, spec)?;
         self.set_scale(&mut state, spec, role)?;
         self.set_color(&mut state, spec)?;
         self.set_picture(&mut state, spec)?;
-        state.given |= self.keys()
-            | Keys::BRIGHTNESS.when(state.brightness != before.brightness)
-            | Keys::EFFECT.when(state.effect != before.effect);
-        if self.keys().intersects(Keys::OF_EFFECT) {
-            state.given |= std::mem::replace(&mut state.spent, Keys::empty());
+        state.explicit_keys |= self.keys()
+            | StateKeys::BRIGHTNESS.when(state.brightness != before.brightness)
+            | StateKeys::EFFECT.when(state.effect != before.effect);
+        if self.keys().intersects(StateKeys::OF_EFFECT) {
+            state.explicit_keys |= std::mem::replace(&mut state.finished_keys, StateKeys::empty());
         }
         Ok(state)
     }
 
-    pub fn keys(&self) -> Keys {
+    pub fn keys(&self) -> StateKeys {
         self.keys_unlike(&Self::default())
     }
 
-    pub fn keys_unlike(&self, other: &Self) -> Keys {
-        Keys::BRIGHTNESS.when(self.brightness != other.brightness)
-            | Keys::SCALE.when(self.scale != other.scale)
-            | Keys::EFFECT.when(self.effect != other.effect)
-            | Keys::COLOR.when(self.color != other.color || self.intensity != other.intensity)
-            | Keys::PICTURE.when(self.pixels != other.pixels || self.text != other.text)
-            | Keys::DOTS.when(self.dots != other.dots)
+    pub fn keys_unlike(&self, other: &Self) -> StateKeys {
+        StateKeys::BRIGHTNESS.when(self.brightness != other.brightness)
+            | StateKeys::SCALE.when(self.scale != other.scale)
+            | StateKeys::EFFECT.when(self.effect != other.effect)
+            | StateKeys::COLOR.when(self.color != other.color || self.intensity != other.intensity)
+            | StateKeys::PICTURE.when(self.pixels != other.pixels || self.text != other.text)
+            | StateKeys::DOTS.when(self.dots != other.dots)
     }
 
     /// The length of the patch's fade in milliseconds, if it is longer than zero.
@@ -69,26 +74,26 @@ impl Patch {
 
     fn set_brightness_and_effect(
         &self,
-        state: &mut State,
+        state: &mut LightState,
         spec: &LightSpec,
     ) -> Result<(), Refusal> {
-        let most = spec.max_brightness();
+        let max = spec.max_brightness();
         if let Some(text) = &self.effect {
-            let effect = Effect::parse(text, &spec.shape())?;
-            if effect.is_none() && !state.effect.is_none() && !state.effect.only_moves() {
+            let effect = Effect::parse(text, &spec.info())?;
+            if effect.is_none() && !state.effect.is_none() && !state.effect.only_scrolls() {
                 state.brightness = 0;
             } else if !effect.is_none() && state.brightness == 0 {
-                state.brightness = most;
+                state.brightness = max;
             }
             if effect.is_full_on() {
-                state.brightness = most;
+                state.brightness = max;
             }
             state.effect = effect;
         }
         state.set_brightness(self.brightness.unwrap_or(state.brightness));
-        if state.brightness > most {
+        if state.brightness > max {
             return Err(Refusal::invalid(format!(
-                "Brightness {} is out of range; use 0 to {most}",
+                "Brightness {} is out of range; use 0 to {max}",
                 state.brightness
             )));
         }
@@ -98,9 +103,14 @@ impl Patch {
         Ok(())
     }
 
-    fn set_scale(&self, state: &mut State, spec: &LightSpec, role: Role) -> Result<(), Refusal> {
+    fn set_scale(
+        &self,
+        state: &mut LightState,
+        spec: &LightSpec,
+        role: StateRole,
+    ) -> Result<(), Refusal> {
         match self.scale {
-            Some(_) if role == Role::Layer => {
+            Some(_) if role == StateRole::Layer => {
                 return Err(Refusal::invalid(
                     "Scale comes from the base; in a claim or scene, use Brightness",
                 ));
@@ -117,7 +127,7 @@ impl Patch {
         Ok(())
     }
 
-    fn set_color(&self, state: &mut State, spec: &LightSpec) -> Result<(), Refusal> {
+    fn set_color(&self, state: &mut LightState, spec: &LightSpec) -> Result<(), Refusal> {
         let colors = spec.colors();
         if colors.is_empty() && (self.color.is_some() || self.intensity.is_some()) {
             return Err(Refusal::invalid(
@@ -142,8 +152,8 @@ impl Patch {
         Ok(())
     }
 
-    fn set_picture(&self, state: &mut State, spec: &LightSpec) -> Result<(), Refusal> {
-        let Some(panel) = spec.panel() else {
+    fn set_picture(&self, state: &mut LightState, spec: &LightSpec) -> Result<(), Refusal> {
+        let Some(layout) = spec.matrix_layout() else {
             if self.text.is_some() || self.dots.is_some() {
                 return Err(Refusal::invalid(format!(
                     "Text and Dots need a matrix, not a {} light",
@@ -156,12 +166,12 @@ impl Patch {
                 .map_or(Ok(()), |pixels| set_strip_pixels(state, spec, pixels));
         };
         if self.pixels.is_some() || self.text.is_some() {
-            let layout = format!("{} rows of {}", panel.height, panel.width);
+            let size = format!("{} rows of {}", layout.height, layout.width);
             state.pixels = on_and_off(
                 "Pixels",
                 self.pixels.as_deref().unwrap_or(&[]),
-                panel.cells.len(),
-                &layout,
+                layout.cells.len(),
+                &size,
             )?;
             state.text = checked_text(self.text.as_deref().unwrap_or(""))?;
             if !state.pixels.is_empty() && !state.text.is_empty() {
@@ -169,13 +179,17 @@ impl Patch {
             }
         }
         if let Some(dots) = &self.dots {
-            state.dots = on_and_off("Dots", dots, panel.dots.len(), "one for each decimal point")?;
+            state.dots = on_and_off("Dots", dots, layout.dots.len(), "one for each decimal point")?;
         }
         Ok(())
     }
 }
 
-fn set_strip_pixels(state: &mut State, spec: &LightSpec, pixels: &[u8]) -> Result<(), Refusal> {
+fn set_strip_pixels(
+    state: &mut LightState,
+    spec: &LightSpec,
+    pixels: &[u8],
+) -> Result<(), Refusal> {
     if spec.kind() != Kind::Strip {
         return Err(Refusal::invalid(format!(
             "Pixels needs a strip or a matrix, not a {} light",

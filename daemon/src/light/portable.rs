@@ -1,33 +1,33 @@
 //! A snapshot of a light's state that can be applied to the light after an edit. A reload and the
 //! state file both use it, so they treat an edit alike.
 
-use super::{Keys, LightSpec, Patch, PixelFormat, Role, State};
+use super::{LightSpec, LightState, Patch, PixelFormat, StateKeys, StateRole};
 use crate::effect::{Effect, Translation};
 use crate::refusal::Refusal;
 
 /// The facts about a light that give the numbers in its state their meaning.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Meaning {
+pub struct StateUnits {
     pub max_brightness: u32,
     pub colors: Vec<String>,
-    pub surface: Option<Surface>,
+    pub picture_format: Option<PictureFormat>,
 }
 
 /// The facts about a matrix that give the bytes of its Pixels their meaning.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Surface {
+pub struct PictureFormat {
     pub width: usize,
     pub is_gray: bool,
     pub has_segments: bool,
 }
 
-impl Meaning {
+impl StateUnits {
     pub fn of(spec: &LightSpec) -> Self {
         Self {
             max_brightness: spec.max_brightness(),
             colors: spec.colors().iter().map(|color| color.name.into()).collect(),
-            surface: spec.panel().map(|panel| Surface {
-                width: panel.width,
+            picture_format: spec.matrix_layout().map(|layout| PictureFormat {
+                width: layout.width,
                 is_gray: spec.format != PixelFormat::OnOff,
                 has_segments: spec.geometry.is_segments(),
             }),
@@ -43,45 +43,46 @@ impl Meaning {
                 true => vec![self.colors.is_empty().then_some(0)],
                 false => new.iter().map(place).collect(),
             },
-            chip_can_breathe: spec.breather.is_some(),
+            chip_can_breathe: spec.breath_support.is_some(),
         }
     }
 }
 
 #[derive(Clone, Debug)]
-pub struct Portable {
-    pub meaning: Meaning,
+pub struct StateSnapshot {
+    pub units: StateUnits,
     /// The values of the keys that the snapshot covers.
     pub values: Patch,
     /// The light's OnBrightness, if the snapshot has it turned off.
     pub on_brightness: Option<u32>,
 }
 
-impl Portable {
+impl StateSnapshot {
     /// Takes a snapshot of these `keys` of `state`.
-    pub fn of(state: &State, keys: Keys, spec: &LightSpec) -> Self {
+    pub fn of(state: &LightState, keys: StateKeys, spec: &LightSpec) -> Self {
         let has = |key| keys.contains(key);
         let values = Patch {
-            brightness: has(Keys::BRIGHTNESS).then_some(state.brightness),
-            scale: has(Keys::SCALE).then_some(state.scale),
-            effect: has(Keys::EFFECT).then(|| state.effect.to_string()),
-            intensity: has(Keys::COLOR)
+            brightness: has(StateKeys::BRIGHTNESS).then_some(state.brightness),
+            scale: has(StateKeys::SCALE).then_some(state.scale),
+            effect: has(StateKeys::EFFECT).then(|| state.effect.to_string()),
+            intensity: has(StateKeys::COLOR)
                 .then(|| state.intensity.iter().map(|&byte| byte.into()).collect()),
-            pixels: has(Keys::PICTURE).then(|| state.pixels.clone()),
-            text: (has(Keys::PICTURE) && spec.panel().is_some()).then(|| state.text.clone()),
-            dots: has(Keys::DOTS).then(|| state.dots.clone()),
+            pixels: has(StateKeys::PICTURE).then(|| state.pixels.clone()),
+            text: (has(StateKeys::PICTURE) && spec.matrix_layout().is_some())
+                .then(|| state.text.clone()),
+            dots: has(StateKeys::DOTS).then(|| state.dots.clone()),
             ..Patch::default()
         };
         let on_brightness = (values.brightness == Some(0)).then_some(state.on_brightness);
-        Self { meaning: Meaning::of(spec), values, on_brightness }
+        Self { units: StateUnits::of(spec), values, on_brightness }
     }
 
     /// Applies the snapshot to the light `spec`. Returns the state, and an error for each value
     /// that no longer suits the light and was left out.
-    pub fn onto(&self, spec: &LightSpec, role: Role) -> (State, Vec<Refusal>) {
+    pub fn onto(&self, spec: &LightSpec, role: StateRole) -> (LightState, Vec<Refusal>) {
         let mut state = match role {
-            Role::Base => State::at_start(spec),
-            Role::Layer => State::for_layer(spec),
+            StateRole::Base => LightState::at_start(spec),
+            StateRole::Layer => LightState::for_layer(spec),
         };
         let mut losses = Vec::new();
         for part in self.parts(spec) {
@@ -90,7 +91,7 @@ impl Portable {
                 // ending it, which turns the light off.
                 let effect =
                     if patch.effect.is_some() { Effect::default() } else { state.effect.clone() };
-                patch.applied(&State { effect, ..state.clone() }, spec, role)
+                patch.applied(&LightState { effect, ..state.clone() }, spec, role)
             });
             match outcome {
                 Ok(patched) => state = patched,
@@ -99,7 +100,7 @@ impl Portable {
         }
         if let Some(level) = self.on_brightness.filter(|_| state.brightness == 0) {
             state.on_brightness =
-                self.meaning.translation_to(spec).level(level).clamp(1, spec.max_brightness());
+                self.units.translation_to(spec).level(level).clamp(1, spec.max_brightness());
         }
         (state, losses)
     }
@@ -107,9 +108,9 @@ impl Portable {
     /// Splits the snapshot into one patch for each part, so that a part that is refused does not
     /// take the others with it.
     fn parts(&self, spec: &LightSpec) -> impl Iterator<Item = Result<Patch, Refusal>> {
-        let (translation, nothing) = (self.meaning.translation_to(spec), Patch::default);
+        let (translation, nothing) = (self.units.translation_to(spec), Patch::default);
         let Patch { brightness, scale, effect, intensity, pixels, text, dots, .. } = &self.values;
-        let is_matrix = spec.panel().is_some();
+        let is_matrix = spec.matrix_layout().is_some();
         let has_picture = is_matrix || spec.pixels() > 1;
         let pixels = pixels.as_ref().filter(|pixels| has_picture || !pixels.is_empty());
         [
@@ -137,10 +138,11 @@ impl Portable {
         spec: &LightSpec,
         translation: &Translation,
     ) -> Result<Vec<u8>, Refusal> {
-        let (old, new) = (self.meaning.surface, Meaning::of(spec).surface);
-        let outline = |surface: Surface| (surface.width, surface.has_segments);
+        let (old, new) = (self.units.picture_format, StateUnits::of(spec).picture_format);
+        let outline =
+            |picture_format: PictureFormat| (picture_format.width, picture_format.has_segments);
         let has_same_size = old.map(outline) == new.map(outline)
-            && pixels.len() == spec.pixels() * self.meaning.colors.len().max(1);
+            && pixels.len() == spec.pixels() * self.units.colors.len().max(1);
         if has_same_size && old.zip(new).is_some_and(|(old, new)| new.is_gray && !old.is_gray) {
             return Ok(pixels.iter().map(|&value| if value > 0 { 255 } else { 0 }).collect());
         }
@@ -156,7 +158,7 @@ impl Portable {
         values: &[T],
         translation: &Translation,
     ) -> Result<Vec<T>, Refusal> {
-        let pixels = values.chunks(self.meaning.colors.len().max(1));
+        let pixels = values.chunks(self.units.colors.len().max(1));
         let recolored: Vec<_> =
             pixels.flat_map(|pixel| translation.pixel(pixel, T::default())).collect();
         let is_lit = |values: &[T]| values.iter().any(|&value| value != T::default());

@@ -1,6 +1,6 @@
 //! Spells text on seven-segment digits.
 
-use super::Panel;
+use super::MatrixLayout;
 use super::font::transliteration;
 use super::panel::POINT;
 
@@ -36,9 +36,9 @@ fn bits(segments: &str) -> u8 {
 
 /// Returns one byte of segments for each digit, and stops once there are more than `max`. Text that
 /// moves passes over every digit, so it uses decimal points if any digit has one.
-pub fn spell(text: &str, panel: &Panel, moves: bool, most: usize) -> Vec<u8> {
-    let has_any_point = (0..panel.width).any(|digit| panel.has_point(digit));
-    let has_point = |digit| if moves { has_any_point } else { panel.has_point(digit) };
+pub fn spell(text: &str, layout: &MatrixLayout, moves: bool, max: usize) -> Vec<u8> {
+    let has_any_point = (0..layout.width).any(|digit| layout.has_point(digit));
+    let has_point = |digit| if moves { has_any_point } else { layout.has_point(digit) };
     let mut digits = Vec::new();
     for c in transliteration(text, |c| shape(c).is_some()) {
         let last = digits
@@ -46,7 +46,7 @@ pub fn spell(text: &str, panel: &Panel, moves: bool, most: usize) -> Vec<u8> {
             .checked_sub(1)
             .filter(|&last| has_point(last) && digits[last] >> POINT == 0);
         match (c, last) {
-            _ if digits.len() > most => break,
+            _ if digits.len() > max => break,
             ('.' | ',' | ':', Some(last)) => digits[last] |= 1 << POINT,
             // A colon with no point to show it is dropped. A time reads well without it, and would
             // not fit with it.

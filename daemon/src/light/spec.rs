@@ -5,10 +5,10 @@ use std::fmt;
 use lumend_dbus::{Kind, LedColor};
 use smallvec::SmallVec;
 
-use super::{ConfiguredState, Gamma, Geometry, Keys, Panel, Patch, PixelFormat};
-use crate::chip::breath::Breather;
-use crate::chip::{Divider, Grid};
-use crate::effect::Shape;
+use super::{ConfiguredState, Gamma, Geometry, MatrixLayout, Patch, PixelFormat, StateKeys};
+use crate::chip::breath::BreathSupport;
+use crate::chip::{Divider, DotMatrix};
+use crate::effect::LightInfo;
 
 /// How close a Scale must be to 1, 1/2, 1/3 or 1/4 to be treated as exactly that divider. The last
 /// digit allows for floating-point error.
@@ -26,10 +26,10 @@ pub struct LightSpec {
     /// The gain for each color of a pixel. The list is empty if the light has no `balance`.
     pub balance: Vec<f64>,
     pub max_scale: f64,
-    pub breather: Option<&'static Breather>,
+    pub breath_support: Option<&'static BreathSupport>,
     /// For each output, whether it can only be on or off. The list is empty if every output can
     /// dim.
-    pub switches: Vec<bool>,
+    pub on_off_outputs: Vec<bool>,
     /// Whether every output has a current divider.
     pub has_dividers: bool,
     /// Whether an output's divider follows its level, as under `dimming = "fine"`, and not the
@@ -44,14 +44,14 @@ pub struct LightSpec {
 /// One output of a device, which is a PWM channel or an on/off matrix.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Output {
-    pub chip: String,
+    pub device: String,
     /// The index counts from 0. It is displayed as in the datasheet, counted from 1.
     pub index: u16,
 }
 
 impl fmt::Display for Output {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.chip, self.index + 1)
+        write!(f, "{}:{}", self.device, self.index + 1)
     }
 }
 
@@ -66,7 +66,7 @@ impl LightSpec {
     }
 
     /// The keys of the state at start that an edit from `old` to this light has changed.
-    pub fn edited_start_keys(&self, old: &Self) -> Keys {
+    pub fn edited_start_keys(&self, old: &Self) -> StateKeys {
         let no_keys = Patch::default();
         let [new, old] =
             [self, old].map(|spec| spec.start.as_ref().map_or(&no_keys, |start| start.patch()));
@@ -77,17 +77,17 @@ impl LightSpec {
         self.format.colors()
     }
 
-    pub fn panel(&self) -> Option<&Panel> {
+    pub fn matrix_layout(&self) -> Option<&MatrixLayout> {
         self.geometry.matrix()
     }
 
     /// The light's layout, if it is a matrix of on/off LEDs and not of PWM outputs.
-    pub fn grid_panel(&self) -> Option<&Panel> {
-        self.panel().filter(|_| self.format == PixelFormat::OnOff)
+    pub fn on_off_layout(&self) -> Option<&MatrixLayout> {
+        self.matrix_layout().filter(|_| self.format == PixelFormat::OnOff)
     }
 
-    pub fn is_switch(&self, output: usize) -> bool {
-        self.switches.get(output) == Some(&true)
+    pub fn is_on_off(&self, output: usize) -> bool {
+        self.on_off_outputs.get(output) == Some(&true)
     }
 
     pub fn outputs_per_pixel(&self) -> usize {
@@ -95,18 +95,20 @@ impl LightSpec {
     }
 
     pub fn pixels(&self) -> usize {
-        self.panel()
-            .map_or(self.outputs.len() / self.outputs_per_pixel(), |panel| panel.cells.len())
+        self.matrix_layout()
+            .map_or(self.outputs.len() / self.outputs_per_pixel(), |layout| layout.cells.len())
     }
 
     /// The number of levels that the light has. Each PWM channel has one, and an on/off matrix has
     /// one in all.
     pub fn levels(&self) -> usize {
-        self.grid_panel().map_or(self.outputs.len(), |_| 1)
+        self.on_off_layout().map_or(self.outputs.len(), |_| 1)
     }
 
     pub fn max_brightness(&self) -> u32 {
-        self.gamma.last_step().unwrap_or(self.grid_panel().map_or(255, |_| Grid::FULL.into()))
+        self.gamma
+            .last_step()
+            .unwrap_or(self.on_off_layout().map_or(255, |_| DotMatrix::FULL.into()))
     }
 
     /// The fraction of the full current that a Scale stands for. A Scale close to one of the
@@ -114,17 +116,17 @@ impl LightSpec {
     pub fn effective_scale(&self, scale: f64) -> f64 {
         let is_meant =
             |share: &f64| (share - scale).abs() <= DIVIDER_TOLERANCE && *share <= self.max_scale;
-        let shares = Divider::SMALLEST_FIRST.map(Divider::share);
+        let shares = Divider::SMALLEST_FIRST.map(Divider::fraction);
         shares.into_iter().find(is_meant).filter(|_| self.has_dividers).unwrap_or(scale)
     }
 
-    pub fn shape(&self) -> Shape {
-        Shape {
+    pub fn info(&self) -> LightInfo {
+        LightInfo {
             kind: self.kind(),
             max_brightness: self.max_brightness(),
             pixels: self.pixels(),
             colors: self.outputs_per_pixel(),
-            breather: self.breather,
+            breath_support: self.breath_support,
             has_segments: self.geometry.is_segments(),
         }
     }

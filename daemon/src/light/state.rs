@@ -3,13 +3,13 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Banner, LightSpec};
+use super::{LightSpec, TextLayout};
 use crate::effect::Effect;
 
 bitflags::bitflags! {
     /// The parts of a state that can be set separately.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct Keys: u8 {
+    pub struct StateKeys: u8 {
         const BRIGHTNESS = 1;
         const SCALE = 1 << 1;
         const EFFECT = 1 << 2;
@@ -20,7 +20,7 @@ bitflags::bitflags! {
     }
 }
 
-impl Keys {
+impl StateKeys {
     /// The keys that a finite effect can change when it ends.
     pub const OF_EFFECT: Self = Self::EFFECT.union(Self::BRIGHTNESS).union(Self::PICTURE);
 
@@ -32,7 +32,7 @@ impl Keys {
 /// A state is made only by its constructors and by [`super::Patch`], so it always suits its light.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct State {
+pub struct LightState {
     pub brightness: u32,
     /// The last brightness that was above zero.
     pub on_brightness: u32,
@@ -49,23 +49,23 @@ pub struct State {
     pub dots: Vec<u8>,
     /// The keys that have been set since the state was made. The other keys follow the
     /// configuration.
-    pub given: Keys,
+    pub explicit_keys: StateKeys,
     /// The keys that changed when the effect from the configuration finished. They are not saved,
     /// so a restart plays that effect again.
-    pub spent: Keys,
+    pub finished_keys: StateKeys,
 }
 
-impl State {
+impl LightState {
     /// The base state of a light whose configuration gives no state keys.
     pub fn initial(spec: &LightSpec) -> Self {
-        let brightness = spec.panel().map_or(0, |_| spec.max_brightness());
+        let brightness = spec.matrix_layout().map_or(0, |_| spec.max_brightness());
         Self { brightness, ..Self::for_layer(spec) }
     }
 
     /// The base state that the configuration gives the light at start.
     pub fn at_start(spec: &LightSpec) -> Self {
         match &spec.start {
-            Some(start) => Self { given: Keys::empty(), ..start.state().clone() },
+            Some(start) => Self { explicit_keys: StateKeys::empty(), ..start.state().clone() },
             None => Self::initial(spec),
         }
     }
@@ -78,9 +78,9 @@ impl State {
     }
 
     /// Estimates the memory that this state takes while it plays, beyond what every state takes.
-    pub fn weight(&self) -> usize {
-        let text = self.text.len() + Banner::most_bytes(&self.text);
-        self.effect.weight() + self.pixels.len() + self.dots.len() + text
+    pub fn memory_bytes(&self) -> usize {
+        let text = self.text.len() + TextLayout::max_bytes(&self.text);
+        self.effect.memory_bytes() + self.pixels.len() + self.dots.len() + text
     }
 
     /// The state of a new layer, which supplies the value of each key that a scene or a claim
@@ -95,8 +95,8 @@ impl State {
             pixels: Vec::new(),
             text: String::new(),
             dots: Vec::new(),
-            given: Keys::empty(),
-            spent: Keys::empty(),
+            explicit_keys: StateKeys::empty(),
+            finished_keys: StateKeys::empty(),
         }
     }
 }

@@ -6,14 +6,14 @@ mod shown;
 
 use std::io;
 
-pub use self::record::{Record, ShownFrame};
+pub use self::record::{ShownSerial, ShownTracker};
 use crate::clock::Clock;
 use crate::config::Config;
 use crate::device::DeviceSpec;
 use crate::effect::System;
 use crate::engine::{Engine, Setup};
 use crate::kernel_led;
-use crate::scheduler::{Alarm, BusLoop, Hardware, Health, Scheduler};
+use crate::scheduler::{Hardware, Health, Notifier, Scheduler, Worker};
 
 pub struct Pipeline {
     pub engine: Engine,
@@ -29,10 +29,10 @@ impl Pipeline {
         hardware: Hardware,
         system: Box<dyn System>,
         clock: Clock,
-        alarm: Alarm,
+        notify: Notifier,
     ) -> io::Result<Self> {
         let mut scheduler =
-            Scheduler::new(hardware, clock.clone(), alarm, Box::new(BusLoop::spawn));
+            Scheduler::new(hardware, clock.clone(), notify, Box::new(Worker::spawn));
         let engine = Engine::new(config.setup, system, clock.millis());
         scheduler.configure(&engine, config.frame_rate)?;
         Ok(Self { engine, scheduler, clock })
@@ -57,7 +57,7 @@ impl Pipeline {
 
     /// Whether a kernel LED is offline because it has other capabilities than the configuration
     /// assumed.
-    pub fn has_misjudged_led(&self) -> bool {
+    pub fn has_mismatched_led(&self) -> bool {
         let offline = self
             .engine
             .devices()

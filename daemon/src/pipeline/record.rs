@@ -13,16 +13,16 @@ use crate::engine::{ChipId, Light, LightId};
 use crate::scheduler::FrameNumber;
 
 /// Counts the refreshes that found a change. `AwaitShown` calls this number the frame.
-pub type ShownFrame = u64;
+pub type ShownSerial = u64;
 
 /// How often a breath that a chip runs by itself is sampled while it rises or falls.
 const BREATH_SAMPLE_INTERVAL: Millis = 20;
 
 #[derive(Default)]
-pub struct Record {
-    frame: ShownFrame,
+pub struct ShownTracker {
+    serial: ShownSerial,
     /// The serial at which a light was last found to have left the configuration.
-    light_removed_at: ShownFrame,
+    light_removed_at: ShownSerial,
     /// This is empty until somebody asks, and from then on has an entry for each light.
     entries: SecondaryMap<LightId, Entry>,
     /// The scheduler's activity count for each device, as of the last refresh.
@@ -36,31 +36,31 @@ pub struct Record {
 struct Entry {
     /// What the light shows, with any decimal points at the end. It is empty until first examined.
     shown: Vec<u8>,
-    changed_at: ShownFrame,
+    changed_at: ShownSerial,
     /// Whether nothing has happened on the light's devices since `shown` was read.
     is_fresh: bool,
     /// When a breath that the chip runs by itself makes `shown` stale.
     due: Option<Millis>,
 }
 
-impl Record {
+impl ShownTracker {
     /// `first` should be above every serial that an earlier daemon gave out, so that a caller who
     /// presents one of those is answered at once.
-    pub fn counting_from(first: ShownFrame) -> Self {
-        Self { frame: first, ..Self::default() }
+    pub fn counting_from(first: ShownSerial) -> Self {
+        Self { serial: first, ..Self::default() }
     }
 
-    pub fn frame(&self) -> ShownFrame {
-        self.frame
+    pub fn serial(&self) -> ShownSerial {
+        self.serial
     }
 
     /// Examines the lights that are `wanted` and may have changed, and returns whether any has. The
     /// main loop is woken when more of them may have.
     pub fn refresh(&mut self, pipeline: &Pipeline, wanted: impl Fn(LightId) -> bool) -> bool {
         let Pipeline { engine, clock, .. } = pipeline;
-        let (now, next_frame) = (millis(clock.now()), self.frame + 1);
+        let (now, next_serial) = (millis(clock.now()), self.serial + 1);
         if self.follow_configuration(pipeline) {
-            (self.light_removed_at, self.frame) = (next_frame, next_frame);
+            (self.light_removed_at, self.serial) = (next_serial, next_serial);
         }
         self.mark_stale_entries(pipeline, &wanted);
         self.due = None;
@@ -69,7 +69,8 @@ impl Record {
             if is_stale && let Some(light) = engine.light(id) {
                 let shown = pipeline.shown(light);
                 if shown != entry.shown {
-                    (entry.shown, entry.changed_at, self.frame) = (shown, next_frame, next_frame);
+                    (entry.shown, entry.changed_at, self.serial) =
+                        (shown, next_serial, next_serial);
                 }
                 // The chip's own clock may be a little behind ours, so look from one step back.
                 let moves_at =
@@ -80,7 +81,7 @@ impl Record {
             }
             self.due = earliest(self.due, entry.due);
         }
-        self.frame == next_frame
+        self.serial == next_serial
     }
 
     /// Marks the lights of each device on which something has happened, a reload included.
@@ -115,11 +116,11 @@ impl Record {
     }
 
     /// Whether any of `lights` has changed or gone since the serial `since`. `None` is all lights.
-    pub fn has_changed(&self, lights: Option<&[LightId]>, since: ShownFrame) -> bool {
+    pub fn has_changed(&self, lights: Option<&[LightId]>, since: ShownSerial) -> bool {
         let is_newer = |entry: &Entry| entry.changed_at > since;
         match lights {
             // A serial from the future can only come from before the computer's clock was set back.
-            _ if since == 0 || since > self.frame => true,
+            _ if since == 0 || since > self.serial => true,
             Some(lights) => {
                 lights.iter().any(|&light| self.entries.get(light).is_none_or(is_newer))
             }
@@ -129,7 +130,7 @@ impl Record {
 
     /// The `Shown` property of a light, as of the last refresh.
     pub fn shown(&self, light: &Light) -> &[u8] {
-        let dots = light.spec.panel().map_or(0, |panel| panel.dots.len());
+        let dots = light.spec.matrix_layout().map_or(0, |layout| layout.dots.len());
         let shown = self.entries.get(light.id).map_or(&[][..], |entry| &entry.shown);
         &shown[..shown.len().saturating_sub(dots)]
     }

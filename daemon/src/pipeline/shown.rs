@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Pipeline;
-use crate::chip::{Grids, quantize};
+use crate::chip::{DotMatrices, quantize};
 use crate::device::DeviceSpec;
 use crate::engine::{ChipId, Light};
 use crate::light::{Cell, Output};
@@ -16,7 +16,7 @@ enum LevelSource {
     SimulatedLed(SimKernelLed),
     /// A real device is not read back, so its last frame stands in. This holds the factor by which
     /// its worker dimmed that frame, and the frame's on/off matrices.
-    Frame(f64, Grids),
+    Frame(f64, DotMatrices),
     /// The device is offline or shut down, and so counts as dark.
     None,
 }
@@ -27,22 +27,24 @@ impl Pipeline {
     pub fn shown(&self, light: &Light) -> Vec<u8> {
         let mut by_chip = BTreeMap::new();
         light
-            .chips
+            .devices
             .iter()
             .for_each(|&chip| _ = by_chip.entry(chip).or_insert_with(|| self.level_source(chip)));
-        let sources: Vec<_> = light.chips.iter().map(|chip| &by_chip[chip]).collect();
-        let levels: Vec<f64> = match light.spec.grid_panel() {
-            Some(panel) => {
+        let sources: Vec<_> = light.devices.iter().map(|chip| &by_chip[chip]).collect();
+        let levels: Vec<f64> = match light.spec.on_off_layout() {
+            Some(layout) => {
                 let level =
                     |cell: Cell| self.cell_level(light, cell, sources[usize::from(cell.output)]);
-                panel.wiring().map(|cell| cell.map_or(0.0, level)).collect()
+                layout.cells_and_dots().map(|cell| cell.map_or(0.0, level)).collect()
             }
             None => {
                 let level =
                     |((output, source), expected): ((&Output, &LevelSource), f64)| match source {
-                        LevelSource::Simulator(chip) => chip.glow(Led::Out(output.index + 1)).level,
+                        LevelSource::Simulator(chip) => {
+                            chip.led_output(Led::Out(output.index + 1)).level
+                        }
                         LevelSource::SimulatedLed(led) => led.level(output.index.into()),
-                        LevelSource::Frame(share, _) => expected * share,
+                        LevelSource::Frame(supply_factor, _) => expected * supply_factor,
                         LevelSource::None => 0.0,
                     };
                 let expected = self.engine.expected_levels(light, self.clock.millis());
@@ -50,10 +52,10 @@ impl Pipeline {
                     light.spec.outputs.iter().zip(sources).zip(expected).map(level).collect();
                 let of_cell =
                     |cell: Option<Cell>| cell.map_or(0.0, |cell| levels[usize::from(cell.output)]);
-                light
-                    .spec
-                    .panel()
-                    .map_or_else(|| levels.clone(), |panel| panel.wiring().map(of_cell).collect())
+                light.spec.matrix_layout().map_or_else(
+                    || levels.clone(),
+                    |layout| layout.cells_and_dots().map(of_cell).collect(),
+                )
             }
         };
         levels.into_iter().map(|level| quantize(level, 255)).collect()
@@ -71,7 +73,7 @@ impl Pipeline {
         simulator.unwrap_or_else(|| {
             let (status, frame) = (self.scheduler.status(id), device.frame());
             match status.health == Health::Online && frame.is_running() {
-                true => LevelSource::Frame(status.share.factor, frame.grids()),
+                true => LevelSource::Frame(status.supply_factor.value, frame.dot_matrices()),
                 false => LevelSource::None,
             }
         })
@@ -86,12 +88,17 @@ impl Pipeline {
         let matrix = light.spec.outputs[usize::from(output)].index;
         match source {
             LevelSource::Simulator(chip) => {
-                chip.glow(Led::Dot { matrix: matrix as u8 + 1, column: column + 1, row: row + 1 })
-                    .level
+                chip.led_output(Led::Dot {
+                    matrix: matrix as u8 + 1,
+                    column: column + 1,
+                    row: row + 1,
+                })
+                .level
             }
-            LevelSource::Frame(share, grids) => {
-                let bit = grids.0[usize::from(matrix)].data()[usize::from(column)] >> row & 1;
-                f64::from(bit) * grids.level() * share
+            LevelSource::Frame(supply_factor, dot_matrices) => {
+                let bit =
+                    dot_matrices.0[usize::from(matrix)].data()[usize::from(column)] >> row & 1;
+                f64::from(bit) * dot_matrices.level() * supply_factor
             }
             LevelSource::SimulatedLed(_) | LevelSource::None => 0.0,
         }

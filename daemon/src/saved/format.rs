@@ -80,7 +80,7 @@ impl Saved {
     pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
         let running: HashSet<_> = before.lights.iter().map(|light| &light.name).collect();
         for (name, saved) in self.lights.iter().filter(|(name, _)| !running.contains(name)) {
-            engine.restore(name, |spec| saved.portable(spec), now);
+            engine.restore(name, |spec| saved.snapshot(spec), now);
         }
         let running: HashSet<_> = before.scenes.iter().map(|scene| &scene.name).collect();
 

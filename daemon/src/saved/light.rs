@@ -6,7 +6,7 @@ use std::ops::Not;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Light;
-use crate::light::{LightSpec, Meaning, Patch, Portable, State, Surface};
+use crate::light::{LightSpec, LightState, Patch, PictureFormat, StateSnapshot, StateUnits};
 
 /// Every MaxBrightness that a light could have when format 1 was written.
 const FORMAT_1_MAXIMA: [u32; 4] = [31, 63, 128, 255];
@@ -39,14 +39,15 @@ impl SavedLight {
     /// Makes the entry for a light, or returns `None` if no client has set anything on it.
     pub fn of(light: &Light) -> Option<Self> {
         let (state, spec) = (light.base(), &light.spec);
-        let Portable { meaning, values, on_brightness } = Portable::of(state, state.given, spec);
-        let Meaning { max_brightness, colors, surface } = meaning;
-        (!state.given.is_empty()).then_some(Self {
+        let StateSnapshot { units, values, on_brightness } =
+            StateSnapshot::of(state, state.explicit_keys, spec);
+        let StateUnits { max_brightness, colors, picture_format } = units;
+        (!state.explicit_keys.is_empty()).then_some(Self {
             max_brightness: Some(max_brightness),
             colors,
-            width: surface.map(|surface| surface.width),
-            gray: surface.is_some_and(|surface| surface.is_gray),
-            segments: surface.is_some_and(|surface| surface.has_segments),
+            width: picture_format.map(|picture_format| picture_format.width),
+            gray: picture_format.is_some_and(|picture_format| picture_format.is_gray),
+            segments: picture_format.is_some_and(|picture_format| picture_format.has_segments),
             brightness: values.brightness,
             on_brightness,
             scale: values.scale,
@@ -58,7 +59,7 @@ impl SavedLight {
         })
     }
 
-    pub fn portable(&self, spec: &LightSpec) -> Portable {
+    pub fn snapshot(&self, spec: &LightSpec) -> StateSnapshot {
         let Self {
             colors,
             brightness,
@@ -74,29 +75,33 @@ impl SavedLight {
         let values =
             Patch { brightness, scale, effect, intensity, pixels, text, dots, ..Patch::default() };
         let Some(max_brightness) = self.max_brightness else { return from_format_1(values, spec) };
-        let surface = self.width.map(|width| Surface {
+        let picture_format = self.width.map(|width| PictureFormat {
             width,
             is_gray: self.gray,
             has_segments: self.segments,
         });
-        Portable { meaning: Meaning { max_brightness, colors, surface }, values, on_brightness }
+        StateSnapshot {
+            units: StateUnits { max_brightness, colors, picture_format },
+            values,
+            on_brightness,
+        }
     }
 }
 
 /// Converts an entry of format 1, which has no units. Its values are assumed to be for the light as
 /// it is now, wherever that is possible.
-fn from_format_1(mut values: Patch, spec: &LightSpec) -> Portable {
-    let mut meaning = Meaning::of(spec);
-    let mut maxima = [meaning.max_brightness].into_iter().chain(FORMAT_1_MAXIMA);
-    meaning.max_brightness =
-        maxima.find(|&most| values.brightness <= Some(most)).unwrap_or(meaning.max_brightness);
-    meaning.surface.iter_mut().for_each(|surface| surface.is_gray = false);
+fn from_format_1(mut values: Patch, spec: &LightSpec) -> StateSnapshot {
+    let mut units = StateUnits::of(spec);
+    let mut maxima = [units.max_brightness].into_iter().chain(FORMAT_1_MAXIMA);
+    units.max_brightness =
+        maxima.find(|&max| values.brightness <= Some(max)).unwrap_or(units.max_brightness);
+    units.picture_format.iter_mut().for_each(|picture_format| picture_format.is_gray = false);
     let colors = values.intensity.as_ref().map_or(0, Vec::len);
-    if colors != meaning.colors.len() {
-        meaning.colors = vec![String::new(); colors];
+    if colors != units.colors.len() {
+        units.colors = vec![String::new(); colors];
     }
     // Format 1 stored a Scale even if no client had set one, so a Scale that equals the configured
     // one counts as not set.
-    values.scale.take_if(|scale| scale.min(spec.max_scale) == State::at_start(spec).scale);
-    Portable { meaning, values, on_brightness: None }
+    values.scale.take_if(|scale| scale.min(spec.max_scale) == LightState::at_start(spec).scale);
+    StateSnapshot { units, values, on_brightness: None }
 }

@@ -14,12 +14,12 @@ use std::time::Duration;
 pub use self::format::Saved;
 use crate::clock::Millis;
 use crate::engine::{Engine, Setup};
-use crate::scheduler::Alarm;
+use crate::scheduler::Notifier;
 
 /// The delay between a change and its save, so that a burst of changes is saved in one write.
 const SETTLING_TIME: Duration = Duration::from_millis(500);
 /// The shortest time between two saves, which spares flash memory.
-const LEAST_INTERVAL: Duration = Duration::from_secs(10);
+const MIN_INTERVAL: Duration = Duration::from_secs(10);
 
 /// The delay before a failed save is tried again. It doubles with each failure, up to
 /// [`MIN_INTERVAL`].
@@ -40,11 +40,11 @@ pub struct Store {
     writer: Option<JoinHandle<bool>>,
     /// A save that fails sets this, and then wakes the main loop.
     needs_retry: Arc<AtomicBool>,
-    alarm: Alarm,
+    notify: Notifier,
 }
 
 impl Store {
-    pub fn new(folder: PathBuf, alarm: Alarm) -> Self {
+    pub fn new(folder: PathBuf, notify: Notifier) -> Self {
         let path = folder.join("state.toml");
         Self {
             path,
@@ -55,7 +55,7 @@ impl Store {
             retry_after: FIRST_RETRY,
             writer: None,
             needs_retry: Arc::default(),
-            alarm,
+            notify,
         }
     }
 
@@ -68,8 +68,8 @@ impl Store {
             (saved, self.may_write) = disk::load(&self.path);
             self.saved = Some(saved);
         }
-        let was_unsaved = engine.journal.needs_saving;
-        engine.journal.needs_saving = self.saved.as_mut().is_some_and(|saved| {
+        let was_unsaved = engine.changes.needs_saving;
+        engine.changes.needs_saving = self.saved.as_mut().is_some_and(|saved| {
             saved.restore(engine, before, now);
             // If an edit has changed a state, that is saved too, so that the next edit starts from
             // it.
@@ -91,12 +91,12 @@ impl Store {
 
     /// Schedules a save if something has changed, and starts it on another thread once it is due.
     pub fn poll(&mut self, engine: &mut Engine, now: Duration) {
-        if std::mem::take(&mut engine.journal.needs_saving) {
+        if std::mem::take(&mut engine.changes.needs_saving) {
             self.due.get_or_insert((now + SETTLING_TIME).max(self.not_before));
         }
         if self.needs_retry.swap(false, Ordering::Acquire) {
             self.due = Some(now + self.retry_after);
-            self.retry_after = LEAST_INTERVAL.min(2 * self.retry_after);
+            self.retry_after = MIN_INTERVAL.min(2 * self.retry_after);
         }
         if self.due.is_none_or(|due| now < due) {
             return;
@@ -105,7 +105,7 @@ impl Store {
             self.due = Some(now + SETTLING_TIME);
             return;
         }
-        (self.due, self.not_before) = (None, now + LEAST_INTERVAL);
+        (self.due, self.not_before) = (None, now + MIN_INTERVAL);
         let has_warned = self.last_write_failed();
         if !has_warned {
             self.retry_after = FIRST_RETRY;
@@ -123,7 +123,7 @@ impl Store {
     /// Saves any unsaved changes, and waits until they are written.
     pub fn finish(&mut self, engine: &Engine) {
         let has_failed = self.last_write_failed();
-        if has_failed || self.due.is_some() || engine.journal.needs_saving {
+        if has_failed || self.due.is_some() || engine.changes.needs_saving {
             self.prepare(engine, false).map(|write| write());
         }
     }
@@ -139,7 +139,7 @@ impl Store {
     ) -> Option<impl FnOnce() -> bool + use<>> {
         self.remember(engine);
         let (saved, path) = (self.saved.clone().filter(|_| self.may_write)?, self.path.clone());
-        let (needs_retry, alarm) = (self.needs_retry.clone(), self.alarm.clone());
+        let (needs_retry, notify) = (self.needs_retry.clone(), self.notify.clone());
         Some(move || {
             let failure = disk::save(&saved, &path).err();
             if let Some(error) = failure.as_ref().filter(|_| !has_warned) {
@@ -147,7 +147,7 @@ impl Store {
             }
             if failure.is_some() {
                 needs_retry.store(true, Ordering::Release);
-                alarm();
+                notify();
             }
             failure.is_some()
         })

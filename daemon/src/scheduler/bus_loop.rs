@@ -6,33 +6,33 @@ use std::mem::take;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::link::Link;
-use super::mailbox::{Mailbox, Order};
+use super::link::DeviceSupervisor;
+use super::mailbox::{Command, Mailbox};
 use crate::clock::Clock;
 use crate::engine::ChipId;
 use crate::fault::Fault;
 
 /// Wakes the main loop from another thread.
-pub type Alarm = Arc<dyn Fn() + Send + Sync>;
+pub type Notifier = Arc<dyn Fn() + Send + Sync>;
 
-pub struct BusLoop {
+pub struct Worker {
     mailbox: Arc<Mailbox>,
-    links: BTreeMap<ChipId, Link>,
+    supervisors: BTreeMap<ChipId, DeviceSupervisor>,
     clock: Clock,
-    alarm: Alarm,
+    notify: Notifier,
 }
 
-impl BusLoop {
-    pub(super) fn new(mailbox: Arc<Mailbox>, clock: Clock, alarm: Alarm) -> Self {
-        Self { mailbox, links: BTreeMap::new(), clock, alarm }
+impl Worker {
+    pub(super) fn new(mailbox: Arc<Mailbox>, clock: Clock, notify: Notifier) -> Self {
+        Self { mailbox, supervisors: BTreeMap::new(), clock, notify }
     }
 
     /// Runs the worker on a new thread, until it is told to stop.
     pub fn spawn(mut self) -> io::Result<()> {
         let run = move || {
-            while self.pass() {
-                let patience = self.due().map(|due| due.saturating_sub(self.clock.now()));
-                self.mailbox.wait_for_mail(patience);
+            while self.run_once() {
+                let timeout = self.due().map(|due| due.saturating_sub(self.clock.now()));
+                self.mailbox.wait_for_mail(timeout);
             }
         };
         std::thread::Builder::new().name("lumend-bus".into()).spawn(run).map(drop)
@@ -41,7 +41,7 @@ impl BusLoop {
     /// The time at which the worker next has something to do, even if nothing arrives in its
     /// mailbox.
     pub fn due(&self) -> Option<Duration> {
-        self.links.values().filter_map(Link::due).min()
+        self.supervisors.values().filter_map(DeviceSupervisor::due).min()
     }
 
     pub fn has_work(&self) -> bool {
@@ -51,108 +51,113 @@ impl BusLoop {
 
     /// Reads the mailbox, and makes every write that is due. Returns false once the worker is to
     /// stop.
-    pub fn pass(&mut self) -> bool {
+    pub fn run_once(&mut self) -> bool {
         if !self.take_mail() {
             self.mailbox.send(|_| ());
             return false;
         }
         // Chips that need no more current are written first, which makes room on their supply for
         // the others.
-        self.serve_healthy(
-            |link, clock| if link.needs_more_supply() { None } else { link.serve(clock) },
-        );
-        self.serve_healthy(
-            |link, clock| if link.needs_more_supply() { link.serve(clock) } else { None },
-        );
-        self.serve_healthy(Link::start_breaths);
+        self.serve_healthy(|supervisor, clock| {
+            if supervisor.needs_more_supply() { None } else { supervisor.serve(clock) }
+        });
+        self.serve_healthy(|supervisor, clock| {
+            if supervisor.needs_more_supply() { supervisor.serve(clock) } else { None }
+        });
+        self.serve_healthy(DeviceSupervisor::start_breaths);
         self.publish();
 
         // Only one offline device is tried in each round, since each may hold up the bus for a
         // timeout.
-        let offline = self.links.values_mut().filter(|link| link.is_offline());
-        if let Some((_, link)) =
-            offline.filter_map(|link| Some((link.due()?, link))).min_by_key(|(due, _)| *due)
+        let offline = self.supervisors.values_mut().filter(|supervisor| supervisor.is_offline());
+        if let Some((_, supervisor)) = offline
+            .filter_map(|supervisor| Some((supervisor.due()?, supervisor)))
+            .min_by_key(|(due, _)| *due)
         {
-            link.serve(&self.clock);
-            link.start_breaths(&self.clock);
+            supervisor.serve(&self.clock);
+            supervisor.start_breaths(&self.clock);
             self.publish();
         }
         true
     }
 
-    fn serve_healthy(&mut self, serve: impl Fn(&mut Link, &Clock) -> Option<Fault>) {
-        let healthy = self.links.values_mut().filter(|link| !link.is_offline());
-        let faults = healthy.filter_map(|link| serve(link, &self.clock));
+    fn serve_healthy(&mut self, serve: impl Fn(&mut DeviceSupervisor, &Clock) -> Option<Fault>) {
+        let healthy = self.supervisors.values_mut().filter(|supervisor| !supervisor.is_offline());
+        let faults = healthy.filter_map(|supervisor| serve(supervisor, &self.clock));
         if faults.filter(|fault| *fault == Fault::NoAdapter).count() > 0 {
             // Every port is closed, since the kernel cannot finish removing an adapter while anyone
             // has it open.
-            self.links.values_mut().filter(|link| link.is_connected()).for_each(Link::start_over);
+            self.supervisors
+                .values_mut()
+                .filter(|supervisor| supervisor.is_connected())
+                .for_each(DeviceSupervisor::start_over);
         }
     }
 
     /// Carries out the commands in the mailbox, and takes its frames. Returns false once the worker
     /// is to stop.
     fn take_mail(&mut self) -> bool {
-        let mut mail = self.mailbox.open();
-        mail.is_unread = false;
-        let orders = take(&mut mail.orders);
+        let mut contents = self.mailbox.open();
+        contents.is_unread = false;
+        let commands = take(&mut contents.commands);
         // The lock is released first, since a command may block on a GPIO line or on closing a
         // device.
-        if !orders.is_empty() {
-            drop(mail);
-            self.obey(orders);
+        if !commands.is_empty() {
+            drop(contents);
+            self.run_commands(commands);
             return self.take_mail();
         }
-        for (id, slot) in &mut mail.slots {
-            if let Some((post, link)) = slot.post.take().zip(self.links.get_mut(id)) {
-                link.want(post.frame, post.number, post.needs_reset);
+        for (id, slot) in &mut contents.slots {
+            if let Some((post, supervisor)) = slot.post.take().zip(self.supervisors.get_mut(id)) {
+                supervisor.want(post.frame, post.number, post.needs_reset);
             }
         }
-        let (needs_rewrite, should_stop) = (take(&mut mail.needs_rewrite), mail.should_stop);
+        let (needs_rewrite, should_stop) =
+            (take(&mut contents.needs_rewrite), contents.should_stop);
         // This is settled under the lock, since a reload may want the thread to stay after all.
-        mail.has_stopped = should_stop;
-        drop(mail);
+        contents.has_stopped = should_stop;
+        drop(contents);
         if needs_rewrite {
-            self.links.values_mut().for_each(Link::start_over_now);
+            self.supervisors.values_mut().for_each(DeviceSupervisor::start_over_now);
         }
         !should_stop
     }
 
-    fn obey(&mut self, orders: Vec<(ChipId, Order)>) {
+    fn run_commands(&mut self, commands: Vec<(ChipId, Command)>) {
         let mut leaving = Vec::new();
-        for (id, order) in orders {
-            match (order, self.links.get_mut(&id)) {
-                (Order::Add(link), _) => drop(self.links.insert(id, *link)),
-                (Order::Reconfigure(spec, connection), Some(link)) => {
-                    link.reconfigure(*spec, connection);
+        for (id, command) in commands {
+            match (command, self.supervisors.get_mut(&id)) {
+                (Command::Add(supervisor), _) => drop(self.supervisors.insert(id, *supervisor)),
+                (Command::Reconfigure(spec, connection), Some(supervisor)) => {
+                    supervisor.reconfigure(*spec, connection);
                 }
-                (Order::Remove, Some(link)) => {
+                (Command::Remove, Some(supervisor)) => {
                     let last = self.mailbox.open().slots.remove(&id).and_then(|slot| slot.post);
                     if let Some(post) = last {
-                        link.want(post.frame, post.number, post.needs_reset);
+                        supervisor.want(post.frame, post.number, post.needs_reset);
                     }
-                    leaving.extend(self.links.remove(&id));
+                    leaving.extend(self.supervisors.remove(&id));
                 }
                 (_, None) => {}
             }
         }
-        leaving.sort_by_key(|link| (link.is_offline(), link.needs_more_supply()));
-        leaving.into_iter().for_each(|link| link.close(&self.clock));
+        leaving.sort_by_key(|supervisor| (supervisor.is_offline(), supervisor.needs_more_supply()));
+        leaving.into_iter().for_each(|supervisor| supervisor.close(&self.clock));
     }
 
     fn publish(&self) {
-        let mut mail = self.mailbox.open();
-        let mut has_news = take(&mut mail.is_watched);
-        for (id, link) in &self.links {
-            if let Some(slot) = mail.slots.get_mut(id) {
-                let status = link.status();
+        let mut contents = self.mailbox.open();
+        let mut has_news = take(&mut contents.is_watched);
+        for (id, supervisor) in &self.supervisors {
+            if let Some(slot) = contents.slots.get_mut(id) {
+                let status = supervisor.status();
                 has_news |= status.is_news_since(&slot.status);
                 slot.status = status;
             }
         }
-        drop(mail);
+        drop(contents);
         if has_news {
-            (self.alarm)();
+            (self.notify)();
         }
     }
 }

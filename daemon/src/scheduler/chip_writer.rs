@@ -3,20 +3,20 @@
 
 use std::time::Duration;
 
-use super::ledger::Account;
-use super::sdb::SdbShare;
-use super::writer::{Connection, Pins, Progress, Writer};
-use crate::chip::{ChipSpec, Driver, Frame, Guard, Share};
+use super::ledger::SupplyReservation;
+use super::sdb::SdbVote;
+use super::writer::{ChipConnection, Connection, WriteOutcome, Writer};
+use crate::chip::{ChipSpec, CurrentLimits, Driver, Frame, SupplyFactor};
 use crate::fault::Fault;
-use crate::i2c::Wire;
+use crate::i2c::ChunkedI2c;
 
 pub struct ChipWriter {
     driver: Driver,
-    pins: Pins,
-    account: Account,
-    wire: Option<Wire>,
+    pins: ChipConnection,
+    reservation: SupplyReservation,
+    i2c: Option<ChunkedI2c>,
     /// Whether the chip was on a supply when it took its last frame.
-    had_budget: bool,
+    had_supply: bool,
     needs_reset: bool,
     sdb_rises: u64,
     bytes: u64,
@@ -31,21 +31,21 @@ impl Writer for ChipWriter {
         let new = self.pins.sdb.as_ref();
         if !old.as_ref().zip(new).map_or(old.is_none() && new.is_none(), |(a, b)| a.is_on_pin_of(b))
         {
-            old.iter().for_each(SdbShare::abstain);
-            self.sdb_rises = new.map_or(0, SdbShare::rises);
-            self.driver.distrust();
+            old.iter().for_each(SdbVote::abstain);
+            self.sdb_rises = new.map_or(0, SdbVote::rises);
+            self.driver.invalidate();
         }
-        self.wire = None;
+        self.i2c = None;
         self.driver.reconfigure(*spec);
     }
 
     fn start_over(&mut self) {
-        self.wire = None;
-        self.driver.distrust();
+        self.i2c = None;
+        self.driver.invalidate();
     }
 
     fn is_connected(&self) -> bool {
-        self.wire.is_some()
+        self.i2c.is_some()
     }
 
     fn has_missed_rise(&self) -> bool {
@@ -53,46 +53,53 @@ impl Writer for ChipWriter {
     }
 
     fn needs_more_supply(&self, frame: &Frame) -> bool {
-        (frame.guard.has_budget || self.had_budget)
-            && self.driver.spec().load(frame) > self.account.load()
+        (frame.limits.has_supply || self.had_supply)
+            && self.driver.spec().load(frame) > self.reservation.load()
     }
 
-    fn write(&mut self, frame: &Frame, may_wait: bool, now: Duration) -> Result<Progress, Fault> {
+    fn write(
+        &mut self,
+        frame: &Frame,
+        may_wait: bool,
+        now: Duration,
+    ) -> Result<WriteOutcome, Fault> {
         // If the address cannot be opened, another driver may own the chip, so its SDB line is left
         // alone.
         self.open().inspect_err(|_| self.stand_aside(frame))?;
         let was_high = self.sdb_is_high()?;
         self.catch_up_with_sdb();
         if !frame.settings.enabled {
-            return self.shut_down(frame).map(|()| Progress::Shown(Share::WHOLE));
+            return self.shut_down(frame).map(|()| WriteOutcome::Shown(SupplyFactor::FULL));
         }
         if !self.raise_sdb(frame, was_high, now)? {
-            return Ok(Progress::Waiting);
+            return Ok(WriteOutcome::Waiting);
         }
         self.reset_if_asked()?;
 
-        let (booked, bytes, was_sure) = (self.account.load(), self.bytes, self.driver.is_sure());
-        let is_enough = |share| share == Share::WHOLE || !may_wait;
-        let Some(share) = self.account.book(self.driver.spec(), frame, is_enough) else {
-            return Ok(Progress::Waiting);
+        let (reserved, bytes, had_known_frame) =
+            (self.reservation.load(), self.bytes, self.driver.has_known_frame());
+        let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
+        let Some(supply_factor) = self.reservation.reserve(self.driver.spec(), frame, is_enough)
+        else {
+            return Ok(WriteOutcome::Waiting);
         };
-        let frame = frame.dimmed(share);
-        let outcome = self.on_wire(|driver, wire| driver.show(wire, &frame));
+        let frame = frame.dimmed(supply_factor);
+        let outcome = self.with_i2c(|driver, wire| driver.show(wire, &frame));
         match outcome {
             Ok(()) => {
-                self.account.settle(self.driver.spec().load(&frame));
-                self.had_budget = frame.guard.has_budget;
+                self.reservation.settle(self.driver.spec().load(&frame));
+                self.had_supply = frame.limits.has_supply;
             }
             // The first message of a full rewrite brightens nothing. If even that one failed, the
             // chip draws no more than before, and its new reservation is given back.
-            Err(_) if !was_sure && self.bytes == bytes => self.account.settle(booked),
+            Err(_) if !had_known_frame && self.bytes == bytes => self.reservation.settle(reserved),
             Err(_) => {}
         }
-        outcome.map(|()| Progress::Shown(share))
+        outcome.map(|()| WriteOutcome::Shown(supply_factor))
     }
 
     fn start_breaths(&mut self) -> Result<(), Fault> {
-        self.on_wire(|driver, wire| driver.start_breaths(wire))
+        self.with_i2c(|driver, wire| driver.start_breaths(wire))
     }
 
     fn refresh(&mut self) {
@@ -107,8 +114,8 @@ impl Writer for ChipWriter {
         self.bytes
     }
 
-    fn owes_start(&self) -> bool {
-        self.driver.owes_start()
+    fn has_unstarted_breaths(&self) -> bool {
+        self.driver.has_unstarted_breaths()
     }
 
     fn sdb_rises(&self) -> u64 {
@@ -117,14 +124,14 @@ impl Writer for ChipWriter {
 }
 
 impl ChipWriter {
-    pub fn new(spec: ChipSpec, pins: Pins, account: Account) -> Self {
+    pub fn new(spec: ChipSpec, pins: ChipConnection, reservation: SupplyReservation) -> Self {
         Self {
             driver: Driver::new(spec),
-            sdb_rises: pins.sdb.as_ref().map_or(0, SdbShare::rises),
+            sdb_rises: pins.sdb.as_ref().map_or(0, SdbVote::rises),
             pins,
-            account,
-            wire: None,
-            had_budget: false,
+            reservation,
+            i2c: None,
+            had_supply: false,
             needs_reset: false,
             bytes: 0,
         }
@@ -137,7 +144,7 @@ impl ChipWriter {
         // holds.
         let asleep = match was_high {
             true => Ok(()),
-            false => self.on_wire(|driver, wire| driver.show(wire, &frame.shut_down())),
+            false => self.with_i2c(|driver, wire| driver.show(wire, &frame.shut_down())),
         };
         let is_high = self.pins.sdb.as_ref().map_or(Ok(true), |sdb| sdb.ask_to_rise(now))?;
         asleep?;
@@ -148,9 +155,9 @@ impl ChipWriter {
     fn shut_down(&mut self, frame: &Frame) -> Result<(), Fault> {
         let outcome = self
             .reset_if_asked()
-            .and_then(|()| self.on_wire(|driver, wire| driver.show(wire, frame)));
+            .and_then(|()| self.with_i2c(|driver, wire| driver.show(wire, frame)));
         if outcome.is_ok() {
-            self.account.settle(0.0);
+            self.reservation.settle(0.0);
         }
         match &self.pins.sdb {
             Some(sdb) if outcome.is_err() && self.would_lose_limit(frame) => sdb.hold(),
@@ -162,49 +169,49 @@ impl ChipWriter {
 
     /// Stops the other chips on the SDB line from waiting for this one, which cannot be reached.
     fn stand_aside(&self, frame: &Frame) {
-        let stance = if self.would_lose_limit(frame) { SdbShare::hold } else { SdbShare::abstain };
+        let stance = if self.would_lose_limit(frame) { SdbVote::hold } else { SdbVote::abstain };
         self.pins.sdb.iter().for_each(stance);
     }
 
     /// Whether the chip's old picture could exceed a limit if the SDB line fell and then rose
     /// again.
     fn would_lose_limit(&self, frame: &Frame) -> bool {
-        frame.guard.has_budget
-            || (self.driver.spec().abilities().loses_dimmer && frame.guard != Guard::NONE)
+        frame.limits.has_supply
+            || (self.driver.spec().features().loses_dimmer && frame.limits != CurrentLimits::NONE)
     }
 
     fn sdb_is_high(&self) -> Result<bool, Fault> {
-        self.pins.sdb.as_ref().map_or(Ok(true), SdbShare::is_high)
+        self.pins.sdb.as_ref().map_or(Ok(true), SdbVote::is_high)
     }
 
     fn catch_up_with_sdb(&mut self) {
-        let rises = self.pins.sdb.as_ref().map_or(0, SdbShare::rises);
+        let rises = self.pins.sdb.as_ref().map_or(0, SdbVote::rises);
         if std::mem::replace(&mut self.sdb_rises, rises) != rises {
-            self.driver.distrust();
+            self.driver.invalidate();
         }
     }
 
     fn reset_if_asked(&mut self) -> Result<(), Fault> {
         if self.needs_reset {
-            self.on_wire(|driver, wire| driver.reset(wire))?;
+            self.with_i2c(|driver, wire| driver.reset(wire))?;
             self.needs_reset = false;
         }
         Ok(())
     }
 
     fn open(&mut self) -> Result<(), Fault> {
-        if self.wire.is_none() {
+        if self.i2c.is_none() {
             let port = self.pins.adapter.open(self.driver.spec().address)?;
-            self.wire = Some(Wire::new(self.pins.traffic.regulate(port)));
+            self.i2c = Some(ChunkedI2c::new(self.pins.traffic.wrap(port)));
         }
         Ok(())
     }
 
-    fn on_wire(
+    fn with_i2c(
         &mut self,
-        write: impl FnOnce(&mut Driver, &mut Wire) -> Result<(), Fault>,
+        write: impl FnOnce(&mut Driver, &mut ChunkedI2c) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        let wire = self.wire.as_mut().ok_or(Fault::NoAdapter)?;
+        let wire = self.i2c.as_mut().ok_or(Fault::NoAdapter)?;
         let outcome = write(&mut self.driver, wire);
         self.bytes += wire.take_bytes();
         outcome

@@ -7,27 +7,27 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::chip_writer::ChipWriter;
 use super::led_writer::LedWriter;
-use super::ledger::Ledger;
-use super::quiet::Traffic;
-use super::sdb::{SdbPin, SdbShare};
-use super::writer::{Connection, Pins, Writer};
-use crate::chip::{ChipSpec, ClockSource, Writes};
+use super::ledger::SupplyLedger;
+use super::quiet::BusTraffic;
+use super::sdb::{SdbPin, SdbVote};
+use super::writer::{ChipConnection, Connection, Writer};
+use crate::chip::{ChipSpec, ClockSource, WriteMode};
 use crate::clock::Clock;
 use crate::device::DeviceSpec;
 use crate::engine::ChipId;
 use crate::i2c::gpio::{LineSpec, LinuxLine, OutputLine};
 use crate::i2c::{Adapter, Bus, LinuxAdapter};
 use crate::kernel_led::KernelLedSpec;
-use crate::kernel_led::{Capabilities, Notes, Place, SysfsLed};
+use crate::kernel_led::{Capabilities, LedSource, RecoveryFiles, SysfsLed};
 use crate::sim::{SimAdapter, SimChip, SimKernelLed, SimLine};
 
 pub struct Hardware {
     simulates_all: bool,
     clock: Clock,
-    notes: Notes,
+    recovery_files: RecoveryFiles,
     /// The SDB lines that are in use, by whether they are simulated and by their GPIO line.
     pins: BTreeMap<(bool, LineSpec), Weak<Mutex<SdbPin>>>,
-    traffic: BTreeMap<Bus, Traffic>,
+    traffic: BTreeMap<Bus, BusTraffic>,
     // Simulated hardware outlives a reload, as real hardware does.
     sim_adapters: BTreeMap<Bus, SimAdapter>,
     sim_chips: BTreeMap<(Bus, u8, &'static str), SimChip>,
@@ -37,12 +37,12 @@ pub struct Hardware {
 
 impl Hardware {
     pub fn new(simulates_all: bool, clock: Clock) -> Self {
-        let (notes, pins, traffic, sim_adapters, sim_chips, sim_lines, sim_leds) =
+        let (recovery_files, pins, traffic, sim_adapters, sim_chips, sim_lines, sim_leds) =
             Default::default();
         Self {
             simulates_all,
             clock,
-            notes,
+            recovery_files,
             pins,
             traffic,
             sim_adapters,
@@ -53,8 +53,8 @@ impl Hardware {
     }
 
     /// Keeps the original states of kernel LEDs in these files, where a later daemon can find them.
-    pub fn with_notes(self, notes: Notes) -> Self {
-        Self { notes, ..self }
+    pub fn with_recovery_files(self, recovery_files: RecoveryFiles) -> Self {
+        Self { recovery_files, ..self }
     }
 
     /// Whether the device is replaced by its simulator.
@@ -70,13 +70,13 @@ impl Hardware {
         &mut self,
         id: ChipId,
         spec: &DeviceSpec,
-        ledger: &Ledger,
+        ledger: &SupplyLedger,
     ) -> Box<dyn Writer> {
         match self.connect(spec) {
             Connection::Chip(chip, pins) => {
-                Box::new(ChipWriter::new(*chip, pins, ledger.account(id)))
+                Box::new(ChipWriter::new(*chip, pins, ledger.reservation(id)))
             }
-            Connection::KernelLed(led, place) => Box::new(LedWriter::new(led, place)),
+            Connection::KernelLed(led, source) => Box::new(LedWriter::new(led, source)),
         }
     }
 
@@ -84,33 +84,40 @@ impl Hardware {
     /// belongs on the worker's thread.
     pub(super) fn connect(&mut self, spec: &DeviceSpec) -> Connection {
         match spec {
-            DeviceSpec::Chip(chip) => Connection::Chip(chip.clone().into(), self.pins_of(chip)),
-            DeviceSpec::KernelLed(led) => Connection::KernelLed(led.clone(), self.place_of(led)),
+            DeviceSpec::Chip(chip) => {
+                Connection::Chip(chip.clone().into(), self.connect_chip(chip))
+            }
+            DeviceSpec::KernelLed(led) => {
+                Connection::KernelLed(led.clone(), self.connect_kernel_led(led))
+            }
         }
     }
 
-    fn place_of(
+    fn connect_kernel_led(
         &mut self,
         KernelLedSpec { folder, capabilities, .. }: &KernelLedSpec,
-    ) -> Arc<dyn Place> {
+    ) -> Arc<dyn LedSource> {
         if !self.simulates_all {
-            return Arc::new(SysfsLed { path: folder.clone(), notes: self.notes.clone() });
+            return Arc::new(SysfsLed {
+                path: folder.clone(),
+                recovery_files: self.recovery_files.clone(),
+            });
         }
         let led = self.sim_leds.entry((folder.clone(), capabilities.clone()));
         Arc::new(led.or_insert_with(|| SimKernelLed::new(capabilities.clone())).clone())
     }
 
-    fn pins_of(&mut self, spec: &ChipSpec) -> Pins {
+    fn connect_chip(&mut self, spec: &ChipSpec) -> ChipConnection {
         let adapter: Arc<dyn Adapter> = match self.simulates_chip(spec) {
             true => Arc::new(self.build_simulator(spec)),
             false => Arc::new(LinuxAdapter(spec.bus.clone())),
         };
         let traffic = self.traffic.entry(spec.bus.clone()).or_default().clone();
         let sdb = spec.sdb.as_ref().map(|line| {
-            let place = (spec.bus.clone(), spec.address);
-            SdbShare::new(self.pin(line, self.simulates_chip(spec)), place, traffic.clone())
+            let address = (spec.bus.clone(), spec.address);
+            SdbVote::new(self.pin(line, self.simulates_chip(spec)), address, traffic.clone())
         });
-        Pins { adapter, traffic, sdb }
+        ChipConnection { adapter, traffic, sdb }
     }
 
     /// Connects the clock pin of each simulated slave to its master.
@@ -148,7 +155,7 @@ impl Hardware {
         else {
             return adapter;
         };
-        if spec.writes != Writes::Single {
+        if spec.write_mode != WriteMode::Single {
             chip.assume_auto_increment();
         }
         match &spec.sdb {

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::writer::{Connection, Progress, Writer};
-use crate::chip::{Frame, Share};
+use super::writer::{Connection, WriteOutcome, Writer};
+use crate::chip::{Frame, SupplyFactor};
 use crate::fault::Fault;
-use crate::kernel_led::{Driver, KernelLedSpec, OnExit, Place};
+use crate::kernel_led::{Driver, KernelLedSpec, LedSource, OnExit};
 
 pub struct LedWriter {
     driver: Driver,
@@ -16,9 +16,9 @@ pub struct LedWriter {
 }
 
 impl LedWriter {
-    pub fn new(spec: KernelLedSpec, place: Arc<dyn Place>) -> Self {
+    pub fn new(spec: KernelLedSpec, source: Arc<dyn LedSource>) -> Self {
         Self {
-            driver: Driver::new(place, spec.capabilities),
+            driver: Driver::new(source, spec.capabilities),
             on_exit: spec.on_exit,
             needs_check: false,
         }
@@ -27,22 +27,22 @@ impl LedWriter {
 
 impl Writer for LedWriter {
     fn reconfigure(&mut self, connection: Connection) {
-        let Connection::KernelLed(spec, place) = connection else {
+        let Connection::KernelLed(spec, source) = connection else {
             unreachable!("a device with a folder in sysfs is a kernel LED in every configuration");
         };
         let bytes = self.driver.bytes;
-        *self = Self::new(spec, place);
+        *self = Self::new(spec, source);
         self.driver.bytes = bytes;
     }
 
-    fn write(&mut self, frame: &Frame, _: bool, _: Duration) -> Result<Progress, Fault> {
+    fn write(&mut self, frame: &Frame, _: bool, _: Duration) -> Result<WriteOutcome, Fault> {
         if std::mem::take(&mut self.needs_check) {
             self.driver.check()?;
         }
         let levels =
             frame.channels().iter().map(|channel| channel.pwm * u8::from(frame.is_running()));
         self.driver.show(levels)?;
-        Ok(Progress::Shown(Share::WHOLE))
+        Ok(WriteOutcome::Shown(SupplyFactor::FULL))
     }
 
     /// The LED is only checked and not rewritten. The kernel does not lose its state, and another
@@ -52,15 +52,15 @@ impl Writer for LedWriter {
     }
 
     fn start_over(&mut self) {
-        self.driver.let_go();
+        self.driver.close();
     }
 
     fn ask_for_reset(&mut self) {
-        self.driver.let_go();
+        self.driver.close();
     }
 
     fn is_connected(&self) -> bool {
-        self.driver.is_holding()
+        self.driver.is_open()
     }
 
     fn bytes(&self) -> u64 {

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use crate::chip::{ChipSpec, Frame, Share, Supply};
+use crate::chip::{ChipSpec, Frame, Supply, SupplyFactor};
 use crate::engine::ChipId;
 use crate::lock::lock;
 
@@ -17,7 +17,7 @@ const SLACK_MA: f64 = 1e-6;
 
 /// The load of every chip. Clones share the same ledger.
 #[derive(Clone, Default)]
-pub struct Ledger(Arc<Mutex<BTreeMap<ChipId, Entry>>>);
+pub struct SupplyLedger(Arc<Mutex<BTreeMap<ChipId, Entry>>>);
 
 #[derive(Default)]
 struct Entry {
@@ -29,7 +29,7 @@ struct Entry {
     supply: Option<Supply>,
 }
 
-impl Ledger {
+impl SupplyLedger {
     /// Updates the descriptions of all `chips` under one lock, so that no worker sees half of a
     /// reconfigured supply.
     pub fn describe<'a>(&self, chips: impl Iterator<Item = (ChipId, &'a ChipSpec)>) {
@@ -39,25 +39,25 @@ impl Ledger {
             *entry = Entry {
                 load: entry.load,
                 ma_per_load: spec.ma_per_load(),
-                idle_ma: spec.abilities().idle_ma,
+                idle_ma: spec.features().idle_ma,
                 supply: spec.supply.clone(),
             };
         }
     }
 
-    pub fn account(&self, id: ChipId) -> Account {
-        Account { ledger: self.clone(), id, load: 0.0 }
+    pub fn reservation(&self, id: ChipId) -> SupplyReservation {
+        SupplyReservation { ledger: self.clone(), id, load: 0.0 }
     }
 }
 
 /// One chip's handle to its entry in the ledger. Dropping it removes the entry.
-pub struct Account {
-    ledger: Ledger,
+pub struct SupplyReservation {
+    ledger: SupplyLedger,
     id: ChipId,
     load: f64,
 }
 
-impl Account {
+impl SupplyReservation {
     /// The highest load that the chip may be drawing now.
     pub fn load(&self) -> f64 {
         self.load
@@ -65,21 +65,23 @@ impl Account {
 
     /// Reserves the load of `frame`, dimmed as far as the supply needs, and returns that factor. If
     /// the factor fails `is_enough`, nothing is reserved and the result is `None`.
-    pub fn book(
+    pub fn reserve(
         &mut self,
         spec: &ChipSpec,
         frame: &Frame,
-        is_enough: impl Fn(Share) -> bool,
-    ) -> Option<Share> {
+        is_enough: impl Fn(SupplyFactor) -> bool,
+    ) -> Option<SupplyFactor> {
         let mut entries = lock(&self.ledger.0);
         let room = room(&entries, self.id).max(self.load);
-        let share = Share::fitting(room, |share| spec.load(&frame.dimmed(share)));
-        if !is_enough(share) {
+        let supply_factor = SupplyFactor::largest_within(room, |supply_factor| {
+            spec.load(&frame.dimmed(supply_factor))
+        });
+        if !is_enough(supply_factor) {
             return None;
         }
-        self.load = self.load.max(spec.load(&frame.dimmed(share)));
+        self.load = self.load.max(spec.load(&frame.dimmed(supply_factor)));
         entries.entry(self.id).or_default().load = self.load;
-        Some(share)
+        Some(supply_factor)
     }
 
     /// Sets the reservation to `load`, once the chip is known to draw no more than that.
@@ -90,7 +92,7 @@ impl Account {
     }
 }
 
-impl Drop for Account {
+impl Drop for SupplyReservation {
     fn drop(&mut self) {
         lock(&self.ledger.0).remove(&self.id);
     }

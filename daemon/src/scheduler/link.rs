@@ -13,9 +13,9 @@
 use std::time::Duration;
 
 use super::retry::Retries;
-use super::status::{FrameNumber, Health, Status};
-use super::writer::{Connection, Progress, Writer};
-use crate::chip::{ChipSpec, Frame, MatrixMode, Share};
+use super::status::{DeviceStatus, FrameNumber, Health};
+use super::writer::{Connection, WriteOutcome, Writer};
+use crate::chip::{ChipSpec, Frame, MatrixMode, SupplyFactor};
 use crate::clock::{Clock, earliest, millis};
 use crate::device::DeviceSpec;
 use crate::engine::BreathStart;
@@ -54,7 +54,7 @@ struct AttemptedRun {
     is_on_time: bool,
 }
 
-pub struct Link {
+pub struct DeviceSupervisor {
     spec: DeviceSpec,
     writer: Box<dyn Writer>,
     /// The newest frame for the device. There is none until one is rendered for this `spec`.
@@ -66,10 +66,10 @@ pub struct Link {
     /// When to write the frame again, if the supply had no room for all of it.
     top_up_at: Option<Duration>,
     top_up_interval: Duration,
-    status: Status,
+    status: DeviceStatus,
 }
 
-impl Link {
+impl DeviceSupervisor {
     pub fn new(spec: DeviceSpec, writer: Box<dyn Writer>) -> Self {
         Self {
             spec,
@@ -81,7 +81,7 @@ impl Link {
             refresh_at: None,
             top_up_at: None,
             top_up_interval: POLL_INTERVAL,
-            status: Status::default(),
+            status: DeviceStatus::default(),
         }
     }
 
@@ -92,8 +92,8 @@ impl Link {
         (self.spec, self.wanted, self.phase) = (spec, None, Phase::Behind);
     }
 
-    pub fn status(&self) -> Status {
-        Status {
+    pub fn status(&self) -> DeviceStatus {
+        DeviceStatus {
             bytes: self.writer.bytes(),
             sdb_rises: self.writer.sdb_rises(),
             ..self.status.clone()
@@ -183,24 +183,24 @@ impl Link {
             Phase::Waiting { since, .. } => since,
             _ => began,
         };
-        let may_wait =
-            self.status.share == Share::WHOLE && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
+        let may_wait = self.status.supply_factor == SupplyFactor::FULL
+            && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
         let bytes_before = self.writer.bytes();
         match self.writer.write(&frame, may_wait, began) {
-            Ok(Progress::Shown(share)) => {
+            Ok(WriteOutcome::Shown(supply_factor)) => {
                 self.status.frames += u64::from(self.writer.bytes() > bytes_before);
                 if is_rewrite {
                     self.refresh_at = self.spec.refresh_interval().map(|interval| began + interval);
                 }
-                self.plan_top_up(share, began);
-                if !self.writer.owes_start() {
+                self.plan_top_up(supply_factor, began);
+                if !self.writer.has_unstarted_breaths() {
                     self.succeeded();
                     return None;
                 }
                 self.phase = Phase::StartingBreaths;
                 if frame.breathing().is_shared { None } else { self.start_breaths(clock) }
             }
-            Ok(Progress::Waiting) => {
+            Ok(WriteOutcome::Waiting) => {
                 self.phase =
                     Phase::Waiting { since: waiting_since, poll_at: began + POLL_INTERVAL };
                 // The rewrite has not happened, so it stays due.
@@ -216,7 +216,7 @@ impl Link {
     /// Sends the message that starts the breaths of the last frame, if that is still to be done.
     pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
         let AttemptedRun { run: Some(run), is_on_time } = self.attempted else { return None };
-        let began = self.writer.owes_start().then(|| clock.now())?;
+        let began = self.writer.has_unstarted_breaths().then(|| clock.now())?;
         if let Err(fault) = self.writer.start_breaths() {
             return Some(self.failed(fault, began, clock.now()));
         }
@@ -237,7 +237,7 @@ impl Link {
         let finish = |writer: &mut dyn Writer| {
             if let Some(frame) = &last_frame {
                 writer.write(frame, false, clock.now())?;
-                if writer.owes_start() {
+                if writer.has_unstarted_breaths() {
                     writer.start_breaths()?;
                 }
             }
@@ -257,9 +257,10 @@ impl Link {
         }
     }
 
-    fn plan_top_up(&mut self, share: Share, now: Duration) {
-        self.status.share = share;
-        self.top_up_at = (share != Share::WHOLE).then_some(now + self.top_up_interval);
+    fn plan_top_up(&mut self, supply_factor: SupplyFactor, now: Duration) {
+        self.status.supply_factor = supply_factor;
+        self.top_up_at =
+            (supply_factor != SupplyFactor::FULL).then_some(now + self.top_up_interval);
         self.top_up_interval = (self.top_up_interval * 2).min(MAX_TOP_UP_INTERVAL);
     }
 

@@ -7,37 +7,37 @@ use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::link::Link;
-use super::status::{FrameNumber, Status};
+use super::link::DeviceSupervisor;
+use super::status::{DeviceStatus, FrameNumber};
 use super::writer::Connection;
 use crate::chip::Frame;
 use crate::device::DeviceSpec;
 use crate::engine::ChipId;
 use crate::lock::lock;
 
-pub struct Post {
+pub struct PostedFrame {
     pub frame: Frame,
     pub number: FrameNumber,
     pub needs_reset: bool,
 }
 
 #[derive(Default)]
-pub struct Slot {
-    pub post: Option<Post>,
-    pub status: Status,
+pub struct DeviceSlot {
+    pub post: Option<PostedFrame>,
+    pub status: DeviceStatus,
 }
 
 /// A change to the set of devices that a worker drives.
-pub enum Order {
-    Add(Box<Link>),
+pub enum Command {
+    Add(Box<DeviceSupervisor>),
     Reconfigure(Box<DeviceSpec>, Connection),
     Remove,
 }
 
 #[derive(Default)]
-pub struct Mail {
-    pub slots: BTreeMap<ChipId, Slot>,
-    pub orders: Vec<(ChipId, Order)>,
+pub struct MailboxContents {
+    pub slots: BTreeMap<ChipId, DeviceSlot>,
+    pub commands: Vec<(ChipId, Command)>,
     pub needs_rewrite: bool,
     pub is_unread: bool,
     pub is_watched: bool,
@@ -47,39 +47,39 @@ pub struct Mail {
 
 #[derive(Default)]
 pub struct Mailbox {
-    mail: Mutex<Mail>,
-    bell: Condvar,
+    contents: Mutex<MailboxContents>,
+    wakeup: Condvar,
 }
 
 impl Mailbox {
-    pub fn open(&self) -> MutexGuard<'_, Mail> {
-        lock(&self.mail)
+    pub fn open(&self) -> MutexGuard<'_, MailboxContents> {
+        lock(&self.contents)
     }
 
-    pub fn send(&self, write: impl FnOnce(&mut Mail)) {
-        let mut mail = self.open();
-        write(&mut mail);
-        mail.is_unread = true;
-        drop(mail);
-        self.bell.notify_all();
+    pub fn send(&self, write: impl FnOnce(&mut MailboxContents)) {
+        let mut contents = self.open();
+        write(&mut contents);
+        contents.is_unread = true;
+        drop(contents);
+        self.wakeup.notify_all();
     }
 
-    pub fn order(&self, id: ChipId, order: Order) {
-        self.send(|mail| {
-            let slot = mail.slots.entry(id).or_default();
+    pub fn command(&self, id: ChipId, command: Command) {
+        self.send(|contents| {
+            let slot = contents.slots.entry(id).or_default();
             // A frame that is still waiting was rendered for the old description, so it is dropped.
-            if matches!(order, Order::Reconfigure(..)) {
+            if matches!(command, Command::Reconfigure(..)) {
                 slot.post = None;
             }
-            mail.orders.push((id, order));
+            contents.commands.push((id, command));
         });
     }
 
     /// Posts all of a tick's frames under one lock, so that the worker writes them in one round.
-    pub fn post(&self, posts: impl Iterator<Item = (ChipId, Post)>) {
-        self.send(|mail| {
+    pub fn post(&self, posts: impl Iterator<Item = (ChipId, PostedFrame)>) {
+        self.send(|contents| {
             for (id, mut post) in posts {
-                if let Some(slot) = mail.slots.get_mut(&id) {
+                if let Some(slot) = contents.slots.get_mut(&id) {
                     post.needs_reset |=
                         slot.post.as_ref().is_some_and(|skipped| skipped.needs_reset);
                     slot.post = Some(post);
@@ -90,38 +90,39 @@ impl Mailbox {
 
     /// Returns a device's status. If that fails `is_enough`, the worker wakes the main loop after
     /// its next round.
-    pub fn watch(&self, id: ChipId, is_enough: impl Fn(&Status) -> bool) -> Status {
-        let mut mail = self.open();
-        let status = mail.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
-        mail.is_watched |= !is_enough(&status);
+    pub fn watch(&self, id: ChipId, is_enough: impl Fn(&DeviceStatus) -> bool) -> DeviceStatus {
+        let mut contents = self.open();
+        let status = contents.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
+        contents.is_watched |= !is_enough(&status);
         status
     }
 
     /// Blocks until something new is in the mailbox, or for `timeout` at most.
-    pub fn wait_for_mail(&self, patience: Option<Duration>) {
-        let is_quiet = |mail: &mut Mail| !mail.is_unread;
-        match patience {
-            Some(patience) => drop(self.bell.wait_timeout_while(self.open(), patience, is_quiet)),
-            None => drop(self.bell.wait_while(self.open(), is_quiet)),
+    pub fn wait_for_mail(&self, timeout: Option<Duration>) {
+        let is_quiet = |contents: &mut MailboxContents| !contents.is_unread;
+        match timeout {
+            Some(timeout) => drop(self.wakeup.wait_timeout_while(self.open(), timeout, is_quiet)),
+            None => drop(self.wakeup.wait_while(self.open(), is_quiet)),
         }
     }
 
     /// Tells the thread to end once it has carried out its commands.
     pub fn ask_to_stop(&self) {
-        self.send(|mail| mail.should_stop = true);
+        self.send(|contents| contents.should_stop = true);
     }
 
     /// Takes back [`Self::ask_to_stop`], and returns whether the thread is still there.
     pub fn keep_running(&self) -> bool {
-        let mut mail = self.open();
-        mail.should_stop = mail.has_stopped;
-        !mail.has_stopped
+        let mut contents = self.open();
+        contents.should_stop = contents.has_stopped;
+        !contents.has_stopped
     }
 
     /// Waits for the thread to end, and returns whether it has by the `deadline`.
     pub fn has_stopped_by(&self, deadline: Instant) -> bool {
-        let patience = deadline.saturating_duration_since(Instant::now());
-        let waited = self.bell.wait_timeout_while(self.open(), patience, |mail| !mail.has_stopped);
+        let timeout = deadline.saturating_duration_since(Instant::now());
+        let waited =
+            self.wakeup.wait_timeout_while(self.open(), timeout, |contents| !contents.has_stopped);
         waited.unwrap_or_else(PoisonError::into_inner).0.has_stopped
     }
 }

@@ -22,26 +22,26 @@ use std::time::Duration;
 
 use slotmap::SecondaryMap;
 
-pub use self::bus_loop::{Alarm, BusLoop};
+pub use self::bus_loop::{Notifier, Worker};
 pub use self::hardware::Hardware;
-use self::ledger::Ledger;
-use self::link::Link;
-use self::mailbox::{Mailbox, Order, Post};
-use self::pace::Pace;
+use self::ledger::SupplyLedger;
+use self::link::DeviceSupervisor;
+use self::mailbox::{Command, Mailbox, PostedFrame};
+use self::pace::TickLimiter;
 pub use self::reports::Delivery;
-pub use self::status::{FrameNumber, Health, Status};
-pub use self::threads::Launch;
+pub use self::status::{DeviceStatus, FrameNumber, Health};
+pub use self::threads::Launcher;
 use self::threads::{WorkerId, WorkerPool};
 use crate::chip::Frame;
 use crate::clock::{Clock, millis};
 use crate::device::{DeviceSpec, WriteRoute};
-use crate::engine::{ChipId, Debt, Engine, Rendered, Scope};
+use crate::engine::{Awaited, ChipId, Engine, Rendered, Scope};
 
 pub struct Scheduler {
     pub hardware: Hardware,
     clock: Clock,
-    pace: Pace,
-    ledger: Ledger,
+    tick_limiter: TickLimiter,
+    ledger: SupplyLedger,
     workers: WorkerPool,
     devices: SecondaryMap<ChipId, TrackedDevice>,
     /// The frames of the current tick. The vector is kept so that a tick allocates nothing.
@@ -61,19 +61,19 @@ struct TrackedDevice {
     /// Whether the last frame had anything lit. Unlike `posted`, this outlasts an edit.
     is_lit: bool,
     /// The last frame with something in it that a client or the configuration asked to see.
-    owed: FrameNumber,
+    awaited_frame: FrameNumber,
     /// The status that the engine was last told of.
-    reported: Status,
+    reported: DeviceStatus,
 }
 
 impl Scheduler {
-    pub fn new(hardware: Hardware, clock: Clock, alarm: Alarm, launch: Launch) -> Self {
+    pub fn new(hardware: Hardware, clock: Clock, notify: Notifier, launch: Launcher) -> Self {
         Self {
             hardware,
-            workers: WorkerPool::new(launch, clock.clone(), alarm),
+            workers: WorkerPool::new(launch, clock.clone(), notify),
             clock,
-            pace: Pace::default(),
-            ledger: Ledger::default(),
+            tick_limiter: TickLimiter::default(),
+            ledger: SupplyLedger::default(),
             devices: SecondaryMap::new(),
             rendered: Vec::new(),
             last_frame: 0,
@@ -93,34 +93,38 @@ impl Scheduler {
     pub fn configure(&mut self, engine: &Engine, frame_rate: u32) -> io::Result<()> {
         let workers = engine.devices().map(|device| self.workers.worker_for(device.spec.route()));
         let workers = workers.collect::<io::Result<Vec<_>>>()?;
-        self.pace.set_rate(frame_rate);
+        self.tick_limiter.set_rate(frame_rate);
         self.configured_at = self.last_frame + 1;
         let mut old = std::mem::take(&mut self.devices);
-        let mut orders = Vec::new();
+        let mut commands = Vec::new();
         for (device, worker) in engine.devices().zip(workers) {
             let (id, spec) = (device.id, device.spec.clone());
             let tracked = match old.remove(id) {
                 Some(tracked) if tracked.spec == spec => tracked,
                 // The supervisor is kept, since only it knows which limits the chip has now.
                 Some(tracked) => {
-                    orders.push((
+                    commands.push((
                         worker,
                         id,
-                        Order::Reconfigure(spec.clone().into(), self.hardware.connect(&spec)),
+                        Command::Reconfigure(spec.clone().into(), self.hardware.connect(&spec)),
                     ));
                     TrackedDevice { spec, posted: None, ..tracked }
                 }
                 None => {
                     let writer = self.hardware.writer(id, &spec, &self.ledger);
-                    orders.push((worker, id, Order::Add(Link::new(spec.clone(), writer).into())));
+                    commands.push((
+                        worker,
+                        id,
+                        Command::Add(DeviceSupervisor::new(spec.clone(), writer).into()),
+                    ));
                     TrackedDevice {
                         spec,
                         worker,
                         posted: None,
                         posted_as: 0,
                         is_lit: false,
-                        owed: 0,
-                        reported: Status::default(),
+                        awaited_frame: 0,
+                        reported: DeviceStatus::default(),
                     }
                 }
             };
@@ -129,9 +133,9 @@ impl Scheduler {
         let chips = engine.devices().filter_map(|device| Some((device.id, device.spec.as_chip()?)));
         self.hardware.wire_cascades(chips.clone().map(|(_, chip)| chip));
         self.ledger.describe(chips);
-        let removals = old.into_iter().map(|(id, gone)| (gone.worker, id, Order::Remove));
-        for (worker, id, order) in removals.chain(orders) {
-            self.workers.handles[worker].mailbox.order(id, order);
+        let removals = old.into_iter().map(|(id, gone)| (gone.worker, id, Command::Remove));
+        for (worker, id, command) in removals.chain(commands) {
+            self.workers.handles[worker].mailbox.command(id, command);
         }
         self.stop_unused_workers();
         Ok(())
@@ -148,8 +152,8 @@ impl Scheduler {
 
     /// When [`Self::tick`] next has work. `None` means that no timer is needed.
     pub fn next_tick(&self, engine: &Engine) -> Option<Duration> {
-        let has_changes = !engine.changed_chips().is_empty() || engine.journal.has_news();
-        self.pace.next_tick(if has_changes {
+        let has_changes = !engine.changed_devices().is_empty() || engine.changes.has_news();
+        self.tick_limiter.next_tick(if has_changes {
             Some(Duration::ZERO)
         } else {
             engine.next_due().map(Duration::from_millis)
@@ -161,12 +165,15 @@ impl Scheduler {
         let now = self.clock.now();
         let Some(due) = self.next_tick(engine) else { return false };
         let is_idle = |&device: &ChipId| {
-            self.pace.is_rested(self.workers.handles[self.devices[device].worker].last_post, now)
+            self.tick_limiter
+                .has_been_idle(self.workers.handles[self.devices[device].worker].last_post, now)
         };
         if due <= now {
-            self.pace.ticked(now);
+            self.tick_limiter.ticked(now);
             self.post_frame(engine, Scope::Everything, now);
-        } else if !engine.changed_chips().is_empty() && engine.changed_chips().iter().all(is_idle) {
+        } else if !engine.changed_devices().is_empty()
+            && engine.changed_devices().iter().all(is_idle)
+        {
             // The tick is not due yet, but the changed devices are on workers that have been idle
             // for a whole period, so they need not wait.
             self.post_frame(engine, Scope::Changes, now);
@@ -189,17 +196,17 @@ impl Scheduler {
             let device = &mut self.devices[rendered.device];
             let before = device.posted.replace(rendered.frame);
             let was_lit = std::mem::replace(&mut device.is_lit, rendered.frame.is_lit());
-            let is_owed = match rendered.debt {
-                Debt::None => false,
-                Debt::IfSeen => before != device.posted && (was_lit || device.is_lit),
+            let is_awaited = match rendered.awaited {
+                Awaited::No => false,
+                Awaited::IfChanged => before != device.posted && (was_lit || device.is_lit),
                 // The first frame of a dark device is not waited for, since a device that is absent
                 // from the start is dark already.
-                Debt::Owed => before.is_some() || device.is_lit,
+                Awaited::Yes => before.is_some() || device.is_lit,
             };
-            if is_owed {
-                device.owed = number;
+            if is_awaited {
+                device.awaited_frame = number;
             }
-            if rendered.debt == Debt::Owed || before != device.posted {
+            if rendered.awaited == Awaited::Yes || before != device.posted {
                 device.posted_as = number;
                 self.rendered.push(rendered);
             }
@@ -208,7 +215,7 @@ impl Scheduler {
             let of_worker =
                 self.rendered.iter().filter(|rendered| self.devices[rendered.device].worker == id);
             let post = |&Rendered { device, frame, needs_reset, .. }: &Rendered| {
-                (device, Post { frame, number, needs_reset })
+                (device, PostedFrame { frame, number, needs_reset })
             };
             let mut posts = of_worker.map(post).peekable();
             if posts.peek().is_some() {
@@ -223,7 +230,7 @@ impl Scheduler {
     pub fn set_suspended(&mut self, engine: &mut Engine, is_suspended: bool) {
         engine.set_suspended(is_suspended);
         for worker in self.workers.handles.values().filter(|_| !is_suspended) {
-            worker.mailbox.send(|mail| mail.needs_rewrite = true);
+            worker.mailbox.send(|contents| contents.needs_rewrite = true);
         }
         self.flush(engine);
     }
@@ -235,7 +242,7 @@ impl Scheduler {
             if let WriteRoute::Sysfs(folder) = &worker.route
                 && name.is_none_or(|name| folder.ends_with(name))
             {
-                worker.mailbox.send(|mail| mail.needs_rewrite = true);
+                worker.mailbox.send(|contents| contents.needs_rewrite = true);
             }
         }
     }
@@ -244,7 +251,7 @@ impl Scheduler {
     /// behind after `timeout`.
     pub fn stop(&mut self, timeout: Duration) {
         for (id, device) in std::mem::take(&mut self.devices) {
-            self.mailbox_of(&device).order(id, Order::Remove);
+            self.mailbox_of(&device).command(id, Command::Remove);
         }
         self.workers.stop_all(timeout);
     }

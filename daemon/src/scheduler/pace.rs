@@ -4,12 +4,12 @@
 use std::time::Duration;
 
 #[derive(Default)]
-pub struct Pace {
+pub struct TickLimiter {
     period: Duration,
     earliest: Duration,
 }
 
-impl Pace {
+impl TickLimiter {
     pub fn set_rate(&mut self, ticks_per_second: u32) {
         self.period = Duration::from_secs(1) / ticks_per_second;
     }
@@ -26,7 +26,7 @@ impl Pace {
     }
 
     /// Whether a whole period has passed since `last_used`.
-    pub fn is_rested(&self, last_used: Duration, now: Duration) -> bool {
+    pub fn has_been_idle(&self, last_used: Duration, now: Duration) -> bool {
         now >= last_used + self.period
     }
 }

@@ -8,56 +8,56 @@ use crate::i2c::Port;
 use crate::lock::lock;
 
 /// The longest wait for a message to end. Only a message on a bus that hangs takes longer.
-const PATIENCE: Duration = Duration::from_millis(50);
+const MESSAGE_TIMEOUT: Duration = Duration::from_millis(50);
 
 /// Tracks whether a message is under way on one bus. Clones share the same state.
 #[derive(Clone, Default)]
-pub struct Traffic(Arc<(Mutex<State>, Condvar)>);
+pub struct BusTraffic(Arc<(Mutex<State>, Condvar)>);
 
 #[derive(Default)]
 struct State {
     is_sending: bool,
-    silences: u32,
+    pauses: u32,
 }
 
 /// No message starts on the bus until this guard is dropped.
-pub struct Silence(Traffic);
+pub struct BusPause(BusTraffic);
 
-impl Traffic {
+impl BusTraffic {
     /// Pauses the bus, and waits for any message that is under way to end.
-    pub fn silence(&self) -> Silence {
+    pub fn pause(&self) -> BusPause {
         let (state, changed) = &*self.0;
         let mut state = lock(state);
-        state.silences += 1;
-        drop(changed.wait_timeout_while(state, PATIENCE, |state| state.is_sending));
-        Silence(self.clone())
+        state.pauses += 1;
+        drop(changed.wait_timeout_while(state, MESSAGE_TIMEOUT, |state| state.is_sending));
+        BusPause(self.clone())
     }
 
     /// Wraps `port` so that its messages wait while the bus is paused.
-    pub fn regulate(&self, port: Box<dyn Port>) -> Box<dyn Port> {
-        Box::new(Regulated(port, self.clone()))
+    pub fn wrap(&self, port: Box<dyn Port>) -> Box<dyn Port> {
+        Box::new(PausablePort(port, self.clone()))
     }
 }
 
-impl Drop for Silence {
+impl Drop for BusPause {
     fn drop(&mut self) {
         let (state, changed) = &*self.0.0;
-        lock(state).silences -= 1;
+        lock(state).pauses -= 1;
         changed.notify_all();
     }
 }
 
-struct Regulated(Box<dyn Port>, Traffic);
+struct PausablePort(Box<dyn Port>, BusTraffic);
 
-impl Port for Regulated {
+impl Port for PausablePort {
     fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
         let (state, changed) = &*self.1.0;
-        let waited = changed.wait_while(lock(state), |state| state.silences > 0);
+        let waited = changed.wait_while(lock(state), |state| state.pauses > 0);
         waited.unwrap_or_else(PoisonError::into_inner).is_sending = true;
         let outcome = self.0.send(message);
         let mut state = lock(state);
         state.is_sending = false;
-        if state.silences > 0 {
+        if state.pauses > 0 {
             changed.notify_all();
         }
         outcome
@@ -78,13 +78,13 @@ mod tests {
 
     #[test]
     fn a_message_waits_for_the_end_of_a_silence() {
-        let (traffic, (events, heard)) = (Traffic::default(), channel());
-        let mut port = traffic.regulate(Box::new(events.clone()));
-        let silence = traffic.silence();
+        let (traffic, (events, heard)) = (BusTraffic::default(), channel());
+        let mut port = traffic.wrap(Box::new(events.clone()));
+        let pause = traffic.pause();
         let sender = std::thread::spawn(move || port.send(&[0]));
         std::thread::sleep(Duration::from_millis(20));
         events.send("edge").unwrap();
-        drop(silence);
+        drop(pause);
         sender.join().unwrap().unwrap();
         assert_eq!(heard.try_iter().collect::<Vec<_>>(), ["edge", "message"]);
     }

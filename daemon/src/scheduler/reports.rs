@@ -1,8 +1,8 @@
 //! Reads the workers' reports, which say how far each frame has got and whether each device is
 //! healthy.
 
-use super::{FrameNumber, Health, Scheduler, Status};
-use crate::engine::{ChipId, Engine, Fields, Subject};
+use super::{DeviceStatus, FrameNumber, Health, Scheduler};
+use crate::engine::{ChangedObject, ChipId, Engine, Fields};
 
 /// Whether the devices have taken a frame.
 #[derive(Debug, PartialEq)]
@@ -22,7 +22,7 @@ impl Scheduler {
     /// The number of the first frame that holds every change accepted so far. That frame may not
     /// have been rendered yet.
     pub fn frame_for_now(&self, engine: &Engine) -> FrameNumber {
-        self.last_frame + FrameNumber::from(!engine.changed_chips().is_empty())
+        self.last_frame + FrameNumber::from(!engine.changed_devices().is_empty())
     }
 
     /// Tells whether `devices` have latched `frame`. If some have not, the main loop is woken when
@@ -40,7 +40,8 @@ impl Scheduler {
             if frame > self.last_frame {
                 return Delivery::Waiting(id);
             }
-            let has_latched = |status: &Status| status.latched >= device.owed.min(frame);
+            let has_latched =
+                |status: &DeviceStatus| status.latched >= device.awaited_frame.min(frame);
             match self.mailbox_of(device).watch(id, has_latched) {
                 status if has_latched(&status) => {}
                 status if status.health == Health::Offline => return Delivery::Offline(id),
@@ -54,7 +55,7 @@ impl Scheduler {
     /// loop is woken when it may have.
     pub fn has_caught_up(&self) -> bool {
         self.devices.iter().all(|(id, device)| {
-            let is_done = |status: &Status| {
+            let is_done = |status: &DeviceStatus| {
                 status.latched >= device.posted_as || status.health == Health::Offline
             };
             is_done(&self.mailbox_of(device).watch(id, is_done))
@@ -62,7 +63,7 @@ impl Scheduler {
     }
 
     /// What the device's worker last reported. A device that is gone counts as untried.
-    pub fn status(&self, id: ChipId) -> Status {
+    pub fn status(&self, id: ChipId) -> DeviceStatus {
         self.devices
             .get(id)
             .map(|device| self.mailbox_of(device).watch(id, |_| true))
@@ -85,7 +86,7 @@ impl Scheduler {
             let status = self.workers.handles[device.worker].mailbox.watch(id, |_| true);
             let before = std::mem::replace(&mut device.reported, status.clone());
             if !status.has_health_of(&before) {
-                engine.journal.note(Subject::Chip(id), Fields::HEALTH);
+                engine.changes.note(ChangedObject::Chip(id), Fields::HEALTH);
                 any = true;
             }
             engine.set_offline(id, status.health == Health::Offline);

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::sleep;
 use std::time::Duration;
 
-use super::quiet::Traffic;
+use super::quiet::BusTraffic;
 use crate::fault::Fault;
 use crate::i2c::Bus;
 use crate::i2c::gpio::OutputLine;
@@ -14,12 +14,12 @@ use crate::lock::lock;
 
 /// The time for which the buses are paused before and after a rising edge, since that edge resets
 /// the chips' I2C interfaces.
-const QUIET: Duration = Duration::from_micros(10);
+const EDGE_PAUSE: Duration = Duration::from_micros(10);
 /// The longest that the other chips wait for one whose bus hangs.
-const PATIENCE: Duration = Duration::from_millis(250);
+const VOTE_TIMEOUT: Duration = Duration::from_millis(250);
 
 /// Identifies a chip by its bus and its address.
-type Place = (Bus, u8);
+type ChipAddress = (Bus, u8);
 
 pub struct SdbPin {
     line: Box<dyn OutputLine>,
@@ -27,12 +27,12 @@ pub struct SdbPin {
     /// write.
     is_high: Option<bool>,
     rises: u64,
-    demands: BTreeMap<Place, (Demand, Traffic)>,
+    votes: BTreeMap<ChipAddress, (Vote, BusTraffic)>,
     first_asked: Option<Duration>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Demand {
+enum Vote {
     Unprepared,
     Indifferent,
     NeedsHigh,
@@ -40,8 +40,8 @@ enum Demand {
 
 impl SdbPin {
     pub fn new(line: Box<dyn OutputLine>) -> Arc<Mutex<Self>> {
-        let demands = BTreeMap::new();
-        Arc::new(Mutex::new(Self { line, is_high: None, rises: 0, demands, first_asked: None }))
+        let votes = BTreeMap::new();
+        Arc::new(Mutex::new(Self { line, is_high: None, rises: 0, votes, first_asked: None }))
     }
 
     fn level(&mut self) -> Result<bool, Fault> {
@@ -60,22 +60,22 @@ impl SdbPin {
         Ok(())
     }
 
-    fn has(&self, demand: Demand) -> bool {
-        self.demands.values().any(|other| other.0 == demand)
+    fn has(&self, vote: Vote) -> bool {
+        self.votes.values().any(|other| other.0 == vote)
     }
 }
 
 /// One chip's vote on the level of a shared line. The vote stays when this handle is dropped, since
 /// a chip with `on-exit = "keep"` still needs the line high.
-pub struct SdbShare {
+pub struct SdbVote {
     pin: Arc<Mutex<SdbPin>>,
-    place: Place,
+    address: ChipAddress,
 }
 
-impl SdbShare {
-    pub fn new(pin: Arc<Mutex<SdbPin>>, place: Place, traffic: Traffic) -> Self {
-        lock(&pin).demands.entry(place.clone()).or_insert((Demand::Unprepared, traffic));
-        Self { pin, place }
+impl SdbVote {
+    pub fn new(pin: Arc<Mutex<SdbPin>>, address: ChipAddress, traffic: BusTraffic) -> Self {
+        lock(&pin).votes.entry(address.clone()).or_insert((Vote::Unprepared, traffic));
+        Self { pin, address }
     }
 
     pub fn is_on_pin_of(&self, other: &Self) -> bool {
@@ -99,14 +99,14 @@ impl SdbShare {
         if pin.level()? {
             return Ok(true);
         }
-        let has_waited = now >= *pin.first_asked.get_or_insert(now) + PATIENCE;
-        if !has_waited && pin.has(Demand::Unprepared) {
+        let has_waited = now >= *pin.first_asked.get_or_insert(now) + VOTE_TIMEOUT;
+        if !has_waited && pin.has(Vote::Unprepared) {
             return Ok(false);
         }
-        let _silences: Vec<_> = pin.demands.values().map(|(_, bus)| bus.silence()).collect();
-        sleep(QUIET);
+        let _pauses: Vec<_> = pin.votes.values().map(|(_, bus)| bus.pause()).collect();
+        sleep(EDGE_PAUSE);
         pin.set(true)?;
-        sleep(QUIET);
+        sleep(EDGE_PAUSE);
         Ok(true)
     }
 
@@ -114,24 +114,24 @@ impl SdbShare {
     pub fn let_fall(&self) -> Result<(), Fault> {
         self.abstain();
         let mut pin = lock(&self.pin);
-        let is_needed = pin.has(Demand::NeedsHigh) || pin.has(Demand::Unprepared);
+        let is_needed = pin.has(Vote::NeedsHigh) || pin.has(Vote::Unprepared);
         if !is_needed && pin.is_high == Some(true) { pin.set(false) } else { Ok(()) }
     }
 
     /// Tells the other chips that they need neither wait for this chip nor keep the line high for
     /// it.
     pub fn abstain(&self) {
-        self.take(Demand::Indifferent);
+        self.take(Vote::Indifferent);
     }
 
     /// Tells the other chips that they need not wait for this chip, but must not let the line fall.
     pub fn hold(&self) {
-        self.take(Demand::NeedsHigh);
+        self.take(Vote::NeedsHigh);
     }
 
-    fn take(&self, demand: Demand) {
-        if let Some(entry) = lock(&self.pin).demands.get_mut(&self.place) {
-            entry.0 = demand;
+    fn take(&self, vote: Vote) {
+        if let Some(entry) = lock(&self.pin).votes.get_mut(&self.address) {
+            entry.0 = vote;
         }
     }
 }

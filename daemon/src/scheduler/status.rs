@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::chip::Share;
+use crate::chip::SupplyFactor;
 use crate::engine::BreathStart;
 
 /// Counts the renders. A device that has latched frame n shows every change that was accepted
@@ -18,7 +18,7 @@ pub enum Health {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Status {
+pub struct DeviceStatus {
     pub health: Health,
     pub last_error: Option<Arc<str>>,
     pub latched: FrameNumber,
@@ -29,13 +29,13 @@ pub struct Status {
     pub errors: u64,
     /// The factor by which the worker dimmed the last frame. It is below 1 while another chip of
     /// the supply has yet to dim.
-    pub share: Share,
+    pub supply_factor: SupplyFactor,
     pub breath_start: Option<BreathStart>,
     /// The number of rises of the chip's SDB line after which the chip has been rewritten.
     pub sdb_rises: u64,
 }
 
-impl Status {
+impl DeviceStatus {
     pub(super) fn has_health_of(&self, other: &Self) -> bool {
         self.health == other.health && self.last_error == other.last_error
     }

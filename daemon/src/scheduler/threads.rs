@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use slotmap::{SlotMap, new_key_type};
 
-use super::bus_loop::{Alarm, BusLoop};
+use super::bus_loop::{Notifier, Worker};
 use super::mailbox::Mailbox;
 use crate::clock::Clock;
 use crate::device::WriteRoute;
 
 /// Sets a worker going. The daemon passes [`Worker::spawn`], and tests run each worker by hand.
-pub type Launch = Box<dyn FnMut(BusLoop) -> io::Result<()>>;
+pub type Launcher = Box<dyn FnMut(Worker) -> io::Result<()>>;
 
 new_key_type! {
     pub struct WorkerId;
@@ -29,14 +29,14 @@ pub struct WorkerHandle {
 
 pub struct WorkerPool {
     pub handles: SlotMap<WorkerId, WorkerHandle>,
-    launch: Launch,
+    launch: Launcher,
     clock: Clock,
-    alarm: Alarm,
+    notify: Notifier,
 }
 
 impl WorkerPool {
-    pub fn new(launch: Launch, clock: Clock, alarm: Alarm) -> Self {
-        Self { handles: SlotMap::with_key(), launch, clock, alarm }
+    pub fn new(launch: Launcher, clock: Clock, notify: Notifier) -> Self {
+        Self { handles: SlotMap::with_key(), launch, clock, notify }
     }
 
     /// The worker for `route`, which is started if there is none.
@@ -51,7 +51,7 @@ impl WorkerPool {
             return Ok(id);
         }
         let mailbox = Arc::<Mailbox>::default();
-        (self.launch)(BusLoop::new(mailbox.clone(), self.clock.clone(), self.alarm.clone()))?;
+        (self.launch)(Worker::new(mailbox.clone(), self.clock.clone(), self.notify.clone()))?;
         Ok(self.handles.insert(WorkerHandle { route, mailbox, last_post: Duration::ZERO }))
     }
 

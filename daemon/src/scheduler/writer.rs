@@ -4,29 +4,29 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::quiet::Traffic;
-use super::sdb::SdbShare;
-use crate::chip::{ChipSpec, Frame, Share};
+use super::quiet::BusTraffic;
+use super::sdb::SdbVote;
+use crate::chip::{ChipSpec, Frame, SupplyFactor};
 use crate::fault::Fault;
 use crate::i2c::Adapter;
-use crate::kernel_led::{KernelLedSpec, Place};
+use crate::kernel_led::{KernelLedSpec, LedSource};
 
 /// A device's description, and the real or simulated hardware behind it.
 pub enum Connection {
-    Chip(Box<ChipSpec>, Pins),
-    KernelLed(KernelLedSpec, Arc<dyn Place>),
+    Chip(Box<ChipSpec>, ChipConnection),
+    KernelLed(KernelLedSpec, Arc<dyn LedSource>),
 }
 
 /// The I2C bus and the SDB line of one chip.
-pub struct Pins {
+pub struct ChipConnection {
     pub adapter: Arc<dyn Adapter>,
-    pub traffic: Traffic,
-    pub sdb: Option<SdbShare>,
+    pub traffic: BusTraffic,
+    pub sdb: Option<SdbVote>,
 }
 
-pub enum Progress {
+pub enum WriteOutcome {
     /// The frame was written, dimmed by this factor to fit the supply.
-    Shown(Share),
+    Shown(SupplyFactor),
     /// Nothing was shown yet, because the chip waits for the others on its SDB line or its supply.
     Waiting,
 }
@@ -38,7 +38,12 @@ pub trait Writer: Send {
 
     /// Makes one attempt to write a frame. If the supply has no room for all of it, the writer
     /// waits when it `may_wait`, and dims the frame otherwise.
-    fn write(&mut self, frame: &Frame, may_wait: bool, now: Duration) -> Result<Progress, Fault>;
+    fn write(
+        &mut self,
+        frame: &Frame,
+        may_wait: bool,
+        now: Duration,
+    ) -> Result<WriteOutcome, Fault>;
 
     /// Makes the next write verify the device, without disturbing one that is healthy.
     fn refresh(&mut self);
@@ -59,7 +64,7 @@ pub trait Writer: Send {
     }
 
     /// Whether the last frame has breaths that [`Self::start_breaths`] has yet to start.
-    fn owes_start(&self) -> bool {
+    fn has_unstarted_breaths(&self) -> bool {
         false
     }
 

@@ -76,7 +76,7 @@ impl Port for SimPort {
         let (chip, scl_hz) =
             inner.chips.get(&self.address).cloned().ok_or(Fault::NoAnswer(Errno::ENXIO))?;
         drop(inner);
-        if chip.trouble().held_by_kernel {
+        if chip.faults().held_by_kernel {
             return Err(Fault::KernelDriver);
         }
         if let Some(hz) = scl_hz {

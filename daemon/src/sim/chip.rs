@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use nix::errno::Errno;
 
-use super::device::{Device, Glow, Inputs, Led, Mark};
+use super::device::{Inputs, Led, LedOutput, Mark, SimModel};
 use super::{fl323x, fl3193, fl3196, fl3218, fl3730, fl3731};
 use crate::clock::Clock;
 use crate::fault::Fault;
@@ -16,11 +16,11 @@ const VIOLATIONS_KEPT: usize = 16;
 /// Each function builds the models of one family, and returns `None` for any other model.
 const FAMILIES: &[Build] =
     &[fl323x::build, fl3218::build, fl3196::build, fl3193::build, fl3730::build, fl3731::build];
-type Build = fn(&str) -> Option<Box<dyn Device>>;
+type Build = fn(&str) -> Option<Box<dyn SimModel>>;
 
 /// The faults that a test injects into a simulated chip.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Trouble {
+pub struct InjectedFaults {
     /// The chip does not acknowledge its address.
     pub absent: bool,
     /// The chip takes this many more register values, and then fails the next one.
@@ -41,10 +41,10 @@ pub struct SimChip {
 }
 
 struct Board {
-    device: Box<dyn Device>,
+    device: Box<dyn SimModel>,
     takes_bursts: bool,
     sdb_high: bool,
-    trouble: Trouble,
+    faults: InjectedFaults,
     violations: Vec<String>,
     master: Option<SimChip>,
     observer: Option<Observer>,
@@ -59,7 +59,7 @@ impl SimChip {
             takes_bursts: device.auto_increments(),
             device,
             sdb_high: true,
-            trouble: Trouble::default(),
+            faults: InjectedFaults::default(),
             violations: Vec::new(),
             master: None,
             observer: None,
@@ -122,19 +122,19 @@ impl SimChip {
         Inputs { now: self.clock.millis(), is_clocked }
     }
 
-    pub fn glow(&self, led: Led) -> Glow {
+    pub fn led_output(&self, led: Led) -> LedOutput {
         let inputs = self.inputs();
         let board = lock(&self.board);
-        if board.sdb_high { board.device.glow(led, inputs) } else { Glow::default() }
+        if board.sdb_high { board.device.led_output(led, inputs) } else { LedOutput::default() }
     }
 
     /// Returns every LED that is lit, with its output.
-    pub fn lit(&self) -> Vec<(Led, Glow)> {
+    pub fn lit(&self) -> Vec<(Led, LedOutput)> {
         let inputs = self.inputs();
         let board = lock(&self.board);
-        let glows =
-            board.device.leds().into_iter().map(|led| (led, board.device.glow(led, inputs)));
-        glows.filter(|(_, glow)| board.sdb_high && glow.level > 0.0).collect()
+        let led_outputs =
+            board.device.leds().into_iter().map(|led| (led, board.device.led_output(led, inputs)));
+        led_outputs.filter(|(_, led_output)| board.sdb_high && led_output.level > 0.0).collect()
     }
 
     /// The fraction of the time for which each LED is driven.
@@ -151,12 +151,12 @@ impl SimChip {
         lock(&self.board).violations.clone()
     }
 
-    pub fn trouble(&self) -> Trouble {
-        lock(&self.board).trouble
+    pub fn faults(&self) -> InjectedFaults {
+        lock(&self.board).faults
     }
 
-    pub fn set_trouble(&self, trouble: Trouble) {
-        lock(&self.board).trouble = trouble;
+    pub fn inject_faults(&self, faults: InjectedFaults) {
+        lock(&self.board).faults = faults;
     }
 
     /// Makes the chip lose power and come back in its power-on state, with no sign of it on the
@@ -183,7 +183,7 @@ impl SimChip {
 
 impl Board {
     fn receive(&mut self, message: &[u8], clock: &Clock) -> Result<(), Fault> {
-        if self.trouble.absent {
+        if self.faults.absent {
             return Err(Fault::NoAnswer(Errno::ENXIO));
         }
         let [first, values @ ..] = message else {
@@ -196,11 +196,11 @@ impl Board {
         }
         let is_listening = self.sdb_high || self.device.listens_in_hardware_shutdown();
         for (offset, &value) in values.iter().enumerate() {
-            let is_cut = self.trouble.cut_after == Some(0);
-            self.trouble.cut_after = self.trouble.cut_after.and_then(|left| left.checked_sub(1));
+            let is_cut = self.faults.cut_after == Some(0);
+            self.faults.cut_after = self.faults.cut_after.and_then(|left| left.checked_sub(1));
             let register = first.wrapping_add(offset as u8);
             if is_listening
-                && (!is_cut || self.trouble.loses_only_ack)
+                && (!is_cut || self.faults.loses_only_ack)
                 && let Err(reason) = self.device.write(register, value, clock.millis())
             {
                 self.report(message, &format!("{register:02X}h: {reason}"));

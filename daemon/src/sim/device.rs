@@ -11,7 +11,7 @@ pub enum Led {
 
 /// What one simulated LED puts out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Glow {
+pub struct LedOutput {
     /// The level from 0 to 1, as a fraction of the chip's full current.
     pub level: f64,
     /// The chip's full current, if a register sets it.
@@ -34,10 +34,10 @@ pub struct Inputs {
 }
 
 /// The registers and the outputs of one chip model.
-pub trait Device: Send {
+pub trait SimModel: Send {
     /// Stores one byte in a register, or returns the reason why the datasheet does not allow that.
     fn write(&mut self, register: u8, value: u8, now: Millis) -> Result<(), &'static str>;
-    fn glow(&self, led: Led, inputs: Inputs) -> Glow;
+    fn led_output(&self, led: Led, inputs: Inputs) -> LedOutput;
     /// Lists every LED that may be lit.
     fn leds(&self) -> Vec<Led>;
     fn power_on(&mut self);

@@ -1,10 +1,10 @@
 //! A simulated IS31FL3190, 3191 or 3193. It powers up running, with every output enabled.
 
 use super::cycle::Cycle;
-use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
+use super::device::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, within};
 use crate::clock::Millis;
 
-pub fn build(model: &str) -> Option<Box<dyn Device>> {
+pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     let (outputs, counts_up) = match model.strip_prefix("is31fl").or(model.strip_prefix("sn"))? {
         "3190" => (1, false),
         "3191" => (1, true),
@@ -54,7 +54,7 @@ impl Fl3193 {
     }
 }
 
-impl Device for Fl3193 {
+impl SimModel for Fl3193 {
     fn write(&mut self, register: u8, value: u8, now: Millis) -> Result<(), &'static str> {
         const TOO_LONG: &str = "there is no such time";
         let is_in_bank = |first: u8| (first..first + self.outputs).contains(&register);
@@ -90,19 +90,19 @@ impl Device for Fl3193 {
         Ok(())
     }
 
-    fn glow(&self, led: Led, inputs: Inputs) -> Glow {
+    fn led_output(&self, led: Led, inputs: Inputs) -> LedOutput {
         match led {
             Led::Out(n @ 1..) if n <= self.outputs.into() && self.is_running() => {
                 let channel = usize::from(n - 1);
                 let peak = self.data[0x04 + channel] * (self.data[0x1d] >> channel & 1);
-                Glow {
+                LedOutput {
                     level: f64::from(peak) / 255.0 * self.envelope(channel, inputs.now),
                     milliamps: Some(
                         [42.0, 10.0, 5.0, 30.0, 17.5][usize::from(self.written[0x03] / 4)],
                     ),
                 }
             }
-            _ => Glow::default(),
+            _ => LedOutput::default(),
         }
     }
 

@@ -2,12 +2,12 @@
 //! levels.
 
 use super::cycle::{Cycle, Phase};
-use super::device::{Device, Glow, Inputs, Led, Mark, NO_SUCH_REGISTER, within};
+use super::device::{Inputs, Led, LedOutput, Mark, NO_SUCH_REGISTER, SimModel, within};
 use crate::clock::Millis;
 
 const TAU: Millis = 260;
 
-pub fn build(model: &str) -> Option<Box<dyn Device>> {
+pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     let (outputs, is_a_model) = match model {
         "is31fl3196" | "sn3196" => (6, false),
         "is31fl3196a" => (6, true),
@@ -68,7 +68,7 @@ impl Fl3196 {
     }
 }
 
-impl Device for Fl3196 {
+impl SimModel for Fl3196 {
     fn write(&mut self, register: u8, value: u8, now: Millis) -> Result<(), &'static str> {
         let (last, has_third_group) = (self.outputs - 1, self.outputs == 9);
         let is_in_bank = |first: u8| (first..=first + last).contains(&register);
@@ -105,14 +105,14 @@ impl Device for Fl3196 {
         Ok(())
     }
 
-    fn glow(&self, led: Led, inputs: Inputs) -> Glow {
+    fn led_output(&self, led: Led, inputs: Inputs) -> LedOutput {
         match led {
             Led::Out(n @ 1..) if n <= self.outputs.into() && self.written[0x00] == 1 => {
                 let channel = usize::from(n - 1);
                 let enabled = self.data[0x01 + channel / 6] >> [0, 1, 2, 4, 5, 6][channel % 6] & 1;
                 let peak = f64::from(self.data[0x07 + channel] * enabled) / 255.0;
                 let code = u32::from(self.written[0x04] >> 4 & 0b111);
-                Glow {
+                LedOutput {
                     level: peak * self.envelope(channel, inputs),
                     milliamps: Some(f64::from(if code < 4 {
                         20 - 5 * code
@@ -121,7 +121,7 @@ impl Device for Fl3196 {
                     })),
                 }
             }
-            _ => Glow::default(),
+            _ => LedOutput::default(),
         }
     }
 

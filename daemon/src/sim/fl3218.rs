@@ -1,9 +1,9 @@
 //! A simulated IS31FL3218 or SN3218.
 
-use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
+use super::device::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, within};
 use crate::clock::Millis;
 
-pub fn build(model: &str) -> Option<Box<dyn Device>> {
+pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     matches!(model, "is31fl3218" | "sn3218").then(|| Box::new(Fl3218::default()) as _)
 }
 
@@ -13,7 +13,7 @@ struct Fl3218 {
     latched: [u8; 0x16],
 }
 
-impl Device for Fl3218 {
+impl SimModel for Fl3218 {
     fn write(&mut self, register: u8, value: u8, _now: Millis) -> Result<(), &'static str> {
         match register {
             0x00 => self.written[0x00] = within(0b1, value)?,
@@ -26,14 +26,14 @@ impl Device for Fl3218 {
         Ok(())
     }
 
-    fn glow(&self, led: Led, _: Inputs) -> Glow {
+    fn led_output(&self, led: Led, _: Inputs) -> LedOutput {
         match led {
             Led::Out(n @ 1..=18) if self.written[0x00] == 1 => {
                 let enabled = self.latched[usize::from(0x13 + (n - 1) / 6)] >> ((n - 1) % 6) & 1;
                 let level = f64::from(self.latched[usize::from(n)] * enabled) / 255.0;
-                Glow { level, milliamps: None }
+                LedOutput { level, milliamps: None }
             }
-            _ => Glow::default(),
+            _ => LedOutput::default(),
         }
     }
 

@@ -1,9 +1,9 @@
 //! A simulated IS31FL3235, 3235A, 3236 or 3236A.
 
-use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
+use super::device::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, within};
 use crate::clock::Millis;
 
-pub fn build(model: &str) -> Option<Box<dyn Device>> {
+pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     let (outputs, has_frequency) = match model {
         "is31fl3235" => (28, false),
         "is31fl3235a" => (28, true),
@@ -32,7 +32,7 @@ impl Fl323x {
     }
 }
 
-impl Device for Fl323x {
+impl SimModel for Fl323x {
     fn write(&mut self, register: u8, value: u8, _now: Millis) -> Result<(), &'static str> {
         let (first, last) = (self.registers_of(1), self.registers_of(self.outputs));
         let defined = match register {
@@ -48,7 +48,7 @@ impl Device for Fl323x {
         Ok(())
     }
 
-    fn glow(&self, led: Led, _: Inputs) -> Glow {
+    fn led_output(&self, led: Led, _: Inputs) -> LedOutput {
         let running = self.written[0x00] == 1 && self.written[0x4a] == 0;
         match led {
             Led::Out(n) if running && (1..=self.outputs.into()).contains(&n) => {
@@ -56,9 +56,9 @@ impl Device for Fl323x {
                 let (pwm, control) =
                     (self.latched[usize::from(pwm)], self.latched[usize::from(control)]);
                 let duty = f64::from(pwm) / 255.0 * f64::from(control & 1);
-                Glow { level: duty / f64::from((control >> 1) + 1), milliamps: None }
+                LedOutput { level: duty / f64::from((control >> 1) + 1), milliamps: None }
             }
-            _ => Glow::default(),
+            _ => LedOutput::default(),
         }
     }
 

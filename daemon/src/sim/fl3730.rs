@@ -1,9 +1,9 @@
 //! A simulated IS31FL3730. With audio on, the signal is taken to be as loud as it can be.
 
-use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
+use super::device::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, within};
 use crate::clock::Millis;
 
-pub fn build(model: &str) -> Option<Box<dyn Device>> {
+pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     (model == "is31fl3730").then(|| Box::new(Fl3730::new()) as _)
 }
 
@@ -33,7 +33,7 @@ impl Fl3730 {
     }
 }
 
-impl Device for Fl3730 {
+impl SimModel for Fl3730 {
     fn write(&mut self, register: u8, value: u8, _now: Millis) -> Result<(), &'static str> {
         let defined = match register {
             0x00 if value >> 3 & 0b11 == 0b10 => return Err("display mode 10 is not defined"),
@@ -55,7 +55,7 @@ impl Device for Fl3730 {
         Ok(())
     }
 
-    fn glow(&self, led: Led, _: Inputs) -> Glow {
+    fn led_output(&self, led: Led, _: Inputs) -> LedOutput {
         match led {
             Led::Dot { matrix, column, row }
                 if !self.is_shut_down() && self.scans(matrix, column, row) =>
@@ -64,7 +64,7 @@ impl Device for Fl3730 {
                 let lit = self.latched[usize::from(register)] >> (row - 1) & 1;
                 let has_audio = self.written[0x00] & 0b100 != 0;
                 let code = if has_audio { 7 } else { u32::from(self.written[0x0d] & 0x0f) };
-                Glow {
+                LedOutput {
                     level: f64::from(lit) * f64::from(self.written[0x19].min(0x80)) / 128.0,
                     milliamps: Some(f64::from(if code < 8 {
                         40 + 5 * code
@@ -73,7 +73,7 @@ impl Device for Fl3730 {
                     })),
                 }
             }
-            _ => Glow::default(),
+            _ => LedOutput::default(),
         }
     }
 

@@ -1,10 +1,10 @@
 //! A simulated IS31FL3731, in picture mode. It powers up shut down, with garbage on every page, and
 //! with another page selected each time.
 
-use super::device::{Device, Glow, Inputs, Led, NO_SUCH_REGISTER, within};
+use super::device::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, within};
 use crate::clock::Millis;
 
-pub fn build(model: &str) -> Option<Box<dyn Device>> {
+pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     (model == "is31fl3731").then(|| Box::new(Fl3731::new(0)) as _)
 }
 
@@ -27,7 +27,7 @@ impl Fl3731 {
     }
 }
 
-impl Device for Fl3731 {
+impl SimModel for Fl3731 {
     fn write(&mut self, register: u8, value: u8, _now: Millis) -> Result<(), &'static str> {
         let at = usize::from(register);
         match (self.selected, register) {
@@ -42,15 +42,15 @@ impl Device for Fl3731 {
         Ok(())
     }
 
-    fn glow(&self, led: Led, _: Inputs) -> Glow {
+    fn led_output(&self, led: Led, _: Inputs) -> LedOutput {
         match led {
             Led::Out(output @ 1..=144) if self.functions[0x0a] == 1 => {
                 let (frame, n) =
                     (&self.frames[usize::from(self.functions[0x01])], usize::from(output - 1));
                 let enabled = frame[n / 8] >> (n % 8) & 1;
-                Glow { level: f64::from(frame[0x24 + n] * enabled) / 255.0, milliamps: None }
+                LedOutput { level: f64::from(frame[0x24 + n] * enabled) / 255.0, milliamps: None }
             }
-            _ => Glow::default(),
+            _ => LedOutput::default(),
         }
     }
 

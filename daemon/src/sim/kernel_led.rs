@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use nix::errno::Errno;
 
 use crate::fault::Fault;
-use crate::kernel_led::{Capabilities, Folder, Loan, Place};
+use crate::kernel_led::{Capabilities, LedFiles, LedSource, OriginalState};
 use crate::lock::lock;
 
 const TRIGGERS: [&str; 3] = ["none", "timer", "heartbeat"];
@@ -23,7 +23,7 @@ struct State {
     delay_on: u32,
     brightness: u32,
     intensities: Vec<u32>,
-    loan: Option<Loan>,
+    original: Option<OriginalState>,
     /// The LED takes this many more writes, and then refuses one.
     fails_after: Option<usize>,
     writes: u64,
@@ -38,7 +38,7 @@ impl State {
             delay_on: 100,
             brightness: capabilities.max_brightness,
             intensities: vec![1; capabilities.colors.len()],
-            loan: None,
+            original: None,
             fails_after: None,
             writes: 0,
             capabilities,
@@ -128,20 +128,20 @@ impl SimKernelLed {
     }
 }
 
-impl Place for SimKernelLed {
-    fn open(&self) -> Result<Box<dyn Folder>, Fault> {
-        let folder = SimFolder { led: self.clone(), plugging: lock(&self.0).plugging };
+impl LedSource for SimKernelLed {
+    fn open(&self) -> Result<Box<dyn LedFiles>, Fault> {
+        let folder = SimFiles { led: self.clone(), plugging: lock(&self.0).plugging };
         folder.with(|_| ())?;
         Ok(Box::new(folder))
     }
 }
 
-struct SimFolder {
+struct SimFiles {
     led: SimKernelLed,
     plugging: u32,
 }
 
-impl SimFolder {
+impl SimFiles {
     fn with<T>(&self, act: impl FnOnce(&mut State) -> T) -> Result<T, Fault> {
         let mut state = lock(&self.led.0);
         let is_alive = state.is_plugged && state.plugging == self.plugging;
@@ -149,7 +149,7 @@ impl SimFolder {
     }
 }
 
-impl Folder for SimFolder {
+impl LedFiles for SimFiles {
     fn capabilities(&self) -> Result<Capabilities, Fault> {
         self.with(|state| state.capabilities.clone())
     }
@@ -169,11 +169,11 @@ impl Folder for SimFolder {
         })?
     }
 
-    fn loan(&self) -> Option<Loan> {
-        self.with(|state| state.loan.clone()).ok()?
+    fn original_state(&self) -> Option<OriginalState> {
+        self.with(|state| state.original.clone()).ok()?
     }
 
-    fn note(&mut self, loan: Option<&Loan>) {
-        self.with(|state| state.loan = loan.cloned()).unwrap_or_default();
+    fn record_original_state(&mut self, original: Option<&OriginalState>) {
+        self.with(|state| state.original = original.cloned()).unwrap_or_default();
     }
 }

@@ -17,7 +17,7 @@ mod kernel_led;
 mod line;
 
 pub use adapter::SimAdapter;
-pub use chip::{SimChip, Trouble};
-pub use device::{Glow, Led, Mark};
+pub use chip::{InjectedFaults, SimChip};
+pub use device::{Led, LedOutput, Mark};
 pub use kernel_led::SimKernelLed;
 pub use line::SimLine;

@@ -66,7 +66,7 @@ fn auto_offloads_within_ten_percent_only() {
 #[test]
 fn software_takes_over_while_a_neighbor_disagrees_and_the_peak_never_flashes() {
     let mut rig = rgb();
-    let brightest = rig.peak(0, Led::Out(4), |glow| glow.level);
+    let brightest = rig.peak(0, Led::Out(4), |led_output| led_output.level);
     rig.set("c_4", effect("breathe"));
     for (neighbor, is_offloaded) in [
         (brightness(9), false),
@@ -134,10 +134,10 @@ fn engine_chip_rounds_or_fails_with_the_reason() {
 fn breathing_restarts_after_a_shutdown_but_not_on_a_refresh() {
     let mut rig = rgb();
     rig.set("rgb", effect("breathe"));
-    rig.set_chip(Setting::Enabled(false));
+    rig.set_device_setting(Setting::Enabled(false));
     rig.wait(300);
     rig.sent();
-    rig.set_chip(Setting::Enabled(true));
+    rig.set_device_setting(Setting::Enabled(true));
     let waking = rig.wire();
     assert!(
         waking.contains("03 10 | 00 01") && waking.ends_with("10 00 | 05 00 | 26 00"),
@@ -169,7 +169,7 @@ fn a_breath_that_fell_to_software_restarts_nothing() {
         rig.set("c_1", effect("breathe until=off"));
         rig.set("mood", effect("breathe delay=0,1040,2080 off=1040"));
         rig.sent();
-        let blue = rig.peak(0, Led::Out(6), |glow| glow.level);
+        let blue = rig.peak(0, Led::Out(6), |led_output| led_output.level);
         for _ in 0..8 {
             if by_claim {
                 let (owner, over) = (Caller::default(), brightness(9));
@@ -192,8 +192,8 @@ fn an_old_peak_never_flashes_wherever_an_ack_is_lost() {
         let mut rig = rgb();
         rig.try_apply([("rgb", effect("breathe")), ("c_4", effect(breath))]).unwrap();
         rig.wait(100);
-        let peak = rig.peak(0, Led::Out(4), |glow| glow.level);
-        rig.sim(0).set_trouble(lost_ack(lost));
+        let peak = rig.peak(0, Led::Out(4), |led_output| led_output.level);
+        rig.sim(0).inject_faults(lost_ack(lost));
         rig.set("c_4", brightness(0));
         assert!(peak() < 0.1, "{breath}, {lost}: {}", peak());
     }
@@ -203,11 +203,11 @@ fn an_old_peak_never_flashes_wherever_an_ack_is_lost() {
 fn a_finite_breath_that_the_chip_starts_again_is_seen_to_its_end() {
     let upsets: [fn(&mut Rig); 3] = [
         |rig| {
-            rig.sim(0).set_trouble(lost_ack(0));
+            rig.sim(0).inject_faults(lost_ack(0));
             rig.set("c_4", brightness(1));
         },
-        |rig| rig.engine.reset_chip(rig.chip_id(0)),
-        |rig| [false, true].into_iter().for_each(|on| rig.set_chip(Setting::Enabled(on))),
+        |rig| rig.engine.reset_device(rig.chip_id(0)),
+        |rig| [false, true].into_iter().for_each(|on| rig.set_device_setting(Setting::Enabled(on))),
     ];
     for upset in upsets {
         let mut rig = rgb();

@@ -95,7 +95,7 @@ fn no_change_is_no_bytes_and_no_timer() {
     rig.sent();
     rig.set("c_1", brightness(9));
     rig.wait(60_000);
-    assert_eq!((rig.wire(), rig.engine.next_due(), rig.bus_due()), (String::new(), None, None));
+    assert_eq!((rig.wire(), rig.engine.next_due(), rig.worker_due()), (String::new(), None, None));
 }
 
 #[test]
@@ -189,9 +189,9 @@ fn waking_restores_the_dimmer_before_the_data() {
     let mut rig = Rig::new(&chip("3730", ""));
     rig.set("c_1", Patch { brightness: Some(5), ..pixels(&[&[1][..], &[0; 63]].concat()) });
     assert_eq!(rig.wire(), "19 05 | 0d 0b | 01 01 | 0c 00");
-    rig.set_chip(Setting::Enabled(false));
+    rig.set_device_setting(Setting::Enabled(false));
     assert_eq!(rig.wire(), "01 00 | 0c 00 | 00 80");
-    rig.set_chip(Setting::Enabled(true));
+    rig.set_device_setting(Setting::Enabled(true));
     let blank = times(11, "00");
     assert_eq!(
         rig.wire(),
@@ -214,7 +214,7 @@ fn reset_writes_the_reset_register_and_then_everything() {
         [("3236a", "4f 00"), ("3235", "4f 00"), ("3196a", "ff 00"), ("3730", "ff 00")]
     {
         let mut rig = Rig::new(&chip(model, ""));
-        rig.engine.reset_chip(rig.chip_id(0));
+        rig.engine.reset_device(rig.chip_id(0));
         rig.step();
         let blank = times(11, "00");
         let everything = match model {

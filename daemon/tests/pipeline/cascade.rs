@@ -2,7 +2,7 @@
 
 use lumend::chip::Setting;
 use lumend::config::Config;
-use lumend::sim::{Led, Trouble};
+use lumend::sim::{InjectedFaults, Led};
 use lumend_testbed::assert_contains;
 
 use crate::rig::{ABSENT, Rig, brightness, chip, effect, lost_ack};
@@ -34,14 +34,14 @@ fn a_slave_breathes_in_software_while_it_has_no_clock() {
     let mut rig = pair("", "");
     rig.set("d_1", effect("breathe"));
     for enabled in [true, false, true] {
-        rig.set_chip(Setting::Enabled(enabled));
+        rig.set_device_setting(Setting::Enabled(enabled));
         assert_eq!((rig.light("d_1").is_offloaded(), top(&mut rig, "d_1")), (enabled, 255));
     }
-    rig.sim(0).set_trouble(ABSENT);
+    rig.sim(0).inject_faults(ABSENT);
     rig.sim(0).power_cycle();
     rig.set("c_1", brightness(1));
     assert_eq!((rig.light("d_1").is_offloaded(), top(&mut rig, "d_1")), (false, 255));
-    rig.sim(0).set_trouble(Trouble::default());
+    rig.sim(0).inject_faults(InjectedFaults::default());
     rig.run_for(8000);
     assert!(rig.light("d_1").is_offloaded());
 }
@@ -59,14 +59,14 @@ fn both_start_again_when_one_does() {
     let mut rig = pair("", "");
     let in_step = |rig: &mut Rig| {
         rig.wait(300);
-        let levels = [0, 1].map(|chip| rig.sim(chip).glow(Led::Out(1)).level);
+        let levels = [0, 1].map(|chip| rig.sim(chip).led_output(Led::Out(1)).level);
         assert!(levels[0] > 0.0 && levels[0] == levels[1], "{levels:?}");
     };
     rig.set("c_1", effect("breathe"));
     rig.wait(300);
     rig.set("d_1", effect("breathe"));
     in_step(&mut rig);
-    rig.sim(1).set_trouble(lost_ack(0));
+    rig.sim(1).inject_faults(lost_ack(0));
     rig.set("d_4", brightness(1));
     in_step(&mut rig);
 }
@@ -85,7 +85,7 @@ fn among_several_masters_a_slave_takes_the_one_that_it_names() {
     let other = "[chip.e]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x66";
     for (keys, is_offloaded) in [("", false), ("master = \"c\"", false), ("master = \"e\"", true)] {
         let mut rig = pair("", &format!("{keys}\n{other}"));
-        rig.set_chip(Setting::Enabled(false));
+        rig.set_device_setting(Setting::Enabled(false));
         rig.set("d_1", effect("breathe"));
         assert_eq!(rig.light("d_1").is_offloaded(), is_offloaded, "{keys}");
     }

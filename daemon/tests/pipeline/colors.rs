@@ -51,7 +51,8 @@ fn reverse_turns_the_pixels_round_and_leaves_their_colors() {
     for (more, wired) in [("", [5, 6, 3, 4, 1, 2]), ("offset = 1", [3, 4, 1, 2, 5, 6])] {
         let mut rig = led("1-6", &["red", "green"], &format!("reverse = true\n{more}"));
         rig.set("l", Patch { brightness: Some(255), ..pixels(&[1, 2, 3, 4, 5, 6]) });
-        let level = |output| crate::rig::byte(rig.sim(0).glow(lumend::sim::Led::Out(output)).level);
+        let level =
+            |output| crate::rig::byte(rig.sim(0).led_output(lumend::sim::Led::Out(output)).level);
         assert_eq!([1, 2, 3, 4, 5, 6].map(level), wired, "{more}");
     }
 }

@@ -3,7 +3,7 @@
 
 use std::fs;
 
-use lumend::config::{Config, Source};
+use lumend::config::{Config, ConfigFiles};
 use lumend_testbed::assert_contains;
 
 use crate::rig::{chip, config};
@@ -15,7 +15,7 @@ fn load(files: &[(&str, &[u8])]) -> Result<Config, String> {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("conf.d")).unwrap();
     files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
-    Config::load(&Source::new(Some(folder.path().join("main.toml"))))
+    Config::load(&ConfigFiles::new(Some(folder.path().join("main.toml"))))
         .map_err(|error| error.to_string())
 }
 
@@ -245,7 +245,8 @@ fn a_pipe_among_the_drop_ins_is_refused_and_not_waited_for() {
     fs::write(folder.path().join("main.toml"), "").unwrap();
     nix::unistd::mkfifo(&folder.path().join("conf.d/a.toml"), nix::sys::stat::Mode::S_IRWXU)
         .unwrap();
-    let refusal = Config::load(&Source::new(Some(folder.path().join("main.toml")))).unwrap_err();
+    let refusal =
+        Config::load(&ConfigFiles::new(Some(folder.path().join("main.toml")))).unwrap_err();
     assert_contains(&refusal.to_string(), &["a.toml", "is a pipe"]);
 }
 

@@ -2,14 +2,14 @@
 
 use lumend::chip::Setting;
 use lumend::light::Patch;
-use lumend::sim::{Glow, Led};
+use lumend::sim::{Led, LedOutput};
 use lumend_client::ErrorKind;
 use lumend_testbed::assert_contains;
 
 use crate::rig::{CORNER, Rig, brightness, chip, config, effect, lost_ack, pixels};
 
-fn milliamps(glow: Glow) -> f64 {
-    glow.level * glow.milliamps.unwrap_or(0.0)
+fn milliamps(led_output: LedOutput) -> f64 {
+    led_output.level * led_output.milliamps.unwrap_or(0.0)
 }
 
 /// Returns the configuration of a chip at `current` with a light `l` that is fully on, and one LED
@@ -27,7 +27,7 @@ fn lit(model: &str, current: u32, chip_keys: &str, light_keys: &str) -> (String,
 
 #[test]
 fn a_scrolling_3730_restates_its_limits_after_a_silent_power_loss() {
-    for (current, keys, most) in [(10, "", 10.0), (40, "max-current = 5", 5.0)] {
+    for (current, keys, max) in [(10, "", 10.0), (40, "max-current = 5", 5.0)] {
         let (config, led) = lit("3730", current, "", keys);
         let mut rig = Rig::new(&config);
         rig.set("l", Patch { text: Some("HHHH".into()), ..effect("scroll speed=100") });
@@ -35,7 +35,7 @@ fn a_scrolling_3730_restates_its_limits_after_a_silent_power_loss() {
         rig.sim(0).power_cycle();
         let peak = rig.peak(0, led, milliamps);
         rig.run_for(500);
-        assert_eq!(peak(), most);
+        assert_eq!(peak(), max);
     }
 }
 
@@ -44,11 +44,11 @@ fn a_3196_that_lost_power_in_shutdown_wakes_at_its_current() {
     let (config, led) = lit("3196a", 5, "", "");
     let mut rig = Rig::new(&config);
     rig.set("l", brightness(1));
-    rig.set_chip(Setting::Enabled(false));
+    rig.set_device_setting(Setting::Enabled(false));
     rig.sim(0).power_cycle();
     let peak = rig.peak(0, led, milliamps);
     rig.set("l", brightness(255));
-    rig.set_chip(Setting::Enabled(true));
+    rig.set_device_setting(Setting::Enabled(true));
     assert_eq!(peak(), 5.0);
 }
 
@@ -57,9 +57,9 @@ fn a_matrix_is_held_to_its_limit_while_the_other_is_lit() {
     let mut rig = Rig::new(&lit("3730", 40, "matrices = [1, 2]", "max-current = 5").0);
     let (peak, other) = (rig.peak(0, CORNER, milliamps), Led::Dot { matrix: 2, column: 1, row: 1 });
     rig.set("c_2", pixels(&[1; 64]));
-    assert_eq!(milliamps(rig.sim(0).glow(other)), 5.0);
+    assert_eq!(milliamps(rig.sim(0).led_output(other)), 5.0);
     rig.set("l", pixels(&[]));
-    assert_eq!(milliamps(rig.sim(0).glow(other)), 40.0);
+    assert_eq!(milliamps(rig.sim(0).led_output(other)), 40.0);
     rig.set("l", pixels(&[1; 64]));
     assert_eq!(peak(), 5.0);
 }
@@ -72,9 +72,9 @@ fn a_lower_limit_goes_first_and_a_higher_one_last_wherever_an_ack_is_lost() {
             let mut rig = Rig::new(&at(5).0);
             let peak = rig.peak(0, at(5).1, milliamps);
             for current in [highest, 10, 20, 5] {
-                rig.sim(0).set_trouble(lost_ack(lost));
+                rig.sim(0).inject_faults(lost_ack(lost));
                 rig.reload(&at(current).0);
-                assert_eq!(rig.sim(0).glow(at(5).1).milliamps, Some(current.into()));
+                assert_eq!(rig.sim(0).led_output(at(5).1).milliamps, Some(current.into()));
             }
             assert!((4.5..=5.0).contains(&peak()), "{model}, {lost}: {} mA", peak());
         }
@@ -99,7 +99,7 @@ fn a_restart_from_the_lowest_current_to_the_highest_and_back_keeps_the_limit() {
 fn no_rounding_passes_a_limit() {
     for (model, current, limit) in [("3196a", 40, 5.0), ("3730", 75, 5.0), ("3730", 75, 0.3)] {
         let (config, led) = lit(model, current, "", &format!("max-current = {limit}"));
-        let drawn = milliamps(Rig::new(&config).sim(0).glow(led));
+        let drawn = milliamps(Rig::new(&config).sim(0).led_output(led));
         assert!(drawn <= limit && drawn > limit - 0.6, "{model}: {drawn} mA");
     }
 }
@@ -119,22 +119,23 @@ fn audio_is_forbidden_by_its_key_or_by_a_limit_that_it_would_bypass() {
     ];
     for (model, chip_keys, light_keys, reason) in cases {
         let mut rig = Rig::new(&lit(model, 20, chip_keys, light_keys).0);
-        let refusal = rig.engine.set_chip(rig.chip_id(0), Setting::AudioEnabled(true)).err();
+        let refusal =
+            rig.engine.set_device_setting(rig.chip_id(0), Setting::AudioEnabled(true)).err();
         assert_eq!(refusal.is_some(), reason.is_some(), "{model} {chip_keys} {light_keys}");
         if let Some((refusal, reason)) = refusal.zip(reason) {
             assert_eq!(refusal.kind, ErrorKind::NotSupported);
             assert_contains(&refusal.message, &[reason]);
         }
-        rig.set_chip(Setting::AudioEnabled(false));
+        rig.set_device_setting(Setting::AudioEnabled(false));
     }
 }
 
 #[test]
 fn a_reload_that_adds_a_limit_switches_audio_off() {
     let mut rig = Rig::new(&lit("3730", 20, "", "").0);
-    rig.set_chip(Setting::AudioEnabled(true));
+    rig.set_device_setting(Setting::AudioEnabled(true));
     rig.reload(&lit("3730", 20, "", "max-current = 5").0);
-    assert_eq!(milliamps(rig.sim(0).glow(CORNER)), 5.0);
+    assert_eq!(milliamps(rig.sim(0).led_output(CORNER)), 5.0);
 }
 
 #[test]
@@ -145,11 +146,12 @@ fn a_lower_current_leads_though_no_frame_has_yet_gone_out_whole() {
     };
     for cut in 0..30 {
         let mut rig = Rig::cold(&board(35));
-        let peak = rig
-            .peak(0, lumend::sim::Led::Out(1), |glow| glow.level * glow.milliamps.unwrap_or(0.0));
-        rig.sim(0).set_trouble(crate::rig::lost_ack(cut));
+        let peak = rig.peak(0, lumend::sim::Led::Out(1), |led_output| {
+            led_output.level * led_output.milliamps.unwrap_or(0.0)
+        });
+        rig.sim(0).inject_faults(crate::rig::lost_ack(cut));
         rig.scheduler.flush(&mut rig.engine);
-        rig.buses.borrow_mut()[0].pass();
+        rig.workers.borrow_mut()[0].run_once();
         rig.reload(&board(15));
         rig.run_for(200);
         assert!(peak() > 0.0 && peak() <= 1.0, "{} mA with a cut at {cut}", peak());

@@ -1,6 +1,6 @@
 //! Tests that an edit of the configuration has the same outcome after a reload as after a restart.
 
-use lumend::light::{Patch, State};
+use lumend::light::{LightState, Patch};
 use lumend::scheduler::Delivery;
 
 use crate::rig::{ABSENT, Rig, brightness, chip, color, config, effect, pixels, scale, text};
@@ -18,7 +18,7 @@ fn led(outputs: &str, more: &str) -> String {
 /// Applies `patch` to the light `l`, and then edits the configuration. Returns the light's base,
 /// after checking that a reload and a restart agree on it.
 #[track_caller]
-fn edited(before: &str, patch: Patch, after: &str) -> State {
+fn edited(before: &str, patch: Patch, after: &str) -> LightState {
     let [reloaded, restarted] = [false, true].map(|restarts| {
         let mut rig = Rig::new(before);
         rig.set("l", patch.clone());
@@ -131,7 +131,7 @@ fn a_breath_moves_to_another_chip_with_its_claims_and_in_step() {
 #[test]
 fn a_dark_chip_that_is_absent_is_owed_nothing_by_a_reload_or_a_sleep() {
     let mut rig = Rig::cold(&led("1", ""));
-    rig.sim(0).set_trouble(ABSENT);
+    rig.sim(0).inject_faults(ABSENT);
     let sync = |rig: &mut Rig| {
         rig.run_for(500);
         rig.scheduler.delivery(rig.scheduler.frame_for_now(&rig.engine), [rig.chip_id(0)])

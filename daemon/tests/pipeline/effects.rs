@@ -100,7 +100,7 @@ fn a_finite_effect_finishes_and_leaves_a_steady_state() {
         assert_eq!(wake_ups(&mut rig, 9999).last(), Some(&(end, level)), "{text}");
         let state = rig.light("c_1").base();
         assert_eq!(
-            (state.effect.is_none(), state.brightness, rig.engine.journal.finished.len()),
+            (state.effect.is_none(), state.brightness, rig.engine.changes.finished.len()),
             (true, level.into(), 1)
         );
     }
@@ -109,7 +109,7 @@ fn a_finite_effect_finishes_and_leaves_a_steady_state() {
 #[test]
 fn the_heartbeat_quickens_with_the_load() {
     let mut rig = running("c_1", "heartbeat");
-    rig.world.0.borrow_mut().load = 1.0;
+    rig.system.0.borrow_mut().load = 1.0;
     let beats = [
         (0, 255),
         (70, 0),
@@ -194,7 +194,7 @@ fn netdev_follows_a_device_that_comes_and_goes() {
         Some(Network { has_link: true, packets_received, packets_sent })
     };
     let mut next = |eth0, until| {
-        rig.world.0.borrow_mut().eth0 = eth0;
+        rig.system.0.borrow_mut().eth0 = eth0;
         wake_ups(&mut rig, until)
     };
     assert_eq!(next(network(5, 5), 500), [(0, 0), (500, 255)]);
@@ -206,12 +206,12 @@ fn netdev_follows_a_device_that_comes_and_goes() {
 #[test]
 fn disk_activity_blinks_and_cpu_follows_the_load() {
     let mut rig = running("c_1", "disk-activity");
-    rig.world.0.borrow_mut().disk = 3;
+    rig.system.0.borrow_mut().disk = 3;
     assert_eq!(wake_ups(&mut rig, 200), [(0, 0), (100, 255), (150, 0), (200, 0)]);
     for (patch, busy, idle, level) in
         [(effect("cpu"), 0, 0, 0), (Patch::default(), 20, 80, 51), (Patch::default(), 70, 80, 255)]
     {
-        rig.world.0.borrow_mut().cpu = Some(CpuTime { busy, idle });
+        rig.system.0.borrow_mut().cpu = Some(CpuTime { busy, idle });
         rig.set("c_1", patch);
         rig.wait(250);
         assert_eq!(rig.shown("c_1"), [level]);
@@ -222,9 +222,9 @@ fn disk_activity_blinks_and_cpu_follows_the_load() {
 fn the_system_is_read_only_while_an_effect_needs_it() {
     let mut rig = running("c_1", "cpu");
     rig.set("c_1", effect("timer"));
-    let reads = rig.world.0.borrow().reads;
+    let reads = rig.system.0.borrow().reads;
     wake_ups(&mut rig, 5000);
-    assert_eq!((reads, rig.world.0.borrow().reads), (1, 1));
+    assert_eq!((reads, rig.system.0.borrow().reads), (1, 1));
 }
 
 #[test]

@@ -4,7 +4,7 @@
 use std::sync::{Arc, Mutex};
 
 use lumend::chip::Setting;
-use lumend::sim::{Led, Trouble};
+use lumend::sim::{InjectedFaults, Led};
 
 use crate::rig::{Rig, brightness, chip, current, effect, lost_ack, pixels, times};
 
@@ -28,7 +28,7 @@ fn a_3218_is_filled_before_it_is_woken_and_no_burst_comes_near_its_reset() {
     let mut rig = Rig::new(SN3218);
     rig.set("c_18", brightness(181));
     assert_eq!((rig.wire(), rig.shown("c_18")), ("12 b5 | 16 00".into(), vec![181]));
-    rig.engine.reset_chip(rig.chip_id(0));
+    rig.engine.reset_device(rig.chip_id(0));
     rig.step();
     assert!(rig.wire().starts_with("17 00 | 01 00"));
     rig.stop();
@@ -82,7 +82,7 @@ fn a_3193_gets_its_current_before_anything_else() {
         assert!(wire.starts_with(&format!("03 {code}")), "{wire}");
     }
     let mut rig = Rig::new(&chip("3193", ""));
-    rig.engine.reset_chip(rig.chip_id(0));
+    rig.engine.reset_device(rig.chip_id(0));
     rig.step();
     assert!(rig.wire().starts_with("2f 00 | 03 10"));
     rig.stop();
@@ -95,10 +95,10 @@ fn a_3193_that_lost_power_unseen_does_not_light_at_42_ma() {
     rig.sim(0).power_cycle();
     rig.set("c_2", brightness(181));
     assert_eq!(rig.wire(), "03 10 | 05 b5 | 07 00");
-    assert_eq!(rig.sim(0).glow(Led::Out(2)).milliamps, Some(17.5));
-    rig.set_chip(current(5));
+    assert_eq!(rig.sim(0).led_output(Led::Out(2)).milliamps, Some(17.5));
+    rig.set_device_setting(current(5));
     assert_eq!(rig.wire(), "03 08");
-    let refusal = rig.engine.set_chip(rig.chip_id(0), current(30)).unwrap_err();
+    let refusal = rig.engine.set_device_setting(rig.chip_id(0), current(30)).unwrap_err();
     assert!(refusal.message.contains("use 17.5 mA or less"), "{refusal}");
 }
 
@@ -177,7 +177,7 @@ fn a_3731_takes_one_byte_in_place_and_more_on_the_hidden_page() {
     assert_eq!(rig.wire(), "fd 01 | 24 07 b5 | b3 07 | fd 0b | 01 01");
     rig.set("pair", brightness(8));
     assert_eq!(rig.wire(), "fd 00 | 24 08 | b3 08 | fd 0b | 01 00");
-    rig.set_chip(Setting::Enabled(false));
+    rig.set_device_setting(Setting::Enabled(false));
     assert_eq!(rig.wire(), "fd 0b | 0a 00");
 }
 
@@ -188,10 +188,12 @@ fn a_3731_never_shows_half_a_frame_whatever_goes_wrong() {
         let torn = Arc::new(Mutex::new(0));
         let count = torn.clone();
         rig.sim(0).audit(move |chip| {
-            *count.lock().unwrap() += u32::from(chip.glow(Led::Out(1)) != chip.glow(Led::Out(144)));
+            *count.lock().unwrap() +=
+                u32::from(chip.led_output(Led::Out(1)) != chip.led_output(Led::Out(144)));
         });
         for (level, cut) in (1..).zip((0..6).chain(180..190)) {
-            rig.sim(0).set_trouble(Trouble { loses_only_ack: level % 2 == 0, ..lost_ack(cut) });
+            rig.sim(0)
+                .inject_faults(InjectedFaults { loses_only_ack: level % 2 == 0, ..lost_ack(cut) });
             rig.set("pair", brightness(level));
             if level % 3 == 0 {
                 rig.restart();
@@ -204,10 +206,10 @@ fn a_3731_never_shows_half_a_frame_whatever_goes_wrong() {
         // The chip switches pages, the ACK for that is lost, and a newer frame comes before the
         // next attempt.
         rig.set_between_ticks("pair", brightness(100));
-        rig.sim(0).set_trouble(lost_ack(4));
+        rig.sim(0).inject_faults(lost_ack(4));
         rig.scheduler.flush(&mut rig.engine);
-        rig.buses.borrow_mut()[0].pass();
-        assert_eq!((rig.shown("pair"), rig.sim(0).trouble().cut_after), (vec![100; 2], None));
+        rig.workers.borrow_mut()[0].run_once();
+        assert_eq!((rig.shown("pair"), rig.sim(0).faults().cut_after), (vec![100; 2], None));
         rig.set("pair", brightness(200));
         assert_eq!((rig.shown("pair"), *torn.lock().unwrap()), (vec![200; 2], 0));
     }
@@ -216,7 +218,7 @@ fn a_3731_never_shows_half_a_frame_whatever_goes_wrong() {
 #[test]
 fn a_3731_that_lost_power_unseen_heals_with_no_garbage() {
     let mut rig = Rig::new(&chip("3731", PAIR));
-    let stray = rig.peak(0, Led::Out(2), |glow| glow.level);
+    let stray = rig.peak(0, Led::Out(2), |led_output| led_output.level);
     // Each loss of power leaves another page selected.
     for level in 1..=8 {
         rig.sim(0).power_cycle();

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use lumend::scheduler::Health;
-use lumend::sim::{Glow, Led, Trouble};
+use lumend::sim::{InjectedFaults, Led, LedOutput};
 use lumend_testbed::assert_contains;
 
 use crate::rig::{ABSENT, CORNER, Rig, brightness, chip, pixels};
@@ -27,11 +27,11 @@ fn lit(model: &str, more: &str) -> (Rig, Led) {
 
 /// Watches the `leds`. The returned function lists each different picture that they have shown
 /// after a message.
-fn record(rig: &Rig, leds: Vec<Led>) -> impl Fn() -> Vec<Vec<Glow>> + use<> {
-    let looks = Arc::<Mutex<Vec<Vec<Glow>>>>::default();
+fn record(rig: &Rig, leds: Vec<Led>) -> impl Fn() -> Vec<Vec<LedOutput>> + use<> {
+    let looks = Arc::<Mutex<Vec<Vec<LedOutput>>>>::default();
     let seen = looks.clone();
     rig.sim(0).observe(move |chip, _| {
-        seen.lock().unwrap().push(leds.iter().map(|&led| chip.glow(led)).collect())
+        seen.lock().unwrap().push(leds.iter().map(|&led| chip.led_output(led)).collect())
     });
     move || {
         let mut looks = std::mem::take(&mut *looks.lock().unwrap());
@@ -47,7 +47,7 @@ fn last_error(rig: &Rig) -> String {
 #[test]
 fn an_absent_chip_is_retried_ever_more_slowly_and_shows_its_state_when_it_comes() {
     let mut rig = Rig::cold(&chip("3236a", ""));
-    rig.sim(0).set_trouble(ABSENT);
+    rig.sim(0).inject_faults(ABSENT);
     rig.step();
     assert_eq!((rig.status(0).health, rig.status(0).errors), (Health::Offline, 2));
     assert_contains(&last_error(&rig), &["no answer", "wiring", "AD pin"]);
@@ -55,7 +55,7 @@ fn an_absent_chip_is_retried_ever_more_slowly_and_shows_its_state_when_it_comes(
     let mut waits = Vec::new();
     for level in 1..=9 {
         rig.set("c_1", brightness(level));
-        waits.push(rig.bus_due().unwrap() - rig.now());
+        waits.push(rig.worker_due().unwrap() - rig.now());
         rig.wait(waits[waits.len() - 1]);
     }
     assert_eq!(
@@ -63,7 +63,7 @@ fn an_absent_chip_is_retried_ever_more_slowly_and_shows_its_state_when_it_comes(
         (vec![50, 100, 200, 400, 800, 1600, 3200, 5000, 5000], 11)
     );
 
-    rig.sim(0).set_trouble(Trouble::default());
+    rig.sim(0).inject_faults(InjectedFaults::default());
     rig.wait(5000);
     assert_eq!((rig.status(0).health, rig.shown("c_1")), (Health::Online, vec![9]));
 }
@@ -73,10 +73,10 @@ fn a_chip_or_an_adapter_that_comes_back_is_rewritten_in_full() {
     for model in ["3235", "3236a", "3196a", "3730"] {
         for unplug in [false, true] {
             let (mut rig, led) = lit(model, "");
-            let healthy = rig.sim(0).glow(led);
+            let healthy = rig.sim(0).led_output(led);
             let set_present = |rig: &Rig, present: bool| match unplug {
                 true => rig.adapter().set_plugged(present),
-                false => rig.sim(0).set_trouble(Trouble { absent: !present, ..ABSENT }),
+                false => rig.sim(0).inject_faults(InjectedFaults { absent: !present, ..ABSENT }),
             };
             set_present(&rig, false);
             rig.sim(0).power_cycle();
@@ -85,7 +85,10 @@ fn a_chip_or_an_adapter_that_comes_back_is_rewritten_in_full() {
             assert_contains(&last_error(&rig), &[if unplug { "i2c-dev" } else { "no answer" }]);
             set_present(&rig, true);
             rig.wait(50);
-            assert_eq!((rig.status(0).health, rig.sim(0).glow(led)), (Health::Online, healthy));
+            assert_eq!(
+                (rig.status(0).health, rig.sim(0).led_output(led)),
+                (Health::Online, healthy)
+            );
         }
     }
 }
@@ -95,10 +98,13 @@ fn a_burst_cut_at_any_byte_is_never_latched() {
     for cut_after in 0..37 {
         let mut rig = Rig::new(&chip("3236a", ALL_36));
         let looks = record(&rig, (1..=36).map(Led::Out).collect());
-        rig.sim(0).set_trouble(Trouble { cut_after: Some(cut_after), ..Trouble::default() });
+        rig.sim(0).inject_faults(InjectedFaults {
+            cut_after: Some(cut_after),
+            ..InjectedFaults::default()
+        });
         rig.set("all", brightness(20));
         assert!(
-            looks().iter().all(|look| look.iter().all(|glow| *glow == look[0])),
+            looks().iter().all(|look| look.iter().all(|led_output| *led_output == look[0])),
             "cut after {cut_after}"
         );
         assert_eq!(
@@ -117,10 +123,13 @@ fn a_cut_on_a_3730_leaves_both_matrices_whole() {
             &rig,
             (0..22).map(|n| Led::Dot { matrix: 1 + n / 11, column: 1 + n % 11, row: 1 }).collect(),
         );
-        rig.sim(0).set_trouble(Trouble { cut_after: Some(cut_after), ..Trouble::default() });
+        rig.sim(0).inject_faults(InjectedFaults {
+            cut_after: Some(cut_after),
+            ..InjectedFaults::default()
+        });
         rig.set("m", pixels(&[1; 110]));
         assert!(
-            looks().iter().all(|look| look.iter().all(|glow| *glow == look[0])),
+            looks().iter().all(|look| look.iter().all(|led_output| *led_output == look[0])),
             "cut after {cut_after}"
         );
         assert_eq!(rig.picture("m")[4], "#".repeat(22));
@@ -131,7 +140,7 @@ fn a_cut_on_a_3730_leaves_both_matrices_whole() {
 fn neither_a_refresh_nor_a_restart_makes_a_healthy_chip_flicker() {
     for model in ["3235", "3236a", "3196a", "3730"] {
         let (mut rig, led) = lit(model, "");
-        let (healthy, looks) = (vec![vec![rig.sim(0).glow(led)]], record(&rig, vec![led]));
+        let (healthy, looks) = (vec![vec![rig.sim(0).led_output(led)]], record(&rig, vec![led]));
         rig.wait(10_000);
         assert_eq!(looks(), healthy);
         rig.restart();
@@ -144,11 +153,15 @@ fn neither_a_refresh_nor_a_restart_makes_a_healthy_chip_flicker() {
 fn a_refresh_heals_a_silent_power_loss_with_no_flash() {
     for model in ["3235", "3236a", "3196a", "3730"] {
         let (mut rig, led) = lit(model, if model.starts_with("323") { "" } else { "current = 10" });
-        let (healthy, looks) = (rig.sim(0).glow(led), record(&rig, vec![led]));
+        let (healthy, looks) = (rig.sim(0).led_output(led), record(&rig, vec![led]));
         rig.sim(0).power_cycle();
         rig.wait(10_000);
         assert_eq!(
-            looks().concat().into_iter().filter(|glow| glow.level > 0.0).collect::<Vec<_>>(),
+            looks()
+                .concat()
+                .into_iter()
+                .filter(|led_output| led_output.level > 0.0)
+                .collect::<Vec<_>>(),
             [healthy],
             "{model}"
         );
@@ -160,7 +173,7 @@ fn a_dark_chip_is_refreshed_with_its_next_frame() {
     let mut rig = Rig::new(&chip("3236a", ""));
     rig.sim(0).power_cycle();
     rig.wait(60_000);
-    assert_eq!((rig.bus_due(), rig.wire_bytes()), (None, 0));
+    assert_eq!((rig.worker_due(), rig.wire_bytes()), (None, 0));
     rig.set("c_1", brightness(9));
     assert_eq!(rig.shown("c_1"), [9]);
 }
@@ -177,14 +190,14 @@ fn what_another_program_left_in_a_sleeping_chip_never_shows() {
         messages.iter().for_each(|message| rig.sim(0).receive(message).unwrap());
         let looks = record(&rig, vec![led]);
         rig.step();
-        assert!(looks().concat().iter().all(|glow| glow.level == 0.0), "{model}");
+        assert!(looks().concat().iter().all(|led_output| led_output.level == 0.0), "{model}");
     }
 }
 
 #[test]
 fn an_address_that_a_kernel_driver_holds_is_never_written() {
     let mut rig = Rig::cold(&chip("3236a", ""));
-    rig.sim(0).set_trouble(Trouble { held_by_kernel: true, ..Trouble::default() });
+    rig.sim(0).inject_faults(InjectedFaults { held_by_kernel: true, ..InjectedFaults::default() });
     rig.set("c_1", brightness(9));
     assert_contains(&last_error(&rig), &["a kernel driver has this address"]);
     rig.stop();
@@ -194,7 +207,7 @@ fn an_address_that_a_kernel_driver_holds_is_never_written() {
 #[test]
 fn a_silent_scroll_phat_is_told_from_the_hd() {
     let mut rig = Rig::cold("[board.b]\nmodel = \"scroll-phat\"\nbus = 1");
-    rig.sim(0).set_trouble(ABSENT);
+    rig.sim(0).inject_faults(ABSENT);
     rig.step();
     assert_contains(&last_error(&rig), &["Scroll pHAT HD", r#"model = "scroll-phat-hd""#]);
 }
@@ -217,7 +230,7 @@ fn a_limited_adapter_gets_shorter_writes_and_still_one_update() {
 #[test]
 fn a_restart_finds_sdb_high_and_leaves_it() {
     let (mut rig, led) = lit("3730", "sdb-gpio = \"SDB\"");
-    let (healthy, looks) = (vec![vec![rig.sim(0).glow(led)]], record(&rig, vec![led]));
+    let (healthy, looks) = (vec![vec![rig.sim(0).led_output(led)]], record(&rig, vec![led]));
     rig.restart();
     rig.step();
     assert_eq!((looks(), healthy[0][0].level), (healthy.clone(), 0.25));

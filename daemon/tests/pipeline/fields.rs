@@ -26,7 +26,7 @@ impl Chip {
     }
 
     fn after(&mut self, setting: Setting, register: u8) -> u8 {
-        self.0.set_chip(setting);
+        self.0.set_device_setting(setting);
         self.register(register)
     }
 
@@ -68,7 +68,7 @@ fn the_3196_currents_gains_and_agc() {
         (25, 0b111),
     ] {
         assert_eq!(chip.after(current(ma), 0x04), code << 4);
-        assert_eq!(chip.0.sim(0).glow(Led::Out(1)).milliamps, Some(ma.into()));
+        assert_eq!(chip.0.sim(0).led_output(Led::Out(1)).milliamps, Some(ma.into()));
     }
     assert_eq!(
         [0, 3, 6, 9, 12, 15, 18, 21].map(|db| chip.after(Setting::Gain(db), 0x04) & 0x0f),
@@ -142,7 +142,7 @@ fn the_3730_currents_and_gains() {
     for (code, ma) in (0..).zip([40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35]) {
         assert_eq!(chip.after(current(ma), 0x0d), code);
         assert_eq!(
-            chip.0.sim(0).glow(Led::Dot { matrix: 1, column: 1, row: 1 }).milliamps,
+            chip.0.sim(0).led_output(Led::Dot { matrix: 1, column: 1, row: 1 }).milliamps,
             Some(ma.into())
         );
     }
@@ -169,7 +169,7 @@ fn the_3730_modes_and_their_corners() {
                     1 << (rows - 1)
                 );
                 assert_eq!(
-                    chip.0.sim(0).glow(Led::Dot { matrix, column: columns, row: rows }).level,
+                    chip.0.sim(0).led_output(Led::Dot { matrix, column: columns, row: rows }).level,
                     1.0
                 );
             }
@@ -202,7 +202,7 @@ fn a_setting_that_a_chip_lacks_or_cannot_reach_is_refused() {
     ];
     for (model, setting, kind, hint) in cases {
         let mut rig = Rig::new(&chip(model, ""));
-        let refusal = rig.engine.set_chip(rig.chip_id(0), setting).unwrap_err();
+        let refusal = rig.engine.set_device_setting(rig.chip_id(0), setting).unwrap_err();
         assert!(refusal.kind == kind && refusal.message.contains(hint), "{refusal:?}");
     }
 }

@@ -153,7 +153,7 @@ fn a_trigger_that_somebody_has_set_since_stays() {
 fn a_trigger_that_a_reset_has_cleared_is_not_the_one_to_give_back() {
     let mut rig = Rig::new(&light(&["three"], ""));
     assert!(rig.kernel_led(0).unwrap().write("trigger", "heartbeat"));
-    rig.engine.reset_chip(rig.chip_id(0));
+    rig.engine.reset_device(rig.chip_id(0));
     rig.step();
     assert!(file(&rig, "trigger").contains("[none]"));
     rig.stop();

@@ -1,6 +1,6 @@
 //! Tests the keys that several effects share, and the kernel's names for effects.
 
-use lumend::effect::{CpuTime, Effect, Network, RECIPES};
+use lumend::effect::{CpuTime, EFFECTS, Effect, Network};
 use lumend::light::Patch;
 use lumend_testbed::assert_contains;
 
@@ -18,13 +18,13 @@ fn rig() -> Rig {
 }
 
 fn full_form(rig: &Rig, light: &str, text: &str) -> Option<String> {
-    Effect::parse(text, &rig.light(light).spec.shape()).ok().map(|effect| effect.to_string())
+    Effect::parse(text, &rig.light(light).spec.info()).ok().map(|effect| effect.to_string())
 }
 
 #[test]
 fn the_table_has_true_defaults_and_examples_that_run() {
     let rig = rig();
-    for recipe in RECIPES {
+    for recipe in EFFECTS {
         let light = if recipe.name == "scroll" { "m_1" } else { "ring" };
         assert!(full_form(&rig, light, recipe.example).is_some(), "{}", recipe.example);
         let least = match recipe.name {
@@ -150,7 +150,7 @@ fn an_effect_follows_only_the_disk_processor_or_link_that_it_names() {
         let (mut rig, mut peak) = (rig(), 0);
         rig.set("c_1", effect(text));
         for count in 0..10 {
-            let mut readings = rig.world.0.borrow_mut();
+            let mut readings = rig.system.0.borrow_mut();
             (readings.disk, readings.cpu) = (count, Some(CpuTime { busy: count, idle: 0 }));
             readings.eth0 =
                 Some(Network { has_link: true, packets_received: count, packets_sent: 0 });

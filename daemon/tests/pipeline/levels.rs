@@ -63,7 +63,7 @@ fn scale_takes_the_smallest_current_that_reaches_it() {
     for (value, pwm, divider) in cases {
         rig.set("l", scale(value, 200));
         assert_eq!(
-            rig.sim(0).glow(Led::Out(1)).level,
+            rig.sim(0).led_output(Led::Out(1)).level,
             f64::from(pwm) / 255.0 / divider,
             "at {value}"
         );
@@ -81,7 +81,7 @@ fn max_current_caps_the_scale_and_no_rounding_passes_it() {
     assert!(
         (light.spec.max_scale - 0.4968).abs() < 1e-4 && light.base().scale == light.spec.max_scale
     );
-    assert_eq!(rig.sim(0).glow(Led::Out(1)).level, 253.0 / 255.0 / 2.0);
+    assert_eq!(rig.sim(0).led_output(Led::Out(1)).level, 253.0 / 255.0 / 2.0);
     assert!(rig.refusal("l", scale(0.5, 1)).message.contains("use 0 to 0.4968"));
 }
 
@@ -91,7 +91,7 @@ fn fine_dimming_starts_at_a_quarter_step_and_never_falls() {
         let mut rig = led(&format!("outputs = \"c:1\"\n{keys}"));
         let level = |step| {
             rig.set("l", brightness(step));
-            rig.sim(0).glow(Led::Out(1)).level
+            rig.sim(0).led_output(Led::Out(1)).level
         };
         let mut levels: Vec<f64> = (1..=255).map(level).collect();
         assert!(levels.is_sorted(), "{keys}");

@@ -39,7 +39,7 @@ fn tiles_flip_transpose_rotate_and_mirror() {
         ));
         rig.set("m", only(1, 63));
         assert_eq!(
-            rig.sim(0).glow(Led::Dot { matrix: 1, column, row }).level,
+            rig.sim(0).led_output(Led::Dot { matrix: 1, column, row }).level,
             1.0,
             "{tile} {matrix}"
         );
@@ -82,7 +82,7 @@ fn still_text_takes_a_digit_each_and_folds_the_point_when_upright() {
         "#####   .#...   .....",
     ]);
     // This is the decimal point at the bottom left of the 7.
-    assert_eq!(rig.sim(0).glow(Led::Dot { matrix: 1, column: 7, row: 8 }).level, 1.0);
+    assert_eq!(rig.sim(0).led_output(Led::Dot { matrix: 1, column: 7, row: 8 }).level, 1.0);
 
     let mut rig = board("micro-dot-phat", "rotate = 180");
     rig.set("b", text("1.7"));
@@ -145,7 +145,7 @@ fn text_scrolls_in_and_out_and_none_only_stops_it() {
         rig.step_to(start + elapsed);
         assert_eq!(rig.picture("b")[0], row, "at {elapsed}");
     }
-    assert_eq!((rig.engine.journal.finished.len(), rig.engine.next_due()), (1, None));
+    assert_eq!((rig.engine.changes.finished.len(), rig.engine.next_due()), (1, None));
     rig.set("b", text("I"));
 
     for (direction, row) in
@@ -175,7 +175,8 @@ fn the_brighter_lit_matrix_sets_the_dimmer_and_one_at_zero_is_blanked() {
     for (light, patch, levels) in steps {
         rig.set(light, patch);
         assert_eq!(
-            [1, 2].map(|matrix| rig.sim(0).glow(Led::Dot { matrix, column: 1, row: 1 }).level),
+            [1, 2]
+                .map(|matrix| rig.sim(0).led_output(Led::Dot { matrix, column: 1, row: 1 }).level),
             levels
         );
     }

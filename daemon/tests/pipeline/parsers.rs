@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use lumend::chip::models;
 use lumend::config::{Config, parse_ranges};
-use lumend::effect::{Effect, Shape, Spot, Stage, Surroundings};
+use lumend::effect::{Effect, EffectContext, ScrollArea, Shape, Spot};
 use lumend::engine::{Engine, Scope, Setup};
 use lumend::saved::Saved;
 use lumend_client::Kind;
@@ -16,7 +16,7 @@ use proptest::prelude::*;
 use proptest::string::string_regex;
 
 use crate::dice::{Dice, search, trace};
-use crate::rig::{World, chip, config};
+use crate::rig::{FakeSystem, chip, config};
 
 static SHAPES: LazyLock<[Shape; 4]> = LazyLock::new(|| {
     [
@@ -25,7 +25,7 @@ static SHAPES: LazyLock<[Shape; 4]> = LazyLock::new(|| {
             max_brightness: 31,
             pixels: 1,
             colors: 1,
-            breather: None,
+            breath_support: None,
             has_segments: false,
         },
         strip_on("is31fl3196"),
@@ -35,20 +35,20 @@ static SHAPES: LazyLock<[Shape; 4]> = LazyLock::new(|| {
             max_brightness: 128,
             pixels: 64,
             colors: 1,
-            breather: None,
+            breath_support: None,
             has_segments: false,
         },
     ]
 });
 
 fn strip_on(model: &str) -> Shape {
-    let breather = models().find(|row| row.name == model).unwrap().abilities.breather;
+    let breath_support = models().find(|row| row.name == model).unwrap().features.breath_support;
     Shape {
         kind: Kind::Strip,
         max_brightness: 255,
         pixels: 2,
         colors: 3,
-        breather,
+        breath_support,
         has_segments: false,
     }
 }
@@ -162,12 +162,12 @@ fn search_effects() {
         };
         assert_eq!(Effect::parse(&effect.to_string(), shape), Ok(effect.clone()));
         unseen.retain(|name| !text.starts_with(name));
-        let stage = Stage { width: 8, height: 8, content_width: 5, content_height: 8 };
+        let stage = ScrollArea { width: 8, height: 8, content_width: 5, content_height: 8 };
         let Some(mut waveform) = effect.start(stage) else { return true };
         waveform.shoot(0, true);
-        let surroundings = Surroundings::new(Box::new(World::default()));
+        let context = EffectContext::new(Box::new(FakeSystem::default()));
         for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
-            assert!(waveform.advance(now, &surroundings).is_none_or(|next| next > now));
+            assert!(waveform.advance(now, &context).is_none_or(|next| next > now));
             let last = Spot { pixel: shape.pixels - 1, color: shape.colors - 1 };
             assert!((0.0..=1.0).contains(&waveform.gain(last)));
             assert!(waveform.ending().is_none_or(|ending| (0.0..=1.0).contains(&ending.gain)));
@@ -216,7 +216,7 @@ fn search_configurations() {
     search_texts("accepted configurations", (150, 200_000), |dice| {
         match Config::parse(&mutated(dice.pick(&samples), dice), "f.toml") {
             Ok(Config { setup, .. }) => {
-                run_briefly(&mut Engine::new(setup, Box::new(World::default()), 0))
+                run_briefly(&mut Engine::new(setup, Box::new(FakeSystem::default()), 0))
             }
             Err(error) => {
                 assert!(error.to_string().starts_with("f.toml:"), "{error}");
@@ -242,7 +242,7 @@ fn search_state_files() {
     let samples =
         [include_str!("../service/state-v1.toml"), include_str!("../service/state-v2.toml")];
     let restored = |saved: &mut Saved| {
-        let mut engine = Engine::new(setup.clone(), Box::new(World::default()), 0);
+        let mut engine = Engine::new(setup.clone(), Box::new(FakeSystem::default()), 0);
         saved.restore(&mut engine, &Setup::default(), 0);
         saved.capture(&engine);
         run_briefly(&mut engine);

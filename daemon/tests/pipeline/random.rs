@@ -3,7 +3,7 @@
 
 use lumend::chip::Setting;
 use lumend::light::Patch;
-use lumend::sim::{Led, Trouble};
+use lumend::sim::{InjectedFaults, Led};
 use proptest::prelude::*;
 
 use crate::rig::{Rig, brightness, current, seeded};
@@ -26,7 +26,7 @@ enum Step {
     Current(usize, u32),
     Reset(usize),
     Wait(u64),
-    Trouble(usize, Trouble),
+    InjectedFaults(usize, InjectedFaults),
     PowerLoss(usize),
     Plug(bool),
     Limit(usize),
@@ -44,16 +44,17 @@ fn change() -> impl Strategy<Value = Step> {
 }
 
 fn change_or_fault() -> impl Strategy<Value = Step> {
-    let trouble = (any::<bool>(), prop::option::of(0..80usize), prop::bool::weighted(0.1))
-        .prop_map(|(absent, cut_after, held_by_kernel)| Trouble {
+    let faults = (any::<bool>(), prop::option::of(0..80usize), prop::bool::weighted(0.1)).prop_map(
+        |(absent, cut_after, held_by_kernel)| InjectedFaults {
             absent,
             cut_after,
             held_by_kernel,
             loses_only_ack: false,
-        });
+        },
+    );
     prop_oneof![
         12 => change(),
-        3 => (0..5usize, trouble).prop_map(|(chip, trouble)| Step::Trouble(chip, trouble)),
+        3 => (0..5usize, faults).prop_map(|(chip, faults)| Step::InjectedFaults(chip, faults)),
         1 => (0..5usize).prop_map(Step::PowerLoss),
         1 => prop::bool::weighted(0.7).prop_map(Step::Plug),
         1 => (2..34usize).prop_map(Step::Limit),
@@ -115,16 +116,16 @@ impl Model {
                 self.pictures[usize::from(matrix)] = bits & ((1 << 55) - 1);
             }
             Step::Enable(chip, on) => {
-                rig.engine.set_chip(rig.chip_id(chip), Setting::Enabled(on)).unwrap();
+                rig.engine.set_device_setting(rig.chip_id(chip), Setting::Enabled(on)).unwrap();
                 self.enabled[chip] = on;
             }
             Step::Current(chip, ma) => {
-                rig.engine.set_chip(rig.chip_id(chip), current(ma)).unwrap();
+                rig.engine.set_device_setting(rig.chip_id(chip), current(ma)).unwrap();
                 self.milliamps[chip] = ma;
             }
-            Step::Reset(chip) => rig.engine.reset_chip(rig.chip_id(chip)),
+            Step::Reset(chip) => rig.engine.reset_device(rig.chip_id(chip)),
             Step::Wait(millis) => rig.wait(millis),
-            Step::Trouble(chip, trouble) => rig.sim(chip).set_trouble(trouble),
+            Step::InjectedFaults(chip, faults) => rig.sim(chip).inject_faults(faults),
             Step::PowerLoss(chip) => rig.sim(chip).power_cycle(),
             Step::Plug(plugged) => rig.adapter().set_plugged(plugged),
             Step::Limit(bytes) => rig.adapter().limit_messages(bytes),
@@ -137,12 +138,12 @@ impl Model {
             (f64::from(level) / f64::from(divisor)).round().max(f64::from(level.min(1)))
         };
         let expect = |chip: usize, led: Led, level: f64| {
-            let (glow, level) =
-                (self.rig.sim(chip).glow(led), if self.enabled[chip] { level } else { 0.0 });
-            assert_eq!(glow.level, level, "chip {chip}, {led:?}");
+            let (led_output, level) =
+                (self.rig.sim(chip).led_output(led), if self.enabled[chip] { level } else { 0.0 });
+            assert_eq!(led_output.level, level, "chip {chip}, {led:?}");
             assert!(
                 level == 0.0
-                    || glow.milliamps.is_none_or(|ma| ma == f64::from(self.milliamps[chip]))
+                    || led_output.milliamps.is_none_or(|ma| ma == f64::from(self.milliamps[chip]))
             );
         };
         for (chip, &(model, _, outputs)) in CHIPS[..MATRIX].iter().enumerate() {
@@ -188,7 +189,7 @@ proptest! {
     #[test]
     fn once_faults_stop_the_simulator_shows_the_model(writes in writes(), steps in prop::collection::vec(change_or_fault(), 1..120)) {
         let mut model = Model::new(writes);
-        let calm = (0..5).map(|chip| Step::Trouble(chip, Trouble::default()));
+        let calm = (0..5).map(|chip| Step::InjectedFaults(chip, InjectedFaults::default()));
         for step in steps.into_iter().chain(calm).chain([Step::Plug(true), Step::Wait(5000), Step::Wait(10_000)]) {
             model.take(&step);
         }

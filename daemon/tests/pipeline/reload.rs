@@ -61,9 +61,9 @@ fn an_id_survives_a_reload_with_its_object_and_names_nothing_once_that_is_remove
 #[test]
 fn the_worker_of_a_bus_ends_when_a_reload_drops_the_bus() {
     let mut rig = Rig::new(crate::scheduling::BOARD);
-    assert_eq!(rig.buses.borrow().len(), 2);
+    assert_eq!(rig.workers.borrow().len(), 2);
     rig.reload(&chip("3236a", ""));
-    assert_eq!(rig.buses.borrow().len(), 1);
+    assert_eq!(rig.workers.borrow().len(), 1);
 }
 
 #[test]
@@ -72,5 +72,5 @@ fn a_bus_that_is_added_again_before_its_worker_has_ended_gets_no_second_worker()
     rig.load(&chip("3236a", ""));
     rig.reload(crate::scheduling::BOARD);
     rig.set("c_1", brightness(9));
-    assert_eq!((rig.buses.borrow().len(), rig.shown("c_1")), (2, vec![9]));
+    assert_eq!((rig.workers.borrow().len(), rig.shown("c_1")), (2, vec![9]));
 }

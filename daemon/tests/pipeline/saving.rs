@@ -40,8 +40,8 @@ fn a_save_that_fails_is_tried_again_with_no_further_change() {
     let obstacle = folder.path().join("state.toml.new");
     std::fs::create_dir(&obstacle).unwrap();
     let mut rig = Rig::new(&chip("3236a", "[led.l]\noutputs = \"c:1\"\nrestore = true"));
-    let (alarm, failures) = mpsc::channel();
-    let mut store = Store::new(folder.path().into(), Arc::new(move || alarm.send(()).unwrap()));
+    let (notify, failures) = mpsc::channel();
+    let mut store = Store::new(folder.path().into(), Arc::new(move || notify.send(()).unwrap()));
     store.restore(&mut rig.engine, &Setup::default(), 0);
     rig.set("l", brightness(7));
     store.poll(&mut rig.engine, Duration::ZERO);

@@ -1,32 +1,32 @@
 //! Tests the scheduler with its real worker threads and a supplied clock.
 
 use lumend::engine::ChipId;
-use lumend::scheduler::Status;
+use lumend::scheduler::DeviceStatus;
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use lumend::light::Patch;
 use lumend::pipeline::Pipeline;
 use lumend::scheduler::{Delivery, Hardware, Health};
-use lumend::sim::{SimChip, Trouble};
+use lumend::sim::{InjectedFaults, SimChip};
 use lumend_testbed::until;
 
-use crate::rig::{Dial, World, brightness, config, effect};
+use crate::rig::{FakeSystem, ManualClock, brightness, config, effect};
 
 /// Chips a and b share a bus, and c has its own.
 pub const BOARD: &str = "[chip.a]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\n\
     [chip.b]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3d\n[chip.c]\nmodel = \"is31fl3236a\"\nbus = 2\naddress = 0x3c\n";
 
-pub struct Running(pub Pipeline, Dial);
+pub struct Running(pub Pipeline, ManualClock);
 
 impl Running {
     pub fn new(text: &str) -> Self {
-        let dial = Dial::default();
+        let manual_clock = ManualClock::default();
         let mut pipeline = Pipeline::new(
             config(text),
-            Hardware::new(true, dial.clock()),
-            Box::new(World::default()),
-            dial.clock(),
+            Hardware::new(true, manual_clock.clock()),
+            Box::new(FakeSystem::default()),
+            manual_clock.clock(),
             Arc::new(|| ()),
         )
         .unwrap();
@@ -38,8 +38,8 @@ impl Running {
                 .devices()
                 .all(|device| pipeline.scheduler.status(device.id).health == Health::Online)
         });
-        dial.set(1000);
-        Self(pipeline, dial)
+        manual_clock.set(1000);
+        Self(pipeline, manual_clock)
     }
 
     fn set(&mut self, light: &str, patch: Patch) -> bool {
@@ -59,7 +59,7 @@ impl Running {
         self.0.engine.devices().nth(chip).unwrap().id
     }
 
-    fn status(&self, chip: usize) -> Status {
+    fn status(&self, chip: usize) -> DeviceStatus {
         self.0.scheduler.status(self.id(chip))
     }
     fn delivery(&self, chip: usize) -> Delivery {
@@ -107,7 +107,7 @@ fn the_first_change_goes_at_once_and_the_newest_of_the_rest_on_the_tick() {
     running.await_latch(0);
     assert_eq!((running.shown("a_1"), running.status(0).frames), (3, 3));
     assert_eq!(running.status(1).frames, 1, "an unchanged chip gets nothing");
-    running.0.engine.journal.changed.clear();
+    running.0.engine.changes.changed.clear();
     assert_eq!(running.0.scheduler.next_tick(&running.0.engine), None);
 }
 
@@ -153,13 +153,13 @@ fn a_stop_darkens_the_other_buses_and_leaves_one_that_hangs() {
     running.await_latch(2);
     let healthy = running.sim(2);
     running.0.scheduler.stop(Duration::from_millis(50));
-    until("the other bus is dark", || healthy.glow(lumend::sim::Led::Out(1)).level == 0.0);
+    until("the other bus is dark", || healthy.led_output(lumend::sim::Led::Out(1)).level == 0.0);
 }
 
 #[test]
 fn a_dead_chip_fails_its_own_sync_and_not_its_neighbors() {
     let mut running = Running::new(BOARD);
-    running.sim(0).set_trouble(Trouble { absent: true, ..Trouble::default() });
+    running.sim(0).inject_faults(InjectedFaults { absent: true, ..InjectedFaults::default() });
     running.set("a_1", brightness(1));
     until("it is offline", || running.delivery(0) == Delivery::Offline(running.id(0)));
     for level in 1..=4 {
@@ -169,7 +169,7 @@ fn a_dead_chip_fails_its_own_sync_and_not_its_neighbors() {
         running.await_latch(1);
     }
     assert_eq!((running.shown("b_1"), running.status(0).errors), (4, 2));
-    running.sim(0).set_trouble(Trouble::default());
+    running.sim(0).inject_faults(InjectedFaults::default());
     running.tick_at(1100);
     running.await_latch(0);
     assert_eq!(running.shown("a_1"), 4);

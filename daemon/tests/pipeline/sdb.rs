@@ -3,7 +3,7 @@
 use lumend::chip::Setting;
 use lumend::i2c::gpio::LineSpec;
 use lumend::light::Patch;
-use lumend::sim::{Led, SimLine, Trouble};
+use lumend::sim::{InjectedFaults, Led, SimLine};
 
 use crate::rig::{ABSENT, CORNER, Rig, brightness, chip, effect, pixels};
 
@@ -22,21 +22,24 @@ fn a_shared_line_rises_when_all_chips_are_shut_down_and_falls_when_none_runs() {
     let mut rig = Rig::cold(&shared("3196a", "", ""));
     let line = line(&rig);
     [[0x00, 1], [0x08, 255], [0x10, 0]].iter().for_each(|stale| rig.sim(0).receive(stale).unwrap());
-    let stale = rig.peak(0, Led::Out(2), |glow| glow.level);
+    let stale = rig.peak(0, Led::Out(2), |led_output| led_output.level);
     rig.try_apply([
         ("c_1", brightness(9)),
         ("d_1", Patch { brightness: Some(32), ..pixels(&[1; 64]) }),
     ])
     .unwrap();
     rig.wait(2);
-    assert_eq!((rig.shown("c_1"), rig.sim(1).glow(CORNER).level, stale()), (vec![9], 0.25, 0.0));
+    assert_eq!(
+        (rig.shown("c_1"), rig.sim(1).led_output(CORNER).level, stale()),
+        (vec![9], 0.25, 0.0)
+    );
 
     for (chip, enabled, is_high) in [(0, false, true), (1, false, false), (1, true, true)] {
-        rig.engine.set_chip(rig.chip_id(chip), Setting::Enabled(enabled)).unwrap();
+        rig.engine.set_device_setting(rig.chip_id(chip), Setting::Enabled(enabled)).unwrap();
         rig.step();
         assert_eq!(line.is_high(), is_high);
     }
-    assert_eq!((rig.shown("c_1"), rig.sim(1).glow(CORNER).level), (vec![0], 0.25));
+    assert_eq!((rig.shown("c_1"), rig.sim(1).led_output(CORNER).level), (vec![0], 0.25));
     rig.stop();
     assert!(!line.is_high());
 }
@@ -69,7 +72,7 @@ fn a_disabled_chip_is_shut_down_again_when_another_raises_the_line() {
     let stale = [[0x05, 255], [0x2a, 1], [0x25, 0], [0x00, 1]];
     stale.iter().for_each(|message| rig.sim(0).receive(message).unwrap());
     rig.sim(0).set_sdb(false);
-    rig.set_chip(Setting::Enabled(false));
+    rig.set_device_setting(Setting::Enabled(false));
     assert_eq!((line(&rig).is_high(), rig.shown("c_1")), (true, vec![0]));
 }
 
@@ -78,11 +81,11 @@ fn the_line_stays_up_for_a_limited_3730_that_missed_its_shutdown() {
     let light =
         format!("tiles = [{{ source = \"c:1\" }}]\nmax-current = 5\npixels = {:?}", [1; 64]);
     let mut rig = Rig::new(&chip("3730", &format!("sdb-gpio = \"SDB\"\n[matrix.m]\n{light}")));
-    let peak = rig.peak(0, CORNER, |glow| glow.level);
-    rig.sim(0).set_trouble(ABSENT);
-    rig.set_chip(Setting::Enabled(false));
-    rig.sim(0).set_trouble(Trouble::default());
-    rig.set_chip(Setting::Enabled(true));
+    let peak = rig.peak(0, CORNER, |led_output| led_output.level);
+    rig.sim(0).inject_faults(ABSENT);
+    rig.set_device_setting(Setting::Enabled(false));
+    rig.sim(0).inject_faults(InjectedFaults::default());
+    rig.set_device_setting(Setting::Enabled(true));
     rig.wait(100);
     assert_eq!(peak(), 0.25);
 }
@@ -92,7 +95,7 @@ fn a_disabled_chip_is_sent_nothing() {
     for (model, light) in [("3236a", "c_1"), ("3196a", "c_1"), ("3730", "c_1")] {
         let mut rig = Rig::new(&chip(model, ""));
         rig.set(light, effect("timer delay_on=20 delay_off=20"));
-        rig.set_chip(Setting::Enabled(false));
+        rig.set_device_setting(Setting::Enabled(false));
         rig.sent();
         rig.set(light, brightness(9));
         rig.run_for(11_000);

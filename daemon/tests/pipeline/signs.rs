@@ -69,7 +69,7 @@ fn each_line_rolls_by_through_its_still_picture() {
         still.set("b", text(line));
         assert_eq!(rolling.picture("b"), still.picture("b"), "{line}");
         let point = lumend::sim::Led::Dot { matrix: 2, column: 8, row: 7 };
-        assert_eq!(rolling.sim(1).glow(point).level, still.sim(1).glow(point).level);
+        assert_eq!(rolling.sim(1).led_output(point).level, still.sim(1).led_output(point).level);
     }
     assert!(rolling.light("b").base().effect.is_none());
 }
@@ -197,7 +197,7 @@ fn segments(rig: &Rig) -> String {
             1 => lumend::sim::Led::Dot { matrix: 1, column: digit + 1, row: segment + 1 },
             _ => lumend::sim::Led::Out((8 * digit + segment + 1).into()),
         };
-        rig.sim(0).glow(led).level > 0.0
+        rig.sim(0).led_output(led).level > 0.0
     };
     let digit = |digit| {
         (0..).zip("abcdefg.".chars()).filter(|&(n, _)| is_lit(digit, n)).map(|lit| lit.1).collect()

@@ -1,14 +1,14 @@
 //! Tests the simulators against the datasheets, since all other tests rely on them.
 
-use lumend::sim::{Glow, Led, Mark, SimChip};
+use lumend::sim::{Led, LedOutput, Mark, SimChip};
 
-use crate::rig::{CORNER, Dial};
+use crate::rig::{CORNER, ManualClock};
 
-fn fed(model: &str, messages: &[&[u8]]) -> (SimChip, Dial) {
-    let dial = Dial::default();
-    let chip = SimChip::new(&format!("is31fl{model}"), dial.clock()).unwrap();
+fn fed(model: &str, messages: &[&[u8]]) -> (SimChip, ManualClock) {
+    let manual_clock = ManualClock::default();
+    let chip = SimChip::new(&format!("is31fl{model}"), manual_clock.clock()).unwrap();
     messages.iter().for_each(|message| chip.receive(message).unwrap());
-    (chip, dial)
+    (chip, manual_clock)
 }
 
 #[test]
@@ -25,25 +25,25 @@ fn a_323x_shows_data_only_when_latched_awake_and_unblanked() {
     ];
     for (message, level) in steps {
         chip.receive(message).unwrap();
-        assert_eq!(chip.glow(Led::Out(2)).level, level, "after {message:02x?}");
+        assert_eq!(chip.led_output(Led::Out(2)).level, level, "after {message:02x?}");
     }
 }
 
 #[test]
 fn a_3730_powers_up_running_and_loses_its_dimmer_in_any_shutdown() {
     let (chip, _) = fed("3730", &[&[0x01, 1], &[0x0c, 0]]);
-    assert_eq!(chip.glow(CORNER), Glow { level: 1.0, milliamps: Some(40.0) });
+    assert_eq!(chip.led_output(CORNER), LedOutput { level: 1.0, milliamps: Some(40.0) });
     chip.receive(&[0x19, 32]).unwrap();
-    assert_eq!(chip.glow(CORNER).level, 0.25);
+    assert_eq!(chip.led_output(CORNER).level, 0.25);
     [[0x00, 0x80], [0x19, 32], [0x00, 0x00]]
         .iter()
         .for_each(|message| chip.receive(message).unwrap());
-    assert_eq!(chip.glow(CORNER).level, 1.0);
+    assert_eq!(chip.led_output(CORNER).level, 1.0);
     chip.receive(&[0x19, 32]).unwrap();
     chip.set_sdb(false);
-    assert_eq!(chip.glow(CORNER).level, 0.0);
+    assert_eq!(chip.led_output(CORNER).level, 0.0);
     chip.set_sdb(true);
-    assert_eq!(chip.glow(CORNER).level, 1.0);
+    assert_eq!(chip.led_output(CORNER).level, 1.0);
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_3196_breathes_and_marks_by_its_time_registers() {
         &[0x03, 0x20],
         &[0x26, 0],
     ];
-    let (chip, dial) = fed("3196a", &program);
+    let (chip, manual_clock) = fed("3196a", &program);
     let moments = [
         (519, 0.0, true, 780),
         (650, 0.5, true, 780),
@@ -70,15 +70,15 @@ fn a_3196_breathes_and_marks_by_its_time_registers() {
         (2210, 0.5, true, 2340),
     ];
     for (now, level, high, next_edge) in moments {
-        dial.set(now);
+        manual_clock.set(now);
         assert_eq!(
-            (chip.glow(Led::Out(4)).level, chip.mark()),
+            (chip.led_output(Led::Out(4)).level, chip.mark()),
             (level, Some(Mark { high, next_edge: Some(next_edge) })),
             "at {now}"
         );
     }
     [[0x00, 0], [0x00, 1]].iter().for_each(|message| chip.receive(message).unwrap());
-    assert_eq!(chip.glow(Led::Out(4)).level, 0.0, "a shutdown stops it until 26h is written");
+    assert_eq!(chip.led_output(Led::Out(4)).level, 0.0, "a shutdown stops it until 26h is written");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use lumend::chip::Setting;
-use lumend::sim::{Led, SimChip, Trouble};
+use lumend::sim::{InjectedFaults, Led, SimChip};
 
 use crate::rig::{ABSENT, Rig, brightness, effect, pixels};
 
@@ -23,7 +23,8 @@ fn pair(second_bus: u32, budget: u32, keys: &str) -> String {
 }
 
 fn draw(chips: &[SimChip]) -> f64 {
-    let leds = chips.iter().flat_map(SimChip::lit).map(|(_, glow)| glow.level * FULL_MA);
+    let leds =
+        chips.iter().flat_map(SimChip::lit).map(|(_, led_output)| led_output.level * FULL_MA);
     2.0 * 9.0 + leds.sum::<f64>()
 }
 
@@ -48,13 +49,13 @@ fn peak_draw(rig: &Rig) -> impl Fn() -> f64 + use<> {
 fn over_budget_all_outputs_dim_by_one_factor_and_come_back() {
     let mut rig = Rig::new(&pair(1, 400, ""));
     rig.set("a", brightness(100));
-    assert_eq!((rig.shown("a"), rig.device(0).share().factor), (vec![100; 36], 1.0));
+    assert_eq!((rig.shown("a"), rig.device(0).supply_factor().value), (vec![100; 36], 1.0));
     rig.set("b", brightness(200));
     assert_eq!((rig.shown("a"), rig.shown("b")), (vec![39; 36], vec![78; 36]));
     let estimate: f64 =
         rig.engine.devices().map(|chip| chip.spec.as_chip().unwrap().draw_ma(&chip.frame())).sum();
     assert!((estimate - draw(&chips(&rig))).abs() < 1e-6 && (395.0..=400.0).contains(&estimate));
-    rig.engine.set_chip(rig.chip_id(1), Setting::Blanked(true)).unwrap();
+    rig.engine.set_device_setting(rig.chip_id(1), Setting::Blanked(true)).unwrap();
     rig.step();
     assert_eq!(rig.shown("a"), [100; 36]);
 }
@@ -78,11 +79,11 @@ fn a_chip_that_cannot_be_dimmed_keeps_its_part_of_the_budget() {
     let mut rig = Rig::new(&pair(1, 400, ""));
     let peak = peak_draw(&rig);
     rig.set("a", brightness(100));
-    rig.sim(0).set_trouble(ABSENT);
+    rig.sim(0).inject_faults(ABSENT);
     rig.try_apply([("a", brightness(0)), ("b", brightness(100))]).unwrap();
     rig.run_for(100);
     assert_eq!((rig.shown("a"), rig.shown("b")), (vec![100; 36], vec![17; 36]));
-    rig.sim(0).set_trouble(Trouble::default());
+    rig.sim(0).inject_faults(InjectedFaults::default());
     rig.run_for(300);
     assert_eq!((rig.shown("a"), rig.shown("b")), (vec![0; 36], vec![100; 36]));
     assert!(peak() <= 400.0);
@@ -91,7 +92,7 @@ fn a_chip_that_cannot_be_dimmed_keeps_its_part_of_the_budget() {
 #[test]
 fn a_chip_that_was_never_there_takes_nothing_from_the_others() {
     let mut rig = Rig::cold(&pair(1, 400, ""));
-    rig.sim(0).set_trouble(ABSENT);
+    rig.sim(0).inject_faults(ABSENT);
     rig.step();
     rig.set("a", brightness(100));
     rig.run_for(200);
@@ -104,7 +105,7 @@ fn the_darkest_step_stays_lit_unless_the_budget_has_no_room_for_it() {
     for (budget, keys, level) in [(22, "", 1.0), (20, "", 0.0), (20, "dimming = \"fine\"", 0.5)] {
         let mut rig = Rig::new(&pair(1, budget, keys));
         rig.set("a", brightness(255));
-        assert_eq!(rig.sim(0).glow(Led::Out(1)).level * 255.0, level, "{budget} {keys}");
+        assert_eq!(rig.sim(0).led_output(Led::Out(1)).level * 255.0, level, "{budget} {keys}");
     }
 }
 
@@ -129,7 +130,7 @@ fn a_board_is_on_a_supply_by_its_name_and_an_offloaded_breath_counts_at_its_peak
 fn a_reload_that_moves_the_budget_keeps_what_clients_have_set() {
     let mut rig = Rig::new(&pair(1, 1000, ""));
     rig.try_apply([("a", brightness(255)), ("b", brightness(255))]).unwrap();
-    rig.set_chip(Setting::Enabled(false));
+    rig.set_device_setting(Setting::Enabled(false));
     rig.reload(&pair(1, 100, ""));
     assert_eq!((rig.shown("a"), rig.shown("b")), (vec![0; 36], vec![25; 36]));
 }

@@ -2,7 +2,7 @@
 
 use lumend::chip::Setting;
 use lumend::light::Patch;
-use lumend::pipeline::Record;
+use lumend::pipeline::ShownTracker;
 
 use crate::rig::{Rig, brightness, chip, effect, fading, root, scale};
 
@@ -19,7 +19,7 @@ fn a_brightness_set_just_after_a_finite_effect_has_ended_stays() {
     rig.engine.update_claim(claim, 0, rig.patches([("c_2", brightness(8))]), rig.now()).unwrap();
     rig.wait(6);
     assert_eq!((rig.shown("c_1"), rig.shown("c_2")), (vec![9], vec![8]));
-    assert_eq!(rig.engine.journal.finished.len(), 2);
+    assert_eq!(rig.engine.changes.finished.len(), 2);
 }
 
 #[test]
@@ -50,12 +50,12 @@ fn synced_heartbeats_agree_however_the_load_moves() {
     let mut rig = Rig::new(&chip("3236a", ""));
     rig.set("c_1", effect("heartbeat sync=true"));
     rig.sleep(3000, |_| ());
-    rig.world.0.borrow_mut().load = 3.0;
+    rig.system.0.borrow_mut().load = 3.0;
     rig.sleep(2345, |_| ());
     rig.set("c_2", effect("heartbeat sync=true"));
     let mut pulses = 0;
     for load in [0.5, 7.0, 0.0] {
-        rig.world.0.borrow_mut().load = load;
+        rig.system.0.borrow_mut().load = load;
         rig.sleep(3000, |rig| {
             assert_eq!(rig.shown("c_1"), rig.shown("c_2"));
             pulses += usize::from(rig.shown("c_1") == [255]);
@@ -99,8 +99,8 @@ fn what_moves_slowly_wakes_the_daemon_for_each_step_and_little_else() {
 fn an_effect_that_cannot_be_seen_wakes_nobody_and_keeps_its_time() {
     let hiders: [fn(&mut Rig, bool); 3] = [
         |rig, hides| rig.set("c_1", scale((!hides).into())),
-        |rig, hides| rig.set_chip(Setting::Enabled(!hides)),
-        |rig, hides| rig.set_chip(Setting::Blanked(hides)),
+        |rig, hides| rig.set_device_setting(Setting::Enabled(!hides)),
+        |rig, hides| rig.set_device_setting(Setting::Blanked(hides)),
     ];
     for hide in hiders {
         let mut rig = Rig::new(&chip("3236a", ""));
@@ -127,7 +127,7 @@ fn an_effect_with_nothing_to_light_wakes_nobody() {
 
 #[test]
 fn whoever_follows_a_chips_own_breath_is_woken_only_while_it_moves() {
-    let (mut rig, mut record) = (Rig::new(&chip("3196a", "")), Record::default());
+    let (mut rig, mut record) = (Rig::new(&chip("3196a", "")), ShownTracker::default());
     let mut next_look = |rig: &mut Rig| {
         rig.as_pipeline(|pipeline| _ = record.refresh(pipeline, |_| true));
         record.due().map(|due| due.as_millis() as u64 - rig.now())

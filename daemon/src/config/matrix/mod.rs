@@ -3,12 +3,12 @@
 mod segments;
 mod tiles;
 
-use super::light::Taken;
+use super::light::AllocatedOutputs;
 use super::node::Node;
-use super::outputs::Wiring;
+use super::outputs::OutputAllocator;
 use super::section::Section;
 use super::{Result, light};
-use crate::light::{Geometry, LightSpec, Orientation, Panel, PixelFormat};
+use crate::light::{Geometry, LightSpec, MatrixLayout, Orientation, PixelFormat};
 use crate::limits::MATRIX_SIDE;
 
 /// The keys that a `[board.NAME]` table also takes, if its light is a matrix.
@@ -18,24 +18,24 @@ type Reader = for<'a> fn(
     &Node,
     &Section<'_>,
     Orientation,
-    &mut Wiring<'a>,
-) -> Result<(Taken<'a>, Geometry, PixelFormat)>;
+    &mut OutputAllocator<'a>,
+) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)>;
 
 /// The three ways to describe a matrix. Each has the key that selects it, any keys that go only
 /// with that one, and the function that reads it.
-const MAKES: [(&[&str], Reader); 3] = [
+const SOURCES: [(&[&str], Reader); 3] = [
     (&["tiles", "digits"], tiles::read),
     (&["outputs", "width"], gray),
     (&["segments"], segments::read),
 ];
 
-pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
+pub fn read(node: &Node, allocator: &mut OutputAllocator<'_>) -> Result<LightSpec> {
     let section_with =
         |own| Section::new(node, &[own, &["rotate", "mirror"], light::KEYS, light::STATE_KEYS]);
-    let all_keys = MAKES.map(|make| make.0).concat();
+    let all_keys = SOURCES.map(|make| make.0).concat();
     let mut given =
-        MAKES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
-    let (Some((list, keys, read_panel)), None) = (given.next(), given.next()) else {
+        SOURCES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
+    let (Some((list, keys, read_layout)), None) = (given.next(), given.next()) else {
         // A misspelt key is the likelier cause, so the error for an unknown key comes first.
         section_with(&all_keys)?;
         return Err(node.error("give it one of tiles, outputs and segments, such as tiles = [{ source = \"panel:1\" }]"));
@@ -45,7 +45,7 @@ pub fn read(node: &Node, wiring: &mut Wiring<'_>) -> Result<LightSpec> {
         quarter_turns: section.read("rotate", quarter_turns)?.unwrap_or(0),
         mirror: section.flag("mirror")?,
     };
-    let (taken, geometry, format) = read_panel(list, &section, orientation, wiring)?;
+    let (taken, geometry, format) = read_layout(list, &section, orientation, allocator)?;
     light::read(&section, &taken, geometry, format)
 }
 
@@ -53,18 +53,18 @@ fn gray<'a>(
     list: &Node,
     section: &Section<'_>,
     orientation: Orientation,
-    wiring: &mut Wiring<'a>,
-) -> Result<(Taken<'a>, Geometry, PixelFormat)> {
-    let taken = wiring.take_channels(list, &section.node.key)?;
+    allocator: &mut OutputAllocator<'a>,
+) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
+    let taken = allocator.take_channels(list, &section.node.key)?;
     let (count, width) = (taken.len(), section.require("width", "6")?.integer(1..=MATRIX_SIDE)?);
     if count == 0 || count % width != 0 {
         return Err(
             list.error(format!("{count} outputs do not make whole rows; give {width} for each"))
         );
     }
-    let panel =
-        Panel::gray(width, count / width, orientation).map_err(|reason| list.error(reason))?;
-    Ok((taken, Geometry::Grid(panel.into()), PixelFormat::Gray))
+    let layout = MatrixLayout::gray(width, count / width, orientation)
+        .map_err(|reason| list.error(reason))?;
+    Ok((taken, Geometry::Grid(layout.into()), PixelFormat::Gray))
 }
 
 fn quarter_turns(node: &Node) -> Result<u8> {

@@ -2,11 +2,11 @@
 //! chip's matrices.
 
 use crate::config::Result;
-use crate::config::light::Taken;
+use crate::config::light::AllocatedOutputs;
 use crate::config::node::{Node, Value};
-use crate::config::outputs::Wiring;
+use crate::config::outputs::OutputAllocator;
 use crate::config::section::Section;
-use crate::light::{Cell, Orientation, Panel};
+use crate::light::{Cell, MatrixLayout, Orientation};
 use crate::light::{Geometry, PixelFormat};
 
 type Digit = [Option<Cell>; 8];
@@ -15,8 +15,8 @@ pub fn read<'a>(
     list: &Node,
     section: &Section<'_>,
     orientation: Orientation,
-    wiring: &mut Wiring<'a>,
-) -> Result<(Taken<'a>, Geometry, PixelFormat)> {
+    allocator: &mut OutputAllocator<'a>,
+) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
     if orientation.is_sideways() {
         return Err(section
             .get("rotate")
@@ -27,11 +27,11 @@ pub fn read<'a>(
     let is_gray = list.items().first().map(is_on_outputs).ok_or_else(|| {
         list.error("the list is empty; give each digit's outputs, such as \"front:1-8\"")
     })?;
-    let (mut taken, mut digits, light) = (Taken::new(), Vec::new(), &*section.node.key);
+    let (mut taken, mut digits, light) = (AllocatedOutputs::new(), Vec::new(), &*section.node.key);
     for item in list.items() {
         match (is_gray, is_on_outputs(item)) {
-            (true, true) => digits.push(on_outputs(item, light, &mut taken, wiring)?),
-            (false, false) => digits.extend(on_matrix(item, light, &mut taken, wiring)?),
+            (true, true) => digits.push(on_outputs(item, light, &mut taken, allocator)?),
+            (false, false) => digits.extend(on_matrix(item, light, &mut taken, allocator)?),
             _ => {
                 return Err(
                     item.error("outputs and a chip's matrix cannot share a display; make it two")
@@ -39,19 +39,20 @@ pub fn read<'a>(
             }
         }
     }
-    let panel = Panel::segments(&digits, orientation).map_err(|reason| list.error(reason))?;
+    let layout =
+        MatrixLayout::segments(&digits, orientation).map_err(|reason| list.error(reason))?;
     let format = if is_gray { PixelFormat::Gray } else { PixelFormat::OnOff };
-    Ok((taken, Geometry::Segments(panel.into()), format))
+    Ok((taken, Geometry::Segments(layout.into()), format))
 }
 
 fn on_outputs<'a>(
     item: &Node,
     light: &str,
-    taken: &mut Taken<'a>,
-    wiring: &mut Wiring<'a>,
+    taken: &mut AllocatedOutputs<'a>,
+    allocator: &mut OutputAllocator<'a>,
 ) -> Result<Digit> {
     let first = taken.len();
-    taken.extend(wiring.take_channels(item, light)?);
+    taken.extend(allocator.take_channels(item, light)?);
     match taken.len() - first {
         count @ (7 | 8) => {
             Ok(std::array::from_fn(|row| (row < count).then(|| Cell::of_channel(first + row))))
@@ -65,12 +66,12 @@ fn on_outputs<'a>(
 fn on_matrix<'a>(
     item: &Node,
     light: &str,
-    taken: &mut Taken<'a>,
-    wiring: &mut Wiring<'a>,
+    taken: &mut AllocatedOutputs<'a>,
+    allocator: &mut OutputAllocator<'a>,
 ) -> Result<Vec<Digit>> {
     let keys = Section::new(item, &[&["source", "digits"]])?;
     let source = keys.require("source", "\"panel:1\"")?;
-    let (matrix, mode) = wiring.take_matrix(source, light)?;
+    let (matrix, mode) = allocator.take_matrix(source, light)?;
     let (columns, rows) = (mode.columns(), mode.rows());
     if rows < 7 {
         return Err(source.error(format!(

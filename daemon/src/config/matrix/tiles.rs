@@ -3,12 +3,12 @@
 
 use crate::chip::MatrixMode;
 use crate::config::Result;
-use crate::config::light::Taken;
+use crate::config::light::AllocatedOutputs;
 use crate::config::node::Node;
-use crate::config::outputs::Wiring;
+use crate::config::outputs::OutputAllocator;
 use crate::config::section::Section;
 use crate::light::{Geometry, PixelFormat};
-use crate::light::{Orientation, Panel, Tile};
+use crate::light::{MatrixLayout, Orientation, Tile};
 use crate::limits::MATRIX_SIDE;
 
 const TILE_KEYS: &[&str] =
@@ -22,9 +22,9 @@ pub fn read<'a>(
     list: &Node,
     section: &Section<'_>,
     orientation: Orientation,
-    wiring: &mut Wiring<'a>,
-) -> Result<(Taken<'a>, Geometry, PixelFormat)> {
-    let (mut taken, mut tiles) = (Taken::new(), Vec::<Tile>::new());
+    allocator: &mut OutputAllocator<'a>,
+) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
+    let (mut taken, mut tiles) = (AllocatedOutputs::new(), Vec::<Tile>::new());
     // This holds the position of each tile's first output among the light's outputs.
     let mut firsts = Vec::new();
     let has_outputs = |item: &Node| item.get("outputs").is_some();
@@ -34,12 +34,12 @@ pub fn read<'a>(
             (Section::new(item, &[TILE_KEYS])?, &section.node.key, taken.len());
         let tile = match (is_gray, keys.get("outputs")) {
             (true, Some(outputs)) => {
-                taken.extend(wiring.take_channels(outputs, light)?);
+                taken.extend(allocator.take_channels(outputs, light)?);
                 of_outputs(&keys, taken.len() - first)?
             }
             (false, None) => {
                 let (matrix, mode) =
-                    wiring.take_matrix(keys.require("source", "\"panel:1\"")?, light)?;
+                    allocator.take_matrix(keys.require("source", "\"panel:1\"")?, light)?;
                 taken.push(matrix);
                 of_matrix(&keys, mode)?
             }
@@ -65,11 +65,11 @@ pub fn read<'a>(
     if tiles.is_empty() {
         return Err(list.error("the list is empty; add a tile such as { source = \"panel:1\" }"));
     }
-    let panel = Panel::new(&tiles, orientation, section.flag("digits")?)
+    let layout = MatrixLayout::new(&tiles, orientation, section.flag("digits")?)
         .map_err(|reason| list.error(reason))?;
     Ok(match is_gray {
-        true => (taken, Geometry::Grid(panel.on_outputs(&tiles).into()), PixelFormat::Gray),
-        false => (taken, Geometry::Grid(panel.into()), PixelFormat::OnOff),
+        true => (taken, Geometry::Grid(layout.on_outputs(&tiles).into()), PixelFormat::Gray),
+        false => (taken, Geometry::Grid(layout.into()), PixelFormat::OnOff),
     })
 }
 
@@ -104,7 +104,7 @@ fn of_matrix(keys: &Section<'_>, mode: MatrixMode) -> Result<Tile> {
     let transpose = keys.flag("transpose")?;
     let turned = |(columns, rows)| if transpose { (rows, columns) } else { (columns, rows) };
     let (widest, tallest) = turned((mode.columns(), mode.rows()));
-    let side = |key, most| Ok(keys.read(key, |node| node.integer(1..=most))?.unwrap_or(most));
+    let side = |key, max| Ok(keys.read(key, |node| node.integer(1..=max))?.unwrap_or(max));
     let (width, height) = (side("width", widest)?, side("height", tallest)?);
     let dot = keys.read("dot", |node| dot(node, mode, turned((width, height))))?;
     Ok(Tile { dot, ..placed(keys, width, height)? })

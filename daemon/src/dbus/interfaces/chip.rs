@@ -42,23 +42,23 @@ pub const CHIP: Interface = Interface {
             Fields::ENABLED,
             Getter::Chip(|device, _| device.settings().enabled.into()),
         )
-        .writable(set_chip),
+        .writable(set_device_setting),
         Property::changing(
             "Blanked",
             "b",
             Fields::BLANKED,
             Getter::Chip(|device, _| device.settings().blanked.into()),
         )
-        .writable(set_chip),
+        .writable(set_device_setting),
         Property::changing(
             "PwmFrequency",
             "u",
             Fields::PWM_FREQUENCY,
             Getter::Chip(|device, _| device.settings().pwm_frequency_hz.value().into()),
         )
-        .writable(set_chip),
+        .writable(set_device_setting),
         Property::changing("Current", "u", Fields::CURRENT, Getter::Chip(current))
-            .writable(set_chip),
+            .writable(set_device_setting),
         Property::silent("Draw", "d", Getter::Chip(draw)),
         Property::constant("Supply", "s", Getter::Chip(supply_name)),
         Property::constant("SupplyBudget", "d", Getter::Chip(supply_budget)),
@@ -137,7 +137,7 @@ fn supply_budget(device: &Device, _: &Pipeline) -> Value {
 /// The engine dims a frame to fit the budget, and the device's worker may have had to dim it
 /// further.
 fn supply_factor(device: &Device, pipeline: &Pipeline) -> Value {
-    (device.share().factor * pipeline.scheduler.status(device.id).share.factor).into()
+    (device.supply_factor().value * pipeline.scheduler.status(device.id).supply_factor.value).into()
 }
 
 fn bus(device: &Device, pipeline: &Pipeline) -> Value {
@@ -150,7 +150,7 @@ fn bus(device: &Device, pipeline: &Pipeline) -> Value {
 
 fn current(device: &Device, _: &Pipeline) -> Value {
     let milliamps = match device.spec.as_chip() {
-        Some(chip) if chip.abilities().currents().is_empty() => {
+        Some(chip) if chip.features().currents().is_empty() => {
             chip.full_current_ma().unwrap_or(0.0)
         }
         _ => device.settings().current_ma(),
@@ -162,7 +162,7 @@ fn current(device: &Device, _: &Pipeline) -> Value {
 /// the 3193's step of 17.5 mA.
 fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
     let mut choices =
-        spec.as_chip().into_iter().flat_map(|chip| chip.abilities().currents()).copied();
+        spec.as_chip().into_iter().flat_map(|chip| chip.features().currents()).copied();
     choices
         .find(|choice| (choice.as_f64() - f64::from(whole)).abs() < 1.0)
         .unwrap_or(Milliamps::whole(whole))
@@ -170,7 +170,7 @@ fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
 
 /// The Draw property, which is 0 for a device whose current is unknown.
 fn draw(device: &Device, pipeline: &Pipeline) -> Value {
-    let frame = device.frame().dimmed(pipeline.scheduler.status(device.id).share);
+    let frame = device.frame().dimmed(pipeline.scheduler.status(device.id).supply_factor);
     let chip = device.spec.as_chip().filter(|chip| chip.full_current_ma().is_some());
     chip.map_or(0.0, |chip| chip.draw_ma(&frame)).into()
 }
@@ -179,14 +179,14 @@ fn device(object: Object, pipeline: &Pipeline) -> Result<&Device, Refusal> {
     pipeline.engine.device(object.chip()?).ok_or_else(|| Object::not_a("chip"))
 }
 
-fn set_chip(
+fn set_device_setting(
     pipeline: &mut Pipeline,
     object: Object,
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
     let setting = setting(name, value, &device(object, pipeline)?.spec)?;
-    pipeline.engine.set_chip(object.chip()?, setting)
+    pipeline.engine.set_device_setting(object.chip()?, setting)
 }
 
 fn set_audio(
@@ -195,7 +195,12 @@ fn set_audio(
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    set_chip(pipeline, object, if name == "Enabled" { "AudioEnabled" } else { name }, value)
+    set_device_setting(
+        pipeline,
+        object,
+        if name == "Enabled" { "AudioEnabled" } else { name },
+        value,
+    )
 }
 
 fn setting(name: &str, value: &Variant<'_>, spec: &DeviceSpec) -> Result<Setting, Refusal> {
@@ -223,10 +228,10 @@ fn configure(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply
     let spec = &device(*object, pipeline)?.spec;
     let settings = values.iter().map(|(name, value)| setting(name, value, spec));
     let settings = settings.collect::<Result<Vec<_>, _>>()?;
-    pipeline.engine.configure_chip(object.chip()?, &settings).map(|()| Reply::Empty)
+    pipeline.engine.configure_device(object.chip()?, &settings).map(|()| Reply::Empty)
 }
 
 fn reset(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.reset_chip(object.chip()?);
+    pipeline.engine.reset_device(object.chip()?);
     Ok(Reply::Empty)
 }

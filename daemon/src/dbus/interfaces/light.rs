@@ -12,7 +12,7 @@ use crate::dbus::objects::{Object, layer_path};
 use crate::dbus::states;
 use crate::effect::Effect;
 use crate::engine::{Fields, Light};
-use crate::light::{Banner, Geometry, Patch, PixelFormat};
+use crate::light::{Geometry, Patch, PixelFormat, TextLayout};
 use crate::limits::TEXT_CHARS;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
@@ -63,7 +63,7 @@ pub const LED: Interface = Interface {
         Property::constant(
             "Effects",
             "as",
-            Getter::Light(|light, _| Effect::names(&light.spec.shape()).into()),
+            Getter::Light(|light, _| Effect::names(&light.spec.info()).into()),
         ),
         Property::changing(
             "Offloaded",
@@ -135,27 +135,31 @@ pub const STRIP: Interface = Interface {
 pub const MATRIX: Interface = Interface {
     name: interface::MATRIX,
     properties: &[
-        Property::constant("Width", "u", Getter::Matrix(|_, panel| (panel.width as u32).into())),
-        Property::constant("Height", "u", Getter::Matrix(|_, panel| (panel.height as u32).into())),
+        Property::constant("Width", "u", Getter::Matrix(|_, layout| (layout.width as u32).into())),
+        Property::constant(
+            "Height",
+            "u",
+            Getter::Matrix(|_, layout| (layout.height as u32).into()),
+        ),
         Property::constant("Depth", "y", Getter::Light(matrix_depth)),
         Property::constant("Layout", "s", Getter::Light(matrix_layout)),
         Property::constant(
             "Present",
             "ay",
-            Getter::Matrix(|_, panel| {
-                list(panel.cells.iter().map(|cell| u8::from(cell.is_some())))
+            Getter::Matrix(|_, layout| {
+                list(layout.cells.iter().map(|cell| u8::from(cell.is_some())))
             }),
         ),
         Property::constant(
             "DotColumns",
             "au",
-            Getter::Matrix(|_, panel| list(panel.dots.iter().map(|dot| dot.0 as u32))),
+            Getter::Matrix(|_, layout| list(layout.dots.iter().map(|dot| dot.0 as u32))),
         ),
         Property::changing(
             "Pixels",
             "ay",
             Fields::PIXELS,
-            Getter::Matrix(|light, panel| padded(&light.base().pixels, panel.cells.len())),
+            Getter::Matrix(|light, layout| padded(&light.base().pixels, layout.cells.len())),
         )
         .writable(set),
         Property::changing(
@@ -169,7 +173,7 @@ pub const MATRIX: Interface = Interface {
             "Dots",
             "ay",
             Fields::DOTS,
-            Getter::Matrix(|light, panel| padded(&light.base().dots, panel.dots.len())),
+            Getter::Matrix(|light, layout| padded(&light.base().dots, layout.dots.len())),
         )
         .writable(set),
         Property::silent(
@@ -207,8 +211,8 @@ fn matrix_layout(light: &Light, _: &Pipeline) -> Value {
 /// The values of the Shown and ShownDots properties.
 fn shown(light: &Light, pipeline: &Pipeline) -> (Vec<u8>, Vec<u8>) {
     let mut pixels = pipeline.shown(light);
-    let dots =
-        pixels.split_off(pixels.len() - light.spec.panel().map_or(0, |panel| panel.dots.len()));
+    let dots = pixels
+        .split_off(pixels.len() - light.spec.matrix_layout().map_or(0, |layout| layout.dots.len()));
     (pixels, dots)
 }
 
@@ -241,13 +245,13 @@ fn shot(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> 
 fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: &str = arguments(body)?;
     Ok(Reply::Boolean(
-        text.chars().count() <= TEXT_CHARS && Banner::fits(text, geometry(*object, pipeline)?),
+        text.chars().count() <= TEXT_CHARS && TextLayout::fits(text, geometry(*object, pipeline)?),
     ))
 }
 
 fn render(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: String = arguments::<&str>(body)?.chars().take(TEXT_CHARS).collect();
-    Ok(Reply::Picture(Banner::render(&text, geometry(*object, pipeline)?)))
+    Ok(Reply::Picture(TextLayout::render(&text, geometry(*object, pipeline)?)))
 }
 
 fn geometry(object: Object, pipeline: &Pipeline) -> Result<&Geometry, Refusal> {

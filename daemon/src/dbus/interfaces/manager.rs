@@ -9,7 +9,7 @@ use crate::dbus::interface::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
 use crate::dbus::states::patches;
-use crate::effect::{RECIPES, Recipe};
+use crate::effect::{EFFECTS, EffectDefinition};
 use crate::engine::{Engine, LightId};
 use crate::refusal::Refusal;
 
@@ -36,8 +36,10 @@ pub const MANAGER: Interface = Interface {
 };
 
 fn effect_table() -> Value {
-    let row = |effect: Recipe| (effect.name, effect.about, effect.keys.to_vec(), effect.example);
-    RECIPES.map(row).to_vec().into()
+    let row = |effect: EffectDefinition| {
+        (effect.name, effect.about, effect.keys.to_vec(), effect.example)
+    };
+    EFFECTS.map(row).to_vec().into()
 }
 
 fn apply(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

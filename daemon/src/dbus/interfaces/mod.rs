@@ -79,7 +79,7 @@ pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
 }
 
 pub fn chip_interfaces(spec: &DeviceSpec) -> &'static [&'static Interface] {
-    let has_audio = spec.as_chip().is_some_and(|chip| chip.abilities().audio.is_some());
+    let has_audio = spec.as_chip().is_some_and(|chip| chip.features().audio.is_some());
     if has_audio { &[&CHIP, &AUDIO] } else { &[&CHIP] }
 }
 

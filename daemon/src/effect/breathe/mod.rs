@@ -7,13 +7,16 @@ use lumend_dbus::text::choose;
 use smallvec::SmallVec;
 
 use self::times::Times;
-use super::args::{Param, Repeat};
-use super::{Args, Ending, OnChip, Parsed, Recipe, Shape, Spot, Surroundings, Waveform, any_light};
-use crate::chip::breath::{Breather, Until};
+use super::args::{ArgValue, Repeat};
+use super::{
+    Args, EffectContext, EffectDefinition, Ending, HardwareBreath, LightInfo, Parsed, Subpixel,
+    Waveform, any_light,
+};
+use crate::chip::breath::{BreathSupport, Until};
 use crate::clock::{Millis, earliest};
 use crate::refusal::Refusal;
 
-pub const RECIPE: Recipe = Recipe {
+pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "breathe",
     about: "Rises, holds, falls and rests.",
     keys: &[
@@ -29,7 +32,7 @@ pub const RECIPE: Recipe = Recipe {
         "sync=false",
     ],
     example: "breathe period=4s",
-    suits: any_light,
+    supports: any_light,
     parse,
 };
 
@@ -43,24 +46,26 @@ enum Engine {
     Software,
 }
 
-fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
-    let mut times = Times::read(args, shape.colors)?;
-    let engine = args.peek("engine")?.unwrap_or(Engine::Auto);
-    let repeat = args.peek("repeat")?.unwrap_or(Repeat(None));
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let mut times = Times::read(args, light.colors)?;
+    let engine = args.get("engine")?.unwrap_or(Engine::Auto);
+    let repeat = args.get("repeat")?.unwrap_or(Repeat(None));
     if repeat.0.is_some() && times.until.is_some() {
         return Err(Refusal::invalid("repeat and until exclude each other; give one"));
     }
-    let breaths = match (engine, breather(shape, args.is_synced()?, repeat)) {
+    let breaths = match (engine, breath_support(light, args.is_synced()?, repeat)) {
         (Engine::Chip, Err(obstacle)) => {
             return Err(Refusal::unsupported(format!("{obstacle}; use engine=auto")));
         }
-        (Engine::Chip, Ok(breather)) => {
-            let breaths = times.nearest_on_chip(breather, shape.colors);
+        (Engine::Chip, Ok(breath_support)) => {
+            let breaths = times.nearest_on_chip(breath_support, light.colors);
             times = times.as_run_by_chip(&breaths);
             Some(breaths)
         }
-        (Engine::Auto, Ok(breather)) if breather.has_sure_stop || times.until.is_none() => {
-            Some(times.nearest_on_chip(breather, shape.colors))
+        (Engine::Auto, Ok(breath_support))
+            if breath_support.has_reliable_stop || times.until.is_none() =>
+        {
+            Some(times.nearest_on_chip(breath_support, light.colors))
                 .filter(|breaths| times.is_near(&times.as_run_by_chip(breaths)))
         }
         _ => None,
@@ -68,25 +73,25 @@ fn parse(args: &mut Args<'_>, shape: &Shape) -> Parsed {
     if times.rise == 0 && times.hold == 0 && times.fall == 0 {
         return Err(Refusal::invalid("rise, hold and fall all come to 0 ms; give one a length"));
     }
-    times.echo(args);
-    args.echo("engine", ENGINES[engine as usize].0);
-    args.rare("repeat", Repeat(None))?;
-    let on_chip = breaths.map(|breaths| OnChip {
+    times.record(args);
+    args.record("engine", ENGINES[engine as usize].0);
+    args.optional_value_or("repeat", Repeat(None))?;
+    let hardware_breath = breaths.map(|breaths| HardwareBreath {
         breaths,
-        is_demanded: engine == Engine::Chip,
+        is_required: engine == Engine::Chip,
         cycle: times.cycle(),
     });
-    Ok(Box::new(Breathe::new(&times, shape.colors, repeat, on_chip)))
+    Ok(Box::new(Breathe::new(&times, light.colors, repeat, hardware_breath)))
 }
 
 /// Returns the breathing support of the light's chip if that could run this breath, or else the
 /// reason why it cannot.
-fn breather(
-    shape: &Shape,
+fn breath_support(
+    light: &LightInfo,
     is_synced: bool,
     repeat: Repeat,
-) -> Result<&'static Breather, &'static str> {
-    match shape.breather {
+) -> Result<&'static BreathSupport, &'static str> {
+    match light.breath_support {
         None => Err(
             "engine=chip needs a light that is all on one chip, or one cascade, that can breathe",
         ),
@@ -94,21 +99,21 @@ fn breather(
         _ if repeat.0.is_some() => {
             Err("the chip cannot count its breaths, so engine=chip cannot repeat")
         }
-        Some(breather) => Ok(breather),
+        Some(breath_support) => Ok(breath_support),
     }
 }
 
 #[derive(Clone, Debug)]
 struct Breathe {
-    outline: Outline,
+    ramps: RampTimes,
     /// Each color of a pixel has its own delay and time off, and so its own state.
-    lanes: SmallVec<[Lane; 1]>,
-    on_chip: Option<OnChip>,
+    channels: SmallVec<[ColorChannel; 1]>,
+    hardware_breath: Option<HardwareBreath>,
 }
 
 /// The times within a cycle at which the rise, the hold and the fall end. All colors share them.
 #[derive(Clone, Copy, Debug)]
-struct Outline {
+struct RampTimes {
     risen: Millis,
     held: Millis,
     fallen: Millis,
@@ -116,39 +121,50 @@ struct Outline {
 }
 
 #[derive(Clone, Debug)]
-struct Lane {
+struct ColorChannel {
     delay: Millis,
     period: Millis,
     /// The time at which this color's last breath is over, if `repeat` is given.
     end: Option<Millis>,
     gain: f64,
-    is_gliding: bool,
+    is_ramping: bool,
 }
 
 impl Breathe {
-    fn new(times: &Times, colors: usize, repeat: Repeat, on_chip: Option<OnChip>) -> Self {
+    fn new(
+        times: &Times,
+        colors: usize,
+        repeat: Repeat,
+        hardware_breath: Option<HardwareBreath>,
+    ) -> Self {
         let [rise, hold, fall] = [times.rise, times.hold, times.fall].map(Millis::from);
-        let outline = Outline {
+        let ramps = RampTimes {
             risen: rise,
             held: rise + hold,
             fallen: rise + hold + fall,
             until: times.until,
         };
-        let lane = |color| {
+        let channel = |color| {
             let (delay, period) =
-                (times.delay.of(color).into(), outline.fallen + Millis::from(times.off.of(color)));
-            Lane { delay, period, end: repeat.end(delay, period), gain: 0.0, is_gliding: false }
+                (times.delay.of(color).into(), ramps.fallen + Millis::from(times.off.of(color)));
+            ColorChannel {
+                delay,
+                period,
+                end: repeat.end(delay, period),
+                gain: 0.0,
+                is_ramping: false,
+            }
         };
-        Self { outline, lanes: (0..colors).map(lane).collect(), on_chip }
+        Self { ramps, channels: (0..colors).map(channel).collect(), hardware_breath }
     }
 }
 
-impl Lane {
+impl ColorChannel {
     /// Returns the gain at `now`, whether the gain is ramping, and the time at which this part of
     /// the breath ends.
     fn sample(
         &self,
-        Outline { risen, held, fallen, until }: Outline,
+        RampTimes { risen, held, fallen, until }: RampTimes,
         now: Millis,
     ) -> (f64, bool, Option<Millis>) {
         let Some(running) = now.checked_sub(self.delay) else {
@@ -174,22 +190,22 @@ impl Lane {
 }
 
 impl Waveform for Breathe {
-    fn advance(&mut self, now: Millis, _: &Surroundings) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         let mut next = None;
-        for lane in &mut self.lanes {
+        for channel in &mut self.channels {
             let change;
-            (lane.gain, lane.is_gliding, change) = lane.sample(self.outline, now);
+            (channel.gain, channel.is_ramping, change) = channel.sample(self.ramps, now);
             next = earliest(next, change);
         }
         next
     }
 
-    fn is_gliding(&self) -> bool {
-        self.lanes.iter().any(|lane| lane.is_gliding)
+    fn is_ramping(&self) -> bool {
+        self.channels.iter().any(|channel| channel.is_ramping)
     }
 
-    fn gain(&self, spot: Spot) -> f64 {
-        self.lanes[spot.color].gain
+    fn gain(&self, subpixel: Subpixel) -> f64 {
+        self.channels[subpixel.color].gain
     }
 
     fn is_perceptual(&self) -> bool {
@@ -197,22 +213,22 @@ impl Waveform for Breathe {
     }
 
     fn ending(&self) -> Option<Ending> {
-        if let Some(at) = self.lanes.iter().filter_map(|lane| lane.end).max() {
+        if let Some(at) = self.channels.iter().filter_map(|channel| channel.end).max() {
             return Some(Ending { at, gain: 0.0 });
         }
-        let (length, gain) = match self.outline.until? {
-            Until::On => (self.outline.risen, 1.0),
-            Until::Off => (self.outline.fallen, 0.0),
+        let (length, gain) = match self.ramps.until? {
+            Until::On => (self.ramps.risen, 1.0),
+            Until::Off => (self.ramps.fallen, 0.0),
         };
-        Some(Ending { at: self.lanes.iter().map(|lane| lane.delay).max()? + length, gain })
+        Some(Ending { at: self.channels.iter().map(|channel| channel.delay).max()? + length, gain })
     }
 
-    fn on_chip(&self) -> Option<&OnChip> {
-        self.on_chip.as_ref()
+    fn hardware_breath(&self) -> Option<&HardwareBreath> {
+        self.hardware_breath.as_ref()
     }
 }
 
-impl Param for Engine {
+impl ArgValue for Engine {
     fn parse(word: &str) -> Result<Self, String> {
         choose("value", word, &ENGINES)
     }

@@ -5,8 +5,8 @@ use std::fmt;
 
 use lumend_dbus::text::choose;
 
-use crate::chip::breath::{Breath, Breather, Ramps, Until, WantedBreath};
-use crate::effect::args::{Args, Ms, Param};
+use crate::chip::breath::{Breath, BreathSupport, Ramps, Until, WantedBreath};
+use crate::effect::args::{ArgValue, Args, Ms};
 use crate::refusal::Refusal;
 
 const DEFAULT_RAMP_MS: u32 = 1040;
@@ -25,8 +25,8 @@ pub struct Times {
 impl Times {
     pub fn read(args: &Args<'_>, colors: usize) -> Result<Self, Refusal> {
         let millis =
-            |key, default| Ok::<_, Refusal>(args.peek::<Ms>(key)?.map_or(default, |ms| ms.0));
-        let per_color = |key| match args.peek(key)?.unwrap_or(PerColor(vec![0])) {
+            |key, default| Ok::<_, Refusal>(args.get::<Ms>(key)?.map_or(default, |ms| ms.0));
+        let per_color = |key| match args.get(key)?.unwrap_or(PerColor(vec![0])) {
             list if list.0.len() == 1 || list.0.len() == colors => Ok(list),
             list => Err(Refusal::invalid(format!(
                 "{key} has {} values; give one, or one for each color: this light has {colors}",
@@ -46,22 +46,22 @@ impl Times {
             hold: millis("hold", 0)?,
             fall: millis("fall", period.div_ceil(2))?,
             off: per_color("off")?,
-            until: args.peek("until")?,
+            until: args.get("until")?,
         })
     }
 
-    pub fn echo(&self, args: &mut Args<'_>) {
-        args.echo("delay", &self.delay);
-        args.echo("rise", self.rise);
-        args.echo("hold", self.hold);
-        args.echo("fall", self.fall);
-        args.echo("off", &self.off);
+    pub fn record(&self, args: &mut Args<'_>) {
+        args.record("delay", &self.delay);
+        args.record("rise", self.rise);
+        args.record("hold", self.hold);
+        args.record("fall", self.fall);
+        args.record("off", &self.off);
         if let Some(until) = self.until {
-            args.echo("until", UNTIL[until as usize].0);
+            args.record("until", UNTIL[until as usize].0);
         }
     }
 
-    pub fn nearest_on_chip(&self, breather: &Breather, colors: usize) -> Vec<Breath> {
+    pub fn nearest_on_chip(&self, breath_support: &BreathSupport, colors: usize) -> Vec<Breath> {
         let &Self { rise, hold, fall, until, .. } = self;
         let wanted = |color| WantedBreath {
             delay: self.delay.of(color),
@@ -71,7 +71,7 @@ impl Times {
             until,
             off: self.off.of(color),
         };
-        (0..colors).map(|color| breather.nearest(wanted(color))).collect()
+        (0..colors).map(|color| breath_support.nearest(wanted(color))).collect()
     }
 
     pub fn as_run_by_chip(&self, breaths: &[Breath]) -> Self {
@@ -120,7 +120,7 @@ impl PerColor {
     }
 }
 
-impl Param for PerColor {
+impl ArgValue for PerColor {
     fn parse(text: &str) -> Result<Self, String> {
         text.split(',')
             .map(|part| Ms::parse(part).map(|ms| ms.0))
@@ -135,7 +135,7 @@ impl fmt::Display for PerColor {
     }
 }
 
-impl Param for Until {
+impl ArgValue for Until {
     fn parse(word: &str) -> Result<Self, String> {
         choose("value", word, &UNTIL)
     }

@@ -3,7 +3,7 @@
 use super::Playback;
 use super::level::{Intensity, LevelFormula, Sampling};
 use crate::clock::Millis;
-use crate::effect::{Spot, Surroundings, Waveform};
+use crate::effect::{EffectContext, Subpixel, Waveform};
 use crate::light::{LightSpec, PixelFormat};
 
 impl Playback {
@@ -14,15 +14,10 @@ impl Playback {
     }
 
     /// The levels that this layer has at `now`. The effect itself is not moved on.
-    pub fn levels_at(
-        &self,
-        spec: &LightSpec,
-        now: Millis,
-        surroundings: &Surroundings,
-    ) -> Vec<f64> {
+    pub fn levels_at(&self, spec: &LightSpec, now: Millis, context: &EffectContext) -> Vec<f64> {
         let mut waveform = self.waveform.as_ref().map(|waveform| waveform.duplicate());
         if let Some(waveform) = &mut waveform {
-            waveform.advance(now.saturating_sub(self.started), surroundings);
+            waveform.advance(now.saturating_sub(self.started), context);
         }
         let mut levels = vec![0.0; spec.levels()];
         self.draw_with(waveform.as_deref(), spec, Sampling::Momentary, now, &mut levels);
@@ -51,7 +46,7 @@ impl Playback {
             let of_state = self.intensities(spec, pixel);
             for color in 0..colors {
                 let output = wired_as * colors + color;
-                let part_of = |mix: &[u8]| match spec.is_switch(output) {
+                let part_of = |mix: &[u8]| match spec.is_on_off(output) {
                     true => 255 * u8::from(is_major_part(mix[color], mix)),
                     false => mix[color],
                 };
@@ -66,14 +61,14 @@ impl Playback {
                     },
                     _ => Intensity { steady: part_of(of_state), lit: picture_value, unlit: 0 },
                 };
-                levels[output] = formula.level(output, Spot { pixel, color }, intensity);
+                levels[output] = formula.level(output, Subpixel { pixel, color }, intensity);
             }
         };
 
         // An on/off matrix has a single level, and its picture goes to the chip as bits.
-        match spec.panel().filter(|_| spec.format != PixelFormat::OnOff) {
-            Some(panel) => {
-                let picture = panel.wiring().zip(self.picture_under(waveform, panel));
+        match spec.matrix_layout().filter(|_| spec.format != PixelFormat::OnOff) {
+            Some(layout) => {
+                let picture = layout.cells_and_dots().zip(self.picture_under(waveform, layout));
                 for (pixel, (cell, value)) in picture.enumerate() {
                     if let Some(cell) = cell {
                         draw_pixel(pixel, cell.output.into(), value);
@@ -89,7 +84,7 @@ impl Playback {
     fn intensities(&self, spec: &LightSpec, pixel: usize) -> &[u8] {
         let colors = spec.outputs_per_pixel();
         let own = self.state.pixels.get(pixel * colors..(pixel + 1) * colors);
-        own.filter(|_| spec.panel().is_none()).unwrap_or(&self.state.intensity)
+        own.filter(|_| spec.matrix_layout().is_none()).unwrap_or(&self.state.intensity)
     }
 }
 

@@ -3,7 +3,7 @@
 
 use super::{Fading, Playback};
 use crate::clock::Millis;
-use crate::effect::{Spot, Waveform};
+use crate::effect::{Subpixel, Waveform};
 use crate::light::gamma::{self, Gamma};
 use crate::light::{Fade, LightSpec};
 
@@ -62,11 +62,11 @@ impl<'a> LevelFormula<'a> {
     }
 
     /// The level of the light's output number `output`, from 0 to 1.
-    pub fn level(&self, output: usize, spot: Spot, intensity: Intensity) -> f64 {
+    pub fn level(&self, output: usize, subpixel: Subpixel, intensity: Intensity) -> f64 {
         let fraction = |byte: u8| f64::from(byte) / 255.0;
-        let is_switch = self.spec.is_switch(output);
-        let gain = self.waveform.map_or(1.0, |waveform| waveform.gain(spot));
-        let gain = if self.needs_curve && !is_switch { gamma::even_ramp(gain) } else { gain };
+        let is_on_off = self.spec.is_on_off(output);
+        let gain = self.waveform.map_or(1.0, |waveform| waveform.gain(subpixel));
+        let gain = if self.needs_curve && !is_on_off { gamma::perceptual_ramp(gain) } else { gain };
         let gain = match self.sampling {
             Sampling::Peak => 1.0,
             Sampling::Momentary => {
@@ -74,7 +74,7 @@ impl<'a> LevelFormula<'a> {
             }
         };
         let peak = self.brightness * fraction(intensity.steady);
-        if is_switch {
+        if is_on_off {
             return f64::from(self.is_switched_on(output, peak > 0.0, gain >= 0.5));
         }
         let gamma = self.spec.gamma;

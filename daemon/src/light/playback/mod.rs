@@ -9,14 +9,14 @@ mod picture;
 pub use self::level::Sampling;
 
 use self::fading::Fading;
-use super::{Banner, Keys, LightSpec, Meaning, Panel, Patch, State};
+use super::{LightSpec, LightState, MatrixLayout, Patch, StateKeys, StateUnits, TextLayout};
 use crate::clock::Millis;
-use crate::effect::{Ending, Stage, Surroundings, Waveform};
+use crate::effect::{EffectContext, Ending, ScrollArea, Waveform};
 
 #[derive(Debug)]
 pub struct Playback {
-    state: State,
-    banner: Option<Box<Banner>>,
+    state: LightState,
+    text_layout: Option<Box<TextLayout>>,
     waveform: Option<Box<dyn Waveform>>,
     started: Millis,
     /// The waveform's ending. It is cached, since every frame needs it and it is fixed for a run.
@@ -27,10 +27,10 @@ pub struct Playback {
 }
 
 impl Playback {
-    pub fn new(state: State, spec: &LightSpec, now: Millis) -> Self {
+    pub fn new(state: LightState, spec: &LightSpec, now: Millis) -> Self {
         let mut playback = Self {
             state,
-            banner: None,
+            text_layout: None,
             waveform: None,
             started: now,
             ending: None,
@@ -43,9 +43,9 @@ impl Playback {
 
     /// Carries this playback over an edit of its light, with `state` as its new state. An effect or
     /// a fade that goes on keeps its timing.
-    pub fn carried(self, state: State, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
+    pub fn carried(self, state: LightState, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
         let runs_on = self.state.effect == state.effect
-            || (state.given.contains(Keys::EFFECT)
+            || (state.explicit_keys.contains(StateKeys::EFFECT)
                 && self.state.effect.name() == state.effect.name());
         let mut playback = Self::new(state, new, now);
         if runs_on {
@@ -53,7 +53,7 @@ impl Playback {
         }
         playback.fading = self.fading.filter(|_| runs_on);
         if let Some(Fading { fade, .. }) = playback.fading.as_deref_mut() {
-            let translation = Meaning::of(old).translation_to(new);
+            let translation = StateUnits::of(old).translation_to(new);
             let pixels = fade.from.chunks(old.outputs_per_pixel());
             let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
             fade.from = levels.take(new.levels()).collect();
@@ -61,7 +61,7 @@ impl Playback {
         playback
     }
 
-    pub fn state(&self) -> &State {
+    pub fn state(&self) -> &LightState {
         &self.state
     }
 
@@ -69,15 +69,15 @@ impl Playback {
     /// touch runs on undisturbed.
     pub fn update(
         &mut self,
-        state: State,
+        state: LightState,
         patch: &Patch,
         spec: &LightSpec,
         now: Millis,
-        surroundings: &Surroundings,
+        context: &EffectContext,
     ) {
         let restarts = state.effect != self.state.effect
             || (patch.effect.is_some() && !state.effect.is_none());
-        self.steer_fade(&state, restarts, patch, spec, now, surroundings);
+        self.update_fade(&state, restarts, patch, spec, now, context);
         let old = std::mem::replace(&mut self.state, state);
         let has_new_content =
             old.text != self.state.text || old.pixels.is_empty() != self.state.pixels.is_empty();
@@ -85,38 +85,38 @@ impl Playback {
             self.restart(spec, now);
             self.awaits_frame = true;
         } else if has_new_content {
-            let stage = self.lay_out(spec);
+            let area = self.lay_out(spec);
             if let Some(waveform) = &mut self.waveform {
                 // A synced effect takes its position from the clock alone, so it is not told when
                 // the content changed.
                 let at = (!old.effect.is_synced()).then(|| now.saturating_sub(self.started));
-                waveform.set_stage(stage, at);
+                waveform.set_scroll_area(area, at);
                 self.ending = waveform.ending();
             }
         }
     }
 
     pub fn restart(&mut self, spec: &LightSpec, now: Millis) {
-        let stage = self.lay_out(spec);
-        self.waveform = self.state.effect.start(stage);
+        let area = self.lay_out(spec);
+        self.waveform = self.state.effect.start(area);
         self.ending = self.waveform.as_ref().and_then(|waveform| waveform.ending());
         self.started = if self.state.effect.is_synced() { 0 } else { now };
     }
 
-    fn lay_out(&mut self, spec: &LightSpec) -> Stage {
-        let State { text, effect, pixels, .. } = &self.state;
-        let Some(&Panel { width, height, .. }) = spec.panel() else {
-            return Stage::default();
+    fn lay_out(&mut self, spec: &LightSpec) -> ScrollArea {
+        let LightState { text, effect, pixels, .. } = &self.state;
+        let Some(&MatrixLayout { width, height, .. }) = spec.matrix_layout() else {
+            return ScrollArea::default();
         };
-        self.banner = match text.is_empty() {
+        self.text_layout = match text.is_empty() {
             true => None,
-            false => Banner::new(text, &spec.geometry, effect.travel()).map(Box::new),
+            false => TextLayout::new(text, &spec.geometry, effect.scroll_axis()).map(Box::new),
         };
-        let (content_width, content_height) = match &self.banner {
-            Some(banner) => (banner.width(), banner.height()),
+        let (content_width, content_height) = match &self.text_layout {
+            Some(text_layout) => (text_layout.width(), text_layout.height()),
             None => (if pixels.is_empty() { 0 } else { width }, height),
         };
-        Stage { width, height, content_width, content_height }
+        ScrollArea { width, height, content_width, content_height }
     }
 
     /// Fires one shot. Returns whether the effect is a `oneshot`.
@@ -131,7 +131,7 @@ impl Playback {
 
     /// The next time at which the playback's breath is back at its starting point, if it ever is.
     pub fn next_cycle(&self, now: Millis) -> Option<Millis> {
-        let cycle = self.state.effect.on_chip()?.cycle?;
+        let cycle = self.state.effect.hardware_breath()?.cycle?;
         Some(self.started + now.saturating_sub(self.started).next_multiple_of(cycle))
     }
 
@@ -156,39 +156,44 @@ impl Playback {
         let Some(Ending { gain, .. }) = self.ending else { return };
         let left = f64::from(self.state.brightness) * gain;
         self.state.set_brightness((left.round() as u32).max((left > 0.0).into()));
-        let has_left = std::mem::take(&mut self.state.effect).only_moves();
+        let has_left = std::mem::take(&mut self.state.effect).only_scrolls();
         if has_left {
             (self.state.text, self.state.pixels) = Default::default();
         }
-        let State { given, spent, .. } = &mut self.state;
-        let changed =
-            Keys::EFFECT | Keys::BRIGHTNESS.when(gain < 1.0) | Keys::PICTURE.when(has_left);
-        *(if given.intersects(Keys::OF_EFFECT) { given } else { spent }) |= changed;
+        let LightState { explicit_keys: explicit_keys, finished_keys: finished_keys, .. } =
+            &mut self.state;
+        let changed = StateKeys::EFFECT
+            | StateKeys::BRIGHTNESS.when(gain < 1.0)
+            | StateKeys::PICTURE.when(has_left);
+        *(if explicit_keys.intersects(StateKeys::OF_EFFECT) {
+            explicit_keys
+        } else {
+            finished_keys
+        }) |= changed;
         self.fading.take_if(|fading| fading.is_under_effect && gain < 1.0);
         self.restart(spec, now);
     }
 
     /// Moves the effect on to `now`. Returns the next time at which it jumps or a ramp changes
     /// direction.
-    pub fn advance(&mut self, now: Millis, surroundings: &Surroundings) -> Option<Millis> {
-        let next =
-            self.waveform.as_mut()?.advance(now.saturating_sub(self.started), surroundings)?;
+    pub fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
+        let next = self.waveform.as_mut()?.advance(now.saturating_sub(self.started), context)?;
         Some(self.started.saturating_add(next))
     }
 
     /// The first time from `since` on at which the effect's output changes. The effect itself is
     /// not moved on.
-    pub fn next_move(&self, since: Millis, surroundings: &Surroundings) -> Option<Millis> {
+    pub fn next_move(&self, since: Millis, context: &EffectContext) -> Option<Millis> {
         let mut waveform = self.waveform.as_ref()?.duplicate();
-        let turn = waveform.advance(since.saturating_sub(self.started), surroundings);
-        if waveform.is_gliding() { Some(since) } else { Some(self.started.saturating_add(turn?)) }
+        let turn = waveform.advance(since.saturating_sub(self.started), context);
+        if waveform.is_ramping() { Some(since) } else { Some(self.started.saturating_add(turn?)) }
     }
 
     /// Whether every pixel is dark whatever the effect does, so that the effect need not be
     /// rendered.
     pub fn is_blank(&self, spec: &LightSpec) -> bool {
-        let State { intensity, pixels, text, dots, .. } = &self.state;
-        if spec.panel().is_some() {
+        let LightState { intensity, pixels, text, dots, .. } = &self.state;
+        if spec.matrix_layout().is_some() {
             return pixels.is_empty() && text.is_empty() && dots.is_empty() && !self.is_blending();
         }
         let is_painted = self
@@ -200,7 +205,7 @@ impl Playback {
     }
 
     /// Whether the effect is changing continuously, and not in steps.
-    pub fn is_gliding(&self) -> bool {
-        self.waveform.as_ref().is_some_and(|waveform| waveform.is_gliding())
+    pub fn is_ramping(&self) -> bool {
+        self.waveform.as_ref().is_some_and(|waveform| waveform.is_ramping())
     }
 }

@@ -65,7 +65,7 @@ impl Light {
         self.gamma.1
     }
 
-    pub fn most(&self) -> u32 {
+    pub fn max(&self) -> u32 {
         self.gamma().last_step().unwrap_or(if self.is_matrix && !self.is_gray() {
             128
         } else {
@@ -91,7 +91,7 @@ impl Light {
     }
 
     /// Returns each output as its pixel and the name of its color.
-    pub fn spots(&self) -> impl Iterator<Item = (usize, &'static str)> {
+    pub fn subpixels(&self) -> impl Iterator<Item = (usize, &'static str)> {
         (0..self.pixels).flat_map(|pixel| self.colors.iter().map(move |&color| (pixel, color)))
     }
 }
@@ -151,7 +151,7 @@ impl Board {
         let mut text = CHIPS.to_owned();
         for ((light, name), first) in self.lights.iter().zip(LIGHTS).zip([1, 4, 10, 1]) {
             let chip = light.chip();
-            let last = first + light.spots().count() - 1;
+            let last = first + light.subpixels().count() - 1;
             text += &match light.is_matrix {
                 true => format!("[matrix.{name}]\n{}\nmirror = {}\n", light.make, light.is_moved),
                 false if chip == "kernel" => {

@@ -13,7 +13,7 @@ use lumend::light::Patch;
 use lumend::sim::Led;
 
 use self::board::{Board, LIGHTS, Light, MATRIX};
-use self::playback::{Request, Spots, Wave};
+use self::playback::{Request, Subpixels, Wave};
 use self::rules::Model;
 use crate::dice::{Dice, search, trace};
 use crate::follower::Follower;
@@ -94,13 +94,15 @@ impl Run {
     fn patches(&self, light: usize, request: &Request) -> lumend::engine::Patches {
         trace(format_args!("{}: {request:?}", LIGHTS[light]));
         let spec = &self.model.board.lights[light];
-        let in_order = |spots: &Spots<u8>| {
-            spec.spots().filter_map(|spot| spots.get(&spot).copied()).collect::<Vec<_>>()
+        let in_order = |subpixels: &Subpixels<u8>| {
+            spec.subpixels()
+                .filter_map(|subpixel| subpixels.get(&subpixel).copied())
+                .collect::<Vec<_>>()
         };
         let patch = Patch {
             brightness: request.brightness,
             scale: request.scale,
-            effect: request.wave.map(|wave| wave.text(spec.most())),
+            effect: request.wave.map(|wave| wave.text(spec.max())),
             intensity: request
                 .color
                 .as_ref()
@@ -177,7 +179,7 @@ impl Run {
                     .base()
                     .effect
                     .to_string()
-                    .starts_with(base.wave().text(spec.most()).split(' ').next().unwrap()),
+                    .starts_with(base.wave().text(spec.max()).split(' ').next().unwrap()),
                 "{name}"
             );
 
@@ -206,9 +208,9 @@ impl Run {
     fn levels(&self, index: usize) -> Vec<f64> {
         let light = self.rig.light(LIGHTS[index]);
         let level = |output: usize, led| {
-            self.rig.sim(self.rig.position_of(light.chips[output])).glow(led).level
+            self.rig.sim(self.rig.position_of(light.devices[output])).led_output(led).level
         };
-        if light.spec.grid_panel().is_some() {
+        if light.spec.on_off_layout().is_some() {
             let dots = (0..64).map(|n| Led::Dot { matrix: 1, column: n / 8 + 1, row: n % 8 + 1 });
             return vec![dots.map(|dot| level(0, dot)).fold(0.0, f64::max)];
         }
@@ -217,19 +219,19 @@ impl Run {
             .outputs
             .iter()
             .enumerate()
-            .map(|(n, output)| self.rig.level(self.rig.position_of(light.chips[n]), output.index))
+            .map(|(n, output)| self.rig.level(self.rig.position_of(light.devices[n]), output.index))
             .collect()
     }
 }
 
 fn request(light: &Light, is_for_base: bool, dice: &mut Dice) -> Request {
     let bytes = |pixels: usize, dice: &mut Dice| {
-        let spots = light.spots().filter(|spot| spot.0 < pixels);
-        spots.map(|spot| (spot, dice.pick(&[0, 0, 90, 255]))).collect()
+        let subpixels = light.subpixels().filter(|subpixel| subpixel.0 < pixels);
+        subpixels.map(|subpixel| (subpixel, dice.pick(&[0, 0, 90, 255]))).collect()
     };
-    let most = light.most();
+    let max = light.max();
     Request {
-        brightness: dice.maybe(50, |dice| dice.pick(&[0, 1, most / 3, most, most])),
+        brightness: dice.maybe(50, |dice| dice.pick(&[0, 1, max / 3, max, max])),
         scale: dice
             .maybe(30, |dice| light.cap() * dice.pick(&[0.0, 0.2, 0.7, 1.0]))
             .filter(|_| is_for_base),

@@ -8,7 +8,7 @@ use super::board::Light;
 
 /// A value for each output, by its pixel and the name of its color. An output that is missing is
 /// dark.
-pub type Spots<T> = BTreeMap<(usize, &'static str), T>;
+pub type Subpixels<T> = BTreeMap<(usize, &'static str), T>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Wave {
@@ -23,7 +23,7 @@ pub enum Wave {
 }
 
 impl Wave {
-    pub fn text(self, most: u32) -> String {
+    pub fn text(self, max: u32) -> String {
         match self {
             Self::None => "none".into(),
             Self::Timer(half) => format!("timer delay_on={half} delay_off={half}"),
@@ -31,7 +31,7 @@ impl Wave {
             Self::Twice(part) => {
                 format!("timer delay={part} delay_on={part} delay_off={part} repeat=2")
             }
-            Self::Triangle(half) => format!("pattern 0 {half} {most} {half}"),
+            Self::Triangle(half) => format!("pattern 0 {half} {max} {half}"),
             Self::Breathe(half) => format!("breathe rise={half} fall={half} engine=software"),
         }
     }
@@ -66,9 +66,9 @@ pub struct Request {
     pub scale: Option<f64>,
     pub wave: Option<Wave>,
     /// The light's color, stored as the values of pixel 0.
-    pub color: Option<Spots<u8>>,
+    pub color: Option<Subpixels<u8>>,
     /// The pixels of a strip. An empty map makes the strip show its color.
-    pub pixels: Option<Spots<u8>>,
+    pub pixels: Option<Subpixels<u8>>,
     /// Whether the matrix has a text.
     pub has_text: Option<bool>,
     pub fade: Option<u64>,
@@ -76,7 +76,7 @@ pub struct Request {
 
 #[derive(Clone, Debug)]
 pub struct Fade {
-    pub from: Spots<f64>,
+    pub from: Subpixels<f64>,
     pub start: u64,
     pub length: u64,
     /// Whether the fade moves the brightness, the effect, the color and the pixels, in that order.
@@ -85,9 +85,9 @@ pub struct Fade {
 }
 
 impl Fade {
-    pub fn between(&self, spot: (usize, &'static str), goal: f64, now: u64) -> f64 {
+    pub fn between(&self, subpixel: (usize, &'static str), goal: f64, now: u64) -> f64 {
         let progress = ((now - self.start) as f64 / self.length as f64).min(1.0);
-        let from = self.from.get(&spot).copied().unwrap_or(0.0);
+        let from = self.from.get(&subpixel).copied().unwrap_or(0.0);
         EYE.apply(EYE.undo(from) * (1.0 - progress) + EYE.undo(goal) * progress)
     }
 }
@@ -105,7 +105,7 @@ impl Playback {
     pub fn brightness(&self, light: &Light) -> u32 {
         let unset =
             if self.is_layer { None } else { light.start.or((!light.is_matrix).then_some(0)) };
-        self.set.brightness.or(unset).unwrap_or(light.most())
+        self.set.brightness.or(unset).unwrap_or(light.max())
     }
 
     pub fn wave(&self) -> Wave {
@@ -118,28 +118,30 @@ impl Playback {
 
     fn pixels(&self, light: &Light) -> Option<Vec<u8>> {
         let pixels = self.set.pixels.as_ref().filter(|pixels| !pixels.is_empty())?;
-        Some(light.spots().map(|spot| pixels.get(&spot).copied().unwrap_or(0)).collect())
+        Some(
+            light.subpixels().map(|subpixel| pixels.get(&subpixel).copied().unwrap_or(0)).collect(),
+        )
     }
 
-    pub fn levels(&self, light: &Light, now: u64, at_peak: bool) -> Spots<f64> {
+    pub fn levels(&self, light: &Light, now: u64, at_peak: bool) -> Subpixels<f64> {
         let (gamma, pixels) = (light.gamma(), self.pixels(light));
         let picture = f64::from(!light.is_gray() || self.set.has_text == Some(true));
         let gain = if at_peak { 1.0 } else { self.wave().gain(now - self.since, gamma) * picture };
-        let level = |(index, spot): (usize, (usize, &'static str))| {
-            let intensity = pixels.as_ref().map_or(self.color(spot.1), |pixels| pixels[index]);
-            let peak = f64::from(self.brightness(light)) / f64::from(light.most())
+        let level = |(index, subpixel): (usize, (usize, &'static str))| {
+            let intensity = pixels.as_ref().map_or(self.color(subpixel.1), |pixels| pixels[index]);
+            let peak = f64::from(self.brightness(light)) / f64::from(light.max())
                 * f64::from(intensity)
                 / 255.0;
             let level = match &self.fade {
                 None => gamma.apply(peak * gain),
                 Some(fade) if fade.is_of_peak => {
-                    gamma.apply(gamma.undo(fade.between(spot, gamma.apply(peak), now)) * gain)
+                    gamma.apply(gamma.undo(fade.between(subpixel, gamma.apply(peak), now)) * gain)
                 }
-                Some(fade) => fade.between(spot, gamma.apply(peak * gain), now),
+                Some(fade) => fade.between(subpixel, gamma.apply(peak * gain), now),
             };
-            (spot, level)
+            (subpixel, level)
         };
-        light.spots().enumerate().map(level).collect()
+        light.subpixels().enumerate().map(level).collect()
     }
 
     pub fn take(&mut self, request: &Request, light: &Light, now: u64) {
@@ -148,7 +150,7 @@ impl Playback {
         match request.wave {
             Some(Wave::None) if self.wave() != Wave::None => set.brightness = Some(0),
             Some(wave) if wave != Wave::None && self.brightness(light) == 0 => {
-                set.brightness = Some(light.most())
+                set.brightness = Some(light.max())
             }
             _ => {}
         }
@@ -221,15 +223,15 @@ impl Playback {
             self.fade.take_if(|_| set.wave.unwrap_or_default() != Wave::None);
             (set.brightness, set.wave) = (None, None);
         }
-        let share = |level: u32| f64::from(level) / f64::from(old.most());
+        let share = |level: u32| f64::from(level) / f64::from(old.max());
         set.brightness = set
             .brightness
-            .map(|level| ((share(level) * f64::from(new.most())).round() as u32).max(level.min(1)));
+            .map(|level| ((share(level) * f64::from(new.max())).round() as u32).max(level.min(1)));
         if set.brightness.is_none()
             && new.start.or((!new.is_matrix).then_some(0)) == Some(0)
             && !self.is_layer
         {
-            set.brightness = set.wave.filter(|&wave| wave != Wave::None).map(|_| new.most());
+            set.brightness = set.wave.filter(|&wave| wave != Wave::None).map(|_| new.max());
         }
         set.scale = set.scale.map(|scale| scale.min(new.cap()));
         if old.pixels != new.pixels {
@@ -238,21 +240,22 @@ impl Playback {
                 let repeated = |(pixel, color)| {
                     Some(((pixel, color), *from.get(&(pixel % old.pixels, color))?))
                 };
-                *from = new.spots().filter_map(repeated).collect();
+                *from = new.subpixels().filter_map(repeated).collect();
             }
         }
-        for spots in [&mut set.color, &mut set.pixels] {
-            let is_lit = |spots: &Spots<u8>| spots.values().any(|&value| value > 0);
-            *spots = spots.take().and_then(|before| {
-                let pixels = before.keys().map(|spot| spot.0 + 1).max().unwrap_or(0);
-                let spots = new.spots().filter(|spot| spot.0 < pixels);
-                let after =
-                    spots.map(|spot| (spot, before.get(&spot).copied().unwrap_or(0))).collect();
+        for subpixels in [&mut set.color, &mut set.pixels] {
+            let is_lit = |subpixels: &Subpixels<u8>| subpixels.values().any(|&value| value > 0);
+            *subpixels = subpixels.take().and_then(|before| {
+                let pixels = before.keys().map(|subpixel| subpixel.0 + 1).max().unwrap_or(0);
+                let subpixels = new.subpixels().filter(|subpixel| subpixel.0 < pixels);
+                let after = subpixels
+                    .map(|subpixel| (subpixel, before.get(&subpixel).copied().unwrap_or(0)))
+                    .collect();
                 (is_lit(&after) == is_lit(&before)).then_some(after)
             });
         }
         self.fade
             .iter_mut()
-            .for_each(|fade| fade.from.retain(|spot, _| new.colors.contains(&spot.1)));
+            .for_each(|fade| fade.from.retain(|subpixel, _| new.colors.contains(&subpixel.1)));
     }
 }

@@ -82,7 +82,9 @@ impl Model {
         let spec = &self.board.lights[light];
         let levels = self.top(light).1.levels(spec, self.now, false);
         let balance = |color| if color == spec.colors[0] { spec.balance } else { 1.0 };
-        spec.spots().map(|spot| levels[&spot] * balance(spot.1) * self.scale(light)).collect()
+        spec.subpixels()
+            .map(|subpixel| levels[&subpixel] * balance(subpixel.1) * self.scale(light))
+            .collect()
     }
 
     /// Whether no output can change and nothing can end until a client calls.

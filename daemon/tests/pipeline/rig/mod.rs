@@ -19,7 +19,7 @@ use lumend::light::Patch;
 use lumend::pipeline::Pipeline;
 use lumend::refusal::Refusal;
 use lumend::saved::Saved;
-use lumend::scheduler::{BusLoop, Hardware, Scheduler};
+use lumend::scheduler::{Hardware, Scheduler, Worker};
 
 pub use self::shorthand::*;
 pub use self::world::*;
@@ -29,21 +29,21 @@ pub type Messages = Vec<Vec<u8>>;
 pub struct Rig {
     pub engine: Engine,
     pub scheduler: Scheduler,
-    pub buses: Rc<RefCell<Vec<BusLoop>>>,
-    pub world: World,
+    pub workers: Rc<RefCell<Vec<Worker>>>,
+    pub system: FakeSystem,
     pub clock: Clock,
     /// The number of the first frame of the configuration that is in force.
     pub loaded_at: u64,
     frame_rate: u32,
     saved: Saved,
-    dial: Dial,
+    manual_clock: ManualClock,
     sent: Arc<Mutex<Messages>>,
 }
 
-fn scheduler(hardware: Hardware, clock: &Clock, buses: &Rc<RefCell<Vec<BusLoop>>>) -> Scheduler {
-    let buses = buses.clone();
+fn scheduler(hardware: Hardware, clock: &Clock, workers: &Rc<RefCell<Vec<Worker>>>) -> Scheduler {
+    let workers = workers.clone();
     let keep = move |bus| {
-        buses.borrow_mut().push(bus);
+        workers.borrow_mut().push(bus);
         Ok(())
     };
     Scheduler::new(hardware, clock.clone(), Arc::new(|| ()), Box::new(keep))
@@ -61,22 +61,22 @@ impl Rig {
 
     /// A rig that has not yet rendered its first frame.
     pub fn cold(text: &str) -> Self {
-        let (Config { setup, frame_rate }, dial, world) =
-            (config(text), Dial::default(), World::default());
-        let (clock, buses) = (dial.clock(), Rc::default());
-        let mut scheduler = scheduler(Hardware::new(true, dial.clock()), &clock, &buses);
-        let engine = Engine::new(setup, Box::new(world.clone()), 0);
+        let (Config { setup, frame_rate }, manual_clock, system) =
+            (config(text), ManualClock::default(), FakeSystem::default());
+        let (clock, workers) = (manual_clock.clock(), Rc::default());
+        let mut scheduler = scheduler(Hardware::new(true, manual_clock.clock()), &clock, &workers);
+        let engine = Engine::new(setup, Box::new(system.clone()), 0);
         scheduler.configure(&engine, frame_rate).unwrap();
         let rig = Self {
             engine,
             scheduler,
-            buses,
-            world,
+            workers,
+            system,
             clock,
             loaded_at: 1,
             frame_rate,
             saved: Saved::default(),
-            dial,
+            manual_clock,
             sent: Arc::default(),
         };
         for chip in rig.sims() {
@@ -94,9 +94,9 @@ impl Rig {
     pub fn step(&mut self) {
         for _ in 0..20 {
             self.scheduler.flush(&mut self.engine);
-            self.run_buses();
+            self.run_workers();
             self.scheduler.collect_reports(&mut self.engine);
-            if self.engine.changed_chips().is_empty() && !self.run_buses() {
+            if self.engine.changed_devices().is_empty() && !self.run_workers() {
                 return;
             }
         }
@@ -105,33 +105,33 @@ impl Rig {
 
     /// Lets time pass for the workers, without rendering a new frame.
     pub fn wait_between_ticks(&mut self, millis: u64) {
-        self.dial.set(self.now() + millis);
-        self.run_buses();
+        self.manual_clock.set(self.now() + millis);
+        self.run_workers();
         self.scheduler.collect_reports(&mut self.engine);
     }
 
     /// Runs the workers until they are idle. Returns whether any had work.
-    fn run_buses(&self) -> bool {
+    fn run_workers(&self) -> bool {
         for passes in 0..200 {
-            let mut buses = self.buses.borrow_mut();
-            if !buses.iter().any(BusLoop::has_work) {
+            let mut workers = self.workers.borrow_mut();
+            if !workers.iter().any(Worker::has_work) {
                 return passes > 0;
             }
-            buses.retain_mut(|bus| !bus.has_work() || bus.pass());
+            workers.retain_mut(|bus| !bus.has_work() || bus.run_once());
         }
         panic!("a bus never comes to rest");
     }
 
     /// The time at which a worker next has something to do.
-    pub fn bus_due(&self) -> Option<u64> {
-        self.buses.borrow().iter().filter_map(BusLoop::due).min().map(|due| due.as_millis() as u64)
+    pub fn worker_due(&self) -> Option<u64> {
+        self.workers.borrow().iter().filter_map(Worker::due).min().map(|due| due.as_millis() as u64)
     }
 
     /// Reloads the configuration, but does not run the workers until the next step.
     pub fn load(&mut self, text: &str) {
         let setup = config(text).setup;
         self.scheduler.flush(&mut self.engine);
-        self.engine.journal = Default::default();
+        self.engine.changes = Default::default();
         self.saved.capture(&self.engine);
         let before = self.engine.setup();
         self.engine.reload(setup, self.now());
@@ -147,7 +147,7 @@ impl Rig {
     }
 
     pub fn step_to(&mut self, millis: u64) {
-        self.dial.set(millis);
+        self.manual_clock.set(millis);
         self.step();
     }
 
@@ -168,9 +168,9 @@ impl Rig {
             if due > end {
                 break;
             }
-            self.dial.set(due);
+            self.manual_clock.set(due);
             assert!(self.scheduler.tick(&mut self.engine));
-            self.engine.journal = Default::default();
+            self.engine.changes = Default::default();
             self.wait_between_ticks(0);
             after_tick(self);
         }
@@ -216,15 +216,15 @@ impl Rig {
     }
 
     #[track_caller]
-    pub fn set_chip(&mut self, setting: Setting) {
-        self.engine.set_chip(self.chip_id(0), setting).unwrap();
+    pub fn set_device_setting(&mut self, setting: Setting) {
+        self.engine.set_device_setting(self.chip_id(0), setting).unwrap();
         self.step();
     }
 
     /// Stops the scheduler, as the daemon does on SIGTERM.
     pub fn stop(&mut self) {
         self.scheduler.stop(Duration::ZERO);
-        self.run_buses();
+        self.run_workers();
     }
 
     /// Starts a new daemon on the same simulated chips. Unless the old one was stopped, this is as
@@ -236,11 +236,11 @@ impl Rig {
     pub fn restart_with(&mut self, setup: Setup) {
         self.saved.capture(&self.engine);
         self.saved = Saved::parse(&toml::to_string(&self.saved).unwrap()).unwrap();
-        self.buses.borrow_mut().clear();
+        self.workers.borrow_mut().clear();
         let spare = Hardware::new(true, self.clock.clone());
         let hardware = std::mem::replace(&mut self.scheduler.hardware, spare);
-        self.scheduler = scheduler(hardware, &self.clock, &self.buses);
-        self.engine = Engine::new(setup, Box::new(self.world.clone()), self.now());
+        self.scheduler = scheduler(hardware, &self.clock, &self.workers);
+        self.engine = Engine::new(setup, Box::new(self.system.clone()), self.now());
         self.scheduler.configure(&self.engine, self.frame_rate).unwrap();
         self.saved.restore(&mut self.engine, &Setup::default(), self.clock.millis());
     }
@@ -249,8 +249,8 @@ impl Rig {
     /// holds them.
     pub fn as_pipeline(&mut self, borrow: impl FnOnce(&Pipeline)) {
         let clock = self.clock.clone();
-        let no_engine = Engine::new(Setup::default(), Box::new(World::default()), 0);
-        let no_scheduler = scheduler(Hardware::new(true, clock.clone()), &clock, &self.buses);
+        let no_engine = Engine::new(Setup::default(), Box::new(FakeSystem::default()), 0);
+        let no_scheduler = scheduler(Hardware::new(true, clock.clone()), &clock, &self.workers);
         let pipeline = Pipeline {
             engine: std::mem::replace(&mut self.engine, no_engine),
             scheduler: std::mem::replace(&mut self.scheduler, no_scheduler),

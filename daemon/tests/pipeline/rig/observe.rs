@@ -5,8 +5,8 @@ use lumend::engine::{ChipId, Device, SceneId};
 use std::sync::{Arc, Mutex};
 
 use lumend::engine::Light;
-use lumend::scheduler::Status;
-use lumend::sim::{Glow, Led, SimAdapter, SimChip, SimKernelLed};
+use lumend::scheduler::DeviceStatus;
+use lumend::sim::{Led, LedOutput, SimAdapter, SimChip, SimKernelLed};
 
 use super::{Messages, Rig, byte};
 
@@ -72,7 +72,7 @@ impl Rig {
     pub fn level(&self, chip: usize, channel: u16) -> f64 {
         match self.kernel_led(chip) {
             Some(led) => led.level(channel.into()),
-            None => self.sim(chip).glow(Led::Out(channel + 1)).level,
+            None => self.sim(chip).led_output(Led::Out(channel + 1)).level,
         }
     }
 
@@ -81,13 +81,13 @@ impl Rig {
         &self,
         chip: usize,
         led: Led,
-        measure: fn(Glow) -> f64,
+        measure: fn(LedOutput) -> f64,
     ) -> impl Fn() -> f64 + use<> {
         let peak = Arc::new(Mutex::new(0.0f64));
         let seen = peak.clone();
         self.sim(chip).audit(move |chip| {
             let mut seen = seen.lock().unwrap();
-            *seen = seen.max(measure(chip.glow(led)));
+            *seen = seen.max(measure(chip.led_output(led)));
         });
         move || *peak.lock().unwrap()
     }
@@ -96,14 +96,14 @@ impl Rig {
         self.scheduler.hardware.sim_adapter(&self.chip_spec(0).bus).unwrap()
     }
 
-    pub fn status(&self, chip: usize) -> Status {
+    pub fn status(&self, chip: usize) -> DeviceStatus {
         self.scheduler.status(self.chip_id(chip))
     }
 
     /// The level that the simulator shows on each output of a light, from 0 to 255.
     pub fn shown(&self, name: &str) -> Vec<u8> {
         let light = self.light(name);
-        let outputs = light.spec.outputs.iter().zip(&light.chips);
+        let outputs = light.spec.outputs.iter().zip(&light.devices);
         outputs
             .map(|(output, &chip)| byte(self.level(self.position_of(chip), output.index)))
             .collect()
@@ -112,19 +112,19 @@ impl Rig {
     /// The picture that the simulator shows on a matrix, as rows of `#` and `.`.
     pub fn picture(&self, name: &str) -> Vec<String> {
         let light = self.light(name);
-        let panel = light.spec.panel().unwrap();
+        let panel = light.spec.matrix_layout().unwrap();
         let mark = |cell: &Option<lumend::light::Cell>| {
             let Some(cell) = cell else { return ' ' };
             let (output, chip) = (
                 &light.spec.outputs[usize::from(cell.output)],
-                self.position_of(light.chips[usize::from(cell.output)]),
+                self.position_of(light.devices[usize::from(cell.output)]),
             );
             let led = Led::Dot {
                 matrix: output.index as u8 + 1,
                 column: cell.column + 1,
                 row: cell.row + 1,
             };
-            if self.sim(chip).glow(led).level > 0.0 { '#' } else { '.' }
+            if self.sim(chip).led_output(led).level > 0.0 { '#' } else { '.' }
         };
         panel.cells.chunks(panel.width).map(|row| row.iter().map(mark).collect()).collect()
     }

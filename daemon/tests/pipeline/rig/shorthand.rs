@@ -4,16 +4,16 @@ use lumend::chip::{Milliamps, Setting};
 use lumend::config::Config;
 use lumend::engine::Caller;
 use lumend::light::Patch;
-use lumend::sim::{Led, SimKernelLed, Trouble};
+use lumend::sim::{InjectedFaults, Led, SimKernelLed};
 use proptest::test_runner::RngSeed;
 
-pub const ABSENT: Trouble =
-    Trouble { absent: true, cut_after: None, loses_only_ack: false, held_by_kernel: false };
+pub const ABSENT: InjectedFaults =
+    InjectedFaults { absent: true, cut_after: None, loses_only_ack: false, held_by_kernel: false };
 pub const CORNER: Led = Led::Dot { matrix: 1, column: 1, row: 1 };
 
 /// A fault in which the chip takes `after` values, and then one more whose ACK is lost.
-pub fn lost_ack(after: usize) -> Trouble {
-    Trouble { cut_after: Some(after), loses_only_ack: true, ..Trouble::default() }
+pub fn lost_ack(after: usize) -> InjectedFaults {
+    InjectedFaults { cut_after: Some(after), loses_only_ack: true, ..InjectedFaults::default() }
 }
 
 /// A proptest configuration that tries the same cases on every run.

@@ -12,7 +12,7 @@ use lumend::effect::{CpuTime, DiskOperations, Network, System};
 /// The computer as effects see it. It has a processor 1, a card `mmcblk0` that is only read, and an
 /// `eth0` at 100 Mbit/s.
 #[derive(Clone, Default)]
-pub struct World(pub Rc<RefCell<Readings>>);
+pub struct FakeSystem(pub Rc<RefCell<Readings>>);
 
 #[derive(Default)]
 pub struct Readings {
@@ -23,14 +23,14 @@ pub struct Readings {
     pub reads: usize,
 }
 
-impl World {
+impl FakeSystem {
     fn read<T>(&self, pick: impl Fn(&Readings) -> T) -> T {
         self.0.borrow_mut().reads += 1;
         pick(&self.0.borrow())
     }
 }
 
-impl System for World {
+impl System for FakeSystem {
     fn load(&self) -> Option<f64> {
         self.read(|readings| Some(readings.load))
     }
@@ -54,15 +54,15 @@ impl System for World {
 
 /// A clock that moves only when told to.
 #[derive(Clone, Default)]
-pub struct Dial(Arc<AtomicU64>);
+pub struct ManualClock(Arc<AtomicU64>);
 
-impl Dial {
+impl ManualClock {
     pub fn set(&self, millis: u64) {
         self.0.store(millis, Ordering::SeqCst);
     }
 
     pub fn clock(&self) -> Clock {
-        let dial = self.clone();
-        Clock::from_fn(move || Duration::from_millis(dial.0.load(Ordering::SeqCst)))
+        let manual_clock = self.clone();
+        Clock::from_fn(move || Duration::from_millis(manual_clock.0.load(Ordering::SeqCst)))
     }
 }

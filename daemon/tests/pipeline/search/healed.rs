@@ -14,18 +14,18 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
         assert_eq!(rig.status(chip).health, Health::Online, "c{chip}");
     }
     for light in rig.engine.lights() {
-        for (output, &chip) in light.spec.outputs.iter().zip(&light.chips) {
+        for (output, &chip) in light.spec.outputs.iter().zip(&light.devices) {
             let chip = rig.position_of(chip);
             let frame = rig.device(chip).frame();
             let expect = |led: Led, level: f64| {
-                let (glow, level) =
-                    (rig.sim(chip).glow(led), level * f64::from(frame.is_running()));
+                let (led_output, level) =
+                    (rig.sim(chip).led_output(led), level * f64::from(frame.is_running()));
                 assert!(
-                    (glow.level - level).abs() < 1e-9,
-                    "c{chip} {led:?}: {glow:?}, not {level}"
+                    (led_output.level - level).abs() < 1e-9,
+                    "c{chip} {led:?}: {led_output:?}, not {level}"
                 );
                 let is_at_current =
-                    glow.milliamps.is_none_or(|ma| ma == frame.settings.current_ma());
+                    led_output.milliamps.is_none_or(|ma| ma == frame.settings.current_ma());
                 assert!(level == 0.0 || is_at_current || frame.settings.audio.enabled, "c{chip}");
             };
             let n = usize::from(output.index);
@@ -35,13 +35,13 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
                 assert!(led.read("trigger").unwrap().contains("[none]"), "c{chip}");
                 continue;
             }
-            if light.spec.grid_panel().is_some() {
-                let (grids, matrix) = (frame.grids(), output.index as u8 + 1);
+            if light.spec.on_off_layout().is_some() {
+                let (dot_matrices, matrix) = (frame.dot_matrices(), output.index as u8 + 1);
                 for (column, row) in
                     (1..=11).flat_map(|column| (1..=8).map(move |row| (column, row)))
                 {
-                    let bit = grids.0[n].data()[usize::from(column - 1)] >> (row - 1) & 1;
-                    expect(Led::Dot { matrix, column, row }, f64::from(bit) * grids.level());
+                    let bit = dot_matrices.0[n].data()[usize::from(column - 1)] >> (row - 1) & 1;
+                    expect(Led::Dot { matrix, column, row }, f64::from(bit) * dot_matrices.level());
                 }
                 continue;
             }

@@ -1,6 +1,6 @@
 //! Checks the rule of current against the simulators, after every message.
 
-use lumend::sim::{Glow, Led, SimChip};
+use lumend::sim::{Led, LedOutput, SimChip};
 
 use super::board::Board;
 
@@ -14,7 +14,7 @@ pub struct Meter {
     /// For each chip, the index of the configuration of the last frame that it ran.
     ran_under: Vec<usize>,
     draws: Vec<f64>,
-    pictures: Vec<Vec<(Led, Glow)>>,
+    pictures: Vec<Vec<(Led, LedOutput)>>,
 }
 
 impl Meter {
@@ -48,12 +48,13 @@ impl Meter {
         let hardware = &boards[0].chips[chip];
         let (mut draw, scan_share) = (hardware.idle_ma(), simulator.scan_share());
         self.pictures[chip] = simulator.lit();
-        for &(led, glow) in &self.pictures[chip] {
-            let full = glow.milliamps.or(hardware.fixed_ma()).unwrap();
-            draw += glow.level * full * scan_share;
-            let allows_current = |board: &Board| glow.milliamps <= Some(board.chips[chip].current);
+        for &(led, led_output) in &self.pictures[chip] {
+            let full = led_output.milliamps.or(hardware.fixed_ma()).unwrap();
+            draw += led_output.level * full * scan_share;
+            let allows_current =
+                |board: &Board| led_output.milliamps <= Some(board.chips[chip].current);
             let allows_level = |board: &Board| {
-                let allows = |limit| glow.level * full <= limit + SLACK_MA;
+                let allows = |limit| led_output.level * full <= limit + SLACK_MA;
                 // An output with no LED must stay dark, except that a 3730 powers up scanning
                 // matrix 1.
                 board
@@ -63,7 +64,7 @@ impl Meter {
             let is_audio = full == 75.0 && boards.iter().any(|board| may_follow_audio(board, chip));
             assert!(
                 is_audio || (boards.iter().any(allows_current) && boards.iter().any(allows_level)),
-                "c{chip} {led:?} is over its limit: {glow:?}"
+                "c{chip} {led:?} is over its limit: {led_output:?}"
             );
         }
         self.draws[chip] = draw;

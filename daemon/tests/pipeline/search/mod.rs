@@ -13,7 +13,7 @@ use lumend::chip::Setting;
 use lumend::engine::Caller;
 use lumend::light::Patch;
 use lumend::scheduler::Health;
-use lumend::sim::{SimAdapter, Trouble};
+use lumend::sim::{InjectedFaults, SimAdapter};
 
 use self::board::Board;
 use self::meter::Meter;
@@ -75,7 +75,7 @@ impl Run {
             let (auditor, meter, power_losses) =
                 (meter.clone(), meter.clone(), power_losses.clone());
             rig.sim(chip).audit(move |simulator| auditor.lock().unwrap().check(chip, simulator));
-            let start = rig.chip_spec(chip).abilities().has_clock_pin.then_some(0x26);
+            let start = rig.chip_spec(chip).features().has_clock_pin.then_some(0x26);
             rig.sim(chip).observe(move |simulator, message| {
                 meter.lock().unwrap().check_unseen(chip, simulator, message);
                 trace(format_args!("    c{chip} {message:02x?}"));
@@ -98,10 +98,10 @@ impl Run {
         let chip = dice.below(self.rig.engine.devices().len());
         match dice.below(100) {
             0..36 => self.call(dice),
-            36..46 => self.set_chip(chip, dice),
+            36..46 => self.set_device_setting(chip, dice),
             46..48 => {
                 trace(format_args!("reset c{chip}"));
-                self.rig.engine.reset_chip(self.rig.chip_id(chip));
+                self.rig.engine.reset_device(self.rig.chip_id(chip));
             }
             48..54 => {
                 self.board.edit(dice);
@@ -128,11 +128,11 @@ impl Run {
         if dice.chance(70) {
             return self.wait(0);
         }
-        let Rig { engine, scheduler, buses, .. } = &mut self.rig;
+        let Rig { engine, scheduler, workers, .. } = &mut self.rig;
         scheduler.flush(engine);
-        let bus = dice.below(buses.borrow().len());
+        let bus = dice.below(workers.borrow().len());
         trace(format_args!("a pass on bus loop {bus}"));
-        buses.borrow_mut()[bus].pass();
+        workers.borrow_mut()[bus].run_once();
     }
 
     fn wait(&mut self, millis: u64) {
@@ -157,17 +157,17 @@ impl Run {
         let (now, lights) = (self.rig.now(), self.rig.engine.lights().collect::<Vec<_>>());
         let light = dice.pick(&lights);
         let (id, spec) = (light.id, &light.spec);
-        let most = spec.max_brightness();
+        let max = spec.max_brightness();
         let is_claim = dice.chance(20);
         let mut patch = Patch {
-            brightness: dice.maybe(70, |dice| dice.pick(&[0, 1, most / 3, most, most, most])),
+            brightness: dice.maybe(70, |dice| dice.pick(&[0, 1, max / 3, max, max, max])),
             scale: dice.maybe(20, |dice| spec.max_scale * dice.pick(&[0.0, 0.25, 0.4, 1.0, 1.0])),
             effect: dice.maybe(45, |dice| dice.pick(&EFFECTS).into()),
             fade_ms: dice.maybe(12, |dice| dice.within(1..=400)),
             ..Patch::default()
         };
         patch.scale.take_if(|_| is_claim);
-        if spec.panel().is_some() && dice.chance(70) {
+        if spec.matrix_layout().is_some() && dice.chance(70) {
             let density = dice.pick(&[0, 3, 50, 100]);
             patch.pixels = Some(
                 (0..spec.pixels())
@@ -186,14 +186,14 @@ impl Run {
         };
     }
 
-    fn set_chip(&mut self, chip: usize, dice: &mut Dice) {
+    fn set_device_setting(&mut self, chip: usize, dice: &mut Dice) {
         let setting = match dice.below(8) {
             0..4 => Setting::Enabled(dice.chance(60)),
             4 => Setting::Blanked(dice.chance(40)),
             5 => Setting::AudioEnabled(dice.chance(60)),
             _ => current(5 * dice.within(1..=9)),
         };
-        let outcome = self.rig.engine.set_chip(self.rig.chip_id(chip), setting);
+        let outcome = self.rig.engine.set_device_setting(self.rig.chip_id(chip), setting);
         trace(format_args!("c{chip} {setting:?}: {outcome:?}"));
     }
 
@@ -218,13 +218,13 @@ impl Run {
         match dice.below(20) {
             0..10 => {
                 let longest = dice.pick(&[3, 12, 80]);
-                let trouble = Trouble {
+                let faults = InjectedFaults {
                     cut_after: Some(dice.below(longest)),
                     loses_only_ack: dice.chance(50),
-                    ..Trouble::default()
+                    ..InjectedFaults::default()
                 };
-                trace(format_args!("c{chip} {trouble:?}"));
-                simulator.set_trouble(trouble);
+                trace(format_args!("c{chip} {faults:?}"));
+                simulator.inject_faults(faults);
             }
             10..15 => {
                 trace(format_args!("c{chip} loses power"));
@@ -233,7 +233,8 @@ impl Run {
             }
             15..18 => {
                 trace(format_args!("c{chip} is absent"));
-                simulator.set_trouble(Trouble { held_by_kernel: dice.chance(20), ..ABSENT });
+                simulator
+                    .inject_faults(InjectedFaults { held_by_kernel: dice.chance(20), ..ABSENT });
             }
             18 => {
                 trace(format_args!("the adapter of c{chip} is unplugged"));
@@ -259,7 +260,7 @@ impl Run {
             led.fail_after(None);
             return self.plug(chip, true);
         }
-        self.rig.sim(chip).set_trouble(Trouble::default());
+        self.rig.sim(chip).inject_faults(InjectedFaults::default());
         self.adapter(chip).set_plugged(true);
     }
 
