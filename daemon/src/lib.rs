@@ -7,16 +7,18 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`app`] | the main loop |
-//! | `dbus`, `host`, [`saved`] | calls, the rest of the computer, and the state file |
-//! | `broker` | connections to the message bus |
-//! | [`pipeline`], [`config`] | all that follows, put together from a configuration |
-//! | [`scheduler`] | when to render; one worker for each bus |
-//! | [`engine`] | all state, its layers, and its rendering into frames |
-//! | [`light`], [`effect`] | one light's levels at a given time |
-//! | [`chip`] | a frame as register writes |
-//! | [`kernel_led`] | levels as writes to an LED of the kernel's |
-//! | [`i2c`], [`sim`] | adapters, real and simulated |
+//! | [`app`] | Runs the main loop. |
+//! | `dbus`, `host`, [`saved`] | Talk to clients, to the rest of the computer, and to the state file. |
+//! | `broker` | Opens connections to the message bus. |
+//! | [`pipeline`], [`config`] | Put everything below together from a configuration. |
+//! | [`scheduler`] | Decides when to render, and runs a worker thread for each bus. |
+//! | [`engine`] | Owns the state of every light and layer, and renders it into frames. |
+//! | [`light`], [`effect`] | Work out one light's levels at a given time. |
+//! | [`device`] | Describes a device, which is an I2C chip or a kernel LED. |
+//! | [`chip`], [`kernel_led`] | Turn a frame into register writes, or into writes to sysfs. |
+//! | [`i2c`], [`sim`] | Provide the hardware, real and simulated. |
+//!
+//! `docs/architecture.md` has a diagram and a glossary, and follows one call through the files.
 
 pub mod app;
 mod broker;

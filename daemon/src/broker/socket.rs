@@ -15,7 +15,8 @@ use zbus::connection::socket::{BoxedSplit, ReadHalf, Split, WriteHalf};
 use zbus::export::async_trait::async_trait;
 use zbus::message::Type;
 
-use super::skipped::{self, PRIMARY_HEADER_BYTES};
+use super::skipped;
+use super::skipped::PRIMARY_HEADER_BYTES;
 use crate::limits::CALL_BYTES;
 use crate::refusal::Refusal;
 

@@ -4,40 +4,29 @@
 //! Each family of chips is one file in `models`. The rest of the daemon knows a chip only by its
 //! [`Features`].
 
-mod abilities;
 pub mod breath;
-mod catalog;
-mod channel;
 mod coded;
 mod driver;
-mod fitting;
-mod fl3193;
-mod fl3196;
-mod fl3218;
-mod fl323x;
-mod fl3730;
-mod fl3731;
+mod features;
 mod frame;
-mod grid;
 mod milliamps;
 mod model;
-mod registers;
+mod models;
 mod settings;
-mod share;
 mod spec;
-mod transition;
+mod wiring;
 
-pub use abilities::{CurrentSource, Features, OutputLayout};
-pub use catalog::models;
-pub use channel::{Channel, Divider};
-pub use coded::Coded;
-pub use driver::Driver;
-pub use fitting::{ChannelSet, ChipWiring, MatrixMode};
-pub use frame::{CurrentLimits, Frame, Outputs};
-pub use grid::{DotMatrices, DotMatrix};
-pub use milliamps::Milliamps;
-pub use model::Model;
-pub use registers::WriteMode;
-pub use settings::{Agc, Audio, Setting, Settings};
-pub use share::{SupplyFactor, quantize};
-pub use spec::{AudioBan, ChipSpec, ClockSource, DEFAULT_REFRESH, Supply};
+pub use self::coded::Coded;
+pub use self::driver::Driver;
+pub use self::driver::registers::WriteMode;
+pub use self::features::{CurrentSource, Features, OutputLayout};
+pub use self::frame::channel::{Channel, Divider};
+pub use self::frame::dot_matrix::{DotMatrices, DotMatrix};
+pub use self::frame::supply_factor::{SupplyFactor, quantize};
+pub use self::frame::{CurrentLimits, Frame, Outputs};
+pub use self::milliamps::Milliamps;
+pub use self::model::Model;
+pub use self::models::models;
+pub use self::settings::{Agc, Audio, Setting, Settings};
+pub use self::spec::{AudioBan, ChipSpec, ClockSource, DEFAULT_REFRESH, Supply};
+pub use self::wiring::{ChannelSet, ChipWiring, MatrixMode};

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::abilities::Features;
-use super::registers::Registers;
-use super::transition::Transition;
+use super::driver::registers::Registers;
+use super::driver::transition::Transition;
+use super::features::Features;
 use crate::fault::Fault;
 
 #[derive(Debug)]

@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use lumend_dbus::text::either;
 
-use super::abilities::{CurrentSource, Features};
 use super::coded::Coded;
+use super::features::{CurrentSource, Features};
 use super::milliamps::Milliamps;
 use crate::refusal::Refusal;
 

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use super::abilities::{CurrentSource, Features, OutputLayout};
-
-use super::fitting::{ChipWiring, MatrixMode};
+use super::driver::registers::WriteMode;
+use super::features::{CurrentSource, Features, OutputLayout};
 use super::frame::{Frame, Outputs};
 use super::model::Model;
-use super::registers::WriteMode;
 use super::settings::{Setting, Settings};
-use crate::i2c::{Bus, gpio::LineSpec};
+use super::wiring::{ChipWiring, MatrixMode};
+use crate::i2c::Bus;
+use crate::i2c::gpio::LineSpec;
 use crate::refusal::Refusal;
 
 /// How often a lit chip is rewritten in full, unless its `refresh` key says otherwise.

@@ -1,9 +1,11 @@
 //! Expands a `[board.NAME]` table. A board is a preset in the ordinary configuration format, and
 //! its chips are named `NAME_N`.
 
-use super::node::{Node, Value};
-use super::section::Section;
-use super::{Result, chip, led, light, matrix};
+use super::device::chip;
+use super::light::{led, matrix};
+use super::syntax::node::{Node, Value};
+use super::syntax::section::Section;
+use super::{Result, light};
 
 const PRESETS: [(&str, &str); 7] = [
     ("led-shim", include_str!("../../boards/led-shim.toml")),

@@ -1,34 +1,26 @@
 //! Turns the TOML configuration files into a checked [`Setup`]. Every error names the file and the
 //! line, and says how to mend it.
 
-mod address;
 mod board;
-mod cascade;
-mod chip;
-mod files;
-mod hints;
-mod kernel_leds;
-mod led;
+mod device;
 mod light;
-mod matrix;
-mod node;
-mod outputs;
 mod scene;
-mod section;
-mod supply;
-mod typed;
+mod syntax;
 
+use self::device::{chip, supply};
+use self::light::{led, matrix};
+use self::syntax::files;
 use std::collections::HashMap;
 
 use lumend_dbus::names::path_element;
 use lumend_dbus::text::quoted;
 
-pub use self::files::ConfigFiles;
-use self::kernel_leds::KernelLedOutputs;
-use self::node::Node;
-use self::outputs::OutputAllocator;
-pub use self::outputs::parse_ranges;
-use self::section::Section;
+use self::device::kernel_leds::KernelLedOutputs;
+use self::light::outputs::OutputAllocator;
+pub use self::light::outputs::parse_ranges;
+pub use self::syntax::files::ConfigFiles;
+use self::syntax::node::Node;
+use self::syntax::section::Section;
 use crate::chip::{AudioBan, ChipSpec};
 use crate::device::DeviceSpec;
 use crate::engine::Setup;

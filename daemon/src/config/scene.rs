@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use lumend_dbus::duration;
 use lumend_dbus::text::suggestion;
 
-use super::node::{Node, Value};
-use super::section::Section;
+use super::syntax::node::{Node, Value};
+use super::syntax::section::Section;
 use super::{Result, light};
 use crate::engine::SceneSpec;
 use crate::light::{ConfiguredState, LightSpec, StateRole};

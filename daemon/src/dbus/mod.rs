@@ -4,43 +4,27 @@
 //! next. It does not use zbus's object server, which runs each `Set` in a task of its own, so that
 //! one could overtake another.
 
-mod announce;
-mod authority;
-mod awaits;
-mod backlog;
-mod dispatch;
-mod exchange;
-mod gate;
-mod inquiries;
-mod interface;
+mod access;
+mod connection;
+mod deferred;
 mod interfaces;
-mod introspection;
-mod numbers;
 mod objects;
-mod outbox;
-mod ownership;
-mod pending;
-mod polkit;
-mod receipts;
-mod standard;
-mod states;
-mod syncs;
-mod turns;
-mod visitor;
 
+use self::interfaces::standard;
+use self::objects::dispatch;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use zbus::message::Header;
 use zbus::{Message, MessageStream};
 
-use self::authority::Permission;
-use self::awaits::PendingAwaits;
-use self::gate::{Admission, AdmissionQueue};
-use self::interface::{Call, Reply};
+use self::access::admission::{Admission, AdmissionQueue};
+use self::access::permission::Permission;
+use self::connection::outbox::Outbox;
+use self::deferred::await_shown::PendingAwaits;
+use self::deferred::sync::PendingSyncs;
+use self::objects::members::{Call, Reply};
 use self::objects::{Object, ObjectIndex, claim_path};
-use self::outbox::Outbox;
-use self::syncs::PendingSyncs;
 use crate::broker::BusKind;
 use crate::clock::earliest;
 use crate::engine::{Caller, Setup};

@@ -3,98 +3,31 @@
 //!
 //! The effects themselves are in `builtin`. `CONTRIBUTING.md` shows how to add one.
 
-mod absence;
-mod activity;
 mod aliases;
 mod args;
-mod beat;
-mod breathe;
-mod chase;
-mod cpu;
-mod default_on;
-mod disk;
-mod heartbeat;
-mod meter;
-mod netdev;
-mod oneshot;
-mod pattern;
-mod rainbow;
-mod scroll;
-mod spin;
-mod system;
-mod timer;
-mod track;
-mod transient;
+mod builtin;
+mod context;
+mod definition;
 mod translation;
 mod waveform;
 
 use std::fmt;
 use std::sync::Arc;
 
-use lumend_dbus::{Kind, text};
+use lumend_dbus::text;
 
 use self::args::Args;
-pub use self::system::{CpuTime, DiskOperations, EffectContext, Network, System};
+pub use self::builtin::EFFECTS;
+use self::builtin::timed::default_on;
+pub use self::context::{CpuTime, DiskOperations, EffectContext, Network, System};
+pub use self::definition::{EffectDefinition, LightInfo};
+use self::definition::{Parsed, any_light, strips};
 pub use self::translation::Translation;
 pub use self::waveform::{Ending, HardwareBreath, ScrollArea, ScrollAxis, Subpixel, Waveform};
-use crate::chip::breath::BreathSupport;
 use crate::limits;
 use crate::refusal::Refusal;
 
 const NONE: &str = "none";
-
-pub const EFFECTS: [EffectDefinition; 15] = [
-    timer::DEFINITION,
-    oneshot::DEFINITION,
-    transient::DEFINITION,
-    heartbeat::DEFINITION,
-    pattern::DEFINITION,
-    breathe::DEFINITION,
-    rainbow::DEFINITION,
-    netdev::DEFINITION,
-    disk::DEFINITION,
-    cpu::DEFINITION,
-    spin::DEFINITION,
-    chase::DEFINITION,
-    meter::DEFINITION,
-    scroll::DEFINITION,
-    default_on::DEFINITION,
-];
-
-/// What an effect needs to know about the light that it runs on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct LightInfo {
-    pub kind: Kind,
-    pub max_brightness: u32,
-    pub pixels: usize,
-    /// The number of outputs in each pixel.
-    pub colors: usize,
-    /// The breaths that the light's chip can run. It is `None` unless the whole light is on one
-    /// such chip, or on one cascade of them.
-    pub breath_support: Option<&'static BreathSupport>,
-    pub has_segments: bool,
-}
-
-type Parsed = Result<Box<dyn Waveform>, Refusal>;
-
-/// One kind of effect: its name, its help text, and the function that parses its arguments.
-pub struct EffectDefinition {
-    pub name: &'static str,
-    pub about: &'static str,
-    /// The effect's keys. Each is written `key=default`, or alone if it has no fixed default.
-    pub keys: &'static [&'static str],
-    pub example: &'static str,
-    supports: fn(&LightInfo) -> bool,
-    parse: fn(&mut Args<'_>, &LightInfo) -> Parsed,
-}
-
-fn any_light(_: &LightInfo) -> bool {
-    true
-}
-
-fn strips(light: &LightInfo) -> bool {
-    light.kind == Kind::Strip
-}
 
 /// An effect that has been parsed and checked for one light, or `none`. It displays in its full
 /// form, which parses back to the same effect.

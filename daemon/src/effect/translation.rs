@@ -1,7 +1,7 @@
 //! Converts levels, colors and effects so that they mean the same on a light whose configuration
 //! has been edited.
 
-use super::{breathe, pattern};
+use super::builtin::timed::{breathe, pattern};
 
 /// How the numbers for a light before an edit map to those after it.
 pub struct Translation {

@@ -3,44 +3,37 @@
 //!
 //! Everything here is synchronous, and takes the time as an argument.
 
-mod agenda;
-mod carry;
+mod carry_over;
+mod change_log;
 mod claims;
-mod compose;
 mod device;
-mod dimmer;
-mod journal;
 mod layer;
-mod offload;
-mod paint;
+mod light;
 mod reload;
 mod render;
 mod scenes;
 mod setup;
-mod stack;
-mod supply;
 mod table;
 
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
 
-use self::agenda::RenderSchedule;
+pub use self::change_log::{ChangeLog, ChangedObject, Fields};
 use self::claims::Claims;
 pub use self::claims::{Caller, Claim};
 pub use self::device::Device;
 use self::device::Devices;
-pub use self::journal::{ChangeLog, ChangedObject, Fields};
 use self::layer::StackPosition;
 pub use self::layer::{ClaimId, LayerId};
-pub use self::offload::BreathStart;
+pub use self::light::Light;
+pub use self::render::offload::BreathStart;
+use self::render::schedule::RenderSchedule;
+use self::render::supply::SupplyBudget;
 pub use self::render::{Awaited, Rendered, Scope};
 pub use self::scenes::Scene;
 pub use self::setup::{SceneSpec, Setup};
-pub use self::stack::Light;
-use self::supply::SupplyBudget;
 use self::table::Table;
 pub use self::table::{ChipId, LightId, SceneId};
-
 use crate::clock::Millis;
 use crate::effect::{EffectContext, System};
 use crate::light::{LightState, Patch};

@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::agenda::RenderSchedule;
 use super::layer::StackPosition;
-use super::stack::{EffectRunner, PerOutput};
-use super::supply::SupplyBudget;
+use super::light::{EffectRunner, PerOutput};
+use super::render::schedule::RenderSchedule;
+use super::render::supply::SupplyBudget;
 use super::{
     ChangedObject, ChipId, Device, Engine, Fields, LayerId, Light, LightId, Scene, SceneSpec, Setup,
 };

@@ -11,7 +11,8 @@ use tokio::sync::oneshot;
 use zbus::{Connection, MatchRule, Message, MessageStream, OwnedFd, fdo};
 
 use super::{Event, Events};
-use crate::broker::{self, BusKind, Descriptors};
+use crate::broker;
+use crate::broker::{BusKind, Descriptors};
 
 const LOGIND: &str = "org.freedesktop.login1";
 const PATH: &str = "/org/freedesktop/login1";

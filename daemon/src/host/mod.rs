@@ -1,9 +1,9 @@
 //! The daemon's dealings with the rest of the computer: the log, systemd, logind and the kernel.
 
+pub mod breath_marks;
 pub mod hotplug;
 pub mod log;
 pub mod logind;
-pub mod marks;
 pub mod procfs;
 mod readable;
 pub mod systemd;

@@ -97,7 +97,7 @@ impl LinuxPort {
         match *message {
             [register, value] => self.device.smbus_write_byte_data(register, value).map_err(fault),
             // The i2cdev crate would silently cut a longer block short.
-            [register, ref values @ ..] if values.len() <= super::wire::SMBUS_BLOCK => {
+            [register, ref values @ ..] if values.len() <= super::chunked::SMBUS_BLOCK => {
                 self.device.smbus_write_i2c_block_data(register, values).map_err(fault)
             }
             _ => Err(Fault::Unsupported),

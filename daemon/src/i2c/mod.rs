@@ -1,16 +1,14 @@
 //! Access to I2C adapters, and to the GPIO lines beside them.
 
+mod chunked;
 pub mod gpio;
 mod linux;
-
-mod wire;
 
 use std::fmt;
 use std::path::PathBuf;
 
-pub use linux::LinuxAdapter;
-pub use wire::ChunkedI2c;
-
+pub use self::chunked::ChunkedI2c;
+pub use self::linux::LinuxAdapter;
 use crate::fault::Fault;
 
 /// The I2C bus that a chip is on, as the configuration names it.

@@ -6,7 +6,7 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::notes::save;
+use super::recovery::save;
 use super::{Capabilities, probe};
 
 #[derive(Clone, Default)]

@@ -4,16 +4,16 @@
 mod capabilities;
 mod driver;
 mod known;
-mod loan;
-mod notes;
+mod original_state;
+mod recovery;
 mod spec;
 mod sysfs;
 
 pub use self::capabilities::Capabilities;
 pub use self::driver::Driver;
 pub use self::known::KnownLeds;
-pub use self::loan::OriginalState;
-pub use self::notes::RecoveryFiles;
+pub use self::original_state::OriginalState;
+pub use self::recovery::RecoveryFiles;
 pub use self::spec::{KernelLedSpec, OnExit};
 pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
 use crate::fault::Fault;

@@ -9,7 +9,7 @@ use nix::errno::Errno;
 use nix::fcntl::{OFlag, open, openat};
 use nix::sys::stat::Mode;
 
-use super::notes::{Inode, RecoveryFiles};
+use super::recovery::{Inode, RecoveryFiles};
 use super::{Capabilities, LedFiles, LedSource, OriginalState};
 use crate::device_lock::lock_byte;
 use crate::fault::Fault;

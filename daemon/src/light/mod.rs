@@ -1,29 +1,25 @@
 //! One light: how it is wired, the state that it is asked for, and the levels that this state gives
 //! at any time.
 
-mod banner;
 mod configured;
-mod fade;
-mod font;
 mod gamma;
 mod geometry;
-mod glyphs;
-mod panel;
+mod matrix_layout;
 mod patch;
 mod playback;
-mod portable;
-mod segments;
+mod snapshot;
 mod spec;
 mod state;
+mod text;
 
-pub use banner::TextLayout;
-pub use configured::ConfiguredState;
-pub use fade::Fade;
-pub use gamma::Gamma;
-pub use geometry::{Geometry, PixelFormat};
-pub use panel::{Cell, MatrixLayout, Orientation, Tile};
-pub use patch::{Patch, StateRole};
-pub use playback::{Playback, Sampling};
-pub use portable::{PictureFormat, StateSnapshot, StateUnits};
-pub use spec::{LightSpec, Output};
-pub use state::{LightState, StateKeys};
+pub use self::configured::ConfiguredState;
+pub use self::gamma::Gamma;
+pub use self::geometry::{Geometry, PixelFormat};
+pub use self::matrix_layout::{Cell, MatrixLayout, Orientation, Tile};
+pub use self::patch::{Patch, StateRole};
+pub use self::playback::fade::Fade;
+pub use self::playback::{Playback, Sampling};
+pub use self::snapshot::{PictureFormat, StateSnapshot, StateUnits};
+pub use self::spec::{LightSpec, Output};
+pub use self::state::{LightState, StateKeys};
+pub use self::text::TextLayout;

@@ -1,12 +1,12 @@
 //! The pipeline is the engine and the scheduler together. It is the synchronous core of the daemon,
 //! and knows neither tokio nor zbus.
 
-mod record;
 mod shown;
+mod shown_tracker;
 
 use std::io;
 
-pub use self::record::{ShownSerial, ShownTracker};
+pub use self::shown_tracker::{ShownSerial, ShownTracker};
 use crate::clock::Clock;
 use crate::config::Config;
 use crate::device::DeviceSpec;

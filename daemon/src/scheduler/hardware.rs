@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, Weak};
 
-use super::chip_writer::ChipWriter;
-use super::led_writer::LedWriter;
-use super::ledger::SupplyLedger;
-use super::quiet::BusTraffic;
-use super::sdb::{SdbPin, SdbVote};
+use super::writer::bus_traffic::BusTraffic;
+use super::writer::chip::ChipWriter;
+use super::writer::kernel_led::LedWriter;
+use super::writer::sdb::{SdbPin, SdbVote};
+use super::writer::supply_ledger::SupplyLedger;
 use super::writer::{ChipConnection, Connection, Writer};
 use crate::chip::{ChipSpec, ClockSource, WriteMode};
 use crate::clock::Clock;
@@ -17,8 +17,7 @@ use crate::device::DeviceSpec;
 use crate::engine::ChipId;
 use crate::i2c::gpio::{LineSpec, LinuxLine, OutputLine};
 use crate::i2c::{Adapter, Bus, LinuxAdapter};
-use crate::kernel_led::KernelLedSpec;
-use crate::kernel_led::{Capabilities, LedSource, RecoveryFiles, SysfsLed};
+use crate::kernel_led::{Capabilities, KernelLedSpec, LedSource, RecoveryFiles, SysfsLed};
 use crate::sim::{SimAdapter, SimChip, SimKernelLed, SimLine};
 
 pub struct Hardware {

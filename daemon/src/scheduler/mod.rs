@@ -1,20 +1,11 @@
 //! The frame scheduler. It decides when the engine renders, and hands each frame to the worker of
 //! its device.
 
-mod bus_loop;
-mod chip_writer;
 mod hardware;
-mod led_writer;
-mod ledger;
-mod link;
-mod mailbox;
-mod pace;
-mod quiet;
 mod reports;
-mod retry;
-mod sdb;
 mod status;
-mod threads;
+mod tick_limiter;
+mod worker;
 mod writer;
 
 use std::io;
@@ -22,16 +13,16 @@ use std::time::Duration;
 
 use slotmap::SecondaryMap;
 
-pub use self::bus_loop::{Notifier, Worker};
 pub use self::hardware::Hardware;
-use self::ledger::SupplyLedger;
-use self::link::DeviceSupervisor;
-use self::mailbox::{Command, Mailbox, PostedFrame};
-use self::pace::TickLimiter;
 pub use self::reports::Delivery;
 pub use self::status::{DeviceStatus, FrameNumber, Health};
-pub use self::threads::Launcher;
-use self::threads::{WorkerId, WorkerPool};
+use self::tick_limiter::TickLimiter;
+use self::worker::mailbox::{Command, Mailbox, PostedFrame};
+pub use self::worker::pool::Launcher;
+use self::worker::pool::{WorkerId, WorkerPool};
+use self::worker::supervisor::DeviceSupervisor;
+pub use self::worker::{Notifier, Worker};
+use self::writer::supply_ledger::SupplyLedger;
 use crate::chip::Frame;
 use crate::clock::{Clock, millis};
 use crate::device::{DeviceSpec, WriteRoute};

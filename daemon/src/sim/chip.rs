@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use nix::errno::Errno;
 
-use super::device::{Inputs, Led, LedOutput, Mark, SimModel};
-use super::{fl323x, fl3193, fl3196, fl3218, fl3730, fl3731};
+use super::models::{
+    Inputs, Led, LedOutput, Mark, SimModel, fl323x, fl3193, fl3196, fl3218, fl3730, fl3731,
+};
 use crate::clock::Clock;
 use crate::fault::Fault;
 use crate::lock::lock;

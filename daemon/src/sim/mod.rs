@@ -5,19 +5,12 @@
 
 mod adapter;
 mod chip;
-mod cycle;
-mod device;
-mod fl3193;
-mod fl3196;
-mod fl3218;
-mod fl323x;
-mod fl3730;
-mod fl3731;
 mod kernel_led;
 mod line;
+mod models;
 
-pub use adapter::SimAdapter;
-pub use chip::{InjectedFaults, SimChip};
-pub use device::{Led, LedOutput, Mark};
-pub use kernel_led::SimKernelLed;
-pub use line::SimLine;
+pub use self::adapter::SimAdapter;
+pub use self::chip::{InjectedFaults, SimChip};
+pub use self::kernel_led::SimKernelLed;
+pub use self::line::SimLine;
+pub use self::models::{Led, LedOutput, Mark};

@@ -6,12 +6,12 @@ use lumend_dbus::names::interface;
 use lumend_dbus::text::{choose, unknown};
 use zbus::Variant;
 
+use super::states::typed;
 use crate::chip::{Agc, Milliamps, Setting};
-use crate::dbus::interface::{
+use crate::dbus::objects::Object;
+use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::dbus::objects::Object;
-use crate::dbus::states::typed;
 use crate::device::{DeviceSpec, WriteRoute};
 use crate::engine::{Device, Fields};
 use crate::i2c::Bus;

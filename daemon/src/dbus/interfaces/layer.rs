@@ -4,11 +4,11 @@ use lumend_dbus::names::interface;
 use zbus::Variant;
 
 use super::STATES;
-use crate::dbus::interface::{
+use super::states::{of_layer, patches, typed};
+use crate::dbus::objects::Object;
+use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::dbus::objects::Object;
-use crate::dbus::states::{of_layer, patches, typed};
 use crate::engine::{Claim, Fields, Scene};
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;

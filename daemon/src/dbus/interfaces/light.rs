@@ -5,11 +5,11 @@ use lumend_dbus::names::interface;
 use lumend_dbus::{LedColor, color};
 use zbus::Variant;
 
-use crate::dbus::interface::{
+use super::states;
+use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
 use crate::dbus::objects::{Object, layer_path};
-use crate::dbus::states;
 use crate::effect::Effect;
 use crate::engine::{Fields, Light};
 use crate::light::{Geometry, Patch, PixelFormat, TextLayout};

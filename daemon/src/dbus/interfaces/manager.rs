@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use lumend_dbus::names::interface;
 
 use super::STATES;
-use crate::dbus::interface::{
+use super::states::patches;
+use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::dbus::states::patches;
 use crate::effect::{EFFECTS, EffectDefinition};
 use crate::engine::{Engine, LightId};
 use crate::refusal::Refusal;
@@ -36,10 +36,10 @@ pub const MANAGER: Interface = Interface {
 };
 
 fn effect_table() -> Value {
-    let row = |effect: EffectDefinition| {
+    let row = |effect: &EffectDefinition| {
         (effect.name, effect.about, effect.keys.to_vec(), effect.example)
     };
-    EFFECTS.map(row).to_vec().into()
+    EFFECTS.iter().map(row).collect::<Vec<_>>().into()
 }
 
 fn apply(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

@@ -1,11 +1,9 @@
 //! Decides when the fade of a playback begins, is replaced, and ends.
 
-use super::Playback;
-use super::Sampling;
+use super::{Playback, Sampling};
 use crate::clock::Millis;
 use crate::effect::EffectContext;
-use crate::light::PixelFormat;
-use crate::light::{Fade, LightSpec, LightState, Patch, StateKeys};
+use crate::light::{Fade, LightSpec, LightState, Patch, PixelFormat, StateKeys};
 
 #[derive(Debug)]
 pub(super) struct Fading {

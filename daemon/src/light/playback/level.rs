@@ -4,8 +4,8 @@
 use super::{Fading, Playback};
 use crate::clock::Millis;
 use crate::effect::{Subpixel, Waveform};
-use crate::light::gamma::{self, Gamma};
-use crate::light::{Fade, LightSpec};
+use crate::light::gamma::Gamma;
+use crate::light::{Fade, LightSpec, gamma};
 
 /// Which value of an effect is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

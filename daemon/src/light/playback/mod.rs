@@ -2,13 +2,13 @@
 //! under way and its text laid out.
 
 mod draw;
+pub mod fade;
 mod fading;
 mod level;
 mod picture;
 
-pub use self::level::Sampling;
-
 use self::fading::Fading;
+pub use self::level::Sampling;
 use super::{LightSpec, LightState, MatrixLayout, Patch, StateKeys, StateUnits, TextLayout};
 use crate::clock::Millis;
 use crate::effect::{EffectContext, Ending, ScrollArea, Waveform};
@@ -160,8 +160,7 @@ impl Playback {
         if has_left {
             (self.state.text, self.state.pixels) = Default::default();
         }
-        let LightState { explicit_keys: explicit_keys, finished_keys: finished_keys, .. } =
-            &mut self.state;
+        let LightState { explicit_keys, finished_keys, .. } = &mut self.state;
         let changed = StateKeys::EFFECT
             | StateKeys::BRIGHTNESS.when(gain < 1.0)
             | StateKeys::PICTURE.when(has_left);

@@ -1,9 +1,9 @@
 //! The test rig. It runs the engine, the scheduler and the workers on one thread with a supplied
 //! clock, so every test is exact.
 
+mod fakes;
 mod observe;
 mod shorthand;
-mod world;
 
 use lumend::engine::Patches;
 use std::cell::RefCell;
@@ -21,8 +21,8 @@ use lumend::refusal::Refusal;
 use lumend::saved::Saved;
 use lumend::scheduler::{Hardware, Scheduler, Worker};
 
+pub use self::fakes::*;
 pub use self::shorthand::*;
-pub use self::world::*;
 
 pub type Messages = Vec<Vec<u8>>;
 

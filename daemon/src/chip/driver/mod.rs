@@ -1,0 +1,123 @@
+//! The driver that all chip families share. It tracks what a chip holds, and leaves the order of
+//! writes to the family.
+
+pub mod registers;
+pub mod transition;
+
+use self::registers::{DynI2c, Registers, Shadow};
+use self::transition::{History, Transition};
+use super::frame::Frame;
+use super::spec::ChipSpec;
+use crate::fault::Fault;
+
+/// Drives one chip over an `embedded-hal` I2C bus. A new driver assumes nothing about the chip's
+/// registers.
+pub struct Driver {
+    spec: ChipSpec,
+    shadow: Shadow,
+    history: History,
+    has_unstarted_breaths: bool,
+}
+
+impl Driver {
+    pub fn new(spec: ChipSpec) -> Self {
+        let shadow = Shadow::new(spec.model.protocol.pages);
+        Self { spec, shadow, history: History::default(), has_unstarted_breaths: false }
+    }
+
+    pub fn spec(&self) -> &ChipSpec {
+        &self.spec
+    }
+
+    /// Takes a new description of the same chip. The driver keeps its history, which says what
+    /// currents the chip may have now.
+    pub fn reconfigure(&mut self, spec: ChipSpec) {
+        self.refresh();
+        if spec.model != self.spec.model {
+            self.shadow = Shadow::new(spec.model.protocol.pages);
+        }
+        if (spec.model, spec.wiring) != (self.spec.model, self.spec.wiring) {
+            self.invalidate();
+            self.history.needs_blanking = true;
+        }
+        self.spec = spec;
+    }
+
+    /// Writes `frame` to the chip. Any breaths in it run only after [`Self::start_breaths`].
+    ///
+    /// After an error, the next call rewrites every register, so the chip never latches a
+    /// half-written frame.
+    pub fn show(&mut self, bus: &mut DynI2c, frame: &Frame) -> Result<(), Fault> {
+        let Self { spec, shadow, history, has_unstarted_breaths } = self;
+        let (is_enabled, breathing) = (frame.settings.enabled, frame.breathing());
+        let transition =
+            Transition { features: spec.features(), wiring: &spec.wiring, history, frame };
+        let starts_afresh = transition
+            .running()
+            .is_none_or(|shown| breathing.run.is_some() && breathing.run != shown.breathing().run);
+        // The chip may have lost power unnoticed while it was dark, so it is rewritten in full
+        // before it lights up or starts breathing.
+        if is_enabled && starts_afresh {
+            shadow.forget();
+        }
+        let registers =
+            &mut Registers { bus, address: spec.address, write_mode: spec.write_mode, shadow };
+        let outcome = (spec.model.protocol.show)(registers, &transition);
+
+        let is_running = is_enabled && outcome.is_ok();
+        *has_unstarted_breaths =
+            is_running && !breathing.is_idle() && (starts_afresh || *has_unstarted_breaths);
+        *history = History {
+            last_frame: outcome.is_ok().then_some(*frame),
+            needs_blanking: !is_enabled || (history.needs_blanking && !is_running),
+            lowest_gains: match is_running {
+                true => Some(transition.final_gains()),
+                false => history.lowest_gains.map(|_| transition.safe_gains()),
+            },
+            lowest_failed_current: if is_enabled {
+                Some(transition.safe_gains().current)
+            } else {
+                history.lowest_failed_current
+            },
+        };
+        outcome.inspect_err(|_| self.invalidate())
+    }
+
+    /// Whether the last frame has breaths that [`Self::start_breaths`] has yet to start.
+    pub fn has_unstarted_breaths(&self) -> bool {
+        self.has_unstarted_breaths
+    }
+
+    /// Sends the one message that starts the chip's breaths. It is separate from the frame so that
+    /// the chips of a cascade can get theirs back to back.
+    pub fn start_breaths(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {
+        self.has_unstarted_breaths = false;
+        let Some(register) = self.spec.model.protocol.start_register else { return Ok(()) };
+        bus.write(self.spec.address, &[register, 0]).inspect_err(|_| self.invalidate())
+    }
+
+    /// Whether the whole of the last frame is known to be on the chip.
+    pub fn has_known_frame(&self) -> bool {
+        self.history.last_frame.is_some()
+    }
+
+    /// Makes the next frame rewrite every register, without disturbing a healthy chip.
+    pub fn refresh(&mut self) {
+        self.shadow.forget();
+    }
+
+    /// As [`Self::refresh`], for a chip that has probably lost its state. Its breaths are started
+    /// again too.
+    pub fn invalidate(&mut self) {
+        self.refresh();
+        self.history.last_frame = None;
+        self.has_unstarted_breaths = false;
+    }
+
+    /// Writes the chip's reset register, if it has one. The next frame restores the chip's state.
+    pub fn reset(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {
+        self.invalidate();
+        let Some(register) = self.spec.model.protocol.reset_register else { return Ok(()) };
+        bus.write(self.spec.address, &[register, 0])
+    }
+}

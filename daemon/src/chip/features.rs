@@ -1,0 +1,101 @@
+//! The features of a chip model. Code outside the drivers knows a model only by these.
+
+use super::breath::BreathSupport;
+use super::coded::Coded;
+use super::driver::registers::WriteMode;
+use super::milliamps::Milliamps;
+
+#[derive(Debug)]
+pub struct Features {
+    pub layout: OutputLayout,
+    pub current: CurrentSource,
+    /// The current that the chip draws with every LED off.
+    pub idle_ma: f64,
+    pub has_dividers: bool,
+    pub has_blanking: bool,
+    /// The PWM frequencies in Hz, indexed by register code. With one entry the frequency is fixed,
+    /// and with none the datasheet does not give it.
+    pub pwm_frequencies: &'static [u32],
+    pub audio: Option<AudioInput>,
+    /// The breaths that the chip can run by itself, if it can run any.
+    pub breath_support: Option<&'static BreathSupport>,
+    /// Whether the chip has a pin that either shares its clock with a cascade or marks its breaths.
+    pub has_clock_pin: bool,
+    /// The default write mode. It is `Single` unless the datasheet promises that the register
+    /// address increments during a write.
+    pub write_mode: WriteMode,
+    /// Whether a shutdown resets the chip's global dimmer to full.
+    pub loses_dimmer: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OutputLayout {
+    /// The chip has this many OUT pins, each with a PWM of its own.
+    Channels(u16),
+    /// The chip scans two matrices of LEDs that are on or off, and has one dimmer for both.
+    Matrices,
+}
+
+/// What sets the full current of a chip's outputs.
+#[derive(Debug)]
+pub enum CurrentSource {
+    /// The resistor R_EXT sets it. The current in mA is `millivolts` divided by the resistance in
+    /// ohms.
+    Resistor { millivolts: f64, min_ohms: u32 },
+    /// A register sets it, to one of the `choices`, which are indexed by register code. The chip
+    /// powers up with the first, and lumend sets `initial` unless the configuration gives another.
+    Register { choices: &'static [Milliamps], initial: Coded<Milliamps> },
+}
+
+#[derive(Debug)]
+pub struct AudioInput {
+    /// The gains in dB, indexed by register code.
+    pub gains: &'static [i32],
+    pub has_agc: bool,
+    /// Whether the audio signal replaces the current setting, and so can exceed it.
+    pub overrides_current: bool,
+}
+
+impl Features {
+    /// The features of a chip that has PWM outputs and nothing else. Each model adds its own to
+    /// these.
+    pub(super) const fn plain(channels: u16, current: CurrentSource, idle_ma: f64) -> Self {
+        Self {
+            layout: OutputLayout::Channels(channels),
+            current,
+            idle_ma,
+            has_dividers: false,
+            has_blanking: false,
+            pwm_frequencies: &[],
+            audio: None,
+            breath_support: None,
+            has_clock_pin: false,
+            write_mode: WriteMode::Burst,
+            loses_dimmer: false,
+        }
+    }
+
+    /// The currents that a register can select. The list is empty if a resistor sets the current.
+    pub fn currents(&self) -> &'static [Milliamps] {
+        match self.current {
+            CurrentSource::Register { choices, .. } => choices,
+            CurrentSource::Resistor { .. } => &[],
+        }
+    }
+
+    pub fn highest_current(&self) -> Milliamps {
+        self.currents().iter().copied().max().unwrap_or_default()
+    }
+
+    /// The number of PWM outputs, which is 0 on a chip that scans matrices.
+    pub fn channels(&self) -> usize {
+        match self.layout {
+            OutputLayout::Channels(count) => count.into(),
+            OutputLayout::Matrices => 0,
+        }
+    }
+
+    pub fn audio_overrides_current(&self) -> bool {
+        self.audio.as_ref().is_some_and(|audio| audio.overrides_current)
+    }
+}

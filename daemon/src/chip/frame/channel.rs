@@ -1,0 +1,141 @@
+//! The register values of one PWM output, and how a level from 0 to 1 becomes them.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+use super::supply_factor::{SupplyFactor, at_most, quantize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Channel {
+    pub pwm: u8,
+    pub divider: Divider,
+    /// Whether the divider follows the level, as under `dimming = "fine"`, and not the light's
+    /// Scale.
+    pub is_fine: bool,
+}
+
+impl Channel {
+    /// The channel that is closest to `level` with this `divider`, and not above `ceiling`.
+    pub fn plain(level: f64, ceiling: f64, divider: Divider) -> Self {
+        let fraction = divider.fraction();
+        let pwm = quantize(level / fraction, 255).min(at_most(ceiling / fraction, 255));
+        Self { pwm, divider, is_fine: false }
+    }
+
+    /// The channel that is closest to `level` on an output with only `steps` levels above dark.
+    pub fn coarse(level: f64, steps: u8) -> Self {
+        let level = f64::from(quantize(level, steps)) / f64::from(steps);
+        Self::plain(level, 1.0, Divider::Full)
+    }
+
+    /// As [`Self::plain`], but with the smallest current that reaches `level`, and so the finest
+    /// steps.
+    pub fn fine(level: f64, ceiling: f64) -> Self {
+        Self::plain(level, ceiling, Divider::smallest_reaching(level)).made_fine()
+    }
+
+    /// Marks the channel as fine. A level just above one divider's range can round back down into
+    /// that range, and then the smaller divider at full PWM is used.
+    fn made_fine(self) -> Self {
+        let smaller = Divider::smallest_reaching(self.level());
+        if smaller == self.divider {
+            Self { is_fine: true, ..self }
+        } else {
+            Self { pwm: 255, divider: smaller, is_fine: true }
+        }
+    }
+
+    /// The output's level from 0 to 1, as a fraction of the chip's full current.
+    pub fn level(self) -> f64 {
+        f64::from(self.pwm) / 255.0 * self.divider.fraction()
+    }
+
+    pub fn dimmed(self, supply_factor: SupplyFactor) -> Self {
+        let follows = self.is_fine && self.pwm > 0;
+        let divider = if follows {
+            Divider::smallest_reaching(self.level() * supply_factor.value)
+        } else {
+            self.divider
+        };
+        let dimmed =
+            Self { pwm: supply_factor.of(self.level() / divider.fraction(), 255), divider, ..self };
+        if follows { dimmed.made_fine() } else { dimmed }
+    }
+}
+
+/// The channels of one device, in an array with room for `MAX`, so that a frame needs no heap.
+#[derive(Clone, Copy, Eq)]
+pub struct ChannelBank<const MAX: usize> {
+    channels: [Channel; MAX],
+    count: u16,
+}
+
+impl<const MAX: usize> ChannelBank<MAX> {
+    pub(crate) fn dark(count: u16) -> Self {
+        Self { channels: [Channel::default(); MAX], count }
+    }
+
+    pub(crate) fn darkened(&self) -> Self {
+        Self::dark(self.count)
+    }
+}
+
+impl<const MAX: usize> Deref for ChannelBank<MAX> {
+    type Target = [Channel];
+
+    fn deref(&self) -> &[Channel] {
+        &self.channels[..self.count.into()]
+    }
+}
+
+impl<const MAX: usize> DerefMut for ChannelBank<MAX> {
+    fn deref_mut(&mut self) -> &mut [Channel] {
+        &mut self.channels[..self.count.into()]
+    }
+}
+
+impl<const MAX: usize> PartialEq for ChannelBank<MAX> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl<const MAX: usize> fmt::Debug for ChannelBank<MAX> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (**self).fmt(f)
+    }
+}
+
+/// The fraction of the full current that an output of a 323x carries. The number of each variant is
+/// its code in the SL field of the LED control register.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Divider {
+    #[default]
+    Full = 0,
+    Half = 1,
+    Third = 2,
+    Quarter = 3,
+}
+
+impl Divider {
+    pub const SMALLEST_FIRST: [Self; 4] = [Self::Quarter, Self::Third, Self::Half, Self::Full];
+
+    pub fn fraction(self) -> f64 {
+        [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0][self as usize]
+    }
+
+    /// The divider with the smallest current that is at least `scale`.
+    pub fn smallest_reaching(scale: f64) -> Self {
+        Self::SMALLEST_FIRST
+            .into_iter()
+            .find(|divider| divider.fraction() >= scale)
+            .unwrap_or_default()
+    }
+}
+
+#[test]
+fn a_bank_holds_more_than_255_channels() {
+    let mut bank = ChannelBank::<351>::dark(351);
+    bank[350].pwm = 7;
+    assert_eq!((bank.len(), bank.last().map(|channel| channel.pwm)), (351, Some(7)));
+}

@@ -1,0 +1,66 @@
+//! The part of a frame for an IS31FL3730: two matrices of LEDs that are on or off, and the one
+//! dimmer that they share.
+
+use super::supply_factor::{SupplyFactor, at_most, quantize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DotMatrix {
+    /// One byte for each of the columns C1 to C11, with row R1 in the lowest bit.
+    pub columns: [u8; 11],
+    /// The dimmer value that this matrix asks for, from 0 to [`DotMatrix::FULL`].
+    level: u8,
+    /// The highest dimmer value that is allowed while this matrix is lit.
+    ceiling: u8,
+}
+
+impl DotMatrix {
+    pub const FULL: u8 = 128;
+
+    pub fn blank(level: f64, ceiling: f64) -> Self {
+        let ceiling = at_most(ceiling, Self::FULL);
+        Self { columns: [0; 11], level: quantize(level, Self::FULL).min(ceiling), ceiling }
+    }
+
+    pub fn has_level_of(&self, other: &Self) -> bool {
+        self.level == other.level
+    }
+
+    /// The bytes for the chip's data registers. A matrix at level zero is blanked here and not by
+    /// the dimmer, which the other matrix may need.
+    pub fn data(&self) -> [u8; 11] {
+        if self.level > 0 { self.columns } else { [0; 11] }
+    }
+
+    pub fn is_lit(&self) -> bool {
+        self.data() != [0; 11]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DotMatrices(pub [DotMatrix; 2]);
+
+impl DotMatrices {
+    /// The value for the shared dimmer. It is the level of the brighter lit matrix, within the
+    /// ceilings of both. The result is `None` if both levels are zero.
+    pub fn dimmer(&self) -> Option<u8> {
+        let dot_matrices = self.0.iter().filter(|grid| grid.level > 0);
+        let (_, wanted) = dot_matrices.map(|grid| (grid.is_lit(), grid.level)).max()?;
+        let ceilings = self.0.iter().filter(|grid| grid.is_lit()).map(|grid| grid.ceiling);
+        Some(ceilings.fold(wanted, u8::min))
+    }
+
+    /// The level of each lit LED, from 0 to 1.
+    pub fn level(&self) -> f64 {
+        f64::from(self.dimmer().unwrap_or(0)) / f64::from(DotMatrix::FULL)
+    }
+
+    pub(crate) fn total_level(&self) -> f64 {
+        let lit: u32 = self.0.iter().flat_map(DotMatrix::data).map(u8::count_ones).sum();
+        f64::from(lit) * self.level()
+    }
+
+    pub(crate) fn dimmed(self, supply_factor: SupplyFactor) -> Self {
+        let dimmer = supply_factor.of(self.level(), DotMatrix::FULL);
+        Self(self.0.map(|grid| DotMatrix { level: grid.level.min(dimmer), ..grid }))
+    }
+}

@@ -1,0 +1,159 @@
+//! A frame is everything that one device should show at a tick. It can be copied without
+//! allocating.
+
+pub mod channel;
+pub mod dot_matrix;
+pub mod supply_factor;
+
+use self::channel::{Channel, ChannelBank};
+use self::dot_matrix::{DotMatrices, DotMatrix};
+use self::supply_factor::SupplyFactor;
+use super::breath::Breathing;
+use super::features::{Features, OutputLayout};
+use super::settings::Settings;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    pub settings: Settings,
+    pub outputs: Outputs,
+    pub limits: CurrentLimits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outputs {
+    Channels(ChannelBank<{ Frame::MAX_CHANNELS }>),
+    /// The outputs of a chip that can breathe. The PWM of a breathing channel is its peak.
+    Breathing(ChannelBank<{ Breathing::CHANNELS }>, Breathing),
+    DotMatrices(DotMatrices),
+}
+
+/// The configured limits that a frame's levels respect. A driver must keep within them while it
+/// writes the frame too.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CurrentLimits {
+    /// The lowest MaxScale among the lights on the device.
+    pub lowest_max_scale: f64,
+    pub has_supply: bool,
+}
+
+impl CurrentLimits {
+    pub const NONE: Self = Self { lowest_max_scale: 1.0, has_supply: false };
+}
+
+impl Frame {
+    pub const MAX_CHANNELS: usize = 144;
+
+    pub fn dark(features: &Features, settings: Settings) -> Self {
+        let outputs = match features.layout {
+            OutputLayout::Matrices => Outputs::DotMatrices(DotMatrices::default()),
+            OutputLayout::Channels(count) if features.breath_support.is_some() => {
+                Outputs::Breathing(ChannelBank::dark(count), Breathing::default())
+            }
+            OutputLayout::Channels(count) => Outputs::Channels(ChannelBank::dark(count)),
+        };
+        Self { settings, outputs, limits: CurrentLimits::NONE }
+    }
+
+    /// A dark frame for a device that has `count` plain outputs and no settings.
+    pub fn dark_channels(count: u16) -> Self {
+        Self {
+            settings: Settings::PLAIN,
+            outputs: Outputs::Channels(ChannelBank::dark(count)),
+            limits: CurrentLimits::NONE,
+        }
+    }
+
+    /// A frame for the same device that is dark, and puts a chip into software shutdown.
+    pub fn shut_down(&self) -> Self {
+        let outputs = match &self.outputs {
+            Outputs::Channels(bank) => Outputs::Channels(bank.darkened()),
+            Outputs::Breathing(bank, _) => {
+                Outputs::Breathing(bank.darkened(), Breathing::default())
+            }
+            Outputs::DotMatrices(_) => Outputs::DotMatrices(DotMatrices::default()),
+        };
+        Self {
+            settings: Settings { enabled: false, ..self.settings },
+            outputs,
+            limits: self.limits,
+        }
+    }
+
+    pub fn channels(&self) -> &[Channel] {
+        match &self.outputs {
+            Outputs::Channels(channels) => channels,
+            Outputs::Breathing(channels, _) => channels,
+            Outputs::DotMatrices(_) => &[],
+        }
+    }
+
+    pub fn channels_mut(&mut self) -> &mut [Channel] {
+        match &mut self.outputs {
+            Outputs::Channels(channels) => channels,
+            Outputs::Breathing(channels, _) => channels,
+            Outputs::DotMatrices(_) => &mut [],
+        }
+    }
+
+    /// Returns the PWM of each channel, padded with zeros to `N` values.
+    pub(super) fn pwm<const N: usize>(&self) -> [u8; N] {
+        let mut pwm = [0; N];
+        pwm.iter_mut().zip(self.channels()).for_each(|(pwm, channel)| *pwm = channel.pwm);
+        pwm
+    }
+
+    pub fn breathing(&self) -> Breathing {
+        match self.outputs {
+            Outputs::Breathing(_, breathing) => breathing,
+            _ => Breathing::default(),
+        }
+    }
+
+    pub fn set_breathing(&mut self, new: Breathing) {
+        if let Outputs::Breathing(_, breathing) = &mut self.outputs {
+            *breathing = new;
+        }
+    }
+
+    pub fn dot_matrices(&self) -> DotMatrices {
+        match self.outputs {
+            Outputs::DotMatrices(dot_matrices) => dot_matrices,
+            _ => DotMatrices::default(),
+        }
+    }
+
+    pub fn dot_matrices_mut(&mut self) -> &mut [DotMatrix] {
+        match &mut self.outputs {
+            Outputs::DotMatrices(dot_matrices) => &mut dot_matrices.0,
+            _ => &mut [],
+        }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.settings.enabled && !self.settings.blanked
+    }
+
+    /// Whether any output would be lit if the device were running.
+    pub fn has_picture(&self) -> bool {
+        self.channels().iter().any(|channel| channel.pwm > 0)
+            || self.dot_matrices().0.iter().any(DotMatrix::is_lit)
+    }
+
+    pub fn is_lit(&self) -> bool {
+        self.is_running() && self.has_picture()
+    }
+
+    pub fn dimmed(mut self, supply_factor: SupplyFactor) -> Self {
+        match &mut self.outputs {
+            _ if supply_factor == SupplyFactor::FULL => {}
+            Outputs::DotMatrices(dot_matrices) => {
+                *dot_matrices = dot_matrices.dimmed(supply_factor)
+            }
+            _ => self
+                .channels_mut()
+                .iter_mut()
+                .for_each(|channel| *channel = channel.dimmed(supply_factor)),
+        }
+        self
+    }
+}

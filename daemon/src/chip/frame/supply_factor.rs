@@ -1,0 +1,60 @@
+//! Rounds levels to register values, and finds the factor by which a supply must dim them.
+
+/// Added before rounding down, so that a floating-point error cannot take an exact value one step
+/// lower.
+const MARGIN: f64 = 1e-9;
+
+/// Rounds a `level` from 0 to 1 to a register value from 0 to `full`. A level above zero never
+/// rounds to zero.
+pub fn quantize(level: f64, full: u8) -> u8 {
+    let rounded = (level * f64::from(full) + 0.5 + MARGIN) as u8;
+    rounded.clamp((level > 0.0).into(), full)
+}
+
+/// Returns the highest register value from 0 to `full` that is not above `level`.
+pub fn at_most(level: f64, full: u8) -> u8 {
+    ((level * f64::from(full) + MARGIN) as u8).min(full)
+}
+
+/// The factor by which a supply dims its chips' outputs so that they fit its budget.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SupplyFactor {
+    pub value: f64,
+    /// Whether a lit output stays at its darkest step or above. It is false if the budget has no
+    /// room even for that.
+    keeps_lit: bool,
+}
+
+impl Default for SupplyFactor {
+    fn default() -> Self {
+        Self::FULL
+    }
+}
+
+impl SupplyFactor {
+    pub const FULL: Self = Self { value: 1.0, keeps_lit: true };
+
+    /// Finds the largest factor for which `draw` is within `budget`, by bisection.
+    pub fn largest_within(budget: f64, draw: impl Fn(Self) -> f64) -> Self {
+        if draw(Self::FULL) <= budget {
+            return Self::FULL;
+        }
+        let keeps_lit = draw(Self { value: 0.0, keeps_lit: true }) <= budget;
+        let (mut fits, mut too_much) = (0.0, 1.0);
+        // Eleven halvings are finer than the finest step of any output.
+        for _ in 0..11 {
+            let factor = f64::midpoint(fits, too_much);
+            *if draw(Self { value: factor, keeps_lit }) <= budget {
+                &mut fits
+            } else {
+                &mut too_much
+            } = factor;
+        }
+        Self { value: fits, keeps_lit }
+    }
+
+    /// Dims `level` by this factor, and rounds it down to a register value from 0 to `full`.
+    pub(crate) fn of(self, level: f64, full: u8) -> u8 {
+        at_most(level * self.value, full).max((self.keeps_lit && level > 0.0).into())
+    }
+}

@@ -1,0 +1,295 @@
+//! Reads the `[chip.NAME]` tables.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use lumend_dbus::text::quoted;
+
+use super::{address, cascade};
+use crate::chip::{
+    Agc, AudioBan, ChannelSet, ChipSpec, ChipWiring, CurrentSource, MatrixMode, Milliamps, Model,
+    OutputLayout, Setting, Settings, WriteMode, models,
+};
+use crate::config::Result;
+use crate::config::light::outputs::parse_range;
+use crate::config::syntax::node::{Node, Value};
+use crate::config::syntax::section::Section;
+use crate::i2c::Bus;
+use crate::i2c::gpio::LineSpec;
+use crate::limits;
+
+/// The keys that a `[board.NAME]` table also takes, and passes on to its chips.
+pub const SHARED_KEYS: &[&str] = &[
+    "bus",
+    "writes",
+    "refresh",
+    "on-exit",
+    "current",
+    "r-ext",
+    "sdb-gpio",
+    "audio",
+    "simulated-speed",
+];
+const OWN_KEYS: &[&str] = &[
+    "model",
+    "address",
+    "ad-pin",
+    "pwm-frequency",
+    "outputs",
+    "cascade",
+    "master",
+    "breath-mark",
+    "mode",
+    "matrices",
+];
+
+const WRITES: [(&str, WriteMode); 3] =
+    [("burst", WriteMode::Burst), ("sparse", WriteMode::Sparse), ("single", WriteMode::Single)];
+const MODES: [(&str, MatrixMode); 4] = [
+    ("8x8", MatrixMode::Rows8Columns8),
+    ("7x9", MatrixMode::Rows7Columns9),
+    ("6x10", MatrixMode::Rows6Columns10),
+    ("5x11", MatrixMode::Rows5Columns11),
+];
+
+pub fn check_count(nodes: &[Node]) -> Result<()> {
+    let too_many = |extra: &Node| {
+        extra.error(format!("there are too many chips; the most is {}", limits::CHIPS))
+    };
+    nodes.get(limits::CHIPS).map(too_many).map_or(Ok(()), Err)
+}
+
+pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
+    check_count(nodes)?;
+    let mut chips: Vec<ChipSpec> = Vec::new();
+    for node in nodes {
+        let section = Section::new(node, &[OWN_KEYS, SHARED_KEYS])?;
+        let chip = read(&section)?;
+        if let Some(at) = chips.iter().position(|other| other.is_in_place_of(&chip)) {
+            let cure = if chip.model.addresses.len() > 1 {
+                "move one with its AD pin"
+            } else {
+                "put one on another bus"
+            };
+            return Err(section.get("address").or(section.get("ad-pin")).unwrap_or(node).error(
+                format!(
+                    "chips {} ({}) and {} are both at {:#04x} on {}; {cure}",
+                    quoted(&chips[at].name),
+                    nodes[at].origin,
+                    quoted(&chip.name),
+                    chip.address,
+                    chip.bus
+                ),
+            ));
+        }
+        chips.push(chip);
+    }
+    cascade::find_masters(&mut chips, nodes)?;
+    Ok(chips)
+}
+
+fn read(section: &Section<'_>) -> Result<ChipSpec> {
+    let name = section.node.key.to_string();
+    if name.contains([':', ',']) {
+        return Err(section
+            .node
+            .error("a chip's name cannot hold \":\" or \",\", which lists of outputs use"));
+    }
+    let models: Vec<_> = models().map(|model| (model.name, model)).collect();
+    let model = section.require("model", "\"is31fl3236a\"")?.word(&models)?;
+    let features = &model.features;
+    let min_ohms = match features.current {
+        CurrentSource::Resistor { min_ohms, .. } => Some(min_ohms),
+        CurrentSource::Register { .. } => None,
+    };
+    let family_keys = [
+        ("r-ext", min_ohms.is_some()),
+        ("ad-pin", model.addresses.len() > 1),
+        ("outputs", features.channels() > 0),
+        ("cascade", features.has_clock_pin),
+        ("master", features.has_clock_pin),
+        ("breath-mark", features.has_clock_pin),
+        ("mode", features.layout == OutputLayout::Matrices),
+        ("matrices", features.layout == OutputLayout::Matrices),
+    ];
+    if let Some(node) = family_keys.iter().filter(|key| !key.1).find_map(|key| section.get(key.0)) {
+        return Err(node.error(format!("the {} has no such setting; remove this line", model.name)));
+    }
+    let defaults = ChipSpec::new(name, model, bus(section.require("bus", "1")?)?);
+    let is_slave = section
+        .read("cascade", |node| node.word(&[("master", false), ("slave", true)]))?
+        .unwrap_or(false);
+    let (marked_channel, mark_line) = section
+        .read("breath-mark", |node| breath_mark(node, is_slave, features.channels()))?
+        .unzip();
+    let forbids_audio =
+        section.get("audio").is_some_and(|node| matches!(node.value, Value::Boolean(false)));
+    Ok(ChipSpec {
+        address: address::read(section, model)?,
+        write_mode: section
+            .read("writes", |node| node.word(&WRITES))?
+            .unwrap_or(defaults.write_mode),
+        refresh: section.read("refresh", refresh)?.unwrap_or(defaults.refresh),
+        stays_lit_on_exit: section
+            .read("on-exit", |node| node.word(&[("off", false), ("keep", true)]))?
+            .unwrap_or(defaults.stays_lit_on_exit),
+        settings: settings(section, model)?,
+        audio_ban: forbids_audio.then_some(AudioBan::Configured),
+        r_ext_ohms: section.read("r-ext", |node| r_ext(node, min_ohms.unwrap_or(1)))?,
+        sdb: section.read("sdb-gpio", line)?,
+        wiring: ChipWiring {
+            is_slave,
+            marked_channel,
+            mode: section.read("mode", mode)?.unwrap_or(defaults.wiring.mode),
+            matrices: section.read("matrices", matrices)?.unwrap_or(defaults.wiring.matrices),
+            channels: section
+                .read("outputs", |node| fitted(node, features.channels()))?
+                .unwrap_or(defaults.wiring.channels),
+        },
+        mark_line: mark_line.flatten(),
+        simulated_hz: section.read("simulated-speed", |node| node.integer(1..=5_000_000))?,
+        ..defaults
+    })
+}
+
+fn bus(node: &Node) -> Result<Bus> {
+    let numbered = |number: u32| Bus::Device(format!("/dev/i2c-{number}").into());
+    match &node.value {
+        Value::Integer(_) => node.integer(0..=u32::from(u16::MAX)).map(numbered),
+        _ if node.is_word("simulated") => Ok(Bus::Simulated),
+        Value::Text(text) if !text.trim().is_empty() && !text.contains(char::is_control) => {
+            let text = text.trim();
+            Ok(match text.trim_start_matches("i2c-").parse() {
+                Ok(number) => numbered(number),
+                Err(_) if text.starts_with('/') => Bus::Device(text.into()),
+                Err(_) => Bus::Named(text.into()),
+            })
+        }
+        _ => Err(node.expected("a number, a path, an adapter's name or \"simulated\"")),
+    }
+}
+
+fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
+    let mut settings = Settings::defaults(&model.features);
+    let mut set = |node: Option<&Node>, read: fn(&Node) -> Result<Setting>| {
+        if let Some(node) = node {
+            settings = settings
+                .with(read(node)?, model.name, &model.features)
+                .map_err(|refusal| node.error(refusal))?;
+        }
+        Ok(())
+    };
+    set(section.get("pwm-frequency"), |node| node.count().map(Setting::PwmFrequency))?;
+    set(section.get("current"), |node| current(node).map(Setting::Current))?;
+    let Some(node) = section.get("audio") else { return Ok(settings) };
+    match node.value {
+        Value::Boolean(false) => {}
+        // `audio = true` only allows audio. Setting it to off checks that the chip has an audio
+        // input.
+        Value::Boolean(true) => set(Some(node), |_| Ok(Setting::AudioEnabled(false)))?,
+        Value::Table(_) => {
+            let audio = Section::new(node, &[&["enabled", "gain", "agc"]])?;
+            set(audio.get("enabled"), |node| node.boolean().map(Setting::AudioEnabled))?;
+            set(audio.get("gain"), |node| node.integer(-6..=21).map(Setting::Gain))?;
+            set(audio.get("agc"), |node| node.word(&Agc::NAMES).map(Setting::Agc))?;
+        }
+        _ => return Err(node.expected("true, false, or a table such as { enabled = true }")),
+    }
+    Ok(settings)
+}
+
+fn current(node: &Node) -> Result<Milliamps> {
+    match 10.0 * node.number()? {
+        tenths @ 0.0..1e9 if tenths.fract() == 0.0 => Ok(Milliamps::from_tenths(tenths as u32)),
+        _ => Err(node.expected("a current in mA, such as 20")),
+    }
+}
+
+/// Reads the chip's `outputs` key, which lists numbers and ranges such as `"1-7,9"`.
+fn fitted(node: &Node, count: usize) -> Result<ChannelSet> {
+    let mut channels = Vec::new();
+    for item in node.items() {
+        let text =
+            if let Value::Integer(number) = item.value { number.to_string() } else { item.text()? };
+        for part in text.split(',') {
+            let exists = |number: u32| (1..=count).contains(&(number as usize));
+            let (first, last) = parse_range(part)
+                .filter(|&(first, last)| exists(first) && exists(last))
+                .ok_or_else(|| {
+                    item.expected(&format!("numbers from 1 to {count}, with commas and ranges"))
+                })?;
+            channels.extend((first.min(last)..=first.max(last)).map(|number| number as usize - 1));
+        }
+    }
+    if channels.is_empty() {
+        return Err(node.error("the list is empty; name the outputs that have an LED"));
+    }
+    Ok(channels.into_iter().collect())
+}
+
+fn refresh(node: &Node) -> Result<Option<Duration>> {
+    if node.is_word("off") {
+        return Ok(None);
+    }
+    match node.millis()? {
+        short @ ..20 => Err(node.error(format!(
+            "{short} ms would hog the bus; use 20 ms or more, such as \"10s\", or \"off\""
+        ))),
+        millis => Ok(Some(Duration::from_millis(millis.into()))),
+    }
+}
+
+fn r_ext(node: &Node, min: u32) -> Result<u32> {
+    match node.count()? {
+        ohms if ohms < min => Err(node.error(format!(
+            "{ohms} ohms is too low for this chip; use {min} or more (3.3k is 3300)"
+        ))),
+        ohms => Ok(ohms),
+    }
+}
+
+fn line(node: &Node) -> Result<LineSpec> {
+    match &node.value {
+        Value::Text(name) if !name.contains(char::is_control) => {
+            return Ok(LineSpec::Named(name.clone()));
+        }
+        Value::Table(_) => {}
+        _ => return Err(node.expected("a line's name, or { chip = \"gpiochip0\", line = 17 }")),
+    }
+    let section = Section::new(node, &[&["chip", "line"]])?;
+    let chip = section.require("chip", "\"gpiochip0\"")?;
+    let chip: PathBuf = match chip.value {
+        Value::Integer(_) => format!("gpiochip{}", chip.count()?).into(),
+        _ => chip.text()?.into(),
+    };
+    Ok(LineSpec::Offset {
+        chip: Path::new("/dev").join(chip),
+        line: section.require("line", "17")?.count()?,
+    })
+}
+
+/// Reads the `breath-mark` key. Returns the marked channel, counted from 0, and the GPIO line that
+/// the V_BM pin is wired to.
+fn breath_mark(node: &Node, is_slave: bool, channels: usize) -> Result<(u8, Option<LineSpec>)> {
+    if is_slave {
+        return Err(node.error(
+            "a slave has no breathing mark, since the pin is its clock input; put it on the master",
+        ));
+    }
+    let section = Section::new(node, &[&["channel", "gpio"]])?;
+    let channel: u8 = section.require("channel", "1")?.integer(1..=channels as u8)?;
+    Ok((channel - 1, section.read("gpio", line)?))
+}
+
+fn mode(node: &Node) -> Result<MatrixMode> {
+    let plain = node.text()?.replace('×', "x").replace(' ', "");
+    Node { value: Value::Text(plain), ..node.clone() }.word(&MODES)
+}
+
+fn matrices(node: &Node) -> Result<[bool; 2]> {
+    let numbers = node.list(|item| item.integer(1..=2))?;
+    if numbers.is_empty() {
+        return Err(node.error("the list is empty; use [1], [2] or [1, 2]"));
+    }
+    Ok([1, 2].map(|matrix| numbers.contains(&matrix)))
+}

@@ -1,0 +1,50 @@
+//! Reads a `[supply.NAME]` table.
+
+use lumend_dbus::text::quoted;
+
+use crate::chip::{ChipSpec, Supply};
+use crate::config::light::outputs::find_chip;
+use crate::config::syntax::node::Node;
+use crate::config::syntax::section::Section;
+use crate::config::{Result, light};
+
+/// The name of each board, with the names of its chips.
+pub type Boards = Vec<(String, Vec<String>)>;
+
+/// Puts each chip that the table `node` names, directly or by its board, on the supply.
+pub fn read(node: &Node, chips: &mut [ChipSpec], boards: &Boards) -> Result<()> {
+    let section = Section::new(node, &[&["chips", "max-current"]])?;
+    let (list, budget) =
+        (section.require("chips", "[\"front\"]")?, section.require("max-current", "400")?);
+    let supply = Supply { name: node.key.to_string(), budget_ma: budget.milliamps()? };
+    if list.items().is_empty() {
+        return Err(list.error("the list is empty; name the chips that this supply feeds"));
+    }
+    let mut idle_ma = 0.0;
+    for item in list.items() {
+        let name = item.text()?;
+        let is_chip = chips.iter().any(|chip| chip.name == name);
+        let board = boards.iter().find(|board| board.0 == name && !is_chip);
+        for name in board.map_or(std::slice::from_ref(&name), |board| &board.1) {
+            let chip = find_chip(chips, name).map_err(|reason| item.error(reason))?;
+            light::full_current_ma(chip, item)?;
+            if let Some(other) = &chip.supply {
+                return Err(item.error(format!(
+                    "{} is on the supply {} already; a chip has one supply, once",
+                    quoted(name),
+                    quoted(&other.name)
+                )));
+            }
+            idle_ma += chip.features().idle_ma;
+            for chip in chips.iter_mut().filter(|chip| chip.name == *name) {
+                chip.supply = Some(supply.clone());
+            }
+        }
+    }
+    if supply.budget_ma <= idle_ma {
+        return Err(budget.error(format!(
+            "these chips draw {idle_ma} mA with every LED off; give more than that, in mA"
+        )));
+    }
+    Ok(())
+}

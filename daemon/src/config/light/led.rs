@@ -1,0 +1,120 @@
+//! Reads an `[led.NAME]` table, which describes a single LED, a multicolor LED or a strip.
+
+use lumend_dbus::LedColor;
+
+use super::outputs::OutputAllocator;
+use crate::config::device::kernel_leds;
+use crate::config::device::kernel_leds::KernelLedOutputs;
+use crate::config::syntax::node::Node;
+use crate::config::syntax::section::Section;
+use crate::config::{Result, light};
+use crate::device::DeviceSpec;
+use crate::kernel_led::KnownLeds;
+use crate::light::{Geometry, LightSpec, PixelFormat};
+
+/// The keys that a `[board.NAME]` table also takes, if its light is a strip.
+pub const SHARED_KEYS: &[&str] = &["balance", "offset", "reverse", "shape"];
+const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
+
+/// Adds the devices that the table's `kernel-leds` key names. The result is `None` if it has no
+/// such key.
+pub fn add_kernel_leds(
+    node: &Node,
+    devices: &mut Vec<DeviceSpec>,
+    known_leds: &mut KnownLeds,
+) -> Result<Option<KernelLedOutputs>> {
+    let Some(list) = node.get(kernel_leds::KEY) else { return Ok(None) };
+    if let Some(outputs) = node.get("outputs") {
+        return Err(
+            outputs.error("a light has outputs or kernel-leds, and not both; make it two lights")
+        );
+    }
+    let colors = node.get("colors").map(colors).transpose()?;
+    kernel_leds::add_devices((node, list), colors, devices, known_leds).map(Some)
+}
+
+pub fn read(
+    node: &Node,
+    kernel_outputs: Option<&KernelLedOutputs>,
+    allocator: &mut OutputAllocator<'_>,
+) -> Result<LightSpec> {
+    let section = Section::new(node, &[OWN_KEYS, SHARED_KEYS, light::KEYS, light::STATE_KEYS])?;
+    let (outputs, mut taken, colors) = match section.get(kernel_leds::KEY).zip(kernel_outputs) {
+        Some((list, kernel_outputs)) => (
+            list,
+            allocator.take_kernel_outputs(&kernel_outputs.outputs, list, &node.key),
+            kernel_outputs.colors.clone(),
+        ),
+        None => {
+            if let Some(key) = section.get("on-exit") {
+                return Err(
+                    key.error("only a light of kernel-leds has this key; put it on the chip")
+                );
+            }
+            let list = section.require("outputs", "\"front:1\", or kernel-leds = \"ACT\"")?;
+            (
+                list,
+                allocator.take_channels(list, &node.key)?,
+                section.read("colors", colors)?.unwrap_or_default(),
+            )
+        }
+    };
+    let width = colors.len().max(1);
+    if taken.is_empty() || taken.len() % width != 0 {
+        return Err(outputs.error(format!(
+            "{} outputs do not make whole pixels; give {width} for each",
+            taken.len()
+        )));
+    }
+
+    let pixels = (taken.len() / width) as i64;
+    let offset = section.read("offset", |node| node.integer(1 - pixels..=pixels - 1))?;
+    taken.rotate_left(offset.unwrap_or(0).rem_euclid(pixels) as usize * width);
+    if section.flag("reverse")? {
+        taken = taken.rchunks(width).flatten().cloned().collect();
+        // The pixel that `offset` names stays the first one when the strip is reversed.
+        taken.rotate_right(offset.map_or(0, |_| width));
+    }
+    let balance = section.read("balance", |node| balance(node, width))?.unwrap_or_default();
+    let looks_like_ring = offset.is_some() || node.key.to_lowercase().contains("ring");
+    let is_ring = section
+        .read("shape", |node| node.word(&[("line", false), ("ring", true)]))?
+        .unwrap_or(looks_like_ring);
+    let geometry = match (pixels, is_ring) {
+        (1, _) => Geometry::One,
+        (_, false) => Geometry::Line,
+        (_, true) => Geometry::Ring,
+    };
+    let light = light::read(&section, &taken, geometry, PixelFormat::of_colors(colors))?;
+    Ok(LightSpec { balance, ..light })
+}
+
+fn balance(node: &Node, colors: usize) -> Result<Vec<f64>> {
+    let gains = node.list(|item| match item.number()? {
+        gain @ 0.0..=1.0 => Ok(gain),
+        _ => Err(item.expected("a gain from 0 to 1")),
+    })?;
+    if gains.len() != colors {
+        return Err(
+            node.error(format!("it has {} gains; give {colors}: one for each color", gains.len()))
+        );
+    }
+    if gains.contains(&0.0) {
+        node.warn("a color with a gain of 0 stays dark");
+    }
+    Ok(gains)
+}
+
+fn colors(node: &Node) -> Result<Vec<LedColor>> {
+    let choices: Vec<_> = LedColor::every().map(|color| (color.name, color)).collect();
+    let colors = node.list(|item| item.word(&choices))?;
+    if colors.len() > LedColor::ALL.len() {
+        return Err(node.error(format!("a pixel has {} colors at most", LedColor::ALL.len())));
+    }
+    match colors.iter().enumerate().find(|(at, color)| colors[..*at].contains(color)) {
+        Some((_, twice)) => {
+            Err(node.error(format!("{} is listed twice; list the colors of one pixel", twice.name)))
+        }
+        None => Ok(colors),
+    }
+}

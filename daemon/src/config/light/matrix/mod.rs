@@ -1,0 +1,75 @@
+//! Reads a `[matrix.NAME]` table.
+
+mod segments;
+mod tiles;
+
+use super::AllocatedOutputs;
+use super::outputs::OutputAllocator;
+use crate::config::syntax::node::Node;
+use crate::config::syntax::section::Section;
+use crate::config::{Result, light};
+use crate::light::{Geometry, LightSpec, MatrixLayout, Orientation, PixelFormat};
+use crate::limits::MATRIX_SIDE;
+
+/// The keys that a `[board.NAME]` table also takes, if its light is a matrix.
+pub const SHARED_KEYS: &[&str] = &["rotate", "mirror", "digits"];
+
+type Reader = for<'a> fn(
+    &Node,
+    &Section<'_>,
+    Orientation,
+    &mut OutputAllocator<'a>,
+) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)>;
+
+/// The three ways to describe a matrix. Each has the key that selects it, any keys that go only
+/// with that one, and the function that reads it.
+const SOURCES: [(&[&str], Reader); 3] = [
+    (&["tiles", "digits"], tiles::read),
+    (&["outputs", "width"], gray),
+    (&["segments"], segments::read),
+];
+
+pub fn read(node: &Node, allocator: &mut OutputAllocator<'_>) -> Result<LightSpec> {
+    let section_with =
+        |own| Section::new(node, &[own, &["rotate", "mirror"], light::KEYS, light::STATE_KEYS]);
+    let all_keys = SOURCES.map(|make| make.0).concat();
+    let mut given =
+        SOURCES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
+    let (Some((list, keys, read_layout)), None) = (given.next(), given.next()) else {
+        // A misspelt key is the likelier cause, so the error for an unknown key comes first.
+        section_with(&all_keys)?;
+        return Err(node.error("give it one of tiles, outputs and segments, such as tiles = [{ source = \"panel:1\" }]"));
+    };
+    let section = section_with(keys)?;
+    let orientation = Orientation {
+        quarter_turns: section.read("rotate", quarter_turns)?.unwrap_or(0),
+        mirror: section.flag("mirror")?,
+    };
+    let (taken, geometry, format) = read_layout(list, &section, orientation, allocator)?;
+    light::read(&section, &taken, geometry, format)
+}
+
+fn gray<'a>(
+    list: &Node,
+    section: &Section<'_>,
+    orientation: Orientation,
+    allocator: &mut OutputAllocator<'a>,
+) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
+    let taken = allocator.take_channels(list, &section.node.key)?;
+    let (count, width) = (taken.len(), section.require("width", "6")?.integer(1..=MATRIX_SIDE)?);
+    if count == 0 || count % width != 0 {
+        return Err(
+            list.error(format!("{count} outputs do not make whole rows; give {width} for each"))
+        );
+    }
+    let layout = MatrixLayout::gray(width, count / width, orientation)
+        .map_err(|reason| list.error(reason))?;
+    Ok((taken, Geometry::Grid(layout.into()), PixelFormat::Gray))
+}
+
+fn quarter_turns(node: &Node) -> Result<u8> {
+    match node.count() {
+        Ok(degrees @ (0 | 90 | 180 | 270)) => Ok((degrees / 90) as u8),
+        _ => Err(node.expected("0, 90, 180 or 270")),
+    }
+}

@@ -1,0 +1,221 @@
+//! Reads the keys that every kind of light has, and the keys of a state. The modules below read the
+//! `[led.NAME]` and `[matrix.NAME]` tables.
+
+pub mod led;
+pub mod matrix;
+pub mod outputs;
+
+use lumend_dbus::color;
+use lumend_dbus::text::quoted;
+
+use super::Result;
+use super::syntax::node::{Node, Value};
+use super::syntax::section::Section;
+use crate::chip::{Channel, ChipSpec, ClockSource, Divider, DotMatrix, OutputLayout};
+use crate::device::DeviceSpec;
+use crate::light::{
+    ConfiguredState, Gamma, Geometry, LightSpec, LightState, MatrixLayout, Output, Patch,
+    PixelFormat, StateRole,
+};
+
+pub const KEYS: &[&str] = &["gamma", "dimming", "max-current", "restore", "sysfs"];
+pub const STATE_KEYS: &[&str] =
+    &["brightness", "scale", "effect", "color", "intensity", "pixels", "text", "dots"];
+
+const GAMMAS: [(&str, Gamma); 3] = [
+    ("linear", Gamma::Linear),
+    ("datasheet-32", Gamma::Datasheet32),
+    ("datasheet-64", Gamma::Datasheet64),
+];
+
+pub type AllocatedOutputs<'a> = Vec<(&'a DeviceSpec, Output)>;
+
+/// Makes the light `CHIP_N` for an output that no table of the configuration uses.
+pub fn unnamed(device: &DeviceSpec, output: Output) -> LightSpec {
+    let (geometry, format) = match device.as_chip().and_then(ChipSpec::matrix_mode) {
+        Some(mode) => (
+            Geometry::Grid(MatrixLayout::plain(mode.columns(), mode.rows()).into()),
+            PixelFormat::OnOff,
+        ),
+        None => (Geometry::One, PixelFormat::Gray),
+    };
+    plain(format!("{}_{}", device.name(), output.index + 1), &[(device, output)], geometry, format)
+}
+
+fn plain(
+    name: String,
+    taken: &[(&DeviceSpec, Output)],
+    geometry: Geometry,
+    format: PixelFormat,
+) -> LightSpec {
+    let is_matrix = geometry.matrix().is_some();
+    let has_one_clock =
+        taken.iter().all(|(device, _)| clock_master(device) == clock_master(taken[0].0));
+    let on_off_outputs = taken.iter().map(|(device, _)| device.steps() == 1);
+    LightSpec {
+        name,
+        outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
+        geometry,
+        format,
+        gamma: Gamma::Linear,
+        balance: Vec::new(),
+        max_scale: 1.0,
+        breath_support: taken[0].0.breath_support().filter(|_| !is_matrix && has_one_clock),
+        on_off_outputs: if on_off_outputs.clone().any(|is_on_off| is_on_off) {
+            on_off_outputs.collect()
+        } else {
+            Vec::new()
+        },
+        has_dividers: taken.iter().all(|(device, _)| device.has_dividers()),
+        dims_finely: false,
+        start: None,
+        restore: false,
+        sysfs: false,
+    }
+}
+
+/// The name of the chip whose clock times this device's breaths.
+fn clock_master(device: &DeviceSpec) -> &str {
+    match device {
+        DeviceSpec::Chip(ChipSpec { clock: ClockSource::Master(master), .. }) => master,
+        _ => device.name(),
+    }
+}
+
+pub fn read(
+    section: &Section<'_>,
+    taken: &AllocatedOutputs<'_>,
+    geometry: Geometry,
+    format: PixelFormat,
+) -> Result<LightSpec> {
+    let mut light = LightSpec {
+        gamma: section.read("gamma", gamma)?.unwrap_or(Gamma::Linear),
+        max_scale: section.read("max-current", |node| max_scale(node, taken))?.unwrap_or(1.0),
+        dims_finely: section.read("dimming", |node| dims_finely(node, taken))?.unwrap_or(false),
+        restore: section.flag("restore")?,
+        sysfs: section.flag("sysfs")?,
+        ..plain(section.node.key.to_string(), taken, geometry, format)
+    };
+    if light.sysfs && (light.name.contains('/') || matches!(&*light.name, "." | "..")) {
+        return Err(section
+            .node
+            .error("sysfs = true needs a name that can be a file's; rename the light"));
+    }
+    let start = state(section, &light, StateRole::Base, None)?;
+    light.start = (!start.patch().keys().is_empty()).then(|| start.into());
+    Ok(light)
+}
+
+/// Reads the state keys of a light or a scene, and checks them as a client's request is checked.
+pub fn state(
+    section: &Section<'_>,
+    light: &LightSpec,
+    role: StateRole,
+    fade_ms: Option<u32>,
+) -> Result<ConfiguredState> {
+    let bytes = |node: &Node| node.list(|item| item.integer(0..=u8::MAX));
+    let mut patch = Patch { fade_ms, ..Patch::default() };
+    // The patch is checked after each key, so that an error names the line of the key at fault.
+    for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, section.get(key)?))) {
+        match key {
+            "color" | "intensity"
+                if light.matrix_layout().is_none() && light.colors().is_empty() =>
+            {
+                return Err(node.error(format!(
+                    "{} has no colors; give it a line such as colors = [\"red\", \"green\", \"blue\"], in the order of its outputs",
+                    quoted(&light.name)
+                )));
+            }
+            "brightness" => patch.brightness = Some(node.count()?),
+            "scale" => patch.scale = Some(node.number()?),
+            "effect" => patch.effect = Some(node.text()?),
+            "color" => patch.color = Some(node.text()?),
+            "intensity" => patch.intensity = Some(node.list(Node::count)?),
+            "pixels" => patch.pixels = Some(bytes(node)?),
+            "text" => patch.text = Some(node.text()?),
+            _ => patch.dots = Some(bytes(node)?),
+        }
+        let state = patch
+            .applied(&LightState::initial(light), light, role)
+            .map_err(|refusal| node.error(refusal))?;
+        let is_lost = state.intensity.iter().all(|&value| value == 0)
+            && patch.color.as_deref().is_some_and(|text| color::parse(text) != Ok([0; 3]));
+        if key == "color" && is_lost {
+            node.warn(format!(
+                "{} cannot mix this from its colors, and stays dark",
+                quoted(&light.name)
+            ));
+        }
+    }
+    ConfiguredState::new(patch, light, role).map_err(|refusal| section.node.error(refusal))
+}
+
+fn gamma(node: &Node) -> Result<Gamma> {
+    let exponent = match &node.value {
+        Value::Text(text) => match text.trim().parse() {
+            Ok(number) => number,
+            Err(_) => return node.word(&GAMMAS),
+        },
+        _ => node.number()?,
+    };
+    match exponent {
+        1.0 => Ok(Gamma::Linear),
+        0.1..=10.0 => Ok(Gamma::Power(exponent)),
+        _ => Err(node.error(format!("{exponent} is out of range; use 0.1 to 10, such as 2.2"))),
+    }
+}
+
+fn dims_finely(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<bool> {
+    let is_fine = node.word(&[("plain", false), ("fine", true)])?;
+    if is_fine && !taken.iter().any(|(device, _)| device.has_dividers()) {
+        return Err(node.error(format!(
+            "\"fine\" needs current dividers, which the {} lacks; remove this line",
+            taken[0].0.model_name()
+        )));
+    }
+    Ok(is_fine)
+}
+
+fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<f64> {
+    let milliamps = node.milliamps()?;
+    let (mut max_scale, mut chips) = (1.0f64, Vec::new());
+    for (device, output) in taken {
+        let chip = device.as_chip().ok_or_else(|| {
+            node.error("the current of a kernel LED is unknown; use scale to dim it")
+        })?;
+        max_scale = max_scale.min(milliamps / full_current_ma(chip, node)?);
+        chips.push((chip, output));
+    }
+    let mut full = chips.iter().filter_map(|(chip, _)| chip.full_current_ma());
+    if full.all(|full| milliamps > full) {
+        let hint = if milliamps >= 1000.0 {
+            format!("; it is in mA, so write {} for that many microamps", milliamps / 1000.0)
+        } else {
+            String::new()
+        };
+        node.warn(format!(
+            "{milliamps} mA is more than an output can give, so it limits nothing{hint}"
+        ));
+    }
+    let stays_dark = |(chip, _): &&(&ChipSpec, &Output)| match chip.features() {
+        features if features.layout == OutputLayout::Matrices => {
+            max_scale * f64::from(DotMatrix::FULL) < 1.0
+        }
+        features if features.has_dividers => Channel::fine(max_scale, max_scale).pwm == 0,
+        _ => Channel::plain(max_scale, max_scale, Divider::Full).pwm == 0,
+    };
+    if let Some((_, output)) = chips.iter().find(stays_dark) {
+        node.warn(format!("{milliamps} mA is less than the darkest step, so {output} stays dark"));
+    }
+    Ok(max_scale)
+}
+
+/// The full current of one of the chip's outputs. If that is unknown, the error points to `node`.
+pub fn full_current_ma(chip: &ChipSpec, node: &Node) -> Result<f64> {
+    chip.full_current_ma().ok_or_else(|| {
+        node.error(format!(
+            "the full current is unknown; add r-ext to [chip.{}], or to its board",
+            chip.name
+        ))
+    })
+}

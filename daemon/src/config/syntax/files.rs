@@ -1,0 +1,123 @@
+//! Finds the configuration files, and reads them in whichever encoding they were saved.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
+
+use crate::config::{ConfigError, Result};
+use crate::limits::{CONFIG_BYTES, CONFIG_FILE_BYTES, TOML_WORDS};
+use crate::toml_size;
+use lumend_dbus::encoding::Encoding;
+
+const DEFAULT_FILE: &str = "/etc/lumend/lumend.toml";
+
+/// The place of the configuration: a main file, and the `conf.d` folder beside it.
+#[derive(Clone, Debug)]
+pub struct ConfigFiles {
+    /// The main file that `--config` names, which must exist. The default main file may be missing.
+    named: Option<PathBuf>,
+}
+
+impl ConfigFiles {
+    pub fn new(named: Option<PathBuf>) -> Self {
+        Self { named }
+    }
+
+    pub fn main_file(&self) -> &Path {
+        self.named.as_deref().unwrap_or(Path::new(DEFAULT_FILE))
+    }
+
+    pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
+        let main = self.main_file();
+        let folder = main.with_file_name("conf.d");
+        let mut files = match fs::read_dir(&folder) {
+            Ok(entries) => entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>(),
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
+                ) =>
+            {
+                Ok(Vec::new())
+            }
+            Err(error) => Err(error),
+        }
+        .map_err(|error| unreadable(&folder, &error))?;
+        // Editors and file servers leave hidden files that also end in `.toml`.
+        let is_hidden = |path: &Path| {
+            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        };
+        files.retain(|path| {
+            path.extension().is_some_and(|ending| ending == "toml") && !is_hidden(path)
+        });
+        files.sort();
+        // Opening a FIFO would block the main loop until something writes to it.
+        if let Some(pipe) =
+            files.iter().find(|path| path.metadata().is_ok_and(|file| file.file_type().is_fifo()))
+        {
+            return Err(complaint(pipe, "this is a pipe, not a file; remove it".into()));
+        }
+        if self.named.is_some() || main.try_exists().unwrap_or(true) {
+            files.insert(0, main.to_owned());
+        }
+        Ok(files)
+    }
+}
+
+/// Adds up the size of the configuration files, to enforce the limits on all of them together.
+#[derive(Default)]
+pub struct SizeCounter {
+    bytes: usize,
+    words: usize,
+}
+
+impl SizeCounter {
+    /// Counts one more file. Call this before the file is parsed, since parsing takes much more
+    /// memory.
+    pub fn add(&mut self, path: &Path, text: &str) -> Result<()> {
+        self.bytes += text.len();
+        self.words += toml_size::words(text);
+        let (excess, max) = match self {
+            Self { bytes, .. } if *bytes > CONFIG_BYTES => ("bytes", CONFIG_BYTES),
+            Self { words, .. } if *words > TOML_WORDS => ("keys and values", TOML_WORDS),
+            _ => return Ok(()),
+        };
+        Err(complaint(path, format!("there are too many {excess}; the most is {max} in all files")))
+    }
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(CONFIG_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| unreadable(path, &error))?;
+    if bytes.len() > CONFIG_FILE_BYTES {
+        return Err(complaint(
+            path,
+            format!("the file is too large; the most is {CONFIG_FILE_BYTES} bytes"),
+        ));
+    }
+    let (encoding, bytes) = Encoding::of(&bytes);
+    let with_plain_ends = |text: String| text.replace("\r\n", "\n").replace('\r', "\n");
+    let place_after =
+        |text| format!("{}:{}", path.display(), with_plain_ends(text).split('\n').count());
+    if encoding == Encoding::Windows1252
+        && let Err(before) = Encoding::Utf8.decode(bytes)
+    {
+        let place = place_after(before);
+        tracing::warn!("{place}: this is not UTF-8; reading the file as Windows-1252");
+    }
+    encoding.decode(bytes).map(with_plain_ends).map_err(|before| ConfigError {
+        place: place_after(before),
+        message: format!("this is not valid {}; mend it, and save it as UTF-8", encoding.name()),
+    })
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> ConfigError {
+    complaint(path, format!("cannot be read: {error}"))
+}
+
+fn complaint(path: &Path, message: String) -> ConfigError {
+    ConfigError { place: path.display().to_string(), message }
+}

@@ -1,0 +1,226 @@
+//! Decides which call runs next, and whether it is allowed.
+//!
+//! Each caller's calls run in order, and callers take turns. While one caller's access is being
+//! checked, its calls are held and those of other callers go ahead. Waiting calls count against a
+//! limit for each user.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use tokio::task::JoinSet;
+use zbus::Message;
+
+use super::broker_queries::BrokerQueries;
+use super::caller_queue::{AccessDecision, CallerQueue, CallerStatus, PolkitAnswer, may_prompt};
+use super::fair_queue::FairQueue;
+use super::permission;
+use super::permission::{CallerIdentity, Permission};
+use super::polkit::Polkit;
+use crate::broker::BusKind;
+use crate::dbus::interfaces::method_called_by;
+use crate::limits::{HELD_BYTES_PER_USER, QUEUED_BYTES, QUEUED_BYTES_PER_USER};
+use crate::refusal::Refusal;
+
+/// The user id given to a caller that the broker could not identify.
+const NOBODY: u32 = u32::MAX;
+/// The server stops reading once this many bytes wait from callers that are still being identified.
+const UNIDENTIFIED_BYTES: usize = 1024 * 1024;
+/// A caller with no waiting calls may always send one of this size, even if other callers of its
+/// user have used up the limit.
+const SMALL_CALL_BYTES: usize = 4096;
+/// The memory that a waiting call takes besides the bytes of its message.
+const CALL_OVERHEAD: usize = 192;
+
+pub enum Admission {
+    /// A call, the id of its caller's user, and the outcome of its access check.
+    Call(Message, u32, Result<(), Refusal>),
+    /// This caller has left the message bus, and all of its calls have been run.
+    Left(Arc<str>),
+}
+
+enum CheckResult {
+    Identity(Option<CallerIdentity>),
+    Program(Arc<str>),
+    Polkit(Permission, PolkitAnswer),
+}
+
+pub struct AdmissionQueue {
+    queries: BrokerQueries,
+    polkit: Polkit,
+    /// The identity of every caller on a session bus, which admits only its owner. It is `None` on
+    /// the system bus.
+    everyone: Option<CallerIdentity>,
+    queues: HashMap<Arc<str>, CallerQueue>,
+    /// The bytes of the waiting calls, by user id. The key `None` is for callers that are not
+    /// identified yet.
+    queued_bytes: HashMap<Option<u32>, usize>,
+    checks: JoinSet<(Arc<str>, CheckResult)>,
+    turns: FairQueue<Arc<str>>,
+}
+
+impl AdmissionQueue {
+    pub fn new(queries: BrokerQueries, kind: BusKind) -> Self {
+        let owner = CallerIdentity { uid: nix::unistd::geteuid().as_raw(), may_do_anything: true };
+        let everyone = (kind == BusKind::Session).then_some(owner);
+        let (polkit, queues, queued, checks, turns) = Default::default();
+        Self { queries, polkit, everyone, queues, queued_bytes: queued, checks, turns }
+    }
+
+    pub fn has_ready_calls(&self) -> bool {
+        !self.turns.is_empty()
+    }
+
+    pub fn has_room(&self) -> bool {
+        self.queued_bytes.get(&None).is_none_or(|&bytes| bytes < UNIDENTIFIED_BYTES)
+    }
+
+    pub fn callers(&self) -> Vec<Arc<str>> {
+        self.queues.keys().cloned().collect()
+    }
+
+    /// The name of the caller's program. It is known only once the caller has made a claim.
+    pub fn program_of(&self, caller: &str) -> Option<Arc<str>> {
+        self.queues.get(caller)?.program.clone()
+    }
+
+    pub fn arrive(&mut self, caller: &str, call: &Message) -> Result<(), Refusal> {
+        let queue = match self.queues.get_mut(caller) {
+            Some(queue) => queue,
+            None => self.queues.entry(caller.into()).or_default(),
+        };
+        queue.identity = queue.identity.or(self.everyone);
+        let size = size_of_call(call);
+        let (uid, total) = (queue.uid(), self.queued_bytes.values().sum::<usize>() + size);
+        let own = self.queued_bytes.get(&uid).unwrap_or(&0) + size;
+        let (max, awaited) = match queue.status {
+            CallerStatus::BeingChecked(_) => (HELD_BYTES_PER_USER, "an access check"),
+            _ => (QUEUED_BYTES_PER_USER, "their turn"),
+        };
+        let is_exempt = uid.is_none() || (queue.calls.is_empty() && size <= SMALL_CALL_BYTES);
+        if !is_exempt && (own > max || (total > QUEUED_BYTES && !queue.is_trusted())) {
+            return Err(Refusal::over_limit(format!(
+                "too many calls wait for {awaited}; wait for a reply before sending more"
+            )));
+        }
+        self.queued_bytes.insert(uid, own);
+        queue.calls.push_back(call.clone());
+        match (&queue.status, uid) {
+            (CallerStatus::Idle, Some(uid)) => {
+                queue.status = CallerStatus::AwaitingTurn;
+                self.turns.push(uid, caller.into());
+            }
+            (CallerStatus::Idle, None) => {
+                queue.status = CallerStatus::BeingIdentified;
+                let (queries, caller) = (self.queries.clone(), Arc::from(caller));
+                self.checks.spawn(async move {
+                    let identity = permission::identify(&queries, &caller).await;
+                    (caller, CheckResult::Identity(identity))
+                });
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub fn leave(&mut self, caller: &str) {
+        let Some(queue) = self.queues.get_mut(caller) else { return };
+        queue.has_left = true;
+        match &queue.status {
+            CallerStatus::Idle => {}
+            CallerStatus::BeingChecked(check) => check.abort(),
+            CallerStatus::BeingIdentified | CallerStatus::AwaitingTurn => return,
+        }
+        queue.status = CallerStatus::AwaitingTurn;
+        self.turns.push(queue.uid().unwrap_or(NOBODY), caller.into());
+    }
+
+    /// Waits for a lookup or a polkit check to end, and then lets its caller take a turn. The
+    /// future is cancel safe.
+    pub async fn next_answer(&mut self) {
+        let Some(joined) = self.checks.join_next().await else {
+            return std::future::pending().await;
+        };
+        // A check is aborted when its caller leaves, and then has no result.
+        let Ok((caller, answer)) = joined else { return };
+        let Some(queue) = self.queues.get_mut(&caller) else { return };
+        match answer {
+            CheckResult::Identity(identity) => {
+                queue.identity = identity;
+                let bytes = queue.calls.iter().map(size_of_call).sum();
+                release(&mut self.queued_bytes, None, bytes);
+                *self.queued_bytes.entry(queue.uid()).or_default() += bytes;
+            }
+            CheckResult::Program(program) => queue.program = Some(program),
+            CheckResult::Polkit(permission, decision) => {
+                drop(queue.polkit_answers.insert(permission, decision))
+            }
+        }
+        if !matches!(
+            std::mem::replace(&mut queue.status, CallerStatus::AwaitingTurn),
+            CallerStatus::AwaitingTurn
+        ) {
+            self.turns.push(queue.uid().unwrap_or(NOBODY), caller);
+        }
+    }
+
+    pub fn next_admission(&mut self) -> Option<Admission> {
+        loop {
+            let caller = self.turns.pop()?;
+            let queue = self.queues.get_mut(&caller)?;
+            let uid = queue.uid().unwrap_or(NOBODY);
+            let Some(call) = queue.calls.pop_front() else {
+                self.queues.remove(&caller);
+                return Some(Admission::Left(caller));
+            };
+            if queue.program.is_none()
+                && method_called_by(&call.header()).is_some_and(|method| method.needs_program)
+            {
+                let queries = self.queries.clone();
+                self.checks.spawn(async move {
+                    let program = permission::program(&queries, &caller).await;
+                    (caller, CheckResult::Program(program.unwrap_or_default().into()))
+                });
+                queue.status = CallerStatus::BeingIdentified;
+                queue.calls.push_front(call);
+                continue;
+            }
+            let outcome = match queue.decide(&call) {
+                AccessDecision::Settled(outcome) => outcome,
+                AccessDecision::NeedsPolkit(permission) => {
+                    let may_prompt = may_prompt(&call);
+                    let asking = self.polkit.ask((caller.clone(), uid), permission, may_prompt);
+                    queue.status = CallerStatus::BeingChecked(self.checks.spawn(async move {
+                        (
+                            caller,
+                            CheckResult::Polkit(
+                                permission,
+                                PolkitAnswer::new(asking.await, may_prompt),
+                            ),
+                        )
+                    }));
+                    queue.calls.push_front(call);
+                    continue;
+                }
+            };
+            release(&mut self.queued_bytes, queue.uid(), size_of_call(&call));
+            if queue.calls.is_empty() && !queue.has_left {
+                queue.status = CallerStatus::Idle;
+                queue.calls.shrink_to(64);
+            } else {
+                self.turns.push(uid, caller);
+            }
+            return Some(Admission::Call(call, uid, outcome));
+        }
+    }
+}
+
+fn size_of_call(call: &Message) -> usize {
+    call.data().len() + CALL_OVERHEAD
+}
+
+fn release(queued: &mut HashMap<Option<u32>, usize>, uid: Option<u32>, bytes: usize) {
+    match queued.get_mut(&uid) {
+        Some(total) if *total > bytes => *total -= bytes,
+        _ => drop(queued.remove(&uid)),
+    }
+}

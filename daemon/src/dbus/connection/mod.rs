@@ -1,0 +1,7 @@
+//! Keeps messages flowing between the daemon and the message broker, whatever other clients do.
+
+pub mod broker_probe;
+pub mod exchange;
+pub mod name_ownership;
+pub mod outbox;
+pub mod unread_replies;

@@ -1,0 +1,157 @@
+//! Takes the daemon's D-Bus name, and moves it to a new connection when the old one is stuck.
+//!
+//! dbus-daemon stops reading from a connection while too many of its messages are unread. One
+//! suspended client that subscribed to signals is enough to cause that. A new connection starts
+//! with no unread messages.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use futures_util::{FutureExt, StreamExt};
+use lumend_dbus::names::BUS_NAME;
+use tokio::time::{sleep, timeout};
+use zbus::fdo::RequestNameFlags;
+use zbus::message::Flags;
+use zbus::{Connection, Message, MessageStream};
+
+use super::exchange::ReplacementConnection;
+use super::outbox::Outbox;
+use super::unread_replies::UnreadReplies;
+use crate::broker;
+use crate::broker::{BusKind, Descriptors};
+use crate::dbus::Server;
+use crate::dbus::access::admission::AdmissionQueue;
+use crate::dbus::access::broker_queries::BrokerQueries;
+use crate::dbus::deferred::await_shown::PendingAwaits;
+use crate::dbus::interfaces::standard::PEER;
+use crate::pipeline::{Pipeline, ShownSerial};
+
+/// Once a new connection has shown that the broker is running, the old connection has this long to
+/// recover before it is replaced.
+const RECOVERY_GRACE: Duration = Duration::from_millis(200);
+const RETRY: Duration = Duration::from_secs(1);
+const HANDOVER_POLL: Duration = Duration::from_millis(10);
+const HANDOVER_TIMEOUT: Duration = Duration::from_secs(10);
+
+impl Server {
+    /// Connects to the message bus and takes the daemon's name. Incoming calls wait until
+    /// [`Self::run_calls`].
+    pub async fn connect(bus: BusKind, first_frame: ShownSerial) -> zbus::Result<Self> {
+        let (incoming, queries) = (open(bus).await?, BrokerQueries::new(bus));
+        if bus == BusKind::System {
+            // The connection for queries is opened now, so that a first caller that leaves right
+            // after its call can still be identified.
+            drop(queries.connection().await?);
+        }
+        let connection = Connection::from(&incoming);
+        let ((objects, syncs), awaits) =
+            (Default::default(), PendingAwaits::counting_from(first_frame));
+        let admissions = AdmissionQueue::new(queries.clone(), bus);
+        let outbox = Outbox::new(connection.clone(), UnreadReplies::new(queries));
+        let mut server =
+            Self { bus, incoming, replacement: None, admissions, objects, syncs, awaits, outbox };
+        server.while_receiving(take_name(&connection)).await.map(|()| server)
+    }
+
+    pub(crate) fn watch_broker(&mut self, now: Duration) {
+        self.outbox.probe_broker(now);
+        if !self.outbox.broker_probe.is_overdue(now) {
+            self.replacement = None;
+        } else if self.replacement.is_none() {
+            self.replacement = Some(open_replacement(self.bus).boxed());
+        }
+    }
+
+    /// Moves the daemon's name to the new connection and closes the old one. The broker then sends
+    /// an error for each call that the old connection left unanswered.
+    pub async fn move_to(
+        &mut self,
+        ReplacementConnection(incoming): ReplacementConnection,
+        pipeline: &mut Pipeline,
+    ) -> zbus::Result<()> {
+        tracing::warn!(
+            "the broker takes no more messages, probably since a client does not read those that it \
+             subscribed to; moving to a new connection"
+        );
+        let (old, new) = (Connection::from(&self.incoming), Connection::from(&incoming));
+        self.incoming = incoming;
+        self.outbox = Outbox::new(new.clone(), self.outbox.unread_replies.clone());
+        let known = self.admissions.callers();
+        let handing_over = timeout(HANDOVER_TIMEOUT, self.while_receiving(hand_over(old, &new)));
+        let stays_stuck = |_| zbus::Error::Failure("the broker does not hand the name over".into());
+        let present = handing_over.await.map_err(stays_stuck)??;
+        known
+            .iter()
+            .filter(|caller| !present.contains(&***caller))
+            .for_each(|gone| self.admissions.leave(gone));
+        self.announce_everything(pipeline);
+        Ok(())
+    }
+
+    /// Awaits `asking` while it queues incoming messages. Calls that were waiting for the daemon's
+    /// name can arrive ahead of the reply, and would otherwise block it.
+    async fn while_receiving<T>(
+        &mut self,
+        asking: impl Future<Output = zbus::Result<T>>,
+    ) -> zbus::Result<T> {
+        let mut asking = std::pin::pin!(asking);
+        loop {
+            tokio::select! {
+                outcome = &mut asking => return outcome,
+                message = self.incoming.next() => self.receive_burst(message)?,
+            }
+        }
+    }
+}
+
+async fn open(bus: BusKind) -> zbus::Result<MessageStream> {
+    bus.builder(Descriptors::None).await?.build_message_stream().await
+}
+
+async fn open_replacement(bus: BusKind) -> MessageStream {
+    loop {
+        match open(bus).await {
+            Ok(incoming) => return sleep(RECOVERY_GRACE).map(|()| incoming).await,
+            Err(error) => tracing::warn!("the broker takes no messages, nor a connection: {error}"),
+        }
+        sleep(RETRY).await;
+    }
+}
+
+/// Subscribes to the signal for a client that leaves the bus. That must happen before the first
+/// call arrives, or a caller's departure could be missed.
+async fn follow_departures(connection: &Connection) -> zbus::Result<()> {
+    let rule = format!("type='signal',sender='{}',member='NameOwnerChanged',arg2=''", broker::NAME);
+    broker::call(connection, "AddMatch", &rule).await.map(drop)
+}
+
+async fn take_name(connection: &Connection) -> zbus::Result<()> {
+    follow_departures(connection).await?;
+    // The flags neither allow nor ask for replacement, so a second daemon cannot take the name from
+    // the first.
+    connection.request_name_with_flags(BUS_NAME, RequestNameFlags::DO_NOT_QUEUE).await.map(drop)
+}
+
+/// Passes the daemon's name from the `old` connection to the `new` one. Returns the names that are
+/// on the bus afterwards.
+async fn hand_over(old: Connection, new: &Connection) -> zbus::Result<HashSet<String>> {
+    follow_departures(new).await?;
+    // The new connection queues for the name before the old one closes, so the name is never
+    // without an owner.
+    broker::call(new, "RequestName", &(BUS_NAME, 0u32)).await?;
+    old.close().await?;
+    loop {
+        let owner: String =
+            broker::call(new, "GetNameOwner", &BUS_NAME).await?.body().deserialize()?;
+        if new.unique_name().is_some_and(|name| name.as_str() == owner) {
+            let names: Vec<String> =
+                broker::call(new, "ListNames", &()).await?.body().deserialize()?;
+            return Ok(names.into_iter().collect());
+        }
+        // The broker notices that the old connection has closed only when it reads or writes there,
+        // so a ping makes it write.
+        let ping = Message::method_call("/", "Ping").interface(PEER.name).destination(&*owner);
+        new.send(&ping.with_flags(Flags::NO_REPLY_EXPECTED).build(&())?).await?;
+        sleep(HANDOVER_POLL).await;
+    }
+}

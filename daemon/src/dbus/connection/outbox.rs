@@ -1,0 +1,134 @@
+//! The queue of outgoing replies and signals. Adding to it never waits, so a slow broker cannot
+//! stall the LEDs.
+
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use serde::Serialize;
+use zbus::message::{Flags, Header};
+use zbus::{Connection, DynamicType, Message, ObjectPath};
+
+use super::broker_probe::BrokerProbe;
+use super::unread_replies::UnreadReplies;
+use crate::limits::REPLY_BYTES;
+use crate::refusal::Refusal;
+
+/// The server reads no more calls while this many bytes wait to be sent.
+const FULL_BYTES: usize = 1024 * 1024;
+
+pub struct Outbox {
+    connection: Connection,
+    pub unread_replies: UnreadReplies,
+    pub broker_probe: BrokerProbe,
+    waiting: Vec<Message>,
+    waiting_bytes: usize,
+    sending: Option<BoxFuture<'static, zbus::Result<()>>>,
+}
+
+impl Outbox {
+    pub fn new(connection: Connection, unread_replies: UnreadReplies) -> Self {
+        Self {
+            connection,
+            unread_replies,
+            broker_probe: BrokerProbe::default(),
+            waiting: Vec::new(),
+            waiting_bytes: 0,
+            sending: None,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty() && self.sending.is_none()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.waiting_bytes >= FULL_BYTES
+    }
+
+    /// Sends every queued message. If the future is cancelled, the next call carries on where it
+    /// stopped.
+    pub async fn send(&mut self) -> zbus::Result<()> {
+        while !self.is_empty() {
+            let sending = self.sending.get_or_insert_with(|| {
+                let (connection, batch) =
+                    (self.connection.clone(), std::mem::take(&mut self.waiting));
+                self.waiting_bytes = 0;
+                async move { connection.send_all(&batch).await }.boxed()
+            });
+            let sent = sending.await;
+            self.sending = None;
+            sent?;
+        }
+        Ok(())
+    }
+
+    /// Whether the call will get a reply. It will not if the caller asked for none, or has stopped
+    /// reading its replies.
+    pub fn will_reply(&self, call: &Header<'_>) -> bool {
+        !call.primary().flags().contains(Flags::NO_REPLY_EXPECTED)
+            && call.sender().is_none_or(|caller| self.unread_replies.is_reading(caller))
+    }
+
+    pub fn probe_broker(&mut self, now: Duration) {
+        self.waiting.extend(self.broker_probe.next_probe(now));
+    }
+
+    pub fn reply(&mut self, call: &Header<'_>, body: &(impl Serialize + DynamicType)) {
+        if !self.will_reply(call) {
+            return;
+        }
+        match Message::method_return(call).build(body) {
+            Ok(reply) if reply.data().len() > REPLY_BYTES => {
+                let message = format!(
+                    "the reply would be over {} MiB, which is the most; ask each object by itself",
+                    REPLY_BYTES >> 20
+                );
+                self.refuse(call, &Refusal::over_limit(message));
+            }
+            reply => self.push_for(call, reply),
+        }
+    }
+
+    pub fn refuse(&mut self, call: &Header<'_>, refusal: &Refusal) {
+        tracing::debug!("refused a call: {refusal}");
+        if self.will_reply(call) {
+            self.push_for(call, Message::error(call, refusal.kind.name()).build(&refusal.message));
+        }
+    }
+
+    pub fn answer(&mut self, call: &Header<'_>, outcome: Result<(), Refusal>) {
+        match outcome {
+            Ok(()) => self.reply(call, &()),
+            Err(refusal) => self.refuse(call, &refusal),
+        }
+    }
+
+    pub fn signal(
+        &mut self,
+        path: &ObjectPath<'_>,
+        interface: &str,
+        name: &str,
+        body: &(impl Serialize + DynamicType),
+    ) {
+        self.push(Message::signal(path, interface, name).build(body));
+    }
+
+    fn push_for(&mut self, call: &Header<'_>, reply: zbus::Result<Message>) {
+        if let (Some(caller), Ok(reply)) = (call.sender(), &reply) {
+            self.unread_replies.charge(caller, reply.data().len());
+        }
+        self.push(reply);
+    }
+
+    fn push(&mut self, message: zbus::Result<Message>) {
+        match message {
+            Ok(message) => {
+                self.broker_probe.count(message.data().len());
+                self.waiting_bytes += message.data().len();
+                self.waiting.push(message);
+            }
+            Err(error) => tracing::error!("a D-Bus message could not be built: {error}"),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Sends the D-Bus signals for what has changed in the engine, and for the objects that a reload
+//! adds or removes.
+
+use std::collections::HashMap;
+use std::mem::take;
+
+use lumend_dbus::names::{Folder, interface};
+
+use super::members::{Announced, Interface};
+use super::{Object, path_in, root_path};
+use crate::dbus::Server;
+use crate::dbus::interfaces::standard::{OBJECT_MANAGER, PROPERTIES};
+use crate::dbus::interfaces::{CLAIM, SCENE, chip_interfaces, light_interfaces};
+use crate::engine::{ChangedObject, Engine, Fields, Setup};
+use crate::pipeline::Pipeline;
+
+type Interfaces = &'static [&'static Interface];
+
+impl Server {
+    /// Sends signals for everything in the engine's change log, and empties that. The main loop
+    /// calls this once a tick.
+    pub fn announce(&mut self, pipeline: &mut Pipeline) {
+        for (subject, fields) in take(&mut pipeline.engine.changes.changed) {
+            let object = Object::from(subject);
+            let Some(path) = object.path(&pipeline.engine) else { continue };
+            for interface in object.interfaces(&pipeline.engine) {
+                let values = interface.values(pipeline, object, |property| {
+                    matches!(property.announced, Announced::With(field) if fields.contains(field))
+                });
+                if !values.is_empty() {
+                    let body = (interface.name, values, Vec::<&str>::new());
+                    self.outbox.signal(&path, PROPERTIES.name, "PropertiesChanged", &body);
+                }
+            }
+        }
+        for light in take(&mut pipeline.engine.changes.finished) {
+            let Some(path) = Object::Light(light).path(&pipeline.engine) else { continue };
+            self.outbox.signal(&path, interface::LED, "Finished", &());
+        }
+        self.announce_ended_claims(&mut pipeline.engine);
+    }
+
+    /// Sends the value of every property that can change, for clients that may have missed some
+    /// signals.
+    pub(crate) fn announce_everything(&mut self, pipeline: &mut Pipeline) {
+        let engine = &mut pipeline.engine;
+        let lights = engine.lights().map(|light| ChangedObject::Light(light.id));
+        let devices = engine.devices().map(|device| ChangedObject::Chip(device.id));
+        let scenes = engine.scenes().map(|scene| ChangedObject::Scene(scene.id));
+        for subject in lights.chain(devices).chain(scenes).collect::<Vec<_>>() {
+            engine.changes.note(subject, Fields::all());
+        }
+        self.announce(pipeline);
+    }
+
+    pub fn announce_breath_mark(&mut self, chip: &str, is_high: bool) {
+        // A floating pin can toggle without end, so its edges are dropped while the outbox is full.
+        if !self.outbox.is_full() {
+            self.outbox.signal(
+                &path_in(Folder::Chips, chip),
+                interface::CHIP,
+                "BreathMark",
+                &is_high,
+            );
+        }
+    }
+
+    pub(crate) fn announce_added(&mut self, object: Object, pipeline: &Pipeline) {
+        let Some(path) = object.path(&pipeline.engine) else { return };
+        let body = (path, object.values(pipeline));
+        self.outbox.signal(&root_path(), OBJECT_MANAGER.name, "InterfacesAdded", &body);
+    }
+
+    pub(crate) fn announce_ended_claims(&mut self, engine: &mut Engine) {
+        for id in take(&mut engine.changes.claims_ended) {
+            self.announce_removed(Folder::Claims, &engine.claim_number(id).to_string(), &[&CLAIM]);
+        }
+    }
+
+    /// Announces the objects that a reload has added or removed. An object whose configuration was
+    /// edited is removed and added again, so that clients may cache its constant properties.
+    pub(crate) fn announce_reload(&mut self, before: &Setup, pipeline: &Pipeline) {
+        let after = pipeline.engine.setup();
+        self.compare(
+            Folder::Chips,
+            [&before.devices, &after.devices],
+            |device| (device.name(), chip_interfaces(device)),
+            pipeline,
+        );
+        self.compare(
+            Folder::Leds,
+            [&before.lights, &after.lights],
+            |light| (&light.name, light_interfaces(light)),
+            pipeline,
+        );
+        self.compare(
+            Folder::Scenes,
+            [&before.scenes, &after.scenes],
+            |scene| (&scene.name, &[&SCENE]),
+            pipeline,
+        );
+    }
+
+    fn compare<T: PartialEq>(
+        &mut self,
+        folder: Folder,
+        [before, after]: [&[T]; 2],
+        describe: fn(&T) -> (&str, Interfaces),
+        pipeline: &Pipeline,
+    ) {
+        let [old, new] = [before, after].map(|specs| {
+            specs.iter().map(|spec| (describe(spec).0, spec)).collect::<HashMap<_, _>>()
+        });
+        for spec in before.iter().filter(|spec| new.get(describe(spec).0) != Some(spec)) {
+            let (name, interfaces) = describe(spec);
+            self.announce_removed(folder, name, interfaces);
+        }
+        for (spec, object) in after.iter().zip(Object::all_in(folder, &pipeline.engine)) {
+            if old.get(describe(spec).0) != Some(&spec) {
+                self.announce_added(object, pipeline);
+            }
+        }
+    }
+
+    fn announce_removed(&mut self, folder: Folder, name: &str, interfaces: Interfaces) {
+        let names: Vec<_> = interfaces.iter().map(|interface| interface.name).collect();
+        self.outbox.signal(
+            &root_path(),
+            OBJECT_MANAGER.name,
+            "InterfacesRemoved",
+            &(path_in(folder, name), names),
+        );
+    }
+}

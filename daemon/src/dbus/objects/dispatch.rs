@@ -1,0 +1,39 @@
+//! Finds the method that a call asks for.
+
+use lumend_dbus::ErrorKind;
+use lumend_dbus::text::quoted;
+use zbus::message::Header;
+
+use super::Object;
+use super::members::Method;
+use crate::engine::Engine;
+use crate::refusal::Refusal;
+
+/// Looks up the call's method on `object`, and checks that the call has the right types of
+/// arguments.
+pub fn find_method(
+    object: Object,
+    header: &Header<'_>,
+    engine: &Engine,
+) -> Result<&'static Method, Refusal> {
+    let name = header.member().map_or("", |member| member.as_str());
+    let interfaces =
+        object.interfaces_named(header.interface().map_or("", |name| name.as_str()), engine)?;
+    let method =
+        interfaces.flat_map(|interface| interface.methods).find(|method| method.name == name);
+    let method = method.ok_or_else(|| {
+        Refusal::new(ErrorKind::UnknownMethod, format!("there is no method {} here", quoted(name)))
+    })?;
+
+    let given = header.signature().to_string_no_parens();
+    let left_over =
+        method.inputs.iter().try_fold(given.as_str(), |rest, arg| rest.strip_prefix(arg.1));
+    if left_over != Some("") {
+        let wanted: String = method.inputs.iter().map(|arg| arg.1).collect();
+        return Err(Refusal::invalid(format!(
+            "{name} takes arguments of type \"{wanted}\", not {}",
+            quoted(&given)
+        )));
+    }
+    Ok(method)
+}

@@ -1,0 +1,72 @@
+//! Writes an interface's table as D-Bus introspection XML.
+
+use std::fmt::{self, Display};
+
+use super::members::{Announced, Arg, Interface, Method, Property};
+
+const QT_TYPE: &str = "org.qtproject.QtDBus.QtTypeName";
+
+impl Display for Interface {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, r#" <interface name="{}">"#, self.name)?;
+        for Property { name, signature, announced, set, .. } in self.properties {
+            let access = if set.is_some() { "readwrite" } else { "read" };
+            write!(f, r#"  <property name="{name}" type="{signature}" access="{access}">"#)?;
+            let emits = match announced {
+                Announced::Constant => Some("const"),
+                Announced::Never => Some("false"),
+                Announced::With(_) => None,
+            };
+            annotate(f, "org.freedesktop.DBus.Property.EmitsChangedSignal", emits)?;
+            keep_as_bytes(f, signature)?;
+            annotate(f, QT_TYPE, qt_type(signature))?;
+            writeln!(f, "</property>")?;
+        }
+        for Method { name, inputs, outputs, .. } in self.methods {
+            write!(f, r#"  <method name="{name}">"#)?;
+            args(f, inputs, r#" direction="in""#, "In")?;
+            args(f, outputs, r#" direction="out""#, "Out")?;
+            writeln!(f, "</method>")?;
+        }
+        for (name, carried) in self.signals {
+            write!(f, r#"  <signal name="{name}">"#)?;
+            args(f, carried, "", "Out")?;
+            writeln!(f, "</signal>")?;
+        }
+        writeln!(f, " </interface>")
+    }
+}
+
+fn args(f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str, side: &str) -> fmt::Result {
+    args.iter().enumerate().try_for_each(|(position, (name, signature))| {
+        write!(f, r#"<arg name="{name}" type="{signature}"{direction}>"#)?;
+        keep_as_bytes(f, signature)?;
+        write!(f, "</arg>")?;
+        annotate(f, &format!("{QT_TYPE}.{side}{position}"), qt_type(signature))
+    })
+}
+
+/// Tells GLib's code generator to keep a byte array as it is. It would otherwise make a C string,
+/// which ends at the first dark pixel.
+fn keep_as_bytes(f: &mut fmt::Formatter<'_>, signature: &str) -> fmt::Result {
+    annotate(f, "org.gtk.GDBus.C.ForceGVariant", (signature == "ay").then_some("true"))
+}
+
+fn annotate(f: &mut fmt::Formatter<'_>, name: &str, value: Option<&str>) -> fmt::Result {
+    let value = value.map(|value| value.replace('<', "&lt;").replace('>', "&gt;"));
+    value.map_or(Ok(()), |value| write!(f, r#"<annotation name="{name}" value="{value}"/>"#))
+}
+
+/// The C++ type for a signature that Qt's code generator does not know. Only Qt's own types are
+/// used, so generated code needs no header from lumend.
+fn qt_type(signature: &str) -> Option<&'static str> {
+    Some(match signature {
+        "au" => "QList<uint>",
+        "a{sv}" => "QVariantMap",
+        "a{say}" => "QMap<QString,QByteArray>",
+        "a{sa{sv}}" => "QMap<QString,QVariantMap>",
+        "a{oa{sa{sv}}}" => "QMap<QDBusObjectPath,QMap<QString,QVariantMap>>",
+        "a(ssass)" => "QVariant",
+        _ => return None,
+    })
+}

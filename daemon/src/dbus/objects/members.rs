@@ -1,0 +1,191 @@
+//! The types that describe a D-Bus interface as a table of members. Both dispatch and introspection
+//! work from that table.
+
+use std::collections::{BTreeMap, HashMap};
+
+use zbus::message::Body;
+use zbus::wire::DynamicDeserialize;
+use zbus::{ObjectPath, Variant};
+
+use super::Object;
+use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Light, LightId, Scene};
+use crate::light::MatrixLayout;
+use crate::pipeline::{Pipeline, ShownSerial};
+use crate::refusal::Refusal;
+
+pub type Value = Variant<'static>;
+pub type Values = BTreeMap<&'static str, Value>;
+pub type ValuesByInterface = BTreeMap<&'static str, Values>;
+
+/// The name and the D-Bus signature of one argument.
+pub type Arg = (&'static str, &'static str);
+
+pub struct Interface {
+    pub name: &'static str,
+    pub properties: &'static [Property],
+    pub methods: &'static [Method],
+    pub signals: &'static [(&'static str, &'static [Arg])],
+}
+
+/// Reads a property. Each variant belongs to one kind of object.
+#[derive(Clone, Copy)]
+pub enum Getter {
+    Manager(fn() -> Value),
+    Light(fn(&Light, &Pipeline) -> Value),
+    Matrix(fn(&Light, &MatrixLayout) -> Value),
+    Chip(fn(&Device, &Pipeline) -> Value),
+    Scene(fn(&Scene, &Pipeline) -> Value),
+    Claim(fn(&Claim, &Pipeline) -> Value),
+}
+/// Writes a property. The `&str` is the property's name.
+type Setter = fn(&mut Pipeline, Object, &str, &Variant<'_>) -> Result<(), Refusal>;
+
+pub struct Property {
+    pub name: &'static str,
+    pub signature: &'static str,
+    pub announced: Announced,
+    get: Getter,
+    pub set: Option<Setter>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Announced {
+    /// The value never changes.
+    Constant,
+    /// The value changes too often for a signal.
+    Never,
+    With(Fields),
+}
+
+impl Property {
+    pub const fn constant(name: &'static str, signature: &'static str, get: Getter) -> Self {
+        Self { name, signature, announced: Announced::Constant, get, set: None }
+    }
+
+    pub const fn silent(name: &'static str, signature: &'static str, get: Getter) -> Self {
+        Self { name, signature, announced: Announced::Never, get, set: None }
+    }
+
+    pub const fn changing(
+        name: &'static str,
+        signature: &'static str,
+        field: Fields,
+        get: Getter,
+    ) -> Self {
+        Self { name, signature, announced: Announced::With(field), get, set: None }
+    }
+
+    pub const fn writable(mut self, set: Setter) -> Self {
+        self.set = Some(set);
+        self
+    }
+
+    /// The value that this property has on `object`, or `None` if the object is gone.
+    pub fn read(&self, object: Object, pipeline: &Pipeline) -> Option<Value> {
+        let engine = &pipeline.engine;
+        Some(match (self.get, object) {
+            (Getter::Manager(get), Object::Manager) => get(),
+            (Getter::Light(get), Object::Light(id)) => get(engine.light(id)?, pipeline),
+            (Getter::Matrix(get), Object::Light(id)) => {
+                let light = engine.light(id)?;
+                get(light, light.spec.matrix_layout()?)
+            }
+            (Getter::Chip(get), Object::Chip(id)) => get(engine.device(id)?, pipeline),
+            (Getter::Scene(get), Object::Scene(id)) => get(engine.scene(id)?, pipeline),
+            (Getter::Claim(get), Object::Claim(id)) => get(engine.claims().get(&id)?, pipeline),
+            _ => return None,
+        })
+    }
+}
+
+pub struct Method {
+    pub name: &'static str,
+    pub access: Access,
+    /// Whether the caller's program name must be looked up before the method runs.
+    pub needs_program: bool,
+    pub inputs: &'static [Arg],
+    pub outputs: &'static [Arg],
+    pub run: Handler,
+}
+
+type Handler = fn(&mut Call<'_>) -> Result<Reply, Refusal>;
+
+/// Who may call a method on the system bus. Root and the group `lumend` may call any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Anyone may call the method, since it only reads.
+    Anyone,
+    /// The broker must be able to say who the caller is. The method itself checks the owner.
+    KnownCaller,
+    /// The caller needs the polkit action `org.lumend1.control`.
+    Control,
+    /// The caller needs the polkit action `org.lumend1.configure`.
+    Configure,
+    /// The caller needs `Configure` on a Chip object, and `Control` on any other.
+    ByObject,
+}
+
+impl Method {
+    /// A method with no arguments and no results.
+    pub const fn new(name: &'static str, access: Access, run: Handler) -> Self {
+        Self { name, access, needs_program: false, inputs: &[], outputs: &[], run }
+    }
+
+    pub const fn takes(self, inputs: &'static [Arg]) -> Self {
+        Self { inputs, ..self }
+    }
+
+    pub const fn returns(self, outputs: &'static [Arg]) -> Self {
+        Self { outputs, ..self }
+    }
+
+    pub const fn with_program_name(self) -> Self {
+        Self { needs_program: true, ..self }
+    }
+}
+
+pub struct Call<'a> {
+    pub pipeline: &'a mut Pipeline,
+    pub object: Object,
+    pub body: Body,
+    pub caller: &'a dyn Fn() -> Caller,
+}
+
+pub fn arguments<'b, T: DynamicDeserialize<'b>>(body: &'b Body) -> Result<T, Refusal> {
+    body.deserialize()
+        .map_err(|error| Refusal::invalid(format!("the arguments cannot be read: {error}")))
+}
+
+pub enum Reply {
+    Empty,
+    Boolean(bool),
+    Text(String),
+    /// A matrix's Pixels and its Dots.
+    Picture((Vec<u8>, Vec<u8>)),
+    Value(Value),
+    Properties(Values),
+    Objects(HashMap<ObjectPath<'static>, ValuesByInterface>),
+    /// The reply is the object path of the claim that this call has made.
+    NewClaim(ClaimId),
+    /// The reply waits until the devices of these lights have latched the current frame. `None`
+    /// means every device.
+    AfterLatch(Option<Vec<LightId>>),
+    /// The reply waits until one of these lights has changed since this serial. `None` means any
+    /// light.
+    AfterChange(Option<Vec<LightId>>, ShownSerial),
+    AfterReload,
+}
+
+impl Interface {
+    pub fn values(
+        &self,
+        pipeline: &Pipeline,
+        object: Object,
+        wanted: impl Fn(&Property) -> bool,
+    ) -> Values {
+        let properties = self.properties.iter().filter(|property| wanted(property));
+        properties
+            .filter_map(|property| Some((property.name, property.read(object, pipeline)?)))
+            .collect()
+    }
+}

@@ -1,0 +1,46 @@
+//! The `meter` effect, which shows a progress bar along a strip.
+
+use super::strip_path::StripPath;
+use crate::clock::Millis;
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, strips,
+};
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "meter",
+    about: "A bar from 0 to 1 along a strip.",
+    keys: &["value=0", "reverse=false", "background=black"],
+    example: "meter value=0.4",
+    supports: strips,
+    parse,
+};
+
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let lit_pixels = args.value_in_range("value", 0.0, 0.0..=1.0)? * light.pixels as f64;
+    // The product is rounded because 0.28 x 25 comes out slightly above 7, which would light the
+    // eighth pixel.
+    Ok(Box::new(Meter {
+        lit_pixels: (lit_pixels * 1e9).round() / 1e9,
+        path: StripPath::read(args, light)?,
+    }))
+}
+
+#[derive(Clone, Debug)]
+struct Meter {
+    lit_pixels: f64,
+    path: StripPath,
+}
+
+impl Waveform for Meter {
+    fn advance(&mut self, _: Millis, _: &EffectContext) -> Option<Millis> {
+        None
+    }
+
+    fn gain(&self, subpixel: Subpixel) -> f64 {
+        (self.lit_pixels - self.path.position_of(subpixel) as f64).clamp(0.0, 1.0)
+    }
+
+    fn background(&self) -> Option<[u8; 3]> {
+        self.path.background
+    }
+}

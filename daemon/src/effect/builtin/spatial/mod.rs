@@ -1,0 +1,8 @@
+//! The effects that give each pixel of a light its own brightness or color.
+
+pub mod chase;
+pub mod meter;
+pub mod rainbow;
+pub mod scroll;
+pub mod spin;
+pub mod strip_path;

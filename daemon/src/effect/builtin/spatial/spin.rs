@@ -1,0 +1,66 @@
+//! The `spin` effect, a comet that goes round a strip.
+
+use super::strip_path::StripPath;
+use crate::clock::Millis;
+use crate::effect::waveform::count_steps;
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, Subpixel, Waveform, strips,
+};
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "spin",
+    about: "A comet that goes round a strip.",
+    keys: &["period=1s", "tail", "reverse=false", "background=black", "repeat=-1", "sync=false"],
+    example: "spin tail=4 background=navy",
+    supports: strips,
+    parse,
+};
+
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let pixels = light.pixels as u32;
+    let period = args.period(1000)?;
+    let tail = args.value_or("tail", pixels / 3)?;
+    let (path, ending) = (StripPath::read(args, light)?, args.ending(0, period)?);
+    Ok(Box::new(Spin { period, path, ending, pixels: pixels.into(), tail: tail.into(), head: 0.0 }))
+}
+
+#[derive(Clone, Debug)]
+struct Spin {
+    period: Millis,
+    path: StripPath,
+    ending: Option<Ending>,
+    pixels: f64,
+    tail: f64,
+    head: f64,
+}
+
+impl Waveform for Spin {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
+        self.head = (now % self.period) as f64 * self.pixels / self.period as f64;
+        Some(count_steps(now, self.pixels as u64, self.period).1)
+    }
+
+    fn is_ramping(&self) -> bool {
+        true
+    }
+
+    fn gain(&self, subpixel: Subpixel) -> f64 {
+        let behind = (self.head - self.path.position_of(subpixel) as f64).rem_euclid(self.pixels);
+        let fading = 1.0 - behind / (self.tail + 1.0);
+        // The pixel ahead of the comet brightens gradually, so that the head moves smoothly.
+        let dawning = 1.0 - (self.pixels - behind);
+        fading.max(dawning).max(0.0)
+    }
+
+    fn is_perceptual(&self) -> bool {
+        true
+    }
+
+    fn background(&self) -> Option<[u8; 3]> {
+        self.path.background
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+}

@@ -1,0 +1,62 @@
+//! The `cpu` effect, which makes a light as bright as the processors are busy.
+
+use super::missing_device::MissingDeviceWarning;
+use crate::clock::Millis;
+use crate::effect::{
+    Args, CpuTime, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform,
+    any_light,
+};
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "cpu",
+    about: "As bright as the processors are busy, or one of them.",
+    keys: &["core"],
+    example: "cpu core=0",
+    supports: any_light,
+    parse,
+};
+
+const INTERVAL: Millis = 250;
+
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
+    let core = args.get("core")?.inspect(|core| args.record("core", core));
+    Ok(Box::new(Cpu {
+        core,
+        missing_warning: MissingDeviceWarning::default(),
+        last: None,
+        next_poll: 0,
+        busy_share: 0.0,
+    }))
+}
+
+#[derive(Clone, Debug)]
+struct Cpu {
+    core: Option<u32>,
+    missing_warning: MissingDeviceWarning,
+    last: Option<CpuTime>,
+    next_poll: Millis,
+    busy_share: f64,
+}
+
+impl Waveform for Cpu {
+    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
+        if now >= self.next_poll {
+            let time = system.cpu_time(self.core);
+            if let Some(core) = self.core {
+                self.missing_warning.check(time.is_some(), format_args!("processor {core}"));
+            }
+            self.busy_share = self.last.zip(time).map_or(0.0, |(last, time)| {
+                let busy = time.busy.saturating_sub(last.busy) as f64;
+                let idle = time.idle.saturating_sub(last.idle) as f64;
+                busy / (busy + idle).max(1.0)
+            });
+            self.last = time;
+            self.next_poll = now - now % INTERVAL + INTERVAL;
+        }
+        Some(self.next_poll)
+    }
+
+    fn gain(&self, _: Subpixel) -> f64 {
+        self.busy_share
+    }
+}

@@ -1,0 +1,9 @@
+//! The effects that show what the computer is doing.
+
+pub mod activity;
+pub mod beat;
+pub mod cpu;
+pub mod disk;
+pub mod heartbeat;
+pub mod missing_device;
+pub mod netdev;

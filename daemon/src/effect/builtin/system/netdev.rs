@@ -1,0 +1,145 @@
+//! The `netdev` effect, which is lit while a network device has a link, and blinks with its
+//! traffic.
+
+use lumend_dbus::text::quoted;
+use wildmatch::WildMatch;
+
+use super::activity::ActivityBlinker;
+use super::missing_device::MissingDeviceWarning;
+use crate::clock::Millis;
+use crate::effect::args::Ms;
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, any_light,
+};
+use crate::refusal::Refusal;
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "netdev",
+    about: "Lit with link, and blinks with traffic.",
+    keys: &[
+        "device",
+        "link=true",
+        "rx=true",
+        "tx=true",
+        "interval=50",
+        "link_10",
+        "link_100",
+        "link_1000",
+        "link_2500",
+        "link_5000",
+        "link_10000",
+        "link_25000",
+        "link_40000",
+        "link_50000",
+        "link_100000",
+    ],
+    example: "netdev device=eth0,wlan* rx tx",
+    supports: any_light,
+    parse,
+};
+
+const SPEEDS: [u32; 10] = [10, 100, 1000, 2500, 5000, 10_000, 25_000, 40_000, 50_000, 100_000];
+const MAX_NAMES: usize = 16;
+
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
+    let devices: String = args.required("device", "eth0")?;
+    // A name becomes part of a path in sysfs, so it must not be able to leave the folder.
+    let is_odd = |name: &&str| {
+        !(1..16).contains(&name.len())
+            || name.contains(|c: char| c == '/' || c.is_control())
+            || matches!(*name, "." | "..")
+    };
+    if let Some(odd) = devices.split(',').find(is_odd) {
+        return Err(Refusal::invalid(format!(
+            "{} is not a network device's name; `ip link` lists them",
+            quoted(odd)
+        )));
+    }
+    if devices.split(',').count() > MAX_NAMES {
+        return Err(Refusal::over_limit(format!(
+            "device has more than {MAX_NAMES} names, which is the most; use a glob"
+        )));
+    }
+    let speed_keys = SPEEDS.map(|speed| format!("link_{speed}"));
+    let default = args.all_unless_named(&["link", "rx", "tx"])?
+        && args.all_unless_named(&speed_keys.each_ref().map(String::as_str))?;
+    let (link, rx, tx) = (
+        args.value_or("link", default)?,
+        args.value_or("rx", default)?,
+        args.value_or("tx", default)?,
+    );
+    let activity =
+        ActivityBlinker::new(args.value_in_range("interval", Ms(50), Ms(5)..=Ms(10_000))?.into());
+    let mut speeds = Vec::new();
+    for (speed, key) in SPEEDS.into_iter().zip(speed_keys) {
+        speeds.extend(args.flag(&key)?.then_some(speed).filter(|_| !link));
+    }
+    let link = link || !speeds.is_empty();
+    Ok(Box::new(Netdev {
+        devices,
+        speeds,
+        link,
+        rx,
+        tx,
+        activity,
+        missing_warning: MissingDeviceWarning::default(),
+        has_link: false,
+        is_blinking: false,
+    }))
+}
+
+#[derive(Clone, Debug)]
+struct Netdev {
+    /// The names and globs of the network devices, separated by commas.
+    devices: String,
+    /// The link speeds that count, in Mbit/s. If the list is empty, any speed counts.
+    speeds: Vec<u32>,
+    link: bool,
+    rx: bool,
+    tx: bool,
+    activity: ActivityBlinker,
+    missing_warning: MissingDeviceWarning,
+    has_link: bool,
+    is_blinking: bool,
+}
+
+impl Netdev {
+    fn poll(&mut self, now: Millis, system: &EffectContext) {
+        let (globs, names): (Vec<_>, Vec<_>) =
+            self.devices.split(',').partition(|name| name.contains(['*', '?']));
+        let mut matching = if globs.is_empty() { Vec::new() } else { system.network_devices() };
+        matching.retain(|device| globs.iter().any(|glob| WildMatch::new(glob).matches(device)));
+        let names = names.into_iter().chain(matching.iter().map(String::as_str));
+        let found: Vec<_> = names.filter_map(|name| Some((name, system.network(name)?))).collect();
+        self.missing_warning
+            .check(!found.is_empty(), format_args!("network device {}", self.devices));
+
+        let is_at_speed = |name| {
+            self.speeds.is_empty()
+                || system.link_speed(name).is_some_and(|speed| self.speeds.contains(&speed))
+        };
+        let linked = found.iter().filter(|(name, network)| network.has_link && is_at_speed(name));
+        let packets = linked.map(|(_, network)| {
+            (network.packets_received * u64::from(self.rx))
+                .wrapping_add(network.packets_sent * u64::from(self.tx))
+        });
+        let packets = packets.reduce(u64::wrapping_add);
+        self.has_link = packets.is_some();
+        self.activity.poll(now, packets.filter(|_| self.rx || self.tx));
+    }
+}
+
+impl Waveform for Netdev {
+    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
+        if self.activity.is_poll_due(now) {
+            self.poll(now, system);
+        }
+        let next;
+        (self.is_blinking, next) = self.activity.status(now);
+        Some(next)
+    }
+
+    fn gain(&self, _: Subpixel) -> f64 {
+        (self.has_link && self.link != self.is_blinking).into()
+    }
+}

@@ -1,0 +1,8 @@
+//! The effects that vary a whole light's brightness over time.
+
+pub mod breathe;
+pub mod default_on;
+pub mod oneshot;
+pub mod pattern;
+pub mod timer;
+pub mod transient;

@@ -1,0 +1,56 @@
+//! The `timer` effect, which blinks, beginning with the light on.
+
+use crate::clock::Millis;
+use crate::effect::args::Ms;
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, Subpixel, Waveform, any_light,
+};
+use crate::refusal::Refusal;
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "timer",
+    about: "Blinks, starting on.",
+    keys: &["delay_on=500", "delay_off=500", "delay=0", "repeat=-1", "sync=false"],
+    example: "timer delay_on=100 delay_off=200 repeat=3",
+    supports: any_light,
+    parse,
+};
+
+fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
+    let (on, off) = (args.millis("delay_on", 500)?, args.millis("delay_off", 500)?);
+    if on + off == 0 {
+        return Err(Refusal::invalid("delay_on and delay_off are both 0; give one a length"));
+    }
+    let delay = args.optional_value_or("delay", Ms(0))?.into();
+    Ok(Box::new(Timer { delay, on, off, ending: args.ending(delay, on + off)?, is_lit: true }))
+}
+
+#[derive(Clone, Debug)]
+struct Timer {
+    delay: Millis,
+    on: Millis,
+    off: Millis,
+    ending: Option<Ending>,
+    is_lit: bool,
+}
+
+impl Waveform for Timer {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
+        let Some(running) = now.checked_sub(self.delay) else {
+            self.is_lit = false;
+            return Some(self.delay);
+        };
+        let position = running % (self.on + self.off);
+        self.is_lit = position < self.on;
+        let edge = if self.is_lit { self.on } else { self.on + self.off };
+        (self.on > 0 && self.off > 0).then_some(now - position + edge)
+    }
+
+    fn gain(&self, _: Subpixel) -> f64 {
+        self.is_lit.into()
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+}

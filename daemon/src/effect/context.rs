@@ -1,0 +1,66 @@
+//! What effects can learn about the computer. A reading of `None` means that the value is not
+//! available just now.
+
+use std::cell::Cell;
+use std::ops::Deref;
+
+use super::builtin::system::beat::Beat;
+
+/// What a running effect can read besides the time: the state of the computer, and the timing that
+/// effects share.
+pub struct EffectContext {
+    system: Box<dyn System>,
+    /// The beat that all synced heartbeats share. Its timing depends on past loads, so the clock
+    /// alone would not keep them in step.
+    pub(super) synced_beat: Cell<Beat>,
+}
+
+impl EffectContext {
+    pub fn new(system: Box<dyn System>) -> Self {
+        Self { system, synced_beat: Cell::default() }
+    }
+}
+
+impl Deref for EffectContext {
+    type Target = dyn System;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.system
+    }
+}
+
+pub trait System {
+    /// The load average over the last minute.
+    fn load(&self) -> Option<f64>;
+    /// The time used by one processor, or by all of them if `core` is `None`.
+    fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime>;
+    /// The operations on one disk, or on all of them if `disk` is `None`.
+    fn disk_operations(&self, disk: Option<&str>) -> Option<DiskOperations>;
+    fn network_devices(&self) -> Vec<String>;
+    fn network(&self, device: &str) -> Option<Network>;
+    /// The speed of a network link in Mbit/s. This can be slow, since the driver may have to ask
+    /// its hardware.
+    fn link_speed(&self, device: &str) -> Option<u32>;
+}
+
+/// The numbers of reads and writes that have completed since boot.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DiskOperations {
+    pub reads: u64,
+    pub writes: u64,
+}
+
+/// The time that processors have been busy and idle since boot. Only the ratio is used, so any unit
+/// will do.
+#[derive(Clone, Copy, Debug)]
+pub struct CpuTime {
+    pub busy: u64,
+    pub idle: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Network {
+    pub has_link: bool,
+    pub packets_received: u64,
+    pub packets_sent: u64,
+}

@@ -1,0 +1,97 @@
+//! Carries a light's base and layers over an edit of that light, and restores its base from the
+//! state file.
+
+use smallvec::smallvec;
+
+use super::layer::Layer;
+use super::light::{EffectRunner, PerOutput};
+use super::render::scale_fader::ScaleFader;
+use super::{ChipId, Engine, LayerId, Light};
+use crate::clock::Millis;
+use crate::light::{LightSpec, Playback, StateKeys, StateRole, StateSnapshot};
+use crate::refusal::Refusal;
+
+impl Engine {
+    /// Gives a new light its saved state, if it has `restore = true`. A saved `engine=chip` is
+    /// accepted even if the chip cannot run the breath just now.
+    pub fn restore(
+        &mut self,
+        name: &str,
+        saved: impl FnOnce(&LightSpec) -> StateSnapshot,
+        now: Millis,
+    ) {
+        let Some(id) = self.lights.id_of(name).filter(|&id| self.lights[id].spec.restore) else {
+            return;
+        };
+        let light = &mut self.lights[id];
+        let (state, losses) = saved(&light.spec).onto(&light.spec, StateRole::Base);
+        warn_of(losses, "state", &light.spec);
+        light.scale_fader = ScaleFader::new(light.spec.effective_scale(state.scale));
+        light.base = Playback::new(state, &light.spec, now);
+        self.schedule.light_changed(light);
+    }
+}
+
+impl Light {
+    pub(super) fn edited(mut self, spec: LightSpec, chips: PerOutput<ChipId>, now: Millis) -> Self {
+        let specs = [&self.spec, &spec];
+        let effect_before = self.top().state().effect.clone();
+        let kept = keys_to_keep(self.base().explicit_keys, specs);
+        let has_same_effect = !spec.edited_start_keys(&self.spec).intersects(StateKeys::OF_EFFECT);
+        let finished_keys = self.base().finished_keys.when(has_same_effect);
+        let (mut state, losses) = StateSnapshot::of(self.base(), kept | finished_keys, &self.spec)
+            .onto(&spec, StateRole::Base);
+        (state.explicit_keys, state.finished_keys) =
+            (state.explicit_keys - finished_keys, finished_keys);
+        warn_of(losses, "state", &spec);
+        self.scale_fader.carry(spec.effective_scale(state.scale), spec.max_scale);
+        self.base = self.base.carried(state, specs, now);
+
+        // Only the losses of one claim are logged, since there may be a thousand claims. A scene
+        // loses nothing, since the new configuration gives it a new state.
+        let mut first_losses = Vec::new();
+        let carry = |layer: Layer| {
+            let snapshot =
+                StateSnapshot::of(layer.state(), layer.state().explicit_keys, &self.spec);
+            let (state, losses) = snapshot.onto(&spec, StateRole::Layer);
+            if first_losses.is_empty() && matches!(layer.id, LayerId::Claim(_)) {
+                first_losses = losses;
+            }
+            Layer { playback: layer.playback.carried(state, specs, now), ..layer }
+        };
+        self.layers = self.layers.into_iter().map(carry).collect();
+        warn_of(first_losses, "claim", &spec);
+
+        self.is_offloaded &= spec.breath_support.is_some();
+        if self.top().state().effect.name() != effect_before.name() {
+            self.runner = EffectRunner::Undecided;
+        }
+        Self { levels: smallvec![0.0; spec.levels()], spec, devices: chips, ..self }
+    }
+}
+
+/// Chooses which of the keys that clients have set survive an edit. An edit of the same key in the
+/// configuration wins, unless the light has `restore = true`, where a restart would bring the
+/// client's value back.
+fn keys_to_keep(explicit_keys: StateKeys, [old, new]: [&LightSpec; 2]) -> StateKeys {
+    let edited = new.edited_start_keys(old);
+    if !new.restore {
+        // Brightness and Effect count as one key here, since setting either can end the other.
+        let pair = StateKeys::BRIGHTNESS | StateKeys::EFFECT;
+        return explicit_keys - edited - pair.when(edited.intersects(pair));
+    }
+    if explicit_keys.intersects(edited) {
+        tracing::warn!(
+            "{}: its saved state wins over the edit of its state at start; set the light instead",
+            new.name
+        );
+    }
+    explicit_keys
+}
+
+fn warn_of(losses: Vec<Refusal>, whole: &str, spec: &LightSpec) {
+    for loss in losses {
+        let loss = loss.about(&spec.name);
+        tracing::warn!("a part of a {whole} no longer suits its light, and is dropped: {loss}");
+    }
+}

@@ -1,0 +1,267 @@
+//! A light at run time. It is a stack with the base state at the bottom and the layers of scenes
+//! and claims above it.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::layer::{Layer, LayerId, Rank, StackPosition};
+use super::render::scale_fader::ScaleFader;
+use super::{ChipId, Fields, LightId};
+use crate::clock::{Millis, earliest};
+use crate::effect::EffectContext;
+use crate::light::{Fade, LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
+use crate::refusal::Refusal;
+
+/// What runs the effect of a light's top layer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum EffectRunner {
+    /// The effect is at its beginning, so a chip could still take it.
+    Undecided,
+    Software,
+    Chip,
+}
+
+/// A list with one entry for each output of a light. Up to three are stored inline, since a frame
+/// usually finds the processor's caches cold.
+pub type PerOutput<T> = SmallVec<[T; 3]>;
+
+pub struct Light {
+    pub id: LightId,
+    pub spec: LightSpec,
+    /// The device that each of the light's outputs is on.
+    pub devices: PerOutput<ChipId>,
+    pub(super) base: Playback,
+    /// The layers above the base, from the lowest to the top.
+    pub(super) layers: Vec<Layer>,
+    pub(super) scale_fader: ScaleFader,
+    /// Whether the light has been rendered yet. Until then, a fade has no levels to start from.
+    pub(super) has_shown: bool,
+    /// The level of each output from 0 to 1, as it was last computed.
+    pub(super) levels: PerOutput<f64>,
+    /// The last two times at which a register value of the light changed, the earlier one first.
+    pub(super) last_steps: [Millis; 2],
+    pub(super) is_offloaded: bool,
+    pub(super) runner: EffectRunner,
+    /// The time at which a chip could take the light's breath back from software without a visible
+    /// jump.
+    pub(super) handover_at: Option<Millis>,
+    /// The time at which the light must be rendered again, even if no client changes it.
+    pub(super) due: Option<Millis>,
+}
+
+impl Light {
+    pub(super) fn new(id: LightId, spec: LightSpec, chips: PerOutput<ChipId>, now: Millis) -> Self {
+        let state = LightState::at_start(&spec);
+        Self {
+            scale_fader: ScaleFader::new(spec.effective_scale(state.scale)),
+            base: Playback::new(state, &spec, now),
+            levels: smallvec![0.0; spec.levels()],
+            id,
+            spec,
+            devices: chips,
+            layers: Vec::new(),
+            has_shown: false,
+            last_steps: [0; 2],
+            is_offloaded: false,
+            runner: EffectRunner::Undecided,
+            handover_at: None,
+            due: None,
+        }
+    }
+
+    pub fn base(&self) -> &LightState {
+        self.base.state()
+    }
+
+    /// The scene or claim on top of the light, or `None` if its base shows.
+    pub fn layer(&self) -> Option<&LayerId> {
+        self.layers.last().map(|layer| &layer.id)
+    }
+
+    pub fn is_offloaded(&self) -> bool {
+        self.is_offloaded
+    }
+
+    /// The time at which the effect of the top layer began.
+    pub fn effect_started(&self) -> Millis {
+        self.top().started()
+    }
+
+    pub(super) fn top(&self) -> &Playback {
+        self.layers.last().map_or(&self.base, |layer| &layer.playback)
+    }
+
+    /// The top playback together with the light's spec, which the borrow checker would not allow to
+    /// be fetched apart.
+    fn top_mut(&mut self) -> (&mut Playback, &LightSpec) {
+        self.playback_at(self.layers.len())
+    }
+
+    /// The playback at this `height` in the stack, and the light's spec. The base is at height 0.
+    fn playback_at(&mut self, height: usize) -> (&mut Playback, &LightSpec) {
+        (
+            self.layers[..height].last_mut().map_or(&mut self.base, |layer| &mut layer.playback),
+            &self.spec,
+        )
+    }
+
+    /// Whether a state at this `position` is on top of the light, or would be if it were added.
+    pub(super) fn shows(&self, position: &StackPosition) -> bool {
+        match position {
+            StackPosition::Base => self.layers.is_empty(),
+            StackPosition::Layer { rank, .. } => {
+                self.layers.last().is_none_or(|top| top.rank <= *rank)
+            }
+        }
+    }
+
+    fn find(&self, rank: Rank) -> Result<usize, usize> {
+        self.layers.binary_search_by_key(&rank, |layer| layer.rank)
+    }
+
+    pub(super) fn layer_state(&self, position: &StackPosition) -> Option<&LightState> {
+        let StackPosition::Layer { rank, .. } = position else { return None };
+        Some(self.layers[self.find(*rank).ok()?].state())
+    }
+
+    /// Works out the state that this `position` would hold after `patch`, without changing the
+    /// light.
+    pub(super) fn patched(
+        &self,
+        position: &StackPosition,
+        patch: &Patch,
+    ) -> Result<LightState, Refusal> {
+        match position {
+            StackPosition::Base => patch.applied(self.base(), &self.spec, StateRole::Base),
+            StackPosition::Layer { rank, .. } => match self.find(*rank) {
+                Ok(at) => {
+                    patch.applied(self.layers[at].playback.state(), &self.spec, StateRole::Layer)
+                }
+                Err(_) => {
+                    patch.applied(&LightState::for_layer(&self.spec), &self.spec, StateRole::Layer)
+                }
+            },
+        }
+    }
+
+    /// Stores a `state` that [`Self::patched`] has worked out. Returns the properties that have
+    /// changed.
+    pub(super) fn update(
+        &mut self,
+        position: &StackPosition,
+        state: LightState,
+        patch: &Patch,
+        now: Millis,
+        context: &EffectContext,
+    ) -> Fields {
+        if !self.has_shown && patch.fade().is_some() {
+            return self.update(
+                position,
+                state,
+                &Patch { fade_ms: None, ..patch.clone() },
+                now,
+                context,
+            );
+        }
+        let (shows, spec) = (self.shows(position), &self.spec);
+        let changed = match position {
+            StackPosition::Base => {
+                if patch.scale.is_some() {
+                    self.scale_fader.set(spec.effective_scale(state.scale), patch.fade(), now);
+                }
+                let changed = Fields::between(self.base(), &state);
+                self.base.update(state, patch, spec, now, context);
+                changed
+            }
+            StackPosition::Layer { id, rank } => match self.find(*rank) {
+                Ok(at) => {
+                    self.layers[at].playback.update(state, patch, spec, now, context);
+                    Fields::empty()
+                }
+                Err(at) => {
+                    let mut playback = Playback::new(state, spec, now);
+                    if let Some(millis) = patch.fade() {
+                        let beneath =
+                            self.layers[..at].last().map_or(&self.base, |layer| &layer.playback);
+                        playback.fade_in(
+                            Fade::new(beneath.levels_at(spec, now, context), now, millis),
+                            spec,
+                        );
+                    }
+                    self.layers.insert(at, Layer { id: id.clone(), rank: *rank, playback });
+                    Fields::LAYER.when(shows)
+                }
+            },
+        };
+        if changed.contains(Fields::LAYER) || (shows && patch.effect.is_some()) {
+            self.runner = EffectRunner::Undecided;
+        }
+        changed
+    }
+
+    pub(super) fn remove_layer(&mut self, position: &StackPosition) -> Fields {
+        let StackPosition::Layer { rank, .. } = position else { return Fields::empty() };
+        let Ok(at) = self.find(*rank) else { return Fields::empty() };
+        self.layers.remove(at);
+        let was_showing = at == self.layers.len();
+        if was_showing {
+            self.runner = EffectRunner::Software;
+        }
+        Fields::LAYER.when(was_showing)
+    }
+
+    pub(super) fn shoot(&mut self, now: Millis) -> bool {
+        self.top_mut().0.shoot(now, true) || self.base.shoot(now, false)
+    }
+
+    pub(super) fn restart_effect(&mut self, now: Millis) {
+        let (playback, spec) = self.top_mut();
+        playback.restart(spec, now);
+    }
+
+    /// Ends the fades and finite effects that are over, in every layer. If an effect ended, returns
+    /// the properties that this has changed.
+    pub(super) fn begin_frame(&mut self, now: Millis) -> Option<Fields> {
+        self.has_shown = true;
+        self.scale_fader.end_fade(now);
+        let (mut changed, top) = (None, self.layers.len());
+        for height in 0..=top {
+            let playback = self.playback_at(height).0;
+            playback.end_fade(now);
+            playback.begin_frame(now, height == top);
+            changed =
+                changed.into_iter().chain(self.finish_if_over(height, now)).reduce(|a, b| a | b);
+        }
+        changed
+    }
+
+    /// Ends the finite effect at this `position` if it is over, so that `patch` applies to the
+    /// state that the effect leaves.
+    pub(super) fn catch_up(
+        &mut self,
+        position: &StackPosition,
+        patch: &Patch,
+        now: Millis,
+    ) -> Option<Fields> {
+        let height = match position {
+            _ if patch.keys() == StateKeys::SCALE => return None,
+            StackPosition::Base => 0,
+            StackPosition::Layer { rank, .. } => self.find(*rank).ok()? + 1,
+        };
+        self.finish_if_over(height, now)
+    }
+
+    fn finish_if_over(&mut self, height: usize, now: Millis) -> Option<Fields> {
+        let (playback, spec) = self.playback_at(height);
+        playback.is_over(now).then(|| {
+            let before = (height == 0).then(|| playback.state().clone());
+            playback.finish(spec, now);
+            before.map_or(Fields::empty(), |before| Fields::between(&before, playback.state()))
+        })
+    }
+
+    /// The next time at which a finite effect ends, in any of the light's layers.
+    pub(super) fn next_ending(&self) -> Option<Millis> {
+        let layers = self.layers.iter().filter_map(|layer| layer.playback.ends_at());
+        earliest(layers.min(), self.base.ends_at())
+    }
+}

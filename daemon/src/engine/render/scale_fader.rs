@@ -1,0 +1,64 @@
+//! A light's Scale, which has a fade of its own. It is applied after every layer, effect and fade.
+
+use crate::clock::Millis;
+use crate::light::{Fade, LightSpec};
+
+pub(crate) struct ScaleFader {
+    goal: f64,
+    fade: Option<Box<Fade>>,
+}
+
+impl ScaleFader {
+    pub fn new(goal: f64) -> Self {
+        Self { goal, fade: None }
+    }
+
+    pub fn set(&mut self, goal: f64, fade_ms: Option<u32>, now: Millis) {
+        self.end_fade(now);
+        let has_new_time = self.fade.as_ref().is_some_and(|fade| Some(fade.length_ms) != fade_ms);
+        if goal != self.goal || has_new_time {
+            self.fade = fade_ms.map(|millis| Box::new(Fade::new(vec![self.at(now)], now, millis)));
+            self.goal = goal;
+        }
+    }
+
+    /// Takes the new Scale after an edit of the light. A fade that is under way is held within the
+    /// new maximum.
+    pub fn carry(&mut self, goal: f64, max: f64) {
+        self.goal = goal;
+        self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(max));
+    }
+
+    fn at(&self, now: Millis) -> f64 {
+        self.fade.as_ref().map_or(self.goal, |fade| fade.level(0, self.goal, now))
+    }
+
+    /// Whether the Scale is above zero, for an output that is only on or off. A fade switches such
+    /// an output half way.
+    fn is_on(&self, now: Millis) -> bool {
+        let goal = self.goal > 0.0;
+        self.fade.as_ref().map_or(goal, |fade| fade.is_on(0, goal, now))
+    }
+
+    /// Multiplies a light's `levels` by its Scale and its `balance`.
+    pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
+        let (scale, mut balance) = (self.at(now), spec.balance.iter().cycle());
+        for (output, level) in levels.iter_mut().enumerate() {
+            let scale = if spec.is_on_off(output) { f64::from(self.is_on(now)) } else { scale };
+            *level *= scale * balance.next().unwrap_or(&1.0);
+        }
+    }
+
+    /// The highest value that the Scale will have from now on, unless it is set again.
+    pub fn peak(&self) -> f64 {
+        self.fade.as_ref().map_or(self.goal, |fade| fade.from[0].max(self.goal))
+    }
+
+    pub fn fade_end(&self) -> Option<Millis> {
+        self.fade.as_ref().map(|fade| fade.end())
+    }
+
+    pub fn end_fade(&mut self, now: Millis) {
+        self.fade.take_if(|fade| fade.end() <= now);
+    }
+}

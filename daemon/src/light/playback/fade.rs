@@ -1,0 +1,38 @@
+//! A fade from the levels that a light had to those that it is asked for, in steps that look even.
+
+use crate::clock::Millis;
+use crate::light::gamma::{perceived, perceptual_ramp};
+
+#[derive(Debug)]
+pub struct Fade {
+    pub from: Vec<f64>,
+    start: Millis,
+    pub length_ms: u32,
+}
+
+impl Fade {
+    pub fn new(from: Vec<f64>, now: Millis, length_ms: u32) -> Self {
+        Self { from, start: now, length_ms }
+    }
+
+    pub fn end(&self) -> Millis {
+        self.start + Millis::from(self.length_ms)
+    }
+
+    /// As [`Self::level`], for an output that is only on or off. Such an output switches half way
+    /// through the fade.
+    pub fn is_on(&self, index: usize, goal: bool, now: Millis) -> bool {
+        let is_half_over = now >= self.start + Millis::from(self.length_ms / 2);
+        if is_half_over { goal } else { self.from[index] > 0.0 }
+    }
+
+    /// The level that output number `index` has at `now`, on its way to `goal`.
+    pub fn level(&self, index: usize, goal: f64, now: Millis) -> f64 {
+        if now >= self.end() || self.from[index] == goal {
+            return goal;
+        }
+        let progress = now.saturating_sub(self.start) as f64 / f64::from(self.length_ms);
+        let (start, goal) = (perceived(self.from[index]), perceived(goal));
+        perceptual_ramp(start + (goal - start) * progress)
+    }
+}

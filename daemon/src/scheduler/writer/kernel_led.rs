@@ -1,0 +1,79 @@
+//! Makes one attempt to write a frame to a kernel LED.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Connection, WriteOutcome, Writer};
+use crate::chip::{Frame, SupplyFactor};
+use crate::fault::Fault;
+use crate::kernel_led::{Driver, KernelLedSpec, LedSource, OnExit};
+
+pub struct LedWriter {
+    driver: Driver,
+    on_exit: OnExit,
+    /// Whether the next write must first make sure that the LED is still there.
+    needs_check: bool,
+}
+
+impl LedWriter {
+    pub fn new(spec: KernelLedSpec, source: Arc<dyn LedSource>) -> Self {
+        Self {
+            driver: Driver::new(source, spec.capabilities),
+            on_exit: spec.on_exit,
+            needs_check: false,
+        }
+    }
+}
+
+impl Writer for LedWriter {
+    fn reconfigure(&mut self, connection: Connection) {
+        let Connection::KernelLed(spec, source) = connection else {
+            unreachable!("a device with a folder in sysfs is a kernel LED in every configuration");
+        };
+        let bytes = self.driver.bytes;
+        *self = Self::new(spec, source);
+        self.driver.bytes = bytes;
+    }
+
+    fn write(&mut self, frame: &Frame, _: bool, _: Duration) -> Result<WriteOutcome, Fault> {
+        if std::mem::take(&mut self.needs_check) {
+            self.driver.check()?;
+        }
+        let levels =
+            frame.channels().iter().map(|channel| channel.pwm * u8::from(frame.is_running()));
+        self.driver.show(levels)?;
+        Ok(WriteOutcome::Shown(SupplyFactor::FULL))
+    }
+
+    /// The LED is only checked and not rewritten. The kernel does not lose its state, and another
+    /// program may have set it on purpose.
+    fn refresh(&mut self) {
+        self.needs_check = true;
+    }
+
+    fn start_over(&mut self) {
+        self.driver.close();
+    }
+
+    fn ask_for_reset(&mut self) {
+        self.driver.close();
+    }
+
+    fn is_connected(&self) -> bool {
+        self.driver.is_open()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.driver.bytes
+    }
+
+    fn leave(&mut self) -> Result<(), Fault> {
+        let left = if self.on_exit == OnExit::GiveBack {
+            self.driver.give_back()
+        } else {
+            self.driver.keep()
+        };
+        // An LED that has disappeared needs nothing restored.
+        left.or_else(|fault| if fault == Fault::NoLed { Ok(()) } else { Err(fault) })
+    }
+}

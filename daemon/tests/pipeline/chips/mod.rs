@@ -1,0 +1,13 @@
+//! Tests of what is written to the chips, and of the limits that hold on the way.
+
+mod boards;
+mod breathing;
+mod bytes;
+mod cascade;
+mod current;
+mod family;
+mod faults;
+mod fields;
+mod sdb;
+mod simulator;
+mod supply;

@@ -1,0 +1,11 @@
+//! Tests of what a light shows for a given state.
+
+mod colors;
+mod effect_keys;
+mod effects;
+mod fades;
+mod kernel_leds;
+mod layers;
+mod levels;
+mod matrices;
+mod signs;

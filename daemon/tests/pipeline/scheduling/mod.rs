@@ -1,0 +1,5 @@
+//! Tests of when frames are rendered and written.
+
+mod allocation;
+pub mod threads;
+mod waking;

@@ -1,0 +1,201 @@
+//! The board for the model search, which has every kind of light and two scenes, and the random
+//! edits to it.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use lumend::light::Gamma;
+
+use super::playback::{Request, Wave};
+use crate::search::dice::Dice;
+
+pub const LIGHTS: [&str; 4] = ["single", "multicolor", "strip", "matrix"];
+pub const MATRIX: usize = 3;
+
+const GAMMAS: [(&str, Gamma); 4] = [
+    ("linear", Gamma::Linear),
+    ("2.2", Gamma::Power(2.2)),
+    ("datasheet-32", Gamma::Datasheet32),
+    ("datasheet-64", Gamma::Datasheet64),
+];
+const PALETTES: [&[&str]; 4] = [
+    &["red", "green", "blue"],
+    &["green", "red", "blue"],
+    &["blue", "amber", "red"],
+    &["amber", "green"],
+];
+/// The ways to build the matrix. In each, the text "8" lights the same outputs whether or not it is
+/// mirrored.
+const MAKES: [&str; 4] = [
+    "tiles = [{ source = \"dots:1\" }]",
+    "segments = { source = \"dots:1\", digits = 2 }",
+    "outputs = \"plain:20\"\nwidth = 1",
+    "segments = [[\"plain:20-25\", \"breathing:2\"]]",
+];
+/// Every chip but the 3731 has a full current of 25 mA.
+const CHIPS: &str = "frame-rate = 1000
+[chip.plain]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\nr-ext = 3042
+[chip.breathing]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\ncurrent = 25
+[chip.paged]\nmodel = \"is31fl3731\"\nbus = 1\naddress = 0x74\nr-ext = 12800\noutputs = \"1-6\"
+[chip.dots]\nmodel = \"is31fl3730\"\nbus = 2\naddress = 0x60\ncurrent = 25\n";
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Light {
+    gamma: (&'static str, Gamma),
+    /// A light with no colors has one color here, whose name is empty.
+    pub colors: &'static [&'static str],
+    pub pixels: usize,
+    /// Whether the light has been moved to the other chip. For the matrix, this means that it is
+    /// mirrored.
+    is_moved: bool,
+    /// The chip that a light with one pixel is moved to.
+    other_chip: &'static str,
+    milliamps: u32,
+    /// The balance gain of the first color.
+    pub balance: f64,
+    pub start: Option<u32>,
+    pub restore: bool,
+    pub is_matrix: bool,
+    /// The keys that say what the matrix is made of.
+    make: &'static str,
+}
+
+impl Light {
+    pub fn gamma(&self) -> Gamma {
+        self.gamma.1
+    }
+
+    pub fn max(&self) -> u32 {
+        self.gamma().last_step().unwrap_or(if self.is_matrix && !self.is_gray() {
+            128
+        } else {
+            255
+        })
+    }
+
+    pub fn is_gray(&self) -> bool {
+        self.is_matrix && !self.make.contains("source")
+    }
+
+    pub fn cap(&self) -> f64 {
+        self.max_current().map_or(1.0, |milliamps| f64::from(milliamps) / 25.0)
+    }
+
+    fn chip(&self) -> &'static str {
+        if self.is_moved && self.pixels == 1 && !self.is_matrix { self.other_chip } else { "plain" }
+    }
+
+    fn max_current(&self) -> Option<u32> {
+        Some(self.milliamps)
+            .filter(|&milliamps| milliamps < 25 && !matches!(self.chip(), "paged" | "kernel"))
+    }
+
+    /// Returns each output as its pixel and the name of its color.
+    pub fn subpixels(&self) -> impl Iterator<Item = (usize, &'static str)> {
+        (0..self.pixels).flat_map(|pixel| self.colors.iter().map(move |&color| (pixel, color)))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scene {
+    pub priority: i32,
+    pub lights: BTreeMap<usize, Request>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Board {
+    pub lights: [Light; 4],
+    pub scenes: [Scene; 2],
+}
+
+impl Board {
+    pub fn new(dice: &mut Dice) -> Self {
+        let lights = [0, 1, 2, 3].map(|index| Light {
+            gamma: GAMMAS[0],
+            colors: if matches!(index, 1 | 2) { PALETTES[0] } else { &[""] },
+            pixels: if index == 2 { 2 } else { 1 },
+            is_moved: false,
+            other_chip: dice.pick(&["breathing", "paged", "kernel"]),
+            milliamps: 25,
+            balance: 1.0,
+            start: None,
+            restore: dice.chance(70),
+            is_matrix: index == MATRIX,
+            make: dice.pick(&MAKES),
+        });
+        let scenes =
+            [(); 2].map(|()| Scene { priority: 0, lights: [(0, scene_request(dice))].into() });
+        let mut board = Self { lights, scenes };
+        (0..12).for_each(|_| board.edit(dice));
+        board
+    }
+
+    pub fn edit(&mut self, dice: &mut Dice) {
+        let (index, scene) = (dice.below(4), &mut self.scenes[dice.below(2)]);
+        let light = &mut self.lights[index];
+        match dice.below(11) {
+            0 => light.gamma = dice.pick(&GAMMAS),
+            1 if light.colors.len() > 1 => light.colors = dice.pick(&PALETTES),
+            2 if light.pixels > 1 => light.pixels = dice.pick(&[2, 3]),
+            3 => light.is_moved ^= true,
+            4 => light.milliamps = dice.pick(&[7, 16, 25]),
+            5 => light.start = dice.maybe(60, |dice| dice.within(0..=31)),
+            10 if !light.is_matrix => light.balance = dice.pick(&[0.3, 1.0]),
+            6 => scene.priority = dice.pick(&[0, 1]),
+            7 if scene.lights.len() > 1 => drop(scene.lights.remove(&index)),
+            _ => drop(scene.lights.insert(index, scene_request(dice))),
+        }
+    }
+
+    pub fn to_toml(&self) -> String {
+        let mut text = CHIPS.to_owned();
+        for ((light, name), first) in self.lights.iter().zip(LIGHTS).zip([1, 4, 10, 1]) {
+            let chip = light.chip();
+            let last = first + light.subpixels().count() - 1;
+            text += &match light.is_matrix {
+                true => format!("[matrix.{name}]\n{}\nmirror = {}\n", light.make, light.is_moved),
+                false if chip == "kernel" => {
+                    format!("[led.{name}]\nkernel-leds = \"/absent/{name}\"\n")
+                }
+                false => format!("[led.{name}]\noutputs = \"{chip}:{first}-{last}\"\n"),
+            };
+            writeln!(text, "gamma = {:?}\nrestore = {}", light.gamma.0, light.restore).unwrap();
+            let optional = [
+                (light.colors.len() > 1).then(|| format!("colors = {:?}\n", light.colors)),
+                light.max_current().map(|milliamps| format!("max-current = {milliamps}\n")),
+                (light.balance < 1.0).then(|| {
+                    format!("balance = {:?}\n", &[light.balance, 1.0, 1.0][..light.colors.len()])
+                }),
+                light.start.map(|level| format!("brightness = {level}\n")),
+            ];
+            text.extend(optional.into_iter().flatten());
+        }
+        for (index, scene) in self.scenes.iter().enumerate() {
+            writeln!(text, "[scene.s{index}]\nrestore = true\npriority = {}", scene.priority)
+                .unwrap();
+            for (&light, request) in &scene.lights {
+                writeln!(text, "[scene.s{index}.leds.{}]", LIGHTS[light]).unwrap();
+                let keys = [
+                    request.brightness.map(|level| format!("brightness = {level}\n")),
+                    request.wave.map(|wave| format!("effect = {:?}\n", wave.text(0))),
+                    request.fade.map(|millis| format!("fade = {millis}\n")),
+                    request.has_text.map(|_| "text = \"8\"\n".into()).filter(|_| light == MATRIX),
+                ];
+                text.extend(keys.into_iter().flatten());
+            }
+        }
+        text
+    }
+}
+
+fn scene_request(dice: &mut Dice) -> Request {
+    Request {
+        brightness: dice.maybe(60, |dice| dice.within(1..=31)),
+        wave: dice.maybe(50, |dice| {
+            dice.pick(&[Wave::Timer(30), Wave::Transient(70), Wave::Breathe(150)])
+        }),
+        fade: dice.maybe(50, |dice| dice.pick(&[60, 900])),
+        has_text: Some(true),
+        ..Request::default()
+    }
+}
