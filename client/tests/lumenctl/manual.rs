@@ -9,7 +9,7 @@ use lumend_testbed::{in_repository, run_page};
 fn pages() -> Vec<(PathBuf, String)> {
     let docs = fs::read_dir(in_repository("docs")).unwrap().map(|entry| entry.unwrap().path());
     let paths = docs
-        .chain(["README.md", "CHANGELOG.md"].map(in_repository))
+        .chain(["README.md", "CHANGELOG.md", "CONTRIBUTING.md"].map(in_repository))
         .filter(|path| path.extension().is_some_and(|ending| ending == "md"));
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
 }

@@ -31,6 +31,7 @@ use crate::scheduler::{Hardware, Health, Notifier};
 const START_TIMEOUT: Duration = Duration::from_millis(500);
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
 
+/// Everything that the main loop owns.
 pub struct Daemon {
     pipeline: Pipeline,
     server: Server,

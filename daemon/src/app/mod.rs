@@ -24,6 +24,7 @@ use crate::host::{log, systemd};
 /// The exit status `EX_CONFIG`. The systemd unit does not restart the daemon after it.
 const BAD_CONFIGURATION: u8 = 78;
 
+/// An error that ends the daemon.
 #[derive(Debug, thiserror::Error)]
 enum Fatal {
     #[error(transparent)]

@@ -22,6 +22,7 @@ use crate::refusal::Refusal;
 
 const CHUNK_BYTES: usize = 16 * 1024;
 
+/// Whether a connection accepts file descriptors. Only the one to logind needs them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Descriptors {
     None,

@@ -20,6 +20,7 @@ pub struct Settings {
     pub audio: Audio,
 }
 
+/// The settings of a chip's audio input, which modulates its outputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Audio {
     pub enabled: bool,
@@ -27,6 +28,7 @@ pub struct Audio {
     pub agc: Agc,
 }
 
+/// The mode of a chip's automatic gain control for audio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Agc {
     Off,

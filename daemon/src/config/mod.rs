@@ -30,6 +30,7 @@ use crate::limits;
 
 const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "scene"];
 
+/// The whole configuration, read and checked.
 #[derive(Debug, PartialEq)]
 pub struct Config {
     pub frame_rate: u32,

@@ -34,6 +34,8 @@ use crate::refusal::Refusal;
 /// The longest time spent on calls before the scheduler gets its turn.
 const TIME_SLICE: Duration = Duration::from_millis(1);
 
+/// The daemon's connection to D-Bus, with the calls that wait and the replies that are on their
+/// way.
 pub struct Server {
     bus: BusKind,
     incoming: MessageStream,

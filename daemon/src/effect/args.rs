@@ -13,6 +13,7 @@ use super::Ending;
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
+/// The arguments of one effect, and the full form that is built up as they are read.
 pub struct Args<'a> {
     keys: &'static [&'static str],
     pairs: Vec<(&'static str, &'a str)>,
@@ -60,6 +61,7 @@ impl<'a> Args<'a> {
         value.transpose().map_err(|reason| Refusal::invalid(reason).about(key))
     }
 
+    /// Reads the value of `key`, or else takes the `default`, and records it in the full form.
     pub fn value_or<T: ArgValue + Display>(&mut self, key: &str, default: T) -> Result<T, Refusal> {
         let value = self.get(key)?.unwrap_or(default);
         self.record(key, &value);
@@ -77,6 +79,7 @@ impl<'a> Args<'a> {
         Ok(value.inspect(|value| self.record(key, value)).unwrap_or(default))
     }
 
+    /// Reads a key that is false by default. The full form has it only if it is true.
     pub fn flag(&mut self, key: &str) -> Result<bool, Refusal> {
         self.optional_value_or(key, false)
     }
@@ -96,6 +99,7 @@ impl<'a> Args<'a> {
         keys.iter().try_fold(true, |all, key| Ok(all && self.get(key)? != Some(true)))
     }
 
+    /// Reads a key that has no default. The error for a missing key suggests the value `example`.
     pub fn required<T: ArgValue + Display>(
         &mut self,
         key: &str,
@@ -108,6 +112,7 @@ impl<'a> Args<'a> {
         Ok(value)
     }
 
+    /// As [`Self::value_or`], and refuses a value outside `range`.
     pub fn value_in_range<T>(
         &mut self,
         key: &str,
@@ -125,10 +130,12 @@ impl<'a> Args<'a> {
         Err(Refusal::invalid(format!("{key}={value} is out of range; use {min} to {max}")))
     }
 
+    /// As [`Self::value_or`], for a duration such as `500` or `1.5s`.
     pub fn millis(&mut self, key: &str, default: u32) -> Result<Millis, Refusal> {
         self.value_or(key, Ms(default)).map(Millis::from)
     }
 
+    /// Reads the `period` key, which must be at least 1 ms.
     pub fn period(&mut self, default: u32) -> Result<Millis, Refusal> {
         self.value_in_range("period", Ms(default), Ms(1)..=Ms(u32::MAX)).map(Millis::from)
     }
@@ -142,6 +149,7 @@ impl<'a> Args<'a> {
         std::mem::take(&mut self.positional)
     }
 
+    /// Appends `key=value` to the full form.
     pub fn record(&mut self, key: &str, value: impl Display) {
         self.record_positional(format_args!("{key}={value}"));
     }

@@ -29,6 +29,7 @@ impl Deref for EffectContext {
     }
 }
 
+/// The readings that effects take from the computer. Tests supply a fake one.
 pub trait System {
     /// The load average over the last minute.
     fn load(&self) -> Option<f64>;

@@ -34,6 +34,7 @@ const NONE: &str = "none";
 #[derive(Clone, Debug, Default)]
 pub struct Effect(Option<Arc<ParsedEffect>>);
 
+/// An effect's full form, and a waveform that is cloned to start each run.
 #[derive(Debug)]
 struct ParsedEffect {
     name: &'static str,

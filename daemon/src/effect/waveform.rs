@@ -48,6 +48,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
+    /// The axis along which the effect moves a matrix's picture, if it moves it.
     fn scroll_axis(&self) -> Option<ScrollAxis> {
         None
     }
@@ -56,6 +57,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     /// or `None` at the start of a run.
     fn set_scroll_area(&mut self, _stage: ScrollArea, _at: Option<Millis>) {}
 
+    /// When the effect is over, or `None` if it runs for ever. The renderer ends it then.
     fn ending(&self) -> Option<Ending> {
         None
     }
@@ -70,6 +72,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         0
     }
 
+    /// The form in which a chip could run this effect by itself.
     fn hardware_breath(&self) -> Option<&HardwareBreath> {
         None
     }

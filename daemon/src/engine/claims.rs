@@ -12,6 +12,7 @@ use crate::refusal::Refusal;
 /// The memory that any layer takes, including the allocator's overhead.
 const LAYER_BYTES: usize = 512;
 
+/// The client that makes a call.
 #[derive(Clone, Debug, Default)]
 pub struct Caller {
     /// The caller's unique name on the message bus.
@@ -42,6 +43,7 @@ fn memory_bytes(state: &LightState) -> usize {
     LAYER_BYTES + state.memory_bytes()
 }
 
+/// Every claim, with an index by the time at which it expires.
 #[derive(Default)]
 pub(super) struct Claims {
     pub by_id: BTreeMap<ClaimId, Claim>,

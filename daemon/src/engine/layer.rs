@@ -22,6 +22,7 @@ pub(super) enum StackPosition {
     Layer { id: LayerId, rank: Rank },
 }
 
+/// One scene's or claim's state on one light, with its place in that light's stack.
 pub(super) struct Layer {
     pub id: LayerId,
     pub rank: Rank,

@@ -37,6 +37,7 @@ fn is_journal() -> bool {
     std::env::var("JOURNAL_STREAM").is_ok_and(|stream| Ok(stream) == identity)
 }
 
+/// The format of a log line.
 struct Line {
     is_journal: bool,
     has_time: bool,

@@ -10,6 +10,7 @@ use crate::effect::{CpuTime, DiskOperations, Network, System};
 
 const NETWORK_DEVICES: &str = "/sys/class/net";
 
+/// The real computer.
 pub struct Linux;
 
 impl System for Linux {

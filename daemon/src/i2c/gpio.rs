@@ -10,6 +10,7 @@ use gpiocdev::request::Builder;
 
 use crate::fault::Fault;
 
+/// A GPIO line as the configuration names it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LineSpec {
     Named(String),

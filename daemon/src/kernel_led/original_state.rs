@@ -46,6 +46,7 @@ const SETTINGS: [&str; 26] = [
 const UDEV_WAITS: usize = 20;
 const UDEV_WAIT: Duration = Duration::from_millis(50);
 
+/// What a kernel LED was doing before lumend took it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct OriginalState {

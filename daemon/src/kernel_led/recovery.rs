@@ -15,6 +15,7 @@ use crate::lock::lock;
 /// The inode number of an LED's folder. No other LED gets the same number within one boot.
 pub type Inode = u64;
 
+/// The contents of one recovery file. Its keys are a stored format, and must not change.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RecoveryRecord {
     boot: String,

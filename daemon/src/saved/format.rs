@@ -12,6 +12,7 @@ use crate::engine::{Engine, Setup};
 /// the units that give them their meaning.
 const VERSION: u32 = 2;
 
+/// The contents of the state file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Saved {

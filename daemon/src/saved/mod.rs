@@ -25,6 +25,7 @@ const MIN_INTERVAL: Duration = Duration::from_secs(10);
 /// [`MIN_INTERVAL`].
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 
+/// Owns the state file, and schedules the writes to it.
 pub struct Store {
     path: PathBuf,
     /// The contents of the state file, which is not read until something has `restore = true`.

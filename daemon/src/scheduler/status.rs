@@ -9,6 +9,7 @@ use crate::engine::BreathStart;
 /// before that frame.
 pub type FrameNumber = u64;
 
+/// Whether a device answers. It is `Untried` until the first attempt to write to it has a result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Health {
     #[default]

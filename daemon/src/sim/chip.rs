@@ -41,6 +41,7 @@ pub struct SimChip {
     clock: Clock,
 }
 
+/// The chip's model, and the state of everything that is wired to it.
 struct Board {
     device: Box<dyn SimModel>,
     takes_bursts: bool,

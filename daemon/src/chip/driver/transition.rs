@@ -7,6 +7,7 @@ use crate::chip::frame::dot_matrix::DotMatrix;
 use crate::chip::milliamps::Milliamps;
 use crate::chip::wiring::ChipWiring;
 
+/// One frame to write, with the chip's features, wiring and history.
 pub struct Transition<'a> {
     pub features: &'a Features,
     pub wiring: &'a ChipWiring,

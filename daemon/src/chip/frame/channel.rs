@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::supply_factor::{SupplyFactor, at_most, quantize};
 
+/// The PWM value and the current divider of one output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Channel {
     pub pwm: u8,

@@ -3,6 +3,7 @@
 
 use super::supply_factor::{SupplyFactor, at_most, quantize};
 
+/// One of the chip's two matrices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DotMatrix {
     /// One byte for each of the columns C1 to C11, with row R1 in the lowest bit.
@@ -36,6 +37,7 @@ impl DotMatrix {
     }
 }
 
+/// Matrix 1 and matrix 2.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DotMatrices(pub [DotMatrix; 2]);
 

@@ -19,6 +19,7 @@ pub struct Frame {
     pub limits: CurrentLimits,
 }
 
+/// The values of a device's outputs, in the form that its kind of hardware takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outputs {
     Channels(ChannelBank<{ Frame::MAX_CHANNELS }>),

@@ -28,6 +28,7 @@ const GAMMAS: [(&str, Gamma); 3] = [
     ("datasheet-64", Gamma::Datasheet64),
 ];
 
+/// The outputs that a light has been given, each with its device.
 pub type AllocatedOutputs<'a> = Vec<(&'a DeviceSpec, Output)>;
 
 /// Makes the light `CHIP_N` for an output that no table of the configuration uses.

@@ -15,6 +15,7 @@ use crate::limits::KEY_BYTES;
 /// in the fixed ones.
 const NAME_TABLES: [&str; 7] = ["chip", "supply", "led", "matrix", "board", "scene", "leds"];
 
+/// The file and the line that a value came from.
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
     file: Rc<str>,
@@ -51,6 +52,7 @@ pub fn same_key(a: &str, b: &str) -> bool {
     a.bytes().map(plain).eq(b.bytes().map(plain))
 }
 
+/// One parsed file. It converts byte offsets to line numbers.
 struct Document {
     file: Rc<str>,
     line_ends: Vec<usize>,

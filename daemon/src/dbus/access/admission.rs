@@ -31,6 +31,7 @@ const SMALL_CALL_BYTES: usize = 4096;
 /// The memory that a waiting call takes besides the bytes of its message.
 const CALL_OVERHEAD: usize = 192;
 
+/// The next thing for the server to act on.
 pub enum Admission {
     /// A call, the id of its caller's user, and the outcome of its access check.
     Call(Message, u32, Result<(), Refusal>),
@@ -38,6 +39,7 @@ pub enum Admission {
     Left(Arc<str>),
 }
 
+/// What a background task has found out about a caller.
 enum CheckResult {
     Identity(Option<CallerIdentity>),
     Program(Arc<str>),

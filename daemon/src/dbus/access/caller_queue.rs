@@ -30,6 +30,7 @@ pub struct CallerQueue {
     pub has_left: bool,
 }
 
+/// What a caller's first waiting call is waiting for.
 #[derive(Default)]
 pub enum CallerStatus {
     #[default]
@@ -40,6 +41,7 @@ pub enum CallerStatus {
     AwaitingTurn,
 }
 
+/// An answer from polkit, which is reused until it expires.
 pub struct PolkitAnswer {
     outcome: Result<(), Refusal>,
     could_prompt: bool,
@@ -54,6 +56,7 @@ impl PolkitAnswer {
     }
 }
 
+/// Whether a call can be allowed or refused now, or polkit must be asked first.
 pub enum AccessDecision {
     Settled(Result<(), Refusal>),
     NeedsPolkit(Permission),

@@ -9,6 +9,7 @@ use super::broker_queries::BrokerQueries;
 use crate::dbus::interfaces::method_called_by;
 use crate::dbus::objects::members::Access;
 
+/// The right that a call needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Permission {
     /// The caller only has to be identified, since an owner may always release its own claim.

@@ -48,6 +48,8 @@ pub struct Property {
     pub set: Option<Setter>,
 }
 
+/// Whether a property's changes are sent in `PropertiesChanged`, and if so, for which fields of the
+/// change log.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Announced {
     /// The value never changes.
@@ -144,6 +146,7 @@ impl Method {
     }
 }
 
+/// What a method's handler is given.
 pub struct Call<'a> {
     pub pipeline: &'a mut Pipeline,
     pub object: Object,
@@ -156,6 +159,7 @@ pub fn arguments<'b, T: DynamicDeserialize<'b>>(body: &'b Body) -> Result<T, Ref
         .map_err(|error| Refusal::invalid(format!("the arguments cannot be read: {error}")))
 }
 
+/// What a method's handler returns, which is a reply to send now or a condition to wait for.
 pub enum Reply {
     Empty,
     Boolean(bool),

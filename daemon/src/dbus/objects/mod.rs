@@ -15,6 +15,7 @@ use zbus::ObjectPath;
 use crate::engine::{ChangedObject, ChipId, ClaimId, Engine, LayerId, Light, LightId, SceneId};
 use crate::refusal::Refusal;
 
+/// A node in the tree of D-Bus objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Object {
     /// The node `/` or `/org`, with the name of its one child.

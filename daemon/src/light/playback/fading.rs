@@ -5,6 +5,7 @@ use crate::clock::Millis;
 use crate::effect::EffectContext;
 use crate::light::{Fade, LightSpec, LightState, Patch, PixelFormat, StateKeys};
 
+/// A fade that is under way in a playback.
 #[derive(Debug)]
 pub(super) struct Fading {
     pub fade: Fade,

@@ -15,12 +15,14 @@ use crate::lock::lock;
 use crate::scheduler::status::{DeviceStatus, FrameNumber};
 use crate::scheduler::writer::Connection;
 
+/// A frame on its way to a worker.
 pub struct PostedFrame {
     pub frame: Frame,
     pub number: FrameNumber,
     pub needs_reset: bool,
 }
 
+/// One device's place in a mailbox. The scheduler fills in the frame, and the worker the status.
 #[derive(Default)]
 pub struct DeviceSlot {
     pub post: Option<PostedFrame>,

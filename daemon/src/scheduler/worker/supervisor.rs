@@ -54,6 +54,7 @@ struct AttemptedRun {
     is_on_time: bool,
 }
 
+/// Decides when to write to one device, and when to try again after a fault.
 pub struct DeviceSupervisor {
     spec: DeviceSpec,
     writer: Box<dyn Writer>,

@@ -30,6 +30,7 @@ pub struct ChipConnection {
     pub sdb: Option<SdbVote>,
 }
 
+/// The result of an attempt that met no fault.
 pub enum WriteOutcome {
     /// The frame was written, dimmed by this factor to fit the supply.
     Shown(SupplyFactor),

@@ -21,6 +21,7 @@ const VOTE_TIMEOUT: Duration = Duration::from_millis(250);
 /// Identifies a chip by its bus and its address.
 type ChipAddress = (Bus, u8);
 
+/// One SDB line, with the vote of each chip on it.
 pub struct SdbPin {
     line: Box<dyn OutputLine>,
     /// The level of the line. It is `None` until the line has been acquired, and after a failed
@@ -31,6 +32,8 @@ pub struct SdbPin {
     first_asked: Option<Duration>,
 }
 
+/// What a chip needs of its SDB line. A chip that is `Unprepared` is not yet ready for a rising
+/// edge.
 #[derive(Clone, Copy, PartialEq)]
 enum Vote {
     Unprepared,

@@ -24,17 +24,17 @@ fn full_form(rig: &Rig, light: &str, text: &str) -> Option<String> {
 #[test]
 fn the_table_has_true_defaults_and_examples_that_run() {
     let rig = rig();
-    for recipe in EFFECTS {
-        let light = if recipe.name == "scroll" { "m_1" } else { "ring" };
-        assert!(full_form(&rig, light, recipe.example).is_some(), "{}", recipe.example);
-        let least = match recipe.name {
+    for definition in EFFECTS {
+        let light = if definition.name == "scroll" { "m_1" } else { "ring" };
+        assert!(full_form(&rig, light, definition.example).is_some(), "{}", definition.example);
+        let least = match definition.name {
             "transient" => "transient duration=1",
             "pattern" => "pattern 1 1",
             "netdev" => "netdev device=a",
             name => name,
         };
         let defaults: Vec<_> =
-            recipe.keys.iter().copied().filter(|key| key.contains('=')).collect();
+            definition.keys.iter().copied().filter(|key| key.contains('=')).collect();
         let spelt_out = full_form(&rig, light, &format!("{least} {}", defaults.join(" ")));
         assert_eq!(spelt_out, Some(full_form(&rig, light, least).unwrap()));
     }

@@ -8,6 +8,7 @@ use crate::config::syntax::node::{Node, Value};
 use crate::config::syntax::section::Section;
 use crate::light::{Cell, Geometry, MatrixLayout, Orientation, PixelFormat};
 
+/// The LEDs of the segments a to g and of the decimal point, where a digit has them.
 type Digit = [Option<Cell>; 8];
 
 pub fn read<'a>(

@@ -72,6 +72,7 @@ struct Pattern {
     is_ramping: bool,
 }
 
+/// One pair of the pattern. It ramps from its own level to that of the next segment.
 #[derive(Debug)]
 struct Segment {
     start: Millis,

@@ -39,6 +39,7 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 const ENGINES: [(&str, Engine); 3] =
     [("auto", Engine::Auto), ("chip", Engine::Chip), ("software", Engine::Software)];
 
+/// The value of the `engine` key, which says what is to run the breath.
 #[derive(Clone, Copy, PartialEq)]
 enum Engine {
     Auto,
@@ -120,6 +121,7 @@ struct RampTimes {
     until: Option<Until>,
 }
 
+/// The progress of the breath for one color of a pixel.
 #[derive(Clone, Debug)]
 struct ColorChannel {
     delay: Millis,
