@@ -13,7 +13,7 @@ use crate::clock::Millis;
 pub trait Waveform: Duplicate + Debug + Send + Sync {
     /// Moves the effect on to `now`. Returns the next time at which its output jumps or a ramp
     /// changes direction, or `None` if that never happens. The daemon sleeps until then.
-    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis>;
+    fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis>;
 
     /// Whether the output changes continuously until the time that [`Self::advance`] returned, and
     /// not in one step. Such an effect must depend on the time alone, since the renderer also
@@ -23,7 +23,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     }
 
     /// The factor from 0 to 1 by which the effect multiplies the Brightness of this output.
-    fn gain(&self, _spot: Subpixel) -> f64 {
+    fn gain(&self, _subpixel: Subpixel) -> f64 {
         1.0
     }
 
@@ -55,7 +55,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
 
     /// Tells the effect the size of the matrix and of its content. `at` is the time of the change,
     /// or `None` at the start of a run.
-    fn set_scroll_area(&mut self, _stage: ScrollArea, _at: Option<Millis>) {}
+    fn set_scroll_area(&mut self, _area: ScrollArea, _at: Option<Millis>) {}
 
     /// When the effect is over, or `None` if it runs for ever. The renderer ends it then.
     fn ending(&self) -> Option<Ending> {
@@ -63,7 +63,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     }
 
     /// Fires one shot. Returns whether this kind of effect takes shots.
-    fn shoot(&mut self, _now: Millis, _is_showing: bool) -> bool {
+    fn shoot(&mut self, _now: Millis, _is_top_layer: bool) -> bool {
         false
     }
 

@@ -45,7 +45,7 @@ impl Light {
             (state.explicit_keys - finished_keys, finished_keys);
         warn_of(losses, "state", &spec);
         self.scale_fader.carry(spec.effective_scale(state.scale), spec.max_scale);
-        self.base = self.base.carried(state, specs, now);
+        self.base = self.base.carry_over(state, specs, now);
 
         // Only the losses of one claim are logged, since there may be a thousand claims. A scene
         // loses nothing, since the new configuration gives it a new state.
@@ -57,7 +57,7 @@ impl Light {
             if first_losses.is_empty() && matches!(layer.id, LayerId::Claim(_)) {
                 first_losses = losses;
             }
-            Layer { playback: layer.playback.carried(state, specs, now), ..layer }
+            Layer { playback: layer.playback.carry_over(state, specs, now), ..layer }
         };
         self.layers = self.layers.into_iter().map(carry).collect();
         warn_of(first_losses, "claim", &spec);
@@ -66,7 +66,7 @@ impl Light {
         if self.top().state().effect.name() != effect_before.name() {
             self.runner = EffectRunner::Undecided;
         }
-        Self { levels: smallvec![0.0; spec.levels()], spec, devices: chips, ..self }
+        Self { levels: smallvec![0.0; spec.level_count()], spec, devices: chips, ..self }
     }
 }
 

@@ -135,7 +135,7 @@ impl Engine {
     ) -> Result<ClaimId, Refusal> {
         self.claims.check_room(owner.uid)?;
         let id = self.claims.last_id.wrapping_add(1);
-        let position = self.new_slot(LayerId::Claim(id), priority);
+        let position = self.new_position(LayerId::Claim(id), priority);
         let expires = (timeout_ms > 0).then(|| now + Millis::from(timeout_ms));
         let claim =
             Claim { owner, priority, expires, position, lights: BTreeMap::new(), memory_bytes: 0 };

@@ -54,7 +54,7 @@ impl Light {
         Self {
             scale_fader: ScaleFader::new(spec.effective_scale(state.scale)),
             base: Playback::new(state, &spec, now),
-            levels: smallvec![0.0; spec.levels()],
+            levels: smallvec![0.0; spec.level_count()],
             id,
             spec,
             devices: chips,
@@ -220,14 +220,14 @@ impl Light {
 
     /// Ends the fades and finite effects that are over, in every layer. If an effect ended, returns
     /// the properties that this has changed.
-    pub(super) fn begin_frame(&mut self, now: Millis) -> Option<Fields> {
+    pub(super) fn begin_tick(&mut self, now: Millis) -> Option<Fields> {
         self.has_shown = true;
         self.scale_fader.end_fade(now);
         let (mut changed, top) = (None, self.layers.len());
         for height in 0..=top {
             let playback = self.playback_at(height).0;
             playback.end_fade(now);
-            playback.begin_frame(now, height == top);
+            playback.begin_tick(now, height == top);
             changed =
                 changed.into_iter().chain(self.finish_if_over(height, now)).reduce(|a, b| a | b);
         }

@@ -176,7 +176,7 @@ impl Engine {
         }
     }
 
-    fn new_slot(&mut self, id: LayerId, priority: i32) -> StackPosition {
+    fn new_position(&mut self, id: LayerId, priority: i32) -> StackPosition {
         self.layers_made += 1;
         StackPosition::Layer { id, rank: (priority, self.layers_made) }
     }

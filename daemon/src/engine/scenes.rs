@@ -62,7 +62,7 @@ impl Engine {
         self.changes.note(ChangedObject::Scene(id), Fields::ACTIVE);
         let (layer, priority) = (LayerId::Scene(scene.spec.name.clone()), scene.spec.priority);
         if active {
-            self.scenes[id].position = Some(self.new_slot(layer, priority));
+            self.scenes[id].position = Some(self.new_position(layer, priority));
             self.lay_scene(id, now);
         } else if let Some(position) = self.scenes[id].position.take() {
             let lights: Vec<_> =

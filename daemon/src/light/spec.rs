@@ -101,7 +101,7 @@ impl LightSpec {
 
     /// The number of levels that the light has. Each PWM channel has one, and an on/off matrix has
     /// one in all.
-    pub fn levels(&self) -> usize {
+    pub fn level_count(&self) -> usize {
         self.on_off_layout().map_or(self.outputs.len(), |_| 1)
     }
 

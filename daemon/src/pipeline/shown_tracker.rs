@@ -74,7 +74,7 @@ impl ShownTracker {
                 }
                 // The chip's own clock may be a little behind ours, so look from one step back.
                 let moves_at =
-                    engine.next_breath_move(light, now.saturating_sub(BREATH_SAMPLE_INTERVAL));
+                    engine.next_breath_change(light, now.saturating_sub(BREATH_SAMPLE_INTERVAL));
                 entry.due =
                     moves_at.map(|at| if at <= now { now + BREATH_SAMPLE_INTERVAL } else { at });
                 entry.is_fresh = true;

@@ -123,7 +123,7 @@ impl Scheduler {
         }
         let chips = engine.devices().filter_map(|device| Some((device.id, device.spec.as_chip()?)));
         self.hardware.wire_cascades(chips.clone().map(|(_, chip)| chip));
-        self.ledger.describe(chips);
+        self.ledger.update_specs(chips);
         let removals = old.into_iter().map(|(id, gone)| (gone.worker, id, Command::Remove));
         for (worker, id, command) in removals.chain(commands) {
             self.workers.handles[worker].mailbox.command(id, command);

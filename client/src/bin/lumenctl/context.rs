@@ -4,13 +4,13 @@ use lumend_client::ErrorKind::{UnknownMethod, UnknownProperty};
 use lumend_client::{Error, Lumend, Snapshot};
 
 use crate::daemon::activation;
-use crate::terminal::output::Output;
+use crate::terminal::output::Printer;
 
 #[derive(Clone, Copy)]
 pub struct Context {
     pub is_session: bool,
     pub may_start: bool,
-    pub out: Output,
+    pub out: Printer,
     /// Returns clap's definition of the whole command line, which shell completion needs.
     pub clap_command: fn() -> clap::Command,
 }
@@ -48,10 +48,10 @@ impl Context {
             Some(Error::Bus(error)) => {
                 format!("lumend cannot be reached on the {bus} bus: {error}; {start}")
             }
-            Some(refusal) if matches!(refusal.kind(), Some(UnknownMethod | UnknownProperty)) => {
-                format!("{refusal}; if lumend has been upgraded, restart it")
+            Some(error) if matches!(error.kind(), Some(UnknownMethod | UnknownProperty)) => {
+                format!("{error}; if lumend has been upgraded, restart it")
             }
-            Some(refusal) => refusal.to_string(),
+            Some(error) => error.to_string(),
             None => format!("{error:#}"),
         }
     }

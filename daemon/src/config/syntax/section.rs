@@ -5,6 +5,7 @@ use lumend_dbus::text::{quoted, unknown};
 use super::node::{Node, same_key};
 use crate::config::{ConfigError, Result};
 
+/// A table whose keys have all been checked against those that it may have.
 pub struct Section<'a> {
     pub node: &'a Node,
 }
@@ -24,13 +25,13 @@ impl<'a> Section<'a> {
                     message: unknown("key", &entry.key, &known),
                 });
             }
-            if let Some(twin) =
+            if let Some(earlier) =
                 entries[..position].iter().find(|other| same_key(&other.key, &entry.key))
             {
                 return Err(entry.error(format!(
                     "this repeats {} ({}); keep one",
-                    quoted(&twin.key),
-                    twin.origin
+                    quoted(&earlier.key),
+                    earlier.origin
                 )));
             }
         }

@@ -23,12 +23,14 @@ impl Permission {
     /// lumend does not have is treated like a write, so that no mistake can open one up.
     pub fn of(header: &Header<'_>) -> Option<Self> {
         let folder = || header.path().and_then(|path| path.strip_prefix(ROOT)?.split('/').nth(1));
-        match method_called_by(header).map_or(Access::ByObject, |method| method.access) {
+        match method_called_by(header).map_or(Access::ConfigureIfChip, |method| method.access) {
             Access::Anyone => None,
             Access::KnownCaller => Some(Self::Release),
             Access::Configure => Some(Self::Configure),
-            Access::ByObject if folder() == Some(Folder::Chips.name()) => Some(Self::Configure),
-            Access::Control | Access::ByObject => Some(Self::Control),
+            Access::ConfigureIfChip if folder() == Some(Folder::Chips.name()) => {
+                Some(Self::Configure)
+            }
+            Access::Control | Access::ConfigureIfChip => Some(Self::Control),
         }
     }
 

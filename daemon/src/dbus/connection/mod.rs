@@ -1,4 +1,5 @@
-//! Keeps messages flowing between the daemon and the message broker, whatever other clients do.
+//! Keeps messages flowing between the daemon and the message broker, even if a client floods the
+//! daemon or stops reading.
 
 pub mod broker_probe;
 pub mod exchange;

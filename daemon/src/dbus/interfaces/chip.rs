@@ -34,46 +34,46 @@ pub const CHIP: Interface = Interface {
             "y",
             Getter::Chip(|device, _| device.spec.as_chip().map_or(0, |chip| chip.address).into()),
         ),
-        Property::changing("State", "s", Fields::HEALTH, Getter::Chip(health)),
-        Property::changing("LastError", "s", Fields::HEALTH, Getter::Chip(last_error)),
-        Property::changing(
+        Property::announced("State", "s", Fields::HEALTH, Getter::Chip(health)),
+        Property::announced("LastError", "s", Fields::HEALTH, Getter::Chip(last_error)),
+        Property::announced(
             "Enabled",
             "b",
             Fields::ENABLED,
             Getter::Chip(|device, _| device.settings().enabled.into()),
         )
         .writable(set_device_setting),
-        Property::changing(
+        Property::announced(
             "Blanked",
             "b",
             Fields::BLANKED,
             Getter::Chip(|device, _| device.settings().blanked.into()),
         )
         .writable(set_device_setting),
-        Property::changing(
+        Property::announced(
             "PwmFrequency",
             "u",
             Fields::PWM_FREQUENCY,
             Getter::Chip(|device, _| device.settings().pwm_frequency_hz.value().into()),
         )
         .writable(set_device_setting),
-        Property::changing("Current", "u", Fields::CURRENT, Getter::Chip(current))
+        Property::announced("Current", "u", Fields::CURRENT, Getter::Chip(current))
             .writable(set_device_setting),
-        Property::silent("Draw", "d", Getter::Chip(draw)),
+        Property::unannounced("Draw", "d", Getter::Chip(draw)),
         Property::constant("Supply", "s", Getter::Chip(supply_name)),
         Property::constant("SupplyBudget", "d", Getter::Chip(supply_budget)),
-        Property::silent("SupplyFactor", "d", Getter::Chip(supply_factor)),
-        Property::silent(
+        Property::unannounced("SupplyFactor", "d", Getter::Chip(supply_factor)),
+        Property::unannounced(
             "Frames",
             "t",
             Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).frames.into()),
         ),
-        Property::silent(
+        Property::unannounced(
             "Bytes",
             "t",
             Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).bytes.into()),
         ),
-        Property::silent(
+        Property::unannounced(
             "Errors",
             "t",
             Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).errors.into()),
@@ -89,21 +89,21 @@ pub const CHIP: Interface = Interface {
 pub const AUDIO: Interface = Interface {
     name: interface::AUDIO,
     properties: &[
-        Property::changing(
+        Property::announced(
             "Enabled",
             "b",
             Fields::AUDIO_ENABLED,
             Getter::Chip(|device, _| device.settings().audio.enabled.into()),
         )
         .writable(set_audio),
-        Property::changing(
+        Property::announced(
             "Gain",
             "i",
             Fields::GAIN,
             Getter::Chip(|device, _| device.settings().audio.gain_db.value().into()),
         )
         .writable(set_audio),
-        Property::changing(
+        Property::announced(
             "Agc",
             "s",
             Fields::AGC,

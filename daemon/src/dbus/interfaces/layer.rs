@@ -18,14 +18,14 @@ pub const SCENE: Interface = Interface {
     properties: &[
         Property::constant("Name", "s", Getter::Scene(|scene, _| scene.spec.name.clone().into())),
         Property::constant("Priority", "i", Getter::Scene(|scene, _| scene.spec.priority.into())),
-        Property::changing(
+        Property::announced(
             "Active",
             "b",
             Fields::ACTIVE,
             Getter::Scene(|scene, _| scene.is_active().into()),
         )
         .writable(set_active),
-        Property::silent("States", STATES.1, Getter::Scene(scene_states)),
+        Property::unannounced("States", STATES.1, Getter::Scene(scene_states)),
     ],
     methods: &[],
     signals: &[],
@@ -42,8 +42,8 @@ pub const CLAIM: Interface = Interface {
             "s",
             Getter::Claim(|claim, _| claim.owner.program.clone().into()),
         ),
-        Property::silent("RemainingMs", "u", Getter::Claim(remaining_ms)),
-        Property::silent("States", STATES.1, Getter::Claim(claim_states)),
+        Property::unannounced("RemainingMs", "u", Getter::Claim(remaining_ms)),
+        Property::unannounced("States", STATES.1, Getter::Claim(claim_states)),
     ],
     methods: &[
         Method::new("Update", Access::Control, update).takes(&[STATES]),

@@ -33,27 +33,27 @@ pub const LED: Interface = Interface {
             Getter::Light(|light, _| light.spec.max_brightness().into()),
         ),
         Property::constant("MaxScale", "d", Getter::Light(|light, _| light.spec.max_scale.into())),
-        Property::changing(
+        Property::announced(
             "Brightness",
             "u",
             Fields::BRIGHTNESS,
             Getter::Light(|light, _| light.base().brightness.into()),
         )
         .writable(set),
-        Property::changing(
+        Property::announced(
             "OnBrightness",
             "u",
             Fields::ON_BRIGHTNESS,
             Getter::Light(|light, _| light.base().on_brightness.into()),
         ),
-        Property::changing(
+        Property::announced(
             "Scale",
             "d",
             Fields::SCALE,
             Getter::Light(|light, _| light.base().scale.into()),
         )
         .writable(set),
-        Property::changing(
+        Property::announced(
             "Effect",
             "s",
             Fields::EFFECT,
@@ -65,19 +65,19 @@ pub const LED: Interface = Interface {
             "as",
             Getter::Light(|light, _| Effect::names(&light.spec.info()).into()),
         ),
-        Property::changing(
+        Property::announced(
             "Offloaded",
             "b",
             Fields::OFFLOADED,
             Getter::Light(|light, _| light.is_offloaded().into()),
         ),
-        Property::changing(
+        Property::announced(
             "Layer",
             "o",
             Fields::LAYER,
             Getter::Light(|light, pipeline| layer_path(&pipeline.engine, light).into()),
         ),
-        Property::silent(
+        Property::unannounced(
             "Shown",
             "ay",
             Getter::Light(|light, pipeline| shown(light, pipeline).0.into()),
@@ -95,7 +95,7 @@ pub const COLOR: Interface = Interface {
             "as",
             Getter::Light(|light, _| list(light.spec.colors().iter().map(|color| color.name))),
         ),
-        Property::changing(
+        Property::announced(
             "Intensity",
             "au",
             Fields::INTENSITY,
@@ -104,7 +104,7 @@ pub const COLOR: Interface = Interface {
             }),
         )
         .writable(set),
-        Property::changing("Color", "s", Fields::INTENSITY, Getter::Light(mixed_color))
+        Property::announced("Color", "s", Fields::INTENSITY, Getter::Light(mixed_color))
             .writable(set),
     ],
     methods: &[],
@@ -120,7 +120,7 @@ pub const STRIP: Interface = Interface {
             Getter::Light(|light, _| (light.spec.pixels() as u32).into()),
         ),
         Property::constant("Shape", "s", Getter::Light(strip_shape)),
-        Property::changing(
+        Property::announced(
             "Pixels",
             "ay",
             Fields::PIXELS,
@@ -155,28 +155,28 @@ pub const MATRIX: Interface = Interface {
             "au",
             Getter::Matrix(|_, layout| list(layout.dots.iter().map(|dot| dot.0 as u32))),
         ),
-        Property::changing(
+        Property::announced(
             "Pixels",
             "ay",
             Fields::PIXELS,
             Getter::Matrix(|light, layout| padded(&light.base().pixels, layout.cells.len())),
         )
         .writable(set),
-        Property::changing(
+        Property::announced(
             "Text",
             "s",
             Fields::TEXT,
             Getter::Light(|light, _| light.base().text.clone().into()),
         )
         .writable(set),
-        Property::changing(
+        Property::announced(
             "Dots",
             "ay",
             Fields::DOTS,
             Getter::Matrix(|light, layout| padded(&light.base().dots, layout.dots.len())),
         )
         .writable(set),
-        Property::silent(
+        Property::unannounced(
             "ShownDots",
             "ay",
             Getter::Light(|light, pipeline| shown(light, pipeline).1.into()),

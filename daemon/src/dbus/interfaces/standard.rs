@@ -52,7 +52,7 @@ pub const PROPERTIES: Interface = Interface {
     name: "org.freedesktop.DBus.Properties",
     properties: &[],
     methods: &[
-        Method::new("Set", Access::ByObject, set).takes(&[
+        Method::new("Set", Access::ConfigureIfChip, set).takes(&[
             ("interface", "s"),
             ("name", "s"),
             ("value", "v"),

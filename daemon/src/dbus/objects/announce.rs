@@ -25,7 +25,7 @@ impl Server {
             let Some(path) = object.path(&pipeline.engine) else { continue };
             for interface in object.interfaces(&pipeline.engine) {
                 let values = interface.values(pipeline, object, |property| {
-                    matches!(property.announced, Announced::With(field) if fields.contains(field))
+                    matches!(property.announced, Announced::OnChangeOf(field) if fields.contains(field))
                 });
                 if !values.is_empty() {
                     let body = (interface.name, values, Vec::<&str>::new());

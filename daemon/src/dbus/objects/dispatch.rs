@@ -27,9 +27,9 @@ pub fn find_method(
 
     let given = header.signature().to_string_no_parens();
     let left_over =
-        method.inputs.iter().try_fold(given.as_str(), |rest, arg| rest.strip_prefix(arg.1));
+        method.in_args.iter().try_fold(given.as_str(), |rest, arg| rest.strip_prefix(arg.1));
     if left_over != Some("") {
-        let wanted: String = method.inputs.iter().map(|arg| arg.1).collect();
+        let wanted: String = method.in_args.iter().map(|arg| arg.1).collect();
         return Err(Refusal::invalid(format!(
             "{name} takes arguments of type \"{wanted}\", not {}",
             quoted(&given)

@@ -15,17 +15,17 @@ impl Display for Interface {
             let emits = match announced {
                 Announced::Constant => Some("const"),
                 Announced::Never => Some("false"),
-                Announced::With(_) => None,
+                Announced::OnChangeOf(_) => None,
             };
             annotate(f, "org.freedesktop.DBus.Property.EmitsChangedSignal", emits)?;
             keep_as_bytes(f, signature)?;
             annotate(f, QT_TYPE, qt_type(signature))?;
             writeln!(f, "</property>")?;
         }
-        for Method { name, inputs, outputs, .. } in self.methods {
+        for Method { name, in_args, out_args, .. } in self.methods {
             write!(f, r#"  <method name="{name}">"#)?;
-            args(f, inputs, r#" direction="in""#, "In")?;
-            args(f, outputs, r#" direction="out""#, "Out")?;
+            args(f, in_args, r#" direction="in""#, "In")?;
+            args(f, out_args, r#" direction="out""#, "Out")?;
             writeln!(f, "</method>")?;
         }
         for (name, carried) in self.signals {

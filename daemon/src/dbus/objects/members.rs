@@ -56,7 +56,7 @@ pub enum Announced {
     Constant,
     /// The value changes too often for a signal.
     Never,
-    With(Fields),
+    OnChangeOf(Fields),
 }
 
 impl Property {
@@ -64,17 +64,17 @@ impl Property {
         Self { name, signature, announced: Announced::Constant, get, set: None }
     }
 
-    pub const fn silent(name: &'static str, signature: &'static str, get: Getter) -> Self {
+    pub const fn unannounced(name: &'static str, signature: &'static str, get: Getter) -> Self {
         Self { name, signature, announced: Announced::Never, get, set: None }
     }
 
-    pub const fn changing(
+    pub const fn announced(
         name: &'static str,
         signature: &'static str,
         field: Fields,
         get: Getter,
     ) -> Self {
-        Self { name, signature, announced: Announced::With(field), get, set: None }
+        Self { name, signature, announced: Announced::OnChangeOf(field), get, set: None }
     }
 
     pub const fn writable(mut self, set: Setter) -> Self {
@@ -105,8 +105,8 @@ pub struct Method {
     pub access: Access,
     /// Whether the caller's program name must be looked up before the method runs.
     pub needs_program: bool,
-    pub inputs: &'static [Arg],
-    pub outputs: &'static [Arg],
+    pub in_args: &'static [Arg],
+    pub out_args: &'static [Arg],
     pub run: Handler,
 }
 
@@ -117,28 +117,29 @@ type Handler = fn(&mut Call<'_>) -> Result<Reply, Refusal>;
 pub enum Access {
     /// Anyone may call the method, since it only reads.
     Anyone,
-    /// The broker must be able to say who the caller is. The method itself checks the owner.
+    /// The broker must be able to say who the caller is. The method itself checks that the caller
+    /// owns the claim.
     KnownCaller,
     /// The caller needs the polkit action `org.lumend1.control`.
     Control,
     /// The caller needs the polkit action `org.lumend1.configure`.
     Configure,
     /// The caller needs `Configure` on a Chip object, and `Control` on any other.
-    ByObject,
+    ConfigureIfChip,
 }
 
 impl Method {
     /// A method with no arguments and no results.
     pub const fn new(name: &'static str, access: Access, run: Handler) -> Self {
-        Self { name, access, needs_program: false, inputs: &[], outputs: &[], run }
+        Self { name, access, needs_program: false, in_args: &[], out_args: &[], run }
     }
 
-    pub const fn takes(self, inputs: &'static [Arg]) -> Self {
-        Self { inputs, ..self }
+    pub const fn takes(self, in_args: &'static [Arg]) -> Self {
+        Self { in_args, ..self }
     }
 
-    pub const fn returns(self, outputs: &'static [Arg]) -> Self {
-        Self { outputs, ..self }
+    pub const fn returns(self, out_args: &'static [Arg]) -> Self {
+        Self { out_args, ..self }
     }
 
     pub const fn with_program_name(self) -> Self {

@@ -125,7 +125,7 @@ impl Engine {
         for position in 0..self.schedule.lights.members().len() {
             let light = &mut self.lights[self.schedule.lights.members()[position]];
             let was_blending = light.top().is_blending();
-            let finished = light.begin_frame(now);
+            let finished = light.begin_tick(now);
             let fade_is_over = was_blending && !light.top().is_blending();
             if let Some(changed) = finished {
                 self.changes.note_finished(light, changed);

@@ -117,15 +117,15 @@ impl Engine {
         starts.all(|start| start == Some(first)).then_some(first)
     }
 
-    /// The first time from `since` on at which a breath that the chip runs by itself changes the
-    /// light's output. The result is `None` if there is no such breath to be seen.
-    pub fn next_breath_move(&self, light: &Light, since: Millis) -> Option<Millis> {
+    /// The earliest time, at or after `since`, when a breath that the chip runs by itself changes
+    /// the light's output. The result is `None` if there is no such breath to be seen.
+    pub fn next_breath_change(&self, light: &Light, since: Millis) -> Option<Millis> {
         let can_show =
             |&chip: &ChipId| self.devices[chip].frame.is_lit() && !self.devices[chip].is_offline;
         let is_seen = light.is_offloaded
             && light.scale_fader.peak() > 0.0
             && light.devices.iter().any(can_show);
-        is_seen.then(|| light.top().next_move(since, &self.context))?
+        is_seen.then(|| light.top().next_change(since, &self.context))?
     }
 
     /// Takes a worker's report of when a chip started its breaths. That may be later than planned,

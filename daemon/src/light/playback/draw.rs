@@ -19,7 +19,7 @@ impl Playback {
         if let Some(waveform) = &mut waveform {
             waveform.advance(now.saturating_sub(self.started), context);
         }
-        let mut levels = vec![0.0; spec.levels()];
+        let mut levels = vec![0.0; spec.level_count()];
         self.draw_with(waveform.as_deref(), spec, Sampling::Momentary, now, &mut levels);
         levels
     }

@@ -46,12 +46,12 @@ impl Playback {
             return;
         }
         self.fading = patch.fade().map(|length_ms| {
-            let runs_on = match spec.matrix_layout() {
+            let continues = match spec.matrix_layout() {
                 Some(_) => !moved.contains(StateKeys::PICTURE),
                 None => self.waveform.is_some(),
             };
-            let is_under_effect = runs_on && !restarts && !self.is_blending();
-            let mut from = vec![0.0; spec.levels()];
+            let is_under_effect = continues && !restarts && !self.is_blending();
+            let mut from = vec![0.0; spec.level_count()];
             match is_under_effect {
                 true => self.draw(spec, Sampling::Peak, now, &mut from),
                 false => from = self.levels_at(spec, now, context),

@@ -22,7 +22,7 @@ pub struct Playback {
     /// The waveform's ending. It is cached, since every frame needs it and it is fixed for a run.
     ending: Option<Ending>,
     /// Whether no frame has been rendered since the effect was set.
-    awaits_frame: bool,
+    awaits_first_tick: bool,
     fading: Option<Box<Fading>>,
 }
 
@@ -34,7 +34,7 @@ impl Playback {
             waveform: None,
             started: now,
             ending: None,
-            awaits_frame: true,
+            awaits_first_tick: true,
             fading: None,
         };
         playback.restart(spec, now);
@@ -43,20 +43,20 @@ impl Playback {
 
     /// Carries this playback over an edit of its light, with `state` as its new state. An effect or
     /// a fade that goes on keeps its timing.
-    pub fn carried(self, state: LightState, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
-        let runs_on = self.state.effect == state.effect
+    pub fn carry_over(self, state: LightState, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
+        let continues = self.state.effect == state.effect
             || (state.explicit_keys.contains(StateKeys::EFFECT)
                 && self.state.effect.name() == state.effect.name());
         let mut playback = Self::new(state, new, now);
-        if runs_on {
-            (playback.started, playback.awaits_frame) = (self.started, self.awaits_frame);
+        if continues {
+            (playback.started, playback.awaits_first_tick) = (self.started, self.awaits_first_tick);
         }
-        playback.fading = self.fading.filter(|_| runs_on);
+        playback.fading = self.fading.filter(|_| continues);
         if let Some(Fading { fade, .. }) = playback.fading.as_deref_mut() {
             let translation = StateUnits::of(old).translation_to(new);
             let pixels = fade.from.chunks(old.outputs_per_pixel());
             let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
-            fade.from = levels.take(new.levels()).collect();
+            fade.from = levels.take(new.level_count()).collect();
         }
         playback
     }
@@ -83,7 +83,7 @@ impl Playback {
             old.text != self.state.text || old.pixels.is_empty() != self.state.pixels.is_empty();
         if restarts {
             self.restart(spec, now);
-            self.awaits_frame = true;
+            self.awaits_first_tick = true;
         } else if has_new_content {
             let area = self.lay_out(spec);
             if let Some(waveform) = &mut self.waveform {
@@ -120,16 +120,16 @@ impl Playback {
     }
 
     /// Fires one shot. Returns whether the effect is a `oneshot`.
-    pub fn shoot(&mut self, now: Millis, is_showing: bool) -> bool {
+    pub fn shoot(&mut self, now: Millis, is_top_layer: bool) -> bool {
         let now = now.saturating_sub(self.started);
-        self.waveform.as_mut().is_some_and(|waveform| waveform.shoot(now, is_showing))
+        self.waveform.as_mut().is_some_and(|waveform| waveform.shoot(now, is_top_layer))
     }
 
     pub fn started(&self) -> Millis {
         self.started
     }
 
-    /// The next time at which the playback's breath is back at its starting point, if it ever is.
+    /// The next time at which a `breathe` effect is back at its starting point, if it ever is.
     pub fn next_cycle(&self, now: Millis) -> Option<Millis> {
         let cycle = self.state.effect.hardware_breath()?.cycle?;
         Some(self.started + now.saturating_sub(self.started).next_multiple_of(cycle))
@@ -145,8 +145,8 @@ impl Playback {
 
     /// Notes that a frame is being rendered. A short effect that is already over at its first frame
     /// starts with that frame instead, so that it is seen.
-    pub fn begin_frame(&mut self, now: Millis, is_showing: bool) {
-        if std::mem::take(&mut self.awaits_frame) && is_showing && self.is_over(now) {
+    pub fn begin_tick(&mut self, now: Millis, is_top_layer: bool) {
+        if std::mem::take(&mut self.awaits_first_tick) && is_top_layer && self.is_over(now) {
             self.started = now;
         }
     }
@@ -154,21 +154,21 @@ impl Playback {
     /// Replaces a finite effect that is over with the steady state that it leaves.
     pub fn finish(&mut self, spec: &LightSpec, now: Millis) {
         let Some(Ending { gain, .. }) = self.ending else { return };
-        let left = f64::from(self.state.brightness) * gain;
-        self.state.set_brightness((left.round() as u32).max((left > 0.0).into()));
-        let has_left = std::mem::take(&mut self.state.effect).only_scrolls();
-        if has_left {
+        let final_brightness = f64::from(self.state.brightness) * gain;
+        self.state
+            .set_brightness((final_brightness.round() as u32).max((final_brightness > 0.0).into()));
+        let has_scrolled_off = std::mem::take(&mut self.state.effect).only_scrolls();
+        if has_scrolled_off {
             (self.state.text, self.state.pixels) = Default::default();
         }
         let LightState { explicit_keys, finished_keys, .. } = &mut self.state;
         let changed = StateKeys::EFFECT
             | StateKeys::BRIGHTNESS.when(gain < 1.0)
-            | StateKeys::PICTURE.when(has_left);
-        *(if explicit_keys.intersects(StateKeys::OF_EFFECT) {
-            explicit_keys
-        } else {
-            finished_keys
-        }) |= changed;
+            | StateKeys::PICTURE.when(has_scrolled_off);
+        // The end of a client's effect is saved like anything else that a client set. The end of
+        // the configured effect is not, so that a restart plays it again.
+        let was_set_by_client = explicit_keys.intersects(StateKeys::OF_EFFECT);
+        *(if was_set_by_client { explicit_keys } else { finished_keys }) |= changed;
         self.fading.take_if(|fading| fading.is_under_effect && gain < 1.0);
         self.restart(spec, now);
     }
@@ -180,12 +180,16 @@ impl Playback {
         Some(self.started.saturating_add(next))
     }
 
-    /// The first time from `since` on at which the effect's output changes. The effect itself is
-    /// not moved on.
-    pub fn next_move(&self, since: Millis, context: &EffectContext) -> Option<Millis> {
+    /// The earliest time, at or after `since`, when the effect's output changes. The effect itself
+    /// is not moved on.
+    pub fn next_change(&self, since: Millis, context: &EffectContext) -> Option<Millis> {
         let mut waveform = self.waveform.as_ref()?.duplicate();
-        let turn = waveform.advance(since.saturating_sub(self.started), context);
-        if waveform.is_ramping() { Some(since) } else { Some(self.started.saturating_add(turn?)) }
+        let next_change_at = waveform.advance(since.saturating_sub(self.started), context);
+        if waveform.is_ramping() {
+            Some(since)
+        } else {
+            Some(self.started.saturating_add(next_change_at?))
+        }
     }
 
     /// Whether every pixel is dark whatever the effect does, so that the effect need not be

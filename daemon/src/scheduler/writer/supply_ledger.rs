@@ -4,6 +4,9 @@
 //! The engine fits each tick's frames to the budget, but a chip may take its frame late or never.
 //! So a writer reserves a higher load before it writes, and releases a load only after the write
 //! has succeeded.
+//!
+//! A chip's load is the sum of its outputs' levels, and so is proportional to the current that it
+//! draws.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -32,7 +35,7 @@ struct Entry {
 impl SupplyLedger {
     /// Updates the descriptions of all `chips` under one lock, so that no worker sees half of a
     /// reconfigured supply.
-    pub fn describe<'a>(&self, chips: impl Iterator<Item = (ChipId, &'a ChipSpec)>) {
+    pub fn update_specs<'a>(&self, chips: impl Iterator<Item = (ChipId, &'a ChipSpec)>) {
         let mut entries = lock(&self.0);
         for (id, spec) in chips {
             let entry = entries.entry(id).or_default();
@@ -63,8 +66,8 @@ impl SupplyReservation {
         self.load
     }
 
-    /// Reserves the load of `frame`, dimmed as far as the supply needs, and returns that factor. If
-    /// the factor fails `is_enough`, nothing is reserved and the result is `None`.
+    /// Reserves the load of `frame`, dimmed as far as the supply needs, and returns the dimming
+    /// factor. If the factor fails `is_enough`, nothing is reserved and the result is `None`.
     pub fn reserve(
         &mut self,
         spec: &ChipSpec,
@@ -72,8 +75,8 @@ impl SupplyReservation {
         is_enough: impl Fn(SupplyFactor) -> bool,
     ) -> Option<SupplyFactor> {
         let mut entries = lock(&self.ledger.0);
-        let room = room(&entries, self.id).max(self.load);
-        let supply_factor = SupplyFactor::largest_within(room, |supply_factor| {
+        let max_load = max_load(&entries, self.id).max(self.load);
+        let supply_factor = SupplyFactor::largest_within(max_load, |supply_factor| {
             spec.load(&frame.dimmed(supply_factor))
         });
         if !is_enough(supply_factor) {
@@ -99,7 +102,7 @@ impl Drop for SupplyReservation {
 }
 
 /// The highest load that the chip `id` can have beside the other chips of its supply.
-fn room(entries: &BTreeMap<ChipId, Entry>, id: ChipId) -> f64 {
+fn max_load(entries: &BTreeMap<ChipId, Entry>, id: ChipId) -> f64 {
     let Some(own @ Entry { supply: Some(supply), .. }) = entries.get(&id) else {
         return f64::INFINITY;
     };

@@ -1,25 +1,29 @@
 //! A simulated IS31FL3196, 3196A or 3199. Audio is not simulated, so audio mode shows the plain
 //! levels.
+//!
+//! In what the datasheet calls one-shot mode, a group of three outputs breathes by itself. T0 is
+//! its delay, T1 its rise, T2 its hold, T3 its fall and T4 its time off. The chip can signal a
+//! moment of that cycle on a pin, which is called a mark.
 
 use super::cycle::{Cycle, Phase};
 use super::{Inputs, Led, LedOutput, Mark, NO_SUCH_REGISTER, SimModel, within};
 use crate::clock::Millis;
 
-const TAU: Millis = 260;
+const TIME_UNIT_MS: Millis = 260;
 
 pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
-    let (outputs, is_a_model) = match model {
+    let (outputs, is_3196a) = match model {
         "is31fl3196" | "sn3196" => (6, false),
         "is31fl3196a" => (6, true),
         "is31fl3199" | "sn3199" => (9, false),
         _ => return None,
     };
-    Some(Box::new(Fl3196::new(outputs, is_a_model)))
+    Some(Box::new(Fl3196::new(outputs, is_3196a)))
 }
 
 struct Fl3196 {
     outputs: u8,
-    is_a_model: bool,
+    is_3196a: bool,
     written: [u8; 0x26],
     /// The registers as of the last write to the data update register, 10h.
     data: [u8; 0x26],
@@ -30,25 +34,25 @@ struct Fl3196 {
 }
 
 impl Fl3196 {
-    fn new(outputs: u8, is_a_model: bool) -> Self {
+    fn new(outputs: u8, is_3196a: bool) -> Self {
         let mut written = [0; 0x26];
         (written[0x01], written[0x02]) = (0b0111_0111, 0b111);
-        Self { outputs, is_a_model, written, data: written, times: written, started: None }
+        Self { outputs, is_3196a, written, data: written, times: written, started: None }
     }
 
-    /// The breathing cycle of a channel, which counts from 0. The result is `None` unless the
+    /// The breathing cycle of the zero-based `channel`. The result is `None` unless the
     /// channel is in one-shot mode with a rise time that lets it breathe.
     fn cycle(&self, channel: usize) -> Option<Cycle> {
         let group = channel / 3;
         let ramps = self.times[0x1a + group];
         let t1 = match ramps & 0b111 {
-            a @ 0..=4 => TAU << a,
+            a @ 0..=4 => TIME_UNIT_MS << a,
             7 => 0,
             _ => return None,
         };
-        let t2 = (TAU << (ramps >> 4 & 0b111)) / 2 * Millis::from(ramps >> 4 & 0b111 != 0);
+        let t2 = (TIME_UNIT_MS << (ramps >> 4 & 0b111)) / 2 * Millis::from(ramps >> 4 & 0b111 != 0);
         let t3 = if ramps & 0x80 != 0 { 2 * t1 } else { t1 };
-        let pause = |code: u8| TAU * Millis::from(code & 0x0f) * (1 << (code >> 4));
+        let pause = |code: u8| TIME_UNIT_MS * Millis::from(code & 0x0f) * (1 << (code >> 4));
         let t = [pause(self.times[0x11 + channel]), t1, t2, t3, pause(self.times[0x1d + channel])];
         let bit = |register: usize, base: usize| self.written[register] >> (base + group) & 1 == 1;
         let stop = bit(0x05, 4).then_some(if bit(0x05, 0) { t1 + t2 + t3 } else { t1 });
@@ -130,7 +134,7 @@ impl SimModel for Fl3196 {
     }
 
     fn listens_in_hardware_shutdown(&self) -> bool {
-        self.is_a_model
+        self.is_3196a
     }
 
     /// A chip that marks its breaths gives no clock, since both use the same pin.
@@ -139,7 +143,7 @@ impl SimModel for Fl3196 {
     }
 
     fn power_on(&mut self) {
-        *self = Self::new(self.outputs, self.is_a_model);
+        *self = Self::new(self.outputs, self.is_3196a);
     }
 
     fn hardware_shutdown(&mut self) {

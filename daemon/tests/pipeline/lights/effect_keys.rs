@@ -1,6 +1,6 @@
 //! Tests the keys that several effects share, and the kernel's names for effects.
 
-use lumend::effect::{CpuTime, EFFECTS, Effect, Network};
+use lumend::effect::{CpuTime, EFFECTS, Effect, EffectDefinition, Network};
 use lumend::light::Patch;
 use lumend_testbed::assert_contains;
 
@@ -21,22 +21,30 @@ fn full_form(rig: &Rig, light: &str, text: &str) -> Option<String> {
     Effect::parse(text, &rig.light(light).spec.info()).ok().map(|effect| effect.to_string())
 }
 
+/// The effect's example, without the keys that have a default.
+fn without_defaulted_keys(definition: &EffectDefinition) -> String {
+    let has_default = |word: &str| {
+        let key = word.split('=').next().unwrap();
+        definition.keys.iter().any(|known| known.starts_with(&format!("{key}=")))
+    };
+    definition.example.split(' ').filter(|word| !has_default(word)).collect::<Vec<_>>().join(" ")
+}
+
 #[test]
 fn the_table_has_true_defaults_and_examples_that_run() {
     let rig = rig();
     for definition in EFFECTS {
-        let light = if definition.name == "scroll" { "m_1" } else { "ring" };
-        assert!(full_form(&rig, light, definition.example).is_some(), "{}", definition.example);
-        let least = match definition.name {
-            "transient" => "transient duration=1",
-            "pattern" => "pattern 1 1",
-            "netdev" => "netdev device=a",
-            name => name,
+        let runs = |light: &&str| full_form(&rig, light, definition.example).is_some();
+        let light = ["ring", "m_1"].into_iter().find(runs).expect(definition.example);
+        // An effect that cannot do without arguments gets those of its example.
+        let least = match full_form(&rig, light, definition.name) {
+            Some(_) => definition.name.to_owned(),
+            None => without_defaulted_keys(definition),
         };
         let defaults: Vec<_> =
             definition.keys.iter().copied().filter(|key| key.contains('=')).collect();
         let spelt_out = full_form(&rig, light, &format!("{least} {}", defaults.join(" ")));
-        assert_eq!(spelt_out, Some(full_form(&rig, light, least).unwrap()));
+        assert_eq!(spelt_out, Some(full_form(&rig, light, &least).unwrap()));
     }
 }
 

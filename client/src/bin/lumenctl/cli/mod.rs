@@ -11,7 +11,7 @@ use clap::{CommandFactory, Parser};
 use crate::args::hyphens;
 use crate::commands::Command;
 use crate::context::Context;
-use crate::terminal::output::Output;
+use crate::terminal::output::Printer;
 
 /// Controls the LEDs that lumend drives.
 #[derive(Parser)]
@@ -57,7 +57,7 @@ impl Cli {
         Context {
             is_session,
             may_start: !self.no_start,
-            out: Output::new(self.json),
+            out: Printer::new(self.json),
             clap_command: Self::command,
         }
     }

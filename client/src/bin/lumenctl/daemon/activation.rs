@@ -24,17 +24,17 @@ pub struct UnitFailed(String);
 /// Returns once the daemon owns its D-Bus name. If it is not running, it is started if `may_start`
 /// is set, and otherwise this fails at once.
 pub async fn ensure_running(connection: &Connection, may_start: bool) -> anyhow::Result<()> {
-    let bus = DBusProxy::new(connection).await?;
-    if bus.name_has_owner(BUS_NAME.try_into()?).await.map_err(Error::from)? {
+    let broker = DBusProxy::new(connection).await?;
+    if broker.name_has_owner(BUS_NAME.try_into()?).await.map_err(Error::from)? {
         return Ok(());
     }
     if !may_start {
         return Err(Error::NotRunning.into());
     }
     tokio::select! {
-        started = bus.start_service_by_name(BUS_NAME.try_into()?, 0) => match started.map_err(Error::from) {
+        started = broker.start_service_by_name(BUS_NAME.try_into()?, 0) => match started.map_err(Error::from) {
             Ok(_) => Ok(()),
-            Err(error) => Err(failure(connection).await.map_or_else(|| error.into(), Into::into)),
+            Err(error) => Err(query_unit_failure(connection).await.map_or_else(|| error.into(), Into::into)),
         },
         failed = await_failure(connection) => Err(failed.into()),
     }
@@ -43,7 +43,7 @@ pub async fn ensure_running(connection: &Connection, may_start: bool) -> anyhow:
 async fn await_failure(connection: &Connection) -> UnitFailed {
     sleep(FIRST_POLL_DELAY).await;
     loop {
-        match failure(connection).await {
+        match query_unit_failure(connection).await {
             Some(failed) => return failed,
             None => sleep(POLL_INTERVAL).await,
         }
@@ -52,7 +52,7 @@ async fn await_failure(connection: &Connection) -> UnitFailed {
 
 /// Asks systemd why lumend.service failed. Returns `None` if it has not failed, or if there is no
 /// systemd to ask.
-async fn failure(connection: &Connection) -> Option<UnitFailed> {
+async fn query_unit_failure(connection: &Connection) -> Option<UnitFailed> {
     let (path, manager) = ("/org/freedesktop/systemd1", Some("org.freedesktop.systemd1.Manager"));
     DBusProxy::new(connection).await.ok()?.get_name_owner(SYSTEMD.try_into().ok()?).await.ok()?;
     let reply = connection.call_method(Some(SYSTEMD), path, manager, "GetUnit", &"lumend.service");

@@ -3,14 +3,14 @@
 use unicode_width::UnicodeWidthChar;
 
 use super::{Preview, Shape};
-use crate::terminal::output::{Output, Rgb};
+use crate::terminal::output::{Printer, Rgb};
 
 /// A character with its color, or `None` for a cell that is covered by a wide character to its
 /// left.
 type Cell = Option<(char, Option<Rgb>)>;
 
 impl Preview {
-    pub fn lines(&self, out: &Output) -> Vec<String> {
+    pub fn lines(&self, out: &Printer) -> Vec<String> {
         let mut grid: Vec<Vec<Cell>> = vec![vec![Some((' ', None)); self.columns]; self.rows];
         let mut put = |column: usize, row: usize, cell: Cell| {
             if let Some(place) = grid.get_mut(row).and_then(|row| row.get_mut(column)) {

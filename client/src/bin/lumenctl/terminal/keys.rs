@@ -9,8 +9,8 @@ use tokio::sync::mpsc;
 /// The keys that end an interactive command. In raw mode, Ctrl-C and Ctrl-D arrive as plain bytes.
 pub const QUIT_KEYS: [u8; 4] = [b'q', b'Q', 0x03, 0x04];
 
-/// A source of key presses. If standard input is a terminal, that stays in raw mode until this
-/// value is dropped.
+/// A source of key presses. If standard input is a terminal, the terminal stays in raw mode until
+/// this value is dropped.
 pub struct KeyReader {
     bytes: mpsc::Receiver<u8>,
     pub is_raw: bool,

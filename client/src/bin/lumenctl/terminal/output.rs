@@ -14,13 +14,13 @@ pub const BAD: Rgb = [240, 80, 80];
 pub const DIM_GRAY: Rgb = [130, 130, 130];
 
 #[derive(Clone, Copy)]
-pub struct Output {
+pub struct Printer {
     pub wants_json: bool,
     pub is_terminal: bool,
     pub has_color: bool,
 }
 
-impl Output {
+impl Printer {
     pub fn new(wants_json: bool) -> Self {
         let is_set = |name| var_os(name).is_some_and(|value| !value.is_empty());
         let is_terminal =

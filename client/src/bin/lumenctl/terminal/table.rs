@@ -5,7 +5,7 @@ use std::io;
 use lumend_dbus::text::printable;
 use unicode_width::UnicodeWidthStr;
 
-use crate::terminal::output::{DIM_GRAY, Output, Rgb};
+use crate::terminal::output::{DIM_GRAY, Printer, Rgb};
 
 const GAP: &str = "  ";
 /// The width to which a column can be cut and still be read. Optional columns are dropped before
@@ -35,7 +35,7 @@ pub fn cell(text: impl ToString) -> Cell {
 /// Prints a table. If all `titles` are empty, it has no heading and is not cut to the terminal's
 /// width.
 pub fn print<const N: usize>(
-    out: &Output,
+    out: &Printer,
     titles: [&str; N],
     rows: impl IntoIterator<Item = [Cell; N]>,
 ) -> io::Result<()> {
@@ -45,7 +45,7 @@ pub fn print<const N: usize>(
 /// Prints a table like [`print`]. If it is too wide, the `optional_columns` are dropped in the
 /// given order before the others are cut short.
 pub fn print_with_optional_columns<const N: usize>(
-    out: &Output,
+    out: &Printer,
     titles: [&str; N],
     optional_columns: &[&str],
     rows: impl IntoIterator<Item = [Cell; N]>,

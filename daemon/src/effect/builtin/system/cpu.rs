@@ -39,9 +39,9 @@ struct Cpu {
 }
 
 impl Waveform for Cpu {
-    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
         if now >= self.next_poll {
-            let time = system.cpu_time(self.core);
+            let time = context.cpu_time(self.core);
             if let Some(core) = self.core {
                 self.missing_warning.check(time.is_some(), format_args!("processor {core}"));
             }

@@ -59,9 +59,9 @@ struct Disk {
 }
 
 impl Waveform for Disk {
-    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
         if self.activity.is_poll_due(now) {
-            let done = system.disk_operations(self.device.as_deref());
+            let done = context.disk_operations(self.device.as_deref());
             if let Some(device) = &self.device {
                 self.missing_warning.check(done.is_some(), format_args!("disk {device}"));
             }

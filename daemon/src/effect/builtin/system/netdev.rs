@@ -104,19 +104,19 @@ struct Netdev {
 }
 
 impl Netdev {
-    fn poll(&mut self, now: Millis, system: &EffectContext) {
+    fn poll(&mut self, now: Millis, context: &EffectContext) {
         let (globs, names): (Vec<_>, Vec<_>) =
             self.devices.split(',').partition(|name| name.contains(['*', '?']));
-        let mut matching = if globs.is_empty() { Vec::new() } else { system.network_devices() };
+        let mut matching = if globs.is_empty() { Vec::new() } else { context.network_devices() };
         matching.retain(|device| globs.iter().any(|glob| WildMatch::new(glob).matches(device)));
         let names = names.into_iter().chain(matching.iter().map(String::as_str));
-        let found: Vec<_> = names.filter_map(|name| Some((name, system.network(name)?))).collect();
+        let found: Vec<_> = names.filter_map(|name| Some((name, context.network(name)?))).collect();
         self.missing_warning
             .check(!found.is_empty(), format_args!("network device {}", self.devices));
 
         let is_at_speed = |name| {
             self.speeds.is_empty()
-                || system.link_speed(name).is_some_and(|speed| self.speeds.contains(&speed))
+                || context.link_speed(name).is_some_and(|speed| self.speeds.contains(&speed))
         };
         let linked = found.iter().filter(|(name, network)| network.has_link && is_at_speed(name));
         let packets = linked.map(|(_, network)| {
@@ -130,9 +130,9 @@ impl Netdev {
 }
 
 impl Waveform for Netdev {
-    fn advance(&mut self, now: Millis, system: &EffectContext) -> Option<Millis> {
+    fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
         if self.activity.is_poll_due(now) {
-            self.poll(now, system);
+            self.poll(now, context);
         }
         let next;
         (self.is_blinking, next) = self.activity.status(now);

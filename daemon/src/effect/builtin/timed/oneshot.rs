@@ -23,7 +23,7 @@ fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
         cycle: on + off,
         invert,
         fired: None,
-        awaits_frame: false,
+        awaits_first_tick: false,
         is_blinking: false,
     }))
 }
@@ -38,18 +38,18 @@ struct Oneshot {
     fired: Option<Millis>,
     /// Whether a shot is waiting for its first frame. A blink is timed from that frame, so that a
     /// short one is not lost between two frames.
-    awaits_frame: bool,
+    awaits_first_tick: bool,
     is_blinking: bool,
 }
 
 impl Waveform for Oneshot {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         // The rest after the previous blink must get a frame too, or the two blinks would merge.
-        if self.awaits_frame && self.is_blinking && self.cycle > self.blink {
+        if self.awaits_first_tick && self.is_blinking && self.cycle > self.blink {
             self.is_blinking = false;
             return Some(now + 1);
         }
-        if std::mem::take(&mut self.awaits_frame) {
+        if std::mem::take(&mut self.awaits_first_tick) {
             self.fired = Some(now);
         }
         let end = self.fired.map(|fired| fired + self.blink).filter(|&end| now < end);
@@ -61,9 +61,9 @@ impl Waveform for Oneshot {
         (self.is_blinking != self.invert).into()
     }
 
-    fn shoot(&mut self, now: Millis, is_showing: bool) -> bool {
+    fn shoot(&mut self, now: Millis, is_top_layer: bool) -> bool {
         if self.fired.is_none_or(|fired| now >= fired + self.cycle) {
-            (self.fired, self.awaits_frame) = (Some(now), is_showing);
+            (self.fired, self.awaits_first_tick) = (Some(now), is_top_layer);
         }
         true
     }

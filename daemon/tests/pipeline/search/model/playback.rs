@@ -190,8 +190,8 @@ impl Playback {
         let is_retimed = (0..4).any(|key| named[key] && moving[key])
             && request.fade != self.fade.as_ref().map(|fade| fade.length);
         if moved.contains(&true) || is_retimed {
-            let runs_on = if light.is_matrix { !moved[3] } else { self.wave() != Wave::None };
-            let is_of_peak = runs_on && !restarts && !is_blending;
+            let continues = if light.is_matrix { !moved[3] } else { self.wave() != Wave::None };
+            let is_of_peak = continues && !restarts && !is_blending;
             let (from, moves) = (
                 self.levels(light, now, is_of_peak),
                 [0, 1, 2, 3].map(|key| moved[key] || moving[key]),

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::context::Context;
 use crate::daemon::select;
-use crate::terminal::output::{DIM_GRAY, Output};
+use crate::terminal::output::{DIM_GRAY, Printer};
 use crate::terminal::table::{self, Cell, cell};
 
 /// Show the properties of a light
@@ -29,7 +29,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     )
 }
 
-pub fn print_properties(out: &Output, object: &impl Serialize, only: Option<&str>) -> Result<()> {
+pub fn print_properties(out: &Printer, object: &impl Serialize, only: Option<&str>) -> Result<()> {
     let value = serde_json::to_value(object)?;
     let mut properties = value.as_object().cloned().unwrap_or_default();
     if let Some(address) = properties.get_mut("address") {

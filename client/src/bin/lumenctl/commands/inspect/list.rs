@@ -8,7 +8,7 @@ use crate::context::Context;
 use crate::daemon::select;
 use crate::hints::layer_name;
 use crate::preview;
-use crate::terminal::output::{BAD, DIM_GRAY, Output, warn};
+use crate::terminal::output::{BAD, DIM_GRAY, Printer, warn};
 use crate::terminal::table::{self, Cell, cell};
 
 const MAX_DETAIL_CHARS: usize = 48;
@@ -35,7 +35,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 }
 
 pub fn print_table(
-    out: &Output,
+    out: &Printer,
     lights: &[&LightInfo],
     snapshot: &Snapshot,
 ) -> std::io::Result<()> {

@@ -10,7 +10,7 @@ use nix::unistd::User;
 
 use crate::context::Context;
 use crate::daemon::supply::Supply;
-use crate::terminal::output::{BAD, DIM_GRAY, GOOD, Output};
+use crate::terminal::output::{BAD, DIM_GRAY, GOOD, Printer};
 use crate::terminal::table::{self, Cell, cell};
 
 #[derive(serde::Serialize)]
@@ -66,7 +66,7 @@ pub async fn run(context: &Context) -> Result<()> {
     Ok(())
 }
 
-pub fn print_chips(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
+pub fn print_chips(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
     table::print_with_optional_columns(
         out,
@@ -76,7 +76,7 @@ pub fn print_chips(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
     )
 }
 
-pub fn print_scenes(out: &Output, snapshot: &Snapshot) -> io::Result<()> {
+pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     let row = |scene: &SceneInfo| {
         let state =
             if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", DIM_GRAY) };
