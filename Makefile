@@ -142,9 +142,12 @@ install:
 	$(call put,client/share/lumenctl.fish,$(DATADIR)/fish/vendor_completions.d)
 	$(call put,docs/*.md docs/*.png,$(DATADIR)/doc/lumend)
 	$(call put,CHANGELOG.md,$(DATADIR)/doc/lumend)
-# The changelog is installed beside the manual, so the links between the two change.
-	cd $(DESTDIR)$(DATADIR)/doc/lumend && sed -i 's|](docs/|](|g; s|](\.\./CHANGELOG|](CHANGELOG|g' *.md
 	$(call put,packaging/examples/*.toml,$(DATADIR)/doc/lumend/examples)
+	$(call put,$(wildcard client/examples/*.*),$(DATADIR)/doc/lumend/examples)
+	$(call put,client/examples/glib/Makefile client/examples/glib/slider.c,$(DATADIR)/doc/lumend/examples/glib)
+	$(call put,client/examples/qt/Makefile client/examples/qt/slider.cpp,$(DATADIR)/doc/lumend/examples/qt)
+# The changelog and the examples are installed beside the manual, so the links to them change.
+	cd $(DESTDIR)$(DATADIR)/doc/lumend && sed -i -E 's#]\((docs/|\.\./(client/|packaging/)?)#](#g' *.md
 	install -d $(DESTDIR)/etc/lumend/conf.d
 	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
 

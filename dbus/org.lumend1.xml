@@ -118,7 +118,7 @@
     <property name="Effects" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The chip is running the effect by itself. -->
+    <!-- The chip or the kernel is running the effect by itself. -->
     <property name="Offloaded" type="b" access="read"/>
     <!-- The scene or claim that shows, or `/` for the base. -->
     <property name="Layer" type="o" access="read"/>
@@ -131,6 +131,14 @@
     </property>
     <!-- Fires the `oneshot` effect that shows, or else the base's. -->
     <method name="Shot"/>
+    <!-- For a key that steps the Brightness. Returns `to`, unless the base would look the same there
+         as at `from`, as it may on an LED with few levels. It then returns the nearest Brightness
+         further on that looks different, if there is one. It changes nothing. -->
+    <method name="VisibleStep">
+      <arg name="from" type="u" direction="in"/>
+      <arg name="to" type="u" direction="in"/>
+      <arg name="brightness" type="u" direction="out"/>
+    </method>
     <!-- A finite effect has ended, in the base or in any layer. That state's effect is now `none`,
          and its brightness is the one at which the effect stopped. A `scroll` leaves no Text or Pixels. -->
     <signal name="Finished"/>

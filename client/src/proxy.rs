@@ -91,6 +91,9 @@ pub trait Led {
     /// each pixel of a matrix.
     #[zbus(property(emits_changed_signal = "false"))]
     fn shown(&self) -> Result<Vec<u8>>;
+    /// Returns the Brightness `to`, or the nearest one further on if the light would look the same
+    /// at `to` as at `from`.
+    fn visible_step(&self, from: u32, to: u32) -> Result<u32>;
     /// Fires the `oneshot` effect that shows, or else the base's.
     fn shot(&self) -> Result<()>;
     /// Signals that a finite effect has ended, in the base or in any layer.

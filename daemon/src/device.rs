@@ -80,8 +80,8 @@ impl DeviceSpec {
     }
 
     /// How many levels above dark an output has.
-    pub fn steps(&self) -> u8 {
-        self.as_kernel_led().map_or(255, |led| led.capabilities.steps())
+    pub fn steps(&self, output: usize) -> u8 {
+        self.as_kernel_led().map_or(255, |led| led.capabilities.steps(output))
     }
 
     /// Whether each output has a current divider beside its PWM.
@@ -116,7 +116,7 @@ impl DeviceSpec {
     pub fn dark_frame(&self) -> Frame {
         match self {
             Self::Chip(chip) => Frame::dark(chip.features(), chip.settings),
-            Self::KernelLed(led) => Frame::dark_channels(led.capabilities.outputs() as u16),
+            Self::KernelLed(led) => Frame::dark_kernel_led(led.capabilities.outputs() as u16),
         }
     }
 

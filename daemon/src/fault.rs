@@ -44,6 +44,17 @@ pub enum Fault {
     LedDenied,
     #[error("it is not the sort of LED that its light was made for ({0})")]
     LedDiffers(String),
+    #[error("several LEDs match this name: {0}; make the glob narrower")]
+    AmbiguousLed(String),
+    #[error("the LED's {0} holds {1}, which is no valid range; its driver is at fault")]
+    InvalidLedFile(&'static str, String),
+    #[error(
+        "the kernel has reserved the LED, as it does for a camera's flash while that is in use"
+    )]
+    LedBusy,
+    /// The LED cannot run the trigger that its light asks for, and may well take another frame.
+    #[error("{0}")]
+    Trigger(String),
     #[error("{}", .0.desc())]
     Other(Errno),
 }

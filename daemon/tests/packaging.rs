@@ -72,6 +72,16 @@ fn install_honours_destdir_and_prefix_and_keeps_a_configuration() {
         &Command::new(root.path().join("opt/leds/bin/lumenctl")).arg("--version").run().ok(),
         &["lumenctl"],
     );
+    let manual = root.path().join("opt/leds/share/doc/lumend");
+    for page in fs::read_dir(&manual).unwrap().map(|entry| entry.unwrap().path()) {
+        let text = fs::read_to_string(&page).unwrap_or_default();
+        for target in text.split("](").skip(1).filter_map(|rest| rest.split(['#', ')']).next()) {
+            assert!(
+                target.starts_with("https:") || manual.join(target).exists(),
+                "{page:?}: {target}"
+            );
+        }
+    }
     fs::write(root.path().join("etc/lumend/lumend.toml"), "# mine").unwrap();
     install();
     assert_eq!(read("etc/lumend/lumend.toml"), "# mine");

@@ -9,10 +9,14 @@ const KELVIN_RANGE: RangeInclusive<u32> = 1000..=15_000;
 /// The color temperature of a screen's white, and so of `#ffffff`, in kelvin.
 const WHITE_KELVIN: f64 = 6500.0;
 
-/// Reads `#ff8000`, `255,128,0`, `2700K`, a CSS name or any other CSS color.
+/// Reads `#ff8000`, `0xff8000`, `255,128,0`, `2700K`, a CSS name or any other CSS color.
 pub fn parse(text: &str) -> Result<[u8; 3], String> {
     let short =
         Some(text.trim()).filter(|text| text.len() <= 64 && text.is_ascii()).unwrap_or_default();
+    let hex = short.strip_prefix("0x").or(short.strip_prefix("0X"));
+    let short = hex
+        .filter(|digits| digits.len() == 6 && u32::from_str_radix(digits, 16).is_ok())
+        .unwrap_or(short);
     if let Ok([red, green, blue, 255]) = csscolorparser::parse(short).map(|color| color.to_rgba8())
     {
         return Ok([red, green, blue]);
@@ -77,11 +81,12 @@ fn black_body_rgb(t: f64) -> [f64; 3] {
 #[test]
 fn a_color_may_be_three_numbers_or_a_temperature() {
     assert_eq!(parse(" 255, 128,0"), Ok([255, 128, 0]));
+    assert_eq!(parse("0xff8000"), Ok([255, 128, 0]));
     assert_eq!(parse("2700K"), Ok(LedColor::WARM_WHITE.rgb));
     assert_eq!(parse("6500 k"), Ok(LedColor::COLD_WHITE.rgb));
     let [candle, sky] = ["1800K", "12000K"].map(|text| parse(text).unwrap());
     assert!(candle.is_sorted_by(|a, b| a > b) && sky.is_sorted(), "{candle:?} {sky:?}");
-    for text in ["256,0,0", "1,2", "1,2,3,4", "999K", "K"] {
+    for text in ["256,0,0", "1,2", "1,2,3,4", "999K", "K", "0xred", "0xff80"] {
         assert!(parse(text).is_err(), "{text}");
     }
 }

@@ -5,7 +5,9 @@
 
 pub mod color;
 pub mod duration;
-// The daemon and lumenctl share this module, but it is no part of the stable API.
+// The daemon and lumenctl share these two modules, but they are no part of the stable API.
+#[doc(hidden)]
+pub mod effect;
 #[doc(hidden)]
 pub mod encoding;
 mod error;

@@ -10,7 +10,7 @@ use lumend_dbus::{Kind, LedColor};
 use serde::{Serialize, Serializer};
 
 /// All of the daemon's objects at one moment. Each list is sorted by name, with `front_2` before
-/// `front_10`.
+/// `front_10`. What only a later release knows, such as a new kind of light, is left out.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Snapshot {

@@ -20,7 +20,7 @@ impl Snapshot {
             let interfaces =
                 interfaces.into_iter().map(|(name, values)| (name.to_string(), Values(values)));
             let mut object = Object { path: path.to_string(), interfaces: interfaces.collect() };
-            all.lights.extend(object.read(interface::LED, read_light)?);
+            all.lights.extend(object.read(interface::LED, read_light)?.flatten());
             all.chips.extend(object.read(interface::CHIP, read_chip)?);
             all.scenes.extend(object.read(interface::SCENE, |v, object| {
                 Ok(SceneInfo {
@@ -89,13 +89,14 @@ fn unexpected_value(property: &str) -> Error {
     )))
 }
 
-fn read_light(v: &mut Values, object: &mut Object) -> Result<LightInfo> {
+/// Reads a light. The result is `None` for a kind of light that only a later release knows.
+fn read_light(v: &mut Values, object: &mut Object) -> Result<Option<LightInfo>> {
+    let Some(kind) = Kind::from_name(&v.take::<String>("Kind")?) else { return Ok(None) };
     let max_brightness = v.take("MaxBrightness")?;
-    Ok(LightInfo {
+    Ok(Some(LightInfo {
         name: v.take("Name")?,
         path: object.path.clone(),
-        kind: Kind::from_name(&v.take::<String>("Kind")?)
-            .ok_or_else(|| unexpected_value("Kind"))?,
+        kind,
         outputs: v.take("Outputs")?,
         max_brightness,
         max_scale: v.take("MaxScale")?,
@@ -122,7 +123,7 @@ fn read_light(v: &mut Values, object: &mut Object) -> Result<LightInfo> {
             })
         })?,
         matrix: object.read(interface::MATRIX, read_matrix)?,
-    })
+    }))
 }
 
 fn read_matrix(v: &mut Values, _: &mut Object) -> Result<MatrixInfo> {
@@ -193,4 +194,23 @@ fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
 fn natural_order(name: &str) -> (String, Option<u64>, String) {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     (stem.into(), name[stem.len()..].parse().ok(), name.into())
+}
+
+#[test]
+fn a_light_of_an_unknown_kind_and_an_unknown_interface_are_passed_over() -> Result<()> {
+    let object = |path: &str, interface: &str, values: &[(&str, zbus::Variant<'_>)]| {
+        let values = values.iter().map(|(name, value)| Ok(((*name).into(), value.try_into()?)));
+        let interfaces = [(interface.try_into()?, values.collect::<zbus::Result<_>>()?)];
+        zbus::Result::Ok((OwnedObjectPath::try_from(path)?, interfaces.into()))
+    };
+    let scene =
+        [("Name", "s".into()), ("Priority", 1.into()), ("Active", true.into()), ("New", 1.into())];
+    let objects = [
+        object("/l", interface::LED, &[("Kind", "cube".into())])?,
+        object("/n", "org.lumend1.Novelty", &[])?,
+        object("/s", interface::SCENE, &scene)?,
+    ];
+    let snapshot = Snapshot::from_objects(objects.into())?;
+    assert_eq!((snapshot.lights.len(), snapshot.scenes.len()), (0, 1));
+    Ok(())
 }

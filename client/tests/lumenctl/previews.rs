@@ -6,7 +6,7 @@ use std::io::BufReader;
 
 use image::codecs::gif::{GifDecoder, GifEncoder};
 use image::{AnimationDecoder, Frame, Rgba, RgbaImage};
-use lumend_testbed::{Daemon, Run, assert_contains, in_repository, until};
+use lumend_testbed::{Daemon, Process, Run, assert_contains, in_repository, until};
 
 use crate::{BOARD, sh};
 
@@ -74,6 +74,21 @@ fn snapshot_saves_what_is_lit() {
     assert_eq!(gif.into_frames().count(), 4);
 }
 
+#[test]
+fn a_gif_is_recorded_through_a_restart_of_the_daemon() {
+    let daemon = Daemon::start(BOARD);
+    let (bus, file) = (daemon.bus.clone(), daemon.bus.scratch("a.gif"));
+    let mut command = bus.lumend_command("lumenctl");
+    let mut recorder = Process::spawn(
+        command.args(["snapshot", "--for", "2s", "--columns", "20"]).arg(&file).arg("logo"),
+    );
+    std::thread::sleep(std::time::Duration::from_millis(700));
+    drop(daemon);
+    let _daemon = Daemon::start_on(&bus, BOARD, |command| command.arg("--simulate"));
+    assert!(recorder.wait().success());
+    let gif = GifDecoder::new(BufReader::new(File::open(file).unwrap())).unwrap();
+    assert_eq!(gif.into_frames().count(), 40);
+}
 /// A private tmux server, which gives lumenctl a real terminal.
 struct Tmux<'a>(&'a Daemon);
 

@@ -153,6 +153,7 @@ fn effects_are_listed_with_their_keys_and_defaults() {
         &sh(&daemon, "lumenctl effects timer"),
         &["timer: Blinks", "delay_on=500", "--effect 'timer "],
     );
+    assert_contains(&sh(&daemon, "lumenctl effects mmc0"), &["device=mmcblk0", "disk-activity: "]);
     let of_sign = sh(&daemon, "lumenctl effects sign");
     assert!(of_sign.contains("scroll:") && !of_sign.contains("spin:"));
 }

@@ -14,6 +14,7 @@ use crate::config::Config;
 use crate::dbus::Server;
 use crate::engine::Setup;
 use crate::host::breath_marks::BreathMarks;
+use crate::host::hardware_keys::HardwareKeys;
 use crate::host::hotplug::Hotplug;
 use crate::host::systemd::Watchdog;
 use crate::host::timer::Timer;
@@ -42,6 +43,7 @@ pub struct Daemon {
     uleds: Uleds,
     breath_marks: BreathMarks,
     hotplug: Hotplug,
+    hardware_keys: HardwareKeys,
     watchdog: Watchdog,
     timer: Timer,
     /// Wakes the main loop when a worker has news of a device, or when saving the state has failed.
@@ -91,6 +93,7 @@ impl Daemon {
             uleds: Uleds::default(),
             breath_marks: BreathMarks::default(),
             hotplug: Hotplug::default(),
+            hardware_keys: HardwareKeys::default(),
             watchdog: Watchdog::from_environment(),
             timer: Timer::new()?,
             reports,
@@ -175,6 +178,15 @@ impl Daemon {
             Event::KernelLedMoved(name) => {
                 self.pipeline.scheduler.probe_kernel_leds(name.as_deref())
             }
+            Event::HardwareKey(watch) => {
+                if let Some((led, brightness)) = self.hardware_keys.read(watch) {
+                    self.pipeline.engine.follow_hardware_key(
+                        led,
+                        brightness,
+                        self.pipeline.clock.millis(),
+                    );
+                }
+            }
             Event::SysfsRetry => self.uleds.update(&self.pipeline.engine, &self.events).await,
             Event::SysfsBrightness { light, brightness } => {
                 let Pipeline { engine, clock, .. } = &mut self.pipeline;
@@ -193,6 +205,7 @@ impl Daemon {
     async fn collect_reports(&mut self) {
         if self.pipeline.scheduler.collect_reports(&mut self.pipeline.engine) {
             self.refit_kernel_leds().await;
+            self.hardware_keys.update(&self.pipeline, &self.events);
             self.publish_status();
         }
     }
@@ -260,6 +273,7 @@ impl Daemon {
         self.uleds.update(&self.pipeline.engine, &self.events).await;
         self.breath_marks.update(&self.pipeline, &self.events).await;
         self.hotplug.update(&self.pipeline, &self.events);
+        self.hardware_keys.update(&self.pipeline, &self.events);
         self.follow_sleep();
     }
 
@@ -303,6 +317,6 @@ fn hardware(options: &Options, setup: &Setup, clock: Clock) -> std::io::Result<H
     let recovery_files = RecoveryFiles::in_folder(options.state_dir().join("borrowed"));
     let named: Vec<_> =
         setup.devices.iter().filter_map(|device| Some(&*device.as_kernel_led()?.folder)).collect();
-    kernel_led::give_back_forgotten(&recovery_files, &named)?;
+    kernel_led::leave_forgotten(&recovery_files, &named)?;
     Ok(hardware.with_recovery_files(recovery_files))
 }

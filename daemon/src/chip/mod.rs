@@ -23,7 +23,7 @@ pub use self::features::{CurrentSource, Features, OutputLayout};
 pub use self::frame::channel::{Channel, Divider};
 pub use self::frame::dot_matrix::{DotMatrices, DotMatrix};
 pub use self::frame::supply_factor::{SupplyFactor, quantize};
-pub use self::frame::{CurrentLimits, Frame, Outputs};
+pub use self::frame::{CurrentLimits, Frame, KernelControls, Outputs};
 pub use self::milliamps::Milliamps;
 pub use self::model::Model;
 pub use self::models::models;

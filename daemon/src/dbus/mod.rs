@@ -125,6 +125,7 @@ impl Server {
         match (method.run)(&mut Call { pipeline, object, body: message.body(), caller: &caller })? {
             Reply::Empty => self.outbox.reply(header, &()),
             Reply::Boolean(boolean) => self.outbox.reply(header, &boolean),
+            Reply::Number(number) => self.outbox.reply(header, &number),
             Reply::Text(text) => self.outbox.reply(header, &text),
             Reply::Picture(picture) => self.outbox.reply(header, &picture),
             Reply::Value(value) => self.outbox.reply(header, &value),

@@ -1,19 +1,4 @@
-//! Other names that people and the kernel use for lumend's effects.
-
-/// Translates the name of a kernel trigger, such as `mmc0`, to the effect that does the same.
-pub fn expansion(name: &str) -> Option<String> {
-    let name = name.to_ascii_lowercase();
-    let number_after =
-        |stem| name.strip_prefix(stem).and_then(|number: &str| number.parse::<u16>().ok());
-    match (&*name, number_after("mmc"), number_after("cpu")) {
-        ("disk-read", ..) => Some("disk-activity read".into()),
-        ("disk-write", ..) => Some("disk-activity write".into()),
-        // The kernel gives the disk of an MMC card the number of its host.
-        (_, Some(host), _) => Some(format!("disk-activity device=mmcblk{host}")),
-        (_, _, Some(core)) => Some(format!("cpu core={core}")),
-        _ => None,
-    }
-}
+//! Other names that people use for lumend's effects.
 
 /// Suggests the effect that a user probably means by a `word` such as `blink`, which no spelling
 /// check would find.

@@ -39,7 +39,8 @@ impl<'a> Args<'a> {
                     return Err(Refusal::invalid(format!("{key} is given twice")));
                 }
                 Some(key) => args.pairs.push((key, value)),
-                None if word.contains('=') => return Err(args.unknown(written)),
+                // An effect that lists no keys may read such words by itself.
+                None if word.contains('=') && !keys.is_empty() => return Err(args.unknown(written)),
                 None => args.positional.push(word),
             }
         }
@@ -162,7 +163,7 @@ impl<'a> Args<'a> {
     /// Returns the full form, or an error if the effect has left a word unread.
     pub fn finish(self) -> Result<String, Refusal> {
         match self.positional.first() {
-            Some(word) => Err(self.unknown(word)),
+            Some(word) => Err(self.unknown(word.split('=').next().unwrap_or(word))),
             None => Ok(self.full_form),
         }
     }
@@ -247,6 +248,24 @@ impl ArgValue for f64 {
     }
 }
 
+/// A number that may also be written as a percentage, so that `40%` is 0.4.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Fraction(pub f64);
+
+impl ArgValue for Fraction {
+    fn parse(text: &str) -> Result<Self, String> {
+        // Moving the point in the text avoids the rounding error of a division.
+        let number =
+            text.strip_suffix('%').map_or(text.parse(), |percent| format!("{percent}e-2").parse());
+        number.map(Self).map_err(|_| format!("{} is not a number such as 0.4 or 40%", quoted(text)))
+    }
+}
+
+impl Display for Fraction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
 impl ArgValue for String {
     fn parse(text: &str) -> Result<Self, String> {
         Ok(text.into())

@@ -3,6 +3,7 @@
 
 use std::cell::Cell;
 use std::ops::Deref;
+use std::path::Path;
 
 use super::builtin::system::beat::Beat;
 
@@ -35,8 +36,12 @@ pub trait System {
     fn load(&self) -> Option<f64>;
     /// The time used by one processor, or by all of them if `core` is `None`.
     fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime>;
-    /// The operations on one disk, or on all of them if `disk` is `None`.
-    fn disk_operations(&self, disk: Option<&str>) -> Option<DiskOperations>;
+    /// The operations on the `disks`, or on all disks if the list is empty. Each is a name, a glob,
+    /// or the path of a link under `/dev`. The result is `None` if no such disk is there.
+    fn disk_operations(&self, disks: &[String]) -> Option<DiskOperations>;
+
+    /// The triggers that the kernel LED in this folder can have.
+    fn led_triggers(&self, folder: &Path) -> Option<Vec<String>>;
     fn network_devices(&self) -> Vec<String>;
     fn network(&self, device: &str) -> Option<Network>;
     /// The speed of a network link in Mbit/s. This can be slow, since the driver may have to ask

@@ -19,6 +19,8 @@ pub struct LightInfo {
     /// such chip, or on one cascade of them.
     pub breath_support: Option<&'static BreathSupport>,
     pub has_segments: bool,
+    /// Whether the whole light is one LED of the kernel's.
+    pub is_kernel_led: bool,
 }
 
 /// The result of parsing an effect's arguments: a waveform that is ready to be cloned for each run.

@@ -18,12 +18,14 @@ use lumend_dbus::text;
 
 use self::args::Args;
 pub use self::builtin::EFFECTS;
+use self::builtin::system::kernel;
 use self::builtin::timed::default_on;
 pub use self::context::{CpuTime, DiskOperations, EffectContext, Network, System};
 pub use self::definition::{EffectDefinition, LightInfo};
 use self::definition::{Parsed, any_light, strips};
 pub use self::translation::Translation;
 pub use self::waveform::{Ending, HardwareBreath, ScrollArea, ScrollAxis, Subpixel, Waveform};
+use crate::kernel_led::Trigger;
 use crate::limits;
 use crate::refusal::Refusal;
 
@@ -58,7 +60,7 @@ impl Effect {
             let nothing_follows = Args::new(NONE, &[], words).and_then(Args::finish);
             return nothing_follows.map(|_| Self(None)).map_err(|refusal| refusal.about(NONE));
         }
-        if let Some(expansion) = aliases::expansion(name) {
+        if let Some(expansion) = lumend_dbus::effect::expand_alias(name) {
             return Self::parse(&words.fold(expansion, |text, word| text + " " + word), light);
         }
         let valid = Self::names(light);
@@ -67,20 +69,18 @@ impl Effect {
                 Self::from_definition(definition, words, light)
                     .map_err(|refusal| refusal.about(definition.name))
             }
+            Some(definition) if definition.name == kernel::DEFINITION.name => {
+                Err(Refusal::invalid(
+                    "the effect \"kernel\" needs a light that is one kernel LED, since the kernel runs a trigger on each LED by itself",
+                ))
+            }
             Some(definition) => Err(Refusal::invalid(format!(
                 "the effect \"{}\" does not suit this {} light; use {}",
                 definition.name,
                 light.kind.name(),
                 text::either(valid)
             ))),
-            None => Err(Refusal::invalid(
-                match aliases::likely_effect(name).filter(|meant| valid.contains(meant)) {
-                    Some(meant) => {
-                        format!("unknown effect {} (did you mean \"{meant}\"?)", text::quoted(name))
-                    }
-                    None => text::unknown("effect", name, &valid),
-                },
-            )),
+            None => Err(Refusal::invalid(unknown_effect(name, &valid, light))),
         }
     }
 
@@ -142,6 +142,10 @@ impl Effect {
         self.0.as_ref()?.prototype.hardware_breath()
     }
 
+    /// The trigger that the kernel is to run, if this is the `kernel` effect.
+    pub fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {
+        self.0.as_ref()?.prototype.kernel_trigger()
+    }
     /// Estimates the memory that the effect takes while it runs, for the limit on claims.
     pub fn memory_bytes(&self) -> usize {
         const OVERHEAD: usize = 384;
@@ -162,6 +166,20 @@ impl Effect {
     }
 }
 
+fn unknown_effect(name: &str, valid: &[&str], light: &LightInfo) -> String {
+    let shown = text::quoted(name);
+    if let Some(meant) = aliases::likely_effect(name).filter(|meant| valid.contains(meant)) {
+        return format!("unknown effect {shown} (did you mean \"{meant}\"?)");
+    }
+    let message = text::unknown("effect", name, valid);
+    match light.is_kernel_led {
+        true => format!(
+            "{message}; for a trigger of the kernel's, write {}",
+            text::quoted(&format!("kernel {name}"))
+        ),
+        false => message,
+    }
+}
 impl PartialEq for Effect {
     fn eq(&self, other: &Self) -> bool {
         self.text() == other.text()

@@ -1,10 +1,12 @@
 //! The trait that a running effect implements, and the types that it uses.
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use super::EffectContext;
 use crate::chip::breath::Breath;
 use crate::clock::Millis;
+use crate::kernel_led::Trigger;
 
 /// One run of an effect.
 ///
@@ -74,6 +76,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
 
     /// The form in which a chip could run this effect by itself.
     fn hardware_breath(&self) -> Option<&HardwareBreath> {
+        None
+    }
+
+    /// The trigger with which the kernel runs this effect.
+    fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {
         None
     }
 }

@@ -14,17 +14,21 @@ use crate::refusal::Refusal;
 impl Engine {
     /// Gives a new light its saved state, if it has `restore = true`. A saved `engine=chip` is
     /// accepted even if the chip cannot run the breath just now.
+    ///
+    /// `saved` also returns the keys of the state at start that have been edited since the save.
     pub fn restore(
         &mut self,
         name: &str,
-        saved: impl FnOnce(&LightSpec) -> StateSnapshot,
+        saved: impl FnOnce(&LightSpec) -> (StateSnapshot, StateKeys),
         now: Millis,
     ) {
         let Some(id) = self.lights.id_of(name).filter(|&id| self.lights[id].spec.restore) else {
             return;
         };
         let light = &mut self.lights[id];
-        let (state, losses) = saved(&light.spec).onto(&light.spec, StateRole::Base);
+        let (snapshot, edited) = saved(&light.spec);
+        warn_if_saved_state_wins(snapshot.values.keys(), edited, &light.spec);
+        let (state, losses) = snapshot.onto(&light.spec, StateRole::Base);
         warn_of(losses, "state", &light.spec);
         light.scale_fader = ScaleFader::new(light.spec.effective_scale(state.scale));
         light.base = Playback::new(state, &light.spec, now);
@@ -62,7 +66,7 @@ impl Light {
         self.layers = self.layers.into_iter().map(carry).collect();
         warn_of(first_losses, "claim", &spec);
 
-        self.is_offloaded &= spec.breath_support.is_some();
+        self.is_offloaded &= spec.breath_support.is_some() || spec.kernel_led.is_some();
         if self.top().state().effect.name() != effect_before.name() {
             self.runner = EffectRunner::Undecided;
         }
@@ -80,13 +84,17 @@ fn keys_to_keep(explicit_keys: StateKeys, [old, new]: [&LightSpec; 2]) -> StateK
         let pair = StateKeys::BRIGHTNESS | StateKeys::EFFECT;
         return explicit_keys - edited - pair.when(edited.intersects(pair));
     }
-    if explicit_keys.intersects(edited) {
+    warn_if_saved_state_wins(explicit_keys, edited, new);
+    explicit_keys
+}
+
+fn warn_if_saved_state_wins(saved: StateKeys, edited: StateKeys, spec: &LightSpec) {
+    if saved.intersects(edited) {
         tracing::warn!(
             "{}: its saved state wins over the edit of its state at start; set the light instead",
-            new.name
+            spec.name
         );
     }
-    explicit_keys
 }
 
 fn warn_of(losses: Vec<Refusal>, whole: &str, spec: &LightSpec) {

@@ -7,6 +7,7 @@ mod carry_over;
 mod change_log;
 mod claims;
 mod device;
+mod kernel_leds;
 mod layer;
 mod light;
 mod reload;
@@ -164,6 +165,7 @@ impl Engine {
             Ok(CheckedChange { light: id, state, patch })
         };
         let checked = patches.into_iter().map(check_one).collect::<Result<Vec<_>, Refusal>>()?;
+        checked.iter().try_for_each(|change| self.check_trigger(change))?;
         self.check_required_offload(position, &checked).map(|()| checked)
     }
 

@@ -1,6 +1,7 @@
 //! The daemon's dealings with the rest of the computer: the log, systemd, logind and the kernel.
 
 pub mod breath_marks;
+pub mod hardware_keys;
 pub mod hotplug;
 pub mod log;
 pub mod logind;
@@ -22,6 +23,8 @@ pub enum Event {
     Wake,
     /// The kernel LED with this name has appeared or disappeared. With no name, any LED may have.
     KernelLedMoved(Option<String>),
+    /// The hardware has changed the brightness of the kernel LED that this watch is on.
+    HardwareKey(nix::sys::inotify::WatchDescriptor),
     /// It is time to try opening `/dev/uleds` again.
     SysfsRetry,
     SysfsBrightness {

@@ -4,7 +4,9 @@
 use std::fs;
 use std::path::Path;
 
+use lumend_dbus::effect::disk_names;
 use procfs::{Current, LoadAverage};
+use wildmatch::WildMatch;
 
 use crate::effect::{CpuTime, DiskOperations, Network, System};
 
@@ -34,14 +36,24 @@ impl System for Linux {
         })
     }
 
-    fn disk_operations(&self, wanted: Option<&str>) -> Option<DiskOperations> {
-        let is_memory = |name: &str| name.starts_with("ram") || name.starts_with("zram");
-        let disks = procfs::diskstats().ok()?.into_iter();
-        let disks =
-            disks.filter(|disk| wanted.map_or(!is_memory(&disk.name), |name| name == disk.name));
+    fn disk_operations(&self, wanted: &[String]) -> Option<DiskOperations> {
+        let globs: Vec<_> = wanted
+            .iter()
+            .flat_map(|disk| disk_names(disk))
+            .map(|name| WildMatch::new(&name))
+            .collect();
+        let counts = |name: &str| match wanted {
+            [] => !name.starts_with("ram") && !name.starts_with("zram"),
+            _ => globs.iter().any(|glob| glob.matches(name)),
+        };
+        let disks = procfs::diskstats().ok()?.into_iter().filter(|disk| counts(&disk.name));
         let sums =
             disks.map(|disk| (disk.reads, disk.writes)).reduce(|a, b| (a.0 + b.0, a.1 + b.1));
         sums.map(|(reads, writes)| DiskOperations { reads, writes })
+    }
+
+    fn led_triggers(&self, folder: &Path) -> Option<Vec<String>> {
+        crate::kernel_led::available_triggers(folder)
     }
 
     fn network_devices(&self) -> Vec<String> {
@@ -75,7 +87,7 @@ fn the_running_system_can_be_read() {
     assert!(Linux.load().is_some_and(|load| load >= 0.0));
     assert!(Linux.cpu_time(None).is_some_and(|time| time.busy > 0));
     assert!(Linux.cpu_time(Some(0)).is_some() && Linux.cpu_time(Some(99_999)).is_none());
-    assert!(Linux.disk_operations(Some("absent0")).is_none());
+    assert!(Linux.disk_operations(&["absent*".into()]).is_none());
     assert!(Linux.network_devices().contains(&"lo".into()));
     assert!(Linux.network("lo").is_some());
     assert!(Linux.network("absent0").is_none());

@@ -4,18 +4,24 @@
 mod capabilities;
 mod driver;
 mod known;
+mod lookup;
 mod original_state;
 mod recovery;
 mod spec;
 mod sysfs;
+mod trigger;
 
 pub use self::capabilities::Capabilities;
 pub use self::driver::Driver;
 pub use self::known::KnownLeds;
+pub use self::lookup::{find_folder, is_pattern_for};
 pub use self::original_state::OriginalState;
 pub use self::recovery::RecoveryFiles;
 pub use self::spec::{KernelLedSpec, OnExit};
-pub use self::sysfs::{CLASS, SysfsLed, give_back_forgotten, probe};
+pub use self::sysfs::{
+    CLASS, HARDWARE_KEY_FILE, SysfsLed, available_triggers, leave_forgotten, probe,
+};
+pub use self::trigger::{NO_TRIGGER, Trigger};
 use crate::fault::Fault;
 
 /// Where a kernel LED can be opened, real or simulated. The LED itself may come and go.
@@ -32,6 +38,8 @@ pub trait LedFiles: Send {
     /// Reads one file, without its line end. The result is `None` if the LED has no such file.
     fn read(&self, file: &str) -> Result<Option<String>, Fault>;
     fn write(&mut self, file: &str, text: &str) -> Result<(), Fault>;
+    /// The names of the files that root could write, which include those of the active trigger.
+    fn list(&self) -> Vec<String>;
     /// The original state that this or an earlier daemon has recorded for this same LED.
     fn original_state(&self) -> Option<OriginalState>;
     fn record_original_state(&mut self, original: Option<&OriginalState>);

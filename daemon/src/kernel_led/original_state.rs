@@ -1,137 +1,142 @@
 //! Records the trigger and the brightness that a kernel LED had before lumend took it, and restores
 //! them afterwards.
 
-use std::time::Duration;
-
 use serde::{Deserialize, Serialize};
 
-use super::LedFiles;
+use super::trigger::{
+    NO_TRIGGER, Trigger, TriggerList, TriggerSetting, is_class_file, write_settings,
+};
+use super::{LedFiles, OnExit};
 use crate::fault::Fault;
 
-const NO_TRIGGER: &str = "none";
-
-/// The files in which the kernel's triggers keep their settings, in the order in which they are
-/// restored. They disappear when the trigger is removed.
-const SETTINGS: [&str; 26] = [
-    "device_name",
-    "link",
-    "link_10",
-    "link_100",
-    "link_1000",
-    "link_2500",
-    "link_5000",
-    "link_10000",
-    "half_duplex",
-    "full_duplex",
-    "rx",
-    "tx",
-    "rx_err",
-    "tx_err",
-    "interval",
-    "delay_on",
-    "delay_off",
-    "invert",
-    "inverted",
-    "pattern",
-    "hr_pattern",
-    "hw_pattern",
-    "repeat",
-    "duration",
-    "state",
-    "ttyname",
-];
-
-/// A trigger creates its files anew, and udev takes a moment to grant access to them. These two
-/// constants bound the wait.
-const UDEV_WAITS: usize = 20;
-const UDEV_WAIT: Duration = Duration::from_millis(50);
-
-/// What a kernel LED was doing before lumend took it.
+/// What a kernel LED was doing before lumend took it, and what a later daemon needs to know if this
+/// one crashes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct OriginalState {
     trigger: Option<String>,
     /// The LED's brightness and intensity files, each as a name and its text.
     levels: Vec<(String, String)>,
-    settings: Vec<(String, String)>,
+    settings: Vec<TriggerSetting>,
     /// Whether a daemon left the LED as it was on purpose, because of its `on-exit` key.
     pub is_kept: bool,
+    on_exit: OnExit,
+    /// The trigger that lumend last started for a `kernel` effect, which is so told from one that
+    /// another program has set.
+    own_trigger: Option<String>,
 }
 
 impl OriginalState {
-    /// Records the LED's state and then removes its trigger. The record is made first, so that a
-    /// crash loses nothing.
-    pub fn take(folder: &mut dyn LedFiles) -> Result<(), Fault> {
-        let trigger = trigger(folder)?;
-        // An earlier record still holds, unless the LED was left on purpose and has been given a
-        // trigger since.
-        let recorded =
-            folder.original_state().filter(|original| !original.is_kept || trigger.is_none());
-        if recorded.as_ref().is_none_or(|original| original.is_kept) {
-            let original = recorded.unwrap_or_else(|| Self {
-                levels: texts(folder, &["multi_intensity", "brightness"]),
-                settings: trigger.as_ref().map_or(Vec::new(), |_| texts(folder, &SETTINGS)),
-                trigger: trigger.clone(),
-                is_kept: false,
-            });
-            folder.record_original_state(Some(&Self { is_kept: false, ..original }));
-        }
-        trigger.map_or(Ok(()), |_| folder.write("trigger", NO_TRIGGER))
+    /// Records the LED's state, unless an earlier record still holds. This comes before any write,
+    /// so that a crash loses nothing.
+    pub fn record(led: &mut dyn LedFiles, on_exit: OnExit) -> Result<(), Fault> {
+        let trigger = TriggerList::read(led)?.active;
+        // An LED that was left on purpose and has been given a trigger since gets a new record.
+        let earlier = led
+            .original_state()
+            .filter(|original| !original.is_kept || original.may_replace(&trigger));
+        let original = earlier.unwrap_or_else(|| {
+            let mut files = trigger.as_ref().map_or(Vec::new(), |_| led.list());
+            files.retain(|file| !is_class_file(file));
+            Self {
+                levels: texts(led, ["multi_intensity", "brightness"].map(Into::into)),
+                settings: texts(led, files),
+                trigger,
+                ..Self::default()
+            }
+        });
+        Self { is_kept: false, on_exit, ..original }.store(led);
+        Ok(())
     }
 
-    pub fn keep(folder: &mut dyn LedFiles) {
-        let kept = folder.original_state().map(|original| Self { is_kept: true, ..original });
-        folder.record_original_state(kept.as_ref());
+    /// Removes the LED's `active` trigger. If that is the original one, this also shows which of
+    /// the recorded files were its own, since only those disappear with it.
+    pub fn remove_trigger(led: &mut dyn LedFiles, active: &str) -> Result<(), Fault> {
+        led.write("trigger", NO_TRIGGER)?;
+        if let Some(mut original) =
+            led.original_state().filter(|original| original.trigger.as_deref() == Some(active))
+        {
+            let (trigger, lasting) =
+                (Trigger { name: active.into(), settings: Vec::new() }, led.list());
+            let is_known =
+                |file: &str| trigger.known_files().is_some() && trigger.check_file(file).is_ok();
+            original.settings.retain(|(file, _)| !lasting.contains(file) || is_known(file));
+            original.store(led);
+        }
+        Ok(())
+    }
+
+    /// Notes that lumend is about to run `trigger`, and returns the settings to run it with. If the
+    /// LED had the same trigger before, its settings from then fill in for those that the effect
+    /// leaves out.
+    pub fn note_own_trigger(led: &mut dyn LedFiles, trigger: &Trigger) -> Vec<TriggerSetting> {
+        let mut original = led.original_state().unwrap_or_default();
+        original.own_trigger = Some(trigger.name.clone());
+        original.store(led);
+        let mut settings = original.settings;
+        settings.retain(|(file, _)| {
+            original.trigger == original.own_trigger
+                && trigger.settings.iter().all(|(given, _)| given != file)
+        });
+        settings.into_iter().chain(trigger.settings.iter().cloned()).collect()
+    }
+
+    pub fn keep(led: &mut dyn LedFiles) {
+        if let Some(original) = led.original_state() {
+            Self { is_kept: true, ..original }.store(led);
+        }
     }
 
     /// Restores the LED's original state. An LED that was never taken is left alone, and so is one
     /// that another program has given a different trigger since.
-    pub fn give_back(folder: &mut dyn LedFiles) -> Result<(), Fault> {
-        let Some(original) = folder.original_state() else { return Ok(()) };
-        let present = trigger(folder)?;
-        if present.is_none() {
+    pub fn give_back(led: &mut dyn LedFiles) -> Result<(), Fault> {
+        let Some(original) = led.original_state() else { return Ok(()) };
+        let active = TriggerList::read(led)?.active;
+        let has_original_trigger = active.is_some() && active == original.trigger;
+        let is_ours = original.may_replace(&active);
+        if is_ours && !has_original_trigger {
+            active.iter().try_for_each(|_| led.write("trigger", NO_TRIGGER))?;
             // The levels are written before the trigger, since writing a brightness of 0 removes
             // the trigger.
-            original.levels.iter().try_for_each(|(file, text)| folder.write(file, text))?;
-            original.trigger.iter().try_for_each(|trigger| folder.write("trigger", trigger))?;
+            original.levels.iter().try_for_each(|(file, text)| led.write(file, text))?;
+            original.trigger.iter().try_for_each(|trigger| led.write("trigger", trigger))?;
         }
-        if present.is_none() || present == original.trigger {
-            original.restore_settings(folder)?;
+        if is_ours || has_original_trigger {
+            write_settings(led, &original.settings)?;
         }
-        folder.record_original_state(None);
+        led.record_original_state(None);
         Ok(())
     }
 
-    fn restore_settings(&self, folder: &mut dyn LedFiles) -> Result<(), Fault> {
-        let mut waits = 0..UDEV_WAITS;
-        for (file, text) in &self.settings {
-            while folder.read(file)?.is_some_and(|now| now != *text) {
-                match folder.write(file, text) {
-                    Err(Fault::LedDenied) if waits.next().is_some() => {
-                        std::thread::sleep(UDEV_WAIT)
-                    }
-                    outcome => {
-                        outcome?;
-                        break;
-                    }
-                }
+    /// Leaves the LED as the `on-exit` key of a daemon that has crashed said.
+    pub fn finish_for_crashed_daemon(led: &mut dyn LedFiles) -> Result<(), Fault> {
+        let Some(original) = led.original_state() else { return Ok(()) };
+        match original.on_exit {
+            OnExit::GiveBack => return Self::give_back(led),
+            OnExit::Off if original.may_replace(&TriggerList::read(led)?.active) => {
+                led.write("brightness", "0")?
             }
+            OnExit::Off | OnExit::Keep => {}
         }
+        Self::keep(led);
         Ok(())
     }
-}
 
-/// Reads the LED's active trigger, which the kernel lists in brackets. The result is `None` if the
-/// LED has no trigger.
-fn trigger(folder: &dyn LedFiles) -> Result<Option<String>, Fault> {
-    let list = folder.read("trigger")?.unwrap_or_default();
-    let chosen = list.split_once('[').and_then(|(_, rest)| rest.split_once(']'));
-    let name = chosen.map_or(list.as_str(), |(name, _)| name);
-    Ok(Some(name.to_owned()).filter(|name| !["", NO_TRIGGER].contains(&name.as_str())))
+    /// Whether the LED is as lumend left it, with no trigger from another program.
+    fn may_replace(&self, active: &Option<String>) -> bool {
+        active.is_none() || *active == self.own_trigger
+    }
+
+    /// A record that has not changed is not written again, which spares flash memory.
+    fn store(&self, led: &mut dyn LedFiles) {
+        if led.original_state().as_ref() != Some(self) {
+            led.record_original_state(Some(self));
+        }
+    }
 }
 
 /// Reads each of the `files` that the LED has. One that cannot be read is skipped, since that is no
 /// reason not to drive the LED.
-fn texts(folder: &dyn LedFiles, files: &[&str]) -> Vec<(String, String)> {
-    files.iter().filter_map(|&file| Some((file.to_owned(), folder.read(file).ok()??))).collect()
+fn texts(led: &dyn LedFiles, files: impl IntoIterator<Item = String>) -> Vec<(String, String)> {
+    files.into_iter().filter_map(|file| led.read(&file).ok()?.map(|text| (file, text))).collect()
 }

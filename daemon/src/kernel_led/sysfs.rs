@@ -2,19 +2,31 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
+use std::sync::{Mutex, mpsc};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use lumend_dbus::text::quoted;
 use nix::errno::Errno;
 use nix::fcntl::{OFlag, open, openat};
 use nix::sys::stat::Mode;
 
+use super::lookup::{find_folder, matching_folders};
 use super::recovery::{Inode, RecoveryFiles};
+use super::trigger::TriggerList;
 use super::{Capabilities, LedFiles, LedSource, OriginalState};
 use crate::device_lock::lock_byte;
 use crate::fault::Fault;
+use crate::lock::lock;
 
 pub const CLASS: &str = "/sys/class/leds";
+/// The file in which the kernel reports a brightness that the hardware has set by itself.
+pub const HARDWARE_KEY_FILE: &str = "brightness_hw_changed";
+/// How long the main loop waits for an LED's list of triggers.
+const TRIGGER_LIST_TIMEOUT: Duration = Duration::from_millis(50);
 
 /// The most that is read from one file. The `trigger` file can be long, since it lists a trigger
 /// for each processor.
@@ -27,48 +39,76 @@ pub struct SysfsLed {
 
 impl LedSource for SysfsLed {
     fn open(&self) -> Result<Box<dyn LedFiles>, Fault> {
-        let files = OpenFolder::open(&self.path)?;
-        let lock = files.file("brightness", OFlag::O_WRONLY).map_err(fault)?;
-        lock_byte(&lock, 0)?;
-        let inode = files.folder.metadata().map_err(fault)?.ino();
-        Ok(Box::new(SysfsFiles {
-            files,
-            inode,
-            recovery_files: self.recovery_files.clone(),
-            _lock: lock,
-        }))
+        let folder = find_folder(&self.path);
+        // When a second LED comes to match a glob, the first is no longer driven, and must not stay
+        // without its trigger.
+        if let Err(Fault::AmbiguousLed(_)) = folder {
+            let is_taken = |folder: &PathBuf| {
+                inode_of(folder).is_some_and(|inode| self.recovery_files.get(inode).is_some())
+            };
+            let taken = matching_folders(&self.path).into_iter().filter(is_taken);
+            // An LED that cannot be opened belongs to another light.
+            for mut led in taken.flat_map(|folder| SysfsFiles::open(&folder, &self.recovery_files))
+            {
+                OriginalState::give_back(&mut led)?;
+            }
+        }
+        Ok(Box::new(SysfsFiles::open(&folder?, &self.recovery_files)?))
     }
 }
 
 /// Reads the capabilities of the LED at `path`, if there is one. This does not reach the LED's
 /// driver, so it never sleeps.
 pub fn probe(path: &Path) -> Option<Capabilities> {
-    OpenFolder::open(path).and_then(|files| files.capabilities()).ok()
+    OpenFolder::open(&find_folder(path).ok()?).and_then(|files| files.capabilities()).ok()
 }
 
-/// Restores the LEDs that a crashed daemon had taken, and that are not among those `named` in the
-/// configuration now.
-pub fn give_back_forgotten(recovery_files: &RecoveryFiles, named: &[&Path]) -> io::Result<()> {
-    let inode = |path: &Path| Some(fs::metadata(path).ok()?.ino());
-    let mut forgotten = Vec::new();
-    for record in recovery_files.all() {
-        let is_it = |path: &Path| inode(path) == Some(record.inode);
-        if !is_it(&record.folder) {
-            recovery_files.remove(record.inode);
-        } else if !record.original.is_kept && !named.iter().copied().any(is_it) {
-            forgotten
-                .push(SysfsLed { path: record.folder, recovery_files: recovery_files.clone() });
-        }
+/// Lists the triggers that the LED at `path` has now, unless it is absent or does not answer.
+///
+/// The kernel holds this list back while a trigger is being changed, which a driver can drag out.
+/// So another thread reads it, and there is never more than one such thread.
+pub fn available_triggers(path: &Path) -> Option<Vec<String>> {
+    static STUCK_READER: Mutex<Option<JoinHandle<()>>> = Mutex::new(None);
+    let mut stuck_reader = lock(&STUCK_READER);
+    if stuck_reader.as_ref().is_some_and(|reader| !reader.is_finished()) {
+        return None;
     }
-    for led in forgotten {
-        let give_back = move || {
-            if let Err(fault) =
-                led.open().and_then(|mut folder| OriginalState::give_back(&mut *folder))
-            {
-                tracing::warn!("{} cannot be given back: {fault}", led.path.display());
-            }
-        };
-        std::thread::Builder::new().name("lumend-led".into()).spawn(give_back)?;
+    let (folder, (sender, receiver)) =
+        (OpenFolder::open(&find_folder(path).ok()?).ok()?, mpsc::channel());
+    let read = move || drop(sender.send(folder.read("trigger")));
+    let reader = std::thread::Builder::new().name("lumend-led".into()).spawn(read).ok()?;
+    let text =
+        receiver.recv_timeout(TRIGGER_LIST_TIMEOUT).inspect_err(|_| *stuck_reader = Some(reader));
+    TriggerList::parse(&text.ok()?.ok()?.unwrap_or_default()).available
+}
+
+fn inode_of(folder: &Path) -> Option<Inode> {
+    Some(fs::metadata(folder).ok()?.ino())
+}
+
+/// Deals with the LEDs that a crashed daemon had taken, and that are not among those `named` in the
+/// configuration now. Each is left as its `on-exit` key said.
+pub fn leave_forgotten(recovery_files: &RecoveryFiles, named: &[&Path]) -> io::Result<()> {
+    let named = named.iter().flat_map(|pattern| matching_folders(pattern));
+    let named: Vec<_> = named.filter_map(|folder| inode_of(&folder)).collect();
+    for record in recovery_files.all() {
+        if inode_of(&record.folder) != Some(record.inode) {
+            recovery_files.remove(record.inode);
+        } else if !record.original.is_kept && !named.contains(&record.inode) {
+            let recovery_files = recovery_files.clone();
+            let leave = move || {
+                let led = SysfsFiles::open(&record.folder, &recovery_files);
+                if let Err(fault) =
+                    led.and_then(|mut led| OriginalState::finish_for_crashed_daemon(&mut led))
+                {
+                    tracing::warn!(
+                        "{} is not left as on-exit said: {fault}",
+                        record.folder.display()
+                    );
+                }
+            };
+            std::thread::Builder::new().name("lumend-led".into()).spawn(leave)?;
+        }
     }
     Ok(())
 }
@@ -101,14 +141,40 @@ impl OpenFolder {
     }
 
     fn capabilities(&self) -> Result<Capabilities, Fault> {
-        let max = self.read("max_brightness")?.and_then(|text| text.parse().ok());
+        let invalid = |file, text: &str| Fault::InvalidLedFile(file, quoted(text));
+        let maximum = |word: &str| word.parse().ok().filter(|&max| max > 0);
+        let max_brightness = self.read("max_brightness")?.ok_or(Fault::NoLed)?;
         let colors = self.read("multi_index")?.unwrap_or_default();
+        let colors: Vec<_> = colors.split_whitespace().map(Into::into).collect();
+        let max_intensities = self.read("multi_max_intensity")?.map(|text| {
+            let maxima: Option<Vec<_>> = text.split_whitespace().map(maximum).collect();
+            maxima
+                .filter(|maxima| maxima.len() == colors.len())
+                .ok_or_else(|| invalid("multi_max_intensity", &text))
+        });
         let device = fs::read_link(self.path.join("device")).unwrap_or_default();
         Ok(Capabilities {
-            max_brightness: max.filter(|&max| max > 0).ok_or(Fault::NoLed)?,
-            colors: colors.split_whitespace().map(Into::into).collect(),
+            max_brightness: maximum(&max_brightness)
+                .ok_or_else(|| invalid("max_brightness", &max_brightness))?,
+            max_intensities: max_intensities.transpose()?.unwrap_or_default(),
+            colors,
             is_user_led: device.ends_with("uleds"),
+            has_hardware_key: self.path.join(HARDWARE_KEY_FILE).exists(),
         })
+    }
+
+    fn list(&self) -> Vec<String> {
+        // The `usbport` trigger keeps its files in a folder of their own.
+        let in_folder = |prefix: &'static str| {
+            let entries = fs::read_dir(self.path.join(prefix)).into_iter().flatten().flatten();
+            let writable = entries.filter(|entry| {
+                entry.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o200 != 0)
+            });
+            writable.map(move |entry| format!("{prefix}{}", entry.file_name().to_string_lossy()))
+        };
+        let mut files: Vec<_> = in_folder("").chain(in_folder("ports/")).collect();
+        files.sort();
+        files
     }
 }
 
@@ -119,7 +185,20 @@ struct SysfsFiles {
     _lock: File,
 }
 
+impl SysfsFiles {
+    fn open(folder: &Path, recovery_files: &RecoveryFiles) -> Result<Self, Fault> {
+        let files = OpenFolder::open(folder)?;
+        let lock = files.file("brightness", OFlag::O_WRONLY).map_err(fault)?;
+        lock_byte(&lock, 0)?;
+        let inode = files.folder.metadata().map_err(fault)?.ino();
+        Ok(Self { files, inode, recovery_files: recovery_files.clone(), _lock: lock })
+    }
+}
+
 impl LedFiles for SysfsFiles {
+    fn list(&self) -> Vec<String> {
+        self.files.list()
+    }
     fn capabilities(&self) -> Result<Capabilities, Fault> {
         self.files.capabilities()
     }
@@ -160,6 +239,7 @@ fn fault(error: io::Error) -> Fault {
     match error.raw_os_error().map_or(Errno::EINVAL, Errno::from_raw) {
         Errno::ENOENT | Errno::ENODEV | Errno::ENOTDIR => Fault::NoLed,
         Errno::EACCES | Errno::EPERM | Errno::EROFS => Fault::LedDenied,
+        Errno::EBUSY => Fault::LedBusy,
         errno => Fault::Other(errno),
     }
 }

@@ -1,6 +1,7 @@
 //! A light as the configuration describes it.
 
 use std::fmt;
+use std::path::Path;
 
 use lumend_dbus::{Kind, LedColor};
 use smallvec::SmallVec;
@@ -27,6 +28,8 @@ pub struct LightSpec {
     pub balance: Vec<f64>,
     pub max_scale: f64,
     pub breath_support: Option<&'static BreathSupport>,
+    /// The LED's folder, if the whole light is one LED of the kernel's.
+    pub kernel_led: Option<Box<Path>>,
     /// For each output, whether it can only be on or off. The list is empty if every output can
     /// dim.
     pub on_off_outputs: Vec<bool>,
@@ -67,10 +70,12 @@ impl LightSpec {
 
     /// The keys of the state at start that an edit from `old` to this light has changed.
     pub fn edited_start_keys(&self, old: &Self) -> StateKeys {
-        let no_keys = Patch::default();
-        let [new, old] =
-            [self, old].map(|spec| spec.start.as_ref().map_or(&no_keys, |start| start.patch()));
-        new.keys_unlike(old)
+        self.start_patch().keys_unlike(&old.start_patch())
+    }
+
+    /// The state keys that the configuration gives the light.
+    pub fn start_patch(&self) -> Patch {
+        self.start.as_ref().map(|start| start.patch().clone()).unwrap_or_default()
     }
 
     pub fn colors(&self) -> &[LedColor] {
@@ -128,6 +133,7 @@ impl LightSpec {
             colors: self.outputs_per_pixel(),
             breath_support: self.breath_support,
             has_segments: self.geometry.is_segments(),
+            is_kernel_led: self.kernel_led.is_some(),
         }
     }
 }

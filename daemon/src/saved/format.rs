@@ -8,9 +8,9 @@ use super::light::SavedLight;
 use crate::clock::Millis;
 use crate::engine::{Engine, Setup};
 
-/// The format that is written. Format 1 differs in that it stores every key of a light, and none of
-/// the units that give them their meaning.
-const VERSION: u32 = 2;
+/// The format that is written. Format 2 lacks each light's configured keys. Format 1 also stores
+/// every key of a light, and none of the units that give them their meaning.
+const VERSION: u32 = 3;
 
 /// The contents of the state file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -81,7 +81,7 @@ impl Saved {
     pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
         let running: HashSet<_> = before.lights.iter().map(|light| &light.name).collect();
         for (name, saved) in self.lights.iter().filter(|(name, _)| !running.contains(name)) {
-            engine.restore(name, |spec| saved.snapshot(spec), now);
+            engine.restore(name, |spec| (saved.snapshot(spec), saved.edited_keys(spec)), now);
         }
         let running: HashSet<_> = before.scenes.iter().map(|scene| &scene.name).collect();
 

@@ -6,7 +6,9 @@ use std::ops::Not;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Light;
-use crate::light::{LightSpec, LightState, Patch, PictureFormat, StateSnapshot, StateUnits};
+use crate::light::{
+    LightSpec, LightState, Patch, PictureFormat, StateKeys, StateSnapshot, StateUnits,
+};
 
 /// Every MaxBrightness that a light could have when format 1 was written.
 const FORMAT_1_MAXIMA: [u32; 4] = [31, 63, 128, 255];
@@ -33,6 +35,38 @@ pub struct SavedLight {
     pixels: Option<Vec<u8>>,
     text: Option<String>,
     dots: Option<Vec<u8>>,
+    /// The light's state at start as the configuration gave it, by which a later daemon can tell
+    /// what has been edited. Formats 1 and 2 lack it.
+    configured: Option<ConfiguredKeys>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ConfiguredKeys {
+    brightness: Option<u32>,
+    scale: Option<f64>,
+    effect: Option<String>,
+    color: Option<String>,
+    intensity: Option<Vec<u32>>,
+    pixels: Option<Vec<u8>>,
+    text: Option<String>,
+    dots: Option<Vec<u8>>,
+}
+
+impl From<Patch> for ConfiguredKeys {
+    fn from(
+        Patch { brightness, scale, effect, color, intensity, pixels, text, dots, .. }: Patch,
+    ) -> Self {
+        Self { brightness, scale, effect, color, intensity, pixels, text, dots }
+    }
+}
+
+impl From<ConfiguredKeys> for Patch {
+    fn from(keys: ConfiguredKeys) -> Self {
+        let ConfiguredKeys { brightness, scale, effect, color, intensity, pixels, text, dots } =
+            keys;
+        Self { brightness, scale, effect, color, intensity, pixels, text, dots, ..Self::default() }
+    }
 }
 
 impl SavedLight {
@@ -56,7 +90,15 @@ impl SavedLight {
             pixels: values.pixels,
             text: values.text,
             dots: values.dots,
+            configured: Some(spec.start_patch().into()),
         })
+    }
+
+    /// The keys of the light's state at start that differ from when this entry was saved.
+    pub fn edited_keys(&self, spec: &LightSpec) -> StateKeys {
+        self.configured
+            .clone()
+            .map_or(StateKeys::empty(), |keys| spec.start_patch().keys_unlike(&keys.into()))
     }
 
     pub fn snapshot(&self, spec: &LightSpec) -> StateSnapshot {

@@ -27,6 +27,7 @@ use crate::chip::Frame;
 use crate::clock::{Clock, millis};
 use crate::device::{DeviceSpec, WriteRoute};
 use crate::engine::{Awaited, ChipId, Engine, Rendered, Scope};
+use crate::kernel_led::is_pattern_for;
 
 pub struct Scheduler {
     pub hardware: Hardware,
@@ -185,7 +186,7 @@ impl Scheduler {
         self.rendered.clear();
         engine.render(millis(now), scope, |rendered| {
             let device = &mut self.devices[rendered.device];
-            let before = device.posted.replace(rendered.frame);
+            let before = device.posted.replace(rendered.frame.clone());
             let was_lit = std::mem::replace(&mut device.is_lit, rendered.frame.is_lit());
             let is_awaited = match rendered.awaited {
                 Awaited::No => false,
@@ -205,8 +206,9 @@ impl Scheduler {
         for (id, worker) in &mut self.workers.handles {
             let of_worker =
                 self.rendered.iter().filter(|rendered| self.devices[rendered.device].worker == id);
-            let post = |&Rendered { device, frame, needs_reset, .. }: &Rendered| {
-                (device, PostedFrame { frame, number, needs_reset })
+            let post = |&Rendered { device, ref frame, needs_reset, awaited }: &Rendered| {
+                let is_requested = awaited == Awaited::Yes;
+                (device, PostedFrame { frame: frame.clone(), number, needs_reset, is_requested })
             };
             let mut posts = of_worker.map(post).peekable();
             if posts.peek().is_some() {
@@ -231,7 +233,7 @@ impl Scheduler {
     pub fn probe_kernel_leds(&self, name: Option<&str>) {
         for worker in self.workers.handles.values() {
             if let WriteRoute::Sysfs(folder) = &worker.route
-                && name.is_none_or(|name| folder.ends_with(name))
+                && name.is_none_or(|name| is_pattern_for(folder, name))
             {
                 worker.mailbox.send(|contents| contents.needs_rewrite = true);
             }

@@ -40,10 +40,13 @@ impl Scheduler {
             if frame > self.last_frame {
                 return Delivery::Waiting(id);
             }
-            let has_latched =
-                |status: &DeviceStatus| status.latched >= device.awaited_frame.min(frame);
+            let awaited = device.awaited_frame.min(frame);
+            let has_latched = |status: &DeviceStatus| status.latched >= awaited;
             match self.mailbox_of(device).watch(id, has_latched) {
                 status if has_latched(&status) => {}
+                status if status.refused.is_some_and(|refused| refused < awaited) => {
+                    delivery = Delivery::Waiting(id)
+                }
                 status if status.health == Health::Offline => return Delivery::Offline(id),
                 _ => delivery = Delivery::Waiting(id),
             }

@@ -23,6 +23,9 @@ pub struct DeviceStatus {
     pub health: Health,
     pub last_error: Option<Arc<str>>,
     pub latched: FrameNumber,
+    /// The last frame that was tried, if that failed because of what it asks for. A later frame may
+    /// then succeed.
+    pub refused: Option<FrameNumber>,
     /// The number of attempts to write to the device, whether or not they succeeded.
     pub attempts: u64,
     pub frames: u64,

@@ -1,5 +1,9 @@
 //! A simulated LED in `/sys/class/leds`. It starts out blinking, under the timer trigger.
+//!
+//! It takes a trigger of any name, so that any board's configuration can be tried. No trigger moves
+//! it: it is lit for as long as it has one.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use nix::errno::Errno;
@@ -8,7 +12,31 @@ use crate::fault::Fault;
 use crate::kernel_led::{Capabilities, LedFiles, LedSource, OriginalState};
 use crate::lock::lock;
 
-const TRIGGERS: [&str; 3] = ["none", "timer", "heartbeat"];
+/// The files that each trigger brings, with their first values. Any other trigger has none.
+const TRIGGER_FILES: [(&str, &[(&str, &str)]); 9] = [
+    ("timer", &[("delay_on", "500"), ("delay_off", "500")]),
+    ("oneshot", &[("delay_on", "100"), ("delay_off", "100"), ("invert", "0"), ("shot", "")]),
+    ("transient", &[("duration", "0"), ("state", "0"), ("activate", "0")]),
+    ("heartbeat", &[("invert", "0")]),
+    ("activity", &[("invert", "0")]),
+    ("pattern", &[("pattern", ""), ("repeat", "-1")]),
+    (
+        "netdev",
+        &[
+            ("device_name", ""),
+            ("link", "0"),
+            ("link_10", "0"),
+            ("link_100", "0"),
+            ("link_1000", "0"),
+            ("rx", "0"),
+            ("tx", "0"),
+            ("interval", "50"),
+        ],
+    ),
+    ("usbport", &[("ports/usb1-port1", "0"), ("ports/usb2-port1", "0")]),
+    // This one is OpenWrt's, and so is not known to the driver.
+    ("morse", &[("message", ""), ("delay", "50")]),
+];
 
 /// Clones share the same LED.
 #[derive(Clone)]
@@ -19,8 +47,8 @@ struct State {
     is_plugged: bool,
     /// Counts the times that the LED came or went. Files that were opened before then keep failing.
     plugging: u32,
-    trigger: &'static str,
-    delay_on: u32,
+    trigger: String,
+    trigger_files: BTreeMap<&'static str, String>,
     brightness: u32,
     intensities: Vec<u32>,
     original: Option<OriginalState>,
@@ -34,8 +62,8 @@ impl State {
         Self {
             is_plugged: true,
             plugging,
-            trigger: "timer",
-            delay_on: 100,
+            trigger: "timer".into(),
+            trigger_files: [("delay_on", "100".into()), ("delay_off", "500".into())].into(),
             brightness: capabilities.max_brightness,
             intensities: vec![1; capabilities.colors.len()],
             original: None,
@@ -46,43 +74,48 @@ impl State {
     }
 
     fn read(&self, file: &str) -> Option<String> {
-        let marked =
-            |name: &str| if name == self.trigger { format!("[{name}]") } else { name.to_owned() };
         match file {
-            "trigger" => Some(TRIGGERS.map(marked).join(" ")),
+            "trigger" => Some(self.trigger.clone()),
             "brightness" => Some(self.brightness.to_string()),
-            "delay_on" if self.trigger == "timer" => Some(self.delay_on.to_string()),
             "multi_intensity" if !self.intensities.is_empty() => {
                 Some(self.intensities.iter().map(u32::to_string).collect::<Vec<_>>().join(" "))
             }
-            _ => None,
+            _ => self.trigger_files.get(file).cloned(),
         }
+    }
+
+    fn set_trigger(&mut self, name: &str) {
+        let files = TRIGGER_FILES
+            .iter()
+            .filter(|(trigger, _)| *trigger == name)
+            .flat_map(|(_, files)| *files);
+        self.trigger_files = files.map(|&(file, value)| (file, value.into())).collect();
+        self.trigger = name.into();
+        self.brightness = if name == "none" { 0 } else { self.capabilities.max_brightness };
     }
 
     fn write(&mut self, file: &str, text: &str) -> Option<()> {
         self.read(file)?;
-        let level = |word: &str| {
-            word.parse().ok().filter(|&level| level <= self.capabilities.max_brightness)
-        };
-        match file {
-            "trigger" => {
-                self.trigger = TRIGGERS.into_iter().find(|name| *name == text)?;
-                self.delay_on = 500;
-                self.brightness *= u32::from(self.trigger != "none");
-            }
-            "brightness" => {
-                self.brightness = level(text)?;
-                self.trigger = if self.brightness == 0 { "none" } else { self.trigger };
-            }
-            "delay_on" => self.delay_on = text.parse().ok()?,
-            _ => {
-                let values = text.split(' ').map(level).collect::<Option<Vec<_>>>();
+        let up_to = |max: u32, word: &str| word.parse().ok().filter(|&level| level <= max);
+        match (file, text) {
+            ("trigger", name) => self.set_trigger(name),
+            ("brightness", "0") => self.set_trigger("none"),
+            ("brightness", _) => self.brightness = up_to(self.capabilities.max_brightness, text)?,
+            ("multi_intensity", _) => {
+                let words = text.split(' ').enumerate();
+                let values: Option<Vec<_>> =
+                    words.map(|(output, word)| up_to(self.max_intensity(output), word)).collect();
                 self.intensities =
                     values.filter(|values| values.len() == self.intensities.len())?;
             }
+            _ => *self.trigger_files.get_mut(file)? = text.into(),
         }
         self.writes += 1;
         Some(())
+    }
+
+    fn max_intensity(&self, output: usize) -> u32 {
+        *self.capabilities.max_intensities.get(output).unwrap_or(&self.capabilities.max_brightness)
     }
 }
 
@@ -94,9 +127,14 @@ impl SimKernelLed {
     /// The level of one output, from 0 to 1.
     pub fn level(&self, output: usize) -> f64 {
         let state = lock(&self.0);
-        let share = |value: u32| f64::from(value) / f64::from(state.capabilities.max_brightness);
-        let intensity = state.intensities.get(output).map_or(1.0, |&value| share(value));
-        share(state.brightness) * intensity * f64::from(state.is_plugged)
+        let share = |value: u32, max: u32| f64::from(value) / f64::from(max);
+        let intensity = state
+            .intensities
+            .get(output)
+            .map_or(1.0, |&value| share(value, state.max_intensity(output)));
+        share(state.brightness, state.capabilities.max_brightness)
+            * intensity
+            * f64::from(state.is_plugged)
     }
 
     /// Reads a file of the LED, as `cat` would.
@@ -150,6 +188,10 @@ impl SimFiles {
 }
 
 impl LedFiles for SimFiles {
+    fn list(&self) -> Vec<String> {
+        self.with(|state| state.trigger_files.keys().map(|&file| file.into()).collect())
+            .unwrap_or_default()
+    }
     fn capabilities(&self) -> Result<Capabilities, Fault> {
         self.with(|state| state.capabilities.clone())
     }

@@ -24,7 +24,8 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
                 member.parent().and_then(|parent| parent.attribute("name")).unwrap_or_default();
             let name = member.attribute("name").unwrap_or_default();
             let is_writing_method = member.has_tag_name("method")
-                && !["Sync", "SyncLights", "AwaitShown", "Fits", "Render"].contains(&name);
+                && !["Sync", "SyncLights", "AwaitShown", "Fits", "Render", "VisibleStep"]
+                    .contains(&name);
             let is_write = is_writing_method || member.attribute("access") == Some("readwrite");
             if !(interface.starts_with("org.lumend1.")
                 && is_write

@@ -186,3 +186,82 @@ fn a_second_daemon_leaves_the_led_to_the_first() {
     drop(second);
     assert_eq!(led.holds(), ["none", "77"]);
 }
+
+#[test]
+fn on_exit_holds_for_a_light_that_is_removed_after_a_crash() {
+    for (on_exit, brightness) in [("off", "0"), ("keep", "77")] {
+        let (bus, led) = with_led("ACT");
+        let mut daemon = start(&bus, &led.light("status", &format!("on-exit = \"{on_exit}\"")));
+        daemon.lumenctl(&["set", "status", "77"]).ok();
+        daemon.stop(Signal::SIGKILL);
+        let _daemon = start(&bus, "");
+        let records = || fs::read_dir(bus.scratch("state/borrowed")).unwrap().flatten();
+        until("it is left", || {
+            records().any(|record| {
+                fs::read_to_string(record.path()).is_ok_and(|text| text.contains("is_kept = true"))
+            })
+        });
+        assert_eq!(led.holds(), ["none", brightness]);
+    }
+}
+
+#[test]
+fn a_glob_follows_its_led_from_name_to_name_and_leaves_two_alone() {
+    let (bus, first) = with_led("input5::capslock");
+    let second = Led::absent(&bus, "input12::capslock");
+    let daemon = start(&bus, &Led::absent(&bus, "input*::capslock").light("caps", ""));
+    daemon.lumenctl(&["set", "caps", "77"]).ok();
+    assert_eq!(first.holds(), ["none", "77"]);
+
+    second.plug("255", &[]);
+    daemon.lumenctl(&["chip", "input*::capslock", "--reset"]).err();
+    assert_contains(
+        &daemon.log(),
+        &["several LEDs match this name: input12::capslock, input5::capslock"],
+    );
+    assert_eq!([first.holds(), second.holds()], [["heartbeat", "1"], [HEARTBEAT_TRIGGER, "1"]]);
+
+    fs::remove_dir_all(&first.0).unwrap();
+    until("the other is lit", || second.holds() == ["none", "77"]);
+}
+
+#[test]
+fn a_hardware_key_becomes_the_brightness_and_each_step_shows() {
+    let bus = Arc::new(MessageBus::session());
+    let led = Led::absent(&bus, "kbd_backlight");
+    led.plug("2", &[("brightness_hw_changed", "")]);
+    let daemon = start(&bus, &led.light("keys", ""));
+    for (value, brightness) in [("2", "255"), ("1", "128"), ("0", "0")] {
+        for file in ["brightness", "brightness_hw_changed"] {
+            fs::write(led.0.join(file), value).unwrap();
+        }
+        until("the key is followed", || {
+            daemon.lumenctl(&["get", "keys", "brightness"]).ok() == brightness
+        });
+    }
+    for (step, value) in [("+10%", "1"), ("+10%", "2"), ("-10%", "1"), ("-10%", "0")] {
+        daemon.lumenctl(&["set", "keys", "--brightness", step]).ok();
+        assert_eq!(led.read("brightness"), value);
+    }
+}
+
+#[test]
+fn an_invalid_range_is_named() {
+    let bus = Arc::new(MessageBus::session());
+    let led = Led::absent(&bus, "odd");
+    led.plug("0", &[]);
+    let error = start(&bus, &led.light("odd", "")).lumenctl(&["set", "odd", "on"]).err();
+    assert_contains(&error, &["max_brightness holds \"0\""]);
+}
+
+#[test]
+fn a_trigger_that_the_led_lacks_is_a_warning_in_the_configuration_and_comes_when_it_can() {
+    let (bus, led) = with_led("wlan");
+    let daemon = start(&bus, &led.light("wlan", "effect = \"kernel phy0tpt\""));
+    assert_contains(
+        &daemon.log(),
+        &["lumend.toml:3: effect: this LED has no trigger", "it has timer, heartbeat, mmc0"],
+    );
+    fs::write(led.0.join("trigger"), "[none] timer phy0tpt").unwrap();
+    until("the trigger runs", || led.read("trigger") == "phy0tpt");
+}

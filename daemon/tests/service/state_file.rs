@@ -9,9 +9,10 @@ use nix::sys::signal::Signal;
 
 use crate::{BOARD, level, messages, shown};
 
-/// The same saved state in each format of the state file. Every later release must read both.
+/// The same saved state in each format of the state file. Every later release must read them all.
 const FORMAT_1: &str = include_str!("state-v1.toml");
 const FORMAT_2: &str = include_str!("state-v2.toml");
+const FORMAT_3: &str = include_str!("state-v3.toml");
 
 fn restoring() -> String {
     BOARD
@@ -49,7 +50,7 @@ async fn the_base_state_is_saved_on_exit_and_layers_and_other_lights_are_not() {
     lumend.scene("fault").await.unwrap().set_active(true).await.unwrap();
     lumend.claim([("logo", level(1))], 0).await.unwrap().detach();
     drop(daemon);
-    assert_eq!(file(&bus), FORMAT_2);
+    assert_eq!(file(&bus), FORMAT_3);
 }
 
 #[tokio::test]
@@ -62,6 +63,27 @@ async fn format_2_opens_whole() {
     assert_opens_whole(FORMAT_2).await;
 }
 
+#[tokio::test]
+async fn format_3_opens_whole() {
+    assert_opens_whole(FORMAT_3).await;
+}
+
+#[test]
+fn a_restart_warns_once_when_the_saved_state_beats_an_edited_key() {
+    let bus = Arc::new(MessageBus::session());
+    let config =
+        |keys: &str| format!("{BOARD}[led.l]\noutputs = \"front:2\"\nrestore = true\n{keys}");
+    start(&bus, &config("brightness = 1")).lumenctl(&["set", "l", "9"]).ok();
+    let edits = [
+        ("brightness = 1", false),
+        ("brightness = 1\nscale = 0.5", false),
+        ("brightness = 2", true),
+        ("brightness = 2", false),
+    ];
+    for (keys, warns) in edits {
+        assert_eq!(start(&bus, &config(keys)).log().contains("saved state wins"), warns, "{keys}");
+    }
+}
 async fn assert_opens_whole(contents: &str) {
     let bus = bus_with(contents.as_bytes());
     let (daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
@@ -113,7 +135,7 @@ async fn a_damaged_or_newer_file_is_set_aside_and_never_overwritten() {
         (&FORMAT_1.as_bytes()[..40], "damaged"),
         (b"", "damaged"),
         (b"\xff\xfe", "cannot be read"),
-        (b"version = 3\nnew = 1", "newer"),
+        (b"version = 99\nnew = 1", "newer"),
     ];
     for (contents, reason) in files {
         let bus = bus_with(contents);

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use lumend_client::{LedColor, LightInfo, Snapshot};
+use lumend_dbus::effect::disk_names;
 use lumend_dbus::{color, duration};
 use wildmatch::WildMatch;
 
@@ -98,20 +99,23 @@ pub fn if_color_is_lost<'a>(
 /// `effect` is in the full form that the daemon reports.
 pub fn if_nothing_to_watch(effect: &str) {
     let value = |key| effect.split(' ').find_map(|word| word.strip_prefix(key));
+    let is_in = |folder: &str, glob: &str| {
+        let mut entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        entries.any(|entry| WildMatch::new(glob).matches(&entry.file_name().to_string_lossy()))
+    };
     let missing = match (effect.split(' ').next(), value("device="), value("core=")) {
-        (Some("netdev"), Some(names), _) => {
-            let devices = fs::read_dir("/sys/class/net").into_iter().flatten().flatten();
-            let devices: Vec<_> =
-                devices.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-            let is_missing =
-                |name: &&str| !devices.iter().any(|device| WildMatch::new(name).matches(device));
-            names.split(',').find(is_missing).map(|name| format!("network device {name}"))
+        (Some("netdev"), Some(names), _) => names
+            .split(',')
+            .find(|name| !is_in("/sys/class/net", name))
+            .map(|name| format!("network device {name}")),
+        (Some("disk-activity"), Some(disks), _) => {
+            let is_there =
+                |disk: &str| disk_names(disk).iter().any(|name| is_in("/sys/class/block", name));
+            disks.split(',').find(|disk| !is_there(disk)).map(|disk| format!("disk {disk}"))
         }
-        (_, Some(disk), _) => {
-            (!Path::new("/sys/class/block").join(disk).exists()).then(|| format!("disk {disk}"))
-        }
-        (_, _, Some(core)) => (!Path::new(&format!("/sys/devices/system/cpu/cpu{core}")).exists())
-            .then(|| format!("processor {core}")),
+        (Some("cpu"), _, Some(core)) => (!Path::new(&format!("/sys/devices/system/cpu/cpu{core}"))
+            .exists())
+        .then(|| format!("processor {core}")),
         _ => None,
     };
     missing.inspect(|missing| {

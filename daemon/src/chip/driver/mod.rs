@@ -68,7 +68,7 @@ impl Driver {
         *has_unstarted_breaths =
             is_running && !breathing.is_idle() && (starts_afresh || *has_unstarted_breaths);
         *history = History {
-            last_frame: outcome.is_ok().then_some(*frame),
+            last_frame: outcome.is_ok().then_some(frame.clone()),
             needs_blanking: !is_enabled || (history.needs_blanking && !is_running),
             lowest_gains: match is_running {
                 true => Some(transition.final_gains()),

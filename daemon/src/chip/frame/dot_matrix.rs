@@ -9,7 +9,7 @@ pub struct DotMatrix {
     /// One byte for each of the columns C1 to C11, with row R1 in the lowest bit.
     pub columns: [u8; 11],
     /// The dimmer value that this matrix asks for, from 0 to [`DotMatrix::FULL`].
-    level: u8,
+    pub level: u8,
     /// The highest dimmer value that is allowed while this matrix is lit.
     ceiling: u8,
 }

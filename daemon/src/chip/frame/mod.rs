@@ -1,4 +1,4 @@
-//! A frame is everything that one device should show at a tick. It can be copied without
+//! A frame is everything that one device should show at a tick. It can be cloned without
 //! allocating.
 
 pub mod channel;
@@ -11,8 +11,11 @@ use self::supply_factor::SupplyFactor;
 use super::breath::Breathing;
 use super::features::{Features, OutputLayout};
 use super::settings::Settings;
+use crate::kernel_led::Trigger;
+use lumend_dbus::LedColor;
+use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Frame {
     pub settings: Settings,
     pub outputs: Outputs,
@@ -20,12 +23,23 @@ pub struct Frame {
 }
 
 /// The values of a device's outputs, in the form that its kind of hardware takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outputs {
     Channels(ChannelBank<{ Frame::MAX_CHANNELS }>),
     /// The outputs of a chip that can breathe. The PWM of a breathing channel is its peak.
     Breathing(ChannelBank<{ Breathing::CHANNELS }>, Breathing),
     DotMatrices(DotMatrices),
+    KernelLed(ChannelBank<{ LedColor::ALL.len() }>, KernelControls),
+}
+
+/// What a kernel LED is given besides its levels.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct KernelControls {
+    /// The trigger that is to run the LED. It is `None` whenever the levels are all dark.
+    pub trigger: Option<Arc<Trigger>>,
+    /// The light's Brightness from 0 to 255, which an LED with a hardware key is told apart from
+    /// its color.
+    pub brightness: u8,
 }
 
 /// The configured limits that a frame's levels respect. A driver must keep within them while it
@@ -55,13 +69,10 @@ impl Frame {
         Self { settings, outputs, limits: CurrentLimits::NONE }
     }
 
-    /// A dark frame for a device that has `count` plain outputs and no settings.
-    pub fn dark_channels(count: u16) -> Self {
-        Self {
-            settings: Settings::PLAIN,
-            outputs: Outputs::Channels(ChannelBank::dark(count)),
-            limits: CurrentLimits::NONE,
-        }
+    /// A dark frame for a kernel LED that has `count` colors.
+    pub fn dark_kernel_led(count: u16) -> Self {
+        let outputs = Outputs::KernelLed(ChannelBank::dark(count), KernelControls::default());
+        Self { settings: Settings::PLAIN, outputs, limits: CurrentLimits::NONE }
     }
 
     /// A frame for the same device that is dark, and puts a chip into software shutdown.
@@ -72,6 +83,9 @@ impl Frame {
                 Outputs::Breathing(bank.darkened(), Breathing::default())
             }
             Outputs::DotMatrices(_) => Outputs::DotMatrices(DotMatrices::default()),
+            Outputs::KernelLed(bank, _) => {
+                Outputs::KernelLed(bank.darkened(), KernelControls::default())
+            }
         };
         Self {
             settings: Settings { enabled: false, ..self.settings },
@@ -84,6 +98,7 @@ impl Frame {
         match &self.outputs {
             Outputs::Channels(channels) => channels,
             Outputs::Breathing(channels, _) => channels,
+            Outputs::KernelLed(channels, _) => channels,
             Outputs::DotMatrices(_) => &[],
         }
     }
@@ -92,6 +107,7 @@ impl Frame {
         match &mut self.outputs {
             Outputs::Channels(channels) => channels,
             Outputs::Breathing(channels, _) => channels,
+            Outputs::KernelLed(channels, _) => channels,
             Outputs::DotMatrices(_) => &mut [],
         }
     }
@@ -116,6 +132,13 @@ impl Frame {
         }
     }
 
+    /// The trigger that is to run a kernel LED now.
+    pub fn trigger(&self) -> Option<&Arc<Trigger>> {
+        match &self.outputs {
+            Outputs::KernelLed(_, controls) if self.is_running() => controls.trigger.as_ref(),
+            _ => None,
+        }
+    }
     pub fn dot_matrices(&self) -> DotMatrices {
         match self.outputs {
             Outputs::DotMatrices(dot_matrices) => dot_matrices,
@@ -144,17 +167,18 @@ impl Frame {
         self.is_running() && self.has_picture()
     }
 
-    pub fn dimmed(mut self, supply_factor: SupplyFactor) -> Self {
-        match &mut self.outputs {
+    pub fn dimmed(&self, supply_factor: SupplyFactor) -> Self {
+        let mut frame = self.clone();
+        match &mut frame.outputs {
             _ if supply_factor == SupplyFactor::FULL => {}
             Outputs::DotMatrices(dot_matrices) => {
                 *dot_matrices = dot_matrices.dimmed(supply_factor)
             }
-            _ => self
+            _ => frame
                 .channels_mut()
                 .iter_mut()
                 .for_each(|channel| *channel = channel.dimmed(supply_factor)),
         }
-        self
+        frame
     }
 }

@@ -10,7 +10,8 @@ use lumend_dbus::text::quoted;
 use crate::config::Result;
 use crate::config::syntax::node::Node;
 use crate::device::DeviceSpec;
-use crate::kernel_led::{CLASS, Capabilities, KernelLedSpec, KnownLeds, OnExit};
+use crate::fault::Fault;
+use crate::kernel_led::{CLASS, Capabilities, KernelLedSpec, KnownLeds, OnExit, find_folder};
 use crate::light::LightSpec;
 use crate::limits;
 
@@ -63,12 +64,13 @@ pub fn add_devices(
         if capabilities.outputs() > LedColor::ALL.len() {
             return Err(item.error(format!("an LED has {} colors at most", LedColor::ALL.len())));
         }
-        let is_same = |other: &Path| {
-            other == folder
-                || other
-                    .canonicalize()
-                    .is_ok_and(|real| folder.canonicalize().is_ok_and(|own| own == real))
-        };
+        let real_folder = |pattern: &Path| find_folder(pattern).ok()?.canonicalize().ok();
+        let own = real_folder(folder);
+        let is_same =
+            |other: &Path| other == folder || (own.is_some() && real_folder(other) == own);
+        if let Err(fault @ Fault::AmbiguousLed(_)) = find_folder(folder) {
+            item.warn(fault);
+        }
         if devices.iter().filter_map(DeviceSpec::as_kernel_led).any(|other| is_same(&other.folder))
         {
             return Err(item.error(format!(
@@ -100,7 +102,7 @@ impl KernelLedOutputs {
     ) -> Result<()> {
         let leds = self.outputs.iter().filter_map(|&(device, _)| devices[device].as_kernel_led());
         for KernelLedSpec { folder, capabilities, .. } in leds {
-            let name = name_of(folder);
+            let name = name_of(&find_folder(folder).unwrap_or(folder.clone()));
             // The kernel appends `_N` to the name of an LED if another LED has that name.
             let numbered = name
                 .rsplit_once('_')
@@ -130,6 +132,12 @@ fn folder(item: &Node) -> Result<PathBuf> {
         || folder == Path::new(CLASS)
     {
         return Err(item.expected(&format!("a name in {CLASS}, or a folder's whole path")));
+    }
+    if folder
+        .parent()
+        .is_some_and(|parent| parent.to_string_lossy().contains(['*', '?']) && !parent.exists())
+    {
+        return Err(item.error("only the last part of the path may be a glob"));
     }
     if folder.is_file() {
         return Err(item.error(format!("{} is a file; give the LED's folder", folder.display())));

@@ -13,6 +13,7 @@ use super::syntax::node::{Node, Value};
 use super::syntax::section::Section;
 use crate::chip::{Channel, ChipSpec, ClockSource, Divider, DotMatrix, OutputLayout};
 use crate::device::DeviceSpec;
+use crate::kernel_led::available_triggers;
 use crate::light::{
     ConfiguredState, Gamma, Geometry, LightSpec, LightState, MatrixLayout, Output, Patch,
     PixelFormat, StateRole,
@@ -52,12 +53,20 @@ fn plain(
     let is_matrix = geometry.matrix().is_some();
     let has_one_clock =
         taken.iter().all(|(device, _)| clock_master(device) == clock_master(taken[0].0));
-    let on_off_outputs = taken.iter().map(|(device, _)| device.steps() == 1);
+    let on_off_outputs =
+        taken.iter().map(|(device, output)| device.steps(output.index.into()) == 1);
+    let is_one_led = geometry == Geometry::One
+        && taken.iter().all(|(_, output)| output.device == taken[0].1.device);
     LightSpec {
         name,
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
         geometry,
         format,
+        kernel_led: taken[0]
+            .0
+            .as_kernel_led()
+            .filter(|_| is_one_led)
+            .map(|led| led.folder.clone().into()),
         gamma: Gamma::Linear,
         balance: Vec::new(),
         max_scale: 1.0,
@@ -139,6 +148,9 @@ pub fn state(
         let state = patch
             .applied(&LightState::initial(light), light, role)
             .map_err(|refusal| node.error(refusal))?;
+        if key == "effect" {
+            warn_of_missing_trigger(node, &state, light);
+        }
         let is_lost = state.intensity.iter().all(|&value| value == 0)
             && patch.color.as_deref().is_some_and(|text| color::parse(text) != Ok([0; 3]));
         if key == "color" && is_lost {
@@ -151,6 +163,16 @@ pub fn state(
     ConfiguredState::new(patch, light, role).map_err(|refusal| section.node.error(refusal))
 }
 
+/// A trigger that the LED lacks is no error, since its driver may be loaded after the daemon
+/// starts.
+fn warn_of_missing_trigger(node: &Node, state: &LightState, light: &LightSpec) {
+    if let Some((trigger, folder)) = state.effect.kernel_trigger().zip(light.kernel_led.as_ref())
+        && let Some(Err(reason)) =
+            available_triggers(folder).map(|available| trigger.check_among(&available))
+    {
+        node.warn(reason);
+    }
+}
 fn gamma(node: &Node) -> Result<Gamma> {
     let exponent = match &node.value {
         Value::Text(text) => match text.trim().parse() {

@@ -83,7 +83,12 @@ pub const LED: Interface = Interface {
             Getter::Light(|light, pipeline| shown(light, pipeline).0.into()),
         ),
     ],
-    methods: &[Method::new("Shot", Access::Control, shot)],
+    methods: &[
+        Method::new("Shot", Access::Control, shot),
+        Method::new("VisibleStep", Access::Anyone, visible_step)
+            .takes(&[("from", "u"), ("to", "u")])
+            .returns(&[("brightness", "u")]),
+    ],
     signals: &[("Finished", &[])],
 };
 
@@ -242,6 +247,11 @@ fn shot(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> 
     pipeline.engine.shoot(object.light()?, pipeline.clock.millis()).map(|()| Reply::Empty)
 }
 
+fn visible_step(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let (from, to) = arguments(body)?;
+    let light = pipeline.engine.light(object.light()?).ok_or_else(|| Object::not_a("light"))?;
+    Ok(Reply::Number(pipeline.engine.visible_step(light, from, to, pipeline.clock.millis())))
+}
 fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: &str = arguments(body)?;
     Ok(Reply::Boolean(

@@ -164,6 +164,7 @@ pub fn arguments<'b, T: DynamicDeserialize<'b>>(body: &'b Body) -> Result<T, Ref
 pub enum Reply {
     Empty,
     Boolean(bool),
+    Number(u32),
     Text(String),
     /// A matrix's Pixels and its Dots.
     Picture((Vec<u8>, Vec<u8>)),

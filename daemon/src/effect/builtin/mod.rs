@@ -23,4 +23,5 @@ pub const EFFECTS: &[EffectDefinition] = &[
     spatial::meter::DEFINITION,
     spatial::scroll::DEFINITION,
     timed::default_on::DEFINITION,
+    system::kernel::DEFINITION,
 ];

@@ -19,7 +19,7 @@ impl Light {
     pub(crate) fn advance(&mut self, now: Millis, context: &EffectContext) -> NextChange {
         let (mut effect_change, mut fade_end, mut is_ramping) =
             (None, self.scale_fader.fade_end(), false);
-        let runs_in_software = !self.is_offloaded;
+        let runs_in_software = !self.breathes_on_chip();
         for playback in self.visible_playbacks_mut() {
             if runs_in_software {
                 effect_change = earliest(effect_change, playback.advance(now, context));
@@ -37,7 +37,7 @@ impl Light {
     /// Computes [`Light::levels`] for a future `moment`, which must lie within the ramp that
     /// [`Self::advance`] reported.
     pub(crate) fn preview(&mut self, moment: Millis, context: &EffectContext) {
-        if !self.is_offloaded {
+        if !self.breathes_on_chip() {
             for playback in self.visible_playbacks_mut().filter(|playback| playback.is_ramping()) {
                 playback.advance(moment, context);
             }
@@ -45,9 +45,12 @@ impl Light {
         self.compute_levels(moment);
     }
 
+    fn breathes_on_chip(&self) -> bool {
+        self.is_offloaded && self.spec.kernel_led.is_none()
+    }
     fn compute_levels(&mut self, now: Millis) {
         // A chip that breathes by itself is given the peak, and makes the breath from that.
-        let sampling = if self.is_offloaded { Sampling::Peak } else { Sampling::Momentary };
+        let sampling = if self.breathes_on_chip() { Sampling::Peak } else { Sampling::Momentary };
         let hidden = self.hidden_count();
         let stack = [&self.base].into_iter().chain(self.layers.iter().map(|layer| &layer.playback));
         for playback in stack.skip(hidden) {

@@ -9,11 +9,12 @@ mod paint;
 pub mod scale_fader;
 pub mod schedule;
 pub mod supply;
+mod visible_step;
 
 use self::paint::paint;
 use self::schedule::RenderSchedule;
 use super::light::EffectRunner;
-use super::{ChipId, Engine, Light};
+use super::{ChangedObject, ChipId, Engine, Fields, Light};
 use crate::chip::Frame;
 use crate::clock::{Millis, earliest};
 use crate::light::Output;
@@ -144,7 +145,12 @@ impl Engine {
         let schedule = &mut self.schedule;
         for &id in schedule.lights.members() {
             let light = &mut self.lights[id];
+            let was_offloaded = light.is_offloaded;
             let next_change = paint(light, &mut self.devices, now, &self.context);
+            self.changes.note(
+                ChangedObject::Light(id),
+                Fields::OFFLOADED.when(light.is_offloaded != was_offloaded),
+            );
             light.due = earliest(earliest(next_change, light.handover_at), light.next_ending());
             schedule.animated.insert(id);
             light.devices.iter().for_each(|&device| schedule.painted_devices.insert(device));

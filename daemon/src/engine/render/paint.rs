@@ -2,7 +2,7 @@
 //! change.
 
 use super::compose::NextChange;
-use crate::chip::{Channel, Divider, DotMatrix};
+use crate::chip::{Channel, Divider, DotMatrix, KernelControls, Outputs, quantize};
 use crate::clock::Millis;
 use crate::effect::EffectContext;
 use crate::engine::device::Devices;
@@ -28,6 +28,7 @@ pub(crate) fn paint(
         Some(_) => paint_dot_matrices(light, devices),
         None => paint_channels(light, devices),
     };
+    paint_kernel_controls(light, devices);
     if has_stepped {
         light.last_steps = [light.last_steps[1], now];
     }
@@ -88,10 +89,14 @@ fn place(light: &Light, output: usize) -> (ChipId, usize) {
 }
 
 fn channel(light: &Light, output: usize, devices: &Devices) -> Channel {
-    let (level, ceiling, (device, index)) =
-        (light.levels[output], light.spec.max_scale, place(light, output));
+    channel_at(light, output, light.levels[output], devices)
+}
+
+/// The register values that give this output of the light a `level`.
+pub(super) fn channel_at(light: &Light, output: usize, level: f64, devices: &Devices) -> Channel {
+    let (ceiling, (device, index)) = (light.spec.max_scale, place(light, output));
     let spec = &devices[device].spec;
-    let steps = spec.steps();
+    let steps = spec.steps(index);
     match (spec.has_dividers(), light.spec.dims_finely) {
         _ if steps < 255 => Channel::coarse(level, steps),
         (false, _) => Channel::plain(level, ceiling, Divider::Full),
@@ -119,6 +124,22 @@ fn paint_channels(light: &Light, devices: &mut Devices) -> bool {
     has_stepped
 }
 
+/// Gives a light that is one kernel LED its trigger, unless the light is dark.
+fn paint_kernel_controls(light: &mut Light, devices: &mut Devices) {
+    let frame = &mut devices[light.devices[0]].frame;
+    let (is_lit, state) = (frame.has_picture(), light.top().state());
+    if let (Some(_), Outputs::KernelLed(_, controls)) = (&light.spec.kernel_led, &mut frame.outputs)
+    {
+        *controls = KernelControls {
+            trigger: state.effect.kernel_trigger().filter(|_| is_lit).cloned(),
+            brightness: quantize(
+                f64::from(state.brightness) / f64::from(light.spec.max_brightness()),
+                255,
+            ),
+        };
+        light.is_offloaded = frame.trigger().is_some();
+    }
+}
 /// Paints a light that is made of on/off matrices. Returns whether their level has changed.
 fn paint_dot_matrices(light: &Light, devices: &mut Devices) -> bool {
     let Some(layout) = light.spec.on_off_layout() else { return false };

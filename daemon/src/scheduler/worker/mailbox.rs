@@ -20,6 +20,8 @@ pub struct PostedFrame {
     pub frame: Frame,
     pub number: FrameNumber,
     pub needs_reset: bool,
+    /// Whether a client has asked for this frame, as opposed to an effect that has moved on.
+    pub is_requested: bool,
 }
 
 /// One device's place in a mailbox. The scheduler fills in the frame, and the worker the status.
@@ -82,8 +84,10 @@ impl Mailbox {
         self.send(|contents| {
             for (id, mut post) in posts {
                 if let Some(slot) = contents.slots.get_mut(&id) {
-                    post.needs_reset |=
-                        slot.post.as_ref().is_some_and(|skipped| skipped.needs_reset);
+                    if let Some(skipped) = &slot.post {
+                        post.needs_reset |= skipped.needs_reset;
+                        post.is_requested |= skipped.is_requested;
+                    }
                     slot.post = Some(post);
                 }
             }

@@ -114,7 +114,7 @@ impl Worker {
         }
         for (id, slot) in &mut contents.slots {
             if let Some((post, supervisor)) = slot.post.take().zip(self.supervisors.get_mut(id)) {
-                supervisor.want(post.frame, post.number, post.needs_reset);
+                supervisor.want(post);
             }
         }
         let (needs_rewrite, should_stop) =
@@ -139,7 +139,7 @@ impl Worker {
                 (Command::Remove, Some(supervisor)) => {
                     let last = self.mailbox.open().slots.remove(&id).and_then(|slot| slot.post);
                     if let Some(post) = last {
-                        supervisor.want(post.frame, post.number, post.needs_reset);
+                        supervisor.want(post);
                     }
                     leaving.extend(self.supervisors.remove(&id));
                 }

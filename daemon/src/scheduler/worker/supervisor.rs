@@ -12,6 +12,7 @@
 
 use std::time::Duration;
 
+use super::mailbox::PostedFrame;
 use super::retry::Retries;
 use crate::chip::{ChipSpec, Frame, MatrixMode, SupplyFactor};
 use crate::clock::{Clock, earliest, millis};
@@ -115,17 +116,22 @@ impl DeviceSupervisor {
     }
 
     /// Replaces the wanted frame. Frames never queue, so a slow device skips some.
-    pub fn want(&mut self, frame: Frame, number: FrameNumber, needs_reset: bool) {
+    pub fn want(&mut self, PostedFrame { frame, number, needs_reset, is_requested }: PostedFrame) {
         // All frames look alike on a device that is shut down.
-        let differs = |(before, _): (Frame, _)| {
-            before != frame && (before.settings.enabled || frame.settings.enabled)
+        let differs = |(before, _): &(Frame, _)| {
+            *before != frame && (before.settings.enabled || frame.settings.enabled)
         };
-        if needs_reset || self.wanted.is_none_or(differs) {
+        let must_reassert = is_requested && self.writer.reassert();
+        if needs_reset || must_reassert || self.wanted.as_ref().is_none_or(differs) {
             self.fall_behind();
             self.top_up_interval = POLL_INTERVAL;
         }
         if needs_reset {
             self.writer.ask_for_reset();
+        }
+        // The device itself is sound if it has only refused a frame, so the next one need not wait.
+        if self.status.refused.is_some() {
+            self.phase = Phase::Behind;
         }
         // This frame will not be tried at once, so its breaths will start late.
         if self.is_offline() || matches!(self.phase, Phase::Waiting { .. }) {
@@ -160,9 +166,11 @@ impl DeviceSupervisor {
             Phase::BackingOff { until } => Some(until),
             Phase::UpToDate if self.writer.has_missed_rise() => Some(Duration::ZERO),
             Phase::UpToDate => {
-                // A dark device is not refreshed, unless other chips may breathe by its clock.
+                // A dark device is not refreshed, unless other chips may breathe by its clock. Nor
+                // is an LED that the kernel runs.
                 let gives_clock = frame.is_running() && frame.breathing().run.is_some();
-                earliest(self.refresh_at.filter(|_| frame.is_lit() || gives_clock), self.top_up_at)
+                let needs_refresh = (frame.is_lit() && frame.trigger().is_none()) || gives_clock;
+                earliest(self.refresh_at.filter(|_| needs_refresh), self.top_up_at)
             }
         }
     }
@@ -171,7 +179,8 @@ impl DeviceSupervisor {
     /// The breaths of a cascade are left to [`Self::start_breaths`].
     pub fn serve(&mut self, clock: &Clock) -> Option<Fault> {
         let began = clock.now();
-        let (frame, _) = self.wanted.filter(|_| self.due().is_some_and(|due| due <= began))?;
+        let (frame, _) =
+            self.wanted.as_ref().filter(|_| self.due().is_some_and(|due| due <= began))?.clone();
         let is_rewrite = !self.is_connected() || self.refresh_at.is_some_and(|at| at <= began);
         if is_rewrite {
             self.writer.refresh();
@@ -229,7 +238,7 @@ impl DeviceSupervisor {
     /// Leaves the device as its `on-exit` key says, and tries twice to do so.
     pub fn close(mut self, clock: &Clock) {
         let was_tried = self.status.health != Health::Untried;
-        let last_frame = match (self.spec.on_exit(), self.wanted) {
+        let last_frame = match (self.spec.on_exit(), self.wanted.take()) {
             (OnExit::Off, Some((frame, _))) => Some(frame.shut_down()),
             (OnExit::Off, None) if was_tried => Some(self.spec.dark_frame().shut_down()),
             (OnExit::Keep, Some((frame, _))) if self.phase != Phase::UpToDate => Some(frame),
@@ -265,12 +274,16 @@ impl DeviceSupervisor {
         self.top_up_interval = (self.top_up_interval * 2).min(MAX_TOP_UP_INTERVAL);
     }
 
+    fn wanted_number(&self) -> Option<FrameNumber> {
+        self.wanted.as_ref().map(|(_, number)| *number)
+    }
     fn succeeded(&mut self) {
         if self.is_offline() {
             tracing::info!("{} is back online", self.spec);
         }
         self.status.health = Health::Online;
-        self.status.latched = self.wanted.map_or(self.status.latched, |(_, number)| number);
+        self.status.latched = self.wanted_number().unwrap_or(self.status.latched);
+        self.status.refused = None;
         (self.phase, self.retries) = (Phase::UpToDate, Retries::default());
     }
 
@@ -287,6 +300,7 @@ impl DeviceSupervisor {
                 Phase::BackingOff { until: now + back_off }
             }
         };
+        self.status.refused = self.wanted_number().filter(|_| matches!(fault, Fault::Trigger(_)));
         self.status.errors += 1;
         self.status.last_error = Some(reason.into());
         fault

@@ -4,24 +4,21 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Connection, WriteOutcome, Writer};
-use crate::chip::{Frame, SupplyFactor};
+use crate::chip::{Frame, Outputs, SupplyFactor};
 use crate::fault::Fault;
-use crate::kernel_led::{Driver, KernelLedSpec, LedSource, OnExit};
+use crate::kernel_led::{Driver, KernelLedSpec, LedSource};
+use smallvec::SmallVec;
 
 pub struct LedWriter {
     driver: Driver,
-    on_exit: OnExit,
+
     /// Whether the next write must first make sure that the LED is still there.
     needs_check: bool,
 }
 
 impl LedWriter {
     pub fn new(spec: KernelLedSpec, source: Arc<dyn LedSource>) -> Self {
-        Self {
-            driver: Driver::new(source, spec.capabilities),
-            on_exit: spec.on_exit,
-            needs_check: false,
-        }
+        Self { driver: Driver::new(source, spec), needs_check: false }
     }
 }
 
@@ -37,11 +34,20 @@ impl Writer for LedWriter {
 
     fn write(&mut self, frame: &Frame, _: bool, _: Duration) -> Result<WriteOutcome, Fault> {
         if std::mem::take(&mut self.needs_check) {
-            self.driver.check()?;
+            self.driver.check_present()?;
         }
         let levels =
             frame.channels().iter().map(|channel| channel.pwm * u8::from(frame.is_running()));
-        self.driver.show(levels)?;
+        let brightness = match &frame.outputs {
+            Outputs::KernelLed(_, controls) => controls.brightness,
+            _ => 0,
+        };
+        let values = self
+            .driver
+            .spec
+            .capabilities
+            .file_values(&levels.collect::<SmallVec<[u8; 8]>>(), brightness);
+        self.driver.show(values, frame.trigger())?;
         Ok(WriteOutcome::Shown(SupplyFactor::FULL))
     }
 
@@ -51,6 +57,10 @@ impl Writer for LedWriter {
         self.needs_check = true;
     }
 
+    fn reassert(&mut self) -> bool {
+        self.driver.reassert();
+        true
+    }
     fn start_over(&mut self) {
         self.driver.close();
     }
@@ -68,12 +78,10 @@ impl Writer for LedWriter {
     }
 
     fn leave(&mut self) -> Result<(), Fault> {
-        let left = if self.on_exit == OnExit::GiveBack {
-            self.driver.give_back()
-        } else {
-            self.driver.keep()
-        };
-        // An LED that has disappeared needs nothing restored.
-        left.or_else(|fault| if fault == Fault::NoLed { Ok(()) } else { Err(fault) })
+        match self.driver.leave() {
+            // Such an LED has disappeared, or has been given back already.
+            Err(Fault::NoLed | Fault::AmbiguousLed(_)) => Ok(()),
+            outcome => outcome,
+        }
     }
 }

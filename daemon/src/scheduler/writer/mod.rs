@@ -55,6 +55,11 @@ pub trait Writer: Send {
     /// Makes the next write verify the device, without disturbing one that is healthy.
     fn refresh(&mut self);
 
+    /// Makes the next write undo what others have done to the device. Returns whether they can do
+    /// anything to it.
+    fn reassert(&mut self) -> bool {
+        false
+    }
     /// Closes the device and forgets what it holds, since it may have disappeared.
     fn start_over(&mut self);
 

@@ -12,7 +12,9 @@ fn rig() -> Rig {
     Rig::new(
         &(chip(
             "3236a",
-            &format!("[led.ring]\noutputs = \"c:10-21\"\n{rgb}\n[led.bar]\noutputs = \"c:22-25\""),
+            &format!(
+                "[led.ring]\noutputs = \"c:10-21\"\n{rgb}\n[led.bar]\noutputs = \"c:22-25\"\n[led.k]\nkernel-leds = \"/absent/k\""
+            ),
         ) + &matrix),
     )
 }
@@ -35,7 +37,7 @@ fn the_table_has_true_defaults_and_examples_that_run() {
     let rig = rig();
     for definition in EFFECTS {
         let runs = |light: &&str| full_form(&rig, light, definition.example).is_some();
-        let light = ["ring", "m_1"].into_iter().find(runs).expect(definition.example);
+        let light = ["ring", "m_1", "k"].into_iter().find(runs).expect(definition.example);
         // An effect that cannot do without arguments gets those of its example.
         let least = match full_form(&rig, light, definition.name) {
             Some(_) => definition.name.to_owned(),
@@ -116,7 +118,7 @@ fn the_background_takes_what_the_effect_leaves_of_each_pixel() {
     assert_eq!(rig.shown("ring"), [255, 0, 0, 51, 0, 80, 0, 0, 100, 0, 0, 100]);
     rig.set(
         "bar",
-        Patch { effect: Some("meter value=0.5 background=#333".into()), ..brightness(100) },
+        Patch { effect: Some("meter value=50% background=#333".into()), ..brightness(100) },
     );
     assert_eq!(rig.shown("bar"), [100, 100, 20, 20]);
 }
@@ -129,6 +131,10 @@ fn the_kernels_names_stand_for_ours() {
         ("mmc0 read", "disk-activity device=mmcblk0 read=true"),
         ("disk-write", "disk-activity write=true"),
         ("CPU3", "cpu core=3"),
+        (
+            "disk-read device=/dev/sda,by-id/a",
+            "disk-activity device=sda,/dev/disk/by-id/a read=true",
+        ),
     ];
     for (kernels, ours) in names {
         assert_eq!(full_form(&rig, "c_1", kernels).as_deref(), Some(ours));
@@ -144,6 +150,10 @@ fn an_effect_follows_only_the_disk_processor_or_link_that_it_names() {
     let cases = [
         ("mmc0", true),
         ("mmc1", false),
+        ("disk-activity device=sda,mmc*", true),
+        ("disk-activity device=sda,nvme*", false),
+        ("disk-activity write invert", true),
+        ("disk-activity device=sda invert", false),
         ("disk-read", true),
         ("disk-write", false),
         ("cpu1", true),

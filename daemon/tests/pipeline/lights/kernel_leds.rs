@@ -1,10 +1,11 @@
 //! Tests lights on simulated kernel LEDs. `tests/service` has the tests with real files.
 
 use lumend::config::Config;
+use lumend::light::Patch;
 use lumend::scheduler::Health;
 
 use crate::rig::{
-    Rig, brightness, color, config, effect, fading, is_given_back, kernel_led, scale,
+    Rig, brightness, chip, color, config, effect, fading, is_given_back, kernel_led, scale,
 };
 
 fn light(names: &[&str], more: &str) -> String {
@@ -82,7 +83,7 @@ fn a_multicolor_led_has_its_colors_by_name_and_takes_one_write_for_each_change()
         rig.set("l", color("#ff8000"));
         assert_eq!([file(&rig, "multi_intensity"), file(&rig, "brightness")], ["50 0 100", "100"]);
         let before = rig.kernel_led(0).unwrap().writes();
-        for patch in [color("blue"), color("blue"), brightness(0), brightness(255)] {
+        for patch in [color("blue"), brightness(0), brightness(255)] {
             rig.set("l", patch);
         }
         rig.wait(60_000);
@@ -118,7 +119,7 @@ fn it_is_given_back_at_a_stop_at_a_reload_and_after_a_crash_unless_it_is_kept() 
         for (on_exit, level) in [("give-back", None), ("keep", Some(1.0)), ("off", Some(0.0))] {
             let mut rig = Rig::new(&format!("{lit}on-exit = \"{on_exit}\""));
             let led = rig.kernel_led(0).unwrap().clone();
-            assert!(file(&rig, "trigger").contains("[none]"));
+            assert!(file(&rig, "trigger").contains("none"));
             end(&mut rig);
             assert_eq!((!is_given_back(&led)).then(|| led.level(2)), level, "{on_exit}");
 
@@ -146,7 +147,7 @@ fn a_trigger_that_somebody_has_set_since_stays() {
     let mut rig = Rig::new(&light(&["three"], ""));
     assert!(rig.kernel_led(0).unwrap().write("trigger", "heartbeat"));
     rig.stop();
-    assert!(file(&rig, "trigger").contains("[heartbeat]"));
+    assert!(file(&rig, "trigger").contains("heartbeat"));
 }
 
 #[test]
@@ -155,7 +156,7 @@ fn a_trigger_that_a_reset_has_cleared_is_not_the_one_to_give_back() {
     assert!(rig.kernel_led(0).unwrap().write("trigger", "heartbeat"));
     rig.engine.reset_device(rig.chip_id(0));
     rig.step();
-    assert!(file(&rig, "trigger").contains("[none]"));
+    assert!(file(&rig, "trigger").contains("none"));
     rig.stop();
     assert!(is_given_back(rig.kernel_led(0).unwrap()));
 }
@@ -223,4 +224,103 @@ fn leds_and_chips_of_one_name_are_told_apart() {
     let names: Vec<_> =
         config(text).setup.devices.iter().map(|device| device.name().to_owned()).collect();
     assert_eq!(names, ["a_b", "a:b_2", "a:b_3"]);
+}
+
+#[test]
+fn each_color_is_put_into_its_own_range() {
+    let cases = [
+        ("keyboard", "white", 255, ["4", "50 50 50"]),
+        ("keyboard", "#ff8000", 255, ["4", "50 25 0"]),
+        ("keyboard", "#ff8000", 51, ["4", "10 5 0"]),
+        ("keyboard-fn", "#ff8000", 255, ["4", "50 25 0"]),
+        ("keyboard-fn", "yellow", 128, ["2", "50 50 0"]),
+        ("switched-rgb", "crimson", 100, ["86", "1 0 0"]),
+    ];
+    for (name, shade, level, files) in cases {
+        let mut rig = Rig::new(&light(&[name], ""));
+        rig.set("l", Patch { brightness: Some(level), ..color(shade) });
+        assert_eq!([file(&rig, "brightness"), file(&rig, "multi_intensity")], files, "{name}");
+    }
+}
+
+#[test]
+fn a_request_makes_the_led_agree_whatever_others_have_done() {
+    for name in ["three", "rgb"] {
+        for level in [0, 255] {
+            for (other, text) in
+                [("brightness", "2"), ("trigger", "heartbeat"), ("multi_intensity", "1 0 1")]
+            {
+                let mut rig = Rig::new(&light(&[name], &format!("brightness = {level}")));
+                rig.kernel_led(0).unwrap().write(other, text);
+                rig.set("l", brightness(level));
+                assert!(
+                    rig.shown("l").iter().all(|&shown| u32::from(shown) == level),
+                    "{name} {other}"
+                );
+                assert_eq!(file(&rig, "trigger"), "none");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_hardware_key_sets_the_base_and_the_led_stays_where_the_key_put_it() {
+    for (name, more, max) in [
+        ("three", "", 3),
+        ("three", "gamma = 2.2", 3),
+        ("keyboard-fn", "color = \"navy\"\nscale = 0.5", 4),
+    ] {
+        let mut rig = Rig::new(&light(&[name], more));
+        for value in (1..=max).chain([0]) {
+            assert!(rig.kernel_led(0).unwrap().write("brightness", &value.to_string()));
+            rig.engine.follow_hardware_key(rig.chip_id(0), value, rig.now());
+            rig.step();
+            assert_eq!(file(&rig, "brightness"), value.to_string(), "{name} {more}");
+            let base = rig.light("l").base().brightness;
+            assert_eq!((base == 0, base == 255), (value == 0, value == max));
+        }
+    }
+}
+
+#[test]
+fn a_hardware_key_does_not_get_past_a_layer() {
+    let mut rig = Rig::new(&light(&["three"], ""));
+    rig.claim("l", brightness(255), 100);
+    assert!(rig.kernel_led(0).unwrap().write("brightness", "1"));
+    rig.engine.follow_hardware_key(rig.chip_id(0), 1, rig.now());
+    rig.step();
+    assert_eq!(rig.shown("l"), [255]);
+    rig.wait(100);
+    assert_eq!(rig.shown("l"), [85]);
+}
+
+#[test]
+fn each_step_shows_on_any_light() {
+    let on_chip = |keys: &str| chip("3236a", &format!("[led.l]\noutputs = \"c:1\"\n{keys}"));
+    let lights = [
+        light(&["two"], ""),
+        light(&["on-off"], ""),
+        light(&["keyboard"], ""),
+        on_chip("gamma = 2.2"),
+        on_chip("scale = 0.02"),
+    ];
+    for text in lights {
+        let mut rig = Rig::new(&text);
+        let level = |rig: &Rig| rig.level(0, 0);
+        rig.set("l", brightness(255));
+        let full = level(&rig);
+        for (step, end) in [(-1, 0.0), (1, full)] {
+            while level(&rig) != end {
+                let (before, from) = (level(&rig), rig.light("l").base().brightness);
+                let to = rig.engine.visible_step(
+                    rig.light("l"),
+                    from,
+                    from.saturating_add_signed(step),
+                    rig.now(),
+                );
+                rig.set("l", brightness(to));
+                assert!((level(&rig) - before) * f64::from(step) > 0.0, "{text}: {from} to {to}");
+            }
+        }
+    }
 }

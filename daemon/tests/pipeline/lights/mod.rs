@@ -5,6 +5,7 @@ mod effect_keys;
 mod effects;
 mod fades;
 mod kernel_leds;
+mod kernel_triggers;
 mod layers;
 mod levels;
 mod matrices;

@@ -37,9 +37,17 @@ impl System for FakeSystem {
     fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime> {
         self.read(|readings| readings.cpu.filter(|_| core.is_none_or(|core| core == 1)))
     }
-    fn disk_operations(&self, disk: Option<&str>) -> Option<DiskOperations> {
-        let is_there = disk.is_none_or(|disk| disk == "mmcblk0");
+    fn disk_operations(&self, disks: &[String]) -> Option<DiskOperations> {
+        let is_there = disks.is_empty()
+            || disks.iter().any(|disk| wildmatch::WildMatch::new(disk).matches("mmcblk0"));
         self.read(|readings| is_there.then_some(DiskOperations { reads: readings.disk, writes: 0 }))
+    }
+    fn led_triggers(&self, _: &std::path::Path) -> Option<Vec<String>> {
+        Some(
+            ["timer", "heartbeat", "netdev", "pattern", "usbport", "morse", "panic"]
+                .map(Into::into)
+                .into(),
+        )
     }
     fn network_devices(&self) -> Vec<String> {
         vec!["eth0".into()]

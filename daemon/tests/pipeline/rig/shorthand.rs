@@ -80,7 +80,7 @@ pub fn text(text: &str) -> Patch {
 /// Whether a simulated kernel LED is back in the state in which it started.
 pub fn is_given_back(led: &SimKernelLed) -> bool {
     let has = |file, text: &str| led.read(file).is_some_and(|found| found.contains(text));
-    has("trigger", "[timer]")
+    has("trigger", "timer")
         && has("delay_on", "100")
         && !has("multi_intensity", "0")
         && led.level(0) > 0.0

@@ -27,6 +27,7 @@ static SHAPES: LazyLock<[LightInfo; 4]> = LazyLock::new(|| {
             colors: 1,
             breath_support: None,
             has_segments: false,
+            is_kernel_led: true,
         },
         strip_on("is31fl3196"),
         strip_on("is31fl3193"),
@@ -37,6 +38,7 @@ static SHAPES: LazyLock<[LightInfo; 4]> = LazyLock::new(|| {
             colors: 1,
             breath_support: None,
             has_segments: false,
+            is_kernel_led: false,
         },
     ]
 });
@@ -50,6 +52,7 @@ fn strip_on(model: &str) -> LightInfo {
         colors: 3,
         breath_support,
         has_segments: false,
+        is_kernel_led: false,
     }
 }
 
@@ -67,7 +70,9 @@ fn plausible_effect() -> impl Strategy<Value = String> {
         format!("breathe( delay={TIME}(,{TIME},{TIME})?)?( rise={TIME})?( hold={TIME})?( fall={TIME})?( off={TIME})?( until=(on|off))?( engine=(chip|software))?"),
         format!("(breathe|rainbow) period={TIME}"),
         format!("(spin|chase)( period={TIME})?( tail=([0-2]|4294967295))?"),
-        "meter value=(0|1|0[.]3|1e-300)".into(),
+        "meter value=(0|1|0[.]3|1e-300|40%|0[.]1%)".into(),
+"disk-activity device=(nvme[*]|/dev/sda|by-id/a:b|/dev/disk/by-path/[*])(,sdb)?( invert)?".into(),
+format!("kernel (timer( delay_on={TIME})?|panic|morse message=a=b|usbport ports/1-1[.]2|pattern pattern=0,9,1,9)"),
         format!("netdev device=(eth0|a=b|e[*],lo)( link| link_100)?( rx=false)?( interval={TIME})?"),
         "scroll( speed=(0|0[.]1|33[.]3333|10000))?( direction=(right|up|down))?( repeat=(1|4294967295))?".into(),
     ];
@@ -239,8 +244,11 @@ fn search_state_files() {
         ),
     ))
     .setup;
-    let samples =
-        [include_str!("../../service/state-v1.toml"), include_str!("../../service/state-v2.toml")];
+    let samples = [
+        include_str!("../../service/state-v1.toml"),
+        include_str!("../../service/state-v2.toml"),
+        include_str!("../../service/state-v3.toml"),
+    ];
     let restored = |saved: &mut Saved| {
         let mut engine = Engine::new(setup.clone(), Box::new(FakeSystem::default()), 0);
         saved.restore(&mut engine, &Setup::default(), 0);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0
-/* A board's LEDs: one for leds-gpio on the line LED_POWER, and a multicolor one whose driver sleeps. */
+/*
+ * A board's LEDs: one for leds-gpio on the line LED_POWER, a multicolor one whose driver sleeps, and
+ * a keyboard light with an Fn key.
+ */
 #include <linux/delay.h>
 #include <linux/gpio/machine.h>
 #include <linux/led-class-multicolor.h>
@@ -39,9 +42,36 @@ static struct led_classdev_mc multicolor = {
 	.subled_info = dies,
 };
 
+/* What the keyboard light puts out. Its driver cannot read that back. */
+static int keyboard_level;
+
+static void set_keyboard(struct led_classdev *led, enum led_brightness brightness)
+{
+	keyboard_level = brightness;
+}
+
+static struct led_classdev keyboard = {
+	.name = "laptop::kbd_backlight",
+	.max_brightness = 2,
+	.brightness_set = set_keyboard,
+	.flags = LED_BRIGHT_HW_CHANGED,
+};
+
+/* Writing the parameter `keyboard_level` is the firmware at work, and `fn_key` announces it too. */
+static int press_fn_key(const char *text, const struct kernel_param *parameter)
+{
+	int error = param_set_int(text, parameter);
+
+	if (!error)
+		led_classdev_notify_brightness_hw_changed(&keyboard, keyboard_level);
+	return error;
+}
+module_param(keyboard_level, int, 0644);
+module_param_call(fn_key, press_fn_key, NULL, &keyboard_level, 0200);
 static int __init board_init(void)
 {
-	int error = led_classdev_multicolor_register(NULL, &multicolor);
+	int error = led_classdev_multicolor_register(NULL, &multicolor) ?:
+		    led_classdev_register(NULL, &keyboard);
 
 	if (error)
 		return error;
@@ -57,6 +87,7 @@ static void __exit board_exit(void)
 	platform_device_unregister(gpio_device);
 	gpiod_remove_lookup_table(&lines);
 	led_classdev_multicolor_unregister(&multicolor);
+	led_classdev_unregister(&keyboard);
 }
 module_exit(board_exit);
 

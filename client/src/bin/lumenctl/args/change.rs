@@ -16,9 +16,13 @@ use crate::{hints, matrix_text};
 
 #[derive(clap::Args)]
 pub struct Change {
-    /// Lights, by name or glob, and then perhaps a LEVEL: a number, 50%, +10%, -10%, on, off or toggle
+    /// Lights, by name or glob, and then perhaps a LEVEL: a number, 50%, +10%, -10%, on, off or
+    /// toggle
     #[arg(required = true, value_name = "NAME", allow_negative_numbers = true)]
     words: Vec<String>,
+    /// The LEVEL, as an option
+    #[arg(short, long, value_name = "LEVEL", allow_hyphen_values = true, value_parser = Level::from_option)]
+    brightness: Option<Level>,
     /// A CSS name, or the form '#ff8000', 255,128,0 or 2700K
     #[arg(short, long)]
     pub color: Option<String>,
@@ -60,7 +64,10 @@ impl Change {
         if let Some(unknown_word) = names.iter().skip(1).rfind(|word| !is_light(word)) {
             self.reject_misplaced_word(&hyphens::unescape(unknown_word), &snapshot.lights)?;
         }
-        Ok((select::many(&snapshot.lights, names)?, level))
+        if level.is_some() && self.brightness.is_some() {
+            bail!("the level is given twice; keep either the last word or --brightness");
+        }
+        Ok((select::many(&snapshot.lights, names)?, level.or(self.brightness)))
     }
 
     /// Fails with advice if `word`, which names no light, looks like a level, a color or part of an

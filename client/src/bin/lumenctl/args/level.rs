@@ -1,6 +1,6 @@
 //! The LEVEL argument: `181`, `50%`, `+10%`, `-10%`, `10%+`, `on`, `off` or `toggle`.
 
-use lumend_client::LightInfo;
+use lumend_client::{ErrorKind, LightInfo, Lumend};
 
 use crate::args::hyphens::MINUS;
 use crate::args::values;
@@ -39,6 +39,10 @@ impl Amount {
 }
 
 impl Level {
+    /// As [`Self::parse`], for the value of an option.
+    pub fn from_option(text: &str) -> Result<Self, &'static str> {
+        Self::parse(text).ok_or("use a whole number, 0% to 100%, +10%, -10%, on, off or toggle")
+    }
     pub fn parse(text: &str) -> Option<Self> {
         let without = |signs: &[char]| text.strip_prefix(signs).or(text.strip_suffix(signs));
         Some(match (&*text.to_ascii_lowercase(), without(&['+']), without(&['-', MINUS])) {
@@ -51,6 +55,21 @@ impl Level {
         })
     }
 
+    /// As [`Self::brightness_for`], and makes a relative step long enough to be seen on `light`.
+    pub async fn visible_brightness_for(
+        self,
+        light: &LightInfo,
+        lumend: &Lumend,
+    ) -> lumend_client::Result<u32> {
+        let goal = self.brightness_for(light);
+        let Self::Step(..) = self else { return Ok(goal) };
+        let step = lumend.led(&light.name).await?.visible_step(light.brightness, goal).await;
+        match step.map_err(lumend_client::Error::from) {
+            // A daemon that has not been restarted since an upgrade lacks the method.
+            Err(error) if error.kind() == Some(ErrorKind::UnknownMethod) => Ok(goal),
+            outcome => outcome,
+        }
+    }
     pub fn brightness_for(self, light: &LightInfo) -> u32 {
         self.brightness(light.brightness, light.on_brightness, light.max_brightness)
     }

@@ -42,12 +42,16 @@ impl LiveLights {
         Ok(())
     }
 
-    /// Applies updates until `moment`, and returns the lights as they are then.
+    /// Applies updates until `moment`, and returns the lights as they are then. While the daemon
+    /// restarts, they stay as they last were.
     pub async fn at(&mut self, moment: Instant) -> Result<&[LightInfo]> {
-        while let Ok(outcome) = timeout_at(moment, self.changed()).await {
-            outcome?;
-            if self.lights.is_err() {
-                std::mem::replace(&mut self.lights, Ok(Vec::new()))?;
+        while let Ok(update) = timeout_at(moment, self.updates.next()).await {
+            match update.context("the bus has gone")? {
+                Err(error)
+                    if error.downcast_ref().is_some_and(|error: &Error| {
+                        error.is_daemon_absent() || error.is_unanswered()
+                    }) => {}
+                lights => self.lights = Ok(lights?),
             }
         }
         Ok(self.lights.as_deref().unwrap_or_default())

@@ -2,6 +2,7 @@
 
 use super::strip_path::StripPath;
 use crate::clock::Millis;
+use crate::effect::args::Fraction;
 use crate::effect::{
     Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, strips,
 };
@@ -16,7 +17,9 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 };
 
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
-    let lit_pixels = args.value_in_range("value", 0.0, 0.0..=1.0)? * light.pixels as f64;
+    let Fraction(value) =
+        args.value_in_range("value", Fraction(0.0), Fraction(0.0)..=Fraction(1.0))?;
+    let lit_pixels = value * light.pixels as f64;
     // The product is rounded because 0.28 x 25 comes out slightly above 7, which would light the
     // eighth pixel.
     Ok(Box::new(Meter {

@@ -1,4 +1,4 @@
-//! The `disk-activity` effect, which blinks with the reads and writes on any disk or on one.
+//! The `disk-activity` effect, which blinks with the reads and writes on any disk, or on some.
 
 use lumend_dbus::text::quoted;
 
@@ -12,26 +12,29 @@ use crate::refusal::Refusal;
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "disk-activity",
-    about: "Blinks with reads and writes on any disk, or on one.",
-    keys: &["device", "read=true", "write=true"],
-    example: "disk-activity device=sda write",
+    about: "Blinks with reads and writes on any disk, or on those named.",
+    keys: &["device", "read=true", "write=true", "invert=false"],
+    example: "disk-activity device=sda,nvme* write",
     supports: any_light,
     parse,
 };
 
 const BLINK: Millis = 50;
+const MAX_NAMES: usize = 16;
 
 fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
-    let device =
-        args.get::<String>("device")?.map(|path| path.trim_start_matches("/dev/").to_owned());
-    if let Some(device) = &device {
-        if !(1..=32).contains(&device.len()) || device.contains(|c: char| !c.is_ascii_graphic()) {
-            return Err(Refusal::invalid(format!(
-                "{} is not a disk's name; `lsblk` lists them",
-                quoted(device)
+    let disks = match args.get::<String>("device")? {
+        Some(list) => list.split(',').map(disk).collect::<Result<Vec<_>, _>>()?,
+        None => Vec::new(),
+    };
+    match disks.len() {
+        0 => {}
+        1..=MAX_NAMES => args.record("device", disks.join(",")),
+        _ => {
+            return Err(Refusal::over_limit(format!(
+                "device has more than {MAX_NAMES} names, which is the most; use a glob"
             )));
         }
-        args.record("device", device);
     }
     let default = args.all_unless_named(&["read", "write"])?;
     let (read, write) =
@@ -45,14 +48,46 @@ fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     }
     let (activity, missing_warning) =
         (ActivityBlinker::new(BLINK), MissingDeviceWarning::default());
-    Ok(Box::new(Disk { device, read, write, activity, missing_warning, is_blinking: false }))
+    let invert = args.flag("invert")?;
+    Ok(Box::new(Disk {
+        disks,
+        read,
+        write,
+        invert,
+        activity,
+        missing_warning,
+        is_present: false,
+        is_blinking: false,
+    }))
+}
+
+/// Checks one item of the `device` key. Returns it as the kernel's name for a disk, or as the whole
+/// path of a link.
+fn disk(text: &str) -> Result<String, Refusal> {
+    let name = text.trim_start_matches("/dev/");
+    let (name, max_bytes) = match name.split_once('/') {
+        Some(("disk" | "mapper" | "md", _)) => (format!("/dev/{name}"), 255),
+        Some((folder, _)) if folder.starts_with("by-") => (format!("/dev/disk/{name}"), 255),
+        _ => (name.to_owned(), 32),
+    };
+    let is_odd = |part: &str| ["", ".", ".."].contains(&part) || part.contains(char::is_control);
+    if name.len() > max_bytes || name.trim_start_matches("/dev/").split('/').any(is_odd) {
+        return Err(Refusal::invalid(format!(
+            "{} is not a disk; give a name that `lsblk` lists, a glob, or a link in /dev/disk",
+            quoted(text)
+        )));
+    }
+    Ok(name)
 }
 
 #[derive(Clone, Debug)]
 struct Disk {
-    device: Option<String>,
+    /// If this list is empty, every disk counts.
+    disks: Vec<String>,
     read: bool,
     write: bool,
+    invert: bool,
+    is_present: bool,
     activity: ActivityBlinker,
     missing_warning: MissingDeviceWarning,
     is_blinking: bool,
@@ -61,9 +96,11 @@ struct Disk {
 impl Waveform for Disk {
     fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
         if self.activity.is_poll_due(now) {
-            let done = context.disk_operations(self.device.as_deref());
-            if let Some(device) = &self.device {
-                self.missing_warning.check(done.is_some(), format_args!("disk {device}"));
+            let done = context.disk_operations(&self.disks);
+            self.is_present = done.is_some();
+            if !self.disks.is_empty() {
+                self.missing_warning
+                    .check(self.is_present, format_args!("disk {}", self.disks.join(",")));
             }
             let count = done.map(|done| {
                 (done.reads * u64::from(self.read))
@@ -77,6 +114,12 @@ impl Waveform for Disk {
     }
 
     fn gain(&self, _: Subpixel) -> f64 {
-        self.is_blinking.into()
+        // An empty bay stays dark even if the effect is inverted.
+        (self.is_present && self.is_blinking != self.invert).into()
+    }
+
+    fn memory_bytes(&self) -> usize {
+        // The parsed effect and its running copy each hold the names.
+        2 * self.disks.iter().map(|disk| size_of_val(disk) + disk.len()).sum::<usize>()
     }
 }

@@ -5,5 +5,6 @@ pub mod beat;
 pub mod cpu;
 pub mod disk;
 pub mod heartbeat;
+pub mod kernel;
 pub mod missing_device;
 pub mod netdev;

@@ -156,7 +156,13 @@ impl Board {
         }
         board.wire(dice);
         board.kernel_light = dice.maybe(40, |dice| {
-            let names = dice.pick(&[&["on-off"][..], &["rgb"], &["three", "fine", "on-off"]]);
+            let names = dice.pick(&[
+                &["on-off"][..],
+                &["fine"],
+                &["rgb"],
+                &["keyboard"],
+                &["three", "fine", "on-off"],
+            ]);
             let folders: Vec<_> = names.iter().map(|name| kernel_led(name)).collect();
             format!("kernel-leds = [{}]", folders.join(", "))
         });

@@ -31,8 +31,21 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
             let n = usize::from(output.index);
             if let Some(led) = rig.kernel_led(chip) {
                 let level = frame.channels()[n].level() * f64::from(frame.is_running());
-                assert!((led.level(n) - level).abs() < 0.5 / 255.0, "c{chip}: not {level}");
-                assert!(led.read("trigger").unwrap().contains("[none]"), "c{chip}");
+                let has_level = frame.trigger().is_none_or(|trigger| trigger.is_dimmable());
+                assert!(
+                    !has_level || (led.level(n) - level).abs() < 0.5 / 255.0,
+                    "c{chip}: not {level}"
+                );
+                let trigger = frame.trigger();
+                assert_eq!(
+                    led.read("trigger").unwrap(),
+                    trigger.map_or("none", |trigger| &trigger.name),
+                    "c{chip}"
+                );
+                assert_eq!(light.is_offloaded(), trigger.is_some());
+                for (file, text) in trigger.iter().flat_map(|trigger| &trigger.settings) {
+                    assert_eq!(led.read(file).as_ref(), Some(text), "c{chip}");
+                }
                 continue;
             }
             if light.spec.on_off_layout().is_some() {

@@ -41,6 +41,13 @@ const EFFECTS: [&str; 17] = [
     "default-on",
 ];
 
+const KERNEL_EFFECTS: [&str; 5] = [
+    "kernel timer",
+    "kernel timer delay_on=7",
+    "kernel netdev device_name=eth0 link",
+    "kernel morse message=sos",
+    "kernel panic",
+];
 #[test]
 fn no_fault_takes_an_output_past_its_limit_or_leaves_it_wrong() {
     search("faults", (4000, 1_000_000), |dice| {
@@ -167,6 +174,9 @@ impl Run {
             ..Patch::default()
         };
         patch.scale.take_if(|_| is_claim);
+        if spec.kernel_led.is_some() && dice.chance(40) {
+            patch.effect = Some(dice.pick(&KERNEL_EFFECTS).into());
+        }
         if spec.matrix_layout().is_some() && dice.chance(70) {
             let density = dice.pick(&[0, 3, 50, 100]);
             patch.pixels = Some(

@@ -1,6 +1,7 @@
 //! `lumenctl effects`: describes the effects that the daemon offers.
 
 use anyhow::Result;
+use lumend_dbus::effect::expand_alias;
 use lumend_dbus::text::{printable, unknown};
 
 use crate::context::Context;
@@ -33,10 +34,23 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         table.map(|(name, about, keys, example)| Effect { name, about, keys, example }).collect();
     if let Some(name) = &args.name {
         let names: Vec<_> = effects.iter().map(|effect| effect.name.as_str()).collect();
+        let expansion = expand_alias(name);
+        let effect = [expansion
+            .as_ref()
+            .unwrap_or(name)
+            .split(' ')
+            .next()
+            .unwrap_or_default()
+            .to_ascii_lowercase()];
         let wanted = match select::one(&snapshot.lights, name) {
-            _ if names.contains(&name.as_str()) => std::slice::from_ref(name),
-            Ok(light) => &light.effects,
-            Err(_) => anyhow::bail!(unknown("effect or light", name, &names)),
+            Ok(light) if !names.contains(&name.as_str()) => &light.effects[..],
+            _ if names.contains(&effect[0].as_str()) => {
+                if let Some(expansion) = expansion.filter(|_| !context.out.wants_json) {
+                    context.out.line(format_args!("{name} is short for '{expansion}'.\n"))?;
+                }
+                &effect
+            }
+            _ => anyhow::bail!(unknown("effect or light", name, &names)),
         };
         effects.retain(|effect| wanted.contains(&effect.name));
     }

@@ -157,12 +157,11 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
     let (lights, level) = args.change.lights_and_level(&snapshot)?;
     let mut states = Vec::new();
     for light in &lights {
-        let state = args.change.state(
-            lumend,
-            light,
-            level.map(|level| level.brightness_for(light)),
-            "none",
-        );
+        let brightness = match level {
+            Some(level) => Some(level.visible_brightness_for(light, lumend).await?),
+            None => None,
+        };
+        let state = args.change.state(lumend, light, brightness, "none");
         states.push((light.name.clone(), state.await?));
     }
     Ok((lights.into_iter().cloned().collect(), states))

@@ -41,7 +41,7 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
     let mut states = Vec::new();
     for light in &lights {
         let brightness = match level {
-            Some(level) => Some(level.brightness_for(light)),
+            Some(level) => Some(level.visible_brightness_for(light, &lumend).await?),
             None if light.brightness > 0 => change.color.as_ref().map(|_| light.brightness),
             None if change.has_picture() => Some(light.on_brightness),
             None => change.color.as_ref().map(|_| light.max_brightness),

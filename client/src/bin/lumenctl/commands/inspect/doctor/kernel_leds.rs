@@ -1,10 +1,11 @@
 //! Finds the LEDs in /sys/class/leds that lumend does not drive, and writes configuration for them.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use lumend_client::{LedColor, Snapshot};
 use lumend_dbus::names::path_element;
+use wildmatch::WildMatch;
 
 pub const CLASS: &str = "/sys/class/leds";
 
@@ -27,7 +28,9 @@ pub fn suggestions(class: &Path, snapshot: &Snapshot) -> Vec<Suggestion> {
     let suggestion = |folder: &Path| {
         let name = folder.file_name()?.to_str().filter(|name| !name.contains(char::is_control))?;
         let is_used = snapshot.chips.iter().any(|chip| {
-            chip.is_kernel_led() && (chip.name == name || Path::new(&chip.bus).ends_with(name))
+            let configured = chip.bus.rsplit('/').next().unwrap_or_default();
+            chip.is_kernel_led()
+                && [&chip.name, configured].iter().any(|glob| WildMatch::new(glob).matches(name))
         });
         let is_own = snapshot.lights.iter().any(|light| light.name == name)
             && fs::read_link(folder.join("device")).is_ok_and(|device| device.ends_with("uleds"));
@@ -43,12 +46,26 @@ pub fn suggestions(class: &Path, snapshot: &Snapshot) -> Vec<Suggestion> {
             [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
         let light = names.find(|light| !light.is_empty() && !taken.contains(light))?;
         taken.push(light.clone());
-        describe(folder, name, &light)
+        describe(folder, name, &lasting_name(name, &folders), &light)
     };
     folders.iter().map(|folder| folder.as_path()).filter_map(suggestion).collect()
 }
 
-fn describe(folder: &Path, name: &str, light: &str) -> Option<Suggestion> {
+/// Replaces the number in a name such as `input5::capslock` by a star, since it changes with each
+/// plug. That is not done if the glob would match another of the `folders` too.
+fn lasting_name(name: &str, folders: &[PathBuf]) -> String {
+    let function = name
+        .strip_prefix("input")
+        .map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()));
+    let glob = function
+        .filter(|function| function.starts_with(':'))
+        .map(|function| format!("input*{function}"));
+    let names = || folders.iter().filter_map(|folder| folder.file_name()?.to_str());
+    glob.filter(|glob| names().filter(|name| WildMatch::new(glob).matches(name)).count() == 1)
+        .unwrap_or(name.into())
+}
+
+fn describe(folder: &Path, name: &str, lasting_name: &str, light: &str) -> Option<Suggestion> {
     let read = |file| fs::read_to_string(folder.join(file)).ok();
     let (index, triggers) =
         (read("multi_index").unwrap_or_default(), read("trigger").unwrap_or_default());
@@ -62,11 +79,16 @@ fn describe(folder: &Path, name: &str, light: &str) -> Option<Suggestion> {
     let trigger = triggers.split(['[', ']']).nth(1).filter(|&trigger| trigger != "none");
     summary.extend(trigger.map(|trigger| format!(", trigger {trigger}")));
     // The name is quoted as JSON, since a JSON string is a valid TOML string too.
-    let mut lines =
-        vec![format!("[led.{light}]"), format!("kernel-leds = {}", serde_json::json!(name))];
+    let mut lines = vec![
+        format!("[led.{light}]"),
+        format!("kernel-leds = {}", serde_json::json!(lasting_name)),
+    ];
     if !colors.is_empty() && colors.iter().all(|color| LedColor::from_name(color).is_some()) {
         lines.push(format!("colors = {colors:?}"));
     }
+    lines.extend(
+        trigger.map(|trigger| format!("# effect = \"kernel {trigger}\" keeps its trigger")),
+    );
     Some(Suggestion { name: name.into(), summary, lines })
 }
 
@@ -76,6 +98,14 @@ mod tests {
 
     use super::*;
 
+    #[test]
+    fn a_keyboards_led_gets_a_glob_unless_that_would_match_two() {
+        let folders =
+            ["input5::capslock", "input5::numlock", "input12::numlock"].map(PathBuf::from);
+        let names =
+            ["input5::capslock", "input5::numlock"].map(|name| lasting_name(name, &folders));
+        assert_eq!(names, ["input*::capslock", "input5::numlock"]);
+    }
     #[tokio::test]
     async fn the_lines_make_a_configuration_and_then_nothing_is_left_to_offer() {
         let class = in_repository("daemon/tests/pipeline/leds");
@@ -86,7 +116,11 @@ mod tests {
             ["[led.rgb]", "kernel-leds = \"rgb\"", r#"colors = ["green", "blue", "red"]"#]
         );
         assert_eq!(
-            [&*found[0].summary, &found[1].summary, &rgb.summary],
+            ["fine", "on-off", "rgb"].map(|name| &found
+                .iter()
+                .find(|led| led.name == name)
+                .expect(name)
+                .summary),
             ["dimmable", "on/off", "multicolor"]
         );
 

@@ -1,0 +1,82 @@
+//! Hears when the hardware changes a kernel LED by itself, as a laptop's Fn key does.
+//!
+//! The kernel announces that on the LED's `brightness_hw_changed` file. Unlike most changes in
+//! sysfs, such an announcement reaches inotify, so nothing is polled.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::{fs, io};
+
+use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
+
+use super::readable::Readable;
+use super::{Event, Events};
+use crate::engine::ChipId;
+use crate::kernel_led::{HARDWARE_KEY_FILE, find_folder};
+use crate::pipeline::Pipeline;
+
+#[derive(Default)]
+pub struct HardwareKeys {
+    /// This is `None` until there is an LED to watch.
+    inotify: Option<Arc<Inotify>>,
+    watches: HashMap<WatchDescriptor, (ChipId, PathBuf)>,
+}
+
+impl HardwareKeys {
+    /// Watches each real LED that has a hardware key and is present now, and no other.
+    pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
+        let old = std::mem::take(&mut self.watches);
+        let real = pipeline
+            .engine
+            .devices()
+            .filter(|device| !pipeline.scheduler.hardware.simulates(&device.spec));
+        for device in real {
+            let led = device.spec.as_kernel_led().filter(|led| led.capabilities.has_hardware_key);
+            let Some(folder) = led.and_then(|led| find_folder(&led.folder).ok()) else { continue };
+            if let Err(error) = self.watch(device.id, folder.join(HARDWARE_KEY_FILE), events) {
+                tracing::warn!("the hardware key of {} is not followed: {error}", device.spec);
+            }
+        }
+        for watch in old.into_keys().filter(|watch| !self.watches.contains_key(watch)) {
+            // This fails only if the LED has gone, and has taken its watch with it.
+            let _ = self.inotify.as_ref().map(|inotify| inotify.rm_watch(watch));
+        }
+    }
+
+    /// Returns the LED that a watch is on, and the brightness that its hardware has set. Reading
+    /// that does not reach the LED's driver, so it never sleeps.
+    pub fn read(&self, watch: WatchDescriptor) -> Option<(ChipId, u32)> {
+        let (led, file) = self.watches.get(&watch)?;
+        Some((*led, fs::read_to_string(file).ok()?.trim().parse().ok()?))
+    }
+
+    fn watch(&mut self, led: ChipId, file: PathBuf, events: &Events) -> io::Result<()> {
+        let inotify = match &self.inotify {
+            Some(inotify) => inotify,
+            None => {
+                let inotify =
+                    Arc::new(Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC)?);
+                tokio::spawn(relay(inotify.clone(), Readable::new(&inotify)?, events.clone()));
+                self.inotify.insert(inotify)
+            }
+        };
+        self.watches.insert(inotify.add_watch(&file, AddWatchFlags::IN_MODIFY)?, (led, file));
+        Ok(())
+    }
+}
+
+async fn relay(inotify: Arc<Inotify>, readable: Readable, events: Events) {
+    loop {
+        let changes = match readable.read(|| Ok(inotify.read_events()?)).await {
+            Ok(changes) => changes,
+            Err(error) => return tracing::warn!("hardware keys are no longer followed: {error}"),
+        };
+        for change in changes.iter().filter(|change| change.mask.contains(AddWatchFlags::IN_MODIFY))
+        {
+            if events.send(Event::HardwareKey(change.wd)).await.is_err() {
+                return;
+            }
+        }
+    }
+}
