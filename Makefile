@@ -148,7 +148,7 @@ install:
 	$(call put,client/examples/qt/Makefile client/examples/qt/slider.cpp,$(DATADIR)/doc/lumend/examples/qt)
 # The changelog and the examples are installed beside the manual, so the links to them change.
 	cd $(DESTDIR)$(DATADIR)/doc/lumend && sed -i -E 's#]\((docs/|\.\./(client/|packaging/)?)#](#g' *.md
-	install -d $(DESTDIR)/etc/lumend/conf.d
+	install -d $(DESTDIR)/etc/lumend/conf.d $(DESTDIR)/etc/lumend/animations
 	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
 
 dist:

@@ -24,7 +24,7 @@
     At `/org/lumend1`, which is also an `org.freedesktop.DBus.ObjectManager`.
 
     `states` maps a light's name to its writable properties by name, plus `Fade` (`u`), the
-    milliseconds over which to fade there. All of a call lands in one frame, or, if any part is
+    milliseconds over which to fade there, and for a claim `Transparent` (`b`). All of a call lands in one frame, or, if any part is
     wrong, none of it does. A number there may be of any type that holds it.
   -->
   <interface name="org.lumend1.Manager">
@@ -35,6 +35,11 @@
     <!-- For each [effect](effects.md): its name, what it does, its keys as `key=default`, and an example. -->
     <property name="EffectTable" type="a(ssass)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
+    </property>
+    <!-- Each [animation](animations.md): its name, the pixels in a frame, and the milliseconds for
+         one pass. An animation with one pixel plays on any light. -->
+    <property name="Animations" type="a(suu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
     </property>
     <!-- Changes the base state of any number of lights. Effects started by one call start
@@ -52,6 +57,17 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
       <arg name="priority" type="i" direction="in"/>
       <arg name="timeout_ms" type="u" direction="in"/>
+      <arg name="claim" type="o" direction="out"/>
+    </method>
+    <!-- Makes a claim as Claim does, with any of these options. `Priority` (`i`) is 0 by default.
+         `TimeoutMs` (`u`) ends the claim after that time, and `Once` (`b`) when its finite effects
+         have finished; with either, the claim outlasts its caller. `FadeOut` (`u`) is the
+         milliseconds that its lights take to get back to what lies beneath. -->
+    <method name="ClaimWith">
+      <arg name="states" type="a{sa{sv}}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
       <arg name="claim" type="o" direction="out"/>
     </method>
     <!-- Returns when all that was accepted before it, from any caller, has latched. Fails with
@@ -80,7 +96,7 @@
     Every light, at `/org/lumend1/leds/NAME`. The writable properties of a light are its base
     state, which shows when no scene or claim lies above it.
 
-    `level = gamma(Brightness / MaxBrightness x intensity / 255 x effect(t)) x balance x Scale x supply`, rounded once,
+    `level = gamma(Brightness / MaxBrightness x intensity / 255 x effect(t)) x balance x Scale x dim x supply`, rounded once,
     and what is above zero stays above zero.
   -->
   <interface name="org.lumend1.Led">
@@ -120,8 +136,16 @@
     </property>
     <!-- The chip or the kernel is running the effect by itself. -->
     <property name="Offloaded" type="b" access="read"/>
-    <!-- The scene or claim that shows, or `/` for the base. -->
+    <!-- The scene or claim that is on top, or `/` for the base. -->
     <property name="Layer" type="o" access="read"/>
+    <!-- All scenes and claims on the light, from the top down. -->
+    <property name="Layers" type="ao" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- The factor from 0 to 1 by which scenes [dim](sharing.md#dimming) the light, once any fade is over. -->
+    <property name="Dim" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
     <!-- What the light puts out now, Scale included, from 0 to 255: one byte for each output, or
          for each pixel of a matrix. It is read back from a simulated chip. For a real one it is what
          the chip was told, or 0 while that is offline. To follow it, use AwaitShown. -->
@@ -330,8 +354,16 @@
     <property name="Priority" type="i" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The scene lies over its lights. -->
+    <!-- Whether the scene lies over its lights. Setting it to true again starts its `timeout` again. -->
     <property name="Active" type="b" access="readwrite"/>
+    <!-- The milliseconds until its `timeout` or `once` switches the scene off, or 0 if neither will. -->
+    <property name="RemainingMs" type="u" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- The names of the lights that its `dim` applies to. -->
+    <property name="Dimmed" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
     <!-- What it lays over each light, in the form of `states`. -->
     <property name="States" type="a{sa{sv}}" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
@@ -357,7 +389,7 @@
     <property name="Program" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- How much longer it lasts; 0 with no timeout. -->
+    <!-- The milliseconds until the claim ends by itself, or 0 if it has neither a timeout nor Once. -->
     <property name="RemainingMs" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>

@@ -2,6 +2,7 @@
 
 import { byId, make, replaceIfChanged } from "./dom.js";
 import { Preview, bounds } from "./preview.js";
+import { layersOf } from "./stack.js";
 
 /** @import { Board, Light } from "./server.js" */
 
@@ -23,17 +24,6 @@ export function fixedPropertiesOf(light) {
     light.depth,
     !light.color,
   ];
-}
-
-/**
- * Names the topmost scene or claim on a light, if there is one.
- * @param {Light} light
- * @param {Board} board
- */
-export function topLayerOf(light, board) {
-  const scene = board.scenes.find(({ path }) => path === light.layer);
-  const claim = board.claims.find(({ path }) => path === light.layer);
-  return scene ? `scene ${scene.name}` : claim && `a claim by ${claim.program || claim.owner}`;
 }
 
 /**
@@ -136,12 +126,12 @@ function unnamedOutputButton(light, choose) {
  * @returns {[string, string]} The caption, and its CSS class.
  */
 function captionOf(light, board) {
-  const topLayer = topLayerOf(light, board);
+  const [topLayer] = layersOf(light, board);
   if (chipsOf(light, board).some(({ state }) => state !== "online")) {
     return ["offline", "bad"];
   }
   if (topLayer) {
-    return [topLayer, "warn"];
+    return [topLayer.name, "warn"];
   }
   const level = `${Math.ceil((100 * light.brightness) / light.max_brightness)}%`;
   const effect = light.effect === "none" ? "" : ` · ${light.effect.split(" ")[0]}`;

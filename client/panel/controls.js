@@ -1,14 +1,15 @@
 // The controls for the selected light, which change that light's base state.
 
-import { chipsOf, topLayerOf } from "./board.js";
+import { chipsOf } from "./board.js";
 import { make, row } from "./dom.js";
 import { effectControls } from "./effects.js";
 import { paintControls } from "./paint.js";
 import { Preview } from "./preview.js";
 import { Editor } from "./server.js";
+import { layersOf, stackList } from "./stack.js";
 
 /** @import { Board, Light } from "./server.js" */
-/** @typedef {{ elements: HTMLElement[], update: (light: Light) => void }} Control */
+/** @typedef {{ elements: HTMLElement[], update: (light: Light, board: Board) => void }} Control */
 
 const SWATCHES = ["red", "orange", "yellow", "lime", "cyan", "blue", "magenta", "white"];
 
@@ -22,6 +23,7 @@ export class Controls {
     const editor = new Editor(light.name, refresh);
     this.editor = editor;
     this.preview = new Preview(light);
+    this.stack = stackList();
     this.title = make("h3", { tabIndex: -1 }, light.name);
     this.note = make("small", { className: "warn", role: "status" });
     /** @type {Control[]} */
@@ -34,7 +36,13 @@ export class Controls {
       effectControls(light, board.effects, editor),
     ];
     const bar = make("div", { className: "bar" }, this.title, make("button", { onclick: close }, "Close"));
-    this.elements = [bar, this.note, this.preview.element, ...this.parts.flatMap((part) => part.elements)];
+    this.elements = [
+      bar,
+      this.note,
+      this.preview.element,
+      ...this.parts.flatMap((part) => part.elements),
+      this.stack.element,
+    ];
   }
 
   /**
@@ -43,9 +51,10 @@ export class Controls {
    */
   update(light, board) {
     this.note.textContent = whyInvisible(light, board);
+    this.stack.update(light, board);
     // While an edit is being sent, the controls hold newer values than the daemon's answer.
     if (!this.editor.isBusy) {
-      this.parts.forEach((part) => part.update(light));
+      this.parts.forEach((part) => part.update(light, board));
     }
   }
 }
@@ -56,15 +65,18 @@ export class Controls {
  * @param {Board} board
  */
 function whyInvisible(light, board) {
-  const topLayer = topLayerOf(light, board);
+  const cover = layersOf(light, board).find(({ isTransparent }) => !isTransparent);
   const chip = chipsOf(light, board).find(
     ({ state, enabled, blanked }) => state !== "online" || !enabled || blanked,
   );
   if (chip) {
     return `${chip.name} is ${chip.state !== "online" ? "offline" : chip.enabled ? "blanked" : "disabled"}; changes are kept.`;
   }
-  if (topLayer) {
-    return `Under ${topLayer}: changes show when that ends.`;
+  if (cover) {
+    return `Under ${cover.name}: changes show when that ends.`;
+  }
+  if (light.dim === 0) {
+    return "A scene dims it to 0, so nothing can light it.";
   }
   return light.scale === 0 ? "At Scale 0, nothing can light it." : "";
 }

@@ -2,7 +2,7 @@
 
 import { make, replaceIfChanged, row } from "./dom.js";
 
-/** @import { Editor, Effect, Light } from "./server.js" */
+/** @import { Board, Editor, Effect, Light } from "./server.js" */
 
 /** @type {Record<string, string[]>} */
 const CHOICES = {
@@ -11,20 +11,23 @@ const CHOICES = {
   until: ["", "on", "off"],
 };
 /** Effects that have a key with no useful default. Choosing one starts it as in its example. */
-const NEED_EXAMPLE = ["transient", "netdev", "meter"];
-/** The name of the field for a pattern's levels and times, which are written with no key. */
-const STEPS = "steps";
+const NEED_EXAMPLE = ["transient", "netdev", "meter", "play", "kernel"];
+/**
+ * The effects that begin with words which have no key, each with the label of the field for those.
+ * @type {Record<string, string | undefined>}
+ */
+const LEADING_FIELDS = { pattern: "steps", play: "animation", kernel: "trigger" };
 
 /**
+ * Splits an effect's full form into the value of each field.
  * @param {string} effect
  * @returns {Map<string, string>}
  */
 function valuesOf(effect) {
-  const words = effect.split(" ").slice(1);
-  const values = new Map([[STEPS, words.filter((word) => /^\d/.test(word)).join(" ")]]);
-  for (const [key, value = "true"] of words
-    .filter((word) => !/^\d/.test(word))
-    .map((word) => word.split("="))) {
+  const [name, ...words] = effect.split(" ");
+  const isLeading = (/** @type {string} */ word) => name === "kernel" || !word.includes("=");
+  const values = new Map([[LEADING_FIELDS[name] ?? "", words.filter(isLeading).join(" ")]]);
+  for (const [key, value] of words.filter((word) => !isLeading(word)).map((word) => word.split("="))) {
     values.set(key, value);
   }
   return values;
@@ -43,6 +46,8 @@ export function effectControls(light, table, editor) {
   /** @type {Map<string, HTMLInputElement | HTMLSelectElement>} */
   const fields = new Map();
   const chosen = () => table.find(({ name }) => name === menu.value);
+  /** The options of each field that is a menu. */
+  let choices = CHOICES;
 
   /**
    * The key of the field whose typed text has not been sent yet.
@@ -73,7 +78,7 @@ export function effectControls(light, table, editor) {
       const isOmitted = value === "" || (isFlag && !field.checked && !field.defaultChecked);
       return isOmitted || replaced.includes(key)
         ? []
-        : [key === STEPS ? value : `${key}=${value.replaceAll(" ", "")}`];
+        : [key === LEADING_FIELDS[menu.value] ? value : `${key}=${value.replaceAll(" ", "")}`];
     });
     send([menu.value, ...words].join(" "));
   };
@@ -82,8 +87,8 @@ export function effectControls(light, table, editor) {
   const labelled = (entry) => {
     const [key, usual = ""] = entry.split("=");
     const isFlag = usual === "true" || usual === "false" || key.startsWith("link_");
-    const field = Object.hasOwn(CHOICES, key)
-      ? make("select", {}, ...CHOICES[key].map((choice) => make("option", {}, choice)))
+    const field = Object.hasOwn(choices, key)
+      ? make("select", {}, ...choices[key].map((choice) => make("option", {}, choice)))
       : make(
           "input",
           isFlag
@@ -94,19 +99,26 @@ export function effectControls(light, table, editor) {
     fields.set(key, field);
     return isFlag
       ? make("label", { className: "flag" }, field, key)
-      : make("label", { className: key === STEPS ? "whole" : "" }, key, field);
+      : make("label", { className: key === LEADING_FIELDS[menu.value] ? "whole" : "" }, key, field);
   };
 
   return {
     elements: [row("Effect", make("div", { className: "tools" }, menu, shot)), about, keys],
-    /** @param {Light} light */
-    update({ effect }) {
+    /**
+     * @param {Light} light
+     * @param {Board} board
+     */
+    update({ effect, shown, colors }, { animations }) {
+      const playable = animations.filter(({ pixels }) =>
+        [1, shown.length / (colors?.length ?? 1)].includes(pixels),
+      );
+      choices = { ...CHOICES, animation: playable.map(({ name }) => name) };
       menu.value = effect.split(" ")[0];
       shot.hidden = menu.value !== "oneshot";
       about.textContent = chosen()?.about ?? "";
-      replaceIfChanged(keys, menu.value, () => {
+      replaceIfChanged(keys, [menu.value, choices], () => {
         fields.clear();
-        return [...(menu.value === "pattern" ? [STEPS] : []), ...(chosen()?.keys ?? [])].map(labelled);
+        return [LEADING_FIELDS[menu.value] ?? [], chosen()?.keys ?? []].flat().map(labelled);
       });
       const values = valuesOf(effect);
       // Flags that default to true are all on if the effect names none of them. If it names some,

@@ -43,8 +43,9 @@ function item(name, details, end) {
 }
 
 /** @param {Layer} layer */
-function about({ priority, states }) {
-  return `${Object.keys(states).join(", ")} · priority ${priority}`;
+function about({ priority, states, dimmed = [] }) {
+  const dims = dimmed.length > 3 ? [`dims ${dimmed.length} lights`] : dimmed.map((light) => `dims ${light}`);
+  return `${[...Object.keys(states), ...dims].join(", ")} · priority ${priority}`;
 }
 
 /** @param {Scene} scene */

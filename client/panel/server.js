@@ -23,6 +23,10 @@ import { toast } from "./dom.js";
  * @property {string} effect
  * @property {string[]} effects
  * @property {string} layer
+ * @property {string[]} layers
+ * @property {number} dim
+ * @property {number[]} shown
+ * @property {string[]} [colors]
  * @property {string} [color]
  * @property {string} [text]
  * @property {number} [depth]
@@ -45,11 +49,24 @@ import { toast } from "./dom.js";
  * @property {number} errors
  * @property {number} supply_factor
  *
- * @typedef {{ path: string, priority: number, states: Record<string, unknown> }} Layer
+ * @typedef {object} Layer
+ * @property {string} path
+ * @property {number} priority
+ * @property {number} remaining_ms
+ * @property {Record<string, { transparent?: boolean } | undefined>} states
+ * @property {string[]} [dimmed]
+ *
  * @typedef {Layer & { name: string, active: boolean }} Scene
- * @typedef {Layer & { id: string, owner: string, program: string, remaining_ms: number }} Claim
+ * @typedef {Layer & { id: string, owner: string, program: string }} Claim
  * @typedef {{ name: string, about: string, keys: string[], example: string }} Effect
- * @typedef {{ lights: Light[], chips: Chip[], scenes: Scene[], claims: Claim[], effects: Effect[] }} Board
+ *
+ * @typedef {object} Board
+ * @property {Light[]} lights
+ * @property {Chip[]} chips
+ * @property {Scene[]} scenes
+ * @property {Claim[]} claims
+ * @property {Effect[]} effects
+ * @property {{ name: string, pixels: number }[]} animations
  *
  * @typedef {object} Edit
  * @property {number} [brightness]

@@ -1,12 +1,81 @@
-//! [`ClaimGuard`], which ties a claim's lifetime to a Rust value.
+//! The options of a claim, and [`ClaimGuard`], which ties a claim's lifetime to a Rust value.
 
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use lumend_dbus::names::{BUS_NAME, ROOT, interface};
 use tokio::runtime::Handle;
-use zbus::ObjectPath;
+use zbus::{Connection, Message, ObjectPath, Variant};
 
 use crate::proxy::ClaimProxy;
-use crate::state::by_name;
+use crate::state::{by_name, whole_millis};
 use crate::{Result, State};
 
+/// Where a claim lies among the other layers, and how it ends, for
+/// [`Lumend::claim_with`](crate::Lumend::claim_with).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct ClaimOptions {
+    priority: i32,
+    timeout_ms: u32,
+    once: bool,
+    fade_out_ms: u32,
+}
+
+impl ClaimOptions {
+    /// Returns the options of a claim that has priority 0, and lasts until it is released.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the priority. Of the scenes and claims on a light, the one with the highest is on top.
+    pub fn priority(self, priority: i32) -> Self {
+        Self { priority, ..self }
+    }
+
+    /// Ends the claim after `time`. A claim that is detached lasts that long even if this program
+    /// exits.
+    pub fn timeout(self, time: Duration) -> Self {
+        Self { timeout_ms: whole_millis(time).max(1), ..self }
+    }
+
+    /// Ends the claim when its finite effects have finished. A claim that is detached lasts that
+    /// long even if this program exits.
+    pub fn once(self) -> Self {
+        Self { once: true, ..self }
+    }
+
+    /// Makes the lights take `time` to get back to what lies beneath when the claim ends.
+    pub fn fade_out(self, time: Duration) -> Self {
+        Self { fade_out_ms: whole_millis(time), ..self }
+    }
+
+    /// Makes the claim, and returns the daemon's reply.
+    pub(crate) async fn send(
+        self,
+        states: &BTreeMap<String, State>,
+        connection: &Connection,
+    ) -> Result<Message> {
+        let (Self { priority, timeout_ms, once, fade_out_ms }, manager) =
+            (self, Some(interface::MANAGER));
+        // A daemon that has not been restarted since an upgrade may have only `Claim`.
+        if !once && fade_out_ms == 0 {
+            let arguments = (states, priority, timeout_ms);
+            return Ok(connection
+                .call_method(Some(BUS_NAME), ROOT, manager, "Claim", &arguments)
+                .await?);
+        }
+        let options = BTreeMap::<_, Variant<'_>>::from([
+            ("Priority", priority.into()),
+            ("TimeoutMs", timeout_ms.into()),
+            ("Once", once.into()),
+            ("FadeOut", fade_out_ms.into()),
+        ]);
+        Ok(connection
+            .call_method(Some(BUS_NAME), ROOT, manager, "ClaimWith", &(states, options))
+            .await?)
+    }
+}
 /// A guard that releases a claim when it is dropped.
 #[derive(Debug)]
 #[must_use = "the claim is released when its guard is dropped"]
@@ -48,7 +117,7 @@ impl ClaimGuard {
         Ok(self.proxy.release().await?)
     }
 
-    /// Lets the claim run on until its timeout or, with none, until the connection closes.
+    /// Lets the claim run on until it ends by itself, or else until the connection closes.
     pub fn detach(mut self) {
         self.runtime = None;
     }

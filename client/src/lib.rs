@@ -31,7 +31,7 @@ mod shown;
 mod snapshot;
 mod state;
 
-pub use claim::ClaimGuard;
+pub use claim::{ClaimGuard, ClaimOptions};
 pub use error::{Error, Result};
 pub use lumend::{ChipSetting, Lumend};
 pub use lumend_dbus::{ErrorKind, Kind, LedColor, names};
@@ -42,8 +42,8 @@ pub use returning::{ClaimStatus, ReturningClaim};
 pub use returning::ClaimStatus as Standing;
 pub use shown::{Shown, ShownStream};
 pub use snapshot::{
-    AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LayerInfo, LightInfo, MatrixInfo, SceneInfo,
-    Snapshot, StripInfo,
+    AnimationInfo, AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LayerInfo, LightInfo, MatrixInfo,
+    SceneInfo, Snapshot, StackedLayer, StripInfo,
 };
 pub use state::State;
 pub use zbus;

@@ -5,14 +5,14 @@ use std::time::Duration;
 use lumend_dbus::names::{BUS_NAME, Folder, ROOT, interface};
 use zbus::fdo::{ObjectManagerProxy, PropertiesProxy};
 use zbus::proxy::{Builder, CacheProperties, Defaults, MethodFlags};
-use zbus::{Connection, Proxy, Variant};
+use zbus::{Connection, OwnedObjectPath, Proxy, Variant};
 
 use crate::proxy::{
     AudioProxy, ChipProxy, ClaimProxy, ColorProxy, LedProxy, ManagerProxy, MatrixProxy, SceneProxy,
     StripProxy,
 };
-use crate::state::{by_name, whole_millis};
-use crate::{ClaimGuard, Restarts, Result, Snapshot, State};
+use crate::state::by_name;
+use crate::{AnimationInfo, ClaimGuard, ClaimOptions, Restarts, Result, Snapshot, State};
 
 /// A connection to the daemon. Clones share the connection.
 #[derive(Clone, Debug)]
@@ -110,7 +110,7 @@ impl Lumend {
         states: impl IntoIterator<Item = (N, State)>,
         priority: i32,
     ) -> Result<ClaimGuard> {
-        self.new_claim(states, priority, 0).await
+        self.claim_with(states, ClaimOptions::new().priority(priority)).await
     }
 
     /// Claims some lights like [`Self::claim`], for `time` at most. After [`ClaimGuard::detach`],
@@ -121,17 +121,26 @@ impl Lumend {
         priority: i32,
         time: Duration,
     ) -> Result<ClaimGuard> {
-        self.new_claim(states, priority, whole_millis(time).max(1)).await
+        self.claim_with(states, ClaimOptions::new().priority(priority).timeout(time)).await
     }
 
-    async fn new_claim<N: Into<String>>(
+    /// Claims some lights like [`Self::claim`], with any of the [`ClaimOptions`].
+    pub async fn claim_with<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
-        priority: i32,
-        timeout_ms: u32,
+        options: ClaimOptions,
     ) -> Result<ClaimGuard> {
-        let path = self.manager.claim(&by_name(states), priority, timeout_ms).await?;
+        let path: OwnedObjectPath =
+            options.send(&by_name(states), self.connection()).await?.body().deserialize()?;
         Ok(ClaimGuard::new(proxy(self.connection(), path.to_string(), CacheProperties::No).await?))
+    }
+
+    /// Lists the animations that the effect `play` can name.
+    pub async fn animations(&self) -> Result<Vec<AnimationInfo>> {
+        let rows = self.manager.animations().await?.into_iter();
+        Ok(rows
+            .map(|(name, pixels, length_ms)| AnimationInfo { name, pixels, length_ms })
+            .collect())
     }
 
     /// Starts watching for the daemon to leave the message bus and to come back.

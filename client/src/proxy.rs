@@ -18,6 +18,10 @@ pub trait Manager {
     /// A row for each effect: its name, what it does, its keys as `key=default`, and an example.
     #[zbus(property(emits_changed_signal = "const"))]
     fn effect_table(&self) -> Result<Vec<(String, String, Vec<String>, String)>>;
+    /// A row for each animation: its name, the pixels in a frame, and the milliseconds for one
+    /// pass.
+    #[zbus(property)]
+    fn animations(&self) -> Result<Vec<(String, u32, u32)>>;
     /// Changes the base state of any number of lights.
     fn apply(&self, states: &BTreeMap<String, State>) -> Result<()>;
     /// Lays `states` over some lights, and returns the path of the new claim. A `timeout_ms` of 0
@@ -27,6 +31,12 @@ pub trait Manager {
         states: &BTreeMap<String, State>,
         priority: i32,
         timeout_ms: u32,
+    ) -> Result<OwnedObjectPath>;
+    /// Makes a claim with any of the options `Priority`, `TimeoutMs`, `Once` and `FadeOut`.
+    fn claim_with(
+        &self,
+        states: &BTreeMap<String, State>,
+        options: &BTreeMap<&str, Variant<'_>>,
     ) -> Result<OwnedObjectPath>;
     /// Returns when every change that the daemon accepted before this call, from any caller, has
     /// latched.
@@ -87,6 +97,13 @@ pub trait Led {
     /// The path of the topmost scene or claim on the light, or `/` for the base.
     #[zbus(property)]
     fn layer(&self) -> Result<OwnedObjectPath>;
+    /// The paths of all scenes and claims on the light, from the top down.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn layers(&self) -> Result<Vec<OwnedObjectPath>>;
+
+    /// The factor from 0 to 1 by which scenes dim the light.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn dim(&self) -> Result<f64>;
     /// What the light puts out now, Scale included, from 0 to 255: one byte for each output, or for
     /// each pixel of a matrix.
     #[zbus(property(emits_changed_signal = "false"))]
@@ -292,6 +309,14 @@ pub trait Scene {
     fn active(&self) -> Result<bool>;
     #[zbus(property)]
     fn set_active(&self, active: bool) -> Result<()>;
+
+    /// The milliseconds until the scene goes off by itself, or 0 if it will not.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn remaining_ms(&self) -> Result<u32>;
+
+    /// The names of the lights that the scene dims.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn dimmed(&self) -> Result<Vec<String>>;
     /// The state that this layer gives each of its lights, by the light's name.
     #[zbus(property(emits_changed_signal = "false"))]
     fn states(&self) -> Result<HashMap<String, HashMap<String, OwnedVariant>>>;
@@ -312,7 +337,7 @@ pub trait Claim {
     /// The name of the process that made the claim.
     #[zbus(property(emits_changed_signal = "const"))]
     fn program(&self) -> Result<String>;
-    /// The milliseconds until the claim expires, or 0 if it has no timeout.
+    /// The milliseconds until the claim ends by itself, or 0 if it will not.
     #[zbus(property(emits_changed_signal = "false"))]
     fn remaining_ms(&self) -> Result<u32>;
     /// The state that this layer gives each of its lights, by the light's name.

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use futures_util::future::OptionFuture;
 use futures_util::{FutureExt, StreamExt};
-use lumend_dbus::names::{BUS_NAME, ROOT, interface};
+use lumend_dbus::names::{BUS_NAME, interface};
 use tokio::sync::{mpsc, oneshot, watch};
 use zbus::message::Type;
 use zbus::{Connection, MatchRule, MessageStream, OwnedObjectPath};
 
 use crate::state::by_name;
-use crate::{Error, ErrorKind, Lumend, Restarts, Result, State};
+use crate::{ClaimOptions, Error, ErrorKind, Lumend, Restarts, Result, State};
 
 type States = BTreeMap<String, State>;
 
@@ -52,11 +52,21 @@ impl Lumend {
         states: impl IntoIterator<Item = (N, State)>,
         priority: i32,
     ) -> Result<ReturningClaim> {
+        self.returning_claim_with(states, ClaimOptions::new().priority(priority)).await
+    }
+
+    /// Claims some lights like [`Self::returning_claim`], with any of the [`ClaimOptions`]. A
+    /// timeout starts again with each restart.
+    pub async fn returning_claim_with<N: Into<String>>(
+        &self,
+        states: impl IntoIterator<Item = (N, State)>,
+        options: ClaimOptions,
+    ) -> Result<ReturningClaim> {
         let (restarts, states) = (self.restarts().await?, by_name(states));
         let (sender, mut status) = watch::channel(ClaimStatus::Away);
         let mut task = ClaimTask {
             connection: self.connection().clone(),
-            priority,
+            options,
             states: States::new(),
             held: None,
             has_missed_update: false,
@@ -114,7 +124,7 @@ impl ReturningClaim {
 /// The background task that makes the claim, sends its updates, and makes it again after a restart.
 struct ClaimTask {
     connection: Connection,
-    priority: i32,
+    options: ClaimOptions,
     states: States,
     held: Option<CurrentClaim>,
     has_missed_update: bool,
@@ -193,11 +203,7 @@ impl ClaimTask {
     }
 
     async fn claim(&mut self, states: &States) -> Result<()> {
-        let arguments = (states, self.priority, 0u32);
-        let reply = self
-            .connection
-            .call_method(Some(BUS_NAME), ROOT, Some(interface::MANAGER), "Claim", &arguments)
-            .await?;
+        let reply = self.options.send(states, &self.connection).await?;
         self.hold(reply.body().deserialize()?, &reply).await
     }
 

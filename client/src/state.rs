@@ -66,6 +66,11 @@ impl State {
         self.with("Dots", dots.into())
     }
 
+    /// Lets what lies beneath a claim show through wherever the claim is dark. A base cannot be
+    /// transparent.
+    pub fn transparent(self, is_transparent: bool) -> Self {
+        self.with("Transparent", is_transparent)
+    }
     /// Makes the change gradual, over `time`.
     pub fn fade(self, time: Duration) -> Self {
         self.with("Fade", whole_millis(time))

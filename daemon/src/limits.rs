@@ -9,6 +9,9 @@ pub const CLAIMS_PER_USER: usize = 256;
 pub const CLAIMS: usize = 1024;
 pub const CLAIM_BYTES_PER_USER: usize = 6 * MIB;
 pub const CLAIM_BYTES: usize = 4 * CLAIM_BYTES_PER_USER;
+/// The number of layers that can show on one light at once, which bounds the work for a frame.
+pub const VISIBLE_LAYERS: usize = 16;
+pub const FADE_OUTS_PER_LIGHT: usize = 4;
 pub const CALL_BYTES: usize = 512 * 1024;
 /// The largest reply. A system broker disconnects a client that sends a message of 32 MiB.
 pub const REPLY_BYTES: usize = 30 * MIB;
@@ -33,6 +36,11 @@ pub const UNREAD_BYTES_PER_USER: usize = 16 * MIB;
 
 pub const CONFIG_FILE_BYTES: usize = MIB;
 pub const CONFIG_BYTES: usize = 4 * MIB;
+pub const ANIMATIONS: usize = 10_000;
+pub const ANIMATION_FILE_BYTES: usize = 8 * MIB;
+pub const ANIMATION_BYTES: usize = 64 * MIB;
+/// The memory that the globs and dims of all scenes may come to.
+pub const SCENE_GLOB_BYTES: usize = 64 * MIB;
 pub const STATE_FILE_BYTES: usize = 8 * MIB;
 /// The number of keys and values in all configuration files together, and in the state file.
 pub const TOML_WORDS: usize = 300_000;

@@ -41,13 +41,35 @@ pub fn parse(text: &str) -> Result<[u8; 3], String> {
     let named = || LedColor::from_name(short).map(|color| color.rgb);
     parts.and_then(|parts| parts.try_into().ok()).or_else(named).ok_or_else(|| {
         let hint = suggestion(text, LedColor::every().map(|color| color.name));
-        format!(
-            "{} is not an opaque color{hint}; use the form #ff8000, 255,128,0 or 2700K, or a CSS name such as orange",
+let what = if csscolorparser::parse(short).is_ok() { "an opaque color" } else { "a color" };
+format!("{} is not {what}{hint}; use the form #ff8000, 255,128,0 or 2700K, or a CSS name such as orange",
             quoted(text)
         )
     })
 }
 
+/// Reads one color in a list of them, as in an animation. It takes the forms of [`parse`] that have
+/// no comma or space. Hex digits need no `#`, and must be 3 or 6, so that one too many is not taken
+/// for transparency.
+pub fn parse_pixel(word: &str) -> Result<[u8; 3], String> {
+    let digits = word.strip_prefix('#').unwrap_or(word);
+    let number = digits
+        .bytes()
+        .try_fold(0u32, |number, digit| Some(number << 4 | char::from(digit).to_digit(16)?));
+    match (number, digits.len()) {
+        (Some(number), 3) => Ok([8, 4, 0].map(|shift| (number >> shift & 0xf) as u8 * 0x11)),
+        (Some(number), 6) => Ok([16, 8, 0].map(|shift| (number >> shift) as u8)),
+        (number, _) => {
+            parse(word).ok().filter(|_| number.is_none() && !word.contains(',')).ok_or_else(|| {
+                let hint = suggestion(word, LedColor::every().map(|color| color.name));
+                format!(
+                    "{} is not a color{hint}; use 3 or 6 hex digits, or a CSS name",
+                    quoted(word)
+                )
+            })
+        }
+    }
+}
 /// Formats a color as `#ff8000`.
 pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")

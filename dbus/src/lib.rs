@@ -3,9 +3,12 @@
 //! The contract itself is `org.lumend1.xml`, beside this crate.
 #![warn(missing_docs)]
 
+// The hidden modules are shared by the daemon and lumenctl, and are no part of the stable API.
+#[doc(hidden)]
+pub mod animation;
 pub mod color;
 pub mod duration;
-// The daemon and lumenctl share these two modules, but they are no part of the stable API.
+
 #[doc(hidden)]
 pub mod effect;
 #[doc(hidden)]

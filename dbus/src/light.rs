@@ -96,6 +96,15 @@ impl LedColor {
         sum
     }
 
+    /// As [`Self::split`], for a light that may have no colors. Its one output then takes the
+    /// brightest of the three.
+    pub fn split_or_gray(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
+        match colors {
+            [] => Self::split(&[Self::COLD_WHITE], [rgb[0].max(rgb[1]).max(rgb[2]); 3]),
+            colors => Self::split(colors, rgb),
+        }
+    }
+
     /// Returns the intensities at which dies of these `colors` come nearest to `rgb`. Only the
     /// first `colors.len()` values are meaningful.
     ///

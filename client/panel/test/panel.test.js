@@ -145,6 +145,25 @@ test("scenes switch, claims are released, and the look can be kept", async (t) =
   await page.locator("#look").getByText("front_1 3 Brightness u 77").waitFor();
 });
 
+test("an animation is picked and played, and a light's layers are listed with their time", async (t) => {
+  const { tile, controls } = await setUp(t);
+  await tile("logo").click();
+  await controls.getByLabel("Effect").selectOption("play");
+  const picker = controls.getByLabel("animation");
+  await eventually(() => picker.locator("option").allTextContents(), ["beacon", "candle", "notice", "sos"]);
+  await eventually(() => controls.getAttribute("aria-busy"), "false");
+  await picker.selectOption("sos");
+  await eventually(() => lumenctl("get", "logo", "effect"), "play sos smooth=true");
+
+  lumenctl("claim", "logo", "--for", "2h");
+  lumenctl("claim", "logo", "--transparent", "--for", "50s");
+  const layers = controls.getByRole("list", { name: "Layers" }).getByRole("listitem");
+  await eventually(() => layers.count(), 3);
+  assert.match(
+    (await layers.allTextContents()).join("|"),
+    /transparent · \d+s left\|.*[12]h \d+m left\|the base/,
+  );
+});
 test("it carries on after a reload, a restart and a reload of the page", async (t) => {
   const { page, tile, controls, reload, stop, start } = await setUp(t);
   await tile("<img src=x>").click();

@@ -37,6 +37,8 @@ pub struct LightInfo {
     pub effects: Vec<String>,
     pub offloaded: bool,
     pub layer: String,
+    pub layers: Vec<String>,
+    pub dim: f64,
     pub shown: Vec<u8>,
     #[serde(flatten)]
     pub color: Option<ColorInfo>,
@@ -117,6 +119,8 @@ pub struct SceneInfo {
     pub path: String,
     pub priority: i32,
     pub active: bool,
+    pub remaining_ms: u32,
+    pub dimmed: Vec<String>,
     pub states: BTreeMap<String, LayerInfo>,
 }
 
@@ -136,6 +140,8 @@ pub struct LayerInfo {
     pub pixels: Vec<u8>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub dots: Vec<u8>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub transparent: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -153,6 +159,27 @@ pub struct ClaimInfo {
     pub states: BTreeMap<String, LayerInfo>,
 }
 
+/// One of the scenes and claims on a light, from [`Snapshot::stack`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct StackedLayer<'a> {
+    /// The object path of the scene or the claim.
+    pub path: &'a str,
+    /// The state that it gives the light. A daemon of release 0.1.0 does not tell.
+    pub state: Option<&'a LayerInfo>,
+    pub remaining_ms: u32,
+}
+
+/// An animation that the effect `play` can name.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct AnimationInfo {
+    pub name: String,
+    /// The number of pixels that a light must have to play it. If that is 1, any light can.
+    pub pixels: u32,
+    /// The length of one pass through all of its frames.
+    pub length_ms: u32,
+}
 impl LightInfo {
     /// The colors of the dies in one pixel. The list is empty for a light without colors.
     pub fn led_colors(&self) -> Vec<LedColor> {
@@ -196,14 +223,22 @@ impl ChipInfo {
 }
 
 impl Snapshot {
+    /// The scenes and claims on a light, from the top down.
+    pub fn stack<'a>(&'a self, light: &'a LightInfo) -> impl Iterator<Item = StackedLayer<'a>> {
+        let scenes =
+            self.scenes.iter().map(|scene| (&scene.path, &scene.states, scene.remaining_ms));
+        let all = scenes.chain(
+            self.claims.iter().map(|claim| (&claim.path, &claim.states, claim.remaining_ms)),
+        );
+        light.layers.iter().filter_map(move |path| {
+            let (_, states, remaining_ms) = all.clone().find(|layer| layer.0 == path)?;
+            Some(StackedLayer { path, state: states.get(&light.name), remaining_ms })
+        })
+    }
     /// Returns the state that wins on a light: that of its topmost scene or claim, or else that of
     /// its base.
     pub fn showing(&self, light: &LightInfo) -> LayerInfo {
-        let scenes = self.scenes.iter().map(|scene| (&scene.path, &scene.states));
-        let mut layers = scenes.chain(self.claims.iter().map(|claim| (&claim.path, &claim.states)));
-        let top =
-            layers.find(|layer| *layer.0 == light.layer).and_then(|layer| layer.1.get(&light.name));
-        top.cloned().unwrap_or_else(|| LayerInfo {
+        self.stack(light).next().and_then(|top| top.state).cloned().unwrap_or_else(|| LayerInfo {
             brightness: light.brightness,
             effect: light.effect.clone(),
             color: light.color.as_ref().map(|color| color.color.clone()),
@@ -215,6 +250,7 @@ impl Snapshot {
                 .unwrap_or_default(),
             pixels: light.pixels().to_vec(),
             dots: light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default(),
+            transparent: false,
         })
     }
 }

@@ -28,6 +28,8 @@ impl Snapshot {
                     path: object.path.clone(),
                     priority: v.take("Priority")?,
                     active: v.take("Active")?,
+                    remaining_ms: v.take_or("RemainingMs", 0),
+                    dimmed: v.take_or("Dimmed", Vec::new()),
                     states: read_states(v)?,
                 })
             })?);
@@ -93,6 +95,9 @@ fn unexpected_value(property: &str) -> Error {
 fn read_light(v: &mut Values, object: &mut Object) -> Result<Option<LightInfo>> {
     let Some(kind) = Kind::from_name(&v.take::<String>("Kind")?) else { return Ok(None) };
     let max_brightness = v.take("MaxBrightness")?;
+    let layer: OwnedObjectPath = v.take("Layer")?;
+    let layers =
+        v.take_or("Layers", Vec::from_iter((layer.as_str() != "/").then(|| layer.clone())));
     Ok(Some(LightInfo {
         name: v.take("Name")?,
         path: object.path.clone(),
@@ -106,7 +111,9 @@ fn read_light(v: &mut Values, object: &mut Object) -> Result<Option<LightInfo>> 
         effect: v.take("Effect")?,
         effects: v.take("Effects")?,
         offloaded: v.take("Offloaded")?,
-        layer: v.take::<OwnedObjectPath>("Layer")?.to_string(),
+        layer: layer.to_string(),
+        layers: layers.iter().map(ToString::to_string).collect(),
+        dim: v.take_or("Dim", 1.0),
         shown: v.take("Shown")?,
         color: object.read(interface::COLOR, |v, _| {
             Ok(ColorInfo {
@@ -182,6 +189,7 @@ fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
             intensity: v.take_or("Intensity", Vec::new()),
             pixels: v.take_or("Pixels", Vec::new()),
             dots: v.take_or("Dots", Vec::new()),
+            transparent: v.take_or("Transparent", false),
         };
         Ok((light, layer))
     };

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant, SystemTime};
 
 use futures_util::StreamExt;
-use lumend_client::names::BUS;
+use lumend_client::names::BUS_NAME;
 use lumend_client::zbus::message::Type;
 use lumend_client::zbus::{Connection, MessageStream};
 use lumend_testbed::{Daemon, raw};
@@ -45,7 +45,7 @@ pub async fn time_per_set() {
     for window in [1, 64] {
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for _ in 0..21 {
-            ours.push(run_sets(&connection, BUS, "c0_1", 2000, window).await);
+            ours.push(run_sets(&connection, BUS_NAME, "c0_1", 2000, window).await);
             theirs.push(run_sets(&connection, PEER, "c0_1", 2000, window).await);
         }
         let (ours, theirs) = (median(&ours), median(&theirs));
@@ -62,7 +62,7 @@ pub async fn set_to_update() {
     let (_peer, connection) = (start_peer(&daemon.bus), daemon.bus.connection().await);
     let (mut sent, mut round_trips) = (Vec::new(), [Vec::new(), Vec::new()]);
     for level in 1..=201 {
-        for (service, round_trips) in [BUS, PEER].into_iter().zip(&mut round_trips) {
+        for (service, round_trips) in [BUS_NAME, PEER].into_iter().zip(&mut round_trips) {
             let (call, mut replies) =
                 (raw::set_brightness_at(service, "c0_1", level), MessageStream::from(&connection));
             tokio::time::sleep(Duration::from_millis(15)).await;
@@ -70,7 +70,7 @@ pub async fn set_to_update() {
             connection.send(&call).await.unwrap();
             await_reply(&mut replies).await;
             round_trips.push(micros(started.elapsed().unwrap()));
-            sent.extend((service == BUS).then_some(started));
+            sent.extend((service == BUS_NAME).then_some(started));
         }
     }
     let updates = update_times(&daemon);

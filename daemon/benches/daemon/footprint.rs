@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lumend_client::State;
-use lumend_client::names::BUS;
+use lumend_client::names::BUS_NAME;
 use lumend_testbed::{Daemon, built};
 use tokio::time::sleep;
 
@@ -14,7 +14,7 @@ pub async fn memory_and_start() {
     let daemon = Daemon::start(&chips(1, ""));
     let (peer, lumend) = (start_peer(&daemon.bus), daemon.bus.client().await);
     lumend.snapshot().await.unwrap();
-    for service in [BUS, PEER] {
+    for service in [BUS_NAME, PEER] {
         run_sets(lumend.connection(), service, "c0_1", 5000, 64).await;
     }
     let (resident, private) = (daemon.resident_kib(), daemon.anonymous_kib());

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lumend_client::State;
-use lumend_client::names::BUS;
+use lumend_client::names::BUS_NAME;
 use lumend_testbed::Daemon;
 use tokio::time::sleep;
 
@@ -97,7 +97,7 @@ pub async fn intervals() {
         ));
         let connection = daemon.bus.connection().await;
         let flood = async {
-            while is_flooded && run_sets(&connection, BUS, "c0_1", 2000, 64).await > 0.0 {}
+            while is_flooded && run_sets(&connection, BUS_NAME, "c0_1", 2000, 64).await > 0.0 {}
             std::future::pending::<()>().await;
         };
         tokio::time::timeout(Duration::from_secs(10), flood).await.unwrap_err();

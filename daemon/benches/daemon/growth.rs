@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
 use lumend_client::State;
-use lumend_client::names::BUS;
+use lumend_client::names::BUS_NAME;
 use lumend_testbed::Daemon;
 use tokio::time::{sleep, timeout};
 
@@ -148,8 +148,10 @@ pub async fn tenfold() {
             let connections = join_all((0..count).map(|_| daemon.bus.connection())).await;
             let work = async {
                 drop(
-                    join_all(connections.iter().map(|each| run_sets(each, BUS, "c0_1", 200, 1)))
-                        .await,
+                    join_all(
+                        connections.iter().map(|each| run_sets(each, BUS_NAME, "c0_1", 200, 1)),
+                    )
+                    .await,
                 )
             };
             [micros(Usage::during(daemon.pid(), work).await.0.cpu) / 1000.0, anonymous_kib(&daemon)]
@@ -167,7 +169,7 @@ pub async fn soak() {
     while samples.len() < 10 {
         rounds += 1;
         let lumend = daemon.bus.client().await;
-        run_sets(lumend.connection(), BUS, "front_1", 50, 8).await;
+        run_sets(lumend.connection(), BUS_NAME, "front_1", 50, 8).await;
         let logo = State::new()
             .color(format!("#{:06x}", rounds * 99 % 0xff_ffff))
             .fade(Duration::from_millis(200));

@@ -4,6 +4,7 @@
 //! `make bench` runs every part, and `make bench ONLY=name` runs the named ones.
 #![allow(clippy::unwrap_used, reason = "a failure here should stop the benchmark")]
 
+mod animations;
 mod calls;
 mod footprint;
 mod frames;
@@ -32,6 +33,10 @@ async fn main() {
     if wants("wakes") {
         footprint::wake_ups().await;
         footprint::slow_fade().await;
+    }
+    if wants("animations") {
+        animations::playing().await;
+        animations::loading();
     }
     if wants("load") {
         frames::full_load().await;

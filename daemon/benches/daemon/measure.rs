@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use lumend_client::Lumend;
-use lumend_testbed::{Bus, Daemon, Process, Run, in_repository};
+use lumend_testbed::{Daemon, MessageBus, Process, Run, in_repository};
 use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
 pub const PEER: &str = "org.lumend1.Peer";
@@ -31,7 +31,7 @@ pub fn chips(count: usize, more: &str) -> String {
 }
 
 /// Builds the minimal C service, and starts it on the same broker.
-pub fn start_peer(bus: &Bus) -> Process {
+pub fn start_peer(bus: &MessageBus) -> Process {
     let (source, program) = (in_repository("daemon/benches/daemon/peer.c"), bus.scratch("peer"));
     Command::new("cc").args(["-O2", "-o"]).args([&program, &source]).arg("-lsystemd").run().ok();
     let mut peer = Process::spawn(bus.command(program).stdout(Stdio::piped()));
@@ -41,7 +41,7 @@ pub fn start_peer(bus: &Bus) -> Process {
 
 /// Starts a daemon that logs the time of each I2C message.
 pub fn start_traced(config: &str) -> Daemon {
-    Daemon::start_on(&Arc::new(Bus::session()), config, |command| {
+    Daemon::start_on(&Arc::new(MessageBus::session()), config, |command| {
         command.arg("--simulate").env("LUMEND_LOG", "trace")
     })
 }

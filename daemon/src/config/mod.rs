@@ -1,6 +1,7 @@
 //! Turns the TOML configuration files into a checked [`Setup`]. Every error names the file and the
 //! line, and says how to mend it.
 
+mod animations;
 mod board;
 mod device;
 mod light;
@@ -10,6 +11,7 @@ mod syntax;
 use self::device::{chip, supply};
 use self::light::{led, matrix};
 use self::syntax::files;
+use crate::effect::Animations;
 use std::collections::HashMap;
 
 use lumend_dbus::names::path_element;
@@ -49,17 +51,23 @@ type Result<T> = std::result::Result<T, ConfigError>;
 
 /// The configuration files, parsed and merged. The [`Config`] that they make also depends on which
 /// kernel LEDs are present.
-pub struct ConfigTree(Node);
+pub struct ConfigTree {
+    root: Node,
+    animations: Animations,
+}
 
 impl ConfigTree {
     pub fn read(source: &ConfigFiles) -> Result<Self> {
         let (mut root, mut total) = (Node::empty_table(), files::SizeCounter::default());
         for file in source.files()? {
-            let text = files::read_text(&file)?;
+            let text = files::read_text(&file, limits::CONFIG_FILE_BYTES)?;
             total.add(&file, &text)?;
             root.merge(Node::parse(&text, &file.display().to_string())?);
         }
-        Ok(Self(root))
+        Ok(Self {
+            root,
+            animations: animations::read(&source.main_file().with_file_name("animations"))?,
+        })
     }
 }
 
@@ -70,10 +78,21 @@ impl Config {
 
     /// Reads a configuration from one `text`. Errors call it `file_name`.
     pub fn parse(text: &str, file_name: &str) -> Result<Self> {
-        Self::from_tree(&ConfigTree(Node::parse(text, file_name)?), &mut KnownLeds::default())
+        Self::parse_with(text, file_name, Animations::default())
     }
 
-    pub fn from_tree(ConfigTree(root): &ConfigTree, known_leds: &mut KnownLeds) -> Result<Self> {
+    /// As [`Self::parse`], with these `animations` in place of the shipped ones.
+    pub fn parse_with(text: &str, file_name: &str, animations: Animations) -> Result<Self> {
+        Self::from_tree(
+            &ConfigTree { root: Node::parse(text, file_name)?, animations },
+            &mut KnownLeds::default(),
+        )
+    }
+
+    pub fn from_tree(
+        ConfigTree { root, animations }: &ConfigTree,
+        known_leds: &mut KnownLeds,
+    ) -> Result<Self> {
         let root = Section::new(root, &[KEYS])?;
         let frame_rate =
             root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
@@ -103,8 +122,11 @@ impl Config {
         let kernel_outputs =
             led_nodes.iter().map(|node| led::add_kernel_leds(node, &mut devices, known_leds));
         let kernel_outputs = kernel_outputs.collect::<Result<Vec<_>>>()?;
-        let (lights, limited) =
+        let (mut lights, limited) =
             read_lights(&devices, (&led_nodes, &kernel_outputs), &matrix_nodes)?;
+        for (light, node) in lights.iter_mut().zip(led_nodes.iter().chain(&matrix_nodes)) {
+            light.start = light::state::at_start(node, light, animations)?;
+        }
         for (device, node) in devices.iter_mut().zip(&chip_nodes) {
             if let DeviceSpec::Chip(chip) = device {
                 ban_audio_past_limits(chip, node, &limited);
@@ -112,13 +134,13 @@ impl Config {
         }
 
         NameRegistry::default().add_all(root.tables("scene")?)?;
-        let by_name = lights.iter().map(|light| (light.name.as_str(), light)).collect();
-        let scenes = root
-            .tables("scene")?
-            .iter()
-            .map(|node| scene::read(node, &by_name))
-            .collect::<Result<_>>()?;
-        Ok(Self { frame_rate, setup: Setup { devices, lights, scenes } })
+        let mut reader = scene::SceneReader::new(&lights, animations);
+        let scenes =
+            root.tables("scene")?.iter().map(|node| reader.read(node)).collect::<Result<_>>()?;
+        Ok(Self {
+            frame_rate,
+            setup: Setup { devices, lights, scenes, animations: animations.clone() },
+        })
     }
 }
 

@@ -4,46 +4,162 @@ use std::collections::BTreeMap;
 
 use lumend_dbus::duration;
 use lumend_dbus::text::suggestion;
+use wildmatch::WildMatch;
 
 use super::syntax::node::{Node, Value};
 use super::syntax::section::Section;
 use super::{Result, light};
-use crate::engine::SceneSpec;
-use crate::light::{ConfiguredState, LightSpec, StateRole};
+use crate::effect::Animations;
+use crate::engine::{Lifetime, NO_FINITE_EFFECT, SceneSpec};
+use crate::light::{ConfiguredState, LightSpec, Patch, StateRole};
+use crate::limits::SCENE_GLOB_BYTES;
 
-type Lights<'a> = BTreeMap<&'a str, &'a LightSpec>;
+const KEYS: &[&str] =
+    &["priority", "active", "restore", "leds", "once", "timeout", "fade", "fade-out", "dim"];
 
-pub fn read(node: &Node, lights: &Lights<'_>) -> Result<SceneSpec> {
-    let section = Section::new(node, &[&["priority", "active", "restore", "leds"]])?;
-    let leds = section.require("leds", "{ ring = { color = \"red\" } }")?;
-    if leds.entries()?.is_empty() {
-        return Err(leds.error(
-            "the scene names no light; add a line such as leds.ring = { color = \"red\" }",
-        ));
-    }
-    Ok(SceneSpec {
-        name: node.key.to_string(),
-        priority: section.read("priority", |node| node.integer(i32::MIN..=i32::MAX))?.unwrap_or(0),
-        starts_active: section.flag("active")?,
-        restore: section.flag("restore")?,
-        states: leds
-            .entries()?
-            .iter()
-            .map(|node| Ok((node.key.to_string(), state(node, lights)?)))
-            .collect::<Result<_>>()?,
-    })
+/// The memory that a scene takes for each light that a glob gives it, without any pixels, text or
+/// effect.
+const LAYER_BYTES: usize = 512;
+const DIM_BYTES: usize = 128;
+
+pub struct SceneReader<'a> {
+    lights: BTreeMap<&'a str, &'a LightSpec>,
+    animations: &'a Animations,
+    /// What the globs of all scenes so far have cost. A few lines with globs could otherwise take
+    /// any amount of memory and time.
+    glob_bytes: usize,
 }
 
-fn state(node: &Node, lights: &Lights<'_>) -> Result<ConfiguredState> {
-    let spec = lights.get(&*node.key).ok_or_else(|| {
-        let hint = suggestion(&node.key, lights.keys().copied());
-        node.error(format!(
-            "there is no such light{hint}; name an led, a matrix, a board or an output as CHIP_N"
-        ))
-    })?;
-    let section = Section::new(node, &[light::STATE_KEYS, &["fade"]])?;
-    if let Some(fade @ Node { value: Value::Integer(number), .. }) = section.get("fade") {
-        duration::missing_unit_warning(&number.to_string()).inspect(|warning| fade.warn(warning));
+impl<'a> SceneReader<'a> {
+    pub fn new(lights: &'a [LightSpec], animations: &'a Animations) -> Self {
+        Self {
+            lights: lights.iter().map(|light| (light.name.as_str(), light)).collect(),
+            animations,
+            glob_bytes: 0,
+        }
     }
-    light::state(&section, spec, StateRole::Layer, section.read("fade", Node::millis)?)
+
+    pub fn read(&mut self, node: &Node) -> Result<SceneSpec> {
+        let section = Section::new(node, &[KEYS])?;
+        let fade_ms = section.read("fade", duration)?;
+        let dims = section.read("dim", |dim| self.dims(dim))?.unwrap_or_default();
+        let states = match section.get("leds") {
+            None if !dims.is_empty() => Vec::new(),
+            _ => {
+                self.states(section.require("leds", "{ ring = { color = \"red\" } }")?, fade_ms)?
+            }
+        };
+        if states.is_empty() && dims.is_empty() {
+            let leds = section.get("leds").unwrap_or(node);
+            return Err(leds.error(
+                "the scene names no light; add a line such as leds.ring = { color = \"red\" }",
+            ));
+        }
+        let lifetime = Lifetime {
+            timeout_ms: section.read("timeout", duration)?.filter(|&millis| millis > 0),
+            once: section.flag("once")?,
+            fade_out_ms: section.read("fade-out", duration)?.filter(|&millis| millis > 0),
+        };
+        if lifetime.once
+            && !states.iter().any(|(_, configured)| configured.state().effect.is_finite())
+        {
+            return Err(section
+                .get("once")
+                .unwrap_or(node)
+                .error(format!("this {NO_FINITE_EFFECT}")));
+        }
+        Ok(SceneSpec {
+            name: node.key.to_string(),
+            priority: section
+                .read("priority", |node| node.integer(i32::MIN..=i32::MAX))?
+                .unwrap_or(0),
+            starts_active: section.flag("active")?,
+            restore: section.flag("restore")?,
+            lifetime,
+            dims,
+            fade_ms: fade_ms.filter(|&millis| millis > 0),
+            states,
+        })
+    }
+
+    /// Reads the `leds` table. `fade_ms` is for each light that gives no fade of its own.
+    fn states(
+        &mut self,
+        leds: &Node,
+        fade_ms: Option<u32>,
+    ) -> Result<Vec<(String, ConfiguredState)>> {
+        let mut states = Vec::new();
+        for (light, node) in self.match_lights(leds.entries()?)? {
+            let section = Section::new(node, &[light::STATE_KEYS, &["fade", "transparent"]])?;
+            let patch = Patch {
+                fade_ms: section.read("fade", duration)?.or(fade_ms),
+                transparent: section.read("transparent", Node::boolean)?,
+                ..Patch::default()
+            };
+            let configured =
+                light::state::read(node, light, StateRole::Layer, patch, self.animations)?;
+            if *node.key != light.name {
+                self.spend(LAYER_BYTES + configured.state().memory_bytes(), node)?;
+            }
+            states.push((light.name.clone(), configured));
+        }
+        Ok(states)
+    }
+
+    /// Reads `dim`, which is one factor for every light, or a table of factors by light.
+    fn dims(&mut self, dim: &Node) -> Result<Vec<(String, f64)>> {
+        let entries = match dim.entries() {
+            Ok(entries) => self.match_lights(entries)?,
+            Err(_) => self.lights.values().map(|&light| (light, dim)).collect(),
+        };
+        self.spend(DIM_BYTES * entries.len(), dim)?;
+        let factor = |(light, node): (&LightSpec, &Node)| match node.number() {
+            Ok(factor @ 0.0..=1.0) => Ok((light.name.clone(), factor)),
+            _ => Err(node.expected("a factor from 0 to 1")),
+        };
+        entries.into_iter().map(factor).collect()
+    }
+
+    /// Pairs each light with the one of `entries` that is for it. A light's own name wins, and then
+    /// the longest glob, or the later of two that are as long.
+    fn match_lights<'n>(&mut self, entries: &'n [Node]) -> Result<Vec<(&'a LightSpec, &'n Node)>> {
+        let (named, mut globs): (Vec<_>, Vec<_>) =
+            entries.iter().partition(|entry| self.lights.contains_key(&*entry.key));
+        globs.sort_by_key(|entry| entry.key.chars().count());
+        let mut chosen = BTreeMap::new();
+        for entry in globs {
+            self.spend(self.lights.len(), entry)?;
+            let glob = WildMatch::new(&entry.key);
+            let mut matching = self.lights.keys().filter(|name| glob.matches(name)).peekable();
+            if matching.peek().is_none() {
+                let hint = suggestion(&entry.key, self.lights.keys().copied());
+                return Err(entry.error(format!(
+                    "there is no such light{hint}; name an led, a matrix, a board or an output as CHIP_N"
+                )));
+            }
+            chosen.extend(matching.map(|&name| (name, entry)));
+        }
+        chosen
+            .extend(named.into_iter().map(|entry| (self.lights[&*entry.key].name.as_str(), entry)));
+        Ok(chosen.into_iter().map(|(name, entry)| (self.lights[name], entry)).collect())
+    }
+
+    fn spend(&mut self, bytes: usize, node: &Node) -> Result<()> {
+        self.glob_bytes += bytes;
+        if self.glob_bytes > SCENE_GLOB_BYTES {
+            return Err(node.error(format!(
+                "the globs and dims of the scenes come to more than {} MiB, which is the most",
+                SCENE_GLOB_BYTES >> 20
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// Reads a duration, and warns if it has no unit and was probably meant as seconds.
+fn duration(node: &Node) -> Result<u32> {
+    if let Value::Integer(number) = node.value {
+        duration::missing_unit_warning(&number.to_string()).inspect(|warning| node.warn(warning));
+    }
+    node.millis()
 }

@@ -64,7 +64,7 @@ impl Server {
             let reload = match admission {
                 Admission::Call(call, uid, decision) => self.answer(&call, uid, decision, pipeline),
                 Admission::Left(name) => {
-                    pipeline.engine.caller_left(&name);
+                    pipeline.engine.caller_left(&name, pipeline.clock.millis());
                     self.syncs.forget(&name);
                     self.awaits.forget(&name);
                     self.outbox.unread_replies.close(&name);

@@ -9,12 +9,15 @@ use std::ops::RangeInclusive;
 use lumend_dbus::duration::parse_millis;
 use lumend_dbus::text::{self, quoted};
 
-use super::Ending;
+use super::{Animations, Ending};
 use crate::clock::Millis;
 use crate::refusal::Refusal;
 
 /// The arguments of one effect, and the full form that is built up as they are read.
 pub struct Args<'a> {
+    /// The animations that an argument can name.
+    pub animations: &'a Animations,
+
     keys: &'static [&'static str],
     pairs: Vec<(&'static str, &'a str)>,
     positional: Vec<&'a str>,
@@ -26,9 +29,15 @@ impl<'a> Args<'a> {
         name: &str,
         keys: &'static [&'static str],
         words: impl Iterator<Item = &'a str>,
+        animations: &'a Animations,
     ) -> Result<Self, Refusal> {
-        let mut args =
-            Self { keys, pairs: Vec::new(), positional: Vec::new(), full_form: name.into() };
+        let mut args = Self {
+            animations,
+            keys,
+            pairs: Vec::new(),
+            positional: Vec::new(),
+            full_form: name.into(),
+        };
         for word in words {
             // A key with no value is a flag that is true, as `link` is in `netdev device=eth0
             // link`.
@@ -150,6 +159,10 @@ impl<'a> Args<'a> {
         std::mem::take(&mut self.positional)
     }
 
+    /// Takes the first word that is not a key, such as the name of an animation.
+    pub fn take_name(&mut self) -> Option<&'a str> {
+        (!self.positional.is_empty()).then(|| self.positional.remove(0))
+    }
     /// Appends `key=value` to the full form.
     pub fn record(&mut self, key: &str, value: impl Display) {
         self.record_positional(format_args!("{key}={value}"));

@@ -4,6 +4,7 @@
 //! The effects themselves are in `builtin`. `CONTRIBUTING.md` shows how to add one.
 
 mod aliases;
+mod animations;
 mod args;
 mod builtin;
 mod context;
@@ -16,15 +17,19 @@ use std::sync::Arc;
 
 use lumend_dbus::text;
 
+pub use self::animations::Animations;
 use self::args::Args;
 pub use self::builtin::EFFECTS;
+use self::builtin::spatial::play;
 use self::builtin::system::kernel;
 use self::builtin::timed::default_on;
 pub use self::context::{CpuTime, DiskOperations, EffectContext, Network, System};
 pub use self::definition::{EffectDefinition, LightInfo};
 use self::definition::{Parsed, any_light, strips};
 pub use self::translation::Translation;
-pub use self::waveform::{Ending, HardwareBreath, ScrollArea, ScrollAxis, Subpixel, Waveform};
+pub use self::waveform::{
+    Ending, HardwareBreath, Position, ScrollArea, ScrollAxis, Subpixel, Waveform,
+};
 use crate::kernel_led::Trigger;
 use crate::limits;
 use crate::refusal::Refusal;
@@ -46,7 +51,11 @@ struct ParsedEffect {
 }
 
 impl Effect {
-    pub fn parse(source: &str, light: &LightInfo) -> Result<Self, Refusal> {
+    pub fn parse(
+        source: &str,
+        light: &LightInfo,
+        animations: &Animations,
+    ) -> Result<Self, Refusal> {
         if source.len() > limits::EFFECT_BYTES {
             return Err(Refusal::over_limit(format!(
                 "the effect is {} bytes long; the most is {}",
@@ -57,16 +66,21 @@ impl Effect {
         let mut words = source.split_whitespace();
         let name = words.next().unwrap_or_default();
         if name.eq_ignore_ascii_case(NONE) {
-            let nothing_follows = Args::new(NONE, &[], words).and_then(Args::finish);
+            let nothing_follows = Args::new(NONE, &[], words, animations).and_then(Args::finish);
             return nothing_follows.map(|_| Self(None)).map_err(|refusal| refusal.about(NONE));
         }
         if let Some(expansion) = lumend_dbus::effect::expand_alias(name) {
-            return Self::parse(&words.fold(expansion, |text, word| text + " " + word), light);
+            return Self::parse(
+                &words.fold(expansion, |text, word| text + " " + word),
+                light,
+                animations,
+            );
         }
         let valid = Self::names(light);
         match EFFECTS.iter().find(|definition| definition.name.eq_ignore_ascii_case(name)) {
             Some(definition) if (definition.supports)(light) => {
-                Self::from_definition(definition, words, light)
+                Args::new(definition.name, definition.keys, words, animations)
+                    .and_then(|args| Self::from_definition(definition, args, light))
                     .map_err(|refusal| refusal.about(definition.name))
             }
             Some(definition) if definition.name == kernel::DEFINITION.name => {
@@ -80,16 +94,18 @@ impl Effect {
                 light.kind.name(),
                 text::either(valid)
             ))),
+            None if animations.find(name).is_ok() => {
+                Err(Refusal::invalid(format!("{name} is an animation; write \"play {name}\"")))
+            }
             None => Err(Refusal::invalid(unknown_effect(name, &valid, light))),
         }
     }
 
-    fn from_definition<'a>(
+    fn from_definition(
         definition: &EffectDefinition,
-        words: impl Iterator<Item = &'a str>,
+        mut args: Args<'_>,
         light: &LightInfo,
     ) -> Result<Self, Refusal> {
-        let mut args = Args::new(definition.name, definition.keys, words)?;
         let prototype = (definition.parse)(&mut args, light)?;
         let is_synced = args.is_synced()?;
         if is_synced {
@@ -116,6 +132,29 @@ impl Effect {
         self.0.as_ref().map_or(NONE, |effect| effect.name)
     }
 
+    pub fn plays_animation(&self) -> bool {
+        self.name() == play::DEFINITION.name
+    }
+
+    /// Whether this effect differs from the `running` one only in `offset`, or in the `speed` of
+    /// `play`. It then takes over in place, and does not start again.
+    pub fn takes_over_from(&self, running: &Self) -> bool {
+        let is_fixed = |word: &&str| {
+            !(word.starts_with("offset=") || (self.plays_animation() && word.starts_with("speed=")))
+        };
+        self != running
+            && self.kernel_trigger().is_none()
+            && self
+                .text()
+                .split(' ')
+                .filter(is_fixed)
+                .eq(running.text().split(' ').filter(is_fixed))
+    }
+
+    /// Whether the effect comes to an end by itself.
+    pub fn is_finite(&self) -> bool {
+        self.0.as_ref().is_some_and(|effect| effect.prototype.ending().is_some())
+    }
     /// Whether starting this effect sets Brightness to the maximum.
     pub fn is_full_on(&self) -> bool {
         self.name() == default_on::DEFINITION.name

@@ -39,6 +39,25 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
+    /// Whether the effect's pixels take the place of a matrix's Text or Pixels. Otherwise the
+    /// effect varies those.
+    fn has_own_picture(&self) -> bool {
+        false
+    }
+
+    /// How far the effect has come at `now`, if its speed can change while it runs.
+    fn position(&self, _now: Millis) -> Option<Position> {
+        None
+    }
+
+    /// Makes the effect go on from the `position` that the one which it replaces had reached at
+    /// `now`.
+    fn resume_from(&mut self, _position: Position, _now: Millis) {}
+
+    /// The color that the light keeps once the effect is over, if that is not the light's own.
+    fn final_color(&self) -> Option<[u8; 3]> {
+        None
+    }
     /// The color that a pixel shows where the gain is 0. At a gain between 0 and 1 it is mixed with
     /// the light's color.
     fn background(&self) -> Option<[u8; 3]> {
@@ -96,6 +115,9 @@ impl<W: Waveform + Clone + 'static> Duplicate for W {
     }
 }
 
+/// How far an animation has played, in microseconds of its own time.
+#[derive(Clone, Copy, Debug)]
+pub struct Position(pub u64);
 /// A `breathe` effect in the form in which a chip can run it by itself.
 #[derive(Clone, Debug)]
 pub struct HardwareBreath {

@@ -8,6 +8,7 @@ use super::light::{EffectRunner, PerOutput};
 use super::render::scale_fader::ScaleFader;
 use super::{ChipId, Engine, LayerId, Light};
 use crate::clock::Millis;
+use crate::effect::Animations;
 use crate::light::{LightSpec, Playback, StateKeys, StateRole, StateSnapshot};
 use crate::refusal::Refusal;
 
@@ -28,27 +29,34 @@ impl Engine {
         let light = &mut self.lights[id];
         let (snapshot, edited) = saved(&light.spec);
         warn_if_saved_state_wins(snapshot.values.keys(), edited, &light.spec);
-        let (state, losses) = snapshot.onto(&light.spec, StateRole::Base);
+        let (state, losses) = snapshot.onto(&light.spec, StateRole::Base, &self.animations);
         warn_of(losses, "state", &light.spec);
-        light.scale_fader = ScaleFader::new(light.spec.effective_scale(state.scale));
+        light.dimmer.scale = ScaleFader::new(light.spec.effective_scale(state.scale));
         light.base = Playback::new(state, &light.spec, now);
         self.schedule.light_changed(light);
     }
 }
 
 impl Light {
-    pub(super) fn edited(mut self, spec: LightSpec, chips: PerOutput<ChipId>, now: Millis) -> Self {
+    pub(super) fn edited(
+        mut self,
+        spec: LightSpec,
+        chips: PerOutput<ChipId>,
+        animations: &Animations,
+        now: Millis,
+    ) -> Self {
         let specs = [&self.spec, &spec];
         let effect_before = self.top().state().effect.clone();
         let kept = keys_to_keep(self.base().explicit_keys, specs);
         let has_same_effect = !spec.edited_start_keys(&self.spec).intersects(StateKeys::OF_EFFECT);
         let finished_keys = self.base().finished_keys.when(has_same_effect);
         let (mut state, losses) = StateSnapshot::of(self.base(), kept | finished_keys, &self.spec)
-            .onto(&spec, StateRole::Base);
+            .onto(&spec, StateRole::Base, animations);
         (state.explicit_keys, state.finished_keys) =
             (state.explicit_keys - finished_keys, finished_keys);
         warn_of(losses, "state", &spec);
-        self.scale_fader.carry(spec.effective_scale(state.scale), spec.max_scale);
+        self.fade_outs.iter_mut().for_each(|fade_out| fade_out.carry_over(specs));
+        self.dimmer.scale.carry(spec.effective_scale(state.scale), spec.max_scale);
         self.base = self.base.carry_over(state, specs, now);
 
         // Only the losses of one claim are logged, since there may be a thousand claims. A scene
@@ -57,7 +65,7 @@ impl Light {
         let carry = |layer: Layer| {
             let snapshot =
                 StateSnapshot::of(layer.state(), layer.state().explicit_keys, &self.spec);
-            let (state, losses) = snapshot.onto(&spec, StateRole::Layer);
+            let (state, losses) = snapshot.onto(&spec, StateRole::Layer, animations);
             if first_losses.is_empty() && matches!(layer.id, LayerId::Claim(_)) {
                 first_losses = losses;
             }
@@ -70,7 +78,13 @@ impl Light {
         if self.top().state().effect.name() != effect_before.name() {
             self.runner = EffectRunner::Undecided;
         }
-        Self { levels: smallvec![0.0; spec.level_count()], spec, devices: chips, ..self }
+        Self {
+            levels: smallvec![0.0; spec.level_count()],
+            dots: vec![false; spec.dot_count()],
+            spec,
+            devices: chips,
+            ..self
+        }
     }
 }
 
@@ -89,10 +103,13 @@ fn keys_to_keep(explicit_keys: StateKeys, [old, new]: [&LightSpec; 2]) -> StateK
 }
 
 fn warn_if_saved_state_wins(saved: StateKeys, edited: StateKeys, spec: &LightSpec) {
-    if saved.intersects(edited) {
+    let name = |(name, _): (&str, _)| name.to_lowercase().replace("picture", "text or pixels");
+    let keys: Vec<_> = (saved & edited).iter_names().map(name).collect();
+    if !keys.is_empty() {
         tracing::warn!(
-            "{}: its saved state wins over the edit of its state at start; set the light instead",
-            spec.name
+            "{}: its saved state wins over the edit of its {} in the configuration; use `lumenctl set` to change that",
+            spec.name,
+            keys.join(" and ")
         );
     }
 }

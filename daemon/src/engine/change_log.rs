@@ -32,6 +32,7 @@ bitflags::bitflags! {
         /// A device's State and LastError.
         const HEALTH = 1 << 18;
         const ACTIVE = 1 << 19;
+        const ANIMATIONS = 1 << 20;
     }
 }
 
@@ -70,6 +71,7 @@ impl Fields {
 /// An object whose fields can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ChangedObject {
+    Manager,
     Light(LightId),
     Chip(ChipId),
     Scene(SceneId),

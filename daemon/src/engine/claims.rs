@@ -1,9 +1,11 @@
 //! Claims, which are the layers that clients put over lights for a while, and the limits on them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::layer::StackPosition;
-use super::{ClaimId, Engine, LayerId, LightId, Patches};
+use super::layer::{Lifetime, StackPosition};
+use super::{
+    CheckedChange, ClaimId, Engine, LayerId, LayerOwner, LightId, NO_FINITE_EFFECT, Patches,
+};
 use crate::clock::Millis;
 use crate::light::{LightSpec, LightState};
 use crate::limits;
@@ -23,12 +25,14 @@ pub struct Caller {
 }
 
 pub struct Claim {
+    pub id: ClaimId,
     pub owner: Caller,
     pub priority: i32,
-    pub expires: Option<Millis>,
-    position: StackPosition,
+    pub(super) lifetime: Lifetime,
+    pub(super) expires: Option<Millis>,
+    pub(super) position: StackPosition,
     /// The claim's lights, each with the memory that the claim's layer takes there.
-    lights: BTreeMap<LightId, usize>,
+    pub(super) lights: BTreeMap<LightId, usize>,
     memory_bytes: usize,
 }
 
@@ -43,28 +47,17 @@ fn memory_bytes(state: &LightState) -> usize {
     LAYER_BYTES + state.memory_bytes()
 }
 
-/// Every claim, with an index by the time at which it expires.
 #[derive(Default)]
 pub(super) struct Claims {
     pub by_id: BTreeMap<ClaimId, Claim>,
-    expiries: BTreeSet<(Millis, ClaimId)>,
+
     last_id: ClaimId,
-    /// The newest claim that has been rendered. Later claims do not expire until they have been
-    /// shown once.
-    last_rendered: ClaimId,
+
     /// The offset between a claim's id and the number by which clients know it.
     numbered_from: u64,
 }
 
 impl Claims {
-    pub fn next_expiry(&self) -> Option<Millis> {
-        self.expiries.first().map(|&(at, _)| at)
-    }
-
-    pub fn note_frame(&mut self) {
-        self.last_rendered = self.last_id;
-    }
-
     fn check_room(&self, uid: u32) -> Result<(), Refusal> {
         let held = self.by_id.values().filter(|claim| claim.owner.uid == uid).count();
         let (whose, max) = match (held, self.by_id.len()) {
@@ -124,25 +117,37 @@ impl Engine {
         self.claims().contains_key(&id).then_some(id)
     }
 
-    /// Makes a claim. With a `timeout_ms` of 0, it lasts as long as its owner's connection.
+    /// Makes a claim. Unless its `lifetime` ends it, it lasts as long as its owner's connection.
     pub fn claim(
         &mut self,
         owner: Caller,
         patches: Patches,
         priority: i32,
-        timeout_ms: u32,
+        lifetime: Lifetime,
         now: Millis,
     ) -> Result<ClaimId, Refusal> {
         self.claims.check_room(owner.uid)?;
         let id = self.claims.last_id.wrapping_add(1);
         let position = self.new_position(LayerId::Claim(id), priority);
-        let expires = (timeout_ms > 0).then(|| now + Millis::from(timeout_ms));
-        let claim =
-            Claim { owner, priority, expires, position, lights: BTreeMap::new(), memory_bytes: 0 };
+        let checked = self.check(&position, patches, now)?;
+        if lifetime.once && !checked.iter().any(|change| change.state.effect.is_finite()) {
+            return Err(Refusal::invalid(format!("Once {NO_FINITE_EFFECT}")));
+        }
+        let expires = lifetime.expiry(now);
+        let claim = Claim {
+            id,
+            owner,
+            priority,
+            lifetime,
+            expires,
+            position,
+            lights: BTreeMap::new(),
+            memory_bytes: 0,
+        };
         self.claims.by_id.insert(id, claim);
-        self.put_in_claim(id, patches, now).inspect_err(|_| drop(self.claims.by_id.remove(&id)))?;
+        self.put_in_claim(id, checked, now).inspect_err(|_| drop(self.claims.by_id.remove(&id)))?;
         self.claims.last_id = id;
-        self.claims.expiries.extend(expires.map(|at| (at, id)));
+        self.expiries.extend(expires.map(|at| (at, LayerOwner::Claim(id))));
         Ok(id)
     }
 
@@ -154,32 +159,29 @@ impl Engine {
         patches: Patches,
         now: Millis,
     ) -> Result<(), Refusal> {
-        self.owned_claim(id, uid)?;
-        self.put_in_claim(id, patches, now)
+        let position = self.owned_claim(id, uid)?.position.clone();
+        let outcome = self
+            .check(&position, patches, now)
+            .and_then(|checked| self.put_in_claim(id, checked, now));
+        // Even a refused update may have found the claim's last finite effect to be over.
+        if self.end_time(LayerOwner::Claim(id)) == Some(0) {
+            self.end_claim(id, now);
+        }
+        outcome
     }
 
-    pub fn release_claim(&mut self, id: ClaimId, uid: u32) -> Result<(), Refusal> {
+    pub fn release_claim(&mut self, id: ClaimId, uid: u32, now: Millis) -> Result<(), Refusal> {
         self.owned_claim(id, uid)?;
-        self.end_claim(id);
+        self.end_claim(id, now);
         Ok(())
     }
 
     /// Ends the claims that last only as long as the connection with this unique `name`.
-    pub fn caller_left(&mut self, name: &str) {
-        let is_tied = |claim: &Claim| claim.expires.is_none() && claim.owner.name == name;
+    pub fn caller_left(&mut self, name: &str, now: Millis) {
+        let is_tied = |claim: &Claim| !claim.lifetime.ends_by_itself() && claim.owner.name == name;
         let tied: Vec<_> =
             self.claims().iter().filter(|(_, claim)| is_tied(claim)).map(|(&id, _)| id).collect();
-        tied.into_iter().for_each(|id| self.end_claim(id));
-    }
-
-    pub(super) fn expire_claims(&mut self, now: Millis) {
-        let next = |claims: &Claims| {
-            let over = claims.expiries.iter().take_while(|(at, _)| *at <= now);
-            over.map(|&(_, id)| id).find(|&id| id <= claims.last_rendered)
-        };
-        while let Some(id) = next(&self.claims) {
-            self.end_claim(id);
-        }
+        tied.into_iter().for_each(|id| self.end_claim(id, now));
     }
 
     /// Measures each claim again, since a reload can remove its lights or change their size.
@@ -196,9 +198,14 @@ impl Engine {
         }
     }
 
-    fn put_in_claim(&mut self, id: ClaimId, patches: Patches, now: Millis) -> Result<(), Refusal> {
-        let position = self.claims.by_id[&id].position.clone();
-        let (checked, claim) = (self.check(&position, patches, now)?, &self.claims.by_id[&id]);
+    fn put_in_claim(
+        &mut self,
+        id: ClaimId,
+        checked: Vec<CheckedChange>,
+        now: Millis,
+    ) -> Result<(), Refusal> {
+        let claim = &self.claims.by_id[&id];
+        let position = claim.position.clone();
         let old: usize = checked.iter().filter_map(|change| claim.lights.get(&change.light)).sum();
         let new: usize = checked.iter().map(|change| memory_bytes(&change.state)).sum();
         if new > old {
@@ -229,12 +236,12 @@ impl Engine {
         Ok(claim)
     }
 
-    fn end_claim(&mut self, id: ClaimId) {
+    pub(super) fn end_claim(&mut self, id: ClaimId, now: Millis) {
         let Some(claim) = self.claims.by_id.remove(&id) else { return };
         if let Some(at) = claim.expires {
-            self.claims.expiries.remove(&(at, id));
+            self.expiries.remove(&(at, LayerOwner::Claim(id)));
         }
-        self.remove_layer(&claim.position, claim.lights.into_keys());
+        self.remove_layer(&claim.position, claim.lights.into_keys(), claim.lifetime, now);
         self.changes.claims_ended.push(id);
     }
 }

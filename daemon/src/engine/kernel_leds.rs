@@ -1,7 +1,7 @@
 //! What the engine does only for lights on kernel LEDs: it checks their triggers, and follows their
 //! hardware keys.
 
-use super::{CheckedChange, ChipId, Engine};
+use super::{ChangedObject, CheckedChange, ChipId, Engine, Fields, Light};
 use crate::clock::Millis;
 use crate::light::Patch;
 use crate::refusal::Refusal;
@@ -19,6 +19,21 @@ impl Engine {
         outcome.unwrap_or(Ok(())).map_err(|reason| Refusal::invalid(reason).about(&spec.name))
     }
 
+    /// Whether a chip or the kernel runs the light's effect. The kernel runs no trigger of
+    /// lumend's on an LED that is offline.
+    pub fn is_offloaded(&self, light: &Light) -> bool {
+        light.is_offloaded
+            && (light.spec.kernel_led.is_none() || !self.devices[light.devices[0]].is_offline)
+    }
+
+    /// Announces the change of [`Self::is_offloaded`] for a device that has gone offline or come
+    /// back.
+    pub(super) fn note_trigger_availability(&mut self, device: ChipId) {
+        for light in self.devices[device].lights.iter().map(|&id| &self.lights[id]) {
+            let has_trigger = light.is_offloaded && light.spec.kernel_led.is_some();
+            self.changes.note(ChangedObject::Light(light.id), Fields::OFFLOADED.when(has_trigger));
+        }
+    }
     /// Makes a brightness that the hardware has given a kernel LED the Brightness of its light's
     /// base. `value` is in the LED's own range.
     pub fn follow_hardware_key(&mut self, id: ChipId, value: u32, now: Millis) {

@@ -1,5 +1,6 @@
 //! A layer: the state that one scene or one claim lays over one light.
 
+use crate::clock::Millis;
 use crate::light::{LightState, Playback};
 
 /// Claims are counted from 1 in the order in which they are made.
@@ -32,5 +33,30 @@ pub(super) struct Layer {
 impl Layer {
     pub fn state(&self) -> &LightState {
         self.playback.state()
+    }
+}
+
+/// How a scene or a claim comes to an end, if no client ends it first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Lifetime {
+    pub timeout_ms: Option<u32>,
+    /// Whether it ends once all of its finite effects have finished.
+    pub once: bool,
+    /// How long its lights take to get back to what lies beneath.
+    pub fade_out_ms: Option<u32>,
+}
+
+impl Lifetime {
+    pub fn with_timeout(timeout_ms: u32) -> Self {
+        Self { timeout_ms: (timeout_ms > 0).then_some(timeout_ms), ..Self::default() }
+    }
+
+    pub fn ends_by_itself(self) -> bool {
+        self.once || self.timeout_ms.is_some()
+    }
+
+    /// The time at which the timeout is over, if it began at `start`.
+    pub(super) fn expiry(self, start: Millis) -> Option<Millis> {
+        self.timeout_ms.map(|timeout| start + Millis::from(timeout))
     }
 }

@@ -4,11 +4,12 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::layer::{Layer, LayerId, Rank, StackPosition};
-use super::render::scale_fader::ScaleFader;
-use super::{ChipId, Fields, LightId};
+use super::render::dimmer::Dimmer;
+use super::render::fade_out::FadeOut;
+use super::{ChipId, Fields, LightId, SceneId};
 use crate::clock::{Millis, earliest};
-use crate::effect::EffectContext;
-use crate::light::{Fade, LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
+use crate::effect::{Animations, EffectContext};
+use crate::light::{LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
 use crate::refusal::Refusal;
 
 /// What runs the effect of a light's top layer.
@@ -32,11 +33,15 @@ pub struct Light {
     pub(super) base: Playback,
     /// The layers above the base, from the lowest to the top.
     pub(super) layers: Vec<Layer>,
-    pub(super) scale_fader: ScaleFader,
+    /// What is left of the layers that are fading out, from the lowest to the top.
+    pub(super) fade_outs: Vec<FadeOut>,
+    pub(super) dimmer: Dimmer,
     /// Whether the light has been rendered yet. Until then, a fade has no levels to start from.
     pub(super) has_shown: bool,
     /// The level of each output from 0 to 1, as it was last computed.
     pub(super) levels: PerOutput<f64>,
+    /// Which LEDs of an on/off matrix are lit, as it was last computed.
+    pub(super) dots: Vec<bool>,
     /// The last two times at which a register value of the light changed, the earlier one first.
     pub(super) last_steps: [Millis; 2],
     pub(super) is_offloaded: bool,
@@ -52,7 +57,9 @@ impl Light {
     pub(super) fn new(id: LightId, spec: LightSpec, chips: PerOutput<ChipId>, now: Millis) -> Self {
         let state = LightState::at_start(&spec);
         Self {
-            scale_fader: ScaleFader::new(spec.effective_scale(state.scale)),
+            dimmer: Dimmer::new(spec.effective_scale(state.scale)),
+            fade_outs: Vec::new(),
+            dots: vec![false; spec.dot_count()],
             base: Playback::new(state, &spec, now),
             levels: smallvec![0.0; spec.level_count()],
             id,
@@ -77,6 +84,24 @@ impl Light {
         self.layers.last().map(|layer| &layer.id)
     }
 
+    /// The scenes and claims on the light, from the top down.
+    pub fn layer_ids(&self) -> impl Iterator<Item = &LayerId> {
+        self.layers.iter().rev().map(|layer| &layer.id)
+    }
+
+    /// The factor by which scenes dim the light, once any fade of it is over.
+    pub fn dim(&self) -> f64 {
+        self.dimmer.dim_goal()
+    }
+
+    /// The base and then each layer, from the bottom up.
+    pub(super) fn stack(&self) -> impl Iterator<Item = &Playback> {
+        [&self.base].into_iter().chain(self.layers.iter().map(|layer| &layer.playback))
+    }
+
+    pub(super) fn plays_animation(&self) -> bool {
+        self.stack().any(|playback| playback.state().effect.plays_animation())
+    }
     pub fn is_offloaded(&self) -> bool {
         self.is_offloaded
     }
@@ -118,9 +143,13 @@ impl Light {
         self.layers.binary_search_by_key(&rank, |layer| layer.rank)
     }
 
-    pub(super) fn layer_state(&self, position: &StackPosition) -> Option<&LightState> {
+    pub(super) fn layer_at(&self, position: &StackPosition) -> Option<&Playback> {
         let StackPosition::Layer { rank, .. } = position else { return None };
-        Some(self.layers[self.find(*rank).ok()?].state())
+        Some(&self.layers[self.find(*rank).ok()?].playback)
+    }
+
+    pub(super) fn layer_state(&self, position: &StackPosition) -> Option<&LightState> {
+        self.layer_at(position).map(Playback::state)
     }
 
     /// Works out the state that this `position` would hold after `patch`, without changing the
@@ -129,18 +158,14 @@ impl Light {
         &self,
         position: &StackPosition,
         patch: &Patch,
+        animations: &Animations,
     ) -> Result<LightState, Refusal> {
-        match position {
-            StackPosition::Base => patch.applied(self.base(), &self.spec, StateRole::Base),
-            StackPosition::Layer { rank, .. } => match self.find(*rank) {
-                Ok(at) => {
-                    patch.applied(self.layers[at].playback.state(), &self.spec, StateRole::Layer)
-                }
-                Err(_) => {
-                    patch.applied(&LightState::for_layer(&self.spec), &self.spec, StateRole::Layer)
-                }
-            },
-        }
+        let (before, role) = match (position, self.layer_state(position)) {
+            (StackPosition::Base, _) => (self.base(), StateRole::Base),
+            (_, Some(state)) => (state, StateRole::Layer),
+            (_, None) => (&LightState::for_layer(&self.spec), StateRole::Layer),
+        };
+        patch.applied(before, &self.spec, role, animations)
     }
 
     /// Stores a `state` that [`Self::patched`] has worked out. Returns the properties that have
@@ -166,7 +191,7 @@ impl Light {
         let changed = match position {
             StackPosition::Base => {
                 if patch.scale.is_some() {
-                    self.scale_fader.set(spec.effective_scale(state.scale), patch.fade(), now);
+                    self.dimmer.scale.set(spec.effective_scale(state.scale), patch.fade(), now);
                 }
                 let changed = Fields::between(self.base(), &state);
                 self.base.update(state, patch, spec, now, context);
@@ -180,14 +205,15 @@ impl Light {
                 Err(at) => {
                     let mut playback = Playback::new(state, spec, now);
                     if let Some(millis) = patch.fade() {
-                        let beneath =
-                            self.layers[..at].last().map_or(&self.base, |layer| &layer.playback);
                         playback.fade_in(
-                            Fade::new(beneath.levels_at(spec, now, context), now, millis),
+                            || self.picture_up_to(*rank, now, context).0,
                             spec,
+                            now,
+                            millis,
                         );
                     }
                     self.layers.insert(at, Layer { id: id.clone(), rank: *rank, playback });
+                    self.follow_top_layer(patch.fade(), now);
                     Fields::LAYER.when(shows)
                 }
             },
@@ -198,10 +224,39 @@ impl Light {
         changed
     }
 
-    pub(super) fn remove_layer(&mut self, position: &StackPosition) -> Fields {
+    /// Sets the `factor` by which a scene of this priority dims the light.
+    pub(super) fn set_dim(
+        &mut self,
+        scene: (SceneId, i32),
+        factor: f64,
+        fade_ms: Option<u32>,
+        now: Millis,
+    ) {
+        let (factor, top) =
+            (self.spec.effective_scale(factor), self.layers.last().map(|layer| layer.rank.0));
+        self.dimmer.set_dim(scene, factor, top, fade_ms.filter(|_| self.has_shown), now);
+    }
+
+    /// Lifts the dims that the top layer outranks, and puts back the others. They fade along with
+    /// the layer that has come or gone.
+    pub(super) fn follow_top_layer(&mut self, fade_ms: Option<u32>, now: Millis) {
+        self.dimmer.follow_top_layer(self.layers.last().map(|layer| layer.rank.0), fade_ms, now);
+    }
+
+    pub(super) fn remove_layer(
+        &mut self,
+        position: &StackPosition,
+        fade_ms: Option<u32>,
+        now: Millis,
+        context: &EffectContext,
+    ) -> Fields {
         let StackPosition::Layer { rank, .. } = position else { return Fields::empty() };
         let Ok(at) = self.find(*rank) else { return Fields::empty() };
+        if let Some(length_ms) = fade_ms {
+            self.start_fade_out(*rank, length_ms, now, context);
+        }
         self.layers.remove(at);
+        self.follow_top_layer(fade_ms, now);
         let was_showing = at == self.layers.len();
         if was_showing {
             self.runner = EffectRunner::Software;
@@ -210,7 +265,9 @@ impl Light {
     }
 
     pub(super) fn shoot(&mut self, now: Millis) -> bool {
-        self.top_mut().0.shoot(now, true) || self.base.shoot(now, false)
+        let mut visible = (self.hidden_count()..=self.layers.len()).rev();
+        visible.any(|height| self.playback_at(height).0.shoot(now, true))
+            || self.base.shoot(now, false)
     }
 
     pub(super) fn restart_effect(&mut self, now: Millis) {
@@ -218,20 +275,25 @@ impl Light {
         playback.restart(spec, now);
     }
 
-    /// Ends the fades and finite effects that are over, in every layer. If an effect ended, returns
-    /// the properties that this has changed.
-    pub(super) fn begin_tick(&mut self, now: Millis) -> Option<Fields> {
+    /// Notes that a frame is being rendered, and ends the fades that are over.
+    pub(super) fn begin_tick(&mut self, now: Millis) {
         self.has_shown = true;
-        self.scale_fader.end_fade(now);
-        let (mut changed, top) = (None, self.layers.len());
-        for height in 0..=top {
+        self.dimmer.end_fades(now);
+        self.fade_outs.retain(|fade_out| fade_out.end() > now);
+        let hidden = self.hidden_count();
+        for height in 0..=self.layers.len() {
             let playback = self.playback_at(height).0;
             playback.end_fade(now);
-            playback.begin_tick(now, height == top);
-            changed =
-                changed.into_iter().chain(self.finish_if_over(height, now)).reduce(|a, b| a | b);
+            playback.begin_tick(now, height >= hidden);
         }
-        changed
+    }
+
+    /// Ends the finite effects that are over, in every layer. If there was one, returns the
+    /// properties that this has changed.
+    pub(super) fn finish_effects(&mut self, now: Millis) -> Option<Fields> {
+        (0..=self.layers.len())
+            .filter_map(|height| self.finish_if_over(height, now))
+            .reduce(|a, b| a | b)
     }
 
     /// Ends the finite effect at this `position` if it is over, so that `patch` applies to the

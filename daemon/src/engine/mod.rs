@@ -7,6 +7,7 @@ mod carry_over;
 mod change_log;
 mod claims;
 mod device;
+mod endings;
 mod kernel_leds;
 mod layer;
 mod light;
@@ -24,8 +25,10 @@ use self::claims::Claims;
 pub use self::claims::{Caller, Claim};
 pub use self::device::Device;
 use self::device::Devices;
+use self::endings::Expiries;
+pub use self::endings::LayerOwner;
 use self::layer::StackPosition;
-pub use self::layer::{ClaimId, LayerId};
+pub use self::layer::{ClaimId, LayerId, Lifetime};
 pub use self::light::Light;
 pub use self::render::offload::BreathStart;
 use self::render::schedule::RenderSchedule;
@@ -36,22 +39,29 @@ pub use self::setup::{SceneSpec, Setup};
 use self::table::Table;
 pub use self::table::{ChipId, LightId, SceneId};
 use crate::clock::Millis;
-use crate::effect::{EffectContext, System};
+use crate::effect::{Animations, EffectContext, System};
 use crate::light::{LightState, Patch};
 use crate::refusal::Refusal;
 
 /// The changes that one call asks for, each with the id of its light.
 pub type Patches = Vec<(LightId, Patch)>;
 
+/// Completes the error for a scene or a claim that has `once` and would never end.
+pub const NO_FINITE_EFFECT: &str =
+    "needs an effect that ends, such as one with repeat=1, and there is none";
 pub struct Engine {
     devices: Devices,
     budgets: Vec<SupplyBudget>,
     lights: Table<LightId, String, Light>,
     scenes: Table<SceneId, String, Scene>,
     claims: Claims,
+    expiries: Expiries,
+    animations: Animations,
     /// The number of scenes and claims that have been laid so far. Among layers of equal priority,
     /// the later one is on top.
     layers_made: u64,
+    /// What `layers_made` was at the last render.
+    layers_rendered: u64,
     /// The number of times that any cascade has been told to start its breaths.
     breath_runs: u64,
     is_suspended: bool,
@@ -76,7 +86,10 @@ impl Engine {
             lights: Table::new(),
             scenes: Table::new(),
             claims: Claims::default(),
+            expiries: Expiries::new(),
+            animations: setup.animations.clone(),
             layers_made: 0,
+            layers_rendered: 0,
             breath_runs: 0,
             is_suspended: false,
             context: EffectContext::new(system),
@@ -88,6 +101,9 @@ impl Engine {
         engine
     }
 
+    pub fn animations(&self) -> &Animations {
+        &self.animations
+    }
     /// Every light, in the order of the configuration.
     pub fn lights(&self) -> impl ExactSizeIterator<Item = &Light> + Clone {
         self.lights.iter()
@@ -160,7 +176,7 @@ impl Engine {
         let check_one = |(id, patch): (LightId, Patch)| {
             let light = &self.lights[id];
             let state = light
-                .patched(position, &patch)
+                .patched(position, &patch, &self.animations)
                 .map_err(|refusal| refusal.about(&light.spec.name))?;
             Ok(CheckedChange { light: id, state, patch })
         };
@@ -187,10 +203,13 @@ impl Engine {
         &mut self,
         position: &StackPosition,
         lights: impl IntoIterator<Item = LightId>,
+        lifetime: Lifetime,
+        now: Millis,
     ) {
+        let fade_ms = lifetime.fade_out_ms.filter(|_| self.has_rendered(position));
         for id in lights {
             let light = &mut self.lights[id];
-            let changed = light.remove_layer(position);
+            let changed = light.remove_layer(position, fade_ms, now, &self.context);
             self.changes.note_light(light, changed);
             self.schedule.light_requested(light);
         }

@@ -7,7 +7,8 @@ use super::light::{EffectRunner, PerOutput};
 use super::render::schedule::RenderSchedule;
 use super::render::supply::SupplyBudget;
 use super::{
-    ChangedObject, ChipId, Device, Engine, Fields, LayerId, Light, LightId, Scene, SceneSpec, Setup,
+    ChangedObject, ChipId, Device, Engine, Fields, LayerId, LayerOwner, Light, LightId, Scene,
+    SceneSpec, Setup,
 };
 use crate::clock::Millis;
 use crate::light::{ConfiguredState, LightSpec, Patch, Playback};
@@ -19,6 +20,7 @@ impl Engine {
             devices: self.devices().map(|device| device.spec.clone()).collect(),
             lights: self.lights().map(|light| light.spec.clone()).collect(),
             scenes: self.scenes().map(|scene| scene.spec.clone()).collect(),
+            animations: self.animations.clone(),
         }
     }
 
@@ -29,11 +31,20 @@ impl Engine {
             self.lights().map(|light| (light.id, light.layer().cloned())).collect();
         self.reload_devices(setup.devices);
         self.budgets = SupplyBudget::all(&self.devices);
+        let has_new_animations =
+            std::mem::replace(&mut self.animations, setup.animations) != self.animations;
+        self.changes.note(ChangedObject::Manager, Fields::ANIMATIONS.when(has_new_animations));
         let edited = self.reload_lights(setup.lights, now);
         self.schedule = RenderSchedule::new(self.lights.ids(), self.devices.ids());
         self.recount_claims();
         self.lights.iter().for_each(|light| self.schedule.light_changed(light));
         self.reload_scenes(setup.scenes, &edited, now);
+        let claims = self.claims().keys().copied().map(LayerOwner::Claim);
+        for owner in
+            claims.chain(self.scenes().map(|scene| LayerOwner::Scene(scene.id))).collect::<Vec<_>>()
+        {
+            self.end_if_finished(owner, now);
+        }
         self.schedule.awaited_devices.clear();
         for (id, old_top) in top_layers {
             let differs = self.light(id).is_some_and(|light| light.layer() != old_top.as_ref());
@@ -41,7 +52,7 @@ impl Engine {
         }
     }
 
-    /// Returns the lights whose description was edited.
+    /// Returns the lights whose description was edited, or whose animations may have been.
     fn reload_lights(&mut self, specs: Vec<LightSpec>, now: Millis) -> HashSet<LightId> {
         let mut edited = HashSet::new();
         let device_ids: HashMap<_, _> =
@@ -55,10 +66,19 @@ impl Engine {
                 lights.extend((lights.last() != Some(&id)).then_some(id));
             }
             match old {
-                Some(old) if old.spec == spec => Light { devices: chips, ..old },
+                Some(old) if old.spec == spec && !old.plays_animation() => {
+                    Light { spec, devices: chips, ..old }
+                }
                 Some(old) => {
                     edited.insert(id);
-                    old.edited(spec, chips, now)
+                    // A light with a new description is announced as a new object, so only another
+                    // needs its changes noted.
+                    let before = (old.spec == spec).then(|| old.base().clone());
+                    let light = old.edited(spec, chips, &self.animations, now);
+                    before.inspect(|before| {
+                        self.changes.note_light(&light, Fields::between(before, light.base()))
+                    });
+                    light
                 }
                 None => Light::new(id, spec, chips, now),
             }
@@ -80,11 +100,19 @@ impl Engine {
                 id: LayerId::Scene(spec.name.clone()),
                 rank: (spec.priority, old.arrival()),
             });
+            let switched_on = old.as_ref().map_or(now, |old| old.switched_on);
             were_active.extend(old);
-            Scene { id, spec, position }
+            Scene { id, spec, position, switched_on }
         };
         self.scenes.rebuild(specs, |spec| spec.name.clone(), build);
+        self.expiries.retain(|(_, owner)| matches!(owner, LayerOwner::Claim(_)));
+        self.expiries.extend(
+            self.scenes
+                .iter()
+                .filter_map(|scene| Some((scene.expiry()?, LayerOwner::Scene(scene.id)))),
+        );
         self.revise_scene_layers(&were_active, edited, now);
+        self.drop_stale_dims();
         for id in self.scenes.ids().to_vec() {
             self.lay_scene(id, now);
             if to_switch_on.contains(&id) {
@@ -93,6 +121,19 @@ impl Engine {
         }
     }
 
+    /// Takes from each light the dims that the new configuration no longer has. Those of a scene
+    /// that is off may still be fading out.
+    fn drop_stale_dims(&mut self) {
+        let dims = self
+            .scenes
+            .iter()
+            .flat_map(|scene| scene.spec.dims.iter().map(|(light, _)| (scene.id, &**light)));
+        let dims: HashSet<_> = dims.collect();
+        for id in self.lights.ids().to_vec() {
+            let Light { dimmer, spec, .. } = &mut self.lights[id];
+            dimmer.retain(|scene| dims.contains(&(scene, &*spec.name)));
+        }
+    }
     /// Updates or removes the layers that scenes had laid before the reload.
     fn revise_scene_layers(&mut self, old: &[Scene], edited: &HashSet<LightId>, now: Millis) {
         let (old, new) = (active_states(old.iter()), active_states(self.scenes.iter()));
@@ -120,6 +161,7 @@ impl Engine {
                 true
             });
             light.layers.sort_by_key(|layer| layer.rank);
+            light.follow_top_layer(None, now);
             match top(light) {
                 (layer, _) if layer != old_layer => light.runner = EffectRunner::Software,
                 (_, effect) if effect != old_effect => light.runner = EffectRunner::Undecided,

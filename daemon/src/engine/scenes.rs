@@ -1,7 +1,9 @@
 //! Scenes, which are layers that the configuration defines and clients switch on and off.
 
 use super::layer::StackPosition;
-use super::{ChangedObject, CheckedChange, Engine, Fields, LayerId, Light, SceneId, SceneSpec};
+use super::{
+    ChangedObject, CheckedChange, Engine, Fields, LayerId, LayerOwner, Light, SceneId, SceneSpec,
+};
 use crate::clock::Millis;
 use crate::light::ConfiguredState;
 
@@ -11,6 +13,8 @@ pub struct Scene {
     /// The position of the scene's layers in the lights' stacks. It is `None` while the scene is
     /// off.
     pub(super) position: Option<StackPosition>,
+    /// When the scene was last switched on, which is when its timeout began.
+    pub(super) switched_on: Millis,
 }
 
 impl Scene {
@@ -18,6 +22,10 @@ impl Scene {
         self.position.is_some()
     }
 
+    /// The time at which the scene's timeout is over, if it is on and has one.
+    pub(super) fn expiry(&self) -> Option<Millis> {
+        self.spec.lifetime.expiry(self.switched_on).filter(|_| self.is_active())
+    }
     /// The scene's place in the order of arrival. A scene that was switched on later has a greater
     /// number.
     pub fn arrival(&self) -> u64 {
@@ -53,11 +61,24 @@ impl Engine {
         })
     }
 
-    /// Switches a scene on or off. A scene that is so already is left as it is.
+    /// Switches a scene on or off. A scene that is on already only starts its timeout again.
     pub fn set_scene(&mut self, id: SceneId, active: bool, now: Millis) {
-        let Some(scene) = self.scenes.get(id).filter(|scene| scene.is_active() != active) else {
-            return;
-        };
+        let Some(scene) = self.scenes.get(id) else { return };
+        let (owner, lifetime) = (LayerOwner::Scene(id), scene.spec.lifetime);
+        if let Some(at) = scene.expiry() {
+            self.expiries.remove(&(at, owner));
+        }
+        self.expiries.extend(lifetime.expiry(now).filter(|_| active).map(|at| (at, owner)));
+        self.scenes[id].switched_on = now;
+        let scene = &self.scenes[id];
+        if scene.is_active() == active {
+            // The request still counts, so that a kernel LED which another program has changed is
+            // put right.
+            return self
+                .lights_of(owner)
+                .into_iter()
+                .for_each(|light| self.schedule.light_requested(&self.lights[light]));
+        }
         self.changes.needs_saving |= scene.spec.restore;
         self.changes.note(ChangedObject::Scene(id), Fields::ACTIVE);
         let (layer, priority) = (LayerId::Scene(scene.spec.name.clone()), scene.spec.priority);
@@ -65,13 +86,25 @@ impl Engine {
             self.scenes[id].position = Some(self.new_position(layer, priority));
             self.lay_scene(id, now);
         } else if let Some(position) = self.scenes[id].position.take() {
-            let lights: Vec<_> =
-                self.scene_states(&self.scenes[id]).map(|(light, _)| light.id).collect();
-            self.remove_layer(&position, lights);
+            self.remove_layer(&position, self.lights_of(owner), lifetime, now);
+            self.update_dims(id, lifetime.fade_out_ms, now);
         }
     }
 
-    /// Gives an active scene a layer on each of its lights that has none from it yet.
+    /// Gives each light that a scene dims the scene's factor, or takes that away if the scene is
+    /// off.
+    fn update_dims(&mut self, id: SceneId, fade_ms: Option<u32>, now: Millis) {
+        let scene = &self.scenes[id];
+        for (name, factor) in &scene.spec.dims {
+            let Some(light) = self.lights.id_of(name) else { continue };
+            let (light, factor) =
+                (&mut self.lights[light], if scene.is_active() { *factor } else { 1.0 });
+            light.set_dim((id, scene.spec.priority), factor, fade_ms, now);
+            self.schedule.light_requested(light);
+        }
+    }
+
+    /// Gives an active scene its dims, and a layer on each of its lights that has none from it yet.
     pub(super) fn lay_scene(&mut self, id: SceneId, now: Millis) {
         let scene = &self.scenes[id];
         let Some(position) = scene.position.clone() else { return };
@@ -83,5 +116,6 @@ impl Engine {
             patch: configured.patch().clone(),
         });
         self.commit(&position, layers.collect(), now);
+        self.update_dims(id, self.scenes[id].spec.fade_ms, now);
     }
 }

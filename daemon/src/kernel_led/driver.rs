@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::capabilities::FileValues;
 use super::trigger::{Trigger, TriggerList, write_settings};
-use super::{Capabilities, KernelLedSpec, LedFiles, LedSource, OnExit, OriginalState};
+use super::{KernelLedSpec, LedFiles, LedSource, OnExit, OriginalState};
 use crate::fault::Fault;
 
 pub struct Driver {
@@ -61,7 +61,7 @@ impl Driver {
             Some(open_led) => open_led,
             None => self.open_led.insert(OpenLed::take(&*self.source, &self.spec)?),
         };
-        let outcome = open_led.show(values, trigger, &self.spec.capabilities);
+        let outcome = open_led.show(values, trigger, &self.spec);
         self.bytes += std::mem::take(&mut open_led.bytes);
         outcome
     }
@@ -96,7 +96,7 @@ impl OpenLed {
         &mut self,
         values: FileValues,
         trigger: Option<&Arc<Trigger>>,
-        capabilities: &Capabilities,
+        KernelLedSpec { name, capabilities, .. }: &KernelLedSpec,
     ) -> Result<(), Fault> {
         let wanted = (values, trigger.cloned());
         let is_repeat = self.shown.as_ref() == Some(&wanted);
@@ -118,7 +118,7 @@ impl OpenLed {
                     && !std::mem::replace(&mut self.has_warned, true)
                 {
                     tracing::warn!(
-                        "the trigger {} cannot be dimmed, so it lights its LED in full",
+                        "the trigger {} cannot be dimmed, so it lights the LED {name} in full",
                         trigger.name
                     );
                 }

@@ -94,7 +94,7 @@ impl OriginalState {
         let active = TriggerList::read(led)?.active;
         let has_original_trigger = active.is_some() && active == original.trigger;
         let is_ours = original.may_replace(&active);
-        if is_ours && !has_original_trigger {
+        if is_ours {
             active.iter().try_for_each(|_| led.write("trigger", NO_TRIGGER))?;
             // The levels are written before the trigger, since writing a brightness of 0 removes
             // the trigger.

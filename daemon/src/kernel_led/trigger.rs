@@ -45,6 +45,29 @@ const FILES_OF_TRIGGERS: [(&str, &[&str]); 11] = [
     ("usbport", &["ports/*"]),
 ];
 
+/// The mainline triggers that have no files, as names or globs.
+const TRIGGERS_WITHOUT_FILES: [&str; 20] = [
+    "panic",
+    "default-on",
+    "phy*",
+    "kbd-*",
+    "mmc*",
+    "cpu*",
+    "disk-*",
+    "ide-disk",
+    "mtd",
+    "nand-disk",
+    "rfkill*",
+    "usb-*",
+    "audio-*",
+    "input-events",
+    "*-power",
+    "*-charging*",
+    "*-full",
+    "*-online",
+    "*:link",
+    "*:*bps",
+];
 /// The files that belong to the LED class, whatever the trigger.
 const CLASS_FILES: [&str; 7] =
     ["brightness*", "max_*", "multi_*", "flash_*", "color", "trigger", "uevent"];
@@ -70,7 +93,9 @@ impl Trigger {
 
     /// The names and globs of this trigger's files, if they are known without starting it.
     pub fn known_files(&self) -> Option<&'static [&'static str]> {
-        FILES_OF_TRIGGERS.iter().find(|(name, _)| *name == self.name).map(|(_, files)| *files)
+        let listed =
+            FILES_OF_TRIGGERS.iter().find(|(name, _)| *name == self.name).map(|(_, files)| *files);
+        listed.or(matches_any(&TRIGGERS_WITHOUT_FILES, &self.name).then_some(&[]))
     }
 
     /// Refuses a `file` that cannot be one of this trigger's. That keeps a client from writing to
@@ -94,7 +119,7 @@ impl Trigger {
         }
         let hint = suggestion(&self.name, available.iter().map(String::as_str));
         let list = if available.is_empty() { "none at all".into() } else { available.join(", ") };
-        Err(format!("this LED has no trigger {} just now{hint}; it has {list}", quoted(&self.name)))
+        Err(format!("this LED has no trigger {}{hint}; it has {list}", quoted(&self.name)))
     }
 
     /// Starts this trigger on an LED that has none, and checks that the trigger has a file for each

@@ -1,6 +1,7 @@
 //! A state that the configuration gives a light, at start or in a scene.
 
 use super::{LightSpec, LightState, Patch, StateRole};
+use crate::effect::Animations;
 use crate::refusal::Refusal;
 
 /// The state keys of one table in the configuration, and the state that they come to.
@@ -14,12 +15,17 @@ pub struct ConfiguredState {
 }
 
 impl ConfiguredState {
-    pub fn new(patch: Patch, spec: &LightSpec, role: StateRole) -> Result<Self, Refusal> {
+    pub fn new(
+        patch: Patch,
+        spec: &LightSpec,
+        role: StateRole,
+        animations: &Animations,
+    ) -> Result<Self, Refusal> {
         let before = match role {
             StateRole::Base => LightState::initial(spec),
             StateRole::Layer => LightState::for_layer(spec),
         };
-        Ok(Self { state: patch.applied(&before, spec, role)?, patch })
+        Ok(Self { state: patch.applied(&before, spec, role, animations)?, patch })
     }
 
     /// The keys as they are written, which a reload compares to tell what was edited.

@@ -59,9 +59,6 @@ impl PixelFormat {
     /// The intensity of each output of a pixel that is to look like `rgb`. A pixel with no colors
     /// takes the brightest of the three.
     pub fn intensities_for(&self, rgb: [u8; 3]) -> [u8; LedColor::ALL.len()] {
-        match self.colors() {
-            [] => LedColor::split(&[LedColor::COLD_WHITE], [rgb[0].max(rgb[1]).max(rgb[2]); 3]),
-            colors => LedColor::split(colors, rgb),
-        }
+        LedColor::split_or_gray(self.colors(), rgb)
     }
 }

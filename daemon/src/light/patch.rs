@@ -6,7 +6,7 @@
 use lumend_dbus::{Kind, LedColor, color};
 
 use super::{LightSpec, LightState, StateKeys};
-use crate::effect::Effect;
+use crate::effect::{Animations, Effect};
 use crate::limits::TEXT_CHARS;
 use crate::refusal::Refusal;
 
@@ -21,6 +21,7 @@ pub struct Patch {
     pub pixels: Option<Vec<u8>>,
     pub text: Option<String>,
     pub dots: Option<Vec<u8>>,
+    pub transparent: Option<bool>,
     pub fade_ms: Option<u32>,
 }
 
@@ -39,9 +40,17 @@ impl Patch {
         before: &LightState,
         spec: &LightSpec,
         role: StateRole,
+        animations: &Animations,
     ) -> Result<LightState, Refusal> {
+        if role == StateRole::Base && self.transparent.is_some() {
+            return Err(Refusal::invalid(
+                "nothing lies beneath the base, so only a claim or a scene can be Transparent",
+            ));
+        }
         let mut state = before.clone();
-        self.set_brightness_and_effect(&mut state, spec)?;
+        state.is_transparent = self.transparent.unwrap_or(state.is_transparent);
+        state.finished_keys -= self.keys() - StateKeys::OF_EFFECT;
+        self.set_brightness_and_effect(&mut state, spec, animations)?;
         self.set_scale(&mut state, spec, role)?;
         self.set_color(&mut state, spec)?;
         self.set_picture(&mut state, spec)?;
@@ -65,6 +74,7 @@ impl Patch {
             | StateKeys::COLOR.when(self.color != other.color || self.intensity != other.intensity)
             | StateKeys::PICTURE.when(self.pixels != other.pixels || self.text != other.text)
             | StateKeys::DOTS.when(self.dots != other.dots)
+            | StateKeys::TRANSPARENT.when(self.transparent != other.transparent)
     }
 
     /// The length of the patch's fade in milliseconds, if it is longer than zero.
@@ -76,10 +86,11 @@ impl Patch {
         &self,
         state: &mut LightState,
         spec: &LightSpec,
+        animations: &Animations,
     ) -> Result<(), Refusal> {
         let max = spec.max_brightness();
         if let Some(text) = &self.effect {
-            let effect = Effect::parse(text, &spec.info())?;
+            let effect = Effect::parse(text, &spec.info(), animations)?;
             if effect.is_none() && !state.effect.is_none() && !state.effect.only_scrolls() {
                 state.brightness = 0;
             } else if !effect.is_none() && state.brightness == 0 {

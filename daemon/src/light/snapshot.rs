@@ -2,7 +2,7 @@
 //! state file both use it, so they treat an edit alike.
 
 use super::{LightSpec, LightState, Patch, PixelFormat, StateKeys, StateRole};
-use crate::effect::{Effect, Translation};
+use crate::effect::{Animations, Effect, Translation};
 use crate::refusal::Refusal;
 
 /// The facts about a light that give the numbers in its state their meaning.
@@ -71,6 +71,7 @@ impl StateSnapshot {
             text: (has(StateKeys::PICTURE) && spec.matrix_layout().is_some())
                 .then(|| state.text.clone()),
             dots: has(StateKeys::DOTS).then(|| state.dots.clone()),
+            transparent: has(StateKeys::TRANSPARENT).then_some(state.is_transparent),
             ..Patch::default()
         };
         let on_brightness = (values.brightness == Some(0)).then_some(state.on_brightness);
@@ -79,7 +80,12 @@ impl StateSnapshot {
 
     /// Applies the snapshot to the light `spec`. Returns the state, and an error for each value
     /// that no longer suits the light and was left out.
-    pub fn onto(&self, spec: &LightSpec, role: StateRole) -> (LightState, Vec<Refusal>) {
+    pub fn onto(
+        &self,
+        spec: &LightSpec,
+        role: StateRole,
+        animations: &Animations,
+    ) -> (LightState, Vec<Refusal>) {
         let mut state = match role {
             StateRole::Base => LightState::at_start(spec),
             StateRole::Layer => LightState::for_layer(spec),
@@ -91,7 +97,7 @@ impl StateSnapshot {
                 // ending it, which turns the light off.
                 let effect =
                     if patch.effect.is_some() { Effect::default() } else { state.effect.clone() };
-                patch.applied(&LightState { effect, ..state.clone() }, spec, role)
+                patch.applied(&LightState { effect, ..state.clone() }, spec, role, animations)
             });
             match outcome {
                 Ok(patched) => state = patched,
@@ -109,7 +115,8 @@ impl StateSnapshot {
     /// take the others with it.
     fn parts(&self, spec: &LightSpec) -> impl Iterator<Item = Result<Patch, Refusal>> {
         let (translation, nothing) = (self.units.translation_to(spec), Patch::default);
-        let Patch { brightness, scale, effect, intensity, pixels, text, dots, .. } = &self.values;
+        let Patch { brightness, scale, effect, intensity, pixels, text, dots, transparent, .. } =
+            &self.values;
         let is_matrix = spec.matrix_layout().is_some();
         let has_picture = is_matrix || spec.pixels() > 1;
         let pixels = pixels.as_ref().filter(|pixels| has_picture || !pixels.is_empty());
@@ -123,6 +130,7 @@ impl StateSnapshot {
             (pixels.map(|pixels| self.pixels(pixels, spec, &translation)))
                 .transpose()
                 .map(|pixels| Patch { pixels, ..nothing() }),
+            Ok(Patch { transparent: *transparent, ..nothing() }),
             Ok(Patch { text: text.clone().filter(|text| !text.is_empty()), ..nothing() }),
             Ok(Patch {
                 dots: dots.clone().filter(|dots| is_matrix || !dots.is_empty()),

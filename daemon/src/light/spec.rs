@@ -110,6 +110,10 @@ impl LightSpec {
         self.on_off_layout().map_or(self.outputs.len(), |_| 1)
     }
 
+    /// The number of pixels and decimal points of an on/off matrix. It is 0 for any other light.
+    pub fn dot_count(&self) -> usize {
+        self.on_off_layout().map_or(0, |layout| layout.cells.len() + layout.dots.len())
+    }
     pub fn max_brightness(&self) -> u32 {
         self.gamma
             .last_step()

@@ -17,6 +17,7 @@ bitflags::bitflags! {
         /// Pixels and Text count as one key, since setting either clears the other.
         const PICTURE = 1 << 4;
         const DOTS = 1 << 5;
+        const TRANSPARENT = 1 << 6;
     }
 }
 
@@ -47,6 +48,8 @@ pub struct LightState {
     pub text: String,
     /// The decimal points of a matrix. The list is empty if none is lit.
     pub dots: Vec<u8>,
+    /// Whether the layers beneath show through where this one is dark. A base is never transparent.
+    pub is_transparent: bool,
     /// The keys that have been set since the state was made. The other keys follow the
     /// configuration.
     pub explicit_keys: StateKeys,
@@ -95,6 +98,7 @@ impl LightState {
             pixels: Vec::new(),
             text: String::new(),
             dots: Vec::new(),
+            is_transparent: false,
             explicit_keys: StateKeys::empty(),
             finished_keys: StateKeys::empty(),
         }

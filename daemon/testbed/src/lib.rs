@@ -20,8 +20,7 @@ use std::time::{Duration, Instant};
 pub use daemon::Daemon;
 pub use manual::run_page;
 pub use message_bus::MessageBus;
-#[doc(hidden)]
-pub use message_bus::MessageBus as Bus;
+
 pub use process::{Process, Run, RunOutput};
 pub use raw_client::RawClient;
 

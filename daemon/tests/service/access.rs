@@ -38,6 +38,7 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
                 match name {
                     "Apply" | "Update" => raw::call(&path, interface, name).build(&states),
                     "Claim" => raw::call(&path, interface, name).build(&(states, 0i32, 0u32)),
+                    "ClaimWith" => raw::call(&path, interface, name).build(&(states, State::new())),
                     _ if is_writing_method => raw::call(&path, interface, name).build(&()),
                     _ => {
                         let value = contract::values(stranger.connection(), &path, interface)
@@ -53,7 +54,7 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
     }
     assert_eq!(
         raw::pipeline(stranger.connection(), &calls).await,
-        vec![Some(DENIED.to_owned()); 25],
+        vec![Some(DENIED.to_owned()); 26],
         "{tried:?}"
     );
     assert!(

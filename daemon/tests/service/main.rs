@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod access;
+mod animations;
 mod await_shown;
 mod calls;
 mod contract;

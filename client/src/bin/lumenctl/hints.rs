@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use lumend_client::{LedColor, LightInfo, Snapshot};
+use lumend_client::{LedColor, LightInfo, SceneInfo, Snapshot};
 use lumend_dbus::effect::disk_names;
 use lumend_dbus::{color, duration};
 use wildmatch::WildMatch;
@@ -18,7 +18,7 @@ fn warn_for_first(lights: &[&LightInfo], reason: impl Fn(&LightInfo) -> Option<S
 }
 
 /// Warns if one of `lights`, which should be lit, stays dark because its chip is disabled or
-/// blanked, or because its Scale is 0.
+/// blanked, or because its Scale or a scene's dim is 0.
 pub fn if_forced_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
     warn_for_first(lights, |light| {
         let mut chips = snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
@@ -37,14 +37,22 @@ pub fn if_forced_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
             )
         })
     });
+    warn_for_first(lights, |light| {
+        let dims = |scene: &&SceneInfo| scene.active && scene.dimmed.contains(&light.name);
+        let scenes: Vec<_> =
+            snapshot.scenes.iter().filter(dims).map(|scene| scene.name.as_str()).collect();
+        (light.dim == 0.0).then(|| {
+            format!("{} stays dark while scene {} dims it to 0", light.name, scenes.join(" or "))
+        })
+    });
 }
 
 /// Warns if one of `lights`, which were turned on without a new color, stays dark because its color
 /// is black.
 pub fn if_black(lights: &[&LightInfo]) {
     warn_for_first(lights, |light| {
-        let has_own_colors = light.effect.starts_with("rainbow")
-            || light.effect.contains("background=")
+        let has_own_colors = ["rainbow", "play"].iter().any(|name| light.effect.starts_with(name))
+            || light.effect.contains('#')
             || light.strip.as_ref().is_some_and(|strip| !strip.pixels.is_empty());
         let is_black = light.color.as_ref()?.intensity.iter().all(|&value| value == 0);
         (is_black && !has_own_colors).then(|| {
@@ -106,32 +114,50 @@ pub fn if_nothing_to_watch(effect: &str) {
     let missing = match (effect.split(' ').next(), value("device="), value("core=")) {
         (Some("netdev"), Some(names), _) => names
             .split(',')
-            .find(|name| !is_in("/sys/class/net", name))
-            .map(|name| format!("network device {name}")),
+            .filter(|name| !is_in("/sys/class/net", name))
+            .map(|name| format!("network device {name}"))
+            .collect(),
         (Some("disk-activity"), Some(disks), _) => {
             let is_there =
                 |disk: &str| disk_names(disk).iter().any(|name| is_in("/sys/class/block", name));
-            disks.split(',').find(|disk| !is_there(disk)).map(|disk| format!("disk {disk}"))
+            disks
+                .split(',')
+                .filter(|disk| !is_there(disk))
+                .map(|disk| format!("disk {disk}"))
+                .collect()
         }
         (Some("cpu"), _, Some(core)) => (!Path::new(&format!("/sys/devices/system/cpu/cpu{core}"))
             .exists())
-        .then(|| format!("processor {core}")),
-        _ => None,
+        .then(|| format!("processor {core}"))
+        .into_iter()
+        .collect(),
+        _ => Vec::new(),
     };
-    missing.inspect(|missing| {
-        warn(&format!("there is no {missing} just now; the effect will follow it once there is"))
-    });
+    for missing in missing {
+        let hint = if missing.contains(['[', '{']) {
+            "a glob has only * and ?"
+        } else {
+            "the effect will follow it once there is"
+        };
+        warn(&format!("there is no {missing} just now; {hint}"));
+    }
 }
 
 /// Warns if a scene or a claim covers one of `lights`, and so hides a change to its base.
 pub fn if_covered_by_layer(lights: &[&LightInfo], snapshot: &Snapshot) {
-    if let Some(light) = lights.iter().find(|light| light.layer != "/") {
-        warn(&format!(
-            "{} lies over {}; the change shows when that ends",
-            layer_name(&light.layer, snapshot),
-            light.name
-        ));
-    }
+    warn_for_first(lights, |light| {
+        let layer = covering_layer(light, "/", snapshot)?;
+        Some(format!("{layer} lies over {}; the change shows when that ends", light.name))
+    });
+}
+
+/// Names the topmost opaque layer that lies over the one at `path` on a light. The base's path is
+/// `/`.
+pub fn covering_layer(light: &LightInfo, path: &str, snapshot: &Snapshot) -> Option<String> {
+    let mut above = snapshot.stack(light).take_while(|layer| layer.path != path);
+    above
+        .find(|layer| layer.state.is_none_or(|state| !state.transparent))
+        .map(|layer| layer_name(layer.path, snapshot))
 }
 
 /// Names the layer at `path` for the user: `scene NAME`, `claim ID` or `base`.

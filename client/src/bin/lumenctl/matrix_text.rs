@@ -56,6 +56,16 @@ pub fn is_scroll(effect: &str) -> bool {
     effect.starts_with("scroll")
 }
 
+/// Whether `effect` plays an animation, which hides the light's own Text and Pixels.
+pub fn is_animation(effect: &str) -> bool {
+    effect.starts_with("play ")
+}
+
+/// Makes `state` end the light's effect. It needs a `brightness`, since the light would otherwise
+/// go off.
+pub fn without_effect(state: State, brightness: u32) -> State {
+    state.effect("none").brightness(brightness)
+}
 impl<'a> TextDisplay<'a> {
     pub async fn new(
         lumend: &'a Lumend,
@@ -140,12 +150,15 @@ impl<'a> TextDisplay<'a> {
     }
 
     async fn show_still(&self, text: &str) -> Result<()> {
-        self.apply(text, is_scroll(&self.effect().await?).then(|| "none".into())).await
+        let running = self.effect().await?;
+        self.apply(text, (is_scroll(&running) || is_animation(&running)).then(|| "none".into()))
+            .await
     }
 
     async fn apply(&self, text: &str, effect: Option<String>) -> Result<()> {
+        let ends_effect = effect.as_deref() == Some("none");
         let mut state = effect.into_iter().fold(State::new().text(text), State::effect);
-        if self.brightness().await? == 0 {
+        if ends_effect || self.brightness().await? == 0 {
             // A daemon of release 0.1.0 has no OnBrightness, so the snapshot's value is the
             // fallback.
             state = state
@@ -185,6 +198,9 @@ pub async fn with_text(
     let fits = lumend.matrix(&light.name).await?.fits(text).await?;
     Ok(match (fits, is_scroll(running)) {
         (true, true) => state.text(text).effect("none"),
+        (true, false) if is_animation(running) => {
+            without_effect(state.text(text), light.on_brightness)
+        }
         (false, false) => state.text(text).effect("scroll"),
         _ => state.text(text),
     })

@@ -1,23 +1,18 @@
-//! Reads the keys that every kind of light has, and the keys of a state. The modules below read the
+//! Reads the keys that every kind of light has. The modules below read the
 //! `[led.NAME]` and `[matrix.NAME]` tables.
 
 pub mod led;
 pub mod matrix;
 pub mod outputs;
-
-use lumend_dbus::color;
-use lumend_dbus::text::quoted;
+pub mod state;
 
 use super::Result;
 use super::syntax::node::{Node, Value};
 use super::syntax::section::Section;
 use crate::chip::{Channel, ChipSpec, ClockSource, Divider, DotMatrix, OutputLayout};
 use crate::device::DeviceSpec;
-use crate::kernel_led::available_triggers;
-use crate::light::{
-    ConfiguredState, Gamma, Geometry, LightSpec, LightState, MatrixLayout, Output, Patch,
-    PixelFormat, StateRole,
-};
+
+use crate::light::{Gamma, Geometry, LightSpec, MatrixLayout, Output, PixelFormat};
 
 pub const KEYS: &[&str] = &["gamma", "dimming", "max-current", "restore", "sysfs"];
 pub const STATE_KEYS: &[&str] =
@@ -98,7 +93,7 @@ pub fn read(
     geometry: Geometry,
     format: PixelFormat,
 ) -> Result<LightSpec> {
-    let mut light = LightSpec {
+    let light = LightSpec {
         gamma: section.read("gamma", gamma)?.unwrap_or(Gamma::Linear),
         max_scale: section.read("max-current", |node| max_scale(node, taken))?.unwrap_or(1.0),
         dims_finely: section.read("dimming", |node| dims_finely(node, taken))?.unwrap_or(false),
@@ -111,68 +106,10 @@ pub fn read(
             .node
             .error("sysfs = true needs a name that can be a file's; rename the light"));
     }
-    let start = state(section, &light, StateRole::Base, None)?;
-    light.start = (!start.patch().keys().is_empty()).then(|| start.into());
+
     Ok(light)
 }
 
-/// Reads the state keys of a light or a scene, and checks them as a client's request is checked.
-pub fn state(
-    section: &Section<'_>,
-    light: &LightSpec,
-    role: StateRole,
-    fade_ms: Option<u32>,
-) -> Result<ConfiguredState> {
-    let bytes = |node: &Node| node.list(|item| item.integer(0..=u8::MAX));
-    let mut patch = Patch { fade_ms, ..Patch::default() };
-    // The patch is checked after each key, so that an error names the line of the key at fault.
-    for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, section.get(key)?))) {
-        match key {
-            "color" | "intensity"
-                if light.matrix_layout().is_none() && light.colors().is_empty() =>
-            {
-                return Err(node.error(format!(
-                    "{} has no colors; give it a line such as colors = [\"red\", \"green\", \"blue\"], in the order of its outputs",
-                    quoted(&light.name)
-                )));
-            }
-            "brightness" => patch.brightness = Some(node.count()?),
-            "scale" => patch.scale = Some(node.number()?),
-            "effect" => patch.effect = Some(node.text()?),
-            "color" => patch.color = Some(node.text()?),
-            "intensity" => patch.intensity = Some(node.list(Node::count)?),
-            "pixels" => patch.pixels = Some(bytes(node)?),
-            "text" => patch.text = Some(node.text()?),
-            _ => patch.dots = Some(bytes(node)?),
-        }
-        let state = patch
-            .applied(&LightState::initial(light), light, role)
-            .map_err(|refusal| node.error(refusal))?;
-        if key == "effect" {
-            warn_of_missing_trigger(node, &state, light);
-        }
-        let is_lost = state.intensity.iter().all(|&value| value == 0)
-            && patch.color.as_deref().is_some_and(|text| color::parse(text) != Ok([0; 3]));
-        if key == "color" && is_lost {
-            node.warn(format!(
-                "{} cannot mix this from its colors, and stays dark",
-                quoted(&light.name)
-            ));
-        }
-    }
-    ConfiguredState::new(patch, light, role).map_err(|refusal| section.node.error(refusal))
-}
-
-/// A trigger that the LED lacks is no error, since its driver may be loaded after the daemon
-/// starts.
-fn warn_of_missing_trigger(node: &Node, state: &LightState, light: &LightSpec) {
-    if let Some((trigger, folder)) = state.effect.kernel_trigger().zip(light.kernel_led.as_ref())
-        && let Some(Err(reason)) =
-            available_triggers(folder).map(|available| trigger.check_among(&available))
-    {
-        node.warn(reason);
-    }
-}
 fn gamma(node: &Node) -> Result<Gamma> {
     let exponent = match &node.value {
         Value::Text(text) => match text.trim().parse() {

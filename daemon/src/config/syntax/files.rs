@@ -1,12 +1,13 @@
 //! Finds the configuration files, and reads them in whichever encoding they were saved.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use crate::config::{ConfigError, Result};
-use crate::limits::{CONFIG_BYTES, CONFIG_FILE_BYTES, TOML_WORDS};
+use crate::limits::{CONFIG_BYTES, TOML_WORDS};
 use crate::toml_size;
 use lumend_dbus::encoding::Encoding;
 
@@ -30,34 +31,7 @@ impl ConfigFiles {
 
     pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
         let main = self.main_file();
-        let folder = main.with_file_name("conf.d");
-        let mut files = match fs::read_dir(&folder) {
-            Ok(entries) => entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>(),
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
-                ) =>
-            {
-                Ok(Vec::new())
-            }
-            Err(error) => Err(error),
-        }
-        .map_err(|error| unreadable(&folder, &error))?;
-        // Editors and file servers leave hidden files that also end in `.toml`.
-        let is_hidden = |path: &Path| {
-            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-        };
-        files.retain(|path| {
-            path.extension().is_some_and(|ending| ending == "toml") && !is_hidden(path)
-        });
-        files.sort();
-        // Opening a FIFO would block the main loop until something writes to it.
-        if let Some(pipe) =
-            files.iter().find(|path| path.metadata().is_ok_and(|file| file.file_type().is_fifo()))
-        {
-            return Err(complaint(pipe, "this is a pipe, not a file; remove it".into()));
-        }
+        let mut files = files_in(&main.with_file_name("conf.d"), |extension| extension == "toml")?;
         if self.named.is_some() || main.try_exists().unwrap_or(true) {
             files.insert(0, main.to_owned());
         }
@@ -65,6 +39,33 @@ impl ConfigFiles {
     }
 }
 
+/// The files in `folder` that have a wanted extension, in the order of their names. A folder that
+/// is missing has none.
+pub fn files_in(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Result<Vec<PathBuf>> {
+    let mut files = match fs::read_dir(folder) {
+        Ok(entries) => entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>(),
+        Err(error)
+            if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
+        {
+            Ok(Vec::new())
+        }
+        Err(error) => Err(error),
+    }
+    .map_err(|error| unreadable(folder, &error))?;
+    // Editors and file servers leave hidden files that have the same extension.
+    let is_hidden = |path: &Path| {
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    };
+    files.retain(|path| path.extension().is_some_and(&is_wanted) && !is_hidden(path));
+    files.sort();
+    // Opening a FIFO would block the main loop until something writes to it.
+    if let Some(pipe) =
+        files.iter().find(|path| path.metadata().is_ok_and(|file| file.file_type().is_fifo()))
+    {
+        return Err(complaint(pipe, "this is a pipe, not a file; remove it".into()));
+    }
+    Ok(files)
+}
 /// Adds up the size of the configuration files, to enforce the limits on all of them together.
 #[derive(Default)]
 pub struct SizeCounter {
@@ -87,15 +88,16 @@ impl SizeCounter {
     }
 }
 
-pub fn read_text(path: &Path) -> Result<String> {
+/// Reads a file of up to `max_bytes`, and returns its text with plain line ends.
+pub fn read_text(path: &Path, max_bytes: usize) -> Result<String> {
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(CONFIG_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(max_bytes as u64 + 1).read_to_end(&mut bytes))
         .map_err(|error| unreadable(path, &error))?;
-    if bytes.len() > CONFIG_FILE_BYTES {
+    if bytes.len() > max_bytes {
         return Err(complaint(
             path,
-            format!("the file is too large; the most is {CONFIG_FILE_BYTES} bytes"),
+            format!("the file is too large; the most is {max_bytes} bytes"),
         ));
     }
     let (encoding, bytes) = Encoding::of(&bytes);
@@ -118,6 +120,6 @@ fn unreadable(path: &Path, error: &io::Error) -> ConfigError {
     complaint(path, format!("cannot be read: {error}"))
 }
 
-fn complaint(path: &Path, message: String) -> ConfigError {
+pub fn complaint(path: &Path, message: String) -> ConfigError {
     ConfigError { place: path.display().to_string(), message }
 }

@@ -9,7 +9,7 @@ use crate::dbus::objects::Object;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::engine::{Claim, Fields, Scene};
+use crate::engine::{Claim, Fields, LayerOwner, Scene};
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 
@@ -25,7 +25,19 @@ pub const SCENE: Interface = Interface {
             Getter::Scene(|scene, _| scene.is_active().into()),
         )
         .writable(set_active),
+        Property::unannounced(
+            "RemainingMs",
+            "u",
+            Getter::Scene(|scene, pipeline| remaining_ms(LayerOwner::Scene(scene.id), pipeline)),
+        ),
         Property::unannounced("States", STATES.1, Getter::Scene(scene_states)),
+        Property::unannounced(
+            "Dimmed",
+            "as",
+            Getter::Scene(|scene, _| {
+                scene.spec.dims.iter().map(|(light, _)| light.clone()).collect::<Vec<_>>().into()
+            }),
+        ),
     ],
     methods: &[],
     signals: &[],
@@ -42,7 +54,11 @@ pub const CLAIM: Interface = Interface {
             "s",
             Getter::Claim(|claim, _| claim.owner.program.clone().into()),
         ),
-        Property::unannounced("RemainingMs", "u", Getter::Claim(remaining_ms)),
+        Property::unannounced(
+            "RemainingMs",
+            "u",
+            Getter::Claim(|claim, pipeline| remaining_ms(LayerOwner::Claim(claim.id), pipeline)),
+        ),
         Property::unannounced("States", STATES.1, Getter::Claim(claim_states)),
     ],
     methods: &[
@@ -61,10 +77,12 @@ fn claim_states(claim: &Claim, pipeline: &Pipeline) -> Value {
     of_layer(pipeline.engine.claim_states(claim))
 }
 
-/// A claim with a timeout never reads 0, since that stands for a claim without one.
-fn remaining_ms(claim: &Claim, pipeline: &Pipeline) -> Value {
-    let left = |end: u64| end.saturating_sub(pipeline.clock.millis()).max(1) as u32;
-    claim.expires.map_or(0, left).into()
+/// A scene or a claim that will end by itself never reads 0, since that stands for one that will
+/// not.
+fn remaining_ms(owner: LayerOwner, pipeline: &Pipeline) -> Value {
+    let left =
+        |end: u64| end.saturating_sub(pipeline.clock.millis()).clamp(1, u32::MAX.into()) as u32;
+    pipeline.engine.end_time(owner).map_or(0, left).into()
 }
 
 fn set_active(
@@ -86,5 +104,8 @@ fn update(Call { pipeline, object, body, caller }: &mut Call<'_>) -> Result<Repl
 }
 
 fn release(Call { pipeline, object, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.release_claim(object.claim()?, caller().uid).map(|()| Reply::Empty)
+    pipeline
+        .engine
+        .release_claim(object.claim()?, caller().uid, pipeline.clock.millis())
+        .map(|()| Reply::Empty)
 }

@@ -69,14 +69,22 @@ pub const LED: Interface = Interface {
             "Offloaded",
             "b",
             Fields::OFFLOADED,
-            Getter::Light(|light, _| light.is_offloaded().into()),
+            Getter::Light(|light, pipeline| pipeline.engine.is_offloaded(light).into()),
         ),
         Property::announced(
             "Layer",
             "o",
             Fields::LAYER,
-            Getter::Light(|light, pipeline| layer_path(&pipeline.engine, light).into()),
+            Getter::Light(|light, pipeline| layer_path(&pipeline.engine, light.layer()).into()),
         ),
+        Property::unannounced(
+            "Layers",
+            "ao",
+            Getter::Light(|light, pipeline| {
+                list(light.layer_ids().map(|layer| layer_path(&pipeline.engine, Some(layer))))
+            }),
+        ),
+        Property::unannounced("Dim", "d", Getter::Light(|light, _| light.dim().into())),
         Property::unannounced(
             "Shown",
             "ay",

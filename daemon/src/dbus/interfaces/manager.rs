@@ -1,28 +1,42 @@
 //! The `Manager` interface.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lumend_dbus::names::interface;
+use lumend_dbus::text::unknown;
+use zbus::Variant;
 
 use super::STATES;
-use super::states::patches;
+use super::numbers;
+use super::states::{States, patches, typed};
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
 use crate::effect::{EFFECTS, EffectDefinition};
-use crate::engine::{Engine, LightId};
+use crate::engine::{Caller, Engine, Fields, Lifetime, LightId};
+use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 
 pub const MANAGER: Interface = Interface {
     name: interface::MANAGER,
     properties: &[
-        Property::constant("Version", "s", Getter::Manager(|| env!("CARGO_PKG_VERSION").into())),
+        Property::constant("Version", "s", Getter::Manager(|_| env!("CARGO_PKG_VERSION").into())),
         Property::constant("EffectTable", "a(ssass)", Getter::Manager(effect_table)),
+        Property::announced(
+            "Animations",
+            "a(suu)",
+            Fields::ANIMATIONS,
+            Getter::Manager(animations),
+        ),
     ],
     methods: &[
         Method::new("Apply", Access::Control, apply).takes(&[STATES]),
         Method::new("Claim", Access::Control, claim)
             .takes(&[STATES, ("priority", "i"), ("timeout_ms", "u")])
+            .returns(&[("claim", "o")])
+            .with_program_name(),
+        Method::new("ClaimWith", Access::Control, claim_with)
+            .takes(&[STATES, ("options", "a{sv}")])
             .returns(&[("claim", "o")])
             .with_program_name(),
         Method::new("Sync", Access::Anyone, |_| Ok(Reply::AfterLatch(None))),
@@ -35,7 +49,15 @@ pub const MANAGER: Interface = Interface {
     signals: &[],
 };
 
-fn effect_table() -> Value {
+fn animations(pipeline: &Pipeline) -> Value {
+    let all = pipeline.engine.animations().iter();
+    let rows = all.map(|(name, animation)| {
+        (name.to_owned(), animation.width() as u32, animation.length_ms())
+    });
+    rows.collect::<Vec<_>>().into()
+}
+
+fn effect_table(_: &Pipeline) -> Value {
     let row = |effect: &EffectDefinition| {
         (effect.name, effect.about, effect.keys.to_vec(), effect.example)
     };
@@ -49,10 +71,45 @@ fn apply(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
 
 fn claim(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let (states, priority, timeout_ms) = arguments(body)?;
+    new_claim(pipeline, caller(), states, priority, Lifetime::with_timeout(timeout_ms))
+}
+
+fn claim_with(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let (states, options): (_, BTreeMap<&str, Variant<'_>>) = arguments(body)?;
+    let (mut priority, mut lifetime) = (0, Lifetime::default());
+    for (&key, value) in &options {
+        let converted = numbers::as_type_of(key, value)?;
+        let value = converted.as_ref().unwrap_or(value);
+        let millis = || typed(key, value).map(|millis: u32| (millis > 0).then_some(millis));
+        match key {
+            "Priority" => priority = typed(key, value)?,
+            "TimeoutMs" => lifetime.timeout_ms = millis()?,
+            "Once" => lifetime.once = typed(key, value)?,
+            "FadeOut" => lifetime.fade_out_ms = millis()?,
+            _ => {
+                return Err(Refusal::invalid(unknown(
+                    "option",
+                    key,
+                    &["Priority", "TimeoutMs", "Once", "FadeOut"],
+                )));
+            }
+        }
+    }
+    new_claim(pipeline, caller(), states, priority, lifetime)
+}
+
+fn new_claim(
+    pipeline: &mut Pipeline,
+    owner: Caller,
+    states: States<'_>,
+    priority: i32,
+    lifetime: Lifetime,
+) -> Result<Reply, Refusal> {
     let patches = patches(states, &pipeline.engine)?;
-    let id =
-        pipeline.engine.claim(caller(), patches, priority, timeout_ms, pipeline.clock.millis())?;
-    Ok(Reply::NewClaim(id))
+    pipeline
+        .engine
+        .claim(owner, patches, priority, lifetime, pipeline.clock.millis())
+        .map(Reply::NewClaim)
 }
 
 fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

@@ -1,5 +1,5 @@
-//! Accepts any numeric D-Bus type for a number in the `states` argument. For example, `gdbus` sends
-//! `<5>` as a signed integer.
+//! Accepts any numeric D-Bus type for a number in the `states` and `options` arguments. For
+//! example, `gdbus` sends `<5>` as a signed integer.
 
 use zbus::Variant;
 
@@ -17,7 +17,8 @@ pub fn as_type_of(key: &str, value: &Variant<'_>) -> Result<Option<Value>, Refus
     };
     let converted = match key {
         "Scale" => number(value).map(|number| Ok(number.into())),
-        "Brightness" | "Fade" => {
+        "Priority" => number(value).map(|number| whole::<i32>(key, number).map(Value::from)),
+        "Brightness" | "Fade" | "TimeoutMs" | "FadeOut" => {
             number(value).map(|number| whole::<u32>(key, number).map(Value::from))
         }
         "Intensity" => list().map(|list| all_whole::<u32>(key, list).map(Value::from)),

@@ -16,8 +16,18 @@ use crate::refusal::Refusal;
 /// and values.
 pub type States<'a> = BTreeMap<&'a str, BTreeMap<&'a str, Variant<'a>>>;
 
-const KEYS: [&str; 9] =
-    ["Brightness", "Scale", "Effect", "Intensity", "Color", "Pixels", "Text", "Dots", "Fade"];
+const KEYS: [&str; 10] = [
+    "Brightness",
+    "Scale",
+    "Effect",
+    "Intensity",
+    "Color",
+    "Pixels",
+    "Text",
+    "Dots",
+    "Fade",
+    "Transparent",
+];
 
 pub fn patches(states: States<'_>, engine: &Engine) -> Result<Patches, Refusal> {
     let of_light = |(name, values): (&str, BTreeMap<&str, Variant<'_>>)| {
@@ -45,6 +55,7 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
         "Text" => patch.text = Some(typed(key, value)?),
         "Dots" => patch.dots = Some(typed(key, value)?),
         "Fade" => patch.fade_ms = Some(typed(key, value)?),
+        "Transparent" => patch.transparent = Some(typed(key, value)?),
         _ => return Err(Refusal::invalid(unknown("key", key, &KEYS))),
     }
     Ok(())
@@ -69,6 +80,7 @@ fn values(spec: &LightSpec, state: &LightState) -> Values {
     values.extend((!pixels.is_empty()).then(|| ("Pixels", pixels.into())));
     values.extend((!text.is_empty()).then(|| ("Text", text.into())));
     values.extend((!dots.is_empty()).then(|| ("Dots", dots.into())));
+    values.extend(state.is_transparent.then(|| ("Transparent", true.into())));
     values
 }
 

@@ -47,7 +47,9 @@ impl Server {
         let lights = engine.lights().map(|light| ChangedObject::Light(light.id));
         let devices = engine.devices().map(|device| ChangedObject::Chip(device.id));
         let scenes = engine.scenes().map(|scene| ChangedObject::Scene(scene.id));
-        for subject in lights.chain(devices).chain(scenes).collect::<Vec<_>>() {
+        for subject in
+            lights.chain(devices).chain(scenes).chain([ChangedObject::Manager]).collect::<Vec<_>>()
+        {
             engine.changes.note(subject, Fields::all());
         }
         self.announce(pipeline);

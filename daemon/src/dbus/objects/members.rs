@@ -30,7 +30,7 @@ pub struct Interface {
 /// Reads a property. Each variant belongs to one kind of object.
 #[derive(Clone, Copy)]
 pub enum Getter {
-    Manager(fn() -> Value),
+    Manager(fn(&Pipeline) -> Value),
     Light(fn(&Light, &Pipeline) -> Value),
     Matrix(fn(&Light, &MatrixLayout) -> Value),
     Chip(fn(&Device, &Pipeline) -> Value),
@@ -86,7 +86,7 @@ impl Property {
     pub fn read(&self, object: Object, pipeline: &Pipeline) -> Option<Value> {
         let engine = &pipeline.engine;
         Some(match (self.get, object) {
-            (Getter::Manager(get), Object::Manager) => get(),
+            (Getter::Manager(get), Object::Manager) => get(pipeline),
             (Getter::Light(get), Object::Light(id)) => get(engine.light(id)?, pipeline),
             (Getter::Matrix(get), Object::Light(id)) => {
                 let light = engine.light(id)?;

@@ -12,7 +12,7 @@ use lumend_dbus::names::{Folder, ROOT};
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::ObjectPath;
 
-use crate::engine::{ChangedObject, ChipId, ClaimId, Engine, LayerId, Light, LightId, SceneId};
+use crate::engine::{ChangedObject, ChipId, ClaimId, Engine, LayerId, LightId, SceneId};
 use crate::refusal::Refusal;
 
 /// A node in the tree of D-Bus objects.
@@ -31,6 +31,7 @@ pub enum Object {
 impl From<ChangedObject> for Object {
     fn from(subject: ChangedObject) -> Self {
         match subject {
+            ChangedObject::Manager => Self::Manager,
             ChangedObject::Light(id) => Self::Light(id),
             ChangedObject::Chip(id) => Self::Chip(id),
             ChangedObject::Scene(id) => Self::Scene(id),
@@ -70,14 +71,16 @@ impl Object {
         }
     }
 
-    /// The path of a light, a device, a scene or a claim, unless a reload has removed it.
+    /// The path of the manager, a light, a device, a scene or a claim, unless a reload has removed
+    /// it.
     pub fn path(self, engine: &Engine) -> Option<ObjectPath<'static>> {
         Some(match self {
             Self::Light(id) => path_in(Folder::Leds, &engine.light(id)?.spec.name),
             Self::Chip(id) => path_in(Folder::Chips, engine.device(id)?.spec.name()),
             Self::Scene(id) => path_in(Folder::Scenes, &engine.scene(id)?.spec.name),
             Self::Claim(id) => claim_path(engine, id),
-            Self::Ancestor(_) | Self::Manager | Self::Folder(_) => return None,
+            Self::Manager => root_path(),
+            Self::Ancestor(_) | Self::Folder(_) => return None,
         })
     }
 
@@ -108,9 +111,9 @@ pub fn path_in(folder: Folder, name: &str) -> ObjectPath<'static> {
     ObjectPath::from_string_unchecked(folder.path(name))
 }
 
-/// The path of the scene or claim on top of a light, or `/` if its base shows.
-pub fn layer_path(engine: &Engine, light: &Light) -> ObjectPath<'static> {
-    match light.layer() {
+/// The path of a scene or a claim, or `/` for a light's base.
+pub fn layer_path(engine: &Engine, layer: Option<&LayerId>) -> ObjectPath<'static> {
+    match layer {
         Some(LayerId::Scene(name)) => path_in(Folder::Scenes, name),
         Some(LayerId::Claim(id)) => claim_path(engine, *id),
         None => ObjectPath::from_static_str_unchecked("/"),

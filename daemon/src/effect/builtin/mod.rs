@@ -23,5 +23,6 @@ pub const EFFECTS: &[EffectDefinition] = &[
     spatial::meter::DEFINITION,
     spatial::scroll::DEFINITION,
     timed::default_on::DEFINITION,
+    spatial::play::DEFINITION,
     system::kernel::DEFINITION,
 ];

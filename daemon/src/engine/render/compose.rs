@@ -1,10 +1,16 @@
 //! Working out a light's levels in two steps: its visible layers are composed into pixels, and then
 //! the limits are applied. The limits come last so that no layer, effect or fade can get past them.
 
+use super::fade_out::FadeOut;
 use crate::clock::{Millis, earliest};
 use crate::effect::EffectContext;
 use crate::engine::Light;
-use crate::light::{Playback, Sampling};
+use crate::engine::layer::Rank;
+use crate::light::{Canvas, Playback, Sampling};
+use crate::limits::VISIBLE_LAYERS;
+
+/// A rank above that of every layer.
+const TOP: Rank = (i32::MAX, u64::MAX);
 
 /// How a light's levels go on from the moment that was rendered.
 pub(crate) enum NextChange {
@@ -12,25 +18,35 @@ pub(crate) enum NextChange {
     Steady { until: Option<Millis> },
     /// The levels change continuously, and in one direction, until this time.
     Ramping { until: Millis },
+    /// The picture may change at any moment, since several ramps are mixed in it.
+    Unpredictable,
 }
 
 impl Light {
-    /// Moves the visible effects on to `now`, and computes [`Light::levels`].
+    /// Moves the visible effects on to `now`, and computes [`Light::levels`] and [`Light::dots`].
     pub(crate) fn advance(&mut self, now: Millis, context: &EffectContext) -> NextChange {
-        let (mut effect_change, mut fade_end, mut is_ramping) =
-            (None, self.scale_fader.fade_end(), false);
+        let fade_ends =
+            self.dimmer.fade_ends().chain(self.visible_fade_outs().iter().map(FadeOut::end));
+        let (mut until, mut ramps) = fade_ends
+            .fold((None, 0), |(first, count), end| (earliest(first, Some(end)), count + 1));
         let runs_in_software = !self.breathes_on_chip();
         for playback in self.visible_playbacks_mut() {
             if runs_in_software {
-                effect_change = earliest(effect_change, playback.advance(now, context));
-                is_ramping |= playback.is_ramping();
+                until = earliest(until, playback.advance(now, context));
+                ramps += usize::from(playback.is_ramping());
             }
-            fade_end = earliest(fade_end, playback.fade_end());
+            until = earliest(until, playback.fade_end());
+            ramps += usize::from(playback.fade_end().is_some());
         }
-        self.compute_levels(now);
-        match earliest(effect_change, fade_end) {
-            Some(until) if is_ramping || fade_end.is_some() => NextChange::Ramping { until },
-            until => NextChange::Steady { until },
+        self.compute_levels(now, true);
+        // A ramp can switch the LEDs of an on/off matrix as well as move their level.
+        let is_mixed = self.shows_through();
+        let switches_dots =
+            !self.dots.is_empty() && (is_mixed || self.top().state().effect.plays_animation());
+        match (until, ramps) {
+            (None, _) | (_, 0) => NextChange::Steady { until },
+            _ if switches_dots || (is_mixed && ramps > 1) => NextChange::Unpredictable,
+            (Some(until), _) => NextChange::Ramping { until },
         }
     }
 
@@ -42,27 +58,112 @@ impl Light {
                 playback.advance(moment, context);
             }
         }
-        self.compute_levels(moment);
+        self.compute_levels(moment, false);
+    }
+
+    /// The levels and dots that the light would have at `now` without the layers above `rank`, and
+    /// before its limits. No effect is moved on.
+    pub(crate) fn picture_up_to(
+        &self,
+        rank: Rank,
+        now: Millis,
+        context: &EffectContext,
+    ) -> (Vec<f64>, Vec<bool>) {
+        let (mut levels, mut dots) =
+            (vec![0.0; self.spec.level_count()], vec![false; self.spec.dot_count()]);
+        let canvas = &mut Canvas { levels: &mut levels, dots: &mut dots };
+        self.compose(rank, now, canvas, |playback, canvas| {
+            // What a kernel trigger shows is not known, so no fade starts from it.
+            if playback.state().effect.kernel_trigger().is_none() {
+                playback.draw_at(&self.spec, now, context, canvas);
+            }
+        });
+        (levels, dots)
+    }
+
+    /// Whether the light shows more than its top layer, or that layer is in a fade which mixes
+    /// other levels into its effect. No chip can do either by itself.
+    pub(crate) fn is_mixing(&self) -> bool {
+        self.top().is_blending() || self.shows_through()
+    }
+
+    /// Whether every pixel is dark whatever the effects do, so that they need not be rendered.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.visible_fade_outs().is_empty()
+            && self.stack().skip(self.hidden_count()).all(|playback| playback.is_blank(&self.spec))
+    }
+
+    /// How many playbacks at the bottom of the stack are covered, counting the base.
+    pub(crate) fn hidden_count(&self) -> usize {
+        self.lowest_visible_under(self.layers.len())
+    }
+
+    fn shows_through(&self) -> bool {
+        !self.top().is_opaque() || !self.visible_fade_outs().is_empty()
     }
 
     fn breathes_on_chip(&self) -> bool {
         self.is_offloaded && self.spec.kernel_led.is_none()
     }
-    fn compute_levels(&mut self, now: Millis) {
+
+    fn compute_levels(&mut self, now: Millis, with_dots: bool) {
         // A chip that breathes by itself is given the peak, and makes the breath from that.
         let sampling = if self.breathes_on_chip() { Sampling::Peak } else { Sampling::Momentary };
-        let hidden = self.hidden_count();
-        let stack = [&self.base].into_iter().chain(self.layers.iter().map(|layer| &layer.playback));
-        for playback in stack.skip(hidden) {
-            playback.draw(&self.spec, sampling, now, &mut self.levels);
-        }
-        self.scale_fader.limit(&mut self.levels, &self.spec, now);
+        let (mut levels, mut dots) =
+            (std::mem::take(&mut self.levels), std::mem::take(&mut self.dots));
+        let canvas =
+            &mut Canvas { levels: &mut levels, dots: if with_dots { &mut dots } else { &mut [] } };
+        self.compose(TOP, now, canvas, |playback, canvas| {
+            // Any layer takes an LED from its kernel trigger, so beneath a transparent one the LED
+            // is dark.
+            if std::ptr::eq(playback, self.top())
+                || playback.state().effect.kernel_trigger().is_none()
+            {
+                playback.draw(&self.spec, sampling, now, canvas);
+            }
+        });
+        self.dimmer.limit(&mut levels, &self.spec, now);
+        (self.levels, self.dots) = (levels, dots);
     }
 
-    /// How many playbacks at the bottom of the stack are covered, counting the base. Every layer
-    /// is opaque, so these are all but the top one.
-    fn hidden_count(&self) -> usize {
-        self.layers.len()
+    /// Draws what can be seen of the stack up to `rank`, from the bottom up, with each fade-out in
+    /// its place.
+    fn compose(
+        &self,
+        rank: Rank,
+        now: Millis,
+        canvas: &mut Canvas<'_>,
+        draw: impl Fn(&Playback, &mut Canvas<'_>),
+    ) {
+        canvas.levels.fill(0.0);
+        canvas.dots.fill(false);
+        let top = self.layers.partition_point(|layer| layer.rank <= rank);
+        let lowest = self.lowest_visible_under(top);
+        let mut fade_outs = self.fade_outs_above(lowest).iter().peekable();
+        for (height, playback) in self.stack().enumerate().take(top + 1).skip(lowest) {
+            draw(playback, canvas);
+            let next_rank = self.layers.get(height).map_or(rank, |layer| layer.rank.min(rank));
+            while let Some(fade_out) = fade_outs.next_if(|fade_out| fade_out.rank < next_rank) {
+                fade_out.draw(&self.spec, now, canvas);
+            }
+        }
+    }
+
+    /// The height of the lowest playback that can be seen through the one at height `top`. The base
+    /// is at height 0.
+    fn lowest_visible_under(&self, top: usize) -> usize {
+        let see_through =
+            self.layers[..top].iter().rev().take_while(|layer| !layer.playback.is_opaque());
+        top - see_through.take(VISIBLE_LAYERS - 1).count()
+    }
+
+    fn visible_fade_outs(&self) -> &[FadeOut] {
+        self.fade_outs_above(self.hidden_count())
+    }
+
+    fn fade_outs_above(&self, height: usize) -> &[FadeOut] {
+        let rank = self.layers[..height].last().map(|layer| layer.rank);
+        &self.fade_outs[self.fade_outs.partition_point(|fade_out| Some(fade_out.rank) < rank)..]
     }
 
     /// The playbacks that contribute to what the light shows, from the bottom up.

@@ -4,6 +4,8 @@
 //! allocates nothing.
 
 mod compose;
+pub mod dimmer;
+pub mod fade_out;
 pub mod offload;
 mod paint;
 pub mod scale_fader;
@@ -17,7 +19,7 @@ use super::light::EffectRunner;
 use super::{ChangedObject, ChipId, Engine, Fields, Light};
 use crate::chip::Frame;
 use crate::clock::{Millis, earliest};
-use crate::light::Output;
+use crate::light::{Canvas, Output};
 
 /// Which lights a call to [`Engine::render`] visits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,15 +55,16 @@ impl Engine {
         self.schedule.changed_devices.members()
     }
 
-    /// The next time at which an effect, a fade or a claim's timeout needs a render.
+    /// The next time at which an effect, a fade or a timeout needs a render.
     pub fn next_due(&self) -> Option<Millis> {
-        earliest(self.schedule.next_due, self.claims.next_expiry()).filter(|_| !self.is_suspended)
+        earliest(self.schedule.next_due, self.expiries.first().map(|&(at, _)| at))
+            .filter(|_| !self.is_suspended)
     }
 
     /// Brings the frames up to `now`, and passes each one that may have changed to `deliver`.
     pub fn render(&mut self, now: Millis, scope: Scope, mut deliver: impl FnMut(Rendered)) {
         if scope == Scope::Everything {
-            self.expire_claims(now);
+            self.end_expired_layers(now);
             self.schedule_due_lights(now);
         }
         self.settle(now);
@@ -88,7 +91,7 @@ impl Engine {
                 needs_reset: self.schedule.resets.contains(device),
             });
         }
-        self.claims.note_frame();
+        self.layers_rendered = self.layers_made;
         self.schedule.finish_render();
     }
 
@@ -121,21 +124,26 @@ impl Engine {
         }
     }
 
-    /// Ends the fades and the finite effects that are over, on the lights that this render visits.
+    /// Ends the fades, the finite effects and the `once` layers that are over, on the lights that
+    /// this render visits.
     fn settle(&mut self, now: Millis) {
         for position in 0..self.schedule.lights.members().len() {
             let light = &mut self.lights[self.schedule.lights.members()[position]];
-            let was_blending = light.top().is_blending();
-            let finished = light.begin_tick(now);
-            let fade_is_over = was_blending && !light.top().is_blending();
-            if let Some(changed) = finished {
-                self.changes.note_finished(light, changed);
-            }
+            let was_mixing = light.is_mixing();
+            light.begin_tick(now);
             let is_handed_over = light.handover_at.take_if(|at| *at <= now).is_some();
             if is_handed_over && light.runner == EffectRunner::Software {
                 light.runner = EffectRunner::Undecided;
             }
-            if fade_is_over || finished.is_some() || is_handed_over {
+            if is_handed_over || (was_mixing && !light.is_mixing()) {
+                self.schedule.light_changed(light);
+            }
+        }
+        self.end_finished_layers(now);
+        for position in 0..self.schedule.lights.members().len() {
+            let light = &mut self.lights[self.schedule.lights.members()[position]];
+            if let Some(changed) = light.finish_effects(now) {
+                self.changes.note_finished(light, changed);
                 self.schedule.light_changed(light);
             }
         }
@@ -164,8 +172,14 @@ impl Engine {
     /// runs by itself this is an estimate, since the chip has its own clock.
     pub fn expected_levels(&self, light: &Light, now: Millis) -> Vec<f64> {
         if light.is_offloaded {
-            let mut levels = light.top().levels_at(&light.spec, now, &self.context);
-            light.scale_fader.limit(&mut levels, &light.spec, now);
+            let mut levels = vec![0.0; light.spec.level_count()];
+            light.top().draw_at(
+                &light.spec,
+                now,
+                &self.context,
+                &mut Canvas { levels: &mut levels, dots: &mut [] },
+            );
+            light.dimmer.limit(&mut levels, &light.spec, now);
             let dimmed =
                 |(level, &device): (f64, &ChipId)| level * self.devices[device].supply_factor.value;
             return levels.into_iter().zip(&light.devices).map(dimmed).collect();

@@ -49,7 +49,7 @@ impl Engine {
     pub(crate) fn plan_offload(&mut self, chip: ChipId, now: Millis) {
         let cascade = self.devices[chip].cascade.clone();
         let mut possible =
-            self.requests(&cascade, |_, light| (light.top().state(), light.top().is_blending()));
+            self.requests(&cascade, |_, light| (light.top().state(), light.is_mixing()));
         possible.withdraw(|id| {
             let light = &self.lights[id];
             let is_under_way =
@@ -122,9 +122,8 @@ impl Engine {
     pub fn next_breath_change(&self, light: &Light, since: Millis) -> Option<Millis> {
         let can_show =
             |&chip: &ChipId| self.devices[chip].frame.is_lit() && !self.devices[chip].is_offline;
-        let is_seen = light.is_offloaded
-            && light.scale_fader.peak() > 0.0
-            && light.devices.iter().any(can_show);
+        let is_seen =
+            light.is_offloaded && light.dimmer.peak() > 0.0 && light.devices.iter().any(can_show);
         is_seen.then(|| light.top().next_change(since, &self.context))?
     }
 
@@ -152,6 +151,7 @@ impl Engine {
             return;
         }
         self.devices[chip].is_offline = is_offline;
+        self.note_trigger_availability(chip);
         let has_slaves =
             matches!(self.devices[chip].cascade[..], [master, _, ..] if master == chip);
         match (has_slaves, is_offline) {
@@ -217,6 +217,9 @@ impl Engine {
                 let message = format!("engine=chip is not possible while {reason} use engine=auto");
                 Err(Refusal::unsupported(message).about(&light.spec.name))
             };
+            if demand.state.is_transparent {
+                return refuse("the layer is transparent, since no chip can mix layers;".into());
+            }
             if let Some(reason) = self.missing_clock(light, &demand.state) {
                 return refuse(format!("its chip has no clock, since the master {reason};"));
             }

@@ -32,12 +32,13 @@ pub(crate) fn paint(
     if has_stepped {
         light.last_steps = [light.last_steps[1], now];
     }
-    let can_be_seen = light.scale_fader.peak() > 0.0
-        && !light.top().is_blank(&light.spec)
+    let can_be_seen = light.dimmer.peak() > 0.0
+        && !light.is_blank()
         && light.devices.iter().any(|&device| devices[device].frame.is_running());
     match next {
         _ if !can_be_seen => None,
         NextChange::Steady { until } => until,
+        NextChange::Unpredictable => Some(now + 1),
         // For a fast ramp, the search would cost more than the frame that it might save.
         NextChange::Ramping { .. } if now < light.last_steps[0] + FAST_RAMP_WINDOW => Some(now + 1),
         NextChange::Ramping { until } => Some(first_moment(now, until, |moment| {
@@ -101,7 +102,7 @@ pub(super) fn channel_at(light: &Light, output: usize, level: f64, devices: &Dev
         _ if steps < 255 => Channel::coarse(level, steps),
         (false, _) => Channel::plain(level, ceiling, Divider::Full),
         (true, false) => {
-            Channel::plain(level, ceiling, Divider::smallest_reaching(light.scale_fader.peak()))
+            Channel::plain(level, ceiling, Divider::smallest_reaching(light.dimmer.peak()))
         }
         (true, true) if level > 0.0 => Channel::fine(level, ceiling),
         // A dark output keeps its divider, so that a blink needs a write to the PWM bank only.
@@ -147,8 +148,8 @@ fn paint_dot_matrices(light: &Light, devices: &mut Devices) -> bool {
     for (device, matrix) in (0..light.devices.len()).map(|output| place(light, output)) {
         devices[device].frame.dot_matrices_mut()[matrix] = blank_dot_matrix(light);
     }
-    for (cell, value) in layout.cells_and_dots().zip(light.top().picture(layout)) {
-        if let Some(cell) = cell.filter(|_| value > 0) {
+    for (cell, &is_lit) in layout.cells_and_dots().zip(&light.dots) {
+        if let Some(cell) = cell.filter(|_| is_lit) {
             let (device, matrix) = place(light, cell.output.into());
             devices[device].frame.dot_matrices_mut()[matrix].columns[usize::from(cell.column)] |=
                 1 << cell.row;

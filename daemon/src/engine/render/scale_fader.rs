@@ -1,7 +1,7 @@
-//! A light's Scale, which has a fade of its own. It is applied after every layer, effect and fade.
+//! A factor from 0 to 1 that has a fade of its own, such as a light's Scale or a scene's dim.
 
 use crate::clock::Millis;
-use crate::light::{Fade, LightSpec};
+use crate::light::Fade;
 
 pub(crate) struct ScaleFader {
     goal: f64,
@@ -22,6 +22,16 @@ impl ScaleFader {
         }
     }
 
+    /// As [`Self::set`], but a fade that is already on its way to `goal` keeps its time.
+    pub fn move_to(&mut self, goal: f64, fade_ms: Option<u32>, now: Millis) {
+        if goal != self.goal {
+            self.set(goal, fade_ms, now);
+        }
+    }
+
+    pub fn goal(&self) -> f64 {
+        self.goal
+    }
     /// Takes the new Scale after an edit of the light. A fade that is under way is held within the
     /// new maximum.
     pub fn carry(&mut self, goal: f64, max: f64) {
@@ -29,27 +39,18 @@ impl ScaleFader {
         self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(max));
     }
 
-    fn at(&self, now: Millis) -> f64 {
+    pub fn at(&self, now: Millis) -> f64 {
         self.fade.as_ref().map_or(self.goal, |fade| fade.level(0, self.goal, now))
     }
 
-    /// Whether the Scale is above zero, for an output that is only on or off. A fade switches such
+    /// Whether the factor is above zero, for an output that is only on or off. A fade switches such
     /// an output half way.
-    fn is_on(&self, now: Millis) -> bool {
+    pub fn is_on(&self, now: Millis) -> bool {
         let goal = self.goal > 0.0;
         self.fade.as_ref().map_or(goal, |fade| fade.is_on(0, goal, now))
     }
 
-    /// Multiplies a light's `levels` by its Scale and its `balance`.
-    pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
-        let (scale, mut balance) = (self.at(now), spec.balance.iter().cycle());
-        for (output, level) in levels.iter_mut().enumerate() {
-            let scale = if spec.is_on_off(output) { f64::from(self.is_on(now)) } else { scale };
-            *level *= scale * balance.next().unwrap_or(&1.0);
-        }
-    }
-
-    /// The highest value that the Scale will have from now on, unless it is set again.
+    /// The highest value that the factor will have from now on, unless it is set again.
     pub fn peak(&self) -> f64 {
         self.fade.as_ref().map_or(self.goal, |fade| fade.from[0].max(self.goal))
     }

@@ -5,7 +5,7 @@ use super::paint::channel_at;
 use crate::chip::DotMatrix;
 use crate::clock::Millis;
 use crate::engine::{Engine, Light};
-use crate::light::{Playback, Sampling};
+use crate::light::{Canvas, Playback, Sampling};
 
 impl Engine {
     /// Returns the Brightness `to`, unless the light's base would look the same there as at `from`.
@@ -28,8 +28,13 @@ impl Engine {
         let (spec, mut state) = (&light.spec, light.base().clone());
         state.brightness = brightness;
         let mut levels = vec![0.0; spec.level_count()];
-        Playback::new(state, spec, now).draw(spec, Sampling::Peak, now, &mut levels);
-        light.scale_fader.limit(&mut levels, spec, now);
+        Playback::new(state, spec, now).draw(
+            spec,
+            Sampling::Peak,
+            now,
+            &mut Canvas { levels: &mut levels, dots: &mut [] },
+        );
+        light.dimmer.limit(&mut levels, spec, now);
         let quantized = |(output, level)| match spec.on_off_layout() {
             Some(_) => DotMatrix::blank(level, spec.max_scale).level.into(),
             None => channel_at(light, output, level, &self.devices).level(),

@@ -1,27 +1,73 @@
-//! Drawing one layer of a light: choosing what each pixel shows, and filling in its levels.
+//! Drawing one layer of a light over what lies beneath it.
 
 use super::Playback;
-use super::level::{Intensity, LevelFormula, Sampling};
+use super::level::{LevelFormula, Measure, Sampling};
 use crate::clock::Millis;
 use crate::effect::{EffectContext, Subpixel, Waveform};
-use crate::light::{LightSpec, PixelFormat};
+use crate::light::LightSpec;
+
+/// What the layers of a light are drawn onto, from the bottom up.
+pub struct Canvas<'a> {
+    /// The level of each output from 0 to 1. An on/off matrix has a single level.
+    pub levels: &'a mut [f64],
+    /// Which pixels and decimal points of an on/off matrix are lit. The list is empty for any other
+    /// light, and where only the level is wanted.
+    pub dots: &'a mut [bool],
+}
 
 impl Playback {
-    /// Draws this layer into `levels`, which holds a level from 0 to 1 for each output of the
-    /// light. The effect is drawn as of the last call to [`Self::advance`].
-    pub fn draw(&self, spec: &LightSpec, sampling: Sampling, now: Millis, levels: &mut [f64]) {
-        self.draw_with(self.waveform.as_deref(), spec, sampling, now, levels);
+    /// Draws this layer onto the `canvas`. The effect is drawn as of the last call to
+    /// [`Self::advance`].
+    pub fn draw(&self, spec: &LightSpec, sampling: Sampling, now: Millis, canvas: &mut Canvas<'_>) {
+        self.draw_with(self.waveform.as_deref(), spec, sampling, now, canvas);
     }
 
-    /// The levels that this layer has at `now`. The effect itself is not moved on.
-    pub fn levels_at(&self, spec: &LightSpec, now: Millis, context: &EffectContext) -> Vec<f64> {
-        let mut waveform = self.waveform.as_ref().map(|waveform| waveform.duplicate());
-        if let Some(waveform) = &mut waveform {
-            waveform.advance(now.saturating_sub(self.started), context);
-        }
-        let mut levels = vec![0.0; spec.level_count()];
-        self.draw_with(waveform.as_deref(), spec, Sampling::Momentary, now, &mut levels);
-        levels
+    /// Draws this layer as it is at `now`. The effect itself is not moved on.
+    pub fn draw_at(
+        &self,
+        spec: &LightSpec,
+        now: Millis,
+        context: &EffectContext,
+        canvas: &mut Canvas<'_>,
+    ) {
+        self.draw_with(
+            self.waveform_at(now, context).as_deref(),
+            spec,
+            Sampling::Momentary,
+            now,
+            canvas,
+        );
+    }
+
+    /// A copy of the effect that has been moved on to `now`. One that is over stays at its last
+    /// moment.
+    pub(super) fn waveform_at(
+        &self,
+        now: Millis,
+        context: &EffectContext,
+    ) -> Option<Box<dyn Waveform>> {
+        let mut waveform = self.waveform.as_ref()?.duplicate();
+        let moment = self.ends_at().map_or(now, |end| now.min(end.saturating_sub(1)));
+        waveform.advance(moment.saturating_sub(self.started), context);
+        Some(waveform)
+    }
+
+    /// Works out this layer's own levels or its cover, with nothing beneath it.
+    pub(super) fn measure(
+        &self,
+        waveform: Option<&dyn Waveform>,
+        spec: &LightSpec,
+        what: (Measure, Sampling),
+        now: Millis,
+        values: &mut [f64],
+    ) {
+        let formula = LevelFormula::new(self, waveform, spec, what, now);
+        self.for_each_pixel(waveform, spec, |pixel, first_output, intensities| {
+            for (color, &intensity) in intensities.iter().enumerate() {
+                values[first_output + color] =
+                    formula.level(first_output + color, Subpixel { pixel, color }, intensity);
+            }
+        });
     }
 
     fn draw_with(
@@ -30,66 +76,86 @@ impl Playback {
         spec: &LightSpec,
         sampling: Sampling,
         now: Millis,
-        levels: &mut [f64],
+        canvas: &mut Canvas<'_>,
     ) {
-        let formula = LevelFormula::new(self, waveform, spec, sampling, now);
-        let colors = spec.outputs_per_pixel();
-        let wired_pixels = levels.len() / colors;
-        let background =
-            waveform.and_then(Waveform::background).map(|rgb| spec.format.intensities_for(rgb));
-
-        // `pixel` counts in the picture, and `wired_as` in the order of the light's outputs.
-        let mut draw_pixel = |pixel: usize, wired_as: usize, picture_value: u8| {
-            let of_effect = waveform
-                .and_then(|waveform| waveform.rgb(pixel))
-                .map(|rgb| spec.format.intensities_for(rgb));
-            let of_state = self.intensities(spec, pixel);
-            for color in 0..colors {
-                let output = wired_as * colors + color;
-                let part_of = |mix: &[u8]| match spec.is_on_off(output) {
-                    true => 255 * u8::from(is_major_part(mix[color], mix)),
-                    false => mix[color],
-                };
-                let intensity = match (&of_effect, &background) {
-                    (Some(of_effect), _) => {
-                        Intensity { steady: 255, lit: part_of(of_effect), unlit: 0 }
-                    }
-                    (_, Some(background)) => Intensity {
-                        steady: 255,
-                        lit: part_of(of_state),
-                        unlit: part_of(background),
-                    },
-                    _ => Intensity { steady: part_of(of_state), lit: picture_value, unlit: 0 },
-                };
-                levels[output] = formula.level(output, Subpixel { pixel, color }, intensity);
+        let measure =
+            |what, values: &mut [f64]| self.measure(waveform, spec, (what, sampling), now, values);
+        match spec.on_off_layout() {
+            None if self.is_opaque() => measure(Measure::Level, canvas.levels),
+            None => self.blend(waveform, spec, now, canvas.levels),
+            Some(layout) if self.is_opaque() => {
+                measure(Measure::Level, canvas.levels);
+                canvas
+                    .dots
+                    .iter_mut()
+                    .zip(self.dots(waveform, layout))
+                    .for_each(|(dot, is_lit)| *dot = is_lit);
             }
-        };
-
-        // An on/off matrix has a single level, and its picture goes to the chip as bits.
-        match spec.matrix_layout().filter(|_| spec.format != PixelFormat::OnOff) {
             Some(layout) => {
-                let picture = layout.cells_and_dots().zip(self.picture_under(waveform, layout));
-                for (pixel, (cell, value)) in picture.enumerate() {
-                    if let Some(cell) = cell {
-                        draw_pixel(pixel, cell.output.into(), value);
-                    }
-                }
+                let (mut level, mut cover) = ([0.0], [0.0]);
+                measure(Measure::Level, &mut level);
+                measure(Measure::Cover, &mut cover);
+                blend_dots(
+                    canvas,
+                    self.dots(waveform, layout),
+                    level[0],
+                    spec.gamma.undo(cover[0]) >= 0.5,
+                );
             }
-            None => (0..wired_pixels).for_each(|pixel| draw_pixel(pixel, pixel, 255)),
         }
     }
 
-    /// The intensities that the state gives one pixel: its own on a strip that has Pixels, or else
-    /// those of the light's Color.
-    fn intensities(&self, spec: &LightSpec, pixel: usize) -> &[u8] {
-        let colors = spec.outputs_per_pixel();
-        let own = self.state.pixels.get(pixel * colors..(pixel + 1) * colors);
-        own.filter(|_| spec.matrix_layout().is_none()).unwrap_or(&self.state.intensity)
+    /// Lays a transparent layer over `levels`. The two are mixed before gamma, so that a color over
+    /// the same color does not dip half way.
+    fn blend(
+        &self,
+        waveform: Option<&dyn Waveform>,
+        spec: &LightSpec,
+        now: Millis,
+        levels: &mut [f64],
+    ) {
+        let [own, cover] = [Measure::Level, Measure::Cover].map(|measure| {
+            LevelFormula::new(self, waveform, spec, (measure, Sampling::Momentary), now)
+        });
+        let gamma = spec.gamma;
+        self.for_each_pixel(waveform, spec, |pixel, first_output, intensities| {
+            let value = |formula: &LevelFormula<'_>, color: usize| {
+                formula.level(first_output + color, Subpixel { pixel, color }, intensities[color])
+            };
+            let colors = 0..intensities.len();
+            let cover =
+                gamma.undo(colors.clone().map(|color| value(&cover, color)).fold(0.0, f64::max));
+            for color in colors {
+                let (level, own) = (&mut levels[first_output + color], value(&own, color));
+                // The first two cases keep gamma's rounding errors out of the pixels that need no
+                // mixing.
+                *level = if cover >= 1.0 || *level == 0.0 {
+                    own
+                } else if cover <= 0.0 && own == 0.0 {
+                    *level
+                } else {
+                    gamma.apply((gamma.undo(own) + (1.0 - cover) * gamma.undo(*level)).min(1.0))
+                };
+            }
+        });
     }
 }
 
-/// Whether `part` is at least half of the strongest part of the color `mix`. Only such parts light
-/// an LED that is either on or off, so that crimson shows as red and not as white.
-fn is_major_part(part: u8, mix: &[u8]) -> bool {
-    part > 0 && mix.iter().all(|&other| other.div_ceil(2) <= part)
+/// Lays a transparent layer over an on/off matrix. Its `own_dots` join those beneath, and all share
+/// the higher of the two levels. While it is dark and still `covers`, its dots blank those beneath.
+fn blend_dots(
+    canvas: &mut Canvas<'_>,
+    own_dots: impl Iterator<Item = bool>,
+    own_level: f64,
+    covers: bool,
+) {
+    let (mut has_own, mut has_others) = (false, false);
+    for (dot, is_own) in canvas.dots.iter_mut().zip(own_dots) {
+        let shows_own = is_own && own_level > 0.0;
+        let shows_other = *dot && canvas.levels[0] > 0.0 && !(is_own && covers);
+        (*dot, has_own, has_others) =
+            (shows_own || shows_other, has_own || shows_own, has_others || shows_other);
+    }
+    canvas.levels[0] =
+        f64::max(own_level * f64::from(has_own), canvas.levels[0] * f64::from(has_others));
 }

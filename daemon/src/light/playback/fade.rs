@@ -2,6 +2,7 @@
 
 use crate::clock::Millis;
 use crate::light::gamma::{perceived, perceptual_ramp};
+use crate::light::{LightSpec, StateUnits};
 
 #[derive(Debug)]
 pub struct Fade {
@@ -15,6 +16,13 @@ impl Fade {
         Self { from, start: now, length_ms }
     }
 
+    /// Adapts a fade of a light's levels to an edit of that light.
+    pub fn carry_over(&mut self, [old, new]: [&LightSpec; 2]) {
+        let translation = StateUnits::of(old).translation_to(new);
+        let pixels = self.from.chunks(old.outputs_per_pixel());
+        let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
+        self.from = levels.take(new.level_count()).collect();
+    }
     pub fn end(&self) -> Millis {
         self.start + Millis::from(self.length_ms)
     }

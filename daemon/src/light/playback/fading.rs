@@ -1,5 +1,6 @@
 //! Decides when the fade of a playback begins, is replaced, and ends.
 
+use super::level::Measure;
 use super::{Playback, Sampling};
 use crate::clock::Millis;
 use crate::effect::EffectContext;
@@ -9,6 +10,9 @@ use crate::light::{Fade, LightSpec, LightState, Patch, PixelFormat, StateKeys};
 #[derive(Debug)]
 pub(super) struct Fading {
     pub fade: Fade,
+    /// The fade of how far the layer hides what lies beneath. It is `None` if the layer is opaque
+    /// all the way.
+    pub cover: Option<Fade>,
     /// The keys whose change this fade is showing.
     keys: StateKeys,
     /// Whether the fade moves only the peak of an effect or a picture that keeps running. Otherwise
@@ -35,12 +39,16 @@ impl Playback {
         let picture_is_faded = spec.matrix_layout().is_none()
             || (spec.format != PixelFormat::OnOff
                 && (patch.fade().is_some() || self.is_blending()));
+        // An effect that takes over in place leaves the fade alone, unless it brings one of its
+        // own.
+        let takes_over = !restarts && goal.effect != self.state.effect;
         let moved = StateKeys::BRIGHTNESS.when(goal.brightness != self.state.brightness)
-            | StateKeys::EFFECT.when(restarts)
+            | StateKeys::TRANSPARENT.when(goal.is_transparent != self.state.is_transparent)
+            | StateKeys::EFFECT.when(restarts || (takes_over && patch.fade().is_some()))
             | StateKeys::COLOR.when(goal.intensity != self.state.intensity)
             | StateKeys::PICTURE.when(has_new_picture && picture_is_faded);
         let moving = self.fading.as_ref().map_or(StateKeys::empty(), |fading| fading.keys);
-        let has_new_time = patch.keys().intersects(moving)
+        let has_new_time = (patch.keys() - StateKeys::EFFECT.when(takes_over)).intersects(moving)
             && patch.fade() != self.fading.as_ref().map(|fading| fading.fade.length_ms);
         if moved.is_empty() && !has_new_time {
             return;
@@ -50,24 +58,53 @@ impl Playback {
                 Some(_) => !moved.contains(StateKeys::PICTURE),
                 None => self.waveform.is_some(),
             };
-            let is_under_effect = continues && !restarts && !self.is_blending();
-            let mut from = vec![0.0; spec.level_count()];
-            match is_under_effect {
-                true => self.draw(spec, Sampling::Peak, now, &mut from),
-                false => from = self.levels_at(spec, now, context),
-            }
-            let fade = Fade::new(from, now, length_ms);
-            Box::new(Fading { fade, keys: moving | moved, is_under_effect })
+            let is_under_effect = continues
+                && !moved.intersects(StateKeys::EFFECT | StateKeys::TRANSPARENT)
+                && !self.is_blending();
+            let (waveform, sampling) = (
+                self.waveform_at(now, context),
+                if is_under_effect { Sampling::Peak } else { Sampling::Momentary },
+            );
+            let fade_of = |measure| {
+                let mut from = vec![0.0; spec.level_count()];
+                self.measure(waveform.as_deref(), spec, (measure, sampling), now, &mut from);
+                Fade::new(from, now, length_ms)
+            };
+            let cover = (goal.is_transparent || !self.is_opaque()).then(|| fade_of(Measure::Cover));
+            Box::new(Fading {
+                fade: fade_of(Measure::Level),
+                cover,
+                keys: moving | moved,
+                is_under_effect,
+            })
         });
     }
 
-    /// Makes a new playback fade in from the levels of the layer beneath it.
-    pub fn fade_in(&mut self, fade: Fade, spec: &LightSpec) {
+    /// Makes a new playback fade in. An opaque one starts from the levels `beneath` it, and a
+    /// transparent one from nothing.
+    pub fn fade_in(
+        &mut self,
+        beneath: impl FnOnce() -> Vec<f64>,
+        spec: &LightSpec,
+        now: Millis,
+        length_ms: u32,
+    ) {
         let keys = StateKeys::BRIGHTNESS
             | StateKeys::EFFECT
             | StateKeys::COLOR
             | StateKeys::PICTURE.when(spec.on_off_layout().is_none());
-        self.fading = Some(Box::new(Fading { fade, keys, is_under_effect: false }));
+        let from_nothing = || Fade::new(vec![0.0; spec.level_count()], now, length_ms);
+        let (fade, cover) = match self.state.is_transparent {
+            true => (from_nothing(), Some(from_nothing())),
+            false => (Fade::new(beneath(), now, length_ms), None),
+        };
+        self.fading = Some(Box::new(Fading { fade, cover, keys, is_under_effect: false }));
+    }
+
+    /// Whether this layer hides all that lies beneath it.
+    pub fn is_opaque(&self) -> bool {
+        !self.state.is_transparent
+            && self.fading.as_ref().is_none_or(|fading| fading.cover.is_none())
     }
 
     pub fn fade_end(&self) -> Option<Millis> {

@@ -1,7 +1,7 @@
 //! The level of one output within one layer: `gamma(Brightness x intensity x effect)`, and the
 //! layer's fade. Scale and the other limits are applied later, to the light as a whole.
 
-use super::{Fading, Playback};
+use super::Playback;
 use crate::clock::Millis;
 use crate::effect::{Subpixel, Waveform};
 use crate::light::gamma::Gamma;
@@ -17,6 +17,14 @@ pub enum Sampling {
     Peak,
 }
 
+/// What a formula works out for each output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Measure {
+    Level,
+    /// How far the layer hides what lies beneath it. That is the level which the output would have
+    /// at full Brightness.
+    Cover,
+}
 /// What an output is asked to show, in three factors from 0 to 255.
 #[derive(Clone, Copy)]
 pub(super) struct Intensity {
@@ -32,7 +40,11 @@ pub(super) struct Intensity {
 pub(super) struct LevelFormula<'a> {
     spec: &'a LightSpec,
     waveform: Option<&'a dyn Waveform>,
-    fading: Option<&'a Fading>,
+    fade: Option<&'a Fade>,
+    /// Whether the fade moves only the effect's peak.
+    is_under_effect: bool,
+    /// Whether every output counts as full, as for the cover of an opaque layer.
+    is_solid: bool,
     sampling: Sampling,
     now: Millis,
     /// Brightness over MaxBrightness.
@@ -46,16 +58,28 @@ impl<'a> LevelFormula<'a> {
         playback: &'a Playback,
         waveform: Option<&'a dyn Waveform>,
         spec: &'a LightSpec,
-        sampling: Sampling,
+        (measure, sampling): (Measure, Sampling),
         now: Millis,
     ) -> Self {
+        let fading = playback.fading.as_deref();
+        let (brightness, fade) = match measure {
+            Measure::Level => (
+                f64::from(playback.state.brightness) / f64::from(spec.max_brightness()),
+                fading.map(|fading| &fading.fade),
+            ),
+            Measure::Cover => {
+                (playback.final_gain, fading.and_then(|fading| fading.cover.as_ref()))
+            }
+        };
         Self {
             spec,
             waveform,
-            fading: playback.fading.as_deref(),
+            fade,
+            is_under_effect: fading.is_some_and(|fading| fading.is_under_effect),
+            is_solid: measure == Measure::Cover && !playback.state.is_transparent,
             sampling,
             now,
-            brightness: f64::from(playback.state.brightness) / f64::from(spec.max_brightness()),
+            brightness,
             needs_curve: spec.gamma == Gamma::Linear
                 && waveform.is_some_and(Waveform::is_perceptual),
         }
@@ -73,28 +97,32 @@ impl<'a> LevelFormula<'a> {
                 gain * fraction(intensity.lit) + (1.0 - gain) * fraction(intensity.unlit)
             }
         };
-        let peak = self.brightness * fraction(intensity.steady);
+        let (peak, gain) = if self.is_solid {
+            (1.0, 1.0)
+        } else {
+            (self.brightness * fraction(intensity.steady), gain)
+        };
         if is_on_off {
             return f64::from(self.is_switched_on(output, peak > 0.0, gain >= 0.5));
         }
         let gamma = self.spec.gamma;
         let faded = |fade: &Fade, goal| fade.level(output, gamma.apply(goal), self.now);
-        match self.fading {
+        match self.fade {
             None => gamma.apply(peak * gain),
-            Some(Fading { fade, is_under_effect: false, .. }) => faded(fade, peak * gain),
-            Some(Fading { fade, .. }) => gamma.apply(gamma.undo(faded(fade, peak)) * gain),
+            Some(fade) if self.is_under_effect => gamma.apply(gamma.undo(faded(fade, peak)) * gain),
+            Some(fade) => faded(fade, peak * gain),
         }
     }
 
     /// The same formula for an output that is either on or off. Any peak above zero lights the
     /// output, and a ramp switches it half way.
     fn is_switched_on(&self, output: usize, has_peak: bool, has_gain: bool) -> bool {
-        match self.fading {
+        match self.fade {
             None => has_peak && has_gain,
-            Some(Fading { fade, is_under_effect: false, .. }) => {
-                fade.is_on(output, has_peak && has_gain, self.now)
+            Some(fade) if self.is_under_effect => {
+                fade.is_on(output, has_peak, self.now) && has_gain
             }
-            Some(Fading { fade, .. }) => fade.is_on(output, has_peak, self.now) && has_gain,
+            Some(fade) => fade.is_on(output, has_peak && has_gain, self.now),
         }
     }
 }

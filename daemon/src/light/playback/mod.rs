@@ -7,9 +7,10 @@ mod fading;
 mod level;
 mod picture;
 
+pub use self::draw::Canvas;
 use self::fading::Fading;
 pub use self::level::Sampling;
-use super::{LightSpec, LightState, MatrixLayout, Patch, StateKeys, StateUnits, TextLayout};
+use super::{LightSpec, LightState, MatrixLayout, Patch, StateKeys, TextLayout};
 use crate::clock::Millis;
 use crate::effect::{EffectContext, Ending, ScrollArea, Waveform};
 
@@ -24,6 +25,9 @@ pub struct Playback {
     /// Whether no frame has been rendered since the effect was set.
     awaits_first_tick: bool,
     fading: Option<Box<Fading>>,
+    /// The gain at which a finite effect has ended, or else 1. A transparent layer whose effect has
+    /// ended dark must not go on covering what lies beneath.
+    final_gain: f64,
 }
 
 impl Playback {
@@ -36,6 +40,7 @@ impl Playback {
             ending: None,
             awaits_first_tick: true,
             fading: None,
+            final_gain: 1.0,
         };
         playback.restart(spec, now);
         playback
@@ -50,15 +55,26 @@ impl Playback {
         let mut playback = Self::new(state, new, now);
         if continues {
             (playback.started, playback.awaits_first_tick) = (self.started, self.awaits_first_tick);
+            playback.final_gain = self.final_gain;
+            playback.resume_from(self.waveform.as_deref(), now);
         }
         playback.fading = self.fading.filter(|_| continues);
-        if let Some(Fading { fade, .. }) = playback.fading.as_deref_mut() {
-            let translation = StateUnits::of(old).translation_to(new);
-            let pixels = fade.from.chunks(old.outputs_per_pixel());
-            let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
-            fade.from = levels.take(new.level_count()).collect();
+        if let Some(Fading { fade, cover, .. }) = playback.fading.as_deref_mut() {
+            cover.iter_mut().chain([fade]).for_each(|fade| fade.carry_over([old, new]));
         }
         playback
+    }
+
+    /// Makes the effect go on from where the `previous` one is, which may have had another speed.
+    fn resume_from(&mut self, previous: Option<&dyn Waveform>, now: Millis) {
+        let now = now.saturating_sub(self.started);
+        let position = previous
+            .and_then(|previous| previous.position(now))
+            .filter(|_| !self.state.effect.is_synced());
+        if let Some((waveform, position)) = self.waveform.as_mut().zip(position) {
+            waveform.resume_from(position, now);
+            self.ending = waveform.ending();
+        }
     }
 
     pub fn state(&self) -> &LightState {
@@ -75,15 +91,24 @@ impl Playback {
         now: Millis,
         context: &EffectContext,
     ) {
-        let restarts = state.effect != self.state.effect
-            || (patch.effect.is_some() && !state.effect.is_none());
+        let takes_over = state.effect.takes_over_from(&self.state.effect);
+        let restarts = !takes_over
+            && (state.effect != self.state.effect
+                || (patch.effect.is_some() && !state.effect.is_none()));
         self.update_fade(&state, restarts, patch, spec, now, context);
         let old = std::mem::replace(&mut self.state, state);
         let has_new_content =
             old.text != self.state.text || old.pixels.is_empty() != self.state.pixels.is_empty();
+        if restarts || patch.brightness.is_some() || old.brightness != self.state.brightness {
+            self.final_gain = 1.0;
+        }
         if restarts {
             self.restart(spec, now);
             self.awaits_first_tick = true;
+        } else if takes_over {
+            let area = self.lay_out(spec);
+            let previous = std::mem::replace(&mut self.waveform, self.state.effect.start(area));
+            self.resume_from(previous.as_deref(), now);
         } else if has_new_content {
             let area = self.lay_out(spec);
             if let Some(waveform) = &mut self.waveform {
@@ -145,8 +170,8 @@ impl Playback {
 
     /// Notes that a frame is being rendered. A short effect that is already over at its first frame
     /// starts with that frame instead, so that it is seen.
-    pub fn begin_tick(&mut self, now: Millis, is_top_layer: bool) {
-        if std::mem::take(&mut self.awaits_first_tick) && is_top_layer && self.is_over(now) {
+    pub fn begin_tick(&mut self, now: Millis, is_visible: bool) {
+        if std::mem::take(&mut self.awaits_first_tick) && is_visible && self.is_over(now) {
             self.started = now;
         }
     }
@@ -157,6 +182,16 @@ impl Playback {
         let final_brightness = f64::from(self.state.brightness) * gain;
         self.state
             .set_brightness((final_brightness.round() as u32).max((final_brightness > 0.0).into()));
+        self.final_gain = gain;
+        let final_color = self
+            .waveform
+            .as_ref()
+            .and_then(|waveform| waveform.final_color())
+            .filter(|_| !spec.colors().is_empty());
+        if let Some(rgb) = final_color {
+            self.state.intensity = spec.format.intensities_for(rgb)[..spec.colors().len()].into();
+            self.state.pixels.clear();
+        }
         let has_scrolled_off = std::mem::take(&mut self.state.effect).only_scrolls();
         if has_scrolled_off {
             (self.state.text, self.state.pixels) = Default::default();
@@ -164,7 +199,8 @@ impl Playback {
         let LightState { explicit_keys, finished_keys, .. } = &mut self.state;
         let changed = StateKeys::EFFECT
             | StateKeys::BRIGHTNESS.when(gain < 1.0)
-            | StateKeys::PICTURE.when(has_scrolled_off);
+            | StateKeys::PICTURE.when(has_scrolled_off)
+            | (StateKeys::COLOR | StateKeys::PICTURE).when(final_color.is_some());
         // The end of a client's effect is saved like anything else that a client set. The end of
         // the configured effect is not, so that a restart plays it again.
         let was_set_by_client = explicit_keys.intersects(StateKeys::OF_EFFECT);
@@ -197,7 +233,12 @@ impl Playback {
     pub fn is_blank(&self, spec: &LightSpec) -> bool {
         let LightState { intensity, pixels, text, dots, .. } = &self.state;
         if spec.matrix_layout().is_some() {
-            return pixels.is_empty() && text.is_empty() && dots.is_empty() && !self.is_blending();
+            let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
+            return pixels.is_empty()
+                && text.is_empty()
+                && dots.is_empty()
+                && !has_own_picture
+                && !self.is_blending();
         }
         let is_painted = self
             .waveform

@@ -1,25 +1,104 @@
-//! The picture that one layer puts on a matrix: its Text or its Pixels, wherever the effect has
-//! scrolled them to.
+//! What each pixel of one layer is asked to show: its color, and on a matrix the Text, the Pixels
+//! or the effect's own picture.
+
+use lumend_dbus::LedColor;
 
 use super::Playback;
-use crate::effect::Waveform;
-use crate::light::MatrixLayout;
+use super::level::Intensity;
+use crate::effect::{Subpixel, Waveform};
+use crate::light::{LightSpec, MatrixLayout, PixelFormat};
 
 impl Playback {
-    /// The value of each pixel from 0 to 255, row by row, and then that of each decimal point.
-    pub fn picture<'a>(&'a self, layout: &'a MatrixLayout) -> impl Iterator<Item = u8> + 'a {
-        self.picture_under(self.waveform.as_deref(), layout)
+    /// Calls `visit` with each pixel's number in the picture, the number of its first output, and
+    /// the intensity of each of its outputs.
+    pub(super) fn for_each_pixel(
+        &self,
+        waveform: Option<&dyn Waveform>,
+        spec: &LightSpec,
+        mut visit: impl FnMut(usize, usize, &[Intensity]),
+    ) {
+        let colors = spec.outputs_per_pixel();
+        let background =
+            waveform.and_then(Waveform::background).map(|rgb| spec.format.intensities_for(rgb));
+        let mut intensities = [Intensity { steady: 0, lit: 0, unlit: 0 }; LedColor::ALL.len()];
+        // `pixel` counts in the picture, and `wired_as` in the order of the light's outputs.
+        let mut visit_pixel = |pixel: usize, wired_as: usize, picture_value: u8| {
+            let of_effect = waveform
+                .and_then(|waveform| waveform.rgb(pixel))
+                .map(|rgb| spec.format.intensities_for(rgb));
+            let of_state = self.intensities(spec, pixel);
+            for (color, intensity) in intensities[..colors].iter_mut().enumerate() {
+                let part_of = |mix: &[u8]| match spec.is_on_off(wired_as * colors + color) {
+                    true => 255 * u8::from(is_major_part(mix[color], mix)),
+                    false => mix[color],
+                };
+                *intensity = match (&of_effect, &background) {
+                    (Some(of_effect), _) => {
+                        let lit = (u16::from(part_of(of_effect)) * u16::from(picture_value))
+                            .div_ceil(255);
+                        Intensity { steady: 255, lit: lit as u8, unlit: 0 }
+                    }
+                    (_, Some(background)) => Intensity {
+                        steady: 255,
+                        lit: part_of(of_state),
+                        unlit: part_of(background),
+                    },
+                    _ => Intensity { steady: part_of(of_state), lit: picture_value, unlit: 0 },
+                };
+            }
+            visit(pixel, wired_as * colors, &intensities[..colors]);
+        };
+        match spec.matrix_layout() {
+            // An on/off matrix has a single level, which is that of its brightest pixel.
+            Some(layout) if spec.format == PixelFormat::OnOff => {
+                visit_pixel(
+                    brightest_pixel(waveform, layout).map_or(0, |(pixel, _)| pixel),
+                    0,
+                    255,
+                );
+            }
+            Some(layout) => {
+                for (pixel, (cell, value)) in
+                    layout.cells_and_dots().zip(self.picture(waveform, layout)).enumerate()
+                {
+                    if let Some(cell) = cell {
+                        visit_pixel(pixel, cell.output.into(), value);
+                    }
+                }
+            }
+            None => (0..spec.pixels()).for_each(|pixel| visit_pixel(pixel, pixel, 255)),
+        }
     }
 
-    /// As [`Self::picture`], with `waveform` in the place of the layer's own effect.
-    pub(super) fn picture_under<'a>(
+    /// Which pixels and decimal points of an on/off matrix this layer lights. Of an effect's own
+    /// picture, those are the pixels that are at least half as bright as the brightest.
+    pub(super) fn dots<'a>(
+        &'a self,
+        waveform: Option<&'a dyn Waveform>,
+        layout: &'a MatrixLayout,
+    ) -> impl Iterator<Item = bool> + 'a {
+        let own_picture = waveform.zip(brightest_pixel(waveform, layout));
+        self.picture(waveform, layout).enumerate().map(move |(pixel, value)| match own_picture {
+            Some((waveform, (_, peak))) if pixel < layout.cells.len() => {
+                peak > 0.0 && 2.0 * strength(waveform, pixel) >= peak
+            }
+            _ => value > 0,
+        })
+    }
+
+    /// The value of each pixel of a matrix from 0 to 255, row by row, and then that of each decimal
+    /// point. Under an effect that has its own picture, every pixel is full.
+    fn picture<'a>(
         &'a self,
         waveform: Option<&dyn Waveform>,
         layout: &'a MatrixLayout,
     ) -> impl Iterator<Item = u8> + use<'a> {
         let (left, top) = waveform.and_then(Waveform::origin).unwrap_or((0, 0));
+        let has_own_picture = waveform.is_some_and(Waveform::has_own_picture);
         let full_if = |is_lit: bool| 255 * u8::from(is_lit);
-        let value = move |x: usize, y: usize| match &self.text_layout {
+        let text_layout = self.text_layout.as_ref().filter(|_| !has_own_picture);
+        let value = move |x: usize, y: usize| match text_layout {
+            _ if has_own_picture => 255,
             Some(text_layout) => full_if(text_layout.is_lit(x, y)),
             None if x < layout.width => {
                 self.state.pixels.get(y * layout.width + x).copied().unwrap_or(0)
@@ -32,7 +111,7 @@ impl Playback {
             if x >= 0 && y >= 0 { value(x as usize, y as usize) } else { 0 }
         });
         let dots = (0..layout.dots.len()).map(move |dot| {
-            let in_text = self.text_layout.as_ref().zip(usize::try_from(-top).ok());
+            let in_text = text_layout.zip(usize::try_from(-top).ok());
             full_if(
                 self.state.dots.get(dot).is_some_and(|&value| value > 0)
                     || in_text.is_some_and(|(text_layout, y)| text_layout.has_dot(dot, y)),
@@ -40,4 +119,33 @@ impl Playback {
         });
         pixels.chain(dots)
     }
+
+    /// The intensities that the state gives one pixel: its own on a strip that has Pixels, or else
+    /// those of the light's Color.
+    fn intensities(&self, spec: &LightSpec, pixel: usize) -> &[u8] {
+        let colors = spec.outputs_per_pixel();
+        let own = self.state.pixels.get(pixel * colors..(pixel + 1) * colors);
+        own.filter(|_| spec.matrix_layout().is_none()).unwrap_or(&self.state.intensity)
+    }
+}
+
+/// The brightest pixel of an effect's own picture and its strength, if the effect has such a
+/// picture.
+fn brightest_pixel(waveform: Option<&dyn Waveform>, layout: &MatrixLayout) -> Option<(usize, f64)> {
+    let waveform = waveform.filter(|waveform| waveform.has_own_picture())?;
+    (0..layout.cells.len())
+        .map(|pixel| (pixel, strength(waveform, pixel)))
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// How bright an effect makes one pixel of a light without colors, from 0 to 1.
+fn strength(waveform: &dyn Waveform, pixel: usize) -> f64 {
+    let brightest = waveform.rgb(pixel).and_then(|rgb| rgb.into_iter().max()).unwrap_or(255);
+    waveform.gain(Subpixel { pixel, color: 0 }) * f64::from(brightest) / 255.0
+}
+
+/// Whether `part` is at least half of the strongest part of the color `mix`. Only such parts light
+/// an LED that is either on or off, so that crimson shows as red and not as white.
+fn is_major_part(part: u8, mix: &[u8]) -> bool {
+    part > 0 && mix.iter().all(|&other| other.div_ceil(2) <= part)
 }

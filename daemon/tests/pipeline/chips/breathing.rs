@@ -2,6 +2,7 @@
 
 use lumend::chip::Setting;
 use lumend::engine::Caller;
+use lumend::engine::Lifetime;
 use lumend::light::Patch;
 use lumend::sim::Led;
 use lumend_client::ErrorKind;
@@ -173,7 +174,15 @@ fn a_breath_that_fell_to_software_restarts_nothing() {
         for _ in 0..8 {
             if by_claim {
                 let (owner, over) = (Caller::default(), brightness(9));
-                rig.engine.claim(owner, rig.patches([("c_1", over)]), 0, 250, rig.now()).unwrap();
+                rig.engine
+                    .claim(
+                        owner,
+                        rig.patches([("c_1", over)]),
+                        0,
+                        Lifetime::with_timeout(250),
+                        rig.now(),
+                    )
+                    .unwrap();
             } else {
                 rig.set("c_2", brightness(9));
             }

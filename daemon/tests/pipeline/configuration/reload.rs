@@ -1,6 +1,7 @@
 //! Tests what the engine and the scheduler keep over a reload.
 
 use lumend::engine::Caller;
+use lumend::engine::Lifetime;
 
 use crate::rig::{Rig, brightness, chip, effect};
 
@@ -11,13 +12,16 @@ fn unchanged_lights_keep_their_state_phase_and_layers_though_their_indices_move(
     let mut rig = Rig::new(&chip("3236a", LIGHTS));
     rig.set("a", effect("timer"));
     let owner = Caller::default();
-    let id = rig.engine.claim(owner, rig.patches([("b", brightness(2))]), 0, 0, 5).unwrap();
+    let id = rig
+        .engine
+        .claim(owner, rig.patches([("b", brightness(2))]), 0, Lifetime::default(), 5)
+        .unwrap();
     rig.engine.set_scene(rig.scene_id(0), true, 5);
     rig.wait(300);
     rig.sent();
     rig.reload(&chip("3236a", &format!("[led.new]\noutputs = \"c:9\"\n{LIGHTS}")));
     assert_eq!((rig.wire(), rig.engine.next_due()), (String::new(), Some(505)));
-    rig.engine.release_claim(id, 0).unwrap();
+    rig.engine.release_claim(id, 0, rig.now()).unwrap();
     rig.engine.set_scene(rig.scene_id(0), false, 5);
     rig.step();
     assert_eq!(rig.wire(), "02 00 00 | 25 00");

@@ -20,7 +20,9 @@ fn rig() -> Rig {
 }
 
 fn full_form(rig: &Rig, light: &str, text: &str) -> Option<String> {
-    Effect::parse(text, &rig.light(light).spec.info()).ok().map(|effect| effect.to_string())
+    Effect::parse(text, &rig.light(light).spec.info(), rig.engine.animations())
+        .ok()
+        .map(|effect| effect.to_string())
 }
 
 /// The effect's example, without the keys that have a default.

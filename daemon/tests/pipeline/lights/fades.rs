@@ -123,7 +123,7 @@ fn an_edit_to_a_scene_leaves_its_other_lights_and_its_place_alone() {
     rig.sent();
     rig.reload(&chip("3236a", &SCENE.replace("brightness = 2", "brightness = 22")));
     assert_eq!(rig.wire(), "");
-    rig.engine.release_claim(claim, 0).unwrap();
+    rig.engine.release_claim(claim, 0, rig.now()).unwrap();
     rig.step();
     assert_eq!(rig.shown("c_2"), [22]);
 }

@@ -79,7 +79,7 @@ fn the_trigger_that_the_led_had_runs_on_with_its_settings() {
 
 #[test]
 fn the_led_is_given_back_from_under_our_own_trigger_even_after_a_crash() {
-    for text in [NETDEV, "kernel timer delay_on=7", "kernel morse message=sos"] {
+    for text in [NETDEV, "kernel timer", "kernel timer delay_on=7", "kernel morse message=sos"] {
         let mut rig = rig("three", "restore = true");
         rig.set("l", effect(text));
         rig.restart();
@@ -108,6 +108,7 @@ fn mistakes_are_named() {
         ("kernel", "the trigger is missing"),
         ("kernel none", "use the effect none"),
         ("kernel timer rx=1", "use delay_on or delay_off"),
+        ("kernel panic foo=1", "it takes no keys"),
         ("kernel timer delay_on=1 delay_on=2", "twice"),
         ("kernel morse brightness=1", "own files"),
         ("kernel morse trigger=timer", "own files"),
@@ -134,6 +135,7 @@ fn a_file_that_the_trigger_turns_out_to_lack_is_reported_and_the_next_request_is
         &rig.status(0).last_error.unwrap(),
         &["no file \"speed\"; use delay or message"],
     );
+    assert!(!rig.engine.is_offloaded(rig.light("l")));
 
     rig.set_between_ticks("l", effect("kernel morse delay=3"));
     let (frame, led) = (rig.scheduler.frame_for_now(&rig.engine), rig.chip_id(0));
@@ -144,4 +146,12 @@ fn a_file_that_the_trigger_turns_out_to_lack_is_reported_and_the_next_request_is
         (rig.scheduler.delivery(frame, [led]), files(&rig, ["delay"])),
         (Delivery::Latched, ["3".into()])
     );
+}
+
+#[test]
+fn the_level_is_given_back_from_under_the_leds_own_trigger() {
+    let mut rig = rig("three", "effect = \"kernel timer\"\nbrightness = 85");
+    assert_eq!(files(&rig, ["brightness"]), ["1"]);
+    rig.stop();
+    assert_eq!(files(&rig, ["trigger", "brightness"]), ["timer", "3"]);
 }

@@ -1,6 +1,6 @@
 //! Tests how claims and scenes stack over a light's base.
 
-use lumend::engine::{Caller, LayerId};
+use lumend::engine::{Caller, LayerId, Lifetime};
 use lumend::light::Patch;
 use lumend_client::ErrorKind;
 use proptest::prelude::*;
@@ -21,7 +21,13 @@ fn claim(
     patch: Patch,
     uid: u32,
 ) -> Result<usize, lumend::refusal::Refusal> {
-    let outcome = rig.engine.claim(caller(uid), rig.patches([(light, patch)]), 0, 0, rig.now());
+    let outcome = rig.engine.claim(
+        caller(uid),
+        rig.patches([(light, patch)]),
+        0,
+        Lifetime::default(),
+        rig.now(),
+    );
     rig.step();
     outcome
 }
@@ -38,7 +44,7 @@ fn a_layer_is_full_white_and_steady_unless_it_says_otherwise_and_scale_comes_thr
     }
     rig.set("rgb", color("lime"));
     assert_eq!(rig.shown("rgb"), [0, 0, 20]);
-    rig.engine.release_claim(id, 1).unwrap();
+    rig.engine.release_claim(id, 1, rig.now()).unwrap();
     rig.step();
     assert_eq!(rig.shown("rgb"), [0, 51, 0]);
     assert!(
@@ -67,8 +73,11 @@ fn only_the_owners_user_or_root_may_touch_a_claim() {
         rig.engine.update_claim(id, 1001, vec![], 0).unwrap_err().kind,
         ErrorKind::AccessDenied
     );
-    assert_eq!(rig.engine.release_claim(id, 1001).unwrap_err().kind, ErrorKind::AccessDenied);
-    rig.engine.release_claim(id, 0).unwrap();
+    assert_eq!(
+        rig.engine.release_claim(id, 1001, rig.now()).unwrap_err().kind,
+        ErrorKind::AccessDenied
+    );
+    rig.engine.release_claim(id, 0, rig.now()).unwrap();
 }
 
 #[test]
@@ -146,7 +155,7 @@ proptest! {
                     base[light] = level;
                 }
                 Step::Claim { light, level, priority, timeout, uid } => {
-                    let id = LayerId::Claim(rig.engine.claim(caller(uid), patch(light, level), priority, timeout, now).unwrap());
+                    let id = LayerId::Claim(rig.engine.claim(caller(uid), patch(light, level), priority, Lifetime::with_timeout(timeout), now).unwrap());
                     let levels = [0, 1, 2].map(|at| (at == light).then_some(level));
                     let ends = (timeout > 0).then_some(now + u64::from(timeout));
                     layers.push(Layer { id, priority, levels, ends, tied_to: (timeout == 0).then_some(uid) });
@@ -157,10 +166,10 @@ proptest! {
                     at.into_iter().for_each(|at| layers[at].levels[light] = Some(level));
                 }
                 Step::Release(id) => {
-                    prop_assert_eq!(rig.engine.release_claim(id, 0).is_ok(), position(LayerId::Claim(id)).map(|at| layers.remove(at)).is_some());
+                    prop_assert_eq!(rig.engine.release_claim(id, 0, rig.now()).is_ok(), position(LayerId::Claim(id)).map(|at| layers.remove(at)).is_some());
                 }
                 Step::Leave(uid) => {
-                    rig.engine.caller_left(&caller(uid).name);
+                    rig.engine.caller_left(&caller(uid).name, now);
                     layers.retain(|layer| layer.tied_to != Some(uid));
                 }
                 Step::Scene(scene, active) => {

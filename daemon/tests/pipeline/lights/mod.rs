@@ -1,5 +1,6 @@
 //! Tests of what a light shows for a given state.
 
+mod animations;
 mod colors;
 mod effect_keys;
 mod effects;
@@ -9,4 +10,5 @@ mod kernel_triggers;
 mod layers;
 mod levels;
 mod matrices;
+mod overlays;
 mod signs;

@@ -14,12 +14,14 @@ use std::time::Duration;
 use lumend::chip::Setting;
 use lumend::clock::Clock;
 use lumend::config::Config;
-use lumend::engine::{ClaimId, Engine, Setup};
+use lumend::effect::Animations;
+use lumend::engine::{ClaimId, Engine, Lifetime, Setup};
 use lumend::light::Patch;
 use lumend::pipeline::Pipeline;
 use lumend::refusal::Refusal;
 use lumend::saved::Saved;
 use lumend::scheduler::{Hardware, Scheduler, Worker};
+use lumend_dbus::animation::Animation;
 
 pub use self::fakes::*;
 pub use self::shorthand::*;
@@ -52,7 +54,17 @@ fn scheduler(hardware: Hardware, clock: &Clock, workers: &Rc<RefCell<Vec<Worker>
 impl Rig {
     /// A rig that has started up, and has forgotten the messages of its start.
     pub fn new(text: &str) -> Self {
-        let mut rig = Self::cold(text);
+        Self::started(config(text))
+    }
+
+    /// As [`Self::new`], with an animation called `a` whose file holds `animation`.
+    pub fn with_animation(text: &str, animation: &str) -> Self {
+        let animations = Animations::with([("a".into(), Animation::parse(animation).unwrap())]);
+        Self::started(Config::parse_with(text, "test.toml", animations).unwrap())
+    }
+
+    fn started(config: Config) -> Self {
+        let mut rig = Self::before_first_frame(config);
         rig.step();
         rig.step_to(5);
         rig.sent();
@@ -61,8 +73,11 @@ impl Rig {
 
     /// A rig that has not yet rendered its first frame.
     pub fn cold(text: &str) -> Self {
-        let (Config { setup, frame_rate }, manual_clock, system) =
-            (config(text), ManualClock::default(), FakeSystem::default());
+        Self::before_first_frame(config(text))
+    }
+
+    fn before_first_frame(Config { setup, frame_rate }: Config) -> Self {
+        let (manual_clock, system) = (ManualClock::default(), FakeSystem::default());
         let (clock, workers) = (manual_clock.clock(), Rc::default());
         let mut scheduler = scheduler(Hardware::new(true, manual_clock.clock()), &clock, &workers);
         let engine = Engine::new(setup, Box::new(system.clone()), 0);
@@ -181,7 +196,8 @@ impl Rig {
     #[track_caller]
     pub fn claim(&mut self, light: &str, patch: Patch, timeout_ms: u32) -> ClaimId {
         let (patches, now) = (self.patches([(light, patch)]), self.now());
-        let id = self.engine.claim(root(), patches, 0, timeout_ms, now).unwrap();
+        let id =
+            self.engine.claim(root(), patches, 0, Lifetime::with_timeout(timeout_ms), now).unwrap();
         self.step();
         id
     }

@@ -7,6 +7,7 @@ use crate::rig::Rig;
 fn busy_board() -> String {
     // An effect that reads the system has to allocate, so this board has none.
     include_str!("../../../../packaging/demo/board.toml").replace("disk-activity", "breathe")
+        + "[scene.over]\nactive = true\ndim = 0.5\nleds.ring = { effect = \"play candle smooth\", transparent = true }"
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests what happens between two ticks, and when the next tick comes.
 
 use lumend::chip::Setting;
+use lumend::engine::Lifetime;
 use lumend::light::Patch;
 use lumend::pipeline::ShownTracker;
 
@@ -29,7 +30,7 @@ fn what_is_shorter_than_a_frame_shows_for_one() {
         |rig| rig.set_between_ticks("c_1", effect("transient duration=10")),
         |rig| {
             let patches = rig.patches([("c_1", Patch::default())]);
-            rig.engine.claim(root(), patches, 0, 10, rig.now()).unwrap();
+            rig.engine.claim(root(), patches, 0, Lifetime::with_timeout(10), rig.now()).unwrap();
         },
     ];
     for flash in flashes {

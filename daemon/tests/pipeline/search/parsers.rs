@@ -7,10 +7,11 @@ use std::sync::LazyLock;
 
 use lumend::chip::models;
 use lumend::config::{Config, parse_ranges};
-use lumend::effect::{Effect, EffectContext, LightInfo, ScrollArea, Subpixel};
+use lumend::effect::{Animations, Effect, EffectContext, LightInfo, ScrollArea, Subpixel};
 use lumend::engine::{Engine, Scope, Setup};
 use lumend::saved::Saved;
 use lumend_client::Kind;
+use lumend_dbus::animation::Animation;
 use lumend_dbus::color;
 use proptest::prelude::*;
 use proptest::string::string_regex;
@@ -64,6 +65,8 @@ fn plausible_effect() -> impl Strategy<Value = String> {
         format!("(timer|oneshot)( delay_on={TIME})?( delay_off={TIME})?"),
  format!("(timer delay={TIME}|heartbeat|breathe|rainbow reverse|spin|chase) repeat=(-1|1|4294967295)"),
  "(spin|chase|meter)( reverse)? background=(red|2700K|1,2,3)".into(),
+"play (candle|notice|think)( speed=(0[.]01|3|100))?( repeat=(1|4294967295))?( smooth)?( reverse)?( offset=(-1|0[.]5|1e9))?".into(),
+format!("pattern( (red|#00f|000|0000ff|31) {TIME}){{1,3}}( repeat=1)?"),
         format!("transient duration={TIME}"),
         "heartbeat( invert)?|cpu( core=1)?|disk-activity( device=sda)?( read)?|none|default-on|mmc0|cpu1".into(),
         format!("pattern( (0|1|31) {TIME}){{1,4}}( repeat=(-1|1|4294967295))?"),
@@ -151,6 +154,7 @@ fn run_briefly(engine: &mut Engine) {
 fn search_effects() {
     let plausible = plausible_effect();
     let noise = string_regex(r"(\PC|[ =,.\-0-9a-z]){0,12}|[0-9.]{1,22}[a-z]{1,2}").unwrap();
+    let animations = Animations::default();
     let mut unseen: Vec<_> = SHAPES.iter().flat_map(Effect::names).collect();
     search_texts("accepted effects", (2500, 1_000_000), |dice| {
         let (mut text, shape) = (dice.sample(&plausible), &SHAPES[dice.below(SHAPES.len())]);
@@ -158,14 +162,14 @@ fn search_effects() {
             text.insert_str(dice.below(text.len() + 1), &dice.sample(&noise));
         }
         trace(&text);
-        let effect = match Effect::parse(&text, shape) {
+        let effect = match Effect::parse(&text, shape, &animations) {
             Ok(effect) => effect,
             Err(refusal) => {
                 assert!(!refusal.message.contains(char::is_control));
                 return false;
             }
         };
-        assert_eq!(Effect::parse(&effect.to_string(), shape), Ok(effect.clone()));
+        assert_eq!(Effect::parse(&effect.to_string(), shape, &animations), Ok(effect.clone()));
         unseen.retain(|name| !text.starts_with(name));
         let stage = ScrollArea { width: 8, height: 8, content_width: 5, content_height: 8 };
         let Some(mut waveform) = effect.start(stage) else { return true };
@@ -182,6 +186,52 @@ fn search_effects() {
     assert_eq!(unseen, [""; 0], "these were never accepted");
 }
 
+#[test]
+fn search_animations() {
+    let line = format!("({TIME}: ?(F00|000|777|#0a0B0c|navy)(, ?(FFF|000))?,?|loop|# .{{0,5}}|)");
+    let (files, noise) = (
+        string_regex(&format!("({line}(\n|\r\n|\r)){{1,6}}")).unwrap(),
+        string_regex(r"\PC{0,3}").unwrap(),
+    );
+    let effects = string_regex(
+        "play a( speed=(0[.]01|7|100))?( repeat=(1|2|4294967295))?( smooth)?( offset=1)?",
+    )
+    .unwrap();
+    search_texts("accepted animations", (1500, 500_000), |dice| {
+        let mut text = dice.sample(&files);
+        if dice.chance(30) {
+            text.insert_str(
+                text.char_indices().nth(dice.below(text.len())).map_or(0, |(at, _)| at),
+                &dice.sample(&noise),
+            );
+        }
+        trace(&text);
+        let animation = match Animation::parse(&text) {
+            Ok(animation) => animation,
+            Err(error) => {
+                assert!(
+                    (1..=text.len() + 1).contains(&error.line)
+                        && !error.message.contains(char::is_control)
+                );
+                return false;
+            }
+        };
+        let animations = Animations::with([("a".into(), animation)]);
+        let Ok(effect) = Effect::parse(&dice.sample(&effects), &SHAPES[1], &animations) else {
+            return false;
+        };
+        trace(&effect);
+        let (mut waveform, context) = (
+            effect.start(ScrollArea::default()).unwrap(),
+            EffectContext::new(Box::new(FakeSystem::default())),
+        );
+        for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
+            assert!(waveform.advance(now, &context).is_none_or(|next| next > now));
+            assert!((0.0..=1.0).contains(&waveform.gain(Subpixel { pixel: 1, color: 2 })));
+        }
+        true
+    });
+}
 #[test]
 fn search_colors() {
     let colors = string_regex(

@@ -32,7 +32,8 @@ pub struct Change {
     /// For a matrix; it scrolls if it does not fit
     #[arg(short, long, allow_hyphen_values = true, conflicts_with = "pixels")]
     text: Option<String>,
-    /// For a strip or a matrix: values such as 0,128,255, or a drawing such as '#.#/.#.'
+    /// For a strip or a matrix: values such as 0,128,255, colors such as red,black,#00f, or a
+    /// drawing such as '#.#/.#.'
     #[arg(long, value_parser = Pixels::parse)]
     pixels: Option<Pixels>,
     /// In place of a color: 0 to 255 for each of the light's colors, such as 255,0,40
@@ -153,8 +154,9 @@ impl Change {
         }
         if let Some(pixels) = &self.pixels {
             state = state.pixels(pixels.values_for(light)?);
-            if matrix_text::is_scroll(running) {
-                state = state.effect("none");
+            if matrix_text::is_scroll(running) || matrix_text::is_animation(running) {
+                state =
+                    matrix_text::without_effect(state, brightness.unwrap_or(light.on_brightness));
             }
         }
         if let Some(effect) = &self.effect {

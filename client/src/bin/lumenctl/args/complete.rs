@@ -2,7 +2,16 @@
 //! `client/share` run `lumenctl complete` for every word.
 
 use clap::{Arg, Command};
-use lumend_client::{LedColor, Snapshot};
+use lumend_client::{AnimationInfo, LedColor, Snapshot};
+
+use crate::daemon::outputs;
+
+/// The names that the daemon knows. It is empty if the daemon is not running.
+#[derive(Default)]
+pub struct Known {
+    pub snapshot: Snapshot,
+    pub animations: Vec<AnimationInfo>,
+}
 
 /// The position of the cursor in a command line, as parsed from the words before it.
 pub struct CursorPosition<'a> {
@@ -36,7 +45,7 @@ impl<'a> CursorPosition<'a> {
         position
     }
 
-    pub fn candidates(&self, partial: &str, snapshot: &Snapshot) -> Vec<String> {
+    pub fn candidates(&self, partial: &str, known: &Known) -> Vec<String> {
         let positionals: Vec<_> = self.command.get_positionals().collect();
         let repeating = positionals
             .iter()
@@ -48,7 +57,7 @@ impl<'a> CursorPosition<'a> {
             (None, _) if partial.starts_with('-') => {
                 self.command.get_arguments().flat_map(spellings).collect()
             }
-            (Some(arg), _) | (_, Some(&arg)) => self.values(arg, snapshot),
+            (Some(arg), _) | (_, Some(&arg)) => self.values(arg, partial, known),
             _ => self
                 .command
                 .get_subcommands()
@@ -62,20 +71,32 @@ impl<'a> CursorPosition<'a> {
         all
     }
 
-    fn values(&self, arg: &Arg, snapshot: &Snapshot) -> Vec<String> {
+    fn values(
+        &self,
+        arg: &Arg,
+        partial: &str,
+        Known { snapshot, animations }: &Known,
+    ) -> Vec<String> {
         let lights = || snapshot.lights.iter();
         let names = || lights().map(|light| light.name.clone());
         let chips = || snapshot.chips.iter().map(|chip| chip.name.clone());
         let scenes = || snapshot.scenes.iter().map(|scene| scene.name.clone());
         let is_named = |name: &str| self.positionals.contains(&name);
         let is_any_named = names().any(|name| is_named(&name));
-        let effects = || {
-            lights()
-                .filter(|light| !is_any_named || is_named(&light.name))
-                .flat_map(|light| light.effects.clone())
+        let targets = || lights().filter(|light| !is_any_named || is_named(&light.name));
+        let effects = || targets().flat_map(|light| light.effects.clone());
+        let can_play = |animation: &&AnimationInfo| {
+            targets().any(|light| {
+                [1, outputs::pixel_count(light)].contains(&(animation.pixels as usize))
+            })
         };
         match (self.command.get_name(), arg.get_id().as_str()) {
             (_, "file") => vec![FILES.into()],
+            (_, "effect") if partial.starts_with("play") => animations
+                .iter()
+                .filter(can_play)
+                .map(|animation| format!("play {}", animation.name))
+                .collect(),
             (_, "effect") => effects().collect(),
             (_, "color") => LedColor::every().map(|color| color.name.into()).collect(),
             ("chip", "name") => chips().collect(),

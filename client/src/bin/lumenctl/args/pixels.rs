@@ -1,13 +1,18 @@
-//! The value of `--pixels`: a list of numbers, or a drawing made of `#` and `.`.
+//! The value of `--pixels`: a list of numbers, a list of colors, or a drawing made of `#` and `.`.
 
 use anyhow::{Result, ensure};
 use lumend_client::LightInfo;
+use lumend_dbus::color;
 use lumend_dbus::text::quoted;
+
+use crate::daemon::outputs;
 
 #[derive(Clone)]
 pub enum Pixels {
     /// Bytes in the order that the Pixels property takes.
     Values(Vec<u8>),
+    /// A color for each pixel.
+    Colors(Vec<[u8; 3]>),
     /// Rows of lit and dark pixels, from the top left corner. Pixels outside the drawing are dark.
     Drawing(Vec<Vec<bool>>),
 }
@@ -21,9 +26,19 @@ impl Pixels {
                 words.map(|row| row.chars().map(|c| c == '#').collect()).collect(),
             ));
         }
+        // Three digits are both a number and a color. They are a number unless another word is not.
+        if words
+            .clone()
+            .any(|word| word.len() == 6 || word.contains(|c: char| c.is_alphabetic() || c == '#'))
+        {
+            return words.map(color::parse_pixel).collect::<Result<_, _>>().map(Self::Colors);
+        }
         let value = |word: &str| {
             word.parse().map_err(|_| {
-                format!("{} is not a value; use 0 to 255, or draw with # and .", quoted(word))
+                format!(
+                    "{} is not a value; use 0 to 255, name colors, or draw with # and .",
+                    quoted(word)
+                )
             })
         };
         words.map(value).collect::<Result<_, _>>().map(Self::Values)
@@ -32,10 +47,19 @@ impl Pixels {
     pub fn values_for(&self, light: &LightInfo) -> Result<Vec<u8>> {
         let rows = match self {
             Self::Values(values) => return Ok(values.clone()),
+            Self::Colors(colors) => {
+                let (given, count) = (colors.len(), outputs::pixel_count(light));
+                ensure!(
+                    given == count,
+                    "--pixels has {given} colors, and {} has {count} pixels",
+                    light.name
+                );
+                return Ok(outputs::values_from_colors(light, colors));
+            }
             Self::Drawing(rows) => rows,
         };
         let outputs_per_pixel = light.led_colors().len().max(1);
-        let count = light.shown.len() / outputs_per_pixel;
+        let count = outputs::pixel_count(light);
         let width = light.matrix.as_ref().map_or(count, |matrix| matrix.width as usize).max(1);
         let (across, down) = (rows.iter().map(Vec::len).max().unwrap_or(0), rows.len());
         ensure!(

@@ -7,12 +7,13 @@ use std::time::Duration;
 use clap_complete::Shell;
 use tokio::time::timeout;
 
-use crate::args::complete::CursorPosition;
+use crate::args::complete::{CursorPosition, Known};
 use crate::context::Context;
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// Print a script that completes commands, and the names of lights, scenes, chips and effects
+/// Print a script that completes commands, and the names of lights, scenes, chips, effects and
+/// animations
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  source <(lumenctl completions bash)")]
 pub struct Args {
@@ -53,11 +54,11 @@ pub async fn complete(CompleteArgs { words }: CompleteArgs, context: &Context) -
     let is_session = has("--session") || has("--user") || (context.is_session && !has("--system"));
     // Pressing Tab should neither start the daemon nor print an error if it is not running.
     let quiet = Context { is_session, may_start: false, ..*context };
-    let snapshot = timeout(REPLY_TIMEOUT, quiet.connect_and_snapshot())
-        .await
-        .ok()
-        .and_then(Result::ok)
-        .map(|opened| opened.1);
+    let asking = async {
+        let (lumend, snapshot) = quiet.connect_and_snapshot().await.ok()?;
+        Some(Known { snapshot, animations: lumend.animations().await.unwrap_or_default() })
+    };
+    let known = timeout(REPLY_TIMEOUT, asking).await.ok().flatten();
     let mut root = (context.clap_command)();
     root.build();
     let joined = partial.split_once('=').filter(|_| partial.starts_with("--"));
@@ -65,6 +66,6 @@ pub async fn complete(CompleteArgs { words }: CompleteArgs, context: &Context) -
         before.iter().cloned().chain(joined.map(|(flag, _)| flag.into())).collect();
     let (prefix, partial) = partial.split_at(joined.map_or(0, |(flag, _)| flag.len() + 1));
     let candidates =
-        CursorPosition::after(&root, &before).candidates(partial, &snapshot.unwrap_or_default());
+        CursorPosition::after(&root, &before).candidates(partial, &known.unwrap_or_default());
     candidates.iter().try_for_each(|word| context.out.line(format_args!("{prefix}{word}")))
 }

@@ -15,7 +15,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
-use self::inspect::{doctor, effects, get, list, monitor, snapshot, status, wait, watch};
+use self::inspect::{
+    animations, doctor, effects, get, list, monitor, snapshot, status, wait, watch,
+};
 use self::layers::{claim, identify, release, scene, stream};
 use self::lights::{image, set, shot, text, toggle};
 use crate::context::Context;
@@ -27,6 +29,7 @@ pub enum Command {
     Status,
     Get(get::Args),
     Effects(effects::Args),
+    Animations(animations::Args),
     Monitor(monitor::Args),
     Set(set::Args),
     Toggle(toggle::Args),
@@ -62,6 +65,7 @@ impl Command {
             Self::Get(args) => get::run(args, context).await?,
             Self::Set(args) => set::run(args, context).await?,
             Self::Effects(args) => effects::run(args, context).await?,
+            Self::Animations(args) => animations::run(args, context).await?,
             Self::Monitor(args) => monitor::run(args, context).await?,
             Self::Toggle(args) => toggle::run(args, context).await?,
             Self::Release(args) => release::run(args, context).await?,

@@ -18,14 +18,19 @@ const MAX_BYTES: usize = 256 << 20;
 
 pub type Frames = Box<dyn Iterator<Item = Result<(RgbaImage, Duration)>>>;
 
-/// Returns the frames of the file at `path`, or of standard input for `-`. Each frame is decoded on
-/// demand, so that a long animation takes little memory.
-pub fn frames(path: &Path) -> Result<Frames> {
+/// Reads the file at `path`, or standard input for `-`.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
     let source: Box<dyn Read> =
         if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = Vec::new();
     source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() <= MAX_BYTES, "this is too large; the most is {} MiB", MAX_BYTES >> 20);
+    Ok(bytes)
+}
+
+/// Returns the frames of an image file. Each is decoded on demand, so that a long GIF takes little
+/// memory.
+pub fn frames(bytes: Vec<u8>) -> Result<Frames> {
     let (format, bytes) = (image::guess_format(&bytes).ok(), Cursor::new(bytes));
     match format {
         Some(ImageFormat::Gif) => {
@@ -40,7 +45,7 @@ pub fn frames(path: &Path) -> Result<Frames> {
         Some(format @ (ImageFormat::Jpeg | ImageFormat::Bmp)) => {
             still(ImageReader::with_format(bytes, format).into_decoder()?)
         }
-        _ => bail!("this is not a PNG, GIF, JPEG or BMP; convert it first"),
+        _ => bail!("this is not a PNG, GIF, JPEG or BMP, nor an animation; convert it first"),
     }
 }
 

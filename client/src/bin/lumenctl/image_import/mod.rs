@@ -1,25 +1,119 @@
-//! Converts an image file to the pixel values of a matrix or a strip, for `lumenctl image`.
+//! Converts a picture, a GIF or an animation's file to frames for one light, for `lumenctl image`.
 
+mod clip;
 mod decode;
 mod foreground;
 mod shrink;
 
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Result, bail, ensure};
 use image::imageops::{self, FilterType};
-use image::{Pixel, Rgb, Rgba, RgbaImage};
-use lumend_client::{LedColor, LightInfo};
+use image::{Pixel, RgbaImage};
+use lumend_client::LightInfo;
+use lumend_dbus::animation::{Animation, EXTENSION};
+use lumend_dbus::encoding::Encoding;
 
-pub use self::decode::frames;
+pub use self::clip::Clip;
 pub use self::foreground::Foreground;
-pub use self::shrink::{MatrixFormat, place_on_matrix};
+use self::shrink::{MatrixFormat, place_on_matrix};
+use crate::daemon::outputs;
+use crate::terminal::output::warn;
 
-/// Stretches an image to the single row of a strip, and returns a value for each of the strip's
-/// outputs.
-pub fn on_strip(image: &RgbaImage, light: &LightInfo) -> Vec<u8> {
-    let (colors, length) =
-        (light.led_colors(), light.strip.as_ref().map_or(1, |strip| strip.length));
-    let outputs = |pixel: &Rgba<u8>| match pixel.to_rgb() {
-        _ if colors.is_empty() => vec![foreground::strength(pixel)],
-        Rgb(rgb) => LedColor::split(&colors, rgb)[..colors.len()].to_vec(),
+/// How a picture is fitted to its light.
+#[derive(Clone, Copy)]
+pub struct ImportOptions {
+    /// Which pixels are to be lit. That is guessed if this is `None`.
+    pub foreground: Option<Foreground>,
+    /// How long each step of a banner takes. If this is `None`, a banner is shrunk to fit instead.
+    pub banner_step: Option<Duration>,
+}
+
+pub fn import(path: &Path, light: &LightInfo, options: ImportOptions) -> Result<Clip> {
+    let bytes = decode::read(path)?;
+    let Some(animation) = as_animation(path, &bytes)? else {
+        return from_image(decode::frames(bytes)?, light, options);
     };
-    imageops::resize(image, length, 1, FilterType::Triangle).pixels().flat_map(outputs).collect()
+    let (width, pixels) = (animation.width(), outputs::pixel_count(light));
+    ensure!(
+        [1, pixels].contains(&width),
+        "its frames have {width} pixels, and {} has {pixels}",
+        light.name
+    );
+    Ok(Clip::Animation(animation))
+}
+
+/// Parses the file as an animation. The result is `None` if it is no animation, and its name does
+/// not say that it is.
+fn as_animation(path: &Path, bytes: &[u8]) -> Result<Option<Animation>> {
+    if image::guess_format(bytes).is_ok() {
+        return Ok(None);
+    }
+    let (encoding, bytes) = Encoding::of(bytes);
+    match Animation::parse(&encoding.decode_lossy(bytes)) {
+        Err(error) if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION)) => {
+            Err(error.into())
+        }
+        parsed => Ok(parsed.ok()),
+    }
+}
+
+fn from_image(frames: decode::Frames, light: &LightInfo, options: ImportOptions) -> Result<Clip> {
+    let (mut frames, mut foreground) = (frames.peekable(), options.foreground);
+    let matrix_format = matrix_format_of(light)?;
+    let (mut converted, mut banner, mut levels) = (Vec::new(), None, BTreeSet::new());
+    while let Some((image, delay)) = frames.next().transpose()? {
+        let Some(matrix_format) = matrix_format else {
+            let pixels =
+                in_one_row(&foreground.unwrap_or(Foreground::Bright).isolate(image), light);
+            // A single color along a whole strip is no mistake. Adding 0 keeps it from causing the
+            // warning that every pixel is on.
+            levels.extend(pixels.iter().flatten().copied().chain([0]));
+            converted.push((pixels, delay));
+            continue;
+        };
+        // The foreground is guessed once, from the first frame that is not fully transparent. A
+        // guess for each frame could make a GIF flicker.
+        let guess = foreground
+            .unwrap_or_else(|| Foreground::guess(&image, matrix_format.can_contain(&image)));
+        foreground = foreground.or(image.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
+        let is_banner = converted.is_empty()
+            && frames.peek().is_none()
+            && matrix_format.is_too_narrow_for(&image);
+        let step = options.banner_step.filter(|_| is_banner);
+        let shrunk = matrix_format
+            .shrunk(&guess.isolate(image), step.map_or(matrix_format.width, |_| u32::MAX));
+        levels.extend(shrunk.iter().copied());
+        converted.push((place_on_matrix(&shrunk, matrix_format, None), delay));
+        banner = step.map(|step| Clip::Banner(shrunk, matrix_format, step));
+    }
+    ensure!(!converted.is_empty(), "this has no frames");
+    if let [level @ (0 | 255)] = Vec::from_iter(levels)[..] {
+        let state = if level == 0 { "off" } else { "on" };
+        warn(&format!(
+            "every pixel is {state}; try --invert or --bright, or a picture with more contrast"
+        ));
+    }
+    Ok(banner.unwrap_or(Clip::Frames(converted)))
+}
+
+/// Returns the size and depth of a matrix, or `None` for any other light.
+fn matrix_format_of(light: &LightInfo) -> Result<Option<MatrixFormat>> {
+    let Some(matrix) = &light.matrix else { return Ok(None) };
+    if matrix.has_segments() {
+        bail!("{} is made of seven-segment digits; use `lumenctl text`", light.name);
+    }
+    Ok(Some(MatrixFormat {
+        width: matrix.width,
+        height: matrix.height,
+        has_levels: matrix.depth > 1,
+    }))
+}
+
+/// Stretches an image to the pixels of a strip, or to the one pixel of an LED.
+fn in_one_row(image: &RgbaImage, light: &LightInfo) -> Vec<[u8; 3]> {
+    let row = imageops::resize(image, outputs::pixel_count(light) as u32, 1, FilterType::Triangle);
+    row.pixels().map(|pixel| pixel.to_rgb().0).collect()
 }

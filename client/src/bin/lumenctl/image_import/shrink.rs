@@ -92,16 +92,16 @@ fn ink_counts(source: &GrayImage, threshold: u8, (width, height): (u32, u32)) ->
     counts
 }
 
-/// Returns the matrix's pixel values with the image on it. The image's left edge is at column
-/// `left`, or the image is centered if that is `None`.
+/// Returns the color of each pixel of the matrix with the image on it. The image's left edge is at
+/// column `left`, or the image is centered if that is `None`.
 pub fn place_on_matrix(
     image: &GrayImage,
     matrix_format: MatrixFormat,
     left: Option<i64>,
-) -> Vec<u8> {
+) -> Vec<[u8; 3]> {
     let margin = |outer: u32, inner: u32| (i64::from(outer) - i64::from(inner)) / 2;
     let mut canvas = GrayImage::new(matrix_format.width, matrix_format.height);
     let left = left.unwrap_or(margin(matrix_format.width, image.width()));
     imageops::replace(&mut canvas, image, left, margin(matrix_format.height, image.height()));
-    canvas.into_raw()
+    canvas.iter().map(|&level| [level; 3]).collect()
 }

@@ -79,9 +79,11 @@ impl Api {
             json!({ "name": name, "about": about, "keys": keys, "example": example })
         });
         let (drawn, effects): (Value, Value) = (drawn.collect(), effects.collect());
-        Ok(
-            json!({ "lights": drawn, "chips": chips, "scenes": scenes, "claims": claims, "effects": effects }),
-        )
+        Ok(json!({
+            "lights": drawn, "chips": chips, "scenes": scenes, "claims": claims, "effects": effects,
+            // A daemon that has not been restarted since an upgrade may have no animations.
+            "animations": self.lumend.animations().await.unwrap_or_default(),
+        }))
     }
 
     /// Reads the daemon's objects. It fails if the daemon is not running, so that opening the page

@@ -44,9 +44,10 @@ impl Edit {
         if !self.strokes.is_empty() {
             state = self.painted(state, light, canvas(light, lumend).await?)?;
         }
-        // The rainbow effect would hide a new color or painted pixels, so it is stopped.
-        if light.effect.starts_with("rainbow") && (self.color.is_some() || !self.strokes.is_empty())
-        {
+        // An effect that would hide a new color or painted pixels is stopped.
+        let is_rainbow = light.effect.starts_with("rainbow");
+        let hides_pixels = is_rainbow || matrix_text::is_animation(&light.effect);
+        if (is_rainbow && self.color.is_some()) || (hides_pixels && !self.strokes.is_empty()) {
             state = state.effect("none");
         }
         let has_content = self.color.is_some() || self.text.is_some() || !self.strokes.is_empty();

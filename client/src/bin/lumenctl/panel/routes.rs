@@ -26,7 +26,7 @@ macro_rules! page_file {
     };
 }
 
-const FILES: [(&str, &str, &str); 12] = [
+const FILES: [(&str, &str, &str); 13] = [
     page_file!("index.html", "text/html; charset=utf-8"),
     page_file!("style.css", "text/css; charset=utf-8"),
     page_file!("icon.svg", "image/svg+xml"),
@@ -39,6 +39,7 @@ const FILES: [(&str, &str, &str); 12] = [
     page_file!("paint.js", SCRIPT),
     page_file!("preview.js", SCRIPT),
     page_file!("server.js", SCRIPT),
+    page_file!("stack.js", SCRIPT),
 ];
 
 const HEADERS: [(&str, &str); 5] = [

@@ -15,6 +15,7 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
         "tail=0",
         "gap=2",
         "reverse=false",
+        "offset=0",
         "background=black",
         "repeat=-1",
         "sync=false",
@@ -60,8 +61,8 @@ impl Waveform for Chase {
 
     fn gain(&self, subpixel: Subpixel) -> f64 {
         let spacing = 1 + self.tail + self.gap;
-        let behind =
-            (self.head + spacing - self.path.position_of(subpixel) as u64 % spacing) % spacing;
+        let behind = (self.head + spacing - self.path.position_of(subpixel.pixel) as u64 % spacing)
+            % spacing;
         (behind <= self.tail).into()
     }
 

@@ -6,19 +6,24 @@ use crate::effect::args::Fraction;
 use crate::effect::{
     Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, strips,
 };
+use crate::refusal::Refusal;
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "meter",
     about: "A bar from 0 to 1 along a strip.",
-    keys: &["value=0", "reverse=false", "background=black"],
+    keys: &["value=0", "reverse=false", "offset=0", "background=black"],
     example: "meter value=0.4",
     supports: strips,
     parse,
 };
 
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
-    let Fraction(value) =
-        args.value_in_range("value", Fraction(0.0), Fraction(0.0)..=Fraction(1.0))?;
+    let Fraction(value) = args.value_or("value", Fraction(0.0))?;
+    if !(0.0..=1.0).contains(&value) {
+        return Err(Refusal::invalid(format!(
+            "value={value} is out of range; use 0 to 1, or 0% to 100%"
+        )));
+    }
     let lit_pixels = value * light.pixels as f64;
     // The product is rounded because 0.28 x 25 comes out slightly above 7, which would light the
     // eighth pixel.
@@ -40,7 +45,7 @@ impl Waveform for Meter {
     }
 
     fn gain(&self, subpixel: Subpixel) -> f64 {
-        (self.lit_pixels - self.path.position_of(subpixel) as f64).clamp(0.0, 1.0)
+        (self.lit_pixels - self.path.position_of(subpixel.pixel) as f64).clamp(0.0, 1.0)
     }
 
     fn background(&self) -> Option<[u8; 3]> {

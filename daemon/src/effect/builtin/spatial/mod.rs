@@ -2,6 +2,7 @@
 
 pub mod chase;
 pub mod meter;
+pub mod play;
 pub mod rainbow;
 pub mod scroll;
 pub mod spin;

@@ -10,7 +10,15 @@ use crate::effect::{
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "spin",
     about: "A comet that goes round a strip.",
-    keys: &["period=1s", "tail", "reverse=false", "background=black", "repeat=-1", "sync=false"],
+    keys: &[
+        "period=1s",
+        "tail",
+        "reverse=false",
+        "offset=0",
+        "background=black",
+        "repeat=-1",
+        "sync=false",
+    ],
     example: "spin tail=4 background=navy",
     supports: strips,
     parse,
@@ -45,7 +53,8 @@ impl Waveform for Spin {
     }
 
     fn gain(&self, subpixel: Subpixel) -> f64 {
-        let behind = (self.head - self.path.position_of(subpixel) as f64).rem_euclid(self.pixels);
+        let behind =
+            (self.head - self.path.position_of(subpixel.pixel) as f64).rem_euclid(self.pixels);
         let fading = 1.0 - behind / (self.tail + 1.0);
         // The pixel ahead of the comet brightens gradually, so that the head moves smoothly.
         let dawning = 1.0 - (self.pixels - behind);

@@ -1,32 +1,51 @@
-//! The `reverse` and `background` keys, which the effects that run along a strip share.
+//! The `reverse`, `offset` and `background` keys, which the effects that run along a strip share.
 
 use lumend_dbus::color;
 
+use crate::effect::LightInfo;
 use crate::effect::args::Args;
-use crate::effect::{LightInfo, Subpixel};
 use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug)]
 pub struct StripPath {
-    /// The index of the last pixel, if the effect is reversed and so starts there.
-    reversed_from: Option<usize>,
+    pixels: usize,
+    is_reversed: bool,
+    /// The number of pixels by which the picture is turned. It is less than `pixels`.
+    offset: usize,
     pub background: Option<[u8; 3]>,
 }
 
 impl StripPath {
     pub fn read(args: &mut Args<'_>, light: &LightInfo) -> Result<Self, Refusal> {
-        let reversed_from = args.flag("reverse")?.then_some(light.pixels - 1);
+        let is_reversed = args.flag("reverse")?;
         let background =
             args.get::<String>("background")?.map(|text| color::parse(&text)).transpose();
         let background =
             background.map_err(|reason| Refusal::invalid(reason).about("background"))?;
         let background = background.filter(|&rgb| rgb != [0; 3]);
         background.inspect(|&rgb| args.record("background", color::to_hex(rgb)));
-        Ok(Self { reversed_from, background })
+        // A fraction is rounded, since an offset is often worked out from an angle.
+        let offset = args.get::<f64>("offset")?.unwrap_or(0.0).round();
+        if !(-1e9..=1e9).contains(&offset) {
+            return Err(Refusal::invalid(format!(
+                "offset={offset} is no pixel; use 0 to {}",
+                light.pixels - 1
+            )));
+        }
+        if offset != 0.0 {
+            args.record("offset", offset);
+        }
+        Ok(Self {
+            pixels: light.pixels,
+            is_reversed,
+            offset: offset.rem_euclid(light.pixels as f64) as usize,
+            background,
+        })
     }
 
-    /// The position of a pixel, counted from the end at which the effect starts.
-    pub fn position_of(self, subpixel: Subpixel) -> usize {
-        self.reversed_from.map_or(subpixel.pixel, |last| last - subpixel.pixel)
+    /// Which pixel of the effect's own picture shows at this `pixel` of the light.
+    pub fn position_of(self, pixel: usize) -> usize {
+        let unturned = (pixel + self.pixels - self.offset) % self.pixels;
+        if self.is_reversed { self.pixels - 1 - unturned } else { unturned }
     }
 }

@@ -231,6 +231,7 @@ impl Board {
             text += &self.light_table(n, light);
         }
         text.extend(self.kernel_light.iter().map(|keys| format!("[led.kernel]\n{keys}\n")));
+        text += "[scene.dusk]\npriority = 1\ndim = { \"*\" = 0.3, l0 = 0 }\nfade = \"90ms\"\nfade-out = \"50ms\"\n";
         for (n, budget) in self.supplies.iter().enumerate() {
             let chips: Vec<_> = self.members(n).map(|chip| format!("c{chip}")).collect();
             if !chips.is_empty() {

@@ -10,7 +10,7 @@ mod meter;
 use std::sync::{Arc, Mutex};
 
 use lumend::chip::Setting;
-use lumend::engine::Caller;
+use lumend::engine::{Caller, Lifetime};
 use lumend::light::Patch;
 use lumend::scheduler::Health;
 use lumend::sim::{InjectedFaults, SimAdapter};
@@ -21,7 +21,7 @@ use super::dice::{Dice, search, trace};
 use super::follower::Follower;
 use crate::rig::{ABSENT, Rig, current, is_given_back};
 
-const EFFECTS: [&str; 17] = [
+const EFFECTS: [&str; 21] = [
     "none",
     "timer delay_on=20 delay_off=30",
     "transient duration=80",
@@ -39,6 +39,10 @@ const EFFECTS: [&str; 17] = [
     "breathe period=520 repeat=2",
     "chase reverse background=white repeat=3",
     "default-on",
+    "play candle smooth",
+    "play notice speed=4",
+    "play sos speed=20 offset=1",
+    "pattern red 40 white 40 black 0 repeat=3",
 ];
 
 const KERNEL_EFFECTS: [&str; 5] = [
@@ -104,7 +108,12 @@ impl Run {
     fn act(&mut self, dice: &mut Dice) {
         let chip = dice.below(self.rig.engine.devices().len());
         match dice.below(100) {
-            0..36 => self.call(dice),
+            0..33 => self.call(dice),
+            33..36 => {
+                let is_active = dice.chance(60);
+                trace(format_args!("dusk={is_active}"));
+                self.rig.engine.set_scene(self.rig.scene_id(0), is_active, self.rig.now());
+            }
             36..46 => self.set_device_setting(chip, dice),
             46..48 => {
                 trace(format_args!("reset c{chip}"));
@@ -174,6 +183,7 @@ impl Run {
             ..Patch::default()
         };
         patch.scale.take_if(|_| is_claim);
+        patch.transparent = is_claim.then(|| dice.chance(40));
         if spec.kernel_led.is_some() && dice.chance(40) {
             patch.effect = Some(dice.pick(&KERNEL_EFFECTS).into());
         }
@@ -191,7 +201,14 @@ impl Run {
         // Some calls are refused, such as an effect that does not suit the light, and that is part
         // of the mix.
         let _ = match is_claim {
-            true => engine.claim(owner, patches, 0, dice.pick(&[15, 400, 6000]), now).map(drop),
+            true => {
+                let lifetime = Lifetime {
+                    once: dice.chance(15),
+                    fade_out_ms: dice.maybe(30, |dice| dice.within(1..=400)),
+                    ..Lifetime::with_timeout(dice.pick(&[15, 400, 6000]))
+                };
+                engine.claim(owner, patches, dice.pick(&[0, 0, 2]), lifetime, now).map(drop)
+            }
             false => engine.apply(patches, now),
         };
     }

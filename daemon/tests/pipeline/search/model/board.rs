@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use lumend::engine::Lifetime;
 use lumend::light::Gamma;
 
 use super::playback::{Request, Wave};
@@ -66,17 +67,16 @@ impl Light {
     }
 
     pub fn max(&self) -> u32 {
-        self.gamma().last_step().unwrap_or(if self.is_matrix && !self.is_gray() {
-            128
-        } else {
-            255
-        })
+        self.gamma().last_step().unwrap_or(if self.is_on_off() { 128 } else { 255 })
     }
 
     pub fn is_gray(&self) -> bool {
         self.is_matrix && !self.make.contains("source")
     }
 
+    pub fn is_on_off(&self) -> bool {
+        self.is_matrix && !self.is_gray()
+    }
     pub fn cap(&self) -> f64 {
         self.max_current().map_or(1.0, |milliamps| f64::from(milliamps) / 25.0)
     }
@@ -99,9 +99,38 @@ impl Light {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scene {
     pub priority: i32,
+    /// The scene's lifetime. Its `once` counts only while the scene has a finite effect.
+    lifetime: Lifetime,
+    /// The factor by which the scene dims every light, and the time that it takes to come in.
+    pub dim: Option<(f64, u64)>,
     pub lights: BTreeMap<usize, Request>,
 }
 
+impl Scene {
+    pub fn lifetime(&self) -> Lifetime {
+        let once = self.lifetime.once && self.lights.values().any(Request::is_finite);
+        Lifetime { once, ..self.lifetime }
+    }
+
+    fn keys(&self) -> String {
+        let Lifetime { timeout_ms, once, fade_out_ms } = self.lifetime();
+        let keys = [
+            Some(format!("restore = true\npriority = {}\nonce = {once}\n", self.priority)),
+            timeout_ms.map(|millis| format!("timeout = {millis}\n")),
+            fade_out_ms.map(|millis| format!("fade-out = {millis}\n")),
+            self.dim.map(|(factor, millis)| format!("dim = {factor:?}\nfade = {millis}\n")),
+        ];
+        keys.into_iter().flatten().collect()
+    }
+}
+
+pub fn lifetime(dice: &mut Dice) -> Lifetime {
+    Lifetime {
+        once: dice.chance(40),
+        fade_out_ms: dice.maybe(45, |dice| dice.pick(&[40, 300, 2000])),
+        ..Lifetime::with_timeout(dice.pick(&[0, 50, 400]))
+    }
+}
 #[derive(Clone, Debug)]
 pub struct Board {
     pub lights: [Light; 4],
@@ -123,8 +152,12 @@ impl Board {
             is_matrix: index == MATRIX,
             make: dice.pick(&MAKES),
         });
-        let scenes =
-            [(); 2].map(|()| Scene { priority: 0, lights: [(0, scene_request(dice))].into() });
+        let scenes = [(); 2].map(|()| Scene {
+            priority: 0,
+            lifetime: Lifetime::default(),
+            dim: None,
+            lights: [(0, scene_request(dice))].into(),
+        });
         let mut board = Self { lights, scenes };
         (0..12).for_each(|_| board.edit(dice));
         board
@@ -133,7 +166,7 @@ impl Board {
     pub fn edit(&mut self, dice: &mut Dice) {
         let (index, scene) = (dice.below(4), &mut self.scenes[dice.below(2)]);
         let light = &mut self.lights[index];
-        match dice.below(11) {
+        match dice.below(13) {
             0 => light.gamma = dice.pick(&GAMMAS),
             1 if light.colors.len() > 1 => light.colors = dice.pick(&PALETTES),
             2 if light.pixels > 1 => light.pixels = dice.pick(&[2, 3]),
@@ -141,6 +174,11 @@ impl Board {
             4 => light.milliamps = dice.pick(&[7, 16, 25]),
             5 => light.start = dice.maybe(60, |dice| dice.within(0..=31)),
             10 if !light.is_matrix => light.balance = dice.pick(&[0.3, 1.0]),
+            11 => scene.lifetime = lifetime(dice),
+            12 => {
+                scene.dim =
+                    dice.maybe(70, |dice| (dice.pick(&[0.0, 0.15, 0.6]), dice.pick(&[0, 100])))
+            }
             6 => scene.priority = dice.pick(&[0, 1]),
             7 if scene.lights.len() > 1 => drop(scene.lights.remove(&index)),
             _ => drop(scene.lights.insert(index, scene_request(dice))),
@@ -171,14 +209,14 @@ impl Board {
             text.extend(optional.into_iter().flatten());
         }
         for (index, scene) in self.scenes.iter().enumerate() {
-            writeln!(text, "[scene.s{index}]\nrestore = true\npriority = {}", scene.priority)
-                .unwrap();
+            write!(text, "[scene.s{index}]\n{}", scene.keys()).unwrap();
             for (&light, request) in &scene.lights {
                 writeln!(text, "[scene.s{index}.leds.{}]", LIGHTS[light]).unwrap();
                 let keys = [
                     request.brightness.map(|level| format!("brightness = {level}\n")),
                     request.wave.map(|wave| format!("effect = {:?}\n", wave.text(0))),
-                    request.fade.map(|millis| format!("fade = {millis}\n")),
+                    Some(format!("fade = {}\n", request.fade.unwrap_or(0))),
+                    request.transparent.map(|is_so| format!("transparent = {is_so}\n")),
                     request.has_text.map(|_| "text = \"8\"\n".into()).filter(|_| light == MATRIX),
                 ];
                 text.extend(keys.into_iter().flatten());
@@ -192,10 +230,11 @@ fn scene_request(dice: &mut Dice) -> Request {
     Request {
         brightness: dice.maybe(60, |dice| dice.within(1..=31)),
         wave: dice.maybe(50, |dice| {
-            dice.pick(&[Wave::Timer(30), Wave::Transient(70), Wave::Breathe(150)])
+            dice.pick(&[Wave::Timer(30), Wave::Transient(70), Wave::Breathe(150), Wave::Notice])
         }),
         fade: dice.maybe(50, |dice| dice.pick(&[60, 900])),
         has_text: Some(true),
+        transparent: dice.maybe(35, |_| true),
         ..Request::default()
     }
 }

@@ -5,21 +5,24 @@
 //! through.
 
 mod board;
+mod picture;
 mod playback;
 mod rules;
 
-use lumend::engine::LayerId;
+use lumend::engine::{LayerId, Lifetime};
 use lumend::light::Patch;
 use lumend::sim::Led;
 
-use self::board::{Board, LIGHTS, Light, MATRIX};
+use self::board::{Board, LIGHTS, Light, lifetime};
 use self::playback::{Request, Subpixels, Wave};
 use self::rules::Model;
 use super::dice::{Dice, search, trace};
 use super::follower::Follower;
 use crate::rig::{Rig, config, root};
 
-const WAVES: [Wave; 9] = [
+const WAVES: [Wave; 11] = [
+    Wave::Notice,
+    Wave::Beacon(5),
     Wave::None,
     Wave::Timer(40),
     Wave::Twice(25),
@@ -68,7 +71,9 @@ impl Run {
                 .clone()
                 .into_iter()
                 .for_each(|(light, request)| self.apply(light, request)),
-            30..33 => {
+            // A layer that ended in this gap would begin its fade-out late, which the model does
+            // not follow.
+            30..33 if self.model.next_ending().is_none_or(|(end, _)| end > self.rig.now() + 3) => {
                 trace("3 ms pass with no tick");
                 self.rig.wait_between_ticks(3);
                 self.model.pass_time(self.rig.now());
@@ -110,6 +115,7 @@ impl Run {
             pixels: request.pixels.as_ref().map(in_order),
             text: request.has_text.map(|has_text| if has_text { "8" } else { "" }.into()),
             fade_ms: request.fade.map(|millis| millis as u32),
+            transparent: request.transparent,
             ..Patch::default()
         };
         self.rig.patches([(LIGHTS[light], patch)])
@@ -127,14 +133,11 @@ impl Run {
         let patches = self.patches(light, &request);
         let claims: Vec<_> = self.rig.engine.claims().keys().copied().collect();
         let id = if claims.is_empty() || dice.chance(35) {
-            let (priority, timeout) = (dice.pick(&[0, 0, 1]), dice.pick(&[0, 50, 400]));
-            trace(format_args!("in a new claim of priority {priority}, for {timeout}"));
-            let id = self.rig.engine.claim(root(), patches, priority, timeout, now).unwrap();
-            self.model.add_layer(
-                LayerId::Claim(id),
-                priority,
-                (timeout > 0).then_some(timeout.into()),
-            );
+            let (priority, lifetime) = (dice.pick(&[0, 0, 1]), lifetime(dice));
+            let lifetime = Lifetime { once: lifetime.once && request.is_finite(), ..lifetime };
+            trace(format_args!("in a new claim of priority {priority}, with {lifetime:?}"));
+            let id = self.rig.engine.claim(root(), patches, priority, lifetime, now).unwrap();
+            self.model.add_layer(LayerId::Claim(id), priority, lifetime);
             id
         } else {
             let id = dice.pick(&claims);
@@ -143,10 +146,10 @@ impl Run {
             id
         };
         self.model.lay(&LayerId::Claim(id), light, &request);
-        if dice.chance(25) {
+        if dice.chance(25) && self.rig.engine.claims().contains_key(&id) {
             trace("which is released");
-            self.rig.engine.release_claim(id, 0).unwrap();
-            self.model.layers.retain(|layer| layer.id != LayerId::Claim(id));
+            self.rig.engine.release_claim(id, 0, now).unwrap();
+            self.model.end_layer(&LayerId::Claim(id));
         }
     }
 
@@ -170,8 +173,9 @@ impl Run {
     fn compare(&self) {
         for (index, name) in LIGHTS.into_iter().enumerate() {
             let (light, spec) = (self.rig.light(name), &self.model.board.lights[index]);
-            let (base, (layer, top)) = (&self.model.bases[index], self.model.top(index));
-            assert_eq!(light.layer(), layer, "{name}");
+            let (base, dim) = (&self.model.bases[index], self.model.dim(index));
+            assert_eq!(light.layer(), self.model.top_layer(index), "{name}");
+            assert!((light.dim() - dim).abs() < 1e-9, "{name}");
             assert_eq!(light.base().brightness, base.brightness(spec), "{name}");
             assert!((light.base().scale - self.model.scale_goal(index)).abs() < 1e-9, "{name}");
             assert!(
@@ -183,19 +187,16 @@ impl Run {
                 "{name}"
             );
 
-            let mut wanted = self.model.levels(index);
-            if index == MATRIX && !spec.is_gray() && top.set.has_text != Some(true) {
-                wanted = vec![0.0];
-            }
-            let (shown, step) = (
-                self.levels(index),
-                1.0 / if index == MATRIX && !spec.is_gray() { 128.0 } else { 255.0 },
+            let (shown, undimmed) = (self.levels(index), self.model.levels(index));
+            let step = 1.001 / if spec.is_on_off() { 128.0 } else { 255.0 };
+            let (least, most) = if self.model.are_dims_moving() { (0.0, 1.0) } else { (dim, dim) };
+            let agrees = |(shown, level): (&f64, &f64)| {
+                (level * least - step..=level * most + step).contains(shown)
+            };
+            assert!(
+                shown.iter().zip(undimmed.iter().cycle()).all(agrees),
+                "{name} shows {shown:.3?}, not {undimmed:.3?} dimmed by {dim}"
             );
-            let agree = shown
-                .iter()
-                .zip(wanted.iter().cycle())
-                .all(|(shown, wanted)| (shown - wanted).abs() <= step * 1.001);
-            assert!(agree, "{name} shows {shown:.3?}, not {wanted:.3?}");
         }
         assert!(
             !self.model.is_at_rest() || self.rig.engine.next_due().is_none(),
@@ -241,6 +242,7 @@ fn request(light: &Light, is_for_base: bool, dice: &mut Dice) -> Request {
             .maybe(40, |dice| bytes(dice.pick(&[0, 9, 9]), dice))
             .filter(|_| light.pixels > 1),
         has_text: dice.maybe(50, |dice| dice.chance(90)).filter(|_| light.is_matrix),
+        transparent: dice.maybe(45, |dice| dice.chance(75)).filter(|_| !is_for_base),
         fade: dice.maybe(45, |dice| dice.pick(&[30, 400, 400, 20_000])),
     }
 }

@@ -3,17 +3,32 @@
 
 use std::collections::BTreeMap;
 
-use lumend::engine::LayerId;
+use lumend::engine::{LayerId, Lifetime};
+use lumend::limits::FADE_OUTS_PER_LIGHT;
 
 use super::board::Board;
+use super::picture::{FadeOut, Picture, Rank};
 use super::playback::{Fade, Playback, Request, Wave};
 
 #[derive(Clone, Debug)]
-pub struct Layer {
-    pub id: LayerId,
-    priority: i32,
-    ends: Option<u64>,
+struct Layer {
+    id: LayerId,
+    rank: Rank,
+    lifetime: Lifetime,
+    /// When the layer's timeout began.
+    since: u64,
+    /// Whether the layer has been in a frame. One that has not does not fade out.
+    has_shown: bool,
     playbacks: BTreeMap<usize, Playback>,
+}
+
+impl Layer {
+    fn end(&self, now: u64) -> Option<u64> {
+        let last_effect =
+            self.playbacks.values().filter_map(Playback::ends_at).max().unwrap_or(now);
+        let timeout = self.lifetime.timeout_ms.map(|timeout| self.since + u64::from(timeout));
+        timeout.into_iter().chain(self.lifetime.once.then_some(last_effect)).min()
+    }
 }
 
 pub struct Model {
@@ -21,7 +36,11 @@ pub struct Model {
     pub bases: [Playback; 4],
     scale_fades: [Option<Fade>; 4],
     /// The layers in their order of arrival.
-    pub layers: Vec<Layer>,
+    layers: Vec<Layer>,
+    arrivals: usize,
+    fade_outs: [Vec<FadeOut>; 4],
+    /// The time until which a dim may be fading. The model does not say how a dim gets to its goal.
+    dims_move_until: u64,
     now: u64,
 }
 
@@ -34,18 +53,100 @@ impl Model {
             bases: Default::default(),
             scale_fades: Default::default(),
             layers: Vec::new(),
+            arrivals: 0,
+            fade_outs: Default::default(),
+            dims_move_until: 0,
             now: 0,
         }
     }
 
     pub fn pass_time(&mut self, now: u64) {
+        while let Some((end, id)) = self.next_ending().filter(|(end, _)| *end <= now) {
+            // A layer ends before the effects that end at the same moment, so that it fades out
+            // from their last frame.
+            if end > self.now {
+                self.play_until(end - 1);
+                self.now = end;
+            }
+            self.end_layer(&id);
+        }
+        self.play_until(now);
+    }
+
+    /// The first layer to end by itself. At the same moment, timeouts come first, and scenes before
+    /// claims.
+    pub fn next_ending(&self) -> Option<(u64, LayerId)> {
+        let endings = self.layers.iter().filter_map(|layer| {
+            let end = layer.end(self.now)?;
+            let is_timeout = layer
+                .lifetime
+                .timeout_ms
+                .is_some_and(|timeout| layer.since + u64::from(timeout) == end);
+            let order = match &layer.id {
+                LayerId::Scene(name) => (0, name.clone()),
+                LayerId::Claim(id) => (*id, String::new()),
+            };
+            Some(((end, !is_timeout, order), &layer.id))
+        });
+        endings.min_by(|a, b| a.0.cmp(&b.0)).map(|((end, ..), id)| (end, id.clone()))
+    }
+
+    fn play_until(&mut self, now: u64) {
         self.now = now;
-        self.layers.retain(|layer| layer.ends.is_none_or(|end| now < end));
+        self.layers.iter_mut().for_each(|layer| layer.has_shown = true);
         let layers = self.layers.iter_mut().flat_map(|layer| layer.playbacks.values_mut());
         layers.chain(&mut self.bases).for_each(|playback| playback.pass_time(now));
-        for fade in &mut self.scale_fades {
-            fade.take_if(|fade| now >= fade.start + fade.length);
+        for (fade, fade_outs) in self.scale_fades.iter_mut().zip(&mut self.fade_outs) {
+            fade.take_if(|fade| now >= fade.end());
+            fade_outs.retain(|fade_out| now < fade_out.fade.end());
         }
+    }
+
+    pub fn end_layer(&mut self, id: &LayerId) {
+        let Some(at) = self.layers.iter().position(|layer| layer.id == *id) else { return };
+        let (Layer { rank, lifetime, has_shown, playbacks, .. }, now) =
+            (self.layers[at].clone(), self.now);
+        let length = lifetime.fade_out_ms.map(u64::from);
+        self.note_dim_fade(length);
+        for (&light, length) in
+            playbacks.keys().zip(length.filter(|_| has_shown).into_iter().cycle())
+        {
+            let fade_out =
+                self.picture(light, rank).fade_out(rank, &self.board.lights[light], now, length);
+            let fade_outs = &mut self.fade_outs[light];
+            fade_outs.retain(|fade_out| now < fade_out.fade.end());
+            fade_outs.drain(..fade_outs.len().saturating_sub(FADE_OUTS_PER_LIGHT - 1));
+            fade_outs.push(fade_out);
+            fade_outs.sort_by_key(|fade_out| fade_out.rank);
+        }
+        self.layers.remove(at);
+    }
+
+    /// The priority and the factor of each dim that is on.
+    fn dims(&self) -> impl Iterator<Item = (i32, f64)> {
+        let is_on =
+            |&(index, _): &(usize, _)| self.layers.iter().any(|layer| layer.id == scene_id(index));
+        let scenes = self.board.scenes.iter().enumerate().filter(is_on);
+        scenes.filter_map(|(_, scene)| Some((scene.priority, scene.dim?.0)))
+    }
+
+    fn note_dim_fade(&mut self, length: Option<u64>) {
+        if self.dims().next().is_some() || self.are_dims_moving() {
+            self.dims_move_until = self.dims_move_until.max(self.now + length.unwrap_or(0));
+        }
+    }
+
+    pub fn are_dims_moving(&self) -> bool {
+        self.now < self.dims_move_until
+    }
+
+    /// The product of the dims that the light's top layer does not outrank.
+    pub fn dim(&self, light: usize) -> f64 {
+        let top = self.stack(light).pop().map(|layer| layer.rank.0);
+        self.dims()
+            .filter(|&(priority, _)| top < Some(priority))
+            .map(|(_, factor)| factor)
+            .product()
     }
 
     pub fn scale_goal(&self, light: usize) -> f64 {
@@ -57,30 +158,42 @@ impl Model {
         self.scale_fades[light].as_ref().map_or(goal, |fade| fade.between(SCALE, goal, self.now))
     }
 
-    /// Returns the layers on a light from the lowest up, each with its place in the order of
-    /// arrival.
-    fn stack(&self, light: usize) -> Vec<(usize, &Layer)> {
-        let mut stack: Vec<_> = self
-            .layers
-            .iter()
-            .enumerate()
-            .filter(|(_, layer)| layer.playbacks.contains_key(&light))
-            .collect();
-        stack.sort_by_key(|(_, layer)| layer.priority);
+    /// Returns the layers on a light from the lowest up.
+    fn stack(&self, light: usize) -> Vec<&Layer> {
+        let mut stack: Vec<_> =
+            self.layers.iter().filter(|layer| layer.playbacks.contains_key(&light)).collect();
+        stack.sort_by_key(|layer| layer.rank);
         stack
     }
 
-    pub fn top(&self, light: usize) -> (Option<&LayerId>, &Playback) {
-        let top = self.stack(light).pop();
-        top.map_or((None, &self.bases[light]), |(_, layer)| {
-            (Some(&layer.id), &layer.playbacks[&light])
-        })
+    pub fn top_layer(&self, light: usize) -> Option<&LayerId> {
+        self.stack(light).pop().map(|layer| &layer.id)
     }
 
-    /// Returns the levels of a light, in the order of its outputs.
+    /// What the light would show without the layers above `rank`.
+    fn picture(&self, light: usize, rank: Rank) -> Picture {
+        let (spec, mut picture) = (&self.board.lights[light], Picture::default());
+        let layers =
+            self.stack(light).into_iter().map(|layer| (layer.rank, Ok(&layer.playbacks[&light])));
+        let fade_outs =
+            self.fade_outs[light].iter().filter(|fade_out| self.now < fade_out.fade.end());
+        let mut parts: Vec<_> =
+            layers.chain(fade_outs.map(|fade_out| (fade_out.rank, Err(fade_out)))).collect();
+        parts.sort_by_key(|part| part.0);
+        picture.draw(&self.bases[light], spec, self.now);
+        for (_, part) in parts.into_iter().filter(|part| part.0 <= rank) {
+            match part {
+                Ok(playback) => picture.draw(playback, spec, self.now),
+                Err(fade_out) => picture.draw_fade_out(fade_out, spec, self.now),
+            }
+        }
+        picture
+    }
+
+    /// Returns the levels of a light before any dim, in the order of its outputs.
     pub fn levels(&self, light: usize) -> Vec<f64> {
         let spec = &self.board.lights[light];
-        let levels = self.top(light).1.levels(spec, self.now, false);
+        let levels = self.picture(light, (i32::MAX, 0)).visible_levels(spec);
         let balance = |color| if color == spec.colors[0] { spec.balance } else { 1.0 };
         spec.subpixels()
             .map(|subpixel| levels[&subpixel] * balance(subpixel.1) * self.scale(light))
@@ -90,16 +203,25 @@ impl Model {
     /// Whether no output can change and nothing can end until a client calls.
     pub fn is_at_rest(&self) -> bool {
         let is_still = |light| {
-            let playback = self.top(light).1;
+            let stack: Vec<_> = [&self.bases[light]]
+                .into_iter()
+                .chain(self.stack(light).into_iter().map(|layer| &layer.playbacks[&light]))
+                .collect();
+            let visible =
+                &stack[stack.iter().rposition(|playback| playback.is_opaque()).unwrap()..];
+            let moves = visible
+                .iter()
+                .any(|playback| playback.wave() != Wave::None || playback.fade.is_some());
             self.scale_fades[light].is_none()
-                && (self.scale(light) == 0.0
-                    || (playback.wave() == Wave::None && playback.fade.is_none()))
+                && (self.scale(light) * self.dim(light) == 0.0
+                    || (!moves && self.fade_outs[light].is_empty()))
         };
         let mut playbacks =
             self.layers.iter().flat_map(|layer| layer.playbacks.values()).chain(&self.bases);
         (0..4).all(is_still)
-            && self.layers.iter().all(|layer| layer.ends.is_none())
-            && !playbacks.any(|playback| playback.wave().length().is_some())
+            && !self.are_dims_moving()
+            && self.next_ending().is_none()
+            && !playbacks.any(|playback| playback.ends_at().is_some())
     }
 
     pub fn apply(&mut self, light: usize, request: &Request) {
@@ -108,20 +230,23 @@ impl Model {
             goal != self.scale_goal(light) || (length.is_some() && length != request.fade)
         }) {
             let (from, start) = ([(SCALE, self.scale(light))].into(), self.now);
-            self.scale_fades[light] = request.fade.map(|length| Fade {
-                from,
-                start,
-                length,
-                moves: [false; 4],
-                is_of_peak: false,
-            });
+            self.scale_fades[light] =
+                request.fade.map(|length| Fade { from, start, length, ..Fade::default() });
         }
         self.bases[light].take(request, &self.board.lights[light], self.now);
     }
 
-    pub fn add_layer(&mut self, id: LayerId, priority: i32, timeout: Option<u64>) {
-        let ends = timeout.map(|timeout| self.now + timeout);
-        self.layers.push(Layer { id, priority, ends, playbacks: BTreeMap::new() });
+    pub fn add_layer(&mut self, id: LayerId, priority: i32, lifetime: Lifetime) {
+        self.arrivals += 1;
+        let (rank, since) = ((priority, self.arrivals), self.now);
+        self.layers.push(Layer {
+            id,
+            rank,
+            lifetime,
+            since,
+            has_shown: false,
+            playbacks: BTreeMap::new(),
+        });
     }
 
     pub fn lay(&mut self, id: &LayerId, light: usize, request: &Request) {
@@ -130,21 +255,19 @@ impl Model {
         if let Some(playback) = self.layers[at].playbacks.get_mut(&light) {
             return playback.take(request, &spec, now);
         }
-        let rank = (self.layers[at].priority, at);
-        let beneath = self
-            .stack(light)
-            .into_iter()
-            .rfind(|(arrival, layer)| (layer.priority, *arrival) < rank);
-        let from = beneath
-            .map_or(&self.bases[light], |(_, layer)| &layer.playbacks[&light])
-            .levels(&spec, now, false);
+        self.note_dim_fade(request.fade);
+        let (from, cover_from) = match request.transparent {
+            Some(true) => (Default::default(), Some(Default::default())),
+            _ => (self.picture(light, self.layers[at].rank).levels, None),
+        };
         let mut playback = Playback { is_layer: true, since: now, ..Playback::default() };
         playback.take(request, &spec, now);
         playback.fade = request.fade.map(|length| Fade {
             from,
+            cover_from,
             start: now,
             length,
-            moves: [true; 4],
+            moves: [true, true, true, true, false],
             is_of_peak: false,
         });
         self.layers[at].playbacks.insert(light, playback);
@@ -153,10 +276,13 @@ impl Model {
     pub fn set_scene(&mut self, scene: usize, is_active: bool) {
         let id = scene_id(scene);
         if !is_active {
-            self.layers.retain(|layer| layer.id != id);
-        } else if self.layers.iter().all(|layer| layer.id != id) {
+            self.end_layer(&id);
+        } else if let Some(layer) = self.layers.iter_mut().find(|layer| layer.id == id) {
+            layer.since = self.now;
+        } else {
             let scene = self.board.scenes[scene].clone();
-            self.add_layer(id.clone(), scene.priority, None);
+            self.add_layer(id.clone(), scene.priority, scene.lifetime());
+            self.note_dim_fade(scene.dim.map(|(_, length)| length));
             scene.lights.iter().for_each(|(&light, request)| self.lay(&id, light, request));
         }
     }
@@ -166,6 +292,7 @@ impl Model {
         for (index, (old, new)) in old.lights.iter().zip(&board.lights).enumerate() {
             let layers = self.layers.iter_mut().filter_map(|layer| layer.playbacks.get_mut(&index));
             layers.chain([&mut self.bases[index]]).for_each(|playback| playback.carry(old, new));
+            self.fade_outs[index].iter_mut().for_each(|fade_out| fade_out.fade.carry(old, new));
             let from = self.scale_fades[index].iter_mut().flat_map(|fade| fade.from.values_mut());
             from.for_each(|from| *from = from.min(new.cap()));
         }
@@ -175,25 +302,34 @@ impl Model {
             else {
                 continue;
             };
-            layer.priority = scene.priority;
+            (layer.rank.0, layer.lifetime) = (scene.priority, scene.lifetime());
             layer.playbacks.retain(|light, _| scene.lights.contains_key(light));
             for (&light, request) in &scene.lights {
                 let Some(playback) = layer.playbacks.get_mut(&light) else {
                     additions.push((index, light, request));
                     continue;
                 };
-                let is_over = matches!(request.wave, Some(Wave::Transient(_)))
+                let is_over = request.is_finite()
                     && request.wave == old.scenes[index].lights[&light].wave
                     && playback.wave() == Wave::None;
-                if !is_over {
-                    let change = Request { fade: request.fade, ..Request::default() };
-                    playback.move_to(request.clone(), &change, &board.lights[light], self.now);
-                }
+                let ended =
+                    Request { brightness: Some(0), wave: Some(Wave::None), ..request.clone() };
+                let change = Request { fade: request.fade, ..Request::default() };
+                playback.move_to(
+                    if is_over { ended } else { request.clone() },
+                    &change,
+                    &board.lights[light],
+                    self.now,
+                );
             }
         }
         additions
             .into_iter()
             .for_each(|(scene, light, request)| self.lay(&scene_id(scene), light, request));
+        board
+            .scenes
+            .iter()
+            .for_each(|scene| self.note_dim_fade(scene.dim.map(|(_, length)| length)));
     }
 
     /// Models a restart. It is like a reload, except that unsaved state is lost, effects begin
@@ -204,7 +340,7 @@ impl Model {
             let set = if light.restore { base.set.clone() } else { Request::default() };
             *base = Playback { set, since: self.now, ..Playback::default() };
         }
-        self.scale_fades = Default::default();
+        (self.scale_fades, self.fade_outs) = Default::default();
         for layer in std::mem::take(&mut self.layers) {
             (0..2)
                 .filter(|&scene| layer.id == scene_id(scene))
@@ -214,6 +350,7 @@ impl Model {
             .iter_mut()
             .flat_map(|layer| layer.playbacks.values_mut())
             .for_each(|playback| playback.fade = None);
+        self.dims_move_until = 0;
     }
 }
 

@@ -50,7 +50,10 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
                 }
                 &effect
             }
-            _ => anyhow::bail!(unknown("effect or light", name, &names)),
+            _ => anyhow::bail!(
+                "{}; for a trigger of the kernel's, see `lumenctl effects kernel`",
+                unknown("effect or light", name, &names)
+            ),
         };
         effects.retain(|effect| wanted.contains(&effect.name));
     }

@@ -1,5 +1,6 @@
 //! The commands that only read: they report on the lights, the chips and the daemon.
 
+pub mod animations;
 pub mod doctor;
 pub mod effects;
 pub mod get;

@@ -130,7 +130,11 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
         }
         _ => return None,
     };
-    let (folder, element) = path.strip_prefix(ROOT)?.trim_start_matches('/').split_once('/')?;
+    let (folder, element) = path
+        .strip_prefix(ROOT)?
+        .trim_start_matches('/')
+        .split_once('/')
+        .unwrap_or(("daemon", "lumend"));
     let kind = if folder == "leds" { "light" } else { folder.trim_end_matches('s') }.into();
     Some(Event {
         kind,
@@ -158,6 +162,7 @@ fn to_json(value: &Variant<'_>) -> Value {
         Variant::Str(value) => json!(value.as_str()),
         Variant::ObjectPath(value) => json!(value.as_str()),
         Variant::Array(items) => items.iter().map(to_json).collect(),
+        Variant::Structure(row) => row.fields().iter().map(to_json).collect(),
         other => json!(other.to_string()),
     }
 }

@@ -1,15 +1,17 @@
-//! `lumenctl status`: prints tables of the chips, supplies, scenes, claims and lit lights.
+//! `lumenctl status`: prints tables of the chips, supplies, scenes, claims, stacks of layers and
+//! lit lights.
 
 use std::collections::BTreeMap;
 use std::io;
 
 use anyhow::Result;
-use lumend_client::{ChipInfo, ClaimInfo, LayerInfo, SceneInfo, Snapshot};
+use lumend_client::{ChipInfo, ClaimInfo, LayerInfo, LightInfo, SceneInfo, Snapshot, StackedLayer};
 use lumend_dbus::text::printable;
 use nix::unistd::User;
 
 use crate::context::Context;
 use crate::daemon::supply::Supply;
+use crate::hints::{covering_layer, layer_name};
 use crate::terminal::output::{BAD, DIM_GRAY, GOOD, Printer};
 use crate::terminal::table::{self, Cell, cell};
 
@@ -59,6 +61,7 @@ pub async fn run(context: &Context) -> Result<()> {
         let titles = ["CLAIM", "PRIORITY", "PROGRAM", "USER", "LEFT", "LIGHTS"];
         table::print(out, titles, snapshot.claims.iter().map(|claim| claim_row(claim, &snapshot)))?;
     }
+    print_stacks(out, &snapshot)?;
     if !lit.is_empty() {
         out.line("")?;
         super::list::print_table(out, &lit, &snapshot)?;
@@ -66,6 +69,50 @@ pub async fn run(context: &Context) -> Result<()> {
     Ok(())
 }
 
+/// Prints the layers of each light that has any, or that a scene dims.
+fn print_stacks(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
+    let describe = |layer: StackedLayer<'_>| {
+        let is_transparent = layer.state.is_some_and(|state| state.transparent);
+        let notes = [
+            is_transparent.then(|| "transparent".into()),
+            time_left(layer.remaining_ms).map(|time| time + " left"),
+        ];
+        let (name, notes) =
+            (layer_name(layer.path, snapshot), notes.into_iter().flatten().collect::<Vec<_>>());
+        if notes.is_empty() { name } else { format!("{name} ({})", notes.join(", ")) }
+    };
+    // A dim of every light would otherwise fill the screen with dark outputs.
+    let is_of_interest =
+        |light: &&LightInfo| !light.layers.is_empty() || (light.dim < 1.0 && light.brightness > 0);
+    let mut rows = Vec::new();
+    for light in snapshot.lights.iter().filter(is_of_interest) {
+        let dim = if light.dim < 1.0 {
+            ((light.dim * 1000.0).round() / 1000.0).to_string()
+        } else {
+            "-".into()
+        };
+        let mut heading = Some([light.name.clone(), dim]);
+        for layer in snapshot.stack(light).map(describe).chain(["base".into()]) {
+            let [name, dim] = heading.take().unwrap_or_default();
+            rows.push([cell(name), cell(dim), cell(layer)]);
+        }
+    }
+    if rows.is_empty() {
+        return Ok(());
+    }
+    out.line("")?;
+    table::print(out, ["LIGHT", "DIM", "LAYERS, FROM THE TOP"], rows)
+}
+
+/// Words a RemainingMs property. The result is `None` for what does not end by itself.
+fn time_left(remaining_ms: u32) -> Option<String> {
+    Some(match remaining_ms.div_ceil(1000) {
+        0 => return None,
+        seconds @ ..60 => format!("{seconds}s"),
+        seconds @ ..3600 => format!("{}m {}s", seconds / 60, seconds % 60),
+        seconds => format!("{}h {}m", seconds / 3600, seconds / 60 % 60),
+    })
+}
 pub fn print_chips(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
     table::print_with_optional_columns(
@@ -78,14 +125,18 @@ pub fn print_chips(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
 
 pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     let row = |scene: &SceneInfo| {
-        let state =
-            if scene.active { Cell::tinted("on", GOOD) } else { Cell::tinted("off", DIM_GRAY) };
-        [
-            cell(&scene.name),
-            cell(scene.priority),
-            state,
-            lights_of(&scene.path, &scene.states, scene.active, snapshot),
-        ]
+        let state = match (scene.active, time_left(scene.remaining_ms)) {
+            (true, Some(time)) => Cell::tinted(format!("on, {time} left"), GOOD),
+            (true, None) => Cell::tinted("on", GOOD),
+            (false, _) => Cell::tinted("off", DIM_GRAY),
+        };
+        let mut lights = lights_of(&scene.path, &scene.states, scene.active, snapshot);
+        lights.extend(match &scene.dimmed[..] {
+            [] => None,
+            all if all.len() == snapshot.lights.len() => Some("dims all".into()),
+            some => Some(format!("dims {}", some.join(", "))),
+        });
+        [cell(&scene.name), cell(scene.priority), state, cell(lights.join(", "))]
     };
     table::print(out, ["SCENE", "PRIORITY", "STATE", "LIGHTS"], snapshot.scenes.iter().map(row))
 }
@@ -125,40 +176,35 @@ fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 6] {
     let user = |uid: u32| {
         User::from_uid(uid.into()).ok().flatten().map_or(uid.to_string(), |user| user.name)
     };
-    let left = match claim.remaining_ms.div_ceil(1000) {
-        0 => "-".into(),
-        seconds @ ..60 => format!("{seconds}s"),
-        seconds @ ..3600 => format!("{}m {}s", seconds / 60, seconds % 60),
-        seconds => format!("{}h {}m", seconds / 3600, seconds / 60 % 60),
-    };
+    let left = time_left(claim.remaining_ms).unwrap_or("-".into());
     [
         cell(&claim.id),
         cell(claim.priority),
         cell(if claim.program.is_empty() { &claim.owner } else { &claim.program }),
         cell(claim.uid.map_or("-".into(), user)),
         cell(left),
-        lights_of(&claim.path, &claim.states, true, snapshot),
+        cell(lights_of(&claim.path, &claim.states, true, snapshot).join(", ")),
     ]
 }
 
 /// Lists the lights of the scene or claim at `path`. If it is active, a light on which a higher
-/// layer wins is in brackets.
+/// layer hides it is in brackets.
 fn lights_of(
     path: &str,
     states: &BTreeMap<String, LayerInfo>,
     is_active: bool,
     snapshot: &Snapshot,
-) -> Cell {
+) -> Vec<String> {
     let lights = snapshot
         .lights
         .iter()
         .filter(|light| light.layer == path || states.contains_key(&light.name));
     let names = lights.map(|light| {
-        if is_active && light.layer != path {
+        if is_active && covering_layer(light, path, snapshot).is_some() {
             format!("({})", light.name)
         } else {
             light.name.clone()
         }
     });
-    cell(names.collect::<Vec<_>>().join(", "))
+    names.collect()
 }

@@ -8,7 +8,7 @@ use std::process::{Command, ExitCode};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use lumend_client::{ClaimStatus, LightInfo, Lumend, ReturningClaim, State};
+use lumend_client::{ClaimOptions, ClaimStatus, LightInfo, Lumend, ReturningClaim, State};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use tokio::signal::unix::{SignalKind, signal};
@@ -25,16 +25,17 @@ use crate::terminal::output::warn;
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Borrow lights for a time, or while a command runs
+/// Borrow lights for a time, for one run of an effect, or while a command runs
 #[derive(clap::Args)]
 #[command(
-    override_usage = "lumenctl claim [OPTIONS] <NAME>... [LEVEL] (--for <TIME> | -- <COMMAND>...)",
-    group = clap::ArgGroup::new("span").required(true),
+    override_usage = "lumenctl claim [OPTIONS] <NAME>... [LEVEL] (--for <TIME> | --once | -- <COMMAND>...)",
+    group = clap::ArgGroup::new("span").required(true).multiple(true),
     after_help = "What is not given is full brightness, white and no effect. Scale comes from the base.
 
 Examples:
   lumenctl claim logo --color blue --effect timer --for 5s
   lumenctl claim sign --text 'Door open' --for 10s
+  lumenctl claim logo --effect 'play notice' --transparent --once
   lumenctl claim ring --effect spin -- make"
 )]
 pub struct Args {
@@ -46,16 +47,33 @@ pub struct Args {
     /// Print the claim's id, return at once, and let the claim end after this time
     #[arg(long = "for", value_name = "TIME", value_parser = values::duration, group = "span")]
     time: Option<Duration>,
+    /// Print the claim's id, return at once, and let the claim end when its finite effects have
+    #[arg(long, group = "span")]
+    once: bool,
+    /// Let what lies beneath show through wherever the claim is dark
+    #[arg(long)]
+    transparent: bool,
+    /// When the claim ends, get back to what lies beneath over this time
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    fade_out: Option<Duration>,
     /// Hold the claim while this runs, and exit with its status; it runs even if the claim fails
-    #[arg(last = true, group = "span")]
+    #[arg(last = true, group = "span", conflicts_with_all = ["time", "once"])]
     command: Vec<OsString>,
 }
 
+impl Args {
+    fn options(&self) -> ClaimOptions {
+        let options = ClaimOptions::new().priority(self.priority);
+        let options = self.time.into_iter().fold(options, ClaimOptions::timeout);
+        let options = self.fade_out.into_iter().fold(options, ClaimOptions::fade_out);
+        if self.once { options.once() } else { options }
+    }
+}
 pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
     let [program, arguments @ ..] = &args.command[..] else {
         let lumend = context.connect().await?;
         let (lights, states) = states(&args, &lumend).await?;
-        let claim = lumend.claim_for(states, args.priority, args.time.unwrap_or_default()).await?;
+        let claim = lumend.claim_with(states, args.options()).await?;
         warn_if_invisible(&args, claim.path(), &lumend).await?;
         let id = claim.id().to_owned();
         claim.detach();
@@ -124,7 +142,7 @@ async fn hold(
         let claiming = async {
             activation::ensure_running(lumend.connection(), context.may_start).await?;
             let (lights, states) = states(args, &lumend).await?;
-            let claim = lumend.returning_claim(states, args.priority).await?;
+            let claim = lumend.returning_claim_with(states, args.options()).await?;
             anyhow::Ok(ActiveClaim { lumend: lumend.clone(), claim, lights })
         };
         match claiming.await {
@@ -161,8 +179,11 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
             Some(level) => Some(level.visible_brightness_for(light, lumend).await?),
             None => None,
         };
-        let state = args.change.state(lumend, light, brightness, "none");
-        states.push((light.name.clone(), state.await?));
+        let state = args.change.state(lumend, light, brightness, "none").await?;
+        states.push((
+            light.name.clone(),
+            if args.transparent { state.transparent(true) } else { state },
+        ));
     }
     Ok((lights.into_iter().cloned().collect(), states))
 }
@@ -176,12 +197,11 @@ async fn warn_if_invisible(args: &Args, path: &str, lumend: &Lumend) -> Result<(
         };
         let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
         args.change.warn_if_invisible(&lit, &after, |light| &own.states[&light.name].effect);
-        if let Some(light) = lit.iter().find(|light| light.layer != own.path) {
-            warn(&format!(
-                "{} lies over {}; a higher --priority would show",
-                hints::layer_name(&light.layer, &after),
-                light.name
-            ));
+        let covered = |light: &&LightInfo| {
+            Some((hints::covering_layer(light, path, &after)?, light.name.clone()))
+        };
+        if let Some((layer, light)) = lit.iter().find_map(covered) {
+            warn(&format!("{layer} lies over {light}; a higher --priority would show"));
         }
     }
     Ok(())

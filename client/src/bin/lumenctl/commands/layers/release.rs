@@ -42,7 +42,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let lights: Vec<_> = snapshot
         .lights
         .iter()
-        .filter(|light| released().any(|claim| claim.path == light.layer))
+        .filter(|light| released().any(|claim| light.layers.contains(&claim.path)))
         .collect();
     Ok(wait_until_latched(&lumend, &lights).await?)
 }

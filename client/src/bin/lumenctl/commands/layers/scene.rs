@@ -1,6 +1,7 @@
 //! `lumenctl scene`: lists the scenes, or switches one on or off.
 
 use anyhow::Result;
+use lumend_client::LightInfo;
 
 use crate::args::values;
 use crate::commands::inspect::status::print_scenes;
@@ -47,9 +48,14 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         return Ok(());
     }
     let showing = if active { &lumend.snapshot().await? } else { &before };
-    let lights: Vec<_> = showing.lights.iter().filter(|light| light.layer == scene.path).collect();
+    let shows_scene = |light: &&LightInfo| {
+        light.layers.contains(&scene.path)
+            && hints::covering_layer(light, &scene.path, showing).is_none()
+    };
+    let mut lights: Vec<_> = showing.lights.iter().filter(shows_scene).collect();
     if active {
         hints::if_forced_dark(&lights, showing);
     }
+    lights.extend(showing.lights.iter().filter(|light| scene.dimmed.contains(&light.name)));
     Ok(wait_until_latched(&lumend, &lights).await?)
 }

@@ -1,22 +1,21 @@
-//! `lumenctl image`: shows an image, or plays an animation, on a matrix or a strip.
+//! `lumenctl image`: shows a picture, a GIF or an animation's file on a light, or prints it as an
+//! animation.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context as _, Result, bail, ensure};
-use image::GrayImage;
-use lumend_client::LightInfo;
+use anyhow::{Context as _, Result, ensure};
+use lumend_client::{Error, LightInfo, Lumend, Restarts, State};
 use tokio::time::{Instant, sleep_until};
 
 use crate::context::Context;
 use crate::daemon::retry::{retry_once, wait_until_latched};
 use crate::daemon::{outputs, select};
 use crate::hints;
-use crate::image_import::{self, Foreground, MatrixFormat};
+use crate::image_import::{self, Clip, Foreground, ImportOptions};
 use crate::terminal::output::warn;
 
-/// Show a picture, or play an animation, on a matrix or a strip
+/// Show a picture, a GIF or an animation's file on a light, or turn it into an animation
 #[derive(clap::Args)]
 #[command(
     after_help = "A picture is shrunk to fit a matrix and centered, and a wide banner scrolls by once. Its
@@ -25,12 +24,13 @@ bright. On a strip it is stretched to one row of colors.
 
 Examples:
   lumenctl image sign heart.png
-  lumenctl image ring fire.gif --loop"
+  lumenctl image ring fire.gif --loop
+  lumenctl image ring fire.gif --export >/etc/lumend/animations/fire.animation"
 )]
 pub struct Args {
-    /// The matrix or strip
+    /// The light
     name: String,
-    /// A PNG, GIF, JPEG or BMP file, or - for standard input
+    /// A PNG, GIF, JPEG, BMP or .animation file, or - for standard input
     file: PathBuf,
     /// Light the dark pixels, whatever the ground
     #[arg(long, conflicts_with = "bright")]
@@ -38,7 +38,7 @@ pub struct Args {
     /// Light the bright pixels, whatever the ground
     #[arg(long)]
     bright: bool,
-    /// Play an animation or a banner until interrupted, not just once
+    /// Play what moves until interrupted, not just once
     #[arg(long = "loop")]
     repeats: bool,
     /// Shrink a banner to fit, instead of scrolling it
@@ -47,125 +47,136 @@ pub struct Args {
     /// Pixels per second, for a banner
     #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=1000))]
     speed: u32,
-}
-
-enum Animation {
-    /// The pixel values of each frame, with how long the frame stays.
-    Frames(Vec<(Vec<u8>, Duration)>),
-    Banner(GrayImage, MatrixFormat),
-}
-
-impl Animation {
-    fn len(&self) -> usize {
-        match self {
-            Self::Frames(frames) => frames.len(),
-            Self::Banner(image, matrix_format) => (image.width() + matrix_format.width) as usize,
-        }
-    }
-
-    fn frame(&self, index: usize, speed: u32) -> (Vec<u8>, Duration) {
-        match self {
-            Self::Frames(frames) => frames[index].clone(),
-            Self::Banner(image, matrix_format) => {
-                let left = i64::from(matrix_format.width) - 1 - index as i64;
-                (
-                    image_import::place_on_matrix(image, *matrix_format, Some(left)),
-                    Duration::from_secs(1) / speed,
-                )
-            }
-        }
-    }
+    /// Print it as an animation for this light, and leave the light as it is
+    #[arg(long)]
+    export: bool,
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
-    let matrix_format = matrix_format_of(light)?;
-    let animation =
-        read(&args, light, matrix_format).with_context(|| args.file.display().to_string())?;
+    let options = ImportOptions {
+        foreground: args
+            .invert
+            .then_some(Foreground::Dark)
+            .or(args.bright.then_some(Foreground::Bright)),
+        banner_step: (!args.fit).then(|| Duration::from_secs(1) / args.speed),
+    };
+    let clip = image_import::import(&args.file, light, options)
+        .with_context(|| args.file.display().to_string())?;
+    if args.export {
+        return Ok(clip.lines().try_for_each(|line| context.out.line(line))?);
+    }
     hints::if_covered_by_layer(&[light], &snapshot);
     hints::if_forced_dark(&[light], &snapshot);
 
-    let passes = if args.repeats && animation.len() > 1 { usize::MAX } else { 1 };
-    let matrix = lumend.matrix(&light.name).await?;
+    let [intro, repeating] = clip.parts();
+    let moves =
+        repeating.len() > 1 && repeating.clone().any(|number| !clip.frame(number).1.is_zero());
+    let passes = if args.repeats && moves { usize::MAX } else { 1 };
+    let mut numbers = intro.chain(std::iter::repeat_n(repeating, passes).flatten()).peekable();
+    let mut player =
+        Player { restarts: lumend.restarts().await?, lumend, light, status: DaemonStatus::Fresh };
     let mut due = Instant::now();
-    for (number, index) in std::iter::repeat_n(0..animation.len(), passes).flatten().enumerate() {
-        let (values, delay) = animation.frame(index, args.speed);
-        let mut state = outputs::state_from_values(light, &values);
-        if number == 0 {
-            state = state.effect("none").brightness(if light.brightness > 0 {
-                light.brightness
-            } else {
-                light.on_brightness
-            });
+    while let Some(number) = numbers.next() {
+        let (pixels, length) = clip.frame(number);
+        player.wait_until(due).await?;
+        due += length;
+        // A frame whose time is over already is dropped, so that a slow bus causes no lag.
+        if due > Instant::now() || numbers.peek().is_none() {
+            player.show(frame_state(light, &pixels, &clip)).await?;
         }
-        sleep_until(due).await;
-        if number > 0 && matrix_format.is_some() {
-            let text = retry_once(async || matrix.text().await).await?;
-            ensure!(text.is_empty(), "the animation on {} was cut off by a text", light.name);
-        }
-        retry_once(async || lumend.apply([(&light.name, state.clone())]).await).await?;
-        wait_until_latched(&lumend, &[light]).await?;
-        due += delay;
     }
+    ensure!(player.status != DaemonStatus::Away, Error::NotRunning);
     Ok(())
 }
 
-/// Returns the size and depth of a matrix, or `None` for a strip. Fails for any other light.
-fn matrix_format_of(light: &LightInfo) -> Result<Option<MatrixFormat>> {
-    let name = &light.name;
-    match (&light.matrix, &light.strip) {
-        (Some(matrix), _) if matrix.has_segments() => {
-            bail!("{name} is made of seven-segment digits; use `lumenctl text`")
+/// Sends frames to one light, through restarts of the daemon.
+struct Player<'a> {
+    lumend: Lumend,
+    restarts: Restarts,
+    light: &'a LightInfo,
+    status: DaemonStatus,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum DaemonStatus {
+    /// The daemon has had no frame yet, so the light may be off or have an effect.
+    Fresh,
+    Playing,
+    Away,
+}
+
+impl Player<'_> {
+    async fn wait_until(&mut self, moment: Instant) -> Result<()> {
+        loop {
+            self.status = tokio::select! {
+                biased;
+                is_running = self.restarts.next() => if is_running? {
+                    DaemonStatus::Fresh
+                } else {
+                    warn("lumend has stopped; frames are dropped until it is back");
+                    DaemonStatus::Away
+                },
+                () = sleep_until(moment) => return Ok(()),
+            };
         }
-        (Some(matrix), _) => Ok(Some(MatrixFormat {
-            width: matrix.width,
-            height: matrix.height,
-            has_levels: matrix.depth > 1,
-        })),
-        (_, Some(_)) => Ok(None),
-        _ => bail!("{name} is a {} light; a picture needs a matrix or a strip", light.kind.name()),
+    }
+
+    async fn show(&mut self, frame: State) -> Result<()> {
+        // Asking first keeps the broker from starting a daemon that somebody has just stopped.
+        if self.status == DaemonStatus::Away || !self.restarts.is_running().await? {
+            return Ok(());
+        }
+        match self.send(frame).await {
+            Ok(is_shown) => {
+                ensure!(is_shown, "the animation on {} was cut off by a text", self.light.name)
+            }
+            Err(error) if error.is_daemon_absent() => {}
+            Err(error) => return Err(error.into()),
+        }
+        Ok(())
+    }
+
+    /// Returns false if another client has put a text on the light.
+    async fn send(&mut self, frame: State) -> lumend_client::Result<bool> {
+        let Self { lumend, light, .. } = &*self;
+        let state = if self.status == DaemonStatus::Fresh { frame.effect("none") } else { frame };
+        if self.status == DaemonStatus::Playing && light.matrix.is_some() {
+            let matrix = lumend.matrix(&light.name).await?;
+            if !retry_once(async || matrix.text().await).await?.is_empty() {
+                return Ok(false);
+            }
+        }
+        lumend.apply([(&light.name, state)]).await?;
+        wait_until_latched(lumend, &[light]).await?;
+        self.status = DaemonStatus::Playing;
+        Ok(true)
     }
 }
 
-fn read(args: &Args, light: &LightInfo, matrix_format: Option<MatrixFormat>) -> Result<Animation> {
-    let mut foreground =
-        args.invert.then_some(Foreground::Dark).or(args.bright.then_some(Foreground::Bright));
-    let mut frames = image_import::frames(&args.file)?.peekable();
-    let (mut converted, mut banner, mut values) = (Vec::new(), None, BTreeSet::new());
-    while let Some((image, delay)) = frames.next().transpose()? {
-        let Some(matrix_format) = matrix_format else {
-            let outputs = image_import::on_strip(
-                &foreground.unwrap_or(Foreground::Bright).isolate(image),
-                light,
-            );
-            // A single color along a whole strip is no mistake. Adding 0 keeps it from causing the
-            // warning that every pixel is on.
-            values.extend(outputs.iter().copied().chain([0]));
-            converted.push((outputs, delay));
-            continue;
-        };
-        // The foreground is guessed once, from the first frame that is not fully transparent. A
-        // guess for each frame could make an animation flicker.
-        let guess = foreground
-            .unwrap_or_else(|| Foreground::guess(&image, matrix_format.can_contain(&image)));
-        foreground = foreground.or(image.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
-        let scrolls = converted.is_empty()
-            && frames.peek().is_none()
-            && !args.fit
-            && matrix_format.is_too_narrow_for(&image);
-        let shrunk = matrix_format
-            .shrunk(&guess.isolate(image), if scrolls { u32::MAX } else { matrix_format.width });
-        values.extend(shrunk.iter().copied());
-        converted.push((image_import::place_on_matrix(&shrunk, matrix_format, None), delay));
-        banner = scrolls.then_some(Animation::Banner(shrunk, matrix_format));
+/// The state in which `light` shows one frame as the effect `play` would.
+fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
+    let pixels: Vec<_> = pixels.iter().copied().cycle().take(outputs::pixel_count(light)).collect();
+    let scaled = |value: u32, level: u8| (value * u32::from(level)).div_ceil(255);
+    let is_one_pixel = light.strip.is_none() && light.matrix.is_none();
+    let mut values = outputs::values_from_colors(light, &pixels);
+    match &light.color {
+        color if is_one_pixel && (color.is_none() || clip.takes_lights_color()) => {
+            let level = pixels[0].into_iter().max().unwrap_or(0);
+            return State::new().brightness(scaled(light.on_brightness, level));
+        }
+        Some(color) if clip.takes_lights_color() => {
+            let tinted = |&[level, ..]: &[u8; 3]| {
+                color.intensity.iter().map(move |&value| scaled(value, level) as u8)
+            };
+            values = pixels.iter().flat_map(tinted).collect();
+        }
+        _ if light.matrix.as_ref().is_some_and(|matrix| matrix.depth == 1) => {
+            let half = values.iter().max().map_or(0, |peak| peak.div_ceil(2));
+            values.iter_mut().filter(|value| **value < half).for_each(|value| *value = 0);
+        }
+        _ => {}
     }
-    ensure!(!converted.is_empty(), "this has no frames");
-    if let [value @ (0 | 255)] = Vec::from_iter(values)[..] {
-        let state = if value == 0 { "off" } else { "on" };
-        warn(&format!(
-            "every pixel is {state}; try --invert or --bright, or a picture with more contrast"
-        ));
-    }
-    Ok(banner.unwrap_or(Animation::Frames(converted)))
+    outputs::state_from_values(light, &values).brightness(light.on_brightness)
 }

@@ -1,0 +1,40 @@
+//! `lumenctl animations`: lists the animations that the effect `play` can name.
+
+use anyhow::Result;
+use lumend_client::AnimationInfo;
+
+use crate::context::Context;
+use crate::daemon::{outputs, select};
+use crate::terminal::table::{self, cell};
+
+/// List the animations that the effect play can name
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  lumenctl animations\n  lumenctl animations ring\n  lumenctl set logo --effect 'play candle smooth'"
+)]
+pub struct Args {
+    /// Only those that this light can play
+    #[arg(value_name = "LIGHT")]
+    name: Option<String>,
+}
+
+pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let mut animations = lumend.animations().await?;
+    if let Some(name) = &args.name {
+        let pixels = outputs::pixel_count(select::one(&snapshot.lights, name)?) as u32;
+        animations.retain(|animation| [1, pixels].contains(&animation.pixels));
+    }
+    if context.out.wants_json {
+        return Ok(context.out.json(&animations)?);
+    }
+    let row = |animation: &AnimationInfo| {
+        let pixels = if animation.pixels == 1 { cell("any") } else { cell(animation.pixels) };
+        [
+            cell(&animation.name),
+            pixels,
+            cell(format!("{}s", f64::from(animation.length_ms) / 1000.0)),
+        ]
+    };
+    Ok(table::print(&context.out, ["ANIMATION", "PIXELS", "LENGTH"], animations.iter().map(row))?)
+}

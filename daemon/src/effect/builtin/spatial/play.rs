@@ -1,0 +1,172 @@
+//! The `play` effect, which shows an animation.
+
+use std::sync::Arc;
+
+use lumend_dbus::animation::Animation;
+
+use super::strip_path::StripPath;
+use crate::clock::Millis;
+use crate::effect::args::{Fraction, Repeat};
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, Ending, LightInfo, Parsed, Position, Subpixel, Waveform,
+    any_light,
+};
+use crate::refusal::Refusal;
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "play",
+    about: "Plays the animation whose NAME comes first; `lumenctl animations` lists them.",
+    keys: &["speed=1", "repeat=-1", "reverse=false", "smooth=false", "offset=0", "sync=false"],
+    example: "play candle smooth",
+    supports: any_light,
+    parse,
+};
+
+/// A speed is held in thousandths, so that a [`Position`] is exact and frames never drift.
+const PER_MILLI: u64 = 1000;
+
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let name = args.take_name().ok_or_else(|| {
+        Refusal::invalid("the animation is missing; name it first, as in \"play candle\"")
+    })?;
+    let animation = args.animations.find(name)?.clone();
+    if ![1, light.pixels].contains(&animation.width()) {
+        return Err(Refusal::invalid(format!(
+            "the frames of {name} have {} pixels, and this light has {}",
+            animation.width(),
+            light.pixels
+        )));
+    }
+    args.record_positional(name);
+    let Fraction(speed) = args.optional_value_or("speed", Fraction(1.0))?;
+    if !(0.01..=100.0).contains(&speed) {
+        return Err(Refusal::invalid(format!("speed={speed} is out of range; use 0.01 to 100")));
+    }
+    Ok(Box::new(Play {
+        animation,
+        speed: (speed * PER_MILLI as f64).round() as u64,
+        repeat: args.optional_value_or("repeat", Repeat(None))?,
+        path: StripPath::read(args, light)?,
+        is_smooth: args.flag("smooth")?,
+        anchor: (0, Position(0)),
+        frames: [0; 2],
+        progress: 0.0,
+        is_ramping: false,
+    }))
+}
+
+#[derive(Clone, Debug)]
+struct Play {
+    animation: Arc<Animation>,
+    speed: u64,
+    repeat: Repeat,
+    path: StripPath,
+    is_smooth: bool,
+    /// A time, and the position at that time. It moves when a new speed takes over.
+    anchor: (Millis, Position),
+    /// The frame that shows, and the one that it ramps to.
+    frames: [usize; 2],
+    /// How far the ramp from the one frame to the other has come, from 0 to 1.
+    progress: f64,
+    is_ramping: bool,
+}
+
+impl Play {
+    /// The first time at which the animation has played for `millis` of its own time.
+    fn time_of(&self, millis: u64) -> Millis {
+        let (since, Position(start)) = self.anchor;
+        since.saturating_add(
+            millis.saturating_mul(PER_MILLI).saturating_sub(start).div_ceil(self.speed),
+        )
+    }
+
+    fn loop_ms(&self) -> u64 {
+        (self.animation.length_ms() - self.animation.intro_ms()).into()
+    }
+
+    /// The length of the whole run in the animation's own time, unless it goes on for ever.
+    fn total_ms(&self) -> Option<u64> {
+        let intro = self.animation.intro_ms().into();
+        self.animation.loop_start().map_or(Some(intro), |_| self.repeat.end(intro, self.loop_ms()))
+    }
+
+    /// The color of one of the light's pixels, with each part from 0 to 255.
+    fn color(&self, pixel: usize) -> [f64; 3] {
+        let position = self.path.position_of(pixel);
+        let [from, to] = self.frames.map(|frame| {
+            let pixels = self.animation.frame(frame);
+            pixels.get(position).unwrap_or(&pixels[0]).map(f64::from)
+        });
+        [0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * self.progress)
+    }
+}
+
+impl Waveform for Play {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
+        let Position(position) = self.position(now)?;
+        let (played, intro) = (position / PER_MILLI, u64::from(self.animation.intro_ms()));
+        let within_pass = if played < intro {
+            played
+        } else {
+            intro + (played - intro).checked_rem(self.loop_ms()).unwrap_or(0)
+        };
+        let frame = self.animation.frame_at(within_pass as u32);
+        let [start, end] = [frame, frame + 1].map(|frame| {
+            played - within_pass
+                + u64::from(self.animation.start_of(frame.min(self.animation.frame_count())))
+        });
+        let next = match self.animation.loop_start() {
+            // After the last frame of the last pass comes the black frame past the end.
+            Some(first)
+                if frame + 1 == self.animation.frame_count() && self.total_ms() != Some(end) =>
+            {
+                first
+            }
+            _ => frame + 1,
+        };
+        let is_held = end <= played || next == frame;
+        self.is_ramping =
+            self.is_smooth && !is_held && self.animation.frame(frame) != self.animation.frame(next);
+        (self.frames, self.progress) = match self.is_ramping {
+            true => (
+                [frame, next],
+                (position - start * PER_MILLI) as f64 / ((end - start) * PER_MILLI) as f64,
+            ),
+            false => ([frame; 2], 0.0),
+        };
+        // A held frame changes only if a finite run ramps it to black in its last pass.
+        let last_pass =
+            self.total_ms().filter(|_| self.is_smooth).map(|total| total - self.loop_ms());
+        let change = if is_held { last_pass.filter(|&begins| begins > played)? } else { end };
+        Some(self.time_of(change).max(now + 1))
+    }
+
+    fn is_ramping(&self) -> bool {
+        self.is_ramping
+    }
+
+    fn gain(&self, subpixel: Subpixel) -> f64 {
+        if self.animation.is_gray() { self.color(subpixel.pixel)[0] / 255.0 } else { 1.0 }
+    }
+
+    fn rgb(&self, pixel: usize) -> Option<[u8; 3]> {
+        (!self.animation.is_gray()).then(|| self.color(pixel).map(|part| part.round() as u8))
+    }
+
+    fn has_own_picture(&self) -> bool {
+        true
+    }
+
+    fn position(&self, now: Millis) -> Option<Position> {
+        let (since, Position(start)) = self.anchor;
+        Some(Position(now.saturating_sub(since).saturating_mul(self.speed).saturating_add(start)))
+    }
+
+    fn resume_from(&mut self, position: Position, now: Millis) {
+        self.anchor = (now, position);
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        Some(Ending { at: self.time_of(self.total_ms()?), gain: 0.0 })
+    }
+}

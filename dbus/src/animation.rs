@@ -1,0 +1,202 @@
+//! The text format of an animation, and the frames that it comes to. `docs/animations.md` describes
+//! the format for users.
+
+use std::fmt;
+
+use crate::color::parse_pixel;
+use crate::duration::parse_millis;
+use crate::text::quoted;
+
+/// The extension of an animation's file.
+pub const EXTENSION: &str = "animation";
+
+const BLACK: [u8; 3] = [0; 3];
+
+/// The frames of one animation, in a form that is smaller than their text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Animation {
+    /// The time in milliseconds at which each frame ends.
+    ends: Box<[u32]>,
+    /// The pixels of all frames, one frame after the other.
+    pixels: Box<[[u8; 3]]>,
+    /// The number of pixels in a frame that has more than one, or 1 if no frame has.
+    width: usize,
+    /// The numbers of the frames that have one pixel among others that have more.
+    fills: Box<[u32]>,
+    /// The number of the first frame that repeats. It is the number of frames if the animation ends
+    /// by itself.
+    loop_start: usize,
+    is_gray: bool,
+}
+
+/// A mistake in an animation's text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseError {
+    /// The line, counted from 1.
+    pub line: usize,
+    /// What is wrong, and how to mend it.
+    pub message: String,
+}
+
+impl fmt::Display for ParseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.message)
+    }
+}
+
+impl std::error::Error for ParseError {}
+
+impl Animation {
+    /// Parses an animation whose lines may end in any of LF, CRLF and CR.
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
+        let (mut parser, mut number) = (Parser::default(), 0);
+        for line in text.lines().flat_map(|line| line.split('\r')) {
+            number += 1;
+            parser.line(line, number).map_err(|message| ParseError { line: number, message })?;
+        }
+        parser.finish().map_err(|message| ParseError { line: number.max(1), message })
+    }
+
+    /// The number of pixels that a light must have to play this animation. If it is 1, any light
+    /// can.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Whether every pixel is a gray, so that the animation takes its light's color.
+    pub fn is_gray(&self) -> bool {
+        self.is_gray
+    }
+
+    /// The number of frames.
+    pub fn frame_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The number of the first frame that repeats, or `None` if the animation ends by itself.
+    pub fn loop_start(&self) -> Option<usize> {
+        (self.loop_start < self.frame_count()).then_some(self.loop_start)
+    }
+
+    /// The length in milliseconds of the frames that play only once.
+    pub fn intro_ms(&self) -> u32 {
+        self.start_of(self.loop_start)
+    }
+
+    /// The length in milliseconds of one pass through all frames.
+    pub fn length_ms(&self) -> u32 {
+        self.start_of(self.frame_count())
+    }
+
+    /// The time at which a frame begins in the first pass, which is when the one before it ends.
+    pub fn start_of(&self, frame: usize) -> u32 {
+        frame.checked_sub(1).map_or(0, |before| self.ends[before])
+    }
+
+    /// The number of the frame that shows at this time in the first pass. From the end on, that is
+    /// the last frame.
+    pub fn frame_at(&self, millis: u32) -> usize {
+        self.ends.partition_point(|&end| end <= millis).min(self.frame_count().saturating_sub(1))
+    }
+
+    /// The pixels of a frame, which are one or [`Self::width`] of them. A frame past the end is
+    /// black.
+    pub fn frame(&self, frame: usize) -> &[[u8; 3]] {
+        let fills_before = self.fills.partition_point(|&fill| (fill as usize) < frame);
+        let is_fill = self.fills.get(fills_before).is_some_and(|&fill| fill as usize == frame);
+        let start = fills_before + (frame - fills_before) * self.width;
+        self.pixels.get(start..start + if is_fill { 1 } else { self.width }).unwrap_or(&[BLACK])
+    }
+}
+
+#[derive(Default)]
+struct Parser {
+    ends: Vec<u32>,
+    pixels: Vec<[u8; 3]>,
+    /// The number of pixels in the first frame that has more than one, and that frame's line.
+    width: Option<(usize, usize)>,
+    fills: Vec<u32>,
+    /// The numbers of frames and of pixels that come before the `loop` line.
+    before_loop: Option<(usize, usize)>,
+}
+
+impl Parser {
+    fn line(&mut self, line: &str, number: usize) -> Result<(), String> {
+        let line = line.trim();
+        // A hash with no space after it may begin a color.
+        let line = if line.starts_with('#') {
+            ""
+        } else {
+            line.split(" # ").next().unwrap_or(line).trim_end()
+        };
+        match line.split_once(':') {
+            _ if line.is_empty() => Ok(()),
+            _ if line.trim_end_matches([':', ',']).eq_ignore_ascii_case("loop") => {
+                let earlier = self.before_loop.replace((self.ends.len(), self.pixels.len()));
+                earlier.map_or(Ok(()), |_| Err("this is a second loop line; keep one".into()))
+            }
+            Some((time, pixels)) => self.frame(time.trim(), pixels, number),
+            None => Err(format!(
+                "{} is not a frame; write a time, a colon and the pixels, as in 100:F00",
+                quoted(line)
+            )),
+        }
+    }
+
+    fn frame(&mut self, time: &str, pixels: &str, line: usize) -> Result<(), String> {
+        let end = self.ends.last().unwrap_or(&0).checked_add(parse_millis(time)?);
+        let end =
+            end.ok_or_else(|| format!("the animation is too long; the most is {} ms", u32::MAX))?;
+        let before = self.pixels.len();
+        for item in pixels
+            .trim_end_matches(|c: char| c == ',' || c.is_whitespace())
+            .split(',')
+            .map(str::trim)
+        {
+            if item.is_empty() {
+                return Err(format!(
+                    "pixel {} is missing; write 000 for a dark one",
+                    self.pixels.len() - before + 1
+                ));
+            }
+            for word in item.split_whitespace() {
+                self.pixels.push(parse_pixel(word)?);
+            }
+        }
+        match self.pixels.len() - before {
+            1 => self.fills.push(self.ends.len() as u32),
+            count => match *self.width.get_or_insert((count, line)) {
+                (width, _) if width == count => {}
+                (width, first) => {
+                    return Err(format!(
+                        "this frame has {count} pixels, and the one in line {first} has {width}; give each the same number, or one"
+                    ));
+                }
+            },
+        }
+        self.ends.push(end);
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Animation, String> {
+        if self.ends.is_empty() {
+            return Err("there is no frame; add a line such as 100:F00".into());
+        }
+        // A loop that is all black is where the animation ends, so its frames are dropped.
+        if let Some((frames, pixels)) = self.before_loop
+            && self.pixels[pixels..].iter().all(|&pixel| pixel == BLACK)
+        {
+            self.ends.truncate(frames);
+            self.pixels.truncate(pixels);
+        }
+        Ok(Animation {
+            is_gray: self.pixels.iter().all(|&[red, green, blue]| red == green && green == blue),
+            loop_start: self.before_loop.map_or(0, |(frames, _)| frames),
+            width: self.width.map_or(1, |(width, _)| width),
+            fills: if self.width.is_some() { self.fills.as_slice().into() } else { Box::default() },
+            // Copies have exactly the right size, and leave no gaps in the heap as shrinking would.
+            ends: self.ends.as_slice().into(),
+            pixels: self.pixels.as_slice().into(),
+        })
+    }
+}
