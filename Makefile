@@ -49,7 +49,7 @@ build:
 demo:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd
 	$(CARGO) build --locked
-	@packaging/demo/run $(CARGO_TARGET_DIR)/debug
+	@packaging/demo/run $(CARGO_TARGET_DIR)/debug $(CONFIG)
 
 # The tests that call as other users need root, and are ignored without it.
 test: setup

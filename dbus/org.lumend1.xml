@@ -354,6 +354,16 @@
     <property name="Priority" type="i" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
+    <!-- The clauses of its `when`, as the configuration has them. See [inputs](inputs.md). -->
+    <property name="When" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- A row for each clause: its text, the name of its input, that input's value, and whether
+         the clause holds. `NAME changes` holds only for a moment, and so always reads false. -->
+    <property name="Clauses" type="a(sssb)" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
+    </property>
     <!-- Whether the scene lies over its lights. Setting it to true again starts its `timeout` again. -->
     <property name="Active" type="b" access="readwrite"/>
     <!-- The milliseconds until its `timeout` or `once` switches the scene off, or 0 if neither will. -->
@@ -369,6 +379,31 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QMap&lt;QString,QVariantMap&gt;"/>
     </property>
+  </interface>
+
+  <!-- Every [input](inputs.md), at `/org/lumend1/inputs/NAME`. -->
+  <interface name="org.lumend1.Input">
+    <!-- The name in the configuration. -->
+    <property name="Name" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- The key of its source and that key's value, such as `exists /run/locate`. It is empty for
+         an input that clients set. -->
+    <property name="Source" type="s" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- Whether Value can be written. That is so if the input has no source, or if the daemon
+         simulates everything. -->
+    <property name="Settable" type="b" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- The input's value, or its `default` while it has none. Writing takes the same rights as
+         changing a light. What is written passes through `map` and `step`, and an empty text
+         leaves the input with no value. -->
+    <property name="Value" type="s" access="readwrite"/>
+    <!-- Why the source gives no value, or why the value does not suit a scene. It is empty while
+         all is well. -->
+    <property name="LastError" type="s" access="read"/>
   </interface>
 
   <!-- Every claim, at `/org/lumend1/claims/N`. Only its owner's user, or root, may call its methods. -->

@@ -3,6 +3,7 @@
 import { focusLight, fixedPropertiesOf, showBoard, showColors } from "./board.js";
 import { Controls } from "./controls.js";
 import { byId, saveFocus, replaceIfChanged, toast } from "./dom.js";
+import { showInputs } from "./inputs.js";
 import { showLists } from "./lists.js";
 import { call, follow } from "./server.js";
 
@@ -55,6 +56,7 @@ function render() {
     controls?.update(light, board);
     byId("controls").ariaBusy = String(controls?.editor.isBusy);
   }
+  showInputs(board);
   showLists(board);
   showFrame();
 }

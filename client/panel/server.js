@@ -55,16 +55,26 @@ import { toast } from "./dom.js";
  * @property {number} remaining_ms
  * @property {Record<string, { transparent?: boolean } | undefined>} states
  * @property {string[]} [dimmed]
+ * @property {{ text: string }[]} [clauses]
  *
  * @typedef {Layer & { name: string, active: boolean }} Scene
  * @typedef {Layer & { id: string, owner: string, program: string }} Claim
  * @typedef {{ name: string, about: string, keys: string[], example: string }} Effect
+ *
+ * @typedef {object} Input
+ * @property {string} name
+ * @property {string} source
+ * @property {boolean} settable
+ * @property {string} value
+ * @property {string} last_error
+ * @property {string[]} choices The values that scenes ask about.
  *
  * @typedef {object} Board
  * @property {Light[]} lights
  * @property {Chip[]} chips
  * @property {Scene[]} scenes
  * @property {Claim[]} claims
+ * @property {Input[]} inputs
  * @property {Effect[]} effects
  * @property {{ name: string, pixels: number }[]} animations
  *

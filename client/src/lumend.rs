@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use lumend_dbus::names::{BUS_NAME, Folder, ROOT, interface};
+use lumend_dbus::names::{BUS_NAME, Folder, ROOT, input_path, interface};
 use zbus::fdo::{ObjectManagerProxy, PropertiesProxy};
 use zbus::proxy::{Builder, CacheProperties, Defaults, MethodFlags};
 use zbus::{Connection, OwnedObjectPath, Proxy, Variant};
 
 use crate::proxy::{
-    AudioProxy, ChipProxy, ClaimProxy, ColorProxy, LedProxy, ManagerProxy, MatrixProxy, SceneProxy,
-    StripProxy,
+    AudioProxy, ChipProxy, ClaimProxy, ColorProxy, InputProxy, LedProxy, ManagerProxy, MatrixProxy,
+    SceneProxy, StripProxy,
 };
 use crate::state::by_name;
 use crate::{AnimationInfo, ClaimGuard, ClaimOptions, Restarts, Result, Snapshot, State};
@@ -90,7 +90,7 @@ impl Lumend {
         Ok(self.manager.version().await?)
     }
 
-    /// Reads every light, chip, scene and claim, all as of the same moment.
+    /// Reads every light, chip, scene, claim and input, all as of the same moment.
     pub async fn snapshot(&self) -> Result<Snapshot> {
         Snapshot::from_objects(self.object_manager().await?.get_managed_objects().await?)
     }
@@ -135,6 +135,12 @@ impl Lumend {
         Ok(ClaimGuard::new(proxy(self.connection(), path.to_string(), CacheProperties::No).await?))
     }
 
+    /// Sets an input, and so switches the scenes that depend on it. An empty `value` takes it back
+    /// to its default.
+    pub async fn set_input(&self, name: &str, value: impl ToString) -> Result<()> {
+        let value = value.to_string();
+        Ok(self.input(name).await?.set_value(&value).await?)
+    }
     /// Lists the animations that the effect `play` can name.
     pub async fn animations(&self) -> Result<Vec<AnimationInfo>> {
         let rows = self.manager.animations().await?.into_iter();
@@ -241,6 +247,10 @@ impl Lumend {
         self.proxy(Folder::Scenes, name).await
     }
 
+    /// Returns a proxy for the named input.
+    pub async fn input(&self, name: &str) -> Result<InputProxy<'static>> {
+        proxy(self.connection(), input_path(name), self.cache).await
+    }
     async fn proxy<P: From<Proxy<'static>> + Defaults>(
         &self,
         folder: Folder,

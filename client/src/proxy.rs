@@ -304,6 +304,13 @@ pub trait Scene {
     /// the newest on a tie.
     #[zbus(property(emits_changed_signal = "const"))]
     fn priority(&self) -> Result<i32>;
+    /// The clauses of the scene's `when`, which all hold while its inputs switch it on.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn when(&self) -> Result<Vec<String>>;
+    /// A row for each clause: its text, the name of its input, that input's value, and whether the
+    /// clause holds.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn clauses(&self) -> Result<Vec<(String, String, String, bool)>>;
     /// Whether the scene lies over its lights.
     #[zbus(property)]
     fn active(&self) -> Result<bool>;
@@ -322,6 +329,29 @@ pub trait Scene {
     fn states(&self) -> Result<HashMap<String, HashMap<String, OwnedVariant>>>;
 }
 
+/// The interface of every input, at `/org/lumend1/inputs/NAME`.
+#[proxy(interface = "org.lumend1.Input", default_service = "org.lumend1")]
+pub trait Input {
+    /// The name in the configuration.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn name(&self) -> Result<String>;
+    /// Where the value comes from, such as `file /run/heat`. It is empty for an input that clients
+    /// set.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn source(&self) -> Result<String>;
+    /// Whether a client may write Value.
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn settable(&self) -> Result<bool>;
+    /// The input's value, after `map` and `step`.
+    #[zbus(property)]
+    fn value(&self) -> Result<String>;
+    #[zbus(property)]
+    fn set_value(&self, value: &str) -> Result<()>;
+    /// Why the input has no value, or why its value does not suit a scene. It is empty if all is
+    /// well.
+    #[zbus(property)]
+    fn last_error(&self) -> Result<String>;
+}
 /// The interface of every claim, at `/org/lumend1/claims/N`.
 #[proxy(interface = "org.lumend1.Claim", default_service = "org.lumend1")]
 pub trait Claim {

@@ -9,10 +9,12 @@
 //! |---|---|
 //! | [`app`] | Runs the main loop. |
 //! | `dbus`, `host`, [`saved`] | Talk to clients, to the rest of the computer, and to the state file. |
+//! | `watch` | Follows the files, services and clocks that are the sources of inputs. |
 //! | `broker` | Opens connections to the message bus. |
 //! | [`pipeline`], [`config`] | Put everything below together from a configuration. |
 //! | [`scheduler`] | Decides when to render, and runs a worker thread for each bus. |
 //! | [`engine`] | Owns the state of every light and layer, and renders it into frames. |
+//! | [`input`] | Describes inputs, and the clauses and placeholders that use their values. |
 //! | [`light`], [`effect`] | Work out one light's levels at a given time. |
 //! | [`device`] | Describes a device, which is an I2C chip or a kernel LED. |
 //! | [`chip`], [`kernel_led`] | Turn a frame into register writes, or into writes to sysfs. |
@@ -33,13 +35,16 @@ pub mod engine;
 pub mod fault;
 mod host;
 pub mod i2c;
+pub mod input;
 pub mod kernel_led;
 pub mod light;
 pub mod limits;
 mod lock;
 pub mod pipeline;
+mod readable;
 pub mod refusal;
 pub mod saved;
 pub mod scheduler;
 pub mod sim;
 mod toml_size;
+mod watch;

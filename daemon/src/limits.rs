@@ -39,6 +39,10 @@ pub const CONFIG_BYTES: usize = 4 * MIB;
 pub const ANIMATIONS: usize = 10_000;
 pub const ANIMATION_FILE_BYTES: usize = 8 * MIB;
 pub const ANIMATION_BYTES: usize = 64 * MIB;
+pub const INPUTS: usize = 500;
+pub const VALUE_BYTES: usize = 1024;
+/// The number of reads of files that can hang at once before other reads must wait.
+pub const READER_THREADS: usize = 32;
 /// The memory that the globs and dims of all scenes may come to.
 pub const SCENE_GLOB_BYTES: usize = 64 * MIB;
 pub const STATE_FILE_BYTES: usize = 8 * MIB;

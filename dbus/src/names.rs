@@ -21,10 +21,20 @@ pub mod interface {
     pub const AUDIO: &str = "org.lumend1.Audio";
     pub const SCENE: &str = "org.lumend1.Scene";
     pub const CLAIM: &str = "org.lumend1.Claim";
+    pub const INPUT: &str = "org.lumend1.Input";
 }
 
 /// The path of the manager, which is also the object manager.
 pub const ROOT: &str = "/org/lumend1";
+
+/// The path element of the folder of inputs. It is no [`Folder`], since programs may match on all
+/// of those.
+pub const INPUTS: &str = "inputs";
+
+/// The path of the input called `name`.
+pub fn input_path(name: &str) -> String {
+    format!("{ROOT}/{INPUTS}/{}", path_element(name))
+}
 
 /// A folder of objects below [`ROOT`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +50,7 @@ pub enum Folder {
 }
 
 impl Folder {
-    /// All folders.
+    /// All of these folders.
     pub const ALL: [Self; 4] = [Self::Leds, Self::Chips, Self::Scenes, Self::Claims];
 
     /// The folder's own path element.

@@ -252,3 +252,15 @@ test("on a phone nothing runs off the side, a touch paints, and there are two th
   await page.reload();
   await eventually(background, "rgb(243, 244, 247)");
 });
+
+test("an input can be set, by a button or by typing, and its scene follows", async (t) => {
+  const { page } = await setUp(t);
+  await page.getByText("there is no file /nowhere/level").waitFor();
+  await page.getByRole("button", { name: "phase listening" }).click();
+  await page.getByLabel("Value of level").fill("40");
+  await page.keyboard.press("Enter");
+  await eventually(() => shown("front_13"), [40]);
+
+  lumenctl("input", "phase", "");
+  await eventually(() => page.getByLabel("Value of phase").inputValue(), "idle");
+});

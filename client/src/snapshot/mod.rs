@@ -18,6 +18,7 @@ pub struct Snapshot {
     pub chips: Vec<ChipInfo>,
     pub scenes: Vec<SceneInfo>,
     pub claims: Vec<ClaimInfo>,
+    pub inputs: Vec<InputInfo>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -121,9 +122,33 @@ pub struct SceneInfo {
     pub active: bool,
     pub remaining_ms: u32,
     pub dimmed: Vec<String>,
+    pub clauses: Vec<ClauseInfo>,
     pub states: BTreeMap<String, LayerInfo>,
 }
 
+/// One clause of a scene's `when`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClauseInfo {
+    /// The clause as the configuration has it, such as `heat > 80`.
+    pub text: String,
+    /// The name of the input that it is about.
+    pub input: String,
+    /// That input's value.
+    pub value: String,
+    pub holds: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InputInfo {
+    pub name: String,
+    pub path: String,
+    pub source: String,
+    pub settable: bool,
+    pub value: String,
+    pub last_error: String,
+}
 /// The state that a scene or a claim gives one light.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]

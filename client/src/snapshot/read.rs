@@ -8,8 +8,8 @@ use zbus::fdo::ManagedObjects;
 use zbus::{OwnedObjectPath, OwnedVariant};
 
 use super::{
-    AudioInfo, ChipInfo, ClaimInfo, ColorInfo, LayerInfo, LightInfo, MatrixInfo, SceneInfo,
-    Snapshot, StripInfo,
+    AudioInfo, ChipInfo, ClaimInfo, ClauseInfo, ColorInfo, InputInfo, LayerInfo, LightInfo,
+    MatrixInfo, SceneInfo, Snapshot, StripInfo,
 };
 use crate::{Error, Result};
 
@@ -22,6 +22,7 @@ impl Snapshot {
             let mut object = Object { path: path.to_string(), interfaces: interfaces.collect() };
             all.lights.extend(object.read(interface::LED, read_light)?.flatten());
             all.chips.extend(object.read(interface::CHIP, read_chip)?);
+            all.inputs.extend(object.read(interface::INPUT, read_input)?);
             all.scenes.extend(object.read(interface::SCENE, |v, object| {
                 Ok(SceneInfo {
                     name: v.take("Name")?,
@@ -30,6 +31,7 @@ impl Snapshot {
                     active: v.take("Active")?,
                     remaining_ms: v.take_or("RemainingMs", 0),
                     dimmed: v.take_or("Dimmed", Vec::new()),
+                    clauses: read_clauses(v),
                     states: read_states(v)?,
                 })
             })?);
@@ -50,6 +52,7 @@ impl Snapshot {
         all.chips.sort_by_cached_key(|chip| natural_order(&chip.name));
         all.scenes.sort_by_cached_key(|scene| natural_order(&scene.name));
         all.claims.sort_by_cached_key(|claim| natural_order(&claim.path));
+        all.inputs.sort_by_cached_key(|input| natural_order(&input.name));
         Ok(all)
     }
 }
@@ -178,6 +181,21 @@ fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
     })
 }
 
+fn read_input(v: &mut Values, object: &mut Object) -> Result<InputInfo> {
+    Ok(InputInfo {
+        name: v.take("Name")?,
+        path: object.path.clone(),
+        source: v.take("Source")?,
+        settable: v.take("Settable")?,
+        value: v.take("Value")?,
+        last_error: v.take("LastError")?,
+    })
+}
+
+fn read_clauses(v: &mut Values) -> Vec<ClauseInfo> {
+    let rows = v.take_or("Clauses", Vec::new()).into_iter();
+    rows.map(|(text, input, value, holds)| ClauseInfo { text, input, value, holds }).collect()
+}
 fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
     let read = |(light, values)| {
         let mut v = Values(values);

@@ -4,11 +4,14 @@
 use std::path::{Path, PathBuf};
 
 use super::Options;
+use crate::broker::BusKind;
 use crate::config::{Config, ConfigError, ConfigFiles, ConfigTree};
 use crate::kernel_led::KnownLeds;
 
 pub struct Configuration {
     source: ConfigFiles,
+    /// Whether the daemon may be running as the service, whose sandbox hides some folders.
+    may_be_confined: bool,
     /// The files as they were last read. They are kept only if they name kernel LEDs, for
     /// [`Self::probe_again`].
     tree: Option<ConfigTree>,
@@ -23,6 +26,7 @@ impl Configuration {
         let file = options.state_dir().join("kernel-leds.toml");
         Self {
             source: ConfigFiles::new(options.config.clone()),
+            may_be_confined: options.bus() == BusKind::System,
             tree: None,
             known_leds: KnownLeds::load(&file),
             known_leds_file: (!options.check && !options.simulate).then_some(file),
@@ -36,6 +40,9 @@ impl Configuration {
     pub fn read_files(&mut self) -> Result<Config, ConfigError> {
         let tree = ConfigTree::read(&self.source)?;
         let config = self.check(&tree)?;
+        if self.may_be_confined {
+            tree.warn_of_hidden_paths();
+        }
         self.tree = config
             .setup
             .devices

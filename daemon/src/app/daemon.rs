@@ -27,10 +27,15 @@ use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 use crate::saved::Store;
 use crate::scheduler::{Hardware, Health, Notifier};
+use crate::watch::Watchers;
 
 /// How long the daemon's start, and its stop, wait for an I2C bus that hangs.
 const START_TIMEOUT: Duration = Duration::from_millis(500);
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
+/// How long the first frame of a start, and of a reload, waits for the first readings of the
+/// inputs' sources.
+const SOURCES_AT_START: Duration = Duration::from_millis(800);
+const SOURCES_AT_RELOAD: Duration = Duration::from_millis(200);
 
 /// Everything that the main loop owns.
 pub struct Daemon {
@@ -40,13 +45,15 @@ pub struct Daemon {
     follows_sleep: bool,
     configuration: Configuration,
     store: Store,
+    watchers: Watchers,
     uleds: Uleds,
     breath_marks: BreathMarks,
     hotplug: Hotplug,
     hardware_keys: HardwareKeys,
     watchdog: Watchdog,
     timer: Timer,
-    /// Wakes the main loop when a worker has news of a device, or when saving the state has failed.
+    /// Wakes the main loop when a worker has news of a device, when a source has been read, or when
+    /// saving the state has failed.
     reports: Arc<Notify>,
     events: Events,
     inbox: mpsc::Receiver<Event>,
@@ -77,14 +84,15 @@ impl Daemon {
         let notify: Notifier = Arc::new(move || wakeup.notify_one());
         let clock = Clock::since(Instant::now());
         let hardware = hardware(options, &config.setup, clock.clone())?;
+        let system = procfs::Linux::default();
         let mut daemon = Self {
-            pipeline: Pipeline::new(
-                config,
-                hardware,
-                Box::new(procfs::Linux),
-                clock,
+            watchers: Watchers::new(
+                options.bus(),
+                system.links.clone(),
+                clock.clone(),
                 notify.clone(),
-            )?,
+            ),
+            pipeline: Pipeline::new(config, hardware, Box::new(system), clock, notify.clone())?,
             server,
             bus: options.bus(),
             follows_sleep: false,
@@ -160,6 +168,7 @@ impl Daemon {
             self.server.next_deadline(),
             self.store.due(),
             self.watchdog.due(),
+            self.watchers.poll(now),
         ];
         deadlines.into_iter().flatten().min()
     }
@@ -203,6 +212,7 @@ impl Daemon {
     }
 
     async fn collect_reports(&mut self) {
+        self.watchers.deliver(&mut self.pipeline.engine);
         if self.pipeline.scheduler.collect_reports(&mut self.pipeline.engine) {
             self.refit_kernel_leds().await;
             self.hardware_keys.update(&self.pipeline, &self.events);
@@ -268,6 +278,7 @@ impl Daemon {
         let Pipeline { engine, clock, .. } = &mut self.pipeline;
         // The saved state is restored before the first frame, so that no device flickers.
         self.store.restore(engine, before.unwrap_or(&Setup::default()), clock.millis());
+        self.await_sources(before.map_or(SOURCES_AT_START, |_| SOURCES_AT_RELOAD)).await;
         self.pipeline.flush();
         self.server.publish(before, &self.pipeline);
         self.uleds.update(&self.pipeline.engine, &self.events).await;
@@ -277,6 +288,25 @@ impl Daemon {
         self.follow_sleep();
     }
 
+    /// Starts following the inputs' sources, and waits up to `limit` until each has been read.
+    async fn await_sources(&mut self, limit: Duration) {
+        let Pipeline { engine, clock, .. } = &mut self.pipeline;
+        self.watchers.update(engine);
+        if !self.watchers.is_awaited(engine) {
+            return;
+        }
+        let all_read = async {
+            while self.watchers.is_awaited(engine) {
+                self.reports.notified().await;
+                self.watchers.deliver(engine);
+            }
+        };
+        // A source that takes longer is delivered later, by the main loop.
+        let _ = timeout(limit, all_read).await;
+        engine.stop_awaiting_sources(clock.millis());
+        // The wait may have used up a wake-up that was about a device.
+        self.reports.notify_one();
+    }
     /// Starts following suspend and resume. That takes a connection to the system bus, so a daemon
     /// on the session bus does it only once it has a real device.
     fn follow_sleep(&mut self) {
@@ -302,6 +332,7 @@ impl Daemon {
         // A device that takes longer is reported later, by the main loop.
         let _ = timeout(START_TIMEOUT, all_tried).await;
         scheduler.collect_reports(engine);
+        self.watchers.deliver(engine);
         // No call has been answered yet, so no client needs to hear of these changes.
         engine.changes.changed.clear();
     }

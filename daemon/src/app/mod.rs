@@ -70,7 +70,12 @@ fn run(options: Options) -> Result<(), Fatal> {
     let config = configuration.read_files()?;
     if options.check {
         let setup = &config.setup;
-        let counts = summary::counts(&setup.devices, setup.lights.len(), setup.scenes.len());
+        let counts = summary::counts(
+            &setup.devices,
+            setup.lights.len(),
+            setup.scenes.len(),
+            setup.inputs.len(),
+        );
         // A closed standard output is no error here, since the exit status gives the answer.
         let _ = writeln!(io::stdout(), "The configuration is valid: {counts}.");
         return Ok(());

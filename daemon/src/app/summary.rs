@@ -10,6 +10,7 @@ pub fn counts<'a>(
     devices: impl IntoIterator<Item = &'a DeviceSpec>,
     lights: usize,
     scenes: usize,
+    inputs: usize,
 ) -> String {
     let count = |number: usize, noun: &str| {
         format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -21,6 +22,7 @@ pub fn counts<'a>(
         (!leds.is_empty()).then(|| count(leds.len(), "kernel LED")),
         Some(count(lights, "light")),
         Some(count(scenes, "scene")),
+        (inputs > 0).then(|| count(inputs, "input")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
@@ -37,7 +39,8 @@ pub fn status(Pipeline { engine, scheduler, .. }: &Pipeline, file: &Path) -> Str
         counts(
             engine.devices().map(|device| &device.spec),
             engine.lights().len(),
-            engine.scenes().len()
+            engine.scenes().len(),
+            engine.inputs().len()
         )
     );
     let offline: Vec<_> = engine

@@ -8,6 +8,7 @@ mod skipped;
 mod socket;
 
 use std::ffi::OsString;
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -23,10 +24,16 @@ pub use self::socket::Descriptors;
 pub const NAME: &str = "org.freedesktop.DBus";
 pub const PATH: &str = "/org/freedesktop/DBus";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BusKind {
     System,
     Session,
+}
+
+impl fmt::Display for BusKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::System { "system" } else { "session" })
+    }
 }
 
 impl BusKind {

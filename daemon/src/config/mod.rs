@@ -4,6 +4,7 @@
 mod animations;
 mod board;
 mod device;
+mod input;
 mod light;
 mod scene;
 mod syntax;
@@ -30,7 +31,7 @@ use crate::kernel_led::KnownLeds;
 use crate::light::{LightSpec, Output};
 use crate::limits;
 
-const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "scene"];
+const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "input", "scene"];
 
 /// The whole configuration, read and checked.
 #[derive(Debug, PartialEq)]
@@ -69,6 +70,13 @@ impl ConfigTree {
             animations: animations::read(&source.main_file().with_file_name("animations"))?,
         })
     }
+
+    /// Warns of each input whose path lumend.service cannot see.
+    pub fn warn_of_hidden_paths(&self) {
+        input::warn_of_hidden_paths(
+            self.root.get("input").and_then(|inputs| inputs.entries().ok()).unwrap_or_default(),
+        );
+    }
 }
 
 impl Config {
@@ -94,6 +102,9 @@ impl Config {
         known_leds: &mut KnownLeds,
     ) -> Result<Self> {
         let root = Section::new(root, &[KEYS])?;
+        NameRegistry::default().add_all(root.tables("input")?)?;
+        let inputs = input::read_all(root.tables("input")?)?;
+        scene::placeholders::refuse_misplaced(root.node, &mut Vec::new(), &inputs)?;
         let frame_rate =
             root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
         let mut chip_nodes = root.tables("chip")?.to_vec();
@@ -134,12 +145,12 @@ impl Config {
         }
 
         NameRegistry::default().add_all(root.tables("scene")?)?;
-        let mut reader = scene::SceneReader::new(&lights, animations);
+        let mut reader = scene::SceneReader::new(&lights, &inputs, animations);
         let scenes =
             root.tables("scene")?.iter().map(|node| reader.read(node)).collect::<Result<_>>()?;
         Ok(Self {
             frame_rate,
-            setup: Setup { devices, lights, scenes, animations: animations.clone() },
+            setup: Setup { devices, lights, inputs, scenes, animations: animations.clone() },
         })
     }
 }

@@ -4,6 +4,7 @@
 use std::cell::Cell;
 use std::ops::Deref;
 use std::path::Path;
+use std::rc::Rc;
 
 use super::builtin::system::beat::Beat;
 
@@ -42,11 +43,11 @@ pub trait System {
 
     /// The triggers that the kernel LED in this folder can have.
     fn led_triggers(&self, folder: &Path) -> Option<Vec<String>>;
-    fn network_devices(&self) -> Vec<String>;
-    fn network(&self, device: &str) -> Option<Network>;
-    /// The speed of a network link in Mbit/s. This can be slow, since the driver may have to ask
-    /// its hardware.
-    fn link_speed(&self, device: &str) -> Option<u32>;
+    /// Every network device. The list is kept up to date in the background from the first call on,
+    /// and [`Engine::links_changed`](crate::engine::Engine::links_changed) is called when it
+    /// changes.
+    fn links(&self) -> Option<Rc<[Link]>>;
+    fn packets(&self, device: &str) -> Option<Packets>;
 }
 
 /// The numbers of reads and writes that have completed since boot.
@@ -64,9 +65,17 @@ pub struct CpuTime {
     pub idle: u64,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Link {
+    pub device: String,
+    pub has_carrier: bool,
+    /// The speed in Mbit/s, if the driver knows it.
+    pub speed: Option<u32>,
+}
+
+/// The numbers of packets that a network device has received and sent.
 #[derive(Clone, Copy, Debug)]
-pub struct Network {
-    pub has_link: bool,
-    pub packets_received: u64,
-    pub packets_sent: u64,
+pub struct Packets {
+    pub received: u64,
+    pub sent: u64,
 }

@@ -21,9 +21,9 @@ pub use self::animations::Animations;
 use self::args::Args;
 pub use self::builtin::EFFECTS;
 use self::builtin::spatial::play;
-use self::builtin::system::kernel;
+use self::builtin::system::{kernel, netdev};
 use self::builtin::timed::default_on;
-pub use self::context::{CpuTime, DiskOperations, EffectContext, Network, System};
+pub use self::context::{CpuTime, DiskOperations, EffectContext, Link, Packets, System};
 pub use self::definition::{EffectDefinition, LightInfo};
 use self::definition::{Parsed, any_light, strips};
 pub use self::translation::Translation;
@@ -115,7 +115,12 @@ impl Effect {
             args.record("sync", true);
         }
         let text = args.finish()?.into();
-        Ok(Self(Some(Arc::new(ParsedEffect { name: definition.name, text, is_synced, prototype }))))
+        Ok(Self(Some(Arc::new(ParsedEffect {
+            name: definition.name,
+            text,
+            is_synced: is_synced || prototype.polls(),
+            prototype,
+        }))))
     }
 
     /// The names of the effects that this light supports.
@@ -136,6 +141,9 @@ impl Effect {
         self.name() == play::DEFINITION.name
     }
 
+    pub fn follows_links(&self) -> bool {
+        self.name() == netdev::DEFINITION.name
+    }
     /// Whether this effect differs from the `running` one only in `offset`, or in the `speed` of
     /// `play`. It then takes over in place, and does not start again.
     pub fn takes_over_from(&self, running: &Self) -> bool {

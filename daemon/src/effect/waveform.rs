@@ -29,6 +29,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         1.0
     }
 
+    /// Whether the effect polls the computer. Its time then counts from the daemon's start, so that
+    /// all such effects poll at the same moments.
+    fn polls(&self) -> bool {
+        false
+    }
     /// Whether the gain is in steps that look even to the eye. Otherwise it is a duty cycle.
     fn is_perceptual(&self) -> bool {
         false

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::{ChipId, ClaimId, Light, LightId, SceneId};
+use super::{ChipId, ClaimId, InputId, Light, LightId, SceneId};
 use crate::chip::Setting;
 use crate::light::LightState;
 
 bitflags::bitflags! {
-    /// The values of a light, a device or a scene that can change. Most are D-Bus properties.
+    /// The values of a light, a device, a scene or an input that can change. Most are D-Bus
+    /// properties.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Fields: u32 {
         const BRIGHTNESS = 1;
@@ -33,6 +34,9 @@ bitflags::bitflags! {
         const HEALTH = 1 << 18;
         const ACTIVE = 1 << 19;
         const ANIMATIONS = 1 << 20;
+        const VALUE = 1 << 21;
+        /// An input's LastError.
+        const INPUT_ERROR = 1 << 22;
     }
 }
 
@@ -75,6 +79,7 @@ pub enum ChangedObject {
     Light(LightId),
     Chip(ChipId),
     Scene(SceneId),
+    Input(InputId),
 }
 
 /// The engine adds to this, and the D-Bus server empties it once a tick to send its signals.
@@ -84,7 +89,7 @@ pub struct ChangeLog {
     /// The lights on which a finite effect has ended.
     pub finished: Vec<LightId>,
     pub claims_ended: Vec<ClaimId>,
-    /// Whether a light or a scene that has `restore = true` has changed.
+    /// Whether anything that has `restore = true` has changed.
     pub needs_saving: bool,
 }
 

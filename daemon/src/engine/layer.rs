@@ -1,7 +1,7 @@
 //! A layer: the state that one scene or one claim lays over one light.
 
 use crate::clock::Millis;
-use crate::light::{LightState, Playback};
+use crate::light::{ConfiguredState, LightSpec, LightState, Playback};
 
 /// Claims are counted from 1 in the order in which they are made.
 pub type ClaimId = usize;
@@ -33,6 +33,21 @@ pub(super) struct Layer {
 impl Layer {
     pub fn state(&self) -> &LightState {
         self.playback.state()
+    }
+
+    /// The state that a scene's layer is to have once its keys are those of `configured`. If the
+    /// layer's finite effect has finished, it is not played again.
+    pub fn revised_state(
+        &self,
+        configured: &ConfiguredState,
+        spec: &LightSpec,
+        now: Millis,
+    ) -> LightState {
+        let mut goal = Playback::new(configured.state().clone(), spec, now);
+        if self.playback.has_finished() {
+            goal.finish(spec, now);
+        }
+        goal.state().clone()
     }
 }
 

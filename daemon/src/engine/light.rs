@@ -8,8 +8,8 @@ use super::render::dimmer::Dimmer;
 use super::render::fade_out::FadeOut;
 use super::{ChipId, Fields, LightId, SceneId};
 use crate::clock::{Millis, earliest};
-use crate::effect::{Animations, EffectContext};
-use crate::light::{LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
+use crate::effect::{Animations, Effect, EffectContext};
+use crate::light::{ConfiguredState, LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
 use crate::refusal::Refusal;
 
 /// What runs the effect of a light's top layer.
@@ -99,8 +99,9 @@ impl Light {
         [&self.base].into_iter().chain(self.layers.iter().map(|layer| &layer.playback))
     }
 
-    pub(super) fn plays_animation(&self) -> bool {
-        self.stack().any(|playback| playback.state().effect.plays_animation())
+    /// Whether the effect of the base or of any layer passes this `test`.
+    pub(super) fn has_effect(&self, test: fn(&Effect) -> bool) -> bool {
+        self.stack().any(|playback| test(&playback.state().effect))
     }
     pub fn is_offloaded(&self) -> bool {
         self.is_offloaded
@@ -224,6 +225,21 @@ impl Light {
         changed
     }
 
+    /// Gives a scene's layer the state that its placeholders now come to. Its effect does not start
+    /// again.
+    pub(super) fn retune_layer(
+        &mut self,
+        position: &StackPosition,
+        configured: &ConfiguredState,
+        now: Millis,
+        context: &EffectContext,
+    ) {
+        let StackPosition::Layer { rank, .. } = position else { return };
+        let Ok(at) = self.find(*rank) else { return };
+        let (layer, spec) = (&mut self.layers[at], &self.spec);
+        let state = layer.revised_state(configured, spec, now);
+        layer.playback.retune(state, configured.patch().fade_ms, spec, now, context);
+    }
     /// Sets the `factor` by which a scene of this priority dims the light.
     pub(super) fn set_dim(
         &mut self,

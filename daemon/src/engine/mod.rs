@@ -8,6 +8,7 @@ mod change_log;
 mod claims;
 mod device;
 mod endings;
+mod inputs;
 mod kernel_leds;
 mod layer;
 mod light;
@@ -27,6 +28,7 @@ pub use self::device::Device;
 use self::device::Devices;
 use self::endings::Expiries;
 pub use self::endings::LayerOwner;
+pub use self::inputs::Input;
 use self::layer::StackPosition;
 pub use self::layer::{ClaimId, LayerId, Lifetime};
 pub use self::light::Light;
@@ -35,11 +37,11 @@ use self::render::schedule::RenderSchedule;
 use self::render::supply::SupplyBudget;
 pub use self::render::{Awaited, Rendered, Scope};
 pub use self::scenes::Scene;
-pub use self::setup::{SceneSpec, Setup};
+pub use self::setup::{Placeholder, PlaceholderKey, SceneSpec, Setup};
 use self::table::Table;
-pub use self::table::{ChipId, LightId, SceneId};
+pub use self::table::{ChipId, InputId, LightId, SceneId};
 use crate::clock::Millis;
-use crate::effect::{Animations, EffectContext, System};
+use crate::effect::{Animations, Effect, EffectContext, System};
 use crate::light::{LightState, Patch};
 use crate::refusal::Refusal;
 
@@ -54,6 +56,9 @@ pub struct Engine {
     budgets: Vec<SupplyBudget>,
     lights: Table<LightId, String, Light>,
     scenes: Table<SceneId, String, Scene>,
+    inputs: Table<InputId, String, Input>,
+    /// The earliest time at which an input goes back to its default.
+    next_input_expiry: Option<Millis>,
     claims: Claims,
     expiries: Expiries,
     animations: Animations,
@@ -85,6 +90,8 @@ impl Engine {
             budgets: Vec::new(),
             lights: Table::new(),
             scenes: Table::new(),
+            inputs: Table::new(),
+            next_input_expiry: None,
             claims: Claims::default(),
             expiries: Expiries::new(),
             animations: setup.animations.clone(),
@@ -149,6 +156,18 @@ impl Engine {
         Ok(())
     }
 
+    /// Whether any light has an effect that shows the state of network links.
+    pub fn follows_links(&self) -> bool {
+        self.lights().any(|light| light.has_effect(Effect::follows_links))
+    }
+
+    /// Has those lights painted again, since a link has come or gone.
+    pub fn links_changed(&mut self) {
+        self.lights
+            .iter()
+            .filter(|light| light.has_effect(Effect::follows_links))
+            .for_each(|light| self.schedule.light_changed(light));
+    }
     /// Shuts every device down for the computer's sleep, or wakes them again. The state of the
     /// lights does not change.
     pub fn set_suspended(&mut self, is_suspended: bool) {

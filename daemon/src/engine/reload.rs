@@ -2,16 +2,18 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::inputs::FilledIn;
 use super::layer::StackPosition;
 use super::light::{EffectRunner, PerOutput};
 use super::render::schedule::RenderSchedule;
 use super::render::supply::SupplyBudget;
 use super::{
     ChangedObject, ChipId, Device, Engine, Fields, LayerId, LayerOwner, Light, LightId, Scene,
-    SceneSpec, Setup,
+    SceneId, SceneSpec, Setup,
 };
 use crate::clock::Millis;
-use crate::light::{ConfiguredState, LightSpec, Patch, Playback};
+use crate::effect::Effect;
+use crate::light::{ConfiguredState, LightSpec, Patch};
 
 impl Engine {
     /// A copy of the setup that is in force.
@@ -19,6 +21,7 @@ impl Engine {
         Setup {
             devices: self.devices().map(|device| device.spec.clone()).collect(),
             lights: self.lights().map(|light| light.spec.clone()).collect(),
+            inputs: self.inputs().map(|input| input.spec.clone()).collect(),
             scenes: self.scenes().map(|scene| scene.spec.clone()).collect(),
             animations: self.animations.clone(),
         }
@@ -38,7 +41,9 @@ impl Engine {
         self.schedule = RenderSchedule::new(self.lights.ids(), self.devices.ids());
         self.recount_claims();
         self.lights.iter().for_each(|light| self.schedule.light_changed(light));
+        self.reload_inputs(setup.inputs);
         self.reload_scenes(setup.scenes, &edited, now);
+        self.decide_all_scenes(now);
         let claims = self.claims().keys().copied().map(LayerOwner::Claim);
         for owner in
             claims.chain(self.scenes().map(|scene| LayerOwner::Scene(scene.id))).collect::<Vec<_>>()
@@ -66,7 +71,7 @@ impl Engine {
                 lights.extend((lights.last() != Some(&id)).then_some(id));
             }
             match old {
-                Some(old) if old.spec == spec && !old.plays_animation() => {
+                Some(old) if old.spec == spec && !old.has_effect(Effect::plays_animation) => {
                     Light { spec, devices: chips, ..old }
                 }
                 Some(old) => {
@@ -90,19 +95,31 @@ impl Engine {
     /// A scene stays on or off, and one that is on keeps its place in the order of arrival. Only a
     /// scene that is new follows its `active` key.
     fn reload_scenes(&mut self, specs: Vec<SceneSpec>, edited: &HashSet<LightId>, now: Millis) {
-        let (mut were_active, mut to_switch_on) = (Vec::new(), HashSet::new());
+        let (mut old_scenes, mut to_switch_on) = (HashMap::new(), HashSet::new());
         let build = |id, spec: SceneSpec, old: Option<Scene>| {
             if old.is_none() && spec.starts_active {
                 to_switch_on.insert(id);
             }
-            let old = old.filter(Scene::is_active);
-            let position = old.as_ref().map(|old| StackPosition::Layer {
-                id: LayerId::Scene(spec.name.clone()),
-                rank: (spec.priority, old.arrival()),
-            });
+            let position =
+                old.as_ref().filter(|old| old.is_active()).map(|old| StackPosition::Layer {
+                    id: LayerId::Scene(spec.name.clone()),
+                    rank: (spec.priority, old.arrival()),
+                });
             let switched_on = old.as_ref().map_or(now, |old| old.switched_on);
-            were_active.extend(old);
-            Scene { id, spec, position, switched_on }
+            // A scene whose clauses were edited is decided anew, as it would be after a restart.
+            let condition_holds = old
+                .as_ref()
+                .filter(|old| old.spec.when == spec.when)
+                .and_then(|old| old.condition_holds);
+            old_scenes.extend(old.map(|old| (id, old)));
+            Scene {
+                id,
+                spec,
+                position,
+                switched_on,
+                condition_holds,
+                filled_in: FilledIn::default(),
+            }
         };
         self.scenes.rebuild(specs, |spec| spec.name.clone(), build);
         self.expiries.retain(|(_, owner)| matches!(owner, LayerOwner::Claim(_)));
@@ -111,7 +128,10 @@ impl Engine {
                 .iter()
                 .filter_map(|scene| Some((scene.expiry()?, LayerOwner::Scene(scene.id)))),
         );
-        self.revise_scene_layers(&were_active, edited, now);
+        for id in self.scenes.ids().to_vec() {
+            self.refill_placeholders(id, old_scenes.get(&id).map(|old| &old.filled_in));
+        }
+        self.revise_scene_layers(&old_scenes, edited, now);
         self.drop_stale_dims();
         for id in self.scenes.ids().to_vec() {
             self.lay_scene(id, now);
@@ -135,8 +155,13 @@ impl Engine {
         }
     }
     /// Updates or removes the layers that scenes had laid before the reload.
-    fn revise_scene_layers(&mut self, old: &[Scene], edited: &HashSet<LightId>, now: Millis) {
-        let (old, new) = (active_states(old.iter()), active_states(self.scenes.iter()));
+    fn revise_scene_layers(
+        &mut self,
+        old: &HashMap<SceneId, Scene>,
+        edited: &HashSet<LightId>,
+        now: Millis,
+    ) {
+        let (old, new) = (active_states(old.values()), active_states(self.scenes.iter()));
         for id in self.lights.ids().to_vec() {
             let light = &mut self.lights[id];
             let top = |light: &Light| (light.layer().cloned(), light.top().state().effect.clone());
@@ -151,13 +176,14 @@ impl Engine {
                 if old.patch() == new.patch() && !edited.contains(&id) {
                     return true;
                 }
-                let mut goal = Playback::new(new.state().clone(), spec, now);
-                // A finite effect that has finished is not played again, unless it was edited.
-                if old.patch().effect == new.patch().effect && layer.state().effect.is_none() {
-                    goal.finish(spec, now);
-                }
+                let is_same_effect = old.patch().effect == new.patch().effect;
+                let state = if is_same_effect {
+                    layer.revised_state(new, spec, now)
+                } else {
+                    new.state().clone()
+                };
                 let change = Patch { fade_ms: new.patch().fade_ms, ..Patch::default() };
-                layer.playback.update(goal.state().clone(), &change, spec, now, &self.context);
+                layer.playback.update(state, &change, spec, now, &self.context);
                 true
             });
             light.layers.sort_by_key(|layer| layer.rank);
@@ -176,11 +202,10 @@ impl Engine {
 fn active_states<'a>(
     scenes: impl Iterator<Item = &'a Scene>,
 ) -> HashMap<(&'a str, &'a str), (i32, &'a ConfiguredState)> {
-    let active = scenes.filter(|scene| scene.is_active()).map(|scene| &scene.spec);
-    let states = active.flat_map(|spec| {
-        spec.states
-            .iter()
-            .map(move |(light, state)| ((&*spec.name, &**light), (spec.priority, state)))
+    let states = scenes.filter(|scene| scene.is_active()).flat_map(|scene| {
+        scene
+            .states()
+            .map(|(light, state)| ((&*scene.spec.name, light), (scene.spec.priority, state)))
     });
     states.collect()
 }

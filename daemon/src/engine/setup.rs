@@ -3,12 +3,14 @@
 use super::Lifetime;
 use crate::device::DeviceSpec;
 use crate::effect::Animations;
+use crate::input::{Clause, InputSpec, Template};
 use crate::light::{ConfiguredState, LightSpec};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Setup {
     pub devices: Vec<DeviceSpec>,
     pub lights: Vec<LightSpec>,
+    pub inputs: Vec<InputSpec>,
     pub scenes: Vec<SceneSpec>,
     pub animations: Animations,
 }
@@ -24,6 +26,39 @@ pub struct SceneSpec {
     pub dims: Vec<(String, f64)>,
     /// How long those dims take to come in.
     pub fade_ms: Option<u32>,
-    /// The state that the scene lays over each of its lights, with the light's name.
+    /// The state that the scene lays over each of its lights, in the order of the lights' names.
     pub states: Vec<(String, ConfiguredState)>,
+    /// The clauses that switch the scene on while all of them hold. Without any, only clients
+    /// switch it.
+    pub when: Vec<Clause>,
+    /// The values in `states` and `dims` that come from inputs. Those lists hold what stands in
+    /// until an input has a value.
+    pub placeholders: Vec<Placeholder>,
+}
+
+/// A value in a scene that comes from inputs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Placeholder {
+    pub light: String,
+    pub key: PlaceholderKey,
+    pub template: Template,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum PlaceholderKey {
+    Text,
+    Color,
+    Brightness,
+    Dim,
+    /// The key of the light's effect that has this name.
+    OfEffect(String),
+}
+
+impl SceneSpec {
+    /// The names of the inputs in the scene's clauses and placeholders.
+    pub fn inputs(&self) -> impl Iterator<Item = &str> {
+        let of_clauses = self.when.iter().map(|clause| clause.input.as_str());
+        of_clauses
+            .chain(self.placeholders.iter().flat_map(|placeholder| placeholder.template.inputs()))
+    }
 }

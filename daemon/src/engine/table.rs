@@ -1,4 +1,4 @@
-//! The ids of lights, devices and scenes, and the table that hands them out.
+//! The ids of lights, devices, scenes and inputs, and the table that hands them out.
 //!
 //! An id survives a reload for as long as its object does, and is not given to another object
 //! afterwards. So whatever holds an id has nothing to repair after a reload. Outside the engine an
@@ -21,6 +21,8 @@ new_key_type! {
     pub struct ChipId;
     /// Identifies a scene. A scene keeps its id for as long as it keeps its name.
     pub struct SceneId;
+/// Identifies an input. An input keeps its id for as long as it keeps its name.
+    pub struct InputId;
 }
 
 /// The objects of one kind, in the order of the configuration. `Name` is whatever tells that an

@@ -10,11 +10,11 @@ use tokio::sync::Notify;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use super::readable::Readable;
 use super::{Event, Events};
 use crate::clock::Clock;
 use crate::i2c::gpio::LineSpec;
 use crate::pipeline::Pipeline;
+use crate::readable::Readable;
 use crate::sim::SimChip;
 
 const RETRY: Duration = Duration::from_secs(5);

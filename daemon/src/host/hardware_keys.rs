@@ -10,11 +10,11 @@ use std::{fs, io};
 
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
 
-use super::readable::Readable;
 use super::{Event, Events};
 use crate::engine::ChipId;
 use crate::kernel_led::{HARDWARE_KEY_FILE, find_folder};
 use crate::pipeline::Pipeline;
+use crate::readable::Readable;
 
 #[derive(Default)]
 pub struct HardwareKeys {

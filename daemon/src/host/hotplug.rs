@@ -7,10 +7,10 @@ use std::os::fd::OwnedFd;
 use rustix::net::netlink::{KOBJECT_UEVENT, SocketAddrNetlink};
 use rustix::net::{AddressFamily, RecvFlags, SocketFlags, SocketType, bind, recv, socket_with};
 
-use super::readable::Readable;
 use super::{Event, Events};
 use crate::device::DeviceSpec;
 use crate::pipeline::Pipeline;
+use crate::readable::Readable;
 
 /// The netlink group of the kernel's own events, as opposed to udev's. Only root can send to it.
 const KERNEL_GROUP: u32 = 1;

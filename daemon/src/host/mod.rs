@@ -6,7 +6,7 @@ pub mod hotplug;
 pub mod log;
 pub mod logind;
 pub mod procfs;
-mod readable;
+
 pub mod systemd;
 pub mod timer;
 pub mod uleds;

@@ -3,17 +3,20 @@
 
 use std::fs;
 use std::path::Path;
+use std::rc::Rc;
 
 use lumend_dbus::effect::disk_names;
 use procfs::{Current, LoadAverage};
 use wildmatch::WildMatch;
 
-use crate::effect::{CpuTime, DiskOperations, Network, System};
-
-const NETWORK_DEVICES: &str = "/sys/class/net";
+use crate::effect::{CpuTime, DiskOperations, Link, Packets, System};
+use crate::watch::links::{LinkCache, NETWORK_DEVICES};
 
 /// The real computer.
-pub struct Linux;
+#[derive(Default)]
+pub struct Linux {
+    pub links: Rc<LinkCache>,
+}
 
 impl System for Linux {
     fn load(&self) -> Option<f64> {
@@ -56,39 +59,25 @@ impl System for Linux {
         crate::kernel_led::available_triggers(folder)
     }
 
-    fn network_devices(&self) -> Vec<String> {
-        let entries = fs::read_dir(NETWORK_DEVICES).into_iter().flatten().flatten();
-        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+    fn links(&self) -> Option<Rc<[Link]>> {
+        self.links.get()
     }
 
-    fn link_speed(&self, device: &str) -> Option<u32> {
-        fs::read_to_string(Path::new(NETWORK_DEVICES).join(device).join("speed"))
-            .ok()?
-            .trim()
-            .parse()
-            .ok()
-    }
-
-    fn network(&self, device: &str) -> Option<Network> {
-        let folder = Path::new(NETWORK_DEVICES).join(device);
-        let number =
-            |file: &str| fs::read_to_string(folder.join(file)).ok()?.trim().parse::<u64>().ok();
-        Some(Network {
-            // Reading `carrier` fails while the device is down, which counts as no link.
-            has_link: number("carrier") == Some(1),
-            packets_received: number("statistics/rx_packets")?,
-            packets_sent: number("statistics/tx_packets")?,
-        })
+    /// Unlike a device's `carrier` and `speed`, its counters are read without the kernel's RTNL
+    /// lock.
+    fn packets(&self, device: &str) -> Option<Packets> {
+        let folder = Path::new(NETWORK_DEVICES).join(device).join("statistics");
+        let number = |file: &str| fs::read_to_string(folder.join(file)).ok()?.trim().parse().ok();
+        Some(Packets { received: number("rx_packets")?, sent: number("tx_packets")? })
     }
 }
 
 #[test]
 fn the_running_system_can_be_read() {
-    assert!(Linux.load().is_some_and(|load| load >= 0.0));
-    assert!(Linux.cpu_time(None).is_some_and(|time| time.busy > 0));
-    assert!(Linux.cpu_time(Some(0)).is_some() && Linux.cpu_time(Some(99_999)).is_none());
-    assert!(Linux.disk_operations(&["absent*".into()]).is_none());
-    assert!(Linux.network_devices().contains(&"lo".into()));
-    assert!(Linux.network("lo").is_some());
-    assert!(Linux.network("absent0").is_none());
+    let linux = Linux::default();
+    assert!(linux.load().is_some_and(|load| load >= 0.0));
+    assert!(linux.cpu_time(None).is_some_and(|time| time.busy > 0));
+    assert!(linux.cpu_time(Some(0)).is_some() && linux.cpu_time(Some(99_999)).is_none());
+    assert!(linux.disk_operations(&["absent*".into()]).is_none());
+    assert!(linux.packets("lo").is_some() && linux.packets("absent0").is_none());
 }

@@ -9,8 +9,8 @@ use std::time::Duration;
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
-use super::readable::Readable;
 use crate::clock::Clock;
+use crate::readable::Readable;
 
 pub struct Timer {
     fd: TimerFd,

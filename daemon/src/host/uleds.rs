@@ -9,9 +9,9 @@ use std::time::Duration;
 
 use tokio::task::JoinHandle;
 
-use super::readable::Readable;
 use super::{Event, Events};
 use crate::engine::Engine;
+use crate::readable::Readable;
 
 const DEVICE: &str = "/dev/uleds";
 const NAME_FIELD: usize = 64;

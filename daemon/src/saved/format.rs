@@ -8,8 +8,8 @@ use super::light::SavedLight;
 use crate::clock::Millis;
 use crate::engine::{Engine, Setup};
 
-/// The format that is written. Format 2 lacks each light's configured keys. Format 1 also stores
-/// every key of a light, and none of the units that give them their meaning.
+/// The format that is written. Format 2 lacks the inputs, and each light's configured keys. Format
+/// 1 also stores every key of a light, and none of the units that give them their meaning.
 const VERSION: u32 = 3;
 
 /// The contents of the state file.
@@ -23,6 +23,9 @@ pub struct Saved {
     /// priorities.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     scenes: Vec<SavedScene>,
+    /// The text that each input's value came from, before `map` and `step`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    inputs: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,7 +37,12 @@ struct SavedScene {
 
 impl Default for Saved {
     fn default() -> Self {
-        Self { version: VERSION, lights: BTreeMap::new(), scenes: Vec::new() }
+        Self {
+            version: VERSION,
+            lights: BTreeMap::new(),
+            scenes: Vec::new(),
+            inputs: BTreeMap::new(),
+        }
     }
 }
 
@@ -54,8 +62,8 @@ impl Saved {
         }
     }
 
-    /// Copies in the state of each light and scene that has `restore = true`. Returns whether
-    /// anything has changed.
+    /// Copies in the state of each light, input and scene that has `restore = true`. Returns
+    /// whether anything has changed.
     pub fn capture(&mut self, engine: &Engine) -> bool {
         let mut differs = false;
         for light in engine.lights().filter(|light| light.spec.restore) {
@@ -64,6 +72,11 @@ impl Saved {
             self.lights.extend(saved.map(|saved| (light.spec.name.clone(), saved)));
         }
 
+        for input in engine.inputs().filter(|input| input.spec.restore) {
+            differs |= self.inputs.remove(&input.spec.name).as_deref() != input.reading();
+            self.inputs
+                .extend(input.reading().map(|reading| (input.spec.name.clone(), reading.into())));
+        }
         let mut scenes: Vec<_> = engine.scenes().filter(|scene| scene.spec.restore).collect();
         scenes.sort_by_key(|scene| scene.arrival());
         let current: HashSet<_> = scenes.iter().map(|scene| &scene.spec.name).collect();
@@ -94,5 +107,9 @@ impl Saved {
                 engine.set_scene(id, saved.active, now);
             }
         }
+        let is_new = |name: &String| before.inputs.iter().all(|input| input.name != *name);
+        let inputs =
+            self.inputs.iter().filter(|(name, reading)| is_new(name) && !reading.contains('\0'));
+        engine.restore_inputs(inputs.map(|(name, reading)| (name.as_str(), reading.as_str())), now);
     }
 }

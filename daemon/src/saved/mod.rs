@@ -60,10 +60,12 @@ impl Store {
         }
     }
 
-    /// Restores the saved state of the lights and scenes that were not in the setup `before`.
+    /// Restores the saved state of the lights, scenes and inputs that were not in the setup
+    /// `before`.
     pub fn restore(&mut self, engine: &mut Engine, before: &Setup, now: Millis) {
         let restores = engine.lights().any(|light| light.spec.restore)
-            || engine.scenes().any(|scene| scene.spec.restore);
+            || engine.scenes().any(|scene| scene.spec.restore)
+            || engine.inputs().any(|input| input.spec.restore);
         if restores && self.saved.is_none() {
             let saved;
             (saved, self.may_write) = disk::load(&self.path);

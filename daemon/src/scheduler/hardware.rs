@@ -56,6 +56,10 @@ impl Hardware {
         Self { recovery_files, ..self }
     }
 
+    /// Whether the daemon runs under `--simulate`.
+    pub fn simulates_everything(&self) -> bool {
+        self.simulates_all
+    }
     /// Whether the device is replaced by its simulator.
     pub fn simulates(&self, device: &DeviceSpec) -> bool {
         device.as_chip().map_or(self.simulates_all, |chip| self.simulates_chip(chip))

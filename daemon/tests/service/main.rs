@@ -7,6 +7,7 @@ mod await_shown;
 mod calls;
 mod contract;
 mod hostile_callers;
+mod inputs;
 mod kernel_leds;
 mod lifecycle;
 mod memory;
@@ -43,6 +44,8 @@ colors = ["red", "green", "blue"]
 [led.ring]
 outputs = "front:31-36"
 colors = ["red", "green", "blue"]
+
+[input.phase]
 
 [scene.fault]
 priority = 100

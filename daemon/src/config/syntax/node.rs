@@ -13,7 +13,8 @@ use crate::limits::KEY_BYTES;
 
 /// The tables whose keys are names that the user chose. Case and `_` matter in those keys, unlike
 /// in the fixed ones.
-const NAME_TABLES: [&str; 8] = ["chip", "supply", "led", "matrix", "board", "scene", "leds", "dim"];
+const NAME_TABLES: [&str; 9] =
+    ["input", "chip", "supply", "led", "matrix", "board", "scene", "leds", "dim"];
 
 /// The file and the line that a value came from.
 #[derive(Clone, Debug, Default)]

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use lumend_dbus::duration::parse_millis;
+use lumend_dbus::duration::{missing_unit_warning, parse_millis};
 use lumend_dbus::text::{choose, quoted};
 
 use super::node::{Node, Value};
@@ -105,6 +105,14 @@ impl Node {
         }
     }
 
+    /// As [`Self::millis`], and warns of a number that has no unit and was probably meant as
+    /// seconds.
+    pub fn duration(&self) -> Result<u32> {
+        if let Value::Integer(number) = self.value {
+            missing_unit_warning(&number.to_string()).inspect(|warning| self.warn(warning));
+        }
+        self.millis()
+    }
     /// Reads a text that must be one of the `choices`, in any letter case.
     pub fn word<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
         choose("value", self.text()?.trim(), choices).map_err(|reason| self.error(reason))

@@ -10,6 +10,7 @@ use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
 use crate::engine::{Claim, Fields, LayerOwner, Scene};
+use crate::input::Clause;
 use crate::pipeline::Pipeline;
 use crate::refusal::Refusal;
 
@@ -18,6 +19,14 @@ pub const SCENE: Interface = Interface {
     properties: &[
         Property::constant("Name", "s", Getter::Scene(|scene, _| scene.spec.name.clone().into())),
         Property::constant("Priority", "i", Getter::Scene(|scene, _| scene.spec.priority.into())),
+        Property::constant(
+            "When",
+            "as",
+            Getter::Scene(|scene, _| {
+                scene.spec.when.iter().map(|clause| clause.text.clone()).collect::<Vec<_>>().into()
+            }),
+        ),
+        Property::unannounced("Clauses", "a(sssb)", Getter::Scene(clauses)),
         Property::announced(
             "Active",
             "b",
@@ -68,6 +77,13 @@ pub const CLAIM: Interface = Interface {
     signals: &[],
 };
 
+fn clauses(scene: &Scene, pipeline: &Pipeline) -> Value {
+    let row = |clause: &Clause| {
+        let value = pipeline.engine.input_value(&clause.input);
+        (clause.text.clone(), clause.input.clone(), value.to_owned(), clause.holds(value))
+    };
+    scene.spec.when.iter().map(row).collect::<Vec<_>>().into()
+}
 fn scene_states(scene: &Scene, pipeline: &Pipeline) -> Value {
     let states = pipeline.engine.scene_states(scene);
     of_layer(states.map(|(light, configured)| (&light.spec, configured.state())))

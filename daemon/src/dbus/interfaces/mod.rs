@@ -2,6 +2,7 @@
 //! checks that the two agree.
 
 mod chip;
+mod input;
 mod layer;
 mod light;
 mod manager;
@@ -13,6 +14,7 @@ use lumend_dbus::Kind;
 use zbus::message::Header;
 
 use self::chip::{AUDIO, CHIP};
+pub use self::input::INPUT;
 pub use self::layer::{CLAIM, SCENE};
 use self::light::{COLOR, LED, MATRIX, STRIP};
 use self::manager::MANAGER;
@@ -27,7 +29,7 @@ use crate::pipeline::Pipeline;
 const STATES: Arg = ("states", "a{sa{sv}}");
 
 /// Every interface, with those that are called most first.
-const ALL: [&Interface; 13] = [
+const ALL: [&Interface; 14] = [
     &PROPERTIES,
     &MANAGER,
     &LED,
@@ -36,6 +38,7 @@ const ALL: [&Interface; 13] = [
     &MATRIX,
     &CLAIM,
     &SCENE,
+    &INPUT,
     &CHIP,
     &AUDIO,
     &OBJECT_MANAGER,
@@ -59,6 +62,7 @@ impl Object {
             Self::Light(id) => engine.light(id).map_or(&[], |light| light_interfaces(&light.spec)),
             Self::Chip(id) => engine.device(id).map_or(&[], |device| chip_interfaces(&device.spec)),
             Self::Scene(_) => &[&SCENE],
+            Self::Input(_) => &[&INPUT],
             Self::Claim(_) => &[&CLAIM],
         }
     }

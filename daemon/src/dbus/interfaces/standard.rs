@@ -2,12 +2,12 @@
 //! and Peer.
 
 use lumend_dbus::ErrorKind;
-use lumend_dbus::names::Folder;
+
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::Variant;
 
-use crate::dbus::objects::Object;
 use crate::dbus::objects::members::{Access, Call, Interface, Method, Property, Reply, arguments};
+use crate::dbus::objects::{Folder, Object};
 use crate::engine::Engine;
 use crate::refusal::Refusal;
 

@@ -4,13 +4,13 @@
 use std::collections::HashMap;
 use std::mem::take;
 
-use lumend_dbus::names::{Folder, interface};
+use lumend_dbus::names::interface;
 
 use super::members::{Announced, Interface};
-use super::{Object, path_in, root_path};
+use super::{Folder, Object, path_in, root_path};
 use crate::dbus::Server;
 use crate::dbus::interfaces::standard::{OBJECT_MANAGER, PROPERTIES};
-use crate::dbus::interfaces::{CLAIM, SCENE, chip_interfaces, light_interfaces};
+use crate::dbus::interfaces::{CLAIM, INPUT, SCENE, chip_interfaces, light_interfaces};
 use crate::engine::{ChangedObject, Engine, Fields, Setup};
 use crate::pipeline::Pipeline;
 
@@ -47,8 +47,13 @@ impl Server {
         let lights = engine.lights().map(|light| ChangedObject::Light(light.id));
         let devices = engine.devices().map(|device| ChangedObject::Chip(device.id));
         let scenes = engine.scenes().map(|scene| ChangedObject::Scene(scene.id));
-        for subject in
-            lights.chain(devices).chain(scenes).chain([ChangedObject::Manager]).collect::<Vec<_>>()
+        let inputs = engine.inputs().map(|input| ChangedObject::Input(input.id));
+        for subject in lights
+            .chain(devices)
+            .chain(scenes)
+            .chain(inputs)
+            .chain([ChangedObject::Manager])
+            .collect::<Vec<_>>()
         {
             engine.changes.note(subject, Fields::all());
         }
@@ -99,6 +104,12 @@ impl Server {
             Folder::Scenes,
             [&before.scenes, &after.scenes],
             |scene| (&scene.name, &[&SCENE]),
+            pipeline,
+        );
+        self.compare(
+            Folder::Inputs,
+            [&before.inputs, &after.inputs],
+            |input| (&input.name, &[&INPUT]),
             pipeline,
         );
     }

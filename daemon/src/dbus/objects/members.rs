@@ -8,7 +8,7 @@ use zbus::wire::DynamicDeserialize;
 use zbus::{ObjectPath, Variant};
 
 use super::Object;
-use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Light, LightId, Scene};
+use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Input, Light, LightId, Scene};
 use crate::light::MatrixLayout;
 use crate::pipeline::{Pipeline, ShownSerial};
 use crate::refusal::Refusal;
@@ -35,6 +35,7 @@ pub enum Getter {
     Matrix(fn(&Light, &MatrixLayout) -> Value),
     Chip(fn(&Device, &Pipeline) -> Value),
     Scene(fn(&Scene, &Pipeline) -> Value),
+    Input(fn(&Input, &Pipeline) -> Value),
     Claim(fn(&Claim, &Pipeline) -> Value),
 }
 /// Writes a property. The `&str` is the property's name.
@@ -94,6 +95,7 @@ impl Property {
             }
             (Getter::Chip(get), Object::Chip(id)) => get(engine.device(id)?, pipeline),
             (Getter::Scene(get), Object::Scene(id)) => get(engine.scene(id)?, pipeline),
+            (Getter::Input(get), Object::Input(id)) => get(engine.input(id)?, pipeline),
             (Getter::Claim(get), Object::Claim(id)) => get(engine.claims().get(&id)?, pipeline),
             _ => return None,
         })

@@ -2,17 +2,19 @@
 
 pub mod announce;
 pub mod dispatch;
+mod folder;
 pub mod introspection;
 pub mod members;
 
 use std::collections::HashMap;
 
 use lumend_dbus::ErrorKind;
-use lumend_dbus::names::{Folder, ROOT};
+use lumend_dbus::names::ROOT;
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::ObjectPath;
 
-use crate::engine::{ChangedObject, ChipId, ClaimId, Engine, LayerId, LightId, SceneId};
+pub use self::folder::Folder;
+use crate::engine::{ChangedObject, ChipId, ClaimId, Engine, InputId, LayerId, LightId, SceneId};
 use crate::refusal::Refusal;
 
 /// A node in the tree of D-Bus objects.
@@ -25,6 +27,7 @@ pub enum Object {
     Light(LightId),
     Chip(ChipId),
     Scene(SceneId),
+    Input(InputId),
     Claim(ClaimId),
 }
 
@@ -35,6 +38,7 @@ impl From<ChangedObject> for Object {
             ChangedObject::Light(id) => Self::Light(id),
             ChangedObject::Chip(id) => Self::Chip(id),
             ChangedObject::Scene(id) => Self::Scene(id),
+            ChangedObject::Input(id) => Self::Input(id),
         }
     }
 }
@@ -53,6 +57,9 @@ impl Object {
         if let Self::Scene(id) = self { Ok(id) } else { Err(Self::not_a("scene")) }
     }
 
+    pub fn input(self) -> Result<InputId, Refusal> {
+        if let Self::Input(id) = self { Ok(id) } else { Err(Self::not_a("input")) }
+    }
     pub fn claim(self) -> Result<ClaimId, Refusal> {
         if let Self::Claim(id) = self { Ok(id) } else { Err(Self::not_a("claim")) }
     }
@@ -67,17 +74,19 @@ impl Object {
             Folder::Leds => engine.lights().map(|light| Self::Light(light.id)).collect(),
             Folder::Chips => engine.devices().map(|device| Self::Chip(device.id)).collect(),
             Folder::Scenes => engine.scenes().map(|scene| Self::Scene(scene.id)).collect(),
+            Folder::Inputs => engine.inputs().map(|input| Self::Input(input.id)).collect(),
             Folder::Claims => engine.claims().keys().copied().map(Self::Claim).collect(),
         }
     }
 
-    /// The path of the manager, a light, a device, a scene or a claim, unless a reload has removed
-    /// it.
+    /// The path of the manager, a light, a device, a scene, an input or a claim, unless a reload
+    /// has removed it.
     pub fn path(self, engine: &Engine) -> Option<ObjectPath<'static>> {
         Some(match self {
             Self::Light(id) => path_in(Folder::Leds, &engine.light(id)?.spec.name),
             Self::Chip(id) => path_in(Folder::Chips, engine.device(id)?.spec.name()),
             Self::Scene(id) => path_in(Folder::Scenes, &engine.scene(id)?.spec.name),
+            Self::Input(id) => path_in(Folder::Inputs, &engine.input(id)?.spec.name),
             Self::Claim(id) => claim_path(engine, id),
             Self::Manager => root_path(),
             Self::Ancestor(_) | Self::Folder(_) => return None,
@@ -92,7 +101,9 @@ impl Object {
             Self::Folder(folder) => {
                 Self::all_in(folder, engine).into_iter().filter_map(last_element).collect()
             }
-            Self::Light(_) | Self::Chip(_) | Self::Scene(_) | Self::Claim(_) => Vec::new(),
+            Self::Light(_) | Self::Chip(_) | Self::Scene(_) | Self::Input(_) | Self::Claim(_) => {
+                Vec::new()
+            }
         }
     }
 }
@@ -136,7 +147,7 @@ impl ObjectIndex {
         by_path.extend(
             Folder::ALL.map(|folder| (format!("{ROOT}/{}", folder.name()), Object::Folder(folder))),
         );
-        let lasting = [Folder::Leds, Folder::Chips, Folder::Scenes]
+        let lasting = [Folder::Leds, Folder::Chips, Folder::Scenes, Folder::Inputs]
             .into_iter()
             .flat_map(|folder| Object::all_in(folder, engine));
         by_path

@@ -57,13 +57,17 @@ impl Engine {
 
     /// The next time at which an effect, a fade or a timeout needs a render.
     pub fn next_due(&self) -> Option<Millis> {
-        earliest(self.schedule.next_due, self.expiries.first().map(|&(at, _)| at))
-            .filter(|_| !self.is_suspended)
+        earliest(
+            self.schedule.next_due,
+            earliest(self.expiries.first().map(|&(at, _)| at), self.next_input_expiry),
+        )
+        .filter(|_| !self.is_suspended)
     }
 
     /// Brings the frames up to `now`, and passes each one that may have changed to `deliver`.
     pub fn render(&mut self, now: Millis, scope: Scope, mut deliver: impl FnMut(Rendered)) {
         if scope == Scope::Everything {
+            self.expire_inputs(now);
             self.end_expired_layers(now);
             self.schedule_due_lights(now);
         }

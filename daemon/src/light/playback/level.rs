@@ -67,9 +67,10 @@ impl<'a> LevelFormula<'a> {
                 f64::from(playback.state.brightness) / f64::from(spec.max_brightness()),
                 fading.map(|fading| &fading.fade),
             ),
-            Measure::Cover => {
-                (playback.final_gain, fading.and_then(|fading| fading.cover.as_ref()))
-            }
+            Measure::Cover => (
+                playback.final_gain.unwrap_or(1.0),
+                fading.and_then(|fading| fading.cover.as_ref()),
+            ),
         };
         Self {
             spec,

@@ -25,9 +25,9 @@ pub struct Playback {
     /// Whether no frame has been rendered since the effect was set.
     awaits_first_tick: bool,
     fading: Option<Box<Fading>>,
-    /// The gain at which a finite effect has ended, or else 1. A transparent layer whose effect has
-    /// ended dark must not go on covering what lies beneath.
-    final_gain: f64,
+    /// The gain at which a finite effect has ended, if one has. A transparent layer whose effect
+    /// has ended dark must not go on covering what lies beneath.
+    final_gain: Option<f64>,
 }
 
 impl Playback {
@@ -40,7 +40,7 @@ impl Playback {
             ending: None,
             awaits_first_tick: true,
             fading: None,
-            final_gain: 1.0,
+            final_gain: None,
         };
         playback.restart(spec, now);
         playback
@@ -73,8 +73,8 @@ impl Playback {
             .filter(|_| !self.state.effect.is_synced());
         if let Some((waveform, position)) = self.waveform.as_mut().zip(position) {
             waveform.resume_from(position, now);
-            self.ending = waveform.ending();
         }
+        self.ending = self.waveform.as_ref().and_then(|waveform| waveform.ending());
     }
 
     pub fn state(&self) -> &LightState {
@@ -92,6 +92,40 @@ impl Playback {
         context: &EffectContext,
     ) {
         let takes_over = state.effect.takes_over_from(&self.state.effect);
+        self.move_to(state, patch, takes_over, spec, now, context);
+    }
+
+    /// Takes a new `state` whose effect has at most other values for its keys, and so goes on from
+    /// where the old one is.
+    pub fn retune(
+        &mut self,
+        state: LightState,
+        fade_ms: Option<u32>,
+        spec: &LightSpec,
+        now: Millis,
+        context: &EffectContext,
+    ) {
+        let (new, old, final_gain) = (&state.effect, &self.state.effect, self.final_gain);
+        let takes_over =
+            new != old && new.name() == old.name() && new.is_synced() == old.is_synced();
+        self.move_to(state, &Patch { fade_ms, ..Patch::default() }, takes_over, spec, now, context);
+        self.final_gain = final_gain.filter(|_| self.state.effect.is_none());
+    }
+
+    /// Whether the playback had a finite effect that has come to its end.
+    pub fn has_finished(&self) -> bool {
+        self.final_gain.is_some()
+    }
+
+    fn move_to(
+        &mut self,
+        state: LightState,
+        patch: &Patch,
+        takes_over: bool,
+        spec: &LightSpec,
+        now: Millis,
+        context: &EffectContext,
+    ) {
         let restarts = !takes_over
             && (state.effect != self.state.effect
                 || (patch.effect.is_some() && !state.effect.is_none()));
@@ -100,7 +134,7 @@ impl Playback {
         let has_new_content =
             old.text != self.state.text || old.pixels.is_empty() != self.state.pixels.is_empty();
         if restarts || patch.brightness.is_some() || old.brightness != self.state.brightness {
-            self.final_gain = 1.0;
+            self.final_gain = None;
         }
         if restarts {
             self.restart(spec, now);
@@ -182,7 +216,7 @@ impl Playback {
         let final_brightness = f64::from(self.state.brightness) * gain;
         self.state
             .set_brightness((final_brightness.round() as u32).max((final_brightness > 0.0).into()));
-        self.final_gain = gain;
+        self.final_gain = Some(gain);
         let final_color = self
             .waveform
             .as_ref()

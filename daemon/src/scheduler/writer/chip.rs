@@ -17,6 +17,9 @@ pub struct ChipWriter {
     i2c: Option<ChunkedI2c>,
     /// Whether the chip was on a supply when it took its last frame.
     had_supply: bool,
+    /// Whether the picture on the chip may be one that was dimmed to meet a limit. A reload can
+    /// lift the limit while the chip is offline, and that picture then still needs it.
+    had_limits: bool,
     needs_reset: bool,
     sdb_rises: u64,
     bytes: u64,
@@ -84,11 +87,14 @@ impl Writer for ChipWriter {
             return Ok(WriteOutcome::Waiting);
         };
         let frame = frame.dimmed(supply_factor);
+        let has_limits = frame.limits != CurrentLimits::NONE;
+        self.had_limits |= has_limits;
         let outcome = self.with_i2c(|driver, wire| driver.show(wire, &frame));
         match outcome {
             Ok(()) => {
                 self.reservation.settle(self.driver.spec().load(&frame));
                 self.had_supply = frame.limits.has_supply;
+                self.had_limits = has_limits;
             }
             // The first message of a full rewrite brightens nothing. If even that one failed, the
             // chip draws no more than before, and its new reservation is given back.
@@ -132,6 +138,7 @@ impl ChipWriter {
             reservation,
             i2c: None,
             had_supply: false,
+            had_limits: false,
             needs_reset: false,
             bytes: 0,
         }
@@ -176,8 +183,8 @@ impl ChipWriter {
     /// Whether the chip's old picture could exceed a limit if the SDB line fell and then rose
     /// again.
     fn would_lose_limit(&self, frame: &Frame) -> bool {
-        frame.limits.has_supply
-            || (self.driver.spec().features().loses_dimmer && frame.limits != CurrentLimits::NONE)
+        let has_limits = self.had_limits || frame.limits != CurrentLimits::NONE;
+        frame.limits.has_supply || (self.driver.spec().features().loses_dimmer && has_limits)
     }
 
     fn sdb_is_high(&self) -> Result<bool, Fault> {

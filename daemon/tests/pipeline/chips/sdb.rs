@@ -91,6 +91,24 @@ fn the_line_stays_up_for_a_limited_3730_that_missed_its_shutdown() {
 }
 
 #[test]
+fn the_line_stays_up_for_a_3730_that_missed_the_reload_which_lifted_its_limit() {
+    let board = |current| {
+        let light =
+            format!("tiles = [{{ source = \"c:1\" }}]\nmax-current = 5\npixels = {:?}", [1; 64]);
+        chip("3730", &format!("current = {current}\nsdb-gpio = \"SDB\"\n[matrix.m]\n{light}"))
+    };
+    let mut rig = Rig::new(&board(20));
+    let peak =
+        rig.peak(0, CORNER, |led_output| led_output.level * led_output.milliamps.unwrap_or(0.0));
+    rig.sim(0).inject_faults(ABSENT);
+    rig.reload(&board(5));
+    rig.set_device_setting(Setting::Enabled(false));
+    rig.sim(0).inject_faults(InjectedFaults::default());
+    rig.set_device_setting(Setting::Enabled(true));
+    rig.wait(100);
+    assert_eq!(peak(), 5.0);
+}
+#[test]
 fn a_disabled_chip_is_sent_nothing() {
     for (model, light) in [("3236a", "c_1"), ("3196a", "c_1"), ("3730", "c_1")] {
         let mut rig = Rig::new(&chip(model, ""));

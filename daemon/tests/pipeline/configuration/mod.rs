@@ -2,5 +2,7 @@
 
 mod edits;
 mod files;
+mod inputs;
+mod products;
 mod reload;
 mod saving;

@@ -1,6 +1,6 @@
 //! Tests the keys that several effects share, and the kernel's names for effects.
 
-use lumend::effect::{CpuTime, EFFECTS, Effect, EffectDefinition, Network};
+use lumend::effect::{CpuTime, EFFECTS, Effect, EffectDefinition, Packets};
 use lumend::light::Patch;
 use lumend_testbed::assert_contains;
 
@@ -172,9 +172,9 @@ fn an_effect_follows_only_the_disk_processor_or_link_that_it_names() {
         for count in 0..10 {
             let mut readings = rig.system.0.borrow_mut();
             (readings.disk, readings.cpu) = (count, Some(CpuTime { busy: count, idle: 0 }));
-            readings.eth0 =
-                Some(Network { has_link: true, packets_received: count, packets_sent: 0 });
+            readings.eth0 = Some(Packets { received: count, sent: 0 });
             drop(readings);
+            rig.engine.links_changed();
             rig.sleep(200, |rig| peak = peak.max(rig.shown("c_1")[0]));
         }
         assert_eq!(peak > 0, lights, "{text}");

@@ -1,6 +1,6 @@
 //! Tests each effect's waveform against the supplied clock.
 
-use lumend::effect::{CpuTime, Network};
+use lumend::effect::{CpuTime, Packets};
 use lumend::light::Patch;
 use lumend_client::ErrorKind;
 use lumend_testbed::assert_contains;
@@ -190,11 +190,12 @@ fn strips_spin_chase_and_measure() {
 #[test]
 fn netdev_follows_a_device_that_comes_and_goes() {
     let mut rig = running("c_1", "netdev device=eth0 link rx");
-    let network = |packets_received, packets_sent| {
-        Some(Network { has_link: true, packets_received, packets_sent })
-    };
-    let mut next = |eth0, until| {
-        rig.system.0.borrow_mut().eth0 = eth0;
+    let network = |received, sent| Some(Packets { received, sent });
+    let mut next = |eth0: Option<Packets>, until| {
+        let before = std::mem::replace(&mut rig.system.0.borrow_mut().eth0, eth0);
+        if before.is_some() != eth0.is_some() {
+            rig.engine.links_changed();
+        }
         wake_ups(&mut rig, until)
     };
     assert_eq!(next(network(5, 5), 500), [(0, 0), (500, 255)]);

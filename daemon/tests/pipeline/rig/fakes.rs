@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use lumend::clock::Clock;
-use lumend::effect::{CpuTime, DiskOperations, Network, System};
+use lumend::effect::{CpuTime, DiskOperations, Link, Packets, System};
 
 /// The computer as effects see it. It has a processor 1, a card `mmcblk0` that is only read, and an
 /// `eth0` at 100 Mbit/s.
@@ -19,7 +19,8 @@ pub struct Readings {
     pub load: f64,
     pub cpu: Option<CpuTime>,
     pub disk: u64,
-    pub eth0: Option<Network>,
+    /// The counters of `eth0`, which exists and has a link while there are any.
+    pub eth0: Option<Packets>,
     pub reads: usize,
 }
 
@@ -49,13 +50,11 @@ impl System for FakeSystem {
                 .into(),
         )
     }
-    fn network_devices(&self) -> Vec<String> {
-        vec!["eth0".into()]
+    fn links(&self) -> Option<Rc<[Link]>> {
+        let link = |_| Link { device: "eth0".into(), has_carrier: true, speed: Some(100) };
+        Some(self.0.borrow().eth0.iter().map(link).collect())
     }
-    fn link_speed(&self, _: &str) -> Option<u32> {
-        Some(100)
-    }
-    fn network(&self, device: &str) -> Option<Network> {
+    fn packets(&self, device: &str) -> Option<Packets> {
         self.read(|readings| readings.eth0.filter(|_| device == "eth0"))
     }
 }

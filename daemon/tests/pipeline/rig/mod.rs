@@ -208,6 +208,30 @@ impl Rig {
         self.engine.apply(self.patches([(light, patch)]), self.now()).unwrap();
     }
 
+    /// Sets an input as a client does.
+    #[track_caller]
+    pub fn set_input(&mut self, name: &str, value: &str) {
+        self.engine
+            .set_input(self.engine.input_named(name).unwrap().id, value, self.now())
+            .unwrap();
+        self.step();
+    }
+
+    /// Delivers readings as if they came from the inputs' sources.
+    #[track_caller]
+    pub fn report(&mut self, readings: &[(&str, &str)]) {
+        let with_id = |&(name, text): &(&str, &str)| {
+            (self.engine.input_named(name).unwrap().id, Ok(text.into()))
+        };
+        self.engine.report_inputs(readings.iter().map(with_id).collect::<Vec<_>>(), self.now());
+        self.step();
+    }
+
+    /// The names of the scenes that are on, with spaces between.
+    pub fn active_scenes(&self) -> String {
+        let active = self.engine.scenes().filter(|scene| scene.is_active());
+        active.map(|scene| scene.spec.name.as_str()).collect::<Vec<_>>().join(" ")
+    }
     pub fn patches<const N: usize>(&self, patches: [(&str, Patch); N]) -> Patches {
         patches.map(|(name, patch)| (self.engine.find_light(name).unwrap(), patch)).into()
     }

@@ -4,7 +4,7 @@
 use clap::{Arg, Command};
 use lumend_client::{AnimationInfo, LedColor, Snapshot};
 
-use crate::daemon::outputs;
+use crate::daemon::{clauses, outputs};
 
 /// The names that the daemon knows. It is empty if the daemon is not running.
 #[derive(Default)]
@@ -81,6 +81,7 @@ impl<'a> CursorPosition<'a> {
         let names = || lights().map(|light| light.name.clone());
         let chips = || snapshot.chips.iter().map(|chip| chip.name.clone());
         let scenes = || snapshot.scenes.iter().map(|scene| scene.name.clone());
+        let inputs = || snapshot.inputs.iter().map(|input| input.name.clone());
         let is_named = |name: &str| self.positionals.contains(&name);
         let is_any_named = names().any(|name| is_named(&name));
         let targets = || lights().filter(|light| !is_any_named || is_named(&light.name));
@@ -101,6 +102,13 @@ impl<'a> CursorPosition<'a> {
             (_, "color") => LedColor::every().map(|color| color.name.into()).collect(),
             ("chip", "name") => chips().collect(),
             ("scene", "name") => scenes().collect(),
+            ("input", "name") => inputs().collect(),
+            ("input", "value") => {
+                let clauses = snapshot.scenes.iter().flat_map(|scene| &scene.clauses);
+                let own =
+                    clauses.filter(|clause| self.positionals.first() == Some(&&*clause.input));
+                own.flat_map(clauses::values_of_interest).map(Into::into).collect()
+            }
             ("effects", "name") => effects().chain(names()).collect(),
             ("text", "name") => lights()
                 .filter(|light| light.matrix.is_some())
@@ -117,7 +125,9 @@ impl<'a> CursorPosition<'a> {
                     .collect()
             }
             ("identify", "names") => names().chain(chips()).collect(),
-            ("monitor", "names") => names().chain(chips()).chain(scenes()).collect(),
+            ("monitor", "names") => {
+                names().chain(chips()).chain(scenes()).chain(inputs()).collect()
+            }
             ("release", "words") => {
                 names().chain(snapshot.claims.iter().map(|claim| claim.id.clone())).collect()
             }

@@ -25,6 +25,7 @@ pub fn escape(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
         let is_plain = !std::mem::replace(&mut is_value, takes_value) && flag.is_none();
         let is_ours = match command.get_name() {
             "text" => word != "-",
+            "input" => !word.starts_with("--"),
             "set" | "claim" => word.ends_with('%') && !word.starts_with("--"),
             _ => false,
         };

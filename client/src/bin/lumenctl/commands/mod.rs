@@ -5,6 +5,7 @@
 
 mod chip;
 mod completions;
+mod input;
 mod inspect;
 mod layers;
 mod lights;
@@ -25,7 +26,7 @@ use crate::context::Context;
 #[derive(clap::Subcommand)]
 pub enum Command {
     List(list::Args),
-    /// Show the chips' health, the scenes and claims, and what is lit
+    /// Show the chips' health, the inputs, scenes and claims, and what is lit
     Status,
     Get(get::Args),
     Effects(effects::Args),
@@ -40,6 +41,7 @@ pub enum Command {
     Release(release::Args),
     Shot(shot::Args),
     Scene(scene::Args),
+    Input(input::Args),
     Chip(chip::Args),
     /// Have the daemon read its configuration again
     Reload,
@@ -75,6 +77,7 @@ impl Command {
             Self::Stream(args) => stream::run(args, context).await?,
             Self::Shot(args) => shot::run(args, context).await?,
             Self::Scene(args) => scene::run(args, context).await?,
+            Self::Input(args) => input::run(args, context).await?,
             Self::Chip(args) => chip::run(args, context).await?,
             Self::Reload => context.connect().await?.reload().await?,
             Self::Wait(args) => wait::run(args, context).await?,

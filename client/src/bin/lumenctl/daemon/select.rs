@@ -1,7 +1,7 @@
-//! Finds lights, chips and scenes in a snapshot, by name or glob.
+//! Finds lights, chips, scenes and inputs in a snapshot, by name or glob.
 
 use anyhow::{Result, anyhow, bail};
-use lumend_client::{ChipInfo, LightInfo, SceneInfo};
+use lumend_client::{ChipInfo, InputInfo, LightInfo, SceneInfo};
 use lumend_dbus::names::path_element;
 use lumend_dbus::text::{quoted, suggestion};
 use wildmatch::WildMatch;
@@ -35,6 +35,13 @@ impl Named for SceneInfo {
     }
 }
 
+impl Named for InputInfo {
+    const NOUN: &str = "input";
+    const LISTED_BY: &str = "input";
+    fn name(&self) -> &str {
+        &self.name
+    }
+}
 /// Returns every item that matches one of `patterns`, each once. With no patterns, it returns all
 /// items.
 pub fn many<'a, T: Named>(all: &'a [T], patterns: &[String]) -> Result<Vec<&'a T>> {

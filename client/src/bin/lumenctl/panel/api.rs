@@ -2,10 +2,11 @@
 //! answer.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use anyhow::Result;
-use lumend_client::{Error, ErrorKind, LightInfo, Lumend, Snapshot};
+use lumend_client::{Error, ErrorKind, InputInfo, LightInfo, Lumend, SceneInfo, Snapshot};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tokio::sync::watch;
@@ -15,7 +16,7 @@ use super::edit::Edit;
 use super::export;
 use crate::context::Context;
 use crate::daemon::retry::wait_until_latched;
-use crate::daemon::{live, select};
+use crate::daemon::{clauses, live, select};
 use crate::preview::{Preview, unnamed_output};
 
 /// The longest that a request for the objects waits for a change. Some properties, such as a chip's
@@ -37,6 +38,12 @@ pub struct SceneRequest {
     active: bool,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct InputRequest {
+    input: String,
+    value: String,
+}
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ReleaseRequest {
@@ -66,7 +73,8 @@ impl Api {
     }
 
     async fn read_objects(&self) -> Result<Value> {
-        let Snapshot { lights, chips, scenes, claims, .. } = self.snapshot().await?;
+        let Snapshot { lights, chips, scenes, claims, inputs, .. } = self.snapshot().await?;
+        let inputs: Value = inputs.iter().map(|input| with_choices(input, &scenes)).collect();
         let drawn = lights.iter().map(|light| {
             let (mut value, preview) = (json!(light), preview(light));
             value["spots"] = json!(preview.leds);
@@ -80,7 +88,8 @@ impl Api {
         });
         let (drawn, effects): (Value, Value) = (drawn.collect(), effects.collect());
         Ok(json!({
-            "lights": drawn, "chips": chips, "scenes": scenes, "claims": claims, "effects": effects,
+            "lights": drawn, "chips": chips, "scenes": scenes, "claims": claims,
+        "inputs": inputs, "effects": effects,
             // A daemon that has not been restarted since an upgrade may have no animations.
             "animations": self.lumend.animations().await.unwrap_or_default(),
         }))
@@ -130,6 +139,10 @@ impl Api {
         Ok(self.lumend.scene(&scene.name).await?.set_active(active).await?)
     }
 
+    pub async fn set_input(&self, InputRequest { input, value }: InputRequest) -> Result<()> {
+        let snapshot = self.snapshot().await?;
+        Ok(self.lumend.set_input(&select::one(&snapshot.inputs, &input)?.name, value).await?)
+    }
     pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
         match self
             .lumend
@@ -145,6 +158,14 @@ impl Api {
     }
 }
 
+/// Describes an input, with the values that the scenes ask about.
+fn with_choices(input: &InputInfo, scenes: &[SceneInfo]) -> Value {
+    let own =
+        scenes.iter().flat_map(|scene| &scene.clauses).filter(|clause| clause.input == input.name);
+    let mut value = json!(input);
+    value["choices"] = json!(own.flat_map(clauses::values_of_interest).collect::<BTreeSet<_>>());
+    value
+}
 /// Lays out one light for the page. The page scales a preview to fit, so only a straight strip
 /// needs to wrap.
 fn preview(light: &LightInfo) -> Preview {

@@ -26,7 +26,7 @@ macro_rules! page_file {
     };
 }
 
-const FILES: [(&str, &str, &str); 13] = [
+const FILES: [(&str, &str, &str); 14] = [
     page_file!("index.html", "text/html; charset=utf-8"),
     page_file!("style.css", "text/css; charset=utf-8"),
     page_file!("icon.svg", "image/svg+xml"),
@@ -34,6 +34,7 @@ const FILES: [(&str, &str, &str); 13] = [
     page_file!("controls.js", SCRIPT),
     page_file!("dom.js", SCRIPT),
     page_file!("effects.js", SCRIPT),
+    page_file!("inputs.js", SCRIPT),
     page_file!("lists.js", SCRIPT),
     page_file!("main.js", SCRIPT),
     page_file!("paint.js", SCRIPT),
@@ -90,6 +91,7 @@ async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<Http
         (&Method::GET, _) => return file(if path == "/" { "/index.html" } else { path }),
         (&Method::POST, "/api/light") => api.edit(body(request).await?).await.map(done),
         (&Method::POST, "/api/scene") => api.set_scene_active(body(request).await?).await.map(done),
+        (&Method::POST, "/api/input") => api.set_input(body(request).await?).await.map(done),
         (&Method::POST, "/api/release") => api.release(body(request).await?).await.map(done),
         _ => return Err((StatusCode::METHOD_NOT_ALLOWED, "the panel does not do that".into())),
     };

@@ -56,6 +56,9 @@ impl Waveform for Cpu {
         Some(self.next_poll)
     }
 
+    fn polls(&self) -> bool {
+        true
+    }
     fn gain(&self, _: Subpixel) -> f64 {
         self.busy_share
     }

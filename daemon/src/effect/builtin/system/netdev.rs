@@ -9,7 +9,8 @@ use super::missing_device::MissingDeviceWarning;
 use crate::clock::Millis;
 use crate::effect::args::Ms;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, any_light,
+    Args, EffectContext, EffectDefinition, LightInfo, Link, Packets, Parsed, Subpixel, Waveform,
+    any_light,
 };
 use crate::refusal::Refusal;
 
@@ -43,7 +44,7 @@ const MAX_NAMES: usize = 16;
 
 fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     let devices: String = args.required("device", "eth0")?;
-    // A name becomes part of a path in sysfs, so it must not be able to leave the folder.
+
     let is_odd = |name: &&str| {
         !(1..16).contains(&name.len())
             || name.contains(|c: char| c == '/' || c.is_control())
@@ -104,39 +105,58 @@ struct Netdev {
 }
 
 impl Netdev {
-    fn poll(&mut self, now: Millis, context: &EffectContext) {
-        let (globs, names): (Vec<_>, Vec<_>) =
-            self.devices.split(',').partition(|name| name.contains(['*', '?']));
-        let mut matching = if globs.is_empty() { Vec::new() } else { context.network_devices() };
-        matching.retain(|device| globs.iter().any(|glob| WildMatch::new(glob).matches(device)));
-        let names = names.into_iter().chain(matching.iter().map(String::as_str));
-        let found: Vec<_> = names.filter_map(|name| Some((name, context.network(name)?))).collect();
-        self.missing_warning
-            .check(!found.is_empty(), format_args!("network device {}", self.devices));
-
-        let is_at_speed = |name| {
-            self.speeds.is_empty()
-                || context.link_speed(name).is_some_and(|speed| self.speeds.contains(&speed))
+    fn is_named(&self, link: &Link) -> bool {
+        let matches = |name: &str| {
+            if name.contains(['*', '?']) {
+                WildMatch::new(name).matches(&link.device)
+            } else {
+                name == link.device
+            }
         };
-        let linked = found.iter().filter(|(name, network)| network.has_link && is_at_speed(name));
-        let packets = linked.map(|(_, network)| {
-            (network.packets_received * u64::from(self.rx))
-                .wrapping_add(network.packets_sent * u64::from(self.tx))
-        });
-        let packets = packets.reduce(u64::wrapping_add);
-        self.has_link = packets.is_some();
-        self.activity.poll(now, packets.filter(|_| self.rx || self.tx));
+        self.devices.split(',').any(matches)
+    }
+
+    /// Whether the device is one of those named, and has a link at a speed that counts.
+    fn is_up(&self, link: &Link) -> bool {
+        link.has_carrier
+            && (self.speeds.is_empty()
+                || link.speed.is_some_and(|speed| self.speeds.contains(&speed)))
+            && self.is_named(link)
     }
 }
 
 impl Waveform for Netdev {
     fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
+        let links = context.links()?;
+        self.missing_warning.check(
+            links.iter().any(|link| self.is_named(link)),
+            format_args!("network device {}", self.devices),
+        );
+        self.has_link = links.iter().any(|link| self.is_up(link));
+        // A change of link is announced, so only traffic has to be polled.
+        if !self.has_link || !(self.rx || self.tx) {
+            self.activity.reset();
+            self.is_blinking = false;
+            return None;
+        }
         if self.activity.is_poll_due(now) {
-            self.poll(now, context);
+            let counted = |packets: Packets| {
+                (packets.received * u64::from(self.rx))
+                    .wrapping_add(packets.sent * u64::from(self.tx))
+            };
+            let counts = links
+                .iter()
+                .filter(|link| self.is_up(link))
+                .filter_map(|link| context.packets(&link.device));
+            self.activity.poll(now, counts.map(counted).reduce(u64::wrapping_add));
         }
         let next;
         (self.is_blinking, next) = self.activity.status(now);
         Some(next)
+    }
+
+    fn polls(&self) -> bool {
+        true
     }
 
     fn gain(&self, _: Subpixel) -> f64 {

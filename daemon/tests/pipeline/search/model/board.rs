@@ -7,6 +7,7 @@ use std::fmt::Write;
 use lumend::engine::Lifetime;
 use lumend::light::Gamma;
 
+use super::inputs::{self, When};
 use super::playback::{Request, Wave};
 use crate::search::dice::Dice;
 
@@ -104,6 +105,9 @@ pub struct Scene {
     /// The factor by which the scene dims every light, and the time that it takes to come in.
     pub dim: Option<(f64, u64)>,
     pub lights: BTreeMap<usize, Request>,
+    when: Option<When>,
+    /// Whether each brightness that the scene gives is the placeholder `{level}`.
+    follows_level: bool,
 }
 
 impl Scene {
@@ -112,10 +116,31 @@ impl Scene {
         Lifetime { once, ..self.lifetime }
     }
 
+    /// The scene's clauses. `changes` counts only while the scene ends by itself.
+    pub fn when(&self) -> Option<When> {
+        self.when.filter(|&when| when != When::BChanges || self.lifetime().ends_by_itself())
+    }
+
+    /// Fills in the placeholders. Returns the lights whose request that changes.
+    pub fn follow_level(&mut self, level: u32) -> Vec<usize> {
+        let stale = self.lights.iter_mut().filter(|(_, request)| {
+            self.follows_level && request.brightness.is_some_and(|old| old != level)
+        });
+        stale
+            .map(|(&light, request)| {
+                request.brightness = Some(level);
+                light
+            })
+            .collect()
+    }
     fn keys(&self) -> String {
         let Lifetime { timeout_ms, once, fade_out_ms } = self.lifetime();
         let keys = [
-            Some(format!("restore = true\npriority = {}\nonce = {once}\n", self.priority)),
+            Some(format!("priority = {}\nonce = {once}\n", self.priority)),
+            Some(
+                self.when()
+                    .map_or("restore = true\n".into(), |when| format!("when = {}\n", when.text())),
+            ),
             timeout_ms.map(|millis| format!("timeout = {millis}\n")),
             fade_out_ms.map(|millis| format!("fade-out = {millis}\n")),
             self.dim.map(|(factor, millis)| format!("dim = {factor:?}\nfade = {millis}\n")),
@@ -157,6 +182,8 @@ impl Board {
             lifetime: Lifetime::default(),
             dim: None,
             lights: [(0, scene_request(dice))].into(),
+            when: None,
+            follows_level: false,
         });
         let mut board = Self { lights, scenes };
         (0..12).for_each(|_| board.edit(dice));
@@ -166,7 +193,9 @@ impl Board {
     pub fn edit(&mut self, dice: &mut Dice) {
         let (index, scene) = (dice.below(4), &mut self.scenes[dice.below(2)]);
         let light = &mut self.lights[index];
-        match dice.below(13) {
+        match dice.below(15) {
+            13 => scene.when = dice.maybe(80, |dice| dice.pick(&When::ALL)),
+            14 => scene.follows_level ^= true,
             0 => light.gamma = dice.pick(&GAMMAS),
             1 if light.colors.len() > 1 => light.colors = dice.pick(&PALETTES),
             2 if light.pixels > 1 => light.pixels = dice.pick(&[2, 3]),
@@ -186,7 +215,7 @@ impl Board {
     }
 
     pub fn to_toml(&self) -> String {
-        let mut text = CHIPS.to_owned();
+        let mut text = CHIPS.to_owned() + inputs::TABLES;
         for ((light, name), first) in self.lights.iter().zip(LIGHTS).zip([1, 4, 10, 1]) {
             let chip = light.chip();
             let last = first + light.subpixels().count() - 1;
@@ -213,7 +242,13 @@ impl Board {
             for (&light, request) in &scene.lights {
                 writeln!(text, "[scene.s{index}.leds.{}]", LIGHTS[light]).unwrap();
                 let keys = [
-                    request.brightness.map(|level| format!("brightness = {level}\n")),
+                    request.brightness.map(|level| {
+                        if scene.follows_level {
+                            "brightness = \"{level}\"\n".into()
+                        } else {
+                            format!("brightness = {level}\n")
+                        }
+                    }),
                     request.wave.map(|wave| format!("effect = {:?}\n", wave.text(0))),
                     Some(format!("fade = {}\n", request.fade.unwrap_or(0))),
                     request.transparent.map(|is_so| format!("transparent = {is_so}\n")),

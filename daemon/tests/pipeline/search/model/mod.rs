@@ -5,6 +5,7 @@
 //! through.
 
 mod board;
+mod inputs;
 mod picture;
 mod playback;
 mod rules;
@@ -64,7 +65,18 @@ struct Run {
 impl Run {
     fn act(&mut self, dice: &mut Dice) {
         let light = dice.below(LIGHTS.len());
-        match dice.below(100) {
+        match dice.below(115) {
+            100.. => {
+                let input = dice.below(3);
+                let value = if input == inputs::LEVEL {
+                    dice.pick(&[1, 9, 31])
+                } else {
+                    dice.within(0..=3)
+                };
+                trace(format_args!("input {} = {value}", inputs::NAMES[input]));
+                self.rig.set_input(inputs::NAMES[input], &value.to_string());
+                self.model.set_input(input, value);
+            }
             0..25 => self.apply(light, request(&self.model.board.lights[light], true, dice)),
             25..30 => self
                 .last
@@ -73,7 +85,10 @@ impl Run {
                 .for_each(|(light, request)| self.apply(light, request)),
             // A layer that ended in this gap would begin its fade-out late, which the model does
             // not follow.
-            30..33 if self.model.next_ending().is_none_or(|(end, _)| end > self.rig.now() + 3) => {
+            30..33
+                if self.model.next_ending().is_none_or(|(end, _)| end > self.rig.now() + 3)
+                    && self.model.inputs.b_expires_at.is_none() =>
+            {
                 trace("3 ms pass with no tick");
                 self.rig.wait_between_ticks(3);
                 self.model.pass_time(self.rig.now());

@@ -285,7 +285,15 @@ impl Playback {
         self.move_to(next.set, request, light, now);
     }
 
-    pub fn move_to(&mut self, set: Request, request: &Request, light: &Light, now: u64) {
+    /// Gives a scene's layer the state that the scene has now. A finite effect that is over stays
+    /// so.
+    pub fn revise(&mut self, request: &Request, is_same_effect: bool, light: &Light, now: u64) {
+        let is_over = request.is_finite() && is_same_effect && self.wave() == Wave::None;
+        let ended = Request { brightness: Some(0), wave: Some(Wave::None), ..request.clone() };
+        let change = Request { fade: request.fade, ..Request::default() };
+        self.move_to(if is_over { ended } else { request.clone() }, &change, light, now);
+    }
+    fn move_to(&mut self, set: Request, request: &Request, light: &Light, now: u64) {
         let mut next = Self { set, ..self.clone() };
         let restarts =
             next.wave() != self.wave() || (request.wave.is_some() && next.wave() != Wave::None);

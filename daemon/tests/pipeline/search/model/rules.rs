@@ -7,6 +7,7 @@ use lumend::engine::{LayerId, Lifetime};
 use lumend::limits::FADE_OUTS_PER_LIGHT;
 
 use super::board::Board;
+use super::inputs::{Inputs, When};
 use super::picture::{FadeOut, Picture, Rank};
 use super::playback::{Fade, Playback, Request, Wave};
 
@@ -33,6 +34,7 @@ impl Layer {
 
 pub struct Model {
     pub board: Board,
+    pub inputs: Inputs,
     pub bases: [Playback; 4],
     scale_fades: [Option<Fade>; 4],
     /// The layers in their order of arrival.
@@ -48,8 +50,9 @@ const SCALE: (usize, &str) = (0, "scale");
 
 impl Model {
     pub fn new(board: Board) -> Self {
-        Self {
+        let mut model = Self {
             board,
+            inputs: Inputs::new(),
             bases: Default::default(),
             scale_fades: Default::default(),
             layers: Vec::new(),
@@ -57,10 +60,53 @@ impl Model {
             fade_outs: Default::default(),
             dims_move_until: 0,
             now: 0,
+        };
+        model.start_scenes(&[]);
+        model
+    }
+
+    pub fn set_input(&mut self, input: usize, value: u32) {
+        let b_has_changed = self.inputs.set(input, value, self.now);
+        for index in 0..2 {
+            for light in self.board.scenes[index].follow_level(self.inputs.level()) {
+                let (request, spec) =
+                    (&self.board.scenes[index].lights[&light], &self.board.lights[light]);
+                for layer in self.layers.iter_mut().filter(|layer| layer.id == scene_id(index)) {
+                    layer.playbacks.get_mut(&light).unwrap().revise(request, true, spec, self.now);
+                }
+            }
+        }
+        self.follow_inputs(b_has_changed);
+    }
+
+    fn follow_inputs(&mut self, b_has_changed: bool) {
+        for (index, is_active) in self.inputs.switches(&self.board, b_has_changed) {
+            let (scene, id) = (self.board.scenes[index].clone(), scene_id(index));
+            let replays =
+                is_active && scene.when() == Some(When::BChanges) && scene.lifetime().once;
+            if replays && self.layers.iter().any(|layer| layer.id == id) {
+                for (&light, request) in
+                    scene.lights.iter().filter(|(_, request)| request.is_finite())
+                {
+                    let brightness = request.brightness.or(Some(self.board.lights[light].max()));
+                    self.lay(&id, light, &Request { brightness, ..request.clone() });
+                }
+            }
+            self.set_scene(index, is_active);
         }
     }
 
     pub fn pass_time(&mut self, now: u64) {
+        if let Some(expiry) = self.inputs.b_expires_at.filter(|&expiry| expiry <= now) {
+            self.end_layers_until(expiry - 1);
+            self.now = expiry;
+            let b_has_changed = self.inputs.expire();
+            self.follow_inputs(b_has_changed);
+        }
+        self.end_layers_until(now);
+    }
+
+    fn end_layers_until(&mut self, now: u64) {
         while let Some((end, id)) = self.next_ending().filter(|(end, _)| *end <= now) {
             // A layer ends before the effects that end at the same moment, so that it fades out
             // from their last frame.
@@ -221,6 +267,7 @@ impl Model {
         (0..4).all(is_still)
             && !self.are_dims_moving()
             && self.next_ending().is_none()
+            && self.inputs.b_expires_at.is_none()
             && !playbacks.any(|playback| playback.ends_at().is_some())
     }
 
@@ -288,6 +335,12 @@ impl Model {
     }
 
     pub fn reload(&mut self, board: Board) {
+        self.carry_over(board);
+        self.follow_inputs(false);
+    }
+
+    fn carry_over(&mut self, mut board: Board) {
+        board.scenes.iter_mut().for_each(|scene| drop(scene.follow_level(self.inputs.level())));
         let old = std::mem::replace(&mut self.board, board.clone());
         for (index, (old, new)) in old.lights.iter().zip(&board.lights).enumerate() {
             let layers = self.layers.iter_mut().filter_map(|layer| layer.playbacks.get_mut(&index));
@@ -309,18 +362,8 @@ impl Model {
                     additions.push((index, light, request));
                     continue;
                 };
-                let is_over = request.is_finite()
-                    && request.wave == old.scenes[index].lights[&light].wave
-                    && playback.wave() == Wave::None;
-                let ended =
-                    Request { brightness: Some(0), wave: Some(Wave::None), ..request.clone() };
-                let change = Request { fade: request.fade, ..Request::default() };
-                playback.move_to(
-                    if is_over { ended } else { request.clone() },
-                    &change,
-                    &board.lights[light],
-                    self.now,
-                );
+                let is_same_effect = request.wave == old.scenes[index].lights[&light].wave;
+                playback.revise(request, is_same_effect, &board.lights[light], self.now);
             }
         }
         additions
@@ -335,17 +378,34 @@ impl Model {
     /// Models a restart. It is like a reload, except that unsaved state is lost, effects begin
     /// again, and fades are over.
     pub fn restart(&mut self, board: Board) {
-        self.reload(board);
+        let is_saved = |&scene: &usize| {
+            self.board.scenes[scene].when().is_none() && board.scenes[scene].when().is_none()
+        };
+        let saved: Vec<_> = self
+            .layers
+            .iter()
+            .filter_map(|layer| (0..2).find(|&scene| layer.id == scene_id(scene)))
+            .filter(is_saved)
+            .collect();
+        self.inputs.restart();
+        self.carry_over(board);
         for (base, light) in self.bases.iter_mut().zip(&self.board.lights) {
             let set = if light.restore { base.set.clone() } else { Request::default() };
             *base = Playback { set, since: self.now, ..Playback::default() };
         }
         (self.scale_fades, self.fade_outs) = Default::default();
-        for layer in std::mem::take(&mut self.layers) {
-            (0..2)
-                .filter(|&scene| layer.id == scene_id(scene))
-                .for_each(|scene| self.set_scene(scene, true));
-        }
+        self.layers.clear();
+        self.start_scenes(&saved);
+    }
+
+    /// Switches on the scenes whose clauses hold, and those that were `saved`. They do not fade in.
+    fn start_scenes(&mut self, saved: &[usize]) {
+        self.board
+            .scenes
+            .iter_mut()
+            .for_each(|scene| drop(scene.follow_level(self.inputs.level())));
+        self.follow_inputs(false);
+        saved.iter().for_each(|&scene| self.set_scene(scene, true));
         self.layers
             .iter_mut()
             .flat_map(|layer| layer.playbacks.values_mut())

@@ -21,14 +21,14 @@ type Properties = BTreeMap<String, OwnedVariant>;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  lumenctl monitor\n  lumenctl monitor 'front_*' --json")]
 pub struct Args {
-    /// Only these lights, chips or scenes, by name or glob
+    /// Only these lights, chips, scenes or inputs, by name or glob
     #[arg(value_name = "NAME")]
     names: Vec<String>,
 }
 
 #[derive(serde::Serialize)]
 struct Event {
-    /// The kind of object: `light`, `chip`, `scene`, `claim` or `daemon`.
+    /// The kind of object: `light`, `chip`, `scene`, `claim`, `input` or `daemon`.
     kind: String,
     name: String,
     event: &'static str,
@@ -51,7 +51,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     if let Some(idle) = globs.iter().position(|glob| !names.values().any(|name| glob.matches(name)))
     {
         bail!(
-            "there is no light, chip or scene {}; `lumenctl status` shows them",
+            "there is no light, chip, scene or input {}; `lumenctl status` shows them",
             quoted(&args.names[idle])
         );
     }
@@ -85,7 +85,13 @@ fn names_by_path(snapshot: &Snapshot) -> HashMap<String, String> {
     let lights = snapshot.lights.iter().map(|light| (&light.path, &light.name));
     let chips = snapshot.chips.iter().map(|chip| (&chip.path, &chip.name));
     let scenes = snapshot.scenes.iter().map(|scene| (&scene.path, &scene.name));
-    lights.chain(chips).chain(scenes).map(|(path, name)| (path.clone(), name.clone())).collect()
+    let inputs = snapshot.inputs.iter().map(|input| (&input.path, &input.name));
+    lights
+        .chain(chips)
+        .chain(scenes)
+        .chain(inputs)
+        .map(|(path, name)| (path.clone(), name.clone()))
+        .collect()
 }
 
 fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Event> {

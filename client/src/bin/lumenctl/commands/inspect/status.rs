@@ -1,5 +1,5 @@
-//! `lumenctl status`: prints tables of the chips, supplies, scenes, claims, stacks of layers and
-//! lit lights.
+//! `lumenctl status`: prints tables of the chips, supplies, inputs, scenes, claims, stacks of
+//! layers and lit lights.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -9,6 +9,7 @@ use lumend_client::{ChipInfo, ClaimInfo, LayerInfo, LightInfo, SceneInfo, Snapsh
 use lumend_dbus::text::printable;
 use nix::unistd::User;
 
+use crate::commands::input::print_inputs;
 use crate::context::Context;
 use crate::daemon::supply::Supply;
 use crate::hints::{covering_layer, layer_name};
@@ -51,6 +52,10 @@ pub async fn run(context: &Context) -> Result<()> {
             ["SUPPLY", "DRAW", "BUDGET", "STATE", "CHIPS"],
             supplies.iter().map(supply_row),
         )?;
+    }
+    if !snapshot.inputs.is_empty() {
+        out.line("")?;
+        print_inputs(out, &snapshot)?;
     }
     if !snapshot.scenes.is_empty() {
         out.line("")?;
@@ -188,7 +193,7 @@ fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 6] {
 }
 
 /// Lists the lights of the scene or claim at `path`. If it is active, a light on which a higher
-/// layer hides it is in brackets.
+/// layer hides it is marked.
 fn lights_of(
     path: &str,
     states: &BTreeMap<String, LayerInfo>,
@@ -201,7 +206,7 @@ fn lights_of(
         .filter(|light| light.layer == path || states.contains_key(&light.name));
     let names = lights.map(|light| {
         if is_active && covering_layer(light, path, snapshot).is_some() {
-            format!("({})", light.name)
+            format!("{} (covered)", light.name)
         } else {
             light.name.clone()
         }

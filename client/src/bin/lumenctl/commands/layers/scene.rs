@@ -1,16 +1,21 @@
-//! `lumenctl scene`: lists the scenes, or switches one on or off.
+//! `lumenctl scene`: lists the scenes, says why one is on or off, or switches it.
 
 use anyhow::Result;
-use lumend_client::LightInfo;
+use lumend_client::{ClauseInfo, LightInfo, SceneInfo};
+use lumend_dbus::text::quoted;
 
 use crate::args::values;
 use crate::commands::inspect::status::print_scenes;
 use crate::context::Context;
+use crate::daemon::clauses;
 use crate::daemon::retry::wait_until_latched;
 use crate::daemon::select;
 use crate::hints;
+use crate::terminal::output::{DIM_GRAY, GOOD, Printer};
+use crate::terminal::table::{self, Cell, cell};
+use std::io;
 
-/// Switch a scene on or off, or show whether it is on
+/// Switch a scene on or off, or show whether it is on, and why
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lumenctl scene fault on")]
 pub struct Args {
@@ -37,11 +42,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let scene = select::one(&before.scenes, name)?;
     let Some(active) = args.state else {
         let out = &context.out;
-        return Ok(if out.wants_json {
-            out.json(scene)
-        } else {
-            out.line(if scene.active { "on" } else { "off" })
-        }?);
+        return Ok(if out.wants_json { out.json(scene) } else { explain(out, scene) }?);
     };
     lumend.scene(&scene.name).await?.set_active(active).await?;
     if args.no_wait {
@@ -58,4 +59,29 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     lights.extend(showing.lights.iter().filter(|light| scene.dimmed.contains(&light.name)));
     Ok(wait_until_latched(&lumend, &lights).await?)
+}
+
+/// Prints whether the scene is on, and then how each of its clauses stands.
+fn explain(out: &Printer, scene: &SceneInfo) -> io::Result<()> {
+    out.line(if scene.active { "on" } else { "off" })?;
+    let row = |clause: &ClauseInfo| {
+        let verdict = match clause.holds {
+            true => Cell::tinted("  holds", GOOD),
+            false if clauses::is_event(clause) => cell("  waits"),
+            false => Cell::tinted("  fails", DIM_GRAY),
+        };
+        let value = if clause.value.is_empty() {
+            "has no value".into()
+        } else {
+            format!("is {}", quoted(&clause.value))
+        };
+        [verdict, cell(&clause.text), cell(format!("{} {value}", clause.input))]
+    };
+    table::print(out, [""; 3], scene.clauses.iter().map(row))?;
+    match scene.clauses.iter().all(|clause| clause.holds) {
+        _ if scene.clauses.is_empty() || scene.clauses.iter().any(clauses::is_event) => Ok(()),
+        true if !scene.active => out.line("It has ended, or a client has switched it off. It comes on when its clauses have failed and hold again."),
+        false if scene.active => out.line("A client has switched it on. It goes off when its clauses have held and fail again."),
+        _ => Ok(()),
+    }
 }

@@ -1,4 +1,5 @@
-//! `lumenctl doctor`: checks the daemon, permissions, device nodes and chips, and says what to fix.
+//! `lumenctl doctor`: checks the daemon, permissions, device nodes, chips and inputs, and says what
+//! to fix.
 //!
 //! It only asks the daemon and looks at files. It never probes a bus, since a probe could hang a
 //! chip or disturb the others on that bus.
@@ -13,8 +14,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Result;
-use lumend_client::{ChipInfo, Lumend, Snapshot, State};
-use lumend_dbus::text::{printable, shortened};
+use lumend_client::{ChipInfo, InputInfo, Lumend, Snapshot, State};
+use lumend_dbus::text::{printable, quoted, shortened};
 use nix::unistd::{Gid, Group};
 use tokio::time::timeout;
 
@@ -102,6 +103,7 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
     findings.extend(nodes.into_iter().map(|node| device_node(node)));
     findings.extend(snapshot.chips.iter().map(chip));
     findings.extend(Supply::all(snapshot).iter().map(supply));
+    findings.extend(snapshot.inputs.iter().filter_map(input));
     let dimmed: Vec<_> = snapshot
         .lights
         .iter()
@@ -186,6 +188,17 @@ fn chip(chip: &ChipInfo) -> Finding {
     }
 }
 
+/// Examines an input that has no value, or whose value does not suit a scene.
+fn input(InputInfo { name, source, value, last_error, .. }: &InputInfo) -> Option<Finding> {
+    match (&**value, &**last_error) {
+        ("", "") if source.is_empty() => Some(passed(format!(
+            "input {name} has no value until a client sets it, as with `lumenctl input {name} VALUE`"
+        ))),
+        (_, "") => None,
+        ("", error) => Some(problem(format!("input {name} has no value: {error}"))),
+        (value, error) => Some(problem(format!("input {name} reads {}: {error}", quoted(value)))),
+    }
+}
 fn supply(supply: &Supply<'_>) -> Finding {
     let Supply { name, draw, budget, .. } = supply;
     let subject = format!("supply {name} gives {draw:.0} of its {budget} mA");

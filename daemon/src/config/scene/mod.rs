@@ -1,21 +1,24 @@
 //! Reads a `[scene.NAME]` table.
 
-use std::collections::BTreeMap;
+pub mod placeholders;
+mod when;
 
-use lumend_dbus::duration;
 use lumend_dbus::text::suggestion;
+use std::collections::BTreeMap;
 use wildmatch::WildMatch;
 
-use super::syntax::node::{Node, Value};
+use super::syntax::node::Node;
 use super::syntax::section::Section;
 use super::{Result, light};
 use crate::effect::Animations;
-use crate::engine::{Lifetime, NO_FINITE_EFFECT, SceneSpec};
+use crate::engine::{Lifetime, NO_FINITE_EFFECT, Placeholder, PlaceholderKey, SceneSpec};
+use crate::input::InputSpec;
 use crate::light::{ConfiguredState, LightSpec, Patch, StateRole};
 use crate::limits::SCENE_GLOB_BYTES;
 
-const KEYS: &[&str] =
-    &["priority", "active", "restore", "leds", "once", "timeout", "fade", "fade-out", "dim"];
+const KEYS: &[&str] = &[
+    "priority", "active", "restore", "leds", "once", "timeout", "fade", "fade-out", "dim", "when",
+];
 
 /// The memory that a scene takes for each light that a glob gives it, without any pixels, text or
 /// effect.
@@ -25,23 +28,32 @@ const DIM_BYTES: usize = 128;
 pub struct SceneReader<'a> {
     lights: BTreeMap<&'a str, &'a LightSpec>,
     animations: &'a Animations,
+    inputs: &'a [InputSpec],
+    /// The placeholders of the scene that is being read.
+    placeholders: Vec<Placeholder>,
     /// What the globs of all scenes so far have cost. A few lines with globs could otherwise take
     /// any amount of memory and time.
     glob_bytes: usize,
 }
 
 impl<'a> SceneReader<'a> {
-    pub fn new(lights: &'a [LightSpec], animations: &'a Animations) -> Self {
+    pub fn new(
+        lights: &'a [LightSpec],
+        inputs: &'a [InputSpec],
+        animations: &'a Animations,
+    ) -> Self {
         Self {
             lights: lights.iter().map(|light| (light.name.as_str(), light)).collect(),
             animations,
+            inputs,
+            placeholders: Vec::new(),
             glob_bytes: 0,
         }
     }
 
     pub fn read(&mut self, node: &Node) -> Result<SceneSpec> {
         let section = Section::new(node, &[KEYS])?;
-        let fade_ms = section.read("fade", duration)?;
+        let fade_ms = section.read("fade", Node::duration)?;
         let dims = section.read("dim", |dim| self.dims(dim))?.unwrap_or_default();
         let states = match section.get("leds") {
             None if !dims.is_empty() => Vec::new(),
@@ -56,25 +68,40 @@ impl<'a> SceneReader<'a> {
             ));
         }
         let lifetime = Lifetime {
-            timeout_ms: section.read("timeout", duration)?.filter(|&millis| millis > 0),
+            timeout_ms: section.read("timeout", Node::duration)?.filter(|&millis| millis > 0),
             once: section.flag("once")?,
-            fade_out_ms: section.read("fade-out", duration)?.filter(|&millis| millis > 0),
+            fade_out_ms: section.read("fade-out", Node::duration)?.filter(|&millis| millis > 0),
         };
-        if lifetime.once
-            && !states.iter().any(|(_, configured)| configured.state().effect.is_finite())
-        {
+        let placeholders = std::mem::take(&mut self.placeholders);
+        let may_end = states.iter().any(|(_, configured)| configured.state().effect.is_finite())
+            || placeholders
+                .iter()
+                .any(|placeholder| placeholder.key == PlaceholderKey::OfEffect("repeat".into()));
+        if lifetime.once && !may_end {
             return Err(section
                 .get("once")
                 .unwrap_or(node)
                 .error(format!("this {NO_FINITE_EFFECT}")));
         }
+        let when = section
+            .read("when", |node| when::read(node, self.inputs, lifetime))?
+            .unwrap_or_default();
+        let start_flag = |key| match (section.get(key), section.flag(key)?) {
+            (Some(node), true) if !when.is_empty() => {
+                node.warn("this has no effect, since the scene's `when` decides whether it is on at start");
+                Ok(false)
+            }
+            (_, flag) => Ok(flag),
+        };
         Ok(SceneSpec {
             name: node.key.to_string(),
             priority: section
                 .read("priority", |node| node.integer(i32::MIN..=i32::MAX))?
                 .unwrap_or(0),
-            starts_active: section.flag("active")?,
-            restore: section.flag("restore")?,
+            starts_active: start_flag("active")?,
+            restore: start_flag("restore")?,
+            when,
+            placeholders,
             lifetime,
             dims,
             fade_ms: fade_ms.filter(|&millis| millis > 0),
@@ -92,12 +119,15 @@ impl<'a> SceneReader<'a> {
         for (light, node) in self.match_lights(leds.entries()?)? {
             let section = Section::new(node, &[light::STATE_KEYS, &["fade", "transparent"]])?;
             let patch = Patch {
-                fade_ms: section.read("fade", duration)?.or(fade_ms),
+                fade_ms: section.read("fade", Node::duration)?.or(fade_ms),
                 transparent: section.read("transparent", Node::boolean)?,
                 ..Patch::default()
             };
+            let (table, found) = placeholders::extract(node, light, self.inputs, self.animations)?;
             let configured =
-                light::state::read(node, light, StateRole::Layer, patch, self.animations)?;
+                light::state::read(&table, light, StateRole::Layer, patch, self.animations)?;
+            self.spend(LAYER_BYTES * found.len(), node)?;
+            self.placeholders.extend(found);
             if *node.key != light.name {
                 self.spend(LAYER_BYTES + configured.state().memory_bytes(), node)?;
             }
@@ -113,8 +143,20 @@ impl<'a> SceneReader<'a> {
             Err(_) => self.lights.values().map(|&light| (light, dim)).collect(),
         };
         self.spend(DIM_BYTES * entries.len(), dim)?;
-        let factor = |(light, node): (&LightSpec, &Node)| match node.number() {
-            Ok(factor @ 0.0..=1.0) => Ok((light.name.clone(), factor)),
+        let factor = |(light, node): (&LightSpec, &Node)| match (
+            placeholders::lone(node, self.inputs)?,
+            node.number(),
+        ) {
+            (Some(template), _) => {
+                self.spend(LAYER_BYTES, node)?;
+                self.placeholders.push(Placeholder {
+                    light: light.name.clone(),
+                    key: PlaceholderKey::Dim,
+                    template,
+                });
+                Ok((light.name.clone(), 1.0))
+            }
+            (None, Ok(factor @ 0.0..=1.0)) => Ok((light.name.clone(), factor)),
             _ => Err(node.expected("a factor from 0 to 1")),
         };
         entries.into_iter().map(factor).collect()
@@ -154,12 +196,4 @@ impl<'a> SceneReader<'a> {
         }
         Ok(())
     }
-}
-
-/// Reads a duration, and warns if it has no unit and was probably meant as seconds.
-fn duration(node: &Node) -> Result<u32> {
-    if let Value::Integer(number) = node.value {
-        duration::missing_unit_warning(&number.to_string()).inspect(|warning| node.warn(warning));
-    }
-    node.millis()
 }

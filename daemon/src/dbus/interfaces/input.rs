@@ -1,0 +1,66 @@
+//! The `Input` interface.
+
+use lumend_dbus::ErrorKind;
+use lumend_dbus::names::interface;
+use zbus::Variant;
+
+use super::states::typed;
+use crate::dbus::objects::Object;
+use crate::dbus::objects::members::{Getter, Interface, Property};
+use crate::engine::{Fields, Input};
+use crate::pipeline::Pipeline;
+use crate::refusal::Refusal;
+
+pub const INPUT: Interface = Interface {
+    name: interface::INPUT,
+    properties: &[
+        Property::constant("Name", "s", Getter::Input(|input, _| input.spec.name.clone().into())),
+        Property::constant("Source", "s", Getter::Input(|input, _| source(input).into())),
+        Property::constant(
+            "Settable",
+            "b",
+            Getter::Input(|input, pipeline| is_settable(input, pipeline).into()),
+        ),
+        Property::announced(
+            "Value",
+            "s",
+            Fields::VALUE,
+            Getter::Input(|input, _| input.value().to_owned().into()),
+        )
+        .writable(set_value),
+        Property::announced(
+            "LastError",
+            "s",
+            Fields::INPUT_ERROR,
+            Getter::Input(|input, _| input.last_error.clone().into()),
+        ),
+    ],
+    methods: &[],
+    signals: &[],
+};
+
+fn source(input: &Input) -> String {
+    input.spec.source.as_ref().map(ToString::to_string).unwrap_or_default()
+}
+
+fn is_settable(input: &Input, pipeline: &Pipeline) -> bool {
+    input.spec.source.is_none() || pipeline.scheduler.hardware.simulates_everything()
+}
+
+fn set_value(
+    pipeline: &mut Pipeline,
+    object: Object,
+    name: &str,
+    value: &Variant<'_>,
+) -> Result<(), Refusal> {
+    let input = pipeline.engine.input(object.input()?).ok_or_else(|| Object::not_a("input"))?;
+    if !is_settable(input, pipeline) {
+        let message = format!(
+            "{} comes from its source ({}), and can be set only under `lumend --simulate`",
+            input.spec.name,
+            source(input)
+        );
+        return Err(Refusal::new(ErrorKind::PropertyReadOnly, message));
+    }
+    pipeline.engine.set_input(input.id, &typed::<String>(name, value)?, pipeline.clock.millis())
+}

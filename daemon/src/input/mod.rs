@@ -1,0 +1,36 @@
+//! An input is a named value, which a client sets or the daemon reads from a source. This module
+//! describes inputs and what scenes can do with them. The engine holds their values, and `watch`
+//! follows their sources.
+
+mod clause;
+mod filter;
+mod source;
+mod template;
+
+pub use self::clause::Clause;
+pub use self::filter::Filter;
+pub use self::source::{BusChoice, ClockFormat, DailySpan, PropertyAddress, Source, UnitName};
+pub use self::template::Template;
+
+/// What a source has to say: a text, or the reason why it has none.
+pub type Reading = Result<String, String>;
+
+/// An input as the configuration describes it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct InputSpec {
+    pub name: String,
+    /// Where the value comes from. If there is no source, clients set it.
+    pub source: Option<Source>,
+    /// How often the source is read again, for one that cannot tell of its changes.
+    pub poll_ms: Option<u32>,
+    pub filter: Filter,
+    /// The input's value while it has no other.
+    pub default: String,
+    pub timeout_ms: Option<u32>,
+    pub restore: bool,
+}
+
+/// Reads a value as a number. Words such as `inf` and `nan` are only text.
+pub fn as_number(value: &str) -> Option<f64> {
+    value.trim().parse().ok().filter(|number: &f64| number.is_finite())
+}

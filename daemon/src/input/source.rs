@@ -1,0 +1,216 @@
+//! The kinds of source that an input can have, and how each is written in the configuration.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use jiff::Timestamp;
+use jiff::fmt::strtime;
+use jiff::tz::TimeZone;
+use lumend_dbus::text::quoted;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    Exists(PathBuf),
+    File(PathBuf),
+    Unit(UnitName),
+    Property(PropertyAddress),
+    Time(DailySpan),
+    Clock(ClockFormat),
+}
+
+/// A source displays as its key and its value, which is the Source property.
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exists(path) => write!(f, "exists {}", path.display()),
+            Self::File(path) => write!(f, "file {}", path.display()),
+            Self::Unit(UnitName { bus, name }) => write!(f, "unit {}{name}", bus.prefix()),
+            Self::Property(PropertyAddress { bus, service, path, interface, property }) => {
+                write!(f, "property {}{service} {path} {interface} {property}", bus.prefix())
+            }
+            Self::Time(span) => write!(f, "time {}", span.text),
+            Self::Clock(ClockFormat(format)) => write!(f, "clock {format}"),
+        }
+    }
+}
+
+/// The message bus on which a service is looked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BusChoice {
+    /// The one that the daemon itself is on.
+    Own,
+    System,
+    Session,
+}
+
+impl BusChoice {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Own => "",
+            Self::System => "--system ",
+            Self::Session => "--user ",
+        }
+    }
+
+    /// Splits `text` into words, of which the first may choose the bus as it does for busctl.
+    fn split(text: &str) -> (Self, Vec<&str>) {
+        match &text.split_whitespace().collect::<Vec<_>>()[..] {
+            ["--system", words @ ..] => (Self::System, words.into()),
+            ["--user" | "--session", words @ ..] => (Self::Session, words.into()),
+            words => (Self::Own, words.into()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct UnitName {
+    pub bus: BusChoice,
+    pub name: String,
+}
+
+impl UnitName {
+    const TYPES: [&str; 11] = [
+        "service",
+        "socket",
+        "target",
+        "device",
+        "mount",
+        "automount",
+        "swap",
+        "timer",
+        "path",
+        "slice",
+        "scope",
+    ];
+
+    /// A name without a type is that of a service, as it is for systemctl.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (bus, words) = BusChoice::split(text);
+        match words[..] {
+            [name] if name.len() < 248 && is_made_of(name, ":-_.\\@") => {
+                let has_type =
+                    name.rsplit_once('.').is_some_and(|(_, ending)| Self::TYPES.contains(&ending));
+                Ok(Self {
+                    bus,
+                    name: if has_type { name.into() } else { format!("{name}.service") },
+                })
+            }
+            _ => Err(format!(
+                "{} is not the name of one unit, such as \"app.service\"",
+                quoted(text)
+            )),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PropertyAddress {
+    pub bus: BusChoice,
+    pub service: String,
+    pub path: String,
+    pub interface: String,
+    pub property: String,
+}
+
+impl PropertyAddress {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (bus, words) = BusChoice::split(text);
+        let [service, path, interface, property] = words[..] else {
+            return Err("give four words, as for busctl get-property: the service, the object's path, the interface and the property".into());
+        };
+        let is_dotted = |name: &str, signs| {
+            let is_element = |element: &str| {
+                is_made_of(element, signs) && !element.starts_with(|c: char| c.is_ascii_digit())
+            };
+            name.len() < 256 && name.contains('.') && name.split('.').all(is_element)
+        };
+        let is_path = path == "/"
+            || path
+                .strip_prefix('/')
+                .is_some_and(|rest| rest.split('/').all(|element| is_made_of(element, "_")));
+        let checks = [
+            (is_dotted(service, "_-"), service, "a service's name"),
+            (is_path && path.len() < 512, path, "an object's path"),
+            (is_dotted(interface, "_"), interface, "an interface's name"),
+            (is_made_of(property, "_-") && property.len() < 256, property, "a property's name"),
+        ];
+        if let Some((_, word, what)) = checks.into_iter().find(|check| !check.0) {
+            return Err(format!("{} is not {what}", quoted(word)));
+        }
+        Ok(Self {
+            bus,
+            service: service.into(),
+            path: path.into(),
+            interface: interface.into(),
+            property: property.into(),
+        })
+    }
+}
+
+fn is_made_of(word: &str, signs: &str) -> bool {
+    !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c))
+}
+
+/// A part of each day, such as `22:00-07:00`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DailySpan {
+    text: String,
+    /// The first second of the span, and the first after it, each counted from midnight.
+    pub bounds: [i64; 2],
+}
+
+impl DailySpan {
+    pub const DAY_SECONDS: i64 = 24 * 3600;
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let seconds = |time: &str| {
+            let fields: Vec<_> = time
+                .trim()
+                .split(':')
+                .map(|field| field.parse::<u8>().ok().map(i64::from))
+                .collect::<Option<_>>()?;
+            match fields[..] {
+                [24, 0] => Some(Self::DAY_SECONDS),
+                [hour @ ..24, minute @ ..60] => Some(3600 * hour + 60 * minute),
+                [hour @ ..24, minute @ ..60, second @ ..60] => {
+                    Some(3600 * hour + 60 * minute + second)
+                }
+                _ => None,
+            }
+        };
+        match text.split_once(['-', '–']).and_then(|(start, end)| seconds(start).zip(seconds(end)))
+        {
+            Some((start, end)) if start % Self::DAY_SECONDS == end => Err(format!(
+                "{} ends when it starts; for the whole day, write \"00:00-24:00\"",
+                quoted(text)
+            )),
+            Some((start, end)) => Ok(Self { text: text.trim().into(), bounds: [start, end] }),
+            None => Err(format!(
+                "{} is not a part of the day; write it on the 24-hour clock, as in \"22:00-07:00\"",
+                quoted(text)
+            )),
+        }
+    }
+}
+
+/// A format for the date and the time, with the `%` codes of `strftime`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ClockFormat(String);
+
+impl ClockFormat {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let format = Self(text.into());
+        match format.apply(&Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC)) {
+            Ok(sample) if sample != text && !text.contains('\0') => Ok(format),
+            Ok(_) => Err(format!(
+                "{} has no part of the time; use the codes of date(1), as in \"%H:%M\"",
+                quoted(text)
+            )),
+            Err(reason) => Err(format!("{} is not a format: {reason}", quoted(text))),
+        }
+    }
+
+    pub fn apply(&self, time: &jiff::ZonedDateTime) -> super::Reading {
+        strtime::format(&self.0, time).map_err(|error| error.to_string())
+    }
+}

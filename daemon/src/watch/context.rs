@@ -1,0 +1,120 @@
+//! What the tasks that follow sources share, and the handle through which each reports.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use tokio::sync::oneshot;
+
+use super::folder_watch::FolderWatcher;
+use super::reader::Reader;
+use super::service::Connections;
+use crate::broker::BusKind;
+use crate::clock::Clock;
+use crate::engine::InputId;
+use crate::input::Reading;
+use crate::scheduler::Notifier;
+
+pub struct Context {
+    pub clock: Clock,
+    pub wake_main_loop: Notifier,
+    /// The newest reading of each input that the engine has not been given yet.
+    pub readings: RefCell<BTreeMap<InputId, Reading>>,
+    /// The tasks that wait for their next poll, by its time. The main loop's own timer wakes them.
+    polls: RefCell<BTreeMap<Duration, Vec<oneshot::Sender<()>>>>,
+    pub reader: Reader,
+    pub folders: FolderWatcher,
+    pub connections: Connections,
+}
+
+impl Context {
+    pub fn new(bus: BusKind, clock: Clock, wake_main_loop: Notifier) -> Self {
+        let (readings, polls, reader, folders) = Default::default();
+        Self {
+            clock,
+            wake_main_loop,
+            readings,
+            polls,
+            reader,
+            folders,
+            connections: Connections::new(bus),
+        }
+    }
+
+    /// Waits until the next multiple of `period_ms`, so that polls of different sources fall
+    /// together. With no period, it waits for ever.
+    pub async fn next_poll(&self, period_ms: Option<u32>) {
+        let Some(period) = period_ms.map(u64::from) else { return std::future::pending().await };
+        let (due, (sender, wakeup)) =
+            ((self.clock.millis() + 1).next_multiple_of(period), oneshot::channel());
+        {
+            let mut polls = self.polls.borrow_mut();
+            let waiting = polls.entry(Duration::from_millis(due)).or_default();
+            waiting.retain(|sender| !sender.is_closed());
+            waiting.push(sender);
+        }
+        (self.wake_main_loop)();
+        // Dropping the sender is the signal.
+        let _ = wakeup.await;
+    }
+
+    /// Returns the time of the next poll.
+    pub fn wake_due_polls(&self, now: Duration) -> Option<Duration> {
+        let mut polls = self.polls.borrow_mut();
+        loop {
+            match polls.first_entry()? {
+                first if *first.key() <= now => drop(first.remove()),
+                first => return Some(*first.key()),
+            }
+        }
+    }
+}
+
+/// Takes the readings of one input to the main loop.
+pub struct Reporter {
+    input: InputId,
+    /// The input's `poll` key.
+    pub poll_ms: Option<u32>,
+    pub context: Rc<Context>,
+    last: RefCell<Option<Reading>>,
+}
+
+impl Reporter {
+    pub fn new(input: InputId, poll_ms: Option<u32>, context: Rc<Context>) -> Self {
+        Self { input, poll_ms, context, last: RefCell::default() }
+    }
+
+    /// Reports a reading, unless it is the same as the last one.
+    pub fn report(&self, reading: Reading) {
+        if self.last.borrow().as_ref() != Some(&reading) {
+            self.report_again(reading);
+        }
+    }
+
+    /// Reports a reading that its source has just given anew, which starts the input's timeout
+    /// again.
+    pub fn report_again(&self, reading: Reading) {
+        self.last.replace(Some(reading.clone()));
+        self.context.readings.borrow_mut().insert(self.input, reading);
+        (self.context.wake_main_loop)();
+    }
+
+    pub fn has_value(&self) -> bool {
+        matches!(&*self.last.borrow(), Some(Ok(text)) if !text.is_empty())
+    }
+
+    /// Awaits an answer from the source. If that is slow, the input loses its value meanwhile, with
+    /// this `complaint`.
+    pub async fn await_answer<T>(&self, answer: impl Future<Output = T>, complaint: &str) -> T {
+        const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
+        let mut answer = std::pin::pin!(answer);
+        match tokio::time::timeout(ANSWER_TIMEOUT, &mut answer).await {
+            Ok(answer) => answer,
+            Err(_) => {
+                self.report(Err(complaint.into()));
+                answer.await
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Shares the kernel's inotify among all inputs, and wakes the task that each event concerns.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use nix::sys::inotify::{
+    AddWatchFlags as Flags, InitFlags, Inotify, InotifyEvent, WatchDescriptor,
+};
+use tokio::sync::Notify;
+use wildmatch::WildMatch;
+
+use super::throttle::Throttle;
+use crate::lock::lock;
+use crate::readable::Readable;
+
+const REMOVALS: Flags = Flags::IN_DELETE.union(Flags::IN_MOVED_FROM);
+
+/// What a task wants to hear about a folder or a file.
+pub enum Interest {
+    /// The folder is renamed.
+    Move,
+    /// An entry of the folder whose name matches this glob comes or goes.
+    Entry(WildMatch),
+    /// Any entry of the folder goes.
+    AnyRemoval,
+    /// The file is written to, or its permissions change.
+    Contents,
+}
+
+/// Creates the inotify instances when the first input needs them.
+#[derive(Default)]
+pub struct FolderWatcher(OnceCell<Instances>);
+
+/// A watch hears all that anybody has asked of it. Moves have an instance of their own, so that a
+/// busy folder such as `/run` wakes nobody merely because it lies on the way to a file.
+#[derive(Clone)]
+pub struct Instances {
+    moves: Arc<Instance>,
+    others: Arc<Instance>,
+}
+
+struct Instance {
+    inotify: Inotify,
+    listeners: Mutex<HashMap<WatchDescriptor, Vec<Arc<Listener>>>>,
+}
+
+struct Listener {
+    interest: Interest,
+    wakeup: Arc<Notify>,
+}
+
+/// Keeps one interest in one path alive.
+pub struct Watch {
+    instance: Arc<Instance>,
+    descriptor: WatchDescriptor,
+    listener: Arc<Listener>,
+}
+
+impl FolderWatcher {
+    pub fn instances(&self) -> io::Result<Instances> {
+        if let Some(instances) = self.0.get() {
+            return Ok(instances.clone());
+        }
+        let [(moves, first), (others, second)] = [Instance::open()?, Instance::open()?];
+        tokio::spawn(moves.clone().relay(first));
+        tokio::spawn(others.clone().relay(second));
+        Ok(self.0.get_or_init(|| Instances { moves, others }).clone())
+    }
+}
+
+impl Instances {
+    /// Has `wakeup` notified of the events of this `interest`. Looking the path up may block.
+    pub fn watch(
+        &self,
+        path: &Path,
+        interest: Interest,
+        wakeup: &Arc<Notify>,
+    ) -> nix::Result<Watch> {
+        let (instance, flags) = match interest {
+            Interest::Move => (&self.moves, Flags::IN_MOVE_SELF | Flags::IN_ONLYDIR),
+            Interest::Entry(_) | Interest::AnyRemoval => {
+                (&self.others, Flags::IN_CREATE | Flags::IN_MOVED_TO | REMOVALS | Flags::IN_ONLYDIR)
+            }
+            Interest::Contents => (&self.others, Flags::IN_MODIFY | Flags::IN_ATTRIB),
+        };
+        let descriptor = instance.inotify.add_watch(path, flags)?;
+        let listener = Arc::new(Listener { interest, wakeup: wakeup.clone() });
+        lock(&instance.listeners).entry(descriptor).or_default().push(listener.clone());
+        let watch = Watch { instance: instance.clone(), descriptor, listener };
+        // Another input may have dropped the same watch just before this listener was added.
+        if instance.inotify.add_watch(path, flags) != Ok(descriptor) {
+            wakeup.notify_one();
+        }
+        Ok(watch)
+    }
+}
+
+impl Instance {
+    fn open() -> io::Result<(Arc<Self>, Readable)> {
+        let inotify = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC)?;
+        let readable = Readable::new(&inotify)?;
+        Ok((Arc::new(Self { inotify, listeners: Mutex::default() }), readable))
+    }
+
+    async fn relay(self: Arc<Self>, readable: Readable) {
+        let mut throttle = Throttle::default();
+        loop {
+            match readable.read(|| Ok(self.inotify.read_events()?)).await {
+                Ok(events) => events.iter().for_each(|event| self.dispatch(event)),
+                Err(error) => return tracing::error!("files are no longer followed: {error}"),
+            }
+            throttle.next_turn().await;
+        }
+    }
+
+    fn dispatch(&self, event: &InotifyEvent) {
+        let listeners = lock(&self.listeners);
+        if event.mask.contains(Flags::IN_Q_OVERFLOW) {
+            return listeners.values().flatten().for_each(|listener| listener.wakeup.notify_one());
+        }
+        for listener in listeners.get(&event.wd).into_iter().flatten() {
+            let is_concerned = match (&listener.interest, &event.name) {
+                (Interest::Entry(glob), Some(name)) => glob.matches(&name.to_string_lossy()),
+                (Interest::AnyRemoval, Some(_)) => event.mask.intersects(REMOVALS),
+                _ => true,
+            };
+            if is_concerned {
+                listener.wakeup.notify_one();
+            }
+        }
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let mut all = lock(&self.instance.listeners);
+        let listeners = all.entry(self.descriptor).or_default();
+        listeners.retain(|listener| !Arc::ptr_eq(listener, &self.listener));
+        if listeners.is_empty() {
+            all.remove(&self.descriptor);
+            // This fails only if the path has gone, and has taken its watch with it.
+            let _ = self.instance.inotify.rm_watch(self.descriptor);
+        }
+    }
+}

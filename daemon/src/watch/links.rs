@@ -1,0 +1,100 @@
+//! Keeps a list of the network's links for the effect `netdev`.
+//!
+//! Netlink tells when a link changes. The links are then read on another thread, since a device's
+//! `carrier` and `speed` wait for the kernel's RTNL lock, which a change of the network can hold
+//! for seconds.
+
+use std::cell::{Cell, RefCell};
+use std::os::fd::OwnedFd;
+use std::rc::Rc;
+use std::{fs, io};
+
+use rustix::net::netlink::SocketAddrNetlink;
+use rustix::net::{AddressFamily, RecvFlags, SocketFlags, SocketType, bind, recv, socket_with};
+
+use super::context::Context;
+use super::throttle::Throttle;
+use crate::effect::Link;
+use crate::readable::Readable;
+
+pub const NETWORK_DEVICES: &str = "/sys/class/net";
+/// How often the links are read if netlink cannot be used.
+const FALLBACK_POLL_MS: u32 = 500;
+
+/// The links as they were last read. They are followed only while an effect asks for them.
+#[derive(Default)]
+pub struct LinkCache {
+    links: RefCell<Option<Rc<[Link]>>>,
+    is_wanted: Cell<bool>,
+    has_news: Cell<bool>,
+}
+
+impl LinkCache {
+    pub fn get(&self) -> Option<Rc<[Link]>> {
+        self.is_wanted.set(true);
+        self.links.borrow().clone()
+    }
+
+    pub(super) fn is_wanted(&self) -> bool {
+        self.is_wanted.get()
+    }
+
+    pub(super) fn take_news(&self) -> bool {
+        self.has_news.take()
+    }
+
+    pub(super) fn clear(&self) {
+        self.links.take();
+        self.is_wanted.set(false);
+    }
+}
+
+pub(super) async fn follow(cache: Rc<LinkCache>, context: Rc<Context>) {
+    let polling_warning = |error: &io::Error| {
+        tracing::warn!("network links are polled, since netlink cannot be used: {error}")
+    };
+    let (netlink, mut throttle) = (listen().inspect_err(polling_warning).ok(), Throttle::default());
+    loop {
+        cache.links.replace(Some(context.reader.run(read_links).await.into()));
+        cache.has_news.set(true);
+        (context.wake_main_loop)();
+        match &netlink {
+            Some((socket, readable)) => {
+                // The messages only say that it is time to look, and so does the error for messages
+                // that were lost.
+                let receive = || recv(socket, &mut [0; 1], RecvFlags::empty());
+                drop(readable.read(|| Ok(receive()?)).await);
+                throttle.next_turn().await;
+                for _ in (0..1000).take_while(|_| receive().is_ok()) {}
+            }
+            None => context.next_poll(Some(FALLBACK_POLL_MS)).await,
+        }
+    }
+}
+
+fn listen() -> io::Result<(OwnedFd, Readable)> {
+    let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
+    // No protocol stands for NETLINK_ROUTE.
+    let socket = socket_with(AddressFamily::NETLINK, SocketType::DGRAM, flags, None)?;
+    bind(&socket, &SocketAddrNetlink::new(0, nix::libc::RTMGRP_LINK as u32))?;
+    Readable::new(&socket).map(|readable| (socket, readable))
+}
+
+fn read_links() -> Vec<Link> {
+    let link = |entry: fs::DirEntry| {
+        let number = |file| fs::read_to_string(entry.path().join(file)).ok()?.trim().parse().ok();
+        // Reading `carrier` fails while the device is down, which counts as no link.
+        let has_carrier = number("carrier") == Some(1);
+        Some(Link {
+            device: entry.file_name().into_string().ok()?,
+            has_carrier,
+            speed: has_carrier.then(|| number("speed")).flatten(),
+        })
+    };
+    fs::read_dir(NETWORK_DEVICES).into_iter().flatten().flatten().filter_map(link).collect()
+}
+
+#[test]
+fn the_loopback_device_is_among_the_links() {
+    assert!(read_links().iter().any(|link| link.device == "lo"));
+}

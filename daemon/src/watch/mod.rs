@@ -1,0 +1,116 @@
+//! Follows the sources of the inputs, and the network's links, and brings what they say to the
+//! engine.
+//!
+//! Each source is followed by a task of its own, with one file in `sources` for each kind. Nothing
+//! here waits on the main loop: files are read on other threads, and only the newest reading of
+//! each input is kept.
+
+mod context;
+mod folder_watch;
+pub mod links;
+mod path;
+mod reader;
+mod service;
+mod sources;
+mod throttle;
+mod wall_clock;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use tokio::task::{AbortHandle, spawn_local};
+
+use self::context::{Context, Reporter};
+use self::links::LinkCache;
+use crate::broker::BusKind;
+use crate::clock::Clock;
+use crate::engine::{Engine, InputId};
+use crate::input::InputSpec;
+use crate::scheduler::Notifier;
+
+/// The tasks that follow the sources.
+pub struct Watchers {
+    context: Rc<Context>,
+    /// The task of each input that has a source, with the input as it was when the task began.
+    tasks: HashMap<InputId, (InputSpec, Task)>,
+    links: Rc<LinkCache>,
+    link_task: Option<Task>,
+}
+
+/// A task that ends when this is dropped.
+struct Task(AbortHandle);
+
+impl Task {
+    fn spawn(future: impl Future<Output = ()> + 'static) -> Self {
+        Self(spawn_local(future).abort_handle())
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}
+
+impl Watchers {
+    /// `notify` wakes the main loop, which must then call [`Self::deliver`].
+    pub fn new(bus: BusKind, links: Rc<LinkCache>, clock: Clock, notify: Notifier) -> Self {
+        Self {
+            context: Context::new(bus, clock, notify).into(),
+            tasks: HashMap::new(),
+            links,
+            link_task: None,
+        }
+    }
+
+    /// Starts following the sources that are new or edited, and stops following those that have
+    /// gone.
+    pub fn update(&mut self, engine: &Engine) {
+        self.tasks
+            .retain(|&id, (spec, _)| engine.input(id).is_some_and(|input| input.spec == *spec));
+        self.context.readings.borrow_mut().retain(|id, _| self.tasks.contains_key(id));
+        for input in engine.inputs() {
+            let Some(source) = input.spec.source.clone() else { continue };
+            self.tasks.entry(input.id).or_insert_with(|| {
+                let reporter = Reporter::new(input.id, input.spec.poll_ms, self.context.clone());
+                (input.spec.clone(), Task::spawn(sources::follow(source, reporter)))
+            });
+        }
+    }
+
+    /// Whether the engine lacks something that it needs for a frame to be right.
+    pub fn is_awaited(&mut self, engine: &Engine) -> bool {
+        let lacks_links = engine.follows_links() && self.links.get().is_none();
+        self.follow_links_if_wanted();
+        lacks_links || engine.awaits_sources()
+    }
+
+    /// Gives the engine all that has been read since the last call.
+    pub fn deliver(&mut self, engine: &mut Engine) {
+        let readings = self.context.readings.take();
+        if !readings.is_empty() {
+            engine.report_inputs(readings, self.context.clock.millis());
+        }
+        if self.links.take_news() {
+            engine.links_changed();
+            if !engine.follows_links() {
+                self.link_task = None;
+                self.links.clear();
+            }
+        }
+    }
+
+    /// Wakes the tasks whose poll is due. Returns the time of the next poll, if there is any.
+    pub fn poll(&mut self, now: Duration) -> Option<Duration> {
+        self.follow_links_if_wanted();
+        self.context.wake_due_polls(now)
+    }
+
+    fn follow_links_if_wanted(&mut self) {
+        if self.links.is_wanted() && self.link_task.is_none() {
+            self.link_task =
+                Some(Task::spawn(links::follow(self.links.clone(), self.context.clone())));
+        }
+    }
+}

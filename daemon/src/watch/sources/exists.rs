@@ -1,0 +1,14 @@
+//! The source `exists`, which is true while a path leads to anything.
+
+use std::path::PathBuf;
+
+use crate::watch::context::Reporter;
+use crate::watch::path::FollowedPath;
+
+pub async fn follow(path: PathBuf, reporter: &Reporter) {
+    let mut path = FollowedPath::new(path, false, reporter);
+    loop {
+        reporter.report(path.look(|found| Ok((!found.is_empty()).to_string())).await);
+        path.next_change().await;
+    }
+}

@@ -1,0 +1,85 @@
+//! The source `file`, which is the first line of a file.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use lumend_dbus::encoding::Encoding;
+use nix::libc::{O_NOCTTY, O_NONBLOCK};
+use tokio::time::{Instant, timeout_at};
+
+use crate::input::Reading;
+use crate::limits::VALUE_BYTES;
+use crate::watch::context::Reporter;
+use crate::watch::path::{Cause, FollowedPath};
+
+/// How long the old value stays while the file is empty, as it is when a shell has begun to rewrite
+/// it.
+const EMPTY_GRACE: Duration = Duration::from_secs(1);
+/// How long the old value stays while the file cannot be read, as when an editor replaces it in two
+/// steps.
+const MISSING_GRACE: Duration = Duration::from_millis(100);
+/// This is enough for a value that is too long to be told from one that is not, even in UTF-16.
+const READ_BYTES: usize = 4 * VALUE_BYTES;
+
+pub async fn follow(pattern: PathBuf, reporter: &Reporter) {
+    let mut path = FollowedPath::new(pattern.clone(), true, reporter);
+    let (mut cause, mut lost_at) = (Cause::Poll, None);
+    loop {
+        let pattern = pattern.clone();
+        let reading = path.look(move |found| read_match(&pattern, found)).await;
+        let grace = match &reading {
+            Ok(text) if !text.is_empty() => None,
+            Ok(_) => Some(EMPTY_GRACE),
+            Err(_) => Some(MISSING_GRACE),
+        };
+        lost_at =
+            grace.filter(|_| reporter.has_value()).map(|_| lost_at.unwrap_or_else(Instant::now));
+        if let Some((since, grace)) = lost_at.zip(grace)
+            && let Ok(next) = timeout_at(since + grace, path.next_change()).await
+            && since.elapsed() < grace
+        {
+            cause = next;
+            continue;
+        }
+        match cause {
+            Cause::Event => reporter.report_again(reading),
+            Cause::Poll => reporter.report(reading),
+        }
+        // A change may have ended the wait above just as the time was over, so the file is read
+        // once more.
+        cause = if lost_at.take().is_some() { Cause::Poll } else { path.next_change().await };
+    }
+}
+
+fn read_match(pattern: &Path, found: &[PathBuf]) -> Reading {
+    let shown = pattern.display();
+    match found {
+        [] => Err(format!("there is no file {shown}")),
+        // Opening a pipe could block, and opening a device could do anything.
+        [file] if !file.is_file() => Err(format!("{shown} is not an ordinary file")),
+        [file] => first_line(file).map_err(|error| format!("{shown} cannot be read: {error}")),
+        [first, second, ..] => Err(format!(
+            "{shown} matches {} files, such as {} and {}; narrow it to one",
+            found.len(),
+            first.display(),
+            second.display()
+        )),
+    }
+}
+
+fn first_line(file: &Path) -> io::Result<String> {
+    let mut bytes = Vec::with_capacity(READ_BYTES);
+    let file = File::options().read(true).custom_flags(O_NONBLOCK | O_NOCTTY).open(file)?;
+    file.take(READ_BYTES as u64).read_to_end(&mut bytes)?;
+    let (encoding, bytes) = Encoding::of(&bytes);
+    Ok(encoding
+        .decode_lossy(bytes)
+        .split(['\n', '\r', '\0'])
+        .next()
+        .unwrap_or_default()
+        .trim()
+        .into())
+}

@@ -1,0 +1,105 @@
+//! Follows the local time, through summer time, sleep, a clock that is set, and a new time zone.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp, ZonedDateTime};
+use nix::sys::time::TimeSpec;
+use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
+
+use super::context::Reporter;
+use super::path::FollowedPath;
+use crate::input::Reading;
+use crate::readable::Readable;
+
+/// Reports what `read` makes of the local time. `read` also returns in how many seconds that next
+/// changes, counted from the start of the present second.
+pub async fn follow(reporter: &Reporter, read: impl Fn(&ZonedDateTime) -> (Reading, i64)) {
+    let Err(error) = try_to_follow(reporter, read).await;
+    reporter.report(Err(format!("the clock cannot be followed: {error}")));
+}
+
+async fn try_to_follow(
+    reporter: &Reporter,
+    read: impl Fn(&ZonedDateTime) -> (Reading, i64),
+) -> io::Result<std::convert::Infallible> {
+    let timer =
+        TimerFd::new(ClockId::CLOCK_REALTIME, TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC)?;
+    let (readable, variable) = (Readable::new(&timer)?, env::var("TZ").ok());
+    let mut zone_file = FollowedPath::new(zone_path(variable.as_deref()), true, reporter);
+    loop {
+        let from_file = zone_file
+            .look(|found| {
+                Ok(found
+                    .first()
+                    .and_then(|file| TimeZone::tzif("local", &fs::read(file).ok()?).ok()))
+            })
+            .await;
+        let zone = from_file
+            .ok()
+            .flatten()
+            .or_else(|| TimeZone::posix(variable.as_deref()?).ok())
+            .unwrap_or(TimeZone::UTC);
+        loop {
+            let now =
+                Timestamp::from_second(Timestamp::now().as_second()).map_err(io::Error::other)?;
+            let (reading, seconds) = read(&now.to_zoned_datetime(zone.clone()));
+            reporter.report(reading);
+            // A timer on the wall clock fires after a sleep too, and this flag makes it fire when
+            // the clock is set.
+            let flags =
+                TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET;
+            let due = TimeSpec::new(next_look(now, seconds, &zone).as_second() as _, 0);
+            match timer.set(Expiration::OneShot(due), flags) {
+                Err(nix::Error::ECANCELED) => continue,
+                outcome => outcome?,
+            }
+            // The clock may have been set back just before the timer was armed.
+            if Timestamp::now() < now {
+                continue;
+            }
+            tokio::select! {
+                fired = readable.read(|| Ok(timer.wait()?)) => fired?,
+                _ = zone_file.next_change() => break,
+            }
+        }
+    }
+}
+
+/// The file of the time zone that the variable `TZ` names, or else the computer's own.
+fn zone_path(variable: Option<&str>) -> PathBuf {
+    variable.map_or("/etc/localtime".into(), |name| {
+        Path::new("/usr/share/zoneinfo").join(name.trim_start_matches(':'))
+    })
+}
+
+/// The moment that is `seconds` after `now`, unless the zone's offset changes before that.
+fn next_look(now: Timestamp, seconds: i64, zone: &TimeZone) -> Timestamp {
+    let planned = now.checked_add(SignedDuration::from_secs(seconds)).unwrap_or(Timestamp::MAX);
+    zone.following(now).next().map_or(planned, |transition| transition.timestamp().min(planned))
+}
+
+pub fn seconds_since_midnight(time: &ZonedDateTime) -> i64 {
+    3600 * i64::from(time.hour()) + 60 * i64::from(time.minute()) + i64::from(time.second())
+}
+
+/// The readings that a source gives at each of its next looks, with the time of each in UTC.
+#[cfg(test)]
+pub fn readings_in_berlin(
+    start: &str,
+    count: usize,
+    read: impl Fn(&ZonedDateTime) -> (Reading, i64),
+) -> Vec<String> {
+    let (zone, mut now) = (
+        TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap(),
+        start.parse::<Timestamp>().unwrap(),
+    );
+    let look = |_| {
+        let (reading, seconds) = read(&now.to_zoned_datetime(zone.clone()));
+        let line = format!("{} {}", now.strftime("%T"), reading.unwrap());
+        now = next_look(now, seconds, &zone);
+        line
+    };
+    (0..count).map(look).collect()
+}

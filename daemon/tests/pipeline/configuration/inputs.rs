@@ -1,0 +1,137 @@
+//! Inputs in the engine: `when`, placeholders, and what reloads, restarts and mistakes do to them.
+
+use lumend::config::Config;
+
+use crate::rig::{Rig, chip};
+
+fn board(more: &str) -> String {
+    chip(
+        "3236a",
+        &format!(
+            "[led.rgb]\noutputs = \"c:31-33\"\ncolors = [\"red\", \"green\", \"blue\"]\n[input.a]\n{more}"
+        ),
+    )
+}
+
+#[test]
+fn a_client_overrules_when_until_its_truth_changes() {
+    let mut rig = Rig::new(&board("[scene.s]\nwhen = \"a > 5\"\nleds.c_1 = {}"));
+    rig.set_input("a", "6");
+    assert_eq!(rig.shown("c_1"), [255]);
+    rig.engine.set_scene(rig.scene_id(0), false, rig.now());
+    let shown = ["7", "1", "8"].map(|value| {
+        rig.set_input("a", value);
+        rig.shown("c_1")[0]
+    });
+    assert_eq!(shown, [0, 0, 255]);
+}
+
+#[test]
+fn scenes_that_follow_one_change_switch_in_one_frame() {
+    let mut rig = Rig::new(&board(
+        "[scene.x]\nwhen = \"a\"\nleds.c_1 = { brightness = 1 }\n[scene.y]\nwhen = \"not a\"\nleds.c_2 = { brightness = 2 }",
+    ));
+    rig.set_input("a", "yes");
+    assert_eq!(rig.sent(), [vec![0x01, 1, 0], vec![0x25, 0]]);
+}
+
+#[test]
+fn the_first_reading_is_no_change_and_each_later_one_starts_the_time_again() {
+    let text = board(
+        "[input.b]\nfile = \"/run/b\"\n[scene.s]\nwhen = \"b changes\"\ntimeout = 100\nleds.c_1 = {}",
+    );
+    let mut rig = Rig::new(&text);
+    let mut after = |reading, millis| {
+        rig.report(&[("b", reading)]);
+        rig.wait(millis);
+        rig.active_scenes()
+    };
+    assert_eq!(
+        [after("1", 0), after("1", 0), after("2", 90), after("3", 90), after("3", 20)],
+        ["", "", "s", "s", ""]
+    );
+}
+
+#[test]
+fn a_new_value_does_not_restart_the_effect() {
+    let mut rig = Rig::new(&board(
+        "[scene.s]\nactive = true\nleds.rgb = { color = \"{a}\", effect = \"timer delay_on=100 delay_off=100\" }",
+    ));
+    rig.wait(120);
+    rig.set_input("a", "blue");
+    assert_eq!(rig.shown("rgb"), [0; 3]);
+    rig.wait(80);
+    assert_eq!(rig.shown("rgb"), [0, 0, 255]);
+}
+
+#[test]
+fn a_value_that_does_not_fit_leaves_the_last_good_one_and_never_becomes_a_key() {
+    let text = board("[scene.s]\nactive = true\nleds.c_1 = { effect = \"meter value={a}\" }");
+    let mut rig = Rig::new(&text);
+    rig.set_input("a", "1");
+    let error = |rig: &Rig| rig.engine.input_named("a").unwrap().last_error.clone();
+    for misfit in ["much", "0 reverse", "{a}"] {
+        rig.set_input("a", misfit);
+        assert!(error(&rig).starts_with("its value does not fit scene s"), "{misfit}");
+        rig.reload(&text);
+        assert_eq!(rig.shown("c_1"), [255]);
+    }
+    rig.set_input("a", "0%");
+    assert_eq!((rig.shown("c_1"), error(&rig)), (vec![0], String::new()));
+}
+
+#[test]
+fn nothing_flickers_while_an_edited_source_is_read_anew() {
+    let with = |path| {
+        board(&format!("[input.b]\nexists = {path:?}\n[scene.s]\nwhen = \"b\"\nleds.c_1 = {{}}"))
+    };
+    let mut rig = Rig::new(&with("/run/one"));
+    rig.report(&[("b", "true")]);
+    rig.reload(&with("/run/two"));
+    assert_eq!(rig.shown("c_1"), [255]);
+    rig.report(&[("b", "false")]);
+    assert_eq!(rig.shown("c_1"), [0]);
+}
+
+#[test]
+fn a_restored_value_passes_through_the_map_only_once() {
+    let text = board(
+        "restore = true\nmap = [[0, 0], [10, 100]]\n[scene.s]\nactive = true\nleds.c_1 = { brightness = \"{a}\" }",
+    );
+    let mut rig = Rig::new(&text);
+    rig.set_input("a", "3");
+    rig.reload(&text);
+    rig.restart();
+    rig.step();
+    assert_eq!((rig.engine.input_value("a"), rig.shown("c_1")), ("30", vec![30]));
+}
+
+#[test]
+fn a_mistake_is_named_with_its_line() {
+    let scene = |keys: &str| format!("[scene.s]\nleds.c_2 = {{}}\n{keys}");
+    let cases = [
+        (scene("when = \"b\""), "there is no input"),
+        (scene("when = \"a >\""), "needs one number"),
+        (scene("when = \"a changes\""), "give the scene a timeout"),
+        (scene("timeout = \"{a}\""), "a placeholder may stand"),
+        (scene("leds.rgb = { color = \"#{a}\" }"), "and not within"),
+        (scene("leds.rgb = { color = \"{b}\" }"), "there is no input"),
+        (scene("leds.rgb = { effect = \"play {a}\" }"), "and not in place of"),
+        (scene("leds.rgb = { effect = \"timer dealy={a}\" }"), "did you mean"),
+        (scene("leds.rgb = { effect = \"netdev device={a}\" }"), "no input may choose a device"),
+        ("exists = \"/run/a\"\nfile = \"/run/a\"".into(), "one source"),
+        ("file = \"heat\"".into(), "not a whole path"),
+        ("property = \"a.b /c d.e\"".into(), "give four words"),
+        ("time = \"10pm-7am\"".into(), "24-hour clock"),
+        ("map = [[1, 0], [0, 1]]".into(), "must be greater"),
+        ("poll = \"2s\"".into(), "can be polled"),
+    ];
+    for (more, reason) in cases {
+        let text = board(&more);
+        let error = Config::parse(&text, "test.toml").unwrap_err().to_string();
+        lumend_testbed::assert_contains(
+            &error,
+            &[&format!("test.toml:{}", text.lines().count()), reason],
+        );
+    }
+}

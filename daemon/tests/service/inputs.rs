@@ -1,0 +1,265 @@
+//! Inputs that follow real files, and services on the message bus.
+
+use std::fs;
+use std::sync::Arc;
+
+use futures_util::StreamExt;
+use lumend_client::zbus::message::Type;
+use lumend_client::zbus::{Connection, MessageStream, ObjectPath, Variant};
+use lumend_client::{ErrorKind, Lumend};
+use lumend_testbed::{Daemon, MessageBus, Run, assert_contains, eventually};
+use nix::sys::signal::Signal;
+
+use crate::shown;
+
+/// Starts a daemon whose one input, `a`, has these `keys`, and lights `c_1` while it is true. In
+/// the keys, `HERE` stands for the test's folder.
+fn start_on(bus: &Arc<MessageBus>, keys: &str) -> Daemon {
+    let keys = keys.replace("HERE/", &bus.scratch("").display().to_string());
+    let config = format!(
+        "[chip.c]\nmodel = \"is31fl3236a\"\nbus = \"simulated\"\naddress = 0x3c\n[scene.s]\nwhen = \"a\"\nleds.c_1 = {{}}\n[input.a]\n{keys}"
+    );
+    Daemon::start_on(bus, &config, |command| command.env("LUMEND_LOG", "trace"))
+}
+
+async fn start(keys: &str) -> (Daemon, Lumend) {
+    let daemon = start_on(&Arc::new(MessageBus::session()), keys);
+    let lumend = daemon.bus.client().await;
+    (daemon, lumend)
+}
+
+async fn value(lumend: &Lumend) -> String {
+    lumend.input("a").await.unwrap().value().await.unwrap()
+}
+
+async fn becomes(lumend: &Lumend, wanted: &str) {
+    eventually(wanted, async || value(lumend).await).await;
+}
+
+async fn complains(lumend: &Lumend, words: &str) {
+    eventually(true, async || {
+        lumend.input("a").await.unwrap().last_error().await.unwrap().contains(words)
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn exists_follows_folders_and_links_that_come_and_go() {
+    let (daemon, lumend) = start("exists = \"HERE/one/two/marker\"").await;
+    let steps = [
+        ("mkdir -p one/two; touch one/two/marker", "true"),
+        ("rm -r one", "false"),
+        ("mkdir -p new/two; touch new/two/marker; mv new one", "true"),
+        ("mv one/two away", "false"),
+        ("ln -s ../away one/two", "true"),
+        ("rm away/marker", "false"),
+        ("touch away/marker", "true"),
+    ];
+    for (script, wanted) in steps {
+        daemon.shell(script).ok();
+        becomes(&lumend, wanted).await;
+    }
+    assert_eq!(shown(&lumend, "c_1").await, [255]);
+    let refusal = lumend.set_input("a", false).await.unwrap_err();
+    assert_eq!(refusal.kind(), Some(ErrorKind::PropertyReadOnly));
+}
+
+#[tokio::test]
+async fn a_file_is_read_however_it_is_written() {
+    let (daemon, lumend) = start("file = \"HERE/v*/value\"\ndefault = \"none\"").await;
+    complains(&lumend, "there is no file").await;
+    let steps = [
+        ("mkdir v1; echo one >v1/value", "one"),
+        ("echo two >new; mv new v1/value", "two"),
+        (r"printf '\357\273\277three \r\nmore' >v1/value", "three"),
+        (r"printf '\377\3764\000\r\000\n\000' >v1/value", "4"),
+        ("mkdir v2; echo five >v2/value", "none"),
+        ("rm -r v1", "five"),
+        (": >v2/value", "none"),
+    ];
+    for (script, wanted) in steps {
+        daemon.shell(script).ok();
+        becomes(&lumend, wanted).await;
+    }
+}
+
+#[tokio::test]
+async fn neither_the_start_nor_a_shell_that_rewrites_a_file_makes_a_light_flash() {
+    let bus = Arc::new(MessageBus::session());
+    fs::write(bus.scratch("value"), "1").unwrap();
+    let daemon = start_on(&bus, "file = \"HERE/value\"");
+    daemon
+        .shell("for n in $(seq 2 20); do { sleep 0.01; echo $n; } >value; done; lumenctl reload")
+        .ok();
+    becomes(&bus.client().await, "20").await;
+    let log = daemon.log();
+    let levels =
+        crate::messages(&log).into_iter().filter_map(|message| message.split_once(": 01 "));
+    let levels: Vec<_> = levels.map(|(_, levels)| &levels[..2]).collect();
+    assert!(!levels.is_empty() && levels.iter().all(|&level| level == "ff"), "{levels:?} in {log}");
+}
+
+#[tokio::test]
+async fn a_pipe_a_device_and_a_huge_file_give_no_value() {
+    let (daemon, lumend) = start("file = \"HERE/value\"").await;
+    let steps = [
+        ("mkfifo value", "not an ordinary file"),
+        ("yes | tr -d '\\n' | head -c 9000000 >new; mv new value", "too long"),
+        ("ln -sf /dev/zero value", "not an ordinary file"),
+        ("rm value; ln -s value value", "folders and links"),
+    ];
+    for (script, complaint) in steps {
+        daemon.shell(script).ok();
+        complains(&lumend, complaint).await;
+    }
+    assert_contains(&daemon.lumenctl(&["doctor"]).stdout, &["input a has no value: "]);
+}
+
+#[tokio::test]
+async fn the_time_is_local_and_right_from_the_start() {
+    let config = "[input.a]\nclock = \"%z\"\n[input.always]\ntime = \"00:00-24:00\"";
+    let daemon = Daemon::start_on(&Arc::new(MessageBus::session()), config, |command| {
+        command.env("TZ", "IST-5:30")
+    });
+    assert_eq!(daemon.shell("lumenctl input a; lumenctl input always").ok(), "+0530\ntrue");
+}
+
+/// Runs a service that answers `Get` with `value`, `LoadUnit` with the path of [`UNIT`], and all
+/// else with nothing.
+async fn serve(bus: &MessageBus, name: &str, value: Variant<'static>) -> Connection {
+    let connection = bus.connection().await;
+    let (mut calls, replies) = (MessageStream::from(&connection), connection.clone());
+    tokio::spawn(async move {
+        while let Some(Ok(call)) = calls.next().await {
+            let header = call.header();
+            let sent = match header.member().map(|member| member.as_str()) {
+                _ if call.message_type() != Type::MethodCall => Ok(()),
+                Some("Get") => replies.reply(&header, &value).await,
+                Some("LoadUnit") => {
+                    replies.reply(&header, &ObjectPath::try_from(UNIT.0).unwrap()).await
+                }
+                _ => replies.reply(&header, &()).await,
+            };
+            sent.unwrap();
+        }
+    });
+    connection.request_name(name).await.unwrap();
+    connection
+}
+
+const CHARGE: &str = "property = \"org.example.Power /battery org.example.Battery Charge\"";
+
+async fn serve_battery(bus: &MessageBus, charge: u32) -> Connection {
+    serve(bus, "org.example.Power", charge.into()).await
+}
+
+async fn announce(
+    from: &Connection,
+    to: Option<&str>,
+    (path, interface, property): (&str, &str, &str),
+    value: Variant<'_>,
+) {
+    let body =
+        (interface, std::collections::HashMap::from([(property, value)]), Vec::<&str>::new());
+    from.emit_signal(to, path, "org.freedesktop.DBus.Properties", "PropertiesChanged", &body)
+        .await
+        .unwrap();
+}
+
+const BATTERY: (&str, &str, &str) = ("/battery", "org.example.Battery", "Charge");
+
+#[tokio::test]
+async fn a_property_follows_only_the_present_owner_of_its_name() {
+    let (daemon, lumend) = start(CHARGE).await;
+    complains(&lumend, "is not running").await;
+    let first = serve_battery(&daemon.bus, 10).await;
+    becomes(&lumend, "10").await;
+    announce(&first, None, BATTERY, 11u32.into()).await;
+    becomes(&lumend, "11").await;
+    first.release_name("org.example.Power").await.unwrap();
+    becomes(&lumend, "").await;
+
+    let _second = serve_battery(&daemon.bus, 20).await;
+    becomes(&lumend, "20").await;
+    for name in lumend_testbed::hostile::daemon_unique_names(&mut daemon.bus.raw_client()) {
+        announce(&first, Some(&name), BATTERY, 99u32.into()).await;
+    }
+    announce(&first, None, BATTERY, 99u32.into()).await;
+    // The same connection makes this call, so the daemon has had the signals by the time of its
+    // answer.
+    Lumend::on(&first).await.unwrap().sync().await.unwrap();
+    assert_eq!(value(&lumend).await, "20");
+}
+
+#[tokio::test]
+async fn a_service_that_floods_does_not_grow_the_daemon() {
+    let (daemon, lumend) = start(CHARGE).await;
+    let service = serve_battery(&daemon.bus, 1).await;
+    becomes(&lumend, "1").await;
+    let mut sizes = Vec::new();
+    for last in [2000u32, 12_000] {
+        for charge in 2..=last {
+            announce(&service, None, BATTERY, charge.into()).await;
+        }
+        becomes(&lumend, &last.to_string()).await;
+        sizes.push(daemon.anonymous_kib());
+    }
+    assert!(sizes[1] < sizes[0] + 512, "{sizes:?}");
+}
+
+#[tokio::test]
+async fn a_service_that_never_answers_holds_up_nothing() {
+    let bus = Arc::new(MessageBus::session());
+    let mut mute = bus.raw_client();
+    mute.call(
+        &lumend_testbed::raw::to_broker("RequestName").build(&("org.example.Power", 0u32)).unwrap(),
+    );
+    let daemon = start_on(&bus, CHARGE);
+    daemon.shell("lumenctl set c_2 on; lumenctl reload").ok();
+    complains(&bus.client().await, "answer").await;
+}
+
+const UNIT: (&str, &str, &str) = (
+    "/org/freedesktop/systemd1/unit/app_2eservice",
+    "org.freedesktop.systemd1.Unit",
+    "ActiveState",
+);
+
+#[tokio::test]
+async fn a_unit_is_followed_under_its_real_name() {
+    let (daemon, lumend) = start("unit = \"alias\"").await;
+    let systemd = serve(&daemon.bus, "org.freedesktop.systemd1", "active".into()).await;
+    becomes(&lumend, "active").await;
+    assert_eq!(shown(&lumend, "c_1").await, [255]);
+    announce(&systemd, None, UNIT, "failed".into()).await;
+    becomes(&lumend, "failed").await;
+    assert_eq!(shown(&lumend, "c_1").await, [0]);
+}
+
+#[tokio::test]
+async fn lumenctl_sets_an_input_that_outlasts_a_restart_and_says_why_a_scene_is_on() {
+    let (mut daemon, _) =
+        start("restore = true\n[scene.t]\nwhen = [\"a < 0\", \"a != calm\"]\nleds.c_2 = {}").await;
+    daemon.shell("lumenctl input a -5").ok();
+    assert!(daemon.stop(Signal::SIGTERM).success());
+    let daemon = Daemon::start_on(
+        &daemon.bus,
+        &fs::read_to_string(daemon.bus.scratch("lumend.toml")).unwrap(),
+        |command| command,
+    );
+    assert_eq!(daemon.shell("lumenctl input a; lumenctl get c_2 shown").ok(), "-5\n255");
+    assert_contains(&daemon.lumenctl(&["input", "a", "clam"]).stderr, &["did you mean \"calm\""]);
+    let explanation = daemon.lumenctl(&["scene", "t"]).ok();
+    assert_eq!(
+        explanation,
+        "off\n  fails  a < 0      a is \"clam\"\n  holds  a != calm  a is \"clam\""
+    );
+}
+
+#[test]
+fn check_warns_of_a_path_that_the_sandbox_hides() {
+    let bus = MessageBus::system();
+    fs::write(bus.scratch("lumend.toml"), "[input.a]\nexists = \"/tmp/marker\"").unwrap();
+    let checked = bus.lumend_command("lumend").args(["--check", "--config", "lumend.toml"]).run();
+    assert_contains(&checked.stderr, &["lumend.toml:2", "hides /tmp"]);
+}
