@@ -7,7 +7,8 @@ import { call } from "./server.js";
 
 /** @param {Board} board */
 export function showLists({ scenes, claims, chips }) {
-  const layers = (/** @type {Layer[]} */ all) => all.map((layer) => [layer.path, about(layer), layer.clauses?.map(({ text }) => text)]);
+  const layers = (/** @type {Layer[]} */ all) =>
+    all.map((layer) => [layer.path, about(layer), layer.clauses?.map(({ text }) => text)]);
   replaceIfChanged(byId("scenes"), layers(scenes), () =>
     orPlaceholder(scenes.map(sceneItem), "None is configured."),
   );

@@ -109,6 +109,6 @@ fn a_transparent_claim_of_colored_pixels_hides_no_change() {
     assert_eq!((&*run.stderr, run.stdout.trim()), ("", "255 0 0 0 0 255 0 0 255 255 0 0"));
     assert_contains(
         &daemon.shell("lumenctl set ring --pixels red,blue").err(),
-        &["2 colors", "4 pixels"],
+        &["and not 2", "4 pixels"],
     );
 }

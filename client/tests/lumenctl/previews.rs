@@ -134,9 +134,9 @@ fn the_demo_prints_a_few_frames_and_a_busctl_line() {
     let bus = lumend_testbed::MessageBus::session();
     let mut demo = bus.command(in_repository("packaging/demo/run"));
     let printed = demo.arg(lumend_testbed::built("lumend").parent().unwrap()).run().ok();
-    assert_eq!(printed.matches("front_1 to front_12").count(), 3);
+    assert_eq!(printed.matches("ring").count(), 3);
     assert_contains(
         &printed,
-        &["●", "busctl --user set-property org.lumend1 /org/lumend1/leds/front_1"],
+        &["●", "busctl --user set-property org.lumend1 /org/lumend1/inputs/alarm"],
     );
 }

@@ -9,7 +9,9 @@ mod calls;
 mod footprint;
 mod frames;
 mod growth;
+mod inputs;
 mod measure;
+mod product;
 mod wire;
 
 #[tokio::main(flavor = "current_thread")]
@@ -37,6 +39,13 @@ async fn main() {
     if wants("animations") {
         animations::playing().await;
         animations::loading();
+    }
+    if wants("inputs") {
+        inputs::growth().await;
+        inputs::network_ports().await;
+    }
+    if wants("product") {
+        product::appliance().await;
     }
     if wants("load") {
         frames::full_load().await;

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant, SystemTime};
 
 use lumend_client::Lumend;
 use lumend_testbed::{Daemon, MessageBus, Process, Run, in_repository};
+use nix::time::clock_getcpuclockid;
+use nix::unistd::Pid;
 use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
 pub const PEER: &str = "org.lumend1.Peer";
@@ -105,21 +107,22 @@ pub fn micros(duration: Duration) -> f64 {
 #[derive(Clone, Copy)]
 pub struct Usage {
     pub cpu: Duration,
-    /// The number of times that a thread was put on a processor.
+    /// The number of times that a thread was put on a processor. Threads that have ended do not
+    /// count.
     pub wake_ups: u64,
 }
 
 impl Usage {
     fn of(pid: u32) -> Self {
-        let mut sums = [0; 3];
-        for task in fs::read_dir(format!("/proc/{pid}/task")).unwrap() {
-            let fields =
-                fs::read_to_string(task.unwrap().path().join("schedstat")).unwrap_or_default();
-            sums.iter_mut()
-                .zip(fields.split_whitespace())
-                .for_each(|(sum, field)| *sum += field.parse::<u64>().unwrap());
+        let runs = |task: std::io::Result<fs::DirEntry>| {
+            let fields = fs::read_to_string(task.ok()?.path().join("schedstat")).ok()?;
+            fields.split_whitespace().nth(2)?.parse::<u64>().ok()
+        };
+        let cpu_clock = clock_getcpuclockid(Pid::from_raw(pid.cast_signed())).unwrap();
+        Self {
+            cpu: cpu_clock.now().unwrap().into(),
+            wake_ups: fs::read_dir(format!("/proc/{pid}/task")).unwrap().filter_map(runs).sum(),
         }
-        Self { cpu: Duration::from_nanos(sums[0]), wake_ups: sums[2] }
     }
 
     /// Measures what the process uses while `work` runs, and how long that takes.

@@ -13,7 +13,8 @@ use crate::limits::{ANIMATION_BYTES, ANIMATION_FILE_BYTES, ANIMATIONS, NAME_BYTE
 const KEYS_OF_PLAY: [&str; 6] = ["speed", "repeat", "reverse", "smooth", "offset", "sync"];
 
 pub fn read(folder: &Path) -> Result<Animations> {
-    let files = files_in(folder, |extension| extension.eq_ignore_ascii_case(EXTENSION))?;
+    let mut files = files_in(folder, |extension| extension.eq_ignore_ascii_case(EXTENSION))?;
+    files.retain(|file| !is_copy(file));
     check_size(folder, &files)?;
     let mut animations: Vec<(String, _)> = Vec::with_capacity(files.len());
     for file in &files {
@@ -33,6 +34,18 @@ pub fn read(folder: &Path) -> Result<Animations> {
     Ok(Animations::with(animations))
 }
 
+/// Whether the file is a copy that a file manager has made, such as `fire (copy).animation`.
+fn is_copy(file: &Path) -> bool {
+    let name = file.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_copy = name.contains(" copy") || (name.contains(" (") && name.ends_with(')'));
+    if is_copy {
+        tracing::warn!(
+            "{} looks like a copy, and is passed over; to play it, give it a name of one word",
+            file.display()
+        );
+    }
+    is_copy
+}
 /// Refuses a folder that is too large before any of its files is read.
 fn check_size(folder: &Path, files: &[PathBuf]) -> Result<()> {
     if files.len() > ANIMATIONS {

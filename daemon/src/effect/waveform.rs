@@ -44,7 +44,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
-    /// Whether the effect's pixels take the place of a matrix's Text or Pixels. Otherwise the
+    /// Whether the effect's pixels take the place of the light's Text or Pixels. Otherwise the
     /// effect varies those.
     fn has_own_picture(&self) -> bool {
         false

@@ -104,6 +104,11 @@ impl StateSnapshot {
                 Err(refusal) => losses.push(refusal),
             }
         }
+        // A claim whose animation has gone would otherwise turn into steady light.
+        let played = self.values.effect.as_ref().is_some_and(|text| text.starts_with("play "));
+        if role == StateRole::Layer && played && state.effect.is_none() {
+            state.brightness = 0;
+        }
         if let Some(level) = self.on_brightness.filter(|_| state.brightness == 0) {
             state.on_brightness =
                 self.units.translation_to(spec).level(level).clamp(1, spec.max_brightness());

@@ -114,10 +114,29 @@ impl LightSpec {
     pub fn dot_count(&self) -> usize {
         self.on_off_layout().map_or(0, |layout| layout.cells.len() + layout.dots.len())
     }
+
     pub fn max_brightness(&self) -> u32 {
         self.gamma
             .last_step()
             .unwrap_or(self.on_off_layout().map_or(255, |_| DotMatrix::FULL.into()))
+    }
+
+    /// Reads a number of steps, or a percentage of the light's range. A share above 0 is at least
+    /// one step.
+    pub fn parse_brightness(&self, text: &str) -> Result<u32, String> {
+        let number = |text: &str| text.trim().parse().ok().filter(|&number: &f64| number >= 0.0);
+        let steps = match text.trim().strip_suffix('%') {
+            Some(percent) => number(percent).map(|percent| {
+                (percent * f64::from(self.max_brightness()) / 100.0).max((percent > 0.0).into())
+            }),
+            None => number(text),
+        };
+        steps.map(|steps| steps.round() as u32).ok_or_else(|| {
+            format!(
+                "{} is not a brightness; use a number, or 0% to 100%",
+                lumend_dbus::text::quoted(text)
+            )
+        })
     }
 
     /// The fraction of the full current that a Scale stands for. A Scale close to one of the

@@ -96,7 +96,7 @@ pub async fn follow_owners(
                             })
                             .await
                         }
-                        Err(zbus::Error::MethodError(..)) => {
+                        Err(zbus::Error::MethodError(..) | zbus::Error::FDO(_)) => {
                             if reporter.has_value() {
                                 sleep(grace).await;
                             }

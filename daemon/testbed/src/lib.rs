@@ -8,6 +8,7 @@ mod daemon;
 pub mod hostile;
 mod manual;
 mod message_bus;
+pub mod mock_service;
 mod process;
 pub mod raw;
 mod raw_client;

@@ -3,9 +3,9 @@
 use std::fs;
 use std::sync::Arc;
 
-use futures_util::StreamExt;
-use lumend_client::zbus::message::Type;
-use lumend_client::zbus::{Connection, MessageStream, ObjectPath, Variant};
+use lumend_testbed::mock_service::{UNIT_PATH, serve};
+
+use lumend_client::zbus::{Connection, Variant};
 use lumend_client::{ErrorKind, Lumend};
 use lumend_testbed::{Daemon, MessageBus, Run, assert_contains, eventually};
 use nix::sys::signal::Signal;
@@ -94,7 +94,7 @@ async fn neither_the_start_nor_a_shell_that_rewrites_a_file_makes_a_light_flash(
     becomes(&bus.client().await, "20").await;
     let log = daemon.log();
     let levels =
-        crate::messages(&log).into_iter().filter_map(|message| message.split_once(": 01 "));
+        crate::messages(&log).into_iter().filter_map(|message| message.split_once(" [01, "));
     let levels: Vec<_> = levels.map(|(_, levels)| &levels[..2]).collect();
     assert!(!levels.is_empty() && levels.iter().all(|&level| level == "ff"), "{levels:?} in {log}");
 }
@@ -122,29 +122,6 @@ async fn the_time_is_local_and_right_from_the_start() {
         command.env("TZ", "IST-5:30")
     });
     assert_eq!(daemon.shell("lumenctl input a; lumenctl input always").ok(), "+0530\ntrue");
-}
-
-/// Runs a service that answers `Get` with `value`, `LoadUnit` with the path of [`UNIT`], and all
-/// else with nothing.
-async fn serve(bus: &MessageBus, name: &str, value: Variant<'static>) -> Connection {
-    let connection = bus.connection().await;
-    let (mut calls, replies) = (MessageStream::from(&connection), connection.clone());
-    tokio::spawn(async move {
-        while let Some(Ok(call)) = calls.next().await {
-            let header = call.header();
-            let sent = match header.member().map(|member| member.as_str()) {
-                _ if call.message_type() != Type::MethodCall => Ok(()),
-                Some("Get") => replies.reply(&header, &value).await,
-                Some("LoadUnit") => {
-                    replies.reply(&header, &ObjectPath::try_from(UNIT.0).unwrap()).await
-                }
-                _ => replies.reply(&header, &()).await,
-            };
-            sent.unwrap();
-        }
-    });
-    connection.request_name(name).await.unwrap();
-    connection
 }
 
 const CHARGE: &str = "property = \"org.example.Power /battery org.example.Battery Charge\"";
@@ -219,11 +196,7 @@ async fn a_service_that_never_answers_holds_up_nothing() {
     complains(&bus.client().await, "answer").await;
 }
 
-const UNIT: (&str, &str, &str) = (
-    "/org/freedesktop/systemd1/unit/app_2eservice",
-    "org.freedesktop.systemd1.Unit",
-    "ActiveState",
-);
+const UNIT: (&str, &str, &str) = (UNIT_PATH, "org.freedesktop.systemd1.Unit", "ActiveState");
 
 #[tokio::test]
 async fn a_unit_is_followed_under_its_real_name() {

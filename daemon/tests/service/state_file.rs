@@ -18,6 +18,7 @@ fn restoring() -> String {
     BOARD
         .replace("colors =", "restore = true\ncolors =")
         .replace("bus = 3", "bus = 3\nrestore = true")
+        .replace("[input.phase]", "[input.phase]\nrestore = true")
         + "restore = true"
 }
 
@@ -48,6 +49,7 @@ async fn the_base_state_is_saved_on_exit_and_layers_and_other_lights_are_not() {
     ];
     lumend.apply(states).await.unwrap();
     lumend.scene("fault").await.unwrap().set_active(true).await.unwrap();
+    lumend.set_input("phase", "muted").await.unwrap();
     lumend.claim([("logo", level(1))], 0).await.unwrap().detach();
     drop(daemon);
     assert_eq!(file(&bus), FORMAT_3);
@@ -88,6 +90,10 @@ async fn assert_opens_whole(contents: &str) {
     let bus = bus_with(contents.as_bytes());
     let (daemon, lumend) = (start(&bus, &restoring()), bus.client().await);
     assert!(!daemon.log().contains("no longer suits"));
+    assert_eq!(
+        daemon.lumenctl(&["input", "phase"]).ok(),
+        if contents == FORMAT_3 { "muted" } else { "" }
+    );
     assert_eq!(
         [
             shown(&lumend, "logo").await,

@@ -39,7 +39,7 @@ pub fn read(
                     quoted(&light.name)
                 )));
             }
-            "brightness" => patch.brightness = Some(node.count()?),
+            "brightness" => patch.brightness = Some(brightness(node, light)?),
             "scale" => patch.scale = Some(node.number()?),
             "effect" => patch.effect = Some(node.text()?),
             "color" => patch.color = Some(color_text(node)?),
@@ -67,6 +67,15 @@ pub fn read(
     ConfiguredState::new(patch, light, role, animations).map_err(|refusal| table.error(refusal))
 }
 
+/// Reads a number of steps, or a percentage, which suits a kernel LED of any range.
+fn brightness(node: &Node, light: &LightSpec) -> Result<u32> {
+    match &node.value {
+        Value::Text(text) if text.ends_with('%') => {
+            light.parse_brightness(text).map_err(|reason| node.error(reason))
+        }
+        _ => node.count(),
+    }
+}
 /// TOML reads `0xff8000` without quotes as a number.
 fn color_text(node: &Node) -> Result<String> {
     match node.value {
@@ -91,10 +100,10 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
     })?;
     if colors.len() != light.pixels() {
         return Err(node.error(format!(
-            "it has {} colors, and {} has {} pixels",
-            colors.len(),
+            "{} has {} pixels; give a color for each, and not {}",
             quoted(&light.name),
-            light.pixels()
+            light.pixels(),
+            colors.len()
         )));
     }
     let outputs =

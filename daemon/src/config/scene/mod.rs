@@ -52,19 +52,20 @@ impl<'a> SceneReader<'a> {
     }
 
     pub fn read(&mut self, node: &Node) -> Result<SceneSpec> {
+        if let Some(key) = node.get("transparent") {
+            return Err(key.error("this key belongs to each light, as in leds.ring = { color = \"red\", transparent = true }"));
+        }
         let section = Section::new(node, &[KEYS])?;
         let fade_ms = section.read("fade", Node::duration)?;
         let dims = section.read("dim", |dim| self.dims(dim))?.unwrap_or_default();
         let states = match section.get("leds") {
-            None if !dims.is_empty() => Vec::new(),
-            _ => {
-                self.states(section.require("leds", "{ ring = { color = \"red\" } }")?, fade_ms)?
-            }
+            None => Vec::new(),
+            Some(leds) => self.states(leds, fade_ms)?,
         };
         if states.is_empty() && dims.is_empty() {
             let leds = section.get("leds").unwrap_or(node);
             return Err(leds.error(
-                "the scene names no light; add a line such as leds.ring = { color = \"red\" }",
+                "the scene names no light; add a line such as leds.ring = { color = \"red\" }, or dim = 0.1",
             ));
         }
         let lifetime = Lifetime {
@@ -117,6 +118,14 @@ impl<'a> SceneReader<'a> {
     ) -> Result<Vec<(String, ConfiguredState)>> {
         let mut states = Vec::new();
         for (light, node) in self.match_lights(leds.entries()?)? {
+            if let Some(key) = ["fade-out", "timeout", "once", "dim", "when", "priority"]
+                .iter()
+                .find_map(|key| node.get(key))
+            {
+                return Err(key.error(
+                    "this key belongs to the scene as a whole; move it out of the light's table",
+                ));
+            }
             let section = Section::new(node, &[light::STATE_KEYS, &["fade", "transparent"]])?;
             let patch = Patch {
                 fade_ms: section.read("fade", Node::duration)?.or(fade_ms),

@@ -36,8 +36,7 @@ impl FilledIn {
         animations: &Animations,
     ) -> Result<(), String> {
         if placeholder.key == PlaceholderKey::Dim {
-            let factor =
-                number_or_percentage(text, 1.0).filter(|factor| (0.0..=1.0).contains(factor));
+            let factor = number_or_percentage(text).filter(|factor| (0.0..=1.0).contains(factor));
             self.dims.insert(
                 light.name.clone(),
                 factor.ok_or_else(|| format!("{} is not a dim from 0 to 1", quoted(text)))?,
@@ -64,13 +63,7 @@ fn with_text(
     match key {
         PlaceholderKey::Text => patch.text = Some(text.into()),
         PlaceholderKey::Color => patch.color = Some(text.into()),
-        PlaceholderKey::Brightness => {
-            let level = number_or_percentage(text, light.max_brightness().into())
-                .filter(|&level| level >= 0.0);
-            patch.brightness =
-                Some(level.ok_or_else(|| format!("{} is not a brightness", quoted(text)))?.round()
-                    as u32);
-        }
+        PlaceholderKey::Brightness => patch.brightness = Some(light.parse_brightness(text)?),
         // A space in the value would let it add keys of its own.
         PlaceholderKey::OfEffect(key) if text.split_whitespace().count() != 1 => {
             return Err(format!("{key} takes one word, and not {}", quoted(text)));
@@ -87,10 +80,10 @@ fn with_text(
         .map_err(|refusal| refusal.message)
 }
 
-fn number_or_percentage(text: &str, whole: f64) -> Option<f64> {
+fn number_or_percentage(text: &str) -> Option<f64> {
     text.trim()
         .strip_suffix('%')
-        .map_or(as_number(text), |percent| Some(as_number(percent)? * whole / 100.0))
+        .map_or(as_number(text), |percent| Some(as_number(percent)? / 100.0))
 }
 
 impl Engine {

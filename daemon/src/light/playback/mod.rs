@@ -266,8 +266,8 @@ impl Playback {
     /// rendered.
     pub fn is_blank(&self, spec: &LightSpec) -> bool {
         let LightState { intensity, pixels, text, dots, .. } = &self.state;
+        let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
         if spec.matrix_layout().is_some() {
-            let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
             return pixels.is_empty()
                 && text.is_empty()
                 && dots.is_empty()
@@ -278,7 +278,7 @@ impl Playback {
             .waveform
             .as_ref()
             .is_some_and(|waveform| waveform.rgb(0).or(waveform.background()).is_some());
-        let colors = if pixels.is_empty() { &intensity[..] } else { pixels };
+        let colors = if pixels.is_empty() || has_own_picture { &intensity[..] } else { pixels };
         !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
     }
 

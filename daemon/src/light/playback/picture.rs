@@ -20,13 +20,15 @@ impl Playback {
         let colors = spec.outputs_per_pixel();
         let background =
             waveform.and_then(Waveform::background).map(|rgb| spec.format.intensities_for(rgb));
+        let has_own_picture = waveform.is_some_and(Waveform::has_own_picture);
         let mut intensities = [Intensity { steady: 0, lit: 0, unlit: 0 }; LedColor::ALL.len()];
         // `pixel` counts in the picture, and `wired_as` in the order of the light's outputs.
         let mut visit_pixel = |pixel: usize, wired_as: usize, picture_value: u8| {
             let of_effect = waveform
                 .and_then(|waveform| waveform.rgb(pixel))
                 .map(|rgb| spec.format.intensities_for(rgb));
-            let of_state = self.intensities(spec, pixel);
+            let of_state =
+                if has_own_picture { &self.state.intensity } else { self.intensities(spec, pixel) };
             for (color, intensity) in intensities[..colors].iter_mut().enumerate() {
                 let part_of = |mix: &[u8]| match spec.is_on_off(wired_as * colors + color) {
                     true => 255 * u8::from(is_major_part(mix[color], mix)),

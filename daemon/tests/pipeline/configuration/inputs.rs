@@ -66,7 +66,9 @@ fn a_new_value_does_not_restart_the_effect() {
 
 #[test]
 fn a_value_that_does_not_fit_leaves_the_last_good_one_and_never_becomes_a_key() {
-    let text = board("[scene.s]\nactive = true\nleds.c_1 = { effect = \"meter value={a}\" }");
+    let text = board(
+        "[scene.s]\nactive = true\nleds.bar = { effect = \"meter value={a}\" }\n[led.bar]\noutputs = \"c:1-2\"",
+    );
     let mut rig = Rig::new(&text);
     rig.set_input("a", "1");
     let error = |rig: &Rig| rig.engine.input_named("a").unwrap().last_error.clone();
@@ -74,10 +76,10 @@ fn a_value_that_does_not_fit_leaves_the_last_good_one_and_never_becomes_a_key() 
         rig.set_input("a", misfit);
         assert!(error(&rig).starts_with("its value does not fit scene s"), "{misfit}");
         rig.reload(&text);
-        assert_eq!(rig.shown("c_1"), [255]);
+        assert_eq!(rig.shown("bar"), [255; 2]);
     }
-    rig.set_input("a", "0%");
-    assert_eq!((rig.shown("c_1"), error(&rig)), (vec![0], String::new()));
+    rig.set_input("a", "50%");
+    assert_eq!((rig.shown("bar"), error(&rig)), (vec![255, 0], String::new()));
 }
 
 #[test]

@@ -160,6 +160,7 @@ fn the_clock_shows_the_time_then_the_temperature_and_follows_the_light() {
     for (lux, dim) in [("50", 0.4), ("51", 0.4), ("0", 0.05), ("", 1.0)] {
         rig.report(&[("daylight", lux)]);
         rig.run_for(1100);
-        assert!((f64::from(peak(&mut rig, "display", 10)) / 255.0 - dim).abs() < 0.01, "{lux}");
+        let (_, dot) = rig.sim(0).lit()[0];
+        assert!((dot.level - dim).abs() < 0.01, "{lux}");
     }
 }

@@ -195,13 +195,14 @@ fn netdev_follows_a_device_that_comes_and_goes() {
         let before = std::mem::replace(&mut rig.system.0.borrow_mut().eth0, eth0);
         if before.is_some() != eth0.is_some() {
             rig.engine.links_changed();
+            rig.step();
         }
         wake_ups(&mut rig, until)
     };
-    assert_eq!(next(network(5, 5), 500), [(0, 0), (500, 255)]);
-    assert_eq!(next(network(5, 9), 600), [(500, 255), (600, 255)]);
-    assert_eq!(next(network(6, 9), 800), [(600, 255), (700, 0), (750, 255), (800, 255)]);
-    assert_eq!(next(None, 1400), [(800, 255), (900, 0), (1400, 0)]);
+    assert_eq!(next(network(5, 5), 200), [(0, 255), (100, 255), (200, 255)]);
+    assert_eq!(next(network(5, 9), 300), [(200, 255), (300, 255)]);
+    assert_eq!(next(network(6, 9), 500), [(300, 255), (400, 0), (450, 255), (500, 255)]);
+    assert_eq!(next(None, 1400), [(500, 0)]);
 }
 
 #[test]

@@ -267,11 +267,25 @@ fn search_output_ranges() {
 fn search_configurations() {
     let manual = include_str!("../../../../docs/configuration.md").split("```toml").skip(1);
     let manual: String = manual.map(|block| block.split("```").next().unwrap()).collect();
-    let samples = [include_str!("../../../../packaging/demo/board.toml"), &manual];
-    search_texts("accepted configurations", (150, 200_000), |dice| {
+    let samples = [
+        &manual,
+        include_str!("../../../../packaging/demo/board.toml"),
+        include_str!("../../../../packaging/examples/voice-assistant.toml"),
+        include_str!("../../../../packaging/examples/appliance.toml"),
+        include_str!("../../../../packaging/examples/clock.toml"),
+    ];
+    search_texts("accepted configurations", (150, 60_000), |dice| {
         match Config::parse(&mutated(dice.pick(&samples), dice), "f.toml") {
             Ok(Config { setup, .. }) => {
-                run_briefly(&mut Engine::new(setup, Box::new(FakeSystem::default()), 0))
+                let mut engine = Engine::new(setup, Box::new(FakeSystem::default()), 0);
+                let inputs: Vec<_> = engine.inputs().map(|input| input.id).collect();
+                for _ in 0..3 {
+                    engine.report_inputs(
+                        inputs.iter().map(|&id| (id, Ok(dice.pick(&VALUES).into()))),
+                        0,
+                    );
+                }
+                run_briefly(&mut engine);
             }
             Err(error) => {
                 assert!(error.to_string().starts_with("f.toml:"), "{error}");

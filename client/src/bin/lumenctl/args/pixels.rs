@@ -51,7 +51,7 @@ impl Pixels {
                 let (given, count) = (colors.len(), outputs::pixel_count(light));
                 ensure!(
                     given == count,
-                    "--pixels has {given} colors, and {} has {count} pixels",
+                    "{} has {count} pixels; give --pixels a color for each, and not {given}",
                     light.name
                 );
                 return Ok(outputs::values_from_colors(light, colors));

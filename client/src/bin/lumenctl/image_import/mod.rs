@@ -45,15 +45,20 @@ pub fn import(path: &Path, light: &LightInfo, options: ImportOptions) -> Result<
     Ok(Clip::Animation(animation))
 }
 
-/// Parses the file as an animation. The result is `None` if it is no animation, and its name does
-/// not say that it is.
+/// Parses the file as an animation. The result is `None` if it is no animation, and neither its
+/// name nor any line says that it is meant as one.
 fn as_animation(path: &Path, bytes: &[u8]) -> Result<Option<Animation>> {
     if image::guess_format(bytes).is_ok() {
         return Ok(None);
     }
     let (encoding, bytes) = Encoding::of(bytes);
-    match Animation::parse(&encoding.decode_lossy(bytes)) {
-        Err(error) if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION)) => {
+    let text = encoding.decode_lossy(bytes);
+    let has_frame_line = text.lines().any(|line| Animation::parse(line).is_ok());
+    match Animation::parse(&text) {
+        Err(error)
+            if has_frame_line
+                || path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION)) =>
+        {
             Err(error.into())
         }
         parsed => Ok(parsed.ok()),

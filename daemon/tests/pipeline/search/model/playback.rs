@@ -238,7 +238,8 @@ impl Playback {
         brightness: Option<f64>,
         from: Option<&Subpixels<f64>>,
     ) -> Subpixels<f64> {
-        let (gamma, pixels) = (light.gamma(), self.pixels(light));
+        let (gamma, pixels) =
+            (light.gamma(), self.pixels(light).filter(|_| !self.wave().is_animation()));
         let picture = f64::from(
             !light.is_gray() || self.set.has_text == Some(true) || self.wave().is_animation(),
         );

@@ -155,7 +155,9 @@ impl Player<'_> {
     }
 }
 
-/// The state in which `light` shows one frame as the effect `play` would.
+/// The state in which `light` shows one frame as the effect `play` would. Where the frame's level
+/// takes the place of Brightness, it counts from the maximum, so that each run does not start from
+/// the last one's end.
 fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
     let pixels: Vec<_> = pixels.iter().copied().cycle().take(outputs::pixel_count(light)).collect();
     let scaled = |value: u32, level: u8| (value * u32::from(level)).div_ceil(255);
@@ -164,7 +166,7 @@ fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
     match &light.color {
         color if is_one_pixel && (color.is_none() || clip.takes_lights_color()) => {
             let level = pixels[0].into_iter().max().unwrap_or(0);
-            return State::new().brightness(scaled(light.on_brightness, level));
+            return State::new().brightness(scaled(light.max_brightness, level));
         }
         Some(color) if clip.takes_lights_color() => {
             let tinted = |&[level, ..]: &[u8; 3]| {
@@ -173,8 +175,14 @@ fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
             values = pixels.iter().flat_map(tinted).collect();
         }
         _ if light.matrix.as_ref().is_some_and(|matrix| matrix.depth == 1) => {
-            let half = values.iter().max().map_or(0, |peak| peak.div_ceil(2));
-            values.iter_mut().filter(|value| **value < half).for_each(|value| *value = 0);
+            let peak = values.iter().copied().max().unwrap_or(0);
+            values
+                .iter_mut()
+                .filter(|value| **value < peak.div_ceil(2))
+                .for_each(|value| *value = 0);
+            if matches!(clip, Clip::Animation(_)) && peak > 0 {
+                return State::new().pixels(values).brightness(scaled(light.max_brightness, peak));
+            }
         }
         _ => {}
     }
