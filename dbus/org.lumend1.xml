@@ -147,7 +147,7 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
     <!-- What the light puts out now, Scale included, from 0 to 255: one byte for each output, or
-         for each pixel of a matrix. It is read back from a simulated chip. For a real one it is what
+         on a matrix the same layout as Pixels. It is read back from a simulated chip. For a real one it is what
          the chip was told, or 0 while that is offline. To follow it, use AwaitShown. -->
     <property name="Shown" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
@@ -168,7 +168,7 @@
     <signal name="Finished"/>
   </interface>
 
-  <!-- Lights with colors. -->
+  <!-- Every light that has colors, whether it is one LED, a strip or a matrix. -->
   <interface name="org.lumend1.Color">
     <!-- The colors of one pixel, in wiring order. -->
     <property name="Colors" type="as" access="read">
@@ -216,7 +216,7 @@
     <property name="Layout" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- In the shape of Pixels: 0 where there is no LED, as between digits. -->
+    <!-- One byte for each pixel, row by row. It is 0 where there is no LED, as between digits. -->
     <property name="Present" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
@@ -226,11 +226,12 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;uint&gt;"/>
     </property>
-    <!-- One byte for each pixel, row by row; 0 is off. Setting it clears Text. -->
+    <!-- One byte for each pixel, row by row; 0 is off. A matrix with colors has one byte for each
+         of its Colors in each pixel. Setting it clears Text. -->
     <property name="Pixels" type="ay" access="readwrite">
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
-    <!-- Any Unicode text. Setting it clears Pixels. What does not fit is cropped, unless the effect is
+    <!-- Any Unicode text. On a matrix with colors it shows in the Color. Setting it clears Pixels. What does not fit is cropped, unless the effect is
          `scroll`; a new text then takes over where the old one is. -->
     <property name="Text" type="s" access="readwrite"/>
     <!-- One byte for each decimal point, from left to right; 0 is off. -->

@@ -168,14 +168,14 @@ pub trait Matrix {
     /// rows are segments a to g and the point.
     #[zbus(property(emits_changed_signal = "const"))]
     fn layout(&self) -> Result<String>;
-    /// One byte for each pixel, in the order of Pixels. It is 0 where there is no LED, as between
+    /// One byte for each pixel, row by row. It is 0 where there is no LED, as between
     /// digits.
     #[zbus(property(emits_changed_signal = "const"))]
     fn present(&self) -> Result<Vec<u8>>;
     /// The first column of the tile that each decimal point belongs to.
     #[zbus(property(emits_changed_signal = "const"))]
     fn dot_columns(&self) -> Result<Vec<u32>>;
-    /// One byte for each pixel, row by row; 0 is off.
+    /// One byte for each pixel, or for each color of each pixel, row by row; 0 is off.
     #[zbus(property)]
     fn pixels(&self) -> Result<Vec<u8>>;
     #[zbus(property)]

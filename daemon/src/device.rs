@@ -16,6 +16,7 @@ const KERNEL_LED_MODEL: &str = "kernel-led";
 
 /// One device, as the configuration describes it.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "most devices are chips")]
 pub enum DeviceSpec {
     Chip(ChipSpec),
     KernelLed(KernelLedSpec),

@@ -264,3 +264,13 @@ test("an input can be set, by a button or by typing, and its scene follows", asy
   lumenctl("input", "phase", "");
   await eventually(() => page.getByLabel("Value of phase").inputValue(), "idle");
 });
+
+test("a color matrix is painted in the brush's color", async (t) => {
+  const { page, tile, controls } = await setUp(t);
+  await tile("tile").click();
+  await controls.getByLabel("Brush color").fill("#0080ff");
+  await controls.getByRole("application").focus();
+  await page.keyboard.press("ArrowDown");
+  await page.keyboard.press("Space");
+  await eventually(() => shown("tile").slice(12, 21), [0, 0, 0, 0, 128, 255, 0, 0, 0]);
+});

@@ -204,3 +204,22 @@ fn white_on_black_keeps_a_frame_at_its_edge_and_the_thickness_of_its_lines() {
     let bar = drawing(WHITE, BLACK, |x, _| (21..33).contains(&x));
     assert_eq!(shown(&daemon, bar, ""), ["..#........"; 5].join("/"));
 }
+
+#[test]
+fn a_color_matrix_shows_a_picture_in_full_color_and_a_text_in_its_own() {
+    let daemon = lumend_testbed::Daemon::start("[board.m]\nmodel = \"rgb-matrix-5x5\"\nbus = 1");
+    let color_at = |x: u32, y: u32| image::Rgb([50 * x as u8, 40, 50 * y as u8]);
+    image::RgbImage::from_fn(5, 5, color_at).save(daemon.bus.scratch("gradient.png")).unwrap();
+    let shown_after = |script: &str| {
+        let shown = daemon.shell(&format!("{script}; lumenctl get m shown")).ok();
+        shown.split_whitespace().map(|level| level.parse().unwrap()).collect::<Vec<u8>>()
+    };
+    let gradient: Vec<_> = (0..25).flat_map(|at| color_at(at % 5, at / 5).0).collect();
+    assert_eq!(shown_after("lumenctl image m gradient.png"), gradient);
+    assert_eq!(shown_after("lumenctl set m --pixels navy"), [0, 0, 128].repeat(25));
+    let letter = shown_after("lumenctl set m --text T --color '#ff8000'");
+    assert!(
+        letter.starts_with(&[255, 128, 0].repeat(3)) && letter.ends_with(&[0; 3]),
+        "{letter:?}"
+    );
+}

@@ -26,6 +26,9 @@ pub struct Features {
     pub write_mode: WriteMode,
     /// Whether a shutdown resets the chip's global dimmer to full.
     pub loses_dimmer: bool,
+    /// Whether the chip may show garbage after a loss of power. It is then refreshed even while it
+    /// is dark.
+    pub may_power_up_lit: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +48,8 @@ pub enum CurrentSource {
     /// A register sets it, to one of the `choices`, which are indexed by register code. The chip
     /// powers up with the first, and lumend sets `initial` unless the configuration gives another.
     Register { choices: &'static [Milliamps], initial: Coded<Milliamps> },
+    /// No source gives the current in mA, so it can be neither limited nor estimated.
+    Unknown,
 }
 
 #[derive(Debug)]
@@ -72,6 +77,7 @@ impl Features {
             has_clock_pin: false,
             write_mode: WriteMode::Burst,
             loses_dimmer: false,
+            may_power_up_lit: false,
         }
     }
 
@@ -79,7 +85,7 @@ impl Features {
     pub fn currents(&self) -> &'static [Milliamps] {
         match self.current {
             CurrentSource::Register { choices, .. } => choices,
-            CurrentSource::Resistor { .. } => &[],
+            CurrentSource::Resistor { .. } | CurrentSource::Unknown => &[],
         }
     }
 

@@ -27,7 +27,8 @@ pub(super) struct Protocol {
     ///
     /// If the old frame is in doubt, the first message brightens nothing.
     pub show: Show,
-    pub reset_register: Option<u8>,
+    /// The registers and values that reset the chip. The list is empty if it cannot be reset.
+    pub reset_writes: &'static [[u8; 2]],
     /// The register that starts all breaths from their beginning, on a chip that can breathe.
     pub start_register: Option<u8>,
     /// The number of register pages that the driver uses.
@@ -35,8 +36,8 @@ pub(super) struct Protocol {
 }
 
 impl Protocol {
-    pub const fn plain(show: Show, reset_register: Option<u8>) -> Self {
-        Self { show, reset_register, start_register: None, pages: 1 }
+    pub const fn plain(show: Show, reset_writes: &'static [[u8; 2]]) -> Self {
+        Self { show, reset_writes, start_register: None, pages: 1 }
     }
 }
 

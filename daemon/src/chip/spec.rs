@@ -37,6 +37,8 @@ pub struct ChipSpec {
     pub mark_line: Option<LineSpec>,
     /// The SCL rate at which a simulator takes its messages. Without one they take no time.
     pub simulated_hz: Option<u32>,
+    /// The models of the boards that are easily mistaken for the one that this chip is on.
+    pub lookalikes: Vec<String>,
 }
 
 /// The reason why clients may not switch a chip's audio input on.
@@ -87,6 +89,7 @@ impl ChipSpec {
             clock: ClockSource::Own,
             mark_line: None,
             simulated_hz: None,
+            lookalikes: Vec::new(),
         }
     }
 
@@ -112,6 +115,7 @@ impl ChipSpec {
                 Some(millivolts / f64::from(self.r_ext_ohms?))
             }
             CurrentSource::Register { .. } => Some(self.settings.current_ma()),
+            CurrentSource::Unknown => None,
         }
     }
 
@@ -156,7 +160,7 @@ impl ChipSpec {
         let (features, settings) = (self.features(), frame.settings);
         let full = match features.current {
             _ if !frame.is_running() => return 0.0,
-            CurrentSource::Resistor { .. } => 1.0,
+            CurrentSource::Resistor { .. } | CurrentSource::Unknown => 1.0,
             _ if settings.audio.enabled && features.audio_overrides_current() => {
                 features.highest_current().as_f64()
             }
@@ -173,7 +177,9 @@ impl ChipSpec {
     /// The current in mA that one unit of [`Self::load`] stands for, or 0 if that is unknown.
     pub fn ma_per_load(&self) -> f64 {
         match self.features().current {
-            CurrentSource::Resistor { .. } => self.full_current_ma().unwrap_or(0.0),
+            CurrentSource::Resistor { .. } | CurrentSource::Unknown => {
+                self.full_current_ma().unwrap_or(0.0)
+            }
             CurrentSource::Register { .. } => 1.0,
         }
     }

@@ -7,14 +7,26 @@ use super::syntax::node::{Node, Value};
 use super::syntax::section::Section;
 use super::{Result, light};
 
-const PRESETS: [(&str, &str); 7] = [
-    ("led-shim", include_str!("../../boards/led-shim.toml")),
-    ("ltp305", include_str!("../../boards/ltp305.toml")),
-    ("matrix-11x7", include_str!("../../boards/matrix-11x7.toml")),
-    ("micro-dot-phat", include_str!("../../boards/micro-dot-phat.toml")),
-    ("piglow", include_str!("../../boards/piglow.toml")),
-    ("scroll-phat", include_str!("../../boards/scroll-phat.toml")),
-    ("scroll-phat-hd", include_str!("../../boards/scroll-phat-hd.toml")),
+macro_rules! preset {
+    ($file:literal) => {
+        include_str!(concat!("../../boards/", $file, ".toml"))
+    };
+}
+
+const PRESETS: &[(&str, &str)] = &[
+    ("charlieplex-16x9", preset!("charlieplex-16x9")),
+    ("charlieplex-bonnet", preset!("charlieplex-bonnet")),
+    ("gfx-hat", preset!("gfx-hat")),
+    ("led-shim", preset!("led-shim")),
+    ("ltp305", preset!("ltp305")),
+    ("matrix-11x7", preset!("matrix-11x7")),
+    ("micro-dot-phat", preset!("micro-dot-phat")),
+    ("piglow", preset!("piglow")),
+    ("rgb-matrix-13x9", preset!("rgb-matrix-13x9")),
+    ("rgb-matrix-5x5", preset!("rgb-matrix-5x5")),
+    ("scroll-hat-mini", preset!("scroll-phat-hd")),
+    ("scroll-phat", preset!("scroll-phat")),
+    ("scroll-phat-hd", preset!("scroll-phat-hd")),
 ];
 
 /// The chip and light tables that a board stands for, as if the user had written them out.
@@ -22,6 +34,8 @@ pub struct BoardTables {
     pub chips: Vec<Node>,
     pub light: Node,
     pub is_matrix: bool,
+    /// The models of the boards that are easily mistaken for this one.
+    pub lookalikes: Vec<String>,
 }
 
 pub fn expand(board: &Node) -> Result<BoardTables> {
@@ -33,10 +47,10 @@ pub fn expand(board: &Node) -> Result<BoardTables> {
     };
     let section = section_with(&[matrix::SHARED_KEYS, led::SHARED_KEYS].concat())?;
     let mut preset =
-        Node::parse(section.require("model", "\"scroll-phat\"")?.word(&PRESETS)?, "preset")?;
+        Node::parse(section.require("model", "\"scroll-phat\"")?.word(PRESETS)?, "preset")?;
     section.require("bus", "1")?;
     preset.relocate(&board.origin);
-    let preset = Section::new(&preset, &[&["chip", "led", "matrix"]])?;
+    let preset = Section::new(&preset, &[&["chip", "led", "matrix", "looks-like"]])?;
 
     let adopt = |table: &Node, name: String, keys: &[&[&str]]| {
         let overrides = keys.concat().iter().filter_map(|key| section.get(key)).cloned().collect();
@@ -62,7 +76,8 @@ pub fn expand(board: &Node) -> Result<BoardTables> {
     let mut light =
         adopt(table, board.key.to_string(), &[own_keys, light::KEYS, light::STATE_KEYS]);
     prefix_chips(&mut light, &board.key);
-    Ok(BoardTables { chips: chips.collect(), light, is_matrix })
+    let lookalikes = preset.read("looks-like", |node| node.list(Node::text))?.unwrap_or_default();
+    Ok(BoardTables { chips: chips.collect(), light, is_matrix, lookalikes })
 }
 
 /// Puts the board's name before the chip names in a preset's light. Each `source` or `outputs` text

@@ -66,14 +66,20 @@ fn read(node: &Node) -> Result<InputSpec> {
     if let Some(key) = section.get("map").or(section.get("step")).filter(|_| gives_no_number) {
         return Err(key.error("this source gives no number; remove this line"));
     }
+    let restore = section.flag("restore")?;
+    if let Some(key) = section.get("restore").filter(|_| restore && source.is_some()) {
+        key.warn(
+            "this has no effect, since the input takes its value from its source at each start",
+        );
+    }
     Ok(InputSpec {
+        restore: restore && source.is_none(),
         name: node.key.to_string(),
         poll_ms: section.read("poll", |node| poll(node, source.as_ref()))?,
         source,
         filter,
         default: section.read("default", default)?.unwrap_or_default(),
         timeout_ms: section.read("timeout", Node::duration)?.filter(|&millis| millis > 0),
-        restore: section.flag("restore")?,
     })
 }
 

@@ -110,20 +110,26 @@ impl Config {
         let mut chip_nodes = root.tables("chip")?.to_vec();
         let (mut led_nodes, mut matrix_nodes) =
             (root.tables("led")?.to_vec(), root.tables("matrix")?.to_vec());
-        let mut boards = supply::Boards::new();
+        let (mut boards, mut lookalikes_by_chip) =
+            (supply::Boards::new(), vec![Vec::new(); chip_nodes.len()]);
         for node in root.tables("board")? {
             chip::check_count(&chip_nodes)?;
-            let board::BoardTables { chips, light, is_matrix } = board::expand(node)?;
+            let board::BoardTables { chips, light, is_matrix, lookalikes } = board::expand(node)?;
             boards.push((
                 node.key.to_string(),
                 chips.iter().map(|chip| chip.key.to_string()).collect(),
             ));
             chip_nodes.extend(chips);
+            lookalikes_by_chip.resize(chip_nodes.len(), lookalikes);
             if is_matrix { &mut matrix_nodes } else { &mut led_nodes }.push(light);
         }
 
         NameRegistry::default().add_all(&chip_nodes)?;
         let mut chips = chip::read_all(&chip_nodes)?;
+        chips
+            .iter_mut()
+            .zip(lookalikes_by_chip)
+            .for_each(|(chip, lookalikes)| chip.lookalikes = lookalikes);
         NameRegistry::default().add_all(root.tables("supply")?)?;
         for node in root.tables("supply")? {
             supply::read(node, &mut chips, &boards)?;

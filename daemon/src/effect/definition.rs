@@ -13,6 +13,9 @@ pub struct LightInfo {
     pub kind: Kind,
     pub max_brightness: u32,
     pub pixels: usize,
+    /// The number of places along the light, for a bar or a gradient. Each is a column of a matrix,
+    /// or else one pixel.
+    pub columns: usize,
     /// The number of outputs in each pixel.
     pub colors: usize,
     /// The breaths that the light's chip can run. It is `None` unless the whole light is on one

@@ -118,6 +118,9 @@ fn choices(operand: &str, clause: &str) -> Result<Vec<String>, String> {
             None if text.is_empty() => {
                 Err(format!("{} lacks a value; write \"\" for an empty one", quoted(clause)))
             }
+            None if text.contains("||") => {
+                Err(format!("{} has ||; write or between the values", quoted(clause)))
+            }
             None if text.contains(OPERATOR_CHARS) => Err(format!(
                 "{} is about more than one input; \"or\" joins values, so give each input a scene of its own",
                 quoted(clause)
@@ -169,6 +172,7 @@ mod tests {
             "not a = 1",
             "a or b",
             "a = 1 and b",
+            "a = 1 || 2",
             "a = 1 or b = 2",
         ] {
             assert!(Clause::parse(text).is_err(), "{text}");

@@ -10,7 +10,8 @@ pub const POINT: usize = 7;
 /// row are 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cell {
-    /// The position of the LED's output among the light's outputs.
+    /// The position of the LED's output among the light's outputs. On a matrix with colors, the
+    /// outputs of one pixel count as one here.
     pub output: u16,
     pub column: u8,
     pub row: u8,
@@ -123,7 +124,7 @@ impl MatrixLayout {
     }
 
     /// The layout of a matrix whose pixels are the light's PWM outputs, row by row.
-    pub fn gray(across: usize, down: usize, orientation: Orientation) -> Result<Self, String> {
+    pub fn of_rows(across: usize, down: usize, orientation: Orientation) -> Result<Self, String> {
         check_span(across, down)?;
         let (width, height, places) = orientation.places((across, down));
         let cells = places.map(|(x, y)| Some(Cell::of_channel(y * across + x))).collect();

@@ -177,11 +177,17 @@ impl Patch {
                 .map_or(Ok(()), |pixels| set_strip_pixels(state, spec, pixels));
         };
         if self.pixels.is_some() || self.text.is_some() {
-            let size = format!("{} rows of {}", layout.height, layout.width);
+            let size = match spec.colors().len() {
+                0 | 1 => format!("{} rows of {}", layout.height, layout.width),
+                colors => format!(
+                    "{} rows of {} pixels, each with {colors} colors",
+                    layout.height, layout.width
+                ),
+            };
             state.pixels = on_and_off(
                 "Pixels",
                 self.pixels.as_deref().unwrap_or(&[]),
-                layout.cells.len(),
+                layout.cells.len() * spec.outputs_per_pixel(),
                 &size,
             )?;
             state.text = checked_text(self.text.as_deref().unwrap_or(""))?;

@@ -153,6 +153,11 @@ impl LightSpec {
             kind: self.kind(),
             max_brightness: self.max_brightness(),
             pixels: self.pixels(),
+            columns: self
+                .matrix_layout()
+                .map(|layout| layout.width)
+                .filter(|&width| width > 1)
+                .unwrap_or(self.pixels()),
             colors: self.outputs_per_pixel(),
             breath_support: self.breath_support,
             has_segments: self.geometry.is_segments(),

@@ -23,7 +23,7 @@ enum LevelSource {
 
 impl Pipeline {
     /// The levels from 0 to 255 that a light puts out. There is one for each output, or on a matrix
-    /// one for each pixel and then one for each decimal point.
+    /// one for each color of each pixel and then one for each decimal point.
     pub fn shown(&self, light: &Light) -> Vec<u8> {
         let mut by_chip = BTreeMap::new();
         light
@@ -50,11 +50,16 @@ impl Pipeline {
                 let expected = self.engine.expected_levels(light, self.clock.millis());
                 let levels: Vec<_> =
                     light.spec.outputs.iter().zip(sources).zip(expected).map(level).collect();
-                let of_cell =
-                    |cell: Option<Cell>| cell.map_or(0.0, |cell| levels[usize::from(cell.output)]);
+                let colors = light.spec.outputs_per_pixel();
+                let of_cell = |cell: Option<Cell>| {
+                    let levels = &levels;
+                    (0..colors).map(move |color| {
+                        cell.map_or(0.0, |cell| levels[usize::from(cell.output) * colors + color])
+                    })
+                };
                 light.spec.matrix_layout().map_or_else(
                     || levels.clone(),
-                    |layout| layout.cells_and_dots().map(of_cell).collect(),
+                    |layout| layout.cells_and_dots().flat_map(of_cell).collect(),
                 )
             }
         };

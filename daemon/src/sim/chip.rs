@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use nix::errno::Errno;
 
 use super::models::{
-    Inputs, Led, LedOutput, Mark, SimModel, fl323x, fl3193, fl3196, fl3218, fl3730, fl3731,
+    Inputs, Led, LedOutput, Mark, SimModel, fl323x, fl3193, fl3196, fl3218, fl3730, fl3731, fl3741,
 };
 use crate::clock::Clock;
 use crate::fault::Fault;
@@ -15,8 +15,15 @@ use crate::lock::lock;
 const VIOLATIONS_KEPT: usize = 16;
 
 /// Each function builds the models of one family, and returns `None` for any other model.
-const FAMILIES: &[Build] =
-    &[fl323x::build, fl3218::build, fl3196::build, fl3193::build, fl3730::build, fl3731::build];
+const FAMILIES: &[Build] = &[
+    fl323x::build,
+    fl3218::build,
+    fl3196::build,
+    fl3193::build,
+    fl3730::build,
+    fl3731::build,
+    fl3741::build,
+];
 type Build = fn(&str) -> Option<Box<dyn SimModel>>;
 
 /// The faults that a test injects into a simulated chip.

@@ -40,7 +40,16 @@ async fn try_to_follow(
             .ok()
             .flatten()
             .or_else(|| TimeZone::posix(variable.as_deref()?).ok())
-            .unwrap_or(TimeZone::UTC);
+            .unwrap_or_else(|| {
+                if let Some(name) =
+                    variable.as_ref().filter(|name| !["", "UTC"].contains(&name.as_str()))
+                {
+                    tracing::warn!(
+                        "TZ names no known time zone, so UTC is used in place of {name}"
+                    );
+                }
+                TimeZone::UTC
+            });
         loop {
             let now =
                 Timestamp::from_second(Timestamp::now().as_second()).map_err(io::Error::other)?;

@@ -168,3 +168,20 @@ pub fn layer_name(path: &str, snapshot: &Snapshot) -> String {
         _ => "base".into(),
     }
 }
+
+/// Warns if a matrix has no text or effect that would take its new color.
+pub fn if_matrix_has_nothing_to_color<'a>(
+    lights: &[&'a LightInfo],
+    effect: impl Fn(&'a LightInfo) -> &'a str,
+) {
+    let has_nothing = |light: &&&'a LightInfo| {
+        light.matrix.as_ref().is_some_and(|matrix| matrix.text.is_empty())
+            && !crate::matrix_text::hides_picture(effect(light), light)
+    };
+    if let Some(light) = lights.iter().find(has_nothing) {
+        warn(&format!(
+            "the color of {} shows in its text, a meter or a gray animation; to fill it, use --pixels COLOR",
+            light.name
+        ));
+    }
+}

@@ -56,9 +56,9 @@ pub fn is_scroll(effect: &str) -> bool {
     effect.starts_with("scroll")
 }
 
-/// Whether `effect` plays an animation, which hides the light's own Text and Pixels.
-pub fn is_animation(effect: &str) -> bool {
-    effect.starts_with("play ")
+/// Whether `effect` draws a picture of its own, which hides the light's Text and Pixels.
+pub fn hides_picture(effect: &str, light: &LightInfo) -> bool {
+    effect.starts_with("play ") || (light.matrix.is_some() && effect.starts_with("meter"))
 }
 
 /// Makes `state` end the light's effect. It needs a `brightness`, since the light would otherwise
@@ -151,8 +151,11 @@ impl<'a> TextDisplay<'a> {
 
     async fn show_still(&self, text: &str) -> Result<()> {
         let running = self.effect().await?;
-        self.apply(text, (is_scroll(&running) || is_animation(&running)).then(|| "none".into()))
-            .await
+        self.apply(
+            text,
+            (is_scroll(&running) || hides_picture(&running, self.light)).then(|| "none".into()),
+        )
+        .await
     }
 
     async fn apply(&self, text: &str, effect: Option<String>) -> Result<()> {
@@ -198,7 +201,7 @@ pub async fn with_text(
     let fits = lumend.matrix(&light.name).await?.fits(text).await?;
     Ok(match (fits, is_scroll(running)) {
         (true, true) => state.text(text).effect("none"),
-        (true, false) if is_animation(running) => {
+        (true, false) if hides_picture(running, light) => {
             without_effect(state.text(text), light.on_brightness)
         }
         (false, false) => state.text(text).effect("scroll"),

@@ -117,7 +117,11 @@ impl Driver {
     /// Writes the chip's reset register, if it has one. The next frame restores the chip's state.
     pub fn reset(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {
         self.invalidate();
-        let Some(register) = self.spec.model.protocol.reset_register else { return Ok(()) };
-        bus.write(self.spec.address, &[register, 0])
+        self.spec
+            .model
+            .protocol
+            .reset_writes
+            .iter()
+            .try_for_each(|message| bus.write(self.spec.address, message))
     }
 }

@@ -24,6 +24,7 @@ pub struct Frame {
 
 /// The values of a device's outputs, in the form that its kind of hardware takes.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(clippy::large_enum_variant, reason = "a frame must not allocate")]
 pub enum Outputs {
     Channels(ChannelBank<{ Frame::MAX_CHANNELS }>),
     /// The outputs of a chip that can breathe. The PWM of a breathing channel is its peak.
@@ -56,7 +57,7 @@ impl CurrentLimits {
 }
 
 impl Frame {
-    pub const MAX_CHANNELS: usize = 144;
+    pub const MAX_CHANNELS: usize = 351;
 
     pub fn dark(features: &Features, settings: Settings) -> Self {
         let outputs = match features.layout {

@@ -83,7 +83,7 @@ const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
         },
         protocol: Protocol {
             start_register: Some(TIME_UPDATE),
-            ..Protocol::plain(show, Some(RESET))
+            ..Protocol::plain(show, &[[RESET, 0]])
         },
     }
 }

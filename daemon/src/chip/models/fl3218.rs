@@ -25,7 +25,7 @@ const fn model(name: &'static str, min_ohms: u32) -> Model {
         name,
         addresses: 0x54..=0x54,
         features: Features::plain(CHANNELS as u16, current, 9.0),
-        protocol: Protocol::plain(show, Some(RESET)),
+        protocol: Protocol::plain(show, &[[RESET, 0]]),
     }
 }
 

@@ -35,7 +35,7 @@ const fn model(name: &'static str, channels: u16, pwm_frequencies: &'static [u32
             pwm_frequencies,
             ..Features::plain(channels, CURRENT, 9.0)
         },
-        protocol: Protocol::plain(show, Some(RESET)),
+        protocol: Protocol::plain(show, &[[RESET, 0]]),
     }
 }
 

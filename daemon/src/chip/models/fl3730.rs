@@ -45,7 +45,7 @@ pub static MODELS: [Model; 1] = [Model {
             7.0,
         )
     },
-    protocol: Protocol::plain(show, Some(RESET)),
+    protocol: Protocol::plain(show, &[[RESET, 0]]),
 }];
 
 type Data = [[u8; 11]; 2];

@@ -40,7 +40,7 @@ pub static MODELS: [Model; 1] = [Model {
         write_mode: WriteMode::Sparse,
         ..Features::plain(CHANNELS as u16, CURRENT, 9.0)
     },
-    protocol: Protocol { pages: PICTURE_PAGES as usize + 1, ..Protocol::plain(show, None) },
+    protocol: Protocol { pages: PICTURE_PAGES as usize + 1, ..Protocol::plain(show, &[]) },
 }];
 
 /// The values of all the registers of one picture page.

@@ -100,7 +100,7 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
     let features = &model.features;
     let min_ohms = match features.current {
         CurrentSource::Resistor { min_ohms, .. } => Some(min_ohms),
-        CurrentSource::Register { .. } => None,
+        CurrentSource::Register { .. } | CurrentSource::Unknown => None,
     };
     let family_keys = [
         ("r-ext", min_ohms.is_some()),

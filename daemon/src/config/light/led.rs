@@ -1,6 +1,6 @@
 //! Reads an `[led.NAME]` table, which describes a single LED, a multicolor LED or a strip.
 
-use lumend_dbus::LedColor;
+use super::colors;
 
 use super::outputs::OutputAllocator;
 use crate::config::device::kernel_leds;
@@ -13,7 +13,7 @@ use crate::kernel_led::KnownLeds;
 use crate::light::{Geometry, LightSpec, PixelFormat};
 
 /// The keys that a `[board.NAME]` table also takes, if its light is a strip.
-pub const SHARED_KEYS: &[&str] = &["balance", "offset", "reverse", "shape"];
+pub const SHARED_KEYS: &[&str] = &["offset", "reverse", "shape"];
 const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
 
 /// Adds the devices that the table's `kernel-leds` key names. The result is `None` if it has no
@@ -29,7 +29,7 @@ pub fn add_kernel_leds(
             outputs.error("a light has outputs or kernel-leds, and not both; make it two lights")
         );
     }
-    let colors = node.get("colors").map(colors).transpose()?;
+    let colors = node.get("colors").map(colors::read).transpose()?;
     kernel_leds::add_devices((node, list), colors, devices, known_leds).map(Some)
 }
 
@@ -55,7 +55,7 @@ pub fn read(
             (
                 list,
                 allocator.take_channels(list, &node.key)?,
-                section.read("colors", colors)?.unwrap_or_default(),
+                section.read("colors", colors::read)?.unwrap_or_default(),
             )
         }
     };
@@ -75,7 +75,7 @@ pub fn read(
         // The pixel that `offset` names stays the first one when the strip is reversed.
         taken.rotate_right(offset.map_or(0, |_| width));
     }
-    let balance = section.read("balance", |node| balance(node, width))?.unwrap_or_default();
+
     let looks_like_ring = offset.is_some() || node.key.to_lowercase().contains("ring");
     let is_ring = section
         .read("shape", |node| node.word(&[("line", false), ("ring", true)]))?
@@ -85,36 +85,5 @@ pub fn read(
         (_, false) => Geometry::Line,
         (_, true) => Geometry::Ring,
     };
-    let light = light::read(&section, &taken, geometry, PixelFormat::of_colors(colors))?;
-    Ok(LightSpec { balance, ..light })
-}
-
-fn balance(node: &Node, colors: usize) -> Result<Vec<f64>> {
-    let gains = node.list(|item| match item.number()? {
-        gain @ 0.0..=1.0 => Ok(gain),
-        _ => Err(item.expected("a gain from 0 to 1")),
-    })?;
-    if gains.len() != colors {
-        return Err(
-            node.error(format!("it has {} gains; give {colors}: one for each color", gains.len()))
-        );
-    }
-    if gains.contains(&0.0) {
-        node.warn("a color with a gain of 0 stays dark");
-    }
-    Ok(gains)
-}
-
-fn colors(node: &Node) -> Result<Vec<LedColor>> {
-    let choices: Vec<_> = LedColor::every().map(|color| (color.name, color)).collect();
-    let colors = node.list(|item| item.word(&choices))?;
-    if colors.len() > LedColor::ALL.len() {
-        return Err(node.error(format!("a pixel has {} colors at most", LedColor::ALL.len())));
-    }
-    match colors.iter().enumerate().find(|(at, color)| colors[..*at].contains(color)) {
-        Some((_, twice)) => {
-            Err(node.error(format!("{} is listed twice; list the colors of one pixel", twice.name)))
-        }
-        None => Ok(colors),
-    }
+    light::read(&section, &taken, geometry, PixelFormat::of_colors(colors))
 }

@@ -1,6 +1,7 @@
 //! Reads the keys that every kind of light has. The modules below read the
 //! `[led.NAME]` and `[matrix.NAME]` tables.
 
+mod colors;
 pub mod led;
 pub mod matrix;
 pub mod outputs;
@@ -9,12 +10,14 @@ pub mod state;
 use super::Result;
 use super::syntax::node::{Node, Value};
 use super::syntax::section::Section;
-use crate::chip::{Channel, ChipSpec, ClockSource, Divider, DotMatrix, OutputLayout};
+use crate::chip::{
+    Channel, ChipSpec, ClockSource, CurrentSource, Divider, DotMatrix, OutputLayout,
+};
 use crate::device::DeviceSpec;
 
 use crate::light::{Gamma, Geometry, LightSpec, MatrixLayout, Output, PixelFormat};
 
-pub const KEYS: &[&str] = &["gamma", "dimming", "max-current", "restore", "sysfs"];
+pub const KEYS: &[&str] = &["gamma", "balance", "dimming", "max-current", "restore", "sysfs"];
 pub const STATE_KEYS: &[&str] =
     &["brightness", "scale", "effect", "color", "intensity", "pixels", "text", "dots"];
 
@@ -95,6 +98,9 @@ pub fn read(
 ) -> Result<LightSpec> {
     let light = LightSpec {
         gamma: section.read("gamma", gamma)?.unwrap_or(Gamma::Linear),
+        balance: section
+            .read("balance", |node| colors::balance(node, &format))?
+            .unwrap_or_default(),
         max_scale: section.read("max-current", |node| max_scale(node, taken))?.unwrap_or(1.0),
         dims_finely: section.read("dimming", |node| dims_finely(node, taken))?.unwrap_or(false),
         restore: section.flag("restore")?,
@@ -172,10 +178,8 @@ fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<f64> {
 
 /// The full current of one of the chip's outputs. If that is unknown, the error points to `node`.
 pub fn full_current_ma(chip: &ChipSpec, node: &Node) -> Result<f64> {
-    chip.full_current_ma().ok_or_else(|| {
-        node.error(format!(
-            "the full current is unknown; add r-ext to [chip.{}], or to its board",
-            chip.name
-        ))
-    })
+    chip.full_current_ma().ok_or_else(|| node.error(match chip.features().current {
+    CurrentSource::Unknown => format!("the current of the {} is unknown, so no max-current can hold it; use scale to dim its lights", chip.model.name),
+    _ => format!("the full current is unknown; add r-ext to [chip.{}], or to its board", chip.name),
+}))
 }

@@ -32,7 +32,7 @@ pub fn read(
     for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, table.get(key)?))) {
         match key {
             "color" | "intensity"
-                if light.matrix_layout().is_none() && light.colors().is_empty() =>
+                if light.on_off_layout().is_none() && light.colors().is_empty() =>
             {
                 return Err(node.error(format!(
                     "{} has no colors; give it a line such as colors = [\"red\", \"green\", \"blue\"], in the order of its outputs",

@@ -74,10 +74,7 @@ impl<'a> SceneReader<'a> {
             fade_out_ms: section.read("fade-out", Node::duration)?.filter(|&millis| millis > 0),
         };
         let placeholders = std::mem::take(&mut self.placeholders);
-        let may_end = states.iter().any(|(_, configured)| configured.state().effect.is_finite())
-            || placeholders
-                .iter()
-                .any(|placeholder| placeholder.key == PlaceholderKey::OfEffect("repeat".into()));
+        let may_end = states.iter().any(|(_, configured)| configured.state().effect.is_finite());
         if lifetime.once && !may_end {
             return Err(section
                 .get("once")

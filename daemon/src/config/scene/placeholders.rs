@@ -168,9 +168,10 @@ fn in_effect(
         if SAMPLE_VALUES.iter().all(|value| parse(&with(value)).is_err()) {
             parse(&with(SAMPLE_VALUES[0])).map_err(|refusal| node.error(refusal))?;
         }
-        // An effect such as `transient` cannot do without its key.
-        if parse(&stand_in).is_err() {
-            stand_in = with(SAMPLE_VALUES[0]);
+        // An effect such as `transient` cannot do without its key, and one without `repeat` would
+        // never end.
+        if parse(&stand_in).is_err() || same_key(key, "repeat") {
+            stand_in = format!("{stand_in} {key}={}", SAMPLE_VALUES[0]);
         }
     }
     let found =

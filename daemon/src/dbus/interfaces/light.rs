@@ -172,7 +172,9 @@ pub const MATRIX: Interface = Interface {
             "Pixels",
             "ay",
             Fields::PIXELS,
-            Getter::Matrix(|light, layout| padded(&light.base().pixels, layout.cells.len())),
+            Getter::Matrix(|light, layout| {
+                padded(&light.base().pixels, layout.cells.len() * light.spec.outputs_per_pixel())
+            }),
         )
         .writable(set),
         Property::announced(
@@ -263,16 +265,19 @@ fn visible_step(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Re
 fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: &str = arguments(body)?;
     Ok(Reply::Boolean(
-        text.chars().count() <= TEXT_CHARS && TextLayout::fits(text, geometry(*object, pipeline)?),
+        text.chars().count() <= TEXT_CHARS
+            && TextLayout::fits(text, &matrix(*object, pipeline)?.spec.geometry),
     ))
 }
 
 fn render(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: String = arguments::<&str>(body)?.chars().take(TEXT_CHARS).collect();
-    Ok(Reply::Picture(TextLayout::render(&text, geometry(*object, pipeline)?)))
+    let light = matrix(*object, pipeline)?;
+    let (mask, dots) = TextLayout::render(&text, &light.spec.geometry);
+    let colored = |lit: u8| light.base().intensity.iter().map(move |&value| value.min(lit));
+    Ok(Reply::Picture((mask.into_iter().flat_map(colored).collect(), dots)))
 }
 
-fn geometry(object: Object, pipeline: &Pipeline) -> Result<&Geometry, Refusal> {
-    let light = pipeline.engine.light(object.light()?);
-    light.map(|light| &light.spec.geometry).ok_or_else(|| Object::not_a("matrix"))
+fn matrix(object: Object, pipeline: &Pipeline) -> Result<&Light, Refusal> {
+    pipeline.engine.light(object.light()?).ok_or_else(|| Object::not_a("matrix"))
 }

@@ -80,7 +80,8 @@ pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
         Kind::Multicolor => &[&LED, &COLOR],
         Kind::Strip if spec.colors().is_empty() => &[&LED, &STRIP],
         Kind::Strip => &[&LED, &COLOR, &STRIP],
-        Kind::Matrix => &[&LED, &MATRIX],
+        Kind::Matrix if spec.colors().is_empty() => &[&LED, &MATRIX],
+        Kind::Matrix => &[&LED, &COLOR, &MATRIX],
         _ => &[&LED],
     }
 }

@@ -173,7 +173,14 @@ impl Engine {
             .collect();
         let touched: Vec<_> = expired
             .into_iter()
-            .map(|id| Touched { id, is_change: self.store(id, None, String::new()) })
+            .map(|id| {
+                let error = self.inputs[id]
+                    .spec
+                    .source
+                    .as_ref()
+                    .map(|_| "its source has given nothing new within its timeout".into());
+                Touched { id, is_change: self.store(id, None, error.unwrap_or_default()) }
+            })
             .collect();
         self.follow_inputs(&touched, now);
     }

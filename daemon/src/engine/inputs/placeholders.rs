@@ -9,7 +9,7 @@ use crate::clock::Millis;
 use crate::effect::Animations;
 use crate::engine::{Engine, Placeholder, PlaceholderKey, SceneId, SceneSpec};
 use crate::input::as_number;
-use crate::light::{ConfiguredState, LightSpec, StateRole};
+use crate::light::{ConfiguredState, LightSpec, LightState, StateRole};
 
 /// The beginning of the LastError of an input whose value does not suit a scene.
 pub(super) const MISFIT: &str = "its value does not fit";
@@ -44,6 +44,15 @@ impl FilledIn {
         } else if let Ok(at) = scene.states.binary_search_by(|(name, _)| name.cmp(&light.name)) {
             let before = self.states.get(&light.name).unwrap_or(&scene.states[at].1);
             let state = with_text(before, &placeholder.key, text, light, animations)?;
+            let is_endless =
+                |state: &LightState| !state.effect.is_none() && !state.effect.is_finite();
+            if scene.lifetime.once && before.state().effect.is_finite() && is_endless(state.state())
+            {
+                return Err(format!(
+                    "with {} the effect never ends, which once needs",
+                    quoted(text)
+                ));
+            }
             self.states.insert(light.name.clone(), state);
         }
         self.good_texts.insert(placeholder.clone(), text.into());
@@ -64,6 +73,9 @@ fn with_text(
         PlaceholderKey::Text => patch.text = Some(text.into()),
         PlaceholderKey::Color => patch.color = Some(text.into()),
         PlaceholderKey::Brightness => patch.brightness = Some(light.parse_brightness(text)?),
+        PlaceholderKey::OfEffect(key) if text.is_empty() => {
+            return Err(format!("{key} has no value; give the input a default"));
+        }
         // A space in the value would let it add keys of its own.
         PlaceholderKey::OfEffect(key) if text.split_whitespace().count() != 1 => {
             return Err(format!("{key} takes one word, and not {}", quoted(text)));

@@ -88,7 +88,7 @@ impl Playback {
                 canvas
                     .dots
                     .iter_mut()
-                    .zip(self.dots(waveform, layout))
+                    .zip(self.dots(waveform, spec, layout))
                     .for_each(|(dot, is_lit)| *dot = is_lit);
             }
             Some(layout) => {
@@ -97,7 +97,7 @@ impl Playback {
                 measure(Measure::Cover, &mut cover);
                 blend_dots(
                     canvas,
-                    self.dots(waveform, layout),
+                    self.dots(waveform, spec, layout),
                     level[0],
                     spec.gamma.undo(cover[0]) >= 0.5,
                 );

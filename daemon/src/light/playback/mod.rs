@@ -266,14 +266,14 @@ impl Playback {
     /// rendered.
     pub fn is_blank(&self, spec: &LightSpec) -> bool {
         let LightState { intensity, pixels, text, dots, .. } = &self.state;
-        let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
         if spec.matrix_layout().is_some() {
             return pixels.is_empty()
                 && text.is_empty()
                 && dots.is_empty()
-                && !has_own_picture
+                && !self.effect_fills_matrix(self.waveform.as_deref(), spec)
                 && !self.is_blending();
         }
+        let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
         let is_painted = self
             .waveform
             .as_ref()

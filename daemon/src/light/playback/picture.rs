@@ -8,6 +8,26 @@ use super::level::Intensity;
 use crate::effect::{Subpixel, Waveform};
 use crate::light::{LightSpec, MatrixLayout, PixelFormat};
 
+/// What a matrix's Text or Pixels put at one pixel.
+#[derive(Clone, Copy)]
+enum Content<'a> {
+    /// The pixel has the light's Color at this level, from 0 to 255.
+    Level(u8),
+    /// The pixel has a value of its own for each color.
+    Colors(&'a [u8]),
+}
+
+impl Content<'_> {
+    const DARK: Self = Self::Level(0);
+    const FULL: Self = Self::Level(255);
+
+    fn strength(self) -> u8 {
+        match self {
+            Self::Level(level) => level,
+            Self::Colors(values) => values.iter().copied().max().unwrap_or(0),
+        }
+    }
+}
 impl Playback {
     /// Calls `visit` with each pixel's number in the picture, the number of its first output, and
     /// the intensity of each of its outputs.
@@ -23,12 +43,13 @@ impl Playback {
         let has_own_picture = waveform.is_some_and(Waveform::has_own_picture);
         let mut intensities = [Intensity { steady: 0, lit: 0, unlit: 0 }; LedColor::ALL.len()];
         // `pixel` counts in the picture, and `wired_as` in the order of the light's outputs.
-        let mut visit_pixel = |pixel: usize, wired_as: usize, picture_value: u8| {
+        let mut visit_pixel = |pixel: usize, wired_as: usize, content: Content<'_>| {
             let of_effect = waveform
                 .and_then(|waveform| waveform.rgb(pixel))
                 .map(|rgb| spec.format.intensities_for(rgb));
             let of_state =
                 if has_own_picture { &self.state.intensity } else { self.intensities(spec, pixel) };
+            let picture_value = content.strength();
             for (color, intensity) in intensities[..colors].iter_mut().enumerate() {
                 let part_of = |mix: &[u8]| match spec.is_on_off(wired_as * colors + color) {
                     true => 255 * u8::from(is_major_part(mix[color], mix)),
@@ -45,7 +66,14 @@ impl Playback {
                         lit: part_of(of_state),
                         unlit: part_of(background),
                     },
-                    _ => Intensity { steady: part_of(of_state), lit: picture_value, unlit: 0 },
+                    _ => match content {
+                        Content::Level(lit) => {
+                            Intensity { steady: part_of(of_state), lit, unlit: 0 }
+                        }
+                        Content::Colors(own) => {
+                            Intensity { steady: 255, lit: own[color], unlit: 0 }
+                        }
+                    },
                 };
             }
             visit(pixel, wired_as * colors, &intensities[..colors]);
@@ -56,19 +84,19 @@ impl Playback {
                 visit_pixel(
                     brightest_pixel(waveform, layout).map_or(0, |(pixel, _)| pixel),
                     0,
-                    255,
+                    Content::FULL,
                 );
             }
             Some(layout) => {
-                for (pixel, (cell, value)) in
-                    layout.cells_and_dots().zip(self.picture(waveform, layout)).enumerate()
+                for (pixel, (cell, content)) in
+                    layout.cells_and_dots().zip(self.picture(waveform, spec, layout)).enumerate()
                 {
                     if let Some(cell) = cell {
-                        visit_pixel(pixel, cell.output.into(), value);
+                        visit_pixel(pixel, cell.output.into(), content);
                     }
                 }
             }
-            None => (0..spec.pixels()).for_each(|pixel| visit_pixel(pixel, pixel, 255)),
+            None => (0..spec.pixels()).for_each(|pixel| visit_pixel(pixel, pixel, Content::FULL)),
         }
     }
 
@@ -77,40 +105,59 @@ impl Playback {
     pub(super) fn dots<'a>(
         &'a self,
         waveform: Option<&'a dyn Waveform>,
+        spec: &LightSpec,
         layout: &'a MatrixLayout,
-    ) -> impl Iterator<Item = bool> + 'a {
+    ) -> impl Iterator<Item = bool> + use<'a> {
         let own_picture = waveform.zip(brightest_pixel(waveform, layout));
-        self.picture(waveform, layout).enumerate().map(move |(pixel, value)| match own_picture {
-            Some((waveform, (_, peak))) if pixel < layout.cells.len() => {
-                peak > 0.0 && 2.0 * strength(waveform, pixel) >= peak
+        self.picture(waveform, spec, layout).enumerate().map(move |(pixel, content)| {
+            match own_picture {
+                Some((waveform, (_, peak))) if pixel < layout.cells.len() => {
+                    peak > 0.0 && 2.0 * strength(waveform, pixel) >= peak
+                }
+                _ => content.strength() > 0,
             }
-            _ => value > 0,
         })
     }
 
-    /// The value of each pixel of a matrix from 0 to 255, row by row, and then that of each decimal
-    /// point. Under an effect that has its own picture, every pixel is full.
+    /// Whether the effect lights every pixel of a matrix. One that brings colors does so while
+    /// there is no Text or Pixels for it to color.
+    pub(super) fn effect_fills_matrix(
+        &self,
+        waveform: Option<&dyn Waveform>,
+        spec: &LightSpec,
+    ) -> bool {
+        let is_blank = self.state.text.is_empty() && self.state.pixels.is_empty();
+        waveform.is_some_and(|waveform| {
+            waveform.has_own_picture()
+                || (is_blank && !spec.colors().is_empty() && waveform.rgb(0).is_some())
+        })
+    }
+
+    /// The content of each pixel of a matrix, row by row, and then that of each decimal point.
     fn picture<'a>(
         &'a self,
         waveform: Option<&dyn Waveform>,
+        spec: &LightSpec,
         layout: &'a MatrixLayout,
-    ) -> impl Iterator<Item = u8> + use<'a> {
+    ) -> impl Iterator<Item = Content<'a>> + use<'a> {
         let (left, top) = waveform.and_then(Waveform::origin).unwrap_or((0, 0));
-        let has_own_picture = waveform.is_some_and(Waveform::has_own_picture);
-        let full_if = |is_lit: bool| 255 * u8::from(is_lit);
-        let text_layout = self.text_layout.as_ref().filter(|_| !has_own_picture);
-        let value = move |x: usize, y: usize| match text_layout {
-            _ if has_own_picture => 255,
+        let (is_filled, colors) = (self.effect_fills_matrix(waveform, spec), spec.colors().len());
+        let full_if = |is_lit: bool| if is_lit { Content::FULL } else { Content::DARK };
+        let text_layout = self.text_layout.as_ref().filter(|_| !is_filled);
+        let of_pixels = move |at: usize| match colors {
+            0 => self.state.pixels.get(at).copied().map(Content::Level),
+            _ => self.state.pixels.get(at * colors..(at + 1) * colors).map(Content::Colors),
+        };
+        let content = move |x: usize, y: usize| match text_layout {
+            _ if is_filled => Content::FULL,
             Some(text_layout) => full_if(text_layout.is_lit(x, y)),
-            None if x < layout.width => {
-                self.state.pixels.get(y * layout.width + x).copied().unwrap_or(0)
-            }
-            None => 0,
+            None if x < layout.width => of_pixels(y * layout.width + x).unwrap_or(Content::DARK),
+            None => Content::DARK,
         };
         let pixels = (0..layout.cells.len()).map(move |index| {
             let (x, y) =
                 ((index % layout.width) as i64 - left, (index / layout.width) as i64 - top);
-            if x >= 0 && y >= 0 { value(x as usize, y as usize) } else { 0 }
+            if x >= 0 && y >= 0 { content(x as usize, y as usize) } else { Content::DARK }
         });
         let dots = (0..layout.dots.len()).map(move |dot| {
             let in_text = text_layout.zip(usize::try_from(-top).ok());

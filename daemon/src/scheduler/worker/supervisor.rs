@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use super::mailbox::PostedFrame;
 use super::retry::Retries;
-use crate::chip::{ChipSpec, Frame, MatrixMode, SupplyFactor};
+use crate::chip::{Frame, SupplyFactor};
 use crate::clock::{Clock, earliest, millis};
 use crate::device::DeviceSpec;
 use crate::engine::BreathStart;
@@ -22,6 +22,7 @@ use crate::fault::Fault;
 use crate::kernel_led::OnExit;
 use crate::scheduler::status::{DeviceStatus, FrameNumber, Health};
 use crate::scheduler::writer::{Connection, WriteOutcome, Writer};
+use lumend_dbus::text::{either, quoted};
 
 /// How often a waiting chip checks whether the other chips are ready.
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
@@ -169,7 +170,11 @@ impl DeviceSupervisor {
                 // A dark device is not refreshed, unless other chips may breathe by its clock. Nor
                 // is an LED that the kernel runs.
                 let gives_clock = frame.is_running() && frame.breathing().run.is_some();
-                let needs_refresh = (frame.is_lit() && frame.trigger().is_none()) || gives_clock;
+                let may_power_up_lit =
+                    self.spec.as_chip().is_some_and(|chip| chip.features().may_power_up_lit);
+                let needs_refresh = (frame.is_lit() && frame.trigger().is_none())
+                    || gives_clock
+                    || may_power_up_lit;
                 earliest(self.refresh_at.filter(|_| needs_refresh), self.top_up_at)
             }
         }
@@ -308,13 +313,12 @@ impl DeviceSupervisor {
 
     /// The text of `fault`, with a hint for a board that is easily mistaken for another.
     fn explain(&self, fault: &Fault) -> String {
-        let mode = self.spec.as_chip().and_then(ChipSpec::matrix_mode);
-        let hint = match (fault, mode) {
-            (Fault::NoAnswer(_), Some(MatrixMode::Rows5Columns11)) => {
-                " (a Scroll pHAT HD has another chip; for that, say model = \"scroll-phat-hd\")"
-            }
-            _ => "",
-        };
-        format!("{fault}{hint}")
+        match (fault, self.spec.as_chip().map_or(&[][..], |chip| &chip.lookalikes)) {
+            (Fault::NoAnswer(_), models @ [_, ..]) => format!(
+                "{fault} (if this is a board that only looks like it, say model = {})",
+                either(models.iter().map(|model| quoted(model)))
+            ),
+            _ => fault.to_string(),
+        }
     }
 }

@@ -7,6 +7,7 @@ pub mod fl3218;
 pub mod fl323x;
 pub mod fl3730;
 pub mod fl3731;
+pub mod fl3741;
 
 use crate::clock::Millis;
 

@@ -109,3 +109,50 @@ fn tiles_of_outputs_make_one_gray_picture() {
     rig.set("m", pixels(&[1, 2, 3, 4, 5, 6, 7, 8, 9, 10]));
     assert_eq!(rig.shown("m"), [1, 2, 6, 7, 5, 10, 4, 9, 3, 8]);
 }
+
+#[test]
+fn each_pixel_of_adafruits_boards_and_the_color_ones_is_where_its_maker_has_it() {
+    let places =
+        |width: u16, height: u16| (0..width * height).map(move |at| (at % width, at / width));
+    let out = |n: u16| Led::Out(n + 1);
+    assert_eq!(
+        wiring("charlieplex-16x9", 0x74, 144),
+        Vec::from_iter(places(16, 9).map(|(x, y)| out(x + 16 * y)))
+    );
+    let bonnet = |(x, y)| out(if x <= 7 { 16 * (x + 1) + 7 - y } else { 16 * (x - 6) - y - 1 });
+    assert_eq!(wiring("charlieplex-bonnet", 0x74, 128), Vec::from_iter(places(16, 8).map(bonnet)));
+    assert_eq!(wiring("scroll-hat-mini", 0x74, 119), wiring("scroll-phat-hd", 0x74, 119));
+    assert_eq!(
+        wiring("gfx-hat", 0x54, 18),
+        Vec::from_iter((1..=9).rev().chain((10..=18).rev()).map(Led::Out))
+    );
+
+    let shim = wiring("led-shim", 0x75, 84);
+    let of_shim = |(x, y): (u16, u16)| {
+        &shim[3 * usize::from(5 * x + if x % 2 == 0 { y } else { 4 - y })..][..3]
+    };
+    assert_eq!(
+        wiring("rgb-matrix-5x5", 0x74, 75),
+        Vec::from_iter(places(5, 5).flat_map(of_shim).copied())
+    );
+
+    let red_green_blue = |(x, y): (u16, u16)| {
+        let row = [8, 5, 4, 3, 2, 1, 0, 7, 6][usize::from(y)];
+        let first = 3 * if x <= 9 { x + 10 * row } else { x + 80 + 3 * row };
+        let offsets = if x % 2 == 1 || x == 12 { [1, 0, 2] } else { [2, 1, 0] };
+        offsets.map(|offset| out(first + offset))
+    };
+    assert_eq!(
+        wiring("rgb-matrix-13x9", 0x30, 351),
+        Vec::from_iter(places(13, 9).flat_map(red_green_blue))
+    );
+}
+
+#[test]
+fn a_board_that_does_not_answer_names_those_that_look_like_it() {
+    let mut rig = Rig::cold(&board("rgb-matrix-5x5", ""));
+    rig.sim(0).inject_faults(crate::rig::ABSENT);
+    rig.run_for(100);
+    let error = rig.status(0).last_error.unwrap();
+    assert!(error.contains("model = \"rgb-matrix-13x9\" or \"matrix-11x7\""), "{error}");
+}

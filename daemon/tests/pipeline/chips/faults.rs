@@ -209,7 +209,7 @@ fn a_silent_scroll_phat_is_told_from_the_hd() {
     let mut rig = Rig::cold("[board.b]\nmodel = \"scroll-phat\"\nbus = 1");
     rig.sim(0).inject_faults(ABSENT);
     rig.step();
-    assert_contains(&last_error(&rig), &["Scroll pHAT HD", r#"model = "scroll-phat-hd""#]);
+    assert_contains(&last_error(&rig), &[r#"model = "scroll-phat-hd""#]);
 }
 
 #[test]

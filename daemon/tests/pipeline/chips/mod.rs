@@ -8,6 +8,7 @@ mod current;
 mod family;
 mod faults;
 mod fields;
+mod fl3741;
 mod sdb;
 mod simulator;
 mod supply;

@@ -137,3 +137,17 @@ fn a_mistake_is_named_with_its_line() {
         );
     }
 }
+
+#[test]
+fn no_value_can_keep_a_once_scene_from_ending() {
+    let mut rig = Rig::new(&board(
+        "[scene.s]\nwhen = \"a changes\"\nonce = true\nleds.c_1 = { effect = \"timer repeat={a}\" }",
+    ));
+    for (value, seconds) in [("-1", 1), ("3", 3), ("x", 3)] {
+        rig.set_input("a", value);
+        rig.run_for(1000 * seconds - 100);
+        assert_eq!(rig.active_scenes(), "s", "{value}");
+        rig.run_for(200);
+        assert_eq!(rig.active_scenes(), "", "{value}");
+    }
+}

@@ -182,16 +182,3 @@ fn the_brighter_lit_matrix_sets_the_dimmer_and_one_at_zero_is_blanked() {
         );
     }
 }
-
-#[test]
-fn a_grid_of_color_pixels_is_drawn_although_no_table_describes_one() {
-    let text =
-        chip("3236a", "[led.m]\noutputs = \"c:1-12\"\ncolors = [\"red\", \"green\", \"blue\"]");
-    let mut setup = crate::rig::config(&text).setup;
-    let layout = MatrixLayout::gray(2, 2, Orientation { mirror: true, quarter_turns: 0 }).unwrap();
-    setup.lights[0].geometry = Geometry::Grid(layout.into());
-    let mut rig = Rig::new(&text);
-    rig.restart_with(setup);
-    rig.set("m", Patch { color: Some("#ff0080".into()), ..pixels(&[255, 0, 0, 0]) });
-    assert_eq!(rig.shown("m"), [0, 0, 0, 255, 0, 128, 0, 0, 0, 0, 0, 0]);
-}

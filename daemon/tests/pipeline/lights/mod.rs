@@ -1,6 +1,7 @@
 //! Tests of what a light shows for a given state.
 
 mod animations;
+mod color_matrices;
 mod colors;
 mod effect_keys;
 mod effects;

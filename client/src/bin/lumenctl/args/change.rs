@@ -112,6 +112,9 @@ impl Change {
             hints::if_nothing_to_watch(effect(light));
         }
         if let Some(color) = &self.color {
+            if !self.has_picture() {
+                hints::if_matrix_has_nothing_to_color(lights, &effect);
+            }
             hints::if_color_is_lost(color, lights, effect);
         }
     }
@@ -154,7 +157,7 @@ impl Change {
         }
         if let Some(pixels) = &self.pixels {
             state = state.pixels(pixels.values_for(light)?);
-            if matrix_text::is_scroll(running) || matrix_text::is_animation(running) {
+            if matrix_text::is_scroll(running) || matrix_text::hides_picture(running, light) {
                 state =
                     matrix_text::without_effect(state, brightness.unwrap_or(light.on_brightness));
             }

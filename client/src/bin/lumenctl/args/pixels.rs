@@ -47,6 +47,12 @@ impl Pixels {
     pub fn values_for(&self, light: &LightInfo) -> Result<Vec<u8>> {
         let rows = match self {
             Self::Values(values) => return Ok(values.clone()),
+            Self::Colors(one) if one.len() == 1 && light.matrix.is_some() => {
+                return Ok(outputs::values_from_colors(
+                    light,
+                    &one.repeat(outputs::pixel_count(light)),
+                ));
+            }
             Self::Colors(colors) => {
                 let (given, count) = (colors.len(), outputs::pixel_count(light));
                 ensure!(

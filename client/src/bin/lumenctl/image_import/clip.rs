@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use image::GrayImage;
+use image::RgbImage;
 use lumend_dbus::animation::Animation;
 
 use super::shrink::{MatrixFormat, place_on_matrix};
@@ -18,7 +18,7 @@ const STILL_TIME: Duration = Duration::from_secs(1);
 pub enum Clip {
     Frames(Vec<Frame>),
     /// A picture that moves across a matrix, by one column in each step of this length.
-    Banner(GrayImage, MatrixFormat, Duration),
+    Banner(RgbImage, MatrixFormat, Duration),
     Animation(Animation),
 }
 

@@ -57,6 +57,17 @@ impl Foreground {
         }
     }
 
+    /// Chooses the rule for a matrix that has colors. It shows an image as it is, unless that is a
+    /// black shape on a transparent background.
+    pub fn guess_for_colors(image: &RgbaImage) -> Self {
+        let mut opaque = image.pixels().filter(|pixel| pixel[3] >= HALF_LEVEL);
+        let has_transparency = opaque.clone().count() < image.pixels().len();
+        if has_transparency && opaque.all(|pixel| strength(pixel) < NOISE_TOLERANCE) {
+            Self::Opaque
+        } else {
+            Self::Bright
+        }
+    }
     /// Returns the image with its background black and its foreground bright.
     pub fn isolate(self, mut image: RgbaImage) -> RgbaImage {
         for pixel in image.pixels_mut() {

@@ -81,8 +81,10 @@ fn from_image(frames: decode::Frames, light: &LightInfo, options: ImportOptions)
         };
         // The foreground is guessed once, from the first frame that is not fully transparent. A
         // guess for each frame could make a GIF flicker.
-        let guess = foreground
-            .unwrap_or_else(|| Foreground::guess(&image, matrix_format.can_contain(&image)));
+        let guess = foreground.unwrap_or_else(|| match matrix_format.has_colors {
+            true => Foreground::guess_for_colors(&image),
+            false => Foreground::guess(&image, matrix_format.can_contain(&image)),
+        });
         foreground = foreground.or(image.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
         let is_banner = converted.is_empty()
             && frames.peek().is_none()
@@ -114,6 +116,7 @@ fn matrix_format_of(light: &LightInfo) -> Result<Option<MatrixFormat>> {
         width: matrix.width,
         height: matrix.height,
         has_levels: matrix.depth > 1,
+        has_colors: light.led_colors().len() > 1,
     }))
 }
 

@@ -46,7 +46,7 @@ impl Edit {
         }
         // An effect that would hide a new color or painted pixels is stopped.
         let is_rainbow = light.effect.starts_with("rainbow");
-        let hides_pixels = is_rainbow || matrix_text::is_animation(&light.effect);
+        let hides_pixels = is_rainbow || matrix_text::hides_picture(&light.effect, light);
         if (is_rainbow && self.color.is_some()) || (hides_pixels && !self.strokes.is_empty()) {
             state = state.effect("none");
         }

@@ -3,8 +3,8 @@
 mod segments;
 mod tiles;
 
-use super::AllocatedOutputs;
 use super::outputs::OutputAllocator;
+use super::{AllocatedOutputs, colors};
 use crate::config::syntax::node::Node;
 use crate::config::syntax::section::Section;
 use crate::config::{Result, light};
@@ -14,10 +14,27 @@ use crate::limits::MATRIX_SIDE;
 /// The keys that a `[board.NAME]` table also takes, if its light is a matrix.
 pub const SHARED_KEYS: &[&str] = &["rotate", "mirror", "digits"];
 
+/// The keys that every way of describing a matrix takes into account.
+#[derive(Clone, Copy)]
+struct CommonKeys {
+    orientation: Orientation,
+    outputs_per_pixel: usize,
+}
+
+impl CommonKeys {
+    /// How many pixels the `count` outputs in the `list` make.
+    fn pixels_of(self, count: usize, list: &Node) -> Result<usize> {
+        let width = self.outputs_per_pixel;
+        count.is_multiple_of(width).then_some(count / width).ok_or_else(|| {
+            list.error(format!("{count} outputs do not make whole pixels; give {width} for each"))
+        })
+    }
+}
+
 type Reader = for<'a> fn(
     &Node,
     &Section<'_>,
-    Orientation,
+    CommonKeys,
     &mut OutputAllocator<'a>,
 ) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)>;
 
@@ -25,13 +42,14 @@ type Reader = for<'a> fn(
 /// with that one, and the function that reads it.
 const SOURCES: [(&[&str], Reader); 3] = [
     (&["tiles", "digits"], tiles::read),
-    (&["outputs", "width"], gray),
+    (&["outputs", "width"], rows_of_outputs),
     (&["segments"], segments::read),
 ];
 
 pub fn read(node: &Node, allocator: &mut OutputAllocator<'_>) -> Result<LightSpec> {
-    let section_with =
-        |own| Section::new(node, &[own, &["rotate", "mirror"], light::KEYS, light::STATE_KEYS]);
+    let section_with = |own| {
+        Section::new(node, &[own, &["rotate", "mirror", "colors"], light::KEYS, light::STATE_KEYS])
+    };
     let all_keys = SOURCES.map(|make| make.0).concat();
     let mut given =
         SOURCES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
@@ -45,24 +63,40 @@ pub fn read(node: &Node, allocator: &mut OutputAllocator<'_>) -> Result<LightSpe
         quarter_turns: section.read("rotate", quarter_turns)?.unwrap_or(0),
         mirror: section.flag("mirror")?,
     };
-    let (taken, geometry, format) = read_layout(list, &section, orientation, allocator)?;
+    let colors = section.read("colors", colors::read)?.unwrap_or_default();
+    let common = CommonKeys { orientation, outputs_per_pixel: colors.len().max(1) };
+    let (taken, geometry, format) = read_layout(list, &section, common, allocator)?;
+    let format = match (format, section.get("colors").or(section.get("balance"))) {
+        (PixelFormat::OnOff, Some(key)) => {
+            return Err(
+                key.error("the LEDs of this matrix are only on or off; this key needs PWM outputs")
+            );
+        }
+        (PixelFormat::OnOff, None) => PixelFormat::OnOff,
+        _ => PixelFormat::of_colors(colors),
+    };
     light::read(&section, &taken, geometry, format)
 }
 
-fn gray<'a>(
+fn rows_of_outputs<'a>(
     list: &Node,
     section: &Section<'_>,
-    orientation: Orientation,
+    common: CommonKeys,
     allocator: &mut OutputAllocator<'a>,
 ) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
     let taken = allocator.take_channels(list, &section.node.key)?;
-    let (count, width) = (taken.len(), section.require("width", "6")?.integer(1..=MATRIX_SIDE)?);
+    let (count, width) = (
+        common.pixels_of(taken.len(), list)?,
+        section.require("width", "6")?.integer(1..=MATRIX_SIDE)?,
+    );
     if count == 0 || count % width != 0 {
-        return Err(
-            list.error(format!("{count} outputs do not make whole rows; give {width} for each"))
-        );
+        return Err(list.error(format!(
+            "{} outputs do not make whole rows; give {} for each",
+            taken.len(),
+            width * common.outputs_per_pixel
+        )));
     }
-    let layout = MatrixLayout::gray(width, count / width, orientation)
+    let layout = MatrixLayout::of_rows(width, count / width, common.orientation)
         .map_err(|reason| list.error(reason))?;
     Ok((taken, Geometry::Grid(layout.into()), PixelFormat::Gray))
 }

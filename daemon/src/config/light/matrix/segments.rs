@@ -1,12 +1,13 @@
 //! Reads a matrix's `segments` key, which describes seven-segment digits on PWM outputs or on a
 //! chip's matrices.
 
+use super::CommonKeys;
 use crate::config::Result;
 use crate::config::light::AllocatedOutputs;
 use crate::config::light::outputs::OutputAllocator;
 use crate::config::syntax::node::{Node, Value};
 use crate::config::syntax::section::Section;
-use crate::light::{Cell, Geometry, MatrixLayout, Orientation, PixelFormat};
+use crate::light::{Cell, Geometry, MatrixLayout, PixelFormat};
 
 /// The LEDs of the segments a to g and of the decimal point, where a digit has them.
 type Digit = [Option<Cell>; 8];
@@ -14,7 +15,7 @@ type Digit = [Option<Cell>; 8];
 pub fn read<'a>(
     list: &Node,
     section: &Section<'_>,
-    orientation: Orientation,
+    common @ CommonKeys { orientation, .. }: CommonKeys,
     allocator: &mut OutputAllocator<'a>,
 ) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
     if orientation.is_sideways() {
@@ -30,7 +31,7 @@ pub fn read<'a>(
     let (mut taken, mut digits, light) = (AllocatedOutputs::new(), Vec::new(), &*section.node.key);
     for item in list.items() {
         match (is_gray, is_on_outputs(item)) {
-            (true, true) => digits.push(on_outputs(item, light, &mut taken, allocator)?),
+            (true, true) => digits.push(on_outputs(item, light, common, &mut taken, allocator)?),
             (false, false) => digits.extend(on_matrix(item, light, &mut taken, allocator)?),
             _ => {
                 return Err(
@@ -48,12 +49,13 @@ pub fn read<'a>(
 fn on_outputs<'a>(
     item: &Node,
     light: &str,
+    common: CommonKeys,
     taken: &mut AllocatedOutputs<'a>,
     allocator: &mut OutputAllocator<'a>,
 ) -> Result<Digit> {
-    let first = taken.len();
+    let first = taken.len() / common.outputs_per_pixel;
     taken.extend(allocator.take_channels(item, light)?);
-    match taken.len() - first {
+    match common.pixels_of(taken.len(), item)? - first {
         count @ (7 | 8) => {
             Ok(std::array::from_fn(|row| (row < count).then(|| Cell::of_channel(first + row))))
         }

@@ -1,13 +1,14 @@
 //! Reads a matrix's `tiles` key, which builds a picture from chips' matrices or from blocks of PWM
 //! outputs.
 
+use super::CommonKeys;
 use crate::chip::MatrixMode;
 use crate::config::Result;
 use crate::config::light::AllocatedOutputs;
 use crate::config::light::outputs::OutputAllocator;
 use crate::config::syntax::node::Node;
 use crate::config::syntax::section::Section;
-use crate::light::{Geometry, MatrixLayout, Orientation, PixelFormat, Tile};
+use crate::light::{Geometry, MatrixLayout, PixelFormat, Tile};
 use crate::limits::MATRIX_SIDE;
 
 const TILE_KEYS: &[&str] =
@@ -20,7 +21,7 @@ const TILE_SIDE: usize = 256;
 pub fn read<'a>(
     list: &Node,
     section: &Section<'_>,
-    orientation: Orientation,
+    common: CommonKeys,
     allocator: &mut OutputAllocator<'a>,
 ) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
     let (mut taken, mut tiles) = (AllocatedOutputs::new(), Vec::<Tile>::new());
@@ -34,7 +35,7 @@ pub fn read<'a>(
         let tile = match (is_gray, keys.get("outputs")) {
             (true, Some(outputs)) => {
                 taken.extend(allocator.take_channels(outputs, light)?);
-                of_outputs(&keys, taken.len() - first)?
+                of_outputs(&keys, common.pixels_of(taken.len() - first, outputs)?)?
             }
             (false, None) => {
                 let (matrix, mode) =
@@ -64,7 +65,7 @@ pub fn read<'a>(
     if tiles.is_empty() {
         return Err(list.error("the list is empty; add a tile such as { source = \"panel:1\" }"));
     }
-    let layout = MatrixLayout::new(&tiles, orientation, section.flag("digits")?)
+    let layout = MatrixLayout::new(&tiles, common.orientation, section.flag("digits")?)
         .map_err(|reason| list.error(reason))?;
     Ok(match is_gray {
         true => (taken, Geometry::Grid(layout.on_outputs(&tiles).into()), PixelFormat::Gray),
@@ -94,7 +95,7 @@ fn of_outputs(keys: &Section<'_>, count: usize) -> Result<Tile> {
     let width = given.integer(1..=TILE_SIDE)?;
     if count == 0 || !count.is_multiple_of(width) || count / width > TILE_SIDE {
         return Err(given
-            .error(format!("{count} outputs do not make 1 to {TILE_SIDE} whole rows of {width}")));
+            .error(format!("{count} pixels do not make 1 to {TILE_SIDE} whole rows of {width}")));
     }
     placed(keys, width, count / width)
 }

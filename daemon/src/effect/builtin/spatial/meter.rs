@@ -1,19 +1,18 @@
-//! The `meter` effect, which shows a progress bar along a strip.
+//! The `meter` effect, which shows a progress bar along a strip, or across a matrix.
 
 use super::strip_path::StripPath;
 use crate::clock::Millis;
 use crate::effect::args::Fraction;
-use crate::effect::{
-    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform, strips,
-};
+use crate::effect::{Args, EffectContext, EffectDefinition, LightInfo, Parsed, Subpixel, Waveform};
 use crate::refusal::Refusal;
+use lumend_dbus::Kind;
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "meter",
-    about: "A bar from 0 to 1 along a strip.",
+    about: "A bar from 0 to 1, along a strip or across a matrix.",
     keys: &["value=0", "reverse=false", "offset=0", "background=black"],
     example: "meter value=0.4",
-    supports: strips,
+    supports: |light| matches!(light.kind, Kind::Strip | Kind::Matrix),
     parse,
 };
 
@@ -24,12 +23,13 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
             "value={value} is out of range; use 0 to 1, or 0% to 100%"
         )));
     }
-    let lit_pixels = value * light.pixels as f64;
+    let lit_pixels = value * light.columns as f64;
     // The product is rounded because 0.28 x 25 comes out slightly above 7, which would light the
     // eighth pixel.
     Ok(Box::new(Meter {
         lit_pixels: (lit_pixels * 1e9).round() / 1e9,
-        path: StripPath::read(args, light)?,
+        path: StripPath::read(args, &LightInfo { pixels: light.columns, ..*light })?,
+        is_on_matrix: light.kind == Kind::Matrix,
     }))
 }
 
@@ -37,6 +37,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
 struct Meter {
     lit_pixels: f64,
     path: StripPath,
+    is_on_matrix: bool,
 }
 
 impl Waveform for Meter {
@@ -48,6 +49,9 @@ impl Waveform for Meter {
         (self.lit_pixels - self.path.position_of(subpixel.pixel) as f64).clamp(0.0, 1.0)
     }
 
+    fn has_own_picture(&self) -> bool {
+        self.is_on_matrix
+    }
     fn background(&self) -> Option<[u8; 3]> {
         self.path.background
     }

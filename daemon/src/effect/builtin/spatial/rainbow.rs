@@ -1,4 +1,5 @@
-//! The `rainbow` effect, which turns the hue of a color light and spreads the hues along a strip.
+//! The `rainbow` effect, which turns the hue of a color light and spreads the hues along a strip or
+//! across a matrix.
 
 use csscolorparser::Color;
 
@@ -8,7 +9,7 @@ use crate::effect::{Args, EffectContext, EffectDefinition, Ending, LightInfo, Pa
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "rainbow",
-    about: "Turns the hue, spread along a strip.",
+    about: "Turns the hue, spread along a strip or across a matrix.",
     keys: &["period=5s", "reverse=false", "repeat=-1", "sync=false"],
     example: "rainbow period=10s",
     supports: |light| light.colors > 1,
@@ -21,7 +22,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
         period,
         is_reversed,
         ending: args.ending(0, period)?,
-        pixels: light.pixels,
+        columns: light.columns,
         turn: 0.0,
     }))
 }
@@ -31,7 +32,7 @@ struct Rainbow {
     period: Millis,
     is_reversed: bool,
     ending: Option<Ending>,
-    pixels: usize,
+    columns: usize,
     turn: f64,
 }
 
@@ -48,7 +49,8 @@ impl Waveform for Rainbow {
     }
 
     fn rgb(&self, pixel: usize) -> Option<[u8; 3]> {
-        let degrees = 360.0 * (self.turn + pixel as f64 / self.pixels as f64).fract();
+        let degrees =
+            360.0 * (self.turn + (pixel % self.columns) as f64 / self.columns as f64).fract();
         let [red, green, blue, _] = Color::from_hsva(degrees as f32, 1.0, 1.0, 1.0).to_rgba8();
         Some([red, green, blue])
     }

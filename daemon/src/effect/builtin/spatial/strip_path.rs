@@ -43,7 +43,8 @@ impl StripPath {
         })
     }
 
-    /// Which pixel of the effect's own picture shows at this `pixel` of the light.
+    /// Which pixel of the effect's own picture shows at this `pixel` of the light. A picture that
+    /// is one row of a matrix repeats in every row.
     pub fn position_of(self, pixel: usize) -> usize {
         let unturned = (pixel + self.pixels - self.offset) % self.pixels;
         if self.is_reversed { self.pixels - 1 - unturned } else { unturned }

@@ -8,7 +8,7 @@ use lumend::sim::Led;
 use crate::rig::kernel_led;
 use crate::search::dice::Dice;
 
-const MODELS: [(&str, u8, u8); 17] = [
+const MODELS: [(&str, u8, u16); 19] = [
     ("3235", 0x3c, 28),
     ("3235a", 0x3c, 28),
     ("3236", 0x3c, 36),
@@ -26,6 +26,8 @@ const MODELS: [(&str, u8, u8); 17] = [
     ("3730", 0x60, 2),
     ("3731", 0x74, 144),
     ("3731", 0x74, 144),
+    ("3741", 0x30, 351),
+    ("3741", 0x30, 351),
 ];
 
 #[derive(Clone, Debug)]
@@ -44,7 +46,7 @@ pub struct Chip {
     pub model: &'static str,
     pub bus: u32,
     address: u8,
-    outputs: u8,
+    outputs: u16,
     r_ext: u32,
     sdb: Option<u32>,
     master: Option<usize>,
@@ -61,7 +63,7 @@ pub struct Chip {
 #[derive(Clone, Debug)]
 pub struct Light {
     /// Each output is a chip's position, and a number counted from 1.
-    pub outputs: Vec<(usize, u8)>,
+    pub outputs: Vec<(usize, u16)>,
     pub max_current: Option<f64>,
     is_fine: bool,
     gamma: &'static str,
@@ -72,6 +74,10 @@ impl Chip {
         self.model == "3730"
     }
 
+    /// Whether the chip can have a `max-current` or a supply.
+    pub fn has_known_current(&self) -> bool {
+        self.model != "3741"
+    }
     fn can_cascade(&self) -> bool {
         matches!(self.model, "3196" | "3196a" | "3199")
     }
@@ -98,7 +104,7 @@ impl Chip {
             "3190" | "3191" | "3193" => dice.pick(&[5.0, 10.0, 17.5, 30.0, 42.0]),
             _ => f64::from(5 * dice.within(1..=if self.is_matrix() { 15 } else { 8 })),
         };
-        self.supply = dice.maybe(50, |dice| dice.below(5) / 4);
+        self.supply = dice.maybe(50, |dice| dice.below(5) / 4).filter(|_| self.has_known_current());
         self.audio = dice
             .maybe(25, |dice| dice.chance(60))
             .filter(|_| self.is_matrix() || self.can_cascade());
@@ -112,7 +118,7 @@ impl Chip {
 }
 
 impl Light {
-    fn new(outputs: Vec<(usize, u8)>, dice: &mut Dice) -> Self {
+    fn new(outputs: Vec<(usize, u16)>, dice: &mut Dice) -> Self {
         let mut light = Self { outputs, max_current: None, is_fine: false, gamma: "linear" };
         light.edit(dice);
         light
@@ -182,9 +188,14 @@ impl Board {
                 self.lights.extend(lights.map(|outputs| Light::new(outputs.collect(), dice)));
                 continue;
             }
-            // Any output may have no LED. On a 3731 most have none, which keeps the search quick.
-            let fitted = if chip.outputs > 36 { 20 } else { dice.pick(&[70, 100, 100]) };
-            let sure = dice.within(1..=chip.outputs.into()) as u8;
+            // Any output may have no LED. On a 3731 or a 3741 most have none, which keeps the
+            // search quick.
+            let fitted = if chip.outputs > 36 {
+                3000 / u32::from(chip.outputs)
+            } else {
+                dice.pick(&[70, 100, 100])
+            };
+            let sure = dice.within(1..=chip.outputs.into()) as u16;
             for output in 1..=chip.outputs {
                 if output != sure && !dice.chance(fitted) {
                     continue;
@@ -212,12 +223,18 @@ impl Board {
 
     pub fn light_of(&self, chip: usize, led: Led) -> Option<&Light> {
         let output = match led {
-            Led::Out(output) => u8::try_from(output).ok()?,
-            Led::Dot { matrix, .. } => matrix,
+            Led::Out(output) => output,
+            Led::Dot { matrix, .. } => matrix.into(),
         };
         self.lights.iter().find(|light| light.outputs.contains(&(chip, output)))
     }
 
+    /// The light's `max-current`. A light that reaches onto a 3741 can have none.
+    pub fn max_current_of(&self, light: &Light) -> Option<f64> {
+        light
+            .max_current
+            .filter(|_| light.outputs.iter().all(|&(chip, _)| self.chips[chip].has_known_current()))
+    }
     pub fn members(&self, supply: usize) -> impl Iterator<Item = usize> {
         (0..self.chips.len()).filter(move |&chip| self.chips[chip].supply == Some(supply))
     }
@@ -251,10 +268,10 @@ impl Board {
                 "[chip.c{n}]\nmodel = \"is31fl{model}\"\nbus = {bus}\naddress = {address}"
             )),
             Some(format!("writes = \"{writes}\"")),
-            Some(
+            chip.has_known_current().then(|| {
                 chip.fixed_ma()
-                    .map_or(format!("current = {current}"), |_| format!("r-ext = {r_ext}")),
-            ),
+                    .map_or(format!("current = {current}"), |_| format!("r-ext = {r_ext}"))
+            }),
             Some(match chip.is_matrix() {
                 true => format!("mode = \"{mode}\"\nmatrices = {fitted:?}"),
                 false => format!("outputs = {fitted:?}"),
@@ -275,13 +292,17 @@ impl Board {
             Some(if first.is_matrix() {
                 let tiles: Vec<_> = names.iter().enumerate().map(tile).collect();
                 format!("[matrix.l{n}]\ntiles = [{}]", tiles.join(", "))
+            } else if n % 3 == 1 && names.len().is_multiple_of(2) {
+                format!(
+                    "[matrix.l{n}]\noutputs = {names:?}\nwidth = 1\ncolors = [\"red\", \"blue\"]"
+                )
             } else if n % 3 == 2 {
                 format!("[matrix.l{n}]\noutputs = {names:?}\nwidth = 1")
             } else {
                 format!("[led.l{n}]\noutputs = {names:?}")
             }),
             Some(format!("gamma = \"{}\"", light.gamma)),
-            light.max_current.map(|ma| format!("max-current = {ma}")),
+            self.max_current_of(light).map(|ma| format!("max-current = {ma}")),
             (light.is_fine && first.model.starts_with("323")).then(|| "dimming = \"fine\"".into()),
         ])
     }

@@ -12,6 +12,13 @@ use crate::rig::Rig;
 pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
     for chip in 0..rig.engine.devices().len() {
         assert_eq!(rig.status(chip).health, Health::Online, "c{chip}");
+        if let Some(spec) = rig.device(chip).spec.as_chip() {
+            let is_fitted = |led: &Led| !matches!(led, Led::Out(output) if !spec.wiring.channels.contains(usize::from(output - 1)));
+            assert!(
+                rig.sim(chip).lit().iter().all(|(led, _)| is_fitted(led)),
+                "c{chip} shows garbage"
+            );
+        }
     }
     for light in rig.engine.lights() {
         for (output, &chip) in light.spec.outputs.iter().zip(&light.devices) {

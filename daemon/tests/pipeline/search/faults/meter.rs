@@ -48,6 +48,9 @@ impl Meter {
         let hardware = &boards[0].chips[chip];
         let (mut draw, scan_share) = (hardware.idle_ma(), simulator.scan_share());
         self.pictures[chip] = simulator.lit();
+        if !hardware.has_known_current() {
+            return;
+        }
         for &(led, led_output) in &self.pictures[chip] {
             let full = led_output.milliamps.or(hardware.fixed_ma()).unwrap();
             draw += led_output.level * full * scan_share;
@@ -57,9 +60,9 @@ impl Meter {
                 let allows = |limit| led_output.level * full <= limit + SLACK_MA;
                 // An output with no LED must stay dark, except that a 3730 powers up scanning
                 // matrix 1.
-                board
-                    .light_of(chip, led)
-                    .map_or(hardware.is_matrix(), |light| light.max_current.is_none_or(allows))
+                board.light_of(chip, led).map_or(hardware.is_matrix(), |light| {
+                    board.max_current_of(light).is_none_or(allows)
+                })
             };
             let is_audio = full == 75.0 && boards.iter().any(|board| may_follow_audio(board, chip));
             assert!(

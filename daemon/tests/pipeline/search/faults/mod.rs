@@ -21,7 +21,9 @@ use super::dice::{Dice, search, trace};
 use super::follower::Follower;
 use crate::rig::{ABSENT, Rig, current, is_given_back};
 
-const EFFECTS: [&str; 21] = [
+const EFFECTS: [&str; 23] = [
+    "meter value=0.6",
+    "rainbow period=300",
     "none",
     "timer delay_on=20 delay_off=30",
     "transient duration=80",
@@ -190,7 +192,7 @@ impl Run {
         if spec.matrix_layout().is_some() && dice.chance(70) {
             let density = dice.pick(&[0, 3, 50, 100]);
             patch.pixels = Some(
-                (0..spec.pixels())
+                (0..spec.pixels() * spec.outputs_per_pixel())
                     .map(|_| u8::from(dice.chance(density)) * dice.pick(&[1, 255, 255]))
                     .collect(),
             );

@@ -132,7 +132,10 @@ fn steps(light: &LightInfo) -> Vec<(String, State)> {
         )
     };
     if let Some(matrix) = &light.matrix {
-        let width = matrix.width as usize;
+        let (width, colors) = (matrix.width as usize, light.led_colors());
+        let per_pixel = colors.len().max(1);
+        let only_pixels =
+            |is_lit: &dyn Fn(usize) -> bool| only(&|output| is_lit(output / per_pixel));
         // A matrix of PWM outputs has too many to list in a label, so only those of an on/off
         // matrix are listed.
         let outputs = if matrix.depth == 1 { light.outputs.join(",") } else { String::new() };
@@ -145,16 +148,24 @@ fn steps(light: &LightInfo) -> Vec<(String, State)> {
                 let segment = ["a", "b", "c", "d", "e", "f", "g", "point"][row];
                 (
                     format!("{} digit {} {segment}", light.name, digit + 1),
-                    only(&|index| index == row * width + digit),
+                    only_pixels(&|index| index == row * width + digit),
                 )
             };
             return present.map(step).collect();
         }
-        return vec![
-            (label("top row"), only(&|index| index < width)),
-            (label("left column"), only(&|index| index % width == 0)),
-            (label("all"), only(&|_| true).dots(vec![1; matrix.dots.len()])),
+        let edges = [
+            (label("top row"), only_pixels(&|index| index < width)),
+            (label("left column"), only_pixels(&|index| index % width == 0)),
         ];
+        let each_color = colors
+            .iter()
+            .enumerate()
+            .map(|(at, color)| (label(color.name), only(&|output| output % per_pixel == at)));
+        return edges
+            .into_iter()
+            .chain(each_color)
+            .chain([(label("all"), only(&|_| true).dots(vec![1; matrix.dots.len()]))])
+            .collect();
     }
     let colors = light.led_colors();
     let width = colors.len().max(1);

@@ -196,6 +196,9 @@ fn input(InputInfo { name, source, value, last_error, .. }: &InputInfo) -> Optio
         ))),
         (_, "") => None,
         ("", error) => Some(problem(format!("input {name} has no value: {error}"))),
+        (value, error) if !error.starts_with("its value") => {
+            Some(problem(format!("input {name} has only its default, {}: {error}", quoted(value))))
+        }
         (value, error) => Some(problem(format!("input {name} reads {}: {error}", quoted(value)))),
     }
 }
