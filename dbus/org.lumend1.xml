@@ -291,7 +291,7 @@
     <!-- 319x, 3730: one of the [chip's steps](configuration.md#chips) in mA, up to the configured current;
          18 stands for 17.5. On the others it reads what `r-ext` gives, or 0. -->
     <property name="Current" type="u" access="readwrite"/>
-    <!-- Its draw in mA as a supply counts it, [estimated](chips.md#supplies); 0 where the
+    <!-- Its draw in mA as a supply counts it, [estimated](current.md#supplies); 0 where the
          current is unknown. -->
     <property name="Draw" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>

@@ -180,7 +180,7 @@ pub fn if_matrix_has_nothing_to_color<'a>(
     };
     if let Some(light) = lights.iter().find(has_nothing) {
         warn(&format!(
-            "the color of {} shows in its text, a meter or a gray animation; to fill it, use --pixels COLOR",
+            "the color of {} shows only in its text, a meter or a gray animation; to fill it, use --pixels COLOR",
             light.name
         ));
     }

@@ -74,7 +74,7 @@ fn with_text(
         PlaceholderKey::Color => patch.color = Some(text.into()),
         PlaceholderKey::Brightness => patch.brightness = Some(light.parse_brightness(text)?),
         PlaceholderKey::OfEffect(key) if text.is_empty() => {
-            return Err(format!("{key} has no value; give the input a default"));
+            return Err(format!("the key {key} cannot be empty, so give the input a default"));
         }
         // A space in the value would let it add keys of its own.
         PlaceholderKey::OfEffect(key) if text.split_whitespace().count() != 1 => {

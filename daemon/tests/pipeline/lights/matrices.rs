@@ -1,7 +1,6 @@
 //! Tests tiles, matrix boards, text, and the dimmer that a 3730's matrices share.
 
 use lumend::light::Patch;
-use lumend::light::{Geometry, MatrixLayout, Orientation};
 use lumend::sim::Led;
 use lumend_client::ErrorKind;
 

@@ -13,6 +13,7 @@ use crate::args::pixels::Pixels;
 use crate::args::{hyphens, values};
 use crate::daemon::select;
 use crate::{hints, matrix_text};
+use crate::terminal::output::warn;
 
 #[derive(clap::Args)]
 pub struct Change {
@@ -138,6 +139,10 @@ impl Change {
         let mut state = State::new();
         if let Some(text) = &self.text {
             state = matrix_text::with_text(state, text, light, running, lumend).await?;
+let is_kept_still = self.effect.as_deref().is_some_and(|effect| effect != "none" && !matrix_text::is_scroll(effect));
+if is_kept_still && !lumend.matrix(&light.name).await?.fits(text).await? {
+    warn(&format!("the text is cropped on {}, since a light has one effect and cannot also scroll", light.name));
+}
         }
         if let Some(brightness) = brightness {
             state = state.brightness(brightness);
@@ -156,7 +161,8 @@ impl Change {
             state = state.dots(&*self.dots);
         }
         if let Some(pixels) = &self.pixels {
-            state = state.pixels(pixels.values_for(light)?);
+            let ink = self.color.as_deref().and_then(|text| color::parse(text).ok());
+state = state.pixels(pixels.values_for(light, ink)?);
             if matrix_text::is_scroll(running) || matrix_text::hides_picture(running, light) {
                 state =
                     matrix_text::without_effect(state, brightness.unwrap_or(light.on_brightness));
