@@ -18,6 +18,7 @@ UNITDIR ?= $(PREFIX)/lib/systemd/system
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+MSRV := $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE = $(abspath $(CARGO_TARGET_DIR))/dist/lumend-$(VERSION).tar.gz
 PANEL = client/panel
 PEERS = $(abspath $(CARGO_TARGET_DIR))/peers
@@ -28,9 +29,9 @@ OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRAC
 DENY_VERSION = 0.19.0
 DENY_FOLDER = $(abspath $(CARGO_TARGET_DIR))/cargo-deny-$(DENY_VERSION)
 DENY = $(DENY_FOLDER)/bin/cargo-deny
-# The commit of 0.1.0, from whose package `make vm-test` upgrades.
-FIRST_RELEASE = 9590be7
-FIRST_BUILD = $(abspath $(CARGO_TARGET_DIR))/first-release
+# The commit of 0.1.1, from whose package `make vm-test` upgrades.
+EARLIER_RELEASE = 6580e75
+EARLIER_BUILD = $(abspath $(CARGO_TARGET_DIR))/release-$(EARLIER_RELEASE)
 ZIG = $(abspath $(CARGO_TARGET_DIR))/zig/ziglang/zig
 NEED = packaging/need
 # Installs Python packages into a folder. Usage: $(call pip,FOLDER,ARGUMENTS)
@@ -39,13 +40,14 @@ pip = { python3 -m pip --version >/dev/null || $(NEED) python3-pip; } && \
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
 SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/tests packaging systemd)
 
-.PHONY: build demo test desktop-test soak setup lint generate bench install dist dist-test deb deb-armv6 vm-test cross-test
+.PHONY: build demo test desktop-test soak setup lint msrv generate bench install dist dist-test deb deb-armv6 vm-test cross-test
 
 # Packagers run `build` and `install`, so those two never install a package or ask for root.
 build:
 	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend -p lumend-client \
 		--no-default-features --features lumend-client/$(FEATURES)
 
+# Usage: make demo [CONFIG=FILE]
 demo:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd
 	$(CARGO) build --locked
@@ -94,6 +96,13 @@ lint: $(PANEL)/node_modules $(OELINT) $(DENY)
 	mandoc -Tlint -Wwarning packaging/man/*
 	PYTHONPATH=$(OELINT) python3 -m oelint_adv --quiet --release wrynose $(OELINT_EXCEPT:%=--suppress %) \
 		packaging/yocto/conf/layer.conf packaging/yocto/recipes-*/*/*.bb
+
+# Checks all of the code with the oldest Rust that lumend supports. A machine that cannot fetch that
+# version says so, and passes.
+msrv:
+	@$(NEED) gcc libc6-dev
+	packaging/with-rust $(abspath $(CARGO_TARGET_DIR))/rust-$(MSRV) $(MSRV) \
+		cargo check --locked --workspace --all-targets --target-dir $(CARGO_TARGET_DIR)/msrv || [ $$? = 77 ]
 
 $(DENY):
 	CARGO=$(CARGO) packaging/get-cargo-deny $(DENY_FOLDER) $(DENY_VERSION)
@@ -174,15 +183,15 @@ deb-armv6: $(ZIG)
 $(ZIG):
 	$(call pip,$(dir $(@D)),ziglang==0.15.2)
 
-vm-test: deb $(FIRST_BUILD)/lumend.deb
+vm-test: deb $(EARLIER_BUILD)/lumend.deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
 	$(CARGO) build --locked -p lumend-testbed --bin hostile-client
 	daemon/tests/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
-		$(FIRST_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/hostile-client
+		$(EARLIER_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/hostile-client
 
-$(FIRST_BUILD)/lumend.deb:
+$(EARLIER_BUILD)/lumend.deb:
 	mkdir -p $(@D)
-	git archive $(FIRST_RELEASE) | tar -x -C $(@D)
+	git archive $(EARLIER_RELEASE) | tar -x -C $(@D)
 	$(MAKE) -C $(@D) deb CARGO_TARGET_DIR=target
 	cp $(@D)/target/deb/lumend_*.deb $@
 

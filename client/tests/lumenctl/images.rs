@@ -217,12 +217,13 @@ fn a_color_matrix_shows_a_picture_in_full_color_and_a_text_in_its_own() {
     let gradient: Vec<_> = (0..25).flat_map(|at| color_at(at % 5, at / 5).0).collect();
     assert_eq!(shown_after("lumenctl image m gradient.png"), gradient);
     assert_eq!(shown_after("lumenctl set m --pixels navy"), [0, 0, 128].repeat(25));
-assert_eq!(shown_after("lumenctl set m --pixels '.#' --color red")[..9], [0, 0, 0, 255, 0, 0, 0, 0, 0]);
+    assert_eq!(
+        shown_after("lumenctl set m --pixels '.#' --color red")[..9],
+        [0, 0, 0, 255, 0, 0, 0, 0, 0]
+    );
     let letter = shown_after("lumenctl set m --text T --color '#ff8000'");
     assert!(
         letter.starts_with(&[255, 128, 0].repeat(3)) && letter.ends_with(&[0; 3]),
         "{letter:?}"
     );
 }
-
-

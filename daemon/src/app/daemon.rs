@@ -157,10 +157,10 @@ impl Daemon {
         if self.pipeline.tick() {
             self.server.announce(&mut self.pipeline);
         }
-        self.server.poll(&self.pipeline);
-        let Pipeline { engine, scheduler, clock } = &mut self.pipeline;
+        let now = self.pipeline.clock.now();
+        self.server.poll(&self.pipeline, now);
+        let Pipeline { engine, scheduler, .. } = &mut self.pipeline;
         self.sleep_delay.take_if(|_| scheduler.has_caught_up());
-        let now = clock.now();
         self.store.poll(engine, now);
         self.watchdog.poll(now);
         let deadlines = [

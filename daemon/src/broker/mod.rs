@@ -4,6 +4,7 @@
 //! Any client may send a message to any of the daemon's connections, so all of them are opened
 //! here.
 
+mod incoming;
 mod skipped;
 mod socket;
 
@@ -18,6 +19,7 @@ use zbus::address::transport::{Transport, UnixSocket};
 use zbus::connection::Builder;
 use zbus::{Address, Connection, DynamicType, Message};
 
+pub use self::incoming::Incoming;
 pub use self::skipped::refusal_of;
 pub use self::socket::Descriptors;
 
@@ -37,21 +39,37 @@ impl fmt::Display for BusKind {
 }
 
 impl BusKind {
-    pub async fn builder(self, descriptors: Descriptors) -> zbus::Result<Builder<'static>> {
+    /// Connects to the broker's Unix socket. If it has another kind of address, the result is that
+    /// address.
+    async fn open_socket(self) -> zbus::Result<Result<UnixStream, Address>> {
         let address = match self {
             Self::System => Address::system()?,
             Self::Session => Address::session()?,
         };
-        let Some(path) = socket_path(&address) else { return Ok(Builder::address(address)) };
-        let stream = UnixStream::connect(path).await;
-        let stream =
-            stream.map_err(|error| zbus::Error::Connection(Arc::new(error), address.into()))?;
-        Ok(Builder::socket(socket::guarded(stream, descriptors)))
+        let Some(path) = socket_path(&address) else { return Ok(Err(address)) };
+        UnixStream::connect(path)
+            .await
+            .map(Ok)
+            .map_err(|error| zbus::Error::Connection(Arc::new(error), address.into()))
+    }
+
+    /// Opens a connection on which the daemon serves calls.
+    pub async fn listen(self) -> zbus::Result<Incoming> {
+        match self.open_socket().await? {
+            Ok(stream) => Incoming::on_socket(stream).await,
+            Err(address) => {
+                Builder::address(address).build_message_stream().await.map(Incoming::on_stream)
+            }
+        }
     }
 
     /// Opens a connection on which the daemon makes calls and serves none.
     pub async fn connect(self, descriptors: Descriptors) -> zbus::Result<Connection> {
-        self.builder(descriptors).await?.build().await
+        let builder = match self.open_socket().await? {
+            Ok(stream) => Builder::socket(socket::guarded(stream, descriptors)),
+            Err(address) => Builder::address(address),
+        };
+        builder.build().await
     }
 }
 

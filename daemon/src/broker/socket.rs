@@ -30,19 +30,34 @@ pub enum Descriptors {
 }
 
 pub fn guarded(stream: UnixStream, descriptors: Descriptors) -> BoxedSplit {
+    let (reader, writer) = halves(stream, descriptors);
+    Split::new(Box::new(reader), Box::new(writer))
+}
+
+pub fn halves(stream: UnixStream, descriptors: Descriptors) -> (Reader, Writer) {
     let (read, write) = stream.into_split();
-    let reader =
-        Reader { stream: read, descriptors, buffer: Vec::new(), start: 0, fds: Vec::new() };
-    Split::new(Box::new(reader), Box::new(Writer(write)))
+    (
+        Reader {
+            stream: read,
+            descriptors,
+            buffer: Vec::new(),
+            start: 0,
+            to_discard: 0,
+            fds: Vec::new(),
+        },
+        Writer(write),
+    )
 }
 
 #[derive(Debug)]
-struct Reader {
+pub struct Reader {
     stream: OwnedReadHalf,
     descriptors: Descriptors,
     /// The bytes that have been read from the socket. Those before `start` have been consumed.
     buffer: Vec<u8>,
     start: usize,
+    /// How many bytes of a skipped message have yet to be consumed.
+    to_discard: usize,
     /// The file descriptors that came with the message that is being read.
     fds: Vec<OwnedFd>,
 }
@@ -90,17 +105,28 @@ impl Reader {
         Ok(read)
     }
 
-    async fn discard(&mut self, mut length: usize) -> io::Result<()> {
-        while length > 0 {
-            let part = self.peek(length.min(CHUNK_BYTES)).await?.len();
-            (self.start, length) = (self.start + part, length - part);
+    /// Whether every byte that has been read from the socket has been consumed.
+    pub fn is_drained(&self) -> bool {
+        self.start == self.buffer.len()
+    }
+
+    /// Reads the next message that is usable, or that has a stand-in. `position` is its sequence
+    /// number for zbus's streams, or 0 if it will be in none. The future is cancel safe.
+    pub async fn next(&mut self, position: u64) -> io::Result<Message> {
+        loop {
+            while self.to_discard > 0 {
+                let part = self.peek(self.to_discard.min(CHUNK_BYTES)).await?.len();
+                (self.start, self.to_discard) = (self.start + part, self.to_discard - part);
+            }
+            if let Some(message) = self.read_one(position).await? {
+                return Ok(message);
+            }
         }
-        Ok(())
     }
 
     /// Reads the next message or its stand-in. The result is `None` if a message was skipped and
     /// has no stand-in.
-    async fn next(&mut self, position: u64) -> io::Result<Option<Message>> {
+    async fn read_one(&mut self, position: u64) -> io::Result<Option<Message>> {
         self.fds.clear();
         let primary = self.peek(PRIMARY_HEADER_BYTES).await?.first_chunk().copied();
         let (header_length, length) = skipped::lengths(&primary.unwrap_or_default());
@@ -110,7 +136,11 @@ impl Reader {
             ))
         } else {
             let mut bytes = self.peek(length).await?.to_vec();
-            match Parser.receive_message(position, &mut bytes, &mut self.fds).await {
+            let parsed = match position {
+                0 => Message::from_parts(bytes, &mut self.fds),
+                _ => Parser.receive_message(position, &mut bytes, &mut self.fds).await,
+            };
+            match parsed {
                 Ok(message)
                     if message.data().fds().is_empty()
                         || message.message_type() == Type::MethodReturn =>
@@ -124,7 +154,7 @@ impl Reader {
         };
         tracing::debug!("skipped a message: {refusal}");
         let stand_in = skipped::stand_in(self.peek(header_length.min(CALL_BYTES)).await?, &refusal);
-        self.discard(length).await?;
+        self.to_discard = length;
         Ok(stand_in)
     }
 }
@@ -138,11 +168,7 @@ impl ReadHalf for Reader {
         _: &mut Vec<OwnedFd>,
     ) -> zbus::Result<Message> {
         self.buffer.append(left_by_handshake);
-        loop {
-            if let Some(message) = self.next(position).await? {
-                return Ok(message);
-            }
-        }
+        Ok(self.next(position).await?)
     }
 
     /// zbus calls this only during the authentication handshake.
@@ -168,15 +194,21 @@ impl ReadHalf for Parser {
 }
 
 #[derive(Debug)]
-struct Writer(OwnedWriteHalf);
+pub struct Writer(OwnedWriteHalf);
 
 #[async_trait]
 impl WriteHalf for Writer {
     async fn send_messages(&mut self, messages: &[Message]) -> zbus::Result<()> {
-        let parts: Vec<&[u8]> = messages.iter().map(|message| message.data().bytes()).collect();
-        match parts[..] {
-            [only] => self.0.write_all(only).await?,
-            _ => self.0.write_all(&parts.concat()).await?,
+        match messages {
+            [only] => self.0.write_all(only.data()).await?,
+            _ => {
+                self.0
+                    .write_all(
+                        &Vec::from_iter(messages.iter().map(|message| message.data().bytes()))
+                            .concat(),
+                    )
+                    .await?
+            }
         }
         Ok(())
     }

@@ -127,7 +127,13 @@ impl Settings {
             }
             Setting::Current(ma) => {
                 let CurrentSource::Register { choices, .. } = features.current else {
-                    let message = format!("{}; its R_EXT resistor fixes that", unsupported());
+                    let has_resistor = matches!(features.current, CurrentSource::Resistor { .. });
+                    let cure = if has_resistor {
+                        "its R_EXT resistor fixes that"
+                    } else {
+                        "use scale to dim its lights"
+                    };
+                    let message = format!("{}; {cure}", unsupported());
                     return Err(Refusal::unsupported(message));
                 };
                 self.current = one_of("current", ma, "mA", choices)?;

@@ -15,8 +15,8 @@ use self::objects::dispatch;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
+use zbus::Message;
 use zbus::message::Header;
-use zbus::{Message, MessageStream};
 
 use self::access::admission::{Admission, AdmissionQueue};
 use self::access::permission::Permission;
@@ -25,7 +25,7 @@ use self::deferred::await_shown::PendingAwaits;
 use self::deferred::sync::PendingSyncs;
 use self::objects::members::{Call, Reply};
 use self::objects::{Object, ObjectIndex, claim_path};
-use crate::broker::BusKind;
+use crate::broker::{BusKind, Incoming};
 use crate::clock::earliest;
 use crate::engine::{Caller, Setup};
 use crate::pipeline::Pipeline;
@@ -38,10 +38,10 @@ const TIME_SLICE: Duration = Duration::from_millis(1);
 /// way.
 pub struct Server {
     bus: BusKind,
-    incoming: MessageStream,
+    incoming: Incoming,
     /// The opening of a new connection, which is under way while the broker seems to have stopped
     /// reading from this one.
-    replacement: Option<BoxFuture<'static, MessageStream>>,
+    replacement: Option<BoxFuture<'static, Incoming>>,
     admissions: AdmissionQueue,
     objects: ObjectIndex,
     syncs: PendingSyncs,
@@ -56,9 +56,12 @@ impl Server {
     /// Runs admitted calls for one time slice. It stops early at a call to `Reload`, and returns
     /// that call.
     pub fn run_calls(&mut self, pipeline: &mut Pipeline) -> Option<ReloadCall> {
-        let end = pipeline.clock.now() + TIME_SLICE;
-        while pipeline.clock.now() < end
-            && !self.outbox.is_full()
+        // The clock is read only if there is more than one call.
+        let (mut is_first, mut end) = (true, None);
+        let mut has_time = |now: Duration| now < *end.get_or_insert(now + TIME_SLICE);
+        while self.admissions.has_ready_calls()
+            && (std::mem::take(&mut is_first) || has_time(pipeline.clock.now()))
+            && self.outbox.takes_replies()
             && let Some(admission) = self.admissions.next_admission()
         {
             let reload = match admission {
@@ -97,7 +100,7 @@ impl Server {
 
     /// Whether the call only reads and will get no reply, so that running it would be wasted.
     fn is_wasted_read(&self, call: &Header<'_>) -> bool {
-        Permission::of(call).is_none() && !self.outbox.will_reply(call)
+        !self.outbox.will_reply(call) && Permission::of(call).is_none()
     }
 
     fn run(
@@ -123,7 +126,7 @@ impl Server {
             program: program.as_deref().unwrap_or_default().into(),
         };
         match (method.run)(&mut Call { pipeline, object, body: message.body(), caller: &caller })? {
-            Reply::Empty => self.outbox.reply(header, &()),
+            Reply::Empty => self.outbox.answer(header, Ok(())),
             Reply::Boolean(boolean) => self.outbox.reply(header, &boolean),
             Reply::Number(number) => self.outbox.reply(header, &number),
             Reply::Text(text) => self.outbox.reply(header, &text),
@@ -160,11 +163,11 @@ impl Server {
 
     /// Answers the deferred calls that are ready, and checks that the broker still reads from the
     /// connection.
-    pub fn poll(&mut self, pipeline: &Pipeline) {
+    pub fn poll(&mut self, pipeline: &Pipeline, now: Duration) {
         self.syncs
             .settle(pipeline, |message, outcome| self.outbox.answer(&message.header(), outcome));
         self.awaits.settle(pipeline, &mut self.outbox);
-        self.watch_broker(pipeline.clock.now());
+        self.watch_broker(now);
     }
 
     /// The time at which [`Self::poll`] must be called, if nothing else wakes the main loop before.

@@ -192,14 +192,14 @@ impl Engine {
                 self.schedule.light_changed(light);
             }
         }
-        let check_one = |(id, patch): (LightId, Patch)| {
+        let mut checked = Vec::with_capacity(patches.len());
+        for (id, patch) in patches {
             let light = &self.lights[id];
             let state = light
                 .patched(position, &patch, &self.animations)
                 .map_err(|refusal| refusal.about(&light.spec.name))?;
-            Ok(CheckedChange { light: id, state, patch })
-        };
-        let checked = patches.into_iter().map(check_one).collect::<Result<Vec<_>, Refusal>>()?;
+            checked.push(CheckedChange { light: id, state, patch });
+        }
         checked.iter().try_for_each(|change| self.check_trigger(change))?;
         self.check_required_offload(position, &checked).map(|()| checked)
     }

@@ -92,14 +92,15 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
     if !node.items().iter().any(|item| matches!(item.value, Value::Text(_))) {
         return bytes(node);
     }
-    let mut colors = node.list(|item| { let text = item.text()?;
+    let mut colors = node.list(|item| {
+        let text = item.text()?;
         let rgb =
             if text.contains(',') { color::parse(&text) } else { color::parse_pixel(text.trim()) };
         rgb.map_err(|reason| item.error(reason))
     })?;
-if colors.len() == 1 && light.matrix_layout().is_some() {
-    colors = colors.repeat(light.pixels());
-}
+    if colors.len() == 1 && light.matrix_layout().is_some() {
+        colors = colors.repeat(light.pixels());
+    }
     if colors.len() != light.pixels() {
         return Err(node.error(format!(
             "{} has {} pixels; give a color for each, and not {}",

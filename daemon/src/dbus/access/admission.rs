@@ -4,7 +4,7 @@
 //! checked, its calls are held and those of other callers go ahead. Waiting calls count against a
 //! limit for each user.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use tokio::task::JoinSet;
@@ -52,10 +52,10 @@ pub struct AdmissionQueue {
     /// The identity of every caller on a session bus, which admits only its owner. It is `None` on
     /// the system bus.
     everyone: Option<CallerIdentity>,
-    queues: HashMap<Arc<str>, CallerQueue>,
+    queues: BTreeMap<Arc<str>, CallerQueue>,
     /// The bytes of the waiting calls, by user id. The key `None` is for callers that are not
     /// identified yet.
-    queued_bytes: HashMap<Option<u32>, usize>,
+    queued_bytes: BTreeMap<Option<u32>, usize>,
     checks: JoinSet<(Arc<str>, CheckResult)>,
     turns: FairQueue<Arc<str>>,
 }
@@ -220,7 +220,7 @@ fn size_of_call(call: &Message) -> usize {
     call.data().len() + CALL_OVERHEAD
 }
 
-fn release(queued: &mut HashMap<Option<u32>, usize>, uid: Option<u32>, bytes: usize) {
+fn release(queued: &mut BTreeMap<Option<u32>, usize>, uid: Option<u32>, bytes: usize) {
     match queued.get_mut(&uid) {
         Some(total) if *total > bytes => *total -= bytes,
         _ => drop(queued.remove(&uid)),

@@ -7,18 +7,18 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use futures_util::{FutureExt, StreamExt};
+use futures_util::FutureExt;
 use lumend_dbus::names::BUS_NAME;
 use tokio::time::{sleep, timeout};
 use zbus::fdo::RequestNameFlags;
 use zbus::message::Flags;
-use zbus::{Connection, Message, MessageStream};
+use zbus::{Connection, Message};
 
 use super::exchange::ReplacementConnection;
 use super::outbox::Outbox;
 use super::unread_replies::UnreadReplies;
 use crate::broker;
-use crate::broker::{BusKind, Descriptors};
+use crate::broker::{BusKind, Incoming};
 use crate::dbus::Server;
 use crate::dbus::access::admission::AdmissionQueue;
 use crate::dbus::access::broker_queries::BrokerQueries;
@@ -37,13 +37,13 @@ impl Server {
     /// Connects to the message bus and takes the daemon's name. Incoming calls wait until
     /// [`Self::run_calls`].
     pub async fn connect(bus: BusKind, first_frame: ShownSerial) -> zbus::Result<Self> {
-        let (incoming, queries) = (open(bus).await?, BrokerQueries::new(bus));
+        let (incoming, queries) = (bus.listen().await?, BrokerQueries::new(bus));
         if bus == BusKind::System {
             // The connection for queries is opened now, so that a first caller that leaves right
             // after its call can still be identified.
             drop(queries.connection().await?);
         }
-        let connection = Connection::from(&incoming);
+        let connection = incoming.connection.clone();
         let ((objects, syncs), awaits) =
             (Default::default(), PendingAwaits::counting_from(first_frame));
         let admissions = AdmissionQueue::new(queries.clone(), bus);
@@ -73,7 +73,7 @@ impl Server {
             "the broker takes no more messages, probably since a client does not read those that it \
              subscribed to; moving to a new connection"
         );
-        let (old, new) = (Connection::from(&self.incoming), Connection::from(&incoming));
+        let (old, new) = (self.incoming.connection.clone(), incoming.connection.clone());
         self.incoming = incoming;
         self.outbox = Outbox::new(new.clone(), self.outbox.unread_replies.clone());
         let known = self.admissions.callers();
@@ -104,13 +104,9 @@ impl Server {
     }
 }
 
-async fn open(bus: BusKind) -> zbus::Result<MessageStream> {
-    bus.builder(Descriptors::None).await?.build_message_stream().await
-}
-
-async fn open_replacement(bus: BusKind) -> MessageStream {
+async fn open_replacement(bus: BusKind) -> Incoming {
     loop {
-        match open(bus).await {
+        match bus.listen().await {
             Ok(incoming) => return sleep(RECOVERY_GRACE).map(|()| incoming).await,
             Err(error) => tracing::warn!("the broker takes no messages, nor a connection: {error}"),
         }

@@ -10,6 +10,7 @@ use zbus::message::{Flags, Header};
 use zbus::{Connection, DynamicType, Message, ObjectPath};
 
 use super::broker_probe::BrokerProbe;
+use super::empty_reply;
 use super::unread_replies::UnreadReplies;
 use crate::limits::REPLY_BYTES;
 use crate::refusal::Refusal;
@@ -46,6 +47,10 @@ impl Outbox {
         self.waiting_bytes >= FULL_BYTES
     }
 
+    /// Whether calls may run, and so add more replies.
+    pub fn takes_replies(&self) -> bool {
+        !self.is_full() && !self.unread_replies.awaits_survey()
+    }
     /// Sends every queued message. If the future is cancelled, the next call carries on where it
     /// stopped.
     pub async fn send(&mut self) -> zbus::Result<()> {
@@ -98,9 +103,12 @@ impl Outbox {
     }
 
     pub fn answer(&mut self, call: &Header<'_>, outcome: Result<(), Refusal>) {
-        match outcome {
-            Ok(()) => self.reply(call, &()),
-            Err(refusal) => self.refuse(call, &refusal),
+        match (outcome, call.sender()) {
+            (Ok(()), Some(caller)) if self.will_reply(call) => {
+                self.push_for(call, empty_reply::build(call.primary().serial_num(), caller))
+            }
+            (Ok(()), _) => {}
+            (Err(refusal), _) => self.refuse(call, &refusal),
         }
     }
 

@@ -5,7 +5,8 @@
 //! So once a user has too many bytes unread, its callers that are to blame get no replies until
 //! they read again.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -16,6 +17,9 @@ use crate::limits::UNREAD_BYTES_PER_USER;
 use crate::lock::lock;
 
 const SURVEY_EVERY_BYTES: usize = 4 * 1024 * 1024;
+/// No call runs once a user has been sent this much without a survey coming back. A busy broker
+/// could otherwise fill up before it answers.
+const UNSURVEYED_BYTES: usize = 4 * SURVEY_EVERY_BYTES;
 /// The bytes that one caller may have unread while its user is over the limit.
 const ALLOWANCE_BYTES: usize = 256 * 1024;
 const SURVEY_AGAIN_AFTER: Duration = Duration::from_millis(500);
@@ -24,12 +28,14 @@ const SURVEY_AGAIN_AFTER: Duration = Duration::from_millis(500);
 pub struct UnreadReplies {
     queries: BrokerQueries,
     accounts: Arc<Mutex<Accounts>>,
+    awaits_survey: Arc<AtomicBool>,
+    survey_ended: Arc<Notify>,
 }
 
 #[derive(Default)]
 struct Accounts {
-    callers: HashMap<Arc<str>, CallerAccount>,
-    users: HashMap<u32, User>,
+    callers: BTreeMap<Arc<str>, CallerAccount>,
+    users: BTreeMap<u32, User>,
 }
 
 struct CallerAccount {
@@ -43,6 +49,7 @@ struct CallerAccount {
 #[derive(Default)]
 struct User {
     sent_since_survey: usize,
+    sent_since_answer: usize,
     is_over: bool,
     /// Wakes the task that surveys this user's callers. It is `None` while there is no such task.
     surveyor: Option<Arc<Notify>>,
@@ -50,7 +57,20 @@ struct User {
 
 impl UnreadReplies {
     pub fn new(queries: BrokerQueries) -> Self {
-        Self { queries, accounts: Arc::default() }
+        Self {
+            queries,
+            accounts: Arc::default(),
+            awaits_survey: Arc::default(),
+            survey_ended: Arc::default(),
+        }
+    }
+
+    pub fn awaits_survey(&self) -> bool {
+        self.awaits_survey.load(Relaxed)
+    }
+
+    pub async fn next_survey(&self) {
+        self.survey_ended.notified().await;
     }
 
     pub fn open(&self, caller: &str, uid: u32) {
@@ -74,6 +94,8 @@ impl UnreadReplies {
         account.max_unread = account.max_unread.saturating_add(bytes);
         let user = users.entry(account.uid).or_default();
         user.sent_since_survey += bytes;
+        user.sent_since_answer += bytes;
+        self.awaits_survey.fetch_or(user.sent_since_answer >= UNSURVEYED_BYTES, Relaxed);
         if user.sent_since_survey >= if user.is_over { ALLOWANCE_BYTES } else { SURVEY_EVERY_BYTES }
         {
             user.sent_since_survey = 0;
@@ -122,6 +144,9 @@ impl UnreadReplies {
         let user = users.entry(uid).or_default();
         user.is_over = is_over;
         user.surveyor.take_if(|_| !is_over);
+        user.sent_since_answer = 0;
+        self.awaits_survey.store(false, Relaxed);
+        self.survey_ended.notify_one();
         is_over
     }
 }

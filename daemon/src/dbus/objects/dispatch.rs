@@ -2,6 +2,7 @@
 
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::quoted;
+use zbus::Signature;
 use zbus::message::Header;
 
 use super::Object;
@@ -25,11 +26,15 @@ pub fn find_method(
         Refusal::new(ErrorKind::UnknownMethod, format!("there is no method {} here", quoted(name)))
     })?;
 
-    let given = header.signature().to_string_no_parens();
-    let left_over =
-        method.in_args.iter().try_fold(given.as_str(), |rest, arg| rest.strip_prefix(arg.1));
-    if left_over != Some("") {
-        let wanted: String = method.in_args.iter().map(|arg| arg.1).collect();
+    let wanted = method.in_args.iter().map(|arg| arg.1);
+    let is_as_wanted = match header.signature() {
+        Signature::Unit => method.in_args.is_empty(),
+        Signature::Structure(fields) => fields.iter().eq(wanted.clone()),
+        only => [only].into_iter().eq(wanted.clone()),
+    };
+    if !is_as_wanted {
+        let (wanted, given): (String, _) =
+            (wanted.collect(), header.signature().to_string_no_parens());
         return Err(Refusal::invalid(format!(
             "{name} takes arguments of type \"{wanted}\", not {}",
             quoted(&given)

@@ -6,7 +6,7 @@ mod folder;
 pub mod introspection;
 pub mod members;
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use lumend_dbus::ErrorKind;
 use lumend_dbus::names::ROOT;
@@ -134,7 +134,7 @@ pub fn layer_path(engine: &Engine, layer: Option<&LayerId>) -> ObjectPath<'stati
 /// Finds an object by its path. Claims come and go between reloads, so they are looked up in the
 /// engine and not stored here.
 #[derive(Default)]
-pub struct ObjectIndex(HashMap<String, Object>);
+pub struct ObjectIndex(BTreeMap<String, Object>);
 
 impl ObjectIndex {
     pub fn of(engine: &Engine) -> Self {
@@ -143,7 +143,8 @@ impl ObjectIndex {
             ("/org", Object::Ancestor("lumend1")),
             (ROOT, Object::Manager),
         ];
-        let mut by_path: HashMap<_, _> = top.map(|(path, object)| (path.to_owned(), object)).into();
+        let mut by_path: BTreeMap<_, _> =
+            top.map(|(path, object)| (path.to_owned(), object)).into();
         by_path.extend(
             Folder::ALL.map(|folder| (format!("{ROOT}/{}", folder.name()), Object::Folder(folder))),
         );

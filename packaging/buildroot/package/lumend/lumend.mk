@@ -8,7 +8,6 @@ LUMEND_VERSION = 0.1.1
 # `make dist` puts the archive there.
 LUMEND_SITE = $(BR2_EXTERNAL_LUMEND_PATH)/../../target/dist
 LUMEND_SITE_METHOD = file
-LUMEND_SOURCE = lumend-$(LUMEND_VERSION).tar.gz
 LUMEND_LICENSE = MIT or Apache-2.0
 LUMEND_LICENSE_FILES = LICENSE-APACHE LICENSE-MIT
 

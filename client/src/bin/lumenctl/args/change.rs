@@ -12,8 +12,8 @@ use crate::args::level::Level;
 use crate::args::pixels::Pixels;
 use crate::args::{hyphens, values};
 use crate::daemon::select;
-use crate::{hints, matrix_text};
 use crate::terminal::output::warn;
+use crate::{hints, matrix_text};
 
 #[derive(clap::Args)]
 pub struct Change {
@@ -139,10 +139,16 @@ impl Change {
         let mut state = State::new();
         if let Some(text) = &self.text {
             state = matrix_text::with_text(state, text, light, running, lumend).await?;
-let is_kept_still = self.effect.as_deref().is_some_and(|effect| effect != "none" && !matrix_text::is_scroll(effect));
-if is_kept_still && !lumend.matrix(&light.name).await?.fits(text).await? {
-    warn(&format!("the text is cropped on {}, since a light has one effect and cannot also scroll", light.name));
-}
+            let is_kept_still = self
+                .effect
+                .as_deref()
+                .is_some_and(|effect| effect != "none" && !matrix_text::is_scroll(effect));
+            if is_kept_still && !lumend.matrix(&light.name).await?.fits(text).await? {
+                warn(&format!(
+                    "the text is cropped on {}, since a light has one effect and cannot also scroll",
+                    light.name
+                ));
+            }
         }
         if let Some(brightness) = brightness {
             state = state.brightness(brightness);
@@ -162,7 +168,7 @@ if is_kept_still && !lumend.matrix(&light.name).await?.fits(text).await? {
         }
         if let Some(pixels) = &self.pixels {
             let ink = self.color.as_deref().and_then(|text| color::parse(text).ok());
-state = state.pixels(pixels.values_for(light, ink)?);
+            state = state.pixels(pixels.values_for(light, ink)?);
             if matrix_text::is_scroll(running) || matrix_text::hides_picture(running, light) {
                 state =
                     matrix_text::without_effect(state, brightness.unwrap_or(light.on_brightness));

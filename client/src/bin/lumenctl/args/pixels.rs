@@ -45,7 +45,7 @@ impl Pixels {
     }
 
     /// The value of the Pixels property. A drawing is lit in the color `ink`, or else in full.
-pub fn values_for(&self, light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<u8>> {
+    pub fn values_for(&self, light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<u8>> {
         let rows = match self {
             Self::Values(values) => return Ok(values.clone()),
             Self::Colors(one) if one.len() == 1 && light.matrix.is_some() => {
@@ -78,7 +78,10 @@ pub fn values_for(&self, light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<
         let is_lit = |pixel: usize| {
             rows.get(pixel / width).and_then(|row| row.get(pixel % width)) == Some(&true)
         };
-        let ink = ink.map_or(vec![255; outputs_per_pixel], |rgb| outputs::values_from_colors(light, &[rgb]));
-Ok((0..count).flat_map(|pixel| ink.iter().map(move |&value| value * u8::from(is_lit(pixel)))).collect())
+        let ink = ink
+            .map_or(vec![255; outputs_per_pixel], |rgb| outputs::values_from_colors(light, &[rgb]));
+        Ok((0..count)
+            .flat_map(|pixel| ink.iter().map(move |&value| value * u8::from(is_lit(pixel))))
+            .collect())
     }
 }
