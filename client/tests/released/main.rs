@@ -8,6 +8,9 @@ mod program_0_1_0;
 #[path = "0.1.1/program.rs"]
 #[expect(dead_code, reason = "most of it only has to compile")]
 mod program_0_1_1;
+#[path = "0.1.2/program.rs"]
+#[expect(dead_code, reason = "most of it only has to compile")]
+mod program_0_1_2;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -123,4 +126,14 @@ async fn a_program_on_the_library_of_0_1_1_runs() {
     let daemon = Daemon::start(include_str!("0.1.1/configurations/demo.toml"));
     let shown = program_0_1_1::run(&daemon.bus.connection().await).await.unwrap();
     assert_eq!(shown["logo"], [255, 0, 0]);
+}
+
+
+
+#[tokio::test]
+async fn a_program_on_the_library_of_0_1_2_runs() {
+    let daemon = Daemon::start(include_str!("0.1.2/configurations/voice-assistant.toml"));
+    let snapshot = program_0_1_2::run(&daemon.bus.connection().await).await.unwrap();
+    let direction = snapshot.inputs.iter().find(|input| input.name == "direction").unwrap();
+    assert_eq!((&*direction.value, snapshot.stack(&snapshot.lights[0]).count()), ("3", 2));
 }
