@@ -128,8 +128,6 @@ async fn a_program_on_the_library_of_0_1_1_runs() {
     assert_eq!(shown["logo"], [255, 0, 0]);
 }
 
-
-
 #[tokio::test]
 async fn a_program_on_the_library_of_0_1_2_runs() {
     let daemon = Daemon::start(include_str!("0.1.2/configurations/voice-assistant.toml"));

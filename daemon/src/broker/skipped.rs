@@ -5,7 +5,7 @@
 
 use lumend_dbus::ErrorKind;
 use zbus::Message;
-use zbus::message::{PrimaryHeader, Type};
+use zbus::message::{Header, PrimaryHeader, Type};
 
 use crate::refusal::Refusal;
 
@@ -58,8 +58,8 @@ pub fn stand_in(header: &[u8], refusal: &Refusal) -> Option<Message> {
 }
 
 /// If `call` is a stand-in, returns the reason why the original call was skipped.
-pub fn refusal_of(call: &Message) -> Option<Refusal> {
-    call.header().interface().filter(|name| *name == STAND_IN)?;
+pub fn refusal_of(call: &Message, header: &Header<'_>) -> Option<Refusal> {
+    header.interface().filter(|name| *name == STAND_IN)?;
     let (kind, message): (String, String) = call.body().deserialize().ok()?;
     Some(Refusal::new(ErrorKind::from_name(&kind)?, message))
 }

@@ -64,7 +64,13 @@ impl Patch {
     }
 
     pub fn keys(&self) -> StateKeys {
-        self.keys_unlike(&Self::default())
+        StateKeys::BRIGHTNESS.when(self.brightness.is_some())
+            | StateKeys::SCALE.when(self.scale.is_some())
+            | StateKeys::EFFECT.when(self.effect.is_some())
+            | StateKeys::COLOR.when(self.color.is_some() || self.intensity.is_some())
+            | StateKeys::PICTURE.when(self.pixels.is_some() || self.text.is_some())
+            | StateKeys::DOTS.when(self.dots.is_some())
+            | StateKeys::TRANSPARENT.when(self.transparent.is_some())
     }
 
     pub fn keys_unlike(&self, other: &Self) -> StateKeys {

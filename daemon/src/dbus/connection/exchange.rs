@@ -96,7 +96,7 @@ impl Server {
         match message.message_type() {
             Type::MethodCall if self.is_wasted_read(&header) => {}
             Type::MethodCall => {
-                let outcome = broker::refusal_of(message)
+                let outcome = broker::refusal_of(message, &header)
                     .map_or_else(|| self.admissions.arrive(sender, message), Err);
                 if let Err(refusal) = outcome {
                     self.outbox.refuse(&header, &refusal);

@@ -29,6 +29,8 @@ pub struct UnreadReplies {
     queries: BrokerQueries,
     accounts: Arc<Mutex<Accounts>>,
     awaits_survey: Arc<AtomicBool>,
+    /// Whether any caller has ever been muted. Until then, no call needs to look its caller up.
+    has_muted: Arc<AtomicBool>,
     survey_ended: Arc<Notify>,
 }
 
@@ -57,12 +59,8 @@ struct User {
 
 impl UnreadReplies {
     pub fn new(queries: BrokerQueries) -> Self {
-        Self {
-            queries,
-            accounts: Arc::default(),
-            awaits_survey: Arc::default(),
-            survey_ended: Arc::default(),
-        }
+        let (accounts, awaits_survey, has_muted, survey_ended) = Default::default();
+        Self { queries, accounts, awaits_survey, has_muted, survey_ended }
     }
 
     pub fn awaits_survey(&self) -> bool {
@@ -85,7 +83,8 @@ impl UnreadReplies {
     }
 
     pub fn is_reading(&self, caller: &str) -> bool {
-        lock(&self.accounts).callers.get(caller).is_none_or(|account| !account.is_muted)
+        !self.has_muted.load(Relaxed)
+            || lock(&self.accounts).callers.get(caller).is_none_or(|account| !account.is_muted)
     }
 
     pub fn charge(&self, caller: &str, bytes: usize) {
@@ -140,6 +139,7 @@ impl UnreadReplies {
                 );
             }
             account.is_muted = is_to_blame;
+            self.has_muted.fetch_or(is_to_blame, Relaxed);
         }
         let user = users.entry(uid).or_default();
         user.is_over = is_over;

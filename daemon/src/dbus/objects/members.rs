@@ -3,9 +3,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use serde::Deserialize;
 use zbus::message::Body;
-use zbus::wire::DynamicDeserialize;
-use zbus::{ObjectPath, Variant};
+use zbus::{ObjectPath, Type, Variant};
 
 use super::Object;
 use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Input, Light, LightId, Scene};
@@ -157,8 +157,9 @@ pub struct Call<'a> {
     pub caller: &'a dyn Fn() -> Caller,
 }
 
-pub fn arguments<'b, T: DynamicDeserialize<'b>>(body: &'b Body) -> Result<T, Refusal> {
-    body.deserialize()
+/// Reads a call's arguments. Dispatch has already checked their signature against the method's.
+pub fn arguments<'b, T: Deserialize<'b> + Type>(body: &'b Body) -> Result<T, Refusal> {
+    body.deserialize_ignore_signature()
         .map_err(|error| Refusal::invalid(format!("the arguments cannot be read: {error}")))
 }
 
