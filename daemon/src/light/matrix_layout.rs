@@ -2,6 +2,7 @@
 //! mirroring.
 
 use crate::limits::{MATRIX_PIXELS, MATRIX_SIDE};
+use crate::sort::{sort, sort_by_key};
 
 /// The row that holds the decimal point of a seven-segment digit.
 pub const POINT: usize = 7;
@@ -187,11 +188,11 @@ impl MatrixLayout {
                 tile.dot.map(|(column, row)| (left, Cell { output, column, row }))
             })
             .collect();
-        dots.sort_by_key(|dot| dot.0);
+        sort_by_key(&mut dots, |dot| dot.0);
         let mut digits = Vec::new();
         if tiles_are_digits && !orientation.is_sideways() {
             digits.extend(placed().map(|((_, tile), left)| (left, tile.width)));
-            digits.sort_unstable();
+            sort(&mut digits);
         }
         let is_upright = orientation == Orientation::default();
         Ok(Self { dots, digits, is_upright, ..Self::of_cells(width, height, cells) })

@@ -15,6 +15,7 @@ use crate::engine::{Lifetime, NO_FINITE_EFFECT, Placeholder, PlaceholderKey, Sce
 use crate::input::InputSpec;
 use crate::light::{ConfiguredState, LightSpec, Patch, StateRole};
 use crate::limits::SCENE_GLOB_BYTES;
+use crate::sort::sort_by_key;
 
 const KEYS: &[&str] = &[
     "priority", "active", "restore", "leds", "once", "timeout", "fade", "fade-out", "dim", "when",
@@ -173,7 +174,7 @@ impl<'a> SceneReader<'a> {
     fn match_lights<'n>(&mut self, entries: &'n [Node]) -> Result<Vec<(&'a LightSpec, &'n Node)>> {
         let (named, mut globs): (Vec<_>, Vec<_>) =
             entries.iter().partition(|entry| self.lights.contains_key(&*entry.key));
-        globs.sort_by_key(|entry| entry.key.chars().count());
+        sort_by_key(&mut globs, |entry| entry.key.chars().count());
         let mut chosen = BTreeMap::new();
         for entry in globs {
             self.spend(self.lights.len(), entry)?;

@@ -70,7 +70,7 @@ impl Object {
     pub fn values(self, pipeline: &Pipeline) -> ValuesByInterface {
         let interfaces = self.interfaces(&pipeline.engine).iter();
         interfaces
-            .map(|interface| (interface.name, interface.values(pipeline, self, |_| true)))
+            .map(|interface| (interface.name, interface.values(pipeline, self, &|_| true)))
             .collect()
     }
 }

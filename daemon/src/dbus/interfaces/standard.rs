@@ -6,7 +6,9 @@ use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::Variant;
 
-use crate::dbus::objects::members::{Access, Call, Interface, Method, Property, Reply, arguments};
+use crate::dbus::objects::members::{
+    Access, Call, Interface, Method, Property, Reply, Values, arguments,
+};
 use crate::dbus::objects::{Folder, Object};
 use crate::engine::Engine;
 use crate::refusal::Refusal;
@@ -133,8 +135,10 @@ fn get(call: &mut Call<'_>) -> Result<Reply, Refusal> {
 fn get_all(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let interfaces = call.object.interfaces_named(arguments(&call.body)?, &call.pipeline.engine)?;
     let values =
-        interfaces.flat_map(|interface| interface.values(call.pipeline, call.object, |_| true));
-    Ok(Reply::Properties(values.collect()))
+        interfaces.flat_map(|interface| interface.values(call.pipeline, call.object, &|_| true));
+    let mut all = Values::new();
+    all.extend(values);
+    Ok(Reply::Properties(all))
 }
 
 fn set(call: &mut Call<'_>) -> Result<Reply, Refusal> {

@@ -63,10 +63,9 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
 
 /// Converts the states of a scene or a claim to the form of the `states` argument.
 pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a LightState)>) -> Value {
-    states
-        .map(|(spec, state)| (spec.name.clone(), values(spec, state)))
-        .collect::<BTreeMap<_, _>>()
-        .into()
+    let mut by_light = BTreeMap::new();
+    by_light.extend(states.map(|(spec, state)| (spec.name.clone(), values(spec, state))));
+    by_light.into()
 }
 
 fn values(spec: &LightSpec, state: &LightState) -> Values {

@@ -24,7 +24,7 @@ impl Server {
             let object = Object::from(subject);
             let Some(path) = object.path(&pipeline.engine) else { continue };
             for interface in object.interfaces(&pipeline.engine) {
-                let values = interface.values(pipeline, object, |property| {
+                let values = interface.values(pipeline, object, &|property| {
                     matches!(property.announced, Announced::OnChangeOf(field) if fields.contains(field))
                 });
                 if !values.is_empty() {

@@ -190,7 +190,7 @@ impl Interface {
         &self,
         pipeline: &Pipeline,
         object: Object,
-        wanted: impl Fn(&Property) -> bool,
+        wanted: &dyn Fn(&Property) -> bool,
     ) -> Values {
         let properties = self.properties.iter().filter(|property| wanted(property));
         properties

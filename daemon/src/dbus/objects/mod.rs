@@ -143,8 +143,8 @@ impl ObjectIndex {
             ("/org", Object::Ancestor("lumend1")),
             (ROOT, Object::Manager),
         ];
-        let mut by_path: BTreeMap<_, _> =
-            top.map(|(path, object)| (path.to_owned(), object)).into();
+        let mut by_path = BTreeMap::new();
+        by_path.extend(top.map(|(path, object)| (path.to_owned(), object)));
         by_path.extend(
             Folder::ALL.map(|folder| (format!("{ROOT}/{}", folder.name()), Object::Folder(folder))),
         );
