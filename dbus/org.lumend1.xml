@@ -1,5 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
+  This is the reference for every object, property and method. For examples, see [writing an app](apps.md).
+
   The bus name is `org.lumend1`, on the system bus unless the daemon runs on the session bus.
   Every object also has the standard Properties, Introspectable and Peer interfaces.
   In an object path, each character of a name outside `A-Za-z0-9_` becomes `_`.
@@ -32,7 +34,8 @@
     <property name="Version" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- For each [effect](effects.md): its name, what it does, its keys as `key=default`, and an example. -->
+    <!-- A row for each [effect](effects.md), with its name, what it does, its keys as
+         `key=default`, and an example. -->
     <property name="EffectTable" type="a(ssass)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
@@ -48,10 +51,10 @@
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
     </method>
-    <!-- Puts a layer over some lights. Missing keys are full brightness, white and no effect;
-         Scale comes from the base and is refused here. With a timeout of 0 the claim lasts until it
-         is released or its caller leaves the bus. With any other, it lasts that long even if the
-         caller leaves. -->
+    <!-- Lays `states` over some lights, and returns the path of the new claim. Unless a state says
+         otherwise, it is at full brightness, is white, and has no effect. A state here cannot have
+         Scale. With a timeout of 0, the claim lasts until it is released or its caller leaves the
+         bus. With any other timeout, it lasts that long even if the caller leaves. -->
     <method name="Claim">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
@@ -70,17 +73,18 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
       <arg name="claim" type="o" direction="out"/>
     </method>
-    <!-- Returns when all that was accepted before it, from any caller, has latched. Fails with
-         ChipOffline if some of it is for a chip that is offline, or on a bus that has hung for 10 s. -->
+    <!-- Returns when the chips show every change that the daemon accepted before this call, from
+         any caller. It fails with ChipOffline if one of those changes is for a chip that is
+         offline, or for a bus that has hung for 10 s. -->
     <method name="Sync"/>
-    <!-- As Sync, but only for the chips of these lights. -->
+    <!-- Waits as Sync does, but only for the chips of these lights. -->
     <method name="SyncLights">
       <arg name="names" type="as" direction="in"/>
     </method>
-    <!-- Returns the Shown of these lights, or of all if none is named, once any differs from what it
-         was at the frame `after`: at once for 0, or for a frame of an earlier daemon, and after 10 s
-         at the latest. Pass each reply's `frame` to the next call. A change of ShownDots counts too.
-         See [writing an app](apps.md). -->
+    <!-- Waits until the Shown of one of these lights differs from what it was at the frame `after`,
+         and returns the Shown of each. No names means all lights. Pass each reply's `frame` to the
+         next call. The call returns at once if `after` is 0 or comes from an earlier daemon, and
+         after 10 s at the latest. A change of ShownDots counts too. See [writing an app](apps.md). -->
     <method name="AwaitShown">
       <arg name="names" type="as" direction="in"/>
       <arg name="after" type="t" direction="in"/>
@@ -88,7 +92,8 @@
       <arg name="shown" type="a{say}" direction="out"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QMap&lt;QString,QByteArray&gt;"/>
     </method>
-    <!-- Reads the configuration again. A bad one changes nothing, and its error is returned. -->
+    <!-- Makes the daemon read its configuration again. If that has a mistake, nothing changes, and
+         the call returns the error. -->
     <method name="Reload"/>
   </interface>
 
@@ -104,37 +109,41 @@
     <property name="Name" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- `single`, `multicolor`, `strip` or `matrix`. -->
+    <!-- The kind of light, which is `single`, `multicolor`, `strip` or `matrix`. -->
     <property name="Kind" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The chip outputs as `CHIP:N`, in the order of Shown. For a matrix, in that of the configuration. -->
+    <!-- The light's outputs, as `CHIP:N`. They are in the order of Shown, except on a matrix, where
+         they are in the order in which the configuration or the board lists them. -->
     <property name="Outputs" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- 255; 128 for a matrix on a 3730; 31 or 63 with a datasheet gamma. -->
+    <!-- The highest Brightness. It is 128 for a matrix on a 3730, 31 or 63 with a datasheet's gamma
+         table, and otherwise 255. -->
     <property name="MaxBrightness" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- 1, or less with `max-current`. -->
+    <!-- The highest Scale. It is 1, unless the light has a `max-current`. -->
     <property name="MaxScale" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- 0 to MaxBrightness. 0 ends the effect; any other value sets the effect's peak. -->
+    <!-- The brightness, from 0 to MaxBrightness. Setting it to 0 ends the effect, and any other
+         value becomes the effect's peak. -->
     <property name="Brightness" type="u" access="readwrite"/>
-    <!-- The base's last Brightness above zero; MaxBrightness at first. -->
+    <!-- The last Brightness above zero that the base had. At first it is MaxBrightness. -->
     <property name="OnBrightness" type="u" access="read"/>
-    <!-- 0 to MaxScale: a dimmer over all layers. On a 323x it lowers the current before the PWM. -->
+    <!-- The master dimmer, from 0 to MaxScale. It applies after all layers. On a 323x it lowers the
+         current before it lowers the PWM. -->
     <property name="Scale" type="d" access="readwrite"/>
-    <!-- `NAME key=value ...`; see [effects](effects.md). It reads back in full. Starting one at
-         Brightness 0 raises that to the maximum. Ending one with `none` turns the light off, though
-         `scroll` only stops. -->
+    <!-- The [effect](effects.md), as `NAME key=value ...`. It reads back with its defaults filled
+         in. Starting an effect at Brightness 0 raises that to the maximum. Ending one with `none`
+         turns the light off, except that `scroll` only stops. -->
     <property name="Effect" type="s" access="readwrite"/>
     <!-- The effects that this light accepts. -->
     <property name="Effects" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The chip or the kernel is running the effect by itself. -->
+    <!-- Whether the chip or the kernel is running the effect by itself. -->
     <property name="Offloaded" type="b" access="read"/>
     <!-- The scene or claim that is on top, or `/` for the base. -->
     <property name="Layer" type="o" access="read"/>
@@ -146,18 +155,20 @@
     <property name="Dim" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- What the light puts out now, Scale included, from 0 to 255: one byte for each output, or
-         on a matrix the same layout as Pixels. It is read back from a simulated chip. For a real one it is what
-         the chip was told, or 0 while that is offline. To follow it, use AwaitShown. -->
+    <!-- What the light puts out now, from 0 to 255, after all layers and Scale. There is one byte
+         for each output, or on a matrix the same layout as Pixels. The daemon reads this back from
+         a simulated chip. For a real chip it is what the chip was told, or 0 while the chip is
+         offline. To follow it, use AwaitShown. -->
     <property name="Shown" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
     <!-- Fires the `oneshot` effect that shows, or else the base's. -->
     <method name="Shot"/>
-    <!-- For a key that steps the Brightness. Returns `to`, unless the base would look the same there
-         as at `from`, as it may on an LED with few levels. It then returns the nearest Brightness
-         further on that looks different, if there is one. It changes nothing. -->
+    <!-- Helps a program that steps the Brightness with a key. It returns `to`, unless the base
+         would look the same there as at `from`, as it may on an LED with few levels. It then
+         returns the nearest Brightness further on that looks different, if there is one. The call
+         changes nothing. -->
     <method name="VisibleStep">
       <arg name="from" type="u" direction="in"/>
       <arg name="to" type="u" direction="in"/>
@@ -168,51 +179,55 @@
     <signal name="Finished"/>
   </interface>
 
-  <!-- Every light that has colors, whether it is one LED, a strip or a matrix. -->
+  <!-- Every light that has colors has this interface, whether it is one LED, a strip or a matrix. -->
   <interface name="org.lumend1.Color">
     <!-- The colors of one pixel, in wiring order. -->
     <property name="Colors" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- 0 to 255 for each of Colors. It starts at 255 each. -->
+    <!-- A value from 0 to 255 for each of Colors. Each starts at 255. -->
     <property name="Intensity" type="au" access="readwrite">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QList&lt;uint&gt;"/>
     </property>
-    <!-- Another view of Intensity. It takes `#ff8000`, `255,128,0`, `2700K` or a CSS name, and reads as `#ff8000`. -->
+    <!-- The color that Intensity mixes, and setting either changes the other. It takes `#ff8000`,
+         `255,128,0`, `2700K` or a CSS name, and reads as `#ff8000`. -->
     <property name="Color" type="s" access="readwrite"/>
   </interface>
 
-  <!-- Strips and rings. -->
+  <!-- Every strip and ring has this interface. -->
   <interface name="org.lumend1.Strip">
     <!-- The number of pixels. -->
     <property name="Length" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- `line` or `ring`, for programs that draw it. -->
+    <!-- How a program should draw the strip, which is as a `line` or a `ring`. -->
     <property name="Shape" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- One intensity for each output, in the order of Colors. Empty means that all show Color. -->
+    <!-- One intensity for each output, pixel by pixel, in the order of Colors. If it is empty,
+         every pixel shows the light's Color. -->
     <property name="Pixels" type="ay" access="readwrite">
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
   </interface>
 
-  <!-- Matrices and seven-segment displays. -->
+  <!-- Every matrix and seven-segment display has this interface. -->
   <interface name="org.lumend1.Matrix">
-    <!-- In pixels, as the picture is seen. -->
+    <!-- The width in pixels, after any rotation. -->
     <property name="Width" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- In pixels, as the picture is seen. -->
+    <!-- The height in pixels, after any rotation. -->
     <property name="Height" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- 1, or 8 where a byte of Pixels is an intensity, as on PWM outputs. -->
+    <!-- This is 1 if a pixel is only on or off, and 8 if a byte of Pixels is an intensity, as on
+         PWM outputs. -->
     <property name="Depth" type="y" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- `dots`, or `segments`: a column for each digit, and rows for a to g and the point. -->
+    <!-- This is `dots`, or `segments` for seven-segment digits. Those have a column for each digit,
+         and rows for the segments a to g and the point. -->
     <property name="Layout" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -231,24 +246,27 @@
     <property name="Pixels" type="ay" access="readwrite">
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
-    <!-- Any Unicode text. On a matrix with colors it shows in the Color. Setting it clears Pixels. What does not fit is cropped, unless the effect is
-         `scroll`; a new text then takes over where the old one is. -->
+    <!-- The text, which may be any Unicode. On a matrix with colors it shows in the Color. Setting
+         it clears Pixels. What does not fit is cropped, unless the effect is `scroll`. During a
+         scroll, a new text appears at the position that the old one had reached. -->
     <property name="Text" type="s" access="readwrite"/>
     <!-- One byte for each decimal point, from left to right; 0 is off. -->
     <property name="Dots" type="ay" access="readwrite">
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
-    <!-- As Shown, for the decimal points. -->
+    <!-- What each decimal point puts out now, on the same scale as Shown. -->
     <property name="ShownDots" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
-    <!-- Whether all of a text would be seen without scrolling. One too long for Text would not. -->
+    <!-- Returns whether all of a text would be seen without scrolling. A text that is too long for
+         Text does not fit. -->
     <method name="Fits">
       <arg name="text" type="s" direction="in"/>
       <arg name="fits" type="b" direction="out"/>
     </method>
-    <!-- The Pixels and Dots that look like a text when it stands still. It changes nothing. -->
+    <!-- Returns the Pixels and Dots that look like a text when it stands still. The call changes
+         nothing. -->
     <method name="Render">
       <arg name="text" type="s" direction="in"/>
       <arg name="pixels" type="ay" direction="out">
@@ -262,86 +280,94 @@
 
   <!-- Every chip, and every [kernel LED](kernel-leds.md), at `/org/lumend1/chips/NAME`. -->
   <interface name="org.lumend1.Chip">
-    <!-- The name in the configuration. A kernel LED has its own, with a number if that is taken. -->
+    <!-- The name in the configuration. A kernel LED has the kernel's name for it, with a number
+         added if that name is taken. -->
     <property name="Name" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- Such as `is31fl3236a`, or `kernel-led`. -->
+    <!-- The chip's model, such as `is31fl3236a`. A kernel LED has the model `kernel-led`. -->
     <property name="Model" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- A device's path, an adapter's name, `sysfs:` and an LED's folder, or `simulated`. -->
+    <!-- Where the chip is. That is a device's path, an adapter's name, `simulated`, or `sysfs:`
+         followed by an LED's folder. -->
     <property name="Bus" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The 7-bit address; 0 for a kernel LED. -->
+    <!-- The chip's 7-bit address. It is 0 for a kernel LED. -->
     <property name="Address" type="y" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- `online` or `offline`. Writes to an offline chip are accepted, and show when it answers. -->
+    <!-- This is `online` or `offline`. The daemon accepts changes for a chip that is offline, and
+         shows them when it answers. -->
     <property name="State" type="s" access="read"/>
     <!-- The last fault and its likely cause. It stays after the chip has recovered. -->
     <property name="LastError" type="s" access="read"/>
-    <!-- False puts the chip in shutdown. -->
+    <!-- Whether the chip runs. Setting it to false puts the chip in shutdown. -->
     <property name="Enabled" type="b" access="readwrite"/>
-    <!-- 323x: true darkens all outputs at once. -->
+    <!-- On a 323x, setting this to true darkens all outputs at once. -->
     <property name="Blanked" type="b" access="readwrite"/>
-    <!-- 3235A, 3236A: 3000 or 22000 Hz. It reads 3000 on the other 323x, and 0 on other chips. -->
+    <!-- The PWM frequency in Hz. A 3235A or 3236A takes 3000 or 22000. It reads 3000 on the other
+         323x, and 0 on other chips. -->
     <property name="PwmFrequency" type="u" access="readwrite"/>
-    <!-- 319x, 3730: one of the [chip's steps](configuration.md#chips) in mA, up to the configured current;
-         18 stands for 17.5. On the others it reads what `r-ext` gives, or 0. -->
+    <!-- The full current of an output in mA. A 319x or 3730 takes one of [its
+         steps](configuration.md#chips), up to the configured current, and 18 stands for 17.5. On
+         other chips it reads what `r-ext` gives, or 0. -->
     <property name="Current" type="u" access="readwrite"/>
-    <!-- Its draw in mA as a supply counts it, [estimated](current.md#supplies); 0 where the
-         current is unknown. -->
+    <!-- The [estimated](current.md#supplies) current that the chip draws, in mA. It is 0 if that is
+         unknown. -->
     <property name="Draw" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- The name of its supply, or empty. -->
+    <!-- The name of the chip's supply. It is empty if the chip has none. -->
     <property name="Supply" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- That supply's `max-current`, or 0. -->
+    <!-- The `max-current` of the chip's supply, or 0 if it has none. -->
     <property name="SupplyBudget" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- 1, or less while the budget dims its outputs. -->
+    <!-- The factor by which the supply dims the chip's outputs. It is 1 while the supply is within
+         its budget. -->
     <property name="SupplyFactor" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- Frames written, rewrites included. -->
+    <!-- The number of frames that the daemon has written to the chip, with rewrites. -->
     <property name="Frames" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- Bytes on the wire, address bytes included. -->
+    <!-- The number of bytes that the daemon has sent to the chip, with address bytes. -->
     <property name="Bytes" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- Attempts that failed. -->
+    <!-- The number of attempts to write to the chip that have failed. -->
     <property name="Errors" type="t" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- Changes several settings: all of them, or none. The keys are the writable properties here and
-         on Audio, whose Enabled is called AudioEnabled. -->
+    <!-- Changes several settings. If any is wrong, it changes none. The keys are the writable
+         properties of this interface and of Audio, whose Enabled is called AudioEnabled here. -->
     <method name="Configure">
       <arg name="settings" type="a{sv}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
     </method>
-    <!-- Writes the reset register, and then restores the chip's state. -->
+    <!-- Resets the chip through its reset register, and then restores its state. -->
     <method name="Reset"/>
-    <!-- With `breath-mark`: the V_BM pin changed. It goes low at the top of a breath, and high
-         when the fall ends. -->
+    <!-- The V_BM pin of a chip with `breath-mark` has changed. The pin goes low at the top of a
+         breath, and high when the fall ends. -->
     <signal name="BreathMark">
       <arg name="high" type="b"/>
     </signal>
   </interface>
 
-  <!-- The 3196, the 3199 and the 3730, beside Chip. -->
+  <!-- A 3196, a 3199 or a 3730 has this interface beside Chip. -->
   <interface name="org.lumend1.Audio">
-    <!-- The audio input modulates the LEDs. The [configuration](configuration.md#chips) may forbid it. -->
+    <!-- Whether the audio input modulates the LEDs. The [configuration](configuration.md#chips) may
+         forbid that. -->
     <property name="Enabled" type="b" access="readwrite"/>
-    <!-- dB in steps of 3: 0 to 21 on a 3196 or 3199; -6, or 0 to 18, on a 3730. -->
+    <!-- The audio gain in dB, in steps of 3. A 3196 or 3199 takes 0 to 21, and a 3730 takes -6 or 0
+         to 18. -->
     <property name="Gain" type="i" access="readwrite"/>
-    <!-- 3196, 3199: `off`, `fast` or `slow`. -->
+    <!-- The automatic gain control of a 3196 or 3199, which is `off`, `fast` or `slow`. -->
     <property name="Agc" type="s" access="readwrite"/>
   </interface>
 
@@ -351,7 +377,8 @@
     <property name="Name" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The highest priority that names a light shows on it, the newest on a tie. -->
+    <!-- Of the scenes and claims on a light, the one with the highest priority is on top. On a tie,
+         the newest is. -->
     <property name="Priority" type="i" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -375,7 +402,7 @@
     <property name="Dimmed" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- What it lays over each light, in the form of `states`. -->
+    <!-- The state that the scene lays over each light, in the form of `states`. -->
     <property name="States" type="a{sa{sv}}" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QMap&lt;QString,QVariantMap&gt;"/>
@@ -409,19 +436,20 @@
 
   <!-- Every claim, at `/org/lumend1/claims/N`. Only its owner's user, or root, may call its methods. -->
   <interface name="org.lumend1.Claim">
-    <!-- The unique bus name of the connection that made it. -->
+    <!-- The unique bus name of the connection that made the claim. -->
     <property name="Owner" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- As a scene's. -->
+    <!-- The claim's priority, which counts as a scene's does. -->
     <property name="Priority" type="i" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The user who made it. -->
+    <!-- The id of the user who made the claim. -->
     <property name="Uid" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The name of the process that made it, as that gives it; empty if it had left. -->
+    <!-- The name that the claim's process gives itself. It is empty if the process had already left
+         the bus. -->
     <property name="Program" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -429,18 +457,18 @@
     <property name="RemainingMs" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- What it lays over each light, in the form of `states`. -->
+    <!-- The state that the claim lays over each light, in the form of `states`. -->
     <property name="States" type="a{sa{sv}}" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QMap&lt;QString,QVariantMap&gt;"/>
     </property>
-    <!-- As Apply, on the claim's layer: other keys and lights stay, and new lights join the claim.
-         The timeout runs on. -->
+    <!-- Changes the claim's states as Apply changes the base. Keys and lights that the call leaves
+         out stay as they are, and new lights join the claim. The timeout runs on. -->
     <method name="Update">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
     </method>
-    <!-- Ends the claim. The next layer shows. -->
+    <!-- Ends the claim, so that whatever lies beneath it shows again. -->
     <method name="Release"/>
   </interface>
 </node>

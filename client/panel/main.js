@@ -78,7 +78,8 @@ function showProblem(problem) {
   }
   const offline = board?.chips.filter(({ state }) => state !== "online").length ?? 0;
   const health = offline > 0 ? `${offline} offline` : "all online";
-  byId("status").textContent = problem ? "Waiting…" : `${board?.lights.length} lights · ${health}`;
+  const lights = board?.lights.length === 1 ? "1 light" : `${board?.lights.length} lights`;
+  byId("status").textContent = problem ? "Waiting…" : `${lights} · ${health}`;
 }
 
 /** @param {number} after The count of the last answer. With 0, the server answers at once. */

@@ -48,7 +48,7 @@ export async function setUp(test, options = {}) {
   const config = join(folder, "lumend.toml");
   writeFileSync(config, BOARD);
   const start = () => {
-    const flags = ["--session", "--config", config, "--state-dir", folder];
+    const flags = ["--session", "--simulate", "--config", config, "--state-dir", folder];
     const started = spawn(join(binaries, "lumend"), flags, { stdio: "ignore" });
     lumenctl("wait", "--daemon");
     return started;

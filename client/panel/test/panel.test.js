@@ -113,7 +113,7 @@ test("the keyboard alone chooses a light, dims it and paints it", async (t) => {
   };
   lumenctl("set", "bar", "off");
   await tile("bar").getByText("off").waitFor();
-  await press("Tab Tab Tab Tab Tab Tab Enter");
+  await press("Tab Tab Tab Tab Tab Tab Tab Enter");
   await controls.getByRole("heading", { name: "bar" }).waitFor();
   await press("Tab Tab ArrowRight Space");
   await eventually(() => shown("bar").slice(0, 7), [0, 0, 0, 255, 128, 0, 0]);
@@ -173,7 +173,7 @@ test("it carries on after a reload, a restart and a reload of the page", async (
   await page.locator("#chips").getByText("no such LED").waitFor();
 
   await stop();
-  await page.getByRole("alert").filter({ hasText: "not running" }).waitFor();
+  await page.getByRole("alert").filter({ hasText: "not running" }).first().waitFor();
   start();
   await page.locator("#problem").waitFor({ state: "hidden" });
   for (const level of [255, 0]) {
@@ -222,7 +222,7 @@ test("what was chosen outlasts other edits", async (t) => {
   assert.match(lumenctl("get", "hd", "effect"), /^scroll speed=5 /);
 
   await stop();
-  await page.getByRole("alert").filter({ hasText: "not running" }).waitFor();
+  await page.getByRole("alert").filter({ hasText: "not running" }).first().waitFor();
   start();
   await eventually(() => page.evaluate(() => document.activeElement?.ariaLabel), "Text");
 });
@@ -259,7 +259,7 @@ test("an input can be set, by a button or by typing, and its scene follows", asy
   await page.getByRole("button", { name: "phase listening" }).click();
   await page.getByLabel("Value of level").fill("40");
   await page.keyboard.press("Enter");
-  await eventually(() => shown("front_13"), [40]);
+  await eventually(() => shown("front_11"), [40]);
 
   lumenctl("input", "phase", "");
   await eventually(() => page.getByLabel("Value of phase").inputValue(), "idle");
