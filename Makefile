@@ -38,7 +38,7 @@ NEED = packaging/need
 pip = { python3 -m pip --version >/dev/null || $(NEED) python3-pip; } && \
 	python3 -m pip install --quiet --upgrade --target $(1) $(2)
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
-SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/tests packaging systemd)
+SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/benches daemon/tests packaging systemd)
 
 .PHONY: build demo test desktop-test soak setup lint msrv generate bench install dist dist-test deb deb-armv6 vm-test cross-test
 
