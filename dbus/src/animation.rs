@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::color::parse_pixel;
+use crate::color::{parse_hex_digits, parse_pixel};
 use crate::duration::parse_millis;
 use crate::text::quoted;
 
@@ -124,10 +124,10 @@ impl Parser {
     fn line(&mut self, line: &str, number: usize) -> Result<(), String> {
         let line = line.trim();
         // A hash with no space after it may begin a color.
-        let line = if line.starts_with('#') {
-            ""
-        } else {
-            line.split(" # ").next().unwrap_or(line).trim_end()
+        let line = match line.find('#') {
+            None => line,
+            Some(0) => "",
+            Some(_) => line.split(" # ").next().unwrap_or(line).trim_end(),
         };
         match line.split_once(':') {
             _ if line.is_empty() => Ok(()),
@@ -148,12 +148,15 @@ impl Parser {
         let end =
             end.ok_or_else(|| format!("the animation is too long; the most is {} ms", u32::MAX))?;
         let before = self.pixels.len();
-        for item in pixels
-            .trim_end_matches(|c: char| c == ',' || c.is_whitespace())
-            .split(',')
-            .map(str::trim)
-        {
-            if item.is_empty() {
+        let pixels = pixels.trim_end_matches(|c: char| c == ',' || c.is_whitespace());
+        for item in pixels.as_bytes().split(|&byte| byte == b',') {
+            // Nearly every pixel of a large file is bare hex digits, which need no trimming.
+            if let Some(rgb) = parse_hex_digits(item) {
+                self.pixels.push(rgb);
+                continue;
+            }
+            let item = String::from_utf8_lossy(item);
+            if item.trim().is_empty() {
                 return Err(format!(
                     "pixel {} is missing; write 000 for a dark one",
                     self.pixels.len() - before + 1

@@ -53,14 +53,12 @@ format!("{} is not {what}{hint}; use the form #ff8000, 255,128,0 or 2700K, or a 
 /// for transparency.
 pub fn parse_pixel(word: &str) -> Result<[u8; 3], String> {
     let digits = word.strip_prefix('#').unwrap_or(word);
-    let number = digits
-        .bytes()
-        .try_fold(0u32, |number, digit| Some(number << 4 | char::from(digit).to_digit(16)?));
-    match (number, digits.len()) {
-        (Some(number), 3) => Ok([8, 4, 0].map(|shift| (number >> shift & 0xf) as u8 * 0x11)),
-        (Some(number), 6) => Ok([16, 8, 0].map(|shift| (number >> shift) as u8)),
-        (number, _) => {
-            parse(word).ok().filter(|_| number.is_none() && !word.contains(',')).ok_or_else(|| {
+    match parse_hex_digits(digits.as_bytes()) {
+        Some(rgb) => Ok(rgb),
+        None => {
+            let is_name =
+                !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) && !word.contains(',');
+            parse(word).ok().filter(|_| is_name).ok_or_else(|| {
                 let hint = suggestion(word, LedColor::every().map(|color| color.name));
                 format!(
                     "{} is not a color{hint}; use 3 or 6 hex digits, or a CSS name",
@@ -68,6 +66,18 @@ pub fn parse_pixel(word: &str) -> Result<[u8; 3], String> {
                 )
             })
         }
+    }
+}
+
+/// Reads a color that is exactly three or six hex digits.
+pub(crate) fn parse_hex_digits(digits: &[u8]) -> Option<[u8; 3]> {
+    let byte = |high: u8, low: u8| {
+        Some((char::from(high).to_digit(16)? << 4 | char::from(low).to_digit(16)?) as u8)
+    };
+    match *digits {
+        [r, g, b] => Some([byte(r, r)?, byte(g, g)?, byte(b, b)?]),
+        [r1, r0, g1, g0, b1, b0] => Some([byte(r1, r0)?, byte(g1, g0)?, byte(b1, b0)?]),
+        _ => None,
     }
 }
 /// Formats a color as `#ff8000`.
