@@ -60,10 +60,9 @@ impl Inputs {
         self.values[LEVEL]
     }
 
-    pub fn restart(&mut self) {
-        let a = self.values[0];
-        *self = Self::new();
-        self.values[0] = a;
+    /// Forgets every value, and returns the one that was saved for `a`.
+    pub fn restart(&mut self) -> u32 {
+        std::mem::replace(self, Self::new()).values[0]
     }
 
     /// Returns whether that is a change of `b`.

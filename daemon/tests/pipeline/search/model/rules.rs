@@ -61,7 +61,7 @@ impl Model {
             dims_move_until: 0,
             now: 0,
         };
-        model.start_scenes(&[]);
+        model.start_scenes(&[], 0);
         model
     }
 
@@ -387,7 +387,7 @@ impl Model {
             .filter_map(|layer| (0..2).find(|&scene| layer.id == scene_id(scene)))
             .filter(is_saved)
             .collect();
-        self.inputs.restart();
+        let saved_a = self.inputs.restart();
         self.carry_over(board);
         for (base, light) in self.bases.iter_mut().zip(&self.board.lights) {
             let set = if light.restore { base.set.clone() } else { Request::default() };
@@ -395,17 +395,19 @@ impl Model {
         }
         (self.scale_fades, self.fade_outs) = Default::default();
         self.layers.clear();
-        self.start_scenes(&saved);
+        self.start_scenes(&saved, saved_a);
     }
 
     /// Switches on the scenes whose clauses hold, and those that were `saved`. They do not fade in.
-    fn start_scenes(&mut self, saved: &[usize]) {
+    /// The scenes that follow the saved value of `a` come last.
+    fn start_scenes(&mut self, saved: &[usize], saved_a: u32) {
         self.board
             .scenes
             .iter_mut()
             .for_each(|scene| drop(scene.follow_level(self.inputs.level())));
         self.follow_inputs(false);
         saved.iter().for_each(|&scene| self.set_scene(scene, true));
+        self.set_input(0, saved_a);
         self.layers
             .iter_mut()
             .flat_map(|layer| layer.playbacks.values_mut())
