@@ -41,14 +41,14 @@ export async function eventually(read, wanted) {
  * Starts the daemon, the server and the browser, and stops them when the test ends. The test fails
  * if the page has logged an error.
  * @param {import("node:test").TestContext} test
- * @param {import("playwright-core").BrowserContextOptions} options
+ * @param {import("playwright-core").BrowserContextOptions & { daemonFlags?: string[] }} options
  */
-export async function setUp(test, options = {}) {
+export async function setUp(test, { daemonFlags = [], ...options } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "lumend-"));
   const config = join(folder, "lumend.toml");
   writeFileSync(config, BOARD);
   const start = () => {
-    const flags = ["--session", "--simulate", "--config", config, "--state-dir", folder];
+    const flags = ["--session", "--config", config, "--state-dir", folder, ...daemonFlags];
     const started = spawn(join(binaries, "lumend"), flags, { stdio: "ignore" });
     lumenctl("wait", "--daemon");
     return started;

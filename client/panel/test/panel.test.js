@@ -254,7 +254,7 @@ test("on a phone nothing runs off the side, a touch paints, and there are two th
 });
 
 test("an input can be set, by a button or by typing, and its scene follows", async (t) => {
-  const { page } = await setUp(t);
+  const { page } = await setUp(t, { daemonFlags: ["--simulate"] });
   await page.getByText("there is no file /nowhere/level").waitFor();
   await page.getByRole("button", { name: "phase listening" }).click();
   await page.getByLabel("Value of level").fill("40");
