@@ -116,7 +116,7 @@ generate:
 	LUMEND_GENERATE=1 $(CARGO) test --workspace _current
 
 bench: $(PEERS)
-	@$(NEED) gcc libc6-dev dbus-daemon libsystemd-dev
+	@$(NEED) gcc libc6-dev dbus-daemon libsystemd-dev valgrind
 	$(MAKE) build
 	LUMEND_BINARIES=$(BUILT) PYTHONPATH=$(PEERS) \
 		$(CARGO) bench --locked --profile harness -p lumend --bench daemon -- $(ONLY)

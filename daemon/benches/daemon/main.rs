@@ -10,6 +10,7 @@ mod footprint;
 mod frames;
 mod growth;
 mod inputs;
+mod instructions;
 mod measure;
 mod product;
 mod wire;
@@ -25,6 +26,9 @@ async fn main() {
     }
     if wants("calls") {
         calls::time_per_set().await;
+    }
+    if wants("instructions") {
+        instructions::per_set().await;
     }
     if wants("latency") {
         calls::set_to_update().await;

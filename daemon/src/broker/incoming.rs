@@ -16,6 +16,7 @@ use zbus::export::async_trait::async_trait;
 use zbus::message::Type;
 use zbus::{Connection, Message, MessageStream};
 
+use super::closed;
 use super::socket::{self, Descriptors, Reader};
 
 /// A connection, and the messages that arrive on it.
@@ -76,10 +77,6 @@ impl Incoming {
             _ => self.next().now_or_never(),
         }
     }
-}
-
-fn closed() -> zbus::Error {
-    zbus::Error::Failure("the bus has closed".into())
 }
 
 /// What zbus reads from. That is the socket until the broker has answered `Hello`, and after that

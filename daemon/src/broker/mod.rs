@@ -82,6 +82,11 @@ fn socket_path(address: &Address) -> Option<PathBuf> {
     }
 }
 
+/// The error for a connection whose stream of messages has ended.
+pub fn closed() -> zbus::Error {
+    zbus::Error::Failure("the bus has closed".into())
+}
+
 /// Calls a method of the message broker itself.
 pub async fn call(
     connection: &Connection,

@@ -265,12 +265,21 @@ impl ArgValue for f64 {
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Fraction(pub f64);
 
+impl Fraction {
+    pub fn read(text: &str) -> Option<Self> {
+        let number = match text.trim().strip_suffix('%') {
+            // Moving the point in the text avoids the rounding error of a division.
+            Some(percent) => format!("{}e-2", percent.trim_end()).parse(),
+            None => text.trim().parse(),
+        };
+        number.ok().map(Self)
+    }
+}
+
 impl ArgValue for Fraction {
     fn parse(text: &str) -> Result<Self, String> {
-        // Moving the point in the text avoids the rounding error of a division.
-        let number =
-            text.strip_suffix('%').map_or(text.parse(), |percent| format!("{percent}e-2").parse());
-        number.map(Self).map_err(|_| format!("{} is not a number such as 0.4 or 40%", quoted(text)))
+        Self::read(text)
+            .ok_or_else(|| format!("{} is not a number such as 0.4 or 40%", quoted(text)))
     }
 }
 

@@ -19,6 +19,7 @@ use lumend_dbus::text;
 
 pub use self::animations::Animations;
 use self::args::Args;
+pub use self::args::Fraction;
 pub use self::builtin::EFFECTS;
 use self::builtin::spatial::play;
 use self::builtin::system::{kernel, netdev};

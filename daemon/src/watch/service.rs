@@ -126,10 +126,7 @@ async fn next_from(stream: &mut MessageStream, sender: &str) -> zbus::Result<Mes
     loop {
         // A flood must leave the main loop its turns.
         tokio::task::coop::consume_budget().await;
-        let message = stream
-            .next()
-            .await
-            .ok_or_else(|| zbus::Error::Failure("the bus has closed".into()))??;
+        let message = stream.next().await.ok_or_else(broker::closed)??;
         if message.header().sender().is_some_and(|name| name == sender) {
             return Ok(message);
         }

@@ -3,6 +3,8 @@
 mod conditions;
 mod placeholders;
 
+use lumend_dbus::text::VALUE_DOES_NOT_FIT;
+
 pub(super) use self::placeholders::FilledIn;
 use super::{ChangedObject, Engine, Fields, InputId, removed};
 use crate::clock::Millis;
@@ -229,7 +231,7 @@ impl Engine {
         // does.
         if differs
             || !error.is_empty()
-            || !self.inputs[id].last_error.starts_with(placeholders::MISFIT)
+            || !self.inputs[id].last_error.starts_with(VALUE_DOES_NOT_FIT)
         {
             self.set_input_error(id, error);
         }

@@ -2,17 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use lumend_dbus::text::quoted;
+use lumend_dbus::text::{VALUE_DOES_NOT_FIT, quoted};
 
 use super::SourceStatus;
 use crate::clock::Millis;
-use crate::effect::Animations;
+use crate::effect::{Animations, Fraction};
 use crate::engine::{Engine, Placeholder, PlaceholderKey, SceneId, SceneSpec};
-use crate::input::as_number;
 use crate::light::{ConfiguredState, LightSpec, LightState, StateRole};
-
-/// The beginning of the LastError of an input whose value does not suit a scene.
-pub(super) const MISFIT: &str = "its value does not fit";
 
 /// A scene's states and dims that have placeholders, as they are now. Each is found by its light's
 /// name.
@@ -36,7 +32,9 @@ impl FilledIn {
         animations: &Animations,
     ) -> Result<(), String> {
         if placeholder.key == PlaceholderKey::Dim {
-            let factor = number_or_percentage(text).filter(|factor| (0.0..=1.0).contains(factor));
+            let factor = Fraction::read(text)
+                .map(|Fraction(factor)| factor)
+                .filter(|factor| (0.0..=1.0).contains(factor));
             self.dims.insert(
                 light.name.clone(),
                 factor.ok_or_else(|| format!("{} is not a dim from 0 to 1", quoted(text)))?,
@@ -90,12 +88,6 @@ fn with_text(
     }
     ConfiguredState::new(patch, light, StateRole::Layer, animations)
         .map_err(|refusal| refusal.message)
-}
-
-fn number_or_percentage(text: &str) -> Option<f64> {
-    text.trim()
-        .strip_suffix('%')
-        .map_or(as_number(text), |percent| Some(as_number(percent)? / 100.0))
 }
 
 impl Engine {
@@ -178,7 +170,7 @@ impl Engine {
         if let Some((input, reason)) = misfit {
             let (name, error) = (
                 &self.inputs[input].spec.name,
-                format!("{MISFIT} scene {}: {reason}", scene.spec.name),
+                format!("{VALUE_DOES_NOT_FIT} scene {}: {reason}", scene.spec.name),
             );
             if !has_warned {
                 tracing::warn!("input {name}: {error}; the last good value stays");

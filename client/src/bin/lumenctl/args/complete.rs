@@ -104,9 +104,8 @@ impl<'a> CursorPosition<'a> {
             ("scene", "name") => scenes().collect(),
             ("input", "name") => inputs().collect(),
             ("input", "value") => {
-                let clauses = snapshot.scenes.iter().flat_map(|scene| &scene.clauses);
-                let own =
-                    clauses.filter(|clause| self.positionals.first() == Some(&&*clause.input));
+                let input = self.positionals.first().copied().unwrap_or_default();
+                let own = clauses::about(input, &snapshot.scenes);
                 own.flat_map(clauses::values_of_interest).map(Into::into).collect()
             }
             ("effects", "name") => effects().chain(names()).collect(),

@@ -8,7 +8,7 @@ use lumend_dbus::text::{printable, quoted, suggestion};
 
 use crate::args::hyphens;
 use crate::context::Context;
-use crate::daemon::clauses::values_of_interest;
+use crate::daemon::clauses::{self, values_of_interest};
 use crate::daemon::retry::retry_once;
 use crate::daemon::select;
 use crate::terminal::output::{BAD, Printer, warn};
@@ -95,11 +95,7 @@ fn warn_of_error(input: &InputInfo) {
 /// Warns if the value is none of the words that clauses compare it with, and is much like one of
 /// them.
 fn warn_if_misspelled(input: &InputInfo, snapshot: &Snapshot) {
-    let clauses = snapshot
-        .scenes
-        .iter()
-        .flat_map(|scene| &scene.clauses)
-        .filter(|clause| clause.input == input.name);
+    let clauses = clauses::about(&input.name, &snapshot.scenes);
     let words: Vec<_> =
         clauses.filter(|clause| clause.text.contains('=')).flat_map(values_of_interest).collect();
     let hint = suggestion(&input.value, words.iter().copied());

@@ -1,6 +1,11 @@
 //! Reads what lumenctl needs to know from the text of a scene's clauses.
 
-use lumend_client::ClauseInfo;
+use lumend_client::{ClauseInfo, SceneInfo};
+
+/// The clauses, in any of the `scenes`, that ask about the input with this name.
+pub fn about<'a>(input: &'a str, scenes: &'a [SceneInfo]) -> impl Iterator<Item = &'a ClauseInfo> {
+    scenes.iter().flat_map(|scene| &scene.clauses).filter(move |clause| clause.input == input)
+}
 
 /// Whether the clause is `NAME changes`, which holds only at the moment of a change.
 pub fn is_event(clause: &ClauseInfo) -> bool {

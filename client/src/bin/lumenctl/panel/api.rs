@@ -89,7 +89,7 @@ impl Api {
         let (drawn, effects): (Value, Value) = (drawn.collect(), effects.collect());
         Ok(json!({
             "lights": drawn, "chips": chips, "scenes": scenes, "claims": claims,
-        "inputs": inputs, "effects": effects,
+            "inputs": inputs, "effects": effects,
             // A daemon that has not been restarted since an upgrade may have no animations.
             "animations": self.lumend.animations().await.unwrap_or_default(),
         }))
@@ -160,8 +160,7 @@ impl Api {
 
 /// Describes an input, with the values that the scenes ask about.
 fn with_choices(input: &InputInfo, scenes: &[SceneInfo]) -> Value {
-    let own =
-        scenes.iter().flat_map(|scene| &scene.clauses).filter(|clause| clause.input == input.name);
+    let own = clauses::about(&input.name, scenes);
     let mut value = json!(input);
     value["choices"] = json!(own.flat_map(clauses::values_of_interest).collect::<BTreeSet<_>>());
     value

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use lumend_client::{ChipInfo, InputInfo, Lumend, Snapshot, State};
-use lumend_dbus::text::{printable, quoted, shortened};
+use lumend_dbus::text::{VALUE_DOES_NOT_FIT, printable, quoted, shortened};
 use nix::unistd::{Gid, Group};
 use tokio::time::timeout;
 
@@ -196,7 +196,7 @@ fn input(InputInfo { name, source, value, last_error, .. }: &InputInfo) -> Optio
         ))),
         (_, "") => None,
         ("", error) => Some(problem(format!("input {name} has no value: {error}"))),
-        (value, error) if !error.starts_with("its value") => {
+        (value, error) if !error.starts_with(VALUE_DOES_NOT_FIT) => {
             Some(problem(format!("input {name} has only its default, {}: {error}", quoted(value))))
         }
         (value, error) => Some(problem(format!("input {name} reads {}: {error}", quoted(value)))),
