@@ -76,6 +76,7 @@ impl ClaimOptions {
             .await?)
     }
 }
+
 /// A guard that releases a claim when it is dropped.
 #[derive(Debug)]
 #[must_use = "the claim is released when its guard is dropped"]

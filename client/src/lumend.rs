@@ -141,6 +141,7 @@ impl Lumend {
         let value = value.to_string();
         Ok(self.input(name).await?.set_value(&value).await?)
     }
+
     /// Lists the animations that the effect `play` can name.
     pub async fn animations(&self) -> Result<Vec<AnimationInfo>> {
         let rows = self.manager.animations().await?.into_iter();
@@ -251,6 +252,7 @@ impl Lumend {
     pub async fn input(&self, name: &str) -> Result<InputProxy<'static>> {
         proxy(self.connection(), input_path(name), self.cache).await
     }
+
     async fn proxy<P: From<Proxy<'static>> + Defaults>(
         &self,
         folder: Folder,

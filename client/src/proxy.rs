@@ -352,6 +352,7 @@ pub trait Input {
     #[zbus(property)]
     fn last_error(&self) -> Result<String>;
 }
+
 /// The interface of every claim, at `/org/lumend1/claims/N`.
 #[proxy(interface = "org.lumend1.Claim", default_service = "org.lumend1")]
 pub trait Claim {

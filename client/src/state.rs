@@ -71,6 +71,7 @@ impl State {
     pub fn transparent(self, is_transparent: bool) -> Self {
         self.with("Transparent", is_transparent)
     }
+
     /// Makes the change gradual, over `time`.
     pub fn fade(self, time: Duration) -> Self {
         self.with("Fade", whole_millis(time))

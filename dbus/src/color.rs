@@ -80,6 +80,7 @@ pub(crate) fn parse_hex_digits(digits: &[u8]) -> Option<[u8; 3]> {
         _ => None,
     }
 }
+
 /// Formats a color as `#ff8000`.
 pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")

@@ -164,6 +164,7 @@ test("an animation is picked and played, and a light's layers are listed with th
     /transparent · \d+s left\|.*[12]h \d+m left\|the base/,
   );
 });
+
 test("it carries on after a reload, a restart and a reload of the page", async (t) => {
   const { page, tile, controls, reload, stop, start } = await setUp(t);
   await tile("<img src=x>").click();

@@ -149,6 +149,7 @@ pub struct InputInfo {
     pub value: String,
     pub last_error: String,
 }
+
 /// The state that a scene or a claim gives one light.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -205,6 +206,7 @@ pub struct AnimationInfo {
     /// The length of one pass through all of its frames.
     pub length_ms: u32,
 }
+
 impl LightInfo {
     /// The colors of the dies in one pixel. The list is empty for a light without colors.
     pub fn led_colors(&self) -> Vec<LedColor> {
@@ -260,6 +262,7 @@ impl Snapshot {
             Some(StackedLayer { path, state: states.get(&light.name), remaining_ms })
         })
     }
+
     /// Returns the state that wins on a light: that of its topmost scene or claim, or else that of
     /// its base.
     pub fn showing(&self, light: &LightInfo) -> LayerInfo {

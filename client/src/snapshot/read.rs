@@ -196,6 +196,7 @@ fn read_clauses(v: &mut Values) -> Vec<ClauseInfo> {
     let rows = v.take_or("Clauses", Vec::new()).into_iter();
     rows.map(|(text, input, value, holds)| ClauseInfo { text, input, value, holds }).collect()
 }
+
 fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
     let read = |(light, values)| {
         let mut v = Values(values);

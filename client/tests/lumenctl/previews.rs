@@ -89,6 +89,7 @@ fn a_gif_is_recorded_through_a_restart_of_the_daemon() {
     let gif = GifDecoder::new(BufReader::new(File::open(file).unwrap())).unwrap();
     assert_eq!(gif.into_frames().count(), 40);
 }
+
 /// A private tmux server, which gives lumenctl a real terminal.
 struct Tmux<'a>(&'a Daemon);
 

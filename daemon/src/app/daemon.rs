@@ -307,6 +307,7 @@ impl Daemon {
         // The wait may have used up a wake-up that was about a device.
         self.reports.notify_one();
     }
+
     /// Starts following suspend and resume. That takes a connection to the system bus, so a daemon
     /// on the session bus does it only once it has a real device.
     fn follow_sleep(&mut self) {

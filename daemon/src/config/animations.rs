@@ -46,6 +46,7 @@ fn is_copy(file: &Path) -> bool {
     }
     is_copy
 }
+
 /// Refuses a folder that is too large before any of its files is read.
 fn check_size(folder: &Path, files: &[PathBuf]) -> Result<()> {
     if files.len() > ANIMATIONS {

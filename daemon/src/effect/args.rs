@@ -163,6 +163,7 @@ impl<'a> Args<'a> {
     pub fn take_name(&mut self) -> Option<&'a str> {
         (!self.positional.is_empty()).then(|| self.positional.remove(0))
     }
+
     /// Appends `key=value` to the full form.
     pub fn record(&mut self, key: &str, value: impl Display) {
         self.record_positional(format_args!("{key}={value}"));
@@ -288,6 +289,7 @@ impl Display for Fraction {
         self.0.fmt(f)
     }
 }
+
 impl ArgValue for String {
     fn parse(text: &str) -> Result<Self, String> {
         Ok(text.into())

@@ -145,6 +145,7 @@ impl Effect {
     pub fn follows_links(&self) -> bool {
         self.name() == netdev::DEFINITION.name
     }
+
     /// Whether this effect differs from the `running` one only in `offset`, or in the `speed` of
     /// `play`. It then takes over in place, and does not start again.
     pub fn takes_over_from(&self, running: &Self) -> bool {
@@ -164,6 +165,7 @@ impl Effect {
     pub fn is_finite(&self) -> bool {
         self.0.as_ref().is_some_and(|effect| effect.prototype.ending().is_some())
     }
+
     /// Whether starting this effect sets Brightness to the maximum.
     pub fn is_full_on(&self) -> bool {
         self.name() == default_on::DEFINITION.name
@@ -194,6 +196,7 @@ impl Effect {
     pub fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {
         self.0.as_ref()?.prototype.kernel_trigger()
     }
+
     /// Estimates the memory that the effect takes while it runs, for the limit on claims.
     pub fn memory_bytes(&self) -> usize {
         const OVERHEAD: usize = 384;
@@ -228,6 +231,7 @@ fn unknown_effect(name: &str, valid: &[&str], light: &LightInfo) -> String {
         false => message,
     }
 }
+
 impl PartialEq for Effect {
     fn eq(&self, other: &Self) -> bool {
         self.text() == other.text()

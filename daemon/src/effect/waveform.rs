@@ -34,6 +34,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     fn polls(&self) -> bool {
         false
     }
+
     /// Whether the gain is in steps that look even to the eye. Otherwise it is a duty cycle.
     fn is_perceptual(&self) -> bool {
         false
@@ -63,6 +64,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     fn final_color(&self) -> Option<[u8; 3]> {
         None
     }
+
     /// The color that a pixel shows where the gain is 0. At a gain between 0 and 1 it is mixed with
     /// the light's color.
     fn background(&self) -> Option<[u8; 3]> {

@@ -34,6 +34,7 @@ impl Engine {
             self.changes.note(ChangedObject::Light(light.id), Fields::OFFLOADED.when(has_trigger));
         }
     }
+
     /// Makes a brightness that the hardware has given a kernel LED the Brightness of its light's
     /// base. `value` is in the LED's own range.
     pub fn follow_hardware_key(&mut self, id: ChipId, value: u32, now: Millis) {

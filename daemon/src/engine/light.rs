@@ -103,6 +103,7 @@ impl Light {
     pub(super) fn has_effect(&self, test: fn(&Effect) -> bool) -> bool {
         self.stack().any(|playback| test(&playback.state().effect))
     }
+
     pub fn is_offloaded(&self) -> bool {
         self.is_offloaded
     }
@@ -240,6 +241,7 @@ impl Light {
         let state = layer.revised_state(configured, spec, now);
         layer.playback.retune(state, configured.patch().fade_ms, spec, now, context);
     }
+
     /// Sets the `factor` by which a scene of this priority dims the light.
     pub(super) fn set_dim(
         &mut self,

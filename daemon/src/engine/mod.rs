@@ -111,6 +111,7 @@ impl Engine {
     pub fn animations(&self) -> &Animations {
         &self.animations
     }
+
     /// Every light, in the order of the configuration.
     pub fn lights(&self) -> impl ExactSizeIterator<Item = &Light> + Clone {
         self.lights.iter()
@@ -168,6 +169,7 @@ impl Engine {
             .filter(|light| light.has_effect(Effect::follows_links))
             .for_each(|light| self.schedule.light_changed(light));
     }
+
     /// Shuts every device down for the computer's sleep, or wakes them again. The state of the
     /// lights does not change.
     pub fn set_suspended(&mut self, is_suspended: bool) {

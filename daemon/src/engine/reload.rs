@@ -155,6 +155,7 @@ impl Engine {
             dimmer.retain(|scene| dims.contains(&(scene, &*spec.name)));
         }
     }
+
     /// Updates or removes the layers that scenes had laid before the reload.
     fn revise_scene_layers(
         &mut self,

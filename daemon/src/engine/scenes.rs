@@ -32,10 +32,12 @@ impl Scene {
             (light.as_str(), self.filled_in.states.get(light).unwrap_or(state))
         })
     }
+
     /// The time at which the scene's timeout is over, if it is on and has one.
     pub(super) fn expiry(&self) -> Option<Millis> {
         self.spec.lifetime.expiry(self.switched_on).filter(|_| self.is_active())
     }
+
     /// The scene's place in the order of arrival. A scene that was switched on later has a greater
     /// number.
     pub fn arrival(&self) -> u64 {

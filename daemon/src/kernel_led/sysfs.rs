@@ -200,6 +200,7 @@ impl LedFiles for SysfsFiles {
     fn list(&self) -> Vec<String> {
         self.files.list()
     }
+
     fn capabilities(&self) -> Result<Capabilities, Fault> {
         self.files.capabilities()
     }

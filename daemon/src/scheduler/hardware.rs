@@ -60,6 +60,7 @@ impl Hardware {
     pub fn simulates_everything(&self) -> bool {
         self.simulates_all
     }
+
     /// Whether the device is replaced by its simulator.
     pub fn simulates(&self, device: &DeviceSpec) -> bool {
         device.as_chip().map_or(self.simulates_all, |chip| self.simulates_chip(chip))

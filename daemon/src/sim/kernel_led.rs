@@ -192,6 +192,7 @@ impl LedFiles for SimFiles {
         self.with(|state| state.trigger_files.keys().map(|&file| file.into()).collect())
             .unwrap_or_default()
     }
+
     fn capabilities(&self) -> Result<Capabilities, Fault> {
         self.with(|state| state.capabilities.clone())
     }

@@ -86,6 +86,7 @@ fn a_restart_warns_once_when_the_saved_state_beats_an_edited_key() {
         assert_eq!(start(&bus, &config(keys)).log().contains("saved state wins"), warns, "{keys}");
     }
 }
+
 async fn assert_opens_whole(contents: &str) {
     let bus = bus_with(contents.as_bytes());
     let (daemon, lumend) = (start(&bus, &restoring()), bus.client().await);

@@ -66,6 +66,7 @@ pub fn hides_picture(effect: &str, light: &LightInfo) -> bool {
 pub fn without_effect(state: State, brightness: u32) -> State {
     state.effect("none").brightness(brightness)
 }
+
 impl<'a> TextDisplay<'a> {
     pub async fn new(
         lumend: &'a Lumend,

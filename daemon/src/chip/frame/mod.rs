@@ -140,6 +140,7 @@ impl Frame {
             _ => None,
         }
     }
+
     pub fn dot_matrices(&self) -> DotMatrices {
         match self.outputs {
             Outputs::DotMatrices(dot_matrices) => dot_matrices,

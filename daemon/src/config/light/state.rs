@@ -76,6 +76,7 @@ fn brightness(node: &Node, light: &LightSpec) -> Result<u32> {
         _ => node.count(),
     }
 }
+
 /// TOML reads `0xff8000` without quotes as a number.
 fn color_text(node: &Node) -> Result<String> {
     match node.value {
@@ -83,6 +84,7 @@ fn color_text(node: &Node) -> Result<String> {
         _ => node.text(),
     }
 }
+
 fn bytes(node: &Node) -> Result<Vec<u8>> {
     node.list(|item| item.integer(0..=u8::MAX))
 }

@@ -67,6 +67,7 @@ pub fn files_in(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Result<Vec
     }
     Ok(files)
 }
+
 /// Adds up the size of the configuration files, to enforce the limits on all of them together.
 #[derive(Default)]
 pub struct SizeCounter {

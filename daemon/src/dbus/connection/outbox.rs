@@ -51,6 +51,7 @@ impl Outbox {
     pub fn takes_replies(&self) -> bool {
         !self.is_full() && !self.unread_replies.awaits_survey()
     }
+
     /// Sends every queued message. If the future is cancelled, the next call carries on where it
     /// stopped.
     pub async fn send(&mut self) -> zbus::Result<()> {

@@ -84,6 +84,7 @@ fn clauses(scene: &Scene, pipeline: &Pipeline) -> Value {
     };
     scene.spec.when.iter().map(row).collect::<Vec<_>>().into()
 }
+
 fn scene_states(scene: &Scene, pipeline: &Pipeline) -> Value {
     let states = pipeline.engine.scene_states(scene);
     of_layer(states.map(|(light, configured)| (&light.spec, configured.state())))

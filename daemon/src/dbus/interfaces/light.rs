@@ -262,6 +262,7 @@ fn visible_step(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Re
     let light = pipeline.engine.light(object.light()?).ok_or_else(|| Object::not_a("light"))?;
     Ok(Reply::Number(pipeline.engine.visible_step(light, from, to, pipeline.clock.millis())))
 }
+
 fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let text: &str = arguments(body)?;
     Ok(Reply::Boolean(

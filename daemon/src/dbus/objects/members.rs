@@ -38,6 +38,7 @@ pub enum Getter {
     Input(fn(&Input, &Pipeline) -> Value),
     Claim(fn(&Claim, &Pipeline) -> Value),
 }
+
 /// Writes a property. The `&str` is the property's name.
 type Setter = fn(&mut Pipeline, Object, &str, &Variant<'_>) -> Result<(), Refusal>;
 

@@ -60,6 +60,7 @@ impl Object {
     pub fn input(self) -> Result<InputId, Refusal> {
         if let Self::Input(id) = self { Ok(id) } else { Err(Self::not_a("input")) }
     }
+
     pub fn claim(self) -> Result<ClaimId, Refusal> {
         if let Self::Claim(id) = self { Ok(id) } else { Err(Self::not_a("claim")) }
     }

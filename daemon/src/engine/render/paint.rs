@@ -141,6 +141,7 @@ fn paint_kernel_controls(light: &mut Light, devices: &mut Devices) {
         light.is_offloaded = frame.trigger().is_some();
     }
 }
+
 /// Paints a light that is made of on/off matrices. Returns whether their level has changed.
 fn paint_dot_matrices(light: &Light, devices: &mut Devices) -> bool {
     let Some(layout) = light.spec.on_off_layout() else { return false };

@@ -32,6 +32,7 @@ impl ScaleFader {
     pub fn goal(&self) -> f64 {
         self.goal
     }
+
     /// Takes the new Scale after an edit of the light. A fade that is under way is held within the
     /// new maximum.
     pub fn carry(&mut self, goal: f64, max: f64) {

@@ -23,6 +23,7 @@ impl Fade {
         let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
         self.from = levels.take(new.level_count()).collect();
     }
+
     pub fn end(&self) -> Millis {
         self.start + Millis::from(self.length_ms)
     }

@@ -25,6 +25,7 @@ pub(super) enum Measure {
     /// at full Brightness.
     Cover,
 }
+
 /// What an output is asked to show, in three factors from 0 to 255.
 #[derive(Clone, Copy)]
 pub(super) struct Intensity {

@@ -28,6 +28,7 @@ impl Content<'_> {
         }
     }
 }
+
 impl Playback {
     /// Calls `visit` with each pixel's number in the picture, the number of its first output, and
     /// the intensity of each of its outputs.

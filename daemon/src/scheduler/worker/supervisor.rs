@@ -282,6 +282,7 @@ impl DeviceSupervisor {
     fn wanted_number(&self) -> Option<FrameNumber> {
         self.wanted.as_ref().map(|(_, number)| *number)
     }
+
     fn succeeded(&mut self) {
         if self.is_offline() {
             tracing::info!("{} is back online", self.spec);

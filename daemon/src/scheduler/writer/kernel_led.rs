@@ -61,6 +61,7 @@ impl Writer for LedWriter {
         self.driver.reassert();
         true
     }
+
     fn start_over(&mut self) {
         self.driver.close();
     }

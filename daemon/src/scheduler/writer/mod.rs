@@ -60,6 +60,7 @@ pub trait Writer: Send {
     fn reassert(&mut self) -> bool {
         false
     }
+
     /// Closes the device and forgets what it holds, since it may have disappeared.
     fn start_over(&mut self);
 

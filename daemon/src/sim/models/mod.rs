@@ -54,18 +54,22 @@ pub trait SimModel: Send {
     fn listens_in_hardware_shutdown(&self) -> bool {
         false
     }
+
     /// Applies whatever the chip loses while SDB is low.
     fn hardware_shutdown(&mut self) {}
     fn auto_increments(&self) -> bool {
         true
     }
+
     /// The fraction of the time for which each LED is driven.
     fn scan_share(&self) -> f64 {
         1.0
     }
+
     fn gives_clock(&self) -> bool {
         false
     }
+
     fn mark(&self, _now: Millis) -> Option<Mark> {
         None
     }

@@ -108,6 +108,7 @@ fn the_line_stays_up_for_a_3730_that_missed_the_reload_which_lifted_its_limit() 
     rig.wait(100);
     assert_eq!(peak(), 5.0);
 }
+
 #[test]
 fn a_disabled_chip_is_sent_nothing() {
     for (model, light) in [("3236a", "c_1"), ("3196a", "c_1"), ("3730", "c_1")] {

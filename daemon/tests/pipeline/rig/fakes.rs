@@ -35,14 +35,17 @@ impl System for FakeSystem {
     fn load(&self) -> Option<f64> {
         self.read(|readings| Some(readings.load))
     }
+
     fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime> {
         self.read(|readings| readings.cpu.filter(|_| core.is_none_or(|core| core == 1)))
     }
+
     fn disk_operations(&self, disks: &[String]) -> Option<DiskOperations> {
         let is_there = disks.is_empty()
             || disks.iter().any(|disk| wildmatch::WildMatch::new(disk).matches("mmcblk0"));
         self.read(|readings| is_there.then_some(DiskOperations { reads: readings.disk, writes: 0 }))
     }
+
     fn led_triggers(&self, _: &std::path::Path) -> Option<Vec<String>> {
         Some(
             ["timer", "heartbeat", "netdev", "pattern", "usbport", "morse", "panic"]
@@ -50,10 +53,12 @@ impl System for FakeSystem {
                 .into(),
         )
     }
+
     fn links(&self) -> Option<Rc<[Link]>> {
         let link = |_| Link { device: "eth0".into(), has_carrier: true, speed: Some(100) };
         Some(self.0.borrow().eth0.iter().map(link).collect())
     }
+
     fn packets(&self, device: &str) -> Option<Packets> {
         self.read(|readings| readings.eth0.filter(|_| device == "eth0"))
     }

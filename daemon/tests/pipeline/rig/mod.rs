@@ -232,6 +232,7 @@ impl Rig {
         let active = self.engine.scenes().filter(|scene| scene.is_active());
         active.map(|scene| scene.spec.name.as_str()).collect::<Vec<_>>().join(" ")
     }
+
     pub fn patches<const N: usize>(&self, patches: [(&str, Patch); N]) -> Patches {
         patches.map(|(name, patch)| (self.engine.find_light(name).unwrap(), patch)).into()
     }

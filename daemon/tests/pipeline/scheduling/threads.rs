@@ -62,6 +62,7 @@ impl Running {
     fn status(&self, chip: usize) -> DeviceStatus {
         self.0.scheduler.status(self.id(chip))
     }
+
     fn delivery(&self, chip: usize) -> Delivery {
         self.0.scheduler.delivery(self.0.scheduler.frame_for_now(&self.0.engine), [self.id(chip)])
     }

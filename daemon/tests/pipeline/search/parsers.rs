@@ -235,6 +235,7 @@ fn search_animations() {
         true
     });
 }
+
 #[test]
 fn search_colors() {
     let colors = string_regex(

@@ -43,6 +43,7 @@ impl Level {
     pub fn from_option(text: &str) -> Result<Self, &'static str> {
         Self::parse(text).ok_or("use a whole number, 0% to 100%, +10%, -10%, on, off or toggle")
     }
+
     pub fn parse(text: &str) -> Option<Self> {
         let without = |signs: &[char]| text.strip_prefix(signs).or(text.strip_suffix(signs));
         Some(match (&*text.to_ascii_lowercase(), without(&['+']), without(&['-', MINUS])) {
@@ -70,6 +71,7 @@ impl Level {
             outcome => outcome,
         }
     }
+
     pub fn brightness_for(self, light: &LightInfo) -> u32 {
         self.brightness(light.brightness, light.on_brightness, light.max_brightness)
     }

@@ -42,6 +42,7 @@ impl Named for InputInfo {
         &self.name
     }
 }
+
 /// Returns every item that matches one of `patterns`, each once. With no patterns, it returns all
 /// items.
 pub fn many<'a, T: Named>(all: &'a [T], patterns: &[String]) -> Result<Vec<&'a T>> {

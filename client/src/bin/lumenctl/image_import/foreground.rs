@@ -68,6 +68,7 @@ impl Foreground {
             Self::Bright
         }
     }
+
     /// Returns the image with its background black and its foreground bright.
     pub fn isolate(self, mut image: RgbaImage) -> RgbaImage {
         for pixel in image.pixels_mut() {

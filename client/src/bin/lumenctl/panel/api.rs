@@ -44,6 +44,7 @@ pub struct InputRequest {
     input: String,
     value: String,
 }
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ReleaseRequest {
@@ -143,6 +144,7 @@ impl Api {
         let snapshot = self.snapshot().await?;
         Ok(self.lumend.set_input(&select::one(&snapshot.inputs, &input)?.name, value).await?)
     }
+
     pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
         match self
             .lumend
@@ -165,6 +167,7 @@ fn with_choices(input: &InputInfo, scenes: &[SceneInfo]) -> Value {
     value["choices"] = json!(own.flat_map(clauses::values_of_interest).collect::<BTreeSet<_>>());
     value
 }
+
 /// Lays out one light for the page. The page scales a preview to fit, so only a straight strip
 /// needs to wrap.
 fn preview(light: &LightInfo) -> Preview {

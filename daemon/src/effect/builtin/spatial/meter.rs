@@ -52,6 +52,7 @@ impl Waveform for Meter {
     fn has_own_picture(&self) -> bool {
         self.is_on_matrix
     }
+
     fn background(&self) -> Option<[u8; 3]> {
         self.path.background
     }

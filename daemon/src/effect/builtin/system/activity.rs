@@ -20,6 +20,7 @@ impl ActivityBlinker {
     pub fn reset(&mut self) {
         *self = Self::new(self.interval);
     }
+
     pub fn is_poll_due(&self, now: Millis) -> bool {
         now >= self.next_poll
     }

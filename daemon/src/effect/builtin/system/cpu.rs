@@ -59,6 +59,7 @@ impl Waveform for Cpu {
     fn polls(&self) -> bool {
         true
     }
+
     fn gain(&self, _: Subpixel) -> f64 {
         self.busy_share
     }

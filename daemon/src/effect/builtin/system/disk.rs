@@ -116,6 +116,7 @@ impl Waveform for Disk {
     fn polls(&self) -> bool {
         true
     }
+
     fn gain(&self, _: Subpixel) -> f64 {
         // An empty bay stays dark even if the effect is inverted.
         (self.is_present && self.is_blinking != self.invert).into()

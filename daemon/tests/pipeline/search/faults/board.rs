@@ -78,6 +78,7 @@ impl Chip {
     pub fn has_known_current(&self) -> bool {
         self.model != "3741"
     }
+
     fn can_cascade(&self) -> bool {
         matches!(self.model, "3196" | "3196a" | "3199")
     }
@@ -235,6 +236,7 @@ impl Board {
             .max_current
             .filter(|_| light.outputs.iter().all(|&(chip, _)| self.chips[chip].has_known_current()))
     }
+
     pub fn members(&self, supply: usize) -> impl Iterator<Item = usize> {
         (0..self.chips.len()).filter(move |&chip| self.chips[chip].supply == Some(supply))
     }

@@ -78,6 +78,7 @@ impl Light {
     pub fn is_on_off(&self) -> bool {
         self.is_matrix && !self.is_gray()
     }
+
     pub fn cap(&self) -> f64 {
         self.max_current().map_or(1.0, |milliamps| f64::from(milliamps) / 25.0)
     }
@@ -133,6 +134,7 @@ impl Scene {
             })
             .collect()
     }
+
     fn keys(&self) -> String {
         let Lifetime { timeout_ms, once, fade_out_ms } = self.lifetime();
         let keys = [
@@ -156,6 +158,7 @@ pub fn lifetime(dice: &mut Dice) -> Lifetime {
         ..Lifetime::with_timeout(dice.pick(&[0, 50, 400]))
     }
 }
+
 #[derive(Clone, Debug)]
 pub struct Board {
     pub lights: [Light; 4],

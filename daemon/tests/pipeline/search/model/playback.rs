@@ -36,6 +36,7 @@ fn gray_at(frames: &[(u64, u8)], age: u64) -> f64 {
         frames.iter().flat_map(|&(length, gray)| std::iter::repeat_n(gray, length as usize));
     f64::from(millis.cycle().nth(age as usize).unwrap()) / 255.0
 }
+
 impl Wave {
     pub fn text(self, max: u32) -> String {
         match self {
@@ -64,6 +65,7 @@ impl Wave {
     fn is_animation(self) -> bool {
         matches!(self, Self::Notice | Self::Beacon(_))
     }
+
     fn gain(self, age: u64, gamma: Gamma) -> f64 {
         // An effect that is over, and has not been ended yet, stays at its last moment.
         let age = self.length().map_or(age, |length| age.min(length - 1));
@@ -294,6 +296,7 @@ impl Playback {
         let change = Request { fade: request.fade, ..Request::default() };
         self.move_to(if is_over { ended } else { request.clone() }, &change, light, now);
     }
+
     fn move_to(&mut self, set: Request, request: &Request, light: &Light, now: u64) {
         let mut next = Self { set, ..self.clone() };
         let restarts =

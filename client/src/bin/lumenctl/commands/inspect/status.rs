@@ -118,6 +118,7 @@ fn time_left(remaining_ms: u32) -> Option<String> {
         seconds => format!("{}h {}m", seconds / 3600, seconds / 60 % 60),
     })
 }
+
 pub fn print_chips(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
     table::print_with_optional_columns(

@@ -69,6 +69,7 @@ impl Args {
         if self.once { options.once() } else { options }
     }
 }
+
 pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
     let [program, arguments @ ..] = &args.command[..] else {
         let lumend = context.connect().await?;

@@ -106,6 +106,7 @@ mod tests {
             ["input5::capslock", "input5::numlock"].map(|name| lasting_name(name, &folders));
         assert_eq!(names, ["input*::capslock", "input5::numlock"]);
     }
+
     #[tokio::test]
     async fn the_lines_make_a_configuration_and_then_nothing_is_left_to_offer() {
         let class = in_repository("daemon/tests/pipeline/leds");

@@ -202,6 +202,7 @@ fn input(InputInfo { name, source, value, last_error, .. }: &InputInfo) -> Optio
         (value, error) => Some(problem(format!("input {name} reads {}: {error}", quoted(value)))),
     }
 }
+
 fn supply(supply: &Supply<'_>) -> Finding {
     let Supply { name, draw, budget, .. } = supply;
     let subject = format!("supply {name} gives {draw:.0} of its {budget} mA");
