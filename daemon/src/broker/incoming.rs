@@ -36,7 +36,7 @@ enum Source {
 
 impl Incoming {
     pub(super) async fn on_socket(stream: UnixStream) -> zbus::Result<Self> {
-        let (reader, writer) = socket::halves(stream, Descriptors::None);
+        let (reader, writer) = socket::halves(stream, Descriptors::None)?;
         let ((giver, taker), (replies_to_zbus, replies)) =
             (oneshot::channel(), mpsc::unbounded_channel());
         let relay: Box<dyn ReadHalf> =

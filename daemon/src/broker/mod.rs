@@ -7,6 +7,7 @@
 mod incoming;
 mod skipped;
 mod socket;
+mod stream;
 
 use std::ffi::OsString;
 use std::fmt;
@@ -66,7 +67,7 @@ impl BusKind {
     /// Opens a connection on which the daemon makes calls and serves none.
     pub async fn connect(self, descriptors: Descriptors) -> zbus::Result<Connection> {
         let builder = match self.open_socket().await? {
-            Ok(stream) => Builder::socket(socket::guarded(stream, descriptors)),
+            Ok(stream) => Builder::socket(socket::guarded(stream, descriptors)?),
             Err(address) => Builder::address(address),
         };
         builder.build().await

@@ -2,14 +2,11 @@
 //! any length with any file descriptors, and closes the connection at a message that it cannot
 //! parse.
 
-use std::io::{self, IoSliceMut};
-use std::mem::MaybeUninit;
+use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
+use std::sync::Arc;
 
-use rustix::net::{RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, Shutdown};
-use tokio::io::{AsyncReadExt, AsyncWriteExt, Interest};
 use tokio::net::UnixStream;
-use tokio::net::unix::{OwnedReadHalf, OwnedWriteHalf};
 use zbus::Message;
 use zbus::connection::socket::{BoxedSplit, ReadHalf, Split, WriteHalf};
 use zbus::export::async_trait::async_trait;
@@ -17,6 +14,7 @@ use zbus::message::Type;
 
 use super::skipped;
 use super::skipped::PRIMARY_HEADER_BYTES;
+use super::stream::Stream;
 use crate::limits::CALL_BYTES;
 use crate::refusal::Refusal;
 
@@ -29,29 +27,28 @@ pub enum Descriptors {
     InReplies,
 }
 
-pub fn guarded(stream: UnixStream, descriptors: Descriptors) -> BoxedSplit {
-    let (reader, writer) = halves(stream, descriptors);
-    Split::new(Box::new(reader), Box::new(writer))
+pub fn guarded(socket: UnixStream, descriptors: Descriptors) -> io::Result<BoxedSplit> {
+    let (reader, writer) = halves(socket, descriptors)?;
+    Ok(Split::new(Box::new(reader), Box::new(writer)))
 }
 
-pub fn halves(stream: UnixStream, descriptors: Descriptors) -> (Reader, Writer) {
-    let (read, write) = stream.into_split();
-    (
-        Reader {
-            stream: read,
-            descriptors,
-            buffer: Vec::new(),
-            start: 0,
-            to_discard: 0,
-            fds: Vec::new(),
-        },
-        Writer(write),
-    )
+pub fn halves(socket: UnixStream, descriptors: Descriptors) -> io::Result<(Reader, Writer)> {
+    let stream = Arc::new(Stream::new(socket)?);
+    let writer = Writer(stream.clone());
+    let reader = Reader {
+        stream,
+        descriptors,
+        buffer: Vec::new(),
+        start: 0,
+        to_discard: 0,
+        fds: Vec::new(),
+    };
+    Ok((reader, writer))
 }
 
 #[derive(Debug)]
 pub struct Reader {
-    stream: OwnedReadHalf,
+    stream: Arc<Stream>,
     descriptors: Descriptors,
     /// The bytes that have been read from the socket. Those before `start` have been consumed.
     buffer: Vec<u8>,
@@ -72,7 +69,7 @@ impl Reader {
                 Descriptors::None => {
                     self.buffer.shrink_to(length.max(CHUNK_BYTES));
                     self.buffer.reserve_exact(length.max(CHUNK_BYTES) - self.buffer.len());
-                    self.stream.read_buf(&mut self.buffer).await?
+                    self.stream.read(&mut self.buffer).await?
                 }
                 // Reading ahead here could pick up the descriptors of the next message.
                 Descriptors::InReplies => self.read_with_descriptors(missing).await?,
@@ -85,22 +82,8 @@ impl Reader {
     }
 
     async fn read_with_descriptors(&mut self, length: usize) -> io::Result<usize> {
-        let (stream, mut bytes) = (self.stream.as_ref(), vec![0; length]);
-        // There is room for one descriptor. The kernel closes any that do not fit.
-        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
-        let receive = || {
-            let (mut control, flags) =
-                (RecvAncillaryBuffer::new(&mut space), RecvFlags::CMSG_CLOEXEC);
-            let slices = &mut [IoSliceMut::new(&mut bytes)];
-            let read = rustix::net::recvmsg(stream, slices, &mut control, flags)?.bytes;
-            for message in control.drain() {
-                if let RecvAncillaryMessage::ScmRights(fds) = message {
-                    self.fds.extend(fds);
-                }
-            }
-            Ok(read)
-        };
-        let read = stream.async_io(Interest::READABLE, receive).await?;
+        let mut bytes = vec![0; length];
+        let read = self.stream.read_with_descriptor(&mut bytes, &mut self.fds).await?;
         self.buffer.extend(&bytes[..read]);
         Ok(read)
     }
@@ -173,7 +156,7 @@ impl ReadHalf for Reader {
 
     /// zbus calls this only during the authentication handshake.
     async fn recvmsg(&mut self, buffer: &mut [u8]) -> io::Result<(usize, Vec<OwnedFd>)> {
-        Ok((self.stream.read(buffer).await?, Vec::new()))
+        Ok((self.stream.read_with_descriptor(buffer, &mut Vec::new()).await?, Vec::new()))
     }
 
     fn can_pass_unix_fd(&self) -> bool {
@@ -194,30 +177,23 @@ impl ReadHalf for Parser {
 }
 
 #[derive(Debug)]
-pub struct Writer(OwnedWriteHalf);
+pub struct Writer(Arc<Stream>);
 
 #[async_trait]
 impl WriteHalf for Writer {
     async fn send_messages(&mut self, messages: &[Message]) -> zbus::Result<()> {
-        match messages {
-            [only] => self.0.write_all(only.data()).await?,
-            _ => {
-                self.0
-                    .write_all(
-                        &Vec::from_iter(messages.iter().map(|message| message.data().bytes()))
-                            .concat(),
-                    )
-                    .await?
-            }
+        if let [only] = messages {
+            return Ok(self.0.write_all(only.data()).await?);
         }
-        Ok(())
+        let parts = Vec::from_iter(messages.iter().map(|message| message.data().bytes()));
+        Ok(self.0.write_all(&parts.concat()).await?)
     }
 
     async fn sendmsg(&mut self, buffer: &[u8], _: &[BorrowedFd<'_>]) -> io::Result<usize> {
-        self.0.write(buffer).await
+        self.0.write_all(buffer).await.map(|()| buffer.len())
     }
 
     async fn close(&mut self) -> io::Result<()> {
-        Ok(rustix::net::shutdown(self.0.as_ref(), Shutdown::Both)?)
+        self.0.shut_down()
     }
 }
