@@ -1,7 +1,8 @@
 //! A stable sort for lists whose speed does not matter.
 //!
 //! Each use of the standard library's sort adds about 4 KiB to the program. All callers of this
-//! one share a single copy.
+//! one share a single copy. Collecting into a `BTreeMap` or a `BTreeSet` sorts too, which
+//! [`insert_all`] avoids.
 
 use std::cmp::Ordering;
 
@@ -11,6 +12,13 @@ pub fn sort<T: Ord>(items: &mut [T]) {
 
 pub fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
     arrange(items, order_of(items.len(), &|a, b| key(&items[a]).cmp(&key(&items[b]))));
+}
+
+/// Builds a collection by inserting the `items` one by one.
+pub fn insert_all<T, C: Default + Extend<T>>(items: impl IntoIterator<Item = T>) -> C {
+    let mut collection = C::default();
+    collection.extend(items);
+    collection
 }
 
 /// Returns the positions from 0 to `count` in the order that `compare` gives them.

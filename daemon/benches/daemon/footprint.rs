@@ -10,17 +10,29 @@ use tokio::time::sleep;
 use crate::calls::run_sets;
 use crate::measure::{PEER, Usage, chips, counters, median, micros, start_peer};
 
-pub async fn memory_and_start() {
+/// Returns the resident and the anonymous KiB of a daemon that has served some calls, and the
+/// resident KiB of the C service.
+async fn memory_after_calls() -> [u64; 3] {
     let daemon = Daemon::start(&chips(1, ""));
     let (peer, lumend) = (start_peer(&daemon.bus), daemon.bus.client().await);
     lumend.snapshot().await.unwrap();
     for service in [BUS_NAME, PEER] {
         run_sets(lumend.connection(), service, "c0_1", 5000, 64).await;
     }
-    let (resident, private) = (daemon.resident_kib(), daemon.anonymous_kib());
+    [daemon.resident_kib(), daemon.anonymous_kib(), peer.status_field("VmRSS")]
+}
+
+pub async fn memory_and_start() {
+    // Resident memory varies from run to run, since the kernel maps the pages of a file in aligned
+    // runs, and puts the file at a random address.
+    let mut runs = Vec::new();
+    for _ in 0..11 {
+        runs.push(memory_after_calls().await);
+    }
+    runs.sort_unstable();
+    let ([resident, anonymous, peers], [most, ..]) = (runs[runs.len() / 2], runs[runs.len() - 1]);
     println!(
-        "  resident with one 3236A: {resident} KiB, {private} KiB of it anonymous; the C service {} KiB",
-        peer.status_field("VmRSS")
+        "  resident with one 3236A: a median of {resident} KiB, {anonymous} KiB of it anonymous, and at most {most} KiB; the C service {peers} KiB"
     );
     println!("  stripped daemon: {} KiB", built("lumend").metadata().unwrap().len() / 1024);
     let starts: Vec<_> =

@@ -8,6 +8,7 @@ use lumend_dbus::animation::Animation;
 use lumend_dbus::text::{quoted, suggestion};
 
 use crate::refusal::Refusal;
+use crate::sort::insert_all;
 
 macro_rules! shipped {
     ($($name:literal),*) => {
@@ -33,7 +34,7 @@ impl Animations {
             .into_iter()
             .chain(own)
             .map(|(name, animation): (String, _)| (name.into(), Arc::new(animation)));
-        Self(Arc::new(all.collect()))
+        Self(Arc::new(insert_all(all)))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Animation)> {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::recovery::save;
 use super::{Capabilities, probe};
+use crate::sort::insert_all;
 
 #[derive(Clone, Default)]
 pub struct KnownLeds(BTreeMap<PathBuf, Capabilities>);
@@ -27,10 +28,8 @@ impl KnownLeds {
     /// Saves the multicolor LEDs if they differ from those in `before`. Without this, a restart
     /// while such an LED is absent would make a light that its saved color does not suit.
     pub fn save_if_changed(&self, before: &Self, file: &Path) -> io::Result<()> {
-        let [now, before] = [self, before].map(|Self(all)| {
-            all.iter()
-                .filter(|(_, capabilities)| !capabilities.colors.is_empty())
-                .collect::<BTreeMap<_, _>>()
+        let [now, before]: [BTreeMap<_, _>; 2] = [self, before].map(|Self(all)| {
+            insert_all(all.iter().filter(|(_, capabilities)| !capabilities.colors.is_empty()))
         });
         if now == before { Ok(()) } else { save(&now, file) }
     }

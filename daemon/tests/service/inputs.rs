@@ -236,3 +236,21 @@ fn check_warns_of_a_path_that_the_sandbox_hides() {
     let checked = bus.lumend_command("lumend").args(["--check", "--config", "lumend.toml"]).run();
     assert_contains(&checked.stderr, &["lumend.toml:2", "hides /tmp"]);
 }
+
+#[test]
+fn check_warns_of_a_default_that_does_not_fit_its_placeholder() {
+    let bus = MessageBus::system();
+    let warnings = |default: &str, when: &str| {
+        let config = format!(
+            "[chip.c]\nmodel = \"sn3218\"\nbus = 1\n[input.a]\ndefault = \"{default}\"\n\
+             [scene.s]\nwhen = \"{when}\"\nleds.c_1 = {{ brightness = \"{{a}}\" }}"
+        );
+        fs::write(bus.scratch("lumend.toml"), config).unwrap();
+        bus.lumend_command("lumend").args(["--check", "--config", "lumend.toml"]).run().stderr
+    };
+    assert_contains(
+        &warnings("half", "a != 0"),
+        &["lumend.toml:6", "default of input a", "\"half\""],
+    );
+    assert_eq!([warnings("50%", "a != 0"), warnings("none", "a != none")], ["", ""]);
+}

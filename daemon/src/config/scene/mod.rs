@@ -3,8 +3,9 @@
 pub mod placeholders;
 mod when;
 
-use lumend_dbus::text::suggestion;
 use std::collections::BTreeMap;
+
+use lumend_dbus::text::suggestion;
 use wildmatch::WildMatch;
 
 use super::syntax::node::Node;
@@ -12,10 +13,10 @@ use super::syntax::section::Section;
 use super::{Result, light};
 use crate::effect::Animations;
 use crate::engine::{Lifetime, NO_FINITE_EFFECT, Placeholder, PlaceholderKey, SceneSpec};
-use crate::input::InputSpec;
+use crate::input::{Clause, InputSpec};
 use crate::light::{ConfiguredState, LightSpec, Patch, StateRole};
 use crate::limits::SCENE_GLOB_BYTES;
-use crate::sort::sort_by_key;
+use crate::sort::{insert_all, sort_by_key};
 
 const KEYS: &[&str] = &[
     "priority", "active", "restore", "leds", "once", "timeout", "fade", "fade-out", "dim", "when",
@@ -44,7 +45,7 @@ impl<'a> SceneReader<'a> {
         animations: &'a Animations,
     ) -> Self {
         Self {
-            lights: lights.iter().map(|light| (light.name.as_str(), light)).collect(),
+            lights: insert_all(lights.iter().map(|light| (light.name.as_str(), light))),
             animations,
             inputs,
             placeholders: Vec::new(),
@@ -92,7 +93,7 @@ impl<'a> SceneReader<'a> {
             }
             (_, flag) => Ok(flag),
         };
-        Ok(SceneSpec {
+        let scene = SceneSpec {
             name: node.key.to_string(),
             priority: section
                 .read("priority", |node| node.integer(i32::MIN..=i32::MAX))?
@@ -105,7 +106,35 @@ impl<'a> SceneReader<'a> {
             dims,
             fade_ms: fade_ms.filter(|&millis| millis > 0),
             states,
-        })
+        };
+        self.warn_of_misfit_default(&scene, node);
+        Ok(scene)
+    }
+
+    /// Warns if the default of an input does not suit a placeholder. A default that keeps the scene
+    /// off, such as `none` with `when = "tint != none"`, need not suit it.
+    fn warn_of_misfit_default(&self, scene: &SceneSpec, node: &Node) {
+        let misfit = |placeholder: &Placeholder| {
+            let name = placeholder
+                .template
+                .inputs()
+                .next()
+                .filter(|_| placeholder.key != PlaceholderKey::Text)?;
+            let default = &self.inputs.iter().find(|input| input.name == name)?.default;
+            let keeps_scene_off = |clause: &Clause| {
+                clause.input == name && !clause.is_event() && !clause.holds(default)
+            };
+            if default.is_empty() || scene.when.iter().any(keeps_scene_off) {
+                return None;
+            }
+            let light = self.lights[&*placeholder.light];
+            let reason =
+                scene.check_placeholder(placeholder, default, light, self.animations).err()?;
+            Some(format!("the default of input {name} does not fit: {reason}"))
+        };
+        if let Some(warning) = scene.placeholders.iter().find_map(misfit) {
+            node.warn(warning);
+        }
     }
 
     /// Reads the `leds` table. `fade_ms` is for each light that gives no fade of its own.

@@ -3,7 +3,6 @@
 //! A reply carries what the lights show at that moment, so the daemon keeps nothing for a caller
 //! between its calls.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use lumend_dbus::ErrorKind;
@@ -14,6 +13,7 @@ use super::pending_call::{PendingCall, check_room};
 use crate::clock::earliest;
 use crate::dbus::access::fair_queue::FairQueue;
 use crate::dbus::connection::outbox::Outbox;
+use crate::dbus::objects::Dictionary;
 use crate::engine::{Caller, Light, LightId};
 use crate::limits::{AWAITED_LIGHTS_PER_USER, AWAITS_PER_CALLER, AWAITS_PER_USER};
 use crate::pipeline::{Pipeline, ShownSerial, ShownTracker};
@@ -149,7 +149,7 @@ impl PendingAwaits {
                 "a reload has removed one of these lights; `lumenctl list` shows the rest";
             return outbox.refuse(&call, &Refusal::new(ErrorKind::NoSuchLed, message));
         };
-        let shown: BTreeMap<_, _> =
+        let shown: Dictionary<_, _> =
             lights.into_iter().map(|light| (&light.spec.name, self.tracker.shown(light))).collect();
         outbox.reply(&call, &(self.tracker.serial(), shown));
     }

@@ -6,10 +6,8 @@ use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::Variant;
 
-use crate::dbus::objects::members::{
-    Access, Call, Interface, Method, Property, Reply, Values, arguments,
-};
-use crate::dbus::objects::{Folder, Object};
+use crate::dbus::objects::members::{Access, Call, Interface, Method, Property, Reply, arguments};
+use crate::dbus::objects::{Dictionary, Folder, Object};
 use crate::engine::Engine;
 use crate::refusal::Refusal;
 
@@ -134,11 +132,14 @@ fn get(call: &mut Call<'_>) -> Result<Reply, Refusal> {
 
 fn get_all(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let interfaces = call.object.interfaces_named(arguments(&call.body)?, &call.pipeline.engine)?;
-    let values =
-        interfaces.flat_map(|interface| interface.values(call.pipeline, call.object, &|_| true));
-    let mut all = Values::new();
-    all.extend(values);
-    Ok(Reply::Properties(all))
+    let mut all = Vec::new();
+    for interface in interfaces {
+        let Dictionary(values) = interface.values(call.pipeline, call.object, &|_| true);
+        // A call that names no interface gets them all, and two can have a property of one name.
+        all.retain(|(name, _)| values.iter().all(|(later, _)| later != name));
+        all.extend(values);
+    }
+    Ok(Reply::Properties(Dictionary(all)))
 }
 
 fn set(call: &mut Call<'_>) -> Result<Reply, Refusal> {

@@ -7,10 +7,11 @@ use lumend_dbus::{LedColor, color};
 use zbus::{Type, Variant};
 
 use super::numbers;
-use crate::dbus::objects::members::{Value, Values};
+use crate::dbus::objects::members::Value;
 use crate::engine::{Engine, Patches};
 use crate::light::{LightSpec, LightState, Patch};
 use crate::refusal::Refusal;
+use crate::sort::insert_all;
 
 /// The `states` argument of `Apply`, `Claim` and `Update`, which maps the names of lights to keys
 /// and values.
@@ -63,15 +64,16 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
 
 /// Converts the states of a scene or a claim to the form of the `states` argument.
 pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a LightState)>) -> Value {
-    let mut by_light = BTreeMap::new();
-    by_light.extend(states.map(|(spec, state)| (spec.name.clone(), values(spec, state))));
+    let by_light: BTreeMap<_, _> =
+        insert_all(states.map(|(spec, state)| (spec.name.clone(), values(spec, state))));
     by_light.into()
 }
 
-fn values(spec: &LightSpec, state: &LightState) -> Values {
+fn values(spec: &LightSpec, state: &LightState) -> BTreeMap<&'static str, Value> {
     let LightState { brightness, effect, intensity, pixels, text, dots, .. } = state.clone();
-    let mut values =
-        Values::from([("Brightness", brightness.into()), ("Effect", effect.to_string().into())]);
+    let mut values = BTreeMap::new();
+    values.insert("Brightness", brightness.into());
+    values.insert("Effect", effect.to_string().into());
     if !spec.colors().is_empty() {
         values.insert("Color", color::to_hex(LedColor::mix(spec.colors(), &intensity)).into());
         values.insert("Intensity", intensity.into_iter().map(u32::from).collect::<Vec<_>>().into());

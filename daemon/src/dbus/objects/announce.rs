@@ -27,7 +27,7 @@ impl Server {
                 let values = interface.values(pipeline, object, &|property| {
                     matches!(property.announced, Announced::OnChangeOf(field) if fields.contains(field))
                 });
-                if !values.is_empty() {
+                if !values.0.is_empty() {
                     let body = (interface.name, values, Vec::<&str>::new());
                     self.outbox.signal(&path, PROPERTIES.name, "PropertiesChanged", &body);
                 }

@@ -1,21 +1,19 @@
 //! The types that describe a D-Bus interface as a table of members. Both dispatch and introspection
 //! work from that table.
 
-use std::collections::{BTreeMap, HashMap};
-
 use serde::Deserialize;
 use zbus::message::Body;
 use zbus::{ObjectPath, Type, Variant};
 
-use super::Object;
+use super::{Dictionary, Object};
 use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Input, Light, LightId, Scene};
 use crate::light::MatrixLayout;
 use crate::pipeline::{Pipeline, ShownSerial};
 use crate::refusal::Refusal;
 
 pub type Value = Variant<'static>;
-pub type Values = BTreeMap<&'static str, Value>;
-pub type ValuesByInterface = BTreeMap<&'static str, Values>;
+pub type Values = Dictionary<&'static str, Value>;
+pub type ValuesByInterface = Dictionary<&'static str, Values>;
 
 /// The name and the D-Bus signature of one argument.
 pub type Arg = (&'static str, &'static str);
@@ -174,7 +172,7 @@ pub enum Reply {
     Picture((Vec<u8>, Vec<u8>)),
     Value(Value),
     Properties(Values),
-    Objects(HashMap<ObjectPath<'static>, ValuesByInterface>),
+    Objects(Dictionary<ObjectPath<'static>, ValuesByInterface>),
     /// The reply is the object path of the claim that this call has made.
     NewClaim(ClaimId),
     /// The reply waits until the devices of these lights have latched the current frame. `None`

@@ -1,6 +1,7 @@
 //! The tree of D-Bus objects: the path of each one, and the lookup of an object by its path.
 
 pub mod announce;
+mod dictionary;
 pub mod dispatch;
 mod folder;
 pub mod introspection;
@@ -13,6 +14,7 @@ use lumend_dbus::names::ROOT;
 use lumend_dbus::text::{quoted, suggestion};
 use zbus::ObjectPath;
 
+pub use self::dictionary::Dictionary;
 pub use self::folder::Folder;
 use crate::engine::{ChangedObject, ChipId, ClaimId, Engine, InputId, LayerId, LightId, SceneId};
 use crate::refusal::Refusal;

@@ -58,6 +58,19 @@ impl FilledIn {
     }
 }
 
+impl SceneSpec {
+    /// Checks that `text` could stand for one of the scene's placeholders, which is on `light`.
+    pub fn check_placeholder(
+        &self,
+        placeholder: &Placeholder,
+        text: &str,
+        light: &LightSpec,
+        animations: &Animations,
+    ) -> Result<(), String> {
+        FilledIn::default().try_text(placeholder, text, self, light, animations)
+    }
+}
+
 /// Returns the state `before` with `text` as the value of one `key`.
 fn with_text(
     before: &ConfiguredState,

@@ -15,6 +15,7 @@ use crate::engine::light::{EffectRunner, Light};
 use crate::engine::{ChangedObject, CheckedChange, ChipId, Engine, Fields, LightId};
 use crate::light::LightState;
 use crate::refusal::Refusal;
+use crate::sort::insert_all;
 
 /// A worker's report of when a chip was told to start its breaths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -290,11 +291,8 @@ impl Engine {
 
 impl ChannelRequests {
     fn breathing_lights(&self) -> BTreeSet<LightId> {
-        self.all
-            .iter()
-            .filter(|request| request.breath.is_some())
-            .map(|request| request.light)
-            .collect()
+        let breathing = self.all.iter().filter(|request| request.breath.is_some());
+        insert_all(breathing.map(|request| request.light))
     }
 
     /// Finds a light that cannot have its breath on the chip, and the light in the same group that

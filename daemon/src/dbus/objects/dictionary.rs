@@ -1,0 +1,30 @@
+//! A D-Bus dictionary that is only ever sent.
+//!
+//! It is a list of pairs, since nothing looks its keys up. With real maps, the reply to
+//! `GetManagedObjects` would take more memory than the lights that it describes.
+
+use std::collections::BTreeMap;
+
+use serde::{Serialize, Serializer};
+use zbus::{Basic, Signature, Type};
+
+/// The entries, in the order in which they are sent. No two may have the same key.
+pub struct Dictionary<K, V>(pub Vec<(K, V)>);
+
+impl<K, V> FromIterator<(K, V)> for Dictionary<K, V> {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
+        let mut entries = Vec::from_iter(entries);
+        entries.shrink_to_fit();
+        Self(entries)
+    }
+}
+
+impl<K: Serialize, V: Serialize> Serialize for Dictionary<K, V> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+impl<K: Basic + Ord, V: Type> Type for Dictionary<K, V> {
+    const SIGNATURE: &'static Signature = BTreeMap::<K, V>::SIGNATURE;
+}
