@@ -221,6 +221,10 @@ fn a_color_matrix_shows_a_picture_in_full_color_and_a_text_in_its_own() {
         shown_after("lumenctl set m --pixels '.#' --color red")[..9],
         [0, 0, 0, 255, 0, 0, 0, 0, 0]
     );
+    assert_eq!(
+        shown_after("lumenctl set m --color lime; lumenctl set m --pixels '#'")[..6],
+        [0, 255, 0, 0, 0, 0]
+    );
     let letter = shown_after("lumenctl set m --text T --color '#ff8000'");
     assert!(
         letter.starts_with(&[255, 128, 0].repeat(3)) && letter.ends_with(&[0; 3]),

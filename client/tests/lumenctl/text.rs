@@ -27,6 +27,22 @@ fn a_word_that_is_no_flag_of_ours_is_text() {
 }
 
 #[test]
+fn a_word_that_looks_like_a_flag_gets_a_note() {
+    let daemon = Daemon::start(BOARD);
+    let note = |words: &str| daemon.shell(&format!("lumenctl text sign {words}")).stderr;
+    assert_contains(&note("Hello --color red"), &["\"--color\" is no flag", "shows as text"]);
+    assert_eq!([note("-- --color"), note("-5 --- -x")], ["", ""]);
+}
+
+#[test]
+fn a_text_that_is_claimed_once_scrolls_by_once() {
+    let daemon = Daemon::start(BOARD);
+    let listed =
+        sh(&daemon, "lumenctl claim sign --text 'The door is open' --once; lumenctl list sign");
+    assert_contains(&listed, &["scroll", "repeat=1"]);
+}
+
+#[test]
 fn the_last_line_stays_readable() {
     let daemon = Daemon::start(BOARD);
     let piped = |input: &str, flags: &str| {

@@ -48,6 +48,13 @@ pub struct Change {
     fade: Option<Duration>,
 }
 
+/// The state of a light that a change is made to.
+#[derive(Clone, Copy)]
+pub enum Target {
+    Base,
+    NewClaim,
+}
+
 impl Change {
     pub fn lights_and_level<'a>(
         &self,
@@ -120,6 +127,13 @@ impl Change {
         }
     }
 
+    /// Makes a text scroll by once, unless the user has chosen an effect.
+    pub fn scroll_text_once(&mut self) {
+        if self.text.is_some() {
+            self.effect.get_or_insert_with(|| "scroll repeat=1".into());
+        }
+    }
+
     pub fn has_picture(&self) -> bool {
         self.text.is_some()
             || self.pixels.is_some()
@@ -127,15 +141,18 @@ impl Change {
             || !self.dots.is_empty()
     }
 
-    /// Builds the state that makes this change to `light`. `running` is the effect that the target,
-    /// which is the base or a claim, has before the change.
+    /// Builds the state that makes this change to the `target` of `light`.
     pub async fn state(
         &self,
         lumend: &Lumend,
         light: &LightInfo,
         brightness: Option<u32>,
-        running: &str,
+        target: Target,
     ) -> Result<State> {
+        let (running, own_color) = match target {
+            Target::Base => (&*light.effect, light.color.as_ref().map(|own| &*own.color)),
+            Target::NewClaim => ("none", None),
+        };
         let mut state = State::new();
         if let Some(text) = &self.text {
             state = matrix_text::with_text(state, text, light, running, lumend).await?;
@@ -167,7 +184,9 @@ impl Change {
             state = state.dots(&*self.dots);
         }
         if let Some(pixels) = &self.pixels {
-            let ink = self.color.as_deref().and_then(|text| color::parse(text).ok());
+            // A drawing on a matrix is in the light's Color, as its text would be.
+            let ink = self.color.as_deref().or(own_color.filter(|_| light.matrix.is_some()));
+            let ink = ink.and_then(|text| color::parse(text).ok());
             state = state.pixels(pixels.values_for(light, ink)?);
             if matrix_text::is_scroll(running) || matrix_text::hides_picture(running, light) {
                 state =

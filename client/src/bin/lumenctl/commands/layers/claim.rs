@@ -15,7 +15,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
-use crate::args::change::Change;
+use crate::args::change::{Change, Target};
 use crate::args::values;
 use crate::context::Context;
 use crate::daemon::activation;
@@ -70,7 +70,10 @@ impl Args {
     }
 }
 
-pub async fn run(args: Args, context: &Context) -> Result<ExitCode> {
+pub async fn run(mut args: Args, context: &Context) -> Result<ExitCode> {
+    if args.once {
+        args.change.scroll_text_once();
+    }
     let [program, arguments @ ..] = &args.command[..] else {
         let lumend = context.connect().await?;
         let (lights, states) = states(&args, &lumend).await?;
@@ -180,7 +183,7 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
             Some(level) => Some(level.visible_brightness_for(light, lumend).await?),
             None => None,
         };
-        let state = args.change.state(lumend, light, brightness, "none").await?;
+        let state = args.change.state(lumend, light, brightness, Target::NewClaim).await?;
         states.push((
             light.name.clone(),
             if args.transparent { state.transparent(true) } else { state },

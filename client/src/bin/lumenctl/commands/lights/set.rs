@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use lumend_client::{LightInfo, Lumend, State};
 
-use crate::args::change::Change;
+use crate::args::change::{Change, Target};
 use crate::args::values::Scale;
 use crate::context::Context;
 use crate::daemon::retry::wait_until_latched;
@@ -53,7 +53,7 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
                 "{name}: Scale {scale} is out of range; use 0 to {max}, or --scale 100% for each light's own most"
             );
         }
-        let state = change.state(&lumend, light, brightness, &light.effect).await?;
+        let state = change.state(&lumend, light, brightness, Target::Base).await?;
         states.push((&light.name, scale.into_iter().fold(state, State::scale)));
     }
     lumend.apply(states).await?;

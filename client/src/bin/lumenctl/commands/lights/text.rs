@@ -5,6 +5,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, ensure};
+use lumend_dbus::text::quoted;
 use tokio::sync::{mpsc, watch};
 use tokio::time::sleep;
 
@@ -14,6 +15,7 @@ use crate::daemon::select;
 use crate::hints;
 use crate::matrix_text::{ScrollArgs, TextDisplay};
 use crate::terminal::lines;
+use crate::terminal::output::warn;
 
 const DEFAULT_HOLD: Duration = Duration::from_millis(500);
 
@@ -48,6 +50,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let display = TextDisplay::new(&lumend, light, &args.scroll_args).await?;
     hints::if_covered_by_layer(&[light], &snapshot);
     hints::if_forced_dark(&[light], &snapshot);
+    warn_of_unknown_flag(&args.words);
     let words: Vec<_> = args.words.iter().map(|word| hyphens::unescape(word)).collect();
     let (text, hold) = (lines::strip_escapes(&words.join(" ")), args.hold.unwrap_or(DEFAULT_HOLD));
     let is_complete = match (words.is_empty() || words == ["-"], args.wait) {
@@ -58,6 +61,21 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     };
     ensure!(is_complete, "a message on {} was cut off by another sender", light.name);
     Ok(())
+}
+
+/// Warns of a word that looks like a long flag. Words after `--` keep their own hyphens, and so get
+/// no warning.
+fn warn_of_unknown_flag(escaped_words: &[String]) {
+    let looks_like_flag = |word: &&String| {
+        let name = word.strip_prefix(hyphens::MINUS).and_then(|rest| rest.strip_prefix('-'));
+        name.is_some_and(|name| name.starts_with(char::is_alphabetic))
+    };
+    if let Some(word) = escaped_words.iter().find(looks_like_flag) {
+        warn(&format!(
+            "{} is no flag of `lumenctl text`, so it shows as text; `lumenctl set --text` takes a color and a level",
+            quoted(&hyphens::unescape(word))
+        ));
+    }
 }
 
 /// Shows each line of standard input in turn. Returns whether every line was shown to its end.
