@@ -43,6 +43,8 @@ pub struct Model {
     fade_outs: [Vec<FadeOut>; 4],
     /// The time until which a dim may be fading. The model does not say how a dim gets to its goal.
     dims_move_until: u64,
+    /// The scenes that the state file has as on, in the order of their arrival.
+    saved_scenes: Vec<usize>,
     now: u64,
 }
 
@@ -59,6 +61,7 @@ impl Model {
             arrivals: 0,
             fade_outs: Default::default(),
             dims_move_until: 0,
+            saved_scenes: Vec::new(),
             now: 0,
         };
         model.start_scenes(&[], 0);
@@ -334,7 +337,19 @@ impl Model {
         }
     }
 
+    /// Saves the scenes that have no `when`. One that has gained a `when` keeps its old entry.
+    fn save_scenes(&mut self) {
+        let is_saved = |&scene: &usize| self.board.scenes[scene].when().is_none();
+        let active = self
+            .layers
+            .iter()
+            .filter_map(|layer| (0..2).find(|&scene| layer.id == scene_id(scene)));
+        self.saved_scenes.retain(|scene| !is_saved(scene));
+        self.saved_scenes.extend(active.filter(is_saved));
+    }
+
     pub fn reload(&mut self, board: Board) {
+        self.save_scenes();
         self.carry_over(board);
         self.follow_inputs(false);
     }
@@ -378,15 +393,9 @@ impl Model {
     /// Models a restart. It is like a reload, except that unsaved state is lost, effects begin
     /// again, and fades are over.
     pub fn restart(&mut self, board: Board) {
-        let is_saved = |&scene: &usize| {
-            self.board.scenes[scene].when().is_none() && board.scenes[scene].when().is_none()
-        };
-        let saved: Vec<_> = self
-            .layers
-            .iter()
-            .filter_map(|layer| (0..2).find(|&scene| layer.id == scene_id(scene)))
-            .filter(is_saved)
-            .collect();
+        self.save_scenes();
+        let mut saved = self.saved_scenes.clone();
+        saved.retain(|&scene| board.scenes[scene].when().is_none());
         let saved_a = self.inputs.restart();
         self.carry_over(board);
         for (base, light) in self.bases.iter_mut().zip(&self.board.lights) {
