@@ -56,8 +56,10 @@ impl Driver {
             .running()
             .is_none_or(|shown| breathing.run.is_some() && breathing.run != shown.breathing().run);
         // The chip may have lost power unnoticed while it was dark, so it is rewritten in full
-        // before it lights up or starts breathing.
-        if is_enabled && starts_afresh {
+        // before it lights up or starts breathing. It is also rewritten when its limits change, since
+        // the earlier frames did not guard the new limits against such a loss.
+        let has_new_limits = transition.running().is_some_and(|shown| shown.limits != frame.limits);
+        if is_enabled && (starts_afresh || has_new_limits) {
             shadow.forget();
         }
         let registers =

@@ -40,6 +40,19 @@ fn a_scrolling_3730_restates_its_limits_after_a_silent_power_loss() {
 }
 
 #[test]
+fn a_new_limit_reaches_a_3730_whose_dimmer_a_silent_power_loss_has_reset() {
+    // Without `audio = false`, the limit would change the chip's settings, which rewrites it anyway.
+    let with = |limit| lit("3730", 40, "audio = false", limit).0;
+    let mut rig = Rig::new(&with(""));
+    rig.set("l", Patch { scale: Some(0.1), ..Patch::default() });
+    rig.sim(0).power_cycle();
+    rig.set("l", pixels(&[[1; 8], [0; 8]].concat().repeat(4)));
+    assert_eq!(milliamps(rig.sim(0).led_output(CORNER)), 40.0);
+    rig.reload(&with("max-current = 5"));
+    assert!((3.5..=5.0).contains(&milliamps(rig.sim(0).led_output(CORNER))));
+}
+
+#[test]
 fn a_3196_that_lost_power_in_shutdown_wakes_at_its_current() {
     let (config, led) = lit("3196a", 5, "", "");
     let mut rig = Rig::new(&config);

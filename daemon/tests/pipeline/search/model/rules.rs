@@ -352,6 +352,17 @@ impl Model {
         self.save_scenes();
         self.carry_over(board);
         self.follow_inputs(false);
+        // A scene that has gained `once` ends before one that has gained a timeout, so that it fades
+        // out from the picture that was last shown.
+        for id in (0..2).map(scene_id) {
+            let is_done = |layer: &Layer| {
+                let mut ends = layer.playbacks.values().filter_map(Playback::ends_at);
+                layer.id == id && layer.lifetime.once && ends.all(|end| end <= self.now)
+            };
+            if self.layers.iter().any(is_done) {
+                self.end_layer(&id);
+            }
+        }
     }
 
     fn carry_over(&mut self, mut board: Board) {
