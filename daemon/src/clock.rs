@@ -34,5 +34,8 @@ pub fn millis(duration: Duration) -> Millis {
 
 /// Returns the earlier of two moments, where `None` means never.
 pub fn earliest<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
-    a.into_iter().chain(b).min()
+    match (a, b) {
+        (Some(a), Some(b)) => Some(a.min(b)),
+        (a, b) => a.or(b),
+    }
 }

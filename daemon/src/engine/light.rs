@@ -293,16 +293,26 @@ impl Light {
         playback.restart(spec, now);
     }
 
+    /// A quick test that is false only if there is no fade-out, and no fade of Scale or of a dim.
+    pub(super) fn may_be_fading(&self) -> bool {
+        self.dimmer.may_be_fading() || !self.fade_outs.is_empty()
+    }
+
     /// Notes that a frame is being rendered, and ends the fades that are over.
     pub(super) fn begin_tick(&mut self, now: Millis) {
         self.has_shown = true;
-        self.dimmer.end_fades(now);
-        self.fade_outs.retain(|fade_out| fade_out.end() > now);
+        if self.may_be_fading() {
+            self.dimmer.end_fades(now);
+            self.fade_outs.retain(|fade_out| fade_out.end() > now);
+        }
         let hidden = self.hidden_count();
-        for height in 0..=self.layers.len() {
-            let playback = self.playback_at(height).0;
+        let begin = |playback: &mut Playback, height: usize| {
             playback.end_fade(now);
             playback.begin_tick(now, height >= hidden);
+        };
+        begin(&mut self.base, 0);
+        for (index, layer) in self.layers.iter_mut().enumerate() {
+            begin(&mut layer.playback, index + 1);
         }
     }
 
@@ -340,6 +350,7 @@ impl Light {
     }
 
     /// The next time at which a finite effect ends, in any of the light's layers.
+    #[inline]
     pub(super) fn next_ending(&self) -> Option<Millis> {
         let layers = self.layers.iter().filter_map(|layer| layer.playback.ends_at());
         earliest(layers.min(), self.base.ends_at())

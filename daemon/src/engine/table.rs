@@ -21,7 +21,7 @@ new_key_type! {
     pub struct ChipId;
     /// Identifies a scene. A scene keeps its id for as long as it keeps its name.
     pub struct SceneId;
-/// Identifies an input. An input keeps its id for as long as it keeps its name.
+    /// Identifies an input. An input keeps its id for as long as it keeps its name.
     pub struct InputId;
 }
 

@@ -122,15 +122,22 @@ impl Divider {
     pub const SMALLEST_FIRST: [Self; 4] = [Self::Quarter, Self::Third, Self::Half, Self::Full];
 
     pub fn fraction(self) -> f64 {
-        [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0][self as usize]
+        match self {
+            Self::Full => 1.0,
+            Self::Half => 1.0 / 2.0,
+            Self::Third => 1.0 / 3.0,
+            Self::Quarter => 1.0 / 4.0,
+        }
     }
 
     /// The divider with the smallest current that is at least `scale`.
     pub fn smallest_reaching(scale: f64) -> Self {
-        Self::SMALLEST_FIRST
-            .into_iter()
-            .find(|divider| divider.fraction() >= scale)
-            .unwrap_or_default()
+        match scale {
+            _ if scale > Self::Half.fraction() => Self::Full,
+            _ if scale > Self::Third.fraction() => Self::Half,
+            _ if scale > Self::Quarter.fraction() => Self::Third,
+            _ => Self::Quarter,
+        }
     }
 }
 

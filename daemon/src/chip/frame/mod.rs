@@ -95,6 +95,7 @@ impl Frame {
         }
     }
 
+    #[inline]
     pub fn channels(&self) -> &[Channel] {
         match &self.outputs {
             Outputs::Channels(channels) => channels,
@@ -104,6 +105,7 @@ impl Frame {
         }
     }
 
+    #[inline]
     pub fn channels_mut(&mut self) -> &mut [Channel] {
         match &mut self.outputs {
             Outputs::Channels(channels) => channels,

@@ -25,10 +25,9 @@ pub(crate) enum NextChange {
 impl Light {
     /// Moves the visible effects on to `now`, and computes [`Light::levels`] and [`Light::dots`].
     pub(crate) fn advance(&mut self, now: Millis, context: &EffectContext) -> NextChange {
-        let fade_ends =
-            self.dimmer.fade_ends().chain(self.visible_fade_outs().iter().map(FadeOut::end));
-        let (mut until, mut ramps) = fade_ends
-            .fold((None, 0), |(first, count), end| (earliest(first, Some(end)), count + 1));
+        let has_fades = self.may_be_fading();
+        let (mut until, mut ramps) =
+            if has_fades { self.fades_of_whole_light() } else { (None, 0) };
         let runs_in_software = !self.breathes_on_chip();
         for playback in self.visible_playbacks_mut() {
             if runs_in_software {
@@ -48,6 +47,13 @@ impl Light {
             _ if switches_dots || (is_mixed && ramps > 1) => NextChange::Unpredictable,
             (Some(until), _) => NextChange::Ramping { until },
         }
+    }
+
+    /// The time at which the first fade of Scale, fade of a dim or fade-out ends, and the number of
+    /// those that are under way.
+    fn fades_of_whole_light(&self) -> (Option<Millis>, usize) {
+        let ends = self.dimmer.fade_ends().chain(self.visible_fade_outs().iter().map(FadeOut::end));
+        ends.fold((None, 0), |(first, count), end| (earliest(first, Some(end)), count + 1))
     }
 
     /// Computes [`Light::levels`] for a future `moment`, which must lie within the ramp that
@@ -83,6 +89,7 @@ impl Light {
 
     /// Whether the light shows more than its top layer, or that layer is in a fade which mixes
     /// other levels into its effect. No chip can do either by itself.
+    #[inline]
     pub(crate) fn is_mixing(&self) -> bool {
         self.top().is_blending() || self.shows_through()
     }
@@ -94,10 +101,12 @@ impl Light {
     }
 
     /// How many playbacks at the bottom of the stack are covered, counting the base.
+    #[inline]
     pub(crate) fn hidden_count(&self) -> usize {
-        self.lowest_visible_under(self.layers.len())
+        if self.layers.is_empty() { 0 } else { self.lowest_visible_under(self.layers.len()) }
     }
 
+    #[inline]
     fn shows_through(&self) -> bool {
         !self.top().is_opaque() || !self.visible_fade_outs().is_empty()
     }
@@ -109,6 +118,18 @@ impl Light {
     fn compute_levels(&mut self, now: Millis, with_dots: bool) {
         // A chip that breathes by itself is given the peak, and makes the breath from that.
         let sampling = if self.breathes_on_chip() { Sampling::Peak } else { Sampling::Momentary };
+        // Most lights show one opaque layer, and then there is nothing to compose.
+        if !self.shows_through() {
+            let Self { base, layers, spec, levels, dots, dimmer, .. } = self;
+            let top = layers.last().map_or(&*base, |layer| &layer.playback);
+            let dots: &mut [bool] = if with_dots { dots } else { &mut [] };
+            top.draw(spec, sampling, now, &mut Canvas { levels, dots });
+            return dimmer.limit(levels, spec, now);
+        }
+        self.compose_levels(sampling, now, with_dots);
+    }
+
+    fn compose_levels(&mut self, sampling: Sampling, now: Millis, with_dots: bool) {
         let (mut levels, mut dots) =
             (std::mem::take(&mut self.levels), std::mem::take(&mut self.dots));
         let canvas =
@@ -157,8 +178,9 @@ impl Light {
         top - see_through.take(VISIBLE_LAYERS - 1).count()
     }
 
+    #[inline]
     fn visible_fade_outs(&self) -> &[FadeOut] {
-        self.fade_outs_above(self.hidden_count())
+        if self.fade_outs.is_empty() { &[] } else { self.fade_outs_above(self.hidden_count()) }
     }
 
     fn fade_outs_above(&self, height: usize) -> &[FadeOut] {
@@ -167,9 +189,13 @@ impl Light {
     }
 
     /// The playbacks that contribute to what the light shows, from the bottom up.
+    #[inline]
     fn visible_playbacks_mut(&mut self) -> impl Iterator<Item = &mut Playback> {
         let hidden = self.hidden_count();
-        let layers = self.layers.iter_mut().map(|layer| &mut layer.playback);
-        [&mut self.base].into_iter().chain(layers).skip(hidden)
+        let layers = self.layers[hidden.saturating_sub(1)..].iter_mut();
+        (hidden == 0)
+            .then_some(&mut self.base)
+            .into_iter()
+            .chain(layers.map(|layer| &mut layer.playback))
     }
 }

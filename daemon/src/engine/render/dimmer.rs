@@ -81,9 +81,13 @@ impl Dimmer {
     }
 
     /// Multiplies a light's `levels` by all of the limits.
+    #[inline]
     pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
-        let (factor, mut balance) =
-            (self.product(|fader| fader.at(now)), spec.balance.iter().cycle());
+        let factor = self.product(|fader| fader.at(now));
+        if spec.balance.is_empty() && spec.on_off_outputs.is_empty() {
+            return levels.iter_mut().for_each(|level| *level *= factor);
+        }
+        let mut balance = spec.balance.iter().cycle();
         for (output, level) in levels.iter_mut().enumerate() {
             let factor = if spec.is_on_off(output) {
                 self.product(|fader| fader.is_on(now).into())
@@ -96,12 +100,18 @@ impl Dimmer {
 
     /// The highest value that Scale and the dims will come to from now on, unless one of them is
     /// set again.
+    #[inline]
     pub fn peak(&self) -> f64 {
         self.product(ScaleFader::peak)
     }
 
     pub fn dim_goal(&self) -> f64 {
         self.dims.iter().map(|dim| dim.value(ScaleFader::goal)).product()
+    }
+
+    /// A quick test that is false only if no fade is under way.
+    pub fn may_be_fading(&self) -> bool {
+        !self.dims.is_empty() || self.scale.fade_end().is_some()
     }
 
     /// The time at which each fade that is under way ends.

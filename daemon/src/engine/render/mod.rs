@@ -131,10 +131,12 @@ impl Engine {
     /// Ends the fades, the finite effects and the `once` layers that are over, on the lights that
     /// this render visits.
     fn settle(&mut self, now: Millis) {
+        let mut has_ending = false;
         for position in 0..self.schedule.lights.members().len() {
             let light = &mut self.lights[self.schedule.lights.members()[position]];
             let was_mixing = light.is_mixing();
             light.begin_tick(now);
+            has_ending |= light.next_ending().is_some_and(|end| end <= now);
             let is_handed_over = light.handover_at.take_if(|at| *at <= now).is_some();
             if is_handed_over && light.runner == EffectRunner::Software {
                 light.runner = EffectRunner::Undecided;
@@ -143,6 +145,12 @@ impl Engine {
                 self.schedule.light_changed(light);
             }
         }
+        if has_ending {
+            self.finish_effects(now);
+        }
+    }
+
+    fn finish_effects(&mut self, now: Millis) {
         self.end_finished_layers(now);
         for position in 0..self.schedule.lights.members().len() {
             let light = &mut self.lights[self.schedule.lights.members()[position]];
@@ -167,9 +175,12 @@ impl Engine {
             schedule.animated.insert(id);
             light.devices.iter().for_each(|&device| schedule.painted_devices.insert(device));
         }
-        schedule.animated.retain(|id| self.lights[id].due.is_some());
-        schedule.next_due =
-            schedule.animated.members().iter().filter_map(|&id| self.lights[id].due).min();
+        schedule.next_due = None;
+        schedule.animated.retain(|id| {
+            let due = self.lights[id].due;
+            schedule.next_due = earliest(schedule.next_due, due);
+            due.is_some()
+        });
     }
 
     /// The level from 0 to 1 that each output of a light should have. For a breath that the chip

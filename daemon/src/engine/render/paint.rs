@@ -28,12 +28,15 @@ pub(crate) fn paint(
         Some(_) => paint_dot_matrices(light, devices),
         None => paint_channels(light, devices),
     };
-    paint_kernel_controls(light, devices);
+    if light.spec.kernel_led.is_some() {
+        paint_kernel_controls(light, devices);
+    }
     if has_stepped {
         light.last_steps = [light.last_steps[1], now];
     }
-    let can_be_seen = light.dimmer.peak() > 0.0
-        && !light.is_blank()
+    // A lit output is the quick proof that the light is neither blank nor dimmed to nothing.
+    let has_lit_output = light.dots.is_empty() && light.levels.iter().any(|&level| level > 0.0);
+    let can_be_seen = (has_lit_output || (light.dimmer.peak() > 0.0 && !light.is_blank()))
         && light.devices.iter().any(|&device| devices[device].frame.is_running());
     match next {
         _ if !can_be_seen => None,
@@ -85,6 +88,7 @@ fn is_painted(light: &Light, devices: &Devices) -> bool {
 }
 
 /// The device that has this output of the light, and the output's index on that device.
+#[inline]
 fn place(light: &Light, output: usize) -> (ChipId, usize) {
     (light.devices[output], light.spec.outputs[output].index.into())
 }
@@ -129,8 +133,7 @@ fn paint_channels(light: &Light, devices: &mut Devices) -> bool {
 fn paint_kernel_controls(light: &mut Light, devices: &mut Devices) {
     let frame = &mut devices[light.devices[0]].frame;
     let (is_lit, state) = (frame.has_picture(), light.top().state());
-    if let (Some(_), Outputs::KernelLed(_, controls)) = (&light.spec.kernel_led, &mut frame.outputs)
-    {
+    if let Outputs::KernelLed(_, controls) = &mut frame.outputs {
         *controls = KernelControls {
             trigger: state.effect.kernel_trigger().filter(|_| is_lit).cloned(),
             brightness: quantize(

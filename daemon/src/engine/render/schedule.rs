@@ -105,13 +105,14 @@ impl<Id: Key> IdSet<Id> {
         self.is_member[id]
     }
 
+    #[inline]
     pub fn insert(&mut self, id: Id) {
         if !std::mem::replace(&mut self.is_member[id], true) {
             self.members.push(id);
         }
     }
 
-    pub fn retain(&mut self, keep: impl Fn(Id) -> bool) {
+    pub fn retain(&mut self, mut keep: impl FnMut(Id) -> bool) {
         self.members.retain(|&id| {
             let is_kept = keep(id);
             self.is_member[id] = is_kept;

@@ -274,10 +274,7 @@ impl Playback {
                 && !self.is_blending();
         }
         let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
-        let is_painted = self
-            .waveform
-            .as_ref()
-            .is_some_and(|waveform| waveform.rgb(0).or(waveform.background()).is_some());
+        let is_painted = self.waveform.as_deref().is_some_and(picture::brings_colors);
         let colors = if pixels.is_empty() || has_own_picture { &intensity[..] } else { pixels };
         !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
     }
