@@ -159,12 +159,14 @@ impl<'a> Analyzer<'a> {
                         .is_some_and(|light| order_matters([scene, other], light))
             };
             let rivals: Vec<_> = earlier.copied().filter(is_rival).collect();
+            let lasting_covers = self.covers(light, scene.priority, true);
+            let all_covers = self.covers(light, scene.priority, false);
             for rival in rivals {
                 // A tie that ends by itself may be over before a `for` comes to hold, or before a
                 // brief scene above it has ended.
                 let tie_lasts = follows_its_condition(scene) && follows_its_condition(rival);
-                let uncovered = are_off(&self.covers(light, scene.priority, tie_lasts));
-                let goals = [is_on(rival), is_on(scene), uncovered].concat();
+                let covers = if tie_lasts { &lasting_covers } else { &all_covers };
+                let goals = [is_on(rival), is_on(scene), are_off(covers)].concat();
                 if let Some(example) = self.searcher.find_example(&goals, tie_lasts) {
                     return Some(format!(
                         "this scene and {} both have priority {} and can be on together, as when {example}; {} then shows whichever came last, so give one a higher priority",
