@@ -6,6 +6,7 @@
 
 mod candidates;
 mod examples;
+mod halt;
 mod search;
 
 use std::collections::{BTreeSet, HashMap};
@@ -32,6 +33,7 @@ pub enum Kind {
     AlwaysHidden,
     Tie,
     DimsNothing,
+    HaltedEffect,
 }
 
 pub struct Analysis {
@@ -64,6 +66,7 @@ pub fn analyze(setup: &Setup) -> Analysis {
         add(Kind::AlwaysHidden, analyzer.find_hiders(scene));
         add(Kind::Tie, analyzer.find_tie(scene));
         add(Kind::DimsNothing, analyzer.find_idle_dim(scene));
+        add(Kind::HaltedEffect, halt::find_halted_effect(scene, setup));
     }
     Analysis { findings, is_complete: !analyzer.searcher.has_given_up() }
 }

@@ -25,7 +25,7 @@ pub fn check(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fat
         let key = match kind {
             Kind::NeverHolds => Some("when"),
             Kind::DimsNothing => Some("dim"),
-            Kind::AlwaysHidden | Kind::Tie => None,
+            Kind::AlwaysHidden | Kind::Tie | Kind::HaltedEffect => None,
         };
         tree.warn_of_scene(scene, key, message);
     }

@@ -15,6 +15,7 @@ use std::{fmt, io};
 
 use jiff::tz::TimeZone;
 
+pub use self::idle_computer::IdleComputer;
 pub use self::script::Script;
 use self::script::{Action, Step};
 pub use self::simulation::Simulation;

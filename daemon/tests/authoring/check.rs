@@ -126,6 +126,20 @@ fn a_dim_that_can_dim_nothing_gets_a_warning() {
 }
 
 #[test]
+fn an_effect_that_could_run_only_after_a_halt_gets_a_warning() {
+    let blinking = |when| {
+        let keys = "leds.status.effect = \"timer\"\n[input.system]\nsystem = \"state\"";
+        [scene("safe", when, "blue", keys)]
+    };
+    for when in ["system = halted", "a and system = halted"] {
+        assert_warns(&blinking(when), &["scene safe", "halt", "timer", "\"status\""]);
+    }
+    for when in ["system = stopping or halted", "system != running", "a or system = halted"] {
+        assert_eq!(warnings(&blinking(when)), [""; 0]);
+    }
+}
+
+#[test]
 fn strict_fails_after_any_warning_even_one_that_the_log_hides() {
     for scenes in [scene("s", "a and not a", "red", ""), scene("s", "a = up, down", "red", "")] {
         let outcome =

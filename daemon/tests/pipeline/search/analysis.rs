@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use lumend::analysis::{Kind, analyze};
+use lumend::effect::EFFECTS;
 use lumend::engine::LayerOwner;
 
 use super::dice::{Dice, search, trace};
@@ -144,6 +145,8 @@ fn search_for_a_false_warning() {
                 Kind::AlwaysHidden => !seen.uncovered.contains(&finding.scene),
                 Kind::Tie => seen.tied.contains(&finding.scene),
                 Kind::DimsNothing => !seen.dimming.contains(&finding.scene),
+                // These configurations have no effects.
+                Kind::HaltedEffect => false,
             };
             assert!(is_true, "{finding:?}\n{text}");
             kinds.insert(format!("{:?}", finding.kind));
@@ -161,4 +164,27 @@ fn search_for_a_false_warning() {
         1
     });
     assert!(kinds.len() == 4 || std::env::var_os("LUMEND_SEED").is_some(), "{kinds:?}");
+}
+
+#[test]
+fn the_warning_of_a_halt_is_for_just_those_effects_that_a_halt_ends() {
+    let effects = EFFECTS.iter().filter(|effect| !["scroll", "kernel"].contains(&effect.name));
+    let effects: Vec<_> = effects.map(|effect| effect.example).chain(["breathe"]).collect();
+    // Only the first of these chips can breathe by itself.
+    for model in ["3196a", "3236a"] {
+        for effect in &effects {
+            let product = format!(
+                "[led.lamp]\noutputs = \"c:1-6\"\ncolors = [\"red\", \"green\", \"blue\"]\n\
+                 [input.system]\nsystem = \"state\"\n\
+                 [scene.safe]\nwhen = \"system = halted\"\nleds.lamp.effect = {effect:?}"
+            );
+            let text = chip(model, &product);
+            let has_warning = !analyze(&config(&text).setup).findings.is_empty();
+            let mut rig = Rig::new(&text);
+            rig.report(&[("system", "halted")]);
+            rig.show_settled();
+            let has_ended = rig.light("lamp").top_state().effect.is_none();
+            assert_eq!(has_warning, has_ended, "{effect} on a {model}");
+        }
+    }
 }
