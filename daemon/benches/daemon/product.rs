@@ -26,14 +26,11 @@ async fn healthy_system() -> Arc<MessageBus> {
     bus.into()
 }
 
-/// The processor time and the context switches of all child processes that have ended so far.
-fn used_by_children() -> (Duration, i64) {
+/// The processor time of all child processes that have ended so far.
+fn used_by_children() -> Duration {
     let usage = getrusage(UsageWho::RUSAGE_CHILDREN).unwrap();
     let micros = (usage.user_time() + usage.system_time()).num_microseconds();
-    (
-        Duration::from_micros(micros.unsigned_abs()),
-        usage.voluntary_context_switches() + usage.involuntary_context_switches(),
-    )
+    Duration::from_micros(micros.unsigned_abs())
 }
 
 /// Waits for a time that falls at another point of a polling loop's cycle for each event.
@@ -55,22 +52,16 @@ fn start_daemon(bus: &Arc<MessageBus>) -> Daemon {
     Daemon::start_on(bus, &config, |command| command.arg("--simulate").env("LUMEND_LOG", "trace"))
 }
 
-/// Returns the daemon's processor time and context switches over this idle time, and in all.
-async fn idle_daemon(bus: &Arc<MessageBus>, time: Duration) -> (Duration, i64) {
-    let before = used_by_children().1;
+/// Returns the daemon's processor time while nothing happens.
+async fn idle_daemon(bus: &Arc<MessageBus>) -> Duration {
     let daemon = start_daemon(bus);
     // The panel has faded to dark by then.
     sleep(Duration::from_secs(5)).await;
-    let (usage, _) = Usage::during(daemon.pid(), sleep(time)).await;
-    drop(daemon);
-    (usage.cpu, used_by_children().1 - before)
+    Usage::during(daemon.pid(), sleep(IDLE_TIME)).await.0.cpu
 }
 
-async fn daemon(bus: &Arc<MessageBus>) -> [f64; 4] {
-    // The threads that read files end at once, so their wake-ups are counted by comparing two whole
-    // runs.
-    let (_, start_and_stop) = idle_daemon(bus, Duration::ZERO).await;
-    let (cpu, switches) = idle_daemon(bus, IDLE_TIME).await;
+async fn daemon(bus: &Arc<MessageBus>) -> [f64; 3] {
+    let cpu = idle_daemon(bus).await;
 
     let daemon = start_daemon(bus);
     let mut delays = Vec::new();
@@ -87,15 +78,10 @@ async fn daemon(bus: &Arc<MessageBus>) -> [f64; 4] {
         delays.push(micros(last_message.unwrap()) / 1000.0);
         fs::remove_file(bus.scratch("locate")).unwrap();
     }
-    [
-        micros(cpu) / 1000.0,
-        (switches - start_and_stop) as f64,
-        daemon.resident_kib() as f64,
-        median(&delays),
-    ]
+    [micros(cpu) / 1000.0, daemon.resident_kib() as f64, median(&delays)]
 }
 
-async fn shell_loop(bus: &MessageBus) -> [f64; 4] {
+async fn shell_loop(bus: &MessageBus) -> [f64; 3] {
     let start =
         || Process::spawn(&mut bus.command(in_repository("daemon/benches/daemon/polling-loop.sh")));
     let before = used_by_children();
@@ -124,12 +110,7 @@ async fn shell_loop(bus: &MessageBus) -> [f64; 4] {
         delays.push(micros(created.elapsed()) / 1000.0);
         fs::remove_file(bus.scratch("locate")).unwrap();
     }
-    [
-        micros(after.0 - before.0) / 1000.0,
-        (after.1 - before.1) as f64,
-        shell.status_field("VmRSS") as f64,
-        median(&delays),
-    ]
+    [micros(after - before) / 1000.0, shell.status_field("VmRSS") as f64, median(&delays)]
 }
 
 pub async fn appliance() {
@@ -138,7 +119,6 @@ pub async fn appliance() {
     let theirs = shell_loop(&bus).await;
     let figures = [
         "ms of processor time in an idle minute",
-        "context switches in an idle minute",
         "resident KiB, without child processes",
         "ms from a marker file to the light",
     ];
