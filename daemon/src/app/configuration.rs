@@ -23,14 +23,14 @@ pub struct Configuration {
 
 impl Configuration {
     pub fn new(options: &Options) -> Self {
-        let file = options.state_dir().join("kernel-leds.toml");
+        let file = options.state_dir().map(|folder| folder.join("kernel-leds.toml"));
+        let may_write = !options.check && !options.simulate && options.stage.is_none();
         Self {
             source: options.config_files(),
             may_be_confined: options.bus() == BusKind::System,
             tree: None,
-            known_leds: KnownLeds::load(&file),
-            known_leds_file: (!options.check && !options.simulate && options.stage.is_none())
-                .then_some(file),
+            known_leds: file.as_deref().map(KnownLeds::load).unwrap_or_default(),
+            known_leds_file: file.filter(|_| may_write),
         }
     }
 

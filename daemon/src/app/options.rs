@@ -1,6 +1,7 @@
 //! The daemon's command line.
 
 use std::env::var_os;
+use std::fs;
 use std::path::PathBuf;
 
 use crate::broker::BusKind;
@@ -17,7 +18,7 @@ pub struct Options {
     /// Use the session bus, not the system bus
     #[arg(long)]
     session: bool,
-    /// Replace every chip and kernel LED by its simulator
+    /// Replace every chip and kernel LED by its simulator, and save only to a --state-dir
     #[arg(long)]
     pub simulate: bool,
     /// Where to keep saved state [default: /var/lib/lumend, or ~/.local/state/lumend with --session]
@@ -75,19 +76,38 @@ impl Options {
         if self.session { BusKind::Session } else { BusKind::System }
     }
 
-    /// The folder in `/run` that systemd has made, where the daemon and the stages meet.
+    /// The folder in `/run` that systemd has made, where the daemon and the stages meet. Simulations
+    /// meet in a folder within it, so that none displaces a real process or takes its note.
     pub fn runtime_dir(&self) -> Option<PathBuf> {
-        variable("RUNTIME_DIRECTORY").filter(|folder| *folder != self.state_dir())
+        let folder = variable("RUNTIME_DIRECTORY")?;
+        if self.simulate {
+            let own = folder.join("simulated");
+            // If this leaves no folder, the attempt to use it says so.
+            let _ = fs::create_dir(&own);
+            return Some(own);
+        }
+        Some(folder).filter(|folder| Some(folder) != self.state_dir().as_ref())
     }
 
-    pub fn state_dir(&self) -> PathBuf {
+    /// A simulation has no such folder unless it is given one, since the usual one is the real daemon's.
+    pub fn state_dir(&self) -> Option<PathBuf> {
+        self.state_dir.clone().or_else(|| self.usual_state_dir())
+    }
+
+    /// The state folder, if that is the session's usual one. Nothing else is in there, whereas a
+    /// `--state-dir` may be a folder that others share.
+    pub fn session_state_dir(&self) -> Option<PathBuf> {
+        self.usual_state_dir().filter(|_| self.session && self.state_dir.is_none())
+    }
+
+    fn usual_state_dir(&self) -> Option<PathBuf> {
+        if self.simulate {
+            return None;
+        }
         let of_user =
             || variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
         let parent = self.session.then(of_user).flatten().unwrap_or_else(|| "/var/lib".into());
-        self.state_dir
-            .clone()
-            .or_else(|| variable("STATE_DIRECTORY"))
-            .unwrap_or_else(|| parent.join("lumend"))
+        Some(variable("STATE_DIRECTORY").unwrap_or_else(|| parent.join("lumend")))
     }
 }
 

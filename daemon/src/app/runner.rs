@@ -20,7 +20,7 @@ use crate::host::timer::Timer;
 use crate::host::{Event, Events, procfs};
 use crate::kernel_led::{KernelLedSpec, LedHardware};
 use crate::pipeline::{Handover, Pipeline};
-use crate::saved::{DiskFile, ReadOnlyFile, StateFile, Store};
+use crate::saved::{DiskFile, MemoryFile, ReadOnlyFile, StateFile, Store, close_to_others};
 use crate::scheduler::{Health, Scheduler, Worker};
 use crate::watch::Watchers;
 
@@ -55,6 +55,9 @@ impl Runner {
         let reports = Arc::new(Notify::new());
         let wakeup = reports.clone();
         let notify: Notifier = Arc::new(move || wakeup.notify_one());
+        if let Some(folder) = options.session_state_dir() {
+            close_to_others(&folder);
+        }
         let hardware = hardware(options, &config.setup, clock.clone())?;
         let scheduler =
             Scheduler::new(hardware, clock.clone(), notify.clone(), Box::new(Worker::spawn));
@@ -169,7 +172,8 @@ impl Runner {
 }
 
 fn state_file(options: &Options) -> Arc<dyn StateFile> {
-    let file = DiskFile::in_folder(&options.state_dir());
+    let Some(folder) = options.state_dir() else { return Arc::new(MemoryFile::default()) };
+    let file = DiskFile::in_folder(&folder);
     if options.stage.is_some() { Arc::new(ReadOnlyFile(file)) } else { Arc::new(file) }
 }
 
@@ -185,8 +189,8 @@ fn hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<Hardwa
     if let Some(folder) = options.runtime_dir() {
         leds.keep_records_in(folder.join(RECORDS));
     }
-    if options.stage.is_none() {
-        let folder = options.state_dir().join(RECORDS);
+    if let Some(state_dir) = options.state_dir().filter(|_| options.stage.is_none()) {
+        let folder = state_dir.join(RECORDS);
         match options.runtime_dir() {
             Some(_) => leds.adopt_records_from(folder),
             None => leds.keep_records_in(folder),

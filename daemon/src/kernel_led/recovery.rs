@@ -2,6 +2,7 @@
 //! after a crash.
 
 use std::collections::BTreeMap;
+use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{fs, io};
@@ -87,7 +88,10 @@ impl RecoveryFiles {
 /// Replaces a TOML file in one step. There is no fsync, since these files are not needed after a
 /// loss of power.
 pub(super) fn save(record: &impl Serialize, path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    if let Some(folder) = path.parent() {
+        // This may be the first to make the state folder, which is its user's alone.
+        fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
+    }
     let draft = path.with_extension("new");
     fs::write(&draft, toml::to_string(record).map_err(io::Error::other)?)?;
     fs::rename(draft, path)

@@ -2,14 +2,18 @@
 //! state.
 
 use std::fmt::Display;
-use std::fs::File;
+use std::fs::{DirBuilder, File, Permissions};
 use std::io::{Read, Write};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
 
 use super::format::Saved;
 use crate::common::limits::{STATE_FILE_BYTES, TOML_TOKENS, TOML_WORDS};
 use crate::common::toml_size;
+
+const PRIVATE_FOLDER: u32 = 0o700;
+const PRIVATE_FILE: u32 = 0o600;
 
 /// Where the state is kept from one daemon to the next.
 pub trait StateFile: Display + Send + Sync {
@@ -60,9 +64,14 @@ impl StateFile for DiskFile {
         // it aside.
         checked(text.as_bytes()).map_err(|reason| io::Error::other(format!("it {reason}")))?;
         let folder = path.parent().unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
+        DirBuilder::new().recursive(true).mode(PRIVATE_FOLDER).create(folder)?;
         let draft = path.with_extension("toml.new");
-        let written = File::create(&draft)
+        let written = File::options()
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .mode(PRIVATE_FILE)
+            .open(&draft)
             .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()));
         if let Err(error) = written.and_then(|()| fs::rename(&draft, path)) {
             // The error of the write is the one to report, even if this clean-up fails too.
@@ -95,6 +104,16 @@ impl StateFile for ReadOnlyFile {
 impl Display for ReadOnlyFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
+    }
+}
+
+/// Takes away all rights of other users to a state folder, if that exists.
+pub fn close_to_others(folder: &Path) {
+    let Ok(mode) = folder.metadata().map(|found| found.permissions().mode()) else { return };
+    if mode & 0o077 != 0
+        && let Err(error) = fs::set_permissions(folder, Permissions::from_mode(mode & !0o077))
+    {
+        tracing::warn!("{} cannot be closed to other users: {error}", folder.display());
     }
 }
 

@@ -1,4 +1,4 @@
-//! A state file that is only in memory, for tests.
+//! A state file that is only in memory, for tests and for a simulation that has no folder.
 
 use std::sync::Mutex;
 use std::{fmt, io};

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-pub use self::disk::{DiskFile, ReadOnlyFile, StateFile};
+pub use self::disk::{DiskFile, ReadOnlyFile, StateFile, close_to_others};
 pub use self::format::Saved;
 pub use self::memory::MemoryFile;
 use crate::common::clock::Millis;

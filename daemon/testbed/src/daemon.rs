@@ -33,6 +33,18 @@ impl Daemon {
         config: &str,
         adjust: impl FnOnce(&mut Command) -> &mut Command,
     ) -> Self {
+        Self::start_without_state_dir(bus, config, |command| {
+            adjust(command.arg("--state-dir").arg(bus.scratch("state")))
+        })
+    }
+
+    /// Starts the daemon like [`Self::start_on`], and lets it choose where it keeps its state. Its
+    /// `XDG_STATE_HOME` is the scratch folder `home`.
+    pub fn start_without_state_dir(
+        bus: &Arc<MessageBus>,
+        config: &str,
+        adjust: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Self {
         fs::write(bus.scratch("lumend.toml"), config).unwrap();
         let _ = fs::remove_file(bus.scratch("notify"));
         let socket = UnixDatagram::bind(bus.scratch("notify")).unwrap();
@@ -55,8 +67,7 @@ impl Daemon {
         command
             .arg("--config")
             .arg(bus.scratch("lumend.toml"))
-            .arg("--state-dir")
-            .arg(bus.scratch("state"));
+            .env("XDG_STATE_HOME", bus.scratch("home"));
         command
             .env("NOTIFY_SOCKET", bus.scratch("notify"))
             .stderr(File::create(bus.scratch("log")).unwrap());

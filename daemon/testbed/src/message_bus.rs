@@ -102,6 +102,7 @@ impl MessageBus {
             "CLICOLOR_FORCE",
             "LUMEND_LOG",
             "NOTIFY_SOCKET",
+            "RUNTIME_DIRECTORY",
             "STATE_DIRECTORY",
         ] {
             command.env_remove(inherited);

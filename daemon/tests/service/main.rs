@@ -19,6 +19,7 @@ mod signals;
 mod sleep;
 mod stages;
 mod state_file;
+mod state_folder;
 mod users;
 
 use lumend_client::{Lumend, State};

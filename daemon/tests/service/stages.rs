@@ -214,6 +214,27 @@ fn emergency_mode_displaces_the_start_and_not_the_other_way_round() {
 }
 
 #[test]
+fn simulations_take_turns_with_each_other_and_never_with_a_real_stage() {
+    let computer = Computer::new();
+    let mut real = computer.stage("starting", "1");
+    let log = File::create(computer.bus.scratch("simulated")).unwrap();
+    let mut simulated =
+        Process::spawn(computer.command("maintenance").arg("--simulate").stderr(log));
+    until("the simulation shows", || levels(&computer.log_of("simulated")) == "04");
+    assert!(!real.has_ended());
+
+    real.signal(Signal::SIGTERM);
+    assert!(real.wait().success());
+    let note = || fs::read_to_string(computer.bus.scratch("run/handover.toml")).unwrap();
+    let real_note = note();
+    let _daemon = Daemon::start_on(&computer.bus, &computer.config, |command| {
+        command.arg("--simulate").env("RUNTIME_DIRECTORY", computer.bus.scratch("run"))
+    });
+    assert!(simulated.wait().success());
+    assert_eq!((note(), &*computer.led()), (real_note, "1"));
+}
+
+#[test]
 fn a_stage_obeys_the_saved_state_and_never_writes_it() {
     let computer = Computer::new();
     let file = computer.bus.scratch("state/state.toml");
