@@ -98,6 +98,9 @@ impl Stacks {
                         let patch =
                             Patch { fade_ms: configured.patch().fade_ms, ..Patch::default() };
                         layer.playback.update(state, &patch, &light.spec, now, &self.context);
+                        if !has_same_effect {
+                            layer.playback.forget_finished_effect();
+                        }
                     }
                 }
                 true

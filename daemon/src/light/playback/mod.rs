@@ -120,6 +120,11 @@ impl Playback {
         self.final_gain.is_some()
     }
 
+    /// Lets an edited effect play later, if a brightness of 0 keeps it from starting now.
+    pub fn forget_finished_effect(&mut self) {
+        self.final_gain = None;
+    }
+
     fn move_to(
         &mut self,
         state: LightState,

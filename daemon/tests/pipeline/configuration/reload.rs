@@ -81,3 +81,17 @@ fn a_bus_that_is_added_again_before_its_worker_has_ended_gets_no_second_worker()
     rig.set("c_1", brightness(9));
     assert_eq!((rig.workers.borrow().len(), rig.shown("c_1")), (2, vec![9]));
 }
+
+#[test]
+fn an_edited_effect_plays_though_the_old_one_had_finished_and_the_new_one_begins_dark() {
+    let board = |effect: &str| {
+        let scene = format!("[scene.s]\nactive = true\nleds.c_1 = {{ brightness = \"{{a}}\", effect = {effect:?} }}");
+        chip("3236a", &format!("[input.a]\ndefault = 9\n{scene}"))
+    };
+    let mut rig = Rig::new(&board("transient duration=70"));
+    rig.wait(100);
+    rig.set_input("a", "0");
+    rig.reload(&board("transient duration=80"));
+    rig.set_input("a", "30");
+    assert_eq!(rig.shown("c_1"), [30]);
+}
