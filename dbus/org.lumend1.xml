@@ -34,6 +34,15 @@
     <property name="Version" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
+    <!-- The configuration's `frame-rate`. -->
+    <property name="FrameRate" type="u" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- The frames per second while there is [too much to render](limits.md#too-much-to-render),
+         and otherwise 0. -->
+    <property name="ReducedFrameRate" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
     <!-- A row for each [effect](effects.md), with its name, what it does, its keys as
          `key=default`, and an example. -->
     <property name="EffectTable" type="a(ssass)" access="read">

@@ -20,6 +20,12 @@ pub trait Manager {
     /// The daemon's version.
     #[zbus(property(emits_changed_signal = "const"))]
     fn version(&self) -> Result<String>;
+    /// The configured number of frames per second.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn frame_rate(&self) -> Result<u32>;
+    /// The frames per second while the daemon has too much to render, and otherwise 0.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn reduced_frame_rate(&self) -> Result<f64>;
     /// A row for each effect: its name, what it does, its keys as `key=default`, and an example.
     #[zbus(property(emits_changed_signal = "const"))]
     fn effect_table(&self) -> Result<Vec<(String, String, Vec<String>, String)>>;

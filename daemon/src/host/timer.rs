@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
+use tokio::task::yield_now;
 
 use crate::common::clock::Clock;
 use crate::watch::readable::Readable;
@@ -16,6 +17,8 @@ pub struct Timer {
     fd: TimerFd,
     readable: Readable,
     due: Option<Duration>,
+    /// Whether the time had passed already when it was set.
+    is_overdue: bool,
 }
 
 impl Timer {
@@ -24,7 +27,7 @@ impl Timer {
             ClockId::CLOCK_MONOTONIC,
             TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC,
         )?;
-        Ok(Self { readable: Readable::new(&fd)?, fd, due: None })
+        Ok(Self { readable: Readable::new(&fd)?, fd, due: None, is_overdue: false })
     }
 
     /// Arms the timer for the time `due`, or disarms it if that is `None`.
@@ -32,21 +35,25 @@ impl Timer {
         if std::mem::replace(&mut self.due, due) == due {
             return Ok(());
         }
-        // A wait of zero would disarm the timer. A wait of more than a day is cut short, which only
-        // costs one extra wake-up.
-        let wait = |due: Duration| {
-            due.saturating_sub(clock.now())
-                .clamp(Duration::from_nanos(1), Duration::from_secs(86_400))
-        };
-        let expiration =
-            Expiration::OneShot(TimeSpec::from_duration(due.map_or(Duration::ZERO, wait)));
+        let wait = due.map(|due| due.saturating_sub(clock.now()));
+        self.is_overdue = wait == Some(Duration::ZERO);
+        // A wait of zero disarms the timer. A wait of more than a day is cut short, which only costs
+        // one extra wake-up.
+        let wait = wait.unwrap_or_default().min(Duration::from_secs(86_400));
+        let expiration = Expiration::OneShot(TimeSpec::from_duration(wait));
         Ok(self.fd.set(expiration, TimerSetTimeFlags::empty())?)
     }
 
     /// Waits until the timer expires. The future is cancel safe.
     pub async fn expired(&mut self) -> io::Result<()> {
-        self.readable.read(|| Ok(self.fd.wait()?)).await?;
+        if self.is_overdue {
+            // tokio looks at sockets and signals only while the main loop waits or yields.
+            yield_now().await;
+        } else {
+            self.readable.read(|| Ok(self.fd.wait()?)).await?;
+        }
         self.due = None;
+        self.is_overdue = false;
         Ok(())
     }
 }

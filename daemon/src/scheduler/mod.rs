@@ -168,14 +168,21 @@ impl Scheduler {
         })
     }
 
+    pub fn frame_rate(&self) -> u32 {
+        self.tick_limiter.rate()
+    }
+
+    /// The frames per second, while there is too much to render for the frame rate.
+    pub fn reduced_frame_rate(&self, engine: &Engine) -> Option<f64> {
+        self.tick_limiter.reduced_rate(engine.next_due().map(Duration::from_millis))
+    }
+
     /// Renders and posts a frame if one is due. Returns whether it did.
     pub fn tick(&mut self, engine: &mut Engine) -> bool {
         let now = self.clock.now();
         let Some(due) = self.next_tick(engine) else { return false };
-        let is_idle = |&device: &DeviceId| {
-            self.tick_limiter
-                .has_been_idle(self.workers.handles[self.devices[device].worker].last_post, now)
-        };
+        let is_idle =
+            |&device: &DeviceId| self.workers.handles[self.devices[device].worker].idle_from <= now;
         if due <= now {
             self.tick_limiter.ticked(now);
             self.post_frame(engine, Scope::Everything, now);
@@ -219,6 +226,10 @@ impl Scheduler {
                 self.rendered.push(rendered);
             }
         });
+        let took = self.clock.now().saturating_sub(now);
+        if scope == Scope::Everything {
+            self.tick_limiter.rendered(now, took);
+        }
         for (id, worker) in &mut self.workers.handles {
             let of_worker =
                 self.rendered.iter().filter(|rendered| self.devices[rendered.device].worker == id);
@@ -228,7 +239,7 @@ impl Scheduler {
             };
             let mut posts = of_worker.map(post).peekable();
             if posts.peek().is_some() {
-                worker.last_post = now;
+                worker.idle_from = now + self.tick_limiter.period_for(took);
                 worker.mailbox.post(posts);
             }
         }

@@ -13,6 +13,7 @@ mod inputs;
 mod kernel_leds;
 mod lifecycle;
 mod memory;
+mod overload;
 mod reload;
 mod sharing;
 mod signals;

@@ -21,6 +21,12 @@ pub const MANAGER: Interface = Interface {
     name: interface::MANAGER,
     properties: &[
         Property::constant("Version", "s", Getter::Manager(|_| env!("CARGO_PKG_VERSION").into())),
+        Property::unannounced(
+            "FrameRate",
+            "u",
+            Getter::Manager(|pipeline| pipeline.scheduler.frame_rate().into()),
+        ),
+        Property::unannounced("ReducedFrameRate", "d", Getter::Manager(reduced_frame_rate)),
         Property::constant("EffectTable", "a(ssass)", Getter::Manager(effect_table)),
         Property::constant("EffectFields", "a(ssa(sssas))", Getter::Manager(effect_fields)),
         Property::unannounced("InputExamples", "a(sa(ss))", Getter::Manager(input_examples)),
@@ -51,6 +57,10 @@ pub const MANAGER: Interface = Interface {
     ],
     signals: &[],
 };
+
+fn reduced_frame_rate(pipeline: &Pipeline) -> Value {
+    pipeline.scheduler.reduced_frame_rate(&pipeline.engine).unwrap_or(0.0).into()
+}
 
 fn animations(pipeline: &Pipeline) -> Value {
     let all = pipeline.engine.animations().iter();

@@ -23,8 +23,8 @@ new_key_type! {
 pub struct WorkerHandle {
     pub route: String,
     pub mailbox: Arc<Mailbox>,
-    /// When the worker was last given a frame.
-    pub last_post: Duration,
+    /// When the period of the worker's last frame is over.
+    pub idle_from: Duration,
 }
 
 pub struct WorkerPool {
@@ -52,7 +52,7 @@ impl WorkerPool {
         }
         let mailbox = Arc::<Mailbox>::default();
         (self.launch)(Worker::new(mailbox.clone(), self.clock.clone(), self.notify.clone()))?;
-        Ok(self.handles.insert(WorkerHandle { route, mailbox, last_post: Duration::ZERO }))
+        Ok(self.handles.insert(WorkerHandle { route, mailbox, idle_from: Duration::ZERO }))
     }
 
     /// Tells each worker that has no device left to stop, and forgets those that have stopped.

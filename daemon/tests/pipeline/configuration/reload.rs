@@ -85,7 +85,9 @@ fn a_bus_that_is_added_again_before_its_worker_has_ended_gets_no_second_worker()
 #[test]
 fn an_edited_effect_plays_though_the_old_one_had_finished_and_the_new_one_begins_dark() {
     let board = |effect: &str| {
-        let scene = format!("[scene.s]\nactive = true\nleds.c_1 = {{ brightness = \"{{a}}\", effect = {effect:?} }}");
+        let scene = format!(
+            "[scene.s]\nactive = true\nleds.c_1 = {{ brightness = \"{{a}}\", effect = {effect:?} }}"
+        );
         chip("3236a", &format!("[input.a]\ndefault = 9\n{scene}"))
     };
     let mut rig = Rig::new(&board("transient duration=70"));

@@ -39,7 +39,7 @@ pub struct Rig {
     pub loaded_at: u64,
     frame_rate: u32,
     pub state_file: Arc<MemoryFile>,
-    manual_clock: ManualClock,
+    pub manual_clock: ManualClock,
     sent: Arc<Mutex<Messages>>,
 }
 
@@ -197,7 +197,7 @@ impl Rig {
             self.wait_between_ticks(0);
             after_tick(self);
         }
-        self.wait_between_ticks(end - self.now());
+        self.wait_between_ticks(end.saturating_sub(self.now()));
     }
 
     /// Makes a claim as root, with priority 0.

@@ -3,7 +3,9 @@
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
+use lumend::config::Config;
 use lumend::device::{
     Attempt, Connection, DeviceKind, DeviceSpec, Fault, Hardware, Location, OnExit, Simulator,
     Supply, WriteOutcome, Writer,
@@ -11,13 +13,15 @@ use lumend::device::{
 use lumend::frame::{Frame, Settings};
 use lumend::light::{Geometry, Output};
 
-use crate::rig::{Rig, brightness, chip, config};
+use crate::rig::{Rig, brightness, chip, config, effect};
 
 const CHANNELS: u16 = 9000;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone)]
 struct Tape {
     supply: Supply,
+    /// It is called each time that the tape is rendered.
+    on_render: Arc<dyn Fn() + Send + Sync>,
 }
 
 /// The PWM values that the tape was last sent.
@@ -42,7 +46,7 @@ impl DeviceKind for Tape {
     }
 
     fn equals(&self, other: &DeviceSpec) -> bool {
-        other.of_kind() == Some(self)
+        other.of_kind::<Self>().is_some()
     }
 
     fn dark_frame(&self) -> Frame {
@@ -55,8 +59,15 @@ impl DeviceKind for Tape {
 
     fn connect(&self, hardware: &mut Hardware) -> Connection {
         let wire = hardware.shared_mut::<Wire>();
-        let writer = TapeWriter { tape: Tape { supply: self.supply.clone() }, wire: wire.clone() };
+        let writer = TapeWriter { tape: self.clone(), wire: wire.clone() };
         Connection { writer: Box::new(writer), simulator: Some(Box::new(wire.clone())) }
+    }
+
+    fn steps(&self, output: usize) -> u8 {
+        if output == 0 {
+            (self.on_render)();
+        }
+        255
     }
 
     fn supply(&self) -> Option<&Supply> {
@@ -71,6 +82,12 @@ impl DeviceKind for Tape {
 impl fmt::Display for Tape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("the tape")
+    }
+}
+
+impl fmt::Debug for Tape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 
@@ -109,8 +126,8 @@ impl Writer for TapeWriter {
     }
 }
 
-#[test]
-fn a_new_kind_of_device_gets_long_frames_a_supply_and_its_exit() {
+/// A chip, and a tape that is the light `edge`.
+fn board(on_render: impl Fn() + Send + Sync + 'static) -> Config {
     let mut config = config(&chip("3218", "").replace("ad-pin = \"gnd\"", ""));
     let mut light = config.setup.lights[0].clone();
     light.name = "edge".into();
@@ -121,9 +138,13 @@ fn a_new_kind_of_device_gets_long_frames_a_supply_and_its_exit() {
     config.setup.lights.push(light);
     // This budget is enough for every channel at a fifth of its full current.
     let supply = Supply { name: "usb".into(), budget_ma: 4.01 * f64::from(CHANNELS) };
-    config.setup.devices.push(DeviceSpec::new(Tape { supply }));
+    config.setup.devices.push(DeviceSpec::new(Tape { supply, on_render: Arc::new(on_render) }));
+    config
+}
 
-    let mut rig = Rig::started(config);
+#[test]
+fn a_new_kind_of_device_gets_long_frames_a_supply_and_its_exit() {
+    let mut rig = Rig::started(board(|| ()));
     let wire = rig.scheduler.hardware.shared::<Wire>().unwrap().clone();
     let all_are = |pwm: u8| *wire.0.lock().unwrap() == [pwm; CHANNELS as usize];
     rig.set("edge", brightness(40));
@@ -132,4 +153,26 @@ fn a_new_kind_of_device_gets_long_frames_a_supply_and_its_exit() {
     assert!(all_are(51));
     rig.stop();
     assert!(all_are(0));
+}
+
+#[test]
+fn a_slow_render_is_followed_by_a_pause_as_long_and_holds_up_no_other_device() {
+    let mut rig = Rig::started(board(|| ()));
+    let manual_clock = rig.manual_clock.clone();
+    rig.restart_with(board(move || manual_clock.set(manual_clock.clock().millis() + 40)).setup);
+    rig.set("edge", effect("timer delay_on=16 delay_off=16"));
+    let reduced_rate = |rig: &Rig| rig.scheduler.reduced_frame_rate(&rig.engine);
+    let mut frames = 0;
+    rig.sleep(790, |rig| {
+        frames += 1;
+        assert_eq!(rig.next_tick(), Some(rig.clock.now() + Duration::from_millis(40)));
+    });
+    assert_eq!((frames, reduced_rate(&rig)), (10, Some(12.5)));
+
+    rig.set_between_ticks("c_1", brightness(7));
+    assert!(rig.pipeline.tick());
+    rig.set_between_ticks("edge", brightness(0));
+    assert!(!rig.pipeline.tick());
+    rig.step();
+    assert_eq!((rig.shown("c_1"), reduced_rate(&rig)), (vec![7], None));
 }

@@ -19,6 +19,8 @@ use crate::terminal::table::{self, Cell, cell};
 #[derive(serde::Serialize)]
 struct Status<'a> {
     version: &'a str,
+    frame_rate: u32,
+    reduced_frame_rate: Option<f64>,
     #[serde(flatten)]
     snapshot: &'a Snapshot,
     supplies: Vec<Supply<'a>>,
@@ -29,8 +31,18 @@ pub async fn run(context: &Context) -> Result<()> {
     let out = &context.out;
     let version = lumend.version().await?;
     let supplies = Supply::all(&snapshot);
+    let frame_rate = lumend.manager().frame_rate().await?;
+    let reduced_frame_rate =
+        Some(lumend.manager().reduced_frame_rate().await?).filter(|&rate| rate > 0.0);
     if out.wants_json {
-        return Ok(out.json(&Status { version: &version, snapshot: &snapshot, supplies })?);
+        let status = Status {
+            version: &version,
+            frame_rate,
+            reduced_frame_rate,
+            snapshot: &snapshot,
+            supplies,
+        };
+        return Ok(out.json(&status)?);
     }
     let lit: Vec<_> =
         snapshot.lights.iter().filter(|light| light.shown.iter().any(|&level| level > 0)).collect();
@@ -40,6 +52,13 @@ pub async fn run(context: &Context) -> Result<()> {
         lit.len(),
         snapshot.lights.len()
     ))?;
+    if let Some(rate) = reduced_frame_rate {
+        let news = format!(
+            "There is too much to render, so effects get {rate:.1} of {frame_rate} frames a second."
+        );
+        out.line(out.tinted(&news, Some(BAD)))?;
+        out.line("Animate fewer pixels or layers, or lower frame-rate.\n")?;
+    }
     print_chips(out, &snapshot)?;
     for chip in snapshot.chips.iter().filter(|chip| !chip.is_online()) {
         out.line(
