@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use lumend_dbus::text::{either, quoted};
 
-use super::{AudioBan, ChipHardware, ChipSpec, CurrentSource, OutputLayout};
+use super::{ChipHardware, ChipSpec, CurrentSource, OutputLayout};
 use crate::common::refusal::Refusal;
 use crate::device::{
     Connection, DeviceKind, DeviceSpec, Fault, Hardware, Location, OnExit, Supply,
@@ -157,18 +157,21 @@ impl DeviceKind for ChipSpec {
         let changed = settings.with(setting, self.model.name, self.features())?;
         let name = &self.name;
         let ceiling = self.settings.current.value();
-        match (setting, self.audio_ban) {
-            (Setting::Current(ma), _) if ma > ceiling => Err(Refusal::invalid(format!(
+        match setting {
+            Setting::Current(ma) if ma > ceiling => Err(Refusal::invalid(format!(
                 "current {ma} mA is above the configured current; use {ceiling} mA or less"
             ))),
-            (Setting::AudioEnabled(true), Some(AudioBan::Configured)) => Err(Refusal::unsupported(
-                format!("the configuration forbids audio on chip {name}, with audio = false"),
-            )),
-            (Setting::AudioEnabled(true), Some(AudioBan::WouldBypassLimit)) => {
-                Err(Refusal::unsupported(format!(
-                    "audio would bypass a max-current on chip {name}; if its LEDs can take that, \
-                     give the chip audio = true in the configuration"
-                )))
+            Setting::AudioEnabled(true) if !self.allows_audio => {
+                Err(Refusal::unsupported(match self.features().audio_overrides_current() {
+                    true => format!(
+                        "audio would bypass the current of chip {name}; if its LEDs can take {} mA, \
+                         give the chip audio = true in the configuration",
+                        self.features().highest_current()
+                    ),
+                    false => format!(
+                        "the configuration forbids audio on chip {name}, with audio = false"
+                    ),
+                }))
             }
             _ => Ok(changed),
         }
@@ -206,16 +209,11 @@ impl DeviceKind for ChipSpec {
     fn carry_over(&self, old: &DeviceSpec, old_frame: &Frame, frame: &mut Frame) {
         let Some(old) = old.of_kind::<Self>() else { return };
         // The settings that clients have made stay, unless the chip's own table was edited.
-        let own_table = |spec: &Self| Self {
-            supply: None,
-            audio_ban: None,
-            clock: ClockSource::Own,
-            ..spec.clone()
-        };
+        let own_table =
+            |spec: &Self| Self { supply: None, clock: ClockSource::Own, ..spec.clone() };
         if own_table(old) == own_table(self) {
             frame.settings = old_frame.settings;
         }
-        frame.settings.audio.enabled &= self.audio_ban.is_none();
         // With the same run and the same breaths in its frame, the chip breathes on undisturbed.
         if old.model == self.model && old.clock == self.clock {
             frame.breathing = old_frame.breathing;

@@ -20,5 +20,5 @@ pub use self::features::{CurrentSource, Features, OutputLayout};
 pub use self::hardware::ChipHardware;
 pub use self::model::Model;
 pub use self::models::models;
-pub use self::spec::{AudioBan, ChipSpec};
+pub use self::spec::ChipSpec;
 pub use self::wiring::{ChannelSet, ChipWiring};

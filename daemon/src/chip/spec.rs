@@ -24,7 +24,8 @@ pub struct ChipSpec {
     pub stays_lit_on_exit: bool,
     /// The settings at start. Their current is also the highest that a client may set.
     pub settings: Settings,
-    pub audio_ban: Option<AudioBan>,
+    /// Whether clients may switch the audio input on.
+    pub allows_audio: bool,
     pub r_ext_ohms: Option<u32>,
     pub supply: Option<Supply>,
     pub sdb: Option<LineSpec>,
@@ -36,13 +37,6 @@ pub struct ChipSpec {
     pub simulated_hz: Option<u32>,
     /// The models of the boards that are easily mistaken for the one that this chip is on.
     pub lookalikes: Vec<String>,
-}
-
-/// The reason why clients may not switch a chip's audio input on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AudioBan {
-    Configured,
-    WouldBypassLimit,
 }
 
 impl ChipSpec {
@@ -58,7 +52,7 @@ impl ChipSpec {
             refresh: Some(DEFAULT_REFRESH),
             stays_lit_on_exit: false,
             settings: Settings::defaults(features),
-            audio_ban: None,
+            allows_audio: !features.audio_overrides_current(),
             r_ext_ohms: None,
             supply: None,
             sdb: None,

@@ -29,13 +29,12 @@ pub use self::syntax::files::{ConfigFiles, read_text};
 use self::syntax::node::Node;
 use self::syntax::section::Section;
 pub use self::tree::ConfigTree;
-use crate::chip::{AudioBan, ChipSpec};
 use crate::common::limits;
 use crate::device::DeviceSpec;
 use crate::effect::Animations;
 use crate::engine::Setup;
 use crate::kernel_led::KnownLeds;
-use crate::light::{LightSpec, Output};
+use crate::light::LightSpec;
 
 const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "input", "scene"];
 
@@ -111,20 +110,9 @@ impl Config {
                 kernel_outputs: led::add_kernel_leds(node, &mut devices, known_leds)?,
             });
         }
-        let (mut lights, limited) = read_lights(&devices, &leds, &matrix_nodes)?;
+        let mut lights = read_lights(&devices, &leds, &matrix_nodes)?;
         for (light, node) in lights.iter_mut().zip(led_nodes.iter().chain(&matrix_nodes)) {
             light.start = light::state::at_start(node, light, animations)?;
-        }
-        for device in &mut devices {
-            if let Some(chip) = device
-                .of_kind()
-                .filter(|chip| audio_would_bypass_limit(chip, &chip_nodes, &limited))
-            {
-                *device = DeviceSpec::new(ChipSpec {
-                    audio_ban: Some(AudioBan::WouldBypassLimit),
-                    ..chip.clone()
-                });
-            }
         }
 
         NameRegistry::default().add_all(root.tables("scene")?)?;
@@ -145,17 +133,15 @@ struct LedTable<'a> {
     kernel_outputs: Option<KernelLedOutputs>,
 }
 
-/// Reads every light, and adds those of the unused outputs. Also returns the outputs of the matrices
-/// that have a `max-current`.
+/// Reads every light, and adds those of the unused outputs.
 fn read_lights(
     devices: &[DeviceSpec],
     leds: &[LedTable<'_>],
     matrices: &[Node],
-) -> Result<(Vec<LightSpec>, Vec<Output>)> {
+) -> Result<Vec<LightSpec>> {
     let mut names = NameRegistry::default();
     let mut allocator = OutputAllocator::new(devices);
     let mut lights = Vec::new();
-    let mut limited = Vec::new();
     for LedTable { node, kernel_outputs } in leds {
         names.add(&node.key, node)?;
         lights.push(led::read(node, kernel_outputs.as_ref(), &mut allocator)?);
@@ -171,9 +157,6 @@ fn read_lights(
                 limits::PIXELS
             )));
         }
-        if node.get("max-current").is_some() {
-            limited.extend(light.outputs.clone());
-        }
         lights.push(light);
     }
     for LedTable { node, kernel_outputs } in leds {
@@ -186,16 +169,7 @@ fn read_lights(
         names.check_free_for_unnamed(&light.name)?;
         lights.push(light);
     }
-    Ok((lights, limited))
-}
-
-/// Whether audio would bypass a `max-current` on this chip, and its `audio` key does not allow that.
-fn audio_would_bypass_limit(chip: &ChipSpec, tables: &[Node], limited: &[Output]) -> bool {
-    let has_limit =
-        chip.supply.is_some() || limited.iter().any(|output| output.device == chip.name);
-    let has_key =
-        tables.iter().any(|table| *table.key == chip.name && table.get("audio").is_some());
-    has_limit && chip.features().audio_overrides_current() && !has_key
+    Ok(lights)
 }
 
 /// Checks that the names in one folder of D-Bus objects are valid and give distinct object paths.

@@ -6,8 +6,7 @@ use lumend_dbus::text::quoted;
 
 use super::{address, cascade, keys};
 use crate::chip::{
-    AudioBan, ChannelSet, ChipSpec, ChipWiring, CurrentSource, Model, OutputLayout, WriteMode,
-    models,
+    ChannelSet, ChipSpec, ChipWiring, CurrentSource, Model, OutputLayout, WriteMode, models,
 };
 use crate::common::limits;
 use crate::config::Result;
@@ -117,8 +116,8 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
     let (marked_channel, mark_line) = section
         .read("breath-mark", |node| breath_mark(node, is_slave, features.channels()))?
         .unzip();
-    let forbids_audio =
-        section.get("audio").is_some_and(|node| matches!(node.value, Value::Boolean(false)));
+    let allows_audio =
+        section.get("audio").map(|node| !matches!(node.value, Value::Boolean(false)));
     Ok(ChipSpec {
         address: address::read(section, model)?,
         write_mode: section
@@ -127,7 +126,7 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         refresh: section.read("refresh", keys::refresh)?.unwrap_or(defaults.refresh),
         stays_lit_on_exit: keys::stays_lit_on_exit(section)?,
         settings: settings(section, model)?,
-        audio_ban: forbids_audio.then_some(AudioBan::Configured),
+        allows_audio: allows_audio.unwrap_or(defaults.allows_audio),
         r_ext_ohms: section.read("r-ext", |node| r_ext(node, min_ohms.unwrap_or(1)))?,
         sdb: section.read("sdb-gpio", line)?,
         wiring: ChipWiring {

@@ -101,10 +101,5 @@ impl Meter {
 }
 
 fn may_follow_audio(board: &Board, chip: usize) -> bool {
-    let is_limited = |light: &super::board::Light| {
-        light.max_current.is_some() && light.outputs.iter().any(|output| output.0 == chip)
-    };
-    let spec = &board.chips[chip];
-    spec.is_matrix()
-        && spec.audio.unwrap_or(spec.supply.is_none() && !board.lights.iter().any(is_limited))
+    board.chips[chip].is_matrix() && board.chips[chip].audio == Some(true)
 }
