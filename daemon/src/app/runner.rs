@@ -13,7 +13,7 @@ use super::{Configuration, Options, signals};
 use crate::common::clock::Clock;
 use crate::common::threads::Notifier;
 use crate::config::Config;
-use crate::device::{DeviceSpec, Hardware};
+use crate::device::{DeviceSpec, Hardware, RecordFolder};
 use crate::engine::Setup;
 use crate::host::hotplug::Hotplug;
 use crate::host::timer::Timer;
@@ -177,13 +177,16 @@ fn state_file(options: &Options) -> Arc<dyn StateFile> {
     if options.stage.is_some() { Arc::new(ReadOnlyFile(file)) } else { Arc::new(file) }
 }
 
-/// The records of borrowed kernel LEDs are in the runtime folder if there is one, since a stage cannot
-/// write elsewhere.
+/// The records of lit devices and of borrowed kernel LEDs are in the runtime folder if there is one,
+/// since a stage cannot write elsewhere.
 fn hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<Hardware> {
     const RECORDS: &str = "borrowed";
     let mut hardware = Hardware::new(options.simulate, clock);
     if options.simulate {
         return Ok(hardware);
+    }
+    if let Some(folder) = options.runtime_dir().or(options.state_dir()) {
+        hardware.records = RecordFolder::within(&folder.join("lit"));
     }
     let leds = hardware.shared_mut::<LedHardware>();
     if let Some(folder) = options.runtime_dir() {

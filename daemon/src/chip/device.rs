@@ -72,16 +72,7 @@ impl DeviceKind for ChipSpec {
     }
 
     fn explain_unknown_current(&self) -> String {
-        match self.features().current {
-            CurrentSource::Unknown => format!(
-                "the current of the {} is unknown, so no max-current can hold it; use scale to dim its lights",
-                self.model.name
-            ),
-            _ => format!(
-                "the full current is unknown; add r-ext to [chip.{}], or to its board",
-                self.name
-            ),
-        }
+        format!("the full current is unknown; add r-ext to [chip.{}], or to its board", self.name)
     }
 
     fn has_dividers(&self) -> bool {
@@ -116,6 +107,10 @@ impl DeviceKind for ChipSpec {
         Some(DeviceSpec::new(Self { supply: Some(supply), ..self.clone() }))
     }
 
+    fn needs_budget(&self) -> bool {
+        self.features().needs_budget
+    }
+
     fn idle_ma(&self) -> f64 {
         self.features().idle_ma
     }
@@ -134,11 +129,8 @@ impl DeviceKind for ChipSpec {
 
     fn full_current_ma(&self) -> Option<f64> {
         match self.features().current {
-            CurrentSource::Resistor { millivolts, .. } => {
-                Some(millivolts / f64::from(self.r_ext_ohms?))
-            }
+            CurrentSource::Resistor { .. } => Some(self.resistor_ma()? * self.global_share()),
             CurrentSource::Register { .. } => Some(self.settings.current_ma()),
-            CurrentSource::Unknown => None,
         }
     }
 
@@ -179,14 +171,14 @@ impl DeviceKind for ChipSpec {
 
     /// Each breath counts at its peak.
     ///
-    /// The unit is mA if a register sets the current. If a resistor sets it, the unit is one output
-    /// at full, so that the number stays right when `r-ext` is edited.
+    /// The unit is mA if a register sets the current. If a resistor sets it, the unit is the
+    /// resistor's current, so that the number stays right when `r-ext` is edited.
     fn load(&self, frame: &Frame) -> f64 {
         let features = self.features();
         let settings = frame.settings;
         let full = match features.current {
             _ if !frame.is_running() => return 0.0,
-            CurrentSource::Resistor { .. } | CurrentSource::Unknown => 1.0,
+            CurrentSource::Resistor { .. } => self.global_share(),
             _ if settings.audio.enabled && features.audio_overrides_current() => {
                 features.highest_current().as_f64()
             }
@@ -194,14 +186,12 @@ impl DeviceKind for ChipSpec {
         };
         let of_channels: f64 = frame.channels.iter().map(|channel| channel.level()).sum();
         let of_matrices = frame.dot_matrices.total_level() / self.wiring.scan_lines() as f64;
-        full * (of_channels + of_matrices)
+        full * (of_channels * features.duty + of_matrices)
     }
 
     fn ma_per_load(&self) -> f64 {
         match self.features().current {
-            CurrentSource::Resistor { .. } | CurrentSource::Unknown => {
-                self.full_current_ma().unwrap_or(0.0)
-            }
+            CurrentSource::Resistor { .. } => self.resistor_ma().unwrap_or(0.0),
             CurrentSource::Register { .. } => 1.0,
         }
     }

@@ -10,6 +10,13 @@ pub struct Features {
     pub current: CurrentSource,
     /// The current that the chip draws with every LED off.
     pub idle_ma: f64,
+    /// The share of the time for which an output carries its full current.
+    pub duty: f64,
+    /// Whether the chip could draw amperes, and so has a budget even if it is on no supply.
+    pub needs_budget: bool,
+    /// Whether each level shows as it is written, so that the chip shows a part of each of two frames
+    /// meanwhile.
+    pub tears: bool,
     pub has_dividers: bool,
     pub has_blanking: bool,
     /// The PWM frequencies in Hz, indexed by register code. With one entry the frequency is fixed,
@@ -43,12 +50,18 @@ pub enum OutputLayout {
 pub enum CurrentSource {
     /// The resistor R_EXT sets it. The current in mA is `millivolts` divided by the resistance in
     /// ohms.
-    Resistor { millivolts: f64, min_ohms: u32 },
+    Resistor { millivolts: f64, min_ohms: u32, global_current: Option<GlobalCurrent> },
     /// A register sets it, to one of the `choices`, which are indexed by register code. The chip
     /// powers up with the first, and lumend sets `initial` unless the configuration gives another.
     Register { choices: &'static [Milliamps], initial: Coded<Milliamps> },
-    /// No source gives the current in mA, so it can be neither limited nor estimated.
-    Unknown,
+}
+
+/// A register that passes on a number of 256ths of the resistor's current.
+#[derive(Clone, Copy, Debug)]
+pub struct GlobalCurrent {
+    /// The smallest resistor that a known board has. It stands in for one that is not given.
+    pub assumed_ohms: u32,
+    pub default_ma: f64,
 }
 
 #[derive(Debug)]
@@ -68,6 +81,9 @@ impl Features {
             layout: OutputLayout::Channels(channels),
             current,
             idle_ma,
+            duty: 1.0,
+            needs_budget: false,
+            tears: false,
             has_dividers: false,
             has_blanking: false,
             pwm_frequencies: &[],
@@ -84,7 +100,14 @@ impl Features {
     pub fn currents(&self) -> &'static [Milliamps] {
         match self.current {
             CurrentSource::Register { choices, .. } => choices,
-            CurrentSource::Resistor { .. } | CurrentSource::Unknown => &[],
+            CurrentSource::Resistor { .. } => &[],
+        }
+    }
+
+    pub fn global_current(&self) -> Option<GlobalCurrent> {
+        match self.current {
+            CurrentSource::Resistor { global_current, .. } => global_current,
+            CurrentSource::Register { .. } => None,
         }
     }
 

@@ -50,11 +50,9 @@ impl Settings {
             }
             Setting::Current(ma) => {
                 let CurrentSource::Register { choices, .. } = features.current else {
-                    let has_resistor = matches!(features.current, CurrentSource::Resistor { .. });
-                    let cure = if has_resistor {
-                        "its R_EXT resistor fixes that"
-                    } else {
-                        "use scale to dim its lights"
+                    let cure = match features.global_current() {
+                        Some(_) => "its current key in the configuration sets that",
+                        None => "its R_EXT resistor fixes that",
                     };
                     let message = format!("{}; {cure}", unsupported());
                     return Err(Refusal::unsupported(message));

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use super::driver::registers::WriteMode;
-use super::features::Features;
+use super::features::{CurrentSource, Features};
 use super::model::Model;
+use super::models::models;
 use super::wiring::ChipWiring;
-use crate::device::{DEFAULT_REFRESH, Supply};
+use crate::device::{DEFAULT_REFRESH, Record, Supply};
 use crate::frame::Settings;
 use crate::frame::breath::ClockSource;
 use crate::i2c::Bus;
@@ -27,6 +28,8 @@ pub struct ChipSpec {
     /// Whether clients may switch the audio input on.
     pub allows_audio: bool,
     pub r_ext_ohms: Option<u32>,
+    /// The most that the global current may give an output, on a chip that has one.
+    pub peak_limit_ma: Option<f64>,
     pub supply: Option<Supply>,
     pub sdb: Option<LineSpec>,
     pub wiring: ChipWiring,
@@ -53,7 +56,8 @@ impl ChipSpec {
             stays_lit_on_exit: false,
             settings: Settings::defaults(features),
             allows_audio: !features.audio_overrides_current(),
-            r_ext_ohms: None,
+            r_ext_ohms: features.global_current().map(|global| global.assumed_ohms),
+            peak_limit_ma: features.global_current().map(|global| global.default_ma),
             supply: None,
             sdb: None,
             wiring: ChipWiring {
@@ -65,6 +69,36 @@ impl ChipSpec {
             simulated_hz: None,
             lookalikes: Vec::new(),
         }
+    }
+
+    /// A description that is enough to shut the chip of a `record` down.
+    pub fn from_record(Record { name, model, location, .. }: &Record) -> Option<Self> {
+        let model = models().find(|known| known.name == model)?;
+        let bus = match location.route.as_str() {
+            "simulated" => Bus::Simulated,
+            path if path.starts_with('/') => Bus::Device(path.into()),
+            name => Bus::Named(name.into()),
+        };
+        Some(Self { address: location.address?, ..Self::new(name.clone(), model, bus) })
+    }
+
+    /// The current that the resistor R_EXT sets, if the chip has one and it is known.
+    pub fn resistor_ma(&self) -> Option<f64> {
+        let CurrentSource::Resistor { millivolts, .. } = self.features().current else {
+            return None;
+        };
+        Some(millivolts / f64::from(self.r_ext_ohms?))
+    }
+
+    /// The value for the register of the global current, on a chip that has one.
+    pub fn global_current(&self) -> Option<u8> {
+        // The cast rounds down, and stops at 255.
+        Some((256.0 * self.peak_limit_ma? / self.resistor_ma()?) as u8)
+    }
+
+    /// The share of the resistor's current that an output carries at its peak.
+    pub(super) fn global_share(&self) -> f64 {
+        self.global_current().map_or(1.0, |steps| f64::from(steps) / 256.0)
     }
 
     pub fn features(&self) -> &'static Features {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::ChipSpec;
 use super::driver::Driver;
-use crate::device::{Attempt, Fault, SupplyReservation, WriteOutcome, Writer};
+use crate::device::{Attempt, DeviceKind, Fault, SupplyReservation, WriteOutcome, Writer};
 use crate::frame::{CurrentLimits, Frame, SupplyFactor};
 use crate::i2c::{Adapter, BusTraffic, ChunkedI2c};
 use crate::sdb::SdbVote;
@@ -46,6 +46,10 @@ impl Writer for ChipWriter {
         self.needs_reset = earlier.needs_reset;
     }
 
+    fn resume(&mut self, notes: &[u8]) {
+        self.driver.resume(notes);
+    }
+
     fn start_over(&mut self) {
         self.i2c = None;
         self.driver.invalidate();
@@ -77,6 +81,7 @@ impl Writer for ChipWriter {
         self.reset_if_asked()?;
 
         let reserved = reservation.load();
+        let brightest = self.driver.brightest.clone();
         let bytes = self.bytes;
         let had_known_frame = self.driver.has_known_frame();
         let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
@@ -86,15 +91,18 @@ impl Writer for ChipWriter {
         let frame = frame.dimmed(supply_factor);
         let has_limits = frame.limits != CurrentLimits::NONE;
         self.had_limits |= has_limits;
-        let outcome = self.with_i2c(|driver, wire| driver.show(wire, &frame));
+        let outcome = self.show_within_limits(&frame, reservation);
         match outcome {
             Ok(()) => {
-                reservation.settle_on(self.driver.spec(), &frame);
+                reservation.settle_on(self.driver.spec(), &frame, &self.driver.notes());
                 self.had_limits = has_limits;
             }
             // The first message of a full rewrite brightens nothing. If even that one failed, the
             // chip draws no more than before, and its new reservation is given back.
-            Err(_) if !had_known_frame && self.bytes == bytes => reservation.settle(reserved),
+            Err(_) if !had_known_frame && self.bytes == bytes => {
+                self.driver.brightest = brightest;
+                reservation.go_back_to(reserved, &self.driver.notes());
+            }
             Err(_) => {}
         }
         outcome.map(|()| WriteOutcome::Shown(supply_factor))
@@ -145,6 +153,32 @@ impl ChipWriter {
         }
     }
 
+    /// Writes a frame whose load is reserved, and before it any other that is needed on the way there.
+    fn show_within_limits(
+        &mut self,
+        frame: &Frame,
+        reservation: &mut SupplyReservation,
+    ) -> Result<(), Fault> {
+        if self.driver.must_go_dark_before(frame) {
+            self.show(&frame.shut_down(), reservation)?;
+        }
+        // If the supply has no room for a part of each of two frames, the outputs that are to dim go
+        // first.
+        if self.driver.spec().features().tears {
+            let mixed = self.driver.merged_with(frame, u8::max);
+            if !reservation.try_reserve(self.driver.spec().load(&mixed)) {
+                self.show(&self.driver.merged_with(frame, u8::min), reservation)?;
+            }
+        }
+        self.show(frame, reservation)
+    }
+
+    fn show(&mut self, frame: &Frame, reservation: &mut SupplyReservation) -> Result<(), Fault> {
+        self.driver.prepare_for(frame);
+        reservation.record(&self.driver.notes());
+        self.with_i2c(|driver, wire| driver.show(wire, frame))
+    }
+
     /// Asks for the SDB line to go high. Returns whether it is high now, which is always so for a
     /// chip that has none.
     fn raise_sdb(&mut self, frame: &Frame, was_high: bool, now: Duration) -> Result<bool, Fault> {
@@ -169,7 +203,7 @@ impl ChipWriter {
             .reset_if_asked()
             .and_then(|()| self.with_i2c(|driver, wire| driver.show(wire, frame)));
         if outcome.is_ok() {
-            reservation.settle(0.0);
+            reservation.settle_on(self.driver.spec(), frame, &self.driver.notes());
         }
         match &self.sdb {
             Some(sdb) if outcome.is_err() && self.would_lose_limit(frame) => sdb.hold(),

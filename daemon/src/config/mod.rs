@@ -102,6 +102,7 @@ impl Config {
         for node in root.tables("supply")? {
             supply::read(node, &mut devices, &boards, left_out)?;
         }
+        supply::give_own_budgets(&mut devices);
 
         let mut leds = Vec::new();
         for node in &led_nodes {

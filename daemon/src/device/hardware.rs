@@ -3,12 +3,13 @@
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 
-use super::Writer;
+use super::{RecordFolder, Writer};
 use crate::common::clock::Clock;
 
 /// Holds what the devices of one kind share, and what outlives a reload, such as GPIO lines and
 /// simulators. Each kind keeps that in a type of its own.
 pub struct Hardware {
+    pub records: RecordFolder,
     simulates_everything: bool,
     clock: Clock,
     shared: HashMap<TypeId, Box<dyn Any>>,
@@ -16,7 +17,12 @@ pub struct Hardware {
 
 impl Hardware {
     pub fn new(simulates_everything: bool, clock: Clock) -> Self {
-        Self { simulates_everything, clock, shared: HashMap::new() }
+        Self {
+            records: RecordFolder::default(),
+            simulates_everything,
+            clock,
+            shared: HashMap::new(),
+        }
     }
 
     /// Whether the daemon runs under `--simulate`.

@@ -5,16 +5,20 @@
 
 mod fault;
 mod hardware;
+mod ledger;
 mod lock;
+mod record;
 mod spec;
 mod supply;
 mod writer;
 
 pub use self::fault::Fault;
 pub use self::hardware::{Connection, Hardware, Simulator};
+pub use self::ledger::{EntryId, SupplyLedger, SupplyReservation};
 pub use self::lock::lock_byte;
+pub use self::record::{Record, RecordFile, RecordFolder, boot_id};
 pub use self::spec::{DEFAULT_REFRESH, DeviceKind, DeviceSpec, Location, OnExit};
-pub use self::supply::{Supply, SupplyLedger, SupplyReservation};
+pub use self::supply::Supply;
 pub use self::writer::{Attempt, WriteOutcome, Writer};
 
 slotmap::new_key_type! {

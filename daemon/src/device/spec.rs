@@ -135,6 +135,11 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
         None
     }
 
+    /// Whether the device could draw amperes, and so has a budget even if it is on no supply.
+    fn needs_budget(&self) -> bool {
+        false
+    }
+
     /// The highest current that one output can carry, if that is known.
     fn full_current_ma(&self) -> Option<f64> {
         None
@@ -197,6 +202,15 @@ impl DeviceSpec {
         Self(Arc::new(device))
     }
 
+    /// What becomes of the device when it leaves the configuration. One that is on a `[supply]` must
+    /// not stay lit, since its current would no longer be counted.
+    pub fn on_removal(&self) -> OnExit {
+        match self.supply() {
+            Some(Supply { name: Some(_), .. }) => OnExit::Off,
+            _ => self.on_exit(),
+        }
+    }
+
     /// The device as its own type, for code that serves only that kind.
     pub fn of_kind<Kind: DeviceKind>(&self) -> Option<&Kind> {
         (&*self.0 as &dyn Any).downcast_ref()
@@ -224,7 +238,7 @@ impl Display for DeviceSpec {
 }
 
 /// Where a device is. Two descriptions with the same location are of the same piece of hardware.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Location {
     /// What the device is written through, which is its Bus property. Writes on one route block
     /// each other, so each route has a worker of its own.

@@ -8,7 +8,8 @@ use crate::frame::{Frame, SupplyFactor};
 
 /// The circumstances of one attempt to write a frame.
 pub struct Attempt<'a> {
-    /// The device's share of its supply. A writer reserves a frame's load here before it writes.
+    /// The device's share of its supply. A writer reserves a frame's load here before it writes,
+    /// and records it.
     pub reservation: &'a mut SupplyReservation,
     /// Whether to wait if the supply has no room for all of the frame. Otherwise it is dimmed.
     pub may_wait: bool,
@@ -27,6 +28,9 @@ pub enum WriteOutcome {
 pub trait Writer: Any + Send {
     /// Takes over from the writer that the same piece of hardware had before an edit.
     fn take_over(&mut self, _earlier: Box<dyn Writer>) {}
+
+    /// Takes over from an earlier process, whose writer has left these `notes` in the device's record.
+    fn resume(&mut self, _notes: &[u8]) {}
 
     /// Makes one attempt to write a frame.
     fn write(&mut self, frame: &Frame, attempt: Attempt<'_>) -> Result<WriteOutcome, Fault>;

@@ -39,24 +39,32 @@ impl Default for SupplyFactor {
 impl SupplyFactor {
     pub const FULL: Self = Self { value: 1.0, keeps_lit: true };
 
-    /// Finds the largest factor for which `draw` is within `budget`, by bisection.
-    pub fn largest_within(budget: f64, draw: impl Fn(Self) -> f64) -> Self {
-        if draw(Self::FULL) <= budget {
-            return Self::FULL;
+    /// Finds the factor by which LEDs must be dimmed for their `draw` to fit a `budget`. Returns it
+    /// with the draw that they then have.
+    pub fn fitting(budget: f64, draw: impl Fn(Self) -> f64) -> (Self, f64) {
+        let attempt =
+            |factor: Self| Some((factor, draw(factor))).filter(|&(_, draw)| draw <= budget);
+        let full_draw = draw(Self::FULL);
+        if full_draw <= budget {
+            return (Self::FULL, full_draw);
         }
-        let keeps_lit = draw(Self { value: 0.0, keeps_lit: true }) <= budget;
-        let mut fits = 0.0;
+        // Levels are rounded down, so this fits unless many outputs are held at their darkest step.
+        let in_proportion = budget / full_draw;
+        if let Some(found) = attempt(Self { value: in_proportion, keeps_lit: true }) {
+            return found;
+        }
+        let mut found = attempt(Self { value: 0.0, keeps_lit: true })
+            .unwrap_or((Self { value: 0.0, keeps_lit: false }, 0.0));
         let mut too_much = 1.0;
         // Eleven halvings are finer than the finest step of any output.
         for _ in 0..11 {
-            let factor = f64::midpoint(fits, too_much);
-            if draw(Self { value: factor, keeps_lit }) <= budget {
-                fits = factor;
-            } else {
-                too_much = factor;
+            let value = f64::midpoint(found.0.value, too_much);
+            match attempt(Self { value, ..found.0 }) {
+                Some(better) => found = better,
+                None => too_much = value,
             }
         }
-        Self { value: fits, keeps_lit }
+        found
     }
 
     /// Dims `level` by this factor, and rounds it down to a register value from 0 to `full`.

@@ -1,7 +1,6 @@
 //! How one process leaves the lights to the next, as the daemon and the stages of a boot and a shutdown
 //! do, and how the last of them leaves the lights for good.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -14,11 +13,9 @@ use crate::scheduler::Parting;
 /// How far ahead [`Pipeline::show_settled`] looks.
 const SETTLING_TIME: Millis = 60_000;
 
-/// What a process must know to take over lights that are lit, with no jump and within every limit.
+/// What a process must know to take over lights that are lit with no jump.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Handover {
-    /// The load that each device on a supply may be drawing, by the device's name.
-    pub(super) loads: BTreeMap<String, f64>,
     pub(super) progress: Progress,
 }
 
@@ -26,7 +23,7 @@ impl Pipeline {
     /// Stops with every device as it is, whatever its `on-exit` key says. The devices should have
     /// caught up. A worker that hangs is left behind after `timeout`.
     pub fn hand_over(&mut self, timeout: Duration) -> Handover {
-        let handover = Handover { loads: self.scheduler.loads(), progress: self.engine.progress() };
+        let handover = Handover { progress: self.engine.progress() };
         self.scheduler.stop(Parting::AsItIs, timeout);
         self.finish();
         handover

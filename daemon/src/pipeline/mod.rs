@@ -14,6 +14,7 @@
 mod handover;
 mod hardware_key;
 mod history;
+mod left_behind;
 mod shown;
 mod shown_tracker;
 
@@ -59,7 +60,9 @@ impl Pipeline {
         handover: Handover,
     ) -> io::Result<Self> {
         store.prepare_for(&config.setup);
-        scheduler.assume_loads(handover.loads);
+        for record in scheduler.hardware.records.left_behind(&config.setup.devices) {
+            left_behind::device_of(&record).iter().try_for_each(|spec| scheduler.put_out(spec))?;
+        }
         let mut pipeline = Self {
             engine: Engine::new(config.setup, system, clock.millis()),
             scheduler,

@@ -6,7 +6,6 @@ mod status;
 mod tick_limiter;
 mod worker;
 
-use std::collections::BTreeMap;
 use std::io;
 use std::time::Duration;
 
@@ -24,7 +23,7 @@ pub use self::worker::supervisor::Parting;
 use self::worker::supervisor::{DeviceSupervisor, PostedFrame};
 use crate::common::clock::{Clock, millis};
 use crate::common::threads::Notifier;
-use crate::device::{Connection, DeviceId, DeviceSpec, Hardware, Simulator, SupplyLedger};
+use crate::device::{Connection, DeviceId, DeviceSpec, EntryId, Hardware, Simulator, SupplyLedger};
 use crate::engine::{Awaited, Engine, Rendered, Scope};
 use crate::frame::Frame;
 
@@ -33,8 +32,6 @@ pub struct Scheduler {
     clock: Clock,
     tick_limiter: TickLimiter,
     ledger: SupplyLedger,
-    /// The loads that another process has left on the devices, by their names.
-    assumed_loads: BTreeMap<String, f64>,
     workers: WorkerPool,
     devices: SecondaryMap<DeviceId, TrackedDevice>,
     /// The frames of the current tick. The vector is kept so that a tick allocates nothing.
@@ -48,6 +45,7 @@ pub struct Scheduler {
 struct TrackedDevice {
     spec: DeviceSpec,
     worker: WorkerId,
+    ledger_entry: EntryId,
     simulator: Option<Box<dyn Simulator>>,
     /// The last frame that was posted to the worker. An edit of the device clears it.
     posted: Option<Frame>,
@@ -68,7 +66,6 @@ impl Scheduler {
             clock,
             tick_limiter: TickLimiter::default(),
             ledger: SupplyLedger::default(),
-            assumed_loads: BTreeMap::new(),
             devices: SecondaryMap::new(),
             rendered: Vec::new(),
             last_render: 0,
@@ -76,15 +73,14 @@ impl Scheduler {
         }
     }
 
-    /// The load that each device on a supply may be drawing now, by its name.
-    pub fn loads(&self) -> BTreeMap<String, f64> {
-        let on_supplies = self.devices.iter().filter(|(_, device)| device.spec.supply().is_some());
-        on_supplies.map(|(id, device)| (device.spec.name().into(), self.ledger.load(id))).collect()
-    }
-
-    /// Takes the devices to draw these `loads` until they have been written.
-    pub fn assume_loads(&mut self, loads: BTreeMap<String, f64>) {
-        self.assumed_loads = loads;
+    /// Shuts down a device that an earlier process has left lit, and that is no longer configured.
+    /// The others on its supply wait for that.
+    pub fn put_out(&mut self, spec: &DeviceSpec) -> io::Result<()> {
+        let worker = self.workers.worker_for(spec.location().route)?;
+        let (supervisor, _) = self.connect(spec);
+        self.ledger.update_specs([(supervisor.ledger_entry(), spec)].into_iter());
+        self.workers.handles[worker].mailbox.send(|contents| contents.left_behind.push(supervisor));
+        Ok(())
     }
 
     /// Starts the threads that these devices need. That is the only part of [`Self::configure`]
@@ -116,14 +112,13 @@ impl Scheduler {
                     TrackedDevice { spec, simulator, posted: None, ..tracked }
                 }
                 None => {
-                    let Connection { writer, simulator } = spec.connect(&mut self.hardware);
-                    let mut reservation = self.ledger.reservation(id);
-                    reservation.settle(self.assumed_loads.remove(spec.name()).unwrap_or(0.0));
-                    let supervisor = DeviceSupervisor::new(spec.clone(), writer, reservation);
+                    let (supervisor, simulator) = self.connect(&spec);
+                    let ledger_entry = supervisor.ledger_entry();
                     commands.push((worker, id, Command::Add(supervisor.into())));
                     TrackedDevice {
                         spec,
                         worker,
+                        ledger_entry,
                         simulator,
                         posted: None,
                         posted_as: 0,
@@ -139,14 +134,22 @@ impl Scheduler {
         for spec in &specs {
             spec.connect_to_others(&specs, &self.hardware);
         }
-        self.ledger.update_specs(engine.devices().map(|device| (device.id, &device.spec)));
+        self.ledger
+            .update_specs(self.devices.values().map(|device| (device.ledger_entry, &device.spec)));
         let removals =
-            old.into_iter().map(|(id, gone)| (gone.worker, id, Command::Remove(Parting::OnExit)));
+            old.into_iter().map(|(id, gone)| (gone.worker, id, Command::Remove(Parting::Removed)));
         for (worker, id, command) in removals.chain(commands) {
             self.workers.handles[worker].mailbox.command(id, command);
         }
         self.stop_unused_workers();
         Ok(())
+    }
+
+    fn connect(&mut self, spec: &DeviceSpec) -> (DeviceSupervisor, Option<Box<dyn Simulator>>) {
+        let Connection { mut writer, simulator } = spec.connect(&mut self.hardware);
+        let record = self.hardware.records.open(spec);
+        writer.resume(record.notes());
+        (DeviceSupervisor::new(spec.clone(), writer, self.ledger.add(record)), simulator)
     }
 
     fn stop_unused_workers(&mut self) {

@@ -1,8 +1,10 @@
 //! What a strip is told for one pixel.
 
+use serde::{Deserialize, Serialize};
+
 use crate::frame::{Channel, Divider, quantize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Pixel {
     /// The factor for all of its colors, in 31sts. It is always 31 on a model that has no level.
     pub level: u8,
@@ -12,6 +14,7 @@ pub struct Pixel {
 
 impl Pixel {
     pub const DARK: Self = Self { level: Divider::PIXEL_LEVELS, pwm: [0; 4] };
+    pub const WHITE: Self = Self { pwm: [255, 255, 255, 0], ..Self::DARK };
 
     /// Joins the channels of one pixel. Under fine dimming each has a level of its own, but the pixel
     /// has only one. It takes the highest, and the other channels get less PWM to make up for that.

@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use lumend_dbus::LedColor;
 
-use super::model::{Model, Protocol};
+use super::model::{MODELS, Model, Protocol};
 use super::pixel::{Pixel, load_of};
 use super::wire::ONE_WIRE_HZ;
-use super::writer::StripWriter;
-use crate::device::{Connection, DeviceKind, DeviceSpec, Hardware, Location, OnExit, Supply};
+use super::writer::{Notes, StripWriter};
+use crate::device::{
+    Connection, DeviceKind, DeviceSpec, Hardware, Location, OnExit, Record, Supply,
+};
 use crate::frame::{Frame, Settings};
 use crate::i2c::BusTraffic;
 use crate::i2c::gpio::LineSpec;
@@ -70,6 +72,14 @@ impl StripSpec {
             supply: None,
             power_line: None,
         }
+    }
+
+    /// A description that is enough to put out the strip of a `record`.
+    pub fn from_record(Record { name, model, location, notes, .. }: &Record) -> Option<Self> {
+        let model = MODELS.iter().find(|known| known.name == model)?;
+        let bus = location.route.starts_with('/').then(|| location.route.clone().into());
+        let Notes { length, clock_hz, .. } = Notes::read(notes)?;
+        Some(Self { clock_hz, ..Self::new(name.clone(), model, bus, length) })
     }
 
     pub(super) fn pixels_of(&self, frame: &Frame) -> impl Iterator<Item = Pixel> {
@@ -164,6 +174,10 @@ impl DeviceKind for StripSpec {
 
     fn on_supply(&self, supply: Supply) -> Option<DeviceSpec> {
         Some(DeviceSpec::new(Self { supply: Some(supply), ..self.clone() }))
+    }
+
+    fn needs_budget(&self) -> bool {
+        true
     }
 
     fn full_current_ma(&self) -> Option<f64> {

@@ -2,11 +2,15 @@
 //! of its supply.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
 
 use super::model::Protocol;
 use super::pixel::{Pixel, load_of};
 use super::{StripSpec, wire};
+use crate::common::limits::STRIP_LENGTH;
 use crate::device::{Attempt, Fault, SupplyReservation, WriteOutcome, Writer};
 use crate::frame::{Frame, SupplyFactor};
 use crate::sdb::SdbVote;
@@ -22,7 +26,7 @@ pub struct StripWriter {
     power: Option<SdbVote>,
     /// The number of rises of the power line after which the strip has had a frame.
     power_rises: u64,
-    /// For each pixel, the brightest that it may be now. The list is empty until the first frame.
+    /// For each pixel, the brightest that it may be now.
     shown: Vec<Pixel>,
     /// Whether the strip is taken to show exactly that.
     is_certain: bool,
@@ -33,7 +37,32 @@ pub struct StripWriter {
     bytes: u64,
 }
 
+/// What a writer notes in its strip's record.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Notes<'a> {
+    /// The number of pixels that may be lit.
+    pub length: usize,
+    pub clock_hz: u32,
+    /// It is empty on a strip that latches all pixels at once.
+    brightest: Cow<'a, [Pixel]>,
+    may_be_cut_off: bool,
+}
+
+impl Notes<'_> {
+    pub fn read(bytes: &[u8]) -> Option<Notes<'static>> {
+        postcard::from_bytes(bytes).ok().filter(|notes: &Notes<'_>| notes.length <= STRIP_LENGTH)
+    }
+}
+
 impl Writer for StripWriter {
+    fn resume(&mut self, notes: &[u8]) {
+        if let Some(notes) = Notes::read(notes) {
+            self.shown = notes.brightest.into();
+            self.shown.resize(notes.length, Pixel::DARK);
+            self.was_cut_off = notes.may_be_cut_off;
+        }
+    }
+
     fn take_over(&mut self, earlier: Box<dyn Writer>) {
         let Ok(earlier) = (earlier as Box<dyn Any>).downcast::<Self>() else { return };
         let is_kept = |old: &SdbVote| self.power.as_ref().is_some_and(|new| new.is_on_pin_of(old));
@@ -48,7 +77,9 @@ impl Writer for StripWriter {
         let Attempt { reservation, may_wait, now } = attempt;
         self.open()?;
         if !frame.settings.enabled {
-            return self.shut_down(reservation).map(|()| WriteOutcome::Shown(SupplyFactor::FULL));
+            return self
+                .shut_down(frame, reservation)
+                .map(|()| WriteOutcome::Shown(SupplyFactor::FULL));
         }
         if !self.power_up(now)? {
             return Ok(WriteOutcome::Waiting);
@@ -60,10 +91,10 @@ impl Writer for StripWriter {
         };
         let frame = frame.dimmed(supply_factor);
         match self.show(self.spec.pixels_of(&frame).collect(), reservation) {
-            Ok(()) => reservation.settle_on(&self.spec, &frame),
+            Ok(()) => reservation.settle_on(&self.spec, &frame, &self.notes()),
             Err(fault) => {
                 if matches!(fault, Fault::TransferTooLong(_)) {
-                    reservation.settle(reserved);
+                    reservation.go_back_to(reserved, &self.notes());
                 }
                 return Err(fault);
             }
@@ -105,16 +136,30 @@ impl Writer for StripWriter {
 impl StripWriter {
     pub fn new(spec: StripSpec, controller: Box<dyn Controller>, power: Option<SdbVote>) -> Self {
         Self {
+            // Only a clocked strip can show a part of what it held before, which may be anything.
+            shown: match spec.model.protocol {
+                Protocol::Clocked => vec![Pixel::WHITE; spec.length],
+                Protocol::OneWire => Vec::new(),
+            },
             spec,
             controller,
             port: None,
             power_rises: power.as_ref().map_or(0, SdbVote::rises),
             power,
-            shown: Vec::new(),
             is_certain: false,
             was_cut_off: false,
             encoded: Vec::new(),
             bytes: 0,
+        }
+    }
+
+    fn notes(&self) -> Notes<'_> {
+        let is_clocked = self.spec.model.protocol == Protocol::Clocked;
+        Notes {
+            length: self.shown.len(),
+            clock_hz: self.spec.clock_hz,
+            brightest: if is_clocked { &self.shown[..] } else { &[] }.into(),
+            may_be_cut_off: is_clocked && self.was_cut_off,
         }
     }
 
@@ -142,7 +187,11 @@ impl StripWriter {
         }
     }
 
-    fn shut_down(&mut self, reservation: &mut SupplyReservation) -> Result<(), Fault> {
+    fn shut_down(
+        &mut self,
+        frame: &Frame,
+        reservation: &mut SupplyReservation,
+    ) -> Result<(), Fault> {
         self.catch_up_with_power();
         // Data would feed a strip that has no power through its first pixel.
         let outcome = match self.power.as_ref().map_or(Ok(true), SdbVote::is_high)? {
@@ -150,7 +199,7 @@ impl StripWriter {
             false => Ok(()),
         };
         self.power.iter().try_for_each(SdbVote::let_fall)?;
-        outcome.inspect(|()| reservation.settle(0.0))
+        outcome.inspect(|()| reservation.settle_on(&self.spec, frame, &self.notes()))
     }
 
     fn show(
@@ -163,49 +212,74 @@ impl StripWriter {
         }
         // An edit may have shortened the strip. The pixels beyond its new end are put out, once.
         pixels.resize(pixels.len().max(self.shown.len()), Pixel::DARK);
-        // A clocked strip changes pixel by pixel, so for a moment it shows a part of each frame. If
-        // the supply has no room for that, the pixels that are to dim go first.
-        if self.spec.supply.is_some()
-            && self.spec.model.protocol == Protocol::Clocked
-            && !self.shown.is_empty()
-            && !reservation.try_reserve(load_of(self.merged_with(&pixels, Pixel::brighter)))
-        {
-            self.send(&self.merged_with(&pixels, Pixel::darker))?;
+        if self.spec.model.protocol == Protocol::Clocked {
+            self.make_room_for(&pixels, reservation)?;
         }
-        self.send(&pixels)?;
+        self.send(&pixels, reservation)?;
         self.shown.truncate(self.spec.length);
         self.is_certain = true;
         Ok(())
     }
 
-    /// Chooses for each pixel between what it shows and what it is to show.
-    fn merged_with(&self, pixels: &[Pixel], choose: fn(Pixel, Pixel) -> Pixel) -> Vec<Pixel> {
-        let shown = self.shown.iter().copied().chain(std::iter::repeat(Pixel::DARK));
-        pixels.iter().zip(shown).map(|(&new, old)| choose(new, old)).collect()
+    /// A clocked strip changes pixel by pixel, so for a moment it shows a part of each frame. If the
+    /// supply has no room for that, this dims the pixels that are to dim.
+    fn make_room_for(
+        &mut self,
+        pixels: &[Pixel],
+        reservation: &mut SupplyReservation,
+    ) -> Result<(), Fault> {
+        if reservation.try_reserve(load_of(self.merged_with(pixels, Pixel::brighter))) {
+            return Ok(());
+        }
+        // If the old picture is unknown, any lit pixel may be brighter than it was.
+        let between = match reservation.load() >= load_of(self.shown.iter().copied()) {
+            true => self.merged_with(pixels, Pixel::darker).collect(),
+            false => vec![Pixel::DARK; pixels.len()],
+        };
+        if between == pixels { Ok(()) } else { self.send(&between, reservation) }
     }
 
-    fn send(&mut self, pixels: &[Pixel]) -> Result<(), Fault> {
+    /// Chooses for each pixel between what it shows and what it is to show.
+    fn merged_with(
+        &self,
+        pixels: &[Pixel],
+        choose: fn(Pixel, Pixel) -> Pixel,
+    ) -> impl Iterator<Item = Pixel> {
+        let shown = self.shown.iter().copied().chain(std::iter::repeat(Pixel::DARK));
+        pixels.iter().zip(shown).map(move |(&new, old)| choose(new, old))
+    }
+
+    fn send(&mut self, pixels: &[Pixel], reservation: &mut SupplyReservation) -> Result<(), Fault> {
         let protocol = self.spec.model.protocol;
         wire::encode(protocol, &self.spec.wire_order, pixels, &mut self.encoded);
+        // From here on, any part of the frame may have gone out.
+        let mixed = self.merged_with(pixels, Pixel::brighter).collect();
+        let before = std::mem::replace(&mut self.shown, mixed);
+        let was_cut_off = std::mem::replace(&mut self.was_cut_off, true);
+        reservation.record(&self.notes());
+
         let port = self.port.as_mut().ok_or(Fault::NoSpidev)?;
         let outcome = match protocol {
             // A pause between two transfers would latch a part of the frame.
             Protocol::OneWire => port.send(&self.encoded),
             Protocol::Clocked => {
-                let prelude = self.was_cut_off.then_some(&wire::END_OF_WORD[..]);
+                let prelude = was_cut_off.then_some(&wire::END_OF_WORD[..]);
                 let parts = self.encoded.chunks(port.buffer_size().max(1));
                 prelude.into_iter().chain(parts).try_for_each(|part| port.send(part))
             }
         };
-        self.was_cut_off = outcome.is_err();
         match outcome {
             Ok(()) => {
                 self.bytes += self.encoded.len() as u64;
+                self.was_cut_off = false;
                 pixels.clone_into(&mut self.shown);
             }
-            Err(Fault::TransferTooLong(_)) => {}
-            // Any part of the frame may have gone out.
-            Err(_) => self.shown = self.merged_with(pixels, Pixel::brighter),
+            // Nothing has gone out. Pixels beyond the end must not keep the next frame from fitting.
+            Err(Fault::TransferTooLong(_)) => {
+                self.shown = before;
+                self.shown.truncate(self.spec.length);
+            }
+            Err(_) => {}
         }
         outcome
     }

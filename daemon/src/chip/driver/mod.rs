@@ -1,6 +1,7 @@
 //! The driver that all chip families share. It tracks what a chip holds, and leaves the order of
 //! writes to the family.
 
+mod notes;
 pub mod registers;
 pub mod transition;
 
@@ -8,7 +9,7 @@ use self::registers::{DynI2c, Registers, Shadow};
 use self::transition::{History, Transition};
 use super::spec::ChipSpec;
 use crate::device::Fault;
-use crate::frame::Frame;
+use crate::frame::{CurrentLimits, Frame};
 
 /// Drives one chip over an `embedded-hal` I2C bus. A new driver assumes nothing about the chip's
 /// registers.
@@ -16,13 +17,16 @@ pub struct Driver {
     spec: ChipSpec,
     shadow: Shadow,
     history: History,
+    /// On a chip that tears, the highest PWM that each output may show. Otherwise it is empty.
+    pub brightest: Vec<u8>,
     has_unstarted_breaths: bool,
 }
 
 impl Driver {
     pub fn new(spec: ChipSpec) -> Self {
         let shadow = Shadow::new(spec.model.protocol.pages);
-        Self { spec, shadow, history: History::default(), has_unstarted_breaths: false }
+        let brightest = vec![0; if spec.features().tears { spec.features().channels() } else { 0 }];
+        Self { spec, shadow, history: History::default(), brightest, has_unstarted_breaths: false }
     }
 
     pub fn spec(&self) -> &ChipSpec {
@@ -34,13 +38,42 @@ impl Driver {
     pub fn reconfigure(&mut self, spec: ChipSpec) {
         self.refresh();
         if spec.model != self.spec.model {
-            self.shadow = Shadow::new(spec.model.protocol.pages);
-        }
-        if (spec.model, spec.wiring) != (self.spec.model, self.spec.wiring) {
+            *self = Self::new(spec.clone());
+            self.history.needs_blanking = true;
+        } else if spec.wiring != self.spec.wiring {
             self.invalidate();
             self.history.needs_blanking = true;
         }
         self.spec = spec;
+    }
+
+    /// Whether the chip must be shut down before it gets this frame. If it shows an unknown picture
+    /// at an unknown current, then the levels could pass a limit if they went first, and so could
+    /// the current.
+    pub fn must_go_dark_before(&self, frame: &Frame) -> bool {
+        let features = self.spec.features();
+        let has_gains = !features.currents().is_empty() || features.global_current().is_some();
+        has_gains && self.history.lowest_gains.is_none() && frame.limits != CurrentLimits::NONE
+    }
+
+    /// `frame`, with each output at the level that `choose` picks from its own and the one that the
+    /// chip may show now.
+    pub fn merged_with(&self, frame: &Frame, choose: fn(u8, u8) -> u8) -> Frame {
+        let mut merged = frame.clone();
+        for (channel, &shown) in merged.channels.iter_mut().zip(&self.brightest) {
+            channel.pwm = choose(channel.pwm, shown);
+        }
+        merged
+    }
+
+    /// Allows for the chip showing any part of `frame` from now on. This belongs before
+    /// [`Self::show`].
+    pub fn prepare_for(&mut self, frame: &Frame) {
+        let safe_gains = Transition::new(&self.spec, &self.history, frame).safe_gains();
+        self.history.lowest_gains = self.history.lowest_gains.map(|_| safe_gains);
+        for (brightest, channel) in self.brightest.iter_mut().zip(&frame.channels) {
+            *brightest = channel.pwm.max(*brightest);
+        }
     }
 
     /// Writes `frame` to the chip. Any breaths in it run only after [`Self::start_breaths`].
@@ -48,11 +81,10 @@ impl Driver {
     /// After an error, the next call rewrites every register, so the chip never latches a
     /// half-written frame.
     pub fn show(&mut self, bus: &mut DynI2c, frame: &Frame) -> Result<(), Fault> {
-        let Self { spec, shadow, history, has_unstarted_breaths } = self;
+        let Self { spec, shadow, history, brightest, has_unstarted_breaths } = self;
         let is_enabled = frame.settings.enabled;
         let breathing = frame.breathing;
-        let transition =
-            Transition { features: spec.features(), wiring: &spec.wiring, history, frame };
+        let transition = Transition::new(spec, history, frame);
         let starts_afresh = transition
             .running()
             .is_none_or(|shown| breathing.run.is_some() && breathing.run != shown.breathing.run);
@@ -75,14 +107,14 @@ impl Driver {
             needs_blanking: !is_enabled || (history.needs_blanking && !is_running),
             lowest_gains: match is_running {
                 true => Some(transition.final_gains()),
-                false => history.lowest_gains.map(|_| transition.safe_gains()),
-            },
-            lowest_failed_current: if is_enabled {
-                Some(transition.safe_gains().current)
-            } else {
-                history.lowest_failed_current
+                false => history.lowest_gains,
             },
         };
+        if outcome.is_ok() {
+            for (brightest, channel) in brightest.iter_mut().zip(&frame.channels) {
+                *brightest = if is_enabled { channel.pwm } else { 0 };
+            }
+        }
         outcome.inspect_err(|_| self.invalidate())
     }
 

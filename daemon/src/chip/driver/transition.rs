@@ -1,5 +1,6 @@
 //! What a family's driver needs to know to take a chip safely from its old state to a new frame.
 
+use crate::chip::ChipSpec;
 use crate::chip::features::Features;
 use crate::chip::wiring::ChipWiring;
 use crate::frame::{Coded, DotMatrix, Frame, Milliamps};
@@ -8,6 +9,8 @@ use crate::frame::{Coded, DotMatrix, Frame, Milliamps};
 pub struct Transition<'a> {
     pub features: &'a Features,
     pub wiring: &'a ChipWiring,
+    /// It is 0 on a chip that has no such register.
+    pub global_current: u8,
     pub history: &'a History,
     pub frame: &'a Frame,
 }
@@ -23,9 +26,6 @@ pub struct History {
     /// The lowest gains that the chip may have while it shows anything. They are unknown until a
     /// frame has been written.
     pub lowest_gains: Option<Gains>,
-    /// The lowest current among the frames that failed. The chip may hold their levels, so this
-    /// matters until `lowest_gains` is known.
-    pub lowest_failed_current: Option<Coded<Milliamps>>,
 }
 
 /// The settings that multiply all of a chip's outputs, and that act at once without an update. A
@@ -33,11 +33,17 @@ pub struct History {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gains {
     pub current: Coded<Milliamps>,
+    pub global_current: u8,
     pub dimmer: u8,
     pub has_audio: bool,
 }
 
-impl Transition<'_> {
+impl<'a> Transition<'a> {
+    pub fn new(spec: &'a ChipSpec, history: &'a History, frame: &'a Frame) -> Self {
+        let global_current = spec.global_current().unwrap_or(0);
+        Self { features: spec.features(), wiring: &spec.wiring, global_current, history, frame }
+    }
+
     /// The previous frame, if the chip is known to be running it.
     pub fn running(&self) -> Option<&Frame> {
         self.history.last_frame.as_ref().filter(|shown| shown.settings.enabled)
@@ -48,6 +54,7 @@ impl Transition<'_> {
         let unchanged = self.history.lowest_gains.map_or(DotMatrix::FULL, |floor| floor.dimmer);
         Gains {
             current: self.frame.settings.current,
+            global_current: self.global_current,
             dimmer: self.frame.dot_matrices.dimmer().unwrap_or(unchanged),
             has_audio: self.frame.settings.audio.enabled,
         }
@@ -56,26 +63,11 @@ impl Transition<'_> {
     /// The gains that are safe with both the old levels and the new ones.
     pub fn safe_gains(&self) -> Gains {
         let last = self.final_gains();
-        let current = self
-            .history
-            .lowest_failed_current
-            .map_or(last.current, |tried| tried.min(last.current));
-        self.history.lowest_gains.map_or(Gains { current, ..last }, |floor| Gains {
+        self.history.lowest_gains.map_or(last, |floor| Gains {
             current: floor.current.min(last.current),
+            global_current: floor.global_current.min(last.global_current),
             dimmer: floor.dimmer.min(last.dimmer),
             has_audio: floor.has_audio && last.has_audio,
         })
-    }
-
-    /// Whether the current is written before the levels.
-    ///
-    /// If an earlier daemon left the chip lit at an unknown current, either order can exceed a
-    /// limit for a moment. This then chooses the order whose worst case is milder.
-    pub fn leads_with_current(&self) -> bool {
-        let worst_if_levels_lead =
-            self.features.highest_current().as_f64() * self.frame.limits.lowest_max_scale;
-        self.history.lowest_gains.is_some()
-            || self.history.lowest_failed_current.is_some()
-            || self.frame.settings.current_ma() <= worst_if_levels_lead
     }
 }

@@ -97,9 +97,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     let pwm = frame.pwm();
     let configuration = one_shot_bits(&breathing) | audio_bits(frame.settings.audio);
 
-    if transition.leads_with_current() {
-        set_current(registers, transition, transition.safe_gains().current)?;
-    }
+    set_current(registers, transition, transition.safe_gains().current)?;
     if transition.running().is_none() {
         // The chip may hold any levels and be in any mode. Only the steady levels are safe in every
         // mode, so they are latched first.

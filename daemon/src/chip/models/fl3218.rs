@@ -20,7 +20,7 @@ const CHANNELS: usize = 18;
 pub static MODELS: [Model; 2] = [model("is31fl3218", 2000), model("sn3218", 3300)];
 
 const fn model(name: &'static str, min_ohms: u32) -> Model {
-    let current = CurrentSource::Resistor { millivolts: 76_050.0, min_ohms };
+    let current = CurrentSource::Resistor { millivolts: 76_050.0, min_ohms, global_current: None };
     Model {
         name,
         addresses: 0x54..=0x54,

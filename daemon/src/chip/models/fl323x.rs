@@ -17,7 +17,7 @@ const FREQUENCY: u8 = 0x4b;
 const RESET: u8 = 0x4f;
 
 const CURRENT: CurrentSource =
-    CurrentSource::Resistor { millivolts: 58.5 * 1300.0, min_ohms: 2000 };
+    CurrentSource::Resistor { millivolts: 58.5 * 1300.0, min_ohms: 2000, global_current: None };
 
 pub static MODELS: [Model; 4] = [
     model("is31fl3235", 28, &[3000]),

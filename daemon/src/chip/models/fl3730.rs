@@ -70,7 +70,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     {
         forget_limits(registers, first, frame.limits);
     }
-    if history.lowest_gains.is_none() && transition.leads_with_current() {
+    if history.lowest_gains.is_none() {
         registers.set(LIGHTING_EFFECT, lighting(first))?;
     }
     set_picture(registers, wiring, first, lighting(first), data)?;

@@ -31,7 +31,8 @@ const SHUTDOWN: u8 = 0x0a;
 const USUAL_PAGES: u8 = 0b11;
 
 /// The average current of an LED, which is 3.2 mA with a resistor of 20 kohm.
-const CURRENT: CurrentSource = CurrentSource::Resistor { millivolts: 64_000.0, min_ohms: 10_000 };
+const CURRENT: CurrentSource =
+    CurrentSource::Resistor { millivolts: 64_000.0, min_ohms: 10_000, global_current: None };
 
 pub static MODELS: [Model; 1] = [Model {
     name: "is31fl3731",

@@ -6,7 +6,7 @@
 
 use crate::chip::driver::registers::{Registers, WriteMode};
 use crate::chip::driver::transition::Transition;
-use crate::chip::features::{CurrentSource, Features};
+use crate::chip::features::{CurrentSource, Features, GlobalCurrent};
 use crate::chip::model::{Model, Protocol};
 use crate::device::Fault;
 
@@ -32,6 +32,13 @@ const FULL: u8 = 0xff;
 /// This setting of the pull resistors keeps unlit LEDs from glowing.
 const AGAINST_GHOSTS: u8 = 0x77;
 
+/// The assumed resistor is that of Adafruit's 13x9 matrix.
+const CURRENT: CurrentSource = CurrentSource::Resistor {
+    millivolts: 383_000.0,
+    min_ohms: 1000,
+    global_current: Some(GlobalCurrent { assumed_ohms: 2200, default_ma: 38.0 }),
+};
+
 const fn model(name: &'static str) -> Model {
     Model {
         name,
@@ -39,7 +46,11 @@ const fn model(name: &'static str) -> Model {
         features: Features {
             write_mode: WriteMode::Sparse,
             may_power_up_lit: true,
-            ..Features::plain(CHANNELS as u16, CurrentSource::Unknown, 0.0)
+            // The chip scans nine rows, with a pause after each.
+            duty: 1.0 / 10.125,
+            needs_budget: true,
+            tears: true,
+            ..Features::plain(CHANNELS as u16, CURRENT, 4.5)
         },
         protocol: Protocol {
             pages: FUNCTION_PAGE as usize + 1,
@@ -55,6 +66,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     if !frame.settings.enabled {
         return fill(registers, FUNCTION_PAGE, CONFIGURATION, &[0]);
     }
+    let global_current = transition.final_gains().global_current;
+    fill(registers, FUNCTION_PAGE, GLOBAL_CURRENT, &[transition.safe_gains().global_current])?;
     // The chip is told to run last of all, since its pages may hold garbage until they are written.
     let scalings: [u8; CHANNELS] =
         std::array::from_fn(|channel| FULL * u8::from(wiring.channels.contains(channel)));
@@ -64,9 +77,9 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         }
     }
     registers.shadow.set_page(FUNCTION_PAGE.into());
-    if !registers.holds(CONFIGURATION, &[RUN, FULL, AGAINST_GHOSTS]) {
+    if !registers.holds(CONFIGURATION, &[RUN, global_current, AGAINST_GHOSTS]) {
         select(registers, FUNCTION_PAGE)?;
-        registers.set(GLOBAL_CURRENT, FULL)?;
+        registers.set(GLOBAL_CURRENT, global_current)?;
         registers.set(PULL_RESISTORS, AGAINST_GHOSTS)?;
         registers.set(CONFIGURATION, RUN)?;
     }

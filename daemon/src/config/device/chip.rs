@@ -94,7 +94,7 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
     let features = &model.features;
     let min_ohms = match features.current {
         CurrentSource::Resistor { min_ohms, .. } => Some(min_ohms),
-        CurrentSource::Register { .. } | CurrentSource::Unknown => None,
+        CurrentSource::Register { .. } => None,
     };
     let family_keys = [
         ("r-ext", min_ohms.is_some()),
@@ -118,7 +118,7 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         .unzip();
     let allows_audio =
         section.get("audio").map(|node| !matches!(node.value, Value::Boolean(false)));
-    Ok(ChipSpec {
+    let chip = ChipSpec {
         address: address::read(section, model)?,
         write_mode: section
             .read("writes", |node| node.word(&WRITES))?
@@ -127,7 +127,9 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         stays_lit_on_exit: keys::stays_lit_on_exit(section)?,
         settings: settings(section, model)?,
         allows_audio: allows_audio.unwrap_or(defaults.allows_audio),
-        r_ext_ohms: section.read("r-ext", |node| r_ext(node, min_ohms.unwrap_or(1)))?,
+        r_ext_ohms: section
+            .read("r-ext", |node| r_ext(node, min_ohms.unwrap_or(1)))?
+            .or(defaults.r_ext_ohms),
         sdb: section.read("sdb-gpio", line)?,
         wiring: ChipWiring {
             is_slave,
@@ -141,7 +143,25 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         mark_line: mark_line.flatten(),
         simulated_hz: section.read("simulated-speed", |node| node.integer(1..=5_000_000))?,
         ..defaults
-    })
+    };
+    match section.get("current").filter(|_| features.global_current().is_some()) {
+        Some(node) => with_peak_limit(chip, node),
+        None => Ok(chip),
+    }
+}
+
+/// Takes the `current` key of a chip that has a global current.
+fn with_peak_limit(chip: ChipSpec, node: &Node) -> Result<ChipSpec> {
+    let limit_ma = node.milliamps()?;
+    let (most_ma, ohms) = chip.resistor_ma().zip(chip.r_ext_ohms).unwrap_or_default();
+    let least_ma = most_ma / 256.0;
+    if !(least_ma..=most_ma.ceil()).contains(&limit_ma) {
+        return Err(node.error(format!(
+            "with a resistor of {ohms} ohms an output can carry {:.1} to {most_ma:.0} mA; give a current in that range, or the right r-ext",
+            (10.0 * least_ma).ceil() / 10.0
+        )));
+    }
+    Ok(ChipSpec { peak_limit_ma: Some(limit_ma), ..chip })
 }
 
 fn bus(node: &Node) -> Result<Bus> {
@@ -174,7 +194,10 @@ fn settings(section: &Section<'_>, model: &Model) -> Result<Settings> {
         Ok(())
     };
     set(section.get("pwm-frequency"), |node| node.count().map(Setting::PwmFrequency))?;
-    set(section.get("current"), |node| current(node).map(Setting::Current))?;
+    let selects_current = model.features.global_current().is_none();
+    set(section.get("current").filter(|_| selects_current), |node| {
+        current(node).map(Setting::Current)
+    })?;
     let Some(node) = section.get("audio") else { return Ok(settings) };
     match node.value {
         Value::Boolean(false) => {}

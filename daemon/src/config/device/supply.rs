@@ -1,4 +1,4 @@
-//! Reads a `[supply.NAME]` table.
+//! Reads a `[supply.NAME]` table, and gives budgets to the devices that need one and are in none.
 
 use lumend_dbus::text::quoted;
 
@@ -20,7 +20,7 @@ pub fn read(
     let section = Section::new(node, &[&["chips", "max-current"]])?;
     let list = section.require("chips", "[\"front\"]")?;
     let budget = section.require("max-current", "400")?;
-    let supply = Supply { name: node.key.to_string(), budget_ma: budget.milliamps()? };
+    let supply = Supply { name: Some(node.key.to_string()), budget_ma: budget.milliamps()? };
     if list.items().is_empty() {
         return Err(list.error("the list is empty; name the chips that this supply feeds"));
     }
@@ -35,11 +35,11 @@ pub fn read(
         for name in board.map_or(std::slice::from_ref(&name), |board| &board.chips) {
             let chip = find_by_name(chips.iter_mut(), name, |chip| chip.name())
                 .map_err(|reason| item.error(reason))?;
-            if let Some(other) = chip.supply() {
+            if let Some(Supply { name: Some(other), .. }) = chip.supply() {
                 return Err(item.error(format!(
                     "{} is on the supply {} already; a chip has one supply, once",
                     quoted(name),
-                    quoted(&other.name)
+                    quoted(other)
                 )));
             }
             let on_supply = chip.full_current_ma().and_then(|_| chip.on_supply(supply.clone()));
@@ -53,4 +53,14 @@ pub fn read(
         )));
     }
     Ok(())
+}
+
+pub fn give_own_budgets(devices: &mut [DeviceSpec]) {
+    for device in devices.iter_mut().filter(|device| device.needs_budget()) {
+        if device.supply().is_none()
+            && let Some(budgeted) = device.on_supply(Supply::own(device.idle_ma()))
+        {
+            *device = budgeted;
+        }
+    }
 }

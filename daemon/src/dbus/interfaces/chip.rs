@@ -130,7 +130,7 @@ fn last_error(device: &Device, pipeline: &Pipeline) -> Value {
 }
 
 fn supply_name(device: &Device, _: &Pipeline) -> Value {
-    device.spec.supply().map_or(String::new(), |supply| supply.name.clone()).into()
+    device.spec.supply().and_then(|supply| supply.name.clone()).unwrap_or_default().into()
 }
 
 fn supply_budget(device: &Device, _: &Pipeline) -> Value {

@@ -161,7 +161,7 @@ impl Devices {
             if !budget.devices.iter().any(|&id| schedule.painted_devices.contains(id)) {
                 continue;
             }
-            let factor = budget.largest_factor(|id| &self.table[id]);
+            let factor = budget.factor(|id| &self.table[id]);
             if budget.devices.iter().all(|&id| self.table[id].supply_factor == factor) {
                 continue;
             }

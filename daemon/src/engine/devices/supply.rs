@@ -1,34 +1,45 @@
 //! Finds how far the frames of the devices on a supply must be dimmed to fit its budget.
 
-use std::collections::BTreeMap;
-
 use super::Device;
-use crate::device::DeviceId;
+use crate::device::{DeviceId, Supply};
 use crate::frame::SupplyFactor;
 
-/// One supply: the devices that it feeds, and the current that it can give.
+/// One supply, with the devices that it feeds.
 pub struct SupplyBudget {
     pub devices: Vec<DeviceId>,
-    milliamps: f64,
+    supply: Supply,
+    /// What the devices draw while they are dark.
+    idle_ma: f64,
 }
 
 impl SupplyBudget {
     /// One budget for each supply that any of the `devices` is on.
     pub fn all<'a>(devices: impl Iterator<Item = &'a Device>) -> Vec<Self> {
-        let mut by_name = BTreeMap::new();
+        let mut budgets: Vec<Self> = Vec::new();
         for device in devices {
             let Some(supply) = device.spec.supply() else { continue };
-            let empty = || Self { devices: Vec::new(), milliamps: supply.budget_ma };
-            by_name.entry(&supply.name).or_insert_with(empty).devices.push(device.id);
+            let idle_ma = device.spec.idle_ma();
+            match budgets.iter_mut().find(|budget| budget.supply.is_shared_with(supply)) {
+                Some(budget) => {
+                    budget.devices.push(device.id);
+                    budget.idle_ma += idle_ma;
+                }
+                None => {
+                    budgets.push(Self { devices: vec![device.id], supply: supply.clone(), idle_ma })
+                }
+            }
         }
-        by_name.into_values().collect()
+        budgets
     }
 
-    /// The largest factor with which the painted frames of the supply's devices fit its budget.
-    pub fn largest_factor<'a>(&self, device: impl Fn(DeviceId) -> &'a Device) -> SupplyFactor {
-        SupplyFactor::largest_within(self.milliamps, |factor| {
-            let devices = self.devices.iter().map(|&id| device(id));
-            devices.map(|device| device.spec.draw_ma(&device.painted.dimmed(factor))).sum()
-        })
+    /// The factor with which the painted frames of the supply's devices fit its budget.
+    pub fn factor<'a>(&self, device: impl Fn(DeviceId) -> &'a Device) -> SupplyFactor {
+        let leds_ma = |factor| {
+            let of_device = |Device { spec, painted, .. }: &Device| {
+                spec.load(&painted.dimmed(factor)) * spec.ma_per_load()
+            };
+            self.devices.iter().map(|&id| of_device(device(id))).sum()
+        };
+        SupplyFactor::fitting(self.supply.budget_ma - self.idle_ma, leds_ma).0
     }
 }

@@ -30,6 +30,8 @@ pub enum Command {
 pub struct MailboxContents {
     pub slots: BTreeMap<DeviceId, DeviceSlot>,
     pub commands: Vec<(DeviceId, Command)>,
+    /// The devices that are only to be put out.
+    pub left_behind: Vec<DeviceSupervisor>,
     pub needs_rewrite: bool,
     pub needs_refresh: bool,
     pub is_unread: bool,

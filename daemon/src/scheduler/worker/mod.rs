@@ -103,10 +103,12 @@ impl Worker {
         let mut contents = self.mailbox.open();
         contents.is_unread = false;
         let commands = take(&mut contents.commands);
+        let left_behind = take(&mut contents.left_behind);
         // The lock is released first, since a command may block on a GPIO line or on closing a
         // device.
-        if !commands.is_empty() {
+        if !commands.is_empty() || !left_behind.is_empty() {
             drop(contents);
+            left_behind.into_iter().for_each(|supervisor| supervisor.put_out(&self.clock));
             self.run_commands(commands);
             return self.take_mail();
         }
@@ -141,18 +143,22 @@ impl Worker {
                     self.mailbox.open().slots.remove(&id);
                     self.supervisors.remove(&id);
                 }
-                (Command::Remove(Parting::OnExit), Some(supervisor)) => {
+                (Command::Remove(parting), Some(supervisor)) => {
                     let last = self.mailbox.open().slots.remove(&id).and_then(|slot| slot.post);
                     if let Some(post) = last {
                         supervisor.want(post);
                     }
-                    leaving.extend(self.supervisors.remove(&id));
+                    leaving.extend(self.supervisors.remove(&id).map(|gone| (gone, parting)));
                 }
                 (_, None) => {}
             }
         }
-        leaving.sort_by_key(|supervisor| (supervisor.is_offline(), supervisor.needs_more_supply()));
-        leaving.into_iter().for_each(|supervisor| supervisor.close(&self.clock));
+        leaving.sort_by_key(|(supervisor, _)| {
+            (supervisor.is_offline(), supervisor.needs_more_supply())
+        });
+        leaving
+            .into_iter()
+            .for_each(|(supervisor, parting)| supervisor.close(parting, &self.clock));
     }
 
     fn publish(&self) {

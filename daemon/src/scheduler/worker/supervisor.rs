@@ -14,7 +14,9 @@ use std::time::Duration;
 
 use super::retry::Retries;
 use crate::common::clock::{Clock, earliest, millis};
-use crate::device::{Attempt, DeviceSpec, Fault, OnExit, SupplyReservation, WriteOutcome, Writer};
+use crate::device::{
+    Attempt, DeviceSpec, EntryId, Fault, OnExit, SupplyReservation, WriteOutcome, Writer,
+};
 use crate::engine::BreathStart;
 use crate::frame::{Frame, SupplyFactor};
 use crate::scheduler::status::{DeviceStatus, Health, RenderNumber};
@@ -42,6 +44,8 @@ pub struct PostedFrame {
 pub enum Parting {
     /// As the device's `on-exit` key says.
     OnExit,
+    /// As a device that a reload has removed.
+    Removed,
     /// With no further write, since another process takes over.
     AsItIs,
 }
@@ -112,9 +116,14 @@ impl DeviceSupervisor {
         let earlier = std::mem::replace(&mut self.writer, writer);
         self.earlier_bytes += earlier.bytes();
         self.writer.take_over(earlier);
+        self.reservation.describe(&spec);
         self.spec = spec;
         self.wanted = None;
         self.phase = Phase::Behind;
+    }
+
+    pub fn ledger_entry(&self) -> EntryId {
+        self.reservation.id()
     }
 
     pub fn status(&self) -> DeviceStatus {
@@ -228,8 +237,7 @@ impl DeviceSupervisor {
         let may_wait = self.status.supply_factor == SupplyFactor::FULL
             && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
         let bytes_before = self.writer.bytes();
-        let attempt = Attempt { reservation: &mut self.reservation, may_wait, now: began };
-        match self.writer.write(&frame, attempt) {
+        match self.write(&frame, may_wait, began) {
             Ok(WriteOutcome::Shown(supply_factor)) => {
                 self.status.frames += u64::from(self.writer.bytes() > bytes_before);
                 if is_rewrite {
@@ -256,6 +264,21 @@ impl DeviceSupervisor {
         }
     }
 
+    fn write(
+        &mut self,
+        frame: &Frame,
+        may_wait: bool,
+        now: Duration,
+    ) -> Result<WriteOutcome, Fault> {
+        let reservation = &mut self.reservation;
+        if reservation.shares_unknown_load() && frame.is_lit() {
+            let dark =
+                Frame { settings: frame.settings, limits: frame.limits, ..self.spec.dark_frame() };
+            self.writer.write(&dark, Attempt { reservation, may_wait, now })?;
+        }
+        self.writer.write(frame, Attempt { reservation, may_wait, now })
+    }
+
     /// Sends the message that starts the breaths of the last frame, if that is still to be done.
     pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
         let AttemptedRun { run: Some(run), is_on_time } = self.attempted else { return None };
@@ -268,10 +291,20 @@ impl DeviceSupervisor {
         None
     }
 
-    /// Leaves the device as its `on-exit` key says, and tries twice to do so.
-    pub fn close(mut self, clock: &Clock) {
+    /// Shuts down a device that another process has lit.
+    pub fn put_out(mut self, clock: &Clock) {
+        self.wanted = Some((self.spec.dark_frame(), 0));
+        self.close(Parting::Removed, clock);
+    }
+
+    /// Leaves the device for good, and tries twice to do so.
+    pub fn close(mut self, parting: Parting, clock: &Clock) {
         let was_tried = self.status.health != Health::Untried;
-        let last_frame = match (self.spec.on_exit(), self.wanted.take()) {
+        let on_exit = match parting {
+            Parting::Removed => self.spec.on_removal(),
+            Parting::OnExit | Parting::AsItIs => self.spec.on_exit(),
+        };
+        let last_frame = match (on_exit, self.wanted.take()) {
             (OnExit::Off, Some((frame, _))) => Some(frame.shut_down()),
             (OnExit::Off, None) if was_tried => Some(self.spec.dark_frame().shut_down()),
             (OnExit::Keep, Some((frame, _))) if self.phase != Phase::UpToDate => Some(frame),
@@ -333,6 +366,7 @@ impl DeviceSupervisor {
                     tracing::warn!("{} is offline: {reason}", self.spec);
                 }
                 self.status.health = Health::Offline;
+                self.reservation.stop_doubting();
                 Phase::BackingOff { until: now + back_off }
             }
         };

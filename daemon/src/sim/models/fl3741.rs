@@ -6,6 +6,9 @@
 use super::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, within};
 use crate::common::clock::Millis;
 
+/// The simulated board has the resistor of Adafruit's 13x9 matrix.
+const R_EXT_KOHMS: f64 = 2.2;
+
 pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     matches!(model, "is31fl3741" | "is31fl3741a").then(|| Box::new(Fl3741::new(0)) as _)
 }
@@ -52,7 +55,11 @@ impl SimModel for Fl3741 {
             (4, 0x01) => self.global_current = value,
             (4, 0x02) => _ = within(0x77, value)?,
             (4, 0x3f) if value != 0xae => return Err("only AEh resets the chip"),
-            (4, 0x3f) => self.power_on(),
+            (4, 0x3f) => {
+                self.power_on();
+                // The known drivers all tell the chip to run after a reset.
+                self.is_running = false;
+            }
             _ => return Err(NO_SUCH_REGISTER),
         }
         Ok(())
@@ -60,12 +67,12 @@ impl SimModel for Fl3741 {
 
     fn led_output(&self, led: Led, _: Inputs) -> LedOutput {
         match led {
-            Led::Out(output @ 1..=351) if self.is_running => {
+            Led::Out(output @ 1..=351) if self.is_running && self.global_current > 0 => {
                 let n = usize::from(output - 1);
-                let factors = [self.pwm[n], self.scaling[n], self.global_current];
+                let factors = [self.pwm[n], self.scaling[n]];
                 LedOutput {
                     level: factors.map(|factor| f64::from(factor) / 255.0).iter().product(),
-                    milliamps: None,
+                    milliamps: Some(383.0 / R_EXT_KOHMS * f64::from(self.global_current) / 256.0),
                 }
             }
             _ => LedOutput::default(),
@@ -74,6 +81,10 @@ impl SimModel for Fl3741 {
 
     fn leds(&self) -> Vec<Led> {
         (1..=351).map(Led::Out).collect()
+    }
+
+    fn scan_share(&self) -> f64 {
+        1.0 / 10.125
     }
 
     fn power_on(&mut self) {

@@ -41,8 +41,7 @@ fn a_scrolling_3730_restates_its_limits_after_a_silent_power_loss() {
 
 #[test]
 fn a_new_limit_reaches_a_3730_whose_dimmer_a_silent_power_loss_has_reset() {
-    // Without `audio = false`, the limit would change the chip's settings, which rewrites it anyway.
-    let with = |limit| lit("3730", 40, "audio = false", limit).0;
+    let with = |limit| lit("3730", 40, "", limit).0;
     let mut rig = Rig::new(&with(""));
     rig.set("l", Patch { scale: Some(0.1), ..Patch::default() });
     rig.sim(0).power_cycle();
@@ -96,17 +95,38 @@ fn a_lower_limit_goes_first_and_a_higher_one_last_wherever_an_ack_is_lost() {
 }
 
 #[test]
-fn a_restart_from_the_lowest_current_to_the_highest_and_back_keeps_the_limit() {
-    for (model, highest) in [("3196a", 40), ("3730", 75)] {
+fn a_start_after_any_edit_of_the_current_keeps_the_limit_and_only_the_first_of_a_boot_blinks() {
+    for (model, currents) in
+        [("3196a", [5, 10, 15, 40]), ("3193", [5, 10, 30, 42]), ("3730", [5, 10, 15, 75])]
+    {
         let at = |current| lit(model, current, "", "max-current = 5");
-        let mut rig = Rig::new(&at(5).0);
-        let peak = rig.peak(0, at(5).1, milliamps);
-        for current in [highest, 5] {
-            rig.restart_with(config(&at(current).0).setup);
+        let edits = currents.into_iter().flat_map(|old| currents.map(|new| (old, new)));
+        for ((old, new), is_reboot) in edits.flat_map(|edit| [(edit, false), (edit, true)]) {
+            let (before, led) = at(old);
+            let mut rig = Rig::new(&before);
+            let peak = rig.peak(0, led, milliamps);
+            let darkest = rig.trough(0, led);
+            match is_reboot {
+                true => rig.reboot_with(config(&at(new).0).setup),
+                false => rig.restart_with(config(&at(new).0).setup),
+            }
             rig.step();
+            assert!((4.5..=5.0).contains(&peak()), "{model}, {old} to {new}: {} mA", peak());
+            assert!(is_reboot || darkest() > 0.0, "{model}, {old} to {new}");
         }
-        assert_eq!(peak(), 5.0, "{model}");
     }
+}
+
+#[test]
+fn a_picture_that_another_program_left_in_a_3730_in_shutdown_never_passes_a_limit() {
+    let (config, led) = lit("3730", 40, "", "max-current = 5");
+    let mut rig = Rig::cold(&config);
+    for message in [[0x00, 0x80], [0x01, 0xff], [0x0c, 0x00]] {
+        rig.sim(0).receive(&message).unwrap();
+    }
+    let peak = rig.peak(0, led, milliamps);
+    rig.step();
+    assert_eq!(peak(), 5.0);
 }
 
 #[test]
@@ -119,14 +139,14 @@ fn no_rounding_passes_a_limit() {
 }
 
 #[test]
-fn audio_is_forbidden_by_its_key_or_by_a_limit_that_it_would_bypass() {
+fn audio_is_forbidden_by_its_key_or_where_it_would_bypass_the_current() {
     let supply = "[supply.s]\nchips = [\"c\"]\nmax-current = 100";
     let cases = [
-        ("3730", "", "", None),
-        ("3730", "audio = false", "", Some("audio = false")),
+        ("3730", "", "", Some("audio = true")),
+        ("3730", "audio = false", "", Some("audio = true")),
         ("3196a", "audio = false", "", Some("audio = false")),
-        ("3730", "", "max-current = 5", Some("max-current")),
-        ("3730", "", supply, Some("max-current")),
+        ("3730", "", "max-current = 5", Some("audio = true")),
+        ("3730", "", supply, Some("audio = true")),
         ("3730", "audio = true", "max-current = 5", None),
         ("3730", "audio = { gain = 3 }", "max-current = 5", None),
         ("3196a", "", "max-current = 5", None),
@@ -148,8 +168,8 @@ fn audio_is_forbidden_by_its_key_or_by_a_limit_that_it_would_bypass() {
 }
 
 #[test]
-fn a_reload_that_adds_a_limit_switches_audio_off() {
-    let mut rig = Rig::new(&lit("3730", 20, "", "").0);
+fn a_reload_that_no_longer_allows_audio_switches_it_off() {
+    let mut rig = Rig::new(&lit("3730", 20, "audio = true", "").0);
     rig.set_device_setting(Setting::AudioEnabled(true));
     rig.reload(&lit("3730", 20, "", "max-current = 5").0);
     assert_eq!(milliamps(rig.sim(0).led_output(CORNER)), 5.0);

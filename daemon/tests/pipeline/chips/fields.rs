@@ -138,7 +138,7 @@ fn the_3196_modes_are_per_group() {
 
 #[test]
 fn the_3730_currents_and_gains() {
-    let mut chip = Chip::new("3730", "current = 75");
+    let mut chip = Chip::new("3730", "current = 75\naudio = true");
     for (code, ma) in (0..).zip([40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35]) {
         assert_eq!(chip.after(current(ma), 0x0d), code);
         assert_eq!(

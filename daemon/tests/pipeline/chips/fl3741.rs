@@ -1,10 +1,13 @@
 //! Tests the exact bytes of the IS31FL3741, and how it heals.
 
+use std::sync::{Arc, Mutex};
+
 use lumend::config::Config;
 use lumend::frame::Setting;
-use lumend::sim::Led;
+use lumend::sim::{Led, SimChip};
+use lumend_testbed::assert_contains;
 
-use crate::rig::{Rig, brightness, chip, lost_ack, pixels, times};
+use crate::rig::{Rig, brightness, chip, config, lost_ack, pixels, times};
 
 const BOARD: &str = "[board.b]\nmodel = \"rgb-matrix-13x9\"\nbus = 1\n";
 
@@ -15,14 +18,17 @@ fn page(number: u8) -> String {
 fn full_rewrite() -> String {
     let bank = |number, count, value| format!("{} | 00 {}", page(number), times(count, value));
     let banks = [bank(0, 180, "00"), bank(1, 171, "00"), bank(2, 180, "ff"), bank(3, 171, "ff")];
-    format!("{} | {} | 01 ff | 02 77 | 00 01", banks.join(" | "), page(4))
+    format!("{1} | 01 37 | {} | {1} | 02 77 | 00 01", banks.join(" | "), page(4))
 }
 
 #[test]
 fn every_page_is_written_before_the_chip_runs() {
     let mut rig = Rig::cold(&chip("3741", ""));
     rig.step();
-    assert_eq!((rig.wire(), rig.chip_spec(0).address), (full_rewrite(), 0x30));
+    assert_eq!(
+        (rig.wire(), rig.chip_spec(0).address),
+        (format!("{} | 00 00 | {}", page(4), full_rewrite()), 0x30)
+    );
 
     rig.pipeline.engine.reset_device(rig.chip_id(0));
     rig.step();
@@ -96,9 +102,75 @@ fn it_heals_after_a_lost_acknowledgement_at_any_byte_of_a_page_change() {
 }
 
 #[test]
-fn a_limit_in_milliamps_is_refused_since_its_current_is_unknown() {
-    for more in ["max-current = 5", "[supply.s]\nchips = [\"b\"]\nmax-current = 100"] {
-        let error = Config::parse(&format!("{BOARD}{more}"), "f").unwrap_err().to_string();
-        assert!(error.contains("is unknown") && error.contains("use scale"), "{error}");
+fn an_output_peaks_at_38_milliamps_or_at_its_current_whatever_the_resistor() {
+    for (keys, ohms, expected) in [
+        ("", 2200.0, 37.0..=38.0),
+        ("current = 10", 2200.0, 9.4..=10.0),
+        ("current = 174", 2200.0, 173.0..=174.0),
+        ("r-ext = 4700", 4700.0, 37.6..=38.0),
+        ("r-ext = 20000", 20_000.0, 19.0..=19.15),
+        ("max-current = 5", 2200.0, 4.8..=5.0),
+    ] {
+        let mut rig = Rig::new(&format!("{BOARD}{keys}"));
+        rig.set("b", pixels(&[[255].as_slice(), &[0; 350]].concat()));
+        let (_, output) = rig.sim(0).lit()[0];
+        let milliamps = output.level * output.milliamps.unwrap() * 2200.0 / ohms;
+        assert!(expected.contains(&milliamps), "{keys}: {milliamps} mA");
+    }
+}
+
+#[test]
+fn a_current_that_the_resistor_cannot_give_is_refused() {
+    for current in ["50", "0.1"] {
+        let text = format!("{BOARD}r-ext = 10000\ncurrent = {current}");
+        assert_contains(
+            &Config::parse(&text, "f").unwrap_err().to_string(),
+            &["0.2 to 38 mA", "r-ext"],
+        );
+    }
+}
+
+fn leds_ma(chip: &SimChip) -> f64 {
+    let peaks = chip.lit().into_iter().map(|(_, output)| output.level * output.milliamps.unwrap());
+    peaks.sum::<f64>() / 10.125
+}
+
+#[test]
+fn its_leds_have_850_milliamps_or_what_their_supply_gives() {
+    let supply = |budget| format!("[supply.s]\nchips = [\"b\"]\nmax-current = {budget}");
+    for (more, expected) in [
+        (String::new(), 845.0..=850.0),
+        (supply(100), 90.0..=95.5),
+        (supply(2000), 1296.0..=1297.0),
+    ] {
+        let mut rig = Rig::new(&format!("{BOARD}{more}"));
+        rig.set("b", pixels(&[255; 351]));
+        assert!(expected.contains(&leds_ma(rig.sim(0))), "{more}: {}", leds_ma(rig.sim(0)));
+    }
+}
+
+#[test]
+fn the_budget_holds_half_way_through_a_frame_and_through_the_first_after_a_crash() {
+    let half =
+        |lit: usize| -> Vec<u8> { (0..351).map(|n| 255 * u8::from(n / 180 == lit)).collect() };
+    let board = |lit| {
+        let light =
+            format!("[led.all]\noutputs = \"c:1-351\"\nbrightness = 255\npixels = {:?}", half(lit));
+        chip("3741", &light)
+    };
+    for is_crash in [false, true] {
+        let mut rig = Rig::new(&board(1));
+        let peak = Arc::new(Mutex::new(0.0f64));
+        let seen = peak.clone();
+        rig.sim(0).audit(move |chip| {
+            let mut seen = seen.lock().unwrap();
+            *seen = seen.max(leds_ma(chip));
+        });
+        match is_crash {
+            true => rig.restart_with(config(&board(0)).setup),
+            false => rig.load(&board(0)),
+        }
+        rig.step();
+        assert!(rig.shown("all") == half(0) && *peak.lock().unwrap() <= 850.0, "{peak:?}");
     }
 }

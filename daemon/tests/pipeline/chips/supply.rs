@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use lumend::frame::Setting;
 use lumend::sim::{InjectedFaults, Led, SimChip};
 
-use crate::rig::{ABSENT, Rig, brightness, effect, pixels};
+use crate::rig::{ABSENT, Rig, brightness, config, effect, pixels};
 
 /// The full current of an output with a resistor of 3300 ohms.
 const FULL_MA: f64 = 76_050.0 / 3300.0;
@@ -57,7 +57,7 @@ fn the_budget_holds_through_a_handover_to_another_picture() {
         };
         let mut rig = Rig::new(&with_levels(10, 255));
         let peak = peak_draw(&rig);
-        rig.hand_over_to(crate::rig::config(&with_levels(255, 10)).setup);
+        rig.hand_over_to(config(&with_levels(255, 10)).setup);
         rig.run_for(100);
         assert!(peak() <= 400.0 && rig.shown("a")[0] > 100, "{}", peak());
     }
@@ -139,7 +139,7 @@ fn a_board_is_on_a_supply_by_its_name_and_an_offloaded_breath_counts_at_its_peak
     // The 210 dots at 35 / 16 mA each, and an LED of 20 mA, share what the idle currents of 3 x 7 +
     // 3 mA leave.
     rig.set("sign", pixels(&[1; 45 * 7]));
-    assert_eq!((rig.shown("c_1"), rig.sim(1).lit()[0].1.level), (vec![11], 5.0 / 128.0));
+    assert_eq!((rig.shown("c_1"), rig.sim(1).lit()[0].1.level), (vec![10], 5.0 / 128.0));
     assert!(rig.light("c_1").is_offloaded());
 }
 
@@ -160,4 +160,96 @@ fn a_chip_that_leaves_a_supply_brightens_after_the_one_that_joins_has_dimmed() {
     let peak = peak_draw(&rig);
     rig.reload(&only("\"cb\""));
     assert!(rig.shown("a") == [255; 36] && peak() <= before + 1e-6);
+}
+
+/// A client has lit `a`, and so has dimmed `b`, which the configuration lights.
+fn shared_by_a_client(second_bus: u32) -> Rig {
+    let lit_b = pair(second_bus, 300, "").replace("[supply", "brightness = 255\n[supply");
+    let mut rig = Rig::new(&lit_b);
+    rig.set("a", brightness(255));
+    rig.run_for(100);
+    rig
+}
+
+#[test]
+fn the_budget_holds_through_a_crash_and_a_start() {
+    for second_bus in [1, 2] {
+        let mut rig = shared_by_a_client(second_bus);
+        let peak = peak_draw(&rig);
+        let darkest = rig.trough(1, Led::Out(1));
+        rig.restart();
+        rig.pipeline.flush();
+        rig.workers.borrow_mut().last_mut().unwrap().run_once();
+        rig.run_for(100);
+        assert_eq!((rig.shown("a"), rig.shown("b")), (vec![0; 36], vec![86; 36]));
+        assert!(peak() <= 300.0 && darkest() > 0.0, "{} mA", peak());
+    }
+}
+
+#[test]
+fn a_lit_chip_that_does_not_answer_keeps_its_part_through_any_number_of_restarts() {
+    let mut rig = shared_by_a_client(2);
+    let peak = peak_draw(&rig);
+    rig.sim(0).inject_faults(ABSENT);
+    for is_crash in [true, false, true] {
+        if !is_crash {
+            rig.stop();
+        }
+        rig.restart();
+        rig.run_for(200);
+        assert_eq!((rig.shown("a"), rig.shown("b")), (vec![43; 36], vec![43; 36]));
+    }
+    rig.sim(0).inject_faults(InjectedFaults::default());
+    rig.run_for(1000);
+    assert!(rig.shown("b") == [86; 36] && peak() <= 300.0, "{} mA", peak());
+}
+
+#[test]
+fn the_budget_holds_on_chips_that_were_lit_before_the_computer_started() {
+    for (second_bus, [a, b]) in [(1, [255, 10]), (1, [10, 255]), (2, [255, 10]), (2, [10, 255])] {
+        let board = |a, b| {
+            pair(second_bus, 300, "")
+                + &format!(
+                    "[scene.s]\nactive = true\nleds.a.brightness = {a}\nleds.b.brightness = {b}"
+                )
+        };
+        let mut rig = Rig::new(&board(a, b));
+        let before = [rig.shown("a"), rig.shown("b")];
+        let peak = peak_draw(&rig);
+        rig.reboot_with(config(&board(b, a)).setup);
+        rig.run_for(20);
+        assert!([rig.shown("b"), rig.shown("a")] == before && peak() <= 300.0, "{} mA", peak());
+    }
+}
+
+#[test]
+fn a_chip_that_an_edit_takes_off_its_supply_and_out_of_the_files_goes_dark_even_with_keep() {
+    let both = pair(2, 300, "brightness = 255").replace("r-ext", "on-exit = \"keep\"\nr-ext");
+    let only_b = both[both.find("[chip.cb]").unwrap()..].replace("\"ca\", ", "");
+    let ways: [fn(&mut Rig, &str); 3] = [
+        |rig, text| rig.load(text),
+        |rig, text| rig.restart_with(config(text).setup),
+        |rig, text| rig.hand_over_to(config(text).setup),
+    ];
+    for take_edit in ways {
+        let mut rig = Rig::new(&both);
+        let [a, _] = chips(&rig);
+        let peak = peak_draw(&rig);
+        take_edit(&mut rig, &only_b);
+        rig.run_for(100);
+        // The configuration no longer counts the 9 mA that the first chip draws by itself.
+        assert!(a.lit().is_empty() && rig.shown("b") == [89; 36] && peak() <= 309.0, "{}", peak());
+    }
+}
+
+#[test]
+fn a_start_puts_out_a_chip_that_has_left_the_files_unless_it_is_to_stay_lit() {
+    for (key, lit) in [("", 0), ("on-exit = \"keep\"", 1)] {
+        let mut rig = Rig::new(&crate::rig::chip("3236a", key));
+        rig.set("c_1", brightness(9));
+        let chip = rig.sim(0).clone();
+        rig.hand_over_to(config("").setup);
+        rig.step();
+        assert_eq!(chip.lit().len(), lit);
+    }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 pub use lumend::common::clock::ManualClock;
 use lumend::common::refusal::Refusal;
 use lumend::config::Config;
-use lumend::device::Hardware;
+use lumend::device::{Hardware, RecordFolder};
 use lumend::effect::Animations;
 use lumend::engine::{Caller, ClaimId, Lifetime, Patches, Setup};
 use lumend::frame::Setting;
@@ -18,6 +18,7 @@ pub use lumend::saved::MemoryFile;
 use lumend::saved::Store;
 use lumend::scheduler::{InlineWorkers, Scheduler, Worker};
 use lumend_dbus::animation::Animation;
+use tempfile::TempDir;
 
 pub use self::fakes::*;
 pub use self::log::{log_of, warnings_of};
@@ -41,6 +42,8 @@ pub struct Rig {
     pub state_file: Arc<MemoryFile>,
     pub manual_clock: ManualClock,
     sent: Arc<Mutex<Messages>>,
+    /// It holds the devices' records.
+    runtime_dir: TempDir,
 }
 
 impl Deref for Rig {
@@ -93,7 +96,9 @@ impl Rig {
 
     fn before_first_frame(config: Config) -> Self {
         let manual_clock = ManualClock::default();
-        let hardware = Hardware::new(true, manual_clock.clock());
+        let runtime_dir = TempDir::new().unwrap();
+        let mut hardware = Hardware::new(true, manual_clock.clock());
+        hardware.records = RecordFolder::within(runtime_dir.path());
         let system = FakeSystem::default();
         let workers = InlineWorkers::default();
         let state_file = Arc::default();
@@ -106,6 +111,7 @@ impl Rig {
             state_file,
             manual_clock,
             sent: Arc::default(),
+            runtime_dir,
         };
         for chip in rig.sims() {
             let sent = rig.sent.clone();
@@ -303,6 +309,12 @@ impl Rig {
         self.start_again(setup, Handover::default());
     }
 
+    /// As [`Self::restart_with`], after a reboot through which the devices have stayed lit.
+    pub fn reboot_with(&mut self, setup: Setup) {
+        std::fs::remove_dir_all(&self.runtime_dir).unwrap();
+        self.restart_with(setup);
+    }
+
     /// Shows the frame that the stage `halted` does.
     pub fn show_settled(&mut self) {
         self.pipeline.show_settled(|time| self.manual_clock.set(time));
@@ -319,6 +331,7 @@ impl Rig {
     fn start_again(&mut self, setup: Setup, handover: Handover) {
         self.pipeline.store.finish(&self.pipeline.engine);
         self.workers.borrow_mut().clear();
+        self.loaded_at = 1;
         let spare = Hardware::new(true, self.clock.clone());
         let hardware = std::mem::replace(&mut self.pipeline.scheduler.hardware, spare);
         let config = Config { setup, frame_rate: self.frame_rate };

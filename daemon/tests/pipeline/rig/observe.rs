@@ -104,6 +104,17 @@ impl Rig {
         move || *peak.lock().unwrap()
     }
 
+    /// As [`Self::peak`], for the LED's lowest level.
+    pub fn trough(&self, chip: usize, led: Led) -> impl Fn() -> f64 + use<> {
+        let trough = Arc::new(Mutex::new(1.0f64));
+        let seen = trough.clone();
+        self.sim(chip).observe(move |chip, _| {
+            let mut seen = seen.lock().unwrap();
+            *seen = seen.min(chip.led_output(led).level);
+        });
+        move || *trough.lock().unwrap()
+    }
+
     pub fn adapter(&self) -> &SimAdapter {
         self.chips().sim_adapter(&self.chip_spec(0).bus).unwrap()
     }

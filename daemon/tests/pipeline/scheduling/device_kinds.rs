@@ -107,7 +107,7 @@ impl Writer for TapeWriter {
         let factor = attempt.reservation.reserve(&self.tape, frame, |_| true).unwrap();
         let frame = frame.dimmed(factor);
         *self.wire.0.lock().unwrap() = frame.channels.iter().map(|channel| channel.pwm).collect();
-        attempt.reservation.settle_on(&self.tape, &frame);
+        attempt.reservation.settle_on(&self.tape, &frame, &());
         Ok(WriteOutcome::Shown(factor))
     }
 
@@ -137,7 +137,7 @@ fn board(on_render: impl Fn() + Send + Sync + 'static) -> Config {
         .collect();
     config.setup.lights.push(light);
     // This budget is enough for every channel at a fifth of its full current.
-    let supply = Supply { name: "usb".into(), budget_ma: 4.01 * f64::from(CHANNELS) };
+    let supply = Supply { name: Some("usb".into()), budget_ma: 4.01 * f64::from(CHANNELS) };
     config.setup.devices.push(DeviceSpec::new(Tape { supply, on_render: Arc::new(on_render) }));
     config
 }

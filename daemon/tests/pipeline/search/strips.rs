@@ -177,9 +177,13 @@ impl Run {
                 self.rig.load(&self.board.to_toml());
             }
             14 => {
+                let setup = config(&self.board.to_toml()).setup;
+                let is_crash = dice.chance(50);
+                trace(if is_crash { "crash" } else { "handover" });
+                if is_crash { self.rig.restart_with(setup) } else { self.rig.hand_over_to(setup) }
+            }
+            15 if dice.chance(30) => {
                 self.heal();
-                trace("handover");
-                self.rig.hand_over_to(config(&self.board.to_toml()).setup);
             }
             _ => {
                 trace("time passes");

@@ -8,6 +8,9 @@ use std::sync::{Arc, Mutex};
 
 use crate::rig::{Messages, Rig};
 
+/// A supply that never dims the strip.
+const MAINS: &str = "[supply.mains]\nchips = [\"tape\"]\nmax-current = 200000";
+
 /// The table of a strip called `tape`, followed by the lines in `more`.
 fn tape(model: &str, length: usize, more: &str) -> String {
     format!(

@@ -6,7 +6,7 @@ use lumend::light::Patch;
 use lumend::scheduler::Health;
 use lumend::sim::{SimStrip, StripFaults};
 
-use super::{record, tape};
+use super::{MAINS, record, tape};
 use crate::rig::{Rig, brightness, color, pixels};
 
 fn lit(values: &[u8]) -> Patch {
@@ -45,8 +45,8 @@ fn the_colors_key_gives_the_order_on_the_wire() {
 #[test]
 fn every_value_reaches_the_last_pixel_of_a_long_strip() {
     for (model, colors) in [("ws2812", 3), ("sk6812-rgbw", 4), ("apa102", 3), ("sk9822", 3)] {
-        let mut rig =
-            Rig::new(&tape(model, 257, "[led.tape]\noutputs = \"tape\"\ndimming = \"plain\""));
+        let light = "[led.tape]\noutputs = \"tape\"\ndimming = \"plain\"";
+        let mut rig = Rig::new(&tape(model, 257, &format!("{MAINS}\n{light}")));
         let picture: Vec<u8> = (0..=255).cycle().take(257 * colors).collect();
         rig.set("tape", lit(&picture));
         assert_eq!(rig.shown("tape"), picture, "{model}");
@@ -110,7 +110,7 @@ fn a_one_wire_frame_that_does_not_fit_is_not_sent_and_the_error_has_the_cure() {
 
 #[test]
 fn a_clocked_frame_that_does_not_fit_goes_in_parts() {
-    let mut rig = Rig::new(&tape("apa102", 2000, ""));
+    let mut rig = Rig::new(&tape("apa102", 2000, MAINS));
     rig.strip(0).set_faults(StripFaults { bufsiz: Some(4096), ..StripFaults::default() });
     let sent = record(&rig);
     rig.set("tape", color("white"));

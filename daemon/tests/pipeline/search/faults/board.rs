@@ -74,11 +74,6 @@ impl Chip {
         self.model == "3730"
     }
 
-    /// Whether the chip can have a `max-current` or a supply.
-    pub fn has_known_current(&self) -> bool {
-        self.model != "3741"
-    }
-
     fn can_cascade(&self) -> bool {
         matches!(self.model, "3196" | "3196a" | "3199")
     }
@@ -92,9 +87,15 @@ impl Chip {
         Some(millivolts? / f64::from(self.r_ext))
     }
 
+    /// Corrects a current that a simulator reports. That of the 3741 has a resistor of its own.
+    pub fn real_ma(&self, simulated_ma: f64) -> f64 {
+        simulated_ma * if self.model == "3741" { 2200.0 / f64::from(self.r_ext) } else { 1.0 }
+    }
+
     pub fn idle_ma(&self) -> f64 {
         match self.model {
             "3730" => 7.0,
+            "3741" => 4.5,
             model if model.starts_with("319") => 3.0,
             _ => 9.0,
         }
@@ -103,9 +104,10 @@ impl Chip {
     fn edit(&mut self, dice: &mut Dice) {
         self.current = match self.model {
             "3190" | "3191" | "3193" => dice.pick(&[5.0, 10.0, 17.5, 30.0, 42.0]),
+            "3741" => dice.pick(&[5.0, 20.0, 38.0]),
             _ => f64::from(5 * dice.within(1..=if self.is_matrix() { 15 } else { 8 })),
         };
-        self.supply = dice.maybe(50, |dice| dice.below(5) / 4).filter(|_| self.has_known_current());
+        self.supply = dice.maybe(50, |dice| dice.below(5) / 4);
         self.audio = dice
             .maybe(25, |dice| dice.chance(60))
             .filter(|_| self.is_matrix() || self.can_cascade());
@@ -231,13 +233,6 @@ impl Board {
         self.lights.iter().find(|light| light.outputs.contains(&(chip, output)))
     }
 
-    /// The light's `max-current`. A light that reaches onto a 3741 can have none.
-    pub fn max_current_of(&self, light: &Light) -> Option<f64> {
-        light
-            .max_current
-            .filter(|_| light.outputs.iter().all(|&(chip, _)| self.chips[chip].has_known_current()))
-    }
-
     pub fn members(&self, supply: usize) -> impl Iterator<Item = usize> {
         (0..self.chips.len()).filter(move |&chip| self.chips[chip].supply == Some(supply))
     }
@@ -271,10 +266,8 @@ impl Board {
                 "[chip.c{n}]\nmodel = \"is31fl{model}\"\nbus = {bus}\naddress = {address}"
             )),
             Some(format!("writes = \"{writes}\"")),
-            chip.has_known_current().then(|| {
-                chip.fixed_ma()
-                    .map_or(format!("current = {current}"), |_| format!("r-ext = {r_ext}"))
-            }),
+            chip.fixed_ma().is_none().then(|| format!("current = {current}")),
+            (chip.fixed_ma().is_some() || *model == "3741").then(|| format!("r-ext = {r_ext}")),
             Some(match chip.is_matrix() {
                 true => format!("mode = \"{mode}\"\nmatrices = {fitted:?}"),
                 false => format!("outputs = {fitted:?}"),
@@ -305,7 +298,7 @@ impl Board {
                 format!("[led.l{n}]\noutputs = {names:?}")
             }),
             Some(format!("gamma = \"{}\"", light.gamma)),
-            self.max_current_of(light).map(|ma| format!("max-current = {ma}")),
+            light.max_current.map(|ma| format!("max-current = {ma}")),
             (light.is_fine && first.model.starts_with("323")).then(|| "dimming = \"fine\"".into()),
         ])
     }

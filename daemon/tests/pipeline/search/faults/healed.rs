@@ -32,8 +32,12 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
                     (led_output.level - level).abs() < 1e-9,
                     "c{chip} {led:?}: {led_output:?}, not {level}"
                 );
-                let is_at_current =
-                    led_output.milliamps.is_none_or(|ma| ma == frame.settings.current_ma());
+                let spec = rig.chip_spec(chip);
+                let current = match spec.global_current() {
+                    Some(steps) => 383.0 / 2.2 * f64::from(steps) / 256.0,
+                    None => frame.settings.current_ma(),
+                };
+                let is_at_current = led_output.milliamps.is_none_or(|ma| ma == current);
                 assert!(level == 0.0 || is_at_current || frame.settings.audio.enabled, "c{chip}");
             };
             let n = usize::from(output.index);

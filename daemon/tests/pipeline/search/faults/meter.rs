@@ -15,6 +15,7 @@ pub struct Meter {
     ran_under: Vec<usize>,
     draws: Vec<f64>,
     pictures: Vec<Vec<(Led, LedOutput)>>,
+    pub has_garbage: Vec<bool>,
 }
 
 impl Meter {
@@ -24,6 +25,7 @@ impl Meter {
             boards: vec![board.clone()],
             ran_under: vec![0; draws.len()],
             pictures: vec![Vec::new(); draws.len()],
+            has_garbage: vec![false; draws.len()],
             draws,
         }
     }
@@ -49,22 +51,25 @@ impl Meter {
         let mut draw = hardware.idle_ma();
         let scan_share = simulator.scan_share();
         self.pictures[chip] = simulator.lit();
-        if !hardware.has_known_current() {
+        // What a 3741 shows after a loss of power is none of the daemon's doing.
+        if self.has_garbage[chip] {
+            self.draws[chip] = draw;
             return;
         }
         for &(led, led_output) in &self.pictures[chip] {
-            let full = led_output.milliamps.or(hardware.fixed_ma()).unwrap();
+            let selected = led_output.milliamps.map(|milliamps| hardware.real_ma(milliamps));
+            let full = selected.or(hardware.fixed_ma()).unwrap();
             draw += led_output.level * full * scan_share;
             let allows_current = |board: &Board| {
-                led_output.milliamps.is_none_or(|milliamps| milliamps <= board.chips[chip].current)
+                selected.is_none_or(|milliamps| milliamps <= board.chips[chip].current)
             };
             let allows_level = |board: &Board| {
                 let allows = |limit| led_output.level * full <= limit + SLACK_MA;
                 // An output with no LED must stay dark, except that a 3730 powers up scanning
                 // matrix 1.
-                board.light_of(chip, led).map_or(hardware.is_matrix(), |light| {
-                    board.max_current_of(light).is_none_or(allows)
-                })
+                board
+                    .light_of(chip, led)
+                    .map_or(hardware.is_matrix(), |light| light.max_current.is_none_or(allows))
             };
             let is_audio = full == 75.0 && boards.iter().any(|board| may_follow_audio(board, chip));
             assert!(

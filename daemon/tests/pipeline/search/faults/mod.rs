@@ -1,6 +1,6 @@
 //! Searches for any breach of two rules: no output is ever above its current, and every chip heals.
 //!
-//! Random boards get random calls, edits and faults, through the real engine, scheduler and
+//! Random boards get random calls, edits, faults and restarts, through the real engine, scheduler and
 //! drivers.
 
 mod board;
@@ -20,7 +20,7 @@ use self::board::Board;
 use self::meter::Meter;
 use super::dice::{Dice, search, trace};
 use super::follower::Follower;
-use crate::rig::{ABSENT, Rig, current, is_given_back};
+use crate::rig::{ABSENT, Rig, config, current, is_given_back};
 
 const EFFECTS: [&str; 23] = [
     "meter value=0.6",
@@ -92,8 +92,14 @@ impl Run {
             let power_losses = power_losses.clone();
             rig.sim(chip).audit(move |simulator| auditor.lock().unwrap().check(chip, simulator));
             let start = rig.chip_spec(chip).features().has_clock_pin.then_some(0x26);
+            let last_message = Mutex::new(Vec::new());
             rig.sim(chip).observe(move |simulator, message| {
-                meter.lock().unwrap().check_unseen(chip, simulator, message);
+                let mut meter = meter.lock().unwrap();
+                meter.check_unseen(chip, simulator, message);
+                // These two messages end a 3741's rewrite.
+                let last = std::mem::replace(&mut *last_message.lock().unwrap(), message.to_vec());
+                meter.has_garbage[chip] &=
+                    !(last == [0x02, 0x77] && message == [0x00, 0x01] && simulator.sdb_is_high());
                 trace(format_args!("    c{chip} {message:02x?}"));
                 power_losses.lock().unwrap()[chip]
                     .take_if(|_| message == [start.unwrap_or(0x1c), 0]);
@@ -134,6 +140,7 @@ impl Run {
             54..56 => self.set_asleep(!self.is_asleep && dice.chance(70)),
             56..80 => self.break_something(chip, dice),
             80..88 => self.mend(chip),
+            88..92 => self.restart(dice),
             _ => {
                 let millis = dice.pick(&[1, 2, 10, 10, 25, 60, 300, 1100, 5200, 10_100]);
                 self.wait(millis);
@@ -142,6 +149,27 @@ impl Run {
         if dice.chance(70) {
             self.tick(dice);
         }
+    }
+
+    /// Replaces the daemon with another, which may find that the files have been edited.
+    fn restart(&mut self, dice: &mut Dice) {
+        if dice.chance(40) {
+            self.board.edit(dice);
+            self.meter.lock().unwrap().edited(&self.board);
+        }
+        let way = dice.pick(&["crash", "crash", "stop", "handover"]);
+        trace(format_args!("{way}, and a start with\n{}", self.board.to_toml()));
+        let setup = config(&self.board.to_toml()).setup;
+        match way {
+            "handover" => self.rig.hand_over_to(setup),
+            "stop" => {
+                self.rig.stop();
+                self.rig.restart_with(setup);
+            }
+            _ => self.rig.restart_with(setup),
+        }
+        self.is_asleep = false;
+        self.follower = Follower::default();
     }
 
     /// Renders one frame, which each worker may or may not get round to writing.
@@ -264,6 +292,8 @@ impl Run {
             10..15 => {
                 trace(format_args!("c{chip} loses power"));
                 self.power_losses.lock().unwrap()[chip] = Some(self.rig.status(chip).errors);
+                self.meter.lock().unwrap().has_garbage[chip] =
+                    self.board.chips[chip].model == "3741";
                 simulator.power_cycle();
             }
             15..18 => {

@@ -1,0 +1,63 @@
+//! What a driver notes in its chip's record, so that the next process can write its first frame in a
+//! safe order, and with no blink.
+
+use serde::{Deserialize, Serialize};
+
+use super::Driver;
+use super::transition::Gains;
+use crate::frame::{Coded, Settings};
+
+#[derive(Serialize, Deserialize)]
+pub struct Notes<'a> {
+    lowest_gains: Option<GainCodes>,
+    needs_blanking: bool,
+    /// How a 3730 scans its matrices.
+    mode: u8,
+    matrices: [bool; 2],
+    brightest: &'a [u8],
+}
+
+#[derive(Serialize, Deserialize)]
+struct GainCodes {
+    current: u8,
+    global_current: u8,
+    dimmer: u8,
+    has_audio: bool,
+}
+
+impl Driver {
+    pub fn notes(&self) -> Notes<'_> {
+        let codes = |Gains { current, global_current, dimmer, has_audio }| GainCodes {
+            current: current.code(),
+            global_current,
+            dimmer,
+            has_audio,
+        };
+        Notes {
+            lowest_gains: self.history.lowest_gains.map(codes),
+            needs_blanking: self.history.needs_blanking,
+            mode: self.spec.wiring.mode as u8,
+            matrices: self.spec.wiring.matrices,
+            brightest: &self.brightest,
+        }
+    }
+
+    /// Goes on from the `notes` of another process's driver, unless they cannot be read.
+    pub fn resume(&mut self, notes: &[u8]) {
+        let Ok(notes) = postcard::from_bytes::<Notes<'_>>(notes) else { return };
+        if notes.brightest.len() != self.brightest.len() {
+            return;
+        }
+        let gains = |GainCodes { current, global_current, dimmer, has_audio }| {
+            let current = Coded::all(self.spec.features().currents())
+                .find(|choice| choice.code() == current)
+                .unwrap_or(Settings::PLAIN.current);
+            Gains { current, global_current, dimmer, has_audio }
+        };
+        let wiring = self.spec.wiring;
+        let scans_alike = notes.mode == wiring.mode as u8 && notes.matrices == wiring.matrices;
+        self.history.lowest_gains = notes.lowest_gains.map(gains);
+        self.history.needs_blanking = notes.needs_blanking || !scans_alike;
+        self.brightest = notes.brightest.into();
+    }
+}

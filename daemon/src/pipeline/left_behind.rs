@@ -1,0 +1,15 @@
+//! Describes a device from its record alone. An edit may remove a lit device while no process reloads
+//! it, and the next process must then put it out.
+
+use crate::chip::ChipSpec;
+use crate::device::{DeviceSpec, Record, Supply};
+use crate::strip::StripSpec;
+
+pub fn device_of(record: &Record) -> Option<DeviceSpec> {
+    // The device is only shut down, so it needs no budget.
+    let supply = record.supply.clone().map(|name| Supply { name: Some(name), budget_ma: 0.0 });
+    match record.location.address {
+        Some(_) => Some(DeviceSpec::new(ChipSpec { supply, ..ChipSpec::from_record(record)? })),
+        None => Some(DeviceSpec::new(StripSpec { supply, ..StripSpec::from_record(record)? })),
+    }
+}
