@@ -19,7 +19,13 @@ const PRIVATE_FILE: u32 = 0o600;
 pub trait StateFile: Display + Send + Sync {
     /// The result is `None` if the file cannot be read, and must not be overwritten either.
     fn load(&self) -> Option<Saved>;
+    /// The error is `FileTooLarge` if the state does not fit.
     fn save(&self, saved: &Saved) -> io::Result<()>;
+
+    /// Keeps some `entries` in a new file, and returns its path. Only a file that can be full needs this.
+    fn set_aside(&self, _entries: &Saved) -> io::Result<PathBuf> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }
 
 /// The real state file.
@@ -28,6 +34,27 @@ pub struct DiskFile(PathBuf);
 impl DiskFile {
     pub fn in_folder(folder: &Path) -> Self {
         Self(folder.join("state.toml"))
+    }
+
+    /// Writes `text` to the file `target` beside this one. It takes one step, so that a crash leaves
+    /// either the old file or the new one.
+    fn replace(&self, target: &Path, text: &str) -> io::Result<()> {
+        let folder = self.0.parent().unwrap_or(Path::new("."));
+        DirBuilder::new().recursive(true).mode(PRIVATE_FOLDER).create(folder)?;
+        let draft = self.0.with_extension("toml.new");
+        let written = File::options()
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .mode(PRIVATE_FILE)
+            .open(&draft)
+            .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()));
+        if let Err(error) = written.and_then(|()| fs::rename(&draft, target)) {
+            // The error of the write is the one to report, even if this clean-up fails too.
+            let _ = fs::remove_file(&draft);
+            return Err(error);
+        }
+        File::open(folder)?.sync_all()
     }
 }
 
@@ -39,7 +66,8 @@ impl StateFile for DiskFile {
             Ok(saved) => return Some(saved),
             Err(complaint) => complaint,
         };
-        let moved = set_aside(path);
+        let moved =
+            name_to_set_aside(path).and_then(|aside| fs::rename(path, &aside).map(|()| aside));
         match &moved {
             Ok(aside) => {
                 tracing::warn!(
@@ -56,29 +84,14 @@ impl StateFile for DiskFile {
         moved.is_ok().then(Saved::default)
     }
 
-    /// Replaces the state file in one step, so that a crash leaves either the old file or the new one.
     fn save(&self, saved: &Saved) -> io::Result<()> {
-        let path = &self.0;
-        let text = toml::to_string(saved).map_err(io::Error::other)?;
-        // A file that is too large to load must not replace the old one, since the next start would set
-        // it aside.
-        checked(text.as_bytes()).map_err(|reason| io::Error::other(format!("it {reason}")))?;
-        let folder = path.parent().unwrap_or(Path::new("."));
-        DirBuilder::new().recursive(true).mode(PRIVATE_FOLDER).create(folder)?;
-        let draft = path.with_extension("toml.new");
-        let written = File::options()
-            .write(true)
-            .create(true)
-            .truncate(true)
-            .mode(PRIVATE_FILE)
-            .open(&draft)
-            .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()));
-        if let Err(error) = written.and_then(|()| fs::rename(&draft, path)) {
-            // The error of the write is the one to report, even if this clean-up fails too.
-            let _ = fs::remove_file(&draft);
-            return Err(error);
-        }
-        File::open(folder)?.sync_all()
+        self.replace(&self.0, &loadable_text(saved)?)
+    }
+
+    fn set_aside(&self, entries: &Saved) -> io::Result<PathBuf> {
+        let aside = name_to_set_aside(&self.0)?;
+        self.replace(&aside, &toml::to_string(entries).map_err(io::Error::other)?)?;
+        Ok(aside)
     }
 }
 
@@ -150,9 +163,15 @@ fn checked(bytes: &[u8]) -> Result<&str, String> {
     if fits { Ok(text) } else { Err(too_large()) }
 }
 
-fn set_aside(path: &Path) -> io::Result<PathBuf> {
+/// A file that is too large to load must not replace the old one, since the next start would set it aside.
+pub(super) fn loadable_text(saved: &Saved) -> io::Result<String> {
+    let text = toml::to_string(saved).map_err(io::Error::other)?;
+    checked(text.as_bytes())
+        .map_err(|reason| io::Error::new(io::ErrorKind::FileTooLarge, format!("it {reason}")))?;
+    Ok(text)
+}
+
+fn name_to_set_aside(path: &Path) -> io::Result<PathBuf> {
     let mut names = (1..10_000).map(|number| path.with_extension(format!("toml.aside-{number}")));
-    let free =
-        names.find(|name| name.symlink_metadata().is_err()).ok_or(io::ErrorKind::AlreadyExists)?;
-    fs::rename(path, &free).map(|()| free)
+    names.find(|name| name.symlink_metadata().is_err()).ok_or(io::ErrorKind::AlreadyExists.into())
 }

@@ -34,7 +34,7 @@ pub struct Saved {
     last_good: BTreeMap<String, LastGood>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SavedScene {
     name: String,
@@ -92,6 +92,30 @@ impl Saved {
             active: engine.is_active(scene),
         }));
         self.version = if self.last_good.is_empty() { USUAL_VERSION } else { VERSION };
+    }
+
+    /// The entries of all that has left the configuration, or has lost `restore`.
+    pub fn unused(&self, engine: &Engine) -> Self {
+        let mut lights = BTreeMap::new();
+        for (name, saved) in &self.lights {
+            if !engine.light_named(name).is_some_and(|light| light.spec.restore) {
+                lights.insert(name.clone(), saved.clone());
+            }
+        }
+        let mut inputs = self.inputs.clone();
+        inputs.retain(|name, _| !engine.input_named(name).is_some_and(|input| input.spec.restore));
+        // During a start the engine has no scenes yet.
+        let mut scenes = if engine.is_reloading() { Vec::new() } else { self.scenes.clone() };
+        scenes.retain(|saved| !engine.scene_named(&saved.name).is_some_and(|own| own.spec.restore));
+        Self { lights, inputs, scenes, ..Self::default() }
+    }
+
+    /// Removes each entry that the `other` state has too, with the same value.
+    pub fn remove(&mut self, other: &Self) {
+        self.lights.retain(|name, saved| other.lights.get(name) != Some(saved));
+        self.inputs.retain(|name, saved| other.inputs.get(name) != Some(saved));
+        let scenes: HashSet<_> = other.scenes.iter().collect();
+        self.scenes.retain(|saved| !scenes.contains(saved));
     }
 
     /// Restores the lights and the inputs that were not in the setup `before`.

@@ -6,8 +6,9 @@ mod format;
 mod light;
 mod memory;
 
-use std::sync::Arc;
+use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -15,7 +16,7 @@ pub use self::disk::{DiskFile, ReadOnlyFile, StateFile, close_to_others};
 pub use self::format::Saved;
 pub use self::memory::MemoryFile;
 use crate::common::clock::Millis;
-use crate::common::threads::Notifier;
+use crate::common::threads::{Notifier, lock};
 use crate::engine::{Engine, SavedScenes, Setup};
 
 /// The delay between a change and its save, so that a burst of changes is saved in one write.
@@ -31,7 +32,7 @@ const FIRST_RETRY: Duration = Duration::from_secs(1);
 pub struct Store {
     file: Arc<dyn StateFile>,
     /// The contents of the state file, which is not read until something has `restore = true`.
-    /// Entries that the configuration no longer names are kept, in case they come back.
+    /// Entries that the configuration no longer names are kept, in case they come back, while there is room.
     saved: Option<Saved>,
     /// What the file is known to hold. It is not written again with the same.
     on_disk: Option<Saved>,
@@ -45,6 +46,8 @@ pub struct Store {
     writer: Option<JoinHandle<bool>>,
     /// A save that fails sets this, and then wakes the main loop.
     needs_retry: Arc<AtomicBool>,
+    /// A save leaves here the entries that it has set aside, which are then forgotten.
+    set_aside: Arc<Mutex<Option<Saved>>>,
     notify: Notifier,
 }
 
@@ -60,6 +63,7 @@ impl Store {
             retry_after: FIRST_RETRY,
             writer: None,
             needs_retry: Arc::default(),
+            set_aside: Arc::default(),
             notify,
         }
     }
@@ -93,6 +97,12 @@ impl Store {
     /// Copies the engine's state into memory. A reload calls this first, since it may remove lights
     /// and scenes.
     pub fn remember(&mut self, engine: &Engine) {
+        if let Some(set_aside) = lock(&self.set_aside).take() {
+            self.saved
+                .iter_mut()
+                .chain(&mut self.on_disk)
+                .for_each(|saved| saved.remove(&set_aside));
+        }
         if let Some(saved) = &mut self.saved {
             saved.capture(engine);
         }
@@ -159,11 +169,13 @@ impl Store {
         self.remember(engine);
         let saved = self.saved.clone().filter(|_| self.may_write && self.saved != self.on_disk)?;
         self.on_disk = Some(saved.clone());
+        let unused = saved.unused(engine);
+        let set_aside = self.set_aside.clone();
         let file = self.file.clone();
         let needs_retry = self.needs_retry.clone();
         let notify = self.notify.clone();
         Some(move || {
-            let failure = file.save(&saved).err();
+            let failure = save_making_room(&*file, saved, unused, &set_aside).err();
             if let Some(error) = failure.as_ref().filter(|_| !has_warned) {
                 tracing::warn!("the state cannot be saved in {file}: {error}");
             }
@@ -174,4 +186,29 @@ impl Store {
             failure.is_some()
         })
     }
+}
+
+/// Saves all of the state if that fits. Otherwise its `unused` entries go to a file of their own, and
+/// into `set_aside`.
+fn save_making_room(
+    file: &dyn StateFile,
+    mut saved: Saved,
+    unused: Saved,
+    set_aside: &Mutex<Option<Saved>>,
+) -> io::Result<()> {
+    match file.save(&saved) {
+        Err(error) if error.kind() == io::ErrorKind::FileTooLarge && unused != Saved::default() => {
+        }
+        outcome => return outcome,
+    }
+    saved.remove(&unused);
+    // Nothing is moved if that would not help.
+    disk::loadable_text(&saved)?;
+    let aside = file.set_aside(&unused)?;
+    tracing::warn!(
+        "{file} is full, so the entries that are not in use are set aside as {}",
+        aside.display()
+    );
+    *lock(set_aside) = Some(unused);
+    file.save(&saved)
 }

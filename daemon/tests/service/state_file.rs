@@ -200,3 +200,37 @@ async fn the_state_of_a_light_that_is_gone_or_changed_does_no_harm() {
     drop(daemon);
     assert_contains(&file(&bus), &["[lights.badge]", "[lights.logo]"]);
 }
+
+/// A matrix with this `name` and `restore`, whose picture takes a sixth of the state file.
+fn wall(name: &str) -> String {
+    let strip =
+        |n| format!("[chip.{name}{n}]\nmodel = \"ws2812\"\nbus = \"simulated\"\nlength = 4096\n");
+    let strips: String = (1..=4).map(strip).collect();
+    format!(
+        "{strips}[matrix.{name}]\noutputs = [\"{name}1\", \"{name}2\", \"{name}3\", \"{name}4\"]\n\
+         width = 128\ncolors = [\"red\", \"green\", \"blue\"]\nrestore = true\n"
+    )
+}
+
+#[tokio::test]
+async fn entries_that_are_not_in_use_make_room_once_and_are_kept_aside() {
+    let gone = format!("[lights.gone]\nmax-brightness = 255\npixels = {:?}\n", vec![7; 260_000]);
+    let bus = bus_with(format!("{FORMAT_3}\n{gone}").as_bytes());
+    let config = wall("wall") + "[input.phase]\nrestore = true";
+    let daemon = Daemon::start_on(&bus, &config, |command| command.arg("--simulate"));
+    let lumend = bus.client().await;
+    lumend.apply([("wall", level(1).pixels(vec![9; 49_152]))]).await.unwrap();
+    until("a save has ended", || daemon.log().contains("state.toml"));
+    assert_contains(&daemon.log(), &["warning", "is full", "state.toml.aside-1"]);
+    lumend.set_input("phase", "later").await.unwrap();
+    drop(daemon);
+
+    let parsed = |text: &str| text.parse::<toml::Table>().unwrap();
+    let kept = parsed(&file(&bus));
+    assert_eq!(Vec::from_iter(kept["lights"].as_table().unwrap().keys()), ["wall"]);
+    assert_eq!(kept["inputs"]["phase"].as_str(), Some("later"));
+    let mut rest = parsed(&format!("{FORMAT_3}\n{gone}"));
+    rest.remove("inputs");
+    let aside = fs::read_to_string(bus.scratch("state/state.toml.aside-1")).unwrap();
+    assert!(parsed(&aside) == rest && !bus.scratch("state/state.toml.aside-2").exists());
+}

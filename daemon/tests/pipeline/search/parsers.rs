@@ -334,6 +334,11 @@ fn search_state_files() {
         saved.restore(&mut engine, &Setup::default(), 0);
         engine.finish_reload(&saved.scenes(), 0);
         saved.capture(&engine);
+        let mut used = saved.clone();
+        used.remove(&saved.unused(&engine));
+        let mut fresh = Saved::default();
+        fresh.capture(&engine);
+        assert_eq!(used, fresh, "just what is in use stays in a file that is full");
         run_briefly(&mut engine);
         toml::to_string(saved).unwrap()
     };
