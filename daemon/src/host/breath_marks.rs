@@ -67,7 +67,7 @@ impl Reporter {
         let request = line.watch().map_err(io::Error::other)?;
         let readable = Readable::new(&request)?;
         loop {
-            self.report(readable.read(|| read_edge(&request)).await?).await;
+            self.report(readable.read(|| read_edge(&request)).await?.is_active).await;
         }
     }
 

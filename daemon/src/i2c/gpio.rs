@@ -58,33 +58,45 @@ pub struct InputLine {
 }
 
 impl InputLine {
-    /// How long a level must last before the kernel reports it. A switch bounces for less.
-    const DEBOUNCE: Duration = Duration::from_millis(20);
-
-    /// Requests the line with both edges, and returns whether it is active now. This may block.
-    pub fn watch(&self) -> Result<(Request, bool), String> {
-        let request = self.line.request(|line| {
+    /// Requests the line with both edges. This may block.
+    pub fn watch(&self) -> Result<Request, String> {
+        self.line.request(|line| {
             if self.is_active_low {
                 line.as_active_low();
             }
-            line.as_input()
-                .with_bias(self.bias)
-                .with_edge_detection(EdgeDetection::BothEdges)
-                .with_debounce_period(Self::DEBOUNCE)
-        })?;
-        let value = request.lone_value().map_err(|error| format!("{}: {error}", self.line))?;
-        Ok((request, value == Value::Active))
+            line.as_input().with_bias(self.bias).with_edge_detection(EdgeDetection::BothEdges)
+        })
     }
 }
 
-/// Returns whether the edge that is waiting makes the line active. If none is waiting, the error is
-/// `WouldBlock`.
-pub fn read_edge(request: &Request) -> io::Result<bool> {
+/// Returns whether the line is active now. This may block.
+pub fn read_level(request: &Request) -> io::Result<bool> {
+    Ok(request.lone_value().map_err(io::Error::other)? == Value::Active)
+}
+
+#[derive(Clone, Copy)]
+pub struct Edge {
+    /// Whether the edge makes the line active.
+    pub is_active: bool,
+    /// When the kernel saw the edge, by its monotonic clock.
+    pub time: Duration,
+    /// Counts the line's edges, with those that the kernel has had no room for.
+    pub number: u32,
+}
+
+/// Returns the edge that is waiting. If there is none, the error is `WouldBlock`.
+pub fn read_edge(request: &Request) -> io::Result<Edge> {
     // The descriptor is blocking, so it is read only when an edge is waiting.
     if !request.has_edge_event().map_err(io::Error::other)? {
         return Err(io::ErrorKind::WouldBlock.into());
     }
-    Ok(request.read_edge_event().map_err(io::Error::other)?.kind == EdgeKind::Rising)
+    // `read_edge_event` in gpiocdev 0.8.0 takes up to eight edges from the kernel, and drops all but one.
+    let event = request.new_edge_event_buffer(1).read_event().map_err(io::Error::other)?;
+    Ok(Edge {
+        is_active: event.kind == EdgeKind::Rising,
+        time: Duration::from_nanos(event.timestamp_ns),
+        number: event.line_seqno,
+    })
 }
 
 /// A GPIO line that the daemon drives, real or simulated.

@@ -7,6 +7,7 @@
 
 mod backoff;
 mod context;
+mod debounce;
 mod files;
 pub mod links;
 pub mod readable;

@@ -1,12 +1,15 @@
-//! The source `gpio`, which is true while a line is active. The kernel reports each edge once the line
-//! has ceased to bounce.
+//! The source `gpio`, which is true while a line is active.
 
 use std::convert::Infallible;
+use std::sync::Arc;
 
-use crate::i2c::gpio::{InputLine, read_edge};
+use crate::i2c::gpio::{InputLine, read_edge, read_level};
 use crate::watch::backoff::Backoff;
 use crate::watch::context::Reporter;
+use crate::watch::debounce;
 use crate::watch::readable::Readable;
+
+const NO_ANSWER: &str = "its GPIO chip does not answer";
 
 pub async fn follow(line: InputLine, reporter: &Reporter) {
     // A request sets the line's direction and bias, so a simulation must not make one.
@@ -17,7 +20,7 @@ pub async fn follow(line: InputLine, reporter: &Reporter) {
     // After a reload, the task that followed the line before may hold it for a moment more.
     let mut is_first_attempt = true;
     loop {
-        let Err(reason) = relay_edges(&line, reporter).await;
+        let Err(reason) = relay_levels(&line, reporter).await;
         if !std::mem::take(&mut is_first_attempt) || reporter.has_value() {
             reporter.report(Err(reason));
         }
@@ -25,15 +28,19 @@ pub async fn follow(line: InputLine, reporter: &Reporter) {
     }
 }
 
-async fn relay_edges(line: &InputLine, reporter: &Reporter) -> Result<Infallible, String> {
+async fn relay_levels(line: &InputLine, reporter: &Reporter) -> Result<Infallible, String> {
     let failure = |error| format!("{} cannot be followed: {error}", line.line);
+    // A call to an expander's driver waits for its bus, so it runs on another thread.
+    let reader = &reporter.context.reader;
     let requested = line.clone();
-    let requesting = reporter.context.reader.run(move || requested.watch());
-    let (request, mut is_active) =
-        reporter.await_answer(requesting, "its GPIO chip does not answer").await?;
-    let readable = Readable::new(&request).map_err(failure)?;
-    loop {
-        reporter.report(Ok(is_active.to_string()));
-        is_active = readable.read(|| read_edge(&request)).await.map_err(failure)?;
-    }
+    let requesting = reader.run(move || requested.watch());
+    let request = Arc::new(reporter.await_answer(requesting, NO_ANSWER).await?);
+    let readable = Readable::new(&*request).map_err(failure)?;
+    let next_edge = async || readable.read(|| read_edge(&request)).await;
+    let level = async || {
+        let request = request.clone();
+        reporter.await_answer(reader.run(move || read_level(&request)), NO_ANSWER).await
+    };
+    let report = |is_active: bool| reporter.report(Ok(is_active.to_string()));
+    debounce::follow(next_edge, level, report).await.map_err(failure)
 }
