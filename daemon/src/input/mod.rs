@@ -33,6 +33,8 @@ pub struct InputSpec {
     pub source: Option<Source>,
     /// How often the source is read again, for one that cannot tell of its changes.
     pub poll_ms: Option<u32>,
+    /// Whether the input may show a file that not every user can read.
+    pub is_public: bool,
     pub filter: Filter,
     /// Whether a `time` follows this input, whose value must then be a part of the day.
     pub holds_span: bool,

@@ -23,6 +23,9 @@ pub struct Context {
     pub clock: Clock,
     pub wake_main_loop: Notifier,
     pub is_simulation: bool,
+    /// Whether other users can read the inputs. A stage counts as on the system bus, so that it shows
+    /// what the daemon will.
+    pub serves_all_users: bool,
     /// The readings that the engine has not been given yet, oldest first.
     pub readings: RefCell<BTreeMap<InputId, VecDeque<Reading>>>,
     /// The tasks that wait for their next poll, by its time. The main loop's own timer wakes them.
@@ -55,6 +58,7 @@ impl Context {
             clock,
             wake_main_loop,
             is_simulation,
+            serves_all_users: bus == BusKind::System,
             followed_values: RefCell::default(),
             readings: RefCell::default(),
             polls: RefCell::default(),

@@ -77,7 +77,10 @@ impl Watchers {
                 if let (Source::System(_), Some(state)) = (&source, &assumed_system_state) {
                     reporter.report(Ok(state.clone()));
                 }
-                (input.spec.clone(), Task::spawn(sources::follow(source, reporter)))
+                (
+                    input.spec.clone(),
+                    Task::spawn(sources::follow(source, input.spec.is_public, reporter)),
+                )
             });
         }
     }

@@ -45,7 +45,7 @@ async fn try_to_follow(
     let mut known_zone = None;
     loop {
         // While the zone's file cannot be read, the zone that was last read holds.
-        let zone = match (zone_file.look(read_zone).await, known_zone) {
+        let zone = match (zone_file.look(|walk| read_zone(&walk.found)).await, known_zone) {
             (Ok(Some(zone)), _) | (Err(_), Some(zone)) => zone,
             (Ok(None), _) => time_zone::without_file(variable.as_deref()),
             (Err(reason), None) => return Err(io::Error::other(reason)),

@@ -14,6 +14,7 @@ mod kernel_leds;
 mod lifecycle;
 mod memory;
 mod overload;
+mod private_files;
 mod reload;
 mod sharing;
 mod signals;

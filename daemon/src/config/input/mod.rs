@@ -71,6 +71,7 @@ fn read(node: &Node) -> Result<InputSpec> {
         name: node.key.to_string(),
         description: section.description()?,
         poll_ms: section.read("poll", poll)?,
+        is_public: section.flag("public")?,
         source,
         filter,
         holds_span: false,

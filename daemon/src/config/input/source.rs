@@ -16,9 +16,10 @@ use crate::input::{ClockFormat, Combine, DailySpan, PropertyAddress, Source, Uni
 pub const KINDS: &[&str] =
     &["exists", "file", "unit", "property", "time", "clock", "uptime", "gpio", "system"];
 /// The keys that only some kinds of source take, each with those kinds.
-pub const OPTIONS: [(&str, &[&str]); 5] = [
+pub const OPTIONS: [(&str, &[&str]); 6] = [
     ("poll", &["exists", "file", "property"]),
     ("combine", &["file", "property"]),
+    ("public", &["file"]),
     ("field", &["property"]),
     ("active-low", &["gpio"]),
     ("bias", &["gpio"]),

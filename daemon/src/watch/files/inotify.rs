@@ -27,6 +27,8 @@ pub enum Interest {
     Removal(WildMatch),
     /// The folder is renamed.
     Move,
+    /// The folder's mode, owner or ACL changes.
+    Rights,
     /// The file or the link is renamed, removed or replaced, or its permissions change.
     Fate,
     /// The file is written to. The kernel also says this of some files in `/sys` when their value
@@ -95,6 +97,7 @@ impl Instances {
                 (&self.removals, Flags::IN_DELETE | Flags::IN_MOVED_FROM | Flags::IN_ONLYDIR)
             }
             Interest::Move => (&self.others, Flags::IN_MOVE_SELF | Flags::IN_ONLYDIR),
+            Interest::Rights => (&self.others, Flags::IN_ATTRIB | Flags::IN_ONLYDIR),
             // A file that is removed while it is open reports only that its count of links has changed.
             Interest::Fate => {
                 (&self.others, Flags::IN_MOVE_SELF | Flags::IN_ATTRIB | Flags::IN_DONT_FOLLOW)
@@ -142,6 +145,9 @@ impl Instance {
                 (Interest::Arrival(glob) | Interest::Removal(glob), Some(name)) => {
                     glob.matches(&name.to_string_lossy())
                 }
+                // An event with a name is about an entry of the folder, and not the folder itself.
+                (Interest::Rights, Some(_)) => false,
+                (Interest::Move, _) => !event.mask.contains(Flags::IN_ATTRIB),
                 _ => true,
             };
             if is_concerned {

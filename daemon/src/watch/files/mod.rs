@@ -1,5 +1,6 @@
 //! Follows paths in the file system.
 
+pub mod access;
 mod inotify;
 mod path;
 mod reader;
@@ -8,4 +9,4 @@ mod walk;
 pub use self::inotify::FolderWatcher;
 pub use self::path::{Cause, FollowedPath};
 pub use self::reader::Reader;
-pub use self::walk::Purpose;
+pub use self::walk::{Purpose, Walk};

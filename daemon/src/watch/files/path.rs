@@ -22,6 +22,9 @@ pub struct FollowedPath<'a> {
     purpose: Purpose,
     reporter: &'a Reporter,
     wakeup: Arc<Notify>,
+    /// Wakes the task when the rights to a folder on the way change, if only folders that are open to
+    /// everyone may be entered.
+    rights_wakeup: Option<Arc<Notify>>,
     /// The last walk along the path, which keeps its watches alive.
     walk: Walk,
     /// The kernel's events, if the path leads into `/sys`.
@@ -46,27 +49,37 @@ impl<'a> FollowedPath<'a> {
             purpose,
             reporter,
             wakeup: Arc::default(),
-            walk: Walk::new(None, Arc::default(), purpose),
+            rights_wakeup: None,
+            walk: Walk::new(None, Arc::default(), None, purpose),
             uevents: None,
             backoff: Backoff::default(),
             throttle: Throttle::default(),
         }
     }
 
+    /// Has each look stop at a folder that is closed to some user.
+    pub fn keep_to_open_folders(&mut self) {
+        self.rights_wakeup = Some(Arc::default());
+    }
+
     /// Finds all that the path leads to now, and passes that to `examine` on another thread. Any
     /// change from then on ends [`Self::next_change`]. After an error, so does the time to try again.
     pub async fn look<T: Send + 'static>(
         &mut self,
-        examine: impl FnOnce(&[PathBuf]) -> Result<T, String> + Send + 'static,
+        examine: impl FnOnce(&Walk) -> Result<T, String> + Send + 'static,
     ) -> Result<T, String> {
         self.throttle.next_turn().await;
         let context = &self.reporter.context;
         let path = self.path.clone();
-        let mut walk =
-            Walk::new(context.folders.instances().ok(), self.wakeup.clone(), self.purpose);
+        let mut walk = Walk::new(
+            context.folders.instances().ok(),
+            self.wakeup.clone(),
+            self.rights_wakeup.clone(),
+            self.purpose,
+        );
         let looking = context.reader.run(move || {
             let outcome = match walk.follow(&path) {
-                Ok(()) => examine(&walk.found),
+                Ok(()) => examine(&walk),
                 Err(error) => Err(format!("{} cannot be looked up: {error}", path.display())),
             };
             (outcome, walk)
@@ -85,9 +98,11 @@ impl<'a> FollowedPath<'a> {
     pub async fn next_change(&mut self) -> Cause {
         let period = self.reporter.poll_ms.or(self.walk.needs_polling.then_some(DEFAULT_POLL_MS));
         let uevent = self.uevents.as_mut().map(|uevents| uevents.next_about(&self.walk.found));
+        let new_rights = self.rights_wakeup.as_deref().map(Notify::notified);
         tokio::select! {
             () = self.wakeup.notified() => Cause::Event,
             Some(()) = OptionFuture::from(uevent) => Cause::Poll,
+            Some(()) = OptionFuture::from(new_rights) => Cause::Poll,
             () = self.reporter.context.next_poll(period) => Cause::Poll,
             () = self.backoff.due() => Cause::Poll,
         }

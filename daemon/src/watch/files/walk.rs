@@ -10,10 +10,14 @@ use nix::errno::Errno;
 use tokio::sync::Notify;
 use wildmatch::WildMatch;
 
+use super::access::{Closed, Right, everyone_has};
 use super::inotify::{Instances, Interest, Watch};
 
 /// The kernel's own file systems, most of whose changes inotify does not see.
 const SILENT_FOLDERS: [&str; 2] = ["/sys", "/proc"];
+/// A watch on a folder's rights also hears of each entry that is touched. These have too many such
+/// entries, and are open on any system that works.
+const BUSY_FOLDERS: [&str; 5] = ["/", "/dev", "/etc", "/run", "/tmp"];
 /// The most folders and links that one path may lead through, over all matches of its globs.
 const MAX_STEPS: usize = 400;
 /// The most entries that are counted, where a glob is the last part of the path.
@@ -32,25 +36,36 @@ pub enum Purpose {
 pub struct Walk {
     instances: Option<Instances>,
     wakeup: Arc<Notify>,
+    rights_wakeup: Option<Arc<Notify>>,
     purpose: Purpose,
     steps: usize,
     pub watches: Vec<Watch>,
     pub found: Vec<PathBuf>,
+    /// A folder that the walk has kept out of, so that `found` may lack something.
+    pub closed: Option<Closed>,
     /// Whether a change could come that no watch tells of.
     pub needs_polling: bool,
     pub has_entered_sysfs: bool,
 }
 
 impl Walk {
-    /// The watches will notify `wakeup`.
-    pub fn new(instances: Option<Instances>, wakeup: Arc<Notify>, purpose: Purpose) -> Self {
+    /// The watches will notify `wakeup`. With a `rights_wakeup`, the walk goes only where every user
+    /// could, and has that notified when the rights to a folder change.
+    pub fn new(
+        instances: Option<Instances>,
+        wakeup: Arc<Notify>,
+        rights_wakeup: Option<Arc<Notify>>,
+        purpose: Purpose,
+    ) -> Self {
         Self {
             instances,
             wakeup,
+            rights_wakeup,
             purpose,
             steps: 0,
             watches: Vec::new(),
             found: Vec::new(),
+            closed: None,
             needs_polling: false,
             has_entered_sysfs: false,
         }
@@ -76,18 +91,41 @@ impl Walk {
             self.found.push(here.into());
             return Ok(());
         };
+        let is_glob = name.to_string_lossy().contains(['*', '?']);
+        if !self.may_enter(here, is_glob)? {
+            return Ok(());
+        }
         if name == ".." {
             return self.descend(here.parent().unwrap_or(here), rest);
         }
         // A folder that may not be read cannot be watched, but is seldom renamed either.
         let _ = self.try_watch(here, Interest::Move);
-        match name.to_string_lossy().contains(['*', '?']) {
+        match is_glob {
             true if self.purpose == Purpose::Count && rest.is_empty() => {
                 self.list_matches(here, &glob(name))
             }
             true => self.enter_matches(here, &glob(name), rest),
             false => self.enter(here, name, rest),
         }
+    }
+
+    /// Whether the walk may go through `folder`, and read its names too if it `lists` them.
+    fn may_enter(&mut self, folder: &Path, lists: bool) -> io::Result<bool> {
+        let Some(wakeup) = self.rights_wakeup.clone() else { return Ok(true) };
+        let is_busy = BUSY_FOLDERS.iter().any(|busy| folder == Path::new(busy));
+        let is_watched = !is_busy && self.try_watch_with(folder, Interest::Rights, &wakeup).is_ok();
+        let rights = if lists { &[Right::Search, Right::Read][..] } else { &[Right::Search] };
+        for &right in rights {
+            // If no folder stands here, the walk finds nothing in it.
+            if unless_missing(everyone_has(right, folder))? == Some(false) && folder.is_dir() {
+                self.needs_polling |= !is_watched;
+                self.watch(folder, Interest::Move);
+                self.watch_for_removal(folder);
+                self.closed = Some(Closed(folder.into()));
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Finds the matches without following them, so that a large spool needs no watch for each.
@@ -196,9 +234,18 @@ impl Walk {
     }
 
     fn try_watch(&mut self, path: &Path, interest: Interest) -> nix::Result<()> {
+        self.try_watch_with(path, interest, &self.wakeup.clone())
+    }
+
+    fn try_watch_with(
+        &mut self,
+        path: &Path,
+        interest: Interest,
+        wakeup: &Arc<Notify>,
+    ) -> nix::Result<()> {
         let can_tell = !is_silent(path) || matches!(interest, Interest::Contents);
         let instances = self.instances.as_ref().filter(|_| can_tell).ok_or(Errno::ENOTSUP)?;
-        self.watches.push(instances.watch(path, interest, &self.wakeup)?);
+        self.watches.push(instances.watch(path, interest, wakeup)?);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use crate::watch::files::{FollowedPath, Purpose};
 pub async fn follow(path: PathBuf, reporter: &Reporter) {
     let mut path = FollowedPath::new(path, Purpose::Existence, reporter);
     loop {
-        reporter.report(path.look(|found| Ok((!found.is_empty()).to_string())).await);
+        reporter.report(path.look(|walk| Ok((!walk.found.is_empty()).to_string())).await);
         path.next_change().await;
     }
 }

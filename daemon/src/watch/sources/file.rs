@@ -2,18 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use lumend_dbus::encoding::Encoding;
-use nix::libc::{O_NOCTTY, O_NONBLOCK};
+use rustix::fs::{Mode, OFlags, open};
 use tokio::time::{Instant, timeout_at};
 
 use crate::common::limits::VALUE_BYTES;
 use crate::input::{Combine, Reading};
 use crate::watch::context::Reporter;
-use crate::watch::files::{Cause, FollowedPath, Purpose};
+use crate::watch::files::access::{Closed, open_as_anyone};
+use crate::watch::files::{Cause, FollowedPath, Purpose, Walk};
 
 /// How long the old value stays while the file is empty, as it is when a shell has begun to rewrite
 /// it.
@@ -46,15 +46,24 @@ fn grace_after(reading: &Reading) -> Option<Duration> {
     }
 }
 
-pub async fn follow(pattern: PathBuf, combine: Option<Combine>, reporter: &Reporter) {
+pub async fn follow(
+    pattern: PathBuf,
+    combine: Option<Combine>,
+    is_public: bool,
+    reporter: &Reporter,
+) {
     let purpose = if combine == Some(Combine::Count) { Purpose::Count } else { Purpose::Contents };
     let mut path = FollowedPath::new(pattern.clone(), purpose, reporter);
+    let is_for_anyone = reporter.context.serves_all_users && !is_public;
+    if is_for_anyone {
+        path.keep_to_open_folders();
+    }
     let mut cause = Cause::Poll;
     let mut lost_at = None;
     loop {
         let pattern = pattern.clone();
         let Finding { reading, grace } = path
-            .look(move |found| read_matches(&pattern, found, combine))
+            .look(move |walk| examine(&pattern, walk, combine, is_for_anyone))
             .await
             .unwrap_or_else(|reason| Finding { reading: Err(reason), grace: Some(FAILURE_GRACE) });
         lost_at =
@@ -76,17 +85,41 @@ pub async fn follow(pattern: PathBuf, combine: Option<Combine>, reporter: &Repor
     }
 }
 
+/// Why the files give no reading.
+enum Obstacle {
+    /// A read has failed, and is worth trying again.
+    Failure(String),
+    Closed(Closed),
+}
+
 /// The error is for a read that has failed, and is worth trying again.
+fn examine(
+    pattern: &Path,
+    walk: &Walk,
+    combine: Option<Combine>,
+    is_for_anyone: bool,
+) -> Result<Finding, String> {
+    let outcome = match &walk.closed {
+        Some(closed) => Err(Obstacle::Closed(closed.clone())),
+        None => read_matches(pattern, &walk.found, combine, is_for_anyone),
+    };
+    outcome.or_else(|obstacle| match obstacle {
+        Obstacle::Failure(reason) => Err(reason),
+        Obstacle::Closed(closed) => Ok(Err(closed.to_string()).into()),
+    })
+}
+
 fn read_matches(
     pattern: &Path,
     found: &[PathBuf],
     combine: Option<Combine>,
-) -> Result<Finding, String> {
+    is_for_anyone: bool,
+) -> Result<Finding, Obstacle> {
     let shown = pattern.display();
     let reading = match (found, combine) {
         (_, Some(Combine::Count)) => Ok(found.len().to_string()),
         ([], _) => Err(format!("there is no file {shown}")),
-        ([file], None) => read_file(file, pattern)?,
+        ([file], None) => read_file(file, pattern, is_for_anyone)?,
         ([first, second, ..], None) => Err(format!(
             "{shown} matches {} files, such as {} and {}; narrow it to one, or add combine",
             found.len(),
@@ -94,8 +127,10 @@ fn read_matches(
             second.display()
         )),
         (_, Some(combine)) => {
-            let read = |file: &PathBuf| Ok((file.display().to_string(), read_file(file, file)?));
-            let readings = found.iter().map(read).collect::<Result<Vec<_>, String>>()?;
+            let read = |file: &PathBuf| {
+                Ok((file.display().to_string(), read_file(file, file, is_for_anyone)?))
+            };
+            let readings = found.iter().map(read).collect::<Result<Vec<_>, Obstacle>>()?;
             let grace = readings.iter().filter_map(|(_, reading)| grace_after(reading)).max();
             return Ok(Finding { reading: combine.apply(&readings), grace });
         }
@@ -103,19 +138,25 @@ fn read_matches(
     Ok(reading.into())
 }
 
-/// Errors call the file by this `name`.
-fn read_file(file: &Path, name: &Path) -> Result<Reading, String> {
-    let failure = |error| format!("{} cannot be read: {error}", name.display());
+/// Errors call the file by this `name`. If the reading `is_for_anyone`, every user must be able to read
+/// the file.
+fn read_file(file: &Path, name: &Path, is_for_anyone: bool) -> Result<Reading, Obstacle> {
+    let failure =
+        |error: io::Error| Obstacle::Failure(format!("{} cannot be read: {error}", name.display()));
     // Opening a pipe could block, and opening a device could do anything.
     if !file.metadata().map_err(failure)?.is_file() {
         return Ok(Err(format!("{} is not an ordinary file", name.display())));
     }
-    first_line(file).map(Ok).map_err(failure)
+    let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let opened = match is_for_anyone {
+        true => open_as_anyone(file, flags).map_err(failure)?.map_err(Obstacle::Closed)?,
+        false => open(file, flags, Mode::empty()).map_err(|error| failure(error.into()))?.into(),
+    };
+    first_line(opened).map(Ok).map_err(failure)
 }
 
-fn first_line(file: &Path) -> io::Result<String> {
+fn first_line(file: File) -> io::Result<String> {
     let mut bytes = Vec::with_capacity(READ_BYTES);
-    let file = File::options().read(true).custom_flags(O_NONBLOCK | O_NOCTTY).open(file)?;
     file.take(READ_BYTES as u64).read_to_end(&mut bytes)?;
     let (encoding, bytes) = Encoding::of(&bytes);
     Ok(encoding

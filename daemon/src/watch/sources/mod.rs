@@ -14,10 +14,10 @@ use super::context::Reporter;
 use crate::input::Source;
 
 /// Reports what `source` says, now and whenever that changes.
-pub async fn follow(source: Source, reporter: Reporter) {
+pub async fn follow(source: Source, is_public: bool, reporter: Reporter) {
     match source {
         Source::Exists(path) => exists::follow(path, &reporter).await,
-        Source::File(path, combine) => file::follow(path, combine, &reporter).await,
+        Source::File(path, combine) => file::follow(path, combine, is_public, &reporter).await,
         Source::Unit(unit) => unit::follow(unit, &reporter).await,
         Source::Property(address) if address.has_glob() => {
             property_glob::follow(address, &reporter).await

@@ -133,6 +133,7 @@ fn a_mistake_is_named_with_its_line() {
         ("map = { 1 = \"a\" }\nstep = 1".into(), "takes no step"),
         ("file = \"/run/a\"\ncombine = \"min\"".into(), "needs a glob"),
         ("file = \"/run/a\"\nfield = 1".into(), "only for an input with property"),
+        ("exists = \"/run/a\"\npublic = true".into(), "only for an input with file"),
         ("property = \"a.b /c*/d e.f G\"".into(), "only the last part"),
         ("time = \"{b}\"".into(), "there is no input"),
         ("time = \"{a}\"".into(), "is true or false"),
