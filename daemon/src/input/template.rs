@@ -7,24 +7,42 @@ pub struct Template {
     /// Each placeholder's input, with the plain text that comes before it.
     parts: Vec<(String, String)>,
     ending: String,
+    /// The text as the configuration has it.
+    written: String,
 }
 
 impl Template {
-    /// Finds the placeholders in `text`. Braces around anything but the name of an input are plain
-    /// text, and the result is `None` if all are.
-    pub fn parse(text: &str, is_input: impl Fn(&str) -> bool) -> Option<Self> {
-        let mut pieces = text.split('{');
+    /// Finds the placeholders in `text`. `{{` and `}}` each stand for one brace, and braces around
+    /// anything but the name of an input are plain text.
+    pub fn new(text: &str, is_input: impl Fn(&str) -> bool) -> Self {
         let mut parts = Vec::new();
-        let mut plain = pieces.next()?.to_owned();
-        for piece in pieces {
-            match piece.split_once('}').filter(|(name, _)| is_input(name)) {
-                Some((name, after)) => {
-                    parts.push((std::mem::replace(&mut plain, after.into()), name.into()))
+        let mut plain = String::new();
+        let mut rest = text;
+        while let Some(at) = rest.find(['{', '}']) {
+            let (brace, after) = rest[at..].split_at(1);
+            plain += &rest[..at];
+            match name_at_start(after).filter(|name| brace == "{" && is_input(name)) {
+                Some(name) => {
+                    parts.push((std::mem::take(&mut plain), name.into()));
+                    rest = &after[name.len() + 1..];
                 }
-                None => plain.extend(["{", piece]),
+                None => {
+                    plain += brace;
+                    rest = after.strip_prefix(brace).unwrap_or(after);
+                }
             }
         }
-        (!parts.is_empty()).then_some(Self { parts, ending: plain })
+        Self { parts, ending: plain + rest, written: text.into() }
+    }
+
+    /// As [`Self::new`], but the result is `None` if `text` has no placeholder.
+    pub fn parse(text: &str, is_input: impl Fn(&str) -> bool) -> Option<Self> {
+        Some(Self::new(text, is_input)).filter(|template| template.plain_text().is_none())
+    }
+
+    /// What the text shows, if it has no placeholder.
+    pub fn plain_text(&self) -> Option<&str> {
+        self.parts.is_empty().then_some(&self.ending)
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = &str> {
@@ -45,18 +63,21 @@ impl Template {
     }
 }
 
+/// The start of `text`, if the first brace in it is a closing one.
+fn name_at_start(text: &str) -> Option<&str> {
+    let (name, rest) = text.split_at(text.find(['{', '}'])?);
+    rest.starts_with('}').then_some(name)
+}
+
 impl fmt::Display for Template {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (before, input) in &self.parts {
-            write!(f, "{before}{{{input}}}")?;
-        }
-        f.write_str(&self.ending)
+        f.write_str(&self.written)
     }
 }
 
 #[test]
 fn only_the_name_of_an_input_makes_a_placeholder() {
     let filled = |text| Some(Template::parse(text, |name| name == "a")?.fill(|_| "{a}1"));
-    assert_eq!(filled("{{a}} {b} {a}°{").as_deref(), Some("{{a}1} {b} {a}1°{"));
-    assert_eq!(filled("{b} a}"), None);
+    assert_eq!(filled("{{{a}}} {b} {a}°{").as_deref(), Some("{{a}1} {b} {a}1°{"));
+    assert_eq!(filled("{b} a} {{a}}"), None);
 }

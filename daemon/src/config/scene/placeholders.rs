@@ -44,15 +44,25 @@ pub fn refuse_misplaced<'a>(
         {
             Ok(())
         }
-        (Value::Text(text), _) if template(text, inputs).is_some() => {
+        (Value::Text(text), _) if has_input_in_braces(text, inputs) => {
             Err(node.error(format!("{WHERE_ALLOWED}, and not here")))
         }
         _ => Ok(()),
     }
 }
 
+/// Doubled braces count too, since only a scene's text makes single ones of them.
+fn has_input_in_braces(text: &str, inputs: &[InputSpec]) -> bool {
+    let mut names = text.split('{').skip(1).filter_map(|piece| Some(piece.split_once('}')?.0));
+    names.any(|name| is_input(name, inputs))
+}
+
+fn is_input(name: &str, inputs: &[InputSpec]) -> bool {
+    inputs.iter().any(|input| input.name == name)
+}
+
 fn template(text: &str, inputs: &[InputSpec]) -> Option<Template> {
-    Template::parse(text, |name| inputs.iter().any(|input| input.name == name))
+    Template::parse(text, |name| is_input(name, inputs))
 }
 
 /// The first name in braces that could be an input's, and is not.
@@ -60,9 +70,7 @@ fn unknown_name(text: &str, inputs: &[InputSpec]) -> Option<String> {
     let is_name = |name: &str| {
         !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
     };
-    let unknown = Template::parse(text, |name| {
-        is_name(name) && inputs.iter().all(|input| input.name != name)
-    })?;
+    let unknown = Template::parse(text, |name| is_name(name) && !is_input(name, inputs))?;
     unknown.inputs().next().map(Into::into)
 }
 
@@ -102,13 +110,12 @@ pub fn extract(
                         quoted(&name)
                     ));
                 }
-                (
-                    template(&text, inputs)
-                        .map(|own| (PlaceholderKey::Text, own))
-                        .into_iter()
-                        .collect(),
-                    Value::Text(String::new()),
-                )
+                let template = Template::new(&text, |name| is_input(name, inputs));
+                if let Some(plain) = template.plain_text() {
+                    entry.value = Value::Text(plain.into());
+                    continue;
+                }
+                (vec![(PlaceholderKey::Text, template)], Value::Text(String::new()))
             }
             "color" => (
                 lone(entry, inputs)?.map(|own| (PlaceholderKey::Color, own)).into_iter().collect(),

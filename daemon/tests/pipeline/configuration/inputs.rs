@@ -116,6 +116,7 @@ fn a_mistake_is_named_with_its_line() {
         (scene("when = \"a >\""), "needs one number"),
         (scene("when = \"a changes\""), "give the scene a timeout"),
         (scene("fade = \"{a}\""), "a placeholder may stand"),
+        (scene("fade = \"{{a}}\""), "a placeholder may stand"),
         (scene("leds.rgb = { color = \"#{a}\" }"), "and not within"),
         (scene("leds.rgb = { color = \"{b}\" }"), "there is no input"),
         (scene("leds.rgb = { effect = \"pattern 1 {a}\" }"), "and not in place of"),

@@ -4,7 +4,7 @@ use lumend::config::Config;
 use lumend_testbed::assert_contains;
 
 use super::inputs::board;
-use crate::rig::{Rig, effect};
+use crate::rig::{Rig, effect, warnings_of};
 
 fn showing(keys: &str, effect: &str) -> Rig {
     Rig::new(&board(&format!("{keys}\n[scene.s]\nactive = true\nleds.rgb.effect = {effect:?}")))
@@ -114,4 +114,21 @@ fn a_client_too_changes_a_count_at_the_pause_and_repeat_counts_groups() {
     rig.set("c_1", code(3));
     assert_eq!(blinks(&mut rig, "c_1", 5000), [30, 630, 730, 830]);
     assert!(rig.light("c_1").base().effect.is_none());
+}
+
+#[test]
+fn a_doubled_brace_in_a_text_is_a_brace() {
+    let cases =
+        [("{{a}}", "{a}"), ("{{b}}", "{b}"), ("{{{a}}}", "{7}"), ("}{a}{", "}7{"), ("{{{{", "{{")];
+    for (written, shown) in cases {
+        let warnings = warnings_of(|| {
+            let rig = Rig::new(&board(&format!(
+                "default = 7\n[board.m]\nmodel = \"scroll-phat\"\nbus = 9\n\
+                 [scene.s]\nactive = true\nleds.m.text = \"{written}\""
+            )));
+            let scene = rig.engine.scene_named("s").unwrap();
+            assert_eq!(rig.engine.scene_states(scene)[0].1.text, shown);
+        });
+        assert_eq!(warnings, [""; 0]);
+    }
 }

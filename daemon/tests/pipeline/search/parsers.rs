@@ -9,6 +9,7 @@ use lumend::chip::models;
 use lumend::config::{Config, parse_ranges};
 use lumend::effect::{Animations, Effect, EffectContext, LightInfo, ScrollArea, Subpixel};
 use lumend::engine::{Engine, SavedScenes, Scope, Setup};
+use lumend::input::Template;
 use lumend::saved::Saved;
 use lumend_client::Kind;
 use lumend_dbus::animation::Animation;
@@ -246,6 +247,18 @@ fn search_colors() {
         let Ok(rgb) = parsed else { return false };
         assert_eq!(color::parse(&color::to_hex(rgb)), Ok(rgb));
         true
+    });
+}
+
+#[test]
+fn search_texts_with_braces() {
+    let texts = string_regex(r"([{}aé]|\{a\}){0,8}").unwrap();
+    search_texts("texts with a placeholder", (600, 300_000), |dice| {
+        let text = dice.sample(&texts);
+        let doubled = text.replace('{', "{{").replace('}', "}}");
+        let template = Template::new(&format!("{doubled}{{a}}{doubled}"), |name| name == "a");
+        assert_eq!(template.fill(|_| "1"), format!("{text}1{text}"));
+        Template::parse(&text, |name| name == "a").is_some()
     });
 }
 
