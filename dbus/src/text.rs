@@ -15,13 +15,18 @@ pub const VALUE_DOES_NOT_FIT: &str = "its value does not fit";
 /// The most characters of a value that a message quotes.
 const MAX_QUOTED_CHARS: usize = 64;
 
+/// Whether a terminal would act on `c`. Line separators and direction overrides rearrange a line as
+/// control characters do.
+pub fn needs_escape(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// Returns `text` with its control characters escaped, so that it is safe on a terminal or in a
 /// log.
 pub fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
-        // Line separators and direction overrides rearrange a line as control characters do.
-        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+        if needs_escape(c) {
             safe.extend(c.escape_default());
         } else {
             safe.push(c);
@@ -30,9 +35,11 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
-/// Returns `text` in quotes, made [`printable`], and cut short if it is long.
+/// Returns `text` in quotes, made [`printable`], and cut short if it is long. Its own quotes and
+/// backslashes are escaped, so that it cannot pose as the words around it.
 pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", printable(&shortened(text, MAX_QUOTED_CHARS)))
+    let escaped = shortened(text, MAX_QUOTED_CHARS).replace('\\', r"\\").replace('"', "\\\"");
+    format!("\"{}\"", printable(&escaped))
 }
 
 /// Returns the first `chars` characters of `text`, with `...` after them if there are more.

@@ -12,6 +12,7 @@ mod manual;
 #[cfg(feature = "panel")]
 mod panel;
 mod previews;
+mod raw_text;
 mod reading;
 mod text;
 mod usability;

@@ -65,3 +65,11 @@ fn a_scene_that_flaps_gets_a_line_a_minute_and_the_last_one_is_true() {
         &["scene s is off", "(50 s ago; 979 lines before this were left out)"],
     );
 }
+
+#[test]
+fn a_value_cannot_end_its_own_quotes() {
+    let mut rig = Rig::new(&board("[scene.s]\nwhen = \"a != x\"\nleds.c_1 = {}"));
+    rig.set_input("a", "x");
+    let log = log_of(Level::INFO, || rig.set_input("a", r#"1", b is "\n"#));
+    assert_contains(&log.concat(), &[r#"as a is "1\", b is \"\\n""#]);
+}

@@ -3,6 +3,7 @@
 
 use clap::{Arg, Command};
 use lumend_client::{AnimationInfo, LedColor, Snapshot};
+use lumend_dbus::text::needs_escape;
 
 use crate::daemon::{clauses, outputs};
 
@@ -66,6 +67,8 @@ impl<'a> CursorPosition<'a> {
                 .collect(),
         };
         all.retain(|word| word.starts_with(partial) || word == FILES);
+        // A shell would show such a word as it is.
+        all.retain(|word| !word.contains(needs_escape));
         all.sort();
         all.dedup();
         all

@@ -5,6 +5,7 @@ use std::env::var_os;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
+use lumend_dbus::text::{needs_escape, printable};
 use serde::Serialize;
 
 pub type Rgb = [u8; 3];
@@ -45,7 +46,12 @@ impl Printer {
     }
 
     pub fn json(&self, value: &impl Serialize) -> io::Result<()> {
-        self.line(serde_json::to_string_pretty(value)?)
+        self.line(printable_json(&serde_json::to_string_pretty(value)?))
+    }
+
+    /// Prints one `value` of a stream, on a line of its own.
+    pub fn json_line(&self, value: &impl Serialize) -> io::Result<()> {
+        self.line(printable_json(&serde_json::to_string(value)?))
     }
 
     pub fn tinted(&self, text: &str, tint: Option<Rgb>) -> String {
@@ -56,8 +62,23 @@ impl Printer {
     }
 }
 
+/// Escapes the characters that JSON allows in a string, but a terminal would act on. The value stays
+/// the same.
+pub fn printable_json(json: &str) -> String {
+    let mut safe = String::with_capacity(json.len());
+    for c in json.chars() {
+        // A line end can only be between values, since JSON escapes one in a string.
+        if needs_escape(c) && c != '\n' {
+            safe += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
 /// Prints a warning or a hint on standard error.
 pub fn warn(text: &str) {
     // If standard error cannot be written, there is nowhere left to report that.
-    let _ = writeln!(io::stderr(), "lumenctl: {}", lumend_dbus::text::printable(text));
+    let _ = writeln!(io::stderr(), "lumenctl: {}", printable(text));
 }

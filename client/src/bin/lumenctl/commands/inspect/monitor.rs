@@ -68,9 +68,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             }
         };
         match event {
-            Some(event) if context.out.wants_json => {
-                context.out.line(serde_json::to_string(&event)?)?
-            }
+            Some(event) if context.out.wants_json => context.out.json_line(&event)?,
             Some(Event { kind, name, event, values }) => {
                 let values: String =
                     values.iter().map(|(key, value)| format!(" {key}={value}")).collect();

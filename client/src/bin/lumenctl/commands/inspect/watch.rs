@@ -46,7 +46,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     for frame in 0..args.frames.unwrap_or(3) {
         let lights = live.at(Instant::now() + PRINTED_INTERVAL * frame.min(1)).await?;
         if context.out.wants_json {
-            context.out.line(serde_json::to_string(lights)?)?;
+            context.out.json_line(&lights)?;
         } else {
             context.out.line(Preview::of(lights, 80).lines(&context.out).join("\n") + "\n")?;
         }
