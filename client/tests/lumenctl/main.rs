@@ -6,6 +6,8 @@ mod animations;
 mod changing;
 mod claims;
 mod examples;
+#[cfg(feature = "panel")]
+mod export;
 mod images;
 mod library;
 mod manual;

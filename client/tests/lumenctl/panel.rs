@@ -9,14 +9,14 @@ use serde_json::Value;
 
 use crate::{BOARD, sh};
 
-struct Panel {
+pub struct Panel {
     host: String,
     folder: String,
     _process: Process,
 }
 
 impl Panel {
-    fn start(daemon: &Daemon) -> Self {
+    pub fn start(daemon: &Daemon) -> Self {
         let mut command = daemon.bus.lumend_command("lumenctl");
         let mut process =
             Process::spawn(command.args(["panel", "--listen", "0"]).stdout(Stdio::piped()));
@@ -47,7 +47,7 @@ impl Panel {
         )
     }
 
-    fn get(&self, path: &str) -> Value {
+    pub fn get(&self, path: &str) -> Value {
         let (_, answer) = self.send(&self.request("GET", path, ""));
         serde_json::from_str(answer.split_once("\r\n\r\n").unwrap().1).unwrap()
     }

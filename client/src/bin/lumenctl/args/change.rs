@@ -34,8 +34,8 @@ pub struct Change {
     #[arg(short, long, allow_hyphen_values = true, conflicts_with = "pixels")]
     text: Option<String>,
     /// For a strip or a matrix: values such as 0,128,255, colors such as red,black,#00f, or a
-    /// drawing such as '#.#/.#.'
-    #[arg(long, value_parser = Pixels::parse)]
+    /// drawing such as '#.#/.#.'; with - they come from standard input
+    #[arg(long, value_parser = Pixels::from_option)]
     pixels: Option<Pixels>,
     /// In place of a color: 0 to 255 for each of the light's colors, such as 255,0,40
     #[arg(long, value_name = "VALUES", value_delimiter = ',', conflicts_with = "color")]

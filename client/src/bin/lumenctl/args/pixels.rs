@@ -1,11 +1,16 @@
 //! The value of `--pixels`: a list of numbers, a list of colors, or a drawing made of `#` and `.`.
 
+use std::io::{self, Read};
+
 use anyhow::{Result, ensure};
 use lumend_client::LightInfo;
 use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 
 use crate::daemon::outputs;
+
+/// The most that is read from standard input. The largest light needs a tenth of it.
+const MAX_INPUT_BYTES: u64 = 4 << 20;
 
 #[derive(Clone)]
 pub enum Pixels {
@@ -18,7 +23,24 @@ pub enum Pixels {
 }
 
 impl Pixels {
-    pub fn parse(text: &str) -> Result<Self, String> {
+    /// `-` stands for standard input, since a large picture does not fit in an argument.
+    pub fn from_option(text: &str) -> Result<Self, String> {
+        if text != "-" {
+            return Self::parse(text);
+        }
+        let input = io::read_to_string(io::stdin().take(MAX_INPUT_BYTES + 1))
+            .map_err(|error| format!("standard input cannot be read: {error}"))?;
+        if input.len() as u64 > MAX_INPUT_BYTES {
+            return Err(format!("standard input has more than {} MiB", MAX_INPUT_BYTES >> 20));
+        }
+        // A program that has failed before a pipe must not wipe the picture.
+        if input.trim().is_empty() {
+            return Err("standard input is empty; to clear the pixels, write --pixels ''".into());
+        }
+        Self::parse(&input)
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
         let is_gap = |c: char| c == ',' || c == '/' || c.is_whitespace();
         let words = text.split(is_gap).filter(|word| !word.is_empty());
         if text.contains(['#', '.']) && text.chars().all(|c| is_gap(c) || "#.".contains(c)) {

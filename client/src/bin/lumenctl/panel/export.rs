@@ -9,7 +9,17 @@ use lumend_client::{LayerInfo, LedColor, LightInfo, Snapshot};
 use lumend_dbus::color;
 use serde::Serialize;
 
+use super::shell;
 use crate::preview::unnamed_output;
+use crate::terminal::output::printable_json;
+
+/// The most values of a picture that stand in an argument. A larger one goes to standard input.
+const ARGUMENT_VALUES: usize = 96;
+/// The values on one line of standard input.
+const ROW_VALUES: usize = 24;
+/// The length after which a busctl call takes no more lights. The kernel limits a program's arguments,
+/// and the daemon the size of a call.
+const CALL_BYTES: usize = 192 * 1024;
 
 #[derive(Serialize)]
 pub struct Export {
@@ -20,6 +30,14 @@ pub struct Export {
 
 /// One property of a light's state: its D-Bus name and its value.
 type Property = (&'static str, Value);
+
+/// What follows the names in a `lumenctl set`.
+#[derive(PartialEq)]
+struct Setting {
+    words: Vec<String>,
+    /// A here-document, or nothing.
+    input: String,
+}
 
 enum Value {
     Level(u32),
@@ -44,30 +62,29 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Export {
     let mut scene = format!("{omissions}[scene.{name}]\n");
     // Lights with equal settings share one command, since effects that are started by one call run
     // in step.
-    let mut settings = Vec::<(Vec<String>, String)>::new();
+    let mut settings = Vec::<(Vec<String>, Setting)>::new();
     let mut states = Vec::new();
     for (light, showing) in lights {
         let scale = (showing.brightness > 0).then_some(light.scale);
         let properties = properties(light, showing);
         scene += &scene_line(light, &properties);
-        let words = lumenctl_words(light, &properties, scale);
-        match settings.iter_mut().find(|(_, other)| *other == words) {
+        let setting = lumenctl_setting(light, &properties, scale);
+        match settings.iter_mut().find(|(_, other)| *other == setting) {
             Some((names, _)) => names.push(lumenctl_name(light)),
-            None => settings.push((vec![lumenctl_name(light)], words)),
+            None => settings.push((vec![lumenctl_name(light)], setting)),
         }
-        states.push(format!(" \\\n  {}", busctl_words(light, &properties, scale)));
+        states.push(busctl_state(light, &properties, scale));
     }
-    let line = |(names, words): &(Vec<String>, _)| {
-        format!("lumenctl{own_flag} set {} {words}\n", names.join(" "))
+    let command = |(names, Setting { words, input }): (Vec<String>, Setting)| {
+        let program = vec![format!("lumenctl{own_flag} set")];
+        format!("{}{input}\n", shell::command([program, names, words].concat()))
     };
-    let manager = interface::MANAGER;
-    let count = states.len();
-    let busctl = format!(
-        "{omissions}busctl{bus_flag} -- call {BUS_NAME} {ROOT} {manager} Apply 'a{{sa{{sv}}}}' {count}{}\n",
-        states.concat()
-    );
-    let commands: String = settings.iter().map(line).collect();
-    Export { scene, lumenctl: omissions + &commands, busctl }
+    let commands: String = settings.into_iter().map(command).collect();
+    Export {
+        scene,
+        lumenctl: shell::script(&format!("{omissions}{commands}")),
+        busctl: shell::script(&format!("{omissions}{}", busctl_calls(&states, bus_flag))),
+    }
 }
 
 /// Comments on what one state for each light cannot reproduce. TOML and the shell write them alike.
@@ -75,7 +92,8 @@ fn omissions(snapshot: &Snapshot) -> String {
     let mut comments = String::new();
     for light in &snapshot.lights {
         let showing = snapshot.showing(light);
-        let name = &light.name;
+        // An interactive zsh knows no comments, and reads this line as a command.
+        let name = shell::word(&light.name);
         if showing.transparent {
             comments +=
                 &format!("# Left out: what shows through the transparent layer on {name}.\n");
@@ -125,8 +143,8 @@ fn properties(light: &LightInfo, showing: LayerInfo) -> Vec<Property> {
 }
 
 fn scene_line(light: &LightInfo, properties: &[Property]) -> String {
-    // A JSON string is a valid TOML string too, except that TOML needs DEL escaped.
-    let quoted = |text: &str| serde_json::json!(text).to_string().replace('\x7f', "\\u007f");
+    // A JSON string is a valid TOML string too, once DEL is escaped.
+    let quoted = |text: &str| printable_json(&serde_json::json!(text).to_string());
     let pair = |(key, value): &Property| {
         let value = match value {
             Value::Text(text) if text.is_empty() || (*key, &**text) == ("Effect", "none") => {
@@ -138,6 +156,10 @@ fn scene_line(light: &LightInfo, properties: &[Property]) -> String {
                 return None;
             }
             Value::Level(level) => level.to_string(),
+            // In a scene's text, single braces could make a placeholder.
+            Value::Text(text) if *key == "Text" => {
+                quoted(&text.replace('{', "{{").replace('}', "}}"))
+            }
             Value::Text(text) => quoted(text),
             Value::Levels(levels) => format!("{levels:?}"),
             Value::Bytes(bytes) => format!("{bytes:?}"),
@@ -160,46 +182,77 @@ fn scene_line(light: &LightInfo, properties: &[Property]) -> String {
 }
 
 fn lumenctl_name(light: &LightInfo) -> String {
-    if light.name.starts_with('-') { path_element(&light.name) } else { for_shell(&light.name) }
+    if light.name.starts_with('-') { path_element(&light.name) } else { shell::word(&light.name) }
 }
 
-fn lumenctl_words(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> String {
-    let word = |(key, value): &Property| {
+fn lumenctl_setting(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> Setting {
+    let mut words = Vec::new();
+    let mut input = String::new();
+    for (key, value) in properties {
         let text = match value {
-            Value::Level(level) => return Some(level.to_string()),
-            Value::Bytes(bytes) if bytes.is_empty() && light.color.is_some() => return None,
+            Value::Level(level) => {
+                words.push(level.to_string());
+                continue;
+            }
+            Value::Bytes(bytes) if bytes.is_empty() && light.color.is_some() => continue,
+            Value::Bytes(bytes) if *key == "Pixels" && bytes.len() > ARGUMENT_VALUES => {
+                let rows = bytes.chunks(ROW_VALUES).map(|row| joined(row, ","));
+                input = format!(" <<'END'\n{}\nEND", joined(rows, "\n"));
+                "-".into()
+            }
             Value::Text(text) => text.clone(),
             Value::Levels(levels) => joined(levels, ","),
             Value::Bytes(bytes) => joined(bytes, ","),
         };
-        Some(format!("--{} {}", key.to_lowercase(), for_shell(&text)))
-    };
-    joined(
-        properties.iter().filter_map(word).chain(scale.map(|scale| format!("--scale {scale}"))),
-        " ",
-    )
+        words.push(format!("--{} {}", key.to_lowercase(), shell::word(&text)));
+    }
+    words.extend(scale.map(|scale| format!("--scale {scale}")));
+    Setting { words, input }
 }
 
-fn busctl_words(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> String {
-    let word = |(key, value): &Property| match value {
-        Value::Level(level) => format!("{key} u {level}"),
-        Value::Text(text) => format!("{key} s {}", for_shell(text)),
-        Value::Levels(levels) => format!("{key} au {} {}", levels.len(), joined(levels, " ")),
-        Value::Bytes(bytes) => {
-            format!("{key} ay {} {}", bytes.len(), joined(bytes, " ")).trim_end().into()
+/// The arguments of `Apply` for one light.
+fn busctl_state(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> String {
+    let count = properties.len() + usize::from(scale.is_some());
+    let mut words = vec![shell::word(&light.name), count.to_string()];
+    for (key, value) in properties {
+        match value {
+            Value::Level(level) => words.push(format!("{key} u {level}")),
+            Value::Text(text) => words.push(format!("{key} s {}", shell::word(text))),
+            Value::Levels(levels) => {
+                words.push(format!("{key} au {} {}", levels.len(), joined(levels, " ")))
+            }
+            Value::Bytes(bytes) => {
+                words.push(format!("{key} ay {}", bytes.len()));
+                words.extend(bytes.iter().map(u8::to_string));
+            }
         }
+    }
+    words.extend(scale.map(|scale| format!("Scale d {scale}")));
+    shell::command(words)
+}
+
+/// Applies the `states` in as few calls as they fit in.
+fn busctl_calls(states: &[String], bus_flag: &str) -> String {
+    let mut calls = Vec::<Vec<&str>>::new();
+    let mut room = 0;
+    for state in states {
+        match calls.last_mut().filter(|_| state.len() <= room) {
+            Some(call) => call.push(state),
+            None => {
+                calls.push(vec![state]);
+                room = CALL_BYTES;
+            }
+        }
+        room = room.saturating_sub(state.len());
+    }
+    let method = format!("{BUS_NAME} {ROOT} {} Apply 'a{{sa{{sv}}}}'", interface::MANAGER);
+    let command = |call: &Vec<&str>| {
+        let lines = call.join(" \\\n  ");
+        format!("busctl{bus_flag} -- call {method} {} \\\n  {lines}\n", call.len())
     };
-    let scale = scale.map(|scale| format!("Scale d {scale}"));
-    let words: Vec<_> = properties.iter().map(word).chain(scale).collect();
-    format!("{} {} {}", for_shell(&light.name), words.len(), words.join(" "))
+    calls.iter().map(command).collect()
 }
 
 fn joined(items: impl IntoIterator<Item = impl Display>, gap: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(gap)
-}
-
-fn for_shell(word: &str) -> String {
-    let is_plain =
-        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-.,:".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

@@ -8,6 +8,7 @@ mod api;
 mod edit;
 mod export;
 mod routes;
+mod shell;
 
 use std::collections::VecDeque;
 use std::convert::Infallible;

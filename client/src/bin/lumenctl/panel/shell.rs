@@ -1,0 +1,65 @@
+//! Writes commands that are safe to paste into bash, zsh or dash.
+//!
+//! A terminal acts on a control character even within quotes, and cuts off a line at 4095 bytes,
+//! which could take a closing quote away. So a command has neither.
+
+use lumend_dbus::text::needs_escape;
+
+/// The most characters of a text on one line. Each may take 16 bytes.
+const PIECE_CHARS: usize = 100;
+/// The length of a line after which a command goes on in the next.
+const LINE_BYTES: usize = 400;
+const CONTINUATION: &str = " \\\n  ";
+
+/// A shell drops the line ends at the end of what `printf` gives, so those come from a variable.
+const LINE_END: &str = "\"${lumend_lf%.}\"";
+const LINE_END_DEFINITION: &str = "lumend_lf=$(printf '\\n.')\n";
+
+/// Returns a word that the shell turns into `text`.
+pub fn word(text: &str) -> String {
+    if text.is_empty() {
+        return "''".into();
+    }
+    let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || "_-.,:".contains(c));
+    if is_plain && text.len() <= LINE_BYTES {
+        return text.into();
+    }
+    let chars: Vec<_> = text.chars().collect();
+    let pieces = chars.chunks(PIECE_CHARS).map(|piece| quoted(&String::from_iter(piece)));
+    pieces.collect::<Vec<_>>().join("\\\n")
+}
+
+fn quoted(text: &str) -> String {
+    if !text.contains(needs_escape) {
+        return format!("'{}'", text.replace('\'', r"'\''"));
+    }
+    // dash has no $'...', so printf makes the characters.
+    let body = text.trim_end_matches('\n');
+    let escape = |c: char| match c {
+        c if c.is_alphanumeric() || c == ' ' => c.to_string(),
+        c => c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect(),
+    };
+    let format: String = body.chars().map(escape).collect();
+    format!("\"$(printf '{format}')\"{}", LINE_END.repeat(text.len() - body.len()))
+}
+
+/// Joins the `words` of one command, on as many lines as they need.
+pub fn command(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut command = String::new();
+    for word in words {
+        let line_start = command.rfind('\n').unwrap_or(0);
+        match command.len() - line_start {
+            0 => {}
+            1..LINE_BYTES => command.push(' '),
+            _ => command += CONTINUATION,
+        }
+        command += word.as_ref();
+    }
+    command
+}
+
+/// Puts in front of some `commands` what their words depend on.
+pub fn script(commands: &str) -> String {
+    let definition = if commands.contains(LINE_END) { LINE_END_DEFINITION } else { "" };
+    format!("{definition}{commands}")
+}
