@@ -22,6 +22,7 @@ use crate::kernel_led::{KernelLedSpec, LedHardware};
 use crate::pipeline::{Handover, Pipeline};
 use crate::saved::{DiskFile, MemoryFile, ReadOnlyFile, StateFile, Store, close_to_others};
 use crate::scheduler::{Health, Scheduler, Worker};
+use crate::spi::CoreClock;
 use crate::watch::Watchers;
 
 /// How long a handover waits for the devices to take the last frame, and then for a worker that hangs.
@@ -188,6 +189,11 @@ fn hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<Hardwa
     if let Some(folder) = options.runtime_dir().or(options.state_dir()) {
         hardware.records = RecordFolder::within(&folder.join("lit"));
     }
+    *hardware.shared_mut() = CoreClock {
+        verdict_file: hardware.records.path_of("spi-clock-moves"),
+        waits_for_mount: options.stage.is_some(),
+        ..CoreClock::default()
+    };
     let leds = hardware.shared_mut::<LedHardware>();
     if let Some(folder) = options.runtime_dir() {
         leds.keep_records_in(folder.join(RECORDS));

@@ -47,6 +47,13 @@ pub enum Fault {
          spidev.bufsiz={0} to the kernel's command line, and reboot"
     )]
     TransferTooLong(usize),
+    #[error(
+        "this Raspberry Pi's SPI clock moves with its core clock, which would turn the strip full \
+         white; add {0} to config.txt, under [all], and reboot"
+    )]
+    MovingClock(&'static str),
+    #[error("config.txt, which says whether the SPI clock holds still, is not mounted yet")]
+    UnseenClock,
     #[error("the SPI controller has failed ({})", .0.desc())]
     Spi(Errno),
     #[error("the kernel has no such LED just now; check its name in /sys/class/leds")]

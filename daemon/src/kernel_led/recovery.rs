@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::OriginalState;
 use crate::common::threads::lock;
+use crate::device::boot_id;
 
 /// The inode number of an LED's folder. No other LED gets the same number within one boot.
 pub type Inode = u64;
@@ -113,8 +114,4 @@ fn warn_of(outcome: io::Result<()>, path: &Path) {
         let path = path.display();
         tracing::warn!("{path}: {error}; after a crash, an LED may not get its trigger back");
     }
-}
-
-fn boot_id() -> String {
-    fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default().trim().into()
 }

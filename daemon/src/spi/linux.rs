@@ -9,26 +9,38 @@ use linux_embedded_hal::SpidevBus;
 use linux_embedded_hal::spidev::{SpiModeFlags, SpidevOptions};
 use nix::errno::Errno;
 
-use super::{Controller, DEFAULT_BUFFER, Port};
+use super::{Controller, CoreClock, DEFAULT_BUFFER, Port, Signal};
 use crate::device::{Fault, lock_byte};
 
 const BUFSIZ: &str = "/sys/module/spidev/parameters/bufsiz";
 
-/// The bus that has this device node.
-pub struct Spidev(pub PathBuf);
+/// The kernel's SPI_MOSI_IDLE_LOW, which the spidev crate does not name.
+const MOSI_IDLE_LOW: SpiModeFlags = SpiModeFlags::from_bits_retain(1 << 17);
+
+pub struct Spidev {
+    pub node: PathBuf,
+    pub core_clock: CoreClock,
+}
 
 impl Controller for Spidev {
-    fn open(&self, clock_hz: u32) -> Result<Box<dyn Port>, Fault> {
+    fn open(&self, Signal { clock_hz, is_timed }: Signal) -> Result<Box<dyn Port>, Fault> {
         // The lock comes first, since the clock that is set below holds for all who have the bus.
-        let lock = File::options().write(true).open(&self.0).map_err(|error| fault(&error))?;
+        let lock = File::options().write(true).open(&self.node).map_err(|error| fault(&error))?;
         lock_byte(&lock, 0)?;
-        let mut bus = SpidevBus::open(&self.0).map_err(|error| fault(error.inner()))?;
-        let options = SpidevOptions::new()
-            .mode(SpiModeFlags::SPI_MODE_0)
-            .bits_per_word(8)
-            .max_speed_hz(clock_hz)
-            .build();
-        bus.configure(&options).map_err(|error| fault(&error))?;
+        if is_timed {
+            self.core_clock.check(&self.node)?;
+        }
+        let mut bus = SpidevBus::open(&self.node).map_err(|error| fault(error.inner()))?;
+        let mut configure = |mode| {
+            bus.configure(
+                &SpidevOptions::new().mode(mode).bits_per_word(8).max_speed_hz(clock_hz).build(),
+            )
+        };
+        // Only some controllers can be told to keep MOSI low between transfers.
+        let idles_low = is_timed && configure(SpiModeFlags::SPI_MODE_0 | MOSI_IDLE_LOW).is_ok();
+        if !idles_low {
+            configure(SpiModeFlags::SPI_MODE_0).map_err(|error| fault(&error))?;
+        }
         let bufsiz = fs::read_to_string(BUFSIZ).ok().and_then(|text| text.trim().parse().ok());
         Ok(Box::new(SpidevPort { bus, bufsiz, _lock: lock }))
     }
@@ -74,7 +86,10 @@ mod tests {
 
     #[test]
     fn a_node_that_is_missing_taken_or_no_spidev_is_told_apart() {
-        let open = |path: &std::path::Path| Spidev(path.into()).open(1_000_000).err();
+        let open = |path: &std::path::Path| {
+            let spidev = Spidev { node: path.into(), core_clock: CoreClock::default() };
+            spidev.open(Signal { clock_hz: 1_000_000, is_timed: false }).err()
+        };
         let file = tempfile::NamedTempFile::new().unwrap();
         assert_eq!(open(&file.path().with_extension("missing")), Some(Fault::NoSpidev));
         assert_eq!(open(file.path()), Some(Fault::NotSpidev));

@@ -1,5 +1,7 @@
 //! The models of pixel that lumend can drive.
 
+use std::ops::RangeInclusive;
+
 use lumend_dbus::LedColor;
 
 use self::Protocol::{Clocked, OneWire};
@@ -27,6 +29,16 @@ pub enum Protocol {
     OneWire,
     /// The strip has a clock line, and each pixel has a level of 5 bits beside its colors.
     Clocked,
+}
+
+impl Protocol {
+    /// The SPI clocks in Hz that can drive such a strip.
+    pub fn clock_range(self) -> RangeInclusive<u32> {
+        match self {
+            OneWire => 2_400_000..=16_000_000,
+            Clocked => 10_000..=32_000_000,
+        }
+    }
 }
 
 pub const MODELS: [Model; 4] = [

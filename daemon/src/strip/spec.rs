@@ -9,7 +9,6 @@ use lumend_dbus::LedColor;
 
 use super::model::{MODELS, Model, Protocol};
 use super::pixel::{Pixel, load_of};
-use super::wire::ONE_WIRE_HZ;
 use super::writer::{Notes, StripWriter};
 use crate::device::{
     Connection, DeviceKind, DeviceSpec, Hardware, Location, OnExit, Record, Supply,
@@ -19,7 +18,7 @@ use crate::i2c::BusTraffic;
 use crate::i2c::gpio::LineSpec;
 use crate::sdb::SdbLines;
 use crate::sim::SimStrip;
-use crate::spi::Spidev;
+use crate::spi::{CoreClock, Signal, Spidev};
 
 /// The current in mA that a pixel draws while it is dark.
 const IDLE_MA_PER_PIXEL: f64 = 1.0;
@@ -64,7 +63,7 @@ impl StripSpec {
             wire_order: model.wire_order.to_vec(),
             current_ma: 20.0,
             clock_hz: match model.protocol {
-                Protocol::OneWire => ONE_WIRE_HZ,
+                Protocol::OneWire => 3_000_000,
                 Protocol::Clocked => 4_000_000,
             },
             refresh: None,
@@ -80,6 +79,11 @@ impl StripSpec {
         let bus = location.route.starts_with('/').then(|| location.route.clone().into());
         let Notes { length, clock_hz, .. } = Notes::read(notes)?;
         Some(Self { clock_hz, ..Self::new(name.clone(), model, bus, length) })
+            .filter(|_| model.protocol.clock_range().contains(&clock_hz))
+    }
+
+    pub(super) fn signal(&self) -> Signal {
+        Signal { clock_hz: self.clock_hz, is_timed: self.model.protocol == Protocol::OneWire }
     }
 
     pub(super) fn pixels_of(&self, frame: &Frame) -> impl Iterator<Item = Pixel> {
@@ -141,7 +145,13 @@ impl DeviceKind for StripSpec {
         });
         let writer = |controller| Box::new(StripWriter::new(self.clone(), controller, power));
         match real_bus {
-            Some(path) => Connection { writer: writer(Box::new(Spidev(path))), simulator: None },
+            Some(node) => {
+                let core_clock = hardware.shared_mut::<CoreClock>().clone();
+                Connection {
+                    writer: writer(Box::new(Spidev { node, core_clock })),
+                    simulator: None,
+                }
+            }
             None => {
                 let strip = self.simulator(hardware);
                 Connection {

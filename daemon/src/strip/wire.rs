@@ -5,40 +5,87 @@ use std::iter::repeat_n;
 use super::model::Protocol;
 use super::pixel::Pixel;
 
-/// The SPI clock for a one-wire strip. Four of its bits make one bit of the strip's, which lasts
-/// 1.33 us and is high for 0.33 us or 0.67 us.
-pub const ONE_WIRE_HZ: u32 = 3_000_000;
-/// The bytes for the strip's bits 00, 01, 10 and 11. Each ends low, where a short gap between two
-/// bytes does no harm.
-const BIT_PAIRS: [u8; 4] = [0b1000_1000, 0b1000_1100, 0b1100_1000, 0b1100_1100];
-/// The zero bytes that hold the line low for 320 us. New parts latch after about 300 us.
-const LATCH_BYTES: usize = 120;
+// The times of a one-wire strip, in nanoseconds.
+const ZERO_HIGH: f64 = 350.0;
+const ONE_HIGH: f64 = 700.0;
+const SHORTEST_LOW: f64 = 400.0;
+const USUAL_BIT: f64 = 1250.0;
+const LONGEST_BIT: f64 = 1800.0;
+/// New parts latch once the line has been low for about 300 us.
+const LATCH: f64 = 320_000.0;
 
 const PIXEL_MARK: u8 = 0xe0;
 /// Completes the word of a clocked pixel whose frame was cut off. Otherwise that word would swallow
 /// the start of the next frame.
 pub const END_OF_WORD: [u8; 4] = [0; 4];
 
-/// Replaces `bytes` with one whole frame. `order` is that of the colors on the wire.
-pub fn encode(protocol: Protocol, order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
-    bytes.clear();
-    match protocol {
-        Protocol::OneWire => encode_one_wire(order, pixels, bytes),
-        Protocol::Clocked => encode_clocked(order, pixels, bytes),
+pub enum Encoder {
+    OneWire(Pulses),
+    Clocked,
+}
+
+impl Encoder {
+    pub fn new(protocol: Protocol, clock_hz: u32) -> Self {
+        match protocol {
+            Protocol::OneWire => Self::OneWire(Pulses::at(clock_hz)),
+            Protocol::Clocked => Self::Clocked,
+        }
+    }
+
+    /// Replaces `bytes` with one whole frame. `order` is that of the colors on the wire.
+    pub fn encode(&self, order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
+        bytes.clear();
+        match self {
+            Self::OneWire(pulses) => pulses.encode(order, pixels, bytes),
+            Self::Clocked => encode_clocked(order, pixels, bytes),
+        }
     }
 }
 
-fn encode_one_wire(order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
-    // Some controllers leave MOSI high between transfers, which the first pixel takes for a bit. A
-    // pause makes it start over. It also lengthens the transfer, so that a Raspberry Pi uses DMA.
-    bytes.extend([0; LATCH_BYTES]);
-    for pixel in pixels {
-        for &color in order {
-            let pair = |shift: u8| BIT_PAIRS[usize::from(pixel.pwm[color] >> shift & 0b11)];
-            bytes.extend([6, 4, 2, 0].map(pair));
+/// The SPI bytes that make a one-wire strip's pulses at one clock.
+pub struct Pulses {
+    /// The bytes for each PWM value.
+    of_value: Vec<Vec<u8>>,
+    latch_bytes: usize,
+}
+
+impl Pulses {
+    fn at(clock_hz: u32) -> Self {
+        let clocks = |nanos: f64| nanos * f64::from(clock_hz) / 1e9;
+        let zero_high = clocks(ZERO_HIGH).round() as usize;
+        let one_high = clocks(ONE_HIGH).round() as usize;
+        let least = one_high + clocks(SHORTEST_LOW).ceil() as usize;
+        let mut per_bit = least.max(clocks(USUAL_BIT).round() as usize);
+        // With a power of two, no short pulse spans two bytes, where a gap would lengthen it.
+        if per_bit.next_power_of_two() as f64 <= clocks(LONGEST_BIT) {
+            per_bit = per_bit.next_power_of_two();
+        }
+        let bytes_of = |value: u8| {
+            let is_high = |clock: usize| {
+                let is_one = value << (clock / per_bit) & 0x80 != 0;
+                clock % per_bit < if is_one { one_high } else { zero_high }
+            };
+            let byte =
+                |n: usize| (0..8).fold(0, |byte, bit| byte << 1 | u8::from(is_high(8 * n + bit)));
+            (0..per_bit).map(byte).collect()
+        };
+        Self {
+            of_value: (0..=u8::MAX).map(bytes_of).collect(),
+            latch_bytes: (clocks(LATCH) / 8.0).round() as usize,
         }
     }
-    bytes.extend([0; LATCH_BYTES]);
+
+    fn encode(&self, order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
+        // Some controllers leave MOSI high between transfers, which the first pixel takes for a bit. A
+        // pause makes it start over. It also lengthens the transfer, so that a Raspberry Pi uses DMA.
+        bytes.extend(repeat_n(0, self.latch_bytes));
+        for pixel in pixels {
+            for &color in order {
+                bytes.extend_from_slice(&self.of_value[usize::from(pixel.pwm[color])]);
+            }
+        }
+        bytes.extend(repeat_n(0, self.latch_bytes));
+    }
 }
 
 fn encode_clocked(order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {

@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::StripSpec;
 use super::model::Protocol;
 use super::pixel::{Pixel, load_of};
-use super::{StripSpec, wire};
+use super::wire::{END_OF_WORD, Encoder};
 use crate::common::limits::STRIP_LENGTH;
 use crate::device::{Attempt, Fault, SupplyReservation, WriteOutcome, Writer};
 use crate::frame::{Frame, SupplyFactor};
@@ -32,6 +33,7 @@ pub struct StripWriter {
     is_certain: bool,
     /// Whether the last frame may have ended half way.
     was_cut_off: bool,
+    encoder: Encoder,
     /// The bytes of the last frame. The buffer is kept for the next one.
     encoded: Vec<u8>,
     bytes: u64,
@@ -141,6 +143,7 @@ impl StripWriter {
                 Protocol::Clocked => vec![Pixel::WHITE; spec.length],
                 Protocol::OneWire => Vec::new(),
             },
+            encoder: Encoder::new(spec.model.protocol, spec.clock_hz),
             spec,
             controller,
             port: None,
@@ -167,7 +170,7 @@ impl StripWriter {
         if self.port.is_none() {
             // Others on the power line need not wait for a strip that cannot be reached.
             let stand_aside = |_: &Fault| self.power.iter().for_each(SdbVote::abstain);
-            self.port = Some(self.controller.open(self.spec.clock_hz).inspect_err(stand_aside)?);
+            self.port = Some(self.controller.open(self.spec.signal()).inspect_err(stand_aside)?);
         }
         Ok(())
     }
@@ -251,7 +254,7 @@ impl StripWriter {
 
     fn send(&mut self, pixels: &[Pixel], reservation: &mut SupplyReservation) -> Result<(), Fault> {
         let protocol = self.spec.model.protocol;
-        wire::encode(protocol, &self.spec.wire_order, pixels, &mut self.encoded);
+        self.encoder.encode(&self.spec.wire_order, pixels, &mut self.encoded);
         // From here on, any part of the frame may have gone out.
         let mixed = self.merged_with(pixels, Pixel::brighter).collect();
         let before = std::mem::replace(&mut self.shown, mixed);
@@ -263,7 +266,7 @@ impl StripWriter {
             // A pause between two transfers would latch a part of the frame.
             Protocol::OneWire => port.send(&self.encoded),
             Protocol::Clocked => {
-                let prelude = was_cut_off.then_some(&wire::END_OF_WORD[..]);
+                let prelude = was_cut_off.then_some(&END_OF_WORD[..]);
                 let parts = self.encoded.chunks(port.buffer_size().max(1));
                 prelude.into_iter().chain(parts).try_for_each(|part| port.send(part))
             }

@@ -11,7 +11,7 @@ use crate::config::gpio::line;
 use crate::config::light::colors;
 use crate::config::syntax::node::{Node, Value};
 use crate::config::syntax::section::Section;
-use crate::strip::{MODELS, Model, Protocol, StripSpec};
+use crate::strip::{MODELS, Model, StripSpec};
 
 const KEYS: &[&str] =
     &["model", "bus", "length", "colors", "current", "speed", "refresh", "on-exit", "sdb-gpio"];
@@ -77,7 +77,9 @@ fn read(section: &Section<'_>, model: &'static Model) -> Result<StripSpec> {
             .read("colors", |node| wire_order(node, model))?
             .unwrap_or(model.wire_order.to_vec()),
         current_ma: section.read("current", current)?.unwrap_or(defaults.current_ma),
-        clock_hz: section.read("speed", |node| speed(node, model))?.unwrap_or(defaults.clock_hz),
+        clock_hz: section
+            .read("speed", |node| node.integer(model.protocol.clock_range()))?
+            .unwrap_or(defaults.clock_hz),
         refresh: section.read("refresh", keys::refresh)?.flatten(),
         stays_lit_on_exit: keys::stays_lit_on_exit(section)?,
         power_line: section.read("sdb-gpio", line)?,
@@ -116,14 +118,5 @@ fn current(node: &Node) -> Result<f64> {
     match node.milliamps()? {
         milliamps @ ..=1000.0 => Ok(milliamps),
         _ => Err(node.expected("the current of one color of one pixel in mA, such as 20")),
-    }
-}
-
-fn speed(node: &Node, model: &Model) -> Result<u32> {
-    match model.protocol {
-        Protocol::Clocked => node.integer(10_000..=32_000_000),
-        Protocol::OneWire => {
-            Err(node.error(format!("the {} has a fixed timing; remove this line", model.name)))
-        }
     }
 }

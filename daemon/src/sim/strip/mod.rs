@@ -12,7 +12,7 @@ use self::one_wire::OneWirePixels;
 use super::SimLine;
 use crate::common::threads::lock;
 use crate::device::{Fault, Simulator};
-use crate::spi::{Controller, Port};
+use crate::spi::{Controller, Port, Signal};
 
 /// The level from 0 to 1 of each LED of a pixel, in their order on the wire.
 type Levels = [f64; 4];
@@ -153,7 +153,7 @@ impl Simulator for SimStrip {
 }
 
 impl Controller for SimStrip {
-    fn open(&self, clock_hz: u32) -> Result<Box<dyn Port>, Fault> {
+    fn open(&self, Signal { clock_hz, .. }: Signal) -> Result<Box<dyn Port>, Fault> {
         match lock(&self.0).faults.is_missing {
             true => Err(Fault::NoSpidev),
             false => Ok(Box::new(SimPort { strip: self.clone(), clock_hz })),

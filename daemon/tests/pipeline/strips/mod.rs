@@ -1,5 +1,6 @@
 //! Tests of addressable strips on SPI.
 
+mod clock;
 mod current;
 mod lights;
 mod wire;

@@ -54,6 +54,23 @@ fn every_value_reaches_the_last_pixel_of_a_long_strip() {
 }
 
 #[test]
+fn a_one_wire_strip_reads_its_colors_at_any_speed_that_is_allowed() {
+    for speed in (2_400_000..=16_000_000).step_by(50_000) {
+        let mut rig = Rig::new(&tape("ws2812", 1, &format!("speed = {speed}")));
+        rig.set("tape", color("#1bffa4"));
+        assert_eq!(rig.shown("tape"), [0x1b, 0xff, 0xa4], "{speed} Hz");
+    }
+}
+
+#[test]
+fn at_6_4_megahertz_each_bit_is_one_byte() {
+    let mut rig = Rig::new(&tape("ws2812", 1, "speed = 6400000"));
+    let sent = record(&rig);
+    rig.set("tape", color("red"));
+    assert_eq!(sent(), [[&[0; 256][..], &[0xc0; 8], &[0xf0; 8], &[0xc0; 8], &[0; 256]].concat()]);
+}
+
+#[test]
 fn the_one_wire_simulator_goes_by_the_widths_of_the_pulses() {
     let red_at = |clock_hz, lead: usize, tail: usize| {
         let strip = SimStrip::new("ws2812");

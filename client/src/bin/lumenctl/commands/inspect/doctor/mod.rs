@@ -103,10 +103,10 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
     let nodes: BTreeSet<_> =
         on_nodes().map(|chip| (&chip.bus, chip.i2c_address().is_some())).collect();
     findings.extend(nodes.into_iter().map(|(node, is_i2c)| device_node(node, is_i2c)));
-    if on_nodes().any(spi::needs_steady_clock) {
-        findings.extend(spi::core_clock(Path::new("/")));
-    }
     findings.extend(snapshot.chips.iter().map(chip));
+    for ChipInfo { name, model, bus, .. } in on_nodes() {
+        findings.extend(spi::one_wire_hints(name, model, bus, Path::new("/")));
+    }
     findings.extend(Supply::all(snapshot).iter().map(supply));
     findings.extend(snapshot.inputs.iter().filter_map(input));
     let dimmed: Vec<_> = snapshot

@@ -1,17 +1,10 @@
 //! Examines what a strip on SPI needs of the computer. Each function looks at the files under `root`.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use lumend_client::ChipInfo;
-
 use super::{Finding, passed, problem};
-
-/// The chips of the Raspberry Pis whose SPI clock follows the core's, each with the lines of
-/// config.txt that hold it still.
-const MOVING_CLOCKS: [(&str, &str); 2] =
-    [("brcm,bcm2837", "core_freq=250"), ("brcm,bcm2711", "core_freq=500 and core_freq_min=500")];
 
 pub fn cure_for_missing_node(root: &Path) -> String {
     let names = fs::read_dir(root.join("dev")).into_iter().flatten().flatten();
@@ -29,30 +22,24 @@ pub fn cure_for_missing_node(root: &Path) -> String {
     }
 }
 
-pub fn needs_steady_clock(chip: &ChipInfo) -> bool {
-    matches!(&*chip.model, "ws2812" | "sk6812-rgbw")
-}
-
-/// The result is `None` on a computer whose SPI clock does not depend on its load.
-pub fn core_clock(root: &Path) -> Option<Finding> {
+/// What a strip that goes by the widths of its pulses needs of its wiring. The daemon itself looks at
+/// the clock.
+pub fn one_wire_hints(name: &str, model: &str, bus: &str, root: &Path) -> Vec<Finding> {
+    if !matches!(model, "ws2812" | "sk6812-rgbw") {
+        return Vec::new();
+    }
+    let mut findings = vec![passed(format!(
+        "if chip {name} runs on 5 V and flickers, put a level shifter such as a 74AHCT125 in its data line"
+    ))];
     let compatible = compatible(root);
-    let (soc, cure) = MOVING_CLOCKS.into_iter().find(|(soc, _)| compatible.contains(soc))?;
-    let read = |file| fs::read_to_string(root.join(file)).ok();
-    let config = read("boot/firmware/config.txt").or_else(|| read("boot/config.txt"));
-    let lines = config.iter().flat_map(|text| text.lines());
-    let keys: HashMap<_, _> = lines.filter_map(|line| line.trim().split_once('=')).collect();
-    let is = |key, value| keys.get(key) == Some(&value);
-    // A Pi 3 idles at 250 MHz, unless core_freq_min says otherwise.
-    let lowest = keys.get("core_freq_min").or((soc == "brcm,bcm2837").then_some(&"250"));
-    let is_fixed = is("force_turbo", "1")
-        || is("core_freq_fixed", "1")
-        || lowest.is_some_and(|&lowest| is("core_freq", lowest));
-    Some(match is_fixed {
-        true => passed("config.txt fixes the core clock, and so the timing of a WS2812"),
-        false => problem(format!(
-            "this Raspberry Pi's SPI clock moves with its core clock, which gives a WS2812 wrong colors; add {cure} to config.txt, and reboot"
-        )),
-    })
+    let has_slow_spi1 = compatible.contains("raspberrypi") && !compatible.contains("brcm,bcm2712");
+    let node = fs::canonicalize(bus).unwrap_or(bus.into());
+    if has_slow_spi1 && node.to_string_lossy().starts_with("/dev/spidev1.") {
+        findings.push(problem(format!(
+            "chip {name} is on SPI1, which has no DMA on this Raspberry Pi, and so makes it flicker; move it to SPI0, whose MOSI is GPIO10"
+        )));
+    }
+    findings
 }
 
 fn compatible(root: &Path) -> String {
@@ -75,20 +62,17 @@ mod tests {
     }
 
     #[test]
-    fn a_pi_3_or_4_needs_a_fixed_core_clock() {
-        for (soc, config, is_ok) in [
-            ("bcm2837", "dtparam=spi=on\n#core_freq=250", Some(false)),
-            ("bcm2837", "core_freq=400", Some(false)),
-            ("bcm2837", "core_freq=250", Some(true)),
-            ("bcm2711", "core_freq=500", Some(false)),
-            ("bcm2711", "core_freq=500\r\ncore_freq_min=500\r\n", Some(true)),
-            ("bcm2712", "", None),
+    fn a_one_wire_strip_is_told_of_the_level_shifter_and_of_spi1() {
+        let pi_4 = "raspberrypi,4-model-b\0brcm,bcm2711\0";
+        for (model, bus, compatible, oks) in [
+            ("ws2812", "/dev/spidev0.0", pi_4, &[true][..]),
+            ("ws2812", "/dev/spidev1.0", pi_4, &[true, false]),
+            ("ws2812", "/dev/spidev1.0", "raspberrypi,5-model-b\0brcm,bcm2712\0", &[true]),
+            ("ws2812", "/dev/spidev1.0", "ti,am335x-bone", &[true]),
+            ("apa102", "/dev/spidev1.0", pi_4, &[]),
         ] {
-            let root = computer(
-                &format!("raspberrypi,x\0brcm,{soc}\0"),
-                &[("boot/firmware/config.txt", config)],
-            );
-            assert_eq!(core_clock(root.path()).map(|finding| finding.ok), is_ok, "{soc} {config}");
+            let findings = one_wire_hints("tape", model, bus, computer(compatible, &[]).path());
+            assert_eq!(findings.iter().map(|finding| finding.ok).collect::<Vec<_>>(), oks);
         }
     }
 
