@@ -346,11 +346,11 @@
     <property name="Draw" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- The name of the chip's supply, if any. -->
+    <!-- The name of the chip's `[supply]`, if any. -->
     <property name="Supply" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The `max-current` of the chip's supply, or 0 if it has none. -->
+    <!-- The `max-current` of that supply, or else the chip's [default budget](supplies.md#the-default-budget), or 0. -->
     <property name="SupplyBudget" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>

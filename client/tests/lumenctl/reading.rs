@@ -96,6 +96,25 @@ fn status_doctor_and_wait_tell_of_an_offline_chip() {
 }
 
 #[test]
+fn set_says_when_a_budget_dims_its_light_and_how_to_raise_that() {
+    let tape = "[chip.tape]\nmodel = \"ws2812\"\nbus = \"simulated\"\nlength = 150\n";
+    let daemon = Daemon::start(tape);
+    let warning = |script| daemon.shell(script).stderr;
+    assert_eq!(warning("lumenctl set tape 5%"), "");
+    for script in ["lumenctl set tape on", "lumenctl set tape off; lumenctl toggle tape"] {
+        assert_contains(&warning(script), &["dims tape to 9%", "1000 mA", "chips = [\"tape\"]"]);
+    }
+    assert_contains(&sh(&daemon, "lumenctl status"), &["(default)  997 mA  1000 mA  over budget"]);
+
+    daemon.rewrite_config(&format!("{tape}[supply.usb]\nchips = [\"tape\"]\nmax-current = 3000"));
+    assert_contains(
+        &warning("lumenctl reload; lumenctl set tape on"),
+        &["supply usb dims tape to 31%", "raise its max-current"],
+    );
+    assert_eq!(warning("lumenctl set tape off --fade 10s"), "");
+}
+
+#[test]
 fn status_shows_the_draw_and_says_when_the_budget_bites() {
     let supply = "[supply.usb]\nchips = [\"front\", \"glow\"]\nmax-current = 200";
     let daemon = Daemon::start(&(BOARD.replace("0x3c", "0x3c\nr-ext = 3300") + supply));
@@ -105,7 +124,7 @@ fn status_shows_the_draw_and_says_when_the_budget_bites() {
     );
     assert_contains(
         &sh(&daemon, "lumenctl set ring on; lumenctl status"),
-        &["usb     199 mA  200 mA  over budget: dimmed to 56%"],
+        &["usb     199 mA  200 mA  over budget: dimmed to 55%"],
     );
     daemon.rewrite_config(
         &(BOARD.replace("0x3c", "0x3c\nr-ext = 3300") + &supply.replace("200", "13")),

@@ -4,11 +4,12 @@
 use std::fs;
 use std::path::Path;
 
-use lumend_client::{LedColor, LightInfo, SceneInfo, Snapshot};
+use lumend_client::{LedColor, LightInfo, Lumend, SceneInfo, Snapshot};
 use lumend_dbus::effect::disk_names;
 use lumend_dbus::{color, duration};
 use wildmatch::WildMatch;
 
+use crate::daemon::supply::Supply;
 use crate::terminal::output::warn;
 
 /// Prints the `reason` of the first light that has one, so that a warning is not repeated for every
@@ -47,6 +48,29 @@ pub fn if_forced_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
             format!("{} stays dark while scene {} dims it to 0", light.name, scenes.join(" or "))
         })
     });
+}
+
+/// Warns of each budget of current that dims one of `lights`, which are lit and have latched. The
+/// `snapshot` may be from before that.
+pub async fn if_dimmed_by_budget(
+    lights: &[&LightInfo],
+    snapshot: &Snapshot,
+    lumend: &Lumend,
+) -> lumend_client::Result<()> {
+    for mut supply in Supply::all(snapshot) {
+        let is_fed = |light: &&&LightInfo| supply.chips.iter().any(|chip| light.is_on_chip(chip));
+        let Some(light) = lights.iter().find(is_fed) else { continue };
+        supply.factor = lumend.chip(supply.chips[0]).await?.supply_factor().await?;
+        if let Some(percent) = supply.dimmed_to() {
+            warn(&format!(
+                "{supply} dims {} to {percent}, to stay within {} mA; {}",
+                light.name,
+                supply.budget,
+                supply.cure()
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// Warns if one of `lights`, which were turned on without a new color, stays dark because its color

@@ -1,37 +1,54 @@
 //! Sums up each power supply from the properties of the chips on it. D-Bus has no object for a
 //! supply.
 
-use std::collections::BTreeMap;
+use std::fmt;
 
-use lumend_client::Snapshot;
+use lumend_client::{ChipInfo, Snapshot};
+use lumend_dbus::text::quoted;
 
 #[derive(serde::Serialize)]
 pub struct Supply<'a> {
+    /// It is empty for the budget of a chip that is on no `[supply]`.
     pub name: &'a str,
     pub chips: Vec<&'a str>,
     pub draw: f64,
     pub budget: f64,
-    factor: f64,
+    pub factor: f64,
 }
 
 impl<'a> Supply<'a> {
     pub fn all(snapshot: &'a Snapshot) -> Vec<Self> {
-        let mut supplies = BTreeMap::new();
-        for chip in snapshot.chips.iter().filter(|chip| !chip.supply.is_empty()) {
-            let name = chip.supply.as_str();
-            let budget = chip.supply_budget;
-            let supply = supplies.entry(name).or_insert(Self {
-                name,
-                chips: Vec::new(),
-                draw: 0.0,
-                budget,
-                factor: 1.0,
-            });
-            supply.chips.push(&chip.name);
-            supply.draw += chip.draw;
-            supply.factor = supply.factor.min(chip.supply_factor);
+        let mut supplies: Vec<Self> = Vec::new();
+        for chip in snapshot.chips.iter().filter(|chip| chip.supply_budget > 0.0) {
+            let ChipInfo { name, supply, draw, supply_budget, supply_factor, .. } = chip;
+            match supplies.iter_mut().find(|other| !supply.is_empty() && other.name == supply) {
+                Some(shared) => {
+                    shared.chips.push(name);
+                    shared.draw += draw;
+                    shared.factor = shared.factor.min(*supply_factor);
+                }
+                None => supplies.push(Self {
+                    name: supply,
+                    chips: vec![name],
+                    draw: *draw,
+                    budget: *supply_budget,
+                    factor: *supply_factor,
+                }),
+            }
         }
-        supplies.into_values().collect()
+        supplies.sort_by_key(|supply| supply.name);
+        supplies
+    }
+
+    /// Says how to raise the budget.
+    pub fn cure(&self) -> String {
+        match self.name {
+            "" => format!(
+                "if its power supply can give more, add a [supply.NAME] with chips = [{}] and its max-current",
+                quoted(self.chips[0])
+            ),
+            _ => "if it can give more, raise its max-current".into(),
+        }
     }
 
     /// Whether the budget dims the lights so far that they may look as if they were off.
@@ -42,5 +59,14 @@ impl<'a> Supply<'a> {
     /// The percentage to which the budget dims the lights, or `None` if it does not dim them.
     pub fn dimmed_to(&self) -> Option<String> {
         (self.factor < 1.0).then(|| format!("{}%", (self.factor * 100.0).floor()))
+    }
+}
+
+impl fmt::Display for Supply<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.name {
+            "" => write!(f, "the default budget of chip {}", self.chips[0]),
+            name => write!(f, "supply {name}"),
+        }
     }
 }

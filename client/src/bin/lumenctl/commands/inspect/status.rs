@@ -207,7 +207,8 @@ fn supply_row(supply: &Supply<'_>) -> [Cell; 5] {
     };
     let draw = format!("{:.0} mA", supply.draw);
     let budget = format!("{} mA", supply.budget);
-    [cell(supply.name), cell(draw), cell(budget), state, cell(supply.chips.join(", "))]
+    let name = if supply.name.is_empty() { "(default)" } else { supply.name };
+    [cell(name), cell(draw), cell(budget), state, cell(supply.chips.join(", "))]
 }
 
 fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 6] {

@@ -39,6 +39,7 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
         "there is nothing to set; add a level such as on or 50%, or --color, --effect or --scale"
     );
     let mut states = Vec::new();
+    let mut lit = Vec::new();
     for light in &lights {
         let brightness = match level {
             Some(level) => Some(level.visible_brightness_for(light, &lumend).await?),
@@ -46,6 +47,9 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
             None if change.has_picture() => Some(light.on_brightness),
             None => change.color.as_ref().map(|_| light.max_brightness),
         };
+        if brightness != Some(0) {
+            lit.push(*light);
+        }
         let scale = scale.map(|scale| scale.resolve(light.max_scale));
         if let Some(scale) = scale.filter(|&scale| scale > light.max_scale) {
             let name = &light.name;
@@ -61,7 +65,8 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
     if changes_state {
         warn_if_invisible(&change, &lights, &lumend).await?;
     }
-    Ok(wait_until_latched(&lumend, &lights).await?)
+    wait_until_latched(&lumend, &lights).await?;
+    Ok(hints::if_dimmed_by_budget(&lit, &snapshot, &lumend).await?)
 }
 
 async fn warn_if_invisible(change: &Change, changed: &[&LightInfo], lumend: &Lumend) -> Result<()> {

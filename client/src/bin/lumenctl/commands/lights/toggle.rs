@@ -37,5 +37,6 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
     hints::if_forced_dark(&coming_on, &snapshot);
     hints::if_black(&coming_on);
-    Ok(wait_until_latched(&lumend, &lights).await?)
+    wait_until_latched(&lumend, &lights).await?;
+    Ok(hints::if_dimmed_by_budget(&coming_on, &snapshot, &lumend).await?)
 }

@@ -218,11 +218,12 @@ fn input(InputInfo { name, source, value, last_error, .. }: &InputInfo) -> Optio
 }
 
 fn supply(supply: &Supply<'_>) -> Finding {
-    let Supply { name, draw, budget, .. } = supply;
-    let subject = format!("supply {name} gives {draw:.0} of its {budget} mA");
+    let Supply { draw, budget, .. } = supply;
+    let subject = format!("{supply} gives {draw:.0} of its {budget} mA");
     match supply.dimmed_to() {
         Some(percent) if supply.is_starved() => problem(format!(
-            "{subject}, which dims its lights to {percent}; light fewer, or raise its max-current"
+            "{subject}, which dims its lights to {percent}; light fewer, or {}",
+            supply.cure()
         )),
         Some(percent) => passed(format!("{subject}, which dims its lights to {percent}")),
         None => passed(subject),
