@@ -108,6 +108,10 @@ impl Writer for ChipWriter {
         outcome.map(|()| WriteOutcome::Shown(supply_factor))
     }
 
+    fn renew_breaths(&mut self) -> bool {
+        self.driver.renew_breaths()
+    }
+
     fn start_breaths(&mut self) -> Result<(), Fault> {
         self.with_i2c(|driver, wire| driver.start_breaths(wire))
     }

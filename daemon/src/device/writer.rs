@@ -64,6 +64,12 @@ pub trait Writer: Any + Send {
         false
     }
 
+    /// Makes the breaths that are running count as not yet started. Returns whether any are known to
+    /// be running.
+    fn renew_breaths(&mut self) -> bool {
+        false
+    }
+
     fn start_breaths(&mut self) -> Result<(), Fault> {
         Ok(())
     }

@@ -98,6 +98,11 @@ impl Engine {
         owners.into_iter().for_each(|owner| self.end_if_finished(owner, now));
     }
 
+    /// Lets the chips run any breath that they can, since no process will be left to run or heal it.
+    pub fn prepare_to_leave(&mut self) {
+        self.devices.is_leaving = true;
+    }
+
     /// Replaces each effect that needs further frames with a steady light, since none will follow.
     pub fn hold_still(&mut self, now: Millis) {
         for id in self.stacks.lights().ids().to_vec() {

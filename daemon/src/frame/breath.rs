@@ -70,6 +70,8 @@ pub struct Breathing {
     pub run: Option<u64>,
     /// Whether other chips of the cascade have breaths that must start together with these.
     pub is_shared: bool,
+    /// The [`common_cycle`] of all breaths in the cascade.
+    pub cycle: Option<u64>,
 }
 
 impl Breathing {
@@ -113,6 +115,31 @@ pub struct Breath {
     pub delay: Coded<u32>,
     pub ramps: Ramps,
     pub off: Coded<u32>,
+}
+
+impl Breath {
+    /// The time from one rise to the next.
+    pub fn period(self) -> u64 {
+        let Ramps { rise, hold, fall, .. } = self.ramps;
+        [rise, hold, fall, self.off].map(|time| u64::from(time.value())).iter().sum()
+    }
+}
+
+/// The time after their start at which all of these `breaths` can be started again with no jump, if
+/// there is one. A delay is then taken from the end of the time off, and so must fit into that.
+pub fn common_cycle(breaths: impl IntoIterator<Item = Breath>) -> Option<u64> {
+    breaths.into_iter().try_fold(1, |cycle, breath| {
+        let repeats = breath.ramps.until.is_none() && breath.delay.value() <= breath.off.value();
+        repeats.then(|| least_common_multiple(cycle, breath.period()))?
+    })
+}
+
+fn least_common_multiple(a: u64, b: u64) -> Option<u64> {
+    let (mut divisor, mut rest) = (a, b);
+    while rest > 0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    (a / divisor).checked_mul(b).filter(|&multiple| multiple > 0)
 }
 
 /// The part of a breath during which the LED is lit.

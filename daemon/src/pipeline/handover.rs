@@ -33,6 +33,7 @@ impl Pipeline {
     /// pipeline's clock on to a time.
     pub fn show_settled(&mut self, skip_to: impl Fn(Millis)) {
         self.finish_reload();
+        self.engine.prepare_to_leave();
         self.first_frame_by = None;
         let end = self.clock.millis() + SETTLING_TIME;
         loop {

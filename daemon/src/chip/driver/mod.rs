@@ -123,6 +123,15 @@ impl Driver {
         self.has_unstarted_breaths
     }
 
+    /// Has the breaths of the last frame started again after the next one. Returns whether they are
+    /// known to be running.
+    pub fn renew_breaths(&mut self) -> bool {
+        let is_breathing = |frame: &Frame| frame.is_running() && !frame.breathing.is_idle();
+        let was_running = self.history.last_frame.as_ref().is_some_and(is_breathing);
+        self.has_unstarted_breaths |= was_running;
+        was_running
+    }
+
     /// Sends the one message that starts the chip's breaths. It is separate from the frame so that
     /// the chips of a cascade can get theirs back to back.
     pub fn start_breaths(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {

@@ -3,6 +3,7 @@
 mod supply;
 
 use std::ops::Index;
+use std::time::Duration;
 
 use self::supply::SupplyBudget;
 use super::schedule::RenderSchedule;
@@ -18,6 +19,8 @@ pub struct Devices {
     budgets: Vec<SupplyBudget>,
     /// The number of times that any cascade has been told to start its breaths.
     breath_runs: u64,
+    /// Whether the process is about to leave the devices for good, so that no refresh will come.
+    pub is_leaving: bool,
 }
 
 pub struct Device {
@@ -100,7 +103,7 @@ impl Device {
 
 impl Devices {
     pub fn new() -> Self {
-        Self { table: Table::new(), budgets: Vec::new(), breath_runs: 0 }
+        Self { table: Table::new(), budgets: Vec::new(), breath_runs: 0, is_leaving: false }
     }
 
     pub fn all(&self) -> &Table<DeviceId, Location, Device> {
@@ -109,6 +112,11 @@ impl Devices {
 
     pub fn frame_to_paint(&mut self, id: DeviceId) -> &mut Frame {
         &mut self.table[id].painted
+    }
+
+    pub fn shortest_refresh(&self, ids: &[DeviceId]) -> Option<Duration> {
+        let intervals = ids.iter().filter_map(|&id| self.table[id].spec.refresh_interval());
+        intervals.min().filter(|_| !self.is_leaving)
     }
 
     /// A number for a new start of a cascade's breaths.

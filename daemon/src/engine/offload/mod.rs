@@ -9,10 +9,10 @@ use self::requests::ChannelRequests;
 use super::devices::Devices;
 use super::stacks::{CheckedChange, EffectRunner, StackPosition, Stacks};
 use super::{ChangeLog, ChangedObject, Fields, Light};
-use crate::common::clock::Millis;
+use crate::common::clock::{Millis, millis};
 use crate::common::refusal::Refusal;
 use crate::device::DeviceId;
-use crate::frame::breath::{Breathing, ClockSource};
+use crate::frame::breath::{Breathing, ClockSource, common_cycle};
 use crate::light::LightState;
 
 mod requests;
@@ -47,6 +47,9 @@ pub fn plan(
         is_under_way || missing_clock(devices, light, light.top().state()).is_some()
     });
     possible.resolve_conflicts();
+    if let Some(refresh) = devices.shortest_refresh(&cascade) {
+        possible.withdraw_unhealable(millis(refresh), stacks);
+    }
 
     let must_start =
         possible.all.iter().filter(|request| request.breath.is_some()).any(|request| {
@@ -72,6 +75,8 @@ pub fn plan(
         let mut breathing = Breathing {
             run: run.filter(|_| !offloaded.is_empty()),
             is_shared: granted.all.iter().any(|other| other.chip != chip && other.breath.is_some()),
+            cycle: common_cycle(granted.all.iter().filter_map(|request| request.breath))
+                .filter(|_| !offloaded.is_empty()),
             ..Breathing::default()
         };
         for request in granted.all.iter().filter(|request| request.chip == chip) {

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use crate::common::clock::Millis;
 use crate::device::DeviceId;
 use crate::engine::devices::Devices;
 use crate::engine::stacks::Stacks;
 use crate::engine::{Light, LightId};
-use crate::frame::breath::{Breath, BreathSupport, CHANNELS_PER_GROUP};
+use crate::frame::breath::{Breath, BreathSupport, CHANNELS_PER_GROUP, common_cycle};
 use crate::light::LightState;
 
 /// What a light asks of one channel of a chip that can breathe.
@@ -92,6 +93,39 @@ impl ChannelRequests {
         while let Some((loser, _)) = self.find_conflict() {
             self.withdraw(|light| light == loser);
         }
+    }
+
+    /// Leaves to software each breath that could not be started again in time after an unnoticed loss of
+    /// power, or not without a jump. In time is within a `refresh` and the shortest period.
+    pub fn withdraw_unhealable(&mut self, refresh: Millis, stacks: &Stacks) {
+        let is_required = |id: LightId| {
+            stacks[id]
+                .top()
+                .state()
+                .effect
+                .hardware_breath()
+                .is_some_and(|breath| breath.is_required)
+        };
+        let mut lights = Vec::from_iter(self.breathing_lights());
+        // A breath that the chip must run comes first, and then one that it runs already.
+        lights.sort_by_key(|&id| (!is_required(id), !stacks[id].offload.breathes_on_chip));
+        let mut kept = Vec::new();
+        for id in lights {
+            // A finite breath heals when it ends.
+            let own = self.all.iter().filter(|request| request.light == id);
+            let endless = own
+                .filter_map(|request| request.breath.filter(|breath| breath.ramps.until.is_none()));
+            let together: Vec<_> = kept.iter().copied().chain(endless).collect();
+            let shortest = together.iter().map(|breath| breath.period()).min().unwrap_or(0);
+            let heals = common_cycle(together.iter().copied())
+                .is_some_and(|cycle| cycle <= refresh + shortest);
+            if heals || is_required(id) || together.len() == kept.len() {
+                kept = together;
+            } else {
+                self.withdraw(|light| light == id);
+            }
+        }
+        self.resolve_conflicts();
     }
 
     /// Removes the breaths of the lights that `loses` picks, which leaves those to software.

@@ -3,6 +3,7 @@
 pub mod inline;
 pub mod mailbox;
 pub mod pool;
+mod renewal;
 pub mod retry;
 pub mod supervisor;
 

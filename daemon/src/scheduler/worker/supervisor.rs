@@ -12,8 +12,9 @@
 
 use std::time::Duration;
 
+use super::renewal::Renewal;
 use super::retry::Retries;
-use crate::common::clock::{Clock, earliest, millis};
+use crate::common::clock::{Clock, Millis, earliest, millis};
 use crate::device::{
     Attempt, DeviceSpec, EntryId, Fault, OnExit, SupplyReservation, WriteOutcome, Writer,
 };
@@ -71,6 +72,8 @@ struct AttemptedRun {
     run: Option<u64>,
     /// Whether that attempt was the first for this run, and so in step with the rest of a cascade.
     is_on_time: bool,
+    /// Whether it starts breaths again that are running, at a time when that changes nothing.
+    is_renewal: bool,
 }
 
 /// Decides when to write to one device, and when to try again after a fault.
@@ -86,6 +89,7 @@ pub struct DeviceSupervisor {
     retries: Retries,
     attempted: AttemptedRun,
     refresh_at: Option<Duration>,
+    renewal: Option<Renewal>,
     /// When to write the frame again, if the supply had no room for all of it.
     top_up_at: Option<Duration>,
     top_up_interval: Duration,
@@ -104,6 +108,7 @@ impl DeviceSupervisor {
             retries: Retries::default(),
             attempted: AttemptedRun::default(),
             refresh_at: None,
+            renewal: None,
             top_up_at: None,
             top_up_interval: POLL_INTERVAL,
             status: DeviceStatus::default(),
@@ -169,7 +174,7 @@ impl DeviceSupervisor {
         }
         // This frame will not be tried at once, so its breaths will start late.
         if self.is_offline() || matches!(self.phase, Phase::Waiting { .. }) {
-            self.attempted = AttemptedRun { run: frame.breathing.run, is_on_time: false };
+            self.attempted = AttemptedRun { run: frame.breathing.run, ..AttemptedRun::default() };
         }
         self.wanted = Some((frame, number));
         if self.phase == Phase::UpToDate {
@@ -211,7 +216,11 @@ impl DeviceSupervisor {
                 let needs_refresh = (frame.is_lit() && frame.trigger().is_none())
                     || gives_clock
                     || self.spec.may_power_up_lit();
-                earliest(self.refresh_at.filter(|_| needs_refresh), self.top_up_at)
+                let renewal = self.renewal_due().map(Duration::from_millis);
+                earliest(
+                    earliest(self.refresh_at.filter(|_| needs_refresh), renewal),
+                    self.top_up_at,
+                )
             }
         }
     }
@@ -222,12 +231,15 @@ impl DeviceSupervisor {
         let began = clock.now();
         let (frame, _) =
             self.wanted.as_ref().filter(|_| self.due().is_some_and(|due| due <= began))?.clone();
-        let is_rewrite = !self.is_connected() || self.refresh_at.is_some_and(|at| at <= began);
+        let run = frame.breathing.run;
+        let is_on_time = self.attempted.run != run;
+        let is_renewal = !is_on_time && self.takes_renewal(millis(began));
+        self.attempted = AttemptedRun { run, is_on_time, is_renewal };
+        let is_rewrite =
+            is_renewal || !self.is_connected() || self.refresh_at.is_some_and(|at| at <= began);
         if is_rewrite {
             self.writer.refresh();
         }
-        let run = frame.breathing.run;
-        self.attempted = AttemptedRun { run, is_on_time: self.attempted.run != run };
         self.status.attempts += 1;
 
         let waiting_since = match self.phase {
@@ -264,6 +276,21 @@ impl DeviceSupervisor {
         }
     }
 
+    /// When the breaths of the wanted frame are next to be started again, if ever.
+    fn renewal_due(&self) -> Option<Millis> {
+        let (frame, _) = self.wanted.as_ref()?;
+        let cycle =
+            frame.breathing.cycle.filter(|_| frame.is_lit() && !frame.breathing.is_idle())?;
+        Some(self.renewal.as_ref()?.due(cycle, millis(self.spec.refresh_interval()?)))
+    }
+
+    /// Has the next write start the breaths again, if that is due. Returns whether it is.
+    fn takes_renewal(&mut self, now: Millis) -> bool {
+        let due = self.renewal_due().filter(|&due| due <= now);
+        let renewal = due.zip(self.renewal.as_mut());
+        renewal.is_some_and(|(due, renewal)| renewal.take(due, now)) && self.writer.renew_breaths()
+    }
+
     fn write(
         &mut self,
         frame: &Frame,
@@ -281,12 +308,18 @@ impl DeviceSupervisor {
 
     /// Sends the message that starts the breaths of the last frame, if that is still to be done.
     pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
-        let AttemptedRun { run: Some(run), is_on_time } = self.attempted else { return None };
+        let AttemptedRun { run: Some(run), is_on_time, is_renewal } = self.attempted else {
+            return None;
+        };
         let began = self.writer.has_unstarted_breaths().then(|| clock.now())?;
         if let Err(fault) = self.writer.start_breaths() {
             return Some(self.failed(fault, began, clock.now()));
         }
-        self.status.breath_start = Some(BreathStart { run, at: millis(clock.now()), is_on_time });
+        if !is_renewal {
+            let at = millis(clock.now());
+            self.status.breath_start = Some(BreathStart { run, at, is_on_time });
+            self.renewal = Some(Renewal::from_start(at));
+        }
         self.succeeded();
         None
     }

@@ -131,7 +131,7 @@ fn engine_chip_rounds_or_fails_with_the_reason() {
 }
 
 #[test]
-fn breathing_restarts_after_a_shutdown_but_not_on_a_refresh() {
+fn breathing_restarts_after_a_shutdown_but_not_on_a_refresh_half_way_through_a_cycle() {
     let mut rig = rgb();
     rig.set("rgb", effect("breathe"));
     rig.set_device_setting(Setting::Enabled(false));
@@ -167,7 +167,7 @@ fn a_breath_that_fell_to_software_restarts_nothing() {
     for by_claim in [false, true] {
         let mut rig = Rig::new(&chip("3196a", mood));
         rig.set("c_1", effect("breathe until=off"));
-        rig.set("mood", effect("breathe delay=0,1040,2080 off=1040"));
+        rig.set("mood", effect("breathe delay=0,1040,2080 off=1040 engine=chip"));
         rig.sent();
         let blue = rig.peak(0, Led::Out(6), |led_output| led_output.level);
         for _ in 0..8 {
@@ -230,4 +230,72 @@ fn a_finite_breath_that_the_chip_starts_again_is_seen_to_its_end() {
         rig.run_for(520);
         assert!(rig.light("rgb").base().effect.is_none());
     }
+}
+
+/// Lets time pass in steps of 20 ms, and returns what `light` shows at each.
+fn film(rig: &mut Rig, light: &str, millis: u64) -> Vec<Vec<u8>> {
+    let frame = |_| {
+        rig.wait(20);
+        rig.shown(light)
+    };
+    (0..millis / 20).map(frame).collect()
+}
+
+#[test]
+fn a_breath_comes_back_after_a_silent_power_loss_and_a_healthy_one_never_jumps() {
+    let light = "[led.rgb]\noutputs = \"c:1-3\"\ncolors = [\"red\", \"green\", \"blue\"]";
+    for (model, keys, cycle, is_offloaded) in [
+        ("3196a", "", 2080, true),
+        ("3193", "", 2080, true),
+        ("3196a", "rise=4160 hold=4160 fall=4160", 12_480, true),
+        ("3196a", "delay=0,520,1040 off=1040", 3120, true),
+        ("3196a", "off=0,1040,0", 2080, true),
+        ("3196a", "delay=0,1040,2080 off=1040", 3120, false),
+        ("3196a", "off=0,260,520", 2080, false),
+    ] {
+        let [mut undisturbed, mut healthy, mut struck] = ["refresh = \"off\"\n", "", ""]
+            .map(|refresh| Rig::new(&chip(model, &format!("{refresh}{light}"))));
+        let engine = if is_offloaded { "chip" } else { "software" };
+        undisturbed.set("rgb", effect(&format!("breathe {keys} engine={engine}")));
+        for rig in [&mut healthy, &mut struck] {
+            rig.set("rgb", effect(&format!("breathe {keys}")));
+            assert_eq!(rig.light("rgb").is_offloaded(), is_offloaded, "{keys}");
+        }
+        struck.sim(0).power_cycle();
+        let [expected, healthy, struck] =
+            [undisturbed, healthy, struck].map(|mut rig| film(&mut rig, "rgb", 30_000));
+        let healed = (10_000 + cycle) / 20;
+        assert!(healthy == expected && struck[healed..] == expected[healed..], "{model} {keys}");
+    }
+}
+
+#[test]
+fn two_breaths_that_never_begin_together_in_time_leave_the_later_one_to_software() {
+    for (refresh, engine, is_offloaded) in [
+        ("10s", "auto", false),
+        ("30s", "auto", true),
+        ("off", "auto", true),
+        ("10s", "chip", true),
+    ] {
+        let mut rig = Rig::new(&chip("3196a", &format!("refresh = {refresh:?}")));
+        rig.set("c_4", effect("breathe"));
+        rig.set("c_1", effect(&format!("breathe off=260 engine={engine}")));
+        let offloaded = ["c_1", "c_4"].map(|light| rig.light(light).is_offloaded());
+        assert_eq!(offloaded, [is_offloaded, engine == "auto"], "{refresh} {engine}");
+    }
+}
+
+#[test]
+fn a_healthy_breath_costs_one_rewrite_in_each_refresh_and_never_wakes_the_renderer() {
+    let mut rig = rgb();
+    rig.set("rgb", effect("breathe"));
+    rig.sent();
+    rig.pipeline.engine.changes.discard_news();
+    let mut wake_ups = Vec::new();
+    while let Some(due) = rig.worker_due().filter(|&due| due < 30_000) {
+        rig.wait_between_ticks(due - rig.now());
+        assert!(rig.wire().ends_with("26 00") && rig.next_tick().is_none());
+        wake_ups.push(due - 5);
+    }
+    assert_eq!(wake_ups, [8320, 16_640, 24_960]);
 }

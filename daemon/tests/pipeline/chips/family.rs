@@ -105,7 +105,7 @@ fn a_3193_that_lost_power_unseen_does_not_light_at_42_ma() {
 
 #[test]
 fn each_output_of_a_3193_breathes_at_its_own_pace() {
-    let mut rig = Rig::new(&chip("3193", ""));
+    let mut rig = Rig::new(&chip("3193", "refresh = \"off\""));
     let breaths = [
         ("c_1", effect("breathe delay=130 rise=260 hold=520 fall=16640 off=66560")),
         ("c_3", effect("breathe rise=130 fall=130")),

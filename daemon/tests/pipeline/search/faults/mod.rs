@@ -9,7 +9,7 @@ mod meter;
 
 use std::sync::{Arc, Mutex};
 
-use lumend::engine::{Caller, Lifetime};
+use lumend::engine::{Caller, Lifetime, Light};
 use lumend::frame::Setting;
 use lumend::light::Patch;
 use lumend::pipeline::Pipeline;
@@ -329,6 +329,22 @@ impl Run {
         self.adapter(chip).set_plugged(true);
     }
 
+    /// A breath that the chip was made to run may never begin a cycle with the others, and a finite one
+    /// heals only when it ends.
+    fn can_heal_breaths(&self, chip: usize) -> bool {
+        let is_beyond_help = |light: &Light| {
+            let effect = light.top_state().effect.to_string();
+            light.is_offloaded() && (effect.contains("engine=chip") || effect.contains("until"))
+        };
+        let has_short_cycle =
+            self.rig.device(chip).frame().breathing.cycle.is_some_and(|cycle| cycle < 10_000);
+        has_short_cycle || !self.rig.engine.lights().any(is_beyond_help)
+    }
+
+    fn breathes(&self) -> bool {
+        self.rig.engine.devices().any(|device| !device.frame().breathing.is_idle())
+    }
+
     fn heal(&mut self, dice: &mut Dice) {
         let chips = 0..self.rig.engine.devices().len();
         chips.clone().for_each(|chip| self.mend(chip));
@@ -341,12 +357,19 @@ impl Run {
         for millis in [0, 5000, 2, 10_000, 2, 25, 100] {
             self.wait(millis);
         }
+        // A breath is started again only on time, so the workers now get every turn that they ask for.
+        let end = self.rig.now() + 40_000;
+        while let Some(due) = self.rig.worker_due().filter(|&due| due < end && self.breathes()) {
+            self.wait(due.saturating_sub(self.rig.now()).max(1));
+        }
         for _ in 0..3 {
             self.wait(dice.within(1..=900).into());
             (0..3).for_each(|_| self.rig.wait_between_ticks(2));
             self.follower.ask(&self.rig, dice);
             let losses = self.power_losses.lock().unwrap().clone();
-            healed::check(&self.rig, |chip| losses[chip] == Some(self.rig.status(chip).errors));
+            healed::check(&self.rig, |chip| {
+                losses[chip] == Some(self.rig.status(chip).errors) && !self.can_heal_breaths(chip)
+            });
         }
         self.rig.stop();
         assert!(chips.filter_map(|chip| self.rig.kernel_led(chip)).all(is_given_back));
