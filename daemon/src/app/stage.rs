@@ -44,7 +44,7 @@ pub async fn run(
     let note = turn.take_note();
     if state == SystemState::Halted {
         let skipped_ms = Arc::new(AtomicU64::new(0));
-        let clock = skipping_clock(skipped_ms.clone());
+        let clock = skipping_clock(note.clock(), skipped_ms.clone());
         let mut runner =
             Runner::start(options, configuration, config, clock.clone(), note.handover)?;
         runner.watchers.update(&runner.pipeline.engine);
@@ -127,10 +127,7 @@ fn without_bus(mut config: Config, state: SystemState) -> Config {
     config
 }
 
-/// A clock that runs in real time, and is ahead of that by `skipped_ms`.
-fn skipping_clock(skipped_ms: Arc<AtomicU64>) -> Clock {
-    let start = Instant::now();
-    Clock::from_fn(move || {
-        start.elapsed() + Duration::from_millis(skipped_ms.load(Ordering::Relaxed))
-    })
+/// A clock that is ahead of the `real` one by `skipped_ms`.
+fn skipping_clock(real: Clock, skipped_ms: Arc<AtomicU64>) -> Clock {
+    Clock::from_fn(move || real.now() + Duration::from_millis(skipped_ms.load(Ordering::Relaxed)))
 }

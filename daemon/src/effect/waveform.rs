@@ -3,6 +3,8 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::EffectContext;
 use super::builtin::timed::blink_code::Group;
 use crate::common::clock::Millis;
@@ -52,7 +54,8 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         false
     }
 
-    /// How far the effect has come at `now`, if its speed or its count can change while it runs.
+    /// How far the effect has come at `now`, if its speed, its count or its content can change
+    /// while it runs.
     fn position(&self, _now: Millis) -> Option<Position> {
         None
     }
@@ -130,12 +133,15 @@ impl<W: Waveform + Clone + 'static> Duplicate for W {
 }
 
 /// How far an effect has come.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Position {
     /// An animation has played for this many microseconds of its own time.
     Played(u64),
     /// A blink code is in this group of blinks.
     InGroup(Group),
+    /// The present content of a matrix has moved this many steps, and the contents before it have made
+    /// this many passes.
+    Scrolled { steps: u64, earlier_passes: u64 },
 }
 
 /// A `breathe` effect in the form in which a chip can run it by itself.

@@ -42,8 +42,8 @@ pub enum Cause {
     StartsActive,
     Restored,
     Removed,
-    /// It had ended in the daemon or the stage from which this one has taken over.
-    EndedEarlier,
+    /// It was so in the daemon or the stage from which this one has taken over.
+    Inherited,
 }
 
 impl Subject {
@@ -78,7 +78,7 @@ impl fmt::Display for Cause {
             Self::Finished => f.write_str("its effect has finished"),
             Self::StartsActive => f.write_str("it has active = true"),
             Self::Restored => f.write_str("the saved state says so"),
-            Self::EndedEarlier => f.write_str("it had ended before this process took over"),
+            Self::Inherited => f.write_str("it was so when this process took over"),
             Self::Removed => f.write_str("a reload has removed it"),
         }
     }

@@ -8,7 +8,7 @@ use crate::effect::Effect;
 
 bitflags::bitflags! {
     /// The parts of a state that can be set separately.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
     pub struct StateKeys: u8 {
         const BRIGHTNESS = 1;
         const SCALE = 1 << 1;

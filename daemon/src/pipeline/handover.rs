@@ -16,14 +16,14 @@ const SETTLING_TIME: Millis = 60_000;
 /// What a process must know to take over lights that are lit with no jump.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Handover {
-    pub(super) progress: Progress,
+    pub(super) progress: Option<Progress>,
 }
 
 impl Pipeline {
     /// Stops with every device as it is, whatever its `on-exit` key says. The devices should have
     /// caught up. A worker that hangs is left behind after `timeout`.
     pub fn hand_over(&mut self, timeout: Duration) -> Handover {
-        let handover = Handover { progress: self.engine.progress() };
+        let handover = Handover { progress: Some(self.engine.progress(self.clock.millis())) };
         self.scheduler.stop(Parting::AsItIs, timeout);
         self.finish();
         handover
@@ -33,8 +33,8 @@ impl Pipeline {
     /// pipeline's clock on to a time.
     pub fn show_settled(&mut self, skip_to: impl Fn(Millis)) {
         self.finish_reload();
+        self.release_first_frame();
         self.engine.prepare_to_leave();
-        self.first_frame_by = None;
         let end = self.clock.millis() + SETTLING_TIME;
         loop {
             let now = self.clock.millis();

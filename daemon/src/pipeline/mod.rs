@@ -44,7 +44,7 @@ pub struct Pipeline {
     pub clock: Clock,
     /// While the first frame of a setup is held back, this is the latest time for it.
     first_frame_by: Option<Duration>,
-    /// Where the first frame of all goes on from.
+    /// Where the first frame of all goes on from, after a handover.
     earlier_progress: Option<Progress>,
 }
 
@@ -70,7 +70,7 @@ impl Pipeline {
             history: History::default(),
             clock,
             first_frame_by: None,
-            earlier_progress: Some(handover.progress),
+            earlier_progress: handover.progress,
         };
         pipeline.follow_setup(&Setup::default(), config.frame_rate, SOURCES_AT_START)?;
         Ok(pipeline)
@@ -156,14 +156,18 @@ impl Pipeline {
             if self.waits_for_sources() {
                 return false;
             }
-            self.first_frame_by = None;
-            if let Some(progress) = self.earlier_progress.take() {
-                self.engine.resume(progress, self.clock.millis());
-            }
+            self.release_first_frame();
         }
         self.scheduler.flush(&mut self.engine);
         self.log_transitions();
         true
+    }
+
+    fn release_first_frame(&mut self) {
+        self.first_frame_by = None;
+        if let Some(progress) = self.earlier_progress.take() {
+            self.engine.resume(progress, self.clock.millis());
+        }
     }
 
     /// This follows the frame, so that a slow log does not delay a light.

@@ -1,5 +1,6 @@
 //! One input: its reading, its value, and what is wrong with it.
 
+use super::InputProgress;
 use super::complaints::{Complaints, InputError};
 use crate::common::clock::Millis;
 use crate::engine::{ChangeLog, ChangedObject, Fields, InputId};
@@ -11,6 +12,8 @@ pub struct Input {
     /// The newest text from the source or a client, even if it has given no value.
     pub(super) reading: String,
     pub(super) held: Option<HeldValue>,
+    /// What the input had when its timeout took its value, unless it has been set since.
+    pub(super) expired: Option<InputProgress>,
     pub(super) complaints: Complaints,
     pub(super) status: SourceStatus,
     pub(super) has_logged: bool,
@@ -43,6 +46,7 @@ impl Input {
             spec,
             reading: String::new(),
             held: None,
+            expired: None,
             complaints: Complaints::default(),
             status,
             has_logged: false,
@@ -122,6 +126,7 @@ impl Input {
         let saved_before = self.reading_to_save().map(str::to_owned);
         let has_new_reading = reading != self.reading;
         self.reading = reading.into();
+        self.expired = None;
         self.track_complaints(now, changes, |input| {
             input.complaints.error = held.as_ref().err().cloned();
             input.held = held.ok().flatten();

@@ -3,12 +3,14 @@
 
 mod complaints;
 mod input;
+mod progress;
 
 use std::collections::{BTreeSet, HashMap};
 
 use self::complaints::{InputError, NumberNeed};
 pub use self::input::Input;
 use self::input::SourceStatus;
+pub use self::progress::InputProgress;
 use super::table::Table;
 use super::{ChangeLog, InputId, SceneSpec, removed};
 use crate::common::clock::Millis;
@@ -121,7 +123,9 @@ impl Inputs {
             let is_stale =
                 self.table[id].spec.source.as_ref().is_some_and(|source| source.can_go_stale());
             let held = if is_stale { Err(InputError::TimedOut) } else { Ok(None) };
+            let expired = self.table[id].progress();
             let is_change = self.change(id, |input| input.store("", held, now, changes));
+            self.table[id].expired = expired;
             touched.push(Touched { id, is_change });
         }
         touched

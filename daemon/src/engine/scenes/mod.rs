@@ -3,6 +3,7 @@
 
 mod explanation;
 mod placeholders;
+mod progress;
 mod scene;
 mod trigger;
 
@@ -12,6 +13,7 @@ use std::sync::Arc;
 pub use self::explanation::ConditionRow;
 use self::placeholders::FilledIn;
 pub use self::placeholders::LastGood;
+pub use self::progress::SceneProgress;
 pub use self::scene::Scene;
 use self::trigger::Trigger;
 use super::inputs::{Inputs, Touched};

@@ -30,11 +30,6 @@ impl Scene {
         LayerOwner::Scene(self.id)
     }
 
-    /// Whether a start with the present inputs would switch the scene on.
-    pub(crate) fn would_start(&self) -> bool {
-        self.spec.starts_active || self.trigger.holds()
-    }
-
     /// Each light of the scene, with the state that the scene lays over it, or would if it were on.
     pub(crate) fn states<'a>(
         &self,

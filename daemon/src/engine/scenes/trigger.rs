@@ -28,6 +28,10 @@ impl Trigger {
         self.standing == Some(Standing::Holds)
     }
 
+    pub fn waits(&self) -> bool {
+        self.standing == Some(Standing::Waits)
+    }
+
     /// Makes the next decision as at a start, except that each `for` counts on.
     pub fn forget_standing(&mut self) {
         self.standing = None;

@@ -1,6 +1,8 @@
 //! The limits that apply to a light as a whole, after every layer, effect and fade: its Scale, the
 //! dims of scenes, and its `balance`.
 
+use serde::{Deserialize, Serialize};
+
 use super::LayerOwner;
 use super::scale_fader::ScaleFader;
 use crate::common::clock::Millis;
@@ -19,6 +21,14 @@ struct Dim {
     factor: ScaleFader,
     /// This is 1 while the light's top layer has the scene's priority or more, and so is spared.
     /// Otherwise it is 0.
+    exemption: ScaleFader,
+}
+
+/// The fades of one dim, for another process to go on with.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct DimProgress {
+    priority: i32,
+    factor: ScaleFader,
     exemption: ScaleFader,
 }
 
@@ -53,20 +63,10 @@ impl Dimmer {
     ) {
         // A dim may have faded out since the last frame. Its scene must not take it up again.
         self.end_fades_of_dims(now);
-        let exemption = Dim::exemption_for(priority, top_priority);
-        if self.dims.iter().all(|dim| dim.owner != owner) {
-            self.dims.push(Dim {
-                owner,
-                priority,
-                factor: ScaleFader::new(1.0),
-                exemption: ScaleFader::new(exemption),
-            });
-        }
-        for dim in self.dims.iter_mut().filter(|dim| dim.owner == owner) {
-            dim.priority = priority;
-            dim.factor.move_to(factor, fade_ms, now);
-            dim.exemption.move_to(exemption, None, now);
-        }
+        let dim = self.dim_of(owner, priority, top_priority);
+        dim.priority = priority;
+        dim.factor.move_to(factor, fade_ms, now);
+        dim.exemption.move_to(Dim::exemption_for(priority, top_priority), None, now);
     }
 
     pub fn follow_top_layer(
@@ -78,6 +78,41 @@ impl Dimmer {
         for dim in &mut self.dims {
             dim.exemption.move_to(Dim::exemption_for(dim.priority, top_priority), fade_ms, now);
         }
+    }
+
+    pub fn progress_of_dims(&self) -> impl Iterator<Item = (LayerOwner, DimProgress)> {
+        self.dims.iter().map(|Dim { owner, priority, factor, exemption }| {
+            (
+                *owner,
+                DimProgress {
+                    priority: *priority,
+                    factor: factor.clone(),
+                    exemption: exemption.clone(),
+                },
+            )
+        })
+    }
+
+    pub fn resume_dim(
+        &mut self,
+        owner: LayerOwner,
+        progress: DimProgress,
+        top_priority: Option<i32>,
+    ) {
+        // The dim of a scene that is off may still be fading out.
+        let dim = self.dim_of(owner, progress.priority, top_priority);
+        dim.factor.resume(progress.factor, 1.0);
+        dim.exemption.resume(progress.exemption, 1.0);
+    }
+
+    /// The dim of this `owner`. If there is none, one is added that does not dim yet.
+    fn dim_of(&mut self, owner: LayerOwner, priority: i32, top_priority: Option<i32>) -> &mut Dim {
+        let at = self.dims.iter().position(|dim| dim.owner == owner).unwrap_or_else(|| {
+            let exemption = ScaleFader::new(Dim::exemption_for(priority, top_priority));
+            self.dims.push(Dim { owner, priority, factor: ScaleFader::new(1.0), exemption });
+            self.dims.len() - 1
+        });
+        &mut self.dims[at]
     }
 
     pub fn retain(&mut self, keeps: impl Fn(LayerOwner) -> bool) {

@@ -1,6 +1,8 @@
 //! What is left of a layer while it fades out. That is the last picture which the light had up to
 //! that layer, so a layer that has ended takes no more memory than one frame.
 
+use serde::{Deserialize, Serialize};
+
 use super::Light;
 use super::layer::Rank;
 use crate::common::clock::Millis;
@@ -8,6 +10,7 @@ use crate::common::limits::FADE_OUTS_PER_LIGHT;
 use crate::effect::EffectContext;
 use crate::light::{Canvas, Fade, LightSpec};
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct FadeOut {
     /// The place that the layer had in the stack. Layers above it are not part of the fade.
     pub rank: Rank,
@@ -36,6 +39,10 @@ impl FadeOut {
                 false => self.fade.level(output, *level, now),
             };
         }
+    }
+
+    pub fn fits(&self, spec: &LightSpec) -> bool {
+        self.fade.from.len() == spec.level_count() && self.dots.len() == spec.dot_count()
     }
 
     pub fn carry_over(&mut self, specs @ [old, new]: [&LightSpec; 2]) {

@@ -126,7 +126,7 @@ impl Light {
     }
 
     /// The playback at this `height` in the stack, and the light's spec. The base is at height 0.
-    fn playback_at(&mut self, height: usize) -> (&mut Playback, &LightSpec) {
+    pub(super) fn playback_at(&mut self, height: usize) -> (&mut Playback, &LightSpec) {
         (
             self.layers[..height].last_mut().map_or(&mut self.base, |layer| &mut layer.playback),
             &self.spec,

@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde::{Deserialize, Serialize};
+
 use super::layer::Rank;
 use crate::common::clock::Millis;
 use crate::engine::{ClaimId, LightId, SceneId};
@@ -43,7 +45,18 @@ pub struct OwnerRecord {
     pub(super) dimmed: BTreeSet<LightId>,
 }
 
+/// What another process needs to give an owner the same place and the same end.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct OwnerProgress {
+    arrival: u64,
+    timeout_began: Millis,
+}
+
 impl OwnerRecord {
+    pub(crate) fn progress(&self) -> OwnerProgress {
+        OwnerProgress { arrival: self.arrival(), timeout_began: self.timeout_began }
+    }
+
     pub(super) fn rank(&self) -> Rank {
         self.rank
     }
@@ -129,6 +142,29 @@ impl Owners {
                 OwnerRecord { rank: (priority, record.arrival()), lifetime, ..record },
             );
         }
+    }
+
+    pub fn arrivals(&self) -> u64 {
+        self.arrivals
+    }
+
+    /// Goes on from another process, which has counted this many `arrivals`. The owners that it did
+    /// not have come after those.
+    pub fn resume(
+        &mut self,
+        arrivals: u64,
+        progress_of: impl Fn(LayerOwner) -> Option<OwnerProgress>,
+    ) {
+        self.expiries.clear();
+        for (owner, mut record) in std::mem::take(&mut self.records) {
+            let progress = progress_of(owner);
+            record.rank.1 = progress.map_or(arrivals + record.arrival(), |earlier| earlier.arrival);
+            record.timeout_began =
+                progress.map_or(record.timeout_began, |earlier| earlier.timeout_began);
+            self.insert(owner, record);
+        }
+        self.arrivals += arrivals;
+        self.arrivals_rendered = arrivals;
     }
 
     pub fn next_expiry(&self) -> Option<Millis> {

@@ -1,8 +1,11 @@
 //! A factor from 0 to 1 that has a fade of its own, such as a light's Scale or a scene's dim.
 
+use serde::{Deserialize, Serialize};
+
 use crate::common::clock::Millis;
 use crate::light::Fade;
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct ScaleFader {
     goal: f64,
     fade: Option<Box<Fade>>,
@@ -38,6 +41,15 @@ impl ScaleFader {
     pub fn carry(&mut self, goal: f64, max: f64) {
         self.goal = goal;
         self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(max));
+    }
+
+    /// Takes over the fade of another process's fader, if that has the same goal. It is held within
+    /// `max`.
+    pub fn resume(&mut self, earlier: Self, max: f64) {
+        if earlier.goal == self.goal {
+            self.fade = earlier.fade.filter(|fade| fade.from.len() == 1);
+            self.carry(self.goal, max);
+        }
     }
 
     pub fn at(&self, now: Millis) -> f64 {

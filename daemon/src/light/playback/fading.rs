@@ -1,5 +1,7 @@
 //! Decides when the fade of a playback begins, is replaced, and ends.
 
+use serde::{Deserialize, Serialize};
+
 use super::level::Measure;
 use super::{Playback, Sampling};
 use crate::common::clock::Millis;
@@ -7,7 +9,7 @@ use crate::effect::EffectContext;
 use crate::light::{Fade, LightSpec, LightState, Patch, PixelFormat, StateKeys};
 
 /// A fade that is under way in a playback.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Fading {
     pub fade: Fade,
     /// The fade of how far the layer hides what lies beneath. It is `None` if the layer is opaque
@@ -116,10 +118,6 @@ impl Playback {
 
     /// Whether a fade is mixing other levels into the effect. No chip can do that by itself.
     pub fn is_blending(&self) -> bool {
-        self.blending_fade().is_some()
-    }
-
-    pub fn blending_fade(&self) -> Option<&Fade> {
-        self.fading.as_ref().filter(|fading| !fading.is_under_effect).map(|fading| &fading.fade)
+        self.fading.as_ref().is_some_and(|fading| !fading.is_under_effect)
     }
 }

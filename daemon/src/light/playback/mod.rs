@@ -6,13 +6,15 @@ pub mod fade;
 mod fading;
 mod level;
 mod picture;
+mod progress;
 
 pub use self::draw::Canvas;
 use self::fading::Fading;
 pub use self::level::Sampling;
+pub use self::progress::PlaybackProgress;
 use super::{LightSpec, LightState, MatrixLayout, Patch, StateKeys, TextLayout};
 use crate::common::clock::Millis;
-use crate::effect::{EffectContext, Ending, ScrollArea, Waveform};
+use crate::effect::{EffectContext, Ending, Position, ScrollArea, Waveform};
 
 #[derive(Debug)]
 pub struct Playback {
@@ -72,8 +74,13 @@ impl Playback {
         let position = previous
             .and_then(|previous| previous.position(now))
             .filter(|_| !self.state.effect.is_synced());
+        self.resume_at(position, now);
+    }
+
+    /// Puts the effect at this `position`, when it has run for `age`.
+    fn resume_at(&mut self, position: Option<Position>, age: Millis) {
         if let Some((waveform, position)) = self.waveform.as_mut().zip(position) {
-            waveform.resume_from(position, now);
+            waveform.resume_from(position, age);
         }
         self.ending = self.waveform.as_ref().and_then(|waveform| waveform.ending());
     }
@@ -194,12 +201,6 @@ impl Playback {
 
     pub fn started(&self) -> Millis {
         self.started
-    }
-
-    /// Takes the effect to have `started` at an earlier time, and to have been seen since.
-    pub fn backdate(&mut self, started: Millis) {
-        self.started = started;
-        self.awaits_first_tick = false;
     }
 
     /// The next time at which a `breathe` effect is back at its starting point, if it ever is.

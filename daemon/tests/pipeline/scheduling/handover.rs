@@ -49,6 +49,47 @@ fn no_effect_can_tell_that_another_process_has_taken_over() {
 }
 
 #[test]
+fn fades_timeouts_waits_and_blink_codes_run_on_through_a_handover() {
+    let blinks = "timer delay_on=50 delay_off=50 count={a} pause=300";
+    for scene in [
+        "when = \"a = 5\"\nfade = \"2s\"\ndim = 0.1".to_owned(),
+        "when = \"a = 3\"\nfade-out = \"2s\"\nleds.lamp.brightness = 9".into(),
+        "active = true\ntimeout = \"2s\"\nleds.lamp.brightness = 9".into(),
+        "when = \"a for 500ms\"\nleds.lamp.brightness = 9".into(),
+        format!("active = true\nleds.lamp.effect = {blinks:?}"),
+    ] {
+        let lamp = "[led.lamp]\noutputs = \"c:1\"\nbrightness = 255\n[input.a]\ndefault = 3\nrestore = true";
+        let [steady, handing] = [false, true].map(|hands_over| {
+            let mut rig = Rig::new(&chip("3236a", &format!("{lamp}\n[scene.s]\n{scene}")));
+            rig.run_for(700);
+            rig.set_input("a", "5");
+            rig.run_for(700);
+            if hands_over {
+                rig.hand_over_to(rig.engine.setup());
+            }
+            let level = |_| {
+                rig.wait(10);
+                rig.shown("lamp")[0]
+            };
+            (0..250).map(level).collect::<Vec<_>>()
+        });
+        assert!(steady == handing, "{scene}");
+    }
+}
+
+#[test]
+fn a_halt_goes_on_from_the_stage_before_it() {
+    let scenes = "[input.a]\n[scene.hello]\nactive = true\ntimeout = \"2min\"\nleds.c_1 = {}\n\
+                  [scene.idle]\nwhen = \"not a for 2min\"\nleds.c_2 = {}\nleds.c_4.effect = \"breathe delay=260\"";
+    let mut rig = Rig::new(&chip("3196a", scenes));
+    rig.wait(130_000);
+    rig.hand_over_to(rig.engine.setup());
+    rig.show_settled();
+    assert_eq!(["c_1", "c_2"].map(|light| rig.shown(light)[0]), [0, 255]);
+    assert!(rig.light("c_4").is_offloaded());
+}
+
+#[test]
 fn a_greeting_that_has_ended_is_not_shown_again() {
     let greetings = "[input.a]\n[scene.hello]\nactive = true\ntimeout = 100\nleds.c_1 = {}\n\
                      [scene.booting]\nwhen = \"not a\"\nonce = true\nleds.c_1.effect = \"timer repeat=1\"";

@@ -8,6 +8,7 @@ mod conditions;
 mod dice;
 mod faults;
 mod follower;
+mod handover;
 mod model;
 mod parsers;
 mod product_tests;

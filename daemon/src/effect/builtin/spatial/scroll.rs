@@ -10,8 +10,8 @@ use crate::common::refusal::Refusal;
 use crate::effect::args::{ArgValue, Repeat};
 use crate::effect::waveform::count_steps;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, ScrollArea, ScrollAxis,
-    Waveform,
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Position, ScrollArea,
+    ScrollAxis, Waveform,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -43,6 +43,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
         direction: args.value_or("direction", Direction::Left)?,
         repeat: args.value_or("repeat", Repeat(None))?,
         area: ScrollArea::default(),
+        earlier_passes: 0,
         began: 0,
         travelled: 0,
     };
@@ -56,8 +57,9 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
 struct Scroll {
     speed: u64,
     direction: Direction,
-    /// The number of passes that are left, counted from the step `began`.
     repeat: Repeat,
+    /// The passes that earlier contents have made.
+    earlier_passes: u64,
     area: ScrollArea,
     /// The step at which the first pass of the current content began.
     began: u64,
@@ -113,12 +115,24 @@ impl Waveform for Scroll {
         let passes = run / old_pass;
         let travelled = run % old_pass;
         self.began = if was_empty || travelled >= self.pass() { steps } else { steps - travelled };
-        self.repeat.0 =
-            self.repeat.0.map(|count| u64::from(count).saturating_sub(passes).max(1) as u32);
+        self.earlier_passes = self.earlier_passes.saturating_add(passes);
+    }
+
+    fn position(&self, now: Millis) -> Option<Position> {
+        let steps = count_steps(now, self.speed, SPEED_UNIT).0.saturating_sub(self.began);
+        Some(Position::Scrolled { steps, earlier_passes: self.earlier_passes })
+    }
+
+    fn resume_from(&mut self, position: Position, now: Millis) {
+        if let Position::Scrolled { steps, earlier_passes } = position {
+            self.began = count_steps(now, self.speed, SPEED_UNIT).0.saturating_sub(steps);
+            self.earlier_passes = earlier_passes;
+        }
     }
 
     fn ending(&self) -> Option<Ending> {
-        let steps = self.pass().saturating_mul(self.repeat.0?.into()).saturating_add(self.began);
+        let passes = u64::from(self.repeat.0?).saturating_sub(self.earlier_passes).max(1);
+        let steps = self.pass().saturating_mul(passes).saturating_add(self.began);
         Some(Ending { at: steps.saturating_mul(SPEED_UNIT).div_ceil(self.speed), gain: 1.0 })
     }
 

@@ -2,6 +2,8 @@
 //!
 //! Somebody may be counting the blinks, so a new count waits until the group that has begun is over.
 
+use serde::{Deserialize, Serialize};
+
 use crate::common::clock::Millis;
 use crate::effect::args::Repeat;
 use crate::effect::{Args, EffectContext, Ending, Parsed, Position, Subpixel, Waveform};
@@ -10,7 +12,7 @@ const DEFAULT_PAUSE_MS: u32 = 2000;
 const MAX_COUNT: u32 = 1000;
 
 /// One run of blinks, with the pause that follows it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Group {
     start: Millis,
     count: u64,
