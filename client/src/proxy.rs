@@ -272,7 +272,7 @@ pub trait Chip {
     /// The name of the chip's supply, or an empty string if it has none.
     #[zbus(property(emits_changed_signal = "const"))]
     fn supply(&self) -> Result<String>;
-    /// The `max-current` of the chip's supply in mA, or 0 if it has no supply.
+    /// The `max-current` of the chip's supply in mA, or else its default budget, or 0.
     #[zbus(property(emits_changed_signal = "const"))]
     fn supply_budget(&self) -> Result<f64>;
     /// The factor by which the supply's budget dims the chip's outputs. It is 1 within the budget.

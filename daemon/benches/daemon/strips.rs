@@ -25,8 +25,10 @@ fn start(bus: &Arc<MessageBus>, model: &str, length: usize, sink: &Path) -> Daem
     let shim = bus.scratch("spidev.so");
     let source = in_repository("daemon/benches/daemon/spidev.c");
     Command::new("cc").args(["-shared", "-fPIC", "-o"]).args([&shim, &source]).run().ok();
+    // The peers have no budget, so this one is too large to dim anything.
     let config = format!(
-        "frame-rate = 60\n[chip.tape]\nmodel = {model:?}\nbus = {sink:?}\nlength = {length}"
+        "frame-rate = 60\n[chip.tape]\nmodel = {model:?}\nbus = {sink:?}\nlength = {length}\n\
+         [supply.bench]\nchips = [\"tape\"]\nmax-current = 200000"
     );
     Daemon::start_on(bus, &config, |command| command.env("LD_PRELOAD", &shim))
 }
