@@ -114,7 +114,11 @@ fn search_for_a_handover_that_shows() {
                     rig.wait(10);
                     (LIGHTS.map(|light| rig.shown(light)), rig.active_scenes())
                 });
-                assert_eq!(steady, handing, "at {}", rigs[0].now());
+                // A daemon may sleep through a bump of one step where two fades cross.
+                let mut levels = steady.0.iter().flatten().zip(handing.0.iter().flatten());
+                let are_alike = levels.all(|(&one, &other)| one.abs_diff(other) <= 1);
+                let now = rigs[0].now();
+                assert!(are_alike && steady.1 == handing.1, "at {now}: {steady:?}, {handing:?}");
             }
         }
         handovers

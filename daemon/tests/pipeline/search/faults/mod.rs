@@ -345,6 +345,15 @@ impl Run {
         self.rig.engine.devices().any(|device| !device.frame().breathing.is_idle())
     }
 
+    /// Gives the workers every turn that they ask for, since a breath is started again only on time.
+    fn wait_punctually(&mut self, millis: u64) {
+        let end = self.rig.now() + millis;
+        while let Some(due) = self.rig.worker_due().filter(|&due| due < end && self.breathes()) {
+            self.wait(due.saturating_sub(self.rig.now()).max(1));
+        }
+        self.wait(end.saturating_sub(self.rig.now()));
+    }
+
     fn heal(&mut self, dice: &mut Dice) {
         let chips = 0..self.rig.engine.devices().len();
         chips.clone().for_each(|chip| self.mend(chip));
@@ -357,14 +366,12 @@ impl Run {
         for millis in [0, 5000, 2, 10_000, 2, 25, 100] {
             self.wait(millis);
         }
-        // A breath is started again only on time, so the workers now get every turn that they ask for.
-        let end = self.rig.now() + 40_000;
-        while let Some(due) = self.rig.worker_due().filter(|&due| due < end && self.breathes()) {
-            self.wait(due.saturating_sub(self.rig.now()).max(1));
+        if self.breathes() {
+            self.wait_punctually(40_000);
         }
         for _ in 0..3 {
-            self.wait(dice.within(1..=900).into());
-            (0..3).for_each(|_| self.rig.wait_between_ticks(2));
+            self.wait_punctually(dice.within(1..=900).into());
+            (0..6).for_each(|_| self.rig.wait_between_ticks(1));
             self.follower.ask(&self.rig, dice);
             let losses = self.power_losses.lock().unwrap().clone();
             healed::check(&self.rig, |chip| {
