@@ -8,19 +8,22 @@ use crate::device::Fault;
 
 /// The most values that an SMBus block write can carry. It is also the commonest limit of adapters.
 pub const SMBUS_BLOCK: usize = 32;
-const MAX_CHUNK_VALUES: usize = 191;
+/// No message is longer than this, so that it fits in one report of a USB bridge. The drivers of
+/// those do not refuse a longer one in a way that can be told from a fault: a CP2112's gives EINVAL,
+/// and an MCP2221's or an FT260's may give EIO after it has sent a part.
+const MAX_MESSAGE_BYTES: usize = 60;
 
 pub struct ChunkedI2c {
     port: Box<dyn Port>,
-    /// The most values to send in one message. It shrinks when the adapter refuses a message, since
-    /// an adapter cannot be asked for its limit.
+    /// The most values to send after a message's register number. It shrinks when the adapter refuses
+    /// a message, since an adapter cannot be asked for its limit.
     longest: usize,
     bytes: u64,
 }
 
 impl ChunkedI2c {
     pub fn new(port: Box<dyn Port>) -> Self {
-        Self { port, longest: MAX_CHUNK_VALUES, bytes: 0 }
+        Self { port, longest: MAX_MESSAGE_BYTES - 1, bytes: 0 }
     }
 
     /// Returns the number of bytes sent since the last call, address bytes included.
@@ -33,7 +36,7 @@ impl ChunkedI2c {
     fn send(&mut self, address: u8, mut register: u8, mut values: &[u8]) -> Result<(), Fault> {
         while !values.is_empty() {
             let (piece, rest) = values.split_at(values.len().min(self.longest));
-            let mut buffer = [register; 1 + MAX_CHUNK_VALUES];
+            let mut buffer = [register; MAX_MESSAGE_BYTES];
             let message = &mut buffer[..=piece.len()];
             message[1..].copy_from_slice(piece);
             match self.port.send(message) {

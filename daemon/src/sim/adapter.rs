@@ -23,7 +23,16 @@ struct Inner {
     /// Counts the times that the adapter was unplugged. A port that was opened before then keeps
     /// failing, as a file descriptor does.
     plugging: u32,
-    longest_message: Option<usize>,
+    limit: Option<Limit>,
+}
+
+/// The length of the longest message that an adapter can send, and what it does with a longer one.
+#[derive(Clone, Copy)]
+enum Limit {
+    /// It sends nothing, and fails with this error.
+    Refuses(usize, Errno),
+    /// It sends that many bytes, and then fails with EIO.
+    BreaksOff(usize),
 }
 
 impl SimAdapter {
@@ -40,7 +49,19 @@ impl SimAdapter {
     /// Makes the adapter refuse messages longer than `bytes`, as an SMBus adapter or one with a
     /// length quirk does.
     pub fn limit_messages(&self, bytes: usize) {
-        lock(&self.0).longest_message = Some(bytes);
+        lock(&self.0).limit = Some(Limit::Refuses(bytes, Errno::EOPNOTSUPP));
+    }
+
+    /// Makes the adapter a CP2112, whose driver calls a message invalid if it does not fit in one USB
+    /// report.
+    pub fn act_as_cp2112(&self) {
+        lock(&self.0).limit = Some(Limit::Refuses(61, Errno::EINVAL));
+    }
+
+    /// Makes the adapter an MCP2221 or an FT260 at its worst. Their drivers send a long message in
+    /// pieces, and may fail after the first.
+    pub fn act_as_mcp2221(&self) {
+        lock(&self.0).limit = Some(Limit::BreaksOff(60));
     }
 }
 
@@ -70,9 +91,13 @@ impl Port for SimPort {
         if inner.plugging != self.plugging {
             return Err(Fault::NoAdapter);
         }
-        if inner.longest_message.is_some_and(|longest| message.len() > longest) {
-            return Err(Fault::Unsupported);
-        }
+        let sent = match inner.limit {
+            Some(Limit::Refuses(longest, errno)) if message.len() > longest => {
+                return Err(errno.into());
+            }
+            Some(Limit::BreaksOff(longest)) if message.len() > longest => &message[..longest],
+            _ => message,
+        };
         let (chip, scl_hz) =
             inner.chips.get(&self.address).cloned().ok_or(Fault::NoAnswer(Errno::ENXIO))?;
         drop(inner);
@@ -81,9 +106,10 @@ impl Port for SimPort {
         }
         if let Some(hz) = scl_hz {
             // The address and each byte take nine clocks, and START and STOP take one each.
-            let clocks = 9 * (1 + message.len() as u64) + 2;
+            let clocks = 9 * (1 + sent.len() as u64) + 2;
             std::thread::sleep(Duration::from_secs(clocks) / hz);
         }
-        chip.receive(message)
+        chip.receive(sent)?;
+        if sent.len() < message.len() { Err(Errno::EIO.into()) } else { Ok(()) }
     }
 }

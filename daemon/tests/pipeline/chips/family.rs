@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use lumend::frame::Setting;
 use lumend::sim::{InjectedFaults, Led};
 
+use super::adapters::in_pieces;
 use crate::rig::{Rig, brightness, chip, current, effect, lost_ack, pixels, times};
 
 const SN3218: &str = "[chip.c]\nmodel = \"sn3218\"\nbus = 1\n";
@@ -155,7 +156,7 @@ fn a_breath_is_timed_anew_when_its_chip_becomes_another_model() {
 
 #[test]
 fn a_3731_is_cleared_before_it_is_woken() {
-    let page = format!("00 {} {}", times(18, "ff"), times(18 + 144, "00"));
+    let page = in_pieces(&format!("{} {}", times(18, "ff"), times(18 + 144, "00")));
     assert_eq!(
         start_up(&chip("3731", "")),
         format!(

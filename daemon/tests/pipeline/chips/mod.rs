@@ -1,5 +1,6 @@
 //! Tests of what is written to the chips, and of the limits that hold on the way.
 
+mod adapters;
 mod boards;
 mod breathing;
 mod bytes;
