@@ -140,6 +140,7 @@ install:
 	$(call put_as,systemd/lumend.service,$(UNITDIR)/lumend.service)
 	$(call put_as,systemd/lumend-scene@.service,$(UNITDIR)/lumend-scene@.service)
 	$(call put_as,systemd/lumend-stage@.service,$(UNITDIR)/lumend-stage@.service)
+	$(call put,systemd/lumend-stage-starting.conf,$(UNITDIR)/lumend-stage@starting.service.d)
 	$(call put,systemd/lumend-stage-modules.conf,$(UNITDIR)/lumend-stage@starting.service.d)
 	$(call put,systemd/lumend-stage-modules.conf,$(UNITDIR)/lumend-stage@maintenance.service.d)
 	$(call want_stage,starting,sysinit)

@@ -99,6 +99,12 @@ fn install_honours_destdir_and_prefix_and_keeps_a_configuration() {
         &Command::new(root.path().join("opt/leds/bin/lumenctl")).arg("--version").run().ok(),
         &["lumenctl"],
     );
+    let drop_in =
+        "opt/leds/lib/systemd/system/lumend-stage@starting.service.d/lumend-stage-starting.conf";
+    assert_contains(
+        &read(drop_in),
+        &["\nConflicts=shutdown.target\n", "\nCapabilityBoundingSet=\n"],
+    );
     let manual = root.path().join("opt/leds/share/doc/lumend");
     for page in fs::read_dir(&manual).unwrap().map(|entry| entry.unwrap().path()) {
         let text = fs::read_to_string(&page).unwrap_or_default();
