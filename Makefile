@@ -29,8 +29,8 @@ OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRAC
 DENY_VERSION = 0.19.0
 DENY_FOLDER = $(abspath $(CARGO_TARGET_DIR))/cargo-deny-$(DENY_VERSION)
 DENY = $(DENY_FOLDER)/bin/cargo-deny
-# The commit of 0.1.2, from whose package `make vm-test` upgrades.
-EARLIER_RELEASE = 1adc05e
+# The commit of 0.1.3, from whose package `make vm-test` upgrades.
+EARLIER_RELEASE = 37c30c4
 EARLIER_BUILD = $(abspath $(CARGO_TARGET_DIR))/release-$(EARLIER_RELEASE)
 ZIG = $(abspath $(CARGO_TARGET_DIR))/zig/ziglang/zig
 NEED = packaging/need
