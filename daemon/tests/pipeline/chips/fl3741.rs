@@ -7,6 +7,7 @@ use lumend::frame::Setting;
 use lumend::sim::{Led, SimChip};
 use lumend_testbed::assert_contains;
 
+use super::adapters::in_pieces;
 use crate::rig::{Rig, brightness, chip, config, lost_ack, pixels, times};
 
 const BOARD: &str = "[board.b]\nmodel = \"rgb-matrix-13x9\"\nbus = 1\n";
@@ -16,7 +17,8 @@ fn page(number: u8) -> String {
 }
 
 fn full_rewrite() -> String {
-    let bank = |number, count, value| format!("{} | 00 {}", page(number), times(count, value));
+    let bank =
+        |number, count, value| format!("{} | {}", page(number), in_pieces(&times(count, value)));
     let banks = [bank(0, 180, "00"), bank(1, 171, "00"), bank(2, 180, "ff"), bank(3, 171, "ff")];
     format!("{1} | 01 37 | {} | {1} | 02 77 | 00 01", banks.join(" | "), page(4))
 }
@@ -42,10 +44,10 @@ fn an_output_with_no_led_has_a_scaling_of_zero() {
     let mut rig = Rig::cold(&chip("3741", "outputs = \"2,351\""));
     rig.step();
     let scalings = format!(
-        "fd 02 | 00 00 ff {} | {} | 00 {} ff |",
-        times(178, "00"),
+        "fd 02 | {} | {} | {} |",
+        in_pieces(&format!("00 ff {}", times(178, "00"))),
         page(3),
-        times(170, "00")
+        in_pieces(&format!("{} ff", times(170, "00")))
     );
     assert!(rig.wire().contains(&scalings));
 }
@@ -66,7 +68,7 @@ fn only_what_differs_is_sent() {
     let mut rig = Rig::new(BOARD);
     let mut picture = [7; 351];
     rig.set("b", pixels(&picture));
-    assert_eq!(rig.wire_bytes(), 367);
+    assert_eq!(rig.wire_bytes(), 377);
     for pixel in 0..117 {
         picture[3 * pixel..][..3].fill(9);
         rig.set("b", pixels(&picture));

@@ -305,7 +305,11 @@ impl Run {
                 trace(format_args!("the adapter of c{chip} is unplugged"));
                 self.adapter(chip).set_plugged(false);
             }
-            _ => self.adapter(chip).limit_messages(dice.pick(&[2, 5, 33])),
+            _ => match dice.below(5) {
+                0 => self.adapter(chip).act_as_cp2112(),
+                1 => self.adapter(chip).act_as_mcp2221(),
+                _ => self.adapter(chip).limit_messages(dice.pick(&[2, 5, 33])),
+            },
         }
     }
 
