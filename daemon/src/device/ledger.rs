@@ -68,7 +68,8 @@ impl SupplyLedger {
     }
 }
 
-/// One device's handle to its entry in the ledger, and to its record. Dropping it removes the entry.
+/// One device's handle to its entry in the ledger, and to its record. The entry outlasts the handle,
+/// since a device that is left at an exit goes on drawing while the others take their last frames.
 pub struct SupplyReservation {
     ledger: SupplyLedger,
     id: EntryId,
@@ -159,6 +160,11 @@ impl SupplyReservation {
         self.set_load(Load { is_known: true, ..self.load });
     }
 
+    /// Takes a device that has left the configuration off its supply.
+    pub fn withdraw(self) {
+        lock(&self.ledger.0).remove(self.id);
+    }
+
     /// Has the record follow an edit of the device.
     pub fn describe(&mut self, spec: &DeviceSpec) {
         self.record.describe(spec);
@@ -172,12 +178,6 @@ impl SupplyReservation {
         if std::mem::replace(&mut self.load, load) != load {
             lock(&self.ledger.0)[self.id].load = load;
         }
-    }
-}
-
-impl Drop for SupplyReservation {
-    fn drop(&mut self) {
-        lock(&self.ledger.0).remove(self.id);
     }
 }
 

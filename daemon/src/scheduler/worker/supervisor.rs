@@ -358,6 +358,9 @@ impl DeviceSupervisor {
         {
             tracing::warn!("{} is not left as on-exit says: {fault}", self.spec);
         }
+        if matches!(parting, Parting::Removed) {
+            self.reservation.withdraw();
+        }
     }
 
     /// A device that is waiting or backing off keeps its time.

@@ -205,6 +205,19 @@ fn a_lit_chip_that_does_not_answer_keeps_its_part_through_any_number_of_restarts
 }
 
 #[test]
+fn a_chip_that_stays_lit_at_an_exit_keeps_its_part_while_the_others_leave() {
+    let mut rig = Rig::new(&pair(2, 300, "").replace("r-ext", "on-exit = \"keep\"\nr-ext"));
+    rig.set("a", brightness(255));
+    let peak = peak_draw(&rig);
+    rig.sim(0).inject_faults(ABSENT);
+    rig.set_between_ticks("a", brightness(0));
+    rig.set_between_ticks("b", brightness(255));
+    rig.pipeline.flush();
+    rig.stop();
+    assert!(!rig.sim(0).lit().is_empty() && peak() <= 300.0, "{} mA", peak());
+}
+
+#[test]
 fn the_budget_holds_on_chips_that_were_lit_before_the_computer_started() {
     for (second_bus, [a, b]) in [(1, [255, 10]), (1, [10, 255]), (2, [255, 10]), (2, [10, 255])] {
         let board = |a, b| {
