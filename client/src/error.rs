@@ -48,12 +48,6 @@ impl Error {
         matches!(self, Self::NotRunning) || self.is_unanswered()
     }
 
-    /// An older name of [`Self::is_daemon_absent`], which programs may still use.
-    #[doc(hidden)]
-    pub fn is_absence(&self) -> bool {
-        self.is_daemon_absent()
-    }
-
     fn from_reply(name: &str, message: Option<&str>) -> Option<Self> {
         let is_absent = |reason: &str| {
             matches!(reason, "ServiceUnknown" | "NameHasNoOwner") || reason.starts_with("Spawn.")

@@ -37,9 +37,6 @@ pub use lumend::{ChipSetting, Lumend};
 pub use lumend_dbus::{ErrorKind, Kind, LedColor, names};
 pub use restarts::Restarts;
 pub use returning::{ClaimStatus, ReturningClaim};
-// `Standing` is an older name, which programs may still use.
-#[doc(hidden)]
-pub use returning::ClaimStatus as Standing;
 pub use shown::{Shown, ShownStream};
 pub use snapshot::{
     AnimationInfo, AudioInfo, ChipInfo, ClaimInfo, ClauseInfo, ColorInfo, ConditionInfo, InputInfo,

@@ -102,12 +102,6 @@ impl ReturningClaim {
         self.status.borrow().clone()
     }
 
-    /// An older name of [`Self::status`], which programs may still use.
-    #[doc(hidden)]
-    pub fn standing(&self) -> ClaimStatus {
-        self.status()
-    }
-
     /// Waits for a status that this method has not returned yet. It is cancel safe.
     pub async fn changed(&mut self) -> ClaimStatus {
         // The wait cannot fail, since the task that sends the status lives as long as this claim.

@@ -32,10 +32,6 @@ pub fn missing_unit_warning(text: &str) -> Option<String> {
     Some(format!("{number} means {number} ms; write \"{number}s\" for seconds, or \"{number}ms\""))
 }
 
-/// An older name of [`missing_unit_warning`], which programs may still use.
-#[doc(hidden)]
-pub use self::missing_unit_warning as doubt;
-
 #[test]
 fn durations_are_milliseconds_unless_they_have_a_unit() {
     let good = [("0", 0), ("250", 250), ("250ms", 250), ("1.5s", 1500), ("2MIN", 120_000)];

@@ -2,9 +2,6 @@
 
 /// The daemon's well-known name on the message bus.
 pub const BUS_NAME: &str = "org.lumend1";
-/// An older name of [`BUS_NAME`], which programs may still use.
-#[doc(hidden)]
-pub use self::BUS_NAME as BUS;
 
 /// The group whose members may do everything on the system bus.
 pub const GROUP: &str = "lumend";

@@ -1,19 +1,14 @@
-//! Tests that whatever a release offered still works. Each release has a folder here that is never
-//! edited.
+//! Tests that what the last release offered still works. Its folder is replaced at each release.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
-#[path = "0.1.0/program.rs"]
+#[path = "0.1.3/programs"]
 #[expect(dead_code, reason = "most of it only has to compile")]
-mod program_0_1_0;
-#[path = "0.1.1/program.rs"]
-#[expect(dead_code, reason = "most of it only has to compile")]
-mod program_0_1_1;
-#[path = "0.1.2/program.rs"]
-#[expect(dead_code, reason = "most of it only has to compile")]
-mod program_0_1_2;
-#[path = "0.1.3/program.rs"]
-#[expect(dead_code, reason = "most of it only has to compile")]
-mod program_0_1_3;
+mod programs {
+    pub mod claims;
+    pub mod explanations;
+    pub mod inputs;
+    pub mod lights;
+}
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -28,8 +23,8 @@ fn entries(folder: PathBuf) -> Vec<PathBuf> {
     paths
 }
 
-fn releases() -> impl Iterator<Item = PathBuf> {
-    entries(in_repository("client/tests/released")).into_iter().filter(|path| path.is_dir())
+fn released(path: &str) -> PathBuf {
+    in_repository("client/tests/released/0.1.3").join(path)
 }
 
 fn read(path: PathBuf) -> String {
@@ -71,19 +66,15 @@ fn members(xml: &str) -> BTreeSet<String> {
 #[test]
 fn every_member_on_the_bus_is_as_it_was() {
     let today = members(&read(in_repository("dbus/org.lumend1.xml")));
-    for release in releases() {
-        let then = members(&read(release.join("org.lumend1.xml")));
-        assert!(then.len() > 50);
-        assert_eq!(then.difference(&today).collect::<Vec<_>>(), [""; 0]);
-    }
+    let then = members(&read(released("org.lumend1.xml")));
+    assert!(then.len() > 50);
+    assert_eq!(then.difference(&today).collect::<Vec<_>>(), [""; 0]);
 }
 
 #[test]
 fn every_command_has_the_flags_that_it_had() {
     let bus = MessageBus::session();
-    for line in
-        releases().map(|release| read(release.join("flags.txt"))).collect::<String>().lines()
-    {
+    for line in read(released("flags.txt")).lines() {
         let (command, flags) = line.split_once(':').unwrap();
         let mut words = command.split(' ');
         let help = bus.lumend_command(words.next().unwrap()).args(words).arg("--help").run().ok();
@@ -100,7 +91,7 @@ fn every_command_has_the_flags_that_it_had() {
 
 #[test]
 fn every_example_configuration_starts_with_no_warning() {
-    for path in releases().flat_map(|release| entries(release.join("configurations"))) {
+    for path in entries(released("configurations")) {
         let log = Daemon::start(&read(path.clone())).log();
         assert!(!log.contains("warning"), "{}: {log}", path.display());
     }
@@ -108,41 +99,40 @@ fn every_example_configuration_starts_with_no_warning() {
 
 #[test]
 fn every_configuration_and_command_of_the_manual_works() {
-    for release in releases() {
-        let demo = read(release.join("configurations/demo.toml"));
-        for page in entries(release.join("manual")) {
-            assert!(run_page(&page, &demo) > 0);
-        }
+    let demo = read(released("configurations/demo.toml"));
+    for page in entries(released("manual")) {
+        assert!(run_page(&page, &demo) > 0);
     }
 }
 
 #[tokio::test]
-async fn a_program_on_the_library_of_0_1_0_runs() {
-    let daemon = Daemon::start(include_str!("0.1.0/configurations/demo.toml"));
-    let snapshot = program_0_1_0::run(&daemon.bus.connection().await).await.unwrap();
+async fn a_program_that_uses_lights_runs() {
+    let daemon = Daemon::start(&read(released("configurations/demo.toml")));
+    let snapshot = programs::lights::run(&daemon.bus.connection().await).await.unwrap();
     let logo = snapshot.lights.iter().find(|light| light.name == "logo").unwrap();
     assert_eq!((logo.brightness, logo.scale, snapshot.claims.len()), (9, 0.5, 1));
 }
 
 #[tokio::test]
-async fn a_program_on_the_library_of_0_1_1_runs() {
-    let daemon = Daemon::start(include_str!("0.1.1/configurations/demo.toml"));
-    let shown = program_0_1_1::run(&daemon.bus.connection().await).await.unwrap();
+async fn a_program_that_uses_claims_runs() {
+    let daemon = Daemon::start(&read(released("configurations/demo.toml")));
+    let shown = programs::claims::run(&daemon.bus.connection().await).await.unwrap();
     assert_eq!(shown["logo"], [255, 0, 0]);
 }
 
 #[tokio::test]
-async fn a_program_on_the_library_of_0_1_2_runs() {
-    let daemon = Daemon::start(include_str!("0.1.2/configurations/voice-assistant.toml"));
-    let snapshot = program_0_1_2::run(&daemon.bus.connection().await).await.unwrap();
+async fn a_program_that_uses_inputs_runs() {
+    let daemon = Daemon::start(&read(released("configurations/voice-assistant.toml")));
+    let snapshot = programs::inputs::run(&daemon.bus.connection().await).await.unwrap();
     let direction = snapshot.inputs.iter().find(|input| input.name == "direction").unwrap();
     assert_eq!((&*direction.value, snapshot.stack(&snapshot.lights[0]).count()), ("3", 2));
 }
 
 #[tokio::test]
-async fn a_program_on_the_library_of_0_1_3_runs() {
-    let daemon = Daemon::start(include_str!("0.1.3/configurations/voice-assistant.toml"));
-    let (snapshot, history) = program_0_1_3::run(&daemon.bus.connection().await).await.unwrap();
+async fn a_program_that_uses_explanations_runs() {
+    let daemon = Daemon::start(&read(released("configurations/voice-assistant.toml")));
+    let (snapshot, history) =
+        programs::explanations::run(&daemon.bus.connection().await).await.unwrap();
     let direction = snapshot.inputs.iter().find(|input| input.name == "direction").unwrap();
     assert_eq!((&*direction.reading, &*history[0].1, history[0].2), ("90", "listening", true));
 }

@@ -4,7 +4,7 @@
 #
 ################################################################################
 
-LUMEND_VERSION = 0.1.3
+LUMEND_VERSION = 0.2.0
 # `make dist` puts the archive there.
 LUMEND_SITE = $(BR2_EXTERNAL_LUMEND_PATH)/../../target/dist
 LUMEND_SITE_METHOD = file
