@@ -4,8 +4,6 @@
 //! A false warning is worse than a missed one. So "never" is said only after every value that could
 //! matter has been tried, and "can" only with an example.
 
-mod candidates;
-mod examples;
 mod halt;
 mod search;
 
@@ -13,7 +11,6 @@ use std::collections::{BTreeSet, HashMap};
 
 use lumend_dbus::text::{all_of, quoted};
 
-pub use self::examples::{Example, examples};
 use self::search::{Goal, Searcher};
 use crate::engine::{PlaceholderKey, SceneSpec, Setup};
 use crate::input::condition::Condition;

@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use lumend_dbus::text::{all_of, input_with_value};
 
-use super::candidates::{self, Purpose};
-use crate::input::condition::{Clause, Condition, Test};
+use crate::input::candidates::{self, Purpose};
+use crate::input::condition::{Clause, Condition, Facts, Test, Truth};
 use crate::input::{InputSpec, Source, SystemState};
 
-/// How many nodes of conditions one search may look at, and all searches together.
+/// How many clauses one search may look at, and all searches together.
 const STEPS_PER_SEARCH: usize = 200_000;
 const STEPS_IN_ALL: usize = 20_000_000;
 /// The most unknowns in one search, which bounds its recursion.
@@ -135,10 +135,10 @@ impl<'a> Search<'_, 'a> {
     fn complete_case(&mut self, depth: usize) -> Result<bool, GaveUp> {
         let mut first_unknown = None;
         for goal in self.goals {
-            match self.truth(goal.condition) {
-                Ok(holds) if holds != goal.must_hold => return Ok(false),
+            match goal.condition.evaluate(self) {
+                Ok(truth) if truth != goal.must_hold.into() => return Ok(false),
                 Ok(_) => {}
-                Err(unknown) => _ = first_unknown.get_or_insert(unknown),
+                Err(unknown) => first_unknown = first_unknown.or(Some(unknown)),
             }
         }
         if self.steps_left == 0 || depth > MAX_DEPTH {
@@ -192,55 +192,34 @@ impl<'a> Search<'_, 'a> {
     fn spend(&mut self, steps: usize) {
         self.steps_left = self.steps_left.saturating_sub(steps);
     }
+}
 
-    /// The condition's truth in the case, or else the first unknown that it depends on.
-    fn truth(&mut self, condition: &'a Condition) -> Result<bool, Unknown<'a>> {
+impl<'a> Facts<'a> for Search<'_, 'a> {
+    type Unknown = Unknown<'a>;
+
+    fn truth_of(&mut self, clause: &'a Clause) -> Result<Truth, Unknown<'a>> {
         self.spend(1);
-        match condition {
-            Condition::Clause(clause) => self.truth_of_clause(clause),
-            Condition::Not(part) => self.truth(part).map(|holds| !holds),
-            Condition::For(part, millis) => {
-                let key = (self.purpose == Purpose::Proof).then_some(&**part);
-                Ok(self.truth(part)?
-                    && self.case.ages.get(&key).ok_or(Unknown::Age(key))? >= millis)
-            }
-            Condition::And(parts) => self.truth_of_parts(parts, false),
-            Condition::Or(parts) => self.truth_of_parts(parts, true),
-        }
-    }
-
-    /// One part whose truth is the `deciding` one decides the whole.
-    fn truth_of_parts(
-        &mut self,
-        parts: &'a [Condition],
-        deciding: bool,
-    ) -> Result<bool, Unknown<'a>> {
-        let mut first_unknown = None;
-        for part in parts {
-            match self.truth(part) {
-                Ok(holds) if holds == deciding => return Ok(deciding),
-                Ok(_) => {}
-                Err(unknown) => _ = first_unknown.get_or_insert(unknown),
-            }
-        }
-        first_unknown.map_or(Ok(!deciding), Err)
-    }
-
-    fn truth_of_clause(&self, clause: &'a Clause) -> Result<bool, Unknown<'a>> {
         // A scene stays on after a change for as long as another could make its condition hold.
         if clause.test == Test::Changes {
-            return Ok(true);
+            return Ok(Truth::Holds);
         }
         if self.purpose == Purpose::Proof && !candidates::are_enough_for(clause) {
-            return self.case.guesses.get(clause).copied().ok_or(Unknown::Guess(clause));
+            let guess = self.case.guesses.get(clause).ok_or(Unknown::Guess(clause))?;
+            return Ok(Truth::from(*guess));
         }
         let value_of = |name: &str| {
             self.case.values.iter().find(|(own, _)| *own == name).map(|(_, value)| value.as_str())
         };
         match clause.inputs().find(|name| value_of(name).is_none()) {
             Some(name) => Err(Unknown::Value(name)),
-            None => Ok(clause.holds(|name| value_of(name).unwrap_or_default())),
+            None => Ok(clause.holds(|name| value_of(name).unwrap_or_default()).into()),
         }
+    }
+
+    fn has_lasted(&mut self, part: &'a Condition, millis: u32) -> Result<bool, Unknown<'a>> {
+        let key = (self.purpose == Purpose::Proof).then_some(part);
+        let age = self.case.ages.get(&key).ok_or(Unknown::Age(key))?;
+        Ok(*age >= millis)
     }
 }
 

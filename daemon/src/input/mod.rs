@@ -2,8 +2,10 @@
 //! describes inputs and what scenes can do with them. The engine holds their values, and `watch`
 //! follows their sources.
 
+pub mod candidates;
 mod combine;
 pub mod condition;
+mod examples;
 mod filter;
 pub mod local_time;
 mod map;
@@ -13,6 +15,7 @@ mod system_state;
 mod template;
 
 pub use self::combine::Combine;
+pub use self::examples::{Example, examples};
 pub use self::filter::{Filter, Filtered};
 pub use self::local_time::{ClockFormat, DailySpan};
 pub use self::map::Map;

@@ -2,42 +2,47 @@
 
 use std::cmp::Ordering;
 
-/// A finite number. A whole one keeps its digits, so that it compares exactly however long it is.
+/// A finite number.
 #[derive(Clone, Debug)]
 pub struct Number {
     pub value: f64,
-    /// The decimal digits of a whole number, with no sign and no leading zero.
-    digits: Option<String>,
+    /// A whole number's exact value, which an `f64` holds for only 15 digits.
+    whole: Option<i128>,
+}
+
+impl From<i128> for Number {
+    fn from(whole: i128) -> Self {
+        Self { value: whole as f64, whole: Some(whole) }
+    }
 }
 
 impl Number {
-    /// Reads a decimal number and nothing else. Words such as `inf` and `nan` are only text.
+    /// Reads a decimal number and nothing else. Words such as `inf` are only text, and so is a whole
+    /// number that is too long to compare exactly.
     pub fn plain(text: &str) -> Option<Self> {
         let text = text.trim();
+        if !text.contains(['.', 'e', 'E']) {
+            return text.parse::<i128>().ok().map(Self::from);
+        }
         let value: f64 = text.parse().ok()?;
-        let unsigned = text.trim_start_matches(['-', '+']);
-        let is_whole = unsigned.bytes().all(|byte| byte.is_ascii_digit());
-        let digits = is_whole.then(|| unsigned.trim_start_matches('0').into());
-        (is_whole || value.is_finite()).then_some(Self { value, digits })
+        value.is_finite().then_some(Self { value, whole: None })
     }
 
     /// Reads a number as a sensor or a program may write it: plain, in hex, or with a unit.
     pub fn measured(text: &str) -> Option<Self> {
         let text = text.trim();
         match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
-            Some(hex) => Self::plain(&hex_to_decimal(hex)?),
+            Some(hex) if hex.starts_with(['-', '+']) => None,
+            Some(hex) => i128::from_str_radix(hex, 16).ok().map(Self::from),
             None => Self::plain(text).or_else(|| Self::plain(without_unit(text)?)),
         }
     }
 
     pub fn compare(&self, other: &Self) -> Ordering {
-        let rounded = self.value.partial_cmp(&other.value).unwrap_or(Ordering::Equal);
-        let Some((own, others)) = self.digits.as_ref().zip(other.digits.as_ref()) else {
-            return rounded;
-        };
-        // Whole numbers that round alike have the same sign, and can differ only in their last digits.
-        let magnitude = (own.len(), own).cmp(&(others.len(), others));
-        rounded.then(if self.value < 0.0 { magnitude.reverse() } else { magnitude })
+        match (self.whole, other.whole) {
+            (Some(own), Some(others)) => own.cmp(&others),
+            _ => self.value.partial_cmp(&other.value).unwrap_or(Ordering::Equal),
+        }
     }
 }
 
@@ -57,24 +62,6 @@ fn without_unit(text: &str) -> Option<&str> {
     let is_unit = unit.starts_with(|c: char| c.is_alphabetic() || "%°".contains(c))
         && !unit.contains(char::is_whitespace);
     is_unit.then_some(number)
-}
-
-fn hex_to_decimal(hex: &str) -> Option<String> {
-    // The lowest digit comes first.
-    let mut digits = Vec::new();
-    for hex_digit in hex.chars() {
-        let mut carry = hex_digit.to_digit(16)?;
-        for digit in &mut digits {
-            carry += 16 * *digit;
-            *digit = carry % 10;
-            carry /= 10;
-        }
-        while carry > 0 || digits.is_empty() {
-            digits.push(carry % 10);
-            carry /= 10;
-        }
-    }
-    digits.into_iter().rev().map(|digit| char::from_digit(digit, 10)).collect()
 }
 
 #[cfg(test)]
@@ -114,7 +101,7 @@ mod tests {
 
     #[test]
     fn whole_numbers_compare_exactly() {
-        let long = "9".repeat(400);
+        let long = "9".repeat(37);
         let rising = [
             "-18446744073709551617",
             "-18446744073709551616",
@@ -130,5 +117,6 @@ mod tests {
         }
         assert!(are_equal("-0", "00") && are_equal("4", "4.0"));
         assert!(!are_equal("9007199254740993", "9007199254740992"));
+        assert!(!are_equal(&format!("{long}{long}1"), &format!("{long}{long}2")));
     }
 }

@@ -8,13 +8,13 @@ use zbus::Variant;
 
 use super::states::{States, patches, typed};
 use super::{STATES, numbers};
-use crate::analysis::{Example, examples};
 use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
 use crate::effect::{EFFECTS, EffectDefinition, Key, KeyKind};
 use crate::engine::{Caller, Engine, Fields, Lifetime, LightId, Subject, Transition};
+use crate::input::{Example, examples};
 use crate::pipeline::Pipeline;
 
 pub const MANAGER: Interface = Interface {
@@ -103,8 +103,8 @@ fn effect_fields(_: &Pipeline) -> Value {
 
 fn input_examples(pipeline: &Pipeline) -> Value {
     let inputs = pipeline.engine.inputs().map(|input| &input.spec);
-    let scenes = pipeline.engine.scenes().map(|scene| &*scene.spec);
-    let rows = examples(inputs, scenes).map(|(input, examples)| {
+    let clauses = pipeline.engine.scenes().flat_map(|scene| scene.spec.clauses());
+    let rows = examples(inputs, clauses).map(|(input, examples)| {
         let pairs: Vec<_> =
             examples.into_iter().map(|Example { value, reading }| (value, reading)).collect();
         (input.name.clone(), pairs)

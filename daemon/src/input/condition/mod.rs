@@ -12,7 +12,7 @@ use std::time::Duration;
 pub use self::clause::{Clause, Comparison, Operand, TRUE_WORDS, Test};
 pub use self::cursor::Remark;
 pub use self::parser::{Parsed, parse};
-pub use self::truth::{HeldSince, Moment, Truth};
+pub use self::truth::{Facts, HeldSince, Moment, Truth};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Condition {
@@ -52,25 +52,6 @@ impl Condition {
         match self {
             Self::Clause(clause) => clause.test == Test::Changes,
             _ => self.parts().iter().any(Self::has_event),
-        }
-    }
-
-    /// The condition's truth while one `input` keeps this `value`, if that alone decides it.
-    pub fn given(&self, input: &str, value: &str) -> Option<bool> {
-        let of_parts = || self.parts().iter().map(|part| part.given(input, value));
-        let combined = |deciding: bool| match of_parts().any(|truth| truth == Some(deciding)) {
-            true => Some(deciding),
-            false => of_parts().all(|truth| truth.is_some()).then_some(!deciding),
-        };
-        match self {
-            Self::Clause(clause) => {
-                let is_decided = !self.has_event() && clause.inputs().all(|name| name == input);
-                is_decided.then(|| clause.holds(|_| value))
-            }
-            Self::Not(part) => part.given(input, value).map(|truth| !truth),
-            Self::For(part, _) => part.given(input, value).filter(|&truth| !truth),
-            Self::And(_) => combined(false),
-            Self::Or(_) => combined(true),
         }
     }
 

@@ -11,8 +11,8 @@
 use lumend_dbus::duration::missing_unit_warning;
 use lumend_dbus::text::{quoted, suggestion};
 
-use super::cursor::{Cursor, OPERATOR_CHARS, QUOTES, Remark};
-use super::{Clause, Comparison, Condition, Operand, Test};
+use super::cursor::{Cursor, Remark};
+use super::{Clause, Comparison, Condition, Test};
 use crate::common::limits::{CONDITION_BYTES, CONDITION_DEPTH};
 
 pub struct Parsed {
@@ -33,44 +33,8 @@ pub fn parse(text: &str, inputs: &[&str], may_have_events: bool) -> Result<Parse
     let cursor = Cursor::new(text, inputs);
     let mut parser =
         Parser { cursor, warnings: Vec::new(), open_parentheses: 0, depth: 0, may_have_events };
-    match parser.whole() {
-        Ok(condition) => Ok(Parsed { condition, warnings: parser.warnings }),
-        Err(Remark { at, message }) => match as_list_of_values(cursor) {
-            Some(condition) => {
-                let message = format!(
-                    "this is read as \"{condition}\"; write it so if that is meant, and otherwise: {message}"
-                );
-                Ok(Parsed { condition, warnings: vec![Remark { at, message }] })
-            }
-            None => Err(Remark { at, message }),
-        },
-    }
-}
-
-/// Takes all that follows `=` or `!=` for values with `or` between them. Release 0.1.2 did so, and
-/// what it accepted, such as `genre = Rock AND Roll`, must never be refused.
-fn as_list_of_values(mut cursor: Cursor<'_>) -> Option<Condition> {
-    let has_and = cursor.rest.split_whitespace().any(|word| ["and", "&&"].contains(&word));
-    let input = cursor.is_at_input().then(|| cursor.take(cursor.name().len()))?.into();
-    let test = match cursor.take_operator() {
-        "=" | "==" => Test::IsOneOf,
-        "!=" => Test::IsNoneOf,
-        _ => return None,
-    };
-    let words: Vec<_> = cursor.rest.split_whitespace().collect();
-    if has_and && !cursor.rest.starts_with(QUOTES) {
-        return None;
-    }
-    let value = |words: &[&str]| {
-        let text = words.join(" ");
-        let unquoted =
-            QUOTES.into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
-        let is_bare = !text.is_empty() && !text.contains("||") && !text.contains(OPERATOR_CHARS);
-        unquoted.or(is_bare.then_some(&text)).map(|value| Operand::Value(value.into()))
-    };
-    let values =
-        words.split(|word| word.eq_ignore_ascii_case("or")).map(value).collect::<Option<_>>()?;
-    Some(Condition::Clause(Clause { input, test: test(values) }))
+    let condition = parser.whole()?;
+    Ok(Parsed { condition, warnings: parser.warnings })
 }
 
 impl<'a> Parser<'a> {

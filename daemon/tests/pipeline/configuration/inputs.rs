@@ -186,8 +186,8 @@ fn an_example_gives_its_value_after_any_other() {
         let tables = format!("[input.a]\n{keys}\n[scene.s]\nwhen = {when:?}\nleds.c_1 = {{}}");
         let mut rig = Rig::new(&chip("3236a", &tables));
         let setup = rig.engine.setup();
-        let scenes = setup.scenes.iter().map(|scene| &**scene);
-        let (_, examples) = lumend::analysis::examples(setup.inputs.iter(), scenes).next().unwrap();
+        let clauses = setup.scenes.iter().flat_map(|scene| scene.clauses());
+        let (_, examples) = lumend::input::examples(setup.inputs.iter(), clauses).next().unwrap();
         let labels: Vec<_> = examples.iter().map(|example| &*example.value).collect();
         assert_eq!(labels.join(" "), values);
         for (before, example) in examples.iter().flat_map(|a| examples.iter().map(move |b| (a, b)))

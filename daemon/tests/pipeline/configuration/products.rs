@@ -1,7 +1,6 @@
 //! What the example products do that their own tests cannot ask about.
 
-use lumend::analysis::{Example, examples};
-use lumend::input::InputSpec;
+use lumend::input::{Example, InputSpec, examples};
 use lumend_testbed::in_repository;
 
 use crate::rig::{Rig, config};
@@ -60,9 +59,8 @@ fn each_example_of_an_input_is_a_reading_that_gives_its_value() {
         });
         format!("{}: {}", input.name, pairs.collect::<Vec<_>>().join(" "))
     };
-    let mut all: Vec<_> = examples(setup.inputs.iter(), setup.scenes.iter().map(|scene| &**scene))
-        .map(described)
-        .collect();
+    let clauses = setup.scenes.iter().flat_map(|scene| scene.clauses());
+    let mut all: Vec<_> = examples(setup.inputs.iter(), clauses).map(described).collect();
     all.sort();
     assert_eq!(
         all,

@@ -2,16 +2,18 @@
 //! `client/share` run `lumenctl complete` for every word.
 
 use clap::{Arg, Command};
+use lumend_client::proxy::InputExample;
 use lumend_client::{AnimationInfo, LedColor, Snapshot};
 use lumend_dbus::text::needs_escape;
 
-use crate::daemon::{clauses, outputs};
+use crate::daemon::outputs;
 
 /// The names that the daemon knows. It is empty if the daemon is not running.
 #[derive(Default)]
 pub struct Known {
     pub snapshot: Snapshot,
     pub animations: Vec<AnimationInfo>,
+    pub input_examples: Vec<(String, Vec<InputExample>)>,
 }
 
 /// The position of the cursor in a command line, as parsed from the words before it.
@@ -78,7 +80,7 @@ impl<'a> CursorPosition<'a> {
         &self,
         arg: &Arg,
         partial: &str,
-        Known { snapshot, animations }: &Known,
+        Known { snapshot, animations, input_examples }: &Known,
     ) -> Vec<String> {
         let lights = || snapshot.lights.iter();
         let names = || lights().map(|light| light.name.clone());
@@ -107,9 +109,8 @@ impl<'a> CursorPosition<'a> {
             ("scene", "name") => scenes().collect(),
             ("input", "name") => inputs().collect(),
             ("input", "value") => {
-                let input = self.positionals.first().copied().unwrap_or_default();
-                let own = clauses::about(input, &snapshot.scenes);
-                own.flat_map(clauses::values_of_interest).map(Into::into).collect()
+                let own = input_examples.iter().filter(|(input, _)| is_named(input));
+                own.flat_map(|(_, examples)| examples).map(|(_, reading)| reading.clone()).collect()
             }
             ("effects", "name") => effects().chain(names()).collect(),
             ("text", "name") => lights()

@@ -56,7 +56,9 @@ pub async fn complete(CompleteArgs { words }: CompleteArgs, context: &Context) -
     let quiet = Context { is_session, may_start: false, ..*context };
     let asking = async {
         let (lumend, snapshot) = quiet.connect_and_snapshot().await.ok()?;
-        Some(Known { snapshot, animations: lumend.animations().await.unwrap_or_default() })
+        let animations = lumend.animations().await.ok()?;
+        let input_examples = lumend.manager().input_examples().await.ok()?;
+        Some(Known { snapshot, animations, input_examples })
     };
     let known = timeout(REPLY_TIMEOUT, asking).await.ok().flatten();
     let mut root = (context.clap_command)();

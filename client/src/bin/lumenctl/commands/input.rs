@@ -8,7 +8,6 @@ use lumend_dbus::text::{printable, quoted, suggestion};
 
 use crate::args::hyphens;
 use crate::context::Context;
-use crate::daemon::clauses::{self, values_of_interest};
 use crate::daemon::retry::retry_once;
 use crate::daemon::select;
 use crate::terminal::output::{BAD, Printer, warn};
@@ -112,9 +111,11 @@ fn warn_of_error(input: &InputInfo) {
 /// Warns if the value is none of the words that clauses compare it with, and is much like one of
 /// them.
 fn warn_if_misspelled(input: &InputInfo, snapshot: &Snapshot) {
-    let clauses = clauses::about(&input.name, &snapshot.scenes);
-    let words: Vec<_> =
-        clauses.filter(|clause| !clause.choices.is_empty()).flat_map(values_of_interest).collect();
+    let nodes = snapshot.scenes.iter().flat_map(|scene| &scene.condition);
+    let clauses =
+        nodes.filter(|node| node.inputs.first().is_some_and(|(name, _)| *name == input.name));
+    let choices = clauses.flat_map(|clause| &clause.choices).map(String::as_str);
+    let words: Vec<_> = choices.filter(|word| word.starts_with(char::is_alphabetic)).collect();
     let hint = suggestion(&input.value, words.iter().copied());
     if !hint.is_empty()
         && !input.value.is_empty()

@@ -1,7 +1,6 @@
 //! Talks to the daemon, with what lumenctl needs beyond the client library.
 
 pub mod activation;
-pub mod clauses;
 pub mod live;
 pub mod outputs;
 pub mod retry;

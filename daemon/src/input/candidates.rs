@@ -7,7 +7,8 @@ use crate::input::{Filter, InputSpec, Map, Number};
 
 /// Beyond this, a floating-point number cannot tell whole numbers apart, and a clause can.
 const LARGEST_EXACT: f64 = 1e15;
-const OTHER_TEXT: &str = "anything else";
+/// Stands for every text that no clause names.
+pub const OTHER_TEXT: &str = "anything else";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -72,7 +73,11 @@ fn any_texts(clauses: &[&Clause], limits: &[f64], purpose: Purpose) -> Vec<Strin
     if clauses.iter().any(|clause| clause.test == Test::IsTrue) {
         values.extend(["true", "false"].map(Into::into));
     }
-    let numbers = numbers_around(limits, purpose);
+    let is_compared = clauses.iter().any(|clause| matches!(clause.test, Test::Compares(..)));
+    let numbers = match purpose {
+        Purpose::Example if !is_compared => Vec::new(),
+        _ => numbers_around(limits, purpose),
+    };
     values.extend(numbers.iter().map(f64::to_string));
     values.push(OTHER_TEXT.into());
     if purpose == Purpose::Proof {

@@ -1,9 +1,6 @@
-//! Searches among random conditions for a panic, and for a break with the released parser.
+//! Searches among random conditions for a panic, and for one that does not read back.
 
-#[allow(dead_code, reason = "it is kept whole, as it was released")]
-mod released;
-
-use lumend::input::condition::{Condition, Parsed, parse};
+use lumend::input::condition::parse;
 
 use super::dice::{Dice, search, trace};
 
@@ -23,43 +20,19 @@ fn random_text(dice: &mut Dice) -> String {
 }
 
 #[test]
-fn search_conditions_against_the_released_parser() {
-    search("conditions that 0.1.2 accepted", (5000, 3_000_000), |dice| {
-        (0..1000).filter(|_| is_released_and_still_works(&random_text(dice))).count() as u64
+fn search_for_a_text_that_breaks_the_parser() {
+    search("accepted conditions", (5000, 3_000_000), |dice| {
+        (0..1000).filter(|_| is_accepted(&random_text(dice))).count() as u64
     });
 }
 
-fn is_released_and_still_works(text: &str) -> bool {
+/// Also checks that each error and each warning points to a character of the text.
+fn is_accepted(text: &str) -> bool {
     trace(text);
     let parsed = parse(text, &INPUTS, true);
     let remarks = parsed.as_ref().map_or_else(std::slice::from_ref, |parsed| &parsed.warnings);
     assert!(remarks.iter().all(|remark| text.is_char_boundary(remark.at)));
-
-    // 0.1.2 refused a placeholder in `when` before its parser saw it.
-    let old = released::Clause::parse(text)
-        .ok()
-        .filter(|old| INPUTS.contains(&&*old.input) && !text.contains("{b}"));
-    let Some(old) = old else { return false };
-    let Parsed { condition, .. } = parsed.unwrap_or_else(|error| panic!("{text:?}: {error:?}"));
-    assert_eq!(condition.has_event() && condition.clauses().len() == 1, old.is_event(), "{text:?}");
-    assert!(old.is_event() || parse(text, &INPUTS, false).is_ok(), "{text:?}");
-
-    // What 0.1.2 took for one long value may now be more clauses or a `for`, and quotes keep more
-    // whole. All else means what it did.
-    let has_spaces_in_quotes = text.split(['\'', '"']).skip(1).any(|part| part.contains(' '))
-        && text.matches(['\'', '"']).count() > 1;
-    if matches!(condition, Condition::Clause(_) | Condition::Not(_)) && !has_spaces_in_quotes {
-        for value in
-            old.choices().iter().map(String::as_str).chain(["", "x", "y", "1", "2", "on", "-5"])
-        {
-            assert_eq!(
-                condition.given(&old.input, value).unwrap_or(false),
-                old.holds(value),
-                "{text:?} for {value:?}"
-            );
-        }
-    }
-    true
+    parsed.is_ok()
 }
 
 fn random_condition(dice: &mut Dice, depth: u32) -> String {

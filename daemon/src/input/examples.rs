@@ -1,9 +1,9 @@
-//! Finds readings that are worth trying on each input, for the panel's buttons.
+//! Finds readings that are worth trying on each input, for the panel's buttons and for completion.
 
 use std::collections::{HashMap, HashSet};
 
-use crate::engine::SceneSpec;
-use crate::input::condition::{Clause, Test};
+use crate::input::candidates::{self, OTHER_TEXT, Purpose};
+use crate::input::condition::Clause;
 use crate::input::{InputSpec, Map, Number};
 
 const MAX_EXAMPLES: usize = 16;
@@ -19,10 +19,10 @@ pub struct Example {
 /// Returns each input with its examples.
 pub fn examples<'a>(
     inputs: impl Iterator<Item = &'a InputSpec>,
-    scenes: impl Iterator<Item = &'a SceneSpec>,
+    all_clauses: impl Iterator<Item = &'a Clause>,
 ) -> impl Iterator<Item = (&'a InputSpec, Vec<Example>)> {
     let mut clauses = HashMap::<_, Vec<_>>::new();
-    for clause in scenes.flat_map(SceneSpec::clauses) {
+    for clause in all_clauses {
         clauses.entry(clause.input.as_str()).or_default().push(clause);
     }
     inputs.map(move |input| {
@@ -38,7 +38,8 @@ fn of_input(input: &InputSpec, clauses: &[&Clause]) -> Vec<Example> {
     let in_map = input.filter.map.iter().flat_map(Map::texts);
     let named = clauses.iter().flat_map(|clause| clause.choices()).chain(in_map);
     let named = named.map(|value| (value.to_owned(), true));
-    let others = other_values(input, clauses).into_iter().map(|value| (value, false));
+    let others = candidates::of_input(input, clauses, &[], Purpose::Example).into_iter();
+    let others = others.filter(|value| value != OTHER_TEXT).map(|value| (value, false));
 
     let (mut outcomes, mut readings) = (HashSet::new(), HashSet::new());
     let mut examples = Vec::new();
@@ -65,22 +66,6 @@ fn nearest_to(input: &InputSpec, wanted: &str) -> Option<(String, String)> {
         Some(Map::Texts(_) | Map::Table(..)) => first_try,
     };
     Some((value, reading))
-}
-
-fn other_values(input: &InputSpec, clauses: &[&Clause]) -> Vec<String> {
-    let mut values = Vec::new();
-    if clauses.iter().any(|clause| clause.test == Test::IsTrue) {
-        values.extend(["true", "false"].map(String::from));
-    }
-    values.push(input.default.clone());
-    values.extend(input.possible_values().into_iter().flatten().map(String::from));
-    let step = input.filter.step.unwrap_or(1.0);
-    let limits = clauses.iter().filter(|clause| matches!(clause.test, Test::Compares(..)));
-    for limit in limits.flat_map(|clause| clause.values()).filter_map(Number::measured) {
-        values.extend([0.0, step, -step].map(|offset| rounded(limit.value + offset)));
-    }
-    values.extend(input.filter.map.iter().flat_map(Map::known_values));
-    values
 }
 
 /// Undoes the input's `map`. The result is `None` if no reading gives this `value`.
