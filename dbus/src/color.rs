@@ -70,7 +70,7 @@ pub fn parse_pixel(word: &str) -> Result<[u8; 3], String> {
 }
 
 /// Reads a color that is exactly three or six hex digits.
-pub(crate) fn parse_hex_digits(digits: &[u8]) -> Option<[u8; 3]> {
+pub fn parse_hex_digits(digits: &[u8]) -> Option<[u8; 3]> {
     let byte = |high: u8, low: u8| {
         Some((char::from(high).to_digit(16)? << 4 | char::from(low).to_digit(16)?) as u8)
     };

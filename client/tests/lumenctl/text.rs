@@ -64,16 +64,15 @@ fn piped_text_is_taken_as_programs_and_windows_write_it() {
     let inputs = [
         r"printf '\033[32mé1\033[0m\033]0;title\007\n'",
         r"printf '10%%\r50%%\ré1\r'",
-        r"printf '\3511\r\n'",
         r"printf '\357\273\277é1'",
         r"printf 'x\r\né1\r\n' | iconv -f utf8 -t utf16",
-        r"printf 'x\r\né1\r\n' | iconv -f utf8 -t utf16le",
-        r"printf 'x\né1' | iconv -f utf8 -t utf16be",
     ];
     for input in inputs {
         let shown = after(&daemon, &format!("{input} | lumenctl text sign --speed 2000 --hold 0"));
         assert_eq!(shown, "é1|none", "{input}");
     }
+    let with_bad_byte = r"printf '\3511' | lumenctl text sign --speed 2000 --hold 0";
+    assert_eq!(after(&daemon, with_bad_byte), "\u{fffd}1|none");
     let overlong =
         "(head -c 100000 /dev/zero | tr '\\0' .; echo; echo ok) | lumenctl text sign --speed 10000";
     assert_eq!(after(&daemon, overlong), "ok|none");

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lumend_dbus::animation::{Animation, EXTENSION};
+use lumend_animation::{Animation, EXTENSION};
 
 use super::syntax::files::{complaint, files_in, read_text};
 use super::{ConfigError, Result};

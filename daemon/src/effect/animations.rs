@@ -4,20 +4,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use lumend_dbus::animation::Animation;
+use lumend_animation::{Animation, SHIPPED};
 use lumend_dbus::text::{quoted, suggestion};
 
 use crate::common::refusal::Refusal;
-
-macro_rules! shipped {
-    ($($name:literal),*) => {
-        [$(($name, include_str!(concat!("../../animations/", $name, ".animation")))),*]
-    };
-}
-
-const SHIPPED: [(&str, &str); 10] = shipped!(
-    "beacon", "candle", "notice", "sos", "wake", "listen", "think", "speak", "error", "done"
-);
 
 /// Every animation, by its name. Clones share the frames.
 #[derive(Clone, Debug, PartialEq)]

@@ -53,12 +53,12 @@ fn a_bad_configuration_gives_its_file_line_and_cause_and_status_78() {
 }
 
 #[test]
-fn check_accepts_a_legacy_encoding_with_a_warning() {
+fn check_refuses_a_legacy_encoding_with_its_line() {
     let bus = MessageBus::session();
     fs::write(bus.scratch("old.toml"), [b"# Gr\xf6\xdfe\n", LIT.as_bytes()].concat()).unwrap();
     let finished = bus.lumend_command("lumend").args(["--config", "old.toml", "--check"]).run();
-    assert_contains(&finished.stderr, &["warning: old.toml:1", "Windows-1252"]);
-    assert_contains(&finished.ok(), &["1 chip, 36 lights"]);
+    assert_contains(&finished.stderr, &["old.toml:1", "save it as UTF-8"]);
+    assert_eq!(finished.code, Some(78));
 }
 
 #[tokio::test]

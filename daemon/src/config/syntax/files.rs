@@ -1,4 +1,4 @@
-//! Finds the configuration files, and reads them in whichever encoding they were saved.
+//! Finds the configuration files, and reads them.
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -6,8 +6,6 @@ use std::io::Read;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
-
-use lumend_dbus::encoding::Encoding;
 
 use crate::common::limits::{CONFIG_BYTES, TOML_WORDS};
 use crate::common::toml_size;
@@ -93,7 +91,8 @@ impl SizeCounter {
     }
 }
 
-/// Reads a file of up to `max_bytes`, and returns its text with plain line ends.
+/// Reads a file of up to `max_bytes` in UTF-8, or in UTF-16 with its byte order mark. Returns its text
+/// with plain line ends.
 pub fn read_text(path: &Path, max_bytes: usize) -> Result<String> {
     let mut bytes = Vec::new();
     File::open(path)
@@ -105,20 +104,19 @@ pub fn read_text(path: &Path, max_bytes: usize) -> Result<String> {
             format!("the file is too large; the most is {max_bytes} bytes"),
         ));
     }
-    let (encoding, bytes) = Encoding::of(&bytes);
-    let with_plain_ends = |text: String| text.replace("\r\n", "\n").replace('\r', "\n");
-    let place_after =
-        |text| format!("{}:{}", path.display(), with_plain_ends(text).split('\n').count());
-    if encoding == Encoding::Windows1252
-        && let Err(before) = Encoding::Utf8.decode(bytes)
-    {
-        let place = place_after(before);
-        tracing::warn!("{place}: this is not UTF-8; reading the file as Windows-1252");
+    let (text, encoding, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let is_bad = |c| c == '\0' || (is_malformed && c == char::REPLACEMENT_CHARACTER);
+    match text.lines().position(|line| line.contains(is_bad)) {
+        None => Ok(text),
+        Some(index) => Err(ConfigError {
+            place: format!("{}:{}", path.display(), index + 1),
+            message: format!(
+                "this is not valid {}, or the file is damaged; save it as UTF-8",
+                encoding.name()
+            ),
+        }),
     }
-    encoding.decode(bytes).map(with_plain_ends).map_err(|before| ConfigError {
-        place: place_after(before),
-        message: format!("this is not valid {}; mend it, and save it as UTF-8", encoding.name()),
-    })
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> ConfigError {

@@ -6,18 +6,15 @@ use toml::de::DeValue;
 
 pub fn for_line(line: &str) -> Option<String> {
     let code = line.split(" #").next()?.trim_end();
-    damage(line)
+    stray_byte_order_mark(line)
         .or_else(|| pasted_character(line))
         .or_else(|| unquoted_name(code))
         .or_else(|| unquoted_text(code))
 }
 
-fn damage(line: &str) -> Option<String> {
-    let cure = match line.chars().find(|c| ['\0', '\u{feff}'].contains(c))? {
-        '\0' => "zero bytes mean that the file is damaged, or not all of it is UTF-8",
-        _ => "remove its byte order mark, which may only begin a file",
-    };
-    Some(cure.into())
+fn stray_byte_order_mark(line: &str) -> Option<String> {
+    line.contains('\u{feff}')
+        .then(|| "remove its byte order mark, which may only begin a file".into())
 }
 
 /// Finds a character from a web page or a word processor that only looks like a space or a quote.

@@ -5,7 +5,6 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use lumend_dbus::encoding::Encoding;
 use rustix::fs::{Mode, OFlags, open};
 use tokio::time::{Instant, timeout_at};
 
@@ -158,12 +157,6 @@ fn read_file(file: &Path, name: &Path, is_for_anyone: bool) -> Result<Reading, O
 fn first_line(file: File) -> io::Result<String> {
     let mut bytes = Vec::with_capacity(READ_BYTES);
     file.take(READ_BYTES as u64).read_to_end(&mut bytes)?;
-    let (encoding, bytes) = Encoding::of(&bytes);
-    Ok(encoding
-        .decode_lossy(bytes)
-        .split(['\n', '\r', '\0'])
-        .next()
-        .unwrap_or_default()
-        .trim()
-        .into())
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    Ok(text.split(['\n', '\r', '\0']).next().unwrap_or_default().trim().into())
 }

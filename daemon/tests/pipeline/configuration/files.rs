@@ -25,13 +25,10 @@ fn any_encoding_and_line_ending_loads_the_same() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
     };
-    let latin = PLAIN.chars().map(|c| c as u8).collect();
     let forms = [
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(PLAIN, u16::to_le_bytes),
-        latin,
     ];
     for bytes in forms {
         assert_eq!(load(&[("main.toml", &bytes)]), Ok(config(PLAIN)));
@@ -40,10 +37,11 @@ fn any_encoding_and_line_ending_loads_the_same() {
 
 #[test]
 fn damage_is_named_with_its_line() {
-    let damaged: [(&[u8], &str); 5] = [
+    let damaged: [(&[u8], &str); 6] = [
+        (b"#\n# Gr\xf6\xdfe", "save it as UTF-8"),
         (b"\xef\xbb\xbf#\n# Gr\xf6\xdfe", "not valid UTF-8"),
-        (b"#\0\r\0#\0#", "not valid UTF-16LE"),
-        (b"\0#\0\n\xd8\0\0#", "not valid UTF-16BE"),
+        (b"\xff\xfe#\0\r\0#\0#", "not valid UTF-16LE"),
+        (b"\xfe\xff\0#\0\n\xd8\0\0#", "not valid UTF-16BE"),
         (b"##\n\0\0\0\0", "the file is damaged"),
         (b"##\n\xef\xbb\xbf# more", "byte order mark"),
     ];

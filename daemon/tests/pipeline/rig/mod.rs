@@ -17,7 +17,7 @@ use lumend::pipeline::{Handover, Pipeline};
 pub use lumend::saved::MemoryFile;
 use lumend::saved::Store;
 use lumend::scheduler::{InlineWorkers, Scheduler, Worker};
-use lumend_dbus::animation::Animation;
+use lumend_animation::Animation;
 use tempfile::TempDir;
 
 pub use self::fakes::*;

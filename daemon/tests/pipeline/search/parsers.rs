@@ -11,8 +11,8 @@ use lumend::effect::{Animations, Effect, EffectContext, LightInfo, ScrollArea, S
 use lumend::engine::{Engine, SavedScenes, Scope, Setup};
 use lumend::input::Template;
 use lumend::saved::Saved;
+use lumend_animation::Animation;
 use lumend_client::Kind;
-use lumend_dbus::animation::Animation;
 use lumend_dbus::color;
 use proptest::prelude::*;
 use proptest::string::string_regex;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use image::RgbImage;
-use lumend_dbus::animation::Animation;
+use lumend_animation::Animation;
 
 use super::shrink::{MatrixFormat, place_on_matrix};
 

@@ -12,9 +12,8 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use image::imageops::{self, FilterType};
 use image::{Pixel, RgbaImage};
+use lumend_animation::{Animation, EXTENSION};
 use lumend_client::LightInfo;
-use lumend_dbus::animation::{Animation, EXTENSION};
-use lumend_dbus::encoding::Encoding;
 
 pub use self::clip::Clip;
 pub use self::foreground::Foreground;
@@ -52,8 +51,7 @@ fn as_animation(path: &Path, bytes: &[u8]) -> Result<Option<Animation>> {
     if image::guess_format(bytes).is_ok() {
         return Ok(None);
     }
-    let (encoding, bytes) = Encoding::of(bytes);
-    let text = encoding.decode_lossy(bytes);
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     let has_frame_line = text.lines().any(|line| Animation::parse(line).is_ok());
     match Animation::parse(&text) {
         Err(error)

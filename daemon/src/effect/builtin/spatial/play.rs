@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lumend_dbus::animation::Animation;
+use lumend_animation::Animation;
 
 use super::strip_path::StripPath;
 use crate::common::clock::Millis;

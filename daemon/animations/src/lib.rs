@@ -1,14 +1,25 @@
 //! The text format of an animation, and the frames that it comes to. `docs/animations.md` describes
-//! the format for users.
+//! the format for users. The daemon and lumenctl both read it.
 
 use std::fmt;
 
-use crate::color::{parse_hex_digits, parse_pixel};
-use crate::duration::parse_millis;
-use crate::text::quoted;
+use lumend_dbus::color::{parse_hex_digits, parse_pixel};
+use lumend_dbus::duration::parse_millis;
+use lumend_dbus::text::quoted;
 
 /// The extension of an animation's file.
 pub const EXTENSION: &str = "animation";
+
+macro_rules! shipped {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../shipped/", $name, ".animation")))),*]
+    };
+}
+
+/// The name and the text of each animation that comes with lumend.
+pub const SHIPPED: [(&str, &str); 10] = shipped!(
+    "beacon", "candle", "notice", "sos", "wake", "listen", "think", "speak", "error", "done"
+);
 
 const BLACK: [u8; 3] = [0; 3];
 
