@@ -100,6 +100,12 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
       <arg name="claim" type="o" direction="out"/>
     </method>
+    <!-- Returns the effect that a [kernel's name](effects.md) such as `mmc0` is short for, or an empty
+         text if it is no such name. -->
+    <method name="ExpandAlias">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="effect" type="s" direction="out"/>
+    </method>
     <!-- Returns when the chips show every change that the daemon accepted before this call, from
          any caller. It fails with ChipOffline if one of those changes is for a chip that is
          offline, or for a bus that has hung for 10 s. -->
@@ -181,6 +187,15 @@
     <property name="Layers" type="ao" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
+    <!-- The same layers, each with its path, its name such as `scene alarm` or `claim 3`, its
+         priority, whether it is transparent, and its RemainingMs. -->
+    <property name="Stack" type="a(osibu)" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
+    <!-- The names of the scenes that are on and that dim the light. -->
+    <property name="DimmedBy" type="as" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+    </property>
     <!-- The factor from 0 to 1 by which scenes [dim](sharing.md#dimming) the light, once any fade
          is over. -->
     <property name="Dim" type="d" access="read">
@@ -196,6 +211,15 @@
     </property>
     <!-- Fires the `oneshot` effect that shows, or else the base's. -->
     <method name="Shot"/>
+    <!-- Says what an effect would do on this light, and changes nothing. `draws` has `colors` if
+         the effect's colors replace the light's, `background` if it has one, and `picture` if it
+         hides Text and Pixels. `doubts` are reasons why it may not do what was meant, such as a
+         network device that is missing. -->
+    <method name="DescribeEffect">
+      <arg name="effect" type="s" direction="in"/>
+      <arg name="draws" type="as" direction="out"/>
+      <arg name="doubts" type="as" direction="out"/>
+    </method>
     <!-- Helps a program that steps the Brightness with a key. It returns `to`, unless the base
          would look the same there as at `from`. It then returns the nearest Brightness further on
          that looks different, if there is one. -->
@@ -479,6 +503,8 @@
     <!-- Why the source gives no value, or why the value does not suit a scene. It is empty while
          all is well. -->
     <property name="LastError" type="s" access="read"/>
+    <!-- Which of those two it is: `no-value` or `unfit`. It is empty while all is well. -->
+    <property name="Fault" type="s" access="read"/>
   </interface>
 
   <!-- Every claim, at `/org/lumend1/claims/N`. Only its owner's user, or root, may call its methods. -->

@@ -68,7 +68,7 @@ export class Controls {
  * @param {Board} board
  */
 function whyInvisible(light, board) {
-  const cover = layersOf(light, board).find(({ isTransparent }) => !isTransparent);
+  const cover = layersOf(light, board).find(({ transparent }) => !transparent);
   const chip = chipsOf(light, board).find(
     ({ state, enabled, blanked }) => state !== "online" || !enabled || blanked,
   );

@@ -23,8 +23,8 @@ import { toast } from "./dom.js";
  * @property {number} max_scale
  * @property {string} effect
  * @property {string[]} effects
- * @property {string} layer
- * @property {string[]} layers
+ * @property {StackEntry[]} stack The scenes and claims on the light, from the top down.
+ * @property {string[]} dimmed_by
  * @property {number} dim
  * @property {number[]} shown
  * @property {string[]} [colors]
@@ -36,6 +36,13 @@ import { toast } from "./dom.js";
  * @property {LedPosition[]} spots
  * @property {string} glows The shown color and strength of each LED, as eight hexadecimal digits.
  * @property {string | null} spare_of The light's chip, if the light is an unnamed output.
+ *
+ * @typedef {object} StackEntry
+ * @property {string} path
+ * @property {string} name
+ * @property {number} priority
+ * @property {boolean} transparent
+ * @property {number} remaining_ms
  *
  * @typedef {object} Chip
  * @property {string} name

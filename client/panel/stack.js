@@ -13,11 +13,11 @@ import { make, row } from "./dom.js";
  * @param {Board} board
  */
 export function layersOf(light, { scenes, claims }) {
-  return light.layers.flatMap((path) => {
-    const [scene, claim] = [scenes.find((own) => own.path === path), claims.find((own) => own.path === path)];
-    const layer = scene ?? claim;
-    const name = scene ? `scene ${scene.name}` : `a claim by ${claim?.program || claim?.owner}`;
-    return layer ? [{ ...layer, name, isTransparent: Boolean(layer.states[light.name]?.transparent) }] : [];
+  return light.stack.map((entry) => {
+    const scene = scenes.find(({ path }) => path === entry.path);
+    const claim = claims.find(({ path }) => path === entry.path);
+    const name = claim ? `a claim by ${claim.program || claim.owner}` : entry.name;
+    return { ...entry, name, description: scene?.description ?? "", condition: scene?.condition ?? [] };
   });
 }
 
@@ -32,13 +32,12 @@ export function stackList() {
      */
     update(light, board) {
       const items = layersOf(light, board).map((layer) => {
-        const { name, priority, isTransparent, remaining_ms, description = "", condition = [] } = layer;
-        const details = make("small", {}, `priority ${priority}${isTransparent ? " · transparent" : ""}`);
+        const { name, priority, transparent, remaining_ms, description, condition } = layer;
+        const details = make("small", {}, `priority ${priority}${transparent ? " · transparent" : ""}`);
         details.append(...(remaining_ms > 0 ? [countdown(remaining_ms)] : []));
         return make("li", {}, name, make("small", {}, description), conditionTree(condition), details);
       });
-      const dimmers = board.scenes.filter(({ active, dimmed }) => active && dimmed?.includes(light.name));
-      const by = dimmers.map(({ name }) => `scene ${name}`).join(" and ") || "a scene";
+      const by = light.dimmed_by.map((name) => `scene ${name}`).join(" and ");
       const dim =
         light.dim < 1 ? [make("small", {}, `dimmed to ${Math.round(100 * light.dim)}% by ${by}`)] : [];
       element.hidden = items.length + dim.length === 0;

@@ -21,6 +21,14 @@ pub enum Error {
         /// The daemon's explanation, which names the value at fault and what would be right.
         message: String,
     },
+    /// The daemon is of an earlier release than this library, as it is until an upgrade restarts it.
+    #[error(
+        "the running lumend is older than this client, and has no {missing}; upgrade it, and restart it"
+    )]
+    DaemonTooOld {
+        /// The property that it lacks.
+        missing: &'static str,
+    },
     /// The message bus cannot be reached, or another D-Bus error occurred.
     #[error("{0}")]
     Bus(zbus::Error),

@@ -34,13 +34,13 @@ mod state;
 pub use claim::{ClaimGuard, ClaimOptions};
 pub use error::{Error, Result};
 pub use lumend::{ChipSetting, Lumend};
-pub use lumend_dbus::{ErrorKind, Kind, LedColor, names};
+pub use lumend_dbus::{ErrorKind, InputFault, Kind, LedColor, names};
 pub use restarts::Restarts;
 pub use returning::{ClaimStatus, ReturningClaim};
 pub use shown::{Shown, ShownStream};
 pub use snapshot::{
     AnimationInfo, AudioInfo, ChipInfo, ClaimInfo, ClauseInfo, ColorInfo, ConditionInfo, InputInfo,
-    LayerInfo, LightInfo, MatrixInfo, SceneInfo, Snapshot, StackedLayer, StripInfo,
+    LayerInfo, LightInfo, MatrixInfo, SceneInfo, Snapshot, StackEntry, StackedLayer, StripInfo,
 };
 pub use state::State;
 pub use zbus;

@@ -10,6 +10,9 @@ use crate::State;
 
 /// One field of an effect: its `key=default`, its kind, its unit and its choices.
 pub type EffectField = (String, String, String, Vec<String>);
+/// One layer of a light: its path, its name, its priority, whether it is transparent, and its
+/// RemainingMs.
+pub type StackRow = (OwnedObjectPath, String, i32, bool, u32);
 /// A value of an input, and a reading that gives it.
 pub type InputExample = (String, String);
 
@@ -59,6 +62,8 @@ pub trait Manager {
         states: &BTreeMap<String, State>,
         options: &BTreeMap<&str, Variant<'_>>,
     ) -> Result<OwnedObjectPath>;
+    /// Returns the effect that a kernel's name such as `mmc0` is short for, or an empty string.
+    fn expand_alias(&self, name: &str) -> Result<String>;
     /// Returns when every change that the daemon accepted before this call, from any caller, has
     /// latched.
     fn sync(&self) -> Result<()>;
@@ -124,7 +129,12 @@ pub trait Led {
     /// The paths of all scenes and claims on the light, from the top down.
     #[zbus(property(emits_changed_signal = "false"))]
     fn layers(&self) -> Result<Vec<OwnedObjectPath>>;
-
+    /// The same layers, with what explains each.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn stack(&self) -> Result<Vec<StackRow>>;
+    /// The names of the scenes that are on and that dim the light.
+    #[zbus(property(emits_changed_signal = "false"))]
+    fn dimmed_by(&self) -> Result<Vec<String>>;
     /// The factor from 0 to 1 by which scenes dim the light.
     #[zbus(property(emits_changed_signal = "false"))]
     fn dim(&self) -> Result<f64>;
@@ -135,6 +145,9 @@ pub trait Led {
     /// Returns the Brightness `to`, or the nearest one further on if the light would look the same
     /// at `to` as at `from`.
     fn visible_step(&self, from: u32, to: u32) -> Result<u32>;
+    /// Returns what an effect would draw by itself (`colors`, `background` or `picture`), and any
+    /// reasons why it may not do what was meant.
+    fn describe_effect(&self, effect: &str) -> Result<(Vec<String>, Vec<String>)>;
     /// Fires the `oneshot` effect that shows, or else the base's.
     fn shot(&self) -> Result<()>;
     /// Signals that a finite effect has ended, in the base or in any layer.
@@ -390,6 +403,9 @@ pub trait Input {
     /// well.
     #[zbus(property)]
     fn last_error(&self) -> Result<String>;
+    /// Which of those two it is: `no-value` or `unfit`. It is empty if all is well.
+    #[zbus(property)]
+    fn fault(&self) -> Result<String>;
 }
 
 /// The interface of every claim, at `/org/lumend1/claims/N`.

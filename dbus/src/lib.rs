@@ -5,13 +5,12 @@
 
 pub mod color;
 pub mod duration;
-
-#[doc(hidden)]
-pub mod effect;
 mod error;
+mod input;
 mod light;
 pub mod names;
 pub mod text;
 
 pub use error::ErrorKind;
+pub use input::InputFault;
 pub use light::{Kind, LedColor};

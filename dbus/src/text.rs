@@ -4,10 +4,6 @@
 /// The most characters in the Text of a matrix.
 pub const MAX_TEXT_CHARS: usize = 4096;
 
-/// How an input's LastError begins when the input has a value, and that does not suit a scene.
-#[doc(hidden)]
-pub const VALUE_DOES_NOT_FIT: &str = "its value does not fit";
-
 /// The most characters of a value that a message quotes.
 const MAX_QUOTED_CHARS: usize = 64;
 

@@ -6,7 +6,7 @@ mod read;
 
 use std::collections::BTreeMap;
 
-use lumend_dbus::{Kind, LedColor};
+use lumend_dbus::{InputFault, Kind, LedColor};
 use serde::{Serialize, Serializer};
 
 /// All of the daemon's objects at one moment. Each list is sorted by name, with `front_2` before
@@ -40,6 +40,8 @@ pub struct LightInfo {
     pub offloaded: bool,
     pub layer: String,
     pub layers: Vec<String>,
+    pub stack: Vec<StackEntry>,
+    pub dimmed_by: Vec<String>,
     pub dim: f64,
     pub shown: Vec<u8>,
     #[serde(flatten)]
@@ -48,6 +50,18 @@ pub struct LightInfo {
     pub strip: Option<StripInfo>,
     #[serde(flatten)]
     pub matrix: Option<MatrixInfo>,
+}
+
+/// One of the scenes and claims on a light.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StackEntry {
+    pub path: String,
+    /// This is `scene NAME` or `claim ID`.
+    pub name: String,
+    pub priority: i32,
+    pub transparent: bool,
+    pub remaining_ms: u32,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -136,8 +150,7 @@ pub struct SceneInfo {
 pub struct ConditionInfo {
     /// The items of the `when` list are at depth 0, and their parts at depth 1.
     pub depth: u32,
-    /// One of `and`, `or`, `not`, `for`, `true`, `changes`, or an operator such as `<=`. It is empty
-    /// if the daemon is too old to say.
+    /// One of `and`, `or`, `not`, `for`, `true`, `changes`, or an operator such as `<=`.
     pub kind: String,
     pub text: String,
     pub holds: bool,
@@ -174,6 +187,8 @@ pub struct InputInfo {
     pub reading: String,
     pub value: String,
     pub last_error: String,
+    #[serde(serialize_with = "fault_name")]
+    pub fault: Option<InputFault>,
 }
 
 /// The state that a scene or a claim gives one light.
@@ -204,7 +219,7 @@ pub struct ClaimInfo {
     pub priority: i32,
     /// The claim's id, which is the last element of its path.
     pub id: String,
-    /// The id of the user who made the claim, or `None` from a daemon of release 0.1.0.
+    /// The id of the user who made the claim.
     pub uid: Option<u32>,
     pub program: String,
     pub remaining_ms: u32,
@@ -217,7 +232,7 @@ pub struct ClaimInfo {
 pub struct StackedLayer<'a> {
     /// The object path of the scene or the claim.
     pub path: &'a str,
-    /// The state that it gives the light. A daemon of release 0.1.0 does not tell.
+    /// The state that it gives the light.
     pub state: Option<&'a LayerInfo>,
     pub remaining_ms: u32,
 }
@@ -247,6 +262,12 @@ impl LightInfo {
     pub fn pixels(&self) -> &[u8] {
         let of_strip = self.strip.as_ref().map(|strip| &strip.pixels);
         of_strip.or(self.matrix.as_ref().map(|matrix| &matrix.pixels)).map_or(&[], |pixels| pixels)
+    }
+
+    /// The layer that hides the one at `path`, if any does. The base's path is `/`.
+    pub fn cover_of(&self, path: &str) -> Option<&StackEntry> {
+        let mut above = self.stack.iter().take_while(|layer| layer.path != path);
+        above.find(|layer| !layer.transparent)
     }
 
     /// Whether the light has an output on the named chip.
@@ -314,6 +335,10 @@ impl Snapshot {
     }
 }
 
-fn kind_name<S: Serializer>(kind: &Kind, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+fn fault_name<S: Serializer>(fault: &Option<InputFault>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(fault.map_or("", InputFault::name))
+}
+
+fn kind_name<S: Serializer>(kind: &Kind, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(kind.name())
 }

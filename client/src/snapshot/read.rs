@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use lumend_dbus::Kind;
 use lumend_dbus::names::interface;
+use lumend_dbus::{InputFault, Kind};
 use zbus::fdo::ManagedObjects;
 use zbus::{OwnedObjectPath, OwnedVariant};
 
 use super::{
     AudioInfo, ChipInfo, ClaimInfo, ClauseInfo, ColorInfo, ConditionInfo, InputInfo, LayerInfo,
-    LightInfo, MatrixInfo, SceneInfo, Snapshot, StripInfo,
+    LightInfo, MatrixInfo, SceneInfo, Snapshot, StackEntry, StripInfo,
 };
+use crate::proxy::StackRow;
 use crate::{Error, Result};
 
 impl Snapshot {
@@ -23,33 +24,8 @@ impl Snapshot {
             all.lights.extend(object.read(interface::LED, read_light)?.flatten());
             all.chips.extend(object.read(interface::CHIP, read_chip)?);
             all.inputs.extend(object.read(interface::INPUT, read_input)?);
-            all.scenes.extend(object.read(interface::SCENE, |v, object| {
-                let clauses = read_clauses(v);
-                Ok(SceneInfo {
-                    name: v.take("Name")?,
-                    description: v.take_or("Description", String::new()),
-                    path: object.path.clone(),
-                    priority: v.take("Priority")?,
-                    active: v.take("Active")?,
-                    remaining_ms: v.take_or("RemainingMs", 0),
-                    dimmed: v.take_or("Dimmed", Vec::new()),
-                    condition: read_condition(v, &clauses),
-                    clauses,
-                    states: read_states(v)?,
-                })
-            })?);
-            all.claims.extend(object.read(interface::CLAIM, |v, object| {
-                Ok(ClaimInfo {
-                    path: object.path.clone(),
-                    owner: v.take("Owner")?,
-                    priority: v.take("Priority")?,
-                    id: object.path.rsplit('/').next().unwrap_or_default().into(),
-                    uid: v.take("Uid").ok(),
-                    program: v.take_or("Program", String::new()),
-                    remaining_ms: v.take_or("RemainingMs", 0),
-                    states: read_states(v)?,
-                })
-            })?);
+            all.scenes.extend(object.read(interface::SCENE, read_scene)?);
+            all.claims.extend(object.read(interface::CLAIM, read_claim)?);
         }
         all.lights.sort_by_cached_key(|light| natural_order(&light.name));
         all.chips.sort_by_cached_key(|chip| natural_order(&chip.name));
@@ -78,49 +54,51 @@ impl Object {
 struct Values(HashMap<String, OwnedVariant>);
 
 impl Values {
-    fn take<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<T> {
-        self.0
-            .remove(name)
-            .and_then(|value| value.try_into().ok())
-            .ok_or_else(|| unexpected_value(name))
+    fn take<T: TryFrom<OwnedVariant>>(&mut self, name: &'static str) -> Result<T> {
+        self.take_if_there(name)?.ok_or(Error::DaemonTooOld { missing: name })
     }
 
-    /// Takes a property that an older daemon may lack, or else returns `default`.
-    fn take_or<T: TryFrom<OwnedVariant>>(&mut self, name: &str, default: T) -> T {
-        self.take(name).unwrap_or(default)
+    fn take_if_there<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<Option<T>> {
+        let wrong_type = |_| {
+            let message = format!("the daemon's {name} has a type that this client does not know");
+            Error::Bus(zbus::Error::Failure(message))
+        };
+        self.0.remove(name).map(|value| value.try_into().map_err(wrong_type)).transpose()
     }
-}
-
-fn unexpected_value(property: &str) -> Error {
-    Error::Bus(zbus::Error::Failure(format!(
-        "the daemon's {property} is not what this client knows"
-    )))
 }
 
 /// Reads a light. The result is `None` for a kind of light that only a later release knows.
 fn read_light(v: &mut Values, object: &mut Object) -> Result<Option<LightInfo>> {
     let Some(kind) = Kind::from_name(&v.take::<String>("Kind")?) else { return Ok(None) };
-    let max_brightness = v.take("MaxBrightness")?;
     let layer: OwnedObjectPath = v.take("Layer")?;
-    let layers =
-        v.take_or("Layers", Vec::from_iter((layer.as_str() != "/").then(|| layer.clone())));
+    let layers: Vec<OwnedObjectPath> = v.take("Layers")?;
+    let stack: Vec<StackRow> = v.take("Stack")?;
+    let stack_entry = |(path, name, priority, transparent, remaining_ms): StackRow| StackEntry {
+        path: path.to_string(),
+        name,
+        priority,
+        transparent,
+        remaining_ms,
+    };
     Ok(Some(LightInfo {
         name: v.take("Name")?,
-        description: v.take_or("Description", String::new()),
+        description: v.take("Description")?,
         path: object.path.clone(),
         kind,
         outputs: v.take("Outputs")?,
-        max_brightness,
+        max_brightness: v.take("MaxBrightness")?,
         max_scale: v.take("MaxScale")?,
         brightness: v.take("Brightness")?,
-        on_brightness: v.take_or("OnBrightness", max_brightness),
+        on_brightness: v.take("OnBrightness")?,
         scale: v.take("Scale")?,
         effect: v.take("Effect")?,
         effects: v.take("Effects")?,
         offloaded: v.take("Offloaded")?,
         layer: layer.to_string(),
         layers: layers.iter().map(ToString::to_string).collect(),
-        dim: v.take_or("Dim", 1.0),
+        stack: stack.into_iter().map(stack_entry).collect(),
+        dimmed_by: v.take("DimmedBy")?,
+        dim: v.take("Dim")?,
         shown: v.take("Shown")?,
         color: object.read(interface::COLOR, |v, _| {
             Ok(ColorInfo {
@@ -144,8 +122,8 @@ fn read_matrix(v: &mut Values, _: &mut Object) -> Result<MatrixInfo> {
     Ok(MatrixInfo {
         width: v.take("Width")?,
         height: v.take("Height")?,
-        depth: v.take_or("Depth", 1),
-        layout: v.take_or("Layout", "dots".into()),
+        depth: v.take("Depth")?,
+        layout: v.take("Layout")?,
         present: v.take("Present")?,
         dot_columns: v.take("DotColumns")?,
         pixels: v.take("Pixels")?,
@@ -168,10 +146,10 @@ fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
         blanked: v.take("Blanked")?,
         pwm_frequency: v.take("PwmFrequency")?,
         current: v.take("Current")?,
-        draw: v.take_or("Draw", 0.0),
-        supply: v.take_or("Supply", String::new()),
-        supply_budget: v.take_or("SupplyBudget", 0.0),
-        supply_factor: v.take_or("SupplyFactor", 1.0),
+        draw: v.take("Draw")?,
+        supply: v.take("Supply")?,
+        supply_budget: v.take("SupplyBudget")?,
+        supply_factor: v.take("SupplyFactor")?,
         frames: v.take("Frames")?,
         bytes: v.take("Bytes")?,
         errors: v.take("Errors")?,
@@ -188,27 +166,53 @@ fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
 fn read_input(v: &mut Values, object: &mut Object) -> Result<InputInfo> {
     Ok(InputInfo {
         name: v.take("Name")?,
-        description: v.take_or("Description", String::new()),
+        description: v.take("Description")?,
         path: object.path.clone(),
         source: v.take("Source")?,
         settable: v.take("Settable")?,
-        reading: v.take_or("Reading", String::new()),
+        reading: v.take("Reading")?,
         value: v.take("Value")?,
+        fault: InputFault::from_name(&v.take::<String>("Fault")?),
         last_error: v.take("LastError")?,
     })
 }
 
-fn read_clauses(v: &mut Values) -> Vec<ClauseInfo> {
-    let rows = v.take_or("Clauses", Vec::new()).into_iter();
-    rows.map(|(text, input, value, holds)| ClauseInfo { text, input, value, holds }).collect()
+fn read_scene(v: &mut Values, object: &mut Object) -> Result<SceneInfo> {
+    Ok(SceneInfo {
+        name: v.take("Name")?,
+        description: v.take("Description")?,
+        path: object.path.clone(),
+        priority: v.take("Priority")?,
+        active: v.take("Active")?,
+        remaining_ms: v.take("RemainingMs")?,
+        dimmed: v.take("Dimmed")?,
+        clauses: read_clauses(v)?,
+        condition: read_condition(v)?,
+        states: read_states(v)?,
+    })
 }
 
-/// An older daemon has only its `clauses`, each of which is then a node with no parts.
-fn read_condition(v: &mut Values, clauses: &[ClauseInfo]) -> Vec<ConditionInfo> {
-    let as_row = |ClauseInfo { text, input, value, holds }| {
-        (0, String::new(), text, holds, 0, vec![(input, value)], Vec::new())
-    };
-    let rows = v.take_or("Condition", clauses.iter().cloned().map(as_row).collect::<Vec<_>>());
+fn read_claim(v: &mut Values, object: &mut Object) -> Result<ClaimInfo> {
+    Ok(ClaimInfo {
+        path: object.path.clone(),
+        owner: v.take("Owner")?,
+        priority: v.take("Priority")?,
+        id: object.path.rsplit('/').next().unwrap_or_default().into(),
+        uid: Some(v.take("Uid")?),
+        program: v.take("Program")?,
+        remaining_ms: v.take("RemainingMs")?,
+        states: read_states(v)?,
+    })
+}
+
+fn read_clauses(v: &mut Values) -> Result<Vec<ClauseInfo>> {
+    let rows: Vec<_> = v.take("Clauses")?;
+    let clause = |(text, input, value, holds)| ClauseInfo { text, input, value, holds };
+    Ok(rows.into_iter().map(clause).collect())
+}
+
+fn read_condition(v: &mut Values) -> Result<Vec<ConditionInfo>> {
+    let rows: Vec<_> = v.take("Condition")?;
     let node = |(depth, kind, text, holds, remaining_ms, inputs, choices)| ConditionInfo {
         depth,
         kind,
@@ -218,7 +222,7 @@ fn read_condition(v: &mut Values, clauses: &[ClauseInfo]) -> Vec<ConditionInfo> 
         inputs,
         choices,
     };
-    rows.into_iter().map(node).collect()
+    Ok(rows.into_iter().map(node).collect())
 }
 
 fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
@@ -227,19 +231,18 @@ fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
         let layer = LayerInfo {
             brightness: v.take("Brightness")?,
             effect: v.take("Effect")?,
-            color: v.take("Color").ok(),
-            text: v.take_or("Text", String::new()),
-            intensity: v.take_or("Intensity", Vec::new()),
-            pixels: v.take_or("Pixels", Vec::new()),
-            dots: v.take_or("Dots", Vec::new()),
-            transparent: v.take_or("Transparent", false),
+            // A state has only the keys that its kind of light has, and that are in use.
+            color: v.take_if_there("Color")?,
+            text: v.take_if_there("Text")?.unwrap_or_default(),
+            intensity: v.take_if_there("Intensity")?.unwrap_or_default(),
+            pixels: v.take_if_there("Pixels")?.unwrap_or_default(),
+            dots: v.take_if_there("Dots")?.unwrap_or_default(),
+            transparent: v.take_if_there("Transparent")?.unwrap_or_default(),
         };
         Ok((light, layer))
     };
-    v.take_or("States", HashMap::<String, HashMap<String, OwnedVariant>>::new())
-        .into_iter()
-        .map(read)
-        .collect()
+    let states: HashMap<String, HashMap<String, OwnedVariant>> = v.take("States")?;
+    states.into_iter().map(read).collect()
 }
 
 fn natural_order(name: &str) -> (String, Option<u64>, String) {
@@ -247,21 +250,31 @@ fn natural_order(name: &str) -> (String, Option<u64>, String) {
     (stem.into(), name[stem.len()..].parse().ok(), name.into())
 }
 
-#[test]
-fn a_light_of_an_unknown_kind_and_an_unknown_interface_are_passed_over() -> Result<()> {
-    let object = |path: &str, interface: &str, values: &[(&str, zbus::Variant<'_>)]| {
+#[cfg(test)]
+mod tests {
+    use zbus::Variant;
+
+    use super::*;
+
+    fn read(interface: &str, values: &[(&str, Variant<'_>)]) -> Result<Snapshot> {
         let values = values.iter().map(|(name, value)| Ok(((*name).into(), value.try_into()?)));
         let interfaces = [(interface.try_into()?, values.collect::<zbus::Result<_>>()?)];
-        zbus::Result::Ok((OwnedObjectPath::try_from(path)?, interfaces.into()))
-    };
-    let scene =
-        [("Name", "s".into()), ("Priority", 1.into()), ("Active", true.into()), ("New", 1.into())];
-    let objects = [
-        object("/l", interface::LED, &[("Kind", "cube".into())])?,
-        object("/n", "org.lumend1.Novelty", &[])?,
-        object("/s", interface::SCENE, &scene)?,
-    ];
-    let snapshot = Snapshot::from_objects(objects.into())?;
-    assert_eq!((snapshot.lights.len(), snapshot.scenes.len()), (0, 1));
-    Ok(())
+        Snapshot::from_objects([(OwnedObjectPath::try_from("/a")?, interfaces.into())].into())
+    }
+
+    #[test]
+    fn what_only_a_later_daemon_has_is_passed_over() -> Result<()> {
+        assert!(read(interface::LED, &[("Kind", "cube".into())])?.lights.is_empty());
+        assert!(read("org.lumend1.Novelty", &[])?.lights.is_empty());
+        Ok(())
+    }
+
+    #[test]
+    fn a_missing_property_and_a_wrong_type_are_each_named() {
+        let error = |values| read(interface::SCENE, values).err().map(|error| error.to_string());
+        let old = [("Name", "s".into())];
+        let odd = [("Name", "s".into()), ("Description", 1.into())];
+        assert!(error(&old).is_some_and(|text| text.contains("older than this client")));
+        assert!(error(&odd).is_some_and(|text| text.contains("Description has a type")));
+    }
 }

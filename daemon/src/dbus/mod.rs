@@ -141,6 +141,9 @@ impl Server {
             Reply::Boolean(boolean) => self.outbox.reply(header, &boolean),
             Reply::Number(number) => self.outbox.reply(header, &number),
             Reply::Text(text) => self.outbox.reply(header, &text),
+            Reply::EffectDescription { draws, doubts } => {
+                self.outbox.reply(header, &(draws, doubts))
+            }
             Reply::Picture(picture) => self.outbox.reply(header, &picture),
             Reply::Value(value) => self.outbox.reply(header, &value),
             Reply::Properties(properties) => self.outbox.reply(header, &properties),

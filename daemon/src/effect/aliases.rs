@@ -14,3 +14,19 @@ pub fn likely_effect(word: &str) -> Option<&'static str> {
         _ => None,
     }
 }
+
+/// Translates the name of a kernel trigger, such as `mmc0`, to the effect of lumend's that does the
+/// same.
+pub fn expand_alias(name: &str) -> Option<String> {
+    let name = name.to_ascii_lowercase();
+    let number_after =
+        |stem| name.strip_prefix(stem).and_then(|number: &str| number.parse::<u16>().ok());
+    match (&*name, number_after("mmc"), number_after("cpu")) {
+        ("disk-read", ..) => Some("disk-activity read".into()),
+        ("disk-write", ..) => Some("disk-activity write".into()),
+        // The kernel gives the disk of an MMC card the number of its host.
+        (_, Some(host), _) => Some(format!("disk-activity device=mmcblk{host}")),
+        (_, _, Some(core)) => Some(format!("cpu core={core}")),
+        _ => None,
+    }
+}

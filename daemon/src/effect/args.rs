@@ -79,8 +79,8 @@ impl<'a> Args<'a> {
         Ok(value)
     }
 
-    /// As [`Self::value_or`], but the full form leaves the key out while it has its default. Use
-    /// this for a key that is added to an existing effect, so that old texts read back unchanged.
+    /// As [`Self::value_or`], but the full form leaves the key out while it has its default. This
+    /// is for the keys that `docs/effects.md` lists as reading back only if they are in use.
     pub fn optional_value_or<T: ArgValue + Display + PartialEq>(
         &mut self,
         key: &str,

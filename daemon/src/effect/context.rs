@@ -44,9 +44,10 @@ pub trait System {
     /// The triggers that the kernel LED in this folder can have.
     fn led_triggers(&self, folder: &Path) -> Option<Vec<String>>;
     /// Every network device. The list is kept up to date in the background from the first call on,
-    /// and [`Engine::links_changed`](crate::engine::Engine::links_changed) is called when it
-    /// changes.
+    /// and the engine is told when it changes.
     fn links(&self) -> Option<Rc<[Link]>>;
+    /// Whether a network device has a name that matches. Unlike [`Self::links`], this knows at once.
+    fn has_network_device(&self, glob: &str) -> bool;
     fn packets(&self, device: &str) -> Option<Packets>;
 }
 

@@ -9,6 +9,7 @@ mod args;
 mod builtin;
 mod context;
 mod definition;
+mod doubts;
 mod key;
 mod translation;
 mod waveform;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 use lumend_dbus::text;
 
+pub use self::aliases::expand_alias;
 pub use self::animations::Animations;
 use self::args::Args;
 pub use self::args::Fraction;
@@ -72,7 +74,7 @@ impl Effect {
             let nothing_follows = Args::new(NONE, &[], words, animations).and_then(Args::finish);
             return nothing_follows.map(|_| Self(None)).map_err(|refusal| refusal.about(NONE));
         }
-        if let Some(expansion) = lumend_dbus::effect::expand_alias(name) {
+        if let Some(expansion) = expand_alias(name) {
             return Self::parse(
                 &words.fold(expansion, |text, word| text + " " + word),
                 light,
@@ -210,6 +212,16 @@ impl Effect {
     /// Whether the effect's colors take the place of the light's.
     pub fn has_own_colors(&self) -> bool {
         self.0.as_ref().is_some_and(|effect| effect.prototype.rgb(0).is_some())
+    }
+
+    /// Whether the effect lights the pixels that it leaves out, in a color of its own.
+    pub fn has_background(&self) -> bool {
+        self.0.as_ref().is_some_and(|effect| effect.prototype.background().is_some())
+    }
+
+    /// Whether the effect's pixels take the place of the light's Text or Pixels.
+    pub fn has_own_picture(&self) -> bool {
+        self.0.as_ref().is_some_and(|effect| effect.prototype.has_own_picture())
     }
 
     /// Estimates the memory that the effect takes while it runs, for the limit on claims.

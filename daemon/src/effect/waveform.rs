@@ -38,6 +38,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         false
     }
 
+    /// What the effect watches and the computer lacks just now, each as in "disk sda".
+    fn missing_devices(&self, _context: &EffectContext) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Whether the gain is in steps that look even to the eye. Otherwise it is a duty cycle.
     fn is_perceptual(&self) -> bool {
         false

@@ -13,6 +13,7 @@
 mod change_log;
 mod claims;
 mod devices;
+mod explanation;
 mod inputs;
 mod offload;
 mod progress;
@@ -34,6 +35,7 @@ use self::claims::Claims;
 pub use self::claims::{Caller, Claim, ClaimId};
 pub use self::devices::Device;
 use self::devices::Devices;
+pub use self::explanation::StackRow;
 pub use self::inputs::Input;
 use self::inputs::{Inputs, Touched};
 pub use self::offload::BreathStart;

@@ -13,7 +13,7 @@ use super::{
 use crate::common::clock::Millis;
 use crate::common::refusal::Refusal;
 use crate::device::DeviceId;
-use crate::effect::{Animations, Effect};
+use crate::effect::{Animations, Effect, EffectContext};
 use crate::light::{LightSpec, LightState};
 
 impl Engine {
@@ -30,6 +30,10 @@ impl Engine {
 
     pub fn animations(&self) -> &Animations {
         self.stacks.animations()
+    }
+
+    pub fn effect_context(&self) -> &EffectContext {
+        self.stacks.context()
     }
 
     pub fn devices(&self) -> impl ExactSizeIterator<Item = &Device> + Clone {

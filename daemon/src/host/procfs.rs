@@ -5,10 +5,10 @@ use std::fs;
 use std::path::Path;
 use std::rc::Rc;
 
-use lumend_dbus::effect::disk_names;
 use procfs::{Current, LoadAverage};
 use wildmatch::WildMatch;
 
+use crate::common::glob::matching_paths;
 use crate::effect::{CpuTime, DiskOperations, Link, Packets, System};
 use crate::watch::links::{LinkCache, NETWORK_DEVICES};
 
@@ -63,6 +63,10 @@ impl System for Linux {
         self.links.get()
     }
 
+    fn has_network_device(&self, glob: &str) -> bool {
+        !matching_paths(&Path::new(NETWORK_DEVICES).join(glob)).is_empty()
+    }
+
     /// Unlike a device's `carrier` and `speed`, its counters are read without the kernel's RTNL
     /// lock.
     fn packets(&self, device: &str) -> Option<Packets> {
@@ -70,6 +74,31 @@ impl System for Linux {
         let number = |file: &str| fs::read_to_string(folder.join(file)).ok()?.trim().parse().ok();
         Some(Packets { received: number("rx_packets")?, sent: number("tx_packets")? })
     }
+}
+
+/// The kernel's names for one of the disks that `disk-activity` is given. A path gives the disks that
+/// its links lead to just now. Anything else is a name already, or a glob for names.
+fn disk_names(disk: &str) -> Vec<String> {
+    if !disk.starts_with('/') {
+        return vec![disk.into()];
+    }
+    let name_of = |link: &Path| Some(link.canonicalize().ok()?.file_name()?.to_str()?.to_owned());
+    matching_paths(Path::new(disk)).iter().filter_map(|link| name_of(link)).collect()
+}
+
+#[test]
+fn a_link_stands_for_the_disk_that_it_leads_to_now() -> std::io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let names = |name: &str| disk_names(&folder.path().join(name).to_string_lossy());
+    assert_eq!(names("bay-1"), [""; 0]);
+    for disk in ["sda", "sdb"] {
+        fs::write(folder.path().join(disk), "")?;
+        std::os::unix::fs::symlink(disk, folder.path().join("bay-1"))?;
+        assert_eq!([names("bay-1"), names("bay-*")], [[disk], [disk]]);
+        fs::remove_file(folder.path().join("bay-1"))?;
+    }
+    assert_eq!(disk_names("nvme*"), ["nvme*"]);
+    Ok(())
 }
 
 #[test]
@@ -80,4 +109,5 @@ fn the_running_system_can_be_read() {
     assert!(linux.cpu_time(Some(0)).is_some() && linux.cpu_time(Some(99_999)).is_none());
     assert!(linux.disk_operations(&["absent*".into()]).is_none());
     assert!(linux.packets("lo").is_some() && linux.packets("absent0").is_none());
+    assert!(linux.has_network_device("l?") && !linux.has_network_device("absent*"));
 }

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::lookup::is_pattern_for;
 use super::sysfs::probe;
 use super::{Capabilities, LedHardware};
+use crate::common::glob::is_pattern_for;
 use crate::device::{Connection, DeviceKind, DeviceSpec, Hardware, Location, OnExit};
 use crate::frame::{Frame, Settings};
 

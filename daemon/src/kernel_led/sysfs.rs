@@ -14,10 +14,11 @@ use nix::errno::Errno;
 use nix::fcntl::{OFlag, open, openat};
 use nix::sys::stat::Mode;
 
-use super::lookup::{find_folder, matching_folders};
+use super::lookup::find_folder;
 use super::recovery::{Inode, RecoveryFiles};
 use super::trigger::TriggerList;
 use super::{Capabilities, LedFiles, LedSource, OriginalState};
+use crate::common::glob::matching_paths;
 use crate::common::threads::lock;
 use crate::device::{Fault, lock_byte};
 
@@ -45,7 +46,7 @@ impl LedSource for SysfsLed {
             let is_taken = |folder: &PathBuf| {
                 inode_of(folder).is_some_and(|inode| self.recovery_files.get(inode).is_some())
             };
-            let taken = matching_folders(&self.path).into_iter().filter(is_taken);
+            let taken = matching_paths(&self.path).into_iter().filter(is_taken);
             // An LED that cannot be opened belongs to another light.
             for mut led in taken.flat_map(|folder| SysfsFiles::open(&folder, &self.recovery_files))
             {
@@ -88,7 +89,7 @@ fn inode_of(folder: &Path) -> Option<Inode> {
 /// Deals with the LEDs that a crashed daemon had taken, and that are not among those `named` in the
 /// configuration now. Each is left as its `on-exit` key said.
 pub fn leave_forgotten(recovery_files: &RecoveryFiles, named: &[&Path]) -> io::Result<()> {
-    let named = named.iter().flat_map(|pattern| matching_folders(pattern));
+    let named = named.iter().flat_map(|pattern| matching_paths(pattern));
     let named: Vec<_> = named.filter_map(|folder| inode_of(&folder)).collect();
     for record in recovery_files.all() {
         if inode_of(&record.folder) != Some(record.inode) {

@@ -7,7 +7,7 @@ use lumend_dbus::text::{input_with_value, printable, quoted};
 use lumend_dbus::{LedColor, color};
 
 use super::simulation::Simulation;
-use crate::engine::{Engine, Input, LayerOwner, Light, Scene};
+use crate::engine::{Engine, Input, Light, Scene};
 use crate::light::{LightSpec, LightState};
 
 /// Lists the light's layers from the top down, then its dims, its scenes that are off, and their inputs.
@@ -19,17 +19,15 @@ pub fn of_light(name: &str, simulation: &Simulation) -> String {
         "  {elapsed} into the test, at {}, its layers from the top down are:",
         simulation.wall_clock().strftime("%F %T")
     )];
-    let layers: Vec<_> = light.layer_owners().filter_map(|owner| scene_of(owner, engine)).collect();
-    for scene in &layers {
-        let states = engine.scene_states(scene);
-        let look = states.iter().find(|(own, _)| own.id == light.id);
-        let look = look.map(|(_, state)| look_of(state, &light.spec)).unwrap_or_default();
-        lines.push(describe(scene, &look));
+    let mut layers = Vec::new();
+    for row in engine.explain_stack(light, simulation.now()) {
+        let Some(scene) = engine.scene_of(row.owner) else { continue };
+        lines.push(describe(scene, &look_of(row.state, &light.spec)));
+        layers.push(scene);
     }
     lines.push(format!("    base: {}", look_of(light.base(), &light.spec)));
 
-    let is_dim = |scene: &&Scene| engine.is_active(scene) && scene.spec.dims_light(name);
-    let dims: Vec<_> = engine.scenes().filter(is_dim).collect();
+    let dims = engine.dimming_scenes(light);
     if !dims.is_empty() {
         lines.push(format!("  These dims leave it at {}:", percent(light.dim())));
         lines.extend(dims.iter().map(|scene| describe(scene, "on")));
@@ -55,16 +53,11 @@ pub fn of_light(name: &str, simulation: &Simulation) -> String {
 
 /// The name of the scene on top of the light. A test makes no claims.
 pub fn top_layer<'a>(light: &Light, engine: &'a Engine) -> Option<&'a str> {
-    Some(&scene_of(light.layer()?, engine)?.spec.name)
+    Some(&engine.scene_of(light.layer()?)?.spec.name)
 }
 
 pub fn percent(level: f64) -> String {
     format!("{}%", (level * 1000.0).round() / 10.0)
-}
-
-fn scene_of(owner: LayerOwner, engine: &Engine) -> Option<&Scene> {
-    let LayerOwner::Scene(id) = owner else { return None };
-    engine.scene(id)
 }
 
 fn describe(scene: &Scene, standing: &str) -> String {

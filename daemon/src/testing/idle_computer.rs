@@ -29,6 +29,10 @@ impl System for IdleComputer {
         Some(Rc::new([]))
     }
 
+    fn has_network_device(&self, _: &str) -> bool {
+        false
+    }
+
     fn packets(&self, _: &str) -> Option<Packets> {
         None
     }

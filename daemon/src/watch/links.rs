@@ -14,8 +14,8 @@ use nix::libc::{EMFILE, ENFILE, ENOMEM};
 use rustix::net::netlink::SocketAddrNetlink;
 use rustix::net::{AddressFamily, RecvFlags, SocketFlags, SocketType, bind, recv, socket_with};
 
-use super::backoff::Backoff;
 use super::context::Context;
+use super::retry_timer::RetryTimer;
 use super::throttle::Throttle;
 use crate::effect::Link;
 use crate::watch::readable::Readable;
@@ -57,14 +57,14 @@ pub(super) async fn follow(cache: Rc<LinkCache>, context: Rc<Context>) {
         tracing::warn!("network links are polled, since netlink cannot be used: {error}")
     };
     let mut netlink = listen().inspect_err(polling_warning).ok();
-    let mut backoff = Backoff::default();
+    let mut retry = RetryTimer::default();
     let mut throttle = Throttle::default();
     loop {
         let Ok(links) = context.reader.run(read_links).await else {
-            backoff.wait_after_failure().await;
+            retry.wait_after_failure().await;
             continue;
         };
-        backoff.note_attempt(false);
+        retry.note_attempt(false);
         cache.links.replace(Some(links.into()));
         cache.has_news.set(true);
         (context.wake_main_loop)();

@@ -5,12 +5,12 @@
 //! here waits on the main loop: files are read on other threads, and only the newest few readings
 //! of each input are kept.
 
-mod backoff;
 mod context;
 mod debounce;
 mod files;
 pub mod links;
 pub mod readable;
+mod retry_timer;
 mod services;
 mod sources;
 mod task;

@@ -9,9 +9,9 @@ use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 use tokio::sync::Notify;
 
-use super::backoff::Backoff;
 use super::context::Reporter;
 use super::files::{FollowedPath, Purpose};
+use super::retry_timer::RetryTimer;
 use super::time_zone;
 use crate::input::local_time::{TimeReading, next_look};
 use crate::watch::readable::Readable;
@@ -23,11 +23,11 @@ pub async fn follow(
     stale: &Notify,
     read: impl Fn(&ZonedDateTime) -> TimeReading,
 ) {
-    let mut backoff = Backoff::default();
+    let mut retry = RetryTimer::default();
     loop {
         let Err(error) = try_to_follow(reporter, stale, &read).await;
         reporter.report(Err(format!("the clock cannot be followed: {error}")));
-        backoff.wait_after_failure().await;
+        retry.wait_after_failure().await;
     }
 }
 

@@ -49,7 +49,9 @@ impl Context {
                 format!("lumend cannot be reached on the {bus} bus: {error}; {start}")
             }
             Some(error) if matches!(error.kind(), Some(UnknownMethod | UnknownProperty)) => {
-                format!("{error}; if lumend has been upgraded, restart it")
+                format!(
+                    "{error}; the running lumend is older than lumenctl, so upgrade it, and restart it"
+                )
             }
             Some(error) => error.to_string(),
             None => format!("{error:#}"),

@@ -164,10 +164,7 @@ impl<'a> TextDisplay<'a> {
         let ends_effect = effect.as_deref() == Some("none");
         let mut state = effect.into_iter().fold(State::new().text(text), State::effect);
         if ends_effect || self.brightness().await? == 0 {
-            // A daemon of release 0.1.0 has no OnBrightness, so the snapshot's value is the
-            // fallback.
-            state = state
-                .brightness(self.led.on_brightness().await.unwrap_or(self.light.on_brightness));
+            state = state.brightness(retry_once(async || self.led.on_brightness().await).await?);
         }
         retry_once(async || self.lumend.apply([(&self.light.name, state.clone())]).await).await?;
         Ok(wait_until_latched(self.lumend, &[self.light]).await?)

@@ -1,7 +1,7 @@
 //! The `Input` interface.
 
-use lumend_dbus::ErrorKind;
 use lumend_dbus::names::interface;
+use lumend_dbus::{ErrorKind, InputFault};
 use zbus::Variant;
 
 use super::states::typed;
@@ -44,6 +44,12 @@ pub const INPUT: Interface = Interface {
             "s",
             Fields::INPUT_ERROR,
             Getter::Input(|input, _| input.last_error().into()),
+        ),
+        Property::announced(
+            "Fault",
+            "s",
+            Fields::INPUT_ERROR,
+            Getter::Input(|input, _| input.fault().map_or("", InputFault::name).into()),
         ),
     ],
     methods: &[],

@@ -128,12 +128,8 @@ fn claim_states(claim: &Claim, pipeline: &Pipeline) -> Value {
     of_layer(pipeline.engine.claim_states(claim))
 }
 
-/// A scene or a claim that will end by itself never reads 0, since that stands for one that will
-/// not.
 fn remaining_ms(owner: LayerOwner, pipeline: &Pipeline) -> Value {
-    let left =
-        |end: u64| end.saturating_sub(pipeline.clock.millis()).clamp(1, u32::MAX.into()) as u32;
-    pipeline.engine.end_time(owner).map_or(0, left).into()
+    pipeline.engine.remaining_ms(owner, pipeline.clock.millis()).into()
 }
 
 fn set_active(

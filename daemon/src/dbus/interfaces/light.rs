@@ -13,7 +13,7 @@ use crate::dbus::objects::members::{
 };
 use crate::dbus::objects::{Object, layer_path};
 use crate::effect::Effect;
-use crate::engine::{Fields, Light};
+use crate::engine::{Fields, Light, StackRow};
 use crate::light::{Geometry, Patch, PixelFormat, TextLayout};
 use crate::pipeline::Pipeline;
 
@@ -89,6 +89,8 @@ pub const LED: Interface = Interface {
                 list(light.layer_owners().map(|layer| layer_path(&pipeline.engine, Some(layer))))
             }),
         ),
+        Property::unannounced("Stack", "a(osibu)", Getter::Light(stack)),
+        Property::unannounced("DimmedBy", "as", Getter::Light(dimmed_by)),
         Property::unannounced("Dim", "d", Getter::Light(|light, _| light.dim().into())),
         Property::unannounced(
             "Shown",
@@ -98,6 +100,9 @@ pub const LED: Interface = Interface {
     ],
     methods: &[
         Method::new("Shot", Access::Control, shot),
+        Method::new("DescribeEffect", Access::Control, describe_effect)
+            .takes(&[("effect", "s")])
+            .returns(&[("draws", "as"), ("doubts", "as")]),
         Method::new("VisibleStep", Access::Anyone, visible_step)
             .takes(&[("from", "u"), ("to", "u")])
             .returns(&[("brightness", "u")]),
@@ -211,6 +216,17 @@ pub const MATRIX: Interface = Interface {
     signals: &[],
 };
 
+fn stack(light: &Light, Pipeline { engine, clock, .. }: &Pipeline) -> Value {
+    let row = |StackRow { owner, name, priority, state, remaining_ms }| {
+        (layer_path(engine, Some(owner)), name, priority, state.is_transparent, remaining_ms)
+    };
+    list(engine.explain_stack(light, clock.millis()).into_iter().map(row))
+}
+
+fn dimmed_by(light: &Light, pipeline: &Pipeline) -> Value {
+    list(pipeline.engine.dimming_scenes(light).iter().map(|scene| scene.spec.name.clone()))
+}
+
 fn mixed_color(light: &Light, _: &Pipeline) -> Value {
     color::to_hex(LedColor::mix(light.spec.colors(), &light.base().intensity)).into()
 }
@@ -259,6 +275,20 @@ fn set(
 
 fn shot(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     pipeline.engine.shoot(object.light()?, pipeline.clock.millis()).map(|()| Reply::Empty)
+}
+
+fn describe_effect(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    let typed = arguments(body)?;
+    let engine = &pipeline.engine;
+    let light = engine.light(object.light()?).ok_or_else(|| Object::not_a("light"))?;
+    let effect = Effect::parse(typed, &light.spec.info(), engine.animations())?;
+    let parts = [
+        effect.has_own_colors().then_some("colors"),
+        effect.has_background().then_some("background"),
+        effect.has_own_picture().then_some("picture"),
+    ];
+    let draws = parts.into_iter().flatten().collect();
+    Ok(Reply::EffectDescription { draws, doubts: effect.doubts(typed, engine.effect_context()) })
 }
 
 fn visible_step(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

@@ -12,7 +12,7 @@ use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::effect::{EFFECTS, EffectDefinition, Key, KeyKind};
+use crate::effect::{self, EFFECTS, EffectDefinition, Key, KeyKind};
 use crate::engine::{Caller, Engine, Fields, Lifetime, LightId, Subject, Transition};
 use crate::input::{Example, examples};
 use crate::pipeline::Pipeline;
@@ -48,6 +48,9 @@ pub const MANAGER: Interface = Interface {
             .takes(&[STATES, ("options", "a{sv}")])
             .returns(&[("claim", "o")])
             .with_program_name(),
+        Method::new("ExpandAlias", Access::Anyone, expand_alias)
+            .takes(&[("name", "s")])
+            .returns(&[("effect", "s")]),
         Method::new("Sync", Access::Anyone, |_| Ok(Reply::AfterLatch(None))),
         Method::new("SyncLights", Access::Anyone, sync_lights).takes(&[("names", "as")]),
         Method::new("AwaitShown", Access::Anyone, await_shown)
@@ -170,6 +173,10 @@ fn new_claim(
         .engine
         .claim(owner, patches, priority, lifetime, pipeline.clock.millis())
         .map(Reply::NewClaim)
+}
+
+fn expand_alias(Call { body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    Ok(Reply::Text(effect::expand_alias(arguments(body)?).unwrap_or_default()))
 }
 
 fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

@@ -169,6 +169,10 @@ pub enum Reply {
     Text(String),
     /// A matrix's Pixels and its Dots.
     Picture((Vec<u8>, Vec<u8>)),
+    EffectDescription {
+        draws: Vec<&'static str>,
+        doubts: Vec<String>,
+    },
     Value(Value),
     Properties(Values),
     Objects(Dictionary<ObjectPath<'static>, ValuesByInterface>),

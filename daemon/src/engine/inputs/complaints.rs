@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use lumend_dbus::text::{VALUE_DOES_NOT_FIT, quoted};
+use lumend_dbus::InputFault;
+use lumend_dbus::text::quoted;
 
 use crate::common::clock::Millis;
 use crate::input::{Number, are_equal};
@@ -66,6 +67,13 @@ impl Complaints {
         }
     }
 
+    pub fn fault(&self, value: &str) -> Option<InputFault> {
+        match self.error {
+            Some(_) => Some(InputFault::NoValue),
+            None => (self.unfitness(value) == Some(Unfitness::Wrong)).then_some(InputFault::Unfit),
+        }
+    }
+
     fn misfit(&self, value: &str) -> Option<String> {
         let of_placeholder =
             self.misfits.first_key_value().map(|(scene, reason)| (scene, reason.clone()));
@@ -78,7 +86,7 @@ impl Complaints {
                 (scene, format!("{} is not a number, which its condition needs", quoted(value)))
             })
         })?;
-        Some(format!("{VALUE_DOES_NOT_FIT} scene {scene}: {reason}"))
+        Some(format!("its value does not fit scene {scene}: {reason}"))
     }
 
     pub fn unfitness(&self, value: &str) -> Option<Unfitness> {

@@ -1,5 +1,7 @@
 //! One input: its reading, its value, and what is wrong with it.
 
+use lumend_dbus::InputFault;
+
 use super::InputProgress;
 use super::complaints::{Complaints, InputError};
 use crate::common::clock::Millis;
@@ -70,6 +72,11 @@ impl Input {
     /// The LastError property.
     pub fn last_error(&self) -> String {
         self.complaints.text(self.value())
+    }
+
+    /// What kind of fault [`Self::last_error`] tells of, if any.
+    pub fn fault(&self) -> Option<InputFault> {
+        self.complaints.fault(self.value())
     }
 
     /// Whether the input's source has yet to give its first reading, and is still waited for.

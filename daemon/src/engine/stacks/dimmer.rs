@@ -115,6 +115,10 @@ impl Dimmer {
         &mut self.dims[at]
     }
 
+    pub fn owners(&self) -> impl Iterator<Item = LayerOwner> {
+        self.dims.iter().map(|dim| dim.owner)
+    }
+
     pub fn retain(&mut self, keeps: impl Fn(LayerOwner) -> bool) {
         self.dims.retain(|dim| keeps(dim.owner));
     }

@@ -85,6 +85,15 @@ impl Light {
         self.layers.iter().rev().map(|layer| layer.owner)
     }
 
+    /// As [`Self::layer_owners`], each with the state that it gives the light.
+    pub(crate) fn layer_states(&self) -> impl Iterator<Item = (LayerOwner, &LightState)> {
+        self.layers.iter().rev().map(|layer| (layer.owner, layer.state()))
+    }
+
+    pub(crate) fn dim_owners(&self) -> impl Iterator<Item = LayerOwner> {
+        self.dimmer.owners()
+    }
+
     /// The factor by which scenes dim the light, once any fade of it is over.
     pub fn dim(&self) -> f64 {
         self.dimmer.dim_goal()

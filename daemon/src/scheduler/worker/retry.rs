@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
-const MIN_BACK_OFF: Duration = Duration::from_millis(50);
-const MAX_BACK_OFF: Duration = Duration::from_secs(5);
+use crate::common::backoff::Backoff;
 
 /// The failures of one device since its last successful write.
 #[derive(Default)]
 pub struct Retries {
     has_failed: bool,
-    back_off: Duration,
+    backoff: Backoff,
 }
 
 impl Retries {
@@ -22,12 +21,11 @@ impl Retries {
             return None;
         }
         // An attempt that ran into a timeout held up the whole bus, so the next one waits longer.
-        self.back_off = (self.back_off * 2).max(took * 8).clamp(MIN_BACK_OFF, MAX_BACK_OFF);
-        Some(self.back_off)
+        Some(self.backoff.next_wait(took * 8))
     }
 
     /// Makes the next back-off the shortest again.
     pub fn forget_back_off(&mut self) {
-        self.back_off = Duration::ZERO;
+        self.backoff = Backoff::default();
     }
 }

@@ -8,8 +8,8 @@ use futures_util::future::OptionFuture;
 use tokio::sync::Notify;
 
 use super::walk::{Purpose, Walk};
-use crate::watch::backoff::Backoff;
 use crate::watch::context::Reporter;
+use crate::watch::retry_timer::RetryTimer;
 use crate::watch::throttle::Throttle;
 use crate::watch::uevents::Subscription;
 
@@ -29,7 +29,7 @@ pub struct FollowedPath<'a> {
     walk: Walk,
     /// The kernel's events, if the path leads into `/sys`.
     uevents: Option<Subscription>,
-    backoff: Backoff,
+    retry: RetryTimer,
     throttle: Throttle,
 }
 
@@ -52,7 +52,7 @@ impl<'a> FollowedPath<'a> {
             rights_wakeup: None,
             walk: Walk::new(None, Arc::default(), None, purpose),
             uevents: None,
-            backoff: Backoff::default(),
+            retry: RetryTimer::default(),
             throttle: Throttle::default(),
         }
     }
@@ -86,7 +86,7 @@ impl<'a> FollowedPath<'a> {
         });
         let (outcome, walk) = self.reporter.await_answer(looking, "reading its file hangs").await;
         self.walk = walk;
-        self.backoff.note_attempt(outcome.is_err());
+        self.retry.note_attempt(outcome.is_err());
         if self.walk.has_entered_sysfs && self.uevents.is_none() {
             // Without the kernel's events, the poll finds each change a little later.
             self.uevents = context.uevents.subscribe().ok();
@@ -104,7 +104,7 @@ impl<'a> FollowedPath<'a> {
             Some(()) = OptionFuture::from(uevent) => Cause::Poll,
             Some(()) = OptionFuture::from(new_rights) => Cause::Poll,
             () = self.reporter.context.next_poll(period) => Cause::Poll,
-            () = self.backoff.due() => Cause::Poll,
+            () = self.retry.due() => Cause::Poll,
         }
     }
 }

@@ -10,7 +10,7 @@ use zbus::{MatchRule, Variant};
 
 use super::{Owner, Signals};
 use crate::input::Reading;
-use crate::watch::backoff::Backoff;
+use crate::watch::retry_timer::RetryTimer;
 
 pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 
@@ -46,17 +46,17 @@ impl Owner<'_> {
         let mut changes = self.signals(property.changes().path(path)).await?;
         let reporter = self.reporter;
         // A service often takes its name before its objects are there.
-        let mut backoff = Backoff::default();
+        let mut retry = RetryTimer::default();
         loop {
             // An answer that is on its way may be older than a signal, so the signal ends the wait.
             tokio::select! {
                 biased;
                 announced = property.next_value(&mut changes, stale) => {
-                    backoff.note_attempt(false);
+                    retry.note_attempt(false);
                     reporter.report_again(announced?.1);
                 }
                 answer = self.get(path, property) => {
-                    backoff.note_attempt(answer.is_err());
+                    retry.note_attempt(answer.is_err());
                     reporter.report(answer.unwrap_or_else(Err));
                 }
             }
@@ -64,12 +64,12 @@ impl Owner<'_> {
                 tokio::select! {
                     biased;
                     announced = property.next_value(&mut changes, stale) => {
-                        backoff.note_attempt(false);
+                        retry.note_attempt(false);
                         reporter.report_again(announced?.1);
                     }
                     () = stale.notified() => break,
                     () = reporter.context.next_poll(reporter.poll_ms) => break,
-                    () = backoff.due() => break,
+                    () = retry.due() => break,
                 }
             }
         }

@@ -4,10 +4,10 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use crate::i2c::gpio::{InputLine, read_edge, read_level};
-use crate::watch::backoff::Backoff;
 use crate::watch::context::Reporter;
 use crate::watch::debounce;
 use crate::watch::readable::Readable;
+use crate::watch::retry_timer::RetryTimer;
 
 const NO_ANSWER: &str = "its GPIO chip does not answer";
 
@@ -16,7 +16,7 @@ pub async fn follow(line: InputLine, reporter: &Reporter) {
     if reporter.context.is_simulation {
         return reporter.report(Ok("false".into()));
     }
-    let mut backoff = Backoff::default();
+    let mut retry = RetryTimer::default();
     // After a reload, the task that followed the line before may hold it for a moment more.
     let mut is_first_attempt = true;
     loop {
@@ -24,7 +24,7 @@ pub async fn follow(line: InputLine, reporter: &Reporter) {
         if !std::mem::take(&mut is_first_attempt) || reporter.has_value() {
             reporter.report(Err(reason));
         }
-        backoff.wait_after_failure().await;
+        retry.wait_after_failure().await;
     }
 }
 

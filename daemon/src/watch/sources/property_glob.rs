@@ -9,8 +9,8 @@ use zbus::{MatchRule, ObjectPath};
 
 use super::property::property_of;
 use crate::input::{Combine, PropertyAddress, Reading};
-use crate::watch::backoff::Backoff;
 use crate::watch::context::Reporter;
+use crate::watch::retry_timer::RetryTimer;
 use crate::watch::services::{Listing, OBJECT_MANAGER, Owner, PathGlob, follow_owners};
 
 pub async fn follow(address: PropertyAddress, reporter: &Reporter) {
@@ -60,7 +60,7 @@ async fn follow_objects(
     let property = property_of(address);
     let reporter = owner.reporter;
     let mut changes = owner.signals(property.changes().path_namespace(glob.parent())).await?;
-    let mut backoff = Backoff::default();
+    let mut retry = RetryTimer::default();
     let mut readings = BTreeMap::new();
     loop {
         // The listing may be older than a signal that comes while it is made, so the signal wins.
@@ -81,7 +81,7 @@ async fn follow_objects(
             }
         };
         // Without an ObjectManager, nothing is sure to tell of the first object.
-        backoff.note_attempt(
+        retry.note_attempt(
             !listing
                 .as_ref()
                 .is_ok_and(|listing| listing.is_managed || !listing.readings.is_empty()),
@@ -112,7 +112,7 @@ async fn follow_objects(
                 }
                 () = stale.notified() => break,
                 () = reporter.context.next_poll(reporter.poll_ms) => break,
-                () = backoff.due() => break,
+                () = retry.due() => break,
             }
         }
     }

@@ -13,8 +13,8 @@ use zbus::{Connection, MatchRule, OwnedObjectPath, OwnedVariant};
 
 use crate::broker::{BusKind, Descriptors};
 use crate::input::{BusChoice, SystemState};
-use crate::watch::backoff::Backoff;
 use crate::watch::context::Reporter;
+use crate::watch::retry_timer::RetryTimer;
 use crate::watch::services::systemd::{
     MANAGER, REEXEC_GRACE, ROOT, SYSTEMD, subscribe, unless_refused,
 };
@@ -67,16 +67,16 @@ async fn hear_of(
 
 async fn read_when_stale(systemd: &Owner<'_>, stale: &Notify) -> zbus::Result<Infallible> {
     subscribe(systemd).await?;
-    let mut backoff = Backoff::default();
+    let mut retry = RetryTimer::default();
     loop {
         let state = systemd.ask(read).await;
-        backoff.note_attempt(state.is_err());
+        retry.note_attempt(state.is_err());
         let failure = |error| format!("systemd's state cannot be read: {error}");
         systemd.reporter.report(state.map(|state| state.name().into()).map_err(failure));
         let earliest = tokio::time::Instant::now() + MIN_INTERVAL;
         tokio::select! {
             () = stale.notified() => tokio::time::sleep_until(earliest).await,
-            () = backoff.due() => {}
+            () = retry.due() => {}
         }
     }
 }

@@ -6,15 +6,15 @@ use std::time::Duration;
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
-use crate::watch::backoff::Backoff;
 use crate::watch::context::Reporter;
 use crate::watch::readable::Readable;
+use crate::watch::retry_timer::RetryTimer;
 
 pub async fn follow(time: Duration, reporter: &Reporter) {
-    let mut backoff = Backoff::default();
+    let mut retry = RetryTimer::default();
     while let Err(error) = wait_for_uptime(time, reporter).await {
         reporter.report(Err(format!("the uptime cannot be followed: {error}")));
-        backoff.wait_after_failure().await;
+        retry.wait_after_failure().await;
     }
     reporter.report(Ok("true".into()));
 }

@@ -55,6 +55,10 @@ impl System for FakeSystem {
         Some(self.0.borrow().eth0.iter().map(link).collect())
     }
 
+    fn has_network_device(&self, glob: &str) -> bool {
+        self.0.borrow().eth0.is_some() && wildmatch::WildMatch::new(glob).matches("eth0")
+    }
+
     fn packets(&self, device: &str) -> Option<Packets> {
         self.read(|readings| readings.eth0.filter(|_| device == "eth0"))
     }

@@ -11,6 +11,7 @@ use lumend_dbus::text::quoted;
 use crate::args::level::Level;
 use crate::args::pixels::Pixels;
 use crate::args::{hyphens, values};
+use crate::daemon::effect::EffectDescription;
 use crate::daemon::select;
 use crate::terminal::output::warn;
 use crate::{hints, matrix_text};
@@ -106,25 +107,26 @@ impl Change {
         }
     }
 
-    /// Warns if something will keep this change from being seen on `lights`. `effect` returns the
+    /// Warns if something will keep this change from being seen on `lights`. `effect_of` returns the
     /// effect that a light has after the change.
-    pub fn warn_if_invisible<'a>(
+    pub async fn warn_if_invisible(
         &self,
-        lights: &[&'a LightInfo],
+        lights: &[&LightInfo],
         snapshot: &Snapshot,
-        effect: impl Fn(&'a LightInfo) -> &'a str,
-    ) {
+        effect_of: impl Fn(&LightInfo) -> String,
+        lumend: &Lumend,
+    ) -> Result<()> {
         hints::if_forced_dark(lights, snapshot);
         if let Some((light, typed)) = lights.first().zip(self.effect.as_ref()) {
-            hints::if_meant_as_seconds(typed);
-            hints::if_nothing_to_watch(effect(light));
+            for doubt in EffectDescription::ask(lumend, light, typed).await?.doubts {
+                warn(&doubt);
+            }
         }
         if let Some(color) = &self.color {
-            if !self.has_picture() {
-                hints::if_matrix_has_nothing_to_color(lights, &effect);
-            }
-            hints::if_color_is_lost(color, lights, effect);
+            hints::if_color_is_unused(lights, effect_of, self.has_picture(), lumend).await?;
+            hints::if_color_cannot_be_mixed(color, lights);
         }
+        Ok(())
     }
 
     /// Makes a text scroll by once, unless the user has chosen an effect.

@@ -86,37 +86,36 @@ impl Api {
             value["spare_of"] = unnamed_output(light).map(|(chip, _)| chip).into();
             value
         });
-        // A daemon that has not been restarted since an upgrade may lack the newer properties.
         let manager = self.lumend.manager();
-        let history = manager.scene_history().await.unwrap_or_default().into_iter();
+        let history = manager.scene_history().await?.into_iter();
         let history = history.map(|(age_ms, scene, active, cause)| {
             json!({ "age_ms": age_ms, "scene": scene, "active": active, "cause": cause })
         });
         let bus = DBusProxy::new(self.lumend.connection()).await?;
         Ok(json!({
             "lights": drawn.collect::<Value>(), "chips": chips, "scenes": scenes, "claims": claims,
-            "inputs": self.with_examples(&inputs).await, "effects": self.effects().await?,
-            "animations": self.lumend.animations().await.unwrap_or_default(),
+            "inputs": self.with_examples(&inputs).await?, "effects": self.effects().await?,
+            "animations": self.lumend.animations().await?,
             "history": history.collect::<Value>(),
             // The daemon's name can move to a new connection without a restart.
             "pid": bus.get_connection_unix_process_id(BUS_NAME.try_into()?).await.ok(),
         }))
     }
 
-    async fn with_examples(&self, inputs: &[InputInfo]) -> Value {
-        let examples = self.lumend.manager().input_examples().await.unwrap_or_default();
+    async fn with_examples(&self, inputs: &[InputInfo]) -> Result<Value> {
+        let examples = self.lumend.manager().input_examples().await?;
         let mut examples = HashMap::<_, _>::from_iter(examples);
         let described = inputs.iter().map(|input| {
             let mut value = json!(input);
             value["examples"] = json!(examples.remove(&input.name).unwrap_or_default());
             value
         });
-        described.collect()
+        Ok(described.collect())
     }
 
     async fn effects(&self) -> Result<Value> {
         let manager = self.lumend.manager();
-        let forms = manager.effect_fields().await.unwrap_or_default();
+        let forms = manager.effect_fields().await?;
         let field = |(entry, kind, unit, choices): &EffectField| {
             let (key, usual) = entry.split_once('=').unwrap_or((entry, ""));
             json!({ "key": key, "usual": usual, "kind": kind, "unit": unit, "choices": choices })

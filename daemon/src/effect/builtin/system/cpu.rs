@@ -65,6 +65,11 @@ impl Waveform for Cpu {
         true
     }
 
+    fn missing_devices(&self, context: &EffectContext) -> Vec<String> {
+        let missing = self.core.filter(|_| context.cpu_time(self.core).is_none());
+        missing.iter().map(|core| format!("processor {core}")).collect()
+    }
+
     fn gain(&self, _: Subpixel) -> f64 {
         self.busy_share
     }

@@ -1,5 +1,7 @@
 //! The `disk-activity` effect, which blinks with the reads and writes on any disk, or on some.
 
+use std::slice;
+
 use lumend_dbus::text::quoted;
 
 use super::activity::ActivityBlinker;
@@ -122,6 +124,11 @@ impl Waveform for Disk {
 
     fn polls(&self) -> bool {
         true
+    }
+
+    fn missing_devices(&self, context: &EffectContext) -> Vec<String> {
+        let is_missing = |disk: &&String| context.disk_operations(slice::from_ref(disk)).is_none();
+        self.disks.iter().filter(is_missing).map(|disk| format!("disk {disk}")).collect()
     }
 
     fn gain(&self, _: Subpixel) -> f64 {

@@ -159,6 +159,11 @@ impl Waveform for Netdev {
         true
     }
 
+    fn missing_devices(&self, context: &EffectContext) -> Vec<String> {
+        let missing = self.devices.split(',').filter(|glob| !context.has_network_device(glob));
+        missing.map(|glob| format!("network device {glob}")).collect()
+    }
+
     fn gain(&self, _: Subpixel) -> f64 {
         (self.has_link && self.link != self.is_blinking).into()
     }

@@ -1,7 +1,6 @@
 //! `lumenctl effects`: describes the effects that the daemon offers.
 
 use anyhow::Result;
-use lumend_dbus::effect::expand_alias;
 use lumend_dbus::text::{printable, unknown};
 
 use crate::context::Context;
@@ -34,7 +33,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         table.map(|(name, about, keys, example)| Effect { name, about, keys, example }).collect();
     if let Some(name) = &args.name {
         let names: Vec<_> = effects.iter().map(|effect| effect.name.as_str()).collect();
-        let expansion = expand_alias(name);
+        let expansion =
+            Some(lumend.manager().expand_alias(name).await?).filter(|text| !text.is_empty());
         let effect = [expansion
             .as_ref()
             .unwrap_or(name)

@@ -6,7 +6,6 @@ use lumend_dbus::text::shortened;
 
 use crate::context::Context;
 use crate::daemon::select;
-use crate::hints::layer_name;
 use crate::preview;
 use crate::terminal::output::{BAD, DIM_GRAY, Printer, warn};
 use crate::terminal::table::{self, Cell, cell};
@@ -82,7 +81,7 @@ fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 10] {
         cell(format!("{}/{}", showing.brightness, light.max_brightness)),
         cell((light.scale * 1000.0).round() / 1000.0),
         cell(showing.color.as_deref().unwrap_or("-")),
-        cell(layer_name(&light.layer, snapshot)),
+        cell(light.stack.first().map_or("base", |top| &top.name)),
         match chips().find(|chip| !chip.is_online()) {
             Some(chip) => Cell::tinted(format!("offline: {}", chip.name), BAD),
             None => cell(chips().map(|chip| chip.name.as_str()).collect::<Vec<_>>().join(",")),

@@ -5,14 +5,13 @@ use std::collections::BTreeMap;
 use std::io;
 
 use anyhow::Result;
-use lumend_client::{ChipInfo, ClaimInfo, LayerInfo, LightInfo, SceneInfo, Snapshot, StackedLayer};
+use lumend_client::{ChipInfo, ClaimInfo, LayerInfo, LightInfo, SceneInfo, Snapshot, StackEntry};
 use lumend_dbus::text::printable;
 use nix::unistd::User;
 
 use crate::commands::input::print_inputs;
 use crate::context::Context;
 use crate::daemon::supply::Supply;
-use crate::hints::{covering_layer, layer_name};
 use crate::terminal::output::{BAD, DIM_GRAY, GOOD, Printer};
 use crate::terminal::table::{self, Cell, cell};
 
@@ -96,13 +95,12 @@ pub async fn run(context: &Context) -> Result<()> {
 
 /// Prints the layers of each light that has any, or that a scene dims.
 fn print_stacks(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
-    let describe = |layer: StackedLayer<'_>| {
-        let is_transparent = layer.state.is_some_and(|state| state.transparent);
+    let describe = |layer: &StackEntry| {
         let notes = [
-            is_transparent.then(|| "transparent".into()),
+            layer.transparent.then(|| "transparent".into()),
             time_left(layer.remaining_ms).map(|time| time + " left"),
         ];
-        let name = layer_name(layer.path, snapshot);
+        let name = layer.name.clone();
         let notes = notes.into_iter().flatten().collect::<Vec<_>>();
         if notes.is_empty() { name } else { format!("{name} ({})", notes.join(", ")) }
     };
@@ -117,7 +115,7 @@ fn print_stacks(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
             "-".into()
         };
         let mut heading = Some([light.name.clone(), dim]);
-        for layer in snapshot.stack(light).map(describe).chain(["base".into()]) {
+        for layer in light.stack.iter().map(describe).chain(["base".into()]) {
             let [name, dim] = heading.take().unwrap_or_default();
             rows.push([cell(name), cell(dim), cell(layer)]);
         }
@@ -234,12 +232,9 @@ fn lights_of(
     is_active: bool,
     snapshot: &Snapshot,
 ) -> Vec<String> {
-    let lights = snapshot
-        .lights
-        .iter()
-        .filter(|light| light.layer == path || states.contains_key(&light.name));
+    let lights = snapshot.lights.iter().filter(|light| states.contains_key(&light.name));
     let names = lights.map(|light| {
-        if is_active && covering_layer(light, path, snapshot).is_some() {
+        if is_active && light.cover_of(path).is_some() {
             format!("{} (covered)", light.name)
         } else {
             light.name.clone()

@@ -20,7 +20,6 @@ use crate::args::values;
 use crate::context::Context;
 use crate::daemon::activation;
 use crate::daemon::retry::wait_until_latched;
-use crate::hints;
 use crate::terminal::output::warn;
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
@@ -202,10 +201,10 @@ async fn warn_if_invisible(args: &Args, path: &str, lumend: &Lumend) -> Result<(
             own.states.get(&light.name).is_some_and(|state| state.brightness > 0)
         };
         let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
-        args.change.warn_if_invisible(&lit, &after, |light| &own.states[&light.name].effect);
-        let covered = |light: &&LightInfo| {
-            Some((hints::covering_layer(light, path, &after)?, light.name.clone()))
-        };
+        let effect_of = |light: &LightInfo| own.states[&light.name].effect.clone();
+        args.change.warn_if_invisible(&lit, &after, effect_of, lumend).await?;
+        let covered =
+            |light: &&LightInfo| Some((light.cover_of(path)?.name.clone(), light.name.clone()));
         if let Some((layer, light)) = lit.iter().find_map(covered) {
             warn(&format!("{layer} lies over {light}; a higher --priority would show"));
         }

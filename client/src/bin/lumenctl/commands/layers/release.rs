@@ -59,12 +59,8 @@ fn matching_claims<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a 
         "there is no claim {word}; it may have ended"
     );
     let lights = lights?;
-    // A daemon of release 0.1.0 has no States property, so the light's Layer is checked too.
-    let is_on_any = |claim: &&ClaimInfo| {
-        lights
-            .iter()
-            .any(|light| claim.states.contains_key(&light.name) || light.layer == claim.path)
-    };
+    let is_on_any =
+        |claim: &&ClaimInfo| lights.iter().any(|light| claim.states.contains_key(&light.name));
     let claims: Vec<_> = snapshot.claims.iter().filter(is_on_any).collect();
     if claims.is_empty() {
         crate::terminal::output::warn(&format!("there is no claim on {}", quoted(word)));

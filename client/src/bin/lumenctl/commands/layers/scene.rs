@@ -51,8 +51,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     let showing = if active { &lumend.snapshot().await? } else { &before };
     let shows_scene = |light: &&LightInfo| {
-        light.layers.contains(&scene.path)
-            && hints::covering_layer(light, &scene.path, showing).is_none()
+        light.layers.contains(&scene.path) && light.cover_of(&scene.path).is_none()
     };
     let mut lights: Vec<_> = showing.lights.iter().filter(shows_scene).collect();
     if active {

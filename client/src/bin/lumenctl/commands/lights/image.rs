@@ -67,7 +67,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     if args.export {
         return Ok(clip.lines().try_for_each(|line| context.out.line(line))?);
     }
-    hints::if_covered_by_layer(&[light], &snapshot);
+    hints::if_covered_by_layer(&[light]);
     hints::if_forced_dark(&[light], &snapshot);
 
     let [intro, repeating] = clip.parts();

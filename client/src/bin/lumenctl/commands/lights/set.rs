@@ -66,18 +66,18 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
         warn_if_invisible(&change, &lights, &lumend).await?;
     }
     wait_until_latched(&lumend, &lights).await?;
-    Ok(hints::if_dimmed_by_budget(&lit, &snapshot, &lumend).await?)
+    hints::if_dimmed_by_budget(&lit, &snapshot, &lumend).await
 }
 
 async fn warn_if_invisible(change: &Change, changed: &[&LightInfo], lumend: &Lumend) -> Result<()> {
     let after = lumend.snapshot().await?;
     let is_changed = |light: &&LightInfo| changed.iter().any(|changed| changed.name == light.name);
     let mut lights: Vec<_> = after.lights.iter().filter(is_changed).collect();
-    hints::if_covered_by_layer(&lights, &after);
+    hints::if_covered_by_layer(&lights);
     lights.retain(|light| light.brightness > 0);
-    change.warn_if_invisible(&lights, &after, |light| &light.effect);
+    change.warn_if_invisible(&lights, &after, |light| light.effect.clone(), lumend).await?;
     if change.color.is_none() {
-        hints::if_black(&lights);
+        hints::if_black(&lights, lumend).await?;
     }
     Ok(())
 }

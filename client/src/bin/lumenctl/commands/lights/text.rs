@@ -48,7 +48,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &hyphens::unescape(&args.name))?;
     let display = TextDisplay::new(&lumend, light, &args.scroll_args).await?;
-    hints::if_covered_by_layer(&[light], &snapshot);
+    hints::if_covered_by_layer(&[light]);
     hints::if_forced_dark(&[light], &snapshot);
     warn_of_unknown_flag(&args.words);
     let words: Vec<_> = args.words.iter().map(|word| hyphens::unescape(word)).collect();

@@ -33,10 +33,10 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             .fold(State::new().brightness(Level::Toggle.brightness_for(light)), State::fade)
     };
     lumend.apply(lights.iter().map(|light| (&light.name, state(light)))).await?;
-    hints::if_covered_by_layer(&lights, &snapshot);
+    hints::if_covered_by_layer(&lights);
     let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
     hints::if_forced_dark(&coming_on, &snapshot);
-    hints::if_black(&coming_on);
+    hints::if_black(&coming_on, &lumend).await?;
     wait_until_latched(&lumend, &lights).await?;
-    Ok(hints::if_dimmed_by_budget(&coming_on, &snapshot, &lumend).await?)
+    hints::if_dimmed_by_budget(&coming_on, &snapshot, &lumend).await
 }

@@ -15,8 +15,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Result;
-use lumend_client::{ChipInfo, InputInfo, Lumend, Snapshot, State};
-use lumend_dbus::text::{VALUE_DOES_NOT_FIT, printable, quoted, shortened};
+use lumend_client::{ChipInfo, InputFault, InputInfo, Lumend, Snapshot, State};
+use lumend_dbus::text::{printable, quoted, shortened};
 use nix::unistd::{Gid, Group};
 use tokio::time::timeout;
 
@@ -203,18 +203,19 @@ fn chip(chip: &ChipInfo) -> Finding {
 }
 
 /// Examines an input that has no value, or whose value does not suit a scene.
-fn input(InputInfo { name, source, value, last_error, .. }: &InputInfo) -> Option<Finding> {
-    match (&**value, &**last_error) {
-        ("", "") if source.is_empty() => Some(passed(format!(
-            "input {name} has no value until a client sets it, as with `lumenctl input {name} VALUE`"
-        ))),
-        (_, "") => None,
-        ("", error) => Some(problem(format!("input {name} has no value: {error}"))),
-        (value, error) if !error.starts_with(VALUE_DOES_NOT_FIT) => {
-            Some(problem(format!("input {name} has only its default, {}: {error}", quoted(value))))
+fn input(InputInfo { name, source, value, last_error, fault, .. }: &InputInfo) -> Option<Finding> {
+    let state = match fault {
+        None if value.is_empty() && source.is_empty() => {
+            return Some(passed(format!(
+                "input {name} has no value until a client sets it, as with `lumenctl input {name} VALUE`"
+            )));
         }
-        (value, error) => Some(problem(format!("input {name} reads {}: {error}", quoted(value)))),
-    }
+        None => return None,
+        Some(InputFault::NoValue) if value.is_empty() => "has no value".into(),
+        Some(InputFault::NoValue) => format!("has only its default, {}", quoted(value)),
+        Some(_) => format!("reads {}", quoted(value)),
+    };
+    Some(problem(format!("input {name} {state}: {last_error}")))
 }
 
 fn supply(supply: &Supply<'_>) -> Finding {

@@ -1,24 +1,22 @@
-//! Says when to try again after a failure. The waits grow, and never end for good.
+//! Wakes a source when it is time to try again after a failure.
 
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep_until};
 
-const FIRST_WAIT: Duration = Duration::from_millis(50);
-const LONGEST_WAIT: Duration = Duration::from_secs(5);
+use crate::common::backoff::Backoff;
 
 #[derive(Default)]
-pub struct Backoff {
-    wait: Duration,
+pub struct RetryTimer {
+    backoff: Backoff,
     /// This is `None` unless the last attempt has failed.
     next_attempt: Option<Instant>,
 }
 
-impl Backoff {
+impl RetryTimer {
     pub fn note_attempt(&mut self, has_failed: bool) {
         if has_failed {
-            self.wait = (2 * self.wait).clamp(FIRST_WAIT, LONGEST_WAIT);
-            self.next_attempt = Some(Instant::now() + self.wait);
+            self.next_attempt = Some(Instant::now() + self.backoff.next_wait(Duration::ZERO));
         } else {
             *self = Self::default();
         }
