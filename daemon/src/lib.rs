@@ -19,7 +19,7 @@
 //! | [`input`] | Describes inputs, and the clauses and placeholders that use their values. |
 //! | [`light`], [`effect`] | Work out one light's levels at a given time. |
 //! | [`chip`], [`strip`], [`kernel_led`] | Are the kinds of device. Each turns a frame into writes. |
-//! | [`i2c`], [`spi`], [`sdb`], [`sim`] | Provide the hardware, real and simulated. |
+//! | [`i2c`], [`spi`], [`enable_line`], [`sim`] | Provide the hardware, real and simulated. |
 //! | [`device`] | Is the interface through which all that is above knows a device of any kind. |
 //! | [`frame`] | Describes what one device should show at a tick. |
 //! | [`common`] | Has the clock, the limits, and the error for a request. |
@@ -35,8 +35,10 @@ pub mod config;
 mod dbus;
 pub mod device;
 pub mod effect;
+pub mod enable_line;
 pub mod engine;
 pub mod frame;
+pub mod hardware;
 mod host;
 pub mod i2c;
 pub mod input;
@@ -46,7 +48,6 @@ pub mod light;
 pub mod pipeline;
 pub mod saved;
 pub mod scheduler;
-pub mod sdb;
 pub mod sim;
 pub mod spi;
 pub mod strip;

@@ -13,12 +13,13 @@ use super::{Configuration, Options, signals};
 use crate::common::clock::Clock;
 use crate::common::threads::Notifier;
 use crate::config::Config;
-use crate::device::{DeviceSpec, Hardware, RecordFolder};
+use crate::device::{DeviceSpec, RecordFolder};
 use crate::engine::Setup;
+use crate::hardware::Hardware;
 use crate::host::hotplug::Hotplug;
 use crate::host::timer::Timer;
 use crate::host::{Event, Events, procfs};
-use crate::kernel_led::{KernelLedSpec, LedHardware};
+use crate::kernel_led::{BorrowedLeds, KernelLedSpec};
 use crate::pipeline::{Handover, Pipeline};
 use crate::saved::{DiskFile, MemoryFile, ReadOnlyFile, StateFile, Store, close_to_others};
 use crate::scheduler::{Health, Scheduler, Worker};
@@ -189,12 +190,12 @@ fn hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<Hardwa
     if let Some(folder) = options.runtime_dir().or(options.state_dir()) {
         hardware.records = RecordFolder::within(&folder.join("lit"));
     }
-    *hardware.shared_mut() = CoreClock {
+    *hardware.shared.get() = CoreClock {
         verdict_file: hardware.records.path_of("spi-clock-moves"),
         waits_for_mount: options.stage.is_some(),
         ..CoreClock::default()
     };
-    let leds = hardware.shared_mut::<LedHardware>();
+    let leds = hardware.shared.get::<BorrowedLeds>();
     if let Some(folder) = options.runtime_dir() {
         leds.keep_records_in(folder.join(RECORDS));
     }

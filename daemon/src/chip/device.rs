@@ -1,17 +1,23 @@
 //! Describes a chip to the rest of the daemon.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use lumend_dbus::text::{either, quoted};
 
-use super::{ChipHardware, ChipSpec, CurrentSource, OutputLayout};
+use super::{ChipSpec, ChipWriter, OutputLayout};
 use crate::common::refusal::Refusal;
 use crate::device::{
-    Connection, DeviceKind, DeviceSpec, Fault, Hardware, Location, OnExit, Supply,
+    AudioInput, Breather, Current, DeviceKind, DeviceSpec, Fault, FineDimming, Location, OnExit,
+    Shared, Writer,
 };
-use crate::frame::breath::{BreathSupport, ClockSource};
-use crate::frame::{Frame, MatrixMode, Milliamps, Setting, Settings};
+use crate::enable_line::EnableLines;
+use crate::frame::breath::ClockSource;
+use crate::frame::{Frame, MatrixMode, Setting, Settings};
+use crate::i2c::gpio::LinuxLine;
+use crate::i2c::{Bus, BusTraffic, LinuxAdapter};
 
 impl DeviceKind for ChipSpec {
     fn name(&self) -> &str {
@@ -42,21 +48,15 @@ impl DeviceKind for ChipSpec {
         if self.stays_lit_on_exit { OnExit::Keep } else { OnExit::Off }
     }
 
-    fn connect(&self, hardware: &mut Hardware) -> Connection {
-        super::hardware::connect(self, hardware)
-    }
-
-    /// Wires the clock pin of a simulated slave to its master.
-    fn connect_to_others(&self, all: &[DeviceSpec], hardware: &Hardware) {
-        let simulator_of = |chip| hardware.shared::<ChipHardware>()?.sim_chip(chip);
-        let master = match &self.clock {
-            ClockSource::Master(name) => all.iter().find(|other| other.name() == name),
-            ClockSource::Own | ClockSource::Unknown => None,
-        };
-        if let Some(simulator) = simulator_of(self) {
-            simulator
-                .clock_from(master.and_then(DeviceSpec::of_kind).and_then(simulator_of).cloned());
-        }
+    fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
+        let all_traffic: &mut BTreeMap<Bus, BusTraffic> = shared.get();
+        let traffic = all_traffic.entry(self.bus.clone()).or_default().clone();
+        let sdb = self.sdb.as_ref().map(|line| {
+            let open = || LinuxLine::new(line.clone());
+            shared.get::<EnableLines>().vote(line, open, self.location(), traffic.clone())
+        });
+        let adapter = Arc::new(LinuxAdapter(self.bus.clone()));
+        Box::new(ChipWriter::new(self.clone(), adapter, traffic, sdb))
     }
 
     fn explain_missing_output(&self, number: u32) -> String {
@@ -71,48 +71,24 @@ impl DeviceKind for ChipSpec {
         }
     }
 
-    fn explain_unknown_current(&self) -> String {
-        format!("the full current is unknown; add r-ext to [chip.{}], or to its board", self.name)
+    fn fine_dimming(&self) -> Option<FineDimming> {
+        self.features().has_dividers.then_some(FineDimming::Dividers)
     }
 
-    fn has_dividers(&self) -> bool {
-        self.features().has_dividers
+    fn breather(&self) -> Option<Breather<'_>> {
+        Some(Breather {
+            support: self.features().breath_support?,
+            clock: &self.clock,
+            marks_breaths: self.wiring.marked_channel.is_some(),
+        })
     }
 
-    fn breath_support(&self) -> Option<&'static BreathSupport> {
-        self.features().breath_support
+    fn audio_input(&self) -> Option<&AudioInput> {
+        self.features().audio.as_ref()
     }
 
-    fn clock(&self) -> &ClockSource {
-        &self.clock
-    }
-
-    fn marks_breaths(&self) -> bool {
-        self.wiring.marked_channel.is_some()
-    }
-
-    fn has_audio_input(&self) -> bool {
-        self.features().audio.is_some()
-    }
-
-    fn current_choices(&self) -> &'static [Milliamps] {
-        self.features().currents()
-    }
-
-    fn supply(&self) -> Option<&Supply> {
-        self.supply.as_ref()
-    }
-
-    fn on_supply(&self, supply: Supply) -> Option<DeviceSpec> {
-        Some(DeviceSpec::new(Self { supply: Some(supply), ..self.clone() }))
-    }
-
-    fn needs_budget(&self) -> bool {
-        self.features().needs_budget
-    }
-
-    fn idle_ma(&self) -> f64 {
-        self.features().idle_ma
+    fn current(&self) -> Option<&dyn Current> {
+        Some(self)
     }
 
     fn refresh_interval(&self) -> Option<Duration> {
@@ -125,13 +101,6 @@ impl DeviceKind for ChipSpec {
 
     fn matrix_mode(&self) -> Option<MatrixMode> {
         (self.features().layout == OutputLayout::Matrices).then_some(self.wiring.mode)
-    }
-
-    fn full_current_ma(&self) -> Option<f64> {
-        match self.features().current {
-            CurrentSource::Resistor { .. } => Some(self.resistor_ma()? * self.global_share()),
-            CurrentSource::Register { .. } => Some(self.settings.current_ma()),
-        }
     }
 
     fn outputs(&self) -> Vec<u16> {
@@ -169,38 +138,10 @@ impl DeviceKind for ChipSpec {
         }
     }
 
-    /// Each breath counts at its peak.
-    ///
-    /// The unit is mA if a register sets the current. If a resistor sets it, the unit is the
-    /// resistor's current, so that the number stays right when `r-ext` is edited.
-    fn load(&self, frame: &Frame) -> f64 {
-        let features = self.features();
-        let settings = frame.settings;
-        let full = match features.current {
-            _ if !frame.is_running() => return 0.0,
-            CurrentSource::Resistor { .. } => self.global_share(),
-            _ if settings.audio.enabled && features.audio_overrides_current() => {
-                features.highest_current().as_f64()
-            }
-            CurrentSource::Register { .. } => settings.current_ma(),
-        };
-        let of_channels: f64 = frame.channels.iter().map(|channel| channel.level()).sum();
-        let of_matrices = frame.dot_matrices.total_level() / self.wiring.scan_lines() as f64;
-        full * (of_channels * features.duty + of_matrices)
-    }
-
-    fn ma_per_load(&self) -> f64 {
-        match self.features().current {
-            CurrentSource::Resistor { .. } => self.resistor_ma().unwrap_or(0.0),
-            CurrentSource::Register { .. } => 1.0,
-        }
-    }
-
     fn carry_over(&self, old: &DeviceSpec, old_frame: &Frame, frame: &mut Frame) {
         let Some(old) = old.of_kind::<Self>() else { return };
         // The settings that clients have made stay, unless the chip's own table was edited.
-        let own_table =
-            |spec: &Self| Self { supply: None, clock: ClockSource::Own, ..spec.clone() };
+        let own_table = |spec: &Self| Self { clock: ClockSource::Own, ..spec.clone() };
         if own_table(old) == own_table(self) {
             frame.settings = old_frame.settings;
         }

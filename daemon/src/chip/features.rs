@@ -1,6 +1,7 @@
 //! The features of a chip model. Code outside the drivers knows a model only by these.
 
 use super::driver::registers::WriteMode;
+use crate::device::AudioInput;
 use crate::frame::breath::BreathSupport;
 use crate::frame::{Coded, Milliamps};
 
@@ -62,15 +63,6 @@ pub struct GlobalCurrent {
     /// The smallest resistor that a known board has. It stands in for one that is not given.
     pub assumed_ohms: u32,
     pub default_ma: f64,
-}
-
-#[derive(Debug)]
-pub struct AudioInput {
-    /// The gains in dB, indexed by register code.
-    pub gains: &'static [i32],
-    pub has_agc: bool,
-    /// Whether the audio signal replaces the current setting, and so can exceed it.
-    pub overrides_current: bool,
 }
 
 impl Features {

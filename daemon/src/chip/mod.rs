@@ -4,10 +4,10 @@
 //! Each family of chips is one file in `models`. The rest of this folder knows a model only by its
 //! [`Features`].
 
+mod current;
 mod device;
 mod driver;
 mod features;
-mod hardware;
 mod model;
 mod models;
 mod settings;
@@ -17,8 +17,8 @@ mod writer;
 
 pub use self::driver::registers::WriteMode;
 pub use self::features::{CurrentSource, Features, OutputLayout};
-pub use self::hardware::ChipHardware;
 pub use self::model::Model;
 pub use self::models::models;
 pub use self::spec::ChipSpec;
 pub use self::wiring::{ChannelSet, ChipWiring};
+pub(crate) use self::writer::ChipWriter;

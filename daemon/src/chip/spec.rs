@@ -7,7 +7,7 @@ use super::features::{CurrentSource, Features};
 use super::model::Model;
 use super::models::models;
 use super::wiring::ChipWiring;
-use crate::device::{DEFAULT_REFRESH, Record, Supply};
+use crate::device::{DEFAULT_REFRESH, Record};
 use crate::frame::Settings;
 use crate::frame::breath::ClockSource;
 use crate::i2c::Bus;
@@ -30,7 +30,6 @@ pub struct ChipSpec {
     pub r_ext_ohms: Option<u32>,
     /// The most that the global current may give an output, on a chip that has one.
     pub peak_limit_ma: Option<f64>,
-    pub supply: Option<Supply>,
     pub sdb: Option<LineSpec>,
     pub wiring: ChipWiring,
     pub clock: ClockSource,
@@ -58,7 +57,6 @@ impl ChipSpec {
             allows_audio: !features.audio_overrides_current(),
             r_ext_ohms: features.global_current().map(|global| global.assumed_ohms),
             peak_limit_ma: features.global_current().map(|global| global.default_ma),
-            supply: None,
             sdb: None,
             wiring: ChipWiring {
                 channels: (0..features.channels()).collect(),

@@ -7,22 +7,22 @@ use std::time::Duration;
 
 use super::ChipSpec;
 use super::driver::Driver;
-use crate::device::{Attempt, DeviceKind, Fault, SupplyReservation, WriteOutcome, Writer};
+use crate::device::{Attempt, Current, Fault, SupplyReservation, WriteOutcome, Writer};
+use crate::enable_line::LineVote;
 use crate::frame::{CurrentLimits, Frame, SupplyFactor};
 use crate::i2c::{Adapter, BusTraffic, ChunkedI2c};
-use crate::sdb::SdbVote;
 
 pub struct ChipWriter {
     driver: Driver,
     adapter: Arc<dyn Adapter>,
     traffic: BusTraffic,
-    sdb: Option<SdbVote>,
+    sdb: Option<LineVote>,
     i2c: Option<ChunkedI2c>,
     /// Whether the picture on the chip may be one that was dimmed to meet a limit. A reload can
     /// lift the limit while the chip is offline, and that picture then still needs it.
     had_limits: bool,
     needs_reset: bool,
-    sdb_rises: u64,
+    line_rises: u64,
     bytes: u64,
 }
 
@@ -35,9 +35,9 @@ impl Writer for ChipWriter {
             (old, new) => old.is_none() && new.is_none(),
         };
         if has_same_line {
-            self.sdb_rises = earlier.sdb_rises;
+            self.line_rises = earlier.line_rises;
         } else {
-            earlier.sdb.iter().for_each(SdbVote::abstain);
+            earlier.sdb.iter().for_each(LineVote::abstain);
             earlier.driver.invalidate();
         }
         earlier.driver.reconfigure(self.driver.spec().clone());
@@ -60,7 +60,7 @@ impl Writer for ChipWriter {
     }
 
     fn has_missed_rise(&self) -> bool {
-        self.sdb.as_ref().is_some_and(|sdb| sdb.rises() != self.sdb_rises)
+        self.sdb.as_ref().is_some_and(|sdb| sdb.rises() != self.line_rises)
     }
 
     fn write(&mut self, frame: &Frame, attempt: Attempt<'_>) -> Result<WriteOutcome, Fault> {
@@ -132,8 +132,8 @@ impl Writer for ChipWriter {
         self.driver.has_unstarted_breaths()
     }
 
-    fn sdb_rises(&self) -> u64 {
-        self.sdb_rises
+    fn line_rises(&self) -> u64 {
+        self.line_rises
     }
 }
 
@@ -142,11 +142,11 @@ impl ChipWriter {
         spec: ChipSpec,
         adapter: Arc<dyn Adapter>,
         traffic: BusTraffic,
-        sdb: Option<SdbVote>,
+        sdb: Option<LineVote>,
     ) -> Self {
         Self {
             driver: Driver::new(spec),
-            sdb_rises: sdb.as_ref().map_or(0, SdbVote::rises),
+            line_rises: sdb.as_ref().map_or(0, LineVote::rises),
             adapter,
             traffic,
             sdb,
@@ -219,7 +219,7 @@ impl ChipWriter {
 
     /// Stops the other chips on the SDB line from waiting for this one, which cannot be reached.
     fn stand_aside(&self, frame: &Frame) {
-        let stance = if self.would_lose_limit(frame) { SdbVote::hold } else { SdbVote::abstain };
+        let stance = if self.would_lose_limit(frame) { LineVote::hold } else { LineVote::abstain };
         self.sdb.iter().for_each(stance);
     }
 
@@ -231,12 +231,12 @@ impl ChipWriter {
     }
 
     fn sdb_is_high(&self) -> Result<bool, Fault> {
-        self.sdb.as_ref().map_or(Ok(true), SdbVote::is_high)
+        self.sdb.as_ref().map_or(Ok(true), LineVote::is_high)
     }
 
     fn catch_up_with_sdb(&mut self) {
-        let rises = self.sdb.as_ref().map_or(0, SdbVote::rises);
-        if std::mem::replace(&mut self.sdb_rises, rises) != rises {
+        let rises = self.sdb.as_ref().map_or(0, LineVote::rises);
+        if std::mem::replace(&mut self.line_rises, rises) != rises {
             self.driver.invalidate();
         }
     }

@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 use serde::{Deserialize, Serialize};
 use slotmap::{SlotMap, new_key_type};
 
-use super::{DeviceKind, DeviceSpec, RecordFile, Supply};
+use super::{Current, DeviceSpec, RecordFile, Supply};
 use crate::common::threads::lock;
 use crate::frame::{Frame, SupplyFactor};
 
@@ -37,7 +37,7 @@ struct Entry {
     supply: Option<Supply>,
 }
 
-/// What a device may be drawing, in the unit of [`DeviceKind::load`].
+/// What a device may be drawing, in the unit of [`Current::load`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Load {
     reserved: f64,
@@ -53,9 +53,9 @@ impl SupplyLedger {
         let mut entries = lock(&self.0);
         for (id, spec) in devices {
             if let Some(entry) = entries.get_mut(id) {
-                entry.ma_per_load = spec.ma_per_load();
+                entry.ma_per_load = spec.current().map_or(0.0, Current::ma_per_load);
                 entry.idle_ma = spec.idle_ma();
-                entry.supply = spec.supply().cloned();
+                entry.supply = spec.supply.clone();
             }
         }
     }
@@ -90,8 +90,8 @@ impl SupplyReservation {
     }
 
     /// Whether `frame` draws more from a supply than the device does now.
-    pub fn is_exceeded_by(&self, spec: &dyn DeviceKind, frame: &Frame) -> bool {
-        (frame.limits.has_supply || self.had_supply) && spec.load(frame) > self.load()
+    pub fn is_exceeded_by(&self, current: &dyn Current, frame: &Frame) -> bool {
+        (frame.limits.has_supply || self.had_supply) && current.load(frame) > self.load()
     }
 
     /// Whether this device and another on its supply both draw an unknown current. Neither can then
@@ -105,14 +105,14 @@ impl SupplyReservation {
     /// factor. If the factor fails `is_enough`, nothing is reserved and the result is `None`.
     pub fn reserve(
         &mut self,
-        spec: &dyn DeviceKind,
+        current: &dyn Current,
         frame: &Frame,
         is_enough: impl Fn(SupplyFactor) -> bool,
     ) -> Option<SupplyFactor> {
         let mut entries = lock(&self.ledger.0);
         let max_load = room_for(&entries, self.id).max(self.load());
         let (supply_factor, load) =
-            SupplyFactor::fitting(max_load, |factor| spec.load(&frame.dimmed(factor)));
+            SupplyFactor::fitting(max_load, |factor| current.load(&frame.dimmed(factor)));
         if !is_enough(supply_factor) {
             return None;
         }
@@ -141,11 +141,11 @@ impl SupplyReservation {
     }
 
     /// Sets the reservation to the load of a `frame` that the device has taken.
-    pub fn settle_on(&mut self, spec: &dyn DeviceKind, frame: &Frame, notes: &impl Serialize) {
+    pub fn settle_on(&mut self, current: &dyn Current, frame: &Frame, notes: &impl Serialize) {
         self.had_supply = frame.limits.has_supply;
         self.record.set_running(frame.settings.enabled);
         self.record.set_notes(notes);
-        self.set_load(Load { reserved: spec.load(frame), is_known: true });
+        self.set_load(Load { reserved: current.load(frame), is_known: true });
     }
 
     /// Goes back to an earlier `load` and earlier `notes`, after a write that has changed nothing.

@@ -4,19 +4,21 @@
 //! implements [`DeviceKind`] to describe itself, and [`Writer`] to show frames.
 
 mod fault;
-mod hardware;
 mod ledger;
 mod lock;
+mod parts;
 mod record;
+mod shared;
 mod spec;
 mod supply;
 mod writer;
 
 pub use self::fault::Fault;
-pub use self::hardware::{Connection, Hardware, Simulator};
 pub use self::ledger::{EntryId, SupplyLedger, SupplyReservation};
 pub use self::lock::lock_byte;
+pub use self::parts::{AudioInput, Breather, Current, FineDimming};
 pub use self::record::{Record, RecordFile, RecordFolder, boot_id};
+pub use self::shared::Shared;
 pub use self::spec::{DEFAULT_REFRESH, DeviceKind, DeviceSpec, Location, OnExit};
 pub use self::supply::Supply;
 pub use self::writer::{Attempt, WriteOutcome, Writer};

@@ -99,8 +99,10 @@ impl RecordFolder {
                 Some(record)
                     if configured.iter().any(|spec| spec.location() == record.location) => {}
                 Some(record) if record.is_running => lit.push(record),
-                // One that stays does no harm.
-                _ => drop(fs::remove_file(path)),
+                _ => {
+                    // One that stays does no harm.
+                    let _ = fs::remove_file(path);
+                }
             }
         }
         lit.retain(|record| record.goes_dark_when_removed);
@@ -130,9 +132,9 @@ impl RecordFile {
     }
 
     pub(super) fn describe(&mut self, spec: &DeviceSpec) {
-        self.has_budget = spec.supply().is_some();
+        self.has_budget = spec.supply.is_some();
         self.record.name = spec.name().into();
-        self.record.supply = spec.supply().and_then(|supply| supply.name.clone());
+        self.record.supply = spec.supply.as_ref().and_then(|supply| supply.name.clone());
         self.record.goes_dark_when_removed = spec.on_removal() == OnExit::Off;
         self.is_unsaved = true;
     }

@@ -9,10 +9,9 @@ use std::time::Duration;
 use lumend_dbus::LedColor;
 use serde::{Deserialize, Serialize};
 
-use super::{Connection, Fault, Hardware, Supply};
+use super::{AudioInput, Breather, Current, Fault, FineDimming, Shared, Supply, Writer};
 use crate::common::refusal::Refusal;
-use crate::frame::breath::{BreathSupport, ClockSource};
-use crate::frame::{Frame, MatrixMode, Milliamps, Setting, Settings};
+use crate::frame::{Frame, MatrixMode, Setting, Settings};
 
 /// How often a lit device is refreshed, unless its configuration says otherwise.
 pub const DEFAULT_REFRESH: Duration = Duration::from_secs(10);
@@ -20,7 +19,7 @@ pub const DEFAULT_REFRESH: Duration = Duration::from_secs(10);
 /// One device as the configuration describes it. Its `Display` names it for the log.
 ///
 /// The provided methods describe the plainest device: 255 steps on each output, no settings but
-/// Enabled, no effects of its own, and an unknown current.
+/// Enabled, and none of the parts that only some devices have.
 pub trait DeviceKind: Any + Debug + Display + Send + Sync {
     fn name(&self) -> &str;
 
@@ -39,22 +38,13 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
 
     fn on_exit(&self) -> OnExit;
 
-    /// Prepares a writer for the real device, or for its simulator. Nothing is opened yet, since
-    /// that can block and so belongs on the worker's thread.
-    fn connect(&self, hardware: &mut Hardware) -> Connection;
-
-    /// Joins the device to `all` the others, once each of them is connected.
-    fn connect_to_others(&self, _all: &[DeviceSpec], _hardware: &Hardware) {}
+    /// Prepares a writer for the real device. Nothing is opened yet, since that can block and so
+    /// belongs on the worker's thread.
+    fn connect(&self, shared: &mut Shared) -> Box<dyn Writer>;
 
     /// The outputs that have an LED, counted from 0 and in rising order.
     fn outputs(&self) -> Vec<u16> {
         (0..=u16::MAX).take(self.dark_frame().channels.len()).collect()
-    }
-
-    /// The colors of each pixel, if the device is made of pixels. A number in the configuration then
-    /// names a pixel, which has an output for each color.
-    fn pixel_colors(&self) -> &'static [LedColor] {
-        &[]
     }
 
     /// Says why a light cannot have the output with this `number`, which counts from 1.
@@ -65,49 +55,6 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
     /// How many levels above dark an output has.
     fn steps(&self, _output: usize) -> u8 {
         255
-    }
-
-    /// Whether each output has a current divider beside its PWM.
-    fn has_dividers(&self) -> bool {
-        false
-    }
-
-    /// Whether each pixel has a level beside its PWM, which fine dimming can use as a divider.
-    fn has_pixel_levels(&self) -> bool {
-        false
-    }
-
-    fn dims_finely_by_default(&self) -> bool {
-        false
-    }
-
-    /// The shape of the device's on/off matrices, or `None` if it has PWM outputs.
-    fn matrix_mode(&self) -> Option<MatrixMode> {
-        None
-    }
-
-    /// The breaths that the device can run by itself, if it can run any.
-    fn breath_support(&self) -> Option<&'static BreathSupport> {
-        None
-    }
-
-    /// The clock that times those breaths.
-    fn clock(&self) -> &ClockSource {
-        &ClockSource::Own
-    }
-
-    /// Whether the pin that could give other devices its clock marks its breaths instead.
-    fn marks_breaths(&self) -> bool {
-        false
-    }
-
-    fn has_audio_input(&self) -> bool {
-        false
-    }
-
-    /// The currents among which a client may choose.
-    fn current_choices(&self) -> &'static [Milliamps] {
-        &[]
     }
 
     /// Returns `settings` with one `setting` changed, or an error if a client may not ask for that.
@@ -126,56 +73,7 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
         }
     }
 
-    fn supply(&self) -> Option<&Supply> {
-        None
-    }
-
-    /// The same device on a `supply`, unless its kind cannot be on one.
-    fn on_supply(&self, _supply: Supply) -> Option<DeviceSpec> {
-        None
-    }
-
-    /// Whether the device could draw amperes, and so has a budget even if it is on no supply.
-    fn needs_budget(&self) -> bool {
-        false
-    }
-
-    /// The highest current that one output can carry, if that is known.
-    fn full_current_ma(&self) -> Option<f64> {
-        None
-    }
-
-    /// Says why [`Self::full_current_ma`] is unknown, and what to do instead.
-    fn explain_unknown_current(&self) -> String {
-        format!("the current of a {} is unknown; use scale to dim it", self.noun())
-    }
-
-    /// The current that the device draws with every LED off.
-    fn idle_ma(&self) -> f64 {
-        0.0
-    }
-
-    /// A number that is proportional to the average current which the LEDs of `frame` draw.
-    fn load(&self, frame: &Frame) -> f64 {
-        if frame.is_running() {
-            frame.channels.iter().map(|channel| channel.level()).sum()
-        } else {
-            0.0
-        }
-    }
-
-    /// The current in mA that one unit of [`Self::load`] stands for, or 0 if that is unknown.
-    fn ma_per_load(&self) -> f64 {
-        self.full_current_ma().unwrap_or(0.0)
-    }
-
-    /// Estimates the device's whole current in mA while it shows `frame`. A device in shutdown
-    /// counts with its idle current, since a loss of power can wake it.
-    fn draw_ma(&self, frame: &Frame) -> f64 {
-        self.idle_ma() + self.load(frame) * self.ma_per_load()
-    }
-
-    /// How often [`Writer::refresh`](super::Writer::refresh) is called while the device is lit, if
+    /// How often [`Writer::refresh`] is called while the device is lit, if
     /// it ever is.
     fn refresh_interval(&self) -> Option<Duration> {
         Some(DEFAULT_REFRESH)
@@ -191,21 +89,78 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
     fn explain(&self, fault: &Fault) -> String {
         fault.to_string()
     }
+
+    /// The colors of each pixel, if the device is made of pixels. A number in the configuration then
+    /// names a pixel, which has an output for each color.
+    fn pixel_colors(&self) -> &'static [LedColor] {
+        &[]
+    }
+
+    /// The shape of the device's on/off matrices, or `None` if it has PWM outputs.
+    fn matrix_mode(&self) -> Option<MatrixMode> {
+        None
+    }
+
+    fn fine_dimming(&self) -> Option<FineDimming> {
+        None
+    }
+
+    fn breather(&self) -> Option<Breather<'_>> {
+        None
+    }
+
+    fn audio_input(&self) -> Option<&AudioInput> {
+        None
+    }
+
+    fn current(&self) -> Option<&dyn Current> {
+        None
+    }
 }
 
-/// A device of any kind. Clones share the same description.
+/// A device of any kind, with its supply. Clones share the same description.
 #[derive(Clone, Debug)]
-pub struct DeviceSpec(Arc<dyn DeviceKind>);
+pub struct DeviceSpec {
+    kind: Arc<dyn DeviceKind>,
+    pub supply: Option<Supply>,
+}
 
 impl DeviceSpec {
     pub fn new(device: impl DeviceKind) -> Self {
-        Self(Arc::new(device))
+        Self { kind: Arc::new(device), supply: None }
+    }
+
+    pub fn on_supply(self, supply: Option<Supply>) -> Self {
+        Self { supply, ..self }
+    }
+
+    /// The highest current that one output can carry. The error says why that is unknown, and what to
+    /// do instead.
+    pub fn full_current_ma(&self) -> Result<f64, String> {
+        let unknown =
+            || format!("the current of a {} is unknown; use scale to dim it", self.noun());
+        self.current().ok_or_else(unknown)?.full_ma()
+    }
+
+    pub fn idle_ma(&self) -> f64 {
+        self.current().map_or(0.0, Current::idle_ma)
+    }
+
+    /// The current in mA that the LEDs of `frame` draw, or 0 if that is unknown.
+    pub fn leds_ma(&self, frame: &Frame) -> f64 {
+        self.current().map_or(0.0, |current| current.load(frame) * current.ma_per_load())
+    }
+
+    /// Estimates the device's whole current in mA while it shows `frame`. A device in shutdown
+    /// counts with its idle current, since a loss of power can wake it.
+    pub fn draw_ma(&self, frame: &Frame) -> f64 {
+        self.idle_ma() + self.leds_ma(frame)
     }
 
     /// What becomes of the device when it leaves the configuration. One that is on a `[supply]` must
     /// not stay lit, since its current would no longer be counted.
     pub fn on_removal(&self) -> OnExit {
-        match self.supply() {
+        match self.supply {
             Some(Supply { name: Some(_), .. }) => OnExit::Off,
             _ => self.on_exit(),
         }
@@ -213,7 +168,7 @@ impl DeviceSpec {
 
     /// The device as its own type, for code that serves only that kind.
     pub fn of_kind<Kind: DeviceKind>(&self) -> Option<&Kind> {
-        (&*self.0 as &dyn Any).downcast_ref()
+        (&*self.kind as &dyn Any).downcast_ref()
     }
 }
 
@@ -221,19 +176,19 @@ impl Deref for DeviceSpec {
     type Target = dyn DeviceKind;
 
     fn deref(&self) -> &Self::Target {
-        &*self.0
+        &*self.kind
     }
 }
 
 impl PartialEq for DeviceSpec {
     fn eq(&self, other: &Self) -> bool {
-        self.equals(other)
+        self.equals(other) && self.supply == other.supply
     }
 }
 
 impl Display for DeviceSpec {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        Display::fmt(&self.0, f)
+        Display::fmt(&self.kind, f)
     }
 }
 

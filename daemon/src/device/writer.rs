@@ -20,7 +20,7 @@ pub struct Attempt<'a> {
 pub enum WriteOutcome {
     /// The frame was written, dimmed by this factor to fit the supply.
     Shown(SupplyFactor),
-    /// Nothing was shown yet, because the chip waits for the others on its SDB line or its supply.
+    /// Nothing was shown yet, because the chip waits for the others on its enable line or its supply.
     Waiting,
 }
 
@@ -74,12 +74,12 @@ pub trait Writer: Any + Send {
         Ok(())
     }
 
-    /// The number of rises of the chip's SDB line after which the chip has been rewritten.
-    fn sdb_rises(&self) -> u64 {
+    /// The number of rises of the device's enable line after which it has been rewritten.
+    fn line_rises(&self) -> u64 {
         0
     }
 
-    /// Whether the SDB line has risen since the chip was last written. Few datasheets promise that
+    /// Whether that line has risen since the chip was last written. Few datasheets promise that
     /// writes work while it is low, so the chip then needs a rewrite.
     fn has_missed_rise(&self) -> bool {
         false

@@ -10,7 +10,7 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use super::{Event, Events};
-use crate::chip::{ChipHardware, ChipSpec};
+use crate::chip::ChipSpec;
 use crate::common::clock::Clock;
 use crate::i2c::gpio::{LineSpec, read_edge};
 use crate::pipeline::Pipeline;
@@ -26,12 +26,12 @@ impl BreathMarks {
     pub async fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         // The old watchers end first, since a GPIO line cannot be requested while it is held.
         self.0.shutdown().await;
-        let hardware = pipeline.scheduler.hardware.shared::<ChipHardware>();
+        let simulators = &pipeline.scheduler.hardware.simulators;
         let chips =
             pipeline.engine.devices().filter_map(|device| device.spec.of_kind::<ChipSpec>());
         for spec in chips.filter(|spec| spec.wiring.marked_channel.is_some()) {
             let reporter = Reporter { chip: spec.name.clone(), events: events.clone() };
-            if let Some(simulator) = hardware.and_then(|hardware| hardware.sim_chip(spec)) {
+            if let Some(simulator) = simulators.chip(spec) {
                 self.0.spawn(reporter.watch_simulator(simulator.clone(), pipeline.clock.clone()));
             } else if let Some(line) = &spec.mark_line {
                 self.0.spawn(reporter.watch_line(line.clone()));
@@ -83,13 +83,10 @@ impl Reporter {
                 self.report(mark.high).await;
             }
             match mark.and_then(|mark| mark.next_edge) {
-                Some(at) => drop(
-                    timeout(
-                        Duration::from_millis(at).saturating_sub(clock.now()),
-                        written.notified(),
-                    )
-                    .await,
-                ),
+                Some(at) => {
+                    let until_edge = Duration::from_millis(at).saturating_sub(clock.now());
+                    let _ = timeout(until_edge, written.notified()).await;
+                }
                 None => written.notified().await,
             }
         }

@@ -99,7 +99,7 @@ impl Driver {
         let mut files = self
             .open_led
             .take()
-            .map_or_else(|| self.source.open(), |open_led| Ok(open_led.files))?;
+            .map_or_else(|| open_or_give_back(&*self.source), |open_led| Ok(open_led.files))?;
         match self.spec.on_exit {
             OnExit::GiveBack => OriginalState::give_back(&mut *files)?,
             OnExit::Keep | OnExit::Off => OriginalState::keep(&mut *files),
@@ -108,9 +108,17 @@ impl Driver {
     }
 }
 
+fn open_or_give_back(source: &dyn LedSource) -> Result<Box<dyn LedFiles>, Fault> {
+    let opened = source.open();
+    if matches!(opened, Err(Fault::AmbiguousLed(_))) {
+        source.give_back_matches()?;
+    }
+    opened
+}
+
 impl OpenLed {
     fn take(source: &dyn LedSource, spec: &KernelLedSpec) -> Result<Self, Fault> {
-        let mut files = source.open()?;
+        let mut files = open_or_give_back(source)?;
         let found = files.capabilities()?;
         if found != spec.capabilities {
             return Err(Fault::LedDiffers(found.to_string()));

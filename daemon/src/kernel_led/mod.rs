@@ -2,9 +2,10 @@
 //! through its files, and restores it at the end.
 
 mod blink;
+mod borrowed;
 mod capabilities;
 mod driver;
-mod hardware;
+mod folder;
 mod known;
 mod lookup;
 mod original_state;
@@ -15,15 +16,15 @@ mod trigger;
 mod trigger_settings;
 mod writer;
 
+pub use self::borrowed::BorrowedLeds;
 pub use self::capabilities::Capabilities;
-pub use self::hardware::LedHardware;
+pub use self::folder::{CLASS, HARDWARE_KEY_FILE};
 pub use self::known::KnownLeds;
-pub use self::lookup::find_folder;
+pub use self::lookup::{available_triggers, find_folder, probe};
 pub use self::original_state::OriginalState;
-use self::recovery::RecoveryFiles;
 pub use self::spec::KernelLedSpec;
-pub use self::sysfs::{CLASS, HARDWARE_KEY_FILE, available_triggers, probe};
 pub use self::trigger::NO_TRIGGER;
+pub(crate) use self::writer::LedWriter;
 use crate::device::Fault;
 
 /// Where a kernel LED can be opened, real or simulated. The LED itself may come and go.
@@ -31,6 +32,12 @@ pub trait LedSource: Send + Sync {
     /// Opens the LED that is there now. No other lumend can open it for as long as the result
     /// lives.
     fn open(&self) -> Result<Box<dyn LedFiles>, Fault>;
+
+    /// Gives back whichever of the LEDs that match lumend has taken. Once a second one matches a glob,
+    /// the first is no longer driven, and must not stay without its trigger.
+    fn give_back_matches(&self) -> Result<(), Fault> {
+        Ok(())
+    }
 }
 
 /// The files of one open LED. Once that LED has disappeared they keep failing, even if another LED

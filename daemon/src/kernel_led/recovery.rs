@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::os::unix::fs::DirBuilderExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{fs, io};
@@ -43,7 +44,9 @@ impl RecoveryFiles {
         for path in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path())
         {
             match load(&path) {
-                Ok(record) if record.boot == boot_id() => drop(known.insert(record.inode, record)),
+                Ok(record) if record.boot == boot_id() => {
+                    known.insert(record.inode, record);
+                }
                 outcome => {
                     warn_of(outcome.map(drop), &path);
                     warn_of(fs::remove_file(&path), &path);
@@ -114,4 +117,8 @@ fn warn_of(outcome: io::Result<()>, path: &Path) {
         let path = path.display();
         tracing::warn!("{path}: {error}; after a crash, an LED may not get its trigger back");
     }
+}
+
+pub fn inode_of(folder: &Path) -> Option<Inode> {
+    Some(fs::metadata(folder).ok()?.ino())
 }

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::sysfs::probe;
-use super::{Capabilities, LedHardware};
+use super::sysfs::SysfsLed;
+use super::{BorrowedLeds, Capabilities, LedWriter, probe};
 use crate::common::glob::is_pattern_for;
-use crate::device::{Connection, DeviceKind, DeviceSpec, Hardware, Location, OnExit};
+use crate::device::{DeviceKind, DeviceSpec, Location, OnExit, Shared, Writer};
 use crate::frame::{Frame, Settings};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -62,9 +62,10 @@ impl DeviceKind for KernelLedSpec {
         self.on_exit
     }
 
-    fn connect(&self, hardware: &mut Hardware) -> Connection {
-        let is_simulated = hardware.simulates_everything();
-        hardware.shared_mut::<LedHardware>().connect(self, is_simulated)
+    fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
+        let borrowed = shared.get::<BorrowedLeds>().clone();
+        let led = SysfsLed { pattern: self.folder.clone(), borrowed };
+        Box::new(LedWriter::new(self.clone(), Box::new(led)))
     }
 
     fn steps(&self, output: usize) -> u8 {

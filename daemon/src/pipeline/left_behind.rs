@@ -8,8 +8,9 @@ use crate::strip::StripSpec;
 pub fn device_of(record: &Record) -> Option<DeviceSpec> {
     // The device is only shut down, so it needs no budget.
     let supply = record.supply.clone().map(|name| Supply { name: Some(name), budget_ma: 0.0 });
-    match record.location.address {
-        Some(_) => Some(DeviceSpec::new(ChipSpec { supply, ..ChipSpec::from_record(record)? })),
-        None => Some(DeviceSpec::new(StripSpec { supply, ..StripSpec::from_record(record)? })),
-    }
+    let device = match record.location.address {
+        Some(_) => DeviceSpec::new(ChipSpec::from_record(record)?),
+        None => DeviceSpec::new(StripSpec::from_record(record)?),
+    };
+    Some(device.on_supply(supply))
 }

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::Pipeline;
-use crate::device::{DeviceId, Simulator};
+use crate::device::DeviceId;
 use crate::engine::Light;
 use crate::frame::{DotMatrices, quantize};
 use crate::light::{Cell, Output};
 use crate::scheduler::Health;
+use crate::sim::Simulator;
 
 /// Where the levels of one device can be learned.
 #[derive(Clone, Copy)]

@@ -23,9 +23,11 @@ pub use self::worker::supervisor::Parting;
 use self::worker::supervisor::{DeviceSupervisor, PostedFrame};
 use crate::common::clock::{Clock, millis};
 use crate::common::threads::Notifier;
-use crate::device::{Connection, DeviceId, DeviceSpec, EntryId, Hardware, Simulator, SupplyLedger};
+use crate::device::{DeviceId, DeviceSpec, EntryId, SupplyLedger};
 use crate::engine::{Awaited, Engine, Rendered, Scope};
 use crate::frame::Frame;
+use crate::hardware::Hardware;
+use crate::sim::Simulator;
 
 pub struct Scheduler {
     pub hardware: Hardware,
@@ -77,7 +79,7 @@ impl Scheduler {
     /// The others on its supply wait for that.
     pub fn put_out(&mut self, spec: &DeviceSpec) -> io::Result<()> {
         let worker = self.workers.worker_for(spec.location().route)?;
-        let (supervisor, _) = self.connect(spec);
+        let supervisor = self.connect(spec);
         self.ledger.update_specs([(supervisor.ledger_entry(), spec)].into_iter());
         self.workers.handles[worker].mailbox.send(|contents| contents.left_behind.push(supervisor));
         Ok(())
@@ -89,7 +91,10 @@ impl Scheduler {
         let started = devices
             .iter()
             .try_for_each(|spec| self.workers.worker_for(spec.location().route).map(drop));
-        started.inspect_err(|_| self.stop_unused_workers())
+        if started.is_err() {
+            self.stop_unused_workers();
+        }
+        started
     }
 
     /// Takes on the engine's devices. Those that are unchanged carry on undisturbed.
@@ -107,12 +112,14 @@ impl Scheduler {
             let tracked = match old.remove(id) {
                 Some(tracked) if tracked.spec == spec => tracked,
                 Some(tracked) => {
-                    let Connection { writer, simulator } = spec.connect(&mut self.hardware);
+                    let writer = self.hardware.connect(&spec);
+                    let simulator = self.hardware.simulators.of_device(&spec);
                     commands.push((worker, id, Command::Reconfigure(spec.clone(), writer)));
                     TrackedDevice { spec, simulator, posted: None, ..tracked }
                 }
                 None => {
-                    let (supervisor, simulator) = self.connect(&spec);
+                    let supervisor = self.connect(&spec);
+                    let simulator = self.hardware.simulators.of_device(&spec);
                     let ledger_entry = supervisor.ledger_entry();
                     commands.push((worker, id, Command::Add(supervisor.into())));
                     TrackedDevice {
@@ -131,9 +138,7 @@ impl Scheduler {
             self.devices.insert(id, tracked);
         }
         let specs: Vec<_> = engine.devices().map(|device| device.spec.clone()).collect();
-        for spec in &specs {
-            spec.connect_to_others(&specs, &self.hardware);
-        }
+        self.hardware.simulators.wire_clocks(&specs);
         self.ledger
             .update_specs(self.devices.values().map(|device| (device.ledger_entry, &device.spec)));
         let removals =
@@ -145,11 +150,11 @@ impl Scheduler {
         Ok(())
     }
 
-    fn connect(&mut self, spec: &DeviceSpec) -> (DeviceSupervisor, Option<Box<dyn Simulator>>) {
-        let Connection { mut writer, simulator } = spec.connect(&mut self.hardware);
+    fn connect(&mut self, spec: &DeviceSpec) -> DeviceSupervisor {
+        let mut writer = self.hardware.connect(spec);
         let record = self.hardware.records.open(spec);
         writer.resume(record.notes());
-        (DeviceSupervisor::new(spec.clone(), writer, self.ledger.add(record)), simulator)
+        DeviceSupervisor::new(spec.clone(), writer, self.ledger.add(record))
     }
 
     fn stop_unused_workers(&mut self) {

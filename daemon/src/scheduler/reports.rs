@@ -100,7 +100,7 @@ impl Scheduler {
             }
             // Every worker is woken, since chips on other buses may share the SDB line and need a
             // rewrite too.
-            if status.sdb_rises != before.sdb_rises {
+            if status.line_rises != before.line_rises {
                 self.workers.handles.values().for_each(|worker| worker.mailbox.send(|_| ()));
             }
         }

@@ -36,7 +36,7 @@ pub struct DeviceStatus {
     pub supply_factor: SupplyFactor,
     pub breath_start: Option<BreathStart>,
     /// The number of rises of the chip's SDB line after which the chip has been rewritten.
-    pub sdb_rises: u64,
+    pub line_rises: u64,
 }
 
 impl DeviceStatus {
@@ -47,6 +47,6 @@ impl DeviceStatus {
     pub(super) fn is_news_since(&self, before: &Self) -> bool {
         !self.has_health_of(before)
             || self.breath_start != before.breath_start
-            || self.sdb_rises != before.sdb_rises
+            || self.line_rises != before.line_rises
     }
 }

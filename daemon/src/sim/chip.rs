@@ -10,7 +10,8 @@ use super::models::{
 };
 use crate::common::clock::Clock;
 use crate::common::threads::lock;
-use crate::device::{Fault, Simulator};
+use crate::device::Fault;
+use crate::sim::Simulator;
 
 const VIOLATIONS_KEPT: usize = 16;
 

@@ -10,8 +10,9 @@ use std::sync::{Arc, Mutex};
 use nix::errno::Errno;
 
 use crate::common::threads::lock;
-use crate::device::{Fault, Simulator};
+use crate::device::Fault;
 use crate::kernel_led::{Capabilities, LedFiles, LedSource, OriginalState};
+use crate::sim::Simulator;
 
 /// The files that each trigger brings, with their first values. Any other trigger has none.
 const TRIGGER_FILES: [(&str, &[(&str, &str)]); 9] = [

@@ -8,6 +8,7 @@ mod chip;
 mod kernel_led;
 mod line;
 mod models;
+mod simulators;
 mod strip;
 
 pub use self::adapter::SimAdapter;
@@ -15,4 +16,15 @@ pub use self::chip::{InjectedFaults, SimChip};
 pub use self::kernel_led::SimKernelLed;
 pub use self::line::SimLine;
 pub use self::models::{Led, LedOutput, Mark};
+pub use self::simulators::Simulators;
 pub use self::strip::{SimStrip, StripFaults};
+
+/// Tells what a simulated device puts out, from 0 to 1. Every number counts from 0.
+pub trait Simulator {
+    fn output_level(&self, output: u16) -> f64;
+
+    /// The level of one LED of an on/off matrix.
+    fn dot_level(&self, _matrix: u16, _column: u8, _row: u8) -> f64 {
+        0.0
+    }
+}

@@ -7,4 +7,5 @@ mod wire;
 mod writer;
 
 pub use self::model::{MODELS, Model, Protocol};
-pub use self::spec::{SimStrips, StripSpec};
+pub use self::spec::StripSpec;
+pub(crate) use self::writer::StripWriter;

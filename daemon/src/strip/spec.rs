@@ -1,6 +1,5 @@
 //! One strip as the configuration describes it, and as the rest of the daemon sees it.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -11,13 +10,12 @@ use super::model::{MODELS, Model, Protocol};
 use super::pixel::{Pixel, load_of};
 use super::writer::{Notes, StripWriter};
 use crate::device::{
-    Connection, DeviceKind, DeviceSpec, Hardware, Location, OnExit, Record, Supply,
+    Current, DeviceKind, DeviceSpec, FineDimming, Location, OnExit, Record, Shared, Writer,
 };
+use crate::enable_line::EnableLines;
 use crate::frame::{Frame, Settings};
 use crate::i2c::BusTraffic;
-use crate::i2c::gpio::LineSpec;
-use crate::sdb::SdbLines;
-use crate::sim::SimStrip;
+use crate::i2c::gpio::{LineSpec, LinuxLine};
 use crate::spi::{CoreClock, Signal, Spidev};
 
 /// The current in mA that a pixel draws while it is dark.
@@ -37,19 +35,8 @@ pub struct StripSpec {
     pub clock_hz: u32,
     pub refresh: Option<Duration>,
     pub stays_lit_on_exit: bool,
-    pub supply: Option<Supply>,
     /// The line that must be high for the strip to have power.
     pub power_line: Option<LineSpec>,
-}
-
-/// The simulated strips, by their route and their model. They outlive a reload, as real ones do.
-#[derive(Default)]
-pub struct SimStrips(BTreeMap<(String, &'static str), SimStrip>);
-
-impl SimStrips {
-    pub fn get(&self, spec: &StripSpec) -> Option<&SimStrip> {
-        self.0.get(&(spec.location().route, spec.model.name))
-    }
 }
 
 impl StripSpec {
@@ -68,7 +55,6 @@ impl StripSpec {
             },
             refresh: None,
             stays_lit_on_exit: false,
-            supply: None,
             power_line: None,
         }
     }
@@ -89,17 +75,6 @@ impl StripSpec {
     pub(super) fn pixels_of(&self, frame: &Frame) -> impl Iterator<Item = Pixel> {
         let pixels = frame.channels.chunks(self.wire_order.len());
         pixels.map(|channels| if frame.is_running() { Pixel::of(channels) } else { Pixel::DARK })
-    }
-
-    fn simulator(&self, hardware: &mut Hardware) -> SimStrip {
-        let power_line =
-            self.power_line.as_ref().map(|line| hardware.shared_mut::<SdbLines>().simulate(line));
-        let key = (self.location().route, self.model.name);
-        let strips = &mut hardware.shared_mut::<SimStrips>().0;
-        let strip = strips.entry(key).or_insert_with(|| SimStrip::new(self.model.name));
-        let is_usual = self.wire_order == self.model.wire_order;
-        strip.build(self.length, (!is_usual).then_some(&self.wire_order), power_line);
-        strip.clone()
     }
 }
 
@@ -137,29 +112,14 @@ impl DeviceKind for StripSpec {
         if self.stays_lit_on_exit { OnExit::Keep } else { OnExit::Off }
     }
 
-    fn connect(&self, hardware: &mut Hardware) -> Connection {
-        let real_bus = self.bus.clone().filter(|_| !hardware.simulates_everything());
+    fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
         let power = self.power_line.as_ref().map(|line| {
-            let lines = hardware.shared_mut::<SdbLines>();
-            lines.vote(line, real_bus.is_none(), self.location(), BusTraffic::default())
+            let open = || LinuxLine::new(line.clone());
+            shared.get::<EnableLines>().vote(line, open, self.location(), BusTraffic::default())
         });
-        let writer = |controller| Box::new(StripWriter::new(self.clone(), controller, power));
-        match real_bus {
-            Some(node) => {
-                let core_clock = hardware.shared_mut::<CoreClock>().clone();
-                Connection {
-                    writer: writer(Box::new(Spidev { node, core_clock })),
-                    simulator: None,
-                }
-            }
-            None => {
-                let strip = self.simulator(hardware);
-                Connection {
-                    writer: writer(Box::new(strip.clone())),
-                    simulator: Some(Box::new(strip)),
-                }
-            }
-        }
+        let node = self.bus.clone().unwrap_or_default();
+        let spidev = Spidev { node, core_clock: shared.get::<CoreClock>().clone() };
+        Box::new(StripWriter::new(self.clone(), Box::new(spidev), power))
     }
 
     fn pixel_colors(&self) -> &'static [LedColor] {
@@ -170,28 +130,27 @@ impl DeviceKind for StripSpec {
         format!("has no pixel {number}; use 1 to {}, or change its length", self.length)
     }
 
-    fn has_pixel_levels(&self) -> bool {
-        self.model.protocol == Protocol::Clocked
+    fn fine_dimming(&self) -> Option<FineDimming> {
+        let levels = FineDimming::PixelLevels { is_default: self.model.dims_finely };
+        (self.model.protocol == Protocol::Clocked).then_some(levels)
     }
 
-    fn dims_finely_by_default(&self) -> bool {
-        self.model.dims_finely
+    fn current(&self) -> Option<&dyn Current> {
+        Some(self)
     }
 
-    fn supply(&self) -> Option<&Supply> {
-        self.supply.as_ref()
+    fn refresh_interval(&self) -> Option<Duration> {
+        self.refresh
     }
 
-    fn on_supply(&self, supply: Supply) -> Option<DeviceSpec> {
-        Some(DeviceSpec::new(Self { supply: Some(supply), ..self.clone() }))
-    }
-
-    fn needs_budget(&self) -> bool {
+    fn may_power_up_lit(&self) -> bool {
         true
     }
+}
 
-    fn full_current_ma(&self) -> Option<f64> {
-        Some(self.current_ma)
+impl Current for StripSpec {
+    fn full_ma(&self) -> Result<f64, String> {
+        Ok(self.current_ma)
     }
 
     fn idle_ma(&self) -> f64 {
@@ -202,19 +161,11 @@ impl DeviceKind for StripSpec {
         load_of(self.pixels_of(frame))
     }
 
-    /// A client's Enabled stays, unless the strip's own table was edited.
-    fn carry_over(&self, old: &DeviceSpec, old_frame: &Frame, frame: &mut Frame) {
-        let own_table = |spec: &Self| Self { supply: None, ..spec.clone() };
-        if old.of_kind().map(own_table) == Some(own_table(self)) {
-            frame.settings = old_frame.settings;
-        }
+    fn ma_per_load(&self) -> f64 {
+        self.current_ma
     }
 
-    fn refresh_interval(&self) -> Option<Duration> {
-        self.refresh
-    }
-
-    fn may_power_up_lit(&self) -> bool {
+    fn needs_budget(&self) -> bool {
         true
     }
 }

@@ -13,8 +13,8 @@ use super::pixel::{Pixel, load_of};
 use super::wire::{END_OF_WORD, Encoder};
 use crate::common::limits::STRIP_LENGTH;
 use crate::device::{Attempt, Fault, SupplyReservation, WriteOutcome, Writer};
+use crate::enable_line::LineVote;
 use crate::frame::{Frame, SupplyFactor};
-use crate::sdb::SdbVote;
 use crate::spi::{Controller, Port};
 
 /// The time that a strip gets to start, after its power line has risen.
@@ -24,7 +24,7 @@ pub struct StripWriter {
     spec: StripSpec,
     controller: Box<dyn Controller>,
     port: Option<Box<dyn Port>>,
-    power: Option<SdbVote>,
+    power: Option<LineVote>,
     /// The number of rises of the power line after which the strip has had a frame.
     power_rises: u64,
     /// For each pixel, the brightest that it may be now.
@@ -67,8 +67,8 @@ impl Writer for StripWriter {
 
     fn take_over(&mut self, earlier: Box<dyn Writer>) {
         let Ok(earlier) = (earlier as Box<dyn Any>).downcast::<Self>() else { return };
-        let is_kept = |old: &SdbVote| self.power.as_ref().is_some_and(|new| new.is_on_pin_of(old));
-        earlier.power.iter().filter(|old| !is_kept(old)).for_each(SdbVote::abstain);
+        let is_kept = |old: &LineVote| self.power.as_ref().is_some_and(|new| new.is_on_pin_of(old));
+        earlier.power.iter().filter(|old| !is_kept(old)).for_each(LineVote::abstain);
         if earlier.spec.model.protocol == self.spec.model.protocol {
             self.shown = earlier.shown;
             self.was_cut_off = earlier.was_cut_off;
@@ -126,7 +126,7 @@ impl Writer for StripWriter {
         self.bytes
     }
 
-    fn sdb_rises(&self) -> u64 {
+    fn line_rises(&self) -> u64 {
         self.power_rises
     }
 
@@ -136,7 +136,7 @@ impl Writer for StripWriter {
 }
 
 impl StripWriter {
-    pub fn new(spec: StripSpec, controller: Box<dyn Controller>, power: Option<SdbVote>) -> Self {
+    pub fn new(spec: StripSpec, controller: Box<dyn Controller>, power: Option<LineVote>) -> Self {
         Self {
             // Only a clocked strip can show a part of what it held before, which may be anything.
             shown: match spec.model.protocol {
@@ -147,7 +147,7 @@ impl StripWriter {
             spec,
             controller,
             port: None,
-            power_rises: power.as_ref().map_or(0, SdbVote::rises),
+            power_rises: power.as_ref().map_or(0, LineVote::rises),
             power,
             is_certain: false,
             was_cut_off: false,
@@ -169,7 +169,7 @@ impl StripWriter {
     fn open(&mut self) -> Result<(), Fault> {
         if self.port.is_none() {
             // Others on the power line need not wait for a strip that cannot be reached.
-            let stand_aside = |_: &Fault| self.power.iter().for_each(SdbVote::abstain);
+            let stand_aside = |_: &Fault| self.power.iter().for_each(LineVote::abstain);
             self.port = Some(self.controller.open(self.spec.signal()).inspect_err(stand_aside)?);
         }
         Ok(())
@@ -184,7 +184,7 @@ impl StripWriter {
 
     fn catch_up_with_power(&mut self) {
         if self.has_missed_rise() {
-            self.power_rises = self.power.as_ref().map_or(0, SdbVote::rises);
+            self.power_rises = self.power.as_ref().map_or(0, LineVote::rises);
             self.is_certain = false;
             std::thread::sleep(POWER_UP_TIME);
         }
@@ -197,11 +197,11 @@ impl StripWriter {
     ) -> Result<(), Fault> {
         self.catch_up_with_power();
         // Data would feed a strip that has no power through its first pixel.
-        let outcome = match self.power.as_ref().map_or(Ok(true), SdbVote::is_high)? {
+        let outcome = match self.power.as_ref().map_or(Ok(true), LineVote::is_high)? {
             true => self.show(vec![Pixel::DARK; self.spec.length], reservation),
             false => Ok(()),
         };
-        self.power.iter().try_for_each(SdbVote::let_fall)?;
+        self.power.iter().try_for_each(LineVote::let_fall)?;
         outcome.inspect(|()| reservation.settle_on(&self.spec, frame, &self.notes()))
     }
 

@@ -8,8 +8,9 @@ use std::array;
 
 use crate::chip::driver::registers::{Registers, WriteMode};
 use crate::chip::driver::transition::Transition;
-use crate::chip::features::{AudioInput, CurrentSource, Features};
+use crate::chip::features::{CurrentSource, Features};
 use crate::chip::model::{Model, Protocol};
+use crate::device::AudioInput;
 use crate::device::Fault;
 use crate::frame::breath::{Breath, BreathSupport, Breathing, Falls, Ramps, Until};
 use crate::frame::{Agc, Audio, Coded, Milliamps};

@@ -6,9 +6,10 @@
 
 use crate::chip::driver::registers::{Registers, WriteMode};
 use crate::chip::driver::transition::{Gains, Transition};
-use crate::chip::features::{AudioInput, CurrentSource, Features, OutputLayout};
+use crate::chip::features::{CurrentSource, Features, OutputLayout};
 use crate::chip::model::{Model, Protocol};
 use crate::chip::wiring::ChipWiring;
+use crate::device::AudioInput;
 use crate::device::Fault;
 use crate::frame::{Coded, CurrentLimits, DotMatrix, Milliamps};
 

@@ -8,7 +8,7 @@ use crate::config::left_out::LeftOut;
 use crate::config::light::outputs::find_by_name;
 use crate::config::syntax::node::Node;
 use crate::config::syntax::section::Section;
-use crate::device::{DeviceSpec, Supply};
+use crate::device::{Current, DeviceSpec, Supply};
 
 /// Puts each chip that the table `node` names, directly or by its board, on the supply.
 pub fn read(
@@ -35,15 +35,15 @@ pub fn read(
         for name in board.map_or(std::slice::from_ref(&name), |board| &board.chips) {
             let chip = find_by_name(chips.iter_mut(), name, |chip| chip.name())
                 .map_err(|reason| item.error(reason))?;
-            if let Some(Supply { name: Some(other), .. }) = chip.supply() {
+            if let Some(Supply { name: Some(other), .. }) = &chip.supply {
                 return Err(item.error(format!(
                     "{} is on the supply {} already; a chip has one supply, once",
                     quoted(name),
                     quoted(other)
                 )));
             }
-            let on_supply = chip.full_current_ma().and_then(|_| chip.on_supply(supply.clone()));
-            *chip = on_supply.ok_or_else(|| item.error(chip.explain_unknown_current()))?;
+            chip.full_current_ma().map_err(|reason| item.error(reason))?;
+            chip.supply = Some(supply.clone());
             idle_ma += chip.idle_ma();
         }
     }
@@ -56,11 +56,9 @@ pub fn read(
 }
 
 pub fn give_own_budgets(devices: &mut [DeviceSpec]) {
-    for device in devices.iter_mut().filter(|device| device.needs_budget()) {
-        if device.supply().is_none()
-            && let Some(budgeted) = device.on_supply(Supply::own(device.idle_ma()))
-        {
-            *device = budgeted;
+    for device in devices {
+        if device.supply.is_none() && device.current().is_some_and(Current::needs_budget) {
+            device.supply = Some(Supply::own(device.idle_ma()));
         }
     }
 }

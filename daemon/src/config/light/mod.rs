@@ -10,7 +10,7 @@ pub mod state;
 use super::Result;
 use super::syntax::node::{Node, Value};
 use super::syntax::section::Section;
-use crate::device::{DeviceKind, DeviceSpec};
+use crate::device::{DeviceSpec, FineDimming};
 use crate::frame::breath::ClockSource;
 use crate::frame::{Channel, Divider, DotMatrix};
 use crate::kernel_led::KernelLedSpec;
@@ -70,28 +70,30 @@ fn plain(
         taken.iter().map(|(device, output)| device.steps(output.index.into()) == 1);
     let is_one_led = geometry == Geometry::One
         && taken.iter().all(|(_, output)| output.device == taken[0].1.device);
+    let (first_device, _) = taken[0];
+    let breather = first_device.breather().filter(|_| !is_matrix && has_one_clock);
+    let all_have = |way| taken.iter().all(|(device, _)| device.fine_dimming() == Some(way));
     LightSpec {
         name,
         description: String::new(),
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
         geometry,
         format,
-        kernel_led: taken[0]
-            .0
+        kernel_led: first_device
             .of_kind::<KernelLedSpec>()
             .filter(|_| is_one_led)
             .map(|led| led.folder.clone().into()),
         gamma: Gamma::Linear,
         balance: Vec::new(),
         max_scale: 1.0,
-        breath_support: taken[0].0.breath_support().filter(|_| !is_matrix && has_one_clock),
+        breath_support: breather.map(|breather| breather.support),
         on_off_outputs: if on_off_outputs.clone().any(|is_on_off| is_on_off) {
             on_off_outputs.collect()
         } else {
             Vec::new()
         },
-        has_dividers: taken.iter().all(|(device, _)| device.has_dividers()),
-        dims_finely: taken.iter().all(|(device, _)| device.dims_finely_by_default()),
+        has_dividers: all_have(FineDimming::Dividers),
+        dims_finely: all_have(FineDimming::PixelLevels { is_default: true }),
         start: None,
         restore: false,
         sysfs: false,
@@ -100,8 +102,8 @@ fn plain(
 
 /// The name of the chip whose clock times this device's breaths.
 fn clock_master(device: &DeviceSpec) -> &str {
-    match device.clock() {
-        ClockSource::Master(master) => master,
+    match device.breather().map(|breather| breather.clock) {
+        Some(ClockSource::Master(master)) => master,
         _ => device.name(),
     }
 }
@@ -155,9 +157,7 @@ fn gamma(node: &Node) -> Result<Gamma> {
 
 fn dims_finely(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<bool> {
     let is_fine = node.word(&[("plain", false), ("fine", true)])?;
-    if is_fine
-        && !taken.iter().any(|(device, _)| device.has_dividers() || device.has_pixel_levels())
-    {
+    if is_fine && taken.iter().all(|(device, _)| device.fine_dimming().is_none()) {
         return Err(node.error(format!(
             "\"fine\" needs current dividers, which the {} lacks; remove this line",
             taken[0].0.model_name()
@@ -170,9 +170,10 @@ fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>, dims_finely: bool) -> Re
     let milliamps = node.milliamps()?;
     let mut max_scale = 1.0f64;
     for (device, _) in taken {
-        max_scale = max_scale.min(milliamps / full_current_ma(&***device, node)?);
+        let full_ma = device.full_current_ma().map_err(|reason| node.error(reason))?;
+        max_scale = max_scale.min(milliamps / full_ma);
     }
-    let mut full = taken.iter().filter_map(|(device, _)| device.full_current_ma());
+    let mut full = taken.iter().filter_map(|(device, _)| device.full_current_ma().ok());
     if full.all(|full| milliamps > full) {
         let hint = if milliamps >= 1000.0 {
             format!("; it is in mA, so write {} for that many microamps", milliamps / 1000.0)
@@ -185,22 +186,19 @@ fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>, dims_finely: bool) -> Re
     }
     let stays_dark = |(device, _): &&(&DeviceSpec, Output)| {
         if device.matrix_mode().is_some() {
-            max_scale * f64::from(DotMatrix::FULL) < 1.0
-        } else if device.has_pixel_levels() && dims_finely {
-            Channel::fine_in_pixel(max_scale, max_scale).pwm == 0
-        } else if device.has_dividers() {
-            Channel::fine(max_scale, max_scale).pwm == 0
-        } else {
-            Channel::plain(max_scale, max_scale, Divider::Full).pwm == 0
+            return max_scale * f64::from(DotMatrix::FULL) < 1.0;
         }
+        let brightest = match device.fine_dimming() {
+            Some(FineDimming::PixelLevels { .. }) if dims_finely => {
+                Channel::fine_in_pixel(max_scale, max_scale)
+            }
+            Some(FineDimming::Dividers) => Channel::fine(max_scale, max_scale),
+            _ => Channel::plain(max_scale, max_scale, Divider::Full),
+        };
+        brightest.pwm == 0
     };
     if let Some((_, output)) = taken.iter().find(stays_dark) {
         node.warn(format!("{milliamps} mA is less than the darkest step, so {output} stays dark"));
     }
     Ok(max_scale)
-}
-
-/// The full current of one of the device's outputs. If that is unknown, the error points to `node`.
-fn full_current_ma(device: &dyn DeviceKind, node: &Node) -> Result<f64> {
-    device.full_current_ma().ok_or_else(|| node.error(device.explain_unknown_current()))
 }

@@ -12,7 +12,7 @@ use crate::dbus::objects::Object;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::device::DeviceSpec;
+use crate::device::{Current, DeviceSpec};
 use crate::engine::{Device, Fields};
 use crate::frame::{Agc, Milliamps, Setting};
 use crate::pipeline::Pipeline;
@@ -130,11 +130,11 @@ fn last_error(device: &Device, pipeline: &Pipeline) -> Value {
 }
 
 fn supply_name(device: &Device, _: &Pipeline) -> Value {
-    device.spec.supply().and_then(|supply| supply.name.clone()).unwrap_or_default().into()
+    device.spec.supply.as_ref().and_then(|supply| supply.name.clone()).unwrap_or_default().into()
 }
 
 fn supply_budget(device: &Device, _: &Pipeline) -> Value {
-    device.spec.supply().map_or(0.0, |supply| supply.budget_ma).into()
+    device.spec.supply.as_ref().map_or(0.0, |supply| supply.budget_ma).into()
 }
 
 /// The engine dims a frame to fit the budget, and the device's worker may have had to dim it
@@ -150,8 +150,12 @@ fn bus(device: &Device, pipeline: &Pipeline) -> Value {
     }
 }
 
+fn current_choices(spec: &DeviceSpec) -> &'static [Milliamps] {
+    spec.current().map_or(&[], Current::choices)
+}
+
 fn current(device: &Device, _: &Pipeline) -> Value {
-    let milliamps = match device.spec.current_choices() {
+    let milliamps = match current_choices(&device.spec) {
         [] => device.spec.full_current_ma().unwrap_or(0.0),
         _ => device.settings().current_ma(),
     };
@@ -161,7 +165,7 @@ fn current(device: &Device, _: &Pipeline) -> Value {
 /// Converts the value of the Current property, which is a whole number of mA. Both 17 and 18 select
 /// the 3193's step of 17.5 mA.
 fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
-    let mut choices = spec.current_choices().iter().copied();
+    let mut choices = current_choices(spec).iter().copied();
     choices
         .find(|choice| (choice.as_f64() - f64::from(whole)).abs() < 1.0)
         .unwrap_or(Milliamps::whole(whole))

@@ -61,7 +61,7 @@ fn source(input: &Input) -> String {
 }
 
 fn is_settable(input: &Input, pipeline: &Pipeline) -> bool {
-    input.spec.source.is_none() || pipeline.scheduler.hardware.simulates_everything()
+    input.spec.source.is_none() || pipeline.scheduler.hardware.simulators.replaces_everything
 }
 
 fn set_value(

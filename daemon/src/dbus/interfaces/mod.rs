@@ -90,7 +90,7 @@ pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
 }
 
 pub fn chip_interfaces(spec: &DeviceSpec) -> &'static [&'static Interface] {
-    if spec.has_audio_input() { &[&CHIP, &AUDIO] } else { &[&CHIP] }
+    if spec.audio_input().is_some() { &[&CHIP, &AUDIO] } else { &[&CHIP] }
 }
 
 #[test]

@@ -37,7 +37,7 @@ impl Device {
     /// `old` is the same piece of hardware in the previous configuration.
     fn new(id: DeviceId, spec: DeviceSpec, old: Option<Self>) -> Self {
         let mut painted = spec.dark_frame();
-        painted.limits.has_supply = spec.supply().is_some();
+        painted.limits.has_supply = spec.supply.is_some();
         if let Some(old) = &old {
             spec.carry_over(&old.spec, &old.painted, &mut painted);
         }
@@ -188,13 +188,11 @@ impl Devices {
     pub fn reload(&mut self, specs: Vec<DeviceSpec>) {
         self.table.rebuild(specs, |spec| spec.location(), Device::new);
         self.budgets = SupplyBudget::all(self.table.iter());
-        let master_of = |device: &Device| match device.spec.clock() {
+        let master_of = |device: &Device| match device.spec.breather()?.clock {
             ClockSource::Master(name) => {
                 self.table.iter().find(|master| master.spec.name() == name).map(|master| master.id)
             }
-            ClockSource::Own | ClockSource::Unknown => {
-                device.spec.breath_support().map(|_| device.id)
-            }
+            ClockSource::Own | ClockSource::Unknown => Some(device.id),
         };
         let masters: Vec<_> =
             self.table.iter().filter_map(|device| Some((device.id, master_of(device)?))).collect();

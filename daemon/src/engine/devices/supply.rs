@@ -17,7 +17,7 @@ impl SupplyBudget {
     pub fn all<'a>(devices: impl Iterator<Item = &'a Device>) -> Vec<Self> {
         let mut budgets: Vec<Self> = Vec::new();
         for device in devices {
-            let Some(supply) = device.spec.supply() else { continue };
+            let Some(supply) = &device.spec.supply else { continue };
             let idle_ma = device.spec.idle_ma();
             match budgets.iter_mut().find(|budget| budget.supply.is_shared_with(supply)) {
                 Some(budget) => {
@@ -35,9 +35,8 @@ impl SupplyBudget {
     /// The factor with which the painted frames of the supply's devices fit its budget.
     pub fn factor<'a>(&self, device: impl Fn(DeviceId) -> &'a Device) -> SupplyFactor {
         let leds_ma = |factor| {
-            let of_device = |Device { spec, painted, .. }: &Device| {
-                spec.load(&painted.dimmed(factor)) * spec.ma_per_load()
-            };
+            let of_device =
+                |Device { spec, painted, .. }: &Device| spec.leds_ma(&painted.dimmed(factor));
             self.devices.iter().map(|&id| of_device(device(id))).sum()
         };
         SupplyFactor::fitting(self.supply.budget_ma - self.idle_ma, leds_ma).0

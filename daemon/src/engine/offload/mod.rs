@@ -201,10 +201,10 @@ fn missing_clock(devices: &Devices, light: &Light, state: &LightState) -> Option
         state.effect.hardware_breath().is_some_and(|hardware_breath| hardware_breath.is_required);
     light.devices.iter().map(|&chip| &devices[chip]).find_map(|chip| {
         let master = &devices[*chip.cascade().first()?];
-        match chip.spec.clock() {
+        match chip.spec.breather()?.clock {
             ClockSource::Unknown if !is_required => Some("is not known"),
             ClockSource::Own | ClockSource::Unknown => None,
-            _ if master.spec.marks_breaths() => Some("uses the pin for a mark"),
+            _ if master.spec.breather()?.marks_breaths => Some("uses the pin for a mark"),
             _ if !master.settings().enabled => Some("is disabled"),
             _ => master.is_offline().then_some("is offline"),
         }

@@ -62,8 +62,8 @@ impl ChannelRequests {
                 });
             }
         }
-        let breath_support = cascade.first().and_then(|&chip| devices[chip].spec.breath_support());
-        Self { all: requests, breath_support }
+        let breather = cascade.first().and_then(|&chip| devices[chip].spec.breather());
+        Self { all: requests, breath_support: breather.map(|breather| breather.support) }
     }
 
     pub fn breathing_lights(&self) -> BTreeSet<LightId> {

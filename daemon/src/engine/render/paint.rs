@@ -2,7 +2,7 @@
 //! change.
 
 use crate::common::clock::Millis;
-use crate::device::DeviceId;
+use crate::device::{DeviceId, FineDimming};
 use crate::effect::EffectContext;
 use crate::engine::Light;
 use crate::engine::devices::Devices;
@@ -122,16 +122,18 @@ pub(super) fn channel_at(light: &Light, output: usize, level: f64, devices: &Dev
     let (device, index) = place(light, output);
     let spec = &devices[device].spec;
     let steps = spec.steps(index);
-    match (spec.has_dividers(), light.spec.dims_finely) {
+    match (spec.fine_dimming(), light.spec.dims_finely) {
         _ if steps < 255 => Channel::coarse(level, steps),
-        (false, true) if spec.has_pixel_levels() => Channel::fine_in_pixel(level, ceiling),
-        (false, _) => Channel::plain(level, ceiling, Divider::Full),
-        (true, false) => {
+        (Some(FineDimming::PixelLevels { .. }), true) => Channel::fine_in_pixel(level, ceiling),
+        (Some(FineDimming::Dividers), false) => {
             Channel::plain(level, ceiling, Divider::smallest_reaching(light.peak_limit()))
         }
-        (true, true) if level > 0.0 => Channel::fine(level, ceiling),
+        (Some(FineDimming::Dividers), true) if level > 0.0 => Channel::fine(level, ceiling),
         // A dark output keeps its divider, so that a blink needs a write to the PWM bank only.
-        (true, true) => Channel { pwm: 0, ..devices[device].painted().channels[index] },
+        (Some(FineDimming::Dividers), true) => {
+            Channel { pwm: 0, ..devices[device].painted().channels[index] }
+        }
+        _ => Channel::plain(level, ceiling, Divider::Full),
     }
 }
 

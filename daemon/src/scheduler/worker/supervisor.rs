@@ -134,7 +134,7 @@ impl DeviceSupervisor {
     pub fn status(&self) -> DeviceStatus {
         DeviceStatus {
             bytes: self.earlier_bytes + self.writer.bytes(),
-            sdb_rises: self.writer.sdb_rises(),
+            line_rises: self.writer.line_rises(),
             ..self.status.clone()
         }
     }
@@ -151,7 +151,8 @@ impl DeviceSupervisor {
     pub fn needs_more_supply(&self) -> bool {
         self.wanted
             .as_ref()
-            .is_some_and(|(frame, _)| self.reservation.is_exceeded_by(&*self.spec, frame))
+            .zip(self.spec.current())
+            .is_some_and(|((frame, _), current)| self.reservation.is_exceeded_by(current, frame))
     }
 
     /// Replaces the wanted frame. Frames never queue, so a slow device skips some.

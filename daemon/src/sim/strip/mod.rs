@@ -11,7 +11,8 @@ use self::clocked::ClockedPixels;
 use self::one_wire::OneWirePixels;
 use super::SimLine;
 use crate::common::threads::lock;
-use crate::device::{Fault, Simulator};
+use crate::device::Fault;
+use crate::sim::Simulator;
 use crate::spi::{Controller, Port, Signal};
 
 /// The level from 0 to 1 of each LED of a pixel, in their order on the wire.

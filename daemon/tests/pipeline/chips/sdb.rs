@@ -14,7 +14,7 @@ fn shared(first: &str, first_keys: &str, second_keys: &str) -> String {
 }
 
 fn line(rig: &Rig) -> SimLine {
-    rig.sdb_lines().sim_line(&LineSpec::Named("SDB".into())).unwrap().clone()
+    rig.simulators().line(&LineSpec::Named("SDB".into())).unwrap().clone()
 }
 
 #[test]

@@ -8,10 +8,11 @@ use std::time::Duration;
 pub use lumend::common::clock::ManualClock;
 use lumend::common::refusal::Refusal;
 use lumend::config::Config;
-use lumend::device::{Hardware, RecordFolder};
+use lumend::device::RecordFolder;
 use lumend::effect::Animations;
 use lumend::engine::{Caller, ClaimId, Lifetime, Patches, Setup};
 use lumend::frame::Setting;
+use lumend::hardware::Hardware;
 use lumend::light::Patch;
 use lumend::pipeline::{Handover, Pipeline};
 pub use lumend::saved::MemoryFile;
@@ -63,7 +64,7 @@ fn start(
     system: &FakeSystem,
     handover: Handover,
 ) -> Pipeline {
-    let clock = hardware.clock().clone();
+    let clock = hardware.simulators.clock.clone();
     let scheduler = Scheduler::new(hardware, clock.clone(), Arc::new(|| ()), workers.launcher());
     let store = Store::new(state_file.clone(), Arc::new(|| ()));
     Pipeline::start(config, scheduler, store, Box::new(system.clone()), clock, handover).unwrap()

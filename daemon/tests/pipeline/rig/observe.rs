@@ -2,14 +2,11 @@
 
 use std::sync::{Arc, Mutex};
 
-use lumend::chip::{ChipHardware, ChipSpec};
+use lumend::chip::ChipSpec;
 use lumend::device::DeviceId;
 use lumend::engine::{Device, Light, SceneId};
-use lumend::kernel_led::LedHardware;
 use lumend::scheduler::DeviceStatus;
-use lumend::sdb::SdbLines;
-use lumend::sim::{Led, LedOutput, SimAdapter, SimChip, SimKernelLed, SimStrip};
-use lumend::strip::SimStrips;
+use lumend::sim::{Led, LedOutput, SimAdapter, SimChip, SimKernelLed, SimStrip, Simulators};
 
 use super::{Messages, Rig, byte};
 
@@ -57,30 +54,25 @@ impl Rig {
         self.engine.scenes().nth(position).unwrap().id
     }
 
-    pub fn chips(&self) -> &ChipHardware {
-        self.scheduler.hardware.shared().unwrap()
-    }
-
-    pub fn sdb_lines(&self) -> &SdbLines {
-        self.scheduler.hardware.shared().unwrap()
+    pub fn simulators(&self) -> &Simulators {
+        &self.scheduler.hardware.simulators
     }
 
     pub fn strip(&self, chip: usize) -> &SimStrip {
-        let strips: &SimStrips = self.scheduler.hardware.shared().unwrap();
-        strips.get(self.device(chip).spec.of_kind().unwrap()).unwrap()
+        self.simulators().strip(self.device(chip).spec.of_kind().unwrap()).unwrap()
     }
 
     pub fn sim(&self, chip: usize) -> &SimChip {
-        self.chips().sim_chip(self.chip_spec(chip)).unwrap()
+        self.simulators().chip(self.chip_spec(chip)).unwrap()
     }
 
     pub(super) fn sims(&self) -> impl Iterator<Item = &SimChip> {
         let chips = self.engine.devices().filter_map(|device| device.spec.of_kind());
-        chips.filter_map(|chip| self.chips().sim_chip(chip))
+        chips.filter_map(|chip| self.simulators().chip(chip))
     }
 
     pub fn kernel_led(&self, chip: usize) -> Option<&SimKernelLed> {
-        self.scheduler.hardware.shared::<LedHardware>()?.sim_led(self.device(chip).spec.of_kind()?)
+        self.simulators().led(self.device(chip).spec.of_kind()?)
     }
 
     /// The level that the simulator shows on a channel, which is counted from 0.
@@ -116,7 +108,7 @@ impl Rig {
     }
 
     pub fn adapter(&self) -> &SimAdapter {
-        self.chips().sim_adapter(&self.chip_spec(0).bus).unwrap()
+        self.simulators().adapter(&self.chip_spec(0).bus).unwrap()
     }
 
     pub fn status(&self, chip: usize) -> DeviceStatus {

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use lumend::config::Config;
 use lumend::device::{
-    Attempt, Connection, DeviceKind, DeviceSpec, Fault, Hardware, Location, OnExit, Simulator,
-    Supply, WriteOutcome, Writer,
+    Attempt, Current, DeviceKind, DeviceSpec, Fault, Location, OnExit, Shared, Supply,
+    WriteOutcome, Writer,
 };
 use lumend::frame::{Frame, Settings};
 use lumend::light::{Geometry, Output};
@@ -19,7 +19,6 @@ const CHANNELS: u16 = 9000;
 
 #[derive(Clone)]
 struct Tape {
-    supply: Supply,
     /// It is called each time that the tape is rendered.
     on_render: Arc<dyn Fn() + Send + Sync>,
 }
@@ -57,10 +56,8 @@ impl DeviceKind for Tape {
         OnExit::Off
     }
 
-    fn connect(&self, hardware: &mut Hardware) -> Connection {
-        let wire = hardware.shared_mut::<Wire>();
-        let writer = TapeWriter { tape: self.clone(), wire: wire.clone() };
-        Connection { writer: Box::new(writer), simulator: Some(Box::new(wire.clone())) }
+    fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
+        Box::new(TapeWriter { tape: self.clone(), wire: shared.get::<Wire>().clone() })
     }
 
     fn steps(&self, output: usize) -> u8 {
@@ -70,12 +67,30 @@ impl DeviceKind for Tape {
         255
     }
 
-    fn supply(&self) -> Option<&Supply> {
-        Some(&self.supply)
+    fn current(&self) -> Option<&dyn Current> {
+        Some(self)
+    }
+}
+
+impl Current for Tape {
+    fn full_ma(&self) -> Result<f64, String> {
+        Ok(20.0)
     }
 
-    fn full_current_ma(&self) -> Option<f64> {
-        Some(20.0)
+    fn idle_ma(&self) -> f64 {
+        0.0
+    }
+
+    fn load(&self, frame: &Frame) -> f64 {
+        frame.channels.iter().map(|channel| channel.level()).sum()
+    }
+
+    fn ma_per_load(&self) -> f64 {
+        20.0
+    }
+
+    fn needs_budget(&self) -> bool {
+        true
     }
 }
 
@@ -88,12 +103,6 @@ impl fmt::Display for Tape {
 impl fmt::Debug for Tape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-impl Simulator for Wire {
-    fn output_level(&self, output: u16) -> f64 {
-        f64::from(self.0.lock().unwrap()[usize::from(output)]) / 255.0
     }
 }
 
@@ -138,14 +147,17 @@ fn board(on_render: impl Fn() + Send + Sync + 'static) -> Config {
     config.setup.lights.push(light);
     // This budget is enough for every channel at a fifth of its full current.
     let supply = Supply { name: Some("usb".into()), budget_ma: 4.01 * f64::from(CHANNELS) };
-    config.setup.devices.push(DeviceSpec::new(Tape { supply, on_render: Arc::new(on_render) }));
+    config
+        .setup
+        .devices
+        .push(DeviceSpec::new(Tape { on_render: Arc::new(on_render) }).on_supply(Some(supply)));
     config
 }
 
 #[test]
 fn a_new_kind_of_device_gets_long_frames_a_supply_and_its_exit() {
     let mut rig = Rig::started(board(|| ()));
-    let wire = rig.scheduler.hardware.shared::<Wire>().unwrap().clone();
+    let wire = rig.pipeline.scheduler.hardware.shared.get::<Wire>().clone();
     let all_are = |pwm: u8| *wire.0.lock().unwrap() == [pwm; CHANNELS as usize];
     rig.set("edge", brightness(40));
     assert!(all_are(40));

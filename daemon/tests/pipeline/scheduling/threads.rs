@@ -3,14 +3,13 @@
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
-use lumend::chip::ChipHardware;
-use lumend::device::{DeviceId, Hardware};
+use lumend::device::DeviceId;
+use lumend::hardware::Hardware;
 use lumend::light::Patch;
 use lumend::pipeline::Pipeline;
 use lumend::saved::Store;
 use lumend::scheduler::{Delivery, DeviceStatus, Health, Scheduler, Worker};
 use lumend::sim::{InjectedFaults, SimChip};
-use lumend::strip::SimStrips;
 use lumend_testbed::until;
 
 use crate::rig::{FakeSystem, ManualClock, MemoryFile, brightness, config, effect};
@@ -80,7 +79,7 @@ impl Running {
 
     fn sim(&self, chip: usize) -> SimChip {
         let spec = self.0.engine.device(self.id(chip)).unwrap().spec.of_kind().unwrap();
-        self.0.scheduler.hardware.shared::<ChipHardware>().unwrap().sim_chip(spec).unwrap().clone()
+        self.0.scheduler.hardware.simulators.chip(spec).unwrap().clone()
     }
 
     /// Hangs the chip's bus after its next message, until the sender is dropped.
@@ -152,9 +151,9 @@ fn a_strip_that_takes_long_over_a_frame_stalls_no_other_and_skips_frames() {
     let mut running = Running::new(&(strip("long") + &strip("short")));
     let (release, held) = mpsc::channel::<()>();
     let held = Mutex::new(held);
-    let strips: &SimStrips = running.0.scheduler.hardware.shared().unwrap();
+    let simulators = &running.0.scheduler.hardware.simulators;
     let long = running.0.engine.devices().next().unwrap().spec.of_kind().unwrap();
-    strips.get(long).unwrap().observe(move |_| held.lock().unwrap().recv().unwrap_or(()));
+    simulators.strip(long).unwrap().observe(move |_| held.lock().unwrap().recv().unwrap_or(()));
     for level in 1..=50 {
         running.set("long", brightness(level));
         running.set("short", brightness(level));

@@ -159,7 +159,7 @@ fn an_edit_that_shortens_a_strip_puts_the_rest_out() {
 fn the_power_line_is_high_while_the_strip_is_enabled() {
     let mut rig =
         Rig::new("[board.ring]\nmodel = \"respeaker-4mic\"\ncolor = \"red\"\nbrightness = 255");
-    let line = rig.sdb_lines().sim_line(&LineSpec::Named("GPIO5".into())).unwrap().clone();
+    let line = rig.simulators().line(&LineSpec::Named("GPIO5".into())).unwrap().clone();
     let red = [255, 0, 0].repeat(12);
     assert_eq!((line.is_high(), rig.shown("ring")), (true, red.clone()));
     rig.set_device_setting(Setting::Enabled(false));

@@ -320,7 +320,7 @@ impl Run {
     }
 
     fn adapter(&self, chip: usize) -> &SimAdapter {
-        self.rig.chips().sim_adapter(&self.rig.chip_spec(chip).bus).unwrap()
+        self.rig.simulators().adapter(&self.rig.chip_spec(chip).bus).unwrap()
     }
 
     fn mend(&mut self, chip: usize) {

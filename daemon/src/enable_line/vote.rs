@@ -1,4 +1,4 @@
-//! Drives an SDB (hardware shutdown) line that several chips may share, even across buses. The line
+//! Drives an enable line that several chips or strips may share, even across buses. The line
 //! rises once every chip on it is ready for that, and falls once none needs it.
 
 use std::collections::BTreeMap;
@@ -17,8 +17,8 @@ const EDGE_PAUSE: Duration = Duration::from_micros(10);
 /// The longest that the other chips wait for one whose bus hangs.
 const VOTE_TIMEOUT: Duration = Duration::from_millis(250);
 
-/// One SDB line, with the vote of each chip on it.
-pub struct SdbPin {
+/// One line, with the vote of each chip on it.
+pub struct SharedLine {
     line: Box<dyn OutputLine>,
     /// The level of the line. It is `None` until the line has been acquired, and after a failed
     /// write.
@@ -28,7 +28,7 @@ pub struct SdbPin {
     first_asked: Option<Duration>,
 }
 
-/// What a chip needs of its SDB line. A chip that is `Unprepared` is not yet ready for a rising
+/// What a chip needs of its line. A chip that is `Unprepared` is not yet ready for a rising
 /// edge.
 #[derive(Clone, Copy, PartialEq)]
 enum Vote {
@@ -37,7 +37,7 @@ enum Vote {
     NeedsHigh,
 }
 
-impl SdbPin {
+impl SharedLine {
     pub fn new(line: Box<dyn OutputLine>) -> Arc<Mutex<Self>> {
         let votes = BTreeMap::new();
         Arc::new(Mutex::new(Self { line, is_high: None, rises: 0, votes, first_asked: None }))
@@ -60,19 +60,19 @@ impl SdbPin {
     }
 
     fn has(&self, vote: Vote) -> bool {
-        self.votes.values().any(|other| other.0 == vote)
+        self.votes.values().any(|(other, _)| *other == vote)
     }
 }
 
 /// One chip's vote on the level of a shared line. The vote stays when this handle is dropped, since
 /// a chip with `on-exit = "keep"` still needs the line high.
-pub struct SdbVote {
-    pin: Arc<Mutex<SdbPin>>,
+pub struct LineVote {
+    pin: Arc<Mutex<SharedLine>>,
     location: Location,
 }
 
-impl SdbVote {
-    pub fn new(pin: Arc<Mutex<SdbPin>>, location: Location, traffic: BusTraffic) -> Self {
+impl LineVote {
+    pub fn new(pin: Arc<Mutex<SharedLine>>, location: Location, traffic: BusTraffic) -> Self {
         lock(&pin).votes.entry(location.clone()).or_insert((Vote::Unprepared, traffic));
         Self { pin, location }
     }
@@ -129,8 +129,8 @@ impl SdbVote {
     }
 
     fn take(&self, vote: Vote) {
-        if let Some(entry) = lock(&self.pin).votes.get_mut(&self.location) {
-            entry.0 = vote;
+        if let Some((own, _)) = lock(&self.pin).votes.get_mut(&self.location) {
+            *own = vote;
         }
     }
 }
