@@ -154,12 +154,18 @@ impl ClaimTask {
                         while let Some(Ok(is_running)) = restarts.next().now_or_never() {
                             self.follow(is_running).await;
                         }
-                        drop(reply.send(outcome));
+                        let _ = reply.send(outcome);
                     }
-                    Some((Request::Release, reply)) => return drop(reply.send(self.release().await)),
+                    Some((Request::Release, reply)) => {
+                        let _ = reply.send(self.release().await);
+                        return;
+                    }
                     // The `ReturningClaim` was dropped. The release fails only if the claim or the
                     // connection has ended already.
-                    None => return drop(self.release().await),
+                    None => {
+                        let _ = self.release().await;
+                        return;
+                    }
                 },
             }
         }

@@ -87,10 +87,12 @@ impl State {
         };
         let was_running = effect(&self.0).is_some_and(|name| name != "none" && name != "scroll");
         match effect(later).as_deref() {
-            Some("none") if was_running => drop(self.0.insert("Brightness", 0u32.into())),
+            Some("none") if was_running => {
+                self.0.insert("Brightness", 0u32.into());
+            }
             Some("none") | None => {}
             Some(name) if name == "default-on" || is_off(&self.0) => {
-                drop(self.0.remove("Brightness"))
+                self.0.remove("Brightness");
             }
             Some(_) => {}
         }

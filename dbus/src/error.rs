@@ -49,12 +49,13 @@ const NAMES: [(ErrorKind, &str); 12] = [
 impl ErrorKind {
     /// The D-Bus error name.
     pub fn name(self) -> &'static str {
-        NAMES[self as usize].1
+        let (_, name) = NAMES[self as usize];
+        name
     }
 
     /// The kind with this D-Bus error name.
     pub fn from_name(name: &str) -> Option<Self> {
-        NAMES.iter().find(|row| row.1 == name).map(|row| row.0)
+        NAMES.iter().find(|(_, own)| *own == name).map(|&(kind, _)| kind)
     }
 }
 

@@ -56,7 +56,11 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .into_iter()
         .map(|name| (similarity(name), name))
         .filter(|&(score, _)| score >= 0.45)
-        .reduce(|best, next| if next.0 > best.0 { next } else { best })
+        .reduce(
+            |best @ (best_score, _), next @ (score, _)| {
+                if score > best_score { next } else { best }
+            },
+        )
         .map(|(_, name)| name)
 }
 
@@ -106,7 +110,9 @@ pub fn unknown(what: &str, word: &str, valid: &[&str]) -> String {
 pub fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, String> {
     match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
         Some(&(_, value)) => Ok(value),
-        None => Err(unknown(what, word, &choices.iter().map(|c| c.0).collect::<Vec<_>>())),
+        None => {
+            Err(unknown(what, word, &choices.iter().map(|&(name, _)| name).collect::<Vec<_>>()))
+        }
     }
 }
 

@@ -310,7 +310,7 @@ impl Snapshot {
             self.claims.iter().map(|claim| (&claim.path, &claim.states, claim.remaining_ms)),
         );
         light.layers.iter().filter_map(move |path| {
-            let (_, states, remaining_ms) = all.clone().find(|layer| layer.0 == path)?;
+            let (_, states, remaining_ms) = all.clone().find(|(own, ..)| *own == path)?;
             Some(StackedLayer { path, state: states.get(&light.name), remaining_ms })
         })
     }

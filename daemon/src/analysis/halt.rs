@@ -2,11 +2,10 @@
 
 use lumend_dbus::text::quoted;
 
-use crate::effect::EffectContext;
+use crate::effect::{EffectContext, IdleComputer};
 use crate::engine::{PlaceholderKey, SceneSpec, Setup};
 use crate::input::{InputSpec, Source, SystemState};
 use crate::light::{LightSpec, LightState, Playback};
-use crate::testing::IdleComputer;
 
 pub fn find_halted_effect(scene: &SceneSpec, setup: &Setup) -> Option<String> {
     if !setup.inputs.iter().any(|input| needs_halt(scene, input)) {

@@ -92,7 +92,11 @@ fn on_thread<E: ToString>(
     read: impl FnOnce() -> Result<Option<Config>, E> + Send + 'static,
 ) -> oneshot::Receiver<Outcome> {
     let (sender, receiver) = oneshot::channel();
-    let work = move || drop(sender.send(read().map_err(|error| error.to_string())));
+    let work = move || {
+        let outcome = read().map_err(|error| error.to_string());
+        // The daemon may be stopping.
+        let _ = sender.send(outcome);
+    };
     // If the thread does not start, the sender is dropped, which the receiver reports.
     let _ = std::thread::Builder::new().name("lumend-reload".into()).spawn(work);
     receiver

@@ -67,7 +67,10 @@ impl Writer for ChipWriter {
         let Attempt { reservation, may_wait, now } = attempt;
         // If the address cannot be opened, another driver may own the chip, so its SDB line is left
         // alone.
-        self.open().inspect_err(|_| self.stand_aside(frame))?;
+        if let Err(fault) = self.open() {
+            self.stand_aside(frame);
+            return Err(fault);
+        }
         let was_high = self.sdb_is_high()?;
         self.catch_up_with_sdb();
         if !frame.settings.enabled {

@@ -154,7 +154,7 @@ impl Server {
             }
             Reply::AfterLatch(lights) => self.syncs.add(message, caller(), lights, pipeline)?,
             Reply::AfterChange(lights, serial) => {
-                self.awaits.add(message, caller(), (lights, serial), pipeline)?
+                self.awaits.add(message, caller(), lights, serial, pipeline)?
             }
             Reply::AfterReload => {
                 self.admissions.hold(name);

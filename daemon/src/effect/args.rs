@@ -63,12 +63,12 @@ impl<'a> Args<'a> {
     }
 
     pub fn has(&self, key: &str) -> bool {
-        self.pairs.iter().any(|pair| pair.0 == key)
+        self.pairs.iter().any(|(own, _)| *own == key)
     }
 
     /// Reads the value of `key`, without recording it in the full form.
     pub fn get<T: ArgValue>(&self, key: &str) -> Result<Option<T>, Refusal> {
-        let value = self.pairs.iter().find(|pair| pair.0 == key).map(|pair| T::parse(pair.1));
+        let value = self.pairs.iter().find(|(own, _)| *own == key).map(|(_, text)| T::parse(text));
         value.transpose().map_err(|reason| Refusal::invalid(reason).about(key))
     }
 
@@ -102,7 +102,7 @@ impl<'a> Args<'a> {
     /// after that many periods, or `None` if it repeats for ever.
     pub fn ending(&mut self, start: Millis, period: Millis) -> Result<Option<Ending>, Refusal> {
         Ok(self
-            .optional_value_or("repeat", Repeat(None))?
+            .optional_value_or("repeat", Repeat::FOR_EVER)?
             .end(start, period)
             .map(|at| Ending { at, gain: 0.0 }))
     }
@@ -221,22 +221,27 @@ impl From<Ms> for Millis {
     }
 }
 
-/// How many times an effect runs. `None` means for ever, which users write as -1.
+/// How many times an effect runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Repeat(pub Option<u32>);
+pub struct Repeat {
+    pub count: Option<u32>,
+}
 
 impl Repeat {
+    /// Users write this as -1.
+    pub const FOR_EVER: Self = Self { count: None };
+
     /// The time at which the last period is over, or `None` if the effect repeats for ever.
     pub fn end(self, start: Millis, period: Millis) -> Option<Millis> {
-        self.0.map(|count| period.saturating_mul(count.into()).saturating_add(start))
+        self.count.map(|count| period.saturating_mul(count.into()).saturating_add(start))
     }
 }
 
 impl ArgValue for Repeat {
     fn parse(text: &str) -> Result<Self, String> {
         match text.parse() {
-            Ok(count @ 1..) => Ok(Self(Some(count))),
-            _ if text == "-1" => Ok(Self(None)),
+            Ok(count @ 1..) => Ok(Self { count: Some(count) }),
+            _ if text == "-1" => Ok(Self::FOR_EVER),
             _ => Err(format!("{} is not a count; use 1 or more, or -1 for ever", quoted(text))),
         }
     }
@@ -244,7 +249,7 @@ impl ArgValue for Repeat {
 
 impl Display for Repeat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.map_or(-1, i64::from).fmt(f)
+        self.count.map_or(-1, i64::from).fmt(f)
     }
 }
 

@@ -10,6 +10,7 @@ mod builtin;
 mod context;
 mod definition;
 mod doubts;
+mod idle_computer;
 mod key;
 mod translation;
 mod waveform;
@@ -30,6 +31,7 @@ use self::builtin::timed::{default_on, timer};
 pub use self::context::{CpuTime, DiskOperations, EffectContext, Link, Packets, System};
 pub use self::definition::{EffectDefinition, LightInfo};
 use self::definition::{Parsed, any_light, strips};
+pub use self::idle_computer::IdleComputer;
 pub use self::key::{Key, KeyKind};
 pub use self::translation::Translation;
 pub use self::waveform::{

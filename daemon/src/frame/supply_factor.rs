@@ -53,18 +53,18 @@ impl SupplyFactor {
         if let Some(found) = attempt(Self { value: in_proportion, keeps_lit: true }) {
             return found;
         }
-        let mut found = attempt(Self { value: 0.0, keeps_lit: true })
+        let (mut best, mut best_draw) = attempt(Self { value: 0.0, keeps_lit: true })
             .unwrap_or((Self { value: 0.0, keeps_lit: false }, 0.0));
         let mut too_much = 1.0;
         // Eleven halvings are finer than the finest step of any output.
         for _ in 0..11 {
-            let value = f64::midpoint(found.0.value, too_much);
-            match attempt(Self { value, ..found.0 }) {
-                Some(better) => found = better,
+            let value = f64::midpoint(best.value, too_much);
+            match attempt(Self { value, ..best }) {
+                Some(better) => (best, best_draw) = better,
                 None => too_much = value,
             }
         }
-        found
+        (best, best_draw)
     }
 
     /// Dims `level` by this factor, and rounds it down to a register value from 0 to `full`.

@@ -50,9 +50,8 @@ impl System for Linux {
             _ => globs.iter().any(|glob| glob.matches(name)),
         };
         let disks = procfs::diskstats().ok()?.into_iter().filter(|disk| counts(&disk.name));
-        let sums =
-            disks.map(|disk| (disk.reads, disk.writes)).reduce(|a, b| (a.0 + b.0, a.1 + b.1));
-        sums.map(|(reads, writes)| DiskOperations { reads, writes })
+        let each = disks.map(|disk| DiskOperations { reads: disk.reads, writes: disk.writes });
+        each.reduce(|a, b| DiskOperations { reads: a.reads + b.reads, writes: a.writes + b.writes })
     }
 
     fn led_triggers(&self, folder: &Path) -> Option<Vec<String>> {

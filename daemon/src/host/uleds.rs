@@ -67,27 +67,27 @@ impl Uleds {
                     );
                 }
             };
-            match register(device, &key.0, key.1) {
-                Ok(device) => drop(
-                    self.relays
-                        .insert(key.clone(), tokio::spawn(relay(device, key.0, events.clone()))),
-                ),
-                Err(error) => tracing::warn!("{} cannot be put in /sys/class/leds: {error}", key.0),
+            let (name, max_brightness) = &key;
+            match register(&device, name, *max_brightness) {
+                Ok(readable) => {
+                    let task = tokio::spawn(relay(device, readable, name.clone(), events.clone()));
+                    self.relays.insert(key, task);
+                }
+                Err(error) => tracing::warn!("{name} cannot be put in /sys/class/leds: {error}"),
             }
         }
     }
 }
 
-fn register(mut device: File, name: &str, max_brightness: u32) -> io::Result<(File, Readable)> {
+fn register(mut device: &File, name: &str, max_brightness: u32) -> io::Result<Readable> {
     let mut request = name.as_bytes().to_vec();
     request.resize(NAME_FIELD, 0);
     request.extend(max_brightness.to_ne_bytes());
     device.write_all(&request)?;
-    let readable = Readable::new(&device)?;
-    Ok((device, readable))
+    Readable::new(device)
 }
 
-async fn relay((file, readable): (File, Readable), light: String, events: Events) {
+async fn relay(file: File, readable: Readable, light: String, events: Events) {
     let read = || {
         let mut value = [0; 4];
         (&file).read_exact(&mut value).map(|()| u32::from_ne_bytes(value))
@@ -124,7 +124,8 @@ mod tests {
     async fn the_first_zero_is_skipped_and_later_ones_count() {
         let (mut kernel, ours) = UnixStream::pair().unwrap();
         ours.set_nonblocking(true).unwrap();
-        let device = register(OwnedFd::from(ours).into(), "green:status", 255).unwrap();
+        let device = File::from(OwnedFd::from(ours));
+        let readable = register(&device, "green:status", 255).unwrap();
         let mut request = [0xff; 68];
         kernel.read_exact(&mut request).unwrap();
         assert_eq!(request[..13], *b"green:status\0");
@@ -133,7 +134,7 @@ mod tests {
         kernel.write_all(&[0i32, 80, 0].map(i32::to_ne_bytes).concat()).unwrap();
         drop(kernel);
         let (events, mut heard) = tokio::sync::mpsc::channel(8);
-        relay(device, "green:status".into(), events).await;
+        relay(device, readable, "green:status".into(), events).await;
         let mut values = Vec::new();
         while let Some(Event::SysfsBrightness { brightness, .. }) = heard.recv().await {
             values.push(brightness);

@@ -21,7 +21,9 @@ struct State {
 }
 
 /// No message starts on the bus until this guard is dropped.
-pub struct BusPause(BusTraffic);
+pub struct BusPause {
+    traffic: BusTraffic,
+}
 
 impl BusTraffic {
     /// Pauses the bus, and waits for any message that is under way to end.
@@ -30,31 +32,34 @@ impl BusTraffic {
         let mut state = lock(state);
         state.pauses += 1;
         drop(changed.wait_timeout_while(state, MESSAGE_TIMEOUT, |state| state.is_sending));
-        BusPause(self.clone())
+        BusPause { traffic: self.clone() }
     }
 
     /// Wraps `port` so that its messages wait while the bus is paused.
     pub fn wrap(&self, port: Box<dyn Port>) -> Box<dyn Port> {
-        Box::new(PausablePort(port, self.clone()))
+        Box::new(PausablePort { port, traffic: self.clone() })
     }
 }
 
 impl Drop for BusPause {
     fn drop(&mut self) {
-        let (state, changed) = &*self.0.0;
+        let (state, changed) = &*self.traffic.0;
         lock(state).pauses -= 1;
         changed.notify_all();
     }
 }
 
-struct PausablePort(Box<dyn Port>, BusTraffic);
+struct PausablePort {
+    port: Box<dyn Port>,
+    traffic: BusTraffic,
+}
 
 impl Port for PausablePort {
     fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
-        let (state, changed) = &*self.1.0;
+        let (state, changed) = &*self.traffic.0;
         let waited = changed.wait_while(lock(state), |state| state.pauses > 0);
         waited.unwrap_or_else(PoisonError::into_inner).is_sending = true;
-        let outcome = self.0.send(message);
+        let outcome = self.port.send(message);
         let mut state = lock(state);
         state.is_sending = false;
         if state.pauses > 0 {

@@ -34,7 +34,9 @@ impl Combine {
                         quoted(text)
                     ));
                 }
-                Err(reason) => _ = first_failure.get_or_insert(reason.clone()),
+                Err(reason) => {
+                    first_failure.get_or_insert(reason.clone());
+                }
             }
         }
         if let Some(reason) = first_failure.filter(|_| numbers.is_empty() || self == Self::Sum) {

@@ -230,7 +230,7 @@ impl PropertyAddress {
             (is_dotted(interface, "_"), interface, "an interface's name"),
             (is_made_of(property, "_-") && property.len() < 256, property, "a property's name"),
         ];
-        if let Some((_, word, what)) = checks.into_iter().find(|check| !check.0) {
+        if let Some((_, word, what)) = checks.into_iter().find(|(is_valid, ..)| !is_valid) {
             return Err(format!("{} is not {what}", quoted(word)));
         }
         Ok(Self {

@@ -166,9 +166,10 @@ impl OpenLed {
         if is_repeat && !self.needs_check {
             return Ok(());
         }
+        let (values, _) = &wanted;
         match trigger {
-            Some(trigger) => self.run_trigger(trigger, &wanted.0, spec)?,
-            None => self.show_steady(&wanted.0, is_repeat)?,
+            Some(trigger) => self.run_trigger(trigger, values, spec)?,
+            None => self.show_steady(values, is_repeat)?,
         }
         self.shown = Some(wanted);
         self.needs_check = false;

@@ -124,8 +124,8 @@ impl Trigger {
             return Err(Fault::Trigger(self.lacks_file(file, &own)));
         }
         let switched_off = conflicts(&self.settings, &own);
-        others.retain(|setting| {
-            !is_left_out(setting) || switched_off.iter().all(|(file, _)| *file != setting.0)
+        others.retain(|setting @ (name, _)| {
+            !is_left_out(setting) || switched_off.iter().all(|(file, _)| file != name)
         });
         write_settings(led, &[switched_off, others].concat())
     }

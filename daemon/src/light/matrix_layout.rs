@@ -187,7 +187,7 @@ impl MatrixLayout {
                 tile.dot.map(|(column, row)| (left, Cell { output, column, row }))
             })
             .collect();
-        dots.sort_by_key(|dot| dot.0);
+        dots.sort_by_key(|&(column, _)| column);
         let mut digits = Vec::new();
         if tiles_are_digits && !orientation.is_sideways() {
             digits.extend(placed().map(|((_, tile), left)| (left, tile.width)));
@@ -216,7 +216,7 @@ impl MatrixLayout {
 
     /// Returns the LED of each pixel, row by row, and then that of each decimal point.
     pub fn cells_and_dots(&self) -> impl Iterator<Item = Option<Cell>> + '_ {
-        self.cells.iter().copied().chain(self.dots.iter().map(|dot| Some(dot.1)))
+        self.cells.iter().copied().chain(self.dots.iter().map(|&(_, cell)| Some(cell)))
     }
 }
 

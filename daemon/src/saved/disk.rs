@@ -106,7 +106,8 @@ pub struct ReadOnlyFile(pub DiskFile);
 
 impl StateFile for ReadOnlyFile {
     fn load(&self) -> Option<Saved> {
-        read(&self.0.0).inspect_err(|complaint| tracing::info!("{} {complaint}", self.0)).ok()
+        let Self(file @ DiskFile(path)) = self;
+        read(path).inspect_err(|complaint| tracing::info!("{file} {complaint}")).ok()
     }
 
     fn save(&self, _: &Saved) -> io::Result<()> {

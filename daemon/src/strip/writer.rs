@@ -168,9 +168,12 @@ impl StripWriter {
 
     fn open(&mut self) -> Result<(), Fault> {
         if self.port.is_none() {
+            let opened = self.controller.open(self.spec.signal());
             // Others on the power line need not wait for a strip that cannot be reached.
-            let stand_aside = |_: &Fault| self.power.iter().for_each(LineVote::abstain);
-            self.port = Some(self.controller.open(self.spec.signal()).inspect_err(stand_aside)?);
+            if let (Err(_), Some(power)) = (&opened, &self.power) {
+                power.abstain();
+            }
+            self.port = Some(opened?);
         }
         Ok(())
     }

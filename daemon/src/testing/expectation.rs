@@ -4,9 +4,8 @@ use lumend_dbus::text::{quoted, suggestion};
 use lumend_dbus::{LedColor, color};
 
 use super::explanation::{percent, top_layer};
-use super::script::{find, read_duration};
 use super::simulation::Simulation;
-use super::words::Words;
+use super::words::{Words, find};
 use crate::common::clock::Millis;
 use crate::engine::Setup;
 use crate::light::LightSpec;
@@ -147,7 +146,7 @@ fn read_blinks(words: &mut Words<'_>, _: &LightSpec, _: &Setup) -> Result<Expect
         format!("{} is not a count; write it as in: blinks 5 in 2s", quoted(number))
     })?;
     words.keyword(&[("in", ())])?;
-    match read_duration(words)? {
+    match words.duration()? {
         millis @ 1..=MAX_COUNTING_MS => Ok(Expectation::Blinks { count, millis }),
         _ => Err("this time is out of range; count blinks for 1ms to 1h".into()),
     }

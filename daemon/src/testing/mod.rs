@@ -5,7 +5,6 @@
 
 mod expectation;
 mod explanation;
-mod idle_computer;
 mod script;
 mod simulation;
 mod sources;
@@ -15,7 +14,6 @@ use std::{fmt, io};
 
 use jiff::tz::TimeZone;
 
-pub use self::idle_computer::IdleComputer;
 pub use self::script::Script;
 use self::script::{Action, Step};
 pub use self::simulation::Simulation;

@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use jiff::civil::{Date, Time};
-use lumend_dbus::duration::{missing_unit_warning, parse_millis};
-use lumend_dbus::text::{either, printable, quoted, suggestion};
+use lumend_dbus::text::{either, printable, quoted};
 
 use super::expectation::Expectation;
-use super::words::Words;
+use super::words::{Words, find};
 use crate::common::clock::Millis;
 use crate::common::limits::CONFIG_FILE_BYTES;
 use crate::config;
@@ -55,7 +54,7 @@ type ActionReader = fn(&mut Words<'_>, &Setup) -> Result<Action, String>;
 const COMMANDS: [(&str, ActionReader); 6] = [
     ("set", read_set),
     ("scene", read_switch),
-    ("wait", |words, _| read_duration(words).map(Action::Wait)),
+    ("wait", |words, _| words.duration().map(Action::Wait)),
     ("time", read_time),
     ("restart", |_, _| Ok(Action::Restart)),
     ("expect", read_expect),
@@ -165,26 +164,4 @@ fn read_expect(words: &mut Words<'_>, setup: &Setup) -> Result<Action, String> {
     let name = words.word("the name of a light")?;
     let light = find("light", name, &setup.lights, |light| &light.name)?;
     Ok(Action::Expect { light: name.into(), expectation: Expectation::read(words, light, setup)? })
-}
-
-pub(super) fn read_duration(words: &mut Words<'_>) -> Result<Millis, String> {
-    let text = words.required_rest("a duration such as 5s")?;
-    // A wait that is a thousand times too short could let a test pass for the wrong reason.
-    if let Some(warning) = missing_unit_warning(&text) {
-        return Err(warning);
-    }
-    parse_millis(&text).map(Millis::from)
-}
-
-/// The one of `all` that has this name. `what` says what kind of thing they are.
-pub(super) fn find<'a, T>(
-    what: &str,
-    name: &str,
-    all: &'a [T],
-    name_of: impl Fn(&T) -> &String,
-) -> Result<&'a T, String> {
-    all.iter().find(|item| name_of(item) == name).ok_or_else(|| {
-        let hint = suggestion(name, all.iter().map(|item| name_of(item).as_str()));
-        format!("the configuration has no {what} {}{hint}", quoted(name))
-    })
 }

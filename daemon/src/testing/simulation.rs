@@ -7,10 +7,10 @@ use jiff::ZonedDateTime;
 use jiff::civil::{Date, Time};
 use jiff::tz::TimeZone;
 
-use super::idle_computer::IdleComputer;
 use super::sources::Sources;
 use crate::common::clock::{ManualClock, Millis, earliest};
 use crate::config::Config;
+use crate::effect::IdleComputer;
 use crate::engine::{Caller, Engine, Light};
 use crate::hardware::Hardware;
 use crate::input::{Source, SystemState};

@@ -1,7 +1,10 @@
-//! Splits one line of a test into words.
+//! Splits one line of a test into words, and looks up the names among them.
 
 use lumend_dbus::color;
-use lumend_dbus::text::{choose, either, quoted};
+use lumend_dbus::duration::{missing_unit_warning, parse_millis};
+use lumend_dbus::text::{choose, either, quoted, suggestion};
+
+use crate::common::clock::Millis;
 
 /// Each opening quote with its closing one. Word processors put in the curly ones.
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
@@ -60,10 +63,33 @@ impl<'a> Words<'a> {
         Ok(words.join(" "))
     }
 
+    /// Takes the rest of the line as a duration.
+    pub fn duration(&mut self) -> Result<Millis, String> {
+        let text = self.required_rest("a duration such as 5s")?;
+        // A wait that is a thousand times too short could let a test pass for the wrong reason.
+        if let Some(warning) = missing_unit_warning(&text) {
+            return Err(warning);
+        }
+        parse_millis(&text).map(Millis::from)
+    }
+
     pub fn finish(self) -> Result<(), String> {
         match self.is_at_end() {
             true => Ok(()),
             false => Err(format!("{} is too much; give one thing on each line", quoted(self.0))),
         }
     }
+}
+
+/// The one of `all` that has this name. `what` says what kind of thing they are.
+pub fn find<'a, T>(
+    what: &str,
+    name: &str,
+    all: &'a [T],
+    name_of: impl Fn(&T) -> &String,
+) -> Result<&'a T, String> {
+    all.iter().find(|item| name_of(item) == name).ok_or_else(|| {
+        let hint = suggestion(name, all.iter().map(|item| name_of(item).as_str()));
+        format!("the configuration has no {what} {}{hint}", quoted(name))
+    })
 }

@@ -114,10 +114,11 @@ impl Context {
     pub fn wake_due_polls(&self, now: Duration) -> Option<Duration> {
         let mut polls = self.polls.borrow_mut();
         loop {
-            match polls.first_entry()? {
-                first if *first.key() <= now => drop(first.remove()),
-                first => return Some(*first.key()),
+            let first = polls.first_entry()?;
+            if *first.key() > now {
+                return Some(*first.key());
             }
+            first.remove();
         }
     }
 }

@@ -73,7 +73,7 @@ pub(super) async fn follow(cache: Rc<LinkCache>, context: Rc<Context>) {
                 // The messages only say that it is time to look, and so does the error for messages
                 // that were lost.
                 let receive = || recv(socket, &mut [0; 1], RecvFlags::empty());
-                drop(readable.read(|| Ok(receive()?)).await);
+                let _ = readable.read(|| Ok(receive()?)).await;
                 throttle.next_turn().await;
                 for _ in (0..1000).take_while(|_| receive().is_ok()) {}
             }

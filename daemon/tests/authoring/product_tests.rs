@@ -1,6 +1,8 @@
 //! `lumend --test`.
 
-use lumend_testbed::{Run, assert_contains};
+use std::fs;
+
+use lumend_testbed::{Product, Run, assert_contains, in_repository};
 
 use crate::{product, scene};
 
@@ -160,4 +162,28 @@ fn a_halt_shows_the_one_frame_that_the_real_stage_would() {
     let halt = "set system halted\nexpect status shows blink\nexpect status is lit\nexpect status blinks 0 in 5s\n";
     let boot = "set system starting\nexpect status blinks 5 in 5s\n";
     product(&scenes.concat()).test(format!("{halt}{boot}{halt}")).ok();
+}
+
+/// A recipe's test must pass with the recipe, and fail if its scenes are left out of the product.
+#[test]
+fn each_recipe_has_a_test_that_depends_on_it() {
+    let page = fs::read_to_string(in_repository("docs/recipes.md")).unwrap();
+    let block = |section: &str, fence: &str| {
+        let (_, rest) = section.split_once(&format!("```{fence}\n"))?;
+        Some(rest.split_once("```")?.0.to_owned())
+    };
+    let (introduction, sections) = page.split_once("\n## ").unwrap();
+    let board = block(introduction, "toml").unwrap();
+    let mut recipes = 0;
+    for section in sections.split("\n## ") {
+        let Some(recipe) = block(section, "toml") else { continue };
+        let test = block(section, "test").unwrap_or_else(|| panic!("no test for {section}"));
+        Product::new(&format!("{board}{recipe}")).test(&test).ok();
+
+        let (inputs, _) = recipe.split_once("[scene.").unwrap();
+        let without_scenes = Product::new(&format!("{board}{inputs}")).test(&test);
+        assert_ne!(without_scenes.code, Some(0), "{section}");
+        recipes += 1;
+    }
+    assert!(recipes >= 7);
 }

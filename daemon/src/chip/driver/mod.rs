@@ -114,8 +114,10 @@ impl Driver {
             for (brightest, channel) in brightest.iter_mut().zip(&frame.channels) {
                 *brightest = if is_enabled { channel.pwm } else { 0 };
             }
+        } else {
+            self.invalidate();
         }
-        outcome.inspect_err(|_| self.invalidate())
+        outcome
     }
 
     /// Whether the last frame has breaths that [`Self::start_breaths`] has yet to start.
@@ -137,7 +139,11 @@ impl Driver {
     pub fn start_breaths(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {
         self.has_unstarted_breaths = false;
         let Some(register) = self.spec.model.protocol.start_register else { return Ok(()) };
-        bus.write(self.spec.address, &[register, 0]).inspect_err(|_| self.invalidate())
+        let outcome = bus.write(self.spec.address, &[register, 0]);
+        if outcome.is_err() {
+            self.invalidate();
+        }
+        outcome
     }
 
     /// Whether the whole of the last frame is known to be on the chip.

@@ -106,7 +106,8 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         ("mode", features.layout == OutputLayout::Matrices),
         ("matrices", features.layout == OutputLayout::Matrices),
     ];
-    if let Some(node) = family_keys.iter().filter(|key| !key.1).find_map(|key| section.get(key.0)) {
+    let mut foreign_keys = family_keys.iter().filter(|(_, is_known)| !is_known);
+    if let Some(node) = foreign_keys.find_map(|(key, _)| section.get(key)) {
         return Err(node.error(format!("the {} has no such setting; remove this line", model.name)));
     }
     let defaults = ChipSpec::new(name, model, bus(section.require("bus", "1")?)?);

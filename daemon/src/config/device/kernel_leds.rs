@@ -29,7 +29,8 @@ pub struct KernelLedOutputs {
 /// Adds a device to `devices` for each LED in `list`, which is the `kernel-leds` key of the table
 /// `light`. `given` is that table's `colors` key, if it has one.
 pub fn add_devices(
-    (light, list): (&Node, &Node),
+    light: &Node,
+    list: &Node,
     given: Option<Vec<LedColor>>,
     devices: &mut Vec<DeviceSpec>,
     known_leds: &mut KnownLeds,

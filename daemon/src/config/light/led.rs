@@ -30,7 +30,7 @@ pub fn add_kernel_leds(
         );
     }
     let colors = node.get("colors").map(colors::read).transpose()?;
-    kernel_leds::add_devices((node, list), colors, devices, known_leds).map(Some)
+    kernel_leds::add_devices(node, list, colors, devices, known_leds).map(Some)
 }
 
 pub fn read(

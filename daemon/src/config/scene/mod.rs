@@ -3,6 +3,7 @@
 mod effect;
 mod known_values;
 pub mod placeholders;
+mod state;
 mod when;
 
 use std::collections::BTreeMap;
@@ -169,7 +170,7 @@ impl<'a> SceneReader<'a> {
                 transparent: section.read("transparent", Node::boolean)?,
                 ..Patch::default()
             };
-            let (table, found) = placeholders::extract(node, light, self.inputs, self.animations)?;
+            let (table, found) = state::extract(node, light, self.inputs, self.animations)?;
             let configured =
                 light::state::read(&table, light, StateRole::Layer, patch, self.animations)?;
             self.spend(LAYER_BYTES * found.len(), node)?;

@@ -144,7 +144,7 @@ impl Node {
         let document = Document {
             text,
             file: file.into(),
-            line_ends: text.match_indices('\n').map(|m| m.0).collect(),
+            line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
         };
         let table = DeTable::parse(text).map_err(|error| {
             let origin = document.origin(error.span().map_or(0, |span| span.start));

@@ -179,7 +179,7 @@ impl AdmissionQueue {
             }
             CheckResult::Program(program) => queue.program = Some(program),
             CheckResult::Polkit(permission, decision) => {
-                drop(queue.polkit_answers.insert(permission, decision))
+                queue.polkit_answers.insert(permission, decision);
             }
         }
         if !matches!(
@@ -217,7 +217,7 @@ impl AdmissionQueue {
                 AccessDecision::Settled(outcome) => outcome,
                 AccessDecision::NeedsPolkit(permission) => {
                     let may_prompt = may_prompt(&call);
-                    let asking = self.polkit.ask((caller.clone(), uid), permission, may_prompt);
+                    let asking = self.polkit.ask(caller.clone(), uid, permission, may_prompt);
                     queue.status = CallerStatus::BeingChecked(self.checks.spawn(async move {
                         (
                             caller,
@@ -250,6 +250,8 @@ fn size_of_call(call: &Message) -> usize {
 fn uncount(queued: &mut BTreeMap<Option<u32>, usize>, uid: Option<u32>, bytes: usize) {
     match queued.get_mut(&uid) {
         Some(total) if *total > bytes => *total -= bytes,
-        _ => drop(queued.remove(&uid)),
+        _ => {
+            queued.remove(&uid);
+        }
     }
 }

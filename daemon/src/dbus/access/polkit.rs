@@ -29,7 +29,8 @@ impl Polkit {
     /// too many open.
     pub fn ask(
         &mut self,
-        (caller, uid): (Arc<str>, u32),
+        caller: Arc<str>,
+        uid: u32,
         permission: Permission,
         may_prompt: bool,
     ) -> impl Future<Output = Result<(), Refusal>> + use<> {

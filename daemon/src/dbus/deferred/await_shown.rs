@@ -57,12 +57,13 @@ impl PendingAwaits {
         &mut self,
         call: &Message,
         caller: Caller,
-        (lights, after): (Option<Vec<LightId>>, ShownSerial),
+        lights: Option<Vec<LightId>>,
+        after: ShownSerial,
         pipeline: &Pipeline,
     ) -> Result<(), Refusal> {
         let all = self.waiting.iter().chain(self.ready.iter());
-        let limits = (AWAITS_PER_CALLER, AWAITS_PER_USER);
-        check_room(all.clone().map(|waiter| &waiter.pending), &caller, "AwaitShown", limits)?;
+        let calls = all.clone().map(|waiter| &waiter.pending);
+        check_room(calls, &caller, "AwaitShown", AWAITS_PER_CALLER, AWAITS_PER_USER)?;
         let of_user = all.filter(|waiter| waiter.pending.caller.uid == caller.uid);
         let named = of_user.map(|waiter| &waiter.lights).chain([&lights]).flatten();
         if named.map(Vec::len).sum::<usize>() > AWAITED_LIGHTS_PER_USER {

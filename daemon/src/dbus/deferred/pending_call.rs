@@ -36,7 +36,8 @@ pub fn check_room<'a>(
     waiting: impl Iterator<Item = &'a PendingCall> + Clone,
     caller: &Caller,
     method: &str,
-    (per_caller, per_user): (usize, usize),
+    per_caller: usize,
+    per_user: usize,
 ) -> Result<(), Refusal> {
     let of_user = waiting.filter(|pending| pending.caller.uid == caller.uid);
     if of_user.clone().count() < per_user

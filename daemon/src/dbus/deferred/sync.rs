@@ -34,7 +34,7 @@ impl PendingSyncs {
         pipeline: &Pipeline,
     ) -> Result<(), Refusal> {
         let waiting = self.0.iter().map(|waiter| &waiter.pending);
-        check_room(waiting, &caller, "Sync", (SYNCS_PER_CALLER, SYNCS_PER_USER))?;
+        check_room(waiting, &caller, "Sync", SYNCS_PER_CALLER, SYNCS_PER_USER)?;
         let pending = PendingCall::new(call, caller, pipeline.clock.now())?;
         let render = pipeline.scheduler.render_for_now(&pipeline.engine);
         self.0.push(Waiter { pending, render, lights });

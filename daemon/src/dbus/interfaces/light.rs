@@ -176,7 +176,7 @@ pub const MATRIX: Interface = Interface {
         Property::constant(
             "DotColumns",
             "au",
-            Getter::Matrix(|_, layout| list(layout.dots.iter().map(|dot| dot.0 as u32))),
+            Getter::Matrix(|_, layout| list(layout.dots.iter().map(|&(column, _)| column as u32))),
         ),
         Property::announced(
             "Pixels",

@@ -25,7 +25,7 @@ pub fn find_method(
         Refusal::new(ErrorKind::UnknownMethod, format!("there is no method {} here", quoted(name)))
     })?;
 
-    let wanted: String = method.in_args.iter().map(|arg| arg.1).collect();
+    let wanted: String = method.in_args.iter().map(|&(_, signature)| signature).collect();
     let given = header.signature().to_string_no_parens();
     if given != wanted {
         return Err(Refusal::invalid(format!(

@@ -142,9 +142,11 @@ impl Inputs {
         changes: &mut ChangeLog,
     ) {
         let Some(input) = self.table.get_mut(id) else { return };
-        input.track_complaints(now, changes, |input| match reason {
-            Some(reason) => _ = input.complaints.misfits.insert(scene.into(), reason),
-            None => _ = input.complaints.misfits.remove(scene),
+        input.track_complaints(now, changes, |input| {
+            match reason {
+                Some(reason) => input.complaints.misfits.insert(scene.into(), reason),
+                None => input.complaints.misfits.remove(scene),
+            };
         });
     }
 

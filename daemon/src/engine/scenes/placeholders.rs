@@ -66,7 +66,9 @@ impl FilledIn {
             };
             let label = placeholder.label();
             match present.and_then(|text| take(self, text)) {
-                Ok(text) => _ = present_texts.insert(label, text),
+                Ok(text) => {
+                    present_texts.insert(label, text);
+                }
                 Err(reason) => {
                     if let Some(input) = input_at_fault(placeholder, &reason, inputs) {
                         refill.misfits.entry(input).or_insert(reason);

@@ -10,7 +10,7 @@ use crate::effect::EffectContext;
 use crate::light::{Canvas, Playback, Sampling};
 
 /// A rank above that of every layer.
-const TOP: Rank = (i32::MAX, u64::MAX);
+const TOP: Rank = Rank { priority: i32::MAX, arrival: u64::MAX };
 
 /// How a light's levels go on from the moment that was rendered.
 pub enum NextChange {

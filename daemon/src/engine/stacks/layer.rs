@@ -1,11 +1,19 @@
 //! A layer: the state that one scene or one claim lays over one light.
 
+use serde::{Deserialize, Serialize};
+
 use super::LayerOwner;
 use crate::common::clock::Millis;
-use crate::light::{ConfiguredState, LightSpec, LightState, Playback};
+use crate::effect::EffectContext;
+use crate::light::{ConfiguredState, LightSpec, LightState, Patch, Playback};
 
-/// A layer's priority, and then its place in the order of arrival. The greatest rank is on top.
-pub type Rank = (i32, u64);
+/// A layer's place in a stack. Ranks compare by priority first, and the greatest is on top.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Rank {
+    pub priority: i32,
+    /// An owner that came later has a greater number.
+    pub arrival: u64,
+}
 
 /// A position in a light's stack: the base, or one of the layers above it.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +32,27 @@ pub(super) struct Layer {
 impl Layer {
     pub fn state(&self) -> &LightState {
         self.playback.state()
+    }
+
+    /// Gives a scene's layer the keys that a reload has brought. An effect that was edited plays from
+    /// its start, even if the old one had finished.
+    pub fn edit(
+        &mut self,
+        configured: &ConfiguredState,
+        has_same_effect: bool,
+        spec: &LightSpec,
+        now: Millis,
+        context: &EffectContext,
+    ) {
+        let state = match has_same_effect {
+            true => self.revised_state(configured, spec, now),
+            false => configured.state().clone(),
+        };
+        let patch = Patch { fade_ms: configured.patch().fade_ms, ..Patch::default() };
+        self.playback.update(state, &patch, spec, now, context);
+        if !has_same_effect {
+            self.playback.forget_finished_effect();
+        }
     }
 
     /// The state that a scene's layer is to have once its keys are those of `configured`. If the

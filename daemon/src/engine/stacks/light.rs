@@ -274,14 +274,18 @@ impl Light {
         now: Millis,
     ) {
         let factor = self.spec.effective_scale(factor);
-        let top = self.layers.last().map(|layer| layer.rank.0);
+        let top = self.layers.last().map(|layer| layer.rank.priority);
         self.dimmer.set_dim(owner, priority, factor, top, fade_ms.filter(|_| self.has_shown), now);
     }
 
     /// Lifts the dims that the top layer outranks, and puts back the others. They fade along with
     /// the layer that has come or gone.
     pub(super) fn follow_top_layer(&mut self, fade_ms: Option<u32>, now: Millis) {
-        self.dimmer.follow_top_layer(self.layers.last().map(|layer| layer.rank.0), fade_ms, now);
+        self.dimmer.follow_top_layer(
+            self.layers.last().map(|layer| layer.rank.priority),
+            fade_ms,
+            now,
+        );
     }
 
     pub(super) fn remove_layer(

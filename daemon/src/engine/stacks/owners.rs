@@ -62,12 +62,12 @@ impl OwnerRecord {
     }
 
     pub fn priority(&self) -> i32 {
-        self.rank.0
+        self.rank.priority
     }
 
     /// The owner's place in the order of arrival. One that came later has a greater number.
     pub fn arrival(&self) -> u64 {
-        self.rank.1
+        self.rank.arrival
     }
 
     pub fn lifetime(&self) -> Lifetime {
@@ -105,7 +105,7 @@ impl Owners {
 
     /// The rank that the next owner would get, which is above all others of its `priority`.
     pub fn next_rank(&self, priority: i32) -> Rank {
-        (priority, self.arrivals + 1)
+        Rank { priority, arrival: self.arrivals + 1 }
     }
 
     pub fn add(&mut self, owner: LayerOwner, priority: i32, lifetime: Lifetime, now: Millis) {
@@ -134,12 +134,12 @@ impl Owners {
         }
     }
 
-    /// Takes an edit of an owner, which keeps its place in the order of arrival.
+    /// Updates a scene's priority and lifetime after a reload. It keeps its place in the order of arrival.
     pub fn amend(&mut self, owner: LayerOwner, priority: i32, lifetime: Lifetime) {
         if let Some(record) = self.remove(owner) {
             self.insert(
                 owner,
-                OwnerRecord { rank: (priority, record.arrival()), lifetime, ..record },
+                OwnerRecord { rank: Rank { priority, ..record.rank }, lifetime, ..record },
             );
         }
     }
@@ -158,7 +158,8 @@ impl Owners {
         self.expiries.clear();
         for (owner, mut record) in std::mem::take(&mut self.records) {
             let progress = progress_of(owner);
-            record.rank.1 = progress.map_or(arrivals + record.arrival(), |earlier| earlier.arrival);
+            record.rank.arrival =
+                progress.map_or(arrivals + record.arrival(), |earlier| earlier.arrival);
             record.timeout_began =
                 progress.map_or(record.timeout_began, |earlier| earlier.timeout_began);
             self.insert(owner, record);

@@ -85,7 +85,7 @@ impl Light {
         self.fade_outs = fade_outs;
         self.fade_outs.retain(|fade_out| fade_out.fits(&self.spec));
         self.dimmer.scale.resume(scale, self.spec.max_scale);
-        let top_priority = self.layers.last().map(|layer| layer.rank.0);
+        let top_priority = self.layers.last().map(|layer| layer.rank.priority);
         for (scene, progress) in dims {
             if let Some(owner) = owner_named(&scene) {
                 self.dimmer.resume_dim(owner, progress, top_priority);

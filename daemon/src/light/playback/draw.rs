@@ -57,11 +57,12 @@ impl Playback {
         &self,
         waveform: Option<&dyn Waveform>,
         spec: &LightSpec,
-        what: (Measure, Sampling),
+        measure: Measure,
+        sampling: Sampling,
         now: Millis,
         values: &mut [f64],
     ) {
-        let formula = LevelFormula::new(self, waveform, spec, what, now);
+        let formula = LevelFormula::new(self, waveform, spec, measure, sampling, now);
         self.for_each_pixel(waveform, spec, |pixel, first_output, intensities| {
             for (color, &intensity) in intensities.iter().enumerate() {
                 values[first_output + color] =
@@ -79,7 +80,7 @@ impl Playback {
         canvas: &mut Canvas<'_>,
     ) {
         let measure =
-            |what, values: &mut [f64]| self.measure(waveform, spec, (what, sampling), now, values);
+            |what, values: &mut [f64]| self.measure(waveform, spec, what, sampling, now, values);
         match spec.on_off_layout() {
             None if self.is_opaque() => measure(Measure::Level, canvas.levels),
             None => self.blend(waveform, spec, now, canvas.levels),
@@ -116,7 +117,7 @@ impl Playback {
         levels: &mut [f64],
     ) {
         let [own, cover] = [Measure::Level, Measure::Cover].map(|measure| {
-            LevelFormula::new(self, waveform, spec, (measure, Sampling::Momentary), now)
+            LevelFormula::new(self, waveform, spec, measure, Sampling::Momentary, now)
         });
         let gamma = spec.gamma;
         self.for_each_pixel(waveform, spec, |pixel, first_output, intensities| {

@@ -67,7 +67,7 @@ impl Playback {
             let sampling = if is_under_effect { Sampling::Peak } else { Sampling::Momentary };
             let fade_of = |measure| {
                 let mut from = vec![0.0; spec.level_count()];
-                self.measure(waveform.as_deref(), spec, (measure, sampling), now, &mut from);
+                self.measure(waveform.as_deref(), spec, measure, sampling, now, &mut from);
                 Fade::new(from, now, length_ms)
             };
             let cover = (goal.is_transparent || !self.is_opaque()).then(|| fade_of(Measure::Cover));

@@ -59,7 +59,8 @@ impl<'a> LevelFormula<'a> {
         playback: &'a Playback,
         waveform: Option<&'a dyn Waveform>,
         spec: &'a LightSpec,
-        (measure, sampling): (Measure, Sampling),
+        measure: Measure,
+        sampling: Sampling,
         now: Millis,
     ) -> Self {
         let fading = playback.fading.as_deref();

@@ -191,7 +191,7 @@ fn brightest_pixel(waveform: Option<&dyn Waveform>, layout: &MatrixLayout) -> Op
     let waveform = waveform.filter(|waveform| waveform.has_own_picture())?;
     (0..layout.cells.len())
         .map(|pixel| (pixel, strength(waveform, pixel)))
-        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .max_by(|(_, one), (_, other)| one.total_cmp(other))
 }
 
 /// How bright an effect makes one pixel of a light without colors, from 0 to 1.

@@ -121,11 +121,11 @@ const MARKS: &[(char, &str)] = &[
 ];
 
 pub fn short_letter(c: char) -> Option<&'static str> {
-    SHORT_LETTERS.iter().find(|letter| letter.0.contains(c)).map(|letter| letter.1)
+    SHORT_LETTERS.iter().find(|(letters, _)| letters.contains(c)).map(|&(_, picture)| picture)
 }
 
 pub fn mark(c: char) -> Option<&'static str> {
-    MARKS.iter().find(|mark| mark.0 == c).map(|mark| mark.1)
+    MARKS.iter().find(|(own, _)| *own == c).map(|&(_, picture)| picture)
 }
 
 /// Each string lists characters that all use the glyph of its first one.
@@ -142,5 +142,5 @@ pub fn drawing(rows: usize, c: char) -> Option<&'static str> {
         7 => [SEVEN_ROWS, SEVEN_OR_EIGHT_ROWS],
         _ => [EIGHT_ROWS, SEVEN_OR_EIGHT_ROWS],
     };
-    tables.into_iter().flatten().find(|glyph| glyph.0 == c).map(|glyph| glyph.1)
+    tables.into_iter().flatten().find(|(own, _)| *own == c).map(|&(_, picture)| picture)
 }

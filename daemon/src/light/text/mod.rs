@@ -118,12 +118,15 @@ impl TextLayout {
         for &(left, width) in &layout.digits {
             // A decimal point is at the bottom left of its digit, so it goes with the character
             // that follows it.
-            let dot =
-                layout.dots.iter().position(|dot| dot.0 == left).filter(|_| layout.is_upright);
-            if dot.is_some() && glyphs.next_if(|next| next.0 == '.').is_some() {
+            let dot = layout
+                .dots
+                .iter()
+                .position(|&(column, _)| column == left)
+                .filter(|_| layout.is_upright);
+            if dot.is_some() && glyphs.next_if(|(c, _)| *c == '.').is_some() {
                 self.dots.extend(dot.map(|dot| (line as u16, dot as u16)));
             }
-            if let Some((_, glyph)) = glyphs.next_if(|next| dot.is_none() || next.0 != '.') {
+            if let Some((_, glyph)) = glyphs.next_if(|(c, _)| dot.is_none() || *c != '.') {
                 let margin = width.saturating_sub(glyph.columns().len()) / 2;
                 self.columns.resize(start + left + margin, 0);
                 self.columns.extend(glyph.columns().iter().take(width));

@@ -25,9 +25,9 @@ const SHAPES: &[(char, &str)] = &[
 
 fn shape(c: char) -> Option<&'static str> {
     let c = if c.is_whitespace() { ' ' } else { c };
-    let own = SHAPES.iter().find(|shape| shape.0 == c);
-    own.or_else(|| SHAPES.iter().find(|shape| shape.0.eq_ignore_ascii_case(&c)))
-        .map(|shape| shape.1)
+    let own = SHAPES.iter().find(|(own, _)| *own == c);
+    own.or_else(|| SHAPES.iter().find(|(other, _)| other.eq_ignore_ascii_case(&c)))
+        .map(|&(_, shape)| shape)
 }
 
 fn bits(segments: &str) -> u8 {

@@ -136,7 +136,9 @@ impl Worker {
         let mut leaving = Vec::new();
         for (id, command) in commands {
             match (command, self.supervisors.get_mut(&id)) {
-                (Command::Add(supervisor), _) => drop(self.supervisors.insert(id, *supervisor)),
+                (Command::Add(supervisor), _) => {
+                    self.supervisors.insert(id, *supervisor);
+                }
                 (Command::Reconfigure(spec, writer), Some(supervisor)) => {
                     supervisor.reconfigure(spec, writer);
                 }

@@ -354,7 +354,13 @@ impl DeviceSupervisor {
             }
             writer.leave()
         };
-        let mut attempt = || finish(&mut *self.writer).inspect_err(|_| self.writer.start_over());
+        let mut attempt = || {
+            let outcome = finish(&mut *self.writer);
+            if outcome.is_err() {
+                self.writer.start_over();
+            }
+            outcome
+        };
         if let (Err(fault), Health::Online) = (attempt().or_else(|_| attempt()), self.status.health)
         {
             tracing::warn!("{} is not left as on-exit says: {fault}", self.spec);

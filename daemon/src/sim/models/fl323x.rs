@@ -34,14 +34,15 @@ impl Fl323x {
 
 impl SimModel for Fl323x {
     fn write(&mut self, register: u8, value: u8, _now: Millis) -> Result<(), &'static str> {
-        let (first, last) = (self.registers_of(1), self.registers_of(self.outputs));
+        let (first_pwm, first_control) = self.registers_of(1);
+        let (last_pwm, last_control) = self.registers_of(self.outputs);
         let defined = match register {
             0x00 | 0x4a => 0b1,
             0x4b if self.has_frequency => 0b1,
             0x25 => return within(0, value).map(|_| self.latched = self.written),
             0x4f => return within(0, value).map(|_| self.power_on()),
-            _ if (first.0..=last.0).contains(&register) => 0xff,
-            _ if (first.1..=last.1).contains(&register) => 0b111,
+            _ if (first_pwm..=last_pwm).contains(&register) => 0xff,
+            _ if (first_control..=last_control).contains(&register) => 0b111,
             _ => return Err(NO_SUCH_REGISTER),
         };
         self.written[usize::from(register)] = within(defined, value)?;

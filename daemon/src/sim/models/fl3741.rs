@@ -53,7 +53,9 @@ impl SimModel for Fl3741 {
             (3, 0x00..=0xaa) => self.scaling[180 + n] = value,
             (4, 0x00) => self.is_running = within(0b1, value)? == 1,
             (4, 0x01) => self.global_current = value,
-            (4, 0x02) => _ = within(0x77, value)?,
+            (4, 0x02) => {
+                within(0x77, value)?;
+            }
             (4, 0x3f) if value != 0xae => return Err("only AEh resets the chip"),
             (4, 0x3f) => {
                 self.power_on();

@@ -53,7 +53,10 @@ impl Reader {
         let (sender, mut result) = oneshot::channel();
         let ticket = self.enqueue(Box::new(move || {
             let result = job();
-            Box::new(move || drop(sender.send(result)))
+            Box::new(move || {
+                // The task that asked may have ended.
+                let _ = sender.send(result);
+            })
         }));
         // The other tasks that the same poll has woken add their jobs first.
         tokio::task::yield_now().await;

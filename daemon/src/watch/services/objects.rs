@@ -99,7 +99,9 @@ impl Owner<'_> {
         let mut last_failure = None;
         for path in paths {
             match self.get(&path, property).await {
-                Ok(reading) => _ = listing.readings.insert(path, reading),
+                Ok(reading) => {
+                    listing.readings.insert(path, reading);
+                }
                 // The object may be of another kind, and lack the interface.
                 Err(reason) => last_failure = Some(reason),
             }

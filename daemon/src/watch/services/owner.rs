@@ -37,7 +37,8 @@ pub struct Signals {
 /// keeps its value for the time `grace`.
 pub async fn follow_owners(
     reporter: &Reporter,
-    (bus, service): (BusChoice, &str),
+    bus: BusChoice,
+    service: &str,
     grace: Duration,
     follow: impl AsyncFn(Owner<'_>) -> zbus::Result<Infallible>,
 ) {
@@ -67,7 +68,7 @@ pub async fn follow_owners(
         loop {
             tokio::select! {
                 biased;
-                change = changes.next() => drop(change?),
+                change = changes.next() => { change?; }
                 failure = follow_present_owner(connection) => return failure,
             }
         }

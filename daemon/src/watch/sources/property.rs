@@ -12,7 +12,7 @@ use crate::watch::services::{OBJECT_MANAGER, Owner, Property, follow_owners};
 
 pub async fn follow(address: PropertyAddress, reporter: &Reporter) {
     let follow = async |owner: Owner<'_>| follow_object(&owner, &address).await;
-    follow_owners(reporter, (address.bus, &address.service), Duration::ZERO, follow).await;
+    follow_owners(reporter, address.bus, &address.service, Duration::ZERO, follow).await;
 }
 
 async fn follow_object(owner: &Owner<'_>, address: &PropertyAddress) -> zbus::Result<Infallible> {

@@ -27,7 +27,7 @@ pub async fn follow(address: PropertyAddress, reporter: &Reporter) {
             failure = follow_objects(&owner, &address, &glob, &stale) => failure,
         }
     };
-    follow_owners(reporter, (address.bus, &address.service), Duration::ZERO, follow).await;
+    follow_owners(reporter, address.bus, &address.service, Duration::ZERO, follow).await;
 }
 
 /// Notifies `stale` of each signal of this `rule` that is about an object which the glob matches.

@@ -41,7 +41,7 @@ pub async fn follow(bus: BusChoice, reporter: &Reporter) {
             failure = read_when_stale(&systemd, &stale) => failure,
         }
     };
-    follow_owners(reporter, (bus, SYSTEMD), REEXEC_GRACE, follow).await;
+    follow_owners(reporter, bus, SYSTEMD, REEXEC_GRACE, follow).await;
 }
 
 /// Asks systemd once, on a connection of its own.

@@ -17,7 +17,7 @@ const NO_SUCH_UNIT: &str = "org.freedesktop.systemd1.NoSuchUnit";
 
 pub async fn follow(UnitName { bus, name }: UnitName, reporter: &Reporter) {
     let follow = async |systemd: Owner<'_>| follow_unit(&systemd, &name).await;
-    follow_owners(reporter, (bus, SYSTEMD), REEXEC_GRACE, follow).await;
+    follow_owners(reporter, bus, SYSTEMD, REEXEC_GRACE, follow).await;
 }
 
 async fn follow_unit(systemd: &Owner<'_>, name: &str) -> zbus::Result<Infallible> {

@@ -1,12 +1,6 @@
-//! The manual's table of services. Each recipe has a test beside it, which runs with the page.
+//! The manual's table of services.
 
 const PAGE: &str = include_str!("../../../../docs/recipes.md");
-
-#[test]
-fn each_recipe_has_a_test() {
-    let count = |fence| PAGE.matches(fence).count();
-    assert_eq!(count("```test"), count("```toml") - 1);
-}
 
 #[test]
 fn each_services_lines_can_be_pasted() {

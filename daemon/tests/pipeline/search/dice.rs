@@ -7,6 +7,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
+/// After this many runs in a row with nothing to count, a search fails, so that it cannot go on for ever.
+const MAX_EMPTY_RUNS: u32 = 1000;
+
 pub struct Dice(fastrand::Rng);
 
 impl Dice {
@@ -54,12 +57,16 @@ pub fn search(what: &str, (brief, long): (u64, u64), mut run: impl FnMut(&mut Di
     let first_seed = number("LUMEND_SEED").or(number("LUMEND_FIRST_SEED")).unwrap_or(0);
     let mut done = 0;
     let mut seed = first_seed;
+    let mut empty_runs = 0;
     while done < goal {
         let mut dice = Dice(fastrand::Rng::with_seed(seed));
-        done += catch_unwind(AssertUnwindSafe(|| run(&mut dice))).unwrap_or_else(|failure| {
+        let count = catch_unwind(AssertUnwindSafe(|| run(&mut dice))).unwrap_or_else(|failure| {
             println!("found after {done} {what}; LUMEND_SEED={seed} repeats it, with each step");
             resume_unwind(failure)
         });
+        done += count;
+        empty_runs = if count == 0 { empty_runs + 1 } else { 0 };
+        assert!(empty_runs < MAX_EMPTY_RUNS, "the search no longer finds any {what}");
         seed = seed.wrapping_add(1);
         if number("LUMEND_SEED").is_some() {
             return;
@@ -75,4 +82,10 @@ pub fn trace(step: impl std::fmt::Display) {
     if *IS_ON {
         println!("{step}");
     }
+}
+
+#[test]
+#[should_panic = "no longer finds any cases"]
+fn a_generator_that_gives_nothing_fails_its_test() {
+    search("cases", (1, 1), |_| 0);
 }

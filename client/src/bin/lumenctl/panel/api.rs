@@ -68,7 +68,7 @@ impl Api {
     pub async fn objects(&self, after: u64) -> Value {
         let mut changes = self.changes.clone();
         // A change and a timeout both lead to an answer, so the outcome of the wait is not needed.
-        drop(timeout(LONG_POLL_TIMEOUT, changes.wait_for(|&count| count != after)).await);
+        let _ = timeout(LONG_POLL_TIMEOUT, changes.wait_for(|&count| count != after)).await;
         let count = *changes.borrow();
         match self.read_objects().await {
             Ok(board) => json!({ "count": count, "board": board }),
@@ -121,9 +121,9 @@ impl Api {
             json!({ "key": key, "usual": usual, "kind": kind, "unit": unit, "choices": choices })
         };
         let effects = manager.effect_table().await?.into_iter().map(|(name, about, _, example)| {
-            let form = forms.iter().find(|form| form.0 == name);
-            let fields: Value = form.iter().flat_map(|form| &form.2).map(field).collect();
-            let starter = form.map_or(&example, |form| &form.1);
+            let form = forms.iter().find(|(own, ..)| *own == name);
+            let fields: Value = form.iter().flat_map(|(_, _, fields)| fields).map(field).collect();
+            let starter = form.map_or(&example, |(_, starter, _)| starter);
             json!({ "name": name, "about": about, "starter": starter, "fields": fields })
         });
         Ok(effects.collect())

@@ -61,9 +61,8 @@ pub async fn serve(
             let answer = service_fn(move |request| {
                 let shared = shared.clone();
                 async move {
-                    Ok::<_, Infallible>(
-                        routes::answer(request, local.ip(), &shared.0, &shared.1).await,
-                    )
+                    let (access, api) = &*shared;
+                    Ok::<_, Infallible>(routes::answer(request, local.ip(), access, api).await)
                 }
             });
             let mut http = http1::Builder::new();

@@ -102,7 +102,7 @@ async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<Http
 }
 
 fn file(path: &str) -> Result<HttpResponse, Failure> {
-    let found = FILES.iter().find(|file| file.0 == path);
+    let found = FILES.iter().find(|(own, ..)| *own == path);
     let &(_, content_type, text) =
         found.ok_or((StatusCode::NOT_FOUND, "there is no such file".into()))?;
     Ok(response_of_type(content_type, text))

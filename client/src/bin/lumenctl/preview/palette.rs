@@ -13,8 +13,9 @@ const MIN_LED_AREA: u64 = 30;
 struct Shade {
     color: Rgba<u8>,
     pixels: u64,
-    /// The squared distance to the nearest palette color chosen so far, and that color.
-    nearest: (u64, Rgba<u8>),
+    /// The nearest palette color that has been chosen so far, and its squared distance.
+    nearest: Rgba<u8>,
+    distance: u64,
 }
 
 /// Replaces each pixel with the nearest color of a palette. The palette is built greedily, by
@@ -24,24 +25,26 @@ pub fn reduce_to_palette(image: &mut RgbaImage) {
     for run in image.as_chunks::<4>().0.chunk_by(|a, b| a == b) {
         *counts.entry(Rgba(run[0])).or_insert(0) += run.len() as u64;
     }
-    let shade = |(color, pixels)| Shade { color, pixels, nearest: (u32::MAX.into(), color) };
+    let shade =
+        |(color, pixels)| Shade { color, pixels, nearest: color, distance: u32::MAX.into() };
     let mut shades: Vec<_> = counts.into_iter().map(shade).collect();
     for _ in 0..COLORS {
         let need = |shade: &&Shade| {
             let weight = if shade.pixels >= MIN_LED_AREA { shade.pixels } else { 1 };
-            (shade.nearest.0 * weight, shade.color.0)
+            (shade.distance * weight, shade.color.0)
         };
         let Some(chosen) = shades.iter().max_by_key(need).map(|shade| shade.color) else { return };
         for shade in &mut shades {
             let parts = shade.color.0.into_iter().zip(chosen.0);
             let distance = parts.map(|(own, other)| u64::from(own.abs_diff(other)).pow(2)).sum();
-            if distance < shade.nearest.0 {
-                shade.nearest = (distance, chosen);
+            if distance < shade.distance {
+                shade.nearest = chosen;
+                shade.distance = distance;
             }
         }
     }
     let replacements: HashMap<_, _> =
-        shades.iter().map(|shade| (shade.color.0, shade.nearest.1.0)).collect();
+        shades.iter().map(|shade| (shade.color.0, shade.nearest.0)).collect();
     for run in image.as_chunks_mut::<4>().0.chunk_by_mut(|a, b| a == b) {
         run.fill(replacements[&run[0]]);
     }

@@ -100,7 +100,7 @@ impl DrawTarget for Canvas {
         &mut self,
         pixels: I,
     ) -> Result<(), Infallible> {
-        for Pixel(point, _) in pixels.into_iter().filter(|pixel| pixel.1.is_on()) {
+        for Pixel(point, _) in pixels.into_iter().filter(|Pixel(_, color)| color.is_on()) {
             self.blend(point.x.cast_unsigned(), point.y.cast_unsigned(), LABEL_COLOR, 1.0);
         }
         Ok(())

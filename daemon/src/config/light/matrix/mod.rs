@@ -66,7 +66,7 @@ pub fn read(node: &Node, allocator: &mut OutputAllocator<'_>) -> Result<LightSpe
     let section_with = |own| {
         Section::new(node, &[own, &["rotate", "mirror", "colors"], light::KEYS, light::STATE_KEYS])
     };
-    let all_keys = SOURCES.map(|make| make.0).concat();
+    let all_keys = SOURCES.map(|(keys, _)| keys).concat();
     let mut given =
         SOURCES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
     let (Some((list, keys, read_layout)), None) = (given.next(), given.next()) else {

@@ -55,7 +55,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
         name: name.into(),
         animation,
         speed: (speed * PER_MILLI as f64).round() as u64,
-        repeat: args.optional_value_or("repeat", Repeat(None))?,
+        repeat: args.optional_value_or("repeat", Repeat::FOR_EVER)?,
         path: StripPath::read(args, light)?,
         is_smooth: args.flag("smooth")?,
         anchor: (0, 0),

@@ -41,7 +41,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let scroll = Scroll {
         speed: f64::round(steps_per_second * 1000.0) as u64,
         direction: args.value_or("direction", Direction::Left)?,
-        repeat: args.value_or("repeat", Repeat(None))?,
+        repeat: args.value_or("repeat", Repeat::FOR_EVER)?,
         area: ScrollArea::default(),
         earlier_passes: 0,
         began: 0,
@@ -131,7 +131,7 @@ impl Waveform for Scroll {
     }
 
     fn ending(&self) -> Option<Ending> {
-        let passes = u64::from(self.repeat.0?).saturating_sub(self.earlier_passes).max(1);
+        let passes = u64::from(self.repeat.count?).saturating_sub(self.earlier_passes).max(1);
         let steps = self.pass().saturating_mul(passes).saturating_add(self.began);
         Some(Ending { at: steps.saturating_mul(SPEED_UNIT).div_ceil(self.speed), gain: 1.0 })
     }

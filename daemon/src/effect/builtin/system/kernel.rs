@@ -91,7 +91,7 @@ impl Waveform for Kernel {
 
     fn memory_bytes(&self) -> usize {
         let settings = self.0.settings.iter();
-        settings.map(|setting| size_of_val(setting) + setting.0.len() + setting.1.len()).sum()
+        settings.map(|setting @ (file, text)| size_of_val(setting) + file.len() + text.len()).sum()
     }
 
     fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {

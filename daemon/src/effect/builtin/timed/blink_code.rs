@@ -36,7 +36,7 @@ impl BlinkCode {
     pub fn parse(args: &mut Args<'_>, delay: Millis, on: Millis, off: Millis) -> Parsed {
         let count = args.value_in_range("count", 1, 0..=MAX_COUNT)?.into();
         let pause = args.millis("pause", DEFAULT_PAUSE_MS)?;
-        let repeat = args.optional_value_or("repeat", Repeat(None))?;
+        let repeat = args.optional_value_or("repeat", Repeat::FOR_EVER)?;
         let first = Group { start: delay, count, number: 0 };
         Ok(Box::new(Self { on, off, pause, count, repeat, first, is_lit: false }))
     }
@@ -95,7 +95,7 @@ impl Waveform for BlinkCode {
     }
 
     fn ending(&self) -> Option<Ending> {
-        let later_groups = u64::from(self.repeat.0?).saturating_sub(self.first.number + 1);
+        let later_groups = u64::from(self.repeat.count?).saturating_sub(self.first.number + 1);
         let at = self
             .second_start()
             .saturating_add(later_groups.saturating_mul(self.length(self.count)));

@@ -58,7 +58,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
             "it has no length; give pairs of LEVEL MS, such as 0 500 100 500",
         ));
     }
-    let repeat = args.value_or("repeat", Repeat(None))?;
+    let repeat = args.value_or("repeat", Repeat::FOR_EVER)?;
     Ok(Box::new(Pattern {
         segments: segments.into(),
         period,
@@ -172,7 +172,7 @@ impl Waveform for Pattern {
 
     fn ending(&self) -> Option<Ending> {
         let gain = self.final_shares()?.into_iter().fold(0.0, f64::max);
-        Some(Ending { at: self.period.saturating_mul(self.repeat.0?.into()), gain })
+        Some(Ending { at: self.period.saturating_mul(self.repeat.count?.into()), gain })
     }
 
     fn final_color(&self) -> Option<[u8; 3]> {

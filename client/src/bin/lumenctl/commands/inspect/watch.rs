@@ -76,9 +76,10 @@ async fn redraw(args: &Args, live: &mut LiveLights, context: &Context) -> Result
     let mut on_screen = Default::default();
     let mut resizes = signal(SignalKind::window_change())?;
     loop {
-        let size =
-            terminal::size().ok().filter(|size| size.0 > 0 && size.1 > 0).unwrap_or((80, 24));
-        let (columns, rows) = (usize::from(size.0), usize::from(size.1));
+        let (columns, rows) = match terminal::size() {
+            Ok((columns @ 1.., rows @ 1..)) => (usize::from(columns), usize::from(rows)),
+            _ => (80, 24),
+        };
         let mut lines = match &live.lights {
             Ok(lights) => Preview::of(lights, columns).lines(&context.out),
             Err(error) => vec![printable(&context.explain(error))],
@@ -96,9 +97,10 @@ async fn redraw(args: &Args, live: &mut LiveLights, context: &Context) -> Result
         }
         lines.push(String::new());
         lines.extend(args.caption.iter().map(|line| printable(line)));
-        let frame = (size, lines.join(&format!("{CLEAR_LINE}\r\n")));
+        let text = lines.join(&format!("{CLEAR_LINE}\r\n"));
+        let frame = (columns, rows, text.clone());
         if frame != on_screen {
-            write!(io::stdout(), "{}{}\x1b[J", cursor::MoveTo(0, 0), frame.1)?;
+            write!(io::stdout(), "{}{text}\x1b[J", cursor::MoveTo(0, 0))?;
             io::stdout().flush()?;
             on_screen = frame;
         }

@@ -53,8 +53,8 @@ enum Engine {
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let mut times = Times::read(args, light.colors)?;
     let engine = args.get("engine")?.unwrap_or(Engine::Auto);
-    let repeat = args.get("repeat")?.unwrap_or(Repeat(None));
-    if repeat.0.is_some() && times.until.is_some() {
+    let repeat = args.get("repeat")?.unwrap_or(Repeat::FOR_EVER);
+    if repeat.count.is_some() && times.until.is_some() {
         return Err(Refusal::invalid("repeat and until exclude each other; give one"));
     }
     let breaths = match (engine, breath_support(light, args.is_synced()?, repeat)) {
@@ -79,7 +79,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     }
     times.record(args);
     args.record("engine", ENGINES[engine as usize].0);
-    args.optional_value_or("repeat", Repeat(None))?;
+    args.optional_value_or("repeat", Repeat::FOR_EVER)?;
     let hardware_breath = breaths.map(|breaths| HardwareBreath {
         breaths,
         is_required: engine == Engine::Chip,
@@ -100,7 +100,7 @@ fn breath_support(
             "engine=chip needs a light that is all on one chip, or one cascade, that can breathe",
         ),
         _ if is_synced => Err("the chip has a clock of its own, so engine=chip cannot sync"),
-        _ if repeat.0.is_some() => {
+        _ if repeat.count.is_some() => {
             Err("the chip cannot count its breaths, so engine=chip cannot repeat")
         }
         Some(breath_support) => Ok(breath_support),

@@ -24,13 +24,14 @@ pub struct Times {
 
 impl Times {
     pub fn read(args: &Args<'_>, colors: usize) -> Result<Self, Refusal> {
-        let millis =
-            |key, default| Ok::<_, Refusal>(args.get::<Ms>(key)?.map_or(default, |ms| ms.0));
-        let per_color = |key| match args.get(key)?.unwrap_or(PerColor(vec![0])) {
-            list if list.0.len() == 1 || list.0.len() == colors => Ok(list),
+        let millis = |key, default| {
+            Ok::<_, Refusal>(args.get::<Ms>(key)?.map_or(default, |Ms(millis)| millis))
+        };
+        let per_color = |key| match args.get(key)?.unwrap_or(PerColor { times: vec![0] }) {
+            list if list.times.len() == 1 || list.times.len() == colors => Ok(list),
             list => Err(Refusal::invalid(format!(
                 "{key} has {} values; give one, or one for each color: this light has {colors}",
-                list.0.len()
+                list.times.len()
             ))),
         };
         let rival = ["rise", "hold", "fall", "off"].into_iter().find(|key| args.has(key));
@@ -75,8 +76,8 @@ impl Times {
     }
 
     pub fn as_run_by_chip(&self, breaths: &[Breath]) -> Self {
-        let pauses = |like: &PerColor, of: fn(&Breath) -> u32| {
-            PerColor(breaths[..like.0.len()].iter().map(of).collect())
+        let pauses = |like: &PerColor, of: fn(&Breath) -> u32| PerColor {
+            times: breaths[..like.times.len()].iter().map(of).collect(),
         };
         let Ramps { rise, hold, fall, .. } = breaths[0].ramps;
         Self {
@@ -92,8 +93,8 @@ impl Times {
     /// The time after which all colors are back at their starting point together, if they ever are.
     pub fn cycle(&self) -> Option<u64> {
         let repeats = self.until.is_none()
-            && self.delay.0.iter().all(|&delay| delay == 0)
-            && self.off.0.iter().all(|&off| off == self.off.of(0));
+            && self.delay.times.iter().all(|&delay| delay == 0)
+            && self.off.times.iter().all(|&off| off == self.off.of(0));
         repeats
             .then(|| [self.rise, self.hold, self.fall, self.off.of(0)].map(u64::from).iter().sum())
     }
@@ -101,7 +102,8 @@ impl Times {
     /// Whether each of these times is within 10% of the one that the `chip` would use.
     pub fn is_near(&self, chip: &Self) -> bool {
         let all = |times: &Self| {
-            [&[times.rise, times.hold, times.fall][..], &times.delay.0, &times.off.0].concat()
+            [&[times.rise, times.hold, times.fall][..], &times.delay.times, &times.off.times]
+                .concat()
         };
         all(self)
             .into_iter()
@@ -112,26 +114,28 @@ impl Times {
 
 /// A duration in milliseconds that is either the same for all colors or given for each.
 #[derive(Clone, Debug)]
-pub struct PerColor(Vec<u32>);
+pub struct PerColor {
+    times: Vec<u32>,
+}
 
 impl PerColor {
     pub fn of(&self, color: usize) -> u32 {
-        self.0[color % self.0.len()]
+        self.times[color % self.times.len()]
     }
 }
 
 impl ArgValue for PerColor {
     fn parse(text: &str) -> Result<Self, String> {
         text.split(',')
-            .map(|part| Ms::parse(part).map(|ms| ms.0))
+            .map(|part| Ms::parse(part).map(|Ms(millis)| millis))
             .collect::<Result<_, _>>()
-            .map(Self)
+            .map(|times| Self { times })
     }
 }
 
 impl fmt::Display for PerColor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.iter().map(u32::to_string).collect::<Vec<_>>().join(","))
+        f.write_str(&self.times.iter().map(u32::to_string).collect::<Vec<_>>().join(","))
     }
 }
 

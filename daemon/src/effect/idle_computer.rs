@@ -1,4 +1,4 @@
-//! The computer as effects see it in a test, so that no result depends on the machine that runs it.
+//! The computer as effects see it in a test or a check, so that no result depends on the machine that runs it.
 
 use std::path::Path;
 use std::rc::Rc;
