@@ -191,6 +191,7 @@
          priority, whether it is transparent, and its RemainingMs. -->
     <property name="Stack" type="a(osibu)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
     </property>
     <!-- The names of the scenes that are on and that dim the light. -->
     <property name="DimmedBy" type="as" access="read">

@@ -26,8 +26,16 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
                 member.parent().and_then(|parent| parent.attribute("name")).unwrap_or_default();
             let name = member.attribute("name").unwrap_or_default();
             let is_writing_method = member.has_tag_name("method")
-                && !["Sync", "SyncLights", "AwaitShown", "Fits", "Render", "VisibleStep"]
-                    .contains(&name);
+                && ![
+                    "Sync",
+                    "SyncLights",
+                    "AwaitShown",
+                    "Fits",
+                    "Render",
+                    "VisibleStep",
+                    "ExpandAlias",
+                ]
+                .contains(&name);
             let is_write = is_writing_method || member.attribute("access") == Some("readwrite");
             if !(interface.starts_with("org.lumend1.")
                 && is_write
@@ -41,6 +49,7 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
                     "Apply" | "Update" => raw::call(&path, interface, name).build(&states),
                     "Claim" => raw::call(&path, interface, name).build(&(states, 0i32, 0u32)),
                     "ClaimWith" => raw::call(&path, interface, name).build(&(states, State::new())),
+                    "DescribeEffect" => raw::call(&path, interface, name).build(&"timer"),
                     _ if is_writing_method => raw::call(&path, interface, name).build(&()),
                     _ => {
                         let value = contract::values(stranger.connection(), &path, interface)
@@ -56,7 +65,7 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
     }
     assert_eq!(
         raw::pipeline(stranger.connection(), &calls).await,
-        vec![Some(DENIED.to_owned()); 27],
+        vec![Some(DENIED.to_owned()); 28],
         "{tried:?}"
     );
     assert!(

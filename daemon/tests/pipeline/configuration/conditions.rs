@@ -89,7 +89,7 @@ fn a_mistake_has_its_line_its_column_and_a_cure() {
         ("\"a and bb\"", (0, 15), "did you mean \"b\""),
         ("\"(a or b\"", (0, 9), "never closed"),
         ("\"a or b)\"", (0, 15), "closes nothing"),
-        ("\"a = up AND nigth\"", (0, 18), "no input \"nigth\""),
+        ("\"a = up AND nigth\"", (0, 20), "no input \"nigth\""),
         ("\"a b\"", (0, 11), "join two clauses"),
         ("\"a and\"", (0, 14), "is missing here"),
         ("\"a => 1\"", (0, 11), "not an operator"),
