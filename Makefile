@@ -74,7 +74,8 @@ $(PANEL)/node_modules: $(PANEL)/package-lock.json
 soak:
 	@$(NEED) gcc libc6-dev
 	LUMEND_SOAK=1 LUMEND_FIRST_SEED=$(SEED) \
-		$(CARGO) test --locked --profile soak -p lumend --test pipeline -- --nocapture search
+		$(CARGO) test --locked --profile soak --no-fail-fast -p lumend-core --test pipeline -p lumend --test authoring \
+		-- --nocapture search::
 
 setup:
 	@$(NEED) gcc libc6-dev dbus-daemon dbus-bin dbus-session-bus-common systemd libglib2.0-bin \

@@ -2,6 +2,7 @@
 //! page.
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
@@ -212,4 +213,18 @@ fn the_man_page_of_the_configuration_is_current() {
         "packaging/man/lumend.toml.5",
         &(page + ".SH SEE ALSO\n.BR lumenctl (1),\n.BR lumend (8)\n"),
     );
+}
+
+#[test]
+fn the_picture_of_the_architecture_is_the_listing_of_the_folders() {
+    let page = fs::read_to_string(in_repository("docs/architecture.md")).unwrap();
+    let (_, picture) = page.split_once("```text\n").unwrap();
+    let (picture, _) = picture.split_once("```").unwrap();
+    for paragraph in picture.split("\n\n") {
+        let mut paths = paragraph.lines().filter_map(|line| line.split_whitespace().next());
+        let source = in_repository(paths.next().unwrap());
+        let listed: BTreeSet<_> = paths.map(|folder| source.join(folder)).collect();
+        let entries = fs::read_dir(source).unwrap().map(|entry| entry.unwrap().path());
+        assert_eq!(listed, entries.filter(|path| path.is_dir()).collect());
+    }
 }

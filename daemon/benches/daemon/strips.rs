@@ -7,8 +7,8 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 
-use lumend::sim::SimStrip;
 use lumend_client::State;
+use lumend_hardware::sim::SimStrip;
 use lumend_testbed::{Daemon, MessageBus, Run, in_repository};
 use tokio::time::sleep;
 

@@ -7,20 +7,20 @@ use std::process::ExitCode;
 use std::{env, io};
 
 use jiff::tz::TimeZone;
+use lumend_core::config::{Config, ConfigTree};
 use lumend_dbus::text::{all_of, printable};
+use lumend_hardware::drivers::kernel_led::KnownLeds;
 
 use super::{BAD_CONFIGURATION, Configuration, Fatal, Options, summary};
-use crate::analysis::{self, Finding, Kind};
-use crate::config::{Config, ConfigTree};
-use crate::host::log::WarningCount;
-use crate::kernel_led::KnownLeds;
-use crate::testing::Script;
-use crate::watch::time_zone;
-use crate::{legend, testing};
+use crate::authoring::check::{self, Finding, Kind};
+use crate::authoring::legend;
+use crate::authoring::test::{self, Script};
+use crate::linux::log::WarningCount;
+use crate::sources::time_zone;
 
 pub fn check(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fatal> {
     let (tree, Config { setup, .. }) = Configuration::new(options).read_tree()?;
-    let analysis = analysis::analyze(&setup);
+    let analysis = check::analyze(&setup);
     for Finding { kind, scene, message } in &analysis.findings {
         let key = match kind {
             Kind::NeverHolds => Some("when"),
@@ -53,7 +53,7 @@ pub fn test(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fata
     for path in &options.test {
         match Script::read(path, &config.setup) {
             Ok(script) => {
-                let report = testing::run(&script, &config, zone.clone())?;
+                let report = test::run(&script, &config, zone.clone())?;
                 has_failure |= !report.failures.is_empty();
                 print(report);
             }

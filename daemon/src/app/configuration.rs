@@ -3,10 +3,11 @@
 
 use std::path::{Path, PathBuf};
 
+use lumend_core::config::{Config, ConfigError, ConfigFiles, ConfigTree};
+use lumend_hardware::drivers::kernel_led::{KernelLedSpec, KnownLeds};
+
 use super::Options;
-use crate::broker::BusKind;
-use crate::config::{Config, ConfigError, ConfigFiles, ConfigTree};
-use crate::kernel_led::{KernelLedSpec, KnownLeds};
+use crate::dbus::socket::BusKind;
 
 pub struct Configuration {
     source: ConfigFiles,

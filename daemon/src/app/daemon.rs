@@ -4,6 +4,13 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};
 
+use lumend_core::config::Config;
+use lumend_core::engine::{Input, Setup};
+use lumend_core::input::{Source, SystemState};
+use lumend_core::light::Patch;
+use lumend_core::pipeline::Pipeline;
+use lumend_core::scheduler::Health;
+use lumend_hardware::refusal::Refusal;
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
@@ -11,20 +18,13 @@ use super::reloader::{Occasion, Outcome};
 use super::runner::Runner;
 use super::succession::Turn;
 use super::{Configuration, Fatal, Options, summary};
-use crate::broker::BusKind;
-use crate::common::refusal::Refusal;
-use crate::config::Config;
+use crate::dbus::socket::BusKind;
 use crate::dbus::{ReloadCall, Server};
-use crate::engine::{Input, Setup};
-use crate::host::breath_marks::BreathMarks;
-use crate::host::hardware_keys::HardwareKeys;
-use crate::host::systemd::Watchdog;
-use crate::host::uleds::Uleds;
-use crate::host::{Event, logind, systemd};
-use crate::input::{Source, SystemState};
-use crate::light::Patch;
-use crate::pipeline::Pipeline;
-use crate::scheduler::Health;
+use crate::linux::breath_marks::BreathMarks;
+use crate::linux::hardware_keys::HardwareKeys;
+use crate::linux::systemd::Watchdog;
+use crate::linux::uleds::Uleds;
+use crate::linux::{Event, logind, systemd};
 
 /// How long the daemon's start, and its stop, wait for an I2C bus that hangs.
 const START_TIMEOUT: Duration = Duration::from_millis(500);

@@ -15,6 +15,7 @@ use std::process::ExitCode;
 use std::{io, panic, process};
 
 use clap::Parser;
+use lumend_core::config::ConfigError;
 use lumend_dbus::names::BUS_NAME;
 use tokio::runtime::{Builder, LocalOptions};
 use tracing::Level;
@@ -22,10 +23,9 @@ use tracing::Level;
 use self::configuration::Configuration;
 use self::daemon::Daemon;
 use self::options::Options;
-use crate::broker::BusKind;
-use crate::config::ConfigError;
-use crate::host::log::{self, WarningCount};
-use crate::host::systemd;
+use crate::dbus::socket::BusKind;
+use crate::linux::log::{self, WarningCount};
+use crate::linux::systemd;
 
 /// The exit status `EX_CONFIG`. The systemd unit does not restart the daemon after it.
 const BAD_CONFIGURATION: u8 = 78;

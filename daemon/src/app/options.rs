@@ -4,9 +4,10 @@ use std::env::var_os;
 use std::fs;
 use std::path::PathBuf;
 
-use crate::broker::BusKind;
-use crate::config::ConfigFiles;
-use crate::input::SystemState;
+use lumend_core::config::ConfigFiles;
+use lumend_core::input::SystemState;
+
+use crate::dbus::socket::BusKind;
 
 /// Drives the kernel's LEDs and Lumissil I2C LED chips, and offers every LED on D-Bus.
 #[derive(Debug, clap::Parser)]

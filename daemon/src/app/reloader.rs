@@ -3,14 +3,14 @@
 
 use std::sync::{Arc, Mutex};
 
+use lumend_core::config::Config;
+use lumend_hardware::drivers::kernel_led::KernelLedSpec;
+use lumend_hardware::threads::lock;
 use tokio::sync::oneshot;
 
 use super::Configuration;
-use crate::common::threads::lock;
-use crate::config::Config;
 use crate::dbus::ReloadCall;
-use crate::host::systemd;
-use crate::kernel_led::KernelLedSpec;
+use crate::linux::systemd;
 
 /// Why the configuration is read.
 pub enum Occasion {

@@ -5,26 +5,28 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
+use lumend_core::config::Config;
+use lumend_core::engine::Setup;
+use lumend_core::pipeline::{Handover, Pipeline};
+use lumend_core::scheduler::{Health, Scheduler, Worker};
+use lumend_core::state_file::{
+    DiskFile, MemoryFile, ReadOnlyFile, StateFile, Store, close_to_others,
+};
+use lumend_hardware::Hardware;
+use lumend_hardware::bus::spi::CoreClock;
+use lumend_hardware::clock::Clock;
+use lumend_hardware::device::{DeviceSpec, RecordFolder};
+use lumend_hardware::drivers::kernel_led::{BorrowedLeds, KernelLedSpec};
+use lumend_hardware::threads::Notifier;
 use tokio::sync::{Notify, mpsc};
 use tokio::time::timeout;
 
 use super::reloader::Reloader;
 use super::{Configuration, Options, signals};
-use crate::common::clock::Clock;
-use crate::common::threads::Notifier;
-use crate::config::Config;
-use crate::device::{DeviceSpec, RecordFolder};
-use crate::engine::Setup;
-use crate::hardware::Hardware;
-use crate::host::hotplug::Hotplug;
-use crate::host::timer::Timer;
-use crate::host::{Event, Events, procfs};
-use crate::kernel_led::{BorrowedLeds, KernelLedSpec};
-use crate::pipeline::{Handover, Pipeline};
-use crate::saved::{DiskFile, MemoryFile, ReadOnlyFile, StateFile, Store, close_to_others};
-use crate::scheduler::{Health, Scheduler, Worker};
-use crate::spi::CoreClock;
-use crate::watch::Watchers;
+use crate::linux::hotplug::Hotplug;
+use crate::linux::timer::Timer;
+use crate::linux::{Event, Events, procfs};
+use crate::sources::Watchers;
 
 /// How long a handover waits for the devices to take the last frame, and then for a worker that hangs.
 const CATCH_UP_TIMEOUT: Duration = Duration::from_millis(250);

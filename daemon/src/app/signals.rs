@@ -2,7 +2,7 @@
 
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::host::{Event, Events};
+use crate::linux::{Event, Events};
 
 pub fn forward(events: Events) -> std::io::Result<()> {
     let mut terminate = signal(SignalKind::terminate())?;

@@ -7,16 +7,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use lumend_core::config::Config;
+use lumend_core::input::{Source, SystemState};
+use lumend_hardware::clock::Clock;
 use tokio::net::UnixDatagram;
 
 use super::reloader::Outcome;
 use super::runner::Runner;
 use super::succession::Turn;
 use super::{Configuration, Options};
-use crate::common::clock::Clock;
-use crate::config::Config;
-use crate::host::Event;
-use crate::input::{Source, SystemState};
+use crate::linux::Event;
 
 /// How long the stage `halted` waits for its devices, counted from its start.
 const HALT_PATIENCE: Duration = Duration::from_millis(1000);

@@ -9,12 +9,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use lumend_core::pipeline::Handover;
+use lumend_hardware::clock::{Clock, Millis, millis};
 use nix::time::ClockId;
 use serde::{Deserialize, Serialize};
 use tokio::net::UnixDatagram;
-
-use crate::common::clock::{Clock, Millis, millis};
-use crate::pipeline::Handover;
 
 const LOCK_FILE: &str = "lock";
 const SOCKET_FILE: &str = "stage";

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::device::DeviceSpec;
-use crate::pipeline::Pipeline;
-use crate::scheduler::Health;
+use lumend_core::pipeline::Pipeline;
+use lumend_core::scheduler::Health;
+use lumend_hardware::device::DeviceSpec;
 
 pub fn counts<'a>(
     devices: impl IntoIterator<Item = &'a DeviceSpec>,

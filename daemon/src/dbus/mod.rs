@@ -8,12 +8,18 @@ mod access;
 mod connection;
 mod deferred;
 mod interfaces;
+mod limits;
 mod objects;
+pub mod socket;
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
+use lumend_core::engine::{Caller, Setup};
+use lumend_core::pipeline::Pipeline;
+use lumend_hardware::clock::earliest;
+use lumend_hardware::refusal::Refusal;
 use zbus::message::Header;
 use zbus::{Message, MessageStream};
 
@@ -25,11 +31,7 @@ use self::deferred::sync::PendingSyncs;
 use self::interfaces::standard;
 use self::objects::members::{Call, Reply};
 use self::objects::{Object, ObjectIndex, claim_path, dispatch};
-use crate::broker::BusKind;
-use crate::common::clock::earliest;
-use crate::common::refusal::Refusal;
-use crate::engine::{Caller, Setup};
-use crate::pipeline::Pipeline;
+use crate::dbus::socket::BusKind;
 
 /// The longest time spent on calls before the scheduler gets its turn.
 const TIME_SLICE: Duration = Duration::from_millis(1);

@@ -22,7 +22,6 @@ use std::time::{Duration, Instant};
 pub use daemon::Daemon;
 pub use manual::run_page;
 pub use message_bus::MessageBus;
-
 pub use process::{Process, Run, RunOutput};
 pub use product::Product;
 pub use raw_client::RawClient;

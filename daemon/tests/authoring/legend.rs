@@ -60,7 +60,7 @@ fn the_authors_text_stays_text() {
 #[test]
 fn every_effect_has_words_of_its_own() {
     let wiring = "[led.ring]\noutputs = \"front:4-6\"\n[led.act]\nkernel-leds = \"absent\"\n[board.sign]\nmodel = \"scroll-phat\"\nbus = 2\n";
-    let scenes = lumend::effect::EFFECTS.iter().map(|effect| {
+    let scenes = lumend_core::effect::EFFECTS.iter().map(|effect| {
         let light = match effect.name {
             "scroll" => "sign = { text = \"a\",",
             "kernel" => "act = {",

@@ -5,6 +5,10 @@ mod boards;
 mod check;
 mod legend;
 mod product_tests;
+#[path = "../../core/tests/pipeline/rig/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "the core's tests use the rest")]
+mod rig;
+mod search;
 
 use lumend_testbed::Product;
 

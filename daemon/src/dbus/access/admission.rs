@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use lumend_hardware::refusal::Refusal;
 use tokio::task::JoinSet;
 use zbus::Message;
 
@@ -15,9 +16,8 @@ use super::caller_queue::{AccessDecision, CallerQueue, CallerStatus, PolkitAnswe
 use super::fair_queue::FairQueue;
 use super::permission::{self, CallerIdentity, Permission};
 use super::polkit::Polkit;
-use crate::broker::BusKind;
-use crate::common::limits::{HELD_BYTES_PER_USER, QUEUED_BYTES, QUEUED_BYTES_PER_USER};
-use crate::common::refusal::Refusal;
+use crate::dbus::limits::{HELD_BYTES_PER_USER, QUEUED_BYTES, QUEUED_BYTES_PER_USER};
+use crate::dbus::socket::BusKind;
 
 /// The user id given to a caller that the broker could not identify.
 const NOBODY: u32 = u32::MAX;

@@ -9,7 +9,7 @@ use tokio::sync::Mutex;
 use tokio::time::timeout;
 use zbus::{Connection, OwnedVariant, fdo};
 
-use crate::broker::{self, BusKind, Descriptors};
+use crate::dbus::socket::{self, BusKind, Descriptors};
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -38,7 +38,7 @@ impl BrokerQueries {
     /// Asks who a caller is. The result is `None` if the caller has left, or if the broker fails
     /// to answer, which is logged.
     pub async fn credentials(&self, caller: &str) -> Option<Details> {
-        match self.ask(broker::NAME, "GetConnectionCredentials", caller).await {
+        match self.ask(socket::BROKER_NAME, "GetConnectionCredentials", caller).await {
             Ok(credentials) => Some(credentials),
             Err(fdo::Error::NameHasNoOwner(_)) => None,
             Err(error) => {
@@ -64,9 +64,9 @@ impl BrokerQueries {
     async fn ask(&self, interface: &str, method: &str, caller: &str) -> fdo::Result<Details> {
         let asking = async {
             let connection = self.connection().await?;
-            let name = Some(broker::NAME);
+            let name = Some(socket::BROKER_NAME);
             let reply =
-                connection.call_method(name, broker::PATH, Some(interface), method, &caller);
+                connection.call_method(name, socket::BROKER_PATH, Some(interface), method, &caller);
             reply.await?.body().deserialize()
         };
         let too_slow =

@@ -5,12 +5,12 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use lumend_hardware::refusal::Refusal;
 use tokio::task::AbortHandle;
 use zbus::Message;
 use zbus::message::Flags;
 
 use super::permission::{CallerIdentity, Permission};
-use crate::common::refusal::Refusal;
 
 /// How long an answer from polkit is reused. It must expire, since polkit's rules and the active
 /// user can change.

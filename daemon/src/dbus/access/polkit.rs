@@ -8,13 +8,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lumend_dbus::names::GROUP;
+use lumend_hardware::refusal::Refusal;
 use tokio::sync::Semaphore;
 use zbus::Variant;
 
 use super::permission::Permission;
-use crate::broker::{BusKind, Descriptors};
-use crate::common::limits::{POLKIT_QUESTIONS, POLKIT_QUESTIONS_PER_USER};
-use crate::common::refusal::Refusal;
+use crate::dbus::limits::{POLKIT_QUESTIONS, POLKIT_QUESTIONS_PER_USER};
+use crate::dbus::socket::{BusKind, Descriptors};
 
 /// The longest wait for polkit's answer, which leaves time to type a password.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(300);

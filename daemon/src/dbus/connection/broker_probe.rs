@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use zbus::Message;
 
-use crate::broker;
+use crate::dbus::socket;
 
 /// No broker stops reading from a connection that has sent fewer bytes than this, so a daemon that
 /// is hardly used sends no probes.
@@ -43,8 +43,9 @@ impl BrokerProbe {
     /// Returns the probe to send, if one is due.
     pub fn next_probe(&mut self, now: Duration) -> Option<Message> {
         self.due().filter(|&due| due <= now && self.awaited.is_none())?;
-        let question = Message::method_call(broker::PATH, "GetId").interface(broker::NAME);
-        let question = question.destination(broker::NAME).build(&()).ok()?;
+        let question =
+            Message::method_call(socket::BROKER_PATH, "GetId").interface(socket::BROKER_NAME);
+        let question = question.destination(socket::BROKER_NAME).build(&()).ok()?;
         self.awaited = Some(question.primary_header().serial_num());
         self.asked_at = now;
         self.has_sent_since_asking = false;

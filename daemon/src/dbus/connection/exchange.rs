@@ -8,8 +8,7 @@ use tokio::task::yield_now;
 use zbus::message::Type;
 use zbus::{Message, MessageStream};
 
-use crate::broker;
-use crate::dbus::Server;
+use crate::dbus::{Server, socket};
 
 /// The longest time for which the server keeps reading while calls wait to run. Reading ahead finds
 /// the calls of other clients behind one client's flood.
@@ -74,7 +73,7 @@ impl Server {
         &mut self,
         first: Option<zbus::Result<Message>>,
     ) -> zbus::Result<()> {
-        self.receive(&first.ok_or_else(broker::closed)??);
+        self.receive(&first.ok_or_else(socket::closed)??);
         while self.admissions.has_room()
             && let Some(Some(message)) = self.incoming.next().now_or_never()
         {
@@ -89,13 +88,13 @@ impl Server {
         match message.message_type() {
             Type::MethodCall if self.is_wasted_read(&header) => {}
             Type::MethodCall => {
-                let outcome = broker::refusal_of(message, &header)
+                let outcome = socket::refusal_of(message, &header)
                     .map_or_else(|| self.admissions.arrive(sender, message), Err);
                 if let Err(refusal) = outcome {
                     self.outbox.refuse(&header, &refusal);
                 }
             }
-            _ if sender != broker::NAME => {}
+            _ if sender != socket::BROKER_NAME => {}
             Type::Signal => {
                 if header.member().is_some_and(|member| member == "NameOwnerChanged")
                     && let Ok((name, _, "")) = message.body().deserialize::<(&str, &str, &str)>()

@@ -8,6 +8,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use futures_util::{FutureExt, StreamExt};
+use lumend_core::pipeline::{Pipeline, ShownSerial};
 use lumend_dbus::names::BUS_NAME;
 use tokio::time::{sleep, timeout};
 use zbus::fdo::RequestNameFlags;
@@ -17,7 +18,6 @@ use zbus::{Connection, Message, MessageStream};
 use super::exchange::ReplacementConnection;
 use super::outbox::Outbox;
 use super::unread_replies::UnreadReplies;
-use crate::broker::{self, BusKind};
 use crate::dbus::Server;
 use crate::dbus::access::admission::AdmissionQueue;
 use crate::dbus::access::broker_queries::BrokerQueries;
@@ -25,7 +25,7 @@ use crate::dbus::deferred::await_shown::PendingAwaits;
 use crate::dbus::deferred::sync::PendingSyncs;
 use crate::dbus::interfaces::standard::PEER;
 use crate::dbus::objects::ObjectIndex;
-use crate::pipeline::{Pipeline, ShownSerial};
+use crate::dbus::socket::{self, BusKind};
 
 /// Once a new connection has shown that the broker is running, the old connection has this long to
 /// recover before it is replaced.
@@ -124,8 +124,9 @@ async fn open_replacement(bus: BusKind) -> MessageStream {
 /// Subscribes to the signal for a client that leaves the bus. That must happen before the first
 /// call arrives, or a caller's departure could be missed.
 async fn follow_departures(connection: &Connection) -> zbus::Result<()> {
-    let rule = format!("type='signal',sender='{}',member='NameOwnerChanged',arg2=''", broker::NAME);
-    broker::call(connection, "AddMatch", &rule).await.map(drop)
+    let rule =
+        format!("type='signal',sender='{}',member='NameOwnerChanged',arg2=''", socket::BROKER_NAME);
+    socket::call_broker(connection, "AddMatch", &rule).await.map(drop)
 }
 
 async fn take_name(connection: &Connection) -> zbus::Result<()> {
@@ -141,14 +142,14 @@ async fn hand_over(old: Connection, new: &Connection) -> zbus::Result<HashSet<St
     follow_departures(new).await?;
     // The new connection queues for the name before the old one closes, so the name is never
     // without an owner.
-    broker::call(new, "RequestName", &(BUS_NAME, 0u32)).await?;
+    socket::call_broker(new, "RequestName", &(BUS_NAME, 0u32)).await?;
     old.close().await?;
     loop {
         let owner: String =
-            broker::call(new, "GetNameOwner", &BUS_NAME).await?.body().deserialize()?;
+            socket::call_broker(new, "GetNameOwner", &BUS_NAME).await?.body().deserialize()?;
         if new.unique_name().is_some_and(|name| name.as_str() == owner) {
             let names: Vec<String> =
-                broker::call(new, "ListNames", &()).await?.body().deserialize()?;
+                socket::call_broker(new, "ListNames", &()).await?.body().deserialize()?;
             return Ok(names.into_iter().collect());
         }
         // The broker notices that the old connection has closed only when it reads or writes there,

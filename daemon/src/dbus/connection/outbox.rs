@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
+use lumend_hardware::refusal::Refusal;
 use serde::Serialize;
 use zbus::message::{Flags, Header};
 use zbus::{Connection, DynamicType, Message, ObjectPath};
 
 use super::broker_probe::BrokerProbe;
 use super::unread_replies::UnreadReplies;
-use crate::common::limits::REPLY_BYTES;
-use crate::common::refusal::Refusal;
+use crate::dbus::limits::REPLY_BYTES;
 
 /// The server reads no more calls while this many bytes wait to be sent.
 const FULL_BYTES: usize = 1024 * 1024;

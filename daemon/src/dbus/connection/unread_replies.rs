@@ -11,11 +11,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use lumend_hardware::threads::lock;
 use tokio::sync::Notify;
 
-use crate::common::limits::UNREAD_BYTES_PER_USER;
-use crate::common::threads::lock;
 use crate::dbus::access::broker_queries::BrokerQueries;
+use crate::dbus::limits::UNREAD_BYTES_PER_USER;
 
 const SURVEY_EVERY_BYTES: usize = 4 * 1024 * 1024;
 /// No call runs once a user has been sent this much without a survey coming back. A busy broker

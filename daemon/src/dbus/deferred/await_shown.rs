@@ -5,19 +5,19 @@
 
 use std::time::Duration;
 
+use lumend_core::engine::{Caller, Light, LightId};
+use lumend_core::pipeline::{Pipeline, ShownSerial, ShownTracker};
 use lumend_dbus::ErrorKind;
+use lumend_hardware::clock::earliest;
+use lumend_hardware::refusal::Refusal;
 use slotmap::SecondaryMap;
 use zbus::Message;
 
 use super::pending_call::{PendingCall, check_room};
-use crate::common::clock::earliest;
-use crate::common::limits::{AWAITED_LIGHTS_PER_USER, AWAITS_PER_CALLER, AWAITS_PER_USER};
-use crate::common::refusal::Refusal;
 use crate::dbus::access::fair_queue::FairQueue;
 use crate::dbus::connection::outbox::Outbox;
+use crate::dbus::limits::{AWAITED_LIGHTS_PER_USER, AWAITS_PER_CALLER, AWAITS_PER_USER};
 use crate::dbus::objects::Dictionary;
-use crate::engine::{Caller, Light, LightId};
-use crate::pipeline::{Pipeline, ShownSerial, ShownTracker};
 
 /// The longest time spent on replies before new calls and the scheduler get their turn.
 const TIME_SLICE: Duration = Duration::from_millis(1);

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
+use lumend_core::engine::Caller;
 use lumend_dbus::ErrorKind;
+use lumend_hardware::refusal::Refusal;
 use zbus::Message;
-
-use crate::common::refusal::Refusal;
-use crate::engine::Caller;
 
 /// The longest that a call waits for its reply. Most clients give up after 25 s, with an error that
 /// names no cause.

@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use lumend_core::engine::{Caller, Engine, LightId};
+use lumend_core::pipeline::Pipeline;
+use lumend_core::scheduler::{Delivery, RenderNumber};
 use lumend_dbus::ErrorKind;
+use lumend_hardware::device::DeviceId;
+use lumend_hardware::refusal::Refusal;
 use zbus::Message;
 
 use super::pending_call::{PendingCall, check_room};
-use crate::common::limits::{SYNCS_PER_CALLER, SYNCS_PER_USER};
-use crate::common::refusal::Refusal;
-use crate::device::DeviceId;
-use crate::engine::{Caller, Engine, LightId};
-use crate::pipeline::Pipeline;
-use crate::scheduler::{Delivery, RenderNumber};
+use crate::dbus::limits::{SYNCS_PER_CALLER, SYNCS_PER_USER};
 
 struct Waiter {
     pending: PendingCall,

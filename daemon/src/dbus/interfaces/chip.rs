@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use lumend_core::engine::{Device, Fields};
+use lumend_core::pipeline::Pipeline;
+use lumend_core::scheduler::Health;
 use lumend_dbus::names::interface;
 use lumend_dbus::text::{choose, unknown};
+use lumend_hardware::device::{Current, DeviceSpec};
+use lumend_hardware::frame::{Agc, Milliamps, Setting};
+use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states::typed;
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::Object;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::device::{Current, DeviceSpec};
-use crate::engine::{Device, Fields};
-use crate::frame::{Agc, Milliamps, Setting};
-use crate::pipeline::Pipeline;
-use crate::scheduler::Health;
 
 pub const CHIP: Interface = Interface {
     name: interface::CHIP,

@@ -1,15 +1,15 @@
 //! The `Input` interface.
 
+use lumend_core::engine::{Fields, Input};
+use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
 use lumend_dbus::{ErrorKind, InputFault};
+use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states::typed;
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::Object;
 use crate::dbus::objects::members::{Call, Getter, Interface, Property};
-use crate::engine::{Fields, Input};
-use crate::pipeline::Pipeline;
 
 pub const INPUT: Interface = Interface {
     name: interface::INPUT,

@@ -1,17 +1,17 @@
 //! The `Scene` and `Claim` interfaces.
 
+use lumend_core::engine::{Claim, ConditionRow, Fields, LayerOwner, OwnerRecord, Scene};
+use lumend_core::input::condition::{Clause, Condition};
+use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
+use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::STATES;
 use super::states::{of_layer, patches, typed};
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::engine::{Claim, ConditionRow, Fields, LayerOwner, OwnerRecord, Scene};
-use crate::input::condition::{Clause, Condition};
-use crate::pipeline::Pipeline;
 
 pub const SCENE: Interface = Interface {
     name: interface::SCENE,

@@ -1,21 +1,21 @@
 //! The `Led` interface, and the `Color`, `Strip` and `Matrix` interfaces that some kinds of light
 //! add to it.
 
+use lumend_core::effect::Effect;
+use lumend_core::engine::{Fields, Light, StackRow};
+use lumend_core::light::{Geometry, Patch, PixelFormat, TextLayout};
+use lumend_core::limits::TEXT_CHARS;
+use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
 use lumend_dbus::{LedColor, color};
+use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states;
-use crate::common::limits::TEXT_CHARS;
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
 use crate::dbus::objects::{Object, layer_path};
-use crate::effect::Effect;
-use crate::engine::{Fields, Light, StackRow};
-use crate::light::{Geometry, Patch, PixelFormat, TextLayout};
-use crate::pipeline::Pipeline;
 
 pub const LED: Interface = Interface {
     name: interface::LED,

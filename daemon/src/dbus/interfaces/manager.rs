@@ -2,20 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use lumend_core::effect::{self, EFFECTS, EffectDefinition, Key, KeyKind};
+use lumend_core::engine::{Caller, Engine, Fields, Lifetime, LightId, Subject, Transition};
+use lumend_core::input::{Example, examples};
+use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
 use lumend_dbus::text::unknown;
+use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states::{States, patches, typed};
 use super::{STATES, numbers};
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::{
     Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
 };
-use crate::effect::{self, EFFECTS, EffectDefinition, Key, KeyKind};
-use crate::engine::{Caller, Engine, Fields, Lifetime, LightId, Subject, Transition};
-use crate::input::{Example, examples};
-use crate::pipeline::Pipeline;
 
 pub const MANAGER: Interface = Interface {
     name: interface::MANAGER,

@@ -10,7 +10,11 @@ mod numbers;
 pub mod standard;
 mod states;
 
+use lumend_core::engine::Engine;
+use lumend_core::light::LightSpec;
+use lumend_core::pipeline::Pipeline;
 use lumend_dbus::Kind;
+use lumend_hardware::device::DeviceSpec;
 use zbus::message::Header;
 
 use self::chip::{AUDIO, CHIP};
@@ -21,10 +25,6 @@ use self::manager::MANAGER;
 use self::standard::{INTROSPECTABLE, OBJECT_MANAGER, PEER, PROPERTIES};
 use super::objects::Object;
 use super::objects::members::{Arg, Interface, Method, ValuesByInterface};
-use crate::device::DeviceSpec;
-use crate::engine::Engine;
-use crate::light::LightSpec;
-use crate::pipeline::Pipeline;
 
 const STATES: Arg = ("states", "a{sa{sv}}");
 

@@ -1,9 +1,9 @@
 //! Accepts any numeric D-Bus type for a number in the `states` and `options` arguments. For
 //! example, `gdbus` sends `<5>` as a signed integer.
 
+use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::Value;
 
 /// Converts `value` to the exact type that `key` takes. The result is `None` if there is nothing to

@@ -1,14 +1,14 @@
 //! The standard interfaces of the D-Bus specification: Properties, ObjectManager, Introspectable
 //! and Peer.
 
+use lumend_core::engine::Engine;
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
+use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::{Access, Call, Interface, Method, Property, Reply, arguments};
 use crate::dbus::objects::{Dictionary, Folder, Object};
-use crate::engine::Engine;
 
 fn interfaces_of(object: Object) -> &'static [&'static Interface] {
     match object {

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use lumend_core::engine::{Engine, Patches};
+use lumend_core::light::{LightSpec, LightState, Patch};
 use lumend_dbus::text::unknown;
 use lumend_dbus::{LedColor, color};
+use lumend_hardware::refusal::Refusal;
 use zbus::{Type, Variant};
 
 use super::numbers;
-use crate::common::refusal::Refusal;
 use crate::dbus::objects::members::Value;
-use crate::engine::{Engine, Patches};
-use crate::light::{LightSpec, LightState, Patch};
 
 /// The `states` argument of `Apply`, `Claim` and `Update`, which maps the names of lights to keys
 /// and values.

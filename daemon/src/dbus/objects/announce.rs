@@ -4,6 +4,8 @@
 use std::collections::HashMap;
 use std::mem::take;
 
+use lumend_core::engine::{ChangedObject, Engine, Fields, Setup};
+use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
 
 use super::members::{Announced, Interface};
@@ -11,8 +13,6 @@ use super::{Folder, Object, path_in, root_path};
 use crate::dbus::interfaces::standard::{OBJECT_MANAGER, PROPERTIES};
 use crate::dbus::interfaces::{CLAIM, INPUT, SCENE, chip_interfaces, light_interfaces};
 use crate::dbus::{AfterReload, Server};
-use crate::engine::{ChangedObject, Engine, Fields, Setup};
-use crate::pipeline::Pipeline;
 
 type Interfaces = &'static [&'static Interface];
 

@@ -1,13 +1,13 @@
 //! Finds the method that a call asks for.
 
+use lumend_core::engine::Engine;
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::quoted;
+use lumend_hardware::refusal::Refusal;
 use zbus::message::Header;
 
 use super::Object;
 use super::members::Method;
-use crate::common::refusal::Refusal;
-use crate::engine::Engine;
 
 /// Looks up the call's method on `object`, and checks that the call has the right types of
 /// arguments.

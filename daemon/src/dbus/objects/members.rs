@@ -1,15 +1,15 @@
 //! The types that describe a D-Bus interface as a table of members. Both dispatch and introspection
 //! work from that table.
 
+use lumend_core::engine::{Caller, Claim, ClaimId, Device, Fields, Input, Light, LightId, Scene};
+use lumend_core::light::MatrixLayout;
+use lumend_core::pipeline::{Pipeline, ShownSerial};
+use lumend_hardware::refusal::Refusal;
 use zbus::message::Body;
 use zbus::wire::DynamicDeserialize;
 use zbus::{ObjectPath, Variant};
 
 use super::{Dictionary, Object};
-use crate::common::refusal::Refusal;
-use crate::engine::{Caller, Claim, ClaimId, Device, Fields, Input, Light, LightId, Scene};
-use crate::light::MatrixLayout;
-use crate::pipeline::{Pipeline, ShownSerial};
 
 pub type Value = Variant<'static>;
 pub type Values = Dictionary<&'static str, Value>;

@@ -9,16 +9,16 @@ pub mod members;
 
 use std::collections::BTreeMap;
 
+use lumend_core::engine::{ChangedObject, ClaimId, Engine, InputId, LayerOwner, LightId, SceneId};
 use lumend_dbus::ErrorKind;
 use lumend_dbus::names::ROOT;
 use lumend_dbus::text::{quoted, suggestion};
+use lumend_hardware::device::DeviceId;
+use lumend_hardware::refusal::Refusal;
 use zbus::ObjectPath;
 
 pub use self::dictionary::Dictionary;
 pub use self::folder::Folder;
-use crate::common::refusal::Refusal;
-use crate::device::DeviceId;
-use crate::engine::{ChangedObject, ClaimId, Engine, InputId, LayerOwner, LightId, SceneId};
 
 /// A node in the tree of D-Bus objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

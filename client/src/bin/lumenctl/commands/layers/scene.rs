@@ -9,7 +9,6 @@ use lumend_dbus::text::{input_with_value, printable};
 use crate::args::values;
 use crate::commands::inspect::status::print_scenes;
 use crate::context::Context;
-
 use crate::daemon::retry::wait_until_latched;
 use crate::daemon::select;
 use crate::hints;

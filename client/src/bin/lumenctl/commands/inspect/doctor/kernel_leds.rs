@@ -109,7 +109,7 @@ mod tests {
 
     #[tokio::test]
     async fn the_lines_make_a_configuration_and_then_nothing_is_left_to_offer() {
-        let class = in_repository("daemon/tests/pipeline/leds");
+        let class = in_repository("daemon/core/tests/pipeline/leds");
         let found = suggestions(&class, &Snapshot::default());
         let rgb = found.iter().find(|suggestion| suggestion.name == "rgb").expect("it is there");
         assert_eq!(

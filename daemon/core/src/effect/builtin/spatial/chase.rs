@@ -1,0 +1,84 @@
+//! The `chase` effect, in which runs of lit pixels march along a strip.
+
+use lumend_hardware::clock::Millis;
+
+use super::strip_path::StripPath;
+use crate::effect::waveform::count_steps;
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Subpixel, Waveform,
+    strips,
+};
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "chase",
+    about: "Lit pixels that march along a strip.",
+    keys: &[
+        Key::time("period=1s"),
+        Key::number("tail=0", "pixels"),
+        Key::number("gap=2", "pixels"),
+        Key::flag("reverse=false"),
+        Key::number("offset=0", "pixels"),
+        Key::text("background=black"),
+        Key::number("repeat=-1", "times"),
+        Key::flag("sync=false"),
+    ],
+    leading: None,
+    example: "chase gap=3 reverse",
+    starter: "chase",
+    supports: strips,
+    parse,
+};
+
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let pixels = light.pixels as u32;
+    let period = args.period(1000)?;
+    let tail = args.value_or("tail", 0u32)?;
+    let gap = args.value_in_range("gap", 2, 1..=u32::MAX)?;
+    Ok(Box::new(Chase {
+        period,
+        pixels: pixels.into(),
+        tail: tail.into(),
+        gap: gap.into(),
+        path: StripPath::read(args, light)?,
+        ending: args.ending(0, period)?,
+        head: 0,
+    }))
+}
+
+#[derive(Clone, Debug)]
+struct Chase {
+    period: Millis,
+    pixels: u64,
+    tail: u64,
+    gap: u64,
+    path: StripPath,
+    ending: Option<Ending>,
+    head: u64,
+}
+
+impl Waveform for Chase {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
+        let next;
+        (self.head, next) = count_steps(now, self.pixels, self.period);
+        Some(next)
+    }
+
+    fn gain(&self, subpixel: Subpixel) -> f64 {
+        let spacing = 1 + self.tail + self.gap;
+        let behind = (self.head + spacing - self.path.position_of(subpixel.pixel) as u64 % spacing)
+            % spacing;
+        (behind <= self.tail).into()
+    }
+
+    fn background(&self) -> Option<[u8; 3]> {
+        self.path.background
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+
+    fn in_words(&self) -> Option<String> {
+        Some("with running lights".into())
+    }
+}

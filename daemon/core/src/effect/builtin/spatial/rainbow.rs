@@ -1,0 +1,75 @@
+//! The `rainbow` effect, which turns the hue of a color light and spreads the hues along a strip or
+//! across a matrix.
+
+use csscolorparser::Color;
+use lumend_hardware::clock::Millis;
+
+use crate::effect::waveform::count_steps;
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform,
+};
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "rainbow",
+    about: "Turns the hue, spread along a strip or across a matrix.",
+    keys: &[
+        Key::time("period=5s"),
+        Key::flag("reverse=false"),
+        Key::number("repeat=-1", "times"),
+        Key::flag("sync=false"),
+    ],
+    leading: None,
+    example: "rainbow period=10s",
+    starter: "rainbow",
+    supports: |light| light.colors > 1,
+    parse,
+};
+
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let period = args.period(5000)?;
+    let is_reversed = args.flag("reverse")?;
+    Ok(Box::new(Rainbow {
+        period,
+        is_reversed,
+        ending: args.ending(0, period)?,
+        columns: light.columns,
+        turn: 0.0,
+    }))
+}
+
+#[derive(Clone, Debug)]
+struct Rainbow {
+    period: Millis,
+    is_reversed: bool,
+    ending: Option<Ending>,
+    columns: usize,
+    turn: f64,
+}
+
+impl Waveform for Rainbow {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
+        let turn = (now % self.period) as f64 / self.period as f64;
+        self.turn = if self.is_reversed { 1.0 - turn } else { turn };
+        // Each of red, green and blue moves in one direction for a sixth of a turn.
+        Some(count_steps(now, 6, self.period).1)
+    }
+
+    fn is_ramping(&self) -> bool {
+        true
+    }
+
+    fn rgb(&self, pixel: usize) -> Option<[u8; 3]> {
+        let degrees =
+            360.0 * (self.turn + (pixel % self.columns) as f64 / self.columns as f64).fract();
+        let [red, green, blue, _] = Color::from_hsva(degrees as f32, 1.0, 1.0, 1.0).to_rgba8();
+        Some([red, green, blue])
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+
+    fn in_words(&self) -> Option<String> {
+        Some("in rainbow colors".into())
+    }
+}

@@ -1,0 +1,84 @@
+//! The `spin` effect, a comet that goes round a strip.
+
+use lumend_hardware::clock::Millis;
+
+use super::strip_path::StripPath;
+use crate::effect::waveform::{count_steps, with_pace};
+use crate::effect::{
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Subpixel, Waveform,
+    strips,
+};
+
+pub const DEFINITION: EffectDefinition = EffectDefinition {
+    name: "spin",
+    about: "A comet that goes round a strip.",
+    keys: &[
+        Key::time("period=1s"),
+        Key::number("tail", "pixels"),
+        Key::flag("reverse=false"),
+        Key::number("offset=0", "pixels"),
+        Key::text("background=black"),
+        Key::number("repeat=-1", "times"),
+        Key::flag("sync=false"),
+    ],
+    leading: None,
+    example: "spin tail=4 background=navy",
+    starter: "spin",
+    supports: strips,
+    parse,
+};
+
+fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
+    let pixels = light.pixels as u32;
+    let period = args.period(1000)?;
+    let tail = args.value_or("tail", pixels / 3)?;
+    let path = StripPath::read(args, light)?;
+    let ending = args.ending(0, period)?;
+    Ok(Box::new(Spin { period, path, ending, pixels: pixels.into(), tail: tail.into(), head: 0.0 }))
+}
+
+#[derive(Clone, Debug)]
+struct Spin {
+    period: Millis,
+    path: StripPath,
+    ending: Option<Ending>,
+    pixels: f64,
+    tail: f64,
+    head: f64,
+}
+
+impl Waveform for Spin {
+    fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
+        self.head = (now % self.period) as f64 * self.pixels / self.period as f64;
+        Some(count_steps(now, self.pixels as u64, self.period).1)
+    }
+
+    fn is_ramping(&self) -> bool {
+        true
+    }
+
+    fn gain(&self, subpixel: Subpixel) -> f64 {
+        let behind =
+            (self.head - self.path.position_of(subpixel.pixel) as f64).rem_euclid(self.pixels);
+        let fading = 1.0 - behind / (self.tail + 1.0);
+        // The pixel ahead of the comet brightens gradually, so that the head moves smoothly.
+        let dawning = 1.0 - (self.pixels - behind);
+        fading.max(dawning).max(0.0)
+    }
+
+    fn is_perceptual(&self) -> bool {
+        true
+    }
+
+    fn background(&self) -> Option<[u8; 3]> {
+        self.path.background
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.ending
+    }
+
+    fn in_words(&self) -> Option<String> {
+        with_pace("spinning", self.period, 1000)
+    }
+}

@@ -1,0 +1,22 @@
+//! The timing of the `heartbeat` effect, whose period gets shorter as the system load rises.
+
+use lumend_hardware::clock::Millis;
+
+/// One period of a heartbeat. Its length is fixed by the load at the moment when it begins.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Beat {
+    pub began: Millis,
+    pub period: Millis,
+}
+
+pub fn period_at(load: f64) -> Millis {
+    300 + (6720.0 / (5.0 * load + 7.0)) as Millis
+}
+
+impl Beat {
+    pub fn at(self, now: Millis, load: impl Fn() -> Option<f64>) -> Self {
+        let Some(late) = now.checked_sub(self.began + self.period) else { return self };
+        let period = period_at(load().unwrap_or(0.0).max(0.0));
+        Self { began: now - late % period, period }
+    }
+}

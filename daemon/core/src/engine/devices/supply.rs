@@ -1,0 +1,45 @@
+//! Finds how far the frames of the devices on a supply must be dimmed to fit its budget.
+
+use lumend_hardware::device::{DeviceId, Supply};
+use lumend_hardware::frame::SupplyFactor;
+
+use super::Device;
+
+/// One supply, with the devices that it feeds.
+pub struct SupplyBudget {
+    pub devices: Vec<DeviceId>,
+    supply: Supply,
+    /// What the devices draw while they are dark.
+    idle_ma: f64,
+}
+
+impl SupplyBudget {
+    /// One budget for each supply that any of the `devices` is on.
+    pub fn all<'a>(devices: impl Iterator<Item = &'a Device>) -> Vec<Self> {
+        let mut budgets: Vec<Self> = Vec::new();
+        for device in devices {
+            let Some(supply) = &device.spec.supply else { continue };
+            let idle_ma = device.spec.idle_ma();
+            match budgets.iter_mut().find(|budget| budget.supply.is_shared_with(supply)) {
+                Some(budget) => {
+                    budget.devices.push(device.id);
+                    budget.idle_ma += idle_ma;
+                }
+                None => {
+                    budgets.push(Self { devices: vec![device.id], supply: supply.clone(), idle_ma })
+                }
+            }
+        }
+        budgets
+    }
+
+    /// The factor with which the painted frames of the supply's devices fit its budget.
+    pub fn factor<'a>(&self, device: impl Fn(DeviceId) -> &'a Device) -> SupplyFactor {
+        let leds_ma = |factor| {
+            let of_device =
+                |Device { spec, painted, .. }: &Device| spec.leds_ma(&painted.dimmed(factor));
+            self.devices.iter().map(|&id| of_device(device(id))).sum()
+        };
+        SupplyFactor::fitting(self.supply.budget_ma - self.idle_ma, leds_ma).0
+    }
+}

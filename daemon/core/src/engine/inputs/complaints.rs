@@ -1,0 +1,114 @@
+//! Why an input has no value, or why its value does not suit a scene. This is its LastError.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use lumend_dbus::InputFault;
+use lumend_dbus::text::quoted;
+use lumend_hardware::clock::Millis;
+
+use crate::input::{Number, are_equal};
+
+/// The shortest time between two warnings that an input's value does not fit.
+const WARNING_INTERVAL: Millis = 3_600_000;
+
+/// Why an input has no value.
+#[derive(Clone, Debug, PartialEq)]
+pub enum InputError {
+    /// The source or the filter has given this reason.
+    Unreadable(String),
+    Empty,
+    Overdue,
+    TimedOut,
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Unreadable(reason) => reason,
+            Self::Empty => "its source is empty",
+            Self::Overdue => "its source has not answered yet",
+            Self::TimedOut => "its source has given nothing new within its timeout",
+        })
+    }
+}
+
+/// A scene compares the input with `<` or `>`, and so needs a number.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NumberNeed {
+    pub scene: String,
+    /// The other values that the configuration expects: the default, and those that follow an `=`.
+    pub known_words: Vec<String>,
+}
+
+/// The ways in which a value can fail a scene.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Unfitness {
+    Missing,
+    Wrong,
+}
+
+#[derive(Default)]
+pub struct Complaints {
+    pub error: Option<InputError>,
+    /// The scenes that are on and whose placeholders the value does not fit, each with the reason.
+    pub misfits: BTreeMap<String, String>,
+    pub number_need: Option<NumberNeed>,
+    /// The time of the last warning of each kind.
+    last_warnings: BTreeMap<Unfitness, Millis>,
+}
+
+impl Complaints {
+    pub fn text(&self, value: &str) -> String {
+        match &self.error {
+            Some(error) => error.to_string(),
+            None if value.is_empty() => String::new(),
+            None => self.misfit(value).unwrap_or_default(),
+        }
+    }
+
+    pub fn fault(&self, value: &str) -> Option<InputFault> {
+        match self.error {
+            Some(_) => Some(InputFault::NoValue),
+            None => (self.unfitness(value) == Some(Unfitness::Wrong)).then_some(InputFault::Unfit),
+        }
+    }
+
+    fn misfit(&self, value: &str) -> Option<String> {
+        let of_placeholder =
+            self.misfits.first_key_value().map(|(scene, reason)| (scene, reason.clone()));
+        let (scene, reason) = of_placeholder.or_else(|| {
+            let NumberNeed { scene, known_words } = self.number_need.as_ref()?;
+            let is_expected = value.is_empty()
+                || Number::measured(value).is_some()
+                || known_words.iter().any(|word| are_equal(word, value));
+            (!is_expected).then(|| {
+                (scene, format!("{} is not a number, which its condition needs", quoted(value)))
+            })
+        })?;
+        Some(format!("its value does not fit scene {scene}: {reason}"))
+    }
+
+    pub fn unfitness(&self, value: &str) -> Option<Unfitness> {
+        self.misfit(value)
+            .map(|_| if value.is_empty() { Unfitness::Missing } else { Unfitness::Wrong })
+    }
+
+    /// Warns of the `value` of this `input`, unless there has lately been a warning of its kind.
+    pub fn warn(&mut self, input: &str, value: &str, now: Millis) {
+        let Some((kind, misfit)) = self.unfitness(value).zip(self.misfit(value)) else { return };
+        if self.last_warnings.get(&kind).is_some_and(|last| now < last + WARNING_INTERVAL) {
+            return;
+        }
+        self.last_warnings.insert(kind, now);
+        match (kind, self.misfits.keys().next()) {
+            (Unfitness::Missing, Some(scene)) => {
+                tracing::warn!(
+                    "input {input} has no value, and scene {scene} needs one; give the input a default"
+                )
+            }
+            (_, Some(_)) => tracing::warn!("input {input}: {misfit}; the last good value stays"),
+            (_, None) => tracing::warn!("input {input}: {misfit}"),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Says why a scene is on or off: as rows for a client, and in words for the log.
+
+use lumend_dbus::text::{all_of, input_with_value, shortened};
+use lumend_hardware::clock::Millis;
+
+use super::Scene;
+use crate::engine::Cause;
+use crate::engine::inputs::Inputs;
+use crate::input::condition::{Clause, Condition, Moment, Test, Truth};
+
+/// The most characters of a condition, and of its values, that one line of the log gives.
+const MAX_LOGGED_CHARS: usize = 400;
+
+/// One node of a condition's tree.
+pub struct ConditionRow<'a> {
+    /// The items of the `when` list are at depth 0.
+    pub depth: u32,
+    pub kind: &'static str,
+    pub text: String,
+    pub holds: bool,
+    /// How long a `for` that is counting has left, and otherwise 0.
+    pub remaining_ms: u32,
+    /// The clause that the row stands for, if it has no rows beneath it.
+    pub clause: Option<&'a Clause>,
+}
+
+impl Scene {
+    /// The values of the inputs in the scene's condition and placeholders, in words.
+    fn grounds(&self, inputs: &Inputs) -> String {
+        let names = self.spec.input_names().into_iter();
+        all_of(names.map(|name| input_with_value(name, inputs.value(name))))
+    }
+
+    pub(super) fn cause_by_condition(&self, holds: bool, inputs: &Inputs) -> Cause {
+        let when = self.spec.when.as_ref().map(ToString::to_string).unwrap_or_default();
+        Cause::Condition {
+            when: shortened(&when, MAX_LOGGED_CHARS),
+            holds,
+            grounds: shortened(&self.grounds(inputs), MAX_LOGGED_CHARS),
+        }
+    }
+
+    /// Each row comes before those of its parts.
+    pub(crate) fn explain<'a>(&'a self, inputs: &Inputs, now: Millis) -> Vec<ConditionRow<'a>> {
+        let Some(when) = &self.spec.when else { return Vec::new() };
+        let value_of = |name: &str| inputs.value(name);
+        let moment = Moment { value_of: &value_of, has_changed: &|_| false, now };
+        let since = &self.trigger.held_since;
+        let items = when.condition.parts().iter().zip(&when.texts);
+        let mut to_visit: Vec<_> =
+            items.rev().map(|(item, text)| (0, item, text.clone())).collect();
+        let mut rows = Vec::new();
+        while let Some((depth, condition, text)) = to_visit.pop() {
+            let clause = lone_clause(condition);
+            rows.push(ConditionRow {
+                depth,
+                kind: kind_of(condition),
+                text,
+                holds: condition.truth(moment, since) != Truth::Fails,
+                remaining_ms: condition.due(since).map_or(0, |due| due.saturating_sub(now) as u32),
+                clause,
+            });
+            if clause.is_none() {
+                let parts = condition.parts().iter().rev();
+                to_visit.extend(parts.map(|part| (depth + 1, part, part.to_string())));
+            }
+        }
+        rows
+    }
+}
+
+/// `not NAME` is short enough for one row.
+fn lone_clause(condition: &Condition) -> Option<&Clause> {
+    match (condition, condition.parts()) {
+        (Condition::Clause(clause), _) => Some(clause),
+        (Condition::Not(_), [Condition::Clause(clause)]) if clause.test == Test::IsTrue => {
+            Some(clause)
+        }
+        _ => None,
+    }
+}
+
+fn kind_of(condition: &Condition) -> &'static str {
+    match condition {
+        Condition::Clause(clause) => match clause.test {
+            Test::IsTrue => "true",
+            Test::IsOneOf(_) => "=",
+            Test::IsNoneOf(_) => "!=",
+            Test::Compares(comparison, _) => comparison.symbol(),
+            Test::Changes => "changes",
+        },
+        Condition::Not(_) => "not",
+        Condition::For(..) => "for",
+        Condition::And(_) => "and",
+        Condition::Or(_) => "or",
+    }
+}

@@ -1,0 +1,151 @@
+//! The setup that the engine is built from, which is a configuration that has passed every check.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::Arc;
+
+use lumend_hardware::device::DeviceSpec;
+
+use super::Lifetime;
+use crate::effect::Animations;
+use crate::input::condition::{Clause, Condition};
+use crate::input::{InputSpec, Template};
+use crate::light::{ConfiguredState, LightSpec};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Setup {
+    pub devices: Vec<DeviceSpec>,
+    pub lights: Vec<LightSpec>,
+    pub inputs: Vec<InputSpec>,
+    /// A scene with globs is large, so copies of the setup share it.
+    pub scenes: Vec<Arc<SceneSpec>>,
+    pub animations: Animations,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SceneSpec {
+    pub name: String,
+    pub description: String,
+    pub priority: i32,
+    pub starts_active: bool,
+    pub restore: bool,
+    pub lifetime: Lifetime,
+    /// The factor by which the scene dims each light that it dims at all, in the order of the
+    /// lights' names.
+    pub dims: Vec<(String, f64)>,
+    /// How long those dims take to come in.
+    pub fade_ms: Option<u32>,
+    /// The state that the scene lays over each of its lights, in the order of the lights' names.
+    pub states: Vec<(String, ConfiguredState)>,
+    /// Without this, only clients switch the scene.
+    pub when: Option<When>,
+    /// The values in `states` and `dims` that come from inputs. Those lists hold what stands in
+    /// until an input has a value.
+    pub placeholders: Vec<Placeholder>,
+}
+
+/// The condition that switches a scene on while it holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct When {
+    /// The items of the list, as the configuration has them.
+    pub texts: Vec<String>,
+    /// An `And`, with one part for each text.
+    pub condition: Condition,
+}
+
+impl fmt::Display for When {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.texts[..] {
+            [text] => f.write_str(&text.split_whitespace().collect::<Vec<_>>().join(" ")),
+            _ => self.condition.fmt(f),
+        }
+    }
+}
+
+/// A value in a scene that comes from inputs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Placeholder {
+    /// This is `None` for a key of the scene as a whole.
+    pub light: Option<String>,
+    pub key: PlaceholderKey,
+    pub template: Template,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum PlaceholderKey {
+    Text,
+    Color,
+    Brightness,
+    Dim,
+    Timeout,
+    /// The light's whole effect. The template is one placeholder, or has them in place of some words.
+    Effect,
+    /// The key of the light's effect that has this name.
+    OfEffect(String),
+}
+
+impl Placeholder {
+    /// Names the placeholder within its scene, as in `dim={dusk}`. The state file stores this.
+    pub fn label(&self) -> String {
+        let key = match &self.key {
+            PlaceholderKey::Text => "text",
+            PlaceholderKey::Color => "color",
+            PlaceholderKey::Brightness => "brightness",
+            PlaceholderKey::Dim => "dim",
+            PlaceholderKey::Timeout => "timeout",
+            PlaceholderKey::Effect => "effect",
+            PlaceholderKey::OfEffect(key) => return format!("effect {key}={}", self.template),
+        };
+        format!("{key}={}", self.template)
+    }
+}
+
+impl Setup {
+    pub fn light(&self, name: &str) -> Option<&LightSpec> {
+        self.lights.iter().find(|light| light.name == name)
+    }
+
+    pub fn input(&self, name: &str) -> Option<&InputSpec> {
+        self.inputs.iter().find(|input| input.name == name)
+    }
+
+    /// Whether anything has `restore = true`.
+    pub fn has_saved_state(&self) -> bool {
+        self.lights.iter().any(|light| light.restore)
+            || self.scenes.iter().any(|scene| scene.restore)
+            || self.inputs.iter().any(|input| input.restore)
+    }
+}
+
+impl SceneSpec {
+    /// The state that the scene lays over a light, before any placeholder is filled in.
+    pub fn state_on(&self, light: &str) -> Option<&ConfiguredState> {
+        let at = self.states.binary_search_by_key(&light, |(name, _)| name).ok()?;
+        Some(&self.states[at].1)
+    }
+
+    pub fn placeholders_on(&self, light: &str) -> impl Iterator<Item = &Placeholder> {
+        self.placeholders.iter().filter(move |own| own.light.as_deref() == Some(light))
+    }
+
+    pub fn clauses(&self) -> Vec<&Clause> {
+        self.when.as_ref().map(|when| when.condition.clauses()).unwrap_or_default()
+    }
+
+    /// Whether the scene's `when` asks whether an input changes.
+    pub fn has_event(&self) -> bool {
+        self.when.as_ref().is_some_and(|when| when.condition.has_event())
+    }
+
+    pub fn dims_light(&self, light: &str) -> bool {
+        self.dims.binary_search_by_key(&light, |(name, _)| name).is_ok()
+    }
+
+    /// The names of the inputs in the scene's condition and placeholders, each once.
+    pub fn input_names(&self) -> Vec<&str> {
+        let of_clauses = self.clauses().into_iter().flat_map(Clause::inputs);
+        let of_placeholders = self.placeholders.iter().flat_map(|own| own.template.inputs());
+        let mut seen = HashSet::new();
+        of_clauses.chain(of_placeholders).filter(|name| seen.insert(*name)).collect()
+    }
+}

@@ -1,0 +1,76 @@
+//! What is left of a layer while it fades out. That is the last picture which the light had up to
+//! that layer, so a layer that has ended takes no more memory than one frame.
+
+use lumend_hardware::clock::Millis;
+use serde::{Deserialize, Serialize};
+
+use super::Light;
+use super::layer::Rank;
+use crate::effect::EffectContext;
+use crate::light::{Canvas, Fade, LightSpec};
+use crate::limits::FADE_OUTS_PER_LIGHT;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct FadeOut {
+    /// The place that the layer had in the stack. Layers above it are not part of the fade.
+    pub rank: Rank,
+    fade: Fade,
+    /// The LEDs that were lit, on an on/off matrix.
+    dots: Vec<bool>,
+}
+
+impl FadeOut {
+    pub fn end(&self) -> Millis {
+        self.fade.end()
+    }
+
+    /// Mixes the last picture into the `canvas`, which holds what lies beneath.
+    pub fn draw(&self, spec: &LightSpec, now: Millis, canvas: &mut Canvas<'_>) {
+        // An on/off matrix cannot mix two pictures. It keeps the old one only if there is no other
+        // to show.
+        let is_blank = canvas.levels[0] == 0.0 || !canvas.dots.contains(&true);
+        if !canvas.dots.is_empty() && is_blank && now < self.end() {
+            canvas.dots.copy_from_slice(&self.dots);
+            canvas.levels[0] = 0.0;
+        }
+        for (output, level) in canvas.levels.iter_mut().enumerate() {
+            *level = match spec.is_on_off(output) {
+                true => self.fade.is_on(output, *level > 0.0, now).into(),
+                false => self.fade.level(output, *level, now),
+            };
+        }
+    }
+
+    pub fn fits(&self, spec: &LightSpec) -> bool {
+        self.fade.from.len() == spec.level_count() && self.dots.len() == spec.dot_count()
+    }
+
+    pub fn carry_over(&mut self, specs @ [old, new]: [&LightSpec; 2]) {
+        self.fade.carry_over(specs);
+        if old.dot_count() != new.dot_count() {
+            self.dots = vec![false; new.dot_count()];
+        }
+    }
+}
+
+impl Light {
+    /// Starts the fade-out of the layer at `rank`, which is about to be removed.
+    pub(crate) fn start_fade_out(
+        &mut self,
+        rank: Rank,
+        length_ms: u32,
+        now: Millis,
+        context: &EffectContext,
+    ) {
+        let (mut levels, dots) = self.picture_up_to(rank, now, context);
+        if !dots.is_empty() && !dots.contains(&true) {
+            levels[0] = 0.0;
+        }
+        self.fade_outs.retain(|fade_out| fade_out.end() > now);
+        if self.fade_outs.len() >= FADE_OUTS_PER_LIGHT {
+            self.fade_outs.remove(0);
+        }
+        let at = self.fade_outs.partition_point(|fade_out| fade_out.rank < rank);
+        self.fade_outs.insert(at, FadeOut { rank, fade: Fade::new(levels, now, length_ms), dots });
+    }
+}

@@ -1,0 +1,144 @@
+//! The `map` and `step` keys, which turn a raw reading into an input's value.
+
+use lumend_dbus::text::quoted;
+
+use super::map::{self, Map};
+use super::number::Number;
+use crate::limits::VALUE_BYTES;
+
+/// Allows for the error in a difference such as 0.3 - 0.2, which is just under one step of 0.1.
+const TOLERANCE: f64 = 1e-9;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Filter {
+    pub map: Option<Map>,
+    /// This rounds the number that comes out of the map. If texts come out, it rounds the reading.
+    pub step: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Filtered {
+    pub value: String,
+    /// The number that `step` has rounded to.
+    rounded: Option<f64>,
+}
+
+impl From<String> for Filtered {
+    fn from(value: String) -> Self {
+        Self { value, rounded: None }
+    }
+}
+
+impl Filter {
+    /// Returns the value for a `reading`. It stays at the `previous` one until the reading is a
+    /// whole step away from that.
+    pub fn apply(&self, reading: &str, previous: Option<&Filtered>) -> Result<Filtered, String> {
+        if reading.len() > VALUE_BYTES {
+            return Err(format!("the value is too long; the most is {VALUE_BYTES} bytes"));
+        }
+        let no_number = || format!("{} is not a number, which map and step need", quoted(reading));
+        let number = || Number::measured(reading).map(|number| number.value).ok_or_else(no_number);
+        let points = match &self.map {
+            None if self.step.is_none() => return Ok(reading.to_owned().into()),
+            None => &[][..],
+            Some(Map::Numbers(points)) => points,
+            Some(Map::Table(pairs, other)) => {
+                return map::look_up(pairs, other.as_ref(), reading).map(Into::into);
+            }
+            Some(Map::Texts(points)) => {
+                let number = number()?;
+                let rounded =
+                    self.round(number, points.iter().map(|(reading, _)| *reading), previous);
+                return Ok(Filtered {
+                    value: map::text_at(points, rounded.unwrap_or(number)),
+                    rounded,
+                });
+            }
+        };
+        let number = Some(map::number_at(points, number()?))
+            .filter(|number| number.abs() < 1e18)
+            .ok_or_else(no_number)?;
+        let rounded = self.round(number, points.iter().map(|(_, level)| *level), previous);
+        let value = match rounded.zip(self.step) {
+            // A value has as many decimals as its step, so that a display does not jump from 20.9 to
+            // 21. An end of the map may need more.
+            Some((rounded, step)) => {
+                let decimals = decimals_of(step).max(decimals_of(multiple_of(1e-6, rounded)));
+                format!("{rounded:.decimals$}")
+            }
+            None => multiple_of(1e-6, number).to_string(),
+        };
+        Ok(Filtered { value, rounded })
+    }
+
+    /// Rounds `number` to the step, if there is one, and keeps it within the `range` of the map.
+    fn round(
+        &self,
+        number: f64,
+        range: impl Iterator<Item = f64> + Clone,
+        previous: Option<&Filtered>,
+    ) -> Option<f64> {
+        let step = self.step?;
+        let lowest = range.clone().reduce(f64::min).unwrap_or(f64::MIN);
+        let highest = range.reduce(f64::max).unwrap_or(f64::MAX);
+        let nearest = multiple_of(step, number).clamp(lowest, highest);
+        let is_near = |old: &f64| (number - old).abs() < step * (1.0 - TOLERANCE);
+        // An end of the map may be less than a step away, and must still be reached.
+        let is_at_end = number <= lowest || highest <= number;
+        let kept = previous.and_then(|previous| previous.rounded).filter(is_near);
+        Some(kept.filter(|_| !is_at_end).unwrap_or(nearest))
+    }
+}
+
+fn decimals_of(number: f64) -> usize {
+    number.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len())
+}
+
+fn multiple_of(step: f64, number: f64) -> f64 {
+    // Dividing by the inverse gives 0.3 where multiplying gives 0.30000000000000004. Adding 0 turns
+    // -0 into 0.
+    (number / step).round() / step.recip() + 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values<const N: usize>(filter: &Filter, readings: [&str; N]) -> [String; N] {
+        let mut last = None;
+        readings.map(|reading| {
+            let filtered = filter.apply(reading, last.as_ref()).unwrap();
+            last.insert(filtered).value.clone()
+        })
+    }
+
+    #[test]
+    fn a_map_is_straight_between_its_points_and_level_beyond_them() {
+        let map = Map::Numbers(vec![(0.0, 1.0), (10.0, 0.0), (20.0, 0.6)]);
+        let filter = Filter { map: Some(map), step: None };
+        assert_eq!(
+            values(&filter, ["-5", "7", " 10 ", "15", "1e9"]),
+            ["1", "0.3", "0", "0.3", "0.6"]
+        );
+        assert!(filter.apply("nan", None).is_err());
+    }
+
+    #[test]
+    fn a_value_moves_only_once_its_reading_is_a_whole_step_away() {
+        let filter = Filter { map: None, step: Some(0.1) };
+        assert_eq!(
+            values(&filter, ["0.2", "0.29", "0.11", "0.3", "0.96", "-0.04"]),
+            ["0.2", "0.2", "0.2", "0.3", "1.0", "0.0"]
+        );
+    }
+
+    #[test]
+    fn a_step_keeps_a_word_from_flickering() {
+        let map = Map::Texts(vec![(0.0, "cool".into()), (80.0, "hot".into())]);
+        let filter = Filter { map: Some(map), step: Some(2.0) };
+        assert_eq!(
+            values(&filter, ["78", "79.9", "80", "78.1", "78"]),
+            ["cool", "cool", "hot", "hot", "cool"]
+        );
+    }
+}

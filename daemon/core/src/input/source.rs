@@ -1,0 +1,250 @@
+//! The kinds of source that an input can have, and how each is written in the configuration.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use lumend_dbus::text::quoted;
+use lumend_hardware::bus::gpio::{InputLine, LineSpec};
+
+use super::{ClockFormat, Combine, DailySpan, SystemState};
+
+/// The values of a unit's ActiveState.
+const UNIT_STATES: [&str; 8] = [
+    "active",
+    "inactive",
+    "failed",
+    "activating",
+    "deactivating",
+    "reloading",
+    "maintenance",
+    "refreshing",
+];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    Exists(PathBuf),
+    File(PathBuf, Option<Combine>),
+    Unit(UnitName),
+    Property(PropertyAddress),
+    Time(DailySpan),
+    /// A part of each day that is the value of the input with this name.
+    TimeFrom(String),
+    Clock(ClockFormat),
+    Uptime(Duration),
+    Gpio(InputLine),
+    System(BusChoice),
+}
+
+impl Source {
+    pub fn parse_system(text: &str) -> Result<Self, String> {
+        match BusChoice::split(text) {
+            (bus, words) if matches!(words[..], [word] if word.eq_ignore_ascii_case("state")) => {
+                Ok(Self::System(bus))
+            }
+            _ => Err(format!("there is no {} to follow; write system = \"state\"", quoted(text))),
+        }
+    }
+
+    /// Whether only a service on the message bus can give a reading, so that a stage has none.
+    pub fn needs_bus(&self) -> bool {
+        matches!(self, Self::Unit(_) | Self::Property(_))
+    }
+
+    /// Whether this `reading` only says that nothing is going on. A `timeout` leaves such a one alone.
+    pub fn is_at_rest(&self, reading: &str) -> bool {
+        self.is_boolean() && reading == "false"
+    }
+
+    /// Whether the source reads only `true` and `false`.
+    pub fn is_boolean(&self) -> bool {
+        matches!(
+            self,
+            Self::Exists(_) | Self::Time(_) | Self::TimeFrom(_) | Self::Uptime(_) | Self::Gpio(_)
+        )
+    }
+
+    /// Every reading that the source can give, if there are only a few.
+    pub fn possible_readings(&self) -> Option<&'static [&'static str]> {
+        match self {
+            Self::Unit(_) => Some(&UNIT_STATES),
+            Self::System(_) => Some(&SystemState::NAMES),
+            _ => self.is_boolean().then_some(&["true", "false"]),
+        }
+    }
+
+    /// Whether what one source reads may limit what the `other` can read at the same moment.
+    pub fn is_tied_to(&self, other: &Self) -> bool {
+        let tells_time =
+            |source: &Self| matches!(source, Self::Time(_) | Self::TimeFrom(_) | Self::Clock(_));
+        match (self, other) {
+            (Self::Uptime(_), Self::Uptime(_)) => true,
+            (
+                Self::Exists(own) | Self::File(own, _),
+                Self::Exists(others) | Self::File(others, _),
+            ) => own == others,
+            _ => self == other || (tells_time(self) && tells_time(other)),
+        }
+    }
+
+    /// Whether it is a fault if the source gives nothing new for the input's `timeout`. A marker or
+    /// a unit may well stay as it is.
+    pub fn can_go_stale(&self) -> bool {
+        matches!(self, Self::File(..) | Self::Property(_) | Self::Clock(_))
+    }
+}
+
+/// A source displays as its key and its value, which is the Source property.
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exists(path) => write!(f, "exists {}", path.display()),
+            Self::File(path, _) => write!(f, "file {}", path.display()),
+            Self::Unit(UnitName { bus, name }) => write!(f, "unit {}{name}", bus.prefix()),
+            Self::Property(PropertyAddress { bus, service, path, interface, property, .. }) => {
+                write!(f, "property {}{service} {path} {interface} {property}", bus.prefix())
+            }
+            Self::Time(span) => write!(f, "time {}", span.text),
+            Self::TimeFrom(input) => write!(f, "time {{{input}}}"),
+            Self::System(bus) => write!(f, "system {}state", bus.prefix()),
+            Self::Uptime(time) => write!(f, "uptime {}", humantime::format_duration(*time)),
+            Self::Gpio(InputLine { line: LineSpec::Named(name), .. }) => write!(f, "gpio {name}"),
+            Self::Gpio(InputLine { line, .. }) => write!(f, "gpio {line}"),
+            Self::Clock(format) => write!(f, "clock {}", format.text),
+        }
+    }
+}
+
+/// The message bus on which a service is looked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BusChoice {
+    /// The one that the daemon itself is on.
+    Own,
+    System,
+    Session,
+}
+
+impl BusChoice {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Own => "",
+            Self::System => "--system ",
+            Self::Session => "--user ",
+        }
+    }
+
+    /// Splits `text` into words, of which the first may choose the bus as it does for busctl.
+    fn split(text: &str) -> (Self, Vec<&str>) {
+        match &text.split_whitespace().collect::<Vec<_>>()[..] {
+            ["--system", words @ ..] => (Self::System, words.into()),
+            ["--user" | "--session", words @ ..] => (Self::Session, words.into()),
+            words => (Self::Own, words.into()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct UnitName {
+    pub bus: BusChoice,
+    pub name: String,
+}
+
+impl UnitName {
+    const TYPES: [&str; 11] = [
+        "service",
+        "socket",
+        "target",
+        "device",
+        "mount",
+        "automount",
+        "swap",
+        "timer",
+        "path",
+        "slice",
+        "scope",
+    ];
+
+    /// A name without a type is that of a service, as it is for systemctl.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (bus, words) = BusChoice::split(text);
+        match words[..] {
+            [name] if name.len() < 248 && is_made_of(name, ":-_.\\@") => {
+                let has_type =
+                    name.rsplit_once('.').is_some_and(|(_, ending)| Self::TYPES.contains(&ending));
+                Ok(Self {
+                    bus,
+                    name: if has_type { name.into() } else { format!("{name}.service") },
+                })
+            }
+            _ => Err(format!(
+                "{} is not the name of one unit, such as \"app.service\"",
+                quoted(text)
+            )),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PropertyAddress {
+    pub bus: BusChoice,
+    pub service: String,
+    /// The object's path, whose last part may be a glob.
+    pub path: String,
+    pub interface: String,
+    pub property: String,
+    /// The field to take, if the property is a struct.
+    pub field: Option<usize>,
+    pub combine: Option<Combine>,
+}
+
+impl PropertyAddress {
+    pub fn has_glob(&self) -> bool {
+        self.path.contains(['*', '?'])
+    }
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (bus, words) = BusChoice::split(text);
+        let [service, path, interface, property] = words[..] else {
+            return Err("give four words, as for busctl get-property: the service, the object's path, the interface and the property".into());
+        };
+        let is_dotted = |name: &str, signs| {
+            let is_element = |element: &str| {
+                is_made_of(element, signs) && !element.starts_with(|c: char| c.is_ascii_digit())
+            };
+            name.len() < 256 && name.contains('.') && name.split('.').all(is_element)
+        };
+        let is_path = path == "/"
+            || path.rsplit_once('/').is_some_and(|(parent, last)| {
+                let mut elements = parent.split('/');
+                elements.next() == Some("")
+                    && elements.all(|element| is_made_of(element, "_"))
+                    && is_made_of(last, "_*?")
+            });
+        let checks = [
+            (is_dotted(service, "_-"), service, "a service's name"),
+            (
+                is_path && path.len() < 512,
+                path,
+                "an object's path, of which only the last part may be a glob",
+            ),
+            (is_dotted(interface, "_"), interface, "an interface's name"),
+            (is_made_of(property, "_-") && property.len() < 256, property, "a property's name"),
+        ];
+        if let Some((_, word, what)) = checks.into_iter().find(|(is_valid, ..)| !is_valid) {
+            return Err(format!("{} is not {what}", quoted(word)));
+        }
+        Ok(Self {
+            bus,
+            service: service.into(),
+            path: path.into(),
+            interface: interface.into(),
+            property: property.into(),
+            field: None,
+            combine: None,
+        })
+    }
+}
+
+fn is_made_of(word: &str, signs: &str) -> bool {
+    !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c))
+}

@@ -1,0 +1,126 @@
+//! The mailbox through which the scheduler and one worker talk.
+//!
+//! It holds only the newest frame for each device, so a worker that falls behind skips frames. Its
+//! lock is never held during a write, so a bus that hangs cannot block the main loop.
+
+use std::collections::BTreeMap;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use lumend_hardware::device::{DeviceId, DeviceSpec, Writer};
+use lumend_hardware::threads::lock;
+
+use super::supervisor::{DeviceSupervisor, Parting, PostedFrame};
+use crate::scheduler::status::DeviceStatus;
+
+/// One device's place in a mailbox. The scheduler fills in the frame, and the worker the status.
+#[derive(Default)]
+pub struct DeviceSlot {
+    pub post: Option<PostedFrame>,
+    pub status: DeviceStatus,
+}
+
+/// A change to the set of devices that a worker drives.
+pub enum Command {
+    Add(Box<DeviceSupervisor>),
+    Reconfigure(DeviceSpec, Box<dyn Writer>),
+    Remove(Parting),
+}
+
+#[derive(Default)]
+pub struct MailboxContents {
+    pub slots: BTreeMap<DeviceId, DeviceSlot>,
+    pub commands: Vec<(DeviceId, Command)>,
+    /// The devices that are only to be put out.
+    pub left_behind: Vec<DeviceSupervisor>,
+    pub needs_rewrite: bool,
+    pub needs_refresh: bool,
+    pub is_unread: bool,
+    pub is_watched: bool,
+    pub should_stop: bool,
+    pub has_stopped: bool,
+}
+
+#[derive(Default)]
+pub struct Mailbox {
+    contents: Mutex<MailboxContents>,
+    wakeup: Condvar,
+}
+
+impl Mailbox {
+    pub fn open(&self) -> MutexGuard<'_, MailboxContents> {
+        lock(&self.contents)
+    }
+
+    pub fn send(&self, write: impl FnOnce(&mut MailboxContents)) {
+        let mut contents = self.open();
+        write(&mut contents);
+        contents.is_unread = true;
+        drop(contents);
+        self.wakeup.notify_all();
+    }
+
+    pub fn command(&self, id: DeviceId, command: Command) {
+        self.send(|contents| {
+            let slot = contents.slots.entry(id).or_default();
+            // A frame that is still waiting was rendered for the old description, so it is dropped.
+            if matches!(command, Command::Reconfigure(..)) {
+                slot.post = None;
+            }
+            contents.commands.push((id, command));
+        });
+    }
+
+    /// Posts all of a tick's frames under one lock, so that the worker writes them in one round.
+    pub fn post(&self, posts: impl Iterator<Item = (DeviceId, PostedFrame)>) {
+        self.send(|contents| {
+            for (id, mut post) in posts {
+                if let Some(slot) = contents.slots.get_mut(&id) {
+                    if let Some(skipped) = &slot.post {
+                        post.needs_reset |= skipped.needs_reset;
+                        post.is_requested |= skipped.is_requested;
+                    }
+                    slot.post = Some(post);
+                }
+            }
+        });
+    }
+
+    /// Returns a device's status. If that fails `is_enough`, the worker wakes the main loop after
+    /// its next round.
+    pub fn watch(&self, id: DeviceId, is_enough: impl Fn(&DeviceStatus) -> bool) -> DeviceStatus {
+        let mut contents = self.open();
+        let status = contents.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
+        contents.is_watched |= !is_enough(&status);
+        status
+    }
+
+    /// Blocks until something new is in the mailbox, or for `timeout` at most.
+    pub fn wait_for_mail(&self, timeout: Option<Duration>) {
+        let is_quiet = |contents: &mut MailboxContents| !contents.is_unread;
+        match timeout {
+            Some(timeout) => drop(self.wakeup.wait_timeout_while(self.open(), timeout, is_quiet)),
+            None => drop(self.wakeup.wait_while(self.open(), is_quiet)),
+        }
+    }
+
+    /// Tells the thread to end once it has carried out its commands.
+    pub fn ask_to_stop(&self) {
+        self.send(|contents| contents.should_stop = true);
+    }
+
+    /// Takes back [`Self::ask_to_stop`], and returns whether the thread is still there.
+    pub fn keep_running(&self) -> bool {
+        let mut contents = self.open();
+        contents.should_stop = contents.has_stopped;
+        !contents.has_stopped
+    }
+
+    /// Waits for the thread to end, and returns whether it has by the `deadline`.
+    pub fn has_stopped_by(&self, deadline: Instant) -> bool {
+        let timeout = deadline.saturating_duration_since(Instant::now());
+        let waited =
+            self.wakeup.wait_timeout_while(self.open(), timeout, |contents| !contents.has_stopped);
+        waited.unwrap_or_else(PoisonError::into_inner).0.has_stopped
+    }
+}

@@ -1,0 +1,422 @@
+//! Keeping one device in its wanted state through every fault, as a state machine.
+//!
+//! | From | Event | To |
+//! |-|-|-|
+//! | `UpToDate` | A different frame comes, a refresh is due, or the device is to start over | `Behind` |
+//! | any, once due | The write succeeds | `UpToDate`, or `StartingBreaths` |
+//! | any, once due | Other chips must go first | `Waiting` |
+//! | any, once due | The write fails for the first time | `Behind` |
+//! | any, once due | The write fails again, so the device is offline | `BackingOff` |
+//! | `StartingBreaths` | The message that starts the breaths succeeds | `UpToDate` |
+//! | any | The device is reconfigured, plugged in, or woken from sleep | `Behind` |
+
+use std::time::Duration;
+
+use lumend_hardware::clock::{Clock, Millis, earliest, millis};
+use lumend_hardware::device::{
+    Attempt, DeviceSpec, EntryId, Fault, OnExit, SupplyReservation, WriteOutcome, Writer,
+};
+use lumend_hardware::frame::{Frame, SupplyFactor};
+
+use super::renewal::Renewal;
+use super::retry::Retries;
+use crate::engine::BreathStart;
+use crate::scheduler::status::{DeviceStatus, Health, RenderNumber};
+
+/// How often a waiting chip checks whether the other chips are ready.
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
+/// How long a chip waits for the others on its supply to dim. After that it shows its frame as
+/// brightly as the current that they leave allows.
+const SUPPLY_WAIT_TIMEOUT: Duration = Duration::from_millis(20);
+/// A chip that was dimmed like that tries again for its full brightness at doubling intervals, up
+/// to this one.
+const MAX_TOP_UP_INTERVAL: Duration = Duration::from_millis(100);
+
+/// A frame on its way to a device's supervisor.
+pub struct PostedFrame {
+    pub frame: Frame,
+    pub number: RenderNumber,
+    pub needs_reset: bool,
+    /// Whether a client has asked for this frame, as opposed to an effect that has moved on.
+    pub is_requested: bool,
+}
+
+/// How a worker leaves a device.
+#[derive(Clone, Copy)]
+pub enum Parting {
+    /// As the device's `on-exit` key says.
+    OnExit,
+    /// As a device that a reload has removed.
+    Removed,
+    /// With no further write, since another process takes over.
+    AsItIs,
+}
+
+/// Where a device stands with its wanted frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Phase {
+    /// The device has taken the wanted frame.
+    UpToDate,
+    /// The wanted frame is to be written at once.
+    Behind,
+    /// The chip waits for the others on its SDB line or on its supply.
+    Waiting { since: Duration, poll_at: Duration },
+    /// The frame is written, and the message that starts its breaths is still to be sent.
+    StartingBreaths,
+    /// The device is offline, and is left alone until this time.
+    BackingOff { until: Duration },
+}
+
+/// The run of breaths in the frame that was last attempted.
+#[derive(Clone, Copy, Default)]
+struct AttemptedRun {
+    run: Option<u64>,
+    /// Whether that attempt was the first for this run, and so in step with the rest of a cascade.
+    is_on_time: bool,
+    /// Whether it starts breaths again that are running, at a time when that changes nothing.
+    is_renewal: bool,
+}
+
+/// Decides when to write to one device, and when to try again after a fault.
+pub struct DeviceSupervisor {
+    spec: DeviceSpec,
+    writer: Box<dyn Writer>,
+    /// The bytes that the writers before an edit have sent.
+    earlier_bytes: u64,
+    reservation: SupplyReservation,
+    /// The newest frame for the device. There is none until one is rendered for this `spec`.
+    wanted: Option<(Frame, RenderNumber)>,
+    phase: Phase,
+    retries: Retries,
+    attempted: AttemptedRun,
+    refresh_at: Option<Duration>,
+    renewal: Option<Renewal>,
+    /// When to write the frame again, if the supply had no room for all of it.
+    top_up_at: Option<Duration>,
+    top_up_interval: Duration,
+    status: DeviceStatus,
+}
+
+impl DeviceSupervisor {
+    pub fn new(spec: DeviceSpec, writer: Box<dyn Writer>, reservation: SupplyReservation) -> Self {
+        Self {
+            spec,
+            writer,
+            earlier_bytes: 0,
+            reservation,
+            wanted: None,
+            phase: Phase::Behind,
+            retries: Retries::default(),
+            attempted: AttemptedRun::default(),
+            refresh_at: None,
+            renewal: None,
+            top_up_at: None,
+            top_up_interval: POLL_INTERVAL,
+            status: DeviceStatus::default(),
+        }
+    }
+
+    /// Takes a new description of the device. Nothing more is written until a frame comes that was
+    /// rendered for that description.
+    pub fn reconfigure(&mut self, spec: DeviceSpec, writer: Box<dyn Writer>) {
+        let earlier = std::mem::replace(&mut self.writer, writer);
+        self.earlier_bytes += earlier.bytes();
+        self.writer.take_over(earlier);
+        self.reservation.describe(&spec);
+        self.spec = spec;
+        self.wanted = None;
+        self.phase = Phase::Behind;
+    }
+
+    pub fn ledger_entry(&self) -> EntryId {
+        self.reservation.id()
+    }
+
+    pub fn status(&self) -> DeviceStatus {
+        DeviceStatus {
+            bytes: self.earlier_bytes + self.writer.bytes(),
+            line_rises: self.writer.line_rises(),
+            ..self.status.clone()
+        }
+    }
+
+    pub fn is_offline(&self) -> bool {
+        self.status.health == Health::Offline
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.writer.is_connected()
+    }
+
+    /// Whether the wanted frame would draw more from a supply than the chip does now.
+    pub fn needs_more_supply(&self) -> bool {
+        self.wanted
+            .as_ref()
+            .zip(self.spec.current())
+            .is_some_and(|((frame, _), current)| self.reservation.is_exceeded_by(current, frame))
+    }
+
+    /// Replaces the wanted frame. Frames never queue, so a slow device skips some.
+    pub fn want(&mut self, PostedFrame { frame, number, needs_reset, is_requested }: PostedFrame) {
+        // All frames look alike on a device that is shut down.
+        let differs = |(before, _): &(Frame, _)| {
+            *before != frame && (before.settings.enabled || frame.settings.enabled)
+        };
+        let must_reassert = is_requested && self.writer.reassert();
+        if needs_reset || must_reassert || self.wanted.as_ref().is_none_or(differs) {
+            self.fall_behind();
+            self.top_up_interval = POLL_INTERVAL;
+        }
+        if needs_reset {
+            self.writer.ask_for_reset();
+        }
+        // The device itself is sound if it has only refused a frame, so the next one need not wait.
+        if self.status.refused.is_some() {
+            self.phase = Phase::Behind;
+        }
+        // This frame will not be tried at once, so its breaths will start late.
+        if self.is_offline() || matches!(self.phase, Phase::Waiting { .. }) {
+            self.attempted = AttemptedRun { run: frame.breathing.run, ..AttemptedRun::default() };
+        }
+        self.wanted = Some((frame, number));
+        if self.phase == Phase::UpToDate {
+            self.status.latched = number;
+        }
+    }
+
+    pub fn refresh_now(&mut self) {
+        self.writer.refresh();
+        self.fall_behind();
+    }
+
+    /// Closes the device, and has it opened again and rewritten in full.
+    pub fn start_over(&mut self) {
+        self.writer.start_over();
+        self.fall_behind();
+    }
+
+    /// As [`Self::start_over`], and without any back-off. It is for when the computer has woken or
+    /// an LED has been plugged in, so that earlier failures say nothing about the next attempt.
+    pub fn start_over_now(&mut self) {
+        self.writer.start_over();
+        self.retries.forget_back_off();
+        self.phase = Phase::Behind;
+    }
+
+    /// When [`Self::serve`] next has something to do. Zero means at once.
+    pub fn due(&self) -> Option<Duration> {
+        let (frame, _) = self.wanted.as_ref()?;
+        match self.phase {
+            Phase::Behind | Phase::StartingBreaths => Some(Duration::ZERO),
+            Phase::Waiting { poll_at, .. } => Some(poll_at),
+            Phase::BackingOff { until } => Some(until),
+            Phase::UpToDate if self.writer.has_missed_rise() => Some(Duration::ZERO),
+            Phase::UpToDate => {
+                // A dark device is not refreshed, unless other chips may breathe by its clock. Nor
+                // is an LED that the kernel runs.
+                let gives_clock = frame.is_running() && frame.breathing.run.is_some();
+                let needs_refresh = (frame.is_lit() && frame.trigger().is_none())
+                    || gives_clock
+                    || self.spec.may_power_up_lit();
+                let renewal = self.renewal_due().map(Duration::from_millis);
+                earliest(
+                    earliest(self.refresh_at.filter(|_| needs_refresh), renewal),
+                    self.top_up_at,
+                )
+            }
+        }
+    }
+
+    /// Makes one attempt at the wanted frame, if that is due, and returns the fault if it fails.
+    /// The breaths of a cascade are left to [`Self::start_breaths`].
+    pub fn serve(&mut self, clock: &Clock) -> Option<Fault> {
+        let began = clock.now();
+        let (frame, _) =
+            self.wanted.as_ref().filter(|_| self.due().is_some_and(|due| due <= began))?.clone();
+        let run = frame.breathing.run;
+        let is_on_time = self.attempted.run != run;
+        let is_renewal = !is_on_time && self.takes_renewal(millis(began));
+        self.attempted = AttemptedRun { run, is_on_time, is_renewal };
+        let is_rewrite =
+            is_renewal || !self.is_connected() || self.refresh_at.is_some_and(|at| at <= began);
+        if is_rewrite {
+            self.writer.refresh();
+        }
+        self.status.attempts += 1;
+
+        let waiting_since = match self.phase {
+            Phase::Waiting { since, .. } => since,
+            _ => began,
+        };
+        let may_wait = self.status.supply_factor == SupplyFactor::FULL
+            && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
+        let bytes_before = self.writer.bytes();
+        match self.write(&frame, may_wait, began) {
+            Ok(WriteOutcome::Shown(supply_factor)) => {
+                self.status.frames += u64::from(self.writer.bytes() > bytes_before);
+                if is_rewrite {
+                    self.refresh_at = self.spec.refresh_interval().map(|interval| began + interval);
+                }
+                self.plan_top_up(supply_factor, began);
+                if !self.writer.has_unstarted_breaths() {
+                    self.succeeded();
+                    return None;
+                }
+                self.phase = Phase::StartingBreaths;
+                if frame.breathing.is_shared { None } else { self.start_breaths(clock) }
+            }
+            Ok(WriteOutcome::Waiting) => {
+                self.phase =
+                    Phase::Waiting { since: waiting_since, poll_at: began + POLL_INTERVAL };
+                // The rewrite has not happened, so it stays due.
+                if is_rewrite {
+                    self.refresh_at = Some(began);
+                }
+                None
+            }
+            Err(fault) => Some(self.failed(fault, began, clock.now())),
+        }
+    }
+
+    /// When the breaths of the wanted frame are next to be started again, if ever.
+    fn renewal_due(&self) -> Option<Millis> {
+        let (frame, _) = self.wanted.as_ref()?;
+        let cycle =
+            frame.breathing.cycle.filter(|_| frame.is_lit() && !frame.breathing.is_idle())?;
+        Some(self.renewal.as_ref()?.due(cycle, millis(self.spec.refresh_interval()?)))
+    }
+
+    /// Has the next write start the breaths again, if that is due. Returns whether it is.
+    fn takes_renewal(&mut self, now: Millis) -> bool {
+        let due = self.renewal_due().filter(|&due| due <= now);
+        let renewal = due.zip(self.renewal.as_mut());
+        renewal.is_some_and(|(due, renewal)| renewal.take(due, now)) && self.writer.renew_breaths()
+    }
+
+    fn write(
+        &mut self,
+        frame: &Frame,
+        may_wait: bool,
+        now: Duration,
+    ) -> Result<WriteOutcome, Fault> {
+        let reservation = &mut self.reservation;
+        if reservation.shares_unknown_load() && frame.is_lit() {
+            let dark =
+                Frame { settings: frame.settings, limits: frame.limits, ..self.spec.dark_frame() };
+            self.writer.write(&dark, Attempt { reservation, may_wait, now })?;
+        }
+        self.writer.write(frame, Attempt { reservation, may_wait, now })
+    }
+
+    /// Sends the message that starts the breaths of the last frame, if that is still to be done.
+    pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
+        let AttemptedRun { run: Some(run), is_on_time, is_renewal } = self.attempted else {
+            return None;
+        };
+        let began = self.writer.has_unstarted_breaths().then(|| clock.now())?;
+        if let Err(fault) = self.writer.start_breaths() {
+            return Some(self.failed(fault, began, clock.now()));
+        }
+        if !is_renewal {
+            let at = millis(clock.now());
+            self.status.breath_start = Some(BreathStart { run, at, is_on_time });
+            self.renewal = Some(Renewal::from_start(at));
+        }
+        self.succeeded();
+        None
+    }
+
+    /// Shuts down a device that another process has lit.
+    pub fn put_out(mut self, clock: &Clock) {
+        self.wanted = Some((self.spec.dark_frame(), 0));
+        self.close(Parting::Removed, clock);
+    }
+
+    /// Leaves the device for good, and tries twice to do so.
+    pub fn close(mut self, parting: Parting, clock: &Clock) {
+        let was_tried = self.status.health != Health::Untried;
+        let on_exit = match parting {
+            Parting::Removed => self.spec.on_removal(),
+            Parting::OnExit | Parting::AsItIs => self.spec.on_exit(),
+        };
+        let last_frame = match (on_exit, self.wanted.take()) {
+            (OnExit::Off, Some((frame, _))) => Some(frame.shut_down()),
+            (OnExit::Off, None) if was_tried => Some(self.spec.dark_frame().shut_down()),
+            (OnExit::Keep, Some((frame, _))) if self.phase != Phase::UpToDate => Some(frame),
+            _ => None,
+        };
+        let mut finish = |writer: &mut dyn Writer| {
+            if let Some(frame) = &last_frame {
+                let reservation = &mut self.reservation;
+                writer.write(frame, Attempt { reservation, may_wait: false, now: clock.now() })?;
+                if writer.has_unstarted_breaths() {
+                    writer.start_breaths()?;
+                }
+            }
+            writer.leave()
+        };
+        let mut attempt = || {
+            let outcome = finish(&mut *self.writer);
+            if outcome.is_err() {
+                self.writer.start_over();
+            }
+            outcome
+        };
+        if let (Err(fault), Health::Online) = (attempt().or_else(|_| attempt()), self.status.health)
+        {
+            tracing::warn!("{} is not left as on-exit says: {fault}", self.spec);
+        }
+        if matches!(parting, Parting::Removed) {
+            self.reservation.withdraw();
+        }
+    }
+
+    /// A device that is waiting or backing off keeps its time.
+    fn fall_behind(&mut self) {
+        if matches!(self.phase, Phase::UpToDate | Phase::StartingBreaths) {
+            self.phase = Phase::Behind;
+        }
+    }
+
+    fn plan_top_up(&mut self, supply_factor: SupplyFactor, now: Duration) {
+        self.status.supply_factor = supply_factor;
+        self.top_up_at =
+            (supply_factor != SupplyFactor::FULL).then_some(now + self.top_up_interval);
+        self.top_up_interval = (self.top_up_interval * 2).min(MAX_TOP_UP_INTERVAL);
+    }
+
+    fn wanted_number(&self) -> Option<RenderNumber> {
+        self.wanted.as_ref().map(|(_, number)| *number)
+    }
+
+    fn succeeded(&mut self) {
+        if self.is_offline() {
+            tracing::info!("{} is back online", self.spec);
+        }
+        self.status.health = Health::Online;
+        self.status.latched = self.wanted_number().unwrap_or(self.status.latched);
+        self.status.refused = None;
+        self.phase = Phase::UpToDate;
+        self.retries = Retries::default();
+    }
+
+    fn failed(&mut self, fault: Fault, began: Duration, now: Duration) -> Fault {
+        self.writer.start_over();
+        let reason = self.spec.explain(&fault);
+        self.phase = match self.retries.back_off_after_failure(now - began) {
+            None => Phase::Behind,
+            Some(back_off) => {
+                if !self.is_offline() {
+                    tracing::warn!("{} is offline: {reason}", self.spec);
+                }
+                self.status.health = Health::Offline;
+                self.reservation.stop_doubting();
+                Phase::BackingOff { until: now + back_off }
+            }
+        };
+        self.status.refused = self.wanted_number().filter(|_| matches!(fault, Fault::Trigger(_)));
+        self.status.errors += 1;
+        self.status.last_error = Some(reason.into());
+        fault
+    }
+}

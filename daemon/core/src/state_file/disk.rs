@@ -1,0 +1,178 @@
+//! Reads and writes the state file, so that neither a crash nor a damaged file destroys saved
+//! state.
+
+use std::fmt::Display;
+use std::fs::{DirBuilder, File, Permissions};
+use std::io::{Read, Write};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::{fmt, fs, io};
+
+use super::format::Saved;
+use crate::limits::{STATE_FILE_BYTES, TOML_TOKENS, TOML_WORDS};
+use crate::toml_size;
+
+const PRIVATE_FOLDER: u32 = 0o700;
+const PRIVATE_FILE: u32 = 0o600;
+
+/// Where the state is kept from one daemon to the next.
+pub trait StateFile: Display + Send + Sync {
+    /// The result is `None` if the file cannot be read, and must not be overwritten either.
+    fn load(&self) -> Option<Saved>;
+    /// The error is `FileTooLarge` if the state does not fit.
+    fn save(&self, saved: &Saved) -> io::Result<()>;
+
+    /// Keeps some `entries` in a new file, and returns its path. Only a file that can be full needs this.
+    fn set_aside(&self, _entries: &Saved) -> io::Result<PathBuf> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+/// The real state file.
+pub struct DiskFile(PathBuf);
+
+impl DiskFile {
+    pub fn in_folder(folder: &Path) -> Self {
+        Self(folder.join("state.toml"))
+    }
+
+    /// Writes `text` to the file `target` beside this one. It takes one step, so that a crash leaves
+    /// either the old file or the new one.
+    fn replace(&self, target: &Path, text: &str) -> io::Result<()> {
+        let folder = self.0.parent().unwrap_or(Path::new("."));
+        DirBuilder::new().recursive(true).mode(PRIVATE_FOLDER).create(folder)?;
+        let draft = self.0.with_extension("toml.new");
+        let written = File::options()
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .mode(PRIVATE_FILE)
+            .open(&draft)
+            .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()));
+        if let Err(error) = written.and_then(|()| fs::rename(&draft, target)) {
+            // The error of the write is the one to report, even if this clean-up fails too.
+            let _ = fs::remove_file(&draft);
+            return Err(error);
+        }
+        File::open(folder)?.sync_all()
+    }
+}
+
+impl StateFile for DiskFile {
+    /// A file that cannot be read is renamed and never overwritten, and the state is then empty.
+    fn load(&self) -> Option<Saved> {
+        let path = &self.0;
+        let complaint = match read(path) {
+            Ok(saved) => return Some(saved),
+            Err(complaint) => complaint,
+        };
+        let moved =
+            name_to_set_aside(path).and_then(|aside| fs::rename(path, &aside).map(|()| aside));
+        match &moved {
+            Ok(aside) => {
+                tracing::warn!(
+                    "{} {complaint}; it is set aside as {}",
+                    path.display(),
+                    aside.display()
+                )
+            }
+            Err(error) => tracing::warn!(
+                "{} {complaint}, and cannot be set aside ({error}); no state will be saved",
+                path.display()
+            ),
+        }
+        moved.is_ok().then(Saved::default)
+    }
+
+    fn save(&self, saved: &Saved) -> io::Result<()> {
+        self.replace(&self.0, &loadable_text(saved)?)
+    }
+
+    fn set_aside(&self, entries: &Saved) -> io::Result<PathBuf> {
+        let aside = name_to_set_aside(&self.0)?;
+        self.replace(&aside, &toml::to_string(entries).map_err(io::Error::other)?)?;
+        Ok(aside)
+    }
+}
+
+impl Display for DiskFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.display().fmt(f)
+    }
+}
+
+/// The state file as a stage sees it. Only the daemon may write it, or set it aside.
+pub struct ReadOnlyFile(pub DiskFile);
+
+impl StateFile for ReadOnlyFile {
+    fn load(&self) -> Option<Saved> {
+        let Self(file @ DiskFile(path)) = self;
+        read(path).inspect_err(|complaint| tracing::info!("{file} {complaint}")).ok()
+    }
+
+    fn save(&self, _: &Saved) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Display for ReadOnlyFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Takes away all rights of other users to a state folder, if that exists.
+pub fn close_to_others(folder: &Path) {
+    let Ok(mode) = folder.metadata().map(|found| found.permissions().mode()) else { return };
+    if mode & 0o077 != 0
+        && let Err(error) = fs::set_permissions(folder, Permissions::from_mode(mode & !0o077))
+    {
+        tracing::warn!("{} cannot be closed to other users: {error}", folder.display());
+    }
+}
+
+/// A file that is missing holds no state. The error completes the sentence "The file ...".
+fn read(path: &Path) -> Result<Saved, String> {
+    let mut bytes = Vec::new();
+    match File::open(path)
+        .and_then(|file| file.take(STATE_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+    {
+        Ok(_) => checked(&bytes).and_then(Saved::parse),
+        Err(error)
+            if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
+        {
+            Ok(Saved::default())
+        }
+        Err(error) => Err(format!("cannot be read ({error})")),
+    }
+}
+
+/// Returns the file's text if it is small enough to parse. The error completes the sentence "The
+/// file ...".
+fn checked(bytes: &[u8]) -> Result<&str, String> {
+    let too_large = || {
+        format!(
+            "is too large (the most is {} MiB, and {TOML_WORDS} keys and values)",
+            STATE_FILE_BYTES >> 20
+        )
+    };
+    if bytes.len() > STATE_FILE_BYTES {
+        return Err(too_large());
+    }
+    let text = str::from_utf8(bytes).map_err(|error| format!("cannot be read ({error})"))?;
+    let fits = toml_size::tokens(text) <= TOML_TOKENS && toml_size::words(text) <= TOML_WORDS;
+    if fits { Ok(text) } else { Err(too_large()) }
+}
+
+/// A file that is too large to load must not replace the old one, since the next start would set it aside.
+pub(super) fn loadable_text(saved: &Saved) -> io::Result<String> {
+    let text = toml::to_string(saved).map_err(io::Error::other)?;
+    checked(text.as_bytes())
+        .map_err(|reason| io::Error::new(io::ErrorKind::FileTooLarge, format!("it {reason}")))?;
+    Ok(text)
+}
+
+fn name_to_set_aside(path: &Path) -> io::Result<PathBuf> {
+    let mut names = (1..10_000).map(|number| path.with_extension(format!("toml.aside-{number}")));
+    names.find(|name| name.symlink_metadata().is_err()).ok_or(io::ErrorKind::AlreadyExists.into())
+}

@@ -1,0 +1,147 @@
+//! The format of the state file. Every later release must be able to open what this one writes.
+
+use std::collections::{BTreeMap, HashSet};
+
+use lumend_hardware::clock::Millis;
+use serde::{Deserialize, Serialize};
+
+use super::light::SavedLight;
+use crate::engine::{Engine, LastGood, OwnerRecord, SavedScenes, Setup};
+
+/// The newest format. Format 3 lacks `last-good`. Format 2 also lacks the inputs, and each light's
+/// configured keys. Format 1 also stores every key of a light, and none of the units that give them
+/// their meaning.
+const VERSION: u32 = 4;
+/// A file without `last-good` is written in this format, which the release before can open too.
+const USUAL_VERSION: u32 = 3;
+
+/// The contents of the state file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Saved {
+    version: u32,
+    #[serde(default)]
+    lights: BTreeMap<String, SavedLight>,
+    /// The scenes in the order in which they were switched on, which decides between equal
+    /// priorities.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    scenes: Vec<SavedScene>,
+    /// The text that each input's value came from, before `map` and `step`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    inputs: BTreeMap<String, String>,
+    /// For each scene that the value of a saved input does not fit, what it shows instead.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    last_good: BTreeMap<String, LastGood>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedScene {
+    name: String,
+    active: bool,
+}
+
+impl Default for Saved {
+    fn default() -> Self {
+        Self {
+            version: USUAL_VERSION,
+            last_good: BTreeMap::new(),
+            lights: BTreeMap::new(),
+            scenes: Vec::new(),
+            inputs: BTreeMap::new(),
+        }
+    }
+}
+
+impl Saved {
+    /// Parses a state file of any known format. The error completes the sentence "The file ...".
+    pub fn parse(text: &str) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let damaged = |error: toml::de::Error| format!("is damaged ({})", error.message());
+        match toml::from_str::<Versioned>(text).map_err(damaged)?.version {
+            1..=VERSION => toml::from_str(text).map_err(damaged),
+            other => Err(format!(
+                "has format {other}, probably from a newer lumend; this one reads 1 to {VERSION}"
+            )),
+        }
+    }
+
+    /// Copies in the state of each light, input and scene that has `restore = true`.
+    pub fn capture(&mut self, engine: &Engine) {
+        for light in engine.lights().filter(|light| light.spec.restore) {
+            store(&mut self.lights, &light.spec.name, SavedLight::of(light));
+        }
+        for input in engine.inputs().filter(|input| input.spec.restore) {
+            store(&mut self.inputs, &input.spec.name, input.reading_to_save().map(Into::into));
+        }
+        // During a start the engine has no scenes yet.
+        if !engine.is_reloading() {
+            let texts =
+                engine.scenes().map(|scene| (scene.spec.name.clone(), engine.texts_to_save(scene)));
+            self.last_good = texts.filter(|(_, texts)| !texts.is_empty()).collect();
+        }
+        let mut scenes: Vec<_> = engine.scenes().filter(|scene| scene.spec.restore).collect();
+        scenes.sort_by_key(|scene| engine.record(scene.as_owner()).map(OwnerRecord::arrival));
+        let current: HashSet<_> = scenes.iter().map(|scene| &scene.spec.name).collect();
+        self.scenes.retain(|saved| !current.contains(&saved.name));
+        self.scenes.extend(scenes.iter().map(|scene| SavedScene {
+            name: scene.spec.name.clone(),
+            active: engine.is_active(scene),
+        }));
+        self.version = if self.last_good.is_empty() { USUAL_VERSION } else { VERSION };
+    }
+
+    /// The entries of all that has left the configuration, or has lost `restore`.
+    pub fn unused(&self, engine: &Engine) -> Self {
+        let mut lights = BTreeMap::new();
+        for (name, saved) in &self.lights {
+            if !engine.light_named(name).is_some_and(|light| light.spec.restore) {
+                lights.insert(name.clone(), saved.clone());
+            }
+        }
+        let mut inputs = self.inputs.clone();
+        inputs.retain(|name, _| !engine.input_named(name).is_some_and(|input| input.spec.restore));
+        // During a start the engine has no scenes yet.
+        let mut scenes = if engine.is_reloading() { Vec::new() } else { self.scenes.clone() };
+        scenes.retain(|saved| !engine.scene_named(&saved.name).is_some_and(|own| own.spec.restore));
+        Self { lights, inputs, scenes, ..Self::default() }
+    }
+
+    /// Removes each entry that the `other` state has too, with the same value.
+    pub fn remove(&mut self, other: &Self) {
+        self.lights.retain(|name, saved| other.lights.get(name) != Some(saved));
+        self.inputs.retain(|name, saved| other.inputs.get(name) != Some(saved));
+        let scenes: HashSet<_> = other.scenes.iter().collect();
+        self.scenes.retain(|saved| !scenes.contains(saved));
+    }
+
+    /// Restores the lights and the inputs that were not in the setup `before`.
+    pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
+        let running: HashSet<_> = before.lights.iter().map(|light| &light.name).collect();
+        for (name, saved) in self.lights.iter().filter(|(name, _)| !running.contains(name)) {
+            engine.restore_light(name, |spec| (saved.snapshot(spec), saved.edited_keys(spec)), now);
+        }
+        let is_new = |name: &String| before.inputs.iter().all(|input| input.name != *name);
+        let inputs =
+            self.inputs.iter().filter(|(name, reading)| is_new(name) && !reading.contains('\0'));
+        inputs.for_each(|(name, reading)| engine.restore_input(name, reading, now));
+    }
+
+    pub fn scenes(&self) -> SavedScenes {
+        SavedScenes {
+            switches: self.scenes.iter().map(|scene| (scene.name.clone(), scene.active)).collect(),
+            last_good: self.last_good.clone(),
+        }
+    }
+}
+
+/// Sets an entry, or removes it if there is no `value`.
+fn store<T>(entries: &mut BTreeMap<String, T>, name: &str, value: Option<T>) {
+    match value {
+        Some(value) => entries.insert(name.into(), value),
+        None => entries.remove(name),
+    };
+}

@@ -1,0 +1,17 @@
+//! Tests of what a light shows for a given state.
+
+mod animations;
+mod color_matrices;
+mod colors;
+mod effect_keys;
+mod effects;
+mod fades;
+mod kernel_leds;
+mod kernel_triggers;
+mod layers;
+mod levels;
+mod matrices;
+mod overlays;
+mod sawtooth;
+mod signs;
+mod taught_effect;

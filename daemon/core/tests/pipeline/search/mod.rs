@@ -1,0 +1,14 @@
+//! Seeded random searches for a breach of the daemon's rules.
+//!
+//! To repeat one run and see its steps:
+//! `LUMEND_SEED=N cargo test -p lumend-core --test pipeline -- --nocapture NAME_OF_THE_TEST`
+
+mod conditions;
+mod dice;
+mod faults;
+mod follower;
+mod handover;
+mod model;
+mod parsers;
+mod sequences;
+mod strips;

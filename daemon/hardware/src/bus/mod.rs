@@ -1,0 +1,6 @@
+//! The wires to the devices, through Linux's character devices.
+
+pub mod enable_line;
+pub mod gpio;
+pub mod i2c;
+pub mod spi;

@@ -1,0 +1,272 @@
+//! Makes one attempt to write a frame to an I2C chip, in step with its SDB line and within the
+//! budget of its supply.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::ChipSpec;
+use super::driver::Driver;
+use crate::bus::enable_line::LineVote;
+use crate::bus::i2c::{Adapter, BusTraffic, ChunkedI2c};
+use crate::device::{Attempt, Current, Fault, SupplyReservation, WriteOutcome, Writer};
+use crate::frame::{CurrentLimits, Frame, SupplyFactor};
+
+pub struct ChipWriter {
+    driver: Driver,
+    adapter: Arc<dyn Adapter>,
+    traffic: BusTraffic,
+    sdb: Option<LineVote>,
+    i2c: Option<ChunkedI2c>,
+    /// Whether the picture on the chip may be one that was dimmed to meet a limit. A reload can
+    /// lift the limit while the chip is offline, and that picture then still needs it.
+    had_limits: bool,
+    needs_reset: bool,
+    line_rises: u64,
+    bytes: u64,
+}
+
+impl Writer for ChipWriter {
+    /// The earlier driver is kept, since only it knows which currents the chip may have now.
+    fn take_over(&mut self, earlier: Box<dyn Writer>) {
+        let Ok(mut earlier) = (earlier as Box<dyn Any>).downcast::<Self>() else { return };
+        let has_same_line = match (&earlier.sdb, &self.sdb) {
+            (Some(old), Some(new)) => old.is_on_pin_of(new),
+            (old, new) => old.is_none() && new.is_none(),
+        };
+        if has_same_line {
+            self.line_rises = earlier.line_rises;
+        } else {
+            earlier.sdb.iter().for_each(LineVote::abstain);
+            earlier.driver.invalidate();
+        }
+        earlier.driver.reconfigure(self.driver.spec().clone());
+        self.driver = earlier.driver;
+        self.had_limits = earlier.had_limits;
+        self.needs_reset = earlier.needs_reset;
+    }
+
+    fn resume(&mut self, notes: &[u8]) {
+        self.driver.resume(notes);
+    }
+
+    fn start_over(&mut self) {
+        self.i2c = None;
+        self.driver.invalidate();
+    }
+
+    fn is_connected(&self) -> bool {
+        self.i2c.is_some()
+    }
+
+    fn has_missed_rise(&self) -> bool {
+        self.sdb.as_ref().is_some_and(|sdb| sdb.rises() != self.line_rises)
+    }
+
+    fn write(&mut self, frame: &Frame, attempt: Attempt<'_>) -> Result<WriteOutcome, Fault> {
+        let Attempt { reservation, may_wait, now } = attempt;
+        // If the address cannot be opened, another driver may own the chip, so its SDB line is left
+        // alone.
+        if let Err(fault) = self.open() {
+            self.stand_aside(frame);
+            return Err(fault);
+        }
+        let was_high = self.sdb_is_high()?;
+        self.catch_up_with_sdb();
+        if !frame.settings.enabled {
+            return self
+                .shut_down(frame, reservation)
+                .map(|()| WriteOutcome::Shown(SupplyFactor::FULL));
+        }
+        if !self.raise_sdb(frame, was_high, now)? {
+            return Ok(WriteOutcome::Waiting);
+        }
+        self.reset_if_asked()?;
+
+        let reserved = reservation.load();
+        let brightest = self.driver.brightest.clone();
+        let bytes = self.bytes;
+        let had_known_frame = self.driver.has_known_frame();
+        let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
+        let Some(supply_factor) = reservation.reserve(self.driver.spec(), frame, is_enough) else {
+            return Ok(WriteOutcome::Waiting);
+        };
+        let frame = frame.dimmed(supply_factor);
+        let has_limits = frame.limits != CurrentLimits::NONE;
+        self.had_limits |= has_limits;
+        let outcome = self.show_within_limits(&frame, reservation);
+        match outcome {
+            Ok(()) => {
+                reservation.settle_on(self.driver.spec(), &frame, &self.driver.notes());
+                self.had_limits = has_limits;
+            }
+            // The first message of a full rewrite brightens nothing. If even that one failed, the
+            // chip draws no more than before, and its new reservation is given back.
+            Err(_) if !had_known_frame && self.bytes == bytes => {
+                self.driver.brightest = brightest;
+                reservation.go_back_to(reserved, &self.driver.notes());
+            }
+            Err(_) => {}
+        }
+        outcome.map(|()| WriteOutcome::Shown(supply_factor))
+    }
+
+    fn renew_breaths(&mut self) -> bool {
+        self.driver.renew_breaths()
+    }
+
+    fn start_breaths(&mut self) -> Result<(), Fault> {
+        self.with_i2c(|driver, wire| driver.start_breaths(wire))
+    }
+
+    fn refresh(&mut self) {
+        self.driver.refresh();
+    }
+
+    fn ask_for_reset(&mut self) {
+        self.needs_reset = true;
+    }
+
+    fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    fn has_unstarted_breaths(&self) -> bool {
+        self.driver.has_unstarted_breaths()
+    }
+
+    fn line_rises(&self) -> u64 {
+        self.line_rises
+    }
+}
+
+impl ChipWriter {
+    pub fn new(
+        spec: ChipSpec,
+        adapter: Arc<dyn Adapter>,
+        traffic: BusTraffic,
+        sdb: Option<LineVote>,
+    ) -> Self {
+        Self {
+            driver: Driver::new(spec),
+            line_rises: sdb.as_ref().map_or(0, LineVote::rises),
+            adapter,
+            traffic,
+            sdb,
+            i2c: None,
+            had_limits: false,
+            needs_reset: false,
+            bytes: 0,
+        }
+    }
+
+    /// Writes a frame whose load is reserved, and before it any other that is needed on the way there.
+    fn show_within_limits(
+        &mut self,
+        frame: &Frame,
+        reservation: &mut SupplyReservation,
+    ) -> Result<(), Fault> {
+        if self.driver.must_go_dark_before(frame) {
+            self.show(&frame.shut_down(), reservation)?;
+        }
+        // If the supply has no room for a part of each of two frames, the outputs that are to dim go
+        // first.
+        if self.driver.spec().features().tears {
+            let mixed = self.driver.merged_with(frame, u8::max);
+            if !reservation.try_reserve(self.driver.spec().load(&mixed)) {
+                self.show(&self.driver.merged_with(frame, u8::min), reservation)?;
+            }
+        }
+        self.show(frame, reservation)
+    }
+
+    fn show(&mut self, frame: &Frame, reservation: &mut SupplyReservation) -> Result<(), Fault> {
+        self.driver.prepare_for(frame);
+        reservation.record(&self.driver.notes());
+        self.with_i2c(|driver, wire| driver.show(wire, frame))
+    }
+
+    /// Asks for the SDB line to go high. Returns whether it is high now, which is always so for a
+    /// chip that has none.
+    fn raise_sdb(&mut self, frame: &Frame, was_high: bool, now: Duration) -> Result<bool, Fault> {
+        // The chip is put into software shutdown first, or the rising edge would show whatever it
+        // holds.
+        let asleep = match was_high {
+            true => Ok(()),
+            false => self.with_i2c(|driver, wire| driver.show(wire, &frame.shut_down())),
+        };
+        let is_high = self.sdb.as_ref().map_or(Ok(true), |sdb| sdb.ask_to_rise(now))?;
+        asleep?;
+        self.catch_up_with_sdb();
+        Ok(is_high)
+    }
+
+    fn shut_down(
+        &mut self,
+        frame: &Frame,
+        reservation: &mut SupplyReservation,
+    ) -> Result<(), Fault> {
+        let outcome = self
+            .reset_if_asked()
+            .and_then(|()| self.with_i2c(|driver, wire| driver.show(wire, frame)));
+        if outcome.is_ok() {
+            reservation.settle_on(self.driver.spec(), frame, &self.driver.notes());
+        }
+        match &self.sdb {
+            Some(sdb) if outcome.is_err() && self.would_lose_limit(frame) => sdb.hold(),
+            Some(sdb) => sdb.let_fall()?,
+            None => {}
+        }
+        outcome
+    }
+
+    /// Stops the other chips on the SDB line from waiting for this one, which cannot be reached.
+    fn stand_aside(&self, frame: &Frame) {
+        let stance = if self.would_lose_limit(frame) { LineVote::hold } else { LineVote::abstain };
+        self.sdb.iter().for_each(stance);
+    }
+
+    /// Whether the chip's old picture could exceed a limit if the SDB line fell and then rose
+    /// again.
+    fn would_lose_limit(&self, frame: &Frame) -> bool {
+        let has_limits = self.had_limits || frame.limits != CurrentLimits::NONE;
+        frame.limits.has_supply || (self.driver.spec().features().loses_dimmer && has_limits)
+    }
+
+    fn sdb_is_high(&self) -> Result<bool, Fault> {
+        self.sdb.as_ref().map_or(Ok(true), LineVote::is_high)
+    }
+
+    fn catch_up_with_sdb(&mut self) {
+        let rises = self.sdb.as_ref().map_or(0, LineVote::rises);
+        if std::mem::replace(&mut self.line_rises, rises) != rises {
+            self.driver.invalidate();
+        }
+    }
+
+    fn reset_if_asked(&mut self) -> Result<(), Fault> {
+        if self.needs_reset {
+            self.with_i2c(|driver, wire| driver.reset(wire))?;
+            self.needs_reset = false;
+        }
+        Ok(())
+    }
+
+    fn open(&mut self) -> Result<(), Fault> {
+        if self.i2c.is_none() {
+            let port = self.adapter.open(self.driver.spec().address)?;
+            self.i2c = Some(ChunkedI2c::new(self.traffic.wrap(port)));
+        }
+        Ok(())
+    }
+
+    fn with_i2c(
+        &mut self,
+        write: impl FnOnce(&mut Driver, &mut ChunkedI2c) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let wire = self.i2c.as_mut().ok_or(Fault::NoAdapter)?;
+        let outcome = write(&mut self.driver, wire);
+        self.bytes += wire.take_bytes();
+        outcome
+    }
+}

@@ -1,0 +1,80 @@
+//! One kernel LED, as the configuration describes it.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use super::sysfs::SysfsLed;
+use super::{BorrowedLeds, Capabilities, LedWriter, probe};
+use crate::device::{DeviceKind, DeviceSpec, Location, OnExit, Shared, Writer};
+use crate::frame::{Frame, Settings};
+use crate::glob::is_pattern_for;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct KernelLedSpec {
+    /// The name of its Chip object on D-Bus.
+    pub name: String,
+    /// The LED's folder, which is usually in `/sys/class/leds`. Its last part may be a glob.
+    pub folder: PathBuf,
+    /// What the LED was found to be, or is guessed to be while it is absent.
+    pub capabilities: Capabilities,
+    pub on_exit: OnExit,
+}
+
+impl KernelLedSpec {
+    /// Whether the LED is there now, with other capabilities than this description assumes.
+    pub fn differs_from_the_led(&self) -> bool {
+        probe(&self.folder).is_some_and(|found| found != self.capabilities)
+    }
+
+    /// Whether an LED with this `name` could be the one that is described.
+    pub fn may_be_named(&self, name: &str) -> bool {
+        is_pattern_for(&self.folder, name)
+    }
+}
+
+impl DeviceKind for KernelLedSpec {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn noun(&self) -> &'static str {
+        "kernel LED"
+    }
+
+    fn model_name(&self) -> &'static str {
+        "kernel-led"
+    }
+
+    /// The LED's driver may sleep in a write, so each LED is a route of its own.
+    fn location(&self) -> Location {
+        Location { route: format!("sysfs:{}", self.folder.display()), address: None }
+    }
+
+    fn equals(&self, other: &DeviceSpec) -> bool {
+        other.of_kind() == Some(self)
+    }
+
+    fn dark_frame(&self) -> Frame {
+        Frame::dark(self.capabilities.outputs(), Settings::PLAIN)
+    }
+
+    fn on_exit(&self) -> OnExit {
+        self.on_exit
+    }
+
+    fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
+        let borrowed = shared.get::<BorrowedLeds>().clone();
+        let led = SysfsLed { pattern: self.folder.clone(), borrowed };
+        Box::new(LedWriter::new(self.clone(), Box::new(led)))
+    }
+
+    fn steps(&self, output: usize) -> u8 {
+        self.capabilities.steps(output)
+    }
+}
+
+impl fmt::Display for KernelLedSpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the kernel's LED {}", self.folder.display())
+    }
+}

@@ -1,0 +1,178 @@
+//! One strip as the configuration describes it, and as the rest of the daemon sees it.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use lumend_dbus::LedColor;
+
+use super::model::{MODELS, Model, Protocol};
+use super::pixel::{Pixel, load_of};
+use super::writer::{Notes, StripWriter};
+use crate::bus::enable_line::EnableLines;
+use crate::bus::gpio::{LineSpec, LinuxLine};
+use crate::bus::i2c::BusTraffic;
+use crate::bus::spi::{CoreClock, Signal, Spidev};
+use crate::device::{
+    Current, DeviceKind, DeviceSpec, FineDimming, Location, OnExit, Record, Shared, Writer,
+};
+use crate::frame::{Frame, Settings};
+
+/// The current in mA that a pixel draws while it is dark.
+const IDLE_MA_PER_PIXEL: f64 = 1.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct StripSpec {
+    pub name: String,
+    pub model: &'static Model,
+    /// The spidev node, or `None` for `bus = "simulated"`.
+    pub bus: Option<PathBuf>,
+    pub length: usize,
+    /// The order of the colors on the wire, as positions in [`Model::colors`].
+    pub wire_order: Vec<usize>,
+    /// The current of one color at full.
+    pub current_ma: f64,
+    pub clock_hz: u32,
+    pub refresh: Option<Duration>,
+    pub stays_lit_on_exit: bool,
+    /// The line that must be high for the strip to have power.
+    pub power_line: Option<LineSpec>,
+}
+
+impl StripSpec {
+    /// A strip with the default for every optional key.
+    pub fn new(name: String, model: &'static Model, bus: Option<PathBuf>, length: usize) -> Self {
+        Self {
+            name,
+            model,
+            bus,
+            length,
+            wire_order: model.wire_order.to_vec(),
+            current_ma: 20.0,
+            clock_hz: match model.protocol {
+                Protocol::OneWire => 3_000_000,
+                Protocol::Clocked => 4_000_000,
+            },
+            refresh: None,
+            stays_lit_on_exit: false,
+            power_line: None,
+        }
+    }
+
+    /// A description that is enough to put out the strip of a `record`.
+    pub fn from_record(Record { name, model, location, notes, .. }: &Record) -> Option<Self> {
+        let model = MODELS.iter().find(|known| known.name == model)?;
+        let bus = location.route.starts_with('/').then(|| location.route.clone().into());
+        let Notes { length, clock_hz, .. } = Notes::read(notes)?;
+        Some(Self { clock_hz, ..Self::new(name.clone(), model, bus, length) })
+            .filter(|_| model.protocol.clock_range().contains(&clock_hz))
+    }
+
+    pub(super) fn signal(&self) -> Signal {
+        Signal { clock_hz: self.clock_hz, is_timed: self.model.protocol == Protocol::OneWire }
+    }
+
+    pub(super) fn pixels_of(&self, frame: &Frame) -> impl Iterator<Item = Pixel> {
+        let pixels = frame.channels.chunks(self.wire_order.len());
+        pixels.map(|channels| if frame.is_running() { Pixel::of(channels) } else { Pixel::DARK })
+    }
+}
+
+impl DeviceKind for StripSpec {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn noun(&self) -> &'static str {
+        "chip"
+    }
+
+    fn model_name(&self) -> &'static str {
+        self.model.name
+    }
+
+    /// Each strip has a bus to itself, and so a worker too.
+    fn location(&self) -> Location {
+        let route = match &self.bus {
+            Some(path) => path.display().to_string(),
+            None => format!("simulated:{}", self.name),
+        };
+        Location { route, address: None }
+    }
+
+    fn equals(&self, other: &DeviceSpec) -> bool {
+        other.of_kind() == Some(self)
+    }
+
+    fn dark_frame(&self) -> Frame {
+        Frame::dark(self.length * self.wire_order.len(), Settings::PLAIN)
+    }
+
+    fn on_exit(&self) -> OnExit {
+        if self.stays_lit_on_exit { OnExit::Keep } else { OnExit::Off }
+    }
+
+    fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
+        let power = self.power_line.as_ref().map(|line| {
+            let open = || LinuxLine::new(line.clone());
+            shared.get::<EnableLines>().vote(line, open, self.location(), BusTraffic::default())
+        });
+        let node = self.bus.clone().unwrap_or_default();
+        let spidev = Spidev { node, core_clock: shared.get::<CoreClock>().clone() };
+        Box::new(StripWriter::new(self.clone(), Box::new(spidev), power))
+    }
+
+    fn pixel_colors(&self) -> &'static [LedColor] {
+        self.model.colors()
+    }
+
+    fn explain_missing_output(&self, number: u32) -> String {
+        format!("has no pixel {number}; use 1 to {}, or change its length", self.length)
+    }
+
+    fn fine_dimming(&self) -> Option<FineDimming> {
+        let levels = FineDimming::PixelLevels { is_default: self.model.dims_finely };
+        (self.model.protocol == Protocol::Clocked).then_some(levels)
+    }
+
+    fn current(&self) -> Option<&dyn Current> {
+        Some(self)
+    }
+
+    fn refresh_interval(&self) -> Option<Duration> {
+        self.refresh
+    }
+
+    fn may_power_up_lit(&self) -> bool {
+        true
+    }
+}
+
+impl Current for StripSpec {
+    fn full_ma(&self) -> Result<f64, String> {
+        Ok(self.current_ma)
+    }
+
+    fn idle_ma(&self) -> f64 {
+        IDLE_MA_PER_PIXEL * self.length as f64
+    }
+
+    fn load(&self, frame: &Frame) -> f64 {
+        load_of(self.pixels_of(frame))
+    }
+
+    fn ma_per_load(&self) -> f64 {
+        self.current_ma
+    }
+
+    fn needs_budget(&self) -> bool {
+        true
+    }
+}
+
+impl fmt::Display for StripSpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bus = self.bus.as_deref().unwrap_or("simulated".as_ref()).display();
+        write!(f, "chip {} ({} on {bus})", self.name, self.model.name)
+    }
+}

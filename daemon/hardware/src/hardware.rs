@@ -1,0 +1,26 @@
+//! The hardware behind the devices, real or simulated.
+
+use crate::clock::Clock;
+use crate::device::{DeviceSpec, RecordFolder, Shared, Writer};
+use crate::sim::Simulators;
+
+pub struct Hardware {
+    pub records: RecordFolder,
+    pub shared: Shared,
+    pub simulators: Simulators,
+}
+
+impl Hardware {
+    pub fn new(simulates_everything: bool, clock: Clock) -> Self {
+        Self {
+            records: RecordFolder::default(),
+            shared: Shared::default(),
+            simulators: Simulators::new(simulates_everything, clock),
+        }
+    }
+
+    /// Prepares a writer for the device's simulator if it is to have one, and else for the real device.
+    pub fn connect(&mut self, spec: &DeviceSpec) -> Box<dyn Writer> {
+        self.simulators.connect(spec).unwrap_or_else(|| spec.connect(&mut self.shared))
+    }
+}

@@ -1,0 +1,87 @@
+//! The register-level models of the chips. Each family has one file, which implements [`SimModel`].
+
+pub mod cycle;
+pub mod fl3193;
+pub mod fl3196;
+pub mod fl3218;
+pub mod fl323x;
+pub mod fl3730;
+pub mod fl3731;
+pub mod fl3741;
+
+use crate::clock::Millis;
+
+/// One LED of a chip, numbered as in the datasheet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Led {
+    Out(u16),
+    Dot { matrix: u8, column: u8, row: u8 },
+}
+
+/// What one simulated LED puts out.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LedOutput {
+    /// The level from 0 to 1, as a fraction of the chip's full current.
+    pub level: f64,
+    /// The chip's full current, if a register sets it.
+    pub milliamps: Option<f64>,
+}
+
+/// The level of a 3196's V_BM pin, and the time of its next edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    pub high: bool,
+    pub next_edge: Option<Millis>,
+}
+
+/// What a chip's output depends on besides its registers.
+#[derive(Clone, Copy)]
+pub struct Inputs {
+    pub now: Millis,
+    /// Whether a master drives the chip's CLK pin.
+    pub is_clocked: bool,
+}
+
+/// The registers and the outputs of one chip model.
+pub trait SimModel: Send {
+    /// Stores one byte in a register, or returns the reason why the datasheet does not allow that.
+    fn write(&mut self, register: u8, value: u8, now: Millis) -> Result<(), &'static str>;
+    fn led_output(&self, led: Led, inputs: Inputs) -> LedOutput;
+    /// Lists every LED that may be lit.
+    fn leds(&self) -> Vec<Led>;
+    fn power_on(&mut self);
+    /// Whether the datasheet promises that writes work while SDB is low.
+    fn listens_in_hardware_shutdown(&self) -> bool {
+        false
+    }
+
+    /// Applies whatever the chip loses while SDB is low.
+    fn hardware_shutdown(&mut self) {}
+    fn auto_increments(&self) -> bool {
+        true
+    }
+
+    /// The fraction of the time for which each LED is driven.
+    fn scan_share(&self) -> f64 {
+        1.0
+    }
+
+    fn gives_clock(&self) -> bool {
+        false
+    }
+
+    fn mark(&self, _now: Millis) -> Option<Mark> {
+        None
+    }
+}
+
+pub const NO_SUCH_REGISTER: &str = "no such register";
+
+/// Returns `value`, or an error if it sets a bit outside the mask `defined`.
+pub fn within(defined: u8, value: u8) -> Result<u8, &'static str> {
+    match (value & !defined, defined) {
+        (0, _) => Ok(value),
+        (_, 0) => Err("this register takes only 00h"),
+        _ => Err("a reserved bit is set"),
+    }
+}

@@ -1,0 +1,43 @@
+//! Finds an effect that cannot run, since its scene is on only after the computer has halted.
+
+use lumend_core::effect::{EffectContext, IdleComputer};
+use lumend_core::engine::{PlaceholderKey, SceneSpec, Setup};
+use lumend_core::input::{InputSpec, Source, SystemState};
+use lumend_core::light::{LightSpec, LightState, Playback};
+use lumend_dbus::text::quoted;
+
+pub fn find_halted_effect(scene: &SceneSpec, setup: &Setup) -> Option<String> {
+    if !setup.inputs.iter().any(|input| needs_halt(scene, input)) {
+        return None;
+    }
+    scene.states.iter().find_map(|(light, configured)| {
+        let state = configured.state();
+        let follows_input = scene
+            .placeholders_on(light)
+            .any(|own| matches!(own.key, PlaceholderKey::Effect | PlaceholderKey::OfEffect(_)));
+        (!follows_input && needs_frames(state, setup.light(light)?)).then(|| {
+            format!(
+                "the scene {} is on only after a halt, when nothing is left to run the effect {} on {}; give it a steady look",
+                scene.name,
+                state.effect.name(),
+                quoted(light)
+            )
+        })
+    })
+}
+
+/// Whether the `input` is the system's state, and keeps the scene off unless that is `halted`.
+fn needs_halt(scene: &SceneSpec, input: &InputSpec) -> bool {
+    let (Some(when), Some(Source::System(_))) = (&scene.when, &input.source) else { return false };
+    let keeps_off = |value| when.condition.given(&input.name, value) == Some(false);
+    let other_states =
+        SystemState::NAMES.into_iter().filter(|&name| name != SystemState::Halted.name());
+    input.filter.map.is_none() && other_states.chain([input.default.as_str()]).all(keeps_off)
+}
+
+/// Whether the effect moves or ends, and the light's chip cannot run it alone.
+fn needs_frames(state: &LightState, light: &LightSpec) -> bool {
+    let context = EffectContext::new(Box::new(IdleComputer));
+    let moves = Playback::new(state.clone(), light, 0).next_change(0, &context).is_some();
+    (moves || state.effect.is_finite()) && state.effect.hardware_breath().is_none()
+}

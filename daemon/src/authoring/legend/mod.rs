@@ -1,0 +1,111 @@
+//! `lumend --legend`, which prints in Markdown what each light can show and what that means.
+
+mod colors;
+mod look;
+
+use std::cmp::Reverse;
+
+use lumend_core::engine::{SceneSpec, Setup};
+use lumend_core::light::{LightSpec, LightState};
+use lumend_dbus::text::printable;
+
+/// One line of a light's table.
+#[derive(PartialEq)]
+struct Row {
+    look: String,
+    meaning: String,
+}
+
+/// Lights that have the same description and the same table, as those under a glob may.
+struct Section<'a> {
+    names: Vec<&'a str>,
+    description: &'a str,
+    rows: Vec<Row>,
+}
+
+pub fn markdown(setup: &Setup) -> String {
+    // Of two scenes with one priority, the later in the files is on top at a start.
+    let mut scenes: Vec<&SceneSpec> = setup.scenes.iter().rev().map(|scene| &**scene).collect();
+    scenes.sort_by_key(|scene| Reverse(scene.priority));
+    let mut sections: Vec<Section<'_>> = Vec::new();
+    for light in setup.lights.iter().filter(|light| is_worth_listing(light, &scenes)) {
+        let rows = rows_of(light, &scenes, setup);
+        let description = &light.description;
+        match sections
+            .iter_mut()
+            .find(|other| other.rows == rows && other.description == description)
+        {
+            Some(section) => section.names.push(&light.name),
+            None => sections.push(Section { names: vec![&light.name], description, rows }),
+        }
+    }
+
+    let mut text = String::from("# What the lights mean\n\n");
+    text += match sections.is_empty() {
+        true => "The configuration gives no light a look.\n",
+        false => "If several lines of a table apply, the light shows the first.\n",
+    };
+    for Section { names, description, rows } in sections {
+        text += &format!("\n## {}\n\n", escaped(&names.join(", ")));
+        if !description.is_empty() {
+            text += &format!("{}\n\n", escaped(description));
+        }
+        text += "| The light is | Meaning |\n|-|-|\n";
+        for Row { look, meaning } in rows {
+            text += &format!("| {} | {} |\n", escaped(&look), escaped(&meaning));
+        }
+    }
+    text
+}
+
+/// A light that the configuration says nothing about is for clients to drive, or is not wired.
+fn is_worth_listing(light: &LightSpec, scenes: &[&SceneSpec]) -> bool {
+    light.start.is_some()
+        || !light.description.is_empty()
+        || scenes.iter().any(|scene| scene.state_on(&light.name).is_some())
+}
+
+/// The light's rows, from the top of its stack down.
+fn rows_of(light: &LightSpec, scenes: &[&SceneSpec], setup: &Setup) -> Vec<Row> {
+    let base = LightState::at_start(light);
+    let mut rows = Vec::new();
+    for scene in scenes {
+        let has_something_beneath = || {
+            let is_beneath = |other: &&SceneSpec| {
+                other.priority < scene.priority && other.state_on(&light.name).is_some()
+            };
+            !base.is_dark(light) || scenes.iter().any(is_beneath)
+        };
+        let look = look::of_layer(scene, light, setup)
+            .or_else(|| look::of_dim(scene, light, setup).filter(|_| has_something_beneath()));
+        rows.extend(look.map(|look| Row { look, meaning: meaning_of(scene) }));
+    }
+    let meaning = if rows.is_empty() { "Always" } else { "None of the above" };
+    rows.push(Row { look: look::of_state(&base, light), meaning: meaning.into() });
+    rows
+}
+
+/// A scene with no description has to make do with its name and its condition.
+fn meaning_of(scene: &SceneSpec) -> String {
+    match &scene.when {
+        _ if !scene.description.is_empty() => scene.description.clone(),
+        Some(when) => format!("{} (when {when})", scene.name),
+        None => scene.name.clone(),
+    }
+}
+
+/// Returns `text` on one line, with a backslash before each character that Markdown would act on.
+fn escaped(text: &str) -> String {
+    let line = printable(&text.split_whitespace().collect::<Vec<_>>().join(" "));
+    // At the start of a paragraph, `- a` and `1. a` would begin a list.
+    let first_non_digit = line.find(|c: char| !c.is_ascii_digit());
+    let mut escaped = String::new();
+    for (at, c) in line.char_indices() {
+        let begins_list = Some(at) == first_non_digit && "-+.)".contains(c);
+        if begins_list || "\\`*_[]<>|#&~$".contains(c) {
+            escaped.push('\\');
+        }
+        escaped.push(c);
+    }
+    escaped
+}

@@ -1,0 +1,95 @@
+//! Says why a light shows what it does, for an expectation that has failed.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use lumend_core::engine::{Engine, Input, Light, Scene};
+use lumend_core::light::{LightSpec, LightState};
+use lumend_dbus::text::{input_with_value, printable, quoted};
+use lumend_dbus::{LedColor, color};
+
+use super::simulation::Simulation;
+
+/// Lists the light's layers from the top down, then its dims, its scenes that are off, and their inputs.
+pub fn of_light(name: &str, simulation: &Simulation) -> String {
+    let engine = simulation.engine();
+    let light = simulation.light(name);
+    let elapsed = humantime::format_duration(Duration::from_millis(simulation.now()));
+    let mut lines = vec![format!(
+        "  {elapsed} into the test, at {}, its layers from the top down are:",
+        simulation.wall_clock().strftime("%F %T")
+    )];
+    let mut layers = Vec::new();
+    for row in engine.explain_stack(light, simulation.now()) {
+        let Some(scene) = engine.scene_of(row.owner) else { continue };
+        lines.push(describe(scene, &look_of(row.state, &light.spec)));
+        layers.push(scene);
+    }
+    lines.push(format!("    base: {}", look_of(light.base(), &light.spec)));
+
+    let dims = engine.dimming_scenes(light);
+    if !dims.is_empty() {
+        lines.push(format!("  These dims leave it at {}:", percent(light.dim())));
+        lines.extend(dims.iter().map(|scene| describe(scene, "on")));
+    }
+    let is_missing = |scene: &&Scene| {
+        !engine.is_active(scene)
+            && (scene.spec.state_on(name).is_some() || scene.spec.dims_light(name))
+    };
+    let missing: Vec<_> = engine.scenes().filter(is_missing).collect();
+    if !missing.is_empty() {
+        lines.push("  Its other scenes are:".into());
+        lines.extend(missing.iter().map(|scene| describe(scene, "off")));
+    }
+    let scenes = layers.iter().chain(&dims).chain(&missing);
+    let names: HashSet<_> = scenes.flat_map(|scene| scene.spec.input_names()).collect();
+    if !names.is_empty() {
+        lines.push("  Their inputs are:".into());
+        let inputs = engine.inputs().filter(|input| names.contains(input.spec.name.as_str()));
+        lines.extend(inputs.map(describe_input));
+    }
+    lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+/// The name of the scene on top of the light. A test makes no claims.
+pub fn top_layer<'a>(light: &Light, engine: &'a Engine) -> Option<&'a str> {
+    Some(&engine.scene_of(light.layer()?)?.spec.name)
+}
+
+pub fn percent(level: f64) -> String {
+    format!("{}%", (level * 1000.0).round() / 10.0)
+}
+
+fn describe(scene: &Scene, standing: &str) -> String {
+    let spec = &scene.spec;
+    let when = spec.when.as_ref().map(|when| format!(", when {when}")).unwrap_or_default();
+    format!("    {} (priority {}{when}): {standing}", spec.name, spec.priority)
+}
+
+fn describe_input(input: &Input) -> String {
+    let value = input_with_value(&input.spec.name, input.value());
+    match input.last_error() {
+        error if error.is_empty() => format!("    {value}"),
+        error => format!("    {value}: {error}"),
+    }
+}
+
+fn look_of(state: &LightState, spec: &LightSpec) -> String {
+    let mut parts = vec![format!("brightness {}", state.brightness)];
+    if !spec.colors().is_empty() {
+        parts.push(format!(
+            "color {}",
+            color::to_hex(LedColor::mix(spec.colors(), &state.intensity))
+        ));
+    }
+    if !state.text.is_empty() {
+        parts.push(format!("text {}", quoted(&state.text)));
+    }
+    if !state.effect.is_none() {
+        parts.push(format!("effect {}", quoted(&state.effect.to_string())));
+    }
+    if state.is_transparent {
+        parts.push("transparent".into());
+    }
+    parts.join(", ")
+}

@@ -1,0 +1,65 @@
+//! Handles incoming messages that are too long or cannot be parsed.
+//!
+//! Such a message is skipped. If it is a method call, a small stand-in from the same caller takes
+//! its place, so that the caller gets an error reply in the right order.
+
+use lumend_dbus::ErrorKind;
+use lumend_hardware::refusal::Refusal;
+use zbus::Message;
+use zbus::message::{Header, PrimaryHeader, Type};
+
+const STAND_IN: &str = "org.lumend1.Skipped";
+pub const PRIMARY_HEADER_BYTES: usize = 16;
+const SENDER_FIELD: u8 = 7;
+
+/// Returns the length of a message's header and that of the whole message. zbus's own parser is not
+/// used for this, since it fails on a message type that it does not know.
+pub fn lengths(primary: &[u8; PRIMARY_HEADER_BYTES]) -> (usize, usize) {
+    let length = |at| number(primary, at).unwrap_or(0);
+    let header = length(12).saturating_add(PRIMARY_HEADER_BYTES + 7) & !7;
+    (header, header.saturating_add(length(4)))
+}
+
+fn number(header: &[u8], at: usize) -> Option<usize> {
+    let read = if header.first() == Some(&b'B') { u32::from_be_bytes } else { u32::from_le_bytes };
+    Some(read(*header.get(at..)?.first_chunk()?) as usize)
+}
+
+/// Finds the sender among the fields of a raw header. A broker passes on only fields of the four
+/// simple types that this handles.
+fn sender(header: &[u8]) -> Option<&str> {
+    let mut field = PRIMARY_HEADER_BYTES;
+    loop {
+        let &[code, _, sort, _] = header.get(field..)?.first_chunk()?;
+        let value = field + 4;
+        let length = match sort {
+            b's' if code == SENDER_FIELD => {
+                return str::from_utf8(header.get(value + 4..)?.get(..number(header, value)?)?)
+                    .ok();
+            }
+            b's' | b'o' => number(header, value).filter(|&length| length < header.len())? + 5,
+            b'g' => usize::from(*header.get(value)?) + 2,
+            b'u' => 4,
+            _ => return None,
+        };
+        field = (value + length).next_multiple_of(8);
+    }
+}
+
+/// Builds the stand-in for a skipped message. The result is `None` unless the message is a method
+/// call with a sender to reply to.
+pub fn stand_in(header: &[u8], refusal: &Refusal) -> Option<Message> {
+    let (primary, _) = PrimaryHeader::parse_with_len(header).ok()?;
+    let call = Message::method_call("/", "Refuse").interface(STAND_IN).sender(sender(header)?);
+    let call = call.serial(primary.serial_num()).with_flags(primary.flags());
+    call.build(&(refusal.kind.name(), &refusal.message))
+        .ok()
+        .filter(|_| primary.msg_type() == Type::MethodCall)
+}
+
+/// If `call` is a stand-in, returns the reason why the original call was skipped.
+pub fn refusal_of(call: &Message, header: &Header<'_>) -> Option<Refusal> {
+    header.interface().filter(|name| *name == STAND_IN)?;
+    let (kind, message): (String, String) = call.body().deserialize().ok()?;
+    Some(Refusal::new(ErrorKind::from_name(&kind)?, message))
+}

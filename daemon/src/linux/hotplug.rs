@@ -1,0 +1,83 @@
+//! Listens for the kernel's events about LEDs that appear, disappear or get a trigger, so that a dark
+//! LED needs no polling, and about buses that appear.
+
+use lumend_core::engine::Device;
+use lumend_core::pipeline::Pipeline;
+use lumend_hardware::drivers::kernel_led::KernelLedSpec;
+
+use super::{Event, Events};
+use crate::sources::uevents::{DevicePath, Uevent, UeventSocket};
+
+/// The kinds of device that an offline chip may be waiting for.
+const BUS_SUBSYSTEMS: [&str; 3] = ["i2c-dev", "spidev", "gpio"];
+
+pub struct Hotplug {
+    /// Whether a chip must be lit as soon as its bus is there, and not at its next retry.
+    awaits_buses: bool,
+    is_started: bool,
+}
+
+impl Hotplug {
+    pub fn new(awaits_buses: bool) -> Self {
+        Self { awaits_buses, is_started: false }
+    }
+
+    /// Starts listening as soon as the configuration has a real device that needs it.
+    pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
+        let needs_events = |device: &Device| match device.spec.of_kind::<KernelLedSpec>() {
+            Some(led) => led.folder.starts_with("/sys"),
+            None => self.awaits_buses,
+        };
+        if self.is_started || !pipeline.real_devices().any(needs_events) {
+            return;
+        }
+        match UeventSocket::open() {
+            Ok(socket) => {
+                self.is_started = true;
+                tokio::spawn(relay(socket, events.clone()));
+            }
+            Err(error) => tracing::warn!(
+                "the kernel's events cannot be heard ({error}), so an LED that goes while it is dark is not noticed"
+            ),
+        }
+    }
+}
+
+async fn relay(socket: UeventSocket, events: Events) {
+    loop {
+        let event = match socket.next().await {
+            Ok(Uevent::Moved(device)) if BUS_SUBSYSTEMS.contains(&&*device.subsystem) => {
+                Some(Event::BusMoved)
+            }
+            Ok(Uevent::Moved(device)) => {
+                led_name(&device).map(|name| Event::KernelLedMoved(Some(name)))
+            }
+            Ok(Uevent::Changed(device)) => led_name(&device).map(Event::KernelLedChanged),
+            Ok(Uevent::Overflow) => Some(Event::KernelLedMoved(None)),
+            Err(error) => {
+                return tracing::warn!("the kernel's events cannot be heard any more: {error}");
+            }
+        };
+        if let Some(event) = event
+            && events.send(event).await.is_err()
+        {
+            return;
+        }
+    }
+}
+
+fn led_name(device: &DevicePath) -> Option<String> {
+    let name = device.folder.file_name().filter(|_| device.subsystem == "leds")?;
+    Some(name.to_string_lossy().into())
+}
+
+#[test]
+fn only_an_led_is_news() {
+    let name = |subsystem: &str| {
+        led_name(&DevicePath {
+            folder: "/sys/devices/leds/a:b".into(),
+            subsystem: subsystem.into(),
+        })
+    };
+    assert_eq!([name("leds"), name("usb")], [Some("a:b".into()), None]);
+}

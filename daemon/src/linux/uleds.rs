@@ -1,0 +1,144 @@
+//! Offers lights in `/sys/class/leds` through the kernel's uleds driver, and relays the brightness
+//! that is written there.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::time::Duration;
+
+use lumend_core::engine::Engine;
+use tokio::task::JoinHandle;
+
+use super::{Event, Events};
+use crate::sources::readable::Readable;
+
+const DEVICE: &str = "/dev/uleds";
+const NAME_FIELD: usize = 64;
+const UDEV_RETRY_DELAY: Duration = Duration::from_secs(5);
+
+#[derive(Default)]
+pub struct Uleds {
+    /// The task that relays each light, by the light's name and MaxBrightness. The kernel keeps the
+    /// LED for as long as the task has its file open.
+    relays: HashMap<(String, u32), JoinHandle<()>>,
+    has_waited_for_udev: bool,
+}
+
+impl Uleds {
+    /// Registers the lights that have `sysfs = true`, and unregisters those that no longer do.
+    /// Unchanged lights stay registered.
+    pub async fn update(&mut self, engine: &Engine, events: &Events) {
+        let specs = engine.lights().map(|light| &light.spec).filter(|spec| spec.sysfs);
+        let wanted: Vec<_> = specs.map(|spec| (spec.name.clone(), spec.max_brightness())).collect();
+        for (_, task) in self.relays.extract_if(|key, _| !wanted.contains(key)) {
+            task.abort();
+            // The LED's name is free again only once the task has ended and closed its file.
+            let _ = task.await;
+        }
+        for key in wanted {
+            if self.relays.contains_key(&key) {
+                continue;
+            }
+            let device = match File::options()
+                .read(true)
+                .write(true)
+                .custom_flags(nix::libc::O_NONBLOCK)
+                .open(DEVICE)
+            {
+                Ok(device) => device,
+                // Early in a boot, udev may not have granted access yet.
+                Err(error)
+                    if error.kind() == io::ErrorKind::PermissionDenied
+                        && !self.has_waited_for_udev =>
+                {
+                    self.has_waited_for_udev = true;
+                    let events = events.clone();
+                    tokio::spawn(async move {
+                        tokio::time::sleep(UDEV_RETRY_DELAY).await;
+                        events.send(Event::SysfsRetry).await
+                    });
+                    return;
+                }
+                Err(error) => {
+                    return tracing::warn!(
+                        "sysfs = true has no effect, since {DEVICE} cannot be opened: {error}; \
+                         it needs the kernel's uleds module (CONFIG_LEDS_USER) and lumend's udev rule"
+                    );
+                }
+            };
+            let (name, max_brightness) = &key;
+            match register(&device, name, *max_brightness) {
+                Ok(readable) => {
+                    let task = tokio::spawn(relay(device, readable, name.clone(), events.clone()));
+                    self.relays.insert(key, task);
+                }
+                Err(error) => tracing::warn!("{name} cannot be put in /sys/class/leds: {error}"),
+            }
+        }
+    }
+}
+
+fn register(mut device: &File, name: &str, max_brightness: u32) -> io::Result<Readable> {
+    let mut request = name.as_bytes().to_vec();
+    request.resize(NAME_FIELD, 0);
+    request.extend(max_brightness.to_ne_bytes());
+    device.write_all(&request)?;
+    Readable::new(device)
+}
+
+async fn relay(file: File, readable: Readable, light: String, events: Events) {
+    let read = || {
+        let mut value = [0; 4];
+        (&file).read_exact(&mut value).map(|()| u32::from_ne_bytes(value))
+    };
+    let mut is_first = true;
+    loop {
+        let brightness = match readable.read(read).await {
+            Ok(brightness) => brightness,
+            Err(error) => {
+                return tracing::warn!("{light} no longer follows /sys/class/leds: {error}");
+            }
+        };
+        // The first value is the kernel's default of 0, which no program has asked for.
+        let is_default = std::mem::take(&mut is_first) && brightness == 0;
+        if !is_default
+            && events
+                .send(Event::SysfsBrightness { light: light.clone(), brightness })
+                .await
+                .is_err()
+        {
+            return;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::fd::OwnedFd;
+    use std::os::unix::net::UnixStream;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn the_first_zero_is_skipped_and_later_ones_count() {
+        let (mut kernel, ours) = UnixStream::pair().unwrap();
+        ours.set_nonblocking(true).unwrap();
+        let device = File::from(OwnedFd::from(ours));
+        let readable = register(&device, "green:status", 255).unwrap();
+        let mut request = [0xff; 68];
+        kernel.read_exact(&mut request).unwrap();
+        assert_eq!(request[..13], *b"green:status\0");
+        assert_eq!(request[64..], 255i32.to_ne_bytes());
+
+        kernel.write_all(&[0i32, 80, 0].map(i32::to_ne_bytes).concat()).unwrap();
+        drop(kernel);
+        let (events, mut heard) = tokio::sync::mpsc::channel(8);
+        relay(device, readable, "green:status".into(), events).await;
+        let mut values = Vec::new();
+        while let Some(Event::SysfsBrightness { brightness, .. }) = heard.recv().await {
+            values.push(brightness);
+        }
+        assert_eq!(values, [80, 0]);
+    }
+}
