@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lumend_dbus::names::{BUS_NAME, Folder, ROOT, input_path, interface};
+use lumend_dbus::names::{BUS_NAME, Folder, ROOT, interface};
 use zbus::fdo::{ObjectManagerProxy, PropertiesProxy};
 use zbus::proxy::{Builder, CacheProperties, Defaults, MethodFlags};
 use zbus::{Connection, OwnedObjectPath, Proxy, Variant};
@@ -250,7 +250,7 @@ impl Lumend {
 
     /// Returns a proxy for the named input.
     pub async fn input(&self, name: &str) -> Result<InputProxy<'static>> {
-        proxy(self.connection(), input_path(name), self.cache).await
+        self.proxy(Folder::Inputs, name).await
     }
 
     async fn proxy<P: From<Proxy<'static>> + Defaults>(

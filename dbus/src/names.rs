@@ -24,15 +24,6 @@ pub mod interface {
 /// The path of the manager, which is also the object manager.
 pub const ROOT: &str = "/org/lumend1";
 
-/// The path element of the folder of inputs. It is no [`Folder`], since programs may match on all
-/// of those.
-pub const INPUTS: &str = "inputs";
-
-/// The path of the input called `name`.
-pub fn input_path(name: &str) -> String {
-    format!("{ROOT}/{INPUTS}/{}", path_element(name))
-}
-
 /// A folder of objects below [`ROOT`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Folder {
@@ -42,13 +33,15 @@ pub enum Folder {
     Chips,
     /// The folder of scenes.
     Scenes,
+    /// The folder of inputs.
+    Inputs,
     /// The folder of claims.
     Claims,
 }
 
 impl Folder {
     /// All of these folders.
-    pub const ALL: [Self; 4] = [Self::Leds, Self::Chips, Self::Scenes, Self::Claims];
+    pub const ALL: [Self; 5] = [Self::Leds, Self::Chips, Self::Scenes, Self::Inputs, Self::Claims];
 
     /// The folder's own path element.
     pub fn name(self) -> &'static str {
@@ -56,6 +49,7 @@ impl Folder {
             Self::Leds => "leds",
             Self::Chips => "chips",
             Self::Scenes => "scenes",
+            Self::Inputs => "inputs",
             Self::Claims => "claims",
         }
     }

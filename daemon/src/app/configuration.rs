@@ -41,12 +41,8 @@ impl Configuration {
 
     pub fn read_files(&mut self) -> Result<Config, ConfigError> {
         let (tree, config) = self.read_tree()?;
-        self.tree = config
-            .setup
-            .devices
-            .iter()
-            .any(|device| device.of_kind::<KernelLedSpec>().is_some())
-            .then_some(tree);
+        let mut devices = config.setup.devices.iter();
+        self.tree = devices.any(|spec| spec.of_kind::<KernelLedSpec>().is_some()).then_some(tree);
         Ok(config)
     }
 

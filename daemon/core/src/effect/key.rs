@@ -21,6 +21,12 @@ pub enum KeyKind {
 }
 
 impl Key {
+    pub const REPEAT: Self = Self::number("repeat=-1", "times");
+    pub const SYNC: Self = Self::flag("sync=false");
+    pub const REVERSE: Self = Self::flag("reverse=false");
+    pub const OFFSET: Self = Self::number("offset=0", "pixels");
+    pub const BACKGROUND: Self = Self::text("background=black");
+
     pub const fn new(entry: &'static str, kind: KeyKind) -> Self {
         Self { entry, kind }
     }

@@ -103,18 +103,7 @@ impl SavedLight {
     }
 
     pub fn snapshot(&self, spec: &LightSpec) -> StateSnapshot {
-        let Self {
-            colors,
-            brightness,
-            on_brightness,
-            scale,
-            effect,
-            intensity,
-            pixels,
-            text,
-            dots,
-            ..
-        } = self.clone();
+        let Self { brightness, scale, effect, intensity, pixels, text, dots, .. } = self.clone();
         let values =
             Patch { brightness, scale, effect, intensity, pixels, text, dots, ..Patch::default() };
         let Some(max_brightness) = self.max_brightness else { return from_format_1(values, spec) };
@@ -123,11 +112,8 @@ impl SavedLight {
             is_gray: self.gray,
             has_segments: self.segments,
         });
-        StateSnapshot {
-            units: StateUnits { max_brightness, colors, picture_format },
-            values,
-            on_brightness,
-        }
+        let units = StateUnits { max_brightness, colors: self.colors.clone(), picture_format };
+        StateSnapshot { units, values, on_brightness: self.on_brightness }
     }
 }
 

@@ -14,68 +14,64 @@ use zbus::Variant;
 
 use super::states::typed;
 use crate::dbus::objects::Object;
+use crate::dbus::objects::members::Getter::OfChip;
 use crate::dbus::objects::members::{
-    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
 };
 
 pub const CHIP: Interface = Interface {
     name: interface::CHIP,
     properties: &[
-        Property::constant(
-            "Name",
-            "s",
-            Getter::Chip(|device, _| device.spec.name().to_owned().into()),
-        ),
-        Property::constant("Model", "s", Getter::Chip(|device, _| device.spec.model_name().into())),
-        Property::constant("Bus", "s", Getter::Chip(bus)),
-        Property::constant(
+        constant("Name", "s", OfChip(|device, _| device.spec.name().to_owned().into())),
+        constant("Model", "s", OfChip(|device, _| device.spec.model_name().into())),
+        constant("Bus", "s", OfChip(bus)),
+        constant(
             "Address",
             "y",
-            Getter::Chip(|device, _| device.spec.location().address.unwrap_or(0).into()),
+            OfChip(|device, _| device.spec.location().address.unwrap_or(0).into()),
         ),
-        Property::announced("State", "s", Fields::HEALTH, Getter::Chip(health)),
-        Property::announced("LastError", "s", Fields::HEALTH, Getter::Chip(last_error)),
-        Property::announced(
+        announced("State", "s", Fields::HEALTH, OfChip(health)),
+        announced("LastError", "s", Fields::HEALTH, OfChip(last_error)),
+        announced(
             "Enabled",
             "b",
             Fields::ENABLED,
-            Getter::Chip(|device, _| device.settings().enabled.into()),
+            OfChip(|device, _| device.settings().enabled.into()),
         )
         .writable(set_device_setting),
-        Property::announced(
+        announced(
             "Blanked",
             "b",
             Fields::BLANKED,
-            Getter::Chip(|device, _| device.settings().blanked.into()),
+            OfChip(|device, _| device.settings().blanked.into()),
         )
         .writable(set_device_setting),
-        Property::announced(
+        announced(
             "PwmFrequency",
             "u",
             Fields::PWM_FREQUENCY,
-            Getter::Chip(|device, _| device.settings().pwm_frequency_hz.value().into()),
+            OfChip(|device, _| device.settings().pwm_frequency_hz.value().into()),
         )
         .writable(set_device_setting),
-        Property::announced("Current", "u", Fields::CURRENT, Getter::Chip(current))
-            .writable(set_device_setting),
-        Property::unannounced("Draw", "d", Getter::Chip(draw)),
-        Property::constant("Supply", "s", Getter::Chip(supply_name)),
-        Property::constant("SupplyBudget", "d", Getter::Chip(supply_budget)),
-        Property::unannounced("SupplyFactor", "d", Getter::Chip(supply_factor)),
-        Property::unannounced(
+        announced("Current", "u", Fields::CURRENT, OfChip(current)).writable(set_device_setting),
+        unannounced("Draw", "d", OfChip(draw)),
+        constant("Supply", "s", OfChip(supply_name)),
+        constant("SupplyBudget", "d", OfChip(supply_budget)),
+        unannounced("SupplyFactor", "d", OfChip(supply_factor)),
+        unannounced(
             "Frames",
             "t",
-            Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).frames.into()),
+            OfChip(|device, pipeline| pipeline.scheduler.status(device.id).frames.into()),
         ),
-        Property::unannounced(
+        unannounced(
             "Bytes",
             "t",
-            Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).bytes.into()),
+            OfChip(|device, pipeline| pipeline.scheduler.status(device.id).bytes.into()),
         ),
-        Property::unannounced(
+        unannounced(
             "Errors",
             "t",
-            Getter::Chip(|device, pipeline| pipeline.scheduler.status(device.id).errors.into()),
+            OfChip(|device, pipeline| pipeline.scheduler.status(device.id).errors.into()),
         ),
     ],
     methods: &[
@@ -88,25 +84,25 @@ pub const CHIP: Interface = Interface {
 pub const AUDIO: Interface = Interface {
     name: interface::AUDIO,
     properties: &[
-        Property::announced(
+        announced(
             "Enabled",
             "b",
             Fields::AUDIO_ENABLED,
-            Getter::Chip(|device, _| device.settings().audio.enabled.into()),
+            OfChip(|device, _| device.settings().audio.enabled.into()),
         )
         .writable(set_audio),
-        Property::announced(
+        announced(
             "Gain",
             "i",
             Fields::GAIN,
-            Getter::Chip(|device, _| device.settings().audio.gain_db.value().into()),
+            OfChip(|device, _| device.settings().audio.gain_db.value().into()),
         )
         .writable(set_audio),
-        Property::announced(
+        announced(
             "Agc",
             "s",
             Fields::AGC,
-            Getter::Chip(|device, _| device.settings().audio.agc.name().into()),
+            OfChip(|device, _| device.settings().audio.agc.name().into()),
         )
         .writable(set_audio),
     ],

@@ -9,47 +9,35 @@ use zbus::Variant;
 
 use super::states::typed;
 use crate::dbus::objects::Object;
-use crate::dbus::objects::members::{Call, Getter, Interface, Property};
+use crate::dbus::objects::members::Getter::OfInput;
+use crate::dbus::objects::members::{Call, Interface, announced, constant};
 
 pub const INPUT: Interface = Interface {
     name: interface::INPUT,
     properties: &[
-        Property::constant("Name", "s", Getter::Input(|input, _| input.spec.name.clone().into())),
-        Property::constant(
-            "Description",
-            "s",
-            Getter::Input(|input, _| input.spec.description.clone().into()),
-        ),
-        Property::constant("Source", "s", Getter::Input(|input, _| source(input).into())),
-        Property::constant(
-            "Settable",
-            "b",
-            Getter::Input(|input, pipeline| is_settable(input, pipeline).into()),
-        ),
-        Property::announced(
-            "Value",
-            "s",
-            Fields::VALUE,
-            Getter::Input(|input, _| input.value().to_owned().into()),
-        )
-        .writable(set_value),
-        Property::announced(
+        constant("Name", "s", OfInput(|input, _| input.spec.name.clone().into())),
+        constant("Description", "s", OfInput(|input, _| input.spec.description.clone().into())),
+        constant("Source", "s", OfInput(|input, _| source(input).into())),
+        constant("Settable", "b", OfInput(|input, pipeline| is_settable(input, pipeline).into())),
+        announced("Value", "s", Fields::VALUE, OfInput(|input, _| input.value().to_owned().into()))
+            .writable(set_value),
+        announced(
             "Reading",
             "s",
             Fields::READING,
-            Getter::Input(|input, _| input.reading().to_owned().into()),
+            OfInput(|input, _| input.reading().to_owned().into()),
         ),
-        Property::announced(
+        announced(
             "LastError",
             "s",
             Fields::INPUT_ERROR,
-            Getter::Input(|input, _| input.last_error().into()),
+            OfInput(|input, _| input.last_error().into()),
         ),
-        Property::announced(
+        announced(
             "Fault",
             "s",
             Fields::INPUT_ERROR,
-            Getter::Input(|input, _| input.fault().map_or("", InputFault::name).into()),
+            OfInput(|input, _| input.fault().map_or("", InputFault::name).into()),
         ),
     ],
     methods: &[],

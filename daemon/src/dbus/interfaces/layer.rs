@@ -9,46 +9,43 @@ use zbus::Variant;
 
 use super::STATES;
 use super::states::{of_layer, patches, typed};
+use crate::dbus::objects::members::Getter::{OfClaim, OfScene};
 use crate::dbus::objects::members::{
-    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
 };
 
 pub const SCENE: Interface = Interface {
     name: interface::SCENE,
     properties: &[
-        Property::constant("Name", "s", Getter::Scene(|scene, _| scene.spec.name.clone().into())),
-        Property::constant(
-            "Description",
-            "s",
-            Getter::Scene(|scene, _| scene.spec.description.clone().into()),
-        ),
-        Property::constant("Priority", "i", Getter::Scene(|scene, _| scene.spec.priority.into())),
-        Property::constant(
+        constant("Name", "s", OfScene(|scene, _| scene.spec.name.clone().into())),
+        constant("Description", "s", OfScene(|scene, _| scene.spec.description.clone().into())),
+        constant("Priority", "i", OfScene(|scene, _| scene.spec.priority.into())),
+        constant(
             "When",
             "as",
-            Getter::Scene(|scene, _| {
+            OfScene(|scene, _| {
                 scene.spec.when.as_ref().map(|when| when.texts.clone()).unwrap_or_default().into()
             }),
         ),
-        Property::unannounced("Clauses", "a(sssb)", Getter::Scene(clauses)),
-        Property::unannounced("Condition", "a(ussbua(ss)as)", Getter::Scene(condition)),
-        Property::announced(
+        unannounced("Clauses", "a(sssb)", OfScene(clauses)),
+        unannounced("Condition", "a(ussbua(ss)as)", OfScene(condition)),
+        announced(
             "Active",
             "b",
             Fields::ACTIVE,
-            Getter::Scene(|scene, pipeline| pipeline.engine.is_active(scene).into()),
+            OfScene(|scene, pipeline| pipeline.engine.is_active(scene).into()),
         )
         .writable(set_active),
-        Property::unannounced(
+        unannounced(
             "RemainingMs",
             "u",
-            Getter::Scene(|scene, pipeline| remaining_ms(scene.as_owner(), pipeline)),
+            OfScene(|scene, pipeline| remaining_ms(scene.as_owner(), pipeline)),
         ),
-        Property::unannounced("States", STATES.1, Getter::Scene(scene_states)),
-        Property::unannounced(
+        unannounced("States", STATES.1, OfScene(scene_states)),
+        unannounced(
             "Dimmed",
             "as",
-            Getter::Scene(|scene, _| {
+            OfScene(|scene, _| {
                 scene.spec.dims.iter().map(|(light, _)| light.clone()).collect::<Vec<_>>().into()
             }),
         ),
@@ -60,24 +57,16 @@ pub const SCENE: Interface = Interface {
 pub const CLAIM: Interface = Interface {
     name: interface::CLAIM,
     properties: &[
-        Property::constant(
-            "Owner",
-            "s",
-            Getter::Claim(|claim, _| claim.caller.name.clone().into()),
-        ),
-        Property::constant("Priority", "i", Getter::Claim(priority)),
-        Property::constant("Uid", "u", Getter::Claim(|claim, _| claim.caller.uid.into())),
-        Property::constant(
-            "Program",
-            "s",
-            Getter::Claim(|claim, _| claim.caller.program.clone().into()),
-        ),
-        Property::unannounced(
+        constant("Owner", "s", OfClaim(|claim, _| claim.caller.name.clone().into())),
+        constant("Priority", "i", OfClaim(priority)),
+        constant("Uid", "u", OfClaim(|claim, _| claim.caller.uid.into())),
+        constant("Program", "s", OfClaim(|claim, _| claim.caller.program.clone().into())),
+        unannounced(
             "RemainingMs",
             "u",
-            Getter::Claim(|claim, pipeline| remaining_ms(claim.as_owner(), pipeline)),
+            OfClaim(|claim, pipeline| remaining_ms(claim.as_owner(), pipeline)),
         ),
-        Property::unannounced("States", STATES.1, Getter::Claim(claim_states)),
+        unannounced("States", STATES.1, OfClaim(claim_states)),
     ],
     methods: &[
         Method::new("Update", Access::Control, update).takes(&[STATES]),

@@ -12,91 +12,71 @@ use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states;
+use crate::dbus::objects::members::Getter::{OfLight, OfMatrix};
 use crate::dbus::objects::members::{
-    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
 };
 use crate::dbus::objects::{Object, layer_path};
 
 pub const LED: Interface = Interface {
     name: interface::LED,
     properties: &[
-        Property::constant("Name", "s", Getter::Light(|light, _| light.spec.name.clone().into())),
-        Property::constant(
-            "Description",
-            "s",
-            Getter::Light(|light, _| light.spec.description.clone().into()),
-        ),
-        Property::constant("Kind", "s", Getter::Light(|light, _| light.spec.kind().name().into())),
-        Property::constant(
+        constant("Name", "s", OfLight(|light, _| light.spec.name.clone().into())),
+        constant("Description", "s", OfLight(|light, _| light.spec.description.clone().into())),
+        constant("Kind", "s", OfLight(|light, _| light.spec.kind().name().into())),
+        constant(
             "Outputs",
             "as",
-            Getter::Light(|light, _| list(light.spec.outputs.iter().map(ToString::to_string))),
+            OfLight(|light, _| list(light.spec.outputs.iter().map(ToString::to_string))),
         ),
-        Property::constant(
-            "MaxBrightness",
-            "u",
-            Getter::Light(|light, _| light.spec.max_brightness().into()),
-        ),
-        Property::constant("MaxScale", "d", Getter::Light(|light, _| light.spec.max_scale.into())),
-        Property::announced(
+        constant("MaxBrightness", "u", OfLight(|light, _| light.spec.max_brightness().into())),
+        constant("MaxScale", "d", OfLight(|light, _| light.spec.max_scale.into())),
+        announced(
             "Brightness",
             "u",
             Fields::BRIGHTNESS,
-            Getter::Light(|light, _| light.base().brightness.into()),
+            OfLight(|light, _| light.base().brightness.into()),
         )
         .writable(set),
-        Property::announced(
+        announced(
             "OnBrightness",
             "u",
             Fields::ON_BRIGHTNESS,
-            Getter::Light(|light, _| light.base().on_brightness.into()),
+            OfLight(|light, _| light.base().on_brightness.into()),
         ),
-        Property::announced(
-            "Scale",
-            "d",
-            Fields::SCALE,
-            Getter::Light(|light, _| light.base().scale.into()),
-        )
-        .writable(set),
-        Property::announced(
+        announced("Scale", "d", Fields::SCALE, OfLight(|light, _| light.base().scale.into()))
+            .writable(set),
+        announced(
             "Effect",
             "s",
             Fields::EFFECT,
-            Getter::Light(|light, _| light.base().effect.to_string().into()),
+            OfLight(|light, _| light.base().effect.to_string().into()),
         )
         .writable(set),
-        Property::constant(
-            "Effects",
-            "as",
-            Getter::Light(|light, _| Effect::names(&light.spec.info()).into()),
-        ),
-        Property::announced(
+        constant("Effects", "as", OfLight(|light, _| Effect::names(&light.spec.info()).into())),
+        announced(
             "Offloaded",
             "b",
             Fields::OFFLOADED,
-            Getter::Light(|light, _| light.is_offloaded().into()),
+            OfLight(|light, _| light.is_offloaded().into()),
         ),
-        Property::announced(
+        announced(
             "Layer",
             "o",
             Fields::LAYER,
-            Getter::Light(|light, pipeline| layer_path(&pipeline.engine, light.layer()).into()),
+            OfLight(|light, pipeline| layer_path(&pipeline.engine, light.layer()).into()),
         ),
-        Property::unannounced(
+        unannounced(
             "Layers",
             "ao",
-            Getter::Light(|light, pipeline| {
+            OfLight(|light, pipeline| {
                 list(light.layer_owners().map(|layer| layer_path(&pipeline.engine, Some(layer))))
             }),
         ),
-        Property::unannounced("Stack", "a(osibu)", Getter::Light(stack)),
-        Property::unannounced("DimmedBy", "as", Getter::Light(dimmed_by)),
-        Property::unannounced("Dim", "d", Getter::Light(|light, _| light.dim().into())),
-        Property::unannounced(
-            "Shown",
-            "ay",
-            Getter::Light(|light, pipeline| shown(light, pipeline).0.into()),
-        ),
+        unannounced("Stack", "a(osibu)", OfLight(stack)),
+        unannounced("DimmedBy", "as", OfLight(dimmed_by)),
+        unannounced("Dim", "d", OfLight(|light, _| light.dim().into())),
+        unannounced("Shown", "ay", OfLight(|light, pipeline| shown(light, pipeline).0.into())),
     ],
     methods: &[
         Method::new("Shot", Access::Control, shot),
@@ -113,22 +93,19 @@ pub const LED: Interface = Interface {
 pub const COLOR: Interface = Interface {
     name: interface::COLOR,
     properties: &[
-        Property::constant(
+        constant(
             "Colors",
             "as",
-            Getter::Light(|light, _| list(light.spec.colors().iter().map(|color| color.name))),
+            OfLight(|light, _| list(light.spec.colors().iter().map(|color| color.name))),
         ),
-        Property::announced(
+        announced(
             "Intensity",
             "au",
             Fields::INTENSITY,
-            Getter::Light(|light, _| {
-                list(light.base().intensity.iter().map(|&byte| u32::from(byte)))
-            }),
+            OfLight(|light, _| list(light.base().intensity.iter().map(|&byte| u32::from(byte)))),
         )
         .writable(set),
-        Property::announced("Color", "s", Fields::INTENSITY, Getter::Light(mixed_color))
-            .writable(set),
+        announced("Color", "s", Fields::INTENSITY, OfLight(mixed_color)).writable(set),
     ],
     methods: &[],
     signals: &[],
@@ -137,17 +114,13 @@ pub const COLOR: Interface = Interface {
 pub const STRIP: Interface = Interface {
     name: interface::STRIP,
     properties: &[
-        Property::constant(
-            "Length",
-            "u",
-            Getter::Light(|light, _| (light.spec.pixels() as u32).into()),
-        ),
-        Property::constant("Shape", "s", Getter::Light(strip_shape)),
-        Property::announced(
+        constant("Length", "u", OfLight(|light, _| (light.spec.pixels() as u32).into())),
+        constant("Shape", "s", OfLight(strip_shape)),
+        announced(
             "Pixels",
             "ay",
             Fields::PIXELS,
-            Getter::Light(|light, _| light.base().pixels.clone().into()),
+            OfLight(|light, _| light.base().pixels.clone().into()),
         )
         .writable(set),
     ],
@@ -158,54 +131,39 @@ pub const STRIP: Interface = Interface {
 pub const MATRIX: Interface = Interface {
     name: interface::MATRIX,
     properties: &[
-        Property::constant("Width", "u", Getter::Matrix(|_, layout| (layout.width as u32).into())),
-        Property::constant(
-            "Height",
-            "u",
-            Getter::Matrix(|_, layout| (layout.height as u32).into()),
-        ),
-        Property::constant("Depth", "y", Getter::Light(matrix_depth)),
-        Property::constant("Layout", "s", Getter::Light(matrix_layout)),
-        Property::constant(
+        constant("Width", "u", OfMatrix(|_, layout| (layout.width as u32).into())),
+        constant("Height", "u", OfMatrix(|_, layout| (layout.height as u32).into())),
+        constant("Depth", "y", OfLight(matrix_depth)),
+        constant("Layout", "s", OfLight(matrix_layout)),
+        constant(
             "Present",
             "ay",
-            Getter::Matrix(|_, layout| {
-                list(layout.cells.iter().map(|cell| u8::from(cell.is_some())))
-            }),
+            OfMatrix(|_, layout| list(layout.cells.iter().map(|cell| u8::from(cell.is_some())))),
         ),
-        Property::constant(
+        constant(
             "DotColumns",
             "au",
-            Getter::Matrix(|_, layout| list(layout.dots.iter().map(|&(column, _)| column as u32))),
+            OfMatrix(|_, layout| list(layout.dots.iter().map(|&(column, _)| column as u32))),
         ),
-        Property::announced(
+        announced(
             "Pixels",
             "ay",
             Fields::PIXELS,
-            Getter::Matrix(|light, layout| {
+            OfMatrix(|light, layout| {
                 padded(&light.base().pixels, layout.cells.len() * light.spec.outputs_per_pixel())
             }),
         )
         .writable(set),
-        Property::announced(
-            "Text",
-            "s",
-            Fields::TEXT,
-            Getter::Light(|light, _| light.base().text.clone().into()),
-        )
-        .writable(set),
-        Property::announced(
+        announced("Text", "s", Fields::TEXT, OfLight(|light, _| light.base().text.clone().into()))
+            .writable(set),
+        announced(
             "Dots",
             "ay",
             Fields::DOTS,
-            Getter::Matrix(|light, layout| padded(&light.base().dots, layout.dots.len())),
+            OfMatrix(|light, layout| padded(&light.base().dots, layout.dots.len())),
         )
         .writable(set),
-        Property::unannounced(
-            "ShownDots",
-            "ay",
-            Getter::Light(|light, pipeline| shown(light, pipeline).1.into()),
-        ),
+        unannounced("ShownDots", "ay", OfLight(|light, pipeline| shown(light, pipeline).1.into())),
     ],
     methods: &[
         Method::new("Fits", Access::Anyone, fits).takes(&[("text", "s")]).returns(&[("fits", "b")]),

@@ -13,30 +13,22 @@ use zbus::Variant;
 
 use super::states::{States, patches, typed};
 use super::{STATES, numbers};
+use crate::dbus::objects::members::Getter::OfManager;
 use crate::dbus::objects::members::{
-    Access, Call, Getter, Interface, Method, Property, Reply, Value, arguments,
+    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
 };
 
 pub const MANAGER: Interface = Interface {
     name: interface::MANAGER,
     properties: &[
-        Property::constant("Version", "s", Getter::Manager(|_| env!("CARGO_PKG_VERSION").into())),
-        Property::unannounced(
-            "FrameRate",
-            "u",
-            Getter::Manager(|pipeline| pipeline.scheduler.frame_rate().into()),
-        ),
-        Property::unannounced("ReducedFrameRate", "d", Getter::Manager(reduced_frame_rate)),
-        Property::constant("EffectTable", "a(ssass)", Getter::Manager(effect_table)),
-        Property::constant("EffectFields", "a(ssa(sssas))", Getter::Manager(effect_fields)),
-        Property::unannounced("InputExamples", "a(sa(ss))", Getter::Manager(input_examples)),
-        Property::unannounced("SceneHistory", "a(tsbs)", Getter::Manager(scene_history)),
-        Property::announced(
-            "Animations",
-            "a(suu)",
-            Fields::ANIMATIONS,
-            Getter::Manager(animations),
-        ),
+        constant("Version", "s", OfManager(|_| env!("CARGO_PKG_VERSION").into())),
+        unannounced("FrameRate", "u", OfManager(|pipeline| pipeline.scheduler.frame_rate().into())),
+        unannounced("ReducedFrameRate", "d", OfManager(reduced_frame_rate)),
+        constant("EffectTable", "a(ssass)", OfManager(effect_table)),
+        constant("EffectFields", "a(ssa(sssas))", OfManager(effect_fields)),
+        unannounced("InputExamples", "a(sa(ss))", OfManager(input_examples)),
+        unannounced("SceneHistory", "a(tsbs)", OfManager(scene_history)),
+        announced("Animations", "a(suu)", Fields::ANIMATIONS, OfManager(animations)),
     ],
     methods: &[
         Method::new("Apply", Access::Control, apply).takes(&[STATES]),

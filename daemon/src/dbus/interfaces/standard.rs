@@ -18,7 +18,10 @@ fn interfaces_of(object: Object) -> &'static [&'static Interface] {
 }
 
 impl Object {
-    fn all_interfaces(self, engine: &Engine) -> impl Iterator<Item = &'static Interface> + use<> {
+    fn all_interfaces(
+        self,
+        engine: &Engine,
+    ) -> impl Iterator<Item = &'static Interface> + Clone + use<> {
         self.interfaces(engine).iter().chain(interfaces_of(self)).copied()
     }
 
@@ -28,7 +31,7 @@ impl Object {
         self,
         name: &str,
         engine: &Engine,
-    ) -> Result<impl Iterator<Item = &'static Interface>, Refusal> {
+    ) -> Result<impl Iterator<Item = &'static Interface> + Clone, Refusal> {
         let mut found = self
             .all_interfaces(engine)
             .filter(move |interface| name.is_empty() || interface.name == name)
@@ -102,25 +105,19 @@ fn find_property(
     interface: &str,
     name: &str,
 ) -> Result<&'static Property, Refusal> {
-    let properties = || {
-        Ok(call
-            .object
-            .interfaces_named(interface, &call.pipeline.engine)?
-            .flat_map(|found| found.properties))
-    };
-    if let Some(property) = properties()?.find(|property| property.name == name) {
+    let interfaces = call.object.interfaces_named(interface, &call.pipeline.engine)?;
+    let properties = interfaces.flat_map(|found| found.properties);
+    if let Some(property) = properties.clone().find(|property| property.name == name) {
         return Ok(property);
     }
     let mut own = call.object.interfaces(&call.pipeline.engine).iter();
     let hint = match own.find(|other| other.properties.iter().any(|property| property.name == name))
     {
         Some(other) => format!("; it is on the interface {}", other.name),
-        None => suggestion(name, properties()?.map(|property| property.name)),
+        None => suggestion(name, properties.map(|property| property.name)),
     };
-    Err(Refusal::new(
-        ErrorKind::UnknownProperty,
-        format!("there is no property {} here{hint}", quoted(name)),
-    ))
+    let message = format!("there is no property {} here{hint}", quoted(name));
+    Err(Refusal::new(ErrorKind::UnknownProperty, message))
 }
 
 fn get(call: &mut Call<'_>) -> Result<Reply, Refusal> {
@@ -154,21 +151,15 @@ fn managed_objects(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let pipeline = &*call.pipeline;
     let objects =
         Folder::ALL.into_iter().flat_map(|folder| Object::all_in(folder, &pipeline.engine));
-    Ok(Reply::Objects(
-        objects
-            .filter_map(|object| Some((object.path(&pipeline.engine)?, object.values(pipeline))))
-            .collect(),
-    ))
+    let entry = |object: Object| Some((object.path(&pipeline.engine)?, object.values(pipeline)));
+    Ok(Reply::Objects(objects.filter_map(entry).collect()))
 }
 
 fn introspect(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let engine = &call.pipeline.engine;
     let interfaces = call.object.all_interfaces(engine).map(Interface::to_string);
-    let children = call
-        .object
-        .children(engine)
-        .into_iter()
-        .map(|child| format!(" <node name=\"{child}\"/>\n"));
+    let children = call.object.children(engine).into_iter();
+    let children = children.map(|child| format!(" <node name=\"{child}\"/>\n"));
     Ok(Reply::Text(format!("<node>\n{}</node>\n", interfaces.chain(children).collect::<String>())))
 }
 

@@ -59,13 +59,8 @@ impl Server {
         let devices = engine.devices().map(|device| ChangedObject::Device(device.id));
         let scenes = engine.scenes().map(|scene| ChangedObject::Scene(scene.id));
         let inputs = engine.inputs().map(|input| ChangedObject::Input(input.id));
-        for subject in lights
-            .chain(devices)
-            .chain(scenes)
-            .chain(inputs)
-            .chain([ChangedObject::Manager])
-            .collect::<Vec<_>>()
-        {
+        let all: Vec<_> = lights.chain(devices).chain(scenes).chain(inputs).collect();
+        for subject in all.into_iter().chain([ChangedObject::Manager]) {
             engine.changes.note(subject, Fields::all());
         }
         self.announce(pipeline);
@@ -74,12 +69,8 @@ impl Server {
     pub fn announce_breath_mark(&mut self, chip: &str, is_high: bool) {
         // A floating pin can toggle without end, so its edges are dropped while the outbox is full.
         if !self.outbox.is_full() {
-            self.outbox.signal(
-                &path_in(Folder::Chips, chip),
-                interface::CHIP,
-                "BreathMark",
-                &is_high,
-            );
+            let path = path_in(Folder::Chips, chip);
+            self.outbox.signal(&path, interface::CHIP, "BreathMark", &is_high);
         }
     }
 
@@ -99,48 +90,31 @@ impl Server {
     /// edited is removed and added again, so that clients may cache its constant properties.
     pub(crate) fn announce_reload(&mut self, before: &Setup, pipeline: &Pipeline) {
         let after = pipeline.engine.setup();
-        self.compare(
-            Folder::Chips,
-            [&before.devices, &after.devices],
-            |device| (device.name(), chip_interfaces(device)),
-            pipeline,
-        );
-        self.compare(
-            Folder::Leds,
-            [&before.lights, &after.lights],
-            |light| (&light.name, light_interfaces(light)),
-            pipeline,
-        );
-        self.compare(
-            Folder::Scenes,
-            [&before.scenes, &after.scenes],
-            |scene| (&scene.name, &[&SCENE]),
-            pipeline,
-        );
-        self.compare(
-            Folder::Inputs,
-            [&before.inputs, &after.inputs],
-            |input| (&input.name, &[&INPUT]),
-            pipeline,
-        );
+        let chips = [&*before.devices, &after.devices];
+        self.compare(Folder::Chips, chips, |chip| chip.name(), chip_interfaces, pipeline);
+        let lights = [&*before.lights, &after.lights];
+        self.compare(Folder::Leds, lights, |light| &light.name, light_interfaces, pipeline);
+        let scenes = [&*before.scenes, &after.scenes];
+        self.compare(Folder::Scenes, scenes, |scene| &scene.name, |_| &[&SCENE], pipeline);
+        let inputs = [&*before.inputs, &after.inputs];
+        self.compare(Folder::Inputs, inputs, |input| &input.name, |_| &[&INPUT], pipeline);
     }
 
     fn compare<T: PartialEq>(
         &mut self,
         folder: Folder,
         [before, after]: [&[T]; 2],
-        describe: fn(&T) -> (&str, Interfaces),
+        name_of: fn(&T) -> &str,
+        interfaces_of: fn(&T) -> Interfaces,
         pipeline: &Pipeline,
     ) {
-        let [old, new] = [before, after].map(|specs| {
-            specs.iter().map(|spec| (describe(spec).0, spec)).collect::<HashMap<_, _>>()
-        });
-        for spec in before.iter().filter(|spec| new.get(describe(spec).0) != Some(spec)) {
-            let (name, interfaces) = describe(spec);
-            self.announce_removed(folder, name, interfaces);
+        let [old, new]: [HashMap<_, _>; 2] =
+            [before, after].map(|specs| specs.iter().map(|spec| (name_of(spec), spec)).collect());
+        for spec in before.iter().filter(|spec| new.get(name_of(spec)) != Some(spec)) {
+            self.announce_removed(folder, name_of(spec), interfaces_of(spec));
         }
         for (spec, object) in after.iter().zip(Object::all_in(folder, &pipeline.engine)) {
-            if old.get(describe(spec).0) != Some(&spec) {
+            if old.get(name_of(spec)) != Some(&spec) {
                 self.after_reload.push_back(AfterReload::Announce(object));
             }
         }
@@ -148,11 +122,7 @@ impl Server {
 
     fn announce_removed(&mut self, folder: Folder, name: &str, interfaces: Interfaces) {
         let names: Vec<_> = interfaces.iter().map(|interface| interface.name).collect();
-        self.outbox.signal(
-            &root_path(),
-            OBJECT_MANAGER.name,
-            "InterfacesRemoved",
-            &(path_in(folder, name), names),
-        );
+        let body = (path_in(folder, name), names);
+        self.outbox.signal(&root_path(), OBJECT_MANAGER.name, "InterfacesRemoved", &body);
     }
 }

@@ -27,14 +27,15 @@ pub struct Interface {
 
 /// Reads a property. Each variant belongs to one kind of object.
 #[derive(Clone, Copy)]
+#[expect(clippy::enum_variant_names, reason = "the tables use them beside Light and the like")]
 pub enum Getter {
-    Manager(fn(&Pipeline) -> Value),
-    Light(fn(&Light, &Pipeline) -> Value),
-    Matrix(fn(&Light, &MatrixLayout) -> Value),
-    Chip(fn(&Device, &Pipeline) -> Value),
-    Scene(fn(&Scene, &Pipeline) -> Value),
-    Input(fn(&Input, &Pipeline) -> Value),
-    Claim(fn(&Claim, &Pipeline) -> Value),
+    OfManager(fn(&Pipeline) -> Value),
+    OfLight(fn(&Light, &Pipeline) -> Value),
+    OfMatrix(fn(&Light, &MatrixLayout) -> Value),
+    OfChip(fn(&Device, &Pipeline) -> Value),
+    OfScene(fn(&Scene, &Pipeline) -> Value),
+    OfInput(fn(&Input, &Pipeline) -> Value),
+    OfClaim(fn(&Claim, &Pipeline) -> Value),
 }
 
 /// Writes a property. The `&str` is the property's name.
@@ -59,24 +60,24 @@ pub enum Announced {
     OnChangeOf(Fields),
 }
 
+pub const fn constant(name: &'static str, signature: &'static str, get: Getter) -> Property {
+    Property { name, signature, announced: Announced::Constant, get, set: None }
+}
+
+pub const fn unannounced(name: &'static str, signature: &'static str, get: Getter) -> Property {
+    Property { announced: Announced::Never, ..constant(name, signature, get) }
+}
+
+pub const fn announced(
+    name: &'static str,
+    signature: &'static str,
+    field: Fields,
+    get: Getter,
+) -> Property {
+    Property { announced: Announced::OnChangeOf(field), ..constant(name, signature, get) }
+}
+
 impl Property {
-    pub const fn constant(name: &'static str, signature: &'static str, get: Getter) -> Self {
-        Self { name, signature, announced: Announced::Constant, get, set: None }
-    }
-
-    pub const fn unannounced(name: &'static str, signature: &'static str, get: Getter) -> Self {
-        Self { name, signature, announced: Announced::Never, get, set: None }
-    }
-
-    pub const fn announced(
-        name: &'static str,
-        signature: &'static str,
-        field: Fields,
-        get: Getter,
-    ) -> Self {
-        Self { name, signature, announced: Announced::OnChangeOf(field), get, set: None }
-    }
-
     pub const fn writable(mut self, set: Setter) -> Self {
         self.set = Some(set);
         self
@@ -86,16 +87,16 @@ impl Property {
     pub fn read(&self, object: Object, pipeline: &Pipeline) -> Option<Value> {
         let engine = &pipeline.engine;
         Some(match (self.get, object) {
-            (Getter::Manager(get), Object::Manager) => get(pipeline),
-            (Getter::Light(get), Object::Light(id)) => get(engine.light(id)?, pipeline),
-            (Getter::Matrix(get), Object::Light(id)) => {
+            (Getter::OfManager(get), Object::Manager) => get(pipeline),
+            (Getter::OfLight(get), Object::Light(id)) => get(engine.light(id)?, pipeline),
+            (Getter::OfMatrix(get), Object::Light(id)) => {
                 let light = engine.light(id)?;
                 get(light, light.spec.matrix_layout()?)
             }
-            (Getter::Chip(get), Object::Chip(id)) => get(engine.device(id)?, pipeline),
-            (Getter::Scene(get), Object::Scene(id)) => get(engine.scene(id)?, pipeline),
-            (Getter::Input(get), Object::Input(id)) => get(engine.input(id)?, pipeline),
-            (Getter::Claim(get), Object::Claim(id)) => get(engine.claims().get(&id)?, pipeline),
+            (Getter::OfChip(get), Object::Chip(id)) => get(engine.device(id)?, pipeline),
+            (Getter::OfScene(get), Object::Scene(id)) => get(engine.scene(id)?, pipeline),
+            (Getter::OfInput(get), Object::Input(id)) => get(engine.input(id)?, pipeline),
+            (Getter::OfClaim(get), Object::Claim(id)) => get(engine.claims().get(&id)?, pipeline),
             _ => return None,
         })
     }

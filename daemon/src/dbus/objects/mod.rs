@@ -3,7 +3,6 @@
 pub mod announce;
 mod dictionary;
 pub mod dispatch;
-mod folder;
 pub mod introspection;
 pub mod members;
 
@@ -11,6 +10,7 @@ use std::collections::BTreeMap;
 
 use lumend_core::engine::{ChangedObject, ClaimId, Engine, InputId, LayerOwner, LightId, SceneId};
 use lumend_dbus::ErrorKind;
+pub use lumend_dbus::names::Folder;
 use lumend_dbus::names::ROOT;
 use lumend_dbus::text::{quoted, suggestion};
 use lumend_hardware::device::DeviceId;
@@ -18,7 +18,6 @@ use lumend_hardware::refusal::Refusal;
 use zbus::ObjectPath;
 
 pub use self::dictionary::Dictionary;
-pub use self::folder::Folder;
 
 /// A node in the tree of D-Bus objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,18 +166,14 @@ impl ObjectIndex {
         let hint = match self.0.get(parent) {
             Some(Object::Folder(Folder::Claims)) => {
                 match name.parse().ok().and_then(|number| engine.claim_with_number(number)) {
-                    Some(id) => {
-                        return Ok(Object::Claim(id));
-                    }
-                    _ => "; the claim may have ended".into(),
+                    Some(id) => return Ok(Object::Claim(id)),
+                    None => "; the claim may have ended".into(),
                 }
             }
             Some(parent) => suggestion(name, parent.children(engine).iter().map(String::as_str)),
             None => String::new(),
         };
-        Err(Refusal::new(
-            ErrorKind::UnknownObject,
-            format!("there is no object at {}{hint}", quoted(path)),
-        ))
+        let message = format!("there is no object at {}{hint}", quoted(path));
+        Err(Refusal::new(ErrorKind::UnknownObject, message))
     }
 }

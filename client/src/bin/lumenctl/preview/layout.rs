@@ -10,7 +10,8 @@ use super::{DrawnLed, Label, Preview, Shape, ShownColor, die_colors, shown_color
 
 const GUTTER: usize = 3;
 /// The columns and rows of one seven-segment digit, including the gaps beside it and below it.
-const DIGIT_SIZE: (usize, usize) = (7, 6);
+const DIGIT_COLUMNS: usize = 7;
+const DIGIT_ROWS: usize = 6;
 /// The column, row and shape of the middle of segments a to g, and then of the decimal point.
 const SEGMENTS: [(usize, usize, Shape); 8] = [
     (2, 0, Shape::Across),
@@ -32,26 +33,23 @@ impl Preview {
                 blocks.push(Self::of_light(light, columns));
                 continue;
             };
-            let shown_color = (number, super::brightest(light));
+            let output = (number, super::brightest(light));
             match unnamed.last_mut().filter(|(last, _)| *last == chip) {
-                Some((_, outputs)) => outputs.push(shown_color),
-                None => unnamed.push((chip, vec![shown_color])),
+                Some((_, outputs)) => outputs.push(output),
+                None => unnamed.push((chip, vec![output])),
             }
         }
         for (chip, outputs) in unnamed {
-            let (first, last) = (outputs[0].0, outputs[outputs.len() - 1].0);
+            let (first, _) = outputs[0];
+            let (last, _) = outputs[outputs.len() - 1];
             let title = if first == last {
                 format!("{chip}_{first}")
             } else {
                 format!("{chip}_{first} to {chip}_{last}")
             };
-            blocks.push(Self::line(
-                &title,
-                outputs
-                    .into_iter()
-                    .map(|(number, shown_color)| (number.saturating_sub(first), shown_color)),
-                columns,
-            ));
+            let pixels =
+                outputs.iter().map(|&(number, color)| (number.saturating_sub(first), color));
+            blocks.push(Self::line(&title, pixels, columns));
         }
         blocks.sort_by_key(|block| std::cmp::Reverse(block.rows));
         Self::packed(blocks, columns)
@@ -110,15 +108,9 @@ impl Preview {
         }
     }
 
-    fn add(&mut self, x: f32, y: f32, pitch: usize, (pixel, shown_color): (usize, ShownColor)) {
-        self.add_led(DrawnLed {
-            x,
-            y,
-            pitch: pitch as f32,
-            shape: Shape::Round,
-            pixel,
-            shown_color,
-        });
+    fn add(&mut self, x: f32, y: f32, pitch: usize, pixel: usize, shown_color: ShownColor) {
+        let pitch = pitch as f32;
+        self.add_led(DrawnLed { x, y, pitch, shape: Shape::Round, pixel, shown_color });
     }
 
     fn add_led(&mut self, led @ DrawnLed { x, y, .. }: DrawnLed) {
@@ -129,7 +121,7 @@ impl Preview {
 
     fn single_led(light: &LightInfo) -> Self {
         let mut block = Self::titled(&light.name, 2);
-        block.add(0.0, 0.0, 2, (0, super::brightest(light)));
+        block.add(0.0, 0.0, 2, 0, super::brightest(light));
         block
     }
 
@@ -141,12 +133,8 @@ impl Preview {
         let mut block = Self::titled(title, 0);
         let per_row = columns.div_ceil(2).max(1);
         for (position, shown_color) in pixels {
-            block.add(
-                (position % per_row * 2) as f32,
-                (1 + position / per_row) as f32,
-                2,
-                (position, shown_color),
-            );
+            let (column, row) = (position % per_row * 2, 1 + position / per_row);
+            block.add(column as f32, row as f32, 2, position, shown_color);
         }
         block
     }
@@ -161,12 +149,8 @@ impl Preview {
             // Pixels lie slightly inside the radius, so that opposite sides of the ring round to
             // cells symmetrically.
             let reach = radius - 0.01;
-            block.add(
-                2.0 * (radius + reach * sine),
-                1.0 + radius - reach * cosine,
-                2,
-                (pixel, shown_color),
-            );
+            let (x, y) = (2.0 * (radius + reach * sine), 1.0 + radius - reach * cosine);
+            block.add(x, y, 2, pixel, shown_color);
         }
         block
     }
@@ -174,22 +158,13 @@ impl Preview {
     fn digits(light: &LightInfo, matrix: &MatrixInfo, columns: usize) -> Self {
         let mut block = Self::titled(&light.name, 0);
         let count = matrix.width as usize;
-        let per_row = ((columns + 1) / DIGIT_SIZE.0).max(1);
-        let pixels = shown_colors(light).into_iter().enumerate().zip(&matrix.present);
-        for ((index, shown_color), _) in pixels.filter(|(_, present)| **present > 0) {
-            let (digit, Some(&(x, y, shape))) = (index % count, SEGMENTS.get(index / count)) else {
-                continue;
-            };
-            let x = digit % per_row * DIGIT_SIZE.0 + x;
-            let y = 1 + digit / per_row * DIGIT_SIZE.1 + y;
-            block.add_led(DrawnLed {
-                x: x as f32,
-                y: y as f32,
-                pitch: 1.0,
-                shape,
-                pixel: index,
-                shown_color,
-            });
+        let per_row = ((columns + 1) / DIGIT_COLUMNS).max(1);
+        for (pixel, shown_color) in present_pixels(light, matrix) {
+            let Some(&(x, y, shape)) = SEGMENTS.get(pixel / count) else { continue };
+            let digit = pixel % count;
+            let x = (digit % per_row * DIGIT_COLUMNS + x) as f32;
+            let y = (1 + digit / per_row * DIGIT_ROWS + y) as f32;
+            block.add_led(DrawnLed { x, y, pitch: 1.0, shape, pixel, shown_color });
         }
         block
     }
@@ -198,28 +173,24 @@ impl Preview {
         let mut block = Self::titled(&light.name, 0);
         let width = matrix.width as usize;
         let pitch = if 2 * width <= columns + 1 { 2 } else { 1 };
-        let pixels = shown_colors(light).into_iter().enumerate().zip(&matrix.present);
-        for ((index, shown_color), _) in pixels.filter(|(_, present)| **present > 0) {
-            block.add(
-                (index % width * pitch) as f32,
-                (1 + index / width) as f32,
-                pitch,
-                (index, shown_color),
-            );
+        for (pixel, shown_color) in present_pixels(light, matrix) {
+            let (column, row) = (pixel % width * pitch, 1 + pixel / width);
+            block.add(column as f32, row as f32, pitch, pixel, shown_color);
         }
-        for (index, (&column, &level)) in
-            (light.shown.len()..).zip(matrix.dot_columns.iter().zip(&matrix.shown_dots))
-        {
+        let dots = matrix.dot_columns.iter().zip(&matrix.shown_dots);
+        for (pixel, (&column, &level)) in (light.shown.len()..).zip(dots) {
             let shown_color = ShownColor(LedColor::mix(&die_colors(light), &[level]));
-            block.add(
-                (column as usize * pitch) as f32,
-                (1 + matrix.height) as f32,
-                pitch,
-                (index, shown_color),
-            );
+            let (column, row) = (column as usize * pitch, 1 + matrix.height);
+            block.add(column as f32, row as f32, pitch, pixel, shown_color);
         }
         block
     }
+}
+
+/// The number and the color of each pixel of a matrix that has an LED.
+fn present_pixels(light: &LightInfo, matrix: &MatrixInfo) -> Vec<(usize, ShownColor)> {
+    let pixels = shown_colors(light).into_iter().enumerate();
+    pixels.filter(|&(pixel, _)| matrix.present.get(pixel).is_some_and(|&byte| byte > 0)).collect()
 }
 
 /// A ring's radius in rows, which is large enough that no two pixels fall in one cell.

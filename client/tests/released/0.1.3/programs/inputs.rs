@@ -45,8 +45,12 @@ async fn proxies(lumend: &Lumend) -> Result<()> {
         lumend.returning_claim_with([("a", State::new())], ClaimOptions::default()).await?;
     let _: ClaimStatus = claim.status();
     let _: bool = Error::NotRunning.is_daemon_absent();
-    let _: [&str; 4] =
-        [names::BUS_NAME, names::INPUTS, names::interface::INPUT, &names::input_path("a")];
+    let _: [&str; 4] = [
+        names::BUS_NAME,
+        names::Folder::Inputs.name(),
+        names::interface::INPUT,
+        &names::Folder::Inputs.path("a"),
+    ];
     Ok(())
 }
 

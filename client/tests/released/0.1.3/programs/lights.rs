@@ -76,9 +76,9 @@ pub fn constants(light: &LightInfo, chip: &ChipInfo) {
     use interface::*;
     let _: [&str; 9] = [MANAGER, LED, COLOR, STRIP, MATRIX, CHIP, AUDIO, SCENE, CLAIM];
     let _: [&str; 4] = [names::BUS_NAME, names::GROUP, names::ROOT, &names::path_element("")];
-    let folders: [Folder; 4] = Folder::ALL;
-    let _: [String; 4] = folders.map(|folder| match folder {
-        Folder::Leds | Folder::Chips | Folder::Scenes | Folder::Claims => {
+    let folders: [Folder; 5] = Folder::ALL;
+    let _: [String; 5] = folders.map(|folder| match folder {
+        Folder::Leds | Folder::Chips | Folder::Scenes | Folder::Inputs | Folder::Claims => {
             folder.path(folder.name())
         }
     });

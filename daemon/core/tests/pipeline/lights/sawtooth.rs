@@ -10,7 +10,7 @@ use crate::effect::{
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "sawtooth",
     about: "Ramps up, and then drops back to dark.",
-    keys: &[Key::time("period=1s"), Key::number("repeat=-1", "times"), Key::flag("sync=false")],
+    keys: &[Key::time("period=1s"), Key::REPEAT, Key::SYNC],
     leading: None,
     example: "sawtooth period=2s",
     starter: "sawtooth",

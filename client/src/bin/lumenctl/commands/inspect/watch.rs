@@ -55,11 +55,9 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 }
 
 async fn on_screen(args: &Args, live: &mut LiveLights, context: &Context) -> Result<()> {
-    let [interrupt, terminate, hangup] =
-        [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()].map(signal);
-    let mut interrupt = interrupt?;
-    let mut terminate = terminate?;
-    let mut hangup = hangup?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut hangup = signal(SignalKind::hangup())?;
     let mut keys = io::stdin().is_terminal().then(KeyReader::listen).transpose()?;
     let _screen = AlternateScreen::enter()?;
     tokio::select! {

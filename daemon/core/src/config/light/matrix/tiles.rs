@@ -73,11 +73,10 @@ pub fn read<'a>(
             }
         };
         if let Some(at) = tiles.iter().position(|other| other.overlaps(&tile)) {
-            let (Tile { x, y, width, height, .. }, other): (_, usize) = (tiles[at], firsts[at]);
+            let Tile { x, y, width, height, .. } = tiles[at];
+            let [(_, own), (_, other)] = [first, firsts[at]].map(|position| &taken[position]);
             return Err(item.error(format!(
-                "{} overlaps {}, which is {width} x {height} at x = {x}, y = {y}; move it to x = {} or y = {}",
-                taken[first].1,
-                taken[other].1,
+                "{own} overlaps {other}, which is {width} x {height} at x = {x}, y = {y}; move it to x = {} or y = {}",
                 x + width,
                 y + height
             )));
@@ -129,15 +128,12 @@ fn of_matrix(keys: &Section<'_>, mode: MatrixMode) -> Result<Tile> {
     let (widest, tallest) = turned((mode.columns(), mode.rows()));
     let side = |key, max| Ok(keys.read(key, |node| node.integer(1..=max))?.unwrap_or(max));
     let (width, height) = (side("width", widest)?, side("height", tallest)?);
-    let dot = keys.read("dot", |node| dot(node, mode, turned((width, height))))?;
+    let (columns_used, rows_used) = turned((width, height));
+    let dot = keys.read("dot", |node| dot(node, mode, columns_used, rows_used))?;
     Ok(Tile { dot, ..placed(keys, width, height)? })
 }
 
-fn dot(
-    node: &Node,
-    mode: MatrixMode,
-    (columns_used, rows_used): (usize, usize),
-) -> Result<(u8, u8)> {
+fn dot(node: &Node, mode: MatrixMode, columns_used: usize, rows_used: usize) -> Result<(u8, u8)> {
     let keys = Section::new(node, &[&["column", "row"]])?;
     let column = keys.require("column", "8")?.integer(1..=mode.columns())?;
     let row = keys.require("row", "7")?.integer(1..=mode.rows())?;

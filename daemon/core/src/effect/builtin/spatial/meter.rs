@@ -13,12 +13,7 @@ use crate::effect::{
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "meter",
     about: "A bar from 0 to 1, along a strip or across a matrix.",
-    keys: &[
-        Key::number("value=0", "0 to 1"),
-        Key::flag("reverse=false"),
-        Key::number("offset=0", "pixels"),
-        Key::text("background=black"),
-    ],
+    keys: &[Key::number("value=0", "0 to 1"), Key::REVERSE, Key::OFFSET, Key::BACKGROUND],
     leading: None,
     example: "meter value=0.4",
     starter: "meter value=0.4",

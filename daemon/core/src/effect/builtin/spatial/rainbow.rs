@@ -12,12 +12,7 @@ use crate::effect::{
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "rainbow",
     about: "Turns the hue, spread along a strip or across a matrix.",
-    keys: &[
-        Key::time("period=5s"),
-        Key::flag("reverse=false"),
-        Key::number("repeat=-1", "times"),
-        Key::flag("sync=false"),
-    ],
+    keys: &[Key::time("period=5s"), Key::REVERSE, Key::REPEAT, Key::SYNC],
     leading: None,
     example: "rainbow period=10s",
     starter: "rainbow",

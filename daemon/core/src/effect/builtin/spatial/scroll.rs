@@ -20,8 +20,8 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
     keys: &[
         Key::number("speed=20", "pixels/s"),
         Key::choice("direction=left", &["left", "right", "up", "down"]),
-        Key::number("repeat=-1", "times"),
-        Key::flag("sync=false"),
+        Key::REPEAT,
+        Key::SYNC,
     ],
     leading: None,
     example: "scroll speed=10 repeat=1",

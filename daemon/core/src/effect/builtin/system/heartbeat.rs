@@ -11,7 +11,7 @@ use crate::effect::{
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "heartbeat",
     about: "A double pulse that quickens with the load.",
-    keys: &[Key::flag("invert=false"), Key::number("repeat=-1", "times"), Key::flag("sync=false")],
+    keys: &[Key::flag("invert=false"), Key::REPEAT, Key::SYNC],
     leading: None,
     example: "heartbeat invert",
     starter: "heartbeat",

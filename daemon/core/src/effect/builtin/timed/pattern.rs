@@ -19,7 +19,7 @@ use crate::limits::PATTERN_PAIRS;
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "pattern",
     about: "Ramps from level to level, or from color to color, given as pairs of LEVEL and MS.",
-    keys: &[Key::number("repeat=-1", "times"), Key::flag("sync=false")],
+    keys: &[Key::REPEAT, Key::SYNC],
     leading: Some(Key::new("steps", KeyKind::Words)),
     example: "pattern 0 500 31 500",
     starter: "pattern 0 500 MAX 500",
