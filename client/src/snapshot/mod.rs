@@ -323,11 +323,7 @@ impl Snapshot {
             effect: light.effect.clone(),
             color: light.color.as_ref().map(|color| color.color.clone()),
             text: light.matrix.as_ref().map(|matrix| matrix.text.clone()).unwrap_or_default(),
-            intensity: light
-                .color
-                .as_ref()
-                .map(|color| color.intensity.clone())
-                .unwrap_or_default(),
+            intensity: light.color.as_ref().map_or(Vec::new(), |color| color.intensity.clone()),
             pixels: light.pixels().to_vec(),
             dots: light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default(),
             transparent: false,

@@ -28,10 +28,8 @@ impl HardwareKeys {
     pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         let old = std::mem::take(&mut self.watches);
         for device in pipeline.real_devices() {
-            let led = device
-                .spec
-                .of_kind::<KernelLedSpec>()
-                .filter(|led| led.capabilities.has_hardware_key);
+            let led: Option<&KernelLedSpec> = device.spec.of_kind();
+            let led = led.filter(|led| led.capabilities.has_hardware_key);
             let Some(folder) = led.and_then(|led| find_folder(&led.folder).ok()) else { continue };
             if let Err(error) = self.watch(device.id, folder.join(HARDWARE_KEY_FILE), events) {
                 tracing::warn!("the hardware key of {} is not followed: {error}", device.spec);

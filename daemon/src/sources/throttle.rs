@@ -15,11 +15,8 @@ pub struct Throttle {
 
 impl Throttle {
     pub async fn next_turn(&mut self) {
-        if let Some(end) = self
-            .window_end
-            .filter(|_| self.turns >= TURNS_PER_WINDOW)
-            .filter(|&end| Instant::now() < end)
-        {
+        let open_until = self.window_end.filter(|&end| Instant::now() < end);
+        if let Some(end) = open_until.filter(|_| self.turns >= TURNS_PER_WINDOW) {
             sleep_until(end).await;
         }
         if self.window_end.is_none_or(|end| end <= Instant::now()) {

@@ -200,6 +200,11 @@ impl Effect {
         self.0.as_ref()?.prototype.hardware_breath()
     }
 
+    /// Whether this is a breath with `engine=chip`.
+    pub fn requires_chip(&self) -> bool {
+        self.hardware_breath().is_some_and(|breath| breath.is_required)
+    }
+
     /// The trigger that the kernel is to run, if this is the `kernel` effect.
     pub fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {
         self.0.as_ref()?.prototype.kernel_trigger()

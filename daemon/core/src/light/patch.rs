@@ -177,10 +177,8 @@ impl Patch {
                     spec.kind().name()
                 )));
             }
-            return self
-                .pixels
-                .as_ref()
-                .map_or(Ok(()), |pixels| set_strip_pixels(state, spec, pixels));
+            let Some(pixels) = &self.pixels else { return Ok(()) };
+            return set_strip_pixels(state, spec, pixels);
         };
         if self.pixels.is_some() || self.text.is_some() {
             let size = match spec.colors().len() {

@@ -136,10 +136,9 @@ impl OutputLine for LinuxLine {
     }
 
     fn set(&mut self, high: bool) -> Result<(), Fault> {
-        let request = self
-            .request
-            .as_ref()
-            .ok_or_else(|| Fault::Gpio(format!("{} is not held", self.spec)))?;
+        let Some(request) = &self.request else {
+            return Err(Fault::Gpio(format!("{} is not held", self.spec)));
+        };
         let level = if high { Value::Active } else { Value::Inactive };
         request.set_lone_value(level).map_err(|error| self.fault(error))
     }

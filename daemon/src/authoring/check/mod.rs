@@ -149,14 +149,12 @@ impl<'a> Analyzer<'a> {
     fn find_tie(&mut self, scene: &'a SceneSpec) -> Option<String> {
         scene.when.as_ref()?;
         for (light, _) in &scene.states {
+            let Some(spec) = self.setup.light(light) else { continue };
             let earlier = self.scenes_on(light).iter().take_while(|other| other.name != scene.name);
             let is_rival = |other: &&SceneSpec| {
                 other.priority == scene.priority
                     && other.when.is_some()
-                    && self
-                        .setup
-                        .light(light)
-                        .is_some_and(|light| order_matters([scene, other], light))
+                    && order_matters([scene, other], spec)
             };
             let rivals: Vec<_> = earlier.copied().filter(is_rival).collect();
             let lasting_covers = self.covers(light, scene.priority, true);

@@ -95,13 +95,8 @@ fn condition(scene: &Scene, pipeline: &Pipeline) -> Value {
             clause.into_iter().flat_map(Clause::choices).map(str::to_owned).collect();
         (depth, kind, text, holds, remaining_ms, inputs, choices)
     };
-    pipeline
-        .engine
-        .explain(scene, pipeline.clock.millis())
-        .into_iter()
-        .map(row)
-        .collect::<Vec<_>>()
-        .into()
+    let rows = pipeline.engine.explain(scene, pipeline.clock.millis());
+    rows.into_iter().map(row).collect::<Vec<_>>().into()
 }
 
 fn scene_states(scene: &Scene, pipeline: &Pipeline) -> Value {
@@ -126,26 +121,23 @@ fn set_active(
     name: &str,
     value: &Variant<'_>,
 ) -> Result<(), Refusal> {
-    pipeline.engine.set_scene(
-        object.scene()?,
-        typed(name, value)?,
-        &caller(),
-        pipeline.clock.millis(),
-    );
+    let now = pipeline.clock.millis();
+    pipeline.engine.set_scene(object.scene()?, typed(name, value)?, &caller(), now);
     Ok(())
 }
 
 fn update(Call { pipeline, object, body, caller }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let patches = patches(arguments(body)?, &pipeline.engine)?;
-    pipeline
-        .engine
-        .update_claim(object.claim()?, caller().uid, patches, pipeline.clock.millis())
-        .map(|()| Reply::Empty)
+    pipeline.engine.update_claim(
+        object.claim()?,
+        caller().uid,
+        patches,
+        pipeline.clock.millis(),
+    )?;
+    Ok(Reply::Empty)
 }
 
 fn release(Call { pipeline, object, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline
-        .engine
-        .release_claim(object.claim()?, &caller(), pipeline.clock.millis())
-        .map(|()| Reply::Empty)
+    pipeline.engine.release_claim(object.claim()?, &caller(), pipeline.clock.millis())?;
+    Ok(Reply::Empty)
 }

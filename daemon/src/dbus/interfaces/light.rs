@@ -76,7 +76,7 @@ pub const LED: Interface = Interface {
         unannounced("Stack", "a(osibu)", OfLight(stack)),
         unannounced("DimmedBy", "as", OfLight(dimmed_by)),
         unannounced("Dim", "d", OfLight(|light, _| light.dim().into())),
-        unannounced("Shown", "ay", OfLight(|light, pipeline| shown(light, pipeline).0.into())),
+        unannounced("Shown", "ay", OfLight(|light, pipeline| shown(light, pipeline).pixels.into())),
     ],
     methods: &[
         Method::new("Shot", Access::Control, shot),
@@ -163,7 +163,11 @@ pub const MATRIX: Interface = Interface {
             OfMatrix(|light, layout| padded(&light.base().dots, layout.dots.len())),
         )
         .writable(set),
-        unannounced("ShownDots", "ay", OfLight(|light, pipeline| shown(light, pipeline).1.into())),
+        unannounced(
+            "ShownDots",
+            "ay",
+            OfLight(|light, pipeline| shown(light, pipeline).dots.into()),
+        ),
     ],
     methods: &[
         Method::new("Fits", Access::Anyone, fits).takes(&[("text", "s")]).returns(&[("fits", "b")]),
@@ -202,12 +206,16 @@ fn matrix_layout(light: &Light, _: &Pipeline) -> Value {
     if light.spec.geometry.is_segments() { "segments" } else { "dots" }.into()
 }
 
-/// The values of the Shown and ShownDots properties.
-fn shown(light: &Light, pipeline: &Pipeline) -> (Vec<u8>, Vec<u8>) {
+struct Shown {
+    pixels: Vec<u8>,
+    dots: Vec<u8>,
+}
+
+fn shown(light: &Light, pipeline: &Pipeline) -> Shown {
     let mut pixels = pipeline.shown(light);
-    let dots = pixels
-        .split_off(pixels.len() - light.spec.matrix_layout().map_or(0, |layout| layout.dots.len()));
-    (pixels, dots)
+    let dot_count = light.spec.matrix_layout().map_or(0, |layout| layout.dots.len());
+    let dots = pixels.split_off(pixels.len() - dot_count);
+    Shown { pixels, dots }
 }
 
 fn list<T: Into<Value> + zbus::Type>(items: impl Iterator<Item = T>) -> Value {

@@ -161,10 +161,8 @@ fn new_claim(
     lifetime: Lifetime,
 ) -> Result<Reply, Refusal> {
     let patches = patches(states, &pipeline.engine)?;
-    pipeline
-        .engine
-        .claim(owner, patches, priority, lifetime, pipeline.clock.millis())
-        .map(Reply::NewClaim)
+    let now = pipeline.clock.millis();
+    pipeline.engine.claim(owner, patches, priority, lifetime, now).map(Reply::NewClaim)
 }
 
 fn expand_alias(Call { body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

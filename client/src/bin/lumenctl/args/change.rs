@@ -158,10 +158,8 @@ impl Change {
         let mut state = State::new();
         if let Some(text) = &self.text {
             state = matrix_text::with_text(state, text, light, running, lumend).await?;
-            let is_kept_still = self
-                .effect
-                .as_deref()
-                .is_some_and(|effect| effect != "none" && !matrix_text::is_scroll(effect));
+            let effect = self.effect.as_deref().unwrap_or("none");
+            let is_kept_still = effect != "none" && !matrix_text::is_scroll(effect);
             if is_kept_still && !lumend.matrix(&light.name).await?.fits(text).await? {
                 warn(&format!(
                     "the text is cropped on {}, since a light has one effect and cannot also scroll",

@@ -32,10 +32,8 @@ impl<'a> CursorPosition<'a> {
     pub fn after(root: &'a Command, words: &'a [String]) -> Self {
         let mut position = Self { command: root, option: None, positionals: Vec::new() };
         for word in words {
-            let flag = position
-                .command
-                .get_arguments()
-                .find(|flag| spellings(flag).any(|own| own == *word));
+            let mut flags = position.command.get_arguments();
+            let flag = flags.find(|flag| spellings(flag).any(|own| own == *word));
             match (position.option.take(), flag, position.command.find_subcommand(word)) {
                 (Some(_), ..) => {}
                 (_, Some(flag), _) => {

@@ -125,11 +125,6 @@ pub fn strengths(image: &RgbaImage) -> GrayImage {
 }
 
 fn contrast(pixel: &Rgba<u8>, background: [u8; 3]) -> u8 {
-    pixel
-        .0
-        .into_iter()
-        .zip(background)
-        .map(|(own, background)| own.abs_diff(background))
-        .max()
-        .unwrap_or(0)
+    let parts = pixel.0.into_iter().zip(background);
+    parts.map(|(own, background)| own.abs_diff(background)).max().unwrap_or(0)
 }

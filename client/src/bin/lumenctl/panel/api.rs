@@ -179,14 +179,8 @@ impl Api {
     }
 
     pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
-        match self
-            .lumend
-            .claim_with_id(&claim.to_string())
-            .await?
-            .release()
-            .await
-            .map_err(Error::from)
-        {
+        let claim = self.lumend.claim_with_id(&claim.to_string()).await?;
+        match claim.release().await.map_err(Error::from) {
             Err(error) if error.kind() != Some(ErrorKind::UnknownObject) => Err(error.into()),
             _ => Ok(()),
         }

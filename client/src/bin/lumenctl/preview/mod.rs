@@ -86,11 +86,8 @@ impl ShownColor {
 /// Returns the shown color of each pixel of a light.
 fn shown_colors(light: &LightInfo) -> Vec<ShownColor> {
     let colors = die_colors(light);
-    light
-        .shown
-        .chunks(colors.len())
-        .map(|levels| ShownColor(LedColor::mix(&colors, levels)))
-        .collect()
+    let pixels = light.shown.chunks(colors.len());
+    pixels.map(|levels| ShownColor(LedColor::mix(&colors, levels))).collect()
 }
 
 /// Returns the colors of the dies in one pixel. For a light without colors, the color is taken from

@@ -56,11 +56,8 @@ pub fn read_all(nodes: &[Node]) -> Result<Vec<StripSpec>> {
 /// The node `/dev/spidevB.C` is the chip select C of the controller B.
 fn share_a_controller(a: &StripSpec, b: &StripSpec) -> bool {
     let controller = |strip: &StripSpec| {
-        strip
-            .bus
-            .as_ref()
-            .filter(|bus| bus.to_string_lossy().starts_with("/dev/spidev"))
-            .map(|bus| bus.with_extension(""))
+        let bus = strip.bus.as_ref()?;
+        bus.to_string_lossy().starts_with("/dev/spidev").then(|| bus.with_extension(""))
     };
     controller(a).is_some() && controller(a) == controller(b)
 }

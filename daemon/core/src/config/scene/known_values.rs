@@ -32,10 +32,9 @@ impl SceneReader<'_> {
                 continue;
             }
             let misfit = |input: &InputSpec, value: &str| {
-                let keeps_scene_off = scene
-                    .when
-                    .as_ref()
-                    .is_some_and(|when| when.condition.given(&input.name, value) == Some(false));
+                let truth =
+                    scene.when.as_ref().and_then(|when| when.condition.given(&input.name, value));
+                let keeps_scene_off = truth == Some(false);
                 let value_of = |name: &str| match name == input.name {
                     true => value,
                     false => input_named(name).map_or("", |other| other.default.as_str()),

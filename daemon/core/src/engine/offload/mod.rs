@@ -198,8 +198,7 @@ pub fn restart_cascade(
 /// Explains why a slave chip of this light has no clock for the breath in `state`. The text
 /// completes the sentence "The master ...".
 fn missing_clock(devices: &Devices, light: &Light, state: &LightState) -> Option<&'static str> {
-    let is_required =
-        state.effect.hardware_breath().is_some_and(|hardware_breath| hardware_breath.is_required);
+    let is_required = state.effect.requires_chip();
     light.devices.iter().map(|&chip| &devices[chip]).find_map(|chip| {
         let master = &devices[*chip.cascade().first()?];
         match chip.spec.breather()?.clock {
@@ -221,11 +220,7 @@ pub fn check_required(
 ) -> Result<(), Refusal> {
     let demands = |change: &&CheckedChange| {
         change.patch.effect.is_some()
-            && change
-                .state
-                .effect
-                .hardware_breath()
-                .is_some_and(|hardware_breath| hardware_breath.is_required)
+            && change.state.effect.requires_chip()
             && stacks[change.light].shows(position)
     };
     for demand in checked.iter().filter(demands) {

@@ -99,14 +99,7 @@ impl ChannelRequests {
     /// Leaves to software each breath that could not be started again in time after an unnoticed loss of
     /// power, or not without a jump. In time is within a `refresh` and the shortest period.
     pub fn withdraw_unhealable(&mut self, refresh: Millis, stacks: &Stacks) {
-        let is_required = |id: LightId| {
-            stacks[id]
-                .top()
-                .state()
-                .effect
-                .hardware_breath()
-                .is_some_and(|breath| breath.is_required)
-        };
+        let is_required = |id: LightId| stacks[id].top_state().effect.requires_chip();
         let mut lights = Vec::from_iter(self.breathing_lights());
         // A breath that the chip must run comes first, and then one that it runs already.
         lights.sort_by_key(|&id| (!is_required(id), !stacks[id].offload.breathes_on_chip));

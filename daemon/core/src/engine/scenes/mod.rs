@@ -147,19 +147,7 @@ impl Scenes {
                 misfits: Vec::new(),
             };
             if let Some(old) = old {
-                if let Some(when) = &scene.spec.when {
-                    scene.trigger = old.trigger.clone();
-                    // A scene whose condition was edited is decided anew, as after a restart.
-                    if old.spec.when.as_ref().is_none_or(|old| old.condition != when.condition) {
-                        scene.trigger.forget_standing();
-                    }
-                }
-                scene.misfits.clone_from(&old.misfits);
-                // Complaints wait for the scene's condition, which may yet switch it off.
-                if scene.is_on(context.stacks) {
-                    scene.filled_in.update(&scene.spec, context.inputs, context.stacks);
-                }
-                context.stacks.amend(scene.as_owner(), scene.spec.priority, scene.lifetime());
+                scene.take_over_from(&old, context);
                 old_scenes.insert(id, old);
             }
             scene
@@ -167,11 +155,8 @@ impl Scenes {
         self.table.rebuild(specs, |spec| spec.name.clone(), build);
         self.counting.clear();
         self.index_users(context.inputs);
-        context.inputs.expect_numbers(
-            self.table.iter().map(|scene| &*scene.spec),
-            context.now,
-            context.changes,
-        );
+        let specs = self.table.iter().map(|scene| &*scene.spec);
+        context.inputs.expect_numbers(specs, context.now, context.changes);
         self.revise_layers(&old_scenes, edited, context);
         self.table.iter().for_each(|scene| scene.lay(context));
         self.table.ids().iter().copied().filter(|id| !old_scenes.contains_key(id)).collect()
@@ -243,5 +228,24 @@ impl Scenes {
             }
             LayerOwner::Claim(_) => true,
         });
+    }
+}
+
+impl Scene {
+    /// Goes on from what the `old` scene of the same name was before a reload.
+    fn take_over_from(&mut self, old: &Self, context: &mut SceneContext<'_>) {
+        if let Some(when) = &self.spec.when {
+            self.trigger = old.trigger.clone();
+            // A scene whose condition was edited is decided anew, as after a restart.
+            if old.spec.when.as_ref().is_none_or(|old| old.condition != when.condition) {
+                self.trigger.forget_standing();
+            }
+        }
+        self.misfits.clone_from(&old.misfits);
+        // Complaints wait for the scene's condition, which may yet switch it off.
+        if self.is_on(context.stacks) {
+            self.filled_in.update(&self.spec, context.inputs, context.stacks);
+        }
+        context.stacks.amend(self.as_owner(), self.spec.priority, self.lifetime());
     }
 }

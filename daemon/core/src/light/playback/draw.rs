@@ -87,23 +87,17 @@ impl Playback {
             None => self.blend(waveform, spec, now, canvas.levels),
             Some(layout) if self.is_opaque() => {
                 measure(Measure::Level, canvas.levels);
-                canvas
-                    .dots
-                    .iter_mut()
-                    .zip(self.dots(waveform, spec, layout))
-                    .for_each(|(dot, is_lit)| *dot = is_lit);
+                for (dot, is_lit) in canvas.dots.iter_mut().zip(self.dots(waveform, spec, layout)) {
+                    *dot = is_lit;
+                }
             }
             Some(layout) => {
                 let mut level = [0.0];
                 let mut cover = [0.0];
                 measure(Measure::Level, &mut level);
                 measure(Measure::Cover, &mut cover);
-                blend_dots(
-                    canvas,
-                    self.dots(waveform, spec, layout),
-                    level[0],
-                    spec.gamma.undo(cover[0]) >= 0.5,
-                );
+                let covers = spec.gamma.undo(cover[0]) >= 0.5;
+                blend_dots(canvas, self.dots(waveform, spec, layout), level[0], covers);
             }
         }
     }

@@ -55,29 +55,27 @@ impl Playback {
         if moved.is_empty() && !has_new_time {
             return;
         }
-        self.fading = patch.fade().map(|length_ms| {
-            let continues = match spec.matrix_layout() {
-                Some(_) => !moved.contains(StateKeys::PICTURE),
-                None => self.waveform.is_some(),
-            };
-            let is_under_effect = continues
-                && !moved.intersects(StateKeys::EFFECT | StateKeys::TRANSPARENT)
-                && !self.is_blending();
-            let waveform = self.waveform_at(now, context);
-            let sampling = if is_under_effect { Sampling::Peak } else { Sampling::Momentary };
-            let fade_of = |measure| {
-                let mut from = vec![0.0; spec.level_count()];
-                self.measure(waveform.as_deref(), spec, measure, sampling, now, &mut from);
-                Fade::new(from, now, length_ms)
-            };
-            let cover = (goal.is_transparent || !self.is_opaque()).then(|| fade_of(Measure::Cover));
-            Box::new(Fading {
-                fade: fade_of(Measure::Level),
-                cover,
-                keys: moving | moved,
-                is_under_effect,
-            })
-        });
+        let Some(length_ms) = patch.fade() else {
+            self.fading = None;
+            return;
+        };
+        let continues = match spec.matrix_layout() {
+            Some(_) => !moved.contains(StateKeys::PICTURE),
+            None => self.waveform.is_some(),
+        };
+        let is_under_effect = continues
+            && !moved.intersects(StateKeys::EFFECT | StateKeys::TRANSPARENT)
+            && !self.is_blending();
+        let waveform = self.waveform_at(now, context);
+        let sampling = if is_under_effect { Sampling::Peak } else { Sampling::Momentary };
+        let fade_of = |measure| {
+            let mut from = vec![0.0; spec.level_count()];
+            self.measure(waveform.as_deref(), spec, measure, sampling, now, &mut from);
+            Fade::new(from, now, length_ms)
+        };
+        let cover = (goal.is_transparent || !self.is_opaque()).then(|| fade_of(Measure::Cover));
+        let fade = fade_of(Measure::Level);
+        self.fading = Some(Box::new(Fading { fade, cover, keys: moving | moved, is_under_effect }));
     }
 
     /// Makes a new playback fade in. An opaque one starts from the levels `beneath` it, and a

@@ -233,11 +233,8 @@ impl Playback {
         self.state
             .set_brightness((final_brightness.round() as u32).max((final_brightness > 0.0).into()));
         self.final_gain = Some(gain);
-        let final_color = self
-            .waveform
-            .as_ref()
-            .and_then(|waveform| waveform.final_color())
-            .filter(|_| !spec.colors().is_empty());
+        let final_color = self.waveform.as_ref().and_then(|waveform| waveform.final_color());
+        let final_color = final_color.filter(|_| !spec.colors().is_empty());
         if let Some(rgb) = final_color {
             self.state.intensity = spec.format.intensities_for(rgb)[..spec.colors().len()].into();
             self.state.pixels.clear();

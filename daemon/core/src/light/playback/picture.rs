@@ -56,26 +56,16 @@ impl Playback {
                     true => 255 * u8::from(is_major_part(mix[color], mix)),
                     false => mix[color],
                 };
-                *intensity = match (&of_effect, &background) {
-                    (Some(of_effect), _) => {
-                        let lit = (u16::from(part_of(of_effect)) * u16::from(picture_value))
-                            .div_ceil(255);
-                        Intensity { steady: 255, lit: lit as u8, unlit: 0 }
+                let (steady, lit, unlit) = match (&of_effect, &background, &content) {
+                    (Some(of_effect), ..) => {
+                        let product = u16::from(part_of(of_effect)) * u16::from(picture_value);
+                        (255, product.div_ceil(255) as u8, 0)
                     }
-                    (_, Some(background)) => Intensity {
-                        steady: 255,
-                        lit: part_of(of_state),
-                        unlit: part_of(background),
-                    },
-                    _ => match content {
-                        Content::Level(lit) => {
-                            Intensity { steady: part_of(of_state), lit, unlit: 0 }
-                        }
-                        Content::Colors(own) => {
-                            Intensity { steady: 255, lit: own[color], unlit: 0 }
-                        }
-                    },
+                    (_, Some(background), _) => (255, part_of(of_state), part_of(background)),
+                    (.., Content::Level(level)) => (part_of(of_state), *level, 0),
+                    (.., Content::Colors(own)) => (255, own[color], 0),
                 };
+                *intensity = Intensity { steady, lit, unlit };
             }
             visit(pixel, wired_as * colors, &intensities[..colors]);
         };

@@ -118,11 +118,8 @@ impl TextLayout {
         for &(left, width) in &layout.digits {
             // A decimal point is at the bottom left of its digit, so it goes with the character
             // that follows it.
-            let dot = layout
-                .dots
-                .iter()
-                .position(|&(column, _)| column == left)
-                .filter(|_| layout.is_upright);
+            let dot =
+                layout.dots.iter().position(|&(column, _)| layout.is_upright && column == left);
             if dot.is_some() && glyphs.next_if(|(c, _)| *c == '.').is_some() {
                 self.dots.extend(dot.map(|dot| (line as u16, dot as u16)));
             }

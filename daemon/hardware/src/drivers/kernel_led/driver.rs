@@ -96,10 +96,10 @@ impl Driver {
     /// Does what the LED's `on-exit` key says. An LED that is not given back keeps its record, so
     /// that a later daemon can still restore it.
     pub fn leave(&mut self) -> Result<(), Fault> {
-        let mut files = self
-            .open_led
-            .take()
-            .map_or_else(|| open_or_give_back(&*self.source), |open_led| Ok(open_led.files))?;
+        let mut files = match self.open_led.take() {
+            Some(open_led) => open_led.files,
+            None => open_or_give_back(&*self.source)?,
+        };
         match self.spec.on_exit {
             OnExit::GiveBack => OriginalState::give_back(&mut *files)?,
             OnExit::Keep | OnExit::Off => OriginalState::keep(&mut *files),

@@ -39,11 +39,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     outcome?;
     let released = || snapshot.claims.iter().filter(|claim| ids.contains(&claim.id));
-    let lights: Vec<_> = snapshot
-        .lights
-        .iter()
-        .filter(|light| released().any(|claim| light.layers.contains(&claim.path)))
-        .collect();
+    let was_claimed = |name| released().any(|claim| claim.states.contains_key(name));
+    let lights: Vec<_> = snapshot.lights.iter().filter(|light| was_claimed(&light.name)).collect();
     Ok(wait_until_latched(&lumend, &lights).await?)
 }
 

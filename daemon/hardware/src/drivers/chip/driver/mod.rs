@@ -167,11 +167,7 @@ impl Driver {
     /// Writes the chip's reset register, if it has one. The next frame restores the chip's state.
     pub fn reset(&mut self, bus: &mut DynI2c) -> Result<(), Fault> {
         self.invalidate();
-        self.spec
-            .model
-            .protocol
-            .reset_writes
-            .iter()
-            .try_for_each(|message| bus.write(self.spec.address, message))
+        let messages = self.spec.model.protocol.reset_writes;
+        messages.iter().try_for_each(|message| bus.write(self.spec.address, message))
     }
 }

@@ -109,12 +109,8 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
     }
     findings.extend(Supply::all(snapshot).iter().map(supply));
     findings.extend(snapshot.inputs.iter().filter_map(input));
-    let dimmed: Vec<_> = snapshot
-        .lights
-        .iter()
-        .filter(|light| light.scale == 0.0)
-        .map(|light| light.name.as_str())
-        .collect();
+    let dimmed = snapshot.lights.iter().filter(|light| light.scale == 0.0);
+    let dimmed: Vec<_> = dimmed.map(|light| light.name.as_str()).collect();
     if !dimmed.is_empty() {
         findings.push(problem(format!(
             "at Scale 0, nothing can light {}; run `lumenctl set NAME --scale 100%`",
