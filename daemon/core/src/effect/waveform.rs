@@ -190,13 +190,17 @@ pub struct Ending {
     pub gain: f64,
 }
 
-/// Divides time into `steps` equal steps per `period`. Returns how many have passed by `now`, and
-/// the time at which the next one passes.
-pub fn count_steps(now: Millis, steps: u64, period: Millis) -> (u64, Millis) {
+pub struct Steps {
+    pub passed: u64,
+    pub next_at: Millis,
+}
+
+/// Divides time into `steps` equal steps per `period`, and counts them up to `now`.
+pub fn count_steps(now: Millis, steps: u64, period: Millis) -> Steps {
     let steps = u128::from(steps);
     let period = u128::from(period);
     let passed = u128::from(now) * steps / period;
-    (passed as u64, ((passed + 1) * period).div_ceil(steps) as Millis)
+    Steps { passed: passed as u64, next_at: ((passed + 1) * period).div_ceil(steps) as Millis }
 }
 
 /// Adds "fast" or "slowly" to a `motion` whose `period` is far from the `usual` one.

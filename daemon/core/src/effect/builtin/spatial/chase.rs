@@ -58,9 +58,9 @@ struct Chase {
 
 impl Waveform for Chase {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        let next;
-        (self.head, next) = count_steps(now, self.pixels, self.period);
-        Some(next)
+        let steps = count_steps(now, self.pixels, self.period);
+        self.head = steps.passed;
+        Some(steps.next_at)
     }
 
     fn gain(&self, subpixel: Subpixel) -> f64 {

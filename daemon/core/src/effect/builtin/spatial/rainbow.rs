@@ -46,7 +46,7 @@ impl Waveform for Rainbow {
         let turn = (now % self.period) as f64 / self.period as f64;
         self.turn = if self.is_reversed { 1.0 - turn } else { turn };
         // Each of red, green and blue moves in one direction for a sixth of a turn.
-        Some(count_steps(now, 6, self.period).1)
+        Some(count_steps(now, 6, self.period).next_at)
     }
 
     fn is_ramping(&self) -> bool {

@@ -8,7 +8,7 @@ use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
 
 use crate::effect::args::{ArgValue, Repeat};
-use crate::effect::waveform::count_steps;
+use crate::effect::waveform::{Steps, count_steps};
 use crate::effect::{
     Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Position, ScrollArea,
     ScrollAxis, Waveform,
@@ -79,7 +79,7 @@ impl Scroll {
 
 impl Waveform for Scroll {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        let (steps, next) = count_steps(now, self.speed, SPEED_UNIT);
+        let Steps { passed: steps, next_at: next } = count_steps(now, self.speed, SPEED_UNIT);
         self.travelled = steps.saturating_sub(self.began) % self.pass();
         (self.area.content_width > 0).then_some(next)
     }
@@ -108,7 +108,7 @@ impl Waveform for Scroll {
         let old_pass = self.pass();
         let was_empty = self.area.content_width == 0;
         self.area = area;
-        let Some((steps, _)) = at.map(|now| count_steps(now, self.speed, SPEED_UNIT)) else {
+        let Some(steps) = at.map(|now| count_steps(now, self.speed, SPEED_UNIT).passed) else {
             return;
         };
         let run = steps.saturating_sub(self.began);
@@ -119,13 +119,13 @@ impl Waveform for Scroll {
     }
 
     fn position(&self, now: Millis) -> Option<Position> {
-        let steps = count_steps(now, self.speed, SPEED_UNIT).0.saturating_sub(self.began);
+        let steps = count_steps(now, self.speed, SPEED_UNIT).passed.saturating_sub(self.began);
         Some(Position::Scrolled { steps, earlier_passes: self.earlier_passes })
     }
 
     fn resume_from(&mut self, position: Position, now: Millis) {
         if let Position::Scrolled { steps, earlier_passes } = position {
-            self.began = count_steps(now, self.speed, SPEED_UNIT).0.saturating_sub(steps);
+            self.began = count_steps(now, self.speed, SPEED_UNIT).passed.saturating_sub(steps);
             self.earlier_passes = earlier_passes;
         }
     }

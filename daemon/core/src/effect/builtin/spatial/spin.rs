@@ -50,7 +50,7 @@ struct Spin {
 impl Waveform for Spin {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         self.head = (now % self.period) as f64 * self.pixels / self.period as f64;
-        Some(count_steps(now, self.pixels as u64, self.period).1)
+        Some(count_steps(now, self.pixels as u64, self.period).next_at)
     }
 
     fn is_ramping(&self) -> bool {
