@@ -131,6 +131,6 @@ fn status_shows_the_draw_and_says_when_the_budget_bites() {
     );
     assert_contains(
         &daemon.shell("lumenctl reload; lumenctl doctor").stdout,
-        &["PROBLEM supply usb", "to 0%"],
+        &["PROBLEM supply usb", "to under 1%"],
     );
 }

@@ -58,7 +58,11 @@ impl<'a> Supply<'a> {
 
     /// The percentage to which the budget dims the lights, or `None` if it does not dim them.
     pub fn dimmed_to(&self) -> Option<String> {
-        (self.factor < 1.0).then(|| format!("{}%", (self.factor * 100.0).floor()))
+        match (self.factor * 100.0).floor() {
+            100.0 => None,
+            0.0 => Some("under 1%".into()),
+            percent => Some(format!("{percent}%")),
+        }
     }
 }
 
