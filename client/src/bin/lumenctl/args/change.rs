@@ -63,15 +63,21 @@ impl Change {
     ) -> Result<(Vec<&'a LightInfo>, Option<Level>)> {
         let is_light =
             |word: &String| select::many(&snapshot.lights, std::slice::from_ref(word)).is_ok();
-        let (names, level) = match &self.words[..] {
-            [names @ .., last] if !names.is_empty() => match Level::parse(last) {
-                Some(Level::Toggle) if is_light(last) => (&self.words[..], None),
-                Some(level) => (names, Some(level)),
-                None => (&self.words[..], None),
-            },
-            names => (names, None),
-        };
-        if let Some(unknown_word) = names.iter().skip(1).rfind(|word| !is_light(word)) {
+        let mut names = &self.words[..];
+        let mut level = None;
+        if let [before @ .., last] = names
+            && !before.is_empty()
+        {
+            match Level::parse(last) {
+                // A light may be named `toggle`, and then the word means the light.
+                Some(Level::Toggle) if is_light(last) => {}
+                Some(parsed) => (names, level) = (before, Some(parsed)),
+                None => {}
+            }
+        }
+        // The first word can only be a name. Of the others, the last unknown one gets advice.
+        let later_names = names.iter().skip(1);
+        if let Some(unknown_word) = later_names.rev().find(|word| !is_light(word)) {
             self.reject_misplaced_word(&hyphens::unescape(unknown_word), &snapshot.lights)?;
         }
         if level.is_some() && self.brightness.is_some() {
@@ -100,6 +106,7 @@ impl Change {
             _ if color::parse(word).is_ok() => {
                 bail!("{shown} is not a light; for the color, write --color {shown}")
             }
+            // What looks like a name or a glob is left for `select` to report.
             _ if word.starts_with(|c: char| c.is_alphabetic() || "*?".contains(c)) => Ok(()),
             _ => bail!(
                 "{shown} is neither a light nor a level; use a whole number, 0% to 100%, +10%, -10%, on, off or toggle"
@@ -151,21 +158,14 @@ impl Change {
         brightness: Option<u32>,
         target: Target,
     ) -> Result<State> {
-        let (running, own_color) = match target {
-            Target::Base => (&*light.effect, light.color.as_ref().map(|own| &*own.color)),
-            Target::NewClaim => ("none", None),
+        let running = match target {
+            Target::Base => light.effect.as_str(),
+            Target::NewClaim => "none",
         };
         let mut state = State::new();
         if let Some(text) = &self.text {
             state = matrix_text::with_text(state, text, light, running, lumend).await?;
-            let effect = self.effect.as_deref().unwrap_or("none");
-            let is_kept_still = effect != "none" && !matrix_text::is_scroll(effect);
-            if is_kept_still && !lumend.matrix(&light.name).await?.fits(text).await? {
-                warn(&format!(
-                    "the text is cropped on {}, since a light has one effect and cannot also scroll",
-                    light.name
-                ));
-            }
+            self.warn_if_cropped(text, light, lumend).await?;
         }
         if let Some(brightness) = brightness {
             state = state.brightness(brightness);
@@ -184,13 +184,10 @@ impl Change {
             state = state.dots(&*self.dots);
         }
         if let Some(pixels) = &self.pixels {
-            // A drawing on a matrix is in the light's Color, as its text would be.
-            let ink = self.color.as_deref().or(own_color.filter(|_| light.matrix.is_some()));
-            let ink = ink.and_then(|text| color::parse(text).ok());
-            state = state.pixels(pixels.values_for(light, ink)?);
+            state = state.pixels(pixels.values_for(light, self.ink(light, target))?);
             if matrix_text::is_scroll(running) || matrix_text::hides_picture(running, light) {
-                state =
-                    matrix_text::without_effect(state, brightness.unwrap_or(light.on_brightness));
+                let brightness = brightness.unwrap_or(light.on_brightness);
+                state = matrix_text::without_effect(state, brightness);
             }
         }
         if let Some(effect) = &self.effect {
@@ -200,5 +197,27 @@ impl Change {
             state = state.fade(fade);
         }
         Ok(state)
+    }
+
+    async fn warn_if_cropped(&self, text: &str, light: &LightInfo, lumend: &Lumend) -> Result<()> {
+        let name = &light.name;
+        let effect = self.effect.as_deref().unwrap_or("none");
+        let is_kept_still = effect != "none" && !matrix_text::is_scroll(effect);
+        if is_kept_still && !lumend.matrix(name).await?.fits(text).await? {
+            warn(&format!(
+                "the text is cropped on {name}, since a light has one effect and cannot also scroll"
+            ));
+        }
+        Ok(())
+    }
+
+    /// The color of a drawing: `--color`, or else a matrix's own Color, as its text would have.
+    fn ink(&self, light: &LightInfo, target: Target) -> Option<[u8; 3]> {
+        let text = match (&self.color, target) {
+            (Some(given), _) => given,
+            (None, Target::Base) if light.matrix.is_some() => &light.color.as_ref()?.color,
+            (None, _) => return None,
+        };
+        color::parse(text).ok()
     }
 }

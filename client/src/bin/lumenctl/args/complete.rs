@@ -5,6 +5,7 @@ use clap::{Arg, Command};
 use lumend_client::proxy::InputExample;
 use lumend_client::{AnimationInfo, LedColor, Snapshot};
 use lumend_dbus::text::needs_escape;
+use serde_json::Value;
 
 use crate::daemon::outputs;
 
@@ -34,13 +35,14 @@ impl<'a> CursorPosition<'a> {
         for word in words {
             let mut flags = position.command.get_arguments();
             let flag = flags.find(|flag| spellings(flag).any(|own| own == *word));
-            match (position.option.take(), flag, position.command.find_subcommand(word)) {
-                (Some(_), ..) => {}
-                (_, Some(flag), _) => {
-                    position.option = Some(flag).filter(|flag| flag.get_action().takes_values())
-                }
-                (.., Some(command)) => position.command = command,
-                _ => position.positionals.push(word),
+            if position.option.is_some() {
+                position.option = None; // This word is the option's value.
+            } else if let Some(flag) = flag {
+                position.option = flag.get_action().takes_values().then_some(flag);
+            } else if let Some(command) = position.command.find_subcommand(word) {
+                position.command = command;
+            } else {
+                position.positionals.push(word);
             }
         }
         position
@@ -59,15 +61,14 @@ impl<'a> CursorPosition<'a> {
                 self.command.get_arguments().flat_map(spellings).collect()
             }
             (Some(arg), _) | (_, Some(&arg)) => self.values(arg, partial, known),
-            _ => self
-                .command
-                .get_subcommands()
-                .filter(|command| !command.is_hide_set())
-                .map(|command| command.get_name().into())
-                .collect(),
+            _ => {
+                let listed =
+                    self.command.get_subcommands().filter(|command| !command.is_hide_set());
+                listed.map(|command| command.get_name().into()).collect()
+            }
         };
         all.retain(|word| word.starts_with(partial) || word == FILES);
-        // A shell would show such a word as it is.
+        // A shell would print the control characters of a word unescaped.
         all.retain(|word| !word.contains(needs_escape));
         all.sort();
         all.dedup();
@@ -116,14 +117,11 @@ impl<'a> CursorPosition<'a> {
                 .map(|light| light.name.clone())
                 .collect(),
             ("get", "property") => {
-                let light = lights()
-                    .find(|light| is_named(&light.name))
-                    .and_then(|light| serde_json::to_value(light).ok());
-                light
-                    .iter()
-                    .filter_map(|light| light.as_object())
-                    .flat_map(|light| light.keys().cloned())
-                    .collect()
+                let light = lights().find(|light| is_named(&light.name));
+                match light.map(serde_json::to_value) {
+                    Some(Ok(Value::Object(properties))) => properties.keys().cloned().collect(),
+                    _ => Vec::new(),
+                }
             }
             ("identify", "names") => names().chain(chips()).collect(),
             ("monitor", "names") => {
@@ -132,20 +130,17 @@ impl<'a> CursorPosition<'a> {
             ("release", "words") => {
                 names().chain(snapshot.claims.iter().map(|claim| claim.id.clone())).collect()
             }
-            ("set" | "claim", "words") => names()
-                .chain(
-                    ["on", "off", "toggle"].map(String::from).into_iter().filter(|_| is_any_named),
-                )
-                .collect(),
-            (_, "name" | "names") => names().collect(),
+            ("set" | "claim", "words") if is_any_named => {
+                names().chain(["on", "off", "toggle"].map(String::from)).collect()
+            }
+            ("set" | "claim", "words") | (_, "name" | "names") => names().collect(),
             _ => arg.get_possible_values().iter().map(|value| value.get_name().into()).collect(),
         }
     }
 }
 
 fn spellings(flag: &Arg) -> impl Iterator<Item = String> {
-    flag.get_long()
-        .map(|long| format!("--{long}"))
-        .into_iter()
-        .chain(flag.get_short().map(|short| format!("-{short}")))
+    let long = flag.get_long().map(|long| format!("--{long}"));
+    let short = flag.get_short().map(|short| format!("-{short}"));
+    long.into_iter().chain(short)
 }

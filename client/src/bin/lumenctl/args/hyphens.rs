@@ -11,25 +11,26 @@ pub const MINUS: char = '−';
 /// Replaces the leading hyphen of each word in `args` that is a text or a level, and not a flag.
 pub fn escape(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
     root.build();
-    let Some(at) = args.iter().skip(1).position(|arg| !arg.as_encoded_bytes().starts_with(b"-"))
-    else {
-        return args;
-    };
-    let Some(command) = root.find_subcommand(&args[at + 1]) else { return args };
-    let mut is_value = false;
-    for arg in args[at + 2..].iter_mut().take_while(|arg| *arg != "--") {
+    let is_flag = |arg: &OsString| arg.as_encoded_bytes().starts_with(b"-");
+    let Some(command_at) = (1..args.len()).find(|&at| !is_flag(&args[at])) else { return args };
+    let Some(command) = root.find_subcommand(&args[command_at]) else { return args };
+    let mut expects_value = false;
+    for arg in args[command_at + 1..].iter_mut().take_while(|arg| *arg != "--") {
         let word = arg.to_string_lossy();
         let flag = command.get_arguments().find(|flag| is_spelling_of(&word, flag));
-        let takes_value =
+        let is_positional = !expects_value && flag.is_none();
+        expects_value =
             flag.is_some_and(|flag| flag.get_action().takes_values() && !word.contains('='));
-        let is_plain = !std::mem::replace(&mut is_value, takes_value) && flag.is_none();
-        let is_ours = match command.get_name() {
+        let is_text_or_level = match command.get_name() {
             "text" => word != "-",
             "input" => !word.starts_with("--"),
             "set" | "claim" => word.ends_with('%') && !word.starts_with("--"),
             _ => false,
         };
-        if let Some(rest) = word.strip_prefix('-').filter(|_| is_plain && is_ours) {
+        if is_positional
+            && is_text_or_level
+            && let Some(rest) = word.strip_prefix('-')
+        {
             *arg = format!("{MINUS}{rest}").into();
         }
     }

@@ -28,6 +28,7 @@ impl Amount {
         }
     }
 
+    /// Converts to steps of brightness. Any percentage above 0 is at least one step.
     fn in_steps(self, max: u32) -> f64 {
         match self {
             Self::Steps(steps) => steps.into(),
@@ -81,22 +82,19 @@ impl Level {
     fn brightness(self, current: u32, last_on: u32, max: u32) -> u32 {
         match self {
             Self::Exactly(amount) => amount.in_steps(max).round() as u32,
-            Self::Toggle => {
-                if current > 0 {
-                    0
-                } else {
-                    last_on
-                }
-            }
+            Self::Toggle if current > 0 => 0,
+            Self::Toggle => last_on,
             Self::Step(amount, sign) => {
                 // If the current brightness is a rounded multiple of the step, the step starts from
                 // the exact multiple. Otherwise the rounding errors of repeated steps would add up.
                 let size = amount.in_steps(max);
                 let current = f64::from(current);
-                let exact =
-                    Some((current / size).round() * size).filter(|exact| exact.round() == current);
-                let goal = exact
-                    .map_or(current + sign * size.round(), |exact| (exact + sign * size).round());
+                let multiple = (current / size).round() * size;
+                let goal = if multiple.round() == current {
+                    (multiple + sign * size).round()
+                } else {
+                    current + sign * size.round()
+                };
                 goal.clamp(0.0, max.into()) as u32
             }
         }

@@ -44,23 +44,19 @@ impl Pixels {
         let is_gap = |c: char| c == ',' || c == '/' || c.is_whitespace();
         let words = text.split(is_gap).filter(|word| !word.is_empty());
         if text.contains(['#', '.']) && text.chars().all(|c| is_gap(c) || "#.".contains(c)) {
-            return Ok(Self::Drawing(
-                words.map(|row| row.chars().map(|c| c == '#').collect()).collect(),
-            ));
+            let parse_row = |row: &str| row.chars().map(|c| c == '#').collect();
+            return Ok(Self::Drawing(words.map(parse_row).collect()));
         }
         // Three digits are both a number and a color. They are a number unless another word is not.
-        if words
-            .clone()
-            .any(|word| word.len() == 6 || word.contains(|c: char| c.is_alphabetic() || c == '#'))
-        {
+        let is_color =
+            |word: &str| word.len() == 6 || word.contains(|c: char| c.is_alphabetic() || c == '#');
+        if words.clone().any(is_color) {
             return words.map(color::parse_pixel).collect::<Result<_, _>>().map(Self::Colors);
         }
         let value = |word: &str| {
             word.parse().map_err(|_| {
-                format!(
-                    "{} is not a value; use 0 to 255, name colors, or draw with # and .",
-                    quoted(word)
-                )
+                let word = quoted(word);
+                format!("{word} is not a value; use 0 to 255, name colors, or draw with # and .")
             })
         };
         words.map(value).collect::<Result<_, _>>().map(Self::Values)
@@ -68,17 +64,14 @@ impl Pixels {
 
     /// The value of the Pixels property. A drawing is lit in the color `ink`, or else in full.
     pub fn values_for(&self, light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<u8>> {
+        let count = outputs::pixel_count(light);
         let rows = match self {
             Self::Values(values) => return Ok(values.clone()),
             Self::Colors(one) if one.len() == 1 && light.matrix.is_some() => {
-                return Ok(outputs::values_from_colors(
-                    light,
-                    &one.repeat(outputs::pixel_count(light)),
-                ));
+                return Ok(outputs::values_from_colors(light, &one.repeat(count)));
             }
             Self::Colors(colors) => {
                 let given = colors.len();
-                let count = outputs::pixel_count(light);
                 ensure!(
                     given == count,
                     "{} has {count} pixels; give --pixels a color for each, and not {given}",
@@ -89,15 +82,14 @@ impl Pixels {
             Self::Drawing(rows) => rows,
         };
         let outputs_per_pixel = light.led_colors().len().max(1);
-        let count = outputs::pixel_count(light);
         let width = light.matrix.as_ref().map_or(count, |matrix| matrix.width as usize).max(1);
+        let height = count / width;
         let across = rows.iter().map(Vec::len).max().unwrap_or(0);
         let down = rows.len();
         ensure!(
-            across <= width && down <= count / width,
-            "the drawing is {across} x {down}, and {} only {width} x {}",
-            light.name,
-            count / width
+            across <= width && down <= height,
+            "the drawing is {across} x {down}, and {} only {width} x {height}",
+            light.name
         );
         let is_lit = |pixel: usize| {
             rows.get(pixel / width).and_then(|row| row.get(pixel % width)) == Some(&true)

@@ -16,6 +16,9 @@ const CELL_WIDTH: u32 = 10;
 const CELL_HEIGHT: u32 = 20;
 const MARGIN: u32 = 24;
 const SEGMENT_HALF_LENGTH: f32 = 12.5;
+/// The opacity of a full halo at its center, and how far it reaches, in radii of its LED.
+const HALO_OPACITY: f32 = 0.45;
+const HALO_RADII: f32 = 2.6;
 const BACKGROUND: Rgba<u8> = Rgba([18, 18, 22, 255]);
 const LABEL_COLOR: Rgb = [170, 170, 180];
 
@@ -39,7 +42,7 @@ impl Preview {
         for led in self.leds.iter().filter(|led| led.shown_color.strength() > 0) {
             let strength = (f32::from(led.shown_color.strength()) / 255.0).sqrt();
             canvas.shade(led, |distance, radius| {
-                0.45 * strength * (1.0 - distance / (2.6 * radius)).max(0.0).powi(2)
+                HALO_OPACITY * strength * (1.0 - distance / (HALO_RADII * radius)).max(0.0).powi(2)
             });
         }
         for led in &self.leds {

@@ -30,11 +30,8 @@ impl KeyReader {
         }
         let (sender, bytes) = mpsc::channel(1);
         std::thread::spawn(move || {
-            io::stdin()
-                .lock()
-                .bytes()
-                .map_while(Result::ok)
-                .try_for_each(|byte| sender.blocking_send(byte))
+            let mut input = io::stdin().lock().bytes().map_while(Result::ok);
+            input.try_for_each(|byte| sender.blocking_send(byte))
         });
         Ok(Self { bytes, is_raw })
     }

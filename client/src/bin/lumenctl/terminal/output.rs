@@ -37,8 +37,14 @@ impl Printer {
     /// width. Output to a pipe has no limit.
     pub fn width(&self) -> Option<usize> {
         let given = var_os("COLUMNS").and_then(|columns| columns.to_str()?.parse().ok());
-        let measured = || Some(crossterm::terminal::size().ok()?.0.into());
-        given.or_else(|| self.is_terminal.then(measured)?).filter(|&columns| columns > 0)
+        let columns = match given {
+            Some(columns) => columns,
+            None if self.is_terminal => {
+                crossterm::terminal::size().ok().map(|(columns, _)| usize::from(columns))?
+            }
+            None => return None,
+        };
+        (columns > 0).then_some(columns)
     }
 
     pub fn line(&self, text: impl Display) -> io::Result<()> {

@@ -56,33 +56,15 @@ pub fn print_with_optional_columns<const N: usize>(
     let mut widths: [usize; N] = std::array::from_fn(|column| {
         rows.iter().map(|row| row[column].text.width()).max().unwrap_or(0)
     });
-    for column in
-        optional_columns.iter().filter_map(|title| titles.iter().position(|own| own == title))
-    {
+    for title in optional_columns {
+        let Some(column) = titles.iter().position(|own| own == title) else { continue };
         let is_empty = rows.iter().skip(1).all(|row| row[column].text.is_empty());
         if is_empty || total_width(&widths.map(|width| width.min(READABLE_WIDTH))) > max_width {
             widths[column] = 0;
         }
     }
-    // The first column with a title holds names that the user may want to type, so it is never
-    // dropped, and is cut last.
-    let rest = 1 + titles.iter().position(|title| !title.is_empty()).unwrap_or(0);
-    for column in (rest..N).rev() {
-        let least: [usize; N] =
-            std::array::from_fn(
-                |at| if at < rest { widths[at] } else { widths[at].min(MIN_WIDTH) },
-            );
-        if total_width(&least) > max_width {
-            widths[column] = 0;
-        }
-    }
-    while total_width(&widths) > max_width {
-        let first = if widths[rest..].iter().any(|&width| width > MIN_WIDTH) { rest } else { 0 };
-        let Some(widest) = widths[first..].iter_mut().max().filter(|width| **width > 1) else {
-            break;
-        };
-        *widest -= 1;
-    }
+    let name_column = titles.iter().position(|title| !title.is_empty()).unwrap_or(0);
+    squeeze(&mut widths, name_column, max_width);
     for row in &rows {
         let padded = row.iter().zip(widths).filter(|(_, width)| *width > 0).map(|(cell, width)| {
             let text = truncate_to(&cell.text, width);
@@ -92,6 +74,25 @@ pub fn print_with_optional_columns<const N: usize>(
         out.line(padded.collect::<Vec<_>>().join(GAP).trim_end())?;
     }
     Ok(())
+}
+
+/// Drops and narrows columns until they fit in `max_width`. The `name_column` holds names that the
+/// user may want to type, so it is never dropped, and is cut last.
+fn squeeze<const N: usize>(widths: &mut [usize; N], name_column: usize, max_width: usize) {
+    let rest = name_column + 1;
+    for column in (rest..N).rev() {
+        let least = |at: usize| if at < rest { widths[at] } else { widths[at].min(MIN_WIDTH) };
+        if total_width(&std::array::from_fn::<_, N, _>(least)) > max_width {
+            widths[column] = 0;
+        }
+    }
+    while total_width(widths) > max_width {
+        let first = if widths[rest..].iter().any(|&width| width > MIN_WIDTH) { rest } else { 0 };
+        match widths[first..].iter_mut().max() {
+            Some(widest) if *widest > 1 => *widest -= 1,
+            _ => break,
+        }
+    }
 }
 
 fn total_width(widths: &[usize]) -> usize {
