@@ -36,12 +36,8 @@ pub fn run(args: &Args, context: &Context) -> io::Result<()> {
         Shell::Zsh => include_str!("../../../../share/_lumenctl"),
         Shell::Fish => include_str!("../../../../share/lumenctl.fish"),
         other => {
-            clap_complete::generate(
-                other,
-                &mut (context.clap_command)(),
-                "lumenctl",
-                &mut generated,
-            );
+            let mut command = (context.clap_command)();
+            clap_complete::generate(other, &mut command, "lumenctl", &mut generated);
             str::from_utf8(&generated).unwrap_or_default()
         }
     };
@@ -63,10 +59,17 @@ pub async fn complete(CompleteArgs { words }: CompleteArgs, context: &Context) -
     let known = timeout(REPLY_TIMEOUT, asking).await.ok().flatten();
     let mut root = (context.clap_command)();
     root.build();
-    let joined = partial.split_once('=').filter(|_| partial.starts_with("--"));
-    let before: Vec<_> =
-        before.iter().cloned().chain(joined.map(|(flag, _)| flag.into())).collect();
-    let (prefix, partial) = partial.split_at(joined.map_or(0, |(flag, _)| flag.len() + 1));
+    // `--flag=value` is completed as if it were two words.
+    let mut before = before.to_vec();
+    let mut partial = partial.as_str();
+    let mut prefix = String::new();
+    if partial.starts_with("--")
+        && let Some((flag, value)) = partial.split_once('=')
+    {
+        before.push(flag.into());
+        prefix = format!("{flag}=");
+        partial = value;
+    }
     let candidates =
         CursorPosition::after(&root, &before).candidates(partial, &known.unwrap_or_default());
     candidates.iter().try_for_each(|word| context.out.line(format_args!("{prefix}{word}")))

@@ -74,32 +74,21 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 
 pub fn print_inputs(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     let row = |input: &InputInfo| {
-        let shown = match input.reading.as_str() {
-            reading if reading.is_empty() || input.value.is_empty() || reading == input.value => {
-                input.value.clone()
-            }
-            reading => format!("{} (from {reading})", input.value),
-        };
+        let InputInfo { value, reading, .. } = input;
+        let is_mapped = !reading.is_empty() && !value.is_empty() && reading != value;
+        let shown = if is_mapped { format!("{value} (from {reading})") } else { value.clone() };
         let value = match (&*shown, &*input.last_error) {
             ("", "") => cell("-"),
             (value, "") => cell(value),
             ("", error) => Cell::tinted(format!("({error})"), BAD),
             (value, error) => Cell::tinted(format!("{value} ({error})"), BAD),
         };
-        [
-            cell(&input.name),
-            value,
-            cell(if input.source.is_empty() { "clients" } else { &input.source }),
-            cell(&input.description),
-        ]
+        let source = if input.source.is_empty() { "clients" } else { &input.source };
+        [cell(&input.name), value, cell(source), cell(&input.description)]
     };
     let titles = ["INPUT", "VALUE", "SOURCE", "DESCRIPTION"];
-    table::print_with_optional_columns(
-        out,
-        titles,
-        &["DESCRIPTION"],
-        snapshot.inputs.iter().map(row),
-    )
+    let rows = snapshot.inputs.iter().map(row);
+    table::print_with_optional_columns(out, titles, &["DESCRIPTION"], rows)
 }
 
 fn warn_of_error(input: &InputInfo) {
@@ -117,10 +106,8 @@ fn warn_if_misspelled(input: &InputInfo, snapshot: &Snapshot) {
     let choices = clauses.flat_map(|clause| &clause.choices).map(String::as_str);
     let words: Vec<_> = choices.filter(|word| word.starts_with(char::is_alphabetic)).collect();
     let hint = suggestion(&input.value, words.iter().copied());
-    if !hint.is_empty()
-        && !input.value.is_empty()
-        && !words.iter().any(|word| word.eq_ignore_ascii_case(&input.value))
-    {
+    let is_known = words.iter().any(|word| word.eq_ignore_ascii_case(&input.value));
+    if !is_known && !hint.is_empty() && !input.value.is_empty() {
         warn(&format!("no scene asks whether {} is {}{hint}", input.name, quoted(&input.value)));
     }
 }

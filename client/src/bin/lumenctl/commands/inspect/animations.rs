@@ -30,11 +30,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     let row = |animation: &AnimationInfo| {
         let pixels = if animation.pixels == 1 { cell("any") } else { cell(animation.pixels) };
-        [
-            cell(&animation.name),
-            pixels,
-            cell(format!("{}s", f64::from(animation.length_ms) / 1000.0)),
-        ]
+        let seconds = f64::from(animation.length_ms) / 1000.0;
+        [cell(&animation.name), pixels, cell(format!("{seconds}s"))]
     };
     Ok(table::print(&context.out, ["ANIMATION", "PIXELS", "LENGTH"], animations.iter().map(row))?)
 }

@@ -33,22 +33,17 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         table.map(|(name, about, keys, example)| Effect { name, about, keys, example }).collect();
     if let Some(name) = &args.name {
         let names: Vec<_> = effects.iter().map(|effect| effect.name.as_str()).collect();
-        let expansion =
-            Some(lumend.manager().expand_alias(name).await?).filter(|text| !text.is_empty());
-        let effect = [expansion
-            .as_ref()
-            .unwrap_or(name)
-            .split(' ')
-            .next()
-            .unwrap_or_default()
-            .to_ascii_lowercase()];
+        let expansion = lumend.manager().expand_alias(name).await?;
+        let is_alias = !expansion.is_empty();
+        let full_text = if is_alias { &expansion } else { name };
+        let effect = full_text.split(' ').next().unwrap_or_default().to_ascii_lowercase();
         let wanted = match select::one(&snapshot.lights, name) {
             Ok(light) if !names.contains(&name.as_str()) => &light.effects[..],
-            _ if names.contains(&effect[0].as_str()) => {
-                if let Some(expansion) = expansion.filter(|_| !context.out.wants_json) {
+            _ if names.contains(&effect.as_str()) => {
+                if is_alias && !context.out.wants_json {
                     context.out.line(format_args!("{name} is short for '{expansion}'.\n"))?;
                 }
-                &effect
+                &[effect][..]
             }
             _ => anyhow::bail!(
                 "{}; for a trigger of the kernel's, see `lumenctl effects kernel`",
@@ -61,23 +56,17 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     if out.wants_json {
         return Ok(out.json(&effects)?);
     }
-    let room = out.width().unwrap_or(80).saturating_sub(11);
+    let room = out.width().unwrap_or(80).saturating_sub("  example  ".len());
     for (position, Effect { name, about, keys, example }) in effects.iter().enumerate() {
         let gap = if position > 0 { "\n" } else { "" };
-        out.line(format_args!(
-            "{gap}{}: {}",
-            out.tinted(&printable(name), Some(GOOD)),
-            printable(about)
-        ))?;
+        let name = out.tinted(&printable(name), Some(GOOD));
+        out.line(format_args!("{gap}{name}: {}", printable(about)))?;
         for (number, line) in wrapped(keys, room).iter().enumerate() {
             let label = if number == 0 { "keys   " } else { "       " };
             out.line(format_args!("  {}  {}", out.tinted(label, Some(DIM_GRAY)), printable(line)))?;
         }
-        out.line(format_args!(
-            "  {}  --effect '{}'",
-            out.tinted("example", Some(DIM_GRAY)),
-            printable(example)
-        ))?;
+        let label = out.tinted("example", Some(DIM_GRAY));
+        out.line(format_args!("  {label}  --effect '{}'", printable(example)))?;
     }
     Ok(())
 }

@@ -22,11 +22,8 @@ pub struct Args {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (_, snapshot) = context.connect_and_snapshot().await?;
-    print_properties(
-        &context.out,
-        select::one(&snapshot.lights, &args.name)?,
-        args.property.as_deref(),
-    )
+    let light = select::one(&snapshot.lights, &args.name)?;
+    print_properties(&context.out, light, args.property.as_deref())
 }
 
 pub fn print_properties(out: &Printer, object: &impl Serialize, only: Option<&str>) -> Result<()> {
@@ -37,13 +34,12 @@ pub fn print_properties(out: &Printer, object: &impl Serialize, only: Option<&st
     }
     match only {
         None if out.wants_json => out.json(&value)?,
-        None => table::print(
-            out,
-            ["", ""],
-            properties
+        None => {
+            let rows = properties
                 .iter()
-                .map(|(name, value)| [Cell::tinted(name, DIM_GRAY), cell(plain(value))]),
-        )?,
+                .map(|(name, value)| [Cell::tinted(name, DIM_GRAY), cell(plain(value))]);
+            table::print(out, ["", ""], rows)?
+        }
         Some(wanted) => {
             // Case, hyphens and underscores are ignored, so MaxBrightness, max-brightness and
             // max_brightness name the same property.

@@ -59,12 +59,8 @@ pub fn print_table(
         is_online.then_some("CHIP"),
     ];
     let optional_columns: Vec<_> = optional_columns.into_iter().flatten().collect();
-    table::print_with_optional_columns(
-        out,
-        titles,
-        &optional_columns,
-        lights.iter().map(|light| row(light, snapshot)),
-    )
+    let rows = lights.iter().map(|light| row(light, snapshot));
+    table::print_with_optional_columns(out, titles, &optional_columns, rows)
 }
 
 /// Builds a light's row from its topmost state: that of a scene, of a claim, or of the base.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::num::NonZero;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use futures_util::StreamExt;
 use lumend_client::Snapshot;
 use lumend_client::names::{BUS_NAME, ROOT, interface};
@@ -14,6 +14,9 @@ use zbus::message::Type;
 use zbus::{MatchRule, Message, MessageStream, ObjectPath, OwnedVariant, Variant};
 
 use crate::context::Context;
+
+/// How many signals may wait to be printed.
+const MAX_QUEUED: usize = 4096;
 
 type Properties = BTreeMap<String, OwnedVariant>;
 
@@ -44,15 +47,15 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         .path_namespace(ROOT)
         .build()?;
     let mut signals =
-        MessageStream::for_match_rule(rule, lumend.connection(), NonZero::new(4096)).await?;
+        MessageStream::for_match_rule(rule, lumend.connection(), NonZero::new(MAX_QUEUED)).await?;
     let mut restarts = lumend.restarts().await?;
     let mut names = names_by_path(&lumend.snapshot().await?);
     let globs: Vec<_> = args.names.iter().map(|name| WildMatch::new(name)).collect();
-    if let Some(idle) = globs.iter().position(|glob| !names.values().any(|name| glob.matches(name)))
-    {
-        bail!(
+    for (typed, glob) in args.names.iter().zip(&globs) {
+        ensure!(
+            names.values().any(|name| glob.matches(name)),
             "there is no light, chip, scene or input {}; `lumenctl status` shows them",
-            quoted(&args.names[idle])
+            quoted(typed)
         );
     }
     loop {
@@ -84,14 +87,11 @@ fn names_by_path(snapshot: &Snapshot) -> HashMap<String, String> {
     let chips = snapshot.chips.iter().map(|chip| (&chip.path, &chip.name));
     let scenes = snapshot.scenes.iter().map(|scene| (&scene.path, &scene.name));
     let inputs = snapshot.inputs.iter().map(|input| (&input.path, &input.name));
-    lights
-        .chain(chips)
-        .chain(scenes)
-        .chain(inputs)
-        .map(|(path, name)| (path.clone(), name.clone()))
-        .collect()
+    let all = lights.chain(chips).chain(scenes).chain(inputs);
+    all.map(|(path, name)| (path.clone(), name.clone())).collect()
 }
 
+/// Returns the event that `signal` stands for, if any. A new object's name is added to `names`.
 fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Event> {
     let header = signal.header();
     let body = signal.body();
@@ -102,11 +102,9 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
             let (interface, properties, _): (&str, Properties, Vec<&str>) =
                 body.deserialize().ok()?;
             let prefix = if interface == interface::AUDIO { "Audio" } else { "" };
-            values.extend(
-                properties
-                    .iter()
-                    .map(|(key, value)| (snake_case(&format!("{prefix}{key}")), to_json(value))),
-            );
+            for (key, value) in &properties {
+                values.insert(snake_case(&format!("{prefix}{key}")), to_json(value));
+            }
             "changed"
         }
         "InterfacesAdded" => {
@@ -116,17 +114,19 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
             let name = interfaces
                 .values()
                 .find_map(|properties| to_json(properties.get("Name")?).as_str().map(String::from));
-            names.extend(name.map(|name| (path.clone(), name)));
-            let of_claim = interfaces
-                .get(interface::CLAIM)
-                .into_iter()
-                .flatten()
-                .filter(|(key, _)| *key != "States");
-            values.extend(of_claim.map(|(key, value)| (snake_case(key), to_json(value))));
+            if let Some(name) = name {
+                names.insert(path.clone(), name);
+            }
+            if let Some(claim) = interfaces.get(interface::CLAIM) {
+                for (key, value) in claim.iter().filter(|(key, _)| *key != "States") {
+                    values.insert(snake_case(key), to_json(value));
+                }
+            }
             "added"
         }
         "InterfacesRemoved" => {
-            path = body.deserialize::<(ObjectPath<'_>, Vec<&str>)>().ok()?.0.to_string();
+            let (removed, _): (ObjectPath<'_>, Vec<&str>) = body.deserialize().ok()?;
+            path = removed.to_string();
             "removed"
         }
         "Finished" => "finished",
@@ -136,18 +136,11 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
         }
         _ => return None,
     };
-    let (folder, element) = path
-        .strip_prefix(ROOT)?
-        .trim_start_matches('/')
-        .split_once('/')
-        .unwrap_or(("daemon", "lumend"));
+    let below_root = path.strip_prefix(ROOT)?.trim_start_matches('/');
+    let (folder, element) = below_root.split_once('/').unwrap_or(("daemon", "lumend"));
     let kind = if folder == "leds" { "light" } else { folder.trim_end_matches('s') }.into();
-    Some(Event {
-        kind,
-        name: names.get(&path).map_or(element, String::as_str).into(),
-        event,
-        values,
-    })
+    let name = names.get(&path).map_or(element, String::as_str).into();
+    Some(Event { kind, name, event, values })
 }
 
 /// Converts a D-Bus property name to the spelling that `lumenctl get` prints.

@@ -17,6 +17,8 @@ use crate::preview::{Preview, reduce_to_palette};
 
 const FRAME_TIME: Duration = Duration::from_millis(50);
 const MAX_GIF_TIME: Duration = Duration::from_secs(60);
+/// From 1, for the best colors, to 30, for the fastest encoding.
+const ENCODER_SPEED: i32 = 10;
 
 /// Save the picture that `watch` shows, as a PNG or an animated GIF
 #[derive(clap::Args)]
@@ -44,9 +46,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         Ok(ImageFormat::Png) => {
             ensure!(args.time.is_none(), "a PNG holds one moment; for --for, end the name in .gif");
             let preview = Preview::of(&live.lights?, args.columns.into());
-            preview
-                .raster(preview.size())
-                .write_to(&mut Cursor::new(&mut encoded), ImageFormat::Png)?;
+            let raster = preview.raster(preview.size());
+            raster.write_to(&mut Cursor::new(&mut encoded), ImageFormat::Png)?;
         }
         Ok(ImageFormat::Gif) => record(&args, &mut live, &mut encoded).await?,
         _ => bail!(
@@ -64,11 +65,12 @@ async fn record(args: &Args, live: &mut LiveLights, encoded: &mut Vec<u8>) -> Re
     ensure!(time <= MAX_GIF_TIME, "{time:?} is too long for a GIF; the most is {MAX_GIF_TIME:?}");
     let mut previews = Vec::new();
     let start = Instant::now();
-    for frame in 0..(time.as_millis() / FRAME_TIME.as_millis()).max(1) as u32 {
+    let frame_count = (time.as_millis() / FRAME_TIME.as_millis()).max(1) as u32;
+    for frame in 0..frame_count {
         previews.push(Preview::of(live.at(start + FRAME_TIME * frame).await?, args.columns.into()));
     }
     let size = previews[0].size();
-    let mut encoder = GifEncoder::new_with_speed(encoded, 10);
+    let mut encoder = GifEncoder::new_with_speed(encoded, ENCODER_SPEED);
     encoder.set_repeat(Repeat::Infinite)?;
     let frame = |preview: &Preview| {
         let mut raster = preview.raster(size);

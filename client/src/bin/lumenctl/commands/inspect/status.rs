@@ -60,17 +60,13 @@ pub async fn run(context: &Context) -> Result<()> {
     }
     print_chips(out, &snapshot)?;
     for chip in snapshot.chips.iter().filter(|chip| !chip.is_online()) {
-        out.line(
-            out.tinted(&printable(&format!("{}: {}", chip.name, chip.last_error)), Some(BAD)),
-        )?;
+        let fault = printable(&format!("{}: {}", chip.name, chip.last_error));
+        out.line(out.tinted(&fault, Some(BAD)))?;
     }
     if !supplies.is_empty() {
         out.line("")?;
-        table::print(
-            out,
-            ["SUPPLY", "DRAW", "BUDGET", "STATE", "CHIPS"],
-            supplies.iter().map(supply_row),
-        )?;
+        let titles = ["SUPPLY", "DRAW", "BUDGET", "STATE", "CHIPS"];
+        table::print(out, titles, supplies.iter().map(supply_row))?;
     }
     if !snapshot.inputs.is_empty() {
         out.line("")?;
@@ -114,6 +110,7 @@ fn print_stacks(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
         } else {
             "-".into()
         };
+        // Only a light's first row has its name and its dim.
         let mut heading = Some([light.name.clone(), dim]);
         for layer in light.stack.iter().map(describe).chain(["base".into()]) {
             let [name, dim] = heading.take().unwrap_or_default();
@@ -127,7 +124,7 @@ fn print_stacks(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     table::print(out, ["LIGHT", "DIM", "LAYERS, FROM THE TOP"], rows)
 }
 
-/// Words a RemainingMs property. The result is `None` for what does not end by itself.
+/// Formats a RemainingMs property. The result is `None` for what does not end by itself.
 fn time_left(remaining_ms: u32) -> Option<String> {
     Some(match remaining_ms.div_ceil(1000) {
         0 => return None,
@@ -139,12 +136,8 @@ fn time_left(remaining_ms: u32) -> Option<String> {
 
 pub fn print_chips(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
-    table::print_with_optional_columns(
-        out,
-        titles,
-        &["BYTES", "FRAMES"],
-        snapshot.chips.iter().map(chip_row),
-    )
+    let rows = snapshot.chips.iter().map(chip_row);
+    table::print_with_optional_columns(out, titles, &["BYTES", "FRAMES"], rows)
 }
 
 pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
@@ -155,11 +148,11 @@ pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
             (false, _) => Cell::tinted("off", DIM_GRAY),
         };
         let mut lights = lights_of(&scene.path, &scene.states, scene.active, snapshot);
-        lights.extend(match &scene.dimmed[..] {
-            [] => None,
-            all if all.len() == snapshot.lights.len() => Some("dims all".into()),
-            some => Some(format!("dims {}", some.join(", "))),
-        });
+        match &scene.dimmed[..] {
+            [] => {}
+            all if all.len() == snapshot.lights.len() => lights.push("dims all".into()),
+            some => lights.push(format!("dims {}", some.join(", "))),
+        }
         [
             cell(&scene.name),
             cell(scene.priority),
@@ -169,12 +162,8 @@ pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
         ]
     };
     let titles = ["SCENE", "PRIORITY", "STATE", "LIGHTS", "DESCRIPTION"];
-    table::print_with_optional_columns(
-        out,
-        titles,
-        &["DESCRIPTION"],
-        snapshot.scenes.iter().map(row),
-    )
+    let rows = snapshot.scenes.iter().map(row);
+    table::print_with_optional_columns(out, titles, &["DESCRIPTION"], rows)
 }
 
 fn chip_row(chip: &ChipInfo) -> [Cell; 9] {

@@ -18,6 +18,7 @@ use crate::terminal::keys::{KeyReader, QUIT_KEYS};
 const LIVE_INTERVAL: Duration = Duration::from_millis(33);
 const PRINTED_INTERVAL: Duration = Duration::from_millis(250);
 const CLEAR_LINE: &str = "\x1b[K";
+const CLEAR_BELOW: &str = "\x1b[J";
 
 /// Show a live picture of the lights; q leaves
 #[derive(clap::Args)]
@@ -44,7 +45,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         return on_screen(&args, &mut live, context).await;
     }
     for frame in 0..args.frames.unwrap_or(3) {
-        let lights = live.at(Instant::now() + PRINTED_INTERVAL * frame.min(1)).await?;
+        let pause = if frame == 0 { Duration::ZERO } else { PRINTED_INTERVAL };
+        let lights = live.at(Instant::now() + pause).await?;
         if context.out.wants_json {
             context.out.json_line(&lights)?;
         } else {
@@ -98,7 +100,7 @@ async fn redraw(args: &Args, live: &mut LiveLights, context: &Context) -> Result
         let text = lines.join(&format!("{CLEAR_LINE}\r\n"));
         let frame = (columns, rows, text.clone());
         if frame != on_screen {
-            write!(io::stdout(), "{}{text}\x1b[J", cursor::MoveTo(0, 0))?;
+            write!(io::stdout(), "{}{text}{CLEAR_BELOW}", cursor::MoveTo(0, 0))?;
             io::stdout().flush()?;
             on_screen = frame;
         }
@@ -110,6 +112,7 @@ async fn redraw(args: &Args, live: &mut LiveLights, context: &Context) -> Result
     }
 }
 
+/// Waits for a key that quits. Returns `None` if there is no input, or no more.
 async fn quit_key(keys: &mut Option<KeyReader>) -> Option<()> {
     while !QUIT_KEYS.contains(&keys.as_mut()?.next().await?) {}
     Some(())

@@ -62,9 +62,13 @@ pub struct Args {
 
 impl Args {
     fn options(&self) -> ClaimOptions {
-        let options = ClaimOptions::new().priority(self.priority);
-        let options = self.time.into_iter().fold(options, ClaimOptions::timeout);
-        let options = self.fade_out.into_iter().fold(options, ClaimOptions::fade_out);
+        let mut options = ClaimOptions::new().priority(self.priority);
+        if let Some(time) = self.time {
+            options = options.timeout(time);
+        }
+        if let Some(time) = self.fade_out {
+            options = options.fade_out(time);
+        }
         if self.once { options.once() } else { options }
     }
 }
@@ -74,14 +78,7 @@ pub async fn run(mut args: Args, context: &Context) -> Result<ExitCode> {
         args.change.scroll_text_once();
     }
     let [program, arguments @ ..] = &args.command[..] else {
-        let lumend = context.connect().await?;
-        let (lights, states) = states(&args, &lumend).await?;
-        let claim = lumend.claim_with(states, args.options()).await?;
-        warn_if_invisible(&args, claim.path(), &lumend).await?;
-        let id = claim.id().to_owned();
-        claim.detach();
-        if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
-        wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
+        claim_and_detach(&args, context).await?;
         return Ok(ExitCode::SUCCESS);
     };
     // The user's command matters more than its light. It runs even if the claim fails, and waits
@@ -103,30 +100,43 @@ pub async fn run(mut args: Args, context: &Context) -> Result<ExitCode> {
     let status = tokio::select! { biased; status = holding => status, status = running => status };
     let status = status.unwrap_or_else(|error| {
         warn(&format!("{} cannot be run: {error}", program.display()));
+        // As in a shell: 127 for a command that is missing, and 126 for one that cannot run.
         if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 }
     });
-    if let Some(ActiveClaim { lumend, claim, lights }) = held {
-        let ending = async {
-            let is_held = matches!(claim.status(), ClaimStatus::Held(_));
-            claim.release().await?;
-            // A claim that is not held needs no wait, and the call would make the broker start a
-            // daemon that has stopped.
-            if is_held {
-                wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await
-            } else {
-                Ok(())
-            }
-        };
+    if let Some(held) = held {
         // A failure is ignored, since the daemon releases the claim anyway when this program exits.
-        let _ = timeout(REPLY_TIMEOUT, ending).await;
+        let _ = timeout(REPLY_TIMEOUT, release(held)).await;
     }
     Ok(status.into())
+}
+
+/// Makes a claim that ends by itself, and prints its id.
+async fn claim_and_detach(args: &Args, context: &Context) -> Result<()> {
+    let lumend = context.connect().await?;
+    let (lights, states) = states(args, &lumend).await?;
+    let claim = lumend.claim_with(states, args.options()).await?;
+    warn_if_invisible(args, claim.path(), &lumend).await?;
+    let id = claim.id().to_owned();
+    claim.detach();
+    if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
+    Ok(wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
 }
 
 struct ActiveClaim {
     lumend: Lumend,
     claim: ReturningClaim,
     lights: Vec<LightInfo>,
+}
+
+async fn release(ActiveClaim { lumend, claim, lights }: ActiveClaim) -> Result<()> {
+    let is_held = matches!(claim.status(), ClaimStatus::Held(_));
+    claim.release().await?;
+    // A claim that is not held needs no wait, and the call would make the broker start a daemon
+    // that has stopped.
+    if is_held {
+        wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
+    }
+    Ok(())
 }
 
 /// Makes the claim and stores it in `held`. If that fails, it tries again at each start of the
@@ -185,10 +195,8 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
             None => None,
         };
         let state = args.change.state(lumend, light, brightness, Target::NewClaim).await?;
-        states.push((
-            light.name.clone(),
-            if args.transparent { state.transparent(true) } else { state },
-        ));
+        let state = if args.transparent { state.transparent(true) } else { state };
+        states.push((light.name.clone(), state));
     }
     Ok((lights.into_iter().cloned().collect(), states))
 }
@@ -196,17 +204,19 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
 /// Warns if something will keep the claim at `path` from being seen.
 async fn warn_if_invisible(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
     let after = lumend.snapshot().await?;
-    if let Some(own) = after.claims.iter().find(|own| own.path == path) {
-        let is_lit = |light: &&LightInfo| {
-            own.states.get(&light.name).is_some_and(|state| state.brightness > 0)
-        };
-        let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
-        let effect_of = |light: &LightInfo| own.states[&light.name].effect.clone();
-        args.change.warn_if_invisible(&lit, &after, effect_of, lumend).await?;
-        let covered =
-            |light: &&LightInfo| Some((light.cover_of(path)?.name.clone(), light.name.clone()));
-        if let Some((layer, light)) = lit.iter().find_map(covered) {
-            warn(&format!("{layer} lies over {light}; a higher --priority would show"));
+    let Some(own) = after.claims.iter().find(|own| own.path == path) else { return Ok(()) };
+    let is_lit =
+        |light: &&LightInfo| own.states.get(&light.name).is_some_and(|state| state.brightness > 0);
+    let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
+    let effect_of = |light: &LightInfo| own.states[&light.name].effect.clone();
+    args.change.warn_if_invisible(&lit, &after, effect_of, lumend).await?;
+    for light in lit {
+        if let Some(layer) = light.cover_of(path) {
+            warn(&format!(
+                "{} lies over {}; a higher --priority would show",
+                layer.name, light.name
+            ));
+            break;
         }
     }
     Ok(())

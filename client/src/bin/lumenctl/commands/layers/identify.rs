@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use lumend_client::{LightInfo, Snapshot, State};
+use lumend_client::{LightInfo, MatrixInfo, Snapshot, State};
 use lumend_dbus::text::printable;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::time::sleep;
@@ -16,6 +16,8 @@ use crate::daemon::{outputs, select};
 use crate::hints;
 use crate::terminal::keys::{KeyReader, QUIT_KEYS};
 use crate::terminal::output::warn;
+
+const BACKSPACE: u8 = 0x7f;
 
 /// Light each output in turn and print its name, to work out a board's wiring
 #[derive(clap::Args)]
@@ -54,25 +56,21 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     }
     let keys =
         (args.step || KeyReader::has_foreground_terminal()).then(KeyReader::listen).transpose()?;
-    let line_end = if keys.as_ref().is_some_and(|keys| keys.is_raw) && context.out.is_terminal {
-        "\r"
-    } else {
-        ""
-    };
+    let is_raw = keys.as_ref().is_some_and(|keys| keys.is_raw);
+    let line_end = if is_raw && context.out.is_terminal { "\r" } else { "" };
     let mut stepper = Stepper { keys, dwell: args.dwell, is_paused: args.step };
     let mut terminate = signal(SignalKind::terminate())?;
     let mut at = 0;
-    let mut lit = None;
+    let mut lit: Option<&String> = None;
     while let Some((light, (label, state))) = steps.get(at) {
-        let before =
-            lit.replace(&light.name).filter(|name| **name != light.name).map(|name| (name, dark()));
-        claim
-            .update(
-                before
-                    .into_iter()
-                    .chain([(&light.name, state.clone().brightness(light.max_brightness))]),
-            )
-            .await?;
+        let mut states = vec![(&light.name, state.clone().brightness(light.max_brightness))];
+        if let Some(previous) = lit
+            && *previous != light.name
+        {
+            states.push((previous, dark()));
+        }
+        lit = Some(&light.name);
+        claim.update(states).await?;
         wait_until_latched(&lumend, &[light]).await?;
         context.out.line(printable(label) + line_end)?;
         at = tokio::select! {
@@ -99,10 +97,11 @@ impl Stepper {
                 Some(key) = async { self.keys.as_mut()?.next().await } => key,
                 else => return None,
             };
-            self.is_paused = key != b' ' || !self.is_paused;
+            // The space bar pauses or goes on, and any other key pauses.
+            self.is_paused = if key == b' ' { !self.is_paused } else { true };
             match key {
                 b'\r' | b'\n' | b'n' => return Some(at + 1),
-                b'b' | 0x7f => return Some(at.saturating_sub(1)),
+                b'b' | BACKSPACE => return Some(at.saturating_sub(1)),
                 _ if QUIT_KEYS.contains(&key) => return None,
                 _ => {}
             }
@@ -111,73 +110,84 @@ impl Stepper {
 }
 
 fn chosen<'a>(snapshot: &'a Snapshot, names: &[String]) -> Result<Vec<&'a LightInfo>> {
-    let lights_of = |name: &String| match snapshot.chips.iter().any(|chip| chip.name == *name) {
-        true => snapshot
-            .lights
-            .iter()
-            .filter(|light| light.is_on_chip(name))
-            .map(|light| light.name.clone())
-            .collect(),
-        false => vec![name.clone()],
-    };
-    select::many(&snapshot.lights, &names.iter().flat_map(lights_of).collect::<Vec<_>>())
+    let mut patterns = Vec::new();
+    for name in names {
+        if snapshot.chips.iter().any(|chip| chip.name == *name) {
+            let on_chip = snapshot.lights.iter().filter(|light| light.is_on_chip(name));
+            patterns.extend(on_chip.map(|light| light.name.clone()));
+        } else {
+            patterns.push(name.clone());
+        }
+    }
+    select::many(&snapshot.lights, &patterns)
 }
 
-fn steps(light: &LightInfo) -> Vec<(String, State)> {
-    let only = |is_lit: &dyn Fn(usize) -> bool| {
-        outputs::state_from_values(
-            light,
-            &(0..light.shown.len())
-                .map(|index| if is_lit(index) { 255 } else { 0 })
-                .collect::<Vec<_>>(),
-        )
-    };
-    if let Some(matrix) = &light.matrix {
-        let width = matrix.width as usize;
-        let colors = light.led_colors();
-        let per_pixel = colors.len().max(1);
-        let only_pixels =
-            |is_lit: &dyn Fn(usize) -> bool| only(&|output| is_lit(output / per_pixel));
-        // A matrix of PWM outputs has too many to list in a label, so only those of an on/off
-        // matrix are listed.
-        let outputs = if matrix.depth == 1 { light.outputs.join(",") } else { String::new() };
-        let label = |part| format!("{:<12} {} {part}", outputs, light.name);
-        if matrix.has_segments() {
-            let present = (0..width).flat_map(|digit| (0..8).map(move |row| (digit, row)));
-            let present = present.filter(|(digit, row)| {
-                matrix.present.get(row * width + digit).is_some_and(|&present| present > 0)
-            });
-            let step = |(digit, row): (usize, usize)| {
-                let segment = ["a", "b", "c", "d", "e", "f", "g", "point"][row];
-                (
-                    format!("{} digit {} {segment}", light.name, digit + 1),
-                    only_pixels(&|index| index == row * width + digit),
-                )
-            };
-            return present.map(step).collect();
-        }
-        let edges = [
-            (label("top row"), only_pixels(&|index| index < width)),
-            (label("left column"), only_pixels(&|index| index % width == 0)),
-        ];
-        let each_color = colors
-            .iter()
-            .enumerate()
-            .map(|(at, color)| (label(color.name), only(&|output| output % per_pixel == at)));
-        return edges
-            .into_iter()
-            .chain(each_color)
-            .chain([(label("all"), only(&|_| true).dots(vec![1; matrix.dots.len()]))])
-            .collect();
+/// A label to print, and the state that shows what it names.
+type Step = (String, State);
+
+fn steps(light: &LightInfo) -> Vec<Step> {
+    match &light.matrix {
+        Some(matrix) if matrix.has_segments() => segment_steps(light, matrix),
+        Some(matrix) => matrix_steps(light, matrix),
+        None => output_steps(light),
     }
+}
+
+fn segment_steps(light: &LightInfo, matrix: &MatrixInfo) -> Vec<Step> {
+    let width = matrix.width as usize;
+    let mut steps = Vec::new();
+    for digit in 0..width {
+        for (row, segment) in ["a", "b", "c", "d", "e", "f", "g", "point"].iter().enumerate() {
+            let at = row * width + digit;
+            if matrix.present.get(at).is_some_and(|&present| present > 0) {
+                let label = format!("{} digit {} {segment}", light.name, digit + 1);
+                steps.push((label, only_pixels(light, |pixel| pixel == at)));
+            }
+        }
+    }
+    steps
+}
+
+fn matrix_steps(light: &LightInfo, matrix: &MatrixInfo) -> Vec<Step> {
+    let width = matrix.width as usize;
     let colors = light.led_colors();
-    let width = colors.len().max(1);
-    let step = |(at, output): (usize, &String)| {
-        let pixel =
-            light.strip.as_ref().map(|_| format!(" pixel {}", at / width)).unwrap_or_default();
-        let color =
-            colors.get(at % width).map(|color| format!(" {}", color.name)).unwrap_or_default();
-        (format!("{output:<12} {}{pixel}{color}", light.name), only(&|index| index == at))
-    };
-    light.outputs.iter().enumerate().map(step).collect()
+    // Only an on/off matrix has few enough outputs to list in a label.
+    let outputs = if matrix.depth == 1 { light.outputs.join(",") } else { String::new() };
+    let label = |part| format!("{outputs:<12} {} {part}", light.name);
+    let mut steps = vec![
+        (label("top row"), only_pixels(light, |pixel| pixel < width)),
+        (label("left column"), only_pixels(light, |pixel| pixel % width == 0)),
+    ];
+    for (at, color) in colors.iter().enumerate() {
+        steps.push((label(color.name), only_outputs(light, |output| output % colors.len() == at)));
+    }
+    steps.push((label("all"), only_outputs(light, |_| true).dots(vec![1; matrix.dots.len()])));
+    steps
+}
+
+fn output_steps(light: &LightInfo) -> Vec<Step> {
+    let colors = light.led_colors();
+    let per_pixel = colors.len().max(1);
+    let mut steps = Vec::new();
+    for (at, output) in light.outputs.iter().enumerate() {
+        let mut label = format!("{output:<12} {}", light.name);
+        if light.strip.is_some() {
+            label += &format!(" pixel {}", at / per_pixel);
+        }
+        if let Some(color) = colors.get(at % per_pixel) {
+            label += &format!(" {}", color.name);
+        }
+        steps.push((label, only_outputs(light, |output| output == at)));
+    }
+    steps
+}
+
+fn only_pixels(light: &LightInfo, is_lit: impl Fn(usize) -> bool) -> State {
+    let per_pixel = light.led_colors().len().max(1);
+    only_outputs(light, |output| is_lit(output / per_pixel))
+}
+
+fn only_outputs(light: &LightInfo, is_lit: impl Fn(usize) -> bool) -> State {
+    let values = (0..light.shown.len()).map(|output| if is_lit(output) { 255 } else { 0 });
+    outputs::state_from_values(light, &values.collect::<Vec<_>>())
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 use lumend_client::{ClaimInfo, ErrorKind, Snapshot};
 use lumend_dbus::text::quoted;
 
@@ -45,16 +45,14 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 }
 
 fn matching_claims<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {
-    if let Some(claim) =
-        snapshot.claims.iter().find(|claim| [&claim.id, &claim.path].contains(&word))
-    {
+    let is_named = |claim: &&ClaimInfo| claim.id == *word || claim.path == *word;
+    if let Some(claim) = snapshot.claims.iter().find(is_named) {
         return Ok(vec![claim]);
     }
     let lights = select::many(&snapshot.lights, std::slice::from_ref(word));
-    ensure!(
-        lights.is_ok() || word.parse::<u64>().is_err(),
-        "there is no claim {word}; it may have ended"
-    );
+    if lights.is_err() && word.parse::<u64>().is_ok() {
+        bail!("there is no claim {word}; it may have ended");
+    }
     let lights = lights?;
     let is_on_any =
         |claim: &&ClaimInfo| lights.iter().any(|light| claim.states.contains_key(&light.name));

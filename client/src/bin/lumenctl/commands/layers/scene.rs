@@ -31,8 +31,8 @@ pub struct Args {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, before) = context.connect_and_snapshot().await?;
+    let out = &context.out;
     let Some(name) = &args.name else {
-        let out = &context.out;
         return Ok(if out.wants_json {
             out.json(&before.scenes)
         } else {
@@ -41,7 +41,6 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     };
     let scene = select::one(&before.scenes, name)?;
     let Some(active) = args.state else {
-        let out = &context.out;
         return Ok(if out.wants_json { out.json(scene) } else { explain(out, scene) }?);
     };
     lumend.scene(&scene.name).await?.set_active(active).await?;
@@ -76,8 +75,10 @@ fn explain(out: &Printer, scene: &SceneInfo) -> io::Result<()> {
         [verdict, cell(format!("{indent}{}", node.text)), cell(grounds(node))]
     };
     table::print(out, [""; 3], scene.condition.iter().map(row))?;
+    if scene.clauses.is_empty() || scene.condition.iter().any(|node| node.kind == "changes") {
+        return Ok(());
+    }
     match scene.clauses.iter().all(|item| item.holds) {
-        _ if scene.clauses.is_empty() || scene.condition.iter().any(|node| node.kind == "changes") => Ok(()),
         true if !scene.active => out.line("It has ended, or a client has switched it off. It comes on when its condition has failed and holds again."),
         false if scene.active => out.line("A client has switched it on. It goes off when its condition has held and fails again."),
         _ => Ok(()),

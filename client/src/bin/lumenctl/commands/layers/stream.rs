@@ -69,7 +69,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         due = (due + interval).max(Instant::now() + pause);
         sleep_until(due).await;
     }
-    Ok(OptionFuture::from(stream.claim.map(ReturningClaim::release)).await.unwrap_or(Ok(()))?)
+    let Some(claim) = stream.claim else { return Ok(()) };
+    Ok(claim.release().await?)
 }
 
 struct Stream<'a> {
@@ -108,8 +109,9 @@ impl Stream<'_> {
     }
 
     fn handle_status(&mut self, status: ClaimStatus) -> Result<()> {
-        let is_away = matches!(status, ClaimStatus::Away);
-        if !std::mem::replace(&mut self.is_away, is_away) && is_away {
+        let was_away = self.is_away;
+        self.is_away = matches!(status, ClaimStatus::Away);
+        if self.is_away && !was_away {
             warn("lumend has stopped; frames are dropped until it is back");
         }
         match status {

@@ -55,13 +55,13 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
-    let options = ImportOptions {
-        foreground: args
-            .invert
-            .then_some(Foreground::Dark)
-            .or(args.bright.then_some(Foreground::Bright)),
-        banner_step: (!args.fit).then(|| Duration::from_secs(1) / args.speed),
+    let foreground = if args.invert {
+        Some(Foreground::Dark)
+    } else {
+        args.bright.then_some(Foreground::Bright)
     };
+    let banner_step = (!args.fit).then(|| Duration::from_secs(1) / args.speed);
+    let options = ImportOptions { foreground, banner_step };
     let clip = image_import::import(&args.file, light, options)
         .with_context(|| args.file.display().to_string())?;
     if args.export {
@@ -71,8 +71,11 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     hints::if_forced_dark(&[light], &snapshot);
 
     let [intro, repeating] = clip.parts();
-    let moves =
-        repeating.len() > 1 && repeating.clone().any(|number| !clip.frame(number).1.is_zero());
+    let takes_time = |number| {
+        let (_, length) = clip.frame(number);
+        !length.is_zero()
+    };
+    let moves = repeating.len() > 1 && repeating.clone().any(takes_time);
     let passes = if args.repeats && moves { usize::MAX } else { 1 };
     let mut numbers = intro.chain(std::iter::repeat_n(repeating, passes).flatten()).peekable();
     let mut player =
@@ -176,10 +179,10 @@ fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
         }
         _ if light.matrix.as_ref().is_some_and(|matrix| matrix.depth == 1) => {
             let peak = values.iter().copied().max().unwrap_or(0);
-            values
-                .iter_mut()
-                .filter(|value| **value < peak.div_ceil(2))
-                .for_each(|value| *value = 0);
+            // An on/off matrix lights the pixels that reach half of the peak.
+            for value in values.iter_mut().filter(|value| **value < peak.div_ceil(2)) {
+                *value = 0;
+            }
             if matches!(clip, Clip::Animation(_)) && peak > 0 {
                 return State::new().pixels(values).brightness(scaled(light.max_brightness, peak));
             }

@@ -1,7 +1,7 @@
 //! `lumenctl set`: changes the base state of lights.
 
 use anyhow::{Result, bail, ensure};
-use lumend_client::{LightInfo, Lumend, State};
+use lumend_client::{LightInfo, Lumend};
 
 use crate::args::change::{Change, Target};
 use crate::args::values::Scale;
@@ -50,16 +50,18 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
         if brightness != Some(0) {
             lit.push(*light);
         }
-        let scale = scale.map(|scale| scale.resolve(light.max_scale));
-        if let Some(scale) = scale.filter(|&scale| scale > light.max_scale) {
-            let name = &light.name;
-            let max = light.max_scale;
+        let (name, max) = (&light.name, light.max_scale);
+        let scale = scale.map(|scale| scale.resolve(max));
+        if let Some(scale) = scale.filter(|&scale| scale > max) {
             bail!(
                 "{name}: Scale {scale} is out of range; use 0 to {max}, or --scale 100% for each light's own most"
             );
         }
-        let state = change.state(&lumend, light, brightness, Target::Base).await?;
-        states.push((&light.name, scale.into_iter().fold(state, State::scale)));
+        let mut state = change.state(&lumend, light, brightness, Target::Base).await?;
+        if let Some(scale) = scale {
+            state = state.scale(scale);
+        }
+        states.push((name, state));
     }
     lumend.apply(states).await?;
     if changes_state {

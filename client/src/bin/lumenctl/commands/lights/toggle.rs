@@ -28,9 +28,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     let state = |light: &LightInfo| {
-        args.fade
-            .into_iter()
-            .fold(State::new().brightness(Level::Toggle.brightness_for(light)), State::fade)
+        let state = State::new().brightness(Level::Toggle.brightness_for(light));
+        if let Some(fade) = args.fade { state.fade(fade) } else { state }
     };
     lumend.apply(lights.iter().map(|light| (&light.name, state(light)))).await?;
     hints::if_covered_by_layer(&lights);

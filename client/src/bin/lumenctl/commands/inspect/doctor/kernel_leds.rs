@@ -25,44 +25,53 @@ pub fn suggestions(class: &Path, snapshot: &Snapshot) -> Vec<Suggestion> {
         fs::read_dir(class).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     folders.sort();
     let mut taken: Vec<_> = snapshot.lights.iter().map(|light| path_element(&light.name)).collect();
-    let suggestion = |folder: &Path| {
-        let name = folder.file_name()?.to_str().filter(|name| !name.contains(char::is_control))?;
-        let is_used = snapshot.chips.iter().any(|chip| {
-            let configured = chip.bus.rsplit('/').next().unwrap_or_default();
-            chip.is_kernel_led()
-                && [&chip.name, configured].iter().any(|glob| WildMatch::new(glob).matches(name))
-        });
-        let is_own = snapshot.lights.iter().any(|light| light.name == name)
-            && fs::read_link(folder.join("device")).is_ok_and(|device| device.ends_with("uleds"));
-        if is_used || is_own {
-            return None;
+    let mut found = Vec::new();
+    for folder in &folders {
+        let Some(name) = folder.file_name().and_then(|name| name.to_str()) else { continue };
+        if name.contains(char::is_control) || is_known(folder, name, snapshot) {
+            continue;
         }
-        let stem = path_element(&name.to_lowercase())
-            .split('_')
-            .filter(|part| !part.is_empty())
-            .collect::<Vec<_>>()
-            .join("_");
-        let mut names =
-            [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
-        let light = names.find(|light| !light.is_empty() && !taken.contains(light))?;
-        taken.push(light.clone());
-        describe(folder, name, &lasting_name(name, &folders), &light)
-    };
-    folders.iter().map(|folder| folder.as_path()).filter_map(suggestion).collect()
+        let light = unused_light_name(name, &taken);
+        found.extend(describe(folder, name, &lasting_name(name, &folders), &light));
+        taken.push(light);
+    }
+    found
+}
+
+/// Whether lumend drives the LED `name` already, or has registered it itself.
+fn is_known(folder: &Path, name: &str, snapshot: &Snapshot) -> bool {
+    let is_used = snapshot.chips.iter().any(|chip| {
+        let configured = chip.bus.rsplit('/').next().unwrap_or_default();
+        chip.is_kernel_led()
+            && [&chip.name, configured].iter().any(|glob| WildMatch::new(glob).matches(name))
+    });
+    let is_own = snapshot.lights.iter().any(|light| light.name == name)
+        && fs::read_link(folder.join("device")).is_ok_and(|device| device.ends_with("uleds"));
+    is_used || is_own
+}
+
+/// Makes a light's name from an LED's, with a number at its end if that name is `taken`.
+fn unused_light_name(led: &str, taken: &[String]) -> String {
+    let element = path_element(&led.to_lowercase());
+    let stem = element.split('_').filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
+    let mut name = stem.clone();
+    let mut number = 1;
+    while name.is_empty() || taken.contains(&name) {
+        number += 1;
+        name = format!("{stem}_{number}");
+    }
+    name
 }
 
 /// Replaces the number in a name such as `input5::capslock` by a star, since it changes with each
 /// plug. That is not done if the glob would match another of the `folders` too.
 fn lasting_name(name: &str, folders: &[PathBuf]) -> String {
-    let function = name
-        .strip_prefix("input")
-        .map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()));
-    let glob = function
-        .filter(|function| function.starts_with(':'))
-        .map(|function| format!("input*{function}"));
-    let names = || folders.iter().filter_map(|folder| folder.file_name()?.to_str());
-    glob.filter(|glob| names().filter(|name| WildMatch::new(glob).matches(name)).count() == 1)
-        .unwrap_or(name.into())
+    let Some(rest) = name.strip_prefix("input") else { return name.into() };
+    let function = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    let glob = format!("input*{function}");
+    let names = folders.iter().filter_map(|folder| folder.file_name()?.to_str());
+    let matches = names.filter(|name| WildMatch::new(&glob).matches(name)).count();
+    if function.starts_with(':') && matches == 1 { glob } else { name.into() }
 }
 
 fn describe(folder: &Path, name: &str, lasting_name: &str, light: &str) -> Option<Suggestion> {
@@ -76,8 +85,6 @@ fn describe(folder: &Path, name: &str, lasting_name: &str, light: &str) -> Optio
         _ => "dimmable",
     }
     .to_owned();
-    let trigger = triggers.split(['[', ']']).nth(1).filter(|&trigger| trigger != "none");
-    summary.extend(trigger.map(|trigger| format!(", trigger {trigger}")));
     // The name is quoted as JSON, since a JSON string is a valid TOML string too.
     let mut lines = vec![
         format!("[led.{light}]"),
@@ -86,9 +93,12 @@ fn describe(folder: &Path, name: &str, lasting_name: &str, light: &str) -> Optio
     if !colors.is_empty() && colors.iter().all(|color| LedColor::from_name(color).is_some()) {
         lines.push(format!("colors = {colors:?}"));
     }
-    lines.extend(
-        trigger.map(|trigger| format!("# effect = \"kernel {trigger}\" keeps its trigger")),
-    );
+    // The kernel puts the active trigger in brackets.
+    let trigger = triggers.split(['[', ']']).nth(1);
+    if let Some(trigger) = trigger.filter(|&trigger| trigger != "none") {
+        summary += &format!(", trigger {trigger}");
+        lines.push(format!("# effect = \"kernel {trigger}\" keeps its trigger"));
+    }
     Some(Suggestion { name: name.into(), summary, lines })
 }
 

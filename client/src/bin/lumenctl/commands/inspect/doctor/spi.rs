@@ -11,10 +11,8 @@ pub fn cure_for_missing_node(root: &Path) -> String {
     let names = names.map(|entry| format!("/dev/{}", entry.file_name().display()));
     let others: BTreeSet<_> = names.filter(|name| name.starts_with("/dev/spidev")).collect();
     if !others.is_empty() {
-        format!(
-            "enable that SPI bus, or give the chip one of {}",
-            Vec::from_iter(others).join(", ")
-        )
+        let others = Vec::from_iter(others).join(", ");
+        format!("enable that SPI bus, or give the chip one of {others}")
     } else if compatible(root).contains("raspberrypi") {
         "run `sudo raspi-config nonint do_spi 0` to enable SPI".into()
     } else {
@@ -22,8 +20,8 @@ pub fn cure_for_missing_node(root: &Path) -> String {
     }
 }
 
-/// What a strip that goes by the widths of its pulses needs of its wiring. The daemon itself looks at
-/// the clock.
+/// Returns advice on the wiring of a one-wire strip, and none for other models. The SPI clock is
+/// left out, since the daemon checks that itself.
 pub fn one_wire_hints(name: &str, model: &str, bus: &str, root: &Path) -> Vec<Finding> {
     if !matches!(model, "ws2812" | "sk6812-rgbw") {
         return Vec::new();
