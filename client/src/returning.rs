@@ -239,8 +239,9 @@ impl ClaimTask {
             }),
         };
         match outcome {
-            Err(error) if !error.is_daemon_absent() => return Err(error),
-            outcome => self.has_missed_update |= outcome.is_err(),
+            Ok(()) => {}
+            Err(error) if error.is_daemon_absent() => self.has_missed_update = true,
+            Err(error) => return Err(error),
         }
         self.remember(states);
         Ok(())
@@ -248,11 +249,8 @@ impl ClaimTask {
 
     async fn release(&mut self) -> Result<()> {
         match self.call("Release", &()).await {
-            Err(error)
-                if error.is_daemon_absent() || error.kind() == Some(ErrorKind::UnknownObject) =>
-            {
-                Ok(())
-            }
+            Err(error) if error.is_daemon_absent() => Ok(()),
+            Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => Ok(()),
             outcome => outcome,
         }
     }
@@ -288,6 +286,8 @@ impl ClaimTask {
 }
 
 fn merged(mut states: States, later: &States) -> States {
-    later.iter().for_each(|(light, state)| states.entry(light.clone()).or_default().merge(state));
+    for (light, state) in later {
+        states.entry(light.clone()).or_default().merge(state);
+    }
     states
 }

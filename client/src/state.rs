@@ -87,10 +87,12 @@ impl State {
         };
         let was_running = effect(&self.0).is_some_and(|name| name != "none" && name != "scroll");
         match effect(later).as_deref() {
+            // Ending an effect turns the light off.
             Some("none") if was_running => {
                 self.0.insert("Brightness", 0u32.into());
             }
             Some("none") | None => {}
+            // Starting one turns it on, at the default brightness.
             Some(name) if name == "default-on" || is_off(&self.0) => {
                 self.0.remove("Brightness");
             }

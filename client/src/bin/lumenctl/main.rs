@@ -27,16 +27,11 @@ use crate::cli::Cli;
 async fn main() -> ExitCode {
     let cli = Cli::from_environment();
     let context = cli.context();
+    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     match cli.command.run(&context).await {
         Ok(status) => status,
         // A closed pipe means that the reader, such as `head`, has all that it wants.
-        Err(error)
-            if error
-                .downcast_ref()
-                .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
+        Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => ExitCode::SUCCESS,
         Err(error) => {
             let _ = writeln!(io::stderr(), "lumenctl: {}", printable(&context.explain(&error)));
             ExitCode::FAILURE

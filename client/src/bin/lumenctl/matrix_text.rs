@@ -17,6 +17,8 @@ const MIN_SIMILARITY: f64 = 0.6;
 /// The default speed of a vertical scroll, in rows per second. It is slower than a horizontal one,
 /// since a line of text has far fewer rows than columns.
 const VERTICAL_SPEED: f64 = 8.0;
+/// The `repeat` of a scroll that never ends.
+const FOREVER: i32 = -1;
 
 #[derive(clap::Args)]
 pub struct ScrollArgs {
@@ -81,7 +83,7 @@ impl<'a> TextDisplay<'a> {
 
     /// Leaves `text` on the matrix. A text that scrolls does so until it is replaced.
     pub async fn show(&self, text: &str) -> Result<()> {
-        let scroll = self.scroll_for(text, -1).await?;
+        let scroll = self.scroll_for(text, FOREVER).await?;
         let is_running = scroll == Some(self.effect().await?);
         let continues_scroll = is_running
             && !self.scroll_args.restart
@@ -142,6 +144,7 @@ impl<'a> TextDisplay<'a> {
         Ok(Some(format!("scroll speed={speed} direction={direction} repeat={repeat}")))
     }
 
+    /// Whether `text` has a line break, and each of its lines fits by itself.
     async fn has_lines_that_fit(&self, text: &str) -> Result<bool> {
         for line in text.lines() {
             if line == text || !self.fits(line).await? {
@@ -153,16 +156,16 @@ impl<'a> TextDisplay<'a> {
 
     async fn show_still(&self, text: &str) -> Result<()> {
         let running = self.effect().await?;
-        self.apply(
-            text,
-            (is_scroll(&running) || hides_picture(&running, self.light)).then(|| "none".into()),
-        )
-        .await
+        let is_in_the_way = is_scroll(&running) || hides_picture(&running, self.light);
+        self.apply(text, is_in_the_way.then(|| "none".into())).await
     }
 
     async fn apply(&self, text: &str, effect: Option<String>) -> Result<()> {
         let ends_effect = effect.as_deref() == Some("none");
-        let mut state = effect.into_iter().fold(State::new().text(text), State::effect);
+        let mut state = State::new().text(text);
+        if let Some(effect) = effect {
+            state = state.effect(effect);
+        }
         if ends_effect || self.brightness().await? == 0 {
             state = state.brightness(retry_once(async || self.led.on_brightness().await).await?);
         }

@@ -55,6 +55,7 @@ async fn await_failure(connection: &Connection) -> UnitFailed {
 async fn query_unit_failure(connection: &Connection) -> Option<UnitFailed> {
     let path = "/org/freedesktop/systemd1";
     let manager = Some("org.freedesktop.systemd1.Manager");
+    // Asking for the owner first keeps the broker from trying to start systemd.
     DBusProxy::new(connection).await.ok()?.get_name_owner(SYSTEMD.try_into().ok()?).await.ok()?;
     let reply = connection.call_method(Some(SYSTEMD), path, manager, "GetUnit", &"lumend.service");
     let unit: OwnedObjectPath = reply.await.ok()?.body().deserialize().ok()?;
@@ -68,12 +69,9 @@ async fn query_unit_failure(connection: &Connection) -> Option<UnitFailed> {
     // "Serving".
     let result = get("Service", "Result").await?;
     let status_text = get("Service", "StatusText").await?;
+    let has_reason = !status_text.is_empty() && !status_text.starts_with("Serving");
     Some(UnitFailed(match &*result {
-        "exit-code" | "start-limit-hit"
-            if !status_text.is_empty() && !status_text.starts_with("Serving") =>
-        {
-            status_text
-        }
+        "exit-code" | "start-limit-hit" if has_reason => status_text,
         _ => format!("{result}; `journalctl -u lumend` has its log"),
     }))
 }

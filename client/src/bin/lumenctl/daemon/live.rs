@@ -45,12 +45,10 @@ impl LiveLights {
     /// Applies updates until `moment`, and returns the lights as they are then. While the daemon
     /// restarts, they stay as they last were.
     pub async fn at(&mut self, moment: Instant) -> Result<&[LightInfo]> {
+        let is_restart = |error: &Error| error.is_daemon_absent() || error.is_unanswered();
         while let Ok(update) = timeout_at(moment, self.updates.next()).await {
             match update.context("the bus has gone")? {
-                Err(error)
-                    if error.downcast_ref().is_some_and(|error: &Error| {
-                        error.is_daemon_absent() || error.is_unanswered()
-                    }) => {}
+                Err(error) if error.downcast_ref().is_some_and(is_restart) => {}
                 lights => self.lights = Ok(lights?),
             }
         }
@@ -68,6 +66,7 @@ struct Subscription {
 }
 
 impl Subscription {
+    /// Returns the lights after the next frame or reload, or `None` if the bus has gone.
     async fn next(&mut self) -> Option<Result<Vec<LightInfo>>> {
         let frame = async { self.frames.as_mut()?.next().await };
         let shown = tokio::select! {
@@ -92,6 +91,7 @@ impl Subscription {
         let snapshot = self.lumend.snapshot().await?;
         self.lights =
             select::many(&snapshot.lights, &self.patterns)?.into_iter().cloned().collect();
+        // With no patterns no names are given, which asks for all lights.
         let names =
             self.lights.iter().map(|light| &light.name).filter(|_| !self.patterns.is_empty());
         self.frames = Some(self.lumend.shown(names));

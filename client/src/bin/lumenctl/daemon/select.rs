@@ -1,6 +1,6 @@
 //! Finds lights, chips, scenes and inputs in a snapshot, by name or glob.
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use lumend_client::{ChipInfo, InputInfo, LightInfo, SceneInfo};
 use lumend_dbus::names::path_element;
 use lumend_dbus::text::{quoted, suggestion};
@@ -71,20 +71,16 @@ pub fn one<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<&'a T> {
 
 fn matching<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<Vec<&'a T>> {
     // A name also matches as it is spelled in an object path, which is how users of busctl know it.
-    if let Some(item) =
-        all.iter().find(|item| item.name() == pattern || path_element(item.name()) == pattern)
-    {
+    let is_named = |item: &&T| item.name() == pattern || path_element(item.name()) == pattern;
+    if let Some(item) = all.iter().find(is_named) {
         return Ok(vec![item]);
     }
     let glob = WildMatch::new(pattern);
     let found: Vec<_> = all.iter().filter(|item| glob.matches(item.name())).collect();
-    Some(found).filter(|found| !found.is_empty()).ok_or_else(|| {
+    if found.is_empty() {
         let hint = suggestion(pattern, all.iter().map(T::name));
-        anyhow!(
-            "there is no {} {}{hint}; `lumenctl {}` shows them",
-            T::NOUN,
-            quoted(pattern),
-            T::LISTED_BY
-        )
-    })
+        let (noun, command) = (T::NOUN, T::LISTED_BY);
+        bail!("there is no {noun} {}{hint}; `lumenctl {command}` shows them", quoted(pattern));
+    }
+    Ok(found)
 }

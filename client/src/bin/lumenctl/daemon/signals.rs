@@ -15,8 +15,12 @@ pub async fn count_changes(
     lumend: &Lumend,
     interface: Option<&str>,
 ) -> Result<watch::Receiver<u64>> {
-    let rule = MatchRule::builder().msg_type(Type::Signal).sender(BUS_NAME).path_namespace(ROOT);
-    let rule = interface.into_iter().fold(rule, |rule, name| rule.interface(name)).build()?;
+    let mut rule =
+        MatchRule::builder().msg_type(Type::Signal).sender(BUS_NAME).path_namespace(ROOT);
+    if let Some(interface) = interface {
+        rule = rule.interface(interface);
+    }
+    let rule = rule.build()?;
     let mut signals = MessageStream::for_match_rule(rule, lumend.connection(), None).await?;
     let mut restarts = lumend.restarts().await?;
     let (counter, count) = watch::channel(1);

@@ -66,6 +66,7 @@ impl Clip {
         let mut elapsed = Duration::ZERO;
         let is_still = repeating.end == 1;
         let has_loop_line = !intro.is_empty();
+        // `None` stands for the line `loop`, which comes between the two parts.
         let numbers =
             intro.map(Some).chain(has_loop_line.then_some(None)).chain(repeating.map(Some));
         numbers.map(move |number| {

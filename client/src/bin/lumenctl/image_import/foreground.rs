@@ -36,6 +36,7 @@ impl Foreground {
             .filter(|&(x, y, _)| is_outermost(x, y))
             .map(|(.., pixel)| pixel)
             .collect();
+        // The background is taken to be the border's pixel of median brightness.
         border.sort_by_key(|pixel| pixel.to_luma().0);
         let Some(background) = border.get(border.len() / 2).map(|pixel| pixel.to_rgb().0) else {
             return Self::Bright;
@@ -43,8 +44,8 @@ impl Foreground {
         let share = |test: &dyn Fn(&Rgba<u8>) -> bool| {
             border.iter().filter(|pixel| test(pixel)).count() as f64 / border.len() as f64
         };
-        let is_on_black = share(&|pixel| strength(pixel) < NOISE_TOLERANCE)
-            > if drawn_to_size { 0.0 } else { 0.05 };
+        let stray_black_share = if drawn_to_size { 0.0 } else { 0.05 };
+        let is_on_black = share(&|pixel| strength(pixel) < NOISE_TOLERANCE) > stray_black_share;
         let has_light_background = background.iter().any(|&part| part >= HALF_LEVEL)
             && share(&|pixel| contrast(pixel, background) < NOISE_TOLERANCE) >= 0.6;
         let has_foreground =
@@ -88,22 +89,24 @@ impl Foreground {
 /// drawn around it.
 fn is_black_with_a_border(image: &RgbaImage) -> bool {
     let is_black = |x, y| strength(&image[(x, y)]) < NOISE_TOLERANCE;
-    let black = image.enumerate_pixels().filter(|&(x, y, _)| is_black(x, y));
-    let bounds = black
-        .map(|(x, y, _)| [x, y, x, y])
-        .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]);
-    bounds.is_some_and(|[left, top, right, bottom]| {
-        let fills = |first: u32, last: u32, whole: u32| 10 * (last + 1 - first) >= 7 * whole;
-        let middle_x = left.midpoint(right);
-        let inner_y = top + (bottom - top) / 8;
-        fills(left, right, image.width())
-            && fills(top, bottom, image.height())
-            && (left..=right).all(|x| is_black(x, top) && is_black(x, bottom))
-            && (top..=bottom).all(|y| is_black(left, y) && is_black(right, y))
-            // A black outline on white passes the tests above too, so the inside must be black as
-            // well.
-            && (is_black(middle_x, inner_y) || is_black(left + (right - left) / 8, top.midpoint(bottom)))
-    })
+    let mut black = image.enumerate_pixels().filter(|&(x, y, _)| is_black(x, y));
+    let Some((mut left, top, _)) = black.next() else { return false };
+    // Pixels come row by row, so the first black one is at the top, and the last at the bottom.
+    let (mut right, mut bottom) = (left, top);
+    for (x, y, _) in black {
+        left = left.min(x);
+        right = right.max(x);
+        bottom = y;
+    }
+    // The black pixels must span 70% of the image each way, and have an unbroken outline.
+    let fills = |first: u32, last: u32, whole: u32| 10 * (last + 1 - first) >= 7 * whole;
+    let is_large = fills(left, right, image.width()) && fills(top, bottom, image.height());
+    let has_outline = (left..=right).all(|x| is_black(x, top) && is_black(x, bottom))
+        && (top..=bottom).all(|y| is_black(left, y) && is_black(right, y));
+    // A black outline on white has all that too, so the inside must be black as well.
+    let is_black_inside = is_black(left.midpoint(right), top + (bottom - top) / 8)
+        || is_black(left + (right - left) / 8, top.midpoint(bottom));
+    is_large && has_outline && is_black_inside
 }
 
 /// Blends the image onto black, so that transparent pixels are dark.

@@ -53,13 +53,9 @@ fn as_animation(path: &Path, bytes: &[u8]) -> Result<Option<Animation>> {
     }
     let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     let has_frame_line = text.lines().any(|line| Animation::parse(line).is_ok());
+    let has_extension = path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION));
     match Animation::parse(&text) {
-        Err(error)
-            if has_frame_line
-                || path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION)) =>
-        {
-            Err(error.into())
-        }
+        Err(error) if has_frame_line || has_extension => Err(error.into()),
         parsed => Ok(parsed.ok()),
     }
 }
@@ -87,13 +83,15 @@ fn from_image(frames: decode::Frames, light: &LightInfo, options: ImportOptions)
             true => Foreground::guess_for_colors(&image),
             false => Foreground::guess(&image, matrix_format.can_contain(&image)),
         });
-        foreground = foreground.or(image.pixels().any(|pixel| pixel[3] > 0).then_some(guess));
+        if image.pixels().any(|pixel| pixel[3] > 0) {
+            foreground = Some(guess);
+        }
         let is_banner = converted.is_empty()
             && frames.peek().is_none()
             && matrix_format.is_too_narrow_for(&image);
         let step = options.banner_step.filter(|_| is_banner);
-        let shrunk = matrix_format
-            .shrunk(&guess.isolate(image), step.map_or(matrix_format.width, |_| u32::MAX));
+        let max_width = if step.is_some() { u32::MAX } else { matrix_format.width };
+        let shrunk = matrix_format.shrunk(&guess.isolate(image), max_width);
         levels.extend(shrunk.iter().copied());
         converted.push((place_on_matrix(&shrunk, matrix_format, None), delay));
         banner = step.map(|step| Clip::Banner(shrunk, matrix_format, step));

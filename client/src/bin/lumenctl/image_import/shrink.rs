@@ -51,9 +51,9 @@ impl MatrixFormat {
         let mut shrunk: RgbImage =
             if self.has_colors { resized.convert() } else { levels.convert() };
         if (1..before / 2).contains(&after) {
-            shrunk.iter_mut().for_each(|level| {
-                *level = (u16::from(*level) * u16::from(before) / u16::from(after)) as u8
-            });
+            for level in shrunk.iter_mut() {
+                *level = (u16::from(*level) * u16::from(before) / u16::from(after)) as u8;
+            }
         }
         shrunk
     }
@@ -67,9 +67,8 @@ fn brightest(image: &GrayImage) -> u8 {
 /// `ratio`.
 fn switched(source: &GrayImage, levels: &GrayImage, ratio: f64) -> GrayImage {
     let (width, height) = levels.dimensions();
-    let threshold = Some(brightest(source))
-        .filter(|max| (NOISE_FLOOR..HALF_LEVEL).contains(max))
-        .map_or(HALF_LEVEL, |max| max / 2);
+    let peak = brightest(source);
+    let threshold = if (NOISE_FLOOR..HALF_LEVEL).contains(&peak) { peak / 2 } else { HALF_LEVEL };
     let inked = ink_counts(source, threshold, (width, height));
     // A line that crosses a matrix pixel covers about `1 / ratio` pixels of the source.
     // Covering 40% of that counts as crossing.
@@ -101,8 +100,8 @@ fn ink_counts(source: &GrayImage, threshold: u8, (width, height): (u32, u32)) ->
         (u64::from(at) * u64::from(small) / u64::from(large)) as u32
     };
     for (x, y, _) in source.enumerate_pixels().filter(|(.., pixel)| pixel[0] >= threshold) {
-        counts[(place(y, height, source.height()) * width + place(x, width, source.width()))
-            as usize] += 1;
+        let (column, row) = (place(x, width, source.width()), place(y, height, source.height()));
+        counts[(row * width + column) as usize] += 1;
     }
     counts
 }

@@ -181,8 +181,8 @@ impl Api {
     pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
         let claim = self.lumend.claim_with_id(&claim.to_string()).await?;
         match claim.release().await.map_err(Error::from) {
-            Err(error) if error.kind() != Some(ErrorKind::UnknownObject) => Err(error.into()),
-            _ => Ok(()),
+            Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => Ok(()),
+            outcome => Ok(outcome?),
         }
     }
 }

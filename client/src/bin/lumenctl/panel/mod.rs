@@ -54,10 +54,13 @@ pub async fn serve(
                 continue;
             };
             connections.retain(|connection| !connection.is_finished());
-            if connections.len() >= MAX_CONNECTIONS {
-                connections.pop_front().iter().for_each(JoinHandle::abort);
+            if connections.len() >= MAX_CONNECTIONS
+                && let Some(oldest) = connections.pop_front()
+            {
+                oldest.abort();
             }
-            let (Ok(local), shared) = (socket.local_addr(), shared.clone()) else { continue };
+            let Ok(local) = socket.local_addr() else { continue };
+            let shared = shared.clone();
             let answer = service_fn(move |request| {
                 let shared = shared.clone();
                 async move {
@@ -69,9 +72,8 @@ pub async fn serve(
             http.timer(TokioTimer::new())
                 .header_read_timeout(HEADER_TIMEOUT)
                 .max_buf_size(MAX_HEADER_BYTES);
-            connections.push_back(tokio::task::spawn_local(
-                http.serve_connection(TokioIo::new(socket), answer),
-            ));
+            let serving = http.serve_connection(TokioIo::new(socket), answer);
+            connections.push_back(tokio::task::spawn_local(serving));
         }
     };
     let tasks = LocalSet::new();

@@ -26,6 +26,7 @@ macro_rules! page_file {
     };
 }
 
+/// The path, the content type and the text of each file of the page.
 const FILES: [(&str, &str, &str); 16] = [
     page_file!("index.html", "text/html; charset=utf-8"),
     page_file!("style.css", "text/css; charset=utf-8"),
@@ -112,9 +113,9 @@ fn file(path: &str) -> Result<HttpResponse, Failure> {
 fn with_slash(path: &str) -> HttpResponse {
     let mut response = HttpResponse::default();
     *response.status_mut() = StatusCode::TEMPORARY_REDIRECT;
-    response
-        .headers_mut()
-        .extend(HeaderValue::try_from(format!("{path}/")).map(|to| (LOCATION, to)));
+    if let Ok(location) = HeaderValue::try_from(format!("{path}/")) {
+        response.headers_mut().insert(LOCATION, location);
+    }
     response
 }
 
@@ -122,11 +123,9 @@ async fn body<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Fail
     let too_large =
         || (StatusCode::PAYLOAD_TOO_LARGE, format!("the most is {MAX_BODY_BYTES} bytes"));
     // Requiring JSON stops cross-site forms, which cannot send that content type.
-    if request
-        .headers()
-        .get(CONTENT_TYPE)
-        .is_none_or(|content_type| !content_type.as_bytes().starts_with(JSON.as_bytes()))
-    {
+    let content_type = request.headers().get(CONTENT_TYPE);
+    let is_json = content_type.is_some_and(|value| value.as_bytes().starts_with(JSON.as_bytes()));
+    if !is_json {
         return Err((StatusCode::UNSUPPORTED_MEDIA_TYPE, format!("send {JSON}")));
     }
     if request.body().size_hint().lower() > MAX_BODY_BYTES as u64 {
