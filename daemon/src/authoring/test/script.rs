@@ -100,19 +100,19 @@ impl Action {
     /// Says why a reading is probably a slip. A test may mean it, to see what a broken source does.
     fn doubt(&self, setup: &Setup) -> Option<String> {
         let Self::Set { input, reading } = self else { return None };
-        let input = setup.input(input).filter(|_| !reading.is_empty())?;
+        if reading.is_empty() {
+            return None;
+        }
+        let input = setup.input(input)?;
         if let Err(reason) = input.value_for(reading, None) {
             return Some(format!("this leaves {} with no value: {reason}", input.name));
         }
         let possible = input.source.as_ref().and_then(Source::possible_readings)?;
-        (!possible.iter().any(|known| are_equal(known, reading))).then(|| {
-            format!(
-                "the source of {} gives only {}, and never {}",
-                input.name,
-                either(possible),
-                quoted(reading)
-            )
-        })
+        if possible.iter().any(|known| are_equal(known, reading)) {
+            return None;
+        }
+        let (possible, reading) = (either(possible), quoted(reading));
+        Some(format!("the source of {} gives only {possible}, and never {reading}", input.name))
     }
 }
 

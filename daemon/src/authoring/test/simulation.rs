@@ -21,7 +21,7 @@ use super::sources::Sources;
 /// How often a light is looked at while its blinks are counted, if a chip or the kernel runs it.
 const SAMPLING_INTERVAL: Millis = 5;
 
-/// Its methods take names that the configuration has, as those of a checked script are.
+/// Every name given to its methods must be in the configuration. A checked script ensures that.
 pub struct Simulation {
     config: Config,
     pipeline: Pipeline,
@@ -97,7 +97,8 @@ impl Simulation {
         Ok(())
     }
 
-    /// A halt shows the one frame that the stage `halted` would. Only a new boot can follow it.
+    /// Sets a `system` input. A halt shows the one frame that the stage `halted` would. Only a new
+    /// boot can follow a halt, so the next state restarts the daemon first.
     fn set_system_state(&mut self, name: &str, state: &str) -> io::Result<()> {
         let is_halt = |state: &str| state.eq_ignore_ascii_case(SystemState::Halted.name());
         self.sources.set(name, Ok(state.into()));

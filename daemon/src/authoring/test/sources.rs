@@ -20,7 +20,7 @@ pub struct Sources {
     origin_ms: i64,
     /// The newest reading of each input's source. A restart reads these again.
     readings: HashMap<String, Reading>,
-    /// The last that the clock gave for each input. A test can set another until that changes.
+    /// The clock's last reading for each input. What a test sets holds until this changes.
     of_clock: HashMap<String, Reading>,
     due: Option<Millis>,
 }
@@ -74,8 +74,9 @@ impl Sources {
             {
                 continue;
             }
-            let of_clock = self.read_clock(source, engine, now);
-            if let Some(reading) = of_clock.filter(|new| self.of_clock.get(name) != Some(new)) {
+            if let Some(reading) = self.read_clock(source, engine, now)
+                && self.of_clock.get(name) != Some(&reading)
+            {
                 self.of_clock.insert(name.clone(), reading.clone());
                 self.set(name, reading.clone());
                 news.push((input.id, reading));
@@ -87,13 +88,16 @@ impl Sources {
         news
     }
 
-    /// Reads a source that tells the time, and notes when it can next change.
+    /// Reads a source that tells the time, and notes when it can next change. Returns `None` for any
+    /// other source.
     fn read_clock(&mut self, source: &Source, engine: &Engine, now: Millis) -> Option<Reading> {
         let time_reading = match source {
             Source::Uptime(time) => {
-                let due = Some(millis(*time)).filter(|&due| now < due);
-                self.due = earliest(self.due, due);
-                return Some(Ok(due.is_none().to_string()));
+                let is_reached = now >= millis(*time);
+                if !is_reached {
+                    self.due = earliest(self.due, Some(millis(*time)));
+                }
+                return Some(Ok(is_reached.to_string()));
             }
             Source::Time(span) => span.read(&self.wall_clock(now)),
             Source::TimeFrom(input) => {

@@ -9,36 +9,40 @@ use lumend_hardware::clock::Millis;
 const QUOTES: [(char, char); 4] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
 
 /// What is left of a line.
-pub struct Words<'a>(&'a str);
+pub struct Words<'a> {
+    unread: &'a str,
+}
 
 impl<'a> Words<'a> {
     pub fn of(line: &'a str) -> Self {
-        Self(line.trim())
+        Self { unread: line.trim() }
     }
 
     /// Whether nothing is left but a comment.
     fn is_at_end(&self) -> bool {
-        self.0.is_empty() || self.0.starts_with('#')
+        self.unread.is_empty() || self.unread.starts_with('#')
     }
 
-    /// As [`Self::is_at_end`], at the first word of a value. That may be a color such as `#f80`.
-    fn lacks_value(&self) -> bool {
-        self.is_at_end()
-            && self.0.split_whitespace().next().is_none_or(|word| color::parse(word).is_err())
+    /// Whether a value comes next. A color such as `#f80` is one, though it starts like a comment.
+    fn has_value(&self) -> bool {
+        let Some(word) = self.unread.split_whitespace().next() else { return false };
+        !word.starts_with('#') || color::parse(word).is_ok()
     }
 
     /// Takes one word, or one text in quotes. `what` says what is missing if there is none.
     pub fn word(&mut self, what: &str) -> Result<&'a str, String> {
-        if self.lacks_value() {
+        if !self.has_value() {
             return Err(format!("the line ends too soon; add {what}"));
         }
-        let opened =
-            QUOTES.iter().find_map(|&(open, close)| Some((self.0.strip_prefix(open)?, close)));
-        let (word, rest) = match opened {
-            Some((text, close)) => text.split_once(close).ok_or("a closing quote is missing")?,
-            None => self.0.split_once(char::is_whitespace).unwrap_or((self.0, "")),
+        let quotes = QUOTES.into_iter().find(|&(open, _)| self.unread.starts_with(open));
+        let (word, rest) = match quotes {
+            Some((open, close)) => {
+                let after_quote = &self.unread[open.len_utf8()..];
+                after_quote.split_once(close).ok_or("a closing quote is missing")?
+            }
+            None => self.unread.split_once(char::is_whitespace).unwrap_or((self.unread, "")),
         };
-        self.0 = rest.trim_start();
+        self.unread = rest.trim_start();
         Ok(word)
     }
 
@@ -50,7 +54,7 @@ impl<'a> Words<'a> {
 
     /// Takes the rest of the line, with one space between its words. It may be empty.
     pub fn rest(&mut self) -> Result<String, String> {
-        if self.lacks_value() { Ok(String::new()) } else { self.required_rest("a value") }
+        if self.has_value() { self.required_rest("a value") } else { Ok(String::new()) }
     }
 
     /// As [`Self::rest`], for a line that must go on.
@@ -72,10 +76,13 @@ impl<'a> Words<'a> {
         parse_millis(&text).map(Millis::from)
     }
 
+    /// Fails if anything but a comment is left.
     pub fn finish(self) -> Result<(), String> {
         match self.is_at_end() {
             true => Ok(()),
-            false => Err(format!("{} is too much; give one thing on each line", quoted(self.0))),
+            false => {
+                Err(format!("{} is too much; give one thing on each line", quoted(self.unread)))
+            }
         }
     }
 }
