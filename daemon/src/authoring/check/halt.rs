@@ -6,24 +6,26 @@ use lumend_core::input::{InputSpec, Source, SystemState};
 use lumend_core::light::{LightSpec, LightState, Playback};
 use lumend_dbus::text::quoted;
 
+/// Returns a warning for the first such effect in the `scene`.
 pub fn find_halted_effect(scene: &SceneSpec, setup: &Setup) -> Option<String> {
     if !setup.inputs.iter().any(|input| needs_halt(scene, input)) {
         return None;
     }
-    scene.states.iter().find_map(|(light, configured)| {
+    for (light, configured) in &scene.states {
         let state = configured.state();
         let follows_input = scene
             .placeholders_on(light)
             .any(|own| matches!(own.key, PlaceholderKey::Effect | PlaceholderKey::OfEffect(_)));
-        (!follows_input && needs_frames(state, setup.light(light)?)).then(|| {
-            format!(
+        if !follows_input && setup.light(light).is_some_and(|spec| needs_frames(state, spec)) {
+            return Some(format!(
                 "the scene {} is on only after a halt, when nothing is left to run the effect {} on {}; give it a steady look",
                 scene.name,
                 state.effect.name(),
                 quoted(light)
-            )
-        })
-    })
+            ));
+        }
+    }
+    None
 }
 
 /// Whether the `input` is the system's state, and keeps the scene off unless that is `halted`.

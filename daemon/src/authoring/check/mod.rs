@@ -50,11 +50,9 @@ pub fn analyze(setup: &Setup) -> Analysis {
     let mut findings = Vec::new();
     for scene in &setup.scenes {
         let mut add = |kind, message: Option<String>| {
-            findings.extend(message.map(|message| Finding {
-                kind,
-                scene: scene.name.clone(),
-                message,
-            }));
+            if let Some(message) = message {
+                findings.push(Finding { kind, scene: scene.name.clone(), message });
+            }
         };
         if analyzer.searcher.is_impossible(&is_on(scene)) {
             add(Kind::NeverHolds, analyzer.explain_never(scene));
@@ -80,7 +78,8 @@ impl<'a> Analyzer<'a> {
         self.scenes_by_light.get(light).map_or(&[], Vec::as_slice)
     }
 
-    /// There is nothing to add if reading the `when` has warned of a value that its input never has.
+    /// The warning for a `when` that never holds. It is `None` if the `when` names a value that its
+    /// input never has, since reading the configuration has warned of that already.
     fn explain_never(&self, scene: &SceneSpec) -> Option<String> {
         let has_warned = scene.clauses().iter().any(|clause| {
             let input = self.setup.input(&clause.input);
@@ -106,7 +105,8 @@ impl<'a> Analyzer<'a> {
         self.scenes_on(light).iter().copied().filter(covers).collect()
     }
 
-    /// If one of the `others` is on whenever `scene` is, returns those of them that it takes.
+    /// If one of the `others` is on whenever `scene` is, returns the names of a subset of which
+    /// that is still true, and from which none can be left out.
     fn always_with(
         &mut self,
         scene: &'a SceneSpec,
@@ -136,7 +136,8 @@ impl<'a> Analyzer<'a> {
         }
         let mut hiders = BTreeSet::new();
         for (light, _) in &scene.states {
-            hiders.extend(self.always_with(scene, self.covers(light, scene.priority, true))?);
+            let lasting_covers = self.covers(light, scene.priority, true);
+            hiders.extend(self.always_with(scene, lasting_covers)?);
         }
         Some(format!(
             "this scene never shows, since it is always hidden by {}; give it a higher priority, or change a condition",
@@ -178,19 +179,21 @@ impl<'a> Analyzer<'a> {
         None
     }
 
+    /// Warns of a scene whose dims have a factor of 1, or have no lower layer to act on.
     fn find_idle_dim(&mut self, scene: &'a SceneSpec) -> Option<String> {
+        if scene.dims.is_empty() {
+            return None;
+        }
         let follows_input =
             |light| scene.placeholders_on(light).any(|own| own.key == PlaceholderKey::Dim);
         let dimmed =
             scene.dims.iter().filter(|(light, factor)| *factor < 1.0 || follows_input(light));
         let dimmed: Vec<_> = dimmed.map(|(light, _)| light).collect();
         if dimmed.is_empty() {
-            return (!scene.dims.is_empty()).then(|| {
-                format!(
-                    "a factor of 1 dims nothing in the scene {}; 0.1 would dim to a tenth",
-                    scene.name
-                )
-            });
+            return Some(format!(
+                "a factor of 1 dims nothing in the scene {}; 0.1 would dim to a tenth",
+                scene.name
+            ));
         }
         let mut spared = BTreeSet::new();
         let mut has_lights_for_clients = false;
@@ -262,7 +265,8 @@ fn order_matters(scenes: [&SceneSpec; 2], spec: &LightSpec) -> bool {
     });
     let are_alike = one.zip(other).is_some_and(|(one, other)| one.looks_like(other, spec))
         && own_placeholders == others_placeholders;
-    !are_alike && !scenes.iter().all(|scene| is_transparent(scene, light))
+    let are_both_transparent = scenes.iter().all(|scene| is_transparent(scene, light));
+    !(are_alike || are_both_transparent)
 }
 
 /// Whether the light's base shows nothing, and nothing says that clients are meant to set it.

@@ -51,30 +51,18 @@ impl<'a> Searcher<'a> {
             return None;
         }
         let ages = if may_wait { durations(goals) } else { vec![0] };
-        let Case { values, ages, .. } = self.search(goals, Purpose::Example, ages).ok()??;
-        let age = ages.into_values().next().unwrap_or(0);
-        let readings = values
-            .iter()
-            .filter_map(|(name, value)| Some((self.inputs[name].source.as_ref()?, value.as_str())));
-        if !can_happen_together(&readings.collect::<Vec<_>>(), age) {
-            return None;
+        let Ok(Some(case)) = self.search(goals, Purpose::Example, ages) else { return None };
+        let age = case.ages.get(&None).copied().unwrap_or(0);
+        let mut readings = Vec::new();
+        for (name, value) in &case.values {
+            if let Some(source) = &self.inputs[name].source {
+                readings.push((source, value.as_str()));
+            }
         }
-        let events = goals.iter().flat_map(|goal| goal.condition.clauses());
-        let events = events.filter(|clause| clause.test == Test::Changes).map(Clause::to_string);
-        let mut facts: Vec<_> = values
-            .iter()
-            .map(|(name, value)| input_with_value(name, value))
-            .chain(events)
-            .collect();
-        facts.dedup();
-        let mut text = all_of(facts);
-        if age > 0 {
-            text +=
-                &format!(" for {}", humantime::format_duration(Duration::from_millis(age.into())));
-        }
-        Some(text)
+        can_happen_together(&readings, age).then(|| describe_example(&case, goals, age))
     }
 
+    /// Returns a case that meets the `goals`, or `None` if there is none.
     fn search(
         &mut self,
         goals: &[Goal<'a>],
@@ -222,6 +210,20 @@ impl<'a> Facts<'a> for Search<'_, 'a> {
     }
 }
 
+/// Lists the values of a `case`, the changes that the `goals` wait for, and the `age` if it is not 0.
+fn describe_example(case: &Case<'_>, goals: &[Goal<'_>], age: u32) -> String {
+    let values = case.values.iter().map(|(name, value)| input_with_value(name, value));
+    let clauses = goals.iter().flat_map(|goal| goal.condition.clauses());
+    let events = clauses.filter(|clause| clause.test == Test::Changes).map(Clause::to_string);
+    let mut facts: Vec<_> = values.chain(events).collect();
+    facts.dedup();
+    let mut text = all_of(facts);
+    if age > 0 {
+        text += &format!(" for {}", humantime::format_duration(Duration::from_millis(age.into())));
+    }
+    text
+}
+
 /// 0, and the time of each `for` in the goals, in rising order.
 fn durations(goals: &[Goal<'_>]) -> Vec<u32> {
     let mut durations = vec![0];
@@ -233,7 +235,7 @@ fn durations(goals: &[Goal<'_>]) -> Vec<u32> {
     durations
 }
 
-/// The times of such a `for` add up, which one age for all cannot express.
+/// Whether one `for` is inside another. Their times add up, which an example's one age cannot express.
 fn has_nested_for(condition: &Condition) -> bool {
     match condition {
         Condition::For(part, _) => !part.durations().is_empty(),
@@ -247,13 +249,15 @@ fn can_happen_together(values: &[(&Source, &str)], age: u32) -> bool {
     let has = |test: &dyn Fn(&Source, &str) -> bool| {
         values.iter().any(|(source, value)| test(source, value))
     };
-    let is_tied_to_earlier = |(position, (source, _)): (usize, &(&Source, _))| {
-        values[..position].iter().any(|(earlier, _)| earlier.is_tied_to(source))
-    };
+    for (position, (source, _)) in values.iter().enumerate() {
+        if values[..position].iter().any(|(earlier, _)| earlier.is_tied_to(source)) {
+            return false;
+        }
+    }
     let outlasts_uptime = age > 0 && has(&|source, _| matches!(source, Source::Uptime(_)));
     let without_bus = [SystemState::Maintenance, SystemState::Halted].map(SystemState::name);
     let lacks_bus =
         has(&|source, value| matches!(source, Source::System(_)) && without_bus.contains(&value))
             && has(&|source, value| source.needs_bus() && !value.is_empty());
-    !(values.iter().enumerate().any(is_tied_to_earlier) || outlasts_uptime || lacks_bus)
+    !(outlasts_uptime || lacks_bus)
 }

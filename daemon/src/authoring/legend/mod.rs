@@ -23,23 +23,25 @@ struct Section<'a> {
     rows: Vec<Row>,
 }
 
-pub fn markdown(setup: &Setup) -> String {
-    // Of two scenes with one priority, the later in the files is on top at a start.
+fn sections_of(setup: &Setup) -> Vec<Section<'_>> {
+    // The top scene comes first. Of two with one priority, that is the later in the files, at a start.
     let mut scenes: Vec<&SceneSpec> = setup.scenes.iter().rev().map(|scene| &**scene).collect();
     scenes.sort_by_key(|scene| Reverse(scene.priority));
     let mut sections: Vec<Section<'_>> = Vec::new();
     for light in setup.lights.iter().filter(|light| is_worth_listing(light, &scenes)) {
         let rows = rows_of(light, &scenes, setup);
         let description = &light.description;
-        match sections
-            .iter_mut()
-            .find(|other| other.rows == rows && other.description == description)
-        {
+        let is_same = |other: &Section<'_>| other.rows == rows && other.description == description;
+        match sections.iter_mut().find(|other| is_same(other)) {
             Some(section) => section.names.push(&light.name),
             None => sections.push(Section { names: vec![&light.name], description, rows }),
         }
     }
+    sections
+}
 
+pub fn markdown(setup: &Setup) -> String {
+    let sections = sections_of(setup);
     let mut text = String::from("# What the lights mean\n\n");
     text += match sections.is_empty() {
         true => "The configuration gives no light a look.\n",
@@ -58,7 +60,7 @@ pub fn markdown(setup: &Setup) -> String {
     text
 }
 
-/// A light that the configuration says nothing about is for clients to drive, or is not wired.
+/// Whether the configuration says anything about the light. If not, it is for clients, or not wired.
 fn is_worth_listing(light: &LightSpec, scenes: &[&SceneSpec]) -> bool {
     light.start.is_some()
         || !light.description.is_empty()
