@@ -63,11 +63,10 @@ pub fn test(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fata
             }
         }
     }
-    Ok(match (has_mistake || has_forbidden_warning(options, warnings), has_failure) {
-        (true, _) => BAD_CONFIGURATION.into(),
-        (false, true) => ExitCode::FAILURE,
-        (false, false) => ExitCode::SUCCESS,
-    })
+    if has_mistake || has_forbidden_warning(options, warnings) {
+        return Ok(BAD_CONFIGURATION.into());
+    }
+    Ok(if has_failure { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
 pub fn print_legend(options: &Options) -> Result<ExitCode, Fatal> {
@@ -86,6 +85,7 @@ fn print_files_for_other_boards(tree: &ConfigTree) {
     }
 }
 
+/// Whether `--strict` fails the run. If so, this logs why.
 fn has_forbidden_warning(options: &Options, warnings: &WarningCount) -> bool {
     let is_forbidden = options.strict && warnings.get() > 0;
     if is_forbidden {

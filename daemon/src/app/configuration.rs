@@ -65,17 +65,18 @@ impl Configuration {
         Some(config)
     }
 
+    /// Builds the configuration from the files, and remembers the kernel LEDs that it has found.
     fn check(&mut self, tree: &ConfigTree) -> Result<Config, ConfigError> {
-        let with = |mut known_leds: KnownLeds| {
-            Config::from_tree(tree, &mut known_leds).map(|config| (config, known_leds))
+        let mut known_leds = self.known_leds.clone();
+        let config = match Config::from_tree(tree, &mut known_leds) {
+            Ok(config) => config,
+            Err(error) if self.known_leds.is_empty() => return Err(error),
+            // The remembered colors of an absent LED must not make an edit fail, so try without them.
+            Err(first_error) => {
+                known_leds = KnownLeds::default();
+                Config::from_tree(tree, &mut known_leds).map_err(|_| first_error)?
+            }
         };
-        // The remembered colors of an LED that is absent must not make an edit fail, so a failure
-        // is tried again without them.
-        let (config, known_leds) =
-            with(self.known_leds.clone()).or_else(|error| match self.known_leds.is_empty() {
-                true => Err(error),
-                false => with(KnownLeds::default()).map_err(|_| error),
-            })?;
         let before = std::mem::replace(&mut self.known_leds, known_leds);
         if let Some(file) = &self.known_leds_file
             && let Err(error) = self.known_leds.save_if_changed(&before, file)

@@ -121,7 +121,8 @@ impl Daemon {
             _ => None,
         };
         let Pipeline { engine, clock, .. } = &mut self.runner.pipeline;
-        let (input, bus) = engine.inputs().find_map(|input| Some((input, bus_of(input)?)))?;
+        let input = engine.inputs().find(|input| bus_of(input).is_some())?;
+        let bus = bus_of(input)?;
         let state =
             match timeout(SYSTEMD_TIMEOUT, self.runner.watchers.read_system_state(bus)).await {
                 Ok(Ok(state)) => state.name().to_owned(),
@@ -166,12 +167,12 @@ impl Daemon {
         }
         let now = self.runner.pipeline.clock.now();
         self.server.poll(&self.runner.pipeline, now);
-        self.sleep_delay.take_if(|_| self.runner.pipeline.scheduler.has_caught_up());
+        if self.sleep_delay.is_some() && self.runner.pipeline.scheduler.has_caught_up() {
+            self.sleep_delay = None;
+        }
         self.watchdog.poll(now);
-        [self.runner.poll(now), self.server.next_deadline(), self.watchdog.due()]
-            .into_iter()
-            .flatten()
-            .min()
+        let deadlines = [self.runner.poll(now), self.server.next_deadline(), self.watchdog.due()];
+        deadlines.into_iter().flatten().min()
     }
 
     async fn handle(&mut self, event: Event) -> ControlFlow<()> {
@@ -196,10 +197,9 @@ impl Daemon {
             Event::SysfsBrightness { light, brightness } => {
                 let Pipeline { engine, clock, .. } = &mut self.runner.pipeline;
                 let patch = Patch { brightness: Some(brightness), ..Patch::default() };
-                if let Err(refusal) = engine
-                    .find_light(&light)
-                    .and_then(|id| engine.apply(vec![(id, patch)], clock.millis()))
-                {
+                let id = engine.find_light(&light);
+                let applied = id.and_then(|id| engine.apply(vec![(id, patch)], clock.millis()));
+                if let Err(refusal) = applied {
                     tracing::debug!("a brightness from sysfs is ignored: {refusal}");
                 }
             }
@@ -223,7 +223,8 @@ impl Daemon {
     async fn take_config(&mut self, occasion: Occasion, outcome: Outcome) {
         let outcome = match outcome {
             Ok(Some(config)) => self.apply_config(config).await.map_err(|error| error.to_string()),
-            outcome => outcome.map(drop),
+            Ok(None) => Ok(()),
+            Err(error) => Err(error),
         };
         match (occasion, outcome) {
             (Occasion::Reload(calls), outcome) => self.finish_reload(calls, outcome),

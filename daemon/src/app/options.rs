@@ -87,10 +87,11 @@ impl Options {
             let _ = fs::create_dir(&own);
             return Some(own);
         }
-        Some(folder).filter(|folder| Some(folder) != self.state_dir().as_ref())
+        let is_state_dir = self.state_dir().as_ref() == Some(&folder);
+        if is_state_dir { None } else { Some(folder) }
     }
 
-    /// A simulation has no such folder unless it is given one, since the usual one is the real daemon's.
+    /// The folder for saved state. A simulation has only a `--state-dir`: the usual one is the real daemon's.
     pub fn state_dir(&self) -> Option<PathBuf> {
         self.state_dir.clone().or_else(|| self.usual_state_dir())
     }
@@ -105,9 +106,9 @@ impl Options {
         if self.simulate {
             return None;
         }
-        let of_user =
-            || variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
-        let parent = self.session.then(of_user).flatten().unwrap_or_else(|| "/var/lib".into());
+        let in_home = variable("HOME").map(|home| home.join(".local/state"));
+        let of_user = if self.session { variable("XDG_STATE_HOME").or(in_home) } else { None };
+        let parent = of_user.unwrap_or_else(|| "/var/lib".into());
         Some(variable("STATE_DIRECTORY").unwrap_or_else(|| parent.join("lumend")))
     }
 }

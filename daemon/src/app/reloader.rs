@@ -65,11 +65,13 @@ impl Reloader {
             return std::future::pending().await;
         };
         let outcome = receiver.await.unwrap_or_else(|_| Err("no thread can be started".into()));
+        // `Refit` is only a filler, so that the occasion can be moved out.
         let occasion = std::mem::replace(occasion, Occasion::Refit);
         self.running = None;
         (occasion, outcome)
     }
 
+    /// Starts the read that has been asked for, if any. A reload goes before a refit.
     fn begin(&mut self) -> Option<(Occasion, oneshot::Receiver<Outcome>)> {
         let configuration = self.configuration.clone();
         if let Some(calls) = self.next_reload.take() {
@@ -78,13 +80,14 @@ impl Reloader {
             return Some((Occasion::Reload(calls), on_thread(read)));
         }
         let leds = std::mem::take(&mut self.offline_leds);
-        (!leds.is_empty()).then(|| {
-            let refit = move || match leds.iter().any(KernelLedSpec::differs_from_the_led) {
-                true => lock(&configuration).probe_again().transpose(),
-                false => Ok(None),
-            };
-            (Occasion::Refit, on_thread(refit))
-        })
+        if leds.is_empty() {
+            return None;
+        }
+        let refit = move || match leds.iter().any(KernelLedSpec::differs_from_the_led) {
+            true => lock(&configuration).probe_again().transpose(),
+            false => Ok(None),
+        };
+        Some((Occasion::Refit, on_thread(refit)))
     }
 }
 

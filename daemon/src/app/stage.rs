@@ -32,7 +32,7 @@ pub async fn run(
         return Ok(());
     }
     let config = without_bus(config, state);
-    // Any other stage knows better than `starting`, even if it has started first.
+    // `starting` never displaces another stage, which knows the system's state better.
     let turn = Turn::take(options.runtime_dir(), state == SystemState::Starting).await;
     if turn.is_contested() {
         tracing::info!(
@@ -43,6 +43,7 @@ pub async fn run(
     }
     let note = turn.take_note();
     if state == SystemState::Halted {
+        // Nothing runs after a halt, so the clock skips ahead to the frame at which the lights rest.
         let skipped_ms = Arc::new(AtomicU64::new(0));
         let clock = skipping_clock(note.clock(), skipped_ms.clone());
         let mut runner =
@@ -117,12 +118,14 @@ async fn refit(runner: &mut Runner, state: SystemState, outcome: Outcome) -> io:
 /// Gives each `system` input the stage's `state` for good, and takes away the sources that need a bus.
 fn without_bus(mut config: Config, state: SystemState) -> Config {
     for input in &mut config.setup.inputs {
-        if input.source.take_if(|source| matches!(source, Source::System(_))).is_some()
-            && let Ok(filtered) = input.value_for(state.name(), None)
-        {
-            input.default = filtered.value;
+        if matches!(input.source, Some(Source::System(_))) {
+            input.source = None;
+            if let Ok(filtered) = input.value_for(state.name(), None) {
+                input.default = filtered.value;
+            }
+        } else if input.source.as_ref().is_some_and(Source::needs_bus) {
+            input.source = None;
         }
-        input.source.take_if(|source| source.needs_bus());
     }
     config
 }

@@ -92,19 +92,22 @@ impl Turn {
         UnixDatagram::bind(path).map(Some)
     }
 
+    /// The path of a `file` in the runtime folder, if this process holds the lock.
     fn path_of(&self, file: &str) -> Option<PathBuf> {
-        self.lock.as_ref().and(self.folder.as_ref()).map(|folder| folder.join(file))
+        let folder = self.folder.as_ref()?;
+        self.lock.is_some().then(|| folder.join(file))
     }
 }
 
 impl Note {
     /// A clock that goes on from the writer's, so that effects keep their timing.
     pub fn clock(&self) -> Clock {
-        let elapsed = self.clock_origin.zip(since_boot());
-        let elapsed =
-            elapsed.map(|(origin, now)| now.saturating_sub(Duration::from_millis(origin)));
+        let elapsed = match (self.clock_origin, since_boot()) {
+            (Some(origin), Some(now)) => now.saturating_sub(Duration::from_millis(origin)),
+            _ => Duration::ZERO,
+        };
         let start = Instant::now();
-        Clock::from_fn(move || elapsed.unwrap_or_default() + start.elapsed())
+        Clock::from_fn(move || elapsed + start.elapsed())
     }
 }
 

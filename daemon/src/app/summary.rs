@@ -6,6 +6,7 @@ use lumend_core::pipeline::Pipeline;
 use lumend_core::scheduler::Health;
 use lumend_hardware::device::DeviceSpec;
 
+/// Returns a list such as "2 chips, 5 lights, 1 scene".
 pub fn counts<'a>(
     devices: impl IntoIterator<Item = &'a DeviceSpec>,
     lights: usize,
@@ -16,6 +17,7 @@ pub fn counts<'a>(
         format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
     };
     let mut nouns: Vec<_> = devices.into_iter().map(|device| device.noun()).collect();
+    // Sorting puts equal nouns side by side, to be counted.
     nouns.sort_unstable();
     let mut parts: Vec<_> =
         nouns.chunk_by(|a, b| a == b).map(|same| count(same.len(), same[0])).collect();
@@ -37,15 +39,10 @@ pub fn status(pipeline: &Pipeline, file: &Path) -> String {
             "No chip is configured. Add one, or a kernel LED, to {file} as lumend.toml(5) shows, and reload."
         );
     }
-    let mut line = format!(
-        "Serving {}",
-        counts(
-            engine.devices().map(|device| &device.spec),
-            engine.lights().len(),
-            engine.scenes().len(),
-            engine.inputs().len()
-        )
-    );
+    let devices = engine.devices().map(|device| &device.spec);
+    let served =
+        counts(devices, engine.lights().len(), engine.scenes().len(), engine.inputs().len());
+    let mut line = format!("Serving {served}");
     let offline: Vec<_> =
         pipeline.devices_that_are(Health::Offline).map(|device| device.spec.name()).collect();
     if !offline.is_empty() {
