@@ -35,9 +35,10 @@ impl HardwareKeys {
                 tracing::warn!("the hardware key of {} is not followed: {error}", device.spec);
             }
         }
+        let Some(inotify) = &self.inotify else { return };
         for watch in old.into_keys().filter(|watch| !self.watches.contains_key(watch)) {
             // This fails only if the LED has gone, and has taken its watch with it.
-            let _ = self.inotify.as_ref().map(|inotify| inotify.rm_watch(watch));
+            let _ = inotify.rm_watch(watch);
         }
     }
 
@@ -45,8 +46,8 @@ impl HardwareKeys {
     /// that does not reach the LED's driver, so it never sleeps.
     pub fn follow(&self, watch: WatchDescriptor, pipeline: &mut Pipeline) {
         let Some((led, file)) = self.watches.get(&watch) else { return };
-        if let Some(value) = fs::read_to_string(file).ok().and_then(|text| text.trim().parse().ok())
-        {
+        let Ok(text) = fs::read_to_string(file) else { return };
+        if let Ok(value) = text.trim().parse() {
             pipeline.follow_hardware_key(*led, value);
         }
     }
@@ -61,7 +62,8 @@ impl HardwareKeys {
                 self.inotify.insert(inotify)
             }
         };
-        self.watches.insert(inotify.add_watch(&file, AddWatchFlags::IN_MODIFY)?, (led, file));
+        let watch = inotify.add_watch(&file, AddWatchFlags::IN_MODIFY)?;
+        self.watches.insert(watch, (led, file));
         Ok(())
     }
 }
@@ -72,9 +74,9 @@ async fn relay(inotify: Arc<Inotify>, readable: Readable, events: Events) {
             Ok(changes) => changes,
             Err(error) => return tracing::warn!("hardware keys are no longer followed: {error}"),
         };
-        for change in changes.iter().filter(|change| change.mask.contains(AddWatchFlags::IN_MODIFY))
-        {
-            if events.send(Event::HardwareKey(change.wd)).await.is_err() {
+        for change in changes {
+            let is_modified = change.mask.contains(AddWatchFlags::IN_MODIFY);
+            if is_modified && events.send(Event::HardwareKey(change.wd)).await.is_err() {
                 return;
             }
         }

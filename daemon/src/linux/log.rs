@@ -107,6 +107,7 @@ impl<N: for<'a> FormatFields<'a> + 'static> FormatEvent<Registry, N> for Prefix 
         mut line: Writer<'_>,
         event: &Event<'_>,
     ) -> fmt::Result {
+        // The numbers are syslog's priorities.
         let (priority, label) = match *event.metadata().level() {
             Level::ERROR => (3, "error: "),
             Level::WARN => (4, "warning: "),

@@ -42,6 +42,7 @@ async fn try_to_follow(events: Events) -> zbus::Result<()> {
     // The daemon starts before logind does, so it watches for logind's name to appear.
     let mut owners = logind.inner().receive_owner_changed().await?;
     let mut has_warned = false;
+    // logind delays sleep for as long as this holds a descriptor.
     let mut _delay = delay_sleep(&logind, &mut has_warned).await;
     loop {
         tokio::select! {
@@ -72,7 +73,8 @@ async fn delay_sleep(logind: &LogindProxy<'_>, has_warned: &mut bool) -> Option<
         error,
         fdo::Error::AccessDenied(_) | fdo::Error::InteractiveAuthorizationRequired(_)
     );
-    if is_refusal && !std::mem::replace(has_warned, true) {
+    if is_refusal && !*has_warned {
+        *has_warned = true;
         tracing::warn!(
             "logind will not wait for the LEDs to go dark before sleep ({error}); install polkitd, \
              without which it waits only for root"

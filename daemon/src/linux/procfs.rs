@@ -45,11 +45,11 @@ impl System for Linux {
             .flat_map(|disk| disk_names(disk))
             .map(|name| WildMatch::new(&name))
             .collect();
-        let counts = |name: &str| match wanted {
+        let is_wanted = |name: &str| match wanted {
             [] => !name.starts_with("ram") && !name.starts_with("zram"),
             _ => globs.iter().any(|glob| glob.matches(name)),
         };
-        let disks = procfs::diskstats().ok()?.into_iter().filter(|disk| counts(&disk.name));
+        let disks = procfs::diskstats().ok()?.into_iter().filter(|disk| is_wanted(&disk.name));
         let each = disks.map(|disk| DiskOperations { reads: disk.reads, writes: disk.writes });
         each.reduce(|a, b| DiskOperations { reads: a.reads + b.reads, writes: a.writes + b.writes })
     }

@@ -13,6 +13,9 @@ use tokio::task::yield_now;
 
 use crate::sources::readable::Readable;
 
+/// A longer wait is cut short, which only costs one extra wake-up.
+const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
+
 pub struct Timer {
     fd: TimerFd,
     readable: Readable,
@@ -32,14 +35,14 @@ impl Timer {
 
     /// Arms the timer for the time `due`, or disarms it if that is `None`.
     pub fn set(&mut self, due: Option<Duration>, clock: &Clock) -> io::Result<()> {
-        if std::mem::replace(&mut self.due, due) == due {
+        if self.due == due {
             return Ok(());
         }
+        self.due = due;
         let wait = due.map(|due| due.saturating_sub(clock.now()));
         self.is_overdue = wait == Some(Duration::ZERO);
-        // A wait of zero disarms the timer. A wait of more than a day is cut short, which only costs
-        // one extra wake-up.
-        let wait = wait.unwrap_or_default().min(Duration::from_secs(86_400));
+        // A wait of zero disarms the timer.
+        let wait = wait.unwrap_or_default().min(LONGEST_WAIT);
         let expiration = Expiration::OneShot(TimeSpec::from_duration(wait));
         Ok(self.fd.set(expiration, TimerSetTimeFlags::empty())?)
     }

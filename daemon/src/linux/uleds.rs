@@ -14,6 +14,7 @@ use super::{Event, Events};
 use crate::sources::readable::Readable;
 
 const DEVICE: &str = "/dev/uleds";
+/// The size of the name in the kernel's `struct uleds_user_dev`.
 const NAME_FIELD: usize = 64;
 const UDEV_RETRY_DELAY: Duration = Duration::from_secs(5);
 
@@ -40,12 +41,7 @@ impl Uleds {
             if self.relays.contains_key(&key) {
                 continue;
             }
-            let device = match File::options()
-                .read(true)
-                .write(true)
-                .custom_flags(nix::libc::O_NONBLOCK)
-                .open(DEVICE)
-            {
+            let device = match open_device() {
                 Ok(device) => device,
                 // Early in a boot, udev may not have granted access yet.
                 Err(error)
@@ -79,6 +75,10 @@ impl Uleds {
     }
 }
 
+fn open_device() -> io::Result<File> {
+    File::options().read(true).write(true).custom_flags(nix::libc::O_NONBLOCK).open(DEVICE)
+}
+
 fn register(mut device: &File, name: &str, max_brightness: u32) -> io::Result<Readable> {
     let mut request = name.as_bytes().to_vec();
     request.resize(NAME_FIELD, 0);
@@ -101,13 +101,12 @@ async fn relay(file: File, readable: Readable, light: String, events: Events) {
             }
         };
         // The first value is the kernel's default of 0, which no program has asked for.
-        let is_default = std::mem::take(&mut is_first) && brightness == 0;
-        if !is_default
-            && events
-                .send(Event::SysfsBrightness { light: light.clone(), brightness })
-                .await
-                .is_err()
-        {
+        let is_default = is_first && brightness == 0;
+        is_first = false;
+        if is_default {
+            continue;
+        }
+        if events.send(Event::SysfsBrightness { light: light.clone(), brightness }).await.is_err() {
             return;
         }
     }
