@@ -28,6 +28,8 @@ const UNIDENTIFIED_BYTES: usize = 1024 * 1024;
 const SMALL_CALL_BYTES: usize = 4096;
 /// The memory that a waiting call takes besides the bytes of its message.
 const CALL_OVERHEAD: usize = 192;
+/// The number of calls that an idle caller's queue keeps room for.
+const IDLE_CAPACITY: usize = 64;
 
 /// The next thing for the server to act on.
 pub enum Admission {
@@ -105,7 +107,8 @@ impl AdmissionQueue {
             _ => (QUEUED_BYTES_PER_USER, "their turn"),
         };
         let is_exempt = uid.is_none() || (queue.calls.is_empty() && size <= SMALL_CALL_BYTES);
-        if !is_exempt && (own > max || (total > QUEUED_BYTES && !queue.is_trusted())) {
+        let is_over_limit = own > max || (total > QUEUED_BYTES && !queue.is_trusted());
+        if is_over_limit && !is_exempt {
             return Err(Refusal::over_limit(format!(
                 "too many calls wait for {awaited}; wait for a reply before sending more"
             )));
@@ -182,14 +185,14 @@ impl AdmissionQueue {
                 queue.polkit_answers.insert(permission, decision);
             }
         }
-        if !matches!(
-            std::mem::replace(&mut queue.status, CallerStatus::AwaitingTurn),
-            CallerStatus::AwaitingTurn
-        ) {
+        let previous = std::mem::replace(&mut queue.status, CallerStatus::AwaitingTurn);
+        if !matches!(previous, CallerStatus::AwaitingTurn) {
             self.turns.push(queue.uid().unwrap_or(NOBODY), caller);
         }
     }
 
+    /// Takes the next call whose access is settled. A call that needs a lookup or polkit's answer
+    /// goes back into its queue, and the next caller gets the turn.
     pub fn next_admission(&mut self) -> Option<Admission> {
         loop {
             let caller = self.turns.pop()?;
@@ -218,15 +221,11 @@ impl AdmissionQueue {
                 AccessDecision::NeedsPolkit(permission) => {
                     let may_prompt = may_prompt(&call);
                     let asking = self.polkit.ask(caller.clone(), uid, permission, may_prompt);
-                    queue.status = CallerStatus::BeingChecked(self.checks.spawn(async move {
-                        (
-                            caller,
-                            CheckResult::Polkit(
-                                permission,
-                                PolkitAnswer::new(asking.await, may_prompt),
-                            ),
-                        )
-                    }));
+                    let check = self.checks.spawn(async move {
+                        let answer = PolkitAnswer::new(asking.await, may_prompt);
+                        (caller, CheckResult::Polkit(permission, answer))
+                    });
+                    queue.status = CallerStatus::BeingChecked(check);
                     queue.calls.push_front(call);
                     continue;
                 }
@@ -234,7 +233,7 @@ impl AdmissionQueue {
             uncount(&mut self.queued_bytes, queue.uid(), size_of_call(&call));
             if queue.calls.is_empty() && !queue.has_left {
                 queue.status = CallerStatus::Idle;
-                queue.calls.shrink_to(64);
+                queue.calls.shrink_to(IDLE_CAPACITY);
             } else {
                 self.turns.push(uid, caller);
             }

@@ -52,12 +52,10 @@ impl BrokerQueries {
     /// caller has left, or if the broker keeps no such statistics.
     pub async fn unread_bytes(&self, caller: &str) -> Option<usize> {
         let stats = self.ask("org.freedesktop.DBus.Debug.Stats", "GetConnectionStats", caller);
-        let mut details = stats
-            .await
-            .inspect_err(|error| {
-                tracing::debug!("the broker has no statistics of {caller}: {error}")
-            })
-            .ok()?;
+        let log = |error: &fdo::Error| {
+            tracing::debug!("the broker has no statistics of {caller}: {error}")
+        };
+        let mut details = stats.await.inspect_err(log).ok()?;
         u32::try_from(details.remove("OutgoingBytes")?).ok().map(|bytes| bytes as usize)
     }
 

@@ -53,9 +53,8 @@ pub struct PolkitAnswer {
 
 impl PolkitAnswer {
     pub fn new(outcome: Result<(), Refusal>, could_prompt: bool) -> Self {
-        let expires =
-            Instant::now() + if outcome.is_ok() { GRANT_LIFETIME } else { DENIAL_LIFETIME };
-        Self { outcome, could_prompt, expires }
+        let lifetime = if outcome.is_ok() { GRANT_LIFETIME } else { DENIAL_LIFETIME };
+        Self { outcome, could_prompt, expires: Instant::now() + lifetime }
     }
 }
 
@@ -75,11 +74,9 @@ impl CallerQueue {
     }
 
     pub fn decide(&self, call: &Message) -> AccessDecision {
-        let Some(permission) =
-            (!self.is_trusted()).then(|| Permission::of(&call.header())).flatten()
-        else {
-            return AccessDecision::Settled(Ok(()));
-        };
+        let needed = if self.is_trusted() { None } else { Permission::of(&call.header()) };
+        let Some(permission) = needed else { return AccessDecision::Settled(Ok(())) };
+        // A denial that came without a prompt does not stand for a call that allows one.
         let stands = |decision: &&PolkitAnswer| {
             Instant::now() < decision.expires
                 && (decision.outcome.is_ok() || decision.could_prompt || !may_prompt(call))

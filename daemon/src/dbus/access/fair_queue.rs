@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+/// Each user's id and items, with the user whose turn is next in front.
 pub struct FairQueue<T>(VecDeque<(u32, VecDeque<T>)>);
 
 impl<T> Default for FairQueue<T> {
@@ -17,11 +18,11 @@ impl<T> FairQueue<T> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
-        self.0.iter().flat_map(|user| &user.1)
+        self.0.iter().flat_map(|(_, items)| items)
     }
 
     pub fn push(&mut self, uid: u32, caller: T) {
-        match self.0.iter_mut().find(|user| user.0 == uid) {
+        match self.0.iter_mut().find(|(user, _)| *user == uid) {
             Some((_, callers)) => callers.push_back(caller),
             None => self.0.push_back((uid, [caller].into())),
         }

@@ -51,7 +51,8 @@ pub fn needs_program(header: &Header<'_>) -> bool {
 
 /// Whether a call is to an object in this `folder`.
 fn is_about(header: &Header<'_>, folder: Folder) -> bool {
-    header.path().and_then(|path| path.strip_prefix(ROOT)?.split('/').nth(1)) == Some(folder.name())
+    let below_root = header.path().and_then(|path| path.strip_prefix(ROOT));
+    below_root.is_some_and(|path| path.split('/').nth(1) == Some(folder.name()))
 }
 
 /// The user behind a D-Bus connection. It is looked up once, since a connection's credentials never

@@ -22,7 +22,14 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(300);
 /// Limits the number of open questions. There is one semaphore for each user and one for all users,
 /// and questions that may prompt for a password are counted apart from the others.
 #[derive(Default)]
-pub struct Polkit(HashMap<(Option<u32>, bool), Arc<Semaphore>>);
+pub struct Polkit(HashMap<Quota, Arc<Semaphore>>);
+
+#[derive(PartialEq, Eq, Hash)]
+struct Quota {
+    /// This is `None` for the quota that all users share.
+    uid: Option<u32>,
+    may_prompt: bool,
+}
 
 impl Polkit {
     /// Returns a future for polkit's answer. The question is not sent while the caller's user has
@@ -35,12 +42,8 @@ impl Polkit {
         may_prompt: bool,
     ) -> impl Future<Output = Result<(), Refusal>> + use<> {
         self.0.retain(|_, room| Arc::strong_count(room) > 1);
-        let [own, shared] = [(Some(uid), POLKIT_QUESTIONS_PER_USER), (None, POLKIT_QUESTIONS)].map(
-            |(whose, size)| {
-                let room = self.0.entry((whose, may_prompt));
-                room.or_insert_with(|| Semaphore::new(size).into()).clone()
-            },
-        );
+        let own = self.semaphore(Quota { uid: Some(uid), may_prompt }, POLKIT_QUESTIONS_PER_USER);
+        let shared = self.semaphore(Quota { uid: None, may_prompt }, POLKIT_QUESTIONS);
         async move {
             let Some((id, activity)) = permission.in_polkit() else { return Ok(()) };
             let asking = async {
@@ -60,6 +63,10 @@ impl Polkit {
                 "you may not {activity}: {reason}; join the group {GROUP} and log in again, or use sudo"
             )))
         }
+    }
+
+    fn semaphore(&mut self, quota: Quota, size: usize) -> Arc<Semaphore> {
+        self.0.entry(quota).or_insert_with(|| Semaphore::new(size).into()).clone()
     }
 }
 
