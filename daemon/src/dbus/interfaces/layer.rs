@@ -20,13 +20,7 @@ pub const SCENE: Interface = Interface {
         constant("Name", "s", OfScene(|scene, _| scene.spec.name.clone().into())),
         constant("Description", "s", OfScene(|scene, _| scene.spec.description.clone().into())),
         constant("Priority", "i", OfScene(|scene, _| scene.spec.priority.into())),
-        constant(
-            "When",
-            "as",
-            OfScene(|scene, _| {
-                scene.spec.when.as_ref().map(|when| when.texts.clone()).unwrap_or_default().into()
-            }),
-        ),
+        constant("When", "as", OfScene(when_texts)),
         unannounced("Clauses", "a(sssb)", OfScene(clauses)),
         unannounced("Condition", "a(ussbua(ss)as)", OfScene(condition)),
         announced(
@@ -42,13 +36,7 @@ pub const SCENE: Interface = Interface {
             OfScene(|scene, pipeline| remaining_ms(scene.as_owner(), pipeline)),
         ),
         unannounced("States", STATES.1, OfScene(scene_states)),
-        unannounced(
-            "Dimmed",
-            "as",
-            OfScene(|scene, _| {
-                scene.spec.dims.iter().map(|(light, _)| light.clone()).collect::<Vec<_>>().into()
-            }),
-        ),
+        unannounced("Dimmed", "as", OfScene(dimmed_lights)),
     ],
     methods: &[],
     signals: &[],
@@ -74,6 +62,14 @@ pub const CLAIM: Interface = Interface {
     ],
     signals: &[],
 };
+
+fn when_texts(scene: &Scene, _: &Pipeline) -> Value {
+    scene.spec.when.as_ref().map(|when| when.texts.clone()).unwrap_or_default().into()
+}
+
+fn dimmed_lights(scene: &Scene, _: &Pipeline) -> Value {
+    scene.spec.dims.iter().map(|(light, _)| light.clone()).collect::<Vec<_>>().into()
+}
 
 /// One row for each item of the `when` list, with the first input that it names.
 fn clauses(scene: &Scene, pipeline: &Pipeline) -> Value {
@@ -128,12 +124,8 @@ fn set_active(
 
 fn update(Call { pipeline, object, body, caller }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let patches = patches(arguments(body)?, &pipeline.engine)?;
-    pipeline.engine.update_claim(
-        object.claim()?,
-        caller().uid,
-        patches,
-        pipeline.clock.millis(),
-    )?;
+    let claim = object.claim()?;
+    pipeline.engine.update_claim(claim, caller().uid, patches, pipeline.clock.millis())?;
     Ok(Reply::Empty)
 }
 

@@ -67,12 +67,8 @@ fn animations(pipeline: &Pipeline) -> Value {
 
 fn effect_table(_: &Pipeline) -> Value {
     let row = |effect: &EffectDefinition| {
-        (
-            effect.name,
-            effect.about,
-            effect.keys.iter().map(|key| key.entry).collect::<Vec<_>>(),
-            effect.example,
-        )
+        let keys: Vec<_> = effect.keys.iter().map(|key| key.entry).collect();
+        (effect.name, effect.about, keys, effect.example)
     };
     EFFECTS.iter().map(row).collect::<Vec<_>>().into()
 }
@@ -142,11 +138,8 @@ fn claim_with(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Repl
             "Once" => lifetime.once = typed(key, value)?,
             "FadeOut" => lifetime.fade_out_ms = millis()?,
             _ => {
-                return Err(Refusal::invalid(unknown(
-                    "option",
-                    key,
-                    &["Priority", "TimeoutMs", "Once", "FadeOut"],
-                )));
+                let known = ["Priority", "TimeoutMs", "Once", "FadeOut"];
+                return Err(Refusal::invalid(unknown("option", key, &known)));
             }
         }
     }
@@ -176,7 +169,8 @@ fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refu
 fn await_shown(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
     let (names, after) = arguments(body)?;
     let lights = find_lights(names, &pipeline.engine)?;
-    Ok(Reply::AfterChange(Some(lights).filter(|lights| !lights.is_empty()), after))
+    let named = if lights.is_empty() { None } else { Some(lights) };
+    Ok(Reply::AfterChange(named, after))
 }
 
 fn find_lights(names: BTreeSet<&str>, engine: &Engine) -> Result<Vec<LightId>, Refusal> {

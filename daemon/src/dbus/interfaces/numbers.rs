@@ -9,6 +9,7 @@ use crate::dbus::objects::members::Value;
 /// Converts `value` to the exact type that `key` takes. The result is `None` if there is nothing to
 /// convert, because the key takes no numbers or the value holds none.
 pub fn as_type_of(key: &str, value: &Variant<'_>) -> Result<Option<Value>, Refusal> {
+    // An array of bytes is already what `Pixels` and `Dots` take.
     let list = || match value {
         Variant::Array(items) if *items.element_signature() != "y" || key == "Intensity" => {
             items.iter().map(number).collect::<Option<Vec<_>>>()

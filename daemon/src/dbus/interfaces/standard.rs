@@ -39,11 +39,9 @@ impl Object {
         if found.peek().is_none() {
             let own: Vec<_> =
                 self.interfaces(engine).iter().map(|interface| interface.name).collect();
-            let message = format!(
-                "this object has no interface {}; its own are [{}]",
-                quoted(name),
-                own.join(", ")
-            );
+            let own = own.join(", ");
+            let message =
+                format!("this object has no interface {}; its own are [{own}]", quoted(name));
             return Err(Refusal::new(ErrorKind::UnknownInterface, message));
         }
         Ok(found)
@@ -111,8 +109,8 @@ fn find_property(
         return Ok(property);
     }
     let mut own = call.object.interfaces(&call.pipeline.engine).iter();
-    let hint = match own.find(|other| other.properties.iter().any(|property| property.name == name))
-    {
+    let elsewhere = own.find(|other| other.properties.iter().any(|property| property.name == name));
+    let hint = match elsewhere {
         Some(other) => format!("; it is on the interface {}", other.name),
         None => suggestion(name, properties.map(|property| property.name)),
     };
@@ -151,7 +149,8 @@ fn managed_objects(call: &mut Call<'_>) -> Result<Reply, Refusal> {
     let pipeline = &*call.pipeline;
     let objects =
         Folder::ALL.into_iter().flat_map(|folder| Object::all_in(folder, &pipeline.engine));
-    let entry = |object: Object| Some((object.path(&pipeline.engine)?, object.values(pipeline)));
+    let entry =
+        |object: Object| object.path(&pipeline.engine).map(|path| (path, object.values(pipeline)));
     Ok(Reply::Objects(objects.filter_map(entry).collect()))
 }
 

@@ -21,6 +21,7 @@ impl Server {
     /// engine's log, where those of one object merge. A queue of their signals would have no bound.
     pub fn announce_if_broker_keeps_up(&mut self, pipeline: &mut Pipeline) {
         if self.outbox.is_backed_up() {
+            // Each light is kept once, so that this list has a bound too.
             let finished = &mut pipeline.engine.changes.finished;
             finished.sort();
             finished.dedup();
@@ -100,6 +101,8 @@ impl Server {
         self.compare(Folder::Inputs, inputs, |input| &input.name, |_| &[&INPUT], pipeline);
     }
 
+    /// Announces the removal of each spec that is gone or edited, and queues the announcement of
+    /// each that is new or edited.
     fn compare<T: PartialEq>(
         &mut self,
         folder: Folder,

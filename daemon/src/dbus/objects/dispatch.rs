@@ -28,10 +28,9 @@ pub fn find_method(
     let wanted: String = method.in_args.iter().map(|&(_, signature)| signature).collect();
     let given = header.signature().to_string_no_parens();
     if given != wanted {
-        return Err(Refusal::invalid(format!(
-            "{name} takes arguments of type \"{wanted}\", not {}",
-            quoted(&given)
-        )));
+        let message =
+            format!("{name} takes arguments of type \"{wanted}\", not {}", quoted(&given));
+        return Err(Refusal::invalid(message));
     }
     Ok(method)
 }

@@ -38,12 +38,13 @@ impl Display for Interface {
 }
 
 fn args(f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str, side: &str) -> fmt::Result {
-    args.iter().enumerate().try_for_each(|(position, (name, signature))| {
+    for (position, (name, signature)) in args.iter().enumerate() {
         write!(f, r#"<arg name="{name}" type="{signature}"{direction}>"#)?;
         keep_as_bytes(f, signature)?;
         write!(f, "</arg>")?;
-        annotate(f, &format!("{QT_TYPE}.{side}{position}"), qt_type(signature))
-    })
+        annotate(f, &format!("{QT_TYPE}.{side}{position}"), qt_type(signature))?;
+    }
+    Ok(())
 }
 
 /// Tells GLib's code generator to keep a byte array as it is. It would otherwise make a C string,
@@ -53,8 +54,9 @@ fn keep_as_bytes(f: &mut fmt::Formatter<'_>, signature: &str) -> fmt::Result {
 }
 
 fn annotate(f: &mut fmt::Formatter<'_>, name: &str, value: Option<&str>) -> fmt::Result {
-    let value = value.map(|value| value.replace('<', "&lt;").replace('>', "&gt;"));
-    value.map_or(Ok(()), |value| write!(f, r#"<annotation name="{name}" value="{value}"/>"#))
+    let Some(value) = value else { return Ok(()) };
+    let value = value.replace('<', "&lt;").replace('>', "&gt;");
+    write!(f, r#"<annotation name="{name}" value="{value}"/>"#)
 }
 
 /// The C++ type for a signature that Qt's code generator does not know. Only Qt's own types are

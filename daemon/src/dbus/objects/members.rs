@@ -195,9 +195,14 @@ impl Interface {
         object: Object,
         wanted: &dyn Fn(&Property) -> bool,
     ) -> Values {
-        let properties = self.properties.iter().filter(|property| wanted(property));
-        properties
-            .filter_map(|property| Some((property.name, property.read(object, pipeline)?)))
-            .collect()
+        let mut values = Vec::new();
+        for property in self.properties {
+            if wanted(property)
+                && let Some(value) = property.read(object, pipeline)
+            {
+                values.push((property.name, value));
+            }
+        }
+        Dictionary(values)
     }
 }

@@ -154,7 +154,7 @@ impl ObjectIndex {
         let lasting = [Folder::Leds, Folder::Chips, Folder::Scenes, Folder::Inputs]
             .into_iter()
             .flat_map(|folder| Object::all_in(folder, engine))
-            .filter_map(|object| Some((object.path(engine)?.to_string(), object)));
+            .filter_map(|object| object.path(engine).map(|path| (path.to_string(), object)));
         Self(top.into_iter().chain(folders).chain(lasting).collect())
     }
 
