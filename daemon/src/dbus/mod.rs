@@ -123,12 +123,11 @@ impl Server {
         uid: u32,
         pipeline: &mut Pipeline,
     ) -> Result<Option<ReloadCall>, Refusal> {
+        let path = header.path().map_or("", |path| path.as_str());
         let object = match header.interface() {
             // The D-Bus specification puts the Peer interface on every path.
             Some(name) if name == standard::PEER.name => Object::Manager,
-            _ => self
-                .objects
-                .find(header.path().map_or("", |path| path.as_str()), &pipeline.engine)?,
+            _ => self.objects.find(path, &pipeline.engine)?,
         };
         let method = dispatch::find_method(object, header, &pipeline.engine)?;
         let name = header.sender().map_or("", |name| name.as_str());
@@ -214,10 +213,10 @@ impl Server {
         if self.has_turn_after_reload() {
             return Some(Duration::ZERO);
         }
-        earliest(
-            earliest(self.syncs.next_deadline(), self.awaits.next_deadline(&self.outbox)),
-            self.outbox.broker_probe.due().filter(|_| self.replacement.is_none()),
-        )
+        let deferred =
+            earliest(self.syncs.next_deadline(), self.awaits.next_deadline(&self.outbox));
+        let probe = self.outbox.broker_probe.due().filter(|_| self.replacement.is_none());
+        earliest(deferred, probe)
     }
 
     /// Sends the messages that are still in the outbox.

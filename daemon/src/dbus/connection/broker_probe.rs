@@ -42,7 +42,9 @@ impl BrokerProbe {
 
     /// Returns the probe to send, if one is due.
     pub fn next_probe(&mut self, now: Duration) -> Option<Message> {
-        self.due().filter(|&due| due <= now && self.awaited.is_none())?;
+        if now < self.due()? || self.awaited.is_some() {
+            return None;
+        }
         let question =
             Message::method_call(socket::BROKER_PATH, "GetId").interface(socket::BROKER_NAME);
         let question = question.destination(socket::BROKER_NAME).build(&()).ok()?;
@@ -53,7 +55,9 @@ impl BrokerProbe {
     }
 
     pub fn hear_reply(&mut self, serial: Option<NonZeroU32>) {
-        self.awaited.take_if(|awaited| Some(*awaited) == serial);
+        if self.awaited == serial {
+            self.awaited = None;
+        }
     }
 
     pub fn is_overdue(&self, now: Duration) -> bool {

@@ -59,11 +59,11 @@ impl Server {
         loop {
             // zbus reads the socket in a task of its own, which needs a turn.
             yield_now().await;
-            let may_go_on = self.may_read() && Instant::now() < end;
-            match may_go_on.then(|| self.incoming.next().now_or_never()).flatten() {
-                Some(first) => self.receive_burst(first)?,
-                None => return Ok(()),
+            if !self.may_read() || Instant::now() >= end {
+                return Ok(());
             }
+            let Some(first) = self.incoming.next().now_or_never() else { return Ok(()) };
+            self.receive_burst(first)?;
         }
     }
 
@@ -88,8 +88,10 @@ impl Server {
         match message.message_type() {
             Type::MethodCall if self.is_wasted_read(&header) => {}
             Type::MethodCall => {
-                let outcome = socket::refusal_of(message, &header)
-                    .map_or_else(|| self.admissions.arrive(sender, message), Err);
+                let outcome = match socket::refusal_of(message, &header) {
+                    Some(refusal) => Err(refusal),
+                    None => self.admissions.arrive(sender, message),
+                };
                 if let Err(refusal) = outcome {
                     self.outbox.refuse(&header, &refusal);
                 }

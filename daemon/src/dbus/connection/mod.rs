@@ -2,7 +2,6 @@
 //! daemon or stops reading.
 
 pub mod broker_probe;
-
 pub mod exchange;
 pub mod name_ownership;
 pub mod outbox;

@@ -87,10 +87,11 @@ impl Server {
         let handing_over = timeout(HANDOVER_TIMEOUT, self.while_receiving(hand_over(old, &new)));
         let stays_stuck = |_| zbus::Error::Failure("the broker does not hand the name over".into());
         let present = handing_over.await.map_err(stays_stuck)??;
-        known
-            .iter()
-            .filter(|caller| !present.contains(&***caller))
-            .for_each(|gone| self.admissions.leave(gone));
+        for caller in &known {
+            if !present.contains(&**caller) {
+                self.admissions.leave(caller);
+            }
+        }
         self.announce_everything(pipeline);
         Ok(())
     }

@@ -101,8 +101,8 @@ impl UnreadReplies {
         user.sent_since_survey += bytes;
         user.sent_since_answer += bytes;
         self.awaits_survey.fetch_or(user.sent_since_answer >= UNSURVEYED_BYTES, Relaxed);
-        if user.sent_since_survey >= if user.is_over { ALLOWANCE_BYTES } else { SURVEY_EVERY_BYTES }
-        {
+        let survey_after = if user.is_over { ALLOWANCE_BYTES } else { SURVEY_EVERY_BYTES };
+        if user.sent_since_survey >= survey_after {
             user.sent_since_survey = 0;
             match &user.surveyor {
                 Some(wakeup) => wakeup.notify_one(),
@@ -149,7 +149,9 @@ impl UnreadReplies {
         }
         let user = users.entry(uid).or_default();
         user.is_over = is_over;
-        user.surveyor.take_if(|_| !is_over);
+        if !is_over {
+            user.surveyor = None;
+        }
         user.sent_since_answer = 0;
         self.awaits_survey.store(false, Relaxed);
         self.survey_ended.notify_one();

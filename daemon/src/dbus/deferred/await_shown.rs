@@ -71,11 +71,8 @@ impl PendingAwaits {
                 "a user's calls to AwaitShown may name {AWAITED_LIGHTS_PER_USER} lights in all; name none, for all of them"
             )));
         }
-        self.waiting.push(Waiter {
-            pending: PendingCall::new(call, caller, pipeline.clock.now())?,
-            lights,
-            after,
-        });
+        let pending = PendingCall::new(call, caller, pipeline.clock.now())?;
+        self.waiting.push(Waiter { pending, lights, after });
         self.wanted = None;
         Ok(())
     }
@@ -94,22 +91,24 @@ impl PendingAwaits {
 
     pub fn settle(&mut self, pipeline: &Pipeline, outbox: &mut Outbox) {
         let now = pipeline.clock.now();
-        if !self.ready.is_empty() || self.gather_ready(pipeline, now) {
-            // The serial in a reply must cover every light, since the caller may ask about other
-            // lights next.
-            if self.tracker.refresh(pipeline, |_| true) {
-                self.wanted = None;
-            }
-            while !outbox.is_full()
-                && let Some(waiter) = self.ready.pop()
-            {
-                self.answer(&waiter, pipeline, outbox);
-                if pipeline.clock.now() > now + TIME_SLICE {
-                    break;
-                }
-            }
-            self.gather_ready(pipeline, now);
+        let has_ready = !self.ready.is_empty() || self.gather_ready(pipeline, now);
+        if !has_ready {
+            return;
         }
+        // The serial in a reply must cover every light, since the caller may ask about other
+        // lights next.
+        if self.tracker.refresh(pipeline, |_| true) {
+            self.wanted = None;
+        }
+        while !outbox.is_full()
+            && let Some(waiter) = self.ready.pop()
+        {
+            self.answer(&waiter, pipeline, outbox);
+            if pipeline.clock.now() > now + TIME_SLICE {
+                break;
+            }
+        }
+        self.gather_ready(pipeline, now);
     }
 
     /// Moves the calls that can be answered from `waiting` to `ready`. Returns whether it moved
@@ -118,9 +117,9 @@ impl PendingAwaits {
         let Some(oldest) = self.waiting.first() else { return false };
         let has_news = self.wanted.is_none() || oldest.pending.deadline <= now;
         let wanted = self.wanted.get_or_insert_with(|| AwaitedLights::of(&self.waiting));
-        if !self.tracker.refresh(pipeline, |light| wanted.all || wanted.named.contains_key(light))
-            && !has_news
-        {
+        let is_wanted = |light| wanted.all || wanted.named.contains_key(light);
+        let has_changed = self.tracker.refresh(pipeline, is_wanted);
+        if !(has_changed || has_news) {
             return false;
         }
         let is_ready = |waiter: &mut Waiter| {

@@ -42,7 +42,6 @@ struct Reader {
     /// The bytes that have been read from the socket. Those before `start` have been consumed.
     buffer: Vec<u8>,
     start: usize,
-
     /// The file descriptors that came with the message that is being read.
     fds: Vec<OwnedFd>,
 }
@@ -51,7 +50,8 @@ impl Reader {
     /// Reads until `length` bytes are buffered, and returns them without consuming them.
     async fn peek(&mut self, length: usize) -> io::Result<&[u8]> {
         while self.buffer.len() - self.start < length {
-            self.buffer.drain(..std::mem::take(&mut self.start));
+            self.buffer.drain(..self.start);
+            self.start = 0;
             let missing = length - self.buffer.len();
             let read = match self.descriptors {
                 Descriptors::None => {
@@ -107,9 +107,8 @@ impl Reader {
         let primary = self.peek(PRIMARY_HEADER_BYTES).await?.first_chunk().copied();
         let (header_length, length) = skipped::lengths(&primary.unwrap_or_default());
         let refusal = if length > CALL_BYTES {
-            Refusal::over_limit(format!(
-                "the call is {length} bytes long; the most is {CALL_BYTES}"
-            ))
+            let message = format!("the call is {length} bytes long; the most is {CALL_BYTES}");
+            Refusal::over_limit(message)
         } else {
             let mut bytes = self.peek(length).await?.to_vec();
             match Parser.receive_message(position, &mut bytes, &mut self.fds).await {

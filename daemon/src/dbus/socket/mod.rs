@@ -64,6 +64,7 @@ fn socket_path(address: &Address) -> Option<PathBuf> {
     let Transport::Unix(unix) = address.transport() else { return None };
     match unix.path() {
         UnixSocket::File(path) => Some(path.clone()),
+        // A leading NUL marks an abstract socket's name.
         UnixSocket::Abstract(name) => Some(OsString::from_iter(["\0".as_ref(), &**name]).into()),
         _ => None,
     }

@@ -10,16 +10,20 @@ use zbus::message::{Header, PrimaryHeader, Type};
 
 const STAND_IN: &str = "org.lumend1.Skipped";
 pub const PRIMARY_HEADER_BYTES: usize = 16;
+const BODY_LENGTH_OFFSET: usize = 4;
+const FIELDS_LENGTH_OFFSET: usize = 12;
 const SENDER_FIELD: u8 = 7;
 
 /// Returns the length of a message's header and that of the whole message. zbus's own parser is not
 /// used for this, since it fails on a message type that it does not know.
 pub fn lengths(primary: &[u8; PRIMARY_HEADER_BYTES]) -> (usize, usize) {
     let length = |at| number(primary, at).unwrap_or(0);
-    let header = length(12).saturating_add(PRIMARY_HEADER_BYTES + 7) & !7;
-    (header, header.saturating_add(length(4)))
+    // The header is padded to a multiple of 8 bytes.
+    let header = length(FIELDS_LENGTH_OFFSET).saturating_add(PRIMARY_HEADER_BYTES + 7) & !7;
+    (header, header.saturating_add(length(BODY_LENGTH_OFFSET)))
 }
 
+/// Reads the `u32` at an offset, in the byte order that the header's first byte names.
 fn number(header: &[u8], at: usize) -> Option<usize> {
     let read = if header.first() == Some(&b'B') { u32::from_be_bytes } else { u32::from_le_bytes };
     Some(read(*header.get(at..)?.first_chunk()?) as usize)
@@ -30,13 +34,15 @@ fn number(header: &[u8], at: usize) -> Option<usize> {
 fn sender(header: &[u8]) -> Option<&str> {
     let mut field = PRIMARY_HEADER_BYTES;
     loop {
-        let &[code, _, sort, _] = header.get(field..)?.first_chunk()?;
+        // A field begins with its code and a signature: a length, one letter and a NUL.
+        let &[code, _, letter, _] = header.get(field..)?.first_chunk()?;
         let value = field + 4;
-        let length = match sort {
+        let length = match letter {
             b's' if code == SENDER_FIELD => {
-                return str::from_utf8(header.get(value + 4..)?.get(..number(header, value)?)?)
-                    .ok();
+                let text = header.get(value + 4..)?;
+                return str::from_utf8(text.get(..number(header, value)?)?).ok();
             }
+            // A text has its length before it, in four bytes or in one, and a NUL after it.
             b's' | b'o' => number(header, value).filter(|&length| length < header.len())? + 5,
             b'g' => usize::from(*header.get(value)?) + 2,
             b'u' => 4,
@@ -52,14 +58,15 @@ pub fn stand_in(header: &[u8], refusal: &Refusal) -> Option<Message> {
     let (primary, _) = PrimaryHeader::parse_with_len(header).ok()?;
     let call = Message::method_call("/", "Refuse").interface(STAND_IN).sender(sender(header)?);
     let call = call.serial(primary.serial_num()).with_flags(primary.flags());
-    call.build(&(refusal.kind.name(), &refusal.message))
-        .ok()
-        .filter(|_| primary.msg_type() == Type::MethodCall)
+    let call = call.build(&(refusal.kind.name(), &refusal.message)).ok()?;
+    (primary.msg_type() == Type::MethodCall).then_some(call)
 }
 
 /// If `call` is a stand-in, returns the reason why the original call was skipped.
 pub fn refusal_of(call: &Message, header: &Header<'_>) -> Option<Refusal> {
-    header.interface().filter(|name| *name == STAND_IN)?;
+    if header.interface()? != STAND_IN {
+        return None;
+    }
     let (kind, message): (String, String) = call.body().deserialize().ok()?;
     Some(Refusal::new(ErrorKind::from_name(&kind)?, message))
 }
