@@ -12,3 +12,5 @@ pub use self::owner::{Owner, Signals, follow_owners, is_named};
 pub use self::property::{PROPERTIES, Property};
 
 pub const OBJECT_MANAGER: &str = "org.freedesktop.DBus.ObjectManager";
+/// The length to which a service's error message is shortened.
+const MAX_ERROR_LENGTH: usize = 200;

@@ -7,8 +7,10 @@ use lumend_dbus::text::shortened;
 use wildmatch::WildMatch;
 use zbus::fdo::ManagedObjects;
 
-use super::{OBJECT_MANAGER, Owner, Property};
+use super::{MAX_ERROR_LENGTH, OBJECT_MANAGER, Owner, Property};
 use crate::sources::limits::OBJECTS_PER_INPUT;
+
+const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
 
 /// A path whose last part is a glob.
 pub struct PathGlob<'a> {
@@ -54,14 +56,7 @@ impl Owner<'_> {
         glob: &PathGlob<'_>,
         property: Property<'_>,
     ) -> Result<Listing, String> {
-        let failure = |error: zbus::Error| {
-            format!(
-                "the objects in {} cannot be listed: {}",
-                glob.parent(),
-                shortened(&error.to_string(), 200)
-            )
-        };
-        let too_many = || format!("more than {OBJECTS_PER_INPUT} objects match; narrow the glob");
+        let failure = |error| listing_failure(glob, error);
         for manager in glob.ancestors() {
             let objects: ManagedObjects =
                 match self.call(manager, OBJECT_MANAGER, "GetManagedObjects", &()).await {
@@ -69,32 +64,35 @@ impl Owner<'_> {
                     Err(zbus::Error::MethodError(..) | zbus::Error::FDO(_)) => continue,
                     Err(error) => return Err(failure(error)),
                 };
-            let matching = objects.iter().filter(|(path, _)| glob.matches(path));
-            let readings = matching.filter_map(|(path, interfaces)| {
-                let (_, values) =
-                    interfaces.iter().find(|(name, _)| name.as_str() == property.interface)?;
-                let missing = || Err(format!("{path} has no property {}", property.name));
-                Some((
-                    path.to_string(),
-                    values.get(property.name).map_or_else(missing, |value| property.text_of(value)),
-                ))
-            });
-            let readings: BTreeMap<_, _> = readings.collect();
-            return (readings.len() <= OBJECTS_PER_INPUT)
-                .then_some(Listing { readings, is_managed: true })
-                .ok_or_else(too_many);
+            let mut readings = BTreeMap::new();
+            for (path, interfaces) in objects.iter().filter(|(path, _)| glob.matches(path)) {
+                let interface =
+                    interfaces.iter().find(|(name, _)| name.as_str() == property.interface);
+                let Some((_, values)) = interface else { continue };
+                let reading = match values.get(property.name) {
+                    Some(value) => property.text_of(value),
+                    None => Err(format!("{path} has no property {}", property.name)),
+                };
+                readings.insert(path.to_string(), reading);
+            }
+            check_count(readings.len())?;
+            return Ok(Listing { readings, is_managed: true });
         }
+        self.list_children(glob, property).await
+    }
 
-        let reply = self
-            .call(glob.parent(), "org.freedesktop.DBus.Introspectable", "Introspect", &())
-            .await
-            .map_err(failure)?;
+    async fn list_children(
+        &self,
+        glob: &PathGlob<'_>,
+        property: Property<'_>,
+    ) -> Result<Listing, String> {
+        let failure = |error| listing_failure(glob, error);
+        let reply =
+            self.call(glob.parent(), INTROSPECTABLE, "Introspect", &()).await.map_err(failure)?;
         let xml: String = reply.body().deserialize().map_err(failure)?;
         let paths = child_names(&xml).map(|name| format!("{}/{name}", glob.parent));
         let paths: Vec<_> = paths.filter(|path| glob.matches(path)).collect();
-        if paths.len() > OBJECTS_PER_INPUT {
-            return Err(too_many());
-        }
+        check_count(paths.len())?;
         let mut listing = Listing::default();
         let mut last_failure = None;
         for path in paths {
@@ -106,8 +104,27 @@ impl Owner<'_> {
                 Err(reason) => last_failure = Some(reason),
             }
         }
-        last_failure.filter(|_| listing.readings.is_empty()).map_or(Ok(listing), Err)
+        match last_failure {
+            Some(reason) if listing.readings.is_empty() => Err(reason),
+            _ => Ok(listing),
+        }
     }
+}
+
+fn listing_failure(glob: &PathGlob<'_>, error: zbus::Error) -> String {
+    let error = error.to_string();
+    format!(
+        "the objects in {} cannot be listed: {}",
+        glob.parent(),
+        shortened(&error, MAX_ERROR_LENGTH)
+    )
+}
+
+fn check_count(matches: usize) -> Result<(), String> {
+    if matches > OBJECTS_PER_INPUT {
+        return Err(format!("more than {OBJECTS_PER_INPUT} objects match; narrow the glob"));
+    }
+    Ok(())
 }
 
 /// The names in the `<node name="...">` elements of an object's introspection.

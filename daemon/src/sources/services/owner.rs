@@ -44,24 +44,21 @@ pub async fn follow_owners(
 ) {
     let connections = &reporter.context.connections;
     let bus = connections.bus(bus);
-    let follow_present_owner = async |connection: &Connection| match socket::call_broker(
-        connection,
-        "GetNameOwner",
-        &service,
-    )
-    .await
-    {
-        Ok(reply) => {
-            follow(Owner { connection, name: reply.body().deserialize()?, reporter }).await
-        }
-        Err(error) if is_named(&error, "org.freedesktop.DBus.Error.NameHasNoOwner") => {
-            if reporter.has_value() {
-                sleep(grace).await;
+    let follow_present_owner = async |connection: &Connection| {
+        let owner = socket::call_broker(connection, "GetNameOwner", &service);
+        match owner.await {
+            Ok(reply) => {
+                follow(Owner { connection, name: reply.body().deserialize()?, reporter }).await
             }
-            reporter.report(Err(format!("{service} is not running on the {bus} bus")));
-            std::future::pending().await
+            Err(error) if is_named(&error, "org.freedesktop.DBus.Error.NameHasNoOwner") => {
+                if reporter.has_value() {
+                    sleep(grace).await;
+                }
+                reporter.report(Err(format!("{service} is not running on the {bus} bus")));
+                std::future::pending().await
+            }
+            Err(error) => Err(error),
         }
-        Err(error) => Err(error),
     };
     let follow_until_failure = async || {
         let shared = connections.to(bus, service);

@@ -9,7 +9,7 @@ use tokio::sync::Notify;
 use zbus::match_rule::Builder;
 use zbus::{MatchRule, Variant};
 
-use super::{Owner, Signals};
+use super::{MAX_ERROR_LENGTH, Owner, Signals};
 use crate::sources::retry_timer::RetryTimer;
 
 pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
@@ -24,11 +24,14 @@ pub struct Property<'a> {
 }
 
 impl Owner<'_> {
-    /// The outer error is for a call that has failed, and is worth trying again.
+    /// Reads a property as text. The outer error is for a failed call, which is worth trying again.
     pub async fn get(&self, path: &str, property: Property<'_>) -> Result<Reading, String> {
         let Property { interface, name, .. } = property;
         let failure = |error: zbus::Error| {
-            format!("{name} cannot be read: {}", shortened(error.to_string().trim(), 200))
+            format!(
+                "{name} cannot be read: {}",
+                shortened(error.to_string().trim(), MAX_ERROR_LENGTH)
+            )
         };
         let reply =
             self.call(path, PROPERTIES, "Get", &(interface, name)).await.map_err(failure)?;
@@ -141,9 +144,9 @@ fn as_text(value: &Variant<'_>) -> Reading {
         Variant::Str(text) => text.to_string(),
         Variant::ObjectPath(path) => path.to_string(),
         other => {
+            let signature = other.value_signature();
             return Err(format!(
-                "the property has the type {}, and not a number, a boolean or a text",
-                other.value_signature()
+                "the property has the type {signature}, and not a number, a boolean or a text"
             ));
         }
     })
