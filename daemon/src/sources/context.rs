@@ -110,7 +110,7 @@ impl Context {
         let _ = wakeup.await;
     }
 
-    /// Returns the time of the next poll.
+    /// Wakes the tasks whose poll is due by dropping their senders. Returns the next poll's time.
     pub fn wake_due_polls(&self, now: Duration) -> Option<Duration> {
         let mut polls = self.polls.borrow_mut();
         loop {

@@ -23,6 +23,8 @@ use crate::sources::readable::Readable;
 pub const NETWORK_DEVICES: &str = "/sys/class/net";
 /// How often the links are read if netlink cannot be used.
 const FALLBACK_POLL_MS: u32 = 500;
+/// The most netlink messages that are discarded before the links are read again.
+const MAX_DISCARDED: usize = 1000;
 
 /// The links as they were last read. They are followed only while an effect asks for them.
 #[derive(Default)]
@@ -75,7 +77,11 @@ pub(super) async fn follow(cache: Rc<LinkCache>, context: Rc<Context>) {
                 let receive = || recv(socket, &mut [0; 1], RecvFlags::empty());
                 let _ = readable.read(|| Ok(receive()?)).await;
                 throttle.next_turn().await;
-                for _ in (0..1000).take_while(|_| receive().is_ok()) {}
+                for _ in 0..MAX_DISCARDED {
+                    if receive().is_err() {
+                        break;
+                    }
+                }
             }
             None => {
                 context.next_poll(Some(FALLBACK_POLL_MS)).await;
@@ -87,7 +93,7 @@ pub(super) async fn follow(cache: Rc<LinkCache>, context: Rc<Context>) {
 
 fn listen() -> io::Result<(OwnedFd, Readable)> {
     let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
-    // No protocol stands for NETLINK_ROUTE.
+    // The default protocol, `None`, is NETLINK_ROUTE.
     let socket = socket_with(AddressFamily::NETLINK, SocketType::DGRAM, flags, None)?;
     bind(&socket, &SocketAddrNetlink::new(0, nix::libc::RTMGRP_LINK as u32))?;
     Readable::new(&socket).map(|readable| (socket, readable))

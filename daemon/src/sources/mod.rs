@@ -79,10 +79,8 @@ impl Watchers {
                 if let (Source::System(_), Some(state)) = (&source, &assumed_system_state) {
                     reporter.report(Ok(state.clone()));
                 }
-                (
-                    input.spec.clone(),
-                    Task::spawn(kinds::follow(source, input.spec.is_public, reporter)),
-                )
+                let following = kinds::follow(source, input.spec.is_public, reporter);
+                (input.spec.clone(), Task::spawn(following))
             });
         }
     }
@@ -92,8 +90,9 @@ impl Watchers {
         let mut queues = self.context.readings.take();
         // The scenes follow each reading of an input, so that a short press of a button counts.
         while !queues.is_empty() {
-            let oldest =
-                queues.iter_mut().filter_map(|(&id, queue)| Some((id, queue.pop_front()?)));
+            let oldest = queues
+                .iter_mut()
+                .filter_map(|(&id, queue)| queue.pop_front().map(|reading| (id, reading)));
             engine.report_inputs(oldest, self.context.clock.millis());
             queues.retain(|_, queue| !queue.is_empty());
         }

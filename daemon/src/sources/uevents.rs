@@ -17,6 +17,8 @@ use super::task::Task;
 
 /// The netlink group of the kernel's own events, as opposed to udev's. Only root can send to it.
 const KERNEL_GROUP: u32 = 1;
+const MAX_EVENT_BYTES: usize = 2048;
+const QUEUED_EVENTS: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Uevent {
@@ -74,7 +76,7 @@ impl UeventSocket {
 
     pub async fn next(&self) -> io::Result<Uevent> {
         let receive = || {
-            let mut buffer = [0; 2048];
+            let mut buffer = [0; MAX_EVENT_BYTES];
             let (length, _) = recv(&self.socket, &mut buffer, RecvFlags::empty())?;
             Ok(Uevent::parse(&String::from_utf8_lossy(&buffer[..length])))
         };
@@ -118,7 +120,7 @@ impl SharedUevents {
 impl Relay {
     fn start() -> io::Result<Self> {
         let socket = UeventSocket::open()?;
-        let sender = broadcast::Sender::new(16);
+        let sender = broadcast::Sender::new(QUEUED_EVENTS);
         let events = sender.clone();
         let relay = async move {
             while let Ok(event) = socket.next().await {

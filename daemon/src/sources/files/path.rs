@@ -71,12 +71,9 @@ impl<'a> FollowedPath<'a> {
         self.throttle.next_turn().await;
         let context = &self.reporter.context;
         let path = self.path.clone();
-        let mut walk = Walk::new(
-            context.folders.instances().ok(),
-            self.wakeup.clone(),
-            self.rights_wakeup.clone(),
-            self.purpose,
-        );
+        let instances = context.folders.instances().ok();
+        let mut walk =
+            Walk::new(instances, self.wakeup.clone(), self.rights_wakeup.clone(), self.purpose);
         let looking = context.reader.run(move || {
             let outcome = match walk.follow(&path) {
                 Ok(()) => examine(&walk),

@@ -40,11 +40,14 @@ struct Queue {
 }
 
 /// Takes a job out of the queue if its caller stops waiting for it.
-struct Ticket<'a>(&'a Reader, u64);
+struct Ticket<'a> {
+    reader: &'a Reader,
+    number: u64,
+}
 
 impl Drop for Ticket<'_> {
     fn drop(&mut self) {
-        lock(&self.0.0).jobs.remove(&self.1);
+        lock(&self.reader.0).jobs.remove(&self.number);
     }
 }
 
@@ -62,7 +65,7 @@ impl Reader {
         tokio::task::yield_now().await;
         let mut wait = STALL;
         loop {
-            let is_queued = lock(&self.0).jobs.contains_key(&ticket.1);
+            let is_queued = lock(&self.0).jobs.contains_key(&ticket.number);
             // A job that has begun is checked ever more rarely, since its result may be stuck
             // behind a job that hangs.
             wait = match is_queued {
@@ -82,7 +85,7 @@ impl Reader {
         queue.last_number += 1;
         let number = queue.last_number;
         queue.jobs.insert(number, job);
-        Ticket(self, number)
+        Ticket { reader: self, number }
     }
 
     /// Starts a thread unless one is making progress. Returns false if one is needed and cannot be
@@ -116,10 +119,13 @@ impl Reader {
     /// Returns the oldest job. If there is none, the thread counts as ended.
     fn next_job(&self) -> Option<Job> {
         let mut queue = lock(&self.0);
-        let job = queue.jobs.pop_first().map(|(_, job)| job);
-        queue.last_start = job.as_ref().map(|_| Instant::now());
-        queue.threads -= usize::from(job.is_none());
-        job
+        let Some((_, job)) = queue.jobs.pop_first() else {
+            queue.last_start = None;
+            queue.threads -= 1;
+            return None;
+        };
+        queue.last_start = Some(Instant::now());
+        Some(job)
     }
 
     fn hand_over(&self) {

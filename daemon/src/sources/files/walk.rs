@@ -79,9 +79,8 @@ impl Walk {
     fn descend(&mut self, here: &Path, rest: &[OsString]) -> io::Result<()> {
         self.steps += 1;
         if self.steps > MAX_STEPS {
-            return Err(io::Error::other(format!(
-                "it leads through more than {MAX_STEPS} folders and links"
-            )));
+            let message = format!("it leads through more than {MAX_STEPS} folders and links");
+            return Err(io::Error::other(message));
         }
         self.has_entered_sysfs |= here.starts_with("/sys");
         let [name, rest @ ..] = rest else {
@@ -133,7 +132,8 @@ impl Walk {
         self.watch(folder, Interest::Arrival(glob.clone()));
         self.watch(folder, Interest::Removal(glob.clone()));
         self.watch_for_removal(folder);
-        for entry in unless_missing(fs::read_dir(folder))?.into_iter().flatten() {
+        let Some(entries) = unless_missing(fs::read_dir(folder))? else { return Ok(()) };
+        for entry in entries {
             let entry = entry?;
             if glob.matches(&entry.file_name().to_string_lossy()) {
                 self.found.push(entry.path());
@@ -155,7 +155,8 @@ impl Walk {
         self.watch(folder, Interest::Arrival(glob.clone()));
         let arrivals = watches_before..self.watches.len();
         let mut has_match = false;
-        for entry in unless_missing(fs::read_dir(folder))?.into_iter().flatten() {
+        let entries = unless_missing(fs::read_dir(folder))?;
+        for entry in entries.into_iter().flatten() {
             let name = entry?.file_name();
             if glob.matches(&name.to_string_lossy()) {
                 has_match = true;
@@ -206,8 +207,8 @@ impl Walk {
         }
     }
 
-    /// A folder that is some process's working directory does not tell of its own removal. Any file
-    /// in it does, since that must go first. Failing that, its parent does.
+    /// Watches a file in `folder`, which must go before the folder can, or else its parent. A
+    /// folder that is some process's working directory does not tell of its own removal.
     fn watch_for_removal(&mut self, folder: &Path) {
         const FILES_TO_TRY: usize = 8;
         if is_silent(folder) {
@@ -215,10 +216,12 @@ impl Walk {
         }
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
         let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_dir()));
-        let has_witness = files
-            .take(FILES_TO_TRY)
-            .any(|file| self.try_watch(&file.path(), Interest::Fate).is_ok());
-        if !has_witness && let Some((parent, name)) = folder.parent().zip(folder.file_name()) {
+        for file in files.take(FILES_TO_TRY) {
+            if self.try_watch(&file.path(), Interest::Fate).is_ok() {
+                return;
+            }
+        }
+        if let Some((parent, name)) = folder.parent().zip(folder.file_name()) {
             self.watch(parent, Interest::Removal(glob(name)));
         }
     }
@@ -263,12 +266,9 @@ fn is_silent(path: &Path) -> bool {
 }
 
 fn unless_missing<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
+    use io::ErrorKind::{NotADirectory, NotFound};
     match outcome {
-        Err(error)
-            if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
-        {
-            Ok(None)
-        }
+        Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Ok(None),
         outcome => outcome.map(Some),
     }
 }

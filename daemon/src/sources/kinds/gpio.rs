@@ -22,9 +22,10 @@ pub async fn follow(line: InputLine, reporter: &Reporter) {
     let mut is_first_attempt = true;
     loop {
         let Err(reason) = relay_levels(&line, reporter).await;
-        if !std::mem::take(&mut is_first_attempt) || reporter.has_value() {
+        if !is_first_attempt || reporter.has_value() {
             reporter.report(Err(reason));
         }
+        is_first_attempt = false;
         retry.wait_after_failure().await;
     }
 }

@@ -42,10 +42,8 @@ async fn hear_of_objects(
         let body = signals.next().await?.body();
         let arguments = body.deserialize::<zbus::Structure<'_>>().ok();
         let first = arguments.as_ref().and_then(|arguments| arguments.fields().first());
-        if first
-            .and_then(|first| ObjectPath::try_from(first).ok())
-            .is_some_and(|path| glob.matches(&path))
-        {
+        let path = first.and_then(|first| ObjectPath::try_from(first).ok());
+        if path.is_some_and(|path| glob.matches(&path)) {
             stale.notify_one();
         }
     }
@@ -81,11 +79,11 @@ async fn follow_objects(
             }
         };
         // Without an ObjectManager, nothing is sure to tell of the first object.
-        retry.note_attempt(
-            !listing
-                .as_ref()
-                .is_ok_and(|listing| listing.is_managed || !listing.readings.is_empty()),
-        );
+        let needs_retry = match &listing {
+            Ok(listing) => listing.readings.is_empty() && !listing.is_managed,
+            Err(_) => true,
+        };
+        retry.note_attempt(needs_retry);
         readings = match listing {
             Ok(Listing { mut readings, .. }) => {
                 announced.retain(|path, _| readings.contains_key(path));

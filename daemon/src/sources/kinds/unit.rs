@@ -68,7 +68,8 @@ async fn follow_arrivals(
             }
             answer = systemd.call(ROOT, MANAGER, "GetUnit", &name), if has_come => {
                 has_come = false;
-                if !answer.is_err_and(|error| is_named(&error, NO_SUCH_UNIT)) {
+                let is_gone = answer.is_err_and(|error| is_named(&error, NO_SUCH_UNIT));
+                if !is_gone {
                     stale.notify_one();
                 }
             }
@@ -78,11 +79,9 @@ async fn follow_arrivals(
 
 /// The path of a unit's object. systemd answers there even for a unit that it has unloaded.
 fn object_path(name: &str) -> String {
-    let escape = |(at, byte): (usize, u8)| match byte.is_ascii_alphabetic()
-        || (at > 0 && byte.is_ascii_digit())
-    {
-        true => char::from(byte).to_string(),
-        false => format!("_{byte:02x}"),
+    let escape = |(at, byte): (usize, u8)| {
+        let is_plain = byte.is_ascii_alphabetic() || (at > 0 && byte.is_ascii_digit());
+        if is_plain { char::from(byte).to_string() } else { format!("_{byte:02x}") }
     };
     format!("{ROOT}/unit/{}", name.bytes().enumerate().map(escape).collect::<String>())
 }
