@@ -81,27 +81,29 @@ impl Scheduler {
         let worker = self.workers.worker_for(spec.location().route)?;
         let supervisor = self.connect(spec);
         self.ledger.update_specs([(supervisor.ledger_entry(), spec)].into_iter());
-        self.workers.handles[worker].mailbox.send(|contents| contents.left_behind.push(supervisor));
+        let mailbox = &self.workers.handles[worker].mailbox;
+        mailbox.send(|contents| contents.to_switch_off.push(supervisor));
         Ok(())
     }
 
     /// Starts the threads that these devices need. That is the only part of [`Self::configure`]
     /// which can fail, so a reload does it before it changes anything.
     pub fn start_workers(&mut self, devices: &[DeviceSpec]) -> io::Result<()> {
-        let started = devices
-            .iter()
-            .try_for_each(|spec| self.workers.worker_for(spec.location().route).map(drop));
-        if started.is_err() {
-            self.stop_unused_workers();
+        for spec in devices {
+            if let Err(error) = self.workers.worker_for(spec.location().route) {
+                self.stop_unused_workers();
+                return Err(error);
+            }
         }
-        started
+        Ok(())
     }
 
     /// Takes on the engine's devices. Those that are unchanged carry on undisturbed.
     pub fn configure(&mut self, engine: &Engine, frame_rate: u32) -> io::Result<()> {
-        let workers =
-            engine.devices().map(|device| self.workers.worker_for(device.spec.location().route));
-        let workers = workers.collect::<io::Result<Vec<_>>>()?;
+        let mut workers = Vec::new();
+        for device in engine.devices() {
+            workers.push(self.workers.worker_for(device.spec.location().route)?);
+        }
         self.tick_limiter.set_rate(frame_rate);
         self.configured_at = self.last_render + 1;
         let mut old = std::mem::take(&mut self.devices);
@@ -141,9 +143,10 @@ impl Scheduler {
         self.hardware.simulators.wire_clocks(&specs);
         self.ledger
             .update_specs(self.devices.values().map(|device| (device.ledger_entry, &device.spec)));
-        let removals =
-            old.into_iter().map(|(id, gone)| (gone.worker, id, Command::Remove(Parting::Removed)));
-        for (worker, id, command) in removals.chain(commands) {
+        for (id, gone) in old {
+            self.mailbox_of(&gone).command(id, Command::Remove(Parting::Removed));
+        }
+        for (worker, id, command) in commands {
             self.workers.handles[worker].mailbox.command(id, command);
         }
         self.stop_unused_workers();
@@ -257,8 +260,10 @@ impl Scheduler {
     /// may have lost power.
     pub fn set_suspended(&mut self, engine: &mut Engine, is_suspended: bool) {
         engine.set_suspended(is_suspended);
-        for worker in self.workers.handles.values().filter(|_| !is_suspended) {
-            worker.mailbox.send(|contents| contents.needs_rewrite = true);
+        if !is_suspended {
+            for worker in self.workers.handles.values() {
+                worker.mailbox.send(|contents| contents.needs_rewrite = true);
+            }
         }
     }
 

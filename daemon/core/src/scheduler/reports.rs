@@ -27,8 +27,8 @@ impl Scheduler {
         self.last_render + RenderNumber::from(!engine.changed_devices().is_empty())
     }
 
-    /// Tells whether `devices` have latched their frames of this `render`. If some have not, the main loop is woken when
-    /// they may have.
+    /// Tells whether `devices` have latched their frames of this `render`. If some have not, the
+    /// main loop is woken when they may have.
     pub fn delivery(
         &self,
         render: RenderNumber,
@@ -38,7 +38,8 @@ impl Scheduler {
         // frame of the new configuration.
         let render = render.max(self.configured_at);
         let mut delivery = Delivery::Latched;
-        for (id, device) in devices.into_iter().filter_map(|id| Some((id, self.devices.get(id)?))) {
+        for id in devices {
+            let Some(device) = self.devices.get(id) else { continue };
             if render > self.last_render {
                 return Delivery::Waiting(id);
             }
@@ -69,10 +70,8 @@ impl Scheduler {
 
     /// What the device's worker last reported. A device that is gone counts as untried.
     pub fn status(&self, id: DeviceId) -> DeviceStatus {
-        self.devices
-            .get(id)
-            .map(|device| self.mailbox_of(device).watch(id, |_| true))
-            .unwrap_or_default()
+        let Some(device) = self.devices.get(id) else { return DeviceStatus::default() };
+        self.mailbox_of(device).watch(id, |_| true)
     }
 
     /// Returns a number that changes whenever something may have changed what the device shows. If
@@ -86,25 +85,26 @@ impl Scheduler {
     /// Passes the workers' reports on to the engine. Returns whether the health of any device has
     /// changed.
     pub fn collect_reports(&mut self, engine: &mut Engine) -> bool {
-        let mut any = false;
+        let mut has_health_changed = false;
         for (id, device) in &mut self.devices {
             let status = self.workers.handles[device.worker].mailbox.watch(id, |_| true);
             let before = std::mem::replace(&mut device.reported, status.clone());
             if !status.has_health_of(&before) {
                 engine.changes.note(ChangedObject::Device(id), Fields::HEALTH);
-                any = true;
+                has_health_changed = true;
             }
             engine.set_offline(id, status.health == Health::Offline);
-            if let Some(start) = status.breath_start.filter(|&new| Some(new) != before.breath_start)
+            if status.breath_start != before.breath_start
+                && let Some(start) = status.breath_start
             {
                 engine.breaths_started(id, start);
             }
             // Every worker is woken, since chips on other buses may share the SDB line and need a
             // rewrite too.
             if status.line_rises != before.line_rises {
-                self.workers.handles.values().for_each(|worker| worker.mailbox.send(|_| ()));
+                self.workers.handles.values().for_each(|worker| worker.mailbox.wake());
             }
         }
-        any
+        has_health_changed
     }
 }

@@ -16,7 +16,7 @@ use crate::scheduler::status::DeviceStatus;
 /// One device's place in a mailbox. The scheduler fills in the frame, and the worker the status.
 #[derive(Default)]
 pub struct DeviceSlot {
-    pub post: Option<PostedFrame>,
+    pub frame: Option<PostedFrame>,
     pub status: DeviceStatus,
 }
 
@@ -31,12 +31,13 @@ pub enum Command {
 pub struct MailboxContents {
     pub slots: BTreeMap<DeviceId, DeviceSlot>,
     pub commands: Vec<(DeviceId, Command)>,
-    /// The devices that are only to be put out.
-    pub left_behind: Vec<DeviceSupervisor>,
+    /// Devices that an earlier process left lit, and that are no longer configured.
+    pub to_switch_off: Vec<DeviceSupervisor>,
     pub needs_rewrite: bool,
     pub needs_refresh: bool,
     pub is_unread: bool,
-    pub is_watched: bool,
+    /// Whether the main loop is to be woken after the worker's next round.
+    pub is_status_awaited: bool,
     pub should_stop: bool,
     pub has_stopped: bool,
 }
@@ -60,12 +61,17 @@ impl Mailbox {
         self.wakeup.notify_all();
     }
 
+    /// Wakes whichever thread waits on the mailbox, with nothing new in it.
+    pub fn wake(&self) {
+        self.send(|_| ());
+    }
+
     pub fn command(&self, id: DeviceId, command: Command) {
         self.send(|contents| {
             let slot = contents.slots.entry(id).or_default();
             // A frame that is still waiting was rendered for the old description, so it is dropped.
             if matches!(command, Command::Reconfigure(..)) {
-                slot.post = None;
+                slot.frame = None;
             }
             contents.commands.push((id, command));
         });
@@ -76,11 +82,11 @@ impl Mailbox {
         self.send(|contents| {
             for (id, mut post) in posts {
                 if let Some(slot) = contents.slots.get_mut(&id) {
-                    if let Some(skipped) = &slot.post {
+                    if let Some(skipped) = &slot.frame {
                         post.needs_reset |= skipped.needs_reset;
                         post.is_requested |= skipped.is_requested;
                     }
-                    slot.post = Some(post);
+                    slot.frame = Some(post);
                 }
             }
         });
@@ -91,7 +97,7 @@ impl Mailbox {
     pub fn watch(&self, id: DeviceId, is_enough: impl Fn(&DeviceStatus) -> bool) -> DeviceStatus {
         let mut contents = self.open();
         let status = contents.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
-        contents.is_watched |= !is_enough(&status);
+        contents.is_status_awaited |= !is_enough(&status);
         status
     }
 
@@ -121,6 +127,7 @@ impl Mailbox {
         let timeout = deadline.saturating_duration_since(Instant::now());
         let waited =
             self.wakeup.wait_timeout_while(self.open(), timeout, |contents| !contents.has_stopped);
-        waited.unwrap_or_else(PoisonError::into_inner).0.has_stopped
+        let (contents, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        contents.has_stopped
     }
 }

@@ -1,4 +1,5 @@
 //! A worker does the blocking writes for one I2C bus or one kernel LED, on a thread of its own.
+//! It has a [`DeviceSupervisor`] for each device, which decides what to write and when.
 
 pub mod inline;
 pub mod mailbox;
@@ -58,7 +59,8 @@ impl Worker {
     /// stop.
     pub fn run_once(&mut self) -> bool {
         if !self.take_mail() {
-            self.mailbox.send(|_| ());
+            // The main thread may be waiting for this worker to stop.
+            self.mailbox.wake();
             return false;
         }
         // Chips that need no more current are written first, which makes room on their supply for
@@ -74,11 +76,7 @@ impl Worker {
 
         // Only one offline device is tried in each round, since each may hold up the bus for a
         // timeout.
-        let offline = self.supervisors.values_mut().filter(|supervisor| supervisor.is_offline());
-        if let Some((_, supervisor)) = offline
-            .filter_map(|supervisor| Some((supervisor.due()?, supervisor)))
-            .min_by_key(|(due, _)| *due)
-        {
+        if let Some(supervisor) = first_due_offline(&mut self.supervisors) {
             supervisor.serve(&self.clock);
             supervisor.start_breaths(&self.clock);
             self.publish();
@@ -86,37 +84,46 @@ impl Worker {
         true
     }
 
+    /// Calls `serve` for each device that is not offline.
     fn serve_healthy(&mut self, serve: impl Fn(&mut DeviceSupervisor, &Clock) -> Option<Fault>) {
-        let healthy = self.supervisors.values_mut().filter(|supervisor| !supervisor.is_offline());
-        let faults = healthy.filter_map(|supervisor| serve(supervisor, &self.clock));
-        if faults.filter(|fault| *fault == Fault::NoAdapter).count() > 0 {
+        let mut is_adapter_gone = false;
+        for supervisor in self.supervisors.values_mut().filter(|device| !device.is_offline()) {
+            let fault = serve(supervisor, &self.clock);
+            is_adapter_gone |= fault == Some(Fault::NoAdapter);
+        }
+        if is_adapter_gone {
             // Every port is closed, since the kernel cannot finish removing an adapter while anyone
             // has it open.
-            self.supervisors
-                .values_mut()
-                .filter(|supervisor| supervisor.is_connected())
-                .for_each(DeviceSupervisor::start_over);
+            for supervisor in self.supervisors.values_mut().filter(|device| device.is_connected()) {
+                supervisor.reopen();
+            }
         }
     }
 
     /// Carries out the commands in the mailbox, and takes its frames. Returns false once the worker
     /// is to stop.
     fn take_mail(&mut self) -> bool {
-        let mut contents = self.mailbox.open();
-        contents.is_unread = false;
-        let commands = take(&mut contents.commands);
-        let left_behind = take(&mut contents.left_behind);
-        // The lock is released first, since a command may block on a GPIO line or on closing a
-        // device.
-        if !commands.is_empty() || !left_behind.is_empty() {
+        // A command may block on a GPIO line or on closing a device, so it runs without the lock.
+        // More may arrive meanwhile, and the frames are taken only once none is left.
+        let mut contents = loop {
+            let mut contents = self.mailbox.open();
+            contents.is_unread = false;
+            let commands = take(&mut contents.commands);
+            let to_switch_off = take(&mut contents.to_switch_off);
+            if commands.is_empty() && to_switch_off.is_empty() {
+                break contents;
+            }
             drop(contents);
-            left_behind.into_iter().for_each(|supervisor| supervisor.put_out(&self.clock));
+            for supervisor in to_switch_off {
+                supervisor.switch_off(&self.clock);
+            }
             self.run_commands(commands);
-            return self.take_mail();
-        }
+        };
         for (id, slot) in &mut contents.slots {
-            if let Some((post, supervisor)) = slot.post.take().zip(self.supervisors.get_mut(id)) {
-                supervisor.want(post);
+            if let Some(frame) = slot.frame.take()
+                && let Some(supervisor) = self.supervisors.get_mut(id)
+            {
+                supervisor.set_wanted_frame(frame);
             }
         }
         let needs_rewrite = take(&mut contents.needs_rewrite);
@@ -126,7 +133,7 @@ impl Worker {
         contents.has_stopped = should_stop;
         drop(contents);
         if needs_rewrite {
-            self.supervisors.values_mut().for_each(DeviceSupervisor::start_over_now);
+            self.supervisors.values_mut().for_each(DeviceSupervisor::reopen_without_back_off);
         } else if needs_refresh {
             self.supervisors.values_mut().for_each(DeviceSupervisor::refresh_now);
         }
@@ -143,31 +150,35 @@ impl Worker {
                 (Command::Reconfigure(spec, writer), Some(supervisor)) => {
                     supervisor.reconfigure(spec, writer);
                 }
+                // Another process takes the device over, so nothing more is written to it.
                 (Command::Remove(Parting::AsItIs), Some(_)) => {
                     self.mailbox.open().slots.remove(&id);
                     self.supervisors.remove(&id);
                 }
                 (Command::Remove(parting), Some(supervisor)) => {
-                    let last = self.mailbox.open().slots.remove(&id).and_then(|slot| slot.post);
-                    if let Some(post) = last {
-                        supervisor.want(post);
+                    let slot = self.mailbox.open().slots.remove(&id);
+                    if let Some(last_frame) = slot.and_then(|slot| slot.frame) {
+                        supervisor.set_wanted_frame(last_frame);
                     }
                     leaving.extend(self.supervisors.remove(&id).map(|gone| (gone, parting)));
                 }
                 (_, None) => {}
             }
         }
+        // Offline devices go last, since each may hold up the bus. Within each group, chips that
+        // need no more current go first, as in `run_once`.
         leaving.sort_by_key(|(supervisor, _)| {
             (supervisor.is_offline(), supervisor.needs_more_supply())
         });
-        leaving
-            .into_iter()
-            .for_each(|(supervisor, parting)| supervisor.close(parting, &self.clock));
+        for (supervisor, parting) in leaving {
+            supervisor.close(parting, &self.clock);
+        }
     }
 
+    /// Puts each device's status in the mailbox, and wakes the main loop if it needs to look.
     fn publish(&self) {
         let mut contents = self.mailbox.open();
-        let mut has_news = take(&mut contents.is_watched);
+        let mut has_news = take(&mut contents.is_status_awaited);
         for (id, supervisor) in &self.supervisors {
             if let Some(slot) = contents.slots.get_mut(id) {
                 let status = supervisor.status();
@@ -180,4 +191,12 @@ impl Worker {
             (self.notify)();
         }
     }
+}
+
+/// The offline device whose next attempt comes first.
+fn first_due_offline(
+    supervisors: &mut BTreeMap<DeviceId, DeviceSupervisor>,
+) -> Option<&mut DeviceSupervisor> {
+    let offline = supervisors.values_mut().filter(|device| device.is_offline());
+    offline.filter(|device| device.due().is_some()).min_by_key(|device| device.due())
 }

@@ -44,11 +44,10 @@ impl WorkerPool {
     /// A worker that was told to stop but is still writing is kept on. Two threads thus never write
     /// to one device, and a bus that hangs does not gain a thread with each reload.
     pub fn worker_for(&mut self, route: String) -> io::Result<WorkerId> {
-        let mut handles = self.handles.iter();
-        if let Some((id, _)) =
-            handles.find(|(_, handle)| handle.route == route && handle.mailbox.keep_running())
-        {
-            return Ok(id);
+        for (id, handle) in &self.handles {
+            if handle.route == route && handle.mailbox.keep_running() {
+                return Ok(id);
+            }
         }
         let mailbox = Arc::<Mailbox>::default();
         (self.launch)(Worker::new(mailbox.clone(), self.clock.clone(), self.notify.clone()))?;

@@ -17,7 +17,8 @@ impl Retries {
     /// The first failure gives `None` and is retried at once, since one lost ACK on a shared bus is
     /// no reason to call a device offline.
     pub fn back_off_after_failure(&mut self, took: Duration) -> Option<Duration> {
-        if !std::mem::replace(&mut self.has_failed, true) {
+        if !self.has_failed {
+            self.has_failed = true;
             return None;
         }
         // An attempt that ran into a timeout held up the whole bus, so the next one waits longer.

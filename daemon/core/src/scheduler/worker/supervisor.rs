@@ -2,7 +2,7 @@
 //!
 //! | From | Event | To |
 //! |-|-|-|
-//! | `UpToDate` | A different frame comes, a refresh is due, or the device is to start over | `Behind` |
+//! | `UpToDate` | A different frame comes, a refresh is due, or the device is to be reopened | `Behind` |
 //! | any, once due | The write succeeds | `UpToDate`, or `StartingBreaths` |
 //! | any, once due | Other chips must go first | `Waiting` |
 //! | any, once due | The write fails for the first time | `Behind` |
@@ -157,7 +157,8 @@ impl DeviceSupervisor {
     }
 
     /// Replaces the wanted frame. Frames never queue, so a slow device skips some.
-    pub fn want(&mut self, PostedFrame { frame, number, needs_reset, is_requested }: PostedFrame) {
+    pub fn set_wanted_frame(&mut self, posted: PostedFrame) {
+        let PostedFrame { frame, number, needs_reset, is_requested } = posted;
         // All frames look alike on a device that is shut down.
         let differs = |(before, _): &(Frame, _)| {
             *before != frame && (before.settings.enabled || frame.settings.enabled)
@@ -190,14 +191,14 @@ impl DeviceSupervisor {
     }
 
     /// Closes the device, and has it opened again and rewritten in full.
-    pub fn start_over(&mut self) {
+    pub fn reopen(&mut self) {
         self.writer.start_over();
         self.fall_behind();
     }
 
-    /// As [`Self::start_over`], and without any back-off. It is for when the computer has woken or
-    /// an LED has been plugged in, so that earlier failures say nothing about the next attempt.
-    pub fn start_over_now(&mut self) {
+    /// As [`Self::reopen`], for when the computer has woken or an LED has been plugged in. Earlier
+    /// failures then say nothing about the next attempt.
+    pub fn reopen_without_back_off(&mut self) {
         self.writer.start_over();
         self.retries.forget_back_off();
         self.phase = Phase::Behind;
@@ -231,8 +232,10 @@ impl DeviceSupervisor {
     /// The breaths of a cascade are left to [`Self::start_breaths`].
     pub fn serve(&mut self, clock: &Clock) -> Option<Fault> {
         let began = clock.now();
-        let (frame, _) =
-            self.wanted.as_ref().filter(|_| self.due().is_some_and(|due| due <= began))?.clone();
+        if self.due()? > began {
+            return None;
+        }
+        let (frame, _) = self.wanted.clone()?;
         let run = frame.breathing.run;
         let is_on_time = self.attempted.run != run;
         let is_renewal = !is_on_time && self.takes_renewal(millis(began));
@@ -288,9 +291,9 @@ impl DeviceSupervisor {
 
     /// Has the next write start the breaths again, if that is due. Returns whether it is.
     fn takes_renewal(&mut self, now: Millis) -> bool {
-        let due = self.renewal_due().filter(|&due| due <= now);
-        let renewal = due.zip(self.renewal.as_mut());
-        renewal.is_some_and(|(due, renewal)| renewal.take(due, now)) && self.writer.renew_breaths()
+        let Some(due) = self.renewal_due() else { return false };
+        let Some(renewal) = &mut self.renewal else { return false };
+        due <= now && renewal.take(due, now) && self.writer.renew_breaths()
     }
 
     fn write(
@@ -313,7 +316,10 @@ impl DeviceSupervisor {
         let AttemptedRun { run: Some(run), is_on_time, is_renewal } = self.attempted else {
             return None;
         };
-        let began = self.writer.has_unstarted_breaths().then(|| clock.now())?;
+        if !self.writer.has_unstarted_breaths() {
+            return None;
+        }
+        let began = clock.now();
         if let Err(fault) = self.writer.start_breaths() {
             return Some(self.failed(fault, began, clock.now()));
         }
@@ -327,7 +333,7 @@ impl DeviceSupervisor {
     }
 
     /// Shuts down a device that another process has lit.
-    pub fn put_out(mut self, clock: &Clock) {
+    pub fn switch_off(mut self, clock: &Clock) {
         self.wanted = Some((self.spec.dark_frame(), 0));
         self.close(Parting::Removed, clock);
     }
@@ -345,24 +351,16 @@ impl DeviceSupervisor {
             (OnExit::Keep, Some((frame, _))) if self.phase != Phase::UpToDate => Some(frame),
             _ => None,
         };
-        let mut finish = |writer: &mut dyn Writer| {
-            if let Some(frame) = &last_frame {
-                let reservation = &mut self.reservation;
-                writer.write(frame, Attempt { reservation, may_wait: false, now: clock.now() })?;
-                if writer.has_unstarted_breaths() {
-                    writer.start_breaths()?;
-                }
+        let mut outcome = Ok(());
+        for _attempt in 0..2 {
+            outcome = self.leave(last_frame.as_ref(), clock);
+            if outcome.is_ok() {
+                break;
             }
-            writer.leave()
-        };
-        let mut attempt = || {
-            let outcome = finish(&mut *self.writer);
-            if outcome.is_err() {
-                self.writer.start_over();
-            }
-            outcome
-        };
-        if let (Err(fault), Health::Online) = (attempt().or_else(|_| attempt()), self.status.health)
+            self.writer.start_over();
+        }
+        if let Err(fault) = outcome
+            && self.status.health == Health::Online
         {
             tracing::warn!("{} is not left as on-exit says: {fault}", self.spec);
         }
@@ -371,7 +369,19 @@ impl DeviceSupervisor {
         }
     }
 
-    /// A device that is waiting or backing off keeps its time.
+    /// Makes one attempt to write the `last_frame`, if there is one, and to let go of the device.
+    fn leave(&mut self, last_frame: Option<&Frame>, clock: &Clock) -> Result<(), Fault> {
+        if let Some(frame) = last_frame {
+            let reservation = &mut self.reservation;
+            self.writer.write(frame, Attempt { reservation, may_wait: false, now: clock.now() })?;
+            if self.writer.has_unstarted_breaths() {
+                self.writer.start_breaths()?;
+            }
+        }
+        self.writer.leave()
+    }
+
+    /// Makes a write due at once, unless the device is waiting or backing off.
     fn fall_behind(&mut self) {
         if matches!(self.phase, Phase::UpToDate | Phase::StartingBreaths) {
             self.phase = Phase::Behind;
