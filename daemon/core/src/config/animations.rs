@@ -22,19 +22,17 @@ pub fn read(folder: &Path) -> Result<Animations> {
         if animations.last().is_some_and(|(earlier, _)| *earlier == name) {
             return Err(complaint(file, format!("another file is also called {name}; keep one")));
         }
-        let animation =
-            Animation::parse(&read_text(file, ANIMATION_FILE_BYTES)?).map_err(|error| {
-                ConfigError {
-                    place: format!("{}:{}", file.display(), error.line),
-                    message: error.message,
-                }
-            })?;
+        let text = read_text(file, ANIMATION_FILE_BYTES)?;
+        let animation = Animation::parse(&text).map_err(|error| ConfigError {
+            place: format!("{}:{}", file.display(), error.line),
+            message: error.message,
+        })?;
         animations.push((name, animation));
     }
     Ok(Animations::with(animations))
 }
 
-/// Whether the file is a copy that a file manager has made, such as `fire (copy).animation`.
+/// Whether the file is a file manager's copy, such as `fire (copy).animation`. It warns if so.
 fn is_copy(file: &Path) -> bool {
     let name = file.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_copy = name.contains(" copy") || (name.contains(" (") && name.ends_with(')'));
@@ -50,10 +48,8 @@ fn is_copy(file: &Path) -> bool {
 /// Refuses a folder that is too large before any of its files is read.
 fn check_size(folder: &Path, files: &[PathBuf]) -> Result<()> {
     if files.len() > ANIMATIONS {
-        return Err(complaint(
-            folder,
-            format!("there are {} animations; the most is {ANIMATIONS}", files.len()),
-        ));
+        let message = format!("there are {} animations; the most is {ANIMATIONS}", files.len());
+        return Err(complaint(folder, message));
     }
     // A file that is too large by itself is left for `read_text` to name.
     let sizes = files
@@ -61,13 +57,9 @@ fn check_size(folder: &Path, files: &[PathBuf]) -> Result<()> {
         .filter_map(|file| file.metadata().ok())
         .map(|file| file.len().min(ANIMATION_FILE_BYTES as u64));
     if sizes.sum::<u64>() > ANIMATION_BYTES as u64 {
-        return Err(complaint(
-            folder,
-            format!(
-                "the animations are too large; the most is {} MiB in all",
-                ANIMATION_BYTES >> 20
-            ),
-        ));
+        let max_mib = ANIMATION_BYTES >> 20;
+        let message = format!("the animations are too large; the most is {max_mib} MiB in all");
+        return Err(complaint(folder, message));
     }
     Ok(())
 }

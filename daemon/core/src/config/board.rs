@@ -64,6 +64,7 @@ pub fn expand(board: &Node) -> Result<BoardTables> {
     preset.relocate(&board.origin);
     let preset = Section::new(&preset, &[&["chip", "led", "matrix", "looks-like"]])?;
 
+    // Copies a table of the preset under a new name, with the board's values for these keys.
     let adopt = |table: &Node, name: String, keys: &[&[&str]]| {
         let overrides = keys.concat().iter().filter_map(|key| section.get(key)).cloned().collect();
         let mut table = Node { key: name.into(), ..table.clone() };
@@ -87,6 +88,7 @@ pub fn expand(board: &Node) -> Result<BoardTables> {
         ([], [strip]) => (strip, led::SHARED_KEYS, false),
         _ => return Err(board.error("the preset must have one light")),
     };
+    // Now that the kind of light is known, this refuses the keys of the other kind.
     section_with(own_keys)?;
     let mut light =
         adopt(table, board.key.to_string(), &[own_keys, light::KEYS, light::STATE_KEYS]);

@@ -34,7 +34,7 @@ impl LeftOut {
             left_out.lights.extend(names(gone));
         }
         take_disabled(root, "supply")?;
-        take_tables(root, "supply", |supply| left_out.leaves_empty(supply));
+        take_tables(root, "supply", |supply| left_out.has_every_chip_on(supply));
         take_disabled(root, "scene")?;
         Ok(left_out)
     }
@@ -81,7 +81,7 @@ impl LeftOut {
         !texts.is_empty() && chips.all(|chip| self.has_chip(chip.trim()))
     }
 
-    fn leaves_empty(&self, supply: &Node) -> bool {
+    fn has_every_chip_on(&self, supply: &Node) -> bool {
         let chips = supply.get("chips").map(texts_in).unwrap_or_default();
         !chips.is_empty() && chips.iter().all(|chip| self.has_chip(chip))
     }

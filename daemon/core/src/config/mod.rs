@@ -32,11 +32,13 @@ use self::syntax::node::Node;
 use self::syntax::section::Section;
 pub use self::tree::ConfigTree;
 use crate::effect::Animations;
-use crate::engine::Setup;
+use crate::engine::{SceneSpec, Setup};
+use crate::input::InputSpec;
 use crate::light::LightSpec;
 use crate::limits;
 
 const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "input", "scene"];
+const DEFAULT_FRAME_RATE: u32 = 100;
 
 /// The whole configuration, read and checked.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,65 +69,83 @@ impl Config {
 
     /// As [`Self::parse`], with these `animations` in place of the shipped ones.
     pub fn parse_with(text: &str, file_name: &str, animations: Animations) -> Result<Self> {
-        Self::from_tree(
-            &ConfigTree::new(Node::parse(text, file_name)?, animations)?,
-            &mut KnownLeds::default(),
-        )
+        let tree = ConfigTree::new(Node::parse(text, file_name)?, animations)?;
+        Self::from_tree(&tree, &mut KnownLeds::default())
     }
 
-    pub fn from_tree(
-        ConfigTree { root, animations, left_out, .. }: &ConfigTree,
-        known_leds: &mut KnownLeds,
-    ) -> Result<Self> {
+    pub fn from_tree(tree: &ConfigTree, known_leds: &mut KnownLeds) -> Result<Self> {
+        let ConfigTree { root, animations, left_out, .. } = tree;
         let root = Section::new(root, &[KEYS])?;
-        NameRegistry::default().add_all(root.tables("input")?)?;
+        check_names(root.tables("input")?)?;
         let inputs = input::read_all(root.tables("input")?)?;
-        scene::placeholders::refuse_misplaced(root.node, &mut Vec::new(), &inputs)?;
-        let frame_rate =
-            root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?.unwrap_or(100);
-        let mut chip_nodes = root.tables("chip")?.to_vec();
-        let mut led_nodes = root.tables("led")?.to_vec();
-        let mut matrix_nodes = root.tables("matrix")?.to_vec();
-        let mut boards = Vec::new();
-        for node in root.tables("board")? {
-            chip::check_count(&chip_nodes)?;
-            let board::BoardTables { chips, light, is_matrix, lookalikes } = board::expand(node)?;
-            let chip_names = chips.iter().map(|chip| chip.key.to_string()).collect();
-            boards.push(Board { name: node.key.to_string(), chips: chip_names, lookalikes });
-            chip_nodes.extend(chips);
-            if is_matrix { matrix_nodes.push(light) } else { led_nodes.push(light) }
-        }
+        scene::placeholders::refuse_misplaced(root.node, &inputs)?;
+        let frame_rate = root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?;
+        let frame_rate = frame_rate.unwrap_or(DEFAULT_FRAME_RATE);
 
-        NameRegistry::default().add_all(&chip_nodes)?;
-        let mut devices = device::read_chips(&chip_nodes, &boards)?;
-        NameRegistry::default().add_all(root.tables("supply")?)?;
+        let tables = HardwareTables::with_boards_expanded(&root)?;
+        check_names(&tables.chips)?;
+        let mut devices = device::read_chips(&tables.chips, &tables.boards)?;
+        check_names(root.tables("supply")?)?;
         for node in root.tables("supply")? {
-            supply::read(node, &mut devices, &boards, left_out)?;
+            supply::read(node, &mut devices, &tables.boards, left_out)?;
         }
         supply::give_own_budgets(&mut devices);
 
         let mut leds = Vec::new();
-        for node in &led_nodes {
-            leds.push(LedTable {
-                node,
-                kernel_outputs: led::add_kernel_leds(node, &mut devices, known_leds)?,
-            });
+        for node in &tables.leds {
+            let kernel_outputs = led::add_kernel_leds(node, &mut devices, known_leds)?;
+            leds.push(LedTable { node, kernel_outputs });
         }
-        let mut lights = read_lights(&devices, &leds, &matrix_nodes)?;
-        for (light, node) in lights.iter_mut().zip(led_nodes.iter().chain(&matrix_nodes)) {
+        let mut lights = read_lights(&devices, &leds, &tables.matrices)?;
+        let light_nodes = tables.leds.iter().chain(&tables.matrices);
+        for (light, node) in lights.iter_mut().zip(light_nodes) {
             light.start = light::state::at_start(node, light, animations)?;
         }
 
-        NameRegistry::default().add_all(root.tables("scene")?)?;
-        let nameable_inputs = [inputs.clone(), left_out.stand_ins_for_inputs()].concat();
-        let mut reader = scene::SceneReader::new(&lights, &nameable_inputs, animations, left_out);
-        let scenes = root.tables("scene")?.iter().map(|node| reader.read(node).map(Arc::new));
-        let scenes = scenes.collect::<Result<_>>()?;
-        Ok(Self {
-            frame_rate,
-            setup: Setup { devices, lights, inputs, scenes, animations: animations.clone() },
-        })
+        let scenes = read_scenes(root.tables("scene")?, &lights, &inputs, tree)?;
+        let setup = Setup { devices, lights, inputs, scenes, animations: animations.clone() };
+        Ok(Self { frame_rate, setup })
     }
+}
+
+/// The tables of the chips and lights, followed by those that the `boards` stand for.
+struct HardwareTables {
+    chips: Vec<Node>,
+    leds: Vec<Node>,
+    matrices: Vec<Node>,
+    boards: Vec<Board>,
+}
+
+impl HardwareTables {
+    fn with_boards_expanded(root: &Section<'_>) -> Result<Self> {
+        let mut tables = Self {
+            chips: root.tables("chip")?.to_vec(),
+            leds: root.tables("led")?.to_vec(),
+            matrices: root.tables("matrix")?.to_vec(),
+            boards: Vec::new(),
+        };
+        for node in root.tables("board")? {
+            chip::check_count(&tables.chips)?;
+            let board::BoardTables { chips, light, is_matrix, lookalikes } = board::expand(node)?;
+            let chip_names = chips.iter().map(|chip| chip.key.to_string()).collect();
+            tables.boards.push(Board { name: node.key.to_string(), chips: chip_names, lookalikes });
+            tables.chips.extend(chips);
+            if is_matrix { tables.matrices.push(light) } else { tables.leds.push(light) }
+        }
+        Ok(tables)
+    }
+}
+
+fn read_scenes(
+    nodes: &[Node],
+    lights: &[LightSpec],
+    inputs: &[InputSpec],
+    tree: &ConfigTree,
+) -> Result<Vec<Arc<SceneSpec>>> {
+    check_names(nodes)?;
+    let inputs = [inputs, &tree.left_out.stand_ins_for_inputs()].concat();
+    let mut reader = scene::SceneReader::new(lights, &inputs, &tree.animations, &tree.left_out);
+    nodes.iter().map(|node| reader.read(node).map(Arc::new)).collect()
 }
 
 /// An `[led.NAME]` table, with the outputs of its `kernel-leds` key if it has one.
@@ -144,12 +164,12 @@ fn read_lights(
     let mut allocator = OutputAllocator::new(devices);
     let mut lights = Vec::new();
     for LedTable { node, kernel_outputs } in leds {
-        names.add(&node.key, node)?;
+        names.add(node)?;
         lights.push(led::read(node, kernel_outputs.as_ref(), &mut allocator)?);
     }
     let mut pixels = 0;
     for node in matrices {
-        names.add(&node.key, node)?;
+        names.add(node)?;
         let light = matrix::read(node, &mut allocator)?;
         pixels += light.pixels();
         if pixels > limits::PIXELS {
@@ -161,28 +181,32 @@ fn read_lights(
         lights.push(light);
     }
     for LedTable { node, kernel_outputs } in leds {
-        kernel_outputs
-            .iter()
-            .try_for_each(|kernel_outputs| kernel_outputs.check_not_own(node, devices, &lights))?;
+        if let Some(kernel_outputs) = kernel_outputs {
+            kernel_outputs.check_not_own(node, devices, &lights)?;
+        }
     }
-    for light in devices.iter().flat_map(|device| light::unnamed(device, allocator.unused(device)))
-    {
-        names.check_free_for_unnamed(&light.name)?;
-        lights.push(light);
+    for device in devices {
+        for light in light::unnamed(device, allocator.unused(device)) {
+            names.check_free_for_unnamed(&light.name)?;
+            lights.push(light);
+        }
     }
     Ok(lights)
 }
 
-/// Checks that the names in one folder of D-Bus objects are valid and give distinct object paths.
+/// Checks that the names of some `tables` of one kind are valid, and give distinct object paths.
+fn check_names(tables: &[Node]) -> Result<()> {
+    let mut names = NameRegistry::default();
+    tables.iter().try_for_each(|table| names.add(table))
+}
+
+/// The table that has each name in one folder of D-Bus objects.
 #[derive(Default)]
 struct NameRegistry<'a>(HashMap<String, &'a Node>);
 
 impl<'a> NameRegistry<'a> {
-    fn add_all(&mut self, nodes: &'a [Node]) -> Result<()> {
-        nodes.iter().try_for_each(|node| self.add(&node.key, node))
-    }
-
-    fn add(&mut self, name: &str, node: &'a Node) -> Result<()> {
+    fn add(&mut self, node: &'a Node) -> Result<()> {
+        let name = &*node.key;
         if name.is_empty() || name.len() > limits::NAME_BYTES || name.contains(char::is_control) {
             let max = limits::NAME_BYTES;
             return Err(
@@ -201,11 +225,8 @@ impl<'a> NameRegistry<'a> {
     }
 
     fn check_free_for_unnamed(&self, name: &str) -> Result<()> {
-        self.0.get(&path_element(name)).map_or(Ok(()), |node| {
-            Err(node.error(format!(
-                "the unnamed output {} has this name on D-Bus; choose another",
-                quoted(name)
-            )))
-        })
+        let Some(node) = self.0.get(&path_element(name)) else { return Ok(()) };
+        let name = quoted(name);
+        Err(node.error(format!("the unnamed output {name} has this name on D-Bus; choose another")))
     }
 }

@@ -64,5 +64,6 @@ fn evident_master<'a>(
         .map(|(chip, node)| ((node.get("cascade").is_some(), chip.bus == slave.bus), chip));
     let top = ranked.clone().map(|(rank, _)| rank).max()?;
     let mut best = ranked.filter(|(rank, _)| *rank == top);
-    best.next().filter(|_| best.next().is_none()).map(|(_, chip)| chip)
+    let (_, chip) = best.next()?;
+    best.next().is_none().then_some(chip)
 }

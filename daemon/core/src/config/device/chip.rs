@@ -53,10 +53,8 @@ const MODES: [(&str, MatrixMode); 4] = [
 ];
 
 pub fn check_count(nodes: &[Node]) -> Result<()> {
-    let too_many = |extra: &Node| {
-        extra.error(format!("there are too many chips; the most is {}", limits::CHIPS))
-    };
-    nodes.get(limits::CHIPS).map(too_many).map_or(Ok(()), Err)
+    let Some(extra) = nodes.get(limits::CHIPS) else { return Ok(()) };
+    Err(extra.error(format!("there are too many chips; the most is {}", limits::CHIPS)))
 }
 
 pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
@@ -70,16 +68,12 @@ pub fn read_all(nodes: &[Node]) -> Result<Vec<ChipSpec>> {
             } else {
                 "put one on another bus"
             };
-            return Err(section.get("address").or(section.get("ad-pin")).unwrap_or(node).error(
-                format!(
-                    "chips {} ({}) and {} are both at {:#04x} on {}; {cure}",
-                    quoted(&chips[at].name),
-                    nodes[at].origin,
-                    quoted(&chip.name),
-                    chip.address,
-                    chip.bus
-                ),
-            ));
+            let key = section.get("address").or(section.get("ad-pin")).unwrap_or(node);
+            let (first, second) = (quoted(&chips[at].name), quoted(&chip.name));
+            return Err(key.error(format!(
+                "chips {first} ({}) and {second} are both at {:#04x} on {}; {cure}",
+                nodes[at].origin, chip.address, chip.bus
+            )));
         }
         chips.push(chip);
     }
@@ -92,24 +86,11 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
     let models: Vec<_> = models().map(|model| (model.name, model)).collect();
     let model = section.require("model", "\"is31fl3236a\"")?.word(&models)?;
     let features = &model.features;
+    refuse_keys_of_other_models(section, model)?;
     let min_ohms = match features.current {
-        CurrentSource::Resistor { min_ohms, .. } => Some(min_ohms),
-        CurrentSource::Register { .. } => None,
+        CurrentSource::Resistor { min_ohms, .. } => min_ohms,
+        CurrentSource::Register { .. } => 1,
     };
-    let family_keys = [
-        ("r-ext", min_ohms.is_some()),
-        ("ad-pin", model.addresses.len() > 1),
-        ("outputs", features.channels() > 0),
-        ("cascade", features.has_clock_pin),
-        ("master", features.has_clock_pin),
-        ("breath-mark", features.has_clock_pin),
-        ("mode", features.layout == OutputLayout::Matrices),
-        ("matrices", features.layout == OutputLayout::Matrices),
-    ];
-    let mut foreign_keys = family_keys.iter().filter(|(_, is_known)| !is_known);
-    if let Some(node) = foreign_keys.find_map(|(key, _)| section.get(key)) {
-        return Err(node.error(format!("the {} has no such setting; remove this line", model.name)));
-    }
     let defaults = ChipSpec::new(name, model, bus(section.require("bus", "1")?)?);
     let is_slave = section
         .read("cascade", |node| node.word(&[("master", false), ("slave", true)]))?
@@ -128,9 +109,7 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         stays_lit_on_exit: keys::stays_lit_on_exit(section)?,
         settings: settings(section, model)?,
         allows_audio: allows_audio.unwrap_or(defaults.allows_audio),
-        r_ext_ohms: section
-            .read("r-ext", |node| r_ext(node, min_ohms.unwrap_or(1)))?
-            .or(defaults.r_ext_ohms),
+        r_ext_ohms: section.read("r-ext", |node| r_ext(node, min_ohms))?.or(defaults.r_ext_ohms),
         sdb: section.read("sdb-gpio", line)?,
         wiring: ChipWiring {
             is_slave,
@@ -149,6 +128,27 @@ fn read(section: &Section<'_>) -> Result<ChipSpec> {
         Some(node) => with_peak_limit(chip, node),
         None => Ok(chip),
     }
+}
+
+fn refuse_keys_of_other_models(section: &Section<'_>, model: &Model) -> Result<()> {
+    let features = &model.features;
+    let family_keys = [
+        ("r-ext", matches!(features.current, CurrentSource::Resistor { .. })),
+        ("ad-pin", model.addresses.len() > 1),
+        ("outputs", features.channels() > 0),
+        ("cascade", features.has_clock_pin),
+        ("master", features.has_clock_pin),
+        ("breath-mark", features.has_clock_pin),
+        ("mode", features.layout == OutputLayout::Matrices),
+        ("matrices", features.layout == OutputLayout::Matrices),
+    ];
+    for (key, is_known) in family_keys {
+        if !is_known && let Some(node) = section.get(key) {
+            let name = model.name;
+            return Err(node.error(format!("the {name} has no such setting; remove this line")));
+        }
+    }
+    Ok(())
 }
 
 /// Takes the `current` key of a chip that has a global current.

@@ -48,17 +48,17 @@ pub fn add_devices(
         return Err(list.error("the list is empty; `lumenctl doctor` lists the kernel's LEDs"));
     }
     let seen: Vec<_> = folders.iter().map(|folder| known_leds.probe(folder)).collect();
-    let colors =
-        match (given, seen.iter().flatten().find(|capabilities| !capabilities.colors.is_empty())) {
-            (Some(colors), _) => colors,
-            (None, Some(capabilities)) => own_colors(capabilities).ok_or_else(|| {
-                let theirs = quoted(&capabilities.colors.join(" "));
-                list.error(format!(
-                    "the kernel calls its colors {theirs}; add a colors key that tells them apart"
-                ))
-            })?,
-            (None, None) => Vec::new(),
-        };
+    let multicolor = seen.iter().flatten().find(|capabilities| !capabilities.colors.is_empty());
+    let colors = match (given, multicolor) {
+        (Some(colors), _) => colors,
+        (None, Some(capabilities)) => own_colors(capabilities).ok_or_else(|| {
+            let theirs = quoted(&capabilities.colors.join(" "));
+            list.error(format!(
+                "the kernel calls its colors {theirs}; add a colors key that tells them apart"
+            ))
+        })?,
+        (None, None) => Vec::new(),
+    };
     let on_exit = light.get("on-exit").map(|node| node.word(&ON_EXIT)).transpose()?;
     let mut outputs = Vec::new();
     for ((folder, found), item) in folders.iter().zip(&seen).zip(list.items()) {
@@ -73,11 +73,8 @@ pub fn add_devices(
         if let Err(fault @ Fault::AmbiguousLed(_)) = find_folder(folder) {
             item.warn(fault);
         }
-        if devices
-            .iter()
-            .filter_map(DeviceSpec::of_kind::<KernelLedSpec>)
-            .any(|other| is_same(&other.folder))
-        {
+        let mut earlier = devices.iter().filter_map(DeviceSpec::of_kind::<KernelLedSpec>);
+        if earlier.any(|other| is_same(&other.folder)) {
             return Err(item.error(format!(
                 "{} is named twice; an LED belongs to one light, once",
                 folder.display()
@@ -105,11 +102,9 @@ impl KernelLedOutputs {
         devices: &[DeviceSpec],
         lights: &[LightSpec],
     ) -> Result<()> {
-        let leds = self
-            .outputs
-            .iter()
-            .filter_map(|&(device, _)| devices[device].of_kind::<KernelLedSpec>());
-        for KernelLedSpec { folder, capabilities, .. } in leds {
+        for &(device, _) in &self.outputs {
+            let Some(led) = devices[device].of_kind::<KernelLedSpec>() else { continue };
+            let KernelLedSpec { folder, capabilities, .. } = led;
             let name = name_of(&find_folder(folder).unwrap_or(folder.clone()));
             // The kernel appends `_N` to the name of an LED if another LED has that name.
             let numbered = name
@@ -141,10 +136,8 @@ fn folder(item: &Node) -> Result<PathBuf> {
     {
         return Err(item.expected(&format!("a name in {CLASS}, or a folder's whole path")));
     }
-    if folder
-        .parent()
-        .is_some_and(|parent| parent.to_string_lossy().contains(['*', '?']) && !parent.exists())
-    {
+    let has_glob = |path: &Path| path.to_string_lossy().contains(['*', '?']);
+    if folder.parent().is_some_and(|parent| has_glob(parent) && !parent.exists()) {
         return Err(item.error("only the last part of the path may be a glob"));
     }
     if folder.is_file() {
@@ -195,11 +188,14 @@ fn channels<'a>(
     item: &Node,
 ) -> Vec<u16> {
     let mut left: Vec<_> = (0..).zip(&capabilities.colors).collect();
-    let by_name = colors.map(|color| {
-        let found = left.iter().position(|(_, name)| kernel_name(color) == *name);
-        found.map(|at| left.remove(at).0).ok_or(color.name)
-    });
-    let by_name: Vec<_> = by_name.collect();
+    // This holds the channel of each color, or the name of a color that has none.
+    let mut by_name = Vec::new();
+    for color in colors {
+        by_name.push(match left.iter().position(|(_, name)| kernel_name(color) == *name) {
+            Some(at) => Ok(left.remove(at).0),
+            None => Err(color.name),
+        });
+    }
     if capabilities.colors.is_empty() || by_name.is_empty() {
         return (0..capabilities.outputs() as u16).collect();
     }

@@ -42,6 +42,7 @@ pub fn read(
                     quoted(other)
                 )));
             }
+            // A chip whose current is unknown cannot be on a supply.
             chip.full_current_ma().map_err(|reason| item.error(reason))?;
             chip.supply = Some(supply.clone());
             idle_ma += chip.idle_ma();

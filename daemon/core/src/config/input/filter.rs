@@ -97,7 +97,8 @@ fn table(node: &Node, entries: &[Node]) -> Result<Map> {
 }
 
 fn step(node: &Node) -> Result<f64> {
-    Some(node.number()?)
-        .filter(|&step| step >= 1e-6)
-        .ok_or_else(|| node.expected("a number of 0.000001 or more"))
+    match node.number()? {
+        step if step >= 1e-6 => Ok(step),
+        _ => Err(node.expected("a number of 0.000001 or more")),
+    }
 }

@@ -89,7 +89,8 @@ fn check_span_input(key: &Node, name: &str, inputs: &[InputSpec]) -> Result<()> 
             "{name} is true or false; name an input whose value is a span such as 22:00-07:00"
         )));
     }
-    if let Some(Err(reason)) = (!input.default.is_empty()).then(|| DailySpan::parse(&input.default))
+    if !input.default.is_empty()
+        && let Err(reason) = DailySpan::parse(&input.default)
     {
         key.warn(format!("the default of input {name} does not fit: {reason}"));
     }

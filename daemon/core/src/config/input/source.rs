@@ -30,18 +30,20 @@ const BIASES: [(&str, Bias); 3] =
 const HIDDEN_FOLDERS: [&str; 5] = ["/tmp", "/var/tmp", "/home", "/root", "/run/user"];
 
 pub fn read(section: &Section<'_>) -> Result<Option<Source>> {
-    let mut given = KINDS.iter().filter_map(|&kind| Some((kind, section.get(kind)?)));
-    let first = given.next();
-    if let Some(((_, first), (_, second))) = first.zip(given.next()) {
-        return Err(second.error(format!(
-            "an input has one source, and this one has {} ({}) too; keep one",
-            first.key, first.origin
-        )));
+    let mut given: Option<(&str, &Node)> = None;
+    for &kind in KINDS {
+        let Some(node) = section.get(kind) else { continue };
+        if let Some((_, first)) = given {
+            return Err(node.error(format!(
+                "an input has one source, and this one has {} ({}) too; keep one",
+                first.key, first.origin
+            )));
+        }
+        given = Some((kind, node));
     }
     for (key, kinds) in OPTIONS {
-        if let Some(node) =
-            section.get(key).filter(|_| first.is_none_or(|(kind, _)| !kinds.contains(&kind)))
-        {
+        let is_allowed = given.is_some_and(|(kind, _)| kinds.contains(&kind));
+        if !is_allowed && let Some(node) = section.get(key) {
             return Err(node.error(match key {
                 "poll" => "only exists, file and property can be polled; remove this line".into(),
                 _ => format!(
@@ -51,7 +53,7 @@ pub fn read(section: &Section<'_>) -> Result<Option<Source>> {
             }));
         }
     }
-    first.map(|(kind, node)| of_kind(kind, node, section)).transpose()
+    given.map(|(kind, node)| of_kind(kind, node, section)).transpose()
 }
 
 fn of_kind(kind: &str, node: &Node, section: &Section<'_>) -> Result<Source> {

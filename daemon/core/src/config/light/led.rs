@@ -82,12 +82,8 @@ pub fn read(
     let is_ring = section
         .read("shape", |node| node.word(&[("line", false), ("ring", true)]))?
         .unwrap_or(looks_like_ring);
-    light::read(
-        &section,
-        &taken,
-        geometry(pixels as usize, is_ring),
-        PixelFormat::of_colors(colors),
-    )
+    let geometry = geometry(pixels as usize, is_ring);
+    light::read(&section, &taken, geometry, PixelFormat::of_colors(colors))
 }
 
 pub fn is_called_ring(name: &str) -> bool {

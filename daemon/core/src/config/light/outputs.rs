@@ -17,22 +17,23 @@ use crate::limits;
 /// Parses `front:1`, `front:36-7` or `front:1,3,back:2-4`. Each range in the result is a chip's
 /// name, a first number and a last number.
 pub fn parse_ranges(text: &str) -> std::result::Result<Vec<(&str, u32, u32)>, String> {
-    let mut chip = None;
-    let ranges = text.split(',').map(|part| {
-        let numbers = part.split_once(':').map_or(part, |(name, numbers)| {
-            chip = Some(name.trim());
-            numbers
-        });
-        let (first, last) = parse_range(numbers)?;
-        Some((chip?, first, last))
-    });
-    let ranges = ranges.collect::<Option<_>>();
-    ranges.ok_or_else(|| {
+    let mistake = || {
         format!(
             "{} is not a list of outputs; write \"CHIP:N\" or \"CHIP:FIRST-LAST\", or a chip's name for all",
             quoted(text)
         )
-    })
+    };
+    let mut chip = None;
+    let mut ranges = Vec::new();
+    for mut part in text.split(',') {
+        if let Some((name, numbers)) = part.split_once(':') {
+            chip = Some(name.trim());
+            part = numbers;
+        }
+        let (first, last) = parse_range(part).ok_or_else(mistake)?;
+        ranges.push((chip.ok_or_else(mistake)?, first, last));
+    }
+    Ok(ranges)
 }
 
 /// Parses `7` or `36-7` as a first and a last number.
@@ -122,12 +123,13 @@ impl<'a> OutputAllocator<'a> {
         list: &Node,
         light: &str,
     ) -> Vec<(&'a DeviceSpec, Output)> {
-        let take = |&(device, index): &(usize, u16)| {
+        let mut taken = Vec::new();
+        for &(device, index) in kernel_outputs {
             let output = Output::new(&self.devices[device], index);
             self.users.insert(output.clone(), format!("{} ({})", quoted(light), list.origin));
-            (&self.devices[device], output)
-        };
-        kernel_outputs.iter().map(take).collect()
+            taken.push((&self.devices[device], output));
+        }
+        taken
     }
 
     /// Gives `light` the one on/off matrix that a `source` key names, and tells the matrix's shape.
@@ -136,10 +138,12 @@ impl<'a> OutputAllocator<'a> {
         source: &Node,
         light: &str,
     ) -> Result<((&'a DeviceSpec, Output), MatrixMode)> {
-        let taken = <[_; 1]>::try_from(self.take(source, light, true)?).ok();
-        let with_mode =
-            taken.and_then(|[(device, output)]| Some(((device, output), device.matrix_mode()?)));
-        with_mode.ok_or_else(|| source.expected("one matrix"))
+        if let [(device, output)] = &self.take(source, light, true)?[..]
+            && let Some(mode) = device.matrix_mode()
+        {
+            return Ok(((*device, output.clone()), mode));
+        }
+        Err(source.expected("one matrix"))
     }
 
     pub fn has_chip(&self, name: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use lumend_dbus::text::quoted;
 
-use super::placeholders::{WHERE_ALLOWED, lone_template};
+use super::placeholders::{WHERE_ALLOWED, is_input, lone_template};
 use crate::config::Result;
 use crate::config::syntax::node::{Node, Value, same_key};
 use crate::effect::{Animations, Effect};
@@ -26,12 +26,9 @@ pub fn extract(
 ) -> Result<(Vec<(PlaceholderKey, Template)>, Value)> {
     let words: Vec<_> = text.split_whitespace().collect();
     let as_a_whole = || {
-        let template =
-            Template::parse(&words.join(" "), |name| inputs.iter().any(|input| input.name == name));
-        (
-            Vec::from_iter(template.map(|template| (PlaceholderKey::Effect, template))),
-            Value::Text("none".into()),
-        )
+        let template = Template::parse(&words.join(" "), |name| is_input(name, inputs));
+        let found = template.map(|template| (PlaceholderKey::Effect, template));
+        (Vec::from_iter(found), Value::Text("none".into()))
     };
     if let [word] = words[..]
         && !word.contains('=')
@@ -73,6 +70,7 @@ pub fn extract(
     for (key, _) in &keys {
         let with = |value: &str| format!("{plain} {key}={value}");
         if SAMPLE_VALUES.iter().all(|value| parse(&with(value)).is_err()) {
+            // The key takes no value at all, so this returns the effect's own error.
             parse(&with(SAMPLE_VALUES[0]))?;
         }
         // An effect such as `transient` cannot do without its key, and one without `repeat` would
@@ -103,7 +101,7 @@ fn sample_after(earlier: &[&str]) -> Option<&'static str> {
     }
 }
 
-/// A value may only choose among the effects that the configuration holds.
+/// Refuses an input whose map is no table, since a value may only choose among configured effects.
 fn check_is_table(node: &Node, template: &Template, inputs: &[InputSpec]) -> Result<()> {
     let name = template.inputs().next().unwrap_or_default();
     let has_table =

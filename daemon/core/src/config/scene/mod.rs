@@ -34,6 +34,9 @@ const KEYS: &[&str] = &[
     "when",
     "description",
 ];
+/// The keys that are easily put in a light's table by mistake.
+const WHOLE_SCENE_KEYS: &[&str] =
+    &["fade-out", "timeout", "once", "dim", "when", "priority", "description"];
 
 /// The memory that a scene takes for each light that a glob gives it, without any pixels, text or
 /// effect.
@@ -93,11 +96,10 @@ impl<'a> SceneReader<'a> {
         let timeout_from =
             section.read("timeout", |node| placeholders::lone(node, self.inputs))?.flatten();
         let has_timeout_from_input = timeout_from.is_some();
-        self.placeholders.extend(timeout_from.map(|template| Placeholder {
-            light: None,
-            key: PlaceholderKey::Timeout,
-            template,
-        }));
+        if let Some(template) = timeout_from {
+            let key = PlaceholderKey::Timeout;
+            self.placeholders.push(Placeholder { light: None, key, template });
+        }
         let timeout = section.get("timeout").filter(|_| !has_timeout_from_input);
         let lifetime = Lifetime {
             timeout_ms: timeout.map(Node::duration).transpose()?.filter(|&millis| millis > 0),
@@ -108,10 +110,8 @@ impl<'a> SceneReader<'a> {
         let may_end = states.iter().any(|(_, configured)| configured.state().effect.is_finite())
             || placeholders.iter().any(|placeholder| placeholder.key == PlaceholderKey::Effect);
         if lifetime.once && !may_end && !has_passed_over {
-            return Err(section
-                .get("once")
-                .unwrap_or(node)
-                .error(format!("this {NO_FINITE_EFFECT}")));
+            let once = section.get("once").unwrap_or(node);
+            return Err(once.error(format!("this {NO_FINITE_EFFECT}")));
         }
         let ends_by_itself = lifetime.ends_by_itself() || has_timeout_from_input;
         let when = section.read("when", |node| when::read(node, self.inputs, ends_by_itself))?;
@@ -155,11 +155,7 @@ impl<'a> SceneReader<'a> {
                 self.has_passed_over = true;
                 continue;
             }
-            if let Some(key) =
-                ["fade-out", "timeout", "once", "dim", "when", "priority", "description"]
-                    .iter()
-                    .find_map(|key| node.get(key))
-            {
+            if let Some(key) = WHOLE_SCENE_KEYS.iter().find_map(|key| node.get(key)) {
                 return Err(key.error(
                     "this key belongs to the scene as a whole; move it out of the light's table",
                 ));
@@ -190,23 +186,21 @@ impl<'a> SceneReader<'a> {
             Err(_) => self.lights.values().map(|&light| (light, dim)).collect(),
         };
         self.spend(DIM_BYTES * entries.len(), dim)?;
-        let factor = |(light, node): (&LightSpec, &Node)| match (
-            placeholders::lone(node, self.inputs)?,
-            node.number(),
-        ) {
-            (Some(template), _) => {
+        let mut dims = Vec::new();
+        for (light, node) in entries {
+            let factor = if let Some(template) = placeholders::lone(node, self.inputs)? {
                 self.spend(LAYER_BYTES, node)?;
-                self.placeholders.push(Placeholder {
-                    light: Some(light.name.clone()),
-                    key: PlaceholderKey::Dim,
-                    template,
-                });
-                Ok((light.name.clone(), 1.0))
-            }
-            (None, Ok(factor @ 0.0..=1.0)) => Ok((light.name.clone(), factor)),
-            _ => Err(node.expected("a factor from 0 to 1")),
-        };
-        entries.into_iter().map(factor).collect()
+                let light = Some(light.name.clone());
+                self.placeholders.push(Placeholder { light, key: PlaceholderKey::Dim, template });
+                1.0
+            } else if let Ok(factor @ 0.0..=1.0) = node.number() {
+                factor
+            } else {
+                return Err(node.expected("a factor from 0 to 1"));
+            };
+            dims.push((light.name.clone(), factor));
+        }
+        Ok(dims)
     }
 
     /// Pairs each light with the one of `entries` that is for it. A light's own name wins, and then
@@ -214,6 +208,7 @@ impl<'a> SceneReader<'a> {
     fn match_lights<'n>(&mut self, entries: &'n [Node]) -> Result<Vec<(&'a LightSpec, &'n Node)>> {
         let (named, mut globs): (Vec<_>, Vec<_>) =
             entries.iter().partition(|entry| self.lights.contains_key(&*entry.key));
+        // A later entry replaces an earlier one in `chosen`, so the longest glob goes last.
         globs.sort_by_key(|entry| entry.key.chars().count());
         let mut chosen = BTreeMap::new();
         for entry in globs {

@@ -9,42 +9,40 @@ use crate::input::{InputSpec, Template};
 
 pub const WHERE_ALLOWED: &str = "a placeholder may stand in a scene's text, or as the whole of a scene's color, brightness, dim, timeout, effect, animation, level of a pattern or effect key's value";
 
-/// Refuses any placeholder at or below `node` that is in none of the keys which take one. `path` is
-/// the keys that lead to `node`.
-pub fn refuse_misplaced<'a>(
-    node: &'a Node,
-    path: &mut Vec<&'a str>,
-    inputs: &[InputSpec],
-) -> Result<()> {
-    let is_any = |key: &str, keys: &[&str]| keys.iter().any(|other| same_key(key, other));
-    match (&node.value, &path[..]) {
-        (Value::Table(entries), _) => entries.iter().try_for_each(|entry| {
-            path.push(&entry.key);
-            refuse_misplaced(entry, path, inputs)?;
-            path.pop();
-            Ok(())
-        }),
-        (Value::List(items), _) => {
-            items.iter().try_for_each(|item| refuse_misplaced(item, path, inputs))
-        }
-        (_, [scene, _, key, ..])
-            if same_key(scene, "scene") && is_any(key, &["dim", "timeout", "when"]) =>
-        {
+/// Refuses any placeholder in the configuration that is in none of the keys which take one.
+pub fn refuse_misplaced(root: &Node, inputs: &[InputSpec]) -> Result<()> {
+    refuse_below(root, &mut Vec::new(), inputs)
+}
+
+/// Searches `node` and all that is in it. `path` is the keys that lead to `node`.
+fn refuse_below<'a>(node: &'a Node, path: &mut Vec<&'a str>, inputs: &[InputSpec]) -> Result<()> {
+    match &node.value {
+        Value::Table(entries) => {
+            for entry in entries {
+                path.push(&entry.key);
+                refuse_below(entry, path, inputs)?;
+                path.pop();
+            }
             Ok(())
         }
-        (_, [_, _, description]) if same_key(description, "description") => Ok(()),
-        (_, [input, _, time]) if same_key(input, "input") && same_key(time, "time") => Ok(()),
-        (_, [scene, _, _, _, key])
-            if same_key(scene, "scene")
-                && is_any(key, &["text", "color", "brightness", "effect"]) =>
-        {
-            Ok(())
-        }
-        (Value::Text(text), _) if has_input_in_braces(text, inputs) => {
+        Value::List(items) => items.iter().try_for_each(|item| refuse_below(item, path, inputs)),
+        Value::Text(text) if !may_name_input(path) && has_input_in_braces(text, inputs) => {
             Err(node.error(format!("{WHERE_ALLOWED}, and not here")))
         }
         _ => Ok(()),
     }
+}
+
+/// Whether the value at this `path` of keys may have an input's name in braces.
+fn may_name_input(path: &[&str]) -> bool {
+    let is_at = |depth: usize, keys: &[&str]| {
+        path.get(depth).is_some_and(|own| keys.iter().any(|key| same_key(own, key)))
+    };
+    let is_in_scene = is_at(0, &["scene"]);
+    (is_in_scene && is_at(2, &["dim", "timeout", "when"]))
+        || (is_in_scene && path.len() == 5 && is_at(4, &["text", "color", "brightness", "effect"]))
+        || (path.len() == 3 && is_at(2, &["description"]))
+        || (path.len() == 3 && is_at(0, &["input"]) && is_at(2, &["time"]))
 }
 
 /// Doubled braces count too, since only a scene's text makes single ones of them.

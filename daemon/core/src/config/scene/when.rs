@@ -23,10 +23,9 @@ pub fn read(node: &Node, inputs: &[InputSpec], ends_by_itself: bool) -> Result<W
             tracing::warn!("{}", item.error_at(warning.at, &warning.message));
         }
         if warnings.is_empty() {
-            condition
-                .clauses()
-                .into_iter()
-                .for_each(|clause| warn_of_impossible_value(item, clause, inputs));
+            for clause in condition.clauses() {
+                warn_of_impossible_value(item, clause, inputs);
+            }
         }
         texts.push(text.trim().into());
         conditions.push(condition);
@@ -56,23 +55,18 @@ fn needs_two_events(condition: &Condition) -> bool {
 
 fn warn_of_impossible_value(node: &Node, clause: &Clause, inputs: &[InputSpec]) {
     let Some(input) = inputs.iter().find(|input| input.name == clause.input) else { return };
-    let blended = clause
-        .choices()
-        .find_map(|choice| Some((choice, input.filter.map.as_ref()?.spelling_of_color(choice)?)));
-    if let Some((choice, hex)) = blended {
-        node.warn(format!(
-            "the map of {} blends colors, and so never gives {}; write {hex}",
-            input.name,
-            quoted(choice)
-        ));
+    for choice in clause.choices() {
+        if let Some(hex) = input.filter.map.as_ref().and_then(|map| map.spelling_of_color(choice)) {
+            let (name, choice) = (&input.name, quoted(choice));
+            node.warn(format!(
+                "the map of {name} blends colors, and so never gives {choice}; write {hex}"
+            ));
+            break;
+        }
     }
     let Some(possible) = input.possible_values() else { return };
     if let Some(choice) = clause.choices().find(|choice| !input.can_be(choice)) {
-        node.warn(format!(
-            "{} is never {}; it is {}",
-            input.name,
-            quoted(choice),
-            either(&possible)
-        ));
+        let (name, choice) = (&input.name, quoted(choice));
+        node.warn(format!("{name} is never {choice}; it is {}", either(&possible)));
     }
 }

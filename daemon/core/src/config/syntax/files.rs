@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs::File;
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::io::Read;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
@@ -44,16 +45,15 @@ impl ConfigFiles {
 /// The files in `folder` that have a wanted extension, in the order of their names. A folder that
 /// is missing has none.
 pub fn files_in(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Result<Vec<PathBuf>> {
-    let mut files = match fs::read_dir(folder) {
-        Ok(entries) => entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>(),
-        Err(error)
-            if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
-        {
-            Ok(Vec::new())
-        }
-        Err(error) => Err(error),
+    let entries = match fs::read_dir(folder) {
+        Ok(entries) => entries,
+        Err(error) if matches!(error.kind(), NotFound | NotADirectory) => return Ok(Vec::new()),
+        Err(error) => return Err(unreadable(folder, &error)),
+    };
+    let mut files = Vec::new();
+    for entry in entries {
+        files.push(entry.map_err(|error| unreadable(folder, &error))?.path());
     }
-    .map_err(|error| unreadable(folder, &error))?;
     // Editors and file servers leave hidden files that have the same extension.
     let is_hidden = |path: &Path| {
         path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
@@ -61,9 +61,8 @@ pub fn files_in(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Result<Vec
     files.retain(|path| path.extension().is_some_and(&is_wanted) && !is_hidden(path));
     files.sort();
     // Opening a FIFO would block the main loop until something writes to it.
-    if let Some(pipe) =
-        files.iter().find(|path| path.metadata().is_ok_and(|file| file.file_type().is_fifo()))
-    {
+    let is_pipe = |path: &Path| path.metadata().is_ok_and(|file| file.file_type().is_fifo());
+    if let Some(pipe) = files.iter().find(|path| is_pipe(path)) {
         return Err(complaint(pipe, "this is a pipe, not a file; remove it".into()));
     }
     Ok(files)
@@ -99,10 +98,8 @@ pub fn read_text(path: &Path, max_bytes: usize) -> Result<String> {
         .and_then(|file| file.take(max_bytes as u64 + 1).read_to_end(&mut bytes))
         .map_err(|error| unreadable(path, &error))?;
     if bytes.len() > max_bytes {
-        return Err(complaint(
-            path,
-            format!("the file is too large; the most is {max_bytes} bytes"),
-        ));
+        let message = format!("the file is too large; the most is {max_bytes} bytes");
+        return Err(complaint(path, message));
     }
     let (text, encoding, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");

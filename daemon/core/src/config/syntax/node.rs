@@ -153,11 +153,8 @@ impl Node {
             let message = format!("{}, in {}{hint}", printable(error.message()), quoted(line));
             ConfigError { place: origin.to_string(), message }
         })?;
-        Ok(Self {
-            key: Arc::default(),
-            origin: document.origin(0),
-            value: document.table(table.get_ref())?,
-        })
+        let value = document.table(table.get_ref())?;
+        Ok(Self { key: Arc::default(), origin: document.origin(0), value })
     }
 
     /// Merges a later file into this one. Tables are joined, and any other value is replaced.
@@ -232,11 +229,8 @@ impl Node {
                 before.rsplit_once('\n').map_or((start.column, before), |(_, last)| (1, last));
             let escapes = if start.has_escapes { on_line.matches(['"', '\\']).count() } else { 0 };
             let line = start.line + before.matches('\n').count();
-            error.place = format!(
-                "{}:{line}:{}",
-                self.origin.file,
-                column + on_line.chars().count() + escapes
-            );
+            let column = column + on_line.chars().count() + escapes;
+            error.place = format!("{}:{line}:{column}", self.origin.file);
         }
         error
     }

@@ -22,19 +22,13 @@ impl<'a> Section<'a> {
                     return Err(entry
                         .error("this is a key of the whole file; move it above the first table"));
                 }
-                return Err(ConfigError {
-                    place: entry.origin.to_string(),
-                    message: unknown("key", &entry.key, &known),
-                });
+                let message = unknown("key", &entry.key, &known);
+                return Err(ConfigError { place: entry.origin.to_string(), message });
             }
-            if let Some(earlier) =
-                entries[..position].iter().find(|other| same_key(&other.key, &entry.key))
-            {
-                return Err(entry.error(format!(
-                    "this repeats {} ({}); keep one",
-                    quoted(&earlier.key),
-                    earlier.origin
-                )));
+            let earlier = entries[..position].iter().find(|other| same_key(&other.key, &entry.key));
+            if let Some(Node { key, origin, .. }) = earlier {
+                let key = quoted(key);
+                return Err(entry.error(format!("this repeats {key} ({origin}); keep one")));
             }
         }
         Ok(Self { node })
@@ -82,9 +76,9 @@ impl<'a> Section<'a> {
             node.error(format!("each {key} needs a name; write its heading as [{key}.NAME]"))
         };
         let tables = node.entries().map_err(|_| unnamed(node))?;
-        match tables.iter().find(|table| table.entries().is_err()) {
-            Some(_) => Err(unnamed(node)),
-            None => Ok(tables),
+        if tables.iter().any(|table| table.entries().is_err()) {
+            return Err(unnamed(node));
         }
+        Ok(tables)
     }
 }

@@ -55,34 +55,38 @@ type Reader = for<'a> fn(
     &mut OutputAllocator<'a>,
 ) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)>;
 
-/// The three ways to describe a matrix. Each has the key that selects it, any keys that go only
-/// with that one, and the function that reads it.
-const SOURCES: [(&[&str], Reader); 3] = [
-    (&["tiles", "digits", "serpentine"], tiles::read),
-    (&["outputs", "width", "serpentine"], rows_of_outputs),
-    (&["segments"], segments::read),
+/// One way to describe a matrix.
+struct Form {
+    /// The key that selects this form, and then any keys that go only with that one.
+    keys: &'static [&'static str],
+    read: Reader,
+}
+
+const FORMS: [Form; 3] = [
+    Form { keys: &["tiles", "digits", "serpentine"], read: tiles::read },
+    Form { keys: &["outputs", "width", "serpentine"], read: rows_of_outputs },
+    Form { keys: &["segments"], read: segments::read },
 ];
 
 pub fn read(node: &Node, allocator: &mut OutputAllocator<'_>) -> Result<LightSpec> {
     let section_with = |own| {
         Section::new(node, &[own, &["rotate", "mirror", "colors"], light::KEYS, light::STATE_KEYS])
     };
-    let all_keys = SOURCES.map(|(keys, _)| keys).concat();
-    let mut given =
-        SOURCES.into_iter().filter_map(|(keys, read)| Some((node.get(keys[0])?, keys, read)));
-    let (Some((list, keys, read_layout)), None) = (given.next(), given.next()) else {
+    let all_keys = FORMS.map(|form| form.keys).concat();
+    let given = FORMS.iter().filter_map(|form| node.get(form.keys[0]).map(|list| (form, list)));
+    let [(form, list)] = given.collect::<Vec<_>>()[..] else {
         // A misspelt key is the likelier cause, so the error for an unknown key comes first.
         section_with(&all_keys)?;
         return Err(node.error("give it one of tiles, outputs and segments, such as tiles = [{ source = \"panel:1\" }]"));
     };
-    let section = section_with(keys)?;
+    let section = section_with(form.keys)?;
     let orientation = Orientation {
         quarter_turns: section.read("rotate", quarter_turns)?.unwrap_or(0),
         mirror: section.flag("mirror")?,
     };
     let colors = section.read("colors", colors::read)?.map_or(1, |colors| colors.len().max(1));
     let common = CommonKeys { orientation, colors };
-    let (taken, geometry, format) = read_layout(list, &section, common, allocator)?;
+    let (taken, geometry, format) = (form.read)(list, &section, common, allocator)?;
     let format = match (format, section.get("colors").or(section.get("balance"))) {
         (PixelFormat::OnOff, Some(key)) => {
             return Err(

@@ -15,14 +15,13 @@ type Digit = [Option<Cell>; 8];
 pub fn read<'a>(
     list: &Node,
     section: &Section<'_>,
-    common @ CommonKeys { orientation, .. }: CommonKeys,
+    common: CommonKeys,
     allocator: &mut OutputAllocator<'a>,
 ) -> Result<(AllocatedOutputs<'a>, Geometry, PixelFormat)> {
+    let orientation = common.orientation;
     if orientation.is_sideways() {
-        return Err(section
-            .get("rotate")
-            .unwrap_or(list)
-            .error("digits cannot lie on their side; use 0 or 180"));
+        let rotate = section.get("rotate").unwrap_or(list);
+        return Err(rotate.error("digits cannot lie on their side; use 0 or 180"));
     }
     let is_on_outputs = |item: &Node| !matches!(item.value, Value::Table(_));
     let is_gray = list.items().first().map(is_on_outputs).ok_or_else(|| {
