@@ -62,7 +62,9 @@ impl Pipeline {
     ) -> io::Result<Self> {
         store.prepare_for(&config.setup);
         for record in scheduler.hardware.records.left_behind(&config.setup.devices) {
-            left_behind::device_of(&record).iter().try_for_each(|spec| scheduler.put_out(spec))?;
+            if let Some(spec) = left_behind::device_of(&record) {
+                scheduler.put_out(&spec)?;
+            }
         }
         let mut pipeline = Self {
             engine: Engine::new(config.setup, system, clock.millis()),
@@ -171,7 +173,7 @@ impl Pipeline {
         }
     }
 
-    /// This follows the frame, so that a slow log does not delay a light.
+    /// Logs the scenes and claims that began or ended. Call it after the frame, since a log may be slow.
     fn log_transitions(&mut self) {
         let now = self.clock.millis();
         for transition in self.engine.changes.transitions.drain(..) {

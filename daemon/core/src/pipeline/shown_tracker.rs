@@ -102,15 +102,14 @@ impl ShownTracker {
     /// Under a new configuration, gives each light an entry and drops the entries of lights that
     /// have gone. Returns whether it dropped any.
     fn follow_configuration(&mut self, Pipeline { engine, scheduler, .. }: &Pipeline) -> bool {
-        if self.configured_at.replace(scheduler.configured_at()) == Some(scheduler.configured_at())
-        {
+        if self.configured_at == Some(scheduler.configured_at()) {
             return false;
         }
+        self.configured_at = Some(scheduler.configured_at());
         let mut old = std::mem::take(&mut self.entries);
-        self.entries = engine
-            .lights()
-            .map(|light| (light.id, old.remove(light.id).unwrap_or_default()))
-            .collect();
+        for light in engine.lights() {
+            self.entries.insert(light.id, old.remove(light.id).unwrap_or_default());
+        }
         !old.is_empty()
     }
 

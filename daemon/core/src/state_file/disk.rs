@@ -3,6 +3,7 @@
 
 use std::fmt::Display;
 use std::fs::{DirBuilder, File, Permissions};
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::io::{Read, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ use crate::toml_size;
 
 const PRIVATE_FOLDER: u32 = 0o700;
 const PRIVATE_FILE: u32 = 0o600;
+const GROUP_AND_OTHERS: u32 = 0o077;
 
 /// Where the state is kept from one daemon to the next.
 pub trait StateFile: Display + Send + Sync {
@@ -70,15 +72,10 @@ impl StateFile for DiskFile {
             name_to_set_aside(path).and_then(|aside| fs::rename(path, &aside).map(|()| aside));
         match &moved {
             Ok(aside) => {
-                tracing::warn!(
-                    "{} {complaint}; it is set aside as {}",
-                    path.display(),
-                    aside.display()
-                )
+                tracing::warn!("{self} {complaint}; it is set aside as {}", aside.display())
             }
             Err(error) => tracing::warn!(
-                "{} {complaint}, and cannot be set aside ({error}); no state will be saved",
-                path.display()
+                "{self} {complaint}, and cannot be set aside ({error}); no state will be saved"
             ),
         }
         moved.is_ok().then(Saved::default)
@@ -106,7 +103,8 @@ pub struct ReadOnlyFile(pub DiskFile);
 
 impl StateFile for ReadOnlyFile {
     fn load(&self) -> Option<Saved> {
-        let Self(file @ DiskFile(path)) = self;
+        let Self(file) = self;
+        let DiskFile(path) = file;
         read(path).inspect_err(|complaint| tracing::info!("{file} {complaint}")).ok()
     }
 
@@ -124,8 +122,9 @@ impl Display for ReadOnlyFile {
 /// Takes away all rights of other users to a state folder, if that exists.
 pub fn close_to_others(folder: &Path) {
     let Ok(mode) = folder.metadata().map(|found| found.permissions().mode()) else { return };
-    if mode & 0o077 != 0
-        && let Err(error) = fs::set_permissions(folder, Permissions::from_mode(mode & !0o077))
+    if mode & GROUP_AND_OTHERS != 0
+        && let Err(error) =
+            fs::set_permissions(folder, Permissions::from_mode(mode & !GROUP_AND_OTHERS))
     {
         tracing::warn!("{} cannot be closed to other users: {error}", folder.display());
     }
@@ -134,15 +133,10 @@ pub fn close_to_others(folder: &Path) {
 /// A file that is missing holds no state. The error completes the sentence "The file ...".
 fn read(path: &Path) -> Result<Saved, String> {
     let mut bytes = Vec::new();
-    match File::open(path)
-        .and_then(|file| file.take(STATE_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-    {
+    let limit = STATE_FILE_BYTES as u64 + 1;
+    match File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)) {
         Ok(_) => checked(&bytes).and_then(Saved::parse),
-        Err(error)
-            if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
-        {
-            Ok(Saved::default())
-        }
+        Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Ok(Saved::default()),
         Err(error) => Err(format!("cannot be read ({error})")),
     }
 }
@@ -150,12 +144,9 @@ fn read(path: &Path) -> Result<Saved, String> {
 /// Returns the file's text if it is small enough to parse. The error completes the sentence "The
 /// file ...".
 fn checked(bytes: &[u8]) -> Result<&str, String> {
-    let too_large = || {
-        format!(
-            "is too large (the most is {} MiB, and {TOML_WORDS} keys and values)",
-            STATE_FILE_BYTES >> 20
-        )
-    };
+    let mib = STATE_FILE_BYTES >> 20;
+    let too_large =
+        || format!("is too large (the most is {mib} MiB, and {TOML_WORDS} keys and values)");
     if bytes.len() > STATE_FILE_BYTES {
         return Err(too_large());
     }
@@ -164,7 +155,7 @@ fn checked(bytes: &[u8]) -> Result<&str, String> {
     if fits { Ok(text) } else { Err(too_large()) }
 }
 
-/// A file that is too large to load must not replace the old one, since the next start would set it aside.
+/// Returns the file's text, or `FileTooLarge` if the next start would refuse to load it.
 pub(super) fn loadable_text(saved: &Saved) -> io::Result<String> {
     let text = toml::to_string(saved).map_err(io::Error::other)?;
     checked(text.as_bytes())

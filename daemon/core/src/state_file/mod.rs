@@ -99,10 +99,9 @@ impl Store {
     /// and scenes.
     pub fn remember(&mut self, engine: &Engine) {
         if let Some(set_aside) = lock(&self.set_aside).take() {
-            self.saved
-                .iter_mut()
-                .chain(&mut self.on_disk)
-                .for_each(|saved| saved.remove(&set_aside));
+            for saved in self.saved.iter_mut().chain(&mut self.on_disk) {
+                saved.remove(&set_aside);
+            }
         }
         if let Some(saved) = &mut self.saved {
             saved.capture(engine);
@@ -130,7 +129,7 @@ impl Store {
             return;
         }
         self.due = None;
-        let has_warned = self.last_write_failed();
+        let has_warned = self.join_writer();
         if !has_warned {
             self.retry_after = FIRST_RETRY;
         }
@@ -148,13 +147,15 @@ impl Store {
 
     /// Saves any unsaved changes, and waits until they are written.
     pub fn finish(&mut self, engine: &Engine) {
-        let has_failed = self.last_write_failed();
-        if has_failed || self.due.is_some() || engine.changes.needs_saving {
-            self.prepare(engine, false).map(|write| write());
+        let has_failed = self.join_writer();
+        let is_unsaved = has_failed || self.due.is_some() || engine.changes.needs_saving;
+        if is_unsaved && let Some(write) = self.prepare(engine, false) {
+            write();
         }
     }
 
-    fn last_write_failed(&mut self) -> bool {
+    /// Waits for the thread of the last save, and returns whether that save failed.
+    fn join_writer(&mut self) -> bool {
         let has_failed = self.writer.take().is_some_and(|writer| writer.join().unwrap_or(true));
         if has_failed {
             self.on_disk = None;
@@ -162,13 +163,17 @@ impl Store {
         has_failed
     }
 
+    /// Returns the job that saves the state, if a save is needed. The job returns whether it failed.
     fn prepare(
         &mut self,
         engine: &Engine,
         has_warned: bool,
     ) -> Option<impl FnOnce() -> bool + use<>> {
         self.remember(engine);
-        let saved = self.saved.clone().filter(|_| self.may_write && self.saved != self.on_disk)?;
+        if !self.may_write || self.saved == self.on_disk {
+            return None;
+        }
+        let saved = self.saved.clone()?;
         self.on_disk = Some(saved.clone());
         let unused = saved.unused(engine);
         let set_aside = self.set_aside.clone();
@@ -176,15 +181,15 @@ impl Store {
         let needs_retry = self.needs_retry.clone();
         let notify = self.notify.clone();
         Some(move || {
-            let failure = save_making_room(&*file, saved, unused, &set_aside).err();
-            if let Some(error) = failure.as_ref().filter(|_| !has_warned) {
+            let Err(error) = save_making_room(&*file, saved, unused, &set_aside) else {
+                return false;
+            };
+            if !has_warned {
                 tracing::warn!("the state cannot be saved in {file}: {error}");
             }
-            if failure.is_some() {
-                needs_retry.store(true, Ordering::Release);
-                notify();
-            }
-            failure.is_some()
+            needs_retry.store(true, Ordering::Release);
+            notify();
+            true
         })
     }
 }
@@ -197,13 +202,13 @@ fn save_making_room(
     unused: Saved,
     set_aside: &Mutex<Option<Saved>>,
 ) -> io::Result<()> {
-    match file.save(&saved) {
-        Err(error) if error.kind() == io::ErrorKind::FileTooLarge && unused != Saved::default() => {
-        }
-        outcome => return outcome,
+    let outcome = file.save(&saved);
+    let is_full = matches!(&outcome, Err(error) if error.kind() == io::ErrorKind::FileTooLarge);
+    if !is_full || unused == Saved::default() {
+        return outcome;
     }
     saved.remove(&unused);
-    // Nothing is moved if that would not help.
+    // This fails, before anything is moved, if the rest is still too large.
     disk::loadable_text(&saved)?;
     let aside = file.set_aside(&unused)?;
     tracing::warn!(
