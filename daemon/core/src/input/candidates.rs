@@ -34,12 +34,8 @@ pub fn of_input(
     purpose: Purpose,
 ) -> Vec<String> {
     let named: Vec<_> = clauses.iter().flat_map(|clause| clause.values()).collect();
-    let mut limits: Vec<_> = named
-        .iter()
-        .chain(defaults)
-        .filter_map(|text| Number::measured(text))
-        .map(|number| number.value)
-        .collect();
+    let numbers = named.iter().chain(defaults).filter_map(|text| Number::measured(text));
+    let mut limits: Vec<_> = numbers.map(|number| number.value).collect();
     limits.push(0.0);
 
     let mut values = match (input.possible_values(), &input.filter) {

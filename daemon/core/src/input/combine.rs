@@ -43,6 +43,7 @@ impl Combine {
             return Err(reason);
         }
         let sum = numbers.iter().map(|(number, _)| number.value).reduce(|sum, number| sum + number);
+        // The sort puts the least first and the greatest last.
         numbers.sort_by(|(one, _), (other, _)| one.compare(other));
         let result = match self {
             Self::Min => numbers.first().map(|(_, text)| text.to_string()),

@@ -8,6 +8,9 @@ use crate::limits::VALUE_BYTES;
 
 /// Allows for the error in a difference such as 0.3 - 0.2, which is just under one step of 0.1.
 const TOLERANCE: f64 = 1e-9;
+/// A value has six decimals at most, unless its step has more.
+const PRECISION: f64 = 1e-6;
+const TOO_LARGE: f64 = 1e18;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Filter {
@@ -49,24 +52,23 @@ impl Filter {
                 let number = number()?;
                 let rounded =
                     self.round(number, points.iter().map(|(reading, _)| *reading), previous);
-                return Ok(Filtered {
-                    value: map::text_at(points, rounded.unwrap_or(number)),
-                    rounded,
-                });
+                let value = map::text_at(points, rounded.unwrap_or(number));
+                return Ok(Filtered { value, rounded });
             }
         };
-        let number = Some(map::number_at(points, number()?))
-            .filter(|number| number.abs() < 1e18)
-            .ok_or_else(no_number)?;
+        let number = map::number_at(points, number()?);
+        if number.is_nan() || number.abs() >= TOO_LARGE {
+            return Err(no_number());
+        }
         let rounded = self.round(number, points.iter().map(|(_, level)| *level), previous);
         let value = match rounded.zip(self.step) {
             // A value has as many decimals as its step, so that a display does not jump from 20.9 to
             // 21. An end of the map may need more.
             Some((rounded, step)) => {
-                let decimals = decimals_of(step).max(decimals_of(multiple_of(1e-6, rounded)));
+                let decimals = decimals_of(step).max(decimals_of(multiple_of(PRECISION, rounded)));
                 format!("{rounded:.decimals$}")
             }
-            None => multiple_of(1e-6, number).to_string(),
+            None => multiple_of(PRECISION, number).to_string(),
         };
         Ok(Filtered { value, rounded })
     }

@@ -19,7 +19,8 @@ pub struct TimeReading {
 pub struct DailySpan {
     pub(super) text: String,
     /// The first second of the span, and the first after it, each counted from midnight.
-    bounds: [i64; 2],
+    start: i64,
+    end: i64,
 }
 
 impl DailySpan {
@@ -27,11 +28,8 @@ impl DailySpan {
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let seconds = |time: &str| {
-            let fields: Vec<_> = time
-                .trim()
-                .split(':')
-                .map(|field| field.parse::<u8>().ok().map(i64::from))
-                .collect::<Option<_>>()?;
+            let number = |field: &str| field.parse::<u8>().ok().map(i64::from);
+            let fields: Vec<_> = time.trim().split(':').map(number).collect::<Option<_>>()?;
             match fields[..] {
                 [24, 0] => Some(Self::DAY_SECONDS),
                 [hour @ ..24, minute @ ..60] => Some(3600 * hour + 60 * minute),
@@ -47,7 +45,7 @@ impl DailySpan {
                 "{} ends when it starts; for the whole day, write \"00:00-24:00\"",
                 quoted(text)
             )),
-            Some((start, end)) => Ok(Self { text: text.trim().into(), bounds: [start, end] }),
+            Some((start, end)) => Ok(Self { text: text.trim().into(), start, end }),
             None => Err(format!(
                 "{} is not a part of the day; write it on the 24-hour clock, as in \"22:00-07:00\"",
                 quoted(text)
@@ -56,15 +54,13 @@ impl DailySpan {
     }
 
     pub fn read(&self, now: &ZonedDateTime) -> TimeReading {
-        let [start, end] = self.bounds;
+        let Self { start, end, .. } = *self;
         let now = seconds_since_midnight(now);
         let is_within =
             if start < end { (start..end).contains(&now) } else { !(end..start).contains(&now) };
         let wait_for = |bound: i64| (bound - now - 1).rem_euclid(Self::DAY_SECONDS) + 1;
-        TimeReading {
-            reading: Ok(is_within.to_string()),
-            seconds: wait_for(start).min(wait_for(end)),
-        }
+        let seconds = wait_for(start).min(wait_for(end));
+        TimeReading { reading: Ok(is_within.to_string()), seconds }
     }
 
     /// Reads the span that is the `value` of another `input`.
@@ -106,10 +102,8 @@ impl ClockFormat {
         let tests = [(1, 1), (60, 60), (3600, 13 * 3600)];
         let changing =
             tests.into_iter().find(|&(_, later)| sample_at(later).as_ref() != Ok(&at_midnight));
-        Ok(Self {
-            text: text.into(),
-            period_seconds: changing.map_or(DailySpan::DAY_SECONDS, |(period, _)| period),
-        })
+        let period_seconds = changing.map_or(DailySpan::DAY_SECONDS, |(period, _)| period);
+        Ok(Self { text: text.into(), period_seconds })
     }
 
     pub fn read(&self, now: &ZonedDateTime) -> TimeReading {

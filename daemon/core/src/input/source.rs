@@ -38,10 +38,9 @@ pub enum Source {
 
 impl Source {
     pub fn parse_system(text: &str) -> Result<Self, String> {
-        match BusChoice::split(text) {
-            (bus, words) if matches!(words[..], [word] if word.eq_ignore_ascii_case("state")) => {
-                Ok(Self::System(bus))
-            }
+        let (bus, words) = BusChoice::split(text);
+        match words[..] {
+            [word] if word.eq_ignore_ascii_case("state") => Ok(Self::System(bus)),
             _ => Err(format!("there is no {} to follow; write system = \"state\"", quoted(text))),
         }
     }
@@ -171,10 +170,8 @@ impl UnitName {
             [name] if name.len() < 248 && is_made_of(name, ":-_.\\@") => {
                 let has_type =
                     name.rsplit_once('.').is_some_and(|(_, ending)| Self::TYPES.contains(&ending));
-                Ok(Self {
-                    bus,
-                    name: if has_type { name.into() } else { format!("{name}.service") },
-                })
+                let name = if has_type { name.into() } else { format!("{name}.service") };
+                Ok(Self { bus, name })
             }
             _ => Err(format!(
                 "{} is not the name of one unit, such as \"app.service\"",

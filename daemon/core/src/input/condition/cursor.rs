@@ -60,7 +60,7 @@ impl<'a> Cursor<'a> {
         self.take_sign("||") || self.take_keyword("or")
     }
 
-    /// An input may be called `NOT`, so the word counts only if something follows that it can be for.
+    /// Moves past `!` or `not`, if that comes next and is not the name of an input called `NOT`.
     pub fn take_not(&mut self) -> bool {
         let mut after = *self;
         let is_not = after.take_sign("!")

@@ -82,11 +82,8 @@ impl fmt::Display for Condition {
             }
             Self::For(part, millis) => {
                 self.write_part(part, f)?;
-                write!(
-                    f,
-                    " for {}",
-                    humantime::format_duration(Duration::from_millis((*millis).into()))
-                )
+                let time = Duration::from_millis((*millis).into());
+                write!(f, " for {}", humantime::format_duration(time))
             }
             Self::And(parts) | Self::Or(parts) => {
                 let word = if matches!(self, Self::And(_)) { " and " } else { " or " };
