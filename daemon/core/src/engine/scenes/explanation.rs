@@ -40,36 +40,45 @@ impl Scene {
         }
     }
 
-    /// Each row comes before those of its parts.
+    /// Returns the scene's condition as rows, each followed by the rows of its parts.
     pub(crate) fn explain<'a>(&'a self, inputs: &Inputs, now: Millis) -> Vec<ConditionRow<'a>> {
         let Some(when) = &self.spec.when else { return Vec::new() };
         let value_of = |name: &str| inputs.value(name);
-        let moment = Moment { value_of: &value_of, has_changed: &|_| false, now };
-        let since = &self.trigger.held_since;
-        let items = when.condition.parts().iter().zip(&when.texts);
-        let mut to_visit: Vec<_> =
-            items.rev().map(|(item, text)| (0, item, text.clone())).collect();
+        // The rows show how things stand between changes, so no `changes` clause holds.
+        let at_rest = Moment { value_of: &value_of, has_changed: &|_| false, now };
         let mut rows = Vec::new();
-        while let Some((depth, condition, text)) = to_visit.pop() {
-            let clause = lone_clause(condition);
-            rows.push(ConditionRow {
-                depth,
-                kind: kind_of(condition),
-                text,
-                holds: condition.truth(moment, since) != Truth::Fails,
-                remaining_ms: condition.due(since).map_or(0, |due| due.saturating_sub(now) as u32),
-                clause,
-            });
-            if clause.is_none() {
-                let parts = condition.parts().iter().rev();
-                to_visit.extend(parts.map(|part| (depth + 1, part, part.to_string())));
-            }
+        // A `when` is an `And` with one part for each text in the configuration's list.
+        for (item, text) in when.condition.parts().iter().zip(&when.texts) {
+            self.add_rows(item, text.clone(), 0, at_rest, &mut rows);
         }
         rows
     }
+
+    /// Adds the row of `condition`, and then those of its parts.
+    fn add_rows<'a: 'm, 'm>(
+        &self,
+        condition: &'a Condition,
+        text: String,
+        depth: u32,
+        moment: Moment<'m>,
+        rows: &mut Vec<ConditionRow<'a>>,
+    ) {
+        let held_since = &self.trigger.held_since;
+        let holds = condition.truth(moment, held_since) != Truth::Fails;
+        let due = condition.due(held_since);
+        let remaining_ms = due.map_or(0, |due| due.saturating_sub(moment.now) as u32);
+        let kind = kind_of(condition);
+        let clause = lone_clause(condition);
+        rows.push(ConditionRow { depth, kind, text, holds, remaining_ms, clause });
+        if clause.is_none() {
+            for part in condition.parts() {
+                self.add_rows(part, part.to_string(), depth + 1, moment, rows);
+            }
+        }
+    }
 }
 
-/// `not NAME` is short enough for one row.
+/// Returns the clause of a condition that takes only one row: a plain clause, or `not NAME`.
 fn lone_clause(condition: &Condition) -> Option<&Clause> {
     match (condition, condition.parts()) {
         (Condition::Clause(clause), _) => Some(clause),

@@ -158,7 +158,9 @@ impl Scenes {
         let specs = self.table.iter().map(|scene| &*scene.spec);
         context.inputs.expect_numbers(specs, context.now, context.changes);
         self.revise_layers(&old_scenes, edited, context);
-        self.table.iter().for_each(|scene| scene.lay(context));
+        for scene in self.table.iter() {
+            scene.lay(context);
+        }
         self.table.ids().iter().copied().filter(|id| !old_scenes.contains_key(id)).collect()
     }
 
@@ -171,14 +173,17 @@ impl Scenes {
         touched: &[Touched],
         context: &mut SceneContext<'_>,
     ) {
-        let restored = saved.switches.iter().filter_map(|(name, is_on)| {
-            let scene = self.table.named(name)?;
-            (scene.spec.restore && new.contains(&scene.id)).then_some((scene.id, *is_on))
-        });
-        let restored: Vec<_> = restored.collect();
+        let mut restored = Vec::new();
+        for (name, is_on) in &saved.switches {
+            let Some(scene) = self.table.named(name) else { continue };
+            if scene.spec.restore && new.contains(&scene.id) {
+                restored.push((scene.id, *is_on));
+            }
+        }
         let ids = self.table.ids().to_vec();
         for &id in ids.iter().filter(|id| new.contains(id)) {
-            if self.table[id].spec.starts_active && restored.iter().all(|&(other, _)| other != id) {
+            let is_restored = restored.iter().any(|&(other, _)| other == id);
+            if self.table[id].spec.starts_active && !is_restored {
                 self.switch(id, true, Cause::StartsActive, context);
             }
         }
@@ -191,9 +196,8 @@ impl Scenes {
     fn index_users(&mut self, inputs: &Inputs) {
         self.users.clear();
         for (position, scene) in self.table.iter().enumerate() {
-            for input in
-                scene.spec.input_names().into_iter().filter_map(|name| inputs.all().id_of(name))
-            {
+            let names = scene.spec.input_names().into_iter();
+            for input in names.filter_map(|name| inputs.all().id_of(name)) {
                 self.users.entry(input).or_default().insert(position);
             }
         }

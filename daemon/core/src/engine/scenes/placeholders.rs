@@ -75,12 +75,13 @@ impl FilledIn {
                     }
                     let last_good = self.last_good.get(&label).cloned();
                     refill.misfit_labels.insert(label);
-                    let mut others = last_good
-                        .into_iter()
-                        .chain(placeholder.text(|input| inputs.default(input)));
-                    if self.texts.contains_key(&position)
-                        || !others.any(|text| take(self, text).is_ok())
-                    {
+                    // A text that is in place stays. Otherwise the first stand-in that fits is taken.
+                    if self.texts.contains_key(&position) {
+                        continue;
+                    }
+                    let default = placeholder.text(|input| inputs.default(input));
+                    let mut stand_ins = last_good.into_iter().chain(default);
+                    if !stand_ins.any(|text| take(self, text).is_ok()) {
                         continue;
                     }
                 }
@@ -92,6 +93,7 @@ impl FilledIn {
         refill
     }
 
+    /// Fills `text` in for a placeholder, or says why it does not fit. Only a timeout has no `light`.
     fn try_text(
         &mut self,
         placeholder: &Placeholder,
@@ -109,11 +111,9 @@ impl FilledIn {
             return Ok(());
         };
         if placeholder.key == PlaceholderKey::Dim {
-            let factor = Fraction::read(text)
-                .map(|Fraction(factor)| factor)
-                .filter(|factor| (0.0..=1.0).contains(factor));
-            let factor =
-                factor.ok_or_else(|| format!("{} is not a dim from 0 to 1", quoted(text)))?;
+            let Some(Fraction(factor @ 0.0..=1.0)) = Fraction::read(text) else {
+                return Err(format!("{} is not a dim from 0 to 1", quoted(text)));
+            };
             self.dims.insert(light.name.clone(), factor);
         } else if let Some(configured) = scene.state_on(&light.name) {
             let before = self.states.get(&light.name).unwrap_or(configured);
@@ -142,13 +142,10 @@ impl Refill {
             (PlaceholderKey::Dim, _) => self.has_new_dims = true,
             (_, None) => self.has_new_timeout = true,
             (key, Some(light)) => {
-                let plays = filled_in
-                    .states
-                    .get(light)
-                    .is_some_and(|state| state.state().effect.plays_animation());
-                if *key == PlaceholderKey::Effect
-                    && (plays || placeholder.template.is_lone_placeholder())
-                {
+                let state = filled_in.states.get(light);
+                let plays = state.is_some_and(|state| state.state().effect.plays_animation());
+                let starts_anew = plays || placeholder.template.is_lone_placeholder();
+                if *key == PlaceholderKey::Effect && starts_anew {
                     self.new_effects.insert(light.clone());
                 }
                 self.lights.insert(light.clone());
@@ -157,12 +154,13 @@ impl Refill {
     }
 }
 
-/// Of a placeholder's inputs, the one whose value is empty or is named in the `reason`.
+/// The placeholder's input whose value is empty or is named in the `reason`, or else the first.
 fn input_at_fault(placeholder: &Placeholder, reason: &str, inputs: &Inputs) -> Option<InputId> {
     let names = || placeholder.template.inputs();
     let is_at_fault =
         |name: &&str| inputs.value(name).is_empty() || reason.contains(&quoted(inputs.value(name)));
-    inputs.all().id_of(names().find(is_at_fault).or(names().next())?)
+    let name = names().find(is_at_fault).or(names().next())?;
+    inputs.all().id_of(name)
 }
 
 impl Placeholder {
@@ -174,21 +172,21 @@ impl Placeholder {
             PlaceholderKey::Effect => !self.template.is_lone_placeholder(),
             _ => false,
         };
-        for value in self.template.inputs().map(&value_of).filter(|_| is_within_effect) {
+        if !is_within_effect {
+            return Ok(self.template.fill(value_of));
+        }
+        for value in self.template.inputs().map(&value_of) {
             if value.is_empty() {
                 return Err(
                     "a part of the effect cannot be empty, so give the input a default".into()
                 );
             }
-            if value.split_whitespace().count() != 1
-                || (self.key == PlaceholderKey::Effect && value.contains('='))
-            {
+            let could_add_key = self.key == PlaceholderKey::Effect && value.contains('=');
+            if value.split_whitespace().count() != 1 || could_add_key {
                 return Err(format!("the effect takes one word there, and not {}", quoted(value)));
             }
         }
-        Ok(self
-            .template
-            .fill(|input| if is_within_effect { value_of(input).trim() } else { value_of(input) }))
+        Ok(self.template.fill(|input| value_of(input).trim()))
     }
 }
 
@@ -201,13 +199,8 @@ impl SceneSpec {
         light: Option<&LightSpec>,
         animations: &Animations,
     ) -> Result<(), String> {
-        FilledIn::default().try_text(
-            placeholder,
-            &placeholder.text(value_of)?,
-            self,
-            light,
-            animations,
-        )
+        let text = placeholder.text(value_of)?;
+        FilledIn::default().try_text(placeholder, &text, self, light, animations)
     }
 }
 

@@ -40,11 +40,9 @@ impl Scenes {
         context: &mut SceneContext<'_>,
     ) {
         for scene in self.table.iter_mut() {
-            if let Some((when, earlier)) =
-                scene.spec.when.as_ref().zip(progress.get(&scene.spec.name))
-            {
-                backdate(&when.condition, &earlier.held_since, &mut scene.trigger.held_since);
-            }
+            let Some(when) = &scene.spec.when else { continue };
+            let Some(earlier) = progress.get(&scene.spec.name) else { continue };
+            backdate(&when.condition, &earlier.held_since, &mut scene.trigger.held_since);
         }
         self.decide(0..self.table.ids().len(), &[], context);
 
@@ -69,7 +67,9 @@ impl Scenes {
 /// forgets those that hold no longer.
 fn backdate(condition: &Condition, earlier: &BTreeMap<String, Millis>, held_since: &mut HeldSince) {
     for part in condition.parts() {
-        held_since.extend(earlier.get(&part.to_string()).map(|&since| (part.clone(), since)));
+        if let Some(&since) = earlier.get(&part.to_string()) {
+            held_since.insert(part.clone(), since);
+        }
         backdate(part, earlier, held_since);
     }
 }

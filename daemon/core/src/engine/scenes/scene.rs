@@ -40,11 +40,13 @@ impl Scene {
         if !self.is_on(stacks) {
             filled_in.to_mut().update(&self.spec, inputs, stacks);
         }
-        let states = self.spec.states.iter().filter_map(|(name, configured)| {
+        let mut states = Vec::new();
+        for (name, configured) in &self.spec.states {
+            let Some(light) = stacks.lights().named(name) else { continue };
             let configured = filled_in.states.get(name).unwrap_or(configured);
-            Some((stacks.lights().named(name)?, configured.state().clone()))
-        });
-        states.collect()
+            states.push((light, configured.state().clone()));
+        }
+        states
     }
 
     /// The texts that stand in for saved inputs whose present value does not fit. A restart needs
@@ -57,12 +59,13 @@ impl Scene {
             return LastGood::new();
         }
         let refill = self.filled_in.clone().update(&self.spec, inputs, stacks);
-        labels
-            .filter(|label| refill.misfit_labels.contains(label))
-            .filter_map(|label| {
-                Some((label.clone(), self.filled_in.last_good.get(&label)?.clone()))
-            })
-            .collect()
+        let mut texts = LastGood::new();
+        for label in labels.filter(|label| refill.misfit_labels.contains(label)) {
+            if let Some(text) = self.filled_in.last_good.get(&label) {
+                texts.insert(label, text.clone());
+            }
+        }
+        texts
     }
 
     fn lights<'a>(&'a self, stacks: &'a Stacks) -> impl Iterator<Item = &'a Light> {
@@ -84,7 +87,7 @@ impl Scene {
         stacks.record(self.as_owner()).is_some()
     }
 
-    /// A scene that is on already only starts its timeout again.
+    /// Switches the scene on or off. One that is on already only starts its timeout again.
     pub(super) fn switch(&mut self, is_on: bool, cause: Cause, context: &mut SceneContext<'_>) {
         if self.is_on(context.stacks) == is_on {
             context.stacks.restart_timeout(self.as_owner(), context.now);
@@ -99,14 +102,11 @@ impl Scene {
         context.changes.note(ChangedObject::Scene(self.id), Fields::ACTIVE);
         self.note_transition(is_on, cause, context);
         if is_on {
-            context.stacks.begin(
-                self.as_owner(),
-                self.spec.priority,
-                self.spec.lifetime,
-                context.now,
-            );
+            let owner = self.as_owner();
+            context.stacks.begin(owner, self.spec.priority, self.spec.lifetime, context.now);
             self.fill_placeholders(context);
-            context.stacks.amend(self.as_owner(), self.spec.priority, self.lifetime());
+            // A placeholder may have given the timeout.
+            context.stacks.amend(owner, self.spec.priority, self.lifetime());
             self.lay(context);
             self.end_if_nothing_plays(context);
         } else {
@@ -150,13 +150,14 @@ impl Scene {
         self.end_if_nothing_plays(context);
     }
 
-    /// A brightness of 0 ends an effect, and may so leave `once` nothing to wait for.
+    /// Ends a scene with `once` that has no effect left to wait for, as after a brightness of 0.
     fn end_if_nothing_plays(&mut self, context: &mut SceneContext<'_>) {
         if context.stacks.once_end(self.as_owner()) == Some(0) {
             self.switch(false, Cause::Finished, context);
         }
     }
 
+    /// Fills the placeholders in again, and passes what has changed on to the stacks.
     fn retune(&mut self, context: &mut SceneContext<'_>) {
         let Refill { lights, new_effects, has_new_dims, has_new_timeout, .. } =
             self.fill_placeholders(context);
@@ -177,7 +178,7 @@ impl Scene {
         }
     }
 
-    /// A scene that is off does no work, and has no complaint.
+    /// Takes the inputs' present values, and returns what has changed. Does nothing while off.
     fn fill_placeholders(&mut self, context: &mut SceneContext<'_>) -> Refill {
         if !self.is_on(context.stacks) {
             return Refill::default();
@@ -203,20 +204,13 @@ impl Scene {
     }
 
     fn set_dims(&self, context: &mut SceneContext<'_>) {
-        let factors = self.spec.dims.iter().filter_map(|(name, factor)| {
-            Some((
-                context.stacks.lights().id_of(name)?,
-                *self.filled_in.dims.get(name).unwrap_or(factor),
-            ))
-        });
-        let factors = factors.collect();
-        context.stacks.dim(
-            self.as_owner(),
-            factors,
-            self.spec.fade_ms,
-            context.now,
-            context.changes,
-        );
+        let mut factors = Vec::new();
+        for (name, configured) in &self.spec.dims {
+            let Some(light) = context.stacks.lights().id_of(name) else { continue };
+            factors.push((light, *self.filled_in.dims.get(name).unwrap_or(configured)));
+        }
+        let owner = self.as_owner();
+        context.stacks.dim(owner, factors, self.spec.fade_ms, context.now, context.changes);
     }
 
     /// If the scene is on, lays its states over those of its lights that `picks` chooses.
@@ -226,16 +220,15 @@ impl Scene {
         picks: impl Fn(&Light, &ConfiguredState) -> bool,
     ) {
         let Some(position) = context.stacks.position(self.as_owner()) else { return };
-        let states = self
-            .lights(context.stacks)
-            .filter_map(|light| Some((light, self.state_on(&light.spec.name)?)));
-        let picked = states.filter(|(light, state)| picks(light, state));
-        let layers = picked.map(|(light, configured)| CheckedChange {
-            light: light.id,
-            state: configured.state().clone(),
-            patch: configured.patch().clone(),
-        });
-        let layers = layers.collect();
+        let mut layers = Vec::new();
+        for light in self.lights(context.stacks) {
+            let Some(configured) = self.state_on(&light.spec.name) else { continue };
+            if picks(light, configured) {
+                let state = configured.state().clone();
+                let patch = configured.patch().clone();
+                layers.push(CheckedChange { light: light.id, state, patch });
+            }
+        }
         context.stacks.commit(position, layers, context.now, context.changes);
     }
 }

@@ -64,12 +64,14 @@ impl Trigger {
             touched.iter().any(|touched| touched.is_change && Some(touched.id) == id)
         };
         let fires = has_event && truth_if(&has_changed) == Truth::Fires;
-        match (self.standing.replace(standing), standing) {
+        let old_standing = self.standing.replace(standing);
+        match standing {
             _ if fires => Some(true),
-            (Some(before), _) if before == standing => None,
-            (_, Standing::Holds) => Some(true),
-            (Some(Standing::Holds), _) | (_, Standing::Fails) => Some(false),
-            (_, Standing::Waits) => None,
+            _ if old_standing == Some(standing) => None,
+            Standing::Holds => Some(true),
+            Standing::Fails => Some(false),
+            Standing::Waits if old_standing == Some(Standing::Holds) => Some(false),
+            Standing::Waits => None,
         }
     }
 }
