@@ -105,7 +105,7 @@ pub struct ChangeLog {
 impl ChangeLog {
     /// Whether there is any signal to send.
     pub fn has_news(&self) -> bool {
-        !(self.changed.is_empty() && self.finished.is_empty() && self.claims_ended.is_empty())
+        !self.changed.is_empty() || !self.finished.is_empty() || !self.claims_ended.is_empty()
     }
 
     /// Forgets the signals, for when there is no client to tell.

@@ -12,6 +12,7 @@ use crate::limits;
 
 /// The memory that any layer takes, including the allocator's overhead.
 const LAYER_BYTES: usize = 512;
+const ROOT: u32 = 0;
 
 /// The client that makes a call.
 #[derive(Clone, Debug, Default)]
@@ -40,8 +41,9 @@ impl Claim {
     }
 
     fn count(&mut self, light: LightId, state: &LightState) {
-        self.memory_bytes += memory_bytes(state);
-        self.memory_bytes -= self.bytes_by_light.insert(light, memory_bytes(state)).unwrap_or(0);
+        let new = memory_bytes(state);
+        let old = self.bytes_by_light.insert(light, new).unwrap_or(0);
+        self.memory_bytes = self.memory_bytes + new - old;
     }
 }
 
@@ -112,7 +114,7 @@ impl Claims {
         let number = self.number_of(id);
         match self.by_id.get(&id).map(|claim| claim.caller.uid) {
             None => Err(Refusal::invalid(format!("claim {number} has ended"))),
-            Some(owner) if uid != 0 && uid != owner => Err(Refusal::denied(format!(
+            Some(owner) if uid != ROOT && uid != owner => Err(Refusal::denied(format!(
                 "claim {number} belongs to user {owner}; only that user or root may change it"
             ))),
             Some(_) => Ok(()),
@@ -131,8 +133,9 @@ impl Claims {
     }
 
     fn count(&mut self, id: ClaimId, layers: &[CheckedChange]) {
-        if let Some(claim) = self.by_id.get_mut(&id) {
-            layers.iter().for_each(|layer| claim.count(layer.light, &layer.state));
+        let Some(claim) = self.by_id.get_mut(&id) else { return };
+        for layer in layers {
+            claim.count(layer.light, &layer.state);
         }
     }
 
@@ -145,10 +148,12 @@ impl Claims {
 
     fn check_room(&self, uid: u32) -> Result<(), Refusal> {
         let held = self.by_id.values().filter(|claim| claim.caller.uid == uid).count();
-        let (whose, max) = match (held, self.by_id.len()) {
-            (limits::CLAIMS_PER_USER.., _) => ("this user has", limits::CLAIMS_PER_USER),
-            (_, limits::CLAIMS..) if uid != 0 => ("all users together have", limits::CLAIMS),
-            _ => return Ok(()),
+        let (whose, max) = if held >= limits::CLAIMS_PER_USER {
+            ("this user has", limits::CLAIMS_PER_USER)
+        } else if uid != ROOT && self.by_id.len() >= limits::CLAIMS {
+            ("all users together have", limits::CLAIMS)
+        } else {
+            return Ok(());
         };
         Err(Refusal::over_limit(format!(
             "{whose} {max} claims, which is the most; release one first"
@@ -163,7 +168,7 @@ impl Claims {
         };
         let (whose, max) = if memory_bytes(Some(uid)) > limits::CLAIM_BYTES_PER_USER {
             ("this user", limits::CLAIM_BYTES_PER_USER)
-        } else if uid != 0 && memory_bytes(None) > limits::CLAIM_BYTES {
+        } else if uid != ROOT && memory_bytes(None) > limits::CLAIM_BYTES {
             ("all users together", limits::CLAIM_BYTES)
         } else {
             return Ok(());

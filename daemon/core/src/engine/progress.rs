@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::inputs::InputProgress;
 use super::scenes::SceneProgress;
 use super::stacks::LightProgress;
-use super::{Engine, LayerOwner, Scene, offload};
+use super::{Engine, Scene, offload};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Progress {
@@ -24,23 +24,22 @@ pub struct Progress {
 
 impl Engine {
     pub fn progress(&self, now: Millis) -> Progress {
-        let name_of = |owner| match owner {
-            LayerOwner::Scene(id) => self.scene(id).map(|scene| scene.spec.name.clone()),
-            LayerOwner::Claim(_) => None,
-        };
-        let inputs =
-            self.inputs().filter_map(|input| Some((input.spec.name.clone(), input.progress()?)));
-        let scenes =
-            self.scenes().map(|scene| (scene.spec.name.clone(), scene.progress(&self.stacks)));
-        let lights = self
-            .lights()
-            .filter_map(|light| Some((light.spec.name.clone(), light.progress(name_of, now)?)));
-        Progress {
-            arrivals: self.stacks.arrivals(),
-            inputs: inputs.collect(),
-            scenes: scenes.collect(),
-            lights: lights.collect(),
+        let name_of = |owner| self.scene_of(owner).map(|scene| scene.spec.name.clone());
+        let mut inputs = BTreeMap::new();
+        for input in self.inputs() {
+            let Some(progress) = input.progress() else { continue };
+            inputs.insert(input.spec.name.clone(), progress);
         }
+        let mut scenes = BTreeMap::new();
+        for scene in self.scenes() {
+            scenes.insert(scene.spec.name.clone(), scene.progress(&self.stacks));
+        }
+        let mut lights = BTreeMap::new();
+        for light in self.lights() {
+            let Some(progress) = light.progress(name_of, now) else { continue };
+            lights.insert(light.spec.name.clone(), progress);
+        }
+        Progress { arrivals: self.stacks.arrivals(), inputs, scenes, lights }
     }
 
     /// Goes on from another process's `progress`, which must be by the same clock. This belongs just
@@ -49,7 +48,7 @@ impl Engine {
         for (name, progress) in inputs {
             self.inputs.resume(&name, progress, now, &mut self.changes);
         }
-        // The other process has acted on these as changes already.
+        // The scenes do not follow these expiries, since the other process has acted on them.
         self.inputs.expire(now, &mut self.changes);
         self.with_scenes(now, |all, context| all.resume(&scenes, arrivals, context));
 
@@ -60,7 +59,9 @@ impl Engine {
             }
         }
         let owners: Vec<_> = self.scenes().map(Scene::as_owner).collect();
-        owners.into_iter().for_each(|owner| self.end_if_finished(owner, now));
+        for owner in owners {
+            self.end_if_finished(owner, now);
+        }
     }
 
     /// Lets the chips run any breath that they can, since no process will be left to run or heal it.

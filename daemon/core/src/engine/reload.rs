@@ -84,7 +84,9 @@ impl Engine {
 
         let claims = self.claims().values().map(Claim::as_owner);
         let owners: Vec<_> = claims.chain(self.scenes().map(Scene::as_owner)).collect();
-        owners.into_iter().for_each(|owner| self.end_if_finished(owner, now));
+        for owner in owners {
+            self.end_if_finished(owner, now);
+        }
         self.changes.schedule.awaited_devices.clear();
         for (id, old_top) in reload.top_layers {
             let differs = self.light(id).is_some_and(|light| light.layer() != old_top);

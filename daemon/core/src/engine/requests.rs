@@ -55,9 +55,8 @@ impl Engine {
 
     /// Has the lights that show network links painted again, since a link has come or gone.
     pub fn links_changed(&mut self) {
-        for light in
-            self.stacks.lights().iter().filter(|light| light.has_effect(Effect::follows_links))
-        {
+        let lights = self.stacks.lights().iter();
+        for light in lights.filter(|light| light.has_effect(Effect::follows_links)) {
             self.changes.schedule.light_changed(light);
         }
     }
@@ -80,8 +79,10 @@ impl Engine {
         readings: impl IntoIterator<Item = (InputId, Reading)>,
         now: Millis,
     ) {
-        let report = |(id, reading)| self.inputs.report(id, reading, now, &mut self.changes);
-        let touched: Vec<_> = readings.into_iter().filter_map(report).collect();
+        let mut touched = Vec::new();
+        for (id, reading) in readings {
+            touched.extend(self.inputs.report(id, reading, now, &mut self.changes));
+        }
         self.follow_inputs(&touched, now);
     }
 

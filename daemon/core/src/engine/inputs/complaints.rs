@@ -74,19 +74,21 @@ impl Complaints {
         }
     }
 
+    /// Says how `value` fails a scene, if it does. Placeholders come before conditions.
     fn misfit(&self, value: &str) -> Option<String> {
-        let of_placeholder =
-            self.misfits.first_key_value().map(|(scene, reason)| (scene, reason.clone()));
-        let (scene, reason) = of_placeholder.or_else(|| {
-            let NumberNeed { scene, known_words } = self.number_need.as_ref()?;
-            let is_expected = value.is_empty()
-                || Number::measured(value).is_some()
-                || known_words.iter().any(|word| are_equal(word, value));
-            (!is_expected).then(|| {
-                (scene, format!("{} is not a number, which its condition needs", quoted(value)))
-            })
-        })?;
-        Some(format!("its value does not fit scene {scene}: {reason}"))
+        let explain = |scene, reason| format!("its value does not fit scene {scene}: {reason}");
+        if let Some((scene, reason)) = self.misfits.first_key_value() {
+            return Some(explain(scene, reason));
+        }
+        let NumberNeed { scene, known_words } = self.number_need.as_ref()?;
+        let is_expected = value.is_empty()
+            || Number::measured(value).is_some()
+            || known_words.iter().any(|word| are_equal(word, value));
+        if is_expected {
+            return None;
+        }
+        let reason = format!("{} is not a number, which its condition needs", quoted(value));
+        Some(explain(scene, &reason))
     }
 
     pub fn unfitness(&self, value: &str) -> Option<Unfitness> {

@@ -99,9 +99,12 @@ impl Input {
         }
         let filtered =
             self.spec.value_for(reading, self.held.as_ref().map(|held| &held.filtered))?;
-        let is_ignored =
-            |held: &&HeldValue| self.spec.filter.step.is_some() && held.filtered == filtered;
-        let origin = self.held.as_ref().filter(is_ignored).map_or(reading, |held| &held.origin);
+        let origin = match &self.held {
+            Some(held) if self.spec.filter.step.is_some() && held.filtered == filtered => {
+                held.origin.as_str()
+            }
+            _ => reading,
+        };
         Ok(Some(HeldValue { origin: origin.into(), filtered, since: now }))
     }
 
@@ -121,7 +124,7 @@ impl Input {
         }
     }
 
-    /// Returns whether the input's value has changed.
+    /// Stores a reading and what has come of it. Returns whether the input's value has changed.
     pub(super) fn store(
         &mut self,
         reading: &str,

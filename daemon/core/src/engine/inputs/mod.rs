@@ -81,20 +81,21 @@ impl Inputs {
         changes: &mut ChangeLog,
     ) -> Option<Touched> {
         let input = self.table.get_mut(id)?;
-        let held =
-            match reading.as_ref().map_err(String::clone).and_then(|text| input.after(text, now)) {
-                Ok(None) => Err(InputError::Empty),
-                Ok(held) => Ok(held),
-                Err(reason) => Err(InputError::Unreadable(reason)),
-            };
+        let outcome =
+            reading.as_ref().map_err(String::clone).and_then(|text| input.after(text, now));
+        let held = match outcome {
+            Ok(None) => Err(InputError::Empty),
+            Ok(held) => Ok(held),
+            Err(reason) => Err(InputError::Unreadable(reason)),
+        };
         if let Err(error) = &held
             && !input.has_logged
         {
             input.has_logged = true;
             tracing::info!("input {} has no value for now: {error}", input.spec.name);
         }
-        let was_known =
-            std::mem::replace(&mut input.status, SourceStatus::Known) == SourceStatus::Known;
+        let was_known = input.status == SourceStatus::Known;
+        input.status = SourceStatus::Known;
         let text = reading.ok().filter(|text| text.len() <= VALUE_BYTES).unwrap_or_default();
         let differs = self.change(id, |input| input.store(&text, held, now, changes));
         Some(Touched { id, is_change: differs && was_known })
@@ -163,8 +164,10 @@ impl Inputs {
         for scene in scenes {
             for clause in scene.clauses() {
                 words.entry(clause.input.as_str()).or_default().extend(clause.choices());
-                for input in clause.inputs().filter(|_| matches!(clause.test, Test::Compares(..))) {
-                    first_scenes.entry(input).or_insert(&scene.name);
+                if matches!(clause.test, Test::Compares(..)) {
+                    for input in clause.inputs() {
+                        first_scenes.entry(input).or_insert(&scene.name);
+                    }
                 }
             }
         }
@@ -186,17 +189,22 @@ impl Inputs {
             Some(old) if old.spec.works_like(&spec) => Input { spec, ..old },
             old => {
                 let mut input = Input::new(id, spec);
-                let old =
-                    old.filter(|old| old.spec.source.is_none() || input.spec.source.is_some());
-                if let Some(held) = old.and_then(|old| old.held) {
+                let has_lost_source =
+                    |old: &Input| old.spec.source.is_some() && input.spec.source.is_none();
+                if let Some(old) = old
+                    && !has_lost_source(&old)
+                    && let Some(held) = old.held
+                {
                     input.take_over(&held.origin, held.since);
                 }
                 input
             }
         };
         self.table.rebuild(specs, |spec| spec.name.clone(), build);
-        self.expiries =
-            self.table.iter().filter_map(|input| Some((input.expiry()?, input.id))).collect();
+        self.expiries.clear();
+        for input in self.table.iter() {
+            self.expiries.extend(input.expiry().map(|expiry| (expiry, input.id)));
+        }
     }
 
     /// Makes a `change` to an input, which may move its expiry.

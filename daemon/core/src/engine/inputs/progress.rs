@@ -17,17 +17,14 @@ pub struct InputProgress {
 impl Input {
     /// The result is `None` if the input has no value, and has lost none to its timeout.
     pub(crate) fn progress(&self) -> Option<InputProgress> {
-        let of_value = self.held.as_ref().map(|held| InputProgress {
-            reading: self.reading.clone(),
-            origin: held.origin.clone(),
-            since: held.since,
-        });
-        of_value.or_else(|| self.expired.clone())
+        let Some(held) = &self.held else { return self.expired.clone() };
+        let reading = self.reading.clone();
+        Some(InputProgress { reading, origin: held.origin.clone(), since: held.since })
     }
 }
 
 impl Inputs {
-    /// Does nothing to an input that has no value in this process.
+    /// Gives an input the `earlier` progress of another process, unless it has no value in this one.
     pub fn resume(
         &mut self,
         name: &str,
@@ -42,6 +39,7 @@ impl Inputs {
         let is_news = input.spec.source.is_some() && reading != earlier.reading;
         let since = if is_news { now } else { earlier.since.min(now) };
         self.change(input.id, |input| {
+            // The filter goes by the held value, so the earlier one is rebuilt from nothing first.
             input.held = None;
             input.held = input.after(&earlier.origin, since).ok().flatten();
             if let Ok(held) = input.after(&reading, since) {

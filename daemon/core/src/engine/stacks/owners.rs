@@ -137,10 +137,8 @@ impl Owners {
     /// Updates a scene's priority and lifetime after a reload. It keeps its place in the order of arrival.
     pub fn amend(&mut self, owner: LayerOwner, priority: i32, lifetime: Lifetime) {
         if let Some(record) = self.remove(owner) {
-            self.insert(
-                owner,
-                OwnerRecord { rank: Rank { priority, ..record.rank }, lifetime, ..record },
-            );
+            let rank = Rank { priority, ..record.rank };
+            self.insert(owner, OwnerRecord { rank, lifetime, ..record });
         }
     }
 
@@ -157,11 +155,12 @@ impl Owners {
     ) {
         self.expiries.clear();
         for (owner, mut record) in std::mem::take(&mut self.records) {
-            let progress = progress_of(owner);
-            record.rank.arrival =
-                progress.map_or(arrivals + record.arrival(), |earlier| earlier.arrival);
-            record.timeout_began =
-                progress.map_or(record.timeout_began, |earlier| earlier.timeout_began);
+            if let Some(earlier) = progress_of(owner) {
+                record.rank.arrival = earlier.arrival;
+                record.timeout_began = earlier.timeout_began;
+            } else {
+                record.rank.arrival += arrivals;
+            }
             self.insert(owner, record);
         }
         self.arrivals += arrivals;

@@ -35,6 +35,7 @@ impl Stacks {
         now: Millis,
     ) {
         self.owners.resume(arrivals, progress_of);
+        // This edits no layer, but gives each the new rank of its owner.
         self.revise_layers(|_, _, _| LayerEdit::Keep, now);
     }
 }
@@ -47,18 +48,25 @@ impl Light {
         name_of: impl Fn(LayerOwner) -> Option<String>,
         now: Millis,
     ) -> Option<LightProgress> {
-        let layers = self
-            .layers
-            .iter()
-            .filter_map(|layer| Some((name_of(layer.owner)?, layer.playback.progress(now)?)));
-        let dims =
-            self.dimmer.progress_of_dims().filter_map(|(owner, dim)| Some((name_of(owner)?, dim)));
+        let mut layers = Vec::new();
+        for layer in &self.layers {
+            if let Some(scene) = name_of(layer.owner)
+                && let Some(progress) = layer.playback.progress(now)
+            {
+                layers.push((scene, progress));
+            }
+        }
+        let mut dims = Vec::new();
+        for (owner, dim) in self.dimmer.progress_of_dims() {
+            let Some(scene) = name_of(owner) else { continue };
+            dims.push((scene, dim));
+        }
         let progress = LightProgress {
             base: self.base.progress(now),
-            layers: layers.collect(),
+            layers,
             fade_outs: self.fade_outs.clone(),
             scale: self.dimmer.scale.clone(),
-            dims: dims.collect(),
+            dims,
         };
         let is_running = progress.base.is_some()
             || !progress.layers.is_empty()
@@ -95,8 +103,9 @@ impl Light {
 
     fn resume_playback(&mut self, height: usize, progress: PlaybackProgress, now: Millis) {
         let (playback, spec) = self.playback_at(height);
+        let has_resumed = playback.resume(progress, spec, now);
         // A chip can only run a breath from its beginning, so it waits for the next one.
-        if playback.resume(progress, spec, now) && height == self.layers.len() {
+        if has_resumed && height == self.layers.len() {
             self.offload.runner = EffectRunner::Software;
         }
     }
