@@ -101,16 +101,19 @@ impl<'a> Args<'a> {
     /// Reads the `repeat` key. Returns the ending of an effect that begins at `start` and goes dark
     /// after that many periods, or `None` if it repeats for ever.
     pub fn ending(&mut self, start: Millis, period: Millis) -> Result<Option<Ending>, Refusal> {
-        Ok(self
-            .optional_value_or("repeat", Repeat::FOR_EVER)?
-            .end(start, period)
-            .map(|at| Ending { at, gain: 0.0 }))
+        let repeat = self.optional_value_or("repeat", Repeat::FOR_EVER)?;
+        Ok(repeat.end(start, period).map(|at| Ending { at, gain: 0.0 }))
     }
 
     /// Returns the default for a set of flags such as `rx` and `tx`. They are all on unless the
     /// user has switched some of them on by name.
     pub fn all_unless_named(&self, keys: &[&str]) -> Result<bool, Refusal> {
-        keys.iter().try_fold(true, |all, key| Ok(all && self.get(key)? != Some(true)))
+        for key in keys {
+            if self.get(key)? == Some(true) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Reads a key that has no default. The error for a missing key suggests the value `example`.

@@ -8,7 +8,7 @@ use super::{Effect, EffectContext};
 const LONG_TIMES: [&str; 4] = ["period", "duration", "rise", "fall"];
 
 impl Effect {
-    /// `typed` is the text that this effect was parsed from.
+    /// Returns a warning for each likely mistake. `typed` is the text that the effect was parsed from.
     pub fn doubts(&self, typed: &str, context: &EffectContext) -> Vec<String> {
         let pairs = typed.split_whitespace().filter_map(|word| word.split_once('='));
         let mut long_times = pairs.filter(|(key, _)| LONG_TIMES.contains(key));

@@ -29,6 +29,8 @@ impl Translation {
             .map(move |place| place.and_then(|at| old.get(at).copied()).unwrap_or(absent))
     }
 
+    /// Rewrites an effect's text: the levels of a `pattern`, which alternate with its times, the
+    /// per-color lists of a `breathe`, and an `engine=chip` that can no longer be met.
     pub fn effect(&self, text: &str) -> String {
         let name = text.split_whitespace().next().unwrap_or_default();
         let reword = |(position, word): (usize, &str)| match (word.split_once('='), word.parse()) {

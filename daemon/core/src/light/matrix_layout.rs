@@ -136,6 +136,7 @@ impl MatrixLayout {
         digits: &[[Option<Cell>; 8]],
         orientation: Orientation,
     ) -> Result<Self, String> {
+        // For each of the segments a to g, the one that takes its place in a mirror image.
         const LEFT_FOR_RIGHT: [usize; 7] = [0, 5, 4, 3, 2, 1, 6];
         const TOP_FOR_BOTTOM: [usize; 7] = [3, 2, 1, 0, 5, 4, 6];
         let width = digits.len();
@@ -175,24 +176,27 @@ impl MatrixLayout {
             |(x, y)| (0..).zip(tiles).find_map(|(output, tile)| tile.cell_at(output, x, y));
         let cells: Vec<_> = places.map(cell_at).collect();
 
+        // The leftmost column of the picture that each tile covers.
         let mut lefts = vec![width; tiles.len()];
         for (index, cell) in cells.iter().enumerate() {
-            if let Some(left) = cell.map(|cell| &mut lefts[usize::from(cell.output)]) {
-                *left = (*left).min(index % width);
+            let Some(cell) = cell else { continue };
+            let left = &mut lefts[usize::from(cell.output)];
+            *left = (*left).min(index % width);
+        }
+        let mut dots = Vec::new();
+        let mut digits = Vec::new();
+        for (output, tile) in (0..).zip(tiles) {
+            let left = lefts[usize::from(output)];
+            if let Some((column, row)) = tile.dot {
+                dots.push((left, Cell { output, column, row }));
+            }
+            if tiles_are_digits && !orientation.is_sideways() {
+                digits.push((left, tile.width));
             }
         }
-        let placed = || (0..).zip(tiles).zip(lefts.iter().copied());
-        let mut dots: Vec<_> = placed()
-            .filter_map(|((output, tile), left)| {
-                tile.dot.map(|(column, row)| (left, Cell { output, column, row }))
-            })
-            .collect();
+        // Both lists run from left to right, whatever the order of the tiles.
         dots.sort_by_key(|&(column, _)| column);
-        let mut digits = Vec::new();
-        if tiles_are_digits && !orientation.is_sideways() {
-            digits.extend(placed().map(|((_, tile), left)| (left, tile.width)));
-            digits.sort();
-        }
+        digits.sort();
         let is_upright = orientation == Orientation::default();
         Ok(Self { dots, digits, is_upright, ..Self::of_cells(width, height, cells) })
     }
@@ -200,16 +204,18 @@ impl MatrixLayout {
     /// Converts a layout of `tiles` to one in which each tile is a block of PWM outputs. The
     /// outputs of a tile are in rows, before any transposing.
     pub fn on_outputs(mut self, tiles: &[Tile]) -> Self {
-        let sizes = tiles.iter().map(|tile| tile.width * tile.height);
-        let firsts: Vec<_> =
-            sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect();
+        let mut first_outputs = Vec::new();
+        let mut next_output = 0;
+        for tile in tiles {
+            first_outputs.push(next_output);
+            next_output += tile.width * tile.height;
+        }
         for cell in self.cells.iter_mut().flatten() {
             let tile = tiles[usize::from(cell.output)];
-            let first = firsts[usize::from(cell.output)];
+            let first = first_outputs[usize::from(cell.output)];
             let columns = if tile.transpose { tile.height } else { tile.width };
-            *cell = Cell::of_channel(
-                first + usize::from(cell.row) * columns + usize::from(cell.column),
-            );
+            let offset = usize::from(cell.row) * columns + usize::from(cell.column);
+            *cell = Cell::of_channel(first + offset);
         }
         self
     }

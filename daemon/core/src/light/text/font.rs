@@ -106,6 +106,7 @@ impl Font {
         known.get_or_init(|| (0..BLOCK).map(make).collect())[place as usize]
     }
 
+    /// Returns a blank for white space, or else the glyph that `glyphs` has for `c`, if any.
     fn drawn(self, c: char) -> Option<Glyph> {
         match c.is_whitespace() {
             true => Some(Glyph::new(&[0, 0])),
@@ -118,9 +119,8 @@ impl Font {
         if self.rows == 5 {
             let is_cut = c.is_ascii_graphic() || c == '°';
             let c = c.to_ascii_uppercase();
-            return self
-                .drawn(c)
-                .or_else(|| self.cut(&iso_8859_1::FONT_4X6, 0, c).filter(|_| is_cut));
+            let from_font = || self.cut(&iso_8859_1::FONT_4X6, 0, c).filter(|_| is_cut);
+            return self.drawn(c).or_else(from_font);
         }
         let c = glyphs::first_twin(c);
         self.drawn(c).or_else(|| self.accented(c)).or_else(|| {
@@ -142,7 +142,9 @@ impl Font {
         };
         let mut columns = glyphs::mark(mark).map(columns_of)?;
         let margin = 5usize.saturating_sub(body.width) / 2;
-        columns[margin..].iter_mut().zip(body.columns()).for_each(|(column, bits)| *column |= bits);
+        for (column, bits) in columns[margin..].iter_mut().zip(body.columns()) {
+            *column |= bits;
+        }
         Some(trimmed(columns))
     }
 
@@ -159,8 +161,10 @@ impl Font {
         {
             columns = shorter;
         }
-        let ink =
-            Some(inked_rows(&columns)).filter(|ink| ink.len() <= self.rows || c.is_ascii())?;
+        let ink = inked_rows(&columns);
+        if ink.len() > self.rows && !c.is_ascii() {
+            return None;
+        }
         let shift = cap_row.max(ink.end.saturating_sub(self.rows as u32)).min(ink.start);
         let rows = u8::MAX >> (8 - self.rows);
         Some(trimmed(columns.map(|column| (column >> shift) as u8 & rows)))

@@ -59,10 +59,8 @@ impl TextLayout {
         let pixels = layout.cells.iter().enumerate().map(|(index, cell)| {
             byte(cell.is_some() && text_layout.is_lit(index % layout.width, index / layout.width))
         });
-        (
-            pixels.collect(),
-            (0..layout.dots.len()).map(|dot| byte(text_layout.has_dot(dot, 0))).collect(),
-        )
+        let dots = (0..layout.dots.len()).map(|dot| byte(text_layout.has_dot(dot, 0)));
+        (pixels.collect(), dots.collect())
     }
 
     /// An upper bound on the memory that the layout of `text` takes.
@@ -120,8 +118,10 @@ impl TextLayout {
             // that follows it.
             let dot =
                 layout.dots.iter().position(|&(column, _)| layout.is_upright && column == left);
-            if dot.is_some() && glyphs.next_if(|(c, _)| *c == '.').is_some() {
-                self.dots.extend(dot.map(|dot| (line as u16, dot as u16)));
+            if let Some(dot) = dot
+                && glyphs.next_if(|(c, _)| *c == '.').is_some()
+            {
+                self.dots.push((line as u16, dot as u16));
             }
             if let Some((_, glyph)) = glyphs.next_if(|(c, _)| dot.is_none() || *c != '.') {
                 let margin = width.saturating_sub(glyph.columns().len()) / 2;

@@ -39,14 +39,14 @@ fn bits(segments: &str) -> u8 {
 pub fn spell(text: &str, layout: &MatrixLayout, moves: bool, max: usize) -> Vec<u8> {
     let has_any_point = (0..layout.width).any(|digit| layout.has_point(digit));
     let has_point = |digit| if moves { has_any_point } else { layout.has_point(digit) };
-    let mut digits = Vec::new();
+    let mut digits: Vec<u8> = Vec::new();
     for c in transliteration(text, |c| shape(c).is_some()) {
-        let last = digits
-            .len()
-            .checked_sub(1)
-            .filter(|&last| has_point(last) && digits[last] >> POINT == 0);
-        match (c, last) {
-            _ if digits.len() > max => break,
+        if digits.len() > max {
+            break;
+        }
+        let has_free_point = |&digit: &usize| has_point(digit) && digits[digit] >> POINT == 0;
+        let last_if_free = digits.len().checked_sub(1).filter(has_free_point);
+        match (c, last_if_free) {
             ('.' | ',' | ':', Some(last)) => digits[last] |= 1 << POINT,
             // A colon with no point to show it is dropped. A time reads well without it, and would
             // not fit with it.

@@ -55,6 +55,7 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
 
 #[derive(Clone, Debug)]
 struct Scroll {
+    /// The number of steps in each [`SPEED_UNIT`].
     speed: u64,
     direction: Direction,
     repeat: Repeat,
@@ -79,9 +80,9 @@ impl Scroll {
 
 impl Waveform for Scroll {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        let Steps { passed: steps, next_at: next } = count_steps(now, self.speed, SPEED_UNIT);
-        self.travelled = steps.saturating_sub(self.began) % self.pass();
-        (self.area.content_width > 0).then_some(next)
+        let Steps { passed, next_at } = count_steps(now, self.speed, SPEED_UNIT);
+        self.travelled = passed.saturating_sub(self.began) % self.pass();
+        (self.area.content_width > 0).then_some(next_at)
     }
 
     fn origin(&self) -> Option<(i64, i64)> {
@@ -108,9 +109,8 @@ impl Waveform for Scroll {
         let old_pass = self.pass();
         let was_empty = self.area.content_width == 0;
         self.area = area;
-        let Some(steps) = at.map(|now| count_steps(now, self.speed, SPEED_UNIT).passed) else {
-            return;
-        };
+        let Some(now) = at else { return };
+        let steps = count_steps(now, self.speed, SPEED_UNIT).passed;
         let run = steps.saturating_sub(self.began);
         let passes = run / old_pass;
         let travelled = run % old_pass;

@@ -38,13 +38,10 @@ fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     if *name == NO_TRIGGER {
         return Err(Refusal::invalid("none is no trigger; use the effect none"));
     }
-    if let Some(odd) =
-        words.iter().find(|word| word.len() > MAX_VALUE_BYTES || word.contains(char::is_control))
-    {
-        return Err(Refusal::invalid(format!(
-            "{} is too long, or has a control character",
-            quoted(odd)
-        )));
+    let is_odd = |word: &str| word.len() > MAX_VALUE_BYTES || word.contains(char::is_control);
+    if let Some(odd) = words.iter().find(|word| is_odd(word)) {
+        let message = format!("{} is too long, or has a control character", quoted(odd));
+        return Err(Refusal::invalid(message));
     }
     if settings.len() > MAX_SETTINGS {
         return Err(Refusal::over_limit(format!(

@@ -12,7 +12,9 @@ impl MissingDeviceWarning {
     /// Logs the warning if the device is missing at the first poll. A device that disappears later
     /// was not misspelt, and gets no warning.
     pub fn check(&mut self, is_there: bool, what: Arguments<'_>) {
-        if !std::mem::replace(&mut self.has_polled, true) && !is_there {
+        let is_first_poll = !self.has_polled;
+        self.has_polled = true;
+        if is_first_poll && !is_there {
             tracing::warn!("there is no {what}, so its light stays dark until there is");
         }
     }
