@@ -67,8 +67,8 @@ impl Simulator for SimChip {
     }
 
     fn dot_level(&self, matrix: u16, column: u8, row: u8) -> f64 {
-        self.led_output(Led::Dot { matrix: matrix as u8 + 1, column: column + 1, row: row + 1 })
-            .level
+        let dot = Led::Dot { matrix: matrix as u8 + 1, column: column + 1, row: row + 1 };
+        self.led_output(dot).level
     }
 }
 

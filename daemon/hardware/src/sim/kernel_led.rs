@@ -91,10 +91,8 @@ impl State {
     }
 
     fn set_trigger(&mut self, name: &str) {
-        let files = TRIGGER_FILES
-            .iter()
-            .filter(|(trigger, _)| *trigger == name)
-            .flat_map(|(_, files)| *files);
+        let listed = TRIGGER_FILES.iter().filter(|(trigger, _)| *trigger == name);
+        let files = listed.flat_map(|(_, files)| *files);
         self.trigger_files = files.map(|&(file, value)| (file, value.into())).collect();
         let found = if self.trigger == "none" { self.brightness } else { 0 };
         if found > 0 && matches!(name, "timer" | "netdev") {
@@ -175,10 +173,8 @@ impl SimKernelLed {
     pub fn level(&self, output: usize) -> f64 {
         let state = lock(&self.0);
         let share = |value: u32, max: u32| f64::from(value) / f64::from(max);
-        let intensity = state
-            .intensities
-            .get(output)
-            .map_or(1.0, |&value| share(value, state.max_intensity(output)));
+        let stored = state.intensities.get(output);
+        let intensity = stored.map_or(1.0, |&value| share(value, state.max_intensity(output)));
         share(state.brightness, state.capabilities.max_brightness)
             * intensity
             * f64::from(state.is_plugged)

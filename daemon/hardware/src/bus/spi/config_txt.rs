@@ -59,7 +59,7 @@ impl Reader<'_> {
         }
     }
 
-    /// A board's section ends at the next one. Any other lasts until `[all]`.
+    /// Begins a section. A board's section ends at the next one, and any other lasts until `[all]`.
     fn enter(&mut self, section: &str) {
         if section == "all" {
             self.is_for_board = true;

@@ -62,17 +62,14 @@ impl CoreClock {
             fs::read_to_string(self.root.join("sys/firmware/devicetree/base/compatible"));
         let compatible = compatible.unwrap_or_default();
         let board = BOARDS.iter().find(|(name, ..)| compatible.split('\0').any(|own| own == *name));
-        match board {
-            Some((_, sections, clocks))
-                if !self.is_on_usb(node) && self.moves(sections, clocks)? =>
-            {
-                Err(Fault::MovingClock(clocks.cure))
-            }
-            _ => Ok(()),
+        let Some((_, sections, clocks)) = board else { return Ok(()) };
+        if !self.is_on_usb(node) && self.moves(sections, clocks)? {
+            return Err(Fault::MovingClock(clocks.cure));
         }
+        Ok(())
     }
 
-    /// A controller on USB has a clock of its own.
+    /// Whether the node's controller is on USB, and so has a clock of its own.
     fn is_on_usb(&self, node: &Path) -> bool {
         let node = fs::canonicalize(node).unwrap_or_default();
         let device = self.root.join("sys/class/spidev").join(node.file_name().unwrap_or_default());
@@ -97,11 +94,8 @@ impl CoreClock {
         let folder = if newer_folder.is_dir() { newer_folder } else { self.root.join("boot") };
         let Ok(numbers) = config_txt::read(&folder, sections) else {
             let is_empty = fs::read_dir(folder).is_ok_and(|mut files| files.next().is_none());
-            return if self.waits_for_mount && is_empty {
-                Err(Fault::UnseenClock)
-            } else {
-                Ok(false)
-            };
+            let is_unmounted = self.waits_for_mount && is_empty;
+            return if is_unmounted { Err(Fault::UnseenClock) } else { Ok(false) };
         };
         let number = |key, default| numbers.get(key).copied().unwrap_or(default);
         let is_forced = number("force_turbo", 0) == 1 || number("core_freq_fixed", 0) == 1;

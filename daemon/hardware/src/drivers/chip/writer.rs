@@ -74,9 +74,8 @@ impl Writer for ChipWriter {
         let was_high = self.sdb_is_high()?;
         self.catch_up_with_sdb();
         if !frame.settings.enabled {
-            return self
-                .shut_down(frame, reservation)
-                .map(|()| WriteOutcome::Shown(SupplyFactor::FULL));
+            self.shut_down(frame, reservation)?;
+            return Ok(WriteOutcome::Shown(SupplyFactor::FULL));
         }
         if !self.raise_sdb(frame, was_high, now)? {
             return Ok(WriteOutcome::Waiting);
@@ -85,7 +84,7 @@ impl Writer for ChipWriter {
 
         let reserved = reservation.load();
         let brightest = self.driver.brightest.clone();
-        let bytes = self.bytes;
+        let bytes_before = self.bytes;
         let had_known_frame = self.driver.has_known_frame();
         let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
         let Some(supply_factor) = reservation.reserve(self.driver.spec(), frame, is_enough) else {
@@ -102,7 +101,7 @@ impl Writer for ChipWriter {
             }
             // The first message of a full rewrite brightens nothing. If even that one failed, the
             // chip draws no more than before, and its new reservation is given back.
-            Err(_) if !had_known_frame && self.bytes == bytes => {
+            Err(_) if !had_known_frame && self.bytes == bytes_before => {
                 self.driver.brightest = brightest;
                 reservation.go_back_to(reserved, &self.driver.notes());
             }
@@ -222,8 +221,8 @@ impl ChipWriter {
 
     /// Stops the other chips on the SDB line from waiting for this one, which cannot be reached.
     fn stand_aside(&self, frame: &Frame) {
-        let stance = if self.would_lose_limit(frame) { LineVote::hold } else { LineVote::abstain };
-        self.sdb.iter().for_each(stance);
+        let Some(sdb) = &self.sdb else { return };
+        if self.would_lose_limit(frame) { sdb.hold() } else { sdb.abstain() }
     }
 
     /// Whether the chip's old picture could exceed a limit if the SDB line fell and then rose
@@ -239,7 +238,8 @@ impl ChipWriter {
 
     fn catch_up_with_sdb(&mut self) {
         let rises = self.sdb.as_ref().map_or(0, LineVote::rises);
-        if std::mem::replace(&mut self.line_rises, rises) != rises {
+        if self.line_rises != rises {
+            self.line_rises = rises;
             self.driver.invalidate();
         }
     }

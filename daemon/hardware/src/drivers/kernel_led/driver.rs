@@ -26,7 +26,6 @@ struct OpenLed {
     shown: Option<(FileValues, Option<Arc<Trigger>>)>,
     /// Whether another program or the firmware may have changed the LED since.
     needs_check: bool,
-
     bytes: u64,
 }
 
@@ -62,7 +61,9 @@ impl Driver {
 
     /// Makes the next call to [`Self::show`] undo whatever others have done to the LED.
     pub fn reassert(&mut self) {
-        self.open_led.iter_mut().for_each(|open_led| open_led.needs_check = true);
+        if let Some(open_led) = &mut self.open_led {
+            open_led.needs_check = true;
+        }
     }
 
     /// Sets the LED to `values`, or has `trigger` run it with those as its level.
@@ -73,8 +74,9 @@ impl Driver {
     ) -> Result<(), Fault> {
         if let Some(trigger) = trigger.filter(|trigger| !trigger.is_dimmable())
             && values.brightness < self.spec.capabilities.max_brightness
-            && !std::mem::replace(&mut self.has_warned_of_level, true)
+            && !self.has_warned_of_level
         {
+            self.has_warned_of_level = true;
             tracing::warn!(
                 "the trigger {} cannot be dimmed, so it lights the LED {} in full",
                 trigger.name,
@@ -136,8 +138,8 @@ impl OpenLed {
         Ok(Self { files, shown: None, needs_check: true, bytes: 0 })
     }
 
-    /// A trigger whose module is loaded takes each LED that has it as its default and has no other.
-    /// It is told from another program's by being new to the kernel.
+    /// Records a default trigger that the kernel has started since its module was loaded, and has the
+    /// LED checked. It is told from another program's trigger by not being among the `known` ones.
     fn notice_late_trigger(&mut self, known: &mut Option<Vec<String>>) -> Result<(), Fault> {
         let TriggerList { active, available } = TriggerList::read(&*self.files)?;
         let known_before = std::mem::replace(known, available);
@@ -226,7 +228,7 @@ impl OpenLed {
         Ok(())
     }
 
-    /// Returns whether the trigger had to be started.
+    /// Gives the LED the `wanted` trigger and its settings. Returns whether it had to be started.
     fn set_trigger(
         &mut self,
         wanted: &Arc<Trigger>,
@@ -257,7 +259,9 @@ impl OpenLed {
                 // A trigger that waits for an event leaves the LED as it finds it.
                 _ => Some(0),
             };
-            level.iter().try_for_each(|level| self.write("brightness", &level.to_string()))?;
+            if let Some(level) = level {
+                self.write("brightness", &level.to_string())?;
+            }
             self.files.write("trigger", &wanted.name)?;
         }
         let outcome = wanted.set_up(&mut *self.files, inherited, &foreign);
@@ -279,7 +283,7 @@ impl OpenLed {
         }
     }
 
-    /// Returns whether that took a write.
+    /// Sets the colors of a multicolor LED. Returns whether that took a write.
     fn set_intensities(&mut self, values: &FileValues) -> Result<bool, Fault> {
         let words: Vec<_> = values.intensities.iter().map(u32::to_string).collect();
         let text = words.join(" ");

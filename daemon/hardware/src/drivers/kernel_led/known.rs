@@ -26,10 +26,12 @@ impl KnownLeds {
     /// Saves the multicolor LEDs if they differ from those in `before`. Without this, a restart
     /// while such an LED is absent would make a light that its saved color does not suit.
     pub fn save_if_changed(&self, before: &Self, file: &Path) -> io::Result<()> {
-        let [now, before]: [BTreeMap<_, _>; 2] = [self, before].map(|Self(all)| {
-            all.iter().filter(|(_, capabilities)| !capabilities.colors.is_empty()).collect()
-        });
-        if now == before { Ok(()) } else { save(&now, file) }
+        let multicolor = self.multicolor();
+        if multicolor == before.multicolor() { Ok(()) } else { save(&multicolor, file) }
+    }
+
+    fn multicolor(&self) -> BTreeMap<&PathBuf, &Capabilities> {
+        self.0.iter().filter(|(_, capabilities)| !capabilities.colors.is_empty()).collect()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -37,7 +39,9 @@ impl KnownLeds {
     }
 
     pub fn probe(&mut self, folder: &Path) -> Option<Capabilities> {
-        self.0.extend(probe(folder).map(|capabilities| (folder.to_owned(), capabilities)));
+        if let Some(capabilities) = probe(folder) {
+            self.0.insert(folder.to_owned(), capabilities);
+        }
         self.0.get(folder).cloned()
     }
 }

@@ -103,11 +103,17 @@ impl OriginalState {
         let has_original_trigger = active.is_some() && active == original.trigger;
         let is_ours = original.may_replace(&active);
         if is_ours {
-            active.iter().try_for_each(|_| led.write("trigger", NO_TRIGGER))?;
+            if active.is_some() {
+                led.write("trigger", NO_TRIGGER)?;
+            }
             // The levels are written before the trigger, since writing a brightness of 0 removes
             // the trigger.
-            original.levels.iter().try_for_each(|(file, text)| led.write(file, text))?;
-            original.trigger.iter().try_for_each(|trigger| original.start_again(led, trigger))?;
+            for (file, text) in &original.levels {
+                led.write(file, text)?;
+            }
+            if let Some(trigger) = &original.trigger {
+                original.start_again(led, trigger)?;
+            }
         }
         if is_ours || has_original_trigger {
             write_settings(led, &original.settings)?;

@@ -40,8 +40,8 @@ impl RecoveryFiles {
     /// deleted, since a boot resets every LED.
     pub fn in_folder(folder: PathBuf) -> Self {
         let mut known = BTreeMap::new();
-        for path in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path())
-        {
+        let entries = fs::read_dir(&folder).into_iter().flatten().flatten();
+        for path in entries.map(|entry| entry.path()) {
             match load(&path) {
                 Ok(record) if record.boot == boot_id() => {
                     known.insert(record.inode, record);

@@ -111,9 +111,9 @@ impl Trigger {
         inherited: Vec<TriggerSetting>,
         foreign: &[String],
     ) -> Result<(), Fault> {
-        let is_left_out =
-            |(file, _): &TriggerSetting| self.settings.iter().all(|(given, _)| given != file);
-        let all = inherited.into_iter().filter(is_left_out).chain(self.settings.iter().cloned());
+        let is_given = |file: &String| self.settings.iter().any(|(given, _)| given == file);
+        let left_out = inherited.into_iter().filter(|(file, _)| !is_given(file));
+        let all = left_out.chain(self.settings.iter().cloned());
         let (device, mut others): (Vec<_>, Vec<_>) = all.partition(|(file, _)| names_device(file));
         write_settings(led, &device)?;
 
@@ -124,9 +124,8 @@ impl Trigger {
             return Err(Fault::Trigger(self.lacks_file(file, &own)));
         }
         let switched_off = conflicts(&self.settings, &own);
-        others.retain(|setting @ (name, _)| {
-            !is_left_out(setting) || switched_off.iter().all(|(file, _)| file != name)
-        });
+        let is_switched_off = |name: &String| switched_off.iter().any(|(file, _)| file == name);
+        others.retain(|(name, _)| is_given(name) || !is_switched_off(name));
         write_settings(led, &[switched_off, others].concat())
     }
 

@@ -99,12 +99,9 @@ impl SimModel for Fl3193 {
             Led::Out(n @ 1..) if n <= self.outputs.into() && self.is_running() => {
                 let channel = usize::from(n - 1);
                 let peak = self.data[0x04 + channel] * (self.data[0x1d] >> channel & 1);
-                LedOutput {
-                    level: f64::from(peak) / 255.0 * self.envelope(channel, inputs.now),
-                    milliamps: Some(
-                        [42.0, 10.0, 5.0, 30.0, 17.5][usize::from(self.written[0x03] / 4)],
-                    ),
-                }
+                let level = f64::from(peak) / 255.0 * self.envelope(channel, inputs.now);
+                let milliamps = [42.0, 10.0, 5.0, 30.0, 17.5][usize::from(self.written[0x03] / 4)];
+                LedOutput { level, milliamps: Some(milliamps) }
             }
             _ => LedOutput::default(),
         }

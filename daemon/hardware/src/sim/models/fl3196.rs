@@ -51,7 +51,8 @@ impl Fl3196 {
             7 => 0,
             _ => return None,
         };
-        let t2 = (TIME_UNIT_MS << (ramps >> 4 & 0b111)) / 2 * Millis::from(ramps >> 4 & 0b111 != 0);
+        let hold_code = ramps >> 4 & 0b111;
+        let t2 = if hold_code == 0 { 0 } else { (TIME_UNIT_MS << hold_code) / 2 };
         let t3 = if ramps & 0x80 != 0 { 2 * t1 } else { t1 };
         let pause = |code: u8| TIME_UNIT_MS * Millis::from(code & 0x0f) * (1 << (code >> 4));
         let t = [pause(self.times[0x11 + channel]), t1, t2, t3, pause(self.times[0x1d + channel])];
@@ -118,14 +119,9 @@ impl SimModel for Fl3196 {
                 let enabled = self.data[0x01 + channel / 6] >> [0, 1, 2, 4, 5, 6][channel % 6] & 1;
                 let peak = f64::from(self.data[0x07 + channel] * enabled) / 255.0;
                 let code = u32::from(self.written[0x04] >> 4 & 0b111);
-                LedOutput {
-                    level: peak * self.envelope(channel, inputs),
-                    milliamps: Some(f64::from(if code < 4 {
-                        20 - 5 * code
-                    } else {
-                        60 - 5 * code
-                    })),
-                }
+                let milliamps = if code < 4 { 20 - 5 * code } else { 60 - 5 * code };
+                let level = peak * self.envelope(channel, inputs);
+                LedOutput { level, milliamps: Some(f64::from(milliamps)) }
             }
             _ => LedOutput::default(),
         }

@@ -64,14 +64,9 @@ impl SimModel for Fl3730 {
                 let lit = self.latched[usize::from(register)] >> (row - 1) & 1;
                 let has_audio = self.written[0x00] & 0b100 != 0;
                 let code = if has_audio { 7 } else { u32::from(self.written[0x0d] & 0x0f) };
-                LedOutput {
-                    level: f64::from(lit) * f64::from(self.written[0x19].min(0x80)) / 128.0,
-                    milliamps: Some(f64::from(if code < 8 {
-                        40 + 5 * code
-                    } else {
-                        5 * (code - 7)
-                    })),
-                }
+                let milliamps = if code < 8 { 40 + 5 * code } else { 5 * (code - 7) };
+                let level = f64::from(lit) * f64::from(self.written[0x19].min(0x80)) / 128.0;
+                LedOutput { level, milliamps: Some(f64::from(milliamps)) }
             }
             _ => LedOutput::default(),
         }

@@ -4,6 +4,9 @@ use std::collections::VecDeque;
 
 use super::{Decoder, Levels};
 
+/// The due time of a word that waits for its zeros.
+const HELD_BACK: u64 = u64::MAX;
+
 pub struct ClockedPixels {
     /// An SK9822 holds its data back until 32 zero bits follow. An APA102 shows it at once.
     waits_for_zeros: bool,
@@ -44,7 +47,7 @@ impl ClockedPixels {
             self.next_pixel = Some(0);
             self.word.clear();
             // The zeros reach a pixel as late as its data did.
-            for word in self.under_way.iter_mut().filter(|word| word.due == u64::MAX) {
+            for word in self.under_way.iter_mut().filter(|word| word.due == HELD_BACK) {
                 word.due = self.clocks + delay(word.pixel);
             }
         }
@@ -54,7 +57,7 @@ impl ClockedPixels {
         }
         if let [head, a, b, c] = self.word[..] {
             let level = |pwm| f64::from(head & 0b1_1111) / 31.0 * f64::from(pwm) / 255.0;
-            let due = if self.waits_for_zeros { u64::MAX } else { self.clocks + delay(pixel) };
+            let due = if self.waits_for_zeros { HELD_BACK } else { self.clocks + delay(pixel) };
             self.under_way.push_back(Word { pixel, levels: [a, b, c, 0].map(level), due });
             self.next_pixel = Some(pixel + 1);
             self.word.clear();
@@ -63,7 +66,7 @@ impl ClockedPixels {
     }
 }
 
-/// Each pixel passes the data on half a clock late.
+/// The clocks that data takes to reach a `pixel`, since each passes it on half a clock late.
 fn delay(pixel: usize) -> u64 {
     pixel.div_ceil(2) as u64
 }

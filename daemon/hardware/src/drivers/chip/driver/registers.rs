@@ -90,21 +90,21 @@ impl Registers<'_> {
     /// Writes those of the registers from `first` on that differ from `values`. Returns whether any
     /// did.
     pub fn set_bank(&mut self, first: u8, values: &[u8]) -> Result<bool, Fault> {
+        // The first and the last index of the changes that the next message will carry.
         let mut pending: Option<(usize, usize)> = None;
         for index in 0..values.len() {
             if self.get(first + index as u8) == Some(values[index]) {
                 continue;
             }
-            pending = match pending {
-                Some((start, last)) if self.write_mode.bridges(index - last - 1) => {
-                    Some((start, index))
-                }
+            let start = match pending {
+                Some((start, last)) if self.write_mode.bridges(index - last - 1) => start,
                 Some((start, last)) => {
                     self.send(first + start as u8, &values[start..=last])?;
-                    Some((index, index))
+                    index
                 }
-                None => Some((index, index)),
+                None => index,
             };
+            pending = Some((start, index));
         }
         if let Some((start, last)) = pending {
             self.send(first + start as u8, &values[start..=last])?;

@@ -92,10 +92,9 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     let pwm = frame.pwm();
     let mode = mode_of(&breathing);
 
-    if frame.has_picture()
-        && first.value() < CURRENTS[0]
-        && !registers.holds(PWM, &pwm[..features.channels()])
-    {
+    // An unnoticed loss of power would have raised the current, so new levels restate it.
+    let has_new_levels = frame.has_picture() && !registers.holds(PWM, &pwm[..features.channels()]);
+    if has_new_levels && first.value() < CURRENTS[0] {
         registers.forget(CURRENT);
     }
     set_current(registers, first)?;
@@ -157,7 +156,8 @@ fn set_times(
         Some([delay.code() << 4, ramp_and_pause(rise, hold), ramp_and_pause(fall, off)])
     });
     for (bank, first) in [T0, T1_AND_T2, T3_AND_T4].into_iter().enumerate() {
-        registers.set_some(first, &codes.map(|codes| Some(codes?[bank]))[..count])?;
+        let values = codes.map(|of_channel| of_channel.map(|codes| codes[bank]));
+        registers.set_some(first, &values[..count])?;
     }
     Ok(())
 }

@@ -65,9 +65,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         set_data(registers, BLANK, None)?;
         return set_picture(registers, wiring, last, lighting(last), data);
     }
-    if data != BLANK
-        && !(registers.holds(MATRIX_1, &data[0]) && registers.holds(MATRIX_2, &data[1]))
-    {
+    let holds_data = registers.holds(MATRIX_1, &data[0]) && registers.holds(MATRIX_2, &data[1]);
+    if data != BLANK && !holds_data {
         forget_limits(registers, first, frame.limits);
     }
     if history.lowest_gains.is_none() {

@@ -98,8 +98,8 @@ fn fill(registers: &mut Registers<'_>, page: u8, first: u8, values: &[u8]) -> Re
 }
 
 fn select(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
-    [(UNLOCK, KEY), (SELECT, page)].into_iter().try_for_each(|(register, value)| {
-        registers.forget(register);
-        registers.set(register, value).map(drop)
-    })
+    registers.forget(UNLOCK);
+    registers.set(UNLOCK, KEY)?;
+    registers.forget(SELECT);
+    registers.set(SELECT, page).map(drop)
 }
