@@ -34,7 +34,7 @@ mod state;
 pub use claim::{ClaimGuard, ClaimOptions};
 pub use error::{Error, Result};
 pub use lumend::{ChipSetting, Lumend};
-pub use lumend_dbus::{ErrorKind, InputFault, Kind, LedColor, names};
+pub use lumend_dbus::{Curve, ErrorKind, InputFault, Kind, LedColor, names};
 pub use restarts::Restarts;
 pub use returning::{ClaimStatus, ReturningClaim};
 pub use shown::{Shown, ShownStream};

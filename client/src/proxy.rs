@@ -99,6 +99,9 @@ pub trait Led {
     /// The highest Scale: 1, or less if the light has a `max-current`.
     #[zbus(property(emits_changed_signal = "const"))]
     fn max_scale(&self) -> Result<f64>;
+    /// What an intensity means as light. It is the name of a [`Curve`](crate::Curve).
+    #[zbus(property(emits_changed_signal = "const"))]
+    fn curve(&self) -> Result<String>;
     /// The brightness of the base, from 0 to MaxBrightness.
     #[zbus(property)]
     fn brightness(&self) -> Result<u32>;

@@ -4,13 +4,16 @@
 #![warn(missing_docs)]
 
 pub mod color;
+mod curve;
 pub mod duration;
 mod error;
 mod input;
 mod light;
+mod mixing;
 pub mod names;
 pub mod text;
 
+pub use curve::Curve;
 pub use error::ErrorKind;
 pub use input::InputFault;
 pub use light::{Kind, LedColor};

@@ -107,9 +107,9 @@ pub fn unknown(what: &str, word: &str, valid: &[&str]) -> String {
 
 /// Returns the choice whose name is `word` in any letter case, or else the message from
 /// [`unknown`].
-pub fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, String> {
+pub fn choose<T: Clone>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, String> {
     match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
-        Some(&(_, value)) => Ok(value),
+        Some((_, value)) => Ok(value.clone()),
         None => {
             Err(unknown(what, word, &choices.iter().map(|&(name, _)| name).collect::<Vec<_>>()))
         }

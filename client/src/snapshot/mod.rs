@@ -6,7 +6,7 @@ mod read;
 
 use std::collections::BTreeMap;
 
-use lumend_dbus::{InputFault, Kind, LedColor};
+use lumend_dbus::{Curve, InputFault, Kind, LedColor};
 use serde::{Serialize, Serializer};
 
 /// All of the daemon's objects at one moment. Each list is sorted by name, with `front_2` before
@@ -32,6 +32,8 @@ pub struct LightInfo {
     pub outputs: Vec<String>,
     pub max_brightness: u32,
     pub max_scale: f64,
+    #[serde(serialize_with = "curve_name")]
+    pub curve: Curve,
     pub brightness: u32,
     pub on_brightness: u32,
     pub scale: f64,
@@ -333,6 +335,10 @@ impl Snapshot {
 
 fn fault_name<S: Serializer>(fault: &Option<InputFault>, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(fault.map_or("", InputFault::name))
+}
+
+fn curve_name<S: Serializer>(curve: &Curve, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(curve.name())
 }
 
 fn kind_name<S: Serializer>(kind: &Kind, serializer: S) -> Result<S::Ok, S::Error> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use lumend_dbus::names::interface;
-use lumend_dbus::{InputFault, Kind};
+use lumend_dbus::{Curve, InputFault, Kind};
 use zbus::fdo::ManagedObjects;
 use zbus::{OwnedObjectPath, OwnedVariant};
 
@@ -88,6 +88,7 @@ fn read_light(v: &mut Values, object: &mut Object) -> Result<Option<LightInfo>> 
         outputs: v.take("Outputs")?,
         max_brightness: v.take("MaxBrightness")?,
         max_scale: v.take("MaxScale")?,
+        curve: Curve::from_name(&v.take::<String>("Curve")?).unwrap_or(Curve::Srgb),
         brightness: v.take("Brightness")?,
         on_brightness: v.take("OnBrightness")?,
         scale: v.take("Scale")?,

@@ -14,6 +14,7 @@ mod inputs;
 mod instructions;
 mod measure;
 mod product;
+mod renderer;
 mod scenes;
 mod strips;
 mod wire;
@@ -30,6 +31,9 @@ async fn main() {
     if wants("strips") {
         strips::same_pictures().await;
         strips::rainbows().await;
+    }
+    if wants("renderer") {
+        renderer::beside_a_plain_loop().await;
     }
     if wants("calls") {
         calls::time_per_set().await;

@@ -21,16 +21,21 @@ const PEERS: [(&str, &str, [u32; 2]); 2] = [
 ];
 const PIXELS: usize = 300;
 
-fn start(bus: &Arc<MessageBus>, model: &str, length: usize, sink: &Path) -> Daemon {
+/// Starts a daemon for which any file passes for a spidev node.
+pub fn start_with_stand_in(bus: &Arc<MessageBus>, config: &str) -> Daemon {
     let shim = bus.scratch("spidev.so");
     let source = in_repository("daemon/benches/daemon/spidev.c");
     Command::new("cc").args(["-shared", "-fPIC", "-o"]).args([&shim, &source]).run().ok();
+    Daemon::start_on(bus, config, |command| command.env("LD_PRELOAD", &shim))
+}
+
+fn start(bus: &Arc<MessageBus>, model: &str, length: usize, sink: &Path, more: &str) -> Daemon {
     // The peers have no budget, so this one is too large to dim anything.
     let config = format!(
         "frame-rate = 60\n[chip.tape]\nmodel = {model:?}\nbus = {sink:?}\nlength = {length}\n\
-         [supply.bench]\nchips = [\"tape\"]\nmax-current = 200000"
+         [supply.bench]\nchips = [\"tape\"]\nmax-current = 200000\n{more}"
     );
-    Daemon::start_on(bus, &config, |command| command.env("LD_PRELOAD", &shim))
+    start_with_stand_in(bus, &config)
 }
 
 fn run_library(model: &str, sink: &Path, task: [&str; 2]) -> String {
@@ -41,7 +46,7 @@ fn run_library(model: &str, sink: &Path, task: [&str; 2]) -> String {
 
 /// Returns the daemon's microseconds of processor time for each frame, and its frames per second.
 async fn rainbow(model: &str, length: usize) -> (f64, f64) {
-    let daemon = start(&Arc::new(MessageBus::session()), model, length, "/dev/null".as_ref());
+    let daemon = start(&Arc::new(MessageBus::session()), model, length, "/dev/null".as_ref(), "");
     daemon.lumenctl(&["set", "tape", "--effect", "rainbow"]).ok();
     let lumend = daemon.bus.client().await;
     let before = counters(&lumend).await[0].0;
@@ -78,7 +83,9 @@ pub async fn same_pictures() {
         let bus = Arc::new(MessageBus::session());
         let sinks = ["ours", "theirs"].map(|name| bus.scratch(name));
         sinks.iter().for_each(|sink| fs::write(sink, "").unwrap());
-        let daemon = start(&bus, model, PIXELS, &sinks[0]);
+        // The libraries send each value as it is.
+        let linear = format!("[led.tape]\noutputs = \"tape:1-{PIXELS}\"\ngamma = \"linear\"");
+        let daemon = start(&bus, model, PIXELS, &sinks[0], &linear);
         let lumend = daemon.bus.client().await;
         lumend.apply([("tape", State::new().brightness(255).pixels(&*picture))]).await.unwrap();
         lumend.sync().await.unwrap();

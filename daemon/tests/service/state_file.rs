@@ -14,6 +14,7 @@ const FORMAT_1: &str = include_str!("state-v1.toml");
 const FORMAT_2: &str = include_str!("state-v2.toml");
 const FORMAT_3: &str = include_str!("state-v3.toml");
 const FORMAT_4: &str = include_str!("state-v4.toml");
+const FORMAT_5: &str = include_str!("state-v5.toml");
 
 fn restoring() -> String {
     BOARD
@@ -82,6 +83,25 @@ async fn format_4_opens_whole() {
     daemon.lumenctl(&["input", "phase", "loud"]).ok();
     drop(daemon);
     assert_eq!(file(&bus), FORMAT_4.replace("muted", "loud"));
+}
+
+#[tokio::test]
+async fn format_5_opens_whole() {
+    assert_opens_whole(FORMAT_5).await;
+}
+
+#[tokio::test]
+async fn a_color_that_was_saved_with_a_white_die_is_the_same_in_every_format() {
+    let lamp = "[chip.lamp]\nmodel = \"sk6812-rgbw\"\nbus = \"simulated\"\nlength = 1\n\
+                [led.lamp]\noutputs = \"lamp\"\nrestore = true";
+    let format_3 = FORMAT_5
+        .replace("version = 5", "version = 3")
+        .replace("mixed-by-srgb = true\n", "")
+        .replace("229, 151, 0, 128", "127, 64, 0, 128");
+    for state in [&format_3, FORMAT_5] {
+        let daemon = start(&bus_with(state.as_bytes()), lamp);
+        assert_eq!(daemon.lumenctl(&["get", "lamp", "color"]).ok().trim(), "#ffc080");
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! it.
 
 use anyhow::Result;
-use lumend_client::{LedColor, LightInfo, Lumend, Snapshot};
+use lumend_client::{LightInfo, Lumend, Snapshot};
 use lumend_dbus::color;
 
 use crate::daemon::effect::EffectDescription;
@@ -120,7 +120,7 @@ pub fn if_color_cannot_be_mixed(text: &str, lights: &[&LightInfo]) {
     let Ok(wanted) = color::parse(text) else { return };
     warn_for_first(lights, |light| {
         let dies = light.led_colors();
-        let mixed = LedColor::mix(&dies, &LedColor::split(&dies, wanted));
+        let mixed = light.curve.mix(&dies, &light.curve.split(&dies, wanted));
         let is_far =
             mixed.into_iter().zip(wanted).any(|(mixed, wanted)| mixed.abs_diff(wanted) > 127);
         let outcome = if mixed == [0; 3] {

@@ -35,7 +35,7 @@ pub use self::idle_computer::IdleComputer;
 pub use self::key::{Key, KeyKind};
 pub use self::translation::Translation;
 pub use self::waveform::{
-    Ending, HardwareBreath, Position, ScrollArea, ScrollAxis, Subpixel, Waveform,
+    Ending, GainUnit, HardwareBreath, Position, ScrollArea, ScrollAxis, Waveform, repeat_start,
 };
 use crate::limits;
 
@@ -218,7 +218,7 @@ impl Effect {
 
     /// Whether the effect's colors take the place of the light's.
     pub fn has_own_colors(&self) -> bool {
-        self.0.as_ref().is_some_and(|effect| effect.prototype.rgb(0).is_some())
+        self.0.as_ref().is_some_and(|effect| effect.prototype.has_colors())
     }
 
     /// Whether the effect lights the pixels that it leaves out, in a color of its own.

@@ -27,10 +27,29 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         false
     }
 
-    /// The factor from 0 to 1 by which the effect multiplies the Brightness of this output.
-    fn gain(&self, _subpixel: Subpixel) -> f64 {
+    /// The factor from 0 to 1 by which the effect multiplies the Brightness of every pixel. `color`
+    /// counts the outputs of a pixel.
+    fn gain(&self, _color: usize) -> f64 {
         1.0
     }
+
+    /// Gives each pixel a gain of its own, in place of [`Self::gain`]. Returns whether the effect
+    /// has such gains.
+    fn fill_gains(&self, _gains: &mut [f64]) -> bool {
+        false
+    }
+
+    fn gain_unit(&self) -> GainUnit {
+        GainUnit::Brightness
+    }
+
+    /// Whether the effect has colors of its own, which replace the light's.
+    fn has_colors(&self) -> bool {
+        false
+    }
+
+    /// Gives each pixel its color, if the effect has colors.
+    fn fill_colors(&self, _colors: &mut [[u8; 3]]) {}
 
     /// Whether the effect polls the computer. Its time then counts from the daemon's start, so that
     /// all such effects poll at the same moments.
@@ -41,16 +60,6 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     /// What the effect watches and the computer lacks just now, each as in "disk sda".
     fn missing_devices(&self, _context: &EffectContext) -> Vec<String> {
         Vec::new()
-    }
-
-    /// Whether the gain is in steps that look even to the eye. Otherwise it is a duty cycle.
-    fn is_perceptual(&self) -> bool {
-        false
-    }
-
-    /// The effect's own color for this pixel, which replaces the light's color there.
-    fn rgb(&self, _pixel: usize) -> Option<[u8; 3]> {
-        None
     }
 
     /// Whether the effect's pixels take the place of the light's Text or Pixels. Otherwise the
@@ -69,7 +78,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     /// `now`.
     fn resume_from(&mut self, _position: Position, _now: Millis) {}
 
-    /// The color that the light keeps once the effect is over, if that is not the light's own.
+    /// The color that the effect shows as it ends, if that is not the light's own.
     fn final_color(&self) -> Option<[u8; 3]> {
         None
     }
@@ -160,11 +169,15 @@ pub struct HardwareBreath {
     pub cycle: Option<Millis>,
 }
 
-/// One output of a light, given by its pixel and by its color within that pixel.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Subpixel {
-    pub pixel: usize,
-    pub color: usize,
+/// What an effect's gains are in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GainUnit {
+    /// A gain is a share of Brightness.
+    Brightness,
+    /// Gains that are evenly spaced are to look so, even on a light with no gamma.
+    EvenSteps,
+    /// A gain is a gray, and goes through the same curve as a color.
+    Intensity,
 }
 
 /// The size of a matrix, and the size of the text or picture that is to move across it.
@@ -201,6 +214,16 @@ pub fn count_steps(now: Millis, steps: u64, period: Millis) -> Steps {
     let period = u128::from(period);
     let passed = u128::from(now) * steps / period;
     Steps { passed: passed as u64, next_at: ((passed + 1) * period).div_ceil(steps) as Millis }
+}
+
+/// Fills `values` with copies of the first `count` of them.
+pub fn repeat_start<T: Copy>(values: &mut [T], count: usize) {
+    let mut filled = count;
+    while filled < values.len() {
+        let more = filled.min(values.len() - filled);
+        values.copy_within(..more, filled);
+        filled += more;
+    }
 }
 
 /// Adds "fast" or "slowly" to a `motion` whose `period` is far from the `usual` one.

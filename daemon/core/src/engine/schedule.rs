@@ -39,13 +39,13 @@ impl RenderSchedule {
 
     pub fn light_changed(&mut self, light: &Light) {
         self.needs_paint(light.id);
-        light.devices.iter().for_each(|&device| self.device_changed(device));
+        light.devices().for_each(|device| self.device_changed(device));
     }
 
     /// As [`Self::light_changed`], for a change that a client asked for and may be waiting for.
     pub fn light_requested(&mut self, light: &Light) {
         self.light_changed(light);
-        light.devices.iter().for_each(|&device| self.awaited_devices.insert(device));
+        light.devices().for_each(|device| self.awaited_devices.insert(device));
     }
 
     pub fn device_changed(&mut self, device: DeviceId) {

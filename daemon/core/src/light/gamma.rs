@@ -1,5 +1,13 @@
 //! Gamma curves, which map brightness as people see it to a duty cycle.
 
+use std::slice;
+use std::sync::{Arc, LazyLock};
+
+use lumend_dbus::Curve;
+
+use super::tables::{Polyline, Power};
+use crate::effect::GainUnit;
+
 #[rustfmt::skip]
 const STEPS_32: [u8; 32] = [
     0, 1, 2, 4, 6, 10, 13, 18, 22, 28, 33, 39, 46, 53, 61, 69,
@@ -14,69 +22,104 @@ const STEPS_64: [u8; 64] = [
     158, 164, 170, 176, 182, 188, 195, 202, 209, 216, 223, 230, 237, 244, 251, 255,
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+static SRGB: LazyLock<Polyline> = LazyLock::new(|| Polyline::through(*Curve::Srgb.shares()));
+static TABLE_32: LazyLock<StepTable> = LazyLock::new(|| StepTable::new(&STEPS_32));
+static TABLE_64: LazyLock<StepTable> = LazyLock::new(|| StepTable::new(&STEPS_64));
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum Gamma {
+    /// Brightness is a duty cycle, and an intensity means what it does on a screen.
+    Auto,
     Linear,
-    Power(f64),
+    Power(Arc<Power>),
     Datasheet32,
     Datasheet64,
 }
 
 impl Gamma {
+    pub fn power(exponent: f64) -> Self {
+        Self::Power(Power::shared(exponent))
+    }
+
     /// The number of a table's last step, which is then the light's MaxBrightness. The result is
     /// `None` for a curve that is no table.
-    pub fn last_step(self) -> Option<u32> {
+    pub fn last_step(&self) -> Option<u32> {
         match self {
             Self::Datasheet32 => Some(31),
             Self::Datasheet64 => Some(63),
-            Self::Linear | Self::Power(_) => None,
+            Self::Auto | Self::Linear | Self::Power(_) => None,
+        }
+    }
+
+    /// What an intensity goes through before it is multiplied by Brightness.
+    pub fn curve(&self) -> Curve {
+        if *self == Self::Auto { Curve::Srgb } else { Curve::Linear }
+    }
+
+    /// Turns an effect's `gains` into shares of Brightness.
+    pub fn convert_gains(&self, unit: GainUnit, gains: &mut [f64]) {
+        match (unit, self) {
+            (GainUnit::EvenSteps, Self::Auto | Self::Linear) => even_steps().duties.map_all(gains),
+            (GainUnit::Intensity, Self::Auto) => SRGB.map_all(gains),
+            _ => {}
         }
     }
 
     /// Maps a brightness from 0 to 1 to a duty cycle from 0 to 1.
-    pub fn apply(self, brightness: f64) -> f64 {
-        match self {
-            Self::Linear => brightness,
-            Self::Power(exponent) => brightness.powf(exponent),
-            Self::Datasheet32 => between_steps(&STEPS_32, brightness),
-            Self::Datasheet64 => between_steps(&STEPS_64, brightness),
-        }
+    pub fn apply(&self, mut brightness: f64) -> f64 {
+        self.apply_to_all(slice::from_mut(&mut brightness));
+        brightness
     }
 
     /// The inverse of [`Self::apply`].
-    pub fn undo(self, duty: f64) -> f64 {
+    pub fn undo(&self, mut duty: f64) -> f64 {
+        self.undo_for_all(slice::from_mut(&mut duty));
+        duty
+    }
+
+    pub fn apply_to_all(&self, values: &mut [f64]) {
         match self {
-            Self::Linear => duty,
-            Self::Power(exponent) => duty.powf(exponent.recip()),
-            Self::Datasheet32 => place_among(&STEPS_32, duty),
-            Self::Datasheet64 => place_among(&STEPS_64, duty),
+            Self::Auto | Self::Linear => {}
+            Self::Power(power) => power.raise(values),
+            Self::Datasheet32 => TABLE_32.duties.map_all(values),
+            Self::Datasheet64 => TABLE_64.duties.map_all(values),
+        }
+    }
+
+    pub fn undo_for_all(&self, values: &mut [f64]) {
+        match self {
+            Self::Auto | Self::Linear => {}
+            Self::Power(power) => power.take_root(values),
+            Self::Datasheet32 => TABLE_32.places.map_all(values),
+            Self::Datasheet64 => TABLE_64.places.map_all(values),
         }
     }
 }
 
-/// The duty cycle that looks like the fraction `seen` of full brightness. Fades and breaths use
-/// this so that they look even.
-pub fn perceptual_ramp(seen: f64) -> f64 {
-    Gamma::Datasheet64.apply(seen)
+/// The steps that look even to the eye, which fades and breaths take.
+pub fn even_steps() -> &'static StepTable {
+    &TABLE_64
 }
 
-/// The inverse of [`perceptual_ramp`].
-pub fn perceived(duty: f64) -> f64 {
-    Gamma::Datasheet64.undo(duty)
+/// One of the datasheets' tables, to be read in either direction.
+pub struct StepTable {
+    /// The duty cycle for a place among the steps. Both are from 0 to 1.
+    pub duties: Polyline,
+    /// The place among the steps for a duty cycle.
+    pub places: Polyline,
 }
 
-fn place_among(steps: &[u8], duty: f64) -> f64 {
-    let pwm = duty * 255.0;
-    let last = steps.len() - 1;
-    let above = steps.partition_point(|&step| f64::from(step) < pwm).clamp(1, last);
-    let (low, high) = (f64::from(steps[above - 1]), f64::from(steps[above]));
-    ((above - 1) as f64 + (pwm - low) / (high - low)) / last as f64
-}
-
-fn between_steps(steps: &[u8], brightness: f64) -> f64 {
-    let last = steps.len() - 1;
-    let position = brightness * last as f64;
-    let below = (position as usize).min(last - 1);
-    let (low, high) = (f64::from(steps[below]), f64::from(steps[below + 1]));
-    (low + (high - low) * (position - below as f64)) / 255.0
+impl StepTable {
+    fn new(steps: &[u8]) -> Self {
+        let last = steps.len() - 1;
+        let place = |pwm: u8| {
+            let above = steps.partition_point(|&step| step < pwm).max(1);
+            let (low, high) = (steps[above - 1], steps[above]);
+            ((above - 1) as f64 + f64::from(pwm - low) / f64::from(high - low)) / last as f64
+        };
+        Self {
+            duties: Polyline::through(steps.iter().map(|&pwm| f64::from(pwm) / 255.0)),
+            places: Polyline::through((0..=255).map(place)),
+        }
+    }
 }

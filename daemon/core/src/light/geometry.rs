@@ -55,10 +55,4 @@ impl PixelFormat {
             Self::OnOff | Self::Gray => &[],
         }
     }
-
-    /// The intensity of each output of a pixel that is to look like `rgb`. A pixel with no colors
-    /// takes the brightest of the three.
-    pub fn intensities_for(&self, rgb: [u8; 3]) -> [u8; LedColor::ALL.len()] {
-        LedColor::split_or_gray(self.colors(), rgb)
-    }
 }

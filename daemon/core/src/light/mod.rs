@@ -10,6 +10,7 @@ mod playback;
 mod snapshot;
 mod spec;
 mod state;
+mod tables;
 mod text;
 
 pub use self::configured::ConfiguredState;
@@ -20,6 +21,6 @@ pub use self::patch::{Patch, StateRole};
 pub use self::playback::fade::Fade;
 pub use self::playback::{Canvas, Playback, PlaybackProgress, Sampling};
 pub use self::snapshot::{PictureFormat, StateSnapshot, StateUnits};
-pub use self::spec::{LightSpec, Output};
+pub use self::spec::{Dimming, LightSpec, Output};
 pub use self::state::{LightState, StateKeys};
 pub use self::text::TextLayout;

@@ -3,7 +3,7 @@
 //! Properties, `Apply`, claims, scenes, the configuration and the saved state are all checked here.
 //! The kernel's rules for how Brightness and Effect affect each other apply here too.
 
-use lumend_dbus::{Kind, LedColor, color};
+use lumend_dbus::{Kind, color};
 use lumend_hardware::refusal::Refusal;
 
 use super::{LightSpec, LightState, StateKeys};
@@ -160,11 +160,11 @@ impl Patch {
                 })
             };
             state.intensity = values.iter().map(byte).collect::<Result<_, _>>()?;
-            if rgb.is_some_and(|rgb| rgb != LedColor::mix(colors, &state.intensity)) {
+            if rgb.is_some_and(|rgb| rgb != spec.color_of(&state.intensity)) {
                 return Err(Refusal::invalid("Color and Intensity disagree; give one of them"));
             }
         } else if let Some(rgb) = rgb {
-            state.intensity = LedColor::split(colors, rgb)[..colors.len()].into();
+            state.intensity = spec.intensities_for(rgb);
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! A snapshot of a light's state that can be applied to the light after an edit. A reload and the
 //! state file both use it, so they treat an edit alike.
 
+use lumend_dbus::{Curve, LedColor};
 use lumend_hardware::refusal::Refusal;
 
 use super::{LightSpec, LightState, Patch, PixelFormat, StateKeys, StateRole};
@@ -11,6 +12,9 @@ use crate::effect::{Animations, Effect, Translation};
 pub struct StateUnits {
     pub max_brightness: u32,
     pub colors: Vec<String>,
+    /// Whether the intensities are those of dies that overlap, as white does with red, and that were
+    /// mixed by the sRGB curve. Only then does the curve change what mixes a color.
+    pub is_mixed_by_srgb: bool,
     pub picture_format: Option<PictureFormat>,
 }
 
@@ -27,6 +31,8 @@ impl StateUnits {
         Self {
             max_brightness: spec.max_brightness(),
             colors: spec.colors().iter().map(|color| color.name.into()).collect(),
+            is_mixed_by_srgb: spec.curve() == Curve::Srgb
+                && spec.colors().iter().any(|die| !LedColor::ALL[..3].contains(die)),
             picture_format: spec.matrix_layout().map(|layout| PictureFormat {
                 width: layout.width,
                 is_gray: spec.format != PixelFormat::OnOff,
@@ -133,6 +139,7 @@ impl StateSnapshot {
             Ok(Patch { scale: scale.map(|scale| scale.min(spec.max_scale)), ..nothing() }),
             (intensity.as_ref().map(|values| self.recolored("Intensity", values, &translation)))
                 .transpose()
+                .map(|values| values.map(|values| self.remixed(values, spec)))
                 .map(|intensity| Patch { intensity, ..nothing() }),
             (pixels.map(|pixels| self.pixels(pixels, spec, &translation)))
                 .transpose()
@@ -145,6 +152,22 @@ impl StateSnapshot {
             }),
         ]
         .into_iter()
+    }
+
+    /// Intensities that a Color has given are mixed anew if the light's curve has changed, so that
+    /// the color stays. Any others were meant as they are.
+    fn remixed(&self, intensities: Vec<u32>, spec: &LightSpec) -> Vec<u32> {
+        let old = if self.units.is_mixed_by_srgb { Curve::Srgb } else { Curve::Linear };
+        let bytes: Result<Vec<u8>, _> = intensities.iter().map(|&it| it.try_into()).collect();
+        let Ok(bytes) = bytes else { return intensities };
+        let rgb = old.mix(spec.colors(), &bytes);
+        let has_same_dies = self.units.colors == StateUnits::of(spec).colors;
+        if has_same_dies && old != spec.curve() && old.split(spec.colors(), rgb).starts_with(&bytes)
+        {
+            spec.intensities_for(rgb).into_iter().map(u32::from).collect()
+        } else {
+            intensities
+        }
     }
 
     fn pixels(

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::path::Path;
 
-use lumend_dbus::{Kind, LedColor};
+use lumend_dbus::{Curve, Kind, LedColor};
 use lumend_hardware::device::DeviceSpec;
 use lumend_hardware::frame::breath::BreathSupport;
 use lumend_hardware::frame::{Divider, DotMatrix};
+use smallvec::SmallVec;
 
 use super::{ConfiguredState, Gamma, Geometry, MatrixLayout, Patch, PixelFormat, StateKeys};
 use crate::effect::LightInfo;
@@ -36,13 +37,22 @@ pub struct LightSpec {
     pub on_off_outputs: Vec<bool>,
     /// Whether every output has a current divider.
     pub has_dividers: bool,
-    /// Whether an output's divider follows its level, as under `dimming = "fine"`, and not the
-    /// light's Scale.
-    pub dims_finely: bool,
+    pub dimming: Dimming,
     /// The base state at start, if the configuration gives any key of it.
     pub start: Option<Box<ConfiguredState>>,
     pub restore: bool,
     pub sysfs: bool,
+}
+
+/// What decides an output's current divider.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dimming {
+    /// The light's Scale does.
+    Plain,
+    /// The output's level does.
+    Fine,
+    /// The output's level does, but the light's peak while it changes fast.
+    Auto,
 }
 
 /// One output of a device, which is a PWM channel or an on/off matrix.
@@ -92,6 +102,21 @@ impl LightSpec {
         self.format.colors()
     }
 
+    pub fn curve(&self) -> Curve {
+        self.gamma.curve()
+    }
+
+    /// The intensity of each output of a pixel that is to look like `rgb`. A pixel with no colors
+    /// takes the brightest of the three.
+    pub fn intensities_for(&self, rgb: [u8; 3]) -> SmallVec<[u8; 8]> {
+        self.curve().split(self.colors(), rgb)[..self.outputs_per_pixel()].into()
+    }
+
+    /// The color of a pixel whose outputs have these `intensities`.
+    pub fn color_of(&self, intensities: &[u8]) -> [u8; 3] {
+        self.curve().mix(self.colors(), intensities)
+    }
+
     pub fn matrix_layout(&self) -> Option<&MatrixLayout> {
         self.geometry.matrix()
     }
@@ -101,8 +126,8 @@ impl LightSpec {
         self.matrix_layout().filter(|_| self.format == PixelFormat::OnOff)
     }
 
-    pub fn is_on_off(&self, output: usize) -> bool {
-        self.on_off_outputs.get(output) == Some(&true)
+    pub fn each_on_off_output(&self) -> impl Iterator<Item = usize> {
+        (0..self.on_off_outputs.len()).filter(|&output| self.on_off_outputs[output])
     }
 
     pub fn outputs_per_pixel(&self) -> usize {

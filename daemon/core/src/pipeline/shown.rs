@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use lumend_hardware::device::DeviceId;
-use lumend_hardware::frame::{DotMatrices, quantize};
+use lumend_hardware::frame::{DotMatrices, round, stays_lit, strongest};
 use lumend_hardware::sim::Simulator;
+use smallvec::SmallVec;
 
 use super::Pipeline;
 use crate::engine::Light;
@@ -26,14 +27,21 @@ impl Pipeline {
     /// The levels from 0 to 255 that a light puts out. There is one for each output, or on a matrix
     /// one for each color of each pixel and then one for each decimal point.
     pub fn shown(&self, light: &Light) -> Vec<u8> {
-        self.shown_levels(light).into_iter().map(|level| quantize(level, 255)).collect()
+        let levels = self.shown_levels(light);
+        let pixels = levels.chunks(light.spec.outputs_per_pixel());
+        let rounded = |pixel: &[f64]| {
+            let strongest = strongest(pixel);
+            let byte = move |&level: &f64| round(level, 255, stays_lit(level, strongest)) as u8;
+            pixel.iter().map(byte).collect::<SmallVec<[u8; 8]>>()
+        };
+        pixels.flat_map(rounded).collect()
     }
 
     /// As [`Self::shown`], from 0 to 1 and not rounded.
     pub fn shown_levels(&self, light: &Light) -> Vec<f64> {
         let mut by_device = BTreeMap::new();
-        let source_of = |&id| *by_device.entry(id).or_insert_with(|| self.level_source(id));
-        let sources: Vec<_> = light.devices.iter().map(source_of).collect();
+        let source_of = |(id, _)| *by_device.entry(id).or_insert_with(|| self.level_source(id));
+        let sources: Vec<_> = light.places().map(source_of).collect();
         match light.spec.on_off_layout() {
             Some(layout) => {
                 let level =

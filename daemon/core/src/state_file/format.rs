@@ -8,11 +8,12 @@ use serde::{Deserialize, Serialize};
 use super::light::SavedLight;
 use crate::engine::{Engine, LastGood, OwnerRecord, SavedScenes, Setup};
 
-/// The newest format. Format 3 lacks `last-good`. Format 2 also lacks the inputs, and each light's
-/// configured keys. Format 1 also stores every key of a light, and none of the units that give them
-/// their meaning.
-const VERSION: u32 = 4;
-/// A file without `last-good` is written in this format, which the release before can open too.
+/// The newest format. Format 4 lacks `mixed-by-srgb`, and format 3 also lacks `last-good`. Format 2
+/// also lacks the inputs, and each light's configured keys. Format 1 also stores every key of a
+/// light, and none of the units that give them their meaning.
+const VERSION: u32 = 5;
+/// A file is written in the oldest format from this one on that can hold it, so that earlier
+/// releases can open it too.
 const USUAL_VERSION: u32 = 3;
 
 /// The contents of the state file.
@@ -91,7 +92,17 @@ impl Saved {
             name: scene.spec.name.clone(),
             active: engine.is_active(scene),
         }));
-        self.version = if self.last_good.is_empty() { USUAL_VERSION } else { VERSION };
+        self.version = self.oldest_version();
+    }
+
+    fn oldest_version(&self) -> u32 {
+        if self.lights.values().any(|light| light.mixed_by_srgb) {
+            VERSION
+        } else if self.last_good.is_empty() {
+            USUAL_VERSION
+        } else {
+            4
+        }
     }
 
     /// The entries of all that has left the configuration, or has lost `restore`.
@@ -107,7 +118,8 @@ impl Saved {
         // During a start the engine has no scenes yet.
         let mut scenes = if engine.is_reloading() { Vec::new() } else { self.scenes.clone() };
         scenes.retain(|saved| !engine.scene_named(&saved.name).is_some_and(|own| own.spec.restore));
-        Self { lights, inputs, scenes, ..Self::default() }
+        let unused = Self { lights, inputs, scenes, ..Self::default() };
+        Self { version: unused.oldest_version(), ..unused }
     }
 
     /// Removes each entry that the `other` state has too, with the same value.

@@ -21,6 +21,9 @@ pub struct SavedLight {
     max_brightness: Option<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     colors: Vec<String>,
+    /// Formats 1 to 4 lack it.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(super) mixed_by_srgb: bool,
     width: Option<usize>,
     #[serde(default, skip_serializing_if = "Not::not")]
     gray: bool,
@@ -76,10 +79,11 @@ impl SavedLight {
         let spec = &light.spec;
         let StateSnapshot { units, values, on_brightness } =
             StateSnapshot::of(state, state.explicit_keys, spec);
-        let StateUnits { max_brightness, colors, picture_format } = units;
+        let StateUnits { max_brightness, colors, is_mixed_by_srgb, picture_format } = units;
         (!state.explicit_keys.is_empty()).then_some(Self {
             max_brightness: Some(max_brightness),
             colors,
+            mixed_by_srgb: is_mixed_by_srgb && values.intensity.is_some(),
             width: picture_format.map(|picture_format| picture_format.width),
             gray: picture_format.is_some_and(|picture_format| picture_format.is_gray),
             segments: picture_format.is_some_and(|picture_format| picture_format.has_segments),
@@ -112,7 +116,12 @@ impl SavedLight {
             is_gray: self.gray,
             has_segments: self.segments,
         });
-        let units = StateUnits { max_brightness, colors: self.colors.clone(), picture_format };
+        let units = StateUnits {
+            max_brightness,
+            colors: self.colors.clone(),
+            is_mixed_by_srgb: self.mixed_by_srgb,
+            picture_format,
+        };
         StateSnapshot { units, values, on_brightness: self.on_brightness }
     }
 }
@@ -120,7 +129,7 @@ impl SavedLight {
 /// Converts an entry of format 1, which has no units. Its values are assumed to be for the light as
 /// it is now, wherever that is possible.
 fn from_format_1(mut values: Patch, spec: &LightSpec) -> StateSnapshot {
-    let mut units = StateUnits::of(spec);
+    let mut units = StateUnits { is_mixed_by_srgb: false, ..StateUnits::of(spec) };
     let mut maxima = [units.max_brightness].into_iter().chain(FORMAT_1_MAXIMA);
     units.max_brightness = maxima
         .find(|&max| values.brightness.is_none_or(|brightness| brightness <= max))

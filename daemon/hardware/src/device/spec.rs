@@ -52,8 +52,8 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
         format!("has no output {number}; use 1 to {}", self.outputs().len())
     }
 
-    /// How many levels above dark an output has.
-    fn steps(&self, _output: usize) -> u8 {
+    /// How many levels above dark an output has. A PWM channel always has 255.
+    fn steps(&self, _output: usize) -> u32 {
         255
     }
 

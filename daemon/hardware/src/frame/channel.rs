@@ -1,40 +1,58 @@
 //! The register values of one PWM output, and how a level from 0 to 1 becomes them.
 
-use super::supply_factor::{SupplyFactor, at_least, at_most, quantize};
+use super::SupplyFactor;
+use super::rounding::{MARGIN, at_least, at_most};
 
 /// The PWM value and the current divider of one output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+// As one aligned word, many channels are copied and added up at a time.
+#[repr(align(4))]
 pub struct Channel {
     pub pwm: u8,
     pub divider: Divider,
-    /// Whether the divider follows the level, as under `dimming = "fine"`, and not the light's
-    /// Scale.
-    pub is_fine: bool,
+    /// Whether the divider follows the level, as under `dimming = "fine"`.
+    is_fine: bool,
+    /// Whether the output is one of the strong colors of its pixel, which a supply leaves lit.
+    stays_lit: bool,
+}
+
+/// Rounds levels to channels that all have the same divider.
+#[derive(Clone, Copy)]
+pub struct Rounding {
+    divider: Divider,
+    steps_at_full: f64,
+    highest_pwm: u8,
+}
+
+impl Rounding {
+    /// No channel will be above the level `ceiling`.
+    #[inline]
+    pub fn new(divider: Divider, ceiling: f64) -> Self {
+        let boost = divider.boost();
+        Self { divider, steps_at_full: 255.0 * boost, highest_pwm: at_most(ceiling * boost, 255) }
+    }
+
+    #[inline]
+    pub fn channel(self, level: f64, stays_lit: bool) -> Channel {
+        let nearest = (level * self.steps_at_full + (0.5 + MARGIN)) as u8;
+        let pwm = nearest.max(stays_lit.into()).min(self.highest_pwm);
+        Channel { pwm, divider: self.divider, is_fine: false, stays_lit: stays_lit && pwm > 0 }
+    }
 }
 
 impl Channel {
-    /// The channel that is closest to `level` with this `divider`, and not above `ceiling`.
-    pub fn plain(level: f64, ceiling: f64, divider: Divider) -> Self {
-        let fraction = divider.fraction();
-        let pwm = quantize(level / fraction, 255).min(at_most(ceiling / fraction, 255));
-        Self { pwm, divider, is_fine: false }
-    }
-
-    /// The channel that is closest to `level` on an output with only `steps` levels above dark.
-    pub fn coarse(level: f64, steps: u8) -> Self {
-        let level = f64::from(quantize(level, steps)) / f64::from(steps);
-        Self::plain(level, 1.0, Divider::Full)
-    }
-
-    /// As [`Self::plain`], but with the smallest current that reaches `level`, and so the finest
-    /// steps.
-    pub fn fine(level: f64, ceiling: f64) -> Self {
-        Self::plain(level, ceiling, Divider::smallest_reaching(level)).made_fine()
+    /// The channel that is closest to `level` and not above `ceiling`. It has the smallest current
+    /// that reaches the level, and so the finest steps.
+    pub fn fine(level: f64, stays_lit: bool, ceiling: f64) -> Self {
+        let rounding = Rounding::new(Divider::smallest_reaching(level), ceiling);
+        rounding.channel(level, stays_lit).made_fine()
     }
 
     /// As [`Self::fine`], for a pixel that has a level in place of dividers.
-    pub fn fine_in_pixel(level: f64, ceiling: f64) -> Self {
-        Self::plain(level, ceiling, Divider::pixel_level_reaching(level)).made_fine()
+    #[inline]
+    pub fn fine_in_pixel(level: f64, stays_lit: bool, ceiling: f64) -> Self {
+        let rounding = Rounding::new(Divider::pixel_level_reaching(level), ceiling);
+        rounding.channel(level, stays_lit).made_fine()
     }
 
     /// Marks the channel as fine. A level just above one divider's range can round back down into
@@ -44,8 +62,12 @@ impl Channel {
         if smaller == self.divider {
             Self { is_fine: true, ..self }
         } else {
-            Self { pwm: 255, divider: smaller, is_fine: true }
+            Self { pwm: 255, divider: smaller, is_fine: true, ..self }
         }
+    }
+
+    pub fn dark(self) -> Self {
+        Self { divider: self.divider, ..Self::default() }
     }
 
     /// The output's level from 0 to 1, as a fraction of the chip's full current.
@@ -53,64 +75,72 @@ impl Channel {
         f64::from(self.pwm) / 255.0 * self.divider.fraction()
     }
 
+    #[inline]
     pub fn dimmed(self, supply_factor: SupplyFactor) -> Self {
-        let follows = self.is_fine && self.pwm > 0;
-        let divider = if follows {
-            self.divider.refitted_to(self.level() * supply_factor.value)
-        } else {
-            self.divider
-        };
-        let dimmed =
-            Self { pwm: supply_factor.of(self.level() / divider.fraction(), 255), divider, ..self };
-        if follows { dimmed.made_fine() } else { dimmed }
+        if self.is_fine && self.pwm > 0 {
+            return self.dimmed_finely(supply_factor);
+        }
+        Self { pwm: supply_factor.of_pwm(self.pwm.into(), self.stays_lit), ..self }
+    }
+
+    fn dimmed_finely(self, supply_factor: SupplyFactor) -> Self {
+        let divider = self.divider.refitted_to(self.level() * supply_factor.value);
+        let pwm = supply_factor.of_pwm(255.0 * self.level() * divider.boost(), self.stays_lit);
+        Self { pwm, divider, ..self }.made_fine()
     }
 }
 
-/// The fraction of the full current that an output carries. A 323x has the first four.
+/// The fraction of the full current that an output carries. It is one of a 323x's four dividers, or
+/// the level of an APA102's or an SK9822's pixel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Divider {
-    #[default]
-    Full,
-    Half,
-    Third,
-    Quarter,
-    /// The level of an APA102's or an SK9822's pixel, from 1 to 31.
-    PixelLevel(u8),
-}
+pub struct Divider(u8);
 
 impl Divider {
-    pub const SMALLEST_FIRST: [Self; 4] = [Self::Quarter, Self::Third, Self::Half, Self::Full];
+    pub const FULL: Self = Self(0);
+    pub const HALF: Self = Self(1);
+    pub const THIRD: Self = Self(2);
+    pub const QUARTER: Self = Self(3);
+    pub const SMALLEST_FIRST: [Self; 4] = [Self::QUARTER, Self::THIRD, Self::HALF, Self::FULL];
     pub const PIXEL_LEVELS: u8 = 31;
 
+    /// The level from 1 to 31, if this is a pixel's. Those follow the four dividers.
+    pub fn pixel_level(self) -> Option<u8> {
+        (self.0 > Self::QUARTER.0).then(|| self.0 - Self::QUARTER.0)
+    }
+
     pub fn fraction(self) -> f64 {
-        match self {
-            Self::Full => 1.0,
-            Self::Half => 1.0 / 2.0,
-            Self::Third => 1.0 / 3.0,
-            Self::Quarter => 1.0 / 4.0,
-            Self::PixelLevel(level) => f64::from(level) / f64::from(Self::PIXEL_LEVELS),
+        let (numerator, denominator) = self.ratio();
+        numerator / denominator
+    }
+
+    /// The factor by which the PWM must rise to make up for this divider.
+    fn boost(self) -> f64 {
+        let (numerator, denominator) = self.ratio();
+        denominator / numerator
+    }
+
+    fn ratio(self) -> (f64, f64) {
+        match self.pixel_level() {
+            Some(level) => (level.into(), Self::PIXEL_LEVELS.into()),
+            None => (1.0, (self.0 + 1).into()),
         }
     }
 
     /// The divider with the smallest current that is at least `scale`.
     pub fn smallest_reaching(scale: f64) -> Self {
-        match scale {
-            _ if scale > Self::Half.fraction() => Self::Full,
-            _ if scale > Self::Third.fraction() => Self::Half,
-            _ if scale > Self::Quarter.fraction() => Self::Third,
-            _ => Self::Quarter,
-        }
+        let reaches = |divider: &Self| divider.fraction() >= scale;
+        Self::SMALLEST_FIRST.into_iter().find(reaches).unwrap_or(Self::FULL)
     }
 
     fn pixel_level_reaching(scale: f64) -> Self {
-        Self::PixelLevel(at_least(scale, Self::PIXEL_LEVELS).max(1))
+        Self(Self::QUARTER.0 + at_least(scale, Self::PIXEL_LEVELS).max(1))
     }
 
     /// The smallest divider of the same hardware that is at least `scale`.
     fn refitted_to(self, scale: f64) -> Self {
-        match self {
-            Self::PixelLevel(_) => Self::pixel_level_reaching(scale),
-            _ => Self::smallest_reaching(scale),
+        match self.pixel_level() {
+            Some(_) => Self::pixel_level_reaching(scale),
+            None => Self::smallest_reaching(scale),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The part of a frame for an IS31FL3730: two matrices of LEDs that are on or off, and the one
 //! dimmer that they share.
 
-use super::supply_factor::{SupplyFactor, at_most, quantize};
+use super::SupplyFactor;
+use super::rounding::{at_most, quantize};
 
 /// One of the chip's two matrices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -6,28 +6,31 @@ mod channel;
 mod coded;
 mod dot_matrix;
 mod milliamps;
+mod rounding;
 mod settings;
 mod supply_factor;
 mod trigger;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
 use self::breath::Breathing;
-pub use self::channel::{Channel, Divider};
+pub use self::channel::{Channel, Divider, Rounding};
 pub use self::coded::Coded;
 pub use self::dot_matrix::{DotMatrices, DotMatrix, MatrixMode};
 pub use self::milliamps::Milliamps;
+pub use self::rounding::{quantize, round, stays_lit, strongest};
 pub use self::settings::{Agc, Audio, Setting, Settings};
-pub use self::supply_factor::{SupplyFactor, quantize};
+pub use self::supply_factor::SupplyFactor;
 pub use self::trigger::{KernelControls, Trigger, TriggerSetting};
 
 /// A frame with up to this many channels is cloned without allocating. That covers every I2C chip.
 const INLINE_CHANNELS: usize = 351;
 
 /// A device leaves alone each part that it has no use for, so that part keeps its default.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Frame {
     pub settings: Settings,
     /// The PWM outputs, of which there may be any number. A breathing channel has its peak here.
@@ -51,6 +54,25 @@ impl CurrentLimits {
     pub const NONE: Self = Self { lowest_max_scale: 1.0, has_supply: false };
 }
 
+/// A derived `clone` would copy the channels one by one.
+impl Clone for Frame {
+    fn clone(&self) -> Self {
+        let channels = SmallVec::from_slice(&self.channels);
+        Self { channels, kernel_controls: self.kernel_controls.clone(), ..*self }
+    }
+}
+
+/// Runs `work` on items of this `width`, such as pixels with that many colors. The usual widths get
+/// a copy of the work each, in which the compiler unrolls the loops over one item.
+#[inline(always)]
+pub fn with_usual_width(width: usize, mut work: impl FnMut(usize)) {
+    match width {
+        3 => work(3),
+        4 => work(4),
+        other => work(other),
+    }
+}
+
 impl Frame {
     pub fn dark(channels: usize, settings: Settings) -> Self {
         Self {
@@ -66,7 +88,8 @@ impl Frame {
     /// A frame for the same device that is dark, and puts a chip into software shutdown.
     pub fn shut_down(&self) -> Self {
         let settings = Settings { enabled: false, ..self.settings };
-        Self { limits: self.limits, ..Self::dark(self.channels.len(), settings) }
+        let kernel_controls = KernelControls::dark(self.kernel_controls.levels.len());
+        Self { limits: self.limits, kernel_controls, ..Self::dark(self.channels.len(), settings) }
     }
 
     /// Returns the PWM of each channel, padded with zeros to `N` values.
@@ -87,20 +110,20 @@ impl Frame {
     pub fn has_picture(&self) -> bool {
         self.channels.iter().any(|channel| channel.pwm > 0)
             || self.dot_matrices.0.iter().any(DotMatrix::is_lit)
+            || self.kernel_controls.levels.iter().any(|&level| level > 0.0)
     }
 
     pub fn is_lit(&self) -> bool {
         self.is_running() && self.has_picture()
     }
 
-    pub fn dimmed(&self, supply_factor: SupplyFactor) -> Self {
-        let mut frame = self.clone();
-        if supply_factor != SupplyFactor::FULL {
-            frame.dot_matrices = frame.dot_matrices.dimmed(supply_factor);
-            for channel in &mut frame.channels {
-                *channel = channel.dimmed(supply_factor);
-            }
+    pub fn dimmed(&self, supply_factor: SupplyFactor) -> Cow<'_, Self> {
+        if supply_factor == SupplyFactor::FULL {
+            return Cow::Borrowed(self);
         }
-        frame
+        let mut frame = self.clone();
+        frame.dot_matrices = frame.dot_matrices.dimmed(supply_factor);
+        frame.channels.iter_mut().for_each(|channel| *channel = channel.dimmed(supply_factor));
+        Cow::Owned(frame)
     }
 }

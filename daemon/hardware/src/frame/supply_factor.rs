@@ -1,25 +1,6 @@
-//! Rounds levels to register values, and finds the factor by which a supply must dim them.
+//! Finds the factor by which a supply must dim the levels of its devices.
 
-/// Added before rounding down, so that a floating-point error cannot take an exact value one step
-/// lower.
-const MARGIN: f64 = 1e-9;
-
-/// Rounds a `level` from 0 to 1 to a register value from 0 to `full`. A level above zero never
-/// rounds to zero.
-pub fn quantize(level: f64, full: u8) -> u8 {
-    let rounded = (level * f64::from(full) + 0.5 + MARGIN) as u8;
-    rounded.clamp((level > 0.0).into(), full)
-}
-
-/// Returns the highest register value from 0 to `full` that is not above `level`.
-pub fn at_most(level: f64, full: u8) -> u8 {
-    ((level * f64::from(full) + MARGIN) as u8).min(full)
-}
-
-/// Returns the lowest register value from 0 to `full` that is not below `level`.
-pub fn at_least(level: f64, full: u8) -> u8 {
-    ((level * f64::from(full) - MARGIN).ceil() as u8).min(full)
-}
+use super::rounding::{MARGIN, at_most};
 
 /// The factor by which a supply dims its chips' outputs so that they fit its budget.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,5 +51,11 @@ impl SupplyFactor {
     /// Dims `level` by this factor, and rounds it down to a register value from 0 to `full`.
     pub(crate) fn of(self, level: f64, full: u8) -> u8 {
         at_most(level * self.value, full).max((self.keeps_lit && level > 0.0).into())
+    }
+
+    /// As [`Self::of`] for a `pwm` from 0 to 255, which may go dark unless it `stays_lit`.
+    #[inline]
+    pub(super) fn of_pwm(self, pwm: f64, stays_lit: bool) -> u8 {
+        ((pwm * self.value + MARGIN) as u8).max((self.keeps_lit && stays_lit).into())
     }
 }

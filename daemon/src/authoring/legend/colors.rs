@@ -1,7 +1,5 @@
 //! Names colors as a product's owner would. To an owner, `lime` is green and `#00bfff` is light blue.
 
-use lumend_dbus::LedColor;
-
 /// Each name with the hue, in degrees, up to which it reaches.
 const HUES: [(f32, &str); 10] = [
     (12.0, "red"),
@@ -27,11 +25,6 @@ pub fn name_of([red, green, blue]: [u8; 3]) -> &'static str {
         ..0.5 if is_reddish => "pink",
         _ => HUES.iter().find(|&&(end, _)| hue < end).map_or("red", |&(_, name)| name),
     }
-}
-
-/// The name of what a pixel with these `colors` shows at these intensities.
-pub fn name_of_mix(colors: &[LedColor], intensities: &[u8]) -> &'static str {
-    name_of(LedColor::mix(colors, intensities))
 }
 
 #[test]

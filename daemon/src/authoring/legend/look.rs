@@ -160,14 +160,15 @@ fn colors_of(state: &LightState, light: &LightSpec) -> String {
         return if colors.is_empty() {
             String::new()
         } else {
-            colors::name_of_mix(colors, &state.intensity).into()
+            colors::name_of(light.color_of(&state.intensity)).into()
         };
     }
     if colors.is_empty() {
         return "showing a picture".into();
     }
-    let mut names =
-        distinct(state.pixels.chunks(colors.len()).map(|pixel| colors::name_of_mix(colors, pixel)));
+    let mut names = distinct(
+        state.pixels.chunks(colors.len()).map(|pixel| colors::name_of(light.color_of(pixel))),
+    );
     let has_gaps = names.contains(&"dark");
     names.retain(|name| *name != "dark");
     all_of(names) + if has_gaps { " in places" } else { "" }

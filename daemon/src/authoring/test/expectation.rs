@@ -61,7 +61,7 @@ impl Expectation {
             Self::Lit => (level > 0.0, "is dark".into()),
             Self::Level(expected) => ((level - expected).abs() <= TOLERANCE, output),
             Self::Color(expected) => {
-                let actual = LedColor::mix(light.spec.colors(), &state.intensity);
+                let actual = light.spec.color_of(&state.intensity);
                 let hint = if (actual, *expected) == (LIME, CSS_GREEN) {
                     "; full green is called lime"
                 } else {
@@ -107,7 +107,7 @@ fn read_is(words: &mut Words<'_>, light: &LightSpec, _: &Setup) -> Result<Expect
             Err(format!("{} has no colors; expect it to be dark, lit or a percentage", light.name))
         }
         (_, Ok(rgb)) => {
-            let nearest = LedColor::mix(light.colors(), &LedColor::split(light.colors(), rgb));
+            let nearest = light.color_of(&light.intensities_for(rgb));
             if nearest
                 .into_iter()
                 .zip(rgb)

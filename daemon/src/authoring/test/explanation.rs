@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use lumend_core::engine::{Engine, Input, Light, Scene};
 use lumend_core::light::{LightSpec, LightState};
+use lumend_dbus::color;
 use lumend_dbus::text::{input_with_value, printable, quoted};
-use lumend_dbus::{LedColor, color};
 
 use super::simulation::Simulation;
 
@@ -77,10 +77,7 @@ fn describe_input(input: &Input) -> String {
 fn look_of(state: &LightState, spec: &LightSpec) -> String {
     let mut parts = vec![format!("brightness {}", state.brightness)];
     if !spec.colors().is_empty() {
-        parts.push(format!(
-            "color {}",
-            color::to_hex(LedColor::mix(spec.colors(), &state.intensity))
-        ));
+        parts.push(format!("color {}", color::to_hex(spec.color_of(&state.intensity))));
     }
     if !state.text.is_empty() {
         parts.push(format!("text {}", quoted(&state.text)));

@@ -85,5 +85,5 @@ impl PendingSyncs {
 
 fn devices_of(lights: &[LightId], engine: &Engine) -> BTreeSet<DeviceId> {
     let lights = lights.iter().filter_map(|&light| engine.light(light));
-    lights.flat_map(|light| light.devices.iter().copied()).collect()
+    lights.flat_map(|light| light.devices()).collect()
 }

@@ -169,7 +169,8 @@ fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
 
 /// The Draw property, which is 0 for a device whose current is unknown.
 fn draw(device: &Device, pipeline: &Pipeline) -> Value {
-    let frame = device.frame().dimmed(pipeline.scheduler.status(device.id).supply_factor);
+    let frame = device.frame();
+    let frame = frame.dimmed(pipeline.scheduler.status(device.id).supply_factor);
     device.spec.full_current_ma().map_or(0.0, |_| device.spec.draw_ma(&frame)).into()
 }
 

@@ -6,8 +6,8 @@ use lumend_core::engine::{Fields, Light, StackRow};
 use lumend_core::light::{Geometry, Patch, PixelFormat, TextLayout};
 use lumend_core::limits::TEXT_CHARS;
 use lumend_core::pipeline::Pipeline;
+use lumend_dbus::color;
 use lumend_dbus::names::interface;
-use lumend_dbus::{LedColor, color};
 use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
@@ -31,6 +31,7 @@ pub const LED: Interface = Interface {
         ),
         constant("MaxBrightness", "u", OfLight(|light, _| light.spec.max_brightness().into())),
         constant("MaxScale", "d", OfLight(|light, _| light.spec.max_scale.into())),
+        constant("Curve", "s", OfLight(|light, _| light.spec.curve().name().into())),
         announced(
             "Brightness",
             "u",
@@ -190,7 +191,7 @@ fn dimmed_by(light: &Light, pipeline: &Pipeline) -> Value {
 }
 
 fn mixed_color(light: &Light, _: &Pipeline) -> Value {
-    color::to_hex(LedColor::mix(light.spec.colors(), &light.base().intensity)).into()
+    color::to_hex(light.spec.color_of(&light.base().intensity)).into()
 }
 
 fn strip_shape(light: &Light, _: &Pipeline) -> Value {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use lumend_core::engine::{Engine, Patches};
 use lumend_core::light::{LightSpec, LightState, Patch};
+use lumend_dbus::color;
 use lumend_dbus::text::unknown;
-use lumend_dbus::{LedColor, color};
 use lumend_hardware::refusal::Refusal;
 use zbus::{Type, Variant};
 
@@ -74,7 +74,7 @@ fn values(spec: &LightSpec, state: &LightState) -> BTreeMap<&'static str, Value>
     values.insert("Brightness", brightness.into());
     values.insert("Effect", effect.to_string().into());
     if !spec.colors().is_empty() {
-        values.insert("Color", color::to_hex(LedColor::mix(spec.colors(), &intensity)).into());
+        values.insert("Color", color::to_hex(spec.color_of(&intensity)).into());
         values.insert("Intensity", intensity.into_iter().map(u32::from).collect::<Vec<_>>().into());
     }
     values.extend((!pixels.is_empty()).then(|| ("Pixels", pixels.into())));

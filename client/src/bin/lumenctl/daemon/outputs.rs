@@ -1,6 +1,6 @@
 //! Sets the outputs of any kind of light directly, whichever property that takes.
 
-use lumend_client::{LedColor, LightInfo, State};
+use lumend_client::{LightInfo, State};
 
 /// Builds the state that sets the outputs of `light` to `values`, which are laid out like its Shown
 /// property.
@@ -22,6 +22,6 @@ pub fn pixel_count(light: &LightInfo) -> usize {
 /// Converts a color for each pixel to a value for each of the light's outputs.
 pub fn values_from_colors(light: &LightInfo, colors: &[[u8; 3]]) -> Vec<u8> {
     let dies = light.led_colors();
-    let values = |&rgb| LedColor::split_or_gray(&dies, rgb).into_iter().take(dies.len().max(1));
+    let values = |&rgb| light.curve.split(&dies, rgb).into_iter().take(dies.len().max(1));
     colors.iter().flat_map(values).collect()
 }

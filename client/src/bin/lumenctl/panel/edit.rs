@@ -1,7 +1,7 @@
 //! Turns an edit from the panel's controls into a new state for a light's base.
 
 use anyhow::{Context as _, Result, anyhow};
-use lumend_client::{LedColor, LightInfo, Lumend, State};
+use lumend_client::{LightInfo, Lumend, State};
 use lumend_dbus::color;
 use serde::Deserialize;
 
@@ -80,7 +80,7 @@ impl Edit {
                 Some(dot) => *dots.get_mut(dot).context("the light has no such pixel")? = level,
                 None if colors.is_empty() => pixels[*pixel] = level,
                 None => pixels[pixel * width..][..width]
-                    .copy_from_slice(&LedColor::split(&colors, rgb)[..width]),
+                    .copy_from_slice(&light.curve.split(&colors, rgb)[..width]),
             }
         }
         let paints_pixels = self.strokes.iter().any(|(pixel, _)| *pixel < count);

@@ -5,7 +5,7 @@
 use std::fmt::Display;
 
 use lumend_client::names::{BUS_NAME, ROOT, interface, path_element};
-use lumend_client::{LayerInfo, LedColor, LightInfo, Snapshot};
+use lumend_client::{LayerInfo, LightInfo, Snapshot};
 use lumend_dbus::color;
 use serde::Serialize;
 
@@ -116,7 +116,7 @@ fn properties(light: &LightInfo, showing: LayerInfo) -> Vec<Property> {
     }
     properties.push(("Effect", Value::Text(effect)));
     if let Some(color) = color {
-        let mix = color::parse(&color).map(|rgb| LedColor::split(&light.led_colors(), rgb));
+        let mix = color::parse(&color).map(|rgb| light.curve.split(&light.led_colors(), rgb));
         let is_exact = mix.is_ok_and(|mix| {
             mix.iter().zip(&intensity).all(|(&own, &other)| u32::from(own) == other)
         });

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use lumend_client::{Kind, LedColor, LightInfo, MatrixInfo};
+use lumend_client::{Kind, LightInfo, MatrixInfo};
 use lumend_dbus::text::printable;
 use unicode_width::UnicodeWidthStr;
 
@@ -179,7 +179,7 @@ impl Preview {
         }
         let dots = matrix.dot_columns.iter().zip(&matrix.shown_dots);
         for (pixel, (&column, &level)) in (light.shown.len()..).zip(dots) {
-            let shown_color = ShownColor(LedColor::mix(&die_colors(light), &[level]));
+            let shown_color = ShownColor::of(&die_colors(light), &[level]);
             let (column, row) = (column as usize * pitch, 1 + matrix.height);
             block.add(column as f32, row as f32, pitch, pixel, shown_color);
         }

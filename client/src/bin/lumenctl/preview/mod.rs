@@ -7,7 +7,7 @@ mod palette;
 mod raster;
 mod terminal;
 
-use lumend_client::{LedColor, LightInfo};
+use lumend_client::{Curve, LedColor, LightInfo};
 
 #[cfg(feature = "panel")]
 pub use self::layout::unnamed_output;
@@ -15,6 +15,8 @@ pub use self::palette::reduce_to_palette;
 use crate::terminal::output::Rgb;
 
 const UNLIT: Rgb = [70, 70, 76];
+/// The share of a screen's full light in which the dimmest LED is drawn.
+const DIMMEST: f64 = 0.12;
 
 #[derive(Default)]
 pub struct Preview {
@@ -53,13 +55,28 @@ struct Label {
     text: String,
 }
 
-/// The light that one pixel puts out, as duty cycles of red, green and blue.
+/// The light that one pixel puts out, as amounts of red, green and blue. A die at full gives 1.
 #[derive(Clone, Copy, Default)]
-pub struct ShownColor(Rgb);
+pub struct ShownColor([f64; 3]);
 
 impl ShownColor {
+    /// Adds up the light of these `dies`, each at its duty cycle from 0 to 255.
+    fn of(dies: &[LedColor], duties: &[u8]) -> Self {
+        Self([0, 1, 2].map(|part| {
+            let light_of = |(die, &duty): (&LedColor, &u8)| {
+                Curve::Srgb.share(die.rgb[part]) * Curve::Linear.share(duty)
+            };
+            dies.iter().zip(duties).map(light_of).sum()
+        }))
+    }
+
+    fn strongest_part(self) -> f64 {
+        self.0.into_iter().fold(0.0, f64::max)
+    }
+
+    /// The amount of light from 0 to 255.
     pub fn strength(self) -> u8 {
-        self.0.into_iter().max().unwrap_or(0)
+        Curve::Linear.intensity(self.strongest_part())
     }
 
     pub fn glyph(self) -> char {
@@ -70,16 +87,15 @@ impl ShownColor {
         }
     }
 
-    /// The color in which to draw the pixel. A dim LED looks far brighter than its duty cycle
-    /// suggests, so low levels are raised, and a lit LED never looks darker than an unlit one.
+    /// The color in which a screen gives light of the same hue. The dimmest LED is drawn brighter
+    /// than an unlit one.
     pub fn screen_color(self) -> Rgb {
-        let strength = f32::from(self.strength());
-        let seen = 0.35 + 0.65 * (strength / 255.0).sqrt();
-        if strength == 0.0 {
-            UNLIT
-        } else {
-            self.0.map(|part| (f32::from(part) / strength * seen * 255.0) as u8)
+        let strongest = self.strongest_part();
+        if strongest == 0.0 {
+            return UNLIT;
         }
+        let drawn = DIMMEST + (1.0 - DIMMEST) * strongest.min(1.0);
+        self.0.map(|part| Curve::Srgb.intensity(part / strongest * drawn))
     }
 }
 
@@ -87,7 +103,7 @@ impl ShownColor {
 fn shown_colors(light: &LightInfo) -> Vec<ShownColor> {
     let colors = die_colors(light);
     let pixels = light.shown.chunks(colors.len());
-    pixels.map(|levels| ShownColor(LedColor::mix(&colors, levels))).collect()
+    pixels.map(|levels| ShownColor::of(&colors, levels)).collect()
 }
 
 /// Returns the colors of the dies in one pixel. For a light without colors, the color is taken from

@@ -10,19 +10,20 @@ pub mod state;
 use lumend_hardware::device::{DeviceSpec, FineDimming};
 use lumend_hardware::drivers::kernel_led::KernelLedSpec;
 use lumend_hardware::frame::breath::ClockSource;
-use lumend_hardware::frame::{Channel, Divider, DotMatrix};
+use lumend_hardware::frame::{Channel, Divider, DotMatrix, Rounding};
 
 use super::Result;
 use super::syntax::node::{Node, Value};
 use super::syntax::section::Section;
-use crate::light::{Gamma, Geometry, LightSpec, MatrixLayout, Output, PixelFormat};
+use crate::light::{Dimming, Gamma, Geometry, LightSpec, MatrixLayout, Output, PixelFormat};
 
 pub const KEYS: &[&str] =
     &["gamma", "balance", "dimming", "max-current", "restore", "sysfs", "description"];
 pub const STATE_KEYS: &[&str] =
     &["brightness", "scale", "effect", "color", "intensity", "pixels", "text", "dots"];
 
-const GAMMAS: [(&str, Gamma); 3] = [
+const GAMMAS: [(&str, Gamma); 4] = [
+    ("auto", Gamma::Auto),
     ("linear", Gamma::Linear),
     ("datasheet-32", Gamma::Datasheet32),
     ("datasheet-64", Gamma::Datasheet64),
@@ -73,18 +74,21 @@ fn plain(
         && taken.iter().all(|(_, output)| output.device == taken[0].1.device);
     let (first_device, _) = taken[0];
     let breather = first_device.breather().filter(|_| !is_matrix && has_one_clock);
-    let all_have = |way| taken.iter().all(|(device, _)| device.fine_dimming() == Some(way));
+    // An LED that cannot dim has no use for a curve, and goes by the color's own numbers.
+    let gamma =
+        if on_off_outputs.clone().all(|is_on_off| is_on_off) { Gamma::Linear } else { Gamma::Auto };
     LightSpec {
         name,
         description: String::new(),
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
+        dimming: usual_dimming(taken, &format, &gamma),
         geometry,
         format,
         kernel_led: first_device
             .of_kind::<KernelLedSpec>()
             .filter(|_| is_one_led)
             .map(|led| led.folder.clone().into()),
-        gamma: Gamma::Linear,
+        gamma,
         balance: Vec::new(),
         max_scale: 1.0,
         breath_support: breather.map(|breather| breather.support),
@@ -93,11 +97,26 @@ fn plain(
         } else {
             Vec::new()
         },
-        has_dividers: all_have(FineDimming::Dividers),
-        dims_finely: all_have(FineDimming::PixelLevels { is_default: true }),
+        has_dividers: all_have(taken, FineDimming::Dividers),
         start: None,
         restore: false,
         sysfs: false,
+    }
+}
+
+fn all_have(taken: &[(&DeviceSpec, Output)], way: FineDimming) -> bool {
+    taken.iter().all(|(device, _)| device.fine_dimming() == Some(way))
+}
+
+/// A dim color needs finer steps than a dim light of one color does, or its hue would shift. With a
+/// linear gamma, the values are meant as the PWM's own.
+fn usual_dimming(taken: &[(&DeviceSpec, Output)], format: &PixelFormat, gamma: &Gamma) -> Dimming {
+    if all_have(taken, FineDimming::PixelLevels { is_default: true }) {
+        Dimming::Fine
+    } else if format.colors().len() > 1 && *gamma != Gamma::Linear {
+        Dimming::Auto
+    } else {
+        Dimming::Plain
     }
 }
 
@@ -116,18 +135,20 @@ pub fn read(
     format: PixelFormat,
 ) -> Result<LightSpec> {
     let defaults = plain(section.node.key.to_string(), taken, geometry, format);
-    let is_fine =
-        section.read("dimming", |node| dims_finely(node, taken))?.unwrap_or(defaults.dims_finely);
+    let written_gamma = section.read("gamma", gamma)?.filter(|gamma| *gamma != Gamma::Auto);
+    let gamma = written_gamma.unwrap_or(defaults.gamma.clone());
+    let dimming = section.read("dimming", |node| dimming(node, taken))?.flatten();
+    let dimming = dimming.unwrap_or_else(|| usual_dimming(taken, &defaults.format, &gamma));
     let light = LightSpec {
         description: section.description()?,
-        gamma: section.read("gamma", gamma)?.unwrap_or(Gamma::Linear),
+        gamma,
         balance: section
             .read("balance", |node| colors::balance(node, &defaults.format))?
             .unwrap_or_default(),
         max_scale: section
-            .read("max-current", |node| max_scale(node, taken, is_fine))?
+            .read("max-current", |node| max_scale(node, taken, dimming))?
             .unwrap_or(1.0),
-        dims_finely: is_fine,
+        dimming,
         restore: section.flag("restore")?,
         sysfs: section.flag("sysfs")?,
         ..defaults
@@ -151,23 +172,30 @@ fn gamma(node: &Node) -> Result<Gamma> {
     };
     match exponent {
         1.0 => Ok(Gamma::Linear),
-        0.1..=10.0 => Ok(Gamma::Power(exponent)),
+        0.1..=10.0 => Ok(Gamma::power(exponent)),
         _ => Err(node.error(format!("{exponent} is out of range; use 0.1 to 10, such as 2.2"))),
     }
 }
 
-fn dims_finely(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<bool> {
-    let is_fine = node.word(&[("plain", false), ("fine", true)])?;
-    if is_fine && taken.iter().all(|(device, _)| device.fine_dimming().is_none()) {
+/// The result is `None` for `auto`, which leaves the choice to lumend.
+fn dimming(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<Option<Dimming>> {
+    let dimming = node.word(&[
+        ("auto", None),
+        ("plain", Some(Dimming::Plain)),
+        ("fine", Some(Dimming::Fine)),
+    ])?;
+    if dimming == Some(Dimming::Fine)
+        && taken.iter().all(|(device, _)| device.fine_dimming().is_none())
+    {
         return Err(node.error(format!(
             "\"fine\" needs current dividers, which the {} lacks; remove this line",
             taken[0].0.model_name()
         )));
     }
-    Ok(is_fine)
+    Ok(dimming)
 }
 
-fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>, dims_finely: bool) -> Result<f64> {
+fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>, dimming: Dimming) -> Result<f64> {
     let milliamps = node.milliamps()?;
     let mut max_scale = 1.0f64;
     for (device, _) in taken {
@@ -190,11 +218,11 @@ fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>, dims_finely: bool) -> Re
             return max_scale * f64::from(DotMatrix::FULL) < 1.0;
         }
         let brightest = match device.fine_dimming() {
-            Some(FineDimming::PixelLevels { .. }) if dims_finely => {
-                Channel::fine_in_pixel(max_scale, max_scale)
+            Some(FineDimming::PixelLevels { .. }) if dimming == Dimming::Fine => {
+                Channel::fine_in_pixel(max_scale, true, max_scale)
             }
-            Some(FineDimming::Dividers) => Channel::fine(max_scale, max_scale),
-            _ => Channel::plain(max_scale, max_scale, Divider::Full),
+            Some(FineDimming::Dividers) => Channel::fine(max_scale, true, max_scale),
+            _ => Rounding::new(Divider::FULL, max_scale).channel(max_scale, true),
         };
         brightest.pwm == 0
     };

@@ -118,8 +118,7 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
             colors.len()
         )));
     }
-    let outputs =
-        |rgb| light.format.intensities_for(rgb).into_iter().take(light.outputs_per_pixel());
+    let outputs = |rgb| light.intensities_for(rgb);
     Ok(colors.into_iter().flat_map(outputs).collect())
 }
 

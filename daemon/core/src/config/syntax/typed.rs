@@ -117,7 +117,7 @@ impl Node {
     }
 
     /// Reads a text that must be one of the `choices`, in any letter case.
-    pub fn word<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
+    pub fn word<T: Clone>(&self, choices: &[(&str, T)]) -> Result<T> {
         choose("value", self.text()?.trim(), choices).map_err(|reason| self.error(reason))
     }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use lumend_hardware::device::{DeviceId, DeviceSpec, Location};
 use lumend_hardware::frame::breath::ClockSource;
-use lumend_hardware::frame::{Channel, Frame, Setting, Settings, SupplyFactor};
+use lumend_hardware::frame::{Frame, Setting, Settings, SupplyFactor};
 use lumend_hardware::refusal::Refusal;
 
 use self::supply::SupplyBudget;
@@ -64,7 +64,7 @@ impl Device {
 
     /// The frame as it was last rendered, dimmed to fit the supply.
     pub fn frame(&self) -> Frame {
-        self.painted.dimmed(self.supply_factor)
+        self.painted.dimmed(self.supply_factor).into_owned()
     }
 
     /// The factor by which the device's supply dims its lights.
@@ -77,13 +77,12 @@ impl Device {
         &self.painted
     }
 
-    /// One channel of [`Self::frame`].
-    pub(super) fn channel(&self, index: u16) -> Channel {
-        let channel = self.painted.channels[usize::from(index)];
-        if self.supply_factor == SupplyFactor::FULL {
-            channel
-        } else {
-            channel.dimmed(self.supply_factor)
+    /// The level from 0 to 1 that one output has in [`Self::frame`].
+    pub(super) fn level(&self, index: u16) -> f64 {
+        match self.painted.channels.get(usize::from(index)) {
+            Some(channel) if self.supply_factor == SupplyFactor::FULL => channel.level(),
+            Some(channel) => channel.dimmed(self.supply_factor).level(),
+            None => self.painted.kernel_controls.levels[usize::from(index)],
         }
     }
 
@@ -208,7 +207,7 @@ impl Devices {
 
     /// Puts a light on each device that has one of its outputs.
     pub fn attach(&mut self, light: &Light) {
-        for &id in &light.devices {
+        for id in light.devices() {
             let Device { lights, painted, .. } = &mut self.table[id];
             painted.limits.lowest_max_scale =
                 painted.limits.lowest_max_scale.min(light.spec.max_scale);

@@ -124,7 +124,7 @@ pub fn next_breath_change(
         |&chip: &DeviceId| devices[chip].painted().is_lit() && !devices[chip].is_offline();
     let is_seen = light.offload.breathes_on_chip
         && light.peak_limit() > 0.0
-        && light.devices.iter().any(can_show);
+        && light.devices().any(|chip| can_show(&chip));
     is_seen.then(|| light.top().next_change(since, stacks.context()))?
 }
 
@@ -199,7 +199,7 @@ pub fn restart_cascade(
 /// completes the sentence "The master ...".
 fn missing_clock(devices: &Devices, light: &Light, state: &LightState) -> Option<&'static str> {
     let is_required = state.effect.requires_chip();
-    light.devices.iter().map(|&chip| &devices[chip]).find_map(|chip| {
+    light.devices().map(|chip| &devices[chip]).find_map(|chip| {
         let master = &devices[*chip.cascade().first()?];
         match chip.spec.breather()?.clock {
             ClockSource::Unknown if !is_required => Some("is not known"),
@@ -238,7 +238,7 @@ pub fn check_required(
         let mut requests = ChannelRequests::collect(
             devices,
             stacks,
-            devices[light.devices[0]].cascade(),
+            devices[light.device_of(0)].cascade(),
             |id, light| {
                 let change =
                     checked.iter().find(|change| change.light == id && light.shows(position));

@@ -47,7 +47,7 @@ impl ChannelRequests {
             let hardware_breath = state.effect.hardware_breath().filter(|_| !is_fading);
             let colors = light.spec.outputs_per_pixel();
             for (n, output) in
-                light.spec.outputs.iter().enumerate().filter(|(n, _)| light.devices[*n] == chip)
+                light.spec.outputs.iter().enumerate().filter(|(n, _)| light.device_of(*n) == chip)
             {
                 let intensity = *state.pixels.get(n).unwrap_or(&state.intensity[n % colors]);
                 let may_glow = intensity > 0

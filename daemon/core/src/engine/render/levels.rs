@@ -3,7 +3,7 @@
 use lumend_hardware::clock::Millis;
 use lumend_hardware::frame::DotMatrix;
 
-use super::paint::channel_at;
+use super::outputs::{Outputs, Speed};
 use crate::effect::EffectContext;
 use crate::engine::Light;
 use crate::engine::devices::Devices;
@@ -17,24 +17,14 @@ pub fn expected_levels(
     now: Millis,
     context: &EffectContext,
 ) -> Vec<f64> {
-    let its_devices = light.devices.iter().map(|&id| &devices[id]);
     if !light.is_offloaded() {
-        let outputs = light.spec.outputs.iter().zip(its_devices);
-        return outputs.map(|(output, device)| device.channel(output.index).level()).collect();
+        return light.places().map(|(device, index)| devices[device].level(index)).collect();
     }
-    let mut levels = vec![0.0; light.spec.level_count()];
-    light.top().draw_at(
-        &light.spec,
-        now,
-        context,
-        &mut Canvas { levels: &mut levels, dots: &mut [] },
-    );
-    light.limit(&mut levels, now);
-    levels
-        .iter()
-        .zip(its_devices)
-        .map(|(level, device)| level * device.supply_factor().value)
-        .collect()
+    let mut canvas = Canvas::dark(&light.spec);
+    light.top().draw_at(&light.spec, now, context, &mut canvas);
+    light.limit(&mut canvas.levels, now);
+    let dimmed = |(level, (device, _))| level * devices[device].supply_factor().value;
+    canvas.levels.into_iter().zip(light.places()).map(dimmed).collect()
 }
 
 /// Returns the Brightness `to`, unless the light's base would look the same there as at `from`. It
@@ -57,13 +47,18 @@ fn peak_values(light: &Light, devices: &Devices, brightness: u32, now: Millis) -
     let spec = &light.spec;
     let mut state = light.base().clone();
     state.brightness = brightness;
-    let mut levels = vec![0.0; spec.level_count()];
-    let canvas = &mut Canvas { levels: &mut levels, dots: &mut [] };
-    Playback::new(state, spec, now).draw(spec, Sampling::Peak, now, canvas);
-    light.limit(&mut levels, now);
-    let quantized = |(output, level)| match spec.on_off_layout() {
-        Some(_) => DotMatrix::blank(level, spec.max_scale).level.into(),
-        None => channel_at(light, output, level, devices).level(),
-    };
-    levels.into_iter().enumerate().map(quantized).collect()
+    let mut canvas = Canvas::dark(spec);
+    Playback::new(state, spec, now).draw(spec, Sampling::Peak, now, &mut canvas);
+    light.limit(&mut canvas.levels, now);
+    if spec.on_off_layout().is_some() {
+        return vec![DotMatrix::blank(canvas.levels[0], spec.max_scale).level.into()];
+    }
+    let mut outputs = Outputs::default();
+    let mut values = Vec::new();
+    for stretch in &light.wiring {
+        let device = &devices[stretch.device];
+        outputs.round(light, &canvas.levels, stretch, device, Speed::Slow);
+        values.extend(outputs.levels());
+    }
+    values
 }

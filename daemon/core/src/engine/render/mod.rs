@@ -4,6 +4,7 @@
 //! allocates nothing.
 
 mod levels;
+mod outputs;
 mod paint;
 
 use lumend_hardware::clock::{Millis, earliest};
@@ -12,7 +13,7 @@ use lumend_hardware::frame::Frame;
 use slotmap::SecondaryMap;
 
 pub use self::levels::{expected_levels, visible_step};
-use self::paint::{Painter, StepTimes};
+use self::paint::{Pace, Painter};
 use super::devices::Devices;
 use super::schedule::{IdSet, RenderSchedule};
 use super::stacks::Stacks;
@@ -59,7 +60,7 @@ pub struct Renderer {
 
 #[derive(Clone, Copy, Default)]
 struct Timing {
-    last_steps: StepTimes,
+    pace: Pace,
     /// The time at which the light must be rendered again, even if no client changes it.
     due: Option<Millis>,
 }
@@ -141,15 +142,14 @@ impl Renderer {
             let (light, context) = stacks.light_to_play(id);
             let timing = &mut self.timings[id];
             let was_offloaded = light.is_offloaded();
-            let next_change =
-                self.painter.paint(light, &mut timing.last_steps, devices, now, context);
+            let next_change = self.painter.paint(light, &mut timing.pace, devices, now, context);
             changes.note(
                 ChangedObject::Light(id),
                 Fields::OFFLOADED.when(light.is_offloaded() != was_offloaded),
             );
             timing.due = earliest(next_change, light.next_event());
             self.animated.insert(id);
-            for &device in &light.devices {
+            for device in light.devices() {
                 changes.schedule.painted_devices.insert(device);
             }
         }

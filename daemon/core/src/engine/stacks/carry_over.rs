@@ -2,12 +2,12 @@
 //! state file.
 
 use lumend_hardware::clock::Millis;
-use lumend_hardware::device::DeviceId;
 use lumend_hardware::refusal::Refusal;
 
 use super::layer::Layer;
 use super::light::EffectRunner;
 use super::scale_fader::ScaleFader;
+use super::wiring::Stretch;
 use super::{LayerOwner, Light};
 use crate::effect::Animations;
 use crate::light::{LightSpec, Playback, StateKeys, StateRole, StateSnapshot};
@@ -33,7 +33,7 @@ impl Light {
     pub(super) fn edited(
         mut self,
         spec: LightSpec,
-        devices: Vec<DeviceId>,
+        wiring: Vec<Stretch>,
         animations: &Animations,
         now: Millis,
     ) -> Self {
@@ -71,7 +71,7 @@ impl Light {
         if self.top().state().effect.name() != effect_before.name() {
             self.offload.runner = EffectRunner::Undecided;
         }
-        Self { spec, devices, ..self }
+        Self { spec, wiring, ..self }
     }
 }
 

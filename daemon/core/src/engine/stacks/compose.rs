@@ -29,7 +29,7 @@ impl Light {
         &mut self,
         now: Millis,
         context: &EffectContext,
-        canvas: &mut Canvas<'_>,
+        canvas: &mut Canvas,
     ) -> NextChange {
         let mut until = None;
         let mut ramps = 0;
@@ -59,15 +59,15 @@ impl Light {
         }
     }
 
-    /// Works out the `levels` for a future `moment`, which must lie within the ramp that
+    /// Draws the light at a future `moment`, which must lie within the ramp that
     /// [`Self::advance`] reported.
-    pub(crate) fn preview(&mut self, moment: Millis, context: &EffectContext, levels: &mut [f64]) {
+    pub(crate) fn preview(&mut self, moment: Millis, context: &EffectContext, canvas: &mut Canvas) {
         if !self.offload.breathes_on_chip {
             for playback in self.visible_playbacks_mut().filter(|playback| playback.is_ramping()) {
                 playback.advance(moment, context);
             }
         }
-        self.draw(moment, &mut Canvas { levels, dots: &mut [] });
+        self.draw(moment, canvas);
     }
 
     /// Multiplies `levels` by the light's Scale, dims and `balance`.
@@ -80,24 +80,25 @@ impl Light {
         self.dimmer.peak()
     }
 
+    /// The highest level that an output can come to, unless the light is changed.
+    pub(crate) fn peak(&self) -> f64 {
+        let visible = self.stack().skip(self.hidden_count());
+        let of_layers = visible.map(|playback| playback.peak(&self.spec));
+        let of_fade_outs = self.visible_fade_outs().iter().map(FadeOut::peak);
+        of_layers.chain(of_fade_outs).fold(0.0, f64::max) * self.peak_limit()
+    }
+
     /// The levels and dots that the light would have at `now` without the layers above `rank`, and
     /// before its limits. No effect is moved on.
-    pub(crate) fn picture_up_to(
-        &self,
-        rank: Rank,
-        now: Millis,
-        context: &EffectContext,
-    ) -> (Vec<f64>, Vec<bool>) {
-        let mut levels = vec![0.0; self.spec.level_count()];
-        let mut dots = vec![false; self.spec.dot_count()];
-        let canvas = &mut Canvas { levels: &mut levels, dots: &mut dots };
-        self.compose(rank, now, canvas, |playback, canvas| {
+    pub(crate) fn picture_up_to(&self, rank: Rank, now: Millis, context: &EffectContext) -> Canvas {
+        let mut canvas = Canvas::default();
+        self.compose(rank, now, &mut canvas, |playback, canvas| {
             // What a kernel trigger shows is not known, so no fade starts from it.
             if playback.state().effect.kernel_trigger().is_none() {
                 playback.draw_at(&self.spec, now, context, canvas);
             }
         });
-        (levels, dots)
+        canvas
     }
 
     /// Whether the light shows more than its top layer, or that layer is in a fade which mixes
@@ -121,7 +122,7 @@ impl Light {
         !self.top().is_opaque() || !self.visible_fade_outs().is_empty()
     }
 
-    fn draw(&self, now: Millis, canvas: &mut Canvas<'_>) {
+    fn draw(&self, now: Millis, canvas: &mut Canvas) {
         // A chip that breathes by itself is given the peak, and makes the breath from that.
         let sampling =
             if self.offload.breathes_on_chip { Sampling::Peak } else { Sampling::Momentary };
@@ -135,7 +136,7 @@ impl Light {
                 playback.draw(&self.spec, sampling, now, canvas);
             }
         });
-        self.limit(canvas.levels, now);
+        self.limit(&mut canvas.levels, now);
     }
 
     /// Draws what can be seen of the stack up to `rank`, from the bottom up, with each fade-out in
@@ -144,11 +145,10 @@ impl Light {
         &self,
         rank: Rank,
         now: Millis,
-        canvas: &mut Canvas<'_>,
-        draw: impl Fn(&Playback, &mut Canvas<'_>),
+        canvas: &mut Canvas,
+        draw: impl Fn(&Playback, &mut Canvas),
     ) {
-        canvas.levels.fill(0.0);
-        canvas.dots.fill(false);
+        canvas.clear(&self.spec);
         let top = self.layers.partition_point(|layer| layer.rank <= rank);
         let lowest = self.lowest_visible_under(top);
         let mut fade_outs = self.fade_outs_above(lowest).iter().peekable();

@@ -126,15 +126,16 @@ impl Dimmer {
     /// Multiplies a light's `levels` by all of the limits.
     pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
         let factor = self.product(|fader| fader.at(now));
-
-        let mut balance = spec.balance.iter().cycle();
-        for (output, level) in levels.iter_mut().enumerate() {
-            let factor = if spec.is_on_off(output) {
-                self.product(|fader| fader.is_on(now).into())
-            } else {
-                factor
-            };
-            *level *= factor * balance.next().unwrap_or(&1.0);
+        if !spec.on_off_outputs.is_empty() {
+            let switch = self.product(|fader| fader.is_on(now).into());
+            for (level, &is_on_off) in levels.iter_mut().zip(&spec.on_off_outputs) {
+                *level *= if is_on_off { switch } else { factor };
+            }
+        } else if factor < 1.0 {
+            levels.iter_mut().for_each(|level| *level *= factor);
+        }
+        for (color, gain) in spec.balance.iter().enumerate() {
+            levels[color..].iter_mut().step_by(spec.balance.len()).for_each(|level| *level *= gain);
         }
     }
 

@@ -25,7 +25,7 @@ impl FadeOut {
     }
 
     /// Mixes the last picture into the `canvas`, which holds what lies beneath.
-    pub fn draw(&self, spec: &LightSpec, now: Millis, canvas: &mut Canvas<'_>) {
+    pub fn draw(&self, spec: &LightSpec, now: Millis, canvas: &mut Canvas) {
         // An on/off matrix cannot mix two pictures. It keeps the old one only if there is no other
         // to show.
         let is_blank = canvas.levels[0] == 0.0 || !canvas.dots.contains(&true);
@@ -33,12 +33,11 @@ impl FadeOut {
             canvas.dots.copy_from_slice(&self.dots);
             canvas.levels[0] = 0.0;
         }
-        for (output, level) in canvas.levels.iter_mut().enumerate() {
-            *level = match spec.is_on_off(output) {
-                true => self.fade.is_on(output, *level > 0.0, now).into(),
-                false => self.fade.level(output, *level, now),
-            };
-        }
+        self.fade.blend(spec, now, &mut canvas.levels);
+    }
+
+    pub fn peak(&self) -> f64 {
+        self.fade.peak()
     }
 
     pub fn fits(&self, spec: &LightSpec) -> bool {
@@ -62,7 +61,7 @@ impl Light {
         now: Millis,
         context: &EffectContext,
     ) {
-        let (mut levels, dots) = self.picture_up_to(rank, now, context);
+        let Canvas { mut levels, dots, .. } = self.picture_up_to(rank, now, context);
         if !dots.is_empty() && !dots.contains(&true) {
             levels[0] = 0.0;
         }

@@ -9,6 +9,7 @@ use super::LayerOwner;
 use super::dimmer::Dimmer;
 use super::fade_out::FadeOut;
 use super::layer::{Layer, Rank, StackPosition};
+use super::wiring::Stretch;
 use crate::effect::{Animations, Effect, EffectContext};
 use crate::engine::{Fields, LightId};
 use crate::light::{ConfiguredState, LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
@@ -36,8 +37,7 @@ pub struct Offload {
 pub struct Light {
     pub id: LightId,
     pub spec: LightSpec,
-    /// The device that each of the light's outputs is on.
-    pub devices: Vec<DeviceId>,
+    pub wiring: Vec<Stretch>,
     pub(super) base: Playback,
     /// The layers above the base, from the lowest to the top.
     pub(super) layers: Vec<Layer>,
@@ -50,7 +50,7 @@ pub struct Light {
 }
 
 impl Light {
-    pub(super) fn new(id: LightId, spec: LightSpec, devices: Vec<DeviceId>, now: Millis) -> Self {
+    pub(super) fn new(id: LightId, spec: LightSpec, wiring: Vec<Stretch>, now: Millis) -> Self {
         let state = LightState::at_start(&spec);
         Self {
             dimmer: Dimmer::new(spec.effective_scale(state.scale)),
@@ -60,7 +60,7 @@ impl Light {
 
             id,
             spec,
-            devices,
+            wiring,
             layers: Vec::new(),
             has_shown: false,
             offload: Offload {
@@ -70,6 +70,23 @@ impl Light {
                 handover_at: None,
             },
         }
+    }
+
+    /// The devices that the light has outputs on. One may come more than once.
+    pub fn devices(&self) -> impl Iterator<Item = DeviceId> + Clone {
+        self.wiring.iter().map(|stretch| stretch.device)
+    }
+
+    /// The device of each of the light's outputs, and the output's place in that device's frame.
+    pub fn places(&self) -> impl Iterator<Item = (DeviceId, u16)> {
+        self.wiring
+            .iter()
+            .flat_map(|stretch| stretch.indexes.iter().map(|&at| (stretch.device, at)))
+    }
+
+    /// The device that has this `output` of the light.
+    pub fn device_of(&self, output: usize) -> DeviceId {
+        self.wiring[self.wiring.partition_point(|stretch| stretch.outputs.end <= output)].device
     }
 
     pub fn base(&self) -> &LightState {
@@ -231,7 +248,7 @@ impl Light {
                     let mut playback = Playback::new(state, spec, now);
                     if let Some(millis) = patch.fade() {
                         playback.fade_in(
-                            || self.picture_up_to(rank, now, context).0,
+                            || self.picture_up_to(rank, now, context).levels,
                             spec,
                             now,
                             millis,

@@ -13,6 +13,7 @@ mod owners;
 mod reload;
 mod scale_fader;
 mod succession;
+mod wiring;
 
 use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
@@ -27,6 +28,7 @@ use self::owners::Owners;
 pub use self::owners::{LayerOwner, Lifetime, OwnerProgress, OwnerRecord};
 pub use self::reload::LayerEdit;
 pub use self::succession::LightProgress;
+pub use self::wiring::Stretch;
 use super::table::Table;
 use super::{ChangeLog, LightId, Patches, removed};
 use crate::effect::{Animations, EffectContext};

@@ -6,6 +6,7 @@ use lumend_hardware::clock::Millis;
 use lumend_hardware::device::DeviceId;
 
 use super::light::EffectRunner;
+use super::wiring::Stretch;
 use super::{LayerOwner, Lifetime, Light, Stacks};
 use crate::effect::{Animations, Effect};
 use crate::engine::{ChangeLog, ChangedObject, Fields, LightId};
@@ -35,13 +36,13 @@ impl Stacks {
 
         let edited: HashSet<_> = specs.iter().filter_map(|spec| self.edited_light(spec)).collect();
         let build = |id, spec: LightSpec, old: Option<Light>| {
-            let devices = spec.outputs.iter().map(|output| device_named(&output.device)).collect();
+            let wiring = Stretch::all(&spec, &device_named);
             match old {
-                None => Light::new(id, spec, devices, now),
+                None => Light::new(id, spec, wiring, now),
                 Some(old) if edited.contains(&id) => {
-                    edit_light(old, spec, devices, &self.animations, now, changes)
+                    edit_light(old, spec, wiring, &self.animations, now, changes)
                 }
-                Some(old) => Light { devices, ..old },
+                Some(old) => Light { wiring, ..old },
             }
         };
         self.lights.rebuild(specs, |spec| spec.name.clone(), build);
@@ -121,18 +122,18 @@ impl Stacks {
     }
 }
 
-/// Gives a light its new spec, devices and animations.
+/// Gives a light its new spec, wiring and animations.
 fn edit_light(
     old: Light,
     spec: LightSpec,
-    devices: Vec<DeviceId>,
+    wiring: Vec<Stretch>,
     animations: &Animations,
     now: Millis,
     changes: &mut ChangeLog,
 ) -> Light {
     let has_same_spec = old.spec == spec;
     let old_base = old.base().clone();
-    let light = old.edited(spec, devices, animations, now);
+    let light = old.edited(spec, wiring, animations, now);
     // A light with another spec is announced as a new object, with all of its properties.
     if has_same_spec {
         changes.note_light(&light, Fields::between(&old_base, light.base()));

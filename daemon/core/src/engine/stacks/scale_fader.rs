@@ -53,7 +53,7 @@ impl ScaleFader {
     }
 
     pub fn at(&self, now: Millis) -> f64 {
-        self.fade.as_ref().map_or(self.goal, |fade| fade.level(0, self.goal, now))
+        self.fade.as_ref().map_or(self.goal, |fade| fade.value(self.goal, now))
     }
 
     /// Whether the factor is above zero, for an output that is only on or off. A fade switches such

@@ -1,26 +1,19 @@
 //! Drawing one layer of a light over what lies beneath it.
 
 use lumend_hardware::clock::Millis;
+use lumend_hardware::frame::{strongest, with_usual_width};
 
-use super::Playback;
-use super::level::{LevelFormula, Measure, Sampling};
-use crate::effect::{EffectContext, Subpixel, Waveform};
+use super::level::{Measure, Moment, Sampling};
+use super::{Canvas, Playback};
+use crate::effect::{EffectContext, Waveform};
 use crate::light::LightSpec;
-
-/// What the layers of a light are drawn onto, from the bottom up.
-pub struct Canvas<'a> {
-    /// The level of each output from 0 to 1. An on/off matrix has a single level.
-    pub levels: &'a mut [f64],
-    /// Which pixels and decimal points of an on/off matrix are lit. The list is empty for any other
-    /// light, and where only the level is wanted.
-    pub dots: &'a mut [bool],
-}
 
 impl Playback {
     /// Draws this layer onto the `canvas`. The effect is drawn as of the last call to
     /// [`Self::advance`].
-    pub fn draw(&self, spec: &LightSpec, sampling: Sampling, now: Millis, canvas: &mut Canvas<'_>) {
-        self.draw_with(self.waveform.as_deref(), spec, sampling, now, canvas);
+    pub fn draw(&self, spec: &LightSpec, sampling: Sampling, now: Millis, canvas: &mut Canvas) {
+        let waveform = self.waveform.as_deref();
+        Moment { playback: self, waveform, spec, sampling, now }.draw(canvas);
     }
 
     /// Draws this layer as it is at `now`. The effect itself is not moved on.
@@ -29,15 +22,11 @@ impl Playback {
         spec: &LightSpec,
         now: Millis,
         context: &EffectContext,
-        canvas: &mut Canvas<'_>,
+        canvas: &mut Canvas,
     ) {
-        self.draw_with(
-            self.waveform_at(now, context).as_deref(),
-            spec,
-            Sampling::Momentary,
-            now,
-            canvas,
-        );
+        let waveform = self.waveform_at(now, context);
+        let (waveform, sampling) = (waveform.as_deref(), Sampling::Momentary);
+        Moment { playback: self, waveform, spec, sampling, now }.draw(canvas);
     }
 
     /// A copy of the effect that has been moved on to `now`. One that is over stays at its last
@@ -52,110 +41,59 @@ impl Playback {
         waveform.advance(moment.saturating_sub(self.started), context);
         Some(waveform)
     }
+}
 
-    /// Works out this layer's own levels or its cover, with nothing beneath it.
-    pub(super) fn measure(
-        &self,
-        waveform: Option<&dyn Waveform>,
-        spec: &LightSpec,
-        measure: Measure,
-        sampling: Sampling,
-        now: Millis,
-        values: &mut [f64],
-    ) {
-        let formula = LevelFormula::new(self, waveform, spec, measure, sampling, now);
-        self.for_each_pixel(waveform, spec, |pixel, first_output, intensities| {
-            for (color, &intensity) in intensities.iter().enumerate() {
-                values[first_output + color] =
-                    formula.level(first_output + color, Subpixel { pixel, color }, intensity);
-            }
-        });
-    }
-
-    fn draw_with(
-        &self,
-        waveform: Option<&dyn Waveform>,
-        spec: &LightSpec,
-        sampling: Sampling,
-        now: Millis,
-        canvas: &mut Canvas<'_>,
-    ) {
-        let measure =
-            |what, values: &mut [f64]| self.measure(waveform, spec, what, sampling, now, values);
-        match spec.on_off_layout() {
-            None if self.is_opaque() => measure(Measure::Level, canvas.levels),
-            None => self.blend(waveform, spec, now, canvas.levels),
-            Some(layout) if self.is_opaque() => {
-                measure(Measure::Level, canvas.levels);
-                for (dot, is_lit) in canvas.dots.iter_mut().zip(self.dots(waveform, spec, layout)) {
-                    *dot = is_lit;
-                }
-            }
-            Some(layout) => {
-                let mut level = [0.0];
-                let mut cover = [0.0];
-                measure(Measure::Level, &mut level);
-                measure(Measure::Cover, &mut cover);
-                let covers = spec.gamma.undo(cover[0]) >= 0.5;
-                blend_dots(canvas, self.dots(waveform, spec, layout), level[0], covers);
-            }
+impl Moment<'_> {
+    fn draw(&self, canvas: &mut Canvas) {
+        let Canvas { levels, dots, picture, own_levels, covers } = canvas;
+        picture.fill(self);
+        if self.playback.is_opaque() {
+            self.measure(Measure::Level, picture, levels);
+            return dots.copy_from_slice(&picture.dots);
         }
-    }
-
-    /// Lays a transparent layer over `levels`. The two are mixed before gamma, so that a color over
-    /// the same color does not dip half way.
-    fn blend(
-        &self,
-        waveform: Option<&dyn Waveform>,
-        spec: &LightSpec,
-        now: Millis,
-        levels: &mut [f64],
-    ) {
-        let [own, cover] = [Measure::Level, Measure::Cover].map(|measure| {
-            LevelFormula::new(self, waveform, spec, measure, Sampling::Momentary, now)
-        });
-        let gamma = spec.gamma;
-        self.for_each_pixel(waveform, spec, |pixel, first_output, intensities| {
-            let value = |formula: &LevelFormula<'_>, color: usize| {
-                formula.level(first_output + color, Subpixel { pixel, color }, intensities[color])
-            };
-            let colors = 0..intensities.len();
-            let cover =
-                gamma.undo(colors.clone().map(|color| value(&cover, color)).fold(0.0, f64::max));
-            for color in colors {
-                let level = &mut levels[first_output + color];
-                let own = value(&own, color);
-                // The first two cases keep gamma's rounding errors out of the pixels that need no
-                // mixing.
-                *level = if cover >= 1.0 || *level == 0.0 {
-                    own
-                } else if cover <= 0.0 && own == 0.0 {
-                    *level
-                } else {
-                    gamma.apply((gamma.undo(own) + (1.0 - cover) * gamma.undo(*level)).min(1.0))
-                };
-            }
-        });
+        self.measure(Measure::Level, picture, own_levels);
+        self.measure(Measure::Cover, picture, covers);
+        self.spec.gamma.undo_for_all(covers);
+        match self.spec.on_off_layout() {
+            Some(_) => blend_dots(canvas),
+            None => blend(self.spec, canvas),
+        }
     }
 }
 
-/// Lays a transparent layer over an on/off matrix. Its `own_dots` join those beneath, and all share
-/// the higher of the two levels. While it is dark and still `covers`, its dots blank those beneath.
-fn blend_dots(
-    canvas: &mut Canvas<'_>,
-    own_dots: impl Iterator<Item = bool>,
-    own_level: f64,
-    covers: bool,
-) {
+/// Lays a transparent layer over what lies beneath. The two are mixed before gamma, so that a color
+/// over the same color does not dip half way.
+fn blend(spec: &LightSpec, Canvas { levels, own_levels, covers, .. }: &mut Canvas) {
+    spec.gamma.undo_for_all(levels);
+    spec.gamma.undo_for_all(own_levels);
+    with_usual_width(
+        spec.outputs_per_pixel(),
+        #[inline(always)]
+        |colors| {
+            let layer = own_levels.chunks_exact(colors).zip(covers.chunks_exact(colors));
+            for (pixel, (own, covers)) in levels.chunks_exact_mut(colors).zip(layer) {
+                let shows_through = (1.0 - strongest(covers)).max(0.0);
+                for (level, own) in pixel.iter_mut().zip(own) {
+                    *level = (own + shows_through * *level).min(1.0);
+                }
+            }
+        },
+    );
+    spec.gamma.apply_to_all(levels);
+}
+
+/// Lays a transparent layer over an on/off matrix. Its dots join those beneath, and all share the
+/// higher of the two levels. While it is dark and still covers, its dots blank those beneath.
+fn blend_dots(Canvas { levels, dots, picture, own_levels, covers }: &mut Canvas) {
+    let (beneath, own_level, covers) = (levels[0], own_levels[0], covers[0] >= 0.5);
     let mut has_own = false;
     let mut has_others = false;
-    for (dot, is_own) in canvas.dots.iter_mut().zip(own_dots) {
+    for (dot, &is_own) in dots.iter_mut().zip(&picture.dots) {
         let shows_own = is_own && own_level > 0.0;
-        let shows_other = *dot && canvas.levels[0] > 0.0 && !(is_own && covers);
+        let shows_other = *dot && beneath > 0.0 && !(is_own && covers);
         *dot = shows_own || shows_other;
         has_own = has_own || shows_own;
         has_others = has_others || shows_other;
     }
-    canvas.levels[0] =
-        f64::max(own_level * f64::from(has_own), canvas.levels[0] * f64::from(has_others));
+    levels[0] = f64::max(own_level * f64::from(has_own), beneath * f64::from(has_others));
 }

@@ -1,9 +1,11 @@
 //! A fade from the levels that a light had to those that it is asked for, in steps that look even.
 
 use lumend_hardware::clock::Millis;
+use lumend_hardware::frame::{strongest, with_usual_width};
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
-use crate::light::gamma::{perceived, perceptual_ramp};
+use crate::light::gamma::{Gamma, even_steps};
 use crate::light::{LightSpec, StateUnits};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -30,21 +32,72 @@ impl Fade {
         self.start + Millis::from(self.length_ms)
     }
 
-    /// As [`Self::level`], for an output that is only on or off. Such an output switches half way
+    /// The highest level that the fade starts from.
+    pub fn peak(&self) -> f64 {
+        strongest(&self.from)
+    }
+
+    /// Whether an output that is only on or off is on, on its way to `goal`. It switches half way
     /// through the fade.
     pub fn is_on(&self, index: usize, goal: bool, now: Millis) -> bool {
         let is_half_over = now >= self.start + Millis::from(self.length_ms / 2);
         if is_half_over { goal } else { self.from[index] > 0.0 }
     }
 
-    /// The level that output number `index` has at `now`, on its way to `goal`.
-    pub fn level(&self, index: usize, goal: f64, now: Millis) -> f64 {
-        if now >= self.end() || self.from[index] == goal {
-            return goal;
+    /// The value that a fade of one value has at `now`, on its way to `goal`.
+    pub fn value(&self, goal: f64, now: Millis) -> f64 {
+        let mut value = [goal];
+        self.blend_groups(1, now, &mut value);
+        value[0]
+    }
+
+    /// Turns the levels that a light is fading to into those that it has at `now`.
+    pub fn blend(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
+        let on_off_goals: SmallVec<[_; 16]> =
+            spec.each_on_off_output().map(|output| (output, levels[output] > 0.0)).collect();
+        // By default a pixel fades as a whole, and so keeps its hue on its way from or to dark.
+        let together = if spec.gamma == Gamma::Auto { spec.outputs_per_pixel() } else { 1 };
+        with_usual_width(
+            together,
+            #[inline(always)]
+            |size| self.blend_groups(size, now, levels),
+        );
+        for (output, goal) in on_off_goals {
+            levels[output] = self.is_on(output, goal, now).into();
+        }
+    }
+
+    /// In each group of `size` levels, the strongest takes steps that look even, and the others go
+    /// the same share of their way.
+    #[inline(always)]
+    fn blend_groups(&self, size: usize, now: Millis, levels: &mut [f64]) {
+        if now >= self.end() {
+            return;
         }
         let progress = now.saturating_sub(self.start) as f64 / f64::from(self.length_ms);
-        let start = perceived(self.from[index]);
-        let goal = perceived(goal);
-        perceptual_ramp(start + (goal - start) * progress)
+        // Neighbours often have the same way to go.
+        let mut ends = (0.0, 0.0);
+        let mut share = progress;
+        for (group, from) in levels.chunks_exact_mut(size).zip(self.from.chunks_exact(size)) {
+            let own_ends = (strongest(from), strongest(group));
+            if own_ends != ends {
+                ends = own_ends;
+                share = share_of_way(ends, progress);
+            }
+            for (level, from) in group.iter_mut().zip(from) {
+                *level = from + (*level - from) * share;
+            }
+        }
     }
+}
+
+/// How much of its way from one level to another a fade has gone, at a `progress` from 0 to 1.
+fn share_of_way((from, goal): (f64, f64), progress: f64) -> f64 {
+    if (goal - from).abs() < 1e-9 {
+        return progress;
+    }
+    let steps = even_steps();
+    let (first, last) = (steps.places.at(from), steps.places.at(goal));
+    let level = steps.duties.at(first + (last - first) * progress);
+    ((level - from) / (goal - from)).clamp(0.0, 1.0)
 }

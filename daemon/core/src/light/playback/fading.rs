@@ -3,7 +3,8 @@
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
-use super::level::Measure;
+use super::level::{Measure, Moment};
+use super::picture::Picture;
 use super::{Playback, Sampling};
 use crate::effect::EffectContext;
 use crate::light::{Fade, LightSpec, LightState, Patch, PixelFormat, StateKeys};
@@ -68,9 +69,12 @@ impl Playback {
             && !self.is_blending();
         let waveform = self.waveform_at(now, context);
         let sampling = if is_under_effect { Sampling::Peak } else { Sampling::Momentary };
+        let moment = Moment { playback: self, waveform: waveform.as_deref(), spec, sampling, now };
+        let mut picture = Picture::default();
+        picture.fill(&moment);
         let fade_of = |measure| {
-            let mut from = vec![0.0; spec.level_count()];
-            self.measure(waveform.as_deref(), spec, measure, sampling, now, &mut from);
+            let mut from = Vec::new();
+            moment.measure(measure, &picture, &mut from);
             Fade::new(from, now, length_ms)
         };
         let cover = (goal.is_transparent || !self.is_opaque()).then(|| fade_of(Measure::Cover));

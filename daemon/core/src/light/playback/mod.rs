@@ -1,6 +1,8 @@
 //! A playback is one state of a light as it plays over time, with its effect running, its fade
 //! under way and its text laid out.
 
+mod canvas;
+mod content;
 mod draw;
 pub mod fade;
 mod fading;
@@ -10,7 +12,7 @@ mod progress;
 
 use lumend_hardware::clock::Millis;
 
-pub use self::draw::Canvas;
+pub use self::canvas::Canvas;
 use self::fading::Fading;
 pub use self::level::Sampling;
 pub use self::progress::PlaybackProgress;
@@ -229,14 +231,19 @@ impl Playback {
     /// Replaces a finite effect that is over with the steady state that it leaves.
     pub fn finish(&mut self, spec: &LightSpec, now: Millis) {
         let Some(Ending { gain, .. }) = self.ending else { return };
+        let final_color = self.waveform.as_ref().and_then(|waveform| waveform.final_color());
+        // The strength of a last color goes into Brightness, and its hue into Color.
+        let curve = spec.curve();
+        let final_light = final_color.map(|rgb| rgb.map(|part| curve.share(part)));
+        let gain = final_light.map_or(gain, |light| light.into_iter().fold(0.0, f64::max));
         let final_brightness = f64::from(self.state.brightness) * gain;
         self.state
             .set_brightness((final_brightness.round() as u32).max((final_brightness > 0.0).into()));
         self.final_gain = Some(gain);
-        let final_color = self.waveform.as_ref().and_then(|waveform| waveform.final_color());
+        let final_color = final_light.map(|light| light.map(|part| curve.intensity(part / gain)));
         let final_color = final_color.filter(|_| !spec.colors().is_empty());
         if let Some(rgb) = final_color {
-            self.state.intensity = spec.format.intensities_for(rgb)[..spec.colors().len()].into();
+            self.state.intensity = spec.intensities_for(rgb);
             self.state.pixels.clear();
         }
         let has_scrolled_off = std::mem::take(&mut self.state.effect).only_scrolls();
@@ -288,9 +295,19 @@ impl Playback {
                 && !self.is_blending();
         }
         let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
-        let is_painted = self.waveform.as_deref().is_some_and(picture::brings_colors);
+        let is_painted = self
+            .waveform
+            .as_ref()
+            .is_some_and(|waveform| waveform.has_colors() || waveform.background().is_some());
         let colors = if pixels.is_empty() || has_own_picture { &intensity[..] } else { pixels };
         !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
+    }
+
+    /// The highest level that an output can come to, unless the state is changed.
+    pub fn peak(&self, spec: &LightSpec) -> f64 {
+        let before = self.fading.as_ref().map_or(0.0, |fading| fading.fade.peak());
+        let brightness = f64::from(self.state.brightness) / f64::from(spec.max_brightness());
+        spec.gamma.apply(brightness).max(before)
     }
 
     /// Whether the effect is changing continuously, and not in steps.

@@ -1,197 +1,245 @@
-//! What each pixel of one layer is asked to show: its color, and on a matrix the Text, the Pixels
-//! or the effect's own picture.
+//! What each output of one layer is asked to show, apart from the layer's Brightness and fade.
+//!
+//! That has two factors. The steady one is part of the layer's peak, and the other moves with the
+//! effect.
 
-use lumend_dbus::LedColor;
+use std::mem;
 
-use super::Playback;
-use super::level::Intensity;
-use crate::effect::{Subpixel, Waveform};
-use crate::light::{LightSpec, MatrixLayout, PixelFormat};
+use lumend_dbus::{Curve, LedColor};
+use smallvec::SmallVec;
 
-/// What a matrix's Text or Pixels put at one pixel.
-#[derive(Clone, Copy)]
-enum Content<'a> {
-    /// The pixel has the light's Color at this level, from 0 to 255.
-    Level(u8),
-    /// The pixel has a value of its own for each color.
-    Colors(&'a [u8]),
+use super::level::Moment;
+use crate::effect::{GainUnit, Waveform, repeat_start};
+use crate::light::{LightSpec, MatrixLayout};
+
+/// The lists are kept from one picture to the next, so that drawing allocates nothing.
+#[derive(Default)]
+pub(super) struct Picture {
+    /// The intensity of each output that does not move with the effect.
+    steady: Vec<u8>,
+    /// The factor from 0 to 1 by which each output is below its peak just now.
+    pub motion: Vec<f64>,
+    /// Which pixels and decimal points of an on/off matrix are lit.
+    pub dots: Vec<bool>,
+
+    /// The moving intensity of each output while the effect's gain is 1.
+    lit: Vec<u8>,
+    /// The effect's gain for each pixel. The list is empty if all pixels have the same.
+    gains: Vec<f64>,
+    /// The effect's color for each pixel. The list is empty if it has no colors.
+    colors: Vec<[u8; 3]>,
+    /// What a matrix's Text or Pixels put at each output, row by row.
+    content: Vec<u8>,
+    /// Room for the gains of a matrix, while they are put into the order of its outputs.
+    spare_gains: Vec<f64>,
 }
 
-impl Content<'_> {
-    const DARK: Self = Self::Level(0);
-    const FULL: Self = Self::Level(255);
+impl Picture {
+    pub fn fill(&mut self, moment: &Moment<'_>) {
+        let Moment { playback, waveform, spec, .. } = *moment;
+        let state = &playback.state;
+        let layout = spec.matrix_layout();
+        let pixels = spec.pixels() + layout.map_or(0, |layout| layout.dots.len());
+        self.ask_effect(waveform, pixels);
+        let has_background = waveform.and_then(Waveform::background).is_some();
+        let shows_pixels =
+            !state.pixels.is_empty() && !waveform.is_some_and(Waveform::has_own_picture);
+        let outputs = pixels * spec.outputs_per_pixel();
 
-    fn strength(self) -> u8 {
-        match self {
-            Self::Level(level) => level,
-            Self::Colors(values) => values.iter().copied().max().unwrap_or(0),
+        // The state's colors are steady, unless the effect mixes them with a background.
+        let own =
+            if shows_pixels && layout.is_none() { &state.pixels[..] } else { &state.intensity };
+        let has_colored_pixels = layout.is_some() && shows_pixels && !spec.colors().is_empty();
+        let is_steady = self.colors.is_empty() && !has_background && !has_colored_pixels;
+        fill_with(&mut self.steady, if is_steady { own } else { &[255] }, spec.level_count());
+        fill_with(&mut self.lit, if has_background { own } else { &[255] }, outputs);
+        if !self.colors.is_empty() {
+            split_all(spec, &self.colors, &mut self.lit);
         }
+        self.dots.clear();
+        if let Some(layout) = layout {
+            playback.fill_content(waveform, spec, layout, &mut self.content);
+            match spec.on_off_layout() {
+                Some(_) => self.reduce_to_dots(waveform, layout),
+                None => self.put_in_wired_order(spec, layout),
+            }
+        }
+        self.fill_motion(waveform, spec);
     }
-}
 
-impl Playback {
-    /// Calls `visit` with each pixel's number in the picture, the number of its first output, and
-    /// the intensity of each of its outputs.
-    pub(super) fn for_each_pixel(
-        &self,
-        waveform: Option<&dyn Waveform>,
-        spec: &LightSpec,
-        mut visit: impl FnMut(usize, usize, &[Intensity]),
-    ) {
-        let colors = spec.outputs_per_pixel();
-        let background =
-            waveform.and_then(Waveform::background).map(|rgb| spec.format.intensities_for(rgb));
-        let has_own_picture = waveform.is_some_and(Waveform::has_own_picture);
-        let mut intensities = [Intensity { steady: 0, lit: 0, unlit: 0 }; LedColor::ALL.len()];
-        // `pixel` counts in the picture, and `wired_as` in the order of the light's outputs.
-        let mut visit_pixel = |pixel: usize, wired_as: usize, content: Content<'_>| {
-            let of_effect = waveform
-                .and_then(|waveform| waveform.rgb(pixel))
-                .map(|rgb| spec.format.intensities_for(rgb));
-            let of_state =
-                if has_own_picture { &self.state.intensity } else { self.intensities(spec, pixel) };
-            let picture_value = content.strength();
-            for (color, intensity) in intensities[..colors].iter_mut().enumerate() {
-                let part_of = |mix: &[u8]| match spec.is_on_off(wired_as * colors + color) {
-                    true => 255 * u8::from(is_major_part(mix[color], mix)),
-                    false => mix[color],
-                };
-                let (steady, lit, unlit) = match (&of_effect, &background, &content) {
-                    (Some(of_effect), ..) => {
-                        let product = u16::from(part_of(of_effect)) * u16::from(picture_value);
-                        (255, product.div_ceil(255) as u8, 0)
-                    }
-                    (_, Some(background), _) => (255, part_of(of_state), part_of(background)),
-                    (.., Content::Level(level)) => (part_of(of_state), *level, 0),
-                    (.., Content::Colors(own)) => (255, own[color], 0),
-                };
-                *intensity = Intensity { steady, lit, unlit };
-            }
-            visit(pixel, wired_as * colors, &intensities[..colors]);
-        };
-        match spec.matrix_layout() {
-            // An on/off matrix has a single level, which is that of its brightest pixel.
-            Some(layout) if spec.format == PixelFormat::OnOff => {
-                visit_pixel(
-                    brightest_pixel(waveform, layout).map_or(0, |(pixel, _)| pixel),
-                    0,
-                    Content::FULL,
-                );
-            }
-            Some(layout) => {
-                for (pixel, (cell, content)) in
-                    layout.cells_and_dots().zip(self.picture(waveform, spec, layout)).enumerate()
-                {
-                    if let Some(cell) = cell {
-                        visit_pixel(pixel, cell.output.into(), content);
-                    }
-                }
-            }
-            None => (0..spec.pixels()).for_each(|pixel| visit_pixel(pixel, pixel, Content::FULL)),
+    /// The level of each output at the effect's peak, before gamma.
+    pub fn fill_peaks(&self, spec: &LightSpec, brightness: f64, peaks: &mut Vec<f64>) {
+        let shares = spec.curve().shares();
+        peaks.clear();
+        peaks.extend(self.steady.iter().map(|&steady| brightness * shares[usize::from(steady)]));
+        for output in spec.each_on_off_output() {
+            peaks[output] = (brightness > 0.0 && is_major(&self.steady, output, spec)).into();
         }
     }
 
-    /// Which pixels and decimal points of an on/off matrix this layer lights. Of an effect's own
-    /// picture, those are the pixels that are at least half as bright as the brightest.
-    pub(super) fn dots<'a>(
-        &'a self,
-        waveform: Option<&'a dyn Waveform>,
-        spec: &LightSpec,
-        layout: &'a MatrixLayout,
-    ) -> impl Iterator<Item = bool> + use<'a> {
-        let own_picture = waveform.zip(brightest_pixel(waveform, layout));
-        self.picture(waveform, spec, layout).enumerate().map(move |(pixel, content)| {
-            match own_picture {
-                Some((waveform, (_, peak))) if pixel < layout.cells.len() => {
-                    peak > 0.0 && 2.0 * strength(waveform, pixel) >= peak
-                }
-                _ => content.strength() > 0,
+    fn ask_effect(&mut self, waveform: Option<&dyn Waveform>, pixels: usize) {
+        self.gains.resize(pixels, 0.0);
+        if !waveform.is_some_and(|waveform| waveform.fill_gains(&mut self.gains)) {
+            self.gains.clear();
+        }
+        self.colors.clear();
+        if let Some(waveform) = waveform.filter(|waveform| waveform.has_colors()) {
+            self.colors.resize(pixels, [0; 3]);
+            waveform.fill_colors(&mut self.colors);
+        }
+    }
+
+    /// Keeps only the brightest pixel, since an on/off matrix has a single level. Of an effect's own
+    /// picture, it lights the pixels that are at least half as bright as that one.
+    fn reduce_to_dots(&mut self, waveform: Option<&dyn Waveform>, layout: &MatrixLayout) {
+        self.dots.extend(self.content.iter().map(|&value| value > 0));
+        let mut brightest = 0;
+        if waveform.is_some_and(Waveform::has_own_picture) {
+            let strength =
+                |pixel: usize| self.gains.get(pixel).unwrap_or(&1.0) * f64::from(self.lit[pixel]);
+            let pixels = 0..layout.cells.len();
+            brightest = pixels.max_by(|&a, &b| strength(a).total_cmp(&strength(b))).unwrap_or(0);
+            let peak = strength(brightest);
+            for (pixel, dot) in self.dots[..layout.cells.len()].iter_mut().enumerate() {
+                *dot = peak > 0.0 && 2.0 * strength(pixel) >= peak;
             }
-        })
+        }
+        keep_only(&mut self.lit, brightest);
+        keep_only(&mut self.gains, brightest);
     }
 
-    /// Whether the effect lights every pixel of a matrix. One that brings colors does so while
-    /// there is no Text or Pixels for it to color.
-    pub(super) fn effect_fills_matrix(
-        &self,
-        waveform: Option<&dyn Waveform>,
-        spec: &LightSpec,
-    ) -> bool {
-        let is_blank = self.state.text.is_empty() && self.state.pixels.is_empty();
-        waveform.is_some_and(|waveform| {
-            waveform.has_own_picture()
-                || (is_blank && !spec.colors().is_empty() && waveform.rgb(0).is_some())
-        })
-    }
-
-    /// The content of each pixel of a matrix, row by row, and then that of each decimal point.
-    fn picture<'a>(
-        &'a self,
-        waveform: Option<&dyn Waveform>,
-        spec: &LightSpec,
-        layout: &'a MatrixLayout,
-    ) -> impl Iterator<Item = Content<'a>> + use<'a> {
-        let (left, top) = waveform.and_then(Waveform::origin).unwrap_or((0, 0));
-        let is_filled = self.effect_fills_matrix(waveform, spec);
-        let colors = spec.colors().len();
-        let full_if = |is_lit: bool| if is_lit { Content::FULL } else { Content::DARK };
-        let text_layout = self.text_layout.as_ref().filter(|_| !is_filled);
-        let of_pixels = move |at: usize| match colors {
-            0 => self.state.pixels.get(at).copied().map(Content::Level),
-            _ => self.state.pixels.get(at * colors..(at + 1) * colors).map(Content::Colors),
-        };
-        let content = move |x: usize, y: usize| match text_layout {
-            _ if is_filled => Content::FULL,
-            Some(text_layout) => full_if(text_layout.is_lit(x, y)),
-            None if x < layout.width => of_pixels(y * layout.width + x).unwrap_or(Content::DARK),
-            None => Content::DARK,
-        };
-        let pixels = (0..layout.cells.len()).map(move |index| {
-            let x = (index % layout.width) as i64 - left;
-            let y = (index / layout.width) as i64 - top;
-            if x >= 0 && y >= 0 { content(x as usize, y as usize) } else { Content::DARK }
-        });
-        let dots = (0..layout.dots.len()).map(move |dot| {
-            let in_text = text_layout.zip(usize::try_from(-top).ok());
-            full_if(
-                self.state.dots.get(dot).is_some_and(|&value| value > 0)
-                    || in_text.is_some_and(|(text_layout, y)| text_layout.has_dot(dot, y)),
-            )
-        });
-        pixels.chain(dots)
-    }
-
-    /// The intensities that the state gives one pixel: its own on a strip that has Pixels, or else
-    /// those of the light's Color.
-    fn intensities(&self, spec: &LightSpec, pixel: usize) -> &[u8] {
+    /// Dims each pixel of a matrix by its content, and moves it to the place of its outputs.
+    fn put_in_wired_order(&mut self, spec: &LightSpec, layout: &MatrixLayout) {
         let colors = spec.outputs_per_pixel();
-        let own = self.state.pixels.get(pixel * colors..(pixel + 1) * colors);
-        own.filter(|_| spec.matrix_layout().is_none()).unwrap_or(&self.state.intensity)
+        if self.colors.is_empty() {
+            self.content
+                .iter_mut()
+                .zip(&self.lit)
+                .for_each(|(own, &lit)| *own = product(*own, lit));
+        } else {
+            // An effect's colors take only the strength of each pixel from the content.
+            let pixels = self.content.chunks_exact_mut(colors).zip(self.lit.chunks_exact(colors));
+            for (content, lit) in pixels {
+                let strength = content.iter().copied().max().unwrap_or(0);
+                content.iter_mut().zip(lit).for_each(|(own, &lit)| *own = product(strength, lit));
+            }
+        }
+        wire(layout, colors, &self.content, &mut self.lit, spec.level_count());
+        if !self.gains.is_empty() {
+            wire(layout, 1, &self.gains, &mut self.spare_gains, spec.level_count() / colors);
+            mem::swap(&mut self.gains, &mut self.spare_gains);
+        }
+    }
+
+    fn fill_motion(&mut self, waveform: Option<&dyn Waveform>, spec: &LightSpec) {
+        let colors = spec.outputs_per_pixel();
+        let background = waveform.and_then(Waveform::background);
+        let unlit = background.map(|rgb| spec.intensities_for(rgb)).unwrap_or_default();
+        let gain_of = |color| waveform.map_or(1.0, |waveform| waveform.gain(color));
+        // An LED that is only on or off switches half way along a ramp, and so takes no curve.
+        let is_on = |output: usize| {
+            let gain = self.gains.get(output / colors).copied().unwrap_or(gain_of(output % colors));
+            let lit = match background.is_some() || !self.colors.is_empty() {
+                true => is_major(&self.lit, output, spec).into(),
+                false => Curve::Linear.share(self.lit[output]),
+            };
+            let unlit = background.is_some() && is_major(&unlit, output % colors, spec);
+            (output, gain * lit + (1.0 - gain) * f64::from(unlit) >= 0.5)
+        };
+        let switches: SmallVec<[_; 16]> = spec.each_on_off_output().map(is_on).collect();
+
+        let unit = waveform.map_or(GainUnit::Brightness, Waveform::gain_unit);
+        self.motion.resize(self.lit.len(), 0.0);
+        if self.gains.is_empty() {
+            let first_pixel = &mut self.motion[..colors];
+            first_pixel.iter_mut().enumerate().for_each(|(color, gain)| *gain = gain_of(color));
+            spec.gamma.convert_gains(unit, first_pixel);
+            repeat_start(&mut self.motion, colors);
+        } else {
+            spec.gamma.convert_gains(unit, &mut self.gains);
+            for color in 0..colors {
+                let outputs = self.motion[color..].iter_mut().step_by(colors);
+                outputs.zip(&self.gains).for_each(|(motion, &gain)| *motion = gain);
+            }
+        }
+        let shares = spec.curve().shares();
+        let share = |intensity: u8| shares[usize::from(intensity)];
+        let outputs = self.motion.iter_mut().zip(&self.lit);
+        if unlit.is_empty() {
+            outputs.for_each(|(gain, &lit)| *gain *= share(lit));
+        } else {
+            for ((gain, &lit), &unlit) in outputs.zip(unlit.iter().cycle()) {
+                *gain = *gain * share(lit) + (1.0 - *gain) * share(unlit);
+            }
+        }
+        switches.into_iter().for_each(|(output, is_on)| self.motion[output] = is_on.into());
     }
 }
 
-/// Whether an effect has colors of its own, for its lit pixels or for its unlit ones.
-pub(super) fn brings_colors(waveform: &dyn Waveform) -> bool {
-    waveform.rgb(0).is_some() || waveform.background().is_some()
+/// Makes `values` a list of this `length` in which the `pattern` repeats.
+fn fill_with(values: &mut Vec<u8>, pattern: &[u8], length: usize) {
+    values.clear();
+    values.extend_from_slice(pattern);
+    values.resize(length, 0);
+    repeat_start(values, pattern.len());
 }
 
-/// The brightest pixel of an effect's own picture and its strength, if the effect has such a
-/// picture.
-fn brightest_pixel(waveform: Option<&dyn Waveform>, layout: &MatrixLayout) -> Option<(usize, f64)> {
-    let waveform = waveform.filter(|waveform| waveform.has_own_picture())?;
-    (0..layout.cells.len())
-        .map(|pixel| (pixel, strength(waveform, pixel)))
-        .max_by(|(_, one), (_, other)| one.total_cmp(other))
+fn keep_only<T: Copy>(values: &mut Vec<T>, index: usize) {
+    if let Some(&value) = values.get(index) {
+        values.clear();
+        values.push(value);
+    }
 }
 
-/// How bright an effect makes one pixel of a light without colors, from 0 to 1.
-fn strength(waveform: &dyn Waveform, pixel: usize) -> f64 {
-    let brightest = waveform.rgb(pixel).and_then(|rgb| rgb.into_iter().max()).unwrap_or(255);
-    waveform.gain(Subpixel { pixel, color: 0 }) * f64::from(brightest) / 255.0
+/// Multiplies two intensities. The result is above zero if both are.
+fn product(one: u8, other: u8) -> u8 {
+    (u16::from(one) * u16::from(other)).div_ceil(255) as u8
 }
 
-/// Whether `part` is at least half of the strongest part of the color `mix`. Only such parts light
-/// an LED that is either on or off, so that crimson shows as red and not as white.
-fn is_major_part(part: u8, mix: &[u8]) -> bool {
-    part > 0 && mix.iter().all(|&other| other.div_ceil(2) <= part)
+/// Copies the `width` values of each pixel of a matrix to their place among `length` wired ones.
+fn wire<T: Copy + Default>(
+    layout: &MatrixLayout,
+    width: usize,
+    in_rows: &[T],
+    wired: &mut Vec<T>,
+    length: usize,
+) {
+    wired.clear();
+    wired.resize(length, T::default());
+    for part in 0..width {
+        layout.cells_and_dots().enumerate().for_each(|(pixel, cell)| {
+            if let Some(cell) = cell {
+                wired[usize::from(cell.output) * width + part] = in_rows[pixel * width + part];
+            }
+        });
+    }
+}
+
+/// Finds the `intensities` of all outputs for the `colors` of all pixels.
+fn split_all(spec: &LightSpec, colors: &[[u8; 3]], intensities: &mut [u8]) {
+    // The long lights are strips, whose pixels are red, green, blue and perhaps white.
+    if spec.colors() == &LedColor::ALL[..3] {
+        return intensities.copy_from_slice(colors.as_flattened());
+    }
+    let is_rgbw = spec.colors() == &LedColor::ALL[..4];
+    let mut last = ([0; 3], spec.intensities_for([0; 3]));
+    for (pixel, &rgb) in intensities.chunks_exact_mut(spec.outputs_per_pixel()).zip(colors) {
+        if is_rgbw && rgb.contains(&0) {
+            pixel.copy_from_slice(&[rgb[0], rgb[1], rgb[2], 0]);
+            continue;
+        }
+        if rgb != last.0 {
+            last = (rgb, spec.intensities_for(rgb));
+        }
+        pixel.copy_from_slice(&last.1);
+    }
+}
+
+/// Whether an output has at least half the intensity of the strongest in its pixel. Only such parts
+/// light an LED that is either on or off, so that crimson shows as red and not as white.
+fn is_major(intensities: &[u8], output: usize, spec: &LightSpec) -> bool {
+    let colors = spec.outputs_per_pixel();
+    let pixel = &intensities[output / colors * colors..][..colors];
+    let own = intensities[output];
+    own > 0 && pixel.iter().all(|&other| other.div_ceil(2) <= own)
 }

@@ -60,7 +60,7 @@ fn outputs_that_a_board_does_not_fit_stay_disabled() {
 #[test]
 fn a_frame_on_a_scroll_phat_hd_is_155_bytes_at_most_and_one_pixel_is_6() {
     for longest_message in [usize::MAX, 33] {
-        let mut rig = Rig::new(&board("scroll-phat-hd", ""));
+        let mut rig = Rig::linear(&board("scroll-phat-hd", ""));
         rig.adapter().limit_messages(longest_message);
         for level in [1, 2, 3] {
             let mut picture = [level; 17 * 7];
@@ -105,7 +105,7 @@ fn a_board_of_one_chip_takes_an_address_and_its_own_sort_of_keys() {
 fn tiles_of_outputs_make_one_gray_picture() {
     let chip = crate::rig::chip("3731", "[matrix.m]");
     let tiles = r#"tiles = [{ outputs = "c:1-4", width = 2 }, { outputs = "c:11-16", width = 3, x = 2, transpose = true, flip-x = true }]"#;
-    let mut rig = Rig::new(&format!("{chip}{tiles}"));
+    let mut rig = Rig::linear(&format!("{chip}{tiles}"));
     rig.set("m", pixels(&[1, 2, 3, 4, 5, 6, 7, 8, 9, 10]));
     assert_eq!(rig.shown("m"), [1, 2, 6, 7, 5, 10, 4, 9, 3, 8]);
 }

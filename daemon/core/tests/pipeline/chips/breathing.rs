@@ -29,10 +29,10 @@ fn an_offloaded_breath_leaves_the_bus_quiet() {
         rig.wire(),
         "04 00 | 00 01 | 06 00 | 11 00 | 12 01 | 13 00 | 14 00 | 15 00 | 16 00 | 1a a2 | 1b 00 | \
          1d 04 | 1e 04 | 1f 04 | 20 00 | 21 00 | 22 00 | 03 10 | \
-         01 77 | 07 ff | 08 80 | 09 00 | 0a 00 | 0b 00 | 0c 00 | 10 00 | 05 00 | 26 00"
+         01 77 | 07 ff | 08 37 | 09 00 | 0a 00 | 0b 00 | 0c 00 | 10 00 | 05 00 | 26 00"
     );
     assert_eq!((rig.light("rgb").is_offloaded(), rig.engine.next_due()), (true, None));
-    for (wait, levels) in [(1040, [255, 96, 0]), (260, [255, 128, 0]), (2340, [0, 16, 0])] {
+    for (wait, levels) in [(1040, [255, 41, 0]), (260, [255, 128, 0]), (2340, [0, 16, 0])] {
         rig.wait(wait);
         assert_eq!(rig.shown("rgb"), levels);
     }

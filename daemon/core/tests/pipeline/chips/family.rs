@@ -219,7 +219,7 @@ fn a_3731_never_shows_half_a_frame_whatever_goes_wrong() {
 
 #[test]
 fn a_3731_that_lost_power_unseen_heals_with_no_garbage() {
-    let mut rig = Rig::new(&chip("3731", PAIR));
+    let mut rig = Rig::linear(&chip("3731", PAIR));
     let stray = rig.peak(0, Led::Out(2), |led_output| led_output.level);
     // Each loss of power leaves another page selected.
     for level in 1..=8 {

@@ -54,7 +54,7 @@ fn an_output_with_no_led_has_a_scaling_of_zero() {
 
 #[test]
 fn only_what_differs_is_sent() {
-    let mut rig = Rig::new(&chip("3741", ""));
+    let mut rig = Rig::linear(&chip("3741", ""));
     for (light, wire) in [
         ("c_1", "fd 00 | 00"),
         ("c_180", "fd 00 | b3"),
@@ -65,7 +65,7 @@ fn only_what_differs_is_sent() {
         assert_eq!((rig.wire(), rig.shown(light)), (format!("fe c5 | {wire} b5"), vec![181]));
     }
 
-    let mut rig = Rig::new(BOARD);
+    let mut rig = Rig::linear(BOARD);
     let mut picture = [7; 351];
     rig.set("b", pixels(&picture));
     assert_eq!(rig.wire_bytes(), 377);
@@ -95,7 +95,7 @@ fn it_heals_whatever_page_and_lock_a_loss_of_power_leaves_and_even_while_dark() 
 fn it_heals_after_a_lost_acknowledgement_at_any_byte_of_a_page_change() {
     for byte in 0..7 {
         let mut rig =
-            Rig::new(&chip("3741", "[led.pair]\noutputs = \"c:1,351\"\nbrightness = 255"));
+            Rig::linear(&chip("3741", "[led.pair]\noutputs = \"c:1,351\"\nbrightness = 255"));
         rig.sim(0).inject_faults(lost_ack(byte));
         rig.set("pair", pixels(&[1, 2]));
         rig.run_for(100);

@@ -153,7 +153,7 @@ fn mistakes_are_named() {
 
 #[test]
 fn a_pattern_ramps_between_colors_and_pixels_may_be_colors() {
-    let mut rig = Rig::new(&chip(
+    let mut rig = Rig::linear(&chip(
         "3236a",
         &format!("[led.l]\noutputs = \"c:1-9\"\n{RGB}\npixels = [\"red\", \"black\", \"#00f\"]"),
     ));

@@ -25,7 +25,7 @@ const BLACK: [u8; 3] = [0; 3];
 
 #[test]
 fn pixels_have_their_own_colors_through_rotation_and_balance() {
-    let mut rig = Rig::new(&square("rotate = 90\nbalance = [1, 0.5, 1]\ncolor = \"red\""));
+    let mut rig = Rig::linear(&square("rotate = 90\nbalance = [1, 0.5, 1]\ncolor = \"red\""));
     rig.set("m", pixels(&[1, 4, 3, 0, 0, 0, 0, 0, 0, 7, 8, 9]));
     assert_eq!(rig.shown("m"), [0, 0, 0, 1, 2, 3, 7, 4, 9, 0, 0, 0]);
     assert_eq!(shown_property(&mut rig, "m"), [[1, 2, 3], BLACK, BLACK, [7, 4, 9]]);
@@ -44,9 +44,9 @@ fn text_takes_the_color_and_scrolls_as_on_a_gray_matrix() {
             &format!("[matrix.m]\nwidth = 7\ntext = \"Hi\"\neffect = \"scroll\"\n{colors}"),
         )
     };
-    let mut gray = Rig::new(&board("outputs = \"c:1-49\"".into()));
+    let mut gray = Rig::linear(&board("outputs = \"c:1-49\"".into()));
     let mut colored =
-        Rig::new(&board(format!("outputs = \"c:1-147\"\n{RGB}\ncolor = \"#ff8000\"")));
+        Rig::linear(&board(format!("outputs = \"c:1-147\"\n{RGB}\ncolor = \"#ff8000\"")));
     for _ in 0..8 {
         gray.wait(50);
         colored.wait(50);
@@ -107,7 +107,7 @@ fn saved_pixels_follow_their_colors_through_an_edit() {
 
 #[test]
 fn a_supply_dims_every_color_alike() {
-    let mut rig = Rig::new(&square("[supply.s]\nchips = [\"c\"]\nmax-current = 159"));
+    let mut rig = Rig::linear(&square("[supply.s]\nchips = [\"c\"]\nmax-current = 159"));
     rig.set("m", pixels(&[255; 12]));
     assert_eq!(rig.shown("m"), [127; 12]);
 }
@@ -115,11 +115,11 @@ fn a_supply_dims_every_color_alike() {
 #[test]
 fn tiles_and_digits_take_colors_too() {
     let tiles = "tiles = [{ outputs = \"c:1-6\", width = 2, flip-x = true }, { outputs = \"c:7-9\", width = 1, x = 2 }]";
-    let mut rig = Rig::new(&chip("3236a", &format!("[matrix.m]\n{RGB}\n{tiles}")));
+    let mut rig = Rig::linear(&chip("3236a", &format!("[matrix.m]\n{RGB}\n{tiles}")));
     rig.set("m", pixels(&[1, 2, 3, 4, 5, 6, 7, 8, 9]));
     assert_eq!(rig.shown("m"), [4, 5, 6, 1, 2, 3, 7, 8, 9]);
 
-    let rig = Rig::new(&chip(
+    let rig = Rig::linear(&chip(
         "3236a",
         &format!("[matrix.m]\n{RGB}\nsegments = [\"c:1-21\"]\ntext = \"1\"\ncolor = \"blue\""),
     ));

@@ -5,7 +5,7 @@ use lumend_core::light::Patch;
 use crate::rig::{Rig, chip, color, fading, pixels};
 
 fn led(outputs: &str, colors: &[&str], more: &str) -> Rig {
-    Rig::new(&chip(
+    Rig::linear(&chip(
         "3236a",
         &format!("[led.l]\noutputs = \"c:{outputs}\"\ncolors = {colors:?}\n{more}"),
     ))
@@ -60,7 +60,7 @@ fn reverse_turns_the_pixels_round_and_leaves_their_colors() {
 
 #[test]
 fn a_color_is_mixed_from_the_dies_that_are_nearest_to_it() {
-    let mut rig = Rig::new("[board.b]\nmodel = \"piglow\"\nbus = 1");
+    let mut rig = Rig::linear("[board.b]\nmodel = \"piglow\"\nbus = 1");
     // The six outputs are red, orange, yellow, green, blue and white.
     let mixes = [
         ("yellow", [0, 0, 255, 0, 0, 0]),

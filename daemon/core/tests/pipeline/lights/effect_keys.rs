@@ -143,12 +143,12 @@ fn the_background_takes_what_the_effect_leaves_of_each_pixel() {
         "ring",
         Patch { effect: Some("meter value=0.3 background=0,0,100".into()), ..color("red") },
     );
-    assert_eq!(rig.shown("ring"), [255, 0, 0, 51, 0, 80, 0, 0, 100, 0, 0, 100]);
+    assert_eq!(rig.shown("ring"), [255, 0, 0, 51, 0, 26, 0, 0, 33, 0, 0, 33]);
     rig.set(
         "bar",
         Patch { effect: Some("meter value=50% background=#333".into()), ..brightness(100) },
     );
-    assert_eq!(rig.shown("bar"), [100, 100, 20, 20]);
+    assert_eq!(rig.shown("bar"), [100, 100, 3, 3]);
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn pixels_set_during_a_fade_show_at_once() {
         rig.set("strip", Patch { brightness: Some(255), ..pixels(&[0, 0]) });
         rig.set("strip", fading(HOUR, fade));
         rig.set("strip", pixels(&[200, 100]));
-        assert_eq!(rig.shown("strip"), [200, 100]);
+        assert_eq!(rig.shown("strip"), [147, 32]);
     }
 }
 

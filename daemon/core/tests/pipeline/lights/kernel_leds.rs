@@ -82,7 +82,7 @@ fn three_on_off_leds_show_the_nearest_color() {
 #[test]
 fn a_multicolor_led_has_its_colors_by_name_and_takes_one_write_for_each_change() {
     for colors in ["", "colors = [\"red\", \"green\", \"blue\"]"] {
-        let mut rig = Rig::new(&light(&["rgb"], colors));
+        let mut rig = Rig::linear(&light(&["rgb"], colors));
         rig.set("l", color("#ff8000"));
         assert_eq!([file(&rig, "multi_intensity"), file(&rig, "brightness")], ["50 0 100", "100"]);
         let before = rig.kernel_led(0).unwrap().writes();
@@ -240,7 +240,7 @@ fn each_color_is_put_into_its_own_range() {
         ("switched-rgb", "crimson", 100, ["86", "1 0 0"]),
     ];
     for (name, shade, level, files) in cases {
-        let mut rig = Rig::new(&light(&[name], ""));
+        let mut rig = Rig::linear(&light(&[name], ""));
         rig.set("l", Patch { brightness: Some(level), ..color(shade) });
         assert_eq!([file(&rig, "brightness"), file(&rig, "multi_intensity")], files, "{name}");
     }

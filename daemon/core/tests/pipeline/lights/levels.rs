@@ -107,8 +107,9 @@ fn fine_dimming_starts_at_a_quarter_step_and_never_falls() {
 
 #[test]
 fn a_fine_level_never_falls_where_the_divider_changes() {
-    let level =
-        |step: u32| lumend_hardware::frame::Channel::fine(f64::from(step) / 1e5, 1.0).level();
+    let level = |step: u32| {
+        lumend_hardware::frame::Channel::fine(f64::from(step) / 1e5, step > 0, 1.0).level()
+    };
     assert!((0..=100_000).map(level).is_sorted());
 }
 
@@ -149,7 +150,10 @@ fn colors_land_on_their_dies_in_any_order() {
         (&["red", "green"], "yellow", &[255, 255]),
     ];
     for (colors, name, levels) in cases {
-        let mut rig = led(&format!("outputs = \"c:1-{}\"\ncolors = {colors:?}", colors.len()));
+        let mut rig = led(&format!(
+            "outputs = \"c:1-{}\"\ncolors = {colors:?}\ngamma = \"linear\"",
+            colors.len()
+        ));
         rig.set("l", color(name));
         assert_eq!(
             (rig.light("l").spec.kind(), &rig.shown("l")[..]),
@@ -176,7 +180,7 @@ fn a_strip_spans_chips_counts_down_and_turns_by_its_offset() {
         "[chip.d]\nmodel = \"is31fl3196a\"\nbus = 2\naddress = 0x64\n\
         [led.l]\noutputs = [\"c:4-1\", \"d:1-2\"]\ncolors = [\"red\", \"green\"]\noffset = 1\nbrightness = 255",
     );
-    let mut rig = Rig::new(&config);
+    let mut rig = Rig::linear(&config);
     rig.set("l", pixels(&[1, 2, 3, 4, 5, 6]));
     assert_eq!(rig.wire(), "05 02 01 06 05 | 25 00 | 07 03 | 08 04 | 10 00");
     rig.set("l", Patch { pixels: Some(vec![]), ..color("red") });

@@ -15,3 +15,4 @@ mod overlays;
 mod sawtooth;
 mod signs;
 mod taught_effect;
+mod true_colors;

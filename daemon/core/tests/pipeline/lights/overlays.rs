@@ -9,7 +9,7 @@ use crate::rig::{Rig, brightness, chip, color, effect, pixels, root};
 const STRIP: &str = "[led.l]\noutputs = \"c:1-6\"\ncolors = [\"red\", \"green\", \"blue\"]\ncolor = \"blue\"\nbrightness = 255\n";
 
 fn with_scenes(scenes: &str) -> Rig {
-    Rig::new(&chip("3236a", &format!("{STRIP}{scenes}")))
+    Rig::linear(&chip("3236a", &format!("{STRIP}{scenes}")))
 }
 
 fn switch(rig: &mut Rig, scene: usize, is_on: bool) {

@@ -3,8 +3,7 @@
 use lumend_hardware::clock::Millis;
 
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Subpixel, Waveform,
-    any_light,
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -41,7 +40,7 @@ impl Waveform for Sawtooth {
         true
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         self.gain
     }
 

@@ -139,7 +139,7 @@ fn a_gray_matrix_shows_levels_across_chips_and_turns() {
         ("mirror = true", [30, 20, 10, 60, 50, 40]),
     ];
     for (turn, outputs) in cases {
-        let mut rig = Rig::new(&gray(turn));
+        let mut rig = Rig::linear(&gray(turn));
         rig.set("m", pixels(&[10, 20, 30, 40, 50, 60]));
         assert_eq!(rig.shown("m"), outputs, "{turn}");
         rig.set("m", brightness(51));

@@ -1,6 +1,6 @@
 //! Runs the effect that CONTRIBUTING.md teaches.
 
-use lumend_core::effect::{Animations, Effect, EffectContext, IdleComputer, ScrollArea, Subpixel};
+use lumend_core::effect::{Animations, Effect, EffectContext, IdleComputer, ScrollArea};
 
 use super::sawtooth::DEFINITION;
 use crate::rig::{chip, config};
@@ -17,7 +17,7 @@ fn the_sawtooth_ramps_up_and_drops() {
     let context = EffectContext::new(Box::new(IdleComputer));
     for (now, gain, next) in [(0, 0.0, 2000), (500, 0.25, 2000), (2000, 0.0, 4000)] {
         assert_eq!(waveform.advance(now, &context), Some(next));
-        assert_eq!(waveform.gain(Subpixel::default()), gain);
+        assert_eq!(waveform.gain(0), gain);
     }
     assert_eq!(waveform.ending().map(|ending| ending.at), Some(6000));
 }

@@ -9,7 +9,7 @@ use lumend_animation::Animation;
 use lumend_core::config::Config;
 use lumend_core::effect::Animations;
 use lumend_core::engine::{Caller, ClaimId, Lifetime, Patches, Setup};
-use lumend_core::light::Patch;
+use lumend_core::light::{Dimming, Gamma, Patch};
 use lumend_core::pipeline::{Handover, Pipeline};
 use lumend_core::scheduler::{InlineWorkers, Scheduler, Worker};
 pub use lumend_core::state_file::MemoryFile;
@@ -70,16 +70,32 @@ fn start(
     Pipeline::start(config, scheduler, store, Box::new(system.clone()), clock, handover).unwrap()
 }
 
+fn made_linear(mut config: Config) -> Config {
+    for light in config.setup.lights.iter_mut().filter(|light| light.gamma == Gamma::Auto) {
+        light.gamma = Gamma::Linear;
+        if light.dimming == Dimming::Auto {
+            light.dimming = Dimming::Plain;
+        }
+    }
+    config
+}
+
 impl Rig {
     /// A rig that has started up, and has forgotten the messages of its start.
     pub fn new(text: &str) -> Self {
         Self::started(config(text))
     }
 
-    /// As [`Self::new`], with an animation called `a` whose file holds `animation`.
+    /// As [`Self::new`], as if every light had `gamma = "linear"`. A test can then follow each byte
+    /// of a picture to its output.
+    pub fn linear(text: &str) -> Self {
+        Self::started(made_linear(config(text)))
+    }
+
+    /// As [`Self::linear`], with an animation called `a` whose file holds `animation`.
     pub fn with_animation(text: &str, animation: &str) -> Self {
         let animations = Animations::with([("a".into(), Animation::parse(animation).unwrap())]);
-        Self::started(Config::parse_with(text, "test.toml", animations).unwrap())
+        Self::started(made_linear(Config::parse_with(text, "test.toml", animations).unwrap()))
     }
 
     pub fn started(config: Config) -> Self {

@@ -119,11 +119,13 @@ impl Rig {
 
     /// The level that the simulator shows on each output of a light, from 0 to 255.
     pub fn shown(&self, name: &str) -> Vec<u8> {
-        let light = self.light(name);
-        let outputs = light.spec.outputs.iter().zip(&light.devices);
-        outputs
-            .map(|(output, &chip)| byte(self.level(self.position_of(chip), output.index)))
-            .collect()
+        self.levels(name).into_iter().map(byte).collect()
+    }
+
+    /// As [`Self::shown`], from 0 to 1 and not rounded.
+    pub fn levels(&self, name: &str) -> Vec<f64> {
+        let level = |(chip, index)| self.level(self.position_of(chip), index);
+        self.light(name).places().map(level).collect()
     }
 
     /// The picture that the simulator shows on a matrix, as rows of `#` and `.`.
@@ -133,7 +135,7 @@ impl Rig {
         let mark = |cell: &Option<lumend_core::light::Cell>| {
             let Some(cell) = cell else { return ' ' };
             let output = &light.spec.outputs[usize::from(cell.output)];
-            let chip = self.position_of(light.devices[usize::from(cell.output)]);
+            let chip = self.position_of(light.device_of(cell.output.into()));
             let led = Led::Dot {
                 matrix: output.index as u8 + 1,
                 column: cell.column + 1,

@@ -8,7 +8,7 @@ use std::time::Duration;
 use lumend_core::config::Config;
 use lumend_core::light::{Geometry, Output};
 use lumend_hardware::device::{
-    Attempt, Current, DeviceKind, DeviceSpec, Fault, Location, OnExit, Shared, Supply,
+    Attempt, Current, DeviceKind, DeviceSpec, Fault, FineDimming, Location, OnExit, Shared, Supply,
     WriteOutcome, Writer,
 };
 use lumend_hardware::frame::{Frame, Settings};
@@ -60,11 +60,10 @@ impl DeviceKind for Tape {
         Box::new(TapeWriter { tape: self.clone(), wire: shared.get::<Wire>().clone() })
     }
 
-    fn steps(&self, output: usize) -> u8 {
-        if output == 0 {
-            (self.on_render)();
-        }
-        255
+    /// The painter asks this once for each frame.
+    fn fine_dimming(&self) -> Option<FineDimming> {
+        (self.on_render)();
+        None
     }
 
     fn current(&self) -> Option<&dyn Current> {

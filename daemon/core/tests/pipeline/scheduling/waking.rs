@@ -78,7 +78,7 @@ fn what_moves_slowly_wakes_the_daemon_for_each_step_and_little_else() {
         ("c_1", effect("pattern 0 30min 255 30min")),
         ("c_1", fading(1_800_000, brightness(0))),
         ("c_1", fading(1_800_000, scale(0.0))),
-        ("rgb", effect("rainbow period=24h")),
+        ("rgb", effect("rainbow period=2h")),
         ("ring", effect("spin period=6h")),
     ];
     for (light, patch) in slow {

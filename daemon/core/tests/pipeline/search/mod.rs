@@ -4,7 +4,7 @@
 //! `LUMEND_SEED=N cargo test -p lumend-core --test pipeline -- --nocapture NAME_OF_THE_TEST`
 
 mod conditions;
-mod dice;
+pub mod dice;
 mod faults;
 mod follower;
 mod handover;

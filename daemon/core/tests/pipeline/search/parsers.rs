@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use lumend_animation::Animation;
 use lumend_client::Kind;
 use lumend_core::config::{Config, parse_ranges};
-use lumend_core::effect::{Animations, Effect, EffectContext, LightInfo, ScrollArea, Subpixel};
+use lumend_core::effect::{Animations, Effect, EffectContext, LightInfo, ScrollArea};
 use lumend_core::engine::{Engine, SavedScenes, Scope, Setup};
 use lumend_core::input::Template;
 use lumend_core::state_file::Saved;
@@ -184,8 +184,10 @@ fn search_effects() {
         let context = EffectContext::new(Box::new(FakeSystem::default()));
         for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
             assert!(waveform.advance(now, &context).is_none_or(|next| next > now));
-            let last = Subpixel { pixel: shape.pixels - 1, color: shape.colors - 1 };
-            assert!((0.0..=1.0).contains(&waveform.gain(last)));
+            let mut gains = vec![waveform.gain(shape.colors - 1); shape.pixels];
+            waveform.fill_gains(&mut gains);
+            waveform.fill_colors(&mut vec![[0; 3]; shape.pixels]);
+            assert!(gains.iter().all(|gain| (0.0..=1.0).contains(gain)));
             assert!(waveform.ending().is_none_or(|ending| (0.0..=1.0).contains(&ending.gain)));
         }
         true
@@ -230,7 +232,7 @@ fn search_animations() {
         let context = EffectContext::new(Box::new(FakeSystem::default()));
         for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
             assert!(waveform.advance(now, &context).is_none_or(|next| next > now));
-            assert!((0.0..=1.0).contains(&waveform.gain(Subpixel { pixel: 1, color: 2 })));
+            assert!((0.0..=1.0).contains(&waveform.gain(2)));
         }
         true
     });

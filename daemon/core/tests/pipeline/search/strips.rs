@@ -242,8 +242,14 @@ impl Run {
                 .map(|channel| channel.level() * f64::from(frame.is_running()));
             for (shown, asked) in self.rig.strip(n).levels().into_iter().zip(asked) {
                 // Under fine dimming, a dim color beside a bright one gets the coarse steps.
-                let is_near = (shown - asked).abs() < 1.0 / 255.0 && (shown > 0.0) == (asked > 0.0);
+                let is_near = (shown - asked).abs() < 1.0 / 255.0 && (shown == 0.0 || asked > 0.0);
                 assert!(is_near, "s{n} shows {shown}, and not {asked}");
+            }
+            let colors = self.rig.device(n).spec.pixel_colors().len();
+            let shown = self.rig.strip(n).levels();
+            for (shown, asked) in shown.chunks(colors).zip(frame.channels.chunks(colors)) {
+                let is_lit = frame.is_running() && asked.iter().any(|channel| channel.pwm > 0);
+                assert_eq!(shown.iter().any(|&level| level > 0.0), is_lit, "s{n}");
             }
         }
         self.meter.lock().unwrap().boards = vec![self.board.clone()];

@@ -34,7 +34,7 @@ fn a_strip_is_one_light_unless_a_light_names_some_of_it() {
     let mut rig = Rig::new(&tape("ws2812", 3, "[led.status]\noutputs = \"tape:2\""));
     rig.set("status", color("orange"));
     let levels: Vec<_> = rig.strip(0).levels().into_iter().map(byte).collect();
-    assert_eq!((names(&rig), levels), (vec!["status"], vec![0, 0, 0, 255, 165, 0, 0, 0, 0]));
+    assert_eq!((names(&rig), levels), (vec!["status"], vec![0, 0, 0, 255, 96, 0, 0, 0, 0]));
     assert_eq!(rig.light("status").spec.outputs[0].to_string(), "tape:2");
 }
 
@@ -53,8 +53,10 @@ fn every_second_row_of_a_serpentine_matrix_runs_backwards() {
         "tiles = [{ outputs = \"tape:1-6\", width = 2, transpose = true, serpentine = true }]";
     assert_eq!(matrix(columns), [1, 6, 2, 5, 3, 4]);
 
-    let mut rig =
-        Rig::new(&chip("3236a", "[matrix.m]\noutputs = \"c:1-4\"\nwidth = 2\nserpentine = true"));
+    let mut rig = Rig::linear(&chip(
+        "3236a",
+        "[matrix.m]\noutputs = \"c:1-4\"\nwidth = 2\nserpentine = true",
+    ));
     rig.set("m", Patch { brightness: Some(255), ..pixels(&[1, 2, 3, 4]) });
     assert_eq!([0, 1, 2, 3].map(|output| byte(rig.level(0, output))), [1, 2, 4, 3]);
 }

@@ -16,7 +16,7 @@ fn lit(values: &[u8]) -> Patch {
 #[test]
 fn a_clocked_frame_is_blue_green_red_between_zeros() {
     for model in ["apa102", "sk9822"] {
-        let mut rig = Rig::new(&tape(model, 2, ""));
+        let mut rig = Rig::linear(&tape(model, 2, ""));
         let sent = record(&rig);
         rig.set("tape", lit(&[255, 2, 3, 4, 5, 255]));
         let frame = [&[0; 4][..], &[0xff, 3, 2, 255], &[0xff, 255, 5, 4], &[0; 5]].concat();
@@ -26,7 +26,7 @@ fn a_clocked_frame_is_blue_green_red_between_zeros() {
 
 #[test]
 fn a_one_wire_frame_is_green_red_blue_white_between_pauses() {
-    let mut rig = Rig::new(&tape("sk6812-rgbw", 1, ""));
+    let mut rig = Rig::linear(&tape("sk6812-rgbw", 1, ""));
     let sent = record(&rig);
     let intensity = Some(vec![0xff, 0x1b, 0x00, 0x80]);
     rig.set("tape", Patch { intensity, ..brightness(255) });
@@ -36,7 +36,7 @@ fn a_one_wire_frame_is_green_red_blue_white_between_pauses() {
 
 #[test]
 fn the_colors_key_gives_the_order_on_the_wire() {
-    let mut rig = Rig::new(&tape("apa102", 1, "colors = [\"green\", \"blue\", \"red\"]"));
+    let mut rig = Rig::linear(&tape("apa102", 1, "colors = [\"green\", \"blue\", \"red\"]"));
     let sent = record(&rig);
     rig.set("tape", color("#010203"));
     assert_eq!((&sent()[0][5..8], rig.shown("tape")), (&[2, 3, 1][..], vec![1, 2, 3]));
@@ -46,7 +46,7 @@ fn the_colors_key_gives_the_order_on_the_wire() {
 fn every_value_reaches_the_last_pixel_of_a_long_strip() {
     for (model, colors) in [("ws2812", 3), ("sk6812-rgbw", 4), ("apa102", 3), ("sk9822", 3)] {
         let light = "[led.tape]\noutputs = \"tape\"\ndimming = \"plain\"";
-        let mut rig = Rig::new(&tape(model, 257, &format!("{MAINS}\n{light}")));
+        let mut rig = Rig::linear(&tape(model, 257, &format!("{MAINS}\n{light}")));
         let picture: Vec<u8> = (0..=255).cycle().take(257 * colors).collect();
         rig.set("tape", lit(&picture));
         assert_eq!(rig.shown("tape"), picture, "{model}");
@@ -56,7 +56,7 @@ fn every_value_reaches_the_last_pixel_of_a_long_strip() {
 #[test]
 fn a_one_wire_strip_reads_its_colors_at_any_speed_that_is_allowed() {
     for speed in (2_400_000..=16_000_000).step_by(50_000) {
-        let mut rig = Rig::new(&tape("ws2812", 1, &format!("speed = {speed}")));
+        let mut rig = Rig::linear(&tape("ws2812", 1, &format!("speed = {speed}")));
         rig.set("tape", color("#1bffa4"));
         assert_eq!(rig.shown("tape"), [0x1b, 0xff, 0xa4], "{speed} Hz");
     }
@@ -137,7 +137,7 @@ fn a_clocked_frame_that_does_not_fit_goes_in_parts() {
 #[test]
 fn a_frame_that_was_cut_off_does_not_shift_the_next() {
     for cut in 0..16 {
-        let mut rig = Rig::new(&tape("apa102", 3, ""));
+        let mut rig = Rig::linear(&tape("apa102", 3, ""));
         rig.strip(0).set_faults(StripFaults { fails_after: Some(cut), ..StripFaults::default() });
         rig.set("tape", lit(&[1, 2, 3, 4, 5, 6, 7, 8, 9]));
         assert_eq!(rig.status(0).health, Health::Offline);

@@ -5,6 +5,8 @@ use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
 
+use crate::frame::{round, strongest};
+
 /// What a kernel LED can do. That decides the shape of its light, so the configuration is rebuilt
 /// when an LED appears with other capabilities than expected.
 ///
@@ -54,16 +56,16 @@ impl Capabilities {
         self.max_intensities.get(output).copied().unwrap_or(self.max_brightness)
     }
 
-    /// The number of levels above dark that lumend uses on an output, which is 255 at most.
-    pub fn steps(&self, output: usize) -> u8 {
-        self.max_intensity(output).max(self.max_brightness).try_into().unwrap_or(255)
+    /// The number of levels above dark that an output has.
+    pub fn steps(&self, output: usize) -> u32 {
+        self.max_intensity(output).max(self.max_brightness).max(1)
     }
 
-    /// Converts `levels`, with one from 0 to 255 for each output, to the LED's own ranges.
-    /// `light_brightness` is the light's Brightness, also from 0 to 255.
-    pub fn file_values(&self, levels: &[u8], light_brightness: u8) -> FileValues {
-        let peak = levels.iter().copied().max().unwrap_or(0);
-        if self.colors.is_empty() || peak == 0 {
+    /// Converts `levels`, with one from 0 to 1 for each output, to the LED's own ranges.
+    /// `light_brightness` is the light's Brightness, also from 0 to 1.
+    pub fn file_values(&self, levels: &[f64], light_brightness: f64) -> FileValues {
+        let peak = strongest(levels);
+        if self.colors.is_empty() || peak == 0.0 {
             return FileValues {
                 brightness: in_range(peak, self.max_brightness),
                 intensities: Vec::new(),
@@ -79,22 +81,20 @@ impl Capabilities {
             (false, false) => self.max_brightness,
         };
         let boost = f64::from(self.max_brightness) / f64::from(brightness);
-        let intensity = |(output, &level): (usize, &u8)| {
-            let share = f64::from(level) / 255.0 * boost;
+        let intensity = |(output, &level): (usize, &f64)| {
+            let share = level * boost;
             let max = self.max_intensity(output);
             // A faint part of a color would be far too strong at the first of only a few steps.
-            let stays_lit = level == peak || (level > 0 && !has_coarse_colors);
-            ((share * f64::from(max)).round() as u32).max(stays_lit.into()).min(max)
+            let stays_lit = level == peak || (level > 0.0 && !has_coarse_colors);
+            round(share, max, stays_lit)
         };
         FileValues { brightness, intensities: levels.iter().enumerate().map(intensity).collect() }
     }
 }
 
-/// Converts a level from 0 to 255 to the range from 0 to `max`. A level above zero stays above
-/// zero.
-fn in_range(level: u8, max: u32) -> u32 {
-    let value = (u64::from(level) * u64::from(max) + 127) / 255;
-    (value as u32).max((level > 0).into())
+/// Converts a level from 0 to 1 to the range from 0 to `max`. A level above zero stays above zero.
+fn in_range(level: f64, max: u32) -> u32 {
+    round(level, max, level > 0.0)
 }
 
 impl fmt::Display for Capabilities {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::sysfs::SysfsLed;
 use super::{BorrowedLeds, Capabilities, LedWriter, probe};
 use crate::device::{DeviceKind, DeviceSpec, Location, OnExit, Shared, Writer};
-use crate::frame::{Frame, Settings};
+use crate::frame::{Frame, KernelControls, Settings};
 use crate::glob::is_pattern_for;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -55,7 +55,12 @@ impl DeviceKind for KernelLedSpec {
     }
 
     fn dark_frame(&self) -> Frame {
-        Frame::dark(self.capabilities.outputs(), Settings::PLAIN)
+        let kernel_controls = KernelControls::dark(self.capabilities.outputs());
+        Frame { kernel_controls, ..Frame::dark(0, Settings::PLAIN) }
+    }
+
+    fn outputs(&self) -> Vec<u16> {
+        (0..=u16::MAX).take(self.capabilities.outputs()).collect()
     }
 
     fn on_exit(&self) -> OnExit {
@@ -68,7 +73,7 @@ impl DeviceKind for KernelLedSpec {
         Box::new(LedWriter::new(self.clone(), Box::new(led)))
     }
 
-    fn steps(&self, output: usize) -> u8 {
+    fn steps(&self, output: usize) -> u32 {
         self.capabilities.steps(output)
     }
 }

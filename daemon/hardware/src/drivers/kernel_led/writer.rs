@@ -1,11 +1,9 @@
 //! Makes one attempt to write a frame to a kernel LED.
 
-use smallvec::SmallVec;
-
 use super::driver::Driver;
 use super::{KernelLedSpec, LedSource};
 use crate::device::{Attempt, Fault, WriteOutcome, Writer};
-use crate::frame::{Frame, SupplyFactor};
+use crate::frame::{Frame, KernelControls, SupplyFactor};
 
 pub struct LedWriter {
     driver: Driver,
@@ -24,11 +22,9 @@ impl Writer for LedWriter {
         if std::mem::take(&mut self.needs_check) {
             self.driver.check()?;
         }
-        let running = u8::from(frame.is_running());
-        let levels: SmallVec<[u8; 8]> =
-            frame.channels.iter().map(|channel| channel.pwm * running).collect();
-        let values =
-            self.driver.spec.capabilities.file_values(&levels, frame.kernel_controls.brightness);
+        let KernelControls { levels, brightness, .. } = &frame.kernel_controls;
+        let levels = if frame.is_running() { &levels[..] } else { &[] };
+        let values = self.driver.spec.capabilities.file_values(levels, *brightness);
         self.driver.show(values, frame.trigger())?;
         Ok(WriteOutcome::Shown(SupplyFactor::FULL))
     }

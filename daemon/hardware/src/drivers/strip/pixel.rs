@@ -1,8 +1,10 @@
 //! What a strip is told for one pixel.
 
+use std::array;
+
 use serde::{Deserialize, Serialize};
 
-use crate::frame::{Channel, Divider, quantize};
+use crate::frame::{Channel, Divider};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Pixel {
@@ -19,25 +21,27 @@ impl Pixel {
     /// Joins the channels of one pixel. Under fine dimming each has a level of its own, but the pixel
     /// has only one. It takes the highest, and the other channels get less PWM to make up for that.
     pub fn of(channels: &[Channel]) -> Self {
-        let level_of = |channel: &Channel| match channel.divider {
-            Divider::PixelLevel(level) => level,
-            _ => Divider::PIXEL_LEVELS,
-        };
+        let level_of =
+            |channel: &Channel| channel.divider.pixel_level().unwrap_or(Divider::PIXEL_LEVELS);
         let lit = channels.iter().filter(|channel| channel.pwm > 0);
         let Some(level) = lit.map(level_of).max() else { return Self::DARK };
-        let mut pwm = [0; 4];
-        for (pwm, channel) in pwm.iter_mut().zip(channels) {
-            *pwm = match level_of(channel) == level {
-                true => channel.pwm,
-                false => quantize(channel.level() / Divider::PixelLevel(level).fraction(), 255),
-            };
-        }
-        Self { level, pwm }
+        let pwm_of = |channel: &Channel| {
+            let light = u16::from(channel.pwm) * u16::from(level_of(channel));
+            ((light + u16::from(level / 2)) / u16::from(level)) as u8
+        };
+        Self { level, pwm: array::from_fn(|color| channels.get(color).map_or(0, pwm_of)) }
+    }
+
+    /// As [`Self::of`], for channels that all have their full current.
+    #[inline]
+    pub fn at_full_current(channels: &[Channel]) -> Self {
+        let pwm = array::from_fn(|color| channels.get(color).map_or(0, |channel| channel.pwm));
+        Self { pwm, ..Self::DARK }
     }
 
     /// The pixel's current, in 31sts of the darkest PWM step of one color.
     fn weight(self) -> u32 {
-        u32::from(self.level) * self.pwm.into_iter().map(u32::from).sum::<u32>()
+        u32::from(self.level) * self.pwm.iter().map(|&pwm| u32::from(pwm)).sum::<u32>()
     }
 
     pub fn brighter(self, other: Self) -> Self {

@@ -16,7 +16,7 @@ use crate::bus::spi::{CoreClock, Signal, Spidev};
 use crate::device::{
     Current, DeviceKind, DeviceSpec, FineDimming, Location, OnExit, Record, Shared, Writer,
 };
-use crate::frame::{Frame, Settings};
+use crate::frame::{Divider, Frame, Settings, with_usual_width};
 
 /// The current in mA that a pixel draws while it is dark.
 const IDLE_MA_PER_PIXEL: f64 = 1.0;
@@ -72,9 +72,28 @@ impl StripSpec {
         Signal { clock_hz: self.clock_hz, is_timed: self.model.protocol == Protocol::OneWire }
     }
 
-    pub(super) fn pixels_of(&self, frame: &Frame) -> impl Iterator<Item = Pixel> {
-        let pixels = frame.channels.chunks(self.wire_order.len());
-        pixels.map(|channels| if frame.is_running() { Pixel::of(channels) } else { Pixel::DARK })
+    pub(super) fn pixels_of(&self, frame: &Frame) -> Vec<Pixel> {
+        let mut pixels = Vec::new();
+        if !frame.is_running() {
+            pixels.resize(self.length, Pixel::DARK);
+        } else if self.has_pixel_levels(frame) {
+            pixels.extend(frame.channels.chunks_exact(self.wire_order.len()).map(Pixel::of));
+        } else {
+            with_usual_width(
+                self.wire_order.len(),
+                #[inline(always)]
+                |colors| {
+                    pixels.extend(frame.channels.chunks_exact(colors).map(Pixel::at_full_current));
+                },
+            );
+        }
+        pixels
+    }
+
+    fn has_pixel_levels(&self, frame: &Frame) -> bool {
+        // Unlike `any`, a count has no early exit, and so looks at many channels at a time.
+        let with_level = frame.channels.iter().filter(|channel| channel.divider != Divider::FULL);
+        self.model.protocol == Protocol::Clocked && with_level.count() > 0
     }
 }
 
@@ -158,7 +177,11 @@ impl Current for StripSpec {
     }
 
     fn load(&self, frame: &Frame) -> f64 {
-        load_of(self.pixels_of(frame))
+        if !frame.is_running() || self.has_pixel_levels(frame) {
+            return load_of(self.pixels_of(frame));
+        }
+        let steps: u32 = frame.channels.iter().map(|channel| u32::from(channel.pwm)).sum();
+        f64::from(steps) / 255.0
     }
 
     fn ma_per_load(&self) -> f64 {

@@ -4,6 +4,7 @@ use std::iter::repeat_n;
 
 use super::model::Protocol;
 use super::pixel::Pixel;
+use crate::frame::with_usual_width;
 
 // The times of a one-wire strip, in nanoseconds.
 const ZERO_HIGH: f64 = 350.0;
@@ -44,8 +45,9 @@ impl Encoder {
 
 /// The SPI bytes that make a one-wire strip's pulses at one clock.
 pub struct Pulses {
-    /// The bytes for each PWM value.
-    of_value: Vec<Vec<u8>>,
+    /// The bytes for each PWM value, one value after the other.
+    of_values: Vec<u8>,
+    bytes_per_value: usize,
     latch_bytes: usize,
 }
 
@@ -61,16 +63,18 @@ impl Pulses {
             per_bit = per_bit.next_power_of_two();
         }
         let bytes_of = |value: u8| {
-            let is_high = |clock: usize| {
+            let is_high = move |clock: usize| {
                 let is_one = value << (clock / per_bit) & 0x80 != 0;
                 clock % per_bit < if is_one { one_high } else { zero_high }
             };
-            let byte =
-                |n: usize| (0..8).fold(0, |byte, bit| byte << 1 | u8::from(is_high(8 * n + bit)));
-            (0..per_bit).map(byte).collect()
+            let byte = move |n: usize| {
+                (0..8).fold(0, |byte, bit| byte << 1 | u8::from(is_high(8 * n + bit)))
+            };
+            (0..per_bit).map(byte)
         };
         Self {
-            of_value: (0..=u8::MAX).map(bytes_of).collect(),
+            of_values: (0..=u8::MAX).flat_map(bytes_of).collect(),
+            bytes_per_value: per_bit,
             latch_bytes: (clocks(LATCH) / 8.0).round() as usize,
         }
     }
@@ -78,22 +82,30 @@ impl Pulses {
     fn encode(&self, order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
         // Some controllers leave MOSI high between transfers, which the first pixel takes for a bit. A
         // pause makes it start over. It also lengthens the transfer, so that a Raspberry Pi uses DMA.
-        bytes.extend(repeat_n(0, self.latch_bytes));
-        for pixel in pixels {
-            for &color in order {
-                bytes.extend_from_slice(&self.of_value[usize::from(pixel.pwm[color])]);
-            }
-        }
-        bytes.extend(repeat_n(0, self.latch_bytes));
+        let per_pixel = order.len() * self.bytes_per_value;
+        bytes.resize(2 * self.latch_bytes + pixels.len() * per_pixel, 0);
+        let data = &mut bytes[self.latch_bytes..];
+        with_usual_width(
+            self.bytes_per_value,
+            #[inline(always)]
+            |width| {
+                for (place, &color) in order.iter().enumerate() {
+                    for (pixel, data) in pixels.iter().zip(data.chunks_exact_mut(per_pixel)) {
+                        let pulses =
+                            &self.of_values[usize::from(pixel.pwm[color]) * width..][..width];
+                        data[place * width..][..width].copy_from_slice(pulses);
+                    }
+                }
+            },
+        );
     }
 }
 
 fn encode_clocked(order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
     bytes.extend([0; 4]);
-    for pixel in pixels {
-        bytes.push(PIXEL_MARK | pixel.level);
-        bytes.extend(order.iter().map(|&color| pixel.pwm[color]));
-    }
+    bytes.extend(pixels.iter().flat_map(|Pixel { level, pwm }| {
+        [PIXEL_MARK | level, pwm[order[0]], pwm[order[1]], pwm[order[2]]]
+    }));
     // An SK9822 latches on four zero bytes. Each pixel delays the data by half a clock, so the last
     // one needs more clocks still. Bytes of FFh would light the next pixel of a longer strip.
     bytes.extend(repeat_n(0, 4 + pixels.len().div_ceil(16)));

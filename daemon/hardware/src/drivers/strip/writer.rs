@@ -26,7 +26,7 @@ pub struct StripWriter {
     power: Option<LineVote>,
     /// The number of rises of the power line after which the strip has had a frame.
     power_rises: u64,
-    /// For each pixel, the brightest that it may be now.
+    /// What each pixel was last told. On a clocked strip, it is the brightest that it may be now.
     shown: Vec<Pixel>,
     /// Whether the strip is taken to show exactly that.
     is_certain: bool,
@@ -91,7 +91,7 @@ impl Writer for StripWriter {
             return Ok(WriteOutcome::Waiting);
         };
         let frame = frame.dimmed(supply_factor);
-        match self.show(self.spec.pixels_of(&frame).collect(), reservation) {
+        match self.show(self.spec.pixels_of(&frame), reservation) {
             Ok(()) => reservation.settle_on(&self.spec, &frame, &self.notes()),
             Err(fault) => {
                 if matches!(fault, Fault::TransferTooLong(_)) {
@@ -217,6 +217,8 @@ impl StripWriter {
         }
         // An edit may have shortened the strip. The pixels beyond its new end are put out, once.
         pixels.resize(pixels.len().max(self.shown.len()), Pixel::DARK);
+        self.shown.resize(pixels.len(), Pixel::DARK);
+        self.is_certain = false;
         if self.spec.model.protocol == Protocol::Clocked {
             self.make_room_for(&pixels, reservation)?;
         }
@@ -248,18 +250,18 @@ impl StripWriter {
     fn merged_with(
         &self,
         pixels: &[Pixel],
-        choose: fn(Pixel, Pixel) -> Pixel,
+        choose: impl Fn(Pixel, Pixel) -> Pixel,
     ) -> impl Iterator<Item = Pixel> {
-        let shown = self.shown.iter().copied().chain(std::iter::repeat(Pixel::DARK));
-        pixels.iter().zip(shown).map(move |(&new, old)| choose(new, old))
+        pixels.iter().zip(&self.shown).map(move |(&new, &old)| choose(new, old))
     }
 
     fn send(&mut self, pixels: &[Pixel], reservation: &mut SupplyReservation) -> Result<(), Fault> {
         let protocol = self.spec.model.protocol;
         self.encoder.encode(&self.spec.wire_order, pixels, &mut self.encoded);
         // From here on, any part of the frame may have gone out.
-        let mixed = self.merged_with(pixels, Pixel::brighter).collect();
-        let before = std::mem::replace(&mut self.shown, mixed);
+        if protocol == Protocol::Clocked {
+            self.shown = self.merged_with(pixels, Pixel::brighter).collect();
+        }
         let was_cut_off = std::mem::replace(&mut self.was_cut_off, true);
         reservation.record(&self.notes());
 
@@ -280,10 +282,7 @@ impl StripWriter {
                 pixels.clone_into(&mut self.shown);
             }
             // Nothing has gone out. Pixels beyond the end must not keep the next frame from fitting.
-            Err(Fault::TransferTooLong(_)) => {
-                self.shown = before;
-                self.shown.truncate(self.spec.length);
-            }
+            Err(Fault::TransferTooLong(_)) => self.shown.truncate(self.spec.length),
             Err(_) => {}
         }
         outcome

@@ -5,8 +5,7 @@ use lumend_hardware::clock::Millis;
 use super::strip_path::StripPath;
 use crate::effect::waveform::count_steps;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Subpixel, Waveform,
-    strips,
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, strips,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -63,11 +62,14 @@ impl Waveform for Chase {
         Some(steps.next_at)
     }
 
-    fn gain(&self, subpixel: Subpixel) -> f64 {
+    fn fill_gains(&self, gains: &mut [f64]) -> bool {
         let spacing = 1 + self.tail + self.gap;
-        let behind = (self.head + spacing - self.path.position_of(subpixel.pixel) as u64 % spacing)
-            % spacing;
-        (behind <= self.tail).into()
+        let mut behind = (self.head + 1) % spacing;
+        self.path.draw(gains, |_| {
+            behind = behind.checked_sub(1).unwrap_or(spacing - 1);
+            (behind <= self.tail).into()
+        });
+        true
     }
 
     fn background(&self) -> Option<[u8; 3]> {

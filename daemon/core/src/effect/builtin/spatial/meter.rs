@@ -6,9 +6,7 @@ use lumend_hardware::refusal::Refusal;
 
 use super::strip_path::StripPath;
 use crate::effect::args::Fraction;
-use crate::effect::{
-    Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Subpixel, Waveform,
-};
+use crate::effect::{Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Waveform};
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "meter",
@@ -50,8 +48,9 @@ impl Waveform for Meter {
         None
     }
 
-    fn gain(&self, subpixel: Subpixel) -> f64 {
-        (self.lit_pixels - self.path.position_of(subpixel.pixel) as f64).clamp(0.0, 1.0)
+    fn fill_gains(&self, gains: &mut [f64]) -> bool {
+        self.path.draw(gains, |position| (self.lit_pixels - f64::from(position)).clamp(0.0, 1.0));
+        true
     }
 
     fn has_own_picture(&self) -> bool {

@@ -9,8 +9,8 @@ use lumend_hardware::refusal::Refusal;
 use super::strip_path::StripPath;
 use crate::effect::args::{Fraction, Repeat};
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, KeyKind, LightInfo, Parsed, Position,
-    Subpixel, Waveform, any_light,
+    Args, EffectContext, EffectDefinition, Ending, GainUnit, Key, KeyKind, LightInfo, Parsed,
+    Position, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -107,14 +107,15 @@ impl Play {
         self.animation.loop_start().map_or(Some(intro), |_| self.repeat.end(intro, self.loop_ms()))
     }
 
-    /// The color of one of the light's pixels, with each part from 0 to 255.
-    fn color(&self, pixel: usize) -> [f64; 3] {
-        let position = self.path.position_of(pixel);
-        let [from, to] = self.pictures.map(|picture| {
-            let pixels = self.animation.frame(picture);
-            pixels.get(position).unwrap_or(&pixels[0]).map(f64::from)
+    /// Fills `pixels` with the picture that shows. `convert` gets each color's parts, from 0 to 255.
+    fn draw<T: Copy>(&self, pixels: &mut [T], convert: impl Fn([f64; 3]) -> T) {
+        let [from, to] = self.pictures.map(|picture| self.animation.frame(picture));
+        self.path.draw(pixels, |position| {
+            // A frame of one color has only one pixel.
+            let [from, to] = [from, to]
+                .map(|frame| frame.get(position as usize).unwrap_or(&frame[0]).map(f64::from));
+            convert([0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * self.progress))
         });
-        [0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * self.progress)
     }
 }
 
@@ -164,12 +165,23 @@ impl Waveform for Play {
         self.is_ramping
     }
 
-    fn gain(&self, subpixel: Subpixel) -> f64 {
-        if self.animation.is_gray() { self.color(subpixel.pixel)[0] / 255.0 } else { 1.0 }
+    fn fill_gains(&self, gains: &mut [f64]) -> bool {
+        if self.animation.is_gray() {
+            self.draw(gains, |[gray, ..]| gray / 255.0);
+        }
+        self.animation.is_gray()
     }
 
-    fn rgb(&self, pixel: usize) -> Option<[u8; 3]> {
-        (!self.animation.is_gray()).then(|| self.color(pixel).map(|part| part.round() as u8))
+    fn gain_unit(&self) -> GainUnit {
+        GainUnit::Intensity
+    }
+
+    fn has_colors(&self) -> bool {
+        !self.animation.is_gray()
+    }
+
+    fn fill_colors(&self, colors: &mut [[u8; 3]]) {
+        self.draw(colors, |parts| parts.map(|part| (part + 0.5) as u8));
     }
 
     fn has_own_picture(&self) -> bool {

@@ -1,12 +1,14 @@
 //! The `rainbow` effect, which turns the hue of a color light and spreads the hues along a strip or
 //! across a matrix.
 
+use std::sync::LazyLock;
+
 use csscolorparser::Color;
 use lumend_hardware::clock::Millis;
 
 use crate::effect::waveform::count_steps;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform,
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, repeat_start,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -19,6 +21,17 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
     supports: |light| light.colors > 1,
     parse,
 };
+
+/// Three bytes can hold this many pure hues.
+const HUES: usize = 6 * 255;
+
+static WHEEL: LazyLock<[[u8; 3]; HUES]> = LazyLock::new(|| {
+    std::array::from_fn(|hue| {
+        let degrees = 360.0 * hue as f32 / HUES as f32;
+        let [red, green, blue, _] = Color::from_hsva(degrees, 1.0, 1.0, 1.0).to_rgba8();
+        [red, green, blue]
+    })
+});
 
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let period = args.period(5000)?;
@@ -53,11 +66,17 @@ impl Waveform for Rainbow {
         true
     }
 
-    fn rgb(&self, pixel: usize) -> Option<[u8; 3]> {
-        let degrees =
-            360.0 * (self.turn + (pixel % self.columns) as f64 / self.columns as f64).fract();
-        let [red, green, blue, _] = Color::from_hsva(degrees as f32, 1.0, 1.0, 1.0).to_rgba8();
-        Some([red, green, blue])
+    fn has_colors(&self) -> bool {
+        true
+    }
+
+    fn fill_colors(&self, colors: &mut [[u8; 3]]) {
+        let first = self.turn * HUES as f64 + 0.5;
+        let stride = HUES as f64 / self.columns as f64;
+        for (color, column) in colors[..self.columns].iter_mut().zip(0u32..) {
+            *color = WHEEL[(first + stride * f64::from(column)) as u32 as usize % HUES];
+        }
+        repeat_start(colors, self.columns);
     }
 
     fn ending(&self) -> Option<Ending> {

@@ -5,7 +5,7 @@ use lumend_hardware::clock::Millis;
 use super::strip_path::StripPath;
 use crate::effect::waveform::{count_steps, with_pace};
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Subpixel, Waveform,
+    Args, EffectContext, EffectDefinition, Ending, GainUnit, Key, LightInfo, Parsed, Waveform,
     strips,
 };
 
@@ -57,17 +57,20 @@ impl Waveform for Spin {
         true
     }
 
-    fn gain(&self, subpixel: Subpixel) -> f64 {
-        let behind =
-            (self.head - self.path.position_of(subpixel.pixel) as f64).rem_euclid(self.pixels);
-        let fading = 1.0 - behind / (self.tail + 1.0);
-        // The pixel ahead of the comet brightens gradually, so that the head moves smoothly.
-        let dawning = 1.0 - (self.pixels - behind);
-        fading.max(dawning).max(0.0)
+    fn fill_gains(&self, gains: &mut [f64]) -> bool {
+        let slope = 1.0 / (self.tail + 1.0);
+        self.path.draw(gains, |position| {
+            let behind = self.head - f64::from(position);
+            let behind = if behind < 0.0 { behind + self.pixels } else { behind };
+            // The pixel ahead of the comet brightens gradually, so that the head moves smoothly.
+            let dawning = 1.0 - (self.pixels - behind);
+            (1.0 - behind * slope).max(dawning).max(0.0)
+        });
+        true
     }
 
-    fn is_perceptual(&self) -> bool {
-        true
+    fn gain_unit(&self) -> GainUnit {
+        GainUnit::EvenSteps
     }
 
     fn background(&self) -> Option<[u8; 3]> {

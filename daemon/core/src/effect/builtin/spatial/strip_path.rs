@@ -5,6 +5,7 @@ use lumend_hardware::refusal::Refusal;
 
 use crate::effect::LightInfo;
 use crate::effect::args::Args;
+use crate::effect::repeat_start;
 
 #[derive(Clone, Copy, Debug)]
 pub struct StripPath {
@@ -45,10 +46,15 @@ impl StripPath {
         })
     }
 
-    /// Which pixel of the effect's own picture shows at this `pixel` of the light. A picture that
-    /// is one row of a matrix repeats in every row.
-    pub fn position_of(self, pixel: usize) -> usize {
-        let unturned = (pixel + self.pixels - self.offset) % self.pixels;
-        if self.is_reversed { self.pixels - 1 - unturned } else { unturned }
+    /// Fills the light's `pixels` with the effect's picture, which `at` gives position by position.
+    /// A picture that is one row of a matrix repeats in every row.
+    pub fn draw<T: Copy>(self, pixels: &mut [T], mut at: impl FnMut(u32) -> T) {
+        let picture = &mut pixels[..self.pixels];
+        picture.iter_mut().zip(0..).for_each(|(pixel, position)| *pixel = at(position));
+        if self.is_reversed {
+            picture.reverse();
+        }
+        picture.rotate_right(self.offset);
+        repeat_start(pixels, self.pixels);
     }
 }

@@ -4,8 +4,7 @@ use lumend_hardware::clock::Millis;
 
 use super::missing_device::MissingDeviceWarning;
 use crate::effect::{
-    Args, CpuTime, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Subpixel, Waveform,
-    any_light,
+    Args, CpuTime, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -71,7 +70,7 @@ impl Waveform for Cpu {
         missing.iter().map(|core| format!("processor {core}")).collect()
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         self.busy_share
     }
 

@@ -9,7 +9,7 @@ use lumend_hardware::refusal::Refusal;
 use super::activity::ActivityBlinker;
 use super::missing_device::MissingDeviceWarning;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Subpixel, Waveform, any_light,
+    Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -131,7 +131,7 @@ impl Waveform for Disk {
         self.disks.iter().filter(is_missing).map(|disk| format!("disk {disk}")).collect()
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         // An empty bay stays dark even if the effect is inverted.
         (self.is_present && self.is_blinking != self.invert).into()
     }

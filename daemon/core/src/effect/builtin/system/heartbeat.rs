@@ -4,8 +4,7 @@ use lumend_hardware::clock::Millis;
 
 use super::beat::{Beat, period_at};
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Subpixel, Waveform,
-    any_light,
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -55,7 +54,7 @@ impl Waveform for Heartbeat {
         Some(began + edges[next])
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         (self.is_pulsing != self.invert).into()
     }
 

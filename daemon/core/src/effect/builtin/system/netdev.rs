@@ -10,8 +10,8 @@ use super::activity::ActivityBlinker;
 use super::missing_device::MissingDeviceWarning;
 use crate::effect::args::Ms;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Key, LightInfo, Link, Packets, Parsed, Subpixel,
-    Waveform, any_light,
+    Args, EffectContext, EffectDefinition, Key, LightInfo, Link, Packets, Parsed, Waveform,
+    any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -164,7 +164,7 @@ impl Waveform for Netdev {
         missing.map(|glob| format!("network device {glob}")).collect()
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         (self.has_link && self.link != self.is_blinking).into()
     }
 

@@ -6,7 +6,7 @@ use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
 use crate::effect::args::Repeat;
-use crate::effect::{Args, EffectContext, Ending, Parsed, Position, Subpixel, Waveform};
+use crate::effect::{Args, EffectContext, Ending, Parsed, Position, Waveform};
 
 const DEFAULT_PAUSE_MS: u32 = 2000;
 const MAX_COUNT: u32 = 1000;
@@ -75,7 +75,7 @@ impl Waveform for BlinkCode {
         }
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         self.is_lit.into()
     }
 

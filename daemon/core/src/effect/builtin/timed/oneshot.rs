@@ -3,7 +3,7 @@
 use lumend_hardware::clock::Millis;
 
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Subpixel, Waveform, any_light,
+    Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -60,7 +60,7 @@ impl Waveform for Oneshot {
         end
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         (self.is_blinking != self.invert).into()
     }
 

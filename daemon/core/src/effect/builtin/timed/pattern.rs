@@ -11,8 +11,8 @@ use lumend_hardware::refusal::Refusal;
 
 use crate::effect::args::{ArgValue, Ms, Repeat};
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, KeyKind, LightInfo, Parsed, Subpixel,
-    Waveform, any_light,
+    Args, EffectContext, EffectDefinition, Ending, Key, KeyKind, LightInfo, Parsed, Waveform,
+    any_light,
 };
 use crate::limits::PATTERN_PAIRS;
 
@@ -158,12 +158,16 @@ impl Waveform for Pattern {
         self.is_ramping
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         if self.has_colors { 1.0 } else { self.shares[0] }
     }
 
-    fn rgb(&self, _: usize) -> Option<[u8; 3]> {
-        self.has_colors.then(|| to_rgb(self.shares))
+    fn has_colors(&self) -> bool {
+        self.has_colors
+    }
+
+    fn fill_colors(&self, colors: &mut [[u8; 3]]) {
+        colors.fill(to_rgb(self.shares));
     }
 
     fn memory_bytes(&self) -> usize {
@@ -177,8 +181,7 @@ impl Waveform for Pattern {
 
     fn final_color(&self) -> Option<[u8; 3]> {
         let gain = self.ending()?.gain;
-        (self.has_colors && gain > 0.0)
-            .then_some(to_rgb(self.final_shares()?.map(|share| share / gain)))
+        (self.has_colors && gain > 0.0).then_some(to_rgb(self.final_shares()?))
     }
 
     fn in_words(&self) -> Option<String> {

@@ -7,8 +7,7 @@ use super::blink_code::{BlinkCode, blinks_in_words};
 use crate::effect::args::Ms;
 use crate::effect::waveform::with_pace;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Subpixel, Waveform,
-    any_light,
+    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -63,7 +62,7 @@ impl Waveform for Timer {
         (self.on > 0 && self.off > 0).then_some(now - position + edge)
     }
 
-    fn gain(&self, _: Subpixel) -> f64 {
+    fn gain(&self, _: usize) -> f64 {
         self.is_lit.into()
     }
 

@@ -122,7 +122,7 @@ impl Chip {
 
 impl Light {
     fn new(outputs: Vec<(usize, u16)>, dice: &mut Dice) -> Self {
-        let mut light = Self { outputs, max_current: None, is_fine: false, gamma: "linear" };
+        let mut light = Self { outputs, max_current: None, is_fine: false, gamma: "auto" };
         light.edit(dice);
         light
     }
@@ -131,7 +131,7 @@ impl Light {
         self.max_current = dice.maybe(50, |dice| dice.pick(&[0.7, 3.0, 5.0, 5.0, 11.45, 20.0]));
         self.is_fine = dice.chance(40);
         if dice.chance(30) {
-            self.gamma = dice.pick(&["linear", "2.2", "datasheet-64"]);
+            self.gamma = dice.pick(&["auto", "linear", "2.2", "datasheet-64"]);
         }
     }
 }

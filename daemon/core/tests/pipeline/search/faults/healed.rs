@@ -22,7 +22,7 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
         }
     }
     for light in rig.engine.lights() {
-        for (output, &chip) in light.spec.outputs.iter().zip(&light.devices) {
+        for (output, (chip, _)) in light.spec.outputs.iter().zip(light.places()) {
             let chip = rig.position_of(chip);
             let frame = rig.device(chip).frame();
             let expect = |led: Led, level: f64| {
@@ -42,7 +42,7 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
             };
             let n = usize::from(output.index);
             if let Some(led) = rig.kernel_led(chip) {
-                let level = frame.channels[n].level() * f64::from(frame.is_running());
+                let level = frame.kernel_controls.levels[n] * f64::from(frame.is_running());
                 let has_level = frame.trigger().is_none_or(|trigger| trigger.is_dimmable());
                 assert!(
                     !has_level || (led.level(n) - level).abs() < 0.5 / 255.0,

@@ -15,12 +15,7 @@ use crate::search::dice::Dice;
 pub const LIGHTS: [&str; 4] = ["single", "multicolor", "strip", "matrix"];
 pub const MATRIX: usize = 3;
 
-const GAMMAS: [(&str, Gamma); 4] = [
-    ("linear", Gamma::Linear),
-    ("2.2", Gamma::Power(2.2)),
-    ("datasheet-32", Gamma::Datasheet32),
-    ("datasheet-64", Gamma::Datasheet64),
-];
+const GAMMAS: [&str; 6] = ["auto", "auto", "linear", "2.2", "datasheet-32", "datasheet-64"];
 const PALETTES: [&[&str]; 4] = [
     &["red", "green", "blue"],
     &["green", "red", "blue"],
@@ -47,7 +42,7 @@ const STRIPS: [&str; 2] = ["ws2812", "sk9822"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Light {
-    gamma: (&'static str, Gamma),
+    gamma: &'static str,
     /// A light with no colors has one color here, whose name is empty.
     pub colors: &'static [&'static str],
     pub pixels: usize,
@@ -68,7 +63,13 @@ pub struct Light {
 
 impl Light {
     pub fn gamma(&self) -> Gamma {
-        self.gamma.1
+        match self.gamma {
+            "auto" => Gamma::Auto,
+            "linear" => Gamma::Linear,
+            "datasheet-32" => Gamma::Datasheet32,
+            "datasheet-64" => Gamma::Datasheet64,
+            number => Gamma::power(number.parse().unwrap()),
+        }
     }
 
     pub fn max(&self) -> u32 {
@@ -251,7 +252,7 @@ impl Board {
                 }
                 false => format!("[led.{name}]\noutputs = \"{chip}:{first}-{last}\"\n"),
             };
-            writeln!(text, "gamma = {:?}\nrestore = {}", light.gamma.0, light.restore).unwrap();
+            writeln!(text, "gamma = {:?}\nrestore = {}", light.gamma, light.restore).unwrap();
             let optional = [
                 (light.colors.len() > 1).then(|| format!("colors = {:?}\n", light.colors)),
                 light.max_current().map(|milliamps| format!("max-current = {milliamps}\n")),

@@ -262,19 +262,13 @@ impl Run {
     fn levels(&self, index: usize) -> Vec<f64> {
         let light = self.rig.light(LIGHTS[index]);
         let level = |output: usize, led| {
-            self.rig.sim(self.rig.position_of(light.devices[output])).led_output(led).level
+            self.rig.sim(self.rig.position_of(light.device_of(output))).led_output(led).level
         };
         if light.spec.on_off_layout().is_some() {
             let dots = (0..64).map(|n| Led::Dot { matrix: 1, column: n / 8 + 1, row: n % 8 + 1 });
             return vec![dots.map(|dot| level(0, dot)).fold(0.0, f64::max)];
         }
-        light
-            .spec
-            .outputs
-            .iter()
-            .enumerate()
-            .map(|(n, output)| self.rig.level(self.rig.position_of(light.devices[n]), output.index))
-            .collect()
+        self.rig.levels(LIGHTS[index])
     }
 }
 

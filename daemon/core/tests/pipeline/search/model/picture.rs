@@ -48,9 +48,7 @@ impl Picture {
         if light.is_on_off() && self.visible_levels(light)[&LEVEL] == 0.0 {
             *self = Self { levels: [(LEVEL, 0.0)].into(), dots: *dots };
         }
-        self.levels
-            .iter_mut()
-            .for_each(|(&subpixel, level)| *level = fade.between(subpixel, *level, now));
+        self.levels = fade.ramp(&fade.from, &self.levels, light, now);
     }
 
     /// The levels that can be seen. An on/off matrix with no lit dot is dark at any level.

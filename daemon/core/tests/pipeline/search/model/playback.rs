@@ -31,10 +31,10 @@ const NOTICE: [(u64, u8); 7] =
     [(80, 0xff), (100, 0), (120, 0xff), (40, 0x99), (40, 0x55), (40, 0x33), (40, 0x11)];
 const BEACON: [(u64, u8); 5] = [(30, 0x44), (60, 0xff), (40, 0x55), (40, 0x11), (1830, 0)];
 
-fn gray_at(frames: &[(u64, u8)], age: u64) -> f64 {
+fn gray_at(frames: &[(u64, u8)], age: u64) -> u8 {
     let millis =
         frames.iter().flat_map(|&(length, gray)| std::iter::repeat_n(gray, length as usize));
-    f64::from(millis.cycle().nth(age as usize).unwrap()) / 255.0
+    millis.cycle().nth(age as usize).unwrap()
 }
 
 impl Wave {
@@ -66,17 +66,19 @@ impl Wave {
         matches!(self, Self::Notice | Self::Beacon(_))
     }
 
-    fn gain(self, age: u64, gamma: Gamma) -> f64 {
+    fn gain(self, age: u64, gamma: &Gamma) -> f64 {
         // An effect that is over, and has not been ended yet, stays at its last moment.
         let age = self.length().map_or(age, |length| age.min(length - 1));
         let triangle = |half: u64| 1.0 - (age % (2 * half)).abs_diff(half) as f64 / half as f64;
         match self {
             Self::None | Self::Transient(_) => 1.0,
-            Self::Notice => gray_at(&NOTICE, age),
-            Self::Beacon(speed) => gray_at(&BEACON, age * speed % 2000),
+            Self::Notice => gamma.curve().share(gray_at(&NOTICE, age)),
+            Self::Beacon(speed) => gamma.curve().share(gray_at(&BEACON, age * speed % 2000)),
             Self::Timer(half) => (age % (2 * half) < half).into(),
             Self::Twice(part) => (age / part % 2 == 1).into(),
-            Self::Breathe(half) if gamma == Gamma::Linear => EYE.apply(triangle(half)),
+            Self::Breathe(half) if matches!(gamma, Gamma::Auto | Gamma::Linear) => {
+                EYE.apply(triangle(half))
+            }
             Self::Triangle(half) | Self::Breathe(half) => triangle(half),
         }
     }
@@ -123,19 +125,42 @@ pub struct Fade {
 
 impl Fade {
     pub fn between(&self, subpixel: (usize, &'static str), goal: f64, now: u64) -> f64 {
-        self.ramp(&self.from, subpixel, goal, now)
+        self.step_between(self.from.get(&subpixel).copied().unwrap_or(0.0), goal, now)
     }
 
-    fn ramp(
+    fn progress(&self, now: u64) -> f64 {
+        ((now - self.start) as f64 / self.length as f64).min(1.0)
+    }
+
+    fn step_between(&self, from: f64, goal: f64, now: u64) -> f64 {
+        let progress = self.progress(now);
+        EYE.apply(EYE.undo(from) * (1.0 - progress) + EYE.undo(goal) * progress)
+    }
+
+    /// By default the strongest color of a pixel takes the eye's steps, and the others keep pace.
+    pub fn ramp(
         &self,
         from: &Subpixels<f64>,
-        subpixel: (usize, &'static str),
-        goal: f64,
+        goals: &Subpixels<f64>,
+        light: &Light,
         now: u64,
-    ) -> f64 {
-        let progress = ((now - self.start) as f64 / self.length as f64).min(1.0);
-        let from = from.get(&subpixel).copied().unwrap_or(0.0);
-        EYE.apply(EYE.undo(from) * (1.0 - progress) + EYE.undo(goal) * progress)
+    ) -> Subpixels<f64> {
+        let start_of = |subpixel| from.get(subpixel).copied().unwrap_or(0.0);
+        let level = |(subpixel, &goal): (&(usize, &'static str), &f64)| {
+            let start = from.get(subpixel).copied().unwrap_or(0.0);
+            if light.gamma() != Gamma::Auto {
+                return (*subpixel, self.step_between(start, goal, now));
+            }
+            let pixel = goals.keys().filter(|other| other.0 == subpixel.0);
+            let first = pixel.clone().map(start_of).fold(0.0, f64::max);
+            let last = pixel.map(|other| goals[other]).fold(0.0, f64::max);
+            let share = match (last - first).abs() {
+                ..1e-9 => self.progress(now),
+                _ => (self.step_between(first, last, now) - first) / (last - first),
+            };
+            (*subpixel, start + (goal - start) * share)
+        };
+        goals.iter().map(level).collect()
     }
 
     pub fn end(&self) -> u64 {
@@ -203,7 +228,7 @@ impl Playback {
     /// are.
     pub fn dots(&self, now: u64) -> [bool; 2] {
         match self.wave().is_animation() {
-            true => [self.wave().gain(now - self.since, Gamma::Linear) > 0.0; 2],
+            true => [self.wave().gain(now - self.since, &Gamma::Linear) > 0.0; 2],
             false => [self.set.has_text == Some(true), false],
         }
     }
@@ -248,21 +273,25 @@ impl Playback {
         let gain = if at_peak || brightness.is_none() {
             1.0
         } else {
-            self.wave().gain(now - self.since, gamma) * picture
+            self.wave().gain(now - self.since, &gamma) * picture
         };
-        let level = |(index, subpixel): (usize, (usize, &'static str))| {
+        let peak = |(index, subpixel): (usize, (usize, &'static str))| {
             let intensity = pixels.as_ref().map_or(self.color(subpixel.1), |pixels| pixels[index]);
-            let peak =
-                brightness.map_or(1.0, |brightness| brightness * f64::from(intensity) / 255.0);
-            let level = match self.fade.as_ref().zip(from) {
-                None => gamma.apply(peak * gain),
-                Some((fade, from)) if fade.is_of_peak => gamma
-                    .apply(gamma.undo(fade.ramp(from, subpixel, gamma.apply(peak), now)) * gain),
-                Some((fade, from)) => fade.ramp(from, subpixel, gamma.apply(peak * gain), now),
-            };
-            (subpixel, level)
+            (subpixel, brightness.map_or(1.0, |level| level * gamma.curve().share(intensity)))
         };
-        light.subpixels().enumerate().map(level).collect()
+        let peaks: Subpixels<f64> = light.subpixels().enumerate().map(peak).collect();
+        let shown = |peaks: &Subpixels<f64>, gain: f64| -> Subpixels<f64> {
+            peaks.iter().map(|(&subpixel, peak)| (subpixel, gamma.apply(peak * gain))).collect()
+        };
+        match self.fade.as_ref().zip(from) {
+            None => shown(&peaks, gain),
+            Some((fade, from)) if fade.is_of_peak => {
+                let mut peaks = fade.ramp(from, &shown(&peaks, 1.0), light, now);
+                peaks.values_mut().for_each(|peak| *peak = gamma.undo(*peak));
+                shown(&peaks, gain)
+            }
+            Some((fade, from)) => fade.ramp(from, &shown(&peaks, gain), light, now),
+        }
     }
 
     pub fn take(&mut self, request: &Request, light: &Light, now: u64) {

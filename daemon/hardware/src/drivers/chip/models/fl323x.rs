@@ -82,9 +82,9 @@ fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(
 /// The SL field of an LED control register.
 fn sl_code(divider: Divider) -> u8 {
     match divider {
-        Divider::Full => 0,
-        Divider::Half => 1,
-        Divider::Third => 2,
-        Divider::Quarter | Divider::PixelLevel(_) => 3,
+        Divider::FULL => 0,
+        Divider::HALF => 1,
+        Divider::THIRD => 2,
+        _ => 3,
     }
 }

@@ -13,8 +13,8 @@ use self::times::Times;
 use crate::effect::args::{ArgValue, Repeat};
 use crate::effect::waveform::with_pace;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, HardwareBreath, Key, LightInfo, Parsed,
-    Subpixel, Waveform, any_light,
+    Args, EffectContext, EffectDefinition, Ending, GainUnit, HardwareBreath, Key, LightInfo,
+    Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -209,12 +209,12 @@ impl Waveform for Breathe {
         self.channels.iter().any(|channel| channel.is_ramping)
     }
 
-    fn gain(&self, subpixel: Subpixel) -> f64 {
-        self.channels[subpixel.color].gain
+    fn gain(&self, color: usize) -> f64 {
+        self.channels[color].gain
     }
 
-    fn is_perceptual(&self) -> bool {
-        true
+    fn gain_unit(&self) -> GainUnit {
+        GainUnit::EvenSteps
     }
 
     fn ending(&self) -> Option<Ending> {

@@ -1,0 +1,39 @@
+//! Rounds levels from 0 to 1 to register values.
+
+/// Added before rounding down, so that a floating-point error cannot take an exact value one step
+/// lower.
+pub(super) const MARGIN: f64 = 1e-9;
+
+/// Rounds a `level` to a value from 0 to `full`, or from 1 if it `stays_lit`.
+pub fn round(level: f64, full: u32, stays_lit: bool) -> u32 {
+    ((level * f64::from(full) + 0.5 + MARGIN) as u32).max(stays_lit.into()).min(full)
+}
+
+/// Rounds a `level` to a value from 0 to `full`. A level above zero never rounds to zero.
+pub fn quantize(level: f64, full: u8) -> u8 {
+    round(level, full.into(), level > 0.0) as u8
+}
+
+/// The highest of the `levels`.
+#[inline]
+pub fn strongest(levels: &[f64]) -> f64 {
+    // No level is NaN, and `f64::max` would spend time on that case.
+    levels.iter().fold(0.0, |highest, &level| if level > highest { level } else { highest })
+}
+
+/// Whether a color must not round to dark, beside the `strongest` of its pixel. A pixel that is above
+/// zero stays lit, but if all its colors did, every dim color would be white.
+#[inline]
+pub fn stays_lit(level: f64, strongest: f64) -> bool {
+    (level > 0.0) & (2.0 * level >= strongest)
+}
+
+/// Returns the highest register value from 0 to `full` that is not above `level`.
+pub fn at_most(level: f64, full: u8) -> u8 {
+    ((level * f64::from(full) + MARGIN) as u8).min(full)
+}
+
+/// Returns the lowest register value from 0 to `full` that is not below `level`.
+pub fn at_least(level: f64, full: u8) -> u8 {
+    full - at_most(1.0 - level, full)
+}
