@@ -37,7 +37,7 @@ enum Work {
 const WORKS: [Work; 13] = [
     Work::Effect("rainbow period=1s"),
     Work::Effect("spin background=navy"),
-    Work::Effect("chase period=1s gap=6"),
+    Work::Effect("chase period=1s gap=100"),
     Work::Effect("breathe rise=300 fall=300"),
     Work::Effect("timer delay_on=5 delay_off=5"),
     Work::Effect("pattern red 300 blue 300"),

@@ -243,10 +243,10 @@ impl Scheduler {
         }
         for (id, worker) in &mut self.workers.handles {
             let of_worker =
-                self.rendered.iter().filter(|rendered| self.devices[rendered.device].worker == id);
-            let post = |&Rendered { device, ref frame, needs_reset, awaited }: &Rendered| {
+                self.rendered.extract_if(.., |rendered| self.devices[rendered.device].worker == id);
+            let post = |Rendered { device, frame, needs_reset, awaited }| {
                 let is_requested = awaited == Awaited::Yes;
-                (device, PostedFrame { frame: frame.clone(), number, needs_reset, is_requested })
+                (device, PostedFrame { frame, number, needs_reset, is_requested })
             };
             let mut posts = of_worker.map(post).peekable();
             if posts.peek().is_some() {

@@ -1,7 +1,7 @@
 //! The register values of one PWM output, and how a level from 0 to 1 becomes them.
 
 use super::SupplyFactor;
-use super::rounding::{MARGIN, at_least, at_most};
+use super::rounding::{at_least, at_most, nearest_byte};
 
 /// The PWM value and the current divider of one output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub struct Channel {
 pub struct Rounding {
     divider: Divider,
     steps_at_full: f64,
-    highest_pwm: u8,
+    highest_pwm: f64,
 }
 
 impl Rounding {
@@ -29,14 +29,17 @@ impl Rounding {
     #[inline]
     pub fn new(divider: Divider, ceiling: f64) -> Self {
         let boost = divider.boost();
-        Self { divider, steps_at_full: 255.0 * boost, highest_pwm: at_most(ceiling * boost, 255) }
+        let highest_pwm = at_most(ceiling * boost, 255).into();
+        Self { divider, steps_at_full: 255.0 * boost, highest_pwm }
     }
 
     #[inline]
     pub fn channel(self, level: f64, stays_lit: bool) -> Channel {
-        let nearest = (level * self.steps_at_full + (0.5 + MARGIN)) as u8;
-        let pwm = nearest.max(stays_lit.into()).min(self.highest_pwm);
-        Channel { pwm, divider: self.divider, is_fine: false, stays_lit: stays_lit && pwm > 0 }
+        let steps = level * self.steps_at_full;
+        let pwm = nearest_byte(if steps < self.highest_pwm { steps } else { self.highest_pwm });
+        let stays_lit = stays_lit & (self.highest_pwm > 0.0);
+        let pwm = pwm.max(stays_lit.into());
+        Channel { pwm, divider: self.divider, is_fine: false, stays_lit }
     }
 }
 
@@ -75,15 +78,23 @@ impl Channel {
         f64::from(self.pwm) / 255.0 * self.divider.fraction()
     }
 
-    #[inline]
-    pub fn dimmed(self, supply_factor: SupplyFactor) -> Self {
-        if self.is_fine && self.pwm > 0 {
-            return self.dimmed_finely(supply_factor);
+    pub(super) fn dim_all(channels: &mut [Self], supply_factor: SupplyFactor) {
+        // With no choice to make for each channel, the second loop is several times as fast.
+        if channels.iter().any(|channel| channel.is_fine) {
+            channels.iter_mut().for_each(|channel| *channel = channel.dimmed(supply_factor));
+        } else {
+            channels.iter_mut().for_each(|channel| *channel = channel.dimmed_by_pwm(supply_factor));
         }
+    }
+
+    fn dimmed_by_pwm(self, supply_factor: SupplyFactor) -> Self {
         Self { pwm: supply_factor.of_pwm(self.pwm.into(), self.stays_lit), ..self }
     }
 
-    fn dimmed_finely(self, supply_factor: SupplyFactor) -> Self {
+    pub fn dimmed(self, supply_factor: SupplyFactor) -> Self {
+        if !self.is_fine || self.pwm == 0 {
+            return self.dimmed_by_pwm(supply_factor);
+        }
         let divider = self.divider.refitted_to(self.level() * supply_factor.value);
         let pwm = supply_factor.of_pwm(255.0 * self.level() * divider.boost(), self.stays_lit);
         Self { pwm, divider, ..self }.made_fine()

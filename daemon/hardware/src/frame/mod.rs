@@ -21,7 +21,7 @@ pub use self::channel::{Channel, Divider, Rounding};
 pub use self::coded::Coded;
 pub use self::dot_matrix::{DotMatrices, DotMatrix, MatrixMode};
 pub use self::milliamps::Milliamps;
-pub use self::rounding::{quantize, round, stays_lit, strongest};
+pub use self::rounding::{nearest_byte, quantize, round, stays_lit, strongest};
 pub use self::settings::{Agc, Audio, Setting, Settings};
 pub use self::supply_factor::SupplyFactor;
 pub use self::trigger::{KernelControls, Trigger, TriggerSetting};
@@ -123,7 +123,7 @@ impl Frame {
         }
         let mut frame = self.clone();
         frame.dot_matrices = frame.dot_matrices.dimmed(supply_factor);
-        frame.channels.iter_mut().for_each(|channel| *channel = channel.dimmed(supply_factor));
+        Channel::dim_all(&mut frame.channels, supply_factor);
         Cow::Owned(frame)
     }
 }

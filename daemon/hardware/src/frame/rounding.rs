@@ -2,7 +2,7 @@
 
 /// Added before rounding down, so that a floating-point error cannot take an exact value one step
 /// lower.
-pub(super) const MARGIN: f64 = 1e-9;
+const MARGIN: f64 = 1e-9;
 
 /// Rounds a `level` to a value from 0 to `full`, or from 1 if it `stays_lit`.
 pub fn round(level: f64, full: u32, stays_lit: bool) -> u32 {
@@ -12,6 +12,14 @@ pub fn round(level: f64, full: u32, stays_lit: bool) -> u32 {
 /// Rounds a `level` to a value from 0 to `full`. A level above zero never rounds to zero.
 pub fn quantize(level: f64, full: u8) -> u8 {
     round(level, full.into(), level > 0.0) as u8
+}
+
+/// Rounds a `value` from 0 to 255. The compiler vectorizes this, and not a cast.
+#[inline]
+pub fn nearest_byte(value: f64) -> u8 {
+    // From this number on, a float has no fraction, and its low bits are those of a whole number.
+    const WHOLE: f64 = (1u64 << 52) as f64;
+    (value + MARGIN + WHOLE).to_bits() as u8
 }
 
 /// The highest of the `levels`.

@@ -1,6 +1,6 @@
 //! Finds the factor by which a supply must dim the levels of its devices.
 
-use super::rounding::{MARGIN, at_most};
+use super::rounding::{at_most, nearest_byte};
 
 /// The factor by which a supply dims its chips' outputs so that they fit its budget.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +56,6 @@ impl SupplyFactor {
     /// As [`Self::of`] for a `pwm` from 0 to 255, which may go dark unless it `stays_lit`.
     #[inline]
     pub(super) fn of_pwm(self, pwm: f64, stays_lit: bool) -> u8 {
-        ((pwm * self.value + MARGIN) as u8).max((self.keeps_lit && stays_lit).into())
+        nearest_byte(pwm * self.value - 0.5).max((self.keeps_lit & stays_lit).into())
     }
 }

@@ -6,6 +6,7 @@
 use std::mem;
 
 use lumend_dbus::{Curve, LedColor};
+use lumend_hardware::frame::with_usual_width;
 use smallvec::SmallVec;
 
 use super::level::Moment;
@@ -24,6 +25,8 @@ pub(super) struct Picture {
 
     /// The moving intensity of each output while the effect's gain is 1.
     lit: Vec<u8>,
+    /// The same while the gain is 0, if the effect has a background.
+    unlit: Vec<u8>,
     /// The effect's gain for each pixel. The list is empty if all pixels have the same.
     gains: Vec<f64>,
     /// The effect's color for each pixel. The list is empty if it has no colors.
@@ -157,10 +160,14 @@ impl Picture {
             repeat_start(&mut self.motion, colors);
         } else {
             spec.gamma.convert_gains(unit, &mut self.gains);
-            for color in 0..colors {
-                let outputs = self.motion[color..].iter_mut().step_by(colors);
-                outputs.zip(&self.gains).for_each(|(motion, &gain)| *motion = gain);
-            }
+            with_usual_width(
+                colors,
+                #[inline(always)]
+                |colors| {
+                    let pixels = self.motion.chunks_exact_mut(colors).zip(&self.gains);
+                    pixels.for_each(|(pixel, &gain)| pixel.fill(gain));
+                },
+            );
         }
         let shares = spec.curve().shares();
         let share = |intensity: u8| shares[usize::from(intensity)];
@@ -168,7 +175,8 @@ impl Picture {
         if unlit.is_empty() {
             outputs.for_each(|(gain, &lit)| *gain *= share(lit));
         } else {
-            for ((gain, &lit), &unlit) in outputs.zip(unlit.iter().cycle()) {
+            fill_with(&mut self.unlit, &unlit, self.lit.len());
+            for ((gain, &lit), &unlit) in outputs.zip(&self.unlit) {
                 *gain = *gain * share(lit) + (1.0 - *gain) * share(unlit);
             }
         }
@@ -206,13 +214,17 @@ fn wire<T: Copy + Default>(
 ) {
     wired.clear();
     wired.resize(length, T::default());
-    for part in 0..width {
-        layout.cells_and_dots().enumerate().for_each(|(pixel, cell)| {
-            if let Some(cell) = cell {
-                wired[usize::from(cell.output) * width + part] = in_rows[pixel * width + part];
+    with_usual_width(
+        width,
+        #[inline(always)]
+        |width| {
+            for (cell, values) in layout.cells_and_dots().zip(in_rows.chunks_exact(width)) {
+                if let Some(cell) = cell {
+                    wired[usize::from(cell.output) * width..][..width].copy_from_slice(values);
+                }
             }
-        });
-    }
+        },
+    );
 }
 
 /// Finds the `intensities` of all outputs for the `colors` of all pixels.

@@ -152,6 +152,7 @@ impl DeviceSupervisor {
     pub fn needs_more_supply(&self) -> bool {
         self.wanted
             .as_ref()
+            .filter(|_| self.phase != Phase::UpToDate)
             .zip(self.spec.current())
             .is_some_and(|((frame, _), current)| self.reservation.is_exceeded_by(current, frame))
     }
@@ -235,8 +236,7 @@ impl DeviceSupervisor {
         if self.due()? > began {
             return None;
         }
-        let (frame, _) = self.wanted.clone()?;
-        let run = frame.breathing.run;
+        let run = self.wanted.as_ref()?.0.breathing.run;
         let is_on_time = self.attempted.run != run;
         let is_renewal = !is_on_time && self.takes_renewal(millis(began));
         self.attempted = AttemptedRun { run, is_on_time, is_renewal };
@@ -254,7 +254,12 @@ impl DeviceSupervisor {
         let may_wait = self.status.supply_factor == SupplyFactor::FULL
             && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
         let bytes_before = self.writer.bytes();
-        match self.write(&frame, may_wait, began) {
+        // The frame is taken out for the write and put back, since a copy of it can be large.
+        let (frame, number) = self.wanted.take()?;
+        let outcome = self.write(&frame, may_wait, began);
+        let is_shared = frame.breathing.is_shared;
+        self.wanted = Some((frame, number));
+        match outcome {
             Ok(WriteOutcome::Shown(supply_factor)) => {
                 self.status.frames += u64::from(self.writer.bytes() > bytes_before);
                 if is_rewrite {
@@ -266,7 +271,7 @@ impl DeviceSupervisor {
                     return None;
                 }
                 self.phase = Phase::StartingBreaths;
-                if frame.breathing.is_shared { None } else { self.start_breaths(clock) }
+                if is_shared { None } else { self.start_breaths(clock) }
             }
             Ok(WriteOutcome::Waiting) => {
                 self.phase =

@@ -20,7 +20,8 @@ pub fn in_pieces(values: &str) -> String {
 /// neighbours differ, so that a piece that is sent to the wrong register shows.
 fn assert_the_large_chips_light(limit: fn(&SimAdapter)) {
     for (model, outputs) in [("3731", 144), ("3741", 351)] {
-        let light = format!("[led.all]\noutputs = \"c:1-{outputs}\"\nbrightness = 255");
+        let light =
+            format!("[led.all]\noutputs = \"c:1-{outputs}\"\nbrightness = 255\ngamma = \"linear\"");
         let mut rig = Rig::cold(&chip(model, &light));
         limit(rig.adapter());
         rig.step();

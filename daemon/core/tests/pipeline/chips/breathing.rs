@@ -32,7 +32,7 @@ fn an_offloaded_breath_leaves_the_bus_quiet() {
          01 77 | 07 ff | 08 37 | 09 00 | 0a 00 | 0b 00 | 0c 00 | 10 00 | 05 00 | 26 00"
     );
     assert_eq!((rig.light("rgb").is_offloaded(), rig.engine.next_due()), (true, None));
-    for (wait, levels) in [(1040, [255, 41, 0]), (260, [255, 128, 0]), (2340, [0, 16, 0])] {
+    for (wait, levels) in [(1040, [255, 41, 0]), (260, [255, 55, 0]), (2340, [0, 7, 0])] {
         rig.wait(wait);
         assert_eq!(rig.shown("rgb"), levels);
     }

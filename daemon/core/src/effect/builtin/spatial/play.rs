@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lumend_animation::Animation;
 use lumend_hardware::clock::Millis;
+use lumend_hardware::frame::nearest_byte;
 use lumend_hardware::refusal::Refusal;
 
 use super::strip_path::StripPath;
@@ -110,12 +111,16 @@ impl Play {
     /// Fills `pixels` with the picture that shows. `convert` gets each color's parts, from 0 to 255.
     fn draw<T: Copy>(&self, pixels: &mut [T], convert: impl Fn([f64; 3]) -> T) {
         let [from, to] = self.pictures.map(|picture| self.animation.frame(picture));
-        self.path.draw(pixels, |position| {
-            // A frame of one color has only one pixel.
+        // A frame of one color has only one pixel.
+        let color_at = |position: u32| {
             let [from, to] = [from, to]
                 .map(|frame| frame.get(position as usize).unwrap_or(&frame[0]).map(f64::from));
             convert([0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * self.progress))
-        });
+        };
+        match (from, to) {
+            ([_], [_]) => pixels.fill(color_at(0)),
+            _ => self.path.draw(pixels, color_at),
+        }
     }
 }
 
@@ -181,7 +186,7 @@ impl Waveform for Play {
     }
 
     fn fill_colors(&self, colors: &mut [[u8; 3]]) {
-        self.draw(colors, |parts| parts.map(|part| (part + 0.5) as u8));
+        self.draw(colors, |parts| parts.map(nearest_byte));
     }
 
     fn has_own_picture(&self) -> bool {

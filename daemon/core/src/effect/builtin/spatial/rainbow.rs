@@ -71,10 +71,14 @@ impl Waveform for Rainbow {
     }
 
     fn fill_colors(&self, colors: &mut [[u8; 3]]) {
-        let first = self.turn * HUES as f64 + 0.5;
-        let stride = HUES as f64 / self.columns as f64;
-        for (color, column) in colors[..self.columns].iter_mut().zip(0u32..) {
-            *color = WHEEL[(first + stride * f64::from(column)) as u32 as usize % HUES];
+        // A hue is a share of the wheel in 32 bits, so it wraps round by itself.
+        let as_hue = |turns: f64| (turns * 2f64.powi(32)).round() as u64 as u32;
+        let stride = as_hue(1.0 / self.columns as f64);
+        let mut hue = as_hue(self.turn + 0.5 / HUES as f64);
+        let wheel = &*WHEEL;
+        for color in &mut colors[..self.columns] {
+            *color = wheel[((u64::from(hue) * HUES as u64) >> 32) as usize];
+            hue = hue.wrapping_add(stride);
         }
         repeat_start(colors, self.columns);
     }
