@@ -47,8 +47,8 @@ fn an_animations_file_is_tried_in_the_lights_color_and_a_mistake_gets_its_line()
         fs::write(daemon.bus.scratch("a.animation"), text).unwrap();
         daemon.shell(&format!("lumenctl set ring logo -c red; lumenctl image {light} a.animation; lumenctl get {light} shown"))
     };
-    assert!(try_file("ring", "5:000\n5:333,FFF,000,000").ok().starts_with("51 0 0 255 0 0 0"));
-    assert_eq!(try_file("logo", "5:333").ok(), "51 0 0");
+    assert!(try_file("ring", "5:000\n5:333,FFF,000,000").ok().starts_with("9 0 0 255 0 0 0"));
+    assert_eq!(try_file("logo", "5:333").ok(), "8 0 0");
     assert_eq!(try_file("logo", "5:00F\nloop").ok(), "0 0 0");
     assert_contains(&try_file("ring", "5:333\n5:33").err(), &["line 2"]);
     assert_contains(&try_file("ring", "5:333,000").err(), &["2 pixels", "has 4"]);

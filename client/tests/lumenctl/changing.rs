@@ -39,7 +39,7 @@ fn all_names_change_in_one_frame() {
 #[test]
 fn a_color_turns_a_light_on_but_keeps_a_level_that_it_has() {
     let daemon = Daemon::start(BOARD);
-    assert_eq!(sh(&daemon, "lumenctl set logo --color teal; lumenctl get logo shown"), "0 128 128");
+    assert_eq!(sh(&daemon, "lumenctl set logo --color teal; lumenctl get logo shown"), "0 55 55");
     assert_eq!(
         sh(
             &daemon,
@@ -133,7 +133,7 @@ fn claim_holds_while_its_command_runs_and_passes_on_the_status() {
 #[test]
 fn stream_shows_whole_frames_under_a_claim() {
     let daemon = Daemon::start(BOARD);
-    let feed = "printf '\\1\\2\\3'; until [ \"$(lumenctl get logo shown)\" = '1 2 3' ]; do sleep 0.01; done; printf '\\4'";
+    let feed = "printf '\\15\\26\\34'; timeout 20 sh -c 'until [ \"$(lumenctl get logo shown)\" = \"1 2 3\" ]; do sleep 0.01; done' && printf '\\4'";
     assert_contains(
         &daemon.shell(&format!("({feed}) | lumenctl stream logo")).err(),
         &["1 bytes into a frame", "has 3"],

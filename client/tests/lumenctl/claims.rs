@@ -75,7 +75,7 @@ fn a_restart_brings_back_an_idle_streams_frame_and_no_claim_that_was_released() 
     let _claim = Process::spawn(
         bus.lumend_command("lumenctl").args(["claim", "ring", "--", "cat"]).stdin(Stdio::piped()),
     );
-    producer.write_all(&[1, 2, 3]).unwrap();
+    producer.write_all(&[13, 22, 28]).unwrap();
     until("both hold", || sh(&daemon, "lumenctl list logo ring").matches("claim").count() == 2);
     sh(&daemon, "lumenctl release ring");
     drop(daemon);

@@ -34,7 +34,7 @@ async fn the_python_example_fades_the_lights_with_colors() {
         daemon.bus.command(in_repository("client/examples/sunset.py")).arg("--session").run().ok(),
         "logo ring"
     );
-    eventually("63 17 0", async || sh(&daemon, "lumenctl get logo shown")).await;
+    eventually("63 4 0", async || sh(&daemon, "lumenctl get logo shown")).await;
 }
 
 #[tokio::test]

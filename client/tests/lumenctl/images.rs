@@ -161,7 +161,7 @@ fn a_gray_matrix_gets_the_levels_and_digits_get_no_picture() {
         .save(daemon.bus.scratch("a.png"))
         .unwrap();
     assert_eq!(
-        sh(&daemon, "lumenctl image gray a.png; lumenctl get gray shown; lumenctl get gray depth"),
+        sh(&daemon, "lumenctl image gray a.png; lumenctl get gray pixels; lumenctl get gray depth"),
         "0 40 130 255\n8"
     );
     assert_contains(&daemon.shell("lumenctl image clock a.png").err(), &["seven-segment"]);
@@ -207,7 +207,9 @@ fn white_on_black_keeps_a_frame_at_its_edge_and_the_thickness_of_its_lines() {
 
 #[test]
 fn a_color_matrix_shows_a_picture_in_full_color_and_a_text_in_its_own() {
-    let daemon = lumend_testbed::Daemon::start("[board.m]\nmodel = \"rgb-matrix-5x5\"\nbus = 1");
+    let daemon = lumend_testbed::Daemon::start(
+        "[board.m]\nmodel = \"rgb-matrix-5x5\"\nbus = 1\ngamma = \"linear\"",
+    );
     let color_at = |x: u32, y: u32| image::Rgb([50 * x as u8, 40, 50 * y as u8]);
     image::RgbImage::from_fn(5, 5, color_at).save(daemon.bus.scratch("gradient.png")).unwrap();
     let shown_after = |script: &str| {

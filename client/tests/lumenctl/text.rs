@@ -151,10 +151,10 @@ fn a_claim_can_carry_a_message_or_pixels() {
         ),
         "moved"
     );
-    let values = "1 2 3 4 5 6 7 8 9 10 11 12";
+    let values = "13 22 28 34 38 42 46 50 53 56 59 61";
     assert_eq!(
         shown("ring", &format!("lumenctl set ring --pixels {}; SHOW", values.replace(' ', ","))),
-        values
+        "1 2 3 4 5 6 7 8 9 10 11 12"
     );
     let drawn = shown("sign", "lumenctl claim sign --pixels '#./.#' -- SHOW");
     assert_eq!(

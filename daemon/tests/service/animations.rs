@@ -44,7 +44,7 @@ async fn an_edit_shows_at_the_next_reload_and_a_mistake_changes_nothing() {
     let daemon = Daemon::start(BOARD);
     let lumend = daemon.bus.client().await;
     lumend.apply([("front_1", State::new().effect("play candle"))]).await.unwrap();
-    write(&daemon, "candle.animation", "9:111");
+    write(&daemon, "candle.animation", "9:494949");
     lumend.reload().await.unwrap();
     assert_eq!(shown(&lumend, "front_1").await, [0x11]);
 
@@ -70,7 +70,7 @@ async fn a_saved_effect_whose_file_has_gone_is_dropped_with_a_warning() {
     let daemon = Daemon::start(&config);
     let bus = daemon.bus.clone();
     let lumend = daemon.bus.client().await;
-    write(&daemon, "mine.animation", "9:111");
+    write(&daemon, "mine.animation", "9:494949");
     lumend.reload().await.unwrap();
     lumend.apply([("logo", State::new().effect("play mine").color("red"))]).await.unwrap();
     drop(daemon);

@@ -29,7 +29,7 @@ fn gdbus_applies_a_state_and_gets_standard_errors() {
         daemon
             .shell(&format!("gdbus call --session -d org.lumend1 -o /org/lumend1{path} -m {call}"))
     };
-    gdbus("", r#"org.lumend1.Manager.Apply "{'logo': {'Color': <'#ff8000'>, 'Brightness': <uint32 255>}}""#).ok();
+    gdbus("", r#"org.lumend1.Manager.Apply "{'logo': {'Color': <'#ffbc00'>, 'Brightness': <uint32 255>}}""#).ok();
     gdbus("", "org.lumend1.Manager.Sync").ok();
     assert_eq!(
         gdbus("/leds/logo", "org.freedesktop.DBus.Properties.Get org.lumend1.Led Shown").ok(),

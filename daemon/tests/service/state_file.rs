@@ -123,12 +123,13 @@ fn a_restart_warns_once_when_the_saved_state_beats_an_edited_key() {
 
 async fn assert_opens_whole(contents: &str) {
     let bus = bus_with(contents.as_bytes());
-    let daemon = start(&bus, &restoring());
+    // With a linear gamma, each saved byte can be seen in what is shown.
+    let daemon = start(&bus, &restoring().replace("colors =", "gamma = \"linear\"\ncolors ="));
     let lumend = bus.client().await;
     assert!(!daemon.log().contains("no longer suits"));
     assert_eq!(
         daemon.lumenctl(&["input", "phase"]).ok(),
-        if [FORMAT_3, FORMAT_4].contains(&contents) { "muted" } else { "" }
+        if [FORMAT_3, FORMAT_4, FORMAT_5].contains(&contents) { "muted" } else { "" }
     );
     assert_eq!(
         [
@@ -164,9 +165,11 @@ async fn after_a_kill_the_very_first_frame_is_the_saved_state() {
     let log = daemon.log();
     let front: Vec<_> =
         messages(&log).into_iter().filter(|message| message.starts_with("0x3c")).collect();
+    // That is a PWM value of EEh at half the current.
     assert!(
         front.len() == 6
-            && front[1].ends_with("77, 77, 77, 77, 77, 77]")
+            && front[1].ends_with("ee, ee, ee, ee, ee, ee]")
+            && front[2].ends_with("03, 03, 03, 03, 03, 03]")
             && front[5] == "0x3c [00, 01]",
         "{front:?}"
     );
@@ -216,7 +219,7 @@ async fn the_state_of_a_light_that_is_gone_or_changed_does_no_harm() {
     lumend.apply([("badge", State::new().color("red"))]).await.unwrap();
     daemon.rewrite_config(&restoring());
     lumend.reload().await.unwrap();
-    assert_eq!(shown(&lumend, "logo").await, [100, 50, 0]);
+    assert_eq!(shown(&lumend, "logo").await, [100, 22, 0]);
     drop(daemon);
     assert_contains(&file(&bus), &["[lights.badge]", "[lights.logo]"]);
 }

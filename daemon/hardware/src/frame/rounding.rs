@@ -14,11 +14,11 @@ pub fn quantize(level: f64, full: u8) -> u8 {
     round(level, full.into(), level > 0.0) as u8
 }
 
-/// Rounds a `value` from 0 to 255. The compiler vectorizes this, and not a cast.
+/// Rounds a `value` from -0.5 to 255. The compiler vectorizes this, and not a cast.
 #[inline]
 pub fn nearest_byte(value: f64) -> u8 {
-    // From this number on, a float has no fraction, and its low bits are those of a whole number.
-    const WHOLE: f64 = (1u64 << 52) as f64;
+    // Around this number a float has no fraction, and its low bits are those of a whole number.
+    const WHOLE: f64 = (3u64 << 51) as f64;
     (value + MARGIN + WHOLE).to_bits() as u8
 }
 
@@ -44,4 +44,12 @@ pub fn at_most(level: f64, full: u8) -> u8 {
 /// Returns the lowest register value from 0 to `full` that is not below `level`.
 pub fn at_least(level: f64, full: u8) -> u8 {
     full - at_most(1.0 - level, full)
+}
+
+#[test]
+fn a_byte_is_rounded_half_up() {
+    assert_eq!(
+        [-0.5, 0.0, 0.49, 0.5, 2.5, 254.5, 255.0].map(nearest_byte),
+        [0, 0, 0, 1, 3, 255, 255]
+    );
 }

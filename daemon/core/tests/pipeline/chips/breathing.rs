@@ -37,7 +37,7 @@ fn an_offloaded_breath_leaves_the_bus_quiet() {
         assert_eq!(rig.shown("rgb"), levels);
     }
     rig.set("rgb", brightness(51));
-    assert_eq!(rig.wire(), "07 33 | 08 1a | 10 00", "a new peak does not restart it");
+    assert_eq!(rig.wire(), "07 33 | 08 0b | 10 00", "a new peak does not restart it");
 }
 
 #[test]

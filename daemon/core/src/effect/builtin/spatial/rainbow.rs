@@ -72,7 +72,7 @@ impl Waveform for Rainbow {
 
     fn fill_colors(&self, colors: &mut [[u8; 3]]) {
         // A hue is a share of the wheel in 32 bits, so it wraps round by itself.
-        let as_hue = |turns: f64| (turns * 2f64.powi(32)).round() as u64 as u32;
+        let as_hue = |turns: f64| (turns * 2f64.powi(32)).ceil() as u64 as u32;
         let stride = as_hue(1.0 / self.columns as f64);
         let mut hue = as_hue(self.turn + 0.5 / HUES as f64);
         let wheel = &*WHEEL;
