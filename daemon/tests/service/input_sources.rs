@@ -32,6 +32,18 @@ async fn the_files_of_a_glob_are_combined_as_they_come_and_go() {
 }
 
 #[tokio::test]
+async fn a_file_in_another_encoding_gives_no_value() {
+    let (daemon, lumend) = start("file = \"HERE/value\"").await;
+    for other in [r"9\0005\000", r"\0009\0005", r"45 \260C"] {
+        daemon.shell(r"printf 'acme,box\000acme\377' >value").ok();
+        becomes(&lumend, "acme,box").await;
+        daemon.shell(&format!("printf '{other}' >value")).ok();
+        complains(&lumend, "save it as UTF-8").await;
+        becomes(&lumend, "").await;
+    }
+}
+
+#[tokio::test]
 async fn a_large_spool_is_counted() {
     let (daemon, lumend) = start("file = \"HERE/spool/*\"\ncombine = \"count\"").await;
     daemon.shell("mkdir spool; cd spool; touch $(seq 1000)").ok();

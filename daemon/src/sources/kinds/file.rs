@@ -1,6 +1,5 @@
 //! The source `file`, which is the first line of a file.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -151,12 +150,19 @@ fn read_file(file: &Path, name: &Path, is_for_anyone: bool) -> Result<Reading, O
         true => open_as_anyone(file, flags).map_err(failure)?.map_err(Obstacle::Closed)?,
         false => open(file, flags, Mode::empty()).map_err(|error| failure(error.into()))?.into(),
     };
-    first_line(opened).map(Ok).map_err(failure)
+    let mut bytes = Vec::with_capacity(READ_BYTES);
+    opened.take(READ_BYTES as u64).read_to_end(&mut bytes).map_err(failure)?;
+    let no_text = || format!("{} is not valid text; save it as UTF-8", name.display());
+    Ok(first_line(&bytes).ok_or_else(no_text))
 }
 
-fn first_line(file: File) -> io::Result<String> {
-    let mut bytes = Vec::with_capacity(READ_BYTES);
-    file.take(READ_BYTES as u64).read_to_end(&mut bytes)?;
-    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    Ok(text.split(['\n', '\r', '\0']).next().unwrap_or_default().trim().into())
+/// A zero byte ends the line too, as in a device tree. The result is `None` if the line is not text.
+fn first_line(bytes: &[u8]) -> Option<String> {
+    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
+    let (line, rest) = text.split_at(text.find(['\n', '\r', '\0']).unwrap_or(text.len()));
+    let is_garbled = is_malformed && line.contains(char::REPLACEMENT_CHARACTER);
+    // UTF-16 with no mark has a zero byte beside each character, so "95" would be read as "9".
+    let is_cut_short =
+        line.len() <= 1 && rest.starts_with('\0') && rest.contains(char::is_alphanumeric);
+    if is_garbled || is_cut_short { None } else { Some(line.trim().into()) }
 }
