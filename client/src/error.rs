@@ -23,7 +23,7 @@ pub enum Error {
     },
     /// The daemon is of an earlier release than this library, as it is until an upgrade restarts it.
     #[error(
-        "the running lumend is older than this client, and has no {missing}; upgrade it, and restart it"
+        "the running lumend is older than this client, and lacks the property {missing}; upgrade it, and restart it"
     )]
     DaemonTooOld {
         /// The property that it lacks.

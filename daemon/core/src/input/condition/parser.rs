@@ -26,13 +26,21 @@ pub(super) struct Parser<'a> {
     pub open_parentheses: usize,
     depth: usize,
     may_have_events: bool,
+    /// Whether the last clause has ended in values, which may be meant to go on.
+    has_values: bool,
 }
 
 /// Reads a condition about these `inputs`. Only a scene that ends by itself `may_have_events`.
 pub fn parse(text: &str, inputs: &[&str], may_have_events: bool) -> Result<Parsed, Remark> {
     let cursor = Cursor::new(text, inputs);
-    let mut parser =
-        Parser { cursor, warnings: Vec::new(), open_parentheses: 0, depth: 0, may_have_events };
+    let mut parser = Parser {
+        cursor,
+        warnings: Vec::new(),
+        open_parentheses: 0,
+        depth: 0,
+        may_have_events,
+        has_values: false,
+    };
     let condition = parser.whole()?;
     Ok(Parsed { condition, warnings: parser.warnings })
 }
@@ -147,6 +155,7 @@ impl<'a> Parser<'a> {
                 Test::Compares(comparison.ok_or_else(unknown)?, self.limit(symbol)?)
             }
         };
+        self.has_values = matches!(test, Test::IsOneOf(_) | Test::IsNoneOf(_));
         Ok(Clause { input, test })
     }
 
@@ -162,16 +171,21 @@ impl<'a> Parser<'a> {
             None if name.is_empty() || self.cursor.is_at_end_of_clause() => self
                 .cursor
                 .remark("the name of an input is missing here, as in \"heat > 80 and not night\""),
+            None if self.has_values => self.cursor.remark(format!(
+                "{}. If it is part of a value, put that value in quotes",
+                self.no_such_input(name)
+            )),
             None => self.unknown_input(self.cursor, name),
         })
     }
 
     pub fn unknown_input(&self, place: Cursor<'_>, name: &str) -> Remark {
+        place.remark(self.no_such_input(name))
+    }
+
+    fn no_such_input(&self, name: &str) -> String {
         let hint = suggestion(name, self.cursor.inputs.iter().copied());
-        place.remark(format!(
-            "there is no input {}{hint}; each needs a table [input.NAME]",
-            quoted(name)
-        ))
+        format!("there is no input {}{hint}; each needs a table [input.NAME]", quoted(name))
     }
 
     fn unexpected(&self) -> Remark {

@@ -114,7 +114,9 @@ fn chosen<'a>(snapshot: &'a Snapshot, names: &[String]) -> Result<Vec<&'a LightI
     for name in names {
         if snapshot.chips.iter().any(|chip| chip.name == *name) {
             let on_chip = snapshot.lights.iter().filter(|light| light.is_on_chip(name));
-            patterns.extend(on_chip.map(|light| light.name.clone()));
+            let names: Vec<_> = on_chip.map(|light| light.name.clone()).collect();
+            anyhow::ensure!(!names.is_empty(), "chip {name} has no lights");
+            patterns.extend(names);
         } else {
             patterns.push(name.clone());
         }

@@ -50,6 +50,11 @@ pub async fn run(context: &Context) -> Result<ExitCode> {
         Ok(Err(error)) if error.is::<activation::UnitFailed>() => {
             vec![problem(error.to_string()), adapters()]
         }
+        Ok(Err(error))
+            if matches!(error.downcast_ref(), Some(lumend_client::Error::DaemonTooOld { .. })) =>
+        {
+            vec![problem(error.to_string())]
+        }
         failure => {
             let what = match failure {
                 Ok(Err(error)) => context.explain(&error),
