@@ -134,8 +134,7 @@
     Every light, at `/org/lumend1/leds/NAME`. The writable properties of a light are its base
     state, which shows when no scene or claim lies above it.
 
-    `level = gamma(Brightness / MaxBrightness x intensity / 255 x effect(t)) x balance x Scale x dim x supply`, rounded once,
-    and what is above zero stays above zero.
+    [Colors](colors.md#from-a-color-to-a-level) says how these properties make the level of an output.
   -->
   <interface name="org.lumend1.Led">
     <!-- The name in the configuration, or `CHIP_N` for an output that has none. -->
@@ -163,6 +162,11 @@
     </property>
     <!-- The highest Scale. It is 1, unless the light has a `max-current`. -->
     <property name="MaxScale" type="d" access="read">
+      <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
+    </property>
+    <!-- What an intensity means as light. It is `srgb` by default, and `linear` with a `gamma` that
+         is written out, or if the LEDs are only on or off. -->
+    <property name="Curve" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- The brightness, from 0 to MaxBrightness. It is also the
@@ -202,7 +206,7 @@
     <property name="Dim" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- What the light puts out now, from 0 to 255, after all layers and Scale. There is one byte
+    <!-- What the light puts out now, as duty cycles from 0 to 255, after all layers and Scale. There is one byte
          for each output, or on a matrix the same layout as Pixels. The daemon reads this back from
          a simulated chip. For a real chip it is what the chip was told, or 0 while the chip is
          offline. To follow it, use AwaitShown. -->
@@ -400,6 +404,11 @@
     <method name="Configure">
       <arg name="settings" type="a{sv}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QVariantMap"/>
+    </method>
+    <!-- What SupplyFactor will come down to, once the fades on the supply are over and its blinks
+         and breaths are at their peak. It takes the right to control lights. -->
+    <method name="PeakSupplyFactor">
+      <arg name="factor" type="d" direction="out"/>
     </method>
     <!-- Resets the chip through its reset register, and then restores its state. -->
     <method name="Reset"/>

@@ -303,6 +303,8 @@ pub trait Chip {
     /// The number of attempts to write to the chip that failed.
     #[zbus(property(emits_changed_signal = "false"))]
     fn errors(&self) -> Result<u64>;
+    /// What SupplyFactor will come down to, once every light on the supply is at its peak.
+    fn peak_supply_factor(&self) -> Result<f64>;
     /// Resets the chip through its reset register, and then rewrites its registers.
     #[zbus(allow_interactive_auth)]
     fn reset(&self) -> Result<()>;

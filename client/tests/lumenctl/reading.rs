@@ -99,10 +99,19 @@ fn status_doctor_and_wait_tell_of_an_offline_chip() {
 fn set_says_when_a_budget_dims_its_light_and_how_to_raise_that() {
     let tape = "[chip.tape]\nmodel = \"ws2812\"\nbus = \"simulated\"\nlength = 150\n";
     let daemon = Daemon::start(tape);
-    let warning = |script| daemon.shell(script).stderr;
+    let warning = |script: &str| daemon.shell(script).stderr;
     assert_eq!(warning("lumenctl set tape 5%"), "");
-    for script in ["lumenctl set tape on", "lumenctl set tape off; lumenctl toggle tape"] {
-        assert_contains(&warning(script), &["dims tape to 9%", "1000 mA", "chips = [\"tape\"]"]);
+    let commands = [
+        "claim tape --color white --fade 1s -- true",
+        "set tape on --fade 10s",
+        "set tape --effect breathe",
+        "set tape --effect 'timer delay=10s'",
+        "set tape on",
+        "toggle tape",
+    ];
+    for command in commands {
+        let script = format!("lumenctl set tape off; lumenctl {command}");
+        assert_contains(&warning(&script), &["dims tape to 9%", "1000 mA", "chips = [\"tape\"]"]);
     }
     assert_contains(&sh(&daemon, "lumenctl status"), &["(default)  997 mA  1000 mA  over budget"]);
 

@@ -140,6 +140,7 @@ impl Server {
         match (method.run)(&mut Call { pipeline, object, body: message.body(), caller: &caller })? {
             Reply::Empty => self.outbox.reply(header, &()),
             Reply::Boolean(boolean) => self.outbox.reply(header, &boolean),
+            Reply::Fraction(fraction) => self.outbox.reply(header, &fraction),
             Reply::Number(number) => self.outbox.reply(header, &number),
             Reply::Text(text) => self.outbox.reply(header, &text),
             Reply::EffectDescription { draws, doubts } => {

@@ -65,7 +65,7 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
     }
     assert_eq!(
         raw::pipeline(stranger.connection(), &calls).await,
-        vec![Some(DENIED.to_owned()); 28],
+        vec![Some(DENIED.to_owned()); 29],
         "{tried:?}"
     );
     assert!(

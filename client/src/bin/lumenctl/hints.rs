@@ -44,8 +44,8 @@ pub fn if_forced_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
     });
 }
 
-/// Warns of each budget of current that dims one of `lights`, which are lit and have latched. The
-/// `snapshot` may be from before that.
+/// Warns of each budget of current that dims one of `lights`, now or at their peak. The `snapshot`
+/// may be from before they were lit.
 pub async fn if_dimmed_by_budget(
     lights: &[&LightInfo],
     snapshot: &Snapshot,
@@ -54,7 +54,7 @@ pub async fn if_dimmed_by_budget(
     for mut supply in Supply::all(snapshot) {
         let is_fed = |light: &&&LightInfo| supply.chips.iter().any(|chip| light.is_on_chip(chip));
         let Some(light) = lights.iter().find(is_fed) else { continue };
-        supply.factor = lumend.chip(supply.chips[0]).await?.supply_factor().await?;
+        supply.factor = lumend.chip(supply.chips[0]).await?.peak_supply_factor().await?;
         if let Some(percent) = supply.dimmed_to() {
             warn(&format!(
                 "{supply} dims {} to {percent}, to stay within {} mA; {}",

@@ -221,6 +221,12 @@ impl Effect {
         self.0.as_ref().is_some_and(|effect| effect.prototype.has_colors())
     }
 
+    /// Whether the effect gives each of so many `pixels` a gain or a color of its own.
+    pub fn varies_by_pixel(&self, pixels: usize) -> bool {
+        let Some(effect) = &self.0 else { return false };
+        effect.prototype.has_colors() || effect.prototype.fill_gains(&mut vec![0.0; pixels])
+    }
+
     /// Whether the effect lights the pixels that it leaves out, in a color of its own.
     pub fn has_background(&self) -> bool {
         self.0.as_ref().is_some_and(|effect| effect.prototype.background().is_some())

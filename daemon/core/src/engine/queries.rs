@@ -191,6 +191,11 @@ impl Engine {
         render::expected_levels(light, &self.devices, now, self.stacks.context())
     }
 
+    /// The factor by which the supply of a device dims, once each of its lights is at its peak.
+    pub fn peak_supply_factor(&self, device: DeviceId, now: Millis) -> f64 {
+        render::peak_supply_factor(device, &self.stacks, &self.devices, now)
+    }
+
     /// The Brightness `to`, or the nearest one further on that looks different from `from`.
     pub fn visible_step(&self, light: &Light, from: u32, to: u32, now: Millis) -> u32 {
         render::visible_step(light, &self.devices, from, to, now)

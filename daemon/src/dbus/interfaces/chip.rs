@@ -76,6 +76,8 @@ pub const CHIP: Interface = Interface {
     ],
     methods: &[
         Method::new("Configure", Access::Configure, configure).takes(&[("settings", "a{sv}")]),
+        Method::new("PeakSupplyFactor", Access::Control, peak_supply_factor)
+            .returns(&[("factor", "d")]),
         Method::new("Reset", Access::Configure, reset),
     ],
     signals: &[("BreathMark", &[("high", "b")])],
@@ -217,6 +219,10 @@ fn configure(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply
     let settings = values.iter().map(|(name, value)| setting(name, value, spec));
     let settings = settings.collect::<Result<Vec<_>, _>>()?;
     pipeline.engine.configure_device(object.chip()?, &settings).map(|()| Reply::Empty)
+}
+
+fn peak_supply_factor(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
+    Ok(Reply::Fraction(pipeline.engine.peak_supply_factor(object.chip()?, pipeline.clock.millis())))
 }
 
 fn reset(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {

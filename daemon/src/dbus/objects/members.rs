@@ -167,6 +167,7 @@ pub enum Reply {
     Empty,
     Boolean(bool),
     Number(u32),
+    Fraction(f64),
     Text(String),
     /// A matrix's Pixels and its Dots.
     Picture((Vec<u8>, Vec<u8>)),

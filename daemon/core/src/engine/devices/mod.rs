@@ -110,6 +110,10 @@ impl Devices {
         &self.table
     }
 
+    pub fn budget_of(&self, id: DeviceId) -> Option<&SupplyBudget> {
+        self.budgets.iter().find(|budget| budget.devices.contains(&id))
+    }
+
     pub fn frame_to_paint(&mut self, id: DeviceId) -> &mut Frame {
         &mut self.table[id].painted
     }
@@ -169,7 +173,7 @@ impl Devices {
             if !budget.devices.iter().any(|&id| schedule.painted_devices.contains(id)) {
                 continue;
             }
-            let factor = budget.factor(|id| &self.table[id]);
+            let factor = budget.factor(|id| (&self.table[id].spec, &self.table[id].painted));
             if budget.devices.iter().all(|&id| self.table[id].supply_factor == factor) {
                 continue;
             }

@@ -1,7 +1,7 @@
 //! Finds how far the frames of the devices on a supply must be dimmed to fit its budget.
 
-use lumend_hardware::device::{DeviceId, Supply};
-use lumend_hardware::frame::SupplyFactor;
+use lumend_hardware::device::{DeviceId, DeviceSpec, Supply};
+use lumend_hardware::frame::{Frame, SupplyFactor};
 
 use super::Device;
 
@@ -33,11 +33,14 @@ impl SupplyBudget {
         budgets
     }
 
-    /// The factor with which the painted frames of the supply's devices fit its budget.
-    pub fn factor<'a>(&self, device: impl Fn(DeviceId) -> &'a Device) -> SupplyFactor {
+    /// The factor with which the frames of the supply's devices fit its budget.
+    pub fn factor<'a>(
+        &self,
+        device: impl Fn(DeviceId) -> (&'a DeviceSpec, &'a Frame),
+    ) -> SupplyFactor {
         let leds_ma = |factor| {
             let of_device =
-                |Device { spec, painted, .. }: &Device| spec.leds_ma(&painted.dimmed(factor));
+                |(spec, frame): (&DeviceSpec, &Frame)| spec.leds_ma(&frame.dimmed(factor));
             self.devices.iter().map(|&id| of_device(device(id))).sum()
         };
         SupplyFactor::fitting(self.supply.budget_ma - self.idle_ma, leds_ma).0

@@ -3,6 +3,7 @@
 //! Only the lights that can have changed are visited. A render in which effects merely move on
 //! allocates nothing.
 
+mod forecast;
 mod levels;
 mod outputs;
 mod paint;
@@ -12,6 +13,7 @@ use lumend_hardware::device::DeviceId;
 use lumend_hardware::frame::Frame;
 use slotmap::SecondaryMap;
 
+pub use self::forecast::peak_supply_factor;
 pub use self::levels::{expected_levels, visible_step};
 use self::paint::{Pace, Painter};
 use super::devices::Devices;

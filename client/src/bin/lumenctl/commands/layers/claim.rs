@@ -20,6 +20,7 @@ use crate::args::values;
 use crate::context::Context;
 use crate::daemon::activation;
 use crate::daemon::retry::wait_until_latched;
+use crate::hints;
 use crate::terminal::output::warn;
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
@@ -210,6 +211,7 @@ async fn warn_if_invisible(args: &Args, path: &str, lumend: &Lumend) -> Result<(
     let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
     let effect_of = |light: &LightInfo| own.states[&light.name].effect.clone();
     args.change.warn_if_invisible(&lit, &after, effect_of, lumend).await?;
+    hints::if_dimmed_by_budget(&lit, &after, lumend).await?;
     for light in lit {
         if let Some(layer) = light.cover_of(path) {
             warn(&format!(
