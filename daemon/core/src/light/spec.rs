@@ -135,8 +135,11 @@ impl LightSpec {
     }
 
     pub fn pixels(&self) -> usize {
-        self.matrix_layout()
-            .map_or(self.outputs.len() / self.outputs_per_pixel(), |layout| layout.cells.len())
+        match &self.geometry {
+            Geometry::One => 1,
+            Geometry::Line | Geometry::Ring => self.outputs.len() / self.outputs_per_pixel(),
+            Geometry::Grid(layout) | Geometry::Segments(layout) => layout.cells.len(),
+        }
     }
 
     /// The number of levels that the light has. Each PWM channel has one, and an on/off matrix has

@@ -37,7 +37,7 @@ pub struct Scheduler {
     workers: WorkerPool,
     devices: SecondaryMap<DeviceId, TrackedDevice>,
     /// The frames of the current tick. The vector is kept so that a tick allocates nothing.
-    rendered: Vec<Rendered>,
+    rendered: Vec<Option<Rendered>>,
     last_render: RenderNumber,
     /// The number of the first render under the configuration that is in force.
     configured_at: RenderNumber,
@@ -234,7 +234,7 @@ impl Scheduler {
             }
             if rendered.awaited == Awaited::Yes || before != device.posted {
                 device.posted_as = number;
-                self.rendered.push(rendered);
+                self.rendered.push(Some(rendered));
             }
         });
         let took = self.clock.now().saturating_sub(now);
@@ -242,8 +242,8 @@ impl Scheduler {
             self.tick_limiter.rendered(now, took);
         }
         for (id, worker) in &mut self.workers.handles {
-            let of_worker =
-                self.rendered.extract_if(.., |rendered| self.devices[rendered.device].worker == id);
+            let is_its_own = |rendered: &mut Rendered| self.devices[rendered.device].worker == id;
+            let of_worker = self.rendered.iter_mut().filter_map(|slot| slot.take_if(is_its_own));
             let post = |Rendered { device, frame, needs_reset, awaited }| {
                 let is_requested = awaited == Awaited::Yes;
                 (device, PostedFrame { frame, number, needs_reset, is_requested })

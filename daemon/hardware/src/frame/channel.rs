@@ -120,20 +120,17 @@ impl Divider {
     }
 
     pub fn fraction(self) -> f64 {
-        let (numerator, denominator) = self.ratio();
-        numerator / denominator
+        match self.pixel_level() {
+            Some(level) => f64::from(level) / f64::from(Self::PIXEL_LEVELS),
+            None => [1.0, 1.0 / 2.0, 1.0 / 3.0, 1.0 / 4.0][usize::from(self.0)],
+        }
     }
 
     /// The factor by which the PWM must rise to make up for this divider.
     fn boost(self) -> f64 {
-        let (numerator, denominator) = self.ratio();
-        denominator / numerator
-    }
-
-    fn ratio(self) -> (f64, f64) {
         match self.pixel_level() {
-            Some(level) => (level.into(), Self::PIXEL_LEVELS.into()),
-            None => (1.0, (self.0 + 1).into()),
+            Some(level) => f64::from(Self::PIXEL_LEVELS) / f64::from(level),
+            None => (self.0 + 1).into(),
         }
     }
 

@@ -67,6 +67,7 @@ impl Clone for Frame {
 #[inline(always)]
 pub fn with_usual_width(width: usize, mut work: impl FnMut(usize)) {
     match width {
+        1 => work(1),
         3 => work(3),
         4 => work(4),
         other => work(other),

@@ -16,7 +16,7 @@ use crate::terminal::output::Rgb;
 
 const UNLIT: Rgb = [70, 70, 76];
 /// The share of a screen's full light in which the dimmest LED is drawn.
-const DIMMEST: f64 = 0.12;
+const DIMMEST: f64 = 0.1;
 
 #[derive(Default)]
 pub struct Preview {
@@ -87,14 +87,14 @@ impl ShownColor {
         }
     }
 
-    /// The color in which a screen gives light of the same hue. The dimmest LED is drawn brighter
-    /// than an unlit one.
+    /// The color in which a screen gives the same light. A dim LED is drawn brighter than it is, so
+    /// that it can be told from an unlit one.
     pub fn screen_color(self) -> Rgb {
         let strongest = self.strongest_part();
         if strongest == 0.0 {
             return UNLIT;
         }
-        let drawn = DIMMEST + (1.0 - DIMMEST) * strongest.min(1.0);
+        let drawn = strongest.max(DIMMEST + strongest / 2.0).min(1.0);
         self.0.map(|part| Curve::Srgb.intensity(part / strongest * drawn))
     }
 }

@@ -27,6 +27,7 @@ pub fn peak_supply_factor(
         let lights = devices[id].lights().iter().map(|&light| &stacks.lights()[light]);
         for light in lights.filter(|light| light.spec.on_off_layout().is_none()) {
             let levels = peak_levels(light, now, stacks.context());
+            outputs.find_which_stay_lit(&light.spec, &levels);
             for stretch in light.wiring.iter().filter(|stretch| stretch.device == id) {
                 outputs.round(light, &levels, stretch, &devices[id], Speed::Slow);
                 outputs.put_into(&mut frame, &stretch.indexes);

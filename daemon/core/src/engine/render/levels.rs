@@ -54,6 +54,7 @@ fn peak_values(light: &Light, devices: &Devices, brightness: u32, now: Millis) -
         return vec![DotMatrix::blank(canvas.levels[0], spec.max_scale).level.into()];
     }
     let mut outputs = Outputs::default();
+    outputs.find_which_stay_lit(spec, &canvas.levels);
     let mut values = Vec::new();
     for stretch in &light.wiring {
         let device = &devices[stretch.device];

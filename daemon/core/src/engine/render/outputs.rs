@@ -8,7 +8,7 @@ use lumend_hardware::frame::{
 use crate::engine::Light;
 use crate::engine::devices::Device;
 use crate::engine::stacks::Stretch;
-use crate::light::Dimming;
+use crate::light::{Dimming, LightSpec};
 
 /// Whether a light changes so seldom that its frames can afford to write the dividers too.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -22,7 +22,7 @@ pub enum Speed {
 /// next, so that painting allocates nothing.
 #[derive(Default)]
 pub struct Outputs {
-    /// For each output, whether it must not round to dark.
+    /// For each output of the whole light, whether it must not round to dark.
     stay_lit: Vec<bool>,
     channels: Vec<Channel>,
     /// A kernel LED has these in place of channels.
@@ -39,9 +39,9 @@ impl Outputs {
         device: &Device,
         speed: Speed,
     ) {
-        self.find_which_stay_lit(light, levels, stretch);
         let Self { stay_lit, channels, kernel_levels } = self;
-        let wanted = levels[stretch.outputs.clone()].iter().copied().zip(stay_lit.iter().copied());
+        let stay_lit = stay_lit[stretch.outputs.clone()].iter().copied();
+        let wanted = levels[stretch.outputs.clone()].iter().copied().zip(stay_lit);
         let indexes = stretch.indexes.iter().map(|&index| usize::from(index));
         let painted = &device.painted().channels;
         channels.clear();
@@ -100,15 +100,12 @@ impl Outputs {
         put(&self.kernel_levels, &mut frame.kernel_controls.levels, indexes);
     }
 
-    /// A pixel may have outputs on several devices, and so reach beyond the stretch.
-    fn find_which_stay_lit(&mut self, light: &Light, levels: &[f64], stretch: &Stretch) {
-        let colors = light.spec.outputs_per_pixel();
-        let (start, end) = (stretch.outputs.start, stretch.outputs.end);
-        let first = start / colors * colors;
-        let levels = &levels[first..end.next_multiple_of(colors)];
+    /// Looks at all of a light's `levels`, since a pixel may have outputs on several devices. This
+    /// comes before [`Self::round`].
+    pub fn find_which_stay_lit(&mut self, spec: &LightSpec, levels: &[f64]) {
         self.stay_lit.resize(levels.len(), false);
         with_usual_width(
-            colors,
+            spec.outputs_per_pixel(),
             #[inline(always)]
             |colors| {
                 let pixels =
@@ -121,9 +118,8 @@ impl Outputs {
                 }
             },
         );
-        for output in light.spec.each_on_off_output().filter(|it| stretch.outputs.contains(it)) {
-            self.stay_lit[output - first] = levels[output - first] > 0.0;
+        for output in spec.each_on_off_output() {
+            self.stay_lit[output] = levels[output] > 0.0;
         }
-        self.stay_lit.drain(..start - first);
     }
 }

@@ -95,6 +95,7 @@ impl Painter {
     /// Paints a light whose outputs each have a level. Returns whether any has changed.
     fn paint_outputs(&mut self, light: &Light, speed: Speed, devices: &mut Devices) -> bool {
         let mut has_stepped = false;
+        self.outputs.find_which_stay_lit(&light.spec, &self.canvas.levels);
         for stretch in &light.wiring {
             self.outputs.round(
                 light,
@@ -117,6 +118,7 @@ impl Painter {
         if light.spec.on_off_layout().is_some() {
             return has_dot_level(light, &self.canvas, devices);
         }
+        self.outputs.find_which_stay_lit(&light.spec, &self.canvas.levels);
         light.wiring.iter().all(|stretch| {
             let device = &devices[stretch.device];
             self.outputs.round(light, &self.canvas.levels, stretch, device, speed);

@@ -7,7 +7,7 @@ use lumend_hardware::refusal::Refusal;
 use super::layer::Layer;
 use super::light::EffectRunner;
 use super::scale_fader::ScaleFader;
-use super::wiring::Stretch;
+use super::wiring::Wiring;
 use super::{LayerOwner, Light};
 use crate::effect::Animations;
 use crate::light::{LightSpec, Playback, StateKeys, StateRole, StateSnapshot};
@@ -33,7 +33,7 @@ impl Light {
     pub(super) fn edited(
         mut self,
         spec: LightSpec,
-        wiring: Vec<Stretch>,
+        wiring: Wiring,
         animations: &Animations,
         now: Millis,
     ) -> Self {

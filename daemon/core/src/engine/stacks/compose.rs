@@ -170,6 +170,9 @@ impl Light {
     }
 
     fn visible_fade_outs(&self) -> &[FadeOut] {
+        if self.fade_outs.is_empty() {
+            return &[];
+        }
         self.fade_outs_above(self.hidden_count())
     }
 

@@ -9,7 +9,7 @@ use super::LayerOwner;
 use super::dimmer::Dimmer;
 use super::fade_out::FadeOut;
 use super::layer::{Layer, Rank, StackPosition};
-use super::wiring::Stretch;
+use super::wiring::Wiring;
 use crate::effect::{Animations, Effect, EffectContext};
 use crate::engine::{Fields, LightId};
 use crate::light::{ConfiguredState, LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
@@ -37,7 +37,7 @@ pub struct Offload {
 pub struct Light {
     pub id: LightId,
     pub spec: LightSpec,
-    pub wiring: Vec<Stretch>,
+    pub wiring: Wiring,
     pub(super) base: Playback,
     /// The layers above the base, from the lowest to the top.
     pub(super) layers: Vec<Layer>,
@@ -50,7 +50,7 @@ pub struct Light {
 }
 
 impl Light {
-    pub(super) fn new(id: LightId, spec: LightSpec, wiring: Vec<Stretch>, now: Millis) -> Self {
+    pub(super) fn new(id: LightId, spec: LightSpec, wiring: Wiring, now: Millis) -> Self {
         let state = LightState::at_start(&spec);
         Self {
             dimmer: Dimmer::new(spec.effective_scale(state.scale)),

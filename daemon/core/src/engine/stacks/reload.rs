@@ -6,7 +6,7 @@ use lumend_hardware::clock::Millis;
 use lumend_hardware::device::DeviceId;
 
 use super::light::EffectRunner;
-use super::wiring::Stretch;
+use super::wiring::{Stretch, Wiring};
 use super::{LayerOwner, Lifetime, Light, Stacks};
 use crate::effect::{Animations, Effect};
 use crate::engine::{ChangeLog, ChangedObject, Fields, LightId};
@@ -126,7 +126,7 @@ impl Stacks {
 fn edit_light(
     old: Light,
     spec: LightSpec,
-    wiring: Vec<Stretch>,
+    wiring: Wiring,
     animations: &Animations,
     now: Millis,
     changes: &mut ChangeLog,

@@ -3,8 +3,12 @@
 use std::ops::Range;
 
 use lumend_hardware::device::DeviceId;
+use smallvec::SmallVec;
 
 use crate::light::{LightSpec, Output};
+
+/// Most lights have one short stretch, which then takes no memory of its own to look up.
+pub type Wiring = SmallVec<[Stretch; 1]>;
 
 /// Outputs that follow each other in a light, and are on the same device.
 pub struct Stretch {
@@ -12,11 +16,11 @@ pub struct Stretch {
     /// Their numbers among the light's outputs.
     pub outputs: Range<usize>,
     /// The place of each in the device's frame.
-    pub indexes: Vec<u16>,
+    pub indexes: SmallVec<[u16; 4]>,
 }
 
 impl Stretch {
-    pub fn all(spec: &LightSpec, device_named: impl Fn(&str) -> DeviceId) -> Vec<Self> {
+    pub fn all(spec: &LightSpec, device_named: impl Fn(&str) -> DeviceId) -> Wiring {
         let mut end = 0;
         let stretch = |outputs: &[Output]| {
             end += outputs.len();

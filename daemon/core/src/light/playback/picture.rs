@@ -186,10 +186,14 @@ impl Picture {
 
 /// Makes `values` a list of this `length` in which the `pattern` repeats.
 fn fill_with(values: &mut Vec<u8>, pattern: &[u8], length: usize) {
-    values.clear();
-    values.extend_from_slice(pattern);
     values.resize(length, 0);
-    repeat_start(values, pattern.len());
+    match *pattern {
+        [only] => values.fill(only),
+        _ => {
+            values[..pattern.len()].copy_from_slice(pattern);
+            repeat_start(values, pattern.len());
+        }
+    }
 }
 
 fn keep_only<T: Copy>(values: &mut Vec<T>, index: usize) {

@@ -89,10 +89,10 @@ impl Pulses {
             self.bytes_per_value,
             #[inline(always)]
             |width| {
+                let of_values = &self.of_values[..256 * width];
                 for (place, &color) in order.iter().enumerate() {
                     for (pixel, data) in pixels.iter().zip(data.chunks_exact_mut(per_pixel)) {
-                        let pulses =
-                            &self.of_values[usize::from(pixel.pwm[color]) * width..][..width];
+                        let pulses = &of_values[usize::from(pixel.pwm[color]) * width..][..width];
                         data[place * width..][..width].copy_from_slice(pulses);
                     }
                 }
