@@ -85,6 +85,7 @@ impl State {
             let text = <&str>::try_from(values.get("Effect")?).ok()?;
             Some(text.split_whitespace().next().unwrap_or("none").to_ascii_lowercase())
         };
+        // A scroll only moves the picture, so the light stays on when it is ended.
         let was_running = effect(&self.0).is_some_and(|name| name != "none" && name != "scroll");
         match effect(later).as_deref() {
             // Ending an effect turns the light off.
@@ -92,7 +93,7 @@ impl State {
                 self.0.insert("Brightness", 0u32.into());
             }
             Some("none") | None => {}
-            // Starting one turns it on, at the default brightness.
+            // Starting one turns it on. With no Brightness, a layer has the highest.
             Some(name) if name == "default-on" || is_off(&self.0) => {
                 self.0.remove("Brightness");
             }

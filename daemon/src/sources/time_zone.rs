@@ -1,4 +1,5 @@
-//! Finds the time zone that the variable `TZ` names, or else the computer's own.
+//! The steps that find the time zone: [`path`] gives its file, [`read`] reads that, and
+//! [`without_file`] stands in if there is none.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -17,9 +18,9 @@ pub fn read(file: &Path) -> Result<Option<TimeZone>, String> {
 }
 
 /// The zone that the variable `TZ` spells out, as in `CET-1CEST`, or else UTC.
-pub fn without_file(variable: Option<&str>) -> TimeZone {
+pub fn without_file(tz: Option<&str>) -> TimeZone {
     static WARNING: Once = Once::new();
-    let Some(name) = variable.filter(|name| !["", "UTC"].contains(name)) else {
+    let Some(name) = tz.filter(|name| !["", "UTC"].contains(name)) else {
         return TimeZone::UTC;
     };
     TimeZone::posix(name).unwrap_or_else(|_| {
@@ -31,8 +32,8 @@ pub fn without_file(variable: Option<&str>) -> TimeZone {
 }
 
 /// The file of the time zone that the variable `TZ` names, or else the computer's own.
-pub fn path(variable: Option<&str>) -> PathBuf {
-    variable.map_or("/etc/localtime".into(), |name| {
+pub fn path(tz: Option<&str>) -> PathBuf {
+    tz.map_or("/etc/localtime".into(), |name| {
         Path::new("/usr/share/zoneinfo").join(name.trim_start_matches(':'))
     })
 }

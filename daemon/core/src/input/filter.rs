@@ -40,7 +40,8 @@ impl Filter {
             return Err(format!("the value is too long; the most is {VALUE_BYTES} bytes"));
         }
         let no_number = || format!("{} is not a number, which map and step need", quoted(reading));
-        let number = || Number::measured(reading).map(|number| number.value).ok_or_else(no_number);
+        let read_number =
+            || Number::measured(reading).map(|number| number.value).ok_or_else(no_number);
         let points = match &self.map {
             None if self.step.is_none() => return Ok(reading.to_owned().into()),
             None => &[][..],
@@ -49,14 +50,14 @@ impl Filter {
                 return map::look_up(pairs, other.as_ref(), reading).map(Into::into);
             }
             Some(Map::Texts(points)) => {
-                let number = number()?;
+                let number = read_number()?;
                 let rounded =
                     self.round(number, points.iter().map(|(reading, _)| *reading), previous);
                 let value = map::text_at(points, rounded.unwrap_or(number));
                 return Ok(Filtered { value, rounded });
             }
         };
-        let number = map::number_at(points, number()?);
+        let number = map::number_at(points, read_number()?);
         if number.is_nan() || number.abs() >= TOO_LARGE {
             return Err(no_number());
         }
@@ -87,8 +88,10 @@ impl Filter {
         let is_near = |old: &f64| (number - old).abs() < step * (1.0 - TOLERANCE);
         // An end of the map may be less than a step away, and must still be reached.
         let is_at_end = number <= lowest || highest <= number;
-        let kept = previous.and_then(|previous| previous.rounded).filter(is_near);
-        Some(kept.filter(|_| !is_at_end).unwrap_or(nearest))
+        match previous.and_then(|previous| previous.rounded) {
+            Some(old) if is_near(&old) && !is_at_end => Some(old),
+            _ => Some(nearest),
+        }
     }
 }
 

@@ -72,7 +72,8 @@ impl Source {
         }
     }
 
-    /// Whether what one source reads may limit what the `other` can read at the same moment.
+    /// Whether what one source reads may limit what the `other` can read at the same moment, as with
+    /// two spans of the day. `--check` then cannot choose their values freely.
     pub fn is_tied_to(&self, other: &Self) -> bool {
         let tells_time =
             |source: &Self| matches!(source, Self::Time(_) | Self::TimeFrom(_) | Self::Clock(_));
@@ -86,8 +87,8 @@ impl Source {
         }
     }
 
-    /// Whether it is a fault if the source gives nothing new for the input's `timeout`. A marker or
-    /// a unit may well stay as it is.
+    /// Whether it is a fault if the source gives nothing new for the input's `timeout`. A file's
+    /// existence or a unit's state may well stay as it is.
     pub fn can_go_stale(&self) -> bool {
         matches!(self, Self::File(..) | Self::Property(_) | Self::Clock(_))
     }
@@ -167,6 +168,7 @@ impl UnitName {
     pub fn parse(text: &str) -> Result<Self, String> {
         let (bus, words) = BusChoice::split(text);
         match words[..] {
+            // systemd allows 255 bytes, which must leave room for ".service".
             [name] if name.len() < 248 && is_made_of(name, ":-_.\\@") => {
                 let has_type =
                     name.rsplit_once('.').is_some_and(|(_, ending)| Self::TYPES.contains(&ending));

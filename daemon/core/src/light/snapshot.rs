@@ -137,9 +137,8 @@ impl StateSnapshot {
             Ok(Patch { effect: effect.as_ref().map(|text| translation.effect(text)), ..nothing() }),
             Ok(Patch { brightness: brightness.map(|level| translation.level(level)), ..nothing() }),
             Ok(Patch { scale: scale.map(|scale| scale.min(spec.max_scale)), ..nothing() }),
-            (intensity.as_ref().map(|values| self.recolored("Intensity", values, &translation)))
+            (intensity.as_ref().map(|values| self.intensity(values, spec, &translation)))
                 .transpose()
-                .map(|values| values.map(|values| self.remixed(values, spec)))
                 .map(|intensity| Patch { intensity, ..nothing() }),
             (pixels.map(|pixels| self.pixels(pixels, spec, &translation)))
                 .transpose()
@@ -154,19 +153,35 @@ impl StateSnapshot {
         .into_iter()
     }
 
-    /// Intensities that a Color has given are mixed anew if the light's curve has changed, so that
-    /// the color stays. Any others were meant as they are.
-    fn remixed(&self, intensities: Vec<u32>, spec: &LightSpec) -> Vec<u32> {
+    /// Intensities that colors have given are mixed anew if the light's curve has changed, so that
+    /// the colors stay. The result is `None` for any others, which were meant as they are.
+    fn remixed(&self, intensities: &[u8], spec: &LightSpec) -> Option<Vec<u8>> {
+        let now = StateUnits::of(spec);
+        if self.units.is_mixed_by_srgb == now.is_mixed_by_srgb || self.units.colors != now.colors {
+            return None;
+        }
         let old = if self.units.is_mixed_by_srgb { Curve::Srgb } else { Curve::Linear };
-        let bytes: Result<Vec<u8>, _> = intensities.iter().map(|&it| it.try_into()).collect();
-        let Ok(bytes) = bytes else { return intensities };
-        let rgb = old.mix(spec.colors(), &bytes);
-        let has_same_dies = self.units.colors == StateUnits::of(spec).colors;
-        if has_same_dies && old != spec.curve() && old.split(spec.colors(), rgb).starts_with(&bytes)
-        {
-            spec.intensities_for(rgb).into_iter().map(u32::from).collect()
-        } else {
-            intensities
+        let mut remixed = Vec::new();
+        for pixel in intensities.chunks(spec.outputs_per_pixel()) {
+            let rgb = old.mix(spec.colors(), pixel);
+            if !old.split(spec.colors(), rgb).starts_with(pixel) {
+                return None;
+            }
+            remixed.extend(spec.intensities_for(rgb));
+        }
+        Some(remixed)
+    }
+
+    fn intensity(
+        &self,
+        values: &[u32],
+        spec: &LightSpec,
+        translation: &Translation,
+    ) -> Result<Vec<u32>, Refusal> {
+        let bytes: Option<Vec<u8>> = values.iter().map(|&value| value.try_into().ok()).collect();
+        match bytes.and_then(|bytes| self.remixed(&bytes, spec)) {
+            Some(remixed) => Ok(remixed.into_iter().map(u32::from).collect()),
+            None => self.recolored("Intensity", values, translation),
         }
     }
 
@@ -185,7 +200,8 @@ impl StateSnapshot {
             return Ok(pixels.iter().map(|&value| if value > 0 { 255 } else { 0 }).collect());
         }
         if has_same_size || pixels.is_empty() {
-            return self.recolored("Pixels", pixels, translation);
+            let remixed = self.remixed(pixels, spec);
+            return self.recolored("Pixels", remixed.as_deref().unwrap_or(pixels), translation);
         }
         Err(Refusal::invalid(format!("Pixels has {} values, for another size", pixels.len())))
     }

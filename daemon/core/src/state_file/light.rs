@@ -83,7 +83,8 @@ impl SavedLight {
         (!state.explicit_keys.is_empty()).then_some(Self {
             max_brightness: Some(max_brightness),
             colors,
-            mixed_by_srgb: is_mixed_by_srgb && values.intensity.is_some(),
+            mixed_by_srgb: is_mixed_by_srgb
+                && (values.intensity.is_some() || values.pixels.is_some()),
             width: picture_format.map(|picture_format| picture_format.width),
             gray: picture_format.is_some_and(|picture_format| picture_format.is_gray),
             segments: picture_format.is_some_and(|picture_format| picture_format.has_segments),

@@ -14,13 +14,15 @@ pub fn escape(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
     let is_flag = |arg: &OsString| arg.as_encoded_bytes().starts_with(b"-");
     let Some(command_at) = (1..args.len()).find(|&at| !is_flag(&args[at])) else { return args };
     let Some(command) = root.find_subcommand(&args[command_at]) else { return args };
-    let mut expects_value = false;
+    let mut next_is_value = false;
     for arg in args[command_at + 1..].iter_mut().take_while(|arg| *arg != "--") {
         let word = arg.to_string_lossy();
         let flag = command.get_arguments().find(|flag| is_spelling_of(&word, flag));
-        let is_positional = !expects_value && flag.is_none();
-        expects_value =
+        let is_positional = !next_is_value && flag.is_none();
+        next_is_value =
             flag.is_some_and(|flag| flag.get_action().takes_values() && !word.contains('='));
+        // These may begin with a hyphen: any text, an input's value such as -5, and a step such as
+        // -10%. A lone hyphen stands for standard input.
         let is_text_or_level = match command.get_name() {
             "text" => word != "-",
             "input" => !word.starts_with("--"),

@@ -36,13 +36,13 @@ impl SupplyBudget {
     /// The factor with which the frames of the supply's devices fit its budget.
     pub fn factor<'a>(
         &self,
-        device: impl Fn(DeviceId) -> (&'a DeviceSpec, &'a Frame),
+        spec_and_frame: impl Fn(DeviceId) -> (&'a DeviceSpec, &'a Frame),
     ) -> SupplyFactor {
         let leds_ma = |factor| {
-            let of_device =
-                |(spec, frame): (&DeviceSpec, &Frame)| spec.leds_ma(&frame.dimmed(factor));
-            self.devices.iter().map(|&id| of_device(device(id))).sum()
+            let frames = self.devices.iter().map(|&id| spec_and_frame(id));
+            frames.map(|(spec, frame)| spec.leds_ma(&frame.dimmed(factor))).sum()
         };
-        SupplyFactor::fitting(self.supply.budget_ma - self.idle_ma, leds_ma).0
+        let (factor, _draw) = SupplyFactor::fitting(self.supply.budget_ma - self.idle_ma, leds_ma);
+        factor
     }
 }

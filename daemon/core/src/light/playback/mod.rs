@@ -295,19 +295,26 @@ impl Playback {
                 && !self.is_blending();
         }
         let has_own_picture = self.waveform.as_deref().is_some_and(Waveform::has_own_picture);
-        let is_painted = self
-            .waveform
-            .as_ref()
-            .is_some_and(|waveform| waveform.has_colors() || waveform.background().is_some());
         let colors = if pixels.is_empty() || has_own_picture { &intensity[..] } else { pixels };
-        !is_painted && self.fading.is_none() && colors.iter().all(|&value| value == 0)
+        !self.effect_brings_colors()
+            && self.fading.is_none()
+            && colors.iter().all(|&value| value == 0)
     }
 
     /// The highest level that an output can come to, unless the state is changed.
     pub fn peak(&self, spec: &LightSpec) -> f64 {
         let before = self.fading.as_ref().map_or(0.0, |fading| fading.fade.peak());
         let brightness = f64::from(self.state.brightness) / f64::from(spec.max_brightness());
-        spec.gamma.apply(brightness).max(before)
+        let shows_only_its_color =
+            self.is_opaque() && self.state.pixels.is_empty() && !self.effect_brings_colors();
+        let strongest = self.state.intensity.iter().copied().max().filter(|_| shows_only_its_color);
+        spec.gamma.apply(brightness * spec.curve().share(strongest.unwrap_or(255))).max(before)
+    }
+
+    /// Whether the effect has colors of its own, for its lit pixels or for its unlit ones.
+    fn effect_brings_colors(&self) -> bool {
+        let waveform = self.waveform.as_deref();
+        waveform.is_some_and(|waveform| waveform.has_colors() || waveform.background().is_some())
     }
 
     /// Whether the effect is changing continuously, and not in steps.

@@ -167,6 +167,8 @@ fn a_dim_color_keeps_its_hue_in_a_fast_effect_too() {
     let mut rig = ring();
     rig.set("l", Patch { effect: Some("timer".into()), ..at(8, "tomato") });
     assert!(distance(&rig, parse("tomato").unwrap()) < 0.005);
+    rig.set("l", color("#200c00"));
+    assert!(distance(&rig, [0x20, 0x0c, 0]) < 0.01, "a dark color at full Brightness");
 }
 
 #[test]
@@ -206,6 +208,22 @@ fn a_color_outlasts_an_edit_of_the_gamma() {
             let light = rig.light("l");
             assert_eq!(to_hex(light.spec.color_of(&light.base().intensity)), "#ffc080");
         }
+    }
+}
+
+#[test]
+fn a_picture_outlasts_an_edit_of_the_gamma_and_values_of_ones_own_stay() {
+    let strip = |gamma: &str| {
+        let table = "[chip.l]\nmodel = \"sk6812-rgbw\"\nbus = \"spidev0.0\"\nlength = 2\n";
+        format!("{table}[led.l]\noutputs = \"l\"\ngamma = {gamma:?}")
+    };
+    let own = [10, 20, 30, 40, 0, 0, 0, 9];
+    let pictures = [([127, 64, 0, 128, 0, 0, 0, 9], [229, 151, 0, 128, 0, 0, 0, 9]), (own, own)];
+    for (linear, auto) in pictures {
+        let mut rig = Rig::new(&strip("linear"));
+        rig.set("l", pixels(&linear));
+        rig.reload(&strip("auto"));
+        assert_eq!(rig.light("l").base().pixels, auto);
     }
 }
 

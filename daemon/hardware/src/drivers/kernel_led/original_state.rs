@@ -21,8 +21,8 @@ pub struct OriginalState {
     /// Whether a daemon left the LED as it was on purpose, because of its `on-exit` key.
     pub is_kept: bool,
     on_exit: OnExit,
-    /// The trigger that lumend last started for a `kernel` effect, which is so told from one that
-    /// another program has set.
+    /// The trigger that lumend last started for a `kernel` effect. Any other trigger that the LED
+    /// has is another program's.
     own_trigger: Option<String>,
     /// Whether lumend has run a trigger at less than full level. The kernel keeps that level for the
     /// triggers that follow.
@@ -34,10 +34,10 @@ impl OriginalState {
     /// so that a crash loses nothing.
     pub fn record(led: &mut dyn LedFiles, on_exit: OnExit) -> Result<(), Fault> {
         let trigger = TriggerList::read(led)?.active;
-        // An LED that was left on purpose and has been given a trigger since gets a new record.
-        let earlier = led
-            .original_state()
-            .filter(|original| !original.is_kept || original.may_replace(&trigger));
+        // A record is out of date if lumend left the LED on purpose, and another program has since
+        // given it a trigger.
+        let is_outdated = |earlier: &Self| earlier.is_kept && !earlier.may_replace(&trigger);
+        let earlier = led.original_state().filter(|earlier| !is_outdated(earlier));
         let original = earlier.unwrap_or_else(|| Self {
             levels: texts(led, ["multi_intensity", "brightness"].map(Into::into)),
             settings: if trigger.is_some() { settings_of(led) } else { Vec::new() },
@@ -71,10 +71,13 @@ impl OriginalState {
             led.original_state().filter(|original| original.trigger.as_deref() == Some(active))
         {
             let trigger = Trigger { name: active.into(), settings: Vec::new() };
-            let lasting = led.list();
-            let is_known =
+            let remaining_files = led.list();
+            let is_known_as_its_own =
                 |file: &str| trigger.known_files().is_some() && trigger.check_file(file).is_ok();
-            original.settings.retain(|(file, _)| !lasting.contains(file) || is_known(file));
+            // A file that remains belongs to the LED's driver, and is no setting of the trigger.
+            original
+                .settings
+                .retain(|(file, _)| !remaining_files.contains(file) || is_known_as_its_own(file));
             original.store(led);
         }
         Ok(())
@@ -115,6 +118,7 @@ impl OriginalState {
                 original.start_again(led, trigger)?;
             }
         }
+        // If another program has put the original trigger back, that still lacks its settings.
         if is_ours || has_original_trigger {
             write_settings(led, &original.settings)?;
         }
