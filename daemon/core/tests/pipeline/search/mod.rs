@@ -3,8 +3,9 @@
 //! To repeat one run and see its steps:
 //! `LUMEND_SEED=N cargo test -p lumend-core --test pipeline -- --nocapture NAME_OF_THE_TEST`
 
+pub mod colors;
 mod conditions;
-pub mod dice;
+mod dice;
 mod faults;
 mod follower;
 mod handover;
