@@ -7,7 +7,6 @@ use std::mem;
 
 use lumend_dbus::{Curve, LedColor};
 use lumend_hardware::frame::with_usual_width;
-use smallvec::SmallVec;
 
 use super::level::Moment;
 use crate::effect::{GainUnit, Waveform, repeat_start};
@@ -23,7 +22,8 @@ pub(super) struct Picture {
     /// Which pixels and decimal points of an on/off matrix are lit.
     pub dots: Vec<bool>,
 
-    /// The moving intensity of each output while the effect's gain is 1.
+    /// The moving intensity of each output while the effect's gain is 1. The list is empty if all
+    /// are full.
     lit: Vec<u8>,
     /// The same while the gain is 0, if the effect has a background.
     unlit: Vec<u8>,
@@ -33,7 +33,9 @@ pub(super) struct Picture {
     colors: Vec<[u8; 3]>,
     /// What a matrix's Text or Pixels put at each output, row by row.
     content: Vec<u8>,
-    /// Room for the gains of a matrix, while they are put into the order of its outputs.
+    /// Whether the effect lights each of the outputs that are only on or off.
+    switches: Vec<bool>,
+    /// Room in which gains are written, before they take the place of the others.
     spare_gains: Vec<f64>,
 }
 
@@ -44,7 +46,8 @@ impl Picture {
         let layout = spec.matrix_layout();
         let pixels = spec.pixels() + layout.map_or(0, |layout| layout.dots.len());
         self.ask_effect(waveform, pixels);
-        let has_background = waveform.and_then(Waveform::background).is_some();
+        let background = waveform.and_then(Waveform::background);
+        let has_background = background.is_some();
         let shows_pixels =
             !state.pixels.is_empty() && !waveform.is_some_and(Waveform::has_own_picture);
         let outputs = pixels * spec.outputs_per_pixel();
@@ -55,19 +58,32 @@ impl Picture {
         let has_colored_pixels = layout.is_some() && shows_pixels && !spec.colors().is_empty();
         let is_steady = self.colors.is_empty() && !has_background && !has_colored_pixels;
         fill_with(&mut self.steady, if is_steady { own } else { &[255] }, spec.level_count());
-        fill_with(&mut self.lit, if has_background { own } else { &[255] }, outputs);
         if !self.colors.is_empty() {
+            self.lit.resize(outputs, 0);
             split_all(spec, &self.colors, &mut self.lit);
+        } else if has_background {
+            fill_with(&mut self.lit, own, outputs);
+        } else {
+            self.lit.clear();
         }
         self.dots.clear();
         if let Some(layout) = layout {
+            self.lit.resize(outputs, 255);
             playback.fill_content(waveform, spec, layout, &mut self.content);
             match spec.on_off_layout() {
                 Some(_) => self.reduce_to_dots(waveform, layout),
                 None => self.put_in_wired_order(spec, layout),
             }
         }
-        self.fill_motion(waveform, spec);
+        let unlit = background.map(|rgb| spec.intensities_for(rgb)).unwrap_or_default();
+        self.switches.clear();
+        for output in spec.each_on_off_output() {
+            self.switches.push(self.is_switched_on(output, waveform, spec, &unlit));
+        }
+        self.fill_motion(waveform, spec, &unlit);
+        for (output, &is_on) in spec.each_on_off_output().zip(&self.switches) {
+            self.motion[output] = is_on.into();
+        }
     }
 
     /// The level of each output at the effect's peak, before gamma.
@@ -81,8 +97,10 @@ impl Picture {
     }
 
     fn ask_effect(&mut self, waveform: Option<&dyn Waveform>, pixels: usize) {
-        self.gains.resize(pixels, 0.0);
-        if !waveform.is_some_and(|waveform| waveform.fill_gains(&mut self.gains)) {
+        self.spare_gains.resize(pixels, 0.0);
+        if waveform.is_some_and(|waveform| waveform.fill_gains(&mut self.spare_gains)) {
+            mem::swap(&mut self.gains, &mut self.spare_gains);
+        } else {
             self.gains.clear();
         }
         self.colors.clear();
@@ -134,25 +152,33 @@ impl Picture {
         }
     }
 
-    fn fill_motion(&mut self, waveform: Option<&dyn Waveform>, spec: &LightSpec) {
-        let colors = spec.outputs_per_pixel();
-        let background = waveform.and_then(Waveform::background);
-        let unlit = background.map(|rgb| spec.intensities_for(rgb)).unwrap_or_default();
-        let gain_of = |color| waveform.map_or(1.0, |waveform| waveform.gain(color));
-        // An LED that is only on or off switches half way along a ramp, and so takes no curve.
-        let is_on = |output: usize| {
-            let gain = self.gains.get(output / colors).copied().unwrap_or(gain_of(output % colors));
-            let lit = match background.is_some() || !self.colors.is_empty() {
-                true => is_major(&self.lit, output, spec).into(),
-                false => Curve::Linear.share(self.lit[output]),
-            };
-            let unlit = background.is_some() && is_major(&unlit, output % colors, spec);
-            (output, gain * lit + (1.0 - gain) * f64::from(unlit) >= 0.5)
+    /// An LED that is only on or off switches half way along a ramp, and so takes no curve.
+    fn is_switched_on(
+        &self,
+        output: usize,
+        waveform: Option<&dyn Waveform>,
+        spec: &LightSpec,
+        unlit: &[u8],
+    ) -> bool {
+        let (pixel, color) = (output / spec.outputs_per_pixel(), output % spec.outputs_per_pixel());
+        let gain = match self.gains.get(pixel) {
+            Some(&gain) => gain,
+            None => waveform.map_or(1.0, |waveform| waveform.gain(color)),
         };
-        let switches: SmallVec<[_; 16]> = spec.each_on_off_output().map(is_on).collect();
+        let lit = match unlit.is_empty() && self.colors.is_empty() {
+            true => self.lit.get(output).map_or(1.0, |&level| Curve::Linear.share(level)),
+            false => is_major(&self.lit, output, spec).into(),
+        };
+        let is_on_while_unlit = !unlit.is_empty() && is_major(unlit, color, spec);
+        gain * lit + (1.0 - gain) * f64::from(is_on_while_unlit) >= 0.5
+    }
 
+    /// `unlit` has the intensities of the effect's background, and is empty if there is none.
+    fn fill_motion(&mut self, waveform: Option<&dyn Waveform>, spec: &LightSpec, unlit: &[u8]) {
+        let colors = spec.outputs_per_pixel();
+        let gain_of = |color| waveform.map_or(1.0, |waveform| waveform.gain(color));
         let unit = waveform.map_or(GainUnit::Brightness, Waveform::gain_unit);
-        self.motion.resize(self.lit.len(), 0.0);
+        self.motion.resize(spec.level_count(), 0.0);
         if self.gains.is_empty() {
             let first_pixel = &mut self.motion[..colors];
             first_pixel.iter_mut().enumerate().for_each(|(color, gain)| *gain = gain_of(color));
@@ -175,12 +201,11 @@ impl Picture {
         if unlit.is_empty() {
             outputs.for_each(|(gain, &lit)| *gain *= share(lit));
         } else {
-            fill_with(&mut self.unlit, &unlit, self.lit.len());
+            fill_with(&mut self.unlit, unlit, self.lit.len());
             for ((gain, &lit), &unlit) in outputs.zip(&self.unlit) {
                 *gain = *gain * share(lit) + (1.0 - *gain) * share(unlit);
             }
         }
-        switches.into_iter().for_each(|(output, is_on)| self.motion[output] = is_on.into());
     }
 }
 

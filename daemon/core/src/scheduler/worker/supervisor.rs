@@ -16,6 +16,7 @@ use lumend_hardware::clock::{Clock, Millis, earliest, millis};
 use lumend_hardware::device::{
     Attempt, DeviceSpec, EntryId, Fault, OnExit, SupplyReservation, WriteOutcome, Writer,
 };
+use lumend_hardware::frame::breath::Breathing;
 use lumend_hardware::frame::{Frame, SupplyFactor};
 
 use super::renewal::Renewal;
@@ -236,7 +237,7 @@ impl DeviceSupervisor {
         if self.due()? > began {
             return None;
         }
-        let run = self.wanted.as_ref()?.0.breathing.run;
+        let Breathing { run, is_shared, .. } = self.wanted.as_ref()?.0.breathing;
         let is_on_time = self.attempted.run != run;
         let is_renewal = !is_on_time && self.takes_renewal(millis(began));
         self.attempted = AttemptedRun { run, is_on_time, is_renewal };
@@ -254,12 +255,7 @@ impl DeviceSupervisor {
         let may_wait = self.status.supply_factor == SupplyFactor::FULL
             && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
         let bytes_before = self.writer.bytes();
-        // The frame is taken out for the write and put back, since a copy of it can be large.
-        let (frame, number) = self.wanted.take()?;
-        let outcome = self.write(&frame, may_wait, began);
-        let is_shared = frame.breathing.is_shared;
-        self.wanted = Some((frame, number));
-        match outcome {
+        match self.write_wanted_frame(may_wait, began) {
             Ok(WriteOutcome::Shown(supply_factor)) => {
                 self.status.frames += u64::from(self.writer.bytes() > bytes_before);
                 if is_rewrite {
@@ -301,12 +297,8 @@ impl DeviceSupervisor {
         due <= now && renewal.take(due, now) && self.writer.renew_breaths()
     }
 
-    fn write(
-        &mut self,
-        frame: &Frame,
-        may_wait: bool,
-        now: Duration,
-    ) -> Result<WriteOutcome, Fault> {
+    fn write_wanted_frame(&mut self, may_wait: bool, now: Duration) -> Result<WriteOutcome, Fault> {
+        let Some((frame, _)) = &self.wanted else { return Ok(WriteOutcome::Waiting) };
         let reservation = &mut self.reservation;
         if reservation.shares_unknown_load() && frame.is_lit() {
             let dark =
