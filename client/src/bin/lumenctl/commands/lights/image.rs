@@ -163,17 +163,22 @@ impl Player<'_> {
 /// the last one's end.
 fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
     let pixels: Vec<_> = pixels.iter().copied().cycle().take(outputs::pixel_count(light)).collect();
-    let scaled = |value: u32, level: u8| (value * u32::from(level)).div_ceil(255);
+    let curve = light.curve;
+    let brightness_for = |level: u8| {
+        let steps = f64::from(light.max_brightness) * curve.share(level);
+        (steps.round() as u32).max((level > 0).into())
+    };
     let is_one_pixel = light.strip.is_none() && light.matrix.is_none();
     let mut values = outputs::values_from_colors(light, &pixels);
     match &light.color {
         color if is_one_pixel && (color.is_none() || clip.takes_lights_color()) => {
             let level = pixels[0].into_iter().max().unwrap_or(0);
-            return State::new().brightness(scaled(light.max_brightness, level));
+            return State::new().brightness(brightness_for(level));
         }
         Some(color) if clip.takes_lights_color() => {
             let tinted = |&[level, ..]: &[u8; 3]| {
-                color.intensity.iter().map(move |&value| scaled(value, level) as u8)
+                let shares = color.intensity.iter().map(move |&value| curve.share(value as u8));
+                shares.map(move |share| curve.intensity(share * curve.share(level)))
             };
             values = pixels.iter().flat_map(tinted).collect();
         }
@@ -184,7 +189,7 @@ fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
                 *value = 0;
             }
             if matches!(clip, Clip::Animation(_)) && peak > 0 {
-                return State::new().pixels(values).brightness(scaled(light.max_brightness, peak));
+                return State::new().pixels(values).brightness(brightness_for(peak));
             }
         }
         _ => {}
