@@ -13,6 +13,10 @@ model = "ws2812"
 bus = "simulated"
 length = 1001
 
+[supply.mains]
+chips = ["tape"]
+max-current = 100000
+
 [led.dot]
 outputs = "tape:1"
 

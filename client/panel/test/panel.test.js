@@ -12,7 +12,7 @@ test("a light's level, color, Scale and effect reach its chip, and the picture f
   await tile("logo").click();
   await controls.getByLabel("Effect").selectOption("none");
   await controls.getByLabel("Color").fill("#00ff80");
-  await eventually(() => shown("logo"), [0, 255, 128]);
+  await eventually(() => shown("logo"), [0, 255, 55]);
   await eventually(() => middleColor(tile("logo").locator("canvas")), [0, 255, 128, 255]);
   await controls.getByRole("button", { name: "red" }).click();
   await controls.getByLabel("Level").fill("100");
@@ -68,7 +68,7 @@ test("pixels are painted with a pointer, and text is typed", async (t) => {
   await page.mouse.click(...(await placeOf(canvas, 4, 1)));
   await controls.getByLabel("Brush level").fill("40");
   await page.mouse.click(...(await placeOf(canvas, 16, 6)));
-  await eventually(() => [litPixels("hd"), shown("hd")[118]], [[19, 20, 22, 23, 118], 40]);
+  await eventually(() => [litPixels("hd"), shown("hd")[118]], [[19, 20, 22, 23, 118], 5]);
   await controls.getByRole("button", { name: "Clear" }).click();
   await eventually(() => litPixels("hd"), []);
 
@@ -109,7 +109,7 @@ test("the keyboard alone chooses a light, dims it and paints it", async (t) => {
   await press("Tab Tab Tab Tab Tab Tab Tab Enter");
   await controls.getByRole("heading", { name: "bar" }).waitFor();
   await press("Tab Tab ArrowRight Space");
-  await eventually(() => shown("bar").slice(0, 7), [0, 0, 0, 255, 128, 0, 0]);
+  await eventually(() => shown("bar").slice(0, 7), [0, 0, 0, 255, 55, 0, 0]);
   await eventually(() => controls.getByLabel("Level").inputValue(), "255");
   await press("Tab Tab Tab Tab Tab ArrowLeft");
   await eventually(() => shown("bar")[3], 254);
@@ -203,7 +203,7 @@ test("what was chosen outlasts other edits", async (t) => {
 
   await tile("bar").click();
   await controls.getByRole("button", { name: "Fill" }).click();
-  await eventually(() => shown("bar").slice(-3), [255, 128, 0]);
+  await eventually(() => shown("bar").slice(-3), [255, 55, 0]);
 
   await tile("hd").click();
   await controls.getByLabel("Text").fill("A\nB");
@@ -266,7 +266,7 @@ test("a color matrix is painted in the brush's color", async (t) => {
   await controls.getByRole("application").focus();
   await page.keyboard.press("ArrowDown");
   await page.keyboard.press("Space");
-  await eventually(() => shown("tile").slice(12, 21), [0, 0, 0, 0, 128, 255, 0, 0, 0]);
+  await eventually(() => shown("tile").slice(12, 21), [0, 0, 0, 0, 55, 255, 0, 0, 0]);
 });
 
 test("a right click paints nothing", async (t) => {
