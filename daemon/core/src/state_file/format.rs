@@ -1,4 +1,7 @@
-//! The format of the state file. Every later release must be able to open what this one writes.
+//! The contents of the state file, and how they are copied from the engine and back to it.
+//!
+//! The file has an entry for each light, scene and input with `restore = true`. Every later release
+//! must be able to open what this one writes.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -12,25 +15,23 @@ use crate::engine::{Engine, LastGood, OwnerRecord, SavedScenes, Setup};
 /// also lacks the inputs, and each light's configured keys. Format 1 also stores every key of a
 /// light, and none of the units that give them their meaning.
 const VERSION: u32 = 5;
-/// A file is written in the oldest format from this one on that can hold it, so that earlier
-/// releases can open it too.
+/// The oldest format that is still written. A newer one is used only if the state needs it, so that
+/// earlier releases can open the file too.
 const USUAL_VERSION: u32 = 3;
 
-/// The contents of the state file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Saved {
     version: u32,
     #[serde(default)]
     lights: BTreeMap<String, SavedLight>,
-    /// The scenes in the order in which they were switched on, which decides between equal
-    /// priorities.
+    /// In the order in which they were switched on, which decides between equal priorities.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     scenes: Vec<SavedScene>,
-    /// The text that each input's value came from, before `map` and `step`.
+    /// Each input's raw reading, before its `map` and `step` keys are applied.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     inputs: BTreeMap<String, String>,
-    /// For each scene that the value of a saved input does not fit, what it shows instead.
+    /// By scene, the last valid text of each placeholder whose saved input is now invalid for it.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     last_good: BTreeMap<String, LastGood>,
 }
@@ -80,9 +81,13 @@ impl Saved {
         }
         // During a start the engine has no scenes yet.
         if !engine.is_reloading() {
-            let texts =
-                engine.scenes().map(|scene| (scene.spec.name.clone(), engine.texts_to_save(scene)));
-            self.last_good = texts.filter(|(_, texts)| !texts.is_empty()).collect();
+            self.last_good.clear();
+            for scene in engine.scenes() {
+                let texts = engine.texts_to_save(scene);
+                if !texts.is_empty() {
+                    self.last_good.insert(scene.spec.name.clone(), texts);
+                }
+            }
         }
         let mut scenes: Vec<_> = engine.scenes().filter(|scene| scene.spec.restore).collect();
         scenes.sort_by_key(|scene| engine.record(scene.as_owner()).map(OwnerRecord::arrival));
@@ -95,6 +100,7 @@ impl Saved {
         self.version = self.oldest_version();
     }
 
+    /// The oldest format that can hold this state. See [`VERSION`] for what each one lacks.
     fn oldest_version(&self) -> u32 {
         if self.lights.values().any(|light| light.mixed_by_srgb) {
             VERSION
@@ -105,14 +111,10 @@ impl Saved {
         }
     }
 
-    /// The entries of all that has left the configuration, or has lost `restore`.
+    /// Returns the entries whose light, input or scene is gone, or no longer has `restore = true`.
     pub fn unused(&self, engine: &Engine) -> Self {
-        let mut lights = BTreeMap::new();
-        for (name, saved) in &self.lights {
-            if !engine.light_named(name).is_some_and(|light| light.spec.restore) {
-                lights.insert(name.clone(), saved.clone());
-            }
-        }
+        let mut lights = self.lights.clone();
+        lights.retain(|name, _| !engine.light_named(name).is_some_and(|light| light.spec.restore));
         let mut inputs = self.inputs.clone();
         inputs.retain(|name, _| !engine.input_named(name).is_some_and(|input| input.spec.restore));
         // During a start the engine has no scenes yet.
@@ -130,16 +132,19 @@ impl Saved {
         self.scenes.retain(|saved| !scenes.contains(saved));
     }
 
-    /// Restores the lights and the inputs that were not in the setup `before`.
+    /// Restores the lights and inputs that are new, which means not in the configuration `before`.
     pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
         let running: HashSet<_> = before.lights.iter().map(|light| &light.name).collect();
         for (name, saved) in self.lights.iter().filter(|(name, _)| !running.contains(name)) {
             engine.restore_light(name, |spec| (saved.snapshot(spec), saved.edited_keys(spec)), now);
         }
-        let is_new = |name: &String| before.inputs.iter().all(|input| input.name != *name);
-        let inputs =
-            self.inputs.iter().filter(|(name, reading)| is_new(name) && !reading.contains('\0'));
-        inputs.for_each(|(name, reading)| engine.restore_input(name, reading, now));
+        for (name, reading) in &self.inputs {
+            let is_new = before.inputs.iter().all(|input| input.name != *name);
+            // A D-Bus string cannot hold a NUL, so such a reading could not be sent to clients.
+            if is_new && !reading.contains('\0') {
+                engine.restore_input(name, reading, now);
+            }
+        }
     }
 
     pub fn scenes(&self) -> SavedScenes {

@@ -1,5 +1,5 @@
-//! The entry for one light in the state file. It holds the keys that clients have set, and the
-//! units of their values.
+//! The entry for one light in the state file. It holds the values that clients have set, and their
+//! units (such as the maximum brightness), so that they can be converted if the light is edited.
 
 use std::ops::Not;
 
@@ -10,18 +10,17 @@ use crate::light::{
     LightSpec, LightState, Patch, PictureFormat, StateKeys, StateSnapshot, StateUnits,
 };
 
-/// Every MaxBrightness that a light could have when format 1 was written.
+/// Every maximum brightness that a light could have when format 1 of the file was written.
 const FORMAT_1_MAXIMA: [u32; 4] = [31, 63, 128, 255];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct SavedLight {
-    /// An entry from format 1 has no MaxBrightness, and stays that way until its light is in the
-    /// configuration again.
+    /// `None` in an entry from format 1, until its light is in the configuration again.
     max_brightness: Option<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     colors: Vec<String>,
-    /// Formats 1 to 4 lack it.
+    /// Whether the saved colors were mixed by the sRGB curve. Formats 1 to 4 lack this key.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub(super) mixed_by_srgb: bool,
     width: Option<usize>,
@@ -38,8 +37,8 @@ pub struct SavedLight {
     pixels: Option<Vec<u8>>,
     text: Option<String>,
     dots: Option<Vec<u8>>,
-    /// The light's state at start as the configuration gave it, by which a later daemon can tell
-    /// what has been edited. Formats 1 and 2 lack it.
+    /// The start state that the configuration gave the light, from which a later daemon can tell
+    /// which keys have been edited. Formats 1 and 2 lack it.
     configured: Option<ConfiguredKeys>,
 }
 
@@ -57,9 +56,8 @@ struct ConfiguredKeys {
 }
 
 impl From<Patch> for ConfiguredKeys {
-    fn from(
-        Patch { brightness, scale, effect, color, intensity, pixels, text, dots, .. }: Patch,
-    ) -> Self {
+    fn from(patch: Patch) -> Self {
+        let Patch { brightness, scale, effect, color, intensity, pixels, text, dots, .. } = patch;
         Self { brightness, scale, effect, color, intensity, pixels, text, dots }
     }
 }
@@ -76,18 +74,19 @@ impl SavedLight {
     /// Makes the entry for a light, or returns `None` if no client has set anything on it.
     pub fn of(light: &Light) -> Option<Self> {
         let state = light.base();
-        let spec = &light.spec;
+        if state.explicit_keys.is_empty() {
+            return None;
+        }
         let StateSnapshot { units, values, on_brightness } =
-            StateSnapshot::of(state, state.explicit_keys, spec);
-        let StateUnits { max_brightness, colors, is_mixed_by_srgb, picture_format } = units;
-        (!state.explicit_keys.is_empty()).then_some(Self {
-            max_brightness: Some(max_brightness),
-            colors,
-            mixed_by_srgb: is_mixed_by_srgb
-                && (values.intensity.is_some() || values.pixels.is_some()),
-            width: picture_format.map(|picture_format| picture_format.width),
-            gray: picture_format.is_some_and(|picture_format| picture_format.is_gray),
-            segments: picture_format.is_some_and(|picture_format| picture_format.has_segments),
+            StateSnapshot::of(state, state.explicit_keys, &light.spec);
+        let has_colors = values.intensity.is_some() || values.pixels.is_some();
+        Some(Self {
+            max_brightness: Some(units.max_brightness),
+            colors: units.colors,
+            mixed_by_srgb: units.is_mixed_by_srgb && has_colors,
+            width: units.picture_format.map(|format| format.width),
+            gray: units.picture_format.is_some_and(|format| format.is_gray),
+            segments: units.picture_format.is_some_and(|format| format.has_segments),
             brightness: values.brightness,
             on_brightness,
             scale: values.scale,
@@ -96,15 +95,14 @@ impl SavedLight {
             pixels: values.pixels,
             text: values.text,
             dots: values.dots,
-            configured: Some(spec.start_patch().into()),
+            configured: Some(light.spec.start_patch().into()),
         })
     }
 
-    /// The keys of the light's state at start that differ from when this entry was saved.
+    /// The keys of the light's configured start state that have changed since this entry was saved.
     pub fn edited_keys(&self, spec: &LightSpec) -> StateKeys {
-        self.configured
-            .clone()
-            .map_or(StateKeys::empty(), |keys| spec.start_patch().keys_unlike(&keys.into()))
+        let Some(saved) = self.configured.clone() else { return StateKeys::empty() };
+        spec.start_patch().keys_unlike(&saved.into())
     }
 
     pub fn snapshot(&self, spec: &LightSpec) -> StateSnapshot {
@@ -131,17 +129,19 @@ impl SavedLight {
 /// it is now, wherever that is possible.
 fn from_format_1(mut values: Patch, spec: &LightSpec) -> StateSnapshot {
     let mut units = StateUnits { is_mixed_by_srgb: false, ..StateUnits::of(spec) };
-    let mut maxima = [units.max_brightness].into_iter().chain(FORMAT_1_MAXIMA);
-    units.max_brightness = maxima
-        .find(|&max| values.brightness.is_none_or(|brightness| brightness <= max))
-        .unwrap_or(units.max_brightness);
-    units.picture_format.iter_mut().for_each(|picture_format| picture_format.is_gray = false);
+    // A brightness above the present maximum must have been saved under a higher one.
+    if let Some(brightness) = values.brightness.filter(|&saved| saved > units.max_brightness) {
+        let fitting = FORMAT_1_MAXIMA.into_iter().find(|&max| brightness <= max);
+        units.max_brightness = fitting.unwrap_or(units.max_brightness);
+    }
+    if let Some(format) = &mut units.picture_format {
+        format.is_gray = false;
+    }
     let colors = values.intensity.as_ref().map_or(0, Vec::len);
     if colors != units.colors.len() {
         units.colors = vec![String::new(); colors];
     }
-    // Format 1 stored a Scale even if no client had set one, so a Scale that equals the configured
-    // one counts as not set.
+    // Format 1 stored a scale even if no client had set one, so the configured one counts as unset.
     values.scale.take_if(|scale| scale.min(spec.max_scale) == LightState::at_start(spec).scale);
     StateSnapshot { units, values, on_brightness: None }
 }

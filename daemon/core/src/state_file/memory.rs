@@ -1,17 +1,22 @@
 //! A state file that is only in memory, for tests and for a simulation that has no folder.
 
+use std::io;
+use std::path::Path;
 use std::sync::Mutex;
-use std::{fmt, io};
 
 use lumend_hardware::threads::lock;
 
 use super::{Saved, StateFile};
 
-/// It holds the file's text, so that the state goes through the same format as on a disk.
+/// Holds the file's text, so that the state goes through the same format as on a disk.
 #[derive(Default)]
 pub struct MemoryFile(pub Mutex<String>);
 
 impl StateFile for MemoryFile {
+    fn path(&self) -> &Path {
+        Path::new("memory")
+    }
+
     fn load(&self) -> Option<Saved> {
         let text = lock(&self.0);
         if text.is_empty() { Some(Saved::default()) } else { Saved::parse(&text).ok() }
@@ -20,11 +25,5 @@ impl StateFile for MemoryFile {
     fn save(&self, saved: &Saved) -> io::Result<()> {
         *lock(&self.0) = toml::to_string(saved).map_err(io::Error::other)?;
         Ok(())
-    }
-}
-
-impl fmt::Display for MemoryFile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("memory")
     }
 }

@@ -1,5 +1,6 @@
-//! The state that outlives the daemon. This module decides when it is saved, and restores it at
-//! start.
+//! Saves the state of the lights, scenes and inputs that have `restore = true`, and restores it
+//! when the daemon starts. This file decides when to save, and runs each save on a short-lived
+//! thread.
 
 mod disk;
 mod format;
@@ -24,38 +25,32 @@ use crate::engine::{Engine, SavedScenes, Setup};
 const SETTLING_TIME: Duration = Duration::from_millis(500);
 /// The shortest time between two saves, which spares flash memory.
 const MIN_INTERVAL: Duration = Duration::from_secs(10);
-
-/// The delay before a failed save is tried again. It doubles with each failure, up to
-/// [`MIN_INTERVAL`].
+/// The delay before a failed save is retried. It doubles with each failure, up to [`MIN_INTERVAL`].
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 
 /// Owns the state file, and schedules the writes to it.
 pub struct Store {
-    file: Arc<dyn StateFile>,
-    /// The contents of the state file, which is not read until something has `restore = true`.
-    /// Entries that the configuration no longer names are kept, in case they come back, while there is room.
+    saver: Arc<Saver>,
+    /// The state to save. It is `None` until something has `restore = true`. Entries that the
+    /// configuration no longer names are kept while there is room, in case they come back.
     saved: Option<Saved>,
-    /// What the file is known to hold. It is not written again with the same.
+    /// The state that the file is known to hold, so that the same is not written again.
     on_disk: Option<Saved>,
-    /// This is false if an unreadable state file could not be set aside, and so must not be
-    /// overwritten.
+    /// False if the file is unreadable and could not be moved away, and so must not be overwritten.
     may_write: bool,
+    /// When the next save is to start.
     due: Option<Duration>,
     not_before: Duration,
     retry_after: Duration,
-    /// The thread of the last save. Its result says whether the save failed.
+    /// The thread of the last save. It returns whether the save failed.
     writer: Option<JoinHandle<bool>>,
-    /// A save that fails sets this, and then wakes the main loop.
-    needs_retry: Arc<AtomicBool>,
-    /// A save leaves here the entries that it has set aside, which are then forgotten.
-    set_aside: Arc<Mutex<Option<Saved>>>,
-    notify: Notifier,
 }
 
 impl Store {
     pub fn new(file: Arc<dyn StateFile>, notify: Notifier) -> Self {
+        let saver = Saver { file, notify, needs_retry: false.into(), set_aside: None.into() };
         Self {
-            file,
+            saver: Arc::new(saver),
             saved: None,
             on_disk: None,
             may_write: true,
@@ -63,22 +58,19 @@ impl Store {
             not_before: Duration::ZERO,
             retry_after: FIRST_RETRY,
             writer: None,
-            needs_retry: Arc::default(),
-            set_aside: Arc::default(),
-            notify,
         }
     }
 
-    /// Reads the state file, if `setup` is the first to need it.
+    /// Reads the state file, the first time that a configuration has anything to restore.
     pub fn prepare_for(&mut self, setup: &Setup) {
         if self.saved.is_none() && setup.has_saved_state() {
-            self.on_disk = self.file.load();
+            self.on_disk = self.saver.file.load();
             self.may_write = self.on_disk.is_some();
             self.saved = Some(self.on_disk.clone().unwrap_or_default());
         }
     }
 
-    /// Restores the saved state of the lights and inputs that were not in the setup `before`.
+    /// Restores the lights and inputs that are new, which means not in the configuration `before`.
     pub fn restore(&self, engine: &mut Engine, before: &Setup, now: Millis) {
         if let Some(saved) = &self.saved {
             saved.restore(engine, before, now);
@@ -89,16 +81,15 @@ impl Store {
         self.saved.as_ref().map(Saved::scenes).unwrap_or_default()
     }
 
-    /// Asks for a save if a new setup has changed a state, so that the next edit starts from that.
+    /// Asks for a save if a reload has changed the state, so that later edits are compared with it.
     pub fn note_edits(&mut self, engine: &mut Engine) {
         self.remember(engine);
         engine.changes.needs_saving = self.saved != self.on_disk;
     }
 
-    /// Copies the engine's state into memory. A reload calls this first, since it may remove lights
-    /// and scenes.
+    /// Copies the engine's state into memory. A reload calls this before it removes any light.
     pub fn remember(&mut self, engine: &Engine) {
-        if let Some(set_aside) = lock(&self.set_aside).take() {
+        if let Some(set_aside) = lock(&self.saver.set_aside).take() {
             for saved in self.saved.iter_mut().chain(&mut self.on_disk) {
                 saved.remove(&set_aside);
             }
@@ -117,7 +108,7 @@ impl Store {
         if std::mem::take(&mut engine.changes.needs_saving) {
             self.due.get_or_insert((now + SETTLING_TIME).max(self.not_before));
         }
-        if self.needs_retry.swap(false, Ordering::Acquire) {
+        if self.saver.needs_retry.swap(false, Ordering::Acquire) {
             self.due = Some(now + self.retry_after);
             self.retry_after = MIN_INTERVAL.min(2 * self.retry_after);
         }
@@ -129,11 +120,11 @@ impl Store {
             return;
         }
         self.due = None;
-        let has_warned = self.join_writer();
-        if !has_warned {
+        let is_retry = self.join_writer();
+        if !is_retry {
             self.retry_after = FIRST_RETRY;
         }
-        let Some(write) = self.prepare(engine, has_warned) else { return };
+        let Some(write) = self.save_job(engine, is_retry) else { return };
         self.not_before = now + MIN_INTERVAL;
         match std::thread::Builder::new().name("lumend-save".into()).spawn(write) {
             Ok(writer) => self.writer = Some(writer),
@@ -149,7 +140,7 @@ impl Store {
     pub fn finish(&mut self, engine: &Engine) {
         let has_failed = self.join_writer();
         let is_unsaved = has_failed || self.due.is_some() || engine.changes.needs_saving;
-        if is_unsaved && let Some(write) = self.prepare(engine, false) {
+        if is_unsaved && let Some(write) = self.save_job(engine, false) {
             write();
         }
     }
@@ -164,10 +155,10 @@ impl Store {
     }
 
     /// Returns the job that saves the state, if a save is needed. The job returns whether it failed.
-    fn prepare(
+    fn save_job(
         &mut self,
         engine: &Engine,
-        has_warned: bool,
+        is_retry: bool,
     ) -> Option<impl FnOnce() -> bool + use<>> {
         self.remember(engine);
         if !self.may_write || self.saved == self.on_disk {
@@ -176,45 +167,49 @@ impl Store {
         let saved = self.saved.clone()?;
         self.on_disk = Some(saved.clone());
         let unused = saved.unused(engine);
-        let set_aside = self.set_aside.clone();
-        let file = self.file.clone();
-        let needs_retry = self.needs_retry.clone();
-        let notify = self.notify.clone();
+        let saver = self.saver.clone();
         Some(move || {
-            let Err(error) = save_making_room(&*file, saved, unused, &set_aside) else {
-                return false;
-            };
-            if !has_warned {
-                tracing::warn!("the state cannot be saved in {file}: {error}");
-            }
-            needs_retry.store(true, Ordering::Release);
-            notify();
-            true
+            let outcome = saver.save(saved, unused);
+            outcome.inspect_err(|error| saver.report(error, is_retry)).is_err()
         })
     }
 }
 
-/// Saves all of the state if that fits. Otherwise its `unused` entries go to a file of their own, and
-/// into `set_aside`.
-fn save_making_room(
-    file: &dyn StateFile,
-    mut saved: Saved,
-    unused: Saved,
-    set_aside: &Mutex<Option<Saved>>,
-) -> io::Result<()> {
-    let outcome = file.save(&saved);
-    let is_full = matches!(&outcome, Err(error) if error.kind() == io::ErrorKind::FileTooLarge);
-    if !is_full || unused == Saved::default() {
-        return outcome;
+/// The part of a [`Store`] that it shares with the thread of a save.
+struct Saver {
+    file: Arc<dyn StateFile>,
+    notify: Notifier,
+    needs_retry: AtomicBool,
+    /// The entries that a save has moved to another file, which the store must then forget.
+    set_aside: Mutex<Option<Saved>>,
+}
+
+impl Saver {
+    /// Saves all of the state if that fits. Otherwise its `unused` entries move to another file.
+    fn save(&self, mut saved: Saved, unused: Saved) -> io::Result<()> {
+        let outcome = self.file.save(&saved);
+        let is_full = matches!(&outcome, Err(error) if error.kind() == io::ErrorKind::FileTooLarge);
+        if !is_full || unused == Saved::default() {
+            return outcome;
+        }
+        saved.remove(&unused);
+        // This fails, before anything is moved, if the rest is still too large.
+        disk::loadable_text(&saved)?;
+        let aside = self.file.set_aside(&unused)?;
+        let (file, aside) = (self.file.path().display(), aside.display());
+        tracing::warn!(
+            "{file} is full, so the entries that are not in use are set aside as {aside}"
+        );
+        *lock(&self.set_aside) = Some(unused);
+        self.file.save(&saved)
     }
-    saved.remove(&unused);
-    // This fails, before anything is moved, if the rest is still too large.
-    disk::loadable_text(&saved)?;
-    let aside = file.set_aside(&unused)?;
-    tracing::warn!(
-        "{file} is full, so the entries that are not in use are set aside as {}",
-        aside.display()
-    );
-    *lock(set_aside) = Some(unused);
-    file.save(&saved)
+
+    /// Wakes the main loop to schedule a retry. Only the first failure in a row is logged.
+    fn report(&self, error: &io::Error, is_retry: bool) {
+        if !is_retry {
+            tracing::warn!("the state cannot be saved in {}: {error}", self.file.path().display());
+        }
+        self.needs_retry.store(true, Ordering::Release);
+        (self.notify)();
+    }
 }
