@@ -1,7 +1,7 @@
-//! Finds out whether the SPI clock holds still.
+//! Checks that the SPI clock has a constant rate.
 //!
-//! On some Raspberry Pis it is divided from the core's clock, which falls while the computer is idle.
-//! Every pulse is then too long, and a strip that goes by their widths shows full white.
+//! Some Raspberry Pis divide it from the core clock, which slows down while the computer is idle.
+//! Every pulse is then too long, and a strip that reads bits from pulse widths shows full white.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use super::config_txt;
 use crate::device::Fault;
 
-/// The core's clock in MHz unless config.txt says otherwise, and the lines that hold it still.
+/// A board's default core clocks in MHz, and the lines of config.txt that make them equal.
 struct Clocks {
     busy: u32,
     idle: u32,
@@ -20,8 +20,8 @@ const UP_TO_PI_3: Clocks = Clocks { busy: 400, idle: 250, cure: "core_freq=250" 
 const PI_4: Clocks = Clocks { busy: 500, idle: 200, cure: "core_freq=500 and core_freq_min=500" };
 const STEADY: Clocks = Clocks { busy: 250, idle: 250, ..UP_TO_PI_3 };
 
-/// Each row has a name in the device tree, and the sections of config.txt that apply to that board.
-/// The first row that fits counts.
+/// Each row has a board's name in the device tree, the sections of config.txt that apply to it, and
+/// its clocks. The first row that matches is used.
 const BOARDS: [(&str, &[&str], Clocks); 13] = [
     ("raspberrypi,model-zero", &["pi0"], UP_TO_PI_3),
     ("raspberrypi,model-zero-w", &["pi0", "pi0w"], UP_TO_PI_3),
@@ -42,10 +42,10 @@ const BOARDS: [(&str, &[&str], Clocks); 13] = [
 pub struct CoreClock {
     /// The folder that has `/sys` and `/boot` in it.
     pub root: PathBuf,
-    /// It keeps the first verdict of this boot. An edit of config.txt counts only from the next boot,
-    /// and at a halt that file can no longer be read.
+    /// Caches the result of the first check in this boot. An edit of config.txt takes effect only
+    /// at the next boot, and during a halt that file can no longer be read.
     pub verdict_file: Option<PathBuf>,
-    /// Whether an empty `/boot` is taken to be not mounted yet, as in a stage.
+    /// Whether an empty `/boot` means "not mounted yet", as it does early in the boot.
     pub waits_for_mount: bool,
 }
 
@@ -56,14 +56,13 @@ impl Default for CoreClock {
 }
 
 impl CoreClock {
-    /// Fails if the clock of the spidev `node` can be seen to move.
+    /// Fails if the clock of the spidev `node` is known to vary.
     pub fn check(&self, node: &Path) -> Result<(), Fault> {
-        let compatible =
-            fs::read_to_string(self.root.join("sys/firmware/devicetree/base/compatible"));
-        let compatible = compatible.unwrap_or_default();
+        let path = self.root.join("sys/firmware/devicetree/base/compatible");
+        let compatible = fs::read_to_string(path).unwrap_or_default();
         let board = BOARDS.iter().find(|(name, ..)| compatible.split('\0').any(|own| own == *name));
         let Some((_, sections, clocks)) = board else { return Ok(()) };
-        if !self.is_on_usb(node) && self.moves(sections, clocks)? {
+        if !self.is_on_usb(node) && self.varies(sections, clocks)? {
             return Err(Fault::MovingClock(clocks.cure));
         }
         Ok(())
@@ -76,19 +75,19 @@ impl CoreClock {
         fs::read_link(device).is_ok_and(|path| path.to_string_lossy().contains("/usb"))
     }
 
-    fn moves(&self, sections: &[&str], clocks: &Clocks) -> Result<bool, Fault> {
-        let Some(file) = &self.verdict_file else { return self.moves_by_config(sections, clocks) };
+    fn varies(&self, sections: &[&str], clocks: &Clocks) -> Result<bool, Fault> {
+        let Some(file) = &self.verdict_file else { return self.varies_by_config(sections, clocks) };
         if let Some(verdict) = fs::read_to_string(file).ok().and_then(|text| text.parse().ok()) {
             return Ok(verdict);
         }
-        let verdict = self.moves_by_config(sections, clocks)?;
-        // If it cannot be kept, config.txt is read again the next time.
+        let verdict = self.varies_by_config(sections, clocks)?;
+        // If the result cannot be cached, config.txt is read again the next time.
         let _ = file.parent().map(fs::create_dir_all);
         let _ = fs::write(file, verdict.to_string());
         Ok(verdict)
     }
 
-    fn moves_by_config(&self, sections: &[&str], clocks: &Clocks) -> Result<bool, Fault> {
+    fn varies_by_config(&self, sections: &[&str], clocks: &Clocks) -> Result<bool, Fault> {
         // Where there is a /boot/firmware, a config.txt in /boot only says that the file has moved.
         let newer_folder = self.root.join("boot/firmware");
         let folder = if newer_folder.is_dir() { newer_folder } else { self.root.join("boot") };

@@ -24,7 +24,7 @@ pub struct Spidev {
 
 impl Controller for Spidev {
     fn open(&self, Signal { clock_hz, is_timed }: Signal) -> Result<Box<dyn Port>, Fault> {
-        // The lock comes first, since the clock that is set below holds for all who have the bus.
+        // The lock comes first, since the clock rate set below affects every user of the bus.
         let lock = File::options().write(true).open(&self.node).map_err(|error| fault(&error))?;
         lock_byte(&lock, 0)?;
         if is_timed {
@@ -32,9 +32,8 @@ impl Controller for Spidev {
         }
         let mut bus = SpidevBus::open(&self.node).map_err(|error| fault(error.inner()))?;
         let mut configure = |mode| {
-            bus.configure(
-                &SpidevOptions::new().mode(mode).bits_per_word(8).max_speed_hz(clock_hz).build(),
-            )
+            let mut options = SpidevOptions::new();
+            bus.configure(options.mode(mode).bits_per_word(8).max_speed_hz(clock_hz))
         };
         // Only some controllers can be told to keep MOSI low between transfers.
         let idles_low = is_timed && configure(SpiModeFlags::SPI_MODE_0 | MOSI_IDLE_LOW).is_ok();
@@ -48,7 +47,7 @@ impl Controller for Spidev {
 
 struct SpidevPort {
     bus: SpidevBus,
-    /// It is `None` if the kernel does not tell.
+    /// The size of spidev's buffer, or `None` if sysfs does not give it.
     bufsiz: Option<usize>,
     _lock: File,
 }

@@ -9,13 +9,13 @@ pub use self::linux::Spidev;
 use crate::device::Fault;
 
 /// The size of spidev's buffer, unless the kernel's command line gives another.
-pub const DEFAULT_BUFFER: usize = 4096;
+const DEFAULT_BUFFER: usize = 4096;
 
-/// What a device needs of the bus.
+/// The signal that a device needs on the bus.
 #[derive(Clone, Copy)]
 pub struct Signal {
     pub clock_hz: u32,
-    /// Whether the device has only MOSI, and goes by the widths of its pulses.
+    /// Whether the device has no clock line, and reads each bit from the width of a pulse on MOSI.
     pub is_timed: bool,
 }
 
@@ -32,6 +32,6 @@ pub trait Port: Send {
     /// [`Fault::TransferTooLong`].
     fn send(&mut self, bytes: &[u8]) -> Result<(), Fault>;
 
-    /// A length that [`Self::send`] is sure to take.
+    /// The longest transfer that [`Self::send`] is sure to accept.
     fn buffer_size(&self) -> usize;
 }
