@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A number of milliseconds, which is either a length of time or a moment since the daemon started.
 pub type Millis = u64;
@@ -12,10 +12,6 @@ pub type Millis = u64;
 pub struct Clock(Arc<dyn Fn() -> Duration + Send + Sync>);
 
 impl Clock {
-    pub fn since(start: Instant) -> Self {
-        Self::from_fn(move || start.elapsed())
-    }
-
     pub fn from_fn(now: impl Fn() -> Duration + Send + Sync + 'static) -> Self {
         Self(Arc::new(now))
     }
@@ -50,8 +46,5 @@ pub fn millis(duration: Duration) -> Millis {
 
 /// Returns the earlier of two moments, where `None` means never.
 pub fn earliest<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
-    match (a, b) {
-        (Some(a), Some(b)) => Some(a.min(b)),
-        (a, b) => a.or(b),
-    }
+    a.into_iter().chain(b).min()
 }

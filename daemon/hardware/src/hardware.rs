@@ -1,4 +1,4 @@
-//! The hardware behind the devices, real or simulated.
+//! Connects each configured device to real hardware or to a simulator.
 
 use crate::clock::Clock;
 use crate::device::{DeviceSpec, RecordFolder, Shared, Writer};
@@ -19,7 +19,7 @@ impl Hardware {
         }
     }
 
-    /// Prepares a writer for the device's simulator if it is to have one, and else for the real device.
+    /// Returns a writer for the device's simulator if it is simulated, or else for the real device.
     pub fn connect(&mut self, spec: &DeviceSpec) -> Box<dyn Writer> {
         self.simulators.connect(spec).unwrap_or_else(|| spec.connect(&mut self.shared))
     }

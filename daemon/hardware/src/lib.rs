@@ -1,7 +1,7 @@
-//! The lowest floor of lumend: what a device should show, and how that gets onto its wires.
+//! lumend's hardware layer: the frames that devices should show, the drivers that write them, and
+//! simulators that stand in for real devices.
 //!
-//! This crate is a part of the daemon, and promises no stable API. `docs/architecture.md` shows its
-//! place.
+//! This crate is internal to the daemon and has no stable API. See `docs/architecture.md`.
 
 pub mod bus;
 pub mod clock;

@@ -2,8 +2,7 @@
 
 use lumend_dbus::ErrorKind;
 
-/// The D-Bus error to reply with, and a message that names the wrong value and says what would be
-/// right.
+/// The D-Bus error to reply with. Its message names the wrong value, and says what would be right.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message}")]
 pub struct Refusal {

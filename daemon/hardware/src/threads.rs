@@ -1,4 +1,4 @@
-//! The two ways in which the daemon's threads meet: at a mutex, and by waking the main loop.
+//! Helpers for code that is shared between threads.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

@@ -1,12 +1,9 @@
-//! Tracks the current that each device may be drawing, so that a supply stays within its budget
-//! between frames too, across buses, and through faults and crashes.
+//! Tracks the current that each device may be drawing, so that the devices on one power supply stay
+//! within its budget between frames too, across buses, and through faults and crashes.
 //!
-//! The engine fits each tick's frames to the budget, but a device may take its frame late or never.
-//! So a writer reserves a higher load before it writes, and releases a load only after the write
-//! has succeeded.
-//!
-//! A device's load is the sum of its outputs' levels, and so is proportional to the current that it
-//! draws.
+//! The engine fits its frames to the budget, but a device may take its frame late or never. So a
+//! writer reserves a higher load before it writes, and releases load only after a write succeeds. A
+//! "load" is the sum of a device's output levels, which is proportional to its current.
 
 use std::sync::{Arc, Mutex};
 
@@ -30,25 +27,23 @@ pub struct SupplyLedger(Arc<Mutex<SlotMap<EntryId, Entry>>>);
 
 #[derive(Default)]
 struct Entry {
-    /// It is tracked even without a supply, since a reload may add one.
+    /// Tracked even without a supply, since a reload may add one.
     load: Load,
     ma_per_load: f64,
     idle_ma: f64,
     supply: Option<Supply>,
 }
 
-/// What a device may be drawing, in the unit of [`Current::load`].
+/// The highest load that a device may have, in the unit of [`Current::load`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Load {
     reserved: f64,
-    /// Until a device has taken a frame, it may show anything that it was given before the computer
-    /// started.
+    /// False until the device has taken a frame, since it may still show one from before the boot.
     is_known: bool,
 }
 
 impl SupplyLedger {
-    /// Updates the descriptions of all `devices` under one lock, so that no worker sees half of a
-    /// reconfigured supply.
+    /// Updates all `devices` under one lock, so that no worker sees a half-reconfigured supply.
     pub fn update_specs<'a>(&self, devices: impl Iterator<Item = (EntryId, &'a DeviceSpec)>) {
         let mut entries = lock(&self.0);
         for (id, spec) in devices {
@@ -60,7 +55,7 @@ impl SupplyLedger {
         }
     }
 
-    /// Adds a device that draws what its `record` says.
+    /// Adds a device. Its load starts as the one that an earlier process saved in its `record`.
     pub fn add(&self, record: RecordFile) -> SupplyReservation {
         let load = record.load();
         let id = lock(&self.0).insert(Entry { load, ..Entry::default() });
@@ -68,8 +63,9 @@ impl SupplyLedger {
     }
 }
 
-/// One device's handle to its entry in the ledger, and to its record. The entry outlasts the handle,
-/// since a device that is left at an exit goes on drawing while the others take their last frames.
+/// One device's handle to its entry in the ledger, and to the file that records its load for the
+/// next process. The entry outlasts the handle, since a device that stays lit at exit keeps drawing
+/// current while the others take their last frames.
 pub struct SupplyReservation {
     ledger: SupplyLedger,
     id: EntryId,
@@ -94,11 +90,10 @@ impl SupplyReservation {
         (frame.limits.has_supply || self.had_supply) && current.load(frame) > self.load()
     }
 
-    /// Whether this device and another on its supply both draw an unknown current. Neither can then
-    /// get any room until one has gone dark.
+    /// Whether this device and another on its supply both have an unknown load. Neither can then
+    /// reserve anything until one of them has been made dark.
     pub fn shares_unknown_load(&self) -> bool {
-        !self.load.is_known
-            && others_on_supply(&lock(&self.ledger.0), self.id).any(|other| !other.load.is_known)
+        !self.load.is_known && draw_of_others_ma(&lock(&self.ledger.0), self.id).is_none()
     }
 
     /// Reserves the load of `frame`, dimmed as far as the supply needs, and returns the dimming
@@ -132,8 +127,7 @@ impl SupplyReservation {
         fits
     }
 
-    /// Saves the reservation for the next process, with the writer's `notes` on what the device may
-    /// come to show. This belongs before each write that may light anything.
+    /// Saves the load and the writer's `notes`. Call this before a write that may light anything.
     pub fn record(&mut self, notes: &impl Serialize) {
         self.record.set_running(true);
         self.record.set_notes(notes);
@@ -148,58 +142,62 @@ impl SupplyReservation {
         self.set_load(Load { reserved: current.load(frame), is_known: true });
     }
 
-    /// Goes back to an earlier `load` and earlier `notes`, after a write that has changed nothing.
+    /// Restores an earlier `load` and earlier `notes`, after a failed write that changed nothing.
     pub fn go_back_to(&mut self, load: f64, notes: &impl Serialize) {
         self.record.set_notes(notes);
         self.set_load(Load { reserved: load, ..self.load });
     }
 
-    /// Takes a device that does not answer to draw no more than it has reserved. Otherwise one that
-    /// is not fitted would keep the others dark.
+    /// Treats the load of a device that does not answer as known. Otherwise a chip that is missing
+    /// from the board would keep the others on its supply dark.
     pub fn stop_doubting(&mut self) {
         self.set_load(Load { is_known: true, ..self.load });
     }
 
-    /// Takes a device that has left the configuration off its supply.
+    /// Removes the device from the ledger, once it has left the configuration.
     pub fn withdraw(self) {
         lock(&self.ledger.0).remove(self.id);
     }
 
-    /// Has the record follow an edit of the device.
+    /// Updates the record after the device's configuration has changed.
     pub fn describe(&mut self, spec: &DeviceSpec) {
         self.record.describe(spec);
         self.record.save(self.load);
     }
 
-    /// The record comes first, so that no other device's record takes up room that this one still
-    /// has.
+    /// Saves the record before it updates the ledger. Otherwise another device could claim the
+    /// freed current while this record still holds it, and a crash would leave records that exceed
+    /// the budget.
     fn set_load(&mut self, load: Load) {
         self.record.save(load);
-        if std::mem::replace(&mut self.load, load) != load {
+        if self.load != load {
+            self.load = load;
             lock(&self.ledger.0)[self.id].load = load;
         }
     }
 }
 
-fn others_on_supply(
-    entries: &SlotMap<EntryId, Entry>,
-    id: EntryId,
-) -> impl Iterator<Item = &Entry> {
-    let is_other = move |&(other_id, other): &(EntryId, &Entry)| {
-        let supplies = entries[id].supply.as_ref().zip(other.supply.as_ref());
-        other_id != id && supplies.is_some_and(|(own, other)| own.is_shared_with(other))
-    };
-    entries.iter().filter(is_other).map(|(_, entry)| entry)
+/// The total current of the other devices on the supply of `id`, or `None` if any of it is unknown.
+fn draw_of_others_ma(entries: &SlotMap<EntryId, Entry>, id: EntryId) -> Option<f64> {
+    let mut total_ma = 0.0;
+    for (other_id, other) in entries {
+        if other_id != id
+            && let (Some(own), Some(supply)) = (&entries[id].supply, &other.supply)
+            && own.is_shared_with(supply)
+        {
+            if !other.load.is_known {
+                return None;
+            }
+            total_ma += other.idle_ma + other.load.reserved * other.ma_per_load;
+        }
+    }
+    Some(total_ma)
 }
 
 /// The highest load that the device `id` can have beside the other devices of its supply.
 fn room_for(entries: &SlotMap<EntryId, Entry>, id: EntryId) -> f64 {
     let own = &entries[id];
     let Some(supply) = &own.supply else { return f64::INFINITY };
-    let draw_ma = |other: &Entry| match other.load.is_known {
-        true => other.idle_ma + other.load.reserved * other.ma_per_load,
-        false => f64::INFINITY,
-    };
-    let others_ma: f64 = others_on_supply(entries, id).map(draw_ma).sum();
+    let others_ma = draw_of_others_ma(entries, id).unwrap_or(f64::INFINITY);
     (supply.budget_ma + SLACK_MA - own.idle_ma - others_ma) / own.ma_per_load
 }

@@ -1,8 +1,7 @@
 //! Keeps two lumend daemons from driving the same device.
 //!
-//! The kernel lets any number of processes write to one I2C address or one LED. So each daemon
-//! locks one byte of the device's own file. Such a lock needs no lock file, and ends with the
-//! process.
+//! The kernel lets any number of processes write to one I2C address or LED, so each daemon locks
+//! one byte of the device's own file. Such a lock needs no lock file, and ends with the process.
 
 use std::fs::File;
 
@@ -11,8 +10,7 @@ use nix::libc;
 
 use crate::device::Fault;
 
-/// Locks the byte at `offset` of a `file` that is open for writing. The lock lasts until the file
-/// is closed.
+/// Locks the byte at `offset` until `file` is closed. The file must be open for writing.
 pub fn lock_byte(file: &File, offset: u8) -> Result<(), Fault> {
     let one_byte = |kind| libc::flock {
         l_type: kind as _,

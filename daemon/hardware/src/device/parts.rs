@@ -1,14 +1,14 @@
-//! What only some devices have.
+//! The optional capabilities of a device, which its [`DeviceKind`](super::DeviceKind) reports.
 
 use crate::frame::breath::{BreathSupport, ClockSource};
 use crate::frame::{Frame, Milliamps};
 
-/// The part of a chip that runs breaths by itself.
+/// A chip's ability to fade its outputs up and down ("breathe") without the daemon.
 #[derive(Clone, Copy)]
 pub struct Breather<'a> {
     pub support: &'static BreathSupport,
     pub clock: &'a ClockSource,
-    /// Whether the pin that could give other chips its clock marks its breaths instead.
+    /// Whether the chip's clock pin is used to signal each breath, and so cannot clock other chips.
     pub marks_breaths: bool,
 }
 
@@ -21,16 +21,16 @@ pub struct AudioInput {
     pub overrides_current: bool,
 }
 
-/// What a device has beside its PWM, to make a dim level finer.
+/// A way to lower an output's current, so that the steps of its PWM are finer at dim levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FineDimming {
     /// Each output has a current divider.
     Dividers,
-    /// Each pixel has a level, which can serve as a divider.
+    /// Each pixel has a 5-bit brightness. `is_default` says whether it is used unless configured.
     PixelLevels { is_default: bool },
 }
 
-/// What is known of the current that a device draws.
+/// Estimates the current that a device draws.
 pub trait Current {
     /// The highest current that one output can carry. The error says what the configuration lacks.
     fn full_ma(&self) -> Result<f64, String>;

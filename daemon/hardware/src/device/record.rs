@@ -1,8 +1,8 @@
-//! Keeps a record of what each device may be showing, for the next process that drives it.
+//! A record is a small file that says what one device may be showing, for the next lumend process.
 //!
-//! No device can be read, and each stays lit through a crash or a handover. So a writer saves its
-//! record before each write that makes the old one untrue. The files need not outlast the kernel,
-//! and are never synced.
+//! Devices cannot be read, and stay lit through a crash or a restart. So a device's writer saves
+//! the record before each write that would make it untrue. The writer adds its own "notes", which
+//! are opaque bytes here. Records are valid for one boot only, so they are never synced.
 
 use std::fs::{self, File};
 use std::io;
@@ -15,12 +15,12 @@ use serde::{Deserialize, Serialize};
 use super::ledger::Load;
 use super::{DeviceSpec, Location, OnExit};
 
-/// Raise this when the layout of a record, or of a writer's notes, changes.
+/// Raise this when the format of a record, or of a writer's notes, changes.
 const LAYOUT: u32 = 1;
 const EXTENSION: &str = "record";
 
 /// The start of a record's file. The writer's notes follow it.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Record {
     pub name: String,
     pub model: String,
@@ -29,9 +29,9 @@ pub struct Record {
     pub supply: Option<String>,
     /// Whether the device is to go dark if it leaves the configuration.
     pub goes_dark_when_removed: bool,
-    /// Whether it may be out of shutdown.
+    /// Whether the device may be running, as opposed to shut down.
     pub is_running: bool,
-    /// It is known only for a device with a budget, so that others need no save with each frame.
+    /// The current drawn. It changes with each frame, so it is saved only for a device on a supply.
     load: Load,
     #[serde(skip)]
     pub notes: Vec<u8>,
@@ -42,67 +42,49 @@ pub struct Record {
 pub struct RecordFolder(Option<PathBuf>);
 
 impl RecordFolder {
-    /// Deletes what is left within `parent` of other boots. A chip has most likely lost its power
-    /// since then, and an adapter may have another number.
+    /// Returns this boot's folder in `parent`, and deletes those of other boots. Chips have most
+    /// likely lost power since then, and adapters may have other numbers.
     pub fn within(parent: &Path) -> Self {
         let folder = parent.join(format!("{}-{LAYOUT}", boot_id()));
         for other in files_in(parent).filter(|other| *other != folder) {
-            // One that stays does no harm.
+            // A folder that cannot be deleted does no harm.
             let _ = fs::remove_dir_all(other);
         }
         Self(Some(folder))
     }
 
-    /// The path for a file that lasts until the computer starts again. Its folder may not exist yet.
+    /// The path for a file that lasts until the next boot. Its folder may not exist yet.
     pub fn path_of(&self, name: &str) -> Option<PathBuf> {
         self.0.as_ref().map(|folder| folder.join(name))
     }
 
-    /// The record of a device, which goes on from any that an earlier process has left.
+    /// Opens a device's record. It continues from the record of an earlier process, if there is one.
     pub fn open(&self, spec: &DeviceSpec) -> RecordFile {
         let location = spec.location();
-        let Location { route, address } = &location;
-        let name = format!("{}-{}.{EXTENSION}", path_element(route), address.unwrap_or(0));
-        let path = self.path_of(&name);
-        let earlier = path.as_deref().and_then(read);
-        let record = earlier
-            .filter(|record| record.location == location && record.model == spec.model_name())
-            .unwrap_or(Record {
-                name: String::new(),
-                model: spec.model_name().into(),
-                location,
-                supply: None,
-                goes_dark_when_removed: false,
-                is_running: false,
-                load: Load::default(),
-                notes: Vec::new(),
-            });
-        let mut file = RecordFile {
-            path,
-            file: None,
-            record,
-            has_budget: false,
-            is_unsaved: false,
-            buffer: Vec::new(),
+        let model = spec.model_name();
+        let route = path_element(&location.route);
+        let path = self.path_of(&format!("{route}-{}.{EXTENSION}", location.address.unwrap_or(0)));
+        let record = match path.as_deref().and_then(read) {
+            Some(earlier) if earlier.location == location && earlier.model == model => earlier,
+            _ => Record { model: model.into(), location, ..Record::default() },
         };
+        let mut file = RecordFile { path, record, ..RecordFile::default() };
         file.describe(spec);
         file
     }
 
-    /// The records of the devices that are not among `configured`, and that have yet to go dark.
-    /// Those of the ones that are dark are deleted.
+    /// Returns the records of devices that are no longer `configured`, and must still be switched
+    /// off. Deletes the records of unconfigured devices that are already off.
     pub fn left_behind(&self, configured: &[DeviceSpec]) -> Vec<Record> {
-        let paths = self.0.iter().flat_map(|folder| files_in(folder));
+        let Some(folder) = &self.0 else { return Vec::new() };
+        let is_configured = |at: &Location| configured.iter().any(|spec| spec.location() == *at);
         let mut lit = Vec::new();
-        for path in paths.filter(|path| path.extension().is_some_and(|end| end == EXTENSION)) {
+        for path in files_in(folder).filter(|path| path.extension() == Some(EXTENSION.as_ref())) {
             match read(&path) {
-                Some(record)
-                    if configured.iter().any(|spec| spec.location() == record.location) => {}
+                Some(record) if is_configured(&record.location) => {}
                 Some(record) if record.is_running => lit.push(record),
-                _ => {
-                    // One that stays does no harm.
-                    let _ = fs::remove_file(path);
-                }
+                // A file that cannot be deleted does no harm.
+                _ => _ = fs::remove_file(path),
             }
         }
         lit.retain(|record| record.goes_dark_when_removed);
@@ -110,14 +92,16 @@ impl RecordFolder {
     }
 }
 
+/// One device's record, and the file that it is saved in.
+#[derive(Default)]
 pub struct RecordFile {
-    /// It is `None` if nothing is to be saved, or can be.
+    /// `None` if records are not kept, or once a save has failed.
     path: Option<PathBuf>,
     file: Option<File>,
     record: Record,
-    has_budget: bool,
+    has_supply: bool,
     is_unsaved: bool,
-    /// It is kept so that a frame allocates nothing.
+    /// Reused for each encoding, so that a frame allocates nothing.
     buffer: Vec<u8>,
 }
 
@@ -126,13 +110,13 @@ impl RecordFile {
         self.record.load
     }
 
-    /// What the writer of an earlier process has noted. That is empty if there was none.
+    /// The writer's notes. Just after opening, they are those of an earlier process, or else empty.
     pub fn notes(&self) -> &[u8] {
         &self.record.notes
     }
 
     pub(super) fn describe(&mut self, spec: &DeviceSpec) {
-        self.has_budget = spec.supply.is_some();
+        self.has_supply = spec.supply.is_some();
         self.record.name = spec.name().into();
         self.record.supply = spec.supply.as_ref().and_then(|supply| supply.name.clone());
         self.record.goes_dark_when_removed = spec.on_removal() == OnExit::Off;
@@ -140,7 +124,8 @@ impl RecordFile {
     }
 
     pub(super) fn set_running(&mut self, is_running: bool) {
-        self.is_unsaved |= std::mem::replace(&mut self.record.is_running, is_running) != is_running;
+        self.is_unsaved |= self.record.is_running != is_running;
+        self.record.is_running = is_running;
     }
 
     pub(super) fn set_notes(&mut self, notes: &impl Serialize) {
@@ -155,8 +140,9 @@ impl RecordFile {
 
     /// Writes the file, unless it is up to date or the device has never had any notes.
     pub(super) fn save(&mut self, load: Load) {
-        let load = if self.has_budget { load } else { Load::default() };
-        self.is_unsaved |= std::mem::replace(&mut self.record.load, load) != load;
+        let load = if self.has_supply { load } else { Load::default() };
+        self.is_unsaved |= self.record.load != load;
+        self.record.load = load;
         if self.record.notes.is_empty() || !std::mem::take(&mut self.is_unsaved) {
             return;
         }
@@ -170,8 +156,8 @@ impl RecordFile {
         }
     }
 
-    /// The file is overwritten in one call, which a crash does not cut short within a page. Anything
-    /// that is left of a longer record is never read.
+    /// Overwrites the file in one call, which a crash does not cut short within a page. The file is
+    /// not truncated, since the tail of a longer record is never read.
     fn write(&mut self) -> io::Result<()> {
         let Some(path) = &self.path else { return Ok(()) };
         let file = match &mut self.file {
@@ -204,7 +190,7 @@ fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
-/// A text that differs from each boot to the next.
+/// Returns the kernel's random id for this boot.
 pub fn boot_id() -> String {
     fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default().trim().into()
 }

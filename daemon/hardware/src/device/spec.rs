@@ -1,4 +1,6 @@
-//! What the rest of the daemon may know about a device, whatever its kind.
+//! Describes a device to the rest of the daemon. Each kind of device (chip, strip or kernel LED)
+//! implements [`DeviceKind`], and a [`DeviceSpec`] holds a device of any kind with its power
+//! supply.
 
 use std::any::Any;
 use std::fmt::{Debug, Display};
@@ -18,12 +20,12 @@ pub const DEFAULT_REFRESH: Duration = Duration::from_secs(10);
 
 /// One device as the configuration describes it. Its `Display` names it for the log.
 ///
-/// The provided methods describe the plainest device: 255 steps on each output, no settings but
-/// Enabled, and none of the parts that only some devices have.
+/// The provided methods describe the simplest device: 255 steps on each output, no setting except
+/// `enabled`, and no optional capabilities.
 pub trait DeviceKind: Any + Debug + Display + Send + Sync {
     fn name(&self) -> &str;
 
-    /// What the daemon's status calls a device of this kind, such as `chip`.
+    /// The word for this kind of device in messages, such as `chip`.
     fn noun(&self) -> &'static str;
 
     fn model_name(&self) -> &'static str;
@@ -38,8 +40,7 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
 
     fn on_exit(&self) -> OnExit;
 
-    /// Prepares a writer for the real device. Nothing is opened yet, since that can block and so
-    /// belongs on the worker's thread.
+    /// Returns a writer for the real device. It opens nothing yet, since opening can block.
     fn connect(&self, shared: &mut Shared) -> Box<dyn Writer>;
 
     /// The outputs that have an LED, counted from 0 and in rising order.
@@ -65,27 +66,25 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
         }
     }
 
-    /// Copies into `frame` what the device keeps over a reload, before which it was `old`. The
-    /// settings that clients have made stay, unless the device was edited.
+    /// Copies into `frame` the parts of `old_frame` that survive a reload. Settings that clients
+    /// have changed survive, unless the device's configuration differs from `old`.
     fn carry_over(&self, old: &DeviceSpec, old_frame: &Frame, frame: &mut Frame) {
         if self.equals(old) {
             frame.settings = old_frame.settings;
         }
     }
 
-    /// How often [`Writer::refresh`] is called while the device is lit, if
-    /// it ever is.
+    /// How often [`Writer::refresh`] is called while the device is lit. `None` means never.
     fn refresh_interval(&self) -> Option<Duration> {
         Some(DEFAULT_REFRESH)
     }
 
-    /// Whether the device may show garbage after a loss of power. It is then refreshed even while
-    /// it is dark.
+    /// Whether the device may show garbage after a loss of power, and so is refreshed even if dark.
     fn may_power_up_lit(&self) -> bool {
         false
     }
 
-    /// The words for a `fault` of this device, in the log and in its LastError.
+    /// Describes a `fault` of this device, for the log and for its D-Bus property LastError.
     fn explain(&self, fault: &Fault) -> String {
         fault.to_string()
     }
@@ -134,12 +133,14 @@ impl DeviceSpec {
         Self { supply, ..self }
     }
 
-    /// The highest current that one output can carry. The error says why that is unknown, and what to
-    /// do instead.
+    /// The highest current of one output. If that is unknown, the error tells the user what to do.
     pub fn full_current_ma(&self) -> Result<f64, String> {
-        let unknown =
-            || format!("the current of a {} is unknown; use scale to dim it", self.noun());
-        self.current().ok_or_else(unknown)?.full_ma()
+        match self.current() {
+            Some(current) => current.full_ma(),
+            None => {
+                Err(format!("the current of a {} is unknown; use scale to dim it", self.noun()))
+            }
+        }
     }
 
     pub fn idle_ma(&self) -> f64 {
@@ -157,8 +158,8 @@ impl DeviceSpec {
         self.idle_ma() + self.leds_ma(frame)
     }
 
-    /// What becomes of the device when it leaves the configuration. One that is on a `[supply]` must
-    /// not stay lit, since its current would no longer be counted.
+    /// What becomes of the device when it is removed from the configuration. A device on a
+    /// `[supply]` must not stay lit, since its current would no longer be counted.
     pub fn on_removal(&self) -> OnExit {
         match self.supply {
             Some(Supply { name: Some(_), .. }) => OnExit::Off,
@@ -166,7 +167,7 @@ impl DeviceSpec {
         }
     }
 
-    /// The device as its own type, for code that serves only that kind.
+    /// Downcasts the device to its concrete type.
     pub fn of_kind<Kind: DeviceKind>(&self) -> Option<&Kind> {
         (&*self.kind as &dyn Any).downcast_ref()
     }
@@ -193,12 +194,12 @@ impl Display for DeviceSpec {
 }
 
 /// Where a device is. Two descriptions with the same location are of the same piece of hardware.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Location {
-    /// What the device is written through, which is its Bus property. Writes on one route block
-    /// each other, so each route has a worker of its own.
+    /// The bus or the kernel LED that the device is written through. Writes on one route block each
+    /// other, so each route has its own worker thread.
     pub route: String,
-    /// What tells the device from the others on its route.
+    /// The I2C address, or `None` for a device that is alone on its route.
     pub address: Option<u8>,
 }
 

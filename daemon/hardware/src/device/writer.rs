@@ -1,4 +1,4 @@
-//! The interface through which a worker writes to a device, whatever its kind.
+//! The interface through which a worker thread writes frames to a device of any kind.
 
 use std::any::Any;
 use std::time::Duration;
@@ -8,10 +8,9 @@ use crate::frame::{Frame, SupplyFactor};
 
 /// The circumstances of one attempt to write a frame.
 pub struct Attempt<'a> {
-    /// The device's share of its supply. A writer reserves a frame's load here before it writes,
-    /// and records it.
+    /// The device's share of its supply. A writer reserves a frame's current here before it writes.
     pub reservation: &'a mut SupplyReservation,
-    /// Whether to wait if the supply has no room for all of the frame. Otherwise it is dimmed.
+    /// Whether to wait if the supply cannot feed the whole frame yet, instead of dimming it.
     pub may_wait: bool,
     pub now: Duration,
 }
@@ -20,16 +19,16 @@ pub struct Attempt<'a> {
 pub enum WriteOutcome {
     /// The frame was written, dimmed by this factor to fit the supply.
     Shown(SupplyFactor),
-    /// Nothing was shown yet, because the chip waits for the others on its enable line or its supply.
+    /// Nothing was shown, because the device waits for others on its enable line or its supply.
     Waiting,
 }
 
 /// Writes frames to one device. Its methods run on the worker's thread, and may block.
 pub trait Writer: Any + Send {
-    /// Takes over from the writer that the same piece of hardware had before an edit.
+    /// Takes over from the writer that the same hardware had before a reload of the configuration.
     fn take_over(&mut self, _earlier: Box<dyn Writer>) {}
 
-    /// Takes over from an earlier process, whose writer has left these `notes` in the device's record.
+    /// Takes over from an earlier process, given the `notes` that its writer saved.
     fn resume(&mut self, _notes: &[u8]) {}
 
     /// Makes one attempt to write a frame.
@@ -38,8 +37,7 @@ pub trait Writer: Any + Send {
     /// Makes the next write verify the device, without disturbing one that is healthy.
     fn refresh(&mut self);
 
-    /// Makes the next write undo what others have done to the device. Returns whether they can do
-    /// anything to it.
+    /// Makes the next write undo any changes by other programs. Returns whether those are possible.
     fn reassert(&mut self) -> bool {
         false
     }
@@ -47,6 +45,7 @@ pub trait Writer: Any + Send {
     /// Closes the device and forgets what it holds, since it may have disappeared.
     fn start_over(&mut self);
 
+    /// Makes the next write reset the device first.
     fn ask_for_reset(&mut self);
 
     fn is_connected(&self) -> bool;
@@ -54,18 +53,17 @@ pub trait Writer: Any + Send {
     /// The number of bytes that the device has acknowledged from this writer.
     fn bytes(&self) -> u64;
 
-    /// Does what the `on-exit` key calls for after the last frame.
+    /// Releases the device after its last frame, as its `on-exit` key says.
     fn leave(&mut self) -> Result<(), Fault> {
         Ok(())
     }
 
-    /// Whether the last frame has breaths that [`Self::start_breaths`] has yet to start.
+    /// Whether the last frame has breaths (fades that the chip runs itself) still to be started.
     fn has_unstarted_breaths(&self) -> bool {
         false
     }
 
-    /// Makes the breaths that are running count as not yet started. Returns whether any are known to
-    /// be running.
+    /// Marks the running breaths as not started yet. Returns whether any are known to be running.
     fn renew_breaths(&mut self) -> bool {
         false
     }
@@ -74,13 +72,13 @@ pub trait Writer: Any + Send {
         Ok(())
     }
 
-    /// The number of rises of the device's enable line after which it has been rewritten.
+    /// How many times the device's enable line had risen when the device was last written.
     fn line_rises(&self) -> u64 {
         0
     }
 
-    /// Whether that line has risen since the chip was last written. Few datasheets promise that
-    /// writes work while it is low, so the chip then needs a rewrite.
+    /// Whether the enable line has risen since the last write. The device then needs a rewrite,
+    /// since few datasheets promise that writes work while the line is low.
     fn has_missed_rise(&self) -> bool {
         false
     }
