@@ -1,5 +1,5 @@
-//! The GPIO lines that are wired to the chips' SDB and V_BM pins, or that inputs follow. They are
-//! used through the GPIO character device.
+//! Reads and drives GPIO lines through the GPIO character device. The daemon reads lines for
+//! buttons and for signals from chips, and drives the lines that enable chips and strips.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -42,13 +42,12 @@ impl LineSpec {
             }
             Self::Offset { chip, line } => builder.on_chip(chip).with_line(*line),
         };
-        configure(builder.with_consumer("lumend"))
-            .request()
-            .map_err(|error| format!("{self}: {error}"))
+        configure(builder.with_consumer("lumend"));
+        builder.request().map_err(|error| format!("{self}: {error}"))
     }
 }
 
-/// A line that an input follows, such as that of a button.
+/// A line that the daemon reads, such as that of a button.
 #[derive(Clone, Debug, PartialEq)]
 pub struct InputLine {
     pub line: LineSpec,
@@ -80,17 +79,17 @@ pub struct Edge {
     pub is_active: bool,
     /// When the kernel saw the edge, by its monotonic clock.
     pub time: Duration,
-    /// Counts the line's edges, with those that the kernel has had no room for.
+    /// The edge's sequence number. It skips the edges that the kernel dropped from a full buffer.
     pub number: u32,
 }
 
-/// Returns the edge that is waiting. If there is none, the error is `WouldBlock`.
+/// Returns the next queued edge. If there is none, the error is `WouldBlock`.
 pub fn read_edge(request: &Request) -> io::Result<Edge> {
     // The descriptor is blocking, so it is read only when an edge is waiting.
     if !request.has_edge_event().map_err(io::Error::other)? {
         return Err(io::ErrorKind::WouldBlock.into());
     }
-    // `read_edge_event` in gpiocdev 0.8.0 takes up to eight edges from the kernel, and drops all but one.
+    // gpiocdev 0.8.0's `read_edge_event` reads up to eight edges, and drops all but one.
     let event = request.new_edge_event_buffer(1).read_event().map_err(io::Error::other)?;
     Ok(Edge {
         is_active: event.kind == EdgeKind::Rising,
@@ -128,9 +127,8 @@ impl OutputLine for LinuxLine {
         // pulling it low would make the LEDs blink.
         let request = self.spec.request(Builder::as_is).map_err(Fault::Gpio)?;
         let level = request.lone_value().map_err(|error| self.fault(error))?;
-        request
-            .reconfigure(request.config().as_output(level))
-            .map_err(|error| self.fault(error))?;
+        let mut config = request.config();
+        request.reconfigure(config.as_output(level)).map_err(|error| self.fault(error))?;
         self.request = Some(request);
         Ok(level == Value::Active)
     }

@@ -1,4 +1,4 @@
-//! The wires to the devices, through Linux's character devices.
+//! Access to I2C buses, SPI buses and GPIO lines, through Linux's character devices.
 
 pub mod enable_line;
 pub mod gpio;

@@ -2,7 +2,6 @@
 
 use std::io;
 
-use embedded_hal::i2c::{ErrorKind, NoAcknowledgeSource};
 use nix::errno::Errno;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,13 +72,14 @@ pub enum Fault {
         "the kernel has reserved the LED, as it does for a camera's flash while that is in use"
     )]
     LedBusy,
-    /// The LED cannot run the trigger that its light asks for, and may well take another frame.
+    /// The LED cannot run the requested kernel trigger. It may still accept other frames.
     #[error("{0}")]
     Trigger(String),
     #[error("{}", .0.desc())]
     Other(Errno),
 }
 
+/// Interprets an error number from an I2C adapter.
 impl From<Errno> for Fault {
     fn from(errno: Errno) -> Self {
         match errno {
@@ -100,14 +100,5 @@ impl From<Errno> for Fault {
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
         error.raw_os_error().map_or(Errno::EINVAL, Errno::from_raw).into()
-    }
-}
-
-impl embedded_hal::i2c::Error for Fault {
-    fn kind(&self) -> ErrorKind {
-        match self {
-            Self::NoAnswer(_) => ErrorKind::NoAcknowledge(NoAcknowledgeSource::Unknown),
-            _ => ErrorKind::Other,
-        }
     }
 }

@@ -1,32 +1,25 @@
-//! Describes the breaths that a chip can run by itself, and fits a wanted breath to them.
+//! A breath is a fade that a chip runs by itself: after a delay, it repeats rise, hold, fall and
+//! off. A chip supports only certain times for each phase, so this module finds the nearest breath
+//! that it can run. A cascade is a set of chips that share a clock, and so breathe in step.
 
 use super::coded::Coded;
 
 /// A chip switches its outputs to breathing in groups of three.
 pub const CHANNELS_PER_GROUP: usize = 3;
 
-/// The times in milliseconds that a family's breathing registers can hold, indexed by register
-/// code, and what the outputs of one group must have in common.
+/// The breaths that a family of chips can run. The tables hold times in ms, by register code.
 #[derive(Debug, PartialEq, Eq)]
 pub struct BreathSupport {
-    /// The possible times for the delay before the first breath, and for the time off between
-    /// breaths.
+    /// The possible times for the first delay, and for the time off between breaths.
     pub pauses: &'static [u32],
     pub holds: &'static [u32],
     pub rises: &'static [u32],
-    /// Which fall times can follow a given rise time.
-    pub falls: Falls,
+    /// Whether the fall must take as long as the rise, or twice that. If not, it is any of `rises`.
+    pub fall_follows_rise: bool,
     /// Whether the outputs of a group must have the same rise, hold and fall.
     pub shares_ramps: bool,
-    /// Whether the bits that stop the chip after one breath are documented well enough to use them
-    /// without `engine=chip`.
+    /// Whether stopping after one breath is documented well enough to use without `engine=chip`.
     pub has_reliable_stop: bool,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Falls {
-    AnyRise,
-    RiseOrTwiceThat,
 }
 
 impl BreathSupport {
@@ -34,9 +27,9 @@ impl BreathSupport {
     pub fn nearest(&self, wanted: WantedBreath) -> Breath {
         let nearest =
             |table: &[u32], ms: u32| Coded::closest(table, |entry| entry.abs_diff(ms).into());
-        let fall_after = |rise: u32| match self.falls {
-            Falls::AnyRise => nearest(self.rises, wanted.fall),
-            Falls::RiseOrTwiceThat => nearest(&[rise, 2 * rise], wanted.fall),
+        let fall_after = |rise: u32| match self.fall_follows_rise {
+            true => nearest(&[rise, 2 * rise], wanted.fall),
+            false => nearest(self.rises, wanted.fall),
         };
         // The rise can limit the fall, so the two are chosen together.
         let rise = Coded::closest(self.rises, |rise| {
@@ -65,8 +58,8 @@ impl BreathSupport {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Breathing {
     pub breaths: [Option<Breath>; Self::CHANNELS],
-    /// A new number here makes the chip start its breaths from the beginning. All chips of a
-    /// cascade have the same number for as long as any of them breathes.
+    /// Identifies one start of the breaths: the chip restarts them when this number changes. All
+    /// chips of a cascade have the same number while any of them breathes.
     pub run: Option<u64>,
     /// Whether other chips of the cascade have breaths that must start together with these.
     pub is_shared: bool,
@@ -80,6 +73,11 @@ impl Breathing {
 
     pub fn is_idle(&self) -> bool {
         self.breaths.iter().all(Option::is_none)
+    }
+
+    /// Returns `pwm` with the breathing channels at zero.
+    pub fn steady_part<const N: usize>(&self, pwm: [u8; N]) -> [u8; N] {
+        std::array::from_fn(|n| if self.breaths[n].is_some() { 0 } else { pwm[n] })
     }
 
     /// Returns the ramps of each group, or `None` for a group that does not breathe.
@@ -125,15 +123,20 @@ impl Breath {
     }
 }
 
-/// The time after their start at which all of these `breaths` can be started again with no jump, if
-/// there is one. A delay is then taken from the end of the time off, and so must fit into that.
+/// Returns the time after which all `breaths` can be restarted with no visible jump, if there is
+/// one. Each must repeat, and its delay must fit in its time off, since a restart repeats the delay.
 pub fn common_cycle(breaths: impl IntoIterator<Item = Breath>) -> Option<u64> {
-    breaths.into_iter().try_fold(1, |cycle, breath| {
-        let repeats = breath.ramps.until.is_none() && breath.delay.value() <= breath.off.value();
-        repeats.then(|| least_common_multiple(cycle, breath.period()))?
-    })
+    let mut cycle = 1;
+    for breath in breaths {
+        if breath.ramps.until.is_some() || breath.delay.value() > breath.off.value() {
+            return None;
+        }
+        cycle = least_common_multiple(cycle, breath.period())?;
+    }
+    Some(cycle)
 }
 
+/// Returns `None` if the result overflows or is zero.
 fn least_common_multiple(a: u64, b: u64) -> Option<u64> {
     let (mut divisor, mut rest) = (a, b);
     while rest > 0 {

@@ -1,18 +1,22 @@
-//! The register values of one PWM output, and how a level from 0 to 1 becomes them.
+//! Turns a level from 0 to 1 into the register values of one output: an 8-bit PWM, and a "divider"
+//! that reduces the output's current.
+//!
+//! "Fine" dimming picks the smallest current that reaches the level, and so has finer steps. For
+//! example, the level 0.1 is PWM 26 at the full current, or PWM 102 at a quarter of it.
 
 use super::SupplyFactor;
 use super::rounding::{at_least, at_most, nearest_byte};
 
 /// The PWM value and the current divider of one output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-// As one aligned word, many channels are copied and added up at a time.
+// The alignment lets the compiler copy and add up many channels at a time.
 #[repr(align(4))]
 pub struct Channel {
     pub pwm: u8,
     pub divider: Divider,
-    /// Whether the divider follows the level, as under `dimming = "fine"`.
+    /// Whether the divider follows the level.
     is_fine: bool,
-    /// Whether the output is one of the strong colors of its pixel, which a supply leaves lit.
+    /// Whether dimming must leave the PWM at 1 or more. See [`super::stays_lit`].
     stays_lit: bool,
 }
 
@@ -44,14 +48,13 @@ impl Rounding {
 }
 
 impl Channel {
-    /// The channel that is closest to `level` and not above `ceiling`. It has the smallest current
-    /// that reaches the level, and so the finest steps.
+    /// The fine channel that is closest to `level` and not above `ceiling`.
     pub fn fine(level: f64, stays_lit: bool, ceiling: f64) -> Self {
         let rounding = Rounding::new(Divider::smallest_reaching(level), ceiling);
         rounding.channel(level, stays_lit).made_fine()
     }
 
-    /// As [`Self::fine`], for a pixel that has a level in place of dividers.
+    /// As [`Self::fine`], for a strip whose pixels have a 5-bit level instead of four dividers.
     #[inline]
     pub fn fine_in_pixel(level: f64, stays_lit: bool, ceiling: f64) -> Self {
         let rounding = Rounding::new(Divider::pixel_level_reaching(level), ceiling);
@@ -79,7 +82,7 @@ impl Channel {
     }
 
     pub(super) fn dim_all(channels: &mut [Self], supply_factor: SupplyFactor) {
-        // With no choice to make for each channel, the second loop is several times as fast.
+        // The second loop has no branch per channel, which makes it several times as fast.
         if channels.iter().any(|channel| channel.is_fine) {
             channels.iter_mut().for_each(|channel| *channel = channel.dimmed(supply_factor));
         } else {
@@ -101,22 +104,26 @@ impl Channel {
     }
 }
 
-/// The fraction of the full current that an output carries. It is one of a 323x's four dividers, or
-/// the level of an APA102's or an SK9822's pixel.
+/// The fraction of the full current that an output carries. The numbers 0 to 3 are the dividers of
+/// an IS31FL323x, and the numbers after them are the levels 1 to 31 of an APA102 or SK9822 pixel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Divider(u8);
 
 impl Divider {
     pub const FULL: Self = Self(0);
-    pub const HALF: Self = Self(1);
-    pub const THIRD: Self = Self(2);
-    pub const QUARTER: Self = Self(3);
-    pub const SMALLEST_FIRST: [Self; 4] = [Self::QUARTER, Self::THIRD, Self::HALF, Self::FULL];
+    const QUARTER: Self = Self(3);
+    /// A quarter, a third, a half, and all of the current.
+    pub const SMALLEST_FIRST: [Self; 4] = [Self::QUARTER, Self(2), Self(1), Self::FULL];
     pub const PIXEL_LEVELS: u8 = 31;
 
-    /// The level from 1 to 31, if this is a pixel's. Those follow the four dividers.
+    /// The level from 1 to 31, or `None` for one of the four dividers.
     pub fn pixel_level(self) -> Option<u8> {
         (self.0 > Self::QUARTER.0).then(|| self.0 - Self::QUARTER.0)
+    }
+
+    /// The value for the SL field of an IS31FL323x's LED control register.
+    pub(crate) fn code(self) -> u8 {
+        self.0.min(Self::QUARTER.0)
     }
 
     pub fn fraction(self) -> f64 {
@@ -144,7 +151,7 @@ impl Divider {
         Self(Self::QUARTER.0 + at_least(scale, Self::PIXEL_LEVELS).max(1))
     }
 
-    /// The smallest divider of the same hardware that is at least `scale`.
+    /// The smallest current that is at least `scale`, from the same set of dividers as this one.
     fn refitted_to(self, scale: f64) -> Self {
         match self.pixel_level() {
             Some(_) => Self::pixel_level_reaching(scale),

@@ -1,9 +1,7 @@
-//! A setting together with the register code that selects it.
+//! A setting together with the register code that selects it. A datasheet's table is a slice
+//! indexed by code: with the currents `[42, 10, 5]`, the value 5 has the code 2.
 
-/// One entry of a datasheet's table, in which a value's position is its register code.
-///
-/// The only way to get one is to pick it from its table. A driver therefore never has to encode a
-/// value that its chip lacks.
+/// A table's entry. It can only be picked from its table, so a driver never meets an invalid value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Coded<T> {
     // The value comes first, so that entries are ordered by value and not by code.
@@ -11,9 +9,8 @@ pub struct Coded<T> {
     code: u8,
 }
 
-impl<T: Copy> Coded<T> {
-    /// The entry of `table` that has this `code`. It is meant for the constants of a chip model,
-    /// and panics if the table is too short.
+impl<T: Copy + PartialEq> Coded<T> {
+    /// The entry of `table` with this `code`. It panics if there is none, so use it for constants.
     pub const fn at(table: &[T], code: u8) -> Self {
         Self { value: table[code as usize], code }
     }
@@ -24,19 +21,13 @@ impl<T: Copy> Coded<T> {
     }
 
     /// The entry of `table` that has exactly this `value`, if there is one.
-    pub fn find(table: &[T], value: T) -> Option<Self>
-    where
-        T: PartialEq,
-    {
+    pub fn find(table: &[T], value: T) -> Option<Self> {
         Self::all(table).find(|entry| entry.value == value)
     }
 
     /// The first entry of `table` whose `distance` is the smallest.
     pub fn closest(table: &[T], distance: impl Fn(T) -> u64) -> Self {
-        let closer = |best: Self, entry: Self| {
-            if distance(entry.value) < distance(best.value) { entry } else { best }
-        };
-        Self::all(table).fold(Self::at(table, 0), closer)
+        Self::all(table).min_by_key(|entry| distance(entry.value)).unwrap_or(Self::at(table, 0))
     }
 
     pub fn value(self) -> T {

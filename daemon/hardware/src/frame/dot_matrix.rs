@@ -1,5 +1,5 @@
-//! The part of a frame for an IS31FL3730: two matrices of LEDs that are on or off, and the one
-//! dimmer that they share.
+//! The part of a frame for an IS31FL3730. That chip has two matrices of LEDs that are only on or
+//! off, and one dimmer that sets the brightness of both.
 
 use super::SupplyFactor;
 use super::rounding::{at_most, quantize};
@@ -18,6 +18,7 @@ pub struct DotMatrix {
 impl DotMatrix {
     pub const FULL: u8 = 128;
 
+    /// A matrix with no LED on. Its `level` and `ceiling` are given from 0 to 1.
     pub fn blank(level: f64, ceiling: f64) -> Self {
         let ceiling = at_most(ceiling, Self::FULL);
         Self { columns: [0; 11], level: quantize(level, Self::FULL).min(ceiling), ceiling }
@@ -46,9 +47,10 @@ impl DotMatrices {
     /// The value for the shared dimmer. It is the level of the brighter lit matrix, within the
     /// ceilings of both. The result is `None` if both levels are zero.
     pub fn dimmer(&self) -> Option<u8> {
-        let dot_matrices = self.0.iter().filter(|grid| grid.level > 0);
-        let (_, wanted) = dot_matrices.map(|grid| (grid.is_lit(), grid.level)).max()?;
-        let ceilings = self.0.iter().filter(|grid| grid.is_lit()).map(|grid| grid.ceiling);
+        let visible = self.0.iter().filter(|matrix| matrix.level > 0);
+        // A lit matrix wins over a blank one, whatever their levels.
+        let wanted = visible.max_by_key(|matrix| (matrix.is_lit(), matrix.level))?.level;
+        let ceilings = self.0.iter().filter(|matrix| matrix.is_lit()).map(|matrix| matrix.ceiling);
         Some(ceilings.fold(wanted, u8::min))
     }
 
@@ -64,11 +66,11 @@ impl DotMatrices {
 
     pub(crate) fn dimmed(self, supply_factor: SupplyFactor) -> Self {
         let dimmer = supply_factor.of(self.level(), DotMatrix::FULL);
-        Self(self.0.map(|grid| DotMatrix { level: grid.level.min(dimmer), ..grid }))
+        Self(self.0.map(|matrix| DotMatrix { level: matrix.level.min(dimmer), ..matrix }))
     }
 }
 
-/// The shape of a 3730's matrices. The number of each variant is its code in the ADM field.
+/// The shape of the matrices. Each variant's number is its code in the chip's ADM register field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatrixMode {
     Rows8Columns8 = 0,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// A current in tenths of a milliamp, since the 3193 has a step of 17.5 mA.
+/// A current in tenths of a milliamp, since the IS31FL3193 has a step of 17.5 mA.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Milliamps(u32);
 

@@ -1,4 +1,4 @@
-//! A frame is everything that one device should show at a tick. The engine paints it, and the
+//! A frame is everything that one device should show at one moment. The engine fills it in, and the
 //! device's writer turns it into bytes.
 
 pub mod breath;
@@ -21,7 +21,7 @@ pub use self::channel::{Channel, Divider, Rounding};
 pub use self::coded::Coded;
 pub use self::dot_matrix::{DotMatrices, DotMatrix, MatrixMode};
 pub use self::milliamps::Milliamps;
-pub use self::rounding::{nearest_byte, quantize, round, stays_lit, strongest};
+pub use self::rounding::{nearest_byte, round, stays_lit, strongest};
 pub use self::settings::{Agc, Audio, Setting, Settings};
 pub use self::supply_factor::SupplyFactor;
 pub use self::trigger::{KernelControls, Trigger, TriggerSetting};
@@ -29,11 +29,11 @@ pub use self::trigger::{KernelControls, Trigger, TriggerSetting};
 /// A frame with up to this many channels is cloned without allocating. That covers every I2C chip.
 const INLINE_CHANNELS: usize = 351;
 
-/// A device leaves alone each part that it has no use for, so that part keeps its default.
+/// One type serves every kind of device. The fields that a device does not use keep their defaults.
 #[derive(Debug, PartialEq)]
 pub struct Frame {
     pub settings: Settings,
-    /// The PWM outputs, of which there may be any number. A breathing channel has its peak here.
+    /// The PWM outputs. For a channel that the chip fades by itself, this is the peak.
     pub channels: SmallVec<[Channel; INLINE_CHANNELS]>,
     pub dot_matrices: DotMatrices,
     pub breathing: Breathing,
@@ -41,11 +41,10 @@ pub struct Frame {
     pub limits: CurrentLimits,
 }
 
-/// The configured limits that a frame's levels respect. A driver must keep within them while it
-/// writes the frame too.
+/// The configured limits that a frame respects. A driver must also respect them while it writes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CurrentLimits {
-    /// The lowest MaxScale among the lights on the device.
+    /// The lowest `max-scale` (a cap on brightness, from 0 to 1) among the lights on the device.
     pub lowest_max_scale: f64,
     pub has_supply: bool,
 }
@@ -62,8 +61,8 @@ impl Clone for Frame {
     }
 }
 
-/// Runs `work` on items of this `width`, such as pixels with that many colors. The usual widths get
-/// a copy of the work each, in which the compiler unrolls the loops over one item.
+/// Calls `work(width)`, where `width` is the number of colors in a pixel. For the usual widths the
+/// argument is a constant, so the compiler makes a copy of `work` with its loops unrolled.
 #[inline(always)]
 pub fn with_usual_width(width: usize, mut work: impl FnMut(usize)) {
     match width {
@@ -86,7 +85,7 @@ impl Frame {
         }
     }
 
-    /// A frame for the same device that is dark, and puts a chip into software shutdown.
+    /// Returns a dark frame for the same device, which also puts a chip into software shutdown.
     pub fn shut_down(&self) -> Self {
         let settings = Settings { enabled: false, ..self.settings };
         let kernel_controls = KernelControls::dark(self.kernel_controls.levels.len());
@@ -98,7 +97,7 @@ impl Frame {
         std::array::from_fn(|n| self.channels.get(n).map_or(0, |channel| channel.pwm))
     }
 
-    /// The trigger that is to run a kernel LED now.
+    /// The kernel trigger that should run the LED, if the device is running.
     pub fn trigger(&self) -> Option<&Arc<Trigger>> {
         self.kernel_controls.trigger.as_ref().filter(|_| self.is_running())
     }

@@ -1,7 +1,6 @@
 //! Rounds levels from 0 to 1 to register values.
 
-/// Added before rounding down, so that a floating-point error cannot take an exact value one step
-/// lower.
+/// Added before rounding down, so that floating-point error cannot lower an exact value by a step.
 const MARGIN: f64 = 1e-9;
 
 /// Rounds a `level` to a value from 0 to `full`, or from 1 if it `stays_lit`.
@@ -14,10 +13,11 @@ pub fn quantize(level: f64, full: u8) -> u8 {
     round(level, full.into(), level > 0.0) as u8
 }
 
-/// Rounds a `value` from -0.5 to 255. The compiler vectorizes this, and not a cast.
+/// Rounds a `value` from -0.5 to 255. Unlike a cast, this can be vectorized by the compiler.
 #[inline]
 pub fn nearest_byte(value: f64) -> u8 {
-    // Around this number a float has no fraction, and its low bits are those of a whole number.
+    // Near 1.5 * 2^52 an f64 has no fraction bits. Adding it therefore rounds the value, and leaves
+    // the result in the low bits.
     const WHOLE: f64 = (3u64 << 51) as f64;
     (value + MARGIN + WHOLE).to_bits() as u8
 }
@@ -29,8 +29,9 @@ pub fn strongest(levels: &[f64]) -> f64 {
     levels.iter().fold(0.0, |highest, &level| if level > highest { level } else { highest })
 }
 
-/// Whether a color must not round to dark, beside the `strongest` of its pixel. A pixel that is above
-/// zero stays lit, but if all its colors did, every dim color would be white.
+/// Whether a color must round to at least 1, given the `strongest` color of its pixel. A dim pixel
+/// should not go dark, but if all of its colors rounded up it would turn white. So only those with
+/// at least half of the strongest level do.
 #[inline]
 pub fn stays_lit(level: f64, strongest: f64) -> bool {
     (level > 0.0) & (2.0 * level >= strongest)

@@ -6,7 +6,9 @@ use crate::refusal::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
+    /// False puts the device into software shutdown.
     pub enabled: bool,
+    /// True switches all outputs off, while the chip keeps running.
     pub blanked: bool,
     /// The frequency is 0 for a chip whose datasheet gives none.
     pub pwm_frequency_hz: Coded<u32>,
@@ -53,7 +55,7 @@ pub enum Setting {
 }
 
 impl Setting {
-    /// The error for a device of this `model`, which lacks what the setting needs.
+    /// The error to give when a device of this `model` does not have the setting.
     pub fn unsupported_by(self, model: &str) -> Refusal {
         let feature = match self {
             Self::Enabled(_) => "shutdown",

@@ -1,13 +1,12 @@
-//! Finds the factor by which a supply must dim the levels of its devices.
+//! Finds how far LEDs must be dimmed to stay within the current budget of their power supply.
 
 use super::rounding::{at_most, nearest_byte};
 
-/// The factor by which a supply dims its chips' outputs so that they fit its budget.
+/// A factor from 0 to 1 by which every level is multiplied.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SupplyFactor {
     pub value: f64,
-    /// Whether a lit output stays at its darkest step or above. It is false if the budget has no
-    /// room even for that.
+    /// Whether lit outputs keep at least their lowest step. False if even that exceeds the budget.
     keeps_lit: bool,
 }
 
@@ -20,29 +19,30 @@ impl Default for SupplyFactor {
 impl SupplyFactor {
     pub const FULL: Self = Self { value: 1.0, keeps_lit: true };
 
-    /// Finds the factor by which LEDs must be dimmed for their `draw` to fit a `budget`. Returns it
-    /// with the draw that they then have.
+    /// Returns a factor at which the current `draw(factor)` fits the `budget`, and that current.
     pub fn fitting(budget: f64, draw: impl Fn(Self) -> f64) -> (Self, f64) {
-        let attempt =
-            |factor: Self| Some((factor, draw(factor))).filter(|&(_, draw)| draw <= budget);
         let full_draw = draw(Self::FULL);
         if full_draw <= budget {
             return (Self::FULL, full_draw);
         }
-        // Levels are rounded down, so this fits unless many outputs are held at their darkest step.
-        let in_proportion = budget / full_draw;
-        if let Some(found) = attempt(Self { value: in_proportion, keeps_lit: true }) {
+        let if_it_fits = |value: f64, keeps_lit: bool| {
+            let factor = Self { value, keeps_lit };
+            let drawn = draw(factor);
+            (drawn <= budget).then_some((factor, drawn))
+        };
+        // Levels are rounded down, so this fits unless many outputs are held at their lowest step.
+        if let Some(found) = if_it_fits(budget / full_draw, true) {
             return found;
         }
-        let (mut best, mut best_draw) = attempt(Self { value: 0.0, keeps_lit: true })
-            .unwrap_or((Self { value: 0.0, keeps_lit: false }, 0.0));
-        let mut too_much = 1.0;
-        // Eleven halvings are finer than the finest step of any output.
+        // A binary search. Eleven halvings are finer than the finest step of any output.
+        let all_dark = Self { value: 0.0, keeps_lit: false };
+        let (mut best, mut best_draw) = if_it_fits(0.0, true).unwrap_or((all_dark, 0.0));
+        let mut too_high = 1.0;
         for _ in 0..11 {
-            let value = f64::midpoint(best.value, too_much);
-            match attempt(Self { value, ..best }) {
+            let value = f64::midpoint(best.value, too_high);
+            match if_it_fits(value, best.keeps_lit) {
                 Some(better) => (best, best_draw) = better,
-                None => too_much = value,
+                None => too_high = value,
             }
         }
         (best, best_draw)
@@ -56,6 +56,7 @@ impl SupplyFactor {
     /// As [`Self::of`] for a `pwm` from 0 to 255, which may go dark unless it `stays_lit`.
     #[inline]
     pub(super) fn of_pwm(self, pwm: f64, stays_lit: bool) -> u8 {
+        // Subtracting 0.5 makes this round down.
         nearest_byte(pwm * self.value - 0.5).max((self.keeps_lit & stays_lit).into())
     }
 }

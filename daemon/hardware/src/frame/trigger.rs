@@ -1,10 +1,11 @@
-//! The part of a frame for an LED of the kernel's.
+//! The part of a frame for an LED in `/sys/class/leds`. A trigger is kernel code that runs such an
+//! LED by itself, such as `heartbeat`.
 
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-/// The name of one of a trigger's files, and the text for it.
+/// The name of one of a trigger's sysfs files, and the text to write to it.
 pub type TriggerSetting = (String, String);
 
 /// A kernel trigger, with the settings that it is to run with.
@@ -14,15 +15,15 @@ pub struct Trigger {
     pub settings: Vec<TriggerSetting>,
 }
 
-/// What a kernel LED is given. It has no channels, since it may have any number of steps.
+/// The wanted state of a kernel LED. It may have more than 255 steps, so it uses no channels.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct KernelControls {
     /// The level of each output from 0 to 1, rounded to that output's steps.
     pub levels: SmallVec<[f64; 4]>,
     /// The trigger that is to run the LED. It is `None` whenever the levels are all dark.
     pub trigger: Option<Arc<Trigger>>,
-    /// The light's Brightness from 0 to 1, which an LED with a hardware key is told apart from its
-    /// color.
+    /// The light's brightness from 0 to 1. An LED with a hardware brightness key, such as a
+    /// keyboard's backlight, needs this separately from its color.
     pub brightness: f64,
 }
 

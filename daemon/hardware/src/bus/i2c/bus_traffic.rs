@@ -1,10 +1,9 @@
-//! Lets one thread pause the messages on an I2C bus that another thread writes to.
+//! Lets one thread pause the messages on an I2C bus that another thread writes to. The bus must be
+//! quiet while a chip's enable line rises, since that edge resets the chip's I2C interface.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::Port;
-use crate::device::Fault;
 use crate::threads::lock;
 
 /// The longest wait for a message to end. Only a message on a bus that hangs takes longer.
@@ -20,11 +19,6 @@ struct State {
     pauses: u32,
 }
 
-/// No message starts on the bus until this guard is dropped.
-pub struct BusPause {
-    traffic: BusTraffic,
-}
-
 impl BusTraffic {
     /// Pauses the bus, and waits for any message that is under way to end.
     pub fn pause(&self) -> BusPause {
@@ -35,10 +29,24 @@ impl BusTraffic {
         BusPause { traffic: self.clone() }
     }
 
-    /// Wraps `port` so that its messages wait while the bus is paused.
-    pub fn wrap(&self, port: Box<dyn Port>) -> Box<dyn Port> {
-        Box::new(PausablePort { port, traffic: self.clone() })
+    /// Waits until the bus is not paused, and then calls `send` to send one message.
+    pub fn when_unpaused<T>(&self, send: impl FnOnce() -> T) -> T {
+        let (state, changed) = &*self.0;
+        let unpaused = changed.wait_while(lock(state), |state| state.pauses > 0);
+        unpaused.unwrap_or_else(PoisonError::into_inner).is_sending = true;
+        let outcome = send();
+        let mut state = lock(state);
+        state.is_sending = false;
+        if state.pauses > 0 {
+            changed.notify_all();
+        }
+        outcome
     }
+}
+
+/// No message starts on the bus until this guard is dropped.
+pub struct BusPause {
+    traffic: BusTraffic,
 }
 
 impl Drop for BusPause {
@@ -49,49 +57,16 @@ impl Drop for BusPause {
     }
 }
 
-struct PausablePort {
-    port: Box<dyn Port>,
-    traffic: BusTraffic,
-}
-
-impl Port for PausablePort {
-    fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
-        let (state, changed) = &*self.traffic.0;
-        let waited = changed.wait_while(lock(state), |state| state.pauses > 0);
-        waited.unwrap_or_else(PoisonError::into_inner).is_sending = true;
-        let outcome = self.port.send(message);
-        let mut state = lock(state);
-        state.is_sending = false;
-        if state.pauses > 0 {
-            changed.notify_all();
-        }
-        outcome
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::sync::mpsc::{Sender, channel};
-
-    use super::*;
-
-    impl Port for Sender<&'static str> {
-        fn send(&mut self, _: &[u8]) -> Result<(), Fault> {
-            Sender::send(self, "message").map_err(|_| Fault::NoAdapter)
-        }
-    }
-
-    #[test]
-    fn a_message_waits_for_the_end_of_a_silence() {
-        let traffic = BusTraffic::default();
-        let (events, heard) = channel();
-        let mut port = traffic.wrap(Box::new(events.clone()));
-        let pause = traffic.pause();
-        let sender = std::thread::spawn(move || port.send(&[0]));
-        std::thread::sleep(Duration::from_millis(20));
-        events.send("edge").unwrap();
-        drop(pause);
-        sender.join().unwrap().unwrap();
-        assert_eq!(heard.try_iter().collect::<Vec<_>>(), ["edge", "message"]);
-    }
+#[test]
+fn a_message_waits_for_the_end_of_a_silence() {
+    let traffic = BusTraffic::default();
+    let (events, heard) = std::sync::mpsc::channel();
+    let messages = events.clone();
+    let pause = traffic.pause();
+    let sender = std::thread::spawn(move || traffic.when_unpaused(|| messages.send("message")));
+    std::thread::sleep(Duration::from_millis(20));
+    events.send("edge").unwrap();
+    drop(pause);
+    sender.join().unwrap().unwrap();
+    assert_eq!(heard.try_iter().collect::<Vec<_>>(), ["edge", "message"]);
 }

@@ -9,18 +9,15 @@ use linux_embedded_hal::i2cdev::linux::{LinuxI2CDevice, LinuxI2CError, LinuxI2CM
 use nix::errno::Errno;
 use wildmatch::WildMatch;
 
-use super::{Adapter, Bus, Port};
+use super::{Adapter, Bus, Port, SMBUS_BLOCK};
 use crate::device::{Fault, lock_byte};
 
 const ADAPTERS: &str = "/sys/class/i2c-dev";
 
-pub struct LinuxAdapter(pub Bus);
-
-impl Adapter for LinuxAdapter {
+impl Adapter for Bus {
     fn open(&self, address: u8) -> Result<Box<dyn Port>, Fault> {
-        // A name is looked up at each open, since an adapter that is plugged in again may get
-        // another number.
-        let path = match &self.0 {
+        // A name is looked up at each open, since a replugged adapter may get another number.
+        let path = match self {
             Bus::Device(path) => path.clone(),
             Bus::Named(name) => find_by_name(Path::new(ADAPTERS), name)?,
             Bus::Simulated => return Err(Fault::NoAdapter),
@@ -34,11 +31,12 @@ impl Adapter for LinuxAdapter {
 /// Finds the device node of the one adapter whose name is `pattern`. If none has exactly that name,
 /// `pattern` is tried as a glob.
 fn find_by_name(adapters: &Path, pattern: &str) -> Result<PathBuf, Fault> {
-    let named = |entry: fs::DirEntry| {
-        let name = fs::read_to_string(entry.path().join("name")).ok()?;
-        Some((Path::new("/dev").join(entry.file_name()), name.trim().to_owned()))
-    };
-    let mut found: Vec<_> = fs::read_dir(adapters)?.flatten().filter_map(named).collect();
+    let mut found = Vec::new();
+    for entry in fs::read_dir(adapters)?.flatten() {
+        if let Ok(name) = fs::read_to_string(entry.path().join("name")) {
+            found.push((Path::new("/dev").join(entry.file_name()), name.trim().to_owned()));
+        }
+    }
     let is_exact = found.iter().any(|(_, name)| name == pattern);
     let glob = WildMatch::new(pattern);
     found.retain(|(_, name)| if is_exact { name == pattern } else { glob.matches(name) });
@@ -53,6 +51,7 @@ fn find_by_name(adapters: &Path, pattern: &str) -> Result<PathBuf, Fault> {
     }
 }
 
+/// Keeps other lumend processes from using `address` while the returned file is open.
 fn lock_address(device: &Path, address: u8) -> Result<File, Fault> {
     let file = File::options().write(true).open(device)?;
     lock_byte(&file, address).map(|()| file)
@@ -63,14 +62,14 @@ fn lock_address(device: &Path, address: u8) -> Result<File, Fault> {
 struct LinuxPort {
     device: LinuxI2CDevice,
     address: u8,
+    /// Whether the adapter has refused a plain I2C message, and has taken it as an SMBus write.
     smbus_only: bool,
     _lock: File,
 }
 
 impl Port for LinuxPort {
     fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
-        // Only I2C_SLAVE notices that a kernel driver has the address, and one may bind at any
-        // time.
+        // Only this ioctl notices a kernel driver at the address, and one may bind at any time.
         self.device.set_slave_address(self.address.into()).map_err(addressing_fault)?;
         if !self.smbus_only {
             match self.send_plain(message) {
@@ -97,7 +96,7 @@ impl LinuxPort {
         match *message {
             [register, value] => self.device.smbus_write_byte_data(register, value).map_err(fault),
             // The i2cdev crate would silently cut a longer block short.
-            [register, ref values @ ..] if values.len() <= super::chunked::SMBUS_BLOCK => {
+            [register, ref values @ ..] if values.len() <= SMBUS_BLOCK => {
                 self.device.smbus_write_i2c_block_data(register, values).map_err(fault)
             }
             _ => Err(Fault::Unsupported),

@@ -1,18 +1,20 @@
 //! Access to I2C adapters.
 
 mod bus_traffic;
-mod chunked;
+mod connection;
 mod linux;
 
 use std::fmt;
 use std::path::PathBuf;
 
 pub use self::bus_traffic::BusTraffic;
-pub use self::chunked::ChunkedI2c;
-pub use self::linux::LinuxAdapter;
+pub use self::connection::Connection;
 use crate::device::Fault;
 
-/// The I2C bus that a chip is on, as the configuration names it.
+/// The most values that an SMBus block write can carry. It is also the commonest limit of adapters.
+const SMBUS_BLOCK: usize = 32;
+
+/// The I2C bus that a chip is on, as the configuration names it. It is also the real [`Adapter`].
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Bus {
     /// The path of the adapter's device node, such as `/dev/i2c-1`.
@@ -38,10 +40,8 @@ pub trait Adapter: Send + Sync {
     fn open(&self, address: u8) -> Result<Box<dyn Port>, Fault>;
 }
 
-/// An open address on an I2C bus. It can only write, since the chips cannot be read and a read can
-/// hang them.
+/// An open address on an I2C bus. It can only write, since a read can hang the chips.
 pub trait Port: Send {
-    /// Sends one I2C message, which is a register number followed by the values from that register
-    /// on.
+    /// Sends one I2C message: a register number, and then the values from that register on.
     fn send(&mut self, message: &[u8]) -> Result<(), Fault>;
 }

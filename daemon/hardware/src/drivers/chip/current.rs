@@ -1,4 +1,5 @@
-//! The current that a chip draws.
+//! Estimates the current that a chip draws. An output's full current is set either by a register,
+//! or by the external resistor R_EXT, which a "global current" register may scale down.
 
 use super::{ChipSpec, CurrentSource};
 use crate::device::Current;
@@ -24,20 +25,21 @@ impl Current for ChipSpec {
         self.features().idle_ma
     }
 
-    /// Each breath counts at its peak.
-    ///
     /// The unit is mA if a register sets the current. If a resistor sets it, the unit is the
-    /// resistor's current, so that the number stays right when `r-ext` is edited.
+    /// resistor's current, so that the number stays right when `r-ext` is edited. An output that the
+    /// chip fades by itself counts at its peak.
     fn load(&self, frame: &Frame) -> f64 {
+        if !frame.is_running() {
+            return 0.0;
+        }
         let features = self.features();
-        let settings = frame.settings;
+        let is_set_by_audio = frame.settings.audio.enabled && features.audio_overrides_current();
         let full = match features.current {
-            _ if !frame.is_running() => return 0.0,
             CurrentSource::Resistor { .. } => self.global_share(),
-            _ if settings.audio.enabled && features.audio_overrides_current() => {
+            CurrentSource::Register { .. } if is_set_by_audio => {
                 features.highest_current().as_f64()
             }
-            CurrentSource::Register { .. } => settings.current_ma(),
+            CurrentSource::Register { .. } => frame.settings.current_ma(),
         };
         let of_channels: f64 = frame.channels.iter().map(|channel| channel.level()).sum();
         let of_matrices = frame.dot_matrices.total_level() / self.wiring.scan_lines() as f64;

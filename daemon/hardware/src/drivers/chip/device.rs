@@ -1,4 +1,4 @@
-//! Describes a chip to the rest of the daemon.
+//! Implements [`DeviceKind`] for an I2C chip, which is how the rest of the daemon sees it.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -10,7 +10,7 @@ use lumend_dbus::text::{either, quoted};
 use super::{ChipSpec, ChipWriter, OutputLayout};
 use crate::bus::enable_line::EnableLines;
 use crate::bus::gpio::LinuxLine;
-use crate::bus::i2c::{Bus, BusTraffic, LinuxAdapter};
+use crate::bus::i2c::{Bus, BusTraffic};
 use crate::device::{
     AudioInput, Breather, Current, DeviceKind, DeviceSpec, Fault, FineDimming, Location, OnExit,
     Shared, Writer,
@@ -55,8 +55,7 @@ impl DeviceKind for ChipSpec {
             let open = || LinuxLine::new(line.clone());
             shared.get::<EnableLines>().vote(line, open, self.location(), traffic.clone())
         });
-        let adapter = Arc::new(LinuxAdapter(self.bus.clone()));
-        Box::new(ChipWriter::new(self.clone(), adapter, traffic, sdb))
+        Box::new(ChipWriter::new(self.clone(), Arc::new(self.bus.clone()), traffic, sdb))
     }
 
     fn explain_missing_output(&self, number: u32) -> String {
@@ -122,30 +121,30 @@ impl DeviceKind for ChipSpec {
             Setting::Current(ma) if ma > ceiling => Err(Refusal::invalid(format!(
                 "current {ma} mA is above the configured current; use {ceiling} mA or less"
             ))),
-            Setting::AudioEnabled(true) if !self.allows_audio => {
-                Err(Refusal::unsupported(match self.features().audio_overrides_current() {
-                    true => format!(
-                        "audio would bypass the current of chip {name}; if its LEDs can take {} mA, \
-                         give the chip audio = true in the configuration",
-                        self.features().highest_current()
-                    ),
-                    false => format!(
-                        "the configuration forbids audio on chip {name}, with audio = false"
-                    ),
-                }))
+            Setting::AudioEnabled(true) if self.allows_audio => Ok(changed),
+            Setting::AudioEnabled(true) if self.features().audio_overrides_current() => {
+                Err(Refusal::unsupported(format!(
+                    "audio would bypass the current of chip {name}; if its LEDs can take {} mA, \
+                     give the chip audio = true in the configuration",
+                    self.features().highest_current()
+                )))
             }
+            Setting::AudioEnabled(true) => Err(Refusal::unsupported(format!(
+                "the configuration forbids audio on chip {name}, with audio = false"
+            ))),
             _ => Ok(changed),
         }
     }
 
     fn carry_over(&self, old: &DeviceSpec, old_frame: &Frame, frame: &mut Frame) {
         let Some(old) = old.of_kind::<Self>() else { return };
-        // The settings that clients have made stay, unless the chip's own table was edited.
-        let own_table = |spec: &Self| Self { clock: ClockSource::Own, ..spec.clone() };
-        if own_table(old) == own_table(self) {
+        // Settings that clients have changed survive, unless the chip's configuration was edited.
+        // The clock is left out of the comparison, since edits of other chips can change it.
+        let without_clock = |spec: &Self| Self { clock: ClockSource::Own, ..spec.clone() };
+        if without_clock(old) == without_clock(self) {
             frame.settings = old_frame.settings;
         }
-        // With the same run and the same breaths in its frame, the chip breathes on undisturbed.
+        // Keeping the frame's breaths (fades that the chip runs itself) avoids restarting them.
         if old.model == self.model && old.clock == self.clock {
             frame.breathing = old_frame.breathing;
         }

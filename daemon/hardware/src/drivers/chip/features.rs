@@ -1,6 +1,6 @@
 //! The features of a chip model. Code outside the drivers knows a model only by these.
 
-use super::driver::registers::WriteMode;
+use super::WriteMode;
 use crate::device::AudioInput;
 use crate::frame::breath::BreathSupport;
 use crate::frame::{Coded, Milliamps};
@@ -13,28 +13,28 @@ pub struct Features {
     pub idle_ma: f64,
     /// The share of the time for which an output carries its full current.
     pub duty: f64,
-    /// Whether the chip could draw amperes, and so has a budget even if it is on no supply.
+    /// Whether the chip could draw amperes, and so gets a current budget by default.
     pub needs_budget: bool,
-    /// Whether each level shows as it is written, so that the chip shows a part of each of two frames
-    /// meanwhile.
+    /// Whether each level shows as it is written, so that the chip briefly mixes two frames.
     pub tears: bool,
+    /// Whether each output's current can be divided by 2, 3 or 4.
     pub has_dividers: bool,
+    /// Whether one register switches all outputs off without a shutdown.
     pub has_blanking: bool,
     /// The PWM frequencies in Hz, indexed by register code. With one entry the frequency is fixed,
     /// and with none the datasheet does not give it.
     pub pwm_frequencies: &'static [u32],
     pub audio: Option<AudioInput>,
-    /// The breaths that the chip can run by itself, if it can run any.
+    /// The breaths (repeating fades) that the chip can run by itself, if any.
     pub breath_support: Option<&'static BreathSupport>,
-    /// Whether the chip has a pin that either shares its clock with a cascade or marks its breaths.
+    /// Whether the chip has a pin that either shares its clock with other chips or signals breaths.
     pub has_clock_pin: bool,
-    /// The default write mode. It is `Single` unless the datasheet promises that the register
-    /// address increments during a write.
+    /// The default. It is `Single` unless the datasheet promises that register numbers
+    /// auto-increment.
     pub write_mode: WriteMode,
     /// Whether a shutdown resets the chip's global dimmer to full.
     pub loses_dimmer: bool,
-    /// Whether the chip may show garbage after a loss of power. It is then refreshed even while it
-    /// is dark.
+    /// Whether the chip may show garbage after a loss of power, and so is refreshed even if dark.
     pub may_power_up_lit: bool,
 }
 
@@ -49,25 +49,23 @@ pub enum OutputLayout {
 /// What sets the full current of a chip's outputs.
 #[derive(Debug)]
 pub enum CurrentSource {
-    /// The resistor R_EXT sets it. The current in mA is `millivolts` divided by the resistance in
-    /// ohms.
+    /// The external resistor R_EXT sets it. The current in mA is `millivolts` divided by its ohms.
     Resistor { millivolts: f64, min_ohms: u32, global_current: Option<GlobalCurrent> },
     /// A register sets it, to one of the `choices`, which are indexed by register code. The chip
     /// powers up with the first, and lumend sets `initial` unless the configuration gives another.
     Register { choices: &'static [Milliamps], initial: Coded<Milliamps> },
 }
 
-/// A register that passes on a number of 256ths of the resistor's current.
+/// A register that scales the resistor's current, in 256ths.
 #[derive(Clone, Copy, Debug)]
 pub struct GlobalCurrent {
-    /// The smallest resistor that a known board has. It stands in for one that is not given.
+    /// The resistor to assume if none is configured: the smallest that a known board has.
     pub assumed_ohms: u32,
     pub default_ma: f64,
 }
 
 impl Features {
-    /// The features of a chip that has PWM outputs and nothing else. Each model adds its own to
-    /// these.
+    /// The features of a chip that has only PWM outputs. Each model starts from these.
     pub(super) const fn plain(channels: u16, current: CurrentSource, idle_ma: f64) -> Self {
         Self {
             layout: OutputLayout::Channels(channels),

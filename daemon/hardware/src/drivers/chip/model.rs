@@ -1,17 +1,14 @@
-//! What lumend knows about one chip model. Each family's file has a table of these.
+//! Describes one chip model: its features, and how it is written. The folder `models` lists them.
 
 use std::ops::RangeInclusive;
 
-use super::driver::registers::Registers;
-use super::driver::transition::Transition;
-use super::features::Features;
+use super::{Features, Registers, Transition};
 use crate::device::Fault;
 
 #[derive(Debug)]
 pub struct Model {
     pub name: &'static str,
-    /// The chip's addresses with its AD pin tied to GND, SCL, SDA and VCC, or else its only
-    /// address.
+    /// The addresses with the AD pin tied to GND, SCL, SDA and VCC, or else the only address.
     pub addresses: RangeInclusive<u8>,
     pub features: Features,
     pub(super) protocol: Protocol,
@@ -20,16 +17,13 @@ pub struct Model {
 /// How the driver writes to the models of one family.
 #[derive(Debug)]
 pub(super) struct Protocol {
-    /// Writes a frame to the chip, in an order that keeps two promises.
-    ///
-    /// After each message, no output is brighter than in the old frame or the new one, and neither
-    /// is the sum of all outputs.
-    ///
-    /// If the old frame is in doubt, the first message brightens nothing.
+    /// Writes a frame to the chip, in an order that keeps two promises. First, after each message
+    /// no output is brighter than in the old frame or the new one, and neither is the sum of all
+    /// outputs. Second, if the old frame is unknown, the first message brightens nothing.
     pub show: Show,
     /// The registers and values that reset the chip. The list is empty if it cannot be reset.
     pub reset_writes: &'static [[u8; 2]],
-    /// The register that starts all breaths from their beginning, on a chip that can breathe.
+    /// The register that restarts the chip's breaths (fades that it runs by itself), if it has any.
     pub start_register: Option<u8>,
     /// The number of register pages that the driver uses.
     pub pages: usize,
@@ -41,7 +35,7 @@ impl Protocol {
     }
 }
 
-type Show = fn(&mut Registers<'_>, &Transition<'_>) -> Result<(), Fault>;
+type Show = fn(&mut Registers, &Transition) -> Result<(), Fault>;
 
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {

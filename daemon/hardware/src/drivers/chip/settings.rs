@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use lumend_dbus::text::either;
 
-use super::features::{CurrentSource, Features};
+use super::{CurrentSource, Features};
 use crate::frame::{Agc, Coded, Setting, Settings};
 use crate::refusal::Refusal;
 
@@ -26,8 +26,7 @@ impl Settings {
         settings
     }
 
-    /// Returns these settings with one `setting` changed, or an error if the `model` cannot do
-    /// that.
+    /// Returns these settings with one `setting` changed, or an error if the `model` lacks it.
     pub fn with(
         mut self,
         setting: Setting,
@@ -35,41 +34,34 @@ impl Settings {
         features: &Features,
     ) -> Result<Self, Refusal> {
         let unsupported = || setting.unsupported_by(model);
-        let needs = |is_present: bool| is_present.then_some(()).ok_or_else(unsupported);
-        let audio = || features.audio.as_ref().ok_or_else(unsupported);
-        match setting {
-            Setting::Enabled(enabled) => self.enabled = enabled,
-            Setting::Blanked(blanked) => {
-                needs(features.has_blanking)?;
-                self.blanked = blanked;
+        match (setting, &features.audio) {
+            (Setting::Enabled(enabled), _) => self.enabled = enabled,
+            (Setting::Blanked(blanked), _) if features.has_blanking => self.blanked = blanked,
+            (Setting::PwmFrequency(hz), _) if features.pwm_frequencies.len() > 1 => {
+                self.pwm_frequency_hz = one_of("PWM frequency", hz, "Hz", features.pwm_frequencies)?
             }
-            Setting::PwmFrequency(hz) => {
-                let choices = features.pwm_frequencies;
-                needs(choices.len() > 1)?;
-                self.pwm_frequency_hz = one_of("PWM frequency", hz, "Hz", choices)?;
-            }
-            Setting::Current(ma) => {
+            (Setting::Current(ma), _) => {
                 let CurrentSource::Register { choices, .. } = features.current else {
                     let cure = match features.global_current() {
                         Some(_) => "its current key in the configuration sets that",
                         None => "its R_EXT resistor fixes that",
                     };
-                    let message = format!("{}; {cure}", unsupported());
-                    return Err(Refusal::unsupported(message));
+                    return Err(Refusal::unsupported(format!("{}; {cure}", unsupported())));
                 };
                 self.current = one_of("current", ma, "mA", choices)?;
             }
-            Setting::AudioEnabled(enabled) => self.audio.enabled = audio().map(|_| enabled)?,
-            Setting::Gain(db) => self.audio.gain_db = one_of("gain", db, "dB", audio()?.gains)?,
-            Setting::Agc(agc) => {
-                needs(audio()?.has_agc)?;
-                self.audio.agc = agc;
+            (Setting::AudioEnabled(enabled), Some(_)) => self.audio.enabled = enabled,
+            (Setting::Gain(db), Some(audio)) => {
+                self.audio.gain_db = one_of("gain", db, "dB", audio.gains)?
             }
+            (Setting::Agc(agc), Some(audio)) if audio.has_agc => self.audio.agc = agc,
+            _ => return Err(unsupported()),
         }
         Ok(self)
     }
 }
 
+/// Finds `value` in a chip's `table`. The error lists the possible values.
 fn one_of<T: Copy + Ord + Display>(
     what: &str,
     value: T,

@@ -2,16 +2,12 @@
 
 use std::time::Duration;
 
-use super::driver::registers::WriteMode;
-use super::features::{CurrentSource, Features};
-use super::model::Model;
-use super::models::models;
-use super::wiring::ChipWiring;
+use super::{ChipWiring, CurrentSource, Features, Model, WriteMode, models};
 use crate::bus::gpio::LineSpec;
 use crate::bus::i2c::Bus;
 use crate::device::{DEFAULT_REFRESH, Record};
-use crate::frame::Settings;
 use crate::frame::breath::ClockSource;
+use crate::frame::{MatrixMode, Settings};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ChipSpec {
@@ -20,6 +16,7 @@ pub struct ChipSpec {
     pub bus: Bus,
     pub address: u8,
     pub write_mode: WriteMode,
+    /// How often a lit chip is rewritten, in case it has lost power. `None` means never.
     pub refresh: Option<Duration>,
     /// Whether the chip keeps its last frame when the daemon stops. Otherwise it is shut down.
     pub stays_lit_on_exit: bool,
@@ -27,15 +24,17 @@ pub struct ChipSpec {
     pub settings: Settings,
     /// Whether clients may switch the audio input on.
     pub allows_audio: bool,
+    /// The external resistor R_EXT, which sets the full current of some models.
     pub r_ext_ohms: Option<u32>,
-    /// The most that the global current may give an output, on a chip that has one.
+    /// The most current for one output, on a chip whose "global current" register scales R_EXT's.
     pub peak_limit_ma: Option<f64>,
+    /// The GPIO line that the shutdown pin is wired to.
     pub sdb: Option<LineSpec>,
     pub wiring: ChipWiring,
     pub clock: ClockSource,
-    /// The GPIO line that the V_BM pin is wired to, if there is one.
+    /// The GPIO line that the V_BM pin is wired to. That pin signals each breath (hardware fade).
     pub mark_line: Option<LineSpec>,
-    /// The SCL rate at which a simulator takes its messages. Without one they take no time.
+    /// The I2C clock rate of the chip's simulator. With `None`, its messages take no time.
     pub simulated_hz: Option<u32>,
     /// The models of the boards that are easily mistaken for the one that this chip is on.
     pub lookalikes: Vec<String>,
@@ -59,8 +58,11 @@ impl ChipSpec {
             peak_limit_ma: features.global_current().map(|global| global.default_ma),
             sdb: None,
             wiring: ChipWiring {
+                is_slave: false,
+                marked_channel: None,
+                mode: MatrixMode::Rows8Columns8,
+                matrices: [true, false],
                 channels: (0..features.channels()).collect(),
-                ..ChipWiring::default()
             },
             clock: ClockSource::Own,
             mark_line: None,
@@ -69,7 +71,7 @@ impl ChipSpec {
         }
     }
 
-    /// A description that is enough to shut the chip of a `record` down.
+    /// Describes a chip from the `Record` of an earlier process, well enough to shut it down.
     pub fn from_record(Record { name, model, location, .. }: &Record) -> Option<Self> {
         let model = models().find(|known| known.name == model)?;
         let bus = match location.route.as_str() {
@@ -103,8 +105,7 @@ impl ChipSpec {
         &self.model.features
     }
 
-    /// Whether both descriptions have the same bus and address, and so are of the same piece of
-    /// hardware.
+    /// Whether both chips have the same bus and address.
     pub fn is_in_place_of(&self, other: &Self) -> bool {
         (&self.bus, self.address) == (&other.bus, other.address)
     }

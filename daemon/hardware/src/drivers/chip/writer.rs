@@ -1,5 +1,6 @@
-//! Makes one attempt to write a frame to an I2C chip, in step with its SDB line and within the
-//! budget of its supply.
+//! Makes one attempt to write a frame to an I2C chip. [`Driver`] decides which registers to write.
+//! This file coordinates that with the two things that the chip may share with others: the GPIO
+//! line on its shutdown pin (SDB), and the current budget of its supply.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -8,22 +9,20 @@ use std::time::Duration;
 use super::ChipSpec;
 use super::driver::Driver;
 use crate::bus::enable_line::LineVote;
-use crate::bus::i2c::{Adapter, BusTraffic, ChunkedI2c};
+use crate::bus::i2c::{Adapter, BusTraffic, Connection};
 use crate::device::{Attempt, Current, Fault, SupplyReservation, WriteOutcome, Writer};
 use crate::frame::{CurrentLimits, Frame, SupplyFactor};
 
 pub struct ChipWriter {
     driver: Driver,
-    adapter: Arc<dyn Adapter>,
-    traffic: BusTraffic,
+    i2c: Connection,
     sdb: Option<LineVote>,
-    i2c: Option<ChunkedI2c>,
-    /// Whether the picture on the chip may be one that was dimmed to meet a limit. A reload can
-    /// lift the limit while the chip is offline, and that picture then still needs it.
+    /// Whether the picture on the chip may have been dimmed to meet a limit. A reload can lift the
+    /// limit while the chip is offline, and the old picture then still needs it.
     had_limits: bool,
     needs_reset: bool,
+    /// How many times the SDB line had risen when the chip was last written.
     line_rises: u64,
-    bytes: u64,
 }
 
 impl Writer for ChipWriter {
@@ -40,7 +39,7 @@ impl Writer for ChipWriter {
             earlier.sdb.iter().for_each(LineVote::abstain);
             earlier.driver.invalidate();
         }
-        earlier.driver.reconfigure(self.driver.spec().clone());
+        earlier.driver.reconfigure(self.driver.spec.clone());
         self.driver = earlier.driver;
         self.had_limits = earlier.had_limits;
         self.needs_reset = earlier.needs_reset;
@@ -51,12 +50,12 @@ impl Writer for ChipWriter {
     }
 
     fn start_over(&mut self) {
-        self.i2c = None;
+        self.i2c.close();
         self.driver.invalidate();
     }
 
     fn is_connected(&self) -> bool {
-        self.i2c.is_some()
+        self.i2c.is_open()
     }
 
     fn has_missed_rise(&self) -> bool {
@@ -65,13 +64,9 @@ impl Writer for ChipWriter {
 
     fn write(&mut self, frame: &Frame, attempt: Attempt<'_>) -> Result<WriteOutcome, Fault> {
         let Attempt { reservation, may_wait, now } = attempt;
-        // If the address cannot be opened, another driver may own the chip, so its SDB line is left
-        // alone.
-        if let Err(fault) = self.open() {
-            self.stand_aside(frame);
-            return Err(fault);
-        }
-        let was_high = self.sdb_is_high()?;
+        // Another driver may own a chip that cannot be opened, so the SDB line is not moved.
+        self.i2c.open().inspect_err(|_| self.stand_aside(frame))?;
+        let was_high = self.sdb.as_ref().map_or(Ok(true), LineVote::is_high)?;
         self.catch_up_with_sdb();
         if !frame.settings.enabled {
             self.shut_down(frame, reservation)?;
@@ -82,32 +77,29 @@ impl Writer for ChipWriter {
         }
         self.reset_if_asked()?;
 
-        let reserved = reservation.load();
-        let brightest = self.driver.brightest.clone();
-        let bytes_before = self.bytes;
-        let had_known_frame = self.driver.has_known_frame();
+        let load_before = reservation.load();
+        let brightest_before = self.driver.brightest.clone();
+        let bytes_before = self.bytes();
+        let is_full_rewrite = self.driver.history.last_frame.is_none();
         let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
-        let Some(supply_factor) = reservation.reserve(self.driver.spec(), frame, is_enough) else {
+        let Some(supply_factor) = reservation.reserve(&self.driver.spec, frame, is_enough) else {
             return Ok(WriteOutcome::Waiting);
         };
         let frame = frame.dimmed(supply_factor);
         let has_limits = frame.limits != CurrentLimits::NONE;
         self.had_limits |= has_limits;
-        let outcome = self.show_within_limits(&frame, reservation);
-        match outcome {
-            Ok(()) => {
-                reservation.settle_on(self.driver.spec(), &frame, &self.driver.notes());
-                self.had_limits = has_limits;
-            }
+        if let Err(fault) = self.show_within_limits(&frame, reservation) {
             // The first message of a full rewrite brightens nothing. If even that one failed, the
             // chip draws no more than before, and its new reservation is given back.
-            Err(_) if !had_known_frame && self.bytes == bytes_before => {
-                self.driver.brightest = brightest;
-                reservation.go_back_to(reserved, &self.driver.notes());
+            if is_full_rewrite && self.bytes() == bytes_before {
+                self.driver.brightest = brightest_before;
+                reservation.go_back_to(load_before, &self.driver.notes());
             }
-            Err(_) => {}
+            return Err(fault);
         }
-        outcome.map(|()| WriteOutcome::Shown(supply_factor))
+        reservation.settle_on(&self.driver.spec, &frame, &self.driver.notes());
+        self.had_limits = has_limits;
+        Ok(WriteOutcome::Shown(supply_factor))
     }
 
     fn renew_breaths(&mut self) -> bool {
@@ -115,7 +107,7 @@ impl Writer for ChipWriter {
     }
 
     fn start_breaths(&mut self) -> Result<(), Fault> {
-        self.with_i2c(|driver, wire| driver.start_breaths(wire))
+        self.driver.start_breaths(&mut self.i2c)
     }
 
     fn refresh(&mut self) {
@@ -127,11 +119,11 @@ impl Writer for ChipWriter {
     }
 
     fn bytes(&self) -> u64 {
-        self.bytes
+        self.i2c.bytes_sent
     }
 
     fn has_unstarted_breaths(&self) -> bool {
-        self.driver.has_unstarted_breaths()
+        self.driver.has_unstarted_breaths
     }
 
     fn line_rises(&self) -> u64 {
@@ -147,19 +139,16 @@ impl ChipWriter {
         sdb: Option<LineVote>,
     ) -> Self {
         Self {
+            i2c: Connection::closed(adapter, spec.address, traffic),
             driver: Driver::new(spec),
             line_rises: sdb.as_ref().map_or(0, LineVote::rises),
-            adapter,
-            traffic,
             sdb,
-            i2c: None,
             had_limits: false,
             needs_reset: false,
-            bytes: 0,
         }
     }
 
-    /// Writes a frame whose load is reserved, and before it any other that is needed on the way there.
+    /// Writes a frame whose load is reserved, after any interim frame that a limit requires.
     fn show_within_limits(
         &mut self,
         frame: &Frame,
@@ -168,11 +157,11 @@ impl ChipWriter {
         if self.driver.must_go_dark_before(frame) {
             self.show(&frame.shut_down(), reservation)?;
         }
-        // If the supply has no room for a part of each of two frames, the outputs that are to dim go
-        // first.
-        if self.driver.spec().features().tears {
+        // A chip that tears shows a mix of both frames while it is written. If the supply has no
+        // room for the brightest mix, the outputs that get dimmer are written first.
+        if self.driver.spec.features().tears {
             let mixed = self.driver.merged_with(frame, u8::max);
-            if !reservation.try_reserve(self.driver.spec().load(&mixed)) {
+            if !reservation.try_reserve(self.driver.spec.load(&mixed)) {
                 self.show(&self.driver.merged_with(frame, u8::min), reservation)?;
             }
         }
@@ -182,20 +171,17 @@ impl ChipWriter {
     fn show(&mut self, frame: &Frame, reservation: &mut SupplyReservation) -> Result<(), Fault> {
         self.driver.prepare_for(frame);
         reservation.record(&self.driver.notes());
-        self.with_i2c(|driver, wire| driver.show(wire, frame))
+        self.driver.show(&mut self.i2c, frame)
     }
 
-    /// Asks for the SDB line to go high. Returns whether it is high now, which is always so for a
-    /// chip that has none.
+    /// Asks for the SDB line to go high. Returns whether it is high now, or true if there is none.
     fn raise_sdb(&mut self, frame: &Frame, was_high: bool, now: Duration) -> Result<bool, Fault> {
-        // The chip is put into software shutdown first, or the rising edge would show whatever it
-        // holds.
-        let asleep = match was_high {
-            true => Ok(()),
-            false => self.with_i2c(|driver, wire| driver.show(wire, &frame.shut_down())),
-        };
+        // The chip is shut down by software first, or the rising edge would show its old picture.
+        // It votes even if that write fails, so that the other chips do not wait for it.
+        let shutdown =
+            if was_high { Ok(()) } else { self.driver.show(&mut self.i2c, &frame.shut_down()) };
         let is_high = self.sdb.as_ref().map_or(Ok(true), |sdb| sdb.ask_to_rise(now))?;
-        asleep?;
+        shutdown?;
         self.catch_up_with_sdb();
         Ok(is_high)
     }
@@ -205,11 +191,9 @@ impl ChipWriter {
         frame: &Frame,
         reservation: &mut SupplyReservation,
     ) -> Result<(), Fault> {
-        let outcome = self
-            .reset_if_asked()
-            .and_then(|()| self.with_i2c(|driver, wire| driver.show(wire, frame)));
+        let outcome = self.reset_if_asked().and_then(|()| self.driver.show(&mut self.i2c, frame));
         if outcome.is_ok() {
-            reservation.settle_on(self.driver.spec(), frame, &self.driver.notes());
+            reservation.settle_on(&self.driver.spec, frame, &self.driver.notes());
         }
         match &self.sdb {
             Some(sdb) if outcome.is_err() && self.would_lose_limit(frame) => sdb.hold(),
@@ -225,17 +209,13 @@ impl ChipWriter {
         if self.would_lose_limit(frame) { sdb.hold() } else { sdb.abstain() }
     }
 
-    /// Whether the chip's old picture could exceed a limit if the SDB line fell and then rose
-    /// again.
+    /// Whether the chip's old picture could exceed a limit if the SDB line fell and rose again.
     fn would_lose_limit(&self, frame: &Frame) -> bool {
         let has_limits = self.had_limits || frame.limits != CurrentLimits::NONE;
-        frame.limits.has_supply || (self.driver.spec().features().loses_dimmer && has_limits)
+        frame.limits.has_supply || (self.driver.spec.features().loses_dimmer && has_limits)
     }
 
-    fn sdb_is_high(&self) -> Result<bool, Fault> {
-        self.sdb.as_ref().map_or(Ok(true), LineVote::is_high)
-    }
-
+    /// Forces a full rewrite if the SDB line has risen, since writes may be lost while it is low.
     fn catch_up_with_sdb(&mut self) {
         let rises = self.sdb.as_ref().map_or(0, LineVote::rises);
         if self.line_rises != rises {
@@ -246,27 +226,9 @@ impl ChipWriter {
 
     fn reset_if_asked(&mut self) -> Result<(), Fault> {
         if self.needs_reset {
-            self.with_i2c(|driver, wire| driver.reset(wire))?;
+            self.driver.reset(&mut self.i2c)?;
             self.needs_reset = false;
         }
         Ok(())
-    }
-
-    fn open(&mut self) -> Result<(), Fault> {
-        if self.i2c.is_none() {
-            let port = self.adapter.open(self.driver.spec().address)?;
-            self.i2c = Some(ChunkedI2c::new(self.traffic.wrap(port)));
-        }
-        Ok(())
-    }
-
-    fn with_i2c(
-        &mut self,
-        write: impl FnOnce(&mut Driver, &mut ChunkedI2c) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let wire = self.i2c.as_mut().ok_or(Fault::NoAdapter)?;
-        let outcome = write(&mut self.driver, wire);
-        self.bytes += wire.take_bytes();
-        outcome
     }
 }

@@ -1,5 +1,5 @@
-//! What a driver notes in its chip's record, so that the next process can write its first frame in a
-//! safe order, and with no blink.
+//! The part of a driver's state that is saved for the next lumend process. With these notes, that
+//! process can write its first frame in a safe order without switching the chip off first.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,16 +7,18 @@ use super::Driver;
 use super::transition::Gains;
 use crate::frame::{Coded, Settings};
 
+/// The fields are copied from [`Driver`], its history and its wiring.
 #[derive(Serialize, Deserialize)]
 pub struct Notes<'a> {
     lowest_gains: Option<GainCodes>,
     needs_blanking: bool,
-    /// How a 3730 scans its matrices.
+    /// How an IS31FL3730 scans its matrices.
     mode: u8,
     matrices: [bool; 2],
     brightest: &'a [u8],
 }
 
+/// [`Gains`], with the current as its register code.
 #[derive(Serialize, Deserialize)]
 struct GainCodes {
     current: u8,
@@ -27,14 +29,13 @@ struct GainCodes {
 
 impl Driver {
     pub fn notes(&self) -> Notes<'_> {
-        let codes = |Gains { current, global_current, dimmer, has_audio }| GainCodes {
-            current: current.code(),
-            global_current,
-            dimmer,
-            has_audio,
-        };
         Notes {
-            lowest_gains: self.history.lowest_gains.map(codes),
+            lowest_gains: self.history.lowest_gains.map(|gains| GainCodes {
+                current: gains.current.code(),
+                global_current: gains.global_current,
+                dimmer: gains.dimmer,
+                has_audio: gains.has_audio,
+            }),
             needs_blanking: self.history.needs_blanking,
             mode: self.spec.wiring.mode as u8,
             matrices: self.spec.wiring.matrices,
@@ -42,7 +43,7 @@ impl Driver {
         }
     }
 
-    /// Goes on from the `notes` of another process's driver, unless they cannot be read.
+    /// Continues from the `notes` of another process's driver. Unreadable notes are ignored.
     pub fn resume(&mut self, notes: &[u8]) {
         let Ok(notes) = postcard::from_bytes::<Notes<'_>>(notes) else { return };
         if notes.brightest.len() != self.brightest.len() {
@@ -54,7 +55,7 @@ impl Driver {
                 .unwrap_or(Settings::PLAIN.current);
             Gains { current, global_current, dimmer, has_audio }
         };
-        let wiring = self.spec.wiring;
+        let wiring = &self.spec.wiring;
         let scans_alike = notes.mode == wiring.mode as u8 && notes.matrices == wiring.matrices;
         self.history.lowest_gains = notes.lowest_gains.map(gains);
         self.history.needs_blanking = notes.needs_blanking || !scans_alike;

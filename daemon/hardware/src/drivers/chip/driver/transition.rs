@@ -1,15 +1,13 @@
-//! What a family's driver needs to know to take a chip safely from its old state to a new frame.
+//! The input to a chip family's `show` function: the new frame, and the chip's known old state.
 
-use crate::drivers::chip::ChipSpec;
-use crate::drivers::chip::features::Features;
-use crate::drivers::chip::wiring::ChipWiring;
+use crate::drivers::chip::{ChipSpec, ChipWiring, Features};
 use crate::frame::{Coded, DotMatrix, Frame, Milliamps};
 
 /// One frame to write, with the chip's features, wiring and history.
 pub struct Transition<'a> {
     pub features: &'a Features,
     pub wiring: &'a ChipWiring,
-    /// It is 0 on a chip that has no such register.
+    /// The value for the register that scales the chip's current, or 0 if it has none.
     pub global_current: u8,
     pub history: &'a History,
     pub frame: &'a Frame,
@@ -18,13 +16,11 @@ pub struct Transition<'a> {
 /// What a driver remembers about a chip besides its register values.
 #[derive(Default)]
 pub struct History {
-    /// The last frame, if all of it was written and nothing has put it in doubt since.
+    /// The last frame, if all of it was written and the chip is believed to hold it still.
     pub last_frame: Option<Frame>,
-    /// Whether the chip's data must be cleared before it runs, because it was shut down or was set
-    /// up for other wiring.
+    /// Whether the chip must be cleared before it runs, after a shutdown or a change of wiring.
     pub needs_blanking: bool,
-    /// The lowest gains that the chip may have while it shows anything. They are unknown until a
-    /// frame has been written.
+    /// The lowest gains that the chip may have while it is lit. `None` until a frame is written.
     pub lowest_gains: Option<Gains>,
 }
 
@@ -51,23 +47,23 @@ impl<'a> Transition<'a> {
 
     /// The gains that the new frame asks for.
     pub fn final_gains(&self) -> Gains {
-        let unchanged = self.history.lowest_gains.map_or(DotMatrix::FULL, |floor| floor.dimmer);
+        let old_dimmer = self.history.lowest_gains.map_or(DotMatrix::FULL, |old| old.dimmer);
         Gains {
             current: self.frame.settings.current,
             global_current: self.global_current,
-            dimmer: self.frame.dot_matrices.dimmer().unwrap_or(unchanged),
+            dimmer: self.frame.dot_matrices.dimmer().unwrap_or(old_dimmer),
             has_audio: self.frame.settings.audio.enabled,
         }
     }
 
     /// The gains that are safe with both the old levels and the new ones.
     pub fn safe_gains(&self) -> Gains {
-        let last = self.final_gains();
-        self.history.lowest_gains.map_or(last, |floor| Gains {
-            current: floor.current.min(last.current),
-            global_current: floor.global_current.min(last.global_current),
-            dimmer: floor.dimmer.min(last.dimmer),
-            has_audio: floor.has_audio && last.has_audio,
+        let new = self.final_gains();
+        self.history.lowest_gains.map_or(new, |old| Gains {
+            current: old.current.min(new.current),
+            global_current: old.global_current.min(new.global_current),
+            dimmer: old.dimmer.min(new.dimmer),
+            has_audio: old.has_audio && new.has_audio,
         })
     }
 }

@@ -1,19 +1,16 @@
 //! The driver for the IS31FL3193, and for the 3190 and 3191, which have only its first output.
 //!
-//! The chip powers up at 42 mA, and no datasheet says that it is then shut down. The driver
-//! therefore restates the current before it latches new levels.
+//! The chip powers up at 42 mA, and no datasheet says that it is then shut down. So the driver
+//! rewrites the current before it latches new levels (makes them visible with a data update).
 //!
-//! As on the 3196, the PWM of a breathing output is its peak, which must never show as a steady
-//! level. So the chip enters one-shot mode before the data update, and leaves it afterwards.
-
-use std::array;
+//! In "one-shot" mode the chip breathes: it fades each output up to its PWM and down again. That
+//! peak must never show steadily, so the mode is entered before a latch, and left after one.
 
 use crate::device::Fault;
-use crate::drivers::chip::driver::registers::{Registers, WriteMode};
-use crate::drivers::chip::driver::transition::Transition;
-use crate::drivers::chip::features::{CurrentSource, Features};
-use crate::drivers::chip::model::{Model, Protocol};
-use crate::frame::breath::{Breath, BreathSupport, Breathing, Falls, Ramps, Until};
+use crate::drivers::chip::{
+    CurrentSource, Features, Model, Protocol, Registers, Transition, WriteMode,
+};
+use crate::frame::breath::{Breath, BreathSupport, Breathing, Until};
 use crate::frame::{Coded, Milliamps};
 
 const SHUTDOWN: u8 = 0x00;
@@ -22,6 +19,7 @@ const LED_MODE: u8 = 0x02;
 const CURRENT: u8 = 0x03;
 const PWM: u8 = 0x04;
 const DATA_UPDATE: u8 = 0x07;
+// T0 is a breath's delay, T1 its rise, T2 its hold, T3 its fall and T4 its time off.
 const T0: u8 = 0x0a;
 const T1_AND_T2: u8 = 0x10;
 const T3_AND_T4: u8 = 0x16;
@@ -50,7 +48,7 @@ static BREATH_SUPPORT: BreathSupport = BreathSupport {
     pauses: &PAUSES,
     holds: PAUSES.split_at(9).0,
     rises: &RAMPS,
-    falls: Falls::AnyRise,
+    fall_follows_rise: false,
     shares_ramps: false,
     has_reliable_stop: false,
 };
@@ -81,11 +79,12 @@ const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
     }
 }
 
-fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { features, frame, .. } = transition;
-    let (first, last) = (transition.safe_gains().current, frame.settings.current);
+    let safe_current = transition.safe_gains().current;
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, SHUT_DOWN)?;
+        // A dark frame also clears the old levels.
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition, [0; 3]) };
     }
     let breathing = frame.breathing;
@@ -94,15 +93,14 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
 
     // An unnoticed loss of power would have raised the current, so new levels restate it.
     let has_new_levels = frame.has_picture() && !registers.holds(PWM, &pwm[..features.channels()]);
-    if has_new_levels && first.value() < CURRENTS[0] {
+    if has_new_levels && safe_current.value() < CURRENTS[0] {
         registers.forget(CURRENT);
     }
-    set_current(registers, first)?;
+    set_current(registers, safe_current)?;
     if transition.running().is_none() {
         // The chip may hold any levels and be in either mode. Only the steady levels are safe in
         // both modes, so they are latched first.
-        let steady = array::from_fn(|n| if breathing.breaths[n].is_some() { 0 } else { pwm[n] });
-        latch(registers, transition, steady)?;
+        latch(registers, transition, breathing.steady_part(pwm))?;
         registers.set(LED_MODE, mode)?;
         // No datasheet says that an update takes effect in shutdown, so this forces another after
         // the chip wakes.
@@ -111,8 +109,8 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     registers.set(SHUTDOWN, RUNNING)?;
     set_times(registers, &breathing, features.channels())?;
 
-    let leaving = transition.running().map_or(0, |shown| mode_of(&shown.breathing));
-    registers.set(LED_MODE, mode | leaving)?;
+    let old_mode = transition.running().map_or(0, |shown| mode_of(&shown.breathing));
+    registers.set(LED_MODE, mode | old_mode)?;
     latch(registers, transition, pwm)?;
     registers.set(LED_MODE, mode)?;
     let stop = match breathing.groups()[0].and_then(|ramps| ramps.until) {
@@ -121,43 +119,32 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         Some(Until::Off) => 0x30,
     };
     registers.set(RAMPING_MODE, stop)?;
-    set_current(registers, last)
+    set_current(registers, frame.settings.current)
 }
 
 fn mode_of(breathing: &Breathing) -> u8 {
     if breathing.is_idle() { 0 } else { ONE_SHOT }
 }
 
-fn set_current(registers: &mut Registers<'_>, current: Coded<Milliamps>) -> Result<(), Fault> {
-    registers.set(CURRENT, current.code() << 2).map(drop)
+fn set_current(registers: &mut Registers, current: Coded<Milliamps>) -> Result<(), Fault> {
+    registers.set(CURRENT, current.code() << 2)
 }
 
-fn latch(
-    registers: &mut Registers<'_>,
-    Transition { features, wiring, .. }: &Transition<'_>,
-    pwm: [u8; 3],
-) -> Result<(), Fault> {
+fn latch(registers: &mut Registers, transition: &Transition, pwm: [u8; 3]) -> Result<(), Fault> {
+    let Transition { features, wiring, .. } = transition;
     let pwm_changed = registers.set_bank(PWM, &pwm[..features.channels()])?;
-    let control_changed = registers.set(LED_CONTROL, wiring.channels.bits(0, 3))?;
+    let control_changed = registers.set_bank(LED_CONTROL, &[wiring.channels.bits(0, 3)])?;
     if pwm_changed || control_changed { registers.strobe(DATA_UPDATE) } else { Ok(()) }
 }
 
-fn set_times(
-    registers: &mut Registers<'_>,
-    breathing: &Breathing,
-    count: usize,
-) -> Result<(), Fault> {
+fn set_times(registers: &mut Registers, breathing: &Breathing, count: usize) -> Result<(), Fault> {
     if breathing.is_idle() {
         return Ok(());
     }
-    let ramp_and_pause = |ramp: Coded<u32>, pause: Coded<u32>| ramp.code() << 5 | pause.code() << 1;
-    let codes = breathing.breaths.map(|breath| {
-        let Breath { delay, ramps: Ramps { rise, hold, fall, .. }, off } = breath?;
-        Some([delay.code() << 4, ramp_and_pause(rise, hold), ramp_and_pause(fall, off)])
-    });
-    for (bank, first) in [T0, T1_AND_T2, T3_AND_T4].into_iter().enumerate() {
-        let values = codes.map(|of_channel| of_channel.map(|codes| codes[bank]));
-        registers.set_some(first, &values[..count])?;
-    }
-    Ok(())
+    let mut set_each = |first: u8, code: fn(Breath) -> u8| {
+        registers.set_some(first, &breathing.breaths.map(|breath| breath.map(code))[..count])
+    };
+    set_each(T0, |breath| breath.delay.code() << 4)?;
+    set_each(T1_AND_T2, |breath| breath.ramps.rise.code() << 5 | breath.ramps.hold.code() << 1)?;
+    set_each(T3_AND_T4, |breath| breath.ramps.fall.code() << 5 | breath.off.code() << 1)
 }

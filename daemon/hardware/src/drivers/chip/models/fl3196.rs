@@ -1,17 +1,15 @@
-//! The driver for the IS31FL3196 and 3196A, and for the 3199, which has a third group of outputs.
+//! The driver for the IS31FL3196 and 3196A, and for the 3199, which has a third group of 3 outputs.
 //!
-//! The PWM of a breathing output is its peak, which must never show as a steady level. So a group
-//! enters one-shot mode before the data update, and leaves it afterwards. The time update comes
-//! last, since it starts no breath while the chip is shut down.
-
-use std::array;
+//! In "one-shot" mode a group breathes: the chip fades each output up to its PWM and down again.
+//! That peak must never show steadily, so the mode is entered before new levels are latched (made
+//! visible with a data update), and left afterwards. The time update, which starts the breaths,
+//! comes last because it has no effect while the chip is shut down.
 
 use crate::device::{AudioInput, Fault};
-use crate::drivers::chip::driver::registers::{Registers, WriteMode};
-use crate::drivers::chip::driver::transition::Transition;
-use crate::drivers::chip::features::{CurrentSource, Features};
-use crate::drivers::chip::model::{Model, Protocol};
-use crate::frame::breath::{Breath, BreathSupport, Breathing, Falls, Ramps, Until};
+use crate::drivers::chip::{
+    CurrentSource, Features, Model, Protocol, Registers, Transition, WriteMode,
+};
+use crate::frame::breath::{BreathSupport, Breathing, Ramps, Until};
 use crate::frame::{Agc, Audio, Coded, Milliamps};
 
 const SHUTDOWN: u8 = 0x00;
@@ -22,6 +20,7 @@ const RAMPING_MODE: u8 = 0x05;
 const BREATHING_MARK: u8 = 0x06;
 const PWM: u8 = 0x07;
 const DATA_UPDATE: u8 = 0x10;
+// T0 is a breath's delay, T1 its rise, T2 its hold, T3 its fall and T4 its time off.
 const T0: u8 = 0x11;
 const T1_TO_T3: u8 = 0x1a;
 const T4: u8 = 0x1d;
@@ -55,7 +54,7 @@ static BREATH_SUPPORT: BreathSupport = BreathSupport {
     pauses: &PAUSES,
     holds: &HOLDS,
     rises: &RISES,
-    falls: Falls::RiseOrTwiceThat,
+    fall_follows_rise: true,
     shares_ramps: true,
     has_reliable_stop: true,
 };
@@ -87,10 +86,11 @@ const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
     }
 }
 
-fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { features, wiring, frame, .. } = transition;
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, 0)?;
+        // A dark frame also clears the old levels.
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition, [0; 9]) };
     }
     let breathing = frame.breathing;
@@ -101,8 +101,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     if transition.running().is_none() {
         // The chip may hold any levels and be in any mode. Only the steady levels are safe in every
         // mode, so they are latched first.
-        let steady = array::from_fn(|n| if breathing.breaths[n].is_some() { 0 } else { pwm[n] });
-        latch(registers, transition, steady)?;
+        latch(registers, transition, breathing.steady_part(pwm))?;
         set_current(registers, transition, frame.settings.current)?;
         registers.set(CONFIGURATION_1, configuration)?;
         // No datasheet says that an update takes effect in shutdown, so this forces another after
@@ -113,21 +112,20 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     registers.set(BREATHING_MARK, wiring.marked_channel.map_or(0, |mark| MARK_ENABLE | mark))?;
     set_times(registers, &breathing, features.channels())?;
 
-    let leaving = transition.running().map_or(0, |shown| one_shot_bits(&shown.breathing));
-    registers.set(CONFIGURATION_1, configuration | leaving)?;
+    let old_one_shot_bits = transition.running().map_or(0, |shown| one_shot_bits(&shown.breathing));
+    registers.set(CONFIGURATION_1, configuration | old_one_shot_bits)?;
     latch(registers, transition, pwm)?;
     registers.set(CONFIGURATION_1, configuration)?;
-    // The stop bits are written late, since clearing one earlier would restart a group that has
-    // finished its single breath.
-    set_stops(registers, &breathing)?;
+    // These bits make a group stop after one breath. They are written late, since clearing one
+    // earlier would restart a group that has finished.
+    let stops = group_bits(&breathing, |ramps| ramps.until.is_some());
+    let stops_dark = group_bits(&breathing, |ramps| ramps.until == Some(Until::Off));
+    registers.set(RAMPING_MODE, stops << 4 | stops_dark)?;
     set_current(registers, transition, frame.settings.current)
 }
 
-fn latch(
-    registers: &mut Registers<'_>,
-    Transition { features, wiring, .. }: &Transition<'_>,
-    pwm: [u8; 9],
-) -> Result<(), Fault> {
+fn latch(registers: &mut Registers, transition: &Transition, pwm: [u8; 9]) -> Result<(), Fault> {
+    let Transition { features, wiring, .. } = transition;
     let count = features.channels();
     let group = |first| wiring.channels.bits(first, 3);
     // The enable bits skip bit 3, and the third group has a register of its own.
@@ -138,31 +136,26 @@ fn latch(
 }
 
 fn set_current(
-    registers: &mut Registers<'_>,
-    Transition { wiring, frame, .. }: &Transition<'_>,
+    registers: &mut Registers,
+    Transition { wiring, frame, .. }: &Transition,
     current: Coded<Milliamps>,
 ) -> Result<(), Fault> {
     let current = current.code();
     let gain = frame.settings.audio.gain_db.code();
-    registers.set(CONFIGURATION_2, u8::from(wiring.is_slave) << 7 | current << 4 | gain).map(drop)
+    registers.set(CONFIGURATION_2, u8::from(wiring.is_slave) << 7 | current << 4 | gain)
 }
 
-/// Writes the times of the breaths. The time registers of outputs that do not breathe keep their
-/// values, so ending a breath costs no writes here.
-fn set_times(
-    registers: &mut Registers<'_>,
-    breathing: &Breathing,
-    count: usize,
-) -> Result<(), Fault> {
+/// Writes the times of the breaths. The time registers of other outputs keep their values.
+fn set_times(registers: &mut Registers, breathing: &Breathing, count: usize) -> Result<(), Fault> {
     if breathing.is_idle() {
         return Ok(());
     }
-    let pauses =
-        |of: fn(Breath) -> Coded<u32>| breathing.breaths.map(|breath| Some(of(breath?).code()));
+    let delays = breathing.breaths.map(|breath| Some(breath?.delay.code()));
     let ramps = breathing.groups().map(|ramps| ramps.map(ramps_code));
-    registers.set_some(T0, &pauses(|breath| breath.delay)[..count])?;
+    let times_off = breathing.breaths.map(|breath| Some(breath?.off.code()));
+    registers.set_some(T0, &delays[..count])?;
     registers.set_some(T1_TO_T3, &ramps[..count / 3])?;
-    registers.set_some(T4, &pauses(|breath| breath.off)[..count]).map(drop)
+    registers.set_some(T4, &times_off[..count])
 }
 
 fn ramps_code(Ramps { rise, hold, fall, .. }: Ramps) -> u8 {
@@ -170,19 +163,10 @@ fn ramps_code(Ramps { rise, hold, fall, .. }: Ramps) -> u8 {
     u8::from(fall.value() > rise.value()) << 7 | hold.code() << 4 | ramp
 }
 
-fn set_stops(registers: &mut Registers<'_>, breathing: &Breathing) -> Result<(), Fault> {
-    let stops = group_bits(breathing, |ramps| ramps.until.is_some());
-    let stops_dark = group_bits(breathing, |ramps| ramps.until == Some(Until::Off));
-    registers.set(RAMPING_MODE, stops << 4 | stops_dark).map(drop)
-}
-
-/// Returns one bit for each group, from bit 0 up. A bit is set if its group breathes and passes
-/// `test`.
+/// Returns a bit for each group, from bit 0 up, that is set if it breathes and passes `test`.
 fn group_bits(breathing: &Breathing, test: impl Fn(Ramps) -> bool) -> u8 {
-    (0..)
-        .zip(breathing.groups())
-        .map(|(bit, ramps)| u8::from(ramps.is_some_and(&test)) << bit)
-        .sum()
+    let passes = breathing.groups().map(|ramps| u8::from(ramps.is_some_and(&test)));
+    passes[0] | passes[1] << 1 | passes[2] << 2
 }
 
 fn one_shot_bits(breathing: &Breathing) -> u8 {

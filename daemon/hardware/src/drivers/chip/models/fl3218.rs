@@ -1,13 +1,11 @@
 //! The driver for the IS31FL3218 and the SN3218.
 //!
-//! One update latches every PWM, and the chip powers up in shutdown. The update is always a message
-//! of its own, since the register after it resets the chip.
+//! The chip powers up in shutdown. A write to its update register latches all new levels, which
+//! makes them visible at once. That write is a message of its own, since the next register is
+//! reset.
 
 use crate::device::Fault;
-use crate::drivers::chip::driver::registers::Registers;
-use crate::drivers::chip::driver::transition::Transition;
-use crate::drivers::chip::features::{CurrentSource, Features};
-use crate::drivers::chip::model::{Model, Protocol};
+use crate::drivers::chip::{CurrentSource, Features, Model, Protocol, Registers, Transition};
 
 const SHUTDOWN: u8 = 0x00;
 const PWM: u8 = 0x01;
@@ -29,22 +27,23 @@ const fn model(name: &'static str, min_ohms: u32) -> Model {
     }
 }
 
-fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let frame = transition.frame;
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, 0)?;
+        // A dark frame also clears the old levels.
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition) };
     }
     latch(registers, transition)?;
-    // No datasheet says that an update takes effect in shutdown, so another is sent after the chip
-    // wakes.
-    if registers.set(SHUTDOWN, 1)? { registers.strobe(UPDATE) } else { Ok(()) }
+    // No datasheet says that an update works in shutdown, so another is sent after waking.
+    let has_woken = registers.set_bank(SHUTDOWN, &[1])?;
+    if has_woken { registers.strobe(UPDATE) } else { Ok(()) }
 }
 
-fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn latch(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     // Three registers of enable bits follow the PWM registers, so one burst can cover both.
     let mut bank: [u8; CHANNELS + 3] = transition.frame.pwm();
-    bank[CHANNELS..]
-        .copy_from_slice(&[0, 6, 12].map(|first| transition.wiring.channels.bits(first, 6)));
+    let enables = [0, 6, 12].map(|first| transition.wiring.channels.bits(first, 6));
+    bank[CHANNELS..].copy_from_slice(&enables);
     if registers.set_bank(PWM, &bank)? { registers.strobe(UPDATE) } else { Ok(()) }
 }

@@ -1,14 +1,11 @@
 //! The driver for the IS31FL3235, 3235A, 3236 and 3236A.
 //!
-//! One update latches every PWM and every divider at once, and the chip powers up in shutdown. No
-//! order of writes can therefore take an output past its limit.
+//! A write to the update register latches every PWM and current divider, which makes them visible
+//! at once. The chip powers up in shutdown. So no order of writes can take an output past its
+//! limit.
 
 use crate::device::Fault;
-use crate::drivers::chip::driver::registers::Registers;
-use crate::drivers::chip::driver::transition::Transition;
-use crate::drivers::chip::features::{CurrentSource, Features, OutputLayout};
-use crate::drivers::chip::model::{Model, Protocol};
-use crate::frame::Divider;
+use crate::drivers::chip::{CurrentSource, Features, Model, Protocol, Registers, Transition};
 
 const SHUTDOWN: u8 = 0x00;
 const UPDATE: u8 = 0x25;
@@ -40,13 +37,13 @@ const fn model(name: &'static str, channels: u16, pwm_frequencies: &'static [u32
     }
 }
 
-fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { features, frame, .. } = transition;
     let settings = frame.settings;
-    // Writes that darken the chip go first and writes that light it go last, so stale data never
-    // shows.
+    // Writes that darken the chip go first and those that light it last, so stale data never shows.
     if !settings.enabled {
         registers.set(SHUTDOWN, 0)?;
+        // A dark frame also clears the old levels.
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition) };
     }
     if settings.blanked {
@@ -57,34 +54,22 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     }
     latch(registers, transition)?;
     registers.set(GLOBAL_CONTROL, settings.blanked.into())?;
-    registers.set(SHUTDOWN, 1).map(drop)
+    registers.set(SHUTDOWN, 1)
 }
 
-fn latch(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn latch(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     // The 3235 has the middle 28 of the 3236's PWM and control registers.
-    let (first_pwm, first_control, count) = match transition.features.layout {
-        OutputLayout::Channels(28) => (0x05, 0x2a, 28),
-        _ => (0x01, 0x26, 36),
-    };
+    let count = transition.features.channels();
+    let (first_pwm, first_control) = if count == 28 { (0x05, 0x2a) } else { (0x01, 0x26) };
     // A dark output stays enabled, so that a change of level needs a write to the PWM bank only.
     let mut pwm = [0; 36];
     let mut control = [0; 36];
     for (n, channel) in transition.frame.channels.iter().enumerate() {
         let is_on = transition.wiring.channels.contains(n);
         pwm[n] = channel.pwm;
-        control[n] = sl_code(channel.divider) << 1 | u8::from(is_on);
+        control[n] = channel.divider.code() << 1 | u8::from(is_on);
     }
     let pwm_changed = registers.set_bank(first_pwm, &pwm[..count])?;
     let control_changed = registers.set_bank(first_control, &control[..count])?;
     if pwm_changed || control_changed { registers.strobe(UPDATE) } else { Ok(()) }
-}
-
-/// The SL field of an LED control register.
-fn sl_code(divider: Divider) -> u8 {
-    match divider {
-        Divider::FULL => 0,
-        Divider::HALF => 1,
-        Divider::THIRD => 2,
-        _ => 3,
-    }
 }

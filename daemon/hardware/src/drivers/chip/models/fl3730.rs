@@ -1,15 +1,15 @@
-//! The driver for the IS31FL3730.
+//! The driver for the IS31FL3730, which has two matrices of on/off LEDs and one dimmer for both.
 //!
-//! Two facts shape the order of writes. The chip powers up running, at 40 mA and full PWM, so the
-//! driver restates the limits before it latches a picture. And any shutdown resets the dimmer to
-//! full, so the chip must be blank when it wakes.
+//! Two facts shape the order of writes. The chip powers up running, at 40 mA and with the dimmer at
+//! full, so the driver rewrites those limits before it latches a picture (makes it visible with an
+//! update). And any shutdown resets the dimmer to full, so the chip must be blank when it wakes.
 
 use crate::device::{AudioInput, Fault};
-use crate::drivers::chip::driver::registers::{Registers, WriteMode};
-use crate::drivers::chip::driver::transition::{Gains, Transition};
-use crate::drivers::chip::features::{CurrentSource, Features, OutputLayout};
-use crate::drivers::chip::model::{Model, Protocol};
-use crate::drivers::chip::wiring::ChipWiring;
+use crate::drivers::chip::driver::transition::Gains;
+use crate::drivers::chip::{
+    ChipWiring, CurrentSource, Features, Model, OutputLayout, Protocol, Registers, Transition,
+    WriteMode,
+};
 use crate::frame::{Coded, CurrentLimits, DotMatrix, Milliamps};
 
 const CONFIGURATION: u8 = 0x00;
@@ -25,8 +25,9 @@ const SHUTDOWN: u8 = 0x80;
 
 const CURRENTS: [Milliamps; 15] =
     Milliamps::each([40, 45, 50, 55, 60, 65, 70, 75, 5, 10, 15, 20, 25, 30, 35]);
-/// This is 20 mA.
-const DEFAULT_CURRENT: Coded<Milliamps> = Coded::at(&CURRENTS, 11);
+/// The initial current is 20 mA.
+const CURRENT: CurrentSource =
+    CurrentSource::Register { choices: &CURRENTS, initial: Coded::at(&CURRENTS, 11) };
 const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
 
 pub static MODELS: [Model; 1] = [Model {
@@ -36,50 +37,52 @@ pub static MODELS: [Model; 1] = [Model {
         layout: OutputLayout::Matrices,
         audio: Some(AudioInput { gains: &GAINS_DB, has_agc: false, overrides_current: true }),
         loses_dimmer: true,
-        ..Features::plain(
-            0,
-            CurrentSource::Register { choices: &CURRENTS, initial: DEFAULT_CURRENT },
-            7.0,
-        )
+        ..Features::plain(0, CURRENT, 7.0)
     },
     protocol: Protocol::plain(show, &[[RESET, 0]]),
 }];
 
+/// The eleven column bytes of each matrix.
 type Data = [[u8; 11]; 2];
 const BLANK: Data = [[0; 11]; 2];
 
-fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { wiring, history, frame, .. } = transition;
     if !frame.settings.enabled {
         set_data(registers, BLANK, None)?;
-        return registers.set(CONFIGURATION, configuration(wiring, false) | SHUTDOWN).map(drop);
+        return registers.set(CONFIGURATION, configuration(wiring, false) | SHUTDOWN);
     }
-    let data = frame.dot_matrices.0.map(|grid| grid.data());
-    let (first, last) = (transition.safe_gains(), transition.final_gains());
-    let gain = frame.settings.audio.gain_db.code();
-    let lighting = |gains: Gains| gain << 4 | gains.current.code();
+    let data = frame.dot_matrices.0.map(|matrix| matrix.data());
+    let (safe, wanted) = (transition.safe_gains(), transition.final_gains());
+    let audio_gain = frame.settings.audio.gain_db.code();
+    let lighting = |gains: Gains| audio_gain << 4 | gains.current.code();
+    let set_picture = |registers: &mut Registers, gains: Gains| {
+        registers.set(CONFIGURATION, configuration(wiring, gains.has_audio))?;
+        registers.set(DIMMER, gains.dimmer)?;
+        set_data(registers, data, Some(lighting(gains)))
+    };
 
-    // The chip is blanked first, unless an earlier daemon may have left it showing this same
-    // picture, where blanking would flicker.
+    // A blank chip can take any gains. A chip in an unknown state is not blanked before a picture,
+    // since an earlier daemon may have left the same picture on it, which would flicker.
     if history.needs_blanking || (history.lowest_gains.is_none() && data == BLANK) {
         set_data(registers, BLANK, None)?;
-        return set_picture(registers, wiring, last, lighting(last), data);
+        return set_picture(registers, wanted);
     }
     let holds_data = registers.holds(MATRIX_1, &data[0]) && registers.holds(MATRIX_2, &data[1]);
     if data != BLANK && !holds_data {
-        forget_limits(registers, first, frame.limits);
+        forget_limits(registers, safe, frame.limits);
     }
     if history.lowest_gains.is_none() {
-        registers.set(LIGHTING_EFFECT, lighting(first))?;
+        registers.set(LIGHTING_EFFECT, lighting(safe))?;
     }
-    set_picture(registers, wiring, first, lighting(first), data)?;
-    registers.set(DIMMER, last.dimmer)?;
-    registers.set(LIGHTING_EFFECT, lighting(last))?;
-    registers.set(CONFIGURATION, configuration(wiring, last.has_audio)).map(drop)
+    set_picture(registers, safe)?;
+    registers.set(DIMMER, wanted.dimmer)?;
+    registers.set(LIGHTING_EFFECT, lighting(wanted))?;
+    registers.set(CONFIGURATION, configuration(wiring, wanted.has_audio))
 }
 
 /// Makes the driver rewrite each register whose limit an unnoticed loss of power would have lifted.
-fn forget_limits(registers: &mut Registers<'_>, gains: Gains, limits: CurrentLimits) {
+fn forget_limits(registers: &mut Registers, gains: Gains, limits: CurrentLimits) {
     if gains.current.value() < CURRENTS[0] {
         registers.forget(LIGHTING_EFFECT);
     }
@@ -92,18 +95,6 @@ fn forget_limits(registers: &mut Registers<'_>, gains: Gains, limits: CurrentLim
     }
 }
 
-fn set_picture(
-    registers: &mut Registers<'_>,
-    wiring: &ChipWiring,
-    gains: Gains,
-    lighting: u8,
-    data: Data,
-) -> Result<(), Fault> {
-    registers.set(CONFIGURATION, configuration(wiring, gains.has_audio))?;
-    registers.set(DIMMER, gains.dimmer)?;
-    set_data(registers, data, Some(lighting))
-}
-
 fn configuration(wiring: &ChipWiring, has_audio: bool) -> u8 {
     let display_mode = match wiring.matrices {
         [true, true] => 0b11,
@@ -113,29 +104,25 @@ fn configuration(wiring: &ChipWiring, has_audio: bool) -> u8 {
     display_mode << 3 | u8::from(has_audio) << 2 | wiring.mode as u8
 }
 
-/// Writes both matrices and latches them. If there is a `lighting` value, it is written to register
-/// 0Dh before the latch.
-fn set_data(
-    registers: &mut Registers<'_>,
-    [first, second]: Data,
-    lighting: Option<u8>,
-) -> Result<(), Fault> {
-    // Matrix 2 is written first, since its burst can begin at 0Dh and that of matrix 1 can end with
-    // the update register.
+/// Writes both matrices and any value for the `lighting` effect register, and then latches them.
+fn set_data(registers: &mut Registers, data: Data, lighting: Option<u8>) -> Result<(), Fault> {
+    let [first, second] = data;
+    // Matrix 2 goes first, since its burst can begin with the lighting effect register just before
+    // it, and the burst of matrix 1 can end with the update register just after it.
     let second_changed = !registers.holds(MATRIX_2, &second);
     match lighting {
+        // Joining the two costs no extra bytes if one of the first three columns has changed.
         Some(lighting) if !registers.holds(MATRIX_2, &second[..3]) => {
             let mut with_lighting = [lighting; 12];
             with_lighting[1..].copy_from_slice(&second);
-            registers.set_bank(LIGHTING_EFFECT, &with_lighting)?
+            registers.set_bank(LIGHTING_EFFECT, &with_lighting)?;
         }
         Some(lighting) => registers.set(LIGHTING_EFFECT, lighting)?,
-        None => false,
-    };
+        None => {}
+    }
     registers.set_bank(MATRIX_2, &second)?;
 
-    // If one of the last two columns has changed, extending the burst to the update register at 0Ch
-    // takes fewer bytes than another message.
+    // If one of the last two columns has changed, a longer burst is cheaper than a second message.
     if registers.write_mode != WriteMode::Single && !registers.holds(MATRIX_1 + 9, &first[9..]) {
         let mut with_update = [0; 12];
         with_update[..11].copy_from_slice(&first);

@@ -7,20 +7,21 @@
 //! Every frame selects its pages anew, since a loss of power leaves another page selected.
 
 use crate::device::Fault;
-use crate::drivers::chip::driver::registers::{Registers, WriteMode};
-use crate::drivers::chip::driver::transition::Transition;
-use crate::drivers::chip::features::{CurrentSource, Features};
-use crate::drivers::chip::model::{Model, Protocol};
+use crate::drivers::chip::{
+    CurrentSource, Features, Model, Protocol, Registers, Transition, WriteMode,
+};
 
+const CHANNELS: usize = 144;
+const PICTURE_PAGES: u8 = 8;
+const FUNCTION_PAGE: u8 = 0x0b;
+/// Selects the page that the other register numbers refer to.
 const SELECT: u8 = 0xfd;
 
 // These registers are on each picture page. The blink bits lie between the enable bits and the PWM.
 const ENABLES: u8 = 0x00;
 const PWM: u8 = 0x24;
 
-const CHANNELS: usize = 144;
-const PICTURE_PAGES: u8 = 8;
-const FUNCTION_PAGE: u8 = 0x0b;
+// These registers are on the function page.
 const MODE: u8 = 0x00;
 const DISPLAYED_PAGE: u8 = 0x01;
 const BLINK_AND_AUDIO: u8 = 0x05;
@@ -47,13 +48,12 @@ pub static MODELS: [Model; 1] = [Model {
 /// The values of all the registers of one picture page.
 type Picture = [u8; PWM as usize + CHANNELS];
 
-fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { wiring, frame, .. } = transition;
     set_page(registers, FUNCTION_PAGE);
     let front = registers.get(DISPLAYED_PAGE);
-    let is_running = registers.get(SHUTDOWN);
     if !frame.settings.enabled {
-        if is_running != Some(0) {
+        if registers.get(SHUTDOWN) != Some(0) {
             select(registers, FUNCTION_PAGE)?;
             registers.set(SHUTDOWN, 0)?;
         }
@@ -74,22 +74,21 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
         // hidden page could take many more bytes.
         1 => fill(registers, front, &picture),
         _ => {
-            fill(registers, front ^ 1, &picture)?;
-            select(registers, FUNCTION_PAGE)?;
-            display_page(registers, front ^ 1)
+            let back = front ^ 1;
+            fill(registers, back, &picture)?;
+            display_page(registers, back)
         }
     }
 }
 
 /// Writes every register. This is for a chip that may be displaying any page, or whose pages hold
 /// garbage after a loss of power.
-fn rewrite(registers: &mut Registers<'_>, picture: &Picture) -> Result<(), Fault> {
+fn rewrite(registers: &mut Registers, picture: &Picture) -> Result<(), Fault> {
     let displayed_pages = registers.shadow.displayed_pages.unwrap_or(USUAL_PAGES);
     // This picks a page that is known to be hidden. It takes eight failed writes in a row to put
     // every page in doubt, and then any page will do.
     let hidden = displayed_pages.trailing_ones() as u8 % PICTURE_PAGES;
     fill(registers, hidden, picture)?;
-    select(registers, FUNCTION_PAGE)?;
     display_page(registers, hidden)?;
     registers.set(MODE, 0)?;
     registers.set_bank(BLINK_AND_AUDIO, &[0, 0])?;
@@ -100,13 +99,12 @@ fn rewrite(registers: &mut Registers<'_>, picture: &Picture) -> Result<(), Fault
         fill(registers, page, picture)?;
     }
     if hidden > 1 {
-        select(registers, FUNCTION_PAGE)?;
         display_page(registers, 0)?;
     }
     Ok(())
 }
 
-fn fill(registers: &mut Registers<'_>, page: u8, picture: &Picture) -> Result<(), Fault> {
+fn fill(registers: &mut Registers, page: u8, picture: &Picture) -> Result<(), Fault> {
     set_page(registers, page);
     if !registers.holds(ENABLES, picture) {
         select(registers, page)?;
@@ -115,7 +113,8 @@ fn fill(registers: &mut Registers<'_>, page: u8, picture: &Picture) -> Result<()
     Ok(())
 }
 
-fn display_page(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
+fn display_page(registers: &mut Registers, page: u8) -> Result<(), Fault> {
+    select(registers, FUNCTION_PAGE)?;
     // If the write fails, either the old page or the new one may be displayed.
     *registers.shadow.displayed_pages.get_or_insert(USUAL_PAGES) |= 1 << page;
     registers.set(DISPLAYED_PAGE, page)?;
@@ -123,13 +122,13 @@ fn display_page(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
     Ok(())
 }
 
-fn select(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
+fn select(registers: &mut Registers, page: u8) -> Result<(), Fault> {
     set_page(registers, page);
-    registers.forget(SELECT);
-    registers.set(SELECT, page).map(drop)
+    registers.send(SELECT, &[page])
 }
 
-/// Switches the shadow to `page`, without telling the chip.
-fn set_page(registers: &mut Registers<'_>, page: u8) {
-    registers.shadow.set_page(page.min(PICTURE_PAGES).into());
+/// Switches the driver's copy of the registers to `page`, without telling the chip. In that copy,
+/// the function page comes right after the picture pages.
+fn set_page(registers: &mut Registers, page: u8) {
+    registers.shadow.page = page.min(PICTURE_PAGES).into();
 }

@@ -5,10 +5,10 @@
 //! any page selected.
 
 use crate::device::Fault;
-use crate::drivers::chip::driver::registers::{Registers, WriteMode};
-use crate::drivers::chip::driver::transition::Transition;
-use crate::drivers::chip::features::{CurrentSource, Features, GlobalCurrent};
-use crate::drivers::chip::model::{Model, Protocol};
+use crate::drivers::chip::features::GlobalCurrent;
+use crate::drivers::chip::{
+    CurrentSource, Features, Model, Protocol, Registers, Transition, WriteMode,
+};
 
 const SELECT: u8 = 0xfd;
 /// Writing [`KEY`] here allows one write to [`SELECT`].
@@ -17,7 +17,7 @@ const KEY: u8 = 0xc5;
 
 const CHANNELS: usize = 351;
 const CHANNELS_PER_PAGE: usize = 180;
-// The PWM values take this page and the next, and so do the scalings.
+// The PWM values fill two pages, and so do the scalings, which set each output's current.
 const PWM_PAGE: u8 = 0;
 const SCALING_PAGE: u8 = 2;
 
@@ -61,7 +61,7 @@ const fn model(name: &'static str) -> Model {
 
 pub static MODELS: [Model; 2] = [model("is31fl3741"), model("is31fl3741a")];
 
-fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<(), Fault> {
+fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { wiring, frame, .. } = transition;
     if !frame.settings.enabled {
         return fill(registers, FUNCTION_PAGE, CONFIGURATION, &[0]);
@@ -76,7 +76,7 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
             fill(registers, page, 0, values)?;
         }
     }
-    registers.shadow.set_page(FUNCTION_PAGE.into());
+    registers.shadow.page = FUNCTION_PAGE.into();
     if !registers.holds(CONFIGURATION, &[RUN, global_current, AGAINST_GHOSTS]) {
         select(registers, FUNCTION_PAGE)?;
         registers.set(GLOBAL_CURRENT, global_current)?;
@@ -86,10 +86,9 @@ fn show(registers: &mut Registers<'_>, transition: &Transition<'_>) -> Result<()
     Ok(())
 }
 
-/// Writes those of `values` that the page does not hold yet. The page is selected only if there are
-/// any.
-fn fill(registers: &mut Registers<'_>, page: u8, first: u8, values: &[u8]) -> Result<(), Fault> {
-    registers.shadow.set_page(page.into());
+/// Writes the `values` that the page does not hold yet. The page is selected only if there are any.
+fn fill(registers: &mut Registers, page: u8, first: u8, values: &[u8]) -> Result<(), Fault> {
+    registers.shadow.page = page.into();
     if !registers.holds(first, values) {
         select(registers, page)?;
         registers.set_bank(first, values)?;
@@ -97,9 +96,7 @@ fn fill(registers: &mut Registers<'_>, page: u8, first: u8, values: &[u8]) -> Re
     Ok(())
 }
 
-fn select(registers: &mut Registers<'_>, page: u8) -> Result<(), Fault> {
-    registers.forget(UNLOCK);
-    registers.set(UNLOCK, KEY)?;
-    registers.forget(SELECT);
-    registers.set(SELECT, page).map(drop)
+fn select(registers: &mut Registers, page: u8) -> Result<(), Fault> {
+    registers.send(UNLOCK, &[KEY])?;
+    registers.send(SELECT, &[page])
 }
