@@ -1,11 +1,11 @@
-//! Expands a `[board.NAME]` table. A board is a preset in the ordinary configuration format, and
-//! its chips are named `NAME_N`.
+//! Expands each `[board.NAME]` table into ordinary chip and light tables. A board is a ready-made
+//! product, whose *preset* in `daemon/core/boards` has those tables. For `[board.hat]`, the
+//! preset's `[chip.1]` becomes `[chip.hat_1]`, its one light is named `hat`, and the user's keys
+//! override both.
 
-use super::device::chip;
-use super::light::{led, matrix};
-use super::syntax::node::{Node, Value};
-use super::syntax::section::Section;
-use super::{Result, light};
+use super::device::{self, chip};
+use super::light::{self, led, matrix};
+use super::{Node, Result, Value};
 
 macro_rules! preset {
     ($file:literal) => {
@@ -34,7 +34,6 @@ const PRESETS: &[(&str, &str)] = &[
 /// The keys that a board passes on to its chip, though only some models have them.
 const CHIP_KEYS: &[&str] = &["address", "speed"];
 
-/// A board of the configuration, once its tables have joined the others.
 pub struct Board {
     pub name: String,
     pub chips: Vec<String>,
@@ -42,63 +41,82 @@ pub struct Board {
     pub lookalikes: Vec<String>,
 }
 
-/// The chip and light tables that a board stands for, as if the user had written them out.
-pub struct BoardTables {
+/// The chip and light tables that the user has written, followed by those of the `boards`.
+pub struct HardwareTables {
     pub chips: Vec<Node>,
-    pub light: Node,
-    pub is_matrix: bool,
-    /// The models of the boards that are easily mistaken for this one.
-    pub lookalikes: Vec<String>,
+    pub leds: Vec<Node>,
+    pub matrices: Vec<Node>,
+    pub boards: Vec<Board>,
 }
 
-pub fn expand(board: &Node) -> Result<BoardTables> {
-    let section_with = |own: &[&str]| {
-        Section::new(
-            board,
-            &[&["model"], CHIP_KEYS, chip::SHARED_KEYS, own, light::KEYS, light::STATE_KEYS],
-        )
-    };
-    let section = section_with(&[matrix::SHARED_KEYS, led::SHARED_KEYS].concat())?;
-    let mut preset =
-        Node::parse(section.require("model", "\"scroll-phat\"")?.word(PRESETS)?, "preset")?;
-    preset.relocate(&board.origin);
-    let preset = Section::new(&preset, &[&["chip", "led", "matrix", "looks-like"]])?;
+impl HardwareTables {
+    pub fn with_boards_expanded(root: &Node) -> Result<Self> {
+        let mut tables = Self {
+            chips: root.tables("chip")?.to_vec(),
+            leds: root.tables("led")?.to_vec(),
+            matrices: root.tables("matrix")?.to_vec(),
+            boards: Vec::new(),
+        };
+        for board in root.tables("board")? {
+            device::check_count(&tables.chips)?;
+            tables.add_board(board)?;
+        }
+        Ok(tables)
+    }
 
-    // Copies a table of the preset under a new name, with the board's values for these keys.
-    let adopt = |table: &Node, name: String, keys: &[&[&str]]| {
-        let overrides = keys.concat().iter().filter_map(|key| section.get(key)).cloned().collect();
-        let mut table = Node { key: name.into(), ..table.clone() };
-        table.merge(Node { value: Value::Table(overrides), ..Node::empty_table() });
-        table
-    };
-    let chips = preset.tables("chip")?;
-    if chips.iter().any(|chip| chip.get("bus").is_none()) {
-        section.require("bus", "1")?;
+    fn add_board(&mut self, board: &Node) -> Result<()> {
+        let chip_keys = [CHIP_KEYS, chip::SHARED_KEYS].concat();
+        let light_keys = [light::KEYS, light::STATE_KEYS].concat();
+        let check_keys = |kind_keys: &[&str]| {
+            board.check_keys(&[&["model"], &chip_keys, kind_keys, &light_keys])
+        };
+        check_keys(&[matrix::SHARED_KEYS, led::SHARED_KEYS].concat())?;
+        let text = board.require("model", "\"scroll-phat\"")?.word(PRESETS)?;
+        let mut preset = Node::parse(text, "preset")?;
+        preset.relocate(&board.origin);
+        preset.check_keys(&[&["chip", "led", "matrix", "looks-like"]])?;
+
+        let preset_chips = preset.tables("chip")?;
+        if preset_chips.iter().any(|chip| chip.get("bus").is_none()) {
+            board.require("bus", "1")?;
+        }
+        if preset_chips.len() > 1 {
+            let message = "this board has several chips, at fixed addresses; remove this line";
+            board.refuse(&["address"], message)?;
+        }
+        let mut chips = Vec::new();
+        for chip in preset_chips {
+            let name = format!("{}_{}", board.key, chip.key);
+            self.chips.push(customize(chip, &name, board, &chip_keys));
+            chips.push(name);
+        }
+
+        let (light, kind_keys, lights) = match (preset.tables("matrix")?, preset.tables("led")?) {
+            ([matrix], []) => (matrix, matrix::SHARED_KEYS, &mut self.matrices),
+            ([], [strip]) => (strip, led::SHARED_KEYS, &mut self.leds),
+            _ => return board.fail("the preset must have one light"),
+        };
+        // Now that the kind of light is known, this refuses the keys of the other kind.
+        check_keys(kind_keys)?;
+        let mut light = customize(light, &board.key, board, &[kind_keys, &light_keys].concat());
+        prefix_chips(&mut light, &board.key);
+        lights.push(light);
+
+        let lookalikes = preset.read_or("looks-like", Vec::new(), |node| node.list(Node::text))?;
+        self.boards.push(Board { name: board.key.to_string(), chips, lookalikes });
+        Ok(())
     }
-    if let Some(address) = section.get("address").filter(|_| chips.len() > 1) {
-        return Err(
-            address.error("this board has several chips, at fixed addresses; remove this line")
-        );
-    }
-    let chips = chips.iter().map(|table| {
-        adopt(table, format!("{}_{}", board.key, table.key), &[CHIP_KEYS, chip::SHARED_KEYS])
-    });
-    let (table, own_keys, is_matrix) = match (preset.tables("matrix")?, preset.tables("led")?) {
-        ([matrix], []) => (matrix, matrix::SHARED_KEYS, true),
-        ([], [strip]) => (strip, led::SHARED_KEYS, false),
-        _ => return Err(board.error("the preset must have one light")),
-    };
-    // Now that the kind of light is known, this refuses the keys of the other kind.
-    section_with(own_keys)?;
-    let mut light =
-        adopt(table, board.key.to_string(), &[own_keys, light::KEYS, light::STATE_KEYS]);
-    prefix_chips(&mut light, &board.key);
-    let lookalikes = preset.read("looks-like", |node| node.list(Node::text))?.unwrap_or_default();
-    Ok(BoardTables { chips: chips.collect(), light, is_matrix, lookalikes })
 }
 
-/// Puts the board's name before the chip names in a preset's light. Each `source` or `outputs` text
-/// of a preset names one chip, at its beginning.
+/// Copies a `table` of a preset under a new `name`, with the `board`'s values for these `keys`.
+fn customize(table: &Node, name: &str, board: &Node, keys: &[&str]) -> Node {
+    let mut copy = Node { key: name.into(), ..table.clone() };
+    copy.merge(Node::table(keys.iter().filter_map(|key| board.get(key)).cloned().collect()));
+    copy
+}
+
+/// Turns `"1:7-9"` into `"BOARD_1:7-9"` throughout a preset's light. Each `source` or `outputs`
+/// text of a preset names one chip, at its beginning.
 fn prefix_chips(node: &mut Node, board: &str) {
     match &mut node.value {
         Value::Text(text) if matches!(&*node.key, "source" | "outputs") => {

@@ -1,29 +1,24 @@
-//! Reads the name of a GPIO line.
+//! Reads a GPIO line, which is written as its name or as `{ chip = "gpiochip0", line = 17 }`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lumend_hardware::bus::gpio::LineSpec;
 
-use super::Result;
-use super::syntax::node::{Node, Value};
-use super::syntax::section::Section;
+use super::{Node, Result, Value};
 
 pub fn line(node: &Node) -> Result<LineSpec> {
     match &node.value {
-        Value::Text(name) if !name.contains(char::is_control) => {
-            return Ok(LineSpec::Named(name.clone()));
+        Value::Text(name) if !name.contains(char::is_control) => Ok(LineSpec::Named(name.clone())),
+        Value::Table(_) => {
+            node.check_keys(&[&["chip", "line"]])?;
+            let chip = node.require("chip", "\"gpiochip0\"")?;
+            let chip = match chip.value {
+                Value::Integer(_) => format!("gpiochip{}", chip.count()?),
+                _ => chip.text()?,
+            };
+            let line = node.require("line", "17")?.count()?;
+            Ok(LineSpec::Offset { chip: Path::new("/dev").join(chip), line })
         }
-        Value::Table(_) => {}
-        _ => return Err(node.expected("a line's name, or { chip = \"gpiochip0\", line = 17 }")),
+        _ => node.expected("a line's name, or { chip = \"gpiochip0\", line = 17 }"),
     }
-    let section = Section::new(node, &[&["chip", "line"]])?;
-    let chip = section.require("chip", "\"gpiochip0\"")?;
-    let chip: PathBuf = match chip.value {
-        Value::Integer(_) => format!("gpiochip{}", chip.count()?).into(),
-        _ => chip.text()?.into(),
-    };
-    Ok(LineSpec::Offset {
-        chip: Path::new("/dev").join(chip),
-        line: section.require("line", "17")?.count()?,
-    })
 }

@@ -1,63 +1,38 @@
-//! Takes out of the configuration each table that has `enabled = false`, and what depends on it.
+//! Removes each table that has `enabled = false` from the configuration, before anything reads it.
+//! A light or a supply goes too if all of its chips have gone. Such a table is *left out*. Its name
+//! is remembered, so that a scene or a supply that still mentions it gets no "no such ..." error.
 
 use std::collections::BTreeSet;
 
-use super::Result;
-use super::syntax::node::{Node, Value};
-use crate::engine::SceneSpec;
-use crate::input::InputSpec;
+use super::{Node, Result, Value};
 
-const KEY: &str = "enabled";
-
-/// What other tables may still name, though it has been taken out.
-#[derive(Clone, Default)]
+/// The names of the tables that are left out. A board's name is in both `chips` and `lights`.
 pub struct LeftOut {
-    /// The names of chips, and of boards.
     chips: BTreeSet<String>,
     lights: BTreeSet<String>,
-    inputs: BTreeSet<String>,
+    pub inputs: BTreeSet<String>,
 }
 
 impl LeftOut {
-    /// Removes the tables that are not enabled from `root`, and the key from the others.
+    /// Removes the tables that are left out from `root`, and the key `enabled` from the others.
     pub fn take_from(root: &mut Node) -> Result<Self> {
-        let names = |tables: Vec<Node>| tables.into_iter().map(|table| table.key.to_string());
-        let boards: Vec<_> = names(take_disabled(root, "board")?).collect();
-        let mut left_out = Self {
-            chips: names(take_disabled(root, "chip")?).chain(boards.clone()).collect(),
-            lights: boards.into_iter().collect(),
-            inputs: names(take_disabled(root, "input")?).collect(),
-        };
+        let never = |_: &Node| false;
+        let boards = remove_tables(root, "board", never)?;
+        let mut chips = remove_tables(root, "chip", never)?;
+        chips.extend(boards.clone());
+        let inputs = remove_tables(root, "input", never)?;
+        let mut left_out = Self { chips, lights: boards, inputs };
         for kind in ["led", "matrix"] {
-            let mut gone = take_disabled(root, kind)?;
-            gone.extend(take_tables(root, kind, |light| left_out.has_every_chip_of(light)));
-            left_out.lights.extend(names(gone));
+            let lights = remove_tables(root, kind, |light| left_out.has_every_chip_of(light))?;
+            left_out.lights.extend(lights);
         }
-        take_disabled(root, "supply")?;
-        take_tables(root, "supply", |supply| left_out.has_every_chip_on(supply));
-        take_disabled(root, "scene")?;
+        remove_tables(root, "supply", |supply| left_out.has_every_chip_on(supply))?;
+        remove_tables(root, "scene", never)?;
         Ok(left_out)
     }
 
-    /// Scenes are read as if these inputs were there, since `{heat}` would otherwise pass for plain
-    /// text. [`Self::refuse_inputs_of`] then finds a scene that names one.
-    pub fn stand_ins_for_inputs(&self) -> Vec<InputSpec> {
-        self.inputs
-            .iter()
-            .map(|name| InputSpec { name: name.clone(), ..InputSpec::default() })
-            .collect()
-    }
-
-    pub fn refuse_inputs_of(&self, scene: &SceneSpec, table: &Node) -> Result<()> {
-        match scene.input_names().into_iter().find(|name| self.inputs.contains(*name)) {
-            Some(name) => Err(table.error(format!(
-                "this scene needs the input {name}, which has enabled = false; give the scene that line too"
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    /// Whether a name in a scene is that of a light which is left out, or a glob that matches one.
+    /// Whether a name or a glob in a scene refers to a light that is left out. A chip's name is
+    /// also that of its strip, and `CHIP_N` is one of its outputs.
     pub fn has_light(&self, name: &str) -> bool {
         let glob = wildmatch::WildMatch::new(name);
         let is_output_of_chip = name.rsplit_once('_').is_some_and(|(chip, _)| self.has_chip(chip));
@@ -66,15 +41,15 @@ impl LeftOut {
             || self.lights.iter().any(|light| light == name || glob.matches(light))
     }
 
-    /// The chips of a board are called `BOARD_N`.
+    /// Whether this chip is left out, by itself or as the chip `BOARD_N` of a board.
     pub fn has_chip(&self, name: &str) -> bool {
-        let board = name.rsplit_once('_').map(|(board, _)| board);
-        self.chips.contains(name)
-            || board.is_some_and(|board| self.chips.contains(board) && self.lights.contains(board))
+        let is_board = |name: &str| self.chips.contains(name) && self.lights.contains(name);
+        self.chips.contains(name) || name.rsplit_once('_').is_some_and(|(stem, _)| is_board(stem))
     }
 
     fn has_every_chip_of(&self, light: &Node) -> bool {
         let wiring = ["outputs", "tiles", "segments"].into_iter().filter_map(|key| light.get(key));
+        // Each text is `CHIP:NUMBERS`, or a chip's name alone.
         let texts: Vec<_> = wiring.flat_map(texts_in).collect();
         let mut chips =
             texts.iter().map(|text| text.rsplit_once(':').map_or(*text, |(chip, _)| chip));
@@ -87,29 +62,29 @@ impl LeftOut {
     }
 }
 
-/// Removes the key `enabled` from a `table`, and returns its value.
+/// Removes the key `enabled` from a `table`, and returns its value, which is true by default.
 pub fn take_enabled(table: &mut Node) -> Result<bool> {
-    table.remove(KEY).map_or(Ok(true), |key| key.boolean())
+    table.remove("enabled").map_or(Ok(true), |key| key.boolean())
 }
 
-fn take_disabled(root: &mut Node, kind: &str) -> Result<Vec<Node>> {
-    let mut disabled = BTreeSet::new();
-    if let Some(Value::Table(tables)) = root.get_mut(kind).map(|node| &mut node.value) {
-        for table in tables {
-            if !take_enabled(table)? {
-                disabled.insert(table.key.clone());
+/// Removes each table `[kind.NAME]` that is disabled or has lost its chips, and returns their
+/// names.
+fn remove_tables(
+    root: &mut Node,
+    kind: &str,
+    has_lost_chips: impl Fn(&Node) -> bool,
+) -> Result<BTreeSet<String>> {
+    let mut removed = BTreeSet::new();
+    if let Some(Node { value: Value::Table(tables), .. }) = root.get_mut(kind) {
+        for mut table in std::mem::take(tables) {
+            if take_enabled(&mut table)? && !has_lost_chips(&table) {
+                tables.push(table);
+            } else {
+                removed.insert(table.key.to_string());
             }
         }
     }
-    Ok(take_tables(root, kind, |table| disabled.contains(&table.key)))
-}
-
-/// Removes the tables `[kind.NAME]` that `is_gone` picks, and returns them.
-fn take_tables(root: &mut Node, kind: &str, is_gone: impl Fn(&Node) -> bool) -> Vec<Node> {
-    match root.get_mut(kind).map(|node| &mut node.value) {
-        Some(Value::Table(tables)) => tables.extract_if(.., |table| is_gone(table)).collect(),
-        _ => Vec::new(),
-    }
+    Ok(removed)
 }
 
 fn texts_in(node: &Node) -> Vec<&str> {

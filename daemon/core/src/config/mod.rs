@@ -1,9 +1,12 @@
-//! Turns the TOML configuration files into a checked [`Setup`]. Every error names the file and the
-//! line, and says how to mend it.
+//! Turns the TOML configuration files into a [`Setup`], a configuration that has passed every
+//! check.
+//!
+//! [`ConfigTree`] parses the files and merges them into one tree of [`Node`]s.
+//! [`Config::from_tree`] then reads the tables. Every error names the file and the line, and says
+//! how to fix it.
 
 mod animations;
 mod board;
-mod compatible;
 mod device;
 mod gpio;
 mod input;
@@ -14,33 +17,28 @@ mod syntax;
 mod tree;
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::fmt::Display;
 
 use lumend_dbus::names::path_element;
 use lumend_dbus::text::quoted;
 use lumend_hardware::device::DeviceSpec;
 use lumend_hardware::drivers::kernel_led::KnownLeds;
 
-use self::board::Board;
-use self::device::kernel_leds::KernelLedOutputs;
-use self::device::{chip, supply};
+use self::board::HardwareTables;
+use self::device::{kernel_leds, supply};
 use self::light::outputs::OutputAllocator;
 pub use self::light::outputs::parse_ranges;
-use self::light::{led, matrix};
 pub use self::syntax::files::{ConfigFiles, read_text};
-use self::syntax::node::Node;
-use self::syntax::section::Section;
+use self::syntax::node::{Node, Value};
 pub use self::tree::ConfigTree;
 use crate::effect::Animations;
-use crate::engine::{SceneSpec, Setup};
-use crate::input::InputSpec;
+use crate::engine::Setup;
 use crate::light::LightSpec;
-use crate::limits;
+use crate::limits::{FRAME_RATE, NAME_BYTES, PIXELS};
 
 const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "input", "scene"];
 const DEFAULT_FRAME_RATE: u32 = 100;
 
-/// The whole configuration, read and checked.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
     pub frame_rate: u32,
@@ -55,14 +53,20 @@ pub struct ConfigError {
     message: String,
 }
 
-type Result<T> = std::result::Result<T, ConfigError>;
+impl ConfigError {
+    fn new(place: impl Display, message: impl Display) -> Self {
+        Self { place: place.to_string(), message: message.to_string() }
+    }
+}
+
+type Result<T, E = ConfigError> = std::result::Result<T, E>;
 
 impl Config {
     pub fn load(source: &ConfigFiles) -> Result<Self> {
         Self::from_tree(&ConfigTree::read(source)?, &mut KnownLeds::default())
     }
 
-    /// Reads a configuration from one `text`. Errors call it `file_name`.
+    /// Reads a configuration from one `text`. Errors give `file_name` as their place.
     pub fn parse(text: &str, file_name: &str) -> Result<Self> {
         Self::parse_with(text, file_name, Animations::default())
     }
@@ -73,121 +77,70 @@ impl Config {
         Self::from_tree(&tree, &mut KnownLeds::default())
     }
 
+    /// Reads and checks every table. `known_leds` remembers kernel LEDs that may be absent now.
     pub fn from_tree(tree: &ConfigTree, known_leds: &mut KnownLeds) -> Result<Self> {
         let ConfigTree { root, animations, left_out, .. } = tree;
-        let root = Section::new(root, &[KEYS])?;
-        check_names(root.tables("input")?)?;
+        root.check_keys(&[KEYS])?;
         let inputs = input::read_all(root.tables("input")?)?;
-        scene::placeholders::refuse_misplaced(root.node, &inputs)?;
-        let frame_rate = root.read("frame-rate", |node| node.integer(1..=limits::FRAME_RATE))?;
-        let frame_rate = frame_rate.unwrap_or(DEFAULT_FRAME_RATE);
+        scene::placeholders::refuse_misplaced(root, &[], &inputs)?;
+        let frame_rate =
+            root.read_or("frame-rate", DEFAULT_FRAME_RATE, |node| node.integer(1..=FRAME_RATE))?;
 
-        let tables = HardwareTables::with_boards_expanded(&root)?;
-        check_names(&tables.chips)?;
+        let tables = HardwareTables::with_boards_expanded(root)?;
         let mut devices = device::read_chips(&tables.chips, &tables.boards)?;
-        check_names(root.tables("supply")?)?;
-        for node in root.tables("supply")? {
-            supply::read(node, &mut devices, &tables.boards, left_out)?;
-        }
-        supply::give_own_budgets(&mut devices);
+        supply::read_all(root.tables("supply")?, &mut devices, &tables.boards, left_out)?;
 
-        let mut leds = Vec::new();
-        for node in &tables.leds {
-            let kernel_outputs = led::add_kernel_leds(node, &mut devices, known_leds)?;
-            leds.push(LedTable { node, kernel_outputs });
-        }
-        let mut lights = read_lights(&devices, &leds, &tables.matrices)?;
-        let light_nodes = tables.leds.iter().chain(&tables.matrices);
-        for (light, node) in lights.iter_mut().zip(light_nodes) {
-            light.start = light::state::at_start(node, light, animations)?;
+        let mut lights = read_lights(&tables, &mut devices, known_leds)?;
+        for (light, table) in lights.iter_mut().zip(tables.leds.iter().chain(&tables.matrices)) {
+            light.start = light::state::at_start(table, light, animations)?;
         }
 
-        let scenes = read_scenes(root.tables("scene")?, &lights, &inputs, tree)?;
+        let scenes = scene::read_all(tree, &lights, &inputs)?;
         let setup = Setup { devices, lights, inputs, scenes, animations: animations.clone() };
         Ok(Self { frame_rate, setup })
     }
 }
 
-/// The tables of the chips and lights, followed by those that the `boards` stand for.
-struct HardwareTables {
-    chips: Vec<Node>,
-    leds: Vec<Node>,
-    matrices: Vec<Node>,
-    boards: Vec<Board>,
-}
-
-impl HardwareTables {
-    fn with_boards_expanded(root: &Section<'_>) -> Result<Self> {
-        let mut tables = Self {
-            chips: root.tables("chip")?.to_vec(),
-            leds: root.tables("led")?.to_vec(),
-            matrices: root.tables("matrix")?.to_vec(),
-            boards: Vec::new(),
-        };
-        for node in root.tables("board")? {
-            chip::check_count(&tables.chips)?;
-            let board::BoardTables { chips, light, is_matrix, lookalikes } = board::expand(node)?;
-            let chip_names = chips.iter().map(|chip| chip.key.to_string()).collect();
-            tables.boards.push(Board { name: node.key.to_string(), chips: chip_names, lookalikes });
-            tables.chips.extend(chips);
-            if is_matrix { tables.matrices.push(light) } else { tables.leds.push(light) }
-        }
-        Ok(tables)
-    }
-}
-
-fn read_scenes(
-    nodes: &[Node],
-    lights: &[LightSpec],
-    inputs: &[InputSpec],
-    tree: &ConfigTree,
-) -> Result<Vec<Arc<SceneSpec>>> {
-    check_names(nodes)?;
-    let inputs = [inputs, &tree.left_out.stand_ins_for_inputs()].concat();
-    let mut reader = scene::SceneReader::new(lights, &inputs, &tree.animations, &tree.left_out);
-    nodes.iter().map(|node| reader.read(node).map(Arc::new)).collect()
-}
-
-/// An `[led.NAME]` table, with the outputs of its `kernel-leds` key if it has one.
-struct LedTable<'a> {
-    node: &'a Node,
-    kernel_outputs: Option<KernelLedOutputs>,
-}
-
-/// Reads every light, and adds those of the unused outputs.
+/// Returns the lights of the `led` tables, then those of the `matrix` tables, and then one for each
+/// output that no table uses. The kernel LEDs that the tables name are added to `devices`.
 fn read_lights(
-    devices: &[DeviceSpec],
-    leds: &[LedTable<'_>],
-    matrices: &[Node],
+    tables: &HardwareTables,
+    devices: &mut Vec<DeviceSpec>,
+    known_leds: &mut KnownLeds,
 ) -> Result<Vec<LightSpec>> {
+    let mut leds = Vec::new();
+    for table in &tables.leds {
+        leds.push((table, kernel_leds::add_devices(table, devices, known_leds)?));
+    }
     let mut names = NameRegistry::default();
     let mut allocator = OutputAllocator::new(devices);
     let mut lights = Vec::new();
-    for LedTable { node, kernel_outputs } in leds {
-        names.add(node)?;
-        lights.push(led::read(node, kernel_outputs.as_ref(), &mut allocator)?);
+    for (table, kernel_outputs) in &leds {
+        names.add(table)?;
+        lights.push(light::led::read(table, kernel_outputs.as_ref(), &mut allocator)?);
     }
     let mut pixels = 0;
-    for node in matrices {
-        names.add(node)?;
-        let light = matrix::read(node, &mut allocator)?;
+    for table in &tables.matrices {
+        names.add(table)?;
+        let light = light::matrix::read(table, &mut allocator)?;
         pixels += light.pixels();
-        if pixels > limits::PIXELS {
-            return Err(node.error(format!(
-                "the matrices are too large; the most is {} pixels in all",
-                limits::PIXELS
-            )));
+        if pixels > PIXELS {
+            let message = format!("the matrices are too large; the most is {PIXELS} pixels in all");
+            return table.fail(message);
         }
         lights.push(light);
     }
-    for LedTable { node, kernel_outputs } in leds {
-        if let Some(kernel_outputs) = kernel_outputs {
-            kernel_outputs.check_not_own(node, devices, &lights)?;
-        }
+    for kernel_outputs in leds.iter().filter_map(|(_, outputs)| outputs.as_ref()) {
+        kernel_outputs.refuse_feedback(devices, &lights)?;
     }
-    for device in devices {
+    for device in devices.iter() {
         for light in light::unnamed(device, allocator.unused(device)) {
-            names.check_free_for_unnamed(&light.name)?;
+            if let Some(table) = names.tables.get(&path_element(&light.name)) {
+                return table.fail(format!(
+                    "the unnamed output {} has this name on D-Bus; choose another",
+                    quoted(&light.name)
+                ));
+            }
             lights.push(light);
         }
     }
@@ -200,33 +153,26 @@ fn check_names(tables: &[Node]) -> Result<()> {
     tables.iter().try_for_each(|table| names.add(table))
 }
 
-/// The table that has each name in one folder of D-Bus objects.
+/// Finds names that collide on D-Bus, where `a-b` and `a:b` both become the path element `a_b`.
 #[derive(Default)]
-struct NameRegistry<'a>(HashMap<String, &'a Node>);
+struct NameRegistry<'a> {
+    /// The table that has each path element.
+    tables: HashMap<String, &'a Node>,
+}
 
 impl<'a> NameRegistry<'a> {
-    fn add(&mut self, node: &'a Node) -> Result<()> {
-        let name = &*node.key;
-        if name.is_empty() || name.len() > limits::NAME_BYTES || name.contains(char::is_control) {
-            let max = limits::NAME_BYTES;
-            return Err(
-                node.error(format!("a name takes 1 to {max} bytes, and no control characters"))
-            );
+    fn add(&mut self, table: &'a Node) -> Result<()> {
+        let name = &*table.key;
+        if name.is_empty() || name.len() > NAME_BYTES || name.contains(char::is_control) {
+            return table
+                .fail(format!("a name takes 1 to {NAME_BYTES} bytes, and no control characters"));
         }
         let element = path_element(name);
-        match self.0.insert(element.clone(), node) {
-            Some(other) => Err(node.error(format!(
-                "this and {} ({}) would both be {element} on D-Bus; rename one",
-                quoted(&other.key),
-                other.origin
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    fn check_free_for_unnamed(&self, name: &str) -> Result<()> {
-        let Some(node) = self.0.get(&path_element(name)) else { return Ok(()) };
-        let name = quoted(name);
-        Err(node.error(format!("the unnamed output {name} has this name on D-Bus; choose another")))
+        let Some(other) = self.tables.insert(element.clone(), table) else { return Ok(()) };
+        table.fail(format!(
+            "this and {} ({}) would both be {element} on D-Bus; rename one",
+            quoted(&other.key),
+            other.origin
+        ))
     }
 }

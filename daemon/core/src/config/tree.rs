@@ -1,13 +1,18 @@
-//! Reads the configuration files that are for this board, and merges them into one tree.
+//! Reads the configuration files, and merges them into one tree in which later files override
+//! earlier ones. A file with a line such as `compatible = "raspberrypi,4-model-b"` counts only on a
+//! board whose device tree has that name.
 
+use std::fs;
 use std::path::PathBuf;
 
 use super::left_out::LeftOut;
-use super::syntax::files::{self, ConfigFiles};
-use super::syntax::node::Node;
-use super::{Result, animations, compatible, input};
+use super::{ConfigError, ConfigFiles, Node, Result, animations, input, read_text};
 use crate::effect::Animations;
-use crate::limits;
+use crate::limits::{CONFIG_BYTES, CONFIG_FILE_BYTES, TOML_WORDS};
+use crate::toml_size;
+
+/// `/proc/device-tree` leads here, but the service's sandbox hides that link.
+const DEVICE_TREE_FILE: &str = "/sys/firmware/devicetree/base/compatible";
 
 /// The configuration files, parsed and merged. The [`Config`](super::Config) that they make also
 /// depends on which kernel LEDs are present.
@@ -25,23 +30,27 @@ impl ConfigTree {
     }
 
     pub fn read(source: &ConfigFiles) -> Result<Self> {
-        let board = match source.compatible.is_empty() {
-            true => compatible::names_of_this_board(),
-            false => source.compatible.clone(),
-        };
-        let mut root = Node::empty_table();
-        let mut total = files::SizeCounter::default();
+        let board_names = board_names(source);
+        let mut root = Node::table(Vec::new());
+        let (mut bytes, mut words) = (0, 0);
         let mut files_for_other_boards = Vec::new();
         for path in source.files()? {
-            let text = files::read_text(&path, limits::CONFIG_FILE_BYTES)?;
-            total.add(&path, &text)?;
-            let mut file = Node::parse(&text, &path.display().to_string())?;
-            if path == source.main_file() {
-                compatible::refuse_in_main_file(&file)?;
+            let text = read_text(&path, CONFIG_FILE_BYTES)?;
+            // The totals are checked before the file is parsed, which takes much more memory.
+            bytes += text.len();
+            words += toml_size::words(&text);
+            let totals = [("bytes", bytes, CONFIG_BYTES), ("keys and values", words, TOML_WORDS)];
+            if let Some((unit, _, max)) = totals.iter().find(|(_, total, max)| total > max) {
+                let message = format!("there are too many {unit}; the most is {max} in all files");
+                return Err(ConfigError::new(path.display(), message));
             }
-            match compatible::take_from(&mut file, &board)? {
-                true => root.merge(file),
-                false => files_for_other_boards.push(path),
+            let mut file = Node::parse(&text, &path.display().to_string())?;
+            match file.remove("compatible") {
+                Some(key) if path == source.main_file() => {
+                    return key.fail("the main file is for every board; move what is for some to a file in conf.d");
+                }
+                Some(key) if !names_board(&key, &board_names)? => files_for_other_boards.push(path),
+                _ => root.merge(file),
             }
         }
         let animations = animations::read(&source.main_file().with_file_name("animations"))?;
@@ -50,17 +59,33 @@ impl ConfigTree {
 
     /// Warns of each input whose path lumend.service cannot see.
     pub fn warn_of_hidden_paths(&self) {
-        input::warn_of_hidden_paths(self.tables("input"));
+        input::warn_of_hidden_paths(self.root.tables("input").unwrap_or_default());
     }
 
-    /// Logs a warning with the place of this `key` of a `scene`, or else with that of its table.
+    /// Logs a warning at the line of this `key` of a `scene`, or else at the scene's heading.
     pub fn warn_of_scene(&self, scene: &str, key: Option<&str>, message: &str) {
-        if let Some(table) = self.tables("scene").iter().find(|table| &*table.key == scene) {
+        let scenes = self.root.tables("scene").unwrap_or_default();
+        if let Some(table) = scenes.iter().find(|table| &*table.key == scene) {
             key.and_then(|key| table.get(key)).unwrap_or(table).warn(message);
         }
     }
+}
 
-    fn tables(&self, kind: &str) -> &[Node] {
-        self.root.get(kind).and_then(|tables| tables.entries().ok()).unwrap_or_default()
+/// Returns the names from `--compatible`, or else from the device tree, if the computer has one.
+fn board_names(source: &ConfigFiles) -> Vec<String> {
+    if !source.compatible.is_empty() {
+        return source.compatible.clone();
     }
+    let bytes = fs::read(DEVICE_TREE_FILE).unwrap_or_default();
+    String::from_utf8_lossy(&bytes).split_terminator('\0').map(Into::into).collect()
+}
+
+/// Whether a `compatible` key lists one of the `board`'s names. Case is ignored, as in the kernel.
+fn names_board(key: &Node, board: &[String]) -> Result<bool> {
+    let wanted = key.list(Node::text)?;
+    if wanted.is_empty() || wanted.iter().any(|name| name.trim().is_empty()) {
+        return key
+            .fail("give a board's name from its device tree, such as \"raspberrypi,4-model-b\"");
+    }
+    Ok(wanted.iter().any(|name| board.iter().any(|own| own.eq_ignore_ascii_case(name.trim()))))
 }

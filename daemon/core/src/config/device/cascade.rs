@@ -1,31 +1,32 @@
-//! Finds the master of each chip that says `cascade = "slave"`.
+//! Finds the master of each chip that says `cascade = "slave"`. In a cascade, the master chip feeds
+//! its clock to the slaves through a pin, so that the breathing effects that the chips run by
+//! themselves stay in step. A slave with no known master has its breathing rendered by the daemon.
 
 use lumend_dbus::text::quoted;
 use lumend_hardware::drivers::chip::ChipSpec;
 use lumend_hardware::frame::breath::ClockSource;
 
-use crate::config::Result;
-use crate::config::light::outputs::find_by_name;
-use crate::config::syntax::node::Node;
+use super::find_chip;
+use crate::config::{Node, Result};
 
-/// Sets the clock source of each of the `chips`. `nodes` are their tables, in the same order.
-pub fn find_masters(chips: &mut [ChipSpec], nodes: &[Node]) -> Result<()> {
-    for (index, node) in nodes.iter().enumerate() {
-        let master = match (chips[index].wiring.is_slave, node.get("master")) {
-            (false, None) => continue,
-            (false, Some(key)) => {
-                return Err(key.error("only a slave has a master; add cascade = \"slave\""));
-            }
-            (true, Some(key)) => Some(named_master(chips, key)?),
-            (true, None) => evident_master(chips, nodes, &chips[index]),
+/// Sets the clock source of each of the `chips`, whose `tables` are in the same order.
+pub fn find_masters(chips: &mut [ChipSpec], tables: &[&Node]) -> Result<()> {
+    for (index, table) in tables.iter().enumerate() {
+        if !chips[index].wiring.is_slave {
+            table.refuse(&["master"], "only a slave has a master; add cascade = \"slave\"")?;
+            continue;
+        }
+        let master = match table.get("master") {
+            Some(key) => Some(named_master(chips, key)?),
+            None => guess_master(chips, tables, &chips[index]),
         };
         match master {
-            Some(master) if master.wiring.marked_channel.is_some() => node.warn(format!(
+            Some(master) if master.wiring.marked_channel.is_some() => table.warn(format!(
                 "its master {} uses the clock pin for a breathing mark, so it breathes in software",
                 quoted(&master.name)
             )),
             Some(_) => {}
-            None => node.warn(
+            None => table.warn(
                 "its master is not known, so it breathes in software; add master = \"NAME\" if \
                  that chip is in this configuration",
             ),
@@ -41,29 +42,24 @@ fn can_be_master(chip: &ChipSpec) -> bool {
 }
 
 fn named_master<'a>(chips: &'a [ChipSpec], key: &Node) -> Result<&'a ChipSpec> {
-    let chip =
-        find_by_name(chips, &key.text()?, |chip| &chip.name).map_err(|reason| key.error(reason))?;
+    let chip = &chips[key.parsed(|name| find_chip(chips, name, |chip| &chip.name))?];
     if can_be_master(chip) {
         return Ok(chip);
     }
-    Err(key.error(format!(
-        "{} cannot be a master; name a 3196 or a 3199 that is no slave",
-        quoted(&chip.name)
-    )))
+    let name = quoted(&chip.name);
+    key.fail(format!("{name} cannot be a master; name a 3196 or a 3199 that is no slave"))
 }
 
 /// Chooses the master of a slave that names none. A chip that says `cascade = "master"` is
 /// preferred, and then one on the slave's bus. A tie gives `None`.
-fn evident_master<'a>(
-    chips: &'a [ChipSpec],
-    nodes: &[Node],
+fn guess_master<'a>(
+    all: &'a [ChipSpec],
+    tables: &[&Node],
     slave: &ChipSpec,
 ) -> Option<&'a ChipSpec> {
-    let candidates = chips.iter().zip(nodes).filter(|(chip, _)| can_be_master(chip));
-    let ranked = candidates
-        .map(|(chip, node)| ((node.get("cascade").is_some(), chip.bus == slave.bus), chip));
-    let top = ranked.clone().map(|(rank, _)| rank).max()?;
-    let mut best = ranked.filter(|(rank, _)| *rank == top);
-    let (_, chip) = best.next()?;
-    best.next().is_none().then_some(chip)
+    let mut candidates: Vec<_> = (0..all.len()).filter(|&at| can_be_master(&all[at])).collect();
+    let rank = |at: usize| (tables[at].get("cascade").is_some(), all[at].bus == slave.bus);
+    let best_rank = candidates.iter().map(|&at| rank(at)).max()?;
+    candidates.retain(|&at| rank(at) == best_rank);
+    if let [only] = candidates[..] { Some(&all[only]) } else { None }
 }

@@ -1,5 +1,7 @@
-//! Reads a light's `kernel-leds` key. Each LED that it names becomes a device, with one output for
-//! each of its colors.
+//! Reads a light's `kernel-leds` key, which lists LEDs of the kernel's `/sys/class/leds`.
+//!
+//! Each LED becomes a device. A plain LED has one output, and a *multicolor* one has an output for
+//! each color. An LED may be absent, such as that of an unplugged keyboard, and is then guessed at.
 
 use std::path::{Path, PathBuf};
 
@@ -11,10 +13,10 @@ use lumend_hardware::drivers::kernel_led::{
     CLASS, Capabilities, KernelLedSpec, KnownLeds, find_folder,
 };
 
-use crate::config::Result;
-use crate::config::syntax::node::Node;
+use crate::config::light::colors;
+use crate::config::{Node, Result};
 use crate::light::LightSpec;
-use crate::limits;
+use crate::limits::CHIPS;
 
 pub const KEY: &str = "kernel-leds";
 
@@ -22,109 +24,86 @@ const ON_EXIT: [(&str, OnExit); 3] =
     [("give-back", OnExit::GiveBack), ("keep", OnExit::Keep), ("off", OnExit::Off)];
 
 /// The outputs and the colors that a light gets from its kernel LEDs.
-pub struct KernelLedOutputs {
+pub struct KernelLedOutputs<'a> {
+    /// The `kernel-leds` key.
+    pub list: &'a Node,
     /// Each output is the position of a device in the setup, and a channel of that device.
     pub outputs: Vec<(usize, u16)>,
     pub colors: Vec<LedColor>,
 }
 
-/// Adds a device to `devices` for each LED in `list`, which is the `kernel-leds` key of the table
-/// `light`. `given` is that table's `colors` key, if it has one.
-pub fn add_devices(
-    light: &Node,
-    list: &Node,
-    given: Option<Vec<LedColor>>,
+/// Adds a device for each kernel LED of an `[led.NAME]` table. Returns `None` if it lists none.
+pub fn add_devices<'a>(
+    table: &'a Node,
     devices: &mut Vec<DeviceSpec>,
     known_leds: &mut KnownLeds,
-) -> Result<KernelLedOutputs> {
-    if devices.len() + list.items().len() > limits::CHIPS {
-        let max = limits::CHIPS;
-        return Err(
-            list.error(format!("there are too many chips and kernel LEDs; the most is {max}"))
-        );
+) -> Result<Option<KernelLedOutputs<'a>>> {
+    let Some(list) = table.get(KEY) else { return Ok(None) };
+    let message = "a light has outputs or kernel-leds, and not both; make it two lights";
+    table.refuse(&["outputs"], message)?;
+    let given_colors = table.read("colors", colors::read)?;
+    if devices.len() + list.items().len() > CHIPS {
+        return list.fail(format!("there are too many chips and kernel LEDs; the most is {CHIPS}"));
     }
     let folders = list.list(folder)?;
     if folders.is_empty() {
-        return Err(list.error("the list is empty; `lumenctl doctor` lists the kernel's LEDs"));
+        return list.fail("the list is empty; `lumenctl doctor` lists the kernel's LEDs");
     }
-    let seen: Vec<_> = folders.iter().map(|folder| known_leds.probe(folder)).collect();
-    let multicolor = seen.iter().flatten().find(|capabilities| !capabilities.colors.is_empty());
-    let colors = match (given, multicolor) {
-        (Some(colors), _) => colors,
-        (None, Some(capabilities)) => own_colors(capabilities).ok_or_else(|| {
-            let theirs = quoted(&capabilities.colors.join(" "));
-            list.error(format!(
-                "the kernel calls its colors {theirs}; add a colors key that tells them apart"
-            ))
-        })?,
-        (None, None) => Vec::new(),
-    };
-    let on_exit = light.get("on-exit").map(|node| node.word(&ON_EXIT)).transpose()?;
+    let probed: Vec<_> = folders.iter().map(|folder| known_leds.probe(folder)).collect();
+    let colors = given_colors.map_or_else(|| colors_from_kernel(list, &probed), Ok)?;
+    let on_exit = table.read_or("on-exit", OnExit::GiveBack, |node| node.word(&ON_EXIT))?;
     let mut outputs = Vec::new();
-    for ((folder, found), item) in folders.iter().zip(&seen).zip(list.items()) {
-        let capabilities = found.clone().unwrap_or_else(|| guess(folder, &seen, &colors));
+    for ((folder, found), item) in folders.into_iter().zip(&probed).zip(list.items()) {
+        let capabilities = found.clone().unwrap_or_else(|| guess(&folder, &probed, &colors));
         if capabilities.outputs() > LedColor::ALL.len() {
-            return Err(item.error(format!("an LED has {} colors at most", LedColor::ALL.len())));
+            return item.fail(format!("an LED has {} colors at most", LedColor::ALL.len()));
         }
-        let real_folder = |pattern: &Path| find_folder(pattern).ok()?.canonicalize().ok();
-        let own = real_folder(folder);
-        let is_same =
-            |other: &Path| other == folder || (own.is_some() && real_folder(other) == own);
-        if let Err(fault @ Fault::AmbiguousLed(_)) = find_folder(folder) {
+        if let Err(fault @ Fault::AmbiguousLed(_)) = find_folder(&folder) {
             item.warn(fault);
         }
-        let mut earlier = devices.iter().filter_map(DeviceSpec::of_kind::<KernelLedSpec>);
-        if earlier.any(|other| is_same(&other.folder)) {
-            return Err(item.error(format!(
-                "{} is named twice; an LED belongs to one light, once",
-                folder.display()
-            )));
+        if is_taken(&folder, devices) {
+            let path = folder.display();
+            return item.fail(format!("{path} is named twice; an LED belongs to one light, once"));
         }
-        let wanted = colors.iter().cycle().skip(outputs.len() % colors.len().max(1));
-        let channels = channels(&capabilities, wanted.take(capabilities.outputs()), item);
-        outputs.extend(channels.into_iter().map(|channel| (devices.len(), channel)));
-        devices.push(DeviceSpec::new(KernelLedSpec {
-            name: free_name(folder, devices),
-            folder: folder.clone(),
-            capabilities,
-            on_exit: on_exit.unwrap_or(OnExit::GiveBack),
-        }));
+        // The light's colors repeat for each pixel, and this LED continues where the last one
+        // ended.
+        let next_colors = colors.iter().cycle().skip(outputs.len());
+        let wanted: Vec<_> = next_colors.take(capabilities.outputs()).collect();
+        for channel in channels(&capabilities, &wanted, item) {
+            outputs.push((devices.len(), channel));
+        }
+        let name = free_name(&folder, devices);
+        devices.push(DeviceSpec::new(KernelLedSpec { name, folder, capabilities, on_exit }));
     }
-    Ok(KernelLedOutputs { outputs, colors })
+    Ok(Some(KernelLedOutputs { list, outputs, colors }))
 }
 
-impl KernelLedOutputs {
-    /// Refuses an LED that lumend itself puts in `/sys/class/leds`, since a light could then feed
-    /// its own output back to itself.
-    pub fn check_not_own(
-        &self,
-        table: &Node,
-        devices: &[DeviceSpec],
-        lights: &[LightSpec],
-    ) -> Result<()> {
+impl KernelLedOutputs<'_> {
+    /// Refuses an LED that lumend itself creates for a light with `sysfs = true`, since a light
+    /// could then feed its own output back to itself.
+    pub fn refuse_feedback(&self, devices: &[DeviceSpec], lights: &[LightSpec]) -> Result<()> {
         for &(device, _) in &self.outputs {
             let Some(led) = devices[device].of_kind::<KernelLedSpec>() else { continue };
-            let KernelLedSpec { folder, capabilities, .. } = led;
-            let name = name_of(&find_folder(folder).unwrap_or(folder.clone()));
+            let name = name_of(&find_folder(&led.folder).unwrap_or(led.folder.clone()));
             // The kernel appends `_N` to the name of an LED if another LED has that name.
-            let numbered = name
-                .rsplit_once('_')
-                .filter(|(_, n)| capabilities.is_user_led && n.parse::<u8>().is_ok());
-            let is_it = |light: &&LightSpec| {
-                light.name == name || numbered.is_some_and(|(stem, _)| light.name == stem)
+            let stem = match name.rsplit_once('_') {
+                Some((stem, n)) if led.capabilities.is_user_led && n.parse::<u8>().is_ok() => stem,
+                _ => &name,
             };
-            if let Some(light) = lights.iter().filter(|light| light.sysfs).find(is_it) {
-                return Err(table.get(KEY).unwrap_or(table).error(format!(
+            let mut in_sysfs = lights.iter().filter(|light| light.sysfs);
+            if let Some(light) = in_sysfs.find(|light| light.name == name || light.name == stem) {
+                return self.list.fail(format!(
                     "{} is lumend's own, from sysfs = true on {}; set that light instead",
                     quoted(&name),
                     quoted(&light.name)
-                )));
+                ));
             }
         }
         Ok(())
     }
 }
 
+/// Reads an LED's name or its whole path, either of which may end in a glob.
 fn folder(item: &Node) -> Result<PathBuf> {
     let text = item.text()?;
     let is_name = !text.contains('/') && text.trim() == text;
@@ -134,24 +113,31 @@ fn folder(item: &Node) -> Result<PathBuf> {
         || folder.file_name().is_none()
         || folder == Path::new(CLASS)
     {
-        return Err(item.expected(&format!("a name in {CLASS}, or a folder's whole path")));
+        return item.expected(&format!("a name in {CLASS}, or a folder's whole path"));
     }
     let has_glob = |path: &Path| path.to_string_lossy().contains(['*', '?']);
     if folder.parent().is_some_and(|parent| has_glob(parent) && !parent.exists()) {
-        return Err(item.error("only the last part of the path may be a glob"));
+        return item.fail("only the last part of the path may be a glob");
     }
     if folder.is_file() {
-        return Err(item.error(format!("{} is a file; give the LED's folder", folder.display())));
+        return item.fail(format!("{} is a file; give the LED's folder", folder.display()));
     }
     Ok(folder)
+}
+
+/// Whether one of the `devices` is this LED already, perhaps through another glob or symbolic link.
+fn is_taken(folder: &Path, devices: &[DeviceSpec]) -> bool {
+    let resolve = |pattern: &Path| find_folder(pattern).ok()?.canonicalize().ok();
+    let resolved = resolve(folder);
+    let mut leds = devices.iter().filter_map(DeviceSpec::of_kind::<KernelLedSpec>);
+    leds.any(|led| led.folder == folder || (resolved.is_some() && resolve(&led.folder) == resolved))
 }
 
 fn name_of(folder: &Path) -> String {
     folder.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
-/// Chooses the device's name. That is the LED's own name, with a number added if another device has
-/// it on D-Bus.
+/// Chooses the device's name: that of the LED, with a number added if D-Bus has that name already.
 fn free_name(folder: &Path, devices: &[DeviceSpec]) -> String {
     let own = name_of(folder);
     let taken: Vec<_> = devices.iter().map(|device| path_element(device.name())).collect();
@@ -159,57 +145,58 @@ fn free_name(folder: &Path, devices: &[DeviceSpec]) -> String {
     names.find(|name| !taken.contains(&path_element(name))).unwrap_or_default()
 }
 
-/// The colors that the kernel gives a multicolor LED. The result is `None` if two have the same
-/// name, or if a name is no color.
-fn own_colors(capabilities: &Capabilities) -> Option<Vec<LedColor>> {
-    let names = &capabilities.colors;
-    let color = |(at, name): (usize, &String)| {
-        LedColor::from_name(name).filter(|_| !names[..at].contains(name))
-    };
-    names.iter().enumerate().map(color).collect()
+/// Returns the colors of the first multicolor LED, for a light that has no `colors` key.
+fn colors_from_kernel(list: &Node, probed: &[Option<Capabilities>]) -> Result<Vec<LedColor>> {
+    let multicolor = probed.iter().flatten().find(|led| !led.colors.is_empty());
+    let Some(Capabilities { colors: names, .. }) = multicolor else { return Ok(Vec::new()) };
+    let has_repeat = (0..names.len()).any(|at| names[..at].contains(&names[at]));
+    match names.iter().map(|name| LedColor::from_name(name)).collect() {
+        Some(colors) if !has_repeat => Ok(colors),
+        _ => list.fail(format!(
+            "the kernel calls its colors {}; add a colors key that tells them apart",
+            quoted(&names.join(" "))
+        )),
+    }
 }
 
-/// Guesses the capabilities of an LED that is absent. It is taken to be like the other LEDs of its
-/// light. If those are absent too, it is multicolor when its name says so, or when there are too
-/// few LEDs for one per color.
-fn guess(folder: &Path, seen: &[Option<Capabilities>], colors: &[LedColor]) -> Capabilities {
+/// Guesses the capabilities of an absent LED, which is taken to be like the other LEDs of its
+/// light. If those are absent too, it is multicolor if its name says so, or if single LEDs would
+/// not make whole pixels.
+fn guess(folder: &Path, probed: &[Option<Capabilities>], colors: &[LedColor]) -> Capabilities {
     let says_so = name_of(folder).split(':').any(|part| matches!(part, "rgb" | "multicolor"));
-    let is_multicolor = colors.len() > 1 && (says_so || !seen.len().is_multiple_of(colors.len()));
-    let names = colors.iter().filter(|_| is_multicolor).map(|color| kernel_name(color).into());
-    let like = seen.iter().flatten().next().cloned();
-    like.unwrap_or_else(|| Capabilities::guessed(names.collect()))
+    match probed.iter().flatten().next() {
+        Some(other_led) => other_led.clone(),
+        None if colors.len() > 1 && (says_so || !probed.len().is_multiple_of(colors.len())) => {
+            Capabilities::guessed(colors.iter().map(|color| kernel_name(color).into()).collect())
+        }
+        None => Capabilities::guessed(Vec::new()),
+    }
 }
 
-/// Chooses the LED's channel for each of the light's `colors`. That is the channel with the color's
-/// name, or else the first one that is left over.
-fn channels<'a>(
-    capabilities: &Capabilities,
-    colors: impl Iterator<Item = &'a LedColor>,
-    item: &Node,
-) -> Vec<u16> {
-    let mut left: Vec<_> = (0..).zip(&capabilities.colors).collect();
-    // This holds the channel of each color, or the name of a color that has none.
-    let mut by_name = Vec::new();
+/// Chooses a channel of the `led` for each of the light's `colors`. That is the channel with the
+/// color's name, or else the first one that no color has matched.
+fn channels(led: &Capabilities, colors: &[&LedColor], item: &Node) -> Vec<u16> {
+    if led.colors.is_empty() || colors.is_empty() {
+        return (0..led.outputs() as u16).collect();
+    }
+    let mut spare: Vec<(u16, &String)> = (0..).zip(&led.colors).collect();
+    let mut matched = Vec::new();
     for color in colors {
-        by_name.push(match left.iter().position(|(_, name)| kernel_name(color) == *name) {
-            Some(at) => Ok(left.remove(at).0),
-            None => Err(color.name),
-        });
+        let position = spare.iter().position(|(_, name)| kernel_name(color) == *name);
+        matched.push(position.map(|at| spare.remove(at)));
     }
-    if capabilities.colors.is_empty() || by_name.is_empty() {
-        return (0..capabilities.outputs() as u16).collect();
-    }
-    let or_next = |found: std::result::Result<u16, &str>| {
-        found.unwrap_or_else(|wanted| {
-            let (channel, name) = left.remove(0);
+    let mut channels = Vec::new();
+    for (color, found) in colors.iter().zip(matched) {
+        let (channel, name) = found.unwrap_or_else(|| spare.remove(0));
+        if found.is_none() {
+            let (wanted, name) = (color.name, quoted(name));
             item.warn(format!(
-                "this LED has no {wanted} to spare, so its {} stands in for that",
-                quoted(name)
+                "this LED has no {wanted} to spare, so its {name} stands in for that"
             ));
-            channel
-        })
-    };
-    by_name.into_iter().map(or_next).collect()
+        }
+        channels.push(channel);
+    }
+    channels
 }
 
 /// The kernel's name for a color. It calls both warm white and cold white `white`.

@@ -1,42 +1,85 @@
-//! Reads the tables and keys that describe devices: chips, strips, their supplies, and kernel LEDs.
+//! Reads the tables that describe devices. A `[chip.NAME]` table is an I2C chip or an addressable
+//! strip, depending on its `model`. This file tells the two apart, and reads the keys that both
+//! have.
 
-pub mod address;
-pub mod cascade;
+mod address;
+mod cascade;
 pub mod chip;
 pub mod kernel_leds;
-mod keys;
 mod strip;
 pub mod supply;
 
+use std::time::Duration;
+
+use lumend_dbus::text::{quoted, suggestion};
 use lumend_hardware::device::DeviceSpec;
+use lumend_hardware::drivers;
 
-use super::Result;
 use super::board::Board;
-use super::syntax::node::Node;
+use super::{Node, Result, check_names};
+use crate::limits::CHIPS;
 
-/// Reads the `[chip.NAME]` tables, which describe I2C chips and strips.
-pub fn read_chips(nodes: &[Node], boards: &[Board]) -> Result<Vec<DeviceSpec>> {
-    chip::check_count(nodes)?;
+/// Reads the `[chip.NAME]` tables. The result has the I2C chips first, and then the strips.
+pub fn read_chips(tables: &[Node], boards: &[Board]) -> Result<Vec<DeviceSpec>> {
+    check_names(tables)?;
+    check_count(tables)?;
     // The model is checked first, since it decides which other keys there are.
-    let of_chips = lumend_hardware::drivers::chip::models().map(|model| model.name);
-    let of_strips = lumend_hardware::drivers::strip::MODELS.iter().map(|model| model.name);
-    let models: Vec<_> = of_chips.chain(of_strips).map(|name| (name, ())).collect();
-    for model in nodes.iter().filter_map(|node| node.get("model")) {
-        // The nearest name is that of the SK9822, which has another protocol.
+    let chip_models = drivers::chip::models().map(|model| model.name);
+    let strip_models = drivers::strip::MODELS.iter().map(|model| model.name);
+    let models: Vec<_> = chip_models.chain(strip_models).map(|name| (name, ())).collect();
+    for model in tables.iter().filter_map(|table| table.get("model")) {
+        // The usual "did you mean" would suggest the SK9822, which has another protocol.
         if model.is_word("sk6812") {
-            return Err(model
-                .error("write \"sk6812-rgbw\" if its pixels have white, and \"ws2812\" if not"));
+            return model
+                .fail("write \"sk6812-rgbw\" if its pixels have white, and \"ws2812\" if not");
         }
         model.word(&models)?;
     }
 
-    let on_i2c = nodes.iter().filter(|node| strip::model_of(node).is_none());
-    let mut chips = chip::read_all(&on_i2c.cloned().collect::<Vec<_>>())?;
+    let on_i2c: Vec<_> = tables.iter().filter(|table| strip::model_of(table).is_none()).collect();
+    let mut chips = chip::read_all(&on_i2c)?;
     for chip in &mut chips {
         if let Some(board) = boards.iter().find(|board| board.chips.contains(&chip.name)) {
             chip.lookalikes = board.lookalikes.clone();
         }
     }
-    let strips = strip::read_all(nodes)?.into_iter().map(DeviceSpec::new);
+    let strips = strip::read_all(tables)?.into_iter().map(DeviceSpec::new);
     Ok(chips.into_iter().map(DeviceSpec::new).chain(strips).collect())
+}
+
+pub fn check_count(tables: &[Node]) -> Result<()> {
+    let Some(extra) = tables.get(CHIPS) else { return Ok(()) };
+    extra.fail(format!("there are too many chips; the most is {CHIPS}"))
+}
+
+/// Returns the position of the chip with this `name`. The error suggests the nearest name.
+pub fn find_chip<T>(chips: &[T], name: &str, name_of: fn(&T) -> &str) -> Result<usize, String> {
+    chips.iter().position(|chip| name_of(chip) == name).ok_or_else(|| {
+        let hint = suggestion(name, chips.iter().map(name_of));
+        format!("there is no chip {}{hint}; name one from a [chip.NAME] heading", quoted(name))
+    })
+}
+
+fn chip_name(table: &Node) -> Result<String> {
+    if table.key.contains([':', ',']) {
+        return table.fail("a chip's name cannot hold \":\" or \",\", which lists of outputs use");
+    }
+    Ok(table.key.to_string())
+}
+
+fn stays_lit_on_exit(table: &Node) -> Result<bool> {
+    table.read_or("on-exit", false, |node| node.word(&[("off", false), ("keep", true)]))
+}
+
+/// Reads how often a device is written again though nothing has changed. `None` means never.
+fn refresh(node: &Node) -> Result<Option<Duration>> {
+    if node.is_word("off") {
+        return Ok(None);
+    }
+    match node.millis()? {
+        short @ ..20 => node.fail(format!(
+            "{short} ms would hog the bus; use 20 ms or more, such as \"10s\", or \"off\""
+        )),
+        millis => Ok(Some(Duration::from_millis(millis.into()))),
+    }
 }

@@ -1,28 +1,45 @@
-//! Reads a `[supply.NAME]` table, and gives budgets to the devices that need one and are in none.
+//! Reads the `[supply.NAME]` tables. A supply is a power source that feeds some chips. Its *budget*
+//! is the most current that they may draw together, and the engine dims them to stay within it.
 
 use lumend_dbus::text::quoted;
 use lumend_hardware::device::{Current, DeviceSpec, Supply};
 
-use crate::config::Result;
+use super::find_chip;
 use crate::config::board::Board;
 use crate::config::left_out::LeftOut;
-use crate::config::light::outputs::find_by_name;
-use crate::config::syntax::node::Node;
-use crate::config::syntax::section::Section;
+use crate::config::{Node, Result, check_names};
 
-/// Puts each chip that the table `node` names, directly or by its board, on the supply.
-pub fn read(
-    node: &Node,
+/// Sets the supply of each device. One that needs a budget, and is in no table, gets a default one.
+pub fn read_all(
+    tables: &[Node],
+    devices: &mut [DeviceSpec],
+    boards: &[Board],
+    left_out: &LeftOut,
+) -> Result<()> {
+    check_names(tables)?;
+    for table in tables {
+        read(table, devices, boards, left_out)?;
+    }
+    for device in devices {
+        if device.supply.is_none() && device.current().is_some_and(Current::needs_budget) {
+            device.supply = Some(Supply::own(device.idle_ma()));
+        }
+    }
+    Ok(())
+}
+
+fn read(
+    table: &Node,
     chips: &mut [DeviceSpec],
     boards: &[Board],
     left_out: &LeftOut,
 ) -> Result<()> {
-    let section = Section::new(node, &[&["chips", "max-current"]])?;
-    let list = section.require("chips", "[\"front\"]")?;
-    let budget = section.require("max-current", "400")?;
-    let supply = Supply { name: Some(node.key.to_string()), budget_ma: budget.milliamps()? };
+    table.check_keys(&[&["chips", "max-current"]])?;
+    let list = table.require("chips", "[\"front\"]")?;
+    let budget = table.require("max-current", "400")?;
+    let supply = Supply { name: Some(table.key.to_string()), budget_ma: budget.milliamps()? };
     if list.items().is_empty() {
-        return Err(list.error("the list is empty; name the chips that this supply feeds"));
+        return list.fail("the list is empty; name the chips that this supply feeds");
     }
     let mut idle_ma = 0.0;
     for item in list.items() {
@@ -30,17 +47,18 @@ pub fn read(
         if left_out.has_chip(&name) {
             continue;
         }
+        // A board's name stands for all of its chips, unless a chip has the same name.
         let is_chip = chips.iter().any(|chip| chip.name() == name);
         let board = boards.iter().find(|board| board.name == name && !is_chip);
-        for name in board.map_or(std::slice::from_ref(&name), |board| &board.chips) {
-            let chip = find_by_name(chips.iter_mut(), name, |chip| chip.name())
-                .map_err(|reason| item.error(reason))?;
+        for name in board.map_or(vec![name], |board| board.chips.clone()) {
+            let found = find_chip(chips, &name, |chip| chip.name());
+            let chip = &mut chips[found.map_err(|reason| item.error(reason))?];
             if let Some(Supply { name: Some(other), .. }) = &chip.supply {
-                return Err(item.error(format!(
+                return item.fail(format!(
                     "{} is on the supply {} already; a chip has one supply, once",
-                    quoted(name),
+                    quoted(&name),
                     quoted(other)
-                )));
+                ));
             }
             // A chip whose current is unknown cannot be on a supply.
             chip.full_current_ma().map_err(|reason| item.error(reason))?;
@@ -49,17 +67,9 @@ pub fn read(
         }
     }
     if supply.budget_ma <= idle_ma {
-        return Err(budget.error(format!(
+        return budget.fail(format!(
             "these chips draw {idle_ma} mA with every LED off; give more than that, in mA"
-        )));
+        ));
     }
     Ok(())
-}
-
-pub fn give_own_budgets(devices: &mut [DeviceSpec]) {
-    for device in devices {
-        if device.supply.is_none() && device.current().is_some_and(Current::needs_budget) {
-            device.supply = Some(Supply::own(device.idle_ma()));
-        }
-    }
 }

@@ -1,4 +1,6 @@
-//! Reads an `[input.NAME]` table.
+//! Reads the `[input.NAME]` tables. An input is a named value that scenes can follow. Its *source*,
+//! such as a file, gives *readings*, and its `map` and `step` turn each reading into the value. An
+//! input without a source is set by clients.
 
 mod filter;
 mod source;
@@ -6,37 +8,36 @@ mod source;
 use lumend_dbus::text::{quoted, suggestion};
 
 pub use self::source::warn_of_hidden_paths;
-use super::syntax::node::{Node, Value};
-use super::syntax::section::Section;
-use super::{ConfigError, Result};
+use super::{Node, Result, Value, check_names};
 use crate::input::{DailySpan, InputSpec, Source};
-use crate::limits;
+use crate::limits::{INPUTS, VALUE_BYTES};
 
 const KEYS: &[&str] = &["map", "step", "default", "timeout", "restore", "description"];
 const MIN_POLL_MS: u32 = 20;
 
-pub fn read_all(nodes: &[Node]) -> Result<Vec<InputSpec>> {
-    if let Some(extra) = nodes.get(limits::INPUTS) {
-        return Err(
-            extra.error(format!("there are too many inputs; the most is {}", limits::INPUTS))
-        );
+pub fn read_all(tables: &[Node]) -> Result<Vec<InputSpec>> {
+    check_names(tables)?;
+    if let Some(extra) = tables.get(INPUTS) {
+        return extra.fail(format!("there are too many inputs; the most is {INPUTS}"));
     }
-    let mut inputs: Vec<_> = nodes.iter().map(read).collect::<Result<_>>()?;
+    let mut inputs: Vec<_> = tables.iter().map(read).collect::<Result<_>>()?;
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.source.clone()).collect();
     for input in &mut inputs {
         input.holds_span = sources.contains(&Source::TimeFrom(input.name.clone()));
     }
-    for (position, (input, node)) in inputs.iter().zip(nodes).enumerate() {
-        match (&input.source, node.get("time").or(node.get("gpio"))) {
-            (Some(Source::TimeFrom(name)), Some(key)) => check_span_input(key, name, &inputs)?,
-            (Some(Source::Gpio(own)), Some(key)) => {
-                let has_same_line = |other: &&InputSpec| matches!(&other.source, Some(Source::Gpio(line)) if line.line == own.line);
-                if let Some(other) = inputs[..position].iter().find(has_same_line) {
-                    return Err(key.error(format!(
-                        "the input {} has this line, and a line has one user; use that input",
-                        other.name
-                    )));
+    let mut line_users = Vec::new();
+    for (input, table) in inputs.iter().zip(tables) {
+        match &input.source {
+            Some(Source::TimeFrom(name)) => {
+                check_span_input(table.place_of("time"), name, &inputs)?
+            }
+            Some(Source::Gpio(gpio)) => {
+                if let Some((_, other)) = line_users.iter().find(|(line, _)| *line == &gpio.line) {
+                    return table.place_of("gpio").fail(format!(
+                        "the input {other} has this line, and a line has one user; use that input"
+                    ));
                 }
+                line_users.push((&gpio.line, &input.name));
             }
             _ => {}
         }
@@ -44,50 +45,54 @@ pub fn read_all(nodes: &[Node]) -> Result<Vec<InputSpec>> {
     Ok(inputs)
 }
 
-pub fn unknown(node: &Node, name: &str, inputs: &[InputSpec]) -> ConfigError {
-    let hint = suggestion(name, inputs.iter().map(|input| input.name.as_str()));
-    node.error(format!("there is no input {}{hint}; each needs a table [input.NAME]", quoted(name)))
+pub fn find<'a>(inputs: &'a [InputSpec], name: &str) -> Option<&'a InputSpec> {
+    inputs.iter().find(|input| input.name == name)
 }
 
-fn read(node: &Node) -> Result<InputSpec> {
-    let section = Section::new(node, &[source::KINDS, &source::OPTIONS.map(|(key, _)| key), KEYS])?;
-    if node.key.contains(|c: char| c.is_whitespace() || "=!<>{}".contains(c))
-        || ["not", "and", "or"].contains(&&*node.key)
+/// Fails because `node` mentions an input with this `name`, which does not exist.
+pub fn unknown<T>(node: &Node, name: &str, inputs: &[InputSpec]) -> Result<T> {
+    let hint = suggestion(name, inputs.iter().map(|input| input.name.as_str()));
+    node.fail(format!("there is no input {}{hint}; each needs a table [input.NAME]", quoted(name)))
+}
+
+fn read(table: &Node) -> Result<InputSpec> {
+    table.check_keys(&[source::KINDS, &source::OPTIONS.map(|(key, _)| key), KEYS])?;
+    let name = &*table.key;
+    if name.contains(|c: char| c.is_whitespace() || "=!<>{}".contains(c))
+        || ["not", "and", "or"].contains(&name)
     {
-        return Err(node.error(
-            "a clause could not name this input; use one word of letters, digits, - and _",
-        ));
+        return table
+            .fail("a clause could not name this input; use one word of letters, digits, - and _");
     }
-    let source = source::read(&section)?;
-    let filter = filter::read(&section, source.as_ref())?;
-    let restore = section.flag("restore")?;
-    if let Some(key) = section.get("restore").filter(|_| restore && source.is_some()) {
-        key.warn(
+    let source = source::read(table)?;
+    let filter = filter::read(table, source.as_ref())?;
+    let restore = table.flag("restore")?;
+    if restore && source.is_some() {
+        table.place_of("restore").warn(
             "this has no effect, since the input takes its value from its source at each start",
         );
     }
     Ok(InputSpec {
         restore: restore && source.is_none(),
-        name: node.key.to_string(),
-        description: section.description()?,
-        poll_ms: section.read("poll", poll)?,
-        is_public: section.flag("public")?,
+        name: name.into(),
+        description: table.description()?,
+        poll_ms: table.read("poll", poll)?,
+        is_public: table.flag("public")?,
         source,
         filter,
         holds_span: false,
-        default: section.read("default", value)?.unwrap_or_default(),
-        timeout_ms: section.read("timeout", Node::duration)?.filter(|&millis| millis > 0),
+        default: table.read_or("default", String::new(), value)?,
+        timeout_ms: table.nonzero_duration("timeout")?,
     })
 }
 
-/// Checks the input with this `name`, whose value is to be the span of a `time`.
+/// Checks the input that a `key` of the form `time = "{NAME}"` takes its span of the day from.
 fn check_span_input(key: &Node, name: &str, inputs: &[InputSpec]) -> Result<()> {
-    let input =
-        inputs.iter().find(|input| input.name == name).ok_or_else(|| unknown(key, name, inputs))?;
+    let Some(input) = find(inputs, name) else { return unknown(key, name, inputs) };
     if input.source.as_ref().is_some_and(Source::is_boolean) {
-        return Err(key.error(format!(
+        return key.fail(format!(
             "{name} is true or false; name an input whose value is a span such as 22:00-07:00"
-        )));
+        ));
     }
     if !input.default.is_empty()
         && let Err(reason) = DailySpan::parse(&input.default)
@@ -99,25 +104,22 @@ fn check_span_input(key: &Node, name: &str, inputs: &[InputSpec]) -> Result<()> 
 
 fn poll(node: &Node) -> Result<u32> {
     match node.duration()? {
-        millis @ ..MIN_POLL_MS => Err(node.error(format!(
+        millis @ ..MIN_POLL_MS => node.fail(format!(
             "{millis} ms is too often; use {MIN_POLL_MS} ms or more, such as \"2s\""
-        ))),
+        )),
         millis => Ok(millis),
     }
 }
 
-/// Reads what is to be an input's value.
+/// Reads a value for an input, as in its `default` or its `map`. Inputs hold every value as text.
 fn value(node: &Node) -> Result<String> {
     match &node.value {
-        Value::Text(text) if text.len() <= limits::VALUE_BYTES && !text.contains('\0') => {
-            Ok(text.clone())
-        }
+        Value::Text(text) if text.len() <= VALUE_BYTES && !text.contains('\0') => Ok(text.clone()),
         Value::Integer(number) => Ok(number.to_string()),
         Value::Float(number) => Ok(number.to_string()),
         Value::Boolean(boolean) => Ok(boolean.to_string()),
-        _ => Err(node.expected(&format!(
-            "a number, true, false, or a text of up to {} bytes",
-            limits::VALUE_BYTES
-        ))),
+        _ => {
+            node.expected(&format!("a number, true, false, or a text of up to {VALUE_BYTES} bytes"))
+        }
     }
 }

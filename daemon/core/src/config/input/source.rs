@@ -1,15 +1,15 @@
-//! Reads the keys that say where an input's readings come from.
+//! Reads an input's source, which is where its readings come from. One key selects the kind of
+//! source, as in `file = "/sys/..."` or `unit = "app.service"`, and some kinds take further
+//! options.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use gpiocdev::line::Bias;
 use lumend_dbus::text::quoted;
 use lumend_hardware::bus::gpio::InputLine;
 
-use crate::config::syntax::node::Node;
-use crate::config::syntax::section::Section;
-use crate::config::{Result, gpio};
+use crate::config::{Node, Result, gpio};
 use crate::input::{ClockFormat, Combine, DailySpan, PropertyAddress, Source, UnitName};
 
 /// The key of each kind of source.
@@ -29,85 +29,75 @@ const BIASES: [(&str, Bias); 3] =
 /// The folders that `PrivateTmp` and `ProtectHome` in lumend.service hide.
 const HIDDEN_FOLDERS: [&str; 5] = ["/tmp", "/var/tmp", "/home", "/root", "/run/user"];
 
-pub fn read(section: &Section<'_>) -> Result<Option<Source>> {
-    let mut given: Option<(&str, &Node)> = None;
-    for &kind in KINDS {
-        let Some(node) = section.get(kind) else { continue };
-        if let Some((_, first)) = given {
-            return Err(node.error(format!(
-                "an input has one source, and this one has {} ({}) too; keep one",
-                first.key, first.origin
-            )));
-        }
-        given = Some((kind, node));
+/// Returns `None` if the input's `table` names no source.
+pub fn read(table: &Node) -> Result<Option<Source>> {
+    let given: Vec<_> = KINDS.iter().filter_map(|&kind| Some((kind, table.get(kind)?))).collect();
+    if let [(_, first), (_, second), ..] = given[..] {
+        return second.fail(format!(
+            "an input has one source, and this one has {} ({}) too; keep one",
+            first.key, first.origin
+        ));
     }
     for (key, kinds) in OPTIONS {
-        let is_allowed = given.is_some_and(|(kind, _)| kinds.contains(&kind));
-        if !is_allowed && let Some(node) = section.get(key) {
-            return Err(node.error(match key {
-                "poll" => "only exists, file and property can be polled; remove this line".into(),
-                _ => format!(
-                    "this key is only for an input with {}; remove this line",
-                    kinds.join(" or ")
-                ),
-            }));
+        if !given.iter().any(|(kind, _)| kinds.contains(kind)) {
+            let reason = match key {
+                "poll" => "only exists, file and property can be polled".into(),
+                _ => format!("this key is only for an input with {}", kinds.join(" or ")),
+            };
+            table.refuse(&[key], format!("{reason}; remove this line"))?;
         }
     }
-    given.map(|(kind, node)| of_kind(kind, node, section)).transpose()
+    given.first().map(|&(kind, node)| read_kind(kind, node, table)).transpose()
 }
 
-fn of_kind(kind: &str, node: &Node, section: &Section<'_>) -> Result<Source> {
-    let combine = section.read("combine", |combine| {
-        if !node.text()?.contains(['*', '?']) {
-            return Err(
-                combine.error("this needs a glob in the path, as in BAT*; remove this line")
-            );
-        }
-        combine.word(&Combine::NAMES)
-    })?;
+/// `node` is the value of the key `kind` in the input's `table`.
+fn read_kind(kind: &str, node: &Node, table: &Node) -> Result<Source> {
+    if table.get("combine").is_some() && !node.text()?.contains(['*', '?']) {
+        table
+            .refuse(&["combine"], "this needs a glob in the path, as in BAT*; remove this line")?;
+    }
+    let combine = table.read("combine", |combine| combine.word(&Combine::NAMES))?;
     Ok(match kind {
-        "exists" => Source::Exists(parsed(node, whole_path)?),
-        "file" => Source::File(parsed(node, whole_path)?, combine),
-        "unit" => Source::Unit(parsed(node, UnitName::parse)?),
+        "exists" => Source::Exists(node.parsed(whole_path)?),
+        "file" => Source::File(node.parsed(whole_path)?, combine),
+        "unit" => Source::Unit(node.parsed(UnitName::parse)?),
         "property" => Source::Property(PropertyAddress {
-            field: section.read("field", |field| field.integer(0..=254))?,
+            // A D-Bus signature has at most 255 characters, which bounds the fields of a struct.
+            field: table.read("field", |field| field.integer(0..=254))?,
             combine,
-            ..parsed(node, PropertyAddress::parse)?
+            ..node.parsed(PropertyAddress::parse)?
         }),
-        "time" => {
-            match node.text()?.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
-                Some(input) => Source::TimeFrom(input.into()),
-                None => Source::Time(parsed(node, DailySpan::parse)?),
-            }
-        }
-        "system" => parsed(node, Source::parse_system)?,
-        "clock" => Source::Clock(parsed(node, ClockFormat::parse)?),
+        "time" => node.parsed(time)?,
+        "system" => node.parsed(Source::parse_system)?,
+        "clock" => Source::Clock(node.parsed(ClockFormat::parse)?),
         "uptime" => Source::Uptime(Duration::from_millis(node.duration()?.into())),
         _ => Source::Gpio(InputLine {
             line: gpio::line(node)?,
-            is_active_low: section.flag("active-low")?,
-            bias: section.read("bias", |bias| bias.word(&BIASES))?,
+            is_active_low: table.flag("active-low")?,
+            bias: table.read("bias", |bias| bias.word(&BIASES))?,
         }),
     })
 }
 
-fn parsed<T>(node: &Node, parse: fn(&str) -> std::result::Result<T, String>) -> Result<T> {
-    parse(&node.text()?).map_err(|reason| node.error(reason))
+/// Parses `22:00-07:00`, or `{NAME}` for a span that another input holds.
+fn time(text: &str) -> Result<Source, String> {
+    match text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
+        Some(input) => Ok(Source::TimeFrom(input.into())),
+        None => DailySpan::parse(text).map(Source::Time),
+    }
 }
 
-/// Warns of each path in the tables `nodes` that the service cannot see from its sandbox.
-pub fn warn_of_hidden_paths(nodes: &[Node]) {
-    for key in nodes.iter().filter_map(|node| node.get("exists").or(node.get("file"))) {
-        let path = key.text().unwrap_or_default();
-        if let Some(folder) =
-            HIDDEN_FOLDERS.iter().find(|folder| Path::new(&path).starts_with(folder))
-        {
+/// Warns of each path in the inputs' `tables` that the service cannot see from its sandbox.
+pub fn warn_of_hidden_paths(tables: &[Node]) {
+    for key in tables.iter().filter_map(|table| table.get("exists").or(table.get("file"))) {
+        let path = PathBuf::from(key.text().unwrap_or_default());
+        if let Some(folder) = HIDDEN_FOLDERS.iter().find(|folder| path.starts_with(folder)) {
             key.warn(format!("the sandbox of lumend.service hides {folder}, so the service cannot see this path; use one in /run"));
         }
     }
 }
 
-fn whole_path(text: &str) -> std::result::Result<PathBuf, String> {
+fn whole_path(text: &str) -> Result<PathBuf, String> {
     if !text.starts_with('/') {
         return Err(format!("{} is not a whole path, which starts with /", quoted(text)));
     }

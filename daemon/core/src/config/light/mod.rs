@@ -1,5 +1,6 @@
-//! Reads the keys that every kind of light has. The modules below read the
-//! `[led.NAME]` and `[matrix.NAME]` tables.
+//! Builds a [`LightSpec`] from a light's outputs and from the keys that every light has, such as
+//! `gamma` and `max-current`. The modules `led` and `matrix` work out the outputs and the shape
+//! from their tables, and then call [`read`].
 
 pub mod colors;
 pub mod led;
@@ -12,13 +13,12 @@ use lumend_hardware::drivers::kernel_led::KernelLedSpec;
 use lumend_hardware::frame::breath::ClockSource;
 use lumend_hardware::frame::{Channel, Divider, DotMatrix, Rounding};
 
-use super::Result;
-use super::syntax::node::{Node, Value};
-use super::syntax::section::Section;
+use super::{Node, Result, Value};
 use crate::light::{Dimming, Gamma, Geometry, LightSpec, MatrixLayout, Output, PixelFormat};
 
 pub const KEYS: &[&str] =
     &["gamma", "balance", "dimming", "max-current", "restore", "sysfs", "description"];
+/// The keys that say what a light shows, at start or in a scene.
 pub const STATE_KEYS: &[&str] =
     &["brightness", "scale", "effect", "color", "intensity", "pixels", "text", "dots"];
 
@@ -29,74 +29,63 @@ const GAMMAS: [(&str, Gamma); 4] = [
     ("datasheet-64", Gamma::Datasheet64),
 ];
 
-/// The outputs that a light has been given, each with its device.
-pub type AllocatedOutputs<'a> = Vec<(&'a DeviceSpec, Output)>;
+pub type DeviceOutput<'a> = (&'a DeviceSpec, Output);
 
-/// Makes the lights for the `unused` outputs of a device, which no table of the configuration names.
-/// A strip becomes one light, and only if all of it is unused.
-pub fn unnamed(device: &DeviceSpec, unused: Vec<Output>) -> Vec<LightSpec> {
-    let colors = device.pixel_colors();
+/// Makes lights of the `unused` outputs of a device, which no table of the configuration names.
+/// Each output of a chip becomes `CHIP_N`. A strip becomes one light, and only if all of it is
+/// unused.
+pub fn unnamed(device: &DeviceSpec, unused: Vec<DeviceOutput<'_>>) -> Vec<LightSpec> {
+    let (name, colors) = (device.name(), device.pixel_colors());
     if colors.is_empty() {
-        return unused.into_iter().map(|output| unnamed_output(device, output)).collect();
+        return unused.into_iter().map(unnamed_output).collect();
     }
     if unused.len() < device.outputs().len() {
         return Vec::new();
     }
-    let geometry = led::geometry(unused.len() / colors.len(), led::is_called_ring(device.name()));
-    let taken: Vec<_> = unused.into_iter().map(|output| (device, output)).collect();
-    vec![plain(device.name().into(), &taken, geometry, PixelFormat::Colors(colors.to_vec()))]
+    let shape = if unused.len() == colors.len() { Geometry::One } else { led::shape_by_name(name) };
+    vec![with_defaults(name, &unused, shape, PixelFormat::Colors(colors.to_vec()))]
 }
 
-/// Makes the light `CHIP_N`.
-fn unnamed_output(device: &DeviceSpec, output: Output) -> LightSpec {
-    let (geometry, format) = match device.matrix_mode() {
-        Some(mode) => (
-            Geometry::Grid(MatrixLayout::plain(mode.columns(), mode.rows()).into()),
-            PixelFormat::OnOff,
-        ),
-        None => (Geometry::One, PixelFormat::Gray),
+fn unnamed_output((device, output): DeviceOutput<'_>) -> LightSpec {
+    let name = format!("{}_{}", device.name(), output.number);
+    let Some(mode) = device.matrix_mode() else {
+        return with_defaults(&name, &[(device, output)], Geometry::One, PixelFormat::Gray);
     };
-    plain(format!("{}_{}", device.name(), output.number), &[(device, output)], geometry, format)
+    let grid = Geometry::Grid(MatrixLayout::plain(mode.columns(), mode.rows()).into());
+    with_defaults(&name, &[(device, output)], grid, PixelFormat::OnOff)
 }
 
-fn plain(
-    name: String,
-    taken: &[(&DeviceSpec, Output)],
+/// Makes a light of the outputs that it has `taken`, of which there is at least one.
+fn with_defaults(
+    name: &str,
+    taken: &[DeviceOutput<'_>],
     geometry: Geometry,
     format: PixelFormat,
 ) -> LightSpec {
-    let is_matrix = geometry.matrix().is_some();
-    let has_one_clock =
-        taken.iter().all(|(device, _)| clock_master(device) == clock_master(taken[0].0));
-    let on_off_outputs =
-        taken.iter().map(|(device, output)| device.steps(output.index.into()) == 1);
-    let is_one_led = geometry == Geometry::One
-        && taken.iter().all(|(_, output)| output.device == taken[0].1.device);
-    let (first_device, _) = taken[0];
-    let breather = first_device.breather().filter(|_| !is_matrix && has_one_clock);
-    // An LED that cannot dim has no use for a curve, and goes by the color's own numbers.
-    let gamma =
-        if on_off_outputs.clone().all(|is_on_off| is_on_off) { Gamma::Linear } else { Gamma::Auto };
+    let (first, _) = taken[0];
+    // Chips can run a light's breathing by themselves only if they share a clock.
+    let has_one_clock = taken.iter().all(|(device, _)| clock_master(device) == clock_master(first));
+    let breather = first.breather().filter(|_| geometry.matrix().is_none() && has_one_clock);
+    let is_one_led =
+        geometry == Geometry::One && taken.iter().all(|(device, _)| device.name() == first.name());
+    let kernel_led = first.of_kind::<KernelLedSpec>().filter(|_| is_one_led);
+    let is_on_off: Vec<_> =
+        taken.iter().map(|(device, output)| device.steps(output.index.into()) == 1).collect();
+    // A gamma curve is of no use unless some output can dim.
+    let gamma = if is_on_off.contains(&false) { Gamma::Auto } else { Gamma::Linear };
     LightSpec {
-        name,
+        name: name.into(),
         description: String::new(),
         outputs: taken.iter().map(|(_, output)| output.clone()).collect(),
-        dimming: usual_dimming(taken, &format, &gamma),
+        dimming: default_dimming(taken, &format, &gamma),
         geometry,
         format,
-        kernel_led: first_device
-            .of_kind::<KernelLedSpec>()
-            .filter(|_| is_one_led)
-            .map(|led| led.folder.clone().into()),
+        kernel_led: kernel_led.map(|led| led.folder.clone().into()),
         gamma,
         balance: Vec::new(),
         max_scale: 1.0,
         breath_support: breather.map(|breather| breather.support),
-        on_off_outputs: if on_off_outputs.clone().any(|is_on_off| is_on_off) {
-            on_off_outputs.collect()
-        } else {
-            Vec::new()
-        },
+        on_off_outputs: if is_on_off.contains(&true) { is_on_off } else { Vec::new() },
         has_dividers: all_have(taken, FineDimming::Dividers),
         start: None,
         restore: false,
@@ -104,13 +93,13 @@ fn plain(
     }
 }
 
-fn all_have(taken: &[(&DeviceSpec, Output)], way: FineDimming) -> bool {
+fn all_have(taken: &[DeviceOutput<'_>], way: FineDimming) -> bool {
     taken.iter().all(|(device, _)| device.fine_dimming() == Some(way))
 }
 
-/// A dim color needs finer steps than a dim light of one color does, or its hue would shift. With a
-/// linear gamma, the values are meant as the PWM's own.
-fn usual_dimming(taken: &[(&DeviceSpec, Output)], format: &PixelFormat, gamma: &Gamma) -> Dimming {
+/// A mixed color shifts its hue when it is dim, unless it gets finer steps than the PWM alone has.
+/// A linear gamma asks for raw PWM values, so it does not get those steps.
+fn default_dimming(taken: &[DeviceOutput<'_>], format: &PixelFormat, gamma: &Gamma) -> Dimming {
     if all_have(taken, FineDimming::PixelLevels { is_default: true }) {
         Dimming::Fine
     } else if format.colors().len() > 1 && *gamma != Gamma::Linear {
@@ -129,36 +118,27 @@ fn clock_master(device: &DeviceSpec) -> &str {
 }
 
 pub fn read(
-    section: &Section<'_>,
-    taken: &AllocatedOutputs<'_>,
+    table: &Node,
+    taken: &[DeviceOutput<'_>],
     geometry: Geometry,
     format: PixelFormat,
 ) -> Result<LightSpec> {
-    let defaults = plain(section.node.key.to_string(), taken, geometry, format);
-    let written_gamma = section.read("gamma", gamma)?.filter(|gamma| *gamma != Gamma::Auto);
-    let gamma = written_gamma.unwrap_or(defaults.gamma.clone());
-    let dimming = section.read("dimming", |node| dimming(node, taken))?.flatten();
-    let dimming = dimming.unwrap_or_else(|| usual_dimming(taken, &defaults.format, &gamma));
-    let light = LightSpec {
-        description: section.description()?,
-        gamma,
-        balance: section
-            .read("balance", |node| colors::balance(node, &defaults.format))?
-            .unwrap_or_default(),
-        max_scale: section
-            .read("max-current", |node| max_scale(node, taken, dimming))?
-            .unwrap_or(1.0),
-        dimming,
-        restore: section.flag("restore")?,
-        sysfs: section.flag("sysfs")?,
-        ..defaults
-    };
-    if light.sysfs && (light.name.contains('/') || matches!(&*light.name, "." | "..")) {
-        return Err(section
-            .node
-            .error("sysfs = true needs a name that can be a file's; rename the light"));
+    let mut light = with_defaults(&table.key, taken, geometry, format);
+    if let Some(gamma) = table.read("gamma", gamma)?.filter(|gamma| *gamma != Gamma::Auto) {
+        light.gamma = gamma;
     }
-
+    let dimming = table.read_or("dimming", None, |node| dimming(node, taken))?;
+    light.dimming = dimming.unwrap_or_else(|| default_dimming(taken, &light.format, &light.gamma));
+    light.description = table.description()?;
+    light.balance =
+        table.read_or("balance", vec![], |node| colors::balance(node, &light.format))?;
+    light.max_scale =
+        table.read_or("max-current", 1.0, |node| max_scale(node, taken, light.dimming))?;
+    light.restore = table.flag("restore")?;
+    light.sysfs = table.flag("sysfs")?;
+    if light.sysfs && (light.name.contains('/') || matches!(&*light.name, "." | "..")) {
+        return table.fail("sysfs = true needs a name that can be a file's; rename the light");
+    }
     Ok(light)
 }
 
@@ -173,61 +153,59 @@ fn gamma(node: &Node) -> Result<Gamma> {
     match exponent {
         1.0 => Ok(Gamma::Linear),
         0.1..=10.0 => Ok(Gamma::power(exponent)),
-        _ => Err(node.error(format!("{exponent} is out of range; use 0.1 to 10, such as 2.2"))),
+        _ => node.fail(format!("{exponent} is out of range; use 0.1 to 10, such as 2.2")),
     }
 }
 
-/// The result is `None` for `auto`, which leaves the choice to lumend.
-fn dimming(node: &Node, taken: &AllocatedOutputs<'_>) -> Result<Option<Dimming>> {
-    let dimming = node.word(&[
-        ("auto", None),
-        ("plain", Some(Dimming::Plain)),
-        ("fine", Some(Dimming::Fine)),
-    ])?;
-    if dimming == Some(Dimming::Fine)
-        && taken.iter().all(|(device, _)| device.fine_dimming().is_none())
-    {
-        return Err(node.error(format!(
+/// Returns `None` for `auto`, which leaves the choice to [`default_dimming`].
+fn dimming(node: &Node, taken: &[DeviceOutput<'_>]) -> Result<Option<Dimming>> {
+    let choices = [("auto", None), ("plain", Some(Dimming::Plain)), ("fine", Some(Dimming::Fine))];
+    let dimming = node.word(&choices)?;
+    let can_be_fine = taken.iter().any(|(device, _)| device.fine_dimming().is_some());
+    if dimming == Some(Dimming::Fine) && !can_be_fine {
+        let (device, _) = taken[0];
+        return node.fail(format!(
             "\"fine\" needs current dividers, which the {} lacks; remove this line",
-            taken[0].0.model_name()
-        )));
+            device.model_name()
+        ));
     }
     Ok(dimming)
 }
 
-fn max_scale(node: &Node, taken: &AllocatedOutputs<'_>, dimming: Dimming) -> Result<f64> {
+/// Reads `max-current`, as the fraction of full brightness that keeps every output within it.
+fn max_scale(node: &Node, taken: &[DeviceOutput<'_>], dimming: Dimming) -> Result<f64> {
     let milliamps = node.milliamps()?;
-    let mut max_scale = 1.0f64;
+    let mut highest_ma = 0.0f64;
     for (device, _) in taken {
-        let full_ma = device.full_current_ma().map_err(|reason| node.error(reason))?;
-        max_scale = max_scale.min(milliamps / full_ma);
+        highest_ma = highest_ma.max(device.full_current_ma().map_err(|reason| node.error(reason))?);
     }
-    let mut full = taken.iter().filter_map(|(device, _)| device.full_current_ma().ok());
-    if full.all(|full| milliamps > full) {
-        let hint = if milliamps >= 1000.0 {
-            format!("; it is in mA, so write {} for that many microamps", milliamps / 1000.0)
-        } else {
-            String::new()
-        };
-        node.warn(format!(
-            "{milliamps} mA is more than an output can give, so it limits nothing{hint}"
-        ));
-    }
-    let stays_dark = |(device, _): &&(&DeviceSpec, Output)| {
-        if device.matrix_mode().is_some() {
-            return max_scale * f64::from(DotMatrix::FULL) < 1.0;
+    if milliamps > highest_ma {
+        let mut text =
+            format!("{milliamps} mA is more than an output can give, so it limits nothing");
+        if milliamps >= 1000.0 {
+            text +=
+                &format!("; it is in mA, so write {} for that many microamps", milliamps / 1000.0);
         }
-        let brightest = match device.fine_dimming() {
-            Some(FineDimming::PixelLevels { .. }) if dimming == Dimming::Fine => {
-                Channel::fine_in_pixel(max_scale, true, max_scale)
-            }
-            Some(FineDimming::Dividers) => Channel::fine(max_scale, true, max_scale),
-            _ => Rounding::new(Divider::FULL, max_scale).channel(max_scale, true),
-        };
-        brightest.pwm == 0
-    };
-    if let Some((_, output)) = taken.iter().find(stays_dark) {
+        node.warn(text);
+    }
+    let scale = (milliamps / highest_ma).min(1.0);
+    if let Some((_, output)) = taken.iter().find(|(device, _)| stays_dark(device, scale, dimming)) {
         node.warn(format!("{milliamps} mA is less than the darkest step, so {output} stays dark"));
     }
-    Ok(max_scale)
+    Ok(scale)
+}
+
+/// Whether full brightness, limited to this `scale`, rounds to zero on the device.
+fn stays_dark(device: &DeviceSpec, scale: f64, dimming: Dimming) -> bool {
+    if device.matrix_mode().is_some() {
+        return scale * f64::from(DotMatrix::FULL) < 1.0;
+    }
+    let brightest = match device.fine_dimming() {
+        Some(FineDimming::PixelLevels { .. }) if dimming == Dimming::Fine => {
+            Channel::fine_in_pixel(scale, true, scale)
+        }
+        Some(FineDimming::Dividers) => Channel::fine(scale, true, scale),
+        _ => Rounding::new(Divider::FULL, scale).channel(scale, true),
+    };
+    brightest.pwm == 0
 }

@@ -1,24 +1,25 @@
-//! Reads the keys of a state, which a light has for its start and a scene for each of its lights.
+//! Reads the keys that say what a light shows, such as `brightness`, `color` and `effect`. They
+//! stand in a light's own table, for its state at start, and in a scene's table for that light.
+//! They are collected in a [`Patch`], and checked by the same code as a client's request.
 
 use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 use lumend_hardware::drivers::kernel_led::available_triggers;
 
 use super::STATE_KEYS;
-use crate::config::Result;
-use crate::config::syntax::node::{Node, Value};
+use crate::config::{Node, Result, Value};
 use crate::effect::Animations;
 use crate::light::{ConfiguredState, LightSpec, LightState, Patch, StateRole};
 
-/// Reads a light's state at start, if its `table` has any key of one.
+/// Reads a light's state at start. Returns `None` if its `table` has no state key.
 pub fn at_start(
     table: &Node,
     light: &LightSpec,
     animations: &Animations,
 ) -> Result<Option<Box<ConfiguredState>>> {
     let start = read(table, light, StateRole::Base, Patch::default(), animations)?;
-    let look = ["color", "intensity", "pixels"].into_iter().find_map(|key| table.get(key));
-    if let Some(key) = look
+    let color_key = ["color", "intensity", "pixels"].into_iter().find_map(|key| table.get(key));
+    if let Some(key) = color_key
         && start.patch().brightness.is_none()
         && start.state().brightness == 0
     {
@@ -27,7 +28,7 @@ pub fn at_start(
     Ok((!start.patch().keys().is_empty()).then(|| start.into()))
 }
 
-/// Adds the state keys of a `table` to `patch`, and checks them as a client's request is checked.
+/// Adds the state keys of a `table` to `patch`.
 pub fn read(
     table: &Node,
     light: &LightSpec,
@@ -36,15 +37,15 @@ pub fn read(
     animations: &Animations,
 ) -> Result<ConfiguredState> {
     // The patch is checked after each key, so that an error names the line of the key at fault.
-    for (key, node) in STATE_KEYS.iter().filter_map(|&key| Some((key, table.get(key)?))) {
+    for &key in STATE_KEYS {
+        let Some(node) = table.get(key) else { continue };
+        let has_no_colors = light.on_off_layout().is_none() && light.colors().is_empty();
         match key {
-            "color" | "intensity"
-                if light.on_off_layout().is_none() && light.colors().is_empty() =>
-            {
-                return Err(node.error(format!(
+            "color" | "intensity" if has_no_colors => {
+                return node.fail(format!(
                     "{} has no colors; give it a line such as colors = [\"red\", \"green\", \"blue\"], in the order of its outputs",
                     quoted(&light.name)
-                )));
+                ));
             }
             "brightness" => patch.brightness = Some(brightness(node, light)?),
             "scale" => patch.scale = Some(node.number()?),
@@ -55,16 +56,12 @@ pub fn read(
             "text" => patch.text = Some(node.text()?),
             _ => patch.dots = Some(bytes(node)?),
         }
-        let state = patch.applied(&LightState::initial(light), light, role, animations).map_err(
-            |refusal| {
-                // Under a glob, the line alone does not say which light is meant.
-                node.error(if *table.key == light.name {
-                    refusal
-                } else {
-                    refusal.about(&light.name)
-                })
-            },
-        )?;
+        let state = match patch.applied(&LightState::initial(light), light, role, animations) {
+            Ok(state) => state,
+            Err(refusal) if *table.key == light.name => return node.fail(refusal),
+            // The table's key is a glob, so the line alone does not say which light is meant.
+            Err(refusal) => return node.fail(refusal.about(&light.name)),
+        };
         match key {
             "effect" => warn_of_missing_trigger(node, &state, light),
             "color" => warn_of_lost_color(node, &state, light),
@@ -78,7 +75,7 @@ pub fn read(
 fn brightness(node: &Node, light: &LightSpec) -> Result<u32> {
     match &node.value {
         Value::Text(text) if text.ends_with('%') => {
-            light.parse_brightness(text).map_err(|reason| node.error(reason))
+            node.parsed(|text| light.parse_brightness(text))
         }
         _ => node.count(),
     }
@@ -101,43 +98,35 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
     if !node.items().iter().any(|item| matches!(item.value, Value::Text(_))) {
         return bytes(node);
     }
-    let mut colors = node.list(|item| {
-        let text = item.text()?;
-        let rgb =
-            if text.contains(',') { color::parse(&text) } else { color::parse_pixel(text.trim()) };
-        rgb.map_err(|reason| item.error(reason))
-    })?;
+    let parse = |text: &str| {
+        if text.contains(',') { color::parse(text) } else { color::parse_pixel(text.trim()) }
+    };
+    let mut colors = node.list(|item| item.parsed(parse))?;
+    // One color fills a whole matrix.
     if colors.len() == 1 && light.matrix_layout().is_some() {
         colors = colors.repeat(light.pixels());
     }
-    if colors.len() != light.pixels() {
-        return Err(node.error(format!(
-            "{} has {} pixels; give a color for each, and not {}",
-            quoted(&light.name),
-            light.pixels(),
-            colors.len()
-        )));
+    let (name, pixels, given) = (quoted(&light.name), light.pixels(), colors.len());
+    if given != pixels {
+        return node
+            .fail(format!("{name} has {pixels} pixels; give a color for each, and not {given}"));
     }
-    let outputs = |rgb| light.intensities_for(rgb);
-    Ok(colors.into_iter().flat_map(outputs).collect())
+    Ok(colors.into_iter().flat_map(|rgb| light.intensities_for(rgb)).collect())
 }
 
 fn warn_of_lost_color(node: &Node, state: &LightState, light: &LightSpec) {
     let is_black = node.text().is_ok_and(|text| color::parse(&text) == Ok([0; 3]));
     if !is_black && state.intensity.iter().all(|&value| value == 0) {
-        node.warn(format!(
-            "{} cannot mix this from its colors, and stays dark",
-            quoted(&light.name)
-        ));
+        let name = quoted(&light.name);
+        node.warn(format!("{name} cannot mix this from its colors, and stays dark"));
     }
 }
 
-/// A trigger that the LED lacks is no error, since its driver may be loaded after the daemon
-/// starts.
+/// A kernel trigger that the LED lacks is no error, since its driver may be loaded later.
 fn warn_of_missing_trigger(node: &Node, state: &LightState, light: &LightSpec) {
     if let Some((trigger, folder)) = state.effect.kernel_trigger().zip(light.kernel_led.as_ref())
-        && let Some(Err(reason)) =
-            available_triggers(folder).map(|available| trigger.check_among(&available))
+        && let Some(available) = available_triggers(folder)
+        && let Err(reason) = trigger.check_among(&available)
     {
         node.warn(reason);
     }

@@ -1,13 +1,16 @@
-//! Finds the placeholders in the effect of a scene.
+//! Finds the placeholders in the `effect` that a scene gives a light. One may be the whole effect
+//! (`{mode}`), a positional word (`play {name}`), or the value of a key (`timer delay_on={pace}`).
+//! The input has no value yet, so the rest of the effect is checked with a sample in its place.
 
 use lumend_dbus::text::quoted;
 
-use super::placeholders::{WHERE_ALLOWED, is_input, lone_template};
-use crate::config::Result;
-use crate::config::syntax::node::{Node, Value, same_key};
-use crate::effect::{Animations, Effect};
+use super::SceneReader;
+use super::placeholders::WHERE_ALLOWED;
+use crate::config::syntax::node::same_key;
+use crate::config::{Node, Result, input};
+use crate::effect::Effect;
 use crate::engine::PlaceholderKey;
-use crate::input::{InputSpec, Map, Template};
+use crate::input::{Map, Template};
 use crate::light::LightSpec;
 
 /// Every key of an effect takes one of these, so trying them tells whether the key exists.
@@ -15,101 +18,109 @@ const SAMPLE_VALUES: [&str; 7] = ["1", "1000", "-1", "red", "left", "on", "auto"
 /// This animation suits any light.
 const SAMPLE_ANIMATION: &str = "beacon";
 
-/// Returns the placeholders in an effect's `text`, and the effect that stands in until they have
-/// values.
-pub fn extract(
-    node: &Node,
-    text: &str,
-    light: &LightSpec,
-    inputs: &[InputSpec],
-    animations: &Animations,
-) -> Result<(Vec<(PlaceholderKey, Template)>, Value)> {
-    let words: Vec<_> = text.split_whitespace().collect();
-    let as_a_whole = || {
-        let template = Template::parse(&words.join(" "), |name| is_input(name, inputs));
-        let found = template.map(|template| (PlaceholderKey::Effect, template));
-        (Vec::from_iter(found), Value::Text("none".into()))
-    };
-    if let [word] = words[..]
-        && !word.contains('=')
-        && let Some(template) = lone_template(node, word, inputs)?
-    {
-        check_is_table(node, &template, inputs)?;
-        return Ok(as_a_whole());
+impl SceneReader<'_> {
+    /// Records the placeholders in an effect's `text`. Returns the effect that the light shows
+    /// until they have values, which is `text` itself if there are none.
+    pub(super) fn effect_stand_in(
+        &mut self,
+        node: &Node,
+        text: &str,
+        light: &LightSpec,
+    ) -> Result<String> {
+        let words: Vec<_> = text.split_whitespace().collect();
+        if let [word] = words[..]
+            && !word.contains('=')
+            && let Some(template) = self.placeholder_in(node, word)?
+        {
+            self.require_table_map(node, &template)?;
+            self.add_placeholder(Some(light), PlaceholderKey::Effect, template);
+            return Ok("none".into());
+        }
+
+        let mut fixed_words = Vec::new();
+        let mut keys = Vec::<(&str, Template)>::new();
+        let mut has_positional_placeholder = false;
+        for &word in &words {
+            let (key, value) = word.split_once('=').unwrap_or((word, ""));
+            match (self.placeholder_in(node, key)?, self.placeholder_in(node, value)?) {
+                (None, None) => fixed_words.push(word),
+                (Some(_), _) => {
+                    let Some(sample) = sample_after(&fixed_words).filter(|_| key == word) else {
+                        return node
+                            .fail(format!("{WHERE_ALLOWED}, and not in place of {}", quoted(key)));
+                    };
+                    fixed_words.push(sample);
+                    has_positional_placeholder = true;
+                }
+                (None, Some(_)) if key.eq_ignore_ascii_case("device") => {
+                    return node.fail("no input may choose a device; name it, or give a glob");
+                }
+                (None, Some(_)) if keys.iter().any(|(earlier, _)| same_key(earlier, key)) => {
+                    return node.fail(format!("{key} is given twice"));
+                }
+                (None, Some(template)) => keys.push((key, template)),
+            }
+        }
+        if keys.is_empty() && !has_positional_placeholder {
+            return Ok(text.into());
+        }
+
+        let animations = &self.tree.animations;
+        let parse = |text: &str| {
+            Effect::parse(text, &light.info(), animations).map_err(|refusal| node.error(refusal))
+        };
+        let fixed = fixed_words.join(" ");
+        let mut stand_in = fixed.clone();
+        for (key, _) in &keys {
+            let parse_with = |value: &str| parse(&format!("{fixed} {key}={value}"));
+            if SAMPLE_VALUES.iter().all(|value| parse_with(value).is_err()) {
+                // The key takes no value at all, so this returns the effect's own error.
+                parse_with(SAMPLE_VALUES[0])?;
+            }
+            // The stand-in omits the key, with three exceptions. A blink code is dark with
+            // `count=0`. Some effects, like `transient`, need their key. An effect without `repeat`
+            // never ends.
+            if same_key(key, "count") {
+                stand_in += &format!(" {key}=0");
+            } else if parse(&stand_in).is_err() || same_key(key, "repeat") {
+                stand_in += &format!(" {key}={}", SAMPLE_VALUES[0]);
+            }
+        }
+        if has_positional_placeholder {
+            // A positional word cannot be set by itself, so the whole effect becomes the template.
+            parse(&stand_in)?;
+            let template = Template::new(&words.join(" "), |name| self.is_input(name));
+            self.add_placeholder(Some(light), PlaceholderKey::Effect, template);
+            return Ok("none".into());
+        }
+        for (key, template) in keys {
+            self.add_placeholder(Some(light), PlaceholderKey::OfEffect(key.into()), template);
+        }
+        Ok(stand_in)
     }
 
-    let mut plain_words = Vec::new();
-    let mut keys = Vec::<(&str, _)>::new();
-    let mut has_other_placeholder = false;
-    for word in &words {
-        let (key, value) = word.split_once('=').unwrap_or((word, ""));
-        match (lone_template(node, key, inputs)?, lone_template(node, value, inputs)?) {
-            (Some(_), _) => {
-                let misplaced =
-                    || node.error(format!("{WHERE_ALLOWED}, and not in place of {}", quoted(key)));
-                plain_words.push(
-                    sample_after(&plain_words).filter(|_| key == *word).ok_or_else(misplaced)?,
-                );
-                has_other_placeholder = true;
-            }
-            (_, Some(_)) if key.eq_ignore_ascii_case("device") => {
-                return Err(node.error("no input may choose a device; name it, or give a glob"));
-            }
-            (_, Some(_)) if keys.iter().any(|(earlier, _)| same_key(earlier, key)) => {
-                return Err(node.error(format!("{key} is given twice")));
-            }
-            (_, Some(template)) => keys.push((key, template)),
-            (_, None) => plain_words.push(word),
+    /// An input may stand for a whole effect only if its `map` is a table, so that a reading can
+    /// only choose among effects that the configuration lists.
+    fn require_table_map(&self, node: &Node, template: &Template) -> Result<()> {
+        let name = template.inputs().next().unwrap_or_default();
+        match input::find(self.inputs, name).and_then(|input| input.filter.map.as_ref()) {
+            Some(Map::Table(..)) => Ok(()),
+            _ => node.fail(format!(
+                "a placeholder may stand for a whole effect only if its input has a table of them; give {name} a line such as map = {{ slow = \"timer\", \"*\" = \"none\" }}"
+            )),
         }
     }
-    let plain = plain_words.join(" ");
-    let parse = |text: &str| {
-        Effect::parse(text, &light.info(), animations).map_err(|refusal| node.error(refusal))
-    };
-    let mut stand_in = plain.clone();
-    for (key, _) in &keys {
-        let with = |value: &str| format!("{plain} {key}={value}");
-        if SAMPLE_VALUES.iter().all(|value| parse(&with(value)).is_err()) {
-            // The key takes no value at all, so this returns the effect's own error.
-            parse(&with(SAMPLE_VALUES[0]))?;
-        }
-        // An effect such as `transient` cannot do without its key, and one without `repeat` would
-        // never end. A blink code with no number is dark.
-        if same_key(key, "count") {
-            stand_in = format!("{stand_in} {key}=0");
-        } else if parse(&stand_in).is_err() || same_key(key, "repeat") {
-            stand_in = format!("{stand_in} {key}={}", SAMPLE_VALUES[0]);
-        }
-    }
-    if has_other_placeholder {
-        return parse(&stand_in).map(|_| as_a_whole());
-    }
-    let found =
-        keys.into_iter().map(|(key, template)| (PlaceholderKey::OfEffect(key.into()), template));
-    Ok((found.collect(), Value::Text(stand_in)))
 }
 
-/// A word that could follow the `earlier` ones, if a placeholder may stand there. That is so for the
-/// name in `play`, and for each level in `pattern`.
+/// Returns a sample for the word after the `earlier` ones, if a placeholder may stand there. That
+/// is so for the name in `play NAME`, and for each level in `pattern LEVEL TIME LEVEL TIME ...`.
 fn sample_after(earlier: &[&str]) -> Option<&'static str> {
     let (effect, arguments) = earlier.split_first()?;
-    let is_positional = |word: &&&str| !word.contains('=') && !word.eq_ignore_ascii_case("sync");
-    match (&*effect.to_ascii_lowercase(), arguments.iter().filter(is_positional).count()) {
-        ("play", 0) => Some(SAMPLE_ANIMATION),
-        ("pattern", count) if count % 2 == 0 => Some("1"),
+    let is_positional = |word: &str| !word.contains('=') && !word.eq_ignore_ascii_case("sync");
+    let position = arguments.iter().filter(|word| is_positional(word)).count();
+    match &*effect.to_ascii_lowercase() {
+        "play" if position == 0 => Some(SAMPLE_ANIMATION),
+        "pattern" if position % 2 == 0 => Some("1"),
         _ => None,
     }
-}
-
-/// Refuses an input whose map is no table, since a value may only choose among configured effects.
-fn check_is_table(node: &Node, template: &Template, inputs: &[InputSpec]) -> Result<()> {
-    let name = template.inputs().next().unwrap_or_default();
-    let has_table =
-        |input: &InputSpec| input.name == name && matches!(input.filter.map, Some(Map::Table(..)));
-    if inputs.iter().any(has_table) {
-        return Ok(());
-    }
-    Err(node.error(format!(
-        "a placeholder may stand for a whole effect only if its input has a table of them; give {name} a line such as map = {{ slow = \"timer\", \"*\" = \"none\" }}"
-    )))
 }

@@ -1,85 +1,127 @@
-//! Finds the placeholders such as `{heat}` in the configuration, and refuses those that stand where
-//! none may be.
+//! Finds *placeholders*, which are the names of inputs in braces, such as `{heat}`. A scene's
+//! `text` may have any number of them. Some other keys of a scene may be one placeholder and
+//! nothing else, and anywhere else a placeholder is an error.
 
 use lumend_dbus::text::quoted;
 
-use crate::config::syntax::node::{Node, Value, same_key};
-use crate::config::{Result, input};
+use super::SceneReader;
+use crate::config::syntax::node::same_key;
+use crate::config::{Node, Result, Value, input};
+use crate::engine::PlaceholderKey;
 use crate::input::{InputSpec, Template};
+use crate::light::LightSpec;
 
 pub const WHERE_ALLOWED: &str = "a placeholder may stand in a scene's text, or as the whole of a scene's color, brightness, dim, timeout, effect, animation, level of a pattern or effect key's value";
 
-/// Refuses any placeholder in the configuration that is in none of the keys which take one.
-pub fn refuse_misplaced(root: &Node, inputs: &[InputSpec]) -> Result<()> {
-    refuse_below(root, &mut Vec::new(), inputs)
-}
-
-/// Searches `node` and all that is in it. `path` is the keys that lead to `node`.
-fn refuse_below<'a>(node: &'a Node, path: &mut Vec<&'a str>, inputs: &[InputSpec]) -> Result<()> {
+/// Refuses any placeholder in or below `node` that is in a key which takes none. `path` lists the
+/// keys that lead from the root to `node`.
+pub fn refuse_misplaced(node: &Node, path: &[&str], inputs: &[InputSpec]) -> Result<()> {
     match &node.value {
-        Value::Table(entries) => {
-            for entry in entries {
-                path.push(&entry.key);
-                refuse_below(entry, path, inputs)?;
-                path.pop();
-            }
-            Ok(())
+        Value::Table(entries) => entries
+            .iter()
+            .try_for_each(|entry| refuse_misplaced(entry, &[path, &[&entry.key]].concat(), inputs)),
+        Value::List(items) => {
+            items.iter().try_for_each(|item| refuse_misplaced(item, path, inputs))
         }
-        Value::List(items) => items.iter().try_for_each(|item| refuse_below(item, path, inputs)),
         Value::Text(text) if !may_name_input(path) && has_input_in_braces(text, inputs) => {
-            Err(node.error(format!("{WHERE_ALLOWED}, and not here")))
+            node.fail(format!("{WHERE_ALLOWED}, and not here"))
         }
         _ => Ok(()),
     }
 }
 
-/// Whether the value at this `path` of keys may have an input's name in braces.
+/// Whether the value at a `path` such as `scene.NAME.leds.LIGHT.color` may have an input in braces.
 fn may_name_input(path: &[&str]) -> bool {
-    let is_at = |depth: usize, keys: &[&str]| {
-        path.get(depth).is_some_and(|own| keys.iter().any(|key| same_key(own, key)))
-    };
-    let is_in_scene = is_at(0, &["scene"]);
-    (is_in_scene && is_at(2, &["dim", "timeout", "when"]))
-        || (is_in_scene && path.len() == 5 && is_at(4, &["text", "color", "brightness", "effect"]))
-        || (path.len() == 3 && is_at(2, &["description"]))
-        || (path.len() == 3 && is_at(0, &["input"]) && is_at(2, &["time"]))
-}
-
-/// Doubled braces count too, since only a scene's text makes single ones of them.
-fn has_input_in_braces(text: &str, inputs: &[InputSpec]) -> bool {
-    let mut names = text.split('{').skip(1).filter_map(|piece| Some(piece.split_once('}')?.0));
-    names.any(|name| is_input(name, inputs))
-}
-
-pub fn is_input(name: &str, inputs: &[InputSpec]) -> bool {
-    inputs.iter().any(|input| input.name == name)
-}
-
-fn template(text: &str, inputs: &[InputSpec]) -> Option<Template> {
-    Template::parse(text, |name| is_input(name, inputs))
-}
-
-/// The first name in braces that could be an input's, and is not.
-pub fn unknown_name(text: &str, inputs: &[InputSpec]) -> Option<String> {
-    let is_name = |name: &str| {
-        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
-    };
-    let unknown = Template::parse(text, |name| is_name(name) && !is_input(name, inputs))?;
-    unknown.inputs().next().map(Into::into)
-}
-
-/// Reads a `text` from `node` that has either no placeholder, or one and nothing else.
-pub fn lone_template(node: &Node, text: &str, inputs: &[InputSpec]) -> Result<Option<Template>> {
-    match (unknown_name(text, inputs), template(text.trim(), inputs)) {
-        (Some(name), _) => Err(input::unknown(node, &name, inputs)),
-        (_, Some(template)) if !template.is_lone_placeholder() => {
-            Err(node.error(format!("{WHERE_ALLOWED}, and not within {}", quoted(text))))
-        }
-        (_, template) => Ok(template),
+    let is_any = |key: &str, keys: &[&str]| keys.iter().any(|other| same_key(key, other));
+    let [kind, _name, key, below @ ..] = path else { return false };
+    let is_scene = same_key(kind, "scene");
+    match below {
+        _ if is_scene && is_any(key, &["dim", "timeout", "when"]) => true,
+        [] => same_key(key, "description") || (same_key(kind, "input") && same_key(key, "time")),
+        [_light, key] => is_scene && is_any(key, &["text", "color", "brightness", "effect"]),
+        _ => false,
     }
 }
 
-/// Reads a value that may be one placeholder.
-pub fn lone(node: &Node, inputs: &[InputSpec]) -> Result<Option<Template>> {
-    node.text().map_or(Ok(None), |text| lone_template(node, &text, inputs))
+/// `{{heat}}` counts too, since doubled braces are an escape only in a scene's `text`.
+fn has_input_in_braces(text: &str, inputs: &[InputSpec]) -> bool {
+    let mut in_braces = text.split('{').skip(1).filter_map(|piece| piece.split_once('}'));
+    in_braces.any(|(name, _)| input::find(inputs, name).is_some())
+}
+
+impl SceneReader<'_> {
+    /// Records the placeholders in the `table` of a light's state, and replaces each with the value
+    /// that the light shows until the input has one.
+    pub(super) fn replace_placeholders(
+        &mut self,
+        table: &mut Node,
+        light: &LightSpec,
+    ) -> Result<()> {
+        let Value::Table(entries) = &mut table.value else { return Ok(()) };
+        for entry in entries {
+            let Ok(text) = entry.text() else { continue };
+            entry.value = match &*entry.key.to_ascii_lowercase() {
+                "text" => Value::Text(self.text_stand_in(entry, &text, light)),
+                "effect" => Value::Text(self.effect_stand_in(entry, &text, light)?),
+                "color" => {
+                    let Some(template) = self.whole_placeholder(entry)? else { continue };
+                    self.add_placeholder(Some(light), PlaceholderKey::Color, template);
+                    Value::Text("white".into())
+                }
+                "brightness" => {
+                    let Some(template) = self.whole_placeholder(entry)? else { continue };
+                    self.add_placeholder(Some(light), PlaceholderKey::Brightness, template);
+                    Value::Integer(light.max_brightness().into())
+                }
+                _ => continue,
+            };
+        }
+        Ok(())
+    }
+
+    /// Records a `text` that has placeholders, and returns an empty text. Any other text is
+    /// returned with its doubled braces made single.
+    fn text_stand_in(&mut self, node: &Node, text: &str, light: &LightSpec) -> String {
+        if let Some(name) = self.unknown_name(text).filter(|_| !self.inputs.is_empty()) {
+            let name = quoted(&name);
+            node.warn(format!("there is no input {name}, so its name shows as it is, in braces"));
+        }
+        let template = Template::new(text, |name| self.is_input(name));
+        if let Some(plain) = template.plain_text() {
+            return plain.into();
+        }
+        self.add_placeholder(Some(light), PlaceholderKey::Text, template);
+        String::new()
+    }
+
+    /// Returns the placeholder that is the whole value of `node`, or `None` if it has none.
+    pub(super) fn whole_placeholder(&self, node: &Node) -> Result<Option<Template>> {
+        node.text().map_or(Ok(None), |text| self.placeholder_in(node, &text))
+    }
+
+    /// As [`Self::whole_placeholder`], for a `text` that is a part of `node`'s value.
+    pub(super) fn placeholder_in(&self, node: &Node, text: &str) -> Result<Option<Template>> {
+        if let Some(name) = self.unknown_name(text) {
+            return input::unknown(node, &name, self.inputs);
+        }
+        match Template::parse(text.trim(), |name| self.is_input(name)) {
+            Some(template) if !template.is_lone_placeholder() => {
+                node.fail(format!("{WHERE_ALLOWED}, and not within {}", quoted(text)))
+            }
+            template => Ok(template),
+        }
+    }
+
+    pub(super) fn is_input(&self, name: &str) -> bool {
+        input::find(self.inputs, name).is_some()
+    }
+
+    /// Returns the first word in braces that looks like the name of an input, but is not one.
+    fn unknown_name(&self, text: &str) -> Option<String> {
+        let is_name = |name: &str| {
+            !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
+        };
+        let unknown = Template::new(text, |name| is_name(name) && !self.is_input(name));
+        unknown.inputs().next().map(Into::into)
+    }
 }

@@ -1,22 +1,22 @@
-//! Reads a scene's `when` key.
+//! Reads a scene's `when` key, which is one condition or a list of conditions that must all hold.
+//! It also warns of conditions that can hardly ever hold. An *event* is a clause `NAME changes`,
+//! which holds only at the moment of the change.
 
 use lumend_dbus::text::{either, quoted};
 
-use crate::config::Result;
-use crate::config::syntax::node::Node;
+use crate::config::{Node, Result, input};
 use crate::engine::When;
 use crate::input::InputSpec;
 use crate::input::condition::{self, Clause, Condition, Parsed};
 
-/// Only a scene that `ends_by_itself` may ask whether an input changes.
+/// Events are allowed only if the scene `ends_by_itself`, since no event would switch it off.
 pub fn read(node: &Node, inputs: &[InputSpec], ends_by_itself: bool) -> Result<When> {
     let names: Vec<_> = inputs.iter().map(|input| input.name.as_str()).collect();
     let mut texts = Vec::new();
     let mut conditions = Vec::new();
     for item in node.items() {
-        let text = item.text()?;
-        // D-Bus cannot carry a NUL, and no value has one.
-        let text = text.replace('\0', "?");
+        // The text is shown on D-Bus, which cannot carry a NUL.
+        let text = item.text()?.replace('\0', "?");
         let Parsed { condition, warnings } = condition::parse(&text, &names, ends_by_itself)
             .map_err(|mistake| item.error_at(mistake.at, mistake.message))?;
         for warning in &warnings {
@@ -31,7 +31,7 @@ pub fn read(node: &Node, inputs: &[InputSpec], ends_by_itself: bool) -> Result<W
         conditions.push(condition);
     }
     if conditions.is_empty() {
-        return Err(node.error("the list is empty; give a condition, or remove this line"));
+        return node.fail("the list is empty; give a condition, or remove this line");
     }
     let condition = Condition::And(conditions);
     if needs_two_events(&condition) {
@@ -40,33 +40,34 @@ pub fn read(node: &Node, inputs: &[InputSpec], ends_by_itself: bool) -> Result<W
     Ok(When { texts, condition })
 }
 
+/// Whether some `and` in the `condition` joins two parts that each need an event.
 fn needs_two_events(condition: &Condition) -> bool {
-    fn is_only_an_event(condition: &Condition) -> bool {
-        match condition {
-            Condition::Or(parts) => parts.iter().all(is_only_an_event),
-            Condition::And(parts) => parts.iter().any(is_only_an_event),
-            _ => condition.has_event(),
-        }
-    }
-    let events = condition.parts().iter().filter(|part| is_only_an_event(part));
-    (matches!(condition, Condition::And(_)) && events.count() > 1)
+    let events = condition.parts().iter().filter(|part| needs_event(part)).count();
+    (matches!(condition, Condition::And(_)) && events > 1)
         || condition.parts().iter().any(needs_two_events)
 }
 
+fn needs_event(condition: &Condition) -> bool {
+    match condition {
+        Condition::Or(parts) => parts.iter().all(needs_event),
+        Condition::And(parts) => parts.iter().any(needs_event),
+        _ => condition.has_event(),
+    }
+}
+
+/// Warns if a `clause` compares its input with a value that the input can never have.
 fn warn_of_impossible_value(node: &Node, clause: &Clause, inputs: &[InputSpec]) {
-    let Some(input) = inputs.iter().find(|input| input.name == clause.input) else { return };
-    for choice in clause.choices() {
-        if let Some(hex) = input.filter.map.as_ref().and_then(|map| map.spelling_of_color(choice)) {
-            let (name, choice) = (&input.name, quoted(choice));
-            node.warn(format!(
-                "the map of {name} blends colors, and so never gives {choice}; write {hex}"
-            ));
-            break;
-        }
+    let name = &clause.input;
+    let Some(input) = input::find(inputs, name) else { return };
+    let respell =
+        |choice| Some((quoted(choice), input.filter.map.as_ref()?.spelling_of_color(choice)?));
+    if let Some((choice, hex)) = clause.choices().find_map(respell) {
+        node.warn(format!(
+            "the map of {name} blends colors, and so never gives {choice}; write {hex}"
+        ));
     }
     let Some(possible) = input.possible_values() else { return };
     if let Some(choice) = clause.choices().find(|choice| !input.can_be(choice)) {
-        let (name, choice) = (&input.name, quoted(choice));
-        node.warn(format!("{name} is never {choice}; it is {}", either(&possible)));
+        node.warn(format!("{name} is never {}; it is {}", quoted(choice), either(&possible)));
     }
 }

@@ -1,7 +1,7 @@
-//! Reads TOML files into typed values that remember their file and line.
+//! Reads TOML files into a tree of values that remember their file and line.
 
 pub mod files;
-pub mod hints;
+mod hints;
 pub mod node;
-pub mod section;
-pub mod typed;
+mod table;
+mod typed;

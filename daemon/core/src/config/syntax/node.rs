@@ -1,4 +1,7 @@
 //! A tree of TOML values that remember their file and line, even after several files are merged.
+//!
+//! A key is either *fixed* by lumend, like `on-exit`, or a *name* that the user chose, like `front`
+//! in `[chip.front]`. Fixed keys ignore case and take `_` for `-`, but names must match exactly.
 
 use std::collections::HashMap;
 use std::fmt::{self, Display};
@@ -13,8 +16,7 @@ use super::hints;
 use crate::config::{ConfigError, Result};
 use crate::limits::KEY_BYTES;
 
-/// The tables whose keys are names that the user chose. Case and `_` matter in those keys, unlike
-/// in the fixed ones.
+/// The tables whose keys are names.
 const NAME_TABLES: [&str; 10] =
     ["input", "chip", "supply", "led", "matrix", "board", "scene", "leds", "dim", "map"];
 
@@ -23,7 +25,7 @@ const NAME_TABLES: [&str; 10] =
 pub struct Origin {
     file: Arc<str>,
     line: usize,
-    /// Where the characters of a text begin, after its opening quotes.
+    /// For a string, the position of its first character after the opening quotes.
     text_start: Option<TextStart>,
 }
 
@@ -59,13 +61,13 @@ pub enum Value {
     Table(Vec<Node>),
 }
 
-/// Whether two spellings are the same fixed key. Case is ignored, and `_` counts as `-`.
+/// Whether two spellings are the same fixed key.
 pub fn same_key(a: &str, b: &str) -> bool {
     let plain = |byte: u8| if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() };
     a.bytes().map(plain).eq(b.bytes().map(plain))
 }
 
-/// One parsed file. It converts byte offsets to line numbers.
+/// The text of one file, which converts the parser's values and byte offsets to nodes and lines.
 struct Document<'a> {
     text: &'a str,
     file: Arc<str>,
@@ -74,14 +76,11 @@ struct Document<'a> {
 
 impl Document<'_> {
     fn origin(&self, offset: usize) -> Origin {
-        Origin {
-            file: self.file.clone(),
-            line: 1 + self.line_ends.partition_point(|&end| end < offset),
-            text_start: None,
-        }
+        let line = 1 + self.line_ends.partition_point(|&end| end < offset);
+        Origin { file: self.file.clone(), line, text_start: None }
     }
 
-    /// `span` is that of a text with its quotes.
+    /// Finds the first character of a string. `span` includes the quotes.
     fn text_start(&self, span: Range<usize>) -> Option<TextStart> {
         let written = self.text.get(span.clone())?;
         let content = match written.strip_prefix("\"\"\"").or(written.strip_prefix("'''")) {
@@ -92,33 +91,29 @@ impl Document<'_> {
         let offset = span.end - content.len();
         let line = self.origin(offset).line;
         let line_start = self.line_ends[..line - 1].last().map_or(0, |end| end + 1);
-        Some(TextStart {
-            line,
-            column: 1 + offset - line_start,
-            has_escapes: written.starts_with('"') && written.contains('\\'),
-        })
+        let has_escapes = written.starts_with('"') && written.contains('\\');
+        Some(TextStart { line, column: 1 + offset - line_start, has_escapes })
     }
 
     fn table(&self, table: &DeTable<'_>) -> Result<Value> {
-        let nodes = table.iter().map(|(key, value)| {
-            let offset = key.span().start;
-            let key = key.get_ref();
+        let mut entries = Vec::new();
+        for (key, value) in table.iter() {
+            let (offset, key) = (key.span().start, key.get_ref());
             if key.len() > KEY_BYTES {
                 let message =
                     format!("{}: this key is too long; the most is {KEY_BYTES} bytes", quoted(key));
-                return Err(ConfigError { place: self.origin(offset).to_string(), message });
+                return Err(ConfigError::new(self.origin(offset), message));
             }
-            self.node(&Arc::from(&**key), offset, value)
-        });
-        nodes.collect::<Result<_>>().map(Value::Table)
+            entries.push(self.node(&Arc::from(&**key), offset, value)?);
+        }
+        Ok(Value::Table(entries))
     }
 
     fn node(&self, key: &Arc<str>, offset: usize, value: &Spanned<DeValue<'_>>) -> Result<Node> {
         let text_start = value.get_ref().as_str().and_then(|_| self.text_start(value.span()));
         let origin = Origin { text_start, ..self.origin(offset) };
-        let node = |value| Node { key: key.clone(), origin: origin.clone(), value };
-        let too_large = || node(Value::Boolean(false)).error("this number is too large");
-        Ok(node(match value.get_ref() {
+        let too_large = || ConfigError::new(&origin, after_key(key, "this number is too large"));
+        let value = match value.get_ref() {
             DeValue::String(text) => Value::Text(text.to_string()),
             DeValue::Datetime(date) => Value::Text(date.to_string()),
             DeValue::Boolean(boolean) => Value::Boolean(*boolean),
@@ -131,27 +126,25 @@ impl Document<'_> {
                 let items = items.iter().map(|item| self.node(key, item.span().start, item));
                 Value::List(items.collect::<Result<_>>()?)
             }
-        }))
+        };
+        Ok(Node { key: key.clone(), origin, value })
     }
 }
 
 impl Node {
-    pub fn empty_table() -> Self {
-        Self { key: Arc::default(), origin: Origin::default(), value: Value::Table(Vec::new()) }
+    pub fn table(entries: Vec<Self>) -> Self {
+        Self { key: Arc::default(), origin: Origin::default(), value: Value::Table(entries) }
     }
 
     pub fn parse(text: &str, file: &str) -> Result<Self> {
-        let document = Document {
-            text,
-            file: file.into(),
-            line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
-        };
+        let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
+        let document = Document { text, file: file.into(), line_ends };
         let table = DeTable::parse(text).map_err(|error| {
             let origin = document.origin(error.span().map_or(0, |span| span.start));
             let line = text.lines().nth(origin.line - 1).unwrap_or_default().trim();
             let hint = hints::for_line(line).map(|hint| format!("; {hint}")).unwrap_or_default();
             let message = format!("{}, in {}{hint}", printable(error.message()), quoted(line));
-            ConfigError { place: origin.to_string(), message }
+            ConfigError::new(origin, message)
         })?;
         let value = document.table(table.get_ref())?;
         Ok(Self { key: Arc::default(), origin: document.origin(0), value })
@@ -159,36 +152,24 @@ impl Node {
 
     /// Merges a later file into this one. Tables are joined, and any other value is replaced.
     pub fn merge(&mut self, later: Self) {
-        self.merge_at(later, false);
+        self.merge_below(later, false);
     }
 
-    fn merge_at(&mut self, later: Self, holds_names: bool) {
-        let (Value::Table(entries), Value::Table(_)) = (&mut self.value, &later.value) else {
-            *self = later;
-            return;
-        };
-        let Value::Table(additions) = later.value else { return };
-        // Only the keys of earlier files are looked up. Two spellings of a key in one file are both
-        // kept, so that they are reported as a mistake.
-        let identity = |key: &Arc<str>| match holds_names {
-            true => key.clone(),
-            false => key.to_ascii_lowercase().replace('_', "-").into(),
-        };
-        let earlier: HashMap<_, _> =
-            (0..).zip(&*entries).map(|(n, entry)| (identity(&entry.key), n)).collect();
-        for addition in additions {
-            match earlier.get(&identity(&addition.key)).map(|&n: &usize| &mut entries[n]) {
-                Some(entry) => {
-                    let is_of_names = NAME_TABLES.iter().any(|key| same_key(key, &entry.key));
-                    entry.merge_at(addition, is_of_names && !holds_names);
-                }
-                None => entries.push(addition),
+    fn merge_below(&mut self, later: Self, keys_are_names: bool) {
+        match (&mut self.value, later.value) {
+            (Value::Table(entries), Value::Table(additions)) => {
+                merge_entries(entries, additions, keys_are_names);
             }
+            (_, value) => *self = Self { value, ..later },
         }
     }
 
-    /// Looks up a fixed key in this table. The result is `None` if the key is missing, or if this
-    /// is no table.
+    /// Whether the key of this node is one of these fixed `keys`.
+    pub fn has_key_among(&self, keys: &[&str]) -> bool {
+        keys.iter().any(|key| same_key(key, &self.key))
+    }
+
+    /// Looks up a fixed key. Returns `None` if the key is missing, or if this is not a table.
     pub fn get(&self, key: &str) -> Option<&Self> {
         let Value::Table(entries) = &self.value else { return None };
         entries.iter().find(|entry| same_key(&entry.key, key))
@@ -199,7 +180,6 @@ impl Node {
         entries.iter_mut().find(|entry| same_key(&entry.key, key))
     }
 
-    /// Takes a fixed key out of this table.
     pub fn remove(&mut self, key: &str) -> Option<Self> {
         let Value::Table(entries) = &mut self.value else { return None };
         let position = entries.iter().position(|entry| same_key(&entry.key, key))?;
@@ -214,8 +194,7 @@ impl Node {
         }
     }
 
-    /// Logs a warning with this node's file and line, for a value that is accepted but may not do
-    /// what the user expects.
+    /// Logs a warning with this node's file and line.
     pub fn warn(&self, message: impl Display) {
         tracing::warn!("{}", self.error(message));
     }
@@ -225,21 +204,48 @@ impl Node {
         let mut error = self.error(message);
         if let (Value::Text(text), Some(start)) = (&self.value, self.origin.text_start) {
             let before = text.get(..at).unwrap_or(text);
-            let (column, on_line) =
-                before.rsplit_once('\n').map_or((start.column, before), |(_, last)| (1, last));
+            let (first_column, on_line) = match before.rsplit_once('\n') {
+                Some((_, last_line)) => (1, last_line),
+                None => (start.column, before),
+            };
             let escapes = if start.has_escapes { on_line.matches(['"', '\\']).count() } else { 0 };
             let line = start.line + before.matches('\n').count();
-            let column = column + on_line.chars().count() + escapes;
+            let column = first_column + on_line.chars().count() + escapes;
             error.place = format!("{}:{line}:{column}", self.origin.file);
         }
         error
     }
 
+    /// Makes an error of the form `FILE:LINE: KEY: MESSAGE`.
     pub fn error(&self, message: impl Display) -> ConfigError {
-        let message = match &*self.key {
-            "" => message.to_string(),
-            key => format!("{}: {message}", printable(key)),
-        };
-        ConfigError { place: self.origin.to_string(), message }
+        ConfigError::new(&self.origin, after_key(&self.key, message))
+    }
+
+    pub fn fail<T>(&self, message: impl Display) -> Result<T> {
+        Err(self.error(message))
+    }
+}
+
+fn after_key(key: &str, message: impl Display) -> String {
+    if key.is_empty() { message.to_string() } else { format!("{}: {message}", printable(key)) }
+}
+
+fn merge_entries(entries: &mut Vec<Node>, additions: Vec<Node>, keys_are_names: bool) {
+    let normalized = |key: &str| {
+        if keys_are_names { key.to_owned() } else { key.to_ascii_lowercase().replace('_', "-") }
+    };
+    // Only the keys of earlier files are indexed. Two spellings of a key in one file are both kept,
+    // so that `check_keys` reports them.
+    let positions: HashMap<String, usize> =
+        entries.iter().enumerate().map(|(at, entry)| (normalized(&entry.key), at)).collect();
+    for addition in additions {
+        match positions.get(&normalized(&addition.key)) {
+            Some(&at) => {
+                // A table that the user has named `map` still has fixed keys.
+                let holds_names = !keys_are_names && addition.has_key_among(&NAME_TABLES);
+                entries[at].merge_below(addition, holds_names);
+            }
+            None => entries.push(addition),
+        }
     }
 }

@@ -6,12 +6,13 @@ use std::ops::RangeInclusive;
 use lumend_dbus::duration::{missing_unit_warning, parse_millis};
 use lumend_dbus::text::{choose, quoted};
 
-use super::node::{Node, Value};
-use crate::config::{ConfigError, Result};
+use crate::config::{Node, Result, Value};
 
 impl Node {
-    pub fn expected(&self, what: &str) -> ConfigError {
+    /// Fails with the message `expected WHAT, not VALUE`.
+    pub fn expected<T>(&self, what: &str) -> Result<T> {
         let found = match &self.value {
+            // Quotes around a number are easy to overlook, so the message points them out.
             Value::Text(text) if text.parse::<i64>().is_ok() => {
                 format!("the text {}", quoted(text))
             }
@@ -22,13 +23,17 @@ impl Node {
             Value::List(_) => "a list".into(),
             Value::Table(_) => "a table".into(),
         };
-        self.error(format!("expected {what}, not {found}"))
+        self.fail(format!("expected {what}, not {found}"))
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.value, Value::Table(_))
     }
 
     pub fn entries(&self) -> Result<&[Self]> {
         match &self.value {
             Value::Table(entries) => Ok(entries),
-            _ => Err(self.expected("a table")),
+            _ => self.expected("a table"),
         }
     }
 
@@ -47,14 +52,14 @@ impl Node {
     pub fn text(&self) -> Result<String> {
         match &self.value {
             Value::Text(text) => Ok(text.clone()),
-            _ => Err(self.expected("text in quotes")),
+            _ => self.expected("text in quotes"),
         }
     }
 
     pub fn boolean(&self) -> Result<bool> {
         match self.value {
             Value::Boolean(boolean) => Ok(boolean),
-            _ => Err(self.expected("true or false")),
+            _ => self.expected("true or false"),
         }
     }
 
@@ -62,51 +67,42 @@ impl Node {
         match self.value {
             Value::Integer(number) => Ok(number as f64),
             Value::Float(number) if number.is_finite() => Ok(number),
-            _ => Err(self.expected("a number")),
+            _ => self.expected("a number"),
         }
     }
 
     pub fn milliamps(&self) -> Result<f64> {
-        Some(self.number()?).filter(|&ma| ma > 0.0).ok_or_else(|| self.expected("more than 0 mA"))
+        let milliamps = self.number()?;
+        if milliamps > 0.0 { Ok(milliamps) } else { self.expected("more than 0 mA") }
     }
 
     pub fn integer<T: TryFrom<i64> + PartialOrd + Display>(
         &self,
         range: RangeInclusive<T>,
     ) -> Result<T> {
-        let Value::Integer(number) = self.value else {
-            return Err(self.expected("a whole number"));
-        };
-        let fitting = T::try_from(number).ok().filter(|number| range.contains(number));
-        fitting.ok_or_else(|| {
-            self.error(format!(
-                "{number} is out of range; use {} to {}",
-                range.start(),
-                range.end()
-            ))
-        })
+        let Value::Integer(number) = self.value else { return self.expected("a whole number") };
+        let (min, max) = (range.start(), range.end());
+        match T::try_from(number) {
+            Ok(number) if range.contains(&number) => Ok(number),
+            _ => self.fail(format!("{number} is out of range; use {min} to {max}")),
+        }
     }
 
     /// Reads a whole number of 0 or more. The caller checks its upper limit.
     pub fn count(&self) -> Result<u32> {
-        match self.value {
-            Value::Integer(number) => {
-                u32::try_from(number).map_err(|_| self.error(format!("{number} is out of range")))
-            }
-            _ => Err(self.expected("a whole number")),
-        }
+        let number = self.integer(i64::MIN..=i64::MAX)?;
+        u32::try_from(number).map_err(|_| self.error(format!("{number} is out of range")))
     }
 
     pub fn millis(&self) -> Result<u32> {
         match &self.value {
-            Value::Text(text) => parse_millis(text).map_err(|reason| self.error(reason)),
+            Value::Text(_) => self.parsed(parse_millis),
             Value::Integer(_) => self.integer(0..=u32::MAX),
-            _ => Err(self.expected("milliseconds, or a duration such as \"1.5s\"")),
+            _ => self.expected("milliseconds, or a duration such as \"1.5s\""),
         }
     }
 
-    /// As [`Self::millis`], and warns of a number that has no unit and was probably meant as
-    /// seconds.
+    /// As [`Self::millis`], but warns of a bare number that was probably meant as seconds.
     pub fn duration(&self) -> Result<u32> {
         if let Value::Integer(number) = self.value
             && let Some(warning) = missing_unit_warning(&number.to_string())
@@ -118,7 +114,12 @@ impl Node {
 
     /// Reads a text that must be one of the `choices`, in any letter case.
     pub fn word<T: Clone>(&self, choices: &[(&str, T)]) -> Result<T> {
-        choose("value", self.text()?.trim(), choices).map_err(|reason| self.error(reason))
+        self.parsed(|text| choose("value", text.trim(), choices))
+    }
+
+    /// Reads a text, and converts it with `parse`, whose error becomes one about this node.
+    pub fn parsed<T>(&self, parse: impl Fn(&str) -> Result<T, String>) -> Result<T> {
+        parse(&self.text()?).map_err(|reason| self.error(reason))
     }
 
     pub fn is_word(&self, word: &str) -> bool {
