@@ -1,40 +1,45 @@
-//! Chooses the few values of an input that are worth trying in some clauses.
+//! Chooses *candidates*: a few values of an input that stand for all that it can have, as far as
+//! some clauses can tell. For `heat > 80`, these include 79, 80 and 81. `--check` tries them to
+//! find out whether a scene can ever be on, and the panel offers them as examples.
 
 use std::collections::HashSet;
 
 use crate::input::condition::{Clause, TRUE_WORDS, Test};
 use crate::input::{Filter, InputSpec, Map, Number};
 
-/// Beyond this, a floating-point number cannot tell whole numbers apart, and a clause can.
+/// Above this, an `f64` cannot tell neighboring whole numbers apart, though a clause can.
 const LARGEST_EXACT: f64 = 1e15;
 /// Stands for every text that no clause names.
 pub const OTHER_TEXT: &str = "anything else";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
-    /// Whatever value the input can have, one of the candidates must give the clauses the same truths.
+    /// To prove that something never happens. For every real value, some candidate must make the
+    /// same clauses true. Candidates that the input cannot have do no harm.
     Proof,
-    /// Each candidate must be a value that the input can really have.
+    /// To show that something can happen. Each candidate must be a value that the input can have.
     Example,
 }
 
-/// Whether the candidates for a proof cover every way in which this clause can come out.
+/// Whether the candidates for a proof cover every outcome of this clause. They do not if it
+/// compares two inputs, or has a very large number.
 pub fn are_enough_for(clause: &Clause) -> bool {
     let is_exact =
         |text| Number::measured(text).is_none_or(|number| number.value.abs() < LARGEST_EXACT);
     clause.inputs().count() == 1 && clause.values().all(is_exact)
 }
 
-/// The candidates for an `input`, with the most natural first. `defaults` are those of the inputs
-/// that the `clauses` compare it with.
+/// Returns the candidates for an `input`, with the most natural first. `defaults` are those of the
+/// inputs that the `clauses` compare it with.
 pub fn of_input(
     input: &InputSpec,
     clauses: &[&Clause],
     defaults: &[&str],
     purpose: Purpose,
 ) -> Vec<String> {
-    let named: Vec<_> = clauses.iter().flat_map(|clause| clause.values()).collect();
-    let numbers = named.iter().chain(defaults).filter_map(|text| Number::measured(text));
+    // A limit is a number at which some clause may change its truth. A bare `NAME` does so at 0.
+    let named = clauses.iter().flat_map(|clause| clause.values());
+    let numbers = named.chain(defaults.iter().copied()).filter_map(Number::measured);
     let mut limits: Vec<_> = numbers.map(|number| number.value).collect();
     limits.push(0.0);
 
@@ -51,7 +56,7 @@ pub fn of_input(
         }
         (None, _) => any_texts(clauses, &limits, purpose),
     };
-    // A source that always has a reading leaves its input without a value only in a fault.
+    // If the source always has a reading, the default shows only after an error: a poor example.
     let is_always_read =
         input.source.as_ref().is_some_and(|source| source.possible_readings().is_some());
     if purpose == Purpose::Proof || !is_always_read {
@@ -70,14 +75,12 @@ fn any_texts(clauses: &[&Clause], limits: &[f64], purpose: Purpose) -> Vec<Strin
         values.extend(["true", "false"].map(Into::into));
     }
     let is_compared = clauses.iter().any(|clause| matches!(clause.test, Test::Compares(..)));
-    let numbers = match purpose {
-        Purpose::Example if !is_compared => Vec::new(),
-        _ => numbers_around(limits, purpose),
-    };
+    let needs_numbers = is_compared || purpose == Purpose::Proof;
+    let numbers = if needs_numbers { numbers_around(limits, purpose) } else { Vec::new() };
     values.extend(numbers.iter().map(f64::to_string));
     values.push(OTHER_TEXT.into());
     if purpose == Purpose::Proof {
-        // A number with a unit passes a comparison, though it is neither true nor equal to a number.
+        // A value such as `5 V` passes `> 4`, though it is neither true nor equal to 5.
         values.extend(numbers.iter().map(|number| format!("{number} units")));
         values.extend(TRUE_WORDS.into_iter().chain([""]).map(Into::into));
     }
@@ -90,8 +93,7 @@ fn filtered_numbers(filter: &Filter, mut limits: Vec<f64>, purpose: Purpose) -> 
         Some(Map::Numbers(points)) => &points[..],
         _ => &[],
     };
-    let lowest = points.iter().map(|&(_, level)| level).reduce(f64::min).unwrap_or(f64::MIN);
-    let highest = points.iter().map(|&(_, level)| level).reduce(f64::max).unwrap_or(f64::MAX);
+    let (lowest, highest) = filter.bounds();
     if !points.is_empty() {
         limits.extend([lowest, highest]);
     }
@@ -113,8 +115,8 @@ fn value_for(filter: &Filter, reading: f64) -> Option<String> {
     filter.apply(&reading.to_string(), None).ok().map(|filtered| filtered.value)
 }
 
-/// Each limit, and a number in each gap around them. Where the author compares only with whole
-/// numbers, the input probably has no others, so an example has none either.
+/// Returns each limit, its neighbors, and the midpoints between limits. If all limits are whole
+/// numbers, the input probably has no fractions, so examples get no midpoints.
 fn numbers_around(limits: &[f64], purpose: Purpose) -> Vec<f64> {
     let mut numbers: Vec<_> =
         limits.iter().flat_map(|limit| [*limit, limit + 1.0, limit - 1.0]).collect();

@@ -1,4 +1,5 @@
-//! The `combine` key, which makes one reading of all that a glob matches.
+//! The `combine` key, for a source whose glob matches several files or D-Bus objects. It makes one
+//! reading of all of theirs, such as the lowest charge of the batteries `BAT*`.
 
 use lumend_dbus::text::quoted;
 
@@ -17,37 +18,31 @@ impl Combine {
     pub const NAMES: [(&str, Self); 4] =
         [("min", Self::Min), ("max", Self::Max), ("sum", Self::Sum), ("count", Self::Count)];
 
-    /// Combines some `readings`, each with the name of where it comes from. `min` and `max` pass over
-    /// one that is no number, so that a broken disk cannot hide the state of the others.
+    /// Combines some `readings`, each paired with the name of its file or object. `min` and `max`
+    /// skip one that is not a number, so that a broken disk cannot hide the state of the others.
     pub fn apply(self, readings: &[(String, Reading)]) -> Reading {
         if self == Self::Count {
             return Ok(readings.len().to_string());
         }
         let mut numbers = Vec::new();
-        let mut first_failure = None;
+        let mut failures = Vec::new();
         for (origin, reading) in readings {
             match reading.as_ref().map(|text| (Number::measured(text), text)) {
                 Ok((Some(number), text)) => numbers.push((number, text)),
-                Ok((None, text)) => {
-                    first_failure.get_or_insert(format!(
-                        "{origin} has {}, and combine needs a number",
-                        quoted(text)
-                    ));
-                }
-                Err(reason) => {
-                    first_failure.get_or_insert(reason.clone());
-                }
+                Ok((None, text)) => failures
+                    .push(format!("{origin} has {}, and combine needs a number", quoted(text))),
+                Err(reason) => failures.push(reason.clone()),
             }
         }
-        if let Some(reason) = first_failure.filter(|_| numbers.is_empty() || self == Self::Sum) {
-            return Err(reason);
+        if !failures.is_empty() && (numbers.is_empty() || self == Self::Sum) {
+            return Err(failures.swap_remove(0));
         }
         let sum = numbers.iter().map(|(number, _)| number.value).reduce(|sum, number| sum + number);
-        // The sort puts the least first and the greatest last.
         numbers.sort_by(|(one, _), (other, _)| one.compare(other));
         let result = match self {
             Self::Min => numbers.first().map(|(_, text)| text.to_string()),
             Self::Max => numbers.last().map(|(_, text)| text.to_string()),
+            // Rounding to six decimals hides the error in a sum such as 0.1 + 0.2.
             Self::Sum | Self::Count => sum.map(|sum| ((sum * 1e6).round() / 1e6).to_string()),
         };
         Ok(result.unwrap_or_default())

@@ -1,4 +1,6 @@
-//! Finds readings that are worth trying on each input, for the panel's buttons and for completion.
+//! Finds readings that a user may want to try on each input, for the web panel's buttons and for
+//! shell completion. For `when = "heat > 80"`, it offers one value on each side of 80. Since a
+//! `map` may change a reading, each example has both the value and a reading that gives it.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,6 +9,7 @@ use crate::input::condition::Clause;
 use crate::input::{InputSpec, Map, Number};
 
 const MAX_EXAMPLES: usize = 16;
+const MAX_TRIES: usize = 8 * MAX_EXAMPLES;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Example {
@@ -30,52 +33,54 @@ pub fn examples<'a>(
     })
 }
 
-/// The examples are the values that the configuration names, and then any other that gives the
-/// `clauses` a new outcome.
+/// The examples are the values that the configuration names, and then any other candidate that
+/// makes a new combination of the `clauses` true.
 fn of_input(input: &InputSpec, clauses: &[&Clause]) -> Vec<Example> {
-    let outcome =
-        |value: &str| -> Vec<_> { clauses.iter().map(|clause| clause.holds(|_| value)).collect() };
-    let in_map = input.filter.map.iter().flat_map(Map::texts);
-    let named = clauses.iter().flat_map(|clause| clause.choices()).chain(in_map);
-    let named = named.map(|value| (value.to_owned(), true));
-    let others = candidates::of_input(input, clauses, &[], Purpose::Example).into_iter();
-    let others = others.filter(|value| value != OTHER_TEXT).map(|value| (value, false));
+    let map = input.filter.map.as_ref();
+    let mut named: Vec<_> = clauses.iter().flat_map(|clause| clause.choices()).collect();
+    named.extend(map.map(Map::texts).unwrap_or_default());
+    let candidates = candidates::of_input(input, clauses, &[], Purpose::Example);
+    let others = candidates.iter().map(String::as_str).filter(|&value| value != OTHER_TEXT);
 
     let (mut outcomes, mut readings) = (HashSet::new(), HashSet::new());
     let mut examples = Vec::new();
-    for (wanted, is_named) in named.chain(others).take(8 * MAX_EXAMPLES) {
-        let Some((value, reading)) = nearest_to(input, &wanted) else { continue };
-        let is_new = outcomes.insert(outcome(&value)) && !clauses.is_empty();
-        if (is_named || is_new) && readings.insert(reading.clone()) {
-            let in_hex = input.filter.map.as_ref().and_then(|map| map.spelling_of_color(&wanted));
-            let value = if in_hex.as_ref() == Some(&value) { wanted } else { value };
-            examples.push(Example { value, reading });
+    for (position, wanted) in named.iter().copied().chain(others).take(MAX_TRIES).enumerate() {
+        let Some(mut example) = nearest_to(input, wanted) else { continue };
+        let outcome: Vec<_> =
+            clauses.iter().map(|clause| clause.holds(|_| &example.value)).collect();
+        let is_new = outcomes.insert(outcome) && !clauses.is_empty();
+        let is_named = position < named.len();
+        if (is_named || is_new) && readings.insert(example.reading.clone()) {
+            // Show `red` as the user wrote it, though the map gives `#ff0000`.
+            if map.and_then(|map| map.spelling_of_color(wanted)).as_ref() == Some(&example.value) {
+                example.value = wanted.into();
+            }
+            examples.push(example);
         }
     }
     examples.truncate(MAX_EXAMPLES);
     examples
 }
 
-/// The value that `step` makes of the `wanted` one, and a reading that gives it after any other.
-fn nearest_to(input: &InputSpec, wanted: &str) -> Option<(String, String)> {
-    let first_try = reading_for(input, wanted).filter(|reading| !reading.is_empty())?;
-    let value = input.value_for(&first_try, None).ok()?.value;
-    // A reading between two steps would leave a neighboring value as it is.
-    let reading = match input.filter.map {
-        None | Some(Map::Numbers(_)) => reading_for(input, &value)?,
-        Some(Map::Texts(_) | Map::Table(..)) => first_try,
-    };
-    Some((value, reading))
+/// Returns the value that `step` rounds the `wanted` one to, with a reading that always gives it.
+fn nearest_to(input: &InputSpec, wanted: &str) -> Option<Example> {
+    let mut reading = reading_for(input, wanted).filter(|reading| !reading.is_empty())?;
+    let value = input.value_for(&reading, None).ok()?.value;
+    // A reading between two steps would not move the input off a neighboring step.
+    if let None | Some(Map::Numbers(_)) = input.filter.map {
+        reading = reading_for(input, &value)?;
+    }
+    Some(Example { value, reading })
 }
 
 /// Undoes the input's `map`. The result is `None` if no reading gives this `value`.
 fn reading_for(input: &InputSpec, value: &str) -> Option<String> {
     match &input.filter.map {
         None => Some(value.into()),
-        Some(Map::Table(pairs, other)) => {
+        Some(Map::Table(pairs, fallback)) => {
             let listed = pairs.iter().find(|(_, own)| own.eq_ignore_ascii_case(value));
-            let other = other.as_ref().filter(|own| own.eq_ignore_ascii_case(value));
-            listed.map(|(reading, _)| reading.clone()).or(other.map(|_| "other".into()))
+            let is_fallback = fallback.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(value));
+            listed.map(|(reading, _)| reading.clone()).or(is_fallback.then(|| "other".into()))
         }
         Some(Map::Texts(points)) => {
             let (at, _) = points.iter().find(|(_, own)| own.eq_ignore_ascii_case(value))?;
@@ -93,8 +98,9 @@ fn reading_for(input: &InputSpec, value: &str) -> Option<String> {
     }
 }
 
-/// Drops the digits that only a floating-point error has made.
+/// Writes `number` with six decimals at most, if the rest is only floating-point error.
 fn rounded(number: f64) -> String {
     let short = (number * 1e6).round() / 1e6 + 0.0;
-    if (short - number).abs() <= 1e-13 * number.abs().max(1.0) { short } else { number }.to_string()
+    let is_close = (short - number).abs() <= 1e-13 * number.abs().max(1.0);
+    if is_close { short.to_string() } else { number.to_string() }
 }

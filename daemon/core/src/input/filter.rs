@@ -1,4 +1,6 @@
-//! The `map` and `step` keys, which turn a raw reading into an input's value.
+//! Turns a raw reading into an input's value, by its `map` and `step` keys. `step` rounds a number,
+//! and also keeps it from flickering: with `step = 1`, a value of 20 stays until the reading
+//! reaches 19 or 21.
 
 use lumend_dbus::text::quoted;
 
@@ -10,19 +12,20 @@ use crate::limits::VALUE_BYTES;
 const TOLERANCE: f64 = 1e-9;
 /// A value has six decimals at most, unless its step has more.
 const PRECISION: f64 = 1e-6;
+/// A number of this size is refused, since it would be written with a great many digits.
 const TOO_LARGE: f64 = 1e18;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Filter {
     pub map: Option<Map>,
-    /// This rounds the number that comes out of the map. If texts come out, it rounds the reading.
+    /// Rounds the number that the map gives. If the map gives texts, it rounds the reading instead.
     pub step: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Filtered {
     pub value: String,
-    /// The number that `step` has rounded to.
+    /// The number that `step` has rounded to, with which the next reading is compared.
     rounded: Option<f64>,
 }
 
@@ -33,64 +36,60 @@ impl From<String> for Filtered {
 }
 
 impl Filter {
-    /// Returns the value for a `reading`. It stays at the `previous` one until the reading is a
-    /// whole step away from that.
     pub fn apply(&self, reading: &str, previous: Option<&Filtered>) -> Result<Filtered, String> {
         if reading.len() > VALUE_BYTES {
             return Err(format!("the value is too long; the most is {VALUE_BYTES} bytes"));
         }
         let no_number = || format!("{} is not a number, which map and step need", quoted(reading));
-        let read_number =
-            || Number::measured(reading).map(|number| number.value).ok_or_else(no_number);
-        let points = match &self.map {
+        let read_number = || Number::measured(reading).ok_or_else(no_number);
+        let number = match &self.map {
             None if self.step.is_none() => return Ok(reading.to_owned().into()),
-            None => &[][..],
-            Some(Map::Numbers(points)) => points,
-            Some(Map::Table(pairs, other)) => {
-                return map::look_up(pairs, other.as_ref(), reading).map(Into::into);
+            Some(Map::Table(pairs, fallback)) => {
+                return map::look_up(pairs, fallback.as_ref(), reading).map(Into::into);
             }
             Some(Map::Texts(points)) => {
-                let number = read_number()?;
-                let rounded =
-                    self.round(number, points.iter().map(|(reading, _)| *reading), previous);
+                let number = read_number()?.value;
+                let rounded = self.round(number, previous);
                 let value = map::text_at(points, rounded.unwrap_or(number));
                 return Ok(Filtered { value, rounded });
             }
+            Some(Map::Numbers(points)) => map::number_at(points, read_number()?.value),
+            None => read_number()?.value,
         };
-        let number = map::number_at(points, read_number()?);
         if number.is_nan() || number.abs() >= TOO_LARGE {
             return Err(no_number());
         }
-        let rounded = self.round(number, points.iter().map(|(_, level)| *level), previous);
-        let value = match rounded.zip(self.step) {
-            // A value has as many decimals as its step, so that a display does not jump from 20.9 to
-            // 21. An end of the map may need more.
-            Some((rounded, step)) => {
-                let decimals = decimals_of(step).max(decimals_of(multiple_of(PRECISION, rounded)));
-                format!("{rounded:.decimals$}")
-            }
-            None => multiple_of(PRECISION, number).to_string(),
+        let Some((rounded, step)) = self.round(number, previous).zip(self.step) else {
+            return Ok(multiple_of(PRECISION, number).to_string().into());
         };
-        Ok(Filtered { value, rounded })
+        // A value has as many decimals as its step, so that a display goes from 20.9 to 21.0 and
+        // not to 21. An end of the map may need more.
+        let decimals = decimals_of(step).max(decimals_of(multiple_of(PRECISION, rounded)));
+        Ok(Filtered { value: format!("{rounded:.decimals$}"), rounded: Some(rounded) })
     }
 
-    /// Rounds `number` to the step, if there is one, and keeps it within the `range` of the map.
-    fn round(
-        &self,
-        number: f64,
-        range: impl Iterator<Item = f64> + Clone,
-        previous: Option<&Filtered>,
-    ) -> Option<f64> {
+    /// Returns the lowest and the highest number that `step` may round to, which are the map's
+    /// ends.
+    pub(super) fn bounds(&self) -> (f64, f64) {
+        let widen = |(low, high): (f64, f64), number: f64| (low.min(number), high.max(number));
+        let empty = (f64::MAX, f64::MIN);
+        match &self.map {
+            Some(Map::Numbers(points)) => points.iter().map(|(_, value)| *value).fold(empty, widen),
+            Some(Map::Texts(points)) => points.iter().map(|(at, _)| *at).fold(empty, widen),
+            _ => (f64::MIN, f64::MAX),
+        }
+    }
+
+    /// Rounds `number` to the step, if there is one. The `previous` result stays until `number` is
+    /// a whole step away from it.
+    fn round(&self, number: f64, previous: Option<&Filtered>) -> Option<f64> {
         let step = self.step?;
-        let lowest = range.clone().reduce(f64::min).unwrap_or(f64::MIN);
-        let highest = range.reduce(f64::max).unwrap_or(f64::MAX);
-        let nearest = multiple_of(step, number).clamp(lowest, highest);
-        let is_near = |old: &f64| (number - old).abs() < step * (1.0 - TOLERANCE);
+        let (lowest, highest) = self.bounds();
         // An end of the map may be less than a step away, and must still be reached.
         let is_at_end = number <= lowest || highest <= number;
         match previous.and_then(|previous| previous.rounded) {
-            Some(old) if is_near(&old) && !is_at_end => Some(old),
-            _ => Some(nearest),
+            Some(old) if (number - old).abs() < step * (1.0 - TOLERANCE) && !is_at_end => Some(old),
+            _ => Some(multiple_of(step, number).clamp(lowest, highest)),
         }
     }
 }
@@ -99,6 +98,7 @@ fn decimals_of(number: f64) -> usize {
     number.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len())
 }
 
+/// Rounds `number` to the nearest multiple of `step`.
 fn multiple_of(step: f64, number: f64) -> f64 {
     // Dividing by the inverse gives 0.3 where multiplying gives 0.30000000000000004. Adding 0 turns
     // -0 into 0.

@@ -1,4 +1,6 @@
-//! The sources `time` and `clock`: how each is written, and what it makes of the local time.
+//! The two sources that read the local time. `time = "22:00-07:00"` is true during that part of
+//! each day, and `clock = "%H:%M"` gives the time as a text. Each also says how long its reading
+//! will hold, so that the daemon can sleep until then.
 
 use jiff::fmt::strtime;
 use jiff::tz::TimeZone;
@@ -7,7 +9,8 @@ use lumend_dbus::text::quoted;
 
 use super::Reading;
 
-/// What a source makes of the local time.
+const DAY_SECONDS: i64 = 24 * 3600;
+
 pub struct TimeReading {
     pub reading: Reading,
     /// How long the reading holds, counted from the start of the present second.
@@ -24,24 +27,10 @@ pub struct DailySpan {
 }
 
 impl DailySpan {
-    const DAY_SECONDS: i64 = 24 * 3600;
-
     pub fn parse(text: &str) -> Result<Self, String> {
-        let seconds = |time: &str| {
-            let number = |field: &str| field.parse::<u8>().ok().map(i64::from);
-            let fields: Vec<_> = time.trim().split(':').map(number).collect::<Option<_>>()?;
-            match fields[..] {
-                [24, 0] => Some(Self::DAY_SECONDS),
-                [hour @ ..24, minute @ ..60] => Some(3600 * hour + 60 * minute),
-                [hour @ ..24, minute @ ..60, second @ ..60] => {
-                    Some(3600 * hour + 60 * minute + second)
-                }
-                _ => None,
-            }
-        };
-        match text.split_once(['-', '–']).and_then(|(start, end)| seconds(start).zip(seconds(end)))
-        {
-            Some((start, end)) if start % Self::DAY_SECONDS == end => Err(format!(
+        let times = text.split_once(['-', '–']);
+        match times.and_then(|(start, end)| parse_time(start).zip(parse_time(end))) {
+            Some((start, end)) if start % DAY_SECONDS == end => Err(format!(
                 "{} ends when it starts; for the whole day, write \"00:00-24:00\"",
                 quoted(text)
             )),
@@ -58,14 +47,15 @@ impl DailySpan {
         let now = seconds_since_midnight(now);
         let is_within =
             if start < end { (start..end).contains(&now) } else { !(end..start).contains(&now) };
-        let wait_for = |bound: i64| (bound - now - 1).rem_euclid(Self::DAY_SECONDS) + 1;
+        // A bound that is now comes again in a whole day, so the wait is 1 to DAY_SECONDS, never 0.
+        let wait_for = |bound: i64| (bound - now - 1).rem_euclid(DAY_SECONDS) + 1;
         let seconds = wait_for(start).min(wait_for(end));
         TimeReading { reading: Ok(is_within.to_string()), seconds }
     }
 
-    /// Reads the span that is the `value` of another `input`.
+    /// Reads the span that is the `value` of another `input`. Without a span, time changes nothing.
     pub fn read_from_input(input: &str, value: &str, now: &ZonedDateTime) -> TimeReading {
-        let lasting = |reading| TimeReading { reading, seconds: 365 * Self::DAY_SECONDS };
+        let lasting = |reading| TimeReading { reading, seconds: 365 * DAY_SECONDS };
         match Self::parse(value) {
             Ok(span) => span.read(now),
             Err(_) if value.trim().is_empty() => lasting(Ok("false".into())),
@@ -98,11 +88,17 @@ impl ClockFormat {
                 quoted(text)
             ));
         }
-        // The hour is tested from midnight to one in the afternoon, so that `%p` shows too.
-        let tests = [(1, 1), (60, 60), (3600, 13 * 3600)];
-        let changing =
-            tests.into_iter().find(|&(_, later)| sample_at(later).as_ref() != Ok(&at_midnight));
-        let period_seconds = changing.map_or(DailySpan::DAY_SECONDS, |(period, _)| period);
+        let differs_at = |second| sample_at(second).as_ref() != Ok(&at_midnight);
+        // The hour is tested at 13:00, so that a format with only AM or PM differs too.
+        let period_seconds = if differs_at(1) {
+            1
+        } else if differs_at(60) {
+            60
+        } else if differs_at(13 * 3600) {
+            3600
+        } else {
+            DAY_SECONDS
+        };
         Ok(Self { text: text.into(), period_seconds })
     }
 
@@ -114,10 +110,23 @@ impl ClockFormat {
     }
 }
 
-/// The moment that is `seconds` after `now`, unless the zone's offset changes before that.
+/// Returns when to read a source again: in `seconds`, or sooner if summer time begins or ends
+/// first.
 pub fn next_look(now: Timestamp, seconds: i64, zone: &TimeZone) -> Timestamp {
     let planned = now.checked_add(SignedDuration::from_secs(seconds)).unwrap_or(Timestamp::MAX);
     zone.following(now).next().map_or(planned, |transition| transition.timestamp().min(planned))
+}
+
+/// Parses `7:30`, `7:30:15` or `24:00` as seconds since midnight.
+fn parse_time(text: &str) -> Option<i64> {
+    let number = |field: &str| field.parse::<u8>().ok().map(i64::from);
+    let fields: Vec<_> = text.trim().split(':').map(number).collect::<Option<_>>()?;
+    match fields[..] {
+        [24, 0] => Some(DAY_SECONDS),
+        [hour @ ..24, minute @ ..60] => Some(3600 * hour + 60 * minute),
+        [hour @ ..24, minute @ ..60, second @ ..60] => Some(3600 * hour + 60 * minute + second),
+        _ => None,
+    }
 }
 
 fn seconds_since_midnight(time: &ZonedDateTime) -> i64 {

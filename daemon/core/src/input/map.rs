@@ -1,4 +1,7 @@
-//! The `map` key, which turns a reading into a value.
+//! The `map` key, which turns a reading into a value. It is a lookup table, or a list of *points*
+//! that each pair a reading with a value. Between two points, numbers, colors and percentages
+//! *blend*: `[[0, "red"], [100, "yellow"]]` turns 50 into `#ff8000`. Any other text holds until the
+//! next point.
 
 use lumend_dbus::color;
 use lumend_dbus::text::{either, quoted, shortened};
@@ -7,7 +10,7 @@ use super::number::{Number, are_equal};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Map {
-    /// Pairs of a reading and a number, with the readings in rising order.
+    /// At least two points whose values are numbers, with the readings in rising order.
     Numbers(Vec<(f64, f64)>),
     /// The same with texts, such as colors and words.
     Texts(Vec<(f64, String)>),
@@ -16,7 +19,7 @@ pub enum Map {
 }
 
 impl Map {
-    /// Whether every value is one of [`Self::texts`], as it is written there.
+    /// Whether nothing blends, so that every value is one of [`Self::texts`].
     pub fn gives_only_its_texts(&self) -> bool {
         match self {
             Self::Numbers(_) => false,
@@ -28,7 +31,8 @@ impl Map {
         }
     }
 
-    /// How the map spells a color that is given by its `name`, if it blends colors and so spells each in hex.
+    /// Returns `#ff0000` for the `name` `red` if the map blends colors, since it then gives only
+    /// hex.
     pub fn spelling_of_color(&self, name: &str) -> Option<String> {
         let Self::Texts(points) = self else { return None };
         let hex = color::to_hex(as_color(name).filter(|_| has_blending_colors(points))?);
@@ -43,20 +47,20 @@ impl Map {
         }
     }
 
-    /// The texts that the map has for values. It may also give blends of them.
+    /// The values that are written in a map of texts or in a table.
     pub fn texts(&self) -> Vec<&str> {
         match self {
             Self::Numbers(_) => Vec::new(),
             Self::Texts(points) => points.iter().map(|(_, text)| text.as_str()).collect(),
-            Self::Table(pairs, other) => {
-                pairs.iter().map(|(_, value)| value).chain(other).map(String::as_str).collect()
+            Self::Table(pairs, fallback) => {
+                pairs.iter().map(|(_, value)| value).chain(fallback).map(String::as_str).collect()
             }
         }
     }
 }
 
-/// The two points that `reading` lies between, and how far it is from the first to the second.
-/// Beyond the ends, both are the nearest point.
+/// Returns the values of the two points around `reading`, and how far it is from the first to the
+/// second, from 0 to 1. Beyond the ends, both are the nearest point.
 fn between<T>(points: &[(f64, T)], reading: f64) -> Option<(&T, &T, f64)> {
     let above = points.partition_point(|(at, _)| *at <= reading);
     match (points[..above].last(), points.get(above)) {
@@ -70,25 +74,23 @@ pub fn number_at(points: &[(f64, f64)], reading: f64) -> f64 {
     between(points, reading).map_or(reading, |(low, high, share)| low + (high - low) * share)
 }
 
-/// Two colors blend, and so do two percentages. Any other text holds until the next point.
 pub fn text_at(points: &[(f64, String)], reading: f64) -> String {
     let Some((low, high, share)) = between(points, reading) else { return String::new() };
     let blend = |low: f64, high: f64| low + (high - low) * share;
-    match (as_color(low), as_percent(low).zip(as_percent(high))) {
-        (Some(from), _) if has_blending_colors(points) => {
-            let to = as_color(high).unwrap_or(from);
-            color::to_hex(
-                [0, 1, 2].map(|part| blend(from[part].into(), to[part].into()).round() as u8),
-            )
-        }
-        (_, Some((from, to))) => format!("{}%", (100.0 * blend(from, to)).round() / 100.0),
-        _ => low.clone(),
+    if let Some(from) = as_color(low).filter(|_| has_blending_colors(points)) {
+        let to = as_color(high).unwrap_or(from);
+        color::to_hex([0, 1, 2].map(|at| blend(from[at].into(), to[at].into()).round() as u8))
+    } else if let Some((from, to)) = as_percent(low).zip(as_percent(high)) {
+        format!("{}%", (100.0 * blend(from, to)).round() / 100.0)
+    } else {
+        low.clone()
     }
 }
 
-/// In a map whose colors never meet, each keeps its name, by which a condition can ask for it.
+/// Whether two neighboring points are colors. If not, colors keep their names, for use in
+/// conditions.
 fn has_blending_colors(points: &[(f64, String)]) -> bool {
-    points.windows(2).any(|pair| as_color(&pair[0].1).and(as_color(&pair[1].1)).is_some())
+    points.windows(2).any(|pair| pair.iter().all(|(_, text)| as_color(text).is_some()))
 }
 
 /// A word such as `bad` or `fade` would pass for a color in hex, so those need their `#`.
@@ -102,11 +104,11 @@ fn as_percent(text: &str) -> Option<f64> {
 
 pub fn look_up(
     pairs: &[(String, String)],
-    other: Option<&String>,
+    fallback: Option<&String>,
     reading: &str,
 ) -> Result<String, String> {
     let found = pairs.iter().find(|(key, _)| are_equal(key, reading)).map(|(_, value)| value);
-    found.or(other).cloned().ok_or_else(|| {
+    found.or(fallback).cloned().ok_or_else(|| {
         let keys = shortened(&either(pairs.iter().map(|(key, _)| key.as_str())), 200);
         format!(
             "{} is not in the input's map, which takes {keys}; \"*\" there would take any other",

@@ -1,6 +1,7 @@
-//! An input is a named value, which a client sets or the daemon reads from a source. This module
-//! describes inputs and what scenes can do with them. The engine holds their values, and the service
-//! follows their sources.
+//! An *input* is a named value that scenes can follow. A client sets it, or it has a *source* such
+//! as a file. Either gives a text called a *reading*, which a [`Filter`] turns into the input's
+//! *value*. This module only describes inputs: the engine holds their values, and the service reads
+//! sources.
 
 pub mod candidates;
 mod combine;
@@ -24,7 +25,7 @@ pub use self::source::{BusChoice, PropertyAddress, Source, UnitName};
 pub use self::system_state::SystemState;
 pub use self::template::Template;
 
-/// What a source has to say: a text, or the reason why it has none.
+/// The text that a source gives, or the reason why it gives none.
 pub type Reading = Result<String, String>;
 
 /// An input as the configuration describes it.
@@ -34,12 +35,13 @@ pub struct InputSpec {
     pub description: String,
     /// Where the value comes from. If there is no source, clients set it.
     pub source: Option<Source>,
-    /// How often the source is read again, for one that cannot tell of its changes.
+    /// How often to read a source that does not announce its changes.
     pub poll_ms: Option<u32>,
     /// Whether the input may show a file that not every user can read.
     pub is_public: bool,
     pub filter: Filter,
-    /// Whether a `time` follows this input, whose value must then be a part of the day.
+    /// Whether another input has `time = "{NAME}"` for this one, whose value must be a
+    /// [`DailySpan`].
     pub holds_span: bool,
     /// The input's value while it has no other.
     pub default: String,
@@ -48,7 +50,8 @@ pub struct InputSpec {
 }
 
 impl InputSpec {
-    /// The value that a `reading` gives after the `previous` one, or else why the input cannot take it.
+    /// Turns a `reading` into a value, or says why it is invalid. `step` needs the `previous`
+    /// value.
     pub fn value_for(
         &self,
         reading: &str,
@@ -66,7 +69,7 @@ impl InputSpec {
         Self { description: other.description.clone(), ..self.clone() } == *other
     }
 
-    /// Every value that a reading can come to, if there are only a few.
+    /// Lists every value that readings can give, or returns `None` if there are too many to list.
     pub fn possible_values(&self) -> Option<Vec<&str>> {
         match &self.filter.map {
             Some(map) => map.gives_only_its_texts().then(|| map.texts()),
@@ -74,10 +77,9 @@ impl InputSpec {
         }
     }
 
-    /// Whether the input can have a value that is equal to this one, as far as is known.
+    /// Whether the input can have this `value`. It is true if the possible values are not known.
     pub fn can_be(&self, value: &str) -> bool {
-        self.possible_values().is_none_or(|possible| {
-            possible.into_iter().chain([self.default.as_str()]).any(|own| are_equal(own, value))
-        })
+        let Some(possible) = self.possible_values() else { return true };
+        are_equal(&self.default, value) || possible.iter().any(|own| are_equal(own, value))
     }
 }

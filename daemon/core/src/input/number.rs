@@ -1,4 +1,5 @@
-//! Reads the text of a value as a number.
+//! Reads an input's value, which is always a text, as a number. Whole numbers also keep their exact
+//! value, so that two large counters or IDs do not compare equal through rounding.
 
 use std::cmp::Ordering;
 
@@ -17,8 +18,8 @@ impl From<i128> for Number {
 }
 
 impl Number {
-    /// Reads a decimal number and nothing else. Words such as `inf` are only text, and so is a whole
-    /// number that is too long to compare exactly.
+    /// Reads a decimal number and nothing else. Words such as `inf` are only text, and so is a
+    /// whole number that is too long to compare exactly.
     pub fn plain(text: &str) -> Option<Self> {
         let text = text.trim();
         if !text.contains(['.', 'e', 'E']) {
@@ -46,8 +47,8 @@ impl Number {
     }
 }
 
-/// Whether two values are the same to `=`. Numbers are compared as numbers, and anything else as text
-/// in any letter case.
+/// Whether two values are the same to `=`. Numbers are compared as numbers, and anything else as
+/// text in any letter case.
 pub fn are_equal(one: &str, other: &str) -> bool {
     match Number::plain(one).zip(Number::plain(other)) {
         Some((one, other)) => one.compare(&other).is_eq(),
@@ -55,7 +56,7 @@ pub fn are_equal(one: &str, other: &str) -> bool {
     }
 }
 
-/// A unit is one word with no digit in it, such as `%`, `°C` or `km/h`.
+/// Returns `21.5` for `21.5 °C`. A unit is one word with no digit in it, such as `%` or `km/h`.
 fn without_unit(text: &str) -> Option<&str> {
     let (number, unit) = text.split_at(text.rfind(|c: char| c.is_ascii_digit())? + 1);
     let unit = unit.trim_start();

@@ -1,4 +1,6 @@
-//! The kinds of source that an input can have, and how each is written in the configuration.
+//! The kinds of *source* from which an input can take its readings, such as a file, a systemd unit
+//! or a D-Bus property. This file parses and describes them. The service's `sources` module reads
+//! them.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -28,9 +30,10 @@ pub enum Source {
     Unit(UnitName),
     Property(PropertyAddress),
     Time(DailySpan),
-    /// A part of each day that is the value of the input with this name.
+    /// As `Time`, but the span is the value of the input with this name.
     TimeFrom(String),
     Clock(ClockFormat),
+    /// True once the computer has been up for this long.
     Uptime(Duration),
     Gpio(InputLine),
     System(BusChoice),
@@ -45,12 +48,13 @@ impl Source {
         }
     }
 
-    /// Whether only a service on the message bus can give a reading, so that a stage has none.
+    /// Whether the source has no reading without D-Bus, as during early boot and at the halt.
     pub fn needs_bus(&self) -> bool {
         matches!(self, Self::Unit(_) | Self::Property(_))
     }
 
-    /// Whether this `reading` only says that nothing is going on. A `timeout` leaves such a one alone.
+    /// Whether this `reading` is the `false` of a boolean source, which a `timeout` does not
+    /// expire.
     pub fn is_at_rest(&self, reading: &str) -> bool {
         self.is_boolean() && reading == "false"
     }
@@ -72,29 +76,26 @@ impl Source {
         }
     }
 
-    /// Whether what one source reads may limit what the `other` can read at the same moment, as with
-    /// two spans of the day. `--check` then cannot choose their values freely.
+    /// Whether the two sources' readings may depend on each other, as those of two spans of the day
+    /// do. `--check` then cannot assume just any pair of values for them.
     pub fn is_tied_to(&self, other: &Self) -> bool {
         let tells_time =
             |source: &Self| matches!(source, Self::Time(_) | Self::TimeFrom(_) | Self::Clock(_));
         match (self, other) {
             (Self::Uptime(_), Self::Uptime(_)) => true,
-            (
-                Self::Exists(own) | Self::File(own, _),
-                Self::Exists(others) | Self::File(others, _),
-            ) => own == others,
+            (Self::Exists(a) | Self::File(a, _), Self::Exists(b) | Self::File(b, _)) => a == b,
             _ => self == other || (tells_time(self) && tells_time(other)),
         }
     }
 
-    /// Whether it is a fault if the source gives nothing new for the input's `timeout`. A file's
-    /// existence or a unit's state may well stay as it is.
+    /// Whether it is an error if the source gives no new reading within the input's `timeout`. It
+    /// is not for a file's existence or a unit's state, which may well stay the same.
     pub fn can_go_stale(&self) -> bool {
         matches!(self, Self::File(..) | Self::Property(_) | Self::Clock(_))
     }
 }
 
-/// A source displays as its key and its value, which is the Source property.
+/// Writes the source's key and its value, as the input's D-Bus property Source shows them.
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -206,44 +207,37 @@ impl PropertyAddress {
         let [service, path, interface, property] = words[..] else {
             return Err("give four words, as for busctl get-property: the service, the object's path, the interface and the property".into());
         };
-        let is_dotted = |name: &str, signs| {
-            let is_element = |element: &str| {
-                is_made_of(element, signs) && !element.starts_with(|c: char| c.is_ascii_digit())
-            };
-            name.len() < 256 && name.contains('.') && name.split('.').all(is_element)
-        };
-        let is_path = path == "/"
-            || path.rsplit_once('/').is_some_and(|(parent, last)| {
-                let mut elements = parent.split('/');
-                elements.next() == Some("")
-                    && elements.all(|element| is_made_of(element, "_"))
-                    && is_made_of(last, "_*?")
-            });
         let checks = [
-            (is_dotted(service, "_-"), service, "a service's name"),
-            (
-                is_path && path.len() < 512,
-                path,
-                "an object's path, of which only the last part may be a glob",
-            ),
-            (is_dotted(interface, "_"), interface, "an interface's name"),
+            (is_dotted_name(service, "_-"), service, "a service's name"),
+            (is_path(path), path, "an object's path, of which only the last part may be a glob"),
+            (is_dotted_name(interface, "_"), interface, "an interface's name"),
             (is_made_of(property, "_-") && property.len() < 256, property, "a property's name"),
         ];
         if let Some((_, word, what)) = checks.into_iter().find(|(is_valid, ..)| !is_valid) {
             return Err(format!("{} is not {what}", quoted(word)));
         }
-        Ok(Self {
-            bus,
-            service: service.into(),
-            path: path.into(),
-            interface: interface.into(),
-            property: property.into(),
-            field: None,
-            combine: None,
-        })
+        let [service, path, interface, property] =
+            [service, path, interface, property].map(Into::into);
+        Ok(Self { bus, service, path, interface, property, field: None, combine: None })
     }
 }
 
+/// Whether `name` has the form of `org.example.App`. D-Bus allows 255 bytes.
+fn is_dotted_name(name: &str, signs: &str) -> bool {
+    let is_element =
+        |part: &str| is_made_of(part, signs) && !part.starts_with(|c: char| c.is_ascii_digit());
+    name.len() < 256 && name.contains('.') && name.split('.').all(is_element)
+}
+
+/// Whether `path` is a D-Bus object path, whose last element may be a glob.
+fn is_path(path: &str) -> bool {
+    let Some(elements) = path.strip_prefix('/').filter(|_| path.len() < 512) else { return false };
+    let mut elements = elements.split('/');
+    let last = elements.next_back().unwrap_or_default();
+    path == "/" || (is_made_of(last, "_*?") && elements.all(|element| is_made_of(element, "_")))
+}
+
+/// Whether `word` is not empty, and has only ASCII letters, digits and these `signs`.
 fn is_made_of(word: &str, signs: &str) -> bool {
     !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c))
 }

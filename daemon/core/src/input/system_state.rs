@@ -1,17 +1,18 @@
-//! The values of the source `system`, which says where the computer is between boot and halt.
+//! The values of the source `system = "state"`, which says where the computer is between boot and
+//! halt. They follow `systemctl is-system-running`, but tell a reboot from a power-off.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SystemState {
     Starting,
     Running,
-    /// It is running, and a unit has failed.
+    /// The system is running, and a unit has failed.
     Degraded,
-    /// It is in rescue or emergency mode.
+    /// The system is in rescue or emergency mode.
     Maintenance,
-    /// It is on its way to a halt or a power-off.
+    /// The system is on its way to a halt or a power-off.
     Stopping,
     Rebooting,
-    /// Its file systems are read-only or unmounted, and it will not start again.
+    /// The file systems are read-only or unmounted, and the system will not start again.
     Halted,
 }
 
@@ -24,7 +25,8 @@ impl SystemState {
         Self::NAMES[self as usize]
     }
 
-    /// Whether a stage takes over from a daemon that stops while the input has this `reading`.
+    /// Whether a *stage* takes over the lights if the daemon stops in the state `reading`. A stage
+    /// is a run of lumend without D-Bus, for the times when the service cannot run.
     pub fn leads_to_stage(reading: &str) -> bool {
         [Self::Maintenance, Self::Stopping, Self::Rebooting].map(Self::name).contains(&reading)
     }

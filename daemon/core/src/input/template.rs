@@ -1,11 +1,13 @@
-//! A text with placeholders such as `{heat}`, which stand for the values of inputs.
+//! A text with *placeholders*, which are the names of inputs in braces. The template `CPU {heat}°`
+//! is filled in as `CPU 71°` while the input `heat` has the value 71.
 
 use std::fmt;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Template {
-    /// Each placeholder's input, with the plain text that comes before it.
+    /// For each placeholder, the plain text before it and the name of its input.
     parts: Vec<(String, String)>,
+    /// The plain text after the last placeholder.
     ending: String,
     /// The text as the configuration has it.
     written: String,
@@ -24,7 +26,7 @@ impl Template {
             match name_at_start(after).filter(|name| brace == "{" && is_input(name)) {
                 Some(name) => {
                     parts.push((std::mem::take(&mut plain), name.into()));
-                    rest = &after[name.len() + 1..];
+                    rest = &after[name.len() + "}".len()..];
                 }
                 None => {
                     plain += brace;
@@ -40,7 +42,7 @@ impl Template {
         Some(Self::new(text, is_input)).filter(|template| template.plain_text().is_none())
     }
 
-    /// What the text shows, if it has no placeholder.
+    /// Returns the text with its doubled braces made single, if it has no placeholder.
     pub fn plain_text(&self) -> Option<&str> {
         self.parts.is_empty().then_some(&self.ending)
     }
@@ -54,8 +56,8 @@ impl Template {
         matches!(&self.parts[..], [(before, _)] if before.is_empty()) && self.ending.is_empty()
     }
 
-    /// Returns the text with each placeholder replaced. Braces within a value are not looked at
-    /// again.
+    /// Replaces each placeholder with the value of its input. Braces within a value stay as they
+    /// are.
     pub fn fill<'a>(&'a self, value_of: impl Fn(&str) -> &'a str) -> String {
         let pieces =
             self.parts.iter().flat_map(|(before, input)| [before.as_str(), value_of(input)]);
@@ -63,7 +65,7 @@ impl Template {
     }
 }
 
-/// The start of `text`, if the first brace in it is a closing one.
+/// Returns `heat` for `heat} ...`, or `None` if the first brace in `text` is not a closing one.
 fn name_at_start(text: &str) -> Option<&str> {
     let (name, rest) = text.split_at(text.find(['{', '}'])?);
     rest.starts_with('}').then_some(name)

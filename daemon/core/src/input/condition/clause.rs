@@ -1,15 +1,17 @@
-//! A clause, which is the part of a condition that is about one input, such as `heat > 80`.
+//! A *clause* is the part of a condition that tests one input, such as `heat > 80`, `link = up or
+//! down`, or `door` alone. This file evaluates a clause, and writes it back as text.
 
 use std::cmp::Ordering;
 use std::fmt;
 
 use crate::input::number::{Number, are_equal};
 
+/// The values that count as true, besides any number other than 0.
 pub const TRUE_WORDS: [&str; 5] = ["true", "yes", "on", "up", "active"];
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Clause {
-    /// The name of the input that it is about.
+    /// The name of the input that is tested.
     pub input: String,
     pub test: Test,
 }
@@ -23,7 +25,7 @@ pub enum Test {
     Changes,
 }
 
-/// What stands on the right of an operator.
+/// The right side of an operator: a literal value, or another input written as `{NAME}`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
     Value(String),
@@ -91,7 +93,7 @@ impl Clause {
         self.values().filter(|_| !matches!(self.test, Test::Compares(..)))
     }
 
-    /// Whether the clause holds at a moment when no input changes.
+    /// Whether the clause is true, given each input's value. `NAME changes` counts as false here.
     pub fn holds<'a>(&'a self, value_of: impl Fn(&str) -> &'a str) -> bool {
         let value = value_of(&self.input).trim();
         let text_of = |operand: &'a Operand| match operand {
@@ -125,11 +127,12 @@ impl fmt::Display for Clause {
             Test::IsTrue => f.write_str(input),
             Test::IsOneOf(_) => write!(f, "{input} = {}", listed()),
             Test::IsNoneOf(_) => write!(f, "{input} != {}", listed()),
+            // A number with a unit, such as `5 V`, needs no quotes here.
             Test::Compares(comparison, Operand::Value(limit)) => {
                 write!(f, "{input} {} {limit}", comparison.symbol())
             }
-            Test::Compares(comparison, limit) => {
-                write!(f, "{input} {} {limit}", comparison.symbol())
+            Test::Compares(comparison, other) => {
+                write!(f, "{input} {} {other}", comparison.symbol())
             }
             Test::Changes => write!(f, "{input} changes"),
         }

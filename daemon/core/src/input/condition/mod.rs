@@ -1,4 +1,5 @@
-//! The tree of a scene's `when`, such as `(link = down for 5s) or not app`.
+//! The syntax tree of a scene's `when`, such as `(link = down for 5s) or not app`. Its leaves are
+//! *clauses*, which each test one input. `Display` writes a tree back as text that parses the same.
 
 mod clause;
 mod cursor;
@@ -25,6 +26,7 @@ pub enum Condition {
 }
 
 impl Condition {
+    /// The direct children of this node.
     pub fn parts(&self) -> &[Self] {
         match self {
             Self::Clause(_) => &[],
@@ -55,7 +57,7 @@ impl Condition {
         }
     }
 
-    /// Writes a part of this condition, in parentheses unless it is clear without.
+    /// Writes a child of this node, in parentheses if it could be misread without them.
     fn write_part(&self, part: &Self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_name = |part: &Self| matches!(part, Self::Clause(Clause { test: Test::IsTrue, .. }));
         let is_clear = match (self, part) {

@@ -1,4 +1,6 @@
-//! Works out whether a condition holds.
+//! Evaluates a condition. The same code serves the running daemon, which knows every input, and the
+//! checks of a configuration, which know only some. So it asks for each fact through [`Facts`], and
+//! gives an answer whenever the missing facts do not matter, as in `false and UNKNOWN`.
 
 use std::collections::HashMap;
 use std::convert::Infallible;
@@ -12,7 +14,7 @@ use super::{Clause, Condition, Test};
 pub enum Truth {
     Fails,
     Holds,
-    /// It holds, with the help of an input that changes at this moment.
+    /// The condition holds, and a `NAME changes` in it is true at this very moment.
     Fires,
 }
 
@@ -22,10 +24,8 @@ impl From<bool> for Truth {
     }
 }
 
-/// What is known of the inputs. The daemon knows everything, and a check of the configuration only
-/// what it has assumed.
 pub trait Facts<'a> {
-    /// Stands for a fact that is missing.
+    /// Identifies a fact that is missing.
     type Unknown;
 
     fn truth_of(&mut self, clause: &'a Clause) -> Result<Truth, Self::Unknown>;
@@ -34,10 +34,10 @@ pub trait Facts<'a> {
     fn has_lasted(&mut self, part: &'a Condition, millis: u32) -> Result<bool, Self::Unknown>;
 }
 
-/// For each condition under a `for` that holds now, the time since when it has.
+/// For each `X for TIME` whose `X` holds now, the time at which `X` began to hold.
 pub type HeldSince = HashMap<Condition, Millis>;
 
-/// All that a condition's truth depends on.
+/// The state of all inputs, by name, at the time `now`.
 #[derive(Clone, Copy)]
 pub struct Moment<'a> {
     pub value_of: &'a dyn Fn(&str) -> &'a str,
@@ -45,12 +45,12 @@ pub struct Moment<'a> {
     pub now: Millis,
 }
 
-struct Present<'a, 's> {
+struct AllFacts<'a, 's> {
     moment: Moment<'a>,
     since: &'s HeldSince,
 }
 
-impl<'a> Facts<'a> for Present<'a, '_> {
+impl<'a> Facts<'a> for AllFacts<'a, '_> {
     type Unknown = Infallible;
 
     fn truth_of(&mut self, clause: &'a Clause) -> Result<Truth, Infallible> {
@@ -66,6 +66,7 @@ impl<'a> Facts<'a> for Present<'a, '_> {
     }
 }
 
+/// Knows the value of one input, and nothing about changes or durations.
 struct OneValue<'v> {
     input: &'v str,
     value: &'v str,
@@ -107,6 +108,7 @@ impl Condition {
                         Err(unknown) => first_unknown = first_unknown.or(Some(unknown)),
                     }
                 }
+                // One true part decides an `or`, whatever the unknown parts are.
                 match first_unknown {
                     Some(unknown) if needs_all || truth == Truth::Fails => Err(unknown),
                     _ => Ok(truth),
@@ -116,30 +118,31 @@ impl Condition {
     }
 
     pub fn truth<'a>(&'a self, moment: Moment<'a>, since: &HeldSince) -> Truth {
-        let Ok(truth) = self.evaluate(&mut Present { moment, since });
+        let Ok(truth) = self.evaluate(&mut AllFacts { moment, since });
         truth
     }
 
-    /// Whether the condition holds while one `input` keeps this `value`, if that alone decides it.
+    /// Whether the condition holds while `input` has this `value`, or `None` if it depends on more.
     pub fn given(&self, input: &str, value: &str) -> Option<bool> {
         let truth = self.evaluate(&mut OneValue { input, value }).ok()?;
         Some(truth != Truth::Fails)
     }
 
-    /// When a `for` comes to hold, or came to, if what stands under it holds now.
+    /// For `X for TIME` whose `X` holds now, returns the time at which `X` has held long enough.
     pub fn due(&self, since: &HeldSince) -> Option<Millis> {
         let Self::For(part, millis) = self else { return None };
         Some(since.get(part)? + Millis::from(*millis))
     }
 
-    /// Enters in `since` what holds under each `for`, with its time from `before` if it held then.
-    /// Returns the next time at which a `for` comes to hold.
+    /// Fills `since` for this `moment`. A part that is in `before` too keeps its start time from
+    /// there. Returns the next time at which some `for` will become true.
     pub fn note_holding<'a>(
         &'a self,
         moment: Moment<'a>,
         before: &HeldSince,
         since: &mut HeldSince,
     ) -> Option<Millis> {
+        // Inner parts come first, since the truth of an outer one depends on their entries.
         let of_parts =
             self.parts().iter().filter_map(|part| part.note_holding(moment, before, since)).min();
         if let Self::For(part, _) = self
