@@ -1,7 +1,9 @@
-//! The middle floor of lumend, which turns a configuration and its clients' requests into frames.
+//! The core of lumend, which turns a configuration and its clients' requests into frames for the
+//! LEDs.
 //!
 //! It is synchronous, and takes the time as an argument. [`pipeline`] puts its parts together. This
-//! crate is a part of the daemon, and promises no stable API. `docs/architecture.md` shows its place.
+//! crate is a part of the daemon, and promises no stable API. `docs/architecture.md` shows its
+//! place.
 
 pub mod backoff;
 pub mod config;

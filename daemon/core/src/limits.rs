@@ -1,4 +1,5 @@
-//! The limits on what clients and files may ask for. `docs/limits.md` lists them for users.
+//! The most that clients and files may ask for, which bounds the daemon's memory and its work for a
+//! frame. `docs/limits.md` lists these limits for users.
 
 const MIB: usize = 1024 * 1024;
 
@@ -14,6 +15,7 @@ pub const VISIBLE_LAYERS: usize = 16;
 pub const FADE_OUTS_PER_LIGHT: usize = 4;
 
 pub const CONFIG_FILE_BYTES: usize = MIB;
+/// All configuration files together. `ANIMATION_BYTES` is likewise a total.
 pub const CONFIG_BYTES: usize = 4 * MIB;
 pub const ANIMATIONS: usize = 10_000;
 pub const ANIMATION_FILE_BYTES: usize = 8 * MIB;
@@ -22,6 +24,7 @@ pub const INPUTS: usize = 500;
 pub const CONDITION_BYTES: usize = 4096;
 /// The levels of parentheses and `not` in a condition.
 pub const CONDITION_DEPTH: usize = 16;
+/// The value of one input.
 pub const VALUE_BYTES: usize = 1024;
 /// The memory that the globs and dims of all scenes may come to.
 pub const SCENE_GLOB_BYTES: usize = 64 * MIB;
@@ -39,5 +42,6 @@ pub const STRIP_LENGTH: usize = lumend_hardware::drivers::strip::MAX_LENGTH;
 pub const STRIP_PIXELS: usize = 16 * STRIP_LENGTH;
 pub const MATRIX_SIDE: usize = 512;
 pub const MATRIX_PIXELS: usize = 16_384;
+/// The pixels of all matrices together.
 pub const PIXELS: usize = 16 * MATRIX_PIXELS;
 pub const FRAME_RATE: u32 = 1000;
