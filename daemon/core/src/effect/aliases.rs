@@ -1,7 +1,7 @@
-//! Other names that people use for lumend's effects.
+//! Other names for lumend's effects. The names of the kernel's LED triggers are accepted as
+//! aliases. Everyday words such as `blink` are refused, with a hint at the right name.
 
-/// Suggests the effect that a user probably means by a `word` such as `blink`, which no spelling
-/// check would find.
+/// Returns the effect that a user probably means by an everyday `word`.
 pub fn likely_effect(word: &str) -> Option<&'static str> {
     match &*word.to_ascii_lowercase() {
         "blink" | "blinking" | "flash" | "strobe" => Some("timer"),
@@ -15,18 +15,17 @@ pub fn likely_effect(word: &str) -> Option<&'static str> {
     }
 }
 
-/// Translates the name of a kernel trigger, such as `mmc0`, to the effect of lumend's that does the
-/// same.
+/// Returns the text of the effect that does the same as the kernel trigger `name`.
 pub fn expand_alias(name: &str) -> Option<String> {
     let name = name.to_ascii_lowercase();
-    let number_after =
-        |stem| name.strip_prefix(stem).and_then(|number: &str| number.parse::<u16>().ok());
-    match (&*name, number_after("mmc"), number_after("cpu")) {
-        ("disk-read", ..) => Some("disk-activity read".into()),
-        ("disk-write", ..) => Some("disk-activity write".into()),
-        // The kernel gives the disk of an MMC card the number of its host.
-        (_, Some(host), _) => Some(format!("disk-activity device=mmcblk{host}")),
-        (_, _, Some(core)) => Some(format!("cpu core={core}")),
-        _ => None,
+    let number_after = |prefix| name.strip_prefix(prefix)?.parse::<u16>().ok();
+    if let Some(host) = number_after("mmc") {
+        // The kernel names the card in MMC host N `mmcblkN`.
+        return Some(format!("disk-activity device=mmcblk{host}"));
+    }
+    match name.as_str() {
+        "disk-read" => Some("disk-activity read".into()),
+        "disk-write" => Some("disk-activity write".into()),
+        _ => number_after("cpu").map(|core| format!("cpu core={core}")),
     }
 }

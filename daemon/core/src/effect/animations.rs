@@ -1,5 +1,5 @@
-//! The animations that `play` can name: those that lumend ships, and those from the configuration's
-//! folder.
+//! The animations that the `play` effect can name. An animation is a list of timed frames from a
+//! text file. Some ship with lumend, and users can add their own to the configuration's folder.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -10,29 +10,28 @@ use lumend_hardware::refusal::Refusal;
 
 /// Every animation, by its name. Clones share the frames.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Animations(Arc<BTreeMap<Box<str>, Arc<Animation>>>);
+pub struct Animations {
+    by_name: Arc<BTreeMap<String, Arc<Animation>>>,
+}
 
 impl Animations {
-    /// The shipped animations, and the user's `own`, which take the place of any with the same
-    /// name.
+    /// Returns the shipped animations plus the user's `own`, which replace any of the same name.
     pub fn with(own: impl IntoIterator<Item = (String, Animation)>) -> Self {
         let shipped = SHIPPED
             .map(|(name, text)| (name.into(), Animation::parse(text).expect("a test parses it")));
-        let all = shipped
-            .into_iter()
-            .chain(own)
-            .map(|(name, animation): (String, _)| (name.into(), Arc::new(animation)));
-        Self(Arc::new(all.collect()))
+        let all = shipped.into_iter().chain(own);
+        Self { by_name: Arc::new(all.map(|(name, frames)| (name, Arc::new(frames))).collect()) }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Animation)> {
-        self.0.iter().map(|(name, animation)| (&**name, &**animation))
+        self.by_name.iter().map(|(name, animation)| (name.as_str(), animation.as_ref()))
     }
 
-    /// The animation with this name. The error suggests the nearest name.
+    /// Returns the animation with this name, or an error that suggests the nearest name.
     pub fn find(&self, name: &str) -> Result<&Arc<Animation>, Refusal> {
-        self.0.get(name).ok_or_else(|| {
-            let hint = suggestion(name.trim_end_matches(".animation"), self.iter().map(|(name, _)| name));
+        self.by_name.get(name).ok_or_else(|| {
+            let names = self.by_name.keys().map(String::as_str);
+            let hint = suggestion(name.trim_end_matches(".animation"), names);
             Refusal::invalid(format!(
                 "there is no animation {}{hint}; `lumenctl animations` lists them, and a new file needs a reload",
                 quoted(name)

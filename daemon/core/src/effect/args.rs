@@ -1,7 +1,8 @@
-//! Parses the arguments of an effect, which are the words after its name.
+//! Parses the arguments of an effect, which are the words after its name. Each word is either a
+//! `key=value` pair or *positional*, as `candle` is in `play candle speed=2`.
 //!
-//! Each value that an effect reads is recorded in the effect's full form, which the Effect property
-//! shows. That form therefore always parses back to the same effect.
+//! Reading a value also *records* it in the effect's *full form*, which is the text that the Effect
+//! property shows. So `timer delay_on=1s` reads back as `timer delay_on=1000 delay_off=500`.
 
 use std::fmt::{self, Display, Write};
 use std::num::IntErrorKind;
@@ -18,7 +19,6 @@ use super::{Animations, Ending, Key};
 pub struct Args<'a> {
     /// The animations that an argument can name.
     pub animations: &'a Animations,
-
     keys: &'static [Key],
     pairs: Vec<(&'static str, &'a str)>,
     positional: Vec<&'a str>,
@@ -32,24 +32,18 @@ impl<'a> Args<'a> {
         words: impl Iterator<Item = &'a str>,
         animations: &'a Animations,
     ) -> Result<Self, Refusal> {
-        let mut args = Self {
-            animations,
-            keys,
-            pairs: Vec::new(),
-            positional: Vec::new(),
-            full_form: name.into(),
-        };
+        let (pairs, positional) = (Vec::new(), Vec::new());
+        let mut args = Self { animations, keys, pairs, positional, full_form: name.into() };
         for word in words {
-            // A key with no value is a flag that is true, as `link` is in `netdev device=eth0
-            // link`.
+            // A key on its own, such as `reverse`, means `reverse=true`.
             let (written, value) = word.split_once('=').unwrap_or((word, "true"));
             let spelling = written.replace('-', "_");
-            match args.names().find(|key| key.eq_ignore_ascii_case(&spelling)) {
+            match keys.iter().map(Key::name).find(|key| key.eq_ignore_ascii_case(&spelling)) {
                 Some(key) if args.has(key) => {
                     return Err(Refusal::invalid(format!("{key} is given twice")));
                 }
                 Some(key) => args.pairs.push((key, value)),
-                // An effect that lists no keys may read such words by itself.
+                // An effect that lists no keys, such as `kernel`, parses such pairs by itself.
                 None if word.contains('=') && !keys.is_empty() => return Err(args.unknown(written)),
                 None => args.positional.push(word),
             }
@@ -57,19 +51,30 @@ impl<'a> Args<'a> {
         Ok(args)
     }
 
-    /// The names of the effect's keys, without their defaults.
-    fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
-        self.keys.iter().map(Key::name)
-    }
-
     pub fn has(&self, key: &str) -> bool {
-        self.pairs.iter().any(|(own, _)| *own == key)
+        self.pairs.iter().any(|(name, _)| *name == key)
     }
 
     /// Reads the value of `key`, without recording it in the full form.
     pub fn get<T: ArgValue>(&self, key: &str) -> Result<Option<T>, Refusal> {
-        let value = self.pairs.iter().find(|(own, _)| *own == key).map(|(_, text)| T::parse(text));
-        value.transpose().map_err(|reason| Refusal::invalid(reason).about(key))
+        self.get_with(key, T::parse)
+    }
+
+    /// As [`Self::get`], with a parser of the caller's.
+    pub fn get_with<T>(
+        &self,
+        key: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Option<T>, Refusal> {
+        let Some((_, text)) = self.pairs.iter().find(|(name, _)| *name == key) else {
+            return Ok(None);
+        };
+        parse(text).map(Some).map_err(|reason| Refusal::invalid(reason).about(key))
+    }
+
+    /// As [`Self::get`], for a key whose value is one of a few words.
+    pub fn get_choice<T: Copy>(&self, key: &str, all: &[(&str, T)]) -> Result<Option<T>, Refusal> {
+        self.get_with(key, |word| text::choose("value", word, all))
     }
 
     /// Reads the value of `key`, or else takes the `default`, and records it in the full form.
@@ -79,8 +84,7 @@ impl<'a> Args<'a> {
         Ok(value)
     }
 
-    /// As [`Self::value_or`], but the full form leaves the key out while it has its default. This
-    /// is for the keys that `docs/effects.md` lists as reading back only if they are in use.
+    /// As [`Self::value_or`], but records the key only if its value is not the default.
     pub fn optional_value_or<T: ArgValue + Display + PartialEq>(
         &mut self,
         key: &str,
@@ -105,15 +109,15 @@ impl<'a> Args<'a> {
         Ok(repeat.end(start, period).map(|at| Ending { at, gain: 0.0 }))
     }
 
-    /// Returns the default for a set of flags such as `rx` and `tx`. They are all on unless the
-    /// user has switched some of them on by name.
-    pub fn all_unless_named(&self, keys: &[&str]) -> Result<bool, Refusal> {
-        for key in keys {
-            if self.get(key)? == Some(true) {
-                return Ok(false);
+    /// Whether any of these flags is given as true. `netdev` counts both `rx` and `tx` by default,
+    /// but `netdev rx` counts only `rx`, so the default of each flag depends on the others.
+    pub fn any_is_true(&self, flags: &[&str]) -> Result<bool, Refusal> {
+        for flag in flags {
+            if self.get(flag)? == Some(true) {
+                return Ok(true);
             }
         }
-        Ok(true)
+        Ok(false)
     }
 
     /// Reads a key that has no default. The error for a missing key suggests the value `example`.
@@ -122,23 +126,19 @@ impl<'a> Args<'a> {
         key: &str,
         example: &str,
     ) -> Result<T, Refusal> {
-        let missing =
-            || Refusal::invalid(format!("{key} is missing; add {key}={example} or the like"));
-        let value = self.get(key)?.ok_or_else(missing)?;
+        let missing = || format!("{key} is missing; add {key}={example} or the like");
+        let value = self.get(key)?.ok_or_else(missing).map_err(Refusal::invalid)?;
         self.record(key, &value);
         Ok(value)
     }
 
     /// As [`Self::value_or`], and refuses a value outside `range`.
-    pub fn value_in_range<T>(
+    pub fn value_in_range<T: ArgValue + Display + PartialOrd>(
         &mut self,
         key: &str,
         default: T,
         range: RangeInclusive<T>,
-    ) -> Result<T, Refusal>
-    where
-        T: ArgValue + Display + PartialOrd,
-    {
+    ) -> Result<T, Refusal> {
         let value = self.value_or(key, default)?;
         if range.contains(&value) {
             return Ok(value);
@@ -161,12 +161,12 @@ impl<'a> Args<'a> {
         Ok(self.get("sync")?.unwrap_or(false))
     }
 
-    /// Takes the words that are not keys, such as the levels and times of a `pattern`.
+    /// Takes all positional words, such as the levels and times of a `pattern`.
     pub fn take_positional(&mut self) -> Vec<&'a str> {
         std::mem::take(&mut self.positional)
     }
 
-    /// Takes the first word that is not a key, such as the name of an animation.
+    /// Takes the first positional word, such as the name of an animation.
     pub fn take_name(&mut self) -> Option<&'a str> {
         (!self.positional.is_empty()).then(|| self.positional.remove(0))
     }
@@ -174,6 +174,13 @@ impl<'a> Args<'a> {
     /// Appends `key=value` to the full form.
     pub fn record(&mut self, key: &str, value: impl Display) {
         self.record_positional(format_args!("{key}={value}"));
+    }
+
+    /// Appends `key=word` to the full form, with the word that stands for `value` among `all`.
+    pub fn record_choice<T: PartialEq>(&mut self, key: &str, all: &[(&str, T)], value: T) {
+        if let Some((word, _)) = all.iter().find(|(_, choice)| *choice == value) {
+            self.record(key, word);
+        }
     }
 
     pub fn record_positional(&mut self, word: impl Display) {
@@ -192,7 +199,7 @@ impl<'a> Args<'a> {
     fn unknown(&self, word: &str) -> Refusal {
         Refusal::invalid(match self.keys {
             [] => format!("unknown key {}; this effect takes none", quoted(word)),
-            _ => text::unknown("key", word, &self.names().collect::<Vec<_>>()),
+            _ => text::unknown("key", word, &Vec::from_iter(self.keys.iter().map(Key::name))),
         })
     }
 }
@@ -224,7 +231,7 @@ impl From<Ms> for Millis {
     }
 }
 
-/// How many times an effect runs.
+/// The value of the `repeat` key: how many periods an effect runs for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Repeat {
     pub count: Option<u32>,
@@ -262,15 +269,15 @@ impl ArgValue for bool {
     }
 }
 
-/// An input may give a whole number in hex, as error codes often are, or as `2.0`.
+/// A value may be filled in from a file or a service, so hex (`0x1f`) and `2.0` are accepted too.
 impl ArgValue for u32 {
     fn parse(text: &str) -> Result<Self, String> {
-        let whole = text
-            .split_once('.')
-            .filter(|(_, decimals)| decimals.bytes().all(|digit| digit == b'0'));
         let number = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
             Some(hex) => Self::from_str_radix(hex, 16),
-            None => whole.map_or(text, |(whole, _)| whole).parse(),
+            None => match text.split_once('.') {
+                Some((whole, decimals)) if decimals.chars().all(|c| c == '0') => whole.parse(),
+                _ => text.parse(),
+            },
         };
         number.map_err(|error| match error.kind() {
             IntErrorKind::PosOverflow => format!("{} is too large", quoted(text)),
@@ -292,7 +299,7 @@ pub struct Fraction(pub f64);
 impl Fraction {
     pub fn read(text: &str) -> Option<Self> {
         let number = match text.trim().strip_suffix('%') {
-            // Moving the point in the text avoids the rounding error of a division.
+            // Parsing `40e-2` avoids the rounding error of a division by 100.
             Some(percent) => format!("{}e-2", percent.trim_end().parse::<f64>().ok()?).parse(),
             None => text.trim().parse(),
         };

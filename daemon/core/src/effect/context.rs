@@ -1,19 +1,18 @@
-//! What effects can learn about the computer. A reading of `None` means that the value is not
-//! available just now.
+//! Gives effects their readings of the computer, such as its load, disks and network links. A
+//! reading of `None` means that the value is not available just now.
 
 use std::cell::Cell;
 use std::ops::Deref;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::builtin::system::beat::Beat;
+use super::builtin::system::heartbeat::Beat;
 
-/// What a running effect can read besides the time: the state of the computer, and the timing that
-/// effects share.
+/// Everything that a running effect can read besides the time. It dereferences to a [`System`].
 pub struct EffectContext {
     system: Box<dyn System>,
-    /// The beat that all synced heartbeats share. Its timing depends on past loads, so the clock
-    /// alone would not keep them in step.
+    /// The current beat of all `heartbeat sync` effects. They must share it to stay in step, since
+    /// its timing depends on past loads and not only on the clock.
     pub(super) synced_beat: Cell<Beat>,
 }
 
@@ -43,10 +42,10 @@ pub trait System {
 
     /// The triggers that the kernel LED in this folder can have.
     fn led_triggers(&self, folder: &Path) -> Option<Vec<String>>;
-    /// Every network device. The list is kept up to date in the background from the first call on,
-    /// and the engine is told when it changes.
+    /// Every network device. The first call starts a background task, which keeps the list up to
+    /// date and tells the engine of changes. The result is `None` until that task has answered.
     fn links(&self) -> Option<Rc<[Link]>>;
-    /// Whether a network device has a name that matches. Unlike [`Self::links`], this knows at once.
+    /// Whether any network device matches. Unlike [`Self::links`], this answers at once.
     fn has_network_device(&self, glob: &str) -> bool;
     fn packets(&self, device: &str) -> Option<Packets>;
 }
@@ -58,8 +57,7 @@ pub struct DiskOperations {
     pub writes: u64,
 }
 
-/// The time that processors have been busy and idle since boot. Only the ratio is used, so any unit
-/// will do.
+/// The time that processors have been busy and idle since boot, in any unit.
 #[derive(Clone, Copy, Debug)]
 pub struct CpuTime {
     pub busy: u64,
@@ -79,4 +77,38 @@ pub struct Link {
 pub struct Packets {
     pub received: u64,
     pub sent: u64,
+}
+
+/// A computer with no load, no disk activity and no network. `--check` and `--test` use it, so that
+/// their results do not depend on the machine that runs them.
+pub struct IdleComputer;
+
+impl System for IdleComputer {
+    fn load(&self) -> Option<f64> {
+        Some(0.0)
+    }
+
+    fn cpu_time(&self, _: Option<u32>) -> Option<CpuTime> {
+        Some(CpuTime { busy: 0, idle: 0 })
+    }
+
+    fn disk_operations(&self, _: &[String]) -> Option<DiskOperations> {
+        Some(DiskOperations::default())
+    }
+
+    fn led_triggers(&self, _: &Path) -> Option<Vec<String>> {
+        None
+    }
+
+    fn links(&self) -> Option<Rc<[Link]>> {
+        Some(Rc::new([]))
+    }
+
+    fn has_network_device(&self, _: &str) -> bool {
+        false
+    }
+
+    fn packets(&self, _: &str) -> Option<Packets> {
+        None
+    }
 }

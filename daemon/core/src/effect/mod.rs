@@ -1,5 +1,6 @@
-//! Effects, such as `timer delay_on=100`. This module parses their text, and runs each as a
-//! [`Waveform`] of time.
+//! An effect makes a light blink or move by itself. Users write one as text, such as
+//! `timer delay_on=100`. This module parses that text into an [`Effect`], and starts each run of it
+//! as a [`Waveform`], which gives the light's output at any time.
 //!
 //! The effects themselves are in `builtin`. `CONTRIBUTING.md` shows how to add one.
 
@@ -9,15 +10,13 @@ mod args;
 mod builtin;
 mod context;
 mod definition;
-mod doubts;
-mod idle_computer;
-mod key;
 mod translation;
 mod waveform;
 
 use std::fmt;
 use std::sync::Arc;
 
+use lumend_dbus::duration::missing_unit_warning;
 use lumend_dbus::text;
 use lumend_hardware::frame::Trigger;
 use lumend_hardware::refusal::Refusal;
@@ -29,10 +28,10 @@ pub use self::builtin::EFFECTS;
 use self::builtin::spatial::play;
 use self::builtin::system::{kernel, netdev};
 use self::builtin::timed::{default_on, timer};
-pub use self::context::{CpuTime, DiskOperations, EffectContext, Link, Packets, System};
-pub use self::definition::{EffectDefinition, LightInfo, Parsed, any_light, strips};
-pub use self::idle_computer::IdleComputer;
-pub use self::key::{Key, KeyKind};
+pub use self::context::{
+    CpuTime, DiskOperations, EffectContext, IdleComputer, Link, Packets, System,
+};
+pub use self::definition::{EffectDefinition, Key, KeyKind, LightInfo, Parsed, any_light, strips};
 pub use self::translation::Translation;
 pub use self::waveform::{
     Ending, GainUnit, HardwareBreath, Position, ScrollArea, ScrollAxis, Waveform, repeat_start,
@@ -41,17 +40,19 @@ use crate::limits;
 
 const NONE: &str = "none";
 
-/// An effect that has been parsed and checked for one light, or `none`. It displays in its full
-/// form, which parses back to the same effect.
+/// An effect that has been parsed and checked for one light, or `none`. It displays in its *full
+/// form*, which has the defaults filled in: `timer delay_on=100 delay_off=500`.
 #[derive(Clone, Debug, Default)]
-pub struct Effect(Option<Arc<ParsedEffect>>);
+pub struct Effect {
+    parsed: Option<Arc<ParsedEffect>>,
+}
 
-/// An effect's full form, and a waveform that is cloned to start each run.
 #[derive(Debug)]
 struct ParsedEffect {
     name: &'static str,
-    text: Box<str>,
+    full_form: Box<str>,
     is_synced: bool,
+    /// The waveform as it is at time 0. Each run starts with a copy of it.
     prototype: Box<dyn Waveform>,
 }
 
@@ -71,38 +72,22 @@ impl Effect {
         let mut words = source.split_whitespace();
         let name = words.next().unwrap_or_default();
         if name.eq_ignore_ascii_case(NONE) {
-            let nothing_follows = Args::new(NONE, &[], words, animations).and_then(Args::finish);
-            return nothing_follows.map(|_| Self(None)).map_err(|refusal| refusal.about(NONE));
+            // Any word after `none` is an error.
+            let args = Args::new(NONE, &[], words, animations)?;
+            args.finish().map_err(|refusal| refusal.about(NONE))?;
+            return Ok(Self::default());
         }
         if let Some(expansion) = expand_alias(name) {
-            return Self::parse(
-                &words.fold(expansion, |text, word| text + " " + word),
-                light,
-                animations,
-            );
+            let expanded = words.fold(expansion, |text, word| text + " " + word);
+            return Self::parse(&expanded, light, animations);
         }
-        let valid = Self::names(light);
-        match EFFECTS.iter().find(|definition| definition.name.eq_ignore_ascii_case(name)) {
-            Some(definition) if (definition.supports)(light) => {
-                Self::from_definition(definition, words, light, animations)
-                    .map_err(|refusal| refusal.about(definition.name))
-            }
-            Some(definition) if definition.name == kernel::DEFINITION.name => {
-                Err(Refusal::invalid(
-                    "the effect \"kernel\" needs a light that is one kernel LED, since the kernel runs a trigger on each LED by itself",
-                ))
-            }
-            Some(definition) => Err(Refusal::invalid(format!(
-                "the effect \"{}\" does not suit this {} light; use {}",
-                definition.name,
-                light.kind.name(),
-                text::either(valid)
-            ))),
-            None if animations.find(name).is_ok() => {
-                Err(Refusal::invalid(format!("{name} is an animation; write \"play {name}\"")))
-            }
-            None => Err(Refusal::invalid(unknown_effect(name, &valid, light))),
+        let definition = EFFECTS.iter().find(|effect| effect.name.eq_ignore_ascii_case(name));
+        let definition = definition.ok_or_else(|| unknown_effect(name, light, animations))?;
+        if !(definition.supports)(light) {
+            return Err(unsuitable_effect(definition.name, light));
         }
+        Self::from_definition(definition, words, light, animations)
+            .map_err(|refusal| refusal.about(definition.name))
     }
 
     /// Parses the `words` that follow the name of this effect.
@@ -114,20 +99,14 @@ impl Effect {
     ) -> Result<Self, Refusal> {
         let mut args = Args::new(definition.name, definition.keys, words, animations)?;
         let prototype = (definition.parse)(&mut args, light)?;
-        let is_synced = args.is_synced()?;
-        if is_synced {
-            if prototype.ending().is_some() {
-                return Err(Refusal::invalid("sync=true needs an effect that never ends"));
-            }
-            args.record("sync", true);
+        let asks_for_sync = args.flag("sync")?;
+        if asks_for_sync && prototype.ending().is_some() {
+            return Err(Refusal::invalid("sync=true needs an effect that never ends"));
         }
-        let text = args.finish()?.into();
-        Ok(Self(Some(Arc::new(ParsedEffect {
-            name: definition.name,
-            text,
-            is_synced: is_synced || prototype.polls(),
-            prototype,
-        }))))
+        let full_form = args.finish()?.into();
+        let is_synced = asks_for_sync || prototype.polls();
+        let parsed = ParsedEffect { name: definition.name, full_form, is_synced, prototype };
+        Ok(Self { parsed: Some(Arc::new(parsed)) })
     }
 
     /// The names of the effects that this light supports.
@@ -137,11 +116,11 @@ impl Effect {
     }
 
     pub fn is_none(&self) -> bool {
-        self.0.is_none()
+        self.parsed.is_none()
     }
 
     pub fn name(&self) -> &'static str {
-        self.0.as_ref().map_or(NONE, |effect| effect.name)
+        self.parsed.as_ref().map_or(NONE, |effect| effect.name)
     }
 
     pub fn plays_animation(&self) -> bool {
@@ -152,26 +131,22 @@ impl Effect {
         self.name() == netdev::DEFINITION.name
     }
 
-    /// Whether this effect differs from the `running` one only in `offset`, in `count`, or in the
-    /// `speed` of `play`. It then takes over in place, and does not start again.
+    /// Whether this effect can continue from where the `running` one is, without starting again. It
+    /// can if they differ only in `offset`, in the `count` of `timer` or in the `speed` of `play`.
     pub fn takes_over_from(&self, running: &Self) -> bool {
-        let is_fixed = |word: &&str| {
+        let must_match = |word: &&str| {
             !(word.starts_with("offset=")
                 || (self.name() == timer::DEFINITION.name && word.starts_with("count="))
                 || (self.plays_animation() && word.starts_with("speed=")))
         };
-        self != running
-            && self.kernel_trigger().is_none()
-            && self
-                .text()
-                .split(' ')
-                .filter(is_fixed)
-                .eq(running.text().split(' ').filter(is_fixed))
+        let new_words = self.full_form().split(' ').filter(must_match);
+        let old_words = running.full_form().split(' ').filter(must_match);
+        self != running && self.kernel_trigger().is_none() && new_words.eq(old_words)
     }
 
     /// Whether the effect comes to an end by itself.
     pub fn is_finite(&self) -> bool {
-        self.0.as_ref().is_some_and(|effect| effect.prototype.ending().is_some())
+        self.prototype().and_then(Waveform::ending).is_some()
     }
 
     /// Whether starting this effect sets Brightness to the maximum.
@@ -179,107 +154,136 @@ impl Effect {
         self.name() == default_on::DEFINITION.name
     }
 
-    /// Whether this effect only moves a picture. Such an effect leaves the light lit when it is
-    /// ended.
+    /// Whether this effect only moves a picture, so that ending it leaves the light lit.
     pub fn only_scrolls(&self) -> bool {
         self.scroll_axis().is_some()
     }
 
     pub fn scroll_axis(&self) -> Option<ScrollAxis> {
-        self.0.as_ref()?.prototype.scroll_axis()
+        self.prototype()?.scroll_axis()
     }
 
-    /// Whether the effect's time counts from the daemon's start and not from its own, as under
-    /// `sync=true`.
+    /// Whether the effect's time counts from the daemon's start, as with `sync=true`.
     pub fn is_synced(&self) -> bool {
-        self.0.as_ref().is_some_and(|effect| effect.is_synced)
+        self.parsed.as_ref().is_some_and(|effect| effect.is_synced)
     }
 
-    /// The form in which a chip can run this effect by itself, if there is one.
     pub fn hardware_breath(&self) -> Option<&HardwareBreath> {
-        self.0.as_ref()?.prototype.hardware_breath()
+        self.prototype()?.hardware_breath()
     }
 
-    /// Whether this is a breath with `engine=chip`.
+    /// Whether this is a `breathe` with `engine=chip`.
     pub fn requires_chip(&self) -> bool {
         self.hardware_breath().is_some_and(|breath| breath.is_required)
     }
 
-    /// The trigger that the kernel is to run, if this is the `kernel` effect.
     pub fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {
-        self.0.as_ref()?.prototype.kernel_trigger()
+        self.prototype()?.kernel_trigger()
     }
 
-    /// How the effect looks to a product's owner. The words are empty for a steady light.
+    /// Describes the effect for `--legend`, as in "blinking fast". A steady light gives "".
     pub fn in_words(&self) -> String {
-        let Some(effect) = &self.0 else { return String::new() };
-        effect.prototype.in_words().unwrap_or_else(|| format!("with the effect {}", effect.name))
+        let Some(prototype) = self.prototype() else { return String::new() };
+        prototype.in_words().unwrap_or_else(|| format!("with the effect {}", self.name()))
     }
 
-    /// Whether the effect's colors take the place of the light's.
     pub fn has_own_colors(&self) -> bool {
-        self.0.as_ref().is_some_and(|effect| effect.prototype.has_colors())
+        self.prototype().is_some_and(Waveform::has_colors)
     }
 
-    /// Whether the effect gives each of so many `pixels` a gain or a color of its own.
+    /// Whether the effect sets each pixel separately, on a light with this many `pixels`.
     pub fn varies_by_pixel(&self, pixels: usize) -> bool {
-        let Some(effect) = &self.0 else { return false };
-        effect.prototype.has_colors() || effect.prototype.fill_gains(&mut vec![0.0; pixels])
+        let Some(prototype) = self.prototype() else { return false };
+        prototype.has_colors() || prototype.fill_gains(&mut vec![0.0; pixels])
     }
 
-    /// Whether the effect lights the pixels that it leaves out, in a color of its own.
     pub fn has_background(&self) -> bool {
-        self.0.as_ref().is_some_and(|effect| effect.prototype.background().is_some())
+        self.prototype().and_then(Waveform::background).is_some()
     }
 
-    /// Whether the effect's pixels take the place of the light's Text or Pixels.
     pub fn has_own_picture(&self) -> bool {
-        self.0.as_ref().is_some_and(|effect| effect.prototype.has_own_picture())
+        self.prototype().is_some_and(Waveform::has_own_picture)
     }
 
-    /// Estimates the memory that the effect takes while it runs, for the limit on claims.
+    /// Estimates the memory that the effect takes while it runs, for the limit on clients' claims.
     pub fn memory_bytes(&self) -> usize {
         const OVERHEAD: usize = 384;
-        self.0
-            .as_ref()
-            .map_or(0, |effect| OVERHEAD + effect.text.len() + effect.prototype.memory_bytes())
+        let Some(prototype) = self.prototype() else { return 0 };
+        OVERHEAD + self.full_form().len() + prototype.memory_bytes()
     }
 
-    /// Starts a new run of the effect. The result is `None` for the effect `none`.
+    /// Returns a warning for each likely mistake in a valid effect: a time that lacks its unit, or
+    /// a device that does not exist. `typed` is the text that the effect was parsed from.
+    pub fn doubts(&self, typed: &str, context: &EffectContext) -> Vec<String> {
+        // For these keys, nobody means only a few milliseconds.
+        const LONG_TIMES: [&str; 4] = ["period", "duration", "rise", "fall"];
+        let pairs = typed.split_whitespace().filter_map(|word| word.split_once('='));
+        let mut long_times = pairs.filter(|(key, _)| LONG_TIMES.contains(key));
+        let mut doubts =
+            Vec::from_iter(long_times.find_map(|(_, time)| missing_unit_warning(time)));
+
+        let Some(prototype) = self.prototype() else { return doubts };
+        for device in prototype.missing_devices(context) {
+            let hint = match device.contains(['[', '{']) {
+                true => "a glob has only * and ?",
+                false => "the effect will follow it once there is",
+            };
+            doubts.push(format!("there is no {device} just now; {hint}"));
+        }
+        doubts
+    }
+
+    /// Starts a new run of the effect. Returns `None` for the effect `none`.
     pub fn start(&self, area: ScrollArea) -> Option<Box<dyn Waveform>> {
-        let mut waveform = self.0.as_ref()?.prototype.duplicate();
+        let mut waveform = self.prototype()?.duplicate();
         waveform.set_scroll_area(area, None);
         Some(waveform)
     }
 
-    fn text(&self) -> &str {
-        self.0.as_ref().map_or(NONE, |effect| &effect.text)
+    fn prototype(&self) -> Option<&dyn Waveform> {
+        Some(&*self.parsed.as_ref()?.prototype)
+    }
+
+    fn full_form(&self) -> &str {
+        self.parsed.as_ref().map_or(NONE, |effect| &effect.full_form)
     }
 }
 
-fn unknown_effect(name: &str, valid: &[&str], light: &LightInfo) -> String {
-    let shown = text::quoted(name);
+fn unknown_effect(name: &str, light: &LightInfo, animations: &Animations) -> Refusal {
+    if animations.find(name).is_ok() {
+        return Refusal::invalid(format!("{name} is an animation; write \"play {name}\""));
+    }
+    let valid = Effect::names(light);
     if let Some(meant) = aliases::likely_effect(name).filter(|meant| valid.contains(meant)) {
-        return format!("unknown effect {shown} (did you mean \"{meant}\"?)");
+        let name = text::quoted(name);
+        return Refusal::invalid(format!("unknown effect {name} (did you mean \"{meant}\"?)"));
     }
-    let message = text::unknown("effect", name, valid);
-    match light.is_kernel_led {
-        true => format!(
-            "{message}; for a trigger of the kernel's, write {}",
-            text::quoted(&format!("kernel {name}"))
-        ),
-        false => message,
+    let mut message = text::unknown("effect", name, &valid);
+    if light.is_kernel_led {
+        message += "; for a trigger of the kernel's, write ";
+        message += &text::quoted(&format!("kernel {name}"));
     }
+    Refusal::invalid(message)
+}
+
+fn unsuitable_effect(name: &str, light: &LightInfo) -> Refusal {
+    if name == kernel::DEFINITION.name {
+        return Refusal::invalid(
+            "the effect \"kernel\" needs a light that is one kernel LED, since the kernel runs a trigger on each LED by itself",
+        );
+    }
+    let (kind, valid) = (light.kind.name(), text::either(Effect::names(light)));
+    Refusal::invalid(format!("the effect \"{name}\" does not suit this {kind} light; use {valid}"))
 }
 
 impl PartialEq for Effect {
     fn eq(&self, other: &Self) -> bool {
-        self.text() == other.text()
+        self.full_form() == other.full_form()
     }
 }
 
 impl fmt::Display for Effect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.text())
+        f.write_str(self.full_form())
     }
 }

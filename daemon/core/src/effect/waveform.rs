@@ -1,4 +1,7 @@
-//! The trait that a running effect implements, and the types that it uses.
+//! The trait that a running effect implements, and its helpers.
+//!
+//! An effect's main output is a *gain*: a factor from 0 to 1 by which the light's Brightness is
+//! multiplied. A blink, for example, has the gain 1 while it is on and 0 while it is off.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -11,30 +14,29 @@ use serde::{Deserialize, Serialize};
 use super::EffectContext;
 use super::builtin::timed::blink_code::Group;
 
-/// One run of an effect.
+/// One run of an effect. Every method has a default, which is that of a steady light.
 ///
-/// The renderer calls [`Self::advance`], and then asks what each output shows. Every time counts
-/// from the start of the run, so a late tick causes no drift.
+/// The renderer calls [`Self::advance`], and then asks what each pixel shows. Every time counts
+/// from the start of the run, so a late frame causes no drift.
 pub trait Waveform: Duplicate + Debug + Send + Sync {
     /// Moves the effect on to `now`. Returns the next time at which its output jumps or a ramp
     /// changes direction, or `None` if that never happens. The daemon sleeps until then.
-    fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis>;
+    fn advance(&mut self, _now: Millis, _context: &EffectContext) -> Option<Millis> {
+        None
+    }
 
-    /// Whether the output changes continuously until the time that [`Self::advance`] returned, and
-    /// not in one step. Such an effect must depend on the time alone, since the renderer also
-    /// advances it to future moments.
+    /// Whether the output changes continuously until the time that [`Self::advance`] returned. Such
+    /// an effect must depend on the time alone, since the renderer also advances it to the future.
     fn is_ramping(&self) -> bool {
         false
     }
 
-    /// The factor from 0 to 1 by which the effect multiplies the Brightness of every pixel. `color`
-    /// counts the outputs of a pixel.
+    /// The gain of every pixel. `color` is the index of an LED within a pixel: 0 to 2 for RGB.
     fn gain(&self, _color: usize) -> f64 {
         1.0
     }
 
-    /// Gives each pixel a gain of its own, in place of [`Self::gain`]. Returns whether the effect
-    /// has such gains.
+    /// Writes a gain for each pixel and returns true, or returns false if [`Self::gain`] applies.
     fn fill_gains(&self, _gains: &mut [f64]) -> bool {
         false
     }
@@ -57,25 +59,22 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         false
     }
 
-    /// What the effect watches and the computer lacks just now, each as in "disk sda".
+    /// Names each device that the effect watches but that does not exist, as in "disk sda".
     fn missing_devices(&self, _context: &EffectContext) -> Vec<String> {
         Vec::new()
     }
 
-    /// Whether the effect's pixels take the place of the light's Text or Pixels. Otherwise the
-    /// effect varies those.
+    /// Whether the effect hides the light's Text or Pixels, instead of dimming or coloring them.
     fn has_own_picture(&self) -> bool {
         false
     }
 
-    /// How far the effect has come at `now`, if its speed, its count or its content can change
-    /// while it runs.
+    /// How far the effect has come at `now`, if the time alone does not determine that.
     fn position(&self, _now: Millis) -> Option<Position> {
         None
     }
 
-    /// Makes the effect go on from the `position` that the one which it replaces had reached at
-    /// `now`.
+    /// Continues from the `position` that an earlier run had reached at `now`.
     fn resume_from(&mut self, _position: Position, _now: Millis) {}
 
     /// The color that the effect shows as it ends, if that is not the light's own.
@@ -83,8 +82,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
-    /// The color that a pixel shows where the gain is 0. At a gain between 0 and 1 it is mixed with
-    /// the light's color.
+    /// The color of a pixel whose gain is 0. Higher gains mix it with the light's color.
     fn background(&self) -> Option<[u8; 3]> {
         None
     }
@@ -108,8 +106,8 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
-    /// Fires one shot. Returns whether this kind of effect takes shots.
-    fn shoot(&mut self, _now: Millis, _is_top_layer: bool) -> bool {
+    /// Handles the D-Bus call `Shot`, and returns true if this effect is a `oneshot`.
+    fn shoot(&mut self, _now: Millis, _is_visible: bool) -> bool {
         false
     }
 
@@ -118,8 +116,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         0
     }
 
-    /// How the effect looks to a product's owner, such as "blinking fast". This is for the legend,
-    /// which otherwise gives the effect's name.
+    /// Describes the effect for `--legend`, as in "blinking fast". With `None`, its name is used.
     fn in_words(&self) -> Option<String> {
         None
     }
@@ -129,7 +126,7 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         None
     }
 
-    /// The trigger with which the kernel runs this effect.
+    /// The LED trigger that the kernel is to run, if this is the `kernel` effect.
     fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {
         None
     }
@@ -146,15 +143,14 @@ impl<W: Waveform + Clone + 'static> Duplicate for W {
     }
 }
 
-/// How far an effect has come.
+/// How far an effect has come, so that another run can continue from there.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Position {
     /// An animation has played for this many microseconds of its own time.
     Played(u64),
     /// A blink code is in this group of blinks.
     InGroup(Group),
-    /// The present content of a matrix has moved this many steps, and the contents before it have made
-    /// this many passes.
+    /// A `scroll` has moved its current text this many steps, after this many passes of others.
     Scrolled { steps: u64, earlier_passes: u64 },
 }
 
@@ -169,12 +165,12 @@ pub struct HardwareBreath {
     pub cycle: Option<Millis>,
 }
 
-/// What an effect's gains are in.
+/// The scale of an effect's gains, which decides the curve that the renderer applies to them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GainUnit {
-    /// A gain is a share of Brightness.
+    /// A gain multiplies Brightness as it is.
     Brightness,
-    /// Gains that are evenly spaced are to look so, even on a light with no gamma.
+    /// Equal steps of gain should look equal, so a light without a gamma curve is lent one.
     EvenSteps,
     /// A gain is a gray, and goes through the same curve as a color.
     Intensity,
@@ -203,6 +199,7 @@ pub struct Ending {
     pub gain: f64,
 }
 
+/// The number of whole steps that have passed, and the time of the next.
 pub struct Steps {
     pub passed: u64,
     pub next_at: Millis,
@@ -216,7 +213,7 @@ pub fn count_steps(now: Millis, steps: u64, period: Millis) -> Steps {
     Steps { passed: passed as u64, next_at: ((passed + 1) * period).div_ceil(steps) as Millis }
 }
 
-/// Fills `values` with copies of the first `count` of them.
+/// Fills `values` with copies of the first `count` of them, doubling the filled part each time.
 pub fn repeat_start<T: Copy>(values: &mut [T], count: usize) {
     let mut filled = count;
     while filled < values.len() {
@@ -226,11 +223,11 @@ pub fn repeat_start<T: Copy>(values: &mut [T], count: usize) {
     }
 }
 
-/// Adds "fast" or "slowly" to a `motion` whose `period` is far from the `usual` one.
-pub fn with_pace(motion: &str, period: Millis, usual: Millis) -> Option<String> {
-    Some(match period {
+/// Adds "fast" to a `motion` whose period is at most 3/5 of the `usual`, or "slowly" from twice it.
+pub fn with_pace(motion: &str, period: Millis, usual: Millis) -> String {
+    match period {
         _ if period * 5 <= usual * 3 => format!("{motion} fast"),
         _ if period >= usual * 2 => format!("{motion} slowly"),
         _ => motion.into(),
-    })
+    }
 }

@@ -1,5 +1,7 @@
-//! A snapshot of a light's state that can be applied to the light after an edit. A reload and the
-//! state file both use it, so they treat an edit alike.
+//! Carries a light's state over an edit of the light's configuration, at a reload or a restart.
+//!
+//! A *snapshot* holds the state's values together with their *units*, such as the MaxBrightness and
+//! the order of colors that they were meant for. Applying it converts the values to the new units.
 
 use lumend_dbus::{Curve, LedColor};
 use lumend_hardware::refusal::Refusal;
@@ -12,8 +14,8 @@ use crate::effect::{Animations, Effect, Translation};
 pub struct StateUnits {
     pub max_brightness: u32,
     pub colors: Vec<String>,
-    /// Whether the intensities are those of dies that overlap, as white does with red, and that were
-    /// mixed by the sRGB curve. Only then does the curve change what mixes a color.
+    /// Whether the light uses the sRGB curve and has an LED other than red, green and blue. Such an
+    /// LED takes over part of the others' light, and how much depends on the curve.
     pub is_mixed_by_srgb: bool,
     pub picture_format: Option<PictureFormat>,
 }
@@ -28,11 +30,12 @@ pub struct PictureFormat {
 
 impl StateUnits {
     pub fn of(spec: &LightSpec) -> Self {
+        let red_green_blue = &LedColor::ALL[..3];
         Self {
             max_brightness: spec.max_brightness(),
             colors: spec.colors().iter().map(|color| color.name.into()).collect(),
             is_mixed_by_srgb: spec.curve() == Curve::Srgb
-                && spec.colors().iter().any(|die| !LedColor::ALL[..3].contains(die)),
+                && spec.colors().iter().any(|color| !red_green_blue.contains(color)),
             picture_format: spec.matrix_layout().map(|layout| PictureFormat {
                 width: layout.width,
                 is_gray: spec.format != PixelFormat::OnOff,
@@ -42,13 +45,14 @@ impl StateUnits {
     }
 
     pub fn translation_to(&self, spec: &LightSpec) -> Translation {
-        let new = Self::of(spec).colors;
-        let place = |name| self.colors.iter().position(|old| old == name);
+        let old_index = |color: &LedColor| self.colors.iter().position(|old| old == color.name);
         Translation {
-            maxima: (self.max_brightness, spec.max_brightness()),
-            colors: match new.is_empty() {
-                true => vec![self.colors.is_empty().then_some(0)],
-                false => new.iter().map(place).collect(),
+            old_max_brightness: self.max_brightness,
+            new_max_brightness: spec.max_brightness(),
+            old_indexes: match spec.colors() {
+                // A light without colors has one value, which carries over only from another such.
+                [] => vec![self.colors.is_empty().then_some(0)],
+                colors => colors.iter().map(old_index).collect(),
             },
             chip_can_breathe: spec.breath_support.is_some(),
         }
@@ -68,6 +72,7 @@ impl StateSnapshot {
     /// Takes a snapshot of these `keys` of `state`.
     pub fn of(state: &LightState, keys: StateKeys, spec: &LightSpec) -> Self {
         let has = |key| keys.contains(key);
+        let has_text = has(StateKeys::PICTURE) && spec.matrix_layout().is_some();
         let values = Patch {
             brightness: has(StateKeys::BRIGHTNESS).then_some(state.brightness),
             scale: has(StateKeys::SCALE).then_some(state.scale),
@@ -75,8 +80,7 @@ impl StateSnapshot {
             intensity: has(StateKeys::COLOR)
                 .then(|| state.intensity.iter().map(|&byte| byte.into()).collect()),
             pixels: has(StateKeys::PICTURE).then(|| state.pixels.clone()),
-            text: (has(StateKeys::PICTURE) && spec.matrix_layout().is_some())
-                .then(|| state.text.clone()),
+            text: has_text.then(|| state.text.clone()),
             dots: has(StateKeys::DOTS).then(|| state.dots.clone()),
             transparent: has(StateKeys::TRANSPARENT).then_some(state.is_transparent),
             ..Patch::default()
@@ -100,71 +104,96 @@ impl StateSnapshot {
         let mut losses = Vec::new();
         for part in self.parts(spec) {
             let outcome = part.and_then(|patch| {
+                let mut before = state.clone();
                 // The configured effect is cleared first. Otherwise a saved `none` would count as
-                // ending it, which turns the light off.
-                let effect =
-                    if patch.effect.is_some() { Effect::default() } else { state.effect.clone() };
-                patch.applied(&LightState { effect, ..state.clone() }, spec, role, animations)
+                // ending that effect, which turns the light off.
+                if patch.effect.is_some() {
+                    before.effect = Effect::default();
+                }
+                patch.applied(&before, spec, role, animations)
             });
             match outcome {
                 Ok(patched) => state = patched,
                 Err(refusal) => losses.push(refusal),
             }
         }
-        // A claim whose animation has gone would otherwise turn into steady light.
-        let played = self.values.effect.as_ref().is_some_and(|text| text.starts_with("play "));
-        if role == StateRole::Layer && played && state.effect.is_none() {
+        // A layer whose animation no longer exists goes dark, instead of showing steady light.
+        let had_animation = self.values.effect.as_ref().is_some_and(|it| it.starts_with("play "));
+        if role == StateRole::Layer && had_animation && state.effect.is_none() {
             state.brightness = 0;
         }
         if let Some(level) = self.on_brightness.filter(|_| state.brightness == 0) {
-            state.on_brightness =
-                self.units.translation_to(spec).level(level).clamp(1, spec.max_brightness());
+            let level = self.units.translation_to(spec).level(level);
+            state.on_brightness = level.clamp(1, spec.max_brightness());
         }
         (state, losses)
     }
 
-    /// Splits the snapshot into one patch for each part, so that a part that is refused does not
-    /// take the others with it.
-    fn parts(&self, spec: &LightSpec) -> impl Iterator<Item = Result<Patch, Refusal>> {
+    /// Converts each value into a patch of its own, so that one refusal does not lose the others.
+    fn parts(&self, spec: &LightSpec) -> [Result<Patch, Refusal>; 8] {
         let translation = self.units.translation_to(spec);
-        let nothing = Patch::default;
-        let Patch { brightness, scale, effect, intensity, pixels, text, dots, transparent, .. } =
-            &self.values;
+        let old = self.values.clone();
+        let effect = old.effect.map(|text| translation.effect(&text));
+        let brightness = old.brightness.map(|level| translation.level(level));
+        let scale = old.scale.map(|scale| scale.min(spec.max_scale));
+        let intensity = old.intensity.map(|values| self.convert_intensity(&values, spec));
+        // An empty value is no loss, so it is dropped quietly if the light would refuse it.
         let is_matrix = spec.matrix_layout().is_some();
-        let has_picture = is_matrix || spec.pixels() > 1;
-        let pixels = pixels.as_ref().filter(|pixels| has_picture || !pixels.is_empty());
+        let pixels = old.pixels.filter(|it| is_matrix || spec.pixels() > 1 || !it.is_empty());
+        let pixels = pixels.map(|pixels| self.convert_pixels(&pixels, spec));
+        let dots = old.dots.filter(|dots| is_matrix || !dots.is_empty());
+        // An empty Text is always dropped, since setting it would clear the Pixels.
+        let text = old.text.filter(|text| !text.is_empty());
         [
-            Ok(Patch { effect: effect.as_ref().map(|text| translation.effect(text)), ..nothing() }),
-            Ok(Patch { brightness: brightness.map(|level| translation.level(level)), ..nothing() }),
-            Ok(Patch { scale: scale.map(|scale| scale.min(spec.max_scale)), ..nothing() }),
-            (intensity.as_ref().map(|values| self.intensity(values, spec, &translation)))
-                .transpose()
-                .map(|intensity| Patch { intensity, ..nothing() }),
-            (pixels.map(|pixels| self.pixels(pixels, spec, &translation)))
-                .transpose()
-                .map(|pixels| Patch { pixels, ..nothing() }),
-            Ok(Patch { transparent: *transparent, ..nothing() }),
-            Ok(Patch { text: text.clone().filter(|text| !text.is_empty()), ..nothing() }),
-            Ok(Patch {
-                dots: dots.clone().filter(|dots| is_matrix || !dots.is_empty()),
-                ..nothing()
-            }),
+            Ok(Patch { effect, ..Patch::default() }),
+            Ok(Patch { brightness, ..Patch::default() }),
+            Ok(Patch { scale, ..Patch::default() }),
+            intensity.transpose().map(|intensity| Patch { intensity, ..Patch::default() }),
+            pixels.transpose().map(|pixels| Patch { pixels, ..Patch::default() }),
+            Ok(Patch { transparent: old.transparent, ..Patch::default() }),
+            Ok(Patch { text, ..Patch::default() }),
+            Ok(Patch { dots, ..Patch::default() }),
         ]
-        .into_iter()
     }
 
-    /// Intensities that colors have given are mixed anew if the light's curve has changed, so that
-    /// the colors stay. The result is `None` for any others, which were meant as they are.
+    fn convert_intensity(&self, values: &[u32], spec: &LightSpec) -> Result<Vec<u32>, Refusal> {
+        let bytes: Option<Vec<u8>> = values.iter().map(|&value| value.try_into().ok()).collect();
+        match bytes.and_then(|bytes| self.remixed(&bytes, spec)) {
+            Some(remixed) => Ok(remixed.into_iter().map(u32::from).collect()),
+            None => self.reordered("Intensity", values, spec),
+        }
+    }
+
+    fn convert_pixels(&self, pixels: &[u8], spec: &LightSpec) -> Result<Vec<u8>, Refusal> {
+        let (old, new) = (self.units.picture_format, StateUnits::of(spec).picture_format);
+        let shape = |format: PictureFormat| (format.width, format.has_segments);
+        let has_same_size = old.map(shape) == new.map(shape)
+            && pixels.len() == spec.pixels() * self.units.colors.len().max(1);
+        if !has_same_size && !pixels.is_empty() {
+            let message = format!("Pixels has {} values, for another size", pixels.len());
+            return Err(Refusal::invalid(message));
+        }
+        // On an on/off matrix any value above 0 was fully on, and must stay so on a gray one.
+        if old.zip(new).is_some_and(|(old, new)| new.is_gray && !old.is_gray) {
+            return Ok(pixels.iter().map(|&value| if value > 0 { 255 } else { 0 }).collect());
+        }
+        let remixed = self.remixed(pixels, spec);
+        self.reordered("Pixels", remixed.as_deref().unwrap_or(pixels), spec)
+    }
+
+    /// If only the light's curve has changed, returns the intensities that give the same RGB colors
+    /// under the new curve. Returns `None` if the intensities are to be kept as they are.
     fn remixed(&self, intensities: &[u8], spec: &LightSpec) -> Option<Vec<u8>> {
-        let now = StateUnits::of(spec);
-        if self.units.is_mixed_by_srgb == now.is_mixed_by_srgb || self.units.colors != now.colors {
+        let new = StateUnits::of(spec);
+        if self.units.is_mixed_by_srgb == new.is_mixed_by_srgb || self.units.colors != new.colors {
             return None;
         }
-        let old = if self.units.is_mixed_by_srgb { Curve::Srgb } else { Curve::Linear };
+        let old_curve = if self.units.is_mixed_by_srgb { Curve::Srgb } else { Curve::Linear };
         let mut remixed = Vec::new();
         for pixel in intensities.chunks(spec.outputs_per_pixel()) {
-            let rgb = old.mix(spec.colors(), pixel);
-            if !old.split(spec.colors(), rgb).starts_with(pixel) {
+            let rgb = old_curve.mix(spec.colors(), pixel);
+            // No RGB color gives these intensities, so the user must have set them directly.
+            if !old_curve.split(spec.colors(), rgb).starts_with(pixel) {
                 return None;
             }
             remixed.extend(spec.intensities_for(rgb));
@@ -172,53 +201,19 @@ impl StateSnapshot {
         Some(remixed)
     }
 
-    fn intensity(
-        &self,
-        values: &[u32],
-        spec: &LightSpec,
-        translation: &Translation,
-    ) -> Result<Vec<u32>, Refusal> {
-        let bytes: Option<Vec<u8>> = values.iter().map(|&value| value.try_into().ok()).collect();
-        match bytes.and_then(|bytes| self.remixed(&bytes, spec)) {
-            Some(remixed) => Ok(remixed.into_iter().map(u32::from).collect()),
-            None => self.recolored("Intensity", values, translation),
-        }
-    }
-
-    fn pixels(
-        &self,
-        pixels: &[u8],
-        spec: &LightSpec,
-        translation: &Translation,
-    ) -> Result<Vec<u8>, Refusal> {
-        let (old, new) = (self.units.picture_format, StateUnits::of(spec).picture_format);
-        let outline =
-            |picture_format: PictureFormat| (picture_format.width, picture_format.has_segments);
-        let has_same_size = old.map(outline) == new.map(outline)
-            && pixels.len() == spec.pixels() * self.units.colors.len().max(1);
-        if has_same_size && old.zip(new).is_some_and(|(old, new)| new.is_gray && !old.is_gray) {
-            return Ok(pixels.iter().map(|&value| if value > 0 { 255 } else { 0 }).collect());
-        }
-        if has_same_size || pixels.is_empty() {
-            let remixed = self.remixed(pixels, spec);
-            return self.recolored("Pixels", remixed.as_deref().unwrap_or(pixels), translation);
-        }
-        Err(Refusal::invalid(format!("Pixels has {} values, for another size", pixels.len())))
-    }
-
-    fn recolored<T: Copy + Default + PartialEq>(
-        &self,
-        property: &str,
-        values: &[T],
-        translation: &Translation,
-    ) -> Result<Vec<T>, Refusal> {
+    /// Puts the `values` of each pixel into the light's new order of colors.
+    fn reordered<T>(&self, key: &str, values: &[T], spec: &LightSpec) -> Result<Vec<T>, Refusal>
+    where
+        T: Copy + Default + PartialEq,
+    {
+        let translation = self.units.translation_to(spec);
+        let dark = T::default();
         let pixels = values.chunks(self.units.colors.len().max(1));
-        let recolored: Vec<_> =
-            pixels.flat_map(|pixel| translation.pixel(pixel, T::default())).collect();
-        let is_lit = |values: &[T]| values.iter().any(|&value| value != T::default());
-        if is_lit(values) && !is_lit(&recolored) {
-            return Err(Refusal::invalid(format!("{property} lights only colors that are gone")));
+        let reordered: Vec<_> = pixels.flat_map(|pixel| translation.pixel(pixel, dark)).collect();
+        let is_lit = |values: &[T]| values.iter().any(|&value| value != dark);
+        if is_lit(values) && !is_lit(&reordered) {
+            return Err(Refusal::invalid(format!("{key} lights only colors that are gone")));
         }
-        Ok(recolored)
+        Ok(reordered)
     }
 }

@@ -1,12 +1,11 @@
-//! The `meter` effect, which shows a progress bar along a strip, or across a matrix.
+//! The `meter` effect, which shows a progress bar along a strip, or across a matrix. On ten pixels,
+//! `meter value=0.35` lights three pixels fully and the fourth by half.
 
 use lumend_dbus::Kind;
-use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
 
 use super::strip_path::StripPath;
-use crate::effect::args::Fraction;
-use crate::effect::{Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Waveform};
+use crate::effect::{Args, EffectDefinition, Fraction, Key, LightInfo, Parsed, Waveform};
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "meter",
@@ -22,18 +21,13 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let Fraction(value) = args.value_or("value", Fraction(0.0))?;
     if !(0.0..=1.0).contains(&value) {
-        return Err(Refusal::invalid(format!(
-            "value={value} is out of range; use 0 to 1, or 0% to 100%"
-        )));
+        let message = format!("value={value} is out of range; use 0 to 1, or 0% to 100%");
+        return Err(Refusal::invalid(message));
     }
-    let lit_pixels = value * light.columns as f64;
-    // The product is rounded because 0.28 x 25 comes out slightly above 7, which would light the
-    // eighth pixel.
-    Ok(Box::new(Meter {
-        lit_pixels: (lit_pixels * 1e9).round() / 1e9,
-        path: StripPath::read(args, &LightInfo { pixels: light.columns, ..*light })?,
-        is_on_matrix: light.kind == Kind::Matrix,
-    }))
+    // Without the rounding, 0.28 x 25 comes out slightly above 7, and would light the eighth pixel.
+    let lit_pixels = (value * light.columns as f64 * 1e9).round() / 1e9;
+    let path = StripPath::read(args, light.columns)?;
+    Ok(Box::new(Meter { lit_pixels, path, is_on_matrix: light.kind == Kind::Matrix }))
 }
 
 #[derive(Clone, Debug)]
@@ -44,10 +38,6 @@ struct Meter {
 }
 
 impl Waveform for Meter {
-    fn advance(&mut self, _: Millis, _: &EffectContext) -> Option<Millis> {
-        None
-    }
-
     fn fill_gains(&self, gains: &mut [f64]) -> bool {
         self.path.draw(gains, |position| (self.lit_pixels - f64::from(position)).clamp(0.0, 1.0));
         true

@@ -1,5 +1,9 @@
-//! The `play` effect, which shows an animation.
+//! The `play` effect, which shows an animation. An animation has an *intro* of frames that play
+//! once, and then a *loop* of frames that repeat. Either part may be empty.
+//!
+//! *Played* time is time on the animation's own clock, which runs `speed` times as fast as `now`.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use lumend_animation::Animation;
@@ -32,8 +36,7 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
     parse,
 };
 
-/// A speed is held in thousandths, so that a [`Position`] is exact and never drifts.
-const PER_MILLI: u64 = 1000;
+const MICROS_PER_MS: u64 = 1000;
 
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let name = args.take_name().ok_or_else(|| {
@@ -55,14 +58,14 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     Ok(Box::new(Play {
         name: name.into(),
         animation,
-        speed: (speed * PER_MILLI as f64).round() as u64,
+        speed: (speed * MICROS_PER_MS as f64).round() as u64,
         repeat: args.optional_value_or("repeat", Repeat::FOR_EVER)?,
-        path: StripPath::read(args, light)?,
+        path: StripPath::read(args, light.pixels)?,
         is_smooth: args.flag("smooth")?,
-        anchor: (0, 0),
-        pictures: [0; 2],
-        progress: 0.0,
-        is_ramping: false,
+        resumed_at: 0,
+        micros_at_resume: 0,
+        frame: 0,
+        ramp: None,
     }))
 }
 
@@ -70,55 +73,70 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
 struct Play {
     name: Arc<str>,
     animation: Arc<Animation>,
+    /// Played microseconds per real millisecond. It is a whole number, so that nothing drifts.
     speed: u64,
     repeat: Repeat,
     path: StripPath,
     is_smooth: bool,
-    /// A time, and the position at that time. It moves when a new speed takes over.
-    anchor: (Millis, u64),
-    /// The picture that shows, and the one that it ramps to.
-    pictures: [usize; 2],
-    /// How far the ramp from the one picture to the other has come, from 0 to 1.
+    /// The time of the last change of speed, and the played time at that moment. Both start at 0.
+    resumed_at: Millis,
+    micros_at_resume: u64,
+    /// The frame that shows now.
+    frame: usize,
+    ramp: Option<Ramp>,
+}
+
+/// With `smooth`, the blend from the current frame into the next.
+#[derive(Clone, Copy, Debug)]
+struct Ramp {
+    next_frame: usize,
+    /// From 0 to 1.
     progress: f64,
-    is_ramping: bool,
 }
 
 impl Play {
-    /// How far the animation has played, in microseconds of its own time.
-    fn played(&self, now: Millis) -> u64 {
-        let (since, start) = self.anchor;
-        now.saturating_sub(since).saturating_mul(self.speed).saturating_add(start)
+    fn played_micros(&self, now: Millis) -> u64 {
+        let elapsed = now.saturating_sub(self.resumed_at);
+        elapsed.saturating_mul(self.speed).saturating_add(self.micros_at_resume)
     }
 
-    /// The first time at which the animation has played for `millis` of its own time.
-    fn time_of(&self, millis: u64) -> Millis {
-        let (since, start) = self.anchor;
-        since.saturating_add(
-            millis.saturating_mul(PER_MILLI).saturating_sub(start).div_ceil(self.speed),
-        )
+    /// The first real time at which the played time reaches `played_ms`.
+    fn real_time_of(&self, played_ms: u64) -> Millis {
+        let micros = played_ms.saturating_mul(MICROS_PER_MS).saturating_sub(self.micros_at_resume);
+        self.resumed_at.saturating_add(micros.div_ceil(self.speed))
     }
 
     fn loop_ms(&self) -> u64 {
         (self.animation.length_ms() - self.animation.intro_ms()).into()
     }
 
-    /// The length of the whole run in the animation's own time, unless it goes on for ever.
+    /// The played time of the whole run, or `None` if it goes on for ever.
     fn total_ms(&self) -> Option<u64> {
         let intro = self.animation.intro_ms().into();
         self.animation.loop_start().map_or(Some(intro), |_| self.repeat.end(intro, self.loop_ms()))
     }
 
-    /// Fills `pixels` with the picture that shows. `convert` gets each color's parts, from 0 to 255.
+    /// Returns the frame that shows at `played_ms`, and the played times that it spans.
+    fn frame_at(&self, played_ms: u64) -> (usize, Range<u64>) {
+        let in_loops = played_ms.saturating_sub(self.animation.intro_ms().into());
+        let finished_loops_ms = in_loops - in_loops.checked_rem(self.loop_ms()).unwrap_or(0);
+        let frame = self.animation.frame_at((played_ms - finished_loops_ms) as u32);
+        let start_of = |frame| finished_loops_ms + u64::from(self.animation.start_of(frame));
+        (frame, start_of(frame)..start_of(self.animation.frame_count().min(frame + 1)))
+    }
+
+    /// Fills `pixels` with the current picture. `convert` gets red, green and blue from 0 to 255.
     fn draw<T: Copy>(&self, pixels: &mut [T], convert: impl Fn([f64; 3]) -> T) {
-        let [from, to] = self.pictures.map(|picture| self.animation.frame(picture));
-        // A frame of one color has only one pixel.
+        let ramp = self.ramp.unwrap_or(Ramp { next_frame: self.frame, progress: 0.0 });
+        let frames = [self.frame, ramp.next_frame].map(|frame| self.animation.frame(frame));
+        // A frame of one color is stored as a single pixel.
         let color_at = |position: u32| {
-            let [from, to] = [from, to]
-                .map(|frame| frame.get(position as usize).unwrap_or(&frame[0]).map(f64::from));
-            convert([0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * self.progress))
+            let [from, to] =
+                frames.map(|it| it.get(position as usize).unwrap_or(&it[0]).map(f64::from));
+            convert([0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * ramp.progress))
         };
-        match (from, to) {
-            ([_], [_]) => pixels.fill(color_at(0)),
+        match frames {
+            [[_], [_]] => pixels.fill(color_at(0)),
             _ => self.path.draw(pixels, color_at),
         }
     }
@@ -126,48 +144,36 @@ impl Play {
 
 impl Waveform for Play {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        let position = self.played(now);
-        let played = position / PER_MILLI;
-        let intro = u64::from(self.animation.intro_ms());
-        let within_pass = if played < intro {
-            played
+        let played_micros = self.played_micros(now);
+        let played_ms = played_micros / MICROS_PER_MS;
+        let (frame, Range { start, end }) = self.frame_at(played_ms);
+        // The last frame leads back into the loop, unless the run ends with it. It then leads to
+        // the frame past the end, which is black.
+        let loops_back = frame + 1 == self.animation.frame_count() && self.total_ms() != Some(end);
+        let next_frame = self.animation.loop_start().filter(|_| loops_back).unwrap_or(frame + 1);
+        // A frame is held if the animation is over, or if the loop has only this frame.
+        let is_held = end <= played_ms || next_frame == frame;
+
+        self.frame = frame;
+        self.ramp = None;
+        let may_ramp = self.is_smooth && !is_held;
+        if may_ramp && self.animation.frame(frame) != self.animation.frame(next_frame) {
+            let elapsed = played_micros - start * MICROS_PER_MS;
+            let progress = elapsed as f64 / ((end - start) * MICROS_PER_MS) as f64;
+            self.ramp = Some(Ramp { next_frame, progress });
+        }
+        let next_change = if is_held {
+            // A held frame changes only if a smooth, finite run ramps it to black in the last loop.
+            let last_loop_start = self.total_ms()? - self.loop_ms();
+            (self.is_smooth && last_loop_start > played_ms).then_some(last_loop_start)?
         } else {
-            intro + (played - intro).checked_rem(self.loop_ms()).unwrap_or(0)
+            end
         };
-        let picture = self.animation.frame_at(within_pass as u32);
-        let [start, end] = [picture, picture + 1].map(|picture| {
-            played - within_pass
-                + u64::from(self.animation.start_of(picture.min(self.animation.frame_count())))
-        });
-        let next = match self.animation.loop_start() {
-            // After the last picture of the last pass comes the black picture past the end.
-            Some(first)
-                if picture + 1 == self.animation.frame_count() && self.total_ms() != Some(end) =>
-            {
-                first
-            }
-            _ => picture + 1,
-        };
-        let is_held = end <= played || next == picture;
-        self.is_ramping = self.is_smooth
-            && !is_held
-            && self.animation.frame(picture) != self.animation.frame(next);
-        (self.pictures, self.progress) = match self.is_ramping {
-            true => (
-                [picture, next],
-                (position - start * PER_MILLI) as f64 / ((end - start) * PER_MILLI) as f64,
-            ),
-            false => ([picture; 2], 0.0),
-        };
-        // A held picture changes only if a finite run ramps it to black in its last pass.
-        let last_pass =
-            self.total_ms().filter(|_| self.is_smooth).map(|total| total - self.loop_ms());
-        let change = if is_held { last_pass.filter(|&begins| begins > played)? } else { end };
-        Some(self.time_of(change).max(now + 1))
+        Some(self.real_time_of(next_change).max(now + 1))
     }
 
     fn is_ramping(&self) -> bool {
-        self.is_ramping
+        self.ramp.is_some()
     }
 
     fn fill_gains(&self, gains: &mut [f64]) -> bool {
@@ -194,17 +200,18 @@ impl Waveform for Play {
     }
 
     fn position(&self, now: Millis) -> Option<Position> {
-        Some(Position::Played(self.played(now)))
+        Some(Position::Played(self.played_micros(now)))
     }
 
     fn resume_from(&mut self, position: Position, now: Millis) {
-        if let Position::Played(played) = position {
-            self.anchor = (now, played);
+        if let Position::Played(micros) = position {
+            self.resumed_at = now;
+            self.micros_at_resume = micros;
         }
     }
 
     fn ending(&self) -> Option<Ending> {
-        Some(Ending { at: self.time_of(self.total_ms()?), gain: 0.0 })
+        Some(Ending { at: self.real_time_of(self.total_ms()?), gain: 0.0 })
     }
 
     fn in_words(&self) -> Option<String> {

@@ -1,5 +1,5 @@
-//! The `rainbow` effect, which turns the hue of a color light and spreads the hues along a strip or
-//! across a matrix.
+//! The `rainbow` effect. It spreads the whole color wheel along a strip or across a matrix, and
+//! turns the wheel once in each period. A light of one pixel goes through the hues in turn.
 
 use std::sync::LazyLock;
 
@@ -22,7 +22,7 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
     parse,
 };
 
-/// Three bytes can hold this many pure hues.
+/// The number of fully saturated RGB colors: six ramps of 255 steps, from red round to red.
 const HUES: usize = 6 * 255;
 
 static WHEEL: LazyLock<[[u8; 3]; HUES]> = LazyLock::new(|| {
@@ -36,13 +36,8 @@ static WHEEL: LazyLock<[[u8; 3]; HUES]> = LazyLock::new(|| {
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let period = args.period(5000)?;
     let is_reversed = args.flag("reverse")?;
-    Ok(Box::new(Rainbow {
-        period,
-        is_reversed,
-        ending: args.ending(0, period)?,
-        columns: light.columns,
-        turn: 0.0,
-    }))
+    let ending = args.ending(0, period)?;
+    Ok(Box::new(Rainbow { period, is_reversed, ending, columns: light.columns, turn: 0.0 }))
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +46,7 @@ struct Rainbow {
     is_reversed: bool,
     ending: Option<Ending>,
     columns: usize,
+    /// How far the wheel has turned, from 0 to 1.
     turn: f64,
 }
 
@@ -71,9 +67,10 @@ impl Waveform for Rainbow {
     }
 
     fn fill_colors(&self, colors: &mut [[u8; 3]]) {
-        // A hue is a share of the wheel in 32 bits, so it wraps round by itself.
+        // A hue is a 32-bit fraction of a full turn, so that overflow wraps round the wheel.
         let as_hue = |turns: f64| (turns * 2f64.powi(32)).ceil() as u64 as u32;
         let stride = as_hue(1.0 / self.columns as f64);
+        // Adding half an entry of the wheel makes the lookup round to the nearest entry.
         let mut hue = as_hue(self.turn + 0.5 / HUES as f64);
         let wheel = &*WHEEL;
         for color in &mut colors[..self.columns] {

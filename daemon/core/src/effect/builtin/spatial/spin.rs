@@ -1,4 +1,5 @@
-//! The `spin` effect, a comet that goes round a strip.
+//! The `spin` effect, a comet that goes round a strip once in each period. Its head is at full
+//! brightness, and the `tail` pixels behind the head fade linearly to dark.
 
 use lumend_hardware::clock::Millis;
 
@@ -29,28 +30,26 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 };
 
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
-    let pixels = light.pixels as u32;
     let period = args.period(1000)?;
-    let tail = args.value_or("tail", pixels / 3)?;
-    let path = StripPath::read(args, light)?;
-    let ending = args.ending(0, period)?;
-    Ok(Box::new(Spin { period, path, ending, pixels: pixels.into(), tail: tail.into(), head: 0.0 }))
+    let tail = args.value_or("tail", light.pixels as u32 / 3)?.into();
+    let path = StripPath::read(args, light.pixels)?;
+    Ok(Box::new(Spin { period, tail, path, ending: args.ending(0, period)?, head: 0.0 }))
 }
 
 #[derive(Clone, Debug)]
 struct Spin {
     period: Millis,
+    tail: f64,
     path: StripPath,
     ending: Option<Ending>,
-    pixels: f64,
-    tail: f64,
+    /// The position of the head, which is usually between two pixels.
     head: f64,
 }
 
 impl Waveform for Spin {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        self.head = (now % self.period) as f64 * self.pixels / self.period as f64;
-        Some(count_steps(now, self.pixels as u64, self.period).next_at)
+        self.head = (now % self.period) as f64 * self.path.length as f64 / self.period as f64;
+        Some(count_steps(now, self.path.length as u64, self.period).next_at)
     }
 
     fn is_ramping(&self) -> bool {
@@ -58,13 +57,16 @@ impl Waveform for Spin {
     }
 
     fn fill_gains(&self, gains: &mut [f64]) -> bool {
-        let slope = 1.0 / (self.tail + 1.0);
+        let length = self.path.length as f64;
+        // The gain reaches 0 one pixel after the end of the tail.
+        let drop_per_pixel = 1.0 / (self.tail + 1.0);
         self.path.draw(gains, |position| {
             let behind = self.head - f64::from(position);
-            let behind = if behind < 0.0 { behind + self.pixels } else { behind };
-            // The pixel ahead of the comet brightens gradually, so that the head moves smoothly.
-            let dawning = 1.0 - (self.pixels - behind);
-            (1.0 - behind * slope).max(dawning).max(0.0)
+            let behind = if behind < 0.0 { behind + length } else { behind };
+            let tail_gain = 1.0 - behind * drop_per_pixel;
+            // The pixel just ahead of the head brightens gradually, so the head moves smoothly.
+            let ahead = length - behind;
+            tail_gain.max(1.0 - ahead).max(0.0)
         });
         true
     }
@@ -82,6 +84,6 @@ impl Waveform for Spin {
     }
 
     fn in_words(&self) -> Option<String> {
-        with_pace("spinning", self.period, 1000)
+        Some(with_pace("spinning", self.period, 1000))
     }
 }

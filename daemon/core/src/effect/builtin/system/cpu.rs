@@ -1,4 +1,5 @@
-//! The `cpu` effect, which makes a light as bright as the processors are busy.
+//! The `cpu` effect. The light's brightness is the fraction of the time since the last poll for
+//! which the processors were busy. `core` picks one processor.
 
 use lumend_hardware::clock::Millis;
 
@@ -18,29 +19,23 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
     parse,
 };
 
-const INTERVAL: Millis = 250;
+const POLL_MS: Millis = 250;
 
 fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     let core = args.get("core")?;
     if let Some(core) = core {
         args.record("core", core);
     }
-    Ok(Box::new(Cpu {
-        core,
-        missing_warning: MissingDeviceWarning::default(),
-        last: None,
-        next_poll: 0,
-        busy_share: 0.0,
-    }))
+    Ok(Box::new(Cpu { core, ..Cpu::default() }))
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Cpu {
     core: Option<u32>,
     missing_warning: MissingDeviceWarning,
-    last: Option<CpuTime>,
+    last_reading: Option<CpuTime>,
     next_poll: Millis,
-    busy_share: f64,
+    busy_fraction: f64,
 }
 
 impl Waveform for Cpu {
@@ -50,13 +45,14 @@ impl Waveform for Cpu {
             if let Some(core) = self.core {
                 self.missing_warning.check(time.is_some(), format_args!("processor {core}"));
             }
-            self.busy_share = self.last.zip(time).map_or(0.0, |(last, time)| {
+            self.busy_fraction = self.last_reading.zip(time).map_or(0.0, |(last, time)| {
                 let busy = time.busy.saturating_sub(last.busy) as f64;
                 let idle = time.idle.saturating_sub(last.idle) as f64;
                 busy / (busy + idle).max(1.0)
             });
-            self.last = time;
-            self.next_poll = now - now % INTERVAL + INTERVAL;
+            self.last_reading = time;
+            // Polls fall on multiples of the period, so that all lights share one wake-up.
+            self.next_poll = now - now % POLL_MS + POLL_MS;
         }
         Some(self.next_poll)
     }
@@ -66,12 +62,12 @@ impl Waveform for Cpu {
     }
 
     fn missing_devices(&self, context: &EffectContext) -> Vec<String> {
-        let missing = self.core.filter(|_| context.cpu_time(self.core).is_none());
-        missing.iter().map(|core| format!("processor {core}")).collect()
+        let missing_core = self.core.filter(|_| context.cpu_time(self.core).is_none());
+        Vec::from_iter(missing_core.map(|core| format!("processor {core}")))
     }
 
     fn gain(&self, _: usize) -> f64 {
-        self.busy_share
+        self.busy_fraction
     }
 
     fn in_words(&self) -> Option<String> {

@@ -1,4 +1,5 @@
-//! The `disk-activity` effect, which blinks with the reads and writes on any disk, or on some.
+//! The `disk-activity` effect, which blinks while disks are read or written. It watches every disk,
+//! unless `device` lists some by name, by glob or by a link under `/dev`.
 
 use std::slice;
 
@@ -6,10 +7,11 @@ use lumend_dbus::text::quoted;
 use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
 
-use super::activity::ActivityBlinker;
+use super::activity::{ActivityBlinker, check_name_count};
 use super::missing_device::MissingDeviceWarning;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Waveform, any_light,
+    Args, DiskOperations, EffectContext, EffectDefinition, Key, LightInfo, Parsed, Waveform,
+    any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -28,98 +30,77 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
     parse,
 };
 
-const BLINK: Millis = 50;
-const MAX_NAMES: usize = 16;
+const BLINK_MS: Millis = 50;
+const MAX_NAME_BYTES: usize = 32;
+const MAX_PATH_BYTES: usize = 255;
 
 fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
-    let disks = match args.get::<String>("device")? {
-        Some(list) => list.split(',').map(disk).collect::<Result<Vec<_>, _>>()?,
-        None => Vec::new(),
-    };
-    match disks.len() {
-        0 => {}
-        1..=MAX_NAMES => args.record("device", disks.join(",")),
-        _ => {
-            return Err(Refusal::over_limit(format!(
-                "device has more than {MAX_NAMES} names, which is the most; use a glob"
-            )));
-        }
+    let mut disks = Vec::new();
+    if let Some(list) = args.get::<String>("device")? {
+        disks = list.split(',').map(parse_disk).collect::<Result<_, _>>()?;
+        check_name_count(disks.len())?;
+        args.record("device", disks.join(","));
     }
-    let default = args.all_unless_named(&["read", "write"])?;
+    let default = !args.any_is_true(&["read", "write"])?;
     let read = args.get("read")?.unwrap_or(default);
     let write = args.get("write")?.unwrap_or(default);
-    match (read, write) {
-        (false, false) => {
-            return Err(Refusal::invalid("read and write are both false; leave one on"));
-        }
-        (true, true) => {}
-        _ => args.record(if read { "read" } else { "write" }, true),
+    if !read && !write {
+        return Err(Refusal::invalid("read and write are both false; leave one on"));
     }
-    let activity = ActivityBlinker::new(BLINK);
-    let missing_warning = MissingDeviceWarning::default();
+    if read != write {
+        args.record(if read { "read" } else { "write" }, true);
+    }
     let invert = args.flag("invert")?;
-    Ok(Box::new(Disk {
-        disks,
-        read,
-        write,
-        invert,
-        activity,
-        missing_warning,
-        is_present: false,
-        is_blinking: false,
-    }))
+    let activity = ActivityBlinker::new(BLINK_MS);
+    Ok(Box::new(Disk { disks, read, write, invert, activity, ..Disk::default() }))
 }
 
-/// Checks one item of the `device` key. Returns it as the kernel's name for a disk, or as the whole
-/// path of a link.
-fn disk(text: &str) -> Result<String, Refusal> {
+/// Checks one item of the `device` key. Returns the kernel's name for a disk (`/dev/sda` gives
+/// `sda`), or the whole path of a link (`by-id/x` gives `/dev/disk/by-id/x`).
+fn parse_disk(text: &str) -> Result<String, Refusal> {
     let name = text.trim_start_matches("/dev/");
-    let (name, max_bytes) = match name.split_once('/') {
-        Some(("disk" | "mapper" | "md", _)) => (format!("/dev/{name}"), 255),
-        Some((folder, _)) if folder.starts_with("by-") => (format!("/dev/disk/{name}"), 255),
-        _ => (name.to_owned(), 32),
+    let (disk, max_bytes) = match name.split_once('/') {
+        Some(("disk" | "mapper" | "md", _)) => (format!("/dev/{name}"), MAX_PATH_BYTES),
+        Some((dir, _)) if dir.starts_with("by-") => (format!("/dev/disk/{name}"), MAX_PATH_BYTES),
+        _ => (name.to_owned(), MAX_NAME_BYTES),
     };
-    let is_odd = |part: &str| ["", ".", ".."].contains(&part) || part.contains(char::is_control);
-    if name.len() > max_bytes || name.trim_start_matches("/dev/").split('/').any(is_odd) {
+    let is_invalid =
+        |part: &str| ["", ".", ".."].contains(&part) || part.contains(char::is_control);
+    if disk.len() > max_bytes || name.split('/').any(is_invalid) {
         return Err(Refusal::invalid(format!(
             "{} is not a disk; give a name that `lsblk` lists, a glob, or a link in /dev/disk",
             quoted(text)
         )));
     }
-    Ok(name)
+    Ok(disk)
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct Disk {
     /// If this list is empty, every disk counts.
     disks: Vec<String>,
     read: bool,
     write: bool,
     invert: bool,
+    /// Whether the last poll found any of the disks.
     is_present: bool,
     activity: ActivityBlinker,
     missing_warning: MissingDeviceWarning,
-    is_blinking: bool,
 }
 
 impl Waveform for Disk {
     fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
-        if self.activity.is_poll_due(now) {
-            let done = context.disk_operations(&self.disks);
-            self.is_present = done.is_some();
+        let count_operations = || {
+            let operations = context.disk_operations(&self.disks);
+            self.is_present = operations.is_some();
             if !self.disks.is_empty() {
-                self.missing_warning
-                    .check(self.is_present, format_args!("disk {}", self.disks.join(",")));
+                let names = self.disks.join(",");
+                self.missing_warning.check(self.is_present, format_args!("disk {names}"));
             }
-            let count = done.map(|done| {
-                (done.reads * u64::from(self.read))
-                    .wrapping_add(done.writes * u64::from(self.write))
-            });
-            self.activity.poll(now, count);
-        }
-        let next;
-        (self.is_blinking, next) = self.activity.status(now);
-        Some(next)
+            let DiskOperations { reads, writes } = operations?;
+            Some((reads * u64::from(self.read)).wrapping_add(writes * u64::from(self.write)))
+        };
+        Some(self.activity.advance(now, count_operations))
     }
 
     fn polls(&self) -> bool {
@@ -132,8 +113,8 @@ impl Waveform for Disk {
     }
 
     fn gain(&self, _: usize) -> f64 {
-        // An empty bay stays dark even if the effect is inverted.
-        (self.is_present && self.is_blinking != self.invert).into()
+        // The light of an empty drive bay stays dark, even with `invert`.
+        (self.is_present && self.activity.is_blinking != self.invert).into()
     }
 
     fn memory_bytes(&self) -> usize {

@@ -1,8 +1,8 @@
-//! The `heartbeat` effect, a double pulse that quickens with the system load.
+//! The `heartbeat` effect. Each *beat* is two short pulses, a quarter of a period apart. As with
+//! the kernel's heartbeat trigger, the period gets shorter as the system load rises.
 
 use lumend_hardware::clock::Millis;
 
-use super::beat::{Beat, period_at};
 use crate::effect::{
     Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, any_light,
 };
@@ -29,29 +29,44 @@ fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     }))
 }
 
+/// The kernel's curve: 1260 ms with no load, falling towards 300 ms.
+fn period_at(load: f64) -> Millis {
+    300 + (6720.0 / (5.0 * load + 7.0)) as Millis
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Beat {
+    start: Millis,
+    period: Millis,
+}
+
 #[derive(Clone, Debug)]
 struct Heartbeat {
     invert: bool,
+    /// The current beat. It is `None` with `sync`, which uses the context's shared beat instead.
     own_beat: Option<Beat>,
-    /// A heartbeat with an ending ignores the load and beats as at rest, so that its end is known
-    /// in advance.
     ending: Option<Ending>,
     is_pulsing: bool,
 }
 
 impl Waveform for Heartbeat {
     fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
-        let load = || self.ending.map_or_else(|| context.load(), |_| None);
-        let beat = self.own_beat.unwrap_or(context.synced_beat.get()).at(now, load);
+        let mut beat = self.own_beat.unwrap_or(context.synced_beat.get());
+        if let Some(overdue) = now.checked_sub(beat.start + beat.period) {
+            // A heartbeat with an ending ignores the load, so that its end is known in advance.
+            let load = if self.ending.is_some() { None } else { context.load() };
+            let period = period_at(load.unwrap_or(0.0).max(0.0));
+            beat = Beat { start: now - overdue % period, period };
+        }
         match &mut self.own_beat {
             Some(own) => *own = beat,
             None => context.synced_beat.set(beat),
         }
-        let Beat { began, period } = beat;
-        let edges = [PULSE, period / 4, period / 4 + PULSE, period];
-        let next = edges.iter().position(|&edge| now < began + edge)?;
-        self.is_pulsing = next % 2 == 0;
-        Some(began + edges[next])
+        // The four phases are a pulse, a gap, a second pulse and the rest.
+        let phase_ends = [PULSE, beat.period / 4, beat.period / 4 + PULSE, beat.period];
+        let phase = phase_ends.iter().position(|&end| now < beat.start + end)?;
+        self.is_pulsing = phase % 2 == 0;
+        Some(beat.start + phase_ends[phase])
     }
 
     fn gain(&self, _: usize) -> f64 {

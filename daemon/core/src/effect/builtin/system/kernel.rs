@@ -1,17 +1,17 @@
-//! The `kernel` effect, which has one of the kernel's own triggers run a kernel LED.
+//! The `kernel` effect, which hands an LED in `/sys/class/leds` over to one of the kernel's
+//! triggers. `kernel timer delay_on=100` writes `timer` to the LED's `trigger` file, and `100` to
+//! its `delay_on` file. This module only parses the effect, and the kernel LED driver does the
+//! writing.
 
 use std::sync::Arc;
 
 use lumend_dbus::duration::parse_millis;
 use lumend_dbus::text::quoted;
-use lumend_hardware::clock::Millis;
 use lumend_hardware::drivers::kernel_led::NO_TRIGGER;
 use lumend_hardware::frame::Trigger;
 use lumend_hardware::refusal::Refusal;
 
-use crate::effect::{
-    Args, EffectContext, EffectDefinition, Key, KeyKind, LightInfo, Parsed, Waveform,
-};
+use crate::effect::{Args, EffectDefinition, Key, KeyKind, LightInfo, Parsed, Waveform};
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "kernel",
@@ -31,22 +31,21 @@ const MAX_VALUE_BYTES: usize = 4000;
 fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
     let words = args.take_positional();
     let Some((name, settings)) = words.split_first().filter(|(name, _)| !name.contains('=')) else {
-        return Err(Refusal::invalid(
-            "the trigger is missing; name it first, as in \"kernel timer\"",
-        ));
+        let message = "the trigger is missing; name it first, as in \"kernel timer\"";
+        return Err(Refusal::invalid(message));
     };
     if *name == NO_TRIGGER {
         return Err(Refusal::invalid("none is no trigger; use the effect none"));
     }
-    let is_odd = |word: &str| word.len() > MAX_VALUE_BYTES || word.contains(char::is_control);
-    if let Some(odd) = words.iter().find(|word| is_odd(word)) {
-        let message = format!("{} is too long, or has a control character", quoted(odd));
-        return Err(Refusal::invalid(message));
+    for word in &words {
+        if word.len() > MAX_VALUE_BYTES || word.contains(char::is_control) {
+            let message = format!("{} is too long, or has a control character", quoted(word));
+            return Err(Refusal::invalid(message));
+        }
     }
     if settings.len() > MAX_SETTINGS {
-        return Err(Refusal::over_limit(format!(
-            "there are more than {MAX_SETTINGS} keys, which is the most"
-        )));
+        let message = format!("there are more than {MAX_SETTINGS} keys, which is the most");
+        return Err(Refusal::over_limit(message));
     }
     let mut trigger = Trigger { name: (*name).into(), settings: Vec::new() };
     args.record_positional(name);
@@ -56,19 +55,17 @@ fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
         if trigger.settings.iter().any(|(earlier, _)| earlier == file) {
             return Err(Refusal::invalid(format!("{file} is given twice")));
         }
-        let value =
-            in_kernels_form(file, value).map_err(|reason| Refusal::invalid(reason).about(file))?;
+        let value = to_sysfs(file, value).map_err(|reason| Refusal::invalid(reason).about(file))?;
         args.record(file, &value);
-        // An effect's words cannot hold spaces, so commas stand for those in a pattern.
+        // The kernel wants a pattern with spaces. Those would end the word, so users write commas.
         let text = if file.ends_with("pattern") { value.replace(',', " ") } else { value };
         trigger.settings.push((file.into(), text));
     }
-    Ok(Box::new(Kernel(Arc::new(trigger))))
+    Ok(Box::new(Kernel { trigger: Arc::new(trigger) }))
 }
 
-/// Converts the forms that other effects accept, such as `true` and `2s`, to the numbers that the
-/// kernel takes.
-fn in_kernels_form(file: &str, value: &str) -> Result<String, String> {
+/// Converts values such as `true` and `2s`, which other effects accept, to plain numbers.
+fn to_sysfs(file: &str, value: &str) -> Result<String, String> {
     Ok(match (file, value) {
         ("delay_on" | "delay_off" | "interval" | "duration", _) => parse_millis(value)?.to_string(),
         (_, "true") => "1".into(),
@@ -77,25 +74,23 @@ fn in_kernels_form(file: &str, value: &str) -> Result<String, String> {
     })
 }
 
-/// To the engine the light is steady, at the level that the trigger is to light it with.
+/// The waveform is steady. Its level is the brightness at which the trigger lights the LED.
 #[derive(Clone, Debug)]
-struct Kernel(Arc<Trigger>);
+struct Kernel {
+    trigger: Arc<Trigger>,
+}
 
 impl Waveform for Kernel {
-    fn advance(&mut self, _: Millis, _: &EffectContext) -> Option<Millis> {
-        None
-    }
-
     fn memory_bytes(&self) -> usize {
-        let settings = self.0.settings.iter();
+        let settings = self.trigger.settings.iter();
         settings.map(|setting @ (file, text)| size_of_val(setting) + file.len() + text.len()).sum()
     }
 
     fn kernel_trigger(&self) -> Option<&Arc<Trigger>> {
-        Some(&self.0)
+        Some(&self.trigger)
     }
 
     fn in_words(&self) -> Option<String> {
-        Some(format!("following the system ({})", self.0.name))
+        Some(format!("following the system ({})", self.trigger.name))
     }
 }

@@ -1,7 +1,6 @@
 //! The effects that show what the computer is doing.
 
 pub mod activity;
-pub mod beat;
 pub mod cpu;
 pub mod disk;
 pub mod heartbeat;

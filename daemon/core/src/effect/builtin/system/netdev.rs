@@ -1,17 +1,17 @@
-//! The `netdev` effect, which is lit while a network device has a link, and blinks with its
-//! traffic.
+//! The `netdev` effect, which has the keys of the kernel's netdev trigger. With `link`, the light
+//! is on while a network device has a link. With `rx` or `tx`, it blinks with that traffic. A key
+//! such as `link_100` is like `link`, but only for links of that speed in Mbit/s.
 
 use lumend_dbus::text::quoted;
 use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
 use wildmatch::WildMatch;
 
-use super::activity::ActivityBlinker;
+use super::activity::{ActivityBlinker, check_name_count};
 use super::missing_device::MissingDeviceWarning;
 use crate::effect::args::Ms;
 use crate::effect::{
-    Args, EffectContext, EffectDefinition, Key, LightInfo, Link, Packets, Parsed, Waveform,
-    any_light,
+    Args, EffectContext, EffectDefinition, Key, LightInfo, Link, Parsed, Waveform, any_light,
 };
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -42,117 +42,95 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 };
 
 const SPEEDS: [u32; 10] = [10, 100, 1000, 2500, 5000, 10_000, 25_000, 40_000, 50_000, 100_000];
-const MAX_NAMES: usize = 16;
+/// The kernel's limit on the name of a network device.
+const MAX_NAME_BYTES: usize = 15;
 
 fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
-    let devices: String = args.required("device", "eth0")?;
+    let names: String = args.required("device", "eth0")?;
+    for name in names.split(',') {
+        let has_bad_char = name.contains(|c: char| c == '/' || c.is_control());
+        if has_bad_char || name.len() > MAX_NAME_BYTES || matches!(name, "" | "." | "..") {
+            let name = quoted(name);
+            let message = format!("{name} is not a network device's name; `ip link` lists them");
+            return Err(Refusal::invalid(message));
+        }
+    }
+    check_name_count(names.split(',').count())?;
 
-    let is_odd = |name: &&str| {
-        !(1..16).contains(&name.len())
-            || name.contains(|c: char| c == '/' || c.is_control())
-            || matches!(*name, "." | "..")
-    };
-    if let Some(odd) = devices.split(',').find(is_odd) {
-        return Err(Refusal::invalid(format!(
-            "{} is not a network device's name; `ip link` lists them",
-            quoted(odd)
-        )));
-    }
-    if devices.split(',').count() > MAX_NAMES {
-        return Err(Refusal::over_limit(format!(
-            "device has more than {MAX_NAMES} names, which is the most; use a glob"
-        )));
-    }
     let speed_keys = SPEEDS.map(|speed| format!("link_{speed}"));
-    let default = args.all_unless_named(&["link", "rx", "tx"])?
-        && args.all_unless_named(&speed_keys.each_ref().map(String::as_str))?;
-    let link = args.value_or("link", default)?;
+    let default = !args.any_is_true(&["link", "rx", "tx"])?
+        && !args.any_is_true(&speed_keys.each_ref().map(String::as_str))?;
+    let any_speed = args.value_or("link", default)?;
     let rx = args.value_or("rx", default)?;
     let tx = args.value_or("tx", default)?;
-    let activity =
-        ActivityBlinker::new(args.value_in_range("interval", Ms(50), Ms(5)..=Ms(10_000))?.into());
+    let interval = args.value_in_range("interval", Ms(50), Ms(5)..=Ms(10_000))?;
     let mut speeds = Vec::new();
     for (speed, key) in SPEEDS.into_iter().zip(speed_keys) {
-        speeds.extend(args.flag(&key)?.then_some(speed).filter(|_| !link));
+        if args.flag(&key)? && !any_speed {
+            speeds.push(speed);
+        }
     }
-    let link = link || !speeds.is_empty();
-    Ok(Box::new(Netdev {
-        devices,
-        speeds,
-        link,
-        rx,
-        tx,
-        activity,
-        missing_warning: MissingDeviceWarning::default(),
-        has_link: false,
-        is_blinking: false,
-    }))
+    let shows_link = any_speed || !speeds.is_empty();
+    let watched = WatchedLinks { names, speeds };
+    let activity = ActivityBlinker::new(interval.into());
+    Ok(Box::new(Netdev { watched, shows_link, rx, tx, activity, ..Netdev::default() }))
 }
 
-#[derive(Clone, Debug)]
-struct Netdev {
+#[derive(Clone, Debug, Default)]
+struct WatchedLinks {
     /// The names and globs of the network devices, separated by commas.
-    devices: String,
+    names: String,
     /// The link speeds that count, in Mbit/s. If the list is empty, any speed counts.
     speeds: Vec<u32>,
-    link: bool,
-    rx: bool,
-    tx: bool,
-    activity: ActivityBlinker,
-    missing_warning: MissingDeviceWarning,
-    has_link: bool,
-    is_blinking: bool,
 }
 
-impl Netdev {
+impl WatchedLinks {
     fn is_named(&self, link: &Link) -> bool {
-        let matches = |name: &str| {
-            if name.contains(['*', '?']) {
-                WildMatch::new(name).matches(&link.device)
-            } else {
-                name == link.device
-            }
-        };
-        self.devices.split(',').any(matches)
+        // Compiling a glob allocates, so plain names are compared directly.
+        self.names.split(',').any(|name| match name.contains(['*', '?']) {
+            true => WildMatch::new(name).matches(&link.device),
+            false => name == link.device,
+        })
     }
 
     /// Whether the device is one of those named, and has a link at a speed that counts.
     fn is_up(&self, link: &Link) -> bool {
-        link.has_carrier
-            && (self.speeds.is_empty()
-                || link.speed.is_some_and(|speed| self.speeds.contains(&speed)))
-            && self.is_named(link)
+        let has_listed_speed = link.speed.is_some_and(|speed| self.speeds.contains(&speed));
+        link.has_carrier && (self.speeds.is_empty() || has_listed_speed) && self.is_named(link)
     }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Netdev {
+    watched: WatchedLinks,
+    /// Whether the light is on while a link is idle. Traffic then blinks it off, and not on.
+    shows_link: bool,
+    rx: bool,
+    tx: bool,
+    has_link: bool,
+    activity: ActivityBlinker,
+    missing_warning: MissingDeviceWarning,
 }
 
 impl Waveform for Netdev {
     fn advance(&mut self, now: Millis, context: &EffectContext) -> Option<Millis> {
         let links = context.links()?;
-        self.missing_warning.check(
-            links.iter().any(|link| self.is_named(link)),
-            format_args!("network device {}", self.devices),
-        );
-        self.has_link = links.iter().any(|link| self.is_up(link));
-        // A change of link is announced, so only traffic has to be polled.
+        let exists = links.iter().any(|link| self.watched.is_named(link));
+        self.missing_warning.check(exists, format_args!("network device {}", self.watched.names));
+        self.has_link = links.iter().any(|link| self.watched.is_up(link));
+        // The kernel reports each change of a link, so only traffic has to be polled.
         if !self.has_link || !(self.rx || self.tx) {
             self.activity.reset();
-            self.is_blinking = false;
             return None;
         }
-        if self.activity.is_poll_due(now) {
-            let counted = |packets: Packets| {
-                (packets.received * u64::from(self.rx))
-                    .wrapping_add(packets.sent * u64::from(self.tx))
-            };
-            let counts = links
-                .iter()
-                .filter(|link| self.is_up(link))
-                .filter_map(|link| context.packets(&link.device));
-            self.activity.poll(now, counts.map(counted).reduce(u64::wrapping_add));
-        }
-        let next;
-        (self.is_blinking, next) = self.activity.status(now);
-        Some(next)
+        let (rx, tx) = (u64::from(self.rx), u64::from(self.tx));
+        let count_packets = || {
+            let up = links.iter().filter(|link| self.watched.is_up(link));
+            let packets = up.filter_map(|link| context.packets(&link.device));
+            let counts = packets.map(|it| (it.received * rx).wrapping_add(it.sent * tx));
+            counts.reduce(u64::wrapping_add)
+        };
+        Some(self.activity.advance(now, count_packets))
     }
 
     fn polls(&self) -> bool {
@@ -160,16 +138,17 @@ impl Waveform for Netdev {
     }
 
     fn missing_devices(&self, context: &EffectContext) -> Vec<String> {
-        let missing = self.devices.split(',').filter(|glob| !context.has_network_device(glob));
+        let missing =
+            self.watched.names.split(',').filter(|glob| !context.has_network_device(glob));
         missing.map(|glob| format!("network device {glob}")).collect()
     }
 
     fn gain(&self, _: usize) -> f64 {
-        (self.has_link && self.link != self.is_blinking).into()
+        (self.has_link && self.shows_link != self.activity.is_blinking).into()
     }
 
     fn in_words(&self) -> Option<String> {
-        let words = match (self.link || !self.speeds.is_empty(), self.rx || self.tx) {
+        let words = match (self.shows_link, self.rx || self.tx) {
             (true, true) => "on with a link, and flickering with traffic",
             (true, false) => "on with a link",
             (false, _) => "flickering with traffic",

@@ -1,6 +1,7 @@
-//! A `timer` with a `count`, which blinks that many times and then pauses, again and again.
+//! The `timer` effect with a `count`, for error codes: `timer count=3` blinks three times, pauses,
+//! and repeats. One run of blinks and its pause are a *group*.
 //!
-//! Somebody may be counting the blinks, so a new count waits until the group that has begun is over.
+//! Somebody may be counting the blinks, so a change of `count` waits until the current group ends.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,6 @@ use crate::effect::{Args, EffectContext, Ending, Parsed, Position, Waveform};
 const DEFAULT_PAUSE_MS: u32 = 2000;
 const MAX_COUNT: u32 = 1000;
 
-/// One run of blinks, with the pause that follows it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Group {
     start: Millis,
@@ -27,7 +27,8 @@ pub struct BlinkCode {
     pause: Millis,
     count: u64,
     repeat: Repeat,
-    /// The group from which the others are reckoned. It may have an earlier effect's count.
+    /// The group that was current when this run began. After a change of `count` it still has the
+    /// old count. All later groups have `self.count`.
     first: Group,
     is_lit: bool,
 }
@@ -41,17 +42,18 @@ impl BlinkCode {
         Ok(Box::new(Self { on, off, pause, count, repeat, first, is_lit: false }))
     }
 
-    fn length(&self, count: u64) -> Millis {
+    /// The result is at least 1 ms, so that it can be a divisor.
+    fn group_length(&self, count: u64) -> Millis {
         (count * (self.on + self.off) + self.pause).max(1)
     }
 
-    fn second_start(&self) -> Millis {
-        self.first.start + self.length(self.first.count)
+    fn first_group_end(&self) -> Millis {
+        self.first.start + self.group_length(self.first.count)
     }
 
     fn group_at(&self, now: Millis) -> Group {
-        let Some(elapsed) = now.checked_sub(self.second_start()) else { return self.first };
-        let length = self.length(self.count);
+        let Some(elapsed) = now.checked_sub(self.first_group_end()) else { return self.first };
+        let length = self.group_length(self.count);
         Group {
             start: now - elapsed % length,
             count: self.count,
@@ -62,16 +64,22 @@ impl BlinkCode {
 
 impl Waveform for BlinkCode {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        let Group { start, count, .. } = self.group_at(now);
-        self.is_lit = false;
-        let Some(position) = now.checked_sub(start) else { return Some(start) };
+        let group = self.group_at(now);
+        let Some(elapsed) = now.checked_sub(group.start) else {
+            self.is_lit = false;
+            return Some(group.start);
+        };
         let period = self.on + self.off;
-        let blink = position / period;
-        self.is_lit = blink < count && position % period < self.on;
-        match self.is_lit {
-            true => Some(start + blink * period + self.on),
-            false if blink + 1 < count => Some(start + (blink + 1) * period),
-            false => (self.count > 0).then_some(start + self.length(count)),
+        let blink = elapsed / period;
+        let blink_start = group.start + blink * period;
+        self.is_lit = blink < group.count && now < blink_start + self.on;
+        if self.is_lit {
+            Some(blink_start + self.on)
+        } else if blink + 1 < group.count {
+            Some(blink_start + period)
+        } else {
+            // The next change is the start of the next group, unless that has no blinks.
+            (self.count > 0).then_some(group.start + self.group_length(group.count))
         }
     }
 
@@ -85,21 +93,18 @@ impl Waveform for BlinkCode {
 
     fn resume_from(&mut self, position: Position, now: Millis) {
         let Position::InGroup(group) = position else { return };
-        // After a count of 0 there is nothing to wait for.
-        let has_begun = group.start <= now && (group.count > 0 || self.count == 0);
-        self.first = if has_begun {
-            group
-        } else {
-            Group { start: group.start.max(now), count: self.count, ..group }
-        };
+        self.first = group;
+        // The new count applies at once if the old group has not begun, or has no blinks.
+        if now < group.start || (group.count == 0 && self.count > 0) {
+            self.first.start = group.start.max(now);
+            self.first.count = self.count;
+        }
     }
 
     fn ending(&self) -> Option<Ending> {
         let later_groups = u64::from(self.repeat.count?).saturating_sub(self.first.number + 1);
-        let at = self
-            .second_start()
-            .saturating_add(later_groups.saturating_mul(self.length(self.count)));
-        Some(Ending { at, gain: 0.0 })
+        let later_ms = later_groups.saturating_mul(self.group_length(self.count));
+        Some(Ending { at: self.first_group_end().saturating_add(later_ms), gain: 0.0 })
     }
 
     fn in_words(&self) -> Option<String> {

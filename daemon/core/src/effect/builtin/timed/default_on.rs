@@ -1,10 +1,7 @@
-//! The `default-on` effect, which is the kernel's name for a steady light at full brightness.
+//! The `default-on` effect, which is the kernel's name for a steady light at full brightness. The
+//! waveform does nothing: `Patch` raises Brightness to the maximum when this effect is set.
 
-use lumend_hardware::clock::Millis;
-
-use crate::effect::{
-    Args, EffectContext, EffectDefinition, LightInfo, Parsed, Waveform, any_light,
-};
+use crate::effect::{EffectDefinition, Waveform, any_light};
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "default-on",
@@ -14,21 +11,13 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
     example: "default-on",
     starter: "default-on",
     supports: any_light,
-    parse,
+    parse: |_, _| Ok(Box::new(DefaultOn)),
 };
-
-fn parse(_: &mut Args<'_>, _: &LightInfo) -> Parsed {
-    Ok(Box::new(DefaultOn))
-}
 
 #[derive(Clone, Debug)]
 struct DefaultOn;
 
 impl Waveform for DefaultOn {
-    fn advance(&mut self, _: Millis, _: &EffectContext) -> Option<Millis> {
-        None
-    }
-
     fn in_words(&self) -> Option<String> {
         Some(String::new())
     }

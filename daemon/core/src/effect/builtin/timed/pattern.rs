@@ -1,7 +1,8 @@
-//! The `pattern` effect, which ramps from each level or color to the next. Its arguments have the
-//! form of the kernel's pattern trigger.
+//! The `pattern` effect, which takes pairs of a level and a time, as the kernel's pattern trigger
+//! does. `pattern 0 500 255 100` ramps from 0 to 255 in 500 ms, and back to 0 in 100 ms.
+//!
+//! A level may also be a color, as in `pattern red 500 blue 500`.
 
-use std::fmt;
 use std::sync::Arc;
 
 use lumend_dbus::color;
@@ -36,91 +37,68 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
         )));
     }
     let max = light.max_brightness;
-    let has_colors =
-        words.iter().step_by(2).any(|word| !word.parse().is_ok_and(|level: u32| level <= max));
+    let is_number = |word: &&str| word.parse().is_ok_and(|level: u32| level <= max);
+    let has_colors = !words.iter().step_by(2).all(is_number);
     let mut segments = Vec::new();
     let mut period = 0;
     for pair in words.chunks(2) {
-        let level = Level::parse(pair[0], max, has_colors)?;
-        let no_time = || format!("the last level, {level}, has no time; give pairs of LEVEL MS");
-        let length = pair
-            .get(1)
-            .ok_or_else(no_time)
-            .and_then(|word| Ms::parse(word))
-            .map_err(Refusal::invalid)?;
+        let (level, rgb) = parse_level(pair[0], max, has_colors)?;
+        let Some(time) = pair.get(1) else {
+            let message = format!("the last level, {level}, has no time; give pairs of LEVEL MS");
+            return Err(Refusal::invalid(message));
+        };
+        let length = Ms::parse(time).map_err(Refusal::invalid)?;
         args.record_positional(format_args!("{level} {length}"));
         let start = period;
         period += Millis::from(length);
-        segments.push(Segment { start, end: period, from: level.shares(max) });
+        segments.push(Segment { start, end: period, from: rgb });
     }
     if period == 0 {
         return Err(Refusal::invalid(
             "it has no length; give pairs of LEVEL MS, such as 0 500 100 500",
         ));
     }
-    let repeat = args.value_or("repeat", Repeat::FOR_EVER)?;
-    Ok(Box::new(Pattern {
-        segments: segments.into(),
-        period,
-        repeat,
-        has_colors,
-        shares: [0.0; 3],
-        is_ramping: false,
-    }))
+    let end = args.value_or("repeat", Repeat::FOR_EVER)?.end(0, period);
+    let segments = segments.into();
+    Ok(Box::new(Pattern { segments, period, end, has_colors, rgb: [0.0; 3], is_ramping: false }))
 }
 
-/// The first word of a pair.
-#[derive(Clone, Copy)]
-enum Level {
-    Number(u32),
-    Color([u8; 3]),
-}
+/// Red, green and blue, each from 0 to 1. A level that is a number counts as a gray.
+type Rgb = [f64; 3];
 
-impl Level {
-    /// A word of three digits, such as `100`, is a level. One of six digits is a color if any other
-    /// word of the pattern is.
-    fn parse(word: &str, max: u32, has_colors: bool) -> Result<Self, Refusal> {
-        let wrong = || {
-            Refusal::invalid(format!("{} is not a level; use 0 to {max}, or a color", quoted(word)))
-        };
-        match word.parse().ok().filter(|_| !has_colors || word.len() != 6) {
-            Some(level) if level <= max => Ok(Self::Number(level)),
-            Some(_) => Err(wrong()),
-            None => color::parse_pixel(word).map(Self::Color).map_err(|_| wrong()),
+/// Parses the first word of a pair. Returns its normal spelling and its value.
+fn parse_level(word: &str, max: u32, has_colors: bool) -> Result<(String, Rgb), Refusal> {
+    let not_a_level =
+        || Refusal::invalid(format!("{} is not a level; use 0 to {max}, or a color", quoted(word)));
+    // Digits alone could be a number or a hex color. `100` is always a number, but `000100` is a
+    // color in a pattern that has other colors.
+    let is_hex_color = has_colors && word.len() == 6;
+    match word.parse::<u32>() {
+        Ok(level) if !is_hex_color && level > max => Err(not_a_level()),
+        Ok(level) if !is_hex_color => {
+            Ok((level.to_string(), [f64::from(level) / f64::from(max); 3]))
         }
-    }
-
-    /// The level's red, green and blue, each from 0 to 1. A number counts as a gray.
-    fn shares(self, max: u32) -> [f64; 3] {
-        match self {
-            Self::Number(level) => [f64::from(level) / f64::from(max); 3],
-            Self::Color(rgb) => rgb.map(|part| f64::from(part) / 255.0),
+        _ => {
+            let bytes = color::parse_pixel(word).map_err(|_| not_a_level())?;
+            Ok((color::to_hex(bytes), bytes.map(|byte| f64::from(byte) / 255.0)))
         }
     }
 }
 
-impl fmt::Display for Level {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Number(level) => level.fmt(f),
-            Self::Color(rgb) => f.write_str(&color::to_hex(rgb)),
-        }
-    }
-}
-
-fn to_rgb(shares: [f64; 3]) -> [u8; 3] {
-    shares.map(|share| (share * 255.0).round() as u8)
+fn to_bytes(rgb: Rgb) -> [u8; 3] {
+    rgb.map(|part| (part * 255.0).round() as u8)
 }
 
 #[derive(Clone, Debug)]
 struct Pattern {
     segments: Arc<[Segment]>,
     period: Millis,
-    repeat: Repeat,
+    /// The time at which the last repeat is over, or `None` if the pattern repeats for ever.
+    end: Option<Millis>,
     /// Whether the pattern shows colors of its own, and not levels of the light's color.
     has_colors: bool,
-    /// The red, green and blue that show now, each from 0 to 1.
-    shares: [f64; 3],
+    /// The value that shows now.
+    rgb: Rgb,
     is_ramping: bool,
 }
 
@@ -129,13 +107,12 @@ struct Pattern {
 struct Segment {
     start: Millis,
     end: Millis,
-    from: [f64; 3],
+    from: Rgb,
 }
 
 impl Pattern {
-    /// If the last pair has a time above zero, the pattern has ramped back to its first level when
-    /// it ends.
-    fn final_shares(&self) -> Option<[f64; 3]> {
+    /// The value at the end. The last pair ramps back to the first level, unless its time is 0.
+    fn final_rgb(&self) -> Option<Rgb> {
         let (first, last) = (self.segments.first()?, self.segments.last()?);
         Some(if last.start == last.end { last.from } else { first.from })
     }
@@ -145,13 +122,12 @@ impl Waveform for Pattern {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         let position = now % self.period;
         let index = self.segments.partition_point(|segment| segment.end <= position);
-        let segment = &self.segments[index];
+        let Segment { start, end, from } = self.segments[index];
         let to = self.segments[(index + 1) % self.segments.len()].from;
-        let progress = (position - segment.start) as f64 / (segment.end - segment.start) as f64;
-        self.shares =
-            [0, 1, 2].map(|part| segment.from[part] + (to[part] - segment.from[part]) * progress);
-        self.is_ramping = to != segment.from;
-        Some(now - position + segment.end)
+        let progress = (position - start) as f64 / (end - start) as f64;
+        self.rgb = [0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * progress);
+        self.is_ramping = to != from;
+        Some(now - position + end)
     }
 
     fn is_ramping(&self) -> bool {
@@ -159,7 +135,7 @@ impl Waveform for Pattern {
     }
 
     fn gain(&self, _: usize) -> f64 {
-        if self.has_colors { 1.0 } else { self.shares[0] }
+        if self.has_colors { 1.0 } else { self.rgb[0] }
     }
 
     fn has_colors(&self) -> bool {
@@ -167,7 +143,7 @@ impl Waveform for Pattern {
     }
 
     fn fill_colors(&self, colors: &mut [[u8; 3]]) {
-        colors.fill(to_rgb(self.shares));
+        colors.fill(to_bytes(self.rgb));
     }
 
     fn memory_bytes(&self) -> usize {
@@ -175,13 +151,13 @@ impl Waveform for Pattern {
     }
 
     fn ending(&self) -> Option<Ending> {
-        let gain = self.final_shares()?.into_iter().fold(0.0, f64::max);
-        Some(Ending { at: self.period.saturating_mul(self.repeat.count?.into()), gain })
+        let gain = self.final_rgb()?.into_iter().fold(0.0, f64::max);
+        Some(Ending { at: self.end?, gain })
     }
 
     fn final_color(&self) -> Option<[u8; 3]> {
         let gain = self.ending()?.gain;
-        (self.has_colors && gain > 0.0).then_some(to_rgb(self.final_shares()?))
+        (self.has_colors && gain > 0.0).then_some(to_bytes(self.final_rgb()?))
     }
 
     fn in_words(&self) -> Option<String> {

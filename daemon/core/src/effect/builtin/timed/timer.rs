@@ -1,4 +1,5 @@
-//! The `timer` effect, which blinks, beginning with the light on. With `count` it blinks a code.
+//! The `timer` effect. The light is dark for `delay`, and then alternates between `delay_on` lit
+//! and `delay_off` dark. With `count` or `pause`, a [`BlinkCode`] runs instead.
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
@@ -58,8 +59,9 @@ impl Waveform for Timer {
         };
         let position = running % (self.on + self.off);
         self.is_lit = position < self.on;
-        let edge = if self.is_lit { self.on } else { self.on + self.off };
-        (self.on > 0 && self.off > 0).then_some(now - position + edge)
+        let phase_end = if self.is_lit { self.on } else { self.on + self.off };
+        // If either time is 0, the light never changes.
+        (self.on > 0 && self.off > 0).then_some(now - position + phase_end)
     }
 
     fn gain(&self, _: usize) -> f64 {
@@ -72,13 +74,12 @@ impl Waveform for Timer {
 
     fn in_words(&self) -> Option<String> {
         let period = self.on + self.off;
-        match self.ending.map(|ending| ending.at.saturating_sub(self.delay) / period) {
-            _ if self.off == 0 => Some(String::new()),
-            Some(count) => Some(blinks_in_words(count)),
-            None if self.on * 5 <= period => {
-                Some(format!("flashing every {} s", period as f64 / 1000.0))
-            }
+        Some(match self.ending {
+            _ if self.off == 0 => String::new(),
+            Some(ending) => blinks_in_words(ending.at.saturating_sub(self.delay) / period),
+            // A blink that is lit for at most a fifth of the period is called a flash.
+            None if self.on * 5 <= period => format!("flashing every {} s", period as f64 / 1000.0),
             None => with_pace("blinking", period, 1000),
-        }
+        })
     }
 }

@@ -1,11 +1,10 @@
-//! The `transient` effect, which is on for a while and then off.
+//! The `transient` effect, which is on for a while and then off. The waveform is a steady light
+//! with an ending, and the renderer turns the light off at that time.
 
 use lumend_hardware::clock::Millis;
 
 use crate::effect::args::Ms;
-use crate::effect::{
-    Args, EffectContext, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, any_light,
-};
+use crate::effect::{Args, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, any_light};
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "transient",
@@ -28,10 +27,6 @@ struct Transient {
 }
 
 impl Waveform for Transient {
-    fn advance(&mut self, _: Millis, _: &EffectContext) -> Option<Millis> {
-        None
-    }
-
     fn ending(&self) -> Option<Ending> {
         Some(Ending { at: self.duration, gain: 0.0 })
     }

@@ -1,16 +1,19 @@
-//! The `breathe` effect. It runs the 319x chips' cycle of delay, rise, hold, fall and off on any
-//! light, and says when a chip could run it instead.
+//! The `breathe` effect. After a `delay`, each *breath* rises to full, holds, falls to dark and
+//! stays off for a while. `until=on` stops after the first rise, and `until=off` after the fall.
+//!
+//! The IS31FL319x chips can run this cycle by themselves, though only with certain times. The
+//! parser works out whether the light's chip can, and the waveform runs the cycle in software
+//! otherwise.
 
 mod times;
 
-use lumend_dbus::text::choose;
-use lumend_hardware::clock::{Millis, earliest};
-use lumend_hardware::frame::breath::{BreathSupport, Until};
+use lumend_hardware::clock::Millis;
+use lumend_hardware::frame::breath::{Until, WantedBreath};
 use lumend_hardware::refusal::Refusal;
 use smallvec::SmallVec;
 
 use self::times::Times;
-use crate::effect::args::{ArgValue, Repeat};
+use crate::effect::args::Repeat;
 use crate::effect::waveform::with_pace;
 use crate::effect::{
     Args, EffectContext, EffectDefinition, Ending, GainUnit, HardwareBreath, Key, LightInfo,
@@ -42,7 +45,7 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 const ENGINES: [(&str, Engine); 3] =
     [("auto", Engine::Auto), ("chip", Engine::Chip), ("software", Engine::Software)];
 
-/// The value of the `engine` key, which says what is to run the breath.
+/// The value of the `engine` key, which says whether the chip or the daemon runs the breath.
 #[derive(Clone, Copy, PartialEq)]
 enum Engine {
     Auto,
@@ -52,25 +55,36 @@ enum Engine {
 
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let mut times = Times::read(args, light.colors)?;
-    let engine = args.get("engine")?.unwrap_or(Engine::Auto);
+    let engine = args.get_choice("engine", &ENGINES)?.unwrap_or(Engine::Auto);
     let repeat = args.get("repeat")?.unwrap_or(Repeat::FOR_EVER);
-    if repeat.count.is_some() && times.until.is_some() {
+    if repeat != Repeat::FOR_EVER && times.until.is_some() {
         return Err(Refusal::invalid("repeat and until exclude each other; give one"));
     }
-    let breaths = match (engine, breath_support(light, args.is_synced()?, repeat)) {
+    let is_synced = args.is_synced()?;
+    let chip = match light.breath_support {
+        None => Err(
+            "engine=chip needs a light that is all on one chip, or one cascade, that can breathe",
+        ),
+        _ if is_synced => Err("the chip has a clock of its own, so engine=chip cannot sync"),
+        _ if repeat != Repeat::FOR_EVER => {
+            Err("the chip cannot count its breaths, so engine=chip cannot repeat")
+        }
+        Some(support) => Ok(support),
+    };
+    let chip_breaths = match (engine, chip) {
         (Engine::Chip, Err(obstacle)) => {
             return Err(Refusal::unsupported(format!("{obstacle}; use engine=auto")));
         }
-        (Engine::Chip, Ok(breath_support)) => {
-            let breaths = times.nearest_on_chip(breath_support, light.colors);
+        // The user insists on the chip, so the times are rounded to the chip's.
+        (Engine::Chip, Ok(support)) => {
+            let breaths = times.nearest_on_chip(support, light.colors);
             times = times.as_run_by_chip(&breaths);
             Some(breaths)
         }
-        (Engine::Auto, Ok(breath_support))
-            if breath_support.has_reliable_stop || times.until.is_none() =>
-        {
-            Some(times.nearest_on_chip(breath_support, light.colors))
-                .filter(|breaths| times.is_near(&times.as_run_by_chip(breaths)))
+        // The chip is used only if the result would look the same as in software.
+        (Engine::Auto, Ok(support)) if support.has_reliable_stop || times.until.is_none() => {
+            let breaths = times.nearest_on_chip(support, light.colors);
+            times.is_near(&times.as_run_by_chip(&breaths)).then_some(breaths)
         }
         _ => None,
     };
@@ -78,139 +92,97 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
         return Err(Refusal::invalid("rise, hold and fall all come to 0 ms; give one a length"));
     }
     times.record(args);
-    args.record("engine", ENGINES[engine as usize].0);
-    args.optional_value_or("repeat", Repeat::FOR_EVER)?;
-    let hardware_breath = breaths.map(|breaths| HardwareBreath {
-        breaths,
-        is_required: engine == Engine::Chip,
-        cycle: times.cycle(),
-    });
-    Ok(Box::new(Breathe::new(&times, light.colors, repeat, hardware_breath)))
-}
-
-/// Returns the breathing support of the light's chip if that could run this breath, or else the
-/// reason why it cannot.
-fn breath_support(
-    light: &LightInfo,
-    is_synced: bool,
-    repeat: Repeat,
-) -> Result<&'static BreathSupport, &'static str> {
-    match light.breath_support {
-        None => Err(
-            "engine=chip needs a light that is all on one chip, or one cascade, that can breathe",
-        ),
-        _ if is_synced => Err("the chip has a clock of its own, so engine=chip cannot sync"),
-        _ if repeat.count.is_some() => {
-            Err("the chip cannot count its breaths, so engine=chip cannot repeat")
-        }
-        Some(breath_support) => Ok(breath_support),
+    args.record_choice("engine", &ENGINES, engine);
+    if repeat != Repeat::FOR_EVER {
+        args.record("repeat", repeat);
     }
+    let is_required = engine == Engine::Chip;
+    let cycle = times.cycle();
+    Ok(Box::new(Breathe {
+        colors: (0..light.colors).map(|n| ColorBreath::new(times.of_color(n), repeat)).collect(),
+        until: times.until,
+        hardware_breath: chip_breaths.map(|breaths| HardwareBreath { breaths, is_required, cycle }),
+    }))
 }
 
 #[derive(Clone, Debug)]
 struct Breathe {
-    ramps: RampTimes,
-    /// Each color of a pixel has its own delay and time off, and so its own state.
-    channels: SmallVec<[ColorChannel; 1]>,
+    /// Each color of a pixel breathes separately, since each may have its own `delay` and `off`.
+    colors: SmallVec<[ColorBreath; 1]>,
+    until: Option<Until>,
     hardware_breath: Option<HardwareBreath>,
 }
 
-/// The times within a cycle at which the rise, the hold and the fall end. All colors share them.
-#[derive(Clone, Copy, Debug)]
-struct RampTimes {
-    risen: Millis,
-    held: Millis,
-    fallen: Millis,
-    until: Option<Until>,
-}
-
-/// The progress of the breath for one color of a pixel.
 #[derive(Clone, Debug)]
-struct ColorChannel {
+struct ColorBreath {
     delay: Millis,
+    // These four times count from the start of a breath.
+    rise_end: Millis,
+    hold_end: Millis,
+    fall_end: Millis,
     period: Millis,
-    /// The time at which this color's last breath is over, if `repeat` is given.
-    end: Option<Millis>,
+    ending: Option<Ending>,
     gain: f64,
     is_ramping: bool,
 }
 
-impl Breathe {
-    fn new(
-        times: &Times,
-        colors: usize,
-        repeat: Repeat,
-        hardware_breath: Option<HardwareBreath>,
-    ) -> Self {
-        let [rise, hold, fall] = [times.rise, times.hold, times.fall].map(Millis::from);
-        let ramps = RampTimes {
-            risen: rise,
-            held: rise + hold,
-            fallen: rise + hold + fall,
-            until: times.until,
+impl ColorBreath {
+    fn new(times: WantedBreath, repeat: Repeat) -> Self {
+        let delay = Millis::from(times.delay);
+        let rise_end = Millis::from(times.rise);
+        let hold_end = rise_end + Millis::from(times.hold);
+        let fall_end = hold_end + Millis::from(times.fall);
+        let period = fall_end + Millis::from(times.off);
+        let ending = match times.until {
+            Some(Until::On) => Some(Ending { at: delay + rise_end, gain: 1.0 }),
+            Some(Until::Off) => Some(Ending { at: delay + fall_end, gain: 0.0 }),
+            None => repeat.end(delay, period).map(|at| Ending { at, gain: 0.0 }),
         };
-        let channel = |color| {
-            let delay = times.delay.of(color).into();
-            let period = ramps.fallen + Millis::from(times.off.of(color));
-            ColorChannel {
-                delay,
-                period,
-                end: repeat.end(delay, period),
-                gain: 0.0,
-                is_ramping: false,
-            }
-        };
-        Self { ramps, channels: (0..colors).map(channel).collect(), hardware_breath }
+        Self { delay, rise_end, hold_end, fall_end, period, ending, gain: 0.0, is_ramping: false }
     }
-}
 
-impl ColorChannel {
-    /// Returns the gain at `now`, whether the gain is ramping, and the time at which this part of
-    /// the breath ends.
-    fn sample(
-        &self,
-        RampTimes { risen, held, fallen, until }: RampTimes,
-        now: Millis,
-    ) -> (f64, bool, Option<Millis>) {
-        let Some(running) = now.checked_sub(self.delay) else {
-            return (0.0, false, Some(self.delay));
-        };
-        if self.end.is_some_and(|end| now >= end) {
-            return (0.0, false, None);
+    /// Updates the gain. Returns the time at which the current phase of the breath ends.
+    fn advance(&mut self, now: Millis) -> Option<Millis> {
+        let Self { delay, rise_end, hold_end, fall_end, period, .. } = *self;
+        self.gain = 0.0;
+        self.is_ramping = false;
+        if now < delay {
+            return Some(delay);
         }
-        let position = if until.is_some() { running } else { running % self.period };
-        let began = now - position;
-        if position < risen {
-            (position as f64 / risen as f64, true, Some(began + risen))
-        } else if until == Some(Until::On) {
-            (1.0, false, None)
-        } else if position < held {
-            (1.0, false, Some(began + held))
-        } else if position < fallen {
-            ((fallen - position) as f64 / (fallen - held) as f64, true, Some(began + fallen))
+        if let Some(ending) = self.ending.filter(|ending| now >= ending.at) {
+            self.gain = ending.gain;
+            return None;
+        }
+        let position = (now - delay) % period;
+        let phase_end = if position < rise_end {
+            self.gain = position as f64 / rise_end as f64;
+            self.is_ramping = true;
+            rise_end
+        } else if position < hold_end {
+            self.gain = 1.0;
+            hold_end
+        } else if position < fall_end {
+            self.gain = (fall_end - position) as f64 / (fall_end - hold_end) as f64;
+            self.is_ramping = true;
+            fall_end
         } else {
-            (0.0, false, until.is_none().then_some(began + self.period))
-        }
+            period
+        };
+        Some(now - position + phase_end)
     }
 }
 
 impl Waveform for Breathe {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        let mut next = None;
-        for channel in &mut self.channels {
-            let change;
-            (channel.gain, channel.is_ramping, change) = channel.sample(self.ramps, now);
-            next = earliest(next, change);
-        }
-        next
+        self.colors.iter_mut().filter_map(|color| color.advance(now)).min()
     }
 
     fn is_ramping(&self) -> bool {
-        self.channels.iter().any(|channel| channel.is_ramping)
+        self.colors.iter().any(|color| color.is_ramping)
     }
 
     fn gain(&self, color: usize) -> f64 {
-        self.channels[color].gain
+        self.colors[color].gain
     }
 
     fn gain_unit(&self) -> GainUnit {
@@ -218,14 +190,7 @@ impl Waveform for Breathe {
     }
 
     fn ending(&self) -> Option<Ending> {
-        if let Some(at) = self.channels.iter().filter_map(|channel| channel.end).max() {
-            return Some(Ending { at, gain: 0.0 });
-        }
-        let (length, gain) = match self.ramps.until? {
-            Until::On => (self.ramps.risen, 1.0),
-            Until::Off => (self.ramps.fallen, 0.0),
-        };
-        Some(Ending { at: self.channels.iter().map(|channel| channel.delay).max()? + length, gain })
+        self.colors.iter().filter_map(|color| color.ending).max_by_key(|ending| ending.at)
     }
 
     fn hardware_breath(&self) -> Option<&HardwareBreath> {
@@ -233,16 +198,10 @@ impl Waveform for Breathe {
     }
 
     fn in_words(&self) -> Option<String> {
-        match self.ramps.until {
-            Some(Until::On) => Some("fading in".into()),
-            Some(Until::Off) => Some("pulsing once".into()),
-            None => with_pace("pulsing", self.channels.first()?.period, 2000),
-        }
-    }
-}
-
-impl ArgValue for Engine {
-    fn parse(word: &str) -> Result<Self, String> {
-        choose("value", word, &ENGINES)
+        Some(match self.until {
+            Some(Until::On) => "fading in".into(),
+            Some(Until::Off) => "pulsing once".into(),
+            None => with_pace("pulsing", self.colors.first()?.period, 2000),
+        })
     }
 }
