@@ -1,5 +1,6 @@
-//! Glyphs drawn for LED matrices, to replace those of the X11 fonts that are hard to tell apart.
-//! Each is written row by row from the top, with `|` between the rows.
+//! Glyphs drawn for LED matrices, which replace those of the X11 fonts that are hard to read there.
+//! A *drawing* lists a glyph's rows from the top, with `|` between rows and `#` for a lit pixel. A
+//! row may be short or empty, so `"|.#|###"` is a blank row above a small upside-down T.
 
 /// The glyphs for five rows. The font's three columns are too few for some capitals, and digits
 /// read best when they are square.
@@ -81,7 +82,7 @@ const SEVEN_OR_EIGHT_ROWS: &[(char, &str)] = &[
     ('ξ', "####|.#..|..##|.#..|#...|.###|...#"),
 ];
 
-/// Letters that are five rows high, so that an accent fits above them.
+/// Letters five rows high, so that an accent fits above them. Look-alikes share one drawing.
 const SHORT_LETTERS: &[(&str, &str)] = &[
     ("A", ".###.|#...#|#####|#...#|#...#"),
     ("C", ".####|#....|#....|#....|.####"),
@@ -121,17 +122,18 @@ const MARKS: &[(char, &str)] = &[
 ];
 
 pub fn short_letter(c: char) -> Option<&'static str> {
-    SHORT_LETTERS.iter().find(|(letters, _)| letters.contains(c)).map(|&(_, picture)| picture)
+    SHORT_LETTERS.iter().find(|(letters, _)| letters.contains(c)).map(|&(_, drawing)| drawing)
 }
 
 pub fn mark(c: char) -> Option<&'static str> {
-    MARKS.iter().find(|(own, _)| *own == c).map(|&(_, picture)| picture)
+    MARKS.iter().find(|(listed, _)| *listed == c).map(|&(_, drawing)| drawing)
 }
 
 /// Each string lists characters that all use the glyph of its first one.
 const TWINS: [&str; 15] =
     ["←⬅", "→➡", "↑⬆", "↓⬇", "♥❤♡", "✓✔✅", "pр", "yу", "jј", "ŞȘ", "şș", "ŢȚ", "ţț", "ϊΐ", "ϋΰ"];
 
+/// Returns the character whose glyph `c` uses, which is usually `c` itself.
 pub fn first_twin(c: char) -> char {
     TWINS.iter().find(|twins| twins.contains(c)).and_then(|twins| twins.chars().next()).unwrap_or(c)
 }
@@ -142,5 +144,5 @@ pub fn drawing(rows: usize, c: char) -> Option<&'static str> {
         7 => [SEVEN_ROWS, SEVEN_OR_EIGHT_ROWS],
         _ => [EIGHT_ROWS, SEVEN_OR_EIGHT_ROWS],
     };
-    tables.into_iter().flatten().find(|(own, _)| *own == c).map(|&(_, picture)| picture)
+    tables.into_iter().flatten().find(|(listed, _)| *listed == c).map(|&(_, drawing)| drawing)
 }

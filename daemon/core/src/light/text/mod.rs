@@ -1,10 +1,12 @@
-//! Lays a text out in columns of pixels for one matrix.
+//! Turns a light's Text into columns of pixels for its matrix. There are three kinds of display:
+//! a plain grid, where glyphs run side by side; a grid whose tiles are *digits*, which show one
+//! character each; and seven-segment digits, where each column holds the segments of one digit.
 
 pub mod font;
 pub mod glyphs;
 pub mod segments;
 
-use self::font::{Font, Glyph, WIDEST};
+use self::font::{Font, WIDEST};
 use super::{Geometry, MatrixLayout};
 use crate::effect::ScrollAxis;
 
@@ -15,13 +17,11 @@ pub struct TextLayout {
     columns: Vec<u8>,
     /// The index in `columns` at which each line ends.
     line_ends: Vec<u32>,
-    /// The number of rows from one line to the next. Each line is placed as it would be alone on
-    /// the matrix.
+    /// The number of rows from one line to the next: the matrix's height, and one blank row.
     pitch: usize,
     /// The number of blank rows above the text, on a matrix that is taller than the font.
     top: usize,
-    /// The decimal points that stand for a "." in the text, each as a line and the number of a
-    /// point.
+    /// The lit decimal points, each as the index of a line and an index into the matrix's `dots`.
     dots: Vec<(u16, u16)>,
     is_cropped: bool,
 }
@@ -32,13 +32,26 @@ impl TextLayout {
     pub fn new(text: &str, geometry: &Geometry, scroll_axis: Option<ScrollAxis>) -> Option<Self> {
         let layout = geometry.matrix()?;
         let font = Font::for_rows(layout.height);
-        let top = layout.height.saturating_sub(font.rows()) / 2;
+        let top = layout.height.saturating_sub(font.rows) / 2;
         let mut text_layout = Self { pitch: layout.height + 1, top, ..Self::default() };
-        let mut add_line =
-            |line, moves| text_layout.add_line(line, font, layout, geometry.is_segments(), moves);
-        match scroll_axis {
-            Some(ScrollAxis::Vertical) => text.lines().for_each(|line| add_line(line, false)),
-            scroll_axis => add_line(text, scroll_axis.is_some()),
+        // Only a text that scrolls vertically is split into lines.
+        let is_vertical = scroll_axis == Some(ScrollAxis::Vertical);
+        let lines = if is_vertical { text.lines().collect() } else { vec![text] };
+        // A line that does not move sideways is laid out only as far as the matrix can show it.
+        let moves_sideways = scroll_axis == Some(ScrollAxis::Horizontal);
+        let max_width = if moves_sideways { usize::MAX } else { layout.width };
+        for line in lines {
+            let start = text_layout.columns.len();
+            if geometry.is_segments() {
+                text_layout.columns.extend(segments::spell(line, layout, moves_sideways));
+            } else if moves_sideways || layout.digits.is_empty() {
+                text_layout.put_side_by_side(line, font, max_width);
+            } else {
+                text_layout.put_on_digits(line, font, layout);
+            }
+            let end = text_layout.columns.len();
+            text_layout.is_cropped |= end - start > layout.width;
+            text_layout.line_ends.push(end as u32);
         }
         text_layout.columns.shrink_to_fit();
         Some(text_layout)
@@ -51,10 +64,8 @@ impl TextLayout {
 
     /// Returns the Pixels and the Dots that look like `text` when it does not scroll.
     pub fn render(text: &str, geometry: &Geometry) -> (Vec<u8>, Vec<u8>) {
-        let Some((text_layout, layout)) = Self::new(text, geometry, None).zip(geometry.matrix())
-        else {
-            return Default::default();
-        };
+        let Some(layout) = geometry.matrix() else { return Default::default() };
+        let text_layout = Self::new(text, geometry, None).unwrap_or_default();
         let byte = |is_lit| 255 * u8::from(is_lit);
         let pixels = layout.cells.iter().enumerate().map(|(index, cell)| {
             byte(cell.is_some() && text_layout.is_lit(index % layout.width, index / layout.width))
@@ -63,66 +74,40 @@ impl TextLayout {
         (pixels.collect(), dots.collect())
     }
 
-    /// An upper bound on the memory that the layout of `text` takes.
+    /// An upper bound on the memory that the layout of `text` takes, with a gap after each glyph.
     pub fn max_bytes(text: &str) -> usize {
         Font::max_glyphs(text) * (WIDEST + 1)
     }
 
-    /// Adds one line of text. A line that does not move sideways is laid out only as far as the
-    /// matrix can show it.
-    fn add_line(
-        &mut self,
-        text: &str,
-        font: Font,
-        layout: &MatrixLayout,
-        has_segments: bool,
-        moves: bool,
-    ) {
+    /// Adds a line's glyphs with one blank column between them, until it is wider than `max_width`.
+    fn put_side_by_side(&mut self, line: &str, font: Font, max_width: usize) {
         let start = self.columns.len();
-        let max = if moves { usize::MAX } else { layout.width };
-        if has_segments {
-            self.columns.extend(segments::spell(text, layout, moves, max));
-        } else if moves || layout.digits.is_empty() {
-            self.flow(font.spell(text), max);
-        } else {
-            self.put_on_digits(font.spell(text), layout);
-        }
-        self.is_cropped |= self.columns.len() - start > layout.width;
-        self.line_ends.push(self.columns.len() as u32);
-    }
-
-    /// Adds the glyphs side by side, each as wide as it needs, with one blank column between them.
-    fn flow(&mut self, glyphs: impl Iterator<Item = (char, Glyph)>, max: usize) {
-        let start = self.columns.len();
-        for (_, glyph) in glyphs {
-            match self.columns.len() - start {
-                0 => {}
-                width if width > max => break,
-                _ => self.columns.push(0),
+        for (_, glyph) in font.spell(line) {
+            let width = self.columns.len() - start;
+            if width > max_width {
+                break;
+            }
+            if width > 0 {
+                self.columns.push(0);
             }
             self.columns.extend(glyph.columns());
         }
     }
 
-    /// Adds one glyph to each digit of a matrix whose tiles are digits.
-    fn put_on_digits(
-        &mut self,
-        glyphs: impl Iterator<Item = (char, Glyph)>,
-        layout: &MatrixLayout,
-    ) {
+    /// Centers one of a line's glyphs on each digit of the matrix.
+    fn put_on_digits(&mut self, line: &str, font: Font, layout: &MatrixLayout) {
         let start = self.columns.len();
-        let line = self.line_ends.len();
-        let mut glyphs = glyphs.peekable();
+        let mut glyphs = font.spell(line).peekable();
         for &(left, width) in &layout.digits {
-            // A decimal point is at the bottom left of its digit, so it goes with the character
-            // that follows it.
-            let dot =
-                layout.dots.iter().position(|&(column, _)| layout.is_upright && column == left);
+            // A decimal point is at the bottom left of its digit, so it shows a "." that comes
+            // before the digit's character. On a turned matrix it is elsewhere, and is not used.
+            let dot = layout.dots.iter().position(|&(x, _)| layout.is_upright && x == left);
             if let Some(dot) = dot
                 && glyphs.next_if(|(c, _)| *c == '.').is_some()
             {
-                self.dots.push((line as u16, dot as u16));
+                self.dots.push((self.line_ends.len() as u16, dot as u16));
             }
+            // A second "." is left for the next digit's point, and this digit stays blank.
             if let Some((_, glyph)) = glyphs.next_if(|(c, _)| dot.is_none() || *c != '.') {
                 let margin = width.saturating_sub(glyph.columns().len()) / 2;
                 self.columns.resize(start + left + margin, 0);
@@ -132,8 +117,7 @@ impl TextLayout {
         self.is_cropped |= glyphs.next().is_some();
     }
 
-    /// The width of a layout that has one line. A layout with several lines only moves up or down,
-    /// so its width is not used.
+    /// The width of a text of one line. A text of several lines never scrolls sideways.
     pub fn width(&self) -> usize {
         self.columns.len()
     }

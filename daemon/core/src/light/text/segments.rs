@@ -1,13 +1,15 @@
-//! Spells text on seven-segment digits.
+//! Spells text on seven-segment digits. The segments have their usual letters: `a` is the top, `b`
+//! to `f` follow clockwise, and `g` is the middle. In a digit's byte, they are bits 0 to 6, and the
+//! decimal point is bit 7.
 
 use super::font::transliteration;
 use crate::light::MatrixLayout;
 use crate::light::matrix_layout::POINT;
 
+/// Three bars, which stand for a character that has no shape.
 const UNKNOWN: &str = "adg";
 
-/// The lit segments of each character. A letter that is listed in only one case is always shown in
-/// that case.
+/// The lit segments of each character. A letter listed in only one case is always shown in it.
 #[rustfmt::skip]
 const SHAPES: &[(char, &str)] = &[
     ('0', "abcdef"), ('1', "bc"), ('2', "abdeg"), ('3', "abcdg"), ('4', "bcfg"),
@@ -25,31 +27,30 @@ const SHAPES: &[(char, &str)] = &[
 
 fn shape(c: char) -> Option<&'static str> {
     let c = if c.is_whitespace() { ' ' } else { c };
-    let own = SHAPES.iter().find(|(own, _)| *own == c);
-    own.or_else(|| SHAPES.iter().find(|(other, _)| other.eq_ignore_ascii_case(&c)))
-        .map(|&(_, shape)| shape)
+    let exact = SHAPES.iter().find(|(listed, _)| *listed == c);
+    let other_case = || SHAPES.iter().find(|(listed, _)| listed.eq_ignore_ascii_case(&c));
+    exact.or_else(other_case).map(|&(_, shape)| shape)
 }
 
 fn bits(segments: &str) -> u8 {
     segments.bytes().fold(0, |bits, segment| bits | 1 << (segment - b'a'))
 }
 
-/// Returns one byte of segments for each digit, and stops once there are more than `max`. Text that
-/// moves passes over every digit, so it uses decimal points if any digit has one.
-pub fn spell(text: &str, layout: &MatrixLayout, moves: bool, max: usize) -> Vec<u8> {
+/// Returns one byte for each digit. Unless the text `scrolls`, this stops once it is too wide.
+pub fn spell(text: &str, layout: &MatrixLayout, scrolls: bool) -> Vec<u8> {
+    // Scrolling text passes over every digit, so it uses decimal points if any digit has one.
     let has_any_point = (0..layout.width).any(|digit| layout.has_point(digit));
-    let has_point = |digit| if moves { has_any_point } else { layout.has_point(digit) };
+    let has_point = |digit| if scrolls { has_any_point } else { layout.has_point(digit) };
     let mut digits: Vec<u8> = Vec::new();
     for c in transliteration(text, |c| shape(c).is_some()) {
-        if digits.len() > max {
+        if !scrolls && digits.len() > layout.width {
             break;
         }
-        let has_free_point = |&digit: &usize| has_point(digit) && digits[digit] >> POINT == 0;
-        let last_if_free = digits.len().checked_sub(1).filter(has_free_point);
-        match (c, last_if_free) {
-            ('.' | ',' | ':', Some(last)) => digits[last] |= 1 << POINT,
-            // A colon with no point to show it is dropped. A time reads well without it, and would
-            // not fit with it.
+        // Punctuation lights the point of the previous digit, if that has one which is still dark.
+        let previous = digits.len().checked_sub(1);
+        match (c, previous.filter(|&digit| has_point(digit) && digits[digit] & (1 << POINT) == 0)) {
+            ('.' | ',' | ':', Some(previous)) => digits[previous] |= 1 << POINT,
+            // Otherwise a colon is dropped, so that `12:34` still fits on four digits.
             (':', None) => {}
             ('.' | ',', None) if has_point(digits.len()) => digits.push(1 << POINT),
             ('.' | ',', None) => digits.push(bits("d")),
