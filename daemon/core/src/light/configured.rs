@@ -1,14 +1,12 @@
-//! A state that the configuration gives a light, at start or in a scene.
+//! A state that the configuration gives a light, either at start or in a scene. It is checked once,
+//! when the configuration is read. Using it later only copies it, and so cannot fail.
 
 use lumend_hardware::refusal::Refusal;
 
 use super::{LightSpec, LightState, Patch, StateRole};
 use crate::effect::Animations;
 
-/// The state keys of one table in the configuration, and the state that they come to.
-///
-/// The keys are checked once, when the configuration is read. Starting a light or switching on a
-/// scene then only copies the state, and cannot fail.
+/// The values in one table of the configuration, and the state that results from them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ConfiguredState {
     patch: Patch,
@@ -29,7 +27,7 @@ impl ConfiguredState {
         Ok(Self { state: patch.applied(&before, spec, role, animations)?, patch })
     }
 
-    /// The keys as they are written, which a reload compares to tell what was edited.
+    /// The values as they are written. A reload compares them to find what was edited.
     pub fn patch(&self) -> &Patch {
         &self.patch
     }

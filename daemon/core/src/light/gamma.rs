@@ -1,4 +1,7 @@
-//! Gamma curves, which map brightness as people see it to a duty cycle.
+//! Gamma curves, which map brightness as people see it to a PWM duty cycle, both from 0 to 1.
+//!
+//! The chips' datasheets give two such curves as tables of 32 and 64 *steps*. Each step is a PWM
+//! value, and the steps look evenly spaced to the eye.
 
 use std::slice;
 use std::sync::{Arc, LazyLock};
@@ -28,7 +31,7 @@ static TABLE_64: LazyLock<StepTable> = LazyLock::new(|| StepTable::new(&STEPS_64
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Gamma {
-    /// Brightness is a duty cycle, and an intensity means what it does on a screen.
+    /// Brightness is linear, but colors go through the sRGB curve, so they look as on a screen.
     Auto,
     Linear,
     Power(Arc<Power>),
@@ -41,8 +44,7 @@ impl Gamma {
         Self::Power(Power::shared(exponent))
     }
 
-    /// The number of a table's last step, which is then the light's MaxBrightness. The result is
-    /// `None` for a curve that is no table.
+    /// For a datasheet's table, the index of its last step, which is the light's MaxBrightness.
     pub fn last_step(&self) -> Option<u32> {
         match self {
             Self::Datasheet32 => Some(31),
@@ -51,12 +53,12 @@ impl Gamma {
         }
     }
 
-    /// What an intensity goes through before it is multiplied by Brightness.
+    /// The curve that a color's bytes go through, before they are multiplied by Brightness.
     pub fn curve(&self) -> Curve {
         if *self == Self::Auto { Curve::Srgb } else { Curve::Linear }
     }
 
-    /// Turns an effect's `gains` into shares of Brightness.
+    /// Converts an effect's `gains` from their `unit` to plain factors of Brightness.
     pub fn convert_gains(&self, unit: GainUnit, gains: &mut [f64]) {
         match (unit, self) {
             (GainUnit::EvenSteps, Self::Auto | Self::Linear) => even_steps().duties.map_all(gains),
@@ -80,7 +82,7 @@ impl Gamma {
     pub fn apply_to_all(&self, values: &mut [f64]) {
         match self {
             Self::Auto | Self::Linear => {}
-            Self::Power(power) => power.raise(values),
+            Self::Power(power) => power.forward.map_all(values),
             Self::Datasheet32 => TABLE_32.duties.map_all(values),
             Self::Datasheet64 => TABLE_64.duties.map_all(values),
         }
@@ -89,29 +91,30 @@ impl Gamma {
     pub fn undo_for_all(&self, values: &mut [f64]) {
         match self {
             Self::Auto | Self::Linear => {}
-            Self::Power(power) => power.take_root(values),
+            Self::Power(power) => power.inverse.map_all(values),
             Self::Datasheet32 => TABLE_32.places.map_all(values),
             Self::Datasheet64 => TABLE_64.places.map_all(values),
         }
     }
 }
 
-/// The steps that look even to the eye, which fades and breaths take.
+/// The curve that makes fades and breaths look even on a light without a gamma of its own.
 pub fn even_steps() -> &'static StepTable {
     &TABLE_64
 }
 
 /// One of the datasheets' tables, to be read in either direction.
 pub struct StepTable {
-    /// The duty cycle for a place among the steps. Both are from 0 to 1.
+    /// Maps a *place* in the table, from 0 at the first step to 1 at the last, to a duty cycle.
     pub duties: Polyline,
-    /// The place among the steps for a duty cycle.
+    /// The inverse of `duties`.
     pub places: Polyline,
 }
 
 impl StepTable {
     fn new(steps: &[u8]) -> Self {
         let last = steps.len() - 1;
+        // Interpolates between the two steps on either side of a PWM value.
         let place = |pwm: u8| {
             let above = steps.partition_point(|&step| step < pwm).max(1);
             let (low, high) = (steps[above - 1], steps[above]);

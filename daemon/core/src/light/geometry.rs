@@ -4,7 +4,6 @@ use lumend_dbus::LedColor;
 
 use super::MatrixLayout;
 
-/// How the pixels of a light are arranged.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Geometry {
     /// The light is a single pixel.
@@ -19,7 +18,7 @@ pub enum Geometry {
 }
 
 impl Geometry {
-    /// Where each pixel is wired, for the two geometries that D-Bus calls a matrix.
+    /// The wiring of each pixel, if the light is a matrix. Seven-segment digits count as one.
     pub fn matrix(&self) -> Option<&MatrixLayout> {
         match self {
             Self::Grid(layout) | Self::Segments(layout) => Some(layout),

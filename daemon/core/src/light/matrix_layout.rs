@@ -1,20 +1,27 @@
-//! Maps each pixel of a matrix to the output that it is wired to, through tiles, rotation and
-//! mirroring.
+//! Maps each pixel of a matrix's picture to the LED that shows it, which is called its *cell*.
+//!
+//! A matrix may be built from several *tiles*, such as 5x7 modules side by side. Each tile may be
+//! wired flipped or transposed, and the whole picture may be mirrored and rotated.
 
 use crate::limits::{MATRIX_PIXELS, MATRIX_SIDE};
 
 /// The row that holds the decimal point of a seven-segment digit.
 pub const POINT: usize = 7;
 
-/// The LED behind one pixel, with all numbers counted from 0. On a PWM output, the column and the
-/// row are 0.
+/// An LED: its output, and its column and row if that output is a chip's on/off matrix. For a PWM
+/// channel, both are 0. All numbers count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cell {
-    /// The position of the LED's output among the light's outputs. On a matrix with colors, the
-    /// outputs of one pixel count as one here.
+    /// An index into the light's outputs, in which the colors of one pixel count as one output.
     pub output: u16,
     pub column: u8,
     pub row: u8,
+}
+
+impl Cell {
+    pub fn of_channel(output: usize) -> Self {
+        Self { output: output as u16, column: 0, row: 0 }
+    }
 }
 
 /// A rectangle of the picture that is one chip matrix or one block of PWM outputs. Unless it is
@@ -35,27 +42,24 @@ pub struct Tile {
 
 impl Tile {
     pub fn overlaps(&self, other: &Self) -> bool {
-        let meet = |a: usize, a_length: usize, b: usize, b_length: usize| {
-            a < b + b_length && b < a + a_length
-        };
-        meet(self.x, self.width, other.x, other.width)
-            && meet(self.y, self.height, other.y, other.height)
+        self.x < other.x + other.width
+            && other.x < self.x + self.width
+            && self.y < other.y + other.height
+            && other.y < self.y + self.height
     }
 
+    /// Returns the tile's LED at this point of the matrix, or `None` if the tile is elsewhere.
     fn cell_at(&self, output: u16, x: usize, y: usize) -> Option<Cell> {
-        let along = |at: usize, start: usize, length: usize, flip: bool| {
-            let offset = at.checked_sub(start).filter(|&offset| offset < length)?;
-            Some(if flip { length - 1 - offset } else { offset } as u8)
-        };
-        let x = along(x, self.x, self.width, self.flip_x)?;
-        let y = along(y, self.y, self.height, self.flip_y)?;
+        let x = x.checked_sub(self.x).filter(|&x| x < self.width)?;
+        let y = y.checked_sub(self.y).filter(|&y| y < self.height)?;
+        let x = if self.flip_x { self.width - 1 - x } else { x };
+        let y = if self.flip_y { self.height - 1 - y } else { y };
         let (column, row) = if self.transpose { (y, x) } else { (x, y) };
-        Some(Cell { output, column, row })
+        Some(Cell { output, column: column as u8, row: row as u8 })
     }
 }
 
-/// How the picture is put on the tiles. It is first mirrored left to right, and then turned
-/// clockwise.
+/// How the picture is put on the LEDs: first mirrored left to right, and then turned clockwise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Orientation {
     pub quarter_turns: u8,
@@ -63,34 +67,8 @@ pub struct Orientation {
 }
 
 impl Orientation {
-    /// For LEDs that span `(across, down)`, returns the width and the height of the picture, and
-    /// the LED position of each of its pixels.
-    fn places(
-        self,
-        (across, down): (usize, usize),
-    ) -> (usize, usize, impl Iterator<Item = (usize, usize)>) {
-        let (width, height) = if self.is_sideways() { (down, across) } else { (across, down) };
-        let place = move |index: usize| {
-            let (x, y) = (index % width, index / width);
-            let x = if self.mirror { width - 1 - x } else { x };
-            match self.quarter_turns {
-                0 => (x, y),
-                1 => (across - 1 - y, x),
-                2 => (across - 1 - x, down - 1 - y),
-                _ => (y, down - 1 - x),
-            }
-        };
-        (width, height, (0..width * height).map(place))
-    }
-
     pub fn is_sideways(self) -> bool {
         self.quarter_turns % 2 == 1
-    }
-}
-
-impl Cell {
-    pub fn of_channel(output: usize) -> Self {
-        Self { output: output as u16, column: 0, row: 0 }
     }
 }
 
@@ -100,8 +78,7 @@ pub struct MatrixLayout {
     pub height: usize,
     /// The LED of each pixel, row by row. It is `None` where no tile lies.
     pub cells: Vec<Option<Cell>>,
-    /// The decimal points from left to right, each with the column of the picture that it belongs
-    /// to.
+    /// The decimal points from left to right, each with the leftmost column of its tile.
     pub dots: Vec<(usize, Cell)>,
     /// The first column and the width of each digit, if the tiles are digits.
     pub digits: Vec<(usize, usize)>,
@@ -110,28 +87,49 @@ pub struct MatrixLayout {
 }
 
 impl MatrixLayout {
-    /// The layout of one whole matrix of a chip, just as it is wired.
-    pub fn plain(width: usize, height: usize) -> Self {
-        let cell = |index| {
-            Some(Cell { output: 0, column: (index % width) as u8, row: (index / width) as u8 })
-        };
-        Self::of_cells(width, height, (0..width * height).map(cell).collect())
+    /// Builds a layout by calling `cell_at(x, y)` for each pixel of the picture.
+    fn from_fn(
+        width: usize,
+        height: usize,
+        cell_at: impl Fn(usize, usize) -> Option<Cell>,
+    ) -> Self {
+        let cells = (0..width * height).map(|n| cell_at(n % width, n / width)).collect();
+        Self { width, height, cells, dots: Vec::new(), digits: Vec::new(), is_upright: true }
     }
 
-    fn of_cells(width: usize, height: usize, cells: Vec<Option<Cell>>) -> Self {
-        Self { width, height, cells, dots: Vec::new(), digits: Vec::new(), is_upright: true }
+    /// As [`Self::from_fn`], but `across`, `down` and the arguments of `cell_at` describe the LEDs
+    /// as they are mounted. The picture is mirrored and turned onto them.
+    fn oriented(
+        (across, down): (usize, usize),
+        orientation: Orientation,
+        cell_at: impl Fn(usize, usize) -> Option<Cell>,
+    ) -> Result<Self, String> {
+        check_size(across, down)?;
+        let (width, height) =
+            if orientation.is_sideways() { (down, across) } else { (across, down) };
+        Ok(Self::from_fn(width, height, |x, y| {
+            let x = if orientation.mirror { width - 1 - x } else { x };
+            match orientation.quarter_turns {
+                0 => cell_at(x, y),
+                1 => cell_at(across - 1 - y, x),
+                2 => cell_at(across - 1 - x, down - 1 - y),
+                _ => cell_at(y, down - 1 - x),
+            }
+        }))
+    }
+
+    /// The layout of one whole matrix of a chip, just as it is wired.
+    pub fn plain(width: usize, height: usize) -> Self {
+        Self::from_fn(width, height, |x, y| Some(Cell { output: 0, column: x as u8, row: y as u8 }))
     }
 
     /// The layout of a matrix whose pixels are the light's PWM outputs, row by row.
     pub fn of_rows(across: usize, down: usize, orientation: Orientation) -> Result<Self, String> {
-        check_span(across, down)?;
-        let (width, height, places) = orientation.places((across, down));
-        let cells = places.map(|(x, y)| Some(Cell::of_channel(y * across + x))).collect();
-        Ok(Self::of_cells(width, height, cells))
+        Self::oriented((across, down), orientation, |x, y| Some(Cell::of_channel(y * across + x)))
     }
 
-    /// The layout of seven-segment `digits`, which are listed from the left. The `orientation` must
-    /// not be sideways.
+    /// The layout of seven-segment `digits`, listed from the left. Each digit is one column, whose
+    /// rows are the segments a to g and the point. The `orientation` must not be sideways.
     pub fn segments(
         digits: &[[Option<Cell>; 8]],
         orientation: Orientation,
@@ -140,21 +138,19 @@ impl MatrixLayout {
         const LEFT_FOR_RIGHT: [usize; 7] = [0, 5, 4, 3, 2, 1, 6];
         const TOP_FOR_BOTTOM: [usize; 7] = [3, 2, 1, 0, 5, 4, 6];
         let width = digits.len();
-        check_span(width, 8)?;
+        check_size(width, 8)?;
         let is_upside_down = orientation.quarter_turns == 2;
         let is_reversed = is_upside_down != orientation.mirror;
-        let cell = |index: usize| {
-            let x = index % width;
-            let row = index / width;
+        Ok(Self::from_fn(width, 8, |x, row| {
             let digit = if is_reversed { width - 1 - x } else { x };
             if row == POINT {
                 // When the digits are reversed, the point after a digit is wired to its neighbour.
-                return digits[digit.checked_sub(is_reversed.into())?][POINT];
+                let owner = if is_reversed { digit.checked_sub(1)? } else { digit };
+                return digits[owner][POINT];
             }
             let row = if is_reversed { LEFT_FOR_RIGHT[row] } else { row };
             digits[digit][if is_upside_down { TOP_FOR_BOTTOM[row] } else { row }]
-        };
-        Ok(Self::of_cells(width, 8, (0..8 * width).map(cell).collect()))
+        }))
     }
 
     /// Whether this digit of a seven-segment display has a decimal point.
@@ -170,35 +166,30 @@ impl MatrixLayout {
     ) -> Result<Self, String> {
         let across = tiles.iter().map(|tile| tile.x + tile.width).max().unwrap_or(0);
         let down = tiles.iter().map(|tile| tile.y + tile.height).max().unwrap_or(0);
-        check_span(across, down)?;
-        let (width, height, places) = orientation.places((across, down));
-        let cell_at =
-            |(x, y)| (0..).zip(tiles).find_map(|(output, tile)| tile.cell_at(output, x, y));
-        let cells: Vec<_> = places.map(cell_at).collect();
+        let mut layout = Self::oriented((across, down), orientation, |x, y| {
+            (0..).zip(tiles).find_map(|(output, tile)| tile.cell_at(output, x, y))
+        })?;
+        layout.is_upright = orientation == Orientation::default();
 
         // The leftmost column of the picture that each tile covers.
-        let mut lefts = vec![width; tiles.len()];
-        for (index, cell) in cells.iter().enumerate() {
+        let mut lefts = vec![layout.width; tiles.len()];
+        for (index, cell) in layout.cells.iter().enumerate() {
             let Some(cell) = cell else { continue };
             let left = &mut lefts[usize::from(cell.output)];
-            *left = (*left).min(index % width);
+            *left = (*left).min(index % layout.width);
         }
-        let mut dots = Vec::new();
-        let mut digits = Vec::new();
-        for (output, tile) in (0..).zip(tiles) {
-            let left = lefts[usize::from(output)];
+        for (output, (tile, left)) in (0..).zip(tiles.iter().zip(lefts)) {
             if let Some((column, row)) = tile.dot {
-                dots.push((left, Cell { output, column, row }));
+                layout.dots.push((left, Cell { output, column, row }));
             }
             if tiles_are_digits && !orientation.is_sideways() {
-                digits.push((left, tile.width));
+                layout.digits.push((left, tile.width));
             }
         }
         // Both lists run from left to right, whatever the order of the tiles.
-        dots.sort_by_key(|&(column, _)| column);
-        digits.sort();
-        let is_upright = orientation == Orientation::default();
-        Ok(Self { dots, digits, is_upright, ..Self::of_cells(width, height, cells) })
+        layout.dots.sort_by_key(|&(column, _)| column);
+        layout.digits.sort();
+        Ok(layout)
     }
 
     /// Converts a layout of `tiles` to one in which each tile is a block of PWM outputs. The
@@ -226,7 +217,7 @@ impl MatrixLayout {
     }
 }
 
-fn check_span(across: usize, down: usize) -> Result<(), String> {
+fn check_size(across: usize, down: usize) -> Result<(), String> {
     if across.max(down) <= MATRIX_SIDE && across * down <= MATRIX_PIXELS {
         return Ok(());
     }

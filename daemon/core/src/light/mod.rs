@@ -1,5 +1,6 @@
-//! One light: how it is wired, the state that it is asked for, and the levels that this state gives
-//! at any time.
+//! A *light* is one or more LEDs that clients control as a unit, such as a strip or a matrix.
+//! [`LightSpec`] says how it is wired, and [`LightState`] what it is asked to show. A [`Patch`]
+//! changes that state, and a [`Playback`] turns it into output levels at any time.
 
 mod configured;
 mod gamma;

@@ -1,16 +1,16 @@
-//! A patch is a request to change a light's state.
+//! A *patch* is a request to change some properties of a light's state. Every change is checked
+//! here, whether it comes from a client, the configuration or the state file.
 //!
-//! Properties, `Apply`, claims, scenes, the configuration and the saved state are all checked here.
-//! The kernel's rules for how Brightness and Effect affect each other apply here too.
+//! Brightness and Effect affect each other as the kernel's `brightness` and `trigger` files do.
 
 use lumend_dbus::{Kind, color};
 use lumend_hardware::refusal::Refusal;
 
-use super::{LightSpec, LightState, StateKeys};
+use super::{LightSpec, LightState, MatrixLayout, StateKeys};
 use crate::effect::{Animations, Effect};
 use crate::limits::TEXT_CHARS;
 
-/// The values as the caller gave them, not yet checked. A key that is `None` stays as it is.
+/// The values as the caller gave them, not yet checked. `None` leaves a property as it is.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {
     pub brightness: Option<u32>,
@@ -25,7 +25,7 @@ pub struct Patch {
     pub fade_ms: Option<u32>,
 }
 
-/// Whether a state is a light's base or one of the layers above it.
+/// Whether a state is a light's own, or a layer that a scene or a client's claim puts on top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StateRole {
     Base,
@@ -33,8 +33,7 @@ pub enum StateRole {
 }
 
 impl Patch {
-    /// Returns the state `before` with this patch applied, or an error if a value does not suit the
-    /// light.
+    /// Returns the state `before` with this patch applied, unless a value does not suit the light.
     pub fn applied(
         &self,
         before: &LightState,
@@ -49,30 +48,35 @@ impl Patch {
         }
         let mut state = before.clone();
         state.is_transparent = self.transparent.unwrap_or(state.is_transparent);
-        state.finished_keys -= self.keys() - StateKeys::OF_EFFECT;
         self.set_brightness_and_effect(&mut state, spec, animations)?;
         self.set_scale(&mut state, spec, role)?;
         self.set_color(&mut state, spec)?;
-        self.set_picture(&mut state, spec)?;
-        state.explicit_keys |= self.keys()
+        match spec.matrix_layout() {
+            Some(layout) => self.set_matrix_picture(&mut state, spec, layout)?,
+            None => self.set_strip_pixels(&mut state, spec)?,
+        }
+
+        // Brightness and Effect also count as set if one has changed the other.
+        let keys = self.keys();
+        state.explicit_keys |= keys
             | StateKeys::BRIGHTNESS.when(state.brightness != before.brightness)
             | StateKeys::EFFECT.when(state.effect != before.effect);
-        if self.keys().intersects(StateKeys::OF_EFFECT) {
-            state.explicit_keys |= std::mem::replace(&mut state.finished_keys, StateKeys::empty());
+        state.finished_keys -= keys - StateKeys::OF_EFFECT;
+        // A patch that overrides part of a finished effect's result makes all of that result
+        // explicit, so that a restart does not play the effect again.
+        if keys.intersects(StateKeys::OF_EFFECT) {
+            state.explicit_keys |= state.finished_keys;
+            state.finished_keys = StateKeys::empty();
         }
         Ok(state)
     }
 
+    /// The properties that this patch sets.
     pub fn keys(&self) -> StateKeys {
-        StateKeys::BRIGHTNESS.when(self.brightness.is_some())
-            | StateKeys::SCALE.when(self.scale.is_some())
-            | StateKeys::EFFECT.when(self.effect.is_some())
-            | StateKeys::COLOR.when(self.color.is_some() || self.intensity.is_some())
-            | StateKeys::PICTURE.when(self.pixels.is_some() || self.text.is_some())
-            | StateKeys::DOTS.when(self.dots.is_some())
-            | StateKeys::TRANSPARENT.when(self.transparent.is_some())
+        self.keys_unlike(&Self::default())
     }
 
+    /// The properties in which the two patches differ.
     pub fn keys_unlike(&self, other: &Self) -> StateKeys {
         StateKeys::BRIGHTNESS.when(self.brightness != other.brightness)
             | StateKeys::SCALE.when(self.scale != other.scale)
@@ -97,24 +101,21 @@ impl Patch {
         let max = spec.max_brightness();
         if let Some(text) = &self.effect {
             let effect = Effect::parse(text, &spec.info(), animations)?;
+            // Ending an effect turns the light off, and starting one turns it on.
             if effect.is_none() && !state.effect.is_none() && !state.effect.only_scrolls() {
                 state.brightness = 0;
-            } else if !effect.is_none() && state.brightness == 0 {
-                state.brightness = max;
-            }
-            if effect.is_full_on() {
+            } else if effect.is_full_on() || (!effect.is_none() && state.brightness == 0) {
                 state.brightness = max;
             }
             state.effect = effect;
         }
-        state.set_brightness(self.brightness.unwrap_or(state.brightness));
-        if state.brightness > max {
-            return Err(Refusal::invalid(format!(
-                "Brightness {} is out of range; use 0 to {max}",
-                state.brightness
-            )));
+        let brightness = self.brightness.unwrap_or(state.brightness);
+        if brightness > max {
+            let message = format!("Brightness {brightness} is out of range; use 0 to {max}");
+            return Err(Refusal::invalid(message));
         }
-        if state.brightness == 0 {
+        state.set_brightness(brightness);
+        if brightness == 0 {
             state.effect = Effect::default();
         }
         Ok(())
@@ -126,40 +127,34 @@ impl Patch {
         spec: &LightSpec,
         role: StateRole,
     ) -> Result<(), Refusal> {
-        match self.scale {
-            Some(_) if role == StateRole::Layer => {
-                return Err(Refusal::invalid(
-                    "Scale comes from the base; in a claim or scene, use Brightness",
-                ));
-            }
-            Some(scale) if (0.0..=spec.max_scale).contains(&scale) => state.scale = scale,
-            Some(scale) => {
-                return Err(Refusal::invalid(format!(
-                    "Scale {scale:?} is out of range; use 0 to {}",
-                    spec.max_scale
-                )));
-            }
-            None => {}
+        let Some(scale) = self.scale else { return Ok(()) };
+        if role == StateRole::Layer {
+            let message = "Scale comes from the base; in a claim or scene, use Brightness";
+            return Err(Refusal::invalid(message));
         }
+        if !(0.0..=spec.max_scale).contains(&scale) {
+            let message = format!("Scale {scale:?} is out of range; use 0 to {}", spec.max_scale);
+            return Err(Refusal::invalid(message));
+        }
+        state.scale = scale;
         Ok(())
     }
 
+    /// Color and Intensity are two ways to write one value: as RGB, or as a byte for each LED.
     fn set_color(&self, state: &mut LightState, spec: &LightSpec) -> Result<(), Refusal> {
         let colors = spec.colors();
         if colors.is_empty() && (self.color.is_some() || self.intensity.is_some()) {
-            return Err(Refusal::invalid(
-                "Color and Intensity need a light with colors; use Brightness",
-            ));
+            let message = "Color and Intensity need a light with colors; use Brightness";
+            return Err(Refusal::invalid(message));
         }
         let rgb = self.color.as_deref().map(color::parse).transpose().map_err(Refusal::invalid)?;
         if let Some(values) = &self.intensity {
             check_length("Intensity", values.len(), colors.len(), "one for each of Colors")?;
-            let byte = |&value: &u32| {
-                u8::try_from(value).map_err(|_| {
-                    Refusal::invalid(format!("Intensity {value} is out of range; use 0 to 255"))
-                })
-            };
-            state.intensity = values.iter().map(byte).collect::<Result<_, _>>()?;
+            if let Some(value) = values.iter().find(|&&value| value > 255) {
+                let message = format!("Intensity {value} is out of range; use 0 to 255");
+                return Err(Refusal::invalid(message));
+            }
+            state.intensity = values.iter().map(|&value| value as u8).collect();
             if rgb.is_some_and(|rgb| rgb != spec.color_of(&state.intensity)) {
                 return Err(Refusal::invalid("Color and Intensity disagree; give one of them"));
             }
@@ -169,76 +164,63 @@ impl Patch {
         Ok(())
     }
 
-    fn set_picture(&self, state: &mut LightState, spec: &LightSpec) -> Result<(), Refusal> {
-        let Some(layout) = spec.matrix_layout() else {
-            if self.text.is_some() || self.dots.is_some() {
-                return Err(Refusal::invalid(format!(
-                    "Text and Dots need a matrix, not a {} light",
-                    spec.kind().name()
-                )));
-            }
-            let Some(pixels) = &self.pixels else { return Ok(()) };
-            return set_strip_pixels(state, spec, pixels);
-        };
+    fn set_matrix_picture(
+        &self,
+        state: &mut LightState,
+        spec: &LightSpec,
+        layout: &MatrixLayout,
+    ) -> Result<(), Refusal> {
+        // Setting either of Pixels and Text clears the other.
         if self.pixels.is_some() || self.text.is_some() {
-            let size = match spec.colors().len() {
-                0 | 1 => format!("{} rows of {}", layout.height, layout.width),
-                colors => format!(
-                    "{} rows of {} pixels, each with {colors} colors",
-                    layout.height, layout.width
-                ),
-            };
-            state.pixels = on_and_off(
-                "Pixels",
-                self.pixels.as_deref().unwrap_or(&[]),
-                layout.cells.len() * spec.outputs_per_pixel(),
-                &size,
-            )?;
-            state.text = checked_text(self.text.as_deref().unwrap_or(""))?;
+            let colors = spec.outputs_per_pixel();
+            let mut size = format!("{} rows of {}", layout.height, layout.width);
+            if colors > 1 {
+                size += &format!(" pixels, each with {colors} colors");
+            }
+            let pixels = self.pixels.as_deref().unwrap_or_default();
+            state.pixels = checked_picture("Pixels", pixels, layout.cells.len() * colors, &size)?;
+            state.text = checked_text(self.text.as_deref().unwrap_or_default())?;
             if !state.pixels.is_empty() && !state.text.is_empty() {
                 return Err(Refusal::invalid("Text and Pixels cannot both show; give one of them"));
             }
         }
         if let Some(dots) = &self.dots {
-            state.dots = on_and_off("Dots", dots, layout.dots.len(), "one for each decimal point")?;
+            let hint = "one for each decimal point";
+            state.dots = checked_picture("Dots", dots, layout.dots.len(), hint)?;
         }
+        Ok(())
+    }
+
+    /// Sets the Pixels of a light that is no matrix. Only a strip has them.
+    fn set_strip_pixels(&self, state: &mut LightState, spec: &LightSpec) -> Result<(), Refusal> {
+        let kind = spec.kind().name();
+        if self.text.is_some() || self.dots.is_some() {
+            let message = format!("Text and Dots need a matrix, not a {kind} light");
+            return Err(Refusal::invalid(message));
+        }
+        let Some(pixels) = &self.pixels else { return Ok(()) };
+        if spec.kind() != Kind::Strip {
+            let message = format!("Pixels needs a strip or a matrix, not a {kind} light");
+            return Err(Refusal::invalid(message));
+        }
+        if !pixels.is_empty() {
+            let hint = "one for each output, or none to show Color";
+            check_length("Pixels", pixels.len(), spec.outputs.len(), hint)?;
+        }
+        state.pixels = pixels.clone();
         Ok(())
     }
 }
 
-fn set_strip_pixels(
-    state: &mut LightState,
-    spec: &LightSpec,
-    pixels: &[u8],
-) -> Result<(), Refusal> {
-    if spec.kind() != Kind::Strip {
-        return Err(Refusal::invalid(format!(
-            "Pixels needs a strip or a matrix, not a {} light",
-            spec.kind().name()
-        )));
-    }
-    if !pixels.is_empty() {
-        check_length(
-            "Pixels",
-            pixels.len(),
-            spec.outputs.len(),
-            "one for each output, or none to show Color",
-        )?;
-    }
-    state.pixels = pixels.to_vec();
-    Ok(())
-}
-
-/// Checks the length of a matrix's Pixels or Dots. Returns the values, or an empty list if all of
-/// them are 0.
-fn on_and_off(
-    property: &str,
+/// Checks the length of a matrix's Pixels or Dots. A blank picture is returned as an empty list.
+fn checked_picture(
+    key: &str,
     values: &[u8],
-    expected: usize,
-    layout: &str,
+    length: usize,
+    hint: &str,
 ) -> Result<Vec<u8>, Refusal> {
     if !values.is_empty() {
-        check_length(property, values.len(), expected, layout)?;
+        check_length(key, values.len(), length, hint)?;
     }
     Ok(if values.iter().any(|&value| value > 0) { values.to_vec() } else { Vec::new() })
 }
@@ -246,26 +228,19 @@ fn on_and_off(
 fn checked_text(text: &str) -> Result<String, Refusal> {
     let length = text.chars().count();
     if length > TEXT_CHARS {
-        return Err(Refusal::over_limit(format!(
-            "Text has {length} characters; the most is {TEXT_CHARS}"
-        )));
+        let message = format!("Text has {length} characters; the most is {TEXT_CHARS}");
+        return Err(Refusal::over_limit(message));
     }
-    // A TOML file can hold a NUL, but a D-Bus string cannot, so the Text property could not be
-    // read.
+    // TOML allows a NUL but D-Bus does not, so clients could not read the Text property.
     if text.contains('\0') {
         return Err(Refusal::invalid("Text has a NUL character; remove it"));
     }
     Ok(text.to_owned())
 }
 
-fn check_length(
-    property: &str,
-    length: usize,
-    expected: usize,
-    layout: &str,
-) -> Result<(), Refusal> {
+fn check_length(key: &str, length: usize, expected: usize, hint: &str) -> Result<(), Refusal> {
     if length == expected {
         return Ok(());
     }
-    Err(Refusal::invalid(format!("{property} has {length} values; give {expected}: {layout}")))
+    Err(Refusal::invalid(format!("{key} has {length} values; give {expected}: {hint}")))
 }

@@ -1,8 +1,12 @@
-//! A light as the configuration describes it.
+//! A light as the configuration describes it: its shape, its colors and the outputs that drive it.
+//!
+//! An *output* is a PWM channel, or a whole matrix of on/off LEDs. Some chips also have a current
+//! *divider* of 1, 1/2, 1/3 or 1/4 for each output, which gives a dim light finer steps.
 
 use std::fmt;
 use std::path::Path;
 
+use lumend_dbus::text::quoted;
 use lumend_dbus::{Curve, Kind, LedColor};
 use lumend_hardware::device::DeviceSpec;
 use lumend_hardware::frame::breath::BreathSupport;
@@ -30,38 +34,38 @@ pub struct LightSpec {
     pub balance: Vec<f64>,
     pub max_scale: f64,
     pub breath_support: Option<&'static BreathSupport>,
-    /// The LED's folder, if the whole light is one LED of the kernel's.
+    /// The LED's folder, if the whole light is one LED in `/sys/class/leds`.
     pub kernel_led: Option<Box<Path>>,
-    /// For each output, whether it can only be on or off. The list is empty if every output can
-    /// dim.
+    /// For each output, whether it can only be on or off. Empty if every output can dim.
     pub on_off_outputs: Vec<bool>,
-    /// Whether every output has a current divider.
+    /// Whether every output has a divider.
     pub has_dividers: bool,
     pub dimming: Dimming,
-    /// The base state at start, if the configuration gives any key of it.
+    /// The state at start, if the configuration gives one.
     pub start: Option<Box<ConfiguredState>>,
+    /// Whether the state is saved, and restored at the next start.
     pub restore: bool,
+    /// Whether the light is also offered in `/sys/class/leds`.
     pub sysfs: bool,
 }
 
-/// What decides an output's current divider.
+/// How each output's divider is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dimming {
-    /// The light's Scale does.
+    /// From the light's Scale.
     Plain,
-    /// The output's level does.
+    /// From the output's own level.
     Fine,
-    /// The output's level does, but the light's peak while it changes fast.
+    /// As `Fine`, but from the light's peak level while the light changes fast.
     Auto,
 }
 
-/// One output of a device, which is a PWM channel or an on/off matrix.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Output {
     pub device: String,
-    /// The place in the device's frame, counted from 0.
+    /// The output's index among those of its device, from 0.
     pub index: u16,
-    /// What the configuration calls it, counted from 1. The outputs of one pixel share a number.
+    /// The 3 in the configuration's `chip:3`, from 1. On a strip, a pixel's outputs share a number.
     pub number: u16,
 }
 
@@ -88,7 +92,7 @@ impl LightSpec {
         }
     }
 
-    /// The keys of the state at start that an edit from `old` to this light has changed.
+    /// The keys of the state at start that differ from those of the `old` configuration.
     pub fn edited_start_keys(&self, old: &Self) -> StateKeys {
         self.start_patch().keys_unlike(&old.start_patch())
     }
@@ -126,6 +130,7 @@ impl LightSpec {
         self.matrix_layout().filter(|_| self.format == PixelFormat::OnOff)
     }
 
+    /// The indexes of the outputs that can only be on or off.
     pub fn each_on_off_output(&self) -> impl Iterator<Item = usize> {
         (0..self.on_off_outputs.len()).filter(|&output| self.on_off_outputs[output])
     }
@@ -142,10 +147,9 @@ impl LightSpec {
         }
     }
 
-    /// The number of levels that the light has. Each PWM channel has one, and an on/off matrix has
-    /// one in all.
+    /// The number of separate brightness levels: one per PWM channel, or one for an on/off matrix.
     pub fn level_count(&self) -> usize {
-        self.on_off_layout().map_or(self.outputs.len(), |_| 1)
+        if self.on_off_layout().is_some() { 1 } else { self.outputs.len() }
     }
 
     /// The number of pixels and decimal points of an on/off matrix. It is 0 for any other light.
@@ -154,48 +158,42 @@ impl LightSpec {
     }
 
     pub fn max_brightness(&self) -> u32 {
-        self.gamma
-            .last_step()
-            .unwrap_or(self.on_off_layout().map_or(255, |_| DotMatrix::FULL.into()))
+        let full = if self.on_off_layout().is_some() { DotMatrix::FULL.into() } else { 255 };
+        self.gamma.last_step().unwrap_or(full)
     }
 
-    /// Reads a number of steps, or a percentage of the light's range. A share above 0 is at least
-    /// one step.
+    /// Parses a brightness such as `128` or `50%`. A percentage above 0 gives at least 1.
     pub fn parse_brightness(&self, text: &str) -> Result<u32, String> {
-        let number = |text: &str| text.trim().parse().ok().filter(|&number: &f64| number >= 0.0);
-        let steps = match text.trim().strip_suffix('%') {
-            Some(percent) => number(percent).map(|percent| {
-                (percent * f64::from(self.max_brightness()) / 100.0).max((percent > 0.0).into())
-            }),
-            None => number(text),
-        };
-        steps.map(|steps| steps.round() as u32).ok_or_else(|| {
-            format!(
+        let percent = text.trim().strip_suffix('%');
+        let Ok(number @ 0.0..) = percent.unwrap_or(text).trim().parse::<f64>() else {
+            return Err(format!(
                 "{} is not a brightness; use a number, or 0% to 100%",
-                lumend_dbus::text::quoted(text)
-            )
-        })
+                quoted(text)
+            ));
+        };
+        if percent.is_some() && number > 0.0 {
+            return Ok((number * f64::from(self.max_brightness()) / 100.0).max(1.0).round() as u32);
+        }
+        Ok(number.round() as u32)
     }
 
     /// The fraction of the full current that a Scale stands for. A Scale close to one of the
     /// dividers, such as 0.33, means exactly that divider.
     pub fn effective_scale(&self, scale: f64) -> f64 {
-        let is_meant =
-            |share: &f64| (share - scale).abs() <= DIVIDER_TOLERANCE && *share <= self.max_scale;
-        let shares = Divider::SMALLEST_FIRST.map(Divider::fraction);
-        shares.into_iter().find(is_meant).filter(|_| self.has_dividers).unwrap_or(scale)
+        let dividers = Divider::SMALLEST_FIRST.map(Divider::fraction);
+        let mut usable =
+            dividers.into_iter().filter(|&it| self.has_dividers && it <= self.max_scale);
+        usable.find(|divider| (divider - scale).abs() <= DIVIDER_TOLERANCE).unwrap_or(scale)
     }
 
     pub fn info(&self) -> LightInfo {
+        // A matrix of one column counts as a strip here, so that a bar runs along it.
+        let wide_matrix = self.matrix_layout().filter(|layout| layout.width > 1);
         LightInfo {
             kind: self.kind(),
             max_brightness: self.max_brightness(),
             pixels: self.pixels(),
-            columns: self
-                .matrix_layout()
-                .map(|layout| layout.width)
-                .filter(|&width| width > 1)
-                .unwrap_or(self.pixels()),
+            columns: wide_matrix.map_or(self.pixels(), |layout| layout.width),
             colors: self.outputs_per_pixel(),
             breath_support: self.breath_support,
             has_segments: self.geometry.is_segments(),

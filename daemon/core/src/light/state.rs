@@ -1,5 +1,8 @@
-//! The state of a light, which is what it is asked to show. It holds the values of the light's
-//! writable properties.
+//! The state of a light: the values of its writable D-Bus properties, such as Brightness and
+//! Effect.
+//!
+//! Each light has a *base* state of its own. Scenes and clients' claims put further states on top
+//! of it for a while, which are called *layers*.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -7,7 +10,7 @@ use super::{LightSpec, Playback, TextLayout};
 use crate::effect::Effect;
 
 bitflags::bitflags! {
-    /// The parts of a state that can be set separately.
+    /// A set of *keys*, which are the parts of a state that can be set separately.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
     pub struct StateKeys: u8 {
         const BRIGHTNESS = 1;
@@ -25,6 +28,7 @@ impl StateKeys {
     /// The keys that a finite effect can change when it ends.
     pub const OF_EFFECT: Self = Self::EFFECT.union(Self::BRIGHTNESS).union(Self::PICTURE);
 
+    /// Returns these keys if `condition` holds, and no keys otherwise.
     pub fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::empty() }
     }
@@ -37,21 +41,19 @@ pub struct LightState {
     pub brightness: u32,
     /// The last brightness that was above zero.
     pub on_brightness: u32,
+    /// The fraction of the full current that the light may use.
     pub scale: f64,
     pub effect: Effect,
-    /// The intensity of each output of a pixel.
+    /// The light's color, as a byte for each LED of a pixel.
     pub intensity: SmallVec<[u8; 8]>,
-    /// The Pixels property. It is empty on a strip that shows one color, and on a matrix that is
-    /// blank.
+    /// Empty on a strip that shows one color, and on a matrix that is blank or shows text.
     pub pixels: Vec<u8>,
-    /// The Text property. While it is not empty, `pixels` is.
     pub text: String,
     /// The decimal points of a matrix. The list is empty if none is lit.
     pub dots: Vec<u8>,
     /// Whether the layers beneath show through where this one is dark. A base is never transparent.
     pub is_transparent: bool,
-    /// The keys that have been set since the state was made. The other keys follow the
-    /// configuration.
+    /// The keys that patches have set. The others still follow the configuration.
     pub explicit_keys: StateKeys,
     /// The keys that changed when the effect from the configuration finished. They are not saved,
     /// so a restart plays that effect again.
@@ -59,9 +61,9 @@ pub struct LightState {
 }
 
 impl LightState {
-    /// The base state of a light whose configuration gives no state keys.
+    /// The base state if the configuration gives none. It is off, but a matrix is on and blank.
     pub fn initial(spec: &LightSpec) -> Self {
-        let brightness = spec.matrix_layout().map_or(0, |_| spec.max_brightness());
+        let brightness = if spec.matrix_layout().is_some() { spec.max_brightness() } else { 0 };
         Self { brightness, ..Self::for_layer(spec) }
     }
 
@@ -78,21 +80,20 @@ impl LightState {
         self.brightness == 0 || Playback::new(self.clone(), spec, 0).is_blank(spec)
     }
 
-    /// Whether the two show the same, however their keys were given.
+    /// Whether the two states look the same, whichever of their keys were set explicitly.
     pub fn looks_like(&self, other: &Self, spec: &LightSpec) -> bool {
-        let plain = |state: &Self| Self {
-            effect: if state.effect.is_full_on() {
-                Effect::default()
-            } else {
-                state.effect.clone()
-            },
-            explicit_keys: StateKeys::empty(),
-            ..state.clone()
+        let normalized = |state: &Self| {
+            let mut state = Self { explicit_keys: StateKeys::empty(), ..state.clone() };
+            // `default-on` looks like no effect at all.
+            if state.effect.is_full_on() {
+                state.effect = Effect::default();
+            }
+            state
         };
-        let are_both_dark = || {
-            self.is_transparent == other.is_transparent && self.is_dark(spec) && other.is_dark(spec)
-        };
-        plain(self) == plain(other) || are_both_dark()
+        normalized(self) == normalized(other)
+            || (self.is_transparent == other.is_transparent
+                && self.is_dark(spec)
+                && other.is_dark(spec))
     }
 
     pub(super) fn set_brightness(&mut self, brightness: u32) {
@@ -108,8 +109,7 @@ impl LightState {
         self.effect.memory_bytes() + self.pixels.len() + self.dots.len() + text
     }
 
-    /// The state of a new layer, which supplies the value of each key that a scene or a claim
-    /// leaves out.
+    /// The state of a new layer before any key is set: steady, and fully lit in every color.
     pub fn for_layer(spec: &LightSpec) -> Self {
         Self {
             brightness: spec.max_brightness(),
