@@ -1,5 +1,6 @@
-//! The change log: what has happened in the engine since clients were last told, and since the
-//! last render.
+//! Collects the consequences of changes to the engine, so that many changes can share one signal
+//! and one frame. Every part of the engine adds to the `ChangeLog`. Once a tick, the D-Bus server
+//! takes its *news*, which are the signals to send, and the renderer takes its schedule.
 
 use std::collections::BTreeMap;
 
@@ -23,7 +24,7 @@ bitflags::bitflags! {
         const PIXELS = 1 << 5;
         const TEXT = 1 << 6;
         const DOTS = 1 << 7;
-        /// Which keys clients have set. That is no property, but it goes into the state file.
+        /// Which keys clients have set. This is not a property, but the state file stores it.
         const EXPLICIT_KEYS = 1 << 8;
         const LAYER = 1 << 9;
         const OFFLOADED = 1 << 10;
@@ -77,7 +78,6 @@ impl Fields {
     }
 }
 
-/// An object whose fields can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ChangedObject {
     Manager,
@@ -87,15 +87,13 @@ pub enum ChangedObject {
     Input(InputId),
 }
 
-/// Each part of the engine adds to this. Once a tick the D-Bus server empties it to send its
-/// signals, and the renderer empties its schedule.
 #[derive(Default)]
 pub struct ChangeLog {
     pub changed: BTreeMap<ChangedObject, Fields>,
-    /// The lights on which a finite effect has ended.
+    /// The lights on which an effect has run to its end.
     pub finished: Vec<LightId>,
     pub claims_ended: Vec<ClaimId>,
-    /// What has begun or ended and is still to be logged.
+    /// The scenes and claims that have begun or ended, and are still to be logged.
     pub transitions: Vec<Transition>,
     /// Whether anything that has `restore = true` has changed.
     pub needs_saving: bool,
@@ -103,7 +101,6 @@ pub struct ChangeLog {
 }
 
 impl ChangeLog {
-    /// Whether there is any signal to send.
     pub fn has_news(&self) -> bool {
         !self.changed.is_empty() || !self.finished.is_empty() || !self.claims_ended.is_empty()
     }
@@ -115,20 +112,16 @@ impl ChangeLog {
         self.claims_ended.clear();
     }
 
-    pub fn note(&mut self, subject: ChangedObject, fields: Fields) {
+    pub fn note(&mut self, object: ChangedObject, fields: Fields) {
         if !fields.is_empty() {
-            *self.changed.entry(subject).or_default() |= fields;
+            *self.changed.entry(object).or_default() |= fields;
         }
     }
 
+    /// As [`Self::note`], and also asks for a save if the state file stores any of the `fields`.
     pub(super) fn note_light(&mut self, light: &Light, fields: Fields) {
         let saved_fields = fields - Fields::LAYER - Fields::OFFLOADED;
         self.needs_saving |= light.spec.restore && !saved_fields.is_empty();
         self.note(ChangedObject::Light(light.id), fields);
-    }
-
-    pub(super) fn note_finished(&mut self, light: &Light, fields: Fields) {
-        self.note_light(light, fields);
-        self.finished.push(light.id);
     }
 }

@@ -1,4 +1,5 @@
-//! Says why a light shows what it does. Clients get this on D-Bus, and a test that fails prints it.
+//! Says why a light shows what it does: which scenes and claims have a layer on it, and which
+//! scenes dim it. Clients get this on D-Bus, and `lumend --test` prints it when a test fails.
 
 use lumend_hardware::clock::Millis;
 
@@ -18,21 +19,23 @@ pub struct StackRow<'a> {
 impl Engine {
     /// The scenes and claims on a light, from the top down.
     pub fn explain_stack<'a>(&self, light: &'a Light, now: Millis) -> Vec<StackRow<'a>> {
-        let row = |(owner, state)| {
+        let row = |owner| {
             let name = match owner {
                 LayerOwner::Scene(id) => format!("scene {}", self.scene(id)?.spec.name),
                 LayerOwner::Claim(id) => format!("claim {}", self.claim_number(id)),
             };
-            let priority = self.record(owner)?.priority();
+            let rank = self.record(owner)?.rank;
+            let state = light.layer_at(rank)?.state();
             let remaining_ms = self.remaining_ms(owner, now);
-            Some(StackRow { owner, name, priority, state, remaining_ms })
+            Some(StackRow { owner, name, priority: rank.priority, state, remaining_ms })
         };
-        light.layer_states().filter_map(row).collect()
+        light.layer_owners().filter_map(row).collect()
     }
 
-    /// The scenes that are on and that dim a light, even if its top layer is spared.
+    /// The scenes that are on and have a dim for this light, even if the light's top layer outranks
+    /// it.
     pub fn dimming_scenes(&self, light: &Light) -> Vec<&Scene> {
-        let scenes = light.dim_owners().filter_map(|owner| self.scene_of(owner));
+        let scenes = light.dimmer.dims.iter().filter_map(|&(owner, _)| self.scene_of(owner));
         scenes.filter(|scene| self.is_active(scene)).collect()
     }
 
@@ -41,8 +44,8 @@ impl Engine {
         self.scene(id)
     }
 
-    /// The time until a scene or a claim ends by itself. That is at least 1, since 0 stands for one
-    /// that will not.
+    /// The time until a scene or a claim ends by itself, which is at least 1. Returns 0 if it will
+    /// not.
     pub fn remaining_ms(&self, owner: LayerOwner, now: Millis) -> u32 {
         let left = |end: Millis| end.saturating_sub(now).clamp(1, u32::MAX.into()) as u32;
         self.end_time(owner).map_or(0, left)

@@ -1,12 +1,14 @@
 //! The engine owns all state that clients can change, and renders it into one frame for each
 //! device.
 //!
-//! Each of its parts keeps its own state private, and the engine only passes between them:
-//!
 //! ```text
 //! inputs -> scenes -+-> stacks -> render -> devices
 //!           claims -+
 //! ```
+//!
+//! Inputs switch scenes on and off. Scenes, and the claims that clients make, put layers on each
+//! light's stack. A render turns the stacks into frames. Each module has the state of one of these
+//! parts, and the methods of `Engine` that change it.
 //!
 //! Everything here is synchronous, and takes the time as an argument.
 
@@ -39,14 +41,14 @@ pub use self::devices::Device;
 use self::devices::Devices;
 pub use self::explanation::StackRow;
 pub use self::inputs::Input;
-use self::inputs::{Inputs, Touched};
+use self::inputs::Inputs;
 pub use self::offload::BreathStart;
 pub use self::progress::Progress;
 use self::reload::UnfinishedReload;
 use self::render::Renderer;
 pub use self::render::{Awaited, Rendered, Scope};
+use self::scenes::Scenes;
 pub use self::scenes::{ConditionRow, LastGood, SavedScenes, Scene};
-use self::scenes::{SceneContext, Scenes};
 pub use self::setup::{Placeholder, PlaceholderKey, SceneSpec, Setup, When};
 use self::stacks::Stacks;
 pub use self::stacks::{LayerOwner, Lifetime, Light, OwnerRecord};
@@ -70,20 +72,21 @@ pub struct Engine {
     stacks: Stacks,
     renderer: Renderer,
     devices: Devices,
+    /// This is set between the two steps of a start or a reload.
     unfinished_reload: Option<UnfinishedReload>,
     pub changes: ChangeLog,
 }
 
 impl Engine {
-    /// Begins a start, which [`Self::finish_reload`] completes.
+    /// Starts the engine as a reload from an empty setup, which [`Self::finish_reload`] completes.
     pub fn new(setup: Setup, system: Box<dyn System>, now: Millis) -> Self {
         let mut engine = Self {
-            inputs: Inputs::new(),
-            scenes: Scenes::new(),
+            inputs: Inputs::default(),
+            scenes: Scenes::default(),
             claims: Claims::default(),
             stacks: Stacks::new(EffectContext::new(system)),
             renderer: Renderer::default(),
-            devices: Devices::new(),
+            devices: Devices::default(),
             unfinished_reload: None,
             changes: ChangeLog::default(),
         };
@@ -93,34 +96,14 @@ impl Engine {
         engine
     }
 
-    /// Brings the frames up to `now`, and passes each one that may have changed to `deliver`.
-    pub fn render(&mut self, now: Millis, scope: Scope, deliver: impl FnMut(Rendered)) {
-        if scope == Scope::Everything {
-            let expired = self.inputs.expire(now, &mut self.changes);
-            self.follow_inputs(&expired, now);
-            while let Some(owner) = self.stacks.timed_out(now) {
-                self.end(owner, Cause::Timeout, now);
-            }
-            self.renderer.schedule_due_lights(now, &mut self.changes.schedule);
-        }
-        // An owner with `once` ends before its effects go dark, so that its fade-out starts from
-        // their last picture.
-        for owner in self.stacks.begin_tick(now, &mut self.changes) {
-            self.end_if_finished(owner, now);
-        }
-        self.stacks.finish_effects(now, &mut self.changes);
-        self.renderer.render(&mut self.stacks, &mut self.devices, now, &mut self.changes, deliver);
-        self.stacks.end_tick();
-    }
-
-    /// Ends a scene or a claim with `once` if it has no finite effect left to wait for.
+    /// Ends a scene or a claim that has `once`, if all of its effects that have an end are over.
     fn end_if_finished(&mut self, owner: LayerOwner, now: Millis) {
         if self.stacks.once_end(owner).is_none_or(|end| end > now) {
             return;
         }
         for (light, playback) in self.stacks.layers_of(owner) {
             if playback.is_over(now) {
-                self.changes.note_finished(light, Fields::empty());
+                self.changes.finished.push(light.id);
             }
         }
         self.end(owner, Cause::Finished, now);
@@ -128,35 +111,9 @@ impl Engine {
 
     fn end(&mut self, owner: LayerOwner, cause: Cause, now: Millis) {
         match owner {
-            LayerOwner::Scene(id) => {
-                self.with_scenes(now, |scenes, context| scenes.switch(id, false, cause, context));
-            }
-            LayerOwner::Claim(id) => {
-                self.note_claim(id, false, cause, now);
-                self.claims.remove(id);
-                self.stacks.end(owner, now, &mut self.changes);
-                self.changes.claims_ended.push(id);
-            }
+            LayerOwner::Scene(id) => self.switch_scene(id, false, cause, now),
+            LayerOwner::Claim(id) => self.end_claim(id, cause, now),
         }
-    }
-
-    fn note_claim(&mut self, id: ClaimId, has_begun: bool, cause: Cause, at: Millis) {
-        let Some(claim) = self.claims().get(&id) else { return };
-        let lights = self.claim_states(claim).map(|(light, _)| light.name.as_str());
-        let subject = Subject::claim(self.claim_number(id), claim.caller.uid, lights);
-        self.changes.transitions.push(Transition { subject, has_begun, cause, at });
-    }
-
-    fn follow_inputs(&mut self, touched: &[Touched], now: Millis) {
-        match &mut self.unfinished_reload {
-            Some(reload) => reload.note(touched),
-            None => self.with_scenes(now, |scenes, context| scenes.follow(touched, context)),
-        }
-    }
-
-    fn with_scenes(&mut self, now: Millis, act: impl FnOnce(&mut Scenes, &mut SceneContext<'_>)) {
-        let Self { inputs, scenes, stacks, changes, .. } = self;
-        act(scenes, &mut SceneContext { inputs, stacks, changes, now });
     }
 }
 

@@ -1,7 +1,9 @@
-//! All that is running in the engine, so that another process can go on where this one stops.
+//! Lets one process hand the lights over to the next without a visible jump, as a boot stage does
+//! to the daemon.
 //!
-//! That process builds its state from its own configuration, sources and state file. Each input, scene
-//! and light then takes as much of its namesake's progress as suits it.
+//! *Progress* is all that is running, such as effects, fades and timeouts. The next process builds
+//! its state from its own configuration. Each input, scene and light then takes over the progress
+//! that was stored under its name, as far as that still fits.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::inputs::InputProgress;
 use super::scenes::SceneProgress;
 use super::stacks::LightProgress;
-use super::{Engine, Scene, offload};
+use super::{Engine, Scene};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Progress {
@@ -24,7 +26,7 @@ pub struct Progress {
 
 impl Engine {
     pub fn progress(&self, now: Millis) -> Progress {
-        let name_of = |owner| self.scene_of(owner).map(|scene| scene.spec.name.clone());
+        let scene_name = |owner| self.scene_of(owner).map(|scene| scene.spec.name.clone());
         let mut inputs = BTreeMap::new();
         for input in self.inputs() {
             let Some(progress) = input.progress() else { continue };
@@ -36,26 +38,27 @@ impl Engine {
         }
         let mut lights = BTreeMap::new();
         for light in self.lights() {
-            let Some(progress) = light.progress(name_of, now) else { continue };
+            let Some(progress) = light.progress(scene_name, now) else { continue };
             lights.insert(light.spec.name.clone(), progress);
         }
-        Progress { arrivals: self.stacks.arrivals(), inputs, scenes, lights }
+        Progress { arrivals: self.stacks.owners.arrivals, inputs, scenes, lights }
     }
 
-    /// Goes on from another process's `progress`, which must be by the same clock. This belongs just
+    /// Takes over another process's progress, whose times must be by the same clock. Call this just
     /// before the first frame.
     pub fn resume(&mut self, Progress { arrivals, inputs, scenes, lights }: Progress, now: Millis) {
         for (name, progress) in inputs {
-            self.inputs.resume(&name, progress, now, &mut self.changes);
+            self.resume_input(&name, progress, now);
         }
-        // The scenes do not follow these expiries, since the other process has acted on them.
+        // The scenes are not told which inputs expire, since the other process has acted on that.
         self.inputs.expire(now, &mut self.changes);
-        self.with_scenes(now, |all, context| all.resume(&scenes, arrivals, context));
+        let (all_scenes, mut context) = self.scenes_and_context(now);
+        all_scenes.resume(&scenes, arrivals, &mut context);
 
-        let owner_named = |name: &str| self.scenes.all().named(name).map(Scene::as_owner);
+        let owner_named = |name: &str| self.scenes.table.named(name).map(Scene::as_owner);
         for (name, progress) in lights {
-            if let Some(id) = self.stacks.lights().id_of(&name) {
-                self.stacks[id].resume(progress, owner_named, now);
+            if let Some(id) = self.stacks.lights.id_of(&name) {
+                self.stacks.lights[id].resume(progress, owner_named, now);
             }
         }
         let owners: Vec<_> = self.scenes().map(Scene::as_owner).collect();
@@ -64,21 +67,21 @@ impl Engine {
         }
     }
 
-    /// Lets the chips run any breath that they can, since no process will be left to run or heal it.
+    /// Gives the chips every breath that they can run, since the process is about to exit for good.
     pub fn prepare_to_leave(&mut self) {
         self.devices.is_leaving = true;
-        for &id in self.devices.all().ids() {
-            offload::restart_cascade(&self.devices, &mut self.stacks, id, &mut self.changes);
+        for id in self.devices.table.ids().to_vec() {
+            self.restart_cascade(id);
         }
     }
 
     /// Replaces each effect that needs further frames with a steady light, since none will follow.
     pub fn hold_still(&mut self, now: Millis) {
-        for id in self.stacks.lights().ids().to_vec() {
-            let (light, context) = self.stacks.light_to_play(id);
-            light.hold_still(now, context);
+        for id in self.stacks.lights.ids().to_vec() {
+            let light = &mut self.stacks.lights[id];
+            light.hold_still(now, &self.stacks.context);
             self.changes.schedule.light_changed(light);
         }
-        self.changes.schedule.render_all(self.devices.all().ids());
+        self.changes.schedule.render_all(self.devices.table.ids());
     }
 }

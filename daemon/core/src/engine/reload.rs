@@ -1,4 +1,4 @@
-//! Takes a new setup into the engine, in two steps.
+//! Gives the engine a new configuration, at a start or a reload, in two steps.
 //!
 //! The devices, lights and inputs come first, so that the sources can be read. The scenes wait for
 //! the second step, and so never act on a value that has not come yet. Nothing is rendered between
@@ -19,74 +19,70 @@ use super::{
 pub(super) struct UnfinishedReload {
     scenes: Vec<Arc<SceneSpec>>,
     edited_lights: HashSet<LightId>,
-    /// What was on top of each light before.
+    /// The scene or claim that was on top of each light before the reload.
     top_layers: Vec<(LightId, Option<LayerOwner>)>,
     /// The inputs that have changed since the first step.
     touched: Vec<Touched>,
 }
 
-impl UnfinishedReload {
-    pub(super) fn note(&mut self, touched: &[Touched]) {
-        for change in touched.iter().filter(|touched| touched.is_change) {
-            if !self.touched.contains(change) {
-                self.touched.push(*change);
-            }
-        }
-    }
-}
-
 impl Engine {
-    /// Keeps the state of everything that is unchanged. The caller should render first, since a
-    /// change that is still waiting for its frame no longer counts as one that `Sync` must wait for.
+    /// Replaces the devices, lights and inputs, and keeps the state of those that are unchanged.
+    /// The caller should render first, since `Sync` no longer waits for changes from before the
+    /// reload.
     pub fn begin_reload(&mut self, setup: Setup, now: Millis) {
+        let Setup { devices, lights, inputs, scenes, animations } = setup;
         let top_layers = self.lights().map(|light| (light.id, light.layer())).collect();
-        self.devices.reload(setup.devices);
+        self.devices.reload(devices);
         let device_ids: HashMap<_, _> =
-            self.devices.all().iter().map(|device| (device.spec.name(), device.id)).collect();
+            self.devices.table.iter().map(|device| (device.spec.name(), device.id)).collect();
         let device_named = |name: &str| device_ids[name];
-        let edited_lights = self.stacks.reload(
-            setup.lights,
-            setup.animations,
-            device_named,
-            now,
-            &mut self.changes,
-        );
+        let edited_lights =
+            self.stacks.reload(lights, animations, device_named, now, &mut self.changes);
 
-        let lights = self.stacks.lights();
+        let lights = &self.stacks.lights;
         self.renderer.reload(lights.ids());
-        self.changes.schedule = RenderSchedule::new(lights.ids(), self.devices.all().ids());
+        self.changes.schedule = RenderSchedule::new(lights.ids(), self.devices.table.ids());
         for light in lights.iter() {
             self.devices.attach(light);
             self.changes.schedule.light_changed(light);
         }
         self.claims.recount(&self.stacks);
-        self.inputs.reload(setup.inputs);
-        self.unfinished_reload = Some(UnfinishedReload {
-            scenes: setup.scenes,
-            edited_lights,
-            top_layers,
-            touched: Vec::new(),
-        });
+        self.inputs.reload(inputs);
+        self.unfinished_reload =
+            Some(UnfinishedReload { scenes, edited_lights, top_layers, touched: Vec::new() });
+    }
+
+    /// Has the scenes react to the `touched` inputs. During a reload that waits for the second step.
+    pub(super) fn follow_inputs(&mut self, touched: &[Touched], now: Millis) {
+        let Some(reload) = &mut self.unfinished_reload else {
+            let (scenes, mut context) = self.scenes_and_context(now);
+            return scenes.follow(touched, &mut context);
+        };
+        for input in touched {
+            if input.is_change && !reload.touched.contains(input) {
+                reload.touched.push(*input);
+            }
+        }
     }
 
     pub fn is_reloading(&self) -> bool {
         self.unfinished_reload.is_some()
     }
 
-    /// Takes the scenes, and goes on without the sources that have not answered.
+    /// Replaces the scenes and switches them, without waiting any longer for slow sources.
     pub fn finish_reload(&mut self, saved: &SavedScenes, now: Millis) {
         let Some(reload) = self.unfinished_reload.take() else { return };
         self.inputs.stop_awaiting(now, &mut self.changes);
-        self.with_scenes(now, |scenes, context| {
-            let new = scenes.reload(reload.scenes, saved, &reload.edited_lights, context);
-            scenes.start(&new, saved, &reload.touched, context);
-        });
+        let (scenes, mut context) = self.scenes_and_context(now);
+        let new = scenes.reload(reload.scenes, saved, &reload.edited_lights, &mut context);
+        scenes.start(&new, saved, &reload.touched, &mut context);
 
         let claims = self.claims().values().map(Claim::as_owner);
         let owners: Vec<_> = claims.chain(self.scenes().map(Scene::as_owner)).collect();
         for owner in owners {
             self.end_if_finished(owner, now);
         }
+        // No client has asked for the changes that the scenes have just made.
         self.changes.schedule.awaited_devices.clear();
         for (id, old_top) in reload.top_layers {
             let differs = self.light(id).is_some_and(|light| light.layer() != old_top);

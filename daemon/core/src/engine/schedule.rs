@@ -1,4 +1,10 @@
-//! The render schedule: which lights and devices the next render must visit.
+//! Lists the lights and devices that the next render must visit, so that it can skip the rest.
+//!
+//! To *paint* a light is to write its levels into the frames of its devices. A *change* is a new
+//! state or setting, as opposed to an effect that merely moves on. A change is *requested* if a
+//! client asked for it, and may be waiting in `Sync` for it to reach the hardware.
+
+use std::ops::Deref;
 
 use lumend_hardware::device::DeviceId;
 use slotmap::{Key, SecondaryMap};
@@ -9,9 +15,9 @@ use crate::engine::{Light, LightId};
 pub struct RenderSchedule {
     /// The lights that the next render must paint.
     pub lights: IdSet<LightId>,
-    /// The devices that a change has touched. An effect that merely moves on is no change.
+    /// The devices with any change.
     pub changed_devices: IdSet<DeviceId>,
-    /// The devices with a change that a client may be waiting for in `Sync`.
+    /// The devices with a requested change.
     pub awaited_devices: IdSet<DeviceId>,
     /// Whether the next render follows a start, a reload or a sleep, and so touches every device.
     pub is_full_render: bool,
@@ -33,16 +39,11 @@ impl RenderSchedule {
         }
     }
 
-    pub fn needs_paint(&mut self, light: LightId) {
-        self.lights.insert(light);
-    }
-
     pub fn light_changed(&mut self, light: &Light) {
-        self.needs_paint(light.id);
+        self.lights.insert(light.id);
         light.devices().for_each(|device| self.device_changed(device));
     }
 
-    /// As [`Self::light_changed`], for a change that a client asked for and may be waiting for.
     pub fn light_requested(&mut self, light: &Light) {
         self.light_changed(light);
         light.devices().for_each(|device| self.awaited_devices.insert(device));
@@ -53,7 +54,6 @@ impl RenderSchedule {
         self.painted_devices.insert(device);
     }
 
-    /// As [`Self::device_changed`], for a change that a client may be waiting for.
     pub fn device_requested(&mut self, device: DeviceId) {
         self.device_changed(device);
         self.awaited_devices.insert(device);
@@ -65,23 +65,13 @@ impl RenderSchedule {
         devices.iter().for_each(|&device| self.device_changed(device));
     }
 
-    pub fn device_needs_reset(&mut self, device: DeviceId) {
-        self.device_requested(device);
-        self.resets.insert(device);
-    }
-
-    /// Forgets all that a render has dealt with.
-    pub fn finish_render(&mut self) {
+    pub fn clear(&mut self) {
         self.is_full_render = false;
         self.lights.clear();
-        for devices in [
-            &mut self.changed_devices,
-            &mut self.awaited_devices,
-            &mut self.painted_devices,
-            &mut self.resets,
-        ] {
-            devices.clear();
-        }
+        self.changed_devices.clear();
+        self.awaited_devices.clear();
+        self.painted_devices.clear();
+        self.resets.clear();
     }
 }
 
@@ -102,10 +92,6 @@ impl<Id: Key> IdSet<Id> {
         }
     }
 
-    pub fn members(&self) -> &[Id] {
-        &self.members
-    }
-
     pub fn contains(&self, id: Id) -> bool {
         self.is_member[id]
     }
@@ -118,13 +104,20 @@ impl<Id: Key> IdSet<Id> {
 
     pub fn retain(&mut self, mut keep: impl FnMut(Id) -> bool) {
         self.members.retain(|&id| {
-            let is_kept = keep(id);
-            self.is_member[id] = is_kept;
-            is_kept
+            self.is_member[id] = keep(id);
+            self.is_member[id]
         });
     }
 
     pub fn clear(&mut self) {
         self.retain(|_| false);
+    }
+}
+
+impl<Id: Key> Deref for IdSet<Id> {
+    type Target = [Id];
+
+    fn deref(&self) -> &[Id] {
+        &self.members
     }
 }

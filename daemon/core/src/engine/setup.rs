@@ -1,4 +1,7 @@
-//! The setup that the engine is built from, which is a configuration that has passed every check.
+//! The *setup* that the engine is built from, which is a configuration that has passed every check.
+//! Its parts are called *specs*, and that of a scene is defined here.
+//!
+//! A *placeholder* is a value in a scene that comes from inputs, as in `color = "{mood}"`.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -30,17 +33,15 @@ pub struct SceneSpec {
     pub starts_active: bool,
     pub restore: bool,
     pub lifetime: Lifetime,
-    /// The factor by which the scene dims each light that it dims at all, in the order of the
-    /// lights' names.
+    /// Each light that the scene dims, with the factor, sorted by name.
     pub dims: Vec<(String, f64)>,
-    /// How long those dims take to come in.
+    /// How long the dims take to fade in.
     pub fade_ms: Option<u32>,
-    /// The state that the scene lays over each of its lights, in the order of the lights' names.
+    /// Each light on which the scene puts a layer, with the state, sorted by name.
     pub states: Vec<(String, ConfiguredState)>,
     /// Without this, only clients switch the scene.
     pub when: Option<When>,
-    /// The values in `states` and `dims` that come from inputs. Those lists hold what stands in
-    /// until an input has a value.
+    /// Until a placeholder is filled in, its key has the value that is in `states` or `dims`.
     pub placeholders: Vec<Placeholder>,
 }
 
@@ -62,10 +63,9 @@ impl fmt::Display for When {
     }
 }
 
-/// A value in a scene that comes from inputs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Placeholder {
-    /// This is `None` for a key of the scene as a whole.
+    /// This is `None` for the timeout, which belongs to the scene as a whole.
     pub light: Option<String>,
     pub key: PlaceholderKey,
     pub template: Template,
@@ -78,9 +78,9 @@ pub enum PlaceholderKey {
     Brightness,
     Dim,
     Timeout,
-    /// The light's whole effect. The template is one placeholder, or has them in place of some words.
+    /// The whole effect, as in `"{look}"`, or some of its words, as in `"play {clip}"`.
     Effect,
-    /// The key of the light's effect that has this name.
+    /// One key of the effect, such as `period` in `"blink period={rate}"`.
     OfEffect(String),
 }
 
@@ -125,14 +125,16 @@ impl SceneSpec {
     }
 
     pub fn placeholders_on(&self, light: &str) -> impl Iterator<Item = &Placeholder> {
-        self.placeholders.iter().filter(move |own| own.light.as_deref() == Some(light))
+        self.placeholders
+            .iter()
+            .filter(move |placeholder| placeholder.light.as_deref() == Some(light))
     }
 
     pub fn clauses(&self) -> Vec<&Clause> {
         self.when.as_ref().map(|when| when.condition.clauses()).unwrap_or_default()
     }
 
-    /// Whether the scene's `when` asks whether an input changes.
+    /// Whether the scene's `when` has a clause `NAME changes`, which holds only for an instant.
     pub fn has_event(&self) -> bool {
         self.when.as_ref().is_some_and(|when| when.condition.has_event())
     }
@@ -144,7 +146,8 @@ impl SceneSpec {
     /// The names of the inputs in the scene's condition and placeholders, each once.
     pub fn input_names(&self) -> Vec<&str> {
         let of_clauses = self.clauses().into_iter().flat_map(Clause::inputs);
-        let of_placeholders = self.placeholders.iter().flat_map(|own| own.template.inputs());
+        let of_placeholders =
+            self.placeholders.iter().flat_map(|placeholder| placeholder.template.inputs());
         let mut seen = HashSet::new();
         of_clauses.chain(of_placeholders).filter(|name| seen.insert(*name)).collect()
     }

@@ -1,11 +1,9 @@
-//! The ids of lights, scenes and inputs, and the table that hands them out.
+//! Stores the lights, scenes, inputs or devices of a configuration, and gives each an id.
 //!
-//! An id survives a reload for as long as its object does, and is not given to another object
-//! afterwards. So whatever holds an id has nothing to repair after a reload. Outside the engine an
-//! id can only be looked up through an `Option`, which makes its holder handle an object that has
-//! gone.
+//! An object keeps its id through a reload for as long as it keeps its name, and that id is never
+//! given to another object. So code that holds an id has nothing to repair after a reload. It only
+//! has to expect that a lookup gives `None`.
 
-use std::borrow::Borrow;
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::mem::{replace, take};
@@ -14,26 +12,23 @@ use std::ops::{Index, IndexMut};
 use slotmap::{Key, SecondaryMap, SlotMap, new_key_type};
 
 new_key_type! {
-    /// Identifies a light. A light keeps its id for as long as it keeps its name.
     pub struct LightId;
-
-    /// Identifies a scene. A scene keeps its id for as long as it keeps its name.
     pub struct SceneId;
-    /// Identifies an input. An input keeps its id for as long as it keeps its name.
     pub struct InputId;
 }
 
-/// The objects of one kind, in the order of the configuration. `Name` is whatever tells that an
-/// object in a new configuration is one from the old configuration.
+/// The objects of one kind, in the order of the configuration. `Name` identifies an object across
+/// reloads. It is a string, or for a device its location.
 pub struct Table<Id: Key, Name, T> {
+    /// This only hands out the ids.
     live_ids: SlotMap<Id, ()>,
     objects: SecondaryMap<Id, T>,
     by_name: HashMap<Name, Id>,
     order: Vec<Id>,
 }
 
-impl<Id: Key, Name: Eq + Hash, T> Table<Id, Name, T> {
-    pub fn new() -> Self {
+impl<Id: Key, Name, T> Default for Table<Id, Name, T> {
+    fn default() -> Self {
         Self {
             live_ids: SlotMap::with_key(),
             objects: SecondaryMap::new(),
@@ -41,27 +36,25 @@ impl<Id: Key, Name: Eq + Hash, T> Table<Id, Name, T> {
             order: Vec::new(),
         }
     }
+}
 
+impl<Id: Key, T> Table<Id, String, T> {
+    pub fn named(&self, name: &str) -> Option<&T> {
+        self.get(self.id_of(name)?)
+    }
+
+    pub fn id_of(&self, name: &str) -> Option<Id> {
+        self.by_name.get(name).copied()
+    }
+}
+
+impl<Id: Key, Name: Eq + Hash, T> Table<Id, Name, T> {
     pub fn get(&self, id: Id) -> Option<&T> {
         self.objects.get(id)
     }
 
     pub fn get_mut(&mut self, id: Id) -> Option<&mut T> {
         self.objects.get_mut(id)
-    }
-
-    pub fn named<Q: Eq + Hash + ?Sized>(&self, name: &Q) -> Option<&T>
-    where
-        Name: Borrow<Q>,
-    {
-        self.get(self.id_of(name)?)
-    }
-
-    pub fn id_of<Q: Eq + Hash + ?Sized>(&self, name: &Q) -> Option<Id>
-    where
-        Name: Borrow<Q>,
-    {
-        self.by_name.get(name).copied()
     }
 
     pub fn ids(&self) -> &[Id] {
@@ -102,7 +95,7 @@ impl<Id: Key, Name: Eq + Hash, T> Table<Id, Name, T> {
     }
 }
 
-/// Indexing is for ids that the engine itself keeps in step with the table.
+/// Indexing panics if the object is gone, so it is only for ids that the engine keeps up to date.
 impl<Id: Key, Name, T> Index<Id> for Table<Id, Name, T> {
     type Output = T;
 
@@ -119,7 +112,7 @@ impl<Id: Key, Name, T> IndexMut<Id> for Table<Id, Name, T> {
 
 #[test]
 fn an_id_follows_its_name_and_is_never_given_to_another() {
-    let mut table = Table::<LightId, char, (char, bool)>::new();
+    let mut table = Table::<LightId, char, (char, bool)>::default();
     let mut load = |names: &str| {
         table.rebuild(names.chars().collect(), |&name| name, |_, name, old| (name, old.is_some()));
         (table.ids().to_vec(), table.iter().copied().collect::<Vec<_>>())

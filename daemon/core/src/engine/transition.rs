@@ -1,11 +1,12 @@
-//! The record of a scene or a claim that has begun or ended, and of why. The log is made from these.
+//! Describes a *transition*, in which a scene or a claim has begun or ended, and its cause. The
+//! log's lines and the history of scenes on D-Bus are made from these.
 
 use std::fmt;
 
 use lumend_dbus::text::all_of;
 use lumend_hardware::clock::Millis;
 
-use super::Caller;
+use super::{Caller, ClaimId, Engine};
 
 #[derive(Clone)]
 pub struct Transition {
@@ -28,7 +29,7 @@ pub enum Subject {
 
 #[derive(Clone)]
 pub enum Cause {
-    /// The scene's `when` has decided, with these values of its inputs.
+    /// The scene's `when` has decided. `grounds` gives the values of its inputs, in words.
     Condition {
         when: String,
         holds: bool,
@@ -37,37 +38,32 @@ pub enum Cause {
     Client(Caller),
     CallerLeft,
     Timeout,
-    /// It has `once`, and nothing is left to play.
+    /// The scene or claim has `once`, and its effects are over.
     Finished,
     StartsActive,
     Restored,
     Removed,
-    /// It was so in the daemon or the stage from which this one has taken over.
+    /// The scene was on, or off, in the process from which this one has taken over.
     Inherited,
 }
 
 impl Subject {
-    pub(super) fn claim<'a>(
-        number: u64,
-        uid: u32,
-        mut lights: impl Iterator<Item = &'a str>,
-    ) -> Self {
+    pub(super) fn claim(engine: &Engine, id: ClaimId) -> Self {
         const NAMED_LIGHTS: usize = 4;
+        let claim = &engine.claims()[&id];
+        let mut lights = engine.claim_states(claim).map(|(light, _)| light.name.as_str());
         let mut names: Vec<_> = lights.by_ref().take(NAMED_LIGHTS).collect();
         names.extend(lights.next().map(|_| "others"));
         let lights = if names.is_empty() { "no light".into() } else { all_of(names) };
-        Self::Claim { number, uid, lights }
+        Self::Claim { number: engine.claim_number(id), uid: claim.caller.uid, lights }
     }
 }
 
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Condition { when, holds: true, grounds } => {
-                write!(f, "`{when}` holds, as {grounds}")
-            }
-            Self::Condition { when, holds: false, grounds } => {
-                write!(f, "`{when}` fails, as {grounds}")
+            Self::Condition { when, holds, grounds } => {
+                write!(f, "`{when}` {}, as {grounds}", if *holds { "holds" } else { "fails" })
             }
             Self::Client(Caller { name, uid, program }) => {
                 let program = if program.is_empty() { "a client" } else { program };

@@ -1,9 +1,10 @@
-//! The devices at run time: their settings, and the frames that their lights have painted.
+//! Holds the devices at run time: the settings of each, and the frame that its lights have written.
+//!
+//! A *supply* is a budget of current that some devices share, and their frames are dimmed to fit
+//! it. A *cascade* is a master chip with the slaves that take their clock from it, whose hardware
+//! breathing can only be started together.
 
 mod supply;
-
-use std::ops::Index;
-use std::time::Duration;
 
 use lumend_hardware::device::{DeviceId, DeviceSpec, Location};
 use lumend_hardware::frame::breath::ClockSource;
@@ -13,25 +14,28 @@ use lumend_hardware::refusal::Refusal;
 use self::supply::SupplyBudget;
 use super::schedule::RenderSchedule;
 use super::table::Table;
-use super::{ChangeLog, ChangedObject, Fields, Light, LightId, removed};
+use super::{ChangedObject, Engine, Fields, Light, LightId, removed};
 
+#[derive(Default)]
 pub struct Devices {
-    table: Table<DeviceId, Location, Device>,
-    budgets: Vec<SupplyBudget>,
+    pub table: Table<DeviceId, Location, Device>,
+    pub budgets: Vec<SupplyBudget>,
     /// The number of times that any cascade has been told to start its breaths.
-    breath_runs: u64,
-    /// Whether the process is about to leave the devices for good, so that no refresh will come.
+    pub breath_runs: u64,
+    /// Whether the process is about to exit for good, and leave the devices as they are.
     pub is_leaving: bool,
 }
 
 pub struct Device {
     pub id: DeviceId,
     pub spec: DeviceSpec,
-    painted: Frame,
+    /// The frame as the lights have written it, before the supply has dimmed it.
+    pub(super) painted: Frame,
     supply_factor: SupplyFactor,
     lights: Vec<LightId>,
-    cascade: Vec<DeviceId>,
-    is_offline: bool,
+    /// All chips of this one's cascade, with the master first. Empty if the device cannot breathe.
+    pub(super) cascade: Vec<DeviceId>,
+    pub(super) is_offline: bool,
 }
 
 impl Device {
@@ -67,14 +71,8 @@ impl Device {
         self.painted.dimmed(self.supply_factor).into_owned()
     }
 
-    /// The factor by which the device's supply dims its lights.
     pub fn supply_factor(&self) -> SupplyFactor {
         self.supply_factor
-    }
-
-    /// What the lights have painted, before the supply has dimmed it.
-    pub(super) fn painted(&self) -> &Frame {
-        &self.painted
     }
 
     /// The level from 0 to 1 that one output has in [`Self::frame`].
@@ -82,63 +80,26 @@ impl Device {
         match self.painted.channels.get(usize::from(index)) {
             Some(channel) if self.supply_factor == SupplyFactor::FULL => channel.level(),
             Some(channel) => channel.dimmed(self.supply_factor).level(),
+            // A kernel LED has no channels.
             None => self.painted.kernel_controls.levels[usize::from(index)],
         }
     }
 
-    /// All chips that breathe by the same clock as this one, with their master first. The list is
-    /// empty for a device that cannot breathe by itself.
-    pub(super) fn cascade(&self) -> &[DeviceId] {
-        &self.cascade
-    }
-
+    /// Whether this is a kernel LED whose effect one of the kernel's triggers runs.
     pub(super) fn runs_trigger(&self) -> bool {
         self.painted.trigger().is_some() && !self.is_offline
     }
-
-    pub(super) fn is_offline(&self) -> bool {
-        self.is_offline
-    }
 }
 
-impl Devices {
-    pub fn new() -> Self {
-        Self { table: Table::new(), budgets: Vec::new(), breath_runs: 0, is_leaving: false }
+impl Engine {
+    pub fn set_device_setting(&mut self, id: DeviceId, setting: Setting) -> Result<(), Refusal> {
+        self.configure_device(id, &[setting])
     }
 
-    pub fn all(&self) -> &Table<DeviceId, Location, Device> {
-        &self.table
-    }
-
-    pub fn budget_of(&self, id: DeviceId) -> Option<&SupplyBudget> {
-        self.budgets.iter().find(|budget| budget.devices.contains(&id))
-    }
-
-    pub fn frame_to_paint(&mut self, id: DeviceId) -> &mut Frame {
-        &mut self.table[id].painted
-    }
-
-    pub fn shortest_refresh(&self, ids: &[DeviceId]) -> Option<Duration> {
-        let intervals = ids.iter().filter_map(|&id| self.table[id].spec.refresh_interval());
-        intervals.min().filter(|_| !self.is_leaving)
-    }
-
-    /// A number for a new start of a cascade's breaths.
-    pub fn new_breath_run(&mut self) -> u64 {
-        self.breath_runs += 1;
-        self.breath_runs
-    }
-
-    /// Changes several settings of a device. If any of them is refused, none changes. Returns
-    /// whether the device has been woken from shutdown.
-    pub fn configure(
-        &mut self,
-        id: DeviceId,
-        wanted: &[Setting],
-        changes: &mut ChangeLog,
-    ) -> Result<bool, Refusal> {
+    /// Changes several settings of a device. If any of them is refused, none changes.
+    pub fn configure_device(&mut self, id: DeviceId, wanted: &[Setting]) -> Result<(), Refusal> {
         let Device { spec, painted, lights, .. } =
-            self.table.get_mut(id).ok_or_else(|| removed("chip"))?;
+            self.devices.table.get_mut(id).ok_or_else(|| removed("chip"))?;
         let mut settings = painted.settings;
         let mut fields = Fields::empty();
         for &setting in wanted {
@@ -146,28 +107,43 @@ impl Devices {
             fields |= Fields::of_setting(setting).when(changed != settings);
             settings = changed;
         }
-        let wakes = settings.enabled && !painted.settings.enabled;
+        let wakes_up = settings.enabled && !painted.settings.enabled;
         let was_running = painted.is_running();
         painted.settings = settings;
-        changes.note(ChangedObject::Device(id), fields);
+        self.changes.note(ChangedObject::Device(id), fields);
         // Effects are not rendered on a device that is not running, so they must be started again.
         if painted.is_running() != was_running {
-            lights.iter().for_each(|&light| changes.schedule.needs_paint(light));
+            lights.iter().for_each(|&light| self.changes.schedule.lights.insert(light));
         }
         if !wanted.is_empty() {
-            changes.schedule.device_requested(id);
+            self.changes.schedule.device_requested(id);
         }
-        Ok(wakes)
+        if wakes_up {
+            self.restart_cascade(id);
+        }
+        Ok(())
     }
 
-    /// Returns whether that is news.
-    pub fn set_offline(&mut self, id: DeviceId, is_offline: bool) -> bool {
-        let Some(device) = self.table.get_mut(id) else { return false };
-        std::mem::replace(&mut device.is_offline, is_offline) != is_offline
+    /// Has the device reset before its next frame.
+    pub fn reset_device(&mut self, id: DeviceId) {
+        if self.device(id).is_some() {
+            self.changes.schedule.device_requested(id);
+            self.changes.schedule.resets.insert(id);
+        }
     }
 
-    /// Recomputes the factor of each supply that feeds a painted device. If a factor changes, all
-    /// devices of that supply get a new frame.
+    pub fn set_offline(&mut self, id: DeviceId, is_offline: bool) {
+        let Some(device) = self.devices.table.get_mut(id) else { return };
+        if device.is_offline != is_offline {
+            device.is_offline = is_offline;
+            self.follow_health(id);
+        }
+    }
+}
+
+impl Devices {
+    /// Recomputes the factor of each supply that feeds a device with a new frame. If a factor
+    /// changes, all devices of that supply get a new frame.
     pub fn fit_supplies(&mut self, schedule: &mut RenderSchedule) {
         for budget in &self.budgets {
             if !budget.devices.iter().any(|&id| schedule.painted_devices.contains(id)) {
@@ -177,6 +153,7 @@ impl Devices {
             if budget.devices.iter().all(|&id| self.table[id].supply_factor == factor) {
                 continue;
             }
+            // If `Sync` waits for one of the devices, it must also wait for those that this dims.
             let is_awaited = budget.devices.iter().any(|&id| schedule.awaited_devices.contains(id));
             for &id in &budget.devices {
                 self.table[id].supply_factor = factor;
@@ -192,6 +169,7 @@ impl Devices {
     pub fn reload(&mut self, specs: Vec<DeviceSpec>) {
         self.table.rebuild(specs, |spec| spec.location(), Device::new);
         self.budgets = SupplyBudget::all(self.table.iter());
+        // A slave whose master is not known counts as a cascade by itself.
         let master_of = |device: &Device| match device.spec.breather()?.clock {
             ClockSource::Master(name) => {
                 self.table.iter().find(|master| master.spec.name() == name).map(|master| master.id)
@@ -201,11 +179,9 @@ impl Devices {
         let masters: Vec<_> =
             self.table.iter().filter_map(|device| Some((device.id, master_of(device)?))).collect();
         for &(chip, master) in &masters {
-            let slaves = masters
-                .iter()
-                .filter(|&&(other, its_master)| its_master == master && other != master);
-            self.table[chip].cascade =
-                [master].into_iter().chain(slaves.map(|&(slave, _)| slave)).collect();
+            let members = masters.iter().filter(|&&(_, other_master)| other_master == master);
+            let slaves = members.map(|&(member, _)| member).filter(|&member| member != master);
+            self.table[chip].cascade = [master].into_iter().chain(slaves).collect();
         }
     }
 
@@ -219,13 +195,5 @@ impl Devices {
                 lights.push(light.id);
             }
         }
-    }
-}
-
-impl Index<DeviceId> for Devices {
-    type Output = Device;
-
-    fn index(&self, id: DeviceId) -> &Device {
-        &self.table[id]
     }
 }

@@ -1,4 +1,5 @@
-//! Finds how far the frames of the devices on a supply must be dimmed to fit its budget.
+//! Keeps devices within the budget of their *supply*, which is the current that the configuration
+//! lets them draw together. If their frames would draw more, all are dimmed by one factor.
 
 use lumend_hardware::device::{DeviceId, DeviceSpec, Supply};
 use lumend_hardware::frame::{Frame, SupplyFactor};
@@ -9,7 +10,7 @@ use super::Device;
 pub struct SupplyBudget {
     pub devices: Vec<DeviceId>,
     supply: Supply,
-    /// What the devices draw while they are dark.
+    /// The current that the devices draw while they are dark.
     idle_ma: f64,
 }
 
@@ -33,7 +34,7 @@ impl SupplyBudget {
         budgets
     }
 
-    /// The factor with which the frames of the supply's devices fit its budget.
+    /// The factor by which the frames must be dimmed. `spec_and_frame` gives those of each device.
     pub fn factor<'a>(
         &self,
         spec_and_frame: impl Fn(DeviceId) -> (&'a DeviceSpec, &'a Frame),

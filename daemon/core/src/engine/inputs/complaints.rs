@@ -1,4 +1,6 @@
-//! Why an input has no value, or why its value does not suit a scene. This is its LastError.
+//! Tracks what is wrong with an input, for its LastError property and for the log. Either the input
+//! has no value, or its value is a *misfit*: a scene cannot use it, as when `color = "{mood}"` gets
+//! `happy`, or `heat > 80` gets `warm`.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -37,13 +39,13 @@ impl fmt::Display for InputError {
 #[derive(Clone, Debug, PartialEq)]
 pub struct NumberNeed {
     pub scene: String,
-    /// The other values that the configuration expects: the default, and those that follow an `=`.
+    /// Words that are no misfits: the input's default, and those that a condition compares it with.
     pub known_words: Vec<String>,
 }
 
-/// The ways in which a value can fail a scene.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Unfitness {
+pub enum MisfitKind {
+    /// The value is empty.
     Missing,
     Wrong,
 }
@@ -51,11 +53,11 @@ pub enum Unfitness {
 #[derive(Default)]
 pub struct Complaints {
     pub error: Option<InputError>,
-    /// The scenes that are on and whose placeholders the value does not fit, each with the reason.
+    /// The reason for each scene, by name, that is on and cannot put the value into a placeholder.
     pub misfits: BTreeMap<String, String>,
     pub number_need: Option<NumberNeed>,
     /// The time of the last warning of each kind.
-    last_warnings: BTreeMap<Unfitness, Millis>,
+    last_warnings: BTreeMap<MisfitKind, Millis>,
 }
 
 impl Complaints {
@@ -70,11 +72,13 @@ impl Complaints {
     pub fn fault(&self, value: &str) -> Option<InputFault> {
         match self.error {
             Some(_) => Some(InputFault::NoValue),
-            None => (self.unfitness(value) == Some(Unfitness::Wrong)).then_some(InputFault::Unfit),
+            None => {
+                (self.misfit_kind(value) == Some(MisfitKind::Wrong)).then_some(InputFault::Unfit)
+            }
         }
     }
 
-    /// Says how `value` fails a scene, if it does. Placeholders come before conditions.
+    /// Describes the first misfit of `value`, if it has any. Placeholders come before conditions.
     fn misfit(&self, value: &str) -> Option<String> {
         let explain = |scene, reason| format!("its value does not fit scene {scene}: {reason}");
         if let Some((scene, reason)) = self.misfits.first_key_value() {
@@ -91,24 +95,22 @@ impl Complaints {
         Some(explain(scene, &reason))
     }
 
-    pub fn unfitness(&self, value: &str) -> Option<Unfitness> {
-        self.misfit(value)
-            .map(|_| if value.is_empty() { Unfitness::Missing } else { Unfitness::Wrong })
+    pub fn misfit_kind(&self, value: &str) -> Option<MisfitKind> {
+        self.misfit(value)?;
+        Some(if value.is_empty() { MisfitKind::Missing } else { MisfitKind::Wrong })
     }
 
-    /// Warns of the `value` of this `input`, unless there has lately been a warning of its kind.
+    /// Logs the misfit of `value`, unless one of its kind has been logged lately for this `input`.
     pub fn warn(&mut self, input: &str, value: &str, now: Millis) {
-        let Some((kind, misfit)) = self.unfitness(value).zip(self.misfit(value)) else { return };
+        let Some((kind, misfit)) = self.misfit_kind(value).zip(self.misfit(value)) else { return };
         if self.last_warnings.get(&kind).is_some_and(|last| now < last + WARNING_INTERVAL) {
             return;
         }
         self.last_warnings.insert(kind, now);
         match (kind, self.misfits.keys().next()) {
-            (Unfitness::Missing, Some(scene)) => {
-                tracing::warn!(
-                    "input {input} has no value, and scene {scene} needs one; give the input a default"
-                )
-            }
+            (MisfitKind::Missing, Some(scene)) => tracing::warn!(
+                "input {input} has no value, and scene {scene} needs one; give the input a default"
+            ),
             (_, Some(_)) => tracing::warn!("input {input}: {misfit}; the last good value stays"),
             (_, None) => tracing::warn!("input {input}: {misfit}"),
         }

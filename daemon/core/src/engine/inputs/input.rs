@@ -1,9 +1,11 @@
-//! One input: its reading, its value, and what is wrong with it.
+//! One input at run time. Its *reading* is the raw text from its source or from a client, such as
+//! `41250`. Its filter turns that into its *value*, such as `41`, which scenes use. While it holds
+//! no value, its default counts.
 
 use lumend_dbus::InputFault;
 use lumend_hardware::clock::Millis;
+use serde::{Deserialize, Serialize};
 
-use super::InputProgress;
 use super::complaints::{Complaints, InputError};
 use crate::engine::{ChangeLog, ChangedObject, Fields, InputId};
 use crate::input::{Filtered, InputSpec};
@@ -14,20 +16,29 @@ pub struct Input {
     /// The newest text from the source or a client, even if it has given no value.
     pub(super) reading: String,
     pub(super) held: Option<HeldValue>,
-    /// What the input had when its timeout took its value, unless it has been set since.
+    /// The value that the input's timeout has taken, unless the input has been set since.
     pub(super) expired: Option<InputProgress>,
     pub(super) complaints: Complaints,
     pub(super) status: SourceStatus,
+    /// Whether the log has been told that the source gave no value, which is said only once.
     pub(super) has_logged: bool,
 }
 
 pub(super) struct HeldValue {
-    /// The reading that the value came from. One that `step` has ignored does not count, since after
-    /// a restart it might round to another value.
+    /// The reading that the value came from. A later one that the filter's `step` has ignored does
+    /// not count, since after a restart it might round to another value.
     pub origin: String,
     filtered: Filtered,
     /// When the value was last set, which is when its timeout began.
     pub since: Millis,
+}
+
+/// An input's reading and `HeldValue`, for a process that takes over the lights.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct InputProgress {
+    reading: String,
+    origin: String,
+    since: Millis,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +70,6 @@ impl Input {
         self.held.as_ref().map_or(&self.spec.default, |held| &held.filtered.value)
     }
 
-    /// The Reading property.
     pub fn reading(&self) -> &str {
         &self.reading
     }
@@ -69,7 +79,6 @@ impl Input {
         self.held.as_ref().map(|held| held.origin.as_str())
     }
 
-    /// The LastError property.
     pub fn last_error(&self) -> String {
         self.complaints.text(self.value())
     }
@@ -84,6 +93,7 @@ impl Input {
         self.status == SourceStatus::Awaited
     }
 
+    /// The time at which the input's timeout takes its value away.
     pub(super) fn expiry(&self) -> Option<Millis> {
         let timeout = Millis::from(self.spec.timeout_ms?);
         let held = self.held.as_ref()?;
@@ -92,8 +102,8 @@ impl Input {
         (!is_lasting).then_some(held.since + timeout)
     }
 
-    /// Works out what the input would hold after a `reading`. An empty one leaves it with no value.
-    pub(super) fn after(&self, reading: &str, now: Millis) -> Result<Option<HeldValue>, String> {
+    /// Returns the value that a `reading` would give the input. An empty reading gives none.
+    pub(super) fn filter(&self, reading: &str, now: Millis) -> Result<Option<HeldValue>, String> {
         if reading.is_empty() {
             return Ok(None);
         }
@@ -108,9 +118,9 @@ impl Input {
         Ok(Some(HeldValue { origin: origin.into(), filtered, since: now }))
     }
 
-    /// Passes a `reading` from before a reload or a restart through the input's present filter.
+    /// Gives the input a `reading` from before a reload or a restart, if its filter accepts that.
     pub(super) fn take_over(&mut self, reading: &str, since: Millis) {
-        match self.after(reading, since) {
+        match self.filter(reading, since) {
             Ok(held) => {
                 self.held = held;
                 self.reading = reading.into();
@@ -124,7 +134,8 @@ impl Input {
         }
     }
 
-    /// Stores a reading and what has come of it. Returns whether the input's value has changed.
+    /// Stores a reading, and the value or error that it gave. Returns whether the value has
+    /// changed.
     pub(super) fn store(
         &mut self,
         reading: &str,
@@ -140,7 +151,7 @@ impl Input {
         self.track_complaints(now, changes, |input| {
             input.complaints.error = held.as_ref().err().cloned();
             input.held = held.ok().flatten();
-            // The scenes are about to judge the new value.
+            // The scenes will try the new value next, and complain again if it does not fit.
             if input.value() != value_before {
                 input.complaints.misfits.clear();
             }
@@ -148,11 +159,23 @@ impl Input {
         let differs = self.value() != value_before;
         changes.needs_saving |=
             self.spec.restore && self.reading_to_save() != saved_before.as_deref();
-        changes.note(
-            ChangedObject::Input(self.id),
-            Fields::VALUE.when(differs) | Fields::READING.when(has_new_reading),
-        );
+        let fields = Fields::VALUE.when(differs) | Fields::READING.when(has_new_reading);
+        changes.note(ChangedObject::Input(self.id), fields);
         differs
+    }
+
+    /// Records why this `scene` cannot put the value into a placeholder, or with `None` that it can.
+    pub(crate) fn set_misfit(
+        &mut self,
+        scene: &str,
+        reason: Option<String>,
+        now: Millis,
+        changes: &mut ChangeLog,
+    ) {
+        self.track_complaints(now, changes, |input| {
+            input.complaints.misfits.remove(scene);
+            input.complaints.misfits.extend(reason.map(|reason| (scene.into(), reason)));
+        });
     }
 
     /// Makes a `change`, announces any new LastError, and warns if the value has ceased to fit.
@@ -163,17 +186,37 @@ impl Input {
         change: impl FnOnce(&mut Self),
     ) {
         let error_before = self.last_error();
-        let unfitness_before = self.complaints.unfitness(self.value());
+        let misfit_before = self.complaints.misfit_kind(self.value());
         change(self);
-        changes.note(
-            ChangedObject::Input(self.id),
-            Fields::INPUT_ERROR.when(self.last_error() != error_before),
-        );
+        if self.last_error() != error_before {
+            changes.note(ChangedObject::Input(self.id), Fields::INPUT_ERROR);
+        }
         // The configuration's check has warned of a default that does not fit.
         let is_default = self.held.is_none() && !self.value().is_empty();
-        if !is_default && self.complaints.unfitness(self.value()) != unfitness_before {
+        if !is_default && self.complaints.misfit_kind(self.value()) != misfit_before {
             let value = self.value().to_owned();
             self.complaints.warn(&self.spec.name, &value, now);
+        }
+    }
+
+    /// Returns `None` if the input has no value, and has lost none to its timeout.
+    pub(crate) fn progress(&self) -> Option<InputProgress> {
+        let Some(held) = &self.held else { return self.expired.clone() };
+        let reading = self.reading.clone();
+        Some(InputProgress { reading, origin: held.origin.clone(), since: held.since })
+    }
+
+    /// Continues the `timeout` and the `step` of an `earlier` process. A new reading from the source
+    /// starts the timeout again.
+    pub(super) fn resume(&mut self, earlier: InputProgress, now: Millis, changes: &mut ChangeLog) {
+        let reading = self.reading.clone();
+        let is_news = self.spec.source.is_some() && reading != earlier.reading;
+        let since = if is_news { now } else { earlier.since.min(now) };
+        // The filter depends on the held value, so the earlier one is rebuilt from nothing first.
+        self.held = None;
+        self.held = self.filter(&earlier.origin, since).ok().flatten();
+        if let Ok(held) = self.filter(&reading, since) {
+            self.store(&reading, Ok(held), now, changes);
         }
     }
 }

@@ -1,9 +1,9 @@
-//! The values of the inputs. Each change returns the inputs that it has touched, which the scenes
-//! then follow.
+//! Holds the *inputs*, which are the named values that scenes depend on. Each gets *readings* from
+//! a source, such as a file, or from a client, and filters them into its value. After each change,
+//! the scenes are told which inputs it has touched.
 
 mod complaints;
 mod input;
-mod progress;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -11,78 +11,56 @@ use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
 
 use self::complaints::{InputError, NumberNeed};
-pub use self::input::Input;
 use self::input::SourceStatus;
-pub use self::progress::InputProgress;
+pub use self::input::{Input, InputProgress};
 use super::table::Table;
-use super::{ChangeLog, InputId, SceneSpec, removed};
+use super::{ChangeLog, Engine, InputId, SceneSpec, removed};
 use crate::input::condition::Test;
 use crate::input::{InputSpec, Reading};
 use crate::limits::VALUE_BYTES;
 
+#[derive(Default)]
 pub struct Inputs {
-    table: Table<InputId, String, Input>,
-    /// The inputs that will go back to their default, by the time of that.
+    pub table: Table<InputId, String, Input>,
+    /// The inputs whose timeout is running, sorted by the time at which it is over.
     expiries: BTreeSet<(Millis, InputId)>,
 }
 
-/// An input that something has happened to.
+/// An input that has been set or read, or whose timeout is over.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Touched {
     pub id: InputId,
-    /// Whether a clause `NAME changes` holds because of it.
+    /// Whether this counts for a condition `NAME changes`.
     pub is_change: bool,
 }
 
-impl Inputs {
-    pub fn new() -> Self {
-        Self { table: Table::new(), expiries: BTreeSet::new() }
-    }
-
-    pub fn all(&self) -> &Table<InputId, String, Input> {
-        &self.table
-    }
-
-    /// The value of the input with this name, which the configuration has checked.
-    pub fn value(&self, name: &str) -> &str {
-        self.table.named(name).map_or("", Input::value)
-    }
-
-    pub fn default(&self, name: &str) -> &str {
-        self.table.named(name).map_or("", |input| &input.spec.default)
-    }
-
-    pub fn next_expiry(&self) -> Option<Millis> {
-        self.expiries.first().map(|&(expiry, _)| expiry)
-    }
-
+impl Engine {
     /// Sets an input for a client. That counts as a change even if the value is the same.
-    pub fn set(
-        &mut self,
-        id: InputId,
-        text: &str,
-        now: Millis,
-        changes: &mut ChangeLog,
-    ) -> Result<Touched, Refusal> {
-        let input = self.table.get(id).ok_or_else(|| removed("input"))?;
-        let held = input
-            .after(text, now)
-            .map_err(|reason| Refusal::invalid(reason).about(&input.spec.name))?;
-        self.change(id, |input| input.store(text, Ok(held), now, changes));
-        Ok(Touched { id, is_change: true })
+    pub fn set_input(&mut self, id: InputId, text: &str, now: Millis) -> Result<(), Refusal> {
+        let input = self.input(id).ok_or_else(|| removed("input"))?;
+        let refusal = |reason| Refusal::invalid(reason).about(&input.spec.name);
+        let held = input.filter(text, now).map_err(refusal)?;
+        self.inputs.change(id, |input| input.store(text, Ok(held), now, &mut self.changes));
+        self.follow_inputs(&[Touched { id, is_change: true }], now);
+        Ok(())
     }
 
-    /// Takes what a source has read, unless a reload has removed its input.
-    pub fn report(
+    /// Stores what some sources have read. The scenes see all of the new values at once.
+    pub fn report_inputs(
         &mut self,
-        id: InputId,
-        reading: Reading,
+        readings: impl IntoIterator<Item = (InputId, Reading)>,
         now: Millis,
-        changes: &mut ChangeLog,
-    ) -> Option<Touched> {
-        let input = self.table.get_mut(id)?;
+    ) {
+        let report = |(id, reading)| self.report_input(id, reading, now);
+        let touched: Vec<_> = readings.into_iter().filter_map(report).collect();
+        self.follow_inputs(&touched, now);
+    }
+
+    /// Returns `None` if a reload has removed the input.
+    fn report_input(&mut self, id: InputId, reading: Reading, now: Millis) -> Option<Touched> {
+        let input = self.inputs.table.get_mut(id)?;
         let outcome =
-            reading.as_ref().map_err(String::clone).and_then(|text| input.after(text, now));
+            reading.as_ref().map_err(String::clone).and_then(|text| input.filter(text, now));
         let held = match outcome {
             Ok(None) => Err(InputError::Empty),
             Ok(held) => Ok(held),
@@ -94,11 +72,41 @@ impl Inputs {
             input.has_logged = true;
             tracing::info!("input {} has no value for now: {error}", input.spec.name);
         }
-        let was_known = input.status == SourceStatus::Known;
+        let is_first = input.status != SourceStatus::Known;
         input.status = SourceStatus::Known;
         let text = reading.ok().filter(|text| text.len() <= VALUE_BYTES).unwrap_or_default();
-        let differs = self.change(id, |input| input.store(&text, held, now, changes));
-        Some(Touched { id, is_change: differs && was_known })
+        let differs =
+            self.inputs.change(id, |input| input.store(&text, held, now, &mut self.changes));
+        Some(Touched { id, is_change: differs && !is_first })
+    }
+
+    /// Gives a new input with `restore = true` its saved reading, between the two steps of a reload.
+    pub fn restore_input(&mut self, name: &str, reading: &str, now: Millis) {
+        if let Some(input) = self.input_named(name).filter(|input| input.spec.restore) {
+            self.inputs.change(input.id, |input| input.take_over(reading, now));
+        }
+    }
+
+    /// Gives an input the progress of an `earlier` process, unless it has no value in this one.
+    pub(super) fn resume_input(&mut self, name: &str, earlier: InputProgress, now: Millis) {
+        if let Some(input) = self.input_named(name).filter(|input| input.held.is_some()) {
+            self.inputs.change(input.id, |input| input.resume(earlier, now, &mut self.changes));
+        }
+    }
+}
+
+impl Inputs {
+    /// The configuration's check has made sure that there is an input with this name.
+    pub fn value(&self, name: &str) -> &str {
+        self.table.named(name).map_or("", Input::value)
+    }
+
+    pub fn default_value(&self, name: &str) -> &str {
+        self.table.named(name).map_or("", |input| &input.spec.default)
+    }
+
+    pub fn next_expiry(&self) -> Option<Millis> {
+        self.expiries.first().map(|&(expiry, _)| expiry)
     }
 
     /// Gives up waiting for the sources that are slow.
@@ -111,21 +119,14 @@ impl Inputs {
         }
     }
 
-    /// Gives a new input its saved reading, if it has `restore = true`.
-    pub fn restore(&mut self, name: &str, reading: &str, now: Millis) {
-        if let Some(input) = self.table.named(name).filter(|input| input.spec.restore) {
-            self.change(input.id, |input| input.take_over(reading, now));
-        }
-    }
-
     /// Takes away the values whose timeout is over.
     pub fn expire(&mut self, now: Millis, changes: &mut ChangeLog) -> Vec<Touched> {
         let mut touched = Vec::new();
         while let Some(&(_, id)) = self.expiries.first().filter(|&&(expiry, _)| expiry <= now) {
-            let is_stale =
-                self.table[id].spec.source.as_ref().is_some_and(|source| source.can_go_stale());
+            let input = &self.table[id];
+            let is_stale = input.spec.source.as_ref().is_some_and(|source| source.can_go_stale());
             let held = if is_stale { Err(InputError::TimedOut) } else { Ok(None) };
-            let expired = self.table[id].progress();
+            let expired = input.progress();
             let is_change = self.change(id, |input| input.store("", held, now, changes));
             self.table[id].expired = expired;
             touched.push(Touched { id, is_change });
@@ -133,32 +134,15 @@ impl Inputs {
         touched
     }
 
-    /// Notes why the input's value does not fit a placeholder of this `scene`, or else that it is no
-    /// longer so.
-    pub fn set_misfit(
-        &mut self,
-        id: InputId,
-        scene: &str,
-        reason: Option<String>,
-        now: Millis,
-        changes: &mut ChangeLog,
-    ) {
-        let Some(input) = self.table.get_mut(id) else { return };
-        input.track_complaints(now, changes, |input| {
-            match reason {
-                Some(reason) => input.complaints.misfits.insert(scene.into(), reason),
-                None => input.complaints.misfits.remove(scene),
-            };
-        });
-    }
-
-    /// Notes which inputs these `scenes` compare as numbers.
+    /// Tells each input whether one of the `scenes` compares it as a number, so that it can
+    /// complain of a value that is none.
     pub fn expect_numbers<'a>(
         &mut self,
         scenes: impl Iterator<Item = &'a SceneSpec>,
         now: Millis,
         changes: &mut ChangeLog,
     ) {
+        // For each input: the first scene that needs a number, and the words that `=` expects.
         let mut first_scenes = HashMap::new();
         let mut words = HashMap::<_, BTreeSet<_>>::new();
         for scene in scenes {
@@ -182,32 +166,27 @@ impl Inputs {
         }
     }
 
-    /// An input keeps its value. If its source was edited, that lasts until the new source has been
-    /// read.
+    /// Replaces the inputs. Each keeps its value, unless it has lost its source. If its source was
+    /// edited, the value lasts until the new source has been read.
     pub fn reload(&mut self, specs: Vec<InputSpec>) {
-        let build = |id, spec: InputSpec, old: Option<Input>| match old {
-            Some(old) if old.spec.works_like(&spec) => Input { spec, ..old },
-            old => {
-                let mut input = Input::new(id, spec);
-                let has_lost_source =
-                    |old: &Input| old.spec.source.is_some() && input.spec.source.is_none();
-                if let Some(old) = old
-                    && !has_lost_source(&old)
-                    && let Some(held) = old.held
-                {
-                    input.take_over(&held.origin, held.since);
-                }
-                input
+        let build = |id, spec: InputSpec, old: Option<Input>| {
+            let Some(old) = old else { return Input::new(id, spec) };
+            if old.spec.works_like(&spec) {
+                return Input { spec, ..old };
             }
+            let has_lost_source = old.spec.source.is_some() && spec.source.is_none();
+            let mut input = Input::new(id, spec);
+            if !has_lost_source && let Some(held) = old.held {
+                input.take_over(&held.origin, held.since);
+            }
+            input
         };
         self.table.rebuild(specs, |spec| spec.name.clone(), build);
-        self.expiries.clear();
-        for input in self.table.iter() {
-            self.expiries.extend(input.expiry().map(|expiry| (expiry, input.id)));
-        }
+        let expiries = self.table.iter().filter_map(|input| Some((input.expiry()?, input.id)));
+        self.expiries = expiries.collect();
     }
 
-    /// Makes a `change` to an input, which may move its expiry.
+    /// Makes a `change` to an input, and keeps `expiries` up to date.
     fn change<T>(&mut self, id: InputId, change: impl FnOnce(&mut Input) -> T) -> T {
         let input = &mut self.table[id];
         if let Some(expiry) = input.expiry() {

@@ -1,4 +1,8 @@
-//! What the lights ask of the channels of one cascade, and which of their breaths conflict.
+//! Lists what the lights ask of each channel of a *cascade*, which is a set of chips that start
+//! their hardware breathing together, and finds the breaths that conflict.
+//!
+//! Three channels form a *group*, whose lit channels must all breathe with matching times. To
+//! *withdraw* a light's breath is to take it off the list, which leaves it to software.
 
 use std::collections::BTreeSet;
 
@@ -6,106 +10,105 @@ use lumend_hardware::clock::Millis;
 use lumend_hardware::device::DeviceId;
 use lumend_hardware::frame::breath::{Breath, BreathSupport, CHANNELS_PER_GROUP, common_cycle};
 
-use crate::engine::devices::Devices;
 use crate::engine::stacks::Stacks;
-use crate::engine::{Light, LightId};
+use crate::engine::{Engine, Light, LightId};
 use crate::light::LightState;
 
-/// What a light asks of one channel of a chip that can breathe.
 #[derive(Clone, Copy)]
 pub struct ChannelRequest {
     pub light: LightId,
     pub chip: DeviceId,
     pub channel: usize,
-    pub is_lit: bool,
+    /// Whether the channel may be lit at any time.
+    is_lit: bool,
     pub breath: Option<Breath>,
 }
 
-/// The requests for every channel of one cascade.
 #[derive(Clone)]
 pub struct ChannelRequests {
     pub all: Vec<ChannelRequest>,
-    pub breath_support: Option<&'static BreathSupport>,
+    pub support: Option<&'static BreathSupport>,
+}
+
+/// The `loser` cannot have its breath on the chip, because of the `rival` in the same group.
+pub struct Conflict {
+    pub loser: LightId,
+    pub rival: LightId,
+}
+
+impl Engine {
+    /// `top` gives a light's top state, and whether a fade or another layer is mixed into it.
+    pub(super) fn channel_requests<'a>(
+        &'a self,
+        cascade: &[DeviceId],
+        top: impl Fn(&'a Light) -> (&'a LightState, bool),
+    ) -> ChannelRequests {
+        let mut all = Vec::new();
+        for &chip in cascade {
+            for &id in self.devices.table[chip].lights() {
+                let light = &self.stacks.lights[id];
+                let (state, is_mixing) = top(light);
+                let hardware = state.effect.hardware_breath().filter(|_| !is_mixing);
+                // A matrix's picture, or any effect but a breath, may light an output of intensity 0.
+                let may_light_any = light.spec.matrix_layout().is_some()
+                    || (hardware.is_none() && !state.effect.is_none());
+                let places = light.places().enumerate();
+                for (output, (_, index)) in places.filter(|&(_, (device, _))| device == chip) {
+                    let color = output % light.spec.outputs_per_pixel();
+                    let intensity = *state.pixels.get(output).unwrap_or(&state.intensity[color]);
+                    all.push(ChannelRequest {
+                        light: id,
+                        chip,
+                        channel: index.into(),
+                        is_lit: is_mixing
+                            || (state.brightness > 0 && (intensity > 0 || may_light_any)),
+                        breath: hardware.map(|hardware| hardware.breaths[color]),
+                    });
+                }
+            }
+        }
+        let breather = cascade.first().and_then(|&chip| self.devices.table[chip].spec.breather());
+        ChannelRequests { all, support: breather.map(|breather| breather.support) }
+    }
 }
 
 impl ChannelRequests {
-    /// Collects the requests for the channels of a cascade. `top` gives each light's top state, and
-    /// whether that is in a fade.
-    pub fn collect<'a>(
-        devices: &Devices,
-        stacks: &'a Stacks,
-        cascade: &[DeviceId],
-        top: impl Fn(LightId, &'a Light) -> (&'a LightState, bool),
-    ) -> Self {
-        let mut requests = Vec::new();
-        for (&chip, &id) in cascade
-            .iter()
-            .flat_map(|chip| devices[*chip].lights().iter().map(move |light| (chip, light)))
-        {
-            let light = &stacks[id];
-            let (state, is_fading) = top(id, light);
-            let hardware_breath = state.effect.hardware_breath().filter(|_| !is_fading);
-            let colors = light.spec.outputs_per_pixel();
-            for (n, output) in
-                light.spec.outputs.iter().enumerate().filter(|(n, _)| light.device_of(*n) == chip)
-            {
-                let intensity = *state.pixels.get(n).unwrap_or(&state.intensity[n % colors]);
-                let may_glow = intensity > 0
-                    || light.spec.matrix_layout().is_some()
-                    || (hardware_breath.is_none() && !state.effect.is_none());
-                requests.push(ChannelRequest {
-                    light: id,
-                    chip,
-                    channel: output.index.into(),
-                    is_lit: is_fading || (state.brightness > 0 && may_glow),
-                    breath: hardware_breath
-                        .map(|hardware_breath| hardware_breath.breaths[n % colors]),
-                });
-            }
-        }
-        let breather = cascade.first().and_then(|&chip| devices[chip].spec.breather());
-        Self { all: requests, breath_support: breather.map(|breather| breather.support) }
-    }
-
     pub fn breathing_lights(&self) -> BTreeSet<LightId> {
         let breathing = self.all.iter().filter(|request| request.breath.is_some());
         breathing.map(|request| request.light).collect()
     }
 
-    /// Finds a light that cannot have its breath on the chip, and the light in the same group that
-    /// prevents it.
-    pub fn find_conflict(&self) -> Option<(LightId, LightId)> {
-        let breath_support = self.breath_support?;
-        let agree = |a: &ChannelRequest, b: &ChannelRequest| {
-            a.breath.zip(b.breath).is_some_and(|(a, b)| breath_support.can_share_group(a, b))
-        };
+    pub fn find_conflict(&self) -> Option<Conflict> {
+        let support = self.support?;
         let group = |request: &ChannelRequest| (request.chip, request.channel / CHANNELS_PER_GROUP);
-        self.all.iter().filter(|request| request.breath.is_some()).find_map(|request| {
-            let rival = self.all.iter().find(|other| {
-                group(other) == group(request)
-                    && (other.is_lit || other.breath.is_some())
-                    && !agree(other, request)
+        self.all.iter().find_map(|request| {
+            let breath = request.breath?;
+            let mut same_group = self.all.iter().filter(|other| group(other) == group(request));
+            let rival = same_group.find(|other| match other.breath {
+                Some(other_breath) => !support.can_share_group(other_breath, breath),
+                None => other.is_lit,
             })?;
-            Some((request.light, rival.light))
+            Some(Conflict { loser: request.light, rival: rival.light })
         })
     }
 
     pub fn resolve_conflicts(&mut self) {
-        while let Some((loser, _)) = self.find_conflict() {
+        while let Some(Conflict { loser, .. }) = self.find_conflict() {
             self.withdraw(|light| light == loser);
         }
     }
 
-    /// Leaves to software each breath that could not be started again in time after an unnoticed loss of
-    /// power, or not without a jump. In time is within a `refresh` and the shortest period.
+    /// A chip may lose power unnoticed, so it is *healed* by starting its breaths again whenever
+    /// they all begin a cycle together. This withdraws each breath with which such moments would be
+    /// further apart than `refresh` plus the shortest period.
     pub fn withdraw_unhealable(&mut self, refresh: Millis, stacks: &Stacks) {
-        let is_required = |id: LightId| stacks[id].top_state().effect.requires_chip();
+        let is_required = |id: LightId| stacks.lights[id].top_state().effect.requires_chip();
         let mut lights = Vec::from_iter(self.breathing_lights());
         // A breath that the chip must run comes first, and then one that it runs already.
-        lights.sort_by_key(|&id| (!is_required(id), !stacks[id].offload.breathes_on_chip));
+        lights.sort_by_key(|&id| (!is_required(id), !stacks.lights[id].offload.breathes_on_chip));
         let mut kept = Vec::new();
         for id in lights {
-            // A finite breath heals when it ends.
+            // A breath that ends needs no healing, since its end rewrites the chip.
             let own = self.all.iter().filter(|request| request.light == id);
             let endless = own
                 .filter_map(|request| request.breath.filter(|breath| breath.ramps.until.is_none()));
@@ -122,7 +125,7 @@ impl ChannelRequests {
         self.resolve_conflicts();
     }
 
-    /// Removes the breaths of the lights that `loses` picks, which leaves those to software.
+    /// Withdraws the breaths of the lights that `loses` picks.
     pub fn withdraw(&mut self, loses: impl Fn(LightId) -> bool) {
         for request in self.all.iter_mut().filter(|request| loses(request.light)) {
             request.breath = None;

@@ -1,65 +1,106 @@
-//! Answers questions about a light's levels without painting it.
+//! Predicts a light's levels without changing any frame, to answer clients' questions.
+//!
+//! A *level* is how bright one output is, from 0 to 1. A light's *peak* is what it shows at the
+//! brightest moment of its effect. A *supply* dims the devices that would draw too much current.
+
+use std::collections::BTreeMap;
 
 use lumend_hardware::clock::Millis;
+use lumend_hardware::device::DeviceId;
 use lumend_hardware::frame::DotMatrix;
 
-use super::outputs::{Outputs, Speed};
-use crate::effect::EffectContext;
-use crate::engine::Light;
-use crate::engine::devices::Devices;
+use super::outputs::{Rounder, Speed};
+use crate::effect::Effect;
+use crate::engine::{Engine, Light};
 use crate::light::{Canvas, Playback, Sampling};
 
-/// The level from 0 to 1 that each output of a light should have. For a breath that the chip runs
-/// by itself this is an estimate, since the chip has its own clock.
-pub fn expected_levels(
-    light: &Light,
-    devices: &Devices,
-    now: Millis,
-    context: &EffectContext,
-) -> Vec<f64> {
-    if !light.is_offloaded() {
-        return light.places().map(|(device, index)| devices[device].level(index)).collect();
+impl Engine {
+    /// The level that each output of a light should have. For a breath that the chip runs by itself
+    /// this is an estimate, since the chip has its own clock.
+    pub fn expected_levels(&self, light: &Light, now: Millis) -> Vec<f64> {
+        let devices = &self.devices.table;
+        if !light.is_offloaded() {
+            return light.places().map(|(device, index)| devices[device].level(index)).collect();
+        }
+        let draw =
+            |canvas: &mut _| light.top().draw_at(&light.spec, now, &self.stacks.context, canvas);
+        let dimmed = |(level, (device, _))| level * devices[device].supply_factor().value;
+        limited_levels(light, now, draw).into_iter().zip(light.places()).map(dimmed).collect()
     }
-    let mut canvas = Canvas::dark(&light.spec);
-    light.top().draw_at(&light.spec, now, context, &mut canvas);
-    light.limit(&mut canvas.levels, now);
-    let dimmed = |(level, (device, _))| level * devices[device].supply_factor().value;
-    canvas.levels.into_iter().zip(light.places()).map(dimmed).collect()
+
+    /// Returns the Brightness `to`, unless the light's base would look the same there as at `from`. It
+    /// then returns the nearest Brightness further on at which the base looks different, if there is
+    /// one. A coarse LED, a gamma curve and a low Scale all make many values look alike.
+    pub fn visible_step(&self, light: &Light, from: u32, to: u32, now: Millis) -> u32 {
+        let max = light.spec.max_brightness();
+        let (from, to) = (from.min(max), to.min(max));
+        let further: Vec<_> =
+            if to > from { (to..=max).collect() } else { (0..=to).rev().collect() };
+        let look_at = |brightness| self.rounded_peak_of_base(light, brightness, now);
+        let start = look_at(from);
+        let first_different = further.partition_point(|&brightness| look_at(brightness) == start);
+        further.get(first_different).copied().filter(|_| to != from).unwrap_or(to)
+    }
+
+    /// The peak levels of the light's base at this `brightness`, rounded as for the hardware.
+    fn rounded_peak_of_base(&self, light: &Light, brightness: u32, now: Millis) -> Vec<f64> {
+        let spec = &light.spec;
+        let mut state = light.base().clone();
+        state.brightness = brightness;
+        let base = Playback::new(state, spec, now);
+        let levels =
+            limited_levels(light, now, |canvas| base.draw(spec, Sampling::Peak, now, canvas));
+        if spec.on_off_layout().is_some() {
+            return vec![DotMatrix::blank(levels[0], spec.max_scale).level.into()];
+        }
+        let mut rounder = Rounder::default();
+        let rounded = rounder.round(light, &levels, &self.devices, Speed::Slow);
+        rounded.flat_map(|(_, values)| values.levels()).collect()
+    }
+
+    /// The factor by which the supply of a device dims, once each of its lights is at its peak.
+    pub fn peak_supply_factor(&self, device: DeviceId, now: Millis) -> f64 {
+        let devices = &self.devices.table;
+        let mut budgets = self.devices.budgets.iter();
+        let Some(budget) = budgets.find(|budget| budget.devices.contains(&device)) else {
+            return 1.0;
+        };
+        let mut frames = BTreeMap::new();
+        let mut rounder = Rounder::default();
+        for &id in &budget.devices {
+            let frame = frames.entry(id).or_insert(devices[id].painted.clone());
+            let lights = devices[id].lights().iter().map(|&light| &self.stacks.lights[light]);
+            for light in lights.filter(|light| light.spec.on_off_layout().is_none()) {
+                let levels = self.peak_of_top(light, now);
+                for (stretch, values) in rounder.round(light, &levels, &self.devices, Speed::Slow) {
+                    if stretch.device == id {
+                        values.put_into(frame, &stretch.indexes);
+                    }
+                }
+            }
+        }
+        let at_peak = budget.factor(|id| (&devices[id].spec, &frames[&id]));
+        at_peak.value.min(devices[device].supply_factor().value)
+    }
+
+    /// The levels of a light's top layer with every fade over. An effect that dims all pixels alike is
+    /// left out, and any other counts with its first picture.
+    fn peak_of_top(&self, light: &Light, now: Millis) -> Vec<f64> {
+        let mut state = light.top_state().clone();
+        if !state.effect.varies_by_pixel(light.spec.pixels()) {
+            state.effect = Effect::default();
+        }
+        let top = Playback::new(state, &light.spec, now);
+        let draw = |canvas: &mut _| top.draw_at(&light.spec, now, &self.stacks.context, canvas);
+        limited_levels(light, Millis::MAX, draw)
+    }
 }
 
-/// Returns the Brightness `to`, unless the light's base would look the same there as at `from`. It
-/// then returns the nearest Brightness further on at which the base looks different, if there is
-/// one. A coarse LED, a gamma curve and a low Scale all make many values look alike.
-pub fn visible_step(light: &Light, devices: &Devices, from: u32, to: u32, now: Millis) -> u32 {
-    let max = light.spec.max_brightness();
-    let from = from.min(max);
-    let to = to.min(max);
-    let further: Vec<_> = if to > from { (to..=max).collect() } else { (0..=to).rev().collect() };
-    let start = peak_values(light, devices, from, now);
-    let first_different = further
-        .partition_point(|&brightness| peak_values(light, devices, brightness, now) == start);
-    further.get(first_different).copied().filter(|_| to != from).unwrap_or(to)
-}
-
-/// What the hardware would be told for each output of the light, if its base were at its peak with
-/// this `brightness`.
-fn peak_values(light: &Light, devices: &Devices, brightness: u32, now: Millis) -> Vec<f64> {
-    let spec = &light.spec;
-    let mut state = light.base().clone();
-    state.brightness = brightness;
-    let mut canvas = Canvas::dark(spec);
-    Playback::new(state, spec, now).draw(spec, Sampling::Peak, now, &mut canvas);
-    light.limit(&mut canvas.levels, now);
-    if spec.on_off_layout().is_some() {
-        return vec![DotMatrix::blank(canvas.levels[0], spec.max_scale).level.into()];
-    }
-    let mut outputs = Outputs::default();
-    outputs.find_which_stay_lit(spec, &canvas.levels);
-    let mut values = Vec::new();
-    for stretch in &light.wiring {
-        let device = &devices[stretch.device];
-        outputs.round(light, &canvas.levels, stretch, device, Speed::Slow);
-        values.extend(outputs.levels());
-    }
-    values
+/// Has `draw` draw on a dark canvas, and applies the Scale and dims that the light has at `time`.
+fn limited_levels(light: &Light, time: Millis, draw: impl FnOnce(&mut Canvas)) -> Vec<f64> {
+    let mut canvas = Canvas::default();
+    canvas.clear(&light.spec);
+    draw(&mut canvas);
+    light.dimmer.limit(&mut canvas.levels, &light.spec, time);
+    canvas.levels
 }

@@ -1,9 +1,9 @@
-//! Renders the lights' states into one frame for each device.
+//! Renders the lights' states into one *frame* for each device, which holds the values that the
+//! device should show, and works out when the next render is due.
 //!
-//! Only the lights that can have changed are visited. A render in which effects merely move on
-//! allocates nothing.
+//! To *paint* a light is to write its levels into the frames. Only the lights that can have changed
+//! are painted, and a render in which effects merely move on allocates nothing.
 
-mod forecast;
 mod levels;
 mod outputs;
 mod paint;
@@ -13,19 +13,14 @@ use lumend_hardware::device::DeviceId;
 use lumend_hardware::frame::Frame;
 use slotmap::SecondaryMap;
 
-pub use self::forecast::peak_supply_factor;
-pub use self::levels::{expected_levels, visible_step};
 use self::paint::{Pace, Painter};
-use super::devices::Devices;
-use super::schedule::{IdSet, RenderSchedule};
-use super::stacks::Stacks;
-use super::{ChangeLog, ChangedObject, Fields, LightId, offload};
+use super::schedule::IdSet;
+use super::{Cause, ChangedObject, Engine, Fields, Light, LightId};
 
-/// Which lights a call to [`Engine::render`](super::Engine::render) visits.
+/// Which lights a call to [`Engine::render`] visits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
-    /// Only the lights that clients have changed are rendered. Effects elsewhere wait for the next
-    /// tick.
+    /// Only the lights that clients have changed. Effects elsewhere wait for the next tick.
     Changes,
     Everything,
 }
@@ -38,7 +33,7 @@ pub struct Rendered {
     pub needs_reset: bool,
 }
 
-/// Whether a call to `Sync` must wait for this frame.
+/// Whether a client's call to `Sync` must wait until this frame has reached the device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Awaited {
     No,
@@ -74,88 +69,95 @@ impl Renderer {
         self.animated = IdSet::new(lights);
         self.next_due = None;
     }
+}
 
-    pub fn next_due(&self) -> Option<Millis> {
-        self.next_due
+impl Engine {
+    /// Brings the frames up to `now`, and passes each one that may have changed to `deliver`.
+    pub fn render(&mut self, now: Millis, scope: Scope, deliver: impl FnMut(Rendered)) {
+        if scope == Scope::Everything {
+            self.follow_clock(now);
+        }
+        // A scene or claim with `once` ends before its effects go dark, so that its fade-out starts
+        // from their last picture.
+        for owner in self.stacks.begin_tick(now, &mut self.changes) {
+            self.end_if_finished(owner, now);
+        }
+        self.stacks.finish_effects(now, &mut self.changes);
+        self.plan_breaths(now);
+        self.paint_lights(now);
+        self.devices.fit_supplies(&mut self.changes.schedule);
+        self.deliver_frames(deliver);
+        self.changes.schedule.clear();
+        self.stacks.owners.note_render();
     }
 
-    pub fn is_suspended(&self) -> bool {
-        self.is_suspended
-    }
-
-    /// While the computer sleeps, each frame shuts its device down.
-    pub fn set_suspended(&mut self, is_suspended: bool) {
-        self.is_suspended = is_suspended;
-    }
-
-    pub fn schedule_due_lights(&self, now: Millis, schedule: &mut RenderSchedule) {
-        for &id in self.animated.members() {
-            if self.timings[id].due.is_some_and(|due| due <= now) {
-                schedule.needs_paint(id);
+    /// Acts on the timeouts that are over, and schedules the lights whose effect or fade is due.
+    fn follow_clock(&mut self, now: Millis) {
+        let expired = self.inputs.expire(now, &mut self.changes);
+        self.follow_inputs(&expired, now);
+        while let Some(owner) = self.stacks.owners.timed_out(now) {
+            self.end(owner, Cause::Timeout, now);
+        }
+        for &id in self.renderer.animated.iter() {
+            if self.renderer.timings[id].due.is_some_and(|due| due <= now) {
+                self.changes.schedule.lights.insert(id);
             }
         }
     }
 
-    /// Paints what the schedule has, and passes each frame that may have changed to `deliver`.
-    pub fn render(
-        &mut self,
-        stacks: &mut Stacks,
-        devices: &mut Devices,
-        now: Millis,
-        changes: &mut ChangeLog,
-        mut deliver: impl FnMut(Rendered),
-    ) {
-        for position in 0..changes.schedule.changed_devices.members().len() {
-            let device = changes.schedule.changed_devices.members()[position];
-            if !devices[device].cascade().is_empty() {
-                offload::plan(devices, stacks, device, now, changes);
+    fn paint_lights(&mut self, now: Millis) {
+        let Self { renderer, stacks, devices, changes, .. } = self;
+        let Renderer { painter, timings, animated, next_due, .. } = renderer;
+        for index in 0..changes.schedule.lights.len() {
+            let id = changes.schedule.lights[index];
+            let (light, timing) = (&mut stacks.lights[id], &mut timings[id]);
+            let was_offloaded = light.is_offloaded();
+            let next_change = painter.paint(light, &mut timing.pace, devices, now, &stacks.context);
+            if light.is_offloaded() != was_offloaded {
+                changes.note(ChangedObject::Light(id), Fields::OFFLOADED);
             }
+            timing.due = earliest(next_change, light.next_event());
+            animated.insert(id);
+            light.devices().for_each(|device| changes.schedule.painted_devices.insert(device));
         }
-        self.paint_lights(stacks, devices, now, changes);
-        let schedule = &mut changes.schedule;
-        devices.fit_supplies(schedule);
-        for &device in schedule.painted_devices.members() {
-            let mut frame = devices[device].frame();
-            frame.settings.enabled &= !self.is_suspended;
+        animated.retain(|id| timings[id].due.is_some());
+        *next_due = animated.iter().filter_map(|&id| timings[id].due).min();
+    }
+
+    fn deliver_frames(&self, mut deliver: impl FnMut(Rendered)) {
+        let schedule = &self.changes.schedule;
+        for &device in schedule.painted_devices.iter() {
+            let mut frame = self.devices.table[device].frame();
+            frame.settings.enabled &= !self.renderer.is_suspended;
             let awaited = match schedule.awaited_devices.contains(device) {
                 true => Awaited::Yes,
                 false if schedule.is_full_render => Awaited::IfChanged,
                 false => Awaited::No,
             };
-            deliver(Rendered {
-                device,
-                frame,
-                awaited,
-                needs_reset: schedule.resets.contains(device),
-            });
+            let needs_reset = schedule.resets.contains(device);
+            deliver(Rendered { device, frame, awaited, needs_reset });
         }
-        schedule.finish_render();
     }
 
-    fn paint_lights(
-        &mut self,
-        stacks: &mut Stacks,
-        devices: &mut Devices,
-        now: Millis,
-        changes: &mut ChangeLog,
-    ) {
-        for position in 0..changes.schedule.lights.members().len() {
-            let id = changes.schedule.lights.members()[position];
-            let (light, context) = stacks.light_to_play(id);
-            let timing = &mut self.timings[id];
-            let was_offloaded = light.is_offloaded();
-            let next_change = self.painter.paint(light, &mut timing.pace, devices, now, context);
-            changes.note(
-                ChangedObject::Light(id),
-                Fields::OFFLOADED.when(light.is_offloaded() != was_offloaded),
-            );
-            timing.due = earliest(next_change, light.next_event());
-            self.animated.insert(id);
-            for device in light.devices() {
-                changes.schedule.painted_devices.insert(device);
-            }
-        }
-        self.animated.retain(|id| self.timings[id].due.is_some());
-        self.next_due = self.animated.members().iter().filter_map(|&id| self.timings[id].due).min();
+    /// Shuts every device down for the computer's sleep, or wakes them. The lights keep their state.
+    pub fn set_suspended(&mut self, is_suspended: bool) {
+        self.renderer.is_suspended = is_suspended;
+        self.changes.schedule.render_all(self.devices.table.ids());
+    }
+
+    /// The next time at which an effect, a fade, a timeout or a condition's `for` needs a render.
+    pub fn next_due(&self) -> Option<Millis> {
+        earliest(self.renderer.next_due, self.next_timeout())
+            .filter(|_| !self.renderer.is_suspended)
+    }
+
+    /// As [`Self::next_due`], without the frames in which an effect or a fade merely moves on.
+    pub fn next_event(&self) -> Option<Millis> {
+        earliest(self.lights().filter_map(Light::next_event).min(), self.next_timeout())
+    }
+
+    fn next_timeout(&self) -> Option<Millis> {
+        let of_owners = self.stacks.owners.next_expiry();
+        [of_owners, self.inputs.next_expiry(), self.scenes.next_due()].into_iter().flatten().min()
     }
 }

@@ -1,4 +1,8 @@
-//! Rounds a light's levels to the steps that its outputs have.
+//! Rounds a light's levels, from 0 to 1, to the values that its devices take.
+//!
+//! A *stretch* is a run of the light's outputs on one device. A `Channel` is a PWM value together
+//! with a `Divider`, which on some devices reduces the output's current, and so makes the steps of
+//! a dim light finer.
 
 use lumend_hardware::device::FineDimming;
 use lumend_hardware::frame::{
@@ -6,77 +10,133 @@ use lumend_hardware::frame::{
 };
 
 use crate::engine::Light;
-use crate::engine::devices::Device;
+use crate::engine::devices::{Device, Devices};
 use crate::engine::stacks::Stretch;
 use crate::light::{Dimming, LightSpec};
 
-/// Whether a light changes so seldom that its frames can afford to write the dividers too.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// How often a light changes. Only a slow light can afford to write its dividers in each frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Speed {
-    #[default]
     Slow,
     Fast,
 }
 
-/// The values for one stretch of a light's outputs. The lists are kept from one stretch to the
-/// next, so that painting allocates nothing.
+/// How the levels of one stretch are rounded.
+enum Method {
+    KernelSteps,
+    SharedDivider(Divider),
+    /// Each output gets the smallest divider that reaches its level.
+    OwnDividers,
+    /// The same for a strip that has a current level for each pixel.
+    PixelLevels,
+}
+
+impl Method {
+    fn choose(light: &Light, device: &Device, speed: Speed) -> Self {
+        // On/off matrices are not rounded here, so a device with no PWM channels is a kernel LED.
+        if device.painted.channels.is_empty() {
+            return Self::KernelSteps;
+        }
+        let reaching = |level| Self::SharedDivider(Divider::smallest_reaching(level));
+        match (device.spec.fine_dimming(), light.spec.dimming, speed) {
+            (Some(FineDimming::Dividers), Dimming::Plain, _) => reaching(light.dimmer.peak()),
+            (Some(FineDimming::Dividers), Dimming::Auto, Speed::Fast) => reaching(light.peak()),
+            (Some(FineDimming::Dividers), ..) => Self::OwnDividers,
+            (Some(FineDimming::PixelLevels { .. }), Dimming::Fine, _) => Self::PixelLevels,
+            _ => Self::SharedDivider(Divider::FULL),
+        }
+    }
+}
+
+/// Its lists are reused from one light to the next, so that rounding allocates nothing.
 #[derive(Default)]
-pub struct Outputs {
-    /// For each output of the whole light, whether it must not round to dark.
+pub struct Rounder {
+    /// For each output of the light, whether it must not round to dark.
     stay_lit: Vec<bool>,
+    stretches: Vec<Values>,
+}
+
+impl Rounder {
+    /// Returns each stretch of the light, with the values for its part of the `levels`.
+    pub fn round<'a>(
+        &'a mut self,
+        light: &'a Light,
+        levels: &[f64],
+        devices: &Devices,
+        speed: Speed,
+    ) -> impl Iterator<Item = (&'a Stretch, &'a Values)> + use<'a> {
+        self.find_which_stay_lit(&light.spec, levels);
+        self.stretches.resize_with(self.stretches.len().max(light.wiring.len()), Values::default);
+        let ceiling = light.spec.max_scale;
+        for (stretch, Values { channels, kernel_levels }) in
+            light.wiring.iter().zip(&mut self.stretches)
+        {
+            let device = &devices.table[stretch.device];
+            let stay_lit = self.stay_lit[stretch.outputs.clone()].iter().copied();
+            let wanted = levels[stretch.outputs.clone()].iter().copied().zip(stay_lit);
+            let indexes = stretch.indexes.iter().map(|&index| usize::from(index));
+            channels.clear();
+            kernel_levels.clear();
+            match Method::choose(light, device, speed) {
+                Method::KernelSteps => {
+                    kernel_levels.extend(wanted.zip(indexes).map(|((level, lit), index)| {
+                        let steps = device.spec.steps(index);
+                        f64::from(round(level, steps, lit)) / f64::from(steps)
+                    }));
+                }
+                Method::SharedDivider(divider) => {
+                    let rounding = Rounding::new(divider, ceiling);
+                    channels.extend(wanted.map(|(level, lit)| rounding.channel(level, lit)));
+                }
+                Method::OwnDividers => {
+                    let painted = &device.painted.channels;
+                    channels.extend(wanted.zip(indexes).map(|((level, lit), index)| {
+                        let channel = Channel::fine(level, lit, ceiling);
+                        // A dark output keeps its divider, so that a blink writes only PWM values.
+                        if channel.pwm > 0 { channel } else { painted[index].dark() }
+                    }));
+                }
+                Method::PixelLevels => {
+                    let fine = |(level, lit)| Channel::fine_in_pixel(level, lit, ceiling);
+                    channels.extend(wanted.map(fine));
+                }
+            }
+        }
+        light.wiring.iter().zip(&self.stretches)
+    }
+
+    /// The strong colors of a lit pixel must not round to dark. This looks at the whole light,
+    /// since a pixel may have outputs on several devices.
+    fn find_which_stay_lit(&mut self, spec: &LightSpec, levels: &[f64]) {
+        self.stay_lit.resize(levels.len(), false);
+        with_usual_width(
+            spec.outputs_per_pixel(),
+            #[inline(always)]
+            |colors| {
+                let pixels =
+                    levels.chunks_exact(colors).zip(self.stay_lit.chunks_exact_mut(colors));
+                for (pixel, stay_lit) in pixels {
+                    let strongest = strongest(pixel);
+                    for (&level, lit) in pixel.iter().zip(stay_lit) {
+                        *lit = stays_lit(level, strongest);
+                    }
+                }
+            },
+        );
+        for output in spec.each_on_off_output() {
+            self.stay_lit[output] = levels[output] > 0.0;
+        }
+    }
+}
+
+/// The rounded values of one stretch. One of the two lists is empty.
+#[derive(Default)]
+pub struct Values {
     channels: Vec<Channel>,
-    /// A kernel LED has these in place of channels.
     kernel_levels: Vec<f64>,
 }
 
-impl Outputs {
-    /// Rounds the part of the light's `levels` that is in this `stretch`.
-    pub fn round(
-        &mut self,
-        light: &Light,
-        levels: &[f64],
-        stretch: &Stretch,
-        device: &Device,
-        speed: Speed,
-    ) {
-        let Self { stay_lit, channels, kernel_levels } = self;
-        let stay_lit = stay_lit[stretch.outputs.clone()].iter().copied();
-        let wanted = levels[stretch.outputs.clone()].iter().copied().zip(stay_lit);
-        let indexes = stretch.indexes.iter().map(|&index| usize::from(index));
-        let painted = &device.painted().channels;
-        channels.clear();
-        kernel_levels.clear();
-        if painted.is_empty() {
-            return kernel_levels.extend(wanted.zip(indexes).map(|((level, stays_lit), index)| {
-                let steps = device.spec.steps(index);
-                f64::from(round(level, steps, stays_lit)) / f64::from(steps)
-            }));
-        }
-        let ceiling = light.spec.max_scale;
-        let divider = match (device.spec.fine_dimming(), light.spec.dimming, speed) {
-            (Some(FineDimming::Dividers), Dimming::Plain, _) => {
-                Divider::smallest_reaching(light.peak_limit())
-            }
-            (Some(FineDimming::Dividers), Dimming::Auto, Speed::Fast) => {
-                Divider::smallest_reaching(light.peak())
-            }
-            (Some(FineDimming::Dividers), ..) => {
-                return channels.extend(wanted.zip(indexes).map(|((level, stays_lit), index)| {
-                    let channel = Channel::fine(level, stays_lit, ceiling);
-                    // A dark output keeps its divider, so that a blink writes the PWM bank only.
-                    if channel.pwm > 0 { channel } else { painted[index].dark() }
-                }));
-            }
-            (Some(FineDimming::PixelLevels { .. }), Dimming::Fine, _) => {
-                let fine = |(level, stays_lit)| Channel::fine_in_pixel(level, stays_lit, ceiling);
-                return channels.extend(wanted.map(fine));
-            }
-            _ => Divider::FULL,
-        };
-        let rounding = Rounding::new(divider, ceiling);
-        channels.extend(wanted.map(|(level, stays_lit)| rounding.channel(level, stays_lit)));
-    }
-
+impl Values {
     /// The rounded level of each output, from 0 to 1.
     pub fn levels(&self) -> impl Iterator<Item = f64> {
         let of_channels = self.channels.iter().map(|channel| channel.level());
@@ -98,28 +158,5 @@ impl Outputs {
         }
         put(&self.channels, &mut frame.channels, indexes);
         put(&self.kernel_levels, &mut frame.kernel_controls.levels, indexes);
-    }
-
-    /// Looks at all of a light's `levels`, since a pixel may have outputs on several devices. This
-    /// comes before [`Self::round`].
-    pub fn find_which_stay_lit(&mut self, spec: &LightSpec, levels: &[f64]) {
-        self.stay_lit.resize(levels.len(), false);
-        with_usual_width(
-            spec.outputs_per_pixel(),
-            #[inline(always)]
-            |colors| {
-                let pixels =
-                    levels.chunks_exact(colors).zip(self.stay_lit.chunks_exact_mut(colors));
-                for (pixel, stay_lit) in pixels {
-                    let strongest = strongest(pixel);
-                    for (&level, it) in pixel.iter().zip(stay_lit) {
-                        *it = stays_lit(level, strongest);
-                    }
-                }
-            },
-        );
-        for output in spec.each_on_off_output() {
-            self.stay_lit[output] = levels[output] > 0.0;
-        }
     }
 }

@@ -1,10 +1,13 @@
-//! Writes a light's levels into its devices' frames, and works out when a register value will next
-//! change.
+//! Writes a light's levels into its devices' frames, and works out when it must be done again.
+//!
+//! A *ramp* is a continuous change of the levels, as in a fade. A *step* is a change of a rounded
+//! register value. A slow ramp has far fewer steps than frames, so we search for the time of its
+//! next step, and sleep until then.
 
 use lumend_hardware::clock::Millis;
-use lumend_hardware::frame::DotMatrix;
+use lumend_hardware::frame::{DotMatrices, DotMatrix};
 
-use super::outputs::{Outputs, Speed};
+use super::outputs::{Rounder, Speed};
 use crate::effect::EffectContext;
 use crate::engine::Light;
 use crate::engine::devices::Devices;
@@ -17,13 +20,13 @@ const FIRST_STRIDE: Millis = 8;
 /// A light whose last two steps both fall within this time is ramping fast. It is painted at the
 /// frame rate, with no search.
 const FAST_RAMP_WINDOW: Millis = 60;
-/// A light that holds still or ramps for this long at a stretch changes slowly.
+/// A light counts as slow during a hold or a ramp that lasts at least this long.
 const SLOW: Millis = 5000;
 
 /// How fast a light has been changing.
 #[derive(Clone, Copy, Default)]
 pub struct Pace {
-    /// The last two times at which a register value changed.
+    /// The times of the last two steps.
     earlier_step: Millis,
     latest_step: Millis,
     /// The end of the last hold or ramp that was found to be slow. It stays slow to that end.
@@ -44,16 +47,16 @@ impl Pace {
     }
 }
 
-/// What it holds is kept from one light to the next, so that painting allocates nothing.
+/// Its buffers are reused from one light to the next, so that painting allocates nothing.
 #[derive(Default)]
 pub struct Painter {
     canvas: Canvas,
-    outputs: Outputs,
+    rounder: Rounder,
 }
 
 impl Painter {
-    /// Paints the light as it is at `now` into the frames. Returns the time at which it must be
-    /// painted again.
+    /// Paints the light as it is at `now`. Returns the time at which it must be painted again,
+    /// where `now + 1` asks for the next frame.
     pub fn paint(
         &mut self,
         light: &mut Light,
@@ -74,9 +77,9 @@ impl Painter {
         if has_stepped {
             (pace.earlier_step, pace.latest_step) = (pace.latest_step, now);
         }
-        let can_be_seen = light.peak_limit() > 0.0
+        let can_be_seen = light.dimmer.peak() > 0.0
             && !light.is_blank()
-            && light.devices().any(|device| devices[device].painted().is_running());
+            && light.devices().any(|device| devices.table[device].painted.is_running());
         match next {
             _ if !can_be_seen => None,
             NextChange::Steady { until } => until,
@@ -95,18 +98,10 @@ impl Painter {
     /// Paints a light whose outputs each have a level. Returns whether any has changed.
     fn paint_outputs(&mut self, light: &Light, speed: Speed, devices: &mut Devices) -> bool {
         let mut has_stepped = false;
-        self.outputs.find_which_stay_lit(&light.spec, &self.canvas.levels);
-        for stretch in &light.wiring {
-            self.outputs.round(
-                light,
-                &self.canvas.levels,
-                stretch,
-                &devices[stretch.device],
-                speed,
-            );
-            let frame = devices.frame_to_paint(stretch.device);
-            if !self.outputs.are_in(frame, &stretch.indexes) {
-                self.outputs.put_into(frame, &stretch.indexes);
+        for (stretch, values) in self.rounder.round(light, &self.canvas.levels, devices, speed) {
+            let frame = &mut devices.table[stretch.device].painted;
+            if !values.are_in(frame, &stretch.indexes) {
+                values.put_into(frame, &stretch.indexes);
                 has_stepped = true;
             }
         }
@@ -118,17 +113,16 @@ impl Painter {
         if light.spec.on_off_layout().is_some() {
             return has_dot_level(light, &self.canvas, devices);
         }
-        self.outputs.find_which_stay_lit(&light.spec, &self.canvas.levels);
-        light.wiring.iter().all(|stretch| {
-            let device = &devices[stretch.device];
-            self.outputs.round(light, &self.canvas.levels, stretch, device, speed);
-            self.outputs.are_in(device.painted(), &stretch.indexes)
+        let mut rounded = self.rounder.round(light, &self.canvas.levels, devices, speed);
+        rounded.all(|(stretch, values)| {
+            values.are_in(&devices.table[stretch.device].painted, &stretch.indexes)
         })
     }
 }
 
-/// Finds the first moment after `now` for which `differs` holds, or else returns `until`. The
-/// search assumes that the levels move in one direction until then.
+/// Finds the first moment after `now` for which `differs` holds, or else returns `until`. It
+/// doubles its stride until it has passed that moment, and then bisects. So it assumes that the
+/// levels move in one direction.
 fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> bool) -> Millis {
     // The first stride is short, since two fades that cross make a bump that a long stride would
     // miss.
@@ -139,12 +133,15 @@ fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> b
             return until;
         }
         let moment = (same + stride).min(until - 1);
-        match differs(moment) {
-            true if same == now => return now + 1,
-            true => break moment,
-            false => (same, stride) = (moment, 2 * stride),
+        if differs(moment) {
+            break moment;
         }
+        (same, stride) = (moment, 2 * stride);
     };
+    // A step within the first stride is too near to be worth finding exactly.
+    if same == now {
+        return now + 1;
+    }
     while different - same > 1 {
         let middle = same.midpoint(different);
         if differs(middle) { different = middle } else { same = middle }
@@ -152,18 +149,17 @@ fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> b
     different
 }
 
-/// Gives a light that is one kernel LED its trigger, unless the light is dark.
+/// Tells a kernel LED which of the kernel's triggers is to run it. A dark LED gets none.
 fn paint_kernel_controls(light: &mut Light, devices: &mut Devices) {
-    let device = light.device_of(0);
-    let frame = devices.frame_to_paint(device);
-    let is_lit = frame.has_picture();
-    let state = light.top().state();
-    let controls = &mut frame.kernel_controls;
-    controls.trigger = state.effect.kernel_trigger().filter(|_| is_lit).cloned();
-    controls.brightness = f64::from(state.brightness) / f64::from(light.spec.max_brightness());
-    light.offload.runs_trigger = devices[device].runs_trigger();
+    let device = &mut devices.table[light.device_of(0)];
+    let trigger =
+        light.top_state().effect.kernel_trigger().filter(|_| device.painted.has_picture());
+    device.painted.kernel_controls.trigger = trigger.cloned();
+    device.painted.kernel_controls.brightness = light.top().brightness(&light.spec);
+    light.offload.runs_trigger = device.runs_trigger();
 }
 
+/// An on/off matrix with no dot lit, at the one level that such a light has.
 fn blank_dot_matrix(light: &Light, canvas: &Canvas) -> DotMatrix {
     DotMatrix::blank(canvas.levels[0], light.spec.max_scale)
 }
@@ -172,7 +168,8 @@ fn blank_dot_matrix(light: &Light, canvas: &Canvas) -> DotMatrix {
 fn has_dot_level(light: &Light, canvas: &Canvas, devices: &Devices) -> bool {
     let blank = blank_dot_matrix(light, canvas);
     light.places().all(|(device, matrix)| {
-        devices[device].painted().dot_matrices.0[usize::from(matrix)].has_level_of(&blank)
+        let DotMatrices(matrices) = &devices.table[device].painted.dot_matrices;
+        matrices[usize::from(matrix)].has_level_of(&blank)
     })
 }
 
@@ -185,13 +182,14 @@ fn paint_dot_matrices(
 ) -> bool {
     let has_stepped = !has_dot_level(light, canvas, devices);
     for (device, matrix) in light.places() {
-        let matrices = &mut devices.frame_to_paint(device).dot_matrices.0;
+        let DotMatrices(matrices) = &mut devices.table[device].painted.dot_matrices;
         matrices[usize::from(matrix)] = blank_dot_matrix(light, canvas);
     }
     for (cell, &is_lit) in layout.cells_and_dots().zip(&canvas.dots) {
         if let Some(Cell { output, column, row }) = cell.filter(|_| is_lit) {
             let output = usize::from(output);
-            let matrices = &mut devices.frame_to_paint(light.device_of(output)).dot_matrices.0;
+            let frame = &mut devices.table[light.device_of(output)].painted;
+            let DotMatrices(matrices) = &mut frame.dot_matrices;
             let matrix = &mut matrices[usize::from(light.spec.outputs[output].index)];
             matrix.columns[usize::from(column)] |= 1 << row;
         }

@@ -1,11 +1,12 @@
-//! Says why a scene is on or off: as rows for a client, and in words for the log.
+//! Says why a scene is on or off, as rows for a client and in words for the log. For example, `when
+//! = "hot or loud"` gives a row for the `or`, and beneath it one for each of the two clauses.
 
 use lumend_dbus::text::{all_of, input_with_value, shortened};
 use lumend_hardware::clock::Millis;
 
 use super::Scene;
-use crate::engine::Cause;
 use crate::engine::inputs::Inputs;
+use crate::engine::{Cause, Engine};
 use crate::input::condition::{Clause, Condition, Moment, Test, Truth};
 
 /// The most characters of a condition, and of its values, that one line of the log gives.
@@ -15,6 +16,7 @@ const MAX_LOGGED_CHARS: usize = 400;
 pub struct ConditionRow<'a> {
     /// The items of the `when` list are at depth 0.
     pub depth: u32,
+    /// The operator, such as `and`, `for` or `>`.
     pub kind: &'static str,
     pub text: String,
     pub holds: bool,
@@ -24,34 +26,33 @@ pub struct ConditionRow<'a> {
     pub clause: Option<&'a Clause>,
 }
 
-impl Scene {
-    /// The values of the inputs in the scene's condition and placeholders, in words.
-    fn grounds(&self, inputs: &Inputs) -> String {
-        let names = self.spec.input_names().into_iter();
-        all_of(names.map(|name| input_with_value(name, inputs.value(name))))
-    }
-
-    pub(super) fn cause_by_condition(&self, holds: bool, inputs: &Inputs) -> Cause {
-        let when = self.spec.when.as_ref().map(ToString::to_string).unwrap_or_default();
-        Cause::Condition {
-            when: shortened(&when, MAX_LOGGED_CHARS),
-            holds,
-            grounds: shortened(&self.grounds(inputs), MAX_LOGGED_CHARS),
-        }
-    }
-
+impl Engine {
     /// Returns the scene's condition as rows, each followed by the rows of its parts.
-    pub(crate) fn explain<'a>(&'a self, inputs: &Inputs, now: Millis) -> Vec<ConditionRow<'a>> {
-        let Some(when) = &self.spec.when else { return Vec::new() };
-        let value_of = |name: &str| inputs.value(name);
+    pub fn explain<'a>(&self, scene: &'a Scene, now: Millis) -> Vec<ConditionRow<'a>> {
+        let Some(when) = &scene.spec.when else { return Vec::new() };
+        let value_of = |name: &str| self.inputs.value(name);
         // The rows show how things stand between changes, so no `changes` clause holds.
         let at_rest = Moment { value_of: &value_of, has_changed: &|_| false, now };
         let mut rows = Vec::new();
         // A `when` is an `And` with one part for each text in the configuration's list.
         for (item, text) in when.condition.parts().iter().zip(&when.texts) {
-            self.add_rows(item, text.clone(), 0, at_rest, &mut rows);
+            scene.add_rows(item, text.clone(), 0, at_rest, &mut rows);
         }
         rows
+    }
+}
+
+impl Scene {
+    /// Describes for the log that the condition `holds` or fails, with the values of the inputs.
+    pub(super) fn cause_by_condition(&self, holds: bool, inputs: &Inputs) -> Cause {
+        let when = self.spec.when.as_ref().map(ToString::to_string).unwrap_or_default();
+        let names = self.spec.input_names().into_iter();
+        let grounds = all_of(names.map(|name| input_with_value(name, inputs.value(name))));
+        Cause::Condition {
+            when: shortened(&when, MAX_LOGGED_CHARS),
+            holds,
+            grounds: shortened(&grounds, MAX_LOGGED_CHARS),
+        }
     }
 
     /// Adds the row of `condition`, and then those of its parts.

@@ -1,5 +1,8 @@
-//! Scenes, which are layers that the configuration defines, and that inputs and clients switch on
-//! and off. A scene is on for as long as the stacks have a record of it.
+//! Holds the scenes, and switches them as their inputs change and after a reload.
+//!
+//! A *scene* is a named set of layers and dims from the configuration. A client or its `when`
+//! condition switches it on, and it is on for as long as the stacks have a record of it. A `for` in
+//! a condition, as in `heat > 80 for 10s`, holds only once its time has passed.
 
 mod explanation;
 mod placeholders;
@@ -13,34 +16,34 @@ use std::sync::Arc;
 use lumend_hardware::clock::Millis;
 
 pub use self::explanation::ConditionRow;
-use self::placeholders::FilledIn;
 pub use self::placeholders::LastGood;
 pub use self::progress::SceneProgress;
 pub use self::scene::Scene;
-use self::trigger::Trigger;
 use super::inputs::{Inputs, Touched};
 use super::stacks::{LayerEdit, Stacks};
 use super::table::Table;
-use super::{Cause, ChangeLog, InputId, LayerOwner, LightId, SceneId, SceneSpec};
+use super::{Caller, Cause, ChangeLog, Engine, InputId, LayerOwner, LightId, SceneId, SceneSpec};
 use crate::light::LightSpec;
 
+#[derive(Default)]
 pub struct Scenes {
-    table: Table<SceneId, String, Scene>,
+    pub table: Table<SceneId, String, Scene>,
     /// The positions in the table of the scenes that use each input.
     users: HashMap<InputId, BTreeSet<usize>>,
-    /// The positions of the scenes in which a `for` is counting, by the time at which that is over.
+    /// The positions of the scenes in which a `for` is counting, sorted by the time at which it ends.
     counting: BTreeSet<(Millis, usize)>,
 }
 
-/// What the state file has for the scenes. Only a scene that is new in the setup takes from it.
+/// The scenes as the state file has them. This applies only to scenes that a start or reload adds.
 #[derive(Default)]
 pub struct SavedScenes {
     /// Each scene's name and whether it was on, in the order in which they were switched on.
     pub switches: Vec<(String, bool)>,
+    /// The last texts that fitted each scene's placeholders.
     pub last_good: BTreeMap<String, LastGood>,
 }
 
-/// What a scene reads and changes when it acts.
+/// The other parts of the engine, which a scene reads and changes.
 pub struct SceneContext<'a> {
     pub inputs: &'a mut Inputs,
     pub stacks: &'a mut Stacks,
@@ -48,28 +51,26 @@ pub struct SceneContext<'a> {
     pub now: Millis,
 }
 
-impl Scenes {
-    pub fn new() -> Self {
-        Self { table: Table::new(), users: HashMap::new(), counting: BTreeSet::new() }
+impl Engine {
+    /// Switches a scene on or off. A scene that is on already only starts its timeout again.
+    pub fn set_scene(&mut self, id: SceneId, active: bool, caller: &Caller, now: Millis) {
+        self.switch_scene(id, active, Cause::Client(caller.clone()), now);
     }
 
-    pub fn all(&self) -> &Table<SceneId, String, Scene> {
-        &self.table
-    }
-
-    /// Switches a scene on or off, unless a reload has removed it.
-    pub fn switch(
-        &mut self,
-        id: SceneId,
-        is_on: bool,
-        cause: Cause,
-        context: &mut SceneContext<'_>,
-    ) {
-        if let Some(scene) = self.table.get_mut(id) {
-            scene.switch(is_on, cause, context);
+    pub(super) fn switch_scene(&mut self, id: SceneId, is_on: bool, cause: Cause, now: Millis) {
+        let (scenes, mut context) = self.scenes_and_context(now);
+        if let Some(scene) = scenes.table.get_mut(id) {
+            scene.switch(is_on, cause, &mut context);
         }
     }
 
+    pub(super) fn scenes_and_context(&mut self, now: Millis) -> (&mut Scenes, SceneContext<'_>) {
+        let Self { inputs, scenes, stacks, changes, .. } = self;
+        (scenes, SceneContext { inputs, stacks, changes, now })
+    }
+}
+
+impl Scenes {
     pub fn next_due(&self) -> Option<Millis> {
         self.counting.first().map(|&(due, _)| due)
     }
@@ -83,6 +84,7 @@ impl Scenes {
         self.decide(positions, touched, context);
     }
 
+    /// Tests the conditions of the scenes at these `positions`, and switches or updates the scenes.
     fn decide(
         &mut self,
         positions: impl IntoIterator<Item = usize>,
@@ -114,10 +116,8 @@ impl Scenes {
         }
     }
 
-    /// Takes the scenes of a new setup. A scene stays on or off, and one that is on keeps its place
-    /// in the order of arrival. `edited` has the lights that the reload changed.
-    ///
-    /// Returns the scenes that are new.
+    /// Replaces the scenes, and returns those that are new. The others stay on or off, and keep
+    /// their order in the stacks. `edited` has the lights that the reload has changed.
     pub fn reload(
         &mut self,
         specs: Vec<Arc<SceneSpec>>,
@@ -130,26 +130,17 @@ impl Scenes {
             if gone.is_on(context.stacks) {
                 gone.note_transition(false, Cause::Removed, context);
             }
-            context.stacks.forget(gone.as_owner());
-            gone.complain_of(BTreeMap::new(), context);
+            context.stacks.owners.remove(gone.as_owner());
+            gone.report_misfits(BTreeMap::new(), context);
         }
         let mut old_scenes = HashMap::new();
         let build = |id, spec: Arc<SceneSpec>, old: Option<Scene>| {
-            let last_good = match &old {
-                Some(old) => old.filled_in.last_good.clone(),
-                None => saved.last_good.get(&spec.name).cloned().unwrap_or_default(),
+            let Some(old) = old else {
+                let last_good = saved.last_good.get(&spec.name).cloned().unwrap_or_default();
+                return Scene::new(id, spec, last_good);
             };
-            let mut scene = Scene {
-                id,
-                spec,
-                trigger: Trigger::default(),
-                filled_in: FilledIn::new(last_good),
-                misfits: Vec::new(),
-            };
-            if let Some(old) = old {
-                scene.take_over_from(&old, context);
-                old_scenes.insert(id, old);
-            }
+            let scene = old.reloaded(spec, context);
+            old_scenes.insert(id, old);
             scene
         };
         self.table.rebuild(specs, |spec| spec.name.clone(), build);
@@ -159,13 +150,13 @@ impl Scenes {
         context.inputs.expect_numbers(specs, context.now, context.changes);
         self.revise_layers(&old_scenes, edited, context);
         for scene in self.table.iter() {
-            scene.lay(context);
+            scene.add_missing_layers(context);
         }
         self.table.ids().iter().copied().filter(|id| !old_scenes.contains_key(id)).collect()
     }
 
-    /// Switches the scenes as a new setup asks. Among scenes of one priority, those with `active`
-    /// lie lowest, then come the saved ones, and then those with `when` in the order of the files.
+    /// Switches the scenes on after [`Self::reload`]. The order decides which of equal priority is
+    /// on top: first those with `active`, then the saved ones, and then those with `when`.
     pub fn start(
         &mut self,
         new: &HashSet<SceneId>,
@@ -184,11 +175,11 @@ impl Scenes {
         for &id in ids.iter().filter(|id| new.contains(id)) {
             let is_restored = restored.iter().any(|&(other, _)| other == id);
             if self.table[id].spec.starts_active && !is_restored {
-                self.switch(id, true, Cause::StartsActive, context);
+                self.table[id].switch(true, Cause::StartsActive, context);
             }
         }
         for (id, is_on) in restored {
-            self.switch(id, is_on, Cause::Restored, context);
+            self.table[id].switch(is_on, Cause::Restored, context);
         }
         self.decide(0..ids.len(), touched, context);
     }
@@ -197,7 +188,7 @@ impl Scenes {
         self.users.clear();
         for (position, scene) in self.table.iter().enumerate() {
             let names = scene.spec.input_names().into_iter();
-            for input in names.filter_map(|name| inputs.all().id_of(name)) {
+            for input in names.filter_map(|name| inputs.table.id_of(name)) {
                 self.users.entry(input).or_default().insert(position);
             }
         }
@@ -232,24 +223,5 @@ impl Scenes {
             }
             LayerOwner::Claim(_) => true,
         });
-    }
-}
-
-impl Scene {
-    /// Goes on from what the `old` scene of the same name was before a reload.
-    fn take_over_from(&mut self, old: &Self, context: &mut SceneContext<'_>) {
-        if let Some(when) = &self.spec.when {
-            self.trigger = old.trigger.clone();
-            // A scene whose condition was edited is decided anew, as after a restart.
-            if old.spec.when.as_ref().is_none_or(|old| old.condition != when.condition) {
-                self.trigger.forget_standing();
-            }
-        }
-        self.misfits.clone_from(&old.misfits);
-        // Complaints wait for the scene's condition, which may yet switch it off.
-        if self.is_on(context.stacks) {
-            self.filled_in.update(&self.spec, context.inputs, context.stacks);
-        }
-        context.stacks.amend(self.as_owner(), self.spec.priority, self.lifetime());
     }
 }

@@ -1,21 +1,25 @@
-//! Puts the values of inputs into the states and dims of scenes.
+//! Fills in a scene's *placeholders*, such as `color = "{mood}"`, with the values of inputs.
+//!
+//! A value that the key cannot take, such as `happy` for a color, is a *misfit*. The placeholder
+//! then keeps the last text that fitted. If there has been none, the input's default stands in.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use lumend_dbus::duration::parse_millis;
 use lumend_dbus::text::quoted;
 
+use super::Scene;
 use crate::effect::{Animations, Fraction};
 use crate::engine::inputs::Inputs;
 use crate::engine::stacks::Stacks;
-use crate::engine::{InputId, Placeholder, PlaceholderKey, SceneSpec};
-use crate::light::{ConfiguredState, LightSpec, StateRole};
+use crate::engine::{Engine, InputId, Light, Placeholder, PlaceholderKey, SceneSpec};
+use crate::light::{ConfiguredState, LightSpec, LightState, Patch, StateRole};
 
 /// The last text that fitted each of a scene's placeholders, by the placeholder's label.
 pub type LastGood = BTreeMap<String, String>;
 
-/// A scene's states and dims that have placeholders, as they were last filled in. Each is found by
-/// its light's name.
+/// The states and dims that have placeholders, as they were last filled in, by their lights' names.
 #[derive(Clone, Default)]
 pub struct FilledIn {
     pub states: HashMap<String, ConfiguredState>,
@@ -23,23 +27,64 @@ pub struct FilledIn {
     pub timeout_ms: Option<u32>,
     /// The text that stands for each placeholder, by its position in the scene's list.
     texts: HashMap<usize, String>,
-    /// This is all that outlasts a reload or a restart.
+    /// This is the only field that is kept through a reload or a restart.
     pub last_good: LastGood,
 }
 
-/// What [`FilledIn::update`] has found.
+/// The changes and misfits that [`FilledIn::update`] has found.
 #[derive(Default)]
 pub struct Refill {
     /// The lights whose state has changed.
     pub lights: BTreeSet<String>,
-    /// Those of them that have another effect or animation, which starts from its beginning.
+    /// The lights among those that have another effect or animation, which must start anew.
     pub new_effects: BTreeSet<String>,
     pub has_new_dims: bool,
     pub has_new_timeout: bool,
     /// The inputs whose value does not fit, each with the reason.
     pub misfits: BTreeMap<InputId, String>,
-    /// The labels of the placeholders that those values are for.
-    pub misfit_labels: HashSet<String>,
+    /// The labels of the placeholders that have a misfit.
+    misfit_labels: HashSet<String>,
+}
+
+/// A placeholder, with all that decides whether a text fits it.
+struct Slot<'a> {
+    scene: &'a SceneSpec,
+    placeholder: &'a Placeholder,
+    /// This is `None` for the scene's timeout.
+    light: Option<&'a LightSpec>,
+    animations: &'a Animations,
+}
+
+impl Engine {
+    /// Each light of a scene, with the state that the scene lays over it, or would if it were on.
+    pub fn scene_states(&self, scene: &Scene) -> Vec<(&Light, LightState)> {
+        let mut filled_in = Cow::Borrowed(&scene.filled_in);
+        if !self.is_active(scene) {
+            filled_in.to_mut().update(&scene.spec, &self.inputs, &self.stacks);
+        }
+        let mut states = Vec::new();
+        for (name, configured) in &scene.spec.states {
+            let Some(light) = self.light_named(name) else { continue };
+            states.push((light, filled_in.states.get(name).unwrap_or(configured).state().clone()));
+        }
+        states
+    }
+
+    /// The last good texts of the placeholders whose saved input has a misfit now. Without them, a
+    /// restart would not show the same.
+    pub fn texts_to_save(&self, scene: &Scene) -> LastGood {
+        let is_saved = |name| self.input_named(name).is_some_and(|input| input.spec.restore);
+        let placeholders = scene.spec.placeholders.iter();
+        let saved = placeholders.filter(|placeholder| placeholder.template.inputs().any(is_saved));
+        let labels: HashSet<_> = saved.map(Placeholder::label).collect();
+        let mut texts = scene.filled_in.last_good.clone();
+        texts.retain(|label, _| labels.contains(label));
+        if !texts.is_empty() {
+            let refill = scene.filled_in.clone().update(&scene.spec, &self.inputs, &self.stacks);
+            texts.retain(|label, _| refill.misfit_labels.contains(label));
+        }
+        texts
+    }
 }
 
 impl FilledIn {
@@ -47,27 +92,23 @@ impl FilledIn {
         Self { last_good, ..Self::default() }
     }
 
-    /// Takes the present values of the inputs. Where one does not fit, the last good one stays, and
-    /// if there has been none, the input's default stands in.
+    /// Fills in the present values of the inputs.
     pub fn update(&mut self, scene: &SceneSpec, inputs: &Inputs, stacks: &Stacks) -> Refill {
         let mut refill = Refill::default();
-        let mut present_texts = HashMap::new();
+        let mut good_texts = HashMap::new();
         for (position, placeholder) in scene.placeholders.iter().enumerate() {
             let present = placeholder.text(|input| inputs.value(input));
             if present.as_ref().is_ok_and(|text| self.texts.get(&position) == Some(text)) {
                 continue;
             }
-            let light = placeholder.light.as_deref().and_then(|name| stacks.lights().named(name));
+            let light = placeholder.light.as_deref().and_then(|name| stacks.lights.named(name));
             let light = light.map(|light| &light.spec);
-            let take = |filled_in: &mut Self, text: String| {
-                filled_in.try_text(placeholder, &text, scene, light, stacks.animations())?;
-                filled_in.texts.insert(position, text.clone());
-                Ok(text)
-            };
+            let slot = Slot { scene, placeholder, light, animations: &stacks.animations };
             let label = placeholder.label();
-            match present.and_then(|text| take(self, text)) {
+            let new_text = match present.and_then(|text| self.fill(&slot, &text).map(|()| text)) {
                 Ok(text) => {
-                    present_texts.insert(label, text);
+                    good_texts.insert(label, text.clone());
+                    Some(text)
                 }
                 Err(reason) => {
                     if let Some(input) = input_at_fault(placeholder, &reason, inputs) {
@@ -79,29 +120,24 @@ impl FilledIn {
                     if self.texts.contains_key(&position) {
                         continue;
                     }
-                    let default = placeholder.text(|input| inputs.default(input));
-                    let mut stand_ins = last_good.into_iter().chain(default);
-                    if !stand_ins.any(|text| take(self, text).is_ok()) {
-                        continue;
-                    }
+                    let default = placeholder.text(|input| inputs.default_value(input));
+                    last_good.into_iter().chain(default).find(|text| self.fill(&slot, text).is_ok())
                 }
+            };
+            if let Some(text) = new_text {
+                self.texts.insert(position, text);
+                refill.note(placeholder, self);
             }
-            refill.note(placeholder, self);
         }
-        present_texts.retain(|label, _| !refill.misfit_labels.contains(label));
-        self.last_good.extend(present_texts);
+        // Several lights can share a label, and a text is good only if it fits them all.
+        good_texts.retain(|label, _| !refill.misfit_labels.contains(label));
+        self.last_good.extend(good_texts);
         refill
     }
 
-    /// Fills `text` in for a placeholder, or says why it does not fit. Only a timeout has no `light`.
-    fn try_text(
-        &mut self,
-        placeholder: &Placeholder,
-        text: &str,
-        scene: &SceneSpec,
-        light: Option<&LightSpec>,
-        animations: &Animations,
-    ) -> Result<(), String> {
+    /// Puts `text` into the `slot`, or says why it does not fit.
+    fn fill(&mut self, slot: &Slot<'_>, text: &str) -> Result<(), String> {
+        let Slot { scene, placeholder: Placeholder { key, .. }, light, animations } = *slot;
         let Some(light) = light else {
             let millis = Some(parse_millis(text)?).filter(|&millis| millis > 0);
             if millis.is_none() && scene.has_event() && !scene.lifetime.once {
@@ -110,27 +146,29 @@ impl FilledIn {
             self.timeout_ms = millis;
             return Ok(());
         };
-        if placeholder.key == PlaceholderKey::Dim {
+        if *key == PlaceholderKey::Dim {
             let Some(Fraction(factor @ 0.0..=1.0)) = Fraction::read(text) else {
                 return Err(format!("{} is not a dim from 0 to 1", quoted(text)));
             };
             self.dims.insert(light.name.clone(), factor);
-        } else if let Some(configured) = scene.state_on(&light.name) {
-            let before = self.states.get(&light.name).unwrap_or(configured);
-            let state = with_text(before, &placeholder.key, text, light, animations)?;
-            let effect = &state.state().effect;
-            let is_finite = |configured: &ConfiguredState| configured.state().effect.is_finite();
-            let is_sole_end = placeholder.key == PlaceholderKey::Effect
-                && !scene.states.iter().any(|(_, other)| is_finite(other));
-            let must_end = scene.lifetime.once && (is_finite(configured) || is_sole_end);
-            if must_end && !effect.is_none() && !effect.is_finite() {
-                return Err(format!(
-                    "with {} the effect never ends, which once needs",
-                    quoted(text)
-                ));
-            }
-            self.states.insert(light.name.clone(), state);
+            return Ok(());
         }
+        let Some(configured) = scene.state_on(&light.name) else { return Ok(()) };
+        let mut patch = self.states.get(&light.name).unwrap_or(configured).patch().clone();
+        set_key(&mut patch, key, text, light)?;
+        let state = ConfiguredState::new(patch, light, StateRole::Layer, animations)
+            .map_err(|refusal| refusal.message)?;
+
+        // A scene with `once` waits for its finite effects, so it must not lose one. If none is
+        // configured, each effect that a placeholder gives must be finite.
+        let is_finite = |configured: &ConfiguredState| configured.state().effect.is_finite();
+        let is_sole_end = *key == PlaceholderKey::Effect
+            && !scene.states.iter().any(|(_, other)| is_finite(other));
+        let must_end = scene.lifetime.once && (is_finite(configured) || is_sole_end);
+        if must_end && !state.state().effect.is_none() && !is_finite(&state) {
+            return Err(format!("with {} the effect never ends, which once needs", quoted(text)));
+        }
+        self.states.insert(light.name.clone(), state);
         Ok(())
     }
 }
@@ -142,6 +180,7 @@ impl Refill {
             (PlaceholderKey::Dim, _) => self.has_new_dims = true,
             (_, None) => self.has_new_timeout = true,
             (key, Some(light)) => {
+                // "{look}" and "play {clip}" name another effect. "pattern {a} 1s" only tunes one.
                 let state = filled_in.states.get(light);
                 let plays = state.is_some_and(|state| state.state().effect.plays_animation());
                 let starts_anew = plays || placeholder.template.is_lone_placeholder();
@@ -154,18 +193,19 @@ impl Refill {
     }
 }
 
-/// The placeholder's input whose value is empty or is named in the `reason`, or else the first.
+/// Guesses which of the placeholder's inputs has caused a misfit: one whose value is empty or is
+/// quoted in the `reason`, or else the first.
 fn input_at_fault(placeholder: &Placeholder, reason: &str, inputs: &Inputs) -> Option<InputId> {
     let names = || placeholder.template.inputs();
     let is_at_fault =
         |name: &&str| inputs.value(name).is_empty() || reason.contains(&quoted(inputs.value(name)));
     let name = names().find(is_at_fault).or(names().next())?;
-    inputs.all().id_of(name)
+    inputs.table.id_of(name)
 }
 
 impl Placeholder {
-    /// Fills in the values. Within an effect each must be one plain word, so that it cannot add keys
-    /// of its own.
+    /// Returns the template with the inputs' values filled in. Within an effect, each value must be
+    /// one plain word, so that it cannot add keys of its own.
     fn text<'a>(&'a self, value_of: impl Fn(&str) -> &'a str) -> Result<String, String> {
         let is_within_effect = match self.key {
             PlaceholderKey::OfEffect(_) => true,
@@ -177,9 +217,8 @@ impl Placeholder {
         }
         for value in self.template.inputs().map(&value_of) {
             if value.is_empty() {
-                return Err(
-                    "a part of the effect cannot be empty, so give the input a default".into()
-                );
+                let reason = "a part of the effect cannot be empty, so give the input a default";
+                return Err(reason.into());
             }
             let could_add_key = self.key == PlaceholderKey::Effect && value.contains('=');
             if value.split_whitespace().count() != 1 || could_add_key {
@@ -200,33 +239,29 @@ impl SceneSpec {
         animations: &Animations,
     ) -> Result<(), String> {
         let text = placeholder.text(value_of)?;
-        FilledIn::default().try_text(placeholder, &text, self, light, animations)
+        FilledIn::default().fill(&Slot { scene: self, placeholder, light, animations }, &text)
     }
 }
 
-/// Returns the state `before` with `text` as the value of one `key`.
-fn with_text(
-    before: &ConfiguredState,
+fn set_key(
+    patch: &mut Patch,
     key: &PlaceholderKey,
     text: &str,
     light: &LightSpec,
-    animations: &Animations,
-) -> Result<ConfiguredState, String> {
-    let mut patch = before.patch().clone();
+) -> Result<(), String> {
     match key {
         PlaceholderKey::Text => patch.text = Some(text.into()),
         PlaceholderKey::Color => patch.color = Some(text.into()),
         PlaceholderKey::Brightness => patch.brightness = Some(light.parse_brightness(text)?),
         PlaceholderKey::Effect => patch.effect = Some(text.into()),
         PlaceholderKey::OfEffect(key) => {
-            let effect = patch.effect.unwrap_or_default();
+            let effect = patch.effect.take().unwrap_or_default();
             let prefix = format!("{key}=");
             let others: Vec<_> =
                 effect.split_whitespace().filter(|word| !word.starts_with(&prefix)).collect();
-            patch.effect = Some(format!("{} {prefix}{}", others.join(" "), text));
+            patch.effect = Some(format!("{} {prefix}{text}", others.join(" ")));
         }
         PlaceholderKey::Dim | PlaceholderKey::Timeout => {}
     }
-    ConfiguredState::new(patch, light, StateRole::Layer, animations)
-        .map_err(|refusal| refusal.message)
+    Ok(())
 }

@@ -1,20 +1,23 @@
-//! Where each scene stands, so that another process can go on from there.
+//! Passes the state of the scenes to a process that takes over the lights, as the daemon does from
+//! a boot stage. There, a scene's timeout and each `for` in its condition count on, and a scene
+//! that has already ended is not played again.
 
 use std::collections::BTreeMap;
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
+use super::trigger::Standing;
 use super::{Scene, SceneContext, Scenes};
-use crate::engine::stacks::{OwnerProgress, Stacks};
+use crate::engine::stacks::{LayerEdit, OwnerProgress, Stacks};
 use crate::engine::{Cause, LayerOwner};
 use crate::input::condition::{Condition, HeldSince};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct SceneProgress {
-    /// It is `None` for a scene that is off.
+    /// The scene's place in the stacks and its timeout, or `None` if it is off.
     owner: Option<OwnerProgress>,
-    /// Whether a start would switch the scene on. If it is off all the same, it has ended.
+    /// Whether `active` or `when` asks for the scene. If it is off all the same, it has ended.
     would_start: bool,
     /// When each part of its condition that has a `for` came to hold, by the part's text.
     held_since: BTreeMap<String, Millis>,
@@ -24,15 +27,15 @@ impl Scene {
     pub(crate) fn progress(&self, stacks: &Stacks) -> SceneProgress {
         let held_since = self.trigger.held_since.iter();
         SceneProgress {
-            owner: stacks.record(self.as_owner()).map(|record| record.progress()),
-            would_start: self.spec.starts_active || self.trigger.holds(),
+            owner: stacks.owners.get(self.as_owner()).map(|record| record.progress()),
+            would_start: self.spec.starts_active || self.trigger.standing == Some(Standing::Holds),
             held_since: held_since.map(|(part, &since)| (part.to_string(), since)).collect(),
         }
     }
 }
 
 impl Scenes {
-    /// Goes on from another process, which has counted this many `arrivals`.
+    /// Takes over from another process, in which `arrivals` scenes and claims had begun.
     pub fn resume(
         &mut self,
         progress: &BTreeMap<String, SceneProgress>,
@@ -48,23 +51,26 @@ impl Scenes {
 
         for scene in self.table.iter_mut() {
             let Some(earlier) = progress.get(&scene.spec.name) else { continue };
-            match earlier.owner {
-                None if earlier.would_start => scene.switch(false, Cause::Inherited, context),
-                // A change has switched it on, which this process has not seen.
-                Some(_) if scene.trigger.waits() => scene.switch(true, Cause::Inherited, context),
-                _ => {}
+            let awaits_event = scene.trigger.standing == Some(Standing::Waits);
+            if earlier.owner.is_none() && earlier.would_start {
+                scene.switch(false, Cause::Inherited, context);
+            } else if earlier.owner.is_some() && awaits_event {
+                // An event such as `mail changes` switched the scene on before this process began.
+                scene.switch(true, Cause::Inherited, context);
             }
         }
         let progress_of = |owner| match owner {
             LayerOwner::Scene(id) => progress.get(&self.table.get(id)?.spec.name)?.owner,
             LayerOwner::Claim(_) => None,
         };
-        context.stacks.resume_owners(arrivals, progress_of, context.now);
+        context.stacks.owners.resume(arrivals, progress_of);
+        // This edits no layer, but sorts them by the new ranks of their scenes.
+        context.stacks.revise_layers(|_, _, _| LayerEdit::Keep, context.now);
     }
 }
 
-/// Gives each part of `condition` the time since which it had held `earlier`. The next decision
-/// forgets those that hold no longer.
+/// Copies the `earlier` time of each part of `condition` into `held_since`. The next test of the
+/// condition drops the parts that no longer hold.
 fn backdate(condition: &Condition, earlier: &BTreeMap<String, Millis>, held_since: &mut HeldSince) {
     for part in condition.parts() {
         if let Some(&since) = earlier.get(&part.to_string()) {

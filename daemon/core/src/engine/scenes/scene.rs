@@ -1,98 +1,84 @@
-//! One scene: how it is switched, and how its states and dims get onto its lights.
+//! Switches one scene on and off, and puts its layers and dims on its lights.
+//!
+//! A *placeholder* is a value in the scene that comes from an input, as in `color = "{mood}"`.
+//! While the scene is on, its layers follow such inputs. A value that the placeholder cannot take
+//! is a *misfit*, which is reported in the input's LastError.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::SceneContext;
 use super::placeholders::{FilledIn, LastGood, Refill};
 use super::trigger::Trigger;
-use crate::engine::inputs::Inputs;
 use crate::engine::stacks::{CheckedChange, Stacks};
 use crate::engine::{
-    Cause, ChangedObject, Fields, InputId, LayerOwner, Lifetime, Light, Placeholder, SceneId,
-    SceneSpec, Subject, Transition,
+    Cause, ChangedObject, Fields, InputId, LayerOwner, Lifetime, Light, SceneId, SceneSpec,
+    Subject, Transition,
 };
-use crate::light::{ConfiguredState, LightState};
+use crate::light::ConfiguredState;
 
 pub struct Scene {
     pub id: SceneId,
     pub spec: Arc<SceneSpec>,
     pub(super) trigger: Trigger,
-    /// This is kept up to date only while the scene is on.
+    /// The placeholders' values, which are kept up to date only while the scene is on.
     pub(super) filled_in: FilledIn,
-    /// The inputs whose LastError the scene has a part in.
-    pub(super) misfits: Vec<InputId>,
+    /// The inputs that the scene has reported as misfits.
+    misfits: Vec<InputId>,
 }
 
 impl Scene {
+    pub(super) fn new(id: SceneId, spec: Arc<SceneSpec>, last_good: LastGood) -> Self {
+        let filled_in = FilledIn::new(last_good);
+        Self { id, spec, trigger: Trigger::default(), filled_in, misfits: Vec::new() }
+    }
+
+    /// Returns the scene that replaces this one when a reload gives it this `spec`.
+    pub(super) fn reloaded(&self, spec: Arc<SceneSpec>, context: &mut SceneContext<'_>) -> Self {
+        let mut new = Self::new(self.id, spec, self.filled_in.last_good.clone());
+        if let Some(when) = &new.spec.when {
+            new.trigger = self.trigger.clone();
+            // A scene whose condition was edited is decided anew, but each `for` counts on.
+            if self.spec.when.as_ref().is_none_or(|old| old.condition != when.condition) {
+                new.trigger.standing = None;
+            }
+        }
+        // New misfits are not reported yet, since the condition may be about to switch the scene off.
+        new.misfits.clone_from(&self.misfits);
+        if new.is_on(context.stacks) {
+            new.filled_in.update(&new.spec, context.inputs, context.stacks);
+        }
+        context.stacks.owners.amend(new.as_owner(), new.spec.priority, new.lifetime());
+        new
+    }
+
     pub fn as_owner(&self) -> LayerOwner {
         LayerOwner::Scene(self.id)
     }
 
-    /// Each light of the scene, with the state that the scene lays over it, or would if it were on.
-    pub(crate) fn states<'a>(
-        &self,
-        inputs: &Inputs,
-        stacks: &'a Stacks,
-    ) -> Vec<(&'a Light, LightState)> {
-        let mut filled_in = Cow::Borrowed(&self.filled_in);
-        if !self.is_on(stacks) {
-            filled_in.to_mut().update(&self.spec, inputs, stacks);
-        }
-        let mut states = Vec::new();
-        for (name, configured) in &self.spec.states {
-            let Some(light) = stacks.lights().named(name) else { continue };
-            let configured = filled_in.states.get(name).unwrap_or(configured);
-            states.push((light, configured.state().clone()));
-        }
-        states
+    fn lights<'a>(&self, stacks: &'a Stacks) -> impl Iterator<Item = &'a Light> {
+        self.spec.states.iter().filter_map(|(name, _)| stacks.lights.named(name))
     }
 
-    /// The texts that stand in for saved inputs whose present value does not fit. A restart needs
-    /// them to show the same.
-    pub(crate) fn texts_to_save(&self, inputs: &Inputs, stacks: &Stacks) -> LastGood {
-        let is_saved = |name| inputs.all().named(name).is_some_and(|input| input.spec.restore);
-        let saved = self.spec.placeholders.iter().filter(|own| own.template.inputs().any(is_saved));
-        let mut labels = saved.map(Placeholder::label).peekable();
-        if self.filled_in.last_good.is_empty() || labels.peek().is_none() {
-            return LastGood::new();
-        }
-        let refill = self.filled_in.clone().update(&self.spec, inputs, stacks);
-        let mut texts = LastGood::new();
-        for label in labels.filter(|label| refill.misfit_labels.contains(label)) {
-            if let Some(text) = self.filled_in.last_good.get(&label) {
-                texts.insert(label, text.clone());
-            }
-        }
-        texts
-    }
-
-    fn lights<'a>(&'a self, stacks: &'a Stacks) -> impl Iterator<Item = &'a Light> {
-        self.spec.states.iter().filter_map(|(name, _)| stacks.lights().named(name))
-    }
-
+    /// The state that the scene gives a light, with its placeholders filled in.
     pub(super) fn state_on(&self, light: &str) -> Option<&ConfiguredState> {
         self.filled_in.states.get(light).or_else(|| self.spec.state_on(light))
     }
 
-    pub(super) fn lifetime(&self) -> Lifetime {
-        Lifetime {
-            timeout_ms: self.filled_in.timeout_ms.or(self.spec.lifetime.timeout_ms),
-            ..self.spec.lifetime
-        }
+    fn lifetime(&self) -> Lifetime {
+        let timeout_ms = self.filled_in.timeout_ms.or(self.spec.lifetime.timeout_ms);
+        Lifetime { timeout_ms, ..self.spec.lifetime }
     }
 
     pub(super) fn is_on(&self, stacks: &Stacks) -> bool {
-        stacks.record(self.as_owner()).is_some()
+        stacks.owners.get(self.as_owner()).is_some()
     }
 
     /// Switches the scene on or off. One that is on already only starts its timeout again.
     pub(super) fn switch(&mut self, is_on: bool, cause: Cause, context: &mut SceneContext<'_>) {
         if self.is_on(context.stacks) == is_on {
-            context.stacks.restart_timeout(self.as_owner(), context.now);
-            // The request still counts, so that a kernel LED which another program has changed is
-            // put right.
+            context.stacks.owners.restart_timeout(self.as_owner(), context.now);
+            // The lights are written again, in case another program has changed a kernel LED.
             for light in self.lights(context.stacks) {
                 context.changes.schedule.light_requested(light);
             }
@@ -102,16 +88,14 @@ impl Scene {
         context.changes.note(ChangedObject::Scene(self.id), Fields::ACTIVE);
         self.note_transition(is_on, cause, context);
         if is_on {
-            let owner = self.as_owner();
-            context.stacks.begin(owner, self.spec.priority, self.spec.lifetime, context.now);
             self.fill_placeholders(context);
-            // A placeholder may have given the timeout.
-            context.stacks.amend(owner, self.spec.priority, self.lifetime());
-            self.lay(context);
+            let owners = &mut context.stacks.owners;
+            owners.add(self.as_owner(), self.spec.priority, self.lifetime(), context.now);
+            self.add_missing_layers(context);
             self.end_if_nothing_plays(context);
         } else {
             context.stacks.end(self.as_owner(), context.now, context.changes);
-            self.complain_of(BTreeMap::new(), context);
+            self.report_misfits(BTreeMap::new(), context);
         }
     }
 
@@ -125,8 +109,8 @@ impl Scene {
         context.changes.transitions.push(Transition { subject, has_begun, cause, at: context.now });
     }
 
-    /// Switches the scene on for its `when`. If a change finds it on already, its timeout or its
-    /// one run starts again.
+    /// Switches the scene on because of its `when`. If it is on already, its timeout starts again,
+    /// and so do its effects if it has `once` and a condition such as `mail changes`.
     pub(super) fn fire(&mut self, context: &mut SceneContext<'_>) {
         self.retune(context);
         if self.spec.lifetime.once && self.spec.has_event() {
@@ -136,10 +120,10 @@ impl Scene {
         self.end_if_nothing_plays(context);
     }
 
-    /// Gives a scene that is on its dims, and a layer on each of its lights that has none from it.
-    pub(super) fn lay(&self, context: &mut SceneContext<'_>) {
-        if let Some(position) = context.stacks.position(self.as_owner()) {
-            self.commit_states(context, |light, _| light.layer_state(position).is_none());
+    /// If the scene is on, sets its dims, and adds its layer to each light that lacks it.
+    pub(super) fn add_missing_layers(&self, context: &mut SceneContext<'_>) {
+        if let Some(position) = context.stacks.owners.position(self.as_owner()) {
+            self.commit_states(context, |light, _| light.height_of(position).is_none());
             self.set_dims(context);
         }
     }
@@ -157,56 +141,54 @@ impl Scene {
         }
     }
 
-    /// Fills the placeholders in again, and passes what has changed on to the stacks.
+    /// If the scene is on, fills its placeholders in again, and passes any changes to the stacks.
     fn retune(&mut self, context: &mut SceneContext<'_>) {
-        let Refill { lights, new_effects, has_new_dims, has_new_timeout, .. } =
-            self.fill_placeholders(context);
-        if !new_effects.is_empty() {
-            self.commit_states(context, |light, _| new_effects.contains(&light.spec.name));
+        if !self.is_on(context.stacks) {
+            return;
         }
-        if has_new_timeout {
-            context.stacks.amend(self.as_owner(), self.spec.priority, self.lifetime());
+        let refill = self.fill_placeholders(context);
+        if !refill.new_effects.is_empty() {
+            self.commit_states(context, |light, _| refill.new_effects.contains(&light.spec.name));
         }
-        for name in lights.difference(&new_effects) {
-            if let Some(light) = context.stacks.lights().id_of(name) {
-                let state = &self.filled_in.states[name];
-                context.stacks.retune(self.as_owner(), light, state, context.now, context.changes);
-            }
+        if refill.has_new_timeout {
+            context.stacks.owners.amend(self.as_owner(), self.spec.priority, self.lifetime());
         }
-        if has_new_dims {
+        for name in refill.lights.difference(&refill.new_effects) {
+            let Some(id) = context.stacks.lights.id_of(name) else { continue };
+            context.stacks.retune(self.as_owner(), id, &self.filled_in.states[name], context.now);
+            context.changes.schedule.light_requested(&context.stacks.lights[id]);
+        }
+        if refill.has_new_dims {
             self.set_dims(context);
         }
     }
 
-    /// Takes the inputs' present values, and returns what has changed. Does nothing while off.
+    /// Takes the inputs' present values, and returns what has changed.
     fn fill_placeholders(&mut self, context: &mut SceneContext<'_>) -> Refill {
-        if !self.is_on(context.stacks) {
-            return Refill::default();
-        }
         let mut refill = self.filled_in.update(&self.spec, context.inputs, context.stacks);
-        self.complain_of(std::mem::take(&mut refill.misfits), context);
+        self.report_misfits(std::mem::take(&mut refill.misfits), context);
         refill
     }
 
-    /// Makes these the only inputs whose values the scene complains of.
-    pub(super) fn complain_of(
+    /// Reports these `misfits`, each with its reason, and withdraws the scene's other reports.
+    pub(super) fn report_misfits(
         &mut self,
-        misfits: BTreeMap<InputId, String>,
+        mut misfits: BTreeMap<InputId, String>,
         SceneContext { inputs, changes, now, .. }: &mut SceneContext<'_>,
     ) {
-        for input in self.misfits.drain(..).filter(|input| !misfits.contains_key(input)) {
-            inputs.set_misfit(input, &self.spec.name, None, *now, changes);
-        }
-        for (input, reason) in misfits {
-            inputs.set_misfit(input, &self.spec.name, Some(reason), *now, changes);
-            self.misfits.push(input);
+        let mut withdrawn = std::mem::replace(&mut self.misfits, misfits.keys().copied().collect());
+        withdrawn.retain(|id| !misfits.contains_key(id));
+        for id in withdrawn.iter().chain(&self.misfits) {
+            if let Some(input) = inputs.table.get_mut(*id) {
+                input.set_misfit(&self.spec.name, misfits.remove(id), *now, changes);
+            }
         }
     }
 
     fn set_dims(&self, context: &mut SceneContext<'_>) {
         let mut factors = Vec::new();
         for (name, configured) in &self.spec.dims {
-            let Some(light) = context.stacks.lights().id_of(name) else { continue };
+            let Some(light) = context.stacks.lights.id_of(name) else { continue };
             factors.push((light, *self.filled_in.dims.get(name).unwrap_or(configured)));
         }
         let owner = self.as_owner();
@@ -219,7 +201,7 @@ impl Scene {
         context: &mut SceneContext<'_>,
         picks: impl Fn(&Light, &ConfiguredState) -> bool,
     ) {
-        let Some(position) = context.stacks.position(self.as_owner()) else { return };
+        let Some(position) = context.stacks.owners.position(self.as_owner()) else { return };
         let mut layers = Vec::new();
         for light in self.lights(context.stacks) {
             let Some(configured) = self.state_on(&light.spec.name) else { continue };

@@ -1,4 +1,8 @@
-//! Decides when a scene's `when` switches it on or off.
+//! Decides when a scene's `when` condition switches it on or off.
+//!
+//! A scene is switched only when the result of its condition changes, so a client or a timeout can
+//! override it in between. A clause such as `mail changes` is an *event*, which holds only for the
+//! instant of the change. It then *fires* the scene, even if that is on already.
 
 use lumend_hardware::clock::Millis;
 
@@ -8,37 +12,26 @@ use crate::input::condition::{Condition, HeldSince, Moment, Truth};
 /// What a scene remembers of its condition.
 #[derive(Clone, Default)]
 pub struct Trigger {
-    /// How the condition stood when it was last tested.
-    standing: Option<Standing>,
+    /// The result of the last test, if there has been one.
+    pub standing: Option<Standing>,
+    /// When each part of the condition that has a `for`, such as `heat > 80 for 10s`, came true.
     pub held_since: HeldSince,
     /// The next time at which a `for` comes to hold.
     pub due: Option<Millis>,
 }
 
-/// How a condition stands between changes.
+/// The result of a condition while no event is happening.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Standing {
+pub enum Standing {
     Fails,
-    /// It would hold if the right input changed.
+    /// The condition fails, but would hold if an event happened.
     Waits,
     Holds,
 }
 
 impl Trigger {
-    pub fn holds(&self) -> bool {
-        self.standing == Some(Standing::Holds)
-    }
-
-    pub fn waits(&self) -> bool {
-        self.standing == Some(Standing::Waits)
-    }
-
-    /// Makes the next decision as at a start, except that each `for` counts on.
-    pub fn forget_standing(&mut self) {
-        self.standing = None;
-    }
-
-    /// Returns what the scene is to be switched to, if its condition calls for that now.
+    /// Returns `Some(true)` to switch the scene on, `Some(false)` to switch it off, and otherwise
+    /// `None`.
     pub fn decide(
         &mut self,
         condition: &Condition,
@@ -51,6 +44,7 @@ impl Trigger {
         let before = std::mem::take(&mut self.held_since);
         self.due = condition.note_holding(at_rest, &before, &mut self.held_since);
 
+        // The condition's result, if the inputs that `has_changed` picks had just changed.
         let truth_if =
             |has_changed| condition.truth(Moment { has_changed, ..at_rest }, &self.held_since);
         let has_event = condition.has_event();
@@ -60,7 +54,7 @@ impl Trigger {
             Truth::Holds | Truth::Fires => Standing::Holds,
         };
         let has_changed = |name: &str| {
-            let id = inputs.all().id_of(name);
+            let id = inputs.table.id_of(name);
             touched.iter().any(|touched| touched.is_change && Some(touched.id) == id)
         };
         let fires = has_event && truth_if(&has_changed) == Truth::Fires;
@@ -71,6 +65,7 @@ impl Trigger {
             Standing::Holds => Some(true),
             Standing::Fails => Some(false),
             Standing::Waits if old_standing == Some(Standing::Holds) => Some(false),
+            // A scene that an event has switched on stays on until its timeout or its effect ends.
             Standing::Waits => None,
         }
     }

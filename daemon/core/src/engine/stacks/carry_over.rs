@@ -1,21 +1,20 @@
-//! Carries a light's base and layers over an edit of that light, and restores its base from the
-//! state file.
+//! Fits an old state to a light whose configuration may have changed since, either at a reload or
+//! when the state file is restored. The keys that clients have set are converted to the light's new
+//! form. A key that no longer suits the light is a *loss*, and is dropped with a warning.
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
 
-use super::layer::Layer;
-use super::light::EffectRunner;
 use super::scale_fader::ScaleFader;
-use super::wiring::Wiring;
-use super::{LayerOwner, Light};
+use super::{EffectRunner, LayerOwner, Light};
 use crate::effect::Animations;
+use crate::engine::{ChangeLog, Fields};
 use crate::light::{LightSpec, Playback, StateKeys, StateRole, StateSnapshot};
 
 impl Light {
-    /// Gives a new light its saved state. A saved `engine=chip` is accepted even if the chip cannot
-    /// run the breath just now. `edited` has the keys of the state at start that have been edited
-    /// since the save.
+    /// Gives a new light its saved state. `edited` has the keys that have been edited in the
+    /// configuration since the save. A saved `engine=chip` is accepted even if the chip cannot run
+    /// the breath just now.
     pub(crate) fn restore(
         &mut self,
         snapshot: StateSnapshot,
@@ -30,63 +29,69 @@ impl Light {
         self.base = Playback::new(state, &self.spec, now);
     }
 
-    pub(super) fn edited(
-        mut self,
+    /// Gives the light a new `spec` or new `animations`, and converts its base and layers to them.
+    pub(super) fn edit(
+        &mut self,
         spec: LightSpec,
-        wiring: Wiring,
         animations: &Animations,
         now: Millis,
-    ) -> Self {
-        let specs = [&self.spec, &spec];
-        let effect_before = self.top().state().effect.clone();
-        let kept = keys_to_keep(self.base().explicit_keys, specs);
-        let has_same_effect = !spec.edited_start_keys(&self.spec).intersects(StateKeys::OF_EFFECT);
-        let finished_keys = self.base().finished_keys.when(has_same_effect);
-        let (mut state, losses) = StateSnapshot::of(self.base(), kept | finished_keys, &self.spec)
-            .onto(&spec, StateRole::Base, animations);
+        changes: &mut ChangeLog,
+    ) {
+        let old = std::mem::replace(&mut self.spec, spec);
+        let new = &self.spec;
+        let old_base = self.base().clone();
+        let old_effect = self.top_state().effect.clone();
+
+        // A configured effect that has finished stays finished, unless it has been edited.
+        let edited = new.edited_start_keys(&old);
+        let finished_keys = old_base.finished_keys.when(!edited.intersects(StateKeys::OF_EFFECT));
+        let kept = keys_to_keep(old_base.explicit_keys, edited, new) | finished_keys;
+        let snapshot = StateSnapshot::of(&old_base, kept, &old);
+        let (mut state, losses) = snapshot.onto(new, StateRole::Base, animations);
         state.explicit_keys -= finished_keys;
         state.finished_keys = finished_keys;
-        warn_of(losses, "state", &spec);
-        self.fade_outs.iter_mut().for_each(|fade_out| fade_out.carry_over(specs));
-        self.dimmer.scale.carry(spec.effective_scale(state.scale), spec.max_scale);
-        self.base = self.base.carry_over(state, specs, now);
+        warn_of(losses, "state", new);
+        self.fade_outs.iter_mut().for_each(|fade_out| fade_out.carry_over(&old, new));
+        self.dimmer.scale.carry_over(new.effective_scale(state.scale), new.max_scale);
+        self.base.carry_over(state, &old, new, now);
 
         // Only the losses of one claim are logged, since there may be a thousand claims. A scene
         // loses nothing, since the new configuration gives it a new state.
         let mut first_losses = Vec::new();
-        let carry = |layer: Layer| {
-            let snapshot =
-                StateSnapshot::of(layer.state(), layer.state().explicit_keys, &self.spec);
-            let (state, losses) = snapshot.onto(&spec, StateRole::Layer, animations);
+        for layer in &mut self.layers {
+            let old_state = layer.playback.state();
+            let snapshot = StateSnapshot::of(old_state, old_state.explicit_keys, &old);
+            let (state, losses) = snapshot.onto(new, StateRole::Layer, animations);
             if first_losses.is_empty() && matches!(layer.owner, LayerOwner::Claim(_)) {
                 first_losses = losses;
             }
-            Layer { playback: layer.playback.carry_over(state, specs, now), ..layer }
-        };
-        self.layers = self.layers.into_iter().map(carry).collect();
-        warn_of(first_losses, "claim", &spec);
+            layer.playback.carry_over(state, &old, new, now);
+        }
+        warn_of(first_losses, "claim", new);
 
-        self.offload.breathes_on_chip &= spec.breath_support.is_some();
-        self.offload.runs_trigger &= spec.kernel_led.is_some();
-        if self.top().state().effect.name() != effect_before.name() {
+        self.offload.breathes_on_chip &= new.breath_support.is_some();
+        self.offload.runs_trigger &= new.kernel_led.is_some();
+        if self.top_state().effect.name() != old_effect.name() {
             self.offload.runner = EffectRunner::Undecided;
         }
-        Self { spec, wiring, ..self }
+        // A light with another spec is announced as a new object, with all of its properties.
+        if old == self.spec {
+            changes.note_light(self, Fields::between(&old_base, self.base()));
+        }
     }
 }
 
-/// Chooses which of the keys that clients have set survive an edit. An edit of the same key in the
-/// configuration wins, unless the light has `restore = true`, where a restart would bring the
-/// client's value back.
-fn keys_to_keep(explicit_keys: StateKeys, [old, new]: [&LightSpec; 2]) -> StateKeys {
-    let edited = new.edited_start_keys(old);
-    if !new.restore {
-        // Brightness and Effect count as one key here, since setting either can end the other.
-        let pair = StateKeys::BRIGHTNESS | StateKeys::EFFECT;
-        return explicit_keys - edited - pair.when(edited.intersects(pair));
+/// Returns those of the keys that clients have set which survive a reload. A key that was `edited`
+/// in the configuration does not, unless the light has `restore = true`, where a restart would bring
+/// the client's value back.
+fn keys_to_keep(set_by_clients: StateKeys, edited: StateKeys, spec: &LightSpec) -> StateKeys {
+    if spec.restore {
+        warn_if_saved_state_wins(set_by_clients, edited, spec);
+        return set_by_clients;
     }
-    warn_if_saved_state_wins(explicit_keys, edited, new);
-    explicit_keys
+    // Brightness and Effect count as one key here, since setting either can end the other.
+    let pair = StateKeys::BRIGHTNESS | StateKeys::EFFECT;
+    set_by_clients - edited - pair.when(edited.intersects(pair))
 }
 
 fn warn_if_saved_state_wins(saved: StateKeys, edited: StateKeys, spec: &LightSpec) {

@@ -1,11 +1,15 @@
-//! Working out a light's levels in two steps: its visible layers are composed into pixels, and then
-//! the limits are applied. The limits come last so that no layer, effect or fade can get past them.
+//! Works out the level from 0 to 1 of each output of a light. The visible layers are drawn from the
+//! bottom up, and then Scale, the dims and `balance` are applied. Those limits come last so that no
+//! layer, effect or fade can get past them.
+//!
+//! A *ramp* is a continuous change, as in a fade or a breath. A *height* counts through the light's
+//! stack, with the base at 0 and `layers[n]` at `n + 1`.
 
 use lumend_hardware::clock::{Millis, earliest};
 
 use super::Light;
 use super::fade_out::FadeOut;
-use super::layer::Rank;
+use super::owners::Rank;
 use crate::effect::EffectContext;
 use crate::light::{Canvas, Playback, Sampling};
 use crate::limits::VISIBLE_LAYERS;
@@ -31,10 +35,11 @@ impl Light {
         context: &EffectContext,
         canvas: &mut Canvas,
     ) -> NextChange {
+        // The earliest time at which a ramp ends or an effect jumps.
         let mut until = None;
         let mut ramps = 0;
-        for end in self.dimmer.fade_ends().chain(self.visible_fade_outs().iter().map(FadeOut::end))
-        {
+        let fade_out_ends = self.visible_fade_outs().iter().map(FadeOut::end);
+        for end in self.dimmer.fade_ends().chain(fade_out_ends) {
             until = earliest(until, Some(end));
             ramps += 1;
         }
@@ -51,7 +56,7 @@ impl Light {
         // A ramp can switch the LEDs of an on/off matrix as well as move their level.
         let is_mixed = self.shows_through();
         let switches_dots =
-            !canvas.dots.is_empty() && (is_mixed || self.top().state().effect.plays_animation());
+            !canvas.dots.is_empty() && (is_mixed || self.top_state().effect.plays_animation());
         match (until, ramps) {
             (None, _) | (_, 0) => NextChange::Steady { until },
             _ if switches_dots || (is_mixed && ramps > 1) => NextChange::Unpredictable,
@@ -70,22 +75,12 @@ impl Light {
         self.draw(moment, canvas);
     }
 
-    /// Multiplies `levels` by the light's Scale, dims and `balance`.
-    pub(crate) fn limit(&self, levels: &mut [f64], now: Millis) {
-        self.dimmer.limit(levels, &self.spec, now);
-    }
-
-    /// The highest value that Scale and the dims will come to, unless one of them is set again.
-    pub(crate) fn peak_limit(&self) -> f64 {
-        self.dimmer.peak()
-    }
-
     /// The highest level that an output can come to, unless the light is changed.
     pub(crate) fn peak(&self) -> f64 {
-        let visible = self.stack().skip(self.hidden_count());
+        let visible = self.stack().skip(self.lowest_visible());
         let of_layers = visible.map(|playback| playback.peak(&self.spec));
         let of_fade_outs = self.visible_fade_outs().iter().map(FadeOut::peak);
-        of_layers.chain(of_fade_outs).fold(0.0, f64::max) * self.peak_limit()
+        of_layers.chain(of_fade_outs).fold(0.0, f64::max) * self.dimmer.peak()
     }
 
     /// The levels and dots that the light would have at `now` without the layers above `rank`, and
@@ -93,7 +88,7 @@ impl Light {
     pub(crate) fn picture_up_to(&self, rank: Rank, now: Millis, context: &EffectContext) -> Canvas {
         let mut canvas = Canvas::default();
         self.compose(rank, now, &mut canvas, |playback, canvas| {
-            // What a kernel trigger shows is not known, so no fade starts from it.
+            // We cannot know a kernel trigger's level, so it counts as dark.
             if playback.state().effect.kernel_trigger().is_none() {
                 playback.draw_at(&self.spec, now, context, canvas);
             }
@@ -110,14 +105,18 @@ impl Light {
     /// Whether every pixel is dark whatever the effects do, so that they need not be rendered.
     pub(crate) fn is_blank(&self) -> bool {
         self.visible_fade_outs().is_empty()
-            && self.stack().skip(self.hidden_count()).all(|playback| playback.is_blank(&self.spec))
+            && self
+                .stack()
+                .skip(self.lowest_visible())
+                .all(|playback| playback.is_blank(&self.spec))
     }
 
-    /// How many playbacks at the bottom of the stack are covered, counting the base.
-    pub(crate) fn hidden_count(&self) -> usize {
+    /// The height of the lowest playback that can be seen.
+    pub(super) fn lowest_visible(&self) -> usize {
         self.lowest_visible_under(self.layers.len())
     }
 
+    /// Whether the light shows anything besides its top layer.
     fn shows_through(&self) -> bool {
         !self.top().is_opaque() || !self.visible_fade_outs().is_empty()
     }
@@ -126,21 +125,18 @@ impl Light {
         // A chip that breathes by itself is given the peak, and makes the breath from that.
         let sampling =
             if self.offload.breathes_on_chip { Sampling::Peak } else { Sampling::Momentary };
-
         self.compose(TOP, now, canvas, |playback, canvas| {
-            // Any layer takes an LED from its kernel trigger, so beneath a transparent one the LED
-            // is dark.
-            if std::ptr::eq(playback, self.top())
-                || playback.state().effect.kernel_trigger().is_none()
-            {
+            // A kernel trigger runs only while it is on top. Beneath a transparent layer it is dark.
+            let is_top = std::ptr::eq(playback, self.top());
+            if is_top || playback.state().effect.kernel_trigger().is_none() {
                 playback.draw(&self.spec, sampling, now, canvas);
             }
         });
-        self.limit(&mut canvas.levels, now);
+        self.dimmer.limit(&mut canvas.levels, &self.spec, now);
     }
 
-    /// Draws what can be seen of the stack up to `rank`, from the bottom up, with each fade-out in
-    /// its place.
+    /// Clears the `canvas`, and calls `draw` for each visible playback up to `rank`, from the
+    /// bottom up. Each fade-out is drawn in the place of the layer that it is left from.
     fn compose(
         &self,
         rank: Rank,
@@ -154,15 +150,15 @@ impl Light {
         let mut fade_outs = self.fade_outs_above(lowest).iter().peekable();
         for (height, playback) in self.stack().enumerate().take(top + 1).skip(lowest) {
             draw(playback, canvas);
-            let next_rank = self.layers.get(height).map_or(rank, |layer| layer.rank.min(rank));
-            while let Some(fade_out) = fade_outs.next_if(|fade_out| fade_out.rank < next_rank) {
+            let rank_above = self.layers.get(height).map_or(rank, |layer| layer.rank.min(rank));
+            while let Some(fade_out) = fade_outs.next_if(|fade_out| fade_out.rank < rank_above) {
                 fade_out.draw(&self.spec, now, canvas);
             }
         }
     }
 
-    /// The height of the lowest playback that can be seen through the one at height `top`. The base
-    /// is at height 0.
+    /// The height of the lowest playback that can be seen through the one at height `top`. At most
+    /// `VISIBLE_LAYERS` count as visible, including that one.
     fn lowest_visible_under(&self, top: usize) -> usize {
         let see_through =
             self.layers[..top].iter().rev().take_while(|layer| !layer.playback.is_opaque());
@@ -173,7 +169,7 @@ impl Light {
         if self.fade_outs.is_empty() {
             return &[];
         }
-        self.fade_outs_above(self.hidden_count())
+        self.fade_outs_above(self.lowest_visible())
     }
 
     fn fade_outs_above(&self, height: usize) -> &[FadeOut] {
@@ -182,9 +178,12 @@ impl Light {
     }
 
     /// The playbacks that contribute to what the light shows, from the bottom up.
-    fn visible_playbacks_mut(&mut self) -> impl Iterator<Item = &mut Playback> {
-        let hidden = self.hidden_count();
-        let layers = self.layers.iter_mut().map(|layer| &mut layer.playback);
-        [&mut self.base].into_iter().chain(layers).skip(hidden)
+    pub(super) fn visible_playbacks_mut(
+        &mut self,
+    ) -> impl DoubleEndedIterator<Item = &mut Playback> {
+        let lowest = self.lowest_visible();
+        let base = (lowest == 0).then_some(&mut self.base);
+        let layers = &mut self.layers[lowest.saturating_sub(1)..];
+        base.into_iter().chain(layers.iter_mut().map(|layer| &mut layer.playback))
     }
 }

@@ -1,34 +1,31 @@
-//! The limits that apply to a light as a whole, after every layer, effect and fade: its Scale, the
-//! dims of scenes, and its `balance`.
+//! Applies the factors that scale a light as a whole, after every layer, effect and fade: its
+//! Scale, the dims of scenes, and its `balance`, which is a gain for each color.
+//!
+//! A *dim* is a factor from 0 to 1 that a scene puts on a light. The light is *exempt* from it
+//! while its top layer has at least the scene's priority, so an alert shows in full at night.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
 use super::LayerOwner;
+use super::light::Layer;
 use super::scale_fader::ScaleFader;
 use crate::light::LightSpec;
 
 pub(crate) struct Dimmer {
     pub scale: ScaleFader,
-    dims: Vec<Dim>,
+    pub dims: Vec<(LayerOwner, Dim)>,
+    /// The priority of the light's top layer, or `None` if it has no layer.
+    top_priority: Option<i32>,
 }
 
-/// One scene's dim of one light. Its two parts fade separately, so that a notice can come and go in
-/// the middle of a long dusk.
-struct Dim {
-    owner: LayerOwner,
+/// The factor and the exemption fade separately, so that an alert can come and go in the middle of
+/// a slow fade of the factor.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Dim {
     priority: i32,
     factor: ScaleFader,
-    /// This is 1 while the light's top layer has the scene's priority or more, and so is spared.
-    /// Otherwise it is 0.
-    exemption: ScaleFader,
-}
-
-/// The fades of one dim, for another process to go on with.
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct DimProgress {
-    priority: i32,
-    factor: ScaleFader,
+    /// This is 1 while the light is exempt, and otherwise 0.
     exemption: ScaleFader,
 }
 
@@ -37,96 +34,73 @@ impl Dim {
         top_priority.is_some_and(|top| top >= priority).into()
     }
 
-    /// The dim's factor, given a way to `read` each of its parts.
+    /// The factor, raised towards 1 by the exemption. `read` gives a fader's value, peak or goal.
     fn value(&self, read: impl Fn(&ScaleFader) -> f64) -> f64 {
-        let factor = read(&self.factor);
         let exemption = read(&self.exemption);
-        factor * (1.0 - exemption) + exemption
+        read(&self.factor) * (1.0 - exemption) + exemption
     }
 }
 
 impl Dimmer {
     pub fn new(scale: f64) -> Self {
-        Self { scale: ScaleFader::new(scale), dims: Vec::new() }
+        Self { scale: ScaleFader::new(scale), dims: Vec::new(), top_priority: None }
     }
 
-    /// Sets the `factor` of one scene. `top_priority` is that of the light's top layer, or `None`
-    /// if its base shows.
     pub fn set_dim(
         &mut self,
         owner: LayerOwner,
         priority: i32,
         factor: f64,
-        top_priority: Option<i32>,
         fade_ms: Option<u32>,
         now: Millis,
     ) {
-        // A dim may have faded out since the last frame. Its scene must not take it up again.
+        // If the scene's old dim has faded out since the last frame, it must start with a new one.
         self.end_fades_of_dims(now);
-        let dim = self.dim_of(owner, priority, top_priority);
+        let exemption = Dim::exemption_for(priority, self.top_priority);
+        let dim = self.dim_of(owner, priority);
         dim.priority = priority;
         dim.factor.move_to(factor, fade_ms, now);
-        dim.exemption.move_to(Dim::exemption_for(priority, top_priority), None, now);
+        dim.exemption.move_to(exemption, None, now);
     }
 
-    pub fn follow_top_layer(
+    /// Updates the exemptions. This must be called whenever the light's `top` layer may have changed.
+    pub(super) fn follow_top_layer(
         &mut self,
-        top_priority: Option<i32>,
+        top: Option<&Layer>,
         fade_ms: Option<u32>,
         now: Millis,
     ) {
-        for dim in &mut self.dims {
-            dim.exemption.move_to(Dim::exemption_for(dim.priority, top_priority), fade_ms, now);
+        self.top_priority = top.map(|layer| layer.rank.priority);
+        for (_, dim) in &mut self.dims {
+            let exemption = Dim::exemption_for(dim.priority, self.top_priority);
+            dim.exemption.move_to(exemption, fade_ms, now);
         }
     }
 
-    pub fn progress_of_dims(&self) -> impl Iterator<Item = (LayerOwner, DimProgress)> {
-        self.dims.iter().map(|Dim { owner, priority, factor, exemption }| {
-            (
-                *owner,
-                DimProgress {
-                    priority: *priority,
-                    factor: factor.clone(),
-                    exemption: exemption.clone(),
-                },
-            )
-        })
+    /// Takes over a dim's fades from an `earlier` process. The scene may be off, and its dim still
+    /// fading out.
+    pub fn resume_dim(&mut self, owner: LayerOwner, earlier: Dim) {
+        let dim = self.dim_of(owner, earlier.priority);
+        dim.factor.resume(earlier.factor, 1.0);
+        dim.exemption.resume(earlier.exemption, 1.0);
     }
 
-    pub fn resume_dim(
-        &mut self,
-        owner: LayerOwner,
-        progress: DimProgress,
-        top_priority: Option<i32>,
-    ) {
-        // The dim of a scene that is off may still be fading out.
-        let dim = self.dim_of(owner, progress.priority, top_priority);
-        dim.factor.resume(progress.factor, 1.0);
-        dim.exemption.resume(progress.exemption, 1.0);
-    }
-
-    /// The dim of this `owner`. If there is none, one is added that does not dim yet.
-    fn dim_of(&mut self, owner: LayerOwner, priority: i32, top_priority: Option<i32>) -> &mut Dim {
-        let at = self.dims.iter().position(|dim| dim.owner == owner).unwrap_or_else(|| {
-            let exemption = ScaleFader::new(Dim::exemption_for(priority, top_priority));
-            self.dims.push(Dim { owner, priority, factor: ScaleFader::new(1.0), exemption });
+    /// The dim of this `owner`. If there is none, one with a factor of 1 is added.
+    fn dim_of(&mut self, owner: LayerOwner, priority: i32) -> &mut Dim {
+        let index = self.dims.iter().position(|&(other, _)| other == owner).unwrap_or_else(|| {
+            let exemption = ScaleFader::new(Dim::exemption_for(priority, self.top_priority));
+            self.dims.push((owner, Dim { priority, factor: ScaleFader::new(1.0), exemption }));
             self.dims.len() - 1
         });
-        &mut self.dims[at]
+        let (_, dim) = &mut self.dims[index];
+        dim
     }
 
-    pub fn owners(&self) -> impl Iterator<Item = LayerOwner> {
-        self.dims.iter().map(|dim| dim.owner)
-    }
-
-    pub fn retain(&mut self, keeps: impl Fn(LayerOwner) -> bool) {
-        self.dims.retain(|dim| keeps(dim.owner));
-    }
-
-    /// Multiplies a light's `levels` by all of the limits.
+    /// Multiplies a light's `levels` by Scale, the dims and `balance`.
     pub fn limit(&self, levels: &mut [f64], spec: &LightSpec, now: Millis) {
         let factor = self.product(|fader| fader.at(now));
         if !spec.on_off_outputs.is_empty() {
+            // An output that is only on or off stays on at any factor above 0.
             let switch = self.product(|fader| fader.is_on(now).into());
             for (level, &is_on_off) in levels.iter_mut().zip(&spec.on_off_outputs) {
                 *level *= if is_on_off { switch } else { factor };
@@ -139,19 +113,18 @@ impl Dimmer {
         }
     }
 
-    /// The highest value that Scale and the dims will come to from now on, unless one of them is
-    /// set again.
+    /// The highest value that Scale times the dims will reach, unless one of them is set again.
     pub fn peak(&self) -> f64 {
         self.product(ScaleFader::peak)
     }
 
     pub fn dim_goal(&self) -> f64 {
-        self.dims.iter().map(|dim| dim.value(ScaleFader::goal)).product()
+        self.dims.iter().map(|(_, dim)| dim.value(ScaleFader::goal)).product()
     }
 
     /// The time at which each fade that is under way ends.
     pub fn fade_ends(&self) -> impl Iterator<Item = Millis> {
-        let of_dims = self.dims.iter().flat_map(|dim| [&dim.factor, &dim.exemption]);
+        let of_dims = self.dims.iter().flat_map(|(_, dim)| [&dim.factor, &dim.exemption]);
         of_dims.chain([&self.scale]).filter_map(ScaleFader::fade_end)
     }
 
@@ -160,9 +133,9 @@ impl Dimmer {
         self.end_fades_of_dims(now);
     }
 
-    /// This also drops each dim that has come to rest at a factor of 1.
+    /// Ends the fades that are over, and drops each dim that has come to rest at a factor of 1.
     fn end_fades_of_dims(&mut self, now: Millis) {
-        self.dims.retain_mut(|dim| {
+        self.dims.retain_mut(|(_, dim)| {
             dim.factor.end_fade(now);
             dim.exemption.end_fade(now);
             dim.factor.goal() < 1.0 || dim.factor.fade_end().is_some()
@@ -170,6 +143,6 @@ impl Dimmer {
     }
 
     fn product(&self, read: impl Fn(&ScaleFader) -> f64) -> f64 {
-        self.dims.iter().fold(read(&self.scale), |product, dim| product * dim.value(&read))
+        self.dims.iter().fold(read(&self.scale), |product, (_, dim)| product * dim.value(&read))
     }
 }

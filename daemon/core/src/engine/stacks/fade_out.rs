@@ -1,12 +1,12 @@
-//! What is left of a layer while it fades out. That is the last picture which the light had up to
-//! that layer, so a layer that has ended takes no more memory than one frame.
+//! Fades out a layer whose scene or claim has ended. The layer itself is removed at once. A still
+//! picture of the light, up to and including that layer, takes its place and fades into whatever
+//! lies beneath. So an ended layer takes no more memory than one frame.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
 use super::Light;
-use super::layer::Rank;
-use crate::effect::EffectContext;
+use super::owners::Rank;
 use crate::light::{Canvas, Fade, LightSpec};
 use crate::limits::FADE_OUTS_PER_LIGHT;
 
@@ -26,8 +26,8 @@ impl FadeOut {
 
     /// Mixes the last picture into the `canvas`, which holds what lies beneath.
     pub fn draw(&self, spec: &LightSpec, now: Millis, canvas: &mut Canvas) {
-        // An on/off matrix cannot mix two pictures. It keeps the old one only if there is no other
-        // to show.
+        // An on/off matrix has one level for all of its dots, so it cannot mix two pictures. It fades
+        // the old dots to dark if nothing lies beneath, and otherwise shows the new dots at once.
         let is_blank = canvas.levels[0] == 0.0 || !canvas.dots.contains(&true);
         if !canvas.dots.is_empty() && is_blank && now < self.end() {
             canvas.dots.copy_from_slice(&self.dots);
@@ -44,8 +44,9 @@ impl FadeOut {
         self.fade.from.len() == spec.level_count() && self.dots.len() == spec.dot_count()
     }
 
-    pub fn carry_over(&mut self, specs @ [old, new]: [&LightSpec; 2]) {
-        self.fade.carry_over(specs);
+    /// Converts the picture after a reload has changed the light from `old` to `new`.
+    pub fn carry_over(&mut self, old: &LightSpec, new: &LightSpec) {
+        self.fade.carry_over(old, new);
         if old.dot_count() != new.dot_count() {
             self.dots = vec![false; new.dot_count()];
         }
@@ -53,15 +54,10 @@ impl FadeOut {
 }
 
 impl Light {
-    /// Starts the fade-out of the layer at `rank`, which is about to be removed.
-    pub(crate) fn start_fade_out(
-        &mut self,
-        rank: Rank,
-        length_ms: u32,
-        now: Millis,
-        context: &EffectContext,
-    ) {
-        let Canvas { mut levels, dots, .. } = self.picture_up_to(rank, now, context);
+    /// Starts to fade out the `last` picture of the layer at `rank`.
+    pub(super) fn start_fade_out(&mut self, rank: Rank, last: Canvas, length_ms: u32, now: Millis) {
+        let Canvas { mut levels, dots, .. } = last;
+        // An on/off matrix with no dot lit is dark, whatever its level.
         if !dots.is_empty() && !dots.contains(&true) {
             levels[0] = 0.0;
         }

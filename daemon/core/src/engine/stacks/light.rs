@@ -1,38 +1,22 @@
-//! A light at run time. It is a stack with the base state at the bottom and the layers of scenes
-//! and claims above it.
+//! One light at run time: its stack of states, and the devices that its outputs are on.
+//!
+//! The stack has the light's *base* state at the bottom, and above it one *layer* for each scene or
+//! claim on the light, sorted by `Rank`. Each of them is a `Playback`, which runs the state's effect
+//! and fade. A *height* counts through the stack: the base is at 0, and `layers[n]` at `n + 1`.
+
+use std::ops::{Range, RangeInclusive};
 
 use lumend_hardware::clock::{Millis, earliest};
 use lumend_hardware::device::DeviceId;
-use lumend_hardware::refusal::Refusal;
+use smallvec::SmallVec;
 
-use super::LayerOwner;
 use super::dimmer::Dimmer;
 use super::fade_out::FadeOut;
-use super::layer::{Layer, Rank, StackPosition};
-use super::wiring::Wiring;
-use crate::effect::{Animations, Effect, EffectContext};
-use crate::engine::{Fields, LightId};
-use crate::light::{ConfiguredState, LightSpec, LightState, Patch, Playback, StateKeys, StateRole};
-
-/// What runs the effect of a light's top layer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EffectRunner {
-    /// The effect is at its beginning, so a chip could still take it.
-    Undecided,
-    Software,
-    Chip,
-}
-
-/// How far a light's device runs its effect by itself.
-pub struct Offload {
-    pub runner: EffectRunner,
-    pub breathes_on_chip: bool,
-    /// Whether the kernel runs a trigger for the light. It runs none on an LED that is offline.
-    pub runs_trigger: bool,
-    /// The time at which a chip could take the light's breath back from software without a visible
-    /// jump.
-    pub handover_at: Option<Millis>,
-}
+use super::owners::Rank;
+use super::{CheckedChange, LayerOwner};
+use crate::effect::{Effect, EffectContext};
+use crate::engine::{ChangeLog, Fields, LightId};
+use crate::light::{LightSpec, LightState, Playback};
 
 pub struct Light {
     pub id: LightId,
@@ -41,12 +25,58 @@ pub struct Light {
     pub(super) base: Playback,
     /// The layers above the base, from the lowest to the top.
     pub(super) layers: Vec<Layer>,
-    /// What is left of the layers that are fading out, from the lowest to the top.
+    /// The last pictures of the layers that have ended and are fading out, from the lowest up.
     pub(super) fade_outs: Vec<FadeOut>,
-    pub(super) dimmer: Dimmer,
+    pub(crate) dimmer: Dimmer,
     /// Whether the light has been rendered yet. Until then, a fade has no levels to start from.
     pub(super) has_shown: bool,
     pub(crate) offload: Offload,
+}
+
+pub(super) struct Layer {
+    pub owner: LayerOwner,
+    pub rank: Rank,
+    pub playback: Playback,
+}
+
+/// The part of a stack that a change is for. The layer need not exist yet.
+#[derive(Clone, Copy, Debug)]
+pub enum StackPosition {
+    Base,
+    Layer { owner: LayerOwner, rank: Rank },
+}
+
+/// A light's outputs, split by device. Most lights have one short stretch, which is stored inline.
+pub type Wiring = SmallVec<[Stretch; 1]>;
+
+/// Outputs that follow each other in a light, and are on the same device.
+pub struct Stretch {
+    pub device: DeviceId,
+    /// Their numbers among the light's outputs.
+    pub outputs: Range<usize>,
+    /// The index of each in the device's frame.
+    pub indexes: SmallVec<[u16; 4]>,
+}
+
+/// Whether a chip or the kernel runs the light's top effect, so that the daemon can sleep.
+#[derive(Default)]
+pub struct Offload {
+    /// Who is to run a `breathe` effect. The next render acts on it, and sets `breathes_on_chip`.
+    pub runner: EffectRunner,
+    pub breathes_on_chip: bool,
+    /// Whether the kernel runs a trigger for the light. It runs none on an LED that is offline.
+    pub runs_trigger: bool,
+    /// The time at which a chip could take the breath back from software without a visible jump.
+    pub handover_at: Option<Millis>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum EffectRunner {
+    /// The effect is at its beginning, which is the only point at which a chip can take it.
+    #[default]
+    Undecided,
+    Software,
+    Chip,
 }
 
 impl Light {
@@ -54,21 +84,14 @@ impl Light {
         let state = LightState::at_start(&spec);
         Self {
             dimmer: Dimmer::new(spec.effective_scale(state.scale)),
-            fade_outs: Vec::new(),
-
             base: Playback::new(state, &spec, now),
-
             id,
             spec,
             wiring,
             layers: Vec::new(),
+            fade_outs: Vec::new(),
             has_shown: false,
-            offload: Offload {
-                runner: EffectRunner::Undecided,
-                breathes_on_chip: false,
-                runs_trigger: false,
-                handover_at: None,
-            },
+            offload: Offload::default(),
         }
     }
 
@@ -77,14 +100,12 @@ impl Light {
         self.wiring.iter().map(|stretch| stretch.device)
     }
 
-    /// The device of each of the light's outputs, and the output's place in that device's frame.
+    /// The device of each of the light's outputs, and the output's index in that device's frame.
     pub fn places(&self) -> impl Iterator<Item = (DeviceId, u16)> {
-        self.wiring
-            .iter()
-            .flat_map(|stretch| stretch.indexes.iter().map(|&at| (stretch.device, at)))
+        let stretches = self.wiring.iter();
+        stretches.flat_map(|stretch| stretch.indexes.iter().map(|&index| (stretch.device, index)))
     }
 
-    /// The device that has this `output` of the light.
     pub fn device_of(&self, output: usize) -> DeviceId {
         self.wiring[self.wiring.partition_point(|stretch| stretch.outputs.end <= output)].device
     }
@@ -103,15 +124,6 @@ impl Light {
         self.layers.iter().rev().map(|layer| layer.owner)
     }
 
-    /// As [`Self::layer_owners`], each with the state that it gives the light.
-    pub(crate) fn layer_states(&self) -> impl Iterator<Item = (LayerOwner, &LightState)> {
-        self.layers.iter().rev().map(|layer| (layer.owner, layer.state()))
-    }
-
-    pub(crate) fn dim_owners(&self) -> impl Iterator<Item = LayerOwner> {
-        self.dimmer.owners()
-    }
-
     /// The factor by which scenes dim the light, once any fade of it is over.
     pub fn dim(&self) -> f64 {
         self.dimmer.dim_goal()
@@ -127,7 +139,6 @@ impl Light {
         self.stack().any(|playback| test(&playback.state().effect))
     }
 
-    /// Whether a chip or the kernel runs the light's effect by itself.
     pub fn is_offloaded(&self) -> bool {
         self.offload.breathes_on_chip || self.offload.runs_trigger
     }
@@ -137,175 +148,88 @@ impl Light {
         self.top().started()
     }
 
-    /// The state of the top layer, or else that of the base.
     pub fn top_state(&self) -> &LightState {
         self.top().state()
     }
 
+    /// The top layer, or the base if there is no layer.
     pub(crate) fn top(&self) -> &Playback {
-        self.layers.last().map_or(&self.base, |layer| &layer.playback)
+        self.playback(self.layers.len())
     }
 
-    /// The top playback together with the light's spec, which the borrow checker would not allow to
-    /// be fetched apart.
-    fn top_mut(&mut self) -> (&mut Playback, &LightSpec) {
-        self.playback_at(self.layers.len())
+    fn playback(&self, height: usize) -> &Playback {
+        self.layers[..height].last().map_or(&self.base, |layer| &layer.playback)
     }
 
-    /// The playback at this `height` in the stack, and the light's spec. The base is at height 0.
+    /// The playback at this `height`. The spec comes with it, since a caller could not borrow both.
     pub(super) fn playback_at(&mut self, height: usize) -> (&mut Playback, &LightSpec) {
-        (
-            self.layers[..height].last_mut().map_or(&mut self.base, |layer| &mut layer.playback),
-            &self.spec,
-        )
+        let layer = self.layers[..height].last_mut();
+        (layer.map_or(&mut self.base, |layer| &mut layer.playback), &self.spec)
     }
 
     /// Whether a state at this `position` is on top of the light, or would be if it were added.
-    pub(crate) fn shows(&self, position: StackPosition) -> bool {
-        match position {
-            StackPosition::Base => self.layers.is_empty(),
-            StackPosition::Layer { rank, .. } => {
-                self.layers.last().is_none_or(|top| top.rank <= rank)
-            }
-        }
+    pub(crate) fn is_top(&self, position: StackPosition) -> bool {
+        let Some(top) = self.layers.last() else { return true };
+        matches!(position, StackPosition::Layer { rank, .. } if rank >= top.rank)
     }
 
     fn find(&self, rank: Rank) -> Result<usize, usize> {
         self.layers.binary_search_by_key(&rank, |layer| layer.rank)
     }
 
-    pub(super) fn layer_at(&self, rank: Rank) -> Option<&Playback> {
+    pub(crate) fn layer_at(&self, rank: Rank) -> Option<&Playback> {
         Some(&self.layers[self.find(rank).ok()?].playback)
     }
 
-    pub(crate) fn layer_state(&self, position: StackPosition) -> Option<&LightState> {
-        let StackPosition::Layer { rank, .. } = position else { return None };
-        self.layer_at(rank).map(Playback::state)
+    /// Returns `None` if the light has no layer at this `position`.
+    pub(crate) fn height_of(&self, position: StackPosition) -> Option<usize> {
+        let StackPosition::Layer { rank, .. } = position else { return Some(0) };
+        Some(self.find(rank).ok()? + 1)
     }
 
-    /// Works out the state that this `position` would hold after `patch`, without changing the
-    /// light.
-    pub(super) fn patched(
-        &self,
-        position: StackPosition,
-        patch: &Patch,
-        animations: &Animations,
-        context: &EffectContext,
-    ) -> Result<LightState, Refusal> {
-        let (before, role) = match (position, self.layer_state(position)) {
-            (StackPosition::Base, _) => (self.base(), StateRole::Base),
-            (_, Some(state)) => (state, StateRole::Layer),
-            (_, None) => (&LightState::for_layer(&self.spec), StateRole::Layer),
-        };
-        let state = patch.applied(before, &self.spec, role, animations)?;
-        // An LED that is absent lists no triggers, and is given the benefit of the doubt.
-        if patch.effect.is_some()
-            && let Some(trigger) = state.effect.kernel_trigger()
-            && let Some(folder) = &self.spec.kernel_led
-            && let Some(available) = context.led_triggers(folder)
-        {
-            trigger.check_among(&available).map_err(Refusal::invalid)?;
-        }
-        Ok(state)
-    }
-
-    /// Stores a `state` that [`Self::patched`] has worked out. Returns the properties that have
-    /// changed.
+    /// Stores a new state, and adds its layer if necessary. Returns the properties that have changed.
     pub(super) fn update(
         &mut self,
         position: StackPosition,
-        state: LightState,
-        patch: &Patch,
+        CheckedChange { state, mut patch, .. }: CheckedChange,
         now: Millis,
         context: &EffectContext,
     ) -> Fields {
-        if !self.has_shown && patch.fade().is_some() {
-            return self.update(
-                position,
-                state,
-                &Patch { fade_ms: None, ..patch.clone() },
-                now,
-                context,
-            );
+        if !self.has_shown {
+            patch.fade_ms = None;
         }
-        let shows = self.shows(position);
+        let is_top = self.is_top(position);
         let spec = &self.spec;
-        let changed = match position {
+        let mut changed = Fields::empty();
+        match position {
             StackPosition::Base => {
                 if patch.scale.is_some() {
                     self.dimmer.scale.set(spec.effective_scale(state.scale), patch.fade(), now);
                 }
-                let changed = Fields::between(self.base(), &state);
-                self.base.update(state, patch, spec, now, context);
-                changed
+                changed = Fields::between(self.base(), &state);
+                self.base.update(state, &patch, spec, now, context);
             }
             StackPosition::Layer { owner, rank } => match self.find(rank) {
-                Ok(at) => {
-                    self.layers[at].playback.update(state, patch, spec, now, context);
-                    Fields::empty()
-                }
-                Err(at) => {
+                Ok(index) => self.layers[index].playback.update(state, &patch, spec, now, context),
+                Err(index) => {
                     let mut playback = Playback::new(state, spec, now);
-                    if let Some(millis) = patch.fade() {
-                        playback.fade_in(
-                            || self.picture_up_to(rank, now, context).levels,
-                            spec,
-                            now,
-                            millis,
-                        );
+                    if let Some(length_ms) = patch.fade() {
+                        let beneath = || self.picture_up_to(rank, now, context).levels;
+                        playback.fade_in(beneath, spec, now, length_ms);
                     }
-                    self.layers.insert(at, Layer { owner, rank, playback });
-                    self.follow_top_layer(patch.fade(), now);
-                    Fields::LAYER.when(shows)
+                    self.layers.insert(index, Layer { owner, rank, playback });
+                    self.dimmer.follow_top_layer(self.layers.last(), patch.fade(), now);
+                    changed = Fields::LAYER.when(is_top);
                 }
             },
-        };
-        if changed.contains(Fields::LAYER) || (shows && patch.effect.is_some()) {
+        }
+        if changed.contains(Fields::LAYER) || (is_top && patch.effect.is_some()) {
             self.offload.runner = EffectRunner::Undecided;
         }
         changed
     }
 
-    /// Gives a scene's layer the state that its placeholders now come to. Its effect does not start
-    /// again.
-    pub(super) fn retune_layer(
-        &mut self,
-        rank: Rank,
-        configured: &ConfiguredState,
-        now: Millis,
-        context: &EffectContext,
-    ) {
-        let Ok(at) = self.find(rank) else { return };
-        let layer = &mut self.layers[at];
-        let spec = &self.spec;
-        let state = layer.revised_state(configured, spec, now);
-        layer.playback.retune(state, configured.patch().fade_ms, spec, now, context);
-    }
-
-    /// Sets the `factor` by which an owner of this priority dims the light.
-    pub(super) fn set_dim(
-        &mut self,
-        owner: LayerOwner,
-        priority: i32,
-        factor: f64,
-        fade_ms: Option<u32>,
-        now: Millis,
-    ) {
-        let factor = self.spec.effective_scale(factor);
-        let top = self.layers.last().map(|layer| layer.rank.priority);
-        self.dimmer.set_dim(owner, priority, factor, top, fade_ms.filter(|_| self.has_shown), now);
-    }
-
-    /// Lifts the dims that the top layer outranks, and puts back the others. They fade along with
-    /// the layer that has come or gone.
-    pub(super) fn follow_top_layer(&mut self, fade_ms: Option<u32>, now: Millis) {
-        self.dimmer.follow_top_layer(
-            self.layers.last().map(|layer| layer.rank.priority),
-            fade_ms,
-            now,
-        );
-    }
-
+    /// Returns the properties that have changed.
     pub(super) fn remove_layer(
         &mut self,
         rank: Rank,
@@ -313,91 +237,79 @@ impl Light {
         now: Millis,
         context: &EffectContext,
     ) -> Fields {
-        let Ok(at) = self.find(rank) else { return Fields::empty() };
+        let Ok(index) = self.find(rank) else { return Fields::empty() };
         if let Some(length_ms) = fade_ms {
-            self.start_fade_out(rank, length_ms, now, context);
+            let last_picture = self.picture_up_to(rank, now, context);
+            self.start_fade_out(rank, last_picture, length_ms, now);
         }
-        self.layers.remove(at);
-        self.follow_top_layer(fade_ms, now);
-        let was_showing = at == self.layers.len();
-        if was_showing {
+        self.layers.remove(index);
+        self.dimmer.follow_top_layer(self.layers.last(), fade_ms, now);
+        let was_top = index == self.layers.len();
+        if was_top {
+            // The effect that comes to the top is somewhere in the middle of its run.
             self.offload.runner = EffectRunner::Software;
         }
-        Fields::LAYER.when(was_showing)
+        Fields::LAYER.when(was_top)
     }
 
+    /// Fires the highest visible `oneshot` effect, or else a hidden one in the base. Returns whether
+    /// there was one.
     pub(crate) fn shoot(&mut self, now: Millis) -> bool {
-        let mut visible = (self.hidden_count()..=self.layers.len()).rev();
-        visible.any(|height| self.playback_at(height).0.shoot(now, true))
-            || self.base.shoot(now, false)
+        let fired = self.visible_playbacks_mut().rev().any(|playback| playback.shoot(now, true));
+        fired || self.base.shoot(now, false)
     }
 
     pub(crate) fn restart_effect(&mut self, now: Millis) {
-        let (playback, spec) = self.top_mut();
-        playback.restart(spec, now);
+        let (top, spec) = self.playback_at(self.layers.len());
+        top.restart(spec, now);
     }
 
-    /// Notes that a frame is being rendered, and ends the fades that are over. Returns whether a chip
-    /// may now be able to take an effect that it could not run before.
-    pub(super) fn begin_tick(&mut self, now: Millis) -> bool {
+    /// Prepares the light for a render, and ends the fades that are over. If a chip may now be able
+    /// to take the light's breath, the light is marked as changed, so that this is decided again.
+    pub(super) fn begin_tick(&mut self, now: Millis, changes: &mut ChangeLog) {
         let was_mixing = self.is_mixing();
         self.has_shown = true;
         self.dimmer.end_fades(now);
         self.fade_outs.retain(|fade_out| fade_out.end() > now);
-        let hidden = self.hidden_count();
+        let lowest_visible = self.lowest_visible();
         for height in 0..=self.layers.len() {
             let (playback, _) = self.playback_at(height);
             playback.end_fade(now);
-            playback.begin_tick(now, height >= hidden);
+            playback.begin_tick(now, height >= lowest_visible);
         }
-        let is_handed_over = self.offload.handover_at.take_if(|at| *at <= now).is_some();
-        if is_handed_over && self.offload.runner == EffectRunner::Software {
+        let is_handover_due = self.offload.handover_at.take_if(|at| *at <= now).is_some();
+        if is_handover_due && self.offload.runner == EffectRunner::Software {
             self.offload.runner = EffectRunner::Undecided;
         }
-        is_handed_over || (was_mixing && !self.is_mixing())
+        if is_handover_due || (was_mixing && !self.is_mixing()) {
+            changes.schedule.light_changed(self);
+        }
     }
 
-    /// Ends the finite effects that are over, in every layer. If there was one, returns the
-    /// properties that this has changed.
-    pub(super) fn finish_effects(&mut self, now: Millis) -> Option<Fields> {
-        (0..=self.layers.len())
-            .filter_map(|height| self.finish_if_over(height, now))
-            .reduce(|a, b| a | b)
-    }
-
-    /// Ends the finite effect at this `position` if it is over, so that `patch` applies to the
-    /// state that the effect leaves.
-    pub(super) fn catch_up(
+    /// Replaces each finite effect that is over, at these `heights`, with the state that it leaves.
+    pub(super) fn finish_effects(
         &mut self,
-        position: StackPosition,
-        patch: &Patch,
+        heights: RangeInclusive<usize>,
         now: Millis,
-    ) -> Option<Fields> {
-        let height = match position {
-            _ if patch.keys() == StateKeys::SCALE => return None,
-            StackPosition::Base => 0,
-            StackPosition::Layer { rank, .. } => self.find(rank).ok()? + 1,
-        };
-        self.finish_if_over(height, now)
-    }
-
-    fn finish_if_over(&mut self, height: usize, now: Millis) -> Option<Fields> {
-        let (playback, spec) = self.playback_at(height);
-        playback.is_over(now).then(|| {
-            let before = (height == 0).then(|| playback.state().clone());
+        changes: &mut ChangeLog,
+    ) {
+        let over: Vec<_> = heights.filter(|&height| self.playback(height).is_over(now)).collect();
+        if over.is_empty() {
+            return;
+        }
+        let old_base = self.base().clone();
+        for height in over {
+            let (playback, spec) = self.playback_at(height);
             playback.finish(spec, now);
-            before.map_or(Fields::empty(), |before| Fields::between(&before, playback.state()))
-        })
+        }
+        changes.note_light(self, Fields::between(&old_base, self.base()));
+        changes.finished.push(self.id);
+        changes.schedule.light_changed(self);
     }
 
     /// The next time at which an effect ends, or may pass from software to a chip.
     pub(crate) fn next_event(&self) -> Option<Millis> {
-        earliest(self.next_ending(), self.offload.handover_at)
-    }
-
-    /// The next time at which a finite effect ends, in any of the light's layers.
-    pub(crate) fn next_ending(&self) -> Option<Millis> {
-        let layers = self.layers.iter().filter_map(|layer| layer.playback.ends_at());
-        earliest(layers.min(), self.base.ends_at())
+        let next_ending = self.stack().filter_map(Playback::ends_at).min();
+        earliest(next_ending, self.offload.handover_at)
     }
 }

@@ -1,32 +1,40 @@
-//! The record of each scene that is on and of each claim: its place in the stacks, its lights, and
-//! how it ends.
+//! Keeps a record of each *owner* of layers, which is a scene that is on or a claim. The record
+//! says where the owner's layers lie among the others, which lights it touches, and when it ends.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
-use super::layer::Rank;
+use super::StackPosition;
 use crate::engine::{ClaimId, LightId, SceneId};
 
-/// The scene or the claim that a layer belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LayerOwner {
     Scene(SceneId),
     Claim(ClaimId),
 }
 
+/// A layer's place in a stack. Ranks compare by priority first, and the greatest is on top.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Rank {
+    pub priority: i32,
+    /// Owners are numbered from 1 in the order in which they begin.
+    pub arrival: u64,
+}
+
 /// How a scene or a claim comes to an end, if no client ends it first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Lifetime {
     pub timeout_ms: Option<u32>,
-    /// Whether it ends once all of its finite effects have finished.
+    /// Whether the owner ends when all of its effects that have an end have finished.
     pub once: bool,
-    /// How long its lights take to get back to what lies beneath.
+    /// How long the owner's layers and dims take to fade out.
     pub fade_out_ms: Option<u32>,
 }
 
 impl Lifetime {
+    /// A timeout of 0 means none.
     pub fn with_timeout(timeout_ms: u32) -> Self {
         Self { timeout_ms: (timeout_ms > 0).then_some(timeout_ms), ..Self::default() }
     }
@@ -37,15 +45,16 @@ impl Lifetime {
 }
 
 pub struct OwnerRecord {
-    rank: Rank,
-    lifetime: Lifetime,
+    pub rank: Rank,
+    pub lifetime: Lifetime,
     timeout_began: Millis,
     /// The lights on which the owner has a layer.
     pub(super) lights: BTreeSet<LightId>,
+    /// The lights that the owner dims.
     pub(super) dimmed: BTreeSet<LightId>,
 }
 
-/// What another process needs to give an owner the same place and the same end.
+/// The part of an owner's record that is passed to a process which takes over the lights.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct OwnerProgress {
     arrival: u64,
@@ -57,36 +66,28 @@ impl OwnerRecord {
         OwnerProgress { arrival: self.arrival(), timeout_began: self.timeout_began }
     }
 
-    pub(super) fn rank(&self) -> Rank {
-        self.rank
-    }
-
     pub fn priority(&self) -> i32 {
         self.rank.priority
     }
 
-    /// The owner's place in the order of arrival. One that came later has a greater number.
     pub fn arrival(&self) -> u64 {
         self.rank.arrival
     }
 
-    pub fn lifetime(&self) -> Lifetime {
-        self.lifetime
-    }
-
     /// The time at which the timeout is over, if there is one.
-    pub(super) fn expiry(&self) -> Option<Millis> {
+    pub(crate) fn expiry(&self) -> Option<Millis> {
         Some(self.timeout_began + Millis::from(self.lifetime.timeout_ms?))
     }
 }
 
 #[derive(Default)]
-pub(super) struct Owners {
+pub struct Owners {
     records: BTreeMap<LayerOwner, OwnerRecord>,
     /// The owners that have a timeout, by the time at which it is over.
     expiries: BTreeSet<(Millis, LayerOwner)>,
-    arrivals: u64,
-    /// What `arrivals` was at the last render.
+    /// The number of owners that have begun so far.
+    pub arrivals: u64,
+    /// The value of `arrivals` at the last render.
     arrivals_rendered: u64,
 }
 
@@ -101,6 +102,10 @@ impl Owners {
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = (LayerOwner, &mut OwnerRecord)> {
         self.records.iter_mut().map(|(&owner, record)| (owner, record))
+    }
+
+    pub fn position(&self, owner: LayerOwner) -> Option<StackPosition> {
+        Some(StackPosition::Layer { owner, rank: self.get(owner)?.rank })
     }
 
     /// The rank that the next owner would get, which is above all others of its `priority`.
@@ -134,7 +139,7 @@ impl Owners {
         }
     }
 
-    /// Updates a scene's priority and lifetime after a reload. It keeps its place in the order of arrival.
+    /// Changes an owner's priority and lifetime. The caller must sort its layers again.
     pub fn amend(&mut self, owner: LayerOwner, priority: i32, lifetime: Lifetime) {
         if let Some(record) = self.remove(owner) {
             let rank = Rank { priority, ..record.rank };
@@ -142,12 +147,8 @@ impl Owners {
         }
     }
 
-    pub fn arrivals(&self) -> u64 {
-        self.arrivals
-    }
-
-    /// Goes on from another process, which has counted this many `arrivals`. The owners that it did
-    /// not have come after those.
+    /// Takes over from a process in which `arrivals` owners had begun. An owner that it had too
+    /// gets its old number and timeout back. The others count as having arrived after all of those.
     pub fn resume(
         &mut self,
         arrivals: u64,
@@ -171,8 +172,8 @@ impl Owners {
         self.expiries.first().map(|&(expiry, _)| expiry)
     }
 
-    /// An owner whose timeout is over. One that has not been rendered yet stays, so that it shows
-    /// for one frame.
+    /// Returns an owner whose timeout is over. One that has not been rendered yet is passed over,
+    /// so that it shows for one frame.
     pub fn timed_out(&self, now: Millis) -> Option<LayerOwner> {
         let over = self.expiries.iter().take_while(|&&(expiry, _)| expiry <= now);
         over.map(|&(_, owner)| owner).find(|owner| self.has_rendered(&self.records[owner]))

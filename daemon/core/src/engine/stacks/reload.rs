@@ -1,13 +1,13 @@
-//! Takes a new configuration into the stacks.
+//! Applies a new configuration to the lights, and to the layers and dims that scenes have put on
+//! them. The lights are replaced first. The scenes then say what becomes of each layer and dim.
 
 use std::collections::HashSet;
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::device::DeviceId;
 
-use super::light::EffectRunner;
-use super::wiring::{Stretch, Wiring};
-use super::{LayerOwner, Lifetime, Light, Stacks};
+use super::light::Wiring;
+use super::{EffectRunner, LayerOwner, Light, Stacks, Stretch};
 use crate::effect::{Animations, Effect};
 use crate::engine::{ChangeLog, ChangedObject, Fields, LightId};
 use crate::light::{ConfiguredState, LightSpec};
@@ -20,8 +20,8 @@ pub enum LayerEdit<'a> {
 }
 
 impl Stacks {
-    /// Replaces the lights and the animations. Returns the lights that were edited, or whose
-    /// animations may have been.
+    /// Replaces the lights and the animations. Returns the lights that were edited, and those that
+    /// play an animation, which may have been.
     pub fn reload(
         &mut self,
         specs: Vec<LightSpec>,
@@ -34,16 +34,16 @@ impl Stacks {
         changes.note(ChangedObject::Manager, Fields::ANIMATIONS.when(has_new_animations));
         self.animations = animations;
 
-        let edited: HashSet<_> = specs.iter().filter_map(|spec| self.edited_light(spec)).collect();
+        let mut edited = HashSet::new();
         let build = |id, spec: LightSpec, old: Option<Light>| {
-            let wiring = Stretch::all(&spec, &device_named);
-            match old {
-                None => Light::new(id, spec, wiring, now),
-                Some(old) if edited.contains(&id) => {
-                    edit_light(old, spec, wiring, &self.animations, now, changes)
-                }
-                Some(old) => Light { wiring, ..old },
+            let wiring = wiring_of(&spec, &device_named);
+            let Some(mut light) = old else { return Light::new(id, spec, wiring, now) };
+            light.wiring = wiring;
+            if light.spec != spec || light.has_effect(Effect::plays_animation) {
+                light.edit(spec, &self.animations, now, changes);
+                edited.insert(id);
             }
+            light
         };
         self.lights.rebuild(specs, |spec| spec.name.clone(), build);
 
@@ -54,26 +54,9 @@ impl Stacks {
         edited
     }
 
-    /// The light that this `spec` replaces, unless the light can go on as it is.
-    fn edited_light(&self, spec: &LightSpec) -> Option<LightId> {
-        let old = self.lights.named(&spec.name)?;
-        (old.spec != *spec || old.has_effect(Effect::plays_animation)).then_some(old.id)
-    }
-
-    /// Updates a scene's priority and lifetime after a reload has changed them. Its layers stay where
-    /// they are until [`Self::revise_layers`].
-    pub fn amend(&mut self, owner: LayerOwner, priority: i32, lifetime: Lifetime) {
-        self.owners.amend(owner, priority, lifetime);
-    }
-
-    /// Forgets a scene that a reload has removed. [`Self::revise_layers`] then takes its layers
-    /// away, with no fade.
-    pub fn forget(&mut self, owner: LayerOwner) {
-        self.owners.remove(owner);
-    }
-
-    /// Keeps, changes or removes each layer of each light, as `edit_of` says. The layers that stay are
-    /// sorted again, since their owners may have new priorities.
+    /// Keeps, changes or removes each layer of each light, as `edit_of` says. A layer whose owner
+    /// is gone is removed too, with no fade. The rest are sorted again, since their owners may have
+    /// new ranks.
     pub fn revise_layers<'a>(
         &mut self,
         edit_of: impl Fn(LayerOwner, LightId, &LightSpec) -> LayerEdit<'a>,
@@ -87,18 +70,19 @@ impl Stacks {
                 match edit_of(layer.owner, light.id, &light.spec) {
                     LayerEdit::Keep => {}
                     LayerEdit::Change { configured, has_same_effect } => {
-                        layer.edit(configured, has_same_effect, &light.spec, now, &self.context);
+                        let spec = &light.spec;
+                        layer.playback.edit(configured, has_same_effect, spec, now, &self.context);
                     }
                     LayerEdit::Remove => {
                         record.lights.remove(&light.id);
                         continue;
                     }
                 }
-                layer.rank = record.rank();
+                layer.rank = record.rank;
                 light.layers.push(layer);
             }
             light.layers.sort_by_key(|layer| layer.rank);
-            light.follow_top_layer(None, now);
+            light.dimmer.follow_top_layer(light.layers.last(), None, now);
 
             // A chip can take an effect only at its beginning. A layer that has come to the top is
             // in the middle of its effect, and an effect that was edited starts again.
@@ -114,7 +98,7 @@ impl Stacks {
     /// records, since the dim of a scene that has ended may still be fading out.
     pub fn retain_dims(&mut self, is_kept: impl Fn(LayerOwner, &LightSpec) -> bool) {
         for light in self.lights.iter_mut() {
-            light.dimmer.retain(|owner| is_kept(owner, &light.spec));
+            light.dimmer.dims.retain(|&(owner, _)| is_kept(owner, &light.spec));
         }
         for (owner, record) in self.owners.iter_mut() {
             record.dimmed.retain(|&id| is_kept(owner, &self.lights[id].spec));
@@ -122,21 +106,15 @@ impl Stacks {
     }
 }
 
-/// Gives a light its new spec, wiring and animations.
-fn edit_light(
-    old: Light,
-    spec: LightSpec,
-    wiring: Wiring,
-    animations: &Animations,
-    now: Millis,
-    changes: &mut ChangeLog,
-) -> Light {
-    let has_same_spec = old.spec == spec;
-    let old_base = old.base().clone();
-    let light = old.edited(spec, wiring, animations, now);
-    // A light with another spec is announced as a new object, with all of its properties.
-    if has_same_spec {
-        changes.note_light(&light, Fields::between(&old_base, light.base()));
+fn wiring_of(spec: &LightSpec, device_named: impl Fn(&str) -> DeviceId) -> Wiring {
+    let mut wiring = Wiring::new();
+    for outputs in spec.outputs.chunk_by(|one, next| one.device == next.device) {
+        let start = wiring.last().map_or(0, |previous| previous.outputs.end);
+        wiring.push(Stretch {
+            device: device_named(&outputs[0].device),
+            outputs: start..start + outputs.len(),
+            indexes: outputs.iter().map(|output| output.index).collect(),
+        });
     }
-    light
+    wiring
 }

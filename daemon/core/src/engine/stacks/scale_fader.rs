@@ -1,4 +1,5 @@
-//! A factor from 0 to 1 that has a fade of its own, such as a light's Scale or a scene's dim.
+//! A factor from 0 to 1 that can fade to a new value. A light's Scale is one, and so is each dim
+//! that a scene puts on the light.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
@@ -8,6 +9,7 @@ use crate::light::Fade;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct ScaleFader {
     goal: f64,
+    /// A fade of a single value, which starts at `from[0]`.
     fade: Option<Box<Fade>>,
 }
 
@@ -16,6 +18,8 @@ impl ScaleFader {
         Self { goal, fade: None }
     }
 
+    /// Fades to `goal` from the present value, or jumps there if there is no `fade_ms`. A fade with
+    /// the same goal and length runs on undisturbed.
     pub fn set(&mut self, goal: f64, fade_ms: Option<u32>, now: Millis) {
         self.end_fade(now);
         let has_new_time = self.fade.as_ref().is_some_and(|fade| Some(fade.length_ms) != fade_ms);
@@ -25,7 +29,7 @@ impl ScaleFader {
         }
     }
 
-    /// As [`Self::set`], but a fade that is already on its way to `goal` keeps its time.
+    /// As [`Self::set`], but a fade to the same `goal` runs on even if its length differs.
     pub fn move_to(&mut self, goal: f64, fade_ms: Option<u32>, now: Millis) {
         if goal != self.goal {
             self.set(goal, fade_ms, now);
@@ -36,19 +40,17 @@ impl ScaleFader {
         self.goal
     }
 
-    /// Takes the new Scale after an edit of the light. A fade that is under way is held within the
-    /// new maximum.
-    pub fn carry(&mut self, goal: f64, max: f64) {
+    /// Replaces the goal after a reload. A fade that is under way runs on, but not above `max`.
+    pub fn carry_over(&mut self, goal: f64, max: f64) {
         self.goal = goal;
         self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(max));
     }
 
-    /// Takes over the fade of another process's fader, if that has the same goal. It is held within
-    /// `max`.
+    /// Takes over the fade from an `earlier` process, if the goal is the same, but not above `max`.
     pub fn resume(&mut self, earlier: Self, max: f64) {
         if earlier.goal == self.goal {
             self.fade = earlier.fade.filter(|fade| fade.from.len() == 1);
-            self.carry(self.goal, max);
+            self.carry_over(self.goal, max);
         }
     }
 
@@ -72,6 +74,7 @@ impl ScaleFader {
         self.fade.as_ref().map(|fade| fade.end())
     }
 
+    /// Drops the fade if it is over.
     pub fn end_fade(&mut self, now: Millis) {
         self.fade.take_if(|fade| fade.end() <= now);
     }

@@ -1,12 +1,13 @@
-//! What a layer's Text, Pixels and Dots put at each pixel of a matrix.
+//! Works out the *content* of a matrix: the value from 0 to 255 that a layer's Text, Pixels and
+//! Dots (its decimal points) put at each output. A scrolling effect shifts the content.
 
 use super::Playback;
 use crate::effect::Waveform;
 use crate::light::{LightSpec, MatrixLayout};
 
 impl Playback {
-    /// Gives `content` a value from 0 to 255 for each output of each pixel, row by row, and then for
-    /// those of each decimal point.
+    /// Fills `content` with a value for each output of each pixel, row by row, and then of each
+    /// decimal point.
     pub(super) fn fill_content(
         &self,
         waveform: Option<&dyn Waveform>,
@@ -15,6 +16,7 @@ impl Playback {
         content: &mut Vec<u8>,
     ) {
         let colors = spec.outputs_per_pixel();
+        // The position of the content on the matrix, negative where it has scrolled past an edge.
         let (left, top) = waveform.and_then(Waveform::origin).unwrap_or((0, 0));
         let is_filled = self.effect_fills_matrix(waveform, spec);
         let text_layout = self.text_layout.as_ref().filter(|_| !is_filled);
@@ -22,30 +24,34 @@ impl Playback {
         content.clear();
         content.resize(layout.cells.len() * colors, if is_filled { 255 } else { 0 });
 
+        // `x` and `y` count from the content's top left corner.
+        let first_x = (-left).max(0) as usize;
+        let left_margin = (left.max(0) as usize * colors).min(row_length);
         let rows = content.chunks_exact_mut(row_length).zip(-top..);
         for (row, y) in rows.filter(|&(_, y)| y >= 0 && !is_filled) {
-            let y = y as usize;
-            let shown = &mut row[(left.max(0) as usize * colors).min(row_length)..];
-            let first_x = (-left).max(0) as usize;
+            let (shown, y) = (&mut row[left_margin..], y as usize);
             if let Some(text_layout) = text_layout {
-                let pixels = shown.chunks_exact_mut(colors).zip(first_x..);
-                let lit = pixels.filter(|&(_, x)| text_layout.is_lit(x, y));
-                lit.for_each(|(pixel, _)| pixel.fill(255));
+                for (pixel, x) in shown.chunks_exact_mut(colors).zip(first_x..) {
+                    if text_layout.is_lit(x, y) {
+                        pixel.fill(255);
+                    }
+                }
             } else if let Some(own_row) = self.state.pixels.chunks_exact(row_length).nth(y) {
                 let own = own_row.iter().skip(first_x * colors);
                 shown.iter_mut().zip(own).for_each(|(value, &own)| *value = own);
             }
         }
-        let in_text = text_layout.zip(usize::try_from(-top).ok());
+        // A period in the text lights a decimal point too.
+        let text_and_row = text_layout.zip(usize::try_from(-top).ok());
         for dot in 0..layout.dots.len() {
             let is_lit = self.state.dots.get(dot).is_some_and(|&value| value > 0)
-                || in_text.is_some_and(|(text_layout, y)| text_layout.has_dot(dot, y));
+                || text_and_row.is_some_and(|(text_layout, y)| text_layout.has_dot(dot, y));
             content.resize(content.len() + colors, if is_lit { 255 } else { 0 });
         }
     }
 
-    /// Whether the effect lights every pixel of a matrix. One that brings colors does so while
-    /// there is no Text or Pixels for it to color.
+    /// Whether the effect lights every pixel of a matrix. An effect with colors of its own does so
+    /// only while there is no Text or Pixels for it to color.
     pub(super) fn effect_fills_matrix(
         &self,
         waveform: Option<&dyn Waveform>,

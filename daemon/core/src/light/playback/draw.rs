@@ -1,16 +1,69 @@
-//! Drawing one layer of a light over what lies beneath it.
+//! Draws one layer of a light over the layers beneath it.
+//!
+//! The layer's own *level* at an output, from 0 to 1, is `gamma(Brightness x curve(intensity) x
+//! effect)`, mixed with any fade. An opaque layer replaces the levels beneath it. A transparent
+//! layer also has a *cover* from 0 to 1 at each output, which says how far it hides them.
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::frame::{strongest, with_usual_width};
 
-use super::level::{Measure, Moment, Sampling};
-use super::{Canvas, Playback};
+use super::Playback;
+use super::picture::Picture;
 use crate::effect::{EffectContext, Waveform};
 use crate::light::LightSpec;
 
+/// The levels of one light, onto which its layers are drawn from the bottom up. A canvas is reused
+/// from one light to the next, so that drawing allocates nothing.
+#[derive(Default)]
+pub struct Canvas {
+    /// The level of each output. A matrix of on/off LEDs has a single level.
+    pub levels: Vec<f64>,
+    /// Which pixels and decimal points of an on/off matrix are lit. Empty for any other light.
+    pub dots: Vec<bool>,
+    // The rest is scratch space for the layer that is being drawn.
+    picture: Picture,
+    own_levels: Vec<f64>,
+    covers: Vec<f64>,
+}
+
+impl Canvas {
+    /// Makes the canvas dark, and of this light's size.
+    pub fn clear(&mut self, spec: &LightSpec) {
+        self.levels.clear();
+        self.levels.resize(spec.level_count(), 0.0);
+        self.dots.clear();
+        self.dots.resize(spec.dot_count(), false);
+    }
+}
+
+/// Which value of an effect is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sampling {
+    /// The value that the effect has at this moment.
+    Momentary,
+    /// The value at the effect's peak, as if every pixel of a matrix were lit.
+    Peak,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Measure {
+    Level,
+    /// The cover of an output is the level that it would have at full Brightness.
+    Cover,
+}
+
+/// One layer of a light at one moment.
+pub(super) struct Moment<'a> {
+    pub playback: &'a Playback,
+    /// The layer's effect, moved on to this moment.
+    pub waveform: Option<&'a dyn Waveform>,
+    pub spec: &'a LightSpec,
+    pub sampling: Sampling,
+    pub now: Millis,
+}
+
 impl Playback {
-    /// Draws this layer onto the `canvas`. The effect is drawn as of the last call to
-    /// [`Self::advance`].
+    /// Draws this layer, with its effect as of the last call to [`Self::advance`].
     pub fn draw(&self, spec: &LightSpec, sampling: Sampling, now: Millis, canvas: &mut Canvas) {
         let waveform = self.waveform.as_deref();
         Moment { playback: self, waveform, spec, sampling, now }.draw(canvas);
@@ -29,8 +82,7 @@ impl Playback {
         Moment { playback: self, waveform, spec, sampling, now }.draw(canvas);
     }
 
-    /// A copy of the effect that has been moved on to `now`. One that is over stays at its last
-    /// moment.
+    /// Returns a copy of the waveform, moved on to `now` or at most to its last millisecond.
     pub(super) fn waveform_at(
         &self,
         now: Millis,
@@ -49,7 +101,8 @@ impl Moment<'_> {
         picture.fill(self);
         if self.playback.is_opaque() {
             self.measure(Measure::Level, picture, levels);
-            return dots.copy_from_slice(&picture.dots);
+            dots.copy_from_slice(&picture.dots);
+            return;
         }
         self.measure(Measure::Level, picture, own_levels);
         self.measure(Measure::Cover, picture, covers);
@@ -57,6 +110,39 @@ impl Moment<'_> {
         match self.spec.on_off_layout() {
             Some(_) => blend_dots(canvas),
             None => blend(self.spec, canvas),
+        }
+    }
+
+    /// Fills `values` with the layer's own level or cover at each output.
+    pub fn measure(&self, measure: Measure, picture: &Picture, values: &mut Vec<f64>) {
+        let Self { playback, spec, now, .. } = *self;
+        let fading = playback.fading.as_deref();
+        let (brightness, fade) = match measure {
+            Measure::Level => (playback.brightness(spec), fading.map(|fading| &fading.fade)),
+            Measure::Cover => {
+                let fade = fading.and_then(|fading| fading.cover.as_ref());
+                (playback.final_gain.unwrap_or(1.0), fade)
+            }
+        };
+        picture.fill_peaks(spec, brightness, values);
+        // An opaque layer covers every output in full, whatever it shows there.
+        let covers_all = measure == Measure::Cover && !playback.state.is_transparent;
+        if covers_all {
+            values.fill(1.0);
+        }
+        let is_under_effect = fading.is_some_and(|fading| fading.is_under_effect);
+        if is_under_effect && let Some(fade) = fade {
+            // A fade works on levels after gamma, but the effect must be applied before gamma.
+            spec.gamma.apply_to_all(values);
+            fade.blend(spec, now, values);
+            spec.gamma.undo_for_all(values);
+        }
+        if self.sampling == Sampling::Momentary && !covers_all {
+            values.iter_mut().zip(&picture.motion).for_each(|(value, motion)| *value *= motion);
+        }
+        spec.gamma.apply_to_all(values);
+        if !is_under_effect && let Some(fade) = fade {
+            fade.blend(spec, now, values);
         }
     }
 }
@@ -83,17 +169,17 @@ fn blend(spec: &LightSpec, Canvas { levels, own_levels, covers, .. }: &mut Canva
 }
 
 /// Lays a transparent layer over an on/off matrix. Its dots join those beneath, and all share the
-/// higher of the two levels. While it is dark and still covers, its dots blank those beneath.
+/// higher of the two levels. If the layer is dark but covers, its dots switch off those beneath.
 fn blend_dots(Canvas { levels, dots, picture, own_levels, covers }: &mut Canvas) {
-    let (beneath, own_level, covers) = (levels[0], own_levels[0], covers[0] >= 0.5);
-    let mut has_own = false;
-    let mut has_others = false;
+    let (level_beneath, own_level) = (levels[0], own_levels[0]);
+    let is_covering = covers[0] >= 0.5;
+    let (mut has_own, mut has_beneath) = (false, false);
     for (dot, &is_own) in dots.iter_mut().zip(&picture.dots) {
         let shows_own = is_own && own_level > 0.0;
-        let shows_other = *dot && beneath > 0.0 && !(is_own && covers);
-        *dot = shows_own || shows_other;
-        has_own = has_own || shows_own;
-        has_others = has_others || shows_other;
+        let shows_beneath = *dot && level_beneath > 0.0 && !(is_own && is_covering);
+        *dot = shows_own || shows_beneath;
+        has_own |= shows_own;
+        has_beneath |= shows_beneath;
     }
-    levels[0] = f64::max(own_level * f64::from(has_own), beneath * f64::from(has_others));
+    levels[0] = f64::max(own_level * f64::from(has_own), level_beneath * f64::from(has_beneath));
 }

@@ -1,4 +1,6 @@
-//! A fade from the levels that a light had to those that it is asked for, in steps that look even.
+//! Interpolates a light's levels, each from 0 to 1, in steps that look even to the eye. A `Fade`
+//! stores only the levels that it starts from. The caller passes the goal in at each frame, so the
+//! goal may keep moving, as it does under an effect.
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::frame::{strongest, with_usual_width};
@@ -20,8 +22,9 @@ impl Fade {
         Self { from, start: now, length_ms }
     }
 
-    /// Adapts a fade of a light's levels to an edit of that light.
-    pub fn carry_over(&mut self, [old, new]: [&LightSpec; 2]) {
+    /// Converts the starting levels after a reload has changed the light from `old` to `new`. If
+    /// the light has grown, the old pixels repeat.
+    pub fn carry_over(&mut self, old: &LightSpec, new: &LightSpec) {
         let translation = StateUnits::of(old).translation_to(new);
         let pixels = self.from.chunks(old.outputs_per_pixel());
         let levels = pixels.cycle().flat_map(|pixel| translation.pixel(pixel, 0.0));
@@ -37,8 +40,7 @@ impl Fade {
         strongest(&self.from)
     }
 
-    /// Whether an output that is only on or off is on, on its way to `goal`. It switches half way
-    /// through the fade.
+    /// Whether the on/off output at `index` is on. It switches to `goal` half way through the fade.
     pub fn is_on(&self, index: usize, goal: bool, now: Millis) -> bool {
         let is_half_over = now >= self.start + Millis::from(self.length_ms / 2);
         if is_half_over { goal } else { self.from[index] > 0.0 }
@@ -51,14 +53,14 @@ impl Fade {
         value[0]
     }
 
-    /// Turns the levels that a light is fading to into those that it has at `now`.
+    /// Replaces the goal in `levels` with the levels that the fade has reached at `now`.
     pub fn blend(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
         let on_off_goals: SmallVec<[_; 16]> =
             spec.each_on_off_output().map(|output| (output, levels[output] > 0.0)).collect();
         // By default a pixel fades as a whole, and so keeps its hue on its way from or to dark.
-        let together = if spec.gamma == Gamma::Auto { spec.outputs_per_pixel() } else { 1 };
+        let group_size = if spec.gamma == Gamma::Auto { spec.outputs_per_pixel() } else { 1 };
         with_usual_width(
-            together,
+            group_size,
             #[inline(always)]
             |size| self.blend_groups(size, now, levels),
         );
@@ -67,15 +69,15 @@ impl Fade {
         }
     }
 
-    /// In each group of `size` levels, the strongest takes steps that look even, and the others go
-    /// the same share of their way.
+    /// Blends `levels` in groups of `size`. The strongest level of a group takes steps that look
+    /// even, and the others cover the same share of the distance to their goals.
     #[inline(always)]
     fn blend_groups(&self, size: usize, now: Millis, levels: &mut [f64]) {
         if now >= self.end() {
             return;
         }
         let progress = now.saturating_sub(self.start) as f64 / f64::from(self.length_ms);
-        // Neighbours often have the same way to go.
+        // Neighbouring groups often have the same start and goal, so the last share is reused.
         let mut ends = (0.0, 0.0);
         let mut share = progress;
         for (group, from) in levels.chunks_exact_mut(size).zip(self.from.chunks_exact(size)) {
@@ -91,8 +93,10 @@ impl Fade {
     }
 }
 
-/// How much of its way from one level to another a fade has gone, at a `progress` from 0 to 1.
+/// Returns the share of the distance between two levels that a fade has covered, when the share
+/// `progress` of its time has passed.
 fn share_of_way((from, goal): (f64, f64), progress: f64) -> f64 {
+    // This avoids a division by zero below.
     if (goal - from).abs() < 1e-9 {
         return progress;
     }

@@ -1,31 +1,32 @@
-//! Decides when the fade of a playback begins, is replaced, and ends.
+//! Starts, replaces and ends the fade of a playback.
+//!
+//! A fade is of one of two kinds. If an effect or a matrix's picture keeps running while, say,
+//! Brightness changes, the fade is *under the effect*: it moves only the peak. Any other fade
+//! *blends* from the levels that were showing to those of the new state.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
-use super::level::{Measure, Moment};
+use super::Playback;
+use super::draw::{Measure, Moment, Sampling};
 use super::picture::Picture;
-use super::{Playback, Sampling};
 use crate::effect::EffectContext;
 use crate::light::{Fade, LightSpec, LightState, Patch, PixelFormat, StateKeys};
 
-/// A fade that is under way in a playback.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Fading {
     pub fade: Fade,
-    /// The fade of how far the layer hides what lies beneath. It is `None` if the layer is opaque
-    /// all the way.
+    /// The fade of how far the layer hides those beneath it, unless it is opaque throughout.
     pub cover: Option<Fade>,
     /// The keys whose change this fade is showing.
     keys: StateKeys,
-    /// Whether the fade moves only the peak of an effect or a picture that keeps running. Otherwise
-    /// it blends from the old levels into whatever the playback shows.
     pub is_under_effect: bool,
 }
 
 impl Playback {
-    /// Starts the fade of `patch`, or drops the current fade if `patch` has none. That happens only
-    /// if the patch sets a new goal, or gives the old goal a new fade time.
+    /// Starts a fade to the state `goal`, or drops the current fade if `patch` has no fade time.
+    /// Does nothing unless the patch changes a key, or gives a key that is fading another fade
+    /// time. `restarts` says whether the effect is about to start from its beginning.
     pub(super) fn update_fade(
         &mut self,
         goal: &LightState,
@@ -42,31 +43,32 @@ impl Playback {
         let picture_is_faded = spec.matrix_layout().is_none()
             || (spec.format != PixelFormat::OnOff
                 && (patch.fade().is_some() || self.is_blending()));
-        // An effect that takes over in place leaves the fade alone, unless it brings one of its
-        // own.
+        // A new effect that goes on from where the old one is counts only if the patch has a fade.
         let takes_over = !restarts && goal.effect != self.state.effect;
-        let moved = StateKeys::BRIGHTNESS.when(goal.brightness != self.state.brightness)
+        let changed = StateKeys::BRIGHTNESS.when(goal.brightness != self.state.brightness)
             | StateKeys::TRANSPARENT.when(goal.is_transparent != self.state.is_transparent)
             | StateKeys::EFFECT.when(restarts || (takes_over && patch.fade().is_some()))
             | StateKeys::COLOR.when(goal.intensity != self.state.intensity)
             | StateKeys::PICTURE.when(has_new_picture && picture_is_faded);
-        let moving = self.fading.as_ref().map_or(StateKeys::empty(), |fading| fading.keys);
-        let has_new_time = (patch.keys() - StateKeys::EFFECT.when(takes_over)).intersects(moving)
+        let in_fade = self.fading.as_ref().map_or(StateKeys::empty(), |fading| fading.keys);
+        let has_new_time = (patch.keys() - StateKeys::EFFECT.when(takes_over)).intersects(in_fade)
             && patch.fade() != self.fading.as_ref().map(|fading| fading.fade.length_ms);
-        if moved.is_empty() && !has_new_time {
+        if changed.is_empty() && !has_new_time {
             return;
         }
         let Some(length_ms) = patch.fade() else {
             self.fading = None;
             return;
         };
-        let continues = match spec.matrix_layout() {
-            Some(_) => !moved.contains(StateKeys::PICTURE),
+        let keeps_running = match spec.matrix_layout() {
+            Some(_) => !changed.contains(StateKeys::PICTURE),
             None => self.waveform.is_some(),
         };
-        let is_under_effect = continues
-            && !moved.intersects(StateKeys::EFFECT | StateKeys::TRANSPARENT)
+        let is_under_effect = keeps_running
+            && !changed.intersects(StateKeys::EFFECT | StateKeys::TRANSPARENT)
             && !self.is_blending();
+
+        // The fade starts from the levels of the old state, which `self` still has.
         let waveform = self.waveform_at(now, context);
         let sampling = if is_under_effect { Sampling::Peak } else { Sampling::Momentary };
         let moment = Moment { playback: self, waveform: waveform.as_deref(), spec, sampling, now };
@@ -79,7 +81,8 @@ impl Playback {
         };
         let cover = (goal.is_transparent || !self.is_opaque()).then(|| fade_of(Measure::Cover));
         let fade = fade_of(Measure::Level);
-        self.fading = Some(Box::new(Fading { fade, cover, keys: moving | moved, is_under_effect }));
+        let keys = in_fade | changed;
+        self.fading = Some(Box::new(Fading { fade, cover, keys, is_under_effect }));
     }
 
     /// Makes a new playback fade in. An opaque one starts from the levels `beneath` it, and a
@@ -95,11 +98,10 @@ impl Playback {
             | StateKeys::EFFECT
             | StateKeys::COLOR
             | StateKeys::PICTURE.when(spec.on_off_layout().is_none());
-        let from_nothing = || Fade::new(vec![0.0; spec.level_count()], now, length_ms);
-        let (fade, cover) = match self.state.is_transparent {
-            true => (from_nothing(), Some(from_nothing())),
-            false => (Fade::new(beneath(), now, length_ms), None),
-        };
+        let is_transparent = self.state.is_transparent;
+        let from = if is_transparent { vec![0.0; spec.level_count()] } else { beneath() };
+        let fade = Fade::new(from, now, length_ms);
+        let cover = is_transparent.then(|| fade.clone());
         self.fading = Some(Box::new(Fading { fade, cover, keys, is_under_effect: false }));
     }
 
@@ -118,7 +120,7 @@ impl Playback {
         self.fading.take_if(|fading| fading.fade.end() <= now);
     }
 
-    /// Whether a fade is mixing other levels into the effect. No chip can do that by itself.
+    /// Whether a fade is under way that blends, which no chip can do by itself.
     pub fn is_blending(&self) -> bool {
         self.fading.as_ref().is_some_and(|fading| !fading.is_under_effect)
     }

@@ -1,22 +1,23 @@
-//! A playback is one state of a light as it plays over time, with its effect running, its fade
-//! under way and its text laid out.
+//! Plays one state of a light over time. The base of a light and each layer above it has a
+//! `Playback`, which runs the state's effect and its fade, and lays out its text.
+//!
+//! A *waveform* is one run of an effect, and gives a *gain* from 0 to 1 by which Brightness is
+//! multiplied. A *finite* effect ends by itself. A *synced* effect counts its time from the
+//! daemon's start, so that it is in step on all lights.
 
-mod canvas;
 mod content;
 mod draw;
 pub mod fade;
 mod fading;
-mod level;
 mod picture;
 mod progress;
 
 use lumend_hardware::clock::Millis;
 
-pub use self::canvas::Canvas;
+pub use self::draw::{Canvas, Sampling};
 use self::fading::Fading;
-pub use self::level::Sampling;
 pub use self::progress::PlaybackProgress;
-use super::{LightSpec, LightState, MatrixLayout, Patch, StateKeys, TextLayout};
+use super::{ConfiguredState, LightSpec, LightState, MatrixLayout, Patch, StateKeys, TextLayout};
 use crate::effect::{EffectContext, Ending, Position, ScrollArea, Waveform};
 
 #[derive(Debug)]
@@ -24,6 +25,7 @@ pub struct Playback {
     state: LightState,
     text_layout: Option<Box<TextLayout>>,
     waveform: Option<Box<dyn Waveform>>,
+    /// The time from which the waveform's own time counts.
     started: Millis,
     /// The waveform's ending. It is cached, since every frame needs it and it is fixed for a run.
     ending: Option<Ending>,
@@ -51,36 +53,35 @@ impl Playback {
         playback
     }
 
-    /// Carries this playback over an edit of its light, with `state` as its new state. An effect or
-    /// a fade that goes on keeps its timing.
-    pub fn carry_over(self, state: LightState, [old, new]: [&LightSpec; 2], now: Millis) -> Self {
+    /// Adapts the playback to a reload that has changed its light from `old` to `new`. If `state`
+    /// continues the same effect, the effect and the fade keep their timing.
+    pub fn carry_over(&mut self, state: LightState, old: &LightSpec, new: &LightSpec, now: Millis) {
+        // The values in an effect that a client has set may have been converted to the new units.
         let continues = self.state.effect == state.effect
             || (state.explicit_keys.contains(StateKeys::EFFECT)
                 && self.state.effect.name() == state.effect.name());
-        let mut playback = Self::new(state, new, now);
-        if continues {
-            playback.started = self.started;
-            playback.awaits_first_tick = self.awaits_first_tick;
-            playback.final_gain = self.final_gain;
-            playback.resume_from(self.waveform.as_deref(), now);
+        let earlier = std::mem::replace(self, Self::new(state, new, now));
+        if !continues {
+            return;
         }
-        playback.fading = self.fading.filter(|_| continues);
-        if let Some(Fading { fade, cover, .. }) = playback.fading.as_deref_mut() {
-            cover.iter_mut().chain([fade]).for_each(|fade| fade.carry_over([old, new]));
+        self.started = earlier.started;
+        self.awaits_first_tick = earlier.awaits_first_tick;
+        self.final_gain = earlier.final_gain;
+        self.resume_from(earlier.waveform.as_deref(), now);
+        self.fading = earlier.fading;
+        if let Some(Fading { fade, cover, .. }) = self.fading.as_deref_mut() {
+            cover.iter_mut().chain([fade]).for_each(|fade| fade.carry_over(old, new));
         }
-        playback
     }
 
-    /// Makes the effect go on from where the `previous` one is, which may have had another speed.
+    /// Makes the waveform go on from where the `previous` one is, which may have had another speed.
     fn resume_from(&mut self, previous: Option<&dyn Waveform>, now: Millis) {
-        let now = now.saturating_sub(self.started);
-        let position = previous
-            .and_then(|previous| previous.position(now))
-            .filter(|_| !self.state.effect.is_synced());
-        self.resume_at(position, now);
+        let age = now.saturating_sub(self.started);
+        let previous = previous.filter(|_| !self.state.effect.is_synced());
+        self.resume_at(previous.and_then(|previous| previous.position(age)), age);
     }
 
-    /// Puts the effect at this `position`, when it has run for `age`.
+    /// Tells the waveform that it has reached `position` after running for `age`.
     fn resume_at(&mut self, position: Option<Position>, age: Millis) {
         if let Some((waveform, position)) = self.waveform.as_mut().zip(position) {
             waveform.resume_from(position, age);
@@ -106,35 +107,53 @@ impl Playback {
         self.move_to(state, patch, takes_over, spec, now, context);
     }
 
-    /// Takes a new `state` whose effect has at most other values for its keys, and so goes on from
-    /// where the old one is.
+    /// Gives a scene's layer the new values of its placeholders, such as another `period`. The
+    /// effect goes on from where it is, and one that has finished is not played again.
     pub fn retune(
         &mut self,
-        state: LightState,
-        fade_ms: Option<u32>,
+        configured: &ConfiguredState,
         spec: &LightSpec,
         now: Millis,
         context: &EffectContext,
     ) {
-        let new = &state.effect;
-        let old = &self.state.effect;
-        let final_gain = self.final_gain;
+        let state = self.without_replay(configured.state().clone(), spec, now);
+        let (new, old) = (&state.effect, &self.state.effect);
         let takes_over =
             new != old && new.name() == old.name() && new.is_synced() == old.is_synced();
-        self.move_to(state, &Patch { fade_ms, ..Patch::default() }, takes_over, spec, now, context);
+        let final_gain = self.final_gain;
+        self.move_to(state, &only_fade_of(configured), takes_over, spec, now, context);
         self.final_gain = final_gain.filter(|_| self.state.effect.is_none());
     }
 
-    /// Whether the playback had a finite effect that has come to its end.
-    pub fn has_finished(&self) -> bool {
-        self.final_gain.is_some()
+    /// Gives a scene's layer the keys that a reload has brought. An effect that was edited plays
+    /// from its start, even if the old one had finished.
+    pub fn edit(
+        &mut self,
+        configured: &ConfiguredState,
+        has_same_effect: bool,
+        spec: &LightSpec,
+        now: Millis,
+        context: &EffectContext,
+    ) {
+        let mut state = configured.state().clone();
+        if has_same_effect {
+            state = self.without_replay(state, spec, now);
+        }
+        self.update(state, &only_fade_of(configured), spec, now, context);
+        self.final_gain = self.final_gain.filter(|_| has_same_effect);
     }
 
-    /// Lets an edited effect play later, if a brightness of 0 keeps it from starting now.
-    pub fn forget_finished_effect(&mut self) {
-        self.final_gain = None;
+    /// Returns `state`, or if this playback's effect has finished, `state` as its effect leaves it.
+    fn without_replay(&self, state: LightState, spec: &LightSpec, now: Millis) -> LightState {
+        let mut playback = Self::new(state, spec, now);
+        if self.final_gain.is_some() {
+            playback.finish(spec, now);
+        }
+        playback.state
     }
 
+    /// Replaces the state. If the new effect `takes_over`, it goes on from where the old one is.
+    /// Otherwise an effect that differs, or that `patch` sets again, starts from its beginning.
     fn move_to(
         &mut self,
         state: LightState,
@@ -173,6 +192,7 @@ impl Playback {
         }
     }
 
+    /// Starts the effect from its beginning.
     pub fn restart(&mut self, spec: &LightSpec, now: Millis) {
         let area = self.lay_out(spec);
         self.waveform = self.state.effect.start(area);
@@ -180,15 +200,17 @@ impl Playback {
         self.started = if self.state.effect.is_synced() { 0 } else { now };
     }
 
+    /// Lays out the text of a matrix. Returns the sizes that a scrolling effect needs.
     fn lay_out(&mut self, spec: &LightSpec) -> ScrollArea {
         let LightState { text, effect, pixels, .. } = &self.state;
         let Some(&MatrixLayout { width, height, .. }) = spec.matrix_layout() else {
             return ScrollArea::default();
         };
-        self.text_layout = match text.is_empty() {
-            true => None,
-            false => TextLayout::new(text, &spec.geometry, effect.scroll_axis()).map(Box::new),
-        };
+        self.text_layout = None;
+        if !text.is_empty() {
+            let text_layout = TextLayout::new(text, &spec.geometry, effect.scroll_axis());
+            self.text_layout = text_layout.map(Box::new);
+        }
         let (content_width, content_height) = match &self.text_layout {
             Some(text_layout) => (text_layout.width(), text_layout.height()),
             None => (if pixels.is_empty() { 0 } else { width }, height),
@@ -196,10 +218,10 @@ impl Playback {
         ScrollArea { width, height, content_width, content_height }
     }
 
-    /// Fires one shot. Returns whether the effect is a `oneshot`.
-    pub fn shoot(&mut self, now: Millis, is_top_layer: bool) -> bool {
-        let now = now.saturating_sub(self.started);
-        self.waveform.as_mut().is_some_and(|waveform| waveform.shoot(now, is_top_layer))
+    /// Makes a `oneshot` effect blink once. Returns false for any other effect.
+    pub fn shoot(&mut self, now: Millis, is_visible: bool) -> bool {
+        let age = now.saturating_sub(self.started);
+        self.waveform.as_mut().is_some_and(|waveform| waveform.shoot(age, is_visible))
     }
 
     pub fn started(&self) -> Millis {
@@ -212,6 +234,7 @@ impl Playback {
         Some(self.started + now.saturating_sub(self.started).next_multiple_of(cycle))
     }
 
+    /// The time at which the effect ends, if it is finite.
     pub fn ends_at(&self) -> Option<Millis> {
         Some(self.started.saturating_add(self.ending?.at))
     }
@@ -230,36 +253,37 @@ impl Playback {
 
     /// Replaces a finite effect that is over with the steady state that it leaves.
     pub fn finish(&mut self, spec: &LightSpec, now: Millis) {
-        let Some(Ending { gain, .. }) = self.ending else { return };
-        let final_color = self.waveform.as_ref().and_then(|waveform| waveform.final_color());
-        // The strength of a last color goes into Brightness, and its hue into Color.
-        let curve = spec.curve();
-        let final_light = final_color.map(|rgb| rgb.map(|part| curve.share(part)));
-        let gain = final_light.map_or(gain, |light| light.into_iter().fold(0.0, f64::max));
-        let final_brightness = f64::from(self.state.brightness) * gain;
-        self.state
-            .set_brightness((final_brightness.round() as u32).max((final_brightness > 0.0).into()));
-        self.final_gain = Some(gain);
-        let final_color = final_light.map(|light| light.map(|part| curve.intensity(part / gain)));
-        let final_color = final_color.filter(|_| !spec.colors().is_empty());
-        if let Some(rgb) = final_color {
-            self.state.intensity = spec.intensities_for(rgb);
-            self.state.pixels.clear();
+        let Some(Ending { mut gain, .. }) = self.ending else { return };
+        let mut changed = StateKeys::EFFECT;
+        if let Some(rgb) = self.waveform.as_ref().and_then(|waveform| waveform.final_color()) {
+            // The strength of the effect's last color goes into Brightness, and its hue into Color.
+            let curve = spec.curve();
+            let shares = rgb.map(|part| curve.share(part));
+            gain = shares.into_iter().fold(0.0, f64::max);
+            if !spec.colors().is_empty() {
+                let hue = shares.map(|share| curve.intensity(share / gain));
+                self.state.intensity = spec.intensities_for(hue);
+                self.state.pixels.clear();
+                changed |= StateKeys::COLOR | StateKeys::PICTURE;
+            }
         }
-        let has_scrolled_off = std::mem::take(&mut self.state.effect).only_scrolls();
-        if has_scrolled_off {
+        self.final_gain = Some(gain);
+        // A light that ends lit must not round to dark.
+        let brightness = f64::from(self.state.brightness) * gain;
+        self.state.set_brightness((brightness.round() as u32).max(u32::from(brightness > 0.0)));
+        changed |= StateKeys::BRIGHTNESS.when(gain < 1.0);
+        if std::mem::take(&mut self.state.effect).only_scrolls() {
+            // The text or picture has scrolled off the matrix.
             (self.state.text, self.state.pixels) = Default::default();
+            changed |= StateKeys::PICTURE;
         }
         let LightState { explicit_keys, finished_keys, .. } = &mut self.state;
-        let changed = StateKeys::EFFECT
-            | StateKeys::BRIGHTNESS.when(gain < 1.0)
-            | StateKeys::PICTURE.when(has_scrolled_off)
-            | (StateKeys::COLOR | StateKeys::PICTURE).when(final_color.is_some());
         // The end of a client's effect is saved like anything else that a client set. The end of
         // the configured effect is not, so that a restart plays it again.
         let was_set_by_client = explicit_keys.intersects(StateKeys::OF_EFFECT);
         let keys = if was_set_by_client { explicit_keys } else { finished_keys };
         *keys |= changed;
+        // A fade of the effect's peak would light the light up again.
         self.fading.take_if(|fading| fading.is_under_effect && gain < 1.0);
         self.restart(spec, now);
     }
@@ -277,10 +301,9 @@ impl Playback {
         let mut waveform = self.waveform.as_ref()?.duplicate();
         let next_change_at = waveform.advance(since.saturating_sub(self.started), context);
         if waveform.is_ramping() {
-            Some(since)
-        } else {
-            Some(self.started.saturating_add(next_change_at?))
+            return Some(since);
         }
+        Some(self.started.saturating_add(next_change_at?))
     }
 
     /// Whether every pixel is dark whatever the effect does, so that the effect need not be
@@ -301,14 +324,19 @@ impl Playback {
             && colors.iter().all(|&value| value == 0)
     }
 
+    /// Brightness as a share of MaxBrightness, from 0 to 1.
+    pub fn brightness(&self, spec: &LightSpec) -> f64 {
+        f64::from(self.state.brightness) / f64::from(spec.max_brightness())
+    }
+
     /// The highest level that an output can come to, unless the state is changed.
     pub fn peak(&self, spec: &LightSpec) -> f64 {
-        let before = self.fading.as_ref().map_or(0.0, |fading| fading.fade.peak());
-        let brightness = f64::from(self.state.brightness) / f64::from(spec.max_brightness());
         let shows_only_its_color =
             self.is_opaque() && self.state.pixels.is_empty() && !self.effect_brings_colors();
         let strongest = self.state.intensity.iter().copied().max().filter(|_| shows_only_its_color);
-        spec.gamma.apply(brightness * spec.curve().share(strongest.unwrap_or(255))).max(before)
+        let share = spec.curve().share(strongest.unwrap_or(u8::MAX));
+        let fade_peak = self.fading.as_ref().map_or(0.0, |fading| fading.fade.peak());
+        spec.gamma.apply(self.brightness(spec) * share).max(fade_peak)
     }
 
     /// Whether the effect has colors of its own, for its lit pixels or for its unlit ones.
@@ -321,4 +349,9 @@ impl Playback {
     pub fn is_ramping(&self) -> bool {
         self.waveform.as_ref().is_some_and(|waveform| waveform.is_ramping())
     }
+}
+
+/// A patch that sets no key, and has only the fade time of a scene's state.
+fn only_fade_of(configured: &ConfiguredState) -> Patch {
+    Patch { fade_ms: configured.patch().fade_ms, ..Patch::default() }
 }

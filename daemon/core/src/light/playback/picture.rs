@@ -1,42 +1,44 @@
-//! What each output of one layer is asked to show, apart from the layer's Brightness and fade.
+//! Combines a layer's Color, Pixels, Text and effect into a *picture*: what each output is asked to
+//! show before Brightness, gamma and any fade.
 //!
-//! That has two factors. The steady one is part of the layer's peak, and the other moves with the
-//! effect.
+//! Each output has two factors. The *steady* one holds while the effect runs, and the *motion*
+//! changes with it. On a red light that breathes, they are `[255, 0, 0]` and the breath's gain. An
+//! *intensity* is a color's value from 0 to 255, and a *gain* is an effect's factor from 0 to 1.
 
 use std::mem;
 
 use lumend_dbus::{Curve, LedColor};
 use lumend_hardware::frame::with_usual_width;
 
-use super::level::Moment;
+use super::draw::Moment;
 use crate::effect::{GainUnit, Waveform, repeat_start};
 use crate::light::{LightSpec, MatrixLayout};
 
-/// The lists are kept from one picture to the next, so that drawing allocates nothing.
+/// A picture is reused from one layer to the next, so that drawing allocates nothing.
 #[derive(Default)]
 pub(super) struct Picture {
-    /// The intensity of each output that does not move with the effect.
+    /// The steady factor of each output, as an intensity.
     steady: Vec<u8>,
-    /// The factor from 0 to 1 by which each output is below its peak just now.
+    /// The moving factor of each output, from 0 to 1.
     pub motion: Vec<f64>,
     /// Which pixels and decimal points of an on/off matrix are lit.
     pub dots: Vec<bool>,
 
-    /// The moving intensity of each output while the effect's gain is 1. The list is empty if all
-    /// are full.
+    // The rest is scratch space, from which `motion` is made.
+    /// The intensity of each output at a gain of 1. Empty if all are full.
     lit: Vec<u8>,
-    /// The same while the gain is 0, if the effect has a background.
+    /// The intensity of each output at a gain of 0, if the effect has a background color.
     unlit: Vec<u8>,
-    /// The effect's gain for each pixel. The list is empty if all pixels have the same.
+    /// The effect's gain for each pixel. Empty if all pixels have the same.
     gains: Vec<f64>,
-    /// The effect's color for each pixel. The list is empty if it has no colors.
+    /// New gains are written here, and then swapped with `gains`.
+    spare_gains: Vec<f64>,
+    /// The effect's color for each pixel. Empty if it has no colors of its own.
     colors: Vec<[u8; 3]>,
-    /// What a matrix's Text or Pixels put at each output, row by row.
+    /// The intensity that a matrix's Text or Pixels put at each output, row by row.
     content: Vec<u8>,
     /// Whether the effect lights each of the outputs that are only on or off.
     switches: Vec<bool>,
-    /// Room in which gains are written, before they take the place of the others.
-    spare_gains: Vec<f64>,
 }
 
 impl Picture {
@@ -45,24 +47,24 @@ impl Picture {
         let state = &playback.state;
         let layout = spec.matrix_layout();
         let pixels = spec.pixels() + layout.map_or(0, |layout| layout.dots.len());
-        self.ask_effect(waveform, pixels);
+        self.fill_gains_and_colors(waveform, pixels);
         let background = waveform.and_then(Waveform::background);
-        let has_background = background.is_some();
         let shows_pixels =
             !state.pixels.is_empty() && !waveform.is_some_and(Waveform::has_own_picture);
         let outputs = pixels * spec.outputs_per_pixel();
 
-        // The state's colors are steady, unless the effect mixes them with a background.
+        // The state's own colors are the steady factor, unless the effect replaces them or mixes them
+        // with a background. A matrix's Pixels can scroll, so they come in later, as its content.
         let own =
             if shows_pixels && layout.is_none() { &state.pixels[..] } else { &state.intensity };
         let has_colored_pixels = layout.is_some() && shows_pixels && !spec.colors().is_empty();
-        let is_steady = self.colors.is_empty() && !has_background && !has_colored_pixels;
-        fill_with(&mut self.steady, if is_steady { own } else { &[255] }, spec.level_count());
+        let is_steady = self.colors.is_empty() && background.is_none() && !has_colored_pixels;
+        fill_repeating(&mut self.steady, if is_steady { own } else { &[255] }, spec.level_count());
         if !self.colors.is_empty() {
             self.lit.resize(outputs, 0);
-            split_all(spec, &self.colors, &mut self.lit);
-        } else if has_background {
-            fill_with(&mut self.lit, own, outputs);
+            fill_intensities(spec, &self.colors, &mut self.lit);
+        } else if background.is_some() {
+            fill_repeating(&mut self.lit, own, outputs);
         } else {
             self.lit.clear();
         }
@@ -72,10 +74,11 @@ impl Picture {
             playback.fill_content(waveform, spec, layout, &mut self.content);
             match spec.on_off_layout() {
                 Some(_) => self.reduce_to_dots(waveform, layout),
-                None => self.put_in_wired_order(spec, layout),
+                None => self.apply_content(spec, layout),
             }
         }
         let unlit = background.map(|rgb| spec.intensities_for(rgb)).unwrap_or_default();
+        // The switches are decided first, since `fill_motion` puts the gains through a curve.
         self.switches.clear();
         for output in spec.each_on_off_output() {
             self.switches.push(self.is_switched_on(output, waveform, spec, &unlit));
@@ -86,7 +89,7 @@ impl Picture {
         }
     }
 
-    /// The level of each output at the effect's peak, before gamma.
+    /// Fills `peaks` with the level of each output at the effect's peak, before gamma.
     pub fn fill_peaks(&self, spec: &LightSpec, brightness: f64, peaks: &mut Vec<f64>) {
         let shares = spec.curve().shares();
         peaks.clear();
@@ -96,7 +99,7 @@ impl Picture {
         }
     }
 
-    fn ask_effect(&mut self, waveform: Option<&dyn Waveform>, pixels: usize) {
+    fn fill_gains_and_colors(&mut self, waveform: Option<&dyn Waveform>, pixels: usize) {
         self.spare_gains.resize(pixels, 0.0);
         if waveform.is_some_and(|waveform| waveform.fill_gains(&mut self.spare_gains)) {
             mem::swap(&mut self.gains, &mut self.spare_gains);
@@ -110,8 +113,9 @@ impl Picture {
         }
     }
 
-    /// Keeps only the brightest pixel, since an on/off matrix has a single level. Of an effect's own
-    /// picture, it lights the pixels that are at least half as bright as that one.
+    /// Decides which dots of an on/off matrix are lit. Such a matrix has a single level, so only
+    /// one pixel's intensity and gain are kept. If the effect draws its own picture, that is the
+    /// brightest pixel, and the dots are those that are at least half as bright.
     fn reduce_to_dots(&mut self, waveform: Option<&dyn Waveform>, layout: &MatrixLayout) {
         self.dots.extend(self.content.iter().map(|&value| value > 0));
         let mut brightest = 0;
@@ -129,14 +133,14 @@ impl Picture {
         keep_only(&mut self.gains, brightest);
     }
 
-    /// Dims each pixel of a matrix by its content, and moves it to the place of its outputs.
-    fn put_in_wired_order(&mut self, spec: &LightSpec, layout: &MatrixLayout) {
+    /// Multiplies each pixel of a matrix by its content, and then reorders the pixels from rows to
+    /// the order of the light's outputs.
+    fn apply_content(&mut self, spec: &LightSpec, layout: &MatrixLayout) {
         let colors = spec.outputs_per_pixel();
         if self.colors.is_empty() {
-            self.content
-                .iter_mut()
-                .zip(&self.lit)
-                .for_each(|(own, &lit)| *own = product(*own, lit));
+            for (content, &lit) in self.content.iter_mut().zip(&self.lit) {
+                *content = product(*content, lit);
+            }
         } else {
             // An effect's colors take only the strength of each pixel from the content.
             let pixels = self.content.chunks_exact_mut(colors).zip(self.lit.chunks_exact(colors));
@@ -145,14 +149,15 @@ impl Picture {
                 content.iter_mut().zip(lit).for_each(|(own, &lit)| *own = product(strength, lit));
             }
         }
-        wire(layout, colors, &self.content, &mut self.lit, spec.level_count());
+        copy_wired(layout, colors, &self.content, &mut self.lit, spec.level_count());
         if !self.gains.is_empty() {
-            wire(layout, 1, &self.gains, &mut self.spare_gains, spec.level_count() / colors);
+            copy_wired(layout, 1, &self.gains, &mut self.spare_gains, spec.level_count() / colors);
             mem::swap(&mut self.gains, &mut self.spare_gains);
         }
     }
 
-    /// An LED that is only on or off switches half way along a ramp, and so takes no curve.
+    /// Whether the effect lights an `output` that is only on or off. Such an output switches half
+    /// way along a ramp, so no curve is applied.
     fn is_switched_on(
         &self,
         output: usize,
@@ -165,15 +170,17 @@ impl Picture {
             Some(&gain) => gain,
             None => waveform.map_or(1.0, |waveform| waveform.gain(color)),
         };
-        let lit = match unlit.is_empty() && self.colors.is_empty() {
-            true => self.lit.get(output).map_or(1.0, |&level| Curve::Linear.share(level)),
-            false => is_major(&self.lit, output, spec).into(),
+        let lit = if unlit.is_empty() && self.colors.is_empty() {
+            self.lit.get(output).map_or(1.0, |&level| Curve::Linear.share(level))
+        } else {
+            is_major(&self.lit, output, spec).into()
         };
         let is_on_while_unlit = !unlit.is_empty() && is_major(unlit, color, spec);
         gain * lit + (1.0 - gain) * f64::from(is_on_while_unlit) >= 0.5
     }
 
-    /// `unlit` has the intensities of the effect's background, and is empty if there is none.
+    /// Sets each output's motion to `gain x lit + (1 - gain) x unlit`. `unlit` is the effect's
+    /// background color for one pixel, and is empty if there is none.
     fn fill_motion(&mut self, waveform: Option<&dyn Waveform>, spec: &LightSpec, unlit: &[u8]) {
         let colors = spec.outputs_per_pixel();
         let gain_of = |color| waveform.map_or(1.0, |waveform| waveform.gain(color));
@@ -201,7 +208,7 @@ impl Picture {
         if unlit.is_empty() {
             outputs.for_each(|(gain, &lit)| *gain *= share(lit));
         } else {
-            fill_with(&mut self.unlit, unlit, self.lit.len());
+            fill_repeating(&mut self.unlit, unlit, self.lit.len());
             for ((gain, &lit), &unlit) in outputs.zip(&self.unlit) {
                 *gain = *gain * share(lit) + (1.0 - *gain) * share(unlit);
             }
@@ -210,7 +217,7 @@ impl Picture {
 }
 
 /// Makes `values` a list of this `length` in which the `pattern` repeats.
-fn fill_with(values: &mut Vec<u8>, pattern: &[u8], length: usize) {
+fn fill_repeating(values: &mut Vec<u8>, pattern: &[u8], length: usize) {
     values.resize(length, 0);
     match *pattern {
         [only] => values.fill(only),
@@ -233,8 +240,9 @@ fn product(one: u8, other: u8) -> u8 {
     (u16::from(one) * u16::from(other)).div_ceil(255) as u8
 }
 
-/// Copies the `width` values of each pixel of a matrix to their place among `length` wired ones.
-fn wire<T: Copy + Default>(
+/// Copies a matrix's values, `width` for each pixel, from `in_rows` to `wired`, which gets `length`
+/// values in the order of the light's outputs.
+fn copy_wired<T: Copy + Default>(
     layout: &MatrixLayout,
     width: usize,
     in_rows: &[T],
@@ -256,23 +264,25 @@ fn wire<T: Copy + Default>(
     );
 }
 
-/// Finds the `intensities` of all outputs for the `colors` of all pixels.
-fn split_all(spec: &LightSpec, colors: &[[u8; 3]], intensities: &mut [u8]) {
-    // The long lights are strips, whose pixels are red, green, blue and perhaps white.
+/// Converts the RGB color of each pixel into the intensities of that pixel's outputs.
+fn fill_intensities(spec: &LightSpec, colors: &[[u8; 3]], intensities: &mut [u8]) {
+    // RGB and RGBW have fast paths, since long strips are of those kinds.
     if spec.colors() == &LedColor::ALL[..3] {
         return intensities.copy_from_slice(colors.as_flattened());
     }
     let is_rgbw = spec.colors() == &LedColor::ALL[..4];
-    let mut last = ([0; 3], spec.intensities_for([0; 3]));
+    let mut last_rgb = [0; 3];
+    let mut last_intensities = spec.intensities_for(last_rgb);
     for (pixel, &rgb) in intensities.chunks_exact_mut(spec.outputs_per_pixel()).zip(colors) {
         if is_rgbw && rgb.contains(&0) {
+            // A color that lacks one of the three parts has no white in it.
             pixel.copy_from_slice(&[rgb[0], rgb[1], rgb[2], 0]);
             continue;
         }
-        if rgb != last.0 {
-            last = (rgb, spec.intensities_for(rgb));
+        if rgb != last_rgb {
+            (last_rgb, last_intensities) = (rgb, spec.intensities_for(rgb));
         }
-        pixel.copy_from_slice(&last.1);
+        pixel.copy_from_slice(&last_intensities);
     }
 }
 

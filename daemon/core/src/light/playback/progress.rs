@@ -1,4 +1,5 @@
-//! How far a playback's effect and fade have come, so that another process can go on with them.
+//! Passes a running effect and fade to another process, as from a boot stage to the daemon. That
+//! process has its own configuration, so it takes only the parts that match its own state.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,7 @@ use crate::light::LightSpec;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct PlaybackProgress {
-    // The other process may have another state, which these two tell.
+    /// The effect and the Brightness, which the other process compares with its own.
     effect: String,
     brightness: u32,
     started: Millis,
@@ -22,23 +23,23 @@ pub struct PlaybackProgress {
 }
 
 impl Playback {
-    /// The result is `None` if a new playback of the same state would be no different.
+    /// Returns `None` if a new playback of the same state would be no different.
     pub fn progress(&self, now: Millis) -> Option<PlaybackProgress> {
         let age = now.saturating_sub(self.started);
-        (self.waveform.is_some() || self.has_finished() || self.fading.is_some()).then(|| {
-            PlaybackProgress {
-                effect: identity_of(&self.state.effect),
-                brightness: self.state.brightness,
-                started: self.started,
-                position: self.waveform.as_ref().and_then(|waveform| waveform.position(age)),
-                age,
-                has_finished: self.has_finished(),
-                fading: self.fading.as_deref().cloned(),
-            }
+        let has_finished = self.final_gain.is_some();
+        let has_progress = self.waveform.is_some() || has_finished || self.fading.is_some();
+        has_progress.then(|| PlaybackProgress {
+            effect: identity_of(&self.state.effect),
+            brightness: self.state.brightness,
+            started: self.started,
+            position: self.waveform.as_ref().and_then(|waveform| waveform.position(age)),
+            age,
+            has_finished,
+            fading: self.fading.as_deref().cloned(),
         })
     }
 
-    /// Goes on from as much of `progress` as suits this state. Returns whether its effect does.
+    /// Applies the parts of `progress` that match this state. Returns whether an effect has resumed.
     pub fn resume(&mut self, progress: PlaybackProgress, spec: &LightSpec, now: Millis) -> bool {
         if progress.has_finished {
             self.finish(spec, now);
@@ -61,8 +62,8 @@ impl Playback {
     }
 }
 
-/// What tells one effect from another. Other values for its keys do not, since a placeholder changes
-/// those with no new start.
+/// Returns the effect's name, such as `breathe`, or for an animation both names, as in `play boot`.
+/// The keys are left out, since a placeholder changes their values while the effect runs on.
 fn identity_of(effect: &Effect) -> String {
     let words = if effect.plays_animation() { 2 } else { 1 };
     effect.to_string().split(' ').take(words).collect::<Vec<_>>().join(" ")

@@ -1,65 +1,44 @@
-//! What becomes of a light's effects when one process takes over from another, or when none will.
+//! Passes a light's running effects and fades to a process that takes over the lights, as the
+//! daemon does from a boot stage. If no process will follow, the effects are stopped instead.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
 
-use super::dimmer::DimProgress;
+use super::dimmer::Dim;
 use super::fade_out::FadeOut;
-use super::light::EffectRunner;
 use super::scale_fader::ScaleFader;
-use super::{LayerEdit, LayerOwner, Light, OwnerProgress, Stacks};
+use super::{EffectRunner, LayerOwner, Light};
 use crate::effect::EffectContext;
 use crate::light::{Playback, PlaybackProgress};
 
-/// All that is running on one light. Layers and dims go by the names of their scenes.
+/// Each layer and dim comes with the name of its scene. Claims are not passed on.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct LightProgress {
     base: Option<PlaybackProgress>,
     layers: Vec<(String, PlaybackProgress)>,
     fade_outs: Vec<FadeOut>,
     scale: ScaleFader,
-    dims: Vec<(String, DimProgress)>,
-}
-
-impl Stacks {
-    /// The number of scenes and claims that have begun so far.
-    pub fn arrivals(&self) -> u64 {
-        self.owners.arrivals()
-    }
-
-    /// Gives the owners the places and the timeouts that they had in another process.
-    pub fn resume_owners(
-        &mut self,
-        arrivals: u64,
-        progress_of: impl Fn(LayerOwner) -> Option<OwnerProgress>,
-        now: Millis,
-    ) {
-        self.owners.resume(arrivals, progress_of);
-        // This edits no layer, but gives each the new rank of its owner.
-        self.revise_layers(|_, _, _| LayerEdit::Keep, now);
-    }
+    dims: Vec<(String, Dim)>,
 }
 
 impl Light {
-    /// The result is `None` if nothing is running. `name_of` gives the name of a scene, and none for a
-    /// claim.
+    /// Returns `None` if nothing is running. `scene_name` returns `None` for a claim.
     pub(crate) fn progress(
         &self,
-        name_of: impl Fn(LayerOwner) -> Option<String>,
+        scene_name: impl Fn(LayerOwner) -> Option<String>,
         now: Millis,
     ) -> Option<LightProgress> {
         let mut layers = Vec::new();
         for layer in &self.layers {
-            if let Some(scene) = name_of(layer.owner)
+            if let Some(scene) = scene_name(layer.owner)
                 && let Some(progress) = layer.playback.progress(now)
             {
                 layers.push((scene, progress));
             }
         }
         let mut dims = Vec::new();
-        for (owner, dim) in self.dimmer.progress_of_dims() {
-            let Some(scene) = name_of(owner) else { continue };
-            dims.push((scene, dim));
+        for (owner, dim) in &self.dimmer.dims {
+            dims.extend(scene_name(*owner).map(|scene| (scene, dim.clone())));
         }
         let progress = LightProgress {
             base: self.base.progress(now),
@@ -86,17 +65,17 @@ impl Light {
         }
         for (scene, progress) in layers {
             let owner = owner_named(&scene);
-            if let Some(at) = self.layers.iter().position(|layer| Some(layer.owner) == owner) {
-                self.resume_playback(at + 1, progress, now);
+            if let Some(index) = self.layers.iter().position(|layer| Some(layer.owner) == owner) {
+                let height = index + 1;
+                self.resume_playback(height, progress, now);
             }
         }
         self.fade_outs = fade_outs;
         self.fade_outs.retain(|fade_out| fade_out.fits(&self.spec));
         self.dimmer.scale.resume(scale, self.spec.max_scale);
-        let top_priority = self.layers.last().map(|layer| layer.rank.priority);
         for (scene, progress) in dims {
             if let Some(owner) = owner_named(&scene) {
-                self.dimmer.resume_dim(owner, progress, top_priority);
+                self.dimmer.resume_dim(owner, progress);
             }
         }
     }
@@ -104,13 +83,14 @@ impl Light {
     fn resume_playback(&mut self, height: usize, progress: PlaybackProgress, now: Millis) {
         let (playback, spec) = self.playback_at(height);
         let has_resumed = playback.resume(progress, spec, now);
-        // A chip can only run a breath from its beginning, so it waits for the next one.
+        // A chip can only run a breath from its beginning, so software finishes this cycle.
         if has_resumed && height == self.layers.len() {
             self.offload.runner = EffectRunner::Software;
         }
     }
 
-    /// Ends each effect that would move on, unless a chip runs it.
+    /// Replaces each effect that needs further frames with a steady light, unless a chip can run
+    /// it.
     pub(crate) fn hold_still(&mut self, now: Millis, context: &EffectContext) {
         // A breath that waits for its next cycle goes to the chip at once.
         let is_waiting = self.offload.handover_at.take().is_some();
