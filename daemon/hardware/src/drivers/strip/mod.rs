@@ -1,4 +1,5 @@
-//! Addressable strips and rings on SPI, as a kind of device. Each frame is sent whole.
+//! Drives addressable LED strips and rings, such as WS2812 and APA102, through an SPI bus. A strip
+//! cannot be read or changed in part, so each frame is sent whole.
 
 mod model;
 mod pixel;

@@ -1,4 +1,4 @@
-//! The models of pixel that lumend can drive.
+//! The models of addressable LED that a strip can be made of, and the protocol that each speaks.
 
 use std::ops::RangeInclusive;
 
@@ -6,12 +6,11 @@ use lumend_dbus::LedColor;
 
 use self::Protocol::{Clocked, OneWire};
 
+// These are positions in `LedColor::ALL`.
 const RED: usize = 0;
 const GREEN: usize = 1;
 const BLUE: usize = 2;
 const WHITE: usize = 3;
-const COLORS: [LedColor; 4] =
-    [LedColor::ALL[RED], LedColor::ALL[GREEN], LedColor::ALL[BLUE], LedColor::ALL[WHITE]];
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Model {
@@ -19,13 +18,13 @@ pub struct Model {
     pub protocol: Protocol,
     /// The usual order of the colors on the wire, as positions in [`Self::colors`].
     pub wire_order: &'static [usize],
-    /// Whether its lights have `dimming = "fine"` unless they say otherwise.
+    /// Whether lights default to `dimming = "fine"`, which dims with each pixel's 5-bit level too.
     pub dims_finely: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protocol {
-    /// The width of each pulse tells a bit, and a pause latches all pixels at once.
+    /// Each bit is a short or a long pulse, and a pause makes all pixels change at once.
     OneWire,
     /// The strip has a clock line, and each pixel has a level of 5 bits beside its colors.
     Clocked,
@@ -61,13 +60,13 @@ pub const MODELS: [Model; 4] = [
         wire_order: &[BLUE, GREEN, RED],
         dims_finely: false,
     },
-    // An SK9822's level sets its current.
+    // An SK9822's level sets its current, and so does not flicker.
     Model { name: "sk9822", protocol: Clocked, wire_order: &[BLUE, GREEN, RED], dims_finely: true },
 ];
 
 impl Model {
     /// The colors of a pixel, in the order that frames and lights have them.
     pub fn colors(&self) -> &'static [LedColor] {
-        &COLORS[..self.wire_order.len()]
+        &LedColor::ALL[..self.wire_order.len()]
     }
 }

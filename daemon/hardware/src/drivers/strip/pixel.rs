@@ -1,4 +1,5 @@
-//! What a strip is told for one pixel.
+//! The values that are sent for one pixel of a strip: a PWM for each color, and on an APA102 or an
+//! SK9822 a *level* that dims all of its colors together.
 
 use std::array;
 
@@ -8,7 +9,7 @@ use crate::frame::{Channel, Divider};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Pixel {
-    /// The factor for all of its colors, in 31sts. It is always 31 on a model that has no level.
+    /// From 0 to 31. It is always 31 on a model that has no level.
     pub level: u8,
     /// Red, green, blue and any white.
     pub pwm: [u8; 4],
@@ -18,8 +19,8 @@ impl Pixel {
     pub const DARK: Self = Self { level: Divider::PIXEL_LEVELS, pwm: [0; 4] };
     pub const WHITE: Self = Self { pwm: [255, 255, 255, 0], ..Self::DARK };
 
-    /// Joins the channels of one pixel. Under fine dimming each has a level of its own, but the pixel
-    /// has only one. It takes the highest, and the other channels get less PWM to make up for that.
+    /// Joins the channels of one pixel, one for each color. Each channel may ask for its own level,
+    /// so the pixel takes the highest, and the other channels get less PWM to make up for that.
     pub fn of(channels: &[Channel]) -> Self {
         let level_of =
             |channel: &Channel| channel.divider.pixel_level().unwrap_or(Divider::PIXEL_LEVELS);
@@ -27,19 +28,20 @@ impl Pixel {
         let Some(level) = lit.map(level_of).max() else { return Self::DARK };
         let pwm_of = |channel: &Channel| {
             let light = u16::from(channel.pwm) * u16::from(level_of(channel));
+            // This division rounds to the nearest.
             ((light + u16::from(level / 2)) / u16::from(level)) as u8
         };
         Self { level, pwm: array::from_fn(|color| channels.get(color).map_or(0, pwm_of)) }
     }
 
-    /// As [`Self::of`], for channels that all have their full current.
+    /// A faster [`Self::of`], for channels that are all at the full level.
     #[inline]
     pub fn at_full_current(channels: &[Channel]) -> Self {
         let pwm = array::from_fn(|color| channels.get(color).map_or(0, |channel| channel.pwm));
         Self { pwm, ..Self::DARK }
     }
 
-    /// The pixel's current, in 31sts of the darkest PWM step of one color.
+    /// A number that is proportional to the current that the pixel draws.
     fn weight(self) -> u32 {
         u32::from(self.level) * self.pwm.iter().map(|&pwm| u32::from(pwm)).sum::<u32>()
     }

@@ -1,4 +1,5 @@
-//! One strip as the configuration describes it, and as the rest of the daemon sees it.
+//! The configuration of one LED strip. It implements [`DeviceKind`], through which the rest of the
+//! daemon sees any device, and [`Current`], which estimates what a frame draws from the supply.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -12,7 +13,7 @@ use super::writer::{Notes, StripWriter};
 use crate::bus::enable_line::EnableLines;
 use crate::bus::gpio::{LineSpec, LinuxLine};
 use crate::bus::i2c::BusTraffic;
-use crate::bus::spi::{CoreClock, Signal, Spidev};
+use crate::bus::spi::{CoreClock, Spidev};
 use crate::device::{
     Current, DeviceKind, DeviceSpec, FineDimming, Location, OnExit, Record, Shared, Writer,
 };
@@ -59,17 +60,17 @@ impl StripSpec {
         }
     }
 
-    /// A description that is enough to put out the strip of a `record`.
+    /// Rebuilds enough of a spec to switch off a strip that an earlier process has left lit.
     pub fn from_record(Record { name, model, location, notes, .. }: &Record) -> Option<Self> {
         let model = MODELS.iter().find(|known| known.name == model)?;
         let bus = location.route.starts_with('/').then(|| location.route.clone().into());
         let Notes { length, clock_hz, .. } = Notes::read(notes)?;
-        Some(Self { clock_hz, ..Self::new(name.clone(), model, bus, length) })
-            .filter(|_| model.protocol.clock_range().contains(&clock_hz))
+        let spec = Self { clock_hz, ..Self::new(name.clone(), model, bus, length) };
+        model.protocol.clock_range().contains(&clock_hz).then_some(spec)
     }
 
-    pub(super) fn signal(&self) -> Signal {
-        Signal { clock_hz: self.clock_hz, is_timed: self.model.protocol == Protocol::OneWire }
+    pub(super) fn is_clocked(&self) -> bool {
+        self.model.protocol == Protocol::Clocked
     }
 
     pub(super) fn pixels_of(&self, frame: &Frame) -> Vec<Pixel> {
@@ -90,10 +91,11 @@ impl StripSpec {
         pixels
     }
 
+    /// Whether `frame` dims any pixel with its 5-bit level, and not with PWM alone.
     fn has_pixel_levels(&self, frame: &Frame) -> bool {
-        // Unlike `any`, a count has no early exit, and so looks at many channels at a time.
+        // `count` is faster than `any` here: with no early exit, the compiler can vectorize it.
         let with_level = frame.channels.iter().filter(|channel| channel.divider != Divider::FULL);
-        self.model.protocol == Protocol::Clocked && with_level.count() > 0
+        self.is_clocked() && with_level.count() > 0
     }
 }
 
@@ -110,7 +112,7 @@ impl DeviceKind for StripSpec {
         self.model.name
     }
 
-    /// Each strip has a bus to itself, and so a worker too.
+    /// Each strip has a bus to itself, and so its own worker thread.
     fn location(&self) -> Location {
         let route = match &self.bus {
             Some(path) => path.display().to_string(),
@@ -151,7 +153,7 @@ impl DeviceKind for StripSpec {
 
     fn fine_dimming(&self) -> Option<FineDimming> {
         let levels = FineDimming::PixelLevels { is_default: self.model.dims_finely };
-        (self.model.protocol == Protocol::Clocked).then_some(levels)
+        self.is_clocked().then_some(levels)
     }
 
     fn current(&self) -> Option<&dyn Current> {

@@ -1,8 +1,9 @@
-//! Turns pixels into the bytes that go out on MOSI.
+//! Encodes pixels as the bytes of an SPI transfer. A clocked strip (APA102) takes plain SPI data. A
+//! one-wire strip (WS2812) needs a timed pulse for each bit, which is drawn with several SPI bits:
+//! at 3 MHz, a 0 is sent as `1000` and a 1 as `1100`.
 
 use std::iter::repeat_n;
 
-use super::model::Protocol;
 use super::pixel::Pixel;
 use crate::frame::with_usual_width;
 
@@ -12,47 +13,25 @@ const ONE_HIGH: f64 = 700.0;
 const SHORTEST_LOW: f64 = 400.0;
 const USUAL_BIT: f64 = 1250.0;
 const LONGEST_BIT: f64 = 1800.0;
-/// New parts latch once the line has been low for about 300 us.
+/// New parts show a frame once the line has been low for about 300 us.
 const LATCH: f64 = 320_000.0;
 
+/// The three bits that begin the four bytes of a clocked pixel.
 const PIXEL_MARK: u8 = 0xe0;
-/// Completes the word of a clocked pixel whose frame was cut off. Otherwise that word would swallow
-/// the start of the next frame.
-pub const END_OF_WORD: [u8; 4] = [0; 4];
+/// Sent after a clocked frame that was cut off. Otherwise a pixel that has only some of its four
+/// bytes would swallow the start of the next frame.
+pub const END_OF_PIXEL: [u8; 4] = [0; 4];
 
-pub enum Encoder {
-    OneWire(Pulses),
-    Clocked,
-}
-
-impl Encoder {
-    pub fn new(protocol: Protocol, clock_hz: u32) -> Self {
-        match protocol {
-            Protocol::OneWire => Self::OneWire(Pulses::at(clock_hz)),
-            Protocol::Clocked => Self::Clocked,
-        }
-    }
-
-    /// Replaces `bytes` with one whole frame. `order` is that of the colors on the wire.
-    pub fn encode(&self, order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
-        bytes.clear();
-        match self {
-            Self::OneWire(pulses) => pulses.encode(order, pixels, bytes),
-            Self::Clocked => encode_clocked(order, pixels, bytes),
-        }
-    }
-}
-
-/// The SPI bytes that make a one-wire strip's pulses at one clock.
+/// The encoder for a one-wire strip at one SPI clock rate.
 pub struct Pulses {
-    /// The bytes for each PWM value, one value after the other.
-    of_values: Vec<u8>,
+    /// The SPI bytes for each PWM value from 0 to 255, one value after the other.
+    table: Vec<u8>,
     bytes_per_value: usize,
     latch_bytes: usize,
 }
 
 impl Pulses {
-    fn at(clock_hz: u32) -> Self {
+    pub fn at(clock_hz: u32) -> Self {
         let clocks = |nanos: f64| nanos * f64::from(clock_hz) / 1e9;
         let zero_high = clocks(ZERO_HIGH).round() as usize;
         let one_high = clocks(ONE_HIGH).round() as usize;
@@ -62,26 +41,24 @@ impl Pulses {
         if per_bit.next_power_of_two() as f64 <= clocks(LONGEST_BIT) {
             per_bit = per_bit.next_power_of_two();
         }
-        let bytes_of = |value: u8| {
-            let is_high = move |clock: usize| {
-                let is_one = value << (clock / per_bit) & 0x80 != 0;
-                clock % per_bit < if is_one { one_high } else { zero_high }
-            };
-            let byte = move |n: usize| {
-                (0..8).fold(0, |byte, bit| byte << 1 | u8::from(is_high(8 * n + bit)))
-            };
-            (0..per_bit).map(byte)
-        };
-        Self {
-            of_values: (0..=u8::MAX).flat_map(bytes_of).collect(),
-            bytes_per_value: per_bit,
-            latch_bytes: (clocks(LATCH) / 8.0).round() as usize,
+        // A value has eight bits, so it takes as many bytes as a bit takes clocks.
+        let mut table = vec![0; 256 * per_bit];
+        for (value, bytes) in table.chunks_exact_mut(per_bit).enumerate() {
+            for clock in 0..8 * per_bit {
+                let is_one = (value << (clock / per_bit)) & 0x80 != 0;
+                let high_clocks = if is_one { one_high } else { zero_high };
+                bytes[clock / 8] |= u8::from(clock % per_bit < high_clocks) << (7 - clock % 8);
+            }
         }
+        let latch_bytes = (clocks(LATCH) / 8.0).round() as usize;
+        Self { table, bytes_per_value: per_bit, latch_bytes }
     }
 
-    fn encode(&self, order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
-        // Some controllers leave MOSI high between transfers, which the first pixel takes for a bit. A
-        // pause makes it start over. It also lengthens the transfer, so that a Raspberry Pi uses DMA.
+    /// Fills the empty `bytes` with one frame. `order` is the order of the colors on the wire.
+    pub fn encode(&self, order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
+        // The frame starts with a pause too, since some controllers leave MOSI high between
+        // transfers, which the first pixel takes for a bit. The pause also lengthens the transfer,
+        // so that a Raspberry Pi uses DMA.
         let per_pixel = order.len() * self.bytes_per_value;
         bytes.resize(2 * self.latch_bytes + pixels.len() * per_pixel, 0);
         let data = &mut bytes[self.latch_bytes..];
@@ -89,10 +66,10 @@ impl Pulses {
             self.bytes_per_value,
             #[inline(always)]
             |width| {
-                let of_values = &self.of_values[..256 * width];
+                let table = &self.table[..256 * width];
                 for (place, &color) in order.iter().enumerate() {
                     for (pixel, data) in pixels.iter().zip(data.chunks_exact_mut(per_pixel)) {
-                        let pulses = &of_values[usize::from(pixel.pwm[color]) * width..][..width];
+                        let pulses = &table[usize::from(pixel.pwm[color]) * width..][..width];
                         data[place * width..][..width].copy_from_slice(pulses);
                     }
                 }
@@ -101,12 +78,13 @@ impl Pulses {
     }
 }
 
-fn encode_clocked(order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
+/// As [`Pulses::encode`], for a clocked strip.
+pub fn encode_clocked(order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
     bytes.extend([0; 4]);
     bytes.extend(pixels.iter().flat_map(|Pixel { level, pwm }| {
         [PIXEL_MARK | level, pwm[order[0]], pwm[order[1]], pwm[order[2]]]
     }));
-    // An SK9822 latches on four zero bytes. Each pixel delays the data by half a clock, so the last
-    // one needs more clocks still. Bytes of FFh would light the next pixel of a longer strip.
+    // An SK9822 shows the frame after four zero bytes. Each pixel delays the data by half a clock,
+    // so 16 pixels need one more byte. The usual FFh would light the next pixel of a longer strip.
     bytes.extend(repeat_n(0, 4 + pixels.len().div_ceil(16)));
 }

@@ -1,5 +1,8 @@
-//! Makes one attempt to send a frame to a strip, in step with its power line and within the budget
-//! of its supply.
+//! The [`Writer`] of an LED strip. It switches the strip's power line, if it has one, and reserves
+//! each frame's current on the supply before sending it.
+//!
+//! A *one-wire* strip changes all pixels at once. A *clocked* strip changes them one by one, so it
+//! shows a mix of two frames during a transfer, and after one that failed.
 
 use std::any::Any;
 use std::borrow::Cow;
@@ -7,12 +10,11 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::model::Protocol;
 use super::pixel::{Pixel, load_of};
-use super::wire::{END_OF_WORD, Encoder};
+use super::wire::{END_OF_PIXEL, Pulses, encode_clocked};
 use super::{MAX_LENGTH, StripSpec};
 use crate::bus::enable_line::LineVote;
-use crate::bus::spi::{Controller, Port};
+use crate::bus::spi::{Controller, Port, Signal};
 use crate::device::{Attempt, Fault, SupplyReservation, WriteOutcome, Writer};
 use crate::frame::{Frame, SupplyFactor};
 
@@ -24,27 +26,29 @@ pub struct StripWriter {
     controller: Box<dyn Controller>,
     port: Option<Box<dyn Port>>,
     power: Option<LineVote>,
-    /// The number of rises of the power line after which the strip has had a frame.
+    /// How often the power line had risen at the last write. A new rise has wiped the pixels.
     power_rises: u64,
-    /// What each pixel was last told. On a clocked strip, it is the brightest that it may be now.
+    /// The pixels that were last sent. After a failure on a clocked strip, each is the brighter of
+    /// its old and its new value.
     shown: Vec<Pixel>,
-    /// Whether the strip is taken to show exactly that.
+    /// Whether the strip is known to show exactly `shown`, so that an equal frame can be skipped.
     is_certain: bool,
     /// Whether the last frame may have ended half way.
     was_cut_off: bool,
-    encoder: Encoder,
+    /// The encoder of a one-wire strip. A clocked strip needs none.
+    pulses: Option<Pulses>,
     /// The bytes of the last frame. The buffer is kept for the next one.
     encoded: Vec<u8>,
     bytes: u64,
 }
 
-/// What a writer notes in its strip's record.
+/// The state that is saved in a file for the next process that drives the strip.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Notes<'a> {
     /// The number of pixels that may be lit.
     pub length: usize,
     pub clock_hz: u32,
-    /// It is empty on a strip that latches all pixels at once.
+    /// A copy of `shown` for a clocked strip, and empty for a one-wire strip.
     brightest: Cow<'a, [Pixel]>,
     may_be_cut_off: bool,
 }
@@ -66,8 +70,12 @@ impl Writer for StripWriter {
 
     fn take_over(&mut self, earlier: Box<dyn Writer>) {
         let Ok(earlier) = (earlier as Box<dyn Any>).downcast::<Self>() else { return };
-        let is_kept = |old: &LineVote| self.power.as_ref().is_some_and(|new| new.is_on_pin_of(old));
-        earlier.power.iter().filter(|old| !is_kept(old)).for_each(LineVote::abstain);
+        // If a reload has changed the power line, the old line need no longer stay high.
+        if let Some(old) = &earlier.power
+            && !self.power.as_ref().is_some_and(|new| new.is_on_pin_of(old))
+        {
+            old.abstain();
+        }
         if earlier.spec.model.protocol == self.spec.model.protocol {
             self.shown = earlier.shown;
             self.was_cut_off = earlier.was_cut_off;
@@ -78,29 +86,28 @@ impl Writer for StripWriter {
         let Attempt { reservation, may_wait, now } = attempt;
         self.open()?;
         if !frame.settings.enabled {
-            return self
-                .shut_down(frame, reservation)
-                .map(|()| WriteOutcome::Shown(SupplyFactor::FULL));
+            self.shut_down(frame, reservation)?;
+            return Ok(WriteOutcome::Shown(SupplyFactor::FULL));
         }
-        if !self.power_up(now)? {
+        let has_power = self.power.as_ref().map_or(Ok(true), |power| power.ask_to_rise(now))?;
+        self.wait_for_power_up();
+        if !has_power {
             return Ok(WriteOutcome::Waiting);
         }
-        let reserved = reservation.load();
+        let load_before = reservation.load();
         let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
         let Some(supply_factor) = reservation.reserve(&self.spec, frame, is_enough) else {
             return Ok(WriteOutcome::Waiting);
         };
         let frame = frame.dimmed(supply_factor);
-        match self.show(self.spec.pixels_of(&frame), reservation) {
+        let outcome = self.show(self.spec.pixels_of(&frame), reservation);
+        match outcome {
             Ok(()) => reservation.settle_on(&self.spec, &frame, &self.notes()),
-            Err(fault) => {
-                if matches!(fault, Fault::TransferTooLong(_)) {
-                    reservation.go_back_to(reserved, &self.notes());
-                }
-                return Err(fault);
-            }
+            // Nothing was sent, so the strip draws what it did before.
+            Err(Fault::TransferTooLong(_)) => reservation.go_back_to(load_before, &self.notes()),
+            Err(_) => {}
         }
-        Ok(WriteOutcome::Shown(supply_factor))
+        outcome.map(|()| WriteOutcome::Shown(supply_factor))
     }
 
     fn refresh(&mut self) {
@@ -137,12 +144,9 @@ impl Writer for StripWriter {
 impl StripWriter {
     pub fn new(spec: StripSpec, controller: Box<dyn Controller>, power: Option<LineVote>) -> Self {
         Self {
-            // Only a clocked strip can show a part of what it held before, which may be anything.
-            shown: match spec.model.protocol {
-                Protocol::Clocked => vec![Pixel::WHITE; spec.length],
-                Protocol::OneWire => Vec::new(),
-            },
-            encoder: Encoder::new(spec.model.protocol, spec.clock_hz),
+            // A clocked strip may be showing anything, so we assume the worst.
+            shown: if spec.is_clocked() { vec![Pixel::WHITE; spec.length] } else { Vec::new() },
+            pulses: (!spec.is_clocked()).then(|| Pulses::at(spec.clock_hz)),
             spec,
             controller,
             port: None,
@@ -156,19 +160,19 @@ impl StripWriter {
     }
 
     fn notes(&self) -> Notes<'_> {
-        let is_clocked = self.spec.model.protocol == Protocol::Clocked;
         Notes {
             length: self.shown.len(),
             clock_hz: self.spec.clock_hz,
-            brightest: if is_clocked { &self.shown[..] } else { &[] }.into(),
-            may_be_cut_off: is_clocked && self.was_cut_off,
+            brightest: if self.spec.is_clocked() { &self.shown[..] } else { &[] }.into(),
+            may_be_cut_off: self.spec.is_clocked() && self.was_cut_off,
         }
     }
 
     fn open(&mut self) -> Result<(), Fault> {
         if self.port.is_none() {
-            let opened = self.controller.open(self.spec.signal());
-            // Others on the power line need not wait for a strip that cannot be reached.
+            let signal = Signal { clock_hz: self.spec.clock_hz, is_timed: !self.spec.is_clocked() };
+            let opened = self.controller.open(signal);
+            // Other devices on the power line need not wait for a strip that cannot be reached.
             if let (Err(_), Some(power)) = (&opened, &self.power) {
                 power.abstain();
             }
@@ -177,14 +181,8 @@ impl StripWriter {
         Ok(())
     }
 
-    /// Asks for the power line to go high, and returns whether the strip has power now.
-    fn power_up(&mut self, now: Duration) -> Result<bool, Fault> {
-        let has_power = self.power.as_ref().map_or(Ok(true), |power| power.ask_to_rise(now))?;
-        self.catch_up_with_power();
-        Ok(has_power)
-    }
-
-    fn catch_up_with_power(&mut self) {
+    /// Gives the strip time to start, if its power line has risen since the last write.
+    fn wait_for_power_up(&mut self) {
         if self.has_missed_rise() {
             self.power_rises = self.power.as_ref().map_or(0, LineVote::rises);
             self.is_certain = false;
@@ -197,13 +195,12 @@ impl StripWriter {
         frame: &Frame,
         reservation: &mut SupplyReservation,
     ) -> Result<(), Fault> {
-        self.catch_up_with_power();
-        // Data would feed a strip that has no power through its first pixel.
-        let outcome = match self.power.as_ref().map_or(Ok(true), LineVote::is_high)? {
-            true => self.show(vec![Pixel::DARK; self.spec.length], reservation),
-            false => Ok(()),
-        };
-        self.power.iter().try_for_each(LineVote::let_fall)?;
+        self.wait_for_power_up();
+        // A strip without power gets no data, since it would draw current from the data line.
+        let has_power = self.power.as_ref().map_or(Ok(true), LineVote::is_high)?;
+        let dark = vec![Pixel::DARK; self.spec.length];
+        let outcome = if has_power { self.show(dark, reservation) } else { Ok(()) };
+        self.power.as_ref().map_or(Ok(()), LineVote::let_fall)?;
         outcome.inspect(|()| reservation.settle_on(&self.spec, frame, &self.notes()))
     }
 
@@ -215,11 +212,11 @@ impl StripWriter {
         if self.is_certain && pixels == self.shown {
             return Ok(());
         }
-        // An edit may have shortened the strip. The pixels beyond its new end are put out, once.
+        // A reload may have shortened the strip. Pixels beyond the new end are switched off, once.
         pixels.resize(pixels.len().max(self.shown.len()), Pixel::DARK);
         self.shown.resize(pixels.len(), Pixel::DARK);
         self.is_certain = false;
-        if self.spec.model.protocol == Protocol::Clocked {
+        if self.spec.is_clocked() {
             self.make_room_for(&pixels, reservation)?;
         }
         self.send(&pixels, reservation)?;
@@ -228,8 +225,8 @@ impl StripWriter {
         Ok(())
     }
 
-    /// A clocked strip changes pixel by pixel, so for a moment it shows a part of each frame. If the
-    /// supply has no room for that, this dims the pixels that are to dim.
+    /// Reserves current for the brightest mix of the old frame and `pixels`. If the supply lacks
+    /// room for that, this first sends a frame in which each pixel has the darker of its values.
     fn make_room_for(
         &mut self,
         pixels: &[Pixel],
@@ -238,15 +235,16 @@ impl StripWriter {
         if reservation.try_reserve(load_of(self.merged_with(pixels, Pixel::brighter))) {
             return Ok(());
         }
-        // If the old picture is unknown, any lit pixel may be brighter than it was.
-        let between = match reservation.load() >= load_of(self.shown.iter().copied()) {
-            true => self.merged_with(pixels, Pixel::darker).collect(),
-            false => vec![Pixel::DARK; pixels.len()],
+        // If the reservation does not cover `shown`, that is only a guess, and only dark is safe.
+        let between = if reservation.load() >= load_of(self.shown.iter().copied()) {
+            self.merged_with(pixels, Pixel::darker).collect()
+        } else {
+            vec![Pixel::DARK; pixels.len()]
         };
         if between == pixels { Ok(()) } else { self.send(&between, reservation) }
     }
 
-    /// Chooses for each pixel between what it shows and what it is to show.
+    /// Chooses between the new and the shown value of each pixel.
     fn merged_with(
         &self,
         pixels: &[Pixel],
@@ -256,24 +254,26 @@ impl StripWriter {
     }
 
     fn send(&mut self, pixels: &[Pixel], reservation: &mut SupplyReservation) -> Result<(), Fault> {
-        let protocol = self.spec.model.protocol;
-        self.encoder.encode(&self.spec.wire_order, pixels, &mut self.encoded);
-        // From here on, any part of the frame may have gone out.
-        if protocol == Protocol::Clocked {
+        self.encoded.clear();
+        match &self.pulses {
+            Some(pulses) => pulses.encode(&self.spec.wire_order, pixels, &mut self.encoded),
+            None => encode_clocked(&self.spec.wire_order, pixels, &mut self.encoded),
+        }
+        // The worst case is saved first, since the transfer may fail or the process may crash.
+        if self.spec.is_clocked() {
             self.shown = self.merged_with(pixels, Pixel::brighter).collect();
         }
         let was_cut_off = std::mem::replace(&mut self.was_cut_off, true);
         reservation.record(&self.notes());
 
         let port = self.port.as_mut().ok_or(Fault::NoSpidev)?;
-        let outcome = match protocol {
-            // A pause between two transfers would latch a part of the frame.
-            Protocol::OneWire => port.send(&self.encoded),
-            Protocol::Clocked => {
-                let prelude = was_cut_off.then_some(&END_OF_WORD[..]);
-                let parts = self.encoded.chunks(port.buffer_size().max(1));
-                prelude.into_iter().chain(parts).try_for_each(|part| port.send(part))
-            }
+        let outcome = if self.spec.is_clocked() {
+            let prelude = was_cut_off.then_some(&END_OF_PIXEL[..]);
+            let parts = self.encoded.chunks(port.buffer_size().max(1));
+            prelude.into_iter().chain(parts).try_for_each(|part| port.send(part))
+        } else {
+            // This must be one transfer, since a pause would end the frame early.
+            port.send(&self.encoded)
         };
         match outcome {
             Ok(()) => {
@@ -281,7 +281,7 @@ impl StripWriter {
                 self.was_cut_off = false;
                 pixels.clone_into(&mut self.shown);
             }
-            // Nothing has gone out. Pixels beyond the end must not keep the next frame from fitting.
+            // Give up on the pixels beyond the end, so that the next frame may fit the buffer.
             Err(Fault::TransferTooLong(_)) => self.shown.truncate(self.spec.length),
             Err(_) => {}
         }
