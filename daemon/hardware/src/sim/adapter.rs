@@ -1,4 +1,5 @@
-//! A simulated I2C adapter, with the limits and the faults of real ones.
+//! A simulated I2C adapter, which passes each message to the [`SimChip`] at its address. Tests can
+//! unplug it, or limit the length of its messages as real adapters do.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -17,12 +18,11 @@ pub struct SimAdapter(Arc<Mutex<Inner>>);
 
 #[derive(Default)]
 struct Inner {
-    /// The chip at each address, with the SCL rate that decides how long its messages take.
+    /// The chip at each address, with a clock rate in Hz if its messages are to take real time.
     chips: BTreeMap<u8, (SimChip, Option<u32>)>,
-    unplugged: bool,
-    /// Counts the times that the adapter was unplugged. A port that was opened before then keeps
-    /// failing, as a file descriptor does.
-    plugging: u32,
+    is_unplugged: bool,
+    /// A port that was opened before the last unplugging keeps failing, as a file descriptor does.
+    times_unplugged: u32,
     limit: Option<Limit>,
 }
 
@@ -42,8 +42,8 @@ impl SimAdapter {
 
     pub fn set_plugged(&self, plugged: bool) {
         let mut inner = lock(&self.0);
-        inner.plugging += u32::from(!plugged);
-        inner.unplugged = !plugged;
+        inner.times_unplugged += u32::from(!plugged);
+        inner.is_unplugged = !plugged;
     }
 
     /// Makes the adapter refuse messages longer than `bytes`, as an SMBus adapter or one with a
@@ -68,27 +68,28 @@ impl SimAdapter {
 impl Adapter for SimAdapter {
     fn open(&self, address: u8) -> Result<Box<dyn Port>, Fault> {
         let inner = lock(&self.0);
-        if inner.unplugged {
+        if inner.is_unplugged {
             return Err(Fault::NoAdapter);
         }
         if inner.chips.get(&address).is_some_and(|(_, scl_hz)| scl_hz.is_some()) {
             // The default timer slack of 50 us would nearly double the time of a short message.
             nix::sys::prctl::set_timerslack(1)?;
         }
-        Ok(Box::new(SimPort { adapter: self.clone(), address, plugging: inner.plugging }))
+        let times_unplugged = inner.times_unplugged;
+        Ok(Box::new(SimPort { adapter: self.clone(), address, times_unplugged }))
     }
 }
 
 struct SimPort {
     adapter: SimAdapter,
     address: u8,
-    plugging: u32,
+    times_unplugged: u32,
 }
 
 impl Port for SimPort {
     fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
         let inner = lock(&self.adapter.0);
-        if inner.plugging != self.plugging {
+        if inner.times_unplugged != self.times_unplugged {
             return Err(Fault::NoAdapter);
         }
         let sent = match inner.limit {

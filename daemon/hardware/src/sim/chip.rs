@@ -1,29 +1,27 @@
-//! A simulated chip on its board, with its I2C interface, its SDB pin, and the faults that tests
-//! can inject.
+//! A simulated LED chip on its board: its I2C interface, its SDB pin, which shuts the chip down
+//! while it is low, and the faults that tests can inject. The registers are in a [`SimModel`].
 
 use std::sync::{Arc, Mutex};
 
 use nix::errno::Errno;
 
-use super::models::{
-    Inputs, Led, LedOutput, Mark, SimModel, fl323x, fl3193, fl3196, fl3218, fl3730, fl3731, fl3741,
-};
+use super::Simulator;
+use super::models::{self, Inputs, Led, LedOutput, Mark, SimModel};
 use crate::clock::Clock;
 use crate::device::Fault;
-use crate::sim::Simulator;
 use crate::threads::lock;
 
 const VIOLATIONS_KEPT: usize = 16;
 
 /// Each function builds the models of one family, and returns `None` for any other model.
 const FAMILIES: &[Build] = &[
-    fl323x::build,
-    fl3218::build,
-    fl3196::build,
-    fl3193::build,
-    fl3730::build,
-    fl3731::build,
-    fl3741::build,
+    models::fl323x::build,
+    models::fl3218::build,
+    models::fl3196::build,
+    models::fl3193::build,
+    models::fl3730::build,
+    models::fl3731::build,
+    models::fl3741::build,
 ];
 type Build = fn(&str) -> Option<Box<dyn SimModel>>;
 
@@ -36,6 +34,7 @@ pub struct InjectedFaults {
     pub cut_after: Option<usize>,
     /// The chip stores the value that fails too, and only its ACK is lost.
     pub loses_only_ack: bool,
+    /// A kernel driver has claimed the address.
     pub held_by_kernel: bool,
 }
 
@@ -51,7 +50,7 @@ pub struct SimChip {
 
 /// The chip's model, and the state of everything that is wired to it.
 struct Board {
-    device: Box<dyn SimModel>,
+    model: Box<dyn SimModel>,
     takes_bursts: bool,
     sdb_high: bool,
     faults: InjectedFaults,
@@ -61,6 +60,7 @@ struct Board {
     auditor: Option<Auditor>,
 }
 
+/// The trait counts from 0, and [`Led`] from 1.
 impl Simulator for SimChip {
     fn output_level(&self, output: u16) -> f64 {
         self.led_output(Led::Out(output + 1)).level
@@ -73,12 +73,12 @@ impl Simulator for SimChip {
 }
 
 impl SimChip {
-    /// A chip in its power-on state, if there is a simulator of this model.
-    pub fn new(model: &str, clock: Clock) -> Option<Self> {
-        let device = FAMILIES.iter().find_map(|build| build(model))?;
+    /// A chip in its power-on state, if there is a simulator of the model with this `name`.
+    pub fn new(name: &str, clock: Clock) -> Option<Self> {
+        let model = FAMILIES.iter().find_map(|build| build(name))?;
         let board = Board {
-            takes_bursts: device.auto_increments(),
-            device,
+            takes_bursts: model.auto_increments(),
+            model,
             sdb_high: true,
             faults: InjectedFaults::default(),
             violations: Vec::new(),
@@ -89,8 +89,8 @@ impl SimChip {
         Some(Self { board: Arc::new(Mutex::new(board)), clock })
     }
 
-    /// Lets the chip take bursts although its datasheet does not promise auto-increment, as the
-    /// `writes` key asserts.
+    /// Lets one message write several registers even if the datasheet does not promise that. The
+    /// configuration's `writes` key can claim that a chip does.
     pub fn assume_auto_increment(&self) {
         lock(&self.board).takes_bursts = true;
     }
@@ -104,7 +104,7 @@ impl SimChip {
         if let Some(observer) = observer.filter(|_| outcome.is_ok()) {
             observer(self, message);
         }
-        self.report_change();
+        self.call_auditor();
         outcome
     }
 
@@ -113,21 +113,20 @@ impl SimChip {
         lock(&self.board).observer = Some(Arc::new(observer));
     }
 
-    /// Has `auditor` called after everything that can change an LED. That is any message, even a
-    /// torn one, an edge on SDB, or a loss of power.
+    /// Has `auditor` called after everything that can change an LED: any message, even one that
+    /// fails half way, a write to SDB, or a loss of power.
     pub fn audit(&self, auditor: impl Fn(&SimChip) + Send + Sync + 'static) {
         lock(&self.board).auditor = Some(Arc::new(auditor));
     }
 
-    fn report_change(&self) {
+    fn call_auditor(&self) {
         let auditor = lock(&self.board).auditor.clone();
         if let Some(auditor) = auditor {
             auditor(self);
         }
     }
 
-    /// Wires the chip's CLK pin to a simulated master. With `None`, the chip is assumed to have a
-    /// clock.
+    /// Wires the chip's CLK pin to a master. With `None`, the chip is assumed to have a clock.
     pub fn clock_from(&self, master: Option<SimChip>) {
         lock(&self.board).master = master;
     }
@@ -140,33 +139,31 @@ impl SimChip {
         let master = lock(&self.board).master.clone();
         let is_clocked = master.is_none_or(|master| {
             let board = lock(&master.board);
-            board.sdb_high && board.device.gives_clock()
+            board.sdb_high && board.model.gives_clock()
         });
         Inputs { now: self.clock.millis(), is_clocked }
     }
 
     pub fn led_output(&self, led: Led) -> LedOutput {
         let inputs = self.inputs();
-        let board = lock(&self.board);
-        if board.sdb_high { board.device.led_output(led, inputs) } else { LedOutput::default() }
+        lock(&self.board).led_output(led, inputs)
     }
 
     /// Returns every LED that is lit, with its output.
     pub fn lit(&self) -> Vec<(Led, LedOutput)> {
         let inputs = self.inputs();
         let board = lock(&self.board);
-        let led_outputs =
-            board.device.leds().into_iter().map(|led| (led, board.device.led_output(led, inputs)));
-        led_outputs.filter(|(_, led_output)| board.sdb_high && led_output.level > 0.0).collect()
+        let all = board.model.leds().into_iter().map(|led| (led, board.led_output(led, inputs)));
+        all.filter(|(_, output)| output.level > 0.0).collect()
     }
 
     /// The fraction of the time for which each LED is driven.
     pub fn scan_share(&self) -> f64 {
-        lock(&self.board).device.scan_share()
+        lock(&self.board).model.scan_share()
     }
 
     pub fn mark(&self) -> Option<Mark> {
-        lock(&self.board).device.mark(self.clock.millis())
+        lock(&self.board).model.mark(self.clock.millis())
     }
 
     /// The first few writes that the chip has received and that its datasheet does not allow.
@@ -182,11 +179,10 @@ impl SimChip {
         lock(&self.board).faults = faults;
     }
 
-    /// Makes the chip lose power and come back in its power-on state, with no sign of it on the
-    /// bus.
+    /// Resets the chip to its power-on state, with no sign of that on the bus.
     pub fn power_cycle(&self) {
-        lock(&self.board).device.power_on();
-        self.report_change();
+        lock(&self.board).model.power_on();
+        self.call_auditor();
     }
 
     pub fn sdb_is_high(&self) -> bool {
@@ -195,38 +191,41 @@ impl SimChip {
 
     pub fn set_sdb(&self, high: bool) {
         let mut board = lock(&self.board);
-        if !(board.sdb_high && high) {
-            board.device.hardware_shutdown();
+        if !board.sdb_high || !high {
+            board.model.hardware_shutdown();
         }
         board.sdb_high = high;
         drop(board);
-        self.report_change();
+        self.call_auditor();
     }
 }
 
 impl Board {
+    fn led_output(&self, led: Led, inputs: Inputs) -> LedOutput {
+        self.model.led_output(led, inputs).filter(|_| self.sdb_high).unwrap_or_default()
+    }
+
+    /// A `message` is the number of a register, and then values for it and the following ones.
     fn receive(&mut self, message: &[u8], clock: &Clock) -> Result<(), Fault> {
         if self.faults.absent {
             return Err(Fault::NoAnswer(Errno::ENXIO));
         }
         let [first, values @ ..] = message else {
-            self.report(message, "an empty message");
+            self.note_violation(message, "an empty message");
             return Ok(());
         };
         if values.len() > 1 && !self.takes_bursts {
-            self.report(message, "this chip promises no auto-increment");
+            self.note_violation(message, "this chip promises no auto-increment");
             return Ok(());
         }
-        let is_listening = self.sdb_high || self.device.listens_in_hardware_shutdown();
+        let is_listening = self.sdb_high || self.model.listens_in_hardware_shutdown();
         for (offset, &value) in values.iter().enumerate() {
             let is_cut = self.faults.cut_after == Some(0);
             self.faults.cut_after = self.faults.cut_after.and_then(|left| left.checked_sub(1));
             let register = first.wrapping_add(offset as u8);
-            if is_listening
-                && (!is_cut || self.faults.loses_only_ack)
-                && let Err(reason) = self.device.write(register, value, clock.millis())
-            {
-                self.report(message, &format!("{register:02X}h: {reason}"));
+            let is_stored = is_listening && (!is_cut || self.faults.loses_only_ack);
+            if is_stored && let Err(reason) = self.model.write(register, value, clock.millis()) {
+                self.note_violation(message, &format!("{register:02X}h: {reason}"));
             }
             if is_cut {
                 return Err(Fault::NoAnswer(Errno::EREMOTEIO));
@@ -235,7 +234,7 @@ impl Board {
         Ok(())
     }
 
-    fn report(&mut self, message: &[u8], reason: &str) {
+    fn note_violation(&mut self, message: &[u8], reason: &str) {
         if self.violations.len() < VIOLATIONS_KEPT {
             let violation = format!("forbidden write {message:02x?}: {reason}");
             tracing::error!("simulator: {violation}");

@@ -1,16 +1,16 @@
-//! A simulated LED in `/sys/class/leds`. It starts out blinking, under the timer trigger.
+//! A simulated LED in `/sys/class/leds`. It starts out blinking, under the `timer` trigger.
 //!
-//! It takes a trigger of any name, so that any board's configuration can be tried. No trigger moves
-//! it: it is lit for as long as it has one. Its `timer` blinks in hardware, as on a PCA963x, and its
+//! It accepts a trigger of any name, so that any board's configuration can be tried, and is simply
+//! lit while it has one. Its `timer` counts as a blink in hardware, as on a PCA963x, and its
 //! `netdev` knows one device, `eth0`, with speeds up to 1000.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use nix::errno::Errno;
 
 use crate::device::Fault;
-use crate::drivers::kernel_led::{Capabilities, LedFiles, LedSource, OriginalState};
+use crate::drivers::kernel_led::{Capabilities, LedFiles, OriginalState};
 use crate::sim::Simulator;
 use crate::threads::lock;
 
@@ -37,15 +37,15 @@ pub struct SimKernelLed(Arc<Mutex<State>>);
 struct State {
     capabilities: Capabilities,
     is_plugged: bool,
-    /// Counts the times that the LED came or went. Files that were opened before then keep failing.
-    plugging: u32,
+    /// Rises whenever the LED comes or goes. Files that were opened before then keep failing.
+    generation: u32,
     trigger: String,
     trigger_files: BTreeMap<&'static str, String>,
     /// The triggers that the kernel has. With `None`, it has them all.
     loaded_triggers: Option<Vec<String>>,
     /// Whether the hardware blinks the LED. A write to one of its levels ends that.
     is_blinking: bool,
-    /// The level that a blinking trigger starts at. It outlives the trigger.
+    /// The level that a trigger blinks at. The kernel keeps it from one trigger to the next.
     blink_brightness: u32,
     is_on_ethernet_port: bool,
     brightness: u32,
@@ -57,10 +57,10 @@ struct State {
 }
 
 impl State {
-    fn new(capabilities: Capabilities, plugging: u32) -> Self {
+    fn new(capabilities: Capabilities, generation: u32) -> Self {
         Self {
             is_plugged: true,
-            plugging,
+            generation,
             trigger: "timer".into(),
             trigger_files: [("delay_on", "100".into()), ("delay_off", "500".into())].into(),
             loaded_triggers: None,
@@ -94,12 +94,13 @@ impl State {
         let listed = TRIGGER_FILES.iter().filter(|(trigger, _)| *trigger == name);
         let files = listed.flat_map(|(_, files)| *files);
         self.trigger_files = files.map(|&(file, value)| (file, value.into())).collect();
-        let found = if self.trigger == "none" { self.brightness } else { 0 };
-        if found > 0 && matches!(name, "timer" | "netdev") {
-            self.blink_brightness = found;
+        // These two triggers take their level from an LED that is steadily lit.
+        if self.trigger == "none" && self.brightness > 0 && matches!(name, "timer" | "netdev") {
+            self.blink_brightness = self.brightness;
         }
         self.is_blinking = match name {
             "timer" => true,
+            // An Ethernet port's own blinking goes on.
             "netdev" | "none" => self.is_blinking && self.trigger == "none",
             _ => false,
         };
@@ -111,13 +112,12 @@ impl State {
         };
     }
 
-    /// The result is `None` if the kernel refuses the value.
+    /// Writes one of the trigger's files. Returns `None` where the kernel would refuse the value.
     fn write_setting(&mut self, file: &str, text: &str) -> Option<()> {
         let is_set = |file: &str| self.trigger_files.get(file).is_some_and(|text| text == "1");
-        let is_excluded = match file {
-            "link" => LINK_SPEEDS.into_iter().any(is_set),
-            _ => LINK_SPEEDS.contains(&file) && is_set("link"),
-        };
+        // `link` and the link speeds exclude each other.
+        let is_excluded = (file == "link" && LINK_SPEEDS.into_iter().any(is_set))
+            || (LINK_SPEEDS.contains(&file) && is_set("link"));
         if is_excluded && text == "1" {
             return None;
         }
@@ -133,6 +133,7 @@ impl State {
         Some(())
     }
 
+    /// Returns `None` if there is no such file, or the kernel would refuse the value.
     fn write(&mut self, file: &str, text: &str) -> Option<()> {
         self.read(file)?;
         self.is_blinking &= !matches!(file, "brightness" | "multi_intensity");
@@ -147,20 +148,16 @@ impl State {
                 }
             }
             ("multi_intensity", _) => {
-                let words = text.split(' ').enumerate();
-                let values: Option<Vec<_>> =
-                    words.map(|(output, word)| up_to(self.max_intensity(output), word)).collect();
-                self.intensities =
-                    values.filter(|values| values.len() == self.intensities.len())?;
+                let mut values = Vec::new();
+                for (output, word) in text.split(' ').enumerate() {
+                    values.push(up_to(self.capabilities.max_intensity(output), word)?);
+                }
+                self.intensities = (values.len() == self.intensities.len()).then_some(values)?;
             }
             _ => self.write_setting(file, text)?,
         }
         self.writes += 1;
         Some(())
-    }
-
-    fn max_intensity(&self, output: usize) -> u32 {
-        *self.capabilities.max_intensities.get(output).unwrap_or(&self.capabilities.max_brightness)
     }
 }
 
@@ -169,15 +166,19 @@ impl SimKernelLed {
         Self(Arc::new(Mutex::new(State::new(capabilities, 0))))
     }
 
+    pub(super) fn open(&self) -> Result<Box<dyn LedFiles>, Fault> {
+        let State { is_plugged, generation, .. } = *lock(&self.0);
+        let files = SimFiles { state: self.0.clone(), generation };
+        if is_plugged { Ok(Box::new(files)) } else { Err(Fault::NoLed) }
+    }
+
     /// The level of one output, from 0 to 1.
     pub fn level(&self, output: usize) -> f64 {
         let state = lock(&self.0);
-        let share = |value: u32, max: u32| f64::from(value) / f64::from(max);
-        let stored = state.intensities.get(output);
-        let intensity = stored.map_or(1.0, |&value| share(value, state.max_intensity(output)));
-        share(state.brightness, state.capabilities.max_brightness)
-            * intensity
-            * f64::from(state.is_plugged)
+        let brightness = f64::from(state.brightness) / f64::from(state.capabilities.max_brightness);
+        let max = f64::from(state.capabilities.max_intensity(output));
+        let intensity = state.intensities.get(output).map_or(1.0, |&value| f64::from(value) / max);
+        if state.is_plugged { brightness * intensity } else { 0.0 }
     }
 
     /// Reads a file of the LED, as `cat` would.
@@ -220,8 +221,8 @@ impl SimKernelLed {
     pub fn set_plugged(&self, is_plugged: bool) {
         let mut state = lock(&self.0);
         if state.is_plugged != is_plugged {
-            *state =
-                State { is_plugged, ..State::new(state.capabilities.clone(), state.plugging + 1) };
+            *state = State::new(state.capabilities.clone(), state.generation + 1);
+            state.is_plugged = is_plugged;
         }
     }
 }
@@ -232,61 +233,52 @@ impl Simulator for SimKernelLed {
     }
 }
 
-impl LedSource for SimKernelLed {
-    fn open(&self) -> Result<Box<dyn LedFiles>, Fault> {
-        let folder = SimFiles { led: self.clone(), plugging: lock(&self.0).plugging };
-        folder.with(|_| ())?;
-        Ok(Box::new(folder))
-    }
-}
-
 struct SimFiles {
-    led: SimKernelLed,
-    plugging: u32,
+    state: Arc<Mutex<State>>,
+    generation: u32,
 }
 
 impl SimFiles {
-    fn with<T>(&self, act: impl FnOnce(&mut State) -> T) -> Result<T, Fault> {
-        let mut state = lock(&self.led.0);
-        let is_alive = state.is_plugged && state.plugging == self.plugging;
-        is_alive.then(|| act(&mut state)).ok_or(Fault::NoLed)
+    fn state(&self) -> Result<MutexGuard<'_, State>, Fault> {
+        let state = lock(&self.state);
+        if state.generation == self.generation { Ok(state) } else { Err(Fault::NoLed) }
     }
 }
 
 impl LedFiles for SimFiles {
     fn list(&self) -> Vec<String> {
-        self.with(|state| state.trigger_files.keys().map(|&file| file.into()).collect())
-            .unwrap_or_default()
+        let Ok(state) = self.state() else { return Vec::new() };
+        state.trigger_files.keys().map(|&file| file.into()).collect()
     }
 
     fn capabilities(&self) -> Result<Capabilities, Fault> {
-        self.with(|state| state.capabilities.clone())
+        Ok(self.state()?.capabilities.clone())
     }
 
     fn read(&self, file: &str) -> Result<Option<String>, Fault> {
-        self.with(|state| state.read(file))
+        Ok(self.state()?.read(file))
     }
 
     fn write(&mut self, file: &str, text: &str) -> Result<(), Fault> {
-        self.with(|state| {
-            let fails = state.fails_after == Some(0);
-            state.fails_after = state.fails_after.and_then(|left| left.checked_sub(1));
-            if fails {
-                return Err(Fault::Other(Errno::EIO));
-            }
-            state.write(file, text).ok_or(Fault::Other(Errno::EINVAL))
-        })?
+        let mut state = self.state()?;
+        if state.fails_after.take_if(|left| *left == 0).is_some() {
+            return Err(Fault::Other(Errno::EIO));
+        }
+        state.fails_after = state.fails_after.map(|left| left - 1);
+        state.write(file, text).ok_or(Fault::Other(Errno::EINVAL))
     }
 
     fn is_on_ethernet_port(&self) -> bool {
-        self.with(|state| state.is_on_ethernet_port).unwrap_or_default()
+        self.state().is_ok_and(|state| state.is_on_ethernet_port)
     }
 
     fn original_state(&self) -> Option<OriginalState> {
-        self.with(|state| state.original.clone()).ok()?
+        self.state().ok()?.original.clone()
     }
 
     fn record_original_state(&mut self, original: Option<&OriginalState>) {
-        self.with(|state| state.original = original.cloned()).unwrap_or_default();
+        if let Ok(mut state) = self.state() {
+            state.original = original.cloned();
+        }
     }
 }

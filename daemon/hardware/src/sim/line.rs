@@ -1,5 +1,5 @@
-//! A simulated GPIO line that is wired to the SDB pins of simulated chips, or that switches the power
-//! of simulated strips.
+//! A simulated GPIO line. It drives the shutdown (SDB) pins of simulated chips, or switches the
+//! power of simulated strips, which poll it.
 
 use std::sync::{Arc, Mutex};
 

@@ -1,7 +1,7 @@
 //! Simulators of the chips' registers, of strips and of kernel LEDs, for the demo and the tests.
 //!
-//! They share no constants with the drivers, so a mistake in one shows against the other. Where a
-//! datasheet is silent, a simulator does what is least convenient for the driver.
+//! They share no constants with the drivers, so a wrong number in either makes a test fail. Where
+//! a datasheet is silent, a simulator does what is least convenient for the driver.
 
 mod adapter;
 mod chip;

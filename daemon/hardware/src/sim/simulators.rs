@@ -1,4 +1,5 @@
-//! Puts simulators in the place of devices. Each gets its kind's real writer, on a simulated bus.
+//! Creates and owns the simulated hardware. A simulated device gets the same [`Writer`] as a real
+//! one, connected to a simulated bus, so the real drivers run in the demo and in the tests.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -17,11 +18,11 @@ use crate::frame::breath::ClockSource;
 
 /// All simulated hardware. It outlives a reload, as real hardware does.
 pub struct Simulators {
-    /// Whether the daemon runs under `--simulate`. Otherwise only `bus = "simulated"` is.
+    /// Whether the daemon runs under `--simulate`. If not, only `bus = "simulated"` is simulated.
     pub replaces_everything: bool,
     pub clock: Clock,
     adapters: BTreeMap<Bus, (SimAdapter, BusTraffic)>,
-    /// Chips and strips go by their location and their model.
+    /// The key has the model's name, so that a reload that changes the model gets a new simulator.
     chips: BTreeMap<(Location, &'static str), SimChip>,
     strips: BTreeMap<(Location, &'static str), SimStrip>,
     leds: BTreeMap<(PathBuf, Capabilities), SimKernelLed>,
@@ -51,7 +52,8 @@ impl Simulators {
         } else if let Some(strip) = spec.of_kind::<StripSpec>() {
             (everything || strip.bus.is_none()).then(|| self.connect_strip(strip))
         } else {
-            spec.of_kind().filter(|_| everything).map(|led| self.connect_led(led))
+            let led = spec.of_kind::<KernelLedSpec>()?;
+            everything.then(|| self.connect_led(led))
         }
     }
 
@@ -86,16 +88,17 @@ impl Simulators {
 
     fn connect_led(&mut self, spec: &KernelLedSpec) -> Box<dyn Writer> {
         let entry = self.leds.entry((spec.folder.clone(), spec.capabilities.clone()));
-        let led = entry.or_insert_with(|| SimKernelLed::new(spec.capabilities.clone()));
-        Box::new(LedWriter::new(spec.clone(), Box::new(led.clone())))
+        let led = entry.or_insert_with(|| SimKernelLed::new(spec.capabilities.clone())).clone();
+        Box::new(LedWriter::new(spec.clone(), Box::new(move || led.open())))
     }
 
+    /// Registers a device as a user of a GPIO line, which several devices may share.
     fn vote(&mut self, spec: &LineSpec, location: Location, traffic: BusTraffic) -> LineVote {
         let line = self.lines.entry(spec.clone()).or_default();
         self.enable_lines.vote(spec, || line.clone(), location, traffic)
     }
 
-    /// Wires the clock pin of each simulated slave to its master, once all `devices` are connected.
+    /// Wires each chip that takes its clock from another. Call it once all `devices` are connected.
     pub fn wire_clocks(&self, devices: &[DeviceSpec]) {
         let chips = || devices.iter().filter_map(DeviceSpec::of_kind::<ChipSpec>);
         for chip in chips() {

@@ -8,17 +8,15 @@ use super::LedFiles;
 use super::trigger_settings::write_when_granted;
 use crate::device::Fault;
 
-/// The triggers that take a write to `brightness` as the level to blink at. Under any other, that
-/// write would light the LED out of turn.
-const DIMMABLE_TRIGGERS: [&str; 3] = ["timer", "heartbeat", "activity"];
-
+/// Whether the `trigger` takes a write to `brightness` as the level to blink at. Under any other
+/// trigger, that write would just switch the LED on.
 pub fn is_dimmable(trigger: &str) -> bool {
-    DIMMABLE_TRIGGERS.contains(&trigger)
+    matches!(trigger, "timer" | "heartbeat" | "activity")
 }
 
-/// Whether the `trigger` starts out at the brightness that it finds. Otherwise, and if the LED is
-/// dark, a trigger blinks at the level of the last one.
-pub fn starts_at_found_level(trigger: &str) -> bool {
+/// Whether the `trigger` blinks at the brightness that the LED has when it starts. Other triggers,
+/// and these too on a dark LED, inherit the blink level of the trigger before them.
+pub fn starts_at_current_brightness(trigger: &str) -> bool {
     matches!(trigger, "timer" | "netdev")
 }
 
@@ -26,15 +24,15 @@ pub fn starts_at_found_level(trigger: &str) -> bool {
 pub fn set_level(led: &mut dyn LedFiles, trigger: &str, level: u32) -> Result<(), Fault> {
     let level = level.to_string();
     led.write("brightness", &level)?;
-    // Only a blink in hardware takes the level at once. One in software must not be started again,
-    // since it would flicker all through a fade.
+    // If the level reads back at once, the blink is in hardware and the write may have ended it. A
+    // blink in software must not be restarted, since it would flicker all through a fade.
     if led.read("brightness")? == Some(level) {
         resume(led, trigger)?;
     }
     Ok(())
 }
 
-/// Starts the blinking again, in case a write has ended it.
+/// Restarts a blink in hardware, by writing the trigger's timing file with the text that it has.
 pub fn resume(led: &mut dyn LedFiles, trigger: &str) -> Result<(), Fault> {
     let file = match trigger {
         "timer" => "delay_on",

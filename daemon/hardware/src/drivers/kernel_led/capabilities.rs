@@ -1,4 +1,5 @@
-//! The ranges and the colors of a kernel LED, and how levels are converted to those ranges.
+//! The ranges and the colors of a kernel LED, and the conversion of levels from 0 to 1 into values
+//! for its files. A multicolor LED has one *output* for each color, and any other LED has one.
 
 use std::fmt;
 use std::ops::Not;
@@ -7,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::frame::{round, strongest};
 
-/// What a kernel LED can do. That decides the shape of its light, so the configuration is rebuilt
-/// when an LED appears with other capabilities than expected.
+/// What a kernel LED can do. The colors and steps of its light follow from this, so the
+/// configuration is rebuilt when an LED appears with other capabilities than expected.
 ///
 /// The field names are a stored format, so a new field needs a default.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -66,29 +67,28 @@ impl Capabilities {
     pub fn file_values(&self, levels: &[f64], light_brightness: f64) -> FileValues {
         let peak = strongest(levels);
         if self.colors.is_empty() || peak == 0.0 {
-            return FileValues {
-                brightness: in_range(peak, self.max_brightness),
-                intensities: Vec::new(),
-            };
+            let brightness = in_range(peak, self.max_brightness);
+            return FileValues { brightness, intensities: Vec::new() };
         }
         let has_coarse_colors = self.max_intensities.iter().any(|&max| max < self.max_brightness);
-        // The kernel multiplies the intensities by the brightness. With the brightness held at
-        // full, any change takes only one write. But coarse intensities cannot dim the LED, and a
-        // hardware key steps on from the brightness that it finds.
-        let brightness = match (self.has_hardware_key, has_coarse_colors) {
-            (true, _) => in_range(light_brightness.max(peak), self.max_brightness),
-            (false, true) => in_range(peak, self.max_brightness),
-            (false, false) => self.max_brightness,
+        // The kernel multiplies each intensity by the brightness.
+        let brightness = if self.has_hardware_key {
+            // The key steps up or down from this value, so it must follow the light's Brightness.
+            in_range(light_brightness.max(peak), self.max_brightness)
+        } else if has_coarse_colors {
+            // The intensities have too few steps to dim the LED.
+            in_range(peak, self.max_brightness)
+        } else {
+            // With a constant brightness, any change takes only one write.
+            self.max_brightness
         };
         let boost = f64::from(self.max_brightness) / f64::from(brightness);
-        let intensity = |(output, &level): (usize, &f64)| {
-            let share = level * boost;
-            let max = self.max_intensity(output);
-            // A faint part of a color would be far too strong at the first of only a few steps.
+        let intensities = levels.iter().enumerate().map(|(output, &level)| {
+            // A faint color is not rounded up to a coarse step, where it would be far too strong.
             let stays_lit = level == peak || (level > 0.0 && !has_coarse_colors);
-            round(share, max, stays_lit)
-        };
-        FileValues { brightness, intensities: levels.iter().enumerate().map(intensity).collect() }
+            round(level * boost, self.max_intensity(output), stays_lit)
+        });
+        FileValues { brightness, intensities: intensities.collect() }
     }
 }
 

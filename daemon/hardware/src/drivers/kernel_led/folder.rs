@@ -1,8 +1,7 @@
-//! Reads the folder of a real kernel LED in sysfs.
+//! Reads the files of a real kernel LED, in a folder such as `/sys/class/leds/input3::capslock`.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use lumend_dbus::text::quoted;
@@ -24,18 +23,19 @@ const MAX_FILE_BYTES: u64 = 1 << 20;
 /// An LED's folder, held open. Every file is opened relative to it, so a write can never reach
 /// another LED that has since appeared at the same path.
 pub struct OpenFolder {
-    pub folder: File,
+    pub handle: File,
     pub path: PathBuf,
 }
 
 impl OpenFolder {
     pub fn open(path: &Path) -> Result<Self, Fault> {
-        let folder = open(path, OFlag::O_DIRECTORY | OFlag::O_CLOEXEC, Mode::empty());
-        Ok(Self { folder: folder.map_err(|errno| fault(errno.into()))?.into(), path: path.into() })
+        let handle = open(path, OFlag::O_DIRECTORY | OFlag::O_CLOEXEC, Mode::empty());
+        let handle = handle.map_err(|errno| led_fault(errno.into()))?;
+        Ok(Self { handle: handle.into(), path: path.into() })
     }
 
     pub fn file(&self, name: &str, flags: OFlag) -> io::Result<File> {
-        Ok(openat(&self.folder, name, flags | OFlag::O_CLOEXEC, Mode::empty())?.into())
+        Ok(openat(&self.handle, name, flags | OFlag::O_CLOEXEC, Mode::empty())?.into())
     }
 
     pub fn read(&self, name: &str) -> Result<Option<String>, Fault> {
@@ -44,7 +44,7 @@ impl OpenFolder {
         match file.and_then(|file| file.take(MAX_FILE_BYTES).read_to_string(&mut text)) {
             Ok(_) => Ok(Some(text.trim().into())),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            Err(error) => Err(fault(error)),
+            Err(error) => Err(led_fault(error)),
         }
     }
 
@@ -65,23 +65,9 @@ impl OpenFolder {
             has_hardware_key: self.path.join(HARDWARE_KEY_FILE).exists(),
         })
     }
-
-    pub fn list(&self) -> Vec<String> {
-        // The `usbport` trigger keeps its files in a folder of their own.
-        let in_folder = |prefix: &'static str| {
-            let entries = fs::read_dir(self.path.join(prefix)).into_iter().flatten().flatten();
-            let writable = entries.filter(|entry| {
-                entry.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o200 != 0)
-            });
-            writable.map(move |entry| format!("{prefix}{}", entry.file_name().to_string_lossy()))
-        };
-        let mut files: Vec<_> = in_folder("").chain(in_folder("ports/")).collect();
-        files.sort();
-        files
-    }
 }
 
-/// Parses the `text` of a `file` that must hold this many numbers above 0.
+/// Parses the `text` of a `file` that must hold `count` numbers, all above 0.
 fn parse_maxima(file: &'static str, text: &str, count: usize) -> Result<Vec<u32>, Fault> {
     match text.split_whitespace().map(str::parse).collect::<Result<Vec<u32>, _>>() {
         Ok(maxima) if maxima.len() == count && !maxima.contains(&0) => Ok(maxima),
@@ -89,7 +75,7 @@ fn parse_maxima(file: &'static str, text: &str, count: usize) -> Result<Vec<u32>
     }
 }
 
-pub fn fault(error: io::Error) -> Fault {
+pub fn led_fault(error: io::Error) -> Fault {
     match error.raw_os_error().map_or(Errno::EINVAL, Errno::from_raw) {
         Errno::ENOENT | Errno::ENODEV | Errno::ENOTDIR => Fault::NoLed,
         Errno::EACCES | Errno::EPERM | Errno::EROFS => Fault::LedDenied,

@@ -1,4 +1,5 @@
-//! Finds a kernel LED whose name may be a glob, and looks at it without taking it.
+//! Finds a kernel LED and reads what it can do, without locking or changing it. A `pattern` is the
+//! path of the LED's folder, whose last part may be a glob: `/sys/class/leds/*::capslock`.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, mpsc};
@@ -15,7 +16,7 @@ use crate::threads::lock;
 /// How long the main loop waits for an LED's list of triggers.
 const TRIGGER_LIST_TIMEOUT: Duration = Duration::from_millis(50);
 
-/// The one folder that `pattern` stands for just now.
+/// Returns the folder that matches `pattern`, or an error unless there is exactly one.
 pub fn find_folder(pattern: &Path) -> Result<PathBuf, Fault> {
     match &matching_paths(pattern)[..] {
         [] => Err(Fault::NoLed),
@@ -31,16 +32,16 @@ fn open_folder(pattern: &Path) -> Result<OpenFolder, Fault> {
     OpenFolder::open(&find_folder(pattern)?)
 }
 
-/// Reads the capabilities of an LED, if it is there. This can sleep, since the kernel holds
-/// `max_brightness` back during a write to the LED.
+/// Reads the capabilities of an LED, if it is there. This can block, since the kernel makes a read
+/// of `max_brightness` wait for any write to the LED.
 pub fn probe(pattern: &Path) -> Option<Capabilities> {
     open_folder(pattern).ok()?.capabilities().ok()
 }
 
 /// Lists the triggers that an LED has now, unless it is absent or does not answer.
 ///
-/// The kernel holds this list back while a trigger is being changed, which a driver can drag out.
-/// So another thread reads it, and there is never more than one such thread.
+/// The kernel blocks this read while the trigger is being changed, which some drivers do slowly. So
+/// a thread does the read, and no new thread is started while an earlier one is still stuck.
 pub fn available_triggers(pattern: &Path) -> Option<Vec<String>> {
     static STUCK_READER: Mutex<Option<JoinHandle<()>>> = Mutex::new(None);
     let mut stuck_reader = lock(&STUCK_READER);
@@ -50,7 +51,7 @@ pub fn available_triggers(pattern: &Path) -> Option<Vec<String>> {
     let folder = open_folder(pattern).ok()?;
     let (sender, receiver) = mpsc::channel();
     let read = move || {
-        // Nobody takes an answer that comes too late.
+        // The send fails if the caller has stopped waiting.
         let _ = sender.send(folder.read("trigger"));
     };
     let reader = thread::Builder::new().name("lumend-led".into()).spawn(read).ok()?;

@@ -1,15 +1,15 @@
-//! Drives the kernel's own LEDs in `/sys/class/leds`. lumend takes an LED from its trigger, sets it
-//! through its files, and restores it at the end.
+//! Drives the kernel's own LEDs in `/sys/class/leds`. Such an LED often has a *trigger*, which is
+//! kernel code that blinks it. lumend records that trigger, sets the LED through its files, and
+//! restores the trigger at the end.
 
 mod blink;
 mod borrowed;
 mod capabilities;
-mod driver;
 mod folder;
 mod known;
 mod lookup;
+mod open_led;
 mod original_state;
-mod recovery;
 mod spec;
 mod sysfs;
 mod trigger;
@@ -20,25 +20,15 @@ pub use self::borrowed::BorrowedLeds;
 pub use self::capabilities::Capabilities;
 pub use self::folder::{CLASS, HARDWARE_KEY_FILE};
 pub use self::known::KnownLeds;
-pub use self::lookup::{available_triggers, find_folder, probe};
+pub use self::lookup::{available_triggers, find_folder};
 pub use self::original_state::OriginalState;
 pub use self::spec::KernelLedSpec;
 pub use self::trigger::NO_TRIGGER;
 pub(crate) use self::writer::LedWriter;
 use crate::device::Fault;
 
-/// Where a kernel LED can be opened, real or simulated. The LED itself may come and go.
-pub trait LedSource: Send + Sync {
-    /// Opens the LED that is there now. No other lumend can open it for as long as the result
-    /// lives.
-    fn open(&self) -> Result<Box<dyn LedFiles>, Fault>;
-
-    /// Gives back whichever of the LEDs that match lumend has taken. Once a second one matches a glob,
-    /// the first is no longer driven, and must not stay without its trigger.
-    fn give_back_matches(&self) -> Result<(), Fault> {
-        Ok(())
-    }
-}
+/// Opens a real or a simulated LED, and locks other lumend processes out until it is dropped.
+pub type LedOpener = Box<dyn Fn() -> Result<Box<dyn LedFiles>, Fault> + Send>;
 
 /// The files of one open LED. Once that LED has disappeared they keep failing, even if another LED
 /// appears under the same name.
@@ -53,5 +43,6 @@ pub trait LedFiles: Send {
     fn is_on_ethernet_port(&self) -> bool;
     /// The original state that this or an earlier daemon has recorded for this same LED.
     fn original_state(&self) -> Option<OriginalState>;
+    /// Saves the record that [`Self::original_state`] returns. `None` deletes it.
     fn record_original_state(&mut self, original: Option<&OriginalState>);
 }

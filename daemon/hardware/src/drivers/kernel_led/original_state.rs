@@ -1,5 +1,6 @@
-//! Records the trigger and the brightness that a kernel LED had before lumend took it, and restores
-//! them afterwards.
+//! Records the state that a kernel LED had before lumend took it over, and *gives the LED back* by
+//! restoring that state. It consists of the LED's brightness, its trigger (the kernel code that
+//! blinks it, if any) and that trigger's settings.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,8 +10,7 @@ use super::{LedFiles, blink};
 use crate::device::{Fault, OnExit};
 use crate::frame::{Trigger, TriggerSetting};
 
-/// What a kernel LED was doing before lumend took it, and what a later daemon needs to know if this
-/// one crashes.
+/// It is saved in a file, with the notes that a later daemon needs if this one crashes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct OriginalState {
@@ -18,7 +18,7 @@ pub struct OriginalState {
     /// The LED's brightness and intensity files, each as a name and its text.
     levels: Vec<(String, String)>,
     settings: Vec<TriggerSetting>,
-    /// Whether a daemon left the LED as it was on purpose, because of its `on-exit` key.
+    /// Whether a daemon has chosen not to give the LED back, because of its `on-exit` key.
     pub is_kept: bool,
     on_exit: OnExit,
     /// The trigger that lumend last started for a `kernel` effect. Any other trigger that the LED
@@ -36,11 +36,11 @@ impl OriginalState {
         let trigger = TriggerList::read(led)?.active;
         // A record is out of date if lumend left the LED on purpose, and another program has since
         // given it a trigger.
-        let is_outdated = |earlier: &Self| earlier.is_kept && !earlier.may_replace(&trigger);
+        let is_outdated = |earlier: &Self| earlier.is_kept && earlier.is_foreign(&trigger);
         let earlier = led.original_state().filter(|earlier| !is_outdated(earlier));
         let original = earlier.unwrap_or_else(|| Self {
-            levels: texts(led, ["multi_intensity", "brightness"].map(Into::into)),
-            settings: if trigger.is_some() { settings_of(led) } else { Vec::new() },
+            levels: read_all(led, ["multi_intensity", "brightness"].map(Into::into)),
+            settings: if trigger.is_some() { read_settings(led) } else { Vec::new() },
             trigger,
             ..Self::default()
         });
@@ -48,43 +48,40 @@ impl OriginalState {
         Ok(())
     }
 
-    /// Takes the `active` trigger for the LED's original one, if it had none. This is for a default
-    /// trigger that the kernel has started late.
+    /// Records the `active` trigger as the original one, unless the LED had a trigger already.
     pub fn adopt_trigger(led: &mut dyn LedFiles, active: &str) {
         if let Some(original) = led.original_state().filter(|original| original.trigger.is_none()) {
-            Self { trigger: Some(active.into()), settings: settings_of(led), ..original }
-                .store(led);
+            let settings = read_settings(led);
+            Self { trigger: Some(active.into()), settings, ..original }.store(led);
         }
     }
 
-    pub fn note_dimming(led: &mut dyn LedFiles) {
+    pub fn mark_as_dimmed(led: &mut dyn LedFiles) {
         if let Some(original) = led.original_state() {
             Self { has_dimmed: true, ..original }.store(led);
         }
     }
 
-    /// Removes the LED's `active` trigger. If that is the original one, this also shows which of
-    /// the recorded files were its own, since only those disappear with it.
+    /// Removes the LED's `active` trigger. If that is the original one, recorded settings whose
+    /// files remain are dropped: those files belong to the LED's driver, and not to the trigger.
     pub fn remove_trigger(led: &mut dyn LedFiles, active: &str) -> Result<(), Fault> {
         led.write("trigger", NO_TRIGGER)?;
-        if let Some(mut original) =
-            led.original_state().filter(|original| original.trigger.as_deref() == Some(active))
+        if let Some(mut original) = led.original_state()
+            && original.trigger.as_deref() == Some(active)
         {
             let trigger = Trigger { name: active.into(), settings: Vec::new() };
-            let remaining_files = led.list();
-            let is_known_as_its_own =
-                |file: &str| trigger.known_files().is_some() && trigger.check_file(file).is_ok();
-            // A file that remains belongs to the LED's driver, and is no setting of the trigger.
-            original
-                .settings
-                .retain(|(file, _)| !remaining_files.contains(file) || is_known_as_its_own(file));
+            let mut driver_files = led.list();
+            if trigger.known_files().is_some() {
+                driver_files.retain(|file| trigger.check_file(file).is_err());
+            }
+            original.settings.retain(|(file, _)| !driver_files.contains(file));
             original.store(led);
         }
         Ok(())
     }
 
-    /// Notes that lumend is about to run `trigger`. If the LED had the same trigger before, returns
-    /// its settings from then.
+    /// Notes that lumend is about to run `trigger`. Returns the original settings if that is also
+    /// the original trigger, and otherwise none.
     pub fn note_own_trigger(led: &mut dyn LedFiles, trigger: &Trigger) -> Vec<TriggerSetting> {
         let mut original = led.original_state().unwrap_or_default();
         original.own_trigger = Some(trigger.name.clone());
@@ -92,7 +89,8 @@ impl OriginalState {
         if original.trigger == original.own_trigger { original.settings } else { Vec::new() }
     }
 
-    pub fn keep(led: &mut dyn LedFiles) {
+    /// The record stays, so that a later daemon can still give the LED back.
+    pub fn mark_as_kept(led: &mut dyn LedFiles) {
         if let Some(original) = led.original_state() {
             Self { is_kept: true, ..original }.store(led);
         }
@@ -103,30 +101,28 @@ impl OriginalState {
     pub fn give_back(led: &mut dyn LedFiles) -> Result<(), Fault> {
         let Some(original) = led.original_state() else { return Ok(()) };
         let active = TriggerList::read(led)?.active;
-        let has_original_trigger = active.is_some() && active == original.trigger;
-        let is_ours = original.may_replace(&active);
-        if is_ours {
+        if !original.is_foreign(&active) {
             if active.is_some() {
                 led.write("trigger", NO_TRIGGER)?;
             }
-            // The levels are written before the trigger, since writing a brightness of 0 removes
-            // the trigger.
+            // The levels come first, since writing a brightness of 0 would remove the trigger.
             for (file, text) in &original.levels {
                 led.write(file, text)?;
             }
             if let Some(trigger) = &original.trigger {
-                original.start_again(led, trigger)?;
+                original.restart_trigger(led, trigger)?;
             }
-        }
-        // If another program has put the original trigger back, that still lacks its settings.
-        if is_ours || has_original_trigger {
+            write_settings(led, &original.settings)?;
+        } else if active == original.trigger {
+            // Another program has put the original trigger back, but not its settings.
             write_settings(led, &original.settings)?;
         }
         led.record_original_state(None);
         Ok(())
     }
 
-    fn start_again(&self, led: &mut dyn LedFiles, trigger: &str) -> Result<(), Fault> {
+    /// Starts the original `trigger`, and restores its blink level if lumend has lowered that.
+    fn restart_trigger(&self, led: &mut dyn LedFiles, trigger: &str) -> Result<(), Fault> {
         if !self.has_dimmed {
             return led.write("trigger", trigger);
         }
@@ -134,7 +130,7 @@ impl OriginalState {
         let recorded = self.levels.iter().find(|(file, _)| file == "brightness");
         let recorded = recorded.and_then(|(_, text)| text.parse().ok()).filter(|&level| level > 0);
         let level = recorded.unwrap_or(led.capabilities()?.max_brightness);
-        if blink::starts_at_found_level(trigger) {
+        if blink::starts_at_current_brightness(trigger) {
             led.write("brightness", &level.to_string())?;
         }
         led.write("trigger", trigger)?;
@@ -144,17 +140,17 @@ impl OriginalState {
         Ok(())
     }
 
-    /// Leaves the LED as the `on-exit` key of a daemon that has crashed said.
+    /// Carries out the `on-exit` key that a daemon recorded before it crashed.
     pub fn finish_for_crashed_daemon(led: &mut dyn LedFiles) -> Result<(), Fault> {
         let Some(original) = led.original_state() else { return Ok(()) };
-        match original.on_exit {
-            OnExit::GiveBack => return Self::give_back(led),
-            OnExit::Off if original.may_replace(&TriggerList::read(led)?.active) => {
-                led.write("brightness", "0")?
-            }
-            OnExit::Off | OnExit::Keep => {}
+        if original.on_exit == OnExit::GiveBack {
+            return Self::give_back(led);
         }
-        Self::keep(led);
+        if original.on_exit == OnExit::Off && !original.is_foreign(&TriggerList::read(led)?.active)
+        {
+            led.write("brightness", "0")?;
+        }
+        Self::mark_as_kept(led);
         Ok(())
     }
 
@@ -164,9 +160,9 @@ impl OriginalState {
         files.all(|file| !file.strip_prefix("ports/").unwrap_or(file).contains('/'))
     }
 
-    /// Whether the LED is as lumend left it, with no trigger from another program.
-    fn may_replace(&self, active: &Option<String>) -> bool {
-        active.is_none() || *active == self.own_trigger
+    /// Whether the LED has an `active` trigger that lumend did not start.
+    fn is_foreign(&self, active: &Option<String>) -> bool {
+        active.is_some() && *active != self.own_trigger
     }
 
     /// A record that has not changed is not written again, which spares flash memory.
@@ -178,12 +174,12 @@ impl OriginalState {
 }
 
 /// Reads the files that may belong to the LED's trigger.
-fn settings_of(led: &dyn LedFiles) -> Vec<TriggerSetting> {
-    texts(led, led.list().into_iter().filter(|file| !is_class_file(file)))
+fn read_settings(led: &dyn LedFiles) -> Vec<TriggerSetting> {
+    read_all(led, led.list().into_iter().filter(|file| !is_class_file(file)))
 }
 
 /// Reads each of the `files` that the LED has. One that cannot be read is skipped, since that is no
 /// reason not to drive the LED.
-fn texts(led: &dyn LedFiles, files: impl IntoIterator<Item = String>) -> Vec<(String, String)> {
+fn read_all(led: &dyn LedFiles, files: impl IntoIterator<Item = String>) -> Vec<(String, String)> {
     files.into_iter().filter_map(|file| led.read(&file).ok()?.map(|text| (file, text))).collect()
 }

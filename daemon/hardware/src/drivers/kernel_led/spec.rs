@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::sysfs::SysfsLed;
-use super::{BorrowedLeds, Capabilities, LedWriter, probe};
+use super::lookup::probe;
+use super::{BorrowedLeds, Capabilities, LedWriter};
 use crate::device::{DeviceKind, DeviceSpec, Location, OnExit, Shared, Writer};
 use crate::frame::{Frame, KernelControls, Settings};
 use crate::glob::is_pattern_for;
@@ -15,7 +15,7 @@ pub struct KernelLedSpec {
     pub name: String,
     /// The LED's folder, which is usually in `/sys/class/leds`. Its last part may be a glob.
     pub folder: PathBuf,
-    /// What the LED was found to be, or is guessed to be while it is absent.
+    /// The capabilities that were read from the LED, or a guess if it was absent.
     pub capabilities: Capabilities,
     pub on_exit: OnExit,
 }
@@ -26,7 +26,7 @@ impl KernelLedSpec {
         probe(&self.folder).is_some_and(|found| found != self.capabilities)
     }
 
-    /// Whether an LED with this `name` could be the one that is described.
+    /// Whether an LED with this `name` would match [`Self::folder`].
     pub fn may_be_named(&self, name: &str) -> bool {
         is_pattern_for(&self.folder, name)
     }
@@ -45,7 +45,7 @@ impl DeviceKind for KernelLedSpec {
         "kernel-led"
     }
 
-    /// The LED's driver may sleep in a write, so each LED is a route of its own.
+    /// The LED's driver may sleep in a write, so each LED gets its own route, and thus a thread.
     fn location(&self) -> Location {
         Location { route: format!("sysfs:{}", self.folder.display()), address: None }
     }
@@ -69,8 +69,8 @@ impl DeviceKind for KernelLedSpec {
 
     fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
         let borrowed = shared.get::<BorrowedLeds>().clone();
-        let led = SysfsLed { pattern: self.folder.clone(), borrowed };
-        Box::new(LedWriter::new(self.clone(), Box::new(led)))
+        let pattern = self.folder.clone();
+        Box::new(LedWriter::new(self.clone(), Box::new(move || borrowed.open(&pattern))))
     }
 
     fn steps(&self, output: usize) -> u32 {

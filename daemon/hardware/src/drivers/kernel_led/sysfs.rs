@@ -1,75 +1,68 @@
-//! Opens a real kernel LED for writing, so that no other lumend can.
+//! Implements [`LedFiles`] for a real LED in sysfs. The LED is locked while it is open, so that no
+//! other lumend process can drive it.
 
 use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use nix::fcntl::OFlag;
 
-use super::folder::{OpenFolder, fault};
-use super::lookup::find_folder;
-use super::recovery::{Inode, RecoveryFiles};
-use super::{BorrowedLeds, Capabilities, LedFiles, LedSource, OriginalState};
+use super::borrowed::{BorrowedLeds, Inode};
+use super::folder::{OpenFolder, led_fault};
+use super::{Capabilities, LedFiles, OriginalState};
 use crate::device::{Fault, lock_byte};
-use crate::glob::matching_paths;
 
 pub struct SysfsLed {
-    /// The LED's folder, whose last part may be a glob.
-    pub pattern: PathBuf,
-    pub borrowed: BorrowedLeds,
-}
-
-impl LedSource for SysfsLed {
-    fn open(&self) -> Result<Box<dyn LedFiles>, Fault> {
-        let folder = find_folder(&self.pattern)?;
-        Ok(Box::new(SysfsFiles::open(&folder, &self.borrowed.recovery_files)?))
-    }
-
-    fn give_back_matches(&self) -> Result<(), Fault> {
-        self.borrowed.give_back(&matching_paths(&self.pattern))
-    }
-}
-
-pub struct SysfsFiles {
-    files: OpenFolder,
+    folder: OpenFolder,
     inode: Inode,
-    recovery_files: RecoveryFiles,
+    borrowed: BorrowedLeds,
     _lock: File,
 }
 
-impl SysfsFiles {
-    pub fn open(folder: &Path, recovery_files: &RecoveryFiles) -> Result<Self, Fault> {
-        let files = OpenFolder::open(folder)?;
-        let lock = files.file("brightness", OFlag::O_WRONLY).map_err(fault)?;
+impl SysfsLed {
+    pub fn open(path: &Path, borrowed: &BorrowedLeds) -> Result<Self, Fault> {
+        let folder = OpenFolder::open(path)?;
+        let lock = folder.file("brightness", OFlag::O_WRONLY).map_err(led_fault)?;
         lock_byte(&lock, 0)?;
-        let inode = files.folder.metadata().map_err(fault)?.ino();
-        Ok(Self { files, inode, recovery_files: recovery_files.clone(), _lock: lock })
+        let inode = folder.handle.metadata().map_err(led_fault)?.ino();
+        Ok(Self { folder, inode, borrowed: borrowed.clone(), _lock: lock })
     }
 }
 
-impl LedFiles for SysfsFiles {
+impl LedFiles for SysfsLed {
     fn list(&self) -> Vec<String> {
-        self.files.list()
+        let mut files = Vec::new();
+        // The `usbport` trigger keeps its files in a subfolder.
+        for prefix in ["", "ports/"] {
+            let entries = fs::read_dir(self.folder.path.join(prefix));
+            for entry in entries.into_iter().flatten().flatten() {
+                if entry.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o200 != 0) {
+                    files.push(format!("{prefix}{}", entry.file_name().to_string_lossy()));
+                }
+            }
+        }
+        files.sort();
+        files
     }
 
     fn capabilities(&self) -> Result<Capabilities, Fault> {
-        self.files.capabilities()
+        self.folder.capabilities()
     }
 
     fn read(&self, file: &str) -> Result<Option<String>, Fault> {
-        self.files.read(file)
+        self.folder.read(file)
     }
 
     fn write(&mut self, file: &str, text: &str) -> Result<(), Fault> {
         // The kernel takes each write as a whole value, so the line must go in one write.
         let line = format!("{text}\n");
-        let file = self.files.file(file, OFlag::O_WRONLY | OFlag::O_TRUNC);
-        file.and_then(|mut file| file.write_all(line.as_bytes())).map_err(fault)
+        let file = self.folder.file(file, OFlag::O_WRONLY | OFlag::O_TRUNC);
+        file.and_then(|mut file| file.write_all(line.as_bytes())).map_err(led_fault)
     }
 
     fn is_on_ethernet_port(&self) -> bool {
-        let device = self.files.path.join("device");
+        let device = self.folder.path.join("device");
         let subsystem = fs::read_link(device.join("subsystem")).unwrap_or_default();
         // The LED's parent is a network device, a PHY, or a network card that is not for Wi-Fi.
         subsystem.ends_with("net")
@@ -78,22 +71,22 @@ impl LedFiles for SysfsFiles {
     }
 
     fn original_state(&self) -> Option<OriginalState> {
-        self.recovery_files.get(self.inode)
+        self.borrowed.get(self.inode)
     }
 
     fn record_original_state(&mut self, original: Option<&OriginalState>) {
         match original {
-            Some(original) => self.recovery_files.put(self.inode, &self.files.path, original),
-            None => self.recovery_files.remove(self.inode),
+            Some(original) => self.borrowed.put(self.inode, &self.folder.path, original),
+            None => self.borrowed.remove(self.inode),
         }
     }
 }
 
-impl Drop for SysfsFiles {
+impl Drop for SysfsLed {
     /// Deletes the record of an LED that has disappeared, since it will come back in a fresh state.
     fn drop(&mut self) {
         if self.capabilities() == Err(Fault::NoLed) {
-            self.recovery_files.remove(self.inode);
+            self.borrowed.remove(self.inode);
         }
     }
 }

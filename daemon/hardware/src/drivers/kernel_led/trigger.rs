@@ -1,12 +1,13 @@
-//! The kernel's LED triggers: which files each has, and how one is started on an LED.
+//! What lumend knows about the kernel's LED triggers. A trigger is kernel code that blinks an LED.
+//! While it is active, it adds files for its settings to the LED's folder: `timer` adds `delay_on`
+//! and `delay_off`, for example.
 
 use lumend_dbus::text::{either, quoted, suggestion};
 use wildmatch::WildMatch;
 
-use super::trigger_settings::{conflicts, names_device, write_settings};
 use super::{LedFiles, blink};
 use crate::device::Fault;
-use crate::frame::{Trigger, TriggerSetting};
+use crate::frame::Trigger;
 
 pub const NO_TRIGGER: &str = "none";
 
@@ -74,9 +75,10 @@ impl Trigger {
 
     /// The names and globs of this trigger's files, if they are known without starting it.
     pub fn known_files(&self) -> Option<&'static [&'static str]> {
-        let listed =
-            FILES_OF_TRIGGERS.iter().find(|(name, _)| *name == self.name).map(|(_, files)| *files);
-        listed.or(matches_any(&TRIGGERS_WITHOUT_FILES, &self.name).then_some(&[]))
+        match FILES_OF_TRIGGERS.iter().find(|(name, _)| *name == self.name) {
+            Some((_, files)) => Some(files),
+            None => matches_any(&TRIGGERS_WITHOUT_FILES, &self.name).then_some(&[]),
+        }
     }
 
     /// Refuses a `file` that cannot be one of this trigger's. That keeps a client from writing to
@@ -87,7 +89,7 @@ impl Trigger {
             && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
         match self.known_files() {
             Some(files) if is_plain && matches_any(files, file) => Ok(()),
-            Some(files) => Err(self.lacks_file(file, files)),
+            Some(files) => Err(self.explain_missing_file(file, files)),
             None if is_plain && !is_class_file(file) => Ok(()),
             None => Err(format!("{} is not one of the trigger's own files", quoted(file))),
         }
@@ -103,33 +105,7 @@ impl Trigger {
         Err(format!("this LED has no trigger {}{hint}; it has {list}", quoted(&self.name)))
     }
 
-    /// Gives this trigger, which has been started, its settings. `inherited` has those for the files
-    /// that it leaves out, and `foreign` the files that the LED had before.
-    pub(super) fn set_up(
-        &self,
-        led: &mut dyn LedFiles,
-        inherited: Vec<TriggerSetting>,
-        foreign: &[String],
-    ) -> Result<(), Fault> {
-        let is_given = |file: &String| self.settings.iter().any(|(given, _)| given == file);
-        let left_out = inherited.into_iter().filter(|(file, _)| !is_given(file));
-        let all = left_out.chain(self.settings.iter().cloned());
-        let (device, mut others): (Vec<_>, Vec<_>) = all.partition(|(file, _)| names_device(file));
-        write_settings(led, &device)?;
-
-        let mut own = led.list();
-        own.retain(|file| !foreign.contains(file) && self.check_file(file).is_ok());
-        if let Some((file, _)) = self.settings.iter().find(|(file, _)| !own.contains(file)) {
-            let own: Vec<_> = own.iter().map(String::as_str).collect();
-            return Err(Fault::Trigger(self.lacks_file(file, &own)));
-        }
-        let switched_off = conflicts(&self.settings, &own);
-        let is_switched_off = |name: &String| switched_off.iter().any(|(file, _)| file == name);
-        others.retain(|(name, _)| is_given(name) || !is_switched_off(name));
-        write_settings(led, &[switched_off, others].concat())
-    }
-
-    fn lacks_file(&self, file: &str, files: &[&str]) -> String {
+    pub(super) fn explain_missing_file(&self, file: &str, files: &[&str]) -> String {
         let choices = if files.is_empty() {
             "it takes no keys".into()
         } else {
@@ -147,8 +123,8 @@ impl Trigger {
 /// The contents of an LED's `trigger` file.
 pub struct TriggerList {
     pub active: Option<String>,
-    /// The triggers that the LED can have. They are not known for an ordinary file that stands in
-    /// for sysfs, which holds only the name that was last written.
+    /// The triggers that the LED can have. This is `None` if the file holds only a name, as it does
+    /// where an ordinary file or a simulator stands in for sysfs.
     pub available: Option<Vec<String>>,
 }
 
@@ -157,17 +133,17 @@ impl TriggerList {
         Ok(Self::parse(&led.read("trigger")?.unwrap_or_default()))
     }
 
-    /// Parses the kernel's list of every trigger, in which the active one is in brackets.
+    /// Parses a list such as `none [timer] heartbeat`, where the brackets mark the active trigger.
     pub fn parse(text: &str) -> Self {
         let in_brackets = text.split_once('[').and_then(|(_, rest)| rest.split_once(']'));
         let active = in_brackets.map_or(text, |(name, _)| name);
         let names = text.split_whitespace().map(|name| name.trim_matches(['[', ']']));
         // `default` is no trigger. Writing it selects the one that the LED had at boot.
         let names = names.filter(|name| ![NO_TRIGGER, "default"].contains(name));
+        let is_list = in_brackets.is_some() || text.is_empty();
         Self {
-            active: (!["", NO_TRIGGER].contains(&active)).then(|| active.into()),
-            available: (in_brackets.is_some() || text.is_empty())
-                .then(|| names.map(Into::into).collect()),
+            active: (!active.is_empty() && active != NO_TRIGGER).then(|| active.into()),
+            available: is_list.then(|| names.map(Into::into).collect()),
         }
     }
 }

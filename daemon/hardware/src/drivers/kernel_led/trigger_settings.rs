@@ -1,75 +1,94 @@
-//! Writes the files of a trigger, in an order that the kernel accepts.
+//! Writes the settings of a kernel LED's trigger, in an order that the kernel accepts. A setting is
+//! one of the trigger's sysfs files with the text for it, such as `("delay_on", "500")`.
 
 use std::time::Duration;
 
 use super::LedFiles;
 use crate::device::Fault;
-use crate::frame::TriggerSetting;
+use crate::frame::{Trigger, TriggerSetting};
 
-/// A trigger creates its files anew, and udev takes a moment to grant access to them. These two
-/// constants bound the wait.
+/// A trigger creates its files when it starts, and udev takes a moment to grant access to them. So
+/// a write that is denied is retried for up to two seconds.
 const UDEV_WAITS: usize = 40;
 const UDEV_WAIT: Duration = Duration::from_millis(50);
 
-/// Whether the `file` names the device that its trigger follows. Which other files there are can
-/// depend on that.
-pub fn names_device(file: &str) -> bool {
+/// Writes the settings of a `trigger` that is running, and the `defaults` for any file that those
+/// leave out. `files_before` existed before the trigger started, so they cannot be its files.
+pub fn apply_settings(
+    led: &mut dyn LedFiles,
+    trigger: &Trigger,
+    mut defaults: Vec<TriggerSetting>,
+    files_before: &[String],
+) -> Result<(), Fault> {
+    let is_given = |file: &String| trigger.settings.iter().any(|(given, _)| given == file);
+    defaults.retain(|(file, _)| !is_given(file));
+    let all = defaults.into_iter().chain(trigger.settings.iter().cloned());
+    let (device, mut others): (Vec<_>, Vec<_>) = all.partition(|(file, _)| names_device(file));
+    write_settings(led, &device)?;
+
+    let mut files = led.list();
+    files.retain(|file| !files_before.contains(file) && trigger.check_file(file).is_ok());
+    if let Some((missing, _)) = trigger.settings.iter().find(|(file, _)| !files.contains(file)) {
+        let files: Vec<_> = files.iter().map(String::as_str).collect();
+        return Err(Fault::Trigger(trigger.explain_missing_file(missing, &files)));
+    }
+    // A file that conflicts with a given setting is switched off, whatever its default is.
+    let conflicting: Vec<_> = files.iter().filter(|file| conflicts(file, trigger)).collect();
+    others.retain(|(file, _)| is_given(file) || !conflicting.contains(&file));
+    let switched_off = conflicting.into_iter().map(|file| (file.clone(), "0".into()));
+    write_settings(led, &switched_off.chain(others).collect::<Vec<_>>())
+}
+
+/// Whether `file` names the device that the trigger follows, which decides its other files.
+fn names_device(file: &str) -> bool {
     matches!(file, "device_name" | "ttyname")
 }
 
-/// Writes those of a trigger's `settings` that differ from what their files hold.
+/// The netdev trigger refuses `link` while a speed such as `link_100` is on, and the reverse.
+fn conflicts(file: &str, trigger: &Trigger) -> bool {
+    let excludes = |link: &str, speed: &str| link == "link" && speed.starts_with("link_");
+    let mut switched_on = trigger.settings.iter().filter(|(_, text)| text != "0");
+    switched_on.any(|(other, _)| excludes(file, other) || excludes(other, file))
+}
+
+/// Writes those `settings` whose files exist and hold something else.
 pub fn write_settings(led: &mut dyn LedFiles, settings: &[TriggerSetting]) -> Result<(), Fault> {
     let mut in_order: Vec<_> = settings.iter().collect();
     in_order.sort_by_key(|(file, text)| match (file.as_str(), text.as_str()) {
         (file, _) if names_device(file) => 0,
-        // These files act on what the others hold.
+        // These come last, since they start an action that uses the other settings.
         ("repeat" | "activate" | "shot", _) => 3,
-        // Some modes exclude each other, so those that go off go first.
+        // Some modes exclude each other, so switching off comes before switching on.
         (_, "0") => 1,
         _ => 2,
     });
     for (file, text) in in_order {
-        write_setting(led, file, text)?;
+        match led.read(file) {
+            Ok(None) => {}
+            Ok(Some(found)) if found == *text => {}
+            // A file that cannot be read, such as `shot`, is written all the same.
+            _ => write_when_granted(led, file, text)?,
+        }
     }
     Ok(())
 }
 
-fn write_setting(led: &mut dyn LedFiles, file: &str, text: &str) -> Result<(), Fault> {
-    match led.read(file) {
-        Ok(None) => Ok(()),
-        Ok(Some(found)) if found == text => Ok(()),
-        // A file that cannot be read, such as `shot`, is written all the same.
-        _ => write_when_granted(led, file, text),
-    }
-}
-
 pub fn write_when_granted(led: &mut dyn LedFiles, file: &str, text: &str) -> Result<(), Fault> {
-    let mut waits = 0..UDEV_WAITS;
-    loop {
-        match led.write(file, text) {
-            Err(Fault::LedDenied) if waits.next().is_some() => std::thread::sleep(UDEV_WAIT),
-            Err(Fault::LedDenied) => {
-                return Err(Fault::Trigger(format!(
-                    "permission denied for the trigger's file {file}; lumend's udev rule should grant it when the trigger starts"
-                )));
-            }
-            Err(Fault::Other(errno)) => {
-                let reason = format!("the kernel refuses {file}={text}: {}", errno.desc());
-                return Err(Fault::Trigger(reason));
-            }
-            outcome => return outcome,
+    let mut outcome = led.write(file, text);
+    for _ in 0..UDEV_WAITS {
+        if outcome != Err(Fault::LedDenied) {
+            break;
         }
+        std::thread::sleep(UDEV_WAIT);
+        outcome = led.write(file, text);
     }
-}
-
-/// The netdev trigger refuses `link` while any `link_N` is set, and the reverse. Returns a setting
-/// that switches off each of the `files` which stands in the way of the `wanted` ones.
-pub fn conflicts(wanted: &[TriggerSetting], files: &[String]) -> Vec<TriggerSetting> {
-    let is_speed = |file: &str| file.starts_with("link_");
-    let switched_on = || wanted.iter().filter(|(_, text)| text != "0").map(|(file, _)| file);
-    let is_in_the_way = |file: &&String| match file.as_str() {
-        "link" => switched_on().any(|other| is_speed(other)),
-        file => is_speed(file) && switched_on().any(|other| other == "link"),
-    };
-    files.iter().filter(is_in_the_way).map(|file| (file.clone(), "0".into())).collect()
+    outcome.map_err(|fault| match fault {
+        Fault::LedDenied => Fault::Trigger(format!(
+            "permission denied for the trigger's file {file}; lumend's udev rule should grant it when the trigger starts"
+        )),
+        Fault::Other(errno) => {
+            Fault::Trigger(format!("the kernel refuses {file}={text}: {}", errno.desc()))
+        }
+        fault => fault,
+    })
 }

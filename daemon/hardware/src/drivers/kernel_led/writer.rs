@@ -1,64 +1,111 @@
-//! Makes one attempt to write a frame to a kernel LED.
+//! The [`Writer`] of a kernel LED. It opens the LED when the first frame comes, converts each frame
+//! to the LED's own ranges, and leaves the writes to [`OpenLed`].
 
-use super::driver::Driver;
-use super::{KernelLedSpec, LedSource};
-use crate::device::{Attempt, Fault, WriteOutcome, Writer};
+use super::open_led::OpenLed;
+use super::{KernelLedSpec, LedOpener, OriginalState};
+use crate::device::{Attempt, Fault, OnExit, WriteOutcome, Writer};
 use crate::frame::{Frame, KernelControls, SupplyFactor};
 
 pub struct LedWriter {
-    driver: Driver,
-    /// Whether the next write must first make sure that the LED is still there.
-    needs_check: bool,
+    spec: KernelLedSpec,
+    open: LedOpener,
+    led: Option<OpenLed>,
+    is_refresh_due: bool,
+    /// The triggers that the kernel offered at the last look. The list outlasts a reopening.
+    known_triggers: Option<Vec<String>>,
+    has_warned_of_level: bool,
+    bytes: u64,
 }
 
 impl LedWriter {
-    pub fn new(spec: KernelLedSpec, source: Box<dyn LedSource>) -> Self {
-        Self { driver: Driver::new(source, spec), needs_check: false }
+    pub fn new(spec: KernelLedSpec, open: LedOpener) -> Self {
+        Self {
+            spec,
+            open,
+            led: None,
+            is_refresh_due: false,
+            known_triggers: None,
+            has_warned_of_level: false,
+            bytes: 0,
+        }
     }
 }
 
 impl Writer for LedWriter {
     fn write(&mut self, frame: &Frame, _: Attempt<'_>) -> Result<WriteOutcome, Fault> {
-        if std::mem::take(&mut self.needs_check) {
-            self.driver.check()?;
+        if std::mem::take(&mut self.is_refresh_due)
+            && let Some(led) = &mut self.led
+        {
+            // This read fails if the LED has disappeared.
+            led.files.capabilities()?;
+            led.notice_late_trigger(&mut self.known_triggers)?;
         }
         let KernelControls { levels, brightness, .. } = &frame.kernel_controls;
         let levels = if frame.is_running() { &levels[..] } else { &[] };
-        let values = self.driver.spec.capabilities.file_values(levels, *brightness);
-        self.driver.show(values, frame.trigger())?;
-        Ok(WriteOutcome::Shown(SupplyFactor::FULL))
+        let values = self.spec.capabilities.file_values(levels, *brightness);
+        if let Some(trigger) = frame.trigger()
+            && !trigger.is_dimmable()
+            && values.brightness < self.spec.capabilities.max_brightness
+            && !self.has_warned_of_level
+        {
+            self.has_warned_of_level = true;
+            let (trigger, led) = (&trigger.name, &self.spec.name);
+            tracing::warn!(
+                "the trigger {trigger} cannot be dimmed, so it lights the LED {led} in full"
+            );
+        }
+        let led = match &mut self.led {
+            Some(led) => led,
+            None => self.led.insert(OpenLed::take((self.open)()?, &self.spec)?),
+        };
+        if led.must_set_trigger(frame.trigger()) {
+            led.notice_late_trigger(&mut self.known_triggers)?;
+        }
+        let outcome = led.show(values, frame.trigger());
+        self.bytes += std::mem::take(&mut led.bytes);
+        outcome.map(|()| WriteOutcome::Shown(SupplyFactor::FULL))
     }
 
-    /// The LED is only checked and not rewritten. The kernel does not lose its state, and another
-    /// program may have set it on purpose.
+    /// A refresh checks that the LED is still there, but does not rewrite it. The kernel does not
+    /// lose its state, and another program may have set it on purpose.
     fn refresh(&mut self) {
-        self.needs_check = true;
+        self.is_refresh_due = true;
     }
 
     fn reassert(&mut self) -> bool {
-        self.driver.reassert();
+        if let Some(led) = &mut self.led {
+            led.may_have_changed = true;
+        }
         true
     }
 
     fn start_over(&mut self) {
-        self.driver.close();
+        self.led = None;
     }
 
     fn ask_for_reset(&mut self) {
-        self.driver.close();
+        self.led = None;
     }
 
     fn is_connected(&self) -> bool {
-        self.driver.is_open()
+        self.led.is_some()
     }
 
     fn bytes(&self) -> u64 {
-        self.driver.bytes
+        self.bytes
     }
 
     fn leave(&mut self) -> Result<(), Fault> {
-        match self.driver.leave() {
-            // Such an LED has disappeared, or has been given back already.
+        let files = self.led.take().map_or_else(&self.open, |led| Ok(led.files));
+        let outcome = files.and_then(|mut files| match self.spec.on_exit {
+            OnExit::GiveBack => OriginalState::give_back(&mut *files),
+            OnExit::Keep | OnExit::Off => {
+                OriginalState::mark_as_kept(&mut *files);
+                Ok(())
+            }
+        });
+        match outcome {
+            // The LED has disappeared, or opening it has given it back already.
             Err(Fault::NoLed | Fault::AmbiguousLed(_)) => Ok(()),
             outcome => outcome,
         }

@@ -1,64 +1,57 @@
-//! The timing of a simulated chip's breath. No source gives the shape of a ramp, so it is straight
-//! here.
+//! The timing of a *breath*: a fade up and down that a chip runs by itself. No datasheet gives the
+//! shape of the ramps, so they are straight here.
 
 use crate::clock::Millis;
 
-/// The part of its breath that a channel is in. A ramp carries its progress from 0 to 1.
-pub enum Phase {
-    Dark,
-    Rising(f64),
-    Holding,
-    Falling(f64),
-}
-
-impl Phase {
-    /// The level in this phase, as a fraction of the peak.
-    pub fn envelope(self) -> f64 {
-        match self {
-            Self::Dark => 0.0,
-            Self::Rising(part) => part,
-            Self::Holding => 1.0,
-            Self::Falling(part) => 1.0 - part,
-        }
-    }
-}
-
-/// The times T0 to T4 of one channel, and the time at which a single breath stops.
+/// The times that the datasheets call T0 to T4. The `delay` comes once, and the rest repeats.
 pub struct Cycle {
-    pub t: [Millis; 5],
+    pub delay: Millis,
+    pub rise: Millis,
+    pub hold: Millis,
+    pub fall: Millis,
+    pub off: Millis,
+    /// For a single breath, the time from the start of the rise until it stops.
     pub stop: Option<Millis>,
 }
 
 impl Cycle {
+    fn end_of_fall(&self) -> Millis {
+        self.rise + self.hold + self.fall
+    }
+
     fn period(&self) -> Millis {
-        self.t[1..].iter().sum::<Millis>().max(1)
+        (self.end_of_fall() + self.off).max(1)
     }
 
-    /// The time since T1 last began, or `None` during the delay T0.
+    /// The time since the latest rise began, or `None` during the delay.
     fn position(&self, elapsed: Millis) -> Option<Millis> {
-        let running = elapsed.checked_sub(self.t[0])?;
-        Some(self.stop.map_or(running % self.period(), |_| running))
+        let running = elapsed.checked_sub(self.delay)?;
+        Some(if self.stop.is_some() { running } else { running % self.period() })
     }
 
-    pub fn phase(&self, elapsed: Millis) -> Phase {
-        let [_, t1, t2, t3, _] = self.t;
+    /// The level as a fraction of the peak, at `elapsed` after the start.
+    pub fn level(&self, elapsed: Millis) -> f64 {
+        let Self { rise, hold, fall, stop, .. } = *self;
         match self.position(elapsed) {
-            Some(at) if at < t1 => Phase::Rising(at as f64 / t1 as f64),
-            Some(at) if at < t1 + t2 || self.stop == Some(t1) => Phase::Holding,
-            Some(at) if at < t1 + t2 + t3 => Phase::Falling((at - t1 - t2) as f64 / t3 as f64),
-            _ => Phase::Dark,
+            Some(at) if at < rise => at as f64 / rise as f64,
+            Some(at) if at < rise + hold || stop == Some(rise) => 1.0,
+            Some(at) if at < self.end_of_fall() => 1.0 - (at - rise - hold) as f64 / fall as f64,
+            _ => 0.0,
         }
     }
 
-    /// The time that is left until T1 or T3 next ends.
+    pub fn is_holding_or_falling(&self, elapsed: Millis) -> bool {
+        let Some(at) = self.position(elapsed) else { return false };
+        at >= self.rise && (at < self.end_of_fall() || self.stop == Some(self.rise))
+    }
+
+    /// The time that is left until a rise or a fall next ends.
     pub fn until_edge(&self, elapsed: Millis) -> Option<Millis> {
-        let [t0, t1, t2, t3, _] = self.t;
         let Some(at) = self.position(elapsed) else {
-            return Some(t0 + t1 - elapsed);
+            return Some(self.delay + self.rise - elapsed);
         };
-        let edges = [t1, t1 + t2 + t3, self.period() + t1].into_iter();
-        let mut coming =
-            edges.filter(|&edge| edge > at && self.stop.is_none_or(|stop| edge <= stop));
-        coming.next().map(|edge| edge - at)
+        let edges = [self.rise, self.end_of_fall(), self.period() + self.rise];
+        let is_to_come = |&edge: &Millis| edge > at && self.stop.is_none_or(|stop| edge <= stop);
+        Some(edges.into_iter().find(is_to_come)? - at)
     }
 }

@@ -1,22 +1,24 @@
-//! A simulated IS31FL3190, 3191 or 3193. It powers up running, with every output enabled.
+//! A simulated IS31FL3190, 3191 or 3193. It powers up running, with every output enabled. In
+//! one-shot mode its outputs *breathe*: the chip fades them up and down by itself.
 
 use super::cycle::Cycle;
-use super::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, within};
+use super::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, checked};
 use crate::clock::Millis;
 
 pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
-    let (outputs, counts_up) = match model.strip_prefix("is31fl").or(model.strip_prefix("sn"))? {
-        "3190" => (1, false),
-        "3191" => (1, true),
-        "3193" => (3, true),
-        _ => return None,
-    };
-    Some(Box::new(Fl3193::new(outputs, counts_up)))
+    let (outputs, auto_increments) =
+        match model.strip_prefix("is31fl").or(model.strip_prefix("sn"))? {
+            "3190" => (1, false),
+            "3191" => (1, true),
+            "3193" => (3, true),
+            _ => return None,
+        };
+    Some(Box::new(Fl3193::new(outputs, auto_increments)))
 }
 
 struct Fl3193 {
     outputs: u8,
-    counts_up: bool,
+    auto_increments: bool,
     written: [u8; 0x1e],
     /// The registers as of the last write to the data update register, 07h.
     data: [u8; 0x1e],
@@ -27,33 +29,35 @@ struct Fl3193 {
 }
 
 impl Fl3193 {
-    fn new(outputs: u8, counts_up: bool) -> Self {
+    fn new(outputs: u8, auto_increments: bool) -> Self {
         let mut written = [0; 0x1e];
         written[0x00] = 0x20;
         written[0x1d] = 0b111;
-        Self { outputs, counts_up, written, data: written, times: written, started: None }
+        Self { outputs, auto_increments, written, data: written, times: written, started: None }
     }
 
     fn is_running(&self) -> bool {
         self.written[0x00] == 0x20
     }
 
-    fn envelope(&self, channel: usize, now: Millis) -> f64 {
-        if self.written[0x02] == 0 {
+    /// The level of a `channel` as a fraction of its PWM. It is 1 unless the channel breathes.
+    fn breath_level(&self, channel: usize, now: Millis) -> f64 {
+        let is_one_shot = self.written[0x02] != 0;
+        if !is_one_shot {
             return 1.0;
         }
-        let [t0, up, down] = [0x0a, 0x10, 0x16].map(|first| self.times[first + channel]);
-        let pause = |n: u8| if n == 0 { 0 } else { 65 << n };
-        let t1 = 130 << (up >> 5);
-        let t2 = pause(up >> 1 & 0x0f);
-        let t3 = 130 << (down >> 5);
+        let [t0, t1_t2, t3_t4] = [0x0a, 0x10, 0x16].map(|first| self.times[first + channel]);
+        let ramp_ms = |code: u8| 130 << code;
+        let pause_ms = |code: u8| if code == 0 { 0 } else { 65 << code };
+        let (rise, hold) = (ramp_ms(t1_t2 >> 5), pause_ms(t1_t2 >> 1 & 0x0f));
+        let (fall, off) = (ramp_ms(t3_t4 >> 5), pause_ms(t3_t4 >> 1 & 0x0f));
         let stop = match self.written[0x01] >> 4 {
-            0b10 => Some(t1),
-            0b11 => Some(t1 + t2 + t3),
+            0b10 => Some(rise),
+            0b11 => Some(rise + hold + fall),
             _ => None,
         };
-        let cycle = Cycle { t: [pause(t0 >> 4), t1, t2, t3, pause(down >> 1 & 0x0f)], stop };
-        self.started.map_or(0.0, |started| cycle.phase(now.saturating_sub(started)).envelope())
+        let cycle = Cycle { delay: pause_ms(t0 >> 4), rise, hold, fall, off, stop };
+        self.started.map_or(0.0, |started| cycle.level(now.saturating_sub(started)))
     }
 }
 
@@ -61,50 +65,45 @@ impl SimModel for Fl3193 {
     fn write(&mut self, register: u8, value: u8, now: Millis) -> Result<(), &'static str> {
         const TOO_LONG: &str = "there is no such time";
         let is_in_bank = |first: u8| (first..first + self.outputs).contains(&register);
-        let defined = match register {
+        let defined_bits = match register {
             0x00 if value != 0x20 && value != 0x01 => {
                 return Err("only 20h and 01h are known to work");
             }
-            0x00 => 0x21,
-            0x01 => 0x30,
-            0x02 => 0x20,
+            0x00 => 0x21, // Shutdown
+            0x01 => 0x30, // Where a single breath stops
+            0x02 => 0x20, // One-shot mode
             0x03 if value > 0x10 => return Err("there is no such current"),
-            0x03 => 0x1c,
-            0x07 => return within(0, value).map(|_| self.data = self.written),
-            0x1c => {
-                within(0, value)?;
-                self.times = self.written;
-                self.started = self.is_running().then_some(now);
-                return Ok(());
-            }
-            0x1d => (1 << self.outputs) - 1,
-            0x2f => return within(0, value).map(|_| self.power_on()),
-            _ if is_in_bank(0x04) => 0xff,
+            0x03 => 0x1c,                    // Current
+            0x07 | 0x1c | 0x2f => 0,         // Data update, time update, and reset
+            0x1d => (1 << self.outputs) - 1, // Enable bits
+            _ if is_in_bank(0x04) => 0xff,   // PWM
             _ if is_in_bank(0x0a) && value >> 4 > 10 => return Err(TOO_LONG),
             _ if is_in_bank(0x10) && value >> 1 & 0x0f > 8 => return Err(TOO_LONG),
             _ if is_in_bank(0x16) && value >> 1 & 0x0f > 10 => return Err(TOO_LONG),
-            _ if is_in_bank(0x0a) => 0xf0,
-            _ if is_in_bank(0x10) || is_in_bank(0x16) => 0xfe,
+            _ if is_in_bank(0x0a) => 0xf0,                     // T0
+            _ if is_in_bank(0x10) || is_in_bank(0x16) => 0xfe, // T1 and T2, or T3 and T4
             _ => return Err(NO_SUCH_REGISTER),
         };
-        self.written[usize::from(register)] = within(defined, value)?;
+        checked(defined_bits, value)?;
+        match register {
+            0x07 => self.data = self.written,
+            0x1c => (self.times, self.started) = (self.written, Some(now)),
+            0x2f => self.power_on(),
+            _ => self.written[usize::from(register)] = value,
+        }
         if !self.is_running() {
             self.started = None;
         }
         Ok(())
     }
 
-    fn led_output(&self, led: Led, inputs: Inputs) -> LedOutput {
-        match led {
-            Led::Out(n @ 1..) if n <= self.outputs.into() && self.is_running() => {
-                let channel = usize::from(n - 1);
-                let peak = self.data[0x04 + channel] * (self.data[0x1d] >> channel & 1);
-                let level = f64::from(peak) / 255.0 * self.envelope(channel, inputs.now);
-                let milliamps = [42.0, 10.0, 5.0, 30.0, 17.5][usize::from(self.written[0x03] / 4)];
-                LedOutput { level, milliamps: Some(milliamps) }
-            }
-            _ => LedOutput::default(),
-        }
+    fn led_output(&self, led: Led, inputs: Inputs) -> Option<LedOutput> {
+        let channel = led.channel(self.outputs.into())?;
+        let enabled = self.data[0x1d] >> channel & 1;
+        let peak = f64::from(self.data[0x04 + channel] * enabled) / 255.0;
+        let level = peak * self.breath_level(channel, inputs.now);
+        let milliamps = [42.0, 10.0, 5.0, 30.0, 17.5][usize::from(self.written[0x03] >> 2)];
+        self.is_running().then_some(LedOutput { level, milliamps: Some(milliamps) })
     }
 
     fn leds(&self) -> Vec<Led> {
@@ -112,7 +111,7 @@ impl SimModel for Fl3193 {
     }
 
     fn power_on(&mut self) {
-        *self = Self::new(self.outputs, self.counts_up);
+        *self = Self::new(self.outputs, self.auto_increments);
     }
 
     fn hardware_shutdown(&mut self) {
@@ -120,6 +119,6 @@ impl SimModel for Fl3193 {
     }
 
     fn auto_increments(&self) -> bool {
-        self.counts_up
+        self.auto_increments
     }
 }

@@ -1,12 +1,10 @@
-//! A simulated IS31FL3196, 3196A or 3199. Audio is not simulated, so audio mode shows the plain
-//! levels.
+//! A simulated IS31FL3196, 3196A or 3199. Audio is not simulated, so audio mode shows plain levels.
 //!
-//! In what the datasheet calls one-shot mode, a group of three outputs breathes by itself. T0 is
-//! its delay, T1 its rise, T2 its hold, T3 its fall and T4 its time off. The chip can signal a
-//! moment of that cycle on a pin, which is called a mark.
+//! In what the datasheet calls one-shot mode, a group of three outputs *breathes*: the chip fades
+//! them up and down by itself. It can signal the phase of one breath on a pin, which is the *mark*.
 
-use super::cycle::{Cycle, Phase};
-use super::{Inputs, Led, LedOutput, Mark, NO_SUCH_REGISTER, SimModel, within};
+use super::cycle::Cycle;
+use super::{Inputs, Led, LedOutput, Mark, NO_SUCH_REGISTER, SimModel, checked};
 use crate::clock::Millis;
 
 const TIME_UNIT_MS: Millis = 260;
@@ -41,90 +39,89 @@ impl Fl3196 {
         Self { outputs, is_3196a, written, data: written, times: written, started: None }
     }
 
-    /// The breathing cycle of the zero-based `channel`. The result is `None` unless the
-    /// channel is in one-shot mode with a rise time that lets it breathe.
+    /// The timing of the breath on `channel`, or `None` if the channel is steady.
     fn cycle(&self, channel: usize) -> Option<Cycle> {
         let group = channel / 3;
         let ramps = self.times[0x1a + group];
-        let t1 = match ramps & 0b111 {
-            a @ 0..=4 => TIME_UNIT_MS << a,
+        let rise = match ramps & 0b111 {
+            code @ 0..=4 => TIME_UNIT_MS << code,
             7 => 0,
-            _ => return None,
+            _ => return None, // Codes 5 and 6 switch the breath off.
         };
         let hold_code = ramps >> 4 & 0b111;
-        let t2 = if hold_code == 0 { 0 } else { (TIME_UNIT_MS << hold_code) / 2 };
-        let t3 = if ramps & 0x80 != 0 { 2 * t1 } else { t1 };
-        let pause = |code: u8| TIME_UNIT_MS * Millis::from(code & 0x0f) * (1 << (code >> 4));
-        let t = [pause(self.times[0x11 + channel]), t1, t2, t3, pause(self.times[0x1d + channel])];
-        let bit = |register: usize, base: usize| self.written[register] >> (base + group) & 1 == 1;
-        let stop = bit(0x05, 4).then_some(if bit(0x05, 0) { t1 + t2 + t3 } else { t1 });
-        bit(0x03, 4).then_some(Cycle { t, stop })
+        let hold = if hold_code == 0 { 0 } else { (TIME_UNIT_MS << hold_code) / 2 };
+        let fall = if ramps & 0x80 != 0 { 2 * rise } else { rise };
+        let pause_ms = |code: u8| (TIME_UNIT_MS * Millis::from(code & 0x0f)) << (code >> 4);
+        let [delay, off] = [0x11, 0x1d].map(|first| pause_ms(self.times[first + channel]));
+        let group_bit = |register: usize, first| self.written[register] >> (first + group) & 1 == 1;
+        let is_one_shot = group_bit(0x03, 4);
+        let (stops, stops_dark) = (group_bit(0x05, 4), group_bit(0x05, 0));
+        let stop = stops.then_some(if stops_dark { rise + hold + fall } else { rise });
+        is_one_shot.then_some(Cycle { delay, rise, hold, fall, off, stop })
     }
 
+    fn is_running(&self) -> bool {
+        self.written[0x00] == 1
+    }
+
+    /// Whether the chip takes its clock from another chip.
     fn is_slave(&self) -> bool {
         self.written[0x04] & 0x80 != 0
     }
 
-    fn envelope(&self, channel: usize, Inputs { now, is_clocked }: Inputs) -> f64 {
-        let Some(cycle) = self.cycle(channel) else {
-            return 1.0;
-        };
+    /// The level of a `channel` as a fraction of its PWM.
+    fn breath_level(&self, channel: usize, Inputs { now, is_clocked }: Inputs) -> f64 {
+        let Some(cycle) = self.cycle(channel) else { return 1.0 };
         let started = self.started.filter(|_| is_clocked || !self.is_slave());
-        started.map_or(0.0, |started| cycle.phase(now.saturating_sub(started)).envelope())
+        started.map_or(0.0, |started| cycle.level(now.saturating_sub(started)))
     }
 }
 
 impl SimModel for Fl3196 {
     fn write(&mut self, register: u8, value: u8, now: Millis) -> Result<(), &'static str> {
-        let last = self.outputs - 1;
         let has_third_group = self.outputs == 9;
-        let is_in_bank = |first: u8| (first..=first + last).contains(&register);
-        let defined = match register {
-            0x00 => 0b1,
-            0x01 => 0b0111_0111,
-            0x02 if has_third_group => 0b111,
+        let is_in_bank = |first: u8| (first..first + self.outputs).contains(&register);
+        let defined_bits = match register {
+            0x00 => 0b1,                      // Shutdown
+            0x01 => 0b0111_0111,              // Enable bits
+            0x02 if has_third_group => 0b111, // More enable bits
             0x03 | 0x05 if has_third_group => 0b0111_0111,
-            0x03 => 0b0011_0111,
-            0x04 | 0x1a | 0x1b => 0b1111_0111,
-            0x1c if has_third_group => 0b1111_0111,
-            0x05 => 0b0011_0011,
-            0x06 if value & 0b1111 > last => return Err("there is no such channel to mark"),
+            0x03 => 0b0011_0111, // One-shot mode, and audio
+            0x04 => 0b1111_0111, // Slave mode, current, and audio gain
+            0x05 => 0b0011_0011, // Where a single breath stops
+            0x06 if value & 0x0f >= self.outputs => return Err("there is no such channel to mark"),
             0x06 if value & 0x10 != 0 && self.is_slave() => {
                 return Err("a slave has no breathing mark");
             }
-            0x06 => 0b0001_1111,
-            _ if is_in_bank(0x07) => 0xff,
-            0x10 => return within(0, value).map(|_| self.data = self.written),
-            _ if is_in_bank(0x11) || is_in_bank(0x1d) => 0b0011_1111,
-            0x26 => {
-                within(0, value)?;
-                self.times = self.written;
-                self.started = (self.written[0x00] == 1).then_some(now);
-                return Ok(());
-            }
-            0xff => return within(0, value).map(|_| self.power_on()),
+            0x06 => 0b0001_1111,        // Mark
+            0x10 | 0x26 | 0xff => 0,    // Data update, time update, and reset
+            0x1a | 0x1b => 0b1111_0111, // Rise, hold and fall of a group
+            0x1c if has_third_group => 0b1111_0111,
+            _ if is_in_bank(0x07) => 0xff, // PWM
+            _ if is_in_bank(0x11) || is_in_bank(0x1d) => 0b0011_1111, // Delay, or time off
             _ => return Err(NO_SUCH_REGISTER),
         };
-        self.written[usize::from(register)] = within(defined, value)?;
-        if self.written[0x00] == 0 {
+        checked(defined_bits, value)?;
+        match register {
+            0x10 => self.data = self.written,
+            0x26 => (self.times, self.started) = (self.written, Some(now)),
+            0xff => self.power_on(),
+            _ => self.written[usize::from(register)] = value,
+        }
+        if !self.is_running() {
             self.started = None;
         }
         Ok(())
     }
 
-    fn led_output(&self, led: Led, inputs: Inputs) -> LedOutput {
-        match led {
-            Led::Out(n @ 1..) if n <= self.outputs.into() && self.written[0x00] == 1 => {
-                let channel = usize::from(n - 1);
-                let enabled = self.data[0x01 + channel / 6] >> [0, 1, 2, 4, 5, 6][channel % 6] & 1;
-                let peak = f64::from(self.data[0x07 + channel] * enabled) / 255.0;
-                let code = u32::from(self.written[0x04] >> 4 & 0b111);
-                let milliamps = if code < 4 { 20 - 5 * code } else { 60 - 5 * code };
-                let level = peak * self.envelope(channel, inputs);
-                LedOutput { level, milliamps: Some(f64::from(milliamps)) }
-            }
-            _ => LedOutput::default(),
-        }
+    fn led_output(&self, led: Led, inputs: Inputs) -> Option<LedOutput> {
+        let channel = led.channel(self.outputs.into())?;
+        let enabled = self.data[0x01 + channel / 6] >> [0, 1, 2, 4, 5, 6][channel % 6] & 1;
+        let peak = f64::from(self.data[0x07 + channel] * enabled) / 255.0;
+        let level = peak * self.breath_level(channel, inputs);
+        let current_code = usize::from(self.written[0x04] >> 4 & 0b111);
+        let milliamps = [20.0, 15.0, 10.0, 5.0, 40.0, 35.0, 30.0, 25.0][current_code];
+        self.is_running().then_some(LedOutput { level, milliamps: Some(milliamps) })
     }
 
     fn leds(&self) -> Vec<Led> {
@@ -137,7 +134,7 @@ impl SimModel for Fl3196 {
 
     /// A chip that marks its breaths gives no clock, since both use the same pin.
     fn gives_clock(&self) -> bool {
-        self.written[0x00] == 1 && !self.is_slave() && self.written[0x06] & 0x10 == 0
+        self.is_running() && !self.is_slave() && self.written[0x06] & 0x10 == 0
     }
 
     fn power_on(&mut self) {
@@ -152,17 +149,15 @@ impl SimModel for Fl3196 {
         self.outputs == 9
     }
 
-    /// The V_BM pin is low from the end of T1 to the end of T3.
+    /// The pin is low from the end of the rise to the end of the fall.
     fn mark(&self, now: Millis) -> Option<Mark> {
-        let register = Some(self.written[0x06]).filter(|register| register & 0x10 != 0)?;
-        let Some((cycle, started)) = self.cycle(usize::from(register & 0b1111)).zip(self.started)
-        else {
+        let is_enabled = self.written[0x06] & 0x10 != 0;
+        let channel = is_enabled.then_some(usize::from(self.written[0x06] & 0x0f))?;
+        let Some((cycle, started)) = self.cycle(channel).zip(self.started) else {
             return Some(Mark { high: true, next_edge: None });
         };
         let elapsed = now.saturating_sub(started);
-        Some(Mark {
-            high: matches!(cycle.phase(elapsed), Phase::Dark | Phase::Rising(_)),
-            next_edge: cycle.until_edge(elapsed).map(|wait| now + wait),
-        })
+        let next_edge = cycle.until_edge(elapsed).map(|wait| now + wait);
+        Some(Mark { high: !cycle.is_holding_or_falling(elapsed), next_edge })
     }
 }

@@ -1,4 +1,5 @@
-//! A simulated strip of addressable pixels, with the SPI bus that it is on.
+//! A simulated strip of addressable LEDs, with the SPI bus that it is on. It decodes the bytes that
+//! the real driver sends, and keeps the level of each LED for tests and the demo to read.
 
 mod clocked;
 mod one_wire;
@@ -7,24 +8,14 @@ use std::sync::{Arc, Mutex};
 
 use nix::errno::Errno;
 
-use self::clocked::ClockedPixels;
-use self::one_wire::OneWirePixels;
-use super::SimLine;
+use self::clocked::ClockedDecoder;
+use super::{SimLine, Simulator};
 use crate::bus::spi::{Controller, Port, Signal};
 use crate::device::Fault;
-use crate::sim::Simulator;
 use crate::threads::lock;
 
 /// The level from 0 to 1 of each LED of a pixel, in their order on the wire.
 type Levels = [f64; 4];
-
-/// The pixels of a strip, as they listen to the wire.
-trait Decoder: Send {
-    /// Takes one transfer, and changes the `shown` pixels as they latch. The line then rests.
-    fn receive(&mut self, bytes: &[u8], clock_hz: u32, shown: &mut [Levels]);
-
-    fn lose_power(&mut self);
-}
 
 /// What a test can make go wrong.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,21 +28,23 @@ pub struct StripFaults {
     pub bufsiz: Option<usize>,
 }
 
-/// Is called after each transfer, on the worker's thread.
+/// Called after each transfer, on the worker's thread.
 type Observer = Arc<dyn Fn(&[u8]) + Send + Sync>;
 
 /// Clones share the same strip.
 #[derive(Clone)]
 pub struct SimStrip(Arc<Mutex<Inner>>);
 
+#[derive(Default)]
 struct Inner {
-    decoder: Box<dyn Decoder>,
+    /// This is `None` for a one-wire strip, which keeps no state between transfers.
+    clocked: Option<ClockedDecoder>,
     usual_order: &'static [usize],
     /// For each LED on the wire, whether it is red (0), green, blue or white (3).
     order: Vec<usize>,
     shown: Vec<Levels>,
     power_line: Option<SimLine>,
-    /// The number of falls of that line which the pixels have suffered.
+    /// How often the power line had fallen at the last look.
     power_losses: u64,
     faults: StripFaults,
     observer: Option<Observer>,
@@ -60,26 +53,17 @@ struct Inner {
 impl SimStrip {
     /// A strip with no pixels yet. An unknown `model` is taken for a WS2812.
     pub fn new(model: &str) -> Self {
-        let (decoder, usual_order): (Box<dyn Decoder>, &[usize]) = match model {
-            "apa102" => (Box::new(ClockedPixels::apa102()), &[2, 1, 0]),
-            "sk9822" => (Box::new(ClockedPixels::sk9822()), &[2, 1, 0]),
-            "sk6812-rgbw" => (Box::new(OneWirePixels { leds_per_pixel: 4 }), &[1, 0, 2, 3]),
-            _ => (Box::new(OneWirePixels { leds_per_pixel: 3 }), &[1, 0, 2]),
+        let (clocked, usual_order): (_, &[usize]) = match model {
+            "apa102" | "sk9822" => (Some(ClockedDecoder::of_model(model)), &[2, 1, 0]),
+            "sk6812-rgbw" => (None, &[1, 0, 2, 3]),
+            _ => (None, &[1, 0, 2]),
         };
-        Self(Arc::new(Mutex::new(Inner {
-            decoder,
-            usual_order,
-            order: usual_order.to_vec(),
-            shown: Vec::new(),
-            power_line: None,
-            power_losses: 0,
-            faults: StripFaults::default(),
-            observer: None,
-        })))
+        let inner = Inner { clocked, usual_order, order: usual_order.into(), ..Inner::default() };
+        Self(Arc::new(Mutex::new(inner)))
     }
 
-    /// Gives the strip at least `length` pixels, as an edit of a file cuts none off. `order` is that
-    /// of their colors, if it is not the usual one.
+    /// Extends the strip to `length` pixels. It never shrinks, just as a real strip does not at a
+    /// reload. `order` is the order of the colors on the wire, if that is not the usual one.
     pub fn build(&self, length: usize, order: Option<&[usize]>, power_line: Option<SimLine>) {
         let mut inner = lock(&self.0);
         inner.follow_power();
@@ -114,8 +98,11 @@ impl SimStrip {
     pub fn receive(&self, bytes: &[u8], clock_hz: u32) {
         let mut inner = lock(&self.0);
         if inner.follow_power() {
-            let Inner { decoder, shown, .. } = &mut *inner;
-            decoder.receive(bytes, clock_hz, shown);
+            let Inner { clocked, usual_order, shown, .. } = &mut *inner;
+            match clocked {
+                Some(decoder) => decoder.receive(bytes, shown),
+                None => one_wire::receive(bytes, clock_hz, usual_order.len(), shown),
+            }
         }
         let observer = inner.observer.clone();
         drop(inner);
@@ -124,7 +111,7 @@ impl SimStrip {
 }
 
 impl Inner {
-    /// Puts the pixels out if the power line has fallen. Returns whether they have power now.
+    /// Darkens the pixels if the power line has fallen. Returns whether they have power now.
     fn follow_power(&mut self) -> bool {
         let Some(line) = self.power_line.clone() else { return true };
         if std::mem::replace(&mut self.power_losses, line.falls()) != line.falls() {
@@ -135,7 +122,7 @@ impl Inner {
 
     fn lose_power(&mut self) {
         self.shown.fill(Levels::default());
-        self.decoder.lose_power();
+        self.clocked.iter_mut().for_each(ClockedDecoder::lose_power);
     }
 
     fn level(&self, led: usize) -> f64 {
@@ -155,10 +142,10 @@ impl Simulator for SimStrip {
 
 impl Controller for SimStrip {
     fn open(&self, Signal { clock_hz, .. }: Signal) -> Result<Box<dyn Port>, Fault> {
-        match lock(&self.0).faults.is_missing {
-            true => Err(Fault::NoSpidev),
-            false => Ok(Box::new(SimPort { strip: self.clone(), clock_hz })),
+        if lock(&self.0).faults.is_missing {
+            return Err(Fault::NoSpidev);
         }
+        Ok(Box::new(SimPort { strip: self.clone(), clock_hz }))
     }
 }
 
@@ -178,7 +165,7 @@ impl Port for SimPort {
         }
         let sent = faults.fails_after.and_then(|count| bytes.get(..count)).unwrap_or(bytes);
         self.strip.receive(sent, self.clock_hz);
-        faults.fails_after.map_or(Ok(()), |_| Err(Fault::Spi(Errno::ETIMEDOUT)))
+        if faults.fails_after.is_some() { Err(Fault::Spi(Errno::ETIMEDOUT)) } else { Ok(()) }
     }
 
     fn buffer_size(&self) -> usize {

@@ -1,8 +1,9 @@
-//! WS2812 and SK6812 pixels, which tell each bit by the width of its pulse.
+//! Decodes the signal for WS2812 and SK6812 pixels. Each bit is one high pulse, which is short for
+//! a 0 and long for a 1. A long pause makes the pixels *latch*, that is, show what they received.
 
 use std::ops::Range;
 
-use super::{Decoder, Levels};
+use super::Levels;
 
 /// The times in nanoseconds for which the line may be high, for a 0 and for a 1.
 const ZERO: Range<u64> = 200..500;
@@ -13,48 +14,35 @@ const BETWEEN_BITS: Range<u64> = 300..5_000;
 /// The time for which the line must be low before a new part latches.
 const LATCH: u64 = 300_000;
 
-pub struct OneWirePixels {
-    pub leds_per_pixel: usize,
-}
-
-impl Decoder for OneWirePixels {
-    /// The controller is one that leaves the line high between transfers. After any pulse or pause
-    /// of a wrong width, the pixels latch nothing from that frame.
-    fn receive(&mut self, bytes: &[u8], clock_hz: u32, shown: &mut [Levels]) {
-        let line: Vec<bool> = bytes
-            .iter()
-            .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1))
-            .collect();
-        let mut bits = vec![true];
-        let mut is_sound = true;
-        for run in line.chunk_by(|a, b| a == b) {
-            let nanos = run.len() as u64 * 1_000_000_000 / u64::from(clock_hz);
-            match run[0] {
-                true => {
-                    is_sound &= ZERO.contains(&nanos) || ONE.contains(&nanos);
-                    bits.push(ONE.contains(&nanos));
-                }
-                false if nanos >= LATCH => {
-                    if is_sound {
-                        self.latch(&bits, shown);
-                    }
-                    bits.clear();
-                    is_sound = true;
-                }
-                false => is_sound &= BETWEEN_BITS.contains(&nanos),
+/// Applies one SPI transfer to the `shown` pixels. A frame with any wrong width is ignored.
+pub fn receive(bytes: &[u8], clock_hz: u32, leds_per_pixel: usize, shown: &mut [Levels]) {
+    let bits_of = |&byte: &u8| (0..8).rev().map(move |bit| byte >> bit & 1 == 1);
+    let line: Vec<bool> = bytes.iter().flat_map(bits_of).collect();
+    // Some controllers leave the line high between transfers, which the first pixel takes for a 1.
+    let mut bits = vec![true];
+    let mut is_valid = true;
+    for run in line.chunk_by(|a, b| a == b) {
+        let nanos = run.len() as u64 * 1_000_000_000 / u64::from(clock_hz);
+        let is_high = run[0];
+        if is_high {
+            is_valid &= ZERO.contains(&nanos) || ONE.contains(&nanos);
+            bits.push(ONE.contains(&nanos));
+        } else if nanos < LATCH {
+            is_valid &= BETWEEN_BITS.contains(&nanos);
+        } else {
+            if is_valid {
+                latch(&bits, leds_per_pixel, shown);
             }
+            bits.clear();
+            is_valid = true;
         }
     }
-
-    fn lose_power(&mut self) {}
 }
 
-impl OneWirePixels {
-    fn latch(&self, bits: &[bool], shown: &mut [Levels]) {
-        for (pixel, bits) in shown.iter_mut().zip(bits.chunks_exact(8 * self.leds_per_pixel)) {
-            for (level, bits) in pixel.iter_mut().zip(bits.chunks(8)) {
-                *level = bits.iter().fold(0.0, |value, &bit| 2.0 * value + f64::from(bit)) / 255.0;
-            }
+fn latch(bits: &[bool], leds_per_pixel: usize, shown: &mut [Levels]) {
+    for (pixel, bits) in shown.iter_mut().zip(bits.chunks_exact(8 * leds_per_pixel)) {
+        for (level, bits) in pixel.iter_mut().zip(bits.chunks(8)) {
+            *level = bits.iter().fold(0.0, |value, &bit| 2.0 * value + f64::from(bit)) / 255.0;
         }
     }
 }
