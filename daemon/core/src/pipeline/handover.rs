@@ -1,5 +1,5 @@
-//! How one process leaves the lights to the next, as the daemon and the stages of a boot and a shutdown
-//! do, and how the last of them leaves the lights for good.
+//! Passes the lights from one process to the next without a visible jump. Besides the daemon, short
+//! processes called *stages* drive the lights early in a boot and late in a shutdown.
 
 use std::time::Duration;
 
@@ -13,15 +13,15 @@ use crate::scheduler::Parting;
 /// How far ahead [`Pipeline::show_settled`] looks.
 const SETTLING_TIME: Millis = 60_000;
 
-/// What a process must know to take over lights that are lit with no jump.
+/// The running fades and timeouts, which the next process continues.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Handover {
     pub(super) progress: Option<Progress>,
 }
 
 impl Pipeline {
-    /// Stops with every device as it is, whatever its `on-exit` key says. The devices should have
-    /// caught up. A worker that hangs is left behind after `timeout`.
+    /// Stops and leaves every device as it is, whatever its `on-exit` key says. Call it once the
+    /// devices have taken their last frames. A worker that hangs is abandoned after `timeout`.
     pub fn hand_over(&mut self, timeout: Duration) -> Handover {
         let handover = Handover { progress: Some(self.engine.progress(self.clock.millis())) };
         self.scheduler.stop(Parting::AsItIs, timeout);
@@ -29,8 +29,8 @@ impl Pipeline {
         handover
     }
 
-    /// Makes the first frame the one at which the lights would come to rest. `skip_to` must move the
-    /// pipeline's clock on to a time.
+    /// Skips through all fades and timeouts, and shows only the final frame. This is for the last
+    /// stage, after which nothing animates the lights. `skip_to` must set the pipeline's clock.
     pub fn show_settled(&mut self, skip_to: impl Fn(Millis)) {
         self.finish_reload();
         self.release_first_frame();
@@ -38,6 +38,7 @@ impl Pipeline {
         let end = self.clock.millis() + SETTLING_TIME;
         loop {
             let now = self.clock.millis();
+            // The render advances the engine, and its frames are thrown away.
             self.engine.render(now, Scope::Everything, drop);
             if now >= end {
                 break;

@@ -1,4 +1,5 @@
-//! Follows a kernel LED whose hardware has changed it, as a laptop's Fn key does.
+//! Updates a light when the hardware has changed its kernel LED, as a laptop's Fn key does for the
+//! keyboard backlight.
 
 use lumend_hardware::device::DeviceId;
 use lumend_hardware::drivers::kernel_led::KernelLedSpec;
@@ -7,8 +8,8 @@ use super::Pipeline;
 use crate::light::Patch;
 
 impl Pipeline {
-    /// Makes a brightness that the hardware has given a kernel LED the Brightness of its light's
-    /// base. `value` is in the LED's own range.
+    /// Converts `value`, which is in the LED's own range, to the light's Brightness property. It is
+    /// set as a client would set it, so any scene or claim on the light still wins.
     pub fn follow_hardware_key(&mut self, id: DeviceId, value: u32) {
         let Some(device) = self.engine.device(id) else { return };
         let Some(led) = device.spec.of_kind::<KernelLedSpec>() else { return };
@@ -17,13 +18,14 @@ impl Pipeline {
         };
         let scale = light.base().scale;
         let mut share = f64::from(value) / f64::from(led.capabilities.max_brightness);
-        // A multicolor LED has its gamma and its Scale in its intensities. On any other they are
-        // undone here, so that the LED stays where the key has put it.
+        // Rendering applies gamma and Scale again, so they are undone here to keep the LED where
+        // the key put it. A multicolor LED gets those two through its intensities instead.
         if led.capabilities.colors.is_empty() && scale > 0.0 {
             share = light.spec.gamma.undo((share / scale).min(1.0));
         }
         let brightness = (share.min(1.0) * f64::from(light.spec.max_brightness())).round() as u32;
-        let patch = Patch { brightness: Some(brightness.max(value.min(1))), ..Patch::default() };
+        let brightness = if value > 0 { brightness.max(1) } else { brightness };
+        let patch = Patch { brightness: Some(brightness), ..Patch::default() };
         if let Err(refusal) = self.engine.apply(vec![(light.id, patch)], self.clock.millis()) {
             tracing::warn!("a hardware key is ignored: {refusal}");
         }

@@ -1,12 +1,13 @@
-//! Logs each scene and claim that begins or ends, with its cause, and keeps the latest for clients.
+//! Logs when a scene or a *claim* (a client's temporary hold on some lights) begins or ends, and
+//! keeps the latest changes of scenes for clients to read.
 //!
-//! A scene that flaps must not flood the log or wear out the flash, so the lines have a limit. A line
-//! over that limit waits, and a later one takes its place. The last line about a scene is thus true.
+//! The log is rate-limited, so that a scene that flaps cannot wear out the flash. A line over the
+//! limit waits, and a newer one on the same topic replaces it, so the last line is always true.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
-use lumend_hardware::clock::Millis;
+use lumend_hardware::clock::{Millis, earliest};
 
 use crate::engine::{Subject, Transition};
 
@@ -18,26 +19,21 @@ const COMMON_RATE: Rate = Rate { burst: 1000, interval: 1000 };
 /// The number of changes of scenes that are kept.
 const RECENT: usize = 50;
 
-/// After `burst` lines at once, one more is allowed for each `interval`.
-#[derive(Clone, Copy)]
+/// A limit of `burst` lines at once, and then one for each `interval`.
+///
+/// Its use is tracked as one time, `free_at`, at which a whole burst is allowed again.
 struct Rate {
     burst: u64,
     interval: Millis,
 }
 
-/// How much of a [`Rate`] has been used, as the time at which all of it is free again.
-#[derive(Clone, Copy, Default)]
-struct Usage {
-    free_at: Millis,
-}
-
-impl Usage {
-    fn next_allowed(self, rate: Rate) -> Millis {
-        self.free_at.saturating_sub((rate.burst - 1) * rate.interval)
+impl Rate {
+    fn next_allowed(&self, free_at: Millis) -> Millis {
+        free_at.saturating_sub((self.burst - 1) * self.interval)
     }
 
-    fn add_line(&mut self, rate: Rate, now: Millis) {
-        self.free_at = self.free_at.max(now) + rate.interval;
+    fn count_line(&self, free_at: &mut Millis, now: Millis) {
+        *free_at = now.max(*free_at) + self.interval;
     }
 }
 
@@ -56,8 +52,8 @@ struct WaitingLine {
 
 #[derive(Default)]
 pub struct History {
-    usage: BTreeMap<Topic, Usage>,
-    common_usage: Usage,
+    topic_free_at: BTreeMap<Topic, Millis>,
+    common_free_at: Millis,
     waiting: BTreeMap<Topic, WaitingLine>,
     due: Option<Millis>,
     /// The latest changes of scenes, with the newest first. The limits on the log do not apply here.
@@ -101,23 +97,23 @@ impl History {
     }
 
     fn log_or_hold(&mut self, topic: Topic, line: WaitingLine, now: Millis) {
-        let usage = self.usage.get(&topic).copied().unwrap_or_default();
+        let free_at = self.topic_free_at.get(&topic).copied().unwrap_or(0);
         let allowed_at =
-            usage.next_allowed(OWN_RATE).max(self.common_usage.next_allowed(COMMON_RATE));
+            OWN_RATE.next_allowed(free_at).max(COMMON_RATE.next_allowed(self.common_free_at));
         if now < allowed_at {
-            self.due = Some(self.due.map_or(allowed_at, |due| due.min(allowed_at)));
+            self.due = earliest(self.due, Some(allowed_at));
             self.waiting.insert(topic, line);
             return;
         }
         line.log(now);
-        self.usage.retain(|_, usage| usage.free_at > now);
-        self.usage.entry(topic).or_default().add_line(OWN_RATE, now);
-        self.common_usage.add_line(COMMON_RATE, now);
+        self.topic_free_at.retain(|_, free_at| *free_at > now);
+        OWN_RATE.count_line(self.topic_free_at.entry(topic).or_default(), now);
+        COMMON_RATE.count_line(&mut self.common_free_at, now);
     }
 }
 
 impl WaitingLine {
-    /// Each field becomes one of the journal's, such as `LUMEND_SCENE`.
+    /// Each field of the event becomes a field in the journal: `scene` is `LUMEND_SCENE`.
     fn log(&self, now: Millis) {
         let Transition { subject, has_begun, cause, at } = &self.transition;
         let mut remarks = Vec::new();

@@ -1,5 +1,5 @@
-//! Describes a device from its record alone. An edit may remove a lit device while no process reloads
-//! it, and the next process must then put it out.
+//! Rebuilds the spec of a device from its *record*, the file in which an earlier process noted what
+//! it shows. A device that has left the configuration since then can thus be switched off.
 
 use lumend_hardware::device::{DeviceSpec, Record, Supply};
 use lumend_hardware::drivers::chip::ChipSpec;

@@ -1,15 +1,12 @@
-//! The pipeline is the synchronous core of the daemon: the engine, the scheduler and the saved state.
-//! It knows neither tokio nor zbus.
+//! The synchronous core of the daemon. It joins the engine, which renders frames, the scheduler,
+//! which sends them to devices, and the saved state. It knows neither tokio nor zbus.
 //!
-//! A start and a reload take the same steps, which are all here:
+//! A start and a reload take the same steps to apply a *setup*, which is a checked configuration:
 //!
-//! 1. The engine takes the devices, lights and inputs, and what is new among them gets its saved
-//!    state.
-//! 2. The sources are read, for a short time at most.
-//! 3. The engine takes the scenes, which so begin with the right values.
-//! 4. The first frame is rendered.
-//!
-//! The caller delivers the readings, and calls [`Pipeline::tick`] as it does for any other frame.
+//! 1. The engine takes the devices, lights and inputs. New ones get their saved state.
+//! 2. The caller reads the inputs' *sources*, such as files and services, for a short time at most.
+//! 3. The engine takes the scenes, whose conditions thus start from real values.
+//! 4. The caller's next [`Pipeline::tick`] renders the first frame.
 
 mod handover;
 mod hardware_key;
@@ -32,8 +29,7 @@ use crate::engine::{Device, Engine, Progress, Setup};
 use crate::scheduler::{Health, Parting, Scheduler};
 use crate::state_file::Store;
 
-/// How long the first frame of a start, and of a reload, waits for the first readings of the
-/// inputs' sources.
+/// How long the first frame of a start, and of a reload, waits for the sources to be read.
 const SOURCES_AT_START: Duration = Duration::from_millis(800);
 const SOURCES_AT_RELOAD: Duration = Duration::from_millis(200);
 
@@ -45,7 +41,7 @@ pub struct Pipeline {
     pub clock: Clock,
     /// While the first frame of a setup is held back, this is the latest time for it.
     first_frame_by: Option<Duration>,
-    /// Where the first frame of all goes on from, after a handover.
+    /// The running fades and timeouts of the process that handed over, until the first frame.
     earlier_progress: Option<Progress>,
 }
 
@@ -63,7 +59,7 @@ impl Pipeline {
         store.prepare_for(&config.setup);
         for record in scheduler.hardware.records.left_behind(&config.setup.devices) {
             if let Some(spec) = left_behind::device_of(&record) {
-                scheduler.put_out(&spec)?;
+                scheduler.switch_off(&spec)?;
             }
         }
         let mut pipeline = Self {
@@ -100,6 +96,7 @@ impl Pipeline {
         Ok(before)
     }
 
+    /// Does the rest of step 1, for the setup that the engine has just taken.
     fn follow_setup(&mut self, before: &Setup, frame_rate: u32, wait: Duration) -> io::Result<()> {
         self.scheduler.configure(&self.engine, frame_rate)?;
         self.store.restore(&mut self.engine, before, self.clock.millis());
@@ -110,6 +107,7 @@ impl Pipeline {
         Ok(())
     }
 
+    /// Does step 3, unless it is done already.
     fn finish_reload(&mut self) {
         if self.engine.is_reloading() {
             self.engine.finish_reload(&self.store.scenes(), self.clock.millis());
@@ -155,7 +153,7 @@ impl Pipeline {
             if !self.waits_for_sources() {
                 self.finish_reload();
             }
-            // A scene that has just come on may need the network's links, which are read in turn.
+            // A scene that step 3 has switched on may need more readings, such as network links.
             if self.waits_for_sources() {
                 return false;
             }
@@ -173,7 +171,7 @@ impl Pipeline {
         }
     }
 
-    /// Logs the scenes and claims that began or ended. Call it after the frame, since a log may be slow.
+    /// Logs the scenes and claims that began or ended. This follows the frame, as it may be slow.
     fn log_transitions(&mut self) {
         let now = self.clock.millis();
         for transition in self.engine.changes.transitions.drain(..) {
@@ -182,8 +180,7 @@ impl Pipeline {
         self.history.poll(now);
     }
 
-    /// Passes the workers' reports on to the engine. Returns whether the health of any device has
-    /// changed.
+    /// See [`Scheduler::collect_reports`].
     pub fn collect_reports(&mut self) -> bool {
         self.scheduler.collect_reports(&mut self.engine)
     }
@@ -212,8 +209,7 @@ impl Pipeline {
     }
 
     pub fn devices_that_are(&self, health: Health) -> impl Iterator<Item = &Device> {
-        self.engine
-            .devices()
-            .filter(move |device| self.scheduler.status(device.id).health == health)
+        let has_health = move |device: &&Device| self.scheduler.status(device.id).health == health;
+        self.engine.devices().filter(has_health)
     }
 }

@@ -1,11 +1,11 @@
-//! Tracking when each light last changed what it shows, for callers of `AwaitShown`.
+//! Tracks when each light last changed what it shows, for the D-Bus method `AwaitShown`. A caller
+//! passes the *serial* of its last answer, and waits until one of its lights has a higher one.
 //!
-//! A light is examined only while somebody asks about it, and then only if something has happened
-//! on its devices.
+//! A light is examined only while a caller waits for it, and only after activity on its devices.
 
 use std::time::Duration;
 
-use lumend_hardware::clock::{Millis, earliest, millis};
+use lumend_hardware::clock::{Millis, earliest};
 use lumend_hardware::device::DeviceId;
 use slotmap::SecondaryMap;
 
@@ -16,7 +16,7 @@ use crate::scheduler::RenderNumber;
 /// Counts the refreshes that found a change. `AwaitShown` calls this number the frame.
 pub type ShownSerial = u64;
 
-/// How often a breath that a chip runs by itself is sampled while it rises or falls.
+/// How often a *breath*, a fade that a chip runs by itself, is sampled while its level moves.
 const BREATH_SAMPLE_INTERVAL: Millis = 20;
 
 #[derive(Default)]
@@ -24,12 +24,12 @@ pub struct ShownTracker {
     serial: ShownSerial,
     /// The serial at which a light was last found to have left the configuration.
     light_removed_at: ShownSerial,
-    /// This is empty until somebody asks, and from then on has an entry for each light.
+    /// This has an entry for each light from the first refresh on.
     entries: SecondaryMap<LightId, Entry>,
     /// The scheduler's activity count for each device, as of the last refresh.
     activity: SecondaryMap<DeviceId, u64>,
-    /// Tells which configuration the entries were made for.
-    configured_at: Option<RenderNumber>,
+    /// The first render of the configuration that the entries were made for.
+    configured_at: RenderNumber,
     due: Option<Millis>,
 }
 
@@ -40,7 +40,7 @@ struct Entry {
     changed_at: ShownSerial,
     /// Whether nothing has happened on the light's devices since `shown` was read.
     is_fresh: bool,
-    /// When a breath that the chip runs by itself makes `shown` stale.
+    /// When a breath makes `shown` stale.
     due: Option<Millis>,
 }
 
@@ -59,7 +59,7 @@ impl ShownTracker {
     /// main loop is woken when more of them may have.
     pub fn refresh(&mut self, pipeline: &Pipeline, wanted: impl Fn(LightId) -> bool) -> bool {
         let Pipeline { engine, clock, .. } = pipeline;
-        let now = millis(clock.now());
+        let now = clock.millis();
         let next_serial = self.serial + 1;
         if self.follow_configuration(pipeline) {
             self.light_removed_at = next_serial;
@@ -102,10 +102,10 @@ impl ShownTracker {
     /// Under a new configuration, gives each light an entry and drops the entries of lights that
     /// have gone. Returns whether it dropped any.
     fn follow_configuration(&mut self, Pipeline { engine, scheduler, .. }: &Pipeline) -> bool {
-        if self.configured_at == Some(scheduler.configured_at()) {
+        if self.configured_at == scheduler.configured_at {
             return false;
         }
-        self.configured_at = Some(scheduler.configured_at());
+        self.configured_at = scheduler.configured_at;
         let mut old = std::mem::take(&mut self.entries);
         for light in engine.lights() {
             self.entries.insert(light.id, old.remove(light.id).unwrap_or_default());
@@ -122,7 +122,7 @@ impl ShownTracker {
     pub fn has_changed(&self, lights: Option<&[LightId]>, since: ShownSerial) -> bool {
         let is_newer = |entry: &Entry| entry.changed_at > since;
         match lights {
-            // A serial from the future can only come from before the computer's clock was set back.
+            // 0 is a first call. A serial from the future predates a change of the system's clock.
             _ if since == 0 || since > self.serial => true,
             Some(lights) => {
                 lights.iter().any(|&light| self.entries.get(light).is_none_or(is_newer))

@@ -1,26 +1,21 @@
-//! Reads the workers' reports, which say how far each frame has got and whether each device is
-//! healthy.
+//! Answers the main loop's questions about the devices, from the status that each worker leaves in
+//! its mailbox. A device has *latched* a frame once it has been written and is visible.
 
 use lumend_hardware::device::DeviceId;
 
 use super::{DeviceStatus, Health, RenderNumber, Scheduler};
 use crate::engine::{ChangedObject, Engine, Fields};
 
-/// Whether the devices have taken a frame.
+/// Whether a set of devices has latched a frame.
 #[derive(Debug, PartialEq)]
 pub enum Delivery {
     Latched,
-    /// This device has yet to take the frame.
+    /// This device has yet to latch the frame.
     Waiting(DeviceId),
     Offline(DeviceId),
 }
 
 impl Scheduler {
-    /// The number of the first render of the configuration that is in force.
-    pub fn configured_at(&self) -> RenderNumber {
-        self.configured_at
-    }
-
     /// The number of the first render that holds every change accepted so far. That render may
     /// still be to come.
     pub fn render_for_now(&self, engine: &Engine) -> RenderNumber {
@@ -45,14 +40,16 @@ impl Scheduler {
             }
             let awaited = device.awaited_render.min(render);
             let has_latched = |status: &DeviceStatus| status.latched >= awaited;
-            match self.mailbox_of(device).watch(id, has_latched) {
-                status if has_latched(&status) => {}
-                status if status.refused.is_some_and(|refused| refused < awaited) => {
-                    delivery = Delivery::Waiting(id)
-                }
-                status if status.health == Health::Offline => return Delivery::Offline(id),
-                _ => delivery = Delivery::Waiting(id),
+            let status = self.mailbox_of(device).watch(id, has_latched);
+            if has_latched(&status) {
+                continue;
             }
+            // A device that is offline for refusing an older frame may still accept this one.
+            let may_recover = status.refused.is_some_and(|refused| refused < awaited);
+            if status.health == Health::Offline && !may_recover {
+                return Delivery::Offline(id);
+            }
+            delivery = Delivery::Waiting(id);
         }
         delivery
     }
@@ -62,7 +59,7 @@ impl Scheduler {
     pub fn has_caught_up(&self) -> bool {
         self.devices.iter().all(|(id, device)| {
             let is_done = |status: &DeviceStatus| {
-                status.latched >= device.posted_as || status.health == Health::Offline
+                status.latched >= device.posted_render || status.health == Health::Offline
             };
             is_done(&self.mailbox_of(device).watch(id, is_done))
         })
@@ -70,26 +67,24 @@ impl Scheduler {
 
     /// What the device's worker last reported. A device that is gone counts as untried.
     pub fn status(&self, id: DeviceId) -> DeviceStatus {
-        let Some(device) = self.devices.get(id) else { return DeviceStatus::default() };
-        self.mailbox_of(device).watch(id, |_| true)
+        self.devices.get(id).map(|device| self.mailbox_of(device).status(id)).unwrap_or_default()
     }
 
-    /// Returns a number that changes whenever something may have changed what the device shows. If
-    /// it `is_awaited`, the main loop is woken when that number may have changed.
+    /// Returns a counter that rises with each reload, frame and write that may change what the
+    /// device shows. With `is_awaited`, the worker wakes the main loop after its next round.
     pub fn activity(&self, id: DeviceId, is_awaited: bool) -> u64 {
         let Some(device) = self.devices.get(id) else { return 0 };
         let status = self.mailbox_of(device).watch(id, |_| !is_awaited);
-        self.configured_at + device.posted_as + status.attempts
+        self.configured_at + device.posted_render + status.attempts
     }
 
-    /// Passes the workers' reports on to the engine. Returns whether the health of any device has
-    /// changed.
+    /// Passes each status on to the engine. Returns whether the health of any device has changed.
     pub fn collect_reports(&mut self, engine: &mut Engine) -> bool {
         let mut has_health_changed = false;
         for (id, device) in &mut self.devices {
-            let status = self.workers.handles[device.worker].mailbox.watch(id, |_| true);
+            let status = self.workers[device.worker].mailbox.status(id);
             let before = std::mem::replace(&mut device.reported, status.clone());
-            if !status.has_health_of(&before) {
+            if status.health_differs(&before) {
                 engine.changes.note(ChangedObject::Device(id), Fields::HEALTH);
                 has_health_changed = true;
             }
@@ -99,10 +94,9 @@ impl Scheduler {
             {
                 engine.breaths_started(id, start);
             }
-            // Every worker is woken, since chips on other buses may share the SDB line and need a
-            // rewrite too.
+            // Chips on other buses may share the enable line that has risen, and need a rewrite.
             if status.line_rises != before.line_rises {
-                self.workers.handles.values().for_each(|worker| worker.mailbox.wake());
+                self.workers.values().for_each(|worker| worker.mailbox.wake());
             }
         }
         has_health_changed

@@ -1,4 +1,5 @@
-//! The status that a worker reports for each of its devices.
+//! The status that a worker thread reports to the main loop for each of its devices: whether the
+//! device answers, which frame it has *latched* (made visible), and some counters.
 
 use std::sync::Arc;
 
@@ -23,30 +24,30 @@ pub enum Health {
 pub struct DeviceStatus {
     pub health: Health,
     pub last_error: Option<Arc<str>>,
+    /// The last render whose frame the device shows.
     pub latched: RenderNumber,
-    /// The last frame that was tried, if that failed because of what it asks for. A later frame may
-    /// then succeed.
+    /// The last frame's render, if the device works but refused it, as for an unknown trigger.
     pub refused: Option<RenderNumber>,
     /// The number of attempts to write to the device, whether or not they succeeded.
     pub attempts: u64,
     pub frames: u64,
     pub bytes: u64,
     pub errors: u64,
-    /// The factor by which the worker dimmed the last frame. It is below 1 while another chip of
-    /// the supply has yet to dim.
+    /// The factor by which the last frame was dimmed, while others on the supply had yet to dim.
     pub supply_factor: SupplyFactor,
     pub breath_start: Option<BreathStart>,
-    /// The number of rises of the chip's SDB line after which the chip has been rewritten.
+    /// How often the device's enable line (SDB or power) had risen when it was last written.
     pub line_rises: u64,
 }
 
 impl DeviceStatus {
-    pub(super) fn has_health_of(&self, other: &Self) -> bool {
-        self.health == other.health && self.last_error == other.last_error
+    pub(super) fn health_differs(&self, other: &Self) -> bool {
+        self.health != other.health || self.last_error != other.last_error
     }
 
+    /// Whether the main loop must be woken to act on the change from `before`.
     pub(super) fn is_news_since(&self, before: &Self) -> bool {
-        !self.has_health_of(before)
+        self.health_differs(before)
             || self.breath_start != before.breath_start
             || self.line_rises != before.line_rises
     }

@@ -1,11 +1,12 @@
-//! Runs the workers on the caller's own thread, for a clock that is simulated.
+//! Runs the workers on the caller's own thread instead of spawning threads. Tests and `--test` use
+//! this with a simulated clock, so that each run gives the same result.
 
 use std::cell::RefCell;
 use std::ops::Deref;
 use std::rc::Rc;
 
 use super::Worker;
-use super::pool::Launcher;
+use crate::scheduler::Launcher;
 
 /// The workers that a scheduler has launched. They run only when they are told to.
 #[derive(Default)]
@@ -23,9 +24,14 @@ impl InlineWorkers {
     /// Gives each worker that has work one round. Returns whether any had.
     pub fn run_round(&self) -> bool {
         let mut workers = self.0.borrow_mut();
-        let has_work = workers.iter().any(Worker::has_work);
-        workers.retain_mut(|worker| !worker.has_work() || worker.run_once());
-        has_work
+        let has_work = |worker: &Worker| {
+            let has_mail = worker.mailbox.open().is_unread;
+            has_mail || worker.due().is_some_and(|due| due <= worker.clock.now())
+        };
+        let had_work = workers.iter().any(has_work);
+        // A worker that has stopped is dropped.
+        workers.retain_mut(|worker| if has_work(worker) { worker.run_once() } else { true });
+        had_work
     }
 
     pub fn run_until_idle(&self) {

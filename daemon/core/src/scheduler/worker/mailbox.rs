@@ -1,4 +1,5 @@
-//! The mailbox through which the scheduler and one worker talk.
+//! The mailbox through which the scheduler sends frames and commands to one worker thread, and the
+//! worker reports the status of its devices.
 //!
 //! It holds only the newest frame for each device, so a worker that falls behind skips frames. Its
 //! lock is never held during a write, so a bus that hangs cannot block the main loop.
@@ -22,18 +23,20 @@ pub struct DeviceSlot {
 
 /// A change to the set of devices that a worker drives.
 pub enum Command {
-    Add(Box<DeviceSupervisor>),
-    Reconfigure(DeviceSpec, Box<dyn Writer>),
-    Remove(Parting),
+    Add(DeviceId, Box<DeviceSupervisor>),
+    Reconfigure(DeviceId, DeviceSpec, Box<dyn Writer>),
+    Remove(DeviceId, Parting),
+    /// Shuts down a device that an earlier process left lit, and that is no longer configured.
+    SwitchOff(Box<DeviceSupervisor>),
 }
 
 #[derive(Default)]
 pub struct MailboxContents {
     pub slots: BTreeMap<DeviceId, DeviceSlot>,
-    pub commands: Vec<(DeviceId, Command)>,
-    /// Devices that an earlier process left lit, and that are no longer configured.
-    pub to_switch_off: Vec<DeviceSupervisor>,
+    pub commands: Vec<Command>,
+    /// Asks the worker to reopen every device and write it in full.
     pub needs_rewrite: bool,
+    /// Asks the worker to check every device.
     pub needs_refresh: bool,
     pub is_unread: bool,
     /// Whether the main loop is to be woken after the worker's next round.
@@ -53,6 +56,7 @@ impl Mailbox {
         lock(&self.contents)
     }
 
+    /// Changes the contents, and wakes the worker.
     pub fn send(&self, write: impl FnOnce(&mut MailboxContents)) {
         let mut contents = self.open();
         write(&mut contents);
@@ -66,14 +70,13 @@ impl Mailbox {
         self.send(|_| ());
     }
 
-    pub fn command(&self, id: DeviceId, command: Command) {
+    pub fn command(&self, command: Command) {
         self.send(|contents| {
-            let slot = contents.slots.entry(id).or_default();
-            // A frame that is still waiting was rendered for the old description, so it is dropped.
-            if matches!(command, Command::Reconfigure(..)) {
-                slot.frame = None;
+            if let Command::Add(id, _) | Command::Reconfigure(id, ..) = command {
+                // This creates the slot, or drops a frame that was rendered for the old spec.
+                contents.slots.entry(id).or_default().frame = None;
             }
-            contents.commands.push((id, command));
+            contents.commands.push(command);
         });
     }
 
@@ -81,19 +84,21 @@ impl Mailbox {
     pub fn post(&self, posts: impl Iterator<Item = (DeviceId, PostedFrame)>) {
         self.send(|contents| {
             for (id, mut post) in posts {
-                if let Some(slot) = contents.slots.get_mut(&id) {
-                    if let Some(skipped) = &slot.frame {
-                        post.needs_reset |= skipped.needs_reset;
-                        post.is_requested |= skipped.is_requested;
-                    }
-                    slot.frame = Some(post);
+                let Some(slot) = contents.slots.get_mut(&id) else { continue };
+                if let Some(skipped) = &slot.frame {
+                    post.needs_reset |= skipped.needs_reset;
+                    post.is_requested |= skipped.is_requested;
                 }
+                slot.frame = Some(post);
             }
         });
     }
 
-    /// Returns a device's status. If that fails `is_enough`, the worker wakes the main loop after
-    /// its next round.
+    pub fn status(&self, id: DeviceId) -> DeviceStatus {
+        self.watch(id, |_| true)
+    }
+
+    /// Returns a status. Unless that `is_enough`, the next report wakes the main loop.
     pub fn watch(&self, id: DeviceId, is_enough: impl Fn(&DeviceStatus) -> bool) -> DeviceStatus {
         let mut contents = self.open();
         let status = contents.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();
@@ -110,20 +115,17 @@ impl Mailbox {
         }
     }
 
-    /// Tells the thread to end once it has carried out its commands.
-    pub fn ask_to_stop(&self) {
-        self.send(|contents| contents.should_stop = true);
-    }
-
-    /// Takes back [`Self::ask_to_stop`], and returns whether the thread is still there.
+    /// Cancels any request to stop. Returns false if that comes too late.
     pub fn keep_running(&self) -> bool {
         let mut contents = self.open();
-        contents.should_stop = contents.has_stopped;
+        if !contents.has_stopped {
+            contents.should_stop = false;
+        }
         !contents.has_stopped
     }
 
     /// Waits for the thread to end, and returns whether it has by the `deadline`.
-    pub fn has_stopped_by(&self, deadline: Instant) -> bool {
+    pub fn wait_until_stopped(&self, deadline: Instant) -> bool {
         let timeout = deadline.saturating_duration_since(Instant::now());
         let waited =
             self.wakeup.wait_timeout_while(self.open(), timeout, |contents| !contents.has_stopped);

@@ -1,11 +1,10 @@
-//! A worker does the blocking writes for one I2C bus or one kernel LED, on a thread of its own.
-//! It has a [`DeviceSupervisor`] for each device, which decides what to write and when.
+//! A worker does the blocking writes for one bus or one kernel LED, on a thread of its own. In each
+//! *round* it reads its [`Mailbox`], lets the [`DeviceSupervisor`] of each device write whatever is
+//! due, and reports the results.
 
 pub mod inline;
 pub mod mailbox;
-pub mod pool;
 mod renewal;
-pub mod retry;
 pub mod supervisor;
 
 use std::collections::BTreeMap;
@@ -50,33 +49,27 @@ impl Worker {
         self.supervisors.values().filter_map(DeviceSupervisor::due).min()
     }
 
-    pub fn has_work(&self) -> bool {
-        let is_unread = self.mailbox.open().is_unread;
-        is_unread || self.due().is_some_and(|due| due <= self.clock.now())
-    }
-
-    /// Reads the mailbox, and makes every write that is due. Returns false once the worker is to
-    /// stop.
+    /// Runs one round. Returns false once the worker is to stop.
     pub fn run_once(&mut self) -> bool {
         if !self.take_mail() {
             // The main thread may be waiting for this worker to stop.
             self.mailbox.wake();
             return false;
         }
-        // Chips that need no more current are written first, which makes room on their supply for
-        // the others.
-        self.serve_healthy(|supervisor, clock| {
-            if supervisor.needs_more_supply() { None } else { supervisor.serve(clock) }
-        });
-        self.serve_healthy(|supervisor, clock| {
-            if supervisor.needs_more_supply() { supervisor.serve(clock) } else { None }
-        });
-        self.serve_healthy(DeviceSupervisor::start_breaths);
+        // Devices that need no more current go first, to make room on their supply for the others.
+        for needs_more in [false, true] {
+            self.for_each_healthy(|device, clock| {
+                if device.needs_more_supply() == needs_more { device.serve(clock) } else { None }
+            });
+        }
+        // Breaths start after all the writes, so that chips which share a clock start together.
+        self.for_each_healthy(DeviceSupervisor::start_breaths);
         self.publish();
 
-        // Only one offline device is tried in each round, since each may hold up the bus for a
-        // timeout.
-        if let Some(supervisor) = first_due_offline(&mut self.supervisors) {
+        // Only one offline device is tried in a round, since each may block the bus for a timeout.
+        let offline = self.supervisors.values_mut().filter(|device| device.is_offline());
+        let with_work = offline.filter(|device| device.due().is_some());
+        if let Some(supervisor) = with_work.min_by_key(|device| device.due()) {
             supervisor.serve(&self.clock);
             supervisor.start_breaths(&self.clock);
             self.publish();
@@ -84,41 +77,30 @@ impl Worker {
         true
     }
 
-    /// Calls `serve` for each device that is not offline.
-    fn serve_healthy(&mut self, serve: impl Fn(&mut DeviceSupervisor, &Clock) -> Option<Fault>) {
+    /// Calls `step` for each device that is not offline.
+    fn for_each_healthy(&mut self, step: impl Fn(&mut DeviceSupervisor, &Clock) -> Option<Fault>) {
         let mut is_adapter_gone = false;
         for supervisor in self.supervisors.values_mut().filter(|device| !device.is_offline()) {
-            let fault = serve(supervisor, &self.clock);
-            is_adapter_gone |= fault == Some(Fault::NoAdapter);
+            is_adapter_gone |= step(supervisor, &self.clock) == Some(Fault::NoAdapter);
         }
         if is_adapter_gone {
-            // Every port is closed, since the kernel cannot finish removing an adapter while anyone
-            // has it open.
-            for supervisor in self.supervisors.values_mut().filter(|device| device.is_connected()) {
-                supervisor.reopen();
-            }
+            // The kernel cannot finish removing an adapter while any device has it open.
+            self.supervisors.values_mut().for_each(DeviceSupervisor::disconnect);
         }
     }
 
-    /// Carries out the commands in the mailbox, and takes its frames. Returns false once the worker
-    /// is to stop.
+    /// Carries out the commands and takes the frames. Returns false once the worker is to stop.
     fn take_mail(&mut self) -> bool {
         // A command may block on a GPIO line or on closing a device, so it runs without the lock.
         // More may arrive meanwhile, and the frames are taken only once none is left.
-        let mut contents = loop {
-            let mut contents = self.mailbox.open();
-            contents.is_unread = false;
+        let mut contents = self.mailbox.open();
+        while !contents.commands.is_empty() {
             let commands = take(&mut contents.commands);
-            let to_switch_off = take(&mut contents.to_switch_off);
-            if commands.is_empty() && to_switch_off.is_empty() {
-                break contents;
-            }
             drop(contents);
-            for supervisor in to_switch_off {
-                supervisor.switch_off(&self.clock);
-            }
             self.run_commands(commands);
-        };
+            contents = self.mailbox.open();
+        }
+        contents.is_unread = false;
         for (id, slot) in &mut contents.slots {
             if let Some(frame) = slot.frame.take()
                 && let Some(supervisor) = self.supervisors.get_mut(id)
@@ -129,7 +111,7 @@ impl Worker {
         let needs_rewrite = take(&mut contents.needs_rewrite);
         let needs_refresh = take(&mut contents.needs_refresh);
         let should_stop = contents.should_stop;
-        // This is settled under the lock, since a reload may want the thread to stay after all.
+        // This is decided under the lock, since a reload may cancel the stop until now.
         contents.has_stopped = should_stop;
         drop(contents);
         if needs_rewrite {
@@ -140,36 +122,34 @@ impl Worker {
         !should_stop
     }
 
-    fn run_commands(&mut self, commands: Vec<(DeviceId, Command)>) {
+    fn run_commands(&mut self, commands: Vec<Command>) {
         let mut leaving = Vec::new();
-        for (id, command) in commands {
-            match (command, self.supervisors.get_mut(&id)) {
-                (Command::Add(supervisor), _) => {
+        for command in commands {
+            match command {
+                Command::SwitchOff(supervisor) => supervisor.switch_off(&self.clock),
+                Command::Add(id, supervisor) => {
                     self.supervisors.insert(id, *supervisor);
                 }
-                (Command::Reconfigure(spec, writer), Some(supervisor)) => {
-                    supervisor.reconfigure(spec, writer);
-                }
-                // Another process takes the device over, so nothing more is written to it.
-                (Command::Remove(Parting::AsItIs), Some(_)) => {
-                    self.mailbox.open().slots.remove(&id);
-                    self.supervisors.remove(&id);
-                }
-                (Command::Remove(parting), Some(supervisor)) => {
-                    let slot = self.mailbox.open().slots.remove(&id);
-                    if let Some(last_frame) = slot.and_then(|slot| slot.frame) {
-                        supervisor.set_wanted_frame(last_frame);
+                Command::Reconfigure(id, spec, writer) => {
+                    if let Some(supervisor) = self.supervisors.get_mut(&id) {
+                        supervisor.reconfigure(spec, writer);
                     }
-                    leaving.extend(self.supervisors.remove(&id).map(|gone| (gone, parting)));
                 }
-                (_, None) => {}
+                Command::Remove(id, parting) => {
+                    let slot = self.mailbox.open().slots.remove(&id);
+                    if let Some(mut supervisor) = self.supervisors.remove(&id)
+                        && parting != Parting::AsItIs
+                    {
+                        if let Some(last_frame) = slot.and_then(|slot| slot.frame) {
+                            supervisor.set_wanted_frame(last_frame);
+                        }
+                        leaving.push((supervisor, parting));
+                    }
+                }
             }
         }
-        // Offline devices go last, since each may hold up the bus. Within each group, chips that
-        // need no more current go first, as in `run_once`.
-        leaving.sort_by_key(|(supervisor, _)| {
-            (supervisor.is_offline(), supervisor.needs_more_supply())
-        });
+        // The order is that of `run_once`: dimming devices, brightening ones, and offline ones.
+        leaving.sort_by_key(|(device, _)| (device.is_offline(), device.needs_more_supply()));
         for (supervisor, parting) in leaving {
             supervisor.close(parting, &self.clock);
         }
@@ -191,12 +171,4 @@ impl Worker {
             (self.notify)();
         }
     }
-}
-
-/// The offline device whose next attempt comes first.
-fn first_due_offline(
-    supervisors: &mut BTreeMap<DeviceId, DeviceSupervisor>,
-) -> Option<&mut DeviceSupervisor> {
-    let offline = supervisors.values_mut().filter(|device| device.is_offline());
-    offline.filter(|device| device.due().is_some()).min_by_key(|device| device.due())
 }

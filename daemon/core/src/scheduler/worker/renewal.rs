@@ -1,19 +1,18 @@
-//! When to start a chip's breaths again, in case it has lost power unnoticed.
+//! Times the *renewal* of a chip's breaths, which are the fades that it runs by itself.
 //!
-//! A refresh restores the registers, but only a start makes the chip breathe again. A start cannot be
-//! seen on a healthy chip if it comes just as the breaths begin a cycle anyway.
+//! A chip that has lost power unnoticed breathes again only after a new start command. So that
+//! command is repeated, just as the breaths begin a cycle, when a healthy chip shows no jump.
 
 use lumend_hardware::clock::Millis;
 
-/// A start that would be later than this waits for the next cycle, since it would show as a jump.
+/// A renewal that is later than this would show as a jump, so it waits for the next cycle.
 const TOLERANCE: Millis = 20;
 
 pub struct Renewal {
-    /// The start from which the cycles are counted. The chips of a cascade have the same one, and so
-    /// stay in step.
+    /// The first start, from which cycles are counted. Chips that share a clock have the same one.
     origin: Millis,
     last_start: Millis,
-    /// The last time at which a start was made or passed over.
+    /// When a renewal was last made, or skipped for being late.
     last_chance: Millis,
 }
 
@@ -22,14 +21,15 @@ impl Renewal {
         Self { origin: at, last_start: at, last_chance: at }
     }
 
-    /// The last beginning of a `cycle` within a `refresh` of the last start, or else the next one.
+    /// The time of the next renewal. That is the latest beginning of a `cycle` that is within
+    /// `refresh` of the last start. If the chance for that has passed, it is the next beginning.
     pub fn due(&self, cycle: Millis, refresh: Millis) -> Millis {
-        let cycles_by = |time: Millis| (time - self.origin) / cycle;
-        let cycles = cycles_by(self.last_start + refresh).max(cycles_by(self.last_chance) + 1);
-        self.origin.saturating_add(cycles.saturating_mul(cycle))
+        let cycle_at = |time: Millis| (time - self.origin) / cycle;
+        let number = cycle_at(self.last_start + refresh).max(cycle_at(self.last_chance) + 1);
+        self.origin.saturating_add(number.saturating_mul(cycle))
     }
 
-    /// Returns whether to start the breaths now, for a renewal that was `due` then.
+    /// Uses up the renewal that was `due`, and returns whether it is still in time to be made.
     pub fn take(&mut self, due: Millis, now: Millis) -> bool {
         self.last_chance = now;
         let is_in_time = now <= due + TOLERANCE;

@@ -1,4 +1,8 @@
-//! Keeping one device in its wanted state through every fault, as a state machine.
+//! Gets the newest frame onto one device, through faults and waits, as a state machine.
+//!
+//! A *refresh* is a periodic rewrite, in case the device has lost power. *Breaths* are fades that a
+//! chip runs by itself after a start command, and a *run* numbers each new set of them. Chips that
+//! share a clock form a *cascade*, and must start their breaths together.
 //!
 //! | From | Event | To |
 //! |-|-|-|
@@ -12,15 +16,15 @@
 
 use std::time::Duration;
 
-use lumend_hardware::clock::{Clock, Millis, earliest, millis};
+use lumend_hardware::clock::{Clock, Millis, millis};
 use lumend_hardware::device::{
-    Attempt, DeviceSpec, EntryId, Fault, OnExit, SupplyReservation, WriteOutcome, Writer,
+    Attempt, DeviceSpec, Fault, OnExit, SupplyReservation, WriteOutcome, Writer,
 };
 use lumend_hardware::frame::breath::Breathing;
 use lumend_hardware::frame::{Frame, SupplyFactor};
 
 use super::renewal::Renewal;
-use super::retry::Retries;
+use crate::backoff::Backoff;
 use crate::engine::BreathStart;
 use crate::scheduler::status::{DeviceStatus, Health, RenderNumber};
 
@@ -29,8 +33,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// How long a chip waits for the others on its supply to dim. After that it shows its frame as
 /// brightly as the current that they leave allows.
 const SUPPLY_WAIT_TIMEOUT: Duration = Duration::from_millis(20);
-/// A chip that was dimmed like that tries again for its full brightness at doubling intervals, up
-/// to this one.
+/// A chip that was dimmed like that retries for a *top-up* at doubling intervals, up to this one.
 const MAX_TOP_UP_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A frame on its way to a device's supervisor.
@@ -43,7 +46,7 @@ pub struct PostedFrame {
 }
 
 /// How a worker leaves a device.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Parting {
     /// As the device's `on-exit` key says.
     OnExit,
@@ -60,7 +63,7 @@ enum Phase {
     UpToDate,
     /// The wanted frame is to be written at once.
     Behind,
-    /// The chip waits for the others on its SDB line or on its supply.
+    /// The chip waits for the others on its enable line or on its power supply.
     Waiting { since: Duration, poll_at: Duration },
     /// The frame is written, and the message that starts its breaths is still to be sent.
     StartingBreaths,
@@ -74,7 +77,7 @@ struct AttemptedRun {
     run: Option<u64>,
     /// Whether that attempt was the first for this run, and so in step with the rest of a cascade.
     is_on_time: bool,
-    /// Whether it starts breaths again that are running, at a time when that changes nothing.
+    /// Whether the attempt only restarts breaths that are running. See [`Renewal`].
     is_renewal: bool,
 }
 
@@ -82,13 +85,16 @@ struct AttemptedRun {
 pub struct DeviceSupervisor {
     spec: DeviceSpec,
     writer: Box<dyn Writer>,
-    /// The bytes that the writers before an edit have sent.
+    /// The bytes sent by the writers that reloads have replaced.
     earlier_bytes: u64,
-    reservation: SupplyReservation,
+    pub reservation: SupplyReservation,
     /// The newest frame for the device. There is none until one is rendered for this `spec`.
-    wanted: Option<(Frame, RenderNumber)>,
+    wanted: Option<Frame>,
+    wanted_number: RenderNumber,
     phase: Phase,
-    retries: Retries,
+    /// Whether an attempt has failed since the last success.
+    has_failed: bool,
+    backoff: Backoff,
     attempted: AttemptedRun,
     refresh_at: Option<Duration>,
     renewal: Option<Renewal>,
@@ -106,8 +112,10 @@ impl DeviceSupervisor {
             earlier_bytes: 0,
             reservation,
             wanted: None,
+            wanted_number: 0,
             phase: Phase::Behind,
-            retries: Retries::default(),
+            has_failed: false,
+            backoff: Backoff::default(),
             attempted: AttemptedRun::default(),
             refresh_at: None,
             renewal: None,
@@ -117,8 +125,7 @@ impl DeviceSupervisor {
         }
     }
 
-    /// Takes a new description of the device. Nothing more is written until a frame comes that was
-    /// rendered for that description.
+    /// Applies a reload. Nothing more is written until a frame comes for the new `spec`.
     pub fn reconfigure(&mut self, spec: DeviceSpec, writer: Box<dyn Writer>) {
         let earlier = std::mem::replace(&mut self.writer, writer);
         self.earlier_bytes += earlier.bytes();
@@ -127,10 +134,6 @@ impl DeviceSupervisor {
         self.spec = spec;
         self.wanted = None;
         self.phase = Phase::Behind;
-    }
-
-    pub fn ledger_entry(&self) -> EntryId {
-        self.reservation.id()
     }
 
     pub fn status(&self) -> DeviceStatus {
@@ -145,28 +148,24 @@ impl DeviceSupervisor {
         self.status.health == Health::Offline
     }
 
-    pub fn is_connected(&self) -> bool {
-        self.writer.is_connected()
-    }
-
     /// Whether the wanted frame would draw more from a supply than the chip does now.
     pub fn needs_more_supply(&self) -> bool {
-        self.wanted
-            .as_ref()
-            .filter(|_| self.phase != Phase::UpToDate)
-            .zip(self.spec.current())
-            .is_some_and(|((frame, _), current)| self.reservation.is_exceeded_by(current, frame))
+        let (Some(frame), Some(current)) = (&self.wanted, self.spec.current()) else {
+            return false;
+        };
+        self.phase != Phase::UpToDate && self.reservation.is_exceeded_by(current, frame)
     }
 
     /// Replaces the wanted frame. Frames never queue, so a slow device skips some.
     pub fn set_wanted_frame(&mut self, posted: PostedFrame) {
         let PostedFrame { frame, number, needs_reset, is_requested } = posted;
         // All frames look alike on a device that is shut down.
-        let differs = |(before, _): &(Frame, _)| {
+        let differs = self.wanted.as_ref().is_none_or(|before| {
             *before != frame && (before.settings.enabled || frame.settings.enabled)
-        };
+        });
+        // A client's request also undoes whatever other programs have done to the device.
         let must_reassert = is_requested && self.writer.reassert();
-        if needs_reset || must_reassert || self.wanted.as_ref().is_none_or(differs) {
+        if needs_reset || must_reassert || differs {
             self.fall_behind();
             self.top_up_interval = POLL_INTERVAL;
         }
@@ -181,7 +180,8 @@ impl DeviceSupervisor {
         if self.is_offline() || matches!(self.phase, Phase::Waiting { .. }) {
             self.attempted = AttemptedRun { run: frame.breathing.run, ..AttemptedRun::default() };
         }
-        self.wanted = Some((frame, number));
+        self.wanted = Some(frame);
+        self.wanted_number = number;
         if self.phase == Phase::UpToDate {
             self.status.latched = number;
         }
@@ -192,40 +192,38 @@ impl DeviceSupervisor {
         self.fall_behind();
     }
 
-    /// Closes the device, and has it opened again and rewritten in full.
-    pub fn reopen(&mut self) {
-        self.writer.start_over();
-        self.fall_behind();
+    /// Closes the device if it is open. The next attempt opens it again and rewrites it in full.
+    pub fn disconnect(&mut self) {
+        if self.writer.is_connected() {
+            self.writer.start_over();
+            self.fall_behind();
+        }
     }
 
-    /// As [`Self::reopen`], for when the computer has woken or an LED has been plugged in. Earlier
-    /// failures then say nothing about the next attempt.
+    /// Reopens the device at once, after a wake from sleep or a hotplug has voided its failures.
     pub fn reopen_without_back_off(&mut self) {
         self.writer.start_over();
-        self.retries.forget_back_off();
+        self.backoff = Backoff::default();
         self.phase = Phase::Behind;
     }
 
     /// When [`Self::serve`] next has something to do. Zero means at once.
     pub fn due(&self) -> Option<Duration> {
-        let (frame, _) = self.wanted.as_ref()?;
+        let frame = self.wanted.as_ref()?;
         match self.phase {
             Phase::Behind | Phase::StartingBreaths => Some(Duration::ZERO),
             Phase::Waiting { poll_at, .. } => Some(poll_at),
             Phase::BackingOff { until } => Some(until),
             Phase::UpToDate if self.writer.has_missed_rise() => Some(Duration::ZERO),
             Phase::UpToDate => {
-                // A dark device is not refreshed, unless other chips may breathe by its clock. Nor
-                // is an LED that the kernel runs.
+                // A dark device is refreshed only if other chips breathe by its clock, or if it may
+                // power up lit. An LED that the kernel blinks is not refreshed.
                 let gives_clock = frame.is_running() && frame.breathing.run.is_some();
-                let needs_refresh = (frame.is_lit() && frame.trigger().is_none())
-                    || gives_clock
-                    || self.spec.may_power_up_lit();
-                let renewal = self.renewal_due().map(Duration::from_millis);
-                earliest(
-                    earliest(self.refresh_at.filter(|_| needs_refresh), renewal),
-                    self.top_up_at,
-                )
+                let is_lit = frame.is_lit() && frame.trigger().is_none();
+                let needs_refresh = is_lit || gives_clock || self.spec.may_power_up_lit();
+                let refresh_at = self.refresh_at.filter(|_| needs_refresh);
+                let renewal_at = self.renewal_due().map(Duration::from_millis);
+                [refresh_at, renewal_at, self.top_up_at].into_iter().flatten().min()
             }
         }
     }
@@ -237,12 +235,12 @@ impl DeviceSupervisor {
         if self.due()? > began {
             return None;
         }
-        let Breathing { run, is_shared, .. } = self.wanted.as_ref()?.0.breathing;
+        let Breathing { run, is_shared, .. } = self.wanted.as_ref()?.breathing;
         let is_on_time = self.attempted.run != run;
-        let is_renewal = !is_on_time && self.takes_renewal(millis(began));
+        let is_renewal = !is_on_time && self.try_renewal(millis(began));
         self.attempted = AttemptedRun { run, is_on_time, is_renewal };
-        let is_rewrite =
-            is_renewal || !self.is_connected() || self.refresh_at.is_some_and(|at| at <= began);
+        let is_refresh_due = self.refresh_at.is_some_and(|at| at <= began);
+        let is_rewrite = is_refresh_due || is_renewal || !self.writer.is_connected();
         if is_rewrite {
             self.writer.refresh();
         }
@@ -252,6 +250,7 @@ impl DeviceSupervisor {
             Phase::Waiting { since, .. } => since,
             _ => began,
         };
+        // A chip that is dimmed already has waited once, and takes whatever current is free.
         let may_wait = self.status.supply_factor == SupplyFactor::FULL
             && began < waiting_since + SUPPLY_WAIT_TIMEOUT;
         let bytes_before = self.writer.bytes();
@@ -263,7 +262,7 @@ impl DeviceSupervisor {
                 }
                 self.plan_top_up(supply_factor, began);
                 if !self.writer.has_unstarted_breaths() {
-                    self.succeeded();
+                    self.note_success();
                     return None;
                 }
                 self.phase = Phase::StartingBreaths;
@@ -278,28 +277,31 @@ impl DeviceSupervisor {
                 }
                 None
             }
-            Err(fault) => Some(self.failed(fault, began, clock.now())),
+            Err(fault) => Some(self.note_failure(fault, began, clock.now())),
         }
     }
 
     /// When the breaths of the wanted frame are next to be started again, if ever.
     fn renewal_due(&self) -> Option<Millis> {
-        let (frame, _) = self.wanted.as_ref()?;
+        let frame = self.wanted.as_ref()?;
         let cycle =
             frame.breathing.cycle.filter(|_| frame.is_lit() && !frame.breathing.is_idle())?;
         Some(self.renewal.as_ref()?.due(cycle, millis(self.spec.refresh_interval()?)))
     }
 
-    /// Has the next write start the breaths again, if that is due. Returns whether it is.
-    fn takes_renewal(&mut self, now: Millis) -> bool {
-        let Some(due) = self.renewal_due() else { return false };
-        let Some(renewal) = &mut self.renewal else { return false };
+    /// Makes the next write restart the breaths, if a renewal is due. Returns whether it will.
+    fn try_renewal(&mut self, now: Millis) -> bool {
+        let Some((due, renewal)) = self.renewal_due().zip(self.renewal.as_mut()) else {
+            return false;
+        };
         due <= now && renewal.take(due, now) && self.writer.renew_breaths()
     }
 
     fn write_wanted_frame(&mut self, may_wait: bool, now: Duration) -> Result<WriteOutcome, Fault> {
-        let Some((frame, _)) = &self.wanted else { return Ok(WriteOutcome::Waiting) };
+        let Some(frame) = &self.wanted else { return Ok(WriteOutcome::Waiting) };
         let reservation = &mut self.reservation;
+        // Two devices on one supply that each draw an unknown current leave each other no room, so
+        // this one goes dark first.
         if reservation.shares_unknown_load() && frame.is_lit() {
             let dark =
                 Frame { settings: frame.settings, limits: frame.limits, ..self.spec.dark_frame() };
@@ -310,32 +312,28 @@ impl DeviceSupervisor {
 
     /// Sends the message that starts the breaths of the last frame, if that is still to be done.
     pub fn start_breaths(&mut self, clock: &Clock) -> Option<Fault> {
-        let AttemptedRun { run: Some(run), is_on_time, is_renewal } = self.attempted else {
-            return None;
-        };
-        if !self.writer.has_unstarted_breaths() {
-            return None;
-        }
+        let AttemptedRun { run, is_on_time, is_renewal } = self.attempted;
+        let run = run.filter(|_| self.writer.has_unstarted_breaths())?;
         let began = clock.now();
         if let Err(fault) = self.writer.start_breaths() {
-            return Some(self.failed(fault, began, clock.now()));
+            return Some(self.note_failure(fault, began, clock.now()));
         }
         if !is_renewal {
             let at = millis(clock.now());
             self.status.breath_start = Some(BreathStart { run, at, is_on_time });
             self.renewal = Some(Renewal::from_start(at));
         }
-        self.succeeded();
+        self.note_success();
         None
     }
 
     /// Shuts down a device that another process has lit.
     pub fn switch_off(mut self, clock: &Clock) {
-        self.wanted = Some((self.spec.dark_frame(), 0));
+        self.wanted = Some(self.spec.dark_frame());
         self.close(Parting::Removed, clock);
     }
 
-    /// Leaves the device for good, and tries twice to do so.
+    /// Writes the last frame that `parting` calls for, and lets go of the device. It tries twice.
     pub fn close(mut self, parting: Parting, clock: &Clock) {
         let was_tried = self.status.health != Health::Untried;
         let on_exit = match parting {
@@ -343,25 +341,22 @@ impl DeviceSupervisor {
             Parting::OnExit | Parting::AsItIs => self.spec.on_exit(),
         };
         let last_frame = match (on_exit, self.wanted.take()) {
-            (OnExit::Off, Some((frame, _))) => Some(frame.shut_down()),
+            (OnExit::Off, Some(frame)) => Some(frame.shut_down()),
             (OnExit::Off, None) if was_tried => Some(self.spec.dark_frame().shut_down()),
-            (OnExit::Keep, Some((frame, _))) if self.phase != Phase::UpToDate => Some(frame),
+            (OnExit::Keep, Some(frame)) if self.phase != Phase::UpToDate => Some(frame),
             _ => None,
         };
-        let mut outcome = Ok(());
-        for _attempt in 0..2 {
-            outcome = self.leave(last_frame.as_ref(), clock);
-            if outcome.is_ok() {
-                break;
-            }
+        let mut outcome = self.leave(last_frame.as_ref(), clock);
+        if outcome.is_err() {
             self.writer.start_over();
+            outcome = self.leave(last_frame.as_ref(), clock);
         }
         if let Err(fault) = outcome
             && self.status.health == Health::Online
         {
             tracing::warn!("{} is not left as on-exit says: {fault}", self.spec);
         }
-        if matches!(parting, Parting::Removed) {
+        if parting == Parting::Removed {
             self.reservation.withdraw();
         }
     }
@@ -392,36 +387,36 @@ impl DeviceSupervisor {
         self.top_up_interval = (self.top_up_interval * 2).min(MAX_TOP_UP_INTERVAL);
     }
 
-    fn wanted_number(&self) -> Option<RenderNumber> {
-        self.wanted.as_ref().map(|(_, number)| *number)
-    }
-
-    fn succeeded(&mut self) {
+    fn note_success(&mut self) {
         if self.is_offline() {
             tracing::info!("{} is back online", self.spec);
         }
         self.status.health = Health::Online;
-        self.status.latched = self.wanted_number().unwrap_or(self.status.latched);
+        self.status.latched = self.wanted_number;
         self.status.refused = None;
         self.phase = Phase::UpToDate;
-        self.retries = Retries::default();
+        self.has_failed = false;
+        self.backoff = Backoff::default();
     }
 
-    fn failed(&mut self, fault: Fault, began: Duration, now: Duration) -> Fault {
+    fn note_failure(&mut self, fault: Fault, began: Duration, now: Duration) -> Fault {
         self.writer.start_over();
         let reason = self.spec.explain(&fault);
-        self.phase = match self.retries.back_off_after_failure(now - began) {
-            None => Phase::Behind,
-            Some(back_off) => {
-                if !self.is_offline() {
-                    tracing::warn!("{} is offline: {reason}", self.spec);
-                }
-                self.status.health = Health::Offline;
-                self.reservation.stop_doubting();
-                Phase::BackingOff { until: now + back_off }
+        if self.has_failed {
+            if !self.is_offline() {
+                tracing::warn!("{} is offline: {reason}", self.spec);
             }
-        };
-        self.status.refused = self.wanted_number().filter(|_| matches!(fault, Fault::Trigger(_)));
+            self.status.health = Health::Offline;
+            self.reservation.stop_doubting();
+            // An attempt that ran into a timeout blocked the bus, so a slow one waits longer.
+            let wait = self.backoff.next_wait(8 * (now - began));
+            self.phase = Phase::BackingOff { until: now + wait };
+        } else {
+            // One lost ACK on a shared bus is no reason to call a device offline.
+            self.has_failed = true;
+            self.phase = Phase::Behind;
+        }
+        self.status.refused = matches!(fault, Fault::Trigger(_)).then_some(self.wanted_number);
         self.status.errors += 1;
         self.status.last_error = Some(reason.into());
         fault
