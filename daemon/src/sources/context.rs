@@ -1,4 +1,5 @@
-//! What the tasks that follow sources share, and the handle through which each reports.
+//! [`Context`] is the state that the tasks of all inputs share with the main loop. Each task also
+//! has a [`Reporter`], through which it sends its *readings*: its source's text, or an error.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
@@ -6,50 +7,46 @@ use std::rc::{Rc, Weak};
 use std::time::Duration;
 
 use lumend_core::engine::{Engine, InputId};
-use lumend_core::input::Reading;
+use lumend_core::input::{BusChoice, Reading};
 use lumend_hardware::clock::Clock;
 use lumend_hardware::threads::Notifier;
-use tokio::sync::{Notify, oneshot};
+use tokio::sync::Notify;
 
-use super::files::{FolderWatcher, Reader};
+use super::files::{Reader, SharedInotify};
 use super::services::Connections;
 use super::uevents::SharedUevents;
 use crate::dbus::socket::BusKind;
 
 /// How many readings of one input may wait for the main loop. In a flood the oldest are dropped.
 const QUEUED_READINGS: usize = 8;
+/// How long a source may take to answer before its input loses its value.
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub struct Context {
     pub clock: Clock,
     pub wake_main_loop: Notifier,
     pub is_simulation: bool,
-    /// Whether other users can read the inputs. A stage counts as on the system bus, so that it shows
-    /// what the daemon will.
-    pub serves_all_users: bool,
+    /// The message bus on which the daemon serves, or will serve once the boot is far enough.
+    pub own_bus: BusKind,
     /// The readings that the engine has not been given yet, oldest first.
     pub readings: RefCell<BTreeMap<InputId, VecDeque<Reading>>>,
-    /// The tasks that wait for their next poll, by its time. The main loop's own timer wakes them.
-    /// tokio's timers wake the thread once more on the way, which is a fifth of a poll's wake-ups.
-    polls: RefCell<BTreeMap<Duration, Vec<oneshot::Sender<()>>>>,
+    /// The time of each coming poll, and what its tasks wait on. The main loop's timer wakes them,
+    /// since a tokio timer costs an extra wake-up, which is a fifth of those of a poll.
+    polls: RefCell<BTreeMap<Duration, Rc<Notify>>>,
     followed_values: RefCell<Vec<Weak<FollowedValue>>>,
     pub reader: Reader,
-    pub folders: FolderWatcher,
+    pub inotify: SharedInotify,
     pub uevents: SharedUevents,
     pub connections: Connections,
 }
 
-/// The value of an input, for a task whose source depends on that.
+/// A copy of one input's value, for the task of another input, as in `time = "{quiet_hours}"`.
+#[derive(Default)]
 pub struct FollowedValue {
     input: String,
-    text: RefCell<Option<String>>,
+    /// This is `None` until the input has had its first reading.
+    pub text: RefCell<Option<String>>,
     pub changed: Notify,
-}
-
-impl FollowedValue {
-    /// This is `None` until the value is known.
-    pub fn text(&self) -> Option<String> {
-        self.text.borrow().clone()
-    }
 }
 
 impl Context {
@@ -58,23 +55,28 @@ impl Context {
             clock,
             wake_main_loop,
             is_simulation,
-            serves_all_users: bus == BusKind::System,
-            followed_values: RefCell::default(),
+            own_bus: bus,
             readings: RefCell::default(),
             polls: RefCell::default(),
+            followed_values: RefCell::default(),
             reader: Reader::default(),
-            folders: FolderWatcher::default(),
+            inotify: SharedInotify::default(),
             uevents: SharedUevents::default(),
-            connections: Connections::new(bus),
+            connections: Connections::default(),
         }
     }
 
-    pub fn followed_value(&self, input: &str) -> Rc<FollowedValue> {
-        let value = Rc::new(FollowedValue {
-            input: input.into(),
-            text: RefCell::default(),
-            changed: Notify::new(),
-        });
+    pub fn bus(&self, choice: BusChoice) -> BusKind {
+        match choice {
+            BusChoice::Own => self.own_bus,
+            BusChoice::System => BusKind::System,
+            BusChoice::Session => BusKind::Session,
+        }
+    }
+
+    /// Returns a copy of the value of `input`, which the main loop updates until it is dropped.
+    pub fn follow_value(&self, input: &str) -> Rc<FollowedValue> {
+        let value = Rc::new(FollowedValue { input: input.into(), ..FollowedValue::default() });
         self.followed_values.borrow_mut().push(Rc::downgrade(&value));
         (self.wake_main_loop)();
         value
@@ -84,33 +86,25 @@ impl Context {
         let mut all = self.followed_values.borrow_mut();
         all.retain(|followed| followed.strong_count() > 0);
         for followed in all.iter().filter_map(Weak::upgrade) {
-            let input = engine.input_named(&followed.input).filter(|input| !input.is_awaited());
-            let value = input.map(|input| input.value());
-            if value.is_some() && followed.text.borrow().as_deref() != value {
-                followed.text.replace(value.map(Into::into));
+            let Some(input) = engine.input_named(&followed.input) else { continue };
+            if !input.is_awaited() && followed.text.borrow().as_deref() != Some(input.value()) {
+                followed.text.replace(Some(input.value().into()));
                 followed.changed.notify_one();
             }
         }
     }
 
-    /// Waits until the next multiple of `period_ms`, so that polls of different sources fall
-    /// together. With no period, it waits for ever.
+    /// Waits until the first multiple of `period_ms` that is later than now, so that the polls of
+    /// different sources share one wake-up. With no period, it waits for ever.
     pub async fn next_poll(&self, period_ms: Option<u32>) {
-        let Some(period) = period_ms.map(u64::from) else { return std::future::pending().await };
-        let due = (self.clock.millis() + 1).next_multiple_of(period);
-        let (sender, wakeup) = oneshot::channel();
-        {
-            let mut polls = self.polls.borrow_mut();
-            let waiting = polls.entry(Duration::from_millis(due)).or_default();
-            waiting.retain(|sender| !sender.is_closed());
-            waiting.push(sender);
-        }
+        let Some(period) = period_ms else { return std::future::pending().await };
+        let due = Duration::from_millis((self.clock.millis() + 1).next_multiple_of(period.into()));
+        let wakeup = self.polls.borrow_mut().entry(due).or_default().clone();
         (self.wake_main_loop)();
-        // Dropping the sender is the signal.
-        let _ = wakeup.await;
+        wakeup.notified().await;
     }
 
-    /// Wakes the tasks whose poll is due by dropping their senders. Returns the next poll's time.
+    /// Wakes the tasks whose poll is due, and returns the time of the next poll.
     pub fn wake_due_polls(&self, now: Duration) -> Option<Duration> {
         let mut polls = self.polls.borrow_mut();
         loop {
@@ -118,7 +112,7 @@ impl Context {
             if *first.key() > now {
                 return Some(*first.key());
             }
-            first.remove();
+            first.remove().notify_waiters();
         }
     }
 }
@@ -126,7 +120,7 @@ impl Context {
 /// Takes the readings of one input to the main loop.
 pub struct Reporter {
     input: InputId,
-    /// The input's `poll` key.
+    /// The input's `poll` key in the configuration.
     pub poll_ms: Option<u32>,
     pub context: Rc<Context>,
     last: RefCell<Option<Reading>>,
@@ -140,13 +134,13 @@ impl Reporter {
     /// Reports a reading, unless it is the same as the last one.
     pub fn report(&self, reading: Reading) {
         if self.last.borrow().as_ref() != Some(&reading) {
-            self.report_again(reading);
+            self.report_fresh(reading);
         }
     }
 
-    /// Reports a reading that its source has just given anew, which starts the input's timeout
-    /// again.
-    pub fn report_again(&self, reading: Reading) {
+    /// Reports a reading even if it is the same as the last one, which restarts the input's
+    /// `timeout`. This is for a source that has just been written to.
+    pub fn report_fresh(&self, reading: Reading) {
         self.last.replace(Some(reading.clone()));
         let mut queues = self.context.readings.borrow_mut();
         let queue = queues.entry(self.input).or_default();
@@ -163,17 +157,13 @@ impl Reporter {
         matches!(&*self.last.borrow(), Some(Ok(text)) if !text.is_empty())
     }
 
-    /// Awaits an answer from the source. If that is slow, the input loses its value meanwhile, with
-    /// this `complaint`.
+    /// Awaits `answer`. If that is slow, reports the error `complaint` and keeps waiting.
     pub async fn await_answer<T>(&self, answer: impl Future<Output = T>, complaint: &str) -> T {
-        const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
         let mut answer = std::pin::pin!(answer);
-        match tokio::time::timeout(ANSWER_TIMEOUT, &mut answer).await {
-            Ok(answer) => answer,
-            Err(_) => {
-                self.report(Err(complaint.into()));
-                answer.await
-            }
+        if let Ok(answer) = tokio::time::timeout(ANSWER_TIMEOUT, &mut answer).await {
+            return answer;
         }
+        self.report(Err(complaint.into()));
+        answer.await
     }
 }

@@ -1,7 +1,6 @@
-//! Turns the edges of a line that bounces into the levels that last.
-//!
-//! The kernel could do this, but some GPIO drivers refuse a time as long as a switch needs, and its own
-//! debouncer cannot follow an I2C expander.
+//! Debounces a GPIO line. A switch flips its line several times when it is pressed, and each flip is
+//! an *edge*. Only a level that lasts is reported. The kernel could do this, but some GPIO drivers
+//! refuse a time as long as a switch needs, and its own debouncer cannot follow an I2C expander.
 
 use std::convert::Infallible;
 use std::io;
@@ -25,7 +24,7 @@ pub async fn follow(
     loop {
         let mut last = next_edge().await?;
         loop {
-            // A line that never rests must not keep the thread to itself.
+            // A line that never stops bouncing must not starve the other tasks.
             yield_now().await;
             // The line is read, since the kernel can miss or mistake an edge that comes soon after another.
             let settled = async {
@@ -47,8 +46,8 @@ pub async fn follow(
     }
 }
 
-/// Whether the level between two edges counts. This finds a press that began and ended while the
-/// daemon was busy.
+/// Whether the line was still between two edges for long enough. This finds a press that was over
+/// before the daemon read its edges. A gap in their numbers means that the kernel dropped some.
 fn has_lasted(start: Edge, end: Edge) -> bool {
     let is_next = end.number == start.number.wrapping_add(1);
     is_next && end.time.saturating_sub(start.time) >= SETTLING_TIME

@@ -1,24 +1,20 @@
-//! Follows the sources of the inputs, and the network's links, and brings what they say to the
-//! engine.
+//! Keeps the engine's inputs up to date. An *input* is a named value that scenes depend on, and its
+//! *source* is where the value comes from, such as a file, a systemd unit or the clock.
 //!
-//! Each source is followed by a task of its own, with one file in `sources` for each kind. Nothing
-//! here waits on the main loop: files are read on other threads, and only the newest few readings
-//! of each input are kept.
+//! Each source is followed by a task of its own, with one file in `kinds` for each kind. No task
+//! blocks the main loop, since files are read on other threads.
 
 mod context;
 mod debounce;
 mod files;
 mod kinds;
-mod limits;
 pub mod links;
 pub mod readable;
 mod retry_timer;
 mod services;
-mod task;
 mod throttle;
 pub mod time_zone;
 pub mod uevents;
-mod wall_clock;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -28,21 +24,26 @@ use lumend_core::engine::{Engine, InputId};
 use lumend_core::input::{BusChoice, InputSpec, Source, SystemState};
 use lumend_hardware::clock::Clock;
 use lumend_hardware::threads::Notifier;
+use tokio::task::JoinSet;
 
 use self::context::{Context, Reporter};
 use self::links::LinkCache;
-use self::task::Task;
+use self::retry_timer::RetryTimer;
+use self::throttle::Throttle;
 use crate::dbus::socket::BusKind;
 
-/// The tasks that follow the sources.
+/// A set of at most one task. Unlike a `JoinHandle`, it ends the task when it is dropped.
+type Task = JoinSet<()>;
+
+/// The tasks that follow the sources, and the one that follows the network's links.
 pub struct Watchers {
     context: Rc<Context>,
     /// The task of each input that has a source, with the input as it was when the task began.
     tasks: HashMap<InputId, (InputSpec, Task)>,
     links: Rc<LinkCache>,
-    link_task: Option<Task>,
-    /// What a stage before this daemon took the system's state to be. It stands in until systemd
-    /// answers, which can take long during a boot.
+    link_task: Task,
+    /// The system's state as the process that drove the lights before this one knew it. It is used
+    /// until systemd answers, which can take long during a boot.
     pub assumed_system_state: Option<String>,
 }
 
@@ -59,13 +60,12 @@ impl Watchers {
             context: Context::new(bus, is_simulation, clock, notify).into(),
             tasks: HashMap::new(),
             links,
-            link_task: None,
+            link_task: Task::new(),
             assumed_system_state: None,
         }
     }
 
-    /// Starts following the sources that are new or edited, and stops following those that have
-    /// gone.
+    /// Starts a task for each input that is new or edited, and ends those that are out of date.
     pub fn update(&mut self, engine: &Engine) {
         self.tasks.retain(|&id, (spec, _)| {
             engine.input(id).is_some_and(|input| input.spec.works_like(spec))
@@ -79,8 +79,9 @@ impl Watchers {
                 if let (Source::System(_), Some(state)) = (&source, &assumed_system_state) {
                     reporter.report(Ok(state.clone()));
                 }
-                let following = kinds::follow(source, input.spec.is_public, reporter);
-                (input.spec.clone(), Task::spawn(following))
+                let mut task = Task::new();
+                task.spawn_local(kinds::follow(source, input.spec.is_public, reporter));
+                (input.spec.clone(), task)
             });
         }
     }
@@ -88,20 +89,20 @@ impl Watchers {
     /// Gives the engine all that has been read since the last call.
     pub fn deliver(&mut self, engine: &mut Engine) {
         let mut queues = self.context.readings.take();
-        // The scenes follow each reading of an input, so that a short press of a button counts.
+        // Each round gives one reading of each input, so that the scenes see even a short press.
         while !queues.is_empty() {
-            let oldest = queues
-                .iter_mut()
-                .filter_map(|(&id, queue)| queue.pop_front().map(|reading| (id, reading)));
+            let oldest =
+                queues.iter_mut().filter_map(|(&id, queue)| Some((id, queue.pop_front()?)));
             engine.report_inputs(oldest, self.context.clock.millis());
             queues.retain(|_, queue| !queue.is_empty());
         }
         self.context.update_followed_values(engine);
-        if self.links.take_news() {
+        if self.links.has_changed.take() {
             engine.links_changed();
             if !engine.follows_links() {
-                self.link_task = None;
-                self.links.clear();
+                self.link_task = Task::new();
+                self.links.list.take();
+                self.links.is_wanted.set(false);
             }
         }
     }
@@ -114,16 +115,15 @@ impl Watchers {
         self.context.wake_due_polls(now)
     }
 
-    /// Asks systemd for the system's state, since its signals may still be on their way.
+    /// Asks systemd for the system's state directly, since an input's reading of it may lag.
     pub async fn read_system_state(&self, bus: BusChoice) -> zbus::Result<SystemState> {
-        kinds::system::read_now(self.context.connections.bus(bus)).await
+        kinds::system::read_now(self.context.bus(bus)).await
     }
 
     /// Starts following the network's links, if an effect has asked for them.
     pub fn follow_links_if_wanted(&mut self) {
-        if self.links.is_wanted() && self.link_task.is_none() {
-            self.link_task =
-                Some(Task::spawn(links::follow(self.links.clone(), self.context.clone())));
+        if self.links.is_wanted.get() && self.link_task.is_empty() {
+            self.link_task.spawn_local(links::follow(self.links.clone(), self.context.clone()));
         }
     }
 }

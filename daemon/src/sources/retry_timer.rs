@@ -1,4 +1,4 @@
-//! Wakes a source when it is time to try again after a failure.
+//! Tells a task when to try again after a failure. The wait grows with each failure in a row.
 
 use std::time::Duration;
 
@@ -8,20 +8,20 @@ use tokio::time::{Instant, sleep_until};
 #[derive(Default)]
 pub struct RetryTimer {
     backoff: Backoff,
-    /// This is `None` unless the last attempt has failed.
     next_attempt: Option<Instant>,
 }
 
 impl RetryTimer {
-    pub fn note_attempt(&mut self, has_failed: bool) {
-        if has_failed {
-            self.next_attempt = Some(Instant::now() + self.backoff.next_wait(Duration::ZERO));
-        } else {
-            *self = Self::default();
-        }
+    pub fn schedule(&mut self) {
+        self.next_attempt = Some(Instant::now() + self.backoff.next_wait(Duration::ZERO));
     }
 
-    /// Waits until it is time to try again. After a success, that is never.
+    /// Schedules another attempt after a failure. A success resets the timer.
+    pub fn schedule_if(&mut self, has_failed: bool) {
+        if has_failed { self.schedule() } else { *self = Self::default() }
+    }
+
+    /// Waits until the scheduled attempt is due, or for ever if there is none.
     pub async fn due(&self) {
         match self.next_attempt {
             Some(time) => sleep_until(time).await,
@@ -30,7 +30,7 @@ impl RetryTimer {
     }
 
     pub async fn wait_after_failure(&mut self) {
-        self.note_attempt(true);
+        self.schedule();
         self.due().await;
     }
 }

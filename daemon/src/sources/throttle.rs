@@ -1,4 +1,5 @@
-//! Limits how often a loop runs when events flood it, without delaying a few events in a row.
+//! Keeps a flood of events from using up the processor. A loop may take eight turns in a window of
+//! 20 ms, so a short burst is not delayed. A ninth turn waits for the next window.
 
 use std::time::Duration;
 
@@ -15,13 +16,13 @@ pub struct Throttle {
 
 impl Throttle {
     pub async fn next_turn(&mut self) {
-        let open_until = self.window_end.filter(|&end| Instant::now() < end);
-        if let Some(end) = open_until.filter(|_| self.turns >= TURNS_PER_WINDOW) {
+        if let Some(end) = self.window_end.filter(|&end| Instant::now() < end) {
+            if self.turns < TURNS_PER_WINDOW {
+                self.turns += 1;
+                return;
+            }
             sleep_until(end).await;
         }
-        if self.window_end.is_none_or(|end| end <= Instant::now()) {
-            *self = Self { window_end: Some(Instant::now() + WINDOW), turns: 0 };
-        }
-        self.turns += 1;
+        *self = Self { window_end: Some(Instant::now() + WINDOW), turns: 1 };
     }
 }

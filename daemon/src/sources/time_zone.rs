@@ -1,5 +1,5 @@
-//! The steps that find the time zone: [`path`] gives its file, [`read`] reads that, and
-//! [`without_file`] stands in if there is none.
+//! Finds the local time zone as the C library does, from the environment variable `TZ`. [`path`]
+//! gives the zone's file, [`read`] reads it, and [`without_file`] is the fallback if there is none.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use std::sync::Once;
 
 use jiff::tz::TimeZone;
 
-/// The result is `None` if there is no file, or if it holds no time zone.
+/// Returns `None` if there is no file, or if it holds no time zone.
 pub fn read(file: &Path) -> Result<Option<TimeZone>, String> {
     if !file.is_file() {
         return Ok(None);

@@ -1,19 +1,17 @@
-//! Hears the kernel's events about devices that come, go and change.
+//! Receives *uevents*, the netlink messages in which the kernel announces that a device was added,
+//! removed or changed. inotify misses most changes in `/sys`, so inputs that read there need these.
 
 use std::cell::RefCell;
 use std::io;
 use std::os::fd::OwnedFd;
-use std::path::{Path, PathBuf};
-use std::rc::{Rc, Weak};
+use std::path::PathBuf;
 
 use nix::libc::ENOBUFS;
 use rustix::net::netlink::{KOBJECT_UEVENT, SocketAddrNetlink};
-use rustix::net::{AddressFamily, RecvFlags, SocketFlags, SocketType, bind, recv, socket_with};
-use tokio::sync::broadcast::error::RecvError;
-use tokio::sync::broadcast::{self, Receiver, Sender};
+use rustix::net::{self, AddressFamily, Protocol, RecvFlags, SocketFlags, SocketType};
+use tokio::sync::broadcast::{self, Receiver, WeakSender};
 
 use super::readable::Readable;
-use super::task::Task;
 
 /// The netlink group of the kernel's own events, as opposed to udev's. Only root can send to it.
 const KERNEL_GROUP: u32 = 1;
@@ -37,6 +35,7 @@ pub struct DevicePath {
 }
 
 impl Uevent {
+    /// Parses `ACTION@PATH` and the `KEY=VALUE` fields after it, which zero bytes separate.
     fn parse(message: &str) -> Option<Self> {
         let mut fields = message.split('\0');
         let (action, path) = fields.next()?.split_once('@')?;
@@ -49,15 +48,21 @@ impl Uevent {
         })
     }
 
-    /// Whether the event may have changed what a path in `/sys` leads to, or one of the `files` that
-    /// it led to.
+    /// Whether an input that has read these `files` in `/sys` must look again.
     fn concerns(&self, files: &[PathBuf]) -> bool {
-        let is_within = |folder: &Path| files.iter().any(|file| file.starts_with(folder));
         match self {
-            Self::Changed(device) => is_within(&device.folder),
+            Self::Changed(device) => files.iter().any(|file| file.starts_with(&device.folder)),
             Self::Moved(_) | Self::Overflow => true,
         }
     }
+}
+
+/// Opens a netlink socket that receives the messages of these multicast `groups`.
+pub fn open_netlink(protocol: Option<Protocol>, groups: u32) -> io::Result<(OwnedFd, Readable)> {
+    let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
+    let socket = net::socket_with(AddressFamily::NETLINK, SocketType::DGRAM, flags, protocol)?;
+    net::bind(&socket, &SocketAddrNetlink::new(0, groups))?;
+    Readable::new(&socket).map(|readable| (socket, readable))
 }
 
 pub struct UeventSocket {
@@ -67,17 +72,14 @@ pub struct UeventSocket {
 
 impl UeventSocket {
     pub fn open() -> io::Result<Self> {
-        let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
-        let socket =
-            socket_with(AddressFamily::NETLINK, SocketType::DGRAM, flags, Some(KOBJECT_UEVENT))?;
-        bind(&socket, &SocketAddrNetlink::new(0, KERNEL_GROUP))?;
-        Ok(Self { readable: Readable::new(&socket)?, socket })
+        let (socket, readable) = open_netlink(Some(KOBJECT_UEVENT), KERNEL_GROUP)?;
+        Ok(Self { socket, readable })
     }
 
     pub async fn next(&self) -> io::Result<Uevent> {
         let receive = || {
             let mut buffer = [0; MAX_EVENT_BYTES];
-            let (length, _) = recv(&self.socket, &mut buffer, RecvFlags::empty())?;
+            let (length, _) = net::recv(&self.socket, &mut buffer, RecvFlags::empty())?;
             Ok(Uevent::parse(&String::from_utf8_lossy(&buffer[..length])))
         };
         loop {
@@ -93,58 +95,34 @@ impl UeventSocket {
 
 /// Shares one socket among the inputs. It is open only while one of them is subscribed.
 #[derive(Default)]
-pub struct SharedUevents(RefCell<Weak<Relay>>);
-
-struct Relay {
-    sender: Sender<Uevent>,
-    _task: Task,
-}
-
-pub struct Subscription {
-    receiver: Receiver<Uevent>,
-    _relay: Rc<Relay>,
+pub struct SharedUevents {
+    sender: RefCell<Option<WeakSender<Uevent>>>,
 }
 
 impl SharedUevents {
-    pub fn subscribe(&self) -> io::Result<Subscription> {
-        let open = self.0.borrow().upgrade();
-        let relay = match open {
-            Some(relay) => relay,
-            None => Rc::new(Relay::start()?),
-        };
-        self.0.replace(Rc::downgrade(&relay));
-        Ok(Subscription { receiver: relay.sender.subscribe(), _relay: relay })
-    }
-}
-
-impl Relay {
-    fn start() -> io::Result<Self> {
-        let socket = UeventSocket::open()?;
-        let sender = broadcast::Sender::new(QUEUED_EVENTS);
-        let events = sender.clone();
-        let relay = async move {
-            while let Ok(event) = socket.next().await {
-                // This fails only if nobody is subscribed, and the task is then about to end.
-                let _ = events.send(event);
-            }
-        };
-        Ok(Self { sender, _task: Task::spawn(relay) })
-    }
-}
-
-impl Subscription {
-    /// Waits for an event that may concern a path which has led to these `files`. The future is
-    /// cancel safe.
-    pub async fn next_about(&mut self, files: &[PathBuf]) {
-        loop {
-            match self.receiver.recv().await {
-                Ok(event) if event.concerns(files) => return,
-                Ok(_) => {}
-                Err(RecvError::Lagged(_)) => return,
-                Err(RecvError::Closed) => std::future::pending().await,
-            }
+    pub fn subscribe(&self) -> io::Result<Receiver<Uevent>> {
+        if let Some(sender) = self.sender.borrow().as_ref().and_then(WeakSender::upgrade) {
+            return Ok(sender.subscribe());
         }
+        let socket = UeventSocket::open()?;
+        let (sender, receiver) = broadcast::channel(QUEUED_EVENTS);
+        self.sender.replace(Some(sender.downgrade()));
+        tokio::task::spawn_local(async move {
+            loop {
+                tokio::select! {
+                    () = sender.closed() => return,
+                    // Sending fails only if nobody is subscribed, which ends the task anyway.
+                    Ok(event) = socket.next() => drop(sender.send(event)),
+                }
+            }
+        });
+        Ok(receiver)
     }
+}
+
+/// Waits until an event concerns these `files`, or events have been lost. It is cancel safe.
+pub async fn next_about(events: &mut Receiver<Uevent>, files: &[PathBuf]) {
+    while events.recv().await.is_ok_and(|event| !event.concerns(files)) {}
 }
 
 #[test]

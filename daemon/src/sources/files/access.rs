@@ -1,5 +1,5 @@
-//! Decides whether every user could read a file. Anyone may read an input, so the daemon must not
-//! lend its own rights.
+//! Decides whether every user could read a file. Any user can read an input's value over D-Bus, so
+//! an input must not reveal a file that only the daemon has the right to read.
 
 use std::fs::File;
 use std::io;
@@ -27,7 +27,7 @@ pub enum Right {
     Search = 1,
 }
 
-/// A file or a folder that some user has no right to.
+/// A file or a folder on the path that some user may not read or go through.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(
     "{} is closed to some users, and anyone may read an input; open it to all, or add public = true",
@@ -38,6 +38,7 @@ pub struct Closed(pub PathBuf);
 /// Whether the mode of `path` gives this `right` to everyone, and its ACL takes that from nobody.
 pub fn everyone_has(right: Right, path: &Path) -> io::Result<bool> {
     let bit = right as u8;
+    // The bit must be set for the owner, the group and the others.
     let in_each_class = u32::from(bit) * 0o111;
     if path.metadata()?.mode() & in_each_class != in_each_class {
         return Ok(false);
@@ -51,18 +52,16 @@ pub fn everyone_has(right: Right, path: &Path) -> io::Result<bool> {
     Ok(entries.chunks_exact(ACL_ENTRY_BYTES).all(|entry| entry[ACL_RIGHTS_OFFSET] & bit != 0))
 }
 
-/// Opens a file with these `flags`, if every user could. Its whole `path` must have no link in it.
-///
-/// Each step is opened from the one before and judged as it is open, so that nothing can be swapped
-/// in between.
+/// Opens a file with these `flags`, if every user could. `path` must contain no symbolic link. Each
+/// component is opened from the one before and checked while open, so it cannot be swapped.
 pub fn open_as_anyone(path: &Path, flags: OFlags) -> io::Result<Result<File, Closed>> {
-    let of_folder = OFlags::PATH | OFlags::DIRECTORY | OFlags::CLOEXEC;
-    let mut opened = open("/", of_folder, Mode::empty())?;
+    let folder_flags = OFlags::PATH | OFlags::DIRECTORY | OFlags::CLOEXEC;
+    let mut opened = open("/", folder_flags, Mode::empty())?;
     let mut here = PathBuf::from("/");
     for name in path.iter().skip(1) {
         here.push(name);
         let (flags, right) =
-            if here == path { (flags, Right::Read) } else { (of_folder, Right::Search) };
+            if here == path { (flags, Right::Read) } else { (folder_flags, Right::Search) };
         opened = openat(&opened, name, flags | OFlags::NOFOLLOW, Mode::empty())?;
         // The kernel gives no ACL for a descriptor with O_PATH, other than by this name.
         let alias = format!("/proc/self/fd/{}", opened.as_raw_fd());

@@ -1,4 +1,5 @@
-//! Shares the kernel's inotify among all inputs, and wakes the task that each event concerns.
+//! Shares inotify among all inputs. A task registers an [`Interest`] in a path and gets a [`Watch`].
+//! Until that is dropped, each matching event notifies the task.
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
@@ -13,13 +14,13 @@ use nix::sys::inotify::{
 use tokio::sync::Notify;
 use wildmatch::WildMatch;
 
+use crate::sources::Throttle;
 use crate::sources::readable::Readable;
-use crate::sources::throttle::Throttle;
 
 /// Adds to the events of a watch that exists, where inotify would otherwise replace them.
 const ADD: Flags = Flags::from_bits_retain(nix::libc::IN_MASK_ADD);
 
-/// What a task wants to hear about a folder or a file.
+/// The kind of event on a folder or a file that a task waits for.
 pub enum Interest {
     /// An entry whose name matches this glob comes into the folder.
     Arrival(WildMatch),
@@ -30,19 +31,18 @@ pub enum Interest {
     /// The folder's mode, owner or ACL changes.
     Rights,
     /// The file or the link is renamed, removed or replaced, or its permissions change.
-    Fate,
-    /// The file is written to. The kernel also says this of some files in `/sys` when their value
-    /// changes, which are the ones that wake `poll` with POLLPRI.
+    Replacement,
+    /// The file is written to, or is one of those in `/sys` that announce a new value by POLLPRI.
     Contents,
 }
 
 /// Creates the inotify instances when the first input needs them.
 #[derive(Default)]
-pub struct FolderWatcher(OnceCell<Instances>);
+pub struct SharedInotify(OnceCell<Instances>);
 
-/// A watch hears all that anybody has asked of it, and the kernel cannot pick a folder's entries by
-/// name. With an instance for each kind of event, a busy folder such as `/run` wakes the daemon only
-/// for the kinds that an input needs now.
+/// One inotify instance for each group of events. An instance has one watch for each path, whose
+/// mask only grows, and which cannot filter by name. Separate instances keep a busy folder such as
+/// `/run` from waking the daemon with a kind of event that no input needs any more.
 #[derive(Clone)]
 pub struct Instances {
     arrivals: Arc<Instance>,
@@ -60,14 +60,29 @@ struct Listener {
     wakeup: Arc<Notify>,
 }
 
-/// Keeps one interest in one path alive.
+/// One listener's registration. Dropping the last one for a path removes the kernel's watch.
 pub struct Watch {
     instance: Arc<Instance>,
     descriptor: WatchDescriptor,
     listener: Arc<Listener>,
 }
 
-impl FolderWatcher {
+impl Interest {
+    /// Whether an event on a watch, which listeners with other interests may share, is of this kind.
+    fn matches(&self, event: &InotifyEvent) -> bool {
+        match (self, &event.name) {
+            (Self::Arrival(glob) | Self::Removal(glob), Some(name)) => {
+                glob.matches(&name.to_string_lossy())
+            }
+            // An event with a name is about an entry of the folder, and not the folder itself.
+            (Self::Rights, Some(_)) => false,
+            (Self::Move, _) => !event.mask.contains(Flags::IN_ATTRIB),
+            _ => true,
+        }
+    }
+}
+
+impl SharedInotify {
     pub fn instances(&self) -> io::Result<Instances> {
         if let Some(instances) = self.0.get() {
             return Ok(instances.clone());
@@ -82,7 +97,7 @@ impl FolderWatcher {
 }
 
 impl Instances {
-    /// Has `wakeup` notified of the events of this `interest`. Looking the path up may block.
+    /// Starts notifying `wakeup` of these events on `path`. It may block while the path is looked up.
     pub fn watch(
         &self,
         path: &Path,
@@ -99,7 +114,7 @@ impl Instances {
             Interest::Move => (&self.others, Flags::IN_MOVE_SELF | Flags::IN_ONLYDIR),
             Interest::Rights => (&self.others, Flags::IN_ATTRIB | Flags::IN_ONLYDIR),
             // A file that is removed while it is open reports only that its count of links has changed.
-            Interest::Fate => {
+            Interest::Replacement => {
                 (&self.others, Flags::IN_MOVE_SELF | Flags::IN_ATTRIB | Flags::IN_DONT_FOLLOW)
             }
             Interest::Contents => (&self.others, Flags::IN_MODIFY | Flags::IN_ATTRIB),
@@ -109,7 +124,8 @@ impl Instances {
         let listener = Arc::new(Listener { interest, wakeup: wakeup.clone() });
         lock(&instance.listeners).entry(descriptor).or_default().push(listener.clone());
         let watch = Watch { instance: instance.clone(), descriptor, listener };
-        // Another input may have dropped the same watch just before this listener was added.
+        // Another input may have removed the kernel's watch just before this listener was added.
+        // Adding it again then gives a new descriptor, and the task has to start over.
         if instance.inotify.add_watch(path, flags) != Ok(descriptor) {
             wakeup.notify_one();
         }
@@ -137,20 +153,12 @@ impl Instance {
 
     fn dispatch(&self, event: &InotifyEvent) {
         let listeners = lock(&self.listeners);
+        // After an overflow events have been lost, so every task must look again.
         if event.mask.contains(Flags::IN_Q_OVERFLOW) {
             return listeners.values().flatten().for_each(|listener| listener.wakeup.notify_one());
         }
         for listener in listeners.get(&event.wd).into_iter().flatten() {
-            let is_concerned = match (&listener.interest, &event.name) {
-                (Interest::Arrival(glob) | Interest::Removal(glob), Some(name)) => {
-                    glob.matches(&name.to_string_lossy())
-                }
-                // An event with a name is about an entry of the folder, and not the folder itself.
-                (Interest::Rights, Some(_)) => false,
-                (Interest::Move, _) => !event.mask.contains(Flags::IN_ATTRIB),
-                _ => true,
-            };
-            if is_concerned {
+            if listener.interest.matches(event) {
                 listener.wakeup.notify_one();
             }
         }

@@ -1,4 +1,4 @@
-//! Runs the reads that may block, on threads that exist only while there is work.
+//! Runs reads that may block, called *jobs*, on threads that exist only while there is work.
 //!
 //! One thread takes the jobs in turn. If a job hangs, another thread starts for the rest. tokio's
 //! own pool wakes a thread for each job of a poll, which more than doubles the wake-ups with four
@@ -12,28 +12,30 @@ use lumend_hardware::threads::lock;
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
-use crate::sources::limits::READER_THREADS;
-
+/// How many jobs can hang at once before the others must wait. `docs/limits.md` lists this.
+const MAX_THREADS: usize = 32;
 /// How long one job may hold up the others.
 const STALL: Duration = Duration::from_millis(5);
 /// How often a job that waits looks for a thread again, while none can be started.
 const RETRY: Duration = Duration::from_secs(1);
 const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 
-/// A job returns the function that hands its result over. The results of jobs that ran in a row are
-/// handed over together, so that they wake the main loop once.
-type Job = Box<dyn FnOnce() -> Handover + Send>;
-type Handover = Box<dyn FnOnce() + Send>;
+/// A job returns a function that sends its result. The results of jobs that ran in a row are sent
+/// together, so that they wake the main loop once.
+type Job = Box<dyn FnOnce() -> SendResult + Send>;
+type SendResult = Box<dyn FnOnce() + Send>;
 
 #[derive(Clone, Default)]
-pub struct Reader(Arc<Mutex<Queue>>);
+pub struct Reader {
+    queue: Arc<Mutex<Queue>>,
+}
 
 #[derive(Default)]
 struct Queue {
     /// The jobs that have not begun, by their number.
     jobs: BTreeMap<u64, Job>,
     last_number: u64,
-    handovers: Vec<Handover>,
+    unsent_results: Vec<SendResult>,
     threads: usize,
     /// When a thread last began a job. It is `None` if a thread has run out of jobs since.
     last_start: Option<Instant>,
@@ -47,7 +49,7 @@ struct Ticket<'a> {
 
 impl Drop for Ticket<'_> {
     fn drop(&mut self) {
-        lock(&self.reader.0).jobs.remove(&self.number);
+        lock(&self.reader.queue).jobs.remove(&self.number);
     }
 }
 
@@ -56,69 +58,65 @@ impl Reader {
         let (sender, mut result) = oneshot::channel();
         let ticket = self.enqueue(Box::new(move || {
             let result = job();
-            Box::new(move || {
-                // The task that asked may have ended.
-                let _ = sender.send(result);
-            })
+            // Sending fails if the task that asked has ended.
+            Box::new(move || _ = sender.send(result))
         }));
         // The other tasks that the same poll has woken add their jobs first.
         tokio::task::yield_now().await;
         let mut wait = STALL;
         loop {
-            let is_queued = lock(&self.0).jobs.contains_key(&ticket.number);
-            // A job that has begun is checked ever more rarely, since its result may be stuck
-            // behind a job that hangs.
-            wait = match is_queued {
-                true if self.ensure_thread() => STALL,
-                true => RETRY,
-                false => wait.saturating_mul(2).min(LONGEST_WAIT),
+            let is_queued = lock(&self.queue).jobs.contains_key(&ticket.number);
+            wait = if !is_queued {
+                // The job has begun. We still wake ever more rarely, and send the results ourselves,
+                // in case its thread has finished it and then hung in a later job.
+                wait.saturating_mul(2).min(LONGEST_WAIT)
+            } else if self.ensure_thread() {
+                STALL
+            } else {
+                RETRY
             };
             if let Ok(Ok(result)) = timeout(wait, &mut result).await {
                 return result;
             }
-            self.hand_over();
+            self.send_results();
         }
     }
 
     fn enqueue(&self, job: Job) -> Ticket<'_> {
-        let mut queue = lock(&self.0);
+        let mut queue = lock(&self.queue);
         queue.last_number += 1;
         let number = queue.last_number;
         queue.jobs.insert(number, job);
         Ticket { reader: self, number }
     }
 
-    /// Starts a thread unless one is making progress. Returns false if one is needed and cannot be
-    /// had.
+    /// Starts a thread unless one is making progress. Returns false if starting one has failed.
     fn ensure_thread(&self) -> bool {
-        let mut queue = lock(&self.0);
+        let mut queue = lock(&self.queue);
         if queue.last_start.is_some_and(|start| start.elapsed() < STALL) {
             return true;
         }
         let reader = self.clone();
-        let has_started = queue.threads < READER_THREADS
-            && std::thread::Builder::new()
-                .name("lumend-read".into())
-                .spawn(move || reader.work())
-                .is_ok();
-        if has_started {
-            queue.threads += 1;
-            queue.last_start = Some(Instant::now());
+        let thread = std::thread::Builder::new().name("lumend-read".into());
+        if queue.threads >= MAX_THREADS || thread.spawn(move || reader.work()).is_err() {
+            return false;
         }
-        has_started
+        queue.threads += 1;
+        queue.last_start = Some(Instant::now());
+        true
     }
 
     fn work(&self) {
         while let Some(job) = self.next_job() {
-            let handover = job();
-            lock(&self.0).handovers.push(handover);
+            let send_result = job();
+            lock(&self.queue).unsent_results.push(send_result);
         }
-        self.hand_over();
+        self.send_results();
     }
 
     /// Returns the oldest job. If there is none, the thread counts as ended.
     fn next_job(&self) -> Option<Job> {
-        let mut queue = lock(&self.0);
+        let mut queue = lock(&self.queue);
         let Some((_, job)) = queue.jobs.pop_first() else {
             queue.last_start = None;
             queue.threads -= 1;
@@ -128,9 +126,9 @@ impl Reader {
         Some(job)
     }
 
-    fn hand_over(&self) {
-        let handovers = std::mem::take(&mut lock(&self.0).handovers);
-        handovers.into_iter().for_each(|handover| handover());
+    fn send_results(&self) {
+        let unsent_results = std::mem::take(&mut lock(&self.queue).unsent_results);
+        unsent_results.into_iter().for_each(|send_result| send_result());
     }
 }
 

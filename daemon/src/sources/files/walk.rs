@@ -1,5 +1,6 @@
-//! One pass along a path, through its globs and links. It sets the fewest watches that will tell of
-//! any change to where the path leads, each before it looks at what is watched.
+//! A *walk* is one pass along a path, such as `/run/app/*/state`, through its globs and links. It
+//! collects the files that the path leads to, and sets the fewest inotify watches that will report
+//! any change to them. Each watch is set before its file is looked at, so no change is missed.
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -13,62 +14,57 @@ use wildmatch::WildMatch;
 use super::access::{Closed, Right, everyone_has};
 use super::inotify::{Instances, Interest, Watch};
 
-/// The kernel's own file systems, most of whose changes inotify does not see.
+/// The kernel's own file systems. They are *silent*: inotify does not see most of their changes.
 const SILENT_FOLDERS: [&str; 2] = ["/sys", "/proc"];
-/// A watch on a folder's rights also hears of each entry that is touched. These have too many such
-/// entries, and are open on any system that works.
+/// The folders whose permissions are not watched. Such a watch also fires for each entry that is
+/// touched, which is often in these, and they are open to all on any system that works.
 const BUSY_FOLDERS: [&str; 5] = ["/", "/dev", "/etc", "/run", "/tmp"];
 /// The most folders and links that one path may lead through, over all matches of its globs.
 const MAX_STEPS: usize = 400;
 /// The most entries that are counted, where a glob is the last part of the path.
 const MAX_COUNTED: usize = 10_000;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Purpose {
     /// To know whether the path leads to anything. One match is enough for that.
     Existence,
     /// To count all that the path leads to.
     Count,
     /// To read every file that the path leads to.
+    #[default]
     Contents,
 }
 
+/// The settings that all walks along one path share.
+#[derive(Clone, Default)]
+pub struct Plan {
+    pub purpose: Purpose,
+    /// Whether to stop at a folder that some user may not enter.
+    pub must_be_open_to_all: bool,
+    /// Notified when the path must be walked again.
+    pub wakeup: Arc<Notify>,
+    /// Notified instead when only the permissions of a folder have changed.
+    pub rights_wakeup: Arc<Notify>,
+}
+
+#[derive(Default)]
 pub struct Walk {
+    plan: Plan,
+    /// This is `None` if inotify cannot be used.
     instances: Option<Instances>,
-    wakeup: Arc<Notify>,
-    rights_wakeup: Option<Arc<Notify>>,
-    purpose: Purpose,
     steps: usize,
-    pub watches: Vec<Watch>,
+    watches: Vec<Watch>,
     pub found: Vec<PathBuf>,
-    /// A folder that the walk has kept out of, so that `found` may lack something.
+    /// A folder that the walk has kept out of, so that `found` may be incomplete.
     pub closed: Option<Closed>,
-    /// Whether a change could come that no watch tells of.
+    /// Whether a change could come that no watch reports.
     pub needs_polling: bool,
     pub has_entered_sysfs: bool,
 }
 
 impl Walk {
-    /// The watches will notify `wakeup`. With a `rights_wakeup`, the walk goes only where every user
-    /// could, and has that notified when the rights to a folder change.
-    pub fn new(
-        instances: Option<Instances>,
-        wakeup: Arc<Notify>,
-        rights_wakeup: Option<Arc<Notify>>,
-        purpose: Purpose,
-    ) -> Self {
-        Self {
-            instances,
-            wakeup,
-            rights_wakeup,
-            purpose,
-            steps: 0,
-            watches: Vec::new(),
-            found: Vec::new(),
-            closed: None,
-            needs_polling: false,
-            has_entered_sysfs: false,
-        }
+    pub fn new(plan: Plan, instances: Option<Instances>) -> Self {
+        Self { plan, instances, ..Self::default() }
     }
 
     pub fn follow(&mut self, path: &Path) -> io::Result<()> {
@@ -84,14 +80,15 @@ impl Walk {
         }
         self.has_entered_sysfs |= here.starts_with("/sys");
         let [name, rest @ ..] = rest else {
-            if self.purpose == Purpose::Contents && here.is_file() {
+            if self.plan.purpose == Purpose::Contents && here.is_file() {
                 self.watch(here, Interest::Contents);
             }
             self.found.push(here.into());
             return Ok(());
         };
         let is_glob = name.to_string_lossy().contains(['*', '?']);
-        if !self.may_enter(here, is_glob)? {
+        let rights = if is_glob { &[Right::Search, Right::Read][..] } else { &[Right::Search] };
+        if self.plan.must_be_open_to_all && !self.check_open_to_all(here, rights)? {
             return Ok(());
         }
         if name == ".." {
@@ -99,23 +96,21 @@ impl Walk {
         }
         // A folder that may not be read cannot be watched, but is seldom renamed either.
         let _ = self.try_watch(here, Interest::Move);
-        match is_glob {
-            true if self.purpose == Purpose::Count && rest.is_empty() => {
-                self.list_matches(here, &glob(name))
-            }
-            true => self.enter_matches(here, &glob(name), rest),
-            false => self.enter(here, name, rest),
+        if !is_glob {
+            self.enter(here, name, rest)
+        } else if self.plan.purpose == Purpose::Count && rest.is_empty() {
+            self.list_matches(here, &glob(name))
+        } else {
+            self.enter_matches(here, &glob(name), rest)
         }
     }
 
-    /// Whether the walk may go through `folder`, and read its names too if it `lists` them.
-    fn may_enter(&mut self, folder: &Path, lists: bool) -> io::Result<bool> {
-        let Some(wakeup) = self.rights_wakeup.clone() else { return Ok(true) };
+    /// Returns whether every user has these `rights` to `folder`, and watches for that to change.
+    fn check_open_to_all(&mut self, folder: &Path, rights: &[Right]) -> io::Result<bool> {
         let is_busy = BUSY_FOLDERS.iter().any(|busy| folder == Path::new(busy));
-        let is_watched = !is_busy && self.try_watch_with(folder, Interest::Rights, &wakeup).is_ok();
-        let rights = if lists { &[Right::Search, Right::Read][..] } else { &[Right::Search] };
+        let is_watched = !is_busy && self.try_watch(folder, Interest::Rights).is_ok();
         for &right in rights {
-            // If no folder stands here, the walk finds nothing in it.
+            // A folder that is missing, or is a file, has nothing to hide.
             if unless_missing(everyone_has(right, folder))? == Some(false) && folder.is_dir() {
                 self.needs_polling |= !is_watched;
                 self.watch(folder, Interest::Move);
@@ -127,7 +122,7 @@ impl Walk {
         Ok(true)
     }
 
-    /// Finds the matches without following them, so that a large spool needs no watch for each.
+    /// Collects the matches without entering them, so that thousands of files need no watch each.
     fn list_matches(&mut self, folder: &Path, glob: &WildMatch) -> io::Result<()> {
         self.watch(folder, Interest::Arrival(glob.clone()));
         self.watch(folder, Interest::Removal(glob.clone()));
@@ -145,6 +140,7 @@ impl Walk {
         Ok(())
     }
 
+    /// Follows `rest` from each entry of `folder` that matches the `glob`.
     fn enter_matches(
         &mut self,
         folder: &Path,
@@ -153,7 +149,7 @@ impl Walk {
     ) -> io::Result<()> {
         let watches_before = self.watches.len();
         self.watch(folder, Interest::Arrival(glob.clone()));
-        let arrivals = watches_before..self.watches.len();
+        let arrival_watch = watches_before..self.watches.len();
         let mut has_match = false;
         let entries = unless_missing(fs::read_dir(folder))?;
         for entry in entries.into_iter().flatten() {
@@ -162,9 +158,9 @@ impl Walk {
                 has_match = true;
                 self.enter(folder, &name, rest)?;
             }
-            if self.purpose == Purpose::Existence && !self.found.is_empty() {
-                // While this match lasts, another changes nothing.
-                self.watches.drain(arrivals);
+            if self.plan.purpose == Purpose::Existence && !self.found.is_empty() {
+                // While this match exists, the arrival of another does not matter.
+                self.watches.drain(arrival_watch);
                 return Ok(());
             }
         }
@@ -179,15 +175,15 @@ impl Walk {
         let path = folder.join(name);
         let is_folder = path.symlink_metadata().is_ok_and(|entry| entry.is_dir());
         if is_folder && !rest.is_empty() {
-            // The watches inside the folder tell of its removal, unless it went before they were set.
+            // The watches inside the folder report its removal, unless it went before they were set.
             let outcome = self.descend(&path, rest);
             if !path.is_dir() && !is_silent(&path) {
-                self.wakeup.notify_one();
+                self.plan.wakeup.notify_one();
             }
             return outcome;
         }
-        // A file that is watched by itself spares the daemon all news of the files beside it.
-        if is_folder || self.try_watch(&path, Interest::Fate).is_err() {
+        // Watching the folder wakes the daemon for all its entries, so we try the file itself first.
+        if is_folder || self.try_watch(&path, Interest::Replacement).is_err() {
             self.watch(folder, Interest::Arrival(glob(name)));
             if unless_missing(path.symlink_metadata())?.is_some() {
                 self.watch(folder, Interest::Removal(glob(name)));
@@ -207,8 +203,8 @@ impl Walk {
         }
     }
 
-    /// Watches a file in `folder`, which must go before the folder can, or else its parent. A
-    /// folder that is some process's working directory does not tell of its own removal.
+    /// Watches for the removal of `folder`. inotify does not report that on the folder itself while
+    /// a process works in it. So we watch a file in it, which must go first, or else its parent.
     fn watch_for_removal(&mut self, folder: &Path) {
         const FILES_TO_TRY: usize = 8;
         if is_silent(folder) {
@@ -217,7 +213,7 @@ impl Walk {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
         let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_dir()));
         for file in files.take(FILES_TO_TRY) {
-            if self.try_watch(&file.path(), Interest::Fate).is_ok() {
+            if self.try_watch(&file.path(), Interest::Replacement).is_ok() {
                 return;
             }
         }
@@ -231,23 +227,17 @@ impl Walk {
         match self.try_watch(path, interest) {
             // A file may stand where the path needs a folder. The watch on that file covers this.
             Ok(()) | Err(Errno::ENOTDIR) => {}
-            Err(Errno::ENOENT) if !is_silent(path) => self.wakeup.notify_one(),
+            // The path has gone since the walk saw it, so the walk must be made again.
+            Err(Errno::ENOENT) if !is_silent(path) => self.plan.wakeup.notify_one(),
             Err(_) => self.needs_polling = true,
         }
     }
 
     fn try_watch(&mut self, path: &Path, interest: Interest) -> nix::Result<()> {
-        self.try_watch_with(path, interest, &self.wakeup.clone())
-    }
-
-    fn try_watch_with(
-        &mut self,
-        path: &Path,
-        interest: Interest,
-        wakeup: &Arc<Notify>,
-    ) -> nix::Result<()> {
-        let can_tell = !is_silent(path) || matches!(interest, Interest::Contents);
-        let instances = self.instances.as_ref().filter(|_| can_tell).ok_or(Errno::ENOTSUP)?;
+        let can_work = !is_silent(path) || matches!(interest, Interest::Contents);
+        let instances = self.instances.as_ref().filter(|_| can_work).ok_or(Errno::ENOTSUP)?;
+        let Plan { wakeup, rights_wakeup, .. } = &self.plan;
+        let wakeup = if matches!(interest, Interest::Rights) { rights_wakeup } else { wakeup };
         self.watches.push(instances.watch(path, interest, wakeup)?);
         Ok(())
     }

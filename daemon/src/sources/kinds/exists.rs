@@ -1,8 +1,8 @@
-//! The source `exists`, which is true while a path leads to anything.
+//! The source `exists`, which is true while a path exists, or a glob has a match.
 
 use std::path::PathBuf;
 
-use crate::sources::context::Reporter;
+use crate::sources::Reporter;
 use crate::sources::files::{FollowedPath, Purpose};
 
 pub async fn follow(path: PathBuf, reporter: &Reporter) {

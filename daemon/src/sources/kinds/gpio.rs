@@ -1,27 +1,25 @@
-//! The source `gpio`, which is true while a line is active.
+//! The source `gpio`, which is true while a GPIO line is active, as when a button is pressed.
 
 use std::convert::Infallible;
 use std::sync::Arc;
 
 use lumend_hardware::bus::gpio::{InputLine, read_edge, read_level};
 
-use crate::sources::context::Reporter;
-use crate::sources::debounce;
 use crate::sources::readable::Readable;
-use crate::sources::retry_timer::RetryTimer;
+use crate::sources::{Reporter, RetryTimer, debounce};
 
 const NO_ANSWER: &str = "its GPIO chip does not answer";
 
 pub async fn follow(line: InputLine, reporter: &Reporter) {
-    // A request sets the line's direction and bias, so a simulation must not make one.
+    // Requesting a line changes its direction and bias, which a simulation must not do.
     if reporter.context.is_simulation {
         return reporter.report(Ok("false".into()));
     }
     let mut retry = RetryTimer::default();
-    // After a reload, the task that followed the line before may hold it for a moment more.
+    // After a reload the input's old task may still hold the line, so a first refusal is no fault.
     let mut is_first_attempt = true;
     loop {
-        let Err(reason) = relay_levels(&line, reporter).await;
+        let Err(reason) = report_levels(&line, reporter).await;
         if !is_first_attempt || reporter.has_value() {
             reporter.report(Err(reason));
         }
@@ -30,9 +28,9 @@ pub async fn follow(line: InputLine, reporter: &Reporter) {
     }
 }
 
-async fn relay_levels(line: &InputLine, reporter: &Reporter) -> Result<Infallible, String> {
+async fn report_levels(line: &InputLine, reporter: &Reporter) -> Result<Infallible, String> {
     let failure = |error| format!("{} cannot be followed: {error}", line.line);
-    // A call to an expander's driver waits for its bus, so it runs on another thread.
+    // A line on an I2C expander blocks its caller, so requests and reads run on another thread.
     let reader = &reporter.context.reader;
     let requested = line.clone();
     let requesting = reader.run(move || requested.watch());

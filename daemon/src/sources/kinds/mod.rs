@@ -1,4 +1,4 @@
-//! The kinds of source, with one file for each.
+//! The kinds of source. Each file has a `follow` function, which is the task of one input.
 
 mod exists;
 mod file;
@@ -11,24 +11,26 @@ mod unit;
 mod uptime;
 
 use lumend_core::input::Source;
+use tokio::sync::Notify;
 
-use super::context::Reporter;
+use super::Reporter;
 
-/// Reports what `source` says, now and whenever that changes.
+/// Reports the reading of `source`, now and whenever it changes. `is_public` is the input's `public`
+/// key, which lets it read a file that is closed to some users.
 pub async fn follow(source: Source, is_public: bool, reporter: Reporter) {
+    let never_stale = Notify::new();
     match source {
         Source::Exists(path) => exists::follow(path, &reporter).await,
         Source::File(path, combine) => file::follow(path, combine, is_public, &reporter).await,
         Source::Unit(unit) => unit::follow(unit, &reporter).await,
-        Source::Property(address) if address.has_glob() => {
-            property_glob::follow(address, &reporter).await
-        }
         Source::Property(address) => property::follow(address, &reporter).await,
-        Source::Time(span) => time::follow_span(span, &reporter).await,
-        Source::TimeFrom(input) => time::follow_input(&input, &reporter).await,
+        Source::Time(span) => time::follow(|now| span.read(now), &never_stale, &reporter).await,
+        Source::TimeFrom(input) => time::follow_span_from(&input, &reporter).await,
         Source::Uptime(time) => uptime::follow(time, &reporter).await,
         Source::System(bus) => system::follow(bus, &reporter).await,
         Source::Gpio(line) => gpio::follow(line, &reporter).await,
-        Source::Clock(format) => time::follow_clock(format, &reporter).await,
+        Source::Clock(format) => {
+            time::follow(|now| format.read(now), &never_stale, &reporter).await
+        }
     }
 }

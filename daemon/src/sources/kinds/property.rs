@@ -1,34 +1,39 @@
-//! The source `property`, which is a property of any service on the message bus.
+//! The source `property`, which is a D-Bus property of another service. This file follows it on one
+//! object, and `property_glob` follows it on all the objects that a glob matches.
 
 use std::convert::Infallible;
 use std::time::Duration;
 
 use lumend_core::input::PropertyAddress;
-use tokio::sync::Notify;
 use zbus::MatchRule;
 
-use crate::sources::context::Reporter;
+use super::property_glob;
+use crate::sources::Reporter;
 use crate::sources::services::{OBJECT_MANAGER, Owner, Property, follow_owners};
 
 pub async fn follow(address: PropertyAddress, reporter: &Reporter) {
-    let follow = async |owner: Owner<'_>| follow_object(&owner, &address).await;
-    follow_owners(reporter, address.bus, &address.service, Duration::ZERO, follow).await;
+    let PropertyAddress { bus, service, path, interface, property: name, field, .. } = &address;
+    let property = Property { interface, name, field: *field };
+    let follow = async |owner: Owner<'_>| match address.has_glob() {
+        true => property_glob::follow(&owner, path, property, address.combine).await,
+        false => follow_object(&owner, path, property).await,
+    };
+    follow_owners(reporter, *bus, service, Duration::ZERO, follow).await;
 }
 
-async fn follow_object(owner: &Owner<'_>, address: &PropertyAddress) -> zbus::Result<Infallible> {
-    let path = &address.path;
-    let rule = MatchRule::builder().interface(OBJECT_MANAGER).arg_path(0, path.as_str());
-    let mut comings_and_goings = owner.signals(rule).await?;
-    let stale = Notify::new();
-    let mut following = std::pin::pin!(owner.follow_property(path, property_of(address), &stale));
+/// Follows the property, and reads it again whenever its object is added or removed.
+async fn follow_object(
+    owner: &Owner<'_>,
+    path: &str,
+    property: Property<'_>,
+) -> zbus::Result<Infallible> {
+    let rule = MatchRule::builder().interface(OBJECT_MANAGER).arg_path(0, path);
+    let mut added_or_removed = owner.signals(rule).await?;
+    let mut following = std::pin::pin!(owner.follow_property(path, property));
     loop {
         tokio::select! {
             failure = &mut following => return failure,
-            signal = comings_and_goings.next() => signal.map(|_| stale.notify_one())?,
+            signal = added_or_removed.next() => signal.map(|_| owner.stale.notify_one())?,
         }
     }
-}
-
-pub fn property_of(address: &PropertyAddress) -> Property<'_> {
-    Property { interface: &address.interface, name: &address.property, field: address.field }
 }

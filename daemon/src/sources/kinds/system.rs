@@ -1,4 +1,4 @@
-//! The source `system`, which is systemd's SystemState, with a reboot told from a power-off.
+//! The source `system`, which is systemd's property SystemState, plus the state `rebooting`.
 //!
 //! That property sends no signal. It changes only when a job comes or goes, when the boot has
 //! finished, and when the number of failed units changes, so it is read after each of those.
@@ -7,21 +7,16 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use lumend_core::input::{BusChoice, SystemState};
-use tokio::sync::Notify;
 use zbus::fdo::DBusProxy;
-use zbus::match_rule::Builder;
 use zbus::{Connection, MatchRule, OwnedObjectPath, OwnedVariant};
 
 use crate::dbus::socket::{BusKind, Descriptors};
-use crate::sources::context::Reporter;
-use crate::sources::retry_timer::RetryTimer;
-use crate::sources::services::systemd::{
-    MANAGER, REEXEC_GRACE, ROOT, SYSTEMD, subscribe, unless_refused,
-};
+use crate::sources::services::systemd::{self, MANAGER, REEXEC_GRACE, ROOT, SYSTEMD};
 use crate::sources::services::{Owner, PROPERTIES, follow_owners};
+use crate::sources::{Reporter, RetryTimer};
 
 const REBOOT_TARGETS: [&str; 3] = ["reboot.target", "kexec.target", "soft-reboot.target"];
-/// A boot and a shutdown have hundreds of jobs, and systemd is busy enough with those.
+/// The least time between two reads. A boot has hundreds of jobs, and systemd is busy enough then.
 const MIN_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A job's id, unit, type, state, path, and the path of its unit.
@@ -29,16 +24,13 @@ type Job = (u32, String, String, String, OwnedObjectPath, OwnedObjectPath);
 
 pub async fn follow(bus: BusChoice, reporter: &Reporter) {
     let follow = async |systemd: Owner<'_>| {
-        let stale = Notify::new();
-        let hear =
-            |member| hear_of(&systemd, MatchRule::builder().path(ROOT).member(member), &stale);
         tokio::select! {
             biased;
-            failure = hear("JobNew") => failure,
-            failure = hear("JobRemoved") => failure,
-            failure = hear("StartupFinished") => failure,
-            failure = hear("PropertiesChanged") => failure,
-            failure = read_when_stale(&systemd, &stale) => failure,
+            failure = mark_stale_on(&systemd, "JobNew") => failure,
+            failure = mark_stale_on(&systemd, "JobRemoved") => failure,
+            failure = mark_stale_on(&systemd, "StartupFinished") => failure,
+            failure = mark_stale_on(&systemd, "PropertiesChanged") => failure,
+            failure = read_when_stale(&systemd) => failure,
         }
     };
     follow_owners(reporter, bus, SYSTEMD, REEXEC_GRACE, follow).await;
@@ -52,30 +44,26 @@ pub async fn read_now(bus: BusKind) -> zbus::Result<SystemState> {
     read(&connection, &owner).await
 }
 
-async fn hear_of(
-    systemd: &Owner<'_>,
-    rule: Builder<'_>,
-    stale: &Notify,
-) -> zbus::Result<Infallible> {
-    let mut signals = systemd.signals(rule).await?;
+async fn mark_stale_on(systemd: &Owner<'_>, signal: &str) -> zbus::Result<Infallible> {
+    let mut signals = systemd.signals(MatchRule::builder().path(ROOT).member(signal)).await?;
     loop {
-        // The first read after this covers whatever happened before the rule was in place.
-        stale.notify_one();
+        // Notifying before the first signal covers any that were sent before the rule was in place.
+        systemd.stale.notify_one();
         signals.next().await?;
     }
 }
 
-async fn read_when_stale(systemd: &Owner<'_>, stale: &Notify) -> zbus::Result<Infallible> {
-    subscribe(systemd).await?;
+async fn read_when_stale(systemd: &Owner<'_>) -> zbus::Result<Infallible> {
+    systemd::subscribe(systemd).await?;
     let mut retry = RetryTimer::default();
     loop {
-        let state = systemd.ask(read).await;
-        retry.note_attempt(state.is_err());
+        let state = systemd.with_timeout(read).await;
+        retry.schedule_if(state.is_err());
         let failure = |error| format!("systemd's state cannot be read: {error}");
         systemd.reporter.report(state.map(|state| state.name().into()).map_err(failure));
         let earliest = tokio::time::Instant::now() + MIN_INTERVAL;
         tokio::select! {
-            () = stale.notified() => tokio::time::sleep_until(earliest).await,
+            () = systemd.stale.notified() => tokio::time::sleep_until(earliest).await,
             () = retry.due() => {}
         }
     }
@@ -98,9 +86,9 @@ async fn read(connection: &Connection, systemd: &str) -> zbus::Result<SystemStat
 
 async fn is_rebooting(connection: &Connection, systemd: &str) -> zbus::Result<bool> {
     let answer = connection.call_method(Some(systemd), ROOT, Some(MANAGER), "ListJobs", &()).await;
-    let jobs =
-        unless_refused(answer)?.and_then(|reply| reply.body().deserialize::<Vec<Job>>().ok());
-    let starts_reboot =
-        |(_, unit, kind, ..): &Job| kind == "start" && REBOOT_TARGETS.contains(&unit.as_str());
-    Ok(jobs.iter().flatten().any(starts_reboot))
+    let Some(reply) = systemd::unless_refused(answer)? else { return Ok(false) };
+    let jobs: Vec<Job> = reply.body().deserialize().unwrap_or_default();
+    Ok(jobs
+        .iter()
+        .any(|(_, unit, kind, ..)| kind == "start" && REBOOT_TARGETS.contains(&unit.as_str())))
 }

@@ -1,28 +1,91 @@
-//! The sources `time` and `clock`, which follow the local time.
+//! The sources `time`, which is true during a span of each day, and `clock`, which is the time as
+//! text. Both follow the local time through summer time, sleep, a clock that is set and a new zone.
 
-use jiff::ZonedDateTime;
-use lumend_core::input::{ClockFormat, DailySpan};
+use std::convert::Infallible;
+use std::{env, io};
+
+use jiff::{Timestamp, ZonedDateTime};
+use lumend_core::input::local_time::{DailySpan, TimeReading, next_look};
+use nix::sys::time::TimeSpec;
+use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 use tokio::sync::Notify;
 
-use crate::sources::context::Reporter;
-use crate::sources::wall_clock;
+use crate::sources::files::{FollowedPath, Purpose};
+use crate::sources::readable::Readable;
+use crate::sources::{Reporter, RetryTimer, time_zone};
 
-pub async fn follow_clock(format: ClockFormat, reporter: &Reporter) {
-    wall_clock::follow(reporter, &Notify::new(), |now| format.read(now)).await;
-}
+/// Makes a timer fire at a time on the wall clock, even after a sleep, and when the clock is set.
+const WALL_CLOCK_ALARM: TimerSetTimeFlags =
+    TimerSetTimeFlags::TFD_TIMER_ABSTIME.union(TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET);
 
-pub async fn follow_span(span: DailySpan, reporter: &Reporter) {
-    wall_clock::follow(reporter, &Notify::new(), |now| span.read(now)).await;
-}
-
-/// Follows the span that is the value of another `input`.
-pub async fn follow_input(input: &str, reporter: &Reporter) {
-    let value = reporter.context.followed_value(input);
-    while value.text().is_none() {
-        value.changed.notified().await;
+/// Follows a span, such as `22:00-07:00`, that is the value of another `input`.
+pub async fn follow_span_from(input: &str, reporter: &Reporter) {
+    let span = reporter.context.follow_value(input);
+    while span.text.borrow().is_none() {
+        span.changed.notified().await;
     }
     let read = |now: &ZonedDateTime| {
-        DailySpan::read_from_input(input, &value.text().unwrap_or_default(), now)
+        DailySpan::read_from_input(input, span.text.borrow().as_deref().unwrap_or_default(), now)
     };
-    wall_clock::follow(reporter, &value.changed, read).await;
+    follow(read, &span.changed, reporter).await;
+}
+
+/// Reports the reading that `read` gives for the local time, whenever that reading can change.
+/// Notifying `stale` calls `read` again at once.
+pub async fn follow(
+    read: impl Fn(&ZonedDateTime) -> TimeReading,
+    stale: &Notify,
+    reporter: &Reporter,
+) {
+    let mut retry = RetryTimer::default();
+    loop {
+        let Err(error) = follow_until_failure(&read, stale, reporter).await;
+        reporter.report(Err(format!("the clock cannot be followed: {error}")));
+        retry.wait_after_failure().await;
+    }
+}
+
+async fn follow_until_failure(
+    read: impl Fn(&ZonedDateTime) -> TimeReading,
+    stale: &Notify,
+    reporter: &Reporter,
+) -> io::Result<Infallible> {
+    let timer =
+        TimerFd::new(ClockId::CLOCK_REALTIME, TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC)?;
+    let readable = Readable::new(&timer)?;
+    let tz = env::var("TZ").ok();
+    let mut path = FollowedPath::new(time_zone::path(tz.as_deref()), Purpose::Contents, reporter);
+    let mut last_zone = None;
+    loop {
+        let zone =
+            path.look(|walk| walk.found.first().map_or(Ok(None), |file| time_zone::read(file)));
+        let zone = match zone.await {
+            Ok(Some(zone)) => zone,
+            Ok(None) => time_zone::without_file(tz.as_deref()),
+            // While the zone's file cannot be read, the zone that was last read stays in use.
+            Err(reason) => last_zone.ok_or_else(|| io::Error::other(reason))?,
+        };
+        last_zone = Some(zone.clone());
+        loop {
+            let now =
+                Timestamp::from_second(Timestamp::now().as_second()).map_err(io::Error::other)?;
+            let TimeReading { reading, seconds } = read(&now.to_zoned_datetime(zone.clone()));
+            reporter.report(reading);
+            let due = TimeSpec::new(next_look(now, seconds, &zone).as_second() as _, 0);
+            match timer.set(Expiration::OneShot(due), WALL_CLOCK_ALARM) {
+                // The clock has been set since the timer was last armed.
+                Err(nix::Error::ECANCELED) => continue,
+                outcome => outcome?,
+            }
+            // The clock may have been set back just before the timer was armed.
+            if Timestamp::now() < now {
+                continue;
+            }
+            tokio::select! {
+                fired = readable.read(|| Ok(timer.wait()?)) => fired?,
+                () = stale.notified() => {}
+                _ = path.next_change() => break,
+            }
+        }
+    }
 }

@@ -6,9 +6,8 @@ use std::time::Duration;
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
-use crate::sources::context::Reporter;
 use crate::sources::readable::Readable;
-use crate::sources::retry_timer::RetryTimer;
+use crate::sources::{Reporter, RetryTimer};
 
 pub async fn follow(time: Duration, reporter: &Reporter) {
     let mut retry = RetryTimer::default();
@@ -19,7 +18,7 @@ pub async fn follow(time: Duration, reporter: &Reporter) {
     reporter.report(Ok("true".into()));
 }
 
-/// The clock counts the time that the computer has slept, as `/proc/uptime` does.
+/// Reports `false` until the uptime reaches `time`. Sleep counts too, as it does in `/proc/uptime`.
 async fn wait_for_uptime(time: Duration, reporter: &Reporter) -> io::Result<()> {
     if Duration::from(nix::time::ClockId::CLOCK_BOOTTIME.now()?) >= time {
         return Ok(());

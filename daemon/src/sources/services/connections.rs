@@ -1,60 +1,40 @@
-//! The connections to the message bus through which inputs follow services.
+//! The pool of D-Bus connections through which inputs follow services. The inputs of one service
+//! share connections. Each service has its own, so that a flood from one holds up no other.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::rc::{Rc, Weak};
 
-use lumend_core::input::BusChoice;
 use tokio::sync::OnceCell;
 use zbus::Connection;
 
 use crate::dbus::socket::BusKind;
 
+/// A connection that the first of its inputs opens, and that closes when the last one drops it.
 type SharedConnection = OnceCell<Connection>;
+type Pool = Vec<Weak<SharedConnection>>;
 
 /// dbus-daemon allows each connection to the system bus 512 match rules and 128 open calls. An input
 /// takes four rules and two calls at most.
 const INPUTS_PER_CONNECTION: usize = 50;
 
-/// The inputs of one service share connections. Other services have their own, so that a flood
-/// from one holds up no other.
+#[derive(Default)]
 pub struct Connections {
-    own_bus: BusKind,
-    open: RefCell<Vec<Entry>>,
-}
-
-struct Entry {
-    bus: BusKind,
-    service: String,
-    connection: Weak<SharedConnection>,
+    by_service: RefCell<HashMap<(BusKind, String), Pool>>,
 }
 
 impl Connections {
-    pub fn new(own_bus: BusKind) -> Self {
-        Self { own_bus, open: RefCell::default() }
-    }
-
-    pub fn bus(&self, choice: BusChoice) -> BusKind {
-        match choice {
-            BusChoice::Own => self.own_bus,
-            BusChoice::System => BusKind::System,
-            BusChoice::Session => BusKind::Session,
-        }
-    }
-
-    pub fn to(&self, bus: BusKind, service: &str) -> Rc<SharedConnection> {
-        let mut open = self.open.borrow_mut();
-        open.retain(|entry| {
-            let shared = entry.connection.upgrade();
-            shared.is_some_and(|shared| !shared.get().is_some_and(Connection::is_closed))
-        });
-        let with_room = open.iter().find(|entry| {
-            entry.bus == bus
-                && entry.service == service
-                && entry.connection.strong_count() < INPUTS_PER_CONNECTION
-        });
-        with_room.and_then(|entry| entry.connection.upgrade()).unwrap_or_else(|| {
+    /// Returns a connection for `service` that has room for one more input.
+    pub fn get(&self, bus: BusKind, service: &str) -> Rc<SharedConnection> {
+        let mut by_service = self.by_service.borrow_mut();
+        let pool = by_service.entry((bus, service.into())).or_default();
+        let is_open =
+            |shared: Rc<SharedConnection>| !shared.get().is_some_and(Connection::is_closed);
+        pool.retain(|shared| shared.upgrade().is_some_and(is_open));
+        let with_room = pool.iter().find(|shared| shared.strong_count() < INPUTS_PER_CONNECTION);
+        with_room.and_then(Weak::upgrade).unwrap_or_else(|| {
             let shared = Rc::default();
-            open.push(Entry { bus, service: service.into(), connection: Rc::downgrade(&shared) });
+            pool.push(Rc::downgrade(&shared));
             shared
         })
     }

@@ -1,4 +1,5 @@
-//! Follows services on the message bus.
+//! The D-Bus client code of the sources that read another service: `property`, `unit` and `system`.
+//! Each starts at [`follow_owners`], which gives it an [`Owner`] to talk to.
 
 mod connections;
 mod objects;
@@ -7,7 +8,7 @@ mod property;
 pub mod systemd;
 
 pub use self::connections::Connections;
-pub use self::objects::{Listing, PathGlob};
+pub use self::objects::PathGlob;
 pub use self::owner::{Owner, Signals, follow_owners, is_named};
 pub use self::property::{PROPERTIES, Property};
 

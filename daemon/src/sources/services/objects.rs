@@ -1,6 +1,8 @@
-//! Finds the objects of a service whose paths match a glob, and reads a property of each.
+//! Finds the D-Bus objects of a service whose paths match a glob, such as
+//! `/org/freedesktop/ModemManager1/Modem/*`, and reads one property of each.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use lumend_core::input::Reading;
 use lumend_dbus::text::shortened;
@@ -8,9 +10,10 @@ use wildmatch::WildMatch;
 use zbus::fdo::ManagedObjects;
 
 use super::{MAX_ERROR_LENGTH, OBJECT_MANAGER, Owner, Property};
-use crate::sources::limits::OBJECTS_PER_INPUT;
 
 const INTROSPECTABLE: &str = "org.freedesktop.DBus.Introspectable";
+/// The most objects that one glob may match. `docs/limits.md` lists this for users.
+const OBJECTS_PER_INPUT: usize = 64;
 
 /// A path whose last part is a glob.
 pub struct PathGlob<'a> {
@@ -19,7 +22,6 @@ pub struct PathGlob<'a> {
     last: WildMatch,
 }
 
-#[derive(Default)]
 pub struct Listing {
     /// The property's value on each object, by its path.
     pub readings: BTreeMap<String, Reading>,
@@ -42,28 +44,27 @@ impl<'a> PathGlob<'a> {
             .is_some_and(|(parent, last)| parent == self.parent && self.last.matches(last))
     }
 
-    /// The parent and each path above it, from the nearest to the root.
-    fn ancestors(&self) -> impl Iterator<Item = &'a str> {
-        let paths = std::iter::successors(Some(self.parent), |path| Some(path.rsplit_once('/')?.0));
-        paths.map(|path| if path.is_empty() { "/" } else { path })
+    fn listing_failure(&self, error: zbus::Error) -> String {
+        let reason = shortened(&error.to_string(), MAX_ERROR_LENGTH);
+        format!("the objects in {} cannot be listed: {reason}", self.parent())
     }
 }
 
 impl Owner<'_> {
-    /// Asks the nearest ObjectManager, or else has the parent list its children.
+    /// Lists the matches through the nearest ObjectManager above them, or else by introspection.
     pub async fn list(
         &self,
         glob: &PathGlob<'_>,
         property: Property<'_>,
     ) -> Result<Listing, String> {
-        let failure = |error| listing_failure(glob, error);
-        for manager in glob.ancestors() {
-            let objects: ManagedObjects =
-                match self.call(manager, OBJECT_MANAGER, "GetManagedObjects", &()).await {
-                    Ok(reply) => reply.body().deserialize().map_err(failure)?,
-                    Err(zbus::Error::MethodError(..) | zbus::Error::FDO(_)) => continue,
-                    Err(error) => return Err(failure(error)),
-                };
+        let failure = |error| glob.listing_failure(error);
+        for manager in Path::new(glob.parent()).ancestors().filter_map(Path::to_str) {
+            let reply = match self.call(manager, OBJECT_MANAGER, "GetManagedObjects", &()).await {
+                // This object is no ObjectManager.
+                Err(zbus::Error::MethodError(..) | zbus::Error::FDO(_)) => continue,
+                reply => reply.map_err(failure)?,
+            };
+            let objects: ManagedObjects = reply.body().deserialize().map_err(failure)?;
             let mut readings = BTreeMap::new();
             for (path, interfaces) in objects.iter().filter(|(path, _)| glob.matches(path)) {
                 let interface =
@@ -86,38 +87,27 @@ impl Owner<'_> {
         glob: &PathGlob<'_>,
         property: Property<'_>,
     ) -> Result<Listing, String> {
-        let failure = |error| listing_failure(glob, error);
+        let failure = |error| glob.listing_failure(error);
         let reply =
             self.call(glob.parent(), INTROSPECTABLE, "Introspect", &()).await.map_err(failure)?;
         let xml: String = reply.body().deserialize().map_err(failure)?;
         let paths = child_names(&xml).map(|name| format!("{}/{name}", glob.parent));
         let paths: Vec<_> = paths.filter(|path| glob.matches(path)).collect();
         check_count(paths.len())?;
-        let mut listing = Listing::default();
+        let mut readings = BTreeMap::new();
         let mut last_failure = None;
         for path in paths {
             match self.get(&path, property).await {
-                Ok(reading) => {
-                    listing.readings.insert(path, reading);
-                }
+                Ok(reading) => _ = readings.insert(path, reading),
                 // The object may be of another kind, and lack the interface.
                 Err(reason) => last_failure = Some(reason),
             }
         }
         match last_failure {
-            Some(reason) if listing.readings.is_empty() => Err(reason),
-            _ => Ok(listing),
+            Some(reason) if readings.is_empty() => Err(reason),
+            _ => Ok(Listing { readings, is_managed: false }),
         }
     }
-}
-
-fn listing_failure(glob: &PathGlob<'_>, error: zbus::Error) -> String {
-    let error = error.to_string();
-    format!(
-        "the objects in {} cannot be listed: {}",
-        glob.parent(),
-        shortened(&error, MAX_ERROR_LENGTH)
-    )
 }
 
 fn check_count(matches: usize) -> Result<(), String> {

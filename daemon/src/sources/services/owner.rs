@@ -1,40 +1,42 @@
-//! Follows a service on the message bus as it comes and goes, and talks to whoever owns its name.
+//! Follows a D-Bus service as it starts, stops and restarts. The *owner* of a service is the
+//! connection that has its well-known name at the moment, so each restart brings a new owner.
 
 use std::convert::Infallible;
 use std::time::Duration;
 
 use futures_util::StreamExt;
 use lumend_core::input::BusChoice;
+use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
 use zbus::match_rule::Builder;
 use zbus::message::Type;
 use zbus::{Connection, MatchRule, Message, MessageStream};
 
 use crate::dbus::socket::{self, Descriptors};
-use crate::sources::context::Reporter;
+use crate::sources::{Reporter, RetryTimer};
 
 const RECONNECT_DELAY: Duration = Duration::from_secs(5);
 /// How long a call waits for its reply. This is the usual limit on D-Bus.
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
-/// The connection that owns a service's name just now.
+/// One input's handle to the current owner of a service.
 pub struct Owner<'a> {
     connection: &'a Connection,
-    /// Its unique name. Calls go to that, so that they never start the service, and only signals
-    /// from it are believed.
+    /// The owner's unique name, such as `:1.42`. A call to it never starts the service.
     name: String,
     pub reporter: &'a Reporter,
+    /// Notified when a signal says that the input's value may have changed, and must be read again.
+    pub stale: Notify,
 }
 
-/// The signals of one sender that match a rule. Whoever has these must keep reading them, since a
-/// full queue stalls the whole connection.
+/// The signals of one sender that match a rule. Keep reading: a full queue stalls the connection.
 pub struct Signals {
     stream: MessageStream,
     sender: String,
 }
 
-/// Runs `follow` for each owner of the name `service` in turn. When an owner leaves, the input
-/// keeps its value for the time `grace`.
+/// Runs `follow` for each owner of the name `service`, and cancels it when that owner leaves. The
+/// input then keeps its value for the time `grace`. After an error, this connects again.
 pub async fn follow_owners(
     reporter: &Reporter,
     bus: BusChoice,
@@ -42,26 +44,29 @@ pub async fn follow_owners(
     grace: Duration,
     follow: impl AsyncFn(Owner<'_>) -> zbus::Result<Infallible>,
 ) {
-    let connections = &reporter.context.connections;
-    let bus = connections.bus(bus);
-    let follow_present_owner = async |connection: &Connection| {
-        let owner = socket::call_broker(connection, "GetNameOwner", &service);
-        match owner.await {
-            Ok(reply) => {
-                follow(Owner { connection, name: reply.body().deserialize()?, reporter }).await
-            }
-            Err(error) if is_named(&error, "org.freedesktop.DBus.Error.NameHasNoOwner") => {
-                if reporter.has_value() {
-                    sleep(grace).await;
-                }
-                reporter.report(Err(format!("{service} is not running on the {bus} bus")));
-                std::future::pending().await
-            }
-            Err(error) => Err(error),
+    let bus = reporter.context.bus(bus);
+    let follow_present_owner = async |connection: &Connection| match socket::call_broker(
+        connection,
+        "GetNameOwner",
+        &service,
+    )
+    .await
+    {
+        Ok(reply) => {
+            let name = reply.body().deserialize()?;
+            follow(Owner { connection, name, reporter, stale: Notify::new() }).await
         }
+        Err(error) if is_named(&error, "org.freedesktop.DBus.Error.NameHasNoOwner") => {
+            if reporter.has_value() {
+                sleep(grace).await;
+            }
+            reporter.report(Err(format!("{service} is not running on the {bus} bus")));
+            std::future::pending().await
+        }
+        Err(error) => Err(error),
     };
     let follow_until_failure = async || {
-        let shared = connections.to(bus, service);
+        let shared = reporter.context.connections.get(bus, service);
         let connection = shared.get_or_try_init(|| bus.connect(Descriptors::None)).await?;
         let rule = MatchRule::builder().member("NameOwnerChanged").add_arg(service);
         let mut changes = Signals::open(connection, socket::BROKER_NAME, rule).await?;
@@ -96,10 +101,10 @@ impl Signals {
         Ok(Self { stream, sender: sender.into() })
     }
 
-    /// The future is cancel safe.
+    /// Waits for the next signal. It is cancel safe.
     pub async fn next(&mut self) -> zbus::Result<Message> {
         loop {
-            // A flood must leave the main loop its turns.
+            // Yields now and then, so that a flood of signals does not starve the main loop.
             tokio::task::coop::consume_budget().await;
             let message = self.stream.next().await.ok_or_else(socket::closed)??;
             // Any client can address a signal to the daemon, whatever the rule says.
@@ -111,6 +116,16 @@ impl Signals {
 }
 
 impl Owner<'_> {
+    /// Waits until the input must be read again: it is stale, or its poll or a retry is due.
+    pub async fn next_read_due(&self, retry: &RetryTimer) {
+        tokio::select! {
+            biased;
+            () = self.stale.notified() => {}
+            () = self.reporter.context.next_poll(self.reporter.poll_ms) => {}
+            () = retry.due() => {}
+        }
+    }
+
     pub async fn signals(&self, rule: Builder<'_>) -> zbus::Result<Signals> {
         Signals::open(self.connection, &self.name, rule).await
     }
@@ -122,15 +137,14 @@ impl Owner<'_> {
         method: &str,
         arguments: &(impl serde::Serialize + zbus::DynamicType),
     ) -> zbus::Result<Message> {
-        self.ask(async |connection, name| {
+        self.with_timeout(async |connection, name| {
             connection.call_method(Some(name), path, Some(interface), method, arguments).await
         })
         .await
     }
 
-    /// Runs some `calls`, which are given the connection and the owner's name, within the usual limits
-    /// on time.
-    pub async fn ask<T>(
+    /// Runs `calls` with the connection and the owner's name, and gives up after [`CALL_TIMEOUT`].
+    pub async fn with_timeout<T>(
         &self,
         calls: impl AsyncFnOnce(&Connection, &str) -> zbus::Result<T>,
     ) -> zbus::Result<T> {

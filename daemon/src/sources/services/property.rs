@@ -1,16 +1,16 @@
-//! Follows one property of a service.
+//! Follows one D-Bus property of a service, and turns its value into the text of a reading. The
+//! property is read with `Get`, and `PropertiesChanged` signals then bring its new values.
 
 use std::collections::HashMap;
 use std::convert::Infallible;
 
 use lumend_core::input::Reading;
 use lumend_dbus::text::shortened;
-use tokio::sync::Notify;
 use zbus::match_rule::Builder;
 use zbus::{MatchRule, Variant};
 
 use super::{MAX_ERROR_LENGTH, Owner, Signals};
-use crate::sources::retry_timer::RetryTimer;
+use crate::sources::RetryTimer;
 
 pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
 
@@ -28,97 +28,88 @@ impl Owner<'_> {
     pub async fn get(&self, path: &str, property: Property<'_>) -> Result<Reading, String> {
         let Property { interface, name, .. } = property;
         let failure = |error: zbus::Error| {
-            format!(
-                "{name} cannot be read: {}",
-                shortened(error.to_string().trim(), MAX_ERROR_LENGTH)
-            )
+            let reason = shortened(error.to_string().trim(), MAX_ERROR_LENGTH);
+            format!("{name} cannot be read: {reason}")
         };
         let reply =
             self.call(path, PROPERTIES, "Get", &(interface, name)).await.map_err(failure)?;
         Ok(property.text_of(&reply.body().deserialize().map_err(failure)?))
     }
 
-    /// Reports a property's value, now and whenever the owner says that it has changed. It is also
-    /// read again when `stale` is notified.
+    /// Reports a property's value, now and whenever it changes.
     pub async fn follow_property(
         &self,
         path: &str,
         property: Property<'_>,
-        stale: &Notify,
     ) -> zbus::Result<Infallible> {
         let mut changes = self.signals(property.changes().path(path)).await?;
-        let reporter = self.reporter;
-        // A service often takes its name before its objects are there.
+        // A service often takes its name before its objects exist, so a failed read is retried.
         let mut retry = RetryTimer::default();
+        let mut is_first_read = true;
         loop {
-            // An answer that is on its way may be older than a signal, so the signal ends the wait.
+            let read_when_due = async {
+                if !is_first_read {
+                    self.next_read_due(&retry).await;
+                }
+                self.get(path, property).await
+            };
+            // A signal cancels a read in progress, since the reply may be older than the signal.
             tokio::select! {
                 biased;
-                announced = property.next_value(&mut changes, stale) => {
-                    retry.note_attempt(false);
-                    reporter.report_again(announced?.1);
+                change = self.next_change(property, &mut changes) => {
+                    let (_, reading) = change?;
+                    retry = RetryTimer::default();
+                    self.reporter.report_fresh(reading);
                 }
-                answer = self.get(path, property) => {
-                    retry.note_attempt(answer.is_err());
-                    reporter.report(answer.unwrap_or_else(Err));
+                answer = read_when_due => {
+                    retry.schedule_if(answer.is_err());
+                    self.reporter.report(answer.unwrap_or_else(Err));
                 }
             }
-            loop {
-                tokio::select! {
-                    biased;
-                    announced = property.next_value(&mut changes, stale) => {
-                        retry.note_attempt(false);
-                        reporter.report_again(announced?.1);
-                    }
-                    () = stale.notified() => break,
-                    () = reporter.context.next_poll(reporter.poll_ms) => break,
-                    () = retry.due() => break,
-                }
+            is_first_read = false;
+        }
+    }
+
+    /// Waits for a signal that has a new value of the property, and returns the object's path and
+    /// the value. A signal that invalidates the property without a value notifies [`Self::stale`].
+    pub async fn next_change(
+        &self,
+        property: Property<'_>,
+        changes: &mut Signals,
+    ) -> zbus::Result<(String, Reading)> {
+        type Arguments<'a> = (&'a str, HashMap<&'a str, Variant<'a>>, Vec<&'a str>);
+        loop {
+            let signal = changes.next().await?;
+            let body = signal.body();
+            let Ok((_, changed, invalidated)) = body.deserialize::<Arguments<'_>>() else {
+                continue;
+            };
+            if let Some(value) = changed.get(property.name) {
+                let path = signal.header().path().map(ToString::to_string).unwrap_or_default();
+                return Ok((path, property.text_of(value)));
+            } else if invalidated.contains(&property.name) {
+                self.stale.notify_one();
             }
         }
     }
 }
 
 impl<'a> Property<'a> {
-    /// The rule for the signals that may be about this property.
+    /// The rule for the `PropertiesChanged` signals of this property's interface.
     pub fn changes(self) -> Builder<'a> {
-        MatchRule::builder()
-            .interface(PROPERTIES)
-            .member("PropertiesChanged")
-            .add_arg(self.interface)
-    }
-
-    /// Waits for a signal with a new value, and returns that with its object's path. One that only
-    /// says that the value has changed notifies `stale`.
-    pub async fn next_value(
-        self,
-        changes: &mut Signals,
-        stale: &Notify,
-    ) -> zbus::Result<(String, Reading)> {
-        loop {
-            let signal = changes.next().await?;
-            match signal.body().deserialize::<(&str, HashMap<&str, Variant<'_>>, Vec<&str>)>() {
-                Ok((_, changed, _)) if changed.contains_key(self.name) => {
-                    let path = signal.header().path().map(ToString::to_string).unwrap_or_default();
-                    return Ok((path, self.text_of(&changed[self.name])));
-                }
-                Ok((.., invalidated)) if invalidated.contains(&self.name) => stale.notify_one(),
-                _ => {}
-            }
-        }
+        let rule = MatchRule::builder().interface(PROPERTIES).member("PropertiesChanged");
+        rule.add_arg(self.interface)
     }
 
     pub fn text_of(self, value: &Variant<'_>) -> Reading {
         let signature = value.value_signature();
         match (value, self.field) {
-            (Variant::Structure(structure), Some(field)) => {
-                let missing = || {
-                    format!(
-                        "the property has the type {signature}, which has no field {field}; the first is 0"
-                    )
-                };
-                as_text(structure.fields().get(field).ok_or_else(missing)?)
-            }
+            (Variant::Structure(structure), Some(field)) => match structure.fields().get(field) {
+                Some(value) => as_text(value),
+                None => Err(format!(
+                    "the property has the type {signature}, which has no field {field}; the first is 0"
+                )),
+            },
             (Variant::Structure(_), None) => Err(format!(
                 "the property is a struct of the type {signature}; choose a field, as with field = 0"
             )),
