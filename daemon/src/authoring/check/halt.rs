@@ -1,7 +1,9 @@
-//! Finds an effect that cannot run, since its scene is on only after the computer has halted.
+//! Warns of an effect in a scene that is on only when the system's state is `halted`. The daemon
+//! draws one last frame for that state and exits, so only a steady look or a chip's own breath stays.
 
 use lumend_core::effect::{EffectContext, IdleComputer};
-use lumend_core::engine::{PlaceholderKey, SceneSpec, Setup};
+use lumend_core::engine::PlaceholderKey::{Effect, OfEffect};
+use lumend_core::engine::{SceneSpec, Setup};
 use lumend_core::input::{InputSpec, Source, SystemState};
 use lumend_core::light::{LightSpec, LightState, Playback};
 use lumend_dbus::text::quoted;
@@ -13,9 +15,10 @@ pub fn find_halted_effect(scene: &SceneSpec, setup: &Setup) -> Option<String> {
     }
     for (light, configured) in &scene.states {
         let state = configured.state();
+        // An effect that is filled in from an input cannot be judged here.
         let follows_input = scene
             .placeholders_on(light)
-            .any(|own| matches!(own.key, PlaceholderKey::Effect | PlaceholderKey::OfEffect(_)));
+            .any(|placeholder| matches!(placeholder.key, Effect | OfEffect(_)));
         if !follows_input && setup.light(light).is_some_and(|spec| needs_frames(state, spec)) {
             return Some(format!(
                 "the scene {} is on only after a halt, when nothing is left to run the effect {} on {}; give it a steady look",

@@ -1,8 +1,8 @@
-//! Reasons about a product's scenes, to find those that cannot do what their author meant. This is
-//! part of `lumend --check`.
+//! Finds the scenes that cannot do what their author meant, for `lumend --check`. A *scene* gives some
+//! lights a look, or dims them, while its `when` condition holds. The highest priority shows.
 //!
-//! A false warning is worse than a missed one. So "never" is said only after every value that could
-//! matter has been tried, and "can" only with an example.
+//! A false warning is worse than a missed one. So a warning says "never" only after every value that
+//! could matter has been tried, and "can" only with an example.
 
 mod halt;
 mod search;
@@ -10,7 +10,6 @@ mod search;
 use std::collections::{BTreeSet, HashMap};
 
 use lumend_core::engine::{PlaceholderKey, SceneSpec, Setup};
-use lumend_core::input::condition::Condition;
 use lumend_core::light::{LightSpec, LightState};
 use lumend_dbus::text::{all_of, quoted};
 
@@ -28,6 +27,7 @@ pub struct Finding {
 pub enum Kind {
     NeverHolds,
     AlwaysHidden,
+    /// Two scenes of one priority can be on together on one light.
     Tie,
     DimsNothing,
     HaltedEffect,
@@ -54,21 +54,21 @@ pub fn analyze(setup: &Setup) -> Analysis {
                 findings.push(Finding { kind, scene: scene.name.clone(), message });
             }
         };
-        if analyzer.searcher.is_impossible(&is_on(scene)) {
-            add(Kind::NeverHolds, analyzer.explain_never(scene));
+        if analyzer.searcher.is_impossible(&goals(&[scene], &[])) {
+            add(Kind::NeverHolds, explain_never(scene, setup));
             continue;
         }
         add(Kind::AlwaysHidden, analyzer.find_hiders(scene));
         add(Kind::Tie, analyzer.find_tie(scene));
-        add(Kind::DimsNothing, analyzer.find_idle_dim(scene));
+        add(Kind::DimsNothing, analyzer.find_useless_dim(scene));
         add(Kind::HaltedEffect, halt::find_halted_effect(scene, setup));
     }
-    Analysis { findings, is_complete: !analyzer.searcher.has_given_up() }
+    Analysis { findings, is_complete: !analyzer.searcher.has_given_up }
 }
 
 struct Analyzer<'a> {
     setup: &'a Setup,
-    /// The scenes that have a layer on each light, in the order of the files.
+    /// The scenes that give each light a look, in the order of the files.
     scenes_by_light: HashMap<&'a str, Vec<&'a SceneSpec>>,
     searcher: Searcher<'a>,
 }
@@ -78,43 +78,24 @@ impl<'a> Analyzer<'a> {
         self.scenes_by_light.get(light).map_or(&[], Vec::as_slice)
     }
 
-    /// The warning for a `when` that never holds. It is `None` if the `when` names a value that its
-    /// input never has, since reading the configuration has warned of that already.
-    fn explain_never(&self, scene: &SceneSpec) -> Option<String> {
-        let has_warned = scene.clauses().iter().any(|clause| {
-            let input = self.setup.input(&clause.input);
-            input.is_some_and(|input| clause.choices().any(|choice| !input.can_be(choice)))
-        });
-        let names: BTreeSet<_> =
-            scene.clauses().into_iter().flat_map(|clause| clause.inputs()).collect();
-        let names = all_of(names);
-        (!has_warned).then(|| {
-            format!("this can never hold, whatever the value of {names}, so the scene {} never comes on", scene.name)
-        })
-    }
-
-    /// The scenes that hide all layers of this `priority` on a light when their condition comes to
-    /// hold. With `must_last`, it leaves out those that end by themselves.
-    fn covers(&self, light: &str, priority: i32, must_last: bool) -> Vec<&'a SceneSpec> {
-        let covers = |scene: &&SceneSpec| {
-            scene.priority > priority
-                && scene.when.is_some()
-                && (!must_last || follows_its_condition(scene))
-                && !is_transparent(scene, light)
+    /// The scenes with a `when` that hide `scene` on this `light` while they are on.
+    fn covers(&self, scene: &SceneSpec, light: &str) -> Vec<&'a SceneSpec> {
+        let covers = |other: &&SceneSpec| {
+            other.priority > scene.priority && other.when.is_some() && !is_transparent(other, light)
         };
         self.scenes_on(light).iter().copied().filter(covers).collect()
     }
 
-    /// If one of the `others` is on whenever `scene` is, returns the names of a subset of which
-    /// that is still true, and from which none can be left out.
-    fn always_with(
+    /// Returns `None` unless one of the `others` is on whenever `scene` is. Otherwise returns the
+    /// names of a minimal subset of them of which that is still true.
+    fn always_on_with(
         &mut self,
         scene: &'a SceneSpec,
         mut others: Vec<&'a SceneSpec>,
     ) -> Option<Vec<&'a str>> {
+        others.retain(|other| is_lasting(other));
         let mut never_alone = |others: &[&'a SceneSpec]| {
-            !others.is_empty()
-                && self.searcher.is_impossible(&[is_on(scene), are_off(others)].concat())
+            !others.is_empty() && self.searcher.is_impossible(&goals(&[scene], others))
         };
         if !never_alone(&others) {
             return None;
@@ -128,16 +109,16 @@ impl<'a> Analyzer<'a> {
         Some(others.iter().map(|other| other.name.as_str()).collect())
     }
 
+    /// Warns of a scene that other scenes hide on each of its lights, whenever it is on.
     fn find_hiders(&mut self, scene: &'a SceneSpec) -> Option<String> {
         // A scene that fades out can still be seen after those above it have gone.
-        if scene.states.is_empty() || !scene.dims.is_empty() || scene.lifetime.fade_out_ms.is_some()
-        {
+        let fades_out = scene.lifetime.fade_out_ms.is_some();
+        if scene.states.is_empty() || !scene.dims.is_empty() || fades_out {
             return None;
         }
         let mut hiders = BTreeSet::new();
         for (light, _) in &scene.states {
-            let lasting_covers = self.covers(light, scene.priority, true);
-            hiders.extend(self.always_with(scene, lasting_covers)?);
+            hiders.extend(self.always_on_with(scene, self.covers(scene, light))?);
         }
         Some(format!(
             "this scene never shows, since it is always hidden by {}; give it a higher priority, or change a condition",
@@ -145,9 +126,10 @@ impl<'a> Analyzer<'a> {
         ))
     }
 
-    /// Looks for a scene earlier in the files that can be on with this one, so that only the order of
-    /// their coming decides what a light shows.
+    /// Warns of an earlier scene of the same priority, a *rival*, that can be on with this one while
+    /// nothing covers them. A light then shows whichever came on last.
     fn find_tie(&mut self, scene: &'a SceneSpec) -> Option<String> {
+        // The clients decide when a scene with no `when` is on.
         scene.when.as_ref()?;
         for (light, _) in &scene.states {
             let Some(spec) = self.setup.light(light) else { continue };
@@ -155,17 +137,18 @@ impl<'a> Analyzer<'a> {
             let is_rival = |other: &&SceneSpec| {
                 other.priority == scene.priority
                     && other.when.is_some()
-                    && order_matters([scene, other], spec)
+                    && order_matters(scene, other, spec)
             };
             let rivals: Vec<_> = earlier.copied().filter(is_rival).collect();
-            let lasting_covers = self.covers(light, scene.priority, true);
-            let all_covers = self.covers(light, scene.priority, false);
+            let all_covers = self.covers(scene, light);
+            let mut lasting_covers = all_covers.clone();
+            lasting_covers.retain(|cover| is_lasting(cover));
             for rival in rivals {
-                // A tie that ends by itself may be over before a `for` comes to hold, or before a
-                // brief scene above it has ended.
-                let tie_lasts = follows_its_condition(scene) && follows_its_condition(rival);
+                // If either scene ends by itself, the example must not depend on waiting, whether for
+                // a `for` to hold or for a brief cover to end.
+                let tie_lasts = is_lasting(scene) && is_lasting(rival);
                 let covers = if tie_lasts { &lasting_covers } else { &all_covers };
-                let goals = [is_on(rival), is_on(scene), are_off(covers)].concat();
+                let goals = goals(&[rival, scene], covers);
                 if let Some(example) = self.searcher.find_example(&goals, tie_lasts) {
                     return Some(format!(
                         "this scene and {} both have priority {} and can be on together, as when {example}; {} then shows whichever came last, so give one a higher priority",
@@ -179,16 +162,16 @@ impl<'a> Analyzer<'a> {
         None
     }
 
-    /// Warns of a scene whose dims have a factor of 1, or have no lower layer to act on.
-    fn find_idle_dim(&mut self, scene: &'a SceneSpec) -> Option<String> {
+    /// Warns of a scene whose dims do nothing. A dim acts only on what has a lower priority than its
+    /// scene, and *spares* the rest.
+    fn find_useless_dim(&mut self, scene: &'a SceneSpec) -> Option<String> {
         if scene.dims.is_empty() {
             return None;
         }
-        let follows_input =
-            |light| scene.placeholders_on(light).any(|own| own.key == PlaceholderKey::Dim);
-        let dimmed =
-            scene.dims.iter().filter(|(light, factor)| *factor < 1.0 || follows_input(light));
-        let dimmed: Vec<_> = dimmed.map(|(light, _)| light).collect();
+        let mut dimmed: Vec<_> = scene.dims.iter().collect();
+        dimmed.retain(|(light, factor)| {
+            *factor < 1.0 || scene.placeholders_on(light).any(|own| own.key == PlaceholderKey::Dim)
+        });
         if dimmed.is_empty() {
             return Some(format!(
                 "a factor of 1 dims nothing in the scene {}; 0.1 would dim to a tenth",
@@ -196,29 +179,25 @@ impl<'a> Analyzer<'a> {
             ));
         }
         let mut spared = BTreeSet::new();
-        let mut has_lights_for_clients = false;
-        for light in dimmed {
-            let (above, below): (Vec<&SceneSpec>, Vec<_>) = self
-                .scenes_on(light)
-                .iter()
-                .copied()
-                .partition(|other| other.priority >= scene.priority);
-            let lasting = above.iter().copied().filter(|other| follows_its_condition(other));
+        let mut exception = "";
+        for (light, _) in dimmed {
+            let is_above = |other: &&SceneSpec| other.priority >= scene.priority;
+            let (above, below): (Vec<_>, Vec<_>) =
+                self.scenes_on(light).iter().copied().partition(is_above);
             if scene.state_on(light).is_some() {
                 spared.insert(scene.name.as_str());
-            } else if let Some(names) = self.always_with(scene, lasting.collect()) {
+            } else if let Some(names) = self.always_on_with(scene, above.clone()) {
                 spared.extend(names);
             } else if below.is_empty() && self.setup.light(light).is_some_and(is_dark_until_set) {
-                // Clients can still light such a base, so this is a mistake only beside a scene that
-                // the author has given the dim's own priority.
-                has_lights_for_clients = true;
+                // The dim would still act on what a client sets. So it is a mistake only if another
+                // scene on the light has the same priority, which the author surely meant to dim.
+                exception = " but what clients set";
                 let peers = above.iter().filter(|other| other.priority == scene.priority);
                 spared.extend(peers.map(|other| other.name.as_str()));
             } else {
                 return None;
             }
         }
-        let exception = if has_lights_for_clients { " but what clients set" } else { "" };
         (!spared.is_empty()).then(|| {
             format!(
                 "the scene {} dims nothing{exception}, since a dim spares the layers of its own priority or more, here those of {}; give the dim a scene of a higher priority",
@@ -229,22 +208,36 @@ impl<'a> Analyzer<'a> {
     }
 }
 
-fn condition_of(scene: &SceneSpec) -> Option<&Condition> {
-    scene.when.as_ref().map(|when| &when.condition)
+/// The warning for a `when` that never holds. Returns `None` if the `when` names a value that its
+/// input never has, since reading the configuration has warned of that already.
+fn explain_never(scene: &SceneSpec, setup: &Setup) -> Option<String> {
+    let mut names = BTreeSet::new();
+    for clause in scene.clauses() {
+        let input = setup.input(&clause.input);
+        if input.is_some_and(|input| clause.choices().any(|choice| !input.can_be(choice))) {
+            return None;
+        }
+        names.extend(clause.inputs());
+    }
+    Some(format!(
+        "this can never hold, whatever the value of {}, so the scene {} never comes on",
+        all_of(names),
+        scene.name
+    ))
 }
 
-/// What must be so for a scene to be on. One with no `when` can be on at any time.
-fn is_on(scene: &SceneSpec) -> Vec<Goal<'_>> {
-    condition_of(scene).map(|condition| Goal { condition, must_hold: true }).into_iter().collect()
+/// The goals for these scenes to be `on` and those `off`. A scene with no `when` can be either.
+fn goals<'a>(on: &[&'a SceneSpec], off: &[&'a SceneSpec]) -> Vec<Goal<'a>> {
+    let mut goals = Vec::new();
+    for (scenes, must_hold) in [(on, true), (off, false)] {
+        let whens = scenes.iter().filter_map(|&scene| scene.when.as_ref());
+        goals.extend(whens.map(|when| Goal { condition: &when.condition, must_hold }));
+    }
+    goals
 }
 
-fn are_off<'a>(scenes: &[&'a SceneSpec]) -> Vec<Goal<'a>> {
-    let conditions = scenes.iter().filter_map(|scene| condition_of(scene));
-    conditions.map(|condition| Goal { condition, must_hold: false }).collect()
-}
-
-/// Whether the scene is on for just as long as its `when` holds.
-fn follows_its_condition(scene: &SceneSpec) -> bool {
+/// Whether the scene is on for just as long as its `when` holds, and does not end by itself.
+fn is_lasting(scene: &SceneSpec) -> bool {
     let has_timeout_from_input =
         scene.placeholders.iter().any(|own| own.key == PlaceholderKey::Timeout);
     scene.when.is_some() && !scene.lifetime.ends_by_itself() && !has_timeout_from_input
@@ -254,22 +247,20 @@ fn is_transparent(scene: &SceneSpec, light: &str) -> bool {
     scene.state_on(light).is_some_and(|configured| configured.state().is_transparent)
 }
 
-/// Whether it can be seen which of two scenes is on top. Two transparent ones may not overlap.
-fn order_matters(scenes: [&SceneSpec; 2], spec: &LightSpec) -> bool {
+/// Whether a viewer could tell which of two scenes is on top. Two transparent ones may not overlap.
+fn order_matters(one: &SceneSpec, other: &SceneSpec, spec: &LightSpec) -> bool {
     let light = &spec.name;
-    let [one, other] =
-        scenes.map(|scene| scene.state_on(light).map(|configured| configured.state()));
-    let [own_placeholders, others_placeholders] = scenes.map(|scene| {
+    let placeholders = |scene: &SceneSpec| -> BTreeSet<_> {
         let of_look = scene.placeholders_on(light).filter(|own| own.key != PlaceholderKey::Dim);
-        of_look.map(|own| own.label()).collect::<BTreeSet<_>>()
-    });
-    let are_alike = one.zip(other).is_some_and(|(one, other)| one.looks_like(other, spec))
-        && own_placeholders == others_placeholders;
-    let are_both_transparent = scenes.iter().all(|scene| is_transparent(scene, light));
-    !(are_alike || are_both_transparent)
+        of_look.map(|placeholder| placeholder.label()).collect()
+    };
+    let states = one.state_on(light).zip(other.state_on(light));
+    let are_alike = states.is_some_and(|(one, other)| one.state().looks_like(other.state(), spec))
+        && placeholders(one) == placeholders(other);
+    !(are_alike || (is_transparent(one, light) && is_transparent(other, light)))
 }
 
-/// Whether the light's base shows nothing, and nothing says that clients are meant to set it.
+/// Whether the light starts dark, and has no key which says that clients are meant to set it.
 fn is_dark_until_set(light: &LightSpec) -> bool {
     LightState::at_start(light).is_dark(light) && !light.restore && !light.sysfs
 }

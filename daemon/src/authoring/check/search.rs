@@ -1,9 +1,11 @@
-//! Searches for values of the inputs under which some conditions hold and others fail.
+//! Searches for a *case*, a set of values of the inputs, in which some conditions hold and others
+//! fail. It assumes one unknown after another, and backtracks as soon as a condition comes out wrong.
 //!
-//! The search tries the candidates for one unknown after another, and backs up as soon as a
-//! condition comes out wrong.
+//! A search for a *proof* tries even cases that cannot happen, so finding none means that there is
+//! none. A search for an *example* tries only real values. The *age* of a condition is the number of
+//! milliseconds for which it has held, which a `for` such as `heat > 80 for 5s` tests.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::time::Duration;
 
 use lumend_core::input::candidates::{self, Purpose};
@@ -17,7 +19,6 @@ const STEPS_IN_ALL: usize = 20_000_000;
 /// The most unknowns in one search, which bounds its recursion.
 const MAX_DEPTH: usize = 1000;
 
-#[derive(Clone, Copy)]
 pub struct Goal<'a> {
     pub condition: &'a Condition,
     pub must_hold: bool,
@@ -26,7 +27,7 @@ pub struct Goal<'a> {
 pub struct Searcher<'a> {
     inputs: HashMap<&'a str, &'a InputSpec>,
     steps_left: usize,
-    has_given_up: bool,
+    pub has_given_up: bool,
 }
 
 impl<'a> Searcher<'a> {
@@ -35,17 +36,13 @@ impl<'a> Searcher<'a> {
         Self { inputs, steps_left: STEPS_IN_ALL, has_given_up: false }
     }
 
-    pub fn has_given_up(&self) -> bool {
-        self.has_given_up
-    }
-
     /// Whether it is certain that the `goals` can never all be met.
     pub fn is_impossible(&mut self, goals: &[Goal<'a>]) -> bool {
         matches!(self.search(goals, Purpose::Proof, durations(goals)), Ok(None))
     }
 
-    /// Describes a case that can really happen and meets the `goals`. Unless it `may_wait`, that is
-    /// at the moment when the inputs get their values.
+    /// Describes a case that can really happen and meets the `goals`. Unless `may_wait` is set, it
+    /// must meet them at the moment when the inputs get their values.
     pub fn find_example(&mut self, goals: &[Goal<'a>], may_wait: bool) -> Option<String> {
         if goals.iter().any(|goal| has_nested_for(goal.condition)) {
             return None;
@@ -53,13 +50,29 @@ impl<'a> Searcher<'a> {
         let ages = if may_wait { durations(goals) } else { vec![0] };
         let Ok(Some(case)) = self.search(goals, Purpose::Example, ages) else { return None };
         let age = case.ages.get(&None).copied().unwrap_or(0);
-        let mut readings = Vec::new();
+        self.can_happen(&case, age).then(|| describe_example(&case, goals, age))
+    }
+
+    /// Whether the sources can surely give these values together, and keep them for this `age`.
+    fn can_happen(&self, case: &Case<'_>, age: u32) -> bool {
+        let states_without_bus =
+            [SystemState::Maintenance, SystemState::Halted].map(SystemState::name);
+        let mut sources: Vec<&Source> = Vec::new();
+        let mut needs_bus = false;
+        let mut lacks_bus = false;
         for (name, value) in &case.values {
-            if let Some(source) = &self.inputs[name].source {
-                readings.push((source, value.as_str()));
+            let Some(source) = &self.inputs[name].source else { continue };
+            // Tied sources, such as two spans of the day, may exclude each other's values.
+            let is_tied = sources.iter().any(|earlier| earlier.is_tied_to(source));
+            if is_tied || (age > 0 && matches!(source, Source::Uptime(_))) {
+                return false;
             }
+            needs_bus |= source.needs_bus() && !value.is_empty();
+            lacks_bus |=
+                matches!(source, Source::System(_)) && states_without_bus.contains(&value.as_str());
+            sources.push(source);
         }
-        can_happen_together(&readings, age).then(|| describe_example(&case, goals, age))
+        !(needs_bus && lacks_bus)
     }
 
     /// Returns a case that meets the `goals`, or `None` if there is none.
@@ -85,17 +98,17 @@ impl<'a> Searcher<'a> {
     }
 }
 
-/// The search has reached its bound.
+/// The search has used up its steps, or has gone too deep.
 struct GaveUp;
 
 /// What a search has assumed so far.
 #[derive(Default)]
 struct Case<'a> {
     values: Vec<(&'a str, String)>,
-    /// For how many milliseconds each condition under a `for` has held. In an example, all inputs get
-    /// their values at one moment, so there is one age, under the key `None`.
+    /// The age of each condition under a `for`. In an example, all inputs get their values at one
+    /// moment, so there is only one age, whose key is `None`.
     ages: HashMap<Option<&'a Condition>, u32>,
-    /// The truth of each clause that a proof cannot work out from candidates.
+    /// The assumed truth of each clause, such as `a > b`, that a few values could not cover.
     guesses: HashMap<&'a Clause, bool>,
 }
 
@@ -118,7 +131,7 @@ struct Search<'s, 'a> {
 }
 
 impl<'a> Search<'_, 'a> {
-    /// Adds to the case until it meets every goal. If that cannot be done, the case is left as it was.
+    /// Extends the case until it meets every goal. If it cannot, returns false with the case unchanged.
     fn complete_case(&mut self, depth: usize) -> Result<bool, GaveUp> {
         let mut first_unknown = None;
         for goal in self.goals {
@@ -164,6 +177,7 @@ impl<'a> Search<'_, 'a> {
         Ok(false)
     }
 
+    /// The few values of the input `name` that are worth trying in the clauses which mention it.
     fn candidates(&mut self, name: &str) -> Vec<String> {
         let mut clauses: Vec<_> =
             self.goals.iter().flat_map(|goal| goal.condition.clauses()).collect();
@@ -186,7 +200,7 @@ impl<'a> Facts<'a> for Search<'_, 'a> {
 
     fn truth_of(&mut self, clause: &'a Clause) -> Result<Truth, Unknown<'a>> {
         self.spend(1);
-        // A scene stays on after a change for as long as another could make its condition hold.
+        // A scene stays on after the change that has started it, so `changes` counts as holding.
         if clause.test == Test::Changes {
             return Ok(Truth::Holds);
         }
@@ -226,13 +240,8 @@ fn describe_example(case: &Case<'_>, goals: &[Goal<'_>], age: u32) -> String {
 
 /// 0, and the time of each `for` in the goals, in rising order.
 fn durations(goals: &[Goal<'_>]) -> Vec<u32> {
-    let mut durations = vec![0];
-    for goal in goals {
-        durations.extend(goal.condition.durations());
-    }
-    durations.sort_unstable();
-    durations.dedup();
-    durations
+    let times = goals.iter().flat_map(|goal| goal.condition.durations());
+    BTreeSet::from_iter(times.chain([0])).into_iter().collect()
 }
 
 /// Whether one `for` is inside another. Their times add up, which an example's one age cannot express.
@@ -241,23 +250,4 @@ fn has_nested_for(condition: &Condition) -> bool {
         Condition::For(part, _) => !part.durations().is_empty(),
         _ => condition.parts().iter().any(has_nested_for),
     }
-}
-
-/// Whether it is sure that some sources can give these values together, and keep them for `age`
-/// milliseconds. Two parts of the day may exclude each other, for one.
-fn can_happen_together(values: &[(&Source, &str)], age: u32) -> bool {
-    let has = |test: &dyn Fn(&Source, &str) -> bool| {
-        values.iter().any(|(source, value)| test(source, value))
-    };
-    for (position, (source, _)) in values.iter().enumerate() {
-        if values[..position].iter().any(|(earlier, _)| earlier.is_tied_to(source)) {
-            return false;
-        }
-    }
-    let outlasts_uptime = age > 0 && has(&|source, _| matches!(source, Source::Uptime(_)));
-    let without_bus = [SystemState::Maintenance, SystemState::Halted].map(SystemState::name);
-    let lacks_bus =
-        has(&|source, value| matches!(source, Source::System(_)) && without_bus.contains(&value))
-            && has(&|source, value| source.needs_bus() && !value.is_empty());
-    !(outlasts_uptime || lacks_bus)
 }

@@ -1,6 +1,6 @@
-//! Names colors as a product's owner would. To an owner, `lime` is green and `#00bfff` is light blue.
+//! Gives a color its everyday name, for the legend: `lime` is green, and `#00bfff` is light blue.
 
-/// Each name with the hue, in degrees, up to which it reaches.
+/// The hue in degrees at which each name ends. The hues after the last are red again.
 const HUES: [(f32, &str); 10] = [
     (12.0, "red"),
     (42.0, "orange"),

@@ -1,5 +1,8 @@
-//! Puts a light's look into an owner's words, such as "red, blinking fast".
+//! Describes in everyday words how a light looks, such as "red, blinking fast". A scene may take part
+//! of its look from an input, through a *placeholder* such as `color = "{heat}"`. The words then name
+//! the input, as in "green or red (by the temperature)".
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use lumend_core::effect::Effect;
@@ -11,7 +14,8 @@ use lumend_dbus::text::{all_of, either};
 
 use super::colors;
 
-/// The parts of a look. Each may be empty.
+/// The parts of a description. Each may be empty.
+#[derive(Default)]
 struct Look {
     color: String,
     text: String,
@@ -22,18 +26,17 @@ struct Look {
 
 impl Look {
     fn of(state: &LightState, light: &LightSpec) -> Self {
-        let has_own_colors = state.effect.has_own_colors();
-        let is_dim = state.brightness * 3 < light.max_brightness();
-        Self {
-            color: if has_own_colors { String::new() } else { colors_of(state, light) },
-            text: if state.text.is_empty() {
-                String::new()
-            } else {
-                format!("showing \"{}\"", state.text)
-            },
-            effect: state.effect.in_words(),
-            remarks: is_dim.then(|| "dim".into()).into_iter().collect(),
+        let mut look = Self { effect: state.effect.in_words(), ..Self::default() };
+        if !state.effect.has_own_colors() {
+            look.color = colors_of(state, light);
         }
+        if !state.text.is_empty() {
+            look.text = format!("showing \"{}\"", state.text);
+        }
+        if state.brightness * 3 < light.max_brightness() {
+            look.remarks.push("dim".into());
+        }
+        look
     }
 
     fn into_words(self) -> String {
@@ -46,39 +49,32 @@ impl Look {
         parts.join(", ")
     }
 
-    /// Has one part of the look say what its `placeholder` can make of it.
-    fn follow(&mut self, placeholder: &Placeholder, light: &LightSpec, setup: &Setup) {
-        let inputs: Vec<_> =
-            placeholder.template.inputs().filter_map(|name| setup.input(name)).collect();
+    /// Rewrites the part of the description that the `placeholder` fills in.
+    fn apply(&mut self, placeholder: &Placeholder, light: &LightSpec, setup: &Setup) {
+        let Placeholder { key, template, .. } = placeholder;
+        let inputs: Vec<_> = template.inputs().filter_map(|name| setup.input(name)).collect();
         let subject = all_of(inputs.iter().map(|input| subject_of(input)));
+        // If the input has a `map`, these are the values that it can have.
         let map = inputs.first().and_then(|input| input.filter.map.as_ref());
-        let choices = map.map(Map::texts).unwrap_or_default();
-        match &placeholder.key {
+        let values = map.map(Map::texts).unwrap_or_default().into_iter();
+        match key {
             PlaceholderKey::Text => {
-                let subjects: Vec<_> = inputs
-                    .iter()
-                    .map(|input| (&input.name, format!("({})", subject_of(input))))
-                    .collect();
-                let subject_named = |name: &str| {
-                    subjects.iter().find(|(own, _)| *own == name).map_or("", |(_, subject)| subject)
-                };
-                self.text = format!("showing {}", placeholder.template.fill(subject_named));
+                let mut subjects = HashMap::new();
+                for input in inputs {
+                    subjects.insert(input.name.as_str(), format!("({})", subject_of(input)));
+                }
+                let text = template.fill(|name| subjects.get(name).map_or("", String::as_str));
+                self.text = format!("showing {text}");
             }
             PlaceholderKey::Color => {
-                let names =
-                    choices.iter().filter_map(|text| color::parse(text).ok()).map(colors::name_of);
-                self.color =
-                    format!("{} (by {subject})", choice_among(names.map(Into::into), "any color"));
+                let names = values.flat_map(color::parse).map(|rgb| colors::name_of(rgb).into());
+                self.color = format!("{} (by {subject})", choice_among(names, "any color"));
             }
-            PlaceholderKey::Effect if placeholder.template.is_lone_placeholder() => {
-                let effects = choices
-                    .iter()
-                    .filter_map(|text| Effect::parse(text, &light.info(), &setup.animations).ok());
-                let words = effects.map(|effect| {
-                    Some(effect.in_words())
-                        .filter(|words| !words.is_empty())
-                        .unwrap_or("steady".into())
-                });
+            PlaceholderKey::Effect if template.is_lone_placeholder() => {
+                let words = values
+                    .flat_map(|text| Effect::parse(text, &light.info(), &setup.animations))
+                    .map(|effect| effect.in_words())
+                    .map(|words| if words.is_empty() { "steady".into() } else { words });
                 self.effect = format!("{} (by {subject})", choice_among(words, "steady"));
             }
             PlaceholderKey::OfEffect(key) if key == "count" => {
@@ -99,15 +95,15 @@ pub fn of_state(state: &LightState, light: &LightSpec) -> String {
     if state.is_dark(light) { "dark".into() } else { Look::of(state, light).into_words() }
 }
 
-/// The look of the scene's layer on this light, if it has one.
-pub fn of_layer(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<String> {
+/// The look that the scene gives this light, if any.
+pub fn of_scene(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<String> {
     let state = scene.state_on(&light.name)?.state();
     let mut placeholders = scene.placeholders_on(&light.name).peekable();
     if placeholders.peek().is_none() && state.is_dark(light) {
         return Some("dark".into());
     }
     let mut look = Look::of(state, light);
-    placeholders.for_each(|placeholder| look.follow(placeholder, light, setup));
+    placeholders.for_each(|placeholder| look.apply(placeholder, light, setup));
     if state.is_transparent {
         look.remarks.push("over whatever else it shows".into());
     }
@@ -121,18 +117,19 @@ pub fn of_layer(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<S
 /// What the scene's dim does to this light, if anything.
 pub fn of_dim(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<String> {
     let (_, factor) = scene.dims.iter().find(|(name, _)| *name == light.name)?;
-    let placeholder = scene.placeholders_on(&light.name).find(|own| own.key == PlaceholderKey::Dim);
-    let input = placeholder.and_then(|own| setup.input(own.template.inputs().next()?));
-    match (input, factor) {
-        (Some(input), _) => {
-            Some(format!("as below, but brighter or dimmer by {}", subject_of(input)))
-        }
-        (None, 0.0) => Some("dark".into()),
-        (None, 1.0) => None,
-        (None, _) => Some("as below, but dimmed".into()),
+    if let Some(dim) = scene.placeholders_on(&light.name).find(|own| own.key == PlaceholderKey::Dim)
+        && let Some(input) = dim.template.inputs().next().and_then(|name| setup.input(name))
+    {
+        return Some(format!("as below, but brighter or dimmer by {}", subject_of(input)));
+    }
+    match factor {
+        0.0 => Some("dark".into()),
+        1.0 => None,
+        _ => Some("as below, but dimmed".into()),
     }
 }
 
+/// The words by which the legend refers to an input.
 fn subject_of(input: &InputSpec) -> &str {
     if input.description.is_empty() { &input.name } else { input.description.trim_end_matches('.') }
 }
@@ -155,20 +152,15 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 
 /// The light's color, or the colors of its pixels if it has a picture.
 fn colors_of(state: &LightState, light: &LightSpec) -> String {
-    let colors = light.colors();
+    let dies = light.colors().len();
+    let name_of = |pixel: &[u8]| colors::name_of(light.color_of(pixel));
+    if dies == 0 {
+        return if state.pixels.is_empty() { "" } else { "showing a picture" }.into();
+    }
     if state.pixels.is_empty() {
-        return if colors.is_empty() {
-            String::new()
-        } else {
-            colors::name_of(light.color_of(&state.intensity)).into()
-        };
+        return name_of(&state.intensity).into();
     }
-    if colors.is_empty() {
-        return "showing a picture".into();
-    }
-    let mut names = distinct(
-        state.pixels.chunks(colors.len()).map(|pixel| colors::name_of(light.color_of(pixel))),
-    );
+    let mut names = distinct(state.pixels.chunks(dies).map(name_of));
     let has_gaps = names.contains(&"dark");
     names.retain(|name| *name != "dark");
     all_of(names) + if has_gaps { " in places" } else { "" }

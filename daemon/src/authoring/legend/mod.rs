@@ -1,4 +1,5 @@
-//! `lumend --legend`, which prints in Markdown what each light can show and what that means.
+//! `lumend --legend`, which prints a page in Markdown for a product's manual. Each light gets a table
+//! with a row for each *look* that it can have, such as `| red, blinking fast | The disk is full |`.
 
 mod colors;
 mod look;
@@ -24,15 +25,17 @@ struct Section<'a> {
 }
 
 fn sections_of(setup: &Setup) -> Vec<Section<'_>> {
-    // The top scene comes first. Of two with one priority, that is the later in the files, at a start.
+    // The top scene comes first. When the daemon starts, the later one in the files wins a tie.
     let mut scenes: Vec<&SceneSpec> = setup.scenes.iter().rev().map(|scene| &**scene).collect();
     scenes.sort_by_key(|scene| Reverse(scene.priority));
     let mut sections: Vec<Section<'_>> = Vec::new();
     for light in setup.lights.iter().filter(|light| is_worth_listing(light, &scenes)) {
         let rows = rows_of(light, &scenes, setup);
         let description = &light.description;
-        let is_same = |other: &Section<'_>| other.rows == rows && other.description == description;
-        match sections.iter_mut().find(|other| is_same(other)) {
+        match sections
+            .iter_mut()
+            .find(|other| other.rows == rows && other.description == description)
+        {
             Some(section) => section.names.push(&light.name),
             None => sections.push(Section { names: vec![&light.name], description, rows }),
         }
@@ -67,19 +70,17 @@ fn is_worth_listing(light: &LightSpec, scenes: &[&SceneSpec]) -> bool {
         || scenes.iter().any(|scene| scene.state_on(&light.name).is_some())
 }
 
-/// The light's rows, from the top of its stack down.
+/// A row for each scene that acts on the light, and last the light's look with no scene on.
 fn rows_of(light: &LightSpec, scenes: &[&SceneSpec], setup: &Setup) -> Vec<Row> {
     let base = LightState::at_start(light);
     let mut rows = Vec::new();
     for scene in scenes {
-        let has_something_beneath = || {
-            let is_beneath = |other: &&SceneSpec| {
-                other.priority < scene.priority && other.state_on(&light.name).is_some()
-            };
-            !base.is_dark(light) || scenes.iter().any(is_beneath)
+        let is_beneath = |other: &&SceneSpec| {
+            other.priority < scene.priority && other.state_on(&light.name).is_some()
         };
-        let look = look::of_layer(scene, light, setup)
-            .or_else(|| look::of_dim(scene, light, setup).filter(|_| has_something_beneath()));
+        let has_something_to_dim = || !base.is_dark(light) || scenes.iter().any(is_beneath);
+        let look = look::of_scene(scene, light, setup)
+            .or_else(|| look::of_dim(scene, light, setup).filter(|_| has_something_to_dim()));
         rows.extend(look.map(|look| Row { look, meaning: meaning_of(scene) }));
     }
     let meaning = if rows.is_empty() { "Always" } else { "None of the above" };
@@ -87,7 +88,6 @@ fn rows_of(light: &LightSpec, scenes: &[&SceneSpec], setup: &Setup) -> Vec<Row> 
     rows
 }
 
-/// A scene with no description has to make do with its name and its condition.
 fn meaning_of(scene: &SceneSpec) -> String {
     match &scene.when {
         _ if !scene.description.is_empty() => scene.description.clone(),
