@@ -1,51 +1,42 @@
-//! Parses and prints colors.
-
-use std::ops::RangeInclusive;
+//! Parses and prints the colors that users write. A color is its red, green and blue in sRGB.
 
 use crate::LedColor;
 use crate::text::{quoted, suggestion};
 
-const KELVIN_RANGE: RangeInclusive<u32> = 1000..=15_000;
+const MIN_KELVIN: u32 = 1000;
+const MAX_KELVIN: u32 = 15_000;
 /// The color temperature of a screen's white, and so of `#ffffff`, in kelvin.
 const WHITE_KELVIN: f64 = 6500.0;
 
 /// Reads `#ff8000`, `0xff8000`, `255,128,0`, `2700K`, a CSS name or any other CSS color.
 pub fn parse(text: &str) -> Result<[u8; 3], String> {
-    let short =
-        Some(text.trim()).filter(|text| text.len() <= 64 && text.is_ascii()).unwrap_or_default();
-    let hex = short.strip_prefix("0x").or(short.strip_prefix("0X"));
-    let short = hex
-        .filter(|digits| digits.len() == 6 && u32::from_str_radix(digits, 16).is_ok())
-        .unwrap_or(short);
-    if let Ok([red, green, blue, 255]) = csscolorparser::parse(short).map(|color| color.to_rgba8())
-    {
+    // No color is long or has other characters, so the parsers below never see such a text.
+    let word = Some(text.trim()).filter(|word| word.len() <= 64 && word.is_ascii()).unwrap_or("");
+    let word = match word.split_at_checked(2) {
+        Some(("0x" | "0X", hex)) if hex.len() == 6 && u32::from_str_radix(hex, 16).is_ok() => hex,
+        _ => word,
+    };
+    let css = csscolorparser::parse(word).map(|color| color.to_rgba8());
+    if let Ok([red, green, blue, 255]) = css {
         return Ok([red, green, blue]);
     }
-    if let Some(kelvin) =
-        short.strip_suffix(['K', 'k']).and_then(|number| number.trim().parse().ok())
-    {
-        let message = || {
-            format!(
-                "{kelvin}K is out of range; use {}K to {}K",
-                KELVIN_RANGE.start(),
-                KELVIN_RANGE.end()
-            )
-        };
-        return KELVIN_RANGE
-            .contains(&kelvin)
-            .then(|| of_temperature(kelvin.into()))
-            .ok_or_else(message);
+    if let Some(Ok(kelvin)) = word.strip_suffix(['K', 'k']).map(|number| number.trim().parse()) {
+        return of_temperature(kelvin);
     }
-    let parts: Option<Vec<u8>> = short.split(',').map(|part| part.trim().parse().ok()).collect();
+    let numbers: Option<Vec<u8>> = word.split(',').map(|part| part.trim().parse().ok()).collect();
+    if let Some(&[red, green, blue]) = numbers.as_deref() {
+        return Ok([red, green, blue]);
+    }
     // The names of LED colors are accepted too, since CSS lacks some of them, such as amber.
-    let named = || LedColor::from_name(short).map(|color| color.rgb);
-    parts.and_then(|parts| parts.try_into().ok()).or_else(named).ok_or_else(|| {
-        let hint = suggestion(text, LedColor::every().map(|color| color.name));
-let what = if csscolorparser::parse(short).is_ok() { "an opaque color" } else { "a color" };
-format!("{} is not {what}{hint}; use the form #ff8000, 255,128,0 or 2700K, or a CSS name such as orange",
-            quoted(text)
-        )
-    })
+    if let Some(color) = LedColor::from_name(word) {
+        return Ok(color.rgb);
+    }
+    let hint = suggestion(text, LedColor::every().map(|color| color.name));
+    let what = if css.is_ok() { "an opaque color" } else { "a color" };
+    Err(format!(
+        "{} is not {what}{hint}; use the form #ff8000, 255,128,0 or 2700K, or a CSS name such as orange",
+        quoted(text)
+    ))
 }
 
 /// Reads one color in a list of them, as in an animation. It takes the forms of [`parse`] that have
@@ -53,20 +44,15 @@ format!("{} is not {what}{hint}; use the form #ff8000, 255,128,0 or 2700K, or a 
 /// for transparency.
 pub fn parse_pixel(word: &str) -> Result<[u8; 3], String> {
     let digits = word.strip_prefix('#').unwrap_or(word);
-    match parse_hex_digits(digits.as_bytes()) {
-        Some(rgb) => Ok(rgb),
-        None => {
-            let is_name =
-                !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) && !word.contains(',');
-            parse(word).ok().filter(|_| is_name).ok_or_else(|| {
-                let hint = suggestion(word, LedColor::every().map(|color| color.name));
-                format!(
-                    "{} is not a color{hint}; use 3 or 6 hex digits, or a CSS name",
-                    quoted(word)
-                )
-            })
-        }
+    if let Some(rgb) = parse_hex_digits(digits.as_bytes()) {
+        return Ok(rgb);
     }
+    let is_name = !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) && !word.contains(',');
+    if is_name && let Ok(rgb) = parse(word) {
+        return Ok(rgb);
+    }
+    let hint = suggestion(word, LedColor::every().map(|color| color.name));
+    Err(format!("{} is not a color{hint}; use 3 or 6 hex digits, or a CSS name", quoted(word)))
 }
 
 /// Reads a color that is exactly three or six hex digits.
@@ -86,15 +72,19 @@ pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-fn of_temperature(kelvin: f64) -> [u8; 3] {
-    let own = black_body_rgb(kelvin);
+/// The color of a black body relative to a screen's white, scaled so that its brightest part is 255.
+fn of_temperature(kelvin: u32) -> Result<[u8; 3], String> {
+    if !(MIN_KELVIN..=MAX_KELVIN).contains(&kelvin) {
+        return Err(format!("{kelvin}K is out of range; use {MIN_KELVIN}K to {MAX_KELVIN}K"));
+    }
+    let own = black_body_rgb(kelvin.into());
     let white = black_body_rgb(WHITE_KELVIN);
     let parts = [0, 1, 2].map(|part| (own[part] / white[part]).max(0.0));
     let max = parts.into_iter().fold(0.0, f64::max);
     let [red, green, blue] = parts.map(|part| (part / max) as f32);
     let [red, green, blue, _] =
         csscolorparser::Color::from_linear_rgba(red, green, blue, 1.0).to_rgba8();
-    [red, green, blue]
+    Ok([red, green, blue])
 }
 
 /// Returns the color of a black body at `t` kelvin in linear sRGB, by Krystek's approximation
@@ -104,6 +94,7 @@ fn black_body_rgb(t: f64) -> [f64; 3] {
         / (1.0 + 8.424_202_35e-4 * t + 7.081_451_63e-7 * t * t);
     let v = (0.317_398_726 + 4.228_062_45e-5 * t + 4.204_816_91e-8 * t * t)
         / (1.0 - 2.897_418_16e-5 * t + 1.614_560_53e-7 * t * t);
+    // This converts CIE 1960 (u, v) to XYZ with Y = 1, and then applies the sRGB matrix.
     let x = 1.5 * u / v;
     let z = (2.0 - 0.5 * u - 5.0 * v) / v;
     [

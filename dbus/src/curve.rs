@@ -1,20 +1,22 @@
-//! What an intensity means as light.
+//! Converts between an *intensity*, the byte that a client gives for one color of an LED, and the
+//! *share* of the LED's full light that it stands for. In sRGB, the intensity 188 is a share of 0.5.
 
 use std::array;
 use std::sync::LazyLock;
 
-/// How a light turns an intensity from 0 to 255 into a share of a die's light, before any gamma
-/// that its configuration writes out. This is its `Curve` property.
+/// How a light turns an intensity from 0 to 255 into a share of light, before any explicit `gamma`
+/// in its configuration. This is its `Curve` property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Curve {
     /// An intensity means what it does on a screen. This is the curve of `gamma = "auto"`.
     Srgb,
-    /// An intensity is that many 255ths.
+    /// The share is the intensity divided by 255.
     Linear,
 }
 
 static LINEAR: LazyLock<[f64; 256]> = LazyLock::new(|| array::from_fn(|n| n as f64 / 255.0));
+/// The sRGB transfer function. 1 has its own case so that it comes out exact.
 static SRGB: LazyLock<[f64; 256]> = LazyLock::new(|| {
     LINEAR.map(|encoded| match encoded {
         ..=0.04045 => encoded / 12.92,

@@ -1,5 +1,4 @@
-//! Parses durations, which are written the same way everywhere: as milliseconds, or as a number
-//! with a unit.
+//! Parses the durations that users write: whole milliseconds, or a number with a unit.
 
 use std::time::Duration;
 
@@ -8,25 +7,22 @@ use crate::text::quoted;
 /// Reads `500`, `500ms`, `1.5s` or `2min` as milliseconds.
 pub fn parse_millis(text: &str) -> Result<u32, String> {
     let duration = match text.trim().parse::<u64>() {
-        Ok(millis) => Duration::from_millis(millis),
-        // The text's length is limited, because a long run of digits could overflow humantime's
-        // parser.
-        Err(_) => Some(text)
-            .filter(|text| text.len() <= 24)
-            .and_then(|text| humantime::parse_duration(&text.to_ascii_lowercase()).ok())
-            .ok_or_else(|| {
-                format!(
-                    "{} is not a duration; use whole milliseconds (500) or a unit (500ms, 1.5s, 2min)",
-                    quoted(text)
-                )
-            })?,
+        Ok(millis) => Some(Duration::from_millis(millis)),
+        // A long run of digits could overflow humantime's parser.
+        Err(_) if text.len() > 24 => None,
+        Err(_) => humantime::parse_duration(&text.to_ascii_lowercase()).ok(),
+    };
+    let Some(duration) = duration else {
+        return Err(format!(
+            "{} is not a duration; use whole milliseconds (500) or a unit (500ms, 1.5s, 2min)",
+            quoted(text)
+        ));
     };
     u32::try_from(duration.as_nanos().div_ceil(1_000_000))
         .map_err(|_| format!("{} is too long; the most is {} ms", quoted(text), u32::MAX))
 }
 
-/// Returns a warning if `text` is a number with no unit, and so small that it was probably meant as
-/// seconds.
+/// Returns a warning if `text` is a bare number so small that it was probably meant as seconds.
 pub fn missing_unit_warning(text: &str) -> Option<String> {
     let number = text.trim().parse::<u32>().ok().filter(|number| (1..100).contains(number))?;
     Some(format!("{number} means {number} ms; write \"{number}s\" for seconds, or \"{number}ms\""))

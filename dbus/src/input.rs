@@ -1,12 +1,12 @@
-//! The values of an input's Fault property.
+//! The values of the `Fault` property of an *input*, which is a named value that scenes depend on.
 
-/// What kind of fault an input's LastError tells of.
+/// The kind of error that an input's `LastError` property describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InputFault {
-    /// The source gives no value, so the input has its default at most.
+    /// The source gives no value, so the input has its default, or none.
     NoValue,
-    /// The input has a value, which does not suit a scene.
+    /// The input has a value, but a scene that uses it cannot accept that value.
     Unfit,
 }
 

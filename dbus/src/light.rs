@@ -1,4 +1,4 @@
-//! The kinds of light, and the colors of LED dies.
+//! The kinds of light, and the colors of *dies*. A die is one emitter, so an RGB LED has three.
 
 use crate::Curve;
 

@@ -1,7 +1,8 @@
-//! Converts between a color and the intensities of the dies that mix it.
+//! Converts between an RGB color and the intensities of the *dies* that mix it. A die is one emitter
+//! of a pixel, such as the white one of an RGBW LED. A *primary* is red, green or blue.
 //!
-//! Light adds up, and encoded bytes do not. So the sums here are of amounts of light, which are
-//! whole numbers up to [`Curve::full`].
+//! An intensity is a byte on a [`Curve`], so intensities cannot be added. The sums here are of
+//! *amounts* of light, which are linear, and are whole numbers from 0 to [`Curve::full`].
 
 use crate::{Curve, LedColor};
 
@@ -19,7 +20,7 @@ impl Curve {
                 *total += part;
             }
         }
-        sum.map(|amount| self.nearest(amount))
+        sum.map(|amount| self.nearest_intensity(amount))
     }
 
     /// Returns the intensities at which these `dies` come nearest to `rgb`. Only the first
@@ -50,12 +51,13 @@ impl Curve {
         (self.share(intensity) * self.full() as f64 + 0.5) as i64
     }
 
-    fn nearest(self, amount: i64) -> u8 {
+    fn nearest_intensity(self, amount: i64) -> u8 {
         self.intensity(amount as f64 / self.full() as f64)
     }
 
-    fn at_most(self, amount: i64) -> u8 {
-        let nearest = self.nearest(amount);
+    /// The highest intensity that gives no more than this `amount`.
+    fn floor_intensity(self, amount: i64) -> u8 {
+        let nearest = self.nearest_intensity(amount);
         nearest.saturating_sub((self.amount(nearest) > amount).into())
     }
 
@@ -74,26 +76,27 @@ impl Curve {
         [0, 1, 2].map(|part| (light[part] - given[part]).max(0))
     }
 
+    /// Sets the warm white die, whose index is `warm`, and splits the rest among the other dies.
     fn split_with_warm_white(self, dies: &[LedColor], warm: usize, light: Light) -> Intensities {
         let [red, green, blue] = light.map(|part| part as f64);
         let [_, warm_green, warm_blue] = LedColor::WARM_WHITE.rgb.map(|part| self.share(part));
         let level = red.max(green).max(blue);
-        // With a neutral white die beside it, the warm die takes just enough that the remainder is
-        // gray.
-        let has_gray = dies.iter().any(is_gray);
-        let warmth = if has_gray { (red - blue) / (1.0 - warm_blue) } else { level };
-        let has_only_whites = dies.iter().filter(|die| !is_gray(die)).count() == 1;
+        // If there is a neutral white die too, the warm die takes just enough to leave a gray.
+        let has_neutral = dies.iter().any(is_neutral_white);
+        let warmth = if has_neutral { (red - blue) / (1.0 - warm_blue) } else { level };
+        let has_only_whites = dies.iter().filter(|die| !is_neutral_white(die)).count() == 1;
+        // With colored dies, the warm die must not give more of any primary than is wanted.
         let room =
             if has_only_whites { level } else { red.min(green / warm_green).min(blue / warm_blue) };
-        let intensity = self.nearest(warmth.min(room).round() as i64);
+        let intensity = self.nearest_intensity(warmth.min(room).round() as i64);
         let left = match has_only_whites {
             true => [level as i64 - self.amount(intensity); 3],
             false => self.without(light, LedColor::WARM_WHITE, intensity),
         };
         let mut result = self.split_among_others(dies, left);
-        // A remainder that only rounding has left would light a colored die, and so is dropped.
-        let faint = f64::from(self.nearest(level as i64)) / 32.0;
-        let colored = || (0..dies.len()).filter(|&at| !is_gray(&dies[at]));
+        // Colored dies that are all below 1/32 of the level show only a rounding error, so stay dark.
+        let faint = f64::from(self.nearest_intensity(level as i64)) / 32.0;
+        let colored = || (0..dies.len()).filter(|&at| !is_neutral_white(&dies[at]));
         if intensity > 0 && colored().all(|at| f64::from(result[at]) < faint) {
             colored().for_each(|at| result[at] = 0);
         }
@@ -101,8 +104,9 @@ impl Curve {
         result
     }
 
+    /// Sets every die but a warm white one, starting with those that contain the most primaries.
     fn split_among_others(self, dies: &[LedColor], light: Light) -> Intensities {
-        let can_mix_gray = dies.iter().any(is_gray)
+        let can_mix_gray = dies.iter().any(is_neutral_white)
             || dies.iter().filter(|die| primaries_in(die) == 1).count() == 3;
         let mut gray = if can_mix_gray { light.into_iter().min().unwrap_or(0) } else { 0 };
         let mut result = Intensities::default();
@@ -116,8 +120,12 @@ impl Curve {
                 // amber and blue would be tinted.
                 let reserved = if primaries == 2 { gray } else { 0 };
                 let room = self.room_for(die, dies, left.map(|left| (left - reserved).max(0)));
-                // Only a primary has no other die to make up for its rounding.
-                *intensity = if primaries == 1 { self.nearest(room) } else { self.at_most(room) };
+                // A mixed die rounds down, since the dies after it can add light but not remove it.
+                *intensity = if primaries == 1 {
+                    self.nearest_intensity(room)
+                } else {
+                    self.floor_intensity(room)
+                };
                 left = self.without(left, die, *intensity);
                 if primaries == 3 {
                     gray = 0;
@@ -138,23 +146,24 @@ impl Curve {
     }
 
     /// Limits a `die` so that it and an `other` can mix the `wanted` light between them. There is a
-    /// limit only if both are made of the same two primaries, and the other lies in the direction
-    /// of what is wanted, as yellow may when seen from orange.
+    /// limit only if both are made of the same two primaries, and the wanted hue lies on the other's
+    /// side of the die, as it does if the die is orange, the other is yellow, and amber is wanted.
     fn limit_beside(self, die: Light, other: Light, wanted: Light) -> Option<i64> {
         let lit_parts = |light: Light| light.map(|part| part > 0);
         let dark = die.iter().position(|&part| part == 0)?;
-        let (first, second) = ((dark + 1) % 3, (dark + 2) % 3);
-        let turn = |from: Light, to: Light| from[first] * to[second] - from[second] * to[first];
-        let to_other = turn(die, other);
-        let is_between =
-            lit_parts(die) == lit_parts(other) && to_other.signum() * turn(die, wanted) > 0;
-        is_between.then(|| {
-            (self.full() as f64 * turn(wanted, other) as f64 / to_other as f64).round() as i64
-        })
+        // The two other primaries span a plane. A cross product's sign there tells on which side of
+        // one hue another lies, and Cramer's rule gives the die's share of the mix.
+        let (x, y) = ((dark + 1) % 3, (dark + 2) % 3);
+        let cross = |from: Light, to: Light| from[x] * to[y] - from[y] * to[x];
+        let to_other = cross(die, other);
+        if lit_parts(die) != lit_parts(other) || to_other.signum() * cross(die, wanted) <= 0 {
+            return None;
+        }
+        Some((self.full() as f64 * cross(wanted, other) as f64 / to_other as f64).round() as i64)
     }
 }
 
-fn is_gray(die: &LedColor) -> bool {
+fn is_neutral_white(die: &LedColor) -> bool {
     die.rgb == [255; 3]
 }
 

@@ -65,9 +65,7 @@ impl Folder {
     }
 }
 
-/// Converts `name` to an element of an object path, by replacing all but ASCII letters and digits
-/// with `_`.
+/// Makes `name` fit an object path, by replacing all but ASCII letters and digits with `_`.
 pub fn path_element(name: &str) -> String {
-    let keep = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
-    name.chars().map(keep).collect()
+    name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }

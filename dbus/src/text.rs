@@ -1,11 +1,12 @@
-//! Helpers for error messages: quoting untrusted text safely, and suggesting the word that was
-//! meant.
+//! Helpers for error messages, which quote untrusted text safely and suggest the intended word.
 
 /// The most characters in the Text of a matrix.
 pub const MAX_TEXT_CHARS: usize = 4096;
 
 /// The most characters of a value that a message quotes.
 const MAX_QUOTED_CHARS: usize = 64;
+/// How alike a word must be to be suggested, where 1 is equal and 0 has nothing in common.
+const MIN_SIMILARITY: f64 = 0.45;
 
 /// Whether a terminal would act on `c`. Line separators and direction overrides rearrange a line as
 /// control characters do.
@@ -13,8 +14,7 @@ pub fn needs_escape(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Returns `text` with its control characters escaped, so that it is safe on a terminal or in a
-/// log.
+/// Returns `text` with its control characters escaped, so that it is safe in a terminal or a log.
 pub fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
@@ -47,21 +47,15 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let word = word.chars().take(MAX_QUOTED_CHARS).collect::<String>().to_lowercase();
     let similarity = |name: &str| {
         let name = name.to_lowercase();
-        // An abbreviation has a large edit distance from its word, so a prefix gets a minimum
-        // score.
+        // An abbreviation is many edits away from its word, so a prefix gets a minimum score.
         let floor = if !word.is_empty() && name.starts_with(&word) { 0.6 } else { 0.0 };
         strsim::normalized_damerau_levenshtein(&word, &name).max(floor)
     };
-    candidates
-        .into_iter()
-        .map(|name| (similarity(name), name))
-        .filter(|&(score, _)| score >= 0.45)
-        .reduce(
-            |best @ (best_score, _), next @ (score, _)| {
-                if score > best_score { next } else { best }
-            },
-        )
-        .map(|(_, name)| name)
+    let scored = candidates.into_iter().map(|name| (similarity(name), name));
+    let close = scored.filter(|&(score, _)| score >= MIN_SIMILARITY);
+    // Of equal scores the first must win, and `max_by` would give the last.
+    let (_, best) = close.min_by(|(one, _), (other, _)| other.total_cmp(one))?;
+    Some(best)
 }
 
 /// Returns ` (did you mean "x"?)` if a candidate is close to `word`, or else an empty string.
@@ -98,22 +92,19 @@ pub fn input_with_value(name: &str, value: &str) -> String {
     }
 }
 
-/// Returns the error message for a `word` that is none of the `valid` ones. `what` names the kind
-/// of word.
+/// Returns the message for a `word` that is not `valid`, as in `unknown {what} "x"; use a or b`.
 pub fn unknown(what: &str, word: &str, valid: &[&str]) -> String {
     let hint = suggestion(word, valid.iter().copied());
     format!("unknown {what} {}{hint}; use {}", quoted(word), either(valid))
 }
 
-/// Returns the choice whose name is `word` in any letter case, or else the message from
-/// [`unknown`].
+/// Returns the choice whose name is `word` in any letter case, or else [`unknown`]'s message.
 pub fn choose<T: Clone>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
-        Some((_, value)) => Ok(value.clone()),
-        None => {
-            Err(unknown(what, word, &choices.iter().map(|&(name, _)| name).collect::<Vec<_>>()))
-        }
+    if let Some((_, value)) = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+        return Ok(value.clone());
     }
+    let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
+    Err(unknown(what, word, &names))
 }
 
 #[cfg(test)]

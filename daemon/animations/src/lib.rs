@@ -1,5 +1,8 @@
-//! The text format of an animation, and the frames that it comes to. `docs/animations.md` describes
-//! the format for users. The daemon and lumenctl both read it.
+//! Parses lumend's animations, for the daemon and lumenctl. `docs/animations.md` has the format.
+//!
+//! Each line is a *frame*: a duration and some pixels, as in `100:F00,0F0`. A frame with one pixel is
+//! a *fill*, which colors the whole light. The frames before a line `loop` are the *intro*, which
+//! plays once, and the rest repeat.
 
 use std::fmt;
 
@@ -32,10 +35,9 @@ pub struct Animation {
     pixels: Box<[[u8; 3]]>,
     /// The number of pixels in a frame that has more than one, or 1 if no frame has.
     width: usize,
-    /// The numbers of the frames that have one pixel among others that have more.
+    /// The numbers of the frames that are fills, in order. It is empty if `width` is 1.
     fills: Box<[u32]>,
-    /// The number of the first frame that repeats. It is the number of frames if the animation ends
-    /// by itself.
+    /// The number of the first frame that repeats, or the number of frames if none does.
     loop_start: usize,
     is_gray: bool,
 }
@@ -64,13 +66,14 @@ impl Animation {
         let mut number = 0;
         for line in text.lines().flat_map(|line| line.split('\r')) {
             number += 1;
-            parser.line(line, number).map_err(|message| ParseError { line: number, message })?;
+            parser
+                .add_line(line, number)
+                .map_err(|message| ParseError { line: number, message })?;
         }
         parser.finish().map_err(|message| ParseError { line: number.max(1), message })
     }
 
-    /// The number of pixels that a light must have to play this animation. If it is 1, any light
-    /// can.
+    /// The number of pixels that a light needs to play this animation. If it is 1, any light can.
     pub fn width(&self) -> usize {
         self.width
     }
@@ -80,7 +83,6 @@ impl Animation {
         self.is_gray
     }
 
-    /// The number of frames.
     pub fn frame_count(&self) -> usize {
         self.ends.len()
     }
@@ -105,17 +107,16 @@ impl Animation {
         frame.checked_sub(1).map_or(0, |before| self.ends[before])
     }
 
-    /// The number of the frame that shows at this time in the first pass. From the end on, that is
-    /// the last frame.
+    /// The number of the frame that shows at this time in the first pass. The last one never ends.
     pub fn frame_at(&self, millis: u32) -> usize {
         self.ends.partition_point(|&end| end <= millis).min(self.frame_count().saturating_sub(1))
     }
 
-    /// The pixels of a frame, which are one or [`Self::width`] of them. A frame past the end is
-    /// black.
+    /// The pixels of a frame: one, or [`Self::width`] of them. A frame past the end is black.
     pub fn frame(&self, frame: usize) -> &[[u8; 3]] {
         let fills_before = self.fills.partition_point(|&fill| (fill as usize) < frame);
         let is_fill = self.fills.get(fills_before).is_some_and(|&fill| fill as usize == frame);
+        // Each earlier fill takes one pixel, and each other frame takes `width`.
         let start = fills_before + (frame - fills_before) * self.width;
         self.pixels.get(start..start + if is_fill { 1 } else { self.width }).unwrap_or(&[BLACK])
     }
@@ -133,32 +134,45 @@ struct Parser {
 }
 
 impl Parser {
-    fn line(&mut self, line: &str, number: usize) -> Result<(), String> {
-        let line = line.trim();
-        // A hash with no space after it may begin a color.
-        let line = match line.find('#') {
-            None => line,
-            Some(0) => "",
-            Some(_) => line.split(" # ").next().unwrap_or(line).trim_end(),
-        };
-        match line.split_once(':') {
-            _ if line.is_empty() => Ok(()),
-            _ if line.trim_end_matches([':', ',']).eq_ignore_ascii_case("loop") => {
-                let earlier = self.before_loop.replace((self.ends.len(), self.pixels.len()));
-                earlier.map_or(Ok(()), |_| Err("this is a second loop line; keep one".into()))
+    fn add_line(&mut self, line: &str, number: usize) -> Result<(), String> {
+        let line = without_comment(line.trim());
+        if line.trim_end_matches([':', ',']).eq_ignore_ascii_case("loop") {
+            if self.before_loop.is_some() {
+                return Err("this is a second loop line; keep one".into());
             }
-            Some((time, pixels)) => self.frame(time.trim(), pixels, number),
-            None => Err(format!(
+            self.before_loop = Some((self.ends.len(), self.pixels.len()));
+        } else if let Some((time, pixels)) = line.split_once(':') {
+            self.add_frame(time.trim(), pixels, number)?;
+        } else if !line.is_empty() {
+            return Err(format!(
                 "{} is not a frame; write a time, a colon and the pixels, as in 100:F00",
                 quoted(line)
-            )),
+            ));
         }
+        Ok(())
     }
 
-    fn frame(&mut self, time: &str, pixels: &str, line: usize) -> Result<(), String> {
-        let end = self.ends.last().unwrap_or(&0).checked_add(parse_millis(time)?);
-        let end =
-            end.ok_or_else(|| format!("the animation is too long; the most is {} ms", u32::MAX))?;
+    fn add_frame(&mut self, time: &str, pixels: &str, line: usize) -> Result<(), String> {
+        let Some(end) = self.ends.last().unwrap_or(&0).checked_add(parse_millis(time)?) else {
+            return Err(format!("the animation is too long; the most is {} ms", u32::MAX));
+        };
+        let count = self.add_pixels(pixels)?;
+        if count == 1 {
+            self.fills.push(self.ends.len() as u32);
+        } else {
+            let (width, first_line) = *self.width.get_or_insert((count, line));
+            if count != width {
+                return Err(format!(
+                    "this frame has {count} pixels, and the one in line {first_line} has {width}; give each the same number, or one"
+                ));
+            }
+        }
+        self.ends.push(end);
+        Ok(())
+    }
+
+    /// Adds the colors in a list that commas or spaces separate, and returns their number.
+    fn add_pixels(&mut self, pixels: &str) -> Result<usize, String> {
         let before = self.pixels.len();
         let pixels = pixels.trim_end_matches(|c: char| c == ',' || c.is_whitespace());
         for item in pixels.as_bytes().split(|&byte| byte == b',') {
@@ -169,28 +183,14 @@ impl Parser {
             }
             let item = String::from_utf8_lossy(item);
             if item.trim().is_empty() {
-                return Err(format!(
-                    "pixel {} is missing; write 000 for a dark one",
-                    self.pixels.len() - before + 1
-                ));
+                let number = self.pixels.len() - before + 1;
+                return Err(format!("pixel {number} is missing; write 000 for a dark one"));
             }
             for word in item.split_whitespace() {
                 self.pixels.push(parse_pixel(word)?);
             }
         }
-        match self.pixels.len() - before {
-            1 => self.fills.push(self.ends.len() as u32),
-            count => match *self.width.get_or_insert((count, line)) {
-                (width, _) if width == count => {}
-                (width, first) => {
-                    return Err(format!(
-                        "this frame has {count} pixels, and the one in line {first} has {width}; give each the same number, or one"
-                    ));
-                }
-            },
-        }
-        self.ends.push(end);
-        Ok(())
+        Ok(self.pixels.len() - before)
     }
 
     fn finish(mut self) -> Result<Animation, String> {
@@ -213,5 +213,14 @@ impl Parser {
             ends: self.ends.as_slice().into(),
             pixels: self.pixels.as_slice().into(),
         })
+    }
+}
+
+/// A comment is a line that starts with `#`, or follows ` # `. Any other `#` may begin a color.
+fn without_comment(line: &str) -> &str {
+    match line.find('#') {
+        None => line,
+        Some(0) => "",
+        Some(_) => line.split(" # ").next().unwrap_or(line).trim_end(),
     }
 }
