@@ -1,4 +1,5 @@
-//! The options of a claim, and [`ClaimGuard`], which ties a claim's lifetime to a Rust value.
+//! The options of a claim, and [`ClaimGuard`], which releases it when dropped. A *claim* shows a
+//! client's states on some lights for a while, after which they go back to what they showed before.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -11,8 +12,7 @@ use crate::proxy::ClaimProxy;
 use crate::state::{by_name, whole_millis};
 use crate::{Result, State};
 
-/// Where a claim lies among the other layers, and how it ends, for
-/// [`Lumend::claim_with`](crate::Lumend::claim_with).
+/// A claim's priority and how it ends, for [`Lumend::claim_with`](crate::Lumend::claim_with).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct ClaimOptions {
@@ -33,9 +33,9 @@ impl ClaimOptions {
         Self { priority, ..self }
     }
 
-    /// Ends the claim after `time`. A claim that is detached lasts that long even if this program
-    /// exits.
+    /// Ends the claim after `time`. A detached claim lasts that long even if this program exits.
     pub fn timeout(self, time: Duration) -> Self {
+        // To the daemon, 0 means no timeout.
         Self { timeout_ms: whole_millis(time).max(1), ..self }
     }
 
@@ -59,21 +59,21 @@ impl ClaimOptions {
         let Self { priority, timeout_ms, once, fade_out_ms } = self;
         let manager = Some(interface::MANAGER);
         // A daemon that has not been restarted since an upgrade may have only `Claim`.
-        if !once && fade_out_ms == 0 {
+        let reply = if !once && fade_out_ms == 0 {
             let arguments = (states, priority, timeout_ms);
-            return Ok(connection
-                .call_method(Some(BUS_NAME), ROOT, manager, "Claim", &arguments)
-                .await?);
-        }
-        let options = BTreeMap::<_, Variant<'_>>::from([
-            ("Priority", priority.into()),
-            ("TimeoutMs", timeout_ms.into()),
-            ("Once", once.into()),
-            ("FadeOut", fade_out_ms.into()),
-        ]);
-        Ok(connection
-            .call_method(Some(BUS_NAME), ROOT, manager, "ClaimWith", &(states, options))
-            .await?)
+            connection.call_method(Some(BUS_NAME), ROOT, manager, "Claim", &arguments).await
+        } else {
+            let options = BTreeMap::<_, Variant<'_>>::from([
+                ("Priority", priority.into()),
+                ("TimeoutMs", timeout_ms.into()),
+                ("Once", once.into()),
+                ("FadeOut", fade_out_ms.into()),
+            ]);
+            connection
+                .call_method(Some(BUS_NAME), ROOT, manager, "ClaimWith", &(states, options))
+                .await
+        };
+        Ok(reply?)
     }
 }
 
@@ -81,25 +81,18 @@ impl ClaimOptions {
 #[derive(Debug)]
 #[must_use = "the claim is released when its guard is dropped"]
 pub struct ClaimGuard {
-    proxy: ClaimProxy<'static>,
-    /// The runtime on which `drop` releases the claim. It is `None` once the claim is released or
-    /// detached.
-    runtime: Option<Handle>,
+    pub(crate) proxy: ClaimProxy<'static>,
+    /// The runtime on which `drop` releases the claim, or `None` once it is released or detached.
+    pub(crate) runtime: Option<Handle>,
 }
 
 impl ClaimGuard {
-    pub(crate) fn new(proxy: ClaimProxy<'static>) -> Self {
-        Self { proxy, runtime: Handle::try_current().ok() }
-    }
-
-    /// The claim's object path, which is also the `Layer` property of a light on which the claim is
-    /// topmost.
+    /// The claim's object path. A light's `Layer` property has it while the claim is on top.
     pub fn path(&self) -> &ObjectPath<'_> {
         self.proxy.inner().path()
     }
 
-    /// The claim's id, as in [`ClaimInfo::id`](crate::ClaimInfo::id). It is the last element of its
-    /// path.
+    /// The claim's [id](crate::ClaimInfo::id), which is the last element of its path.
     pub fn id(&self) -> &str {
         self.path().rsplit('/').next().unwrap_or_default()
     }
@@ -128,8 +121,7 @@ impl Drop for ClaimGuard {
     fn drop(&mut self) {
         if let Some(runtime) = self.runtime.take() {
             let proxy = self.proxy.clone();
-            // The release fails only if the claim or the connection has ended already, so its
-            // result is ignored.
+            // This fails only if the claim or the connection has ended already.
             runtime.spawn(async move { proxy.release().await });
         }
     }

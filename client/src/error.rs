@@ -44,42 +44,36 @@ impl Error {
     /// or may not have taken effect.
     pub fn is_unanswered(&self) -> bool {
         const NO_REPLY: &str = "org.freedesktop.DBus.Error.NoReply";
-        match self {
-            Self::Bus(zbus::Error::MethodError(name, ..)) => *name == NO_REPLY,
-            Self::Bus(zbus::Error::FDO(error)) => error.name() == NO_REPLY,
-            _ => false,
-        }
+        let Self::Bus(error) = self else { return false };
+        name_and_message(error).is_some_and(|(name, _)| name == NO_REPLY)
     }
 
     /// Whether the daemon was not running, or left the message bus before it answered.
     pub fn is_daemon_absent(&self) -> bool {
         matches!(self, Self::NotRunning) || self.is_unanswered()
     }
+}
 
-    fn from_reply(name: &str, message: Option<&str>) -> Option<Self> {
-        let is_absent = |reason: &str| {
-            matches!(reason, "ServiceUnknown" | "NameHasNoOwner") || reason.starts_with("Spawn.")
-        };
-        if name.strip_prefix("org.freedesktop.DBus.Error.").is_some_and(is_absent) {
-            return Some(Self::NotRunning);
-        }
-        Some(Self::Refused {
-            kind: ErrorKind::from_name(name)?,
-            message: message.unwrap_or(name).into(),
-        })
+/// The parts of an error that came as a reply, which zbus has two variants for.
+fn name_and_message(error: &zbus::Error) -> Option<(String, Option<&str>)> {
+    match error {
+        zbus::Error::MethodError(name, message, _) => Some((name.to_string(), message.as_deref())),
+        zbus::Error::FDO(error) => Some((error.name().to_string(), error.description())),
+        _ => None,
     }
 }
 
 impl From<zbus::Error> for Error {
     fn from(error: zbus::Error) -> Self {
-        let known = match &error {
-            zbus::Error::MethodError(name, message, _) => {
-                Self::from_reply(name, message.as_deref())
-            }
-            zbus::Error::FDO(error) => Self::from_reply(&error.name(), error.description()),
-            _ => None,
-        };
-        known.unwrap_or(Self::Bus(error))
+        let Some((name, message)) = name_and_message(&error) else { return Self::Bus(error) };
+        let reason = name.strip_prefix("org.freedesktop.DBus.Error.").unwrap_or_default();
+        if matches!(reason, "ServiceUnknown" | "NameHasNoOwner") || reason.starts_with("Spawn.") {
+            return Self::NotRunning;
+        }
+        match ErrorKind::from_name(&name) {
+            Some(kind) => Self::Refused { kind, message: message.unwrap_or(&name).into() },
+            None => Self::Bus(error),
+        }
     }
 }
 

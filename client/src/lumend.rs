@@ -1,4 +1,5 @@
-//! [`Lumend`], the connection to the daemon, with its common calls and its proxies.
+//! [`Lumend`], the connection to the daemon, with its common calls and its proxies. Each light has a
+//! *base* state, which `apply` changes. Scenes and *claims* lie over the base for a while.
 
 use std::time::Duration;
 
@@ -12,7 +13,7 @@ use crate::proxy::{
     SceneProxy, StripProxy,
 };
 use crate::state::by_name;
-use crate::{AnimationInfo, ClaimGuard, ClaimOptions, Restarts, Result, Snapshot, State};
+use crate::{AnimationInfo, ClaimGuard, ClaimOptions, Result, Snapshot, State};
 
 /// A connection to the daemon. Clones share the connection.
 #[derive(Clone, Debug)]
@@ -31,8 +32,7 @@ pub enum ChipSetting {
     Blanked(bool),
     /// The PWM frequency of a 3235A or 3236A: 3000 or 22000 Hz.
     PwmFrequency(u32),
-    /// The output current of a 319x or 3730 in mA, up to the configured current. 18 stands for
-    /// 17.5.
+    /// The output current of a 319x or 3730 in mA, up to the configured one. 18 stands for 17.5.
     Current(u32),
     /// Whether the audio input modulates the LEDs, on a 3196, 3199 or 3730.
     Audio(bool),
@@ -130,9 +130,10 @@ impl Lumend {
         states: impl IntoIterator<Item = (N, State)>,
         options: ClaimOptions,
     ) -> Result<ClaimGuard> {
-        let path: OwnedObjectPath =
-            options.send(&by_name(states), self.connection()).await?.body().deserialize()?;
-        Ok(ClaimGuard::new(proxy(self.connection(), path.to_string(), CacheProperties::No).await?))
+        let reply = options.send(&by_name(states), self.connection()).await?;
+        let path: OwnedObjectPath = reply.body().deserialize()?;
+        let proxy = proxy(self.connection(), path.to_string(), CacheProperties::No).await?;
+        Ok(ClaimGuard { proxy, runtime: tokio::runtime::Handle::try_current().ok() })
     }
 
     /// Sets an input, and so switches the scenes that depend on it. An empty `value` takes it back
@@ -144,19 +145,11 @@ impl Lumend {
 
     /// Lists the animations that the effect `play` can name.
     pub async fn animations(&self) -> Result<Vec<AnimationInfo>> {
-        let rows = self.manager.animations().await?.into_iter();
-        Ok(rows
-            .map(|(name, pixels, length_ms)| AnimationInfo { name, pixels, length_ms })
-            .collect())
+        let info = |(name, pixels, length_ms)| AnimationInfo { name, pixels, length_ms };
+        Ok(self.manager.animations().await?.into_iter().map(info).collect())
     }
 
-    /// Starts watching for the daemon to leave the message bus and to come back.
-    pub async fn restarts(&self) -> Result<Restarts> {
-        Restarts::follow(self.connection()).await
-    }
-
-    /// Waits until every change that the daemon has accepted so far has latched in the chips, and
-    /// so is shown.
+    /// Waits until the chips show every change that the daemon has accepted so far.
     pub async fn sync(&self) -> Result<()> {
         Ok(self.manager.sync().await?)
     }
@@ -176,20 +169,18 @@ impl Lumend {
     pub async fn configure(&self, chip: &str, setting: ChipSetting) -> Result<()> {
         let change = setting.into_property();
         let properties: PropertiesProxy<'_> = self.proxy(Folder::Chips, chip).await?;
-        let _: Option<()> = properties
-            .inner()
-            .call_with_flags("Set", MethodFlags::ALLOW_INTERACTIVE_AUTH, &change)
-            .await?;
+        let flags = MethodFlags::ALLOW_INTERACTIVE_AUTH;
+        let _: Option<()> = properties.inner().call_with_flags("Set", flags, &change).await?;
         Ok(())
     }
 
-    /// Changes several settings of a chip like [`Self::configure`]. If any is wrong, nothing
-    /// changes.
+    /// Changes several settings of a chip like [`Self::configure`]. If one is wrong, none changes.
     pub async fn configure_all(
         &self,
         chip: &str,
         settings: impl IntoIterator<Item = ChipSetting>,
     ) -> Result<()> {
+        // `Configure` takes the properties of both interfaces, which each have an `Enabled`.
         let entry = |setting: ChipSetting| match setting.into_property() {
             (interface::AUDIO, "Enabled", value) => ("AudioEnabled", value),
             (_, name, value) => (name, value),
@@ -207,8 +198,7 @@ impl Lumend {
         &self.manager
     }
 
-    /// Returns a proxy for the object manager, whose signals tell of objects that are added or
-    /// removed.
+    /// Returns a proxy for the object manager, which signals each added or removed object.
     pub async fn object_manager(&self) -> Result<ObjectManagerProxy<'static>> {
         proxy(self.connection(), ROOT.into(), CacheProperties::No).await
     }
@@ -267,10 +257,6 @@ async fn proxy<P: From<Proxy<'static>> + Defaults>(
     path: String,
     cache: CacheProperties,
 ) -> Result<P> {
-    Ok(Builder::new(connection)
-        .destination(BUS_NAME)
-        .path(path)
-        .cache_properties(cache)
-        .build()
-        .await?)
+    let builder = Builder::new(connection).destination(BUS_NAME).path(path);
+    Ok(builder.cache_properties(cache).build().await?)
 }

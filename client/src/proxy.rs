@@ -1,5 +1,6 @@
 //! One proxy for each interface of `org.lumend1`. [`crate::Lumend`] hands them out by name, and
-//! `org.lumend1.xml` has the full rules of each member.
+//! `org.lumend1.xml` has the full rules of each member. A light's *base* is its own state, and a
+//! *layer* is the state that a scene or a claim lays over it.
 #![allow(missing_docs, reason = "the macro leaves what it makes for signals undocumented")]
 
 use std::collections::{BTreeMap, HashMap};
@@ -42,8 +43,7 @@ pub trait Manager {
     /// came on, and the cause in words.
     #[zbus(property(emits_changed_signal = "false"))]
     fn scene_history(&self) -> Result<Vec<(u64, String, bool, String)>>;
-    /// A row for each animation: its name, the pixels in a frame, and the milliseconds for one
-    /// pass.
+    /// A row for each animation: its name, its pixels per frame, and its length in milliseconds.
     #[zbus(property)]
     fn animations(&self) -> Result<Vec<(String, u32, u32)>>;
     /// Changes the base state of any number of lights.
@@ -64,8 +64,7 @@ pub trait Manager {
     ) -> Result<OwnedObjectPath>;
     /// Returns the effect that a kernel's name such as `mmc0` is short for, or an empty string.
     fn expand_alias(&self, name: &str) -> Result<String>;
-    /// Returns when every change that the daemon accepted before this call, from any caller, has
-    /// latched.
+    /// Returns when the chips show every change that any caller made before this call.
     fn sync(&self) -> Result<()>;
     /// Waits like Sync, but only for the chips of the named lights.
     fn sync_lights(&self, names: &[&str]) -> Result<()>;
@@ -132,7 +131,7 @@ pub trait Led {
     /// The paths of all scenes and claims on the light, from the top down.
     #[zbus(property(emits_changed_signal = "false"))]
     fn layers(&self) -> Result<Vec<OwnedObjectPath>>;
-    /// The same layers, with what explains each.
+    /// A [`StackRow`] for each of Layers.
     #[zbus(property(emits_changed_signal = "false"))]
     fn stack(&self) -> Result<Vec<StackRow>>;
     /// The names of the scenes that are on and that dim the light.
@@ -208,8 +207,7 @@ pub trait Matrix {
     /// rows are segments a to g and the point.
     #[zbus(property(emits_changed_signal = "const"))]
     fn layout(&self) -> Result<String>;
-    /// One byte for each pixel, row by row. It is 0 where there is no LED, as between
-    /// digits.
+    /// One byte for each pixel, row by row. It is 0 where there is no LED, as between digits.
     #[zbus(property(emits_changed_signal = "const"))]
     fn present(&self) -> Result<Vec<u8>>;
     /// The first column of the tile that each decimal point belongs to.
@@ -275,14 +273,12 @@ pub trait Chip {
     fn pwm_frequency(&self) -> Result<u32>;
     #[zbus(property)]
     fn set_pwm_frequency(&self, pwm_frequency: u32) -> Result<()>;
-    /// The output current of a 319x or 3730 in mA, up to the configured current. 18 stands for
-    /// 17.5.
+    /// The output current of a 319x or 3730 in mA, up to the configured one. 18 stands for 17.5.
     #[zbus(property)]
     fn current(&self) -> Result<u32>;
     #[zbus(property)]
     fn set_current(&self, current: u32) -> Result<()>;
-    /// The current that the chip draws now in mA, estimated from its datasheet, or 0 if that is
-    /// unknown.
+    /// The current that the chip draws now in mA, estimated from its datasheet, or 0 if unknown.
     #[zbus(property(emits_changed_signal = "false"))]
     fn draw(&self) -> Result<f64>;
     /// The name of the chip's supply, or an empty string if it has none.
@@ -367,11 +363,9 @@ pub trait Scene {
     fn active(&self) -> Result<bool>;
     #[zbus(property)]
     fn set_active(&self, active: bool) -> Result<()>;
-
     /// The milliseconds until the scene goes off by itself, or 0 if it will not.
     #[zbus(property(emits_changed_signal = "false"))]
     fn remaining_ms(&self) -> Result<u32>;
-
     /// The names of the lights that the scene dims.
     #[zbus(property(emits_changed_signal = "false"))]
     fn dimmed(&self) -> Result<Vec<String>>;
@@ -404,11 +398,10 @@ pub trait Input {
     /// What the source or a client last gave, before `map` and `step`.
     #[zbus(property)]
     fn reading(&self) -> Result<String>;
-    /// Why the input has no value, or why its value does not suit a scene. It is empty if all is
-    /// well.
+    /// Why the input has no value, or why its value does not suit a scene. Empty if all is well.
     #[zbus(property)]
     fn last_error(&self) -> Result<String>;
-    /// Which of those two it is: `no-value` or `unfit`. It is empty if all is well.
+    /// The kind of LastError: `no-value` or `unfit`. It is empty if all is well.
     #[zbus(property)]
     fn fault(&self) -> Result<String>;
 }

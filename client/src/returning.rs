@@ -1,4 +1,5 @@
-//! [`ReturningClaim`], a claim that a background task makes again after each restart of the daemon.
+//! [`ReturningClaim`], a claim that survives restarts of the daemon. The daemon forgets its claims
+//! when it stops, so a background task keeps the claim's states and makes the claim again.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -7,6 +8,7 @@ use futures_util::future::OptionFuture;
 use futures_util::{FutureExt, StreamExt};
 use lumend_dbus::names::{BUS_NAME, interface};
 use tokio::sync::{mpsc, oneshot, watch};
+use tokio::task::JoinHandle;
 use zbus::message::Type;
 use zbus::{Connection, MatchRule, MessageStream, OwnedObjectPath};
 
@@ -14,13 +16,17 @@ use crate::state::by_name;
 use crate::{ClaimOptions, Error, ErrorKind, Lumend, Restarts, Result, State};
 
 type States = BTreeMap<String, State>;
+/// Some changes for the task to send, and the channel for the daemon's answer.
+type Update = (States, oneshot::Sender<Result<()>>);
 
 /// A claim that is made again, with all its updates, whenever the daemon restarts. It comes from
 /// [`Lumend::returning_claim`], and is released when it is dropped.
 #[derive(Debug)]
 #[must_use = "the claim is released when this is dropped"]
 pub struct ReturningClaim {
-    requests: mpsc::Sender<(Request, oneshot::Sender<Result<()>>)>,
+    /// Closing this channel makes the task release the claim and end.
+    updates: mpsc::Sender<Update>,
+    task: JoinHandle<Result<()>>,
     status: watch::Receiver<ClaimStatus>,
 }
 
@@ -39,14 +45,8 @@ pub enum ClaimStatus {
     Released,
 }
 
-enum Request {
-    Update(States),
-    Release,
-}
-
 impl Lumend {
-    /// Claims some lights like [`Self::claim`], and claims them again after each restart of the
-    /// daemon.
+    /// Claims some lights like [`Self::claim`], and again after each restart of the daemon.
     pub async fn returning_claim<N: Into<String>>(
         &self,
         states: impl IntoIterator<Item = (N, State)>,
@@ -68,17 +68,15 @@ impl Lumend {
         let mut task = ClaimTask {
             connection: self.connection().clone(),
             options,
-            states: States::new(),
+            states: merged(States::new(), &states),
             held: None,
             has_missed_update: false,
             status: sender,
         };
         task.claim(&states).await?;
-        task.remember(&states);
         status.mark_unchanged();
-        let (requests, inbox) = mpsc::channel(1);
-        tokio::spawn(task.run(restarts, inbox));
-        Ok(ReturningClaim { requests, status })
+        let (updates, inbox) = mpsc::channel(1);
+        Ok(ReturningClaim { updates, task: tokio::spawn(task.run(restarts, inbox)), status })
     }
 }
 
@@ -89,12 +87,15 @@ impl ReturningClaim {
         &self,
         states: impl IntoIterator<Item = (N, State)>,
     ) -> Result<()> {
-        self.send_request(Request::Update(by_name(states))).await
+        let (reply, outcome) = oneshot::channel();
+        self.updates.send((by_name(states), reply)).await.map_err(|_| Error::NotRunning)?;
+        outcome.await.map_err(|_| Error::NotRunning)?
     }
 
     /// Releases the claim, and waits until the daemon has done so.
     pub async fn release(self) -> Result<()> {
-        self.send_request(Request::Release).await
+        drop(self.updates);
+        self.task.await.map_err(|_| Error::NotRunning)?
     }
 
     /// The claim's current status.
@@ -108,28 +109,23 @@ impl ReturningClaim {
         let _ = self.status.changed().await;
         self.status.borrow_and_update().clone()
     }
-
-    async fn send_request(&self, request: Request) -> Result<()> {
-        let (reply, outcome) = oneshot::channel();
-        self.requests.send((request, reply)).await.map_err(|_| Error::NotRunning)?;
-        outcome.await.map_err(|_| Error::NotRunning)?
-    }
 }
 
 /// The background task that makes the claim, sends its updates, and makes it again after a restart.
 struct ClaimTask {
     connection: Connection,
     options: ClaimOptions,
+    /// The first states, with every update merged in.
     states: States,
-    held: Option<CurrentClaim>,
+    held: Option<HeldClaim>,
+    /// Whether an update has found the daemon absent, so that `states` must be sent again.
     has_missed_update: bool,
     status: watch::Sender<ClaimStatus>,
 }
 
-struct CurrentClaim {
+struct HeldClaim {
     path: OwnedObjectPath,
-    /// The daemon's unique D-Bus name. A call to a unique name never starts a daemon, and never
-    /// reaches a later one.
+    /// The daemon's unique D-Bus name. A call to it never starts a daemon, or reaches a later one.
     daemon: String,
     removal: MessageStream,
 }
@@ -138,40 +134,28 @@ impl ClaimTask {
     async fn run(
         mut self,
         mut restarts: Restarts,
-        mut inbox: mpsc::Receiver<(Request, oneshot::Sender<Result<()>>)>,
-    ) {
+        mut inbox: mpsc::Receiver<Update>,
+    ) -> Result<()> {
         loop {
             let removal = OptionFuture::from(self.held.as_mut().map(|held| held.removal.next()));
             tokio::select! {
                 biased;
                 Some(Some(Ok(_))) = removal => self.mark_lost(ClaimStatus::Released),
-                Ok(is_running) = restarts.next() => self.follow(is_running).await,
-                request = inbox.recv() => match request {
-                    Some((Request::Update(states), reply)) => {
-                        let outcome = self.update(&states).await;
-                        // Pending restarts are handled before the reply, so that the status is
-                        // current when `update` returns.
-                        while let Some(Ok(is_running)) = restarts.next().now_or_never() {
-                            self.follow(is_running).await;
-                        }
-                        let _ = reply.send(outcome);
+                Ok(is_running) = restarts.next() => self.handle_restart(is_running).await,
+                update = inbox.recv() => {
+                    let Some((states, reply)) = update else { return self.release().await };
+                    let outcome = self.update(&states).await;
+                    // Restarts are handled first, so that the caller then sees a current status.
+                    while let Some(Ok(is_running)) = restarts.next().now_or_never() {
+                        self.handle_restart(is_running).await;
                     }
-                    Some((Request::Release, reply)) => {
-                        let _ = reply.send(self.release().await);
-                        return;
-                    }
-                    // The `ReturningClaim` was dropped. The release fails only if the claim or the
-                    // connection has ended already.
-                    None => {
-                        let _ = self.release().await;
-                        return;
-                    }
-                },
+                    let _ = reply.send(outcome);
+                }
             }
         }
     }
 
-    async fn follow(&mut self, is_running: bool) {
+    async fn handle_restart(&mut self, is_running: bool) {
         if matches!(*self.status.borrow(), ClaimStatus::Released) {
             return;
         }
@@ -179,17 +163,11 @@ impl ClaimTask {
             return self.mark_lost(ClaimStatus::Away);
         }
         let states = self.states.clone();
-        // A daemon that has only moved to a new connection still has the claim, so the old path is
-        // tried first.
-        if let Some(CurrentClaim { path, .. }) = self.held.take() {
+        // A daemon that has only reconnected to the bus still has the claim, so we try its old path.
+        if let Some(HeldClaim { path, .. }) = self.held.take() {
             let missed = if self.has_missed_update { &states } else { &States::new() };
-            let reply = self.connection.call_method(
-                Some(BUS_NAME),
-                &path,
-                Some(interface::CLAIM),
-                "Update",
-                missed,
-            );
+            let claim = Some(interface::CLAIM);
+            let reply = self.connection.call_method(Some(BUS_NAME), &path, claim, "Update", missed);
             if let Ok(reply) = reply.await
                 && self.hold(path, &reply).await.is_ok()
             {
@@ -208,22 +186,17 @@ impl ClaimTask {
         self.hold(reply.body().deserialize()?, &reply).await
     }
 
-    /// Records that the daemon that sent `reply` holds the claim at `path`, and watches for the
-    /// claim's removal.
+    /// Records that the sender of `reply` holds the claim at `path`, and watches for its removal.
     async fn hold(&mut self, path: OwnedObjectPath, reply: &zbus::Message) -> Result<()> {
         let daemon = reply.header().sender().map_or(BUS_NAME.into(), ToString::to_string);
-        let rule = MatchRule::builder()
-            .msg_type(Type::Signal)
-            .sender(&*daemon)
-            .member("InterfacesRemoved");
-        let rule = rule.arg_path(0, &path).build()?;
+        let from_daemon = MatchRule::builder().msg_type(Type::Signal).sender(&*daemon);
+        let rule = from_daemon.member("InterfacesRemoved").arg_path(0, &path).build()?;
         let removal = MessageStream::for_match_rule(rule, &self.connection, None).await?;
         self.status.send_replace(ClaimStatus::Held(path.to_string()));
-        self.held = Some(CurrentClaim { path, daemon, removal });
+        self.held = Some(HeldClaim { path, daemon, removal });
         self.has_missed_update = false;
-        // The claim may have been removed before the match rule was in place. An empty update finds
-        // that out.
-        self.call("Update", &States::new()).await.unwrap_or_default();
+        // An empty update shows whether the claim was removed before the match rule was in place.
+        let _ = self.call("Update", &States::new()).await;
         Ok(())
     }
 
@@ -243,7 +216,7 @@ impl ClaimTask {
             Err(error) if error.is_daemon_absent() => self.has_missed_update = true,
             Err(error) => return Err(error),
         }
-        self.remember(states);
+        self.states = merged(std::mem::take(&mut self.states), states);
         Ok(())
     }
 
@@ -255,28 +228,20 @@ impl ClaimTask {
         }
     }
 
+    /// Calls a method of the claim. If the daemon no longer has the claim, marks it as released.
     async fn call(
         &mut self,
         method: &str,
         body: &(impl serde::Serialize + zbus::DynamicType),
     ) -> Result<()> {
-        let CurrentClaim { path, daemon, .. } = self.held.as_ref().ok_or(Error::NotRunning)?;
-        let reply = self.connection.call_method(
-            Some(&**daemon),
-            path,
-            Some(interface::CLAIM),
-            method,
-            body,
-        );
+        let HeldClaim { path, daemon, .. } = self.held.as_ref().ok_or(Error::NotRunning)?;
+        let claim = Some(interface::CLAIM);
+        let reply = self.connection.call_method(Some(daemon.as_str()), path, claim, method, body);
         let outcome = reply.await.map(drop).map_err(Error::from);
         if outcome.as_ref().is_err_and(|error| error.kind() == Some(ErrorKind::UnknownObject)) {
             self.mark_lost(ClaimStatus::Released);
         }
         outcome
-    }
-
-    fn remember(&mut self, states: &States) {
-        self.states = merged(std::mem::take(&mut self.states), states);
     }
 
     fn mark_lost(&mut self, status: ClaimStatus) {

@@ -1,4 +1,5 @@
-//! [`ShownStream`], which follows what the lights show by calling `AwaitShown` in a loop.
+//! [`ShownStream`], which follows the levels that some lights put out. It calls the daemon's method
+//! `AwaitShown` in a loop. That returns when the levels differ from those of a given frame.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -24,17 +25,6 @@ pub type Shown = BTreeMap<String, Vec<u8>>;
 pub struct ShownStream(BoxStream<'static, Result<Shown>>);
 
 impl ShownStream {
-    pub(crate) fn new(lumend: Lumend, names: Vec<String>) -> Self {
-        let poller = Poller { lumend, names, frame: 0, is_away: false };
-        let items = stream::unfold(Some(poller), async |poller| {
-            let mut poller = poller?;
-            let item = poller.next().await;
-            let goes_on = matches!(item, Ok(_) | Err(Error::NotRunning));
-            Some((item, goes_on.then_some(poller)))
-        });
-        Self(items.fuse().boxed())
-    }
-
     /// Returns the next item, for programs that do not import `StreamExt`. It is cancel safe.
     pub async fn next(&mut self) -> Option<Result<Shown>> {
         self.0.next().await
@@ -58,13 +48,14 @@ impl fmt::Debug for ShownStream {
 struct Poller {
     lumend: Lumend,
     names: Vec<String>,
+    /// The number of the frame that was returned last.
     frame: u64,
-    is_away: bool,
+    must_wait_for_daemon: bool,
 }
 
 impl Poller {
     async fn next(&mut self) -> Result<Shown> {
-        if std::mem::take(&mut self.is_away) {
+        if std::mem::take(&mut self.must_wait_for_daemon) {
             self.lumend.restarts().await?.until_running().await?;
         }
         loop {
@@ -77,7 +68,7 @@ impl Poller {
                 Err(error) if error.is_unanswered() => {}
                 Err(error) => {
                     self.frame = 0;
-                    self.is_away = true;
+                    self.must_wait_for_daemon = true;
                     return Err(error);
                 }
             }
@@ -97,6 +88,14 @@ impl Lumend {
 
     /// Returns a stream of what the named lights show. No names means all lights.
     pub fn shown<N: Into<String>>(&self, names: impl IntoIterator<Item = N>) -> ShownStream {
-        ShownStream::new(self.clone(), names.into_iter().map(Into::into).collect())
+        let names = names.into_iter().map(Into::into).collect();
+        let poller = Poller { lumend: self.clone(), names, frame: 0, must_wait_for_daemon: false };
+        let items = stream::unfold(Some(poller), async |poller| {
+            let mut poller = poller?;
+            let item = poller.next().await;
+            let goes_on = matches!(item, Ok(_) | Err(Error::NotRunning));
+            Some((item, goes_on.then_some(poller)))
+        });
+        ShownStream(items.fuse().boxed())
     }
 }

@@ -4,19 +4,15 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Serialize;
-use zbus::{Signature, Type, Variant};
+use zbus::{Type, Variant};
 
 /// The values that one light is asked to show. A value that is not set stays as it is.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Type)]
 #[serde(transparent)]
 #[must_use]
 pub struct State(Values);
 
 type Values = BTreeMap<&'static str, Variant<'static>>;
-
-impl Type for State {
-    const SIGNATURE: &'static Signature = BTreeMap::<&str, Variant<'_>>::SIGNATURE;
-}
 
 impl State {
     /// Returns a state that changes nothing.
@@ -78,36 +74,29 @@ impl State {
     }
 
     /// Merges a `later` change into this state, by the rules that the daemon uses. Fade is dropped,
-    /// so that a claim that is made again does not repeat it.
+    /// so that a claim that is made again after a restart does not fade in again.
     pub(crate) fn merge(&mut self, Self(later): &Self) {
-        let is_off = |values: &Values| values.get("Brightness") == Some(&0u32.into());
-        let effect = |values: &Values| {
-            let text = <&str>::try_from(values.get("Effect")?).ok()?;
-            Some(text.split_whitespace().next().unwrap_or("none").to_ascii_lowercase())
-        };
+        let Self(values) = self;
         // A scroll only moves the picture, so the light stays on when it is ended.
-        let was_running = effect(&self.0).is_some_and(|name| name != "none" && name != "scroll");
-        match effect(later).as_deref() {
+        let was_running =
+            effect_name(values).is_some_and(|name| name != "none" && name != "scroll");
+        match effect_name(later).as_deref() {
             // Ending an effect turns the light off.
-            Some("none") if was_running => {
-                self.0.insert("Brightness", 0u32.into());
-            }
+            Some("none") if was_running => _ = values.insert("Brightness", 0u32.into()),
             Some("none") | None => {}
-            // Starting one turns it on. With no Brightness, a layer has the highest.
-            Some(name) if name == "default-on" || is_off(&self.0) => {
-                self.0.remove("Brightness");
-            }
+            // Starting one turns it on. A claim with no Brightness has the highest.
+            Some(name) if name == "default-on" || is_off(values) => _ = values.remove("Brightness"),
             Some(_) => {}
         }
         for exclusive_keys in [["Color", "Intensity"], ["Text", "Pixels"]] {
             if exclusive_keys.iter().any(|key| later.contains_key(key)) {
-                self.0.retain(|key, _| !exclusive_keys.contains(key));
+                values.retain(|key, _| !exclusive_keys.contains(key));
             }
         }
-        self.0.extend(later.clone());
-        self.0.remove("Fade");
-        if is_off(&self.0) {
-            self.0.remove("Effect");
+        values.extend(later.clone());
+        values.remove("Fade");
+        if is_off(values) {
+            values.remove("Effect");
         }
     }
 
@@ -115,6 +104,15 @@ impl State {
         self.0.insert(key, value.into());
         self
     }
+}
+
+fn is_off(values: &Values) -> bool {
+    values.get("Brightness") == Some(&0u32.into())
+}
+
+fn effect_name(values: &Values) -> Option<String> {
+    let text = <&str>::try_from(values.get("Effect")?).ok()?;
+    Some(text.split_whitespace().next().unwrap_or("none").to_ascii_lowercase())
 }
 
 pub(crate) fn by_name<N: Into<String>>(

@@ -1,5 +1,6 @@
 //! A snapshot of all the daemon's objects, as plain values. Each field holds the D-Bus property of
-//! the same name.
+//! the same name, which [`crate::proxy`] documents. A light's *stack* is the scenes and claims that
+//! lie over its own state, the *base*. Each of them is a *layer*.
 #![allow(missing_docs, reason = "the fields are documented as properties, in the proxies")]
 
 mod read;
@@ -253,11 +254,8 @@ pub struct AnimationInfo {
 impl LightInfo {
     /// The colors of the dies in one pixel. The list is empty for a light without colors.
     pub fn led_colors(&self) -> Vec<LedColor> {
-        self.color
-            .iter()
-            .flat_map(|color| &color.colors)
-            .filter_map(|name| LedColor::from_name(name))
-            .collect()
+        let Some(color) = &self.color else { return Vec::new() };
+        color.colors.iter().filter_map(|name| LedColor::from_name(name)).collect()
     }
 
     /// The Pixels of the base. They are empty unless the light is a strip or a matrix.
@@ -274,9 +272,8 @@ impl LightInfo {
 
     /// Whether the light has an output on the named chip.
     pub fn is_on_chip(&self, chip: &str) -> bool {
-        self.outputs
-            .iter()
-            .any(|output| output.rsplit_once(':').is_some_and(|(name, _)| name == chip))
+        let mut outputs = self.outputs.iter().filter_map(|output| output.rsplit_once(':'));
+        outputs.any(|(name, _)| name == chip)
     }
 }
 
@@ -306,19 +303,20 @@ impl ChipInfo {
 impl Snapshot {
     /// The scenes and claims on a light, from the top down.
     pub fn stack<'a>(&'a self, light: &'a LightInfo) -> impl Iterator<Item = StackedLayer<'a>> {
-        let scenes =
-            self.scenes.iter().map(|scene| (&scene.path, &scene.states, scene.remaining_ms));
-        let all = scenes.chain(
-            self.claims.iter().map(|claim| (&claim.path, &claim.states, claim.remaining_ms)),
-        );
         light.layers.iter().filter_map(move |path| {
-            let (_, states, remaining_ms) = all.clone().find(|(own, ..)| *own == path)?;
+            let (states, remaining_ms) = match self.scenes.iter().find(|scene| scene.path == *path)
+            {
+                Some(scene) => (&scene.states, scene.remaining_ms),
+                None => {
+                    let claim = self.claims.iter().find(|claim| claim.path == *path)?;
+                    (&claim.states, claim.remaining_ms)
+                }
+            };
             Some(StackedLayer { path, state: states.get(&light.name), remaining_ms })
         })
     }
 
-    /// Returns the state that wins on a light: that of its topmost scene or claim, or else that of
-    /// its base.
+    /// Returns the state that wins on a light: that of its topmost layer, or else its base.
     pub fn showing(&self, light: &LightInfo) -> LayerInfo {
         self.stack(light).next().and_then(|top| top.state).cloned().unwrap_or_else(|| LayerInfo {
             brightness: light.brightness,

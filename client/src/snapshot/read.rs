@@ -1,4 +1,5 @@
-//! Converts the reply to `GetManagedObjects` into a [`Snapshot`].
+//! Converts the reply to `GetManagedObjects` into a [`Snapshot`]. The reply has the properties of each
+//! interface of each object. Each `read_` function takes those of one interface into a struct.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -19,7 +20,7 @@ impl Snapshot {
         let mut all = Self::default();
         for (path, interfaces) in objects {
             let interfaces =
-                interfaces.into_iter().map(|(name, values)| (name.to_string(), Values(values)));
+                interfaces.into_iter().map(|(name, values)| (name.to_string(), Properties(values)));
             let mut object = Object { path: path.to_string(), interfaces: interfaces.collect() };
             all.lights.extend(object.read(interface::LED, read_light)?.flatten());
             all.chips.extend(object.read(interface::CHIP, read_chip)?);
@@ -38,27 +39,29 @@ impl Snapshot {
 
 struct Object {
     path: String,
-    interfaces: HashMap<String, Values>,
+    interfaces: HashMap<String, Properties>,
 }
 
 impl Object {
+    /// Calls `read` with the properties of this `interface`. Returns `None` if the object lacks it.
     fn read<T>(
         &mut self,
         interface: &str,
-        read: fn(&mut Values, &mut Self) -> Result<T>,
+        read: fn(&mut Properties, &mut Self) -> Result<T>,
     ) -> Result<Option<T>> {
         self.interfaces.remove(interface).map(|mut values| read(&mut values, self)).transpose()
     }
 }
 
-struct Values(HashMap<String, OwnedVariant>);
+/// The properties of one interface, by name.
+struct Properties(HashMap<String, OwnedVariant>);
 
-impl Values {
+impl Properties {
     fn take<T: TryFrom<OwnedVariant>>(&mut self, name: &'static str) -> Result<T> {
-        self.take_if_there(name)?.ok_or(Error::DaemonTooOld { missing: name })
+        self.take_optional(name)?.ok_or(Error::DaemonTooOld { missing: name })
     }
 
-    fn take_if_there<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<Option<T>> {
+    fn take_optional<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<Option<T>> {
         let wrong_type = |_| {
             let message = format!("the daemon's {name} has a type that this client does not know");
             Error::Bus(zbus::Error::Failure(message))
@@ -67,12 +70,12 @@ impl Values {
     }
 }
 
-/// Reads a light. The result is `None` for a kind of light that only a later release knows.
-fn read_light(v: &mut Values, object: &mut Object) -> Result<Option<LightInfo>> {
-    let Some(kind) = Kind::from_name(&v.take::<String>("Kind")?) else { return Ok(None) };
-    let layer: OwnedObjectPath = v.take("Layer")?;
-    let layers: Vec<OwnedObjectPath> = v.take("Layers")?;
-    let stack: Vec<StackRow> = v.take("Stack")?;
+/// Reads a light. The result is `None` for a kind of light that only a later daemon knows.
+fn read_light(props: &mut Properties, object: &mut Object) -> Result<Option<LightInfo>> {
+    let Some(kind) = Kind::from_name(&props.take::<String>("Kind")?) else { return Ok(None) };
+    let layer: OwnedObjectPath = props.take("Layer")?;
+    let layers: Vec<OwnedObjectPath> = props.take("Layers")?;
+    let stack: Vec<StackRow> = props.take("Stack")?;
     let stack_entry = |(path, name, priority, transparent, remaining_ms): StackRow| StackEntry {
         path: path.to_string(),
         name,
@@ -81,139 +84,105 @@ fn read_light(v: &mut Values, object: &mut Object) -> Result<Option<LightInfo>> 
         remaining_ms,
     };
     Ok(Some(LightInfo {
-        name: v.take("Name")?,
-        description: v.take("Description")?,
+        name: props.take("Name")?,
+        description: props.take("Description")?,
         path: object.path.clone(),
         kind,
-        outputs: v.take("Outputs")?,
-        max_brightness: v.take("MaxBrightness")?,
-        max_scale: v.take("MaxScale")?,
-        curve: Curve::from_name(&v.take::<String>("Curve")?).unwrap_or(Curve::Srgb),
-        brightness: v.take("Brightness")?,
-        on_brightness: v.take("OnBrightness")?,
-        scale: v.take("Scale")?,
-        effect: v.take("Effect")?,
-        effects: v.take("Effects")?,
-        offloaded: v.take("Offloaded")?,
+        outputs: props.take("Outputs")?,
+        max_brightness: props.take("MaxBrightness")?,
+        max_scale: props.take("MaxScale")?,
+        curve: Curve::from_name(&props.take::<String>("Curve")?).unwrap_or(Curve::Srgb),
+        brightness: props.take("Brightness")?,
+        on_brightness: props.take("OnBrightness")?,
+        scale: props.take("Scale")?,
+        effect: props.take("Effect")?,
+        effects: props.take("Effects")?,
+        offloaded: props.take("Offloaded")?,
         layer: layer.to_string(),
         layers: layers.iter().map(ToString::to_string).collect(),
         stack: stack.into_iter().map(stack_entry).collect(),
-        dimmed_by: v.take("DimmedBy")?,
-        dim: v.take("Dim")?,
-        shown: v.take("Shown")?,
-        color: object.read(interface::COLOR, |v, _| {
+        dimmed_by: props.take("DimmedBy")?,
+        dim: props.take("Dim")?,
+        shown: props.take("Shown")?,
+        color: object.read(interface::COLOR, |props, _| {
             Ok(ColorInfo {
-                colors: v.take("Colors")?,
-                intensity: v.take("Intensity")?,
-                color: v.take("Color")?,
+                colors: props.take("Colors")?,
+                intensity: props.take("Intensity")?,
+                color: props.take("Color")?,
             })
         })?,
-        strip: object.read(interface::STRIP, |v, _| {
+        strip: object.read(interface::STRIP, |props, _| {
             Ok(StripInfo {
-                length: v.take("Length")?,
-                shape: v.take("Shape")?,
-                pixels: v.take("Pixels")?,
+                length: props.take("Length")?,
+                shape: props.take("Shape")?,
+                pixels: props.take("Pixels")?,
             })
         })?,
         matrix: object.read(interface::MATRIX, read_matrix)?,
     }))
 }
 
-fn read_matrix(v: &mut Values, _: &mut Object) -> Result<MatrixInfo> {
+fn read_matrix(props: &mut Properties, _: &mut Object) -> Result<MatrixInfo> {
     Ok(MatrixInfo {
-        width: v.take("Width")?,
-        height: v.take("Height")?,
-        depth: v.take("Depth")?,
-        layout: v.take("Layout")?,
-        present: v.take("Present")?,
-        dot_columns: v.take("DotColumns")?,
-        pixels: v.take("Pixels")?,
-        text: v.take("Text")?,
-        dots: v.take("Dots")?,
-        shown_dots: v.take("ShownDots")?,
+        width: props.take("Width")?,
+        height: props.take("Height")?,
+        depth: props.take("Depth")?,
+        layout: props.take("Layout")?,
+        present: props.take("Present")?,
+        dot_columns: props.take("DotColumns")?,
+        pixels: props.take("Pixels")?,
+        text: props.take("Text")?,
+        dots: props.take("Dots")?,
+        shown_dots: props.take("ShownDots")?,
     })
 }
 
-fn read_chip(v: &mut Values, object: &mut Object) -> Result<ChipInfo> {
+fn read_chip(props: &mut Properties, object: &mut Object) -> Result<ChipInfo> {
     Ok(ChipInfo {
-        name: v.take("Name")?,
+        name: props.take("Name")?,
         path: object.path.clone(),
-        model: v.take("Model")?,
-        bus: v.take("Bus")?,
-        address: v.take("Address")?,
-        state: v.take("State")?,
-        last_error: v.take("LastError")?,
-        enabled: v.take("Enabled")?,
-        blanked: v.take("Blanked")?,
-        pwm_frequency: v.take("PwmFrequency")?,
-        current: v.take("Current")?,
-        draw: v.take("Draw")?,
-        supply: v.take("Supply")?,
-        supply_budget: v.take("SupplyBudget")?,
-        supply_factor: v.take("SupplyFactor")?,
-        frames: v.take("Frames")?,
-        bytes: v.take("Bytes")?,
-        errors: v.take("Errors")?,
-        audio: object.read(interface::AUDIO, |v, _| {
+        model: props.take("Model")?,
+        bus: props.take("Bus")?,
+        address: props.take("Address")?,
+        state: props.take("State")?,
+        last_error: props.take("LastError")?,
+        enabled: props.take("Enabled")?,
+        blanked: props.take("Blanked")?,
+        pwm_frequency: props.take("PwmFrequency")?,
+        current: props.take("Current")?,
+        draw: props.take("Draw")?,
+        supply: props.take("Supply")?,
+        supply_budget: props.take("SupplyBudget")?,
+        supply_factor: props.take("SupplyFactor")?,
+        frames: props.take("Frames")?,
+        bytes: props.take("Bytes")?,
+        errors: props.take("Errors")?,
+        audio: object.read(interface::AUDIO, |props, _| {
             Ok(AudioInfo {
-                enabled: v.take("Enabled")?,
-                gain: v.take("Gain")?,
-                agc: v.take("Agc")?,
+                enabled: props.take("Enabled")?,
+                gain: props.take("Gain")?,
+                agc: props.take("Agc")?,
             })
         })?,
     })
 }
 
-fn read_input(v: &mut Values, object: &mut Object) -> Result<InputInfo> {
+fn read_input(props: &mut Properties, object: &mut Object) -> Result<InputInfo> {
     Ok(InputInfo {
-        name: v.take("Name")?,
-        description: v.take("Description")?,
+        name: props.take("Name")?,
+        description: props.take("Description")?,
         path: object.path.clone(),
-        source: v.take("Source")?,
-        settable: v.take("Settable")?,
-        reading: v.take("Reading")?,
-        value: v.take("Value")?,
-        fault: InputFault::from_name(&v.take::<String>("Fault")?),
-        last_error: v.take("LastError")?,
+        source: props.take("Source")?,
+        settable: props.take("Settable")?,
+        reading: props.take("Reading")?,
+        value: props.take("Value")?,
+        fault: InputFault::from_name(&props.take::<String>("Fault")?),
+        last_error: props.take("LastError")?,
     })
 }
 
-fn read_scene(v: &mut Values, object: &mut Object) -> Result<SceneInfo> {
-    Ok(SceneInfo {
-        name: v.take("Name")?,
-        description: v.take("Description")?,
-        path: object.path.clone(),
-        priority: v.take("Priority")?,
-        active: v.take("Active")?,
-        remaining_ms: v.take("RemainingMs")?,
-        dimmed: v.take("Dimmed")?,
-        clauses: read_clauses(v)?,
-        condition: read_condition(v)?,
-        states: read_states(v)?,
-    })
-}
-
-fn read_claim(v: &mut Values, object: &mut Object) -> Result<ClaimInfo> {
-    Ok(ClaimInfo {
-        path: object.path.clone(),
-        owner: v.take("Owner")?,
-        priority: v.take("Priority")?,
-        id: object.path.rsplit('/').next().unwrap_or_default().into(),
-        uid: Some(v.take("Uid")?),
-        program: v.take("Program")?,
-        remaining_ms: v.take("RemainingMs")?,
-        states: read_states(v)?,
-    })
-}
-
-fn read_clauses(v: &mut Values) -> Result<Vec<ClauseInfo>> {
-    let rows: Vec<_> = v.take("Clauses")?;
+fn read_scene(props: &mut Properties, object: &mut Object) -> Result<SceneInfo> {
     let clause = |(text, input, value, holds)| ClauseInfo { text, input, value, holds };
-    Ok(rows.into_iter().map(clause).collect())
-}
-
-fn read_condition(v: &mut Values) -> Result<Vec<ConditionInfo>> {
-    let rows: Vec<_> = v.take("Condition")?;
     let node = |(depth, kind, text, holds, remaining_ms, inputs, choices)| ConditionInfo {
         depth,
         kind,
@@ -223,29 +192,54 @@ fn read_condition(v: &mut Values) -> Result<Vec<ConditionInfo>> {
         inputs,
         choices,
     };
-    Ok(rows.into_iter().map(node).collect())
+    Ok(SceneInfo {
+        name: props.take("Name")?,
+        description: props.take("Description")?,
+        path: object.path.clone(),
+        priority: props.take("Priority")?,
+        active: props.take("Active")?,
+        remaining_ms: props.take("RemainingMs")?,
+        dimmed: props.take("Dimmed")?,
+        clauses: props.take::<Vec<_>>("Clauses")?.into_iter().map(clause).collect(),
+        condition: props.take::<Vec<_>>("Condition")?.into_iter().map(node).collect(),
+        states: read_states(props)?,
+    })
 }
 
-fn read_states(v: &mut Values) -> Result<BTreeMap<String, LayerInfo>> {
+fn read_claim(props: &mut Properties, object: &mut Object) -> Result<ClaimInfo> {
+    Ok(ClaimInfo {
+        path: object.path.clone(),
+        owner: props.take("Owner")?,
+        priority: props.take("Priority")?,
+        id: object.path.rsplit('/').next().unwrap_or_default().into(),
+        uid: Some(props.take("Uid")?),
+        program: props.take("Program")?,
+        remaining_ms: props.take("RemainingMs")?,
+        states: read_states(props)?,
+    })
+}
+
+fn read_states(props: &mut Properties) -> Result<BTreeMap<String, LayerInfo>> {
     let read = |(light, values)| {
-        let mut v = Values(values);
+        let mut props = Properties(values);
         let layer = LayerInfo {
-            brightness: v.take("Brightness")?,
-            effect: v.take("Effect")?,
+            brightness: props.take("Brightness")?,
+            effect: props.take("Effect")?,
             // A state has only the keys that its kind of light has, and that are in use.
-            color: v.take_if_there("Color")?,
-            text: v.take_if_there("Text")?.unwrap_or_default(),
-            intensity: v.take_if_there("Intensity")?.unwrap_or_default(),
-            pixels: v.take_if_there("Pixels")?.unwrap_or_default(),
-            dots: v.take_if_there("Dots")?.unwrap_or_default(),
-            transparent: v.take_if_there("Transparent")?.unwrap_or_default(),
+            color: props.take_optional("Color")?,
+            text: props.take_optional("Text")?.unwrap_or_default(),
+            intensity: props.take_optional("Intensity")?.unwrap_or_default(),
+            pixels: props.take_optional("Pixels")?.unwrap_or_default(),
+            dots: props.take_optional("Dots")?.unwrap_or_default(),
+            transparent: props.take_optional("Transparent")?.unwrap_or_default(),
         };
         Ok((light, layer))
     };
-    let states: HashMap<String, HashMap<String, OwnedVariant>> = v.take("States")?;
+    let states: HashMap<String, HashMap<String, OwnedVariant>> = props.take("States")?;
     states.into_iter().map(read).collect()
 }
 
+/// A sort key that puts `front_2` before `front_10`.
 fn natural_order(name: &str) -> (String, Option<u64>, String) {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     (stem.into(), name[stem.len()..].parse().ok(), name.into())
