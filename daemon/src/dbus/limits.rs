@@ -1,10 +1,12 @@
 //! The limits on what callers may ask of the service. `docs/limits.md` lists them for users.
+//! A *caller* is one D-Bus connection, and a *user* is all the callers with one uid.
 
 const MIB: usize = 1024 * 1024;
 
 pub const CALL_BYTES: usize = 512 * 1024;
 /// The largest reply. A system broker disconnects a client that sends a message of 32 MiB.
 pub const REPLY_BYTES: usize = 30 * MIB;
+/// The number of calls to `Sync`, and to `AwaitShown`, that may wait for their replies.
 pub const SYNCS_PER_CALLER: usize = 1024;
 pub const SYNCS_PER_USER: usize = 4096;
 pub const AWAITS_PER_CALLER: usize = 128;
@@ -13,12 +15,11 @@ pub const AWAITS_PER_USER: usize = 1024;
 pub const AWAITED_LIGHTS_PER_USER: usize = 65_536;
 /// The size of one user's calls that wait for their turn.
 pub const QUEUED_BYTES_PER_USER: usize = 8 * MIB;
-/// The size of one user's waiting calls, as it applies to a caller that waits for polkit.
+/// Replaces `QUEUED_BYTES_PER_USER` for a caller that is waiting for polkit.
 pub const HELD_BYTES_PER_USER: usize = 4 * MIB;
 /// The size of all users' waiting calls together. Root and the group `lumend` are exempt.
 pub const QUEUED_BYTES: usize = 32 * MIB;
-/// The number of open questions to polkit. Questions that may prompt for a password are counted
-/// apart from those that may not.
+/// The number of open questions to polkit. As many again may be open that can ask for a password.
 pub const POLKIT_QUESTIONS_PER_USER: usize = 4;
 pub const POLKIT_QUESTIONS: usize = 64;
 /// The size of the replies that wait in the broker for one user's callers to read them.

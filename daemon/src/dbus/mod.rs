@@ -1,8 +1,8 @@
-//! The D-Bus service.
+//! The D-Bus service. Calls come in from the *broker* (dbus-daemon or dbus-broker), wait in the
+//! admission queue for their access check and their turn, and leave their replies in the outbox.
 //!
-//! The server takes calls straight off the connection, and runs each one to its end before the
-//! next. It does not use zbus's object server, which runs each `Set` in a task of its own, so that
-//! one could overtake another.
+//! Each call runs to its end before the next. zbus's object server is not used, since it runs each
+//! `Set` in a task of its own, so that one could overtake another.
 
 mod access;
 mod connection;
@@ -16,7 +16,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
-use lumend_core::engine::{Caller, Setup};
+use lumend_core::engine::Setup;
 use lumend_core::pipeline::Pipeline;
 use lumend_hardware::clock::earliest;
 use lumend_hardware::refusal::Refusal;
@@ -24,174 +24,123 @@ use zbus::message::Header;
 use zbus::{Message, MessageStream};
 
 use self::access::admission::{Admission, AdmissionQueue};
-use self::access::permission::Permission;
+use self::access::permission::Access;
 use self::connection::outbox::Outbox;
 use self::deferred::await_shown::PendingAwaits;
 use self::deferred::sync::PendingSyncs;
 use self::interfaces::standard;
-use self::objects::members::{Call, Reply};
-use self::objects::{Object, ObjectIndex, claim_path, dispatch};
-use crate::dbus::socket::BusKind;
+use self::objects::call::Call;
+use self::objects::{Object, ObjectIndex};
+use self::socket::BusKind;
 
-/// The longest time spent on calls before the scheduler gets its turn.
+/// The longest time spent on one batch of calls or replies, so that frames are not delayed.
 const TIME_SLICE: Duration = Duration::from_millis(1);
 
-/// The daemon's connection to D-Bus, with the calls that wait and the replies that are on their
-/// way.
 pub struct Server {
     bus: BusKind,
     incoming: MessageStream,
-    /// The opening of a new connection, which is under way while the broker seems to have stopped
-    /// reading from this one.
+    /// Opens a new connection. It is `Some` while the broker seems not to read the present one.
     replacement: Option<BoxFuture<'static, MessageStream>>,
     admissions: AdmissionQueue,
     objects: ObjectIndex,
     syncs: PendingSyncs,
     awaits: PendingAwaits,
+    /// Set by the method `Reload`, for [`Self::run_calls`] to return.
+    reload_call: Option<ReloadCall>,
     after_reload: VecDeque<AfterReload>,
     outbox: Outbox,
 }
 
-/// A message that a reload has left to send. Describing many large scenes takes long, so these take
-/// turns with calls and frames.
+/// A message to send after a reload. There can be many large ones, so they are sent in batches.
 enum AfterReload {
     Announce(Object),
     Answer(ReloadCall, Result<(), Refusal>),
 }
 
-/// A call to `Reload`, which only the daemon's main loop can carry out. Its caller's later calls wait
-/// for the answer, since they may be about what the reload brings.
+/// A call to `Reload`, which only the daemon's main loop can carry out.
 pub struct ReloadCall(Message);
 
 impl Server {
-    /// Runs admitted calls for one time slice. It stops early at a call to `Reload`, and returns
-    /// that call.
+    /// Runs waiting calls for one time slice. Stops early at a call to `Reload`, and returns it.
     pub fn run_calls(&mut self, pipeline: &mut Pipeline) -> Option<ReloadCall> {
         let end = pipeline.clock.now() + TIME_SLICE;
         while pipeline.clock.now() < end
             && self.outbox.takes_replies()
             && let Some(admission) = self.admissions.next_admission()
         {
-            let reload = match admission {
-                Admission::Call(call, uid, decision) => self.answer(&call, uid, decision, pipeline),
-                Admission::Left(name) => {
-                    pipeline.engine.caller_left(&name, pipeline.clock.millis());
-                    self.syncs.forget(&name);
-                    self.awaits.forget(&name);
-                    self.outbox.unread_replies.close(&name);
-                    None
+            match admission {
+                Admission::Call { message, uid, allowed } => {
+                    let header = message.header();
+                    self.outbox.unread_replies.add_caller(sender_of(&header), uid);
+                    if !self.is_wasted_read(&header)
+                        && let Err(refusal) =
+                            allowed.and_then(|()| self.run(&message, &header, uid, pipeline))
+                    {
+                        self.outbox.refuse(&header, &refusal);
+                    }
                 }
-            };
-            if reload.is_some() {
-                return reload;
+                Admission::CallerLeft(name) => {
+                    pipeline.engine.caller_left(&name, pipeline.clock.millis());
+                    self.syncs.remove_caller(&name);
+                    self.awaits.remove_caller(&name);
+                    self.outbox.unread_replies.remove_caller(&name);
+                }
+            }
+            if self.reload_call.is_some() {
+                break;
             }
             self.announce_ended_claims(&mut pipeline.engine);
         }
-        None
-    }
-
-    fn answer(
-        &mut self,
-        call: &Message,
-        uid: u32,
-        decision: Result<(), Refusal>,
-        pipeline: &mut Pipeline,
-    ) -> Option<ReloadCall> {
-        let header = call.header();
-        if let Some(caller) = header.sender() {
-            self.outbox.unread_replies.open(caller, uid);
-        }
-        if self.is_wasted_read(&header) {
-            return None;
-        }
-        let outcome = decision.and_then(|()| self.run(call, &header, uid, pipeline));
-        outcome.unwrap_or_else(|refusal| {
-            self.outbox.refuse(&header, &refusal);
-            None
-        })
+        self.reload_call.take()
     }
 
     /// Whether the call only reads and will get no reply, so that running it would be wasted.
     fn is_wasted_read(&self, call: &Header<'_>) -> bool {
-        !self.outbox.will_reply(call) && Permission::of(call).is_none()
+        !self.outbox.will_reply(call) && Access::of(call) == Access::Anyone
     }
 
+    /// Finds the object and the method that a call names, and runs the method.
     fn run(
         &mut self,
         message: &Message,
         header: &Header<'_>,
         uid: u32,
         pipeline: &mut Pipeline,
-    ) -> Result<Option<ReloadCall>, Refusal> {
+    ) -> Result<(), Refusal> {
         let path = header.path().map_or("", |path| path.as_str());
         let object = match header.interface() {
             // The D-Bus specification puts the Peer interface on every path.
             Some(name) if name == standard::PEER.name => Object::Manager,
             _ => self.objects.find(path, &pipeline.engine)?,
         };
-        let method = dispatch::find_method(object, header, &pipeline.engine)?;
-        let name = header.sender().map_or("", |name| name.as_str());
-        let program = self.admissions.program_of(name);
-        let caller = || Caller {
-            name: name.into(),
-            uid,
-            program: program.as_deref().unwrap_or_default().into(),
-        };
-        match (method.run)(&mut Call { pipeline, object, body: message.body(), caller: &caller })? {
-            Reply::Empty => self.outbox.reply(header, &()),
-            Reply::Boolean(boolean) => self.outbox.reply(header, &boolean),
-            Reply::Fraction(fraction) => self.outbox.reply(header, &fraction),
-            Reply::Number(number) => self.outbox.reply(header, &number),
-            Reply::Text(text) => self.outbox.reply(header, &text),
-            Reply::EffectDescription { draws, doubts } => {
-                self.outbox.reply(header, &(draws, doubts))
-            }
-            Reply::Picture(picture) => self.outbox.reply(header, &picture),
-            Reply::Value(value) => self.outbox.reply(header, &value),
-            Reply::Properties(properties) => self.outbox.reply(header, &properties),
-            Reply::Objects(objects) => self.outbox.reply(header, &objects),
-            Reply::NewClaim(id) => {
-                self.announce_added(Object::Claim(id), pipeline);
-                self.outbox.reply(header, &claim_path(&pipeline.engine, id));
-            }
-            Reply::AfterLatch(lights) => self.syncs.add(message, caller(), lights, pipeline)?,
-            Reply::AfterChange(lights, serial) => {
-                self.awaits.add(message, caller(), lights, serial, pipeline)?
-            }
-            Reply::AfterReload => {
-                self.admissions.hold(name);
-                return Ok(Some(ReloadCall(message.clone())));
-            }
-        }
-        Ok(None)
+        let method = object.find_method(header, &pipeline.engine)?;
+        let body = &message.body();
+        (method.run)(&mut Call { server: self, pipeline, object, header, body, message, uid })
     }
 
-    /// The answer follows the signals for the objects that the reload has added.
+    /// Queues the answer behind the signals for the objects that the reload has added.
     pub fn answer_reload(&mut self, call: ReloadCall, outcome: Result<(), Refusal>) {
         self.after_reload.push_back(AfterReload::Answer(call, outcome));
     }
 
-    fn has_turn_after_reload(&self) -> bool {
-        !self.after_reload.is_empty() && !self.outbox.is_full()
-    }
-
     fn send_after_reload(&mut self, pipeline: &Pipeline) {
         let end = pipeline.clock.now() + TIME_SLICE;
-        while self.has_turn_after_reload() && pipeline.clock.now() < end {
-            match self.after_reload.pop_front() {
-                Some(AfterReload::Announce(object)) => self.announce_added(object, pipeline),
-                Some(AfterReload::Answer(ReloadCall(message), outcome)) => {
+        while pipeline.clock.now() < end
+            && !self.outbox.is_full()
+            && let Some(next) = self.after_reload.pop_front()
+        {
+            match next {
+                AfterReload::Announce(object) => self.announce_added(object, pipeline),
+                AfterReload::Answer(ReloadCall(message), outcome) => {
                     let header = message.header();
                     self.outbox.answer(&header, outcome);
-                    self.admissions.release(header.sender().map_or("", |name| name.as_str()));
+                    self.admissions.resume(sender_of(&header));
                 }
-                None => {}
             }
         }
     }
 
-    /// Offers the engine's objects on D-Bus, and announces how they differ from those of the setup
-    /// `before`.
+    /// Offers the engine's objects on D-Bus, and signals what has changed since `before`.
     pub fn publish(&mut self, before: Option<&Setup>, pipeline: &Pipeline) {
         self.objects = ObjectIndex::of(&pipeline.engine);
         if let Some(before) = before {
@@ -199,19 +148,17 @@ impl Server {
         }
     }
 
-    /// Answers the deferred calls that are ready, and checks that the broker still reads from the
-    /// connection.
+    /// Answers the deferred calls that are ready, and checks that the broker is still reading.
     pub fn poll(&mut self, pipeline: &Pipeline, now: Duration) {
-        self.syncs
-            .settle(pipeline, |message, outcome| self.outbox.answer(&message.header(), outcome));
-        self.awaits.settle(pipeline, &mut self.outbox);
+        self.syncs.answer_ready(pipeline, &mut self.outbox);
+        self.awaits.answer_ready(pipeline, &mut self.outbox);
         self.send_after_reload(pipeline);
         self.watch_broker(now);
     }
 
     /// The time at which [`Self::poll`] must be called, if nothing else wakes the main loop before.
     pub fn next_deadline(&self) -> Option<Duration> {
-        if self.has_turn_after_reload() {
+        if !self.after_reload.is_empty() && !self.outbox.is_full() {
             return Some(Duration::ZERO);
         }
         let deferred =
@@ -224,4 +171,9 @@ impl Server {
     pub async fn drain(&mut self) -> zbus::Result<()> {
         self.outbox.send().await
     }
+}
+
+/// The unique name of a message's sender, such as `:1.42`. The broker always fills it in.
+fn sender_of<'h>(header: &'h Header<'_>) -> &'h str {
+    header.sender().map_or("", |name| name.as_str())
 }

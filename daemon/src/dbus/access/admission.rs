@@ -1,20 +1,21 @@
-//! Decides which call runs next, and whether it is allowed.
+//! Queues incoming calls, and decides which one runs next and whether it is allowed.
 //!
-//! Each caller's calls run in order, and callers take turns. While one caller's access is being
-//! checked, its calls are held and those of other callers go ahead. Waiting calls count against a
-//! limit for each user.
+//! A *caller* is one client connection, known by its unique name such as `:1.42`. Each caller's
+//! calls run in order, and callers take turns. While the broker or polkit is being asked about one
+//! caller, the others go ahead. The waiting calls of each user are limited in size.
 
 use std::collections::BTreeMap;
+use std::future::pending;
 use std::sync::Arc;
 
 use lumend_hardware::refusal::Refusal;
 use tokio::task::JoinSet;
 use zbus::Message;
 
-use super::broker_queries::BrokerQueries;
-use super::caller_queue::{AccessDecision, CallerQueue, CallerStatus, PolkitAnswer, may_prompt};
+use super::broker_queries::{BrokerQueries, Identity};
+use super::caller_queue::{CallerQueue, Decision, PolkitAnswer, WaitsFor, may_prompt};
 use super::fair_queue::FairQueue;
-use super::permission::{self, CallerIdentity, Permission};
+use super::permission::{PolkitAction, needs_program_name};
 use super::polkit::Polkit;
 use crate::dbus::limits::{HELD_BYTES_PER_USER, QUEUED_BYTES, QUEUED_BYTES_PER_USER};
 use crate::dbus::socket::BusKind;
@@ -23,54 +24,50 @@ use crate::dbus::socket::BusKind;
 const NOBODY: u32 = u32::MAX;
 /// The server stops reading once this many bytes wait from callers that are still being identified.
 const UNIDENTIFIED_BYTES: usize = 1024 * 1024;
-/// A caller with no waiting calls may always send one of this size, even if other callers of its
-/// user have used up the limit.
+/// A caller with no waiting calls may send one of this size, even if its user is over the limit.
 const SMALL_CALL_BYTES: usize = 4096;
 /// The memory that a waiting call takes besides the bytes of its message.
 const CALL_OVERHEAD: usize = 192;
 /// The number of calls that an idle caller's queue keeps room for.
 const IDLE_CAPACITY: usize = 64;
 
-/// The next thing for the server to act on.
+/// The next thing for the server to act on. `CallerLeft` comes after all of that caller's calls.
 pub enum Admission {
-    /// A call, the id of its caller's user, and the outcome of its access check.
-    Call(Message, u32, Result<(), Refusal>),
-    /// This caller has left the message bus, and all of its calls have been run.
-    Left(Arc<str>),
+    Call { message: Message, uid: u32, allowed: Result<(), Refusal> },
+    CallerLeft(Arc<str>),
 }
 
 /// What a background task has found out about a caller.
-enum CheckResult {
-    Identity(Option<CallerIdentity>),
-    Program(Arc<str>),
-    Polkit(Permission, PolkitAnswer),
+enum Answer {
+    Identity(Option<Identity>),
+    ProgramName(String),
+    Polkit(PolkitAction, PolkitAnswer),
 }
 
 pub struct AdmissionQueue {
-    queries: BrokerQueries,
+    broker: BrokerQueries,
     polkit: Polkit,
-    /// The identity of every caller on a session bus, which admits only its owner. It is `None` on
-    /// the system bus.
-    everyone: Option<CallerIdentity>,
+    /// A session bus admits only its owner, so there every caller has this identity.
+    session_owner: Option<Identity>,
     queues: BTreeMap<Arc<str>, CallerQueue>,
-    /// The bytes of the waiting calls, by user id. The key `None` is for callers that are not
-    /// identified yet.
+    /// The size of the waiting calls, by uid. The key `None` is for unidentified callers.
     queued_bytes: BTreeMap<Option<u32>, usize>,
-    checks: JoinSet<(Arc<str>, CheckResult)>,
+    /// The open questions to the broker and polkit. Each yields a caller's name and the answer.
+    questions: JoinSet<(Arc<str>, Answer)>,
+    /// The names of the callers that wait for their turn.
     turns: FairQueue<Arc<str>>,
 }
 
 impl AdmissionQueue {
-    pub fn new(queries: BrokerQueries, kind: BusKind) -> Self {
-        let owner = CallerIdentity { uid: nix::unistd::geteuid().as_raw(), may_do_anything: true };
-        let everyone = (kind == BusKind::Session).then_some(owner);
+    pub fn new(broker: BrokerQueries, bus: BusKind) -> Self {
+        let owner = Identity { uid: nix::unistd::geteuid().as_raw(), is_trusted: true };
         Self {
-            queries,
-            polkit: Default::default(),
-            everyone,
+            broker,
+            polkit: Polkit::default(),
+            session_owner: (bus == BusKind::Session).then_some(owner),
             queues: BTreeMap::new(),
             queued_bytes: BTreeMap::new(),
-            checks: JoinSet::new(),
+            questions: JoinSet::new(),
             turns: FairQueue::default(),
         }
     }
@@ -87,46 +84,46 @@ impl AdmissionQueue {
         self.queues.keys().cloned().collect()
     }
 
-    /// The name of the caller's program. It is known only once a call has needed it.
-    pub fn program_of(&self, caller: &str) -> Option<Arc<str>> {
-        self.queues.get(caller)?.program.clone()
+    /// The name of the caller's program, if it has been looked up.
+    pub fn program_name(&self, caller: &str) -> Option<String> {
+        self.queues.get(caller)?.program_name.clone()
     }
 
-    pub fn arrive(&mut self, caller: &str, call: &Message) -> Result<(), Refusal> {
+    /// Adds a call to its caller's queue, unless that would exceed a limit.
+    pub fn enqueue(&mut self, caller: &str, call: &Message) -> Result<(), Refusal> {
+        // `entry` alone would allocate the key for every call.
         let queue = match self.queues.get_mut(caller) {
             Some(queue) => queue,
             None => self.queues.entry(caller.into()).or_default(),
         };
-        queue.identity = queue.identity.or(self.everyone);
+        queue.identity = queue.identity.or(self.session_owner);
         let size = size_of_call(call);
         let uid = queue.uid();
-        let total = self.queued_bytes.values().sum::<usize>() + size;
-        let own = self.queued_bytes.get(&uid).unwrap_or(&0) + size;
-        let (max, awaited) = match queue.status {
-            CallerStatus::BeingChecked(_) => (HELD_BYTES_PER_USER, "an access check"),
+        let total_bytes = self.queued_bytes.values().sum::<usize>() + size;
+        let user_bytes = self.queued_bytes.get(&uid).unwrap_or(&0) + size;
+        let (user_limit, awaited) = match queue.waits_for {
+            WaitsFor::Polkit(_) => (HELD_BYTES_PER_USER, "an access check"),
             _ => (QUEUED_BYTES_PER_USER, "their turn"),
         };
+        let is_over =
+            user_bytes > user_limit || (total_bytes > QUEUED_BYTES && !queue.is_trusted());
+        // Unidentified callers are limited by `has_room` instead.
         let is_exempt = uid.is_none() || (queue.calls.is_empty() && size <= SMALL_CALL_BYTES);
-        let is_over_limit = own > max || (total > QUEUED_BYTES && !queue.is_trusted());
-        if is_over_limit && !is_exempt {
+        if is_over && !is_exempt {
             return Err(Refusal::over_limit(format!(
                 "too many calls wait for {awaited}; wait for a reply before sending more"
             )));
         }
-        self.queued_bytes.insert(uid, own);
+        self.queued_bytes.insert(uid, user_bytes);
         queue.calls.push_back(call.clone());
-        match (&queue.status, uid) {
-            (CallerStatus::Idle, Some(uid)) => {
-                queue.status = CallerStatus::AwaitingTurn;
-                self.turns.push(uid, caller.into());
-            }
-            (CallerStatus::Idle, None) => {
-                queue.status = CallerStatus::BeingIdentified;
-                let queries = self.queries.clone();
-                let caller = Arc::from(caller);
-                self.checks.spawn(async move {
-                    let identity = permission::identify(&queries, &caller).await;
-                    (caller, CheckResult::Identity(identity))
+        match (&queue.waits_for, uid) {
+            (WaitsFor::Nothing, Some(_)) => line_up(&mut self.turns, caller.into(), queue),
+            (WaitsFor::Nothing, None) => {
+                queue.waits_for = WaitsFor::Broker;
+                let (broker, caller) = (self.broker.clone(), Arc::from(caller));
+                self.questions.spawn(async move {
+                    let identity = broker.identity(&caller).await;
+                    (caller, Answer::Identity(identity))
                 });
             }
             _ => {}
@@ -134,111 +131,111 @@ impl AdmissionQueue {
         Ok(())
     }
 
-    pub fn leave(&mut self, caller: &str) {
+    /// Notes that a caller has left the bus. Its waiting calls still get their turns.
+    pub fn mark_as_left(&mut self, caller: &str) {
         let Some(queue) = self.queues.get_mut(caller) else { return };
         queue.has_left = true;
-        match &queue.status {
-            CallerStatus::Idle => {}
-            CallerStatus::BeingChecked(check) => check.abort(),
-            CallerStatus::BeingIdentified
-            | CallerStatus::AwaitingTurn
-            | CallerStatus::AwaitingEarlierCall => return,
+        match &queue.waits_for {
+            WaitsFor::Nothing => {}
+            WaitsFor::Polkit(question) => question.abort(),
+            WaitsFor::Broker | WaitsFor::Turn | WaitsFor::Resume => return,
         }
-        queue.status = CallerStatus::AwaitingTurn;
-        self.turns.push(queue.uid().unwrap_or(NOBODY), caller.into());
+        line_up(&mut self.turns, caller.into(), queue);
     }
 
-    /// Runs no more of the caller's calls until [`Self::release`].
-    pub fn hold(&mut self, caller: &str) {
+    /// Runs no more of the caller's calls until [`Self::resume`].
+    pub fn pause(&mut self, caller: &str) {
         if let Some(queue) = self.queues.get_mut(caller) {
-            queue.is_held = true;
+            queue.is_paused = true;
         }
     }
 
-    pub fn release(&mut self, caller: &str) {
+    pub fn resume(&mut self, caller: &str) {
         let Some(queue) = self.queues.get_mut(caller) else { return };
-        queue.is_held = false;
-        if matches!(queue.status, CallerStatus::AwaitingEarlierCall) {
-            queue.status = CallerStatus::AwaitingTurn;
-            self.turns.push(queue.uid().unwrap_or(NOBODY), caller.into());
+        queue.is_paused = false;
+        if matches!(queue.waits_for, WaitsFor::Resume) {
+            line_up(&mut self.turns, caller.into(), queue);
         }
     }
 
-    /// Waits for a lookup or a polkit check to end, and then lets its caller take a turn. The
-    /// future is cancel safe.
+    /// Waits for an answer from the broker or polkit, and stores it. The future is cancel safe.
     pub async fn next_answer(&mut self) {
-        let Some(joined) = self.checks.join_next().await else {
-            return std::future::pending().await;
-        };
-        // A check is aborted when its caller leaves, and then has no result.
+        let Some(joined) = self.questions.join_next().await else { return pending().await };
+        // A question to polkit is aborted when its caller leaves, and then has no answer.
         let Ok((caller, answer)) = joined else { return };
         let Some(queue) = self.queues.get_mut(&caller) else { return };
         match answer {
-            CheckResult::Identity(identity) => {
+            Answer::Identity(identity) => {
                 queue.identity = identity;
                 let bytes = queue.calls.iter().map(size_of_call).sum();
-                uncount(&mut self.queued_bytes, None, bytes);
+                subtract(&mut self.queued_bytes, None, bytes);
                 *self.queued_bytes.entry(queue.uid()).or_default() += bytes;
             }
-            CheckResult::Program(program) => queue.program = Some(program),
-            CheckResult::Polkit(permission, decision) => {
-                queue.polkit_answers.insert(permission, decision);
+            Answer::ProgramName(name) => queue.program_name = Some(name),
+            Answer::Polkit(action, answer) => {
+                queue.polkit_answers.insert(action, answer);
             }
         }
-        let previous = std::mem::replace(&mut queue.status, CallerStatus::AwaitingTurn);
-        if !matches!(previous, CallerStatus::AwaitingTurn) {
-            self.turns.push(queue.uid().unwrap_or(NOBODY), caller);
-        }
+        line_up(&mut self.turns, caller, queue);
     }
 
-    /// Takes the next call whose access is settled. A call that needs a lookup or polkit's answer
-    /// goes back into its queue, and the next caller gets the turn.
+    /// Takes the next call whose access is decided. If a call needs an answer from the broker or
+    /// polkit first, it stays in its queue, and the next caller gets the turn.
     pub fn next_admission(&mut self) -> Option<Admission> {
         loop {
             let caller = self.turns.pop()?;
             let queue = self.queues.get_mut(&caller)?;
-            if queue.is_held {
-                queue.status = CallerStatus::AwaitingEarlierCall;
+            if queue.is_paused {
+                queue.waits_for = WaitsFor::Resume;
                 continue;
             }
             let uid = queue.uid().unwrap_or(NOBODY);
-            let Some(call) = queue.calls.pop_front() else {
+            // Only a caller that has left gets a turn with an empty queue.
+            let Some(call) = queue.calls.front() else {
                 self.queues.remove(&caller);
-                return Some(Admission::Left(caller));
+                return Some(Admission::CallerLeft(caller));
             };
-            if queue.program.is_none() && permission::needs_program(&call.header()) {
-                let queries = self.queries.clone();
-                self.checks.spawn(async move {
-                    let program = permission::program(&queries, &caller).await;
-                    (caller, CheckResult::Program(program.unwrap_or_default().into()))
+            if queue.program_name.is_none() && needs_program_name(&call.header()) {
+                let broker = self.broker.clone();
+                self.questions.spawn(async move {
+                    let name = broker.program_name(&caller).await;
+                    (caller, Answer::ProgramName(name.unwrap_or_default()))
                 });
-                queue.status = CallerStatus::BeingIdentified;
-                queue.calls.push_front(call);
+                queue.waits_for = WaitsFor::Broker;
                 continue;
             }
-            let outcome = match queue.decide(&call) {
-                AccessDecision::Settled(outcome) => outcome,
-                AccessDecision::NeedsPolkit(permission) => {
-                    let may_prompt = may_prompt(&call);
-                    let asking = self.polkit.ask(caller.clone(), uid, permission, may_prompt);
-                    let check = self.checks.spawn(async move {
-                        let answer = PolkitAnswer::new(asking.await, may_prompt);
-                        (caller, CheckResult::Polkit(permission, answer))
-                    });
-                    queue.status = CallerStatus::BeingChecked(check);
-                    queue.calls.push_front(call);
-                    continue;
+            match queue.decide(call) {
+                Decision::AskPolkit(action) => {
+                    let may_prompt = may_prompt(call);
+                    let asking = self.polkit.ask(caller.clone(), uid, action, may_prompt);
+                    queue.waits_for = WaitsFor::Polkit(self.questions.spawn(async move {
+                        (
+                            caller,
+                            Answer::Polkit(action, PolkitAnswer::new(asking.await, may_prompt)),
+                        )
+                    }));
                 }
-            };
-            uncount(&mut self.queued_bytes, queue.uid(), size_of_call(&call));
-            if queue.calls.is_empty() && !queue.has_left {
-                queue.status = CallerStatus::Idle;
-                queue.calls.shrink_to(IDLE_CAPACITY);
-            } else {
-                self.turns.push(uid, caller);
+                Decision::Made(allowed) => {
+                    let message = queue.calls.pop_front()?;
+                    subtract(&mut self.queued_bytes, queue.uid(), size_of_call(&message));
+                    if queue.calls.is_empty() && !queue.has_left {
+                        queue.waits_for = WaitsFor::Nothing;
+                        queue.calls.shrink_to(IDLE_CAPACITY);
+                    } else {
+                        self.turns.push(uid, caller);
+                    }
+                    return Some(Admission::Call { message, uid, allowed });
+                }
             }
-            return Some(Admission::Call(call, uid, outcome));
         }
+    }
+}
+
+/// Makes a caller wait for its turn, unless it already does.
+fn line_up(turns: &mut FairQueue<Arc<str>>, caller: Arc<str>, queue: &mut CallerQueue) {
+    if !matches!(queue.waits_for, WaitsFor::Turn) {
+        queue.waits_for = WaitsFor::Turn;
+        turns.push(queue.uid().unwrap_or(NOBODY), caller);
     }
 }
 
@@ -246,11 +243,12 @@ fn size_of_call(call: &Message) -> usize {
     call.data().len() + CALL_OVERHEAD
 }
 
-fn uncount(queued: &mut BTreeMap<Option<u32>, usize>, uid: Option<u32>, bytes: usize) {
-    match queued.get_mut(&uid) {
+/// Lowers a user's count of queued bytes, and removes the user's entry when it reaches 0.
+fn subtract(queued_bytes: &mut BTreeMap<Option<u32>, usize>, uid: Option<u32>, bytes: usize) {
+    match queued_bytes.get_mut(&uid) {
         Some(total) if *total > bytes => *total -= bytes,
         _ => {
-            queued.remove(&uid);
+            queued_bytes.remove(&uid);
         }
     }
 }

@@ -1,8 +1,7 @@
-//! What the server keeps for one caller: who it is, what polkit has answered for it, and its
-//! waiting calls.
+//! The server's record of one *caller*, which is one client connection: who it is, what polkit has
+//! answered for it, and its waiting calls.
 
 use std::collections::{HashMap, VecDeque};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use lumend_hardware::refusal::Refusal;
@@ -10,41 +9,40 @@ use tokio::task::AbortHandle;
 use zbus::Message;
 use zbus::message::Flags;
 
-use super::permission::{CallerIdentity, Permission};
+use super::broker_queries::Identity;
+use super::permission::{Access, PolkitAction};
 
-/// How long an answer from polkit is reused. It must expire, since polkit's rules and the active
-/// user can change.
+/// How long an answer from polkit is reused. polkit's rules and the active user can change.
 const GRANT_LIFETIME: Duration = Duration::from_secs(5);
 const DENIAL_LIFETIME: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct CallerQueue {
-    /// The caller's user. It is `None` until the broker has answered, and if the broker cannot
-    /// tell.
-    pub identity: Option<CallerIdentity>,
-    /// The name of the caller's program, once it has been looked up.
-    pub program: Option<Arc<str>>,
-    pub polkit_answers: HashMap<Permission, PolkitAnswer>,
+    /// This is `None` until the broker has answered, and if the broker cannot tell.
+    pub identity: Option<Identity>,
+    /// This is `None` until a call has needed it.
+    pub program_name: Option<String>,
+    pub polkit_answers: HashMap<PolkitAction, PolkitAnswer>,
     pub calls: VecDeque<Message>,
-    pub status: CallerStatus,
-    /// Whether the caller's last call is still being carried out.
-    pub is_held: bool,
+    pub waits_for: WaitsFor,
+    /// Whether the caller's calls must wait, because its `Reload` is still running.
+    pub is_paused: bool,
     pub has_left: bool,
 }
 
-/// What a caller's first waiting call is waiting for.
+/// What the first call in a queue is waiting for.
 #[derive(Default)]
-pub enum CallerStatus {
+pub enum WaitsFor {
+    /// The queue is empty.
     #[default]
-    Idle,
-    BeingIdentified,
-    /// polkit is being asked about the caller's first waiting call.
-    BeingChecked(AbortHandle),
-    AwaitingTurn,
-    AwaitingEarlierCall,
+    Nothing,
+    /// The caller's identity or program name is being looked up.
+    Broker,
+    Polkit(AbortHandle),
+    Turn,
+    Resume,
 }
 
-/// An answer from polkit, which is reused until it expires.
 pub struct PolkitAnswer {
     outcome: Result<(), Refusal>,
     could_prompt: bool,
@@ -58,44 +56,48 @@ impl PolkitAnswer {
     }
 }
 
-/// Whether a call can be allowed or refused now, or polkit must be asked first.
-pub enum AccessDecision {
-    Settled(Result<(), Refusal>),
-    NeedsPolkit(Permission),
+pub enum Decision {
+    Made(Result<(), Refusal>),
+    AskPolkit(PolkitAction),
 }
 
 impl CallerQueue {
     pub fn is_trusted(&self) -> bool {
-        self.identity.is_some_and(|identity| identity.may_do_anything)
+        self.identity.is_some_and(|identity| identity.is_trusted)
     }
 
     pub fn uid(&self) -> Option<u32> {
         self.identity.map(|identity| identity.uid)
     }
 
-    pub fn decide(&self, call: &Message) -> AccessDecision {
-        let needed = if self.is_trusted() { None } else { Permission::of(&call.header()) };
-        let Some(permission) = needed else { return AccessDecision::Settled(Ok(())) };
-        // A denial that came without a prompt does not stand for a call that allows one.
-        let stands = |decision: &&PolkitAnswer| {
-            Instant::now() < decision.expires
-                && (decision.outcome.is_ok() || decision.could_prompt || !may_prompt(call))
-        };
-        match self.polkit_answers.get(&permission).filter(stands) {
-            Some(decision) => AccessDecision::Settled(decision.outcome.clone()),
-            None if self.identity.is_some() && permission.in_polkit().is_none() => {
-                AccessDecision::Settled(Ok(()))
-            }
-            None if self.identity.is_some() && !self.has_left => {
-                AccessDecision::NeedsPolkit(permission)
-            }
-            None => AccessDecision::Settled(Err(Refusal::denied(
-                "the bus cannot say who is calling; stay connected until the reply comes",
-            ))),
+    /// Decides whether this caller may make `call`.
+    pub fn decide(&self, call: &Message) -> Decision {
+        if self.is_trusted() {
+            return Decision::Made(Ok(()));
         }
+        let header = call.header();
+        let access = Access::of(&header);
+        if access != Access::Anyone && self.identity.is_none() {
+            return deny_unknown_caller();
+        }
+        let Some(action) = access.polkit_action(&header) else { return Decision::Made(Ok(())) };
+        if let Some(answer) = self.polkit_answers.get(&action)
+            && Instant::now() < answer.expires
+            // After a denial without a password prompt, a call that allows one gets a new question.
+            && (answer.outcome.is_ok() || answer.could_prompt || !may_prompt(call))
+        {
+            return Decision::Made(answer.outcome.clone());
+        }
+        if self.has_left { deny_unknown_caller() } else { Decision::AskPolkit(action) }
     }
 }
 
+fn deny_unknown_caller() -> Decision {
+    let message = "the bus cannot say who is calling; stay connected until the reply comes";
+    Decision::Made(Err(Refusal::denied(message)))
+}
+
+/// Whether the call lets polkit ask the user for a password.
 pub fn may_prompt(call: &Message) -> bool {
     call.primary_header().flags().contains(Flags::ALLOW_INTERACTIVE_AUTH)
 }

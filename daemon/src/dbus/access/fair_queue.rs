@@ -21,20 +21,20 @@ impl<T> FairQueue<T> {
         self.0.iter().flat_map(|(_, items)| items)
     }
 
-    pub fn push(&mut self, uid: u32, caller: T) {
+    pub fn push(&mut self, uid: u32, item: T) {
         match self.0.iter_mut().find(|(user, _)| *user == uid) {
-            Some((_, callers)) => callers.push_back(caller),
-            None => self.0.push_back((uid, [caller].into())),
+            Some((_, items)) => items.push_back(item),
+            None => self.0.push_back((uid, [item].into())),
         }
     }
 
     pub fn pop(&mut self) -> Option<T> {
-        let (uid, mut callers) = self.0.pop_front()?;
-        let caller = callers.pop_front();
-        if !callers.is_empty() {
-            self.0.push_back((uid, callers));
+        let (uid, mut items) = self.0.pop_front()?;
+        let item = items.pop_front();
+        if !items.is_empty() {
+            self.0.push_back((uid, items));
         }
-        caller
+        item
     }
 }
 

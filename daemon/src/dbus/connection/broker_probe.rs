@@ -1,14 +1,14 @@
-//! Notices when the broker has stopped reading the daemon's messages, whatever the cause.
+//! Notices when the broker (dbus-daemon or dbus-broker) has stopped reading the daemon's messages.
 //!
 //! Writes still succeed until the socket's buffer is full, so only a reply proves that they arrive.
-//! After any traffic, the daemon therefore calls the broker's `GetId` and expects the reply.
+//! After any traffic, the daemon therefore sends a *probe*: a call to the broker's `GetId`.
 
 use std::num::NonZeroU32;
 use std::time::Duration;
 
 use zbus::Message;
 
-use crate::dbus::socket;
+use crate::dbus::socket::{BROKER_NAME, BROKER_PATH};
 
 /// No broker stops reading from a connection that has sent fewer bytes than this, so a daemon that
 /// is hardly used sends no probes.
@@ -16,27 +16,26 @@ const PROBE_THRESHOLD_BYTES: u64 = 64 * 1024;
 const MIN_INTERVAL: Duration = Duration::from_millis(200);
 const REPLY_TIMEOUT: Duration = Duration::from_millis(1500);
 
-/// The state of the probes on one connection.
 #[derive(Default)]
 pub struct BrokerProbe {
     sent_bytes: u64,
-    has_sent_since_asking: bool,
-    asked_at: Duration,
+    needs_probe: bool,
+    last_probe_at: Duration,
+    /// The serial of the probe that has had no reply yet.
     awaited: Option<NonZeroU32>,
 }
 
 impl BrokerProbe {
-    pub fn count(&mut self, bytes: usize) {
+    pub fn count_sent(&mut self, bytes: usize) {
         self.sent_bytes += bytes as u64;
-        self.has_sent_since_asking = self.sent_bytes > PROBE_THRESHOLD_BYTES;
+        self.needs_probe = self.sent_bytes > PROBE_THRESHOLD_BYTES;
     }
 
-    /// The time at which the next probe is to be sent, or at which the reply to the last one is
-    /// overdue.
+    /// The time for the next probe, or at which the reply to the last one is overdue.
     pub fn due(&self) -> Option<Duration> {
         match self.awaited {
-            Some(_) => Some(self.asked_at + REPLY_TIMEOUT),
-            None => self.has_sent_since_asking.then_some(self.asked_at + MIN_INTERVAL),
+            Some(_) => Some(self.last_probe_at + REPLY_TIMEOUT),
+            None => self.needs_probe.then_some(self.last_probe_at + MIN_INTERVAL),
         }
     }
 
@@ -45,22 +44,21 @@ impl BrokerProbe {
         if now < self.due()? || self.awaited.is_some() {
             return None;
         }
-        let question =
-            Message::method_call(socket::BROKER_PATH, "GetId").interface(socket::BROKER_NAME);
-        let question = question.destination(socket::BROKER_NAME).build(&()).ok()?;
-        self.awaited = Some(question.primary_header().serial_num());
-        self.asked_at = now;
-        self.has_sent_since_asking = false;
-        Some(question)
+        let probe = Message::method_call(BROKER_PATH, "GetId").interface(BROKER_NAME);
+        let probe = probe.destination(BROKER_NAME).build(&()).ok()?;
+        self.awaited = Some(probe.primary_header().serial_num());
+        self.last_probe_at = now;
+        self.needs_probe = false;
+        Some(probe)
     }
 
-    pub fn hear_reply(&mut self, serial: Option<NonZeroU32>) {
+    pub fn note_reply(&mut self, serial: Option<NonZeroU32>) {
         if self.awaited == serial {
             self.awaited = None;
         }
     }
 
     pub fn is_overdue(&self, now: Duration) -> bool {
-        self.awaited.is_some() && now >= self.asked_at + REPLY_TIMEOUT
+        self.awaited.is_some() && now >= self.last_probe_at + REPLY_TIMEOUT
     }
 }

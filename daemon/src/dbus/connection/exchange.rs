@@ -1,4 +1,4 @@
-//! Reads messages from the broker into the server's queues, and sends the messages in its outbox.
+//! Reads messages from the D-Bus broker into the server's queues, and sends those in its outbox.
 
 use std::time::{Duration, Instant};
 
@@ -8,38 +8,34 @@ use tokio::task::yield_now;
 use zbus::message::Type;
 use zbus::{Message, MessageStream};
 
-use crate::dbus::{Server, socket};
+use crate::dbus::{Server, sender_of, socket};
 
 /// The longest time for which the server keeps reading while calls wait to run. Reading ahead finds
 /// the calls of other clients behind one client's flood.
 const READ_AHEAD: Duration = Duration::from_millis(4);
 
-/// A new connection for [`Server::move_to`], opened because the broker has stopped reading from the
-/// old one.
-pub struct ReplacementConnection(pub(crate) MessageStream);
-
 impl Server {
-    /// Sends and receives messages, and returns when there may be calls to run. The future is
-    /// cancel safe.
-    pub async fn exchange(&mut self) -> zbus::Result<Option<ReplacementConnection>> {
+    /// Sends and receives messages, and returns when there may be calls to run. If the connection
+    /// is stuck, returns a new one for [`Self::move_to`]. The future is cancel safe.
+    pub async fn exchange(&mut self) -> zbus::Result<Option<MessageStream>> {
         if self.has_calls_to_run() {
             self.read_ahead().await?;
         }
         let may_read = self.may_read();
         let has_calls = self.has_calls_to_run();
-        let Self { outbox, incoming, .. } = self;
-        let survey = outbox.unread_replies.awaits_survey().then(|| outbox.unread_replies.clone());
+        let unread_replies = self.outbox.unread_replies.clone();
         tokio::select! {
             biased;
             () = self.admissions.next_answer() => {}
-            Some(incoming) = OptionFuture::from(self.replacement.as_mut()), if self.replacement.is_some() => {
+            Some(new_connection) = OptionFuture::from(self.replacement.as_mut()) => {
                 self.replacement = None;
-                return Ok(Some(ReplacementConnection(incoming)));
+                return Ok(Some(new_connection));
             }
-            sent = outbox.send(), if !outbox.is_empty() => sent?,
+            sent = self.outbox.send(), if !self.outbox.is_empty() => sent?,
+            // If calls can run, do not wait for the branches below.
             () = std::future::ready(()), if has_calls => {}
-            _ = OptionFuture::from(survey.as_ref().map(|replies| replies.next_survey())), if survey.is_some() => {}
-            message = incoming.next(), if may_read => self.receive_burst(message)?,
+            () = unread_replies.next_survey(), if unread_replies.blocks_calls() => {}
+            message = self.incoming.next(), if may_read => self.receive_burst(message)?,
         }
         Ok(None)
     }
@@ -48,8 +44,7 @@ impl Server {
         self.admissions.has_ready_calls() && self.outbox.takes_replies()
     }
 
-    /// Whether to read more calls. Reading stops while replies cannot be sent, so that they do not
-    /// pile up.
+    /// Reading stops while replies cannot be sent, so that they do not pile up.
     fn may_read(&self) -> bool {
         !self.outbox.is_full() && self.admissions.has_room()
     }
@@ -67,12 +62,8 @@ impl Server {
         }
     }
 
-    /// Takes the message `first` and all that arrived with it, so that their replies go out in one
-    /// write.
-    pub(crate) fn receive_burst(
-        &mut self,
-        first: Option<zbus::Result<Message>>,
-    ) -> zbus::Result<()> {
+    /// Takes `first` and all messages that came with it, so that their replies go out in one write.
+    pub fn receive_burst(&mut self, first: Option<zbus::Result<Message>>) -> zbus::Result<()> {
         self.receive(&first.ok_or_else(socket::closed)??);
         while self.admissions.has_room()
             && let Some(Some(message)) = self.incoming.next().now_or_never()
@@ -84,28 +75,31 @@ impl Server {
 
     fn receive(&mut self, message: &Message) {
         let header = message.header();
-        let sender = header.sender().map_or("", |sender| sender.as_str());
+        let sender = sender_of(&header);
         match message.message_type() {
             Type::MethodCall if self.is_wasted_read(&header) => {}
             Type::MethodCall => {
+                // The socket replaces an unreadable call by one that carries the error for it.
                 let outcome = match socket::refusal_of(message, &header) {
                     Some(refusal) => Err(refusal),
-                    None => self.admissions.arrive(sender, message),
+                    None => self.admissions.enqueue(sender, message),
                 };
                 if let Err(refusal) = outcome {
                     self.outbox.refuse(&header, &refusal);
                 }
             }
+            // Any client can send signals and replies, but only the broker's count.
             _ if sender != socket::BROKER_NAME => {}
             Type::Signal => {
                 if header.member().is_some_and(|member| member == "NameOwnerChanged")
+                    // A name whose new owner is empty has left the bus.
                     && let Ok((name, _, "")) = message.body().deserialize::<(&str, &str, &str)>()
                 {
-                    self.admissions.leave(name);
+                    self.admissions.mark_as_left(name);
                 }
             }
             Type::MethodReturn | Type::Error => {
-                self.outbox.broker_probe.hear_reply(header.reply_serial())
+                self.outbox.broker_probe.note_reply(header.reply_serial())
             }
         }
     }

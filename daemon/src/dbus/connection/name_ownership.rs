@@ -15,16 +15,13 @@ use zbus::fdo::RequestNameFlags;
 use zbus::message::Flags;
 use zbus::{Connection, Message, MessageStream};
 
-use super::exchange::ReplacementConnection;
 use super::outbox::Outbox;
 use super::unread_replies::UnreadReplies;
 use crate::dbus::Server;
 use crate::dbus::access::admission::AdmissionQueue;
 use crate::dbus::access::broker_queries::BrokerQueries;
 use crate::dbus::deferred::await_shown::PendingAwaits;
-use crate::dbus::deferred::sync::PendingSyncs;
 use crate::dbus::interfaces::standard::PEER;
-use crate::dbus::objects::ObjectIndex;
 use crate::dbus::socket::{self, BusKind};
 
 /// Once a new connection has shown that the broker is running, the old connection has this long to
@@ -35,8 +32,7 @@ const HANDOVER_POLL: Duration = Duration::from_millis(10);
 const HANDOVER_TIMEOUT: Duration = Duration::from_secs(10);
 
 impl Server {
-    /// Connects to the message bus and takes the daemon's name. Incoming calls wait until
-    /// [`Self::run_calls`].
+    /// Connects and takes the daemon's name. `first_serial` starts the count of `AwaitShown`.
     pub async fn connect(bus: BusKind, first_serial: ShownSerial) -> zbus::Result<Self> {
         let incoming = bus.listen().await?;
         let queries = BrokerQueries::new(bus);
@@ -50,17 +46,20 @@ impl Server {
             bus,
             incoming,
             replacement: None,
+            reload_call: None,
             after_reload: Default::default(),
             admissions: AdmissionQueue::new(queries.clone(), bus),
-            objects: ObjectIndex::default(),
-            syncs: PendingSyncs::default(),
+            objects: Default::default(),
+            syncs: Default::default(),
             awaits: PendingAwaits::counting_from(first_serial),
             outbox: Outbox::new(connection.clone(), UnreadReplies::new(queries)),
         };
-        server.while_receiving(take_name(&connection)).await.map(|()| server)
+        server.while_receiving(take_name(&connection)).await?;
+        Ok(server)
     }
 
-    pub(crate) fn watch_broker(&mut self, now: Duration) {
+    /// Checks that the broker still reads, and starts opening a new connection if it does not.
+    pub fn watch_broker(&mut self, now: Duration) {
         self.outbox.probe_broker(now);
         if !self.outbox.broker_probe.is_overdue(now) {
             self.replacement = None;
@@ -73,7 +72,7 @@ impl Server {
     /// an error for each call that the old connection left unanswered.
     pub async fn move_to(
         &mut self,
-        ReplacementConnection(incoming): ReplacementConnection,
+        incoming: MessageStream,
         pipeline: &mut Pipeline,
     ) -> zbus::Result<()> {
         tracing::warn!(
@@ -83,29 +82,30 @@ impl Server {
         let (old, new) = (Connection::from(&self.incoming), Connection::from(&incoming));
         self.incoming = incoming;
         self.outbox = Outbox::new(new.clone(), self.outbox.unread_replies.clone());
-        let known = self.admissions.callers();
+        let earlier_callers = self.admissions.callers();
         let handing_over = timeout(HANDOVER_TIMEOUT, self.while_receiving(hand_over(old, &new)));
-        let stays_stuck = |_| zbus::Error::Failure("the broker does not hand the name over".into());
-        let present = handing_over.await.map_err(stays_stuck)??;
-        for caller in &known {
-            if !present.contains(&**caller) {
-                self.admissions.leave(caller);
+        let timed_out = |_| zbus::Error::Failure("the broker does not hand the name over".into());
+        let names_on_bus = handing_over.await.map_err(timed_out)??;
+        // Signals were lost with the old connection, both to the daemon and from it.
+        for caller in earlier_callers {
+            if !names_on_bus.contains(&*caller) {
+                self.admissions.mark_as_left(&caller);
             }
         }
         self.announce_everything(pipeline);
         Ok(())
     }
 
-    /// Awaits `asking` while it queues incoming messages. Calls that were waiting for the daemon's
-    /// name can arrive ahead of the reply, and would otherwise block it.
+    /// Awaits a `request` to the broker, and meanwhile queues incoming messages. Calls that were
+    /// waiting for the daemon's name can arrive ahead of the reply, and would otherwise block it.
     async fn while_receiving<T>(
         &mut self,
-        asking: impl Future<Output = zbus::Result<T>>,
+        request: impl Future<Output = zbus::Result<T>>,
     ) -> zbus::Result<T> {
-        let mut asking = std::pin::pin!(asking);
+        let mut request = std::pin::pin!(request);
         loop {
             tokio::select! {
-                outcome = &mut asking => return outcome,
+                outcome = &mut request => return outcome,
                 message = self.incoming.next() => self.receive_burst(message)?,
             }
         }
@@ -132,26 +132,21 @@ async fn follow_departures(connection: &Connection) -> zbus::Result<()> {
 
 async fn take_name(connection: &Connection) -> zbus::Result<()> {
     follow_departures(connection).await?;
-    // The flags neither allow nor ask for replacement, so a second daemon cannot take the name from
-    // the first.
+    // The flags do not allow replacement, so a second daemon cannot take the name from the first.
     connection.request_name_with_flags(BUS_NAME, RequestNameFlags::DO_NOT_QUEUE).await.map(drop)
 }
 
-/// Passes the daemon's name from the `old` connection to the `new` one. Returns the names that are
-/// on the bus afterwards.
+/// Passes the daemon's name from `old` to `new`. Returns all names that are on the bus afterwards.
 async fn hand_over(old: Connection, new: &Connection) -> zbus::Result<HashSet<String>> {
     follow_departures(new).await?;
-    // The new connection queues for the name before the old one closes, so the name is never
-    // without an owner.
+    // With no flags, the new connection queues for the name, so the name always has an owner.
     socket::call_broker(new, "RequestName", &(BUS_NAME, 0u32)).await?;
     old.close().await?;
     loop {
         let owner: String =
             socket::call_broker(new, "GetNameOwner", &BUS_NAME).await?.body().deserialize()?;
         if new.unique_name().is_some_and(|name| name.as_str() == owner) {
-            let names: Vec<String> =
-                socket::call_broker(new, "ListNames", &()).await?.body().deserialize()?;
-            return Ok(names.into_iter().collect());
+            return socket::call_broker(new, "ListNames", &()).await?.body().deserialize();
         }
         // The broker notices that the old connection has closed only when it reads or writes there,
         // so a ping makes it write.

@@ -1,6 +1,7 @@
-//! The queue of outgoing replies and signals. Adding to it never waits, so a slow broker cannot
-//! stall the LEDs.
+//! The queue of outgoing replies and signals. Adding to it never waits, so a slow D-Bus broker
+//! cannot stall the LEDs.
 
+use std::rc::Rc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
@@ -13,21 +14,23 @@ use zbus::{Connection, DynamicType, Message, ObjectPath};
 use super::broker_probe::BrokerProbe;
 use super::unread_replies::UnreadReplies;
 use crate::dbus::limits::REPLY_BYTES;
+use crate::dbus::sender_of;
 
 /// The server reads no more calls while this many bytes wait to be sent.
 const FULL_BYTES: usize = 1024 * 1024;
 
 pub struct Outbox {
     connection: Connection,
-    pub unread_replies: UnreadReplies,
+    pub unread_replies: Rc<UnreadReplies>,
     pub broker_probe: BrokerProbe,
     waiting: Vec<Message>,
     waiting_bytes: usize,
+    /// The write of the batch that was last taken from `waiting`, until that write has finished.
     sending: Option<BoxFuture<'static, zbus::Result<()>>>,
 }
 
 impl Outbox {
-    pub fn new(connection: Connection, unread_replies: UnreadReplies) -> Self {
+    pub fn new(connection: Connection, unread_replies: Rc<UnreadReplies>) -> Self {
         Self {
             connection,
             unread_replies,
@@ -53,11 +56,10 @@ impl Outbox {
 
     /// Whether calls may run, and so add more replies.
     pub fn takes_replies(&self) -> bool {
-        !self.is_full() && !self.unread_replies.awaits_survey()
+        !self.is_full() && !self.unread_replies.blocks_calls()
     }
 
-    /// Sends every queued message. If the future is cancelled, the next call carries on where it
-    /// stopped.
+    /// Sends every queued message. The future is cancel safe.
     pub async fn send(&mut self) -> zbus::Result<()> {
         while !self.is_empty() {
             let sending = self.sending.get_or_insert_with(|| {
@@ -73,11 +75,10 @@ impl Outbox {
         Ok(())
     }
 
-    /// Whether the call will get a reply. It will not if the caller asked for none, or has stopped
-    /// reading its replies.
+    /// A call gets no reply if it asks for none, or if its caller has stopped reading replies.
     pub fn will_reply(&self, call: &Header<'_>) -> bool {
         !call.primary().flags().contains(Flags::NO_REPLY_EXPECTED)
-            && call.sender().is_none_or(|caller| self.unread_replies.is_reading(caller))
+            && !self.unread_replies.is_muted(sender_of(call))
     }
 
     pub fn probe_broker(&mut self, now: Duration) {
@@ -96,14 +97,17 @@ impl Outbox {
                 );
                 self.refuse(call, &Refusal::over_limit(message));
             }
-            reply => self.push_for(call, reply),
+            reply => self.push_reply(call, reply),
         }
     }
 
     pub fn refuse(&mut self, call: &Header<'_>, refusal: &Refusal) {
         tracing::debug!("refused a call: {refusal}");
         if self.will_reply(call) {
-            self.push_for(call, Message::error(call, refusal.kind.name()).build(&refusal.message));
+            self.push_reply(
+                call,
+                Message::error(call, refusal.kind.name()).build(&refusal.message),
+            );
         }
     }
 
@@ -124,9 +128,9 @@ impl Outbox {
         self.push(Message::signal(path, interface, name).build(body));
     }
 
-    fn push_for(&mut self, call: &Header<'_>, reply: zbus::Result<Message>) {
-        if let (Some(caller), Ok(reply)) = (call.sender(), &reply) {
-            self.unread_replies.charge(caller, reply.data().len());
+    fn push_reply(&mut self, call: &Header<'_>, reply: zbus::Result<Message>) {
+        if let Ok(reply) = &reply {
+            self.unread_replies.count_sent(sender_of(call), reply.data().len());
         }
         self.push(reply);
     }
@@ -134,7 +138,7 @@ impl Outbox {
     fn push(&mut self, message: zbus::Result<Message>) {
         match message {
             Ok(message) => {
-                self.broker_probe.count(message.data().len());
+                self.broker_probe.count_sent(message.data().len());
                 self.waiting_bytes += message.data().len();
                 self.waiting.push(message);
             }

@@ -1,17 +1,16 @@
-//! Notices callers that do not read their replies.
+//! Stops replying to callers that do not read their replies.
 //!
-//! dbus-daemon counts a reply against its sender until it is delivered, and stops reading from a
-//! sender that has too many. lumend can recover from that, but every caller would wait meanwhile.
-//! So once a user has too many bytes unread, its callers that are to blame get no replies until
-//! they read again.
+//! dbus-daemon counts a reply against lumend until it is delivered, and stops reading from lumend
+//! when there are too many. So after every few MiB sent to a user, a *survey* asks the broker how
+//! much each of that user's callers has unread. If the sum is over the limit, the callers that are
+//! far behind are *muted*: they get no replies until they read again.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
+use std::rc::Rc;
 use std::time::Duration;
 
-use lumend_hardware::threads::lock;
+use futures_util::future::join_all;
 use tokio::sync::Notify;
 
 use crate::dbus::access::broker_queries::BrokerQueries;
@@ -25,136 +24,131 @@ const UNSURVEYED_BYTES: usize = 4 * SURVEY_EVERY_BYTES;
 const ALLOWANCE_BYTES: usize = 256 * 1024;
 const SURVEY_AGAIN_AFTER: Duration = Duration::from_millis(500);
 
-#[derive(Clone)]
+/// The server shares this with the tasks that run the surveys.
 pub struct UnreadReplies {
-    queries: BrokerQueries,
-    accounts: Arc<Mutex<Accounts>>,
-    awaits_survey: Arc<AtomicBool>,
-    /// Whether any caller has ever been muted. Until then, no call needs to look its caller up.
-    has_muted: Arc<AtomicBool>,
-    survey_ended: Arc<Notify>,
+    broker: BrokerQueries,
+    accounts: RefCell<Accounts>,
+    survey_ended: Notify,
 }
 
 #[derive(Default)]
 struct Accounts {
-    callers: BTreeMap<Arc<str>, CallerAccount>,
+    callers: BTreeMap<String, Caller>,
     users: BTreeMap<u32, User>,
+    blocks_calls: bool,
+    /// Whether any caller has ever been muted. Until then, no call needs to look its caller up.
+    has_muted: bool,
 }
 
-struct CallerAccount {
+struct Caller {
     uid: u32,
-    /// An upper bound on the caller's unread bytes: the count at the last survey, plus everything
-    /// sent since.
+    /// An upper bound on the unread bytes: the count at the last survey, plus all sent since.
     max_unread: usize,
     is_muted: bool,
 }
 
 #[derive(Default)]
 struct User {
-    sent_since_survey: usize,
-    sent_since_answer: usize,
-    is_over: bool,
+    sent_since_survey_began: usize,
+    sent_since_survey_ended: usize,
+    is_over_limit: bool,
     /// Wakes the task that surveys this user's callers. It is `None` while there is no such task.
-    surveyor: Option<Arc<Notify>>,
+    surveyor: Option<Rc<Notify>>,
 }
 
 impl UnreadReplies {
-    pub fn new(queries: BrokerQueries) -> Self {
-        Self {
-            queries,
-            accounts: Arc::default(),
-            awaits_survey: Arc::default(),
-            has_muted: Arc::default(),
-            survey_ended: Arc::default(),
-        }
+    pub fn new(broker: BrokerQueries) -> Rc<Self> {
+        Rc::new(Self { broker, accounts: RefCell::default(), survey_ended: Notify::new() })
     }
 
-    pub fn awaits_survey(&self) -> bool {
-        self.awaits_survey.load(Relaxed)
+    /// Whether all calls must wait for [`Self::next_survey`].
+    pub fn blocks_calls(&self) -> bool {
+        self.accounts.borrow().blocks_calls
     }
 
     pub async fn next_survey(&self) {
         self.survey_ended.notified().await;
     }
 
-    pub fn open(&self, caller: &str, uid: u32) {
-        let callers = &mut lock(&self.accounts).callers;
-        if !callers.contains_key(caller) {
-            callers.insert(caller.into(), CallerAccount { uid, max_unread: 0, is_muted: false });
+    pub fn add_caller(&self, name: &str, uid: u32) {
+        let callers = &mut self.accounts.borrow_mut().callers;
+        if !callers.contains_key(name) {
+            callers.insert(name.into(), Caller { uid, max_unread: 0, is_muted: false });
         }
     }
 
-    pub fn close(&self, caller: &str) {
-        lock(&self.accounts).callers.remove(caller);
+    pub fn remove_caller(&self, name: &str) {
+        self.accounts.borrow_mut().callers.remove(name);
     }
 
-    pub fn is_reading(&self, caller: &str) -> bool {
-        !self.has_muted.load(Relaxed)
-            || lock(&self.accounts).callers.get(caller).is_none_or(|account| !account.is_muted)
+    pub fn is_muted(&self, name: &str) -> bool {
+        let accounts = self.accounts.borrow();
+        accounts.has_muted && accounts.callers.get(name).is_some_and(|caller| caller.is_muted)
     }
 
-    pub fn charge(&self, caller: &str, bytes: usize) {
-        let Accounts { callers, users } = &mut *lock(&self.accounts);
-        let Some(account) = callers.get_mut(caller) else { return };
-        account.max_unread = account.max_unread.saturating_add(bytes);
-        let user = users.entry(account.uid).or_default();
-        user.sent_since_survey += bytes;
-        user.sent_since_answer += bytes;
-        self.awaits_survey.fetch_or(user.sent_since_answer >= UNSURVEYED_BYTES, Relaxed);
-        let survey_after = if user.is_over { ALLOWANCE_BYTES } else { SURVEY_EVERY_BYTES };
-        if user.sent_since_survey >= survey_after {
-            user.sent_since_survey = 0;
+    /// Counts a reply to the caller `name`, and starts a survey of its user if one is due.
+    pub fn count_sent(self: &Rc<Self>, name: &str, bytes: usize) {
+        let accounts = &mut *self.accounts.borrow_mut();
+        let Some(caller) = accounts.callers.get_mut(name) else { return };
+        caller.max_unread = caller.max_unread.saturating_add(bytes);
+        let user = accounts.users.entry(caller.uid).or_default();
+        user.sent_since_survey_began += bytes;
+        user.sent_since_survey_ended += bytes;
+        accounts.blocks_calls |= user.sent_since_survey_ended >= UNSURVEYED_BYTES;
+        let survey_after = if user.is_over_limit { ALLOWANCE_BYTES } else { SURVEY_EVERY_BYTES };
+        if user.sent_since_survey_began >= survey_after {
+            user.sent_since_survey_began = 0;
             match &user.surveyor {
                 Some(wakeup) => wakeup.notify_one(),
                 None => {
-                    let wakeup = user.surveyor.insert(Arc::default()).clone();
-                    tokio::spawn(self.clone().watch(account.uid, wakeup));
+                    let wakeup = user.surveyor.insert(Rc::default()).clone();
+                    tokio::task::spawn_local(self.clone().survey_while_over(caller.uid, wakeup));
                 }
             }
         }
     }
 
-    async fn watch(self, uid: u32, wakeup: Arc<Notify>) {
+    async fn survey_while_over(self: Rc<Self>, uid: u32, wakeup: Rc<Notify>) {
         while self.survey(uid).await {
-            // The next survey follows the wake-up or the timeout, whichever comes first.
             let _ = tokio::time::timeout(SURVEY_AGAIN_AFTER, wakeup.notified()).await;
         }
     }
 
-    /// Asks the broker how much each of a user's callers has unread, and mutes those that are to
-    /// blame. Returns whether the user is over its limit.
+    /// Surveys one user, and mutes or unmutes its callers. Returns whether it is over the limit.
     async fn survey(&self, uid: u32) -> bool {
-        let is_suspect = |account: &CallerAccount| account.uid == uid && account.max_unread > 0;
-        let suspects: Vec<_> = (lock(&self.accounts).callers.iter())
-            .filter(|(_, account)| is_suspect(account))
-            .map(|(caller, account)| (caller.clone(), account.max_unread))
-            .collect();
-        let asking = suspects.iter().map(|(caller, _)| self.queries.unread_bytes(caller));
-        let unread = futures_util::future::join_all(asking).await;
-        let is_over = unread.iter().flatten().sum::<usize>() > UNREAD_BYTES_PER_USER;
+        let mut suspects = Vec::new();
+        for (name, caller) in &self.accounts.borrow().callers {
+            if caller.uid == uid && caller.max_unread > 0 {
+                suspects.push((name.clone(), caller.max_unread));
+            }
+        }
+        let unread =
+            join_all(suspects.iter().map(|(name, _)| self.broker.unread_bytes(name))).await;
+        let is_over_limit = unread.iter().flatten().sum::<usize>() > UNREAD_BYTES_PER_USER;
 
-        let Accounts { callers, users } = &mut *lock(&self.accounts);
-        for ((caller, charged), unread) in suspects.iter().zip(unread) {
-            let Some(account) = callers.get_mut(caller) else { continue };
+        let accounts = &mut *self.accounts.borrow_mut();
+        for ((name, old_bound), unread) in suspects.iter().zip(unread) {
+            let Some(caller) = accounts.callers.get_mut(name) else { continue };
             let unread = unread.unwrap_or(0);
-            account.max_unread = account.max_unread.saturating_sub(*charged) + unread;
-            let is_to_blame = is_over && unread > ALLOWANCE_BYTES;
-            if is_to_blame && !account.is_muted {
+            let sent_during_survey = caller.max_unread.saturating_sub(*old_bound);
+            caller.max_unread = unread + sent_during_survey;
+            let must_mute = is_over_limit && unread > ALLOWANCE_BYTES;
+            if must_mute && !caller.is_muted {
                 tracing::warn!(
-                    "the client {caller} of user {uid} does not read its replies, and gets none until it does"
+                    "the client {name} of user {uid} does not read its replies, and gets none until it does"
                 );
             }
-            account.is_muted = is_to_blame;
-            self.has_muted.fetch_or(is_to_blame, Relaxed);
+            caller.is_muted = must_mute;
+            accounts.has_muted |= must_mute;
         }
-        let user = users.entry(uid).or_default();
-        user.is_over = is_over;
-        if !is_over {
+        let user = accounts.users.entry(uid).or_default();
+        user.is_over_limit = is_over_limit;
+        if !is_over_limit {
             user.surveyor = None;
         }
-        user.sent_since_answer = 0;
-        self.awaits_survey.store(false, Relaxed);
+        user.sent_since_survey_ended = 0;
+        accounts.blocks_calls = false;
         self.survey_ended.notify_one();
-        is_over
+        is_over_limit
     }
 }

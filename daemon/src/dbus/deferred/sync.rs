@@ -1,59 +1,50 @@
-//! Holds the calls to `Sync` and `SyncLights` until the devices have latched their frame.
+//! Holds each call to `Sync` or `SyncLights` until the devices show every change made before it.
+//! The call fails if one of those devices is offline or hangs.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use lumend_core::engine::{Caller, Engine, LightId};
+use lumend_core::engine::{Engine, LightId};
 use lumend_core::pipeline::Pipeline;
 use lumend_core::scheduler::{Delivery, RenderNumber};
 use lumend_dbus::ErrorKind;
 use lumend_hardware::device::DeviceId;
 use lumend_hardware::refusal::Refusal;
-use zbus::Message;
 
-use super::pending_call::{PendingCall, check_room};
+use super::PendingCall;
+use crate::dbus::connection::outbox::Outbox;
 use crate::dbus::limits::{SYNCS_PER_CALLER, SYNCS_PER_USER};
 
 struct Waiter {
-    pending: PendingCall,
+    call: PendingCall,
+    /// The first render that includes every change made before the call.
     render: RenderNumber,
-    /// The lights that the call names, or `None` if it waits for every device.
-    lights: Option<Vec<LightId>>,
 }
 
-/// The waiting calls, oldest first.
 #[derive(Default)]
-pub struct PendingSyncs(Vec<Waiter>);
+pub struct PendingSyncs {
+    /// The oldest call is first.
+    waiting: Vec<Waiter>,
+}
 
 impl PendingSyncs {
-    pub fn add(
-        &mut self,
-        call: &Message,
-        caller: Caller,
-        lights: Option<Vec<LightId>>,
-        pipeline: &Pipeline,
-    ) -> Result<(), Refusal> {
-        let waiting = self.0.iter().map(|waiter| &waiter.pending);
-        check_room(waiting, &caller, "Sync", SYNCS_PER_CALLER, SYNCS_PER_USER)?;
-        let pending = PendingCall::new(call, caller, pipeline.clock.now())?;
+    pub fn add(&mut self, call: PendingCall, pipeline: &Pipeline) -> Result<(), Refusal> {
+        let others = self.waiting.iter().map(|waiter| &waiter.call);
+        call.check_room(others, "Sync", SYNCS_PER_CALLER, SYNCS_PER_USER)?;
         let render = pipeline.scheduler.render_for_now(&pipeline.engine);
-        self.0.push(Waiter { pending, render, lights });
+        self.waiting.push(Waiter { call, render });
         Ok(())
     }
 
-    pub fn forget(&mut self, caller: &str) {
-        self.0.retain(|waiter| waiter.pending.caller.name != caller);
+    pub fn remove_caller(&mut self, name: &str) {
+        self.waiting.retain(|waiter| waiter.call.caller.name != name);
     }
 
     pub fn next_deadline(&self) -> Option<Duration> {
-        self.0.first().map(|waiter| waiter.pending.deadline)
+        self.waiting.first().map(|waiter| waiter.call.deadline)
     }
 
-    pub fn settle(
-        &mut self,
-        pipeline: &Pipeline,
-        mut answer: impl FnMut(&Message, Result<(), Refusal>),
-    ) {
+    pub fn answer_ready(&mut self, pipeline: &Pipeline, outbox: &mut Outbox) {
         let Pipeline { engine, scheduler, clock, .. } = pipeline;
         let offline = |chip: DeviceId, reason: &str| {
             let name = engine.device(chip).map_or("", |device| device.spec.name());
@@ -62,22 +53,20 @@ impl PendingSyncs {
             );
             Err(Refusal::new(ErrorKind::ChipOffline, message))
         };
-        self.0.retain(|waiter| {
-            let delivery = match &waiter.lights {
-                Some(lights) => scheduler.delivery(waiter.render, devices_of(lights, engine)),
-                None => scheduler.delivery(waiter.render, engine.devices().map(|device| device.id)),
+        self.waiting.retain(|Waiter { call, render }| {
+            let delivery = match &call.lights {
+                Some(lights) => scheduler.delivery(*render, devices_of(lights, engine)),
+                None => scheduler.delivery(*render, engine.devices().map(|device| device.id)),
             };
             let outcome = match delivery {
                 Delivery::Latched => Ok(()),
                 Delivery::Offline(chip) => {
                     offline(chip, &scheduler.status(chip).last_error.unwrap_or_default())
                 }
-                Delivery::Waiting(chip) if clock.now() >= waiter.pending.deadline => {
-                    offline(chip, "its bus hangs")
-                }
-                Delivery::Waiting(_) => return true,
+                Delivery::Waiting(_) if clock.now() < call.deadline => return true,
+                Delivery::Waiting(chip) => offline(chip, "its bus hangs"),
             };
-            answer(&waiter.pending.call, outcome);
+            outbox.answer(&call.message.header(), outcome);
             false
         });
     }

@@ -1,10 +1,11 @@
-//! The `Chip` and `Audio` interfaces.
+//! The `Chip` interface, which every device has: an LED chip, a strip or a kernel LED. A chip with
+//! an audio input has the `Audio` interface too. `dbus/org.lumend1.xml` describes each member.
 
 use std::collections::BTreeMap;
 
 use lumend_core::engine::{Device, Fields};
 use lumend_core::pipeline::Pipeline;
-use lumend_core::scheduler::Health;
+use lumend_core::scheduler::{DeviceStatus, Health};
 use lumend_dbus::names::interface;
 use lumend_dbus::text::{choose, unknown};
 use lumend_hardware::device::{Current, DeviceSpec};
@@ -13,11 +14,10 @@ use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states::typed;
-use crate::dbus::objects::Object;
-use crate::dbus::objects::members::Getter::OfChip;
-use crate::dbus::objects::members::{
-    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
-};
+use crate::dbus::access::permission::Access;
+use crate::dbus::objects::call::Call;
+use crate::dbus::objects::members::Getter::{OfChip, OfChipStatus};
+use crate::dbus::objects::members::{Interface, Method, Value, constant, variable};
 
 pub const CHIP: Interface = Interface {
     name: interface::CHIP,
@@ -30,49 +30,25 @@ pub const CHIP: Interface = Interface {
             "y",
             OfChip(|device, _| device.spec.location().address.unwrap_or(0).into()),
         ),
-        announced("State", "s", Fields::HEALTH, OfChip(health)),
-        announced("LastError", "s", Fields::HEALTH, OfChip(last_error)),
-        announced(
-            "Enabled",
-            "b",
-            Fields::ENABLED,
-            OfChip(|device, _| device.settings().enabled.into()),
-        )
-        .writable(set_device_setting),
-        announced(
-            "Blanked",
-            "b",
-            Fields::BLANKED,
-            OfChip(|device, _| device.settings().blanked.into()),
-        )
-        .writable(set_device_setting),
-        announced(
-            "PwmFrequency",
-            "u",
-            Fields::PWM_FREQUENCY,
-            OfChip(|device, _| device.settings().pwm_frequency_hz.value().into()),
-        )
-        .writable(set_device_setting),
-        announced("Current", "u", Fields::CURRENT, OfChip(current)).writable(set_device_setting),
-        unannounced("Draw", "d", OfChip(draw)),
+        variable("State", "s", OfChipStatus(health)).announced(Fields::HEALTH),
+        variable("LastError", "s", OfChipStatus(last_error)).announced(Fields::HEALTH),
+        variable("Enabled", "b", OfChip(|device, _| device.settings().enabled.into()))
+            .announced(Fields::ENABLED)
+            .writable(set),
+        variable("Blanked", "b", OfChip(|device, _| device.settings().blanked.into()))
+            .announced(Fields::BLANKED)
+            .writable(set),
+        variable("PwmFrequency", "u", OfChip(pwm_frequency))
+            .announced(Fields::PWM_FREQUENCY)
+            .writable(set),
+        variable("Current", "u", OfChip(current)).announced(Fields::CURRENT).writable(set),
+        variable("Draw", "d", OfChip(draw)),
         constant("Supply", "s", OfChip(supply_name)),
         constant("SupplyBudget", "d", OfChip(supply_budget)),
-        unannounced("SupplyFactor", "d", OfChip(supply_factor)),
-        unannounced(
-            "Frames",
-            "t",
-            OfChip(|device, pipeline| pipeline.scheduler.status(device.id).frames.into()),
-        ),
-        unannounced(
-            "Bytes",
-            "t",
-            OfChip(|device, pipeline| pipeline.scheduler.status(device.id).bytes.into()),
-        ),
-        unannounced(
-            "Errors",
-            "t",
-            OfChip(|device, pipeline| pipeline.scheduler.status(device.id).errors.into()),
-        ),
+        variable("SupplyFactor", "d", OfChip(supply_factor)),
+        variable("Frames", "t", OfChipStatus(|status| status.frames.into())),
+        variable("Bytes", "t", OfChipStatus(|status| status.bytes.into())),
+        variable("Errors", "t", OfChipStatus(|status| status.errors.into())),
     ],
     methods: &[
         Method::new("Configure", Access::Configure, configure).takes(&[("settings", "a{sv}")]),
@@ -86,45 +62,36 @@ pub const CHIP: Interface = Interface {
 pub const AUDIO: Interface = Interface {
     name: interface::AUDIO,
     properties: &[
-        announced(
-            "Enabled",
-            "b",
-            Fields::AUDIO_ENABLED,
-            OfChip(|device, _| device.settings().audio.enabled.into()),
-        )
-        .writable(set_audio),
-        announced(
-            "Gain",
-            "i",
-            Fields::GAIN,
-            OfChip(|device, _| device.settings().audio.gain_db.value().into()),
-        )
-        .writable(set_audio),
-        announced(
-            "Agc",
-            "s",
-            Fields::AGC,
-            OfChip(|device, _| device.settings().audio.agc.name().into()),
-        )
-        .writable(set_audio),
+        variable("Enabled", "b", OfChip(|device, _| device.settings().audio.enabled.into()))
+            .announced(Fields::AUDIO_ENABLED)
+            .writable(set_audio),
+        variable("Gain", "i", OfChip(|device, _| device.settings().audio.gain_db.value().into()))
+            .announced(Fields::GAIN)
+            .writable(set_audio),
+        variable("Agc", "s", OfChip(|device, _| device.settings().audio.agc.name().into()))
+            .announced(Fields::AGC)
+            .writable(set_audio),
     ],
     methods: &[],
     signals: &[],
 };
 
-fn health(device: &Device, pipeline: &Pipeline) -> Value {
-    match pipeline.scheduler.status(device.id).health {
+fn health(status: DeviceStatus) -> Value {
+    match status.health {
         Health::Online => "online".into(),
         Health::Offline | Health::Untried => "offline".into(),
     }
 }
 
-fn last_error(device: &Device, pipeline: &Pipeline) -> Value {
-    let status = pipeline.scheduler.status(device.id);
+fn last_error(status: DeviceStatus) -> Value {
     match status.last_error {
         None if status.health == Health::Untried => "its first write has not returned yet".into(),
         last_error => last_error.unwrap_or_default().into(),
     }
+}
+
+fn pwm_frequency(device: &Device, _: &Pipeline) -> Value {
+    device.settings().pwm_frequency_hz.value().into()
 }
 
 fn supply_name(device: &Device, _: &Pipeline) -> Value {
@@ -135,8 +102,7 @@ fn supply_budget(device: &Device, _: &Pipeline) -> Value {
     device.spec.supply.as_ref().map_or(0.0, |supply| supply.budget_ma).into()
 }
 
-/// The engine dims a frame to fit the budget, and the device's worker may have had to dim it
-/// further.
+/// The engine dims a frame to fit the power supply, and the device's writer may dim it further.
 fn supply_factor(device: &Device, pipeline: &Pipeline) -> Value {
     (device.supply_factor().value * pipeline.scheduler.status(device.id).supply_factor.value).into()
 }
@@ -148,6 +114,7 @@ fn bus(device: &Device, pipeline: &Pipeline) -> Value {
     }
 }
 
+/// The currents that the device can be set to. The list is empty if its current is fixed.
 fn current_choices(spec: &DeviceSpec) -> &'static [Milliamps] {
     spec.current().map_or(&[], Current::choices)
 }
@@ -161,44 +128,36 @@ fn current(device: &Device, _: &Pipeline) -> Value {
 }
 
 /// Converts the value of the Current property, which is a whole number of mA. Both 17 and 18 select
-/// the 3193's step of 17.5 mA.
-fn current_meant(whole: u32, spec: &DeviceSpec) -> Milliamps {
-    let mut choices = current_choices(spec).iter().copied();
-    choices
-        .find(|choice| (choice.as_f64() - f64::from(whole)).abs() < 1.0)
-        .unwrap_or(Milliamps::whole(whole))
+/// the IS31FL3193's step of 17.5 mA.
+fn nearest_current(whole: u32, spec: &DeviceSpec) -> Milliamps {
+    let is_near = |choice: &Milliamps| (choice.as_f64() - f64::from(whole)).abs() < 1.0;
+    current_choices(spec).iter().copied().find(is_near).unwrap_or(Milliamps::whole(whole))
 }
 
-/// The Draw property, which is 0 for a device whose current is unknown.
+/// The estimated current that the device draws in mA, or 0 if that is unknown.
 fn draw(device: &Device, pipeline: &Pipeline) -> Value {
     let frame = device.frame();
     let frame = frame.dimmed(pipeline.scheduler.status(device.id).supply_factor);
     device.spec.full_current_ma().map_or(0.0, |_| device.spec.draw_ma(&frame)).into()
 }
 
-fn device(object: Object, pipeline: &Pipeline) -> Result<&Device, Refusal> {
-    pipeline.engine.device(object.chip()?).ok_or_else(|| Object::not_a("chip"))
+fn set(call: &mut Call<'_>, name: &str, value: &Variant<'_>) -> Result<(), Refusal> {
+    let device = call.device()?;
+    let (id, setting) = (device.id, parse_setting(name, value, &device.spec)?);
+    call.pipeline.engine.set_device_setting(id, setting)
 }
 
-fn set_device_setting(
-    Call { pipeline, object, .. }: &mut Call<'_>,
-    name: &str,
-    value: &Variant<'_>,
-) -> Result<(), Refusal> {
-    let setting = setting(name, value, &device(*object, pipeline)?.spec)?;
-    pipeline.engine.set_device_setting(object.chip()?, setting)
-}
-
+/// Both interfaces have a property `Enabled`, so the audio one has a longer name as a setting.
 fn set_audio(call: &mut Call<'_>, name: &str, value: &Variant<'_>) -> Result<(), Refusal> {
-    set_device_setting(call, if name == "Enabled" { "AudioEnabled" } else { name }, value)
+    set(call, if name == "Enabled" { "AudioEnabled" } else { name }, value)
 }
 
-fn setting(name: &str, value: &Variant<'_>, spec: &DeviceSpec) -> Result<Setting, Refusal> {
+fn parse_setting(name: &str, value: &Variant<'_>, spec: &DeviceSpec) -> Result<Setting, Refusal> {
     Ok(match name {
         "Enabled" => Setting::Enabled(typed(name, value)?),
         "Blanked" => Setting::Blanked(typed(name, value)?),
         "PwmFrequency" => Setting::PwmFrequency(typed(name, value)?),
-        "Current" => Setting::Current(current_meant(typed(name, value)?, spec)),
+        "Current" => Setting::Current(nearest_current(typed(name, value)?, spec)),
         "AudioEnabled" => Setting::AudioEnabled(typed(name, value)?),
         "Gain" => Setting::Gain(typed(name, value)?),
         "Agc" => Setting::Agc(
@@ -213,19 +172,21 @@ fn setting(name: &str, value: &Variant<'_>, spec: &DeviceSpec) -> Result<Setting
     })
 }
 
-fn configure(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let values: BTreeMap<&str, Variant<'_>> = arguments(body)?;
-    let spec = &device(*object, pipeline)?.spec;
-    let settings = values.iter().map(|(name, value)| setting(name, value, spec));
-    let settings = settings.collect::<Result<Vec<_>, _>>()?;
-    pipeline.engine.configure_device(object.chip()?, &settings).map(|()| Reply::Empty)
+fn configure(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let values: BTreeMap<&str, Variant<'_>> = call.arguments()?;
+    let device = call.device()?;
+    let settings = values.iter().map(|(name, value)| parse_setting(name, value, &device.spec));
+    let (id, settings) = (device.id, settings.collect::<Result<Vec<_>, _>>()?);
+    call.pipeline.engine.configure_device(id, &settings)?;
+    call.reply(())
 }
 
-fn peak_supply_factor(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    Ok(Reply::Fraction(pipeline.engine.peak_supply_factor(object.chip()?, pipeline.clock.millis())))
+fn peak_supply_factor(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let factor = call.pipeline.engine.peak_supply_factor(call.device()?.id, call.now());
+    call.reply(factor)
 }
 
-fn reset(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.reset_device(object.chip()?);
-    Ok(Reply::Empty)
+fn reset(call: &mut Call<'_>) -> Result<(), Refusal> {
+    call.pipeline.engine.reset_device(call.device()?.id);
+    call.reply(())
 }

@@ -1,4 +1,5 @@
-//! The `Input` interface.
+//! The `Input` interface. An input is a named value that scenes react to, such as a temperature. It
+//! is read from a *source*, such as a file, or else a client sets it.
 
 use lumend_core::engine::{Fields, Input};
 use lumend_core::pipeline::Pipeline;
@@ -9,8 +10,9 @@ use zbus::Variant;
 
 use super::states::typed;
 use crate::dbus::objects::Object;
+use crate::dbus::objects::call::{Call, no_such};
 use crate::dbus::objects::members::Getter::OfInput;
-use crate::dbus::objects::members::{Call, Interface, announced, constant};
+use crate::dbus::objects::members::{Interface, constant, variable};
 
 pub const INPUT: Interface = Interface {
     name: interface::INPUT,
@@ -19,26 +21,19 @@ pub const INPUT: Interface = Interface {
         constant("Description", "s", OfInput(|input, _| input.spec.description.clone().into())),
         constant("Source", "s", OfInput(|input, _| source(input).into())),
         constant("Settable", "b", OfInput(|input, pipeline| is_settable(input, pipeline).into())),
-        announced("Value", "s", Fields::VALUE, OfInput(|input, _| input.value().to_owned().into()))
+        variable("Value", "s", OfInput(|input, _| input.value().to_owned().into()))
+            .announced(Fields::VALUE)
             .writable(set_value),
-        announced(
-            "Reading",
-            "s",
-            Fields::READING,
-            OfInput(|input, _| input.reading().to_owned().into()),
-        ),
-        announced(
-            "LastError",
-            "s",
-            Fields::INPUT_ERROR,
-            OfInput(|input, _| input.last_error().into()),
-        ),
-        announced(
+        variable("Reading", "s", OfInput(|input, _| input.reading().to_owned().into()))
+            .announced(Fields::READING),
+        variable("LastError", "s", OfInput(|input, _| input.last_error().into()))
+            .announced(Fields::INPUT_ERROR),
+        variable(
             "Fault",
             "s",
-            Fields::INPUT_ERROR,
             OfInput(|input, _| input.fault().map_or("", InputFault::name).into()),
-        ),
+        )
+        .announced(Fields::INPUT_ERROR),
     ],
     methods: &[],
     signals: &[],
@@ -52,13 +47,10 @@ fn is_settable(input: &Input, pipeline: &Pipeline) -> bool {
     input.spec.source.is_none() || pipeline.scheduler.hardware.simulators.replaces_everything
 }
 
-fn set_value(
-    Call { pipeline, object, .. }: &mut Call<'_>,
-    name: &str,
-    value: &Variant<'_>,
-) -> Result<(), Refusal> {
-    let input = pipeline.engine.input(object.input()?).ok_or_else(|| Object::not_a("input"))?;
-    if !is_settable(input, pipeline) {
+fn set_value(call: &mut Call<'_>, name: &str, value: &Variant<'_>) -> Result<(), Refusal> {
+    let Object::Input(id) = call.object else { return Err(no_such("input")) };
+    let input = call.pipeline.engine.input(id).ok_or_else(|| no_such("input"))?;
+    if !is_settable(input, call.pipeline) {
         let message = format!(
             "{} comes from its source ({}), and can be set only under `lumend --simulate`",
             input.spec.name,
@@ -66,5 +58,5 @@ fn set_value(
         );
         return Err(Refusal::new(ErrorKind::PropertyReadOnly, message));
     }
-    pipeline.engine.set_input(input.id, &typed::<String>(name, value)?, pipeline.clock.millis())
+    call.pipeline.engine.set_input(id, &typed::<String>(name, value)?, call.now())
 }

@@ -1,18 +1,20 @@
-//! The `Scene` and `Claim` interfaces.
+//! The `Scene` and `Claim` interfaces. Both kinds of object lay states over lights for a while. A
+//! *scene* is in the configuration, and may have a `when` condition. A client makes a *claim*.
 
 use lumend_core::engine::{Claim, ConditionRow, Fields, LayerOwner, OwnerRecord, Scene};
-use lumend_core::input::condition::{Clause, Condition};
+use lumend_core::input::condition::Clause;
 use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
 use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
-use super::STATES;
-use super::states::{of_layer, patches, typed};
+use super::array;
+use super::states::{STATES_ARG, STATES_TYPE, patches, states_value, typed};
+use crate::dbus::access::permission::Access;
+use crate::dbus::objects::Object;
+use crate::dbus::objects::call::{Call, no_such};
 use crate::dbus::objects::members::Getter::{OfClaim, OfScene};
-use crate::dbus::objects::members::{
-    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
-};
+use crate::dbus::objects::members::{Interface, Method, Value, constant, variable};
 
 pub const SCENE: Interface = Interface {
     name: interface::SCENE,
@@ -21,22 +23,18 @@ pub const SCENE: Interface = Interface {
         constant("Description", "s", OfScene(|scene, _| scene.spec.description.clone().into())),
         constant("Priority", "i", OfScene(|scene, _| scene.spec.priority.into())),
         constant("When", "as", OfScene(when_texts)),
-        unannounced("Clauses", "a(sssb)", OfScene(clauses)),
-        unannounced("Condition", "a(ussbua(ss)as)", OfScene(condition)),
-        announced(
-            "Active",
-            "b",
-            Fields::ACTIVE,
-            OfScene(|scene, pipeline| pipeline.engine.is_active(scene).into()),
-        )
-        .writable(set_active),
-        unannounced(
+        variable("Clauses", "a(sssb)", OfScene(clauses)),
+        variable("Condition", "a(ussbua(ss)as)", OfScene(condition)),
+        variable("Active", "b", OfScene(|scene, pipeline| pipeline.engine.is_active(scene).into()))
+            .announced(Fields::ACTIVE)
+            .writable(set_active),
+        variable(
             "RemainingMs",
             "u",
             OfScene(|scene, pipeline| remaining_ms(scene.as_owner(), pipeline)),
         ),
-        unannounced("States", STATES.1, OfScene(scene_states)),
-        unannounced("Dimmed", "as", OfScene(dimmed_lights)),
+        variable("States", STATES_TYPE, OfScene(scene_states)),
+        variable("Dimmed", "as", OfScene(dimmed_lights)),
     ],
     methods: &[],
     signals: &[],
@@ -49,16 +47,16 @@ pub const CLAIM: Interface = Interface {
         constant("Priority", "i", OfClaim(priority)),
         constant("Uid", "u", OfClaim(|claim, _| claim.caller.uid.into())),
         constant("Program", "s", OfClaim(|claim, _| claim.caller.program.clone().into())),
-        unannounced(
+        variable(
             "RemainingMs",
             "u",
             OfClaim(|claim, pipeline| remaining_ms(claim.as_owner(), pipeline)),
         ),
-        unannounced("States", STATES.1, OfClaim(claim_states)),
+        variable("States", STATES_TYPE, OfClaim(claim_states)),
     ],
     methods: &[
-        Method::new("Update", Access::Control, update).takes(&[STATES]),
-        Method::new("Release", Access::KnownCaller, release).with_program_name(),
+        Method::new("Update", Access::Control, update).takes(&[STATES_ARG]),
+        Method::new("Release", Access::KnownCaller, release),
     ],
     signals: &[],
 };
@@ -68,21 +66,23 @@ fn when_texts(scene: &Scene, _: &Pipeline) -> Value {
 }
 
 fn dimmed_lights(scene: &Scene, _: &Pipeline) -> Value {
-    scene.spec.dims.iter().map(|(light, _)| light.clone()).collect::<Vec<_>>().into()
+    array(scene.spec.dims.iter().map(|(light, _)| light.clone()))
 }
 
-/// One row for each item of the `when` list, with the first input that it names.
+/// A row for each item of the `when` list: its text, its first input with value, and if it holds.
 fn clauses(scene: &Scene, pipeline: &Pipeline) -> Value {
-    let rows = pipeline.engine.explain(scene, pipeline.clock.millis());
+    let tree = pipeline.engine.explain(scene, pipeline.clock.millis());
     let items = scene.spec.when.iter().flat_map(|when| when.condition.parts());
-    let row = |(row, item): (ConditionRow<'_>, &Condition)| {
+    let mut rows = Vec::new();
+    for (row, item) in tree.into_iter().filter(|row| row.depth == 0).zip(items) {
         let input = item.clauses().first().map(|clause| clause.input.clone()).unwrap_or_default();
         let value = pipeline.engine.input_value(&input).to_owned();
-        (row.text, input, value, row.holds)
-    };
-    rows.into_iter().filter(|row| row.depth == 0).zip(items).map(row).collect::<Vec<_>>().into()
+        rows.push((row.text, input, value, row.holds));
+    }
+    rows.into()
 }
 
+/// A row for each node in the tree of the `when` condition, with parents before their parts.
 fn condition(scene: &Scene, pipeline: &Pipeline) -> Value {
     let with_value = |name: &str| (name.to_owned(), pipeline.engine.input_value(name).to_owned());
     let row = |ConditionRow { depth, kind, text, holds, remaining_ms, clause }| {
@@ -91,13 +91,12 @@ fn condition(scene: &Scene, pipeline: &Pipeline) -> Value {
             clause.into_iter().flat_map(Clause::choices).map(str::to_owned).collect();
         (depth, kind, text, holds, remaining_ms, inputs, choices)
     };
-    let rows = pipeline.engine.explain(scene, pipeline.clock.millis());
-    rows.into_iter().map(row).collect::<Vec<_>>().into()
+    array(pipeline.engine.explain(scene, pipeline.clock.millis()).into_iter().map(row))
 }
 
 fn scene_states(scene: &Scene, pipeline: &Pipeline) -> Value {
     let states = pipeline.engine.scene_states(scene);
-    of_layer(states.iter().map(|(light, state)| (&light.spec, state)))
+    states_value(states.iter().map(|(light, state)| (&light.spec, state)))
 }
 
 fn priority(claim: &Claim, pipeline: &Pipeline) -> Value {
@@ -105,31 +104,28 @@ fn priority(claim: &Claim, pipeline: &Pipeline) -> Value {
 }
 
 fn claim_states(claim: &Claim, pipeline: &Pipeline) -> Value {
-    of_layer(pipeline.engine.claim_states(claim))
+    states_value(pipeline.engine.claim_states(claim))
 }
 
 fn remaining_ms(owner: LayerOwner, pipeline: &Pipeline) -> Value {
     pipeline.engine.remaining_ms(owner, pipeline.clock.millis()).into()
 }
 
-fn set_active(
-    Call { pipeline, object, caller, .. }: &mut Call<'_>,
-    name: &str,
-    value: &Variant<'_>,
-) -> Result<(), Refusal> {
-    let now = pipeline.clock.millis();
-    pipeline.engine.set_scene(object.scene()?, typed(name, value)?, &caller(), now);
+fn set_active(call: &mut Call<'_>, name: &str, value: &Variant<'_>) -> Result<(), Refusal> {
+    let Object::Scene(id) = call.object else { return Err(no_such("scene")) };
+    call.pipeline.engine.set_scene(id, typed(name, value)?, &call.caller(), call.now());
     Ok(())
 }
 
-fn update(Call { pipeline, object, body, caller }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let patches = patches(arguments(body)?, &pipeline.engine)?;
-    let claim = object.claim()?;
-    pipeline.engine.update_claim(claim, caller().uid, patches, pipeline.clock.millis())?;
-    Ok(Reply::Empty)
+fn update(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let Object::Claim(id) = call.object else { return Err(no_such("claim")) };
+    let patches = patches(call.arguments()?, &call.pipeline.engine)?;
+    call.pipeline.engine.update_claim(id, call.uid, patches, call.now())?;
+    call.reply(())
 }
 
-fn release(Call { pipeline, object, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.release_claim(object.claim()?, &caller(), pipeline.clock.millis())?;
-    Ok(Reply::Empty)
+fn release(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let Object::Claim(id) = call.object else { return Err(no_such("claim")) };
+    call.pipeline.engine.release_claim(id, &call.caller(), call.now())?;
+    call.reply(())
 }

@@ -1,9 +1,11 @@
-//! The `Led` interface, and the `Color`, `Strip` and `Matrix` interfaces that some kinds of light
-//! add to it.
+//! The `Led` interface, and the `Color`, `Strip` and `Matrix` interfaces that some lights add.
+//!
+//! The writable properties are the light's *base*, which is its own state. Scenes and claims put
+//! *layers* over the base, and the top one shows. `dbus/org.lumend1.xml` describes each member.
 
 use lumend_core::effect::Effect;
 use lumend_core::engine::{Fields, Light, StackRow};
-use lumend_core::light::{Geometry, Patch, PixelFormat, TextLayout};
+use lumend_core::light::{Geometry, MatrixLayout, Patch, PixelFormat, TextLayout};
 use lumend_core::limits::TEXT_CHARS;
 use lumend_core::pipeline::Pipeline;
 use lumend_dbus::color;
@@ -11,12 +13,12 @@ use lumend_dbus::names::interface;
 use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
-use super::states;
+use super::{array, states};
+use crate::dbus::access::permission::Access;
+use crate::dbus::objects::call::Call;
+use crate::dbus::objects::layer_path;
 use crate::dbus::objects::members::Getter::{OfLight, OfMatrix};
-use crate::dbus::objects::members::{
-    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
-};
-use crate::dbus::objects::{Object, layer_path};
+use crate::dbus::objects::members::{Interface, Method, Value, constant, variable};
 
 pub const LED: Interface = Interface {
     name: interface::LED,
@@ -27,57 +29,31 @@ pub const LED: Interface = Interface {
         constant(
             "Outputs",
             "as",
-            OfLight(|light, _| list(light.spec.outputs.iter().map(ToString::to_string))),
+            OfLight(|light, _| array(light.spec.outputs.iter().map(ToString::to_string))),
         ),
         constant("MaxBrightness", "u", OfLight(|light, _| light.spec.max_brightness().into())),
         constant("MaxScale", "d", OfLight(|light, _| light.spec.max_scale.into())),
         constant("Curve", "s", OfLight(|light, _| light.spec.curve().name().into())),
-        announced(
-            "Brightness",
-            "u",
-            Fields::BRIGHTNESS,
-            OfLight(|light, _| light.base().brightness.into()),
-        )
-        .writable(set),
-        announced(
-            "OnBrightness",
-            "u",
-            Fields::ON_BRIGHTNESS,
-            OfLight(|light, _| light.base().on_brightness.into()),
-        ),
-        announced("Scale", "d", Fields::SCALE, OfLight(|light, _| light.base().scale.into()))
+        variable("Brightness", "u", OfLight(|light, _| light.base().brightness.into()))
+            .announced(Fields::BRIGHTNESS)
             .writable(set),
-        announced(
-            "Effect",
-            "s",
-            Fields::EFFECT,
-            OfLight(|light, _| light.base().effect.to_string().into()),
-        )
-        .writable(set),
+        variable("OnBrightness", "u", OfLight(|light, _| light.base().on_brightness.into()))
+            .announced(Fields::ON_BRIGHTNESS),
+        variable("Scale", "d", OfLight(|light, _| light.base().scale.into()))
+            .announced(Fields::SCALE)
+            .writable(set),
+        variable("Effect", "s", OfLight(|light, _| light.base().effect.to_string().into()))
+            .announced(Fields::EFFECT)
+            .writable(set),
         constant("Effects", "as", OfLight(|light, _| Effect::names(&light.spec.info()).into())),
-        announced(
-            "Offloaded",
-            "b",
-            Fields::OFFLOADED,
-            OfLight(|light, _| light.is_offloaded().into()),
-        ),
-        announced(
-            "Layer",
-            "o",
-            Fields::LAYER,
-            OfLight(|light, pipeline| layer_path(&pipeline.engine, light.layer()).into()),
-        ),
-        unannounced(
-            "Layers",
-            "ao",
-            OfLight(|light, pipeline| {
-                list(light.layer_owners().map(|layer| layer_path(&pipeline.engine, Some(layer))))
-            }),
-        ),
-        unannounced("Stack", "a(osibu)", OfLight(stack)),
-        unannounced("DimmedBy", "as", OfLight(dimmed_by)),
-        unannounced("Dim", "d", OfLight(|light, _| light.dim().into())),
-        unannounced("Shown", "ay", OfLight(|light, pipeline| shown(light, pipeline).pixels.into())),
+        variable("Offloaded", "b", OfLight(|light, _| light.is_offloaded().into()))
+            .announced(Fields::OFFLOADED),
+        variable("Layer", "o", OfLight(top_layer)).announced(Fields::LAYER),
+        variable("Layers", "ao", OfLight(layers)),
+        variable("Stack", "a(osibu)", OfLight(stack)),
+        variable("DimmedBy", "as", OfLight(dimmed_by)),
+        variable("Dim", "d", OfLight(|light, _| light.dim().into())),
+        variable("Shown", "ay", OfLight(|light, pipeline| shown(light, pipeline).pixels.into())),
     ],
     methods: &[
         Method::new("Shot", Access::Control, shot),
@@ -97,16 +73,10 @@ pub const COLOR: Interface = Interface {
         constant(
             "Colors",
             "as",
-            OfLight(|light, _| list(light.spec.colors().iter().map(|color| color.name))),
+            OfLight(|light, _| array(light.spec.colors().iter().map(|color| color.name))),
         ),
-        announced(
-            "Intensity",
-            "au",
-            Fields::INTENSITY,
-            OfLight(|light, _| list(light.base().intensity.iter().map(|&byte| u32::from(byte)))),
-        )
-        .writable(set),
-        announced("Color", "s", Fields::INTENSITY, OfLight(mixed_color)).writable(set),
+        variable("Intensity", "au", OfLight(intensity)).announced(Fields::INTENSITY).writable(set),
+        variable("Color", "s", OfLight(mixed_color)).announced(Fields::INTENSITY).writable(set),
     ],
     methods: &[],
     signals: &[],
@@ -117,13 +87,9 @@ pub const STRIP: Interface = Interface {
     properties: &[
         constant("Length", "u", OfLight(|light, _| (light.spec.pixels() as u32).into())),
         constant("Shape", "s", OfLight(strip_shape)),
-        announced(
-            "Pixels",
-            "ay",
-            Fields::PIXELS,
-            OfLight(|light, _| light.base().pixels.clone().into()),
-        )
-        .writable(set),
+        variable("Pixels", "ay", OfLight(|light, _| light.base().pixels.clone().into()))
+            .announced(Fields::PIXELS)
+            .writable(set),
     ],
     methods: &[],
     signals: &[],
@@ -139,36 +105,19 @@ pub const MATRIX: Interface = Interface {
         constant(
             "Present",
             "ay",
-            OfMatrix(|_, layout| list(layout.cells.iter().map(|cell| u8::from(cell.is_some())))),
+            OfMatrix(|_, layout| array(layout.cells.iter().map(|cell| u8::from(cell.is_some())))),
         ),
         constant(
             "DotColumns",
             "au",
-            OfMatrix(|_, layout| list(layout.dots.iter().map(|&(column, _)| column as u32))),
+            OfMatrix(|_, layout| array(layout.dots.iter().map(|&(column, _)| column as u32))),
         ),
-        announced(
-            "Pixels",
-            "ay",
-            Fields::PIXELS,
-            OfMatrix(|light, layout| {
-                padded(&light.base().pixels, layout.cells.len() * light.spec.outputs_per_pixel())
-            }),
-        )
-        .writable(set),
-        announced("Text", "s", Fields::TEXT, OfLight(|light, _| light.base().text.clone().into()))
+        variable("Pixels", "ay", OfMatrix(matrix_pixels)).announced(Fields::PIXELS).writable(set),
+        variable("Text", "s", OfLight(|light, _| light.base().text.clone().into()))
+            .announced(Fields::TEXT)
             .writable(set),
-        announced(
-            "Dots",
-            "ay",
-            Fields::DOTS,
-            OfMatrix(|light, layout| padded(&light.base().dots, layout.dots.len())),
-        )
-        .writable(set),
-        unannounced(
-            "ShownDots",
-            "ay",
-            OfLight(|light, pipeline| shown(light, pipeline).dots.into()),
-        ),
+        variable("Dots", "ay", OfMatrix(matrix_dots)).announced(Fields::DOTS).writable(set),
+        variable("ShownDots", "ay", OfLight(|light, pipeline| shown(light, pipeline).dots.into())),
     ],
     methods: &[
         Method::new("Fits", Access::Anyone, fits).takes(&[("text", "s")]).returns(&[("fits", "b")]),
@@ -179,15 +128,27 @@ pub const MATRIX: Interface = Interface {
     signals: &[],
 };
 
+fn top_layer(light: &Light, pipeline: &Pipeline) -> Value {
+    layer_path(&pipeline.engine, light.layer()).into()
+}
+
+fn layers(light: &Light, pipeline: &Pipeline) -> Value {
+    array(light.layer_owners().map(|owner| layer_path(&pipeline.engine, Some(owner))))
+}
+
 fn stack(light: &Light, Pipeline { engine, clock, .. }: &Pipeline) -> Value {
     let row = |StackRow { owner, name, priority, state, remaining_ms }| {
         (layer_path(engine, Some(owner)), name, priority, state.is_transparent, remaining_ms)
     };
-    list(engine.explain_stack(light, clock.millis()).into_iter().map(row))
+    array(engine.explain_stack(light, clock.millis()).into_iter().map(row))
 }
 
 fn dimmed_by(light: &Light, pipeline: &Pipeline) -> Value {
-    list(pipeline.engine.dimming_scenes(light).iter().map(|scene| scene.spec.name.clone()))
+    array(pipeline.engine.dimming_scenes(light).iter().map(|scene| scene.spec.name.clone()))
+}
+
+fn intensity(light: &Light, _: &Pipeline) -> Value {
+    array(light.base().intensity.iter().copied().map(u32::from))
 }
 
 fn mixed_color(light: &Light, _: &Pipeline) -> Value {
@@ -207,6 +168,15 @@ fn matrix_layout(light: &Light, _: &Pipeline) -> Value {
     if light.spec.geometry.is_segments() { "segments" } else { "dots" }.into()
 }
 
+fn matrix_pixels(light: &Light, layout: &MatrixLayout) -> Value {
+    padded(&light.base().pixels, layout.cells.len() * light.spec.outputs_per_pixel())
+}
+
+fn matrix_dots(light: &Light, layout: &MatrixLayout) -> Value {
+    padded(&light.base().dots, layout.dots.len())
+}
+
+/// The levels that a light shows now. `dots` are the decimal points of a matrix.
 struct Shown {
     pixels: Vec<u8>,
     dots: Vec<u8>,
@@ -219,10 +189,7 @@ fn shown(light: &Light, pipeline: &Pipeline) -> Shown {
     Shown { pixels, dots }
 }
 
-fn list<T: Into<Value> + zbus::Type>(items: impl Iterator<Item = T>) -> Value {
-    items.collect::<Vec<_>>().into()
-}
-
+/// Pads with zeros, since the engine may store a picture shorter than the matrix.
 fn padded(bytes: &[u8], length: usize) -> Value {
     let mut bytes = bytes.to_vec();
     bytes.resize(length, 0);
@@ -230,56 +197,51 @@ fn padded(bytes: &[u8], length: usize) -> Value {
 }
 
 /// Sets any writable property of a light. That is the same as `Apply` with one key.
-fn set(
-    Call { pipeline, object, .. }: &mut Call<'_>,
-    name: &str,
-    value: &Variant<'_>,
-) -> Result<(), Refusal> {
+fn set(call: &mut Call<'_>, name: &str, value: &Variant<'_>) -> Result<(), Refusal> {
     let mut patch = Patch::default();
-    states::fill(&mut patch, name, value)?;
-    pipeline.engine.apply(vec![(object.light()?, patch)], pipeline.clock.millis())
+    states::set_key(&mut patch, name, value)?;
+    call.pipeline.engine.apply(vec![(call.light()?.id, patch)], call.now())
 }
 
-fn shot(Call { pipeline, object, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    pipeline.engine.shoot(object.light()?, pipeline.clock.millis()).map(|()| Reply::Empty)
+/// Fires the light's `oneshot` effect.
+fn shot(call: &mut Call<'_>) -> Result<(), Refusal> {
+    call.pipeline.engine.shoot(call.light()?.id, call.now())?;
+    call.reply(())
 }
 
-fn describe_effect(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let typed = arguments(body)?;
-    let engine = &pipeline.engine;
-    let light = engine.light(object.light()?).ok_or_else(|| Object::not_a("light"))?;
-    let effect = Effect::parse(typed, &light.spec.info(), engine.animations())?;
+/// Replies with what an effect would draw on this light, and why it might not work as meant.
+fn describe_effect(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let text = call.arguments()?;
+    let engine = &call.pipeline.engine;
+    let effect = Effect::parse(text, &call.light()?.spec.info(), engine.animations())?;
     let parts = [
         effect.has_own_colors().then_some("colors"),
         effect.has_background().then_some("background"),
         effect.has_own_picture().then_some("picture"),
     ];
-    let draws = parts.into_iter().flatten().collect();
-    Ok(Reply::EffectDescription { draws, doubts: effect.doubts(typed, engine.effect_context()) })
+    let draws: Vec<_> = parts.into_iter().flatten().collect();
+    let doubts = effect.doubts(text, engine.effect_context());
+    call.reply((draws, doubts))
 }
 
-fn visible_step(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let (from, to) = arguments(body)?;
-    let light = pipeline.engine.light(object.light()?).ok_or_else(|| Object::not_a("light"))?;
-    Ok(Reply::Number(pipeline.engine.visible_step(light, from, to, pipeline.clock.millis())))
+fn visible_step(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (from, to) = call.arguments()?;
+    call.reply(call.pipeline.engine.visible_step(call.light()?, from, to, call.now()))
 }
 
-fn fits(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let text: &str = arguments(body)?;
-    Ok(Reply::Boolean(
-        text.chars().count() <= TEXT_CHARS
-            && TextLayout::fits(text, &matrix(*object, pipeline)?.spec.geometry),
-    ))
+fn fits(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let text: &str = call.arguments()?;
+    let geometry = &call.light()?.spec.geometry;
+    let fits = text.chars().count() <= TEXT_CHARS && TextLayout::fits(text, geometry);
+    call.reply(fits)
 }
 
-fn render(Call { pipeline, object, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let text: String = arguments::<&str>(body)?.chars().take(TEXT_CHARS).collect();
-    let light = matrix(*object, pipeline)?;
+/// Replies with the Pixels and Dots that would show a text in the light's present color.
+fn render(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let text: String = call.arguments::<&str>()?.chars().take(TEXT_CHARS).collect();
+    let light = call.light()?;
     let (mask, dots) = TextLayout::render(&text, &light.spec.geometry);
     let colored = |lit: u8| light.base().intensity.iter().map(move |&value| value.min(lit));
-    Ok(Reply::Picture((mask.into_iter().flat_map(colored).collect(), dots)))
-}
-
-fn matrix(object: Object, pipeline: &Pipeline) -> Result<&Light, Refusal> {
-    pipeline.engine.light(object.light()?).ok_or_else(|| Object::not_a("matrix"))
+    let pixels: Vec<u8> = mask.into_iter().flat_map(colored).collect();
+    call.reply((pixels, dots))
 }

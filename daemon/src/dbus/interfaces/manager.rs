@@ -1,9 +1,10 @@
-//! The `Manager` interface.
+//! The `Manager` interface at `/org/lumend1`, for all that concerns several lights or the daemon.
+//! `dbus/org.lumend1.xml` describes each member, and the columns of the tables that they return.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use lumend_core::effect::{self, EFFECTS, EffectDefinition, Key, KeyKind};
-use lumend_core::engine::{Caller, Engine, Fields, Lifetime, LightId, Subject, Transition};
+use lumend_core::engine::{Engine, Fields, Lifetime, LightId, Subject, Transition};
 use lumend_core::input::{Example, examples};
 use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
@@ -11,44 +12,45 @@ use lumend_dbus::text::unknown;
 use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
-use super::states::{States, patches, typed};
-use super::{STATES, numbers};
+use super::states::{STATES_ARG, States, patches, typed};
+use super::{array, numbers};
+use crate::dbus::access::permission::Access;
+use crate::dbus::deferred::PendingCall;
+use crate::dbus::objects::call::Call;
 use crate::dbus::objects::members::Getter::OfManager;
-use crate::dbus::objects::members::{
-    Access, Call, Interface, Method, Reply, Value, announced, arguments, constant, unannounced,
-};
+use crate::dbus::objects::members::{Interface, Method, Value, constant, variable};
+use crate::dbus::objects::{Object, claim_path};
+use crate::dbus::{ReloadCall, sender_of};
 
 pub const MANAGER: Interface = Interface {
     name: interface::MANAGER,
     properties: &[
         constant("Version", "s", OfManager(|_| env!("CARGO_PKG_VERSION").into())),
-        unannounced("FrameRate", "u", OfManager(|pipeline| pipeline.scheduler.frame_rate().into())),
-        unannounced("ReducedFrameRate", "d", OfManager(reduced_frame_rate)),
+        variable("FrameRate", "u", OfManager(|pipeline| pipeline.scheduler.frame_rate().into())),
+        variable("ReducedFrameRate", "d", OfManager(reduced_frame_rate)),
         constant("EffectTable", "a(ssass)", OfManager(effect_table)),
         constant("EffectFields", "a(ssa(sssas))", OfManager(effect_fields)),
-        unannounced("InputExamples", "a(sa(ss))", OfManager(input_examples)),
-        unannounced("SceneHistory", "a(tsbs)", OfManager(scene_history)),
-        announced("Animations", "a(suu)", Fields::ANIMATIONS, OfManager(animations)),
+        variable("InputExamples", "a(sa(ss))", OfManager(input_examples)),
+        variable("SceneHistory", "a(tsbs)", OfManager(scene_history)),
+        variable("Animations", "a(suu)", OfManager(animations)).announced(Fields::ANIMATIONS),
     ],
     methods: &[
-        Method::new("Apply", Access::Control, apply).takes(&[STATES]),
+        Method::new("Apply", Access::Control, apply).takes(&[STATES_ARG]),
         Method::new("Claim", Access::Control, claim)
-            .takes(&[STATES, ("priority", "i"), ("timeout_ms", "u")])
-            .returns(&[("claim", "o")])
-            .with_program_name(),
+            .takes(&[STATES_ARG, ("priority", "i"), ("timeout_ms", "u")])
+            .returns(&[("claim", "o")]),
         Method::new("ClaimWith", Access::Control, claim_with)
-            .takes(&[STATES, ("options", "a{sv}")])
-            .returns(&[("claim", "o")])
-            .with_program_name(),
+            .takes(&[STATES_ARG, ("options", "a{sv}")])
+            .returns(&[("claim", "o")]),
         Method::new("ExpandAlias", Access::Anyone, expand_alias)
             .takes(&[("name", "s")])
             .returns(&[("effect", "s")]),
-        Method::new("Sync", Access::Anyone, |_| Ok(Reply::AfterLatch(None))),
+        Method::new("Sync", Access::Anyone, |call| sync(call, None)),
         Method::new("SyncLights", Access::Anyone, sync_lights).takes(&[("names", "as")]),
         Method::new("AwaitShown", Access::Anyone, await_shown)
             .takes(&[("names", "as"), ("after", "t")])
             .returns(&[("frame", "t"), ("shown", "a{say}")]),
-        Method::new("Reload", Access::Configure, |_| Ok(Reply::AfterReload)),
+        Method::new("Reload", Access::Configure, reload),
     ],
     signals: &[],
 };
@@ -59,10 +61,7 @@ fn reduced_frame_rate(pipeline: &Pipeline) -> Value {
 
 fn animations(pipeline: &Pipeline) -> Value {
     let all = pipeline.engine.animations().iter();
-    let rows = all.map(|(name, animation)| {
-        (name.to_owned(), animation.width() as u32, animation.length_ms())
-    });
-    rows.collect::<Vec<_>>().into()
+    array(all.map(|(name, frames)| (name.to_owned(), frames.width() as u32, frames.length_ms())))
 }
 
 fn effect_table(_: &Pipeline) -> Value {
@@ -70,7 +69,7 @@ fn effect_table(_: &Pipeline) -> Value {
         let keys: Vec<_> = effect.keys.iter().map(|key| key.entry).collect();
         (effect.name, effect.about, keys, effect.example)
     };
-    EFFECTS.iter().map(row).collect::<Vec<_>>().into()
+    array(EFFECTS.iter().map(row))
 }
 
 fn effect_fields(_: &Pipeline) -> Value {
@@ -89,18 +88,16 @@ fn effect_fields(_: &Pipeline) -> Value {
         let fields: Vec<_> = effect.leading.iter().chain(effect.keys).map(field).collect();
         (effect.name, effect.starter, fields)
     };
-    EFFECTS.iter().map(row).collect::<Vec<_>>().into()
+    array(EFFECTS.iter().map(row))
 }
 
 fn input_examples(pipeline: &Pipeline) -> Value {
     let inputs = pipeline.engine.inputs().map(|input| &input.spec);
     let clauses = pipeline.engine.scenes().flat_map(|scene| scene.spec.clauses());
-    let rows = examples(inputs, clauses).map(|(input, examples)| {
-        let pairs: Vec<_> =
-            examples.into_iter().map(|Example { value, reading }| (value, reading)).collect();
-        (input.name.clone(), pairs)
-    });
-    rows.collect::<Vec<_>>().into()
+    array(examples(inputs, clauses).map(|(input, examples)| {
+        let pairs = examples.into_iter().map(|Example { value, reading }| (value, reading));
+        (input.name.clone(), pairs.collect::<Vec<_>>())
+    }))
 }
 
 fn scene_history(pipeline: &Pipeline) -> Value {
@@ -111,66 +108,80 @@ fn scene_history(pipeline: &Pipeline) -> Value {
         }
         Subject::Claim { .. } => None,
     };
-    pipeline.history.recent().filter_map(row).collect::<Vec<_>>().into()
+    array(pipeline.history.recent().filter_map(row))
 }
 
-fn apply(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let patches = patches(arguments(body)?, &pipeline.engine)?;
-    pipeline.engine.apply(patches, pipeline.clock.millis()).map(|()| Reply::Empty)
+fn apply(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let patches = patches(call.arguments()?, &call.pipeline.engine)?;
+    call.pipeline.engine.apply(patches, call.now())?;
+    call.reply(())
 }
 
-fn claim(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let (states, priority, timeout_ms) = arguments(body)?;
-    new_claim(pipeline, caller(), states, priority, Lifetime::with_timeout(timeout_ms))
+fn claim(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (states, priority, timeout_ms) = call.arguments()?;
+    add_claim(call, states, priority, Lifetime::with_timeout(timeout_ms))
 }
 
-fn claim_with(Call { pipeline, body, caller, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let (states, options): (_, BTreeMap<&str, Variant<'_>>) = arguments(body)?;
+fn claim_with(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (states, options): (_, BTreeMap<&str, Variant<'_>>) = call.arguments()?;
     let mut priority = 0;
     let mut lifetime = Lifetime::default();
     for (&key, value) in &options {
         let converted = numbers::as_type_of(key, value)?;
         let value = converted.as_ref().unwrap_or(value);
-        let millis = || typed(key, value).map(|millis: u32| (millis > 0).then_some(millis));
+        let unless_zero = || typed(key, value).map(|millis: u32| (millis > 0).then_some(millis));
         match key {
             "Priority" => priority = typed(key, value)?,
-            "TimeoutMs" => lifetime.timeout_ms = millis()?,
+            "TimeoutMs" => lifetime.timeout_ms = unless_zero()?,
             "Once" => lifetime.once = typed(key, value)?,
-            "FadeOut" => lifetime.fade_out_ms = millis()?,
+            "FadeOut" => lifetime.fade_out_ms = unless_zero()?,
             _ => {
                 let known = ["Priority", "TimeoutMs", "Once", "FadeOut"];
                 return Err(Refusal::invalid(unknown("option", key, &known)));
             }
         }
     }
-    new_claim(pipeline, caller(), states, priority, lifetime)
+    add_claim(call, states, priority, lifetime)
 }
 
-fn new_claim(
-    pipeline: &mut Pipeline,
-    owner: Caller,
+/// Lays `states` over their lights as a new Claim object, and replies with that object's path.
+fn add_claim(
+    call: &mut Call<'_>,
     states: States<'_>,
     priority: i32,
     lifetime: Lifetime,
-) -> Result<Reply, Refusal> {
-    let patches = patches(states, &pipeline.engine)?;
-    let now = pipeline.clock.millis();
-    pipeline.engine.claim(owner, patches, priority, lifetime, now).map(Reply::NewClaim)
+) -> Result<(), Refusal> {
+    let patches = patches(states, &call.pipeline.engine)?;
+    let id = call.pipeline.engine.claim(call.caller(), patches, priority, lifetime, call.now())?;
+    call.server.announce_added(Object::Claim(id), call.pipeline);
+    call.reply(claim_path(&call.pipeline.engine, id))
 }
 
-fn expand_alias(Call { body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    Ok(Reply::Text(effect::expand_alias(arguments(body)?).unwrap_or_default()))
+fn expand_alias(call: &mut Call<'_>) -> Result<(), Refusal> {
+    call.reply(effect::expand_alias(call.arguments()?).unwrap_or_default())
 }
 
-fn sync_lights(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    Ok(Reply::AfterLatch(Some(find_lights(arguments(body)?, &pipeline.engine)?)))
+fn sync(call: &mut Call<'_>, lights: Option<Vec<LightId>>) -> Result<(), Refusal> {
+    call.server.syncs.add(PendingCall::new(call, lights)?, call.pipeline)
 }
 
-fn await_shown(Call { pipeline, body, .. }: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let (names, after) = arguments(body)?;
-    let lights = find_lights(names, &pipeline.engine)?;
-    let named = if lights.is_empty() { None } else { Some(lights) };
-    Ok(Reply::AfterChange(named, after))
+fn sync_lights(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let lights = find_lights(call.arguments()?, &call.pipeline.engine)?;
+    sync(call, Some(lights))
+}
+
+fn await_shown(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (names, after) = call.arguments()?;
+    let lights = find_lights(names, &call.pipeline.engine)?;
+    let lights = if lights.is_empty() { None } else { Some(lights) };
+    call.server.awaits.add(PendingCall::new(call, lights)?, after)
+}
+
+/// The caller's later calls wait for the answer, since they may use what the reload adds.
+fn reload(call: &mut Call<'_>) -> Result<(), Refusal> {
+    call.server.admissions.pause(sender_of(call.header));
+    call.server.reload_call = Some(ReloadCall(call.message.clone()));
+    Ok(())
 }
 
 fn find_lights(names: BTreeSet<&str>, engine: &Engine) -> Result<Vec<LightId>, Refusal> {

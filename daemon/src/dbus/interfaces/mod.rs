@@ -1,5 +1,5 @@
-//! The tables of the D-Bus interfaces. `dbus/org.lumend1.xml` documents lumend's own, and a test
-//! checks that the two agree.
+//! The tables of the D-Bus interfaces, and which object has which of them. `dbus/org.lumend1.xml`
+//! documents lumend's own interfaces, and a test checks that it agrees with the tables.
 
 mod chip;
 mod input;
@@ -13,8 +13,10 @@ mod states;
 use lumend_core::engine::Engine;
 use lumend_core::light::LightSpec;
 use lumend_core::pipeline::Pipeline;
-use lumend_dbus::Kind;
+use lumend_dbus::text::quoted;
+use lumend_dbus::{ErrorKind, Kind};
 use lumend_hardware::device::DeviceSpec;
+use lumend_hardware::refusal::Refusal;
 use zbus::message::Header;
 
 use self::chip::{AUDIO, CHIP};
@@ -23,10 +25,8 @@ pub use self::layer::{CLAIM, SCENE};
 use self::light::{COLOR, LED, MATRIX, STRIP};
 use self::manager::MANAGER;
 use self::standard::{INTROSPECTABLE, OBJECT_MANAGER, PEER, PROPERTIES};
-use super::objects::Object;
-use super::objects::members::{Arg, Interface, Method, ValuesByInterface};
-
-const STATES: Arg = ("states", "a{sa{sv}}");
+use super::objects::members::{Interface, Method, Value, Values};
+use super::objects::{Dictionary, Object};
 
 /// Every interface, with those that are called most first.
 const ALL: [&Interface; 14] = [
@@ -67,11 +67,60 @@ impl Object {
         }
     }
 
-    pub fn values(self, pipeline: &Pipeline) -> ValuesByInterface {
+    fn all_interfaces(self, engine: &Engine) -> impl Iterator<Item = &'static Interface> + Clone {
+        let standard: &[&Interface] = match self {
+            Self::Manager => &[&PROPERTIES, &INTROSPECTABLE, &PEER, &OBJECT_MANAGER],
+            _ => &[&PROPERTIES, &INTROSPECTABLE, &PEER],
+        };
+        self.interfaces(engine).iter().chain(standard).copied()
+    }
+
+    /// Returns the object's interface with this name, or all of them if the name is empty.
+    fn interfaces_named(
+        self,
+        name: &str,
+        engine: &Engine,
+    ) -> Result<impl Iterator<Item = &'static Interface> + Clone, Refusal> {
+        let matches = move |interface: &&Interface| name.is_empty() || interface.name == name;
+        let mut found = self.all_interfaces(engine).filter(matches).peekable();
+        if found.peek().is_some() {
+            return Ok(found);
+        }
+        let own: Vec<_> = self.interfaces(engine).iter().map(|interface| interface.name).collect();
+        let (name, own) = (quoted(name), own.join(", "));
+        let message = format!("this object has no interface {name}; its own are [{own}]");
+        Err(Refusal::new(ErrorKind::UnknownInterface, message))
+    }
+
+    /// Looks up a call's method on this object, and checks the types of the call's arguments.
+    pub fn find_method(
+        self,
+        call: &Header<'_>,
+        engine: &Engine,
+    ) -> Result<&'static Method, Refusal> {
+        let interface = call.interface().map_or("", |name| name.as_str());
+        let name = call.member().map_or("", |name| name.as_str());
+        let mut methods = self.interfaces_named(interface, engine)?.flat_map(|found| found.methods);
+        let Some(method) = methods.find(|method| method.name == name) else {
+            let message = format!("there is no method {} here", quoted(name));
+            return Err(Refusal::new(ErrorKind::UnknownMethod, message));
+        };
+        let wanted: String = method.in_args.iter().map(|&(_, signature)| signature).collect();
+        let given = call.signature().to_string_no_parens();
+        if given != wanted {
+            let message =
+                format!("{name} takes arguments of type \"{wanted}\", not {}", quoted(&given));
+            return Err(Refusal::invalid(message));
+        }
+        Ok(method)
+    }
+
+    /// Reads every property of this object, by interface.
+    pub fn values(self, pipeline: &Pipeline) -> Dictionary<&'static str, Values> {
         let of_interface = |interface: &&Interface| {
-            let mut values = interface.values(pipeline, self, &|_| true);
+            let mut values = interface.values(pipeline, self, |_| true);
             // `GetManagedObjects` holds these lists for every object at once.
-            values.0.shrink_to_fit();
+            values.entries.shrink_to_fit();
             (interface.name, values)
         };
         self.interfaces(&pipeline.engine).iter().map(of_interface).collect()
@@ -91,6 +140,11 @@ pub fn light_interfaces(spec: &LightSpec) -> &'static [&'static Interface] {
 
 pub fn chip_interfaces(spec: &DeviceSpec) -> &'static [&'static Interface] {
     if spec.audio_input().is_some() { &[&CHIP, &AUDIO] } else { &[&CHIP] }
+}
+
+/// Collects items into a D-Bus array.
+fn array<T: Into<Value> + zbus::Type>(items: impl Iterator<Item = T>) -> Value {
+    items.collect::<Vec<_>>().into()
 }
 
 #[test]

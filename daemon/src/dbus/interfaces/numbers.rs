@@ -9,24 +9,25 @@ use crate::dbus::objects::members::Value;
 /// Converts `value` to the exact type that `key` takes. The result is `None` if there is nothing to
 /// convert, because the key takes no numbers or the value holds none.
 pub fn as_type_of(key: &str, value: &Variant<'_>) -> Result<Option<Value>, Refusal> {
-    // An array of bytes is already what `Pixels` and `Dots` take.
-    let list = || match value {
-        Variant::Array(items) if *items.element_signature() != "y" || key == "Intensity" => {
-            items.iter().map(number).collect::<Option<Vec<_>>>()
-        }
-        _ => None,
-    };
     let converted = match key {
         "Scale" => number(value).map(|number| Ok(number.into())),
         "Priority" => number(value).map(|number| whole::<i32>(key, number).map(Value::from)),
         "Brightness" | "Fade" | "TimeoutMs" | "FadeOut" => {
             number(value).map(|number| whole::<u32>(key, number).map(Value::from))
         }
-        "Intensity" => list().map(|list| all_whole::<u32>(key, list).map(Value::from)),
-        "Pixels" | "Dots" => list().map(|list| all_whole::<u8>(key, list).map(Value::from)),
+        "Intensity" => numbers(value).map(|list| all_whole::<u32>(key, list).map(Value::from)),
+        // An array of bytes has the right type already.
+        "Pixels" | "Dots" if *value.value_signature() != "ay" => {
+            numbers(value).map(|list| all_whole::<u8>(key, list).map(Value::from))
+        }
         _ => None,
     };
     converted.transpose()
+}
+
+fn numbers(value: &Variant<'_>) -> Option<Vec<f64>> {
+    let Variant::Array(items) = value else { return None };
+    items.iter().map(number).collect()
 }
 
 fn number(value: &Variant<'_>) -> Option<f64> {

@@ -1,52 +1,15 @@
 //! The standard interfaces of the D-Bus specification: Properties, ObjectManager, Introspectable
 //! and Peer.
 
-use lumend_core::engine::Engine;
 use lumend_dbus::ErrorKind;
 use lumend_dbus::text::{quoted, suggestion};
 use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
-use crate::dbus::objects::members::{Access, Call, Interface, Method, Property, Reply, arguments};
+use crate::dbus::access::permission::Access;
+use crate::dbus::objects::call::{Call, no_such};
+use crate::dbus::objects::members::{Interface, Method, Property};
 use crate::dbus::objects::{Dictionary, Folder, Object};
-
-fn interfaces_of(object: Object) -> &'static [&'static Interface] {
-    match object {
-        Object::Manager => &[&PROPERTIES, &INTROSPECTABLE, &PEER, &OBJECT_MANAGER],
-        _ => &[&PROPERTIES, &INTROSPECTABLE, &PEER],
-    }
-}
-
-impl Object {
-    fn all_interfaces(
-        self,
-        engine: &Engine,
-    ) -> impl Iterator<Item = &'static Interface> + Clone + use<> {
-        self.interfaces(engine).iter().chain(interfaces_of(self)).copied()
-    }
-
-    /// Returns the object's interface with this name, or all of its interfaces if the name is
-    /// empty.
-    pub fn interfaces_named(
-        self,
-        name: &str,
-        engine: &Engine,
-    ) -> Result<impl Iterator<Item = &'static Interface> + Clone, Refusal> {
-        let mut found = self
-            .all_interfaces(engine)
-            .filter(move |interface| name.is_empty() || interface.name == name)
-            .peekable();
-        if found.peek().is_none() {
-            let own: Vec<_> =
-                self.interfaces(engine).iter().map(|interface| interface.name).collect();
-            let own = own.join(", ");
-            let message =
-                format!("this object has no interface {}; its own are [{own}]", quoted(name));
-            return Err(Refusal::new(ErrorKind::UnknownInterface, message));
-        }
-        Ok(found)
-    }
-}
 
 pub const PROPERTIES: Interface = Interface {
     name: "org.freedesktop.DBus.Properties",
@@ -92,12 +55,13 @@ pub const PEER: Interface = Interface {
     name: "org.freedesktop.DBus.Peer",
     properties: &[],
     methods: &[
-        Method::new("Ping", Access::Anyone, |_| Ok(Reply::Empty)),
+        Method::new("Ping", Access::Anyone, |call| call.reply(())),
         Method::new("GetMachineId", Access::Anyone, machine_id).returns(&[("id", "s")]),
     ],
     signals: &[],
 };
 
+/// Finds a property of the call's object. The error suggests what the caller may have meant.
 fn find_property(
     call: &Call<'_>,
     interface: &str,
@@ -118,52 +82,51 @@ fn find_property(
     Err(Refusal::new(ErrorKind::UnknownProperty, message))
 }
 
-fn get(call: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let (interface, name) = arguments(&call.body)?;
+fn get(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (interface, name) = call.arguments()?;
     let value = find_property(call, interface, name)?.read(call.object, call.pipeline);
-    value.map(Reply::Value).ok_or_else(|| Object::not_a("readable object"))
+    call.reply(value.ok_or_else(|| no_such("readable object"))?)
 }
 
-fn get_all(call: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let interfaces = call.object.interfaces_named(arguments(&call.body)?, &call.pipeline.engine)?;
-    let mut all = Vec::new();
+fn get_all(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let interfaces = call.object.interfaces_named(call.arguments()?, &call.pipeline.engine)?;
+    let mut entries = Vec::new();
     for interface in interfaces {
-        let Dictionary(values) = interface.values(call.pipeline, call.object, &|_| true);
-        // A call that names no interface gets them all, and two can have a property of one name.
-        all.retain(|(name, _)| values.iter().all(|(later, _)| later != name));
-        all.extend(values);
+        let values = interface.values(call.pipeline, call.object, |_| true).entries;
+        // A call that names no interface gets them all. If two share a name, the later one wins.
+        entries.retain(|(name, _)| values.iter().all(|(later, _)| later != name));
+        entries.extend(values);
     }
-    Ok(Reply::Properties(Dictionary(all)))
+    call.reply(Dictionary { entries })
 }
 
-fn set(call: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let body = call.body.clone();
-    let (interface, name, value): (_, _, Variant<'_>) = arguments(&body)?;
+fn set(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let (interface, name, value): (_, _, Variant<'_>) = call.arguments()?;
     let read_only =
         || Refusal::new(ErrorKind::PropertyReadOnly, format!("{name} can only be read"));
     let set = find_property(call, interface, name)?.set.ok_or_else(read_only)?;
-    set(call, name, &value).map(|()| Reply::Empty)
+    set(call, name, &value)?;
+    call.reply(())
 }
 
-fn managed_objects(call: &mut Call<'_>) -> Result<Reply, Refusal> {
-    let pipeline = &*call.pipeline;
-    let objects =
-        Folder::ALL.into_iter().flat_map(|folder| Object::all_in(folder, &pipeline.engine));
-    let entry =
-        |object: Object| object.path(&pipeline.engine).map(|path| (path, object.values(pipeline)));
-    Ok(Reply::Objects(objects.filter_map(entry).collect()))
-}
-
-fn introspect(call: &mut Call<'_>) -> Result<Reply, Refusal> {
+fn managed_objects(call: &mut Call<'_>) -> Result<(), Refusal> {
     let engine = &call.pipeline.engine;
-    let interfaces = call.object.all_interfaces(engine).map(Interface::to_string);
-    let children = call.object.children(engine).into_iter();
-    let children = children.map(|child| format!(" <node name=\"{child}\"/>\n"));
-    Ok(Reply::Text(format!("<node>\n{}</node>\n", interfaces.chain(children).collect::<String>())))
+    let objects = Folder::ALL.into_iter().flat_map(|folder| Object::all_in(folder, engine));
+    let entry = |object: Object| Some((object.path(engine)?, object.values(call.pipeline)));
+    let objects: Dictionary<_, _> = objects.filter_map(entry).collect();
+    call.reply(objects)
 }
 
-fn machine_id(_: &mut Call<'_>) -> Result<Reply, Refusal> {
-    zbus::fdo::machine_id()
-        .map(Reply::Text)
-        .map_err(|error| Refusal::new(ErrorKind::Failed, error.to_string()))
+fn introspect(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let engine = &call.pipeline.engine;
+    let mut xml: String = call.object.all_interfaces(engine).map(Interface::to_string).collect();
+    for child in call.object.children(engine) {
+        xml += &format!(" <node name=\"{child}\"/>\n");
+    }
+    call.reply(format!("<node>\n{xml}</node>\n"))
+}
+
+fn machine_id(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let id = zbus::fdo::machine_id();
+    call.reply(id.map_err(|error| Refusal::new(ErrorKind::Failed, error.to_string()))?)
 }

@@ -1,4 +1,6 @@
-//! Converts between the D-Bus variants that describe a light's state and the daemon's own types.
+//! Converts between D-Bus values and the states of lights. On D-Bus, states look like
+//! `{"ring": {"Color": "red", "Fade": 500}}`. The keys for one light become a *patch*, which holds
+//! the fields to change.
 
 use std::collections::BTreeMap;
 
@@ -10,11 +12,12 @@ use lumend_hardware::refusal::Refusal;
 use zbus::{Type, Variant};
 
 use super::numbers;
-use crate::dbus::objects::members::Value;
+use crate::dbus::objects::members::{Arg, Value};
 
-/// The `states` argument of `Apply`, `Claim` and `Update`, which maps the names of lights to keys
-/// and values.
+/// The `states` argument of `Apply`, `Claim` and `Update`.
 pub type States<'a> = BTreeMap<&'a str, BTreeMap<&'a str, Variant<'a>>>;
+pub const STATES_TYPE: &str = "a{sa{sv}}";
+pub const STATES_ARG: Arg = ("states", STATES_TYPE);
 
 const KEYS: [&str; 10] = [
     "Brightness",
@@ -30,21 +33,21 @@ const KEYS: [&str; 10] = [
 ];
 
 pub fn patches(states: States<'_>, engine: &Engine) -> Result<Patches, Refusal> {
-    let of_light = |(name, values): (&str, BTreeMap<&str, Variant<'_>>)| {
+    let mut patches = Vec::new();
+    for (name, values) in states {
         let light = engine.find_light(name)?;
         let mut patch = Patch::default();
+        let with_name = |refusal: Refusal| refusal.about(name);
         for (key, value) in &values {
-            let converted =
-                numbers::as_type_of(key, value).map_err(|refusal| refusal.about(name))?;
-            fill(&mut patch, key, converted.as_ref().unwrap_or(value))
-                .map_err(|refusal| refusal.about(name))?;
+            let converted = numbers::as_type_of(key, value).map_err(with_name)?;
+            set_key(&mut patch, key, converted.as_ref().unwrap_or(value)).map_err(with_name)?;
         }
-        Ok((light, patch))
-    };
-    states.into_iter().map(of_light).collect()
+        patches.push((light, patch));
+    }
+    Ok(patches)
 }
 
-pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Refusal> {
+pub fn set_key(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Refusal> {
     match key {
         "Brightness" => patch.brightness = Some(typed(key, value)?),
         "Scale" => patch.scale = Some(typed(key, value)?),
@@ -62,7 +65,7 @@ pub fn fill(patch: &mut Patch, key: &str, value: &Variant<'_>) -> Result<(), Ref
 }
 
 /// Converts the states of a scene or a claim to the form of the `states` argument.
-pub fn of_layer<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a LightState)>) -> Value {
+pub fn states_value<'a>(states: impl Iterator<Item = (&'a LightSpec, &'a LightState)>) -> Value {
     let by_light: BTreeMap<_, _> =
         states.map(|(spec, state)| (spec.name.clone(), values(spec, state))).collect();
     by_light.into()
@@ -84,22 +87,17 @@ fn values(spec: &LightSpec, state: &LightState) -> BTreeMap<&'static str, Value>
     values
 }
 
-/// Converts the value for the property `name`, or returns an error unless it has exactly the right
-/// type.
+/// Converts the value of the property or key `name`, which must have exactly the D-Bus type of `T`.
 pub fn typed<'v, T: Type + TryFrom<Variant<'v>>>(
     name: &str,
     value: &'v Variant<'v>,
 ) -> Result<T, Refusal> {
-    let given = value.value_signature();
-    let converted = value
-        .try_clone()
-        .ok()
-        .filter(|_| given == T::SIGNATURE)
-        .and_then(|value| T::try_from(value).ok());
-    converted.ok_or_else(|| {
-        Refusal::invalid(format!(
-            "{name} takes a value of type \"{}\", not \"{given}\"",
-            T::SIGNATURE
-        ))
-    })
+    let (wanted, given) = (T::SIGNATURE, value.value_signature());
+    if given == wanted
+        && let Ok(value) = value.try_clone()
+        && let Ok(converted) = T::try_from(value)
+    {
+        return Ok(converted);
+    }
+    Err(Refusal::invalid(format!("{name} takes a value of type \"{wanted}\", not \"{given}\"")))
 }

@@ -1,5 +1,5 @@
-//! Sends the D-Bus signals for what has changed in the engine, and for the objects that a reload
-//! adds or removes.
+//! Sends the D-Bus signals for the objects that a reload adds or removes, and for the entries in
+//! the engine's *change log*, which lists the fields of each object that have changed.
 
 use std::collections::HashMap;
 use std::mem::take;
@@ -8,7 +8,7 @@ use lumend_core::engine::{ChangedObject, Engine, Fields, Setup};
 use lumend_core::pipeline::Pipeline;
 use lumend_dbus::names::interface;
 
-use super::members::{Announced, Interface};
+use super::members::{Announced, Interface, Property};
 use super::{Folder, Object, path_in, root_path};
 use crate::dbus::interfaces::standard::{OBJECT_MANAGER, PROPERTIES};
 use crate::dbus::interfaces::{CLAIM, INPUT, SCENE, chip_interfaces, light_interfaces};
@@ -17,11 +17,11 @@ use crate::dbus::{AfterReload, Server};
 type Interfaces = &'static [&'static Interface];
 
 impl Server {
-    /// The main loop calls this once a tick. While the broker is behind, the changes stay in the
-    /// engine's log, where those of one object merge. A queue of their signals would have no bound.
+    /// Runs after each frame. While the broker is slow to read, the changes stay in the change log,
+    /// which has one entry for each object, whereas queued signals would pile up without bound.
     pub fn announce_if_broker_keeps_up(&mut self, pipeline: &mut Pipeline) {
         if self.outbox.is_backed_up() {
-            // Each light is kept once, so that this list has a bound too.
+            // The list of lights whose effect has finished must not grow without bound either.
             let finished = &mut pipeline.engine.changes.finished;
             finished.sort();
             finished.dedup();
@@ -35,11 +35,13 @@ impl Server {
         for (subject, fields) in take(&mut pipeline.engine.changes.changed) {
             let object = Object::from(subject);
             let Some(path) = object.path(&pipeline.engine) else { continue };
+            let has_changed = |property: &Property| match property.announced {
+                Announced::OnChangeOf(field) => fields.contains(field),
+                Announced::Constant | Announced::Never => false,
+            };
             for interface in object.interfaces(&pipeline.engine) {
-                let values = interface.values(pipeline, object, &|property| {
-                    matches!(property.announced, Announced::OnChangeOf(field) if fields.contains(field))
-                });
-                if !values.0.is_empty() {
+                let values = interface.values(pipeline, object, has_changed);
+                if !values.entries.is_empty() {
                     let body = (interface.name, values, Vec::<&str>::new());
                     self.outbox.signal(&path, PROPERTIES.name, "PropertiesChanged", &body);
                 }
@@ -52,9 +54,8 @@ impl Server {
         self.announce_ended_claims(&mut pipeline.engine);
     }
 
-    /// Sends the value of every property that can change, for clients that may have missed some
-    /// signals.
-    pub(crate) fn announce_everything(&mut self, pipeline: &mut Pipeline) {
+    /// Signals every announced property, for clients that may have missed some signals.
+    pub fn announce_everything(&mut self, pipeline: &mut Pipeline) {
         let engine = &mut pipeline.engine;
         let lights = engine.lights().map(|light| ChangedObject::Light(light.id));
         let devices = engine.devices().map(|device| ChangedObject::Device(device.id));
@@ -67,6 +68,7 @@ impl Server {
         self.announce(pipeline);
     }
 
+    /// Signals an edge of the pin with which a chip marks the phases of its breathing effect.
     pub fn announce_breath_mark(&mut self, chip: &str, is_high: bool) {
         // A floating pin can toggle without end, so its edges are dropped while the outbox is full.
         if !self.outbox.is_full() {
@@ -75,13 +77,13 @@ impl Server {
         }
     }
 
-    pub(crate) fn announce_added(&mut self, object: Object, pipeline: &Pipeline) {
+    pub fn announce_added(&mut self, object: Object, pipeline: &Pipeline) {
         let Some(path) = object.path(&pipeline.engine) else { return };
         let body = (path, object.values(pipeline));
         self.outbox.signal(&root_path(), OBJECT_MANAGER.name, "InterfacesAdded", &body);
     }
 
-    pub(crate) fn announce_ended_claims(&mut self, engine: &mut Engine) {
+    pub fn announce_ended_claims(&mut self, engine: &mut Engine) {
         for id in take(&mut engine.changes.claims_ended) {
             self.announce_removed(Folder::Claims, &engine.claim_number(id).to_string(), &[&CLAIM]);
         }
@@ -89,21 +91,21 @@ impl Server {
 
     /// Announces the objects that a reload has added or removed. An object whose configuration was
     /// edited is removed and added again, so that clients may cache its constant properties.
-    pub(crate) fn announce_reload(&mut self, before: &Setup, pipeline: &Pipeline) {
+    pub fn announce_reload(&mut self, before: &Setup, pipeline: &Pipeline) {
         let after = pipeline.engine.setup();
         let chips = [&*before.devices, &after.devices];
-        self.compare(Folder::Chips, chips, |chip| chip.name(), chip_interfaces, pipeline);
+        self.announce_edits(Folder::Chips, chips, |chip| chip.name(), chip_interfaces, pipeline);
         let lights = [&*before.lights, &after.lights];
-        self.compare(Folder::Leds, lights, |light| &light.name, light_interfaces, pipeline);
+        self.announce_edits(Folder::Leds, lights, |light| &light.name, light_interfaces, pipeline);
         let scenes = [&*before.scenes, &after.scenes];
-        self.compare(Folder::Scenes, scenes, |scene| &scene.name, |_| &[&SCENE], pipeline);
+        self.announce_edits(Folder::Scenes, scenes, |scene| &scene.name, |_| &[&SCENE], pipeline);
         let inputs = [&*before.inputs, &after.inputs];
-        self.compare(Folder::Inputs, inputs, |input| &input.name, |_| &[&INPUT], pipeline);
+        self.announce_edits(Folder::Inputs, inputs, |input| &input.name, |_| &[&INPUT], pipeline);
     }
 
-    /// Announces the removal of each spec that is gone or edited, and queues the announcement of
-    /// each that is new or edited.
-    fn compare<T: PartialEq>(
+    /// Compares the configurations of one folder's objects from before and after a reload. Removals
+    /// are signalled at once. Additions carry every property, so they are queued for later.
+    fn announce_edits<T: PartialEq>(
         &mut self,
         folder: Folder,
         [before, after]: [&[T]; 2],
@@ -116,6 +118,7 @@ impl Server {
         for spec in before.iter().filter(|spec| new.get(name_of(spec)) != Some(spec)) {
             self.announce_removed(folder, name_of(spec), interfaces_of(spec));
         }
+        // The engine lists its objects in the same order as their configurations.
         for (spec, object) in after.iter().zip(Object::all_in(folder, &pipeline.engine)) {
             if old.get(name_of(spec)) != Some(&spec) {
                 self.after_reload.push_back(AfterReload::Announce(object));

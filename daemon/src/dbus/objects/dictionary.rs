@@ -9,17 +9,19 @@ use serde::{Serialize, Serializer};
 use zbus::{Basic, Signature, Type};
 
 /// The entries, in the order in which they are sent. No two may have the same key.
-pub struct Dictionary<K, V>(pub Vec<(K, V)>);
+pub struct Dictionary<K, V> {
+    pub entries: Vec<(K, V)>,
+}
 
 impl<K, V> FromIterator<(K, V)> for Dictionary<K, V> {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
-        Self(Vec::from_iter(entries))
+        Self { entries: Vec::from_iter(entries) }
     }
 }
 
 impl<K: Serialize, V: Serialize> Serialize for Dictionary<K, V> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+        serializer.collect_map(self.entries.iter().map(|(key, value)| (key, value)))
     }
 }
 

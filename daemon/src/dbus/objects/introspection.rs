@@ -1,4 +1,5 @@
-//! Writes an interface's table as D-Bus introspection XML.
+//! Writes an interface's table as D-Bus introspection XML, with the annotations that the code
+//! generators of GLib and Qt need.
 
 use std::fmt::{self, Display};
 
@@ -28,21 +29,22 @@ impl Display for Interface {
             args(f, out_args, r#" direction="out""#, "Out")?;
             writeln!(f, "</method>")?;
         }
-        for (name, carried) in self.signals {
+        for (name, signal_args) in self.signals {
             write!(f, r#"  <signal name="{name}">"#)?;
-            args(f, carried, "", "Out")?;
+            args(f, signal_args, "", "Out")?;
             writeln!(f, "</signal>")?;
         }
         writeln!(f, " </interface>")
     }
 }
 
-fn args(f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str, side: &str) -> fmt::Result {
+/// `direction` is an XML attribute or empty. Qt calls the arguments `In0`, `In1`, `Out0` and so on.
+fn args(f: &mut fmt::Formatter<'_>, args: &[Arg], direction: &str, qt_prefix: &str) -> fmt::Result {
     for (position, (name, signature)) in args.iter().enumerate() {
         write!(f, r#"<arg name="{name}" type="{signature}"{direction}>"#)?;
         keep_as_bytes(f, signature)?;
         write!(f, "</arg>")?;
-        annotate(f, &format!("{QT_TYPE}.{side}{position}"), qt_type(signature))?;
+        annotate(f, &format!("{QT_TYPE}.{qt_prefix}{position}"), qt_type(signature))?;
     }
     Ok(())
 }

@@ -1,8 +1,9 @@
-//! The tree of D-Bus objects: the path of each one, and the lookup of an object by its path.
+//! The tree of D-Bus objects: the path of each one, and the lookup of an object by its path. The
+//! manager is at `/org/lumend1`, and the rest are in *folders*, as in `/org/lumend1/leds/ring`.
 
 pub mod announce;
+pub mod call;
 mod dictionary;
-pub mod dispatch;
 pub mod introspection;
 pub mod members;
 
@@ -46,32 +47,6 @@ impl From<ChangedObject> for Object {
 }
 
 impl Object {
-    /// The id of the light that a member of the `Led` interface or its kin was called on.
-    pub fn light(self) -> Result<LightId, Refusal> {
-        if let Self::Light(id) = self { Ok(id) } else { Err(Self::not_a("light")) }
-    }
-
-    pub fn chip(self) -> Result<DeviceId, Refusal> {
-        if let Self::Chip(id) = self { Ok(id) } else { Err(Self::not_a("chip")) }
-    }
-
-    pub fn scene(self) -> Result<SceneId, Refusal> {
-        if let Self::Scene(id) = self { Ok(id) } else { Err(Self::not_a("scene")) }
-    }
-
-    pub fn input(self) -> Result<InputId, Refusal> {
-        if let Self::Input(id) = self { Ok(id) } else { Err(Self::not_a("input")) }
-    }
-
-    pub fn claim(self) -> Result<ClaimId, Refusal> {
-        if let Self::Claim(id) = self { Ok(id) } else { Err(Self::not_a("claim")) }
-    }
-
-    /// The error for a member that was reached on the wrong kind of object.
-    pub fn not_a(kind: &str) -> Refusal {
-        Refusal::new(ErrorKind::UnknownObject, format!("there is no {kind} at this path"))
-    }
-
     pub fn all_in(folder: Folder, engine: &Engine) -> Vec<Self> {
         match folder {
             Folder::Leds => engine.lights().map(|light| Self::Light(light.id)).collect(),
@@ -82,8 +57,7 @@ impl Object {
         }
     }
 
-    /// The path of the manager, a light, a device, a scene, an input or a claim, unless a reload
-    /// has removed it.
+    /// Returns `None` for a node that only holds others, or an object that a reload has removed.
     pub fn path(self, engine: &Engine) -> Option<ObjectPath<'static>> {
         Some(match self {
             Self::Light(id) => path_in(Folder::Leds, &engine.light(id)?.spec.name),
@@ -96,6 +70,7 @@ impl Object {
         })
     }
 
+    /// The last path element of each child node.
     pub fn children(self, engine: &Engine) -> Vec<String> {
         let last_element = |object: Self| Some(object.path(engine)?.rsplit('/').next()?.to_owned());
         match self {
@@ -104,9 +79,7 @@ impl Object {
             Self::Folder(folder) => {
                 Self::all_in(folder, engine).into_iter().filter_map(last_element).collect()
             }
-            Self::Light(_) | Self::Chip(_) | Self::Scene(_) | Self::Input(_) | Self::Claim(_) => {
-                Vec::new()
-            }
+            _ => Vec::new(),
         }
     }
 }
@@ -119,51 +92,52 @@ pub fn root_path() -> ObjectPath<'static> {
     ObjectPath::from_static_str_unchecked(ROOT)
 }
 
-/// Builds an object path without checking it. The path is valid, since no name is empty and every
-/// character that a path forbids is replaced.
+/// The path needs no check: no name is empty, and `Folder::path` replaces forbidden characters.
 pub fn path_in(folder: Folder, name: &str) -> ObjectPath<'static> {
     ObjectPath::from_string_unchecked(folder.path(name))
 }
 
-/// The path of a scene or a claim, or `/` for a light's base.
+/// The path of the scene or claim that controls a light, or `/` if there is none.
 pub fn layer_path(engine: &Engine, owner: Option<LayerOwner>) -> ObjectPath<'static> {
-    let object = owner.map(|owner| match owner {
-        LayerOwner::Scene(id) => Object::Scene(id),
-        LayerOwner::Claim(id) => Object::Claim(id),
-    });
-    object
-        .and_then(|object| object.path(engine))
-        .unwrap_or(ObjectPath::from_static_str_unchecked("/"))
+    let path = match owner {
+        Some(LayerOwner::Scene(id)) => Object::Scene(id).path(engine),
+        Some(LayerOwner::Claim(id)) => Object::Claim(id).path(engine),
+        None => None,
+    };
+    path.unwrap_or(ObjectPath::from_static_str_unchecked("/"))
 }
 
 /// Finds an object by its path. Claims come and go between reloads, so they are looked up in the
 /// engine and not stored here.
 #[derive(Default)]
-pub struct ObjectIndex(BTreeMap<String, Object>);
+pub struct ObjectIndex {
+    by_path: BTreeMap<String, Object>,
+}
 
 impl ObjectIndex {
     pub fn of(engine: &Engine) -> Self {
-        let top = [
-            ("/", Object::Ancestor("org")),
-            ("/org", Object::Ancestor("lumend1")),
-            (ROOT, Object::Manager),
-        ];
-        let top = top.map(|(path, object)| (path.to_owned(), object));
-        let folders =
-            Folder::ALL.map(|folder| (format!("{ROOT}/{}", folder.name()), Object::Folder(folder)));
-        let lasting = [Folder::Leds, Folder::Chips, Folder::Scenes, Folder::Inputs]
-            .into_iter()
-            .flat_map(|folder| Object::all_in(folder, engine))
-            .filter_map(|object| object.path(engine).map(|path| (path.to_string(), object)));
-        Self(top.into_iter().chain(folders).chain(lasting).collect())
+        let mut by_path = BTreeMap::from([
+            ("/".into(), Object::Ancestor("org")),
+            ("/org".into(), Object::Ancestor("lumend1")),
+            (ROOT.into(), Object::Manager),
+        ]);
+        for folder in Folder::ALL {
+            by_path.insert(format!("{ROOT}/{}", folder.name()), Object::Folder(folder));
+        }
+        for folder in [Folder::Leds, Folder::Chips, Folder::Scenes, Folder::Inputs] {
+            for object in Object::all_in(folder, engine) {
+                by_path.extend(object.path(engine).map(|path| (path.to_string(), object)));
+            }
+        }
+        Self { by_path }
     }
 
     pub fn find(&self, path: &str, engine: &Engine) -> Result<Object, Refusal> {
-        if let Some(&object) = self.0.get(path) {
+        if let Some(&object) = self.by_path.get(path) {
             return Ok(object);
         }
         let (parent, name) = path.rsplit_once('/').unwrap_or_default();
-        let hint = match self.0.get(parent) {
+        let hint = match self.by_path.get(parent) {
             Some(Object::Folder(Folder::Claims)) => {
                 match name.parse().ok().and_then(|number| engine.claim_with_number(number)) {
                     Some(id) => return Ok(Object::Claim(id)),

@@ -1,6 +1,6 @@
-//! The socket that zbus reads and writes through. It replaces zbus's own, which accepts messages of
-//! any length with any file descriptors, and closes the connection at a message that it cannot
-//! parse.
+//! The socket that zbus reads and writes through. zbus's own accepts messages of any length with
+//! any file descriptors, and closes the connection at a message that it cannot parse. This one
+//! skips such a message, and gives zbus a small *stand-in* call so that the sender gets an error.
 
 use std::io::{self, IoSliceMut};
 use std::mem::MaybeUninit;
@@ -55,6 +55,7 @@ impl Reader {
             let missing = length - self.buffer.len();
             let read = match self.descriptors {
                 Descriptors::None => {
+                    // Read ahead by up to a chunk, and free any room that a long message took.
                     self.buffer.shrink_to(length.max(CHUNK_BYTES));
                     self.buffer.reserve_exact(length.max(CHUNK_BYTES) - self.buffer.len());
                     self.stream.read_buf(&mut self.buffer).await?
@@ -100,22 +101,17 @@ impl Reader {
         Ok(())
     }
 
-    /// Reads the next message or its stand-in. The result is `None` if a message was skipped and
-    /// has no stand-in.
-    async fn read_one(&mut self, position: u64) -> io::Result<Option<Message>> {
+    /// Reads the next message or its stand-in. Returns `None` for a skipped message that has none.
+    async fn read_one(&mut self, sequence_number: u64) -> io::Result<Option<Message>> {
         self.fds.clear();
-        let primary = self.peek(PRIMARY_HEADER_BYTES).await?.first_chunk().copied();
-        let (header_length, length) = skipped::lengths(&primary.unwrap_or_default());
+        let (header_length, length) = skipped::lengths(self.peek(PRIMARY_HEADER_BYTES).await?);
         let refusal = if length > CALL_BYTES {
             let message = format!("the call is {length} bytes long; the most is {CALL_BYTES}");
             Refusal::over_limit(message)
         } else {
             let mut bytes = self.peek(length).await?.to_vec();
-            match Parser.receive_message(position, &mut bytes, &mut self.fds).await {
-                Ok(message)
-                    if message.data().fds().is_empty()
-                        || message.message_type() == Type::MethodReturn =>
-                {
+            match Parser.receive_message(sequence_number, &mut bytes, &mut self.fds).await {
+                Ok(message) if !has_forbidden_fds(&message) => {
                     self.start += length;
                     return Ok(Some(message));
                 }
@@ -130,17 +126,21 @@ impl Reader {
     }
 }
 
+fn has_forbidden_fds(message: &Message) -> bool {
+    !message.data().fds().is_empty() && message.message_type() != Type::MethodReturn
+}
+
 #[async_trait]
 impl ReadHalf for Reader {
     async fn receive_message(
         &mut self,
-        position: u64,
+        sequence_number: u64,
         left_by_handshake: &mut Vec<u8>,
         _: &mut Vec<OwnedFd>,
     ) -> zbus::Result<Message> {
         self.buffer.append(left_by_handshake);
         loop {
-            if let Some(message) = self.read_one(position).await? {
+            if let Some(message) = self.read_one(sequence_number).await? {
                 return Ok(message);
             }
         }
@@ -156,8 +156,8 @@ impl ReadHalf for Reader {
     }
 }
 
-/// An empty socket, used to parse bytes that are already buffered. Its inherited `receive_message`
-/// is the only way to give a message the sequence number by which zbus orders its streams.
+/// A dummy socket with no data. Its default `receive_message` parses the bytes that it is passed,
+/// and is the only way to give a message the sequence number by which zbus orders its streams.
 #[derive(Debug)]
 struct Parser;
 
@@ -173,6 +173,7 @@ struct Writer(OwnedWriteHalf);
 
 #[async_trait]
 impl WriteHalf for Writer {
+    /// Writes the whole batch at once, where the default makes a system call for each message.
     async fn send_messages(&mut self, messages: &[Message]) -> zbus::Result<()> {
         let parts: Vec<_> = messages.iter().map(|message| message.data().bytes()).collect();
         Ok(self.0.write_all(&parts.concat()).await?)

@@ -1,8 +1,7 @@
-//! Opens connections to the message broker (dbus-daemon or dbus-broker) that no other client can
-//! break.
+//! Opens connections to the message broker (dbus-daemon or dbus-broker).
 //!
-//! Any client may send a message to any of the daemon's connections, so all of them are opened
-//! here.
+//! Any client may send a message to any of the daemon's connections. So all of them are opened
+//! here, with a socket that survives oversized and malformed messages.
 
 mod guarded;
 mod skipped;
@@ -52,6 +51,7 @@ impl BusKind {
             Self::System => Address::system()?,
             Self::Session => Address::session()?,
         };
+        // Only Unix sockets are guarded. zbus opens any other transport itself.
         let Some(path) = socket_path(&address) else { return Ok(Builder::address(address)) };
         let stream = UnixStream::connect(path)
             .await

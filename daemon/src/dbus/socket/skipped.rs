@@ -1,14 +1,15 @@
 //! Handles incoming messages that are too long or cannot be parsed.
 //!
-//! Such a message is skipped. If it is a method call, a small stand-in from the same caller takes
-//! its place, so that the caller gets an error reply in the right order.
+//! Such a message is skipped. If it is a method call, a *stand-in* takes its place: a small call
+//! with the same sender and serial, whose body is the error that the server is to reply with.
 
 use lumend_dbus::ErrorKind;
 use lumend_hardware::refusal::Refusal;
 use zbus::Message;
 use zbus::message::{Header, PrimaryHeader, Type};
 
-const STAND_IN: &str = "org.lumend1.Skipped";
+const STAND_IN_INTERFACE: &str = "org.lumend1.Skipped";
+// These are from the D-Bus wire format. A header has a fixed part, and then a list of fields.
 pub const PRIMARY_HEADER_BYTES: usize = 16;
 const BODY_LENGTH_OFFSET: usize = 4;
 const FIELDS_LENGTH_OFFSET: usize = 12;
@@ -16,15 +17,15 @@ const SENDER_FIELD: u8 = 7;
 
 /// Returns the length of a message's header and that of the whole message. zbus's own parser is not
 /// used for this, since it fails on a message type that it does not know.
-pub fn lengths(primary: &[u8; PRIMARY_HEADER_BYTES]) -> (usize, usize) {
-    let length = |at| number(primary, at).unwrap_or(0);
+pub fn lengths(primary: &[u8]) -> (usize, usize) {
+    let length = |at| read_u32(primary, at).unwrap_or(0);
     // The header is padded to a multiple of 8 bytes.
     let header = length(FIELDS_LENGTH_OFFSET).saturating_add(PRIMARY_HEADER_BYTES + 7) & !7;
     (header, header.saturating_add(length(BODY_LENGTH_OFFSET)))
 }
 
 /// Reads the `u32` at an offset, in the byte order that the header's first byte names.
-fn number(header: &[u8], at: usize) -> Option<usize> {
+fn read_u32(header: &[u8], at: usize) -> Option<usize> {
     let read = if header.first() == Some(&b'B') { u32::from_be_bytes } else { u32::from_le_bytes };
     Some(read(*header.get(at..)?.first_chunk()?) as usize)
 }
@@ -40,10 +41,10 @@ fn sender(header: &[u8]) -> Option<&str> {
         let length = match letter {
             b's' if code == SENDER_FIELD => {
                 let text = header.get(value + 4..)?;
-                return str::from_utf8(text.get(..number(header, value)?)?).ok();
+                return str::from_utf8(text.get(..read_u32(header, value)?)?).ok();
             }
-            // A text has its length before it, in four bytes or in one, and a NUL after it.
-            b's' | b'o' => number(header, value).filter(|&length| length < header.len())? + 5,
+            // A text is its length, its bytes and a NUL. The length has 4 bytes, or 1 for `g`.
+            b's' | b'o' => read_u32(header, value).filter(|&length| length < header.len())? + 5,
             b'g' => usize::from(*header.get(value)?) + 2,
             b'u' => 4,
             _ => return None,
@@ -52,19 +53,19 @@ fn sender(header: &[u8]) -> Option<&str> {
     }
 }
 
-/// Builds the stand-in for a skipped message. The result is `None` unless the message is a method
-/// call with a sender to reply to.
+/// Builds the stand-in for a skipped message, if that is a method call with a sender to reply to.
 pub fn stand_in(header: &[u8], refusal: &Refusal) -> Option<Message> {
     let (primary, _) = PrimaryHeader::parse_with_len(header).ok()?;
-    let call = Message::method_call("/", "Refuse").interface(STAND_IN).sender(sender(header)?);
-    let call = call.serial(primary.serial_num()).with_flags(primary.flags());
-    let call = call.build(&(refusal.kind.name(), &refusal.message)).ok()?;
+    let call = Message::method_call("/", "Refuse").interface(STAND_IN_INTERFACE);
+    let call = call.sender(sender(header)?).serial(primary.serial_num());
+    let call =
+        call.with_flags(primary.flags()).build(&(refusal.kind.name(), &refusal.message)).ok()?;
     (primary.msg_type() == Type::MethodCall).then_some(call)
 }
 
 /// If `call` is a stand-in, returns the reason why the original call was skipped.
 pub fn refusal_of(call: &Message, header: &Header<'_>) -> Option<Refusal> {
-    if header.interface()? != STAND_IN {
+    if header.interface()? != STAND_IN_INTERFACE {
         return None;
     }
     let (kind, message): (String, String) = call.body().deserialize().ok()?;
