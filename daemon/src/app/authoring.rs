@@ -1,5 +1,5 @@
-//! The tasks for a product's author, which need no bus and no hardware: `--check`, `--test` and
-//! `--legend`.
+//! Runs `--check`, `--test` and `--legend`, which help the author of a configuration. They need no
+//! D-Bus and no hardware. Each returns the program's exit status.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -15,13 +15,14 @@ use super::{BAD_CONFIGURATION, Configuration, Fatal, Options, summary};
 use crate::authoring::check::{self, Finding, Kind};
 use crate::authoring::legend;
 use crate::authoring::test::{self, Script};
-use crate::linux::log::WarningCount;
+use crate::linux::log;
 use crate::sources::time_zone;
 
-pub fn check(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fatal> {
+pub fn check(options: &Options) -> Result<ExitCode, Fatal> {
     let (tree, Config { setup, .. }) = Configuration::new(options).read_tree()?;
     let analysis = check::analyze(&setup);
     for Finding { kind, scene, message } in &analysis.findings {
+        // The warning points at this key of the scene, or else at the whole scene.
         let key = match kind {
             Kind::NeverHolds => Some("when"),
             Kind::DimsNothing => Some("dim"),
@@ -33,7 +34,7 @@ pub fn check(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fat
         print("The conditions have too many cases to try them all, so a warning may be missing.");
     }
     print_files_for_other_boards(&tree);
-    if has_forbidden_warning(options, warnings) {
+    if fails_strict(options) {
         return Ok(BAD_CONFIGURATION.into());
     }
     let counts =
@@ -42,8 +43,8 @@ pub fn check(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fat
     Ok(ExitCode::SUCCESS)
 }
 
-/// Runs every test that has no mistake in it.
-pub fn test(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fatal> {
+/// Runs each test script. A script with a mistake in it is reported and skipped.
+pub fn test(options: &Options) -> Result<ExitCode, Fatal> {
     let tree = ConfigTree::read(&options.config_files())?;
     let config = Config::from_tree(&tree, &mut KnownLeds::default())?;
     print_files_for_other_boards(&tree);
@@ -63,7 +64,7 @@ pub fn test(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fata
             }
         }
     }
-    if has_mistake || has_forbidden_warning(options, warnings) {
+    if has_mistake || fails_strict(options) {
         return Ok(BAD_CONFIGURATION.into());
     }
     Ok(if has_failure { ExitCode::FAILURE } else { ExitCode::SUCCESS })
@@ -77,7 +78,7 @@ pub fn print_legend(options: &Options) -> Result<ExitCode, Fatal> {
     }
 }
 
-/// This shows a `--compatible` that is mistyped, and so matches no file.
+/// Lists the files that were skipped, so that the user notices a mistyped `--compatible`.
 fn print_files_for_other_boards(tree: &ConfigTree) {
     if !tree.files_for_other_boards.is_empty() {
         let files = all_of(tree.files_for_other_boards.iter().map(|file| file.display()));
@@ -85,23 +86,24 @@ fn print_files_for_other_boards(tree: &ConfigTree) {
     }
 }
 
-/// Whether `--strict` fails the run. If so, this logs why.
-fn has_forbidden_warning(options: &Options, warnings: &WarningCount) -> bool {
-    let is_forbidden = options.strict && warnings.get() > 0;
-    if is_forbidden {
-        tracing::error!("--strict allows no warning, and the files have {}", warnings.get());
+/// Whether `--strict` is given and a warning has been logged. If so, this logs an error too.
+fn fails_strict(options: &Options) -> bool {
+    let warnings = log::warning_count();
+    let fails = options.strict && warnings > 0;
+    if fails {
+        tracing::error!("--strict allows no warning, and the files have {warnings}");
     }
-    is_forbidden
+    fails
 }
 
-/// Without `TZ` this is UTC and not the computer's own zone, so that a test gives one result everywhere.
+/// Returns the zone in `TZ`, or else UTC, so that a test gives the same result on every computer.
 fn zone_for_tests() -> TimeZone {
     let Ok(name) = env::var("TZ") else { return TimeZone::UTC };
     let from_file = time_zone::read(&time_zone::path(Some(&name))).ok().flatten();
     from_file.unwrap_or_else(|| time_zone::without_file(Some(&name)))
 }
 
-/// A closed standard output is no error, since the exit status gives the answer.
+/// Like `println!`, but ignores a closed standard output. The exit status still gives the result.
 fn print(line: impl Display) {
     let _ = writeln!(io::stdout(), "{line}");
 }

@@ -1,5 +1,7 @@
-//! Reads the configuration, at start, at a reload, and again when a kernel LED turns out to differ
-//! from what was expected.
+//! Reads the configuration files, and builds a checked `Config` from them.
+//!
+//! The result also depends on the range and colors of each kernel LED (in `/sys/class/leds`) that
+//! the files name. Those are saved on disk, for the times when the LED is absent.
 
 use std::path::{Path, PathBuf};
 
@@ -11,14 +13,12 @@ use crate::dbus::socket::BusKind;
 
 pub struct Configuration {
     source: ConfigFiles,
-    /// Whether the daemon may be running as the service, whose sandbox hides some folders.
-    may_be_confined: bool,
-    /// The files as they were last read. They are kept only if they name kernel LEDs, for
-    /// [`Self::probe_again`].
+    /// Whether the daemon may be running as the systemd service, whose sandbox hides some folders.
+    may_be_sandboxed: bool,
+    /// The parsed files, for [`Self::probe_again`]. They are kept only if they name kernel LEDs.
     tree: Option<ConfigTree>,
     known_leds: KnownLeds,
-    /// The file in which `known_leds` is saved. It is `None` under `--check`, `--simulate` and `--stage`,
-    /// which must not write it.
+    /// Where `known_leds` is saved. It is `None` under `--check`, `--simulate` and `--stage`.
     known_leds_file: Option<PathBuf>,
 }
 
@@ -28,7 +28,7 @@ impl Configuration {
         let may_write = !options.check && !options.simulate && options.stage.is_none();
         Self {
             source: options.config_files(),
-            may_be_confined: options.bus() == BusKind::System,
+            may_be_sandboxed: options.bus() == BusKind::System,
             tree: None,
             known_leds: file.as_deref().map(KnownLeds::load).unwrap_or_default(),
             known_leds_file: file.filter(|_| may_write),
@@ -46,32 +46,32 @@ impl Configuration {
         Ok(config)
     }
 
-    /// Returns the files too, which know the place of each key.
+    /// Also returns the parsed files, which can give the file and line of each key.
     pub fn read_tree(&mut self) -> Result<(ConfigTree, Config), ConfigError> {
         let tree = ConfigTree::read(&self.source)?;
-        let config = self.check(&tree)?;
-        if self.may_be_confined {
+        let config = self.build(&tree)?;
+        if self.may_be_sandboxed {
             tree.warn_of_hidden_paths();
         }
         Ok((tree, config))
     }
 
-    /// Builds the configuration anew from the files as they were last read, and from the kernel's
-    /// LEDs as they are now. The result is `None` if the files name no kernel LED.
+    /// Probes the kernel LEDs again, and rebuilds the configuration without rereading the files.
+    /// Returns `None` if the files name no kernel LED.
     pub fn probe_again(&mut self) -> Option<Result<Config, ConfigError>> {
         let tree = self.tree.take()?;
-        let config = self.check(&tree);
+        let config = self.build(&tree);
         self.tree = Some(tree);
         Some(config)
     }
 
     /// Builds the configuration from the files, and remembers the kernel LEDs that it has found.
-    fn check(&mut self, tree: &ConfigTree) -> Result<Config, ConfigError> {
+    fn build(&mut self, tree: &ConfigTree) -> Result<Config, ConfigError> {
         let mut known_leds = self.known_leds.clone();
         let config = match Config::from_tree(tree, &mut known_leds) {
             Ok(config) => config,
             Err(error) if self.known_leds.is_empty() => return Err(error),
-            // The remembered colors of an absent LED must not make an edit fail, so try without them.
+            // The saved colors of an absent LED may not suit edited files, so try without them.
             Err(first_error) => {
                 known_leds = KnownLeds::default();
                 Config::from_tree(tree, &mut known_leds).map_err(|_| first_error)?

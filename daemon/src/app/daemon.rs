@@ -1,11 +1,13 @@
-//! The main loop. One thread takes D-Bus calls and other events, and ticks the scheduler.
+//! The daemon's start, main loop and stop. One thread takes D-Bus calls and other events, and has
+//! the pipeline render frames. At a shutdown, the daemon leaves the lights lit for a *stage*: a
+//! `lumend --stage` process, which drives them while D-Bus is down.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};
 
 use lumend_core::config::Config;
-use lumend_core::engine::{Input, Setup};
+use lumend_core::engine::Setup;
 use lumend_core::input::{Source, SystemState};
 use lumend_core::light::Patch;
 use lumend_core::pipeline::Pipeline;
@@ -14,8 +16,9 @@ use lumend_hardware::refusal::Refusal;
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
-use super::reloader::{Occasion, Outcome};
+use super::reloader::{Occasion, Outcome, log_failed_refit};
 use super::runner::Runner;
+use super::stage::is_system_input;
 use super::succession::Turn;
 use super::{Configuration, Fatal, Options, summary};
 use crate::dbus::socket::BusKind;
@@ -38,13 +41,12 @@ pub struct Daemon {
     server: Server,
     bus: BusKind,
     follows_sleep: bool,
-    main_file: PathBuf,
+    main_config_file: PathBuf,
     uleds: Uleds,
     breath_marks: BreathMarks,
     hardware_keys: HardwareKeys,
     watchdog: Watchdog,
-    /// The computer's sleep is delayed for as long as this sender lives. It is dropped once every
-    /// device is dark.
+    /// Delays a suspend for as long as it lives. It is dropped once every device is dark.
     sleep_delay: Option<oneshot::Sender<()>>,
     turn: Turn,
 }
@@ -55,17 +57,20 @@ impl Daemon {
         configuration: Configuration,
         config: Config,
     ) -> Result<Self, Fatal> {
-        // Claim numbers and `AwaitShown` serials start from the time of day. No daemon uses one of
-        // them per microsecond, so they never repeat those of an earlier daemon.
+        // Claim numbers and `AwaitShown` serials count up from the time in microseconds. They grow
+        // more slowly than that time, so they never repeat those of an earlier daemon.
         let microseconds = UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64;
         // The D-Bus name is taken before any device or file is touched, so that a second daemon
         // exits without disturbing the first.
-        let server = Server::connect(options.bus(), microseconds)
-            .await
-            .map_err(|error| Fatal::connecting(options.bus(), error))?;
-        let turn = Turn::take(options.runtime_dir(), false).await;
+        let server = match (Server::connect(options.bus(), microseconds).await, options.bus()) {
+            (Ok(server), _) => server,
+            (Err(zbus::Error::NameTaken), _) => return Err(Fatal::NameTaken),
+            (Err(error), BusKind::System) => return Err(Fatal::NoSystemBus(error)),
+            (Err(error), BusKind::Session) => return Err(Fatal::NoSessionBus(error)),
+        };
+        let turn = Turn::take(options).await;
         let note = turn.take_note();
-        let main_file = configuration.main_file().into();
+        let main_config_file = configuration.main_file().into();
         let mut runner =
             Runner::start(options, configuration, config, note.clock(), note.handover)?;
         runner.watchers.assumed_system_state = note.system_state;
@@ -74,7 +79,7 @@ impl Daemon {
             server,
             bus: options.bus(),
             follows_sleep: false,
-            main_file,
+            main_config_file,
             uleds: Uleds::default(),
             breath_marks: BreathMarks::default(),
             hardware_keys: HardwareKeys::default(),
@@ -84,57 +89,64 @@ impl Daemon {
         };
         daemon.runner.pipeline.engine.number_claims_from(microseconds);
         daemon.follow_setup(None).await;
-        daemon.await_devices().await;
-        daemon.runner.ask_for_refit();
-        if !daemon.runner.reloader.is_idle()
-            && let Ok((occasion, outcome)) =
-                timeout(START_TIMEOUT, daemon.runner.reloader.next()).await
-        {
-            daemon.take_config(occasion, outcome).await;
-        }
+        daemon.settle_devices().await;
         tracing::info!("{}", daemon.publish_status());
         systemd::ready();
         Ok(daemon)
     }
 
+    /// Waits until each device has been tried once, so that its State property is right by the time
+    /// the daemon reports that it is ready. The main loop reports a slower device later.
+    async fn settle_devices(&mut self) {
+        let runner = &mut self.runner;
+        let all_tried =
+            |pipeline: &Pipeline| pipeline.devices_that_are(Health::Untried).count() == 0;
+        runner.await_devices(START_TIMEOUT, all_tried).await;
+        runner.pipeline.collect_reports();
+        runner.watchers.deliver(&mut runner.pipeline.engine);
+        // No call has been answered yet, so no client needs to hear of these changes.
+        runner.pipeline.engine.changes.changed.clear();
+        runner.ask_for_refit();
+        if !runner.reloader.offline_leds.is_empty()
+            && let Ok((occasion, outcome)) = timeout(START_TIMEOUT, runner.reloader.next()).await
+        {
+            self.take_config(occasion, outcome).await;
+        }
+    }
+
     pub(super) async fn run(mut self) -> Result<(), Fatal> {
         let outcome = self.serve().await;
         systemd::stopping();
-        match self.state_of_next_stage().await {
-            Some(state) => {
-                self.runner.pipeline.flush();
-                let handover = self.runner.hand_over().await;
-                self.turn.leave_note(&state, handover, &self.runner.pipeline.clock);
-            }
-            None => self.runner.pipeline.stop(STOP_TIMEOUT),
+        match self.system_state().await {
+            Some(state) if SystemState::leads_to_stage(&state) => self.hand_over(&state).await,
+            _ => self.runner.pipeline.stop(STOP_TIMEOUT),
         }
         // The daemon stops whether or not the last replies can be sent.
         let _ = timeout(START_TIMEOUT, self.server.drain()).await;
         outcome
     }
 
-    /// The system's state, if the configuration follows it and a stage is about to take over. The inputs
-    /// get that state too.
-    async fn state_of_next_stage(&mut self) -> Option<String> {
-        let bus_of = |input: &Input| match input.spec.source {
-            Some(Source::System(bus)) => Some(bus),
-            _ => None,
-        };
-        let Pipeline { engine, clock, .. } = &mut self.runner.pipeline;
-        let input = engine.inputs().find(|input| bus_of(input).is_some())?;
-        let bus = bus_of(input)?;
-        let state =
-            match timeout(SYSTEMD_TIMEOUT, self.runner.watchers.read_system_state(bus)).await {
-                Ok(Ok(state)) => state.name().to_owned(),
-                _ => input.reading().to_owned(),
-            };
-        if !SystemState::leads_to_stage(&state) {
-            return None;
+    /// Asks systemd for its state, such as "stopping", and falls back on the last one that it sent.
+    /// Returns `None` if the configuration has no `system` input.
+    async fn system_state(&self) -> Option<String> {
+        let input =
+            self.runner.pipeline.engine.inputs().find(|input| is_system_input(&input.spec))?;
+        let Some(Source::System(bus)) = input.spec.source else { return None };
+        match timeout(SYSTEMD_TIMEOUT, self.runner.watchers.read_system_state(bus)).await {
+            Ok(Ok(state)) => Some(state.name().to_owned()),
+            _ => Some(input.reading().to_owned()),
         }
-        let system_inputs = engine.inputs().filter(|input| bus_of(input).is_some());
-        let readings: Vec<_> = system_inputs.map(|input| (input.id, Ok(state.clone()))).collect();
-        engine.report_inputs(readings, clock.millis());
-        Some(state)
+    }
+
+    /// Shows the scenes for the system's `state`, and leaves the lights to the next stage.
+    async fn hand_over(&mut self, state: &str) {
+        let pipeline = &mut self.runner.pipeline;
+        let inputs = pipeline.engine.inputs().filter(|input| is_system_input(&input.spec));
+        let readings: Vec<_> = inputs.map(|input| (input.id, Ok(state.to_owned()))).collect();
+        pipeline.engine.report_inputs(readings, pipeline.clock.millis());
+        pipeline.flush();
+        let handover = self.runner.hand_over().await;
+        self.turn.leave_note(state, handover, &self.runner.pipeline.clock);
     }
 
     async fn serve(&mut self) -> Result<(), Fatal> {
@@ -151,16 +163,15 @@ impl Daemon {
                 },
                 (occasion, outcome) = self.runner.reloader.next() => self.take_config(occasion, outcome).await,
                 () = self.runner.reports.notified() => self.collect_reports(),
-                exchanged = self.server.exchange() => if let Some(replacement) = exchanged.map_err(Fatal::BusLost)? {
-                    self.server.move_to(replacement, &mut self.runner.pipeline).await.map_err(Fatal::BusLost)?;
+                exchanged = self.server.exchange() => if let Some(new_connection) = exchanged? {
+                    self.server.move_to(new_connection, &mut self.runner.pipeline).await?;
                 },
                 expired = self.runner.timer.expired() => expired?,
             }
         }
     }
 
-    /// Runs the tick and every timer that is due. Returns the time of the next one, if there is
-    /// any.
+    /// Renders a frame and runs the timers, if they are due. Returns the next deadline, if any.
     fn do_what_is_due(&mut self) -> Option<Duration> {
         if self.runner.pipeline.tick() {
             self.server.announce_if_broker_keeps_up(&mut self.runner.pipeline);
@@ -185,16 +196,16 @@ impl Daemon {
             }
             Event::Wake => self.runner.pipeline.set_suspended(false),
             Event::BreathMark { chip, is_high } => self.server.announce_breath_mark(&chip, is_high),
-            Event::BusMoved | Event::KernelLedMoved(_) | Event::KernelLedChanged(_) => {
+            Event::BusHotplug | Event::KernelLedHotplug(_) | Event::KernelLedChanged(_) => {
                 self.runner.follow_device_event(&event)
             }
             Event::HardwareKey(watch) => {
                 self.hardware_keys.follow(watch, &mut self.runner.pipeline)
             }
-            Event::SysfsRetry => {
+            Event::UledsRetry => {
                 self.uleds.update(&self.runner.pipeline.engine, &self.runner.events).await
             }
-            Event::SysfsBrightness { light, brightness } => {
+            Event::UledsBrightness { light, brightness } => {
                 let Pipeline { engine, clock, .. } = &mut self.runner.pipeline;
                 let patch = Patch { brightness: Some(brightness), ..Patch::default() };
                 let id = engine.find_light(&light);
@@ -214,12 +225,14 @@ impl Daemon {
         }
     }
 
+    /// Sends the status line to systemd, and returns it for the log.
     fn publish_status(&self) -> String {
-        let status = summary::status(&self.runner.pipeline, &self.main_file);
+        let status = summary::status(&self.runner.pipeline, &self.main_config_file);
         systemd::status(&status);
         status
     }
 
+    /// Applies the configuration that the reloader has built, and reports the result.
     async fn take_config(&mut self, occasion: Occasion, outcome: Outcome) {
         let outcome = match outcome {
             Ok(Some(config)) => self.apply_config(config).await.map_err(|error| error.to_string()),
@@ -229,9 +242,7 @@ impl Daemon {
         match (occasion, outcome) {
             (Occasion::Reload(calls), outcome) => self.finish_reload(calls, outcome),
             (Occasion::Refit, Ok(())) => {}
-            (Occasion::Refit, Err(error)) => {
-                tracing::error!("a kernel LED has come that does not suit its light: {error}")
-            }
+            (Occasion::Refit, Err(error)) => log_failed_refit(&error),
         }
     }
 
@@ -252,14 +263,14 @@ impl Daemon {
     }
 
     async fn apply_config(&mut self, config: Config) -> std::io::Result<()> {
-        let before =
-            self.runner.pipeline.reload(config, |pipeline| self.server.announce(pipeline))?;
+        let announce = |pipeline: &mut Pipeline| self.server.announce(pipeline);
+        let before = self.runner.pipeline.reload(config, announce)?;
         self.follow_setup(Some(&before)).await;
         Ok(())
     }
 
-    /// Updates the D-Bus objects and the host's watchers to match the engine's setup. `before` is the
-    /// previous setup, which is `None` at start. No call is answered meanwhile.
+    /// Updates the D-Bus objects and all watchers for a new configuration. `before` is the previous
+    /// one, which is `None` at start. No call is answered meanwhile.
     async fn follow_setup(&mut self, before: Option<&Setup>) {
         self.runner.follow_setup().await;
         self.server.publish(before, &self.runner.pipeline);
@@ -277,21 +288,5 @@ impl Daemon {
             self.follows_sleep = true;
             tokio::spawn(logind::follow(self.runner.events.clone()));
         }
-    }
-
-    /// Waits until each device has been tried once, so that its State property is right by the time
-    /// the daemon reports that it is ready.
-    async fn await_devices(&mut self) {
-        let all_tried = async {
-            while self.runner.pipeline.devices_that_are(Health::Untried).next().is_some() {
-                self.runner.reports.notified().await;
-            }
-        };
-        // A device that takes longer is reported later, by the main loop.
-        let _ = timeout(START_TIMEOUT, all_tried).await;
-        self.runner.pipeline.collect_reports();
-        self.runner.watchers.deliver(&mut self.runner.pipeline.engine);
-        // No call has been answered yet, so no client needs to hear of these changes.
-        self.runner.pipeline.engine.changes.changed.clear();
     }
 }

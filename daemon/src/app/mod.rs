@@ -1,4 +1,6 @@
-//! The `lumend` program: it parses the options, runs the daemon, and chooses the exit status.
+//! The `lumend` program: it parses the options, does what they ask, and chooses the exit status.
+//! It runs as the daemon, as a *stage* (a stand-in for the daemon during a boot or a shutdown), or
+//! as a tool that checks the configuration.
 
 mod authoring;
 mod configuration;
@@ -6,7 +8,6 @@ mod daemon;
 mod options;
 mod reloader;
 mod runner;
-mod signals;
 mod stage;
 mod succession;
 mod summary;
@@ -23,9 +24,7 @@ use tracing::Level;
 use self::configuration::Configuration;
 use self::daemon::Daemon;
 use self::options::Options;
-use crate::dbus::socket::BusKind;
-use crate::linux::log::{self, WarningCount};
-use crate::linux::systemd;
+use crate::linux::{log, systemd};
 
 /// The exit status `EX_CONFIG`. The systemd unit does not restart the daemon after it.
 const BAD_CONFIGURATION: u8 = 78;
@@ -44,44 +43,35 @@ enum Fatal {
     #[error("cannot offer {BUS_NAME} on the session bus: {0}; `dbus-run-session` starts one")]
     NoSessionBus(zbus::Error),
     #[error("the connection to D-Bus is lost: {0}")]
-    BusLost(zbus::Error),
+    BusLost(#[from] zbus::Error),
     #[error("a system call failed: {0}")]
     System(#[from] io::Error),
 }
 
-impl Fatal {
-    fn connecting(bus: BusKind, error: zbus::Error) -> Self {
-        match (error, bus) {
-            (zbus::Error::NameTaken, _) => Self::NameTaken,
-            (error, BusKind::System) => Self::NoSystemBus(error),
-            (error, BusKind::Session) => Self::NoSessionBus(error),
-        }
-    }
-}
-
 pub fn main() -> ExitCode {
     let options = Options::parse();
-    let warnings = log::init(if options.test.is_empty() { Level::INFO } else { Level::WARN });
+    log::init(if options.test.is_empty() { Level::INFO } else { Level::WARN });
     abort_on_panic();
-    run(&options, &warnings).unwrap_or_else(|fatal| {
+    run(&options).unwrap_or_else(|fatal| {
         tracing::error!("{fatal}");
         systemd::status(&fatal.to_string());
         if matches!(fatal, Fatal::Config(_)) { BAD_CONFIGURATION.into() } else { ExitCode::FAILURE }
     })
 }
 
-fn run(options: &Options, warnings: &WarningCount) -> Result<ExitCode, Fatal> {
+fn run(options: &Options) -> Result<ExitCode, Fatal> {
     if options.check {
-        authoring::check(options, warnings)
+        authoring::check(options)
     } else if options.legend {
         authoring::print_legend(options)
     } else if !options.test.is_empty() {
-        authoring::test(options, warnings)
+        authoring::test(options)
     } else {
         serve(options).map(|()| ExitCode::SUCCESS)
     }
 }
 
+/// Runs the daemon or a stage until it stops.
 fn serve(options: &Options) -> Result<(), Fatal> {
     let mut configuration = Configuration::new(options);
     let config = configuration.read_files()?;

@@ -1,4 +1,4 @@
-//! The daemon's command line.
+//! The command line, and the folders that follow from it and from the environment.
 
 use std::env::var_os;
 use std::fs;
@@ -45,7 +45,8 @@ pub struct Options {
     compatible: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+/// The system states in which a `lumend --stage` process stands in for the daemon.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub enum Stage {
     Starting,
     Maintenance,
@@ -77,42 +78,43 @@ impl Options {
         if self.session { BusKind::Session } else { BusKind::System }
     }
 
-    /// The folder in `/run` that systemd has made, where the daemon and the stages meet. Simulations
-    /// meet in a folder within it, so that none displaces a real process or takes its note.
+    /// The folder in `/run`, made by systemd, through which the daemon and the stages hand over the
+    /// lights. Simulations use a subfolder, so that they never disturb a real process.
     pub fn runtime_dir(&self) -> Option<PathBuf> {
-        let folder = variable("RUNTIME_DIRECTORY")?;
+        let folder = env_path("RUNTIME_DIRECTORY")?;
         if self.simulate {
-            let own = folder.join("simulated");
-            // If this leaves no folder, the attempt to use it says so.
-            let _ = fs::create_dir(&own);
-            return Some(own);
+            let subfolder = folder.join("simulated");
+            // It may exist already. Any other failure is reported when the folder is used.
+            let _ = fs::create_dir(&subfolder);
+            return Some(subfolder);
         }
         let is_state_dir = self.state_dir().as_ref() == Some(&folder);
         if is_state_dir { None } else { Some(folder) }
     }
 
-    /// The folder for saved state. A simulation has only a `--state-dir`: the usual one is the real daemon's.
+    /// The folder for saved state.
     pub fn state_dir(&self) -> Option<PathBuf> {
-        self.state_dir.clone().or_else(|| self.usual_state_dir())
+        self.state_dir.clone().or_else(|| self.default_state_dir())
     }
 
-    /// The state folder, if that is the session's usual one. Nothing else is in there, whereas a
-    /// `--state-dir` may be a folder that others share.
+    /// The state folder, but only if it is the default one of `--session`. Only lumend uses that
+    /// folder, whereas a `--state-dir` may be shared with other programs.
     pub fn session_state_dir(&self) -> Option<PathBuf> {
-        self.usual_state_dir().filter(|_| self.session && self.state_dir.is_none())
+        self.default_state_dir().filter(|_| self.session && self.state_dir.is_none())
     }
 
-    fn usual_state_dir(&self) -> Option<PathBuf> {
+    /// A simulation has no default folder, so that it cannot overwrite the real daemon's state.
+    fn default_state_dir(&self) -> Option<PathBuf> {
         if self.simulate {
             return None;
         }
-        let in_home = variable("HOME").map(|home| home.join(".local/state"));
-        let of_user = if self.session { variable("XDG_STATE_HOME").or(in_home) } else { None };
+        let in_home = env_path("HOME").map(|home| home.join(".local/state"));
+        let of_user = if self.session { env_path("XDG_STATE_HOME").or(in_home) } else { None };
         let parent = of_user.unwrap_or_else(|| "/var/lib".into());
-        Some(variable("STATE_DIRECTORY").unwrap_or_else(|| parent.join("lumend")))
+        Some(env_path("STATE_DIRECTORY").unwrap_or_else(|| parent.join("lumend")))
     }
 }
 
-fn variable(name: &str) -> Option<PathBuf> {
+fn env_path(name: &str) -> Option<PathBuf> {
     var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
 }

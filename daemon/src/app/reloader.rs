@@ -1,9 +1,13 @@
-//! Reads and checks the configuration on another thread, so that frames and calls go on meanwhile.
-//! That can take long, and it reads files of kernel LEDs that can sleep.
+//! Rebuilds the configuration on another thread, since that can be slow and can block in a driver.
+//!
+//! A *reload* reads the files again. A *refit* keeps the files, and adapts the configuration to a
+//! kernel LED that has appeared with another range or other colors than were assumed for it.
 
 use std::sync::{Arc, Mutex};
 
-use lumend_core::config::Config;
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use lumend_core::config::{Config, ConfigError};
 use lumend_hardware::drivers::kernel_led::KernelLedSpec;
 use lumend_hardware::threads::lock;
 use tokio::sync::oneshot;
@@ -12,72 +16,54 @@ use super::Configuration;
 use crate::dbus::ReloadCall;
 use crate::linux::systemd;
 
-/// Why the configuration is read.
 pub enum Occasion {
-    /// A signal or these calls have asked for it.
+    /// Holds the D-Bus calls to `Reload` that wait for the result. There are none after a SIGHUP.
     Reload(Vec<ReloadCall>),
-    /// A kernel LED may have come with another range or other colors than were assumed.
     Refit,
 }
 
-/// The new configuration, or `None` if none is needed.
+/// The new configuration, or `None` if a refit has found nothing to change.
 pub type Outcome = Result<Option<Config>, String>;
 
-/// Runs one read at a time. Whatever is asked for during a read gets the next one, since the files
-/// may have changed since.
+type Job = BoxFuture<'static, (Occasion, Outcome)>;
+
+/// Runs one job at a time. A request made during a job waits for the next, since the running job
+/// may have read the files already.
 pub struct Reloader {
     configuration: Arc<Mutex<Configuration>>,
-    running: Option<(Occasion, oneshot::Receiver<Outcome>)>,
+    running: Option<Job>,
     next_reload: Option<Vec<ReloadCall>>,
-    /// The kernel LEDs that the next refit examines.
-    offline_leds: Vec<KernelLedSpec>,
+    /// The kernel LEDs that the next refit examines. If there are none, no refit is needed.
+    pub offline_leds: Vec<KernelLedSpec>,
 }
 
 impl Reloader {
     pub fn new(configuration: Configuration) -> Self {
-        Self {
-            configuration: Arc::new(Mutex::new(configuration)),
-            running: None,
-            next_reload: None,
-            offline_leds: Vec::new(),
-        }
+        let configuration = Arc::new(Mutex::new(configuration));
+        Self { configuration, running: None, next_reload: None, offline_leds: Vec::new() }
     }
 
     pub fn ask_for_reload(&mut self, call: Option<ReloadCall>) {
         self.next_reload.get_or_insert_default().extend(call);
     }
 
-    pub fn ask_for_refit(&mut self, offline_leds: Vec<KernelLedSpec>) {
-        self.offline_leds = offline_leds;
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.running.is_none() && self.next_reload.is_none() && self.offline_leds.is_empty()
-    }
-
-    /// Carries out the next read that has been asked for, and waits for ever if there is none. The
-    /// future is cancel safe.
+    /// Runs the next job, or waits for ever if none is requested. The future is cancel safe.
     pub async fn next(&mut self) -> (Occasion, Outcome) {
         if self.running.is_none() {
-            self.running = self.begin();
+            self.running = self.start_job();
         }
-        let Some((occasion, receiver)) = &mut self.running else {
-            return std::future::pending().await;
-        };
-        let outcome = receiver.await.unwrap_or_else(|_| Err("no thread can be started".into()));
-        // `Refit` is only a filler, so that the occasion can be moved out.
-        let occasion = std::mem::replace(occasion, Occasion::Refit);
+        let Some(job) = &mut self.running else { return std::future::pending().await };
+        let result = job.await;
         self.running = None;
-        (occasion, outcome)
+        result
     }
 
-    /// Starts the read that has been asked for, if any. A reload goes before a refit.
-    fn begin(&mut self) -> Option<(Occasion, oneshot::Receiver<Outcome>)> {
+    fn start_job(&mut self) -> Option<Job> {
         let configuration = self.configuration.clone();
         if let Some(calls) = self.next_reload.take() {
             systemd::reloading();
-            let read = move || lock(&configuration).read_files().map(Some);
-            return Some((Occasion::Reload(calls), on_thread(read)));
+            let reload = move || lock(&configuration).read_files().map(Some);
+            return Some(on_thread(Occasion::Reload(calls), reload));
         }
         let leds = std::mem::take(&mut self.offline_leds);
         if leds.is_empty() {
@@ -87,20 +73,25 @@ impl Reloader {
             true => lock(&configuration).probe_again().transpose(),
             false => Ok(None),
         };
-        Some((Occasion::Refit, on_thread(refit)))
+        Some(on_thread(Occasion::Refit, refit))
     }
 }
 
-fn on_thread<E: ToString>(
-    read: impl FnOnce() -> Result<Option<Config>, E> + Send + 'static,
-) -> oneshot::Receiver<Outcome> {
+pub fn log_failed_refit(error: &str) {
+    tracing::error!("a kernel LED has come that does not suit its light: {error}");
+}
+
+fn on_thread(
+    occasion: Occasion,
+    build: impl FnOnce() -> Result<Option<Config>, ConfigError> + Send + 'static,
+) -> Job {
     let (sender, receiver) = oneshot::channel();
     let work = move || {
-        let outcome = read().map_err(|error| error.to_string());
-        // The daemon may be stopping.
-        let _ = sender.send(outcome);
+        // Sending fails only while the daemon is stopping.
+        let _ = sender.send(build().map_err(|error| error.to_string()));
     };
     // If the thread does not start, the sender is dropped, which the receiver reports.
     let _ = std::thread::Builder::new().name("lumend-reload".into()).spawn(work);
-    receiver
+    let outcome = receiver.map(|sent| sent.unwrap_or(Err("no thread can be started".into())));
+    outcome.map(|outcome| (occasion, outcome)).boxed()
 }

@@ -1,5 +1,7 @@
-//! Runs the pipeline in real time, with the sources and the devices' events. The daemon and a stage
-//! each build their main loop from this.
+//! The part of the main loop that the daemon shares with a stage, its stand-in during a boot.
+//!
+//! The *pipeline* is the synchronous core, which renders frames and posts them to the devices. The
+//! runner feeds it real time, device hotplug events, and the readings of the inputs' *sources*.
 
 use std::io;
 use std::sync::Arc;
@@ -22,14 +24,15 @@ use tokio::sync::{Notify, mpsc};
 use tokio::time::timeout;
 
 use super::reloader::Reloader;
-use super::{Configuration, Options, signals};
+use super::{Configuration, Options};
 use crate::linux::hotplug::Hotplug;
 use crate::linux::timer::Timer;
-use crate::linux::{Event, Events, procfs};
+use crate::linux::{Event, Events, procfs, signals};
 use crate::sources::Watchers;
 
-/// How long a handover waits for the devices to take the last frame, and then for a worker that hangs.
+/// How long a handover to the next process waits for the devices to take the last frame.
 const CATCH_UP_TIMEOUT: Duration = Duration::from_millis(250);
+/// How long a handover then waits for the devices' worker threads to end.
 const HANDOVER_TIMEOUT: Duration = Duration::from_millis(50);
 
 pub struct Runner {
@@ -38,9 +41,9 @@ pub struct Runner {
     pub watchers: Watchers,
     hotplug: Hotplug,
     pub timer: Timer,
-    /// Wakes the main loop when a worker has news of a device, when a source has been read, or when
-    /// saving the state has failed.
+    /// Notified when a device's status changes, a source is read, or saving the state fails.
     pub reports: Arc<Notify>,
+    /// The sending end of `inbox`.
     pub events: Events,
     pub inbox: mpsc::Receiver<Event>,
 }
@@ -62,7 +65,7 @@ impl Runner {
         if let Some(folder) = options.session_state_dir() {
             close_to_others(&folder);
         }
-        let hardware = hardware(options, &config.setup, clock.clone())?;
+        let hardware = open_hardware(options, &config.setup, clock.clone())?;
         let scheduler =
             Scheduler::new(hardware, clock.clone(), notify.clone(), Box::new(Worker::spawn));
         let store = Store::new(state_file(options), notify.clone());
@@ -80,18 +83,18 @@ impl Runner {
         })
     }
 
-    /// Follows the sources and the devices of the engine's setup, and renders its first frame.
+    /// Watches the sources and devices of a new configuration, and renders its first frame.
     pub async fn follow_setup(&mut self) {
         self.watchers.update(&self.pipeline.engine);
         self.hotplug.update(&self.pipeline, &self.events);
         while !self.pipeline.tick() {
             self.await_readings().await;
         }
-        // The wait may have used up a wake-up that was about a device.
+        // `await_readings` may have consumed a notification about a device, so repeat it.
         self.reports.notify_one();
     }
 
-    /// Delivers the next readings of the sources, unless the first frame is due before they come.
+    /// Waits for a source to be read or the first frame to be due, and delivers any readings.
     pub async fn await_readings(&mut self) {
         self.watchers.follow_links_if_wanted();
         let due = self.pipeline.next_tick().unwrap_or_default();
@@ -100,11 +103,9 @@ impl Runner {
         self.watchers.deliver(&mut self.pipeline.engine);
     }
 
-    /// Runs the timers of the state file and of the sources. Returns when they or the pipeline next have
-    /// work, if ever.
+    /// Saves the state and polls the sources if that is due. Returns the next deadline, if any.
     pub fn poll(&mut self, now: Duration) -> Option<Duration> {
-        let Pipeline { engine, store, .. } = &mut self.pipeline;
-        store.poll(engine, now);
+        self.pipeline.store.poll(&mut self.pipeline.engine, now);
         let deadlines = [
             self.pipeline.next_tick(),
             self.pipeline.store.due(),
@@ -118,24 +119,24 @@ impl Runner {
     pub fn follow_device_event(&self, event: &Event) {
         let scheduler = &self.pipeline.scheduler;
         match event {
-            Event::BusMoved => {
+            Event::BusHotplug => {
                 let offline: Vec<_> = self.offline_devices().collect();
                 scheduler.reopen(|device| offline.contains(&device));
             }
-            Event::KernelLedMoved(name) => {
-                let is_meant =
+            Event::KernelLedHotplug(name) => {
+                let matches =
                     |led: &KernelLedSpec| name.as_ref().is_none_or(|name| led.may_be_named(name));
-                scheduler.reopen(|device| device.of_kind().is_some_and(is_meant));
+                scheduler.reopen(|device| device.of_kind().is_some_and(matches));
             }
             Event::KernelLedChanged(name) => {
-                let is_meant = |led: &KernelLedSpec| led.may_be_named(name);
-                scheduler.refresh(|device| device.of_kind().is_some_and(is_meant));
+                let matches = |led: &KernelLedSpec| led.may_be_named(name);
+                scheduler.refresh(|device| device.of_kind().is_some_and(matches));
             }
             _ => {}
         }
     }
 
-    /// Returns whether the health of any device has changed.
+    /// Gives the engine the news behind `reports`. Returns whether any device's health changed.
     pub fn collect_reports(&mut self) -> bool {
         self.watchers.deliver(&mut self.pipeline.engine);
         let has_new_health = self.pipeline.collect_reports();
@@ -145,32 +146,29 @@ impl Runner {
         has_new_health
     }
 
-    /// Has the configuration rebuilt if a kernel LED has appeared with another range or other colors
-    /// than were guessed while it was absent.
+    /// Has the configuration rebuilt if a kernel LED has appeared with unexpected range or colors.
     pub fn ask_for_refit(&mut self) {
-        let offline_leds =
-            self.offline_devices().filter_map(DeviceSpec::of_kind).cloned().collect();
-        self.reloader.ask_for_refit(offline_leds);
+        let kernel_leds = self.offline_devices().filter_map(DeviceSpec::of_kind);
+        self.reloader.offline_leds = kernel_leds.cloned().collect();
     }
 
     fn offline_devices(&self) -> impl Iterator<Item = &DeviceSpec> {
         self.pipeline.devices_that_are(Health::Offline).map(|device| &device.spec)
     }
 
-    /// Waits until each device that answers has taken its last frame, or for `patience` at most.
-    pub async fn await_last_frame(&self, patience: Duration) {
-        let caught_up = async {
-            while !self.pipeline.scheduler.has_caught_up() {
+    /// Waits until `is_done` holds, but for `limit` at most, since a device may hang.
+    pub async fn await_devices(&self, limit: Duration, is_done: impl Fn(&Pipeline) -> bool) {
+        let waiting = async {
+            while !is_done(&self.pipeline) {
                 self.reports.notified().await;
             }
         };
-        // A device that hangs must not hold up a boot or a shutdown.
-        let _ = timeout(patience, caught_up).await;
+        let _ = timeout(limit, waiting).await;
     }
 
-    /// Stops, and leaves the lights as they are.
+    /// Stops, and leaves the lights lit. Returns the running effects, for the next process.
     pub async fn hand_over(&mut self) -> Handover {
-        self.await_last_frame(CATCH_UP_TIMEOUT).await;
+        self.await_devices(CATCH_UP_TIMEOUT, |pipeline| pipeline.scheduler.has_caught_up()).await;
         self.pipeline.hand_over(HANDOVER_TIMEOUT)
     }
 }
@@ -181,10 +179,10 @@ fn state_file(options: &Options) -> Arc<dyn StateFile> {
     if options.stage.is_some() { Arc::new(ReadOnlyFile(file)) } else { Arc::new(file) }
 }
 
-/// The records of lit devices and of borrowed kernel LEDs are in the runtime folder if there is one,
-/// since a stage cannot write elsewhere.
-fn hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<Hardware> {
-    const RECORDS: &str = "borrowed";
+/// Sets up the hardware and its *records*: files that tell the next process, even after a crash,
+/// which devices are lit and how to restore the kernel LEDs that lumend has borrowed. The records
+/// go in the runtime folder if there is one, since a stage cannot write elsewhere.
+fn open_hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<Hardware> {
     let mut hardware = Hardware::new(options.simulate, clock);
     if options.simulate {
         return Ok(hardware);
@@ -192,18 +190,21 @@ fn hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<Hardwa
     if let Some(folder) = options.runtime_dir().or(options.state_dir()) {
         hardware.records = RecordFolder::within(&folder.join("lit"));
     }
+    // SPI strips need to know whether the processor's core clock, and so the SPI rate, can vary.
     *hardware.shared.get() = CoreClock {
         verdict_file: hardware.records.path_of("spi-clock-moves"),
         waits_for_mount: options.stage.is_some(),
         ..CoreClock::default()
     };
+    const BORROWED: &str = "borrowed";
     let leds = hardware.shared.get::<BorrowedLeds>();
     if let Some(folder) = options.runtime_dir() {
-        leds.keep_records_in(folder.join(RECORDS));
+        leds.keep_records_in(folder.join(BORROWED));
     }
     if let Some(state_dir) = options.state_dir().filter(|_| options.stage.is_none()) {
-        let folder = state_dir.join(RECORDS);
+        let folder = state_dir.join(BORROWED);
         match options.runtime_dir() {
+            // An earlier release kept its records in the state folder.
             Some(_) => leds.adopt_records_from(folder),
             None => leds.keep_records_in(folder),
         }

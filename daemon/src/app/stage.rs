@@ -1,25 +1,27 @@
 //! `lumend --stage`, which drives the lights while the daemon cannot: early in a boot, late in a
-//! shutdown, and in emergency mode. It has no bus, and saves nothing.
+//! shutdown, and in emergency mode. It runs the same configuration without D-Bus and saves nothing.
+//! Inputs with the source `system` read the stage's name, such as `starting`, so scenes can react.
 
 use std::future::pending;
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use lumend_core::config::Config;
-use lumend_core::input::{Source, SystemState};
+use lumend_core::input::{InputSpec, Source, SystemState};
 use lumend_hardware::clock::Clock;
 use tokio::net::UnixDatagram;
 
-use super::reloader::Outcome;
+use super::reloader::log_failed_refit;
 use super::runner::Runner;
 use super::succession::Turn;
 use super::{Configuration, Options};
 use crate::linux::Event;
 
 /// How long the stage `halted` waits for its devices, counted from its start.
-const HALT_PATIENCE: Duration = Duration::from_millis(1000);
+const HALT_TIMEOUT: Duration = Duration::from_millis(1000);
 
 pub async fn run(
     options: &Options,
@@ -28,13 +30,12 @@ pub async fn run(
     config: Config,
 ) -> io::Result<()> {
     let began = Instant::now();
-    if !config.setup.inputs.iter().any(|input| matches!(input.source, Some(Source::System(_)))) {
+    if !config.setup.inputs.iter().any(is_system_input) {
         return Ok(());
     }
     let config = without_bus(config, state);
-    // `starting` never displaces another stage, which knows the system's state better.
-    let turn = Turn::take(options.runtime_dir(), state == SystemState::Starting).await;
-    if turn.is_contested() {
+    let turn = Turn::take(options).await;
+    if matches!(turn, Turn::Denied) {
         tracing::info!(
             "another lumend drives the lights, so the stage {} has nothing to do",
             state.name()
@@ -43,9 +44,11 @@ pub async fn run(
     }
     let note = turn.take_note();
     if state == SystemState::Halted {
-        // Nothing runs after a halt, so the clock skips ahead to the frame at which the lights rest.
+        // Nothing runs after a halt, so only one frame is shown: the one after all fades and
+        // timeouts have ended. The pipeline gets there on a clock that can skip ahead.
         let skipped_ms = Arc::new(AtomicU64::new(0));
-        let clock = skipping_clock(note.clock(), skipped_ms.clone());
+        let (real, ahead) = (note.clock(), skipped_ms.clone());
+        let clock = Clock::from_fn(move || real.now() + Duration::from_millis(ahead.load(Relaxed)));
         let mut runner =
             Runner::start(options, configuration, config, clock.clone(), note.handover)?;
         runner.watchers.update(&runner.pipeline.engine);
@@ -53,9 +56,10 @@ pub async fn run(
             runner.await_readings().await;
         }
         runner.pipeline.show_settled(|time| {
-            skipped_ms.fetch_add(time.saturating_sub(clock.millis()), Ordering::Relaxed);
+            skipped_ms.fetch_add(time.saturating_sub(clock.millis()), Relaxed);
         });
-        runner.await_last_frame(HALT_PATIENCE.saturating_sub(began.elapsed())).await;
+        let time_left = HALT_TIMEOUT.saturating_sub(began.elapsed());
+        runner.await_devices(time_left, |pipeline| pipeline.scheduler.has_caught_up()).await;
         runner.hand_over().await;
         return Ok(());
     }
@@ -91,7 +95,15 @@ async fn serve(
                 Event::Stop => return Ok(()),
                 event => runner.follow_device_event(&event),
             },
-            (_, outcome) = runner.reloader.next() => refit(runner, state, outcome).await?,
+            // A stage never reloads its files, so this is about a kernel LED that has appeared.
+            (_, outcome) = runner.reloader.next() => match outcome {
+                Ok(Some(config)) => {
+                    runner.pipeline.reload(without_bus(config, state), |_| ())?;
+                    runner.follow_setup().await;
+                }
+                Ok(None) => {}
+                Err(error) => log_failed_refit(&error),
+            },
             () = runner.reports.notified() => {
                 runner.collect_reports();
             }
@@ -100,25 +112,14 @@ async fn serve(
     }
 }
 
-/// Takes the configuration as it is with a kernel LED that has appeared.
-async fn refit(runner: &mut Runner, state: SystemState, outcome: Outcome) -> io::Result<()> {
-    match outcome {
-        Ok(Some(config)) => {
-            runner.pipeline.reload(without_bus(config, state), |_| ())?;
-            runner.follow_setup().await;
-        }
-        Ok(None) => {}
-        Err(error) => {
-            tracing::error!("a kernel LED has come that does not suit its light: {error}")
-        }
-    }
-    Ok(())
+pub fn is_system_input(input: &InputSpec) -> bool {
+    matches!(input.source, Some(Source::System(_)))
 }
 
-/// Gives each `system` input the stage's `state` for good, and takes away the sources that need a bus.
+/// Fixes each `system` input at `state`, and removes the sources that need D-Bus.
 fn without_bus(mut config: Config, state: SystemState) -> Config {
     for input in &mut config.setup.inputs {
-        if matches!(input.source, Some(Source::System(_))) {
+        if is_system_input(input) {
             input.source = None;
             if let Ok(filtered) = input.value_for(state.name(), None) {
                 input.default = filtered.value;
@@ -128,9 +129,4 @@ fn without_bus(mut config: Config, state: SystemState) -> Config {
         }
     }
     config
-}
-
-/// A clock that is ahead of the `real` one by `skipped_ms`.
-fn skipping_clock(real: Clock, skipped_ms: Arc<AtomicU64>) -> Clock {
-    Clock::from_fn(move || real.now() + Duration::from_millis(skipped_ms.load(Ordering::Relaxed)))
 }

@@ -1,12 +1,12 @@
-//! Lets the daemon and the stages of a boot and a shutdown take turns with the lights.
+//! Makes sure that one process at a time drives the lights: the daemon, or a *stage*, which stands
+//! in for the daemon during a boot or a shutdown.
 //!
-//! They meet in the runtime folder that systemd gives them. Whoever drives the lights holds a lock
-//! there. A stage also listens on a socket, through which its successor asks it to leave, and each
-//! process leaves a note for the next.
+//! The process whose turn it is holds a lock file in systemd's runtime folder. A stage also listens
+//! on a socket there, on which its successor asks it to leave. Each leaves a note for the next.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use lumend_core::pipeline::Handover;
@@ -15,24 +15,28 @@ use nix::time::ClockId;
 use serde::{Deserialize, Serialize};
 use tokio::net::UnixDatagram;
 
+use super::options::{Options, Stage};
+
 const LOCK_FILE: &str = "lock";
 const SOCKET_FILE: &str = "stage";
 const NOTE_FILE: &str = "handover.toml";
 /// How long a process waits for the one before it to leave.
-const PATIENCE: Duration = Duration::from_secs(1);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
-/// A process's turn with the lights. Without a runtime folder, there is nobody to take turns with.
-pub struct Turn {
-    folder: Option<PathBuf>,
-    /// This is `None` if another process has not let go.
-    lock: Option<File>,
+pub enum Turn {
+    /// There is no runtime folder, and so nobody to take turns with.
+    Alone,
+    /// Another process has kept the lock.
+    Denied,
+    /// This process holds the lock until the file is closed.
+    Held { folder: PathBuf, _lock: File },
 }
 
 /// What a process tells the next.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Note {
-    /// What the `system` inputs read.
+    /// The system's state as the writer knew it, such as "starting".
     pub system_state: Option<String>,
     /// The time since boot at which the writer's clock read 0.
     clock_origin: Option<Millis>,
@@ -40,33 +44,43 @@ pub struct Note {
 }
 
 impl Turn {
-    /// Waits for the process before this one to leave. If that is a stage, it is asked to, unless this
-    /// one is to `yield_to_stage`.
-    pub async fn take(folder: Option<PathBuf>, yield_to_stage: bool) -> Self {
-        let lock = match &folder {
-            Some(folder) => acquire_lock(folder, yield_to_stage).await,
-            None => Ok(None),
-        };
-        match lock {
-            Ok(lock) => Self { folder, lock },
-            Err(error) => {
-                tracing::warn!(
-                    "the runtime folder cannot be used, so the lights may blink at a handover: {error}"
-                );
-                Self { folder: None, lock: None }
+    /// Waits for the previous process to leave. If that is a stage, it is asked to.
+    pub async fn take(options: &Options) -> Self {
+        let Some(folder) = options.runtime_dir() else { return Self::Alone };
+        Self::wait_for_lock(folder, options.stage).await.unwrap_or_else(|error| {
+            tracing::warn!(
+                "the runtime folder cannot be used, so the lights may blink at a handover: {error}"
+            );
+            Self::Alone
+        })
+    }
+
+    async fn wait_for_lock(folder: PathBuf, own_stage: Option<Stage>) -> io::Result<Self> {
+        let lock = File::options().create(true).append(true).open(folder.join(LOCK_FILE))?;
+        let deadline = Instant::now() + LOCK_TIMEOUT;
+        loop {
+            match lock.try_lock() {
+                Ok(()) => return Ok(Self::Held { folder, _lock: lock }),
+                Err(TryLockError::WouldBlock) if Instant::now() < deadline => {}
+                Err(TryLockError::WouldBlock) => return Ok(Self::Denied),
+                Err(TryLockError::Error(error)) => return Err(error),
             }
+            // `starting` never displaces another stage, which knows the system's state better.
+            if own_stage != Some(Stage::Starting) {
+                let socket = std::os::unix::net::UnixDatagram::unbound()?;
+                socket.set_nonblocking(true)?;
+                // This fails if the holder is the daemon, or a stage that does not listen yet.
+                let _ = socket.send_to(b"leave", folder.join(SOCKET_FILE));
+            }
+            tokio::time::sleep(POLL_INTERVAL).await;
         }
     }
 
-    pub fn is_contested(&self) -> bool {
-        self.folder.is_some() && self.lock.is_none()
-    }
-
-    /// Takes the note of the process before this one. It is empty if that has left none.
+    /// Reads and deletes the previous process's note. Returns an empty note if there is none.
     pub fn take_note(&self) -> Note {
         let Some(path) = self.path_of(NOTE_FILE) else { return Note::default() };
         let text = fs::read_to_string(&path).unwrap_or_default();
-        // A note that stayed would be out of date after a crash of this process.
+        // If this process crashed, the next would otherwise find an outdated note.
         let _ = fs::remove_file(path);
         toml::from_str(&text).unwrap_or_default()
     }
@@ -87,15 +101,14 @@ impl Turn {
     /// Opens the socket on which a message means that a successor is waiting.
     pub fn listen(&self) -> io::Result<Option<UnixDatagram>> {
         let Some(path) = self.path_of(SOCKET_FILE) else { return Ok(None) };
-        // An earlier stage may have left its socket, and `bind` reports anything else.
+        // An earlier stage may have left its socket behind. If that stays, `bind` fails.
         let _ = fs::remove_file(&path);
         UnixDatagram::bind(path).map(Some)
     }
 
     /// The path of a `file` in the runtime folder, if this process holds the lock.
     fn path_of(&self, file: &str) -> Option<PathBuf> {
-        let folder = self.folder.as_ref()?;
-        self.lock.is_some().then(|| folder.join(file))
+        if let Self::Held { folder, .. } = self { Some(folder.join(file)) } else { None }
     }
 }
 
@@ -108,26 +121,6 @@ impl Note {
         };
         let start = Instant::now();
         Clock::from_fn(move || elapsed + start.elapsed())
-    }
-}
-
-async fn acquire_lock(folder: &Path, yield_to_stage: bool) -> io::Result<Option<File>> {
-    let lock = File::options().create(true).append(true).open(folder.join(LOCK_FILE))?;
-    let deadline = Instant::now() + PATIENCE;
-    loop {
-        match lock.try_lock() {
-            Ok(()) => return Ok(Some(lock)),
-            Err(fs::TryLockError::WouldBlock) if Instant::now() >= deadline => return Ok(None),
-            Err(fs::TryLockError::WouldBlock) => {}
-            Err(fs::TryLockError::Error(error)) => return Err(error),
-        }
-        if !yield_to_stage {
-            let socket = std::os::unix::net::UnixDatagram::unbound()?;
-            socket.set_nonblocking(true)?;
-            // This fails if the holder is the daemon, or a stage that does not listen yet.
-            let _ = socket.send_to(b"leave", folder.join(SOCKET_FILE));
-        }
-        tokio::time::sleep(POLL_INTERVAL).await;
     }
 }
 

@@ -31,6 +31,7 @@ pub fn counts<'a>(
     parts.join(", ")
 }
 
+/// Returns a line such as "Serving 1 chip, 5 lights, 0 scenes". `file` is the main configuration.
 pub fn status(pipeline: &Pipeline, file: &Path) -> String {
     let engine = &pipeline.engine;
     if engine.devices().len() == 0 {

@@ -1,5 +1,7 @@
-//! Watches the breathing mark pins of 3196 chips, on a GPIO line or in the simulator, and reports
-//! their edges to the main loop.
+//! Watches the *breathing mark* of IS31FL3196 chips, and reports its edges to the main loop.
+//!
+//! The chip can fade a channel up and down by itself. Its mark pin goes low at the top of such a
+//! breath, and high when the fall ends. The pin is read from a GPIO line, or from the simulator.
 
 use std::io;
 use std::sync::Arc;
@@ -20,21 +22,23 @@ use crate::sources::readable::Readable;
 const RETRY: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
-pub struct BreathMarks(JoinSet<()>);
+pub struct BreathMarks {
+    watchers: JoinSet<()>,
+}
 
 impl BreathMarks {
+    /// Starts one task for each chip that has a mark, in place of the tasks so far.
     pub async fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         // The old watchers end first, since a GPIO line cannot be requested while it is held.
-        self.0.shutdown().await;
-        let simulators = &pipeline.scheduler.hardware.simulators;
-        let chips =
-            pipeline.engine.devices().filter_map(|device| device.spec.of_kind::<ChipSpec>());
+        self.watchers.shutdown().await;
+        let Pipeline { engine, scheduler, clock, .. } = pipeline;
+        let chips = engine.devices().filter_map(|device| device.spec.of_kind::<ChipSpec>());
         for spec in chips.filter(|spec| spec.wiring.marked_channel.is_some()) {
             let reporter = Reporter { chip: spec.name.clone(), events: events.clone() };
-            if let Some(simulator) = simulators.chip(spec) {
-                self.0.spawn(reporter.watch_simulator(simulator.clone(), pipeline.clock.clone()));
+            if let Some(simulator) = scheduler.hardware.simulators.chip(spec) {
+                self.watchers.spawn(reporter.watch_simulator(simulator.clone(), clock.clone()));
             } else if let Some(line) = &spec.mark_line {
-                self.0.spawn(reporter.watch_line(line.clone()));
+                self.watchers.spawn(reporter.watch_line(line.clone()));
             }
         }
     }
@@ -47,16 +51,15 @@ struct Reporter {
 
 impl Reporter {
     async fn report(&self, is_high: bool) {
-        // Sending fails only while the daemon is stopping.
         let _ = self.events.send(Event::BreathMark { chip: self.chip.clone(), is_high }).await;
     }
 
     async fn watch_line(self, line: LineSpec) {
-        let mut last_complaint = String::new();
+        let mut last_error = String::new();
         loop {
             let Err(error) = self.relay_edges(&line).await;
-            if error.to_string() != last_complaint {
-                last_complaint = error.to_string();
+            if error.to_string() != last_error {
+                last_error = error.to_string();
                 tracing::warn!("chip {} has no breathing mark for now: {error}", self.chip);
             }
             sleep(RETRY).await;
@@ -82,6 +85,7 @@ impl Reporter {
                 was_high = mark.high;
                 self.report(mark.high).await;
             }
+            // A write to the chip can move the next edge, so it ends the wait too.
             match mark.and_then(|mark| mark.next_edge) {
                 Some(at) => {
                     let until_edge = Duration::from_millis(at).saturating_sub(clock.now());

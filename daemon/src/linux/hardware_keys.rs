@@ -1,4 +1,4 @@
-//! Hears when the hardware changes a kernel LED by itself, as a laptop's Fn key does.
+//! Notices when the hardware changes a kernel LED by itself, as a laptop's Fn key does.
 //!
 //! The kernel announces that on the LED's `brightness_hw_changed` file. Unlike most changes in
 //! sysfs, such an announcement reaches inotify, so nothing is polled.
@@ -20,6 +20,7 @@ use crate::sources::readable::Readable;
 pub struct HardwareKeys {
     /// This is `None` until there is an LED to watch.
     inotify: Option<Arc<Inotify>>,
+    /// The LED and the `brightness_hw_changed` file of each watch.
     watches: HashMap<WatchDescriptor, (DeviceId, PathBuf)>,
 }
 
@@ -28,10 +29,11 @@ impl HardwareKeys {
     pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         let old = std::mem::take(&mut self.watches);
         for device in pipeline.real_devices() {
-            let led: Option<&KernelLedSpec> = device.spec.of_kind();
-            let led = led.filter(|led| led.capabilities.has_hardware_key);
-            let Some(folder) = led.and_then(|led| find_folder(&led.folder).ok()) else { continue };
-            if let Err(error) = self.watch(device.id, folder.join(HARDWARE_KEY_FILE), events) {
+            if let Some(led) = device.spec.of_kind::<KernelLedSpec>()
+                && led.capabilities.has_hardware_key
+                && let Ok(folder) = find_folder(&led.folder)
+                && let Err(error) = self.watch(device.id, folder.join(HARDWARE_KEY_FILE), events)
+            {
                 tracing::warn!("the hardware key of {} is not followed: {error}", device.spec);
             }
         }
@@ -42,8 +44,8 @@ impl HardwareKeys {
         }
     }
 
-    /// Gives the engine the brightness that the hardware has set on the LED of this `watch`. Reading
-    /// that does not reach the LED's driver, so it never sleeps.
+    /// Gives the engine the brightness that the hardware has set on the LED of this `watch`. The
+    /// kernel answers this read without calling the LED's driver, so it never blocks.
     pub fn follow(&self, watch: WatchDescriptor, pipeline: &mut Pipeline) {
         let Some((led, file)) = self.watches.get(&watch) else { return };
         let Ok(text) = fs::read_to_string(file) else { return };
@@ -75,9 +77,8 @@ async fn relay(inotify: Arc<Inotify>, readable: Readable, events: Events) {
             Err(error) => return tracing::warn!("hardware keys are no longer followed: {error}"),
         };
         for change in changes {
-            let is_modified = change.mask.contains(AddWatchFlags::IN_MODIFY);
-            if is_modified && events.send(Event::HardwareKey(change.wd)).await.is_err() {
-                return;
+            if change.mask.contains(AddWatchFlags::IN_MODIFY) {
+                let _ = events.send(Event::HardwareKey(change.wd)).await;
             }
         }
     }

@@ -1,5 +1,5 @@
-//! Listens for the kernel's events about LEDs that appear, disappear or get a trigger, so that a dark
-//! LED needs no polling, and about buses that appear.
+//! Listens for the kernel's uevents about LEDs that appear, disappear or get a trigger, and about
+//! the buses that LED chips are on. The daemon thus notices such changes without polling.
 
 use lumend_core::engine::Device;
 use lumend_core::pipeline::Pipeline;
@@ -12,7 +12,7 @@ use crate::sources::uevents::{DevicePath, Uevent, UeventSocket};
 const BUS_SUBSYSTEMS: [&str; 3] = ["i2c-dev", "spidev", "gpio"];
 
 pub struct Hotplug {
-    /// Whether a chip must be lit as soon as its bus is there, and not at its next retry.
+    /// Whether to listen for the sake of chips too. Otherwise a late bus is found by retrying.
     awaits_buses: bool,
     is_started: bool,
 }
@@ -25,6 +25,7 @@ impl Hotplug {
     /// Starts listening as soon as the configuration has a real device that needs it.
     pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         let needs_events = |device: &Device| match device.spec.of_kind::<KernelLedSpec>() {
+            // The kernel sends no events about an LED folder outside sysfs.
             Some(led) => led.folder.starts_with("/sys"),
             None => self.awaits_buses,
         };
@@ -45,25 +46,23 @@ impl Hotplug {
 
 async fn relay(socket: UeventSocket, events: Events) {
     loop {
-        let event = match socket.next().await {
-            Ok(Uevent::Moved(device)) if BUS_SUBSYSTEMS.contains(&&*device.subsystem) => {
-                Some(Event::BusMoved)
-            }
-            Ok(Uevent::Moved(device)) => {
-                led_name(&device).map(|name| Event::KernelLedMoved(Some(name)))
-            }
-            Ok(Uevent::Changed(device)) => led_name(&device).map(Event::KernelLedChanged),
-            Ok(Uevent::Overflow) => Some(Event::KernelLedMoved(None)),
+        match socket.next().await.map(event_for) {
+            Ok(Some(event)) => _ = events.send(event).await,
+            Ok(None) => {}
             Err(error) => {
                 return tracing::warn!("the kernel's events cannot be heard any more: {error}");
             }
-        };
-        if let Some(event) = event
-            && events.send(event).await.is_err()
-        {
-            return;
         }
     }
+}
+
+fn event_for(uevent: Uevent) -> Option<Event> {
+    Some(match uevent {
+        Uevent::Moved(device) if BUS_SUBSYSTEMS.contains(&&*device.subsystem) => Event::BusHotplug,
+        Uevent::Moved(device) => Event::KernelLedHotplug(Some(led_name(&device)?)),
+        Uevent::Changed(device) => Event::KernelLedChanged(led_name(&device)?),
+        Uevent::Overflow => Event::KernelLedHotplug(None),
+    })
 }
 
 fn led_name(device: &DevicePath) -> Option<String> {

@@ -1,7 +1,6 @@
 //! Sends the log to the journal under systemd, and otherwise to standard error.
 
 use std::os::fd::AsFd;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::SystemTime;
 use std::{env, fmt, io};
@@ -17,15 +16,13 @@ use tracing_subscriber::layer::Context;
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::{Layer, Registry};
 
-/// Sets up the log. `LUMEND_LOG` may name a level in place of the `usual` one, and at `trace` every
-/// I2C message is logged.
-pub fn init(usual: Level) -> WarningCount {
+static WARNINGS: AtomicUsize = AtomicUsize::new(0);
+
+/// Sets up the log. `LUMEND_LOG` may name another level, and `trace` logs every I2C message.
+pub fn init(default_level: Level) {
     let name = env::var("LUMEND_LOG").ok().filter(|name| !name.is_empty());
     let named_level = name.map(|name| name.parse::<Level>());
-    let max_level = match named_level {
-        Some(Ok(level)) => level,
-        Some(Err(_)) | None => usual,
-    };
+    let max_level = if let Some(Ok(level)) = named_level { level } else { default_level };
     let output = if is_journal() {
         journal().unwrap_or_else(|_| standard_error(Prefix::Priority))
     } else if max_level > Level::INFO {
@@ -33,31 +30,26 @@ pub fn init(usual: Level) -> WarningCount {
     } else {
         standard_error(Prefix::Program)
     };
-    let warnings = WarningCount::default();
     tracing_subscriber::registry()
         .with(Escaping(output).with_filter(LevelFilter::from(max_level)))
-        .with(warnings.clone().with_filter(LevelFilter::WARN))
+        .with(WarningCounter.with_filter(LevelFilter::WARN))
         .init();
     if let Some(Err(_)) = named_level {
         tracing::warn!("LUMEND_LOG is ignored; use error, warn, info, debug or trace");
     }
-    warnings
 }
 
-/// Counts the warnings, even those that `LUMEND_LOG` hides.
-#[derive(Clone, Default)]
-pub struct WarningCount(Arc<AtomicUsize>);
-
-impl WarningCount {
-    pub fn get(&self) -> usize {
-        self.0.load(Ordering::Relaxed)
-    }
+/// The number of warnings so far, including those that `LUMEND_LOG` hides.
+pub fn warning_count() -> usize {
+    WARNINGS.load(Ordering::Relaxed)
 }
 
-impl<S: Subscriber> Layer<S> for WarningCount {
+struct WarningCounter;
+
+impl<S: Subscriber> Layer<S> for WarningCounter {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         if *event.metadata().level() == Level::WARN {
-            self.0.fetch_add(1, Ordering::Relaxed);
+            WARNINGS.fetch_add(1, Ordering::Relaxed);
         }
     }
 }
@@ -72,7 +64,7 @@ fn is_journal() -> bool {
 
 type Output = Box<dyn Layer<Registry> + Send + Sync>;
 
-/// An event's field `scene` becomes the journal's field `LUMEND_SCENE`.
+/// Logs to the journal's socket. An event's field `scene` becomes `LUMEND_SCENE`.
 fn journal() -> io::Result<Output> {
     let priorities = PriorityMappings {
         info: Priority::Informational,
@@ -86,7 +78,7 @@ fn journal() -> io::Result<Output> {
 fn standard_error(prefix: Prefix) -> Output {
     tracing_subscriber::fmt::layer()
         .with_writer(io::stderr)
-        // The layer would report a closed standard error on standard error, and panic.
+        // If standard error is closed, the layer would try to say so there, and panic.
         .log_internal_errors(false)
         .event_format(prefix)
         .boxed()
@@ -114,36 +106,26 @@ impl<N: for<'a> FormatFields<'a> + 'static> FormatEvent<Registry, N> for Prefix 
             Level::INFO => (6, ""),
             _ => (7, ""),
         };
+        // Only the journal gets the event's other fields, which repeat parts of the message.
+        let message = text_of_message(event).unwrap_or_default();
         match self {
-            Self::Program => write!(line, "lumend: {label}")?,
+            Self::Program => writeln!(line, "lumend: {label}{message}"),
             Self::Time => {
-                write!(line, "{} {label}", humantime::format_rfc3339_micros(SystemTime::now()))?
+                let time = humantime::format_rfc3339_micros(SystemTime::now());
+                writeln!(line, "{time} {label}{message}")
             }
-            Self::Priority => write!(line, "<{priority}>")?,
+            Self::Priority => {
+                write!(line, "<{priority}>")?;
+                context.format_fields(line.by_ref(), event)?;
+                writeln!(line)
+            }
         }
-        match self {
-            Self::Priority => context.format_fields(line.by_ref(), event)?,
-            // The other fields are for searching the journal, and repeat parts of the message.
-            Self::Program | Self::Time => event.record(&mut Message(line.by_ref())),
-        }
-        writeln!(line)
     }
 }
 
-/// Writes an event's message alone.
-struct Message<'a>(Writer<'a>);
-
-impl Visit for Message<'_> {
-    fn record_str(&mut self, field: &Field, value: &str) {
-        if field.name() == "message" {
-            // The line is made in memory, which cannot fail.
-            let _ = self.0.write_str(value);
-        }
-    }
-
-    fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
-        self.record_str(field, &format!("{value:?}"));
-    }
+fn text_of_message(event: &Event<'_>) -> Option<String> {
+    let field = event.metadata().fields().field("message")?;
+    field_texts(event).swap_remove(field.index())
 }
 
 /// Escapes the control characters in every field of an event, so that a text from a client or a
@@ -157,20 +139,28 @@ impl<S: Subscriber, L: Layer<S>> Layer<S> for Escaping<L> {
     }
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
-        let fields = event.metadata().fields();
-        let mut escaped = EscapedFields(vec![None; fields.len()]);
-        event.record(&mut escaped);
-        let values: Vec<_> = escaped.0.iter().map(|text| Some(text as &dyn Value)).collect();
-        self.0.on_event(&Event::new(event.metadata(), &fields.value_set_all(&values)), context);
+        let mut texts = field_texts(event);
+        for text in texts.iter_mut().flatten() {
+            *text = printable(text);
+        }
+        let values: Vec<_> = texts.iter().map(|text| Some(text as &dyn Value)).collect();
+        let values = event.metadata().fields().value_set_all(&values);
+        self.0.on_event(&Event::new(event.metadata(), &values), context);
     }
 }
 
-/// The text of each field of one event, in the order of the fields.
-struct EscapedFields(Vec<Option<String>>);
+/// Returns the text of each field of an event, in the order of the fields.
+fn field_texts(event: &Event<'_>) -> Vec<Option<String>> {
+    let mut texts = FieldTexts(vec![None; event.metadata().fields().len()]);
+    event.record(&mut texts);
+    texts.0
+}
 
-impl Visit for EscapedFields {
+struct FieldTexts(Vec<Option<String>>);
+
+impl Visit for FieldTexts {
     fn record_str(&mut self, field: &Field, value: &str) {
-        self.0[field.index()] = Some(printable(value));
+        self.0[field.index()] = Some(value.into());
     }
 
     fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {

@@ -11,7 +11,7 @@ use zbus::{OwnedFd, fdo, proxy};
 use super::{Event, Events};
 use crate::dbus::socket::{BusKind, Descriptors};
 
-/// The longest that sleep is delayed for an I2C bus that hangs. logind itself allows five seconds.
+/// The longest that sleep is delayed, in case a device hangs. logind itself allows five seconds.
 const SLEEP_DELAY_TIMEOUT: Duration = Duration::from_secs(2);
 const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
@@ -42,20 +42,23 @@ async fn try_to_follow(events: Events) -> zbus::Result<()> {
     // The daemon starts before logind does, so it watches for logind's name to appear.
     let mut owners = logind.inner().receive_owner_changed().await?;
     let mut has_warned = false;
-    // logind delays sleep for as long as this holds a descriptor.
+    // `_delay` is never read. logind delays sleep until the descriptor in it is closed.
     let mut _delay = delay_sleep(&logind, &mut has_warned).await;
     loop {
         tokio::select! {
             Some(_) = owners.next() => _delay = delay_sleep(&logind, &mut has_warned).await,
-            Some(announcement) = announcements.next() => if announcement.args()?.start {
-                let (done, darkness) = oneshot::channel();
-                if events.send(Event::Sleep(done)).await.is_ok() {
-                    let _ = timeout(SLEEP_DELAY_TIMEOUT, darkness).await;
+            Some(announcement) = announcements.next() => {
+                let is_going_to_sleep = announcement.args()?.start;
+                if is_going_to_sleep {
+                    let (sender, leds_are_dark) = oneshot::channel();
+                    let _ = events.send(Event::Sleep(sender)).await;
+                    let _ = timeout(SLEEP_DELAY_TIMEOUT, leds_are_dark).await;
+                    _delay = None;
+                } else {
+                    let _ = events.send(Event::Wake).await;
+                    _delay = delay_sleep(&logind, &mut has_warned).await;
                 }
-                _delay = None;
-            } else if events.send(Event::Wake).await.is_ok() {
-                _delay = delay_sleep(&logind, &mut has_warned).await;
-            },
+            }
             else => return Ok(()),
         }
     }

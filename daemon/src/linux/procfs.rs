@@ -12,7 +12,7 @@ use wildmatch::WildMatch;
 
 use crate::sources::links::{LinkCache, NETWORK_DEVICES};
 
-/// The real computer.
+/// Implements the effects' view of the computer, which tests replace with a fake.
 #[derive(Default)]
 pub struct Linux {
     pub links: Rc<LinkCache>,
@@ -24,8 +24,7 @@ impl System for Linux {
     }
 
     fn cpu_time(&self, core: Option<u32>) -> Option<CpuTime> {
-        // The line is found by its name and not by its position, since a processor that is offline
-        // has no line.
+        // An offline processor has no line, so the line is found by name and not by position.
         let name = core.map_or("cpu".into(), |core| format!("cpu{core}"));
         let stat = fs::read_to_string("/proc/stat").ok()?;
         let line = stat.lines().find_map(|line| line.strip_prefix(&name)?.strip_prefix(' '))?;
@@ -39,12 +38,10 @@ impl System for Linux {
         })
     }
 
+    /// Sums the counters of the `wanted` disks. An empty list means all disks but RAM disks.
     fn disk_operations(&self, wanted: &[String]) -> Option<DiskOperations> {
-        let globs: Vec<_> = wanted
-            .iter()
-            .flat_map(|disk| disk_names(disk))
-            .map(|name| WildMatch::new(&name))
-            .collect();
+        let names = wanted.iter().flat_map(|disk| disk_names(disk));
+        let globs: Vec<_> = names.map(|name| WildMatch::new(&name)).collect();
         let is_wanted = |name: &str| match wanted {
             [] => !name.starts_with("ram") && !name.starts_with("zram"),
             _ => globs.iter().any(|glob| glob.matches(name)),
@@ -66,8 +63,7 @@ impl System for Linux {
         !matching_paths(&Path::new(NETWORK_DEVICES).join(glob)).is_empty()
     }
 
-    /// Unlike a device's `carrier` and `speed`, its counters are read without the kernel's RTNL
-    /// lock.
+    /// Unlike `carrier` and `speed`, these files cannot block on the kernel's RTNL lock.
     fn packets(&self, device: &str) -> Option<Packets> {
         let folder = Path::new(NETWORK_DEVICES).join(device).join("statistics");
         let number = |file: &str| fs::read_to_string(folder.join(file)).ok()?.trim().parse().ok();
@@ -75,8 +71,8 @@ impl System for Linux {
     }
 }
 
-/// The kernel's names for one of the disks that `disk-activity` is given. A path gives the disks that
-/// its links lead to just now. Anything else is a name already, or a glob for names.
+/// Resolves a path or glob such as `/dev/disk/by-id/ata-*` to the kernel's names, such as `sda`.
+/// Anything that is not a path is returned unchanged.
 fn disk_names(disk: &str) -> Vec<String> {
     if !disk.starts_with('/') {
         return vec![disk.into()];

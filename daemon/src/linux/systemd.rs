@@ -1,5 +1,4 @@
-//! Sends readiness, status and watchdog notifications to systemd. Without systemd, these functions
-//! do nothing.
+//! Sends readiness, status and watchdog notifications to systemd, if that started the daemon.
 
 use std::time::Duration;
 
@@ -27,8 +26,7 @@ pub fn stopping() {
 }
 
 pub fn status(text: &str) {
-    // The text is escaped, since a line break in it would start another variable of the
-    // notification.
+    // A line break in the text would start another variable of the notification, so escape it.
     notify(&[NotifyState::Status(&printable(text))]);
 }
 
@@ -40,10 +38,9 @@ pub struct Watchdog {
 
 impl Watchdog {
     pub fn from_environment() -> Self {
-        Self {
-            interval: sd_notify::watchdog_enabled().map(|timeout| timeout / 2),
-            last_fed: Duration::ZERO,
-        }
+        // systemd's manual advises feeding the watchdog at half its timeout.
+        let interval = sd_notify::watchdog_enabled().map(|timeout| timeout / 2);
+        Self { interval, last_fed: Duration::ZERO }
     }
 
     pub fn due(&self) -> Option<Duration> {

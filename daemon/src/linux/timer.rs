@@ -20,16 +20,14 @@ pub struct Timer {
     fd: TimerFd,
     readable: Readable,
     due: Option<Duration>,
-    /// Whether the time had passed already when it was set.
+    /// Whether `due` had passed already when it was set. The timerfd is then not armed.
     is_overdue: bool,
 }
 
 impl Timer {
     pub fn new() -> io::Result<Self> {
-        let fd = TimerFd::new(
-            ClockId::CLOCK_MONOTONIC,
-            TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC,
-        )?;
+        let flags = TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC;
+        let fd = TimerFd::new(ClockId::CLOCK_MONOTONIC, flags)?;
         Ok(Self { readable: Readable::new(&fd)?, fd, due: None, is_overdue: false })
     }
 
@@ -50,7 +48,7 @@ impl Timer {
     /// Waits until the timer expires. The future is cancel safe.
     pub async fn expired(&mut self) -> io::Result<()> {
         if self.is_overdue {
-            // tokio looks at sockets and signals only while the main loop waits or yields.
+            // Without this yield, a loop that is always overdue would starve sockets and signals.
             yield_now().await;
         } else {
             self.readable.read(|| Ok(self.fd.wait()?)).await?;

@@ -1,5 +1,5 @@
-//! Offers lights in `/sys/class/leds` through the kernel's uleds driver, and relays the brightness
-//! that is written there.
+//! Offers lights in `/sys/class/leds` through the kernel's uleds driver. Each open `/dev/uleds`
+//! file makes one LED there, and yields every brightness that a program writes to that LED.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -20,8 +20,7 @@ const UDEV_RETRY_DELAY: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
 pub struct Uleds {
-    /// The task that relays each light, by the light's name and MaxBrightness. The kernel keeps the
-    /// LED for as long as the task has its file open.
+    /// The task that relays each light, by the light's name and MaxBrightness.
     relays: HashMap<(String, u32), JoinHandle<()>>,
     has_waited_for_udev: bool,
 }
@@ -43,25 +42,7 @@ impl Uleds {
             }
             let device = match open_device() {
                 Ok(device) => device,
-                // Early in a boot, udev may not have granted access yet.
-                Err(error)
-                    if error.kind() == io::ErrorKind::PermissionDenied
-                        && !self.has_waited_for_udev =>
-                {
-                    self.has_waited_for_udev = true;
-                    let events = events.clone();
-                    tokio::spawn(async move {
-                        tokio::time::sleep(UDEV_RETRY_DELAY).await;
-                        events.send(Event::SysfsRetry).await
-                    });
-                    return;
-                }
-                Err(error) => {
-                    return tracing::warn!(
-                        "sysfs = true has no effect, since {DEVICE} cannot be opened: {error}; \
-                         it needs the kernel's uleds module (CONFIG_LEDS_USER) and lumend's udev rule"
-                    );
-                }
+                Err(error) => return self.handle_open_error(&error, events),
             };
             let (name, max_brightness) = &key;
             match register(&device, name, *max_brightness) {
@@ -73,12 +54,30 @@ impl Uleds {
             }
         }
     }
+
+    /// Early in a boot, udev may not have granted access yet, so the first denial gets a retry.
+    fn handle_open_error(&mut self, error: &io::Error, events: &Events) {
+        if error.kind() == io::ErrorKind::PermissionDenied && !self.has_waited_for_udev {
+            self.has_waited_for_udev = true;
+            let events = events.clone();
+            tokio::spawn(async move {
+                tokio::time::sleep(UDEV_RETRY_DELAY).await;
+                events.send(Event::UledsRetry).await
+            });
+        } else {
+            tracing::warn!(
+                "sysfs = true has no effect, since {DEVICE} cannot be opened: {error}; \
+                 it needs the kernel's uleds module (CONFIG_LEDS_USER) and lumend's udev rule"
+            );
+        }
+    }
 }
 
 fn open_device() -> io::Result<File> {
     File::options().read(true).write(true).custom_flags(nix::libc::O_NONBLOCK).open(DEVICE)
 }
 
+/// Creates the LED by writing a `struct uleds_user_dev`.
 fn register(mut device: &File, name: &str, max_brightness: u32) -> io::Result<Readable> {
     let mut request = name.as_bytes().to_vec();
     request.resize(NAME_FIELD, 0);
@@ -100,15 +99,11 @@ async fn relay(file: File, readable: Readable, light: String, events: Events) {
                 return tracing::warn!("{light} no longer follows /sys/class/leds: {error}");
             }
         };
-        // The first value is the kernel's default of 0, which no program has asked for.
-        let is_default = is_first && brightness == 0;
+        // A first value of 0 is only the kernel's default, which no program has asked for.
+        if brightness != 0 || !is_first {
+            let _ = events.send(Event::UledsBrightness { light: light.clone(), brightness }).await;
+        }
         is_first = false;
-        if is_default {
-            continue;
-        }
-        if events.send(Event::SysfsBrightness { light: light.clone(), brightness }).await.is_err() {
-            return;
-        }
     }
 }
 
@@ -135,7 +130,7 @@ mod tests {
         let (events, mut heard) = tokio::sync::mpsc::channel(8);
         relay(device, readable, "green:status".into(), events).await;
         let mut values = Vec::new();
-        while let Some(Event::SysfsBrightness { brightness, .. }) = heard.recv().await {
+        while let Some(Event::UledsBrightness { brightness, .. }) = heard.recv().await {
             values.push(brightness);
         }
         assert_eq!(values, [80, 0]);

@@ -2,7 +2,7 @@
 
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::linux::{Event, Events};
+use super::{Event, Events};
 
 pub fn forward(events: Events) -> std::io::Result<()> {
     let mut terminate = signal(SignalKind::terminate())?;
@@ -15,9 +15,7 @@ pub fn forward(events: Events) -> std::io::Result<()> {
                 _ = interrupt.recv() => Event::Stop,
                 _ = hangup.recv() => Event::Reload,
             };
-            if events.send(event).await.is_err() {
-                return;
-            }
+            let _ = events.send(event).await;
         }
     });
     Ok(())
