@@ -1,6 +1,6 @@
-//! Exports the topmost state of every light in three forms that restore it: a scene for the
-//! configuration, lumenctl commands, and a busctl call. The page offers them under "Keep this
-//! look".
+//! Exports what the lights show now (their "look") in three forms that bring it back: a scene for
+//! the configuration, lumenctl commands, and busctl calls. The state of each light is first reduced
+//! to a list of [`Property`] values, which is then written in each form.
 
 use std::fmt::Display;
 
@@ -13,12 +13,12 @@ use super::shell;
 use crate::preview::unnamed_output;
 use crate::terminal::output::printable_json;
 
-/// The most values of a picture that stand in an argument. A larger one goes to standard input.
+/// A picture with more values than this is passed on standard input, and not as an argument.
 const ARGUMENT_VALUES: usize = 96;
 /// The values on one line of standard input.
 const ROW_VALUES: usize = 24;
-/// The length after which a busctl call takes no more lights. The kernel limits a program's arguments,
-/// and the daemon the size of a call.
+/// The most bytes of states in one busctl call. The kernel limits the size of a program's
+/// arguments, and the daemon that of a call.
 const CALL_BYTES: usize = 192 * 1024;
 
 #[derive(Serialize)]
@@ -28,71 +28,69 @@ pub struct Export {
     busctl: String,
 }
 
-/// One property of a light's state: its D-Bus name and its value.
-type Property = (&'static str, Value);
-
-/// What follows the names in a `lumenctl set`.
-#[derive(PartialEq)]
-struct Setting {
-    words: Vec<String>,
-    /// A here-document, or nothing.
-    input: String,
+enum Property {
+    Brightness(u32),
+    Effect(String),
+    Color(String),
+    Intensity(Vec<u32>),
+    Text(String),
+    Pixels(Vec<u8>),
+    Dots(Vec<u8>),
+    Scale(f64),
 }
 
-enum Value {
-    Level(u32),
-    Text(String),
-    Levels(Vec<u32>),
-    Bytes(Vec<u8>),
+/// The part of a `lumenctl set` command that follows the names of the lights.
+#[derive(Default, PartialEq)]
+struct SetArguments {
+    words: Vec<String>,
+    here_document: String,
 }
 
 pub fn of(snapshot: &Snapshot, is_session: bool) -> Export {
-    let is_taken = |name: &String| snapshot.scenes.iter().any(|scene| scene.name == *name);
-    let mut names =
-        ["look".to_owned()].into_iter().chain((2..).map(|number| format!("look{number}")));
-    let name = names.find(|name| !is_taken(name)).unwrap_or_default();
-    let (own_flag, bus_flag) = if is_session { (" --session", " --user") } else { ("", "") };
-    let mut lights: Vec<_> =
-        snapshot.lights.iter().map(|light| (light, snapshot.showing(light))).collect();
-    // Dark outputs that the configuration does not name are many and of little interest, so they
-    // come last.
-    lights
-        .sort_by_key(|(light, showing)| showing.brightness == 0 && unnamed_output(light).is_some());
+    let (lumenctl, busctl) =
+        if is_session { ("lumenctl --session", "busctl --user") } else { ("lumenctl", "busctl") };
+    let mut lights: Vec<_> = snapshot.lights.iter().map(|it| (it, snapshot.showing(it))).collect();
+    // Dark outputs without a configured name are many and of little interest, so they come last.
+    lights.sort_by_key(|(light, state)| state.brightness == 0 && unnamed_output(light).is_some());
     let omissions = omissions(snapshot);
-    let mut scene = format!("{omissions}[scene.{name}]\n");
-    // Lights with equal settings share one command, since effects that are started by one call run
-    // in step.
-    let mut settings = Vec::<(Vec<String>, Setting)>::new();
-    let mut states = Vec::new();
-    for (light, showing) in lights {
-        let scale = (showing.brightness > 0).then_some(light.scale);
-        let properties = properties(light, showing);
+    let mut scene = format!("{omissions}[scene.{}]\n", unused_scene_name(snapshot));
+    // Lights with equal arguments share a command, so that their effects start in step.
+    let mut groups = Vec::<(Vec<String>, SetArguments)>::new();
+    let mut busctl_states = Vec::new();
+    for (light, state) in lights {
+        let properties = properties(light, state);
         scene += &scene_line(light, &properties);
-        let setting = lumenctl_setting(light, &properties, scale);
-        match settings.iter_mut().find(|(_, other)| *other == setting) {
-            Some((names, _)) => names.push(lumenctl_name(light)),
-            None => settings.push((vec![lumenctl_name(light)], setting)),
+        busctl_states.push(busctl_state(light, &properties));
+        let arguments = set_arguments(light, &properties);
+        // A name with a leading hyphen would be taken for a flag, unless spelled as in its path.
+        let name = &light.name;
+        let name = if name.starts_with('-') { path_element(name) } else { shell::word(name) };
+        match groups.iter_mut().find(|(_, other)| *other == arguments) {
+            Some((names, _)) => names.push(name),
+            None => groups.push((vec![name], arguments)),
         }
-        states.push(busctl_state(light, &properties, scale));
     }
-    let command = |(names, Setting { words, input }): (Vec<String>, Setting)| {
-        let program = vec![format!("lumenctl{own_flag} set")];
-        format!("{}{input}\n", shell::command([program, names, words].concat()))
-    };
-    let commands: String = settings.into_iter().map(command).collect();
-    Export {
-        scene,
-        lumenctl: shell::script(&format!("{omissions}{commands}")),
-        busctl: shell::script(&format!("{omissions}{}", busctl_calls(&states, bus_flag))),
+    let mut commands = omissions.clone();
+    for (names, SetArguments { words, here_document }) in groups {
+        let command = shell::command([vec![format!("{lumenctl} set")], names, words].concat());
+        commands += &format!("{command}{here_document}\n");
     }
+    let calls = omissions + &busctl_calls(busctl, &busctl_states);
+    Export { scene, lumenctl: shell::script(&commands), busctl: shell::script(&calls) }
 }
 
-/// Comments on what one state for each light cannot reproduce. TOML and the shell write them alike.
+/// Returns the first of `look`, `look2`, `look3` and so on that no scene has.
+fn unused_scene_name(snapshot: &Snapshot) -> String {
+    let mut names = ["look".into()].into_iter().chain((2..).map(|number| format!("look{number}")));
+    names.find(|name| snapshot.scenes.iter().all(|scene| scene.name != *name)).unwrap_or_default()
+}
+
+/// Returns comment lines, valid in TOML and in a shell, that list what the export cannot reproduce.
 fn omissions(snapshot: &Snapshot) -> String {
     let mut comments = String::new();
     for light in &snapshot.lights {
         let showing = snapshot.showing(light);
-        // An interactive zsh knows no comments, and reads this line as a command.
+        // The name is quoted because an interactive zsh runs a comment as a command.
         let name = shell::word(&light.name);
         if showing.transparent {
             comments +=
@@ -106,149 +104,131 @@ fn omissions(snapshot: &Snapshot) -> String {
     comments
 }
 
-/// Returns the properties that put `light` in the state `showing`, whatever state it had before.
-fn properties(light: &LightInfo, showing: LayerInfo) -> Vec<Property> {
-    let LayerInfo { brightness, effect, color, text, intensity, mut pixels, mut dots, .. } =
-        showing;
-    let mut properties = vec![("Brightness", Value::Level(brightness))];
+/// Returns the properties that put `light` in `state`, whatever state it had before.
+fn properties(light: &LightInfo, state: LayerInfo) -> Vec<Property> {
+    let LayerInfo { brightness, effect, color, text, intensity, pixels, mut dots, .. } = state;
     if brightness == 0 {
-        return properties;
+        return vec![Property::Brightness(0)];
     }
-    properties.push(("Effect", Value::Text(effect)));
+    let mut properties = vec![Property::Brightness(brightness), Property::Effect(effect)];
     if let Some(color) = color {
-        let mix = color::parse(&color).map(|rgb| light.curve.split(&light.led_colors(), rgb));
-        let is_exact = mix.is_ok_and(|mix| {
-            mix.iter().zip(&intensity).all(|(&own, &other)| u32::from(own) == other)
+        // A color is easier to read, but is used only if it gives exactly the same intensities.
+        let is_exact = color::parse(&color).is_ok_and(|rgb| {
+            let mix = light.curve.split(&light.led_colors(), rgb);
+            mix.iter().zip(&intensity).all(|(&mixed, &wanted)| u32::from(mixed) == wanted)
         });
         properties.push(if is_exact {
-            ("Color", Value::Text(color))
+            Property::Color(color)
         } else {
-            ("Intensity", Value::Levels(intensity))
+            Property::Intensity(intensity)
         });
     }
-    match &light.matrix {
-        Some(matrix) => {
-            pixels.truncate(if pixels.iter().all(|&value| value == 0) { 0 } else { usize::MAX });
-            properties.push(if pixels.is_empty() {
-                ("Text", Value::Text(text))
-            } else {
-                ("Pixels", Value::Bytes(pixels))
-            });
+    if let Some(matrix) = &light.matrix {
+        let has_picture = pixels.iter().any(|&value| value > 0);
+        properties.push(if has_picture { Property::Pixels(pixels) } else { Property::Text(text) });
+        if !matrix.dots.is_empty() {
             dots.resize(matrix.dots.len(), 0);
-            properties.extend((!dots.is_empty()).then_some(("Dots", Value::Bytes(dots))));
+            properties.push(Property::Dots(dots));
         }
-        None => properties.extend(light.strip.as_ref().map(|_| ("Pixels", Value::Bytes(pixels)))),
+    } else if light.strip.is_some() {
+        properties.push(Property::Pixels(pixels));
     }
+    properties.push(Property::Scale(light.scale));
     properties
 }
 
+/// Returns a line such as `leds.logo = { brightness = 255, color = "#ff0000" }`. A scene's layer
+/// starts from the defaults, so properties that have their default are left out.
 fn scene_line(light: &LightInfo, properties: &[Property]) -> String {
     // A JSON string is a valid TOML string too, once DEL is escaped.
     let quoted = |text: &str| printable_json(&serde_json::json!(text).to_string());
-    let pair = |(key, value): &Property| {
-        let value = match value {
-            Value::Text(text) if text.is_empty() || (*key, &**text) == ("Effect", "none") => {
-                return None;
+    let mut pairs = Vec::new();
+    for property in properties {
+        pairs.push(match property {
+            Property::Brightness(level) => format!("brightness = {level}"),
+            Property::Effect(effect) if effect != "none" => format!("effect = {}", quoted(effect)),
+            Property::Color(color) => format!("color = {}", quoted(color)),
+            Property::Intensity(values) => format!("intensity = {values:?}"),
+            // Braces are doubled, since `{name}` is a placeholder in a scene's text.
+            Property::Text(text) if !text.is_empty() => {
+                format!("text = {}", quoted(&text.replace('{', "{{").replace('}', "}}")))
             }
-            Value::Bytes(bytes)
-                if bytes.is_empty() || (*key == "Dots" && bytes.iter().all(|&dot| dot == 0)) =>
-            {
-                return None;
-            }
-            Value::Level(level) => level.to_string(),
-            // In a scene's text, single braces could make a placeholder.
-            Value::Text(text) if *key == "Text" => {
-                quoted(&text.replace('{', "{{").replace('}', "}}"))
-            }
-            Value::Text(text) => quoted(text),
-            Value::Levels(levels) => format!("{levels:?}"),
-            Value::Bytes(bytes) => format!("{bytes:?}"),
-        };
-        Some(format!("{} = {value}", key.to_lowercase()))
-    };
-    let name = if path_element(&light.name) == light.name {
-        light.name.clone()
-    } else {
-        quoted(&light.name)
-    };
-    let scale = match light.scale {
-        scale if scale == light.max_scale => String::new(),
-        scale => format!("  # a scene has no Scale: give the light itself scale = {scale:?}"),
-    };
-    format!(
-        "leds.{name} = {{ {} }}{scale}\n",
-        properties.iter().filter_map(pair).collect::<Vec<_>>().join(", ")
-    )
-}
-
-fn lumenctl_name(light: &LightInfo) -> String {
-    if light.name.starts_with('-') { path_element(&light.name) } else { shell::word(&light.name) }
-}
-
-fn lumenctl_setting(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> Setting {
-    let mut words = Vec::new();
-    let mut input = String::new();
-    for (key, value) in properties {
-        let text = match value {
-            Value::Level(level) => {
-                words.push(level.to_string());
-                continue;
-            }
-            Value::Bytes(bytes) if bytes.is_empty() && light.color.is_some() => continue,
-            Value::Bytes(bytes) if *key == "Pixels" && bytes.len() > ARGUMENT_VALUES => {
-                let rows = bytes.chunks(ROW_VALUES).map(|row| joined(row, ","));
-                input = format!(" <<'END'\n{}\nEND", joined(rows, "\n"));
-                "-".into()
-            }
-            Value::Text(text) => text.clone(),
-            Value::Levels(levels) => joined(levels, ","),
-            Value::Bytes(bytes) => joined(bytes, ","),
-        };
-        words.push(format!("--{} {}", key.to_lowercase(), shell::word(&text)));
+            Property::Pixels(values) if !values.is_empty() => format!("pixels = {values:?}"),
+            Property::Dots(dots) if dots.iter().any(|&dot| dot > 0) => format!("dots = {dots:?}"),
+            _ => continue,
+        });
     }
-    words.extend(scale.map(|scale| format!("--scale {scale}")));
-    Setting { words, input }
+    let is_bare_key = path_element(&light.name) == light.name;
+    let key = if is_bare_key { light.name.clone() } else { quoted(&light.name) };
+    let mut line = format!("leds.{key} = {{ {} }}", pairs.join(", "));
+    if light.scale != light.max_scale {
+        line +=
+            &format!("  # a scene has no Scale: give the light itself scale = {:?}", light.scale);
+    }
+    line + "\n"
 }
 
-/// The arguments of `Apply` for one light.
-fn busctl_state(light: &LightInfo, properties: &[Property], scale: Option<f64>) -> String {
-    let count = properties.len() + usize::from(scale.is_some());
-    let mut words = vec![shell::word(&light.name), count.to_string()];
-    for (key, value) in properties {
-        match value {
-            Value::Level(level) => words.push(format!("{key} u {level}")),
-            Value::Text(text) => words.push(format!("{key} s {}", shell::word(text))),
-            Value::Levels(levels) => {
-                words.push(format!("{key} au {} {}", levels.len(), joined(levels, " ")))
+fn set_arguments(light: &LightInfo, properties: &[Property]) -> SetArguments {
+    let mut arguments = SetArguments::default();
+    for property in properties {
+        arguments.words.push(match property {
+            Property::Brightness(level) => level.to_string(),
+            Property::Effect(effect) => format!("--effect {}", shell::word(effect)),
+            Property::Color(color) => format!("--color {}", shell::word(color)),
+            Property::Intensity(values) => {
+                format!("--intensity {}", shell::word(&joined(values, ",")))
             }
-            Value::Bytes(bytes) => {
-                words.push(format!("{key} ay {}", bytes.len()));
-                words.extend(bytes.iter().map(u8::to_string));
+            Property::Text(text) => format!("--text {}", shell::word(text)),
+            // Setting the color of a strip clears its pixels anyway.
+            Property::Pixels(values) if values.is_empty() && light.color.is_some() => continue,
+            Property::Pixels(values) if values.len() > ARGUMENT_VALUES => {
+                let rows = values.chunks(ROW_VALUES).map(|row| joined(row, ","));
+                arguments.here_document = format!(" <<'END'\n{}\nEND", joined(rows, "\n"));
+                "--pixels -".into()
             }
+            Property::Pixels(values) => format!("--pixels {}", shell::word(&joined(values, ","))),
+            Property::Dots(dots) => format!("--dots {}", shell::word(&joined(dots, ","))),
+            Property::Scale(scale) => format!("--scale {scale}"),
+        });
+    }
+    arguments
+}
+
+/// Returns one light's part of an `Apply` call, such as `logo 2 Brightness u 255 Effect s none`.
+fn busctl_state(light: &LightInfo, properties: &[Property]) -> String {
+    let mut words = vec![shell::word(&light.name), properties.len().to_string()];
+    for property in properties {
+        words.push(match property {
+            Property::Brightness(level) => format!("Brightness u {level}"),
+            Property::Effect(effect) => format!("Effect s {}", shell::word(effect)),
+            Property::Color(color) => format!("Color s {}", shell::word(color)),
+            Property::Intensity(all) => format!("Intensity au {} {}", all.len(), joined(all, " ")),
+            Property::Text(text) => format!("Text s {}", shell::word(text)),
+            Property::Pixels(values) => format!("Pixels ay {}", values.len()),
+            Property::Dots(dots) => format!("Dots ay {}", dots.len()),
+            Property::Scale(scale) => format!("Scale d {scale}"),
+        });
+        // Each byte is a word of its own, so that a long array can wrap.
+        if let Property::Pixels(bytes) | Property::Dots(bytes) = property {
+            words.extend(bytes.iter().map(u8::to_string));
         }
     }
-    words.extend(scale.map(|scale| format!("Scale d {scale}")));
     shell::command(words)
 }
 
-/// Applies the `states` in as few calls as they fit in.
-fn busctl_calls(states: &[String], bus_flag: &str) -> String {
+/// Returns the commands that apply all `states`, in as few calls as they fit in.
+fn busctl_calls(busctl: &str, states: &[String]) -> String {
     let mut calls = Vec::<Vec<&str>>::new();
-    let mut room = 0;
     for state in states {
-        match calls.last_mut().filter(|_| state.len() <= room) {
+        let size = |call: &[&str]| call.iter().map(|state| state.len()).sum::<usize>();
+        match calls.last_mut().filter(|call| size(call) + state.len() <= CALL_BYTES) {
             Some(call) => call.push(state),
-            None => {
-                calls.push(vec![state]);
-                room = CALL_BYTES;
-            }
+            None => calls.push(vec![state]),
         }
-        room = room.saturating_sub(state.len());
     }
     let method = format!("{BUS_NAME} {ROOT} {} Apply 'a{{sa{{sv}}}}'", interface::MANAGER);
     let command = |call: &Vec<&str>| {
-        let lines = call.join(" \\\n  ");
-        format!("busctl{bus_flag} -- call {method} {} \\\n  {lines}\n", call.len())
+        format!("{busctl} -- call {method} {} \\\n  {}\n", call.len(), call.join(" \\\n  "))
     };
     calls.iter().map(command).collect()
 }

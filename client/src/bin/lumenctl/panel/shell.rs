@@ -1,17 +1,17 @@
-//! Writes commands that are safe to paste into bash, zsh or dash.
+//! Quotes words and joins them into commands that are safe to paste into bash, zsh or dash.
 //!
 //! A terminal acts on a control character even within quotes, and cuts off a line at 4095 bytes,
-//! which could take a closing quote away. So a command has neither.
+//! which could drop a closing quote. So we escape control characters, and keep lines short.
 
 use lumend_dbus::text::needs_escape;
 
-/// The most characters of a text on one line. Each may take 16 bytes.
+/// The most characters of a word on one line. One character may take 16 bytes once it is escaped.
 const PIECE_CHARS: usize = 100;
-/// The length of a line after which a command goes on in the next.
+/// Once a line is this long, the command continues on the next.
 const LINE_BYTES: usize = 400;
-const CONTINUATION: &str = " \\\n  ";
 
-/// A shell drops the line ends at the end of what `printf` gives, so those come from a variable.
+/// Expands to a newline. `$(...)` strips trailing newlines, so the variable holds a newline and a
+/// dot, and the dot is removed here.
 const LINE_END: &str = "\"${lumend_lf%.}\"";
 const LINE_END_DEFINITION: &str = "lumend_lf=$(printf '\\n.')\n";
 
@@ -33,7 +33,7 @@ fn quoted(text: &str) -> String {
     if !text.contains(needs_escape) {
         return format!("'{}'", text.replace('\'', r"'\''"));
     }
-    // dash has no $'...', so printf makes the characters.
+    // dash has no $'...', so printf makes the characters from octal escapes.
     let body = text.trim_end_matches('\n');
     let escape = |c: char| match c {
         c if c.is_alphanumeric() || c == ' ' => c.to_string(),
@@ -51,14 +51,14 @@ pub fn command(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
         match command.len() - line_start {
             0 => {}
             1..LINE_BYTES => command.push(' '),
-            _ => command += CONTINUATION,
+            _ => command += " \\\n  ",
         }
         command += word.as_ref();
     }
     command
 }
 
-/// Puts in front of some `commands` what their words depend on.
+/// Returns `commands`, preceded by the definition of the newline variable if they use it.
 pub fn script(commands: &str) -> String {
     let definition = if commands.contains(LINE_END) { LINE_END_DEFINITION } else { "" };
     format!("{definition}{commands}")
