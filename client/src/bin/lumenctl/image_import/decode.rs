@@ -16,6 +16,7 @@ use image::{
 const DEFAULT_DELAY: Duration = Duration::from_millis(100);
 const MAX_BYTES: usize = 256 << 20;
 
+/// Each frame of an image, and how long it shows. A still image has one frame, of no length.
 pub type Frames = Box<dyn Iterator<Item = Result<(RgbaImage, Duration)>>>;
 
 /// Reads the file at `path`, or standard input for `-`.
@@ -68,7 +69,7 @@ fn still(mut decoder: impl ImageDecoder) -> Result<Frames> {
 fn animation(decoder: impl AnimationDecoder<'static>) -> Frames {
     Box::new(decoder.into_frames().map(|frame| {
         let frame = frame?;
-        let delay = Some(frame.delay().into()).filter(|delay: &Duration| !delay.is_zero());
-        Ok((frame.into_buffer(), delay.unwrap_or(DEFAULT_DELAY)))
+        let delay = Duration::from(frame.delay());
+        Ok((frame.into_buffer(), if delay.is_zero() { DEFAULT_DELAY } else { delay }))
     }))
 }

@@ -1,5 +1,5 @@
-//! Draws what the lights show, for the terminal, for image files and for the panel.
-//!
+//! A [`Preview`] is a picture of what the lights show: a list of LEDs and labels with positions.
+//! `layout` builds one, `terminal` and `raster` draw it, and the panel sends it to a browser.
 //! Positions are measured in character cells, which are twice as tall as they are wide.
 
 mod layout;
@@ -15,7 +15,7 @@ pub use self::palette::reduce_to_palette;
 use crate::terminal::output::Rgb;
 
 const UNLIT: Rgb = [70, 70, 76];
-/// The share of a screen's full light in which the dimmest LED is drawn.
+/// The dimmest lit LED is drawn at this fraction of the screen's full brightness.
 const DIMMEST: f64 = 0.1;
 
 #[derive(Default)]
@@ -55,19 +55,21 @@ struct Label {
     text: String,
 }
 
-/// The light that one pixel puts out, as amounts of red, green and blue. A die at full gives 1.
+/// The light that one pixel puts out, as linear amounts of red, green and blue. One LED at full
+/// gives 1.
 #[derive(Clone, Copy, Default)]
 pub struct ShownColor([f64; 3]);
 
 impl ShownColor {
-    /// Adds up the light of these `dies`, each at its duty cycle from 0 to 255.
-    fn of(dies: &[LedColor], duties: &[u8]) -> Self {
-        Self([0, 1, 2].map(|part| {
-            let light_of = |(die, &duty): (&LedColor, &u8)| {
-                Curve::Srgb.share(die.rgb[part]) * Curve::Linear.share(duty)
-            };
-            dies.iter().zip(duties).map(light_of).sum()
-        }))
+    /// Adds up the light of a pixel's `leds`, each at its duty cycle from 0 to 255.
+    fn of(leds: &[LedColor], duties: &[u8]) -> Self {
+        let mut sum = [0.0; 3];
+        for (led, &duty) in leds.iter().zip(duties) {
+            for (total, part) in sum.iter_mut().zip(led.rgb) {
+                *total += Curve::Srgb.share(part) * Curve::Linear.share(duty);
+            }
+        }
+        Self(sum)
     }
 
     fn strongest_part(self) -> f64 {
@@ -99,24 +101,23 @@ impl ShownColor {
     }
 }
 
-/// Returns the shown color of each pixel of a light.
+/// Returns the color of each pixel of `light`.
 fn shown_colors(light: &LightInfo) -> Vec<ShownColor> {
-    let colors = die_colors(light);
-    let pixels = light.shown.chunks(colors.len());
-    pixels.map(|levels| ShownColor::of(&colors, levels)).collect()
+    let leds = led_colors(light);
+    light.shown.chunks(leds.len()).map(|duties| ShownColor::of(&leds, duties)).collect()
 }
 
-/// Returns the colors of the dies in one pixel. For a light without colors, the color is taken from
+/// Returns the colors of the LEDs in one pixel. For a light without colors, the color is taken from
 /// a name in the kernel's style, such as `green:status`, and is otherwise white.
-fn die_colors(light: &LightInfo) -> Vec<LedColor> {
-    let words = light.name.split(|c: char| !c.is_alphabetic()).chain(["white"]);
-    let named = words.filter_map(LedColor::from_name).take(1).collect();
-    Some(light.led_colors()).filter(|colors| !colors.is_empty()).unwrap_or(named)
+fn led_colors(light: &LightInfo) -> Vec<LedColor> {
+    let mut colors = light.led_colors();
+    if colors.is_empty() {
+        let mut words = light.name.split(|c: char| !c.is_alphabetic()).chain(["white"]);
+        colors.extend(words.find_map(LedColor::from_name));
+    }
+    colors
 }
 
 pub fn brightest(light: &LightInfo) -> ShownColor {
-    shown_colors(light)
-        .into_iter()
-        .max_by_key(|shown_color| shown_color.strength())
-        .unwrap_or_default()
+    shown_colors(light).into_iter().max_by_key(|color| color.strength()).unwrap_or_default()
 }

@@ -1,15 +1,15 @@
-//! Chooses the 256 colors of a GIF's frame. The encoder's own method samples the pixels, and so
-//! spends most colors on the background and too few on the LEDs.
+//! Reduces a frame to the 256 colors that a GIF allows. The encoder's own method samples the
+//! pixels, and so spends most colors on the background and too few on the LEDs.
 
 use std::collections::HashMap;
 
 use image::{Rgba, RgbaImage};
 
 const COLORS: usize = 256;
-/// A color that covers at least this many pixels is taken to be that of an LED, and not a shade of
-/// its halo.
+/// A color with at least this many pixels counts as an LED's, and not as a shade of its halo.
 const MIN_LED_AREA: u64 = 30;
 
+/// One of the distinct colors of the image.
 struct Shade {
     color: Rgba<u8>,
     pixels: u64,
@@ -21,6 +21,7 @@ struct Shade {
 /// Replaces each pixel with the nearest color of a palette. The palette is built greedily, by
 /// always adding the color with the largest weighted error.
 pub fn reduce_to_palette(image: &mut RgbaImage) {
+    // Working on runs of equal pixels saves most lookups, since the background has one color.
     let mut counts = HashMap::new();
     for run in image.as_chunks::<4>().0.chunk_by(|a, b| a == b) {
         *counts.entry(Rgba(run[0])).or_insert(0) += run.len() as u64;
@@ -29,11 +30,12 @@ pub fn reduce_to_palette(image: &mut RgbaImage) {
         |(color, pixels)| Shade { color, pixels, nearest: color, distance: u32::MAX.into() };
     let mut shades: Vec<_> = counts.into_iter().map(shade).collect();
     for _ in 0..COLORS {
-        let need = |shade: &&Shade| {
+        // The color breaks ties, so that the result does not depend on the hash map's order.
+        let error = |shade: &&Shade| {
             let weight = if shade.pixels >= MIN_LED_AREA { shade.pixels } else { 1 };
             (shade.distance * weight, shade.color.0)
         };
-        let Some(chosen) = shades.iter().max_by_key(need).map(|shade| shade.color) else { return };
+        let Some(&Shade { color: chosen, .. }) = shades.iter().max_by_key(error) else { return };
         for shade in &mut shades {
             let parts = shade.color.0.into_iter().zip(chosen.0);
             let distance = parts.map(|(own, other)| u64::from(own.abs_diff(other)).pow(2)).sum();

@@ -1,4 +1,5 @@
-//! Renders a preview as a bitmap, for `lumenctl snapshot`.
+//! Renders a preview as a bitmap, for `lumenctl snapshot`. A lit LED is drawn with a halo, a soft
+//! glow around it. Sizes in this file are in pixels of the bitmap.
 
 use std::convert::Infallible;
 
@@ -31,10 +32,9 @@ impl Preview {
         let mut canvas = Canvas(RgbaImage::from_pixel(width, height, BACKGROUND));
         let style = MonoTextStyle::new(&FONT_9X18, BinaryColor::On);
         for label in &self.labels {
-            let corner = Point::new(
-                (MARGIN + label.column as u32 * CELL_WIDTH) as i32,
-                (MARGIN + label.row as u32 * CELL_HEIGHT) as i32,
-            );
+            let x = MARGIN + label.column as u32 * CELL_WIDTH;
+            let y = MARGIN + label.row as u32 * CELL_HEIGHT;
+            let corner = Point::new(x as i32, y as i32);
             let Ok(_) =
                 Text::with_baseline(&label.text, corner, style, Baseline::Top).draw(&mut canvas);
         }
@@ -46,9 +46,9 @@ impl Preview {
             });
         }
         for led in &self.leds {
-            let opacity = if led.shown_color.strength() > 0 { 1.0 } else { 0.45 };
-            canvas
-                .shade(led, |distance, radius| opacity * (radius + 0.5 - distance).clamp(0.0, 1.0));
+            let peak = if led.shown_color.strength() > 0 { 1.0 } else { 0.45 };
+            // The edge fades over one pixel, to look smooth.
+            canvas.shade(led, |distance, radius| peak * (radius + 0.5 - distance).clamp(0.0, 1.0));
         }
         canvas.0
     }
@@ -63,32 +63,30 @@ impl Canvas {
         let center_x = MARGIN as f32 + (led.x + 0.5) * CELL_WIDTH as f32;
         let center_y = MARGIN as f32 + (led.y + 0.5) * CELL_HEIGHT as f32;
         let radius = (0.42 * led.pitch * CELL_WIDTH as f32).min(7.0);
-        // A segment is drawn as a dot that is stretched in both directions along its axis.
-        let [reach_x, reach_y] = [Shape::Across, Shape::Upright]
-            .map(|shape| if led.shape == shape { SEGMENT_HALF_LENGTH } else { 0.0 });
-        let around = |center: f32, reach: f32| {
-            (center - reach - 3.0 * radius) as u32..=(center + reach + 3.0 * radius) as u32
-        };
-        let gap =
-            |at: u32, center: f32, reach: f32| ((at as f32 + 0.5 - center).abs() - reach).max(0.0);
-        for y in around(center_y, reach_y) {
-            for x in around(center_x, reach_x) {
-                let distance = gap(x, center_x, reach_x).hypot(gap(y, center_y, reach_y));
-                self.blend(x, y, led.shown_color.screen_color(), opacity(distance, radius));
+        // A digit's segment is a dot that is stretched by `reach` both ways along its axis.
+        let reach_x = if led.shape == Shape::Across { SEGMENT_HALF_LENGTH } else { 0.0 };
+        let reach_y = if led.shape == Shape::Upright { SEGMENT_HALF_LENGTH } else { 0.0 };
+        let margin = 3.0 * radius; // Room for the halo.
+        for y in (center_y - reach_y - margin) as u32..=(center_y + reach_y + margin) as u32 {
+            for x in (center_x - reach_x - margin) as u32..=(center_x + reach_x + margin) as u32 {
+                let dx = ((x as f32 + 0.5 - center_x).abs() - reach_x).max(0.0);
+                let dy = ((y as f32 + 0.5 - center_y).abs() - reach_y).max(0.0);
+                self.blend(x, y, led.shown_color.screen_color(), opacity(dx.hypot(dy), radius));
             }
         }
     }
 
     fn blend(&mut self, x: u32, y: u32, color: Rgb, opacity: f32) {
         if let Some(Rgba(pixel)) = self.0.get_pixel_mut_checked(x, y) {
-            for (below, above) in pixel.iter_mut().zip(color) {
-                *below = (f32::from(*below) + (f32::from(above) - f32::from(*below)) * opacity)
-                    .round() as u8;
+            for (part, new) in pixel.iter_mut().zip(color) {
+                let old = f32::from(*part);
+                *part = (old + (f32::from(new) - old) * opacity).round() as u8;
             }
         }
     }
 }
 
+// These two traits let embedded-graphics draw the labels.
 impl OriginDimensions for Canvas {
     fn size(&self) -> Size {
         Size::new(self.0.width(), self.0.height())
