@@ -1,4 +1,5 @@
-//! What every command is given: a way to connect to the daemon, and a way to print.
+//! The [`Context`] that every command is given. It holds the global options, connects to the daemon
+//! accordingly, and words connection errors for the user.
 
 use lumend_client::ErrorKind::{UnknownMethod, UnknownProperty};
 use lumend_client::{Error, Lumend, Snapshot};
@@ -8,11 +9,11 @@ use crate::terminal::output::Printer;
 
 #[derive(Clone, Copy)]
 pub struct Context {
+    /// Whether to use the session bus instead of the system bus.
     pub is_session: bool,
+    /// Whether D-Bus may start the daemon if it is not running.
     pub may_start: bool,
     pub out: Printer,
-    /// Returns clap's definition of the whole command line, which shell completion needs.
-    pub clap_command: fn() -> clap::Command,
 }
 
 impl Context {
@@ -23,7 +24,8 @@ impl Context {
 
     pub async fn connect(&self) -> anyhow::Result<Lumend> {
         let lumend = self.connect_to_broker().await?;
-        activation::ensure_running(lumend.connection(), self.may_start).await.map(|()| lumend)
+        activation::ensure_running(&lumend, self.may_start).await?;
+        Ok(lumend)
     }
 
     pub async fn connect_and_snapshot(&self) -> anyhow::Result<(Lumend, Snapshot)> {

@@ -1,74 +1,73 @@
-//! Warnings that explain why a change that the daemon accepted will not be seen as the user meant
-//! it.
+//! Warnings for a change that the daemon has accepted, but that the user will not see as intended.
+//! Each kind of warning names only the first light that it applies to.
+
+use std::collections::HashSet;
 
 use anyhow::Result;
 use lumend_client::{LightInfo, Lumend, Snapshot};
 use lumend_dbus::color;
 
-use crate::daemon::effect::EffectDescription;
+use crate::args::change::Change;
 use crate::daemon::supply::Supply;
 use crate::terminal::output::warn;
 
-/// Prints the `reason` of the first light that has one, so that a warning is not repeated for every
-/// light.
-fn warn_for_first(lights: &[&LightInfo], reason: impl Fn(&LightInfo) -> Option<String>) {
-    if let Some(reason) = lights.iter().find_map(|light| reason(light)) {
-        warn(&reason);
+const BLACK: [u8; 3] = [0; 3];
+
+/// Warns if a scene or a claim hides the base (the light's own state) of one of `lights`.
+pub fn if_base_is_covered(lights: &[&LightInfo]) {
+    if_covered(lights, "/", "the change shows when that ends");
+}
+
+/// Warns if a higher layer hides the scene or claim with the object `path` on one of `lights`.
+pub fn if_covered(lights: &[&LightInfo], path: &str, advice: &str) {
+    for light in lights {
+        if let Some(layer) = light.cover_of(path) {
+            return warn(&format!("{} lies over {}; {advice}", layer.name, light.name));
+        }
     }
 }
 
 /// Warns if one of `lights`, which should be lit, stays dark because its chip is disabled or
-/// blanked, or because its Scale or a scene's dim is 0.
+/// blanked, or because its Scale or a scene dims it to 0.
 pub fn if_forced_dark(lights: &[&LightInfo], snapshot: &Snapshot) {
-    warn_for_first(lights, |light| {
+    for light in lights {
         let mut chips = snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
-        let chip = chips.find(|chip| !chip.enabled || chip.blanked)?;
-        let (state, fix) =
+        let Some(chip) = chips.find(|chip| !chip.enabled || chip.blanked) else { continue };
+        let (state, flag) =
             if chip.enabled { ("blanked", "--blanked off") } else { ("disabled", "--enabled on") };
-        Some(format!(
-            "{} stays dark while chip {} is {state}; run `lumenctl chip {1} {fix}`",
-            light.name, chip.name
-        ))
-    });
-    warn_for_first(lights, |LightInfo { name, scale, .. }| {
-        (*scale == 0.0).then(|| {
-            format!(
-                "{name} stays dark while its Scale is 0; run `lumenctl set {name} --scale 100%`"
-            )
-        })
-    });
-    warn_for_first(lights, |LightInfo { name, dim, dimmed_by, .. }| {
-        (*dim == 0.0).then(|| {
-            format!("{name} stays dark while scene {} dims it to 0", dimmed_by.join(" or "))
-        })
-    });
+        let cure = format!("run `lumenctl chip {} {flag}`", chip.name);
+        warn(&format!("{} stays dark while chip {} is {state}; {cure}", light.name, chip.name));
+        break;
+    }
+    if let Some(light) = lights.iter().find(|light| light.scale == 0.0) {
+        let cure = format!("run `lumenctl set {} --scale 100%`", light.name);
+        warn(&format!("{} stays dark while its Scale is 0; {cure}", light.name));
+    }
+    if let Some(light) = lights.iter().find(|light| light.dim == 0.0) {
+        let scenes = light.dimmed_by.join(" or ");
+        warn(&format!("{} stays dark while scene {scenes} dims it to 0", light.name));
+    }
 }
 
-/// Warns of each budget of current that dims one of `lights`, now or at their peak. The `snapshot`
-/// may be from before they were lit.
+/// Warns of each power supply whose current limit dims one of `lights`, now or at the peak of an
+/// effect. The dimming is read afresh, so `snapshot` may be from before the lights were lit.
 pub async fn if_dimmed_by_budget(
     lights: &[&LightInfo],
     snapshot: &Snapshot,
     lumend: &Lumend,
 ) -> Result<()> {
     for mut supply in Supply::all(snapshot) {
-        let is_fed = |light: &&&LightInfo| supply.chips.iter().any(|chip| light.is_on_chip(chip));
-        let Some(light) = lights.iter().find(is_fed) else { continue };
+        let feeds = |light: &LightInfo| supply.chips.iter().any(|chip| light.is_on_chip(chip));
+        let Some(light) = lights.iter().find(|light| feeds(light)) else { continue };
         supply.factor = lumend.chip(supply.chips[0]).await?.peak_supply_factor().await?;
-        if let Some(percent) = supply.dimmed_to() {
-            warn(&format!(
-                "{supply} dims {} to {percent}, to stay within {} mA; {}",
-                light.name,
-                supply.budget,
-                supply.cure()
-            ));
-        }
+        let Some(percent) = supply.dimmed_to() else { continue };
+        let (name, budget, cure) = (&light.name, supply.budget, supply.how_to_raise_budget());
+        warn(&format!("{supply} dims {name} to {percent}, to stay within {budget} mA; {cure}"));
     }
     Ok(())
 }
 
-/// Warns if one of `lights`, which were turned on without a new color, stays dark because its color
-/// is black.
+/// Warns if one of `lights`, which were turned on without a new color, has the color black.
 pub async fn if_black(lights: &[&LightInfo], lumend: &Lumend) -> Result<()> {
     for light in lights {
         let Some(color) = &light.color else { continue };
@@ -76,8 +75,8 @@ pub async fn if_black(lights: &[&LightInfo], lumend: &Lumend) -> Result<()> {
         if has_own_pixels || color.intensity.iter().any(|&value| value > 0) {
             continue;
         }
-        let effect = EffectDescription::ask(lumend, light, &light.effect).await?;
-        if !effect.has_own_colors && !effect.has_background {
+        let drawn = drawn_by(&light.effect, light, lumend).await?;
+        if !drawn.contains("colors") && !drawn.contains("background") {
             warn(&format!("{} stays dark while its color is black; give it a --color", light.name));
             break;
         }
@@ -85,60 +84,69 @@ pub async fn if_black(lights: &[&LightInfo], lumend: &Lumend) -> Result<()> {
     Ok(())
 }
 
-/// Warns if a new color will not be seen on one of `lights`, because of the effect that it has after
-/// the change. Unless the change `has_picture`, a matrix may also have nothing to color.
-pub async fn if_color_is_unused(
+/// Warns if `lights` are forced dark, or will not show the `--effect` or `--color` of `change`.
+/// `effect_of` returns the effect that a light has after the change.
+pub async fn if_change_is_invisible(
+    change: &Change,
     lights: &[&LightInfo],
     effect_of: impl Fn(&LightInfo) -> String,
-    has_picture: bool,
+    snapshot: &Snapshot,
     lumend: &Lumend,
 ) -> Result<()> {
+    if_forced_dark(lights, snapshot);
+    if let (Some(light), Some(effect)) = (lights.first(), &change.effect)
+        && effect != "none"
+    {
+        let (_, warnings) = lumend.led(&light.name).await?.describe_effect(effect).await?;
+        warnings.iter().for_each(|warning| warn(warning));
+    }
+    let Some(color) = &change.color else { return Ok(()) };
     for light in lights {
-        let effect = effect_of(light);
-        let description = EffectDescription::ask(lumend, light, &effect).await?;
-        let has_no_text = light.matrix.as_ref().is_some_and(|matrix| matrix.text.is_empty());
-        let name = &light.name;
-        if description.has_own_colors {
+        let (name, effect) = (&light.name, effect_of(light));
+        let drawn = drawn_by(&effect, light, lumend).await?;
+        if drawn.contains("colors") {
             let effect = effect.split(' ').next().unwrap_or_default();
             warn(&format!(
                 "{effect} paints {name} in colors of its own; choose another --effect, or none and a level"
             ));
             break;
         }
-        if has_no_text && !has_picture && !description.has_own_picture {
+        let is_matrix_without_text = light.matrix.as_ref().is_some_and(|it| it.text.is_empty());
+        if is_matrix_without_text && !change.has_picture() && !drawn.contains("picture") {
             warn(&format!(
                 "the color of {name} shows only in its text, a meter or a gray animation; to fill it, use --pixels COLOR"
             ));
             break;
         }
     }
+    if_color_cannot_be_mixed(color, lights);
     Ok(())
 }
 
-/// Warns if the dies of one of `lights` cannot mix the color `text`.
-pub fn if_color_cannot_be_mixed(text: &str, lights: &[&LightInfo]) {
+/// Warns if the LEDs of one of `lights` cannot come near the color `text`, as with blue on a
+/// red-green LED. The mix is too far off if it is black, or a part of it is off by half the range.
+fn if_color_cannot_be_mixed(text: &str, lights: &[&LightInfo]) {
     let Ok(wanted) = color::parse(text) else { return };
-    warn_for_first(lights, |light| {
-        let dies = light.led_colors();
-        let mixed = light.curve.mix(&dies, &light.curve.split(&dies, wanted));
-        let is_far =
-            mixed.into_iter().zip(wanted).any(|(mixed, wanted)| mixed.abs_diff(wanted) > 127);
-        let outcome = if mixed == [0; 3] {
-            "stays dark".into()
-        } else {
-            format!("shows {}", color::to_hex(mixed))
+    for light in lights {
+        let colors = light.led_colors();
+        let mixed = light.curve.mix(&colors, &light.curve.split(&colors, wanted));
+        let is_far = (0..3).any(|part| mixed[part].abs_diff(wanted[part]) > 127);
+        let outcome = match mixed {
+            BLACK if wanted != BLACK => "stays dark".into(),
+            _ if is_far => format!("shows {}", color::to_hex(mixed)),
+            _ => continue,
         };
-        let dies: Vec<_> = dies.iter().map(|die| die.name).collect();
-        (is_far || (mixed == [0; 3] && wanted != mixed)).then(|| {
-            format!("{} cannot mix {text} from {}, and {outcome}", light.name, dies.join(" and "))
-        })
-    });
+        let colors = colors.iter().map(|color| color.name).collect::<Vec<_>>().join(" and ");
+        return warn(&format!("{} cannot mix {text} from {colors}, and {outcome}", light.name));
+    }
 }
 
-/// Warns if a scene or a claim covers one of `lights`, and so hides a change to its base.
-pub fn if_covered_by_layer(lights: &[&LightInfo]) {
-    warn_for_first(lights, |light| {
-        let layer = &light.cover_of("/")?.name;
-        Some(format!("{layer} lies over {}; the change shows when that ends", light.name))
-    });
+/// Asks the daemon which of "colors", "background" and "picture" an `effect` draws by itself.
+async fn drawn_by(effect: &str, light: &LightInfo, lumend: &Lumend) -> Result<HashSet<String>> {
+    // Most lights have no effect, so this saves a call for each of them.
+    if effect == "none" {
+        return Ok(HashSet::new());
+    }
+    let (drawn, _) = lumend.led(&light.name).await?.describe_effect(effect).await?;
+    Ok(drawn.into_iter().collect())
 }

@@ -16,12 +16,11 @@ mod panel;
 mod preview;
 mod terminal;
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
-use lumend_dbus::text::printable;
-
 use crate::cli::Cli;
+use crate::terminal::output::warn;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
@@ -33,7 +32,7 @@ async fn main() -> ExitCode {
         // A closed pipe means that the reader, such as `head`, has all that it wants.
         Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => ExitCode::SUCCESS,
         Err(error) => {
-            let _ = writeln!(io::stderr(), "lumenctl: {}", printable(&context.explain(&error)));
+            warn(&context.explain(&error));
             ExitCode::FAILURE
         }
     }

@@ -1,4 +1,5 @@
-//! Shows text on a matrix: decides whether and how it scrolls, and waits until it has been shown.
+//! Shows text on a matrix. A text that does not fit is moved by the daemon's `scroll` effect, so
+//! this module decides when to start and stop that effect, and can wait until a scroll is over.
 
 use std::time::Duration;
 
@@ -8,15 +9,12 @@ use lumend_client::proxy::{LedProxy, MatrixProxy};
 use lumend_client::{LightInfo, Lumend, State};
 use tokio::time::{Instant, sleep};
 
-use crate::daemon::retry::{retry_once, wait_until_latched};
+use crate::daemon::{retry_once, wait_until_latched};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// How similar a new text must be to the old one, from 0 to 1, to continue its scroll. A clock
 /// whose digits change then does not start again.
 const MIN_SIMILARITY: f64 = 0.6;
-/// The default speed of a vertical scroll, in rows per second. It is slower than a horizontal one,
-/// since a line of text has far fewer rows than columns.
-const VERTICAL_SPEED: f64 = 8.0;
 /// The `repeat` of a scroll that never ends.
 const FOREVER: i32 = -1;
 
@@ -41,16 +39,12 @@ pub struct TextDisplay<'a> {
     light: &'a LightInfo,
     led: LedProxy<'static>,
     matrix: MatrixProxy<'static>,
-    scroll_args: &'a ScrollArgs,
+    args: ScrollArgs,
 }
 
-pub fn require_matrix(light: &LightInfo) -> Result<()> {
-    ensure!(
-        light.matrix.is_some(),
-        "{} is a {} light; text needs a matrix",
-        light.name,
-        light.kind.name()
-    );
+fn require_matrix(light: &LightInfo) -> Result<()> {
+    let (name, kind) = (&light.name, light.kind.name());
+    ensure!(light.matrix.is_some(), "{name} is a {kind} light; text needs a matrix");
     Ok(())
 }
 
@@ -63,37 +57,25 @@ pub fn hides_picture(effect: &str, light: &LightInfo) -> bool {
     effect.starts_with("play ") || (light.matrix.is_some() && effect.starts_with("meter"))
 }
 
-/// Makes `state` end the light's effect. It needs a `brightness`, since the light would otherwise
-/// go off.
-pub fn without_effect(state: State, brightness: u32) -> State {
-    state.effect("none").brightness(brightness)
-}
-
 impl<'a> TextDisplay<'a> {
-    pub async fn new(
-        lumend: &'a Lumend,
-        light: &'a LightInfo,
-        scroll_args: &'a ScrollArgs,
-    ) -> Result<Self> {
+    pub async fn new(lumend: &'a Lumend, light: &'a LightInfo, args: ScrollArgs) -> Result<Self> {
         require_matrix(light)?;
         let led = lumend.led(&light.name).await?;
         let matrix = lumend.matrix(&light.name).await?;
-        Ok(Self { lumend, light, led, matrix, scroll_args })
+        Ok(Self { lumend, light, led, matrix, args })
     }
 
     /// Leaves `text` on the matrix. A text that scrolls does so until it is replaced.
     pub async fn show(&self, text: &str) -> Result<()> {
         let scroll = self.scroll_for(text, FOREVER).await?;
-        let is_running = scroll == Some(self.effect().await?);
-        let continues_scroll = is_running
-            && !self.scroll_args.restart
-            && (self.scroll_args.continues
+        let running = self.effect().await?;
+        let Some(scroll) = scroll else { return self.show_still(text).await };
+        let continues = scroll == running
+            && !self.args.restart
+            && (self.args.continues
                 || strsim::normalized_levenshtein(&self.text().await?, text) >= MIN_SIMILARITY);
-        match scroll {
-            Some(_) if continues_scroll => self.apply(text, None).await,
-            Some(scroll) => self.apply(text, Some(scroll)).await,
-            None => self.show_still(text).await,
-        }
+        // Setting the effect again would restart the scroll.
+        self.apply(text, if continues { None } else { Some(&scroll) }).await
     }
 
     /// Scrolls `text` by once, or shows it still for `hold` if it fits. Returns false if another
@@ -111,14 +93,14 @@ impl<'a> TextDisplay<'a> {
             return Ok(true);
         };
         let mut endings = self.led.receive_finished().await?;
-        self.apply(text, Some(scroll.clone())).await?;
+        self.apply(text, Some(&scroll)).await?;
         // The loop polls, because the Finished signal alone is ambiguous: an effect in a scene or a
         // claim sends it too, and a scroll that is replaced never does.
         loop {
             let has_ended = endings.next().now_or_never().is_some();
             if self.effect().await? != scroll || self.text().await? != text {
                 // The daemon sends Finished no later than the frame that ends the scroll, so the
-                // signal has arrived once that frame has latched.
+                // signal has arrived once that frame is visible.
                 wait_until_latched(self.lumend, &[self.light]).await?;
                 return Ok(has_ended || endings.next().now_or_never().is_some());
             }
@@ -130,15 +112,16 @@ impl<'a> TextDisplay<'a> {
     /// text should stand still.
     async fn scroll_for(&self, text: &str, repeat: i32) -> Result<Option<String>> {
         let has_segments = self.light.matrix.as_ref().is_some_and(|matrix| matrix.has_segments());
-        let direction = match &self.scroll_args.direction {
+        let direction = match &self.args.direction {
             Some(direction) => direction,
             None if self.fits(text).await? => return Ok(None),
             None if !has_segments && self.has_lines_that_fit(text).await? => "up",
             None => "left",
         };
-        let speed = self.scroll_args.speed.unwrap_or(match direction {
+        let speed = self.args.speed.unwrap_or(match direction {
             _ if has_segments => 3.0,
-            "up" | "down" => VERTICAL_SPEED,
+            // Rows move more slowly, since a line of text has far fewer rows than columns.
+            "up" | "down" => 8.0,
             _ => 20.0,
         });
         Ok(Some(format!("scroll speed={speed} direction={direction} repeat={repeat}")))
@@ -157,56 +140,54 @@ impl<'a> TextDisplay<'a> {
     async fn show_still(&self, text: &str) -> Result<()> {
         let running = self.effect().await?;
         let is_in_the_way = is_scroll(&running) || hides_picture(&running, self.light);
-        self.apply(text, is_in_the_way.then(|| "none".into())).await
+        self.apply(text, is_in_the_way.then_some("none")).await
     }
 
-    async fn apply(&self, text: &str, effect: Option<String>) -> Result<()> {
-        let ends_effect = effect.as_deref() == Some("none");
+    /// Sends `text`, with a new `effect` if one is given, and waits until the matrix shows it.
+    async fn apply(&self, text: &str, effect: Option<&str>) -> Result<()> {
         let mut state = State::new().text(text);
         if let Some(effect) = effect {
             state = state.effect(effect);
         }
-        if ends_effect || self.brightness().await? == 0 {
+        // Turn the light on if it is off. Ending an effect would also turn it off.
+        if effect == Some("none") || self.brightness().await? == 0 {
             state = state.brightness(retry_once(async || self.led.on_brightness().await).await?);
         }
         retry_once(async || self.lumend.apply([(&self.light.name, state.clone())]).await).await?;
-        Ok(wait_until_latched(self.lumend, &[self.light]).await?)
+        wait_until_latched(self.lumend, &[self.light]).await
     }
 
     async fn fits(&self, text: &str) -> Result<bool> {
-        Ok(retry_once(async || self.matrix.fits(text).await).await?)
+        retry_once(async || self.matrix.fits(text).await).await
     }
 
     async fn text(&self) -> Result<String> {
-        Ok(retry_once(async || self.matrix.text().await).await?)
+        retry_once(async || self.matrix.text().await).await
     }
 
     async fn effect(&self) -> Result<String> {
-        Ok(retry_once(async || self.led.effect().await).await?)
+        retry_once(async || self.led.effect().await).await
     }
 
     async fn brightness(&self) -> Result<u32> {
-        Ok(retry_once(async || self.led.brightness().await).await?)
+        retry_once(async || self.led.brightness().await).await
     }
 }
 
-/// Adds `text` to `state`, and starts or stops the scroll effect so that the text scrolls only if
-/// it does not fit. `running` is the effect that the light has now.
-pub async fn with_text(
-    state: State,
-    text: &str,
-    light: &LightInfo,
-    running: &str,
-    lumend: &Lumend,
-) -> Result<State> {
+/// Builds a state that shows `text`, and starts or stops the scroll effect so that the text scrolls
+/// only if it does not fit. `effect` is the effect that the light has now.
+pub async fn state(text: &str, light: &LightInfo, effect: &str, lumend: &Lumend) -> Result<State> {
     require_matrix(light)?;
     let fits = lumend.matrix(&light.name).await?.fits(text).await?;
-    Ok(match (fits, is_scroll(running)) {
-        (true, true) => state.text(text).effect("none"),
-        (true, false) if hides_picture(running, light) => {
-            without_effect(state.text(text), light.on_brightness)
-        }
-        (false, false) => state.text(text).effect("scroll"),
-        _ => state.text(text),
+    let state = State::new().text(text);
+    Ok(if !fits && !is_scroll(effect) {
+        state.effect("scroll")
+    } else if fits && is_scroll(effect) {
+        state.effect("none")
+    } else if hides_picture(effect, light) {
+        // Ending any effect but a scroll turns the light off, unless a brightness is given.
+        state.effect("none").brightness(light.on_brightness)
+    } else {
+        state
     })
 }

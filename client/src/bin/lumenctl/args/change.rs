@@ -1,9 +1,9 @@
-//! The arguments that `set` and `claim` share, and how they become the state that is sent to a
-//! light.
+//! [`Change`], the arguments that `set` and `claim` share, as in `logo ring 50% --color teal`. It
+//! splits the positional words into lights and a level, and builds the state to send to each light.
 
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use lumend_client::{LightInfo, Lumend, Snapshot, State};
 use lumend_dbus::color;
 use lumend_dbus::text::quoted;
@@ -11,10 +11,9 @@ use lumend_dbus::text::quoted;
 use crate::args::level::Level;
 use crate::args::pixels::Pixels;
 use crate::args::{hyphens, values};
-use crate::daemon::effect::EffectDescription;
 use crate::daemon::select;
+use crate::matrix_text::{self, hides_picture, is_scroll};
 use crate::terminal::output::warn;
-use crate::{hints, matrix_text};
 
 #[derive(clap::Args)]
 pub struct Change {
@@ -33,7 +32,7 @@ pub struct Change {
     pub effect: Option<String>,
     /// For a matrix; it scrolls if it does not fit
     #[arg(short, long, allow_hyphen_values = true, conflicts_with = "pixels")]
-    text: Option<String>,
+    pub text: Option<String>,
     /// For a strip or a matrix: values such as 0,128,255, colors such as red,black,#00f, or a
     /// drawing such as '#.#/.#.'; with - they come from standard input
     #[arg(long, value_parser = Pixels::from_option)]
@@ -49,8 +48,8 @@ pub struct Change {
     fade: Option<Duration>,
 }
 
-/// The state of a light that a change is made to.
-#[derive(Clone, Copy)]
+/// Where a change goes: to the light's own state, or to a new layer over it.
+#[derive(Clone, Copy, PartialEq)]
 pub enum Target {
     Base,
     NewClaim,
@@ -61,29 +60,26 @@ impl Change {
         &self,
         snapshot: &'a Snapshot,
     ) -> Result<(Vec<&'a LightInfo>, Option<Level>)> {
-        let is_light =
-            |word: &String| select::many(&snapshot.lights, std::slice::from_ref(word)).is_ok();
+        let is_light = |word: &str| select::matching(&snapshot.lights, word).is_ok();
         let mut names = &self.words[..];
-        let mut level = None;
+        let mut level = self.brightness;
         if let [before @ .., last] = names
             && !before.is_empty()
+            && let Some(parsed) = Level::parse(last)
+            // A light may be named `toggle`, and then the word means the light.
+            && !(parsed == Level::Toggle && is_light(last))
         {
-            match Level::parse(last) {
-                // A light may be named `toggle`, and then the word means the light.
-                Some(Level::Toggle) if is_light(last) => {}
-                Some(parsed) => (names, level) = (before, Some(parsed)),
-                None => {}
-            }
+            (names, level) = (before, Some(parsed));
         }
-        // The first word can only be a name. Of the others, the last unknown one gets advice.
-        let later_names = names.iter().skip(1);
-        if let Some(unknown_word) = later_names.rev().find(|word| !is_light(word)) {
-            self.reject_misplaced_word(&hyphens::unescape(unknown_word), &snapshot.lights)?;
+        // The first word can only be a name, but a later one may be a misplaced value.
+        if let Some(word) = names.iter().skip(1).rfind(|word| !is_light(word)) {
+            self.reject_misplaced_word(&hyphens::unescape(word), &snapshot.lights)?;
         }
-        if level.is_some() && self.brightness.is_some() {
-            bail!("the level is given twice; keep either the last word or --brightness");
-        }
-        Ok((select::many(&snapshot.lights, names)?, level.or(self.brightness)))
+        ensure!(
+            names.len() == self.words.len() || self.brightness.is_none(),
+            "the level is given twice; keep either the last word or --brightness"
+        );
+        Ok((select::many(&snapshot.lights, names)?, level))
     }
 
     /// Fails with advice if `word`, which names no light, looks like a level, a color or part of an
@@ -91,58 +87,22 @@ impl Change {
     fn reject_misplaced_word(&self, word: &str, lights: &[LightInfo]) -> Result<()> {
         let shown = quoted(word);
         let is_effect = |light: &LightInfo| light.effects.iter().any(|name| name == word);
-        match &self.effect {
-            Some(effect) if word.contains('=') || matches!(word, "reverse" | "invert" | "sync") => {
-                bail!(
-                    "{shown} is not a light; put all of the effect in quotes: --effect '{effect} {word}'"
-                )
+        let is_effect_option = word.contains('=') || matches!(word, "reverse" | "invert" | "sync");
+        let advice = match &self.effect {
+            Some(effect) if is_effect_option => {
+                format!("put all of the effect in quotes: --effect '{effect} {word}'")
             }
-            _ if Level::parse(word).is_some() => {
-                bail!("{shown} is not a light; a level comes last, after all the names")
-            }
-            _ if lights.iter().any(is_effect) => {
-                bail!("{shown} is not a light; for the effect, write --effect {word}")
-            }
-            _ if color::parse(word).is_ok() => {
-                bail!("{shown} is not a light; for the color, write --color {shown}")
-            }
-            // What looks like a name or a glob is left for `select` to report.
-            _ if word.starts_with(|c: char| c.is_alphabetic() || "*?".contains(c)) => Ok(()),
-            _ => bail!(
-                "{shown} is neither a light nor a level; use a whole number, 0% to 100%, +10%, -10%, on, off or toggle"
-            ),
-        }
+            _ if Level::parse(word).is_some() => "a level comes last, after all the names".into(),
+            _ if lights.iter().any(is_effect) => format!("for the effect, write --effect {word}"),
+            _ if color::parse(word).is_ok() => format!("for the color, write --color {shown}"),
+            // A word that looks like a name or a glob is left for `select` to report.
+            _ if word.starts_with(|c: char| c.is_alphabetic() || "*?".contains(c)) => return Ok(()),
+            _ => bail!("{shown} is neither a light nor a level; {}", Level::USAGE),
+        };
+        bail!("{shown} is not a light; {advice}")
     }
 
-    /// Warns if something will keep this change from being seen on `lights`. `effect_of` returns the
-    /// effect that a light has after the change.
-    pub async fn warn_if_invisible(
-        &self,
-        lights: &[&LightInfo],
-        snapshot: &Snapshot,
-        effect_of: impl Fn(&LightInfo) -> String,
-        lumend: &Lumend,
-    ) -> Result<()> {
-        hints::if_forced_dark(lights, snapshot);
-        if let Some((light, typed)) = lights.first().zip(self.effect.as_ref()) {
-            for doubt in EffectDescription::ask(lumend, light, typed).await?.doubts {
-                warn(&doubt);
-            }
-        }
-        if let Some(color) = &self.color {
-            hints::if_color_is_unused(lights, effect_of, self.has_picture(), lumend).await?;
-            hints::if_color_cannot_be_mixed(color, lights);
-        }
-        Ok(())
-    }
-
-    /// Makes a text scroll by once, unless the user has chosen an effect.
-    pub fn scroll_text_once(&mut self) {
-        if self.text.is_some() {
-            self.effect.get_or_insert_with(|| "scroll repeat=1".into());
-        }
-    }
-
+    /// Whether this change sets the light's outputs directly, by a text or by values for each.
     pub fn has_picture(&self) -> bool {
         self.text.is_some()
             || self.pixels.is_some()
@@ -158,13 +118,10 @@ impl Change {
         brightness: Option<u32>,
         target: Target,
     ) -> Result<State> {
-        let running = match target {
-            Target::Base => light.effect.as_str(),
-            Target::NewClaim => "none",
-        };
+        let running = if target == Target::Base { light.effect.as_str() } else { "none" };
         let mut state = State::new();
         if let Some(text) = &self.text {
-            state = matrix_text::with_text(state, text, light, running, lumend).await?;
+            state = matrix_text::state(text, light, running, lumend).await?;
             self.warn_if_cropped(text, light, lumend).await?;
         }
         if let Some(brightness) = brightness {
@@ -185,9 +142,9 @@ impl Change {
         }
         if let Some(pixels) = &self.pixels {
             state = state.pixels(pixels.values_for(light, self.ink(light, target))?);
-            if matrix_text::is_scroll(running) || matrix_text::hides_picture(running, light) {
-                let brightness = brightness.unwrap_or(light.on_brightness);
-                state = matrix_text::without_effect(state, brightness);
+            if is_scroll(running) || hides_picture(running, light) {
+                // Ending the effect would turn the light off, unless a brightness is given.
+                state = state.effect("none").brightness(brightness.unwrap_or(light.on_brightness));
             }
         }
         if let Some(effect) = &self.effect {
@@ -202,8 +159,8 @@ impl Change {
     async fn warn_if_cropped(&self, text: &str, light: &LightInfo, lumend: &Lumend) -> Result<()> {
         let name = &light.name;
         let effect = self.effect.as_deref().unwrap_or("none");
-        let is_kept_still = effect != "none" && !matrix_text::is_scroll(effect);
-        if is_kept_still && !lumend.matrix(name).await?.fits(text).await? {
+        let prevents_scroll = effect != "none" && !is_scroll(effect);
+        if prevents_scroll && !lumend.matrix(name).await?.fits(text).await? {
             warn(&format!(
                 "the text is cropped on {name}, since a light has one effect and cannot also scroll"
             ));
@@ -211,7 +168,7 @@ impl Change {
         Ok(())
     }
 
-    /// The color of a drawing: `--color`, or else a matrix's own Color, as its text would have.
+    /// The color of a `--pixels` drawing: `--color`, or else the color that a matrix has now.
     fn ink(&self, light: &LightInfo, target: Target) -> Option<[u8; 3]> {
         let text = match (&self.color, target) {
             (Some(given), _) => given,

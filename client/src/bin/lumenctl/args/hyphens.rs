@@ -11,29 +11,25 @@ pub const MINUS: char = '−';
 /// Replaces the leading hyphen of each word in `args` that is a text or a level, and not a flag.
 pub fn escape(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
     root.build();
-    let is_flag = |arg: &OsString| arg.as_encoded_bytes().starts_with(b"-");
-    let Some(command_at) = (1..args.len()).find(|&at| !is_flag(&args[at])) else { return args };
-    let Some(command) = root.find_subcommand(&args[command_at]) else { return args };
+    // No global option takes a value, so the first word without a hyphen names the subcommand.
+    let mut words = args.iter_mut().skip(1);
+    let name = words.find(|word| !word.as_encoded_bytes().starts_with(b"-"));
+    let Some(command) = name.and_then(|name| root.find_subcommand(name)) else { return args };
     let mut next_is_value = false;
-    for arg in args[command_at + 1..].iter_mut().take_while(|arg| *arg != "--") {
+    for arg in words.take_while(|arg| *arg != "--") {
         let word = arg.to_string_lossy();
         let flag = command.get_arguments().find(|flag| is_spelling_of(&word, flag));
         let is_positional = !next_is_value && flag.is_none();
         next_is_value =
             flag.is_some_and(|flag| flag.get_action().takes_values() && !word.contains('='));
-        // These may begin with a hyphen: any text, an input's value such as -5, and a step such as
-        // -10%. A lone hyphen stands for standard input.
-        let is_text_or_level = match command.get_name() {
-            "text" => word != "-",
-            "input" => !word.starts_with("--"),
+        let may_start_with_hyphen = match command.get_name() {
+            "text" => word != "-",              // A lone hyphen stands for standard input.
+            "input" => !word.starts_with("--"), // A value such as -5.
             "set" | "claim" => word.ends_with('%') && !word.starts_with("--"),
             _ => false,
         };
-        if is_positional
-            && is_text_or_level
-            && let Some(rest) = word.strip_prefix('-')
-        {
-            *arg = format!("{MINUS}{rest}").into();
+        if is_positional && may_start_with_hyphen && word.starts_with('-') {
+            *arg = format!("{MINUS}{}", &word[1..]).into();
         }
     }
     args

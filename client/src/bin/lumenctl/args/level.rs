@@ -1,6 +1,7 @@
-//! The LEVEL argument: `181`, `50%`, `+10%`, `-10%`, `10%+`, `on`, `off` or `toggle`.
+//! The LEVEL argument, which gives a brightness. It is absolute (`181`, `50%`, `on`, `off`), a step
+//! from the current brightness (`+10%`, `-10%`, `10%+`), or `toggle`.
 
-use lumend_client::{ErrorKind, LightInfo, Lumend};
+use lumend_client::{Error, ErrorKind, LightInfo, Lumend};
 
 use crate::args::hyphens::MINUS;
 use crate::args::values;
@@ -8,14 +9,15 @@ use crate::args::values;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
     Exactly(Amount),
-    /// A change relative to the current brightness. The second field is 1 for up and -1 for down.
-    Step(Amount, f64),
+    Up(Amount),
+    Down(Amount),
     Toggle,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Amount {
-    Steps(u32),
+    /// A number in the light's own units, from 0 to its MaxBrightness.
+    Units(u32),
     Percent(f64),
 }
 
@@ -24,80 +26,67 @@ impl Amount {
         match text.strip_suffix('%') {
             _ if !text.starts_with(|c: char| c.is_ascii_digit() || c == '.') => None,
             Some(number) => values::percent(number).map(Self::Percent),
-            None => text.parse().ok().map(Self::Steps),
+            None => text.parse().ok().map(Self::Units),
         }
     }
 
-    /// Converts to steps of brightness. Any percentage above 0 is at least one step.
-    fn in_steps(self, max: u32) -> f64 {
+    /// Converts to units of brightness. Any percentage above 0 is at least one unit.
+    fn in_units(self, max: u32) -> f64 {
         match self {
-            Self::Steps(steps) => steps.into(),
-            Self::Percent(percent) => {
-                (f64::from(max) * percent / 100.0).max((percent > 0.0).into())
-            }
+            Self::Units(units) => units.into(),
+            Self::Percent(0.0) => 0.0,
+            Self::Percent(percent) => (f64::from(max) * percent / 100.0).max(1.0),
         }
     }
 }
 
 impl Level {
-    /// As [`Self::parse`], for the value of an option.
+    pub const USAGE: &str = "use a whole number, 0% to 100%, +10%, -10%, on, off or toggle";
+
     pub fn from_option(text: &str) -> Result<Self, &'static str> {
-        Self::parse(text).ok_or("use a whole number, 0% to 100%, +10%, -10%, on, off or toggle")
+        Self::parse(text).ok_or(Self::USAGE)
     }
 
     pub fn parse(text: &str) -> Option<Self> {
-        let without = |signs: &[char]| text.strip_prefix(signs).or(text.strip_suffix(signs));
-        Some(match (&*text.to_ascii_lowercase(), without(&['+']), without(&['-', MINUS])) {
-            ("on", ..) => Self::Exactly(Amount::Percent(100.0)),
-            ("off", ..) => Self::Exactly(Amount::Steps(0)),
-            ("toggle", ..) => Self::Toggle,
-            (_, Some(size), _) => Self::Step(Amount::parse(size)?, 1.0),
-            (_, _, Some(size)) => Self::Step(Amount::parse(size)?, -1.0),
-            _ => Self::Exactly(Amount::parse(text)?),
-        })
+        let strip_sign = |signs: &[char]| text.strip_prefix(signs).or(text.strip_suffix(signs));
+        match (&*text.to_ascii_lowercase(), strip_sign(&['+']), strip_sign(&['-', MINUS])) {
+            ("on", ..) => Some(Self::Exactly(Amount::Percent(100.0))),
+            ("off", ..) => Some(Self::Exactly(Amount::Units(0))),
+            ("toggle", ..) => Some(Self::Toggle),
+            (_, Some(increase), _) => Amount::parse(increase).map(Self::Up),
+            (_, _, Some(decrease)) => Amount::parse(decrease).map(Self::Down),
+            _ => Amount::parse(text).map(Self::Exactly),
+        }
     }
 
-    /// As [`Self::brightness_for`], and makes a relative step long enough to be seen on `light`.
-    pub async fn visible_brightness_for(
-        self,
-        light: &LightInfo,
-        lumend: &Lumend,
-    ) -> lumend_client::Result<u32> {
-        let goal = self.brightness_for(light);
-        let Self::Step(..) = self else { return Ok(goal) };
-        let step = lumend.led(&light.name).await?.visible_step(light.brightness, goal).await;
-        match step.map_err(lumend_client::Error::from) {
+    /// Returns the new brightness of `light`. The daemon lengthens a step that would not be seen.
+    pub async fn brightness_for(self, light: &LightInfo, lumend: &Lumend) -> Result<u32, Error> {
+        let goal = self.brightness(light.brightness, light.on_brightness, light.max_brightness);
+        let (Self::Up(_) | Self::Down(_)) = self else { return Ok(goal) };
+        let visible = lumend.led(&light.name).await?.visible_step(light.brightness, goal).await;
+        match visible.map_err(Error::from) {
             // A daemon that has not been restarted since an upgrade lacks the method.
             Err(error) if error.kind() == Some(ErrorKind::UnknownMethod) => Ok(goal),
             outcome => outcome,
         }
     }
 
-    pub fn brightness_for(self, light: &LightInfo) -> u32 {
-        self.brightness(light.brightness, light.on_brightness, light.max_brightness)
-    }
-
     /// Computes the new brightness. A relative step is clamped to the light's range. An absolute
     /// number is not, so that the daemon refuses one that is too large.
     fn brightness(self, current: u32, last_on: u32, max: u32) -> u32 {
-        match self {
-            Self::Exactly(amount) => amount.in_steps(max).round() as u32,
-            Self::Toggle if current > 0 => 0,
-            Self::Toggle => last_on,
-            Self::Step(amount, sign) => {
-                // If the current brightness is a rounded multiple of the step, the step starts from
-                // the exact multiple. Otherwise the rounding errors of repeated steps would add up.
-                let size = amount.in_steps(max);
-                let current = f64::from(current);
-                let multiple = (current / size).round() * size;
-                let goal = if multiple.round() == current {
-                    (multiple + sign * size).round()
-                } else {
-                    current + sign * size.round()
-                };
-                goal.clamp(0.0, max.into()) as u32
-            }
-        }
+        let step = match self {
+            Self::Exactly(amount) => return amount.in_units(max).round() as u32,
+            Self::Toggle => return if current > 0 { 0 } else { last_on },
+            Self::Up(amount) => amount.in_units(max),
+            Self::Down(amount) => -amount.in_units(max),
+        };
+        // If the current brightness is a rounded multiple of the step, we start from the exact
+        // multiple. Otherwise the rounding errors of repeated steps would add up.
+        let current = f64::from(current);
+        let multiple = (current / step).round() * step;
+        let is_multiple = multiple.round() == current;
+        let goal = if is_multiple { (multiple + step).round() } else { current + step.round() };
+        goal.clamp(0.0, max.into()) as u32
     }
 }
 

@@ -1,7 +1,6 @@
-//! Interprets the arguments that several commands share, and completes them for a shell.
+//! Interprets the arguments that several commands share.
 
 pub mod change;
-pub mod complete;
 pub mod hyphens;
 pub mod level;
 pub mod pixels;

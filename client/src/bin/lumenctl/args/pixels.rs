@@ -1,8 +1,9 @@
-//! The value of `--pixels`: a list of numbers, a list of colors, or a drawing made of `#` and `.`.
+//! The value of `--pixels`. It is a list of numbers (`0,128,255`), a list of colors (`red,#00f`),
+//! or a drawing in which `#` is lit, `.` is dark, and a slash or a space ends a row (`#.#/.#.`).
 
 use std::io::{self, Read};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use lumend_client::LightInfo;
 use lumend_dbus::color;
 use lumend_dbus::text::quoted;
@@ -23,7 +24,7 @@ pub enum Pixels {
 }
 
 impl Pixels {
-    /// `-` stands for standard input, since a large picture does not fit in an argument.
+    /// Parses the option. `-` reads standard input, as a large picture does not fit in an argument.
     pub fn from_option(text: &str) -> Result<Self, String> {
         if text != "-" {
             return Self::parse(text);
@@ -33,7 +34,7 @@ impl Pixels {
         if input.len() as u64 > MAX_INPUT_BYTES {
             return Err(format!("standard input has more than {} MiB", MAX_INPUT_BYTES >> 20));
         }
-        // A program that has failed before a pipe must not wipe the picture.
+        // Empty input usually means that the program before the pipe has failed.
         if input.trim().is_empty() {
             return Err("standard input is empty; to clear the pixels, write --pixels ''".into());
         }
@@ -47,7 +48,7 @@ impl Pixels {
             let parse_row = |row: &str| row.chars().map(|c| c == '#').collect();
             return Ok(Self::Drawing(words.map(parse_row).collect()));
         }
-        // Three digits are both a number and a color. They are a number unless another word is not.
+        // `123` could be a number or a hex color. It is a color only if another word must be one.
         let is_color =
             |word: &str| word.len() == 6 || word.contains(|c: char| c.is_alphabetic() || c == '#');
         if words.clone().any(is_color) {
@@ -62,42 +63,37 @@ impl Pixels {
         words.map(value).collect::<Result<_, _>>().map(Self::Values)
     }
 
-    /// The value of the Pixels property. A drawing is lit in the color `ink`, or else in full.
+    /// Returns the value of the Pixels property. A drawing is lit in the color `ink`, or in full.
     pub fn values_for(&self, light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<u8>> {
-        let count = outputs::pixel_count(light);
-        let rows = match self {
-            Self::Values(values) => return Ok(values.clone()),
+        let (name, count) = (&light.name, outputs::pixel_count(light));
+        match self {
+            Self::Values(values) => Ok(values.clone()),
             Self::Colors(one) if one.len() == 1 && light.matrix.is_some() => {
-                return Ok(outputs::values_from_colors(light, &one.repeat(count)));
+                Ok(outputs::values_from_colors(light, &one.repeat(count)))
             }
-            Self::Colors(colors) => {
-                let given = colors.len();
-                ensure!(
-                    given == count,
-                    "{} has {count} pixels; give --pixels a color for each, and not {given}",
-                    light.name
-                );
-                return Ok(outputs::values_from_colors(light, colors));
-            }
-            Self::Drawing(rows) => rows,
-        };
-        let outputs_per_pixel = light.led_colors().len().max(1);
-        let width = light.matrix.as_ref().map_or(count, |matrix| matrix.width as usize).max(1);
-        let height = count / width;
-        let across = rows.iter().map(Vec::len).max().unwrap_or(0);
-        let down = rows.len();
-        ensure!(
-            across <= width && down <= height,
-            "the drawing is {across} x {down}, and {} only {width} x {height}",
-            light.name
-        );
-        let is_lit = |pixel: usize| {
-            rows.get(pixel / width).and_then(|row| row.get(pixel % width)) == Some(&true)
-        };
-        let ink = ink
-            .map_or(vec![255; outputs_per_pixel], |rgb| outputs::values_from_colors(light, &[rgb]));
-        Ok((0..count)
-            .flat_map(|pixel| ink.iter().map(move |&value| value * u8::from(is_lit(pixel))))
-            .collect())
+            Self::Colors(colors) if colors.len() != count => bail!(
+                "{name} has {count} pixels; give --pixels a color for each, and not {}",
+                colors.len()
+            ),
+            Self::Colors(colors) => Ok(outputs::values_from_colors(light, colors)),
+            Self::Drawing(rows) => draw(rows, light, ink),
+        }
     }
+}
+
+fn draw(rows: &[Vec<bool>], light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<u8>> {
+    let (name, count) = (&light.name, outputs::pixel_count(light));
+    let width = light.matrix.as_ref().map_or(count, |matrix| matrix.width as usize).max(1);
+    let height = count / width;
+    let (across, down) = (rows.iter().map(Vec::len).max().unwrap_or(0), rows.len());
+    let fits = across <= width && down <= height;
+    ensure!(fits, "the drawing is {across} x {down}, and {name} only {width} x {height}");
+    let full = vec![255; outputs::per_pixel(light)];
+    let ink = ink.map_or(full, |rgb| outputs::values_from_colors(light, &[rgb]));
+    let mut values = Vec::new();
+    for pixel in 0..count {
+        let is_lit = rows.get(pixel / width).and_then(|row| row.get(pixel % width)) == Some(&true);
+        values.extend(ink.iter().map(|&value| if is_lit { value } else { 0 }));
+    }
+    Ok(values)
 }

@@ -1,8 +1,8 @@
-//! Parsers for the values of options: durations, switches, percentages and Scale.
+//! Parsers for the values of options: durations, on/off switches, percentages, and `--scale`.
 
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use lumend_dbus::duration::{missing_unit_warning, parse_millis};
 
 use crate::terminal::output::warn;
@@ -16,12 +16,9 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 
 /// Parses `on` or `off`, and their usual synonyms.
 pub fn switch() -> impl TypedValueParser<Value = bool> {
-    let word = |name| clap::builder::PossibleValue::new(name);
-    let words = PossibleValuesParser::new([
-        word("on").aliases(["true", "yes"]),
-        word("off").aliases(["false", "no"]),
-    ]);
-    words.map(|word| matches!(&*word.to_lowercase(), "on" | "true" | "yes"))
+    let on = PossibleValue::new("on").aliases(["true", "yes"]);
+    let off = PossibleValue::new("off").aliases(["false", "no"]);
+    PossibleValuesParser::new([on.clone(), off]).map(move |word| on.matches(&word, true))
 }
 
 /// Parses the number before a `%`, which must be from 0 to 100.
@@ -29,7 +26,7 @@ pub fn percent(number: &str) -> Option<f64> {
     number.parse().ok().filter(|percent| (0.0..=100.0).contains(percent))
 }
 
-/// The value of `--scale`.
+/// The value of `--scale`, which sets a light's master dimmer.
 #[derive(Clone, Copy)]
 pub enum Scale {
     Plain(f64),

@@ -39,6 +39,8 @@ fn help(command: clap::Command, template: &'static str) -> String {
     command.help_template(template).next_line_help(true).term_width(72).render_help().to_string()
 }
 
+/// Makes a roff section that prints `text` unchanged. `.nf` turns line filling off until `.fi`, and
+/// `\&` keeps a line from being read as a roff request.
 fn verbatim(heading: &str, text: &str) -> String {
     let escaped = text.trim_end().replace('\\', "\\e").replace('-', "\\-").replace('°', "\\(de");
     let lines: String = escaped.lines().map(|line| format!("\\&{}\n", line.trim_end())).collect();

@@ -4,7 +4,6 @@
 mod man_page;
 
 use std::env::var_os;
-use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser};
 
@@ -50,15 +49,9 @@ impl Cli {
     }
 
     pub fn context(&self) -> Context {
-        let is_named = |bus: OsString| bus == "session" || bus == "user";
-        let is_session = self.session
-            || self.user
-            || (!self.system && var_os("LUMEND_BUS").is_some_and(is_named));
-        Context {
-            is_session,
-            may_start: !self.no_start,
-            out: Printer::new(self.json),
-            clap_command: Self::command,
-        }
+        let env_wants_session =
+            var_os("LUMEND_BUS").is_some_and(|bus| bus == "session" || bus == "user");
+        let is_session = self.session || self.user || (env_wants_session && !self.system);
+        Context { is_session, may_start: !self.no_start, out: Printer::new(self.json) }
     }
 }

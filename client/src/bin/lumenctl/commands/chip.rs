@@ -1,4 +1,5 @@
-//! `lumenctl chip`: lists the chips, or shows or changes the settings of one.
+//! `lumenctl chip`: lists the LED driver chips, or shows or changes the settings of one. Numbers
+//! such as 3196 or 323x in the help text are models of the IS31FL family.
 
 use anyhow::{Result, ensure};
 use lumend_client::ChipSetting;
@@ -7,8 +8,7 @@ use super::inspect::get::print_properties;
 use super::inspect::status::print_chips;
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
-use crate::daemon::select;
+use crate::daemon::{select, wait_until_latched};
 
 /// Show a chip's settings, or change them: all that are given, or none
 #[derive(clap::Args)]
@@ -67,22 +67,17 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let only_reads = settings.iter().all(Option::is_none) && !args.reset;
     let Some(name) = &args.name else {
         ensure!(only_reads, "name the chip to change; `lumenctl chip` lists them");
-        return Ok(if out.wants_json {
-            out.json(&snapshot.chips)
-        } else {
-            print_chips(out, &snapshot)
-        }?);
+        return out.json_or(&snapshot.chips, || print_chips(out, &snapshot));
     };
     let chip = select::one(&snapshot.chips, name)?;
     if only_reads {
-        return print_properties(out, chip, None);
+        return print_properties(out, chip);
     }
     ensure!(chip.audio.is_some() || !has_audio_flags, "the {} has no audio input", chip.model);
     lumend.configure_all(&chip.name, settings.into_iter().flatten()).await?;
     if args.reset {
         lumend.chip(&chip.name).await?.reset().await?;
     }
-    let lights: Vec<_> =
-        snapshot.lights.iter().filter(|light| light.is_on_chip(&chip.name)).collect();
-    Ok(wait_until_latched(&lumend, &lights).await?)
+    let lights: Vec<_> = snapshot.lights.iter().filter(|it| it.is_on_chip(&chip.name)).collect();
+    wait_until_latched(&lumend, &lights).await
 }

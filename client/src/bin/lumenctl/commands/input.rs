@@ -1,17 +1,15 @@
-//! `lumenctl input`: lists the inputs, reads one, or sets one.
-
-use std::io;
+//! `lumenctl input`: lists the inputs, reads one, or sets one. An input is a named value, such as a
+//! temperature, that scenes test in their conditions. Its reading is the raw value from its source.
 
 use anyhow::Result;
-use lumend_client::{ErrorKind, InputInfo, Snapshot};
+use lumend_client::{Error, ErrorKind, InputInfo, Snapshot};
 use lumend_dbus::text::{printable, quoted, suggestion};
 
 use crate::args::hyphens;
 use crate::context::Context;
-use crate::daemon::retry::retry_once;
-use crate::daemon::select;
+use crate::daemon::{retry_once, select};
 use crate::terminal::output::{BAD, Printer, warn};
-use crate::terminal::table::{self, Cell, cell};
+use crate::terminal::table::{self, cell, tinted};
 
 /// List the inputs, print the value of one, or set it
 #[derive(clap::Args)]
@@ -40,29 +38,24 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         if snapshot.inputs.is_empty() {
             warn("no input is configured; each needs a table [input.NAME]");
         }
-        return Ok(if out.wants_json {
-            out.json(&snapshot.inputs)
-        } else {
-            print_inputs(out, &snapshot)
-        }?);
+        return out.json_or(&snapshot.inputs, || print_inputs(out, &snapshot));
     };
     let input = select::one(&snapshot.inputs, name)?;
-    let Some(value) = args.value.as_deref().map(hyphens::unescape) else {
+    let Some(value) = &args.value else {
         warn_of_error(input);
-        return Ok(if out.wants_json {
-            out.json(input)
-        } else {
-            out.line(printable(if args.reading { &input.reading } else { &input.value }))
-        }?);
+        let text = if args.reading { &input.reading } else { &input.value };
+        return out.json_or(input, || out.line(printable(text)));
     };
-    lumend.set_input(&input.name, &value).await?;
+    lumend.set_input(&input.name, hyphens::unescape(value)).await?;
     if args.no_wait {
         return Ok(());
     }
-    // The input has its value whatever becomes of the chips, so one that is offline is no failure.
-    match retry_once(async || lumend.sync().await).await {
-        Err(error) if error.kind() == Some(ErrorKind::ChipOffline) => warn(&error.to_string()),
-        outcome => outcome?,
+    // The input is set even if a chip is offline, so that is only a warning.
+    if let Err(error) = retry_once(async || lumend.sync().await).await {
+        if error.downcast_ref().and_then(Error::kind) != Some(ErrorKind::ChipOffline) {
+            return Err(error);
+        }
+        warn(&error.to_string());
     }
     let after = lumend.snapshot().await?;
     if let Some(input) = after.inputs.iter().find(|own| own.name == input.name) {
@@ -72,7 +65,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     Ok(())
 }
 
-pub fn print_inputs(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
+pub fn print_inputs(out: &Printer, snapshot: &Snapshot) -> Result<()> {
     let row = |input: &InputInfo| {
         let InputInfo { value, reading, .. } = input;
         let is_mapped = !reading.is_empty() && !value.is_empty() && reading != value;
@@ -80,15 +73,14 @@ pub fn print_inputs(out: &Printer, snapshot: &Snapshot) -> io::Result<()> {
         let value = match (&*shown, &*input.last_error) {
             ("", "") => cell("-"),
             (value, "") => cell(value),
-            ("", error) => Cell::tinted(format!("({error})"), BAD),
-            (value, error) => Cell::tinted(format!("{value} ({error})"), BAD),
+            ("", error) => tinted(format!("({error})"), BAD),
+            (value, error) => tinted(format!("{value} ({error})"), BAD),
         };
         let source = if input.source.is_empty() { "clients" } else { &input.source };
         [cell(&input.name), value, cell(source), cell(&input.description)]
     };
     let titles = ["INPUT", "VALUE", "SOURCE", "DESCRIPTION"];
-    let rows = snapshot.inputs.iter().map(row);
-    table::print_with_optional_columns(out, titles, &["DESCRIPTION"], rows)
+    table::print(out, titles, &["DESCRIPTION"], snapshot.inputs.iter().map(row))
 }
 
 fn warn_of_error(input: &InputInfo) {
@@ -97,14 +89,16 @@ fn warn_of_error(input: &InputInfo) {
     }
 }
 
-/// Warns if the value is none of the words that clauses compare it with, and is much like one of
-/// them.
+/// Warns if the value looks like a misspelling of a word that a scene compares the input with, such
+/// as `listenin` where a condition says `phase = listening`.
 fn warn_if_misspelled(input: &InputInfo, snapshot: &Snapshot) {
-    let nodes = snapshot.scenes.iter().flat_map(|scene| &scene.condition);
-    let clauses =
-        nodes.filter(|node| node.inputs.first().is_some_and(|(name, _)| *name == input.name));
-    let choices = clauses.flat_map(|clause| &clause.choices).map(String::as_str);
-    let words: Vec<_> = choices.filter(|word| word.starts_with(char::is_alphabetic)).collect();
+    let mut words = Vec::new();
+    for node in snapshot.scenes.iter().flat_map(|scene| &scene.condition) {
+        if node.inputs.first().is_some_and(|(name, _)| *name == input.name) {
+            words.extend(node.choices.iter().map(String::as_str));
+        }
+    }
+    words.retain(|word| word.starts_with(char::is_alphabetic));
     let hint = suggestion(&input.value, words.iter().copied());
     let is_known = words.iter().any(|word| word.eq_ignore_ascii_case(&input.value));
     if !is_known && !hint.is_empty() && !input.value.is_empty() {

@@ -1,9 +1,8 @@
-//! The list of lumenctl's commands, and the dispatch to them. Each command has a file of its own,
-//! but for `reload`, which is a single call.
-//!
-//! The doc comments on a command's `Args` are its help text.
+//! The list of lumenctl's commands, and the dispatch to them. Each command but `reload` has a file
+//! of its own. The doc comments on a command's `Args` are its help text.
 
 mod chip;
+mod complete;
 mod completions;
 mod input;
 mod inspect;
@@ -54,27 +53,27 @@ pub enum Command {
     #[cfg(feature = "panel")]
     Panel(panel::Args),
     Completions(completions::Args),
-    Complete(completions::CompleteArgs),
+    Complete(complete::Args),
 }
 
 impl Command {
     pub async fn run(self, context: &Context) -> Result<ExitCode> {
         match self {
+            // These two choose their own exit status.
             Self::Claim(args) => return claim::run(args, context).await,
             Self::Doctor => return doctor::run(context).await,
             Self::List(args) => list::run(args, context).await?,
             Self::Status => status::run(context).await?,
             Self::Get(args) => get::run(args, context).await?,
-            Self::Set(args) => set::run(args, context).await?,
             Self::Effects(args) => effects::run(args, context).await?,
             Self::Animations(args) => animations::run(args, context).await?,
             Self::Monitor(args) => monitor::run(args, context).await?,
+            Self::Set(args) => set::run(args, context).await?,
             Self::Toggle(args) => toggle::run(args, context).await?,
-            Self::Release(args) => release::run(args, context).await?,
-            Self::Complete(args) => completions::complete(args, context).await?,
             Self::Text(args) => text::run(args, context).await?,
             Self::Image(args) => image::run(args, context).await?,
             Self::Stream(args) => stream::run(args, context).await?,
+            Self::Release(args) => release::run(args, context).await?,
             Self::Shot(args) => shot::run(args, context).await?,
             Self::Scene(args) => scene::run(args, context).await?,
             Self::Input(args) => input::run(args, context).await?,
@@ -86,7 +85,8 @@ impl Command {
             Self::Snapshot(args) => snapshot::run(args, context).await?,
             #[cfg(feature = "panel")]
             Self::Panel(args) => panel::run(args, context).await?,
-            Self::Completions(args) => completions::run(&args, context)?,
+            Self::Completions(args) => completions::run(args, context)?,
+            Self::Complete(args) => complete::run(args, context).await?,
         }
         Ok(ExitCode::SUCCESS)
     }

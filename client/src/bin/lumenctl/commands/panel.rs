@@ -8,7 +8,7 @@ use tokio::net::TcpListener;
 
 use crate::context::Context;
 use crate::daemon::activation;
-use crate::panel::{self, Access};
+use crate::panel::{self, Access, Api};
 use crate::terminal::output::warn;
 
 const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
@@ -38,38 +38,38 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     };
     let listener = listener.with_context(|| format!("cannot listen on {wanted}"))?;
     let access = Access::new()?;
-    let mut local = listener.local_addr()?;
-    let is_private = local.ip().is_loopback();
+    let local = listener.local_addr()?;
+    // A browser cannot open 0.0.0.0, so the loopback address is printed in its place.
+    let mut printed = local;
     if local.ip().is_unspecified() {
-        local.set_ip(LOOPBACK);
+        printed.set_ip(LOOPBACK);
     }
-    context.out.line(access.address(local))?;
-    if !is_private {
+    context.out.line(access.address(printed))?;
+    if !local.ip().is_loopback() {
         warn(
             "other computers can reach this, at this one's IP address or name; nothing is encrypted, so prefer ssh -L",
         );
     }
+    let api = Api::new(lumend.clone(), *context).await?;
+    // The page is served at once, while the daemon may still be starting.
     let starting = async {
-        if let Err(error) = activation::ensure_running(lumend.connection(), context.may_start).await
-        {
+        if let Err(error) = activation::ensure_running(&lumend, context.may_start).await {
             warn(&format!("{}; the panel waits for it", context.explain(&error)));
         }
-        std::future::pending().await
+        Ok(())
     };
-    tokio::select! {
-        outcome = panel::serve(listener, access, lumend.clone(), *context) => outcome,
-        never = starting => never,
-    }
+    tokio::try_join!(panel::serve(listener, access, api), starting)?;
+    Ok(())
 }
 
+/// Parses `--listen`, and fills in the default port or IP address.
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
     let text = text.replace("localhost", "127.0.0.1");
-    let with_port = || text.parse().ok().map(|ip: IpAddr| (ip, PORT).into());
-    let with_ip =
-        || text.trim_start_matches(':').parse().ok().map(|port: u16| (LOOPBACK, port).into());
-    text.parse()
-        .ok()
-        .or_else(with_port)
-        .or_else(with_ip)
-        .ok_or("write it as 127.0.0.1:8236, [::1]:8236 or 8236")
+    if let Ok(ip) = text.parse::<IpAddr>() {
+        return Ok((ip, PORT).into());
+    }
+    if let Ok(port) = text.trim_start_matches(':').parse::<u16>() {
+        return Ok((LOOPBACK, port).into());
+    }
+    text.parse().map_err(|_| "write it as 127.0.0.1:8236, [::1]:8236 or 8236")
 }

@@ -1,12 +1,10 @@
-//! Starts the daemon through D-Bus activation, and asks systemd whether that failed.
-//!
-//! The broker alone would wait 25 s for a service that has long since exited, and then report only
-//! a timeout.
+//! Starts the daemon through D-Bus activation, and meanwhile polls systemd to see if that failed.
+//! D-Bus alone would wait 25 s for a service that has long since exited, and report only a timeout.
 
 use std::time::Duration;
 
-use lumend_client::Error;
 use lumend_client::names::BUS_NAME;
+use lumend_client::{Error, Lumend};
 use tokio::time::sleep;
 use zbus::fdo::{DBusProxy, PropertiesProxy};
 use zbus::{Connection, OwnedObjectPath};
@@ -23,21 +21,20 @@ pub struct UnitFailed(String);
 
 /// Returns once the daemon owns its D-Bus name. If it is not running, it is started if `may_start`
 /// is set, and otherwise this fails at once.
-pub async fn ensure_running(connection: &Connection, may_start: bool) -> anyhow::Result<()> {
+pub async fn ensure_running(lumend: &Lumend, may_start: bool) -> anyhow::Result<()> {
+    let connection = lumend.connection();
     let broker = DBusProxy::new(connection).await?;
     if broker.name_has_owner(BUS_NAME.try_into()?).await.map_err(Error::from)? {
         return Ok(());
     }
-    if !may_start {
-        return Err(Error::NotRunning.into());
-    }
-    tokio::select! {
-        started = broker.start_service_by_name(BUS_NAME.try_into()?, 0) => match started.map_err(Error::from) {
-            Ok(_) => Ok(()),
-            Err(error) => Err(query_unit_failure(connection).await.map_or_else(|| error.into(), Into::into)),
-        },
-        failed = await_failure(connection) => Err(failed.into()),
-    }
+    anyhow::ensure!(may_start, Error::NotRunning);
+    let started = tokio::select! {
+        started = broker.start_service_by_name(BUS_NAME.try_into()?, 0) => started,
+        failed = await_failure(connection) => return Err(failed.into()),
+    };
+    let Err(error) = started else { return Ok(()) };
+    // systemd's reason says more than the error from D-Bus does.
+    Err(query_unit_failure(connection).await.map_or(Error::from(error).into(), Into::into))
 }
 
 async fn await_failure(connection: &Connection) -> UnitFailed {
@@ -55,7 +52,7 @@ async fn await_failure(connection: &Connection) -> UnitFailed {
 async fn query_unit_failure(connection: &Connection) -> Option<UnitFailed> {
     let path = "/org/freedesktop/systemd1";
     let manager = Some("org.freedesktop.systemd1.Manager");
-    // Asking for the owner first keeps the broker from trying to start systemd.
+    // Check that systemd is on the bus, since calling it would otherwise make D-Bus start it.
     DBusProxy::new(connection).await.ok()?.get_name_owner(SYSTEMD.try_into().ok()?).await.ok()?;
     let reply = connection.call_method(Some(SYSTEMD), path, manager, "GetUnit", &"lumend.service");
     let unit: OwnedObjectPath = reply.await.ok()?.body().deserialize().ok()?;

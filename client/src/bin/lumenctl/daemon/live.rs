@@ -1,5 +1,5 @@
-//! Keeps a copy of some lights up to date, through reloads and restarts of the daemon, without
-//! polling.
+//! Keeps a copy of some lights up to date, for `watch` and `snapshot`. Each frame from the daemon
+//! updates the lights' `shown` values, and a reload or restart has the lights read again in full.
 
 use anyhow::{Context as _, Result};
 use futures_util::StreamExt;
@@ -8,35 +8,27 @@ use lumend_client::{Error, LightInfo, Lumend, Shown, ShownStream};
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 
-use crate::daemon::{select, signals};
+use crate::daemon::{select, signals, snapshot_if_running};
 
 pub struct LiveLights {
+    /// A stream keeps a half-finished update when its reader is cancelled, which a future does not.
     updates: LocalBoxStream<'static, Result<Vec<LightInfo>>>,
-    /// The lights, or why they cannot be read. Between reloads, only their shown values are
-    /// updated. An error stays until the next reload or restart.
+    /// The lights, or why they cannot be read. An error stays until the next reload or restart.
     pub lights: Result<Vec<LightInfo>>,
 }
 
 impl LiveLights {
     /// Starts following the lights that match `patterns`, which are names or globs.
-    pub async fn follow(lumend: &Lumend, patterns: &[String]) -> Result<Self> {
-        let reloads =
-            signals::count_changes(lumend, Some("org.freedesktop.DBus.ObjectManager")).await?;
-        let mut source = Subscription {
-            lumend: lumend.clone(),
-            patterns: patterns.into(),
-            reloads,
-            lights: Vec::new(),
-            frames: None,
-        };
+    pub async fn follow(lumend: Lumend, patterns: Vec<String>) -> Result<Self> {
+        let reloads = signals::count(&lumend, Some("org.freedesktop.DBus.ObjectManager")).await?;
+        let mut source = Source { lumend, patterns, reloads, lights: Vec::new(), frames: None };
         let lights = Ok(source.load().await?);
         let updates =
             stream::unfold(source, async |mut source| Some((source.next().await?, source)));
         Ok(Self { updates: updates.fuse().boxed_local(), lights })
     }
 
-    /// Waits for the next update of the lights. Fails if the connection to the broker is lost. It
-    /// is cancel safe.
+    /// Waits for the next update. Fails if the D-Bus connection is lost. It is cancel safe.
     pub async fn changed(&mut self) -> Result<()> {
         self.lights = self.updates.next().await.context("the bus has gone")?;
         Ok(())
@@ -45,10 +37,9 @@ impl LiveLights {
     /// Applies updates until `moment`, and returns the lights as they are then. While the daemon
     /// restarts, they stay as they last were.
     pub async fn at(&mut self, moment: Instant) -> Result<&[LightInfo]> {
-        let is_restart = |error: &Error| error.is_daemon_absent() || error.is_unanswered();
         while let Ok(update) = timeout_at(moment, self.updates.next()).await {
             match update.context("the bus has gone")? {
-                Err(error) if error.downcast_ref().is_some_and(is_restart) => {}
+                Err(error) if error.downcast_ref().is_some_and(Error::is_daemon_absent) => {}
                 lights => self.lights = Ok(lights?),
             }
         }
@@ -56,7 +47,7 @@ impl LiveLights {
     }
 }
 
-struct Subscription {
+struct Source {
     lumend: Lumend,
     patterns: Vec<String>,
     reloads: watch::Receiver<u64>,
@@ -65,35 +56,32 @@ struct Subscription {
     frames: Option<ShownStream>,
 }
 
-impl Subscription {
+impl Source {
     /// Returns the lights after the next frame or reload, or `None` if the bus has gone.
     async fn next(&mut self) -> Option<Result<Vec<LightInfo>>> {
         let frame = async { self.frames.as_mut()?.next().await };
-        let shown = tokio::select! {
+        tokio::select! {
             biased;
-            reloaded = self.reloads.changed() => reloaded.map(|()| None).ok()?,
-            Some(shown) = frame => shown.ok(),
-        };
-        if let Some(shown) = shown
-            && update_shown(&mut self.lights, shown, &self.lumend).await.is_ok()
-        {
-            return Some(Ok(self.lights.clone()));
+            reloaded = self.reloads.changed() => reloaded.ok()?,
+            Some(shown) = frame => {
+                if let Ok(shown) = shown
+                    && update_shown(&mut self.lights, shown, &self.lumend).await.is_ok()
+                {
+                    return Some(Ok(self.lights.clone()));
+                }
+            }
         }
+        // There was a reload, or a frame could not be read.
         Some(self.load().await)
     }
 
     async fn load(&mut self) -> Result<Vec<LightInfo>> {
         self.frames = None;
         self.reloads.mark_unchanged();
-        if !self.lumend.restarts().await?.is_running().await? {
-            return Err(Error::NotRunning.into());
-        }
-        let snapshot = self.lumend.snapshot().await?;
-        self.lights =
-            select::many(&snapshot.lights, &self.patterns)?.into_iter().cloned().collect();
-        // With no patterns no names are given, which asks for all lights.
-        let names =
-            self.lights.iter().map(|light| &light.name).filter(|_| !self.patterns.is_empty());
+        let all = snapshot_if_running(&self.lumend).await?.lights;
+        self.lights = select::many(&all, &self.patterns)?.into_iter().cloned().collect();
+        // An empty list of names asks for all lights.
+        let names = if self.patterns.is_empty() { Vec::new() } else { select::names(&self.lights) };
         self.frames = Some(self.lumend.shown(names));
         Ok(self.lights.clone())
     }
@@ -105,10 +93,9 @@ pub async fn update_shown(
     lights: &mut [LightInfo],
     mut shown: Shown,
     lumend: &Lumend,
-) -> lumend_client::Result<()> {
+) -> Result<()> {
     for light in lights {
-        // A value of another length comes from after a reload whose signal has not arrived yet, and
-        // is skipped.
+        // Skip values of another length: they come from a reload whose signal has not yet arrived.
         if let Some(new) = shown.remove(&light.name).filter(|new| new.len() == light.shown.len()) {
             light.shown = new;
         }

@@ -1,9 +1,10 @@
-//! Sets the outputs of any kind of light directly, whichever property that takes.
+//! Converts between pixels and outputs. An output is one LED that can be lit by itself, and takes a
+//! value from 0 to 255. A pixel has one output for each of the light's colors, so an RGB strip of
+//! 12 pixels has 36 outputs.
 
 use lumend_client::{LightInfo, State};
 
-/// Builds the state that sets the outputs of `light` to `values`, which are laid out like its Shown
-/// property.
+/// Builds the state that sets the outputs of `light` to `values`, whatever its kind.
 pub fn state_from_values(light: &LightInfo, values: &[u8]) -> State {
     if light.strip.is_some() || light.matrix.is_some() {
         State::new().pixels(values)
@@ -15,13 +16,21 @@ pub fn state_from_values(light: &LightInfo, values: &[u8]) -> State {
     }
 }
 
+pub fn per_pixel(light: &LightInfo) -> usize {
+    light.led_colors().len().max(1)
+}
+
 pub fn pixel_count(light: &LightInfo) -> usize {
-    light.shown.len() / light.led_colors().len().max(1)
+    light.shown.len() / per_pixel(light)
+}
+
+/// Whether `light` can play an animation of this many `pixels`. One of 1 pixel suits every light.
+pub fn can_play(light: &LightInfo, pixels: usize) -> bool {
+    pixels == 1 || pixels == pixel_count(light)
 }
 
 /// Converts a color for each pixel to a value for each of the light's outputs.
 pub fn values_from_colors(light: &LightInfo, colors: &[[u8; 3]]) -> Vec<u8> {
-    let dies = light.led_colors();
-    let values = |&rgb| light.curve.split(&dies, rgb).into_iter().take(dies.len().max(1));
-    colors.iter().flat_map(values).collect()
+    let (leds, count) = (light.led_colors(), per_pixel(light));
+    colors.iter().flat_map(|&rgb| light.curve.split(&leds, rgb).into_iter().take(count)).collect()
 }

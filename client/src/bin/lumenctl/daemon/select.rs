@@ -1,6 +1,7 @@
-//! Finds lights, chips, scenes and inputs in a snapshot, by name or glob.
+//! Finds the lights, chips, scenes or inputs that the user has named. A pattern is a name, or a
+//! glob such as `front_*`. A pattern that matches nothing is an error, which suggests a near name.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use lumend_client::{ChipInfo, InputInfo, LightInfo, SceneInfo};
 use lumend_dbus::names::path_element;
 use lumend_dbus::text::{quoted, suggestion};
@@ -43,8 +44,11 @@ impl Named for InputInfo {
     }
 }
 
-/// Returns every item that matches one of `patterns`, each once. With no patterns, it returns all
-/// items.
+pub fn names<T: Named>(items: &[T]) -> Vec<String> {
+    items.iter().map(|item| item.name().into()).collect()
+}
+
+/// Returns each item that matches one of `patterns`, once. No patterns means all items.
 pub fn many<'a, T: Named>(all: &'a [T], patterns: &[String]) -> Result<Vec<&'a T>> {
     if patterns.is_empty() {
         return Ok(all.iter().collect());
@@ -61,15 +65,12 @@ pub fn many<'a, T: Named>(all: &'a [T], patterns: &[String]) -> Result<Vec<&'a T
 }
 
 pub fn one<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<&'a T> {
-    match matching(all, pattern)?[..] {
-        [item] => Ok(item),
-        ref several => {
-            bail!("{} matches {} {}s; name one", quoted(pattern), several.len(), T::NOUN)
-        }
-    }
+    let found = matching(all, pattern)?;
+    ensure!(found.len() == 1, "{} matches {} {}s; name one", quoted(pattern), found.len(), T::NOUN);
+    Ok(found[0])
 }
 
-fn matching<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<Vec<&'a T>> {
+pub fn matching<'a, T: Named>(all: &'a [T], pattern: &str) -> Result<Vec<&'a T>> {
     // A name also matches as it is spelled in an object path, which is how users of busctl know it.
     let is_named = |item: &&T| item.name() == pattern || path_element(item.name()) == pattern;
     if let Some(item) = all.iter().find(is_named) {

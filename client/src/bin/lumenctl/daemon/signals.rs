@@ -1,4 +1,6 @@
-//! Tells a caller that the daemon's objects have changed, so that it can read them again.
+//! Subscribes to the daemon's D-Bus signals, which tell when its objects change.
+
+use std::num::NonZero;
 
 use anyhow::Result;
 use futures_util::StreamExt;
@@ -8,21 +10,26 @@ use tokio::sync::watch;
 use zbus::message::Type;
 use zbus::{MatchRule, MessageStream};
 
-/// Returns a counter that goes up whenever the daemon starts, stops or sends a signal. With an
-/// `interface`, only that interface's signals count. The channel closes when the connection to the
-/// broker is lost.
-pub async fn count_changes(
+/// Returns a stream of the daemon's signals, or of only those of one `interface`.
+pub async fn subscribe(
     lumend: &Lumend,
     interface: Option<&str>,
-) -> Result<watch::Receiver<u64>> {
+    max_queued: Option<NonZero<usize>>,
+) -> Result<MessageStream> {
     let mut rule =
         MatchRule::builder().msg_type(Type::Signal).sender(BUS_NAME).path_namespace(ROOT);
     if let Some(interface) = interface {
         rule = rule.interface(interface);
     }
-    let rule = rule.build()?;
-    let mut signals = MessageStream::for_match_rule(rule, lumend.connection(), None).await?;
+    Ok(MessageStream::for_match_rule(rule.build()?, lumend.connection(), max_queued).await?)
+}
+
+/// Returns a counter that goes up whenever the daemon starts, stops or sends a signal. With an
+/// `interface`, only its signals count. The channel closes when the D-Bus connection is lost.
+pub async fn count(lumend: &Lumend, interface: Option<&str>) -> Result<watch::Receiver<u64>> {
+    let mut signals = subscribe(lumend, interface, None).await?;
     let mut restarts = lumend.restarts().await?;
+    // The count starts at 1, so that it differs from the 0 of a reader that has seen nothing yet.
     let (counter, count) = watch::channel(1);
     tokio::spawn(async move {
         loop {

@@ -1,18 +1,20 @@
-//! Sums up each power supply from the properties of the chips on it. D-Bus has no object for a
-//! supply.
+//! Describes the power supplies. Each has a budget, a limit on the current of its chips, which the
+//! daemon keeps by dimming. D-Bus has no object for a supply, so it is summed up from the chips.
 
 use std::fmt;
 
-use lumend_client::{ChipInfo, Snapshot};
+use lumend_client::Snapshot;
 use lumend_dbus::text::quoted;
 
 #[derive(serde::Serialize)]
 pub struct Supply<'a> {
-    /// It is empty for the budget of a chip that is on no `[supply]`.
+    /// Empty for a chip that is in no `[supply]` table, and so has a default budget of its own.
     pub name: &'a str,
     pub chips: Vec<&'a str>,
+    /// The current that the chips draw, in mA like `budget`.
     pub draw: f64,
     pub budget: f64,
+    /// The factor by which the lights are dimmed, which is 1 within the budget.
     pub factor: f64,
 }
 
@@ -20,28 +22,22 @@ impl<'a> Supply<'a> {
     pub fn all(snapshot: &'a Snapshot) -> Vec<Self> {
         let mut supplies: Vec<Self> = Vec::new();
         for chip in snapshot.chips.iter().filter(|chip| chip.supply_budget > 0.0) {
-            let ChipInfo { name, supply, draw, supply_budget, supply_factor, .. } = chip;
-            match supplies.iter_mut().find(|other| !supply.is_empty() && other.name == supply) {
-                Some(shared) => {
-                    shared.chips.push(name);
-                    shared.draw += draw;
-                    shared.factor = shared.factor.min(*supply_factor);
-                }
-                None => supplies.push(Self {
-                    name: supply,
-                    chips: vec![name],
-                    draw: *draw,
-                    budget: *supply_budget,
-                    factor: *supply_factor,
-                }),
+            let (name, draw, factor) = (chip.supply.as_str(), chip.draw, chip.supply_factor);
+            if let Some(shared) = supplies.iter_mut().find(|it| it.name == name && !name.is_empty())
+            {
+                shared.chips.push(&chip.name);
+                shared.draw += draw;
+                shared.factor = shared.factor.min(factor);
+            } else {
+                let budget = chip.supply_budget;
+                supplies.push(Self { name, chips: vec![&chip.name], draw, budget, factor });
             }
         }
         supplies.sort_by_key(|supply| supply.name);
         supplies
     }
 
-    /// Says how to raise the budget.
-    pub fn cure(&self) -> String {
+    pub fn how_to_raise_budget(&self) -> String {
         match self.name {
             "" => format!(
                 "if its power supply can give more, add a [supply.NAME] with chips = [{}] and its max-current",
@@ -49,11 +45,6 @@ impl<'a> Supply<'a> {
             ),
             _ => "if it can give more, raise its max-current".into(),
         }
-    }
-
-    /// Whether the budget dims the lights so far that they may look as if they were off.
-    pub fn is_starved(&self) -> bool {
-        self.factor < 0.02
     }
 
     /// The percentage to which the budget dims the lights, or `None` if it does not dim them.

@@ -1,4 +1,6 @@
-//! Converts a picture, a GIF or an animation's file to frames for one light, for `lumenctl image`.
+//! Converts a picture, a GIF or an animation file to a [`Clip`], the frames for one light. On a
+//! matrix, a picture is shrunk and centered, or scrolls by if it is a banner (very wide). On any
+//! other light, it is stretched to one row of pixels.
 
 mod clip;
 mod decode;
@@ -6,47 +8,55 @@ mod foreground;
 mod shrink;
 
 use std::collections::BTreeSet;
+use std::iter::Peekable;
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
+use image::Pixel;
 use image::imageops::{self, FilterType};
-use image::{Pixel, RgbaImage};
 use lumend_animation::{Animation, EXTENSION};
 use lumend_client::LightInfo;
 
 pub use self::clip::Clip;
 pub use self::foreground::Foreground;
-use self::shrink::{MatrixFormat, place_on_matrix};
+use self::shrink::MatrixFormat;
 use crate::daemon::outputs;
 use crate::terminal::output::warn;
 
-/// How a picture is fitted to its light.
-#[derive(Clone, Copy)]
 pub struct ImportOptions {
-    /// Which pixels are to be lit. That is guessed if this is `None`.
+    /// Which pixels are to be lit, or `None` to guess.
     pub foreground: Option<Foreground>,
-    /// How long each step of a banner takes. If this is `None`, a banner is shrunk to fit instead.
+    /// How long a banner takes to move by one column, or `None` to shrink it to fit instead.
     pub banner_step: Option<Duration>,
 }
 
+type Frames = Peekable<decode::Frames>;
+
 pub fn import(path: &Path, light: &LightInfo, options: ImportOptions) -> Result<Clip> {
     let bytes = decode::read(path)?;
-    let Some(animation) = as_animation(path, &bytes)? else {
-        return from_image(decode::frames(bytes)?, light, options);
+    let (name, pixels) = (&light.name, outputs::pixel_count(light));
+    if let Some(animation) = as_animation(path, &bytes)? {
+        let width = animation.width();
+        let fits = outputs::can_play(light, width);
+        ensure!(fits, "its frames have {width} pixels, and {name} has {pixels}");
+        return Ok(Clip::Animation(animation));
+    }
+    let mut frames = decode::frames(bytes)?.peekable();
+    let has_segments = light.matrix.as_ref().is_some_and(|matrix| matrix.has_segments());
+    ensure!(!has_segments, "{name} is made of seven-segment digits; use `lumenctl text`");
+    ensure!(frames.peek().is_some(), "this has no frames");
+    let Some(matrix) = &light.matrix else {
+        return fit_to_row(frames, pixels, options.foreground.unwrap_or(Foreground::Bright));
     };
-    let width = animation.width();
-    let pixels = outputs::pixel_count(light);
-    ensure!(
-        [1, pixels].contains(&width),
-        "its frames have {width} pixels, and {} has {pixels}",
-        light.name
-    );
-    Ok(Clip::Animation(animation))
+    let (has_levels, has_colors) = (matrix.depth > 1, outputs::per_pixel(light) > 1);
+    let matrix =
+        MatrixFormat { width: matrix.width, height: matrix.height, has_levels, has_colors };
+    fit_to_matrix(frames, matrix, options)
 }
 
-/// Parses the file as an animation. The result is `None` if it is no animation, and neither its
-/// name nor any line says that it is meant as one.
+/// Parses `bytes` as an animation file. If that fails, it is an error only if the file's extension
+/// or one of its lines shows that it was meant as an animation.
 fn as_animation(path: &Path, bytes: &[u8]) -> Result<Option<Animation>> {
     if image::guess_format(bytes).is_ok() {
         return Ok(None);
@@ -60,68 +70,56 @@ fn as_animation(path: &Path, bytes: &[u8]) -> Result<Option<Animation>> {
     }
 }
 
-fn from_image(frames: decode::Frames, light: &LightInfo, options: ImportOptions) -> Result<Clip> {
-    let mut frames = frames.peekable();
+fn fit_to_row(frames: Frames, length: usize, foreground: Foreground) -> Result<Clip> {
+    let mut converted = Vec::new();
+    let mut is_dark = true;
+    for frame in frames {
+        let (image, delay) = frame?;
+        let row =
+            imageops::resize(&foreground.isolate(image), length as u32, 1, FilterType::Triangle);
+        let pixels: Vec<_> = row.pixels().map(|pixel| pixel.to_rgb().0).collect();
+        is_dark &= pixels.iter().all(|&pixel| pixel == [0; 3]);
+        converted.push((pixels, delay));
+    }
+    if is_dark {
+        warn_that_every_pixel_is("off");
+    }
+    Ok(Clip::Frames(converted))
+}
+
+fn fit_to_matrix(mut frames: Frames, matrix: MatrixFormat, options: ImportOptions) -> Result<Clip> {
     let mut foreground = options.foreground;
-    let matrix_format = matrix_format_of(light)?;
     let mut converted = Vec::new();
     let mut banner = None;
     let mut levels = BTreeSet::new();
     while let Some((image, delay)) = frames.next().transpose()? {
-        let Some(matrix_format) = matrix_format else {
-            let pixels =
-                in_one_row(&foreground.unwrap_or(Foreground::Bright).isolate(image), light);
-            // A single color along a whole strip is no mistake. Adding 0 keeps it from causing the
-            // warning that every pixel is on.
-            levels.extend(pixels.iter().flatten().copied().chain([0]));
-            converted.push((pixels, delay));
-            continue;
+        let rule = match foreground {
+            Some(rule) => rule,
+            None if matrix.has_colors => Foreground::guess_for_colors(&image),
+            None => Foreground::guess(&image, matrix.can_contain(&image)),
         };
-        // The foreground is guessed once, from the first frame that is not fully transparent. A
-        // guess for each frame could make a GIF flicker.
-        let guess = foreground.unwrap_or_else(|| match matrix_format.has_colors {
-            true => Foreground::guess_for_colors(&image),
-            false => Foreground::guess(&image, matrix_format.can_contain(&image)),
-        });
+        // Keep the guess from the first frame that is not fully transparent. A new guess for each
+        // frame could make a GIF flicker.
         if image.pixels().any(|pixel| pixel[3] > 0) {
-            foreground = Some(guess);
+            foreground = Some(rule);
         }
-        let is_banner = converted.is_empty()
-            && frames.peek().is_none()
-            && matrix_format.is_too_narrow_for(&image);
-        let step = options.banner_step.filter(|_| is_banner);
-        let max_width = if step.is_some() { u32::MAX } else { matrix_format.width };
-        let shrunk = matrix_format.shrunk(&guess.isolate(image), max_width);
-        levels.extend(shrunk.iter().copied());
-        converted.push((place_on_matrix(&shrunk, matrix_format, None), delay));
-        banner = step.map(|step| Clip::Banner(shrunk, matrix_format, step));
+        let is_only_frame = converted.is_empty() && frames.peek().is_none();
+        let step = options.banner_step.filter(|_| is_only_frame && matrix.is_banner(&image));
+        let max_width = if step.is_some() { u32::MAX } else { matrix.width };
+        let image = matrix.shrink(&rule.isolate(image), max_width);
+        levels.extend(image.iter().copied());
+        converted.push((matrix.place(&image, None), delay));
+        banner = step.map(|step| Clip::Banner { image, matrix, step });
     }
-    ensure!(!converted.is_empty(), "this has no frames");
-    if let [level @ (0 | 255)] = Vec::from_iter(levels)[..] {
-        let state = if level == 0 { "off" } else { "on" };
-        warn(&format!(
-            "every pixel is {state}; try --invert or --bright, or a picture with more contrast"
-        ));
+    match Vec::from_iter(levels)[..] {
+        [0] => warn_that_every_pixel_is("off"),
+        [255] => warn_that_every_pixel_is("on"),
+        _ => {}
     }
     Ok(banner.unwrap_or(Clip::Frames(converted)))
 }
 
-/// Returns the size and depth of a matrix, or `None` for any other light.
-fn matrix_format_of(light: &LightInfo) -> Result<Option<MatrixFormat>> {
-    let Some(matrix) = &light.matrix else { return Ok(None) };
-    if matrix.has_segments() {
-        bail!("{} is made of seven-segment digits; use `lumenctl text`", light.name);
-    }
-    Ok(Some(MatrixFormat {
-        width: matrix.width,
-        height: matrix.height,
-        has_levels: matrix.depth > 1,
-        has_colors: light.led_colors().len() > 1,
-    }))
-}
-
-/// Stretches an image to the pixels of a strip, or to the one pixel of an LED.
-fn in_one_row(image: &RgbaImage, light: &LightInfo) -> Vec<[u8; 3]> {
-    let row = imageops::resize(image, outputs::pixel_count(light) as u32, 1, FilterType::Triangle);
-    row.pixels().map(|pixel| pixel.to_rgb().0).collect()
+fn warn_that_every_pixel_is(state: &str) {
+    let advice = "try --invert or --bright, or a picture with more contrast";
+    warn(&format!("every pixel is {state}; {advice}"));
 }

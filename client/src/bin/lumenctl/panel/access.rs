@@ -1,11 +1,10 @@
-//! The panel's access check. A request must carry the secret token, name this computer as its host,
-//! and not come from another site's page.
+//! The panel's access check. A request's path must begin with a secret token, which is new for each
+//! run. The request must also name this computer as its host, and not come from another site.
 
 use std::net::{IpAddr, SocketAddr};
 
 use anyhow::{Result, anyhow};
-use hyper::Request;
-use hyper::header::{HOST, ORIGIN};
+use hyper::header::{HOST, HeaderMap, ORIGIN};
 use hyper::http::uri::Authority;
 use subtle::ConstantTimeEq;
 
@@ -26,26 +25,22 @@ impl Access {
         format!("http://{local}/{}/", self.token)
     }
 
-    /// Checks a request that arrived at the address `local`. Returns the part of its path after the
-    /// token, or the reason for refusing it.
-    pub fn admit<'a, B>(
-        &self,
-        request: &'a Request<B>,
-        local: IpAddr,
-    ) -> Result<&'a str, &'static str> {
-        let header =
-            |name| request.headers().get(name).map(|value| value.to_str().unwrap_or_default());
+    /// Checks a request that arrived at the address `local`. Returns the part of its `path` after
+    /// the token, or the reason for refusing it.
+    pub fn admit(&self, path: &str, headers: &HeaderMap, local: IpAddr) -> Result<String, &str> {
+        let header = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
         let host = header(HOST).filter(|host| self.is_own(host, local));
         let host = host.ok_or("this is not the panel's host")?;
         if header(ORIGIN).is_some_and(|origin| origin.strip_prefix("http://") != Some(host)) {
             return Err("another site may not use the panel");
         }
-        let path = request.uri().path().strip_prefix('/').unwrap_or_default();
+        let path = path.strip_prefix('/').unwrap_or_default();
         let (token, rest) = path.split_at(path.find('/').unwrap_or(path.len()));
-        let is_right = token.as_bytes().ct_eq(self.token.as_bytes());
-        bool::from(is_right)
-            .then_some(rest)
-            .ok_or("open the whole address that `lumenctl panel` printed")
+        // The comparison takes constant time, so that its timing does not reveal the token.
+        if !bool::from(token.as_bytes().ct_eq(self.token.as_bytes())) {
+            return Err("open the whole address that `lumenctl panel` printed");
+        }
+        Ok(rest.into())
     }
 
     /// Whether the Host header `host` names this computer. Any other name could be one that a web

@@ -1,5 +1,5 @@
-//! The calls that the panel's page can make. `client/panel/server.js` describes the JSON of each
-//! answer.
+//! The calls that the panel's page can make, each of which reads from the daemon or changes it.
+//! `client/panel/server.js` describes the JSON of each answer.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -7,8 +7,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use lumend_client::names::BUS_NAME;
-use lumend_client::proxy::EffectField;
-use lumend_client::{Error, ErrorKind, InputInfo, LightInfo, Lumend, Snapshot};
+use lumend_client::{LightInfo, Lumend, Snapshot};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tokio::sync::watch;
@@ -18,8 +17,7 @@ use zbus::fdo::DBusProxy;
 use super::edit::Edit;
 use super::export;
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
-use crate::daemon::{live, select};
+use crate::daemon::{self, live, select, signals, wait_until_latched};
 use crate::preview::{Preview, unnamed_output};
 
 /// The longest that a request for the objects waits for a change. Some properties, such as a chip's
@@ -28,8 +26,9 @@ const LONG_POLL_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Api {
     lumend: Lumend,
-    changes: watch::Receiver<u64>,
-    context: Context,
+    /// Counts the daemon's signals. It closes when the D-Bus connection is lost.
+    pub changes: watch::Receiver<u64>,
+    pub context: Context,
     /// The lights from the latest snapshot. They give the layout in which each frame is drawn.
     lights: RefCell<Vec<LightInfo>>,
 }
@@ -55,12 +54,9 @@ pub struct ReleaseRequest {
 }
 
 impl Api {
-    pub fn new(lumend: Lumend, changes: watch::Receiver<u64>, context: Context) -> Self {
-        Self { lumend, changes, context, lights: RefCell::default() }
-    }
-
-    pub fn explain(&self, error: &anyhow::Error) -> String {
-        self.context.explain(error)
+    pub async fn new(lumend: Lumend, context: Context) -> Result<Self> {
+        let changes = signals::count(&lumend, None).await?;
+        Ok(Self { lumend, changes, context, lights: RefCell::default() })
     }
 
     /// Returns all of the daemon's objects. It first waits until something has changed since the
@@ -72,70 +68,59 @@ impl Api {
         let count = *changes.borrow();
         match self.read_objects().await {
             Ok(board) => json!({ "count": count, "board": board }),
-            Err(error) => json!({ "count": count, "problem": self.explain(&error) }),
+            Err(error) => json!({ "count": count, "problem": self.context.explain(&error) }),
         }
     }
 
     async fn read_objects(&self) -> Result<Value> {
         let Snapshot { lights, chips, scenes, claims, inputs, .. } = self.snapshot().await?;
-        let drawn = lights.iter().map(|light| {
-            let mut value = json!(light);
-            let preview = preview(light);
-            value["spots"] = json!(preview.leds);
-            value["glows"] = shown_colors(&preview).into();
-            value["spare_of"] = unnamed_output(light).map(|(chip, _)| chip).into();
-            value
-        });
         let manager = self.lumend.manager();
-        let history = manager.scene_history().await?.into_iter();
-        let history = history.map(|(age_ms, scene, active, cause)| {
-            json!({ "age_ms": age_ms, "scene": scene, "active": active, "cause": cause })
-        });
+        let mut history = Vec::new();
+        for (age_ms, scene, active, cause) in manager.scene_history().await? {
+            history.push(
+                json!({ "age_ms": age_ms, "scene": scene, "active": active, "cause": cause }),
+            );
+        }
         let bus = DBusProxy::new(self.lumend.connection()).await?;
-        Ok(json!({
-            "lights": drawn.collect::<Value>(), "chips": chips, "scenes": scenes, "claims": claims,
-            "inputs": self.with_examples(&inputs).await?, "effects": self.effects().await?,
-            "animations": self.lumend.animations().await?,
-            "history": history.collect::<Value>(),
-            // The daemon's name can move to a new connection without a restart.
-            "pid": bus.get_connection_unix_process_id(BUS_NAME.try_into()?).await.ok(),
-        }))
-    }
-
-    async fn with_examples(&self, inputs: &[InputInfo]) -> Result<Value> {
-        let examples = self.lumend.manager().input_examples().await?;
-        let mut examples = HashMap::<_, _>::from_iter(examples);
-        let described = inputs.iter().map(|input| {
+        let mut examples = HashMap::<_, _>::from_iter(manager.input_examples().await?);
+        let inputs = inputs.iter().map(|input| {
             let mut value = json!(input);
             value["examples"] = json!(examples.remove(&input.name).unwrap_or_default());
             value
         });
-        Ok(described.collect())
+        Ok(json!({
+            "lights": lights.iter().map(with_preview).collect::<Value>(),
+            "chips": chips, "scenes": scenes, "claims": claims,
+            "inputs": inputs.collect::<Value>(), "effects": self.effects().await?,
+            "animations": self.lumend.animations().await?, "history": history,
+            // The page detects a restart by the pid, since the D-Bus connection can change without one.
+            "pid": bus.get_connection_unix_process_id(BUS_NAME.try_into()?).await.ok(),
+        }))
     }
 
-    async fn effects(&self) -> Result<Value> {
-        let manager = self.lumend.manager();
-        let forms = manager.effect_fields().await?;
-        let field = |(entry, kind, unit, choices): &EffectField| {
-            let (key, usual) = entry.split_once('=').unwrap_or((entry, ""));
-            json!({ "key": key, "usual": usual, "kind": kind, "unit": unit, "choices": choices })
-        };
-        let effects = manager.effect_table().await?.into_iter().map(|(name, about, _, example)| {
-            let form = forms.iter().find(|(own, ..)| *own == name);
-            let fields: Value = form.iter().flat_map(|(_, _, fields)| fields).map(field).collect();
+    /// Describes each effect: the text that starts it, and the fields of its form on the page.
+    async fn effects(&self) -> Result<Vec<Value>> {
+        let forms = self.lumend.manager().effect_fields().await?;
+        let mut effects = Vec::new();
+        for (name, about, _, example) in self.lumend.manager().effect_table().await? {
+            let form = forms.iter().find(|(effect, ..)| *effect == name);
             let starter = form.map_or(&example, |(_, starter, _)| starter);
-            json!({ "name": name, "about": about, "starter": starter, "fields": fields })
-        });
-        Ok(effects.collect())
+            let mut fields = Vec::new();
+            for (entry, kind, unit, choices) in form.iter().flat_map(|(_, _, fields)| fields) {
+                let (key, usual) = entry.split_once('=').unwrap_or((entry, ""));
+                fields.push(json!({
+                    "key": key, "usual": usual, "kind": kind, "unit": unit, "choices": choices
+                }));
+            }
+            effects.push(
+                json!({ "name": name, "about": about, "starter": starter, "fields": fields }),
+            );
+        }
+        Ok(effects)
     }
 
-    /// Reads the daemon's objects. It fails if the daemon is not running, so that opening the page
-    /// does not start one that somebody has stopped.
     async fn snapshot(&self) -> Result<Snapshot> {
-        if !self.lumend.restarts().await?.is_running().await? {
-            return Err(Error::NotRunning.into());
-        }
-        let snapshot = self.lumend.snapshot().await?;
+        let snapshot = daemon::snapshot_if_running(&self.lumend).await?;
         self.lights.replace(snapshot.lights.clone());
         Ok(snapshot)
     }
@@ -146,8 +131,11 @@ impl Api {
         let (frame, shown) = self.lumend.await_shown(&[], after).await?;
         let mut lights = self.lights.borrow().clone();
         live::update_shown(&mut lights, shown, &self.lumend).await?;
-        let of = |light: &LightInfo| (light.name.clone(), shown_colors(&preview(light)).into());
-        Ok(json!({ "frame": frame, "glows": lights.iter().map(of).collect::<Map<_, _>>() }))
+        let mut glows = Map::new();
+        for light in &lights {
+            glows.insert(light.name.clone(), encode_colors(&preview(light)).into());
+        }
+        Ok(json!({ "frame": frame, "glows": glows }))
     }
 
     pub async fn export(&self) -> Result<Value> {
@@ -161,13 +149,10 @@ impl Api {
         if edit.shot {
             self.lumend.led(&light.name).await?.shot().await?;
         }
-        Ok(wait_until_latched(&self.lumend, &[light]).await?)
+        wait_until_latched(&self.lumend, &[light]).await
     }
 
-    pub async fn set_scene_active(
-        &self,
-        SceneRequest { scene, active }: SceneRequest,
-    ) -> Result<()> {
+    pub async fn set_scene(&self, SceneRequest { scene, active }: SceneRequest) -> Result<()> {
         let snapshot = self.snapshot().await?;
         let scene = select::one(&snapshot.scenes, &scene)?;
         Ok(self.lumend.scene(&scene.name).await?.set_active(active).await?)
@@ -179,12 +164,18 @@ impl Api {
     }
 
     pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
-        let claim = self.lumend.claim_with_id(&claim.to_string()).await?;
-        match claim.release().await.map_err(Error::from) {
-            Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => Ok(()),
-            outcome => Ok(outcome?),
-        }
+        daemon::release_claim(&self.lumend, &claim.to_string()).await
     }
+}
+
+/// Returns the properties of `light`, with its LEDs' positions (`spots`) and colors (`glows`).
+fn with_preview(light: &LightInfo) -> Value {
+    let mut value = json!(light);
+    let preview = preview(light);
+    value["spots"] = json!(preview.leds);
+    value["glows"] = encode_colors(&preview).into();
+    value["spare_of"] = unnamed_output(light).map(|(chip, _)| chip).into();
+    value
 }
 
 /// Lays out one light for the page. The page scales a preview to fit, so only a straight strip
@@ -195,9 +186,8 @@ fn preview(light: &LightInfo) -> Preview {
     Preview::of_light(light, 2 * per_row)
 }
 
-/// Encodes each LED of a preview as eight hexadecimal digits: its color on a screen, and then its
-/// strength.
-fn shown_colors(preview: &Preview) -> String {
+/// Encodes each LED as eight hexadecimal digits: its color on a screen, and then its strength.
+fn encode_colors(preview: &Preview) -> String {
     let digits = preview.leds.iter().map(|led| {
         let [red, green, blue] = led.shown_color.screen_color();
         format!("{:08x}", u32::from_be_bytes([red, green, blue, led.shown_color.strength()]))

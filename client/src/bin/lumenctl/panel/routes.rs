@@ -1,6 +1,9 @@
-//! Routes each HTTP request of the panel to an embedded file or to an API call.
+//! Answers each HTTP request of the panel. After the access check, a path under `/api` becomes a
+//! call of [`Api`], and any other names a file of the page, which is compiled into the program.
 
+use std::convert::Infallible;
 use std::net::IpAddr;
+use std::rc::Rc;
 use std::time::Duration;
 
 use http_body_util::{BodyExt, Full, Limited};
@@ -46,6 +49,7 @@ const FILES: [(&str, &str, &str); 16] = [
     page_file!("stack.js", SCRIPT),
 ];
 
+/// The security headers of every response.
 const HEADERS: [(&str, &str); 5] = [
     (
         "content-security-policy",
@@ -62,28 +66,36 @@ const HEADERS: [(&str, &str); 5] = [
 type HttpResponse = Response<Full<Bytes>>;
 type Failure = (StatusCode, String);
 
-pub async fn answer(
-    request: Request<Incoming>,
-    local: IpAddr,
-    access: &Access,
-    api: &Api,
-) -> HttpResponse {
-    let outcome = match access.admit(&request, local).map(str::to_owned) {
-        Ok(path) => route(&path, request, api).await,
-        Err(reason) => Err((StatusCode::FORBIDDEN, reason.into())),
-    };
-    let mut response = outcome.unwrap_or_else(|(status, reason)| {
-        let mut response = response_of_type("text/plain; charset=utf-8", reason);
-        *response.status_mut() = status;
-        response
-    });
-    for (name, value) in HEADERS {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
+pub struct Server {
+    pub access: Access,
+    pub api: Api,
+}
+
+impl Server {
+    /// Answers a request that arrived at the address `local`.
+    pub async fn answer(
+        self: Rc<Self>,
+        request: Request<Incoming>,
+        local: IpAddr,
+    ) -> Result<HttpResponse, Infallible> {
+        let outcome = match self.access.admit(request.uri().path(), request.headers(), local) {
+            Ok(path) => route(&path, request, &self.api).await,
+            Err(reason) => Err((StatusCode::FORBIDDEN, reason.into())),
+        };
+        let mut response = outcome.unwrap_or_else(|(status, reason)| {
+            let mut response = response_of_type("text/plain; charset=utf-8", reason);
+            *response.status_mut() = status;
+            response
+        });
+        for (name, value) in HEADERS {
+            response.headers_mut().insert(name, HeaderValue::from_static(value));
+        }
+        Ok(response)
     }
-    response
 }
 
 async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<HttpResponse, Failure> {
+    // A long poll sends the number of the last answer that it got, as `?after=12`.
     let after = request.uri().query().and_then(|query| query.strip_prefix("after=")?.parse().ok());
     let done = |()| json!({});
     let outcome: anyhow::Result<Value> = match (request.method(), path) {
@@ -93,20 +105,20 @@ async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<Http
         (&Method::GET, "/api/look") => api.export().await,
         (&Method::GET, _) => return file(if path == "/" { "/index.html" } else { path }),
         (&Method::POST, "/api/light") => api.edit(body(request).await?).await.map(done),
-        (&Method::POST, "/api/scene") => api.set_scene_active(body(request).await?).await.map(done),
+        (&Method::POST, "/api/scene") => api.set_scene(body(request).await?).await.map(done),
         (&Method::POST, "/api/input") => api.set_input(body(request).await?).await.map(done),
         (&Method::POST, "/api/release") => api.release(body(request).await?).await.map(done),
         _ => return Err((StatusCode::METHOD_NOT_ALLOWED, "the panel does not do that".into())),
     };
-    let value = outcome.map_err(|error| (StatusCode::UNPROCESSABLE_ENTITY, api.explain(&error)))?;
-    Ok(response_of_type(JSON, value.to_string()))
+    let refused = |error| (StatusCode::UNPROCESSABLE_ENTITY, api.context.explain(&error));
+    Ok(response_of_type(JSON, outcome.map_err(refused)?.to_string()))
 }
 
 fn file(path: &str) -> Result<HttpResponse, Failure> {
-    let found = FILES.iter().find(|(own, ..)| *own == path);
-    let &(_, content_type, text) =
-        found.ok_or((StatusCode::NOT_FOUND, "there is no such file".into()))?;
-    Ok(response_of_type(content_type, text))
+    match FILES.iter().find(|(file_path, ..)| *file_path == path) {
+        Some(&(_, content_type, text)) => Ok(response_of_type(content_type, text)),
+        None => Err((StatusCode::NOT_FOUND, "there is no such file".into())),
+    }
 }
 
 /// Redirects to `path` with a slash at its end, which the page's relative URLs need.
@@ -131,11 +143,10 @@ async fn body<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Fail
     if request.body().size_hint().lower() > MAX_BODY_BYTES as u64 {
         return Err(too_large());
     }
-    let reading =
-        timeout(BODY_TIMEOUT, Limited::new(request.into_body(), MAX_BODY_BYTES).collect());
-    let read = reading
-        .await
-        .map_err(|_| (StatusCode::REQUEST_TIMEOUT, "the request is too slow".into()))?;
+    let reading = Limited::new(request.into_body(), MAX_BODY_BYTES).collect();
+    let Ok(read) = timeout(BODY_TIMEOUT, reading).await else {
+        return Err((StatusCode::REQUEST_TIMEOUT, "the request is too slow".into()));
+    };
     let bytes = read.map_err(|_| too_large())?.to_bytes();
     serde_json::from_slice(&bytes).map_err(|error| (StatusCode::BAD_REQUEST, error.to_string()))
 }

@@ -1,4 +1,4 @@
-//! Reads single key presses from standard input.
+//! Reads single key presses from standard input, for the interactive commands.
 
 use std::io::{self, IsTerminal, Read};
 
@@ -45,8 +45,7 @@ impl KeyReader {
 impl Drop for KeyReader {
     fn drop(&mut self) {
         if self.is_raw {
-            // Leaving raw mode fails only if the terminal is gone, and then there is nothing to
-            // restore.
+            // This fails only if the terminal is gone, and then there is nothing to restore.
             let _ = terminal::disable_raw_mode();
         }
     }

@@ -5,6 +5,7 @@ use std::env::var_os;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
+use anyhow::Result;
 use lumend_dbus::text::{needs_escape, printable};
 use serde::Serialize;
 
@@ -36,44 +37,45 @@ impl Printer {
     /// The most columns that a line may take: `COLUMNS` if that is set, or else the terminal's
     /// width. Output to a pipe has no limit.
     pub fn width(&self) -> Option<usize> {
-        let given = var_os("COLUMNS").and_then(|columns| columns.to_str()?.parse().ok());
-        let columns = match given {
-            Some(columns) => columns,
-            None if self.is_terminal => {
-                crossterm::terminal::size().ok().map(|(columns, _)| usize::from(columns))?
-            }
-            None => return None,
-        };
-        (columns > 0).then_some(columns)
+        let mut columns = var_os("COLUMNS").and_then(|columns| columns.to_str()?.parse().ok());
+        if columns.is_none() && self.is_terminal {
+            columns = crossterm::terminal::size().ok().map(|(columns, _)| usize::from(columns));
+        }
+        columns.filter(|&columns| columns > 0)
     }
 
-    pub fn line(&self, text: impl Display) -> io::Result<()> {
-        writeln!(io::stdout(), "{text}")
+    pub fn line(&self, text: impl Display) -> Result<()> {
+        Ok(writeln!(io::stdout(), "{text}")?)
     }
 
-    pub fn json(&self, value: &impl Serialize) -> io::Result<()> {
+    pub fn json(&self, value: &impl Serialize) -> Result<()> {
         self.line(printable_json(&serde_json::to_string_pretty(value)?))
     }
 
-    /// Prints one `value` of a stream, on a line of its own.
-    pub fn json_line(&self, value: &impl Serialize) -> io::Result<()> {
+    /// Prints `value` as JSON if the user gave `--json`, and otherwise calls `print`.
+    pub fn json_or(&self, value: &impl Serialize, print: impl Fn() -> Result<()>) -> Result<()> {
+        if self.wants_json { self.json(value) } else { print() }
+    }
+
+    /// Prints `value` as JSON on a single line, for a command that prints a stream of values.
+    pub fn json_line(&self, value: &impl Serialize) -> Result<()> {
         self.line(printable_json(&serde_json::to_string(value)?))
     }
 
-    pub fn tinted(&self, text: &str, tint: Option<Rgb>) -> String {
-        match tint.filter(|_| self.has_color) {
-            Some([red, green, blue]) => format!("\x1b[38;2;{red};{green};{blue}m{text}\x1b[0m"),
-            None => text.into(),
+    /// Wraps `text` in the escape sequences for a color, unless colors are off.
+    pub fn tinted(&self, text: &str, [red, green, blue]: Rgb) -> String {
+        if !self.has_color {
+            return text.into();
         }
+        format!("\x1b[38;2;{red};{green};{blue}m{text}\x1b[0m")
     }
 }
 
-/// Escapes the characters that JSON allows in a string, but a terminal would act on. The value stays
-/// the same.
+/// Escapes the characters that JSON allows in a string, but that a terminal would act on.
 pub fn printable_json(json: &str) -> String {
     let mut safe = String::with_capacity(json.len());
     for c in json.chars() {
-        // A line end can only be between values, since JSON escapes one in a string.
+        // A raw newline is only indentation, since serde has escaped those inside strings.
         if needs_escape(c) && c != '\n' {
             safe += &format!("\\u{:04x}", u32::from(c));
         } else {
@@ -83,7 +85,7 @@ pub fn printable_json(json: &str) -> String {
     safe
 }
 
-/// Prints a warning or a hint on standard error.
+/// Prints a warning or an error on standard error.
 pub fn warn(text: &str) {
     // If standard error cannot be written, there is nowhere left to report that.
     let _ = writeln!(io::stderr(), "lumenctl: {}", printable(text));

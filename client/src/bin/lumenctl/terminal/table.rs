@@ -1,29 +1,21 @@
-//! Prints tables with aligned columns that fit the terminal's width.
+//! Prints tables with aligned columns. A table that is too wide for the terminal first loses its
+//! optional columns, and then has other columns dropped or cut short with "…".
 
-use std::io;
-
+use anyhow::Result;
 use lumend_dbus::text::printable;
 use unicode_width::UnicodeWidthStr;
 
 use crate::terminal::output::{DIM_GRAY, Printer, Rgb};
 
 const GAP: &str = "  ";
-/// The width to which a column can be cut and still be read. Optional columns are dropped before
-/// any column is cut below it.
+/// Optional columns are dropped rather than cutting any column below this width.
 const READABLE_WIDTH: usize = 18;
-/// The narrowest that a column is cut. Columns are dropped from the right until the others can have
-/// this width.
+/// Columns are dropped from the right rather than cutting any column below this width.
 const MIN_WIDTH: usize = 11;
 
 pub struct Cell {
     text: String,
     tint: Option<Rgb>,
-}
-
-impl Cell {
-    pub fn tinted(text: impl ToString, tint: Rgb) -> Self {
-        Self { tint: Some(tint), ..cell(text) }
-    }
 }
 
 /// Makes an uncolored cell. Its text may come from other clients, so control characters are
@@ -32,32 +24,26 @@ pub fn cell(text: impl ToString) -> Cell {
     Cell { text: printable(&text.to_string()), tint: None }
 }
 
-/// Prints a table. If all `titles` are empty, it has no heading and is not cut to the terminal's
-/// width.
+pub fn tinted(text: impl ToString, tint: Rgb) -> Cell {
+    Cell { tint: Some(tint), ..cell(text) }
+}
+
+/// Prints a table. `optional` has the titles of the columns to drop, in that order, if space is
+/// short or they are empty. If all `titles` are empty, there is no heading and no limit on width.
 pub fn print<const N: usize>(
     out: &Printer,
     titles: [&str; N],
+    optional: &[&str],
     rows: impl IntoIterator<Item = [Cell; N]>,
-) -> io::Result<()> {
-    print_with_optional_columns(out, titles, &[], rows)
-}
-
-/// Prints a table like [`print`]. If it is too wide, the `optional_columns` are dropped in the
-/// given order before the others are cut short. One that is empty in every row is always dropped.
-pub fn print_with_optional_columns<const N: usize>(
-    out: &Printer,
-    titles: [&str; N],
-    optional_columns: &[&str],
-    rows: impl IntoIterator<Item = [Cell; N]>,
-) -> io::Result<()> {
-    let heading = (titles != [""; N]).then(|| titles.map(|title| Cell::tinted(title, DIM_GRAY)));
+) -> Result<()> {
+    let heading = (titles != [""; N]).then(|| titles.map(|title| tinted(title, DIM_GRAY)));
     let max_width = out.width().filter(|_| heading.is_some()).unwrap_or(usize::MAX);
     let rows: Vec<_> = heading.into_iter().chain(rows).collect();
-    let mut widths: [usize; N] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].text.width()).max().unwrap_or(0)
-    });
-    for title in optional_columns {
-        let Some(column) = titles.iter().position(|own| own == title) else { continue };
+    // A column is dropped by setting its width to 0.
+    let widest = |column: usize| rows.iter().map(|row| row[column].text.width()).max();
+    let mut widths: [usize; N] = std::array::from_fn(|column| widest(column).unwrap_or(0));
+    for title in optional {
+        let Some(column) = titles.iter().position(|other| other == title) else { continue };
         let is_empty = rows.iter().skip(1).all(|row| row[column].text.is_empty());
         if is_empty || total_width(&widths.map(|width| width.min(READABLE_WIDTH))) > max_width {
             widths[column] = 0;
@@ -66,12 +52,9 @@ pub fn print_with_optional_columns<const N: usize>(
     let name_column = titles.iter().position(|title| !title.is_empty()).unwrap_or(0);
     squeeze(&mut widths, name_column, max_width);
     for row in &rows {
-        let padded = row.iter().zip(widths).filter(|(_, width)| *width > 0).map(|(cell, width)| {
-            let text = truncate_to(&cell.text, width);
-            out.tinted(&text, cell.tint.filter(|_| !text.is_empty()))
-                + &" ".repeat(width.saturating_sub(text.width()))
-        });
-        out.line(padded.collect::<Vec<_>>().join(GAP).trim_end())?;
+        let cells = row.iter().zip(widths).filter(|(_, width)| *width > 0);
+        let texts: Vec<_> = cells.map(|(cell, width)| render(cell, width, out)).collect();
+        out.line(texts.join(GAP).trim_end())?;
     }
     Ok(())
 }
@@ -79,16 +62,18 @@ pub fn print_with_optional_columns<const N: usize>(
 /// Drops and narrows columns until they fit in `max_width`. The `name_column` holds names that the
 /// user may want to type, so it is never dropped, and is cut last.
 fn squeeze<const N: usize>(widths: &mut [usize; N], name_column: usize, max_width: usize) {
-    let rest = name_column + 1;
-    for column in (rest..N).rev() {
-        let least = |at: usize| if at < rest { widths[at] } else { widths[at].min(MIN_WIDTH) };
-        if total_width(&std::array::from_fn::<_, N, _>(least)) > max_width {
+    let after_name = name_column + 1;
+    for column in (after_name..N).rev() {
+        let mut narrowest = widths.map(|width| width.min(MIN_WIDTH));
+        narrowest[..after_name].copy_from_slice(&widths[..after_name]);
+        if total_width(&narrowest) > max_width {
             widths[column] = 0;
         }
     }
     while total_width(widths) > max_width {
-        let first = if widths[rest..].iter().any(|&width| width > MIN_WIDTH) { rest } else { 0 };
-        match widths[first..].iter_mut().max() {
+        let can_spare_name = widths[after_name..].iter().any(|&width| width > MIN_WIDTH);
+        let first_to_cut = if can_spare_name { after_name } else { 0 };
+        match widths[first_to_cut..].iter_mut().max() {
             Some(widest) if *widest > 1 => *widest -= 1,
             _ => break,
         }
@@ -100,11 +85,17 @@ fn total_width(widths: &[usize]) -> usize {
     used.map(|width| width + GAP.len()).sum::<usize>().saturating_sub(GAP.len())
 }
 
-fn truncate_to(text: &str, width: usize) -> String {
-    if text.width() <= width {
-        return text.into();
+/// Returns the colored text of `cell`, padded or cut to exactly `width` columns.
+fn render(cell: &Cell, width: usize, out: &Printer) -> String {
+    let mut text = cell.text.clone();
+    if text.width() > width {
+        let ends = text.char_indices().map(|(end, _)| end);
+        let end = ends.take_while(|&end| text[..end].width() < width).last().unwrap_or(0);
+        text.replace_range(end.., "…");
     }
-    let ends = text.char_indices().map(|(end, _)| end);
-    let end = ends.take_while(|&end| text[..end].width() < width).last().unwrap_or(0);
-    format!("{}…", &text[..end])
+    let padding = " ".repeat(width.saturating_sub(text.width()));
+    match cell.tint {
+        Some(tint) if !text.is_empty() => out.tinted(&text, tint) + &padding,
+        _ => text + &padding,
+    }
 }

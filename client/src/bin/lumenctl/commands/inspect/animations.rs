@@ -22,16 +22,14 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let mut animations = lumend.animations().await?;
     if let Some(name) = &args.name {
-        let pixels = outputs::pixel_count(select::one(&snapshot.lights, name)?) as u32;
-        animations.retain(|animation| [1, pixels].contains(&animation.pixels));
-    }
-    if context.out.wants_json {
-        return Ok(context.out.json(&animations)?);
+        let light = select::one(&snapshot.lights, name)?;
+        animations.retain(|animation| outputs::can_play(light, animation.pixels as usize));
     }
     let row = |animation: &AnimationInfo| {
         let pixels = if animation.pixels == 1 { cell("any") } else { cell(animation.pixels) };
         let seconds = f64::from(animation.length_ms) / 1000.0;
         [cell(&animation.name), pixels, cell(format!("{seconds}s"))]
     };
-    Ok(table::print(&context.out, ["ANIMATION", "PIXELS", "LENGTH"], animations.iter().map(row))?)
+    let (out, titles) = (&context.out, ["ANIMATION", "PIXELS", "LENGTH"]);
+    out.json_or(&animations, || table::print(out, titles, &[], animations.iter().map(row)))
 }

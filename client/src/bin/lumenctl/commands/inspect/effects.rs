@@ -1,11 +1,12 @@
-//! `lumenctl effects`: describes the effects that the daemon offers.
+//! `lumenctl effects`: describes the effects that the daemon offers, such as `breathe`. An effect's
+//! keys are its options, such as `period=4s`. An alias is a short name for an effect with options.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use lumend_dbus::text::{printable, unknown};
 
 use crate::context::Context;
 use crate::daemon::select;
-use crate::terminal::output::{DIM_GRAY, GOOD};
+use crate::terminal::output::{DIM_GRAY, GOOD, Printer};
 
 /// Show each effect's keys, their defaults, and an example
 #[derive(clap::Args)]
@@ -28,49 +29,51 @@ struct Effect {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
-    let table = lumend.manager().effect_table().await?.into_iter();
-    let mut effects: Vec<_> =
-        table.map(|(name, about, keys, example)| Effect { name, about, keys, example }).collect();
+    let out = &context.out;
+    let mut effects = Vec::new();
+    for (name, about, keys, example) in lumend.manager().effect_table().await? {
+        effects.push(Effect { name, about, keys, example });
+    }
     if let Some(name) = &args.name {
-        let names: Vec<_> = effects.iter().map(|effect| effect.name.as_str()).collect();
+        let known: Vec<_> = effects.iter().map(|effect| effect.name.as_str()).collect();
         let expansion = lumend.manager().expand_alias(name).await?;
         let is_alias = !expansion.is_empty();
         let full_text = if is_alias { &expansion } else { name };
-        let effect = full_text.split(' ').next().unwrap_or_default().to_ascii_lowercase();
-        let wanted = match select::one(&snapshot.lights, name) {
-            Ok(light) if !names.contains(&name.as_str()) => &light.effects[..],
-            _ if names.contains(&effect.as_str()) => {
-                if is_alias && !context.out.wants_json {
-                    context.out.line(format_args!("{name} is short for '{expansion}'.\n"))?;
-                }
-                &[effect][..]
+        let wanted = full_text.split(' ').next().unwrap_or_default().to_ascii_lowercase();
+        // If a light and an effect have the same name, the effect is meant.
+        if !known.contains(&name.as_str())
+            && let Ok(light) = select::one(&snapshot.lights, name)
+        {
+            effects.retain(|effect| light.effects.contains(&effect.name));
+        } else if known.contains(&wanted.as_str()) {
+            if is_alias && !out.wants_json {
+                out.line(format_args!("{name} is short for '{expansion}'.\n"))?;
             }
-            _ => anyhow::bail!(
-                "{}; for a trigger of the kernel's, see `lumenctl effects kernel`",
-                unknown("effect or light", name, &names)
-            ),
-        };
-        effects.retain(|effect| wanted.contains(&effect.name));
+            effects.retain(|effect| effect.name == wanted);
+        } else {
+            let problem = unknown("effect or light", name, &known);
+            bail!("{problem}; for a trigger of the kernel's, see `lumenctl effects kernel`");
+        }
     }
-    let out = &context.out;
-    if out.wants_json {
-        return Ok(out.json(&effects)?);
-    }
+    out.json_or(&effects, || print_effects(out, &effects))
+}
+
+fn print_effects(out: &Printer, effects: &[Effect]) -> Result<()> {
     let room = out.width().unwrap_or(80).saturating_sub("  example  ".len());
     for (position, Effect { name, about, keys, example }) in effects.iter().enumerate() {
         let gap = if position > 0 { "\n" } else { "" };
-        let name = out.tinted(&printable(name), Some(GOOD));
-        out.line(format_args!("{gap}{name}: {}", printable(about)))?;
+        out.line(format!("{gap}{}: {}", out.tinted(&printable(name), GOOD), printable(about)))?;
         for (number, line) in wrapped(keys, room).iter().enumerate() {
             let label = if number == 0 { "keys   " } else { "       " };
-            out.line(format_args!("  {}  {}", out.tinted(label, Some(DIM_GRAY)), printable(line)))?;
+            out.line(format_args!("  {}  {}", out.tinted(label, DIM_GRAY), printable(line)))?;
         }
-        let label = out.tinted("example", Some(DIM_GRAY));
+        let label = out.tinted("example", DIM_GRAY);
         out.line(format_args!("  {label}  --effect '{}'", printable(example)))?;
     }
     Ok(())
 }
 
+/// Joins `words` with spaces, into lines of at most `room` bytes.
 fn wrapped(words: &[String], room: usize) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     for word in words {

@@ -1,14 +1,14 @@
 //! `lumenctl get`: prints the properties of one light.
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 use lumend_dbus::text::{printable, unknown};
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Map, Value, json};
 
 use crate::context::Context;
 use crate::daemon::select;
 use crate::terminal::output::{DIM_GRAY, Printer};
-use crate::terminal::table::{self, Cell, cell};
+use crate::terminal::table::{self, cell, tinted};
 
 /// Show the properties of a light
 #[derive(clap::Args)]
@@ -23,45 +23,42 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (_, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
-    print_properties(&context.out, light, args.property.as_deref())
+    let out = &context.out;
+    let Some(wanted) = &args.property else { return print_properties(out, light) };
+    // MaxBrightness, max-brightness and max_brightness all name the same property.
+    let bare = |name: &str| name.to_lowercase().replace(['_', '-'], "");
+    let properties = properties_of(light);
+    let Some((_, value)) = properties.iter().find(|(name, _)| bare(name) == bare(wanted)) else {
+        let names: Vec<_> = properties.keys().map(String::as_str).collect();
+        bail!(unknown("property", wanted, &names));
+    };
+    out.json_or(value, || out.line(printable(&plain(value))))
 }
 
-pub fn print_properties(out: &Printer, object: &impl Serialize, only: Option<&str>) -> Result<()> {
-    let value = serde_json::to_value(object)?;
-    let mut properties = value.as_object().cloned().unwrap_or_default();
+pub fn properties_of(object: &impl Serialize) -> Map<String, Value> {
+    json!(object).as_object().cloned().unwrap_or_default()
+}
+
+/// Prints all properties of a light or a chip. A chip's I2C address is shown in hexadecimal.
+pub fn print_properties(out: &Printer, object: &impl Serialize) -> Result<()> {
+    let mut properties = properties_of(object);
+    if out.wants_json {
+        return out.json(&properties);
+    }
     if let Some(address) = properties.get_mut("address") {
         *address = format!("{:#04x}", address.as_u64().unwrap_or_default()).into();
     }
-    match only {
-        None if out.wants_json => out.json(&value)?,
-        None => {
-            let rows = properties
-                .iter()
-                .map(|(name, value)| [Cell::tinted(name, DIM_GRAY), cell(plain(value))]);
-            table::print(out, ["", ""], rows)?
-        }
-        Some(wanted) => {
-            // Case, hyphens and underscores are ignored, so MaxBrightness, max-brightness and
-            // max_brightness name the same property.
-            let bare = |name: &str| name.to_lowercase().replace(['_', '-'], "");
-            let names: Vec<_> = properties.keys().map(String::as_str).collect();
-            let found = properties.iter().find(|(name, _)| bare(name) == bare(wanted));
-            let (_, value) = found.ok_or_else(|| anyhow!(unknown("property", wanted, &names)))?;
-            if out.wants_json { out.json(value)? } else { out.line(printable(&plain(value)))? }
-        }
-    }
-    Ok(())
+    let rows = properties.iter().map(|(name, value)| [tinted(name, DIM_GRAY), cell(plain(value))]);
+    table::print(out, ["", ""], &[], rows)
 }
 
+/// Formats `value` without JSON's quotes and brackets, so that a shell script can use it.
 fn plain(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(" "),
-        Value::Object(pairs) => pairs
-            .iter()
-            .map(|(key, value)| format!("{key}={}", plain(value)))
-            .collect::<Vec<_>>()
-            .join(" "),
-        other => other.to_string(),
-    }
+    let words: Vec<_> = match value {
+        Value::String(text) => vec![text.clone()],
+        Value::Array(items) => items.iter().map(plain).collect(),
+        Value::Object(map) => map.iter().map(|(key, it)| format!("{key}={}", plain(it))).collect(),
+        other => vec![other.to_string()],
+    };
+    words.join(" ")
 }

@@ -1,4 +1,5 @@
-//! `lumenctl monitor`: prints each of the daemon's D-Bus signals as a line of text or JSON.
+//! `lumenctl monitor`: prints each of the daemon's D-Bus signals as an event, on a line of text or
+//! JSON. An example is `light logo changed brightness=128`.
 
 use std::collections::{BTreeMap, HashMap};
 use std::num::NonZero;
@@ -6,14 +7,14 @@ use std::num::NonZero;
 use anyhow::{Result, ensure};
 use futures_util::StreamExt;
 use lumend_client::Snapshot;
-use lumend_client::names::{BUS_NAME, ROOT, interface};
+use lumend_client::names::{ROOT, interface};
 use lumend_dbus::text::{printable, quoted};
 use serde_json::{Map, Value, json};
 use wildmatch::WildMatch;
-use zbus::message::Type;
-use zbus::{MatchRule, Message, MessageStream, ObjectPath, OwnedVariant, Variant};
+use zbus::{Message, ObjectPath, OwnedVariant, Variant};
 
 use crate::context::Context;
+use crate::daemon::signals;
 
 /// How many signals may wait to be printed.
 const MAX_QUEUED: usize = 4096;
@@ -41,13 +42,7 @@ struct Event {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let lumend = context.connect().await?;
-    let rule = MatchRule::builder()
-        .msg_type(Type::Signal)
-        .sender(BUS_NAME)
-        .path_namespace(ROOT)
-        .build()?;
-    let mut signals =
-        MessageStream::for_match_rule(rule, lumend.connection(), NonZero::new(MAX_QUEUED)).await?;
+    let mut signals = signals::subscribe(&lumend, None, NonZero::new(MAX_QUEUED)).await?;
     let mut restarts = lumend.restarts().await?;
     let mut names = names_by_path(&lumend.snapshot().await?);
     let globs: Vec<_> = args.names.iter().map(|name| WildMatch::new(name)).collect();
@@ -58,26 +53,25 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             quoted(typed)
         );
     }
+    let is_wanted = |name: &str| globs.is_empty() || globs.iter().any(|glob| glob.matches(name));
     loop {
         let event = tokio::select! {
             biased;
-            Some(signal) = signals.next() => {
-                let event = event_of(&signal?, &mut names);
-                event.filter(|event| globs.is_empty() || globs.iter().any(|glob| glob.matches(&event.name)))
-            }
+            Some(signal) = signals.next() => match event_of(&signal?, &mut names) {
+                Some(event) if is_wanted(&event.name) => event,
+                _ => continue,
+            },
             is_running = restarts.next() => {
                 let event = if is_running? { "started" } else { "stopped" };
-                Some(Event { kind: "daemon".into(), name: "lumend".into(), event, values: Map::new() })
+                Event { kind: "daemon".into(), name: "lumend".into(), event, values: Map::new() }
             }
         };
-        match event {
-            Some(event) if context.out.wants_json => context.out.json_line(&event)?,
-            Some(Event { kind, name, event, values }) => {
-                let values: String =
-                    values.iter().map(|(key, value)| format!(" {key}={value}")).collect();
-                context.out.line(printable(&format!("{kind} {name} {event}{values}")))?;
-            }
-            None => {}
+        if context.out.wants_json {
+            context.out.json_line(&event)?;
+        } else {
+            let Event { kind, name, event, values } = event;
+            let values: String = values.iter().map(|(key, it)| format!(" {key}={it}")).collect();
+            context.out.line(printable(&format!("{kind} {name} {event}{values}")))?;
         }
     }
 }
@@ -101,6 +95,7 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
         "PropertiesChanged" => {
             let (interface, properties, _): (&str, Properties, Vec<&str>) =
                 body.deserialize().ok()?;
+            // A chip has `Enabled` in two interfaces, so the audio properties get a prefix.
             let prefix = if interface == interface::AUDIO { "Audio" } else { "" };
             for (key, value) in &properties {
                 values.insert(snake_case(&format!("{prefix}{key}")), to_json(value));
@@ -111,10 +106,8 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
             let (added, interfaces): (ObjectPath<'_>, BTreeMap<&str, Properties>) =
                 body.deserialize().ok()?;
             path = added.to_string();
-            let name = interfaces
-                .values()
-                .find_map(|properties| to_json(properties.get("Name")?).as_str().map(String::from));
-            if let Some(name) = name {
+            let name = interfaces.values().find_map(|properties| properties.get("Name"));
+            if let Some(Value::String(name)) = name.map(|name| to_json(name)) {
                 names.insert(path.clone(), name);
             }
             if let Some(claim) = interfaces.get(interface::CLAIM) {
@@ -136,6 +129,7 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
         }
         _ => return None,
     };
+    // A path is `ROOT/leds/logo`, `ROOT/chips/front` and so on, or `ROOT` for the daemon itself.
     let below_root = path.strip_prefix(ROOT)?.trim_start_matches('/');
     let (folder, element) = below_root.split_once('/').unwrap_or(("daemon", "lumend"));
     let kind = if folder == "leds" { "light" } else { folder.trim_end_matches('s') }.into();
@@ -143,11 +137,16 @@ fn event_of(signal: &Message, names: &mut HashMap<String, String>) -> Option<Eve
     Some(Event { kind, name, event, values })
 }
 
-/// Converts a D-Bus property name to the spelling that `lumenctl get` prints.
+/// Converts `MaxBrightness` to `max_brightness`, the spelling that `lumenctl get` prints.
 fn snake_case(name: &str) -> String {
-    let marked: String =
-        name.chars().flat_map(|c| c.is_uppercase().then_some('_').into_iter().chain([c])).collect();
-    marked.trim_start_matches('_').to_lowercase()
+    let mut snake = String::new();
+    for c in name.chars() {
+        if c.is_uppercase() && !snake.is_empty() {
+            snake.push('_');
+        }
+        snake.extend(c.to_lowercase());
+    }
+    snake
 }
 
 fn to_json(value: &Variant<'_>) -> Value {

@@ -1,4 +1,4 @@
-//! `lumenctl snapshot`: saves a preview of the lights as a PNG or an animated GIF.
+//! `lumenctl snapshot`: saves a picture of what the lights show, as a PNG or an animated GIF.
 
 use std::fs;
 use std::io::Cursor;
@@ -40,7 +40,8 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let mut live = LiveLights::follow(&context.connect().await?, &args.names).await?;
+    let mut live = LiveLights::follow(context.connect().await?, args.names.clone()).await?;
+    let file = args.file.display();
     let mut encoded = Vec::new();
     match ImageFormat::from_path(&args.file) {
         Ok(ImageFormat::Png) => {
@@ -50,12 +51,9 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             raster.write_to(&mut Cursor::new(&mut encoded), ImageFormat::Png)?;
         }
         Ok(ImageFormat::Gif) => record(&args, &mut live, &mut encoded).await?,
-        _ => bail!(
-            "{} is neither a PNG nor a GIF; end the name in .png or .gif",
-            args.file.display()
-        ),
+        _ => bail!("{file} is neither a PNG nor a GIF; end the name in .png or .gif"),
     }
-    fs::write(&args.file, encoded).with_context(|| args.file.display().to_string())
+    fs::write(&args.file, encoded).with_context(|| file.to_string())
 }
 
 /// Records a GIF into `encoded`. All frames are captured before any is drawn, since drawing cannot
@@ -72,10 +70,11 @@ async fn record(args: &Args, live: &mut LiveLights, encoded: &mut Vec<u8>) -> Re
     let size = previews[0].size();
     let mut encoder = GifEncoder::new_with_speed(encoded, ENCODER_SPEED);
     encoder.set_repeat(Repeat::Infinite)?;
-    let frame = |preview: &Preview| {
+    let delay = Delay::from_saturating_duration(FRAME_TIME);
+    for preview in previews {
         let mut raster = preview.raster(size);
         reduce_to_palette(&mut raster);
-        Frame::from_parts(raster, 0, 0, Delay::from_saturating_duration(FRAME_TIME))
-    };
-    Ok(encoder.encode_frames(previews.iter().map(frame))?)
+        encoder.encode_frame(Frame::from_parts(raster, 0, 0, delay))?;
+    }
+    Ok(())
 }

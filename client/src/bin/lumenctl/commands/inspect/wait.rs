@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, ensure};
 use tokio::time::{sleep, timeout};
 
 use crate::args::values;
@@ -37,18 +37,22 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         }
     };
     // Even with a timeout of 0, there is time for one check.
-    match timeout(args.timeout.max(POLL_INTERVAL), polling).await {
-        Ok(()) => Ok(()),
-        Err(_) => bail!("gave up after {:?}: {}", args.timeout, context.explain(&last_error)),
-    }
+    let is_ready = timeout(args.timeout.max(POLL_INTERVAL), polling).await.is_ok();
+    ensure!(is_ready, "gave up after {:?}: {}", args.timeout, context.explain(&last_error));
+    Ok(())
 }
 
 async fn check(args: &Args, context: &Context) -> Result<()> {
     let (_, snapshot) = context.connect_and_snapshot().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
-    let matters = |chip: &str| !args.daemon && lights.iter().any(|light| light.is_on_chip(chip));
-    match snapshot.chips.iter().find(|chip| !chip.is_online() && matters(&chip.name)) {
-        Some(chip) => bail!("chip {} is offline: {}", chip.name, chip.last_error),
-        None => Ok(()),
+    for chip in &snapshot.chips {
+        let is_awaited = !args.daemon && lights.iter().any(|light| light.is_on_chip(&chip.name));
+        ensure!(
+            chip.is_online() || !is_awaited,
+            "chip {} is offline: {}",
+            chip.name,
+            chip.last_error
+        );
     }
+    Ok(())
 }

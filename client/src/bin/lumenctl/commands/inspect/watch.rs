@@ -1,4 +1,5 @@
-//! `lumenctl watch`: shows a live preview of the lights in the terminal.
+//! `lumenctl watch`: draws the lights in the terminal, and redraws them as they change. Without a
+//! terminal, or with `--frames` or `--json`, it prints a few frames one after another instead.
 
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
@@ -15,8 +16,8 @@ use crate::daemon::live::LiveLights;
 use crate::preview::Preview;
 use crate::terminal::keys::{KeyReader, QUIT_KEYS};
 
-const LIVE_INTERVAL: Duration = Duration::from_millis(33);
-const PRINTED_INTERVAL: Duration = Duration::from_millis(250);
+const REDRAW_INTERVAL: Duration = Duration::from_millis(33);
+const PRINT_INTERVAL: Duration = Duration::from_millis(250);
 const CLEAR_LINE: &str = "\x1b[K";
 const CLEAR_BELOW: &str = "\x1b[J";
 
@@ -40,12 +41,12 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let mut live = LiveLights::follow(&context.connect().await?, &args.names).await?;
+    let mut live = LiveLights::follow(context.connect().await?, args.names).await?;
     if context.out.is_terminal && args.frames.is_none() && !context.out.wants_json {
-        return on_screen(&args, &mut live, context).await;
+        return show_until_quit(&mut live, &args.caption, context).await;
     }
     for frame in 0..args.frames.unwrap_or(3) {
-        let pause = if frame == 0 { Duration::ZERO } else { PRINTED_INTERVAL };
+        let pause = if frame == 0 { Duration::ZERO } else { PRINT_INTERVAL };
         let lights = live.at(Instant::now() + pause).await?;
         if context.out.wants_json {
             context.out.json_line(&lights)?;
@@ -53,17 +54,22 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
             context.out.line(Preview::of(lights, 80).lines(&context.out).join("\n") + "\n")?;
         }
     }
-    Ok(args.caption.iter().try_for_each(|line| context.out.line(printable(line)))?)
+    args.caption.iter().try_for_each(|line| context.out.line(printable(line)))
 }
 
-async fn on_screen(args: &Args, live: &mut LiveLights, context: &Context) -> Result<()> {
+async fn show_until_quit(
+    live: &mut LiveLights,
+    captions: &[String],
+    context: &Context,
+) -> Result<()> {
+    // Signals are caught, so that the terminal is restored before the program ends.
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
     let mut hangup = signal(SignalKind::hangup())?;
     let mut keys = io::stdin().is_terminal().then(KeyReader::listen).transpose()?;
     let _screen = AlternateScreen::enter()?;
     tokio::select! {
-        outcome = redraw(args, live, context) => return outcome,
+        outcome = redraw(live, captions, context) => return outcome,
         Some(()) = quit_key(&mut keys) => {}
         _ = interrupt.recv() => {}
         _ = terminate.recv() => {}
@@ -72,8 +78,9 @@ async fn on_screen(args: &Args, live: &mut LiveLights, context: &Context) -> Res
     Ok(())
 }
 
-async fn redraw(args: &Args, live: &mut LiveLights, context: &Context) -> Result<()> {
-    let mut on_screen = Default::default();
+/// Redraws the screen whenever the lights or the terminal's size change. It ends only by an error.
+async fn redraw(live: &mut LiveLights, captions: &[String], context: &Context) -> Result<()> {
+    let mut last_drawn = None;
     let mut resizes = signal(SignalKind::window_change())?;
     loop {
         let (columns, rows) = match terminal::size() {
@@ -84,27 +91,24 @@ async fn redraw(args: &Args, live: &mut LiveLights, context: &Context) -> Result
             Ok(lights) => Preview::of(lights, columns).lines(&context.out),
             Err(error) => vec![printable(&context.explain(error))],
         };
-
-        // The terminal is left to wrap long captions, so that an address or a command can be copied
-        // in one piece.
-        let caption_rows: usize = args.caption.iter().map(|line| 1 + line.width() / columns).sum();
-        let room = rows.saturating_sub(caption_rows + 1).max(1);
+        // The terminal wraps long captions itself, so that they can be copied in one piece.
+        let caption_rows: usize = captions.iter().map(|line| 1 + line.width() / columns).sum();
+        let room = rows.saturating_sub(caption_rows + 1).max(1); // A blank row precedes them.
         if lines.len() > room {
+            let notice = "(more: name some lights, or enlarge the window)";
             lines.truncate(room - 1);
-            lines.push(
-                "(more: name some lights, or enlarge the window)".chars().take(columns).collect(),
-            );
+            lines.push(notice.chars().take(columns).collect());
         }
         lines.push(String::new());
-        lines.extend(args.caption.iter().map(|line| printable(line)));
+        lines.extend(captions.iter().map(|line| printable(line)));
         let text = lines.join(&format!("{CLEAR_LINE}\r\n"));
-        let frame = (columns, rows, text.clone());
-        if frame != on_screen {
+        let drawn = Some((columns, rows, text.clone()));
+        if drawn != last_drawn {
             write!(io::stdout(), "{}{text}{CLEAR_BELOW}", cursor::MoveTo(0, 0))?;
             io::stdout().flush()?;
-            on_screen = frame;
+            last_drawn = drawn;
         }
-        sleep(LIVE_INTERVAL).await;
+        sleep(REDRAW_INTERVAL).await;
         tokio::select! {
             outcome = live.changed() => outcome?,
             _ = resizes.recv() => {}
@@ -123,7 +127,7 @@ struct AlternateScreen;
 
 impl AlternateScreen {
     fn enter() -> io::Result<Self> {
-        let screen = Self;
+        let screen = Self; // Made first, so that it restores the terminal if the next line fails.
         execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
         Ok(screen)
     }

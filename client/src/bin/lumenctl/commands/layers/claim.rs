@@ -1,4 +1,6 @@
-//! `lumenctl claim`: claims lights for a fixed time, or for as long as another command runs.
+//! `lumenctl claim`: lays a temporary state, a claim, over lights. With `--for` or `--once`, the
+//! daemon ends the claim and lumenctl returns at once. With `-- COMMAND`, lumenctl holds the claim
+//! while the command runs, and makes it again if the daemon restarts.
 
 use std::ffi::OsString;
 use std::future::pending;
@@ -18,8 +20,7 @@ use tokio::time::timeout;
 use crate::args::change::{Change, Target};
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::activation;
-use crate::daemon::retry::wait_until_latched;
+use crate::daemon::{activation, wait_until_latched};
 use crate::hints;
 use crate::terminal::output::warn;
 
@@ -75,8 +76,9 @@ impl Args {
 }
 
 pub async fn run(mut args: Args, context: &Context) -> Result<ExitCode> {
-    if args.once {
-        args.change.scroll_text_once();
+    if args.once && args.change.text.is_some() {
+        // The claim lasts until its effect ends, so by default a text scrolls by once.
+        args.change.effect.get_or_insert_with(|| "scroll repeat=1".into());
     }
     let [program, arguments @ ..] = &args.command[..] else {
         claim_and_detach(&args, context).await?;
@@ -85,20 +87,20 @@ pub async fn run(mut args: Args, context: &Context) -> Result<ExitCode> {
     // The user's command matters more than its light. It runs even if the claim fails, and waits
     // for the claim no longer than `REPLY_TIMEOUT`.
     let mut held = None;
-    let (tried, first_try) = oneshot::channel();
+    let (first_try_guard, first_try_is_over) = oneshot::channel();
     let holding = async {
-        if let Err(error) = hold(&args, context, &mut held, tried).await {
+        if let Err(error) = hold(&args, context, &mut held, first_try_guard).await {
             warn(&format!("{}; the command runs without its light", context.explain(&error)));
         }
         pending().await
     };
     let running = async {
-        if timeout(REPLY_TIMEOUT, first_try).await.is_err() {
+        if timeout(REPLY_TIMEOUT, first_try_is_over).await.is_err() {
             warn("lumend does not answer; the command runs without its light for now");
         }
         supervise(Command::new(program).args(arguments)).await
     };
-    let status = tokio::select! { biased; status = holding => status, status = running => status };
+    let status = tokio::select! { biased; never = holding => never, status = running => status };
     let status = status.unwrap_or_else(|error| {
         warn(&format!("{} cannot be run: {error}", program.display()));
         // As in a shell: 127 for a command that is missing, and 126 for one that cannot run.
@@ -114,13 +116,13 @@ pub async fn run(mut args: Args, context: &Context) -> Result<ExitCode> {
 /// Makes a claim that ends by itself, and prints its id.
 async fn claim_and_detach(args: &Args, context: &Context) -> Result<()> {
     let lumend = context.connect().await?;
-    let (lights, states) = states(args, &lumend).await?;
+    let (lights, states) = lights_and_states(args, &lumend).await?;
     let claim = lumend.claim_with(states, args.options()).await?;
     warn_if_invisible(args, claim.path(), &lumend).await?;
     let id = claim.id().to_owned();
     claim.detach();
-    if context.out.wants_json { context.out.json(&id) } else { context.out.line(id) }?;
-    Ok(wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
+    context.out.json_or(&id, || context.out.line(&id))?;
+    wait_until_latched(&lumend, &Vec::from_iter(&lights)).await
 }
 
 struct ActiveClaim {
@@ -132,32 +134,31 @@ struct ActiveClaim {
 async fn release(ActiveClaim { lumend, claim, lights }: ActiveClaim) -> Result<()> {
     let is_held = matches!(claim.status(), ClaimStatus::Held(_));
     claim.release().await?;
-    // A claim that is not held needs no wait, and the call would make the broker start a daemon
-    // that has stopped.
+    // If the daemon has stopped, there is nothing to wait for, and the call would start it again.
     if is_held {
-        wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?;
+        wait_until_latched(&lumend, &Vec::from_iter(&lights)).await?;
     }
     Ok(())
 }
 
 /// Makes the claim and stores it in `held`. If that fails, it tries again at each start of the
-/// daemon. Afterwards it reports when the claim is refused or released. `tried` is dropped when the
-/// first attempt is over.
+/// daemon. Afterwards it reports when the claim is refused or released. Dropping `first_try_guard`
+/// lets the user's command start.
 async fn hold(
     args: &Args,
     context: &Context,
     held: &mut Option<ActiveClaim>,
-    tried: oneshot::Sender<()>,
+    first_try_guard: oneshot::Sender<()>,
 ) -> Result<()> {
     let lumend = context.connect_to_broker().await?;
     let warn_and_continue =
         |error| warn(&format!("{}; the command runs all the same", context.explain(&error)));
     let mut restarts = lumend.restarts().await?;
-    let mut tried = Some(tried);
+    let mut first_try_guard = Some(first_try_guard);
     let ActiveClaim { claim, lights, .. } = loop {
         let claiming = async {
-            activation::ensure_running(lumend.connection(), context.may_start).await?;
-            let (lights, states) = states(args, &lumend).await?;
+            activation::ensure_running(&lumend, context.may_start).await?;
+            let (lights, states) = lights_and_states(args, &lumend).await?;
             let claim = lumend.returning_claim_with(states, args.options()).await?;
             anyhow::Ok(ActiveClaim { lumend: lumend.clone(), claim, lights })
         };
@@ -165,18 +166,18 @@ async fn hold(
             Ok(made) => break held.insert(made),
             Err(error) => warn_and_continue(error),
         }
-        drop(tried.take());
-        while !restarts.next().await? {}
+        drop(first_try_guard.take());
+        while !restarts.next().await? {} // Wait until the daemon starts.
     };
-    drop(restarts);
+    drop(restarts); // Its unread signals would pile up and stall the connection.
     let showing = async {
         if let ClaimStatus::Held(path) = claim.status() {
             warn_if_invisible(args, &path, &lumend).await?;
         }
-        anyhow::Ok(wait_until_latched(&lumend, &lights.iter().collect::<Vec<_>>()).await?)
+        wait_until_latched(&lumend, &Vec::from_iter(&*lights)).await
     };
     showing.await.unwrap_or_else(warn_and_continue);
-    drop(tried);
+    drop(first_try_guard);
     loop {
         match claim.changed().await {
             ClaimStatus::Released => bail!("the claim was released"),
@@ -186,13 +187,16 @@ async fn hold(
     }
 }
 
-async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(String, State)>)> {
+/// The state to claim for each light, with the light's name.
+type States = Vec<(String, State)>;
+
+async fn lights_and_states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, States)> {
     let snapshot = lumend.snapshot().await?;
     let (lights, level) = args.change.lights_and_level(&snapshot)?;
     let mut states = Vec::new();
     for light in &lights {
         let brightness = match level {
-            Some(level) => Some(level.visible_brightness_for(light, lumend).await?),
+            Some(level) => Some(level.brightness_for(light, lumend).await?),
             None => None,
         };
         let state = args.change.state(lumend, light, brightness, Target::NewClaim).await?;
@@ -205,22 +209,13 @@ async fn states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, Vec<(St
 /// Warns if something will keep the claim at `path` from being seen.
 async fn warn_if_invisible(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
     let after = lumend.snapshot().await?;
-    let Some(own) = after.claims.iter().find(|own| own.path == path) else { return Ok(()) };
-    let is_lit =
-        |light: &&LightInfo| own.states.get(&light.name).is_some_and(|state| state.brightness > 0);
-    let lit: Vec<_> = after.lights.iter().filter(is_lit).collect();
-    let effect_of = |light: &LightInfo| own.states[&light.name].effect.clone();
-    args.change.warn_if_invisible(&lit, &after, effect_of, lumend).await?;
+    let Some(claim) = after.claims.iter().find(|claim| claim.path == path) else { return Ok(()) };
+    let is_lit = |name| claim.states.get(name).is_some_and(|state| state.brightness > 0);
+    let lit: Vec<_> = after.lights.iter().filter(|light| is_lit(&light.name)).collect();
+    let effect_of = |light: &LightInfo| claim.states[&light.name].effect.clone();
+    hints::if_change_is_invisible(&args.change, &lit, effect_of, &after, lumend).await?;
     hints::if_dimmed_by_budget(&lit, &after, lumend).await?;
-    for light in lit {
-        if let Some(layer) = light.cover_of(path) {
-            warn(&format!(
-                "{} lies over {}; a higher --priority would show",
-                layer.name, light.name
-            ));
-            break;
-        }
-    }
+    hints::if_covered(&lit, path, "a higher --priority would show");
     Ok(())
 }
 
@@ -232,14 +227,12 @@ async fn supervise(command: &mut Command) -> io::Result<u8> {
     let mut terminate = signal(SignalKind::terminate())?;
     let mut child = command.spawn()?;
     let pid = Pid::from_raw(child.id().cast_signed());
-    let mut ending = tokio::task::spawn_blocking(move || child.wait());
-    loop {
+    let mut exit = tokio::task::spawn_blocking(move || child.wait());
+    let status = loop {
         tokio::select! {
-            status = &mut ending => {
-                let status = status??;
-                return Ok(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8);
-            }
+            status = &mut exit => break status??,
             _ = terminate.recv() => kill(pid, Signal::SIGTERM).unwrap_or_default(),
         }
-    }
+    };
+    Ok(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8)
 }

@@ -1,9 +1,10 @@
-//! `lumenctl identify`: lights one output after another and prints its name, to reveal a board's
-//! wiring.
+//! `lumenctl identify`: lights one output (a single LED) after another and prints its name, to
+//! reveal a board's wiring. It covers the lights with a claim of the highest priority, so they are
+//! back as they were when it ends.
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use lumend_client::{LightInfo, MatrixInfo, Snapshot, State};
 use lumend_dbus::text::printable;
 use tokio::signal::unix::{SignalKind, signal};
@@ -11,8 +12,7 @@ use tokio::time::sleep;
 
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
-use crate::daemon::{outputs, select};
+use crate::daemon::{outputs, select, wait_until_latched};
 use crate::hints;
 use crate::terminal::keys::{KeyReader, QUIT_KEYS};
 use crate::terminal::output::warn;
@@ -47,34 +47,31 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let dark = || State::new().brightness(0);
     hints::if_forced_dark(&lights, &snapshot);
     let claim = lumend.claim(lights.iter().map(|light| (&light.name, dark())), i32::MAX).await?;
-    let steps: Vec<_> = lights
-        .iter()
-        .flat_map(|&light| steps(light).into_iter().map(move |step| (light, step)))
-        .collect();
-    if KeyReader::has_foreground_terminal() {
+    let mut steps = Vec::new();
+    for &light in &lights {
+        steps.extend(steps_of(light).into_iter().map(|(label, state)| (light, label, state)));
+    }
+    let is_interactive = KeyReader::has_foreground_terminal();
+    if is_interactive {
         warn("Enter steps on, b steps back, space pauses, and q leaves");
     }
-    let keys =
-        (args.step || KeyReader::has_foreground_terminal()).then(KeyReader::listen).transpose()?;
+    let keys = if args.step || is_interactive { Some(KeyReader::listen()?) } else { None };
+    // A terminal in raw mode does not return to the first column at a newline.
     let is_raw = keys.as_ref().is_some_and(|keys| keys.is_raw);
     let line_end = if is_raw && context.out.is_terminal { "\r" } else { "" };
     let mut stepper = Stepper { keys, dwell: args.dwell, is_paused: args.step };
     let mut terminate = signal(SignalKind::terminate())?;
     let mut at = 0;
-    let mut lit: Option<&String> = None;
-    while let Some((light, (label, state))) = steps.get(at) {
-        let mut states = vec![(&light.name, state.clone().brightness(light.max_brightness))];
-        if let Some(previous) = lit
-            && *previous != light.name
-        {
-            states.push((previous, dark()));
-        }
-        lit = Some(&light.name);
-        claim.update(states).await?;
+    let mut previous = None;
+    while let Some((light, label, state)) = steps.get(at) {
+        let left_behind = previous.replace(&light.name).filter(|name| **name != light.name);
+        let turn_off = left_behind.map(|name| (name, dark()));
+        let turn_on = (&light.name, state.clone().brightness(light.max_brightness));
+        claim.update(turn_off.into_iter().chain([turn_on])).await?;
         wait_until_latched(&lumend, &[light]).await?;
         context.out.line(printable(label) + line_end)?;
         at = tokio::select! {
-            next = stepper.after(at) => next.unwrap_or(steps.len()),
+            next = stepper.after(at) => match next { Some(next) => next, None => break },
             _ = terminate.recv() => break,
         };
     }
@@ -98,7 +95,7 @@ impl Stepper {
                 else => return None,
             };
             // The space bar pauses or goes on, and any other key pauses.
-            self.is_paused = if key == b' ' { !self.is_paused } else { true };
+            self.is_paused = key != b' ' || !self.is_paused;
             match key {
                 b'\r' | b'\n' | b'n' => return Some(at + 1),
                 b'b' | BACKSPACE => return Some(at.saturating_sub(1)),
@@ -109,14 +106,14 @@ impl Stepper {
     }
 }
 
+/// Returns the lights that `names` select. The name of a chip stands for all of its lights.
 fn chosen<'a>(snapshot: &'a Snapshot, names: &[String]) -> Result<Vec<&'a LightInfo>> {
     let mut patterns = Vec::new();
     for name in names {
         if snapshot.chips.iter().any(|chip| chip.name == *name) {
-            let on_chip = snapshot.lights.iter().filter(|light| light.is_on_chip(name));
-            let names: Vec<_> = on_chip.map(|light| light.name.clone()).collect();
-            anyhow::ensure!(!names.is_empty(), "chip {name} has no lights");
-            patterns.extend(names);
+            let on_chip = || snapshot.lights.iter().filter(|light| light.is_on_chip(name));
+            ensure!(on_chip().next().is_some(), "chip {name} has no lights");
+            patterns.extend(on_chip().map(|light| light.name.clone()));
         } else {
             patterns.push(name.clone());
         }
@@ -124,10 +121,10 @@ fn chosen<'a>(snapshot: &'a Snapshot, names: &[String]) -> Result<Vec<&'a LightI
     select::many(&snapshot.lights, &patterns)
 }
 
-/// A label to print, and the state that shows what it names.
+/// A label to print, and the state that lights the outputs that the label names.
 type Step = (String, State);
 
-fn steps(light: &LightInfo) -> Vec<Step> {
+fn steps_of(light: &LightInfo) -> Vec<Step> {
     match &light.matrix {
         Some(matrix) if matrix.has_segments() => segment_steps(light, matrix),
         Some(matrix) => matrix_steps(light, matrix),
@@ -135,6 +132,7 @@ fn steps(light: &LightInfo) -> Vec<Step> {
     }
 }
 
+/// The matrix of a seven-segment display has a column for each digit, and a row for each segment.
 fn segment_steps(light: &LightInfo, matrix: &MatrixInfo) -> Vec<Step> {
     let width = matrix.width as usize;
     let mut steps = Vec::new();
@@ -169,7 +167,7 @@ fn matrix_steps(light: &LightInfo, matrix: &MatrixInfo) -> Vec<Step> {
 
 fn output_steps(light: &LightInfo) -> Vec<Step> {
     let colors = light.led_colors();
-    let per_pixel = colors.len().max(1);
+    let per_pixel = outputs::per_pixel(light);
     let mut steps = Vec::new();
     for (at, output) in light.outputs.iter().enumerate() {
         let mut label = format!("{output:<12} {}", light.name);
@@ -185,7 +183,7 @@ fn output_steps(light: &LightInfo) -> Vec<Step> {
 }
 
 fn only_pixels(light: &LightInfo, is_lit: impl Fn(usize) -> bool) -> State {
-    let per_pixel = light.led_colors().len().max(1);
+    let per_pixel = outputs::per_pixel(light);
     only_outputs(light, |output| is_lit(output / per_pixel))
 }
 

@@ -1,14 +1,15 @@
-//! `lumenctl release`: ends claims, chosen by their id or by a light that they cover.
+//! `lumenctl release`: ends claims, which are states that programs have laid over lights. They are
+//! chosen by their id, or by a light that they cover.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
-use lumend_client::{ClaimInfo, ErrorKind, Snapshot};
+use lumend_client::{ClaimInfo, LightInfo, Snapshot};
 use lumend_dbus::text::quoted;
 
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
-use crate::daemon::select;
+use crate::daemon::{release_claim, select, wait_until_latched};
+use crate::terminal::output::warn;
 
 /// End claims
 #[derive(clap::Args)]
@@ -23,42 +24,43 @@ pub struct Args {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
-    let mut ids = BTreeSet::new();
+    let mut claims = BTreeMap::new();
     for word in &args.words {
-        ids.extend(matching_claims(word, &snapshot)?.into_iter().map(|claim| &claim.id));
+        claims
+            .extend(matching_claims(word, &snapshot)?.into_iter().map(|claim| (&claim.id, claim)));
     }
     // Every claim is tried before an error is returned, so that another user's claim does not keep
     // the caller's own from being released.
     let mut outcome = Ok(());
-    for id in &ids {
-        let released =
-            lumend.claim_with_id(id).await?.release().await.map_err(lumend_client::Error::from);
-        let has_expired =
-            released.as_ref().is_err_and(|error| error.kind() == Some(ErrorKind::UnknownObject));
-        outcome = outcome.and(if has_expired { Ok(()) } else { released });
+    for id in claims.keys() {
+        let released = release_claim(&lumend, id).await;
+        outcome = outcome.and(released);
     }
     outcome?;
-    let released = || snapshot.claims.iter().filter(|claim| ids.contains(&claim.id));
-    let was_claimed = |name| released().any(|claim| claim.states.contains_key(name));
-    let lights: Vec<_> = snapshot.lights.iter().filter(|light| was_claimed(&light.name)).collect();
-    Ok(wait_until_latched(&lumend, &lights).await?)
+    let was_claimed = |light: &&LightInfo| claims.values().any(|claim| covers(claim, light));
+    let lights: Vec<_> = snapshot.lights.iter().filter(was_claimed).collect();
+    wait_until_latched(&lumend, &lights).await
 }
 
-fn matching_claims<'a>(word: &String, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {
-    let is_named = |claim: &&ClaimInfo| claim.id == *word || claim.path == *word;
-    if let Some(claim) = snapshot.claims.iter().find(is_named) {
+fn covers(claim: &ClaimInfo, light: &LightInfo) -> bool {
+    claim.states.contains_key(&light.name)
+}
+
+fn matching_claims<'a>(word: &str, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {
+    if let Some(claim) = snapshot.claims.iter().find(|claim| claim.id == word || claim.path == word)
+    {
         return Ok(vec![claim]);
     }
-    let lights = select::many(&snapshot.lights, std::slice::from_ref(word));
-    if lights.is_err() && word.parse::<u64>().is_ok() {
-        bail!("there is no claim {word}; it may have ended");
-    }
-    let lights = lights?;
-    let is_on_any =
-        |claim: &&ClaimInfo| lights.iter().any(|light| claim.states.contains_key(&light.name));
-    let claims: Vec<_> = snapshot.claims.iter().filter(is_on_any).collect();
+    let lights = match select::matching(&snapshot.lights, word) {
+        Err(_) if word.parse::<u64>().is_ok() => {
+            bail!("there is no claim {word}; it may have ended")
+        }
+        lights => lights?,
+    };
+    let covers_any = |claim: &&ClaimInfo| lights.iter().any(|light| covers(claim, light));
+    let claims: Vec<_> = snapshot.claims.iter().filter(covers_any).collect();
     if claims.is_empty() {
-        crate::terminal::output::warn(&format!("there is no claim on {}", quoted(word)));
+        warn(&format!("there is no claim on {}", quoted(word)));
     }
     Ok(claims)
 }

@@ -1,6 +1,5 @@
-//! `lumenctl scene`: lists the scenes, says why one is on or off, or switches it.
-
-use std::io;
+//! `lumenctl scene`: lists the scenes, says why one is on or off, or switches it. A scene is a set
+//! of light states from the configuration. Its condition, such as `heat > 80`, also switches it.
 
 use anyhow::Result;
 use lumend_client::{ConditionInfo, LightInfo, SceneInfo};
@@ -9,11 +8,10 @@ use lumend_dbus::text::{input_with_value, printable};
 use crate::args::values;
 use crate::commands::inspect::status::print_scenes;
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
-use crate::daemon::select;
+use crate::daemon::{select, wait_until_latched};
 use crate::hints;
 use crate::terminal::output::{DIM_GRAY, GOOD, Printer};
-use crate::terminal::table::{self, Cell, cell};
+use crate::terminal::table::{self, cell, tinted};
 
 /// Switch a scene on or off, or show whether it is on, and why
 #[derive(clap::Args)]
@@ -33,48 +31,48 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, before) = context.connect_and_snapshot().await?;
     let out = &context.out;
     let Some(name) = &args.name else {
-        return Ok(if out.wants_json {
-            out.json(&before.scenes)
-        } else {
-            print_scenes(out, &before)
-        }?);
+        return out.json_or(&before.scenes, || print_scenes(out, &before));
     };
     let scene = select::one(&before.scenes, name)?;
     let Some(active) = args.state else {
-        return Ok(if out.wants_json { out.json(scene) } else { explain(out, scene) }?);
+        return out.json_or(scene, || explain(out, scene));
     };
     lumend.scene(&scene.name).await?.set_active(active).await?;
     if args.no_wait {
         return Ok(());
     }
-    let showing = if active { &lumend.snapshot().await? } else { &before };
+    // Wait for the lights that the scene shows on or dims. Only a snapshot in which the scene is on
+    // tells which those are.
+    let while_on = if active { &lumend.snapshot().await? } else { &before };
     let shows_scene = |light: &&LightInfo| {
         light.layers.contains(&scene.path) && light.cover_of(&scene.path).is_none()
     };
-    let mut lights: Vec<_> = showing.lights.iter().filter(shows_scene).collect();
+    let mut lights: Vec<_> = while_on.lights.iter().filter(shows_scene).collect();
     if active {
-        hints::if_forced_dark(&lights, showing);
+        hints::if_forced_dark(&lights, while_on);
     }
-    lights.extend(showing.lights.iter().filter(|light| scene.dimmed.contains(&light.name)));
-    Ok(wait_until_latched(&lumend, &lights).await?)
+    lights.extend(while_on.lights.iter().filter(|light| scene.dimmed.contains(&light.name)));
+    wait_until_latched(&lumend, &lights).await
 }
 
-/// Prints whether the scene is on, and then how each part of its condition stands.
-fn explain(out: &Printer, scene: &SceneInfo) -> io::Result<()> {
+/// Prints whether the scene is on, and then whether each part of its condition holds.
+fn explain(out: &Printer, scene: &SceneInfo) -> Result<()> {
     out.line(if scene.active { "on" } else { "off" })?;
     if !scene.description.is_empty() {
         out.line(format_args!("  {}", printable(&scene.description)))?;
     }
     let row = |node: &ConditionInfo| {
         let verdict = match node.holds {
-            true => Cell::tinted("  holds", GOOD),
+            true => tinted("  holds", GOOD),
             false if node.kind == "changes" || node.remaining_ms > 0 => cell("  waits"),
-            false => Cell::tinted("  fails", DIM_GRAY),
+            false => tinted("  fails", DIM_GRAY),
         };
         let indent = "  ".repeat(node.depth as usize);
-        [verdict, cell(format!("{indent}{}", node.text)), cell(grounds(node))]
+        [verdict, cell(format!("{indent}{}", node.text)), cell(reason(node))]
     };
-    table::print(out, [""; 3], scene.condition.iter().map(row))?;
+    table::print(out, [""; 3], &[], scene.condition.iter().map(row))?;
+    // Explain a state that contradicts the condition. A `changes` test holds only for an instant,
+    // so a scene that has one is left out.
     if scene.clauses.is_empty() || scene.condition.iter().any(|node| node.kind == "changes") {
         return Ok(());
     }
@@ -85,8 +83,8 @@ fn explain(out: &Printer, scene: &SceneInfo) -> io::Result<()> {
     }
 }
 
-/// The values that decide a clause, or the time that a `for` has left.
-fn grounds(node: &ConditionInfo) -> String {
+/// Returns the values of the inputs that `node` tests, or the time that a `for` still has to wait.
+fn reason(node: &ConditionInfo) -> String {
     if node.remaining_ms > 0 {
         return format!("{:.1} s left", f64::from(node.remaining_ms.div_ceil(100)) / 10.0);
     }

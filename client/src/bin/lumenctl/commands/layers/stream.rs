@@ -1,9 +1,10 @@
-//! `lumenctl stream`: shows raw frames from standard input on one light, under a claim.
+//! `lumenctl stream`: shows raw frames from standard input on one light. The frames go into a
+//! claim, a temporary layer over the light, so the light is back as it was when the input ends.
 
 use std::io::{self, Read};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use futures_util::future::OptionFuture;
 use lumend_client::{ClaimStatus, ErrorKind, LightInfo, Lumend, ReturningClaim};
 use tokio::sync::mpsc;
@@ -56,15 +57,13 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
                 continue;
             }
         };
-        let is_shown = match frame {
-            None => break,
-            Some(part) if part.len() < size => bail!(
-                "the input ended {} bytes into a frame; a frame of {} has {size}",
-                part.len(),
-                light.name
-            ),
-            Some(frame) => stream.show(&frame).await?,
-        };
+        let Some(frame) = frame else { break };
+        let (length, name) = (frame.len(), &light.name);
+        ensure!(
+            length == size,
+            "the input ended {length} bytes into a frame; a frame of {name} has {size}"
+        );
+        let is_shown = stream.show(&frame).await?;
         let pause = if is_shown { Duration::ZERO } else { DROPPED_FRAME_PAUSE };
         due = (due + interval).max(Instant::now() + pause);
         sleep_until(due).await;
@@ -77,7 +76,9 @@ struct Stream<'a> {
     lumend: &'a Lumend,
     light: &'a LightInfo,
     priority: i32,
+    /// Made with the first frame, and made again by the library whenever the daemon restarts.
     claim: Option<ReturningClaim>,
+    /// Whether the daemon has stopped, and the user has been told so.
     is_away: bool,
 }
 
@@ -85,15 +86,13 @@ impl Stream<'_> {
     /// Sends one frame and waits until it is shown. Returns false if the frame was dropped because
     /// the daemon is not running.
     async fn show(&mut self, frame: &[u8]) -> Result<bool> {
-        let shown = self.send(frame).await;
-        match &shown {
+        match self.send(frame).await {
             Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => {
-                self.handle_status(ClaimStatus::Released)?
+                bail!("the claim on {} was released", self.light.name)
             }
-            Err(error) if error.is_daemon_absent() => return Ok(false),
-            _ => {}
+            Err(error) if error.is_daemon_absent() => Ok(false),
+            outcome => Ok(outcome?),
         }
-        Ok(shown?)
     }
 
     async fn send(&mut self, frame: &[u8]) -> lumend_client::Result<bool> {
@@ -109,8 +108,7 @@ impl Stream<'_> {
     }
 
     fn handle_status(&mut self, status: ClaimStatus) -> Result<()> {
-        let was_away = self.is_away;
-        self.is_away = matches!(status, ClaimStatus::Away);
+        let was_away = std::mem::replace(&mut self.is_away, matches!(status, ClaimStatus::Away));
         if self.is_away && !was_away {
             warn("lumend has stopped; frames are dropped until it is back");
         }

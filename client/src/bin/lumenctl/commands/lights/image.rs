@@ -1,16 +1,16 @@
-//! `lumenctl image`: shows a picture, a GIF or an animation's file on a light, or prints it as an
-//! animation.
+//! `lumenctl image`: shows a picture, a GIF or an animation file on a light, or prints it as an
+//! animation. `image_import` converts the file to a clip, a list of frames. This file sends them to
+//! the daemon one by one, each at its time.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, ensure};
 use lumend_client::{Error, LightInfo, Lumend, Restarts, State};
-use tokio::time::{Instant, sleep_until};
+use tokio::time::{Instant, timeout_at};
 
 use crate::context::Context;
-use crate::daemon::retry::{retry_once, wait_until_latched};
-use crate::daemon::{outputs, select};
+use crate::daemon::{outputs, retry_once, select, wait_until_latched};
 use crate::hints;
 use crate::image_import::{self, Clip, Foreground, ImportOptions};
 use crate::terminal::output::warn;
@@ -55,37 +55,32 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
-    let foreground = if args.invert {
-        Some(Foreground::Dark)
-    } else {
-        args.bright.then_some(Foreground::Bright)
-    };
+    let bright = args.bright.then_some(Foreground::Bright);
+    let foreground = if args.invert { Some(Foreground::Dark) } else { bright };
     let banner_step = (!args.fit).then(|| Duration::from_secs(1) / args.speed);
-    let options = ImportOptions { foreground, banner_step };
-    let clip = image_import::import(&args.file, light, options)
+    let clip = image_import::import(&args.file, light, ImportOptions { foreground, banner_step })
         .with_context(|| args.file.display().to_string())?;
     if args.export {
-        return Ok(clip.lines().try_for_each(|line| context.out.line(line))?);
+        return clip.export(&context.out);
     }
-    hints::if_covered_by_layer(&[light]);
+    hints::if_base_is_covered(&[light]);
     hints::if_forced_dark(&[light], &snapshot);
 
-    let [intro, repeating] = clip.parts();
-    let takes_time = |number| {
-        let (_, length) = clip.frame(number);
-        !length.is_zero()
-    };
-    let moves = repeating.len() > 1 && repeating.clone().any(takes_time);
+    // Looping a still picture, or frames that take no time, would only keep the processor busy.
+    let repeating = clip.repeating();
+    let mut frames = repeating.clone().map(|number| clip.frame(number));
+    let moves = repeating.len() > 1 && frames.any(|(_, length)| !length.is_zero());
     let passes = if args.repeats && moves { usize::MAX } else { 1 };
+    let intro = 0..repeating.start;
     let mut numbers = intro.chain(std::iter::repeat_n(repeating, passes).flatten()).peekable();
-    let mut player =
-        Player { restarts: lumend.restarts().await?, lumend, light, status: DaemonStatus::Fresh };
+    let restarts = lumend.restarts().await?;
+    let mut player = Player { lumend, restarts, light, status: DaemonStatus::Fresh };
     let mut due = Instant::now();
     while let Some(number) = numbers.next() {
         let (pixels, length) = clip.frame(number);
         player.wait_until(due).await?;
         due += length;
-        // A frame whose time is over already is dropped, so that a slow bus causes no lag.
+        // A frame that is already overdue is dropped, so that a slow bus causes no lag.
         if due > Instant::now() || numbers.peek().is_none() {
             player.show(frame_state(light, &pixels, &clip)).await?;
         }
@@ -111,88 +106,78 @@ enum DaemonStatus {
 }
 
 impl Player<'_> {
+    /// Sleeps until `moment`, and notes each stop and start of the daemon meanwhile.
     async fn wait_until(&mut self, moment: Instant) -> Result<()> {
-        loop {
-            self.status = tokio::select! {
-                biased;
-                is_running = self.restarts.next() => if is_running? {
-                    DaemonStatus::Fresh
-                } else {
-                    warn("lumend has stopped; frames are dropped until it is back");
-                    DaemonStatus::Away
-                },
-                () = sleep_until(moment) => return Ok(()),
-            };
-        }
-    }
-
-    async fn show(&mut self, frame: State) -> Result<()> {
-        // Asking first keeps the broker from starting a daemon that somebody has just stopped.
-        if self.status == DaemonStatus::Away || !self.restarts.is_running().await? {
-            return Ok(());
-        }
-        match self.send(frame).await {
-            Ok(is_shown) => {
-                ensure!(is_shown, "the animation on {} was cut off by a text", self.light.name)
+        while let Ok(is_running) = timeout_at(moment, self.restarts.next()).await {
+            self.status = if is_running? { DaemonStatus::Fresh } else { DaemonStatus::Away };
+            if self.status == DaemonStatus::Away {
+                warn("lumend has stopped; frames are dropped until it is back");
             }
-            Err(error) if error.is_daemon_absent() => {}
-            Err(error) => return Err(error.into()),
         }
         Ok(())
     }
 
-    /// Returns false if another client has put a text on the light.
-    async fn send(&mut self, frame: State) -> lumend_client::Result<bool> {
-        let Self { lumend, light, .. } = &*self;
-        let state = if self.status == DaemonStatus::Fresh { frame.effect("none") } else { frame };
-        if self.status == DaemonStatus::Playing && light.matrix.is_some() {
-            let matrix = lumend.matrix(&light.name).await?;
-            if !retry_once(async || matrix.text().await).await?.is_empty() {
-                return Ok(false);
-            }
+    /// Sends `frame`, or drops it if the daemon is not running.
+    async fn show(&mut self, frame: State) -> Result<()> {
+        // Asking first keeps D-Bus from starting a daemon that somebody has just stopped.
+        if self.status == DaemonStatus::Away || !self.restarts.is_running().await? {
+            return Ok(());
         }
-        lumend.apply([(&light.name, state)]).await?;
-        wait_until_latched(lumend, &[light]).await?;
+        match self.send(frame).await {
+            Err(error) if error.downcast_ref().is_some_and(Error::is_daemon_absent) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    async fn send(&mut self, mut frame: State) -> Result<()> {
+        let name = &self.light.name;
+        if self.status == DaemonStatus::Fresh {
+            frame = frame.effect("none");
+        } else if self.light.matrix.is_some() {
+            // Our last frame cleared the text, so any text is from another client.
+            let matrix = self.lumend.matrix(name).await?;
+            let text = retry_once(async || matrix.text().await).await?;
+            ensure!(text.is_empty(), "the animation on {name} was cut off by a text");
+        }
+        self.lumend.apply([(name, frame)]).await?;
+        wait_until_latched(&self.lumend, &[self.light]).await?;
         self.status = DaemonStatus::Playing;
-        Ok(true)
+        Ok(())
     }
 }
 
-/// The state in which `light` shows one frame as the effect `play` would. Where the frame's level
-/// takes the place of Brightness, it counts from the maximum, so that each run does not start from
-/// the last one's end.
+/// Builds the state in which `light` shows one frame, as the daemon's `play` effect would.
 fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
+    // A frame of one color fills the light.
     let pixels: Vec<_> = pixels.iter().copied().cycle().take(outputs::pixel_count(light)).collect();
     let curve = light.curve;
+    // Scaling the current brightness, and not the maximum, would make each run dimmer than the last.
     let brightness_for = |level: u8| {
-        let steps = f64::from(light.max_brightness) * curve.share(level);
-        (steps.round() as u32).max((level > 0).into())
+        let brightness = (f64::from(light.max_brightness) * curve.share(level)).round() as u32;
+        if level > 0 { brightness.max(1) } else { 0 }
     };
     let is_one_pixel = light.strip.is_none() && light.matrix.is_none();
+    if is_one_pixel && (light.color.is_none() || clip.takes_lights_color()) {
+        let level = pixels[0].into_iter().max().unwrap_or(0);
+        return State::new().brightness(brightness_for(level));
+    }
     let mut values = outputs::values_from_colors(light, &pixels);
-    match &light.color {
-        color if is_one_pixel && (color.is_none() || clip.takes_lights_color()) => {
-            let level = pixels[0].into_iter().max().unwrap_or(0);
-            return State::new().brightness(brightness_for(level));
+    if let Some(color) = light.color.as_ref().filter(|_| clip.takes_lights_color()) {
+        values.clear();
+        for [gray, ..] in pixels {
+            let dimmed =
+                |&value: &u32| curve.intensity(curve.share(value as u8) * curve.share(gray));
+            values.extend(color.intensity.iter().map(dimmed));
         }
-        Some(color) if clip.takes_lights_color() => {
-            let tinted = |&[level, ..]: &[u8; 3]| {
-                let shares = color.intensity.iter().map(move |&value| curve.share(value as u8));
-                shares.map(move |share| curve.intensity(share * curve.share(level)))
-            };
-            values = pixels.iter().flat_map(tinted).collect();
+    } else if light.matrix.as_ref().is_some_and(|matrix| matrix.depth == 1) {
+        // An on/off matrix lights the pixels that reach half of the peak.
+        let peak = values.iter().copied().max().unwrap_or(0);
+        for value in values.iter_mut().filter(|value| **value < peak.div_ceil(2)) {
+            *value = 0;
         }
-        _ if light.matrix.as_ref().is_some_and(|matrix| matrix.depth == 1) => {
-            let peak = values.iter().copied().max().unwrap_or(0);
-            // An on/off matrix lights the pixels that reach half of the peak.
-            for value in values.iter_mut().filter(|value| **value < peak.div_ceil(2)) {
-                *value = 0;
-            }
-            if matches!(clip, Clip::Animation(_)) && peak > 0 {
-                return State::new().pixels(values).brightness(brightness_for(peak));
-            }
+        if matches!(clip, Clip::Animation(_)) && peak > 0 {
+            return State::new().pixels(values).brightness(brightness_for(peak));
         }
-        _ => {}
     }
     outputs::state_from_values(light, &values).brightness(light.on_brightness)
 }

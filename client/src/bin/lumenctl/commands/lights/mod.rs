@@ -1,4 +1,4 @@
-//! The commands that change what a light shows, by writing to its base state.
+//! The commands that change a light's base: its own state, which shows when no layer covers it.
 
 pub mod image;
 pub mod set;

@@ -1,4 +1,5 @@
-//! `lumenctl set`: changes the base state of lights.
+//! `lumenctl set`: changes the base of lights, which is their own state beneath any scene or claim.
+//! Afterwards it warns of anything that keeps the change from being seen.
 
 use anyhow::{Result, bail, ensure};
 use lumend_client::{LightInfo, Lumend};
@@ -6,7 +7,7 @@ use lumend_client::{LightInfo, Lumend};
 use crate::args::change::{Change, Target};
 use crate::args::values::Scale;
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
+use crate::daemon::wait_until_latched;
 use crate::hints;
 
 /// Change lights, all in one frame, and return once that has latched; a fade runs on
@@ -30,10 +31,8 @@ pub struct Args {
 pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let (lights, level) = change.lights_and_level(&snapshot)?;
-    let changes_state = level.is_some()
-        || change.color.is_some()
-        || change.effect.is_some()
-        || change.has_picture();
+    let changes_look = change.color.is_some() || change.effect.is_some() || change.has_picture();
+    let changes_state = level.is_some() || changes_look;
     ensure!(
         changes_state || scale.is_some(),
         "there is nothing to set; add a level such as on or 50%, or --color, --effect or --scale"
@@ -41,11 +40,13 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
     let mut states = Vec::new();
     let mut lit = Vec::new();
     for light in &lights {
+        // Without a level, a new picture or color turns a dark light on. A lit light's brightness
+        // is sent again with a color.
         let brightness = match level {
-            Some(level) => Some(level.visible_brightness_for(light, &lumend).await?),
-            None if light.brightness > 0 => change.color.as_ref().map(|_| light.brightness),
+            Some(level) => Some(level.brightness_for(light, &lumend).await?),
+            None if light.brightness > 0 => change.color.is_some().then_some(light.brightness),
             None if change.has_picture() => Some(light.on_brightness),
-            None => change.color.as_ref().map(|_| light.max_brightness),
+            None => change.color.is_some().then_some(light.max_brightness),
         };
         if brightness != Some(0) {
             lit.push(*light);
@@ -57,11 +58,8 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
                 "{name}: Scale {scale} is out of range; use 0 to {max}, or --scale 100% for each light's own most"
             );
         }
-        let mut state = change.state(&lumend, light, brightness, Target::Base).await?;
-        if let Some(scale) = scale {
-            state = state.scale(scale);
-        }
-        states.push((name, state));
+        let state = change.state(&lumend, light, brightness, Target::Base).await?;
+        states.push((name, if let Some(scale) = scale { state.scale(scale) } else { state }));
     }
     lumend.apply(states).await?;
     if changes_state {
@@ -75,9 +73,9 @@ async fn warn_if_invisible(change: &Change, changed: &[&LightInfo], lumend: &Lum
     let after = lumend.snapshot().await?;
     let is_changed = |light: &&LightInfo| changed.iter().any(|changed| changed.name == light.name);
     let mut lights: Vec<_> = after.lights.iter().filter(is_changed).collect();
-    hints::if_covered_by_layer(&lights);
+    hints::if_base_is_covered(&lights);
     lights.retain(|light| light.brightness > 0);
-    change.warn_if_invisible(&lights, &after, |light| light.effect.clone(), lumend).await?;
+    hints::if_change_is_invisible(change, &lights, |it| it.effect.clone(), &after, lumend).await?;
     if change.color.is_none() {
         hints::if_black(&lights, lumend).await?;
     }

@@ -1,10 +1,9 @@
-//! `lumenctl shot`: fires the `oneshot` effect of lights.
+//! `lumenctl shot`: makes lights that have the `oneshot` effect blink once.
 
 use anyhow::Result;
 
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
-use crate::daemon::select;
+use crate::daemon::{select, wait_until_latched};
 use crate::hints;
 
 /// Fire the oneshot effect of some lights
@@ -25,5 +24,5 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         lumend.led(&light.name).await?.shot().await?;
     }
     hints::if_forced_dark(&lights, &snapshot);
-    Ok(wait_until_latched(&lumend, &lights).await?)
+    wait_until_latched(&lumend, &lights).await
 }

@@ -1,4 +1,5 @@
-//! `lumenctl text`: shows text from the arguments or from standard input on a matrix.
+//! `lumenctl text`: shows text on a matrix. The text comes from the arguments, or line by line from
+//! standard input. Those lines are shown in turn, or with `--latest` each replaces the one before.
 
 use std::io;
 use std::thread::{self, JoinHandle};
@@ -47,25 +48,29 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &hyphens::unescape(&args.name))?;
-    let display = TextDisplay::new(&lumend, light, &args.scroll_args).await?;
-    hints::if_covered_by_layer(&[light]);
+    let display = TextDisplay::new(&lumend, light, args.scroll_args).await?;
+    hints::if_base_is_covered(&[light]);
     hints::if_forced_dark(&[light], &snapshot);
     warn_of_unknown_flag(&args.words);
+    if args.latest {
+        return show_latest(&display, args.hold.unwrap_or_default()).await;
+    }
     let words: Vec<_> = args.words.iter().map(|word| hyphens::unescape(word)).collect();
     let text = lines::strip_escapes(&words.join(" "));
     let hold = args.hold.unwrap_or(DEFAULT_HOLD);
-    let is_complete = match (words.is_empty() || words == ["-"], args.wait) {
-        _ if args.latest => return show_latest(&display, args.hold.unwrap_or_default()).await,
-        (true, waits) => show_in_turn(&display, hold, waits).await?,
-        (false, true) => display.show_once(&text, hold).await?,
-        (false, false) => return display.show(&text).await,
+    let is_complete = if words.is_empty() || words == ["-"] {
+        show_in_turn(&display, hold, args.wait).await?
+    } else if args.wait {
+        display.show_once(&text, hold).await?
+    } else {
+        return display.show(&text).await;
     };
     ensure!(is_complete, "a message on {} was cut off by another sender", light.name);
     Ok(())
 }
 
-/// Warns of a word that looks like a long flag. Words after `--` keep their own hyphens, and so get
-/// no warning.
+/// Warns of a word such as `--color`, which will be shown as text. `hyphens::escape` has replaced
+/// its first hyphen, unless the user put it after `--` to say that it is text.
 fn warn_of_unknown_flag(escaped_words: &[String]) {
     let looks_like_flag = |word: &&String| {
         let name = word.strip_prefix(hyphens::MINUS).and_then(|rest| rest.strip_prefix('-'));
@@ -83,16 +88,15 @@ fn warn_of_unknown_flag(escaped_words: &[String]) {
 async fn show_in_turn(display: &TextDisplay<'_>, hold: Duration, waits: bool) -> Result<bool> {
     let (sender, mut queue) = mpsc::channel(1);
     let reader = read_input(move |line| sender.blocking_send(line).is_ok());
-    let mut last = String::new();
     let mut is_complete = true;
-    let mut was_cut_off = false;
+    // The last line, unless another client cut it off. Without `--wait`, it stays on the matrix.
+    let mut last = Some(String::new());
     while let Some(line) = queue.recv().await {
-        was_cut_off = !display.show_once(&line, hold).await?;
-        last = line;
-        is_complete = is_complete && !was_cut_off;
+        last = display.show_once(&line, hold).await?.then_some(line);
+        is_complete &= last.is_some();
     }
-    if !waits && !was_cut_off {
-        display.show(&last).await?;
+    if !waits && let Some(line) = last {
+        display.show(&line).await?;
     }
     finish(reader).map(|()| is_complete)
 }

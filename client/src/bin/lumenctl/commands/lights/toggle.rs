@@ -5,11 +5,9 @@ use std::time::Duration;
 use anyhow::Result;
 use lumend_client::{LightInfo, State};
 
-use crate::args::level::Level;
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::retry::wait_until_latched;
-use crate::daemon::select;
+use crate::daemon::{select, wait_until_latched};
 use crate::hints;
 
 /// Turn each light off if it is on, and else on again, as bright as it last was
@@ -28,11 +26,12 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     let state = |light: &LightInfo| {
-        let state = State::new().brightness(Level::Toggle.brightness_for(light));
+        let state =
+            State::new().brightness(if light.brightness > 0 { 0 } else { light.on_brightness });
         if let Some(fade) = args.fade { state.fade(fade) } else { state }
     };
     lumend.apply(lights.iter().map(|light| (&light.name, state(light)))).await?;
-    hints::if_covered_by_layer(&lights);
+    hints::if_base_is_covered(&lights);
     let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
     hints::if_forced_dark(&coming_on, &snapshot);
     hints::if_black(&coming_on, &lumend).await?;

@@ -1,4 +1,5 @@
-//! Finds the LEDs in /sys/class/leds that lumend does not drive, and writes configuration for them.
+//! Finds the LEDs in /sys/class/leds that lumend does not drive, and suggests the lines of
+//! configuration that would make each one a light. A trigger is a kernel rule that drives an LED.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,9 +8,7 @@ use lumend_client::{LedColor, Snapshot};
 use lumend_dbus::names::path_element;
 use wildmatch::WildMatch;
 
-pub const CLASS: &str = "/sys/class/leds";
-
-#[derive(Debug, PartialEq, serde::Serialize)]
+#[derive(Debug, PartialEq)]
 pub struct Suggestion {
     pub name: String,
     /// A summary of the LED, such as "on/off, trigger mmc0".
@@ -21,8 +20,8 @@ pub struct Suggestion {
 /// Suggests configuration for each LED in the folder `class` that no light uses, and that lumend
 /// did not register itself through uleds. It reads no file that would call an LED's driver.
 pub fn suggestions(class: &Path, snapshot: &Snapshot) -> Vec<Suggestion> {
-    let mut folders: Vec<_> =
-        fs::read_dir(class).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let Ok(entries) = fs::read_dir(class) else { return Vec::new() };
+    let mut folders: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     folders.sort();
     let mut taken: Vec<_> = snapshot.lights.iter().map(|light| path_element(&light.name)).collect();
     let mut found = Vec::new();
@@ -41,6 +40,7 @@ pub fn suggestions(class: &Path, snapshot: &Snapshot) -> Vec<Suggestion> {
 /// Whether lumend drives the LED `name` already, or has registered it itself.
 fn is_known(folder: &Path, name: &str, snapshot: &Snapshot) -> bool {
     let is_used = snapshot.chips.iter().any(|chip| {
+        // The bus of a kernel LED is a sysfs path that ends in its configured name or glob.
         let configured = chip.bus.rsplit('/').next().unwrap_or_default();
         chip.is_kernel_led()
             && [&chip.name, configured].iter().any(|glob| WildMatch::new(glob).matches(name))
@@ -50,7 +50,8 @@ fn is_known(folder: &Path, name: &str, snapshot: &Snapshot) -> bool {
     is_used || is_own
 }
 
-/// Makes a light's name from an LED's, with a number at its end if that name is `taken`.
+/// Makes a light's name from an LED's, such as `green_status` from `green::status`. A number is
+/// added if that name is `taken`.
 fn unused_light_name(led: &str, taken: &[String]) -> String {
     let element = path_element(&led.to_lowercase());
     let stem = element.split('_').filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
@@ -63,8 +64,8 @@ fn unused_light_name(led: &str, taken: &[String]) -> String {
     name
 }
 
-/// Replaces the number in a name such as `input5::capslock` by a star, since it changes with each
-/// plug. That is not done if the glob would match another of the `folders` too.
+/// Turns `input5::capslock` into `input*::capslock`, since the number changes each time the device
+/// is plugged in. The name stays as it is if the glob would also match another of the `folders`.
 fn lasting_name(name: &str, folders: &[PathBuf]) -> String {
     let Some(rest) = name.strip_prefix("input") else { return name.into() };
     let function = rest.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -79,17 +80,14 @@ fn describe(folder: &Path, name: &str, lasting_name: &str, light: &str) -> Optio
     let index = read("multi_index").unwrap_or_default();
     let triggers = read("trigger").unwrap_or_default();
     let colors: Vec<_> = index.split_whitespace().collect();
-    let mut summary = match read("max_brightness")?.trim() {
+    let mut summary = String::from(match read("max_brightness")?.trim() {
         _ if !colors.is_empty() => "multicolor",
         "1" => "on/off",
         _ => "dimmable",
-    }
-    .to_owned();
-    // The name is quoted as JSON, since a JSON string is a valid TOML string too.
-    let mut lines = vec![
-        format!("[led.{light}]"),
-        format!("kernel-leds = {}", serde_json::json!(lasting_name)),
-    ];
+    });
+    // A JSON string is a valid TOML string too.
+    let quoted_name = serde_json::json!(lasting_name);
+    let mut lines = vec![format!("[led.{light}]"), format!("kernel-leds = {quoted_name}")];
     if !colors.is_empty() && colors.iter().all(|color| LedColor::from_name(color).is_some()) {
         lines.push(format!("colors = {colors:?}"));
     }

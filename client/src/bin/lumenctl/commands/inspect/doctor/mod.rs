@@ -1,8 +1,6 @@
-//! `lumenctl doctor`: checks the daemon, permissions, device nodes, chips and inputs, and says what
-//! to fix.
-//!
-//! It only asks the daemon and looks at files. It never probes a bus, since a probe could hang a
-//! chip or disturb the others on that bus.
+//! `lumenctl doctor`: checks the daemon, permissions, device nodes, chips and inputs, and prints a
+//! [`Finding`] for each. It only asks the daemon and looks at files. It never probes a bus, since a
+//! probe could hang a chip or disturb the others on that bus.
 
 mod kernel_leds;
 mod spi;
@@ -15,17 +13,19 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Result;
-use lumend_client::{ChipInfo, InputFault, InputInfo, Lumend, Snapshot, State};
+use lumend_client::{ChipInfo, Error, InputFault, InputInfo, Lumend, Snapshot, State};
 use lumend_dbus::text::{printable, quoted, shortened};
-use nix::unistd::{Gid, Group};
+use nix::unistd::Group;
 use tokio::time::timeout;
 
 use crate::context::Context;
-use crate::daemon::activation;
+use crate::daemon::activation::UnitFailed;
 use crate::daemon::supply::Supply;
-use crate::terminal::output::{BAD, GOOD};
+use crate::terminal::output::{BAD, GOOD, Printer};
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(4);
+/// Lights that a supply dims below this factor may look as if they were off.
+const MIN_VISIBLE_FACTOR: f64 = 0.02;
 
 #[derive(serde::Serialize)]
 struct Finding {
@@ -45,51 +45,42 @@ fn problem(message: impl Into<String>) -> Finding {
 }
 
 pub async fn run(context: &Context) -> Result<ExitCode> {
+    let no_answer = |reason: String| {
+        vec![
+            problem(reason + "; if it fails to start, `lumend --check` says why"),
+            check_adapters(),
+        ]
+    };
     let findings = match timeout(REPLY_TIMEOUT, context.connect_and_snapshot()).await {
         Ok(Ok((lumend, snapshot))) => examine(&lumend, &snapshot).await?,
-        Ok(Err(error)) if error.is::<activation::UnitFailed>() => {
-            vec![problem(error.to_string()), adapters()]
-        }
-        Ok(Err(error))
-            if matches!(error.downcast_ref(), Some(lumend_client::Error::DaemonTooOld { .. })) =>
-        {
-            vec![problem(error.to_string())]
-        }
-        failure => {
-            let what = match failure {
-                Ok(Err(error)) => context.explain(&error),
-                _ => format!(
-                    "lumend has not answered in {REPLY_TIMEOUT:?}, so it hangs or has failed to start"
-                ),
-            };
-            vec![problem(what + "; if it fails to start, `lumend --check` says why"), adapters()]
-        }
+        Ok(Err(error)) => match error.downcast_ref() {
+            Some(Error::DaemonTooOld { .. }) => vec![problem(error.to_string())],
+            _ if error.is::<UnitFailed>() => vec![problem(error.to_string()), check_adapters()],
+            _ => no_answer(context.explain(&error)),
+        },
+        Err(_) => no_answer(format!(
+            "lumend has not answered in {REPLY_TIMEOUT:?}, so it hangs or has failed to start"
+        )),
     };
-    let out = &context.out;
-    if out.wants_json {
-        out.json(&findings)?;
-    } else {
-        for Finding { ok, message, lines } in &findings {
-            let verdict = if *ok {
-                out.tinted("ok     ", Some(GOOD))
-            } else {
-                out.tinted("PROBLEM", Some(BAD))
-            };
-            out.line(format_args!("{verdict} {}", printable(message)))?;
-            lines
-                .iter()
-                .try_for_each(|line| out.line(format_args!("          {}", printable(line))))?;
-        }
+    context.out.json_or(&findings, || print(&context.out, &findings))?;
+    let is_healthy = findings.iter().all(|finding| finding.ok);
+    Ok(if is_healthy { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn print(out: &Printer, findings: &[Finding]) -> Result<()> {
+    for Finding { ok, message, lines } in findings {
+        let verdict = if *ok { out.tinted("ok     ", GOOD) } else { out.tinted("PROBLEM", BAD) };
+        out.line(format_args!("{verdict} {}", printable(message)))?;
+        lines
+            .iter()
+            .try_for_each(|line| out.line(format_args!("          {}", printable(line))))?;
     }
-    Ok(if findings.iter().all(|finding| finding.ok) {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    })
+    Ok(())
 }
 
 async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
     let mut findings = vec![passed(format!("lumend {} is running", lumend.version().await?))];
+    // An empty Apply changes nothing, but still goes through the permission check.
     findings.push(match lumend.apply(Vec::<(String, State)>::new()).await {
         Ok(()) => passed("you may control lights and scenes"),
         Err(refusal) => problem(refusal.to_string()),
@@ -99,21 +90,20 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
             "no chip is configured; add one, or a kernel LED, to /etc/lumend/lumend.toml, and run `lumenctl reload`",
         ));
     }
-    if snapshot.chips.is_empty()
-        || snapshot.chips.iter().any(|chip| !chip.is_online() && chip.i2c_address().is_some())
-    {
-        findings.push(adapters());
+    let is_offline_i2c = |chip: &ChipInfo| !chip.is_online() && chip.i2c_address().is_some();
+    if snapshot.chips.is_empty() || snapshot.chips.iter().any(is_offline_i2c) {
+        findings.push(check_adapters());
     }
+    // A real chip's bus is a device node such as /dev/i2c-1, which several chips may share.
     let on_nodes = || snapshot.chips.iter().filter(|chip| chip.bus.starts_with('/'));
-    let nodes: BTreeSet<_> =
-        on_nodes().map(|chip| (&chip.bus, chip.i2c_address().is_some())).collect();
-    findings.extend(nodes.into_iter().map(|(node, is_i2c)| device_node(node, is_i2c)));
-    findings.extend(snapshot.chips.iter().map(chip));
+    let nodes: BTreeSet<_> = on_nodes().map(|it| (&it.bus, it.i2c_address().is_some())).collect();
+    findings.extend(nodes.into_iter().map(|(node, is_i2c)| check_node(node, is_i2c)));
+    findings.extend(snapshot.chips.iter().map(check_chip));
     for ChipInfo { name, model, bus, .. } in on_nodes() {
         findings.extend(spi::one_wire_hints(name, model, bus, Path::new("/")));
     }
-    findings.extend(Supply::all(snapshot).iter().map(supply));
-    findings.extend(snapshot.inputs.iter().filter_map(input));
+    findings.extend(Supply::all(snapshot).iter().map(check_supply));
+    findings.extend(snapshot.inputs.iter().filter_map(check_input));
     let dimmed = snapshot.lights.iter().filter(|light| light.scale == 0.0);
     let dimmed: Vec<_> = dimmed.map(|light| light.name.as_str()).collect();
     if !dimmed.is_empty() {
@@ -122,23 +112,14 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
             shortened(&dimmed.join(", "), 200)
         )));
     }
-    findings.extend(unused_kernel_leds(snapshot));
+    for led in kernel_leds::suggestions(Path::new("/sys/class/leds"), snapshot) {
+        let message = format!("kernel LED {} ({}) could be a light, with:", led.name, led.summary);
+        findings.push(Finding { ok: true, message, lines: led.lines });
+    }
     Ok(findings)
 }
 
-fn unused_kernel_leds(snapshot: &Snapshot) -> impl Iterator<Item = Finding> {
-    kernel_leds::suggestions(Path::new(kernel_leds::CLASS), snapshot).into_iter().map(
-        |suggestion| Finding {
-            lines: suggestion.lines,
-            ..passed(format!(
-                "kernel LED {} ({}) could be a light, with:",
-                suggestion.name, suggestion.summary
-            ))
-        },
-    )
-}
-
-fn adapters() -> Finding {
+fn check_adapters() -> Finding {
     let Ok(entries) = fs::read_dir("/sys/class/i2c-dev") else {
         return problem("the i2c-dev module is not loaded; run `sudo modprobe i2c-dev`");
     };
@@ -154,17 +135,13 @@ fn adapters() -> Finding {
     }
 }
 
-fn device_node(path: &str, is_i2c: bool) -> Finding {
+fn check_node(path: &str, is_i2c: bool) -> Finding {
     match Path::new(path).metadata() {
         Ok(node) if node.file_type().is_char_device() => {
-            let group = Group::from_gid(Gid::from_raw(node.gid()))
-                .ok()
-                .flatten()
-                .map_or(node.gid().to_string(), |group| group.name);
-            passed(format!(
-                "{path} is there, with group {group} and mode {:o}",
-                node.mode() & 0o777
-            ))
+            let (gid, mode) = (node.gid(), node.mode() & 0o777);
+            let group = Group::from_gid(gid.into()).ok().flatten();
+            let group = group.map_or(gid.to_string(), |group| group.name);
+            passed(format!("{path} is there, with group {group} and mode {mode:o}"))
         }
         Ok(_) => problem(format!("{path} is not a device; correct the chip's bus key")),
         Err(error) if is_i2c => {
@@ -176,35 +153,34 @@ fn device_node(path: &str, is_i2c: bool) -> Finding {
     }
 }
 
-fn chip(chip: &ChipInfo) -> Finding {
+fn check_chip(chip: &ChipInfo) -> Finding {
     let ChipInfo { name, model, bus, last_error, errors, .. } = chip;
-    let (subject, works) = match chip.i2c_address() {
-        Some(address) => (format!("chip {name} ({model} at {address:#04x} on {bus})"), "answers"),
+    let subject = match chip.i2c_address() {
+        Some(address) => format!("chip {name} ({model} at {address:#04x} on {bus})"),
         None if chip.is_kernel_led() => {
-            (format!("kernel LED {name} ({})", bus.trim_start_matches("sysfs:")), "answers")
+            format!("kernel LED {name} ({})", bus.trim_start_matches("sysfs:"))
         }
-        None => (
-            format!("chip {name} ({model} on {bus})"),
-            "gets its frames, though a strip cannot confirm them",
-        ),
+        None => format!("chip {name} ({model} on {bus})"),
     };
-    match chip {
-        _ if !chip.is_online() => problem(format!("{subject} is offline: {last_error}")),
-        ChipInfo { enabled: false, .. } => {
-            problem(format!("{subject} is shut down; run `lumenctl chip {name} --enabled on`"))
-        }
-        ChipInfo { blanked: true, .. } => {
-            problem(format!("{subject} is blanked; run `lumenctl chip {name} --blanked off`"))
-        }
-        ChipInfo { errors: 1.., .. } => {
-            passed(format!("{subject} {works}, after {errors} errors; the last: {last_error}"))
-        }
-        _ => passed(format!("{subject} {works}")),
+    let is_strip = chip.i2c_address().is_none() && !chip.is_kernel_led();
+    let works =
+        if is_strip { "gets its frames, though a strip cannot confirm them" } else { "answers" };
+    if !chip.is_online() {
+        problem(format!("{subject} is offline: {last_error}"))
+    } else if !chip.enabled {
+        problem(format!("{subject} is shut down; run `lumenctl chip {name} --enabled on`"))
+    } else if chip.blanked {
+        problem(format!("{subject} is blanked; run `lumenctl chip {name} --blanked off`"))
+    } else if *errors > 0 {
+        passed(format!("{subject} {works}, after {errors} errors; the last: {last_error}"))
+    } else {
+        passed(format!("{subject} {works}"))
     }
 }
 
-/// Examines an input that has no value, or whose value does not suit a scene.
-fn input(InputInfo { name, source, value, last_error, fault, .. }: &InputInfo) -> Option<Finding> {
+/// Reports an input that has no value, or whose value does not suit a scene.
+fn check_input(input: &InputInfo) -> Option<Finding> {
+    let InputInfo { name, source, value, last_error, fault, .. } = input;
     let state = match fault {
         None if value.is_empty() && source.is_empty() => {
             return Some(passed(format!(
@@ -219,13 +195,13 @@ fn input(InputInfo { name, source, value, last_error, fault, .. }: &InputInfo) -
     Some(problem(format!("input {name} {state}: {last_error}")))
 }
 
-fn supply(supply: &Supply<'_>) -> Finding {
+fn check_supply(supply: &Supply<'_>) -> Finding {
     let Supply { draw, budget, .. } = supply;
     let subject = format!("{supply} gives {draw:.0} of its {budget} mA");
     match supply.dimmed_to() {
-        Some(percent) if supply.is_starved() => problem(format!(
+        Some(percent) if supply.factor < MIN_VISIBLE_FACTOR => problem(format!(
             "{subject}, which dims its lights to {percent}; light fewer, or {}",
-            supply.cure()
+            supply.how_to_raise_budget()
         )),
         Some(percent) => passed(format!("{subject}, which dims its lights to {percent}")),
         None => passed(subject),

@@ -1,4 +1,5 @@
-//! Examines what a strip on SPI needs of the computer. Each function looks at the files under `root`.
+//! The doctor's advice for LED strips on SPI. A one-wire strip, such as a WS2812, has no clock line
+//! and so depends on exact timing. Files are read under `root`, which is `/` except in tests.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -7,9 +8,9 @@ use std::path::Path;
 use super::{Finding, passed, problem};
 
 pub fn cure_for_missing_node(root: &Path) -> String {
-    let names = fs::read_dir(root.join("dev")).into_iter().flatten().flatten();
-    let names = names.map(|entry| format!("/dev/{}", entry.file_name().display()));
-    let others: BTreeSet<_> = names.filter(|name| name.starts_with("/dev/spidev")).collect();
+    let entries = fs::read_dir(root.join("dev")).into_iter().flatten().flatten();
+    let nodes = entries.map(|entry| format!("/dev/{}", entry.file_name().display()));
+    let others: BTreeSet<_> = nodes.filter(|node| node.starts_with("/dev/spidev")).collect();
     if !others.is_empty() {
         let others = Vec::from_iter(others).join(", ");
         format!("enable that SPI bus, or give the chip one of {others}")
@@ -30,6 +31,7 @@ pub fn one_wire_hints(name: &str, model: &str, bus: &str, root: &Path) -> Vec<Fi
         "if chip {name} runs on 5 V and flickers, put a level shifter such as a 74AHCT125 in its data line"
     ))];
     let compatible = compatible(root);
+    // SPI1 lacks DMA on every Raspberry Pi but the 5, whose processor is the BCM2712.
     let has_slow_spi1 = compatible.contains("raspberrypi") && !compatible.contains("brcm,bcm2712");
     let node = fs::canonicalize(bus).unwrap_or(bus.into());
     if has_slow_spi1 && node.to_string_lossy().starts_with("/dev/spidev1.") {
@@ -40,6 +42,7 @@ pub fn one_wire_hints(name: &str, model: &str, bus: &str, root: &Path) -> Vec<Fi
     findings
 }
 
+/// Reads the device tree's `compatible` property, which names the board and its processor.
 fn compatible(root: &Path) -> String {
     fs::read_to_string(root.join("sys/firmware/devicetree/base/compatible")).unwrap_or_default()
 }
