@@ -22,6 +22,11 @@ pub fn parse_millis(text: &str) -> Result<u32, String> {
         .map_err(|_| format!("{} is too long; the most is {} ms", quoted(text), u32::MAX))
 }
 
+/// Refuses a bare number so small that it was probably meant as seconds.
+pub fn require_unit(text: &str) -> Result<(), String> {
+    missing_unit_warning(text).map_or(Ok(()), Err)
+}
+
 /// Returns a warning if `text` is a bare number so small that it was probably meant as seconds.
 pub fn missing_unit_warning(text: &str) -> Option<String> {
     let number = text.trim().parse::<u32>().ok().filter(|number| (1..100).contains(number))?;

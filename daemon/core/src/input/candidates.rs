@@ -25,7 +25,7 @@ pub enum Purpose {
 /// compares two inputs, or has a very large number.
 pub fn are_enough_for(clause: &Clause) -> bool {
     let is_exact =
-        |text| Number::measured(text).is_none_or(|number| number.value.abs() < LARGEST_EXACT);
+        |text| Number::read(text).is_none_or(|number| number.value.abs() < LARGEST_EXACT);
     clause.inputs().count() == 1 && clause.values().all(is_exact)
 }
 
@@ -39,7 +39,7 @@ pub fn of_input(
 ) -> Vec<String> {
     // A limit is a number at which some clause may change its truth. A bare `NAME` does so at 0.
     let named = clauses.iter().flat_map(|clause| clause.values());
-    let numbers = named.chain(defaults.iter().copied()).filter_map(Number::measured);
+    let numbers = named.chain(defaults.iter().copied()).filter_map(Number::read);
     let mut limits: Vec<_> = numbers.map(|number| number.value).collect();
     limits.push(0.0);
 
@@ -80,7 +80,7 @@ fn any_texts(clauses: &[&Clause], limits: &[f64], purpose: Purpose) -> Vec<Strin
     values.extend(numbers.iter().map(f64::to_string));
     values.push(OTHER_TEXT.into());
     if purpose == Purpose::Proof {
-        // A value such as `5 V` passes `> 4`, though it is neither true nor equal to 5.
+        // A value such as `5 V` equals 5, but unlike 5 it does not equal `5 A`.
         values.extend(numbers.iter().map(|number| format!("{number} units")));
         values.extend(TRUE_WORDS.into_iter().chain([""]).map(Into::into));
     }

@@ -27,7 +27,7 @@ impl Combine {
         let mut numbers = Vec::new();
         let mut failures = Vec::new();
         for (origin, reading) in readings {
-            match reading.as_ref().map(|text| (Number::measured(text), text)) {
+            match reading.as_ref().map(|text| (Number::read(text), text)) {
                 Ok((Some(number), text)) => numbers.push((number, text)),
                 Ok((None, text)) => failures
                     .push(format!("{origin} has {}, and combine needs a number", quoted(text))),

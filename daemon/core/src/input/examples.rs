@@ -88,7 +88,7 @@ fn reading_for(input: &InputSpec, value: &str) -> Option<String> {
             Some(rounded(input.filter.step.map_or(*at, |step| (at / step).ceil() * step)))
         }
         Some(Map::Numbers(points)) => {
-            let level = Number::measured(value)?.value;
+            let level = Number::read(value)?.value;
             points.windows(2).find_map(|pair| {
                 let [(from, low), (to, high)] = [pair[0], pair[1]];
                 let share = if level == low { 0.0 } else { (level - low) / (high - low) };

@@ -41,7 +41,7 @@ impl Filter {
             return Err(format!("the value is too long; the most is {VALUE_BYTES} bytes"));
         }
         let no_number = || format!("{} is not a number, which map and step need", quoted(reading));
-        let read_number = || Number::measured(reading).ok_or_else(no_number);
+        let read_number = || Number::read(reading).ok_or_else(no_number);
         let number = match &self.map {
             None if self.step.is_none() => return Ok(reading.to_owned().into()),
             Some(Map::Table(pairs, fallback)) => {

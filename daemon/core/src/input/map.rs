@@ -6,7 +6,7 @@
 use lumend_dbus::color;
 use lumend_dbus::text::{either, quoted, shortened};
 
-use super::number::{Number, are_equal};
+use super::number::{Number, are_equal, are_identical};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Map {
@@ -99,7 +99,7 @@ fn as_color(text: &str) -> Option<[u8; 3]> {
 }
 
 fn as_percent(text: &str) -> Option<f64> {
-    Some(Number::plain(text.strip_suffix('%')?)?.value)
+    Some(Number::decimal(text.strip_suffix('%')?)?.value)
 }
 
 pub fn look_up(
@@ -107,7 +107,10 @@ pub fn look_up(
     fallback: Option<&String>,
     reading: &str,
 ) -> Result<String, String> {
-    let found = pairs.iter().find(|(key, _)| are_equal(key, reading)).map(|(_, value)| value);
+    // A table may have both `5` and `5G`, and each of those readings equals both keys.
+    let find =
+        |matches: fn(&str, &str) -> bool| pairs.iter().find(|(key, _)| matches(key, reading));
+    let found = find(are_identical).or_else(|| find(are_equal)).map(|(_, value)| value);
     found.or(fallback).cloned().ok_or_else(|| {
         let keys = shortened(&either(pairs.iter().map(|(key, _)| key.as_str())), 200);
         format!(

@@ -20,7 +20,7 @@ pub use self::examples::{Example, examples};
 pub use self::filter::{Filter, Filtered};
 pub use self::local_time::{ClockFormat, DailySpan};
 pub use self::map::Map;
-pub use self::number::{Number, are_equal};
+pub use self::number::{Number, are_equal, are_identical};
 pub use self::source::{BusChoice, PropertyAddress, Source, UnitName};
 pub use self::system_state::SystemState;
 pub use self::template::Template;
@@ -62,6 +62,23 @@ impl InputSpec {
             DailySpan::parse(&filtered.value)?;
         }
         Ok(filtered)
+    }
+
+    pub fn follows_system(&self) -> bool {
+        matches!(self.source, Some(Source::System(_)))
+    }
+
+    /// The input as it is in the stage for this `state`, which has no D-Bus. A `system` input has
+    /// that state for good, and an input that is read from the bus has only its default.
+    pub fn in_stage(mut self, state: SystemState) -> Self {
+        if self.follows_system() {
+            self.source = None;
+            if let Ok(filtered) = self.value_for(state.name(), None) {
+                self.default = filtered.value;
+            }
+        }
+        self.source.take_if(|source| source.needs_bus());
+        self
     }
 
     /// Whether the two differ at most in their `description`, which a reload can change in place.

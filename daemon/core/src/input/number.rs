@@ -18,25 +18,34 @@ impl From<i128> for Number {
 }
 
 impl Number {
-    /// Reads a decimal number and nothing else. Words such as `inf` are only text, and so is a
-    /// whole number that is too long to compare exactly.
-    pub fn plain(text: &str) -> Option<Self> {
+    /// Reads a number as a sensor or a program may write it: in decimal, in hex, or with a unit.
+    pub fn read(text: &str) -> Option<Self> {
+        Self::with_unit(text).map(|(number, _)| number)
+    }
+
+    /// As [`Self::read`], and also returns the unit, which may be empty.
+    fn with_unit(text: &str) -> Option<(Self, &str)> {
+        let text = text.trim();
+        if let Some(hex) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+            let whole = i128::from_str_radix(hex, 16).ok().filter(|_| !hex.starts_with(['-', '+']));
+            return Some((whole?.into(), ""));
+        }
+        if let Some(number) = Self::decimal(text) {
+            return Some((number, ""));
+        }
+        let (digits, unit) = split_unit(text)?;
+        Some((Self::decimal(digits)?, unit))
+    }
+
+    /// Reads a decimal number and nothing else. Words such as `inf` are only text, and so is a whole
+    /// number that is too long to compare exactly.
+    pub(super) fn decimal(text: &str) -> Option<Self> {
         let text = text.trim();
         if !text.contains(['.', 'e', 'E']) {
             return text.parse::<i128>().ok().map(Self::from);
         }
         let value: f64 = text.parse().ok()?;
         value.is_finite().then_some(Self { value, whole: None })
-    }
-
-    /// Reads a number as a sensor or a program may write it: plain, in hex, or with a unit.
-    pub fn measured(text: &str) -> Option<Self> {
-        let text = text.trim();
-        match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
-            Some(hex) if hex.starts_with(['-', '+']) => None,
-            Some(hex) => i128::from_str_radix(hex, 16).ok().map(Self::from),
-            None => Self::plain(text).or_else(|| Self::plain(without_unit(text)?)),
-        }
     }
 
     pub fn compare(&self, other: &Self) -> Ordering {
@@ -47,22 +56,39 @@ impl Number {
     }
 }
 
-/// Whether two values are the same to `=`. Numbers are compared as numbers, and anything else as
-/// text in any letter case.
+/// Whether two values are the same to `=`. Numbers are compared as numbers, and anything else as text
+/// in any letter case. A unit counts only if both have one, so `5 V` equals `5` but not `5 A`.
 pub fn are_equal(one: &str, other: &str) -> bool {
-    match Number::plain(one).zip(Number::plain(other)) {
-        Some((one, other)) => one.compare(&other).is_eq(),
-        None => one.trim().to_lowercase() == other.trim().to_lowercase(),
+    compare_with(one, other, |unit, others| {
+        unit.is_empty() || others.is_empty() || is_same_text(unit, others)
+    })
+}
+
+/// As [`are_equal`], but a number with a unit differs from one without.
+pub fn are_identical(one: &str, other: &str) -> bool {
+    compare_with(one, other, is_same_text)
+}
+
+fn compare_with(one: &str, other: &str, units_agree: fn(&str, &str) -> bool) -> bool {
+    match Number::with_unit(one).zip(Number::with_unit(other)) {
+        Some(((one, unit), (other, others_unit))) => {
+            one.compare(&other).is_eq() && units_agree(unit, others_unit)
+        }
+        None => is_same_text(one, other),
     }
 }
 
-/// Returns `21.5` for `21.5 °C`. A unit is one word with no digit in it, such as `%` or `km/h`.
-fn without_unit(text: &str) -> Option<&str> {
+fn is_same_text(one: &str, other: &str) -> bool {
+    one.trim().to_lowercase() == other.trim().to_lowercase()
+}
+
+/// Splits `21.5 °C` into `21.5` and `°C`. A unit is one word with no digit in it, such as `km/h`.
+fn split_unit(text: &str) -> Option<(&str, &str)> {
     let (number, unit) = text.split_at(text.rfind(|c: char| c.is_ascii_digit())? + 1);
     let unit = unit.trim_start();
     let is_unit = unit.starts_with(|c: char| c.is_alphabetic() || "%°".contains(c))
         && !unit.contains(char::is_whitespace);
-    is_unit.then_some(number)
+    is_unit.then_some((number, unit))
 }
 
 #[cfg(test)]
@@ -70,7 +96,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_measured_number_may_have_a_unit_or_be_hex() {
+    fn a_number_may_have_a_unit_or_be_hex() {
         let numbers = [
             ("45 %", 45.0),
             ("21.5 °C", 21.5),
@@ -80,7 +106,7 @@ mod tests {
             ("1e3", 1e3),
         ];
         for (text, value) in numbers {
-            assert_eq!(Number::measured(text).unwrap().value, value, "{text}");
+            assert_eq!(Number::read(text).unwrap().value, value, "{text}");
         }
         for text in [
             "",
@@ -96,7 +122,7 @@ mod tests {
             "3 and more",
             "v2",
         ] {
-            assert!(Number::measured(text).is_none(), "{text}");
+            assert!(Number::read(text).is_none(), "{text}");
         }
     }
 
@@ -113,7 +139,7 @@ mod tests {
             &long,
             &format!("1{long}"),
         ];
-        for pair in rising.map(|text| Number::measured(text).unwrap()).windows(2) {
+        for pair in rising.map(|text| Number::read(text).unwrap()).windows(2) {
             assert!(pair[0].compare(&pair[1]).is_lt(), "{pair:?}");
         }
         assert!(are_equal("-0", "00") && are_equal("4", "4.0"));

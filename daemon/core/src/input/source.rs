@@ -12,7 +12,7 @@ use lumend_hardware::bus::gpio::{InputLine, LineSpec};
 use super::{ClockFormat, Combine, DailySpan, SystemState};
 
 /// The values of a unit's ActiveState.
-const UNIT_STATES: [&str; 8] = [
+pub(super) const UNIT_STATES: [&str; 8] = [
     "active",
     "inactive",
     "failed",

@@ -17,9 +17,28 @@ pub enum SystemState {
 }
 
 impl SystemState {
+    pub const ALL: [Self; 7] = [
+        Self::Starting,
+        Self::Running,
+        Self::Degraded,
+        Self::Maintenance,
+        Self::Stopping,
+        Self::Rebooting,
+        Self::Halted,
+    ];
+
     /// These are in the order of the variants.
     pub const NAMES: [&str; 7] =
         ["starting", "running", "degraded", "maintenance", "stopping", "rebooting", "halted"];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|state| state.name().eq_ignore_ascii_case(name.trim()))
+    }
+
+    /// Whether only a stage ever runs in this state, and never the daemon.
+    pub fn has_no_daemon(self) -> bool {
+        matches!(self, Self::Maintenance | Self::Halted)
+    }
 
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize]

@@ -6,7 +6,7 @@ use lumend_dbus::text::quoted;
 
 use super::value;
 use crate::config::{Node, Result, Value};
-use crate::input::{Filter, Map, Source, are_equal};
+use crate::input::{Filter, Map, Source, are_identical};
 
 /// A table is searched linearly for each reading, so it must be short.
 const MAX_TABLE_ENTRIES: usize = 1000;
@@ -69,7 +69,9 @@ fn lookup_table(node: &Node) -> Result<Map> {
         if reading.trim().is_empty() {
             return entry.fail("an empty reading is no reading; give the input a default instead");
         }
-        if let Some((earlier, _)) = pairs.iter().find(|(earlier, _)| are_equal(earlier, reading)) {
+        if let Some((earlier, _)) =
+            pairs.iter().find(|(earlier, _)| are_identical(earlier, reading))
+        {
             return entry
                 .fail(format!("this is the same reading as {}; keep one", quoted(earlier)));
         }

@@ -1,13 +1,13 @@
-//! Reads a scene's `when` key, which is one condition or a list of conditions that must all hold.
-//! It also warns of conditions that can hardly ever hold. An *event* is a clause `NAME changes`,
-//! which holds only at the moment of the change.
+//! Reads a scene's `when` key, which is one condition or a list of conditions that must all hold. It
+//! refuses a clause that its input can never meet. An *event* is a clause `NAME changes`, which holds
+//! only at the moment of the change.
 
-use lumend_dbus::text::{either, quoted};
+use lumend_dbus::text::{either, quoted, shortened};
 
 use crate::config::{Node, Result, input};
 use crate::engine::When;
-use crate::input::InputSpec;
-use crate::input::condition::{self, Clause, Condition, Parsed};
+use crate::input::condition::{self, Clause, Condition, Test};
+use crate::input::{InputSpec, Number};
 
 /// Events are allowed only if the scene `ends_by_itself`, since no event would switch it off.
 pub fn read(node: &Node, inputs: &[InputSpec], ends_by_itself: bool) -> Result<When> {
@@ -17,15 +17,15 @@ pub fn read(node: &Node, inputs: &[InputSpec], ends_by_itself: bool) -> Result<W
     for item in node.items() {
         // The text is shown on D-Bus, which cannot carry a NUL.
         let text = item.text()?.replace('\0', "?");
-        let Parsed { condition, warnings } = condition::parse(&text, &names, ends_by_itself)
+        let condition = condition::parse(&text, &names)
             .map_err(|mistake| item.error_at(mistake.at, mistake.message))?;
-        for warning in &warnings {
-            tracing::warn!("{}", item.error_at(warning.at, &warning.message));
-        }
-        if warnings.is_empty() {
-            for clause in condition.clauses() {
-                warn_of_impossible_value(item, clause, inputs);
+        for clause in condition.clauses() {
+            if clause.test == Test::Changes && !ends_by_itself {
+                return item.fail(format!(
+                    "\"{clause}\" holds only for a moment; give the scene a timeout, or once = true"
+                ));
             }
+            check_clause(clause, inputs).map_err(|reason| item.error(reason))?;
         }
         texts.push(text.trim().into());
         conditions.push(condition);
@@ -55,19 +55,60 @@ fn needs_event(condition: &Condition) -> bool {
     }
 }
 
-/// Warns if a `clause` compares its input with a value that the input can never have.
-fn warn_of_impossible_value(node: &Node, clause: &Clause, inputs: &[InputSpec]) {
-    let name = &clause.input;
-    let Some(input) = input::find(inputs, name) else { return };
-    let respell =
-        |choice| Some((quoted(choice), input.filter.map.as_ref()?.spelling_of_color(choice)?));
-    if let Some((choice, hex)) = clause.choices().find_map(respell) {
-        node.warn(format!(
-            "the map of {name} blends colors, and so never gives {choice}; write {hex}"
+/// Fails if the `clause` asks for a value that its input can never have.
+fn check_clause(clause: &Clause, inputs: &[InputSpec]) -> Result<(), String> {
+    let Some(input) = input::find(inputs, &clause.input) else { return Ok(()) };
+    let name = &input.name;
+    match clause.test {
+        Test::IsOneOf(_) | Test::IsNoneOf(_) => {
+            clause.choices().try_for_each(|choice| check_choice(input, choice))
+        }
+        Test::IsTrue => match values_unless(input, |value| clause.holds(|_| value)) {
+            Some(values) => Err(format!(
+                "{name} is never true, but {values}; to ask whether it has a value, write {name} != ''"
+            )),
+            None => Ok(()),
+        },
+        Test::Compares(..) => {
+            for input in clause.inputs().filter_map(|name| input::find(inputs, name)) {
+                if let Some(values) = values_unless(input, |value| Number::read(value).is_some()) {
+                    return Err(format!(
+                        "{} is never a number, but {values}; compare an input that has no such map",
+                        input.name
+                    ));
+                }
+            }
+            Ok(())
+        }
+        Test::Changes => Ok(()),
+    }
+}
+
+fn check_choice(input: &InputSpec, choice: &str) -> Result<(), String> {
+    let (name, wanted) = (&input.name, quoted(choice));
+    let map = input.filter.map.as_ref().filter(|_| input.default != choice);
+    if let Some(hex) = map.and_then(|map| map.spelling_of_color(choice)) {
+        return Err(format!(
+            "the map of {name} blends colors, and so never gives {wanted}; write {hex}"
         ));
     }
-    let Some(possible) = input.possible_values() else { return };
-    if let Some(choice) = clause.choices().find(|choice| !input.can_be(choice)) {
-        node.warn(format!("{name} is never {}; it is {}", quoted(choice), either(&possible)));
+    match input.possible_values().filter(|_| !input.can_be(choice)) {
+        Some(possible) => Err(format!("{name} is never {wanted}; it is {}", listed(&possible))),
+        None => Ok(()),
     }
+}
+
+/// Lists the texts that an input's map or its source gives, unless one of them `is_wanted`, or the
+/// input can have any value. A blend of two texts is of their kind, so the two stand for it.
+fn values_unless(input: &InputSpec, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
+    let texts = match &input.filter.map {
+        Some(map) => map.texts(),
+        None => input.possible_values()?,
+    };
+    let may_pass = texts.is_empty() || is_wanted(&input.default);
+    (!may_pass && !texts.iter().any(|text| is_wanted(text))).then(|| listed(&texts))
+}
+
+fn listed(values: &[&str]) -> String {
+    shortened(&either(values), 200)
 }

@@ -86,7 +86,7 @@ impl Complaints {
         }
         let NumberNeed { scene, known_words } = self.number_need.as_ref()?;
         let is_expected = value.is_empty()
-            || Number::measured(value).is_some()
+            || Number::read(value).is_some()
             || known_words.iter().any(|word| are_equal(word, value));
         if is_expected {
             return None;

@@ -105,13 +105,13 @@ impl Clause {
         };
         match &self.test {
             Test::IsTrue => {
-                Number::plain(value).is_some_and(|number| number.value != 0.0)
+                Number::read(value).is_some_and(|number| number.value != 0.0)
                     || TRUE_WORDS.iter().any(|word| word.eq_ignore_ascii_case(value))
             }
             Test::IsOneOf(operands) => is_among(operands),
             Test::IsNoneOf(operands) => !is_among(operands),
-            Test::Compares(comparison, limit) => Number::measured(value)
-                .zip(Number::measured(text_of(limit)))
+            Test::Compares(comparison, limit) => Number::read(value)
+                .zip(Number::read(text_of(limit)))
                 .is_some_and(|(number, limit)| comparison.accepts(number.compare(&limit))),
             Test::Changes => false,
         }

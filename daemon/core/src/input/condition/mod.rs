@@ -1,9 +1,10 @@
 //! The syntax tree of a scene's `when`, such as `(link = down for 5s) or not app`. Its leaves are
 //! *clauses*, which each test one input. `Display` writes a tree back as text that parses the same.
 
+mod ambiguity;
 mod clause;
-mod cursor;
 mod parser;
+mod tokens;
 mod truth;
 mod values;
 
@@ -11,8 +12,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub use self::clause::{Clause, Comparison, Operand, TRUE_WORDS, Test};
-pub use self::cursor::Remark;
-pub use self::parser::{Parsed, parse};
+pub use self::parser::{Mistake, parse};
 pub use self::truth::{Facts, HeldSince, Moment, Truth};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -27,21 +27,24 @@ fn each_text_is_read_as_the_manual_says() {
         ("a = x or (b)", "(a = x) or b"),
         ("a=x||b changes", "(a = x) or b changes"),
         ("a = Full or Not here", "a = Full or 'Not here'"),
+        ("a = idle or not ready", "a = idle or 'not ready'"),
+        ("a = x and(b)", "a = x and b"),
         ("(a = auto (eco)) and b", "a = 'auto (eco)' and b"),
         ("a = waiting for input", "a = 'waiting for input'"),
         ("a = 'x or y' or \"it's\"", "a = 'x or y' or \"it's\""),
         ("a > {limit} or a <= 21.5 °C", "a > {limit} or a <= 21.5 °C"),
     ];
     for (text, meaning) in cases {
-        let parsed = parse(text, &INPUTS, true).unwrap();
-        assert_eq!((parsed.condition.to_string(), parsed.warnings), (meaning.into(), Vec::new()));
+        assert_eq!(parse(text, &INPUTS).unwrap().to_string(), meaning);
     }
 }
 
 #[test]
 fn each_clause_holds_for_the_values_that_the_manual_gives() {
-    let cases: [(&str, &[&str], &[&str]); 9] = [
+    let cases: [(&str, &[&str], &[&str]); 11] = [
         ("a", &["true", "Yes", "on", "UP", "active", "-0.5"], &["", "0", "0.0", "inactive", "nan"]),
+        ("a", &["0x50005", "45 %"], &["0x0", "0 V"]),
+        ("a = 16 V", &["16", "0x10", "16.0v"], &["16 A", "17 V"]),
         ("not a", &["", "false"], &["1"]),
         ("a = 4", &["4.0", "04"], &["", "5"]),
         ("a=Not charging OR full", &["not Charging", "FULL"], &["charging"]),
@@ -52,14 +55,14 @@ fn each_clause_holds_for_the_values_that_the_manual_gives() {
         ("a > 9007199254740992", &["9007199254740993"], &["9007199254740992"]),
     ];
     for (text, holding, failing) in cases {
-        let condition = parse(text, &INPUTS, true).unwrap().condition;
+        let condition = parse(text, &INPUTS).unwrap();
         assert!(holding.iter().all(|value| condition.given("a", value) == Some(true)), "{text}");
         assert!(failing.iter().all(|value| condition.given("a", value) == Some(false)), "{text}");
     }
 }
 
 #[test]
-fn a_value_that_looks_like_a_slip_gets_a_warning_with_its_cure() {
+fn a_value_that_looks_like_a_slip_is_refused_with_its_cure() {
     let cases = [
         ("a = failed, inactive", "write or between"),
         ("a = failed or b", "write (b) after or"),
@@ -76,8 +79,35 @@ fn a_value_that_looks_like_a_slip_gets_a_warning_with_its_cure() {
         ("a = failed b", "write and"),
     ];
     for (text, cure) in cases {
-        let [warning] = &parse(text, &INPUTS, true).unwrap().warnings[..] else { panic!("{text}") };
-        assert_contains(&warning.message, &[cure]);
+        assert_contains(&parse(text, &INPUTS).unwrap_err().message, &[cure]);
+    }
+}
+
+#[test]
+fn a_clause_that_its_input_can_never_meet_is_refused() {
+    let colors = "map = [[0, \"lime\"], [60, \"yellow\"]]";
+    let cases = [
+        (colors, "a > 0", "never a number"),
+        (colors, "b < {a}", "never a number"),
+        (colors, "a", "write a != ''"),
+        (colors, "a = yellow", "write #ffff00"),
+        ("unit = \"app\"", "a = actve", "never \"actve\""),
+        ("unit = \"app\"", "a > 0", "never a number"),
+        ("", "not (a changes) for 10s", "give [input.a] that timeout"),
+    ];
+    for (keys, when, cure) in cases {
+        let text =
+            board(&format!("{keys}\n[input.b]\n[scene.s]\nleds.c_1 = {{}}\nwhen = {when:?}"));
+        assert_contains(&Config::parse(&text, "f").unwrap_err().to_string(), &[cure]);
+    }
+}
+
+#[test]
+fn a_table_finds_a_number_however_it_is_written() {
+    let mut rig = Rig::new(&board("map = { 5 = \"five\", 5G = \"fast\", 0x10 = \"hex\" }"));
+    for (reading, value) in [("0x5", "five"), ("5 V", "five"), ("5g", "fast"), ("16", "hex")] {
+        rig.set_input("a", reading);
+        assert_eq!(rig.engine.input_value("a"), value, "{reading}");
     }
 }
 

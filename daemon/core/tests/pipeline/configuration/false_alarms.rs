@@ -105,10 +105,6 @@ fn a_scene_that_a_reload_switches_off_does_not_complain_of_its_placeholder() {
 #[test]
 fn what_cannot_work_with_the_values_that_a_map_or_a_default_gives_gets_a_warning() {
     let cases = [
-        (
-            "map = [[0, \"lime\"], [60, \"yellow\"]]\n[scene.s]\nwhen = \"a = yellow\"\nleds.c_1 = {}",
-            "write #ffff00",
-        ),
         ("map = [[0, 0], [100, 100]]\ndefault = 1\n[scene.s]\ndim = \"{a}\"", "not a dim"),
         (
             "[scene.s]\nwhen = \"a changes\"\ntimeout = \"{t}\"\nleds.c_1 = {}\n[input.t]",

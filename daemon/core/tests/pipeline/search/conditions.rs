@@ -26,12 +26,11 @@ fn search_for_a_text_that_breaks_the_parser() {
     });
 }
 
-/// Also checks that each error and each warning points to a character of the text.
+/// Also checks that each error points to a character of the text.
 fn is_accepted(text: &str) -> bool {
     trace(text);
-    let parsed = parse(text, &INPUTS, true);
-    let remarks = parsed.as_ref().map_or_else(std::slice::from_ref, |parsed| &parsed.warnings);
-    assert!(remarks.iter().all(|remark| text.is_char_boundary(remark.at)));
+    let parsed = parse(text, &INPUTS);
+    assert!(parsed.as_ref().err().is_none_or(|mistake| text.is_char_boundary(mistake.at)));
     parsed.is_ok()
 }
 
@@ -52,9 +51,9 @@ fn random_condition(dice: &mut Dice, depth: u32) -> String {
 #[test]
 fn search_for_a_condition_that_does_not_read_back() {
     search("conditions", (2000, 500_000), |dice| {
-        let condition = parse(&random_condition(dice, 3), &INPUTS, true).unwrap().condition;
-        let again = parse(&condition.to_string(), &INPUTS, true).unwrap();
-        assert_eq!(again.condition, condition, "{condition}");
+        let condition = parse(&random_condition(dice, 3), &INPUTS).unwrap();
+        let again = parse(&condition.to_string(), &INPUTS).unwrap();
+        assert_eq!(again, condition, "{condition}");
         1
     });
 }
