@@ -5,6 +5,7 @@
 
 pub mod color;
 mod curve;
+pub mod drawing;
 pub mod duration;
 mod error;
 mod input;

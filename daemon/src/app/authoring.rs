@@ -1,6 +1,7 @@
 //! Runs `--check`, `--test` and `--legend`, which help the author of a configuration. They need no
 //! D-Bus and no hardware. Each returns the program's exit status.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
@@ -24,7 +25,7 @@ pub fn check(options: &Options) -> Result<ExitCode, Fatal> {
     for Finding { kind, scene, message } in &analysis.findings {
         // The warning points at this key of the scene, or else at the whole scene.
         let key = match kind {
-            Kind::NeverHolds => Some("when"),
+            Kind::NeverHolds | Kind::NoStage => Some("when"),
             Kind::DimsNothing => Some("dim"),
             Kind::AlwaysHidden | Kind::Tie | Kind::HaltedEffect => None,
         };
@@ -51,18 +52,29 @@ pub fn test(options: &Options) -> Result<ExitCode, Fatal> {
     let zone = zone_for_tests();
     let mut has_mistake = false;
     let mut has_failure = false;
+    let mut seen_scenes = HashSet::new();
     for path in &options.test {
         match Script::read(path, &config.setup) {
             Ok(script) => {
                 let report = test::run(&script, &config, zone.clone())?;
                 has_failure |= !report.failures.is_empty();
-                print(report);
+                print(&report);
+                has_mistake |= report.mistake.is_some();
+                if let Some(mistake) = report.mistake {
+                    tracing::error!("{mistake}");
+                }
+                seen_scenes.extend(report.seen_scenes);
             }
             Err(mistakes) => {
                 has_mistake = true;
                 mistakes.iter().for_each(|mistake| tracing::error!("{mistake}"));
             }
         }
+    }
+    let names = config.setup.scenes.iter().map(|scene| &scene.name);
+    let unseen: Vec<_> = names.filter(|name| !seen_scenes.contains(*name)).collect();
+    if !has_mistake && !unseen.is_empty() {
+        print(format!("No expectation has seen these scenes on top: {}.", all_of(unseen)));
     }
     if has_mistake || fails_strict(options) {
         return Ok(BAD_CONFIGURATION.into());

@@ -18,7 +18,6 @@ use tokio::time::timeout;
 
 use super::reloader::{Occasion, Outcome, log_failed_refit};
 use super::runner::Runner;
-use super::stage::is_system_input;
 use super::succession::Turn;
 use super::{Configuration, Fatal, Options, summary};
 use crate::dbus::socket::BusKind;
@@ -130,7 +129,7 @@ impl Daemon {
     /// Returns `None` if the configuration has no `system` input.
     async fn system_state(&self) -> Option<String> {
         let input =
-            self.runner.pipeline.engine.inputs().find(|input| is_system_input(&input.spec))?;
+            self.runner.pipeline.engine.inputs().find(|input| input.spec.follows_system())?;
         let Some(Source::System(bus)) = input.spec.source else { return None };
         match timeout(SYSTEMD_TIMEOUT, self.runner.watchers.read_system_state(bus)).await {
             Ok(Ok(state)) => Some(state.name().to_owned()),
@@ -141,7 +140,7 @@ impl Daemon {
     /// Shows the scenes for the system's `state`, and leaves the lights to the next stage.
     async fn hand_over(&mut self, state: &str) {
         let pipeline = &mut self.runner.pipeline;
-        let inputs = pipeline.engine.inputs().filter(|input| is_system_input(&input.spec));
+        let inputs = pipeline.engine.inputs().filter(|input| input.spec.follows_system());
         let readings: Vec<_> = inputs.map(|input| (input.id, Ok(state.to_owned()))).collect();
         pipeline.engine.report_inputs(readings, pipeline.clock.millis());
         pipeline.flush();

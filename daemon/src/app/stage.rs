@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use lumend_core::config::Config;
-use lumend_core::input::{InputSpec, Source, SystemState};
+use lumend_core::input::{InputSpec, SystemState};
 use lumend_hardware::clock::Clock;
 use tokio::net::UnixDatagram;
 
@@ -30,10 +30,10 @@ pub async fn run(
     config: Config,
 ) -> io::Result<()> {
     let began = Instant::now();
-    if !config.setup.inputs.iter().any(is_system_input) {
+    if !config.setup.inputs.iter().any(InputSpec::follows_system) {
         return Ok(());
     }
-    let config = without_bus(config, state);
+    let config = config.for_stage(state);
     let turn = Turn::take(options).await;
     if matches!(turn, Turn::Denied) {
         tracing::info!(
@@ -98,7 +98,7 @@ async fn serve(
             // A stage never reloads its files, so this is about a kernel LED that has appeared.
             (_, outcome) = runner.reloader.next() => match outcome {
                 Ok(Some(config)) => {
-                    runner.pipeline.reload(without_bus(config, state), |_| ())?;
+                    runner.pipeline.reload(config.for_stage(state), |_| ())?;
                     runner.follow_setup().await;
                 }
                 Ok(None) => {}
@@ -110,23 +110,4 @@ async fn serve(
             expired = runner.timer.expired() => expired?,
         }
     }
-}
-
-pub fn is_system_input(input: &InputSpec) -> bool {
-    matches!(input.source, Some(Source::System(_)))
-}
-
-/// Fixes each `system` input at `state`, and removes the sources that need D-Bus.
-fn without_bus(mut config: Config, state: SystemState) -> Config {
-    for input in &mut config.setup.inputs {
-        if is_system_input(input) {
-            input.source = None;
-            if let Ok(filtered) = input.value_for(state.name(), None) {
-                input.default = filtered.value;
-            }
-        } else if input.source.as_ref().is_some_and(Source::needs_bus) {
-            input.source = None;
-        }
-    }
-    config
 }

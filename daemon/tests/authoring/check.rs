@@ -37,7 +37,6 @@ fn a_condition_that_can_never_hold_gets_one_warning() {
             &["lumend.toml:11: when: ", "never hold", "scene s"],
         );
     }
-    assert_warns(&[scene("s", "day = yes", "red", "")], &["is never \"yes\""]);
     let possible = [
         "a > 1 and a < 2",
         "a > 9007199254740992 and a < 9007199254740994",
@@ -131,7 +130,7 @@ fn an_effect_that_could_run_only_after_a_halt_gets_a_warning() {
         let keys = "leds.status.effect = \"timer\"\n[input.system]\nsystem = \"state\"";
         [scene("safe", when, "blue", keys)]
     };
-    for when in ["system = halted", "a and system = halted"] {
+    for when in ["system = halted", "day and system = halted"] {
         assert_warns(&blinking(when), &["scene safe", "halt", "timer", "\"status\""]);
     }
     for when in ["system = stopping or halted", "system != running", "a or system = halted"] {
@@ -141,7 +140,7 @@ fn an_effect_that_could_run_only_after_a_halt_gets_a_warning() {
 
 #[test]
 fn strict_fails_after_any_warning_even_one_that_the_log_hides() {
-    for scenes in [scene("s", "a and not a", "red", ""), scene("s", "a = up, down", "red", "")] {
+    for scenes in [scene("s", "a and not a", "red", ""), scene("s", "a", "red", "active = true")] {
         let outcome =
             product(&scenes).command(&["--check", "--strict"]).env("LUMEND_LOG", "error").run();
         assert_eq!(outcome.code, Some(78));

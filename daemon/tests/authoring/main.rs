@@ -3,7 +3,9 @@
 
 mod boards;
 mod check;
+mod halt;
 mod legend;
+mod output;
 mod product_tests;
 #[path = "../../core/tests/pipeline/rig/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "the core's tests use the rest")]

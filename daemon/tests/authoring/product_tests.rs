@@ -17,6 +17,7 @@ fn a_failure_says_where_what_and_why() {
         .test("set a active\nset b 80\nwait 1min\nexpect status is red\nexpect status is 20%");
     let report = r#"a.test:4: expect status is red
   but status is #00ff00, and not #ff0000
+  It puts out 20%, in #00ff00.
   1m into the test, at 2027-01-04 12:01:00, its layers from the top down are:
     ready (priority 0, when a = active): brightness 255, color #00ff00
     base: brightness 0, color #ffffff
@@ -29,6 +30,7 @@ fn a_failure_says_where_what_and_why() {
     b is "80"
 
 a.test: 1 of 2 expectations failed
+No expectation has seen these scenes on top: hot.
 "#;
     assert_eq!((outcome.code, &*outcome.stdout), (Some(1), report));
 }
@@ -90,6 +92,12 @@ fn a_mistake_is_never_a_pass() {
         ("expect blue is white", "cannot mix"),
         ("expect status reads x", "not a matrix"),
         ("expect status blinks 1 in 2h", "1h"),
+        ("expect status pixel 1 is red", "use 0 to 0"),
+        ("expect status pixel 0 has 1 lit", "is or blinks"),
+        ("expect status has 2 lit", "only 1"),
+        ("expect status looks ##", "2 x 1"),
+        ("expect status looks red", "not a drawing"),
+        ("expect status runs timer", "not one kernel LED"),
     ];
     for (line, cure) in mistakes {
         let outcome = product.test(format!("expect status is dark\n{line}"));
@@ -142,26 +150,19 @@ fn a_restart_keeps_only_what_is_saved_or_read_and_touches_no_file() {
 }
 
 #[test]
-fn a_reading_that_its_source_never_gives_gets_a_warning() {
-    let product = product("[input.app]\nunit = \"app\"");
-    let outcome = product.test("set app actve\nexpect status is dark");
-    assert_contains(&outcome.stderr, &["warning: a.test:1: ", "never \"actve\""]);
-    assert_eq!(
-        [outcome.code, product.lumend(&["--strict", "--test", "a.test"]).code],
-        [Some(0), Some(78)]
-    );
+fn a_reading_that_its_source_never_gives_is_a_mistake() {
+    let outcome =
+        product("[input.app]\nunit = \"app\"").test("set app actve\nexpect status is dark");
+    assert_contains(&outcome.stderr, &["a.test:1: ", "never \"actve\""]);
+    assert_eq!(outcome.code, Some(78));
 }
 
 #[test]
-fn a_halt_shows_the_one_frame_that_the_real_stage_would() {
-    let scenes = [
-        "[input.system]\nsystem = \"state\"\n".into(),
-        scene("brief", "system = halted", "red", "priority = 1\ntimeout = \"30s\""),
-        "[scene.blink]\nactive = true\nleds.status.effect = \"timer\"".into(),
-    ];
-    let halt = "set system halted\nexpect status shows blink\nexpect status is lit\nexpect status blinks 0 in 5s\n";
-    let boot = "set system starting\nexpect status blinks 5 in 5s\n";
-    product(&scenes.concat()).test(format!("{halt}{boot}{halt}")).ok();
+fn a_value_keeps_its_spaces() {
+    let product = product(&scene("s", "a = 'x   y'", "red", ""));
+    product
+        .test("set a x   y  # three\nexpect status is lit\nset a x y\nexpect status is dark")
+        .ok();
 }
 
 /// A recipe's test must pass with the recipe, and fail if its scenes are left out of the product.

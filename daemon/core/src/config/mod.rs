@@ -33,6 +33,7 @@ use self::syntax::node::{Node, Value};
 pub use self::tree::ConfigTree;
 use crate::effect::Animations;
 use crate::engine::Setup;
+use crate::input::SystemState;
 use crate::light::LightSpec;
 use crate::limits::{FRAME_RATE, NAME_BYTES, PIXELS};
 
@@ -75,6 +76,13 @@ impl Config {
     pub fn parse_with(text: &str, file_name: &str, animations: Animations) -> Result<Self> {
         let tree = ConfigTree::new(Node::parse(text, file_name)?, animations)?;
         Self::from_tree(&tree, &mut KnownLeds::default())
+    }
+
+    /// The configuration that the stage for this `state` runs.
+    pub fn for_stage(mut self, state: SystemState) -> Self {
+        let inputs = self.setup.inputs.into_iter();
+        self.setup.inputs = inputs.map(|input| input.in_stage(state)).collect();
+        self
     }
 
     /// Reads and checks every table. `known_leds` remembers kernel LEDs that may be absent now.

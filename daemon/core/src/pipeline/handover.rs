@@ -11,7 +11,7 @@ use crate::engine::{Progress, Scope};
 use crate::scheduler::Parting;
 
 /// How far ahead [`Pipeline::show_settled`] looks.
-const SETTLING_TIME: Millis = 60_000;
+pub const SETTLING_TIME: Millis = 60_000;
 
 /// The running fades and timeouts, which the next process continues.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -20,10 +20,14 @@ pub struct Handover {
 }
 
 impl Pipeline {
+    pub fn handover(&self) -> Handover {
+        Handover { progress: Some(self.engine.progress(self.clock.millis())) }
+    }
+
     /// Stops and leaves every device as it is, whatever its `on-exit` key says. Call it once the
     /// devices have taken their last frames. A worker that hangs is abandoned after `timeout`.
     pub fn hand_over(&mut self, timeout: Duration) -> Handover {
-        let handover = Handover { progress: Some(self.engine.progress(self.clock.millis())) };
+        let handover = self.handover();
         self.scheduler.stop(Parting::AsItIs, timeout);
         self.finish();
         handover

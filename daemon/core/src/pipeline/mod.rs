@@ -20,7 +20,7 @@ use std::time::Duration;
 
 use lumend_hardware::clock::Clock;
 
-pub use self::handover::Handover;
+pub use self::handover::{Handover, SETTLING_TIME};
 pub use self::history::History;
 pub use self::shown_tracker::{ShownSerial, ShownTracker};
 use crate::config::Config;

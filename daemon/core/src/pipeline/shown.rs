@@ -10,7 +10,7 @@ use lumend_hardware::sim::Simulator;
 
 use super::Pipeline;
 use crate::engine::Light;
-use crate::light::Cell;
+use crate::light::{Cell, LightSpec};
 use crate::scheduler::Health;
 
 /// Where the levels of one device come from.
@@ -75,17 +75,17 @@ impl Pipeline {
                 Source::Dark => 0.0,
             };
         }
-        // A matrix lists its pixels row by row, and not in the order of their wiring.
-        let Some(layout) = light.spec.matrix_layout() else { return levels };
-        let colors = light.spec.outputs_per_pixel();
-        let mut pixels = Vec::new();
-        for cell in layout.cells_and_dots() {
-            match cell {
-                Some(cell) => pixels.extend(&levels[usize::from(cell.output) * colors..][..colors]),
-                None => pixels.resize(pixels.len() + colors, 0.0),
-            }
-        }
-        pixels
+        in_pixel_order(&light.spec, levels)
+    }
+
+    /// The levels that a light will have when its effect is next at its brightest, in the order of
+    /// [`Self::shown_levels`]. Returns `None` if it has no effect, or if that stays dark.
+    pub fn next_peak(&self, light: &Light) -> Option<Vec<f64>> {
+        let levels = self.engine.next_peak(light, self.clock.millis())?;
+        Some(match light.spec.on_off_layout() {
+            Some(_) => levels,
+            None => in_pixel_order(&light.spec, levels),
+        })
     }
 
     fn source(&self, id: DeviceId) -> Source<'_> {
@@ -101,4 +101,18 @@ impl Pipeline {
             _ => Source::Dark,
         }
     }
+}
+
+/// Sorts the `levels` of a matrix's outputs from the order of their wiring into rows.
+fn in_pixel_order(light: &LightSpec, levels: Vec<f64>) -> Vec<f64> {
+    let Some(layout) = light.matrix_layout() else { return levels };
+    let colors = light.outputs_per_pixel();
+    let mut pixels = Vec::new();
+    for cell in layout.cells_and_dots() {
+        match cell {
+            Some(cell) => pixels.extend(&levels[usize::from(cell.output) * colors..][..colors]),
+            None => pixels.resize(pixels.len() + colors, 0.0),
+        }
+    }
+    pixels
 }

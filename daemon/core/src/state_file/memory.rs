@@ -12,6 +12,12 @@ use super::{Saved, StateFile};
 #[derive(Default)]
 pub struct MemoryFile(pub Mutex<String>);
 
+impl MemoryFile {
+    pub fn copy(&self) -> Self {
+        Self(lock(&self.0).clone().into())
+    }
+}
+
 impl StateFile for MemoryFile {
     fn path(&self) -> &Path {
         Path::new("memory")

@@ -231,6 +231,10 @@ impl Simulator for SimKernelLed {
     fn output_level(&self, output: u16) -> f64 {
         self.level(output.into())
     }
+
+    fn trigger(&self) -> Option<String> {
+        Some(lock(&self.0).trigger.clone()).filter(|trigger| trigger != "none")
+    }
 }
 
 struct SimFiles {

@@ -27,4 +27,9 @@ pub trait Simulator {
     fn dot_level(&self, _matrix: u16, _column: u8, _row: u8) -> f64 {
         0.0
     }
+
+    /// The trigger that the kernel runs on a kernel LED, if any.
+    fn trigger(&self) -> Option<String> {
+        None
+    }
 }

@@ -6,10 +6,12 @@
 
 mod halt;
 mod search;
+mod stages;
 
 use std::collections::{BTreeSet, HashMap};
 
 use lumend_core::engine::{PlaceholderKey, SceneSpec, Setup};
+use lumend_core::input::condition::Clause;
 use lumend_core::light::{LightSpec, LightState};
 use lumend_dbus::text::{all_of, quoted};
 
@@ -26,6 +28,8 @@ pub struct Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     NeverHolds,
+    /// The condition needs a state of the system in which it cannot hold.
+    NoStage,
     AlwaysHidden,
     /// Two scenes of one priority can be on together on one light.
     Tie,
@@ -55,7 +59,11 @@ pub fn analyze(setup: &Setup) -> Analysis {
             }
         };
         if analyzer.searcher.is_impossible(&goals(&[scene], &[])) {
-            add(Kind::NeverHolds, explain_never(scene, setup));
+            add(Kind::NeverHolds, Some(explain_never(scene)));
+            continue;
+        }
+        if let Some(message) = stages::find_unmet_condition(scene, setup) {
+            add(Kind::NoStage, Some(message));
             continue;
         }
         add(Kind::AlwaysHidden, analyzer.find_hiders(scene));
@@ -208,22 +216,13 @@ impl<'a> Analyzer<'a> {
     }
 }
 
-/// The warning for a `when` that never holds. Returns `None` if the `when` names a value that its
-/// input never has, since reading the configuration has warned of that already.
-fn explain_never(scene: &SceneSpec, setup: &Setup) -> Option<String> {
-    let mut names = BTreeSet::new();
-    for clause in scene.clauses() {
-        let input = setup.input(&clause.input);
-        if input.is_some_and(|input| clause.choices().any(|choice| !input.can_be(choice))) {
-            return None;
-        }
-        names.extend(clause.inputs());
-    }
-    Some(format!(
+fn explain_never(scene: &SceneSpec) -> String {
+    let names: BTreeSet<_> = scene.clauses().into_iter().flat_map(Clause::inputs).collect();
+    format!(
         "this can never hold, whatever the value of {}, so the scene {} never comes on",
         all_of(names),
         scene.name
-    ))
+    )
 }
 
 /// The goals for these scenes to be `on` and those `off`. A scene with no `when` can be either.

@@ -1,30 +1,34 @@
-//! What a test can expect of a light: how each expectation is written, and how it is checked.
+//! Reads what a test expects of a light, which is the rest of a line such as
+//! `expect ring pixel 3 is red`. `verdict.rs` checks it.
 
 use lumend_core::engine::Setup;
 use lumend_core::light::LightSpec;
+use lumend_dbus::drawing::Drawing;
 use lumend_dbus::text::{quoted, suggestion};
 use lumend_dbus::{LedColor, color};
 use lumend_hardware::clock::Millis;
 
-use super::explanation::{percent, top_layer};
-use super::simulation::Simulation;
+use super::picture::size_of;
 use super::words::{Words, find};
 
-/// How far a level may be from the expected one. The last digit allows for floating-point error.
-const TOLERANCE: f64 = 0.010_000_001;
 /// How far each part of a color may be from the nearest that a light can mix.
 const MIXING_TOLERANCE: u8 = 48;
-const LIME: [u8; 3] = [0, 255, 0];
-const CSS_GREEN: [u8; 3] = [0, 128, 0];
 /// Counting blinks renders every frame, so it cannot skip time as `wait` does.
 const MAX_COUNTING_MS: Millis = 3_600_000;
 
-pub enum Expectation {
+pub struct Expectation {
+    pub light: String,
+    /// The one pixel that this is about, counted row by row. Otherwise it is about the whole light.
+    pub pixel: Option<usize>,
+    pub look: Look,
+}
+
+pub enum Look {
     /// The scene with this name is on top, or else the base.
     Shows(Option<String>),
     Dark,
     Lit,
-    /// The brightest output is at this level, from 0 to 1.
+    /// The brightest output is at this level, which is above 0 and at most 1.
     Level(f64),
     Color([u8; 3]),
     Reads(String),
@@ -32,122 +36,171 @@ pub enum Expectation {
         count: usize,
         millis: Millis,
     },
+    LitPixels(usize),
+    Drawing(Drawing),
+    /// The kernel runs the trigger with this name.
+    Runs(String),
 }
 
-/// Reads what follows the verb of an expectation.
-type Reader = fn(&mut Words<'_>, &LightSpec, &Setup) -> Result<Expectation, String>;
+#[derive(Clone, Copy)]
+enum Verb {
+    Shows,
+    Is,
+    Reads,
+    Blinks,
+    Has,
+    Looks,
+    Runs,
+    Pixel,
+}
 
-const VERBS: [(&str, Reader); 4] =
-    [("shows", read_shows), ("is", read_is), ("reads", read_reads), ("blinks", read_blinks)];
+const VERBS: [(&str, Verb); 8] = [
+    ("is", Verb::Is),
+    ("blinks", Verb::Blinks),
+    ("shows", Verb::Shows),
+    ("reads", Verb::Reads),
+    ("has", Verb::Has),
+    ("looks", Verb::Looks),
+    ("runs", Verb::Runs),
+    ("pixel", Verb::Pixel),
+];
+const VERBS_OF_PIXEL: [(&str, Verb); 2] = [("is", Verb::Is), ("blinks", Verb::Blinks)];
 
 impl Expectation {
-    pub fn read(words: &mut Words<'_>, light: &LightSpec, setup: &Setup) -> Result<Self, String> {
-        let read = words.keyword(&VERBS)?;
-        read(words, light, setup)
-    }
-
-    /// If the expectation fails, the error says what was found instead.
-    pub fn check(&self, name: &str, simulation: &mut Simulation) -> Result<(), String> {
-        let level = simulation.level(name);
-        let output = format!("puts out {}", percent(level));
-        let light = simulation.light(name);
-        let state = light.top_state();
-        let (holds, found) = match self {
-            Self::Shows(scene) => {
-                let top = top_layer(light, simulation.engine());
-                (top == scene.as_deref(), format!("shows {}", top.unwrap_or("base")))
-            }
-            Self::Dark => (level == 0.0, output),
-            Self::Lit => (level > 0.0, "is dark".into()),
-            Self::Level(expected) => ((level - expected).abs() <= TOLERANCE, output),
-            Self::Color(expected) => {
-                let actual = light.spec.color_of(&state.intensity);
-                let hint = if (actual, *expected) == (LIME, CSS_GREEN) {
-                    "; full green is called lime"
-                } else {
-                    ""
-                };
-                let [actual_hex, expected_hex] = [actual, *expected].map(color::to_hex);
-                (actual == *expected, format!("is {actual_hex}, and not {expected_hex}{hint}"))
-            }
-            Self::Reads(text) => (state.text == *text, format!("reads {}", quoted(&state.text))),
-            Self::Blinks { count, millis } => {
-                let blinks = simulation.count_blinks(name, *millis);
-                (blinks == *count, format!("blinks {blinks} in that time"))
+    pub fn read(words: &mut Words<'_>, setup: &Setup) -> Result<Self, String> {
+        let name = words.word("the name of a light")?;
+        let light = find("light", name, &setup.lights, |light| &light.name)?;
+        let mut pixel = None;
+        let mut verb = words.keyword(&VERBS)?;
+        let look = loop {
+            match verb {
+                Verb::Pixel => {
+                    pixel = Some(read_pixel(words, light)?);
+                    verb = words.keyword(&VERBS_OF_PIXEL)?;
+                }
+                Verb::Is => break read_is(words, light)?,
+                Verb::Blinks => break read_blinks(words)?,
+                Verb::Shows => break read_shows(words, setup)?,
+                Verb::Reads => break read_reads(words, light)?,
+                Verb::Has => break read_has(words, light)?,
+                Verb::Looks => break read_looks(words, light)?,
+                Verb::Runs => break read_runs(words, light)?,
             }
         };
-        if holds { Ok(()) } else { Err(format!("but {name} {found}")) }
+        Ok(Self { light: name.into(), pixel, look })
     }
 }
 
-fn read_shows(words: &mut Words<'_>, _: &LightSpec, setup: &Setup) -> Result<Expectation, String> {
+/// Reads `N`, or `X,Y` on a matrix.
+fn read_pixel(words: &mut Words<'_>, light: &LightSpec) -> Result<usize, String> {
+    let mut text = words.word("a pixel, counted from 0")?.to_owned();
+    if text.ends_with(',') {
+        text += words.word("the pixel's row")?;
+    }
+    let (width, height) = size_of(light);
+    let below = |text: &str, limit| text.parse::<usize>().ok().filter(|&number| number < limit);
+    let pixel = match text.split_once(',') {
+        Some((x, y)) => below(x, width).zip(below(y, height)).map(|(x, y)| y * width + x),
+        None => below(&text, width).filter(|_| height == 1),
+    };
+    pixel.ok_or_else(|| {
+        let range = match height {
+            1 => format!("0 to {}", width - 1),
+            _ => format!("X,Y from 0,0 to {},{}", width - 1, height - 1),
+        };
+        format!("{} has no pixel {}; use {range}", light.name, quoted(&text))
+    })
+}
+
+fn read_shows(words: &mut Words<'_>, setup: &Setup) -> Result<Look, String> {
     let name = words.required_rest("the name of a scene, or base")?;
     match find("scene", &name, &setup.scenes, |scene| &scene.name) {
-        Ok(_) => Ok(Expectation::Shows(Some(name))),
-        Err(_) if name.eq_ignore_ascii_case("base") => Ok(Expectation::Shows(None)),
+        Ok(_) => Ok(Look::Shows(Some(name))),
+        Err(_) if name.eq_ignore_ascii_case("base") => Ok(Look::Shows(None)),
         Err(unknown) => Err(unknown),
     }
 }
 
-fn read_is(words: &mut Words<'_>, light: &LightSpec, _: &Setup) -> Result<Expectation, String> {
+fn read_is(words: &mut Words<'_>, light: &LightSpec) -> Result<Look, String> {
     let text = words.required_rest("dark, lit, a percentage or a color")?;
     if let Some(number) = text.strip_suffix('%') {
         return match number.trim().parse::<f64>() {
-            Ok(percent @ 0.0..=100.0) => Ok(Expectation::Level(percent / 100.0)),
+            Ok(0.0) => Ok(Look::Dark),
+            Ok(percent @ 0.0..=100.0) => Ok(Look::Level(percent / 100.0)),
             _ => Err(format!("{} is not a level; use 0% to 100%", quoted(&text))),
         };
     }
-    match (&*text.to_lowercase(), color::parse(&text)) {
-        ("dark", _) => Ok(Expectation::Dark),
-        ("lit", _) => Ok(Expectation::Lit),
-        (_, Ok(_)) if text.len() < 6 && text.parse::<u32>().is_ok() => {
-            Err(format!("write {text}% for a level, or #{text} for a color"))
-        }
-        (_, Ok(_)) if light.colors().is_empty() => {
-            Err(format!("{} has no colors; expect it to be dark, lit or a percentage", light.name))
-        }
-        (_, Ok(rgb)) => {
-            let nearest = light.color_of(&light.intensities_for(rgb));
-            if nearest
-                .into_iter()
-                .zip(rgb)
-                .any(|(own, wanted)| own.abs_diff(wanted) > MIXING_TOLERANCE)
-            {
-                return Err(format!(
-                    "{} cannot mix {}; the nearest is {}",
-                    light.name,
-                    quoted(&text),
-                    color::to_hex(nearest)
-                ));
-            }
-            Ok(Expectation::Color(nearest))
-        }
-        (_, Err(_)) => {
-            let colors = LedColor::every().map(|color| color.name);
-            let hint = suggestion(&text, ["dark", "lit"].into_iter().chain(colors));
-            Err(format!(
-                "a light can be dark, lit, a percentage or a color, and not {}{hint}",
-                quoted(&text)
-            ))
-        }
+    match &*text.to_lowercase() {
+        "dark" => Ok(Look::Dark),
+        "lit" => Ok(Look::Lit),
+        _ => read_color(&text, light),
     }
 }
 
-fn read_reads(words: &mut Words<'_>, light: &LightSpec, _: &Setup) -> Result<Expectation, String> {
+fn read_color(text: &str, light: &LightSpec) -> Result<Look, String> {
+    let Ok(rgb) = color::parse(text) else {
+        let colors = LedColor::every().map(|color| color.name);
+        let hint = suggestion(text, ["dark", "lit"].into_iter().chain(colors));
+        let text = quoted(text);
+        return Err(format!(
+            "a light can be dark, lit, a percentage or a color, and not {text}{hint}"
+        ));
+    };
+    // Three digits, such as 100, are also a color in hex.
+    if text.len() < 6 && text.parse::<u32>().is_ok() {
+        return Err(format!("write {text}% for a level, or #{text} for a color"));
+    }
+    if rgb == [0; 3] {
+        return Ok(Look::Dark);
+    }
+    let name = &light.name;
+    if light.colors().is_empty() {
+        return Err(format!("{name} has no colors; expect it to be dark, lit or a percentage"));
+    }
+    let nearest = light.color_of(&light.intensities_for(rgb));
+    let is_far = |(own, wanted): (u8, u8)| own.abs_diff(wanted) > MIXING_TOLERANCE;
+    if nearest == [0; 3] || nearest.into_iter().zip(rgb).any(is_far) {
+        let (text, nearest) = (quoted(text), color::to_hex(nearest));
+        return Err(format!("{name} cannot mix {text}; the nearest is {nearest}"));
+    }
+    Ok(Look::Color(rgb))
+}
+
+fn read_reads(words: &mut Words<'_>, light: &LightSpec) -> Result<Look, String> {
     if light.matrix_layout().is_none() {
         return Err(format!("{} is not a matrix, and so has no text", light.name));
     }
-    words.required_rest("a text, or '' for none").map(Expectation::Reads)
+    words.required_rest("a text, or '' for none").map(Look::Reads)
 }
 
-fn read_blinks(words: &mut Words<'_>, _: &LightSpec, _: &Setup) -> Result<Expectation, String> {
-    let number = words.word("a count, as in: blinks 5 in 2s")?;
-    let count = number.parse().map_err(|_| {
-        format!("{} is not a count; write it as in: blinks 5 in 2s", quoted(number))
-    })?;
+fn read_blinks(words: &mut Words<'_>) -> Result<Look, String> {
+    let count = words.count("blinks 5 in 2s")?;
     words.keyword(&[("in", ())])?;
     match words.duration()? {
-        millis @ 1..=MAX_COUNTING_MS => Ok(Expectation::Blinks { count, millis }),
+        millis @ 1..=MAX_COUNTING_MS => Ok(Look::Blinks { count, millis }),
         _ => Err("this time is out of range; count blinks for 1ms to 1h".into()),
     }
+}
+
+fn read_has(words: &mut Words<'_>, light: &LightSpec) -> Result<Look, String> {
+    let count = words.count("has 3 lit")?;
+    words.keyword(&[("lit", ())])?;
+    match light.pixels() {
+        pixels if count > pixels => Err(format!("{} has only {pixels} pixels", light.name)),
+        _ => Ok(Look::LitPixels(count)),
+    }
+}
+
+fn read_looks(words: &mut Words<'_>, light: &LightSpec) -> Result<Look, String> {
+    let drawing = words.drawing()?;
+    let (width, height) = size_of(light);
+    drawing.check_fits(&light.name, width, height)?;
+    Ok(Look::Drawing(drawing))
+}
+
+fn read_runs(words: &mut Words<'_>, light: &LightSpec) -> Result<Look, String> {
+    if light.kernel_led.is_none() {
+        return Err(format!("{} is not one kernel LED, and so runs no trigger", light.name));
+    }
+    Ok(Look::Runs(words.word("the name of a trigger, or none")?.into()))
 }

@@ -6,19 +6,24 @@ use std::time::Duration;
 use lumend_core::engine::{Engine, Input, Light, Scene};
 use lumend_core::light::{LightSpec, LightState};
 use lumend_dbus::color;
-use lumend_dbus::text::{input_with_value, printable, quoted};
+use lumend_dbus::text::{all_of, input_with_value, printable, quoted};
 
 use super::simulation::Simulation;
 
-/// Lists the light's layers from the top down, then its dims, its scenes that are off, and their inputs.
+/// A failure names this many of a light's colors.
+const MOST_COLORS: usize = 6;
+
+/// Draws the light. Then lists its layers from the top down, its dims, its scenes that are off, and
+/// their inputs.
 pub fn of_light(name: &str, simulation: &Simulation) -> String {
     let engine = simulation.engine();
     let light = simulation.light(name);
     let elapsed = humantime::format_duration(Duration::from_millis(simulation.now()));
-    let mut lines = vec![format!(
+    let mut lines = draw(name, simulation);
+    lines.push(format!(
         "  {elapsed} into the test, at {}, its layers from the top down are:",
         simulation.wall_clock().strftime("%F %T")
-    )];
+    ));
     let mut layers = Vec::new();
     for row in engine.explain_stack(light, simulation.now()) {
         let Some(scene) = engine.scene_of(row.owner) else { continue };
@@ -51,8 +56,41 @@ pub fn of_light(name: &str, simulation: &Simulation) -> String {
     lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
+/// Says what a light of one pixel puts out, and draws any other in the form that `looks` takes.
+fn draw(name: &str, simulation: &Simulation) -> Vec<String> {
+    if let Some(trigger) = simulation.trigger(name) {
+        return vec![format!("  The kernel runs it, with the trigger {trigger}.")];
+    }
+    let picture = simulation.picture(name);
+    let mut output = percent(picture.level(None));
+    let mut colors = Vec::new();
+    for pixel in picture.lit_pixels().filter(|_| !picture.light.spec.colors().is_empty()) {
+        let color = color::to_hex(picture.color_of(pixel));
+        if colors.len() < MOST_COLORS && !colors.contains(&color) {
+            colors.push(color);
+        }
+    }
+    if !colors.is_empty() {
+        output += &format!(", in {}", all_of(&colors));
+        output += if colors.len() == MOST_COLORS { " at least" } else { "" };
+    }
+    let mut lines = vec![format!("  It puts out {output}.")];
+    if picture.pixel_count() > 1 {
+        lines.extend(picture.rows().iter().map(|row| format!("    {row}")));
+    }
+    lines
+}
+
+/// The scene on top of a light, and the scenes that dim it.
+pub fn deciding_scenes(name: &str, simulation: &Simulation) -> Vec<String> {
+    let (engine, light) = (simulation.engine(), simulation.light(name));
+    let dims = engine.dimming_scenes(light).into_iter().filter(|_| light.dim() < 1.0);
+    let dims = dims.map(|scene| scene.spec.name.as_str());
+    dims.chain(top_scene(light, engine)).map(Into::into).collect()
+}
+
 /// The name of the scene on top of the light. A test makes no claims.
-pub fn top_layer<'a>(light: &Light, engine: &'a Engine) -> Option<&'a str> {
+pub fn top_scene<'a>(light: &Light, engine: &'a Engine) -> Option<&'a str> {
     Some(&engine.scene_of(light.layer()?)?.spec.name)
 }
 

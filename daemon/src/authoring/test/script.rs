@@ -42,10 +42,7 @@ pub enum Action {
         time: Time,
     },
     Restart,
-    Expect {
-        light: String,
-        expectation: Expectation,
-    },
+    Expect(Expectation),
 }
 
 /// Reads what follows the first word of a line.
@@ -57,7 +54,7 @@ const COMMANDS: [(&str, ActionReader); 6] = [
     ("wait", |words, _| words.duration().map(Action::Wait)),
     ("time", read_time),
     ("restart", |_, _| Ok(Action::Restart)),
-    ("expect", read_expect),
+    ("expect", |words, setup| Expectation::read(words, setup).map(Action::Expect)),
 ];
 
 impl Script {
@@ -78,41 +75,18 @@ impl Script {
             }
             match read_action(text, setup) {
                 Ok(action) => {
-                    if let Some(doubt) = action.doubt(setup) {
-                        tracing::warn!("{file}:{line}: {doubt}");
-                    }
                     steps.push(Step { line, text: printable(&text.replace('\t', " ")), action });
                 }
                 Err(reason) => mistakes.push(format!("{file}:{line}: {reason}")),
             }
         }
-        let expects = steps.iter().any(|step| matches!(step.action, Action::Expect { .. }));
+        let expects = steps.iter().any(|step| matches!(step.action, Action::Expect(_)));
         if mistakes.is_empty() && !expects {
             mistakes.push(format!(
                 "{file}: the test expects nothing; add a line such as: expect status is red"
             ));
         }
         if mistakes.is_empty() { Ok(Self { file: file.into(), steps }) } else { Err(mistakes) }
-    }
-}
-
-impl Action {
-    /// Says why a reading is probably a slip. A test may mean it, to see what a broken source does.
-    fn doubt(&self, setup: &Setup) -> Option<String> {
-        let Self::Set { input, reading } = self else { return None };
-        if reading.is_empty() {
-            return None;
-        }
-        let input = setup.input(input)?;
-        if let Err(reason) = input.value_for(reading, None) {
-            return Some(format!("this leaves {} with no value: {reason}", input.name));
-        }
-        let possible = input.source.as_ref().and_then(Source::possible_readings)?;
-        if possible.iter().any(|known| are_equal(known, reading)) {
-            return None;
-        }
-        let (possible, reading) = (either(possible), quoted(reading));
-        Some(format!("the source of {} gives only {possible}, and never {reading}", input.name))
     }
 }
 
@@ -131,11 +105,25 @@ fn read_set(words: &mut Words<'_>, setup: &Setup) -> Result<Action, String> {
     if let Some(value) = reading.strip_prefix("= ") {
         return Err(format!("leave out the =, as in: set {name} {value}"));
     }
-    // The daemon would refuse this from a client.
-    if input.source.is_none() && !reading.is_empty() {
-        input.value_for(&reading, None)?;
+    if !reading.is_empty() {
+        check_reading(input, &reading)
+            .map_err(|reason| format!("{reason}; to take its value away, write: set {name}"))?;
     }
     Ok(Action::Set { input: name.into(), reading })
+}
+
+fn check_reading(input: &InputSpec, reading: &str) -> Result<(), String> {
+    if let Some(possible) = input.source.as_ref().and_then(Source::possible_readings)
+        && !possible.iter().any(|known| are_equal(known, reading))
+    {
+        let (name, possible, reading) = (&input.name, either(possible), quoted(reading));
+        return Err(format!("the source of {name} gives only {possible}, and never {reading}"));
+    }
+    // One `set` gives the state to every `system` input, and this one's map may well leave it out.
+    if !input.follows_system() {
+        input.value_for(reading, None)?;
+    }
+    Ok(())
 }
 
 fn read_switch(words: &mut Words<'_>, setup: &Setup) -> Result<Action, String> {
@@ -150,7 +138,7 @@ fn read_time(words: &mut Words<'_>, _: &Setup) -> Result<Action, String> {
     let wrong =
         |_| format!("{} is not a time; write it as 22:00, or as 2027-03-28 01:59", quoted(&text));
     let (date, time) = match text.split_once([' ', 'T']) {
-        Some((date, time)) => (Some(Date::strptime("%Y-%m-%d", date).map_err(wrong)?), time),
+        Some((date, time)) => (Some(Date::strptime("%Y-%m-%d", date).map_err(wrong)?), time.trim()),
         None => (None, text.as_str()),
     };
     let time = Time::strptime("%H:%M:%S", time).or_else(|_| Time::strptime("%H:%M", time));
@@ -158,10 +146,4 @@ fn read_time(words: &mut Words<'_>, _: &Setup) -> Result<Action, String> {
         return Err("the year is out of range; use 1970 to 2999".into());
     }
     Ok(Action::SetTime { date, time: time.map_err(wrong)? })
-}
-
-fn read_expect(words: &mut Words<'_>, setup: &Setup) -> Result<Action, String> {
-    let name = words.word("the name of a light")?;
-    let light = find("light", name, &setup.lights, |light| &light.name)?;
-    Ok(Action::Expect { light: name.into(), expectation: Expectation::read(words, light, setup)? })
 }

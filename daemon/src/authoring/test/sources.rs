@@ -18,6 +18,8 @@ pub struct Sources {
     zone: TimeZone,
     /// What the wall clock read when the simulated clock read 0, in milliseconds since 1970.
     origin_ms: i64,
+    /// When the computer last started, by the simulated clock.
+    booted_at: Millis,
     /// The newest reading of each input's source. A restart reads these again.
     readings: HashMap<String, Reading>,
     /// The clock's last reading for each input. What a test sets holds until this changes.
@@ -30,6 +32,7 @@ impl Sources {
         let mut sources = Self {
             zone,
             origin_ms: 0,
+            booted_at: 0,
             readings: HashMap::new(),
             of_clock: HashMap::new(),
             due: None,
@@ -50,6 +53,10 @@ impl Sources {
         if let Ok(zoned) = DateTime::from_parts(date, time).to_zoned_datetime(self.zone.clone()) {
             self.origin_ms = zoned.timestamp().as_millisecond().saturating_sub_unsigned(now);
         }
+    }
+
+    pub fn boot(&mut self, now: Millis) {
+        self.booted_at = now;
     }
 
     pub fn set(&mut self, input: &str, reading: Reading) {
@@ -93,9 +100,10 @@ impl Sources {
     fn read_clock(&mut self, source: &Source, engine: &Engine, now: Millis) -> Option<Reading> {
         let time_reading = match source {
             Source::Uptime(time) => {
-                let is_reached = now >= millis(*time);
+                let reached_at = self.booted_at + millis(*time);
+                let is_reached = now >= reached_at;
                 if !is_reached {
-                    self.due = earliest(self.due, Some(millis(*time)));
+                    self.due = earliest(self.due, Some(reached_at));
                 }
                 return Some(Ok(is_reached.to_string()));
             }

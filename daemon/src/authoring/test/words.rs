@@ -1,7 +1,8 @@
 //! Splits one line of a test into words, and looks up the names among them.
 
 use lumend_dbus::color;
-use lumend_dbus::duration::{missing_unit_warning, parse_millis};
+use lumend_dbus::drawing::Drawing;
+use lumend_dbus::duration::{parse_millis, require_unit};
 use lumend_dbus::text::{choose, either, quoted, suggestion};
 use lumend_hardware::clock::Millis;
 
@@ -52,27 +53,50 @@ impl<'a> Words<'a> {
         choose("word", word, choices)
     }
 
-    /// Takes the rest of the line, with one space between its words. It may be empty.
+    /// Takes the rest of the line, without any comment or quotes. It may be empty.
     pub fn rest(&mut self) -> Result<String, String> {
         if self.has_value() { self.required_rest("a value") } else { Ok(String::new()) }
     }
 
     /// As [`Self::rest`], for a line that must go on.
     pub fn required_rest(&mut self, what: &str) -> Result<String, String> {
-        let mut words = vec![self.word(what)?];
-        while !self.is_at_end() {
-            words.push(self.word(what)?);
+        let mut text = String::new();
+        loop {
+            let before = self.unread;
+            text += self.word(what)?;
+            if self.is_at_end() {
+                return Ok(text);
+            }
+            // The spaces between two words are part of a value.
+            let taken = &before[..before.len() - self.unread.len()];
+            text += &taken[taken.trim_end().len()..];
         }
-        Ok(words.join(" "))
+    }
+
+    /// Takes a whole number. The `example` shows the rest of the line.
+    pub fn count(&mut self, example: &str) -> Result<usize, String> {
+        let word = self.word(&format!("a count, as in: {example}"))?;
+        word.parse()
+            .map_err(|_| format!("{} is not a count; write it as in: {example}", quoted(word)))
+    }
+
+    /// Takes the rest of the line as a drawing, whose `#` is a pixel. A comment after it needs a
+    /// space on each side of its `#`.
+    pub fn drawing(&mut self) -> Result<Drawing, String> {
+        let whole = Drawing::parse(self.unread);
+        let text = self.unread.split(" # ").next().unwrap_or_default();
+        let text =
+            text.trim_matches(|c| QUOTES.iter().any(|&(open, close)| c == open || c == close));
+        self.unread = "";
+        whole.or_else(|| Drawing::parse(text)).ok_or_else(|| {
+            format!("{} is not a drawing; write rows of # and ., as in .#./###", quoted(text))
+        })
     }
 
     /// Takes the rest of the line as a duration.
     pub fn duration(&mut self) -> Result<Millis, String> {
         let text = self.required_rest("a duration such as 5s")?;
-        // A wait that is a thousand times too short could let a test pass for the wrong reason.
-        if let Some(warning) = missing_unit_warning(&text) {
-            return Err(warning);
-        }
+        require_unit(&text)?;
         parse_millis(&text).map(Millis::from)
     }
 

@@ -51,7 +51,9 @@ fn search_for_a_wait_that_misses_something() {
     search("steps of tests", (1500, 300_000), |dice| {
         let inputs = "[input.a]\ndefault = 0\nrestore = true\n[input.b]\ntimeout = 1500\n\
                       [input.tick]\nclock = \"%S\"\n[input.dusk]\ntime = \"12:00:05-12:00:20\"\n";
-        let text = chip("3193", inputs)
+        // At this rate no frame is late, so the two must agree to the millisecond.
+        let text = String::from("frame-rate = 1000\n")
+            + &chip("3193", inputs)
             + &(0..4).map(|number| random_scene(dice, number)).collect::<String>();
         trace(&text);
         let [mut skipping, mut rendering] =
@@ -68,8 +70,9 @@ fn search_for_a_wait_that_misses_something() {
                 }
             }
             skipping.wait(millis);
-            rendering.count_blinks("c_1", millis);
-            let [one, other] = [&skipping, &rendering].map(|simulation| simulation.level("c_1"));
+            rendering.count_blinks("c_1", None, millis).unwrap();
+            let [one, other] =
+                [&skipping, &rendering].map(|simulation| simulation.picture("c_1").level(None));
             assert!((one - other).abs() < 0.005, "{one} and {other}");
             assert_eq!(skipping.light("c_1").layer(), rendering.light("c_1").layer());
         }

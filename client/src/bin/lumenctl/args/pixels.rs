@@ -3,9 +3,10 @@
 
 use std::io::{self, Read};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Error, Result, bail};
 use lumend_client::LightInfo;
 use lumend_dbus::color;
+use lumend_dbus::drawing::Drawing;
 use lumend_dbus::text::quoted;
 
 use crate::daemon::outputs;
@@ -19,8 +20,7 @@ pub enum Pixels {
     Values(Vec<u8>),
     /// A color for each pixel.
     Colors(Vec<[u8; 3]>),
-    /// Rows of lit and dark pixels, from the top left corner. Pixels outside the drawing are dark.
-    Drawing(Vec<Vec<bool>>),
+    Drawing(Drawing),
 }
 
 impl Pixels {
@@ -42,12 +42,11 @@ impl Pixels {
     }
 
     fn parse(text: &str) -> Result<Self, String> {
+        if let Some(drawing) = Drawing::parse(text) {
+            return Ok(Self::Drawing(drawing));
+        }
         let is_gap = |c: char| c == ',' || c == '/' || c.is_whitespace();
         let words = text.split(is_gap).filter(|word| !word.is_empty());
-        if text.contains(['#', '.']) && text.chars().all(|c| is_gap(c) || "#.".contains(c)) {
-            let parse_row = |row: &str| row.chars().map(|c| c == '#').collect();
-            return Ok(Self::Drawing(words.map(parse_row).collect()));
-        }
         // `123` could be a number or a hex color. It is a color only if another word must be one.
         let is_color =
             |word: &str| word.len() == 6 || word.contains(|c: char| c.is_alphabetic() || c == '#');
@@ -76,23 +75,20 @@ impl Pixels {
                 colors.len()
             ),
             Self::Colors(colors) => Ok(outputs::values_from_colors(light, colors)),
-            Self::Drawing(rows) => draw(rows, light, ink),
+            Self::Drawing(drawing) => draw(drawing, light, ink),
         }
     }
 }
 
-fn draw(rows: &[Vec<bool>], light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<u8>> {
+fn draw(drawing: &Drawing, light: &LightInfo, ink: Option<[u8; 3]>) -> Result<Vec<u8>> {
     let (name, count) = (&light.name, outputs::pixel_count(light));
     let width = light.matrix.as_ref().map_or(count, |matrix| matrix.width as usize).max(1);
-    let height = count / width;
-    let (across, down) = (rows.iter().map(Vec::len).max().unwrap_or(0), rows.len());
-    let fits = across <= width && down <= height;
-    ensure!(fits, "the drawing is {across} x {down}, and {name} only {width} x {height}");
+    drawing.check_fits(name, width, count / width).map_err(Error::msg)?;
     let full = vec![255; outputs::per_pixel(light)];
     let ink = ink.map_or(full, |rgb| outputs::values_from_colors(light, &[rgb]));
     let mut values = Vec::new();
     for pixel in 0..count {
-        let is_lit = rows.get(pixel / width).and_then(|row| row.get(pixel % width)) == Some(&true);
+        let is_lit = drawing.is_lit(pixel % width, pixel / width);
         values.extend(ink.iter().map(|&value| if is_lit { value } else { 0 }));
     }
     Ok(values)

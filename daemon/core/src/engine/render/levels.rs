@@ -7,14 +7,53 @@ use std::collections::BTreeMap;
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::device::DeviceId;
-use lumend_hardware::frame::DotMatrix;
+use lumend_hardware::frame::{DotMatrix, strongest};
 
 use super::outputs::{Rounder, Speed};
 use crate::effect::Effect;
+use crate::engine::stacks::Rank;
 use crate::engine::{Engine, Light};
 use crate::light::{Canvas, Playback, Sampling};
 
+/// How far ahead the next peak of an effect is looked for, and in what steps along a ramp.
+const PEAK_HORIZON: Millis = 60_000;
+const RAMP_STRIDE: Millis = 20;
+
 impl Engine {
+    /// The level of each output, or of each dot of an on/off matrix, at the next moment when the
+    /// light's effect is lit and gets no brighter. Returns `None` if there is no such moment.
+    pub fn next_peak(&self, light: &Light, now: Millis) -> Option<Vec<f64>> {
+        let (top, context) = (light.top(), &self.stacks.context);
+        top.next_change(now, context)?;
+        let end = top.ends_at().unwrap_or(Millis::MAX).min(now + PEAK_HORIZON);
+        let mut peak: Option<Canvas> = None;
+        let mut moment = Some(now);
+        while let Some(time) = moment.filter(|&time| time < end) {
+            let mut canvas = light.picture_up_to(Rank::TOP, time, context);
+            light.dimmer.limit(&mut canvas.levels, &light.spec, now);
+            let has_dots = canvas.dots.is_empty() || canvas.dots.contains(&true);
+            let level = if has_dots { strongest(&canvas.levels) } else { 0.0 };
+            match &peak {
+                Some(earlier) if level <= strongest(&earlier.levels) => break,
+                _ if level > 0.0 => peak = Some(canvas),
+                _ => {}
+            }
+            let next = top.next_change(time, context);
+            moment = next.map(|next| if next > time { next } else { time + RAMP_STRIDE });
+        }
+        let Canvas { levels, dots, .. } = peak?;
+        if light.spec.on_off_layout().is_some() {
+            return Some(dots.into_iter().map(|is_lit| levels[0] * f64::from(is_lit)).collect());
+        }
+        Some(self.rounded(light, &levels))
+    }
+
+    fn rounded(&self, light: &Light, levels: &[f64]) -> Vec<f64> {
+        let mut rounder = Rounder::default();
+        let rounded = rounder.round(light, levels, &self.devices, Speed::Slow);
+        rounded.flat_map(|(_, values)| values.levels()).collect()
+    }
+
     /// The level that each output of a light should have. For a breath that the chip runs by itself
     /// this is an estimate, since the chip has its own clock.
     pub fn expected_levels(&self, light: &Light, now: Millis) -> Vec<f64> {
@@ -53,9 +92,7 @@ impl Engine {
         if spec.on_off_layout().is_some() {
             return vec![DotMatrix::blank(levels[0], spec.max_scale).level.into()];
         }
-        let mut rounder = Rounder::default();
-        let rounded = rounder.round(light, &levels, &self.devices, Speed::Slow);
-        rounded.flat_map(|(_, values)| values.levels()).collect()
+        self.rounded(light, &levels)
     }
 
     /// The factor by which the supply of a device dims, once each of its lights is at its peak.

@@ -17,6 +17,11 @@ use self::paint::{Pace, Painter};
 use super::schedule::IdSet;
 use super::{Cause, ChangedObject, Engine, Fields, Light, LightId};
 
+/// A light that changes again within this time is *busy*. Out of focus, it is painted only at the
+/// second interval.
+const BUSY: Millis = 100;
+const OUT_OF_FOCUS: Millis = 2000;
+
 /// Which lights a call to [`Engine::render`] visits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
@@ -53,6 +58,8 @@ pub struct Renderer {
     /// The earliest of those times.
     next_due: Option<Millis>,
     is_suspended: bool,
+    /// The one light whose every frame matters, if a test is watching only that.
+    focus: Option<LightId>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -60,6 +67,8 @@ struct Timing {
     pace: Pace,
     /// The time at which the light must be rendered again, even if no client changes it.
     due: Option<Millis>,
+    /// The same while another light has the focus.
+    due_out_of_focus: Option<Millis>,
 }
 
 impl Renderer {
@@ -99,7 +108,10 @@ impl Engine {
             self.end(owner, Cause::Timeout, now);
         }
         for &id in self.renderer.animated.iter() {
-            if self.renderer.timings[id].due.is_some_and(|due| due <= now) {
+            let timing = &self.renderer.timings[id];
+            let is_in_focus = self.renderer.focus.is_none_or(|focus| focus == id);
+            let due = if is_in_focus { timing.due } else { timing.due_out_of_focus };
+            if due.is_some_and(|due| due <= now) {
                 self.changes.schedule.lights.insert(id);
             }
         }
@@ -116,7 +128,11 @@ impl Engine {
             if light.is_offloaded() != was_offloaded {
                 changes.note(ChangedObject::Light(id), Fields::OFFLOADED);
             }
-            timing.due = earliest(next_change, light.next_event());
+            let next_event = light.next_event();
+            timing.due = earliest(next_change, next_event);
+            let is_busy = next_change.is_some_and(|next| next < now + BUSY);
+            timing.due_out_of_focus =
+                if is_busy { earliest(Some(now + OUT_OF_FOCUS), next_event) } else { timing.due };
             animated.insert(id);
             light.devices().for_each(|device| changes.schedule.painted_devices.insert(device));
         }
@@ -137,6 +153,12 @@ impl Engine {
             let needs_reset = schedule.resets.contains(device);
             deliver(Rendered { device, frame, awaited, needs_reset });
         }
+    }
+
+    /// Has renders leave out most frames of the busy effects on every light but this one. They still
+    /// ask for their ticks, so the one light gets its frames at the times that it would have.
+    pub fn focus_on(&mut self, light: Option<LightId>) {
+        self.renderer.focus = light;
     }
 
     /// Shuts every device down for the computer's sleep, or wakes them. The lights keep their state.

@@ -14,8 +14,10 @@ use crate::effect::EffectContext;
 use crate::light::{Canvas, Playback, Sampling};
 use crate::limits::VISIBLE_LAYERS;
 
-/// A rank above that of every layer.
-const TOP: Rank = Rank { priority: i32::MAX, arrival: u64::MAX };
+impl Rank {
+    /// A rank above that of every layer.
+    pub(crate) const TOP: Self = Self { priority: i32::MAX, arrival: u64::MAX };
+}
 
 /// How a light's levels go on from the moment that was rendered.
 pub enum NextChange {
@@ -125,7 +127,7 @@ impl Light {
         // A chip that breathes by itself is given the peak, and makes the breath from that.
         let sampling =
             if self.offload.breathes_on_chip { Sampling::Peak } else { Sampling::Momentary };
-        self.compose(TOP, now, canvas, |playback, canvas| {
+        self.compose(Rank::TOP, now, canvas, |playback, canvas| {
             // A kernel trigger runs only while it is on top. Beneath a transparent layer it is dark.
             let is_top = std::ptr::eq(playback, self.top());
             if is_top || playback.state().effect.kernel_trigger().is_none() {

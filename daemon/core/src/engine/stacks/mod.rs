@@ -22,7 +22,7 @@ use lumend_hardware::refusal::Refusal;
 pub use self::compose::NextChange;
 pub use self::light::{EffectRunner, Light, StackPosition, Stretch};
 use self::owners::Owners;
-pub use self::owners::{LayerOwner, Lifetime, OwnerProgress, OwnerRecord};
+pub use self::owners::{LayerOwner, Lifetime, OwnerProgress, OwnerRecord, Rank};
 pub use self::progress::LightProgress;
 pub use self::reload::LayerEdit;
 use super::table::Table;
