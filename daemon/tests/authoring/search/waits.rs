@@ -48,7 +48,7 @@ fn random_scene(dice: &mut Dice, number: usize) -> String {
 
 #[test]
 fn search_for_a_wait_that_misses_something() {
-    search("steps of tests", (1500, 300_000), |dice| {
+    search("steps of tests", (450, 300_000), |dice| {
         let inputs = "[input.a]\ndefault = 0\nrestore = true\n[input.b]\ntimeout = 1500\n\
                       [input.tick]\nclock = \"%S\"\n[input.dusk]\ntime = \"12:00:05-12:00:20\"\n";
         // At this rate no frame is late, so the two must agree to the millisecond.

@@ -143,6 +143,7 @@ impl fmt::Display for Operand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_plain = |value: &str| {
             !value.is_empty()
+                && !value.contains("..")
                 && value.chars().all(|c| c.is_alphanumeric() || "-_./:%".contains(c))
                 && !["and", "or", "not"].iter().any(|word| word.eq_ignore_ascii_case(value))
         };

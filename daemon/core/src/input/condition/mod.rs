@@ -1,5 +1,5 @@
 //! The syntax tree of a scene's `when`, such as `(link = down for 5s) or not app`. Its leaves are
-//! *clauses*, which each test one input. `Display` writes a tree back as text that parses the same.
+//! *clauses*, which each test one input. `Display` writes a tree back as text.
 
 mod ambiguity;
 mod clause;

@@ -47,7 +47,7 @@ fn each_clause_holds_for_the_values_that_the_manual_gives() {
         ("a = 16 V", &["16", "0x10", "16.0v"], &["16 A", "17 V"]),
         ("not a", &["", "false"], &["1"]),
         ("a = 4", &["4.0", "04"], &["", "5"]),
-        ("a=Not charging OR full", &["not Charging", "FULL"], &["charging"]),
+        ("a=Not ready OR full", &["not Ready", "FULL"], &["ready"]),
         ("a != x or ''", &["y"], &["X", ""]),
         ("a < 15", &["14.9", "-3", "14 %", "0xe"], &["15", "", "low"]),
         ("a<=15", &["15"], &["16"]),

@@ -36,7 +36,7 @@ fn is_accepted(text: &str) -> bool {
 
 fn random_condition(dice: &mut Dice, depth: u32) -> String {
     let clauses =
-        ["a", "b", "a = x", "b != 'a' or {a}", "a = x y or 2", "a >= 5 %", "b < {a}", "a = ''"];
+        ["a", "b", "a = x", "b != '1..5' or {a}", "a = x y or 2", "a >= 5 %", "b < {a}", "a = ''"];
     let kind = dice.below(if depth == 0 { 1 } else { 6 });
     let mut part = || format!("({})", random_condition(dice, depth - 1));
     match kind {
