@@ -10,13 +10,14 @@ const WHITE_KELVIN: f64 = 6500.0;
 
 /// Reads `#ff8000`, `0xff8000`, `255,128,0`, `2700K`, a CSS name or any other CSS color.
 pub fn parse(text: &str) -> Result<[u8; 3], String> {
-    // No color is long or has other characters, so the parsers below never see such a text.
+    // No color is long or has non-ASCII characters. Such a text becomes "", which no parser takes.
     let word = Some(text.trim()).filter(|word| word.len() <= 64 && word.is_ascii()).unwrap_or("");
     let word = match word.split_at_checked(2) {
         Some(("0x" | "0X", hex)) if hex.len() == 6 && u32::from_str_radix(hex, 16).is_ok() => hex,
         _ => word,
     };
     let css = csscolorparser::parse(word).map(|color| color.to_rgba8());
+    // Only an opaque CSS color, with an alpha of 255, is accepted.
     if let Ok([red, green, blue, 255]) = css {
         return Ok([red, green, blue]);
     }

@@ -1,5 +1,5 @@
 //! Converts the reply to `GetManagedObjects` into a [`Snapshot`]. The reply has the properties of each
-//! interface of each object. Each `read_` function takes those of one interface into a struct.
+//! interface of each object. Each `read_` function moves one interface's into a struct.
 
 use std::collections::{BTreeMap, HashMap};
 

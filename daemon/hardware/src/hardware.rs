@@ -6,6 +6,7 @@ use crate::sim::Simulators;
 
 pub struct Hardware {
     pub records: RecordFolder,
+    /// The resources that several real devices have in common.
     pub shared: Shared,
     pub simulators: Simulators,
 }

@@ -62,6 +62,7 @@ impl Runner {
         let reports = Arc::new(Notify::new());
         let wakeup = reports.clone();
         let notify: Notifier = Arc::new(move || wakeup.notify_one());
+        // A session's default state folder is lumend's alone, so other users lose their access.
         if let Some(folder) = options.session_state_dir() {
             close_to_others(&folder);
         }
@@ -70,12 +71,13 @@ impl Runner {
             Scheduler::new(hardware, clock.clone(), notify.clone(), Box::new(Worker::spawn));
         let store = Store::new(state_file(options), notify.clone());
         let system = procfs::Linux::default();
-        let links = system.links.clone();
+        let links = system.links.clone(); // The network links, which `Watchers` keeps up to date.
+        let awaits_buses = options.stage.is_some(); // During a boot, a bus may appear late.
         Ok(Self {
             watchers: Watchers::new(options.bus(), options.simulate, links, clock.clone(), notify),
             pipeline: Pipeline::start(config, scheduler, store, Box::new(system), clock, handover)?,
             reloader: Reloader::new(configuration),
-            hotplug: Hotplug::new(options.stage.is_some()),
+            hotplug: Hotplug::new(awaits_buses),
             timer: Timer::new()?,
             reports,
             events,
@@ -87,10 +89,11 @@ impl Runner {
     pub async fn follow_setup(&mut self) {
         self.watchers.update(&self.pipeline.engine);
         self.hotplug.update(&self.pipeline, &self.events);
+        // The pipeline holds that frame back until the sources are read, or a deadline passes.
         while !self.pipeline.tick() {
             self.await_readings().await;
         }
-        // `await_readings` may have consumed a notification about a device, so repeat it.
+        // `await_readings` may have consumed a notification about a device, so it is sent again.
         self.reports.notify_one();
     }
 
@@ -123,6 +126,7 @@ impl Runner {
                 let offline: Vec<_> = self.offline_devices().collect();
                 scheduler.reopen(|device| offline.contains(&device));
             }
+            // An event with no name may be about any LED.
             Event::KernelLedHotplug(name) => {
                 let matches =
                     |led: &KernelLedSpec| name.as_ref().is_none_or(|name| led.may_be_named(name));
@@ -146,7 +150,8 @@ impl Runner {
         has_new_health
     }
 
-    /// Has the configuration rebuilt if a kernel LED has appeared with unexpected range or colors.
+    /// Asks for a *refit*: the reloader examines the offline kernel LEDs, and rebuilds the
+    /// configuration if one has appeared with an unexpected range or colors.
     pub fn ask_for_refit(&mut self) {
         let kernel_leds = self.offline_devices().filter_map(DeviceSpec::of_kind);
         self.reloader.offline_leds = kernel_leds.cloned().collect();
@@ -208,6 +213,7 @@ fn open_hardware(options: &Options, setup: &Setup, clock: Clock) -> io::Result<H
             Some(_) => leds.adopt_records_from(folder),
             None => leds.keep_records_in(folder),
         }
+        // Release the LEDs that a crashed daemon had borrowed, and that are no longer configured.
         leds.give_back_others(&setup.devices)?;
     }
     Ok(hardware)

@@ -26,6 +26,7 @@ pub fn init(default_level: Level) {
     let output = if is_journal() {
         journal().unwrap_or_else(|_| standard_error(Prefix::Priority))
     } else if max_level > Level::INFO {
+        // The levels above INFO are DEBUG and TRACE.
         standard_error(Prefix::Time)
     } else {
         standard_error(Prefix::Program)

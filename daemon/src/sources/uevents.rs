@@ -48,7 +48,8 @@ impl Uevent {
         })
     }
 
-    /// Whether an input that has read these `files` in `/sys` must look again.
+    /// Whether an input that has read these `files` in `/sys` must look again. A device that comes
+    /// or goes always counts, since it may bring a file that the input could not read before.
     fn concerns(&self, files: &[PathBuf]) -> bool {
         match self {
             Self::Changed(device) => files.iter().any(|file| file.starts_with(&device.folder)),
@@ -61,7 +62,7 @@ impl Uevent {
 pub fn open_netlink(protocol: Option<Protocol>, groups: u32) -> io::Result<(OwnedFd, Readable)> {
     let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
     let socket = net::socket_with(AddressFamily::NETLINK, SocketType::DGRAM, flags, protocol)?;
-    net::bind(&socket, &SocketAddrNetlink::new(0, groups))?;
+    net::bind(&socket, &SocketAddrNetlink::new(0, groups))?; // With 0, the kernel picks the port.
     Readable::new(&socket).map(|readable| (socket, readable))
 }
 

@@ -17,6 +17,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(25);
 const MIN_SIMILARITY: f64 = 0.6;
 /// The `repeat` of a scroll that never ends.
 const FOREVER: i32 = -1;
+const ONCE: i32 = 1;
 
 #[derive(clap::Args)]
 pub struct ScrollArgs {
@@ -81,7 +82,7 @@ impl<'a> TextDisplay<'a> {
     /// Scrolls `text` by once, or shows it still for `hold` if it fits. Returns false if another
     /// client replaced it or turned the light off before the end.
     pub async fn show_once(&self, text: &str, hold: Duration) -> Result<bool> {
-        let Some(scroll) = self.scroll_for(text, 1).await? else {
+        let Some(scroll) = self.scroll_for(text, ONCE).await? else {
             self.show_still(text).await?;
             let end = Instant::now() + hold;
             while Instant::now() < end {
@@ -130,7 +131,8 @@ impl<'a> TextDisplay<'a> {
     /// Whether `text` has a line break, and each of its lines fits by itself.
     async fn has_lines_that_fit(&self, text: &str) -> Result<bool> {
         for line in text.lines() {
-            if line == text || !self.fits(line).await? {
+            let is_only_line = line == text;
+            if is_only_line || !self.fits(line).await? {
                 return Ok(false);
             }
         }
@@ -157,6 +159,7 @@ impl<'a> TextDisplay<'a> {
         wait_until_latched(self.lumend, &[self.light]).await
     }
 
+    // `retry_once` repeats a call that gets no reply, as when the daemon changes its connection.
     async fn fits(&self, text: &str) -> Result<bool> {
         retry_once(async || self.matrix.fits(text).await).await
     }

@@ -132,7 +132,8 @@ impl Engine {
     ) -> Result<(), Refusal> {
         self.check_access(id, uid)?;
         let outcome = self.patch_claim(id, patches, now);
-        // Even a refused update may have found the claim's last finite effect to be over.
+        // A claim with `once` ends when it has no finite effect left, which `once_end` gives as 0.
+        // Even a refused update can cause that, since checking a patch ends effects that are over.
         if self.stacks.once_end(LayerOwner::Claim(id)) == Some(0) {
             self.end_claim(id, Cause::Finished, now);
         }
@@ -211,7 +212,7 @@ impl Claims {
         self.by_id.values().filter(move |claim| claim.caller.uid == uid)
     }
 
-    /// Refuses one more claim for this user. Root has only its own limit, so others cannot block it.
+    /// Refuses one more claim for this user. Root skips the shared limit, so none can block it.
     fn check_count(&self, uid: u32) -> Result<(), Refusal> {
         let (whose, max) = if self.of_user(uid).count() >= limits::CLAIMS_PER_USER {
             ("this user has", limits::CLAIMS_PER_USER)

@@ -21,7 +21,8 @@ pub struct RenderSchedule {
     pub awaited_devices: IdSet<DeviceId>,
     /// Whether the next render follows a start, a reload or a sleep, and so touches every device.
     pub is_full_render: bool,
-    /// The devices whose frames the next render must hand to the scheduler.
+    /// The devices whose frames the next render must hand to the scheduler. Besides the
+    /// changed ones, these include the devices on which an effect has moved on.
     pub painted_devices: IdSet<DeviceId>,
     /// The devices that are to be reset before their next frame.
     pub resets: IdSet<DeviceId>,

@@ -31,7 +31,8 @@ pub struct Saved {
     /// Each input's raw reading, before its `map` and `step` keys are applied.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     inputs: BTreeMap<String, String>,
-    /// By scene, the last valid text of each placeholder whose saved input is now invalid for it.
+    /// A scene's placeholder keeps its last valid text while its input's value does not suit it.
+    /// Such texts are saved here by scene, since the saved input could not bring them back.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     last_good: BTreeMap<String, LastGood>,
 }
@@ -71,7 +72,8 @@ impl Saved {
         }
     }
 
-    /// Copies in the state of each light, input and scene that has `restore = true`.
+    /// Copies in the state of each light, input and scene that has `restore = true`. Entries
+    /// for other names are kept, in case those come back to the configuration.
     pub fn capture(&mut self, engine: &Engine) {
         for light in engine.lights().filter(|light| light.spec.restore) {
             store(&mut self.lights, &light.spec.name, SavedLight::of(light));
@@ -79,7 +81,7 @@ impl Saved {
         for input in engine.inputs().filter(|input| input.spec.restore) {
             store(&mut self.inputs, &input.spec.name, input.reading_to_save().map(Into::into));
         }
-        // During a start the engine has no scenes yet.
+        // A start counts as a reload too, and until it is finished the engine has no scenes.
         if !engine.is_reloading() {
             self.last_good.clear();
             for scene in engine.scenes() {
@@ -117,7 +119,7 @@ impl Saved {
         lights.retain(|name, _| !engine.light_named(name).is_some_and(|light| light.spec.restore));
         let mut inputs = self.inputs.clone();
         inputs.retain(|name, _| !engine.input_named(name).is_some_and(|input| input.spec.restore));
-        // During a start the engine has no scenes yet.
+        // A start counts as a reload too, and until it is finished the engine has no scenes.
         let mut scenes = if engine.is_reloading() { Vec::new() } else { self.scenes.clone() };
         scenes.retain(|saved| !engine.scene_named(&saved.name).is_some_and(|own| own.spec.restore));
         let unused = Self { lights, inputs, scenes, ..Self::default() };

@@ -34,7 +34,7 @@ pub trait Writer: Any + Send {
     /// Makes one attempt to write a frame.
     fn write(&mut self, frame: &Frame, attempt: Attempt<'_>) -> Result<WriteOutcome, Fault>;
 
-    /// Makes the next write verify the device, without disturbing one that is healthy.
+    /// Makes the next write restore a device that has lost its state, and not disturb a sound one.
     fn refresh(&mut self);
 
     /// Makes the next write undo any changes by other programs. Returns whether those are possible.
@@ -63,7 +63,8 @@ pub trait Writer: Any + Send {
         false
     }
 
-    /// Marks the running breaths as not started yet. Returns whether any are known to be running.
+    /// Marks the running breaths as not started yet, so that their start command is sent again in
+    /// case the chip has lost power. Returns whether any are known to be running.
     fn renew_breaths(&mut self) -> bool {
         false
     }

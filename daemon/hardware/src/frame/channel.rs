@@ -24,6 +24,7 @@ pub struct Channel {
 #[derive(Clone, Copy)]
 pub struct Rounding {
     divider: Divider,
+    /// The PWM that the level 1 would need with this divider, which may be over 255.
     steps_at_full: f64,
     highest_pwm: f64,
 }
@@ -54,7 +55,7 @@ impl Channel {
         rounding.channel(level, stays_lit).made_fine()
     }
 
-    /// As [`Self::fine`], for a strip whose pixels have a 5-bit level instead of four dividers.
+    /// As [`Self::fine`], for a strip whose pixels set their current by a 5-bit *pixel level*.
     #[inline]
     pub fn fine_in_pixel(level: f64, stays_lit: bool, ceiling: f64) -> Self {
         let rounding = Rounding::new(Divider::pixel_level_reaching(level), ceiling);
@@ -116,7 +117,7 @@ impl Divider {
     pub const SMALLEST_FIRST: [Self; 4] = [Self::QUARTER, Self(2), Self(1), Self::FULL];
     pub const PIXEL_LEVELS: u8 = 31;
 
-    /// The level from 1 to 31, or `None` for one of the four dividers.
+    /// The pixel level from 1 to 31, or `None` for one of the four dividers.
     pub fn pixel_level(self) -> Option<u8> {
         (self.0 > Self::QUARTER.0).then(|| self.0 - Self::QUARTER.0)
     }

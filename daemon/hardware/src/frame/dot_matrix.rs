@@ -11,7 +11,7 @@ pub struct DotMatrix {
     pub columns: [u8; 11],
     /// The dimmer value that this matrix asks for, from 0 to [`DotMatrix::FULL`].
     pub level: u8,
-    /// The highest dimmer value that is allowed while this matrix is lit.
+    /// The light's `max_scale` as a dimmer value, which the other matrix must respect too.
     ceiling: u8,
 }
 

@@ -20,6 +20,7 @@ struct Inner {
 }
 
 impl SimLine {
+    /// Wires the line to the SDB pin of `chip`. Connecting the same chip again adds no second wire.
     pub fn connect(&self, chip: &SimChip) {
         let mut inner = lock(&self.0);
         chip.set_sdb(inner.is_high);
@@ -31,7 +32,8 @@ impl SimLine {
         lock(&self.0).is_high
     }
 
-    /// The number of times that the line has gone from high to low.
+    /// The number of times that the line has gone from high to low, by which a strip notices a
+    /// loss of power between two polls.
     pub fn falls(&self) -> u64 {
         lock(&self.0).falls
     }

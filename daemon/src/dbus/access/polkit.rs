@@ -21,7 +21,7 @@ const REPLY_TIMEOUT: Duration = Duration::from_secs(300);
 
 #[derive(Default)]
 pub struct Polkit {
-    /// Limits the number of open questions. Each takes a permit from its user and a shared one.
+    /// Limits the number of open questions. Each needs a permit of its user, and a shared one.
     permits: HashMap<Quota, Arc<Semaphore>>,
 }
 
@@ -73,7 +73,8 @@ impl Polkit {
 /// Calls polkit's `CheckAuthorization` for the action `id`. Returns `None` if that is allowed.
 async fn reason_to_deny(caller: &str, id: &str, may_prompt: bool) -> zbus::Result<Option<String>> {
     let subject = ("system-bus-name", HashMap::from([("name", Variant::from(caller))]));
-    // The arguments are the subject, the action, details, flags and a cancellation id.
+    // The arguments are the subject, the action, details, flags (1 allows a password prompt) and a
+    // cancellation id.
     let question = (subject, id, HashMap::<&str, &str>::new(), u32::from(may_prompt), "");
     let connection = BusKind::System.connect(Descriptors::None).await?;
     let reply = connection.call_method(

@@ -28,11 +28,11 @@ use crate::dbus::socket::{self, BusKind};
 /// recover before it is replaced.
 const RECOVERY_GRACE: Duration = Duration::from_millis(200);
 const RETRY: Duration = Duration::from_secs(1);
-const HANDOVER_POLL: Duration = Duration::from_millis(10);
-const HANDOVER_TIMEOUT: Duration = Duration::from_secs(10);
+const TRANSFER_POLL: Duration = Duration::from_millis(10);
+const TRANSFER_TIMEOUT: Duration = Duration::from_secs(10);
 
 impl Server {
-    /// Connects and takes the daemon's name. `first_serial` starts the count of `AwaitShown`.
+    /// Connects and takes the daemon's name. `AwaitShown` numbers frames from `first_serial`.
     pub async fn connect(bus: BusKind, first_serial: ShownSerial) -> zbus::Result<Self> {
         let incoming = bus.listen().await?;
         let queries = BrokerQueries::new(bus);
@@ -83,9 +83,9 @@ impl Server {
         self.incoming = incoming;
         self.outbox = Outbox::new(new.clone(), self.outbox.unread_replies.clone());
         let earlier_callers = self.admissions.callers();
-        let handing_over = timeout(HANDOVER_TIMEOUT, self.while_receiving(hand_over(old, &new)));
+        let transfer = timeout(TRANSFER_TIMEOUT, self.while_receiving(transfer_name(old, &new)));
         let timed_out = |_| zbus::Error::Failure("the broker does not hand the name over".into());
-        let names_on_bus = handing_over.await.map_err(timed_out)??;
+        let names_on_bus = transfer.await.map_err(timed_out)??;
         // Signals were lost with the old connection, both to the daemon and from it.
         for caller in earlier_callers {
             if !names_on_bus.contains(&*caller) {
@@ -125,6 +125,7 @@ async fn open_replacement(bus: BusKind) -> MessageStream {
 /// Subscribes to the signal for a client that leaves the bus. That must happen before the first
 /// call arrives, or a caller's departure could be missed.
 async fn follow_departures(connection: &Connection) -> zbus::Result<()> {
+    // `arg2` is the name's new owner, which is empty if the name has left the bus.
     let rule =
         format!("type='signal',sender='{}',member='NameOwnerChanged',arg2=''", socket::BROKER_NAME);
     socket::call_broker(connection, "AddMatch", &rule).await.map(drop)
@@ -137,7 +138,7 @@ async fn take_name(connection: &Connection) -> zbus::Result<()> {
 }
 
 /// Passes the daemon's name from `old` to `new`. Returns all names that are on the bus afterwards.
-async fn hand_over(old: Connection, new: &Connection) -> zbus::Result<HashSet<String>> {
+async fn transfer_name(old: Connection, new: &Connection) -> zbus::Result<HashSet<String>> {
     follow_departures(new).await?;
     // With no flags, the new connection queues for the name, so the name always has an owner.
     socket::call_broker(new, "RequestName", &(BUS_NAME, 0u32)).await?;
@@ -152,6 +153,6 @@ async fn hand_over(old: Connection, new: &Connection) -> zbus::Result<HashSet<St
         // so a ping makes it write.
         let ping = Message::method_call("/", "Ping").interface(PEER.name).destination(&*owner);
         new.send(&ping.with_flags(Flags::NO_REPLY_EXPECTED).build(&())?).await?;
-        sleep(HANDOVER_POLL).await;
+        sleep(TRANSFER_POLL).await;
     }
 }

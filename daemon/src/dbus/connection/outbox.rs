@@ -81,6 +81,7 @@ impl Outbox {
             && !self.unread_replies.is_muted(sender_of(call))
     }
 
+    /// Queues a *probe* if one is due: a call whose reply proves that the broker still reads.
     pub fn probe_broker(&mut self, now: Duration) {
         self.waiting.extend(self.broker_probe.next_probe(now));
     }

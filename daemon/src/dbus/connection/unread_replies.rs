@@ -49,7 +49,9 @@ struct Caller {
 
 #[derive(Default)]
 struct User {
+    /// Decides when the next survey is due.
     sent_since_survey_began: usize,
+    /// Decides when calls are blocked. See [`UNSURVEYED_BYTES`].
     sent_since_survey_ended: usize,
     is_over_limit: bool,
     /// Wakes the task that surveys this user's callers. It is `None` while there is no such task.
@@ -102,13 +104,13 @@ impl UnreadReplies {
                 Some(wakeup) => wakeup.notify_one(),
                 None => {
                     let wakeup = user.surveyor.insert(Rc::default()).clone();
-                    tokio::task::spawn_local(self.clone().survey_while_over(caller.uid, wakeup));
+                    tokio::task::spawn_local(self.clone().survey_while_over_limit(caller.uid, wakeup));
                 }
             }
         }
     }
 
-    async fn survey_while_over(self: Rc<Self>, uid: u32, wakeup: Rc<Notify>) {
+    async fn survey_while_over_limit(self: Rc<Self>, uid: u32, wakeup: Rc<Notify>) {
         while self.survey(uid).await {
             let _ = tokio::time::timeout(SURVEY_AGAIN_AFTER, wakeup.notified()).await;
         }
@@ -129,7 +131,7 @@ impl UnreadReplies {
         let accounts = &mut *self.accounts.borrow_mut();
         for ((name, old_bound), unread) in suspects.iter().zip(unread) {
             let Some(caller) = accounts.callers.get_mut(name) else { continue };
-            let unread = unread.unwrap_or(0);
+            let unread = unread.unwrap_or(0); // The caller has left, or the broker cannot tell.
             let sent_during_survey = caller.max_unread.saturating_sub(*old_bound);
             caller.max_unread = unread + sent_during_survey;
             let must_mute = is_over_limit && unread > ALLOWANCE_BYTES;
@@ -147,6 +149,7 @@ impl UnreadReplies {
             user.surveyor = None;
         }
         user.sent_since_survey_ended = 0;
+        // If another user is still past `UNSURVEYED_BYTES`, its next reply blocks calls again.
         accounts.blocks_calls = false;
         self.survey_ended.notify_one();
         is_over_limit

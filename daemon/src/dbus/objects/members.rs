@@ -23,6 +23,7 @@ pub struct Interface {
     pub name: &'static str,
     pub properties: &'static [Property],
     pub methods: &'static [Method],
+    /// The name and the arguments of each signal.
     pub signals: &'static [(&'static str, &'static [Arg])],
 }
 

@@ -1,6 +1,7 @@
 //! The socket that zbus reads and writes through. zbus's own accepts messages of any length with
 //! any file descriptors, and closes the connection at a message that it cannot parse. This one
-//! skips such a message, and gives zbus a small *stand-in* call so that the sender gets an error.
+//! skips a message that is too long, has unwanted descriptors or cannot be parsed. In its place,
+//! zbus gets a small *stand-in* call, so that the sender gets an error.
 
 use std::io::{self, IoSliceMut};
 use std::mem::MaybeUninit;

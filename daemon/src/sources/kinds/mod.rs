@@ -18,6 +18,7 @@ use super::Reporter;
 /// Reports the reading of `source`, now and whenever it changes. `is_public` is the input's `public`
 /// key, which lets it read a file that is closed to some users.
 pub async fn follow(source: Source, is_public: bool, reporter: Reporter) {
+    // `time::follow` reads again when this is notified, which a fixed span or format never needs.
     let never_stale = Notify::new();
     match source {
         Source::Exists(path) => exists::follow(path, &reporter).await,

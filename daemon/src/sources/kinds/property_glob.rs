@@ -12,6 +12,7 @@ use zbus::{MatchRule, ObjectPath};
 use crate::sources::RetryTimer;
 use crate::sources::services::{OBJECT_MANAGER, Owner, PathGlob, Property};
 
+/// Follows the objects of the service `owner` that match `pattern`. It returns only on an error.
 pub async fn follow(
     owner: &Owner<'_>,
     pattern: &str,
@@ -44,7 +45,8 @@ pub async fn follow(
     }
 }
 
-/// Notifies `owner.stale` of each signal of this `rule` whose first argument matches the glob.
+/// Notifies `owner.stale`, which has the objects listed again, at each signal of this `rule` whose
+/// first argument matches the glob.
 async fn mark_stale_on(
     owner: &Owner<'_>,
     rule: Builder<'_>,
@@ -85,7 +87,7 @@ async fn report_objects(
             if readings.contains_key(&path) {
                 newer.insert(path, reading);
             } else if glob.matches(&path) {
-                owner.stale.notify_one();
+                owner.stale.notify_one(); // This listing may have missed the new object.
             }
         };
         match listing {
@@ -112,9 +114,10 @@ async fn report_objects(
             };
             if let Some(known) = readings.get_mut(&path) {
                 *known = reading;
+                // Even an unchanged value is reported, which restarts the input's `timeout`.
                 owner.reporter.report_fresh(combined(&readings));
             } else if glob.matches(&path) {
-                break;
+                break; // An object that is not known yet calls for a new listing.
             }
         }
     }

@@ -12,7 +12,8 @@ pub const MANAGER: &str = "org.freedesktop.systemd1.Manager";
 /// How long an input keeps its value while systemd is off the bus, as it is during an upgrade.
 pub const REEXEC_GRACE: Duration = Duration::from_secs(2);
 
-/// Asks systemd to send its signals. It refuses if another input on this connection has asked.
+/// Asks systemd to send its signals. It refuses if another input on this connection has asked
+/// already. The signals come anyway, so a refusal is ignored.
 pub async fn subscribe(systemd: &Owner<'_>) -> zbus::Result<()> {
     unless_refused(systemd.call(ROOT, MANAGER, "Subscribe", &()).await).map(drop)
 }

@@ -10,7 +10,7 @@ pub const MINUS: char = '−';
 
 /// Replaces the leading hyphen of each word in `args` that is a text or a level, and not a flag.
 pub fn escape(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
-    root.build();
+    root.build(); // This adds the global options and `--help` to each subcommand.
     // No global option takes a value, so the first word without a hyphen names the subcommand.
     let mut words = args.iter_mut().skip(1);
     let name = words.find(|word| !word.as_encoded_bytes().starts_with(b"-"));
@@ -25,7 +25,7 @@ pub fn escape(mut args: Vec<OsString>, mut root: Command) -> Vec<OsString> {
         let may_start_with_hyphen = match command.get_name() {
             "text" => word != "-",              // A lone hyphen stands for standard input.
             "input" => !word.starts_with("--"), // A value such as -5.
-            "set" | "claim" => word.ends_with('%') && !word.starts_with("--"),
+            "set" | "claim" => word.ends_with('%') && !word.starts_with("--"), // Such as -10%.
             _ => false,
         };
         if is_positional && may_start_with_hyphen && word.starts_with('-') {

@@ -28,8 +28,9 @@ pub async fn ensure_running(lumend: &Lumend, may_start: bool) -> anyhow::Result<
         return Ok(());
     }
     anyhow::ensure!(may_start, Error::NotRunning);
+    let no_flags = 0;
     let started = tokio::select! {
-        started = broker.start_service_by_name(BUS_NAME.try_into()?, 0) => started,
+        started = broker.start_service_by_name(BUS_NAME.try_into()?, no_flags) => started,
         failed = await_failure(connection) => return Err(failed.into()),
     };
     let Err(error) = started else { return Ok(()) };

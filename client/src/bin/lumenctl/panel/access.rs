@@ -55,6 +55,7 @@ impl Access {
         match name.trim_matches(['[', ']']).parse::<IpAddr>() {
             Ok(ip) => ip.is_loopback() || ip == local,
             Err(_) if name == "localhost" => true,
+            // The computer's name, or its mDNS name, counts only for a request from the network.
             Err(_) => !local.is_loopback() && name.trim_end_matches(".local") == self.host_name,
         }
     }

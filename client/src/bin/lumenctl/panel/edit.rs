@@ -41,6 +41,7 @@ impl Edit {
             Some(text) if scrolls && self.keeps_effect => State::new().text(text),
             Some(text) => matrix_text::state(text, light, &light.effect, lumend).await?,
         };
+        // If the text has just started the default scroll, the page's own scroll replaces it.
         if let (Some(text), Some(scroll)) = (&self.text, &self.scroll)
             && !scrolls
             && !lumend.matrix(&light.name).await?.fits(text).await?
@@ -80,6 +81,7 @@ impl Edit {
         let text = light.matrix.as_ref().map_or("", |matrix| &matrix.text);
         let mut pixels = current_pixels(light);
         if !text.is_empty() {
+            // The picture is a text, so the strokes go over the daemon's rendering of it.
             let (text_pixels, text_dots) = lumend.matrix(&light.name).await?.render(text).await?;
             pixels = text_pixels;
             dots.iter_mut().zip(text_dots).for_each(|(dot, text_dot)| *dot |= text_dot);
@@ -94,6 +96,7 @@ impl Edit {
             } else if colors.is_empty() {
                 pixels[*pixel] = level;
             } else {
+                // Convert the RGB color to a value for each of the pixel's LEDs.
                 let values = light.curve.split(&colors, rgb);
                 pixels[pixel * per_pixel..][..per_pixel].copy_from_slice(&values[..per_pixel]);
             }

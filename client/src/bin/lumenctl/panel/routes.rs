@@ -78,6 +78,7 @@ impl Server {
         request: Request<Incoming>,
         local: IpAddr,
     ) -> Result<HttpResponse, Infallible> {
+        // `admit` strips the secret token from the front of the path.
         let outcome = match self.access.admit(request.uri().path(), request.headers(), local) {
             Ok(path) => route(&path, request, &self.api).await,
             Err(reason) => Err((StatusCode::FORBIDDEN, reason.into())),
@@ -99,7 +100,7 @@ async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<Http
     let after = request.uri().query().and_then(|query| query.strip_prefix("after=")?.parse().ok());
     let done = |()| json!({});
     let outcome: anyhow::Result<Value> = match (request.method(), path) {
-        (&Method::GET, "") => return Ok(with_slash(request.uri().path())),
+        (&Method::GET, "") => return Ok(with_slash(request.uri().path())), // Only the token.
         (&Method::GET, "/api/objects") => Ok(api.objects(after.unwrap_or(0)).await),
         (&Method::GET, "/api/glows") => api.shown_colors(after.unwrap_or(0)).await,
         (&Method::GET, "/api/look") => api.export().await,

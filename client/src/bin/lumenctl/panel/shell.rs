@@ -10,8 +10,8 @@ const PIECE_CHARS: usize = 100;
 /// Once a line is this long, the command continues on the next.
 const LINE_BYTES: usize = 400;
 
-/// Expands to a newline. `$(...)` strips trailing newlines, so the variable holds a newline and a
-/// dot, and the dot is removed here.
+/// Expands to a newline, for the end of a piece, where `$(printf ...)` would strip it. For the same
+/// reason the variable holds a newline and a dot, and the dot is removed here.
 const LINE_END: &str = "\"${lumend_lf%.}\"";
 const LINE_END_DEFINITION: &str = "lumend_lf=$(printf '\\n.')\n";
 
@@ -26,6 +26,7 @@ pub fn word(text: &str) -> String {
     }
     let chars: Vec<_> = text.chars().collect();
     let pieces = chars.chunks(PIECE_CHARS).map(|piece| quoted(&String::from_iter(piece)));
+    // The shell removes a backslash with its newline, so the pieces form one word again.
     pieces.collect::<Vec<_>>().join("\\\n")
 }
 

@@ -19,7 +19,8 @@ struct Shade {
 }
 
 /// Replaces each pixel with the nearest color of a palette. The palette is built greedily, by
-/// always adding the color with the largest weighted error.
+/// always adding the color with the largest error: its distance from the palette so far, which for
+/// an LED's color is multiplied by its area.
 pub fn reduce_to_palette(image: &mut RgbaImage) {
     // Working on runs of equal pixels saves most lookups, since the background has one color.
     let mut counts = HashMap::new();

@@ -36,10 +36,12 @@ impl FadeOut {
         self.fade.blend(spec, now, &mut canvas.levels);
     }
 
+    /// The highest level in the picture.
     pub fn peak(&self) -> f64 {
         self.fade.peak()
     }
 
+    /// Whether the picture has the size of this light, as one from another process may not.
     pub fn fits(&self, spec: &LightSpec) -> bool {
         self.fade.from.len() == spec.level_count() && self.dots.len() == spec.dot_count()
     }
@@ -63,6 +65,7 @@ impl Light {
         }
         self.fade_outs.retain(|fade_out| fade_out.end() > now);
         if self.fade_outs.len() >= FADE_OUTS_PER_LIGHT {
+            // The list is sorted by rank, so this drops the lowest in the stack.
             self.fade_outs.remove(0);
         }
         let at = self.fade_outs.partition_point(|fade_out| fade_out.rank < rank);

@@ -19,8 +19,8 @@ use super::glyphs;
 pub const WIDEST: usize = 6;
 /// A longer transliteration is a description, such as an emoji's name, and is not shown.
 const MAX_TRANSLITERATION_CHARS: usize = 16;
-/// To bound a text's memory, each character after this many glyphs gets one glyph at most.
-const TRANSLITERATED_GLYPHS: usize = 8192;
+/// Once a text has this many glyphs, each further character gets one at most, to bound the memory.
+const GLYPH_BUDGET: usize = 8192;
 
 /// These characters only choose a style for the one before them, so they get no glyph.
 const VARIATION_SELECTORS: RangeInclusive<char> = '\u{fe00}'..='\u{fe0f}';
@@ -79,7 +79,8 @@ impl Font {
     pub fn max_glyphs(text: &str) -> usize {
         let most_for = |c: char| if c.is_ascii() { 1 } else { MAX_TRANSLITERATION_CHARS };
         let spelt: usize = text.chars().map(most_for).sum();
-        spelt.min(TRANSLITERATED_GLYPHS + MAX_TRANSLITERATION_CHARS + text.chars().count())
+        // One transliteration may overshoot the budget. After it, each character takes one glyph.
+        spelt.min(GLYPH_BUDGET + MAX_TRANSLITERATION_CHARS + text.chars().count())
     }
 
     /// The glyph for a character that cannot be shown in any way.
@@ -112,19 +113,22 @@ impl Font {
         Some(Glyph::trimmed(columns_of(glyphs::drawing(self.rows, glyphs::first_twin(c))?)))
     }
 
+    /// Makes the glyph for `c`. Characters that look alike are *twins*, and share one glyph.
     fn make(self, c: char) -> Option<Glyph> {
         // Five rows leave no room for lower case or accents.
         if self.rows == 5 {
             let c = c.to_ascii_uppercase();
             let is_legible = c.is_ascii_graphic() || c == '°';
-            let from_font = || self.cut(&iso_8859_1::FONT_4X6, 0, c).filter(|_| is_legible);
+            let cap_row = 0;
+            let from_font = || self.cut(&iso_8859_1::FONT_4X6, cap_row, c).filter(|_| is_legible);
             return self.drawn(c).or_else(from_font);
         }
         let c = glyphs::first_twin(c);
         let from_font = || {
             let (_, font) =
                 TALL_FONTS.iter().find(|(has, _)| has.contains(c) && !c.is_control())?;
-            self.cut(font, 1, c)
+            let cap_row = 1;
+            self.cut(font, cap_row, c)
         };
         self.drawn(c).or_else(|| self.accented(c)).or_else(from_font)
     }
@@ -135,6 +139,7 @@ impl Font {
         const ACCENT_ROWS: u8 = 0b11;
         const ACCENT_WIDTH: usize = 5;
         let [letter, mark] = std::iter::once(c).nfd().collect::<Vec<_>>()[..] else { return None };
+        // A letter that is too tall may have a short drawing, which is moved below the accent.
         let body = match glyphs::short_letter(letter) {
             Some(drawing) => Glyph::trimmed(columns_of(drawing).map(|bits| bits << 2)),
             None => self.make(letter)?,
@@ -174,12 +179,12 @@ impl Font {
 }
 
 /// Returns the characters of `text`. One that the display cannot show is spelt in ASCII, or is
-/// replaced by NUL if it has no such spelling.
+/// replaced by NUL if it has no such spelling. A `Font` shows that as an empty box.
 pub fn transliteration(text: &str, can_show: impl Fn(char) -> bool) -> impl Iterator<Item = char> {
     let mut count = 0;
     text.nfc().flat_map(move |c| {
         let kept = can_show(c).then_some(c);
-        let longest = if count < TRANSLITERATED_GLYPHS { MAX_TRANSLITERATION_CHARS } else { 1 };
+        let longest = if count < GLYPH_BUDGET { MAX_TRANSLITERATION_CHARS } else { 1 };
         let spelling = match deunicode::deunicode_char(c).map(str::trim_end) {
             _ if kept.is_some() || VARIATION_SELECTORS.contains(&c) => "",
             // `deunicode` gives "[?]" for a character that it does not know.
@@ -205,6 +210,7 @@ fn without_a_repeated_row(columns: [u16; WIDEST]) -> Option<[u16; WIDEST]> {
     Some(columns.map(|column| (column & rows_above) | ((column >> 1) & !rows_above)))
 }
 
+/// Parses a drawing such as `.#.|#.#`, in which `|` separates the rows and `#` is a lit pixel.
 fn columns_of(drawing: &str) -> [u8; WIDEST] {
     let mut columns = [0; WIDEST];
     for (row, pixels) in drawing.split('|').enumerate() {

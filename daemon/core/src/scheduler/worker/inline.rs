@@ -29,7 +29,7 @@ impl InlineWorkers {
             has_mail || worker.due().is_some_and(|due| due <= worker.clock.now())
         };
         let had_work = workers.iter().any(has_work);
-        // A worker that has stopped is dropped.
+        // `run_once` returns false when the worker stops, which drops it from the list.
         workers.retain_mut(|worker| if has_work(worker) { worker.run_once() } else { true });
         had_work
     }

@@ -33,8 +33,11 @@ const POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// How long a chip waits for the others on its supply to dim. After that it shows its frame as
 /// brightly as the current that they leave allows.
 const SUPPLY_WAIT_TIMEOUT: Duration = Duration::from_millis(20);
-/// A chip that was dimmed like that retries for a *top-up* at doubling intervals, up to this one.
+/// A chip that was dimmed like that writes its frame again, in case more current has become free.
+/// These *top-ups* come at doubling intervals, up to this one.
 const MAX_TOP_UP_INTERVAL: Duration = Duration::from_millis(100);
+/// A failed attempt blocks the bus while it lasts, so the back-off grows to this multiple of it.
+const BACK_OFF_PER_ATTEMPT_TIME: u32 = 8;
 
 /// A frame on its way to a device's supervisor.
 pub struct PostedFrame {
@@ -97,6 +100,7 @@ pub struct DeviceSupervisor {
     backoff: Backoff,
     attempted: AttemptedRun,
     refresh_at: Option<Duration>,
+    /// Times the repeats of the start command, which revive the breaths after a loss of power.
     renewal: Option<Renewal>,
     /// When to write the frame again, if the supply had no room for all of it.
     top_up_at: Option<Duration>,
@@ -176,12 +180,14 @@ impl DeviceSupervisor {
         if self.status.refused.is_some() {
             self.phase = Phase::Behind;
         }
-        // This frame will not be tried at once, so its breaths will start late.
+        // This frame will not be tried at once, so its breaths will start late. Marking their run
+        // as attempted makes `serve` see that.
         if self.is_offline() || matches!(self.phase, Phase::Waiting { .. }) {
             self.attempted = AttemptedRun { run: frame.breathing.run, ..AttemptedRun::default() };
         }
         self.wanted = Some(frame);
         self.wanted_number = number;
+        // The device shows an equal frame already, so the new one counts as latched.
         if self.phase == Phase::UpToDate {
             self.status.latched = number;
         }
@@ -338,6 +344,7 @@ impl DeviceSupervisor {
         let was_tried = self.status.health != Health::Untried;
         let on_exit = match parting {
             Parting::Removed => self.spec.on_removal(),
+            // The worker never calls this with `AsItIs`. It just drops the supervisor.
             Parting::OnExit | Parting::AsItIs => self.spec.on_exit(),
         };
         let last_frame = match (on_exit, self.wanted.take()) {
@@ -407,15 +414,16 @@ impl DeviceSupervisor {
                 tracing::warn!("{} is offline: {reason}", self.spec);
             }
             self.status.health = Health::Offline;
+            // An offline device must not keep the others on its supply dark with an unknown load.
             self.reservation.stop_doubting();
-            // An attempt that ran into a timeout blocked the bus, so a slow one waits longer.
-            let wait = self.backoff.next_wait(8 * (now - began));
+            let wait = self.backoff.next_wait(BACK_OFF_PER_ATTEMPT_TIME * (now - began));
             self.phase = Phase::BackingOff { until: now + wait };
         } else {
             // One lost ACK on a shared bus is no reason to call a device offline.
             self.has_failed = true;
             self.phase = Phase::Behind;
         }
+        // A kernel LED that rejects a trigger still works. It has only refused this one frame.
         self.status.refused = matches!(fault, Fault::Trigger(_)).then_some(self.wanted_number);
         self.status.errors += 1;
         self.status.last_error = Some(reason.into());

@@ -24,9 +24,11 @@ pub struct Spidev {
 
 impl Controller for Spidev {
     fn open(&self, Signal { clock_hz, is_timed }: Signal) -> Result<Box<dyn Port>, Fault> {
-        // The lock comes first, since the clock rate set below affects every user of the bus.
+        // A lock on the node's first byte keeps a second lumend out. It comes first, since the
+        // clock rate set below affects every user of the bus.
         let lock = File::options().write(true).open(&self.node).map_err(|error| fault(&error))?;
         lock_byte(&lock, 0)?;
+        // A timed signal carries its bits in pulse widths, which a varying core clock distorts.
         if is_timed {
             self.core_clock.check(&self.node)?;
         }
@@ -35,7 +37,7 @@ impl Controller for Spidev {
             let mut options = SpidevOptions::new();
             bus.configure(options.mode(mode).bits_per_word(8).max_speed_hz(clock_hz))
         };
-        // Only some controllers can be told to keep MOSI low between transfers.
+        // A high MOSI between transfers looks like a pulse. Only some controllers can keep it low.
         let idles_low = is_timed && configure(SpiModeFlags::SPI_MODE_0 | MOSI_IDLE_LOW).is_ok();
         if !idles_low {
             configure(SpiModeFlags::SPI_MODE_0).map_err(|error| fault(&error))?;
@@ -59,6 +61,7 @@ impl Port for SpidevPort {
             return Err(too_long);
         }
         match self.bus.write(bytes).map_err(|error| fault(error.inner())) {
+            // With a known `bufsiz`, the check above has ruled out the buffer as the cause.
             Err(Fault::Spi(Errno::EMSGSIZE)) if self.bufsiz.is_none() => Err(too_long),
             outcome => outcome,
         }

@@ -25,9 +25,9 @@ impl Current for ChipSpec {
         self.features().idle_ma
     }
 
-    /// The unit is mA if a register sets the current. If a resistor sets it, the unit is the
-    /// resistor's current, so that the number stays right when `r-ext` is edited. An output that the
-    /// chip fades by itself counts at its peak.
+    /// The average current of the LEDs of `frame`. The unit is mA if a register sets the current.
+    /// If a resistor sets it, the unit is the resistor's current, so that the number stays right
+    /// when `r-ext` is edited. An output that the chip fades by itself counts at its peak.
     fn load(&self, frame: &Frame) -> f64 {
         if !frame.is_running() {
             return 0.0;
@@ -42,6 +42,7 @@ impl Current for ChipSpec {
             CurrentSource::Register { .. } => frame.settings.current_ma(),
         };
         let of_channels: f64 = frame.channels.iter().map(|channel| channel.level()).sum();
+        // A scanned LED is lit for only part of the time, which `scan_lines` and `duty` allow for.
         let of_matrices = frame.dot_matrices.total_level() / self.wiring.scan_lines() as f64;
         full * (of_channels * features.duty + of_matrices)
     }

@@ -25,6 +25,8 @@ pub struct StripWriter {
     spec: StripSpec,
     controller: Box<dyn Controller>,
     port: Option<Box<dyn Port>>,
+    /// The strip's vote on its power line, which it may share. To *abstain* is to leave the line to
+    /// the other devices.
     power: Option<LineVote>,
     /// How often the power line had risen at the last write. A new rise has wiped the pixels.
     power_rises: u64,
@@ -94,6 +96,8 @@ impl Writer for StripWriter {
         if !has_power {
             return Ok(WriteOutcome::Waiting);
         }
+        // `reserve` finds the factor that fits the frame into the supply, and gives `None` if
+        // `is_enough` rejects it. After a write, `settle_on` keeps just what the frame draws.
         let load_before = reservation.load();
         let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
         let Some(supply_factor) = reservation.reserve(&self.spec, frame, is_enough) else {
@@ -235,7 +239,7 @@ impl StripWriter {
         if reservation.try_reserve(load_of(self.merged_with(pixels, Pixel::brighter))) {
             return Ok(());
         }
-        // If the reservation does not cover `shown`, that is only a guess, and only dark is safe.
+        // A `shown` that draws more than is reserved is only a guess, so only dark is safe.
         let between = if reservation.load() >= load_of(self.shown.iter().copied()) {
             self.merged_with(pixels, Pixel::darker).collect()
         } else {
@@ -268,6 +272,7 @@ impl StripWriter {
 
         let port = self.port.as_mut().ok_or(Fault::NoSpidev)?;
         let outcome = if self.spec.is_clocked() {
+            // A pixel that got only some of its bytes would swallow the start of this frame.
             let prelude = was_cut_off.then_some(&END_OF_PIXEL[..]);
             let parts = self.encoded.chunks(port.buffer_size().max(1));
             prelude.into_iter().chain(parts).try_for_each(|part| port.send(part))

@@ -18,6 +18,7 @@ pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
 struct Fl323x {
     outputs: u8,
     has_frequency: bool,
+    /// Registers 00h to 4Bh as last written, and as they were at the last update.
     written: [u8; 0x4c],
     latched: [u8; 0x4c],
 }
@@ -52,6 +53,7 @@ impl SimModel for Fl323x {
 
     fn led_output(&self, led: Led, _: Inputs) -> Option<LedOutput> {
         let channel = led.channel(self.outputs.into())?;
+        // Shutdown (00h) and global blanking (4Ah) act at once, without being latched.
         let is_running = self.written[0x00] == 1 && self.written[0x4a] == 0;
         let (first_pwm, first_control) = self.first_registers();
         let pwm = self.latched[usize::from(first_pwm) + channel];

@@ -22,6 +22,7 @@ struct Fl3731 {
 
 impl Fl3731 {
     fn new(power_cycles: u8) -> Self {
+        // The numbers are arbitrary. The bit 80h keeps every value from being zero, and so dark.
         let garbage =
             |picture: usize, register: usize| (picture * 89 + register * 151) as u8 | 0x80;
         Self {

@@ -26,6 +26,7 @@ struct Fl3741 {
 
 impl Fl3741 {
     fn new(power_cycles: u8) -> Self {
+        // The numbers are arbitrary. The bit 40h keeps every value from being zero, and so dark.
         let garbage = |seed: usize| std::array::from_fn(|n| (seed + n * 151) as u8 | 0x40);
         Self {
             power_cycles,
@@ -58,7 +59,7 @@ impl SimModel for Fl3741 {
             (4, 0x3f) if value != 0xae => return Err("only AEh resets the chip"),
             (4, 0x3f) => {
                 self.power_on();
-                // The known drivers all tell the chip to run after a reset.
+                // A reset is taken to stop the chip, since all known drivers start it afterwards.
                 self.is_running = false;
             }
             _ => return Err(NO_SUCH_REGISTER),

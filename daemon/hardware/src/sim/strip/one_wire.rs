@@ -8,17 +8,18 @@ use super::Levels;
 /// The times in nanoseconds for which the line may be high, for a 0 and for a 1.
 const ZERO: Range<u64> = 200..500;
 const ONE: Range<u64> = 550..850;
-/// The times for which the line may be low between two bits. An old part latches after 50 us, and
+/// The times for which the line may be low between two bits. Older pixels latch after 50 us, and
 /// some do much sooner.
 const BETWEEN_BITS: Range<u64> = 300..5_000;
-/// The time for which the line must be low before a new part latches.
+/// The time for which the line must be low before even the newer pixels latch.
 const LATCH: u64 = 300_000;
 
-/// Applies one SPI transfer to the `shown` pixels. A frame with any wrong width is ignored.
+/// Applies one SPI transfer to the `shown` pixels. A frame with any wrong timing is ignored.
 pub fn receive(bytes: &[u8], clock_hz: u32, leds_per_pixel: usize, shown: &mut [Levels]) {
     let bits_of = |&byte: &u8| (0..8).rev().map(move |bit| byte >> bit & 1 == 1);
     let line: Vec<bool> = bytes.iter().flat_map(bits_of).collect();
     // Some controllers leave the line high between transfers, which the first pixel takes for a 1.
+    // That stray bit is always simulated, so a transfer must begin with a pause to clear it.
     let mut bits = vec![true];
     let mut is_valid = true;
     for run in line.chunk_by(|a, b| a == b) {

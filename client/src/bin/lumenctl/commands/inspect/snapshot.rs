@@ -67,14 +67,15 @@ async fn record(args: &Args, live: &mut LiveLights, encoded: &mut Vec<u8>) -> Re
     for frame in 0..frame_count {
         previews.push(Preview::of(live.at(start + FRAME_TIME * frame).await?, args.columns.into()));
     }
-    let size = previews[0].size();
+    let size = previews[0].size(); // All frames of a GIF must share one size.
     let mut encoder = GifEncoder::new_with_speed(encoded, ENCODER_SPEED);
     encoder.set_repeat(Repeat::Infinite)?;
     let delay = Delay::from_saturating_duration(FRAME_TIME);
     for preview in previews {
         let mut raster = preview.raster(size);
         reduce_to_palette(&mut raster);
-        encoder.encode_frame(Frame::from_parts(raster, 0, 0, delay))?;
+        let (left, top) = (0, 0);
+        encoder.encode_frame(Frame::from_parts(raster, left, top, delay))?;
     }
     Ok(())
 }

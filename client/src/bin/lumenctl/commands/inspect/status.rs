@@ -119,7 +119,8 @@ fn time_left(remaining_ms: u32) -> Option<String> {
 
 pub fn print_chips(out: &Printer, snapshot: &Snapshot) -> Result<()> {
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
-    table::print(out, titles, &["BYTES", "FRAMES"], snapshot.chips.iter().map(chip_row))
+    let optional_columns = ["BYTES", "FRAMES"];
+    table::print(out, titles, &optional_columns, snapshot.chips.iter().map(chip_row))
 }
 
 pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> Result<()> {
@@ -139,7 +140,8 @@ pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> Result<()> {
         [cell(&scene.name), cell(scene.priority), state, lights, cell(&scene.description)]
     };
     let titles = ["SCENE", "PRIORITY", "STATE", "LIGHTS", "DESCRIPTION"];
-    table::print(out, titles, &["DESCRIPTION"], snapshot.scenes.iter().map(row))
+    let optional_columns = ["DESCRIPTION"];
+    table::print(out, titles, &optional_columns, snapshot.scenes.iter().map(row))
 }
 
 fn chip_row(chip: &ChipInfo) -> [Cell; 9] {
@@ -177,13 +179,14 @@ fn claim_row(claim: &ClaimInfo, snapshot: &Snapshot) -> [Cell; 6] {
     let user = |uid: u32| {
         User::from_uid(uid.into()).ok().flatten().map_or(uid.to_string(), |user| user.name)
     };
+    let is_active = true; // Unlike a scene, a claim is on for as long as it exists.
     [
         cell(&claim.id),
         cell(claim.priority),
         cell(if claim.program.is_empty() { &claim.owner } else { &claim.program }),
         cell(claim.uid.map_or("-".into(), user)),
         cell(time_left(claim.remaining_ms).unwrap_or("-".into())),
-        cell(lights_of(&claim.path, &claim.states, true, snapshot).join(", ")),
+        cell(lights_of(&claim.path, &claim.states, is_active, snapshot).join(", ")),
     ]
 }
 

@@ -70,9 +70,10 @@ fn explain(out: &Printer, scene: &SceneInfo) -> Result<()> {
         let indent = "  ".repeat(node.depth as usize);
         [verdict, cell(format!("{indent}{}", node.text)), cell(reason(node))]
     };
-    table::print(out, [""; 3], &[], scene.condition.iter().map(row))?;
-    // Explain a state that contradicts the condition. A `changes` test holds only for an instant,
-    // so a scene that has one is left out.
+    let no_titles = [""; 3];
+    table::print(out, no_titles, &[], scene.condition.iter().map(row))?;
+    // Explain a state that contradicts the condition, whose top-level items are the `clauses`. A
+    // `changes` test holds only for an instant, so a scene that has one is left out.
     if scene.clauses.is_empty() || scene.condition.iter().any(|node| node.kind == "changes") {
         return Ok(());
     }

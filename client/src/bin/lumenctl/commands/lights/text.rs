@@ -89,7 +89,8 @@ async fn show_in_turn(display: &TextDisplay<'_>, hold: Duration, waits: bool) ->
     let (sender, mut queue) = mpsc::channel(1);
     let reader = read_input(move |line| sender.blocking_send(line).is_ok());
     let mut is_complete = true;
-    // The last line, unless another client cut it off. Without `--wait`, it stays on the matrix.
+    // Without `--wait`, the last line stays on the matrix, and no line at all leaves it blank. This
+    // is `None` if another client cut that line off, whose text then stays.
     let mut last = Some(String::new());
     while let Some(line) = queue.recv().await {
         last = display.show_once(&line, hold).await?.then_some(line);
@@ -112,7 +113,8 @@ async fn show_latest(display: &TextDisplay<'_>, hold: Duration) -> Result<()> {
     finish(reader)
 }
 
-/// Passes the lines of standard input to `take`, in a thread of its own since reading blocks.
+/// Passes the lines of standard input to `take` until it returns false. Reading blocks, so it gets
+/// a thread of its own.
 fn read_input(take: impl FnMut(String) -> bool + Send + 'static) -> JoinHandle<io::Result<()>> {
     thread::spawn(move || lines::read(io::stdin().lock(), take))
 }

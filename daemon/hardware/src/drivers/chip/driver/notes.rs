@@ -10,11 +10,14 @@ use crate::frame::{Coded, Settings};
 /// The fields are copied from [`Driver`], its history and its wiring.
 #[derive(Serialize, Deserialize)]
 pub struct Notes<'a> {
+    /// The lowest gains (settings that multiply all outputs) that the chip may have while lit.
     lowest_gains: Option<GainCodes>,
+    /// Whether the chip must be cleared before it runs.
     needs_blanking: bool,
-    /// How an IS31FL3730 scans its matrices.
+    /// The shape of an IS31FL3730's matrices, and which of the two it scans.
     mode: u8,
     matrices: [bool; 2],
+    /// The highest PWM that each output may be showing, on a chip that has no latch.
     brightest: &'a [u8],
 }
 

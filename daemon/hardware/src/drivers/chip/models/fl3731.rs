@@ -28,21 +28,24 @@ const BLINK_AND_AUDIO: u8 = 0x05;
 const BREATH: u8 = 0x08;
 const SHUTDOWN: u8 = 0x0a;
 
-/// Pages 0 and 1 as a bit mask. Other programs are also likely to have left one of these displayed.
+/// A bit mask of the pages that may be displayed before the driver has chosen one: 0 and 1, which
+/// other programs are likely to have used too.
 const USUAL_PAGES: u8 = 0b11;
 
 /// The average current of an LED, which is 3.2 mA with a resistor of 20 kohm.
 const CURRENT: CurrentSource =
     CurrentSource::Resistor { millivolts: 64_000.0, min_ohms: 10_000, global_current: None };
+const IDLE_MA: f64 = 9.0;
+const NO_RESET: &[[u8; 2]] = &[];
 
 pub static MODELS: [Model; 1] = [Model {
     name: "is31fl3731",
     addresses: 0x74..=0x77,
     features: Features {
         write_mode: WriteMode::Sparse,
-        ..Features::plain(CHANNELS as u16, CURRENT, 9.0)
+        ..Features::plain(CHANNELS as u16, CURRENT, IDLE_MA)
     },
-    protocol: Protocol { pages: PICTURE_PAGES as usize + 1, ..Protocol::plain(show, &[]) },
+    protocol: Protocol { pages: PICTURE_PAGES as usize + 1, ..Protocol::plain(show, NO_RESET) },
 }];
 
 /// The values of all the registers of one picture page.
@@ -50,7 +53,7 @@ type Picture = [u8; PWM as usize + CHANNELS];
 
 fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { wiring, frame, .. } = transition;
-    set_page(registers, FUNCTION_PAGE);
+    set_shadow_page(registers, FUNCTION_PAGE);
     let front = registers.get(DISPLAYED_PAGE);
     if !frame.settings.enabled {
         if registers.get(SHUTDOWN) != Some(0) {
@@ -64,9 +67,10 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
         *enables = wiring.channels.bits(8 * register, 8);
     }
     picture[PWM.into()..].copy_from_slice(&frame.pwm::<CHANNELS>());
+    // The shadow does not know the displayed page at the start, or after a refresh or a fault.
     let Some(front) = front else { return rewrite(registers, &picture) };
 
-    set_page(registers, front);
+    set_shadow_page(registers, front);
     let differs = |&(register, &value): &(u8, &u8)| registers.get(register) != Some(value);
     match (ENABLES..).zip(&picture).filter(differs).take(2).count() {
         0 => Ok(()),
@@ -90,11 +94,13 @@ fn rewrite(registers: &mut Registers, picture: &Picture) -> Result<(), Fault> {
     let hidden = displayed_pages.trailing_ones() as u8 % PICTURE_PAGES;
     fill(registers, hidden, picture)?;
     display_page(registers, hidden)?;
+    // Choose picture mode, switch off blinking, audio and breathing, and leave shutdown.
     registers.set(MODE, 0)?;
     registers.set_bank(BLINK_AND_AUDIO, &[0, 0])?;
     registers.set_bank(BREATH, &[0, 0])?;
     registers.set(SHUTDOWN, 1)?;
     // With the picture on both pages, later frames need to send only their differences.
+    // They alternate between pages 0 and 1, so one of those must end up displayed.
     for page in [0, 1].into_iter().filter(|&page| page != hidden) {
         fill(registers, page, picture)?;
     }
@@ -105,7 +111,7 @@ fn rewrite(registers: &mut Registers, picture: &Picture) -> Result<(), Fault> {
 }
 
 fn fill(registers: &mut Registers, page: u8, picture: &Picture) -> Result<(), Fault> {
-    set_page(registers, page);
+    set_shadow_page(registers, page);
     if !registers.holds(ENABLES, picture) {
         select(registers, page)?;
         registers.set_bank(ENABLES, picture)?;
@@ -123,12 +129,12 @@ fn display_page(registers: &mut Registers, page: u8) -> Result<(), Fault> {
 }
 
 fn select(registers: &mut Registers, page: u8) -> Result<(), Fault> {
-    set_page(registers, page);
+    set_shadow_page(registers, page);
     registers.send(SELECT, &[page])
 }
 
-/// Switches the driver's copy of the registers to `page`, without telling the chip. In that copy,
+/// Switches the shadow (the driver's copy of the registers) to `page`, and not the chip. There,
 /// the function page comes right after the picture pages.
-fn set_page(registers: &mut Registers, page: u8) {
+fn set_shadow_page(registers: &mut Registers, page: u8) {
     registers.shadow.page = page.min(PICTURE_PAGES).into();
 }

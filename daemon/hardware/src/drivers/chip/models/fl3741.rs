@@ -25,8 +25,10 @@ const FUNCTION_PAGE: u8 = 4;
 const CONFIGURATION: u8 = 0x00;
 const GLOBAL_CURRENT: u8 = 0x01;
 const PULL_RESISTORS: u8 = 0x02;
-const RESET: [u8; 2] = [0x3f, 0xae];
+/// The registers and values that reset the chip, which takes AEh in register 3Fh.
+const RESET_WRITES: &[[u8; 2]] = &[[UNLOCK, KEY], [SELECT, FUNCTION_PAGE], [0x3f, 0xae]];
 
+const SHUT_DOWN: u8 = 0x00;
 const RUN: u8 = 0x01;
 const FULL: u8 = 0xff;
 /// This setting of the pull resistors keeps unlit LEDs from glowing.
@@ -38,6 +40,7 @@ const CURRENT: CurrentSource = CurrentSource::Resistor {
     min_ohms: 1000,
     global_current: Some(GlobalCurrent { assumed_ohms: 2200, default_ma: 38.0 }),
 };
+const IDLE_MA: f64 = 4.5;
 
 const fn model(name: &'static str) -> Model {
     Model {
@@ -50,11 +53,11 @@ const fn model(name: &'static str) -> Model {
             duty: 1.0 / 10.125,
             needs_budget: true,
             tears: true,
-            ..Features::plain(CHANNELS as u16, CURRENT, 4.5)
+            ..Features::plain(CHANNELS as u16, CURRENT, IDLE_MA)
         },
         protocol: Protocol {
             pages: FUNCTION_PAGE as usize + 1,
-            ..Protocol::plain(show, &[[UNLOCK, KEY], [SELECT, FUNCTION_PAGE], RESET])
+            ..Protocol::plain(show, RESET_WRITES)
         },
     }
 }
@@ -64,8 +67,10 @@ pub static MODELS: [Model; 2] = [model("is31fl3741"), model("is31fl3741a")];
 fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { wiring, frame, .. } = transition;
     if !frame.settings.enabled {
-        return fill(registers, FUNCTION_PAGE, CONFIGURATION, &[0]);
+        return fill(registers, FUNCTION_PAGE, CONFIGURATION, &[SHUT_DOWN]);
     }
+    // The global current acts on all LEDs at once. So that none is too bright on the way, it is
+    // lowered before the new levels are written, and raised only after them.
     let global_current = transition.final_gains().global_current;
     fill(registers, FUNCTION_PAGE, GLOBAL_CURRENT, &[transition.safe_gains().global_current])?;
     // The chip is told to run last of all, since its pages may hold garbage until they are written.

@@ -26,6 +26,8 @@ use crate::terminal::output::{BAD, GOOD, Printer};
 const REPLY_TIMEOUT: Duration = Duration::from_secs(4);
 /// Lights that a supply dims below this factor may look as if they were off.
 const MIN_VISIBLE_FACTOR: f64 = 0.02;
+/// The folder under which the SPI checks look for system files such as those in `/dev`.
+const FS_ROOT: &str = "/";
 
 #[derive(serde::Serialize)]
 struct Finding {
@@ -100,7 +102,7 @@ async fn examine(lumend: &Lumend, snapshot: &Snapshot) -> Result<Vec<Finding>> {
     findings.extend(nodes.into_iter().map(|(node, is_i2c)| check_node(node, is_i2c)));
     findings.extend(snapshot.chips.iter().map(check_chip));
     for ChipInfo { name, model, bus, .. } in on_nodes() {
-        findings.extend(spi::one_wire_hints(name, model, bus, Path::new("/")));
+        findings.extend(spi::one_wire_hints(name, model, bus, Path::new(FS_ROOT)));
     }
     findings.extend(Supply::all(snapshot).iter().map(check_supply));
     findings.extend(snapshot.inputs.iter().filter_map(check_input));
@@ -148,7 +150,7 @@ fn check_node(path: &str, is_i2c: bool) -> Finding {
             problem(format!("{path}: {error}; enable that I2C bus, or correct the chip's bus key"))
         }
         Err(error) => {
-            problem(format!("{path}: {error}; {}", spi::cure_for_missing_node(Path::new("/"))))
+            problem(format!("{path}: {error}; {}", spi::cure_for_missing_node(Path::new(FS_ROOT))))
         }
     }
 }
