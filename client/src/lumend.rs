@@ -133,6 +133,7 @@ impl Lumend {
         let reply = options.send(&by_name(states), self.connection()).await?;
         let path: OwnedObjectPath = reply.body().deserialize()?;
         let proxy = proxy(self.connection(), path.to_string(), CacheProperties::No).await?;
+        // The guard's `drop` cannot await, so it needs a runtime on which to release the claim.
         Ok(ClaimGuard { proxy, runtime: tokio::runtime::Handle::try_current().ok() })
     }
 
@@ -223,7 +224,7 @@ impl Lumend {
         self.proxy(Folder::Leds, name).await
     }
 
-    /// Returns a proxy for the named chip, which is an I2C chip or a kernel LED.
+    /// Returns a proxy for the named chip, which is an I2C chip, a strip or a kernel LED.
     pub async fn chip(&self, name: &str) -> Result<ChipProxy<'static>> {
         self.proxy(Folder::Chips, name).await
     }

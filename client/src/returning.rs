@@ -74,7 +74,7 @@ impl Lumend {
             status: sender,
         };
         task.claim(&states).await?;
-        status.mark_unchanged();
+        status.mark_unchanged(); // The first `Held` is no news for `changed` to report.
         let (updates, inbox) = mpsc::channel(1);
         Ok(ReturningClaim { updates, task: tokio::spawn(task.run(restarts, inbox)), status })
     }
@@ -118,7 +118,7 @@ struct ClaimTask {
     /// The first states, with every update merged in.
     states: States,
     held: Option<HeldClaim>,
-    /// Whether an update has found the daemon absent, so that `states` must be sent again.
+    /// Whether an update has failed to reach a held claim, so that `states` must be sent again.
     has_missed_update: bool,
     status: watch::Sender<ClaimStatus>,
 }
@@ -127,6 +127,7 @@ struct HeldClaim {
     path: OwnedObjectPath,
     /// The daemon's unique D-Bus name. A call to it never starts a daemon, or reaches a later one.
     daemon: String,
+    /// Yields the signal `InterfacesRemoved` when the daemon ends the claim.
     removal: MessageStream,
 }
 
@@ -140,6 +141,7 @@ impl ClaimTask {
             let removal = OptionFuture::from(self.held.as_mut().map(|held| held.removal.next()));
             tokio::select! {
                 biased;
+                // This matches if a claim is held, and a signal has arrived on its stream.
                 Some(Some(Ok(_))) = removal => self.mark_lost(ClaimStatus::Released),
                 Ok(is_running) = restarts.next() => self.handle_restart(is_running).await,
                 update = inbox.recv() => {
@@ -204,7 +206,7 @@ impl ClaimTask {
         let status = self.status.borrow().clone();
         let outcome = match status {
             ClaimStatus::Held(_) => self.call("Update", states).await,
-            ClaimStatus::Away => Ok(()),
+            ClaimStatus::Away => Ok(()), // The update is only kept, for when the daemon is back.
             ClaimStatus::Refused(_) => self.claim(&merged(self.states.clone(), states)).await,
             ClaimStatus::Released => Err(Error::Refused {
                 kind: ErrorKind::UnknownObject,

@@ -17,6 +17,7 @@ pub struct Configuration {
     may_be_sandboxed: bool,
     /// The parsed files, for [`Self::probe_again`]. They are kept only if they name kernel LEDs.
     tree: Option<ConfigTree>,
+    /// The range and colors that each kernel LED had when it was last present.
     known_leds: KnownLeds,
     /// Where `known_leds` is saved. It is `None` under `--check`, `--simulate` and `--stage`.
     known_leds_file: Option<PathBuf>,

@@ -31,6 +31,8 @@ use crate::linux::{Event, logind, systemd};
 /// How long the daemon's start, and its stop, wait for an I2C bus that hangs.
 const START_TIMEOUT: Duration = Duration::from_millis(500);
 const STOP_TIMEOUT: Duration = Duration::from_secs(2);
+/// How long a stop waits for the last D-Bus replies to be sent.
+const DRAIN_TIMEOUT: Duration = Duration::from_millis(500);
 /// How long a stop waits for systemd to say whether the computer is going down too.
 const SYSTEMD_TIMEOUT: Duration = Duration::from_secs(1);
 
@@ -47,6 +49,7 @@ pub struct Daemon {
     watchdog: Watchdog,
     /// Delays a suspend for as long as it lives. It is dropped once every device is dark.
     sleep_delay: Option<oneshot::Sender<()>>,
+    /// The lock that lets one process at a time, the daemon or a stage, drive the lights.
     turn: Turn,
 }
 
@@ -68,6 +71,8 @@ impl Daemon {
             (Err(error), BusKind::Session) => return Err(Fatal::NoSessionBus(error)),
         };
         let turn = Turn::take(options).await;
+        // The previous process's note lets effects go on without a jump. It also gives the
+        // system's state, for use until systemd answers.
         let note = turn.take_note();
         let main_config_file = configuration.main_file().into();
         let mut runner =
@@ -105,6 +110,8 @@ impl Daemon {
         runner.watchers.deliver(&mut runner.pipeline.engine);
         // No call has been answered yet, so no client needs to hear of these changes.
         runner.pipeline.engine.changes.changed.clear();
+        // A kernel LED may be offline because its range or colors are not as assumed. A *refit*
+        // rebuilds the configuration to suit it.
         runner.ask_for_refit();
         if !runner.reloader.offline_leds.is_empty()
             && let Ok((occasion, outcome)) = timeout(START_TIMEOUT, runner.reloader.next()).await
@@ -121,7 +128,7 @@ impl Daemon {
             _ => self.runner.pipeline.stop(STOP_TIMEOUT),
         }
         // The daemon stops whether or not the last replies can be sent.
-        let _ = timeout(START_TIMEOUT, self.server.drain()).await;
+        let _ = timeout(DRAIN_TIMEOUT, self.server.drain()).await;
         outcome
     }
 
@@ -217,6 +224,7 @@ impl Daemon {
         ControlFlow::Continue(())
     }
 
+    /// Takes the workers' reports on the devices, and reacts if the health of any has changed.
     fn collect_reports(&mut self) {
         if self.runner.collect_reports() {
             self.hardware_keys.update(&self.runner.pipeline, &self.runner.events);
@@ -262,6 +270,7 @@ impl Daemon {
     }
 
     async fn apply_config(&mut self, config: Config) -> std::io::Result<()> {
+        // Pending signals are sent first, while the objects that they are about still exist.
         let announce = |pipeline: &mut Pipeline| self.server.announce(pipeline);
         let before = self.runner.pipeline.reload(config, announce)?;
         self.follow_setup(Some(&before)).await;

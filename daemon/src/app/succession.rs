@@ -27,7 +27,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(5);
 pub enum Turn {
     /// There is no runtime folder, and so nobody to take turns with.
     Alone,
-    /// Another process has kept the lock.
+    /// Another process has kept the lock for longer than [`LOCK_TIMEOUT`].
     Denied,
     /// This process holds the lock until the file is closed.
     Held { folder: PathBuf, _lock: File },
@@ -65,7 +65,7 @@ impl Turn {
                 Err(TryLockError::WouldBlock) => return Ok(Self::Denied),
                 Err(TryLockError::Error(error)) => return Err(error),
             }
-            // `starting` never displaces another stage, which knows the system's state better.
+            // The boot stage asks no other stage to leave, as that knows the system's state better.
             if own_stage != Some(Stage::Starting) {
                 let socket = std::os::unix::net::UnixDatagram::unbound()?;
                 socket.set_nonblocking(true)?;

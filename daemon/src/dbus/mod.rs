@@ -71,6 +71,7 @@ impl Server {
             match admission {
                 Admission::Call { message, uid, allowed } => {
                     let header = message.header();
+                    // The outbox limits how many replies each user may leave unread.
                     self.outbox.unread_replies.add_caller(sender_of(&header), uid);
                     if !self.is_wasted_read(&header)
                         && let Err(refusal) =
@@ -134,6 +135,7 @@ impl Server {
                 AfterReload::Answer(ReloadCall(message), outcome) => {
                     let header = message.header();
                     self.outbox.answer(&header, outcome);
+                    // The caller's later calls were paused, as they may use what the reload adds.
                     self.admissions.resume(sender_of(&header));
                 }
             }

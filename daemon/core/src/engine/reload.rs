@@ -21,7 +21,7 @@ pub(super) struct UnfinishedReload {
     edited_lights: HashSet<LightId>,
     /// The scene or claim that was on top of each light before the reload.
     top_layers: Vec<(LightId, Option<LayerOwner>)>,
-    /// The inputs that have changed since the first step.
+    /// The inputs that have changed since the first step, for conditions like `NAME changes`.
     touched: Vec<Touched>,
 }
 
@@ -46,13 +46,15 @@ impl Engine {
             self.devices.attach(light);
             self.changes.schedule.light_changed(light);
         }
+        // The claims' sizes in bytes change if their lights were removed or resized.
         self.claims.recount(&self.stacks);
         self.inputs.reload(inputs);
         self.unfinished_reload =
             Some(UnfinishedReload { scenes, edited_lights, top_layers, touched: Vec::new() });
     }
 
-    /// Has the scenes react to the `touched` inputs. During a reload that waits for the second step.
+    /// Has the scenes react to the `touched` inputs, which have just been set or read, or have
+    /// timed out. Between the two steps of a reload, the changes are kept for the second.
     pub(super) fn follow_inputs(&mut self, touched: &[Touched], now: Millis) {
         let Some(reload) = &mut self.unfinished_reload else {
             let (scenes, mut context) = self.scenes_and_context(now);
@@ -69,7 +71,8 @@ impl Engine {
         self.unfinished_reload.is_some()
     }
 
-    /// Replaces the scenes and switches them, without waiting any longer for slow sources.
+    /// Replaces the scenes and switches them, without waiting any longer for slow sources. Scenes
+    /// that are new start as `saved`, which comes from the state file.
     pub fn finish_reload(&mut self, saved: &SavedScenes, now: Millis) {
         let Some(reload) = self.unfinished_reload.take() else { return };
         self.inputs.stop_awaiting(now, &mut self.changes);
@@ -82,7 +85,7 @@ impl Engine {
         for owner in owners {
             self.end_if_finished(owner, now);
         }
-        // No client has asked for the changes that the scenes have just made.
+        // No client has asked for the scenes' changes, so they do not count as requests for `Sync`.
         self.changes.schedule.awaited_devices.clear();
         for (id, old_top) in reload.top_layers {
             let differs = self.light(id).is_some_and(|light| light.layer() != old_top);

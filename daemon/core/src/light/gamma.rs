@@ -61,9 +61,11 @@ impl Gamma {
     /// Converts an effect's `gains` from their `unit` to plain factors of Brightness.
     pub fn convert_gains(&self, unit: GainUnit, gains: &mut [f64]) {
         match (unit, self) {
+            // These gains should look evenly spaced, so a light without a gamma borrows a curve.
             (GainUnit::EvenSteps, Self::Auto | Self::Linear) => even_steps().duties.map_all(gains),
+            // These gains are shades of gray, and so go through the same curve as a color.
             (GainUnit::Intensity, Self::Auto) => SRGB.map_all(gains),
-            _ => {}
+            _ => {} // The gains need no curve, or get the light's own gamma later.
         }
     }
 

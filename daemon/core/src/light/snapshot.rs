@@ -14,8 +14,8 @@ use crate::effect::{Animations, Effect, Translation};
 pub struct StateUnits {
     pub max_brightness: u32,
     pub colors: Vec<String>,
-    /// Whether the light uses the sRGB curve and has an LED other than red, green and blue. Such an
-    /// LED takes over part of the others' light, and how much depends on the curve.
+    /// Whether the light uses the sRGB curve and has an LED other than red, green and blue. A white
+    /// LED, say, shows the gray part of an RGB color, and how large that is depends on the curve.
     pub is_mixed_by_srgb: bool,
     pub picture_format: Option<PictureFormat>,
 }
@@ -191,6 +191,7 @@ impl StateSnapshot {
         let old_curve = if self.units.is_mixed_by_srgb { Curve::Srgb } else { Curve::Linear };
         let mut remixed = Vec::new();
         for pixel in intensities.chunks(spec.outputs_per_pixel()) {
+            // `mix` turns the LEDs' intensities into an RGB color, and `split` does the reverse.
             let rgb = old_curve.mix(spec.colors(), pixel);
             // No RGB color gives these intensities, so the user must have set them directly.
             if !old_curve.split(spec.colors(), rgb).starts_with(pixel) {

@@ -25,7 +25,7 @@ pub struct WorkerHandle {
     pub mailbox: Arc<Mailbox>,
     /// Collects the frames of one tick. The vector is reused, so that a tick allocates nothing.
     pub outbox: Vec<(DeviceId, PostedFrame)>,
-    /// One frame period after the worker's last frame was rendered.
+    /// One frame period after the worker's last frame. Later changes can be rendered at once.
     pub idle_from: Duration,
 }
 
@@ -65,7 +65,7 @@ impl Scheduler {
         });
     }
 
-    /// Lets go of each device and stops the workers. One that hangs is abandoned after `timeout`.
+    /// Leaves each device as `parting` says, and stops the workers. Waits for `timeout` at most.
     pub fn stop(&mut self, parting: Parting, timeout: Duration) {
         for (id, device) in self.devices.drain() {
             self.workers[device.worker].mailbox.command(Command::Remove(id, parting));

@@ -20,9 +20,11 @@ pub struct SavedLight {
     max_brightness: Option<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     colors: Vec<String>,
-    /// Whether the saved colors were mixed by the sRGB curve. Formats 1 to 4 lack this key.
+    /// Whether the sRGB curve was used to split the saved colors among LEDs that include one other
+    /// than red, green and blue. Formats 1 to 4 lack this key.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub(super) mixed_by_srgb: bool,
+    /// This and the next two fields are the [`PictureFormat`] of a matrix.
     width: Option<usize>,
     #[serde(default, skip_serializing_if = "Not::not")]
     gray: bool,
@@ -134,10 +136,12 @@ fn from_format_1(mut values: Patch, spec: &LightSpec) -> StateSnapshot {
         let fitting = FORMAT_1_MAXIMA.into_iter().find(|&max| brightness <= max);
         units.max_brightness = fitting.unwrap_or(units.max_brightness);
     }
+    // The saved pixels are read as on or off, even if the matrix now has shades of gray.
     if let Some(format) = &mut units.picture_format {
         format.is_gray = false;
     }
     let colors = values.intensity.as_ref().map_or(0, Vec::len);
+    // If the count differs, the old colors are unknown. Empty names match none of the new ones.
     if colors != units.colors.len() {
         units.colors = vec![String::new(); colors];
     }

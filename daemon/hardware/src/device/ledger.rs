@@ -70,7 +70,7 @@ pub struct SupplyReservation {
     ledger: SupplyLedger,
     id: EntryId,
     load: Load,
-    /// Whether the device was on a supply when it took its last frame.
+    /// Whether the device was on a supply at its last frame, which a reload may since have changed.
     had_supply: bool,
     record: RecordFile,
 }
@@ -105,6 +105,7 @@ impl SupplyReservation {
         is_enough: impl Fn(SupplyFactor) -> bool,
     ) -> Option<SupplyFactor> {
         let mut entries = lock(&self.ledger.0);
+        // A device may always keep the load that it has already reserved.
         let max_load = room_for(&entries, self.id).max(self.load());
         let (supply_factor, load) =
             SupplyFactor::fitting(max_load, |factor| current.load(&frame.dimmed(factor)));
@@ -127,7 +128,8 @@ impl SupplyReservation {
         fits
     }
 
-    /// Saves the load and the writer's `notes`. Call this before a write that may light anything.
+    /// Saves the load, and the `notes`: whatever else the device's writer wants the next process
+    /// to know. Call this before a write that may light anything.
     pub fn record(&mut self, notes: &impl Serialize) {
         self.record.set_running(true);
         self.record.set_notes(notes);

@@ -48,7 +48,7 @@ impl BreathSupport {
         }
     }
 
-    /// Whether two outputs of one group can run these two breaths at the same time.
+    /// Whether two outputs of one group can run these breaths. They must always agree on `until`.
     pub fn can_share_group(&self, a: Breath, b: Breath) -> bool {
         if self.shares_ramps { a.ramps == b.ramps } else { a.ramps.until == b.ramps.until }
     }
@@ -89,7 +89,7 @@ impl Breathing {
     }
 }
 
-/// Whether a single breath stops at its peak or in the dark.
+/// Whether a single breath stops at its peak or in the dark. A breath without this repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Until {
     On,

@@ -13,7 +13,9 @@ pub enum Access {
     Anyone,
     /// The broker must know the caller's user. The method then does its own check.
     KnownCaller,
+    /// polkit must allow the action [`CONTROL`].
     Control,
+    /// polkit must allow the action [`CONFIGURE`].
     Configure,
     /// `Configure` on a Chip object, and `Control` on any other.
     ConfigureIfChip,
@@ -32,7 +34,7 @@ const CONFIGURE: PolkitAction =
     PolkitAction { id: "org.lumend1.configure", activity: "change chip settings or reload" };
 
 impl Access {
-    /// The rule for a call. An unknown method counts as a write, so that a mistake cannot open one.
+    /// The rule for a call. To be safe, an unknown method needs the same permission as a write.
     pub fn of(call: &Header<'_>) -> Self {
         method_called_by(call).map_or(Self::ConfigureIfChip, |method| method.access)
     }

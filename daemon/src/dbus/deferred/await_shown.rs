@@ -26,12 +26,14 @@ struct Waiter {
 
 #[derive(Default)]
 pub struct PendingAwaits {
+    /// Knows what each light shows, and the serial at which that last changed.
     tracker: ShownTracker,
     /// The calls whose lights have not changed yet, oldest first.
     waiting: Vec<Waiter>,
     /// The calls to answer. Users take turns, since one change can end a thousand waits.
     ready: FairQueue<Waiter>,
-    /// Caches the lights that the `waiting` calls name. It is reset to have those calls rechecked.
+    /// Caches the lights that the `waiting` calls name. Setting it to `None` also makes
+    /// [`Self::gather_ready`] check each of those calls again.
     awaited: Option<AwaitedLights>,
 }
 
@@ -81,7 +83,8 @@ impl PendingAwaits {
             return;
         }
         // The serial in a reply must cover all lights, since the next call may name other ones.
-        if self.tracker.refresh(pipeline, |_| true) {
+        let has_any_light_changed = self.tracker.refresh(pipeline, |_| true);
+        if has_any_light_changed {
             self.awaited = None;
         }
         while !outbox.is_full()
@@ -92,6 +95,7 @@ impl PendingAwaits {
                 break;
             }
         }
+        // The refresh above may have found changes for which other calls are waiting.
         self.gather_ready(pipeline, now);
     }
 

@@ -23,7 +23,7 @@ struct Waiter {
 
 #[derive(Default)]
 pub struct PendingSyncs {
-    /// The oldest call is first.
+    /// The oldest call is first, and so has the earliest deadline.
     waiting: Vec<Waiter>,
 }
 

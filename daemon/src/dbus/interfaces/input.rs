@@ -1,5 +1,6 @@
 //! The `Input` interface. An input is a named value that scenes react to, such as a temperature. It
-//! is read from a *source*, such as a file, or else a client sets it.
+//! is read from a *source*, such as a file, or else a client sets it. That gives its Reading, which
+//! becomes its Value after the configured `map` and `step`.
 
 use lumend_core::engine::{Fields, Input};
 use lumend_core::pipeline::Pipeline;
@@ -44,7 +45,8 @@ fn source(input: &Input) -> String {
 }
 
 fn is_settable(input: &Input, pipeline: &Pipeline) -> bool {
-    input.spec.source.is_none() || pipeline.scheduler.hardware.simulators.replaces_everything
+    let is_simulating = pipeline.scheduler.hardware.simulators.replaces_everything;
+    input.spec.source.is_none() || is_simulating
 }
 
 fn set_value(call: &mut Call<'_>, name: &str, value: &Variant<'_>) -> Result<(), Refusal> {

@@ -56,6 +56,7 @@ pub const CLAIM: Interface = Interface {
     ],
     methods: &[
         Method::new("Update", Access::Control, update).takes(&[STATES_ARG]),
+        // This needs no polkit action, since the engine lets only the claim's user or root do it.
         Method::new("Release", Access::KnownCaller, release),
     ],
     signals: &[],
@@ -69,7 +70,8 @@ fn dimmed_lights(scene: &Scene, _: &Pipeline) -> Value {
     array(scene.spec.dims.iter().map(|(light, _)| light.clone()))
 }
 
-/// A row for each item of the `when` list: its text, its first input with value, and if it holds.
+/// A row for each item of the `when` list: its text, the first input that it names, that input's
+/// value, and whether the item holds. The items are the nodes at depth 0 of the condition's tree.
 fn clauses(scene: &Scene, pipeline: &Pipeline) -> Value {
     let tree = pipeline.engine.explain(scene, pipeline.clock.millis());
     let items = scene.spec.when.iter().flat_map(|when| when.condition.parts());

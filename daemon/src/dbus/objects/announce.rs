@@ -42,7 +42,8 @@ impl Server {
             for interface in object.interfaces(&pipeline.engine) {
                 let values = interface.values(pipeline, object, has_changed);
                 if !values.entries.is_empty() {
-                    let body = (interface.name, values, Vec::<&str>::new());
+                    let invalidated = Vec::<&str>::new();
+                    let body = (interface.name, values, invalidated);
                     self.outbox.signal(&path, PROPERTIES.name, "PropertiesChanged", &body);
                 }
             }
@@ -104,7 +105,7 @@ impl Server {
     }
 
     /// Compares the configurations of one folder's objects from before and after a reload. Removals
-    /// are signalled at once. Additions carry every property, so they are queued for later.
+    /// are signalled at once. Additions carry every property, so they are sent in batches.
     fn announce_edits<T: PartialEq>(
         &mut self,
         folder: Folder,

@@ -18,7 +18,9 @@ pub async fn follow(address: PropertyAddress, reporter: &Reporter) {
         true => property_glob::follow(&owner, path, property, address.combine).await,
         false => follow_object(&owner, path, property).await,
     };
-    follow_owners(reporter, *bus, service, Duration::ZERO, follow).await;
+    // `follow` runs for each process that comes to own the service's name.
+    let grace = Duration::ZERO; // When one leaves, the input loses its value at once.
+    follow_owners(reporter, *bus, service, grace, follow).await;
 }
 
 /// Follows the property, and reads it again whenever its object is added or removed.
@@ -33,6 +35,7 @@ async fn follow_object(
     loop {
         tokio::select! {
             failure = &mut following => return failure,
+            // Notifying `stale` makes `following` read the property again.
             signal = added_or_removed.next() => signal.map(|_| owner.stale.notify_one())?,
         }
     }

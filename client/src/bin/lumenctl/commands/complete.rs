@@ -94,7 +94,7 @@ impl<'a> Cursor<'a> {
     /// Returns the words that can stand at the cursor and begin with `partial`.
     fn candidates(&self, partial: &str, known: &Known) -> Vec<String> {
         let mut all = if self.typed.contains(&"--") {
-            vec![FILES.into()]
+            vec![FILES.into()] // What follows `--` is the user's own command, as in `claim`.
         } else if self.option.is_none() && partial.starts_with('-') {
             self.command.get_arguments().flat_map(spellings).collect()
         } else if let Some(arg) = self.option.or(self.next_positional()) {
@@ -160,6 +160,7 @@ impl<'a> Cursor<'a> {
             ("release", "words") => {
                 claims.iter().map(|it| it.id.clone()).chain(names(lights)).collect()
             }
+            // These commands take lights, and then a level.
             ("set" | "claim", "words") if typed_light.is_some() => {
                 [names(lights), vec!["on".into(), "off".into(), "toggle".into()]].concat()
             }

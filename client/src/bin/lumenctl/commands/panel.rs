@@ -13,6 +13,7 @@ use crate::terminal::output::warn;
 
 const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
 const PORT: u16 = 8236;
+const ANY_FREE_PORT: u16 = 0;
 
 /// Serve a control panel for a web browser, and print its address
 #[derive(clap::Args)]
@@ -32,12 +33,12 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let wanted = args.listen.unwrap_or((LOOPBACK, PORT).into());
     let listener = match TcpListener::bind(wanted).await {
         Err(error) if error.kind() == ErrorKind::AddrInUse && args.listen.is_none() => {
-            TcpListener::bind((LOOPBACK, 0)).await
+            TcpListener::bind((LOOPBACK, ANY_FREE_PORT)).await
         }
         bound => bound,
     };
     let listener = listener.with_context(|| format!("cannot listen on {wanted}"))?;
-    let access = Access::new()?;
+    let access = Access::new()?; // Makes the secret that goes into the printed URL.
     let local = listener.local_addr()?;
     // A browser cannot open 0.0.0.0, so the loopback address is printed in its place.
     let mut printed = local;

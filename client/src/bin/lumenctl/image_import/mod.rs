@@ -91,7 +91,7 @@ fn fit_to_matrix(mut frames: Frames, matrix: MatrixFormat, options: ImportOption
     let mut foreground = options.foreground;
     let mut converted = Vec::new();
     let mut banner = None;
-    let mut levels = BTreeSet::new();
+    let mut levels = BTreeSet::new(); // Every byte value seen, to detect a blank result.
     while let Some((image, delay)) = frames.next().transpose()? {
         let rule = match foreground {
             Some(rule) => rule,
@@ -104,11 +104,13 @@ fn fit_to_matrix(mut frames: Frames, matrix: MatrixFormat, options: ImportOption
             foreground = Some(rule);
         }
         let is_only_frame = converted.is_empty() && frames.peek().is_none();
+        // `step` is `Some` if the picture is to scroll. It is then shrunk to fit the height only.
         let step = options.banner_step.filter(|_| is_only_frame && matrix.is_banner(&image));
         let max_width = if step.is_some() { u32::MAX } else { matrix.width };
         let image = matrix.shrink(&rule.isolate(image), max_width);
         levels.extend(image.iter().copied());
-        converted.push((matrix.place(&image, None), delay));
+        let centered = matrix.place(&image, None);
+        converted.push((centered, delay));
         banner = step.map(|step| Clip::Banner { image, matrix, step });
     }
     match Vec::from_iter(levels)[..] {

@@ -1,6 +1,9 @@
 //! Lays out a preview. Each light becomes a block, which is a small preview of its LEDs and name,
 //! and the blocks are packed into a given width. Outputs that the configuration does not name, such
 //! as `front_1` to `front_36`, share one block for each chip.
+//!
+//! Positions are in terminal cells, which are about twice as tall as they are wide. So LEDs are
+//! usually two columns or one row apart. In each block, row 0 holds the name.
 
 use std::f32::consts::TAU;
 
@@ -50,7 +53,7 @@ impl Preview {
 
     /// Lays out one light. Its name goes above it, or beside it if it has only one pixel.
     pub fn of_light(light: &LightInfo, columns: usize) -> Self {
-        // A ring is two radii wide, at two columns for a row, plus the width of one LED.
+        // The radius is in rows, so the diameter takes 4 columns for each. The last LED adds 2.
         let ring_fits = |length: u32| 4 * ring_radius(length as usize) + 2 <= columns;
         let pixels = || shown_colors(light).into_iter().enumerate();
         match (&light.matrix, &light.strip) {
@@ -61,8 +64,9 @@ impl Preview {
             }
             (_, Some(_)) => Self::line(&light.name, pixels(), columns),
             (None, None) => {
-                let mut block = Self::titled(&light.name, 2);
-                block.add(DrawnLed::round(0.0, 0.0, 0, brightest(light)));
+                let (x, y, pixel, title_column) = (0.0, 0.0, 0, 2);
+                let mut block = Self::titled(&light.name, title_column);
+                block.add(DrawnLed::round(x, y, pixel, brightest(light)));
                 block
             }
         }
@@ -164,6 +168,7 @@ impl Preview {
             block.add(DrawnLed { pitch, ..DrawnLed::round(x, y, pixel, color) });
         }
         let dots = matrix.dot_columns.iter().zip(&matrix.shown_dots);
+        // The decimal points are numbered after all other pixels.
         for (pixel, (&column, &level)) in (light.shown.len()..).zip(dots) {
             let color = ShownColor::of(&led_colors(light), &[level]);
             let (x, y) = (column as f32 * pitch, (1 + matrix.height) as f32);

@@ -37,7 +37,8 @@ pub struct Conflict {
 }
 
 impl Engine {
-    /// `top` gives a light's top state, and whether a fade or another layer is mixed into it.
+    /// `top` gives a light's top state, and whether it is *mixing*: blended with a fade or with the
+    /// layers beneath, which no chip can do by itself.
     pub(super) fn channel_requests<'a>(
         &'a self,
         cascade: &[DeviceId],
@@ -52,6 +53,7 @@ impl Engine {
                 // A matrix's picture, or any effect but a breath, may light an output of intensity 0.
                 let may_light_any = light.spec.matrix_layout().is_some()
                     || (hardware.is_none() && !state.effect.is_none());
+                // `output` counts within the light, and `index` within the chip.
                 let places = light.places().enumerate();
                 for (output, (_, index)) in places.filter(|&(_, (device, _))| device == chip) {
                     let color = output % light.spec.outputs_per_pixel();
@@ -98,9 +100,9 @@ impl ChannelRequests {
         }
     }
 
-    /// A chip may lose power unnoticed, so it is *healed* by starting its breaths again whenever
-    /// they all begin a cycle together. This withdraws each breath with which such moments would be
-    /// further apart than `refresh` plus the shortest period.
+    /// A chip may lose power unnoticed, so it is *healed* about every `refresh` ms by starting its
+    /// breaths again. That is invisible only when they all begin a cycle together. This withdraws
+    /// each breath that would put such moments more than `refresh` plus the shortest period apart.
     pub fn withdraw_unhealable(&mut self, refresh: Millis, stacks: &Stacks) {
         let is_required = |id: LightId| stacks.lights[id].top_state().effect.requires_chip();
         let mut lights = Vec::from_iter(self.breathing_lights());
@@ -116,7 +118,8 @@ impl ChannelRequests {
             let shortest = together.iter().map(|breath| breath.period()).min().unwrap_or(0);
             let heals = common_cycle(together.iter().copied())
                 .is_some_and(|cycle| cycle <= refresh + shortest);
-            if heals || is_required(id) || together.len() == kept.len() {
+            let has_no_endless_breath = together.len() == kept.len();
+            if heals || is_required(id) || has_no_endless_breath {
                 kept = together;
             } else {
                 self.withdraw(|light| light == id);

@@ -11,7 +11,11 @@ use super::{EffectRunner, LayerOwner, Light};
 use crate::effect::EffectContext;
 use crate::light::{Playback, PlaybackProgress};
 
-/// Each layer and dim comes with the name of its scene. Claims are not passed on.
+/// A playback's height in a light's stack is 0 for the base, and counts up through the layers.
+const BASE_HEIGHT: usize = 0;
+
+/// What is running on one light. Each layer, and each dim (a scene's dimming of the light), comes
+/// with the name of its scene. Claims are not passed on.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct LightProgress {
     base: Option<PlaybackProgress>,
@@ -61,7 +65,7 @@ impl Light {
         now: Millis,
     ) {
         if let Some(progress) = base {
-            self.resume_playback(0, progress, now);
+            self.resume_playback(BASE_HEIGHT, progress, now);
         }
         for (scene, progress) in layers {
             let owner = owner_named(&scene);
@@ -83,8 +87,9 @@ impl Light {
     fn resume_playback(&mut self, height: usize, progress: PlaybackProgress, now: Millis) {
         let (playback, spec) = self.playback_at(height);
         let has_resumed = playback.resume(progress, spec, now);
+        let is_on_top = height == self.layers.len();
         // A chip can only run a breath from its beginning, so software finishes this cycle.
-        if has_resumed && height == self.layers.len() {
+        if has_resumed && is_on_top {
             self.offload.runner = EffectRunner::Software;
         }
     }
@@ -92,7 +97,8 @@ impl Light {
     /// Replaces each effect that needs further frames with a steady light, unless a chip can run
     /// it.
     pub(crate) fn hold_still(&mut self, now: Millis, context: &EffectContext) {
-        // A breath that waits for its next cycle goes to the chip at once.
+        // Software may be running a breath until `handover_at`, when the chip was to take it over.
+        // `Undecided` lets the chip start it at the next render instead.
         let is_waiting = self.offload.handover_at.take().is_some();
         if is_waiting {
             self.offload.runner = EffectRunner::Undecided;

@@ -1,8 +1,8 @@
 //! Starts, replaces and ends the fade of a playback.
 //!
 //! A fade is of one of two kinds. If an effect or a matrix's picture keeps running while, say,
-//! Brightness changes, the fade is *under the effect*: it moves only the peak. Any other fade
-//! *blends* from the levels that were showing to those of the new state.
+//! Brightness changes, the fade is *under the effect*: it moves only the levels that the effect
+//! reaches at its peak. Any other fade *blends* from the levels that were showing to the new ones.
 
 use lumend_hardware::clock::Millis;
 use serde::{Deserialize, Serialize};
@@ -38,12 +38,14 @@ impl Playback {
     ) {
         self.end_fade(now);
         let has_new_picture = goal.pixels != self.state.pixels || goal.text != self.state.text;
-        // A matrix's picture changes at once during a fade of its brightness, unless the change of
-        // picture has a fade of its own.
+        // Whether a new picture counts as a change to fade. On an on/off matrix it never does. On
+        // a PWM matrix it does if the patch has a fade time, or if a blend is under way. Otherwise
+        // the picture switches at once, and a running fade of the brightness goes on.
         let picture_is_faded = spec.matrix_layout().is_none()
             || (spec.format != PixelFormat::OnOff
                 && (patch.fade().is_some() || self.is_blending()));
-        // A new effect that goes on from where the old one is counts only if the patch has a fade.
+        // An effect *takes over* if it goes on from where the old one is, as with a new `speed`.
+        // That counts as a change only if the patch has a fade time.
         let takes_over = !restarts && goal.effect != self.state.effect;
         let changed = StateKeys::BRIGHTNESS.when(goal.brightness != self.state.brightness)
             | StateKeys::TRANSPARENT.when(goal.is_transparent != self.state.is_transparent)
@@ -51,7 +53,9 @@ impl Playback {
             | StateKeys::COLOR.when(goal.intensity != self.state.intensity)
             | StateKeys::PICTURE.when(has_new_picture && picture_is_faded);
         let in_fade = self.fading.as_ref().map_or(StateKeys::empty(), |fading| fading.keys);
-        let has_new_time = (patch.keys() - StateKeys::EFFECT.when(takes_over)).intersects(in_fade)
+        // Setting a fading key again with another fade time, or none, replaces the fade.
+        let set_keys = patch.keys() - StateKeys::EFFECT.when(takes_over);
+        let has_new_time = set_keys.intersects(in_fade)
             && patch.fade() != self.fading.as_ref().map(|fading| fading.fade.length_ms);
         if changed.is_empty() && !has_new_time {
             return;
@@ -60,6 +64,7 @@ impl Playback {
             self.fading = None;
             return;
         };
+        // Whether there is something to fade under: a matrix's unfaded picture, or an effect.
         let keeps_running = match spec.matrix_layout() {
             Some(_) => !changed.contains(StateKeys::PICTURE),
             None => self.waveform.is_some(),

@@ -42,7 +42,9 @@ pub fn spell(text: &str, layout: &MatrixLayout, scrolls: bool) -> Vec<u8> {
     let has_any_point = (0..layout.width).any(|digit| layout.has_point(digit));
     let has_point = |digit| if scrolls { has_any_point } else { layout.has_point(digit) };
     let mut digits: Vec<u8> = Vec::new();
-    for c in transliteration(text, |c| shape(c).is_some()) {
+    let has_shape = |c| shape(c).is_some();
+    // A character without a shape is spelt in ASCII where possible.
+    for c in transliteration(text, has_shape) {
         if !scrolls && digits.len() > layout.width {
             break;
         }
@@ -52,6 +54,7 @@ pub fn spell(text: &str, layout: &MatrixLayout, scrolls: bool) -> Vec<u8> {
             ('.' | ',' | ':', Some(previous)) => digits[previous] |= 1 << POINT,
             // Otherwise a colon is dropped, so that `12:34` still fits on four digits.
             (':', None) => {}
+            // A period or comma gets a digit of its own: the point, or else the bottom segment.
             ('.' | ',', None) if has_point(digits.len()) => digits.push(1 << POINT),
             ('.' | ',', None) => digits.push(bits("d")),
             _ => digits.push(bits(shape(c).unwrap_or(UNKNOWN))),

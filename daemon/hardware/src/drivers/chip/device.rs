@@ -49,8 +49,10 @@ impl DeviceKind for ChipSpec {
     }
 
     fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
+        // All chips on a bus share one `BusTraffic`, which pauses them while an SDB line rises.
         let all_traffic: &mut BTreeMap<Bus, BusTraffic> = shared.get();
         let traffic = all_traffic.entry(self.bus.clone()).or_default().clone();
+        // Several chips may share the enable line (the SDB pin), so each gets a vote on its level.
         let sdb = self.sdb.as_ref().map(|line| {
             let open = || LinuxLine::new(line.clone());
             shared.get::<EnableLines>().vote(line, open, self.location(), traffic.clone())

@@ -8,7 +8,7 @@ use crate::device::Fault;
 #[derive(Debug)]
 pub struct Model {
     pub name: &'static str,
-    /// The addresses with the AD pin tied to GND, SCL, SDA and VCC, or else the only address.
+    /// The I2C addresses that the AD pin selects (GND, SCL, SDA, VCC), or the one fixed address.
     pub addresses: RangeInclusive<u8>,
     pub features: Features,
     pub(super) protocol: Protocol,

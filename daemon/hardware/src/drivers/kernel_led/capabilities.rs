@@ -82,6 +82,7 @@ impl Capabilities {
             // With a constant brightness, any change takes only one write.
             self.max_brightness
         };
+        // The intensities are raised to make up for a brightness below the maximum.
         let boost = f64::from(self.max_brightness) / f64::from(brightness);
         let intensities = levels.iter().enumerate().map(|(output, &level)| {
             // A faint color is not rounded up to a coarse step, where it would be far too strong.

@@ -64,7 +64,7 @@ const TRIGGERS_WITHOUT_FILES: [&str; 20] = [
     "*:link",
     "*:*bps",
 ];
-/// The files that belong to the LED class, whatever the trigger.
+/// The files that an LED may have whatever its trigger. They never count as a trigger's settings.
 const CLASS_FILES: [&str; 7] =
     ["brightness*", "max_*", "multi_*", "flash_*", "color", "trigger", "uevent"];
 
@@ -84,6 +84,7 @@ impl Trigger {
     /// Refuses a `file` that cannot be one of this trigger's. That keeps a client from writing to
     /// any other file that the daemon can reach.
     pub fn check_file(&self, file: &str) -> Result<(), String> {
+        // The only subfolder allowed is that of the `usbport` trigger.
         let name = file.strip_prefix("ports/").unwrap_or(file);
         let is_plain = name.starts_with(|c: char| c.is_ascii_alphanumeric())
             && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
@@ -140,6 +141,7 @@ impl TriggerList {
         let names = text.split_whitespace().map(|name| name.trim_matches(['[', ']']));
         // `default` is no trigger. Writing it selects the one that the LED had at boot.
         let names = names.filter(|name| ![NO_TRIGGER, "default"].contains(name));
+        // The kernel always brackets one name. An LED without a `trigger` file has an empty list.
         let is_list = in_brackets.is_some() || text.is_empty();
         Self {
             active: (!active.is_empty() && active != NO_TRIGGER).then(|| active.into()),

@@ -10,7 +10,7 @@ pub struct Cycle {
     pub hold: Millis,
     pub fall: Millis,
     pub off: Millis,
-    /// For a single breath, the time from the start of the rise until it stops.
+    /// How long after the start of its rise a single breath stops. At `rise`, the LED stays lit.
     pub stop: Option<Millis>,
 }
 
@@ -50,6 +50,7 @@ impl Cycle {
         let Some(at) = self.position(elapsed) else {
             return Some(self.delay + self.rise - elapsed);
         };
+        // The third edge is the end of the next period's rise.
         let edges = [self.rise, self.end_of_fall(), self.period() + self.rise];
         let is_to_come = |&edge: &Millis| edge > at && self.stop.is_none_or(|stop| edge <= stop);
         Some(edges.into_iter().find(is_to_come)? - at)

@@ -5,6 +5,15 @@ use super::cycle::Cycle;
 use super::{Inputs, Led, LedOutput, NO_SUCH_REGISTER, SimModel, checked};
 use crate::clock::Millis;
 
+const SHUTDOWN: usize = 0x00;
+const BREATH_STOP: usize = 0x01;
+const MODE: usize = 0x02;
+const CURRENT: usize = 0x03;
+const PWM: usize = 0x04;
+const ENABLES: usize = 0x1d;
+/// The value of [`SHUTDOWN`] while the chip runs.
+const RUNNING: u8 = 0x20;
+
 pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     let (outputs, auto_increments) =
         match model.strip_prefix("is31fl").or(model.strip_prefix("sn"))? {
@@ -19,6 +28,7 @@ pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
 struct Fl3193 {
     outputs: u8,
     auto_increments: bool,
+    /// The last value written to each register. Some take effect only through the copies below.
     written: [u8; 0x1e],
     /// The registers as of the last write to the data update register, 07h.
     data: [u8; 0x1e],
@@ -31,27 +41,28 @@ struct Fl3193 {
 impl Fl3193 {
     fn new(outputs: u8, auto_increments: bool) -> Self {
         let mut written = [0; 0x1e];
-        written[0x00] = 0x20;
-        written[0x1d] = 0b111;
+        written[SHUTDOWN] = RUNNING;
+        written[ENABLES] = 0b111;
         Self { outputs, auto_increments, written, data: written, times: written, started: None }
     }
 
     fn is_running(&self) -> bool {
-        self.written[0x00] == 0x20
+        self.written[SHUTDOWN] == RUNNING
     }
 
     /// The level of a `channel` as a fraction of its PWM. It is 1 unless the channel breathes.
     fn breath_level(&self, channel: usize, now: Millis) -> f64 {
-        let is_one_shot = self.written[0x02] != 0;
+        let is_one_shot = self.written[MODE] != 0;
         if !is_one_shot {
             return 1.0;
         }
+        // The datasheet's times T0 to T4 are the delay, rise, hold, fall and off of a breath.
         let [t0, t1_t2, t3_t4] = [0x0a, 0x10, 0x16].map(|first| self.times[first + channel]);
         let ramp_ms = |code: u8| 130 << code;
         let pause_ms = |code: u8| if code == 0 { 0 } else { 65 << code };
         let (rise, hold) = (ramp_ms(t1_t2 >> 5), pause_ms(t1_t2 >> 1 & 0x0f));
         let (fall, off) = (ramp_ms(t3_t4 >> 5), pause_ms(t3_t4 >> 1 & 0x0f));
-        let stop = match self.written[0x01] >> 4 {
+        let stop = match self.written[BREATH_STOP] >> 4 {
             0b10 => Some(rise),
             0b11 => Some(rise + hold + fall),
             _ => None,
@@ -99,10 +110,10 @@ impl SimModel for Fl3193 {
 
     fn led_output(&self, led: Led, inputs: Inputs) -> Option<LedOutput> {
         let channel = led.channel(self.outputs.into())?;
-        let enabled = self.data[0x1d] >> channel & 1;
-        let peak = f64::from(self.data[0x04 + channel] * enabled) / 255.0;
+        let enabled = self.data[ENABLES] >> channel & 1;
+        let peak = f64::from(self.data[PWM + channel] * enabled) / 255.0;
         let level = peak * self.breath_level(channel, inputs.now);
-        let milliamps = [42.0, 10.0, 5.0, 30.0, 17.5][usize::from(self.written[0x03] >> 2)];
+        let milliamps = [42.0, 10.0, 5.0, 30.0, 17.5][usize::from(self.written[CURRENT] >> 2)];
         self.is_running().then_some(LedOutput { level, milliamps: Some(milliamps) })
     }
 

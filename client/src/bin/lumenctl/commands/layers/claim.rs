@@ -84,16 +84,17 @@ pub async fn run(mut args: Args, context: &Context) -> Result<ExitCode> {
         claim_and_detach(&args, context).await?;
         return Ok(ExitCode::SUCCESS);
     };
-    // The user's command matters more than its light. It runs even if the claim fails, and waits
-    // for the claim no longer than `REPLY_TIMEOUT`.
     let mut held = None;
+    // Nothing is sent here: `hold` drops the sender once its first try to claim is over.
     let (first_try_guard, first_try_is_over) = oneshot::channel();
     let holding = async {
         if let Err(error) = hold(&args, context, &mut held, first_try_guard).await {
             warn(&format!("{}; the command runs without its light", context.explain(&error)));
         }
-        pending().await
+        pending().await // Only the command's exit ends the `select!` below.
     };
+    // The user's command matters more than its light. It runs even if the claim fails, and waits
+    // for the claim no longer than `REPLY_TIMEOUT`.
     let running = async {
         if timeout(REPLY_TIMEOUT, first_try_is_over).await.is_err() {
             warn("lumend does not answer; the command runs without its light for now");
@@ -134,7 +135,7 @@ struct ActiveClaim {
 async fn release(ActiveClaim { lumend, claim, lights }: ActiveClaim) -> Result<()> {
     let is_held = matches!(claim.status(), ClaimStatus::Held(_));
     claim.release().await?;
-    // If the daemon has stopped, there is nothing to wait for, and the call would start it again.
+    // Wait for the LEDs to show the release. If the daemon has stopped, asking would start it.
     if is_held {
         wait_until_latched(&lumend, &Vec::from_iter(&lights)).await?;
     }

@@ -32,6 +32,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     };
     lumend.apply(lights.iter().map(|light| (&light.name, state(light)))).await?;
     hints::if_base_is_covered(&lights);
+    // `lights` is from before the toggle, so those that were dark are the ones now coming on.
     let coming_on: Vec<_> = lights.iter().copied().filter(|light| light.brightness == 0).collect();
     hints::if_forced_dark(&coming_on, &snapshot);
     hints::if_black(&coming_on, &lumend).await?;

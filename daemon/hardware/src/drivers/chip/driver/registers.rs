@@ -34,8 +34,9 @@ pub struct Shadow {
     pages: Vec<[Option<u8>; 256]>,
     /// The page that register numbers refer to. Whoever sets it must select it on the chip too.
     pub page: usize,
-    /// One bit for each page that an IS31FL3731 may be displaying, or `None` before the driver has
-    /// chosen one. [`Self::forget`] keeps this, since a chip that has lost power displays no page.
+    /// One bit for each page that an IS31FL3731 may be displaying: several after a failed switch of
+    /// page, or `None` before the first. It stays valid through [`Self::forget`], since a chip that
+    /// has lost power displays no page.
     pub displayed_pages: Option<u8>,
 }
 

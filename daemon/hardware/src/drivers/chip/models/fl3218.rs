@@ -18,11 +18,13 @@ const CHANNELS: usize = 18;
 pub static MODELS: [Model; 2] = [model("is31fl3218", 2000), model("sn3218", 3300)];
 
 const fn model(name: &'static str, min_ohms: u32) -> Model {
+    // An output's current in mA is `millivolts` divided by the ohms of the external resistor.
     let current = CurrentSource::Resistor { millivolts: 76_050.0, min_ohms, global_current: None };
+    let idle_ma = 9.0;
     Model {
         name,
         addresses: 0x54..=0x54,
-        features: Features::plain(CHANNELS as u16, current, 9.0),
+        features: Features::plain(CHANNELS as u16, current, idle_ma),
         protocol: Protocol::plain(show, &[[RESET, 0]]),
     }
 }
@@ -31,7 +33,7 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     let frame = transition.frame;
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, 0)?;
-        // A dark frame also clears the old levels.
+        // Lit levels wait until the chip is enabled. Zeros are written now, to clear the old ones.
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition) };
     }
     latch(registers, transition)?;
@@ -41,7 +43,7 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
 }
 
 fn latch(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
-    // Three registers of enable bits follow the PWM registers, so one burst can cover both.
+    // Three registers of six enable bits each follow the PWM registers, so one burst covers both.
     let mut bank: [u8; CHANNELS + 3] = transition.frame.pwm();
     let enables = [0, 6, 12].map(|first| transition.wiring.channels.bits(first, 6));
     bank[CHANNELS..].copy_from_slice(&enables);
