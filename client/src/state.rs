@@ -73,8 +73,8 @@ impl State {
         self.with("Fade", whole_millis(time))
     }
 
-    /// Merges a `later` change into this state, by the rules that the daemon uses. Fade is dropped,
-    /// so that a claim that is made again after a restart does not fade in again.
+    /// Merges a `later` change into a claim's state by the daemon's rules, so that the claim can be
+    /// made again after the daemon restarts. Fade is dropped, or it would then fade in again.
     pub(crate) fn merge(&mut self, Self(later): &Self) {
         let Self(values) = self;
         // A scroll only moves the picture, so the light stays on when it is ended.
@@ -84,7 +84,8 @@ impl State {
             // Ending an effect turns the light off.
             Some("none") if was_running => _ = values.insert("Brightness", 0u32.into()),
             Some("none") | None => {}
-            // Starting one turns it on. A claim with no Brightness has the highest.
+            // `default-on` sets full brightness, as does any effect that starts on a dark light. A
+            // claim asks for full brightness by having no Brightness.
             Some(name) if name == "default-on" || is_off(values) => _ = values.remove("Brightness"),
             Some(_) => {}
         }

@@ -86,12 +86,13 @@ impl LedColor {
         Self::mix(&[self], &[intensity])
     }
 
-    /// [`Curve::mix`] for a light with the default gamma.
+    /// [`Curve::mix`] for a light with the default gamma: the color that these dies show together.
     pub fn mix(colors: &[Self], intensities: &[u8]) -> [u8; 3] {
         Curve::Srgb.mix(colors, intensities)
     }
 
-    /// [`Curve::split`] for a light with the default gamma.
+    /// [`Curve::split`] for a light with the default gamma: the intensity of each of `colors` that
+    /// mixes to `rgb`. Only the first `colors.len()` values are meaningful.
     pub fn split(colors: &[Self], rgb: [u8; 3]) -> [u8; Self::ALL.len()] {
         Curve::Srgb.split(colors, rgb)
     }

@@ -4,8 +4,8 @@
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
-/// Counts the keys and the values in `text`, with each list and table as one more. A dot counts as
-/// two, for the table that it may open.
+/// Counts the keys and the values in `text`, with each list and table as one more. The dot of a
+/// key such as `a.b` counts as two words, since it may make the parser create a table.
 pub fn words(text: &str) -> usize {
     let weight = |kind: TokenKind| match kind {
         TokenKind::Dot => 2,

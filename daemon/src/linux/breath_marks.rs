@@ -1,4 +1,5 @@
-//! Watches the *breathing mark* of IS31FL3196 chips, and reports its edges to the main loop.
+//! Watches the *breathing mark* of IS31FL3196 chips, and reports its edges to the main loop, which
+//! sends them to clients as the D-Bus signal `BreathMark`.
 //!
 //! The chip can fade a channel up and down by itself. Its mark pin goes low at the top of such a
 //! breath, and high when the fall ends. The pin is read from a GPIO line, or from the simulator.

@@ -36,6 +36,7 @@ pub async fn follow(events: Events) {
 }
 
 async fn try_to_follow(events: Events) -> zbus::Result<()> {
+    // logind's delay lock is a file descriptor, which arrives in a reply.
     let connection = BusKind::System.connect(Descriptors::InReplies).await?;
     let logind = LogindProxy::new(&connection).await?;
     let mut announcements = logind.receive_prepare_for_sleep().await?;

@@ -30,8 +30,8 @@ pub struct Context {
     pub own_bus: BusKind,
     /// The readings that the engine has not been given yet, oldest first.
     pub readings: RefCell<BTreeMap<InputId, VecDeque<Reading>>>,
-    /// The time of each coming poll, and what its tasks wait on. The main loop's timer wakes them,
-    /// since a tokio timer costs an extra wake-up, which is a fifth of those of a poll.
+    /// The time of each coming *poll* (a periodic read of sources), and what its tasks wait on. The
+    /// main loop's timer wakes them, since a tokio timer would cost one more wake-up for each poll.
     polls: RefCell<BTreeMap<Duration, Rc<Notify>>>,
     followed_values: RefCell<Vec<Weak<FollowedValue>>>,
     pub reader: Reader,

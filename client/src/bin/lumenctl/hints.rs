@@ -12,10 +12,11 @@ use crate::daemon::supply::Supply;
 use crate::terminal::output::warn;
 
 const BLACK: [u8; 3] = [0; 3];
+const BASE_PATH: &str = "/";
 
 /// Warns if a scene or a claim hides the base (the light's own state) of one of `lights`.
 pub fn if_base_is_covered(lights: &[&LightInfo]) {
-    if_covered(lights, "/", "the change shows when that ends");
+    if_covered(lights, BASE_PATH, "the change shows when that ends");
 }
 
 /// Warns if a higher layer hides the scene or claim with the object `path` on one of `lights`.
@@ -59,6 +60,7 @@ pub async fn if_dimmed_by_budget(
     for mut supply in Supply::all(snapshot) {
         let feeds = |light: &LightInfo| supply.chips.iter().any(|chip| light.is_on_chip(chip));
         let Some(light) = lights.iter().find(|light| feeds(light)) else { continue };
+        // The daemon dims a supply as a whole, so its first chip stands for all of them.
         supply.factor = lumend.chip(supply.chips[0]).await?.peak_supply_factor().await?;
         let Some(percent) = supply.dimmed_to() else { continue };
         let (name, budget, cure) = (&light.name, supply.budget, supply.how_to_raise_budget());
@@ -141,7 +143,8 @@ fn if_color_cannot_be_mixed(text: &str, lights: &[&LightInfo]) {
     }
 }
 
-/// Asks the daemon which of "colors", "background" and "picture" an `effect` draws by itself.
+/// Asks the daemon what an `effect` draws by itself: "colors" in place of the light's color, a
+/// "background" color, or a "picture" in place of the light's Text or Pixels.
 async fn drawn_by(effect: &str, light: &LightInfo, lumend: &Lumend) -> Result<HashSet<String>> {
     // Most lights have no effect, so this saves a call for each of them.
     if effect == "none" {

@@ -17,7 +17,7 @@ use super::{Engine, Scene};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Progress {
-    /// The number of scenes and claims that have begun.
+    /// The number of scenes and claims that have begun, which ranks those of equal priority.
     arrivals: u64,
     inputs: BTreeMap<String, InputProgress>,
     scenes: BTreeMap<String, SceneProgress>,
@@ -50,7 +50,8 @@ impl Engine {
         for (name, progress) in inputs {
             self.resume_input(&name, progress, now);
         }
-        // The scenes are not told which inputs expire, since the other process has acted on that.
+        // This returns the inputs whose timeout is over. They are not passed on to the scenes,
+        // since the other process has acted on that.
         self.inputs.expire(now, &mut self.changes);
         let (all_scenes, mut context) = self.scenes_and_context(now);
         all_scenes.resume(&scenes, arrivals, &mut context);
@@ -71,6 +72,7 @@ impl Engine {
     pub fn prepare_to_leave(&mut self) {
         self.devices.is_leaving = true;
         for id in self.devices.table.ids().to_vec() {
+            // This makes the next render decide anew which breaths the chip runs.
             self.restart_cascade(id);
         }
     }

@@ -94,12 +94,13 @@ impl Engine {
         self.record(scene.as_owner()).is_some()
     }
 
-    /// The record of a scene that is on, or of a claim.
+    /// The rank and lifetime of a scene or a claim, or `None` if it is not on.
     pub fn record(&self, owner: LayerOwner) -> Option<&OwnerRecord> {
         self.stacks.owners.get(owner)
     }
 
-    /// The time at which a scene or a claim will end by itself, if it will.
+    /// When a scene or a claim will end by itself: at its timeout, or, if it has `once`, when its
+    /// effects finish.
     pub fn end_time(&self, owner: LayerOwner) -> Option<Millis> {
         earliest(self.record(owner)?.expiry(), self.stacks.once_end(owner))
     }

@@ -20,7 +20,7 @@ pub struct Setup {
     pub devices: Vec<DeviceSpec>,
     pub lights: Vec<LightSpec>,
     pub inputs: Vec<InputSpec>,
-    /// A scene with globs is large, so copies of the setup share it.
+    /// Shared between copies of the setup, since a scene whose globs match many lights is large.
     pub scenes: Vec<Arc<SceneSpec>>,
     pub animations: Animations,
 }

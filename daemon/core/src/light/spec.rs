@@ -56,7 +56,7 @@ pub enum Dimming {
     Plain,
     /// From the output's own level.
     Fine,
-    /// As `Fine`, but from the light's peak level while the light changes fast.
+    /// As `Fine`, but while the light changes fast, all outputs share the divider for its peak.
     Auto,
 }
 
@@ -159,6 +159,7 @@ impl LightSpec {
 
     pub fn max_brightness(&self) -> u32 {
         let full = if self.on_off_layout().is_some() { DotMatrix::FULL.into() } else { 255 };
+        // A gamma table from a datasheet has one brightness for each of its steps.
         self.gamma.last_step().unwrap_or(full)
     }
 

@@ -19,7 +19,7 @@ impl Pipeline {
         let scale = light.base().scale;
         let mut share = f64::from(value) / f64::from(led.capabilities.max_brightness);
         // Rendering applies gamma and Scale again, so they are undone here to keep the LED where
-        // the key put it. A multicolor LED gets those two through its intensities instead.
+        // the key put it. On a multicolor LED they act on the colors' intensities, not on `value`.
         if led.capabilities.colors.is_empty() && scale > 0.0 {
             share = light.spec.gamma.undo((share / scale).min(1.0));
         }

@@ -26,15 +26,19 @@ pub struct DeviceStatus {
     pub last_error: Option<Arc<str>>,
     /// The last render whose frame the device shows.
     pub latched: RenderNumber,
-    /// The last frame's render, if the device works but refused it, as for an unknown trigger.
+    /// The render whose frame the device has rejected although it works, as a kernel LED rejects an
+    /// unknown trigger. The device counts as failing, but a later frame may succeed.
     pub refused: Option<RenderNumber>,
     /// The number of attempts to write to the device, whether or not they succeeded.
     pub attempts: u64,
+    /// The number of successful attempts that sent any bytes.
     pub frames: u64,
     pub bytes: u64,
     pub errors: u64,
-    /// The factor by which the last frame was dimmed, while others on the supply had yet to dim.
+    /// The factor by which the worker dimmed the last frame, because other devices on the same
+    /// power supply had not yet freed enough current.
     pub supply_factor: SupplyFactor,
+    /// When the chip last started its breaths, which are fades that it runs by itself.
     pub breath_start: Option<BreathStart>,
     /// How often the device's enable line (SDB or power) had risen when it was last written.
     pub line_rises: u64,
@@ -45,7 +49,8 @@ impl DeviceStatus {
         self.health != other.health || self.last_error != other.last_error
     }
 
-    /// Whether the main loop must be woken to act on the change from `before`.
+    /// Whether the main loop must be woken for the change from `before`. It announces health,
+    /// aligns effects with a breath's start, and has the chips that share a risen line rewritten.
     pub(super) fn is_news_since(&self, before: &Self) -> bool {
         self.health_differs(before)
             || self.breath_start != before.breath_start

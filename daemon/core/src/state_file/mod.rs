@@ -40,6 +40,7 @@ pub struct Store {
     may_write: bool,
     /// When the next save is to start.
     due: Option<Duration>,
+    /// The end of [`MIN_INTERVAL`] after the last save. Only a retry may start earlier.
     not_before: Duration,
     retry_after: Duration,
     /// The thread of the last save. It returns whether the save failed.
@@ -81,7 +82,8 @@ impl Store {
         self.saved.as_ref().map(Saved::scenes).unwrap_or_default()
     }
 
-    /// Asks for a save if a reload has changed the state, so that later edits are compared with it.
+    /// Asks for a save if a reload has changed the state. The file also holds each light's
+    /// configured keys, with which later edits of the configuration are compared.
     pub fn note_edits(&mut self, engine: &mut Engine) {
         self.remember(engine);
         engine.changes.needs_saving = self.saved != self.on_disk;
@@ -140,7 +142,9 @@ impl Store {
     pub fn finish(&mut self, engine: &Engine) {
         let has_failed = self.join_writer();
         let is_unsaved = has_failed || self.due.is_some() || engine.changes.needs_saving;
-        if is_unsaved && let Some(write) = self.save_job(engine, false) {
+        // This does not count as a retry, so that a failure is always logged.
+        let is_retry = false;
+        if is_unsaved && let Some(write) = self.save_job(engine, is_retry) {
             write();
         }
     }

@@ -123,8 +123,9 @@ impl LinuxLine {
 impl OutputLine for LinuxLine {
     fn acquire(&mut self) -> Result<bool, Fault> {
         self.request = None;
-        // The level is kept because a daemon that was killed may have left the line high, and
-        // pulling it low would make the LEDs blink.
+        // The line is requested as it is, and then made an output at the level that it has. A
+        // daemon that was killed may have left it high, and pulling it low would make the LEDs
+        // blink.
         let request = self.spec.request(Builder::as_is).map_err(Fault::Gpio)?;
         let level = request.lone_value().map_err(|error| self.fault(error))?;
         let mut config = request.config();

@@ -100,10 +100,12 @@ pub trait DeviceKind: Any + Debug + Display + Send + Sync {
         None
     }
 
+    /// How the device can lower an output's current for finer steps at dim levels, if it can.
     fn fine_dimming(&self) -> Option<FineDimming> {
         None
     }
 
+    /// The device's ability to fade its outputs up and down by itself, if it has that.
     fn breather(&self) -> Option<Breather<'_>> {
         None
     }
@@ -162,6 +164,7 @@ impl DeviceSpec {
     /// `[supply]` must not stay lit, since its current would no longer be counted.
     pub fn on_removal(&self) -> OnExit {
         match self.supply {
+            // A supply with no name is only the device's own default budget.
             Some(Supply { name: Some(_), .. }) => OnExit::Off,
             _ => self.on_exit(),
         }

@@ -26,6 +26,7 @@ impl Server {
         let unread_replies = self.outbox.unread_replies.clone();
         tokio::select! {
             biased;
+            // The broker or polkit has answered a question about a caller, whose calls may now run.
             () = self.admissions.next_answer() => {}
             Some(new_connection) = OptionFuture::from(self.replacement.as_mut()) => {
                 self.replacement = None;
@@ -34,6 +35,7 @@ impl Server {
             sent = self.outbox.send(), if !self.outbox.is_empty() => sent?,
             // If calls can run, do not wait for the branches below.
             () = std::future::ready(()), if has_calls => {}
+            // Calls are held until the broker has said which callers leave their replies unread.
             () = unread_replies.next_survey(), if unread_replies.blocks_calls() => {}
             message = self.incoming.next(), if may_read => self.receive_burst(message)?,
         }
@@ -77,6 +79,7 @@ impl Server {
         let header = message.header();
         let sender = sender_of(&header);
         match message.message_type() {
+            // A call that only reads, and that will get no reply, is dropped.
             Type::MethodCall if self.is_wasted_read(&header) => {}
             Type::MethodCall => {
                 // The socket replaces an unreadable call by one that carries the error for it.
@@ -88,7 +91,7 @@ impl Server {
                     self.outbox.refuse(&header, &refusal);
                 }
             }
-            // Any client can send signals and replies, but only the broker's count.
+            // Any client can send signals and replies, but only those from the broker are trusted.
             _ if sender != socket::BROKER_NAME => {}
             Type::Signal => {
                 if header.member().is_some_and(|member| member == "NameOwnerChanged")
@@ -99,6 +102,7 @@ impl Server {
                 }
             }
             Type::MethodReturn | Type::Error => {
+                // A reply to our probe shows that the broker still reads this connection.
                 self.outbox.broker_probe.note_reply(header.reply_serial())
             }
         }

@@ -16,7 +16,7 @@ impl Display for Interface {
             let emits = match announced {
                 Announced::Constant => Some("const"),
                 Announced::Never => Some("false"),
-                Announced::OnChangeOf(_) => None,
+                Announced::OnChangeOf(_) => None, // D-Bus assumes "true".
             };
             annotate(f, "org.freedesktop.DBus.Property.EmitsChangedSignal", emits)?;
             keep_as_bytes(f, signature)?;

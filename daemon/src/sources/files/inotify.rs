@@ -76,6 +76,7 @@ impl Interest {
             }
             // An event with a name is about an entry of the folder, and not the folder itself.
             (Self::Rights, Some(_)) => false,
+            // A `Rights` listener on the same folder adds IN_ATTRIB to the shared watch.
             (Self::Move, _) => !event.mask.contains(Flags::IN_ATTRIB),
             _ => true,
         }
@@ -113,7 +114,8 @@ impl Instances {
             }
             Interest::Move => (&self.others, Flags::IN_MOVE_SELF | Flags::IN_ONLYDIR),
             Interest::Rights => (&self.others, Flags::IN_ATTRIB | Flags::IN_ONLYDIR),
-            // A file that is removed while it is open reports only that its count of links has changed.
+            // IN_ATTRIB also covers removal: an open file that is removed reports only its link
+            // count.
             Interest::Replacement => {
                 (&self.others, Flags::IN_MOVE_SELF | Flags::IN_ATTRIB | Flags::IN_DONT_FOLLOW)
             }

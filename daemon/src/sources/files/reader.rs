@@ -1,8 +1,8 @@
 //! Runs reads that may block, called *jobs*, on threads that exist only while there is work.
 //!
 //! One thread takes the jobs in turn. If a job hangs, another thread starts for the rest. tokio's
-//! own pool wakes a thread for each job of a poll, which more than doubles the wake-ups with four
-//! polled files, and makes them eight times as many with forty.
+//! blocking pool is not used, since it wakes a thread for each job. That more than doubles the
+//! wake-ups when four files are polled together, and multiplies them by eight for forty.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -61,14 +61,15 @@ impl Reader {
             // Sending fails if the task that asked has ended.
             Box::new(move || _ = sender.send(result))
         }));
-        // The other tasks that the same poll has woken add their jobs first.
+        // Other tasks that woke at the same time add their jobs first, so one thread runs them all.
         tokio::task::yield_now().await;
         let mut wait = STALL;
         loop {
             let is_queued = lock(&self.queue).jobs.contains_key(&ticket.number);
             wait = if !is_queued {
-                // The job has begun. We still wake ever more rarely, and send the results ourselves,
-                // in case its thread has finished it and then hung in a later job.
+                // The job has begun. Its thread may finish it and then hang in a later job, with
+                // our result unsent. So we wake at growing intervals, and call `send_results`
+                // below.
                 wait.saturating_mul(2).min(LONGEST_WAIT)
             } else if self.ensure_thread() {
                 STALL

@@ -57,6 +57,7 @@ async fn follow_until_failure(
     let mut path = FollowedPath::new(time_zone::path(tz.as_deref()), Purpose::Contents, reporter);
     let mut last_zone = None;
     loop {
+        // `look` reads the zone's file on another thread. The inner loop runs until it changes.
         let zone =
             path.look(|walk| walk.found.first().map_or(Ok(None), |file| time_zone::read(file)));
         let zone = match zone.await {
@@ -67,10 +68,12 @@ async fn follow_until_failure(
         };
         last_zone = Some(zone.clone());
         loop {
+            // The time is rounded down, since `seconds` counts from the start of this second.
             let now =
                 Timestamp::from_second(Timestamp::now().as_second()).map_err(io::Error::other)?;
             let TimeReading { reading, seconds } = read(&now.to_zoned_datetime(zone.clone()));
             reporter.report(reading);
+            // The reading holds for `seconds`, unless summer time begins or ends before that.
             let due = TimeSpec::new(next_look(now, seconds, &zone).as_second() as _, 0);
             match timer.set(Expiration::OneShot(due), WALL_CLOCK_ALARM) {
                 // The clock has been set since the timer was last armed.

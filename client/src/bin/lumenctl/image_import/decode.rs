@@ -47,6 +47,7 @@ pub fn frames(bytes: Vec<u8>) -> Result<Frames> {
         Some(format @ (ImageFormat::Jpeg | ImageFormat::Bmp)) => {
             still(ImageReader::with_format(bytes, format).into_decoder()?)
         }
+        // The caller has already tried the bytes as an animation in lumend's own format.
         _ => bail!("this is not a PNG, GIF, JPEG or BMP, nor an animation; convert it first"),
     }
 }

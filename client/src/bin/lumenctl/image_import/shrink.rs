@@ -49,6 +49,7 @@ impl MatrixFormat {
         let (width, height) = (f64::from(image.width()), f64::from(image.height()));
         let ratio = (f64::from(max_width) / width).min(f64::from(self.height) / height).min(1.0);
         let [width, height] = [width, height].map(|side| ((side * ratio).round() as u32).max(1));
+        // `strengths` makes a gray image from the strongest of each pixel's red, green and blue.
         let source = strengths(image);
         let resized = imageops::resize(image, width, height, FilterType::Triangle);
         let levels = strengths(&resized);
@@ -60,7 +61,7 @@ impl MatrixFormat {
         let (before, after) = (brightest(&source), brightest(&levels));
         let mut shrunk: RgbImage =
             if self.has_colors { resized.convert() } else { levels.convert() };
-        if (1..before / 2).contains(&after) {
+        if after > 0 && after < before / 2 {
             for level in shrunk.iter_mut() {
                 *level = (u16::from(*level) * u16::from(before) / u16::from(after)) as u8;
             }

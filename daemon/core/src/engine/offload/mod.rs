@@ -4,6 +4,9 @@
 //! times. A *cascade* is a master chip with the slaves that share its clock, or one chip by itself.
 //! It can only start all of its breaths at once, from their beginning. So a start, called a *run*,
 //! is made only for a new breath, or at a moment when it cannot be seen.
+//!
+//! Each channel has a *request*, with the breath that its light wants. To *withdraw* a breath is to
+//! leave it to software. A device's `painted` frame is the one that the lights write into.
 
 mod requests;
 
@@ -42,6 +45,7 @@ impl Engine {
         let needs_new_run = possible.all.iter().any(|request| {
             let running = &self.devices.table[request.chip].painted.breathing.breaths;
             let is_new = match self.stacks.lights[request.light].offload.runner {
+                // `Undecided` means that the effect is at its beginning, so a chip can take it.
                 EffectRunner::Undecided => true,
                 EffectRunner::Chip => request.breath != running[request.channel],
                 EffectRunner::Software => false,
@@ -63,7 +67,7 @@ impl Engine {
         // If software runs all breaths, the chips can take them when they next begin a cycle together.
         let mut starts = candidates.iter().map(|&id| self.stacks.lights[id].top().next_cycle(now));
         let first = starts.next().flatten();
-        let handover = first.filter(|_| offloaded.is_empty() && starts.all(|start| start == first));
+        let restart_at = first.filter(|_| offloaded.is_empty() && starts.all(|start| start == first));
         for id in possible.all.iter().map(|request| request.light) {
             let light = &mut self.stacks.lights[id];
             let is_offloaded = offloaded.contains(&id);
@@ -74,7 +78,7 @@ impl Engine {
             let differs = offload.breathes_on_chip != is_offloaded;
             offload.breathes_on_chip = is_offloaded;
             offload.runner = if is_offloaded { EffectRunner::Chip } else { EffectRunner::Software };
-            offload.handover_at = handover.filter(|_| candidates.contains(&id));
+            offload.handover_at = restart_at.filter(|_| candidates.contains(&id));
             self.changes.note(ChangedObject::Light(id), Fields::OFFLOADED.when(differs));
             self.changes.schedule.lights.insert(id);
         }
@@ -82,16 +86,20 @@ impl Engine {
 
     /// The cascade's requests, with only those breaths that the chips could run if they started now.
     fn possible_breaths(&self, cascade: &[DeviceId]) -> ChannelRequests {
+        // No chip can run the breath of a light that is *mixing* it with a fade or a lower layer.
         let mut requests =
             self.channel_requests(cascade, |light| (light.top_state(), light.is_mixing()));
         requests.withdraw(|id| {
             let light = &self.stacks.lights[id];
-            // A breath that ends must not start again once software has begun it.
+            // A finite breath that software has begun stays there, since a chip would replay it.
             let is_under_way =
                 light.offload.runner == EffectRunner::Software && light.top().ends_at().is_some();
             is_under_way || self.missing_clock(light, light.top_state()).is_some()
         });
         requests.resolve_conflicts();
+        // A chip may lose power unnoticed, and is *healed* by a restart when all its breaths begin
+        // a cycle together. Breaths that make such moments too rare are withdrawn, unless this
+        // process is leaving and so will heal nothing.
         let intervals =
             cascade.iter().filter_map(|&id| self.devices.table[id].spec.refresh_interval());
         if let Some(refresh) = intervals.min().filter(|_| !self.devices.is_leaving) {
@@ -142,6 +150,7 @@ impl Engine {
             return;
         }
         if device.painted.breathing.is_shared && !start.is_on_time {
+            // The chip is out of step with the others of its cascade, so all must start again.
             return self.restart_cascade(chip);
         }
         for &id in device.lights() {
@@ -156,6 +165,7 @@ impl Engine {
     /// no clock, so they breathe in software until it is back.
     pub(super) fn follow_health(&mut self, id: DeviceId) {
         let device = &self.devices.table[id];
+        // The kernel runs a trigger only on an LED that is online, which Offloaded must reflect.
         if device.painted.trigger().is_some() {
             for &light in device.lights() {
                 self.stacks.lights[light].offload.runs_trigger = device.runs_trigger();
@@ -170,7 +180,8 @@ impl Engine {
         }
     }
 
-    /// Makes this chip's cascade start its breaths again, and take the endless ones from software.
+    /// Makes this chip's cascade start its breaths again. Endless breaths that software runs are
+    /// offered to the chips too.
     pub(super) fn restart_cascade(&mut self, chip: DeviceId) {
         for &member in &self.devices.table[chip].cascade {
             self.changes.schedule.device_changed(member);
@@ -227,12 +238,14 @@ impl Engine {
             let mut requests = self.channel_requests(cascade, |other| {
                 let new =
                     checked.iter().find(|new| new.light == other.id && other.is_top(position));
-                (new.map_or(other.top_state(), |new| &new.state), false)
+                let is_mixing = false;
+                (new.map_or(other.top_state(), |new| &new.state), is_mixing)
             });
             let cure = match requests.support {
                 Some(support) if support.shares_ramps => "the same rise, hold and fall",
                 _ => "a breath, with the same until",
             };
+            // Conflicts are settled in turn. The change is refused only if this light loses one.
             while let Some(Conflict { loser, rival }) = requests.find_conflict() {
                 if loser == light.id {
                     let rival = &self.stacks.lights[rival].spec.name;

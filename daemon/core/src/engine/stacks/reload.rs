@@ -20,8 +20,8 @@ pub enum LayerEdit<'a> {
 }
 
 impl Stacks {
-    /// Replaces the lights and the animations. Returns the lights that were edited, and those that
-    /// play an animation, which may have been.
+    /// Replaces the lights and the animations. Returns the lights that count as edited: those whose
+    /// spec differs, and those that play an animation, since its frames may have changed.
     pub fn reload(
         &mut self,
         specs: Vec<LightSpec>,
@@ -82,10 +82,12 @@ impl Stacks {
                 light.layers.push(layer);
             }
             light.layers.sort_by_key(|layer| layer.rank);
-            light.dimmer.follow_top_layer(light.layers.last(), None, now);
+            // Whether a dim applies depends on the top layer's priority.
+            let fade_ms = None;
+            light.dimmer.follow_top_layer(light.layers.last(), fade_ms, now);
 
-            // A chip can take an effect only at its beginning. A layer that has come to the top is
-            // in the middle of its effect, and an effect that was edited starts again.
+            // A chip can take over an effect from software only at its beginning. A layer that has
+            // come to the top is in mid-effect, but an edited effect starts again.
             if light.layer() != old_top {
                 light.offload.runner = EffectRunner::Software;
             } else if light.top_state().effect != old_effect {
@@ -106,6 +108,7 @@ impl Stacks {
     }
 }
 
+/// Splits a light's outputs into stretches of consecutive ones on the same device.
 fn wiring_of(spec: &LightSpec, device_named: impl Fn(&str) -> DeviceId) -> Wiring {
     let mut wiring = Wiring::new();
     for outputs in spec.outputs.chunk_by(|one, next| one.device == next.device) {

@@ -18,13 +18,14 @@ impl Playback {
         let colors = spec.outputs_per_pixel();
         // The position of the content on the matrix, negative where it has scrolled past an edge.
         let (left, top) = waveform.and_then(Waveform::origin).unwrap_or((0, 0));
+        // A filled matrix is 255 at every pixel, which leaves the picture to the effect.
         let is_filled = self.effect_fills_matrix(waveform, spec);
         let text_layout = self.text_layout.as_ref().filter(|_| !is_filled);
         let row_length = layout.width * colors;
         content.clear();
         content.resize(layout.cells.len() * colors, if is_filled { 255 } else { 0 });
 
-        // `x` and `y` count from the content's top left corner.
+        // `x` and `y` count from the content's top left corner, so the matrix's row 0 is at `-top`.
         let first_x = (-left).max(0) as usize;
         let left_margin = (left.max(0) as usize * colors).min(row_length);
         let rows = content.chunks_exact_mut(row_length).zip(-top..);
@@ -36,9 +37,9 @@ impl Playback {
                         pixel.fill(255);
                     }
                 }
-            } else if let Some(own_row) = self.state.pixels.chunks_exact(row_length).nth(y) {
-                let own = own_row.iter().skip(first_x * colors);
-                shown.iter_mut().zip(own).for_each(|(value, &own)| *value = own);
+            } else if let Some(pixels_row) = self.state.pixels.chunks_exact(row_length).nth(y) {
+                let visible = pixels_row.iter().skip(first_x * colors);
+                shown.iter_mut().zip(visible).for_each(|(value, &source)| *value = source);
             }
         }
         // A period in the text lights a decimal point too.

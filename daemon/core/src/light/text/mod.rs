@@ -23,6 +23,7 @@ pub struct TextLayout {
     top: usize,
     /// The lit decimal points, each as the index of a line and an index into the matrix's `dots`.
     dots: Vec<(u16, u16)>,
+    /// Whether a line is too long for the matrix to show all of it at once.
     is_cropped: bool,
 }
 
@@ -105,7 +106,8 @@ impl TextLayout {
             if let Some(dot) = dot
                 && glyphs.next_if(|(c, _)| *c == '.').is_some()
             {
-                self.dots.push((self.line_ends.len() as u16, dot as u16));
+                let line_index = self.line_ends.len();
+                self.dots.push((line_index as u16, dot as u16));
             }
             // A second "." is left for the next digit's point, and this digit stays blank.
             if let Some((_, glyph)) = glyphs.next_if(|(c, _)| dot.is_none() || *c != '.') {
@@ -130,7 +132,7 @@ impl TextLayout {
         let line = y / self.pitch;
         let Some(&end) = self.line_ends.get(line) else { return false };
         let start = self.line_ends[..line].last().map_or(0, |&end| end);
-        let row = (y % self.pitch).checked_sub(self.top).filter(|&row| row < 8);
+        let row = (y % self.pitch).checked_sub(self.top).filter(|&row| row < u8::BITS as usize);
         let column = self.columns[start as usize..end as usize].get(x);
         row.zip(column).is_some_and(|(row, bits)| bits >> row & 1 == 1)
     }

@@ -38,6 +38,7 @@ pub struct MailboxContents {
     pub needs_rewrite: bool,
     /// Asks the worker to check every device.
     pub needs_refresh: bool,
+    /// Whether anything was sent since the worker last looked. It keeps the worker from sleeping.
     pub is_unread: bool,
     /// Whether the main loop is to be woken after the worker's next round.
     pub is_status_awaited: bool,
@@ -85,6 +86,7 @@ impl Mailbox {
         self.send(|contents| {
             for (id, mut post) in posts {
                 let Some(slot) = contents.slots.get_mut(&id) else { continue };
+                // The new frame replaces one that was never taken, but keeps its requests.
                 if let Some(skipped) = &slot.frame {
                     post.needs_reset |= skipped.needs_reset;
                     post.is_requested |= skipped.is_requested;
@@ -98,7 +100,8 @@ impl Mailbox {
         self.watch(id, |_| true)
     }
 
-    /// Returns a status. Unless that `is_enough`, the next report wakes the main loop.
+    /// Returns a device's status. If `is_enough` rejects it, the caller is waiting for a later one,
+    /// so the worker's next report will wake the main loop.
     pub fn watch(&self, id: DeviceId, is_enough: impl Fn(&DeviceStatus) -> bool) -> DeviceStatus {
         let mut contents = self.open();
         let status = contents.slots.get(&id).map(|slot| slot.status.clone()).unwrap_or_default();

@@ -56,13 +56,15 @@ impl Worker {
             self.mailbox.wake();
             return false;
         }
-        // Devices that need no more current go first, to make room on their supply for the others.
+        // `serve` writes a device's frame if that is due. The first pass is for the devices that
+        // need no more current, which makes room on their supply for those of the second.
         for needs_more in [false, true] {
             self.for_each_healthy(|device, clock| {
                 if device.needs_more_supply() == needs_more { device.serve(clock) } else { None }
             });
         }
-        // Breaths start after all the writes, so that chips which share a clock start together.
+        // Breaths (fades that a chip runs by itself) start after all the writes, so that chips
+        // which share a clock start together.
         self.for_each_healthy(DeviceSupervisor::start_breaths);
         self.publish();
 
@@ -136,6 +138,7 @@ impl Worker {
                     }
                 }
                 Command::Remove(id, parting) => {
+                    // With `AsItIs` another process takes over, so nothing more is written.
                     let slot = self.mailbox.open().slots.remove(&id);
                     if let Some(mut supervisor) = self.supervisors.remove(&id)
                         && parting != Parting::AsItIs

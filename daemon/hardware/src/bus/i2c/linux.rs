@@ -51,7 +51,8 @@ fn find_by_name(adapters: &Path, pattern: &str) -> Result<PathBuf, Fault> {
     }
 }
 
-/// Keeps other lumend processes from using `address` while the returned file is open.
+/// Keeps other lumend processes from using `address` while the returned file is open. The lock is
+/// on one byte of the adapter's device node, with the address as its offset.
 fn lock_address(device: &Path, address: u8) -> Result<File, Fault> {
     let file = File::options().write(true).open(device)?;
     lock_byte(&file, address).map(|()| file)

@@ -29,7 +29,8 @@ pub struct Features {
     pub breath_support: Option<&'static BreathSupport>,
     /// Whether the chip has a pin that either shares its clock with other chips or signals breaths.
     pub has_clock_pin: bool,
-    /// The default. It is `Single` unless the datasheet promises that register numbers
+    /// How registers are written, unless the configuration's `writes` key says otherwise. It is
+    /// `Single`, one to a message, unless the datasheet promises that register numbers
     /// auto-increment.
     pub write_mode: WriteMode,
     /// Whether a shutdown resets the chip's global dimmer to full.
@@ -61,6 +62,7 @@ pub enum CurrentSource {
 pub struct GlobalCurrent {
     /// The resistor to assume if none is configured: the smallest that a known board has.
     pub assumed_ohms: u32,
+    /// The limit on an output's current, if none is configured.
     pub default_ma: f64,
 }
 

@@ -20,6 +20,7 @@ impl Settings {
             settings.current = initial;
         }
         if let Some(audio) = &features.audio {
+            // The default gain is the one nearest to 0 dB.
             settings.audio.gain_db = Coded::closest(audio.gains, |db| db.unsigned_abs().into());
             settings.audio.agc = if audio.has_agc { Agc::Fast } else { Agc::Off };
         }

@@ -16,7 +16,7 @@ pub struct KnownLeds {
 
 impl KnownLeds {
     /// Reads the saved capabilities. A missing or damaged file is not fatal, since it only means
-    /// that absent LEDs are guessed.
+    /// that the capabilities of absent LEDs must be guessed.
     pub fn load(file: &Path) -> Self {
         // The file is missing until a multicolor LED is seen, and `--check` may lack access.
         let Ok(text) = fs::read_to_string(file) else { return Self::default() };

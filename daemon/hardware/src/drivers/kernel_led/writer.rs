@@ -11,9 +11,10 @@ pub struct LedWriter {
     open: LedOpener,
     led: Option<OpenLed>,
     is_refresh_due: bool,
-    /// The triggers that the kernel offered at the last look. The list outlasts a reopening.
+    /// The triggers that the kernel offered at the last look, even before a reopening. With them,
+    /// `notice_late_trigger` spots a default trigger whose module loaded after we took the LED.
     known_triggers: Option<Vec<String>>,
-    has_warned_of_level: bool,
+    has_warned_of_undimmable_trigger: bool,
     bytes: u64,
 }
 
@@ -25,7 +26,7 @@ impl LedWriter {
             led: None,
             is_refresh_due: false,
             known_triggers: None,
-            has_warned_of_level: false,
+            has_warned_of_undimmable_trigger: false,
             bytes: 0,
         }
     }
@@ -41,14 +42,15 @@ impl Writer for LedWriter {
             led.notice_late_trigger(&mut self.known_triggers)?;
         }
         let KernelControls { levels, brightness, .. } = &frame.kernel_controls;
+        // A disabled or blanked LED gets no levels, which makes it dark.
         let levels = if frame.is_running() { &levels[..] } else { &[] };
         let values = self.spec.capabilities.file_values(levels, *brightness);
         if let Some(trigger) = frame.trigger()
             && !trigger.is_dimmable()
             && values.brightness < self.spec.capabilities.max_brightness
-            && !self.has_warned_of_level
+            && !self.has_warned_of_undimmable_trigger
         {
-            self.has_warned_of_level = true;
+            self.has_warned_of_undimmable_trigger = true;
             let (trigger, led) = (&trigger.name, &self.spec.name);
             tracing::warn!(
                 "the trigger {trigger} cannot be dimmed, so it lights the LED {led} in full"
@@ -72,6 +74,7 @@ impl Writer for LedWriter {
         self.is_refresh_due = true;
     }
 
+    /// Makes the next write undo changes by other programs. Returns true, as those are possible.
     fn reassert(&mut self) -> bool {
         if let Some(led) = &mut self.led {
             led.may_have_changed = true;
@@ -96,6 +99,7 @@ impl Writer for LedWriter {
     }
 
     fn leave(&mut self) -> Result<(), Fault> {
+        // A closed LED is opened for this, since it may have been taken earlier.
         let files = self.led.take().map_or_else(&self.open, |led| Ok(led.files));
         let outcome = files.and_then(|mut files| match self.spec.on_exit {
             OnExit::GiveBack => OriginalState::give_back(&mut *files),
@@ -105,7 +109,8 @@ impl Writer for LedWriter {
             }
         });
         match outcome {
-            // The LED has disappeared, or opening it has given it back already.
+            // The LED has disappeared, or its pattern now matches several LEDs. In that case `open`
+            // has given back each one that was taken.
             Err(Fault::NoLed | Fault::AmbiguousLed(_)) => Ok(()),
             outcome => outcome,
         }

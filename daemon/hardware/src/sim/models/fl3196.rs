@@ -34,6 +34,7 @@ struct Fl3196 {
 impl Fl3196 {
     fn new(outputs: u8, is_3196a: bool) -> Self {
         let mut written = [0; 0x26];
+        // Every output is enabled at power-up.
         written[0x01] = 0b0111_0111;
         written[0x02] = 0b111;
         Self { outputs, is_3196a, written, data: written, times: written, started: None }
@@ -53,6 +54,7 @@ impl Fl3196 {
         let fall = if ramps & 0x80 != 0 { 2 * rise } else { rise };
         let pause_ms = |code: u8| (TIME_UNIT_MS * Millis::from(code & 0x0f)) << (code >> 4);
         let [delay, off] = [0x11, 0x1d].map(|first| pause_ms(self.times[first + channel]));
+        // A flag has one bit for each group, from bit `first` of its register upwards.
         let group_bit = |register: usize, first| self.written[register] >> (first + group) & 1 == 1;
         let is_one_shot = group_bit(0x03, 4);
         let (stops, stops_dark) = (group_bit(0x05, 4), group_bit(0x05, 0));
@@ -85,7 +87,7 @@ impl SimModel for Fl3196 {
             0x00 => 0b1,                      // Shutdown
             0x01 => 0b0111_0111,              // Enable bits
             0x02 if has_third_group => 0b111, // More enable bits
-            0x03 | 0x05 if has_third_group => 0b0111_0111,
+            0x03 | 0x05 if has_third_group => 0b0111_0111, // As below, for three groups
             0x03 => 0b0011_0111, // One-shot mode, and audio
             0x04 => 0b1111_0111, // Slave mode, current, and audio gain
             0x05 => 0b0011_0011, // Where a single breath stops
@@ -116,6 +118,7 @@ impl SimModel for Fl3196 {
 
     fn led_output(&self, led: Led, inputs: Inputs) -> Option<LedOutput> {
         let channel = led.channel(self.outputs.into())?;
+        // An enable register has the bits of six outputs, and skips bit 3.
         let enabled = self.data[0x01 + channel / 6] >> [0, 1, 2, 4, 5, 6][channel % 6] & 1;
         let peak = f64::from(self.data[0x07 + channel] * enabled) / 255.0;
         let level = peak * self.breath_level(channel, inputs);

@@ -31,6 +31,7 @@ impl SimModel for Fl3218 {
     fn led_output(&self, led: Led, _: Inputs) -> Option<LedOutput> {
         let channel = led.channel(18)?;
         let is_running = self.written[0x00] == 1;
+        // Each enable register has the bits of six outputs.
         let enabled = self.latched[0x13 + channel / 6] >> (channel % 6) & 1;
         let level = f64::from(self.latched[0x01 + channel] * enabled) / 255.0;
         is_running.then_some(LedOutput { level, milliamps: None })

@@ -44,6 +44,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 
 async fn check(args: &Args, context: &Context) -> Result<()> {
     let (_, snapshot) = context.connect_and_snapshot().await?;
+    // With no names, this selects every light.
     let lights = select::many(&snapshot.lights, &args.names)?;
     for chip in &snapshot.chips {
         let is_awaited = !args.daemon && lights.iter().any(|light| light.is_on_chip(&chip.name));

@@ -3,8 +3,9 @@
 //! The chip powers up at 42 mA, and no datasheet says that it is then shut down. So the driver
 //! rewrites the current before it latches new levels (makes them visible with a data update).
 //!
-//! In "one-shot" mode the chip breathes: it fades each output up to its PWM and down again. That
-//! peak must never show steadily, so the mode is entered before a latch, and left after one.
+//! In "one-shot" mode the chip breathes: it fades each output up to its PWM value and down again.
+//! Outside that mode the same value would show steadily, so the mode is entered before a breath's
+//! levels are latched, and left only after steady ones are.
 
 use crate::device::Fault;
 use crate::drivers::chip::{
@@ -33,6 +34,7 @@ const RUNNING: u8 = 0x20;
 const SHUT_DOWN: u8 = 0x01;
 const ONE_SHOT: u8 = 0x20;
 
+/// Indexed by register code, as are the times in milliseconds below.
 const CURRENTS: [Milliamps; 5] = [
     Milliamps::whole(42),
     Milliamps::whole(10),
@@ -63,14 +65,16 @@ pub static MODELS: [Model; 6] = [
 ];
 
 const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
-    let current = CurrentSource::Register { choices: &CURRENTS, initial: Coded::at(&CURRENTS, 4) };
+    let initial = Coded::at(&CURRENTS, 4); // 17.5 mA
+    let current = CurrentSource::Register { choices: &CURRENTS, initial };
+    let idle_ma = 3.0;
     Model {
         name,
         addresses: 0x68..=0x6b,
         features: Features {
             breath_support: Some(&BREATH_SUPPORT),
             write_mode: writes,
-            ..Features::plain(channels, current, 3.0)
+            ..Features::plain(channels, current, idle_ma)
         },
         protocol: Protocol {
             start_register: Some(TIME_UPDATE),
@@ -81,6 +85,7 @@ const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
 
 fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault> {
     let Transition { features, frame, .. } = transition;
+    // The lower of the old and the new current, which holds until the new levels are latched.
     let safe_current = transition.safe_gains().current;
     if !frame.settings.enabled {
         registers.set(SHUTDOWN, SHUT_DOWN)?;
@@ -91,15 +96,16 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     let pwm = frame.pwm();
     let mode = mode_of(&breathing);
 
-    // An unnoticed loss of power would have raised the current, so new levels restate it.
+    // An unnoticed loss of power would have raised the current to 42 mA. `forget` makes the next
+    // write to a register go out even if its value seems unchanged.
     let has_new_levels = frame.has_picture() && !registers.holds(PWM, &pwm[..features.channels()]);
     if has_new_levels && safe_current.value() < CURRENTS[0] {
         registers.forget(CURRENT);
     }
     set_current(registers, safe_current)?;
     if transition.running().is_none() {
-        // The chip may hold any levels and be in either mode. Only the steady levels are safe in
-        // both modes, so they are latched first.
+        // The chip's state is unknown, so it may hold any levels and be in either mode. Only the
+        // steady levels are safe in both modes, so they are latched first.
         latch(registers, transition, breathing.steady_part(pwm))?;
         registers.set(LED_MODE, mode)?;
         // No datasheet says that an update takes effect in shutdown, so this forces another after
@@ -113,6 +119,7 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     registers.set(LED_MODE, mode | old_mode)?;
     latch(registers, transition, pwm)?;
     registers.set(LED_MODE, mode)?;
+    // A single breath stops at its peak or in the dark. The three outputs are one group.
     let stop = match breathing.groups()[0].and_then(|ramps| ramps.until) {
         None => 0x00,
         Some(Until::On) => 0x20,
@@ -133,7 +140,8 @@ fn set_current(registers: &mut Registers, current: Coded<Milliamps>) -> Result<(
 fn latch(registers: &mut Registers, transition: &Transition, pwm: [u8; 3]) -> Result<(), Fault> {
     let Transition { features, wiring, .. } = transition;
     let pwm_changed = registers.set_bank(PWM, &pwm[..features.channels()])?;
-    let control_changed = registers.set_bank(LED_CONTROL, &[wiring.channels.bits(0, 3)])?;
+    let wired_outputs = wiring.channels.bits(0, 3);
+    let control_changed = registers.set_bank(LED_CONTROL, &[wired_outputs])?;
     if pwm_changed || control_changed { registers.strobe(DATA_UPDATE) } else { Ok(()) }
 }
 
