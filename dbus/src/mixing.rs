@@ -24,7 +24,8 @@ impl Curve {
     }
 
     /// Returns the intensities at which these `dies` come nearest to `rgb`. Only the first
-    /// `dies.len()` values are meaningful. With no dies, the first is the brightest of the three.
+    /// `dies.len()` values are meaningful. With no dies, as on a light without colors, the first
+    /// value is the highest part of `rgb`.
     ///
     /// A warm white die is assigned first. Then a white die takes the gray part, dies such as amber
     /// take as much as they can, and the primaries make up the rest.
@@ -89,6 +90,7 @@ impl Curve {
         let room =
             if has_only_whites { level } else { red.min(green / warm_green).min(blue / warm_blue) };
         let intensity = self.nearest_intensity(warmth.min(room).round() as i64);
+        // Whites alone cannot match a hue, so the neutral die only makes up the level.
         let left = match has_only_whites {
             true => [level as i64 - self.amount(intensity); 3],
             false => self.without(light, LedColor::WARM_WHITE, intensity),
@@ -128,7 +130,7 @@ impl Curve {
                 };
                 left = self.without(left, die, *intensity);
                 if primaries == 3 {
-                    gray = 0;
+                    gray = 0; // The white die has taken it.
                 }
             }
         }

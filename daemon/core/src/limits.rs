@@ -4,7 +4,9 @@
 const MIB: usize = 1024 * 1024;
 
 pub const TEXT_CHARS: usize = lumend_dbus::text::MAX_TEXT_CHARS;
+/// The pairs of a brightness and a duration in a `pattern` effect.
 pub const PATTERN_PAIRS: usize = 1024;
+/// The text of one effect.
 pub const EFFECT_BYTES: usize = 32 * 1024;
 pub const CLAIMS_PER_USER: usize = 256;
 pub const CLAIMS: usize = 1024;
@@ -36,6 +38,7 @@ pub const TOML_TOKENS: usize = MIB;
 pub const KEY_BYTES: usize = 255;
 pub const NAME_BYTES: usize = 63;
 pub const DESCRIPTION_BYTES: usize = 1024;
+/// Chips and kernel LEDs together.
 pub const CHIPS: usize = 256;
 pub const STRIP_LENGTH: usize = lumend_hardware::drivers::strip::MAX_LENGTH;
 /// The pixels of all strips together.

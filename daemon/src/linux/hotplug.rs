@@ -58,9 +58,11 @@ async fn relay(socket: UeventSocket, events: Events) {
 
 fn event_for(uevent: Uevent) -> Option<Event> {
     Some(match uevent {
+        // `Moved` means that the device has appeared, disappeared or been renamed.
         Uevent::Moved(device) if BUS_SUBSYSTEMS.contains(&&*device.subsystem) => Event::BusHotplug,
         Uevent::Moved(device) => Event::KernelLedHotplug(Some(led_name(&device)?)),
         Uevent::Changed(device) => Event::KernelLedChanged(led_name(&device)?),
+        // Events were lost, so any LED may have come or gone.
         Uevent::Overflow => Event::KernelLedHotplug(None),
     })
 }

@@ -13,7 +13,8 @@ pub struct RetryTimer {
 
 impl RetryTimer {
     pub fn schedule(&mut self) {
-        self.next_attempt = Some(Instant::now() + self.backoff.next_wait(Duration::ZERO));
+        let no_minimum = Duration::ZERO;
+        self.next_attempt = Some(Instant::now() + self.backoff.next_wait(no_minimum));
     }
 
     /// Schedules another attempt after a failure. A success resets the timer.

@@ -13,6 +13,7 @@ pub struct StackRow<'a> {
     pub name: String,
     pub priority: i32,
     pub state: &'a LightState,
+    /// The time until the owner ends by itself, or 0 if it will not.
     pub remaining_ms: u32,
 }
 
@@ -32,8 +33,8 @@ impl Engine {
         light.layer_owners().filter_map(row).collect()
     }
 
-    /// The scenes that are on and have a dim for this light, even if the light's top layer outranks
-    /// it.
+    /// The scenes that are on and have a *dim*, a brightness factor, for this light. A scene is
+    /// listed even while the priority of the light's top layer exempts the light from its dim.
     pub fn dimming_scenes(&self, light: &Light) -> Vec<&Scene> {
         let scenes = light.dimmer.dims.iter().filter_map(|&(owner, _)| self.scene_of(owner));
         scenes.filter(|scene| self.is_active(scene)).collect()

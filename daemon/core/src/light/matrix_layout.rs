@@ -82,7 +82,7 @@ pub struct MatrixLayout {
     pub dots: Vec<(usize, Cell)>,
     /// The first column and the width of each digit, if the tiles are digits.
     pub digits: Vec<(usize, usize)>,
-    /// Whether the picture is neither turned nor mirrored.
+    /// False if the tiles are turned or mirrored, which moves their decimal points out of place.
     pub is_upright: bool,
 }
 
@@ -144,7 +144,8 @@ impl MatrixLayout {
         Ok(Self::from_fn(width, 8, |x, row| {
             let digit = if is_reversed { width - 1 - x } else { x };
             if row == POINT {
-                // When the digits are reversed, the point after a digit is wired to its neighbour.
+                // A point is wired to the digit on its left. In a reversed display, the point that
+                // appears after a digit therefore belongs to the next one.
                 let owner = if is_reversed { digit.checked_sub(1)? } else { digit };
                 return digits[owner][POINT];
             }

@@ -56,11 +56,14 @@ impl Patch {
             None => self.set_strip_pixels(&mut state, spec)?,
         }
 
-        // Brightness and Effect also count as set if one has changed the other.
+        // `explicit_keys` are those that patches have set, and that no longer follow the
+        // configuration. Brightness and Effect also count as set if one has changed the other.
         let keys = self.keys();
         state.explicit_keys |= keys
             | StateKeys::BRIGHTNESS.when(state.brightness != before.brightness)
             | StateKeys::EFFECT.when(state.effect != before.effect);
+        // `finished_keys` are those that the configured effect changed when it ended. `OF_EFFECT`
+        // is Effect, Brightness and the picture, which make up its result.
         state.finished_keys -= keys - StateKeys::OF_EFFECT;
         // A patch that overrides part of a finished effect's result makes all of that result
         // explicit, so that a restart does not play the effect again.
@@ -101,7 +104,7 @@ impl Patch {
         let max = spec.max_brightness();
         if let Some(text) = &self.effect {
             let effect = Effect::parse(text, &spec.info(), animations)?;
-            // Ending an effect turns the light off, and starting one turns it on.
+            // Ending an effect other than a scroll turns the light off. Starting one turns it on.
             if effect.is_none() && !state.effect.is_none() && !state.effect.only_scrolls() {
                 state.brightness = 0;
             } else if effect.is_full_on() || (!effect.is_none() && state.brightness == 0) {

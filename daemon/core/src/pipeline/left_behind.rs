@@ -8,6 +8,7 @@ use lumend_hardware::drivers::strip::StripSpec;
 pub fn device_of(record: &Record) -> Option<DeviceSpec> {
     // The device is only shut down, so it needs no budget.
     let supply = record.supply.clone().map(|name| Supply { name: Some(name), budget_ma: 0.0 });
+    // Only a chip has an I2C address.
     let device = match record.location.address {
         Some(_) => DeviceSpec::new(ChipSpec::from_record(record)?),
         None => DeviceSpec::new(StripSpec::from_record(record)?),

@@ -30,6 +30,7 @@ pub struct ShownTracker {
     activity: SecondaryMap<DeviceId, u64>,
     /// The first render of the configuration that the entries were made for.
     configured_at: RenderNumber,
+    /// The earliest `due` among the entries that the last refresh wanted.
     due: Option<Millis>,
 }
 
@@ -55,8 +56,7 @@ impl ShownTracker {
         self.serial
     }
 
-    /// Examines the lights that are `wanted` and may have changed, and returns whether any has. The
-    /// main loop is woken when more of them may have.
+    /// Examines the lights that are `wanted` and may have changed, and returns whether any has.
     pub fn refresh(&mut self, pipeline: &Pipeline, wanted: impl Fn(LightId) -> bool) -> bool {
         let Pipeline { engine, clock, .. } = pipeline;
         let now = clock.millis();
@@ -92,6 +92,7 @@ impl ShownTracker {
     fn mark_stale_entries(&mut self, pipeline: &Pipeline, wanted: impl Fn(LightId) -> bool) {
         for device in pipeline.engine.devices() {
             let is_awaited = device.lights().iter().copied().any(&wanted);
+            // With `is_awaited`, the device's worker also wakes the main loop after its next write.
             let activity = pipeline.scheduler.activity(device.id, is_awaited);
             if self.activity.insert(device.id, activity) != Some(activity) {
                 device.lights().iter().for_each(|&light| self.entries[light].is_fresh = false);
@@ -122,7 +123,8 @@ impl ShownTracker {
     pub fn has_changed(&self, lights: Option<&[LightId]>, since: ShownSerial) -> bool {
         let is_newer = |entry: &Entry| entry.changed_at > since;
         match lights {
-            // 0 is a first call. A serial from the future predates a change of the system's clock.
+            // 0 is a first call. Serials start from the system's clock, so one that is above ours
+            // is from an earlier daemon, before the clock was set back.
             _ if since == 0 || since > self.serial => true,
             Some(lights) => {
                 lights.iter().any(|&light| self.entries.get(light).is_none_or(is_newer))

@@ -47,7 +47,7 @@ impl TickLimiter {
         self.earliest = self.earliest.max(began + period);
     }
 
-    /// The real ticks per second, if an overload is delaying the work that is `due`.
+    /// The real ticks per second, if an overload delays the next render past the time it is `due`.
     pub fn reduced_rate(&self, due: Duration) -> Option<f64> {
         let is_overloaded = due < self.earliest && self.slow_ticks >= OVERLOAD_TICKS;
         is_overloaded.then(|| 1.0 / self.slow_period.as_secs_f64())

@@ -1,4 +1,5 @@
-//! The settings that apply to a device as a whole.
+//! The settings that apply to a device as a whole. A `Coded` value is an entry of the chip's table
+//! of choices, together with its register code.
 
 use super::coded::Coded;
 use super::milliamps::Milliamps;

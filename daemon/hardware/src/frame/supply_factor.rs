@@ -34,7 +34,8 @@ impl SupplyFactor {
         if let Some(found) = if_it_fits(budget / full_draw, true) {
             return found;
         }
-        // A binary search. Eleven halvings are finer than the finest step of any output.
+        // A binary search, which keeps outputs lit if their lowest steps fit. Eleven halvings are
+        // finer than the finest step of any output.
         let all_dark = Self { value: 0.0, keeps_lit: false };
         let (mut best, mut best_draw) = if_it_fits(0.0, true).unwrap_or((all_dark, 0.0));
         let mut too_high = 1.0;
@@ -53,7 +54,8 @@ impl SupplyFactor {
         at_most(level * self.value, full).max((self.keeps_lit && level > 0.0).into())
     }
 
-    /// As [`Self::of`] for a `pwm` from 0 to 255, which may go dark unless it `stays_lit`.
+    /// Dims a `pwm` from 0 to 255, rounding down. It is held at 1 or more only if both this factor
+    /// `keeps_lit` and the output `stays_lit`.
     #[inline]
     pub(super) fn of_pwm(self, pwm: f64, stays_lit: bool) -> u8 {
         // Subtracting 0.5 makes this round down.

@@ -76,6 +76,7 @@ impl AdmissionQueue {
         !self.turns.is_empty()
     }
 
+    /// Whether the server may read more calls from the socket.
     pub fn has_room(&self) -> bool {
         self.queued_bytes.get(&None).is_none_or(|&bytes| bytes < UNIDENTIFIED_BYTES)
     }
@@ -143,7 +144,7 @@ impl AdmissionQueue {
         line_up(&mut self.turns, caller.into(), queue);
     }
 
-    /// Runs no more of the caller's calls until [`Self::resume`].
+    /// Runs no more of the caller's calls until [`Self::resume`], as while its `Reload` is pending.
     pub fn pause(&mut self, caller: &str) {
         if let Some(queue) = self.queues.get_mut(caller) {
             queue.is_paused = true;
@@ -195,6 +196,8 @@ impl AdmissionQueue {
                 self.queues.remove(&caller);
                 return Some(Admission::CallerLeft(caller));
             };
+            // The log names the program behind some calls, such as a claim, so it is looked up
+            // first.
             if queue.program_name.is_none() && needs_program_name(&call.header()) {
                 let broker = self.broker.clone();
                 self.questions.spawn(async move {

@@ -138,7 +138,9 @@ fn nearest_current(whole: u32, spec: &DeviceSpec) -> Milliamps {
 fn draw(device: &Device, pipeline: &Pipeline) -> Value {
     let frame = device.frame();
     let frame = frame.dimmed(pipeline.scheduler.status(device.id).supply_factor);
-    device.spec.full_current_ma().map_or(0.0, |_| device.spec.draw_ma(&frame)).into()
+    let is_known = device.spec.full_current_ma().is_ok();
+    let milliamps = if is_known { device.spec.draw_ma(&frame) } else { 0.0 };
+    milliamps.into()
 }
 
 fn set(call: &mut Call<'_>, name: &str, value: &Variant<'_>) -> Result<(), Refusal> {

@@ -43,7 +43,7 @@ pub struct Plan {
     pub must_be_open_to_all: bool,
     /// Notified when the path must be walked again.
     pub wakeup: Arc<Notify>,
-    /// Notified instead when only the permissions of a folder have changed.
+    /// Notified instead when only a folder's permissions have changed, which is not a write.
     pub rights_wakeup: Arc<Notify>,
 }
 
@@ -59,6 +59,7 @@ pub struct Walk {
     pub closed: Option<Closed>,
     /// Whether a change could come that no watch reports.
     pub needs_polling: bool,
+    /// Whether the path leads into `/sys`, whose changes the kernel's uevents may announce.
     pub has_entered_sysfs: bool,
 }
 
@@ -94,7 +95,8 @@ impl Walk {
         if name == ".." {
             return self.descend(here.parent().unwrap_or(here), rest);
         }
-        // A folder that may not be read cannot be watched, but is seldom renamed either.
+        // Renaming `here` would change where the path leads. A failure is ignored: a folder that
+        // may not be read cannot be watched, but is seldom renamed either.
         let _ = self.try_watch(here, Interest::Move);
         if !is_glob {
             self.enter(here, name, rest)
@@ -112,6 +114,8 @@ impl Walk {
         for &right in rights {
             // A folder that is missing, or is a file, has nothing to hide.
             if unless_missing(everyone_has(right, folder))? == Some(false) && folder.is_dir() {
+                // The walk ends here, so it must learn when this folder is opened, renamed or
+                // removed.
                 self.needs_polling |= !is_watched;
                 self.watch(folder, Interest::Move);
                 self.watch_for_removal(folder);
@@ -234,6 +238,7 @@ impl Walk {
     }
 
     fn try_watch(&mut self, path: &Path, interest: Interest) -> nix::Result<()> {
+        // Of all changes in a silent folder, inotify reports only some files' new contents.
         let can_work = !is_silent(path) || matches!(interest, Interest::Contents);
         let instances = self.instances.as_ref().filter(|_| can_work).ok_or(Errno::ENOTSUP)?;
         let Plan { wakeup, rights_wakeup, .. } = &self.plan;

@@ -45,6 +45,7 @@ struct Finding {
 enum Obstacle {
     /// A read has failed, and is worth trying again.
     Failure(String),
+    /// Some user may not read a file or enter its folder, so its text must not be shown.
     Closed(Closed),
 }
 
@@ -55,7 +56,8 @@ pub async fn follow(
     reporter: &Reporter,
 ) {
     let purpose = if combine == Some(Combine::Count) { Purpose::Count } else { Purpose::Contents };
-    // On the system bus, every user can read the input.
+    // On the system bus every user can read the input, so it must not reveal a private file, unless
+    // the configuration says `public = true`.
     let must_be_open_to_all = reporter.context.own_bus == BusKind::System && !is_public;
     let mut path = FollowedPath::new(pattern.clone(), purpose, reporter);
     path.plan.must_be_open_to_all = must_be_open_to_all;
@@ -77,6 +79,7 @@ pub async fn follow(
         let grace = grace.filter(|_| reporter.has_value());
         if let Some(grace) = grace {
             let deadline = *grace_start.get_or_insert_with(Instant::now) + grace;
+            // A change within the grace leads to another look, and this reading is never reported.
             if let Ok(next_cause) = timeout_at(deadline, path.next_change()).await
                 && Instant::now() < deadline
             {
@@ -86,6 +89,7 @@ pub async fn follow(
         }
         grace_start = None;
         match cause {
+            // A write restarts the input's `timeout`, even if the value is the same.
             Cause::Event => reporter.report_fresh(reading),
             Cause::Poll => reporter.report(reading),
         }
@@ -133,7 +137,8 @@ impl Files {
         Ok(Finding { reading: combine.apply(&readings), grace })
     }
 
-    /// Reads the first line of `file`, which error messages call `name`.
+    /// Reads the first line of `file`, which error messages call `name`. A file that is reached but
+    /// has no usable text gives `Ok(Err(reason))`.
     fn read_file(&self, file: &Path, name: &Path) -> Result<Reading, Obstacle> {
         let name = name.display();
         let failure =
@@ -156,6 +161,7 @@ impl Files {
 
 /// A zero byte ends the line too, as in a device tree. Returns `None` if the line is not text.
 fn first_line(bytes: &[u8]) -> Option<String> {
+    // `decode` switches to UTF-16 if the file starts with its byte order mark (BOM).
     let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
     let (line, rest) = text.split_at(text.find(['\n', '\r', '\0']).unwrap_or(text.len()));
     let is_garbled = is_malformed && line.contains(char::REPLACEMENT_CHARACTER);

@@ -35,6 +35,7 @@ impl<'a> PathGlob<'a> {
         Self { parent, last: WildMatch::new(last) }
     }
 
+    /// The parent as a valid object path. The field is the form that a child's name is added to.
     pub fn parent(&self) -> &'a str {
         if self.parent.is_empty() { "/" } else { self.parent }
     }

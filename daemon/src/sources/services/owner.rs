@@ -71,6 +71,7 @@ pub async fn follow_owners(
         let rule = MatchRule::builder().member("NameOwnerChanged").add_arg(service);
         let mut changes = Signals::open(connection, socket::BROKER_NAME, rule).await?;
         loop {
+            // A change of owner cancels `follow_present_owner`, and the loop starts it again.
             tokio::select! {
                 biased;
                 change = changes.next() => { change?; }
@@ -150,6 +151,7 @@ impl Owner<'_> {
     ) -> zbus::Result<T> {
         const NO_ANSWER: &str = "its service does not answer";
         let calls = timeout(CALL_TIMEOUT, calls(self.connection, &self.name));
+        // A slow answer shows as the input's error well before the timeout.
         let answer = self.reporter.await_answer(calls, NO_ANSWER).await;
         answer.map_err(|_| zbus::Error::Failure(NO_ANSWER.into()))?
     }

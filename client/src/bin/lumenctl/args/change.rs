@@ -73,10 +73,12 @@ impl Change {
         }
         // The first word can only be a name, but a later one may be a misplaced value.
         if let Some(word) = names.iter().skip(1).rfind(|word| !is_light(word)) {
+            // A leading hyphen may have been disguised from clap. Messages need the word as typed.
             self.reject_misplaced_word(&hyphens::unescape(word), &snapshot.lights)?;
         }
+        let has_level_word = names.len() < self.words.len();
         ensure!(
-            names.len() == self.words.len() || self.brightness.is_none(),
+            !has_level_word || self.brightness.is_none(),
             "the level is given twice; keep either the last word or --brightness"
         );
         Ok((select::many(&snapshot.lights, names)?, level))
@@ -118,10 +120,10 @@ impl Change {
         brightness: Option<u32>,
         target: Target,
     ) -> Result<State> {
-        let running = if target == Target::Base { light.effect.as_str() } else { "none" };
+        let running_effect = if target == Target::Base { light.effect.as_str() } else { "none" };
         let mut state = State::new();
         if let Some(text) = &self.text {
-            state = matrix_text::state(text, light, running, lumend).await?;
+            state = matrix_text::state(text, light, running_effect, lumend).await?;
             self.warn_if_cropped(text, light, lumend).await?;
         }
         if let Some(brightness) = brightness {
@@ -142,7 +144,7 @@ impl Change {
         }
         if let Some(pixels) = &self.pixels {
             state = state.pixels(pixels.values_for(light, self.ink(light, target))?);
-            if is_scroll(running) || hides_picture(running, light) {
+            if is_scroll(running_effect) || hides_picture(running_effect, light) {
                 // Ending the effect would turn the light off, unless a brightness is given.
                 state = state.effect("none").brightness(brightness.unwrap_or(light.on_brightness));
             }

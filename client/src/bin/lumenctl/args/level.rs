@@ -59,7 +59,8 @@ impl Level {
         }
     }
 
-    /// Returns the new brightness of `light`. The daemon lengthens a step that would not be seen.
+    /// Returns the new brightness of `light`. If a step is too small to change how the light looks,
+    /// the daemon gives the nearest brightness further on that does.
     pub async fn brightness_for(self, light: &LightInfo, lumend: &Lumend) -> Result<u32, Error> {
         let goal = self.brightness(light.brightness, light.on_brightness, light.max_brightness);
         let (Self::Up(_) | Self::Down(_)) = self else { return Ok(goal) };

@@ -96,6 +96,7 @@ impl ShownColor {
         if strongest == 0.0 {
             return UNLIT;
         }
+        // Below twice `DIMMEST`, the range is squeezed so that it starts at `DIMMEST`.
         let drawn = strongest.max(DIMMEST + strongest / 2.0).min(1.0);
         self.0.map(|part| Curve::Srgb.intensity(part / strongest * drawn))
     }

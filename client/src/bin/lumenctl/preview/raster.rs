@@ -20,6 +20,10 @@ const SEGMENT_HALF_LENGTH: f32 = 12.5;
 /// The opacity of a full halo at its center, and how far it reaches, in radii of its LED.
 const HALO_OPACITY: f32 = 0.45;
 const HALO_RADII: f32 = 2.6;
+const UNLIT_OPACITY: f32 = 0.45;
+/// An LED's radius as a share of the distance to its neighbor, up to `MAX_RADIUS`.
+const RADIUS_PER_PITCH: f32 = 0.42;
+const MAX_RADIUS: f32 = 7.0;
 const BACKGROUND: Rgba<u8> = Rgba([18, 18, 22, 255]);
 const LABEL_COLOR: Rgb = [170, 170, 180];
 
@@ -46,7 +50,7 @@ impl Preview {
             });
         }
         for led in &self.leds {
-            let peak = if led.shown_color.strength() > 0 { 1.0 } else { 0.45 };
+            let peak = if led.shown_color.strength() > 0 { 1.0 } else { UNLIT_OPACITY };
             // The edge fades over one pixel, to look smooth.
             canvas.shade(led, |distance, radius| peak * (radius + 0.5 - distance).clamp(0.0, 1.0));
         }
@@ -62,7 +66,7 @@ impl Canvas {
     fn shade(&mut self, led: &DrawnLed, opacity: impl Fn(f32, f32) -> f32) {
         let center_x = MARGIN as f32 + (led.x + 0.5) * CELL_WIDTH as f32;
         let center_y = MARGIN as f32 + (led.y + 0.5) * CELL_HEIGHT as f32;
-        let radius = (0.42 * led.pitch * CELL_WIDTH as f32).min(7.0);
+        let radius = (RADIUS_PER_PITCH * led.pitch * CELL_WIDTH as f32).min(MAX_RADIUS);
         // A digit's segment is a dot that is stretched by `reach` both ways along its axis.
         let reach_x = if led.shape == Shape::Across { SEGMENT_HALF_LENGTH } else { 0.0 };
         let reach_y = if led.shape == Shape::Upright { SEGMENT_HALF_LENGTH } else { 0.0 };

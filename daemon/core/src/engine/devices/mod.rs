@@ -115,11 +115,12 @@ impl Engine {
         if painted.is_running() != was_running {
             lights.iter().for_each(|&light| self.changes.schedule.lights.insert(light));
         }
+        // Even a request that changes nothing gets a frame, which `Sync` then waits for.
         if !wanted.is_empty() {
             self.changes.schedule.device_requested(id);
         }
         if wakes_up {
-            self.restart_cascade(id);
+            self.restart_cascade(id); // Its breaths must start together with the others.
         }
         Ok(())
     }
@@ -132,6 +133,7 @@ impl Engine {
         }
     }
 
+    /// Records whether writes to the device fail, and reviews the effects that are offloaded to it.
     pub fn set_offline(&mut self, id: DeviceId, is_offline: bool) {
         let Some(device) = self.devices.table.get_mut(id) else { return };
         if device.is_offline != is_offline {

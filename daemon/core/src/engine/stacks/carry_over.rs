@@ -13,8 +13,8 @@ use crate::light::{LightSpec, Playback, StateKeys, StateRole, StateSnapshot};
 
 impl Light {
     /// Gives a new light its saved state. `edited` has the keys that have been edited in the
-    /// configuration since the save. A saved `engine=chip` is accepted even if the chip cannot run
-    /// the breath just now.
+    /// configuration since the save. Unlike a client's request, a saved `breathe engine=chip` is
+    /// accepted even if the chip cannot run it just now.
     pub(crate) fn restore(
         &mut self,
         snapshot: StateSnapshot,
@@ -42,12 +42,15 @@ impl Light {
         let old_base = self.base().clone();
         let old_effect = self.top_state().effect.clone();
 
-        // A configured effect that has finished stays finished, unless it has been edited.
+        // A configured effect that has finished stays finished, unless it has been edited. So the
+        // keys that its end has changed, `finished_keys`, are kept along with those that clients
+        // have set.
         let edited = new.edited_start_keys(&old);
         let finished_keys = old_base.finished_keys.when(!edited.intersects(StateKeys::OF_EFFECT));
         let kept = keys_to_keep(old_base.explicit_keys, edited, new) | finished_keys;
         let snapshot = StateSnapshot::of(&old_base, kept, &old);
         let (mut state, losses) = snapshot.onto(new, StateRole::Base, animations);
+        // `onto` marks every key that it applies as set by a client, which these were not.
         state.explicit_keys -= finished_keys;
         state.finished_keys = finished_keys;
         warn_of(losses, "state", new);
@@ -106,9 +109,9 @@ fn warn_if_saved_state_wins(saved: StateKeys, edited: StateKeys, spec: &LightSpe
     }
 }
 
-fn warn_of(losses: Vec<Refusal>, whole: &str, spec: &LightSpec) {
+fn warn_of(losses: Vec<Refusal>, state_or_claim: &str, spec: &LightSpec) {
     for loss in losses {
         let loss = loss.about(&spec.name);
-        tracing::warn!("a part of a {whole} no longer suits its light, and is dropped: {loss}");
+        tracing::warn!("a part of a {state_or_claim} no longer suits its light, and is dropped: {loss}");
     }
 }

@@ -66,7 +66,8 @@ pub struct Offload {
     pub breathes_on_chip: bool,
     /// Whether the kernel runs a trigger for the light. It runs none on an LED that is offline.
     pub runs_trigger: bool,
-    /// The time at which a chip could take the breath back from software without a visible jump.
+    /// When a chip could next take the breath back from software without a visible jump. This is
+    /// unrelated to the handover between the daemon and a stage.
     pub handover_at: Option<Millis>,
 }
 
@@ -187,7 +188,8 @@ impl Light {
         Some(self.find(rank).ok()? + 1)
     }
 
-    /// Stores a new state, and adds its layer if necessary. Returns the properties that have changed.
+    /// Stores a new state, and adds its layer if necessary. Returns the light's properties that
+    /// have changed, which reflect only its base and which layer is on top.
     pub(super) fn update(
         &mut self,
         position: StackPosition,
@@ -246,7 +248,7 @@ impl Light {
         self.dimmer.follow_top_layer(self.layers.last(), fade_ms, now);
         let was_top = index == self.layers.len();
         if was_top {
-            // The effect that comes to the top is somewhere in the middle of its run.
+            // The effect that comes to the top is in mid-run, where a chip cannot take it.
             self.offload.runner = EffectRunner::Software;
         }
         Fields::LAYER.when(was_top)
@@ -255,8 +257,9 @@ impl Light {
     /// Fires the highest visible `oneshot` effect, or else a hidden one in the base. Returns whether
     /// there was one.
     pub(crate) fn shoot(&mut self, now: Millis) -> bool {
-        let fired = self.visible_playbacks_mut().rev().any(|playback| playback.shoot(now, true));
-        fired || self.base.shoot(now, false)
+        let (visible, hidden) = (true, false);
+        let fired = self.visible_playbacks_mut().rev().any(|playback| playback.shoot(now, visible));
+        fired || self.base.shoot(now, hidden)
     }
 
     pub(crate) fn restart_effect(&mut self, now: Millis) {
@@ -267,6 +270,7 @@ impl Light {
     /// Prepares the light for a render, and ends the fades that are over. If a chip may now be able
     /// to take the light's breath, the light is marked as changed, so that this is decided again.
     pub(super) fn begin_tick(&mut self, now: Millis, changes: &mut ChangeLog) {
+        // A light is *mixing* while it shows more than its top effect, which no chip can run.
         let was_mixing = self.is_mixing();
         self.has_shown = true;
         self.dimmer.end_fades(now);
@@ -277,11 +281,11 @@ impl Light {
             playback.end_fade(now);
             playback.begin_tick(now, height >= lowest_visible);
         }
-        let is_handover_due = self.offload.handover_at.take_if(|at| *at <= now).is_some();
-        if is_handover_due && self.offload.runner == EffectRunner::Software {
+        let is_chip_due = self.offload.handover_at.take_if(|at| *at <= now).is_some();
+        if is_chip_due && self.offload.runner == EffectRunner::Software {
             self.offload.runner = EffectRunner::Undecided;
         }
-        if is_handover_due || (was_mixing && !self.is_mixing()) {
+        if is_chip_due || (was_mixing && !self.is_mixing()) {
             changes.schedule.light_changed(self);
         }
     }

@@ -31,6 +31,8 @@ pub struct Playback {
     ending: Option<Ending>,
     /// Whether no frame has been rendered since the effect was set.
     awaits_first_tick: bool,
+    /// The fade that is under way. It either *blends* from the old levels to the new ones, or is
+    /// *under the effect*, which keeps running while the fade moves its peak.
     fading: Option<Box<Fading>>,
     /// The gain at which a finite effect has ended, if one has. A transparent layer whose effect
     /// has ended dark must not go on covering what lies beneath.
@@ -56,7 +58,8 @@ impl Playback {
     /// Adapts the playback to a reload that has changed its light from `old` to `new`. If `state`
     /// continues the same effect, the effect and the fade keep their timing.
     pub fn carry_over(&mut self, state: LightState, old: &LightSpec, new: &LightSpec, now: Millis) {
-        // The values in an effect that a client has set may have been converted to the new units.
+        // A client's effect is compared by name only, since its values may have been converted to
+        // the light's new units.
         let continues = self.state.effect == state.effect
             || (state.explicit_keys.contains(StateKeys::EFFECT)
                 && self.state.effect.name() == state.effect.name());
@@ -122,6 +125,8 @@ impl Playback {
             new != old && new.name() == old.name() && new.is_synced() == old.is_synced();
         let final_gain = self.final_gain;
         self.move_to(state, &only_fade_of(configured), takes_over, spec, now, context);
+        // `move_to` may clear `final_gain`, but an effect that is not played again is still
+        // finished.
         self.final_gain = final_gain.filter(|_| self.state.effect.is_none());
     }
 
@@ -143,7 +148,8 @@ impl Playback {
         self.final_gain = self.final_gain.filter(|_| has_same_effect);
     }
 
-    /// Returns `state`, or if this playback's effect has finished, `state` as its effect leaves it.
+    /// Returns `state` as it is, unless this playback's effect has finished. Then it returns what
+    /// remains of `state` after its own effect has finished too.
     fn without_replay(&self, state: LightState, spec: &LightSpec, now: Millis) -> LightState {
         let mut playback = Self::new(state, spec, now);
         if self.final_gain.is_some() {
@@ -168,7 +174,7 @@ impl Playback {
                 || (patch.effect.is_some() && !state.effect.is_none()));
         self.update_fade(&state, restarts, patch, spec, now, context);
         let old = std::mem::replace(&mut self.state, state);
-        let has_new_content =
+        let needs_new_layout =
             old.text != self.state.text || old.pixels.is_empty() != self.state.pixels.is_empty();
         if restarts || patch.brightness.is_some() || old.brightness != self.state.brightness {
             self.final_gain = None;
@@ -180,7 +186,7 @@ impl Playback {
             let area = self.lay_out(spec);
             let previous = std::mem::replace(&mut self.waveform, self.state.effect.start(area));
             self.resume_from(previous.as_deref(), now);
-        } else if has_new_content {
+        } else if needs_new_layout {
             let area = self.lay_out(spec);
             if let Some(waveform) = &mut self.waveform {
                 // A synced effect takes its position from the clock alone, so it is not told when
@@ -283,7 +289,7 @@ impl Playback {
         let was_set_by_client = explicit_keys.intersects(StateKeys::OF_EFFECT);
         let keys = if was_set_by_client { explicit_keys } else { finished_keys };
         *keys |= changed;
-        // A fade of the effect's peak would light the light up again.
+        // A fade under the effect would go on showing the old peak, above the final Brightness.
         self.fading.take_if(|fading| fading.is_under_effect && gain < 1.0);
         self.restart(spec, now);
     }

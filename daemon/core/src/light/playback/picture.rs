@@ -37,7 +37,7 @@ pub(super) struct Picture {
     colors: Vec<[u8; 3]>,
     /// The intensity that a matrix's Text or Pixels put at each output, row by row.
     content: Vec<u8>,
-    /// Whether the effect lights each of the outputs that are only on or off.
+    /// Whether the effect lights each output that cannot be dimmed, but only switched on or off.
     switches: Vec<bool>,
 }
 
@@ -53,11 +53,13 @@ impl Picture {
             !state.pixels.is_empty() && !waveform.is_some_and(Waveform::has_own_picture);
         let outputs = pixels * spec.outputs_per_pixel();
 
-        // The state's own colors are the steady factor, unless the effect replaces them or mixes them
-        // with a background. A matrix's Pixels can scroll, so they come in later, as its content.
+        // The state's own colors. A matrix's Pixels can scroll, so they come in later, as content.
         let own =
             if shows_pixels && layout.is_none() { &state.pixels[..] } else { &state.intensity };
         let has_colored_pixels = layout.is_some() && shows_pixels && !spec.colors().is_empty();
+        // `own` is the steady factor, unless the effect's colors or a matrix's colored Pixels
+        // replace it, or it is mixed with a background. Then `steady` is full, and `lit` has the
+        // colors.
         let is_steady = self.colors.is_empty() && background.is_none() && !has_colored_pixels;
         fill_repeating(&mut self.steady, if is_steady { own } else { &[255] }, spec.level_count());
         if !self.colors.is_empty() {
@@ -91,7 +93,7 @@ impl Picture {
 
     /// Fills `peaks` with the level of each output at the effect's peak, before gamma.
     pub fn fill_peaks(&self, spec: &LightSpec, brightness: f64, peaks: &mut Vec<f64>) {
-        let shares = spec.curve().shares();
+        let shares = spec.curve().shares(); // The light from 0 to 1 for each intensity.
         peaks.clear();
         peaks.extend(self.steady.iter().map(|&steady| brightness * shares[usize::from(steady)]));
         for output in spec.each_on_off_output() {
@@ -193,6 +195,7 @@ impl Picture {
             repeat_start(&mut self.motion, colors);
         } else {
             spec.gamma.convert_gains(unit, &mut self.gains);
+            // Gives each output its pixel's gain. `with_usual_width` only unrolls the loop.
             with_usual_width(
                 colors,
                 #[inline(always)]

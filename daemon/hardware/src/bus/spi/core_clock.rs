@@ -92,6 +92,7 @@ impl CoreClock {
         let newer_folder = self.root.join("boot/firmware");
         let folder = if newer_folder.is_dir() { newer_folder } else { self.root.join("boot") };
         let Ok(numbers) = config_txt::read(&folder, sections) else {
+            // Without a config.txt the clock is not known to vary, so it passes the check.
             let is_empty = fs::read_dir(folder).is_ok_and(|mut files| files.next().is_none());
             let is_unmounted = self.waits_for_mount && is_empty;
             return if is_unmounted { Err(Fault::UnseenClock) } else { Ok(false) };

@@ -1,6 +1,10 @@
 //! Makes one attempt to write a frame to an I2C chip. [`Driver`] decides which registers to write.
 //! This file coordinates that with the two things that the chip may share with others: the GPIO
 //! line on its shutdown pin (SDB), and the current budget of its supply.
+//!
+//! Each chip on an SDB line *votes*: it asks for a rise, *holds* the line so that it cannot fall,
+//! or *abstains*. Before a write, a chip *reserves* its *load*, a measure of the current it draws.
+//! The driver's *notes* are saved with the load, and tell the next process what the chip may show.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -81,6 +85,8 @@ impl Writer for ChipWriter {
         let brightest_before = self.driver.brightest.clone();
         let bytes_before = self.bytes();
         let is_full_rewrite = self.driver.history.last_frame.is_none();
+        // While `may_wait`, a frame waits for other devices to free some current, and is not
+        // dimmed.
         let is_enough = |supply_factor| supply_factor == SupplyFactor::FULL || !may_wait;
         let Some(supply_factor) = reservation.reserve(&self.driver.spec, frame, is_enough) else {
             return Ok(WriteOutcome::Waiting);
@@ -157,8 +163,8 @@ impl ChipWriter {
         if self.driver.must_go_dark_before(frame) {
             self.show(&frame.shut_down(), reservation)?;
         }
-        // A chip that tears shows a mix of both frames while it is written. If the supply has no
-        // room for the brightest mix, the outputs that get dimmer are written first.
+        // A chip that *tears* shows a mix of the old and new frames while it is written. If the
+        // supply has no room for the brightest mix, the outputs that get dimmer are written first.
         if self.driver.spec.features().tears {
             let mixed = self.driver.merged_with(frame, u8::max);
             if !reservation.try_reserve(self.driver.spec.load(&mixed)) {
@@ -209,7 +215,8 @@ impl ChipWriter {
         if self.would_lose_limit(frame) { sdb.hold() } else { sdb.abstain() }
     }
 
-    /// Whether the chip's old picture could exceed a limit if the SDB line fell and rose again.
+    /// Whether the chip's old picture could exceed a limit if the SDB line fell and rose again. A
+    /// chip that `loses_dimmer` comes back with its global dimmer at full.
     fn would_lose_limit(&self, frame: &Frame) -> bool {
         let has_limits = self.had_limits || frame.limits != CurrentLimits::NONE;
         frame.limits.has_supply || (self.driver.spec.features().loses_dimmer && has_limits)

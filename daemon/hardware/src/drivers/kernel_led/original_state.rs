@@ -10,7 +10,8 @@ use super::{LedFiles, blink};
 use crate::device::{Fault, OnExit};
 use crate::frame::{Trigger, TriggerSetting};
 
-/// It is saved in a file, with the notes that a later daemon needs if this one crashes.
+/// An LED's original state, together with what a later daemon needs to know if this one crashes. It
+/// is saved in a file, and is then called the LED's *record*.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct OriginalState {
@@ -48,7 +49,8 @@ impl OriginalState {
         Ok(())
     }
 
-    /// Records the `active` trigger as the original one, unless the LED had a trigger already.
+    /// Records the `active` trigger as the original one, unless the LED had a trigger already. This
+    /// is for a default trigger that the kernel starts late, when its module loads.
     pub fn adopt_trigger(led: &mut dyn LedFiles, active: &str) {
         if let Some(original) = led.original_state().filter(|original| original.trigger.is_none()) {
             let settings = read_settings(led);
@@ -71,6 +73,7 @@ impl OriginalState {
         {
             let trigger = Trigger { name: active.into(), settings: Vec::new() };
             let mut driver_files = led.list();
+            // A file that is known to be the trigger's keeps its setting, even if it remains.
             if trigger.known_files().is_some() {
                 driver_files.retain(|file| trigger.check_file(file).is_err());
             }
@@ -89,7 +92,7 @@ impl OriginalState {
         if original.trigger == original.own_trigger { original.settings } else { Vec::new() }
     }
 
-    /// The record stays, so that a later daemon can still give the LED back.
+    /// Notes that the LED is not given back now. The record stays, so a later daemon still can.
     pub fn mark_as_kept(led: &mut dyn LedFiles) {
         if let Some(original) = led.original_state() {
             Self { is_kept: true, ..original }.store(led);
@@ -154,7 +157,8 @@ impl OriginalState {
         Ok(())
     }
 
-    /// Whether each recorded file is in the LED's folder, or in that of its `usbport` trigger.
+    /// Whether each recorded file is in the LED's folder, or in that of its `usbport` trigger. This
+    /// matters since a stage reads the record with more rights than the daemon that wrote it.
     pub(super) fn names_only_own_files(&self) -> bool {
         let mut files = self.levels.iter().chain(&self.settings).map(|(file, _)| file);
         files.all(|file| !file.strip_prefix("ports/").unwrap_or(file).contains('/'))

@@ -16,7 +16,7 @@ const LONGEST_BIT: f64 = 1800.0;
 /// New parts show a frame once the line has been low for about 300 us.
 const LATCH: f64 = 320_000.0;
 
-/// The three bits that begin the four bytes of a clocked pixel.
+/// The top three bits of a clocked pixel's first byte. The other five are its overall level.
 const PIXEL_MARK: u8 = 0xe0;
 /// Sent after a clocked frame that was cut off. Otherwise a pixel that has only some of its four
 /// bytes would swallow the start of the next frame.
@@ -62,6 +62,7 @@ impl Pulses {
         let per_pixel = order.len() * self.bytes_per_value;
         bytes.resize(2 * self.latch_bytes + pixels.len() * per_pixel, 0);
         let data = &mut bytes[self.latch_bytes..];
+        // For speed, this passes `bytes_per_value` on as `width`, a constant in the usual cases.
         with_usual_width(
             self.bytes_per_value,
             #[inline(always)]
@@ -80,7 +81,7 @@ impl Pulses {
 
 /// As [`Pulses::encode`], for a clocked strip.
 pub fn encode_clocked(order: &[usize], pixels: &[Pixel], bytes: &mut Vec<u8>) {
-    bytes.extend([0; 4]);
+    bytes.extend([0; 4]); // Marks the start of a frame.
     bytes.extend(pixels.iter().flat_map(|Pixel { level, pwm }| {
         [PIXEL_MARK | level, pwm[order[0]], pwm[order[1]], pwm[order[2]]]
     }));

@@ -70,6 +70,7 @@ impl ClockedDecoder {
         if let [head, a, b, c] = self.partial_word[..] {
             let level = |pwm| f64::from(head & 0b1_1111) / 31.0 * f64::from(pwm) / 255.0;
             let due = (!self.waits_for_zeros).then_some(arrival_at(pixel));
+            // `Levels` has room for a fourth color, which these pixels lack.
             self.under_way.push_back(Word { pixel, levels: [a, b, c, 0].map(level), due });
             self.next_pixel = Some(pixel + 1);
             self.partial_word.clear();

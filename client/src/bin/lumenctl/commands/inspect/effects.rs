@@ -39,17 +39,17 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         let expansion = lumend.manager().expand_alias(name).await?;
         let is_alias = !expansion.is_empty();
         let full_text = if is_alias { &expansion } else { name };
-        let wanted = full_text.split(' ').next().unwrap_or_default().to_ascii_lowercase();
+        let effect_name = full_text.split(' ').next().unwrap_or_default().to_ascii_lowercase();
         // If a light and an effect have the same name, the effect is meant.
         if !known.contains(&name.as_str())
             && let Ok(light) = select::one(&snapshot.lights, name)
         {
             effects.retain(|effect| light.effects.contains(&effect.name));
-        } else if known.contains(&wanted.as_str()) {
+        } else if known.contains(&effect_name.as_str()) {
             if is_alias && !out.wants_json {
                 out.line(format_args!("{name} is short for '{expansion}'.\n"))?;
             }
-            effects.retain(|effect| effect.name == wanted);
+            effects.retain(|effect| effect.name == effect_name);
         } else {
             let problem = unknown("effect or light", name, &known);
             bail!("{problem}; for a trigger of the kernel's, see `lumenctl effects kernel`");

@@ -49,7 +49,8 @@ pub fn print_properties(out: &Printer, object: &impl Serialize) -> Result<()> {
         *address = format!("{:#04x}", address.as_u64().unwrap_or_default()).into();
     }
     let rows = properties.iter().map(|(name, value)| [tinted(name, DIM_GRAY), cell(plain(value))]);
-    table::print(out, ["", ""], &[], rows)
+    let (no_titles, no_optional_columns) = (["", ""], &[]);
+    table::print(out, no_titles, no_optional_columns, rows)
 }
 
 /// Formats `value` without JSON's quotes and brackets, so that a shell script can use it.

@@ -42,7 +42,8 @@ struct Event {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let lumend = context.connect().await?;
-    let mut signals = signals::subscribe(&lumend, None, NonZero::new(MAX_QUEUED)).await?;
+    let any_interface = None;
+    let mut signals = signals::subscribe(&lumend, any_interface, NonZero::new(MAX_QUEUED)).await?;
     let mut restarts = lumend.restarts().await?;
     let mut names = names_by_path(&lumend.snapshot().await?);
     let globs: Vec<_> = args.names.iter().map(|name| WildMatch::new(name)).collect();

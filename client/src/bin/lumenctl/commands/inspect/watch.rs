@@ -18,6 +18,8 @@ use crate::terminal::keys::{KeyReader, QUIT_KEYS};
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(33);
 const PRINT_INTERVAL: Duration = Duration::from_millis(250);
+const DEFAULT_PRINTED_FRAMES: u32 = 3;
+const PRINTED_COLUMNS: usize = 80;
 const CLEAR_LINE: &str = "\x1b[K";
 const CLEAR_BELOW: &str = "\x1b[J";
 
@@ -45,13 +47,13 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     if context.out.is_terminal && args.frames.is_none() && !context.out.wants_json {
         return show_until_quit(&mut live, &args.caption, context).await;
     }
-    for frame in 0..args.frames.unwrap_or(3) {
+    for frame in 0..args.frames.unwrap_or(DEFAULT_PRINTED_FRAMES) {
         let pause = if frame == 0 { Duration::ZERO } else { PRINT_INTERVAL };
         let lights = live.at(Instant::now() + pause).await?;
         if context.out.wants_json {
             context.out.json_line(&lights)?;
         } else {
-            context.out.line(Preview::of(lights, 80).lines(&context.out).join("\n") + "\n")?;
+            context.out.line(Preview::of(lights, PRINTED_COLUMNS).lines(&context.out).join("\n") + "\n")?;
         }
     }
     args.caption.iter().try_for_each(|line| context.out.line(printable(line)))

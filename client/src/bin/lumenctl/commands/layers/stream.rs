@@ -42,7 +42,7 @@ pub struct Args {
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &args.name)?;
-    let size = light.shown.len();
+    let size = light.shown.len(); // `shown` has the layout of a frame.
     let interval = args.fps.map_or(Duration::ZERO, |fps| Duration::from_secs(1) / fps);
     hints::if_forced_dark(&[light], &snapshot);
     let mut stream =
@@ -87,6 +87,7 @@ impl Stream<'_> {
     /// the daemon is not running.
     async fn show(&mut self, frame: &[u8]) -> Result<bool> {
         match self.send(frame).await {
+            // The claim's D-Bus object has gone.
             Err(error) if error.kind() == Some(ErrorKind::UnknownObject) => {
                 bail!("the claim on {} was released", self.light.name)
             }

@@ -69,6 +69,7 @@ pub static MODELS: [Model; 5] = [
 
 const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
     let current = CurrentSource::Register { choices: &CURRENTS, initial: Coded::at(&CURRENTS, 0) };
+    let idle_ma = 3.0;
     Model {
         name,
         addresses: 0x64..=0x67,
@@ -77,7 +78,7 @@ const fn model(name: &'static str, channels: u16, writes: WriteMode) -> Model {
             breath_support: Some(&BREATH_SUPPORT),
             has_clock_pin: true,
             write_mode: writes,
-            ..Features::plain(channels, current, 3.0)
+            ..Features::plain(channels, current, idle_ma)
         },
         protocol: Protocol {
             start_register: Some(TIME_UPDATE),
@@ -97,6 +98,7 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     let pwm = frame.pwm();
     let configuration = one_shot_bits(&breathing) | audio_bits(frame.settings.audio);
 
+    // Until the new levels are latched, the current is the lower of the old one and the new one.
     set_current(registers, transition, transition.safe_gains().current)?;
     if transition.running().is_none() {
         // The chip may hold any levels and be in any mode. Only the steady levels are safe in every
@@ -109,9 +111,11 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
         registers.forget(LED_CONTROL);
     }
     registers.set(SHUTDOWN, 1)?;
+    // The mark selects the output whose breaths the chip signals on its V_BM pin.
     registers.set(BREATHING_MARK, wiring.marked_channel.map_or(0, |mark| MARK_ENABLE | mark))?;
     set_times(registers, &breathing, features.channels())?;
 
+    // A group that stops breathing stays in one-shot mode until its old peak has been replaced.
     let old_one_shot_bits = transition.running().map_or(0, |shown| one_shot_bits(&shown.breathing));
     registers.set(CONFIGURATION_1, configuration | old_one_shot_bits)?;
     latch(registers, transition, pwm)?;
@@ -160,6 +164,7 @@ fn set_times(registers: &mut Registers, breathing: &Breathing, count: usize) -> 
 
 fn ramps_code(Ramps { rise, hold, fall, .. }: Ramps) -> u8 {
     let ramp = if rise.value() == 0 { 7 } else { rise.code() };
+    // Bit 7 makes the fall take twice as long as the rise.
     u8::from(fall.value() > rise.value()) << 7 | hold.code() << 4 | ramp
 }
 
