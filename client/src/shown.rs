@@ -48,7 +48,7 @@ impl fmt::Debug for ShownStream {
 struct Poller {
     lumend: Lumend,
     names: Vec<String>,
-    /// The number of the frame that was returned last.
+    /// The number of the frame that was returned last. With 0, `AwaitShown` returns at once.
     frame: u64,
     must_wait_for_daemon: bool,
 }

@@ -165,7 +165,7 @@ pub struct ConditionInfo {
     pub choices: Vec<String>,
 }
 
-/// One item of a scene's `when`.
+/// One item of a scene's `when` list, as a whole. [`ConditionInfo`] has the parts of each item.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ClauseInfo {
@@ -252,7 +252,7 @@ pub struct AnimationInfo {
 }
 
 impl LightInfo {
-    /// The colors of the dies in one pixel. The list is empty for a light without colors.
+    /// The color of each LED in one pixel. The list is empty for a light without colors.
     pub fn led_colors(&self) -> Vec<LedColor> {
         let Some(color) = &self.color else { return Vec::new() };
         color.colors.iter().filter_map(|name| LedColor::from_name(name)).collect()

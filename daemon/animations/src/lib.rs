@@ -206,6 +206,7 @@ impl Parser {
         }
         Ok(Animation {
             is_gray: self.pixels.iter().all(|&[red, green, blue]| red == green && green == blue),
+            // Without a `loop` line, every frame repeats.
             loop_start: self.before_loop.map_or(0, |(frames, _)| frames),
             width: self.width.map_or(1, |(width, _)| width),
             fills: if self.width.is_some() { self.fills.as_slice().into() } else { Box::default() },

@@ -1,7 +1,8 @@
 //! Rebuilds the configuration on another thread, since that can be slow and can block in a driver.
 //!
 //! A *reload* reads the files again. A *refit* keeps the files, and adapts the configuration to a
-//! kernel LED that has appeared with another range or other colors than were assumed for it.
+//! kernel LED that has appeared with other capabilities (range or colors) than the configuration
+//! assumed. Until the refit, such an LED stays offline.
 
 use std::sync::{Arc, Mutex};
 

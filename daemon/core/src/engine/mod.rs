@@ -91,6 +91,7 @@ impl Engine {
             changes: ChangeLog::default(),
         };
         engine.begin_reload(setup, now);
+        // The first setup is not a change, so there is nothing to signal or to save.
         engine.changes.discard_news();
         engine.changes.needs_saving = false;
         engine
@@ -101,6 +102,7 @@ impl Engine {
         if self.stacks.once_end(owner).is_none_or(|end| end > now) {
             return;
         }
+        // Each light whose effect is over gets its `Finished` signal, before its layer is removed.
         for (light, playback) in self.stacks.layers_of(owner) {
             if playback.is_over(now) {
                 self.changes.finished.push(light.id);

@@ -58,7 +58,8 @@ impl Engine {
         }
     }
 
-    /// Checks the patches for this `position` in the stacks, and works out the states that they leave.
+    /// Checks the patches for this `position` in the stacks, and works out the resulting states. A
+    /// `breathe` effect with `engine=chip` is refused if the chip cannot run it now.
     pub(super) fn check(
         &mut self,
         position: StackPosition,

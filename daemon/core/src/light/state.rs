@@ -55,8 +55,8 @@ pub struct LightState {
     pub is_transparent: bool,
     /// The keys that patches have set. The others still follow the configuration.
     pub explicit_keys: StateKeys,
-    /// The keys that changed when the effect from the configuration finished. They are not saved,
-    /// so a restart plays that effect again.
+    /// The keys that changed when a finite effect from the configuration ended. The state file
+    /// leaves them out, so that a restart plays that effect again.
     pub finished_keys: StateKeys,
 }
 
@@ -77,7 +77,8 @@ impl LightState {
 
     /// Whether the state shows nothing, at any time.
     pub fn is_dark(&self, spec: &LightSpec) -> bool {
-        self.brightness == 0 || Playback::new(self.clone(), spec, 0).is_blank(spec)
+        let any_start_time = 0;
+        self.brightness == 0 || Playback::new(self.clone(), spec, any_start_time).is_blank(spec)
     }
 
     /// Whether the two states look the same, whichever of their keys were set explicitly.

@@ -21,7 +21,8 @@ const RECENT: usize = 50;
 
 /// A limit of `burst` lines at once, and then one for each `interval`.
 ///
-/// Its use is tracked as one time, `free_at`, at which a whole burst is allowed again.
+/// Its state is one time, `free_at`, at which a whole burst is allowed again. Each line moves that
+/// time on by an `interval`, and must wait while it is more than `burst - 1` intervals away.
 struct Rate {
     burst: u64,
     interval: Millis,
@@ -106,6 +107,7 @@ impl History {
             return;
         }
         line.log(now);
+        // A topic whose whole burst is allowed again needs no entry.
         self.topic_free_at.retain(|_, free_at| *free_at > now);
         OWN_RATE.count_line(self.topic_free_at.entry(topic).or_default(), now);
         COMMON_RATE.count_line(&mut self.common_free_at, now);

@@ -37,9 +37,11 @@ pub struct Scheduler {
     pub hardware: Hardware,
     clock: Clock,
     tick_limiter: TickLimiter,
+    /// The current that each device may be drawing, which keeps the workers within the budgets.
     ledger: SupplyLedger,
     workers: SlotMap<WorkerId, WorkerHandle>,
     launch: Launcher,
+    /// Wakes the main loop from a worker.
     notify: Notifier,
     devices: SecondaryMap<DeviceId, TrackedDevice>,
     last_render: RenderNumber,
@@ -141,6 +143,8 @@ impl Scheduler {
         Ok(())
     }
 
+    /// Builds the supervisor through which a worker drives the device. The record tells its writer
+    /// what an earlier process has left on the device.
     fn connect(&mut self, spec: &DeviceSpec) -> Box<DeviceSupervisor> {
         let mut writer = self.hardware.connect(spec);
         let record = self.hardware.records.open(spec);
@@ -200,6 +204,8 @@ impl Scheduler {
             let device = &mut self.devices[id];
             let is_changed = device.posted.as_ref() != Some(&frame);
             let is_lit = frame.is_lit();
+            // Whether `Sync` must wait for this frame. `Yes` is for a client's request, and
+            // `IfChanged` for a start, a reload or a sleep.
             let is_awaited = match awaited {
                 Awaited::No => false,
                 Awaited::IfChanged => is_changed && (is_lit || device.is_lit),
@@ -210,6 +216,7 @@ impl Scheduler {
                 device.awaited_render = number;
             }
             let is_requested = awaited == Awaited::Yes;
+            // A requested frame is posted even if unchanged, to undo other programs' changes.
             if is_changed || is_requested {
                 device.posted = Some(frame.clone());
                 device.posted_render = number;

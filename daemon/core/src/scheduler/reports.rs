@@ -1,5 +1,8 @@
 //! Answers the main loop's questions about the devices, from the status that each worker leaves in
 //! its mailbox. A device has *latched* a frame once it has been written and is visible.
+//!
+//! `Mailbox::watch` returns a status. If that fails the given test, it also has the worker wake the
+//! main loop at its next report.
 
 use lumend_hardware::device::DeviceId;
 
@@ -38,6 +41,7 @@ impl Scheduler {
             if render > self.last_render {
                 return Delivery::Waiting(id);
             }
+            // Frames that no client asked for, such as an effect's, need not be waited for.
             let awaited = device.awaited_render.min(render);
             let has_latched = |status: &DeviceStatus| status.latched >= awaited;
             let status = self.mailbox_of(device).watch(id, has_latched);
@@ -71,7 +75,8 @@ impl Scheduler {
     }
 
     /// Returns a counter that rises with each reload, frame and write that may change what the
-    /// device shows. With `is_awaited`, the worker wakes the main loop after its next round.
+    /// device shows. Only its changes mean anything. With `is_awaited`, the worker's next report
+    /// wakes the main loop.
     pub fn activity(&self, id: DeviceId, is_awaited: bool) -> u64 {
         let Some(device) = self.devices.get(id) else { return 0 };
         let status = self.mailbox_of(device).watch(id, |_| !is_awaited);

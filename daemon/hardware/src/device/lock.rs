@@ -22,8 +22,9 @@ pub fn lock_byte(file: &File, offset: u8) -> Result<(), Fault> {
     if fcntl(file, FcntlArg::F_OFD_SETLK(&one_byte(libc::F_WRLCK))).is_ok() {
         return Ok(());
     }
-    // Only a write lock shows that another lumend has the device. Any user may hold a read lock,
-    // and a small kernel may have no file locks at all.
+    // Go on without the lock, unless another lumend has the device: any user may hold a read lock,
+    // and a small kernel may have no file locks at all. Only lumend's write lock would block a read
+    // lock, so ask the kernel what would block one.
     let mut rival = one_byte(libc::F_RDLCK);
     match fcntl(file, FcntlArg::F_OFD_GETLK(&mut rival)) {
         Ok(_) if libc::c_int::from(rival.l_type) == libc::F_WRLCK => Err(Fault::OtherDaemon),

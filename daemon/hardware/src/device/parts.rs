@@ -17,7 +17,7 @@ pub struct AudioInput {
     /// The gains in dB, indexed by register code.
     pub gains: &'static [i32],
     pub has_agc: bool,
-    /// Whether the audio signal replaces the current setting, and so can exceed it.
+    /// Whether the audio signal controls the LED current, which can then exceed the set one.
     pub overrides_current: bool,
 }
 
@@ -26,7 +26,7 @@ pub struct AudioInput {
 pub enum FineDimming {
     /// Each output has a current divider.
     Dividers,
-    /// Each pixel has a 5-bit brightness. `is_default` says whether it is used unless configured.
+    /// Each pixel has a 5-bit brightness. With `is_default`, it is used without being asked for.
     PixelLevels { is_default: bool },
 }
 

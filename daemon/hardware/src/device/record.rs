@@ -31,7 +31,7 @@ pub struct Record {
     pub goes_dark_when_removed: bool,
     /// Whether the device may be running, as opposed to shut down.
     pub is_running: bool,
-    /// The current drawn. It changes with each frame, so it is saved only for a device on a supply.
+    /// The current drawn. It changes with each frame, so it is saved only if there is a budget.
     load: Load,
     #[serde(skip)]
     pub notes: Vec<u8>,
@@ -74,7 +74,7 @@ impl RecordFolder {
     }
 
     /// Returns the records of devices that are no longer `configured`, and must still be switched
-    /// off. Deletes the records of unconfigured devices that are already off.
+    /// off. Deletes any record that is unreadable, or whose device is unconfigured and off.
     pub fn left_behind(&self, configured: &[DeviceSpec]) -> Vec<Record> {
         let Some(folder) = &self.0 else { return Vec::new() };
         let is_configured = |at: &Location| configured.iter().any(|spec| spec.location() == *at);
@@ -99,6 +99,7 @@ pub struct RecordFile {
     path: Option<PathBuf>,
     file: Option<File>,
     record: Record,
+    /// Whether the device has a power budget. A default one has no name for `record.supply`.
     has_supply: bool,
     is_unsaved: bool,
     /// Reused for each encoding, so that a frame allocates nothing.

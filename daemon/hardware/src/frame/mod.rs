@@ -102,6 +102,7 @@ impl Frame {
         self.kernel_controls.trigger.as_ref().filter(|_| self.is_running())
     }
 
+    /// Whether the device is neither shut down nor *blanked* (awake, with all outputs off).
     pub fn is_running(&self) -> bool {
         self.settings.enabled && !self.settings.blanked
     }
@@ -117,6 +118,7 @@ impl Frame {
         self.is_running() && self.has_picture()
     }
 
+    /// Scales the frame down, to keep the device within its power supply's budget.
     pub fn dimmed(&self, supply_factor: SupplyFactor) -> Cow<'_, Self> {
         if supply_factor == SupplyFactor::FULL {
             return Cow::Borrowed(self);

@@ -51,10 +51,12 @@ pub struct SimChip {
 /// The chip's model, and the state of everything that is wired to it.
 struct Board {
     model: Box<dyn SimModel>,
+    /// Whether one message may write several registers.
     takes_bursts: bool,
     sdb_high: bool,
     faults: InjectedFaults,
     violations: Vec<String>,
+    /// The chip that drives this one's CLK pin.
     master: Option<SimChip>,
     observer: Option<Observer>,
     auditor: Option<Auditor>,
@@ -162,6 +164,7 @@ impl SimChip {
         lock(&self.board).model.scan_share()
     }
 
+    /// The state of the pin on which a 3196 signals the phase of a breath.
     pub fn mark(&self) -> Option<Mark> {
         lock(&self.board).model.mark(self.clock.millis())
     }
@@ -191,6 +194,7 @@ impl SimChip {
 
     pub fn set_sdb(&self, high: bool) {
         let mut board = lock(&self.board);
+        // This runs as SDB rises too, to undo writes to whatever the chip loses in shutdown.
         if !board.sdb_high || !high {
             board.model.hardware_shutdown();
         }

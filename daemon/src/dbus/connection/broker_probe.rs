@@ -1,7 +1,8 @@
 //! Notices when the broker (dbus-daemon or dbus-broker) has stopped reading the daemon's messages.
 //!
 //! Writes still succeed until the socket's buffer is full, so only a reply proves that they arrive.
-//! After any traffic, the daemon therefore sends a *probe*: a call to the broker's `GetId`.
+//! After any traffic, the daemon therefore sends a *probe*: a call to the broker's `GetId`. If
+//! the reply is overdue, the daemon opens a new connection.
 
 use std::num::NonZeroU32;
 use std::time::Duration;
@@ -18,6 +19,7 @@ const REPLY_TIMEOUT: Duration = Duration::from_millis(1500);
 
 #[derive(Default)]
 pub struct BrokerProbe {
+    /// The total for the whole life of the connection. A probe does not reset it.
     sent_bytes: u64,
     needs_probe: bool,
     last_probe_at: Duration,

@@ -76,7 +76,7 @@ pub const COLOR: Interface = Interface {
             OfLight(|light, _| array(light.spec.colors().iter().map(|color| color.name))),
         ),
         variable("Intensity", "au", OfLight(intensity)).announced(Fields::INTENSITY).writable(set),
-        variable("Color", "s", OfLight(mixed_color)).announced(Fields::INTENSITY).writable(set),
+        variable("Color", "s", OfLight(hex_color)).announced(Fields::INTENSITY).writable(set),
     ],
     methods: &[],
     signals: &[],
@@ -151,7 +151,7 @@ fn intensity(light: &Light, _: &Pipeline) -> Value {
     array(light.base().intensity.iter().copied().map(u32::from))
 }
 
-fn mixed_color(light: &Light, _: &Pipeline) -> Value {
+fn hex_color(light: &Light, _: &Pipeline) -> Value {
     color::to_hex(light.spec.color_of(&light.base().intensity)).into()
 }
 
@@ -224,6 +224,7 @@ fn describe_effect(call: &mut Call<'_>) -> Result<(), Refusal> {
     call.reply((draws, doubts))
 }
 
+/// Replies with `to`, or with a Brightness beyond it if `to` would look the same as `from`.
 fn visible_step(call: &mut Call<'_>) -> Result<(), Refusal> {
     let (from, to) = call.arguments()?;
     call.reply(call.pipeline.engine.visible_step(call.light()?, from, to, call.now()))
@@ -241,6 +242,7 @@ fn render(call: &mut Call<'_>) -> Result<(), Refusal> {
     let text: String = call.arguments::<&str>()?.chars().take(TEXT_CHARS).collect();
     let light = call.light()?;
     let (mask, dots) = TextLayout::render(&text, &light.spec.geometry);
+    // The mask is 0 or 255 for each pixel, so `min` gives either black or the light's color.
     let colored = |lit: u8| light.base().intensity.iter().map(move |&value| value.min(lit));
     let pixels: Vec<u8> = mask.into_iter().flat_map(colored).collect();
     call.reply((pixels, dots))

@@ -127,6 +127,7 @@ fn claim_with(call: &mut Call<'_>) -> Result<(), Refusal> {
     let mut priority = 0;
     let mut lifetime = Lifetime::default();
     for (&key, value) in &options {
+        // A client may send a number in any numeric type, so convert it to the type of the option.
         let converted = numbers::as_type_of(key, value)?;
         let value = converted.as_ref().unwrap_or(value);
         let unless_zero = || typed(key, value).map(|millis: u32| (millis > 0).then_some(millis));
@@ -161,6 +162,7 @@ fn expand_alias(call: &mut Call<'_>) -> Result<(), Refusal> {
     call.reply(effect::expand_alias(call.arguments()?).unwrap_or_default())
 }
 
+/// Queues the call, which is answered once the devices of `lights` (`None` is all) have latched.
 fn sync(call: &mut Call<'_>, lights: Option<Vec<LightId>>) -> Result<(), Refusal> {
     call.server.syncs.add(PendingCall::new(call, lights)?, call.pipeline)
 }
@@ -170,6 +172,7 @@ fn sync_lights(call: &mut Call<'_>) -> Result<(), Refusal> {
     sync(call, Some(lights))
 }
 
+/// Queues the call, which is answered once a light differs from the frame numbered `after`.
 fn await_shown(call: &mut Call<'_>) -> Result<(), Refusal> {
     let (names, after) = call.arguments()?;
     let lights = find_lights(names, &call.pipeline.engine)?;
@@ -177,7 +180,8 @@ fn await_shown(call: &mut Call<'_>) -> Result<(), Refusal> {
     call.server.awaits.add(PendingCall::new(call, lights)?, after)
 }
 
-/// The caller's later calls wait for the answer, since they may use what the reload adds.
+/// Leaves the call for the main loop, which reloads and then answers. The caller's later calls are
+/// paused until then, since they may use what the reload adds.
 fn reload(call: &mut Call<'_>) -> Result<(), Refusal> {
     call.server.admissions.pause(sender_of(call.header));
     call.server.reload_call = Some(ReloadCall(call.message.clone()));

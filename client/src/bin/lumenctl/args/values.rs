@@ -18,7 +18,8 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 pub fn switch() -> impl TypedValueParser<Value = bool> {
     let on = PossibleValue::new("on").aliases(["true", "yes"]);
     let off = PossibleValue::new("off").aliases(["false", "no"]);
-    PossibleValuesParser::new([on.clone(), off]).map(move |word| on.matches(&word, true))
+    let ignore_case = true;
+    PossibleValuesParser::new([on.clone(), off]).map(move |word| on.matches(&word, ignore_case))
 }
 
 /// Parses the number before a `%`, which must be from 0 to 100.

@@ -46,11 +46,12 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         let text = if args.reading { &input.reading } else { &input.value };
         return out.json_or(input, || out.line(printable(text)));
     };
+    // A leading hyphen, as in `-5`, was replaced to get it past clap, and is put back here.
     lumend.set_input(&input.name, hyphens::unescape(value)).await?;
     if args.no_wait {
         return Ok(());
     }
-    // The input is set even if a chip is offline, so that is only a warning.
+    // Wait for the lights to follow. An offline chip is only a warning, as the input is set.
     if let Err(error) = retry_once(async || lumend.sync().await).await {
         if error.downcast_ref().and_then(Error::kind) != Some(ErrorKind::ChipOffline) {
             return Err(error);
@@ -98,6 +99,7 @@ fn warn_if_misspelled(input: &InputInfo, snapshot: &Snapshot) {
             words.extend(node.choices.iter().map(String::as_str));
         }
     }
+    // A number that is close to another is no misspelling.
     words.retain(|word| word.starts_with(char::is_alphabetic));
     let hint = suggestion(&input.value, words.iter().copied());
     let is_known = words.iter().any(|word| word.eq_ignore_ascii_case(&input.value));

@@ -32,5 +32,6 @@ pub fn can_play(light: &LightInfo, pixels: usize) -> bool {
 /// Converts a color for each pixel to a value for each of the light's outputs.
 pub fn values_from_colors(light: &LightInfo, colors: &[[u8; 3]]) -> Vec<u8> {
     let (leds, count) = (light.led_colors(), per_pixel(light));
+    // `split` shares a color among a pixel's LEDs, and pads the result to a fixed length.
     colors.iter().flat_map(|&rgb| light.curve.split(&leds, rgb).into_iter().take(count)).collect()
 }

@@ -107,9 +107,9 @@ impl Api {
             let starter = form.map_or(&example, |(_, starter, _)| starter);
             let mut fields = Vec::new();
             for (entry, kind, unit, choices) in form.iter().flat_map(|(_, _, fields)| fields) {
-                let (key, usual) = entry.split_once('=').unwrap_or((entry, ""));
+                let (key, default) = entry.split_once('=').unwrap_or((entry, ""));
                 fields.push(json!({
-                    "key": key, "usual": usual, "kind": kind, "unit": unit, "choices": choices
+                    "key": key, "usual": default, "kind": kind, "unit": unit, "choices": choices
                 }));
             }
             effects.push(
@@ -125,8 +125,8 @@ impl Api {
         Ok(snapshot)
     }
 
-    /// Returns the shown color of every LED. It first waits until a light differs from the frame
-    /// with the number `after`.
+    /// Returns the shown color of every LED. It first waits until any light (hence the empty list
+    /// of names) differs from the frame with the number `after`.
     pub async fn shown_colors(&self, after: u64) -> Result<Value> {
         let (frame, shown) = self.lumend.await_shown(&[], after).await?;
         let mut lights = self.lights.borrow().clone();
@@ -168,7 +168,8 @@ impl Api {
     }
 }
 
-/// Returns the properties of `light`, with its LEDs' positions (`spots`) and colors (`glows`).
+/// Returns the properties of `light`, with its LEDs' positions (`spots`) and colors (`glows`). For
+/// an output that the configuration does not name, `spare_of` is the name of its chip.
 fn with_preview(light: &LightInfo) -> Value {
     let mut value = json!(light);
     let preview = preview(light);
@@ -181,12 +182,15 @@ fn with_preview(light: &LightInfo) -> Value {
 /// Lays out one light for the page. The page scales a preview to fit, so only a straight strip
 /// needs to wrap. A long one gets longer rows, so that its picture stays wider than it is tall.
 fn preview(light: &LightInfo) -> Preview {
+    const MIN_ROW: usize = 28;
+    const NO_WRAP: usize = 1024;
+    const COLUMNS_PER_LED: usize = 2;
     let line = light.strip.as_ref().filter(|strip| strip.shape != "ring");
-    let per_row = line.map_or(1024, |strip| (3 * strip.length as usize).isqrt().max(28));
-    Preview::of_light(light, 2 * per_row)
+    let per_row = line.map_or(NO_WRAP, |strip| (3 * strip.length as usize).isqrt().max(MIN_ROW));
+    Preview::of_light(light, per_row * COLUMNS_PER_LED)
 }
 
-/// Encodes each LED as eight hexadecimal digits: its color on a screen, and then its strength.
+/// Encodes each LED as eight hexadecimal digits: its color on a screen, and its amount of light.
 fn encode_colors(preview: &Preview) -> String {
     let digits = preview.leds.iter().map(|led| {
         let [red, green, blue] = led.shown_color.screen_color();

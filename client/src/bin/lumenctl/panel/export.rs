@@ -62,7 +62,7 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Export {
         scene += &scene_line(light, &properties);
         busctl_states.push(busctl_state(light, &properties));
         let arguments = set_arguments(light, &properties);
-        // A name with a leading hyphen would be taken for a flag, unless spelled as in its path.
+        // A name with a leading hyphen would be taken for a flag, but its D-Bus spelling is not.
         let name = &light.name;
         let name = if name.starts_with('-') { path_element(name) } else { shell::word(name) };
         match groups.iter_mut().find(|(_, other)| *other == arguments) {
@@ -114,8 +114,8 @@ fn properties(light: &LightInfo, state: LayerInfo) -> Vec<Property> {
     if let Some(color) = color {
         // A color is easier to read, but is used only if it gives exactly the same intensities.
         let is_exact = color::parse(&color).is_ok_and(|rgb| {
-            let mix = light.curve.split(&light.led_colors(), rgb);
-            mix.iter().zip(&intensity).all(|(&mixed, &wanted)| u32::from(mixed) == wanted)
+            let from_color = light.curve.split(&light.led_colors(), rgb);
+            from_color.iter().zip(&intensity).all(|(&given, &wanted)| u32::from(given) == wanted)
         });
         properties.push(if is_exact {
             Property::Color(color)
@@ -158,6 +158,7 @@ fn scene_line(light: &LightInfo, properties: &[Property]) -> String {
             _ => continue,
         });
     }
+    // A name that is valid in a D-Bus path needs no quotes as a TOML key.
     let is_bare_key = path_element(&light.name) == light.name;
     let key = if is_bare_key { light.name.clone() } else { quoted(&light.name) };
     let mut line = format!("leds.{key} = {{ {} }}", pairs.join(", "));

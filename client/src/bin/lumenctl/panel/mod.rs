@@ -61,6 +61,7 @@ async fn accept_connections(listener: TcpListener, server: Rc<Server>) -> Infall
         {
             oldest.abort();
         }
+        // The `Host` header of each request is checked against the address that it arrived at.
         let Ok(local) = socket.local_addr() else { continue };
         let server = server.clone();
         let service = service_fn(move |request| server.clone().answer(request, local.ip()));

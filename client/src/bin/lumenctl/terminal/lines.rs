@@ -11,6 +11,7 @@ const MAX_BYTES: usize = 16 * MAX_TEXT_CHARS;
 /// Passes each line of `input` that is not blank to `take`, until `take` returns false. The input
 /// is UTF-8, or UTF-16 with its byte order mark. Bad bytes are replaced.
 pub fn read(mut input: impl BufRead, mut take: impl FnMut(String) -> bool) -> io::Result<()> {
+    // This decoder switches to UTF-16 by itself if it finds that byte order mark.
     let mut decoder = encoding_rs::UTF_8.new_decoder();
     let mut line = String::new();
     loop {

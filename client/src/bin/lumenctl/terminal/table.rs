@@ -63,6 +63,7 @@ pub fn print<const N: usize>(
 /// user may want to type, so it is never dropped, and is cut last.
 fn squeeze<const N: usize>(widths: &mut [usize; N], name_column: usize, max_width: usize) {
     let after_name = name_column + 1;
+    // Drop columns from the right, until the rest would fit if cut down to `MIN_WIDTH`.
     for column in (after_name..N).rev() {
         let mut narrowest = widths.map(|width| width.min(MIN_WIDTH));
         narrowest[..after_name].copy_from_slice(&widths[..after_name]);
@@ -70,9 +71,10 @@ fn squeeze<const N: usize>(widths: &mut [usize; N], name_column: usize, max_widt
             widths[column] = 0;
         }
     }
+    // Then narrow the widest column, by one character at a time.
     while total_width(widths) > max_width {
-        let can_spare_name = widths[after_name..].iter().any(|&width| width > MIN_WIDTH);
-        let first_to_cut = if can_spare_name { after_name } else { 0 };
+        let others_can_shrink = widths[after_name..].iter().any(|&width| width > MIN_WIDTH);
+        let first_to_cut = if others_can_shrink { after_name } else { 0 };
         match widths[first_to_cut..].iter_mut().max() {
             Some(widest) if *widest > 1 => *widest -= 1,
             _ => break,

@@ -54,7 +54,7 @@ impl Dimmer {
         fade_ms: Option<u32>,
         now: Millis,
     ) {
-        // If the scene's old dim has faded out since the last frame, it must start with a new one.
+        // Drop any dim that has faded out since the last frame, so that its owner starts afresh.
         self.end_fades_of_dims(now);
         let exemption = Dim::exemption_for(priority, self.top_priority);
         let dim = self.dim_of(owner, priority);
@@ -81,8 +81,9 @@ impl Dimmer {
     /// fading out.
     pub fn resume_dim(&mut self, owner: LayerOwner, earlier: Dim) {
         let dim = self.dim_of(owner, earlier.priority);
-        dim.factor.resume(earlier.factor, 1.0);
-        dim.exemption.resume(earlier.exemption, 1.0);
+        let max = 1.0;
+        dim.factor.resume(earlier.factor, max);
+        dim.exemption.resume(earlier.exemption, max);
     }
 
     /// The dim of this `owner`. If there is none, one with a factor of 1 is added.
@@ -118,6 +119,7 @@ impl Dimmer {
         self.product(ScaleFader::peak)
     }
 
+    /// The product of all dims once their fades have ended, without Scale.
     pub fn dim_goal(&self) -> f64 {
         self.dims.iter().map(|(_, dim)| dim.value(ScaleFader::goal)).product()
     }

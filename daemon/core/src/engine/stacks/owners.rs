@@ -147,8 +147,9 @@ impl Owners {
         }
     }
 
-    /// Takes over from a process in which `arrivals` owners had begun. An owner that it had too
-    /// gets its old number and timeout back. The others count as having arrived after all of those.
+    /// Takes over from an earlier process, in which `arrivals` owners had begun. An owner that
+    /// `progress_of` knows from there gets its old number and timeout back. Any other owner is
+    /// numbered after all of those, and counts as not yet rendered.
     pub fn resume(
         &mut self,
         arrivals: u64,

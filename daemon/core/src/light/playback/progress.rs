@@ -41,17 +41,21 @@ impl Playback {
 
     /// Applies the parts of `progress` that match this state. Returns whether an effect has resumed.
     pub fn resume(&mut self, progress: PlaybackProgress, spec: &LightSpec, now: Millis) -> bool {
+        // This precedes the comparison, since a finished effect is gone from the earlier state too.
         if progress.has_finished {
             self.finish(spec, now);
         }
         if identity_of(&self.state.effect) != progress.effect {
             return false;
         }
+        // An effect with `sync=true` counts its time from the daemon's start, and not its own.
         if !self.state.effect.is_synced() {
             self.started = progress.started.min(now);
             self.resume_at(progress.position, progress.age);
         }
+        // The earlier process has shown the effect, so it must not be replayed if it is over.
         self.awaits_first_tick = false;
+        // A fade is kept only if it leads to the same Brightness, on the same number of outputs.
         let fits = |fading: &Fading| {
             let mut fades = fading.cover.iter().chain([&fading.fade]);
             self.state.brightness == progress.brightness

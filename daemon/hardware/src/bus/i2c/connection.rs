@@ -13,6 +13,7 @@ const MAX_MESSAGE_BYTES: usize = 60;
 pub struct Connection {
     adapter: Arc<dyn Adapter>,
     address: u8,
+    /// Lets another thread pause the bus while a chip's enable line rises.
     traffic: BusTraffic,
     port: Option<Box<dyn Port>>,
     /// The most values to send in one message. An adapter cannot be asked for its limit, so this
@@ -61,6 +62,7 @@ impl Connection {
                     values = rest;
                 }
                 // The adapter sent nothing of a refused message, so a shorter one is safe to try.
+                // Try the commonest limit first, and then one value fewer each time.
                 Err(Fault::Unsupported) if piece.len() > 1 => {
                     self.max_values = (piece.len() - 1).min(SMBUS_BLOCK);
                 }

@@ -14,8 +14,8 @@ pub fn is_dimmable(trigger: &str) -> bool {
     matches!(trigger, "timer" | "heartbeat" | "activity")
 }
 
-/// Whether the `trigger` blinks at the brightness that the LED has when it starts. Other triggers,
-/// and these too on a dark LED, inherit the blink level of the trigger before them.
+/// Whether the `trigger` blinks at the brightness that the LED has when it starts. Otherwise, or if
+/// the LED is dark then, the kernel reuses the level at which the previous trigger blinked.
 pub fn starts_at_current_brightness(trigger: &str) -> bool {
     matches!(trigger, "timer" | "netdev")
 }

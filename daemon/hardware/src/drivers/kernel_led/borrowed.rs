@@ -85,7 +85,7 @@ impl BorrowedLeds {
     }
 
     /// Carries out the `on-exit` key of each LED that a crashed daemon had taken, and that is not
-    /// among the configured `devices`.
+    /// among the configured `devices`. An LED that `is_kept` has had its `on-exit` already.
     pub fn give_back_others(&self, devices: &[DeviceSpec]) -> io::Result<()> {
         let leds = devices.iter().filter_map(DeviceSpec::of_kind::<KernelLedSpec>);
         let folders = leds.flat_map(|led| matching_paths(&led.folder));

@@ -38,6 +38,7 @@ impl OpenFolder {
         Ok(openat(&self.handle, name, flags | OFlag::O_CLOEXEC, Mode::empty())?.into())
     }
 
+    /// Returns the trimmed text of a file, or `None` if the LED has no such file.
     pub fn read(&self, name: &str) -> Result<Option<String>, Fault> {
         let mut text = String::new();
         let file = self.file(name, OFlag::O_NONBLOCK);
@@ -50,6 +51,7 @@ impl OpenFolder {
 
     pub fn capabilities(&self) -> Result<Capabilities, Fault> {
         let max_brightness = self.read("max_brightness")?.ok_or(Fault::NoLed)?;
+        // Only a multicolor LED has the `multi_` files. `multi_index` names its colors.
         let colors = self.read("multi_index")?.unwrap_or_default();
         let colors: Vec<_> = colors.split_whitespace().map(Into::into).collect();
         let max_intensities = match self.read("multi_max_intensity")? {

@@ -19,7 +19,7 @@ pub struct OpenLed {
     /// The values that the LED was last set to, or `None` before the first frame.
     last_values: Option<FileValues>,
     last_trigger: Option<Arc<Trigger>>,
-    /// Whether the LED may differ from those two, because of another program or the firmware.
+    /// Whether another program or the firmware may have changed the LED since it was last set.
     pub may_have_changed: bool,
     /// The bytes written to `brightness` and `multi_intensity`, for the caller's statistics.
     pub bytes: u64,
@@ -99,9 +99,9 @@ impl OpenLed {
         }
         self.set_intensities(values)?;
         let brightness = values.brightness.to_string();
-        // The file may be right already after a restart, or when only the color has changed. A
-        // repeated request is always written: many drivers cannot read their hardware, so the file
-        // does not show what the firmware has done.
+        // Skip the write if the file holds the value already, as it may after a restart, or when
+        // only the color has changed. But a repeat of the last values is always written: many
+        // drivers cannot read their hardware, so the file does not show what the firmware has done.
         let may_be_right = self.last_values.is_none() || !values.intensities.is_empty();
         if !is_repeat && may_be_right && self.holds("brightness", &brightness) {
             return Ok(());
@@ -111,18 +111,21 @@ impl OpenLed {
 
     fn show_trigger(&mut self, trigger: &Arc<Trigger>, values: &FileValues) -> Result<(), Fault> {
         let level = values.brightness;
-        // The kernel passes the blink level of one trigger on to the next.
+        // The kernel passes the blink level of one trigger on to the next. So record a level below
+        // full, which later triggers, and the original one, must then override.
         let was_dimmed = self.files.original_state().is_some_and(|original| original.has_dimmed);
         if trigger.is_dimmable() && level < self.max_brightness && !was_dimmed {
             OriginalState::mark_as_dimmed(&mut *self.files);
         }
         let was_started = self.must_set_trigger(Some(trigger))
             && self.set_trigger(trigger, values, was_dimmed)?;
+        // A write of the colors can end a blink that runs in hardware, so restart it.
         if self.set_intensities(values)? {
             blink::resume(&mut *self.files, &trigger.name)?;
         }
         let is_level_right = if was_started {
-            // A level that was written for an earlier trigger may still take effect.
+            // `set_trigger` has set the level for such a trigger, but an earlier trigger's dimmed
+            // level may still override it.
             blink::starts_at_current_brightness(&trigger.name) && !was_dimmed
         } else if let Some(last_values) = &self.last_values {
             last_values.brightness == level
@@ -157,16 +160,16 @@ impl OpenLed {
         if must_start {
             // The levels come first, since a write to them can end a blink in hardware.
             self.set_intensities(values)?;
-            let level = match wanted.name.as_str() {
+            let start_level = match wanted.name.as_str() {
                 "timer" => Some(values.brightness),
-                // netdev takes over the blinking that it finds in the hardware.
+                // No write, so that netdev finds the port's hardware blinking and keeps it.
                 "netdev" if self.files.is_on_ethernet_port() => None,
                 // Otherwise netdev would inherit the dimmed level.
                 "netdev" if was_dimmed && !wanted.settings.is_empty() => Some(self.max_brightness),
-                // A trigger that waits for an event leaves the LED as it finds it.
+                // Start dark, since a trigger that waits for an event leaves the LED as it is.
                 _ => Some(0),
             };
-            if let Some(level) = level {
+            if let Some(level) = start_level {
                 self.write("brightness", &level.to_string())?;
             }
             self.files.write("trigger", &wanted.name)?;

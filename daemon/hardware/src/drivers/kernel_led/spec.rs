@@ -21,7 +21,7 @@ pub struct KernelLedSpec {
 }
 
 impl KernelLedSpec {
-    /// Whether the LED is there now, with other capabilities than this description assumes.
+    /// Whether the LED is present, and sysfs now reports other capabilities than this spec has.
     pub fn differs_from_the_led(&self) -> bool {
         probe(&self.folder).is_some_and(|found| found != self.capabilities)
     }
@@ -56,6 +56,7 @@ impl DeviceKind for KernelLedSpec {
 
     fn dark_frame(&self) -> Frame {
         let kernel_controls = KernelControls::dark(self.capabilities.outputs());
+        // A kernel LED's levels are all in `kernel_controls`, so its frame has 0 PWM channels.
         Frame { kernel_controls, ..Frame::dark(0, Settings::PLAIN) }
     }
 
@@ -70,7 +71,8 @@ impl DeviceKind for KernelLedSpec {
     fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
         let borrowed = shared.get::<BorrowedLeds>().clone();
         let pattern = self.folder.clone();
-        Box::new(LedWriter::new(self.clone(), Box::new(move || borrowed.open(&pattern))))
+        let open_led = move || borrowed.open(&pattern);
+        Box::new(LedWriter::new(self.clone(), Box::new(open_led)))
     }
 
     fn steps(&self, output: usize) -> u32 {

@@ -31,6 +31,7 @@ impl SysfsLed {
 }
 
 impl LedFiles for SysfsLed {
+    /// Lists only the writable files, which have the owner's write bit (0o200).
     fn list(&self) -> Vec<String> {
         let mut files = Vec::new();
         // The `usbport` trigger keeps its files in a subfolder.

@@ -7,13 +7,12 @@ use super::LedFiles;
 use crate::device::Fault;
 use crate::frame::{Trigger, TriggerSetting};
 
-/// A trigger creates its files when it starts, and udev takes a moment to grant access to them. So
-/// a write that is denied is retried for up to two seconds.
 const UDEV_WAITS: usize = 40;
 const UDEV_WAIT: Duration = Duration::from_millis(50);
 
-/// Writes the settings of a `trigger` that is running, and the `defaults` for any file that those
-/// leave out. `files_before` existed before the trigger started, so they cannot be its files.
+/// Writes the settings of a `trigger` that is running. A file that they leave out gets its text
+/// from `defaults`, the settings from before lumend took the LED. `files_before` existed before the
+/// trigger started, so they cannot be its files.
 pub fn apply_settings(
     led: &mut dyn LedFiles,
     trigger: &Trigger,
@@ -24,6 +23,7 @@ pub fn apply_settings(
     defaults.retain(|(file, _)| !is_given(file));
     let all = defaults.into_iter().chain(trigger.settings.iter().cloned());
     let (device, mut others): (Vec<_>, Vec<_>) = all.partition(|(file, _)| names_device(file));
+    // The device to follow is set first, since it decides which other files the trigger has.
     write_settings(led, &device)?;
 
     let mut files = led.list();
@@ -39,7 +39,6 @@ pub fn apply_settings(
     write_settings(led, &switched_off.chain(others).collect::<Vec<_>>())
 }
 
-/// Whether `file` names the device that the trigger follows, which decides its other files.
 fn names_device(file: &str) -> bool {
     matches!(file, "device_name" | "ttyname")
 }
@@ -73,6 +72,8 @@ pub fn write_settings(led: &mut dyn LedFiles, settings: &[TriggerSetting]) -> Re
     Ok(())
 }
 
+/// A trigger creates its files when it starts, and udev takes a moment to grant access to them. So
+/// this retries a write that is denied, for up to two seconds.
 pub fn write_when_granted(led: &mut dyn LedFiles, file: &str, text: &str) -> Result<(), Fault> {
     let mut outcome = led.write(file, text);
     for _ in 0..UDEV_WAITS {

@@ -9,10 +9,13 @@ pub fn build(model: &str) -> Option<Box<dyn SimModel>> {
     (model == "is31fl3730").then(|| Box::new(Fl3730::new()) as _)
 }
 
+/// Bit 7 is shutdown, bits 4-3 choose the matrices, bit 2 is audio, and bits 1-0 are the size.
+const CONFIGURATION: usize = 0x00;
 const DIMMER: usize = 0x19;
 const FULL: u8 = 0x80;
 
 struct Fl3730 {
+    /// The registers, and their copy from the last update.
     written: [u8; 0x1a],
     latched: [u8; 0x1a],
 }
@@ -25,14 +28,14 @@ impl Fl3730 {
     }
 
     fn is_shut_down(&self) -> bool {
-        self.written[0x00] & 0x80 != 0
+        self.written[CONFIGURATION] & 0x80 != 0
     }
 
     /// Whether the configured size and choice of matrices include this LED.
     fn scans(&self, matrix: u8, column: u8, row: u8) -> bool {
         let (rows, columns) =
-            [(8, 8), (7, 9), (6, 10), (5, 11)][usize::from(self.written[0x00] & 0b11)];
-        let display_mode = self.written[0x00] >> 3 & 0b11;
+            [(8, 8), (7, 9), (6, 10), (5, 11)][usize::from(self.written[CONFIGURATION] & 0b11)];
+        let display_mode = self.written[CONFIGURATION] >> 3 & 0b11;
         matches!((matrix, display_mode), (1, 0b00 | 0b11) | (2, 0b01 | 0b11))
             && (1..=columns).contains(&column)
             && (1..=rows).contains(&row)
@@ -74,7 +77,7 @@ impl SimModel for Fl3730 {
         if self.is_shut_down() || !self.scans(matrix, column, row) {
             return None;
         }
-        let has_audio = self.written[0x00] & 0b100 != 0;
+        let has_audio = self.written[CONFIGURATION] & 0b100 != 0;
         // Codes 0 to 7 are 40 to 75 mA, and codes 8 to 14 are 5 to 35 mA.
         let code = if has_audio { 7 } else { self.written[0x0d] & 0x0f };
         let milliamps = if code < 8 { 40 + 5 * code } else { 5 * (code - 7) };
@@ -94,10 +97,11 @@ impl SimModel for Fl3730 {
         leds
     }
 
-    /// Matrix 1 is scanned by columns, and matrix 2 by rows.
+    /// One line is driven at a time: a column of matrix 1, or a row of matrix 2. Each extra column
+    /// costs a row, so the two matrices together always have 16 lines.
     fn scan_share(&self) -> f64 {
-        let extra_columns = f64::from(self.written[0x00] & 0b11);
-        1.0 / match self.written[0x00] >> 3 & 0b11 {
+        let extra_columns = f64::from(self.written[CONFIGURATION] & 0b11);
+        1.0 / match self.written[CONFIGURATION] >> 3 & 0b11 {
             0b00 => 8.0 + extra_columns,
             0b01 => 8.0 - extra_columns,
             _ => 16.0,

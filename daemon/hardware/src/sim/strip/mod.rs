@@ -39,12 +39,13 @@ pub struct SimStrip(Arc<Mutex<Inner>>);
 struct Inner {
     /// This is `None` for a one-wire strip, which keeps no state between transfers.
     clocked: Option<ClockedDecoder>,
+    /// The model's `order`, for a configuration that gives none.
     usual_order: &'static [usize],
     /// For each LED on the wire, whether it is red (0), green, blue or white (3).
     order: Vec<usize>,
     shown: Vec<Levels>,
     power_line: Option<SimLine>,
-    /// How often the power line had fallen at the last look.
+    /// The power line's count of falls when `follow_power` last ran. A new fall darkens the strip.
     power_losses: u64,
     faults: StripFaults,
     observer: Option<Observer>,

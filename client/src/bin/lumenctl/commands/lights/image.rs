@@ -66,10 +66,11 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     hints::if_base_is_covered(&[light]);
     hints::if_forced_dark(&[light], &snapshot);
 
-    // Looping a still picture, or frames that take no time, would only keep the processor busy.
+    // A clip is an intro that plays once, and then the range of frames that `--loop` repeats.
     let repeating = clip.repeating();
     let mut frames = repeating.clone().map(|number| clip.frame(number));
     let moves = repeating.len() > 1 && frames.any(|(_, length)| !length.is_zero());
+    // Looping a still picture, or frames that take no time, would only keep the processor busy.
     let passes = if args.repeats && moves { usize::MAX } else { 1 };
     let intro = 0..repeating.start;
     let mut numbers = intro.chain(std::iter::repeat_n(repeating, passes).flatten()).peekable();
@@ -99,7 +100,7 @@ struct Player<'a> {
 
 #[derive(Clone, Copy, PartialEq)]
 enum DaemonStatus {
-    /// The daemon has had no frame yet, so the light may be off or have an effect.
+    /// The daemon has had no frame yet, so the light may have an effect that must be ended.
     Fresh,
     Playing,
     Away,
@@ -151,7 +152,8 @@ fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
     // A frame of one color fills the light.
     let pixels: Vec<_> = pixels.iter().copied().cycle().take(outputs::pixel_count(light)).collect();
     let curve = light.curve;
-    // Scaling the current brightness, and not the maximum, would make each run dimmer than the last.
+    // Converts a pixel's level to a Brightness, through the light's gamma curve. It scales the
+    // maximum, since scaling the current Brightness would make each run dimmer than the last.
     let brightness_for = |level: u8| {
         let brightness = (f64::from(light.max_brightness) * curve.share(level)).round() as u32;
         if level > 0 { brightness.max(1) } else { 0 }
@@ -163,6 +165,7 @@ fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
     }
     let mut values = outputs::values_from_colors(light, &pixels);
     if let Some(color) = light.color.as_ref().filter(|_| clip.takes_lights_color()) {
+        // The clip is gray, and each gray stands for a level of the light's own color.
         values.clear();
         for [gray, ..] in pixels {
             let dimmed =
@@ -170,7 +173,8 @@ fn frame_state(light: &LightInfo, pixels: &[[u8; 3]], clip: &Clip) -> State {
             values.extend(color.intensity.iter().map(dimmed));
         }
     } else if light.matrix.as_ref().is_some_and(|matrix| matrix.depth == 1) {
-        // An on/off matrix lights the pixels that reach half of the peak.
+        // An on/off matrix lights the pixels that reach half of the peak. It has one dimmer for all
+        // pixels, which an animation file sets to that peak.
         let peak = values.iter().copied().max().unwrap_or(0);
         for value in values.iter_mut().filter(|value| **value < peak.div_ceil(2)) {
             *value = 0;

@@ -3,6 +3,8 @@
 //! Two facts shape the order of writes. The chip powers up running, at 40 mA and with the dimmer at
 //! full, so the driver rewrites those limits before it latches a picture (makes it visible with an
 //! update). And any shutdown resets the dimmer to full, so the chip must be blank when it wakes.
+//!
+//! The *gains* are the current, the dimmer and the audio switch. They act at once, with no update.
 
 use crate::device::{AudioInput, Fault};
 use crate::drivers::chip::driver::transition::Gains;
@@ -28,16 +30,18 @@ const CURRENTS: [Milliamps; 15] =
 /// The initial current is 20 mA.
 const CURRENT: CurrentSource =
     CurrentSource::Register { choices: &CURRENTS, initial: Coded::at(&CURRENTS, 11) };
-const GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
+const IDLE_MA: f64 = 7.0;
+const PWM_CHANNELS: u16 = 0;
+const AUDIO_GAINS_DB: [i32; 8] = [0, 3, 6, 9, 12, 15, 18, -6];
 
 pub static MODELS: [Model; 1] = [Model {
     name: "is31fl3730",
     addresses: 0x60..=0x63,
     features: Features {
         layout: OutputLayout::Matrices,
-        audio: Some(AudioInput { gains: &GAINS_DB, has_agc: false, overrides_current: true }),
+        audio: Some(AudioInput { gains: &AUDIO_GAINS_DB, has_agc: false, overrides_current: true }),
         loses_dimmer: true,
-        ..Features::plain(0, CURRENT, 7.0)
+        ..Features::plain(PWM_CHANNELS, CURRENT, IDLE_MA)
     },
     protocol: Protocol::plain(show, &[[RESET, 0]]),
 }];
@@ -64,7 +68,8 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
 
     // A blank chip can take any gains. A chip in an unknown state is not blanked before a picture,
     // since an earlier daemon may have left the same picture on it, which would flicker.
-    if history.needs_blanking || (history.lowest_gains.is_none() && data == BLANK) {
+    let is_state_unknown = history.lowest_gains.is_none();
+    if history.needs_blanking || (is_state_unknown && data == BLANK) {
         set_data(registers, BLANK, None)?;
         return set_picture(registers, wanted);
     }
@@ -72,7 +77,8 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     if data != BLANK && !holds_data {
         forget_limits(registers, safe, frame.limits);
     }
-    if history.lowest_gains.is_none() {
+    // Change the picture at gains that suit both the old and the new one, and then raise them.
+    if is_state_unknown {
         registers.set(LIGHTING_EFFECT, lighting(safe))?;
     }
     set_picture(registers, safe)?;
@@ -81,7 +87,8 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     registers.set(CONFIGURATION, configuration(wiring, wanted.has_audio))
 }
 
-/// Makes the driver rewrite each register whose limit an unnoticed loss of power would have lifted.
+/// An unnoticed loss of power resets the chip to 40 mA (`CURRENTS[0]`) and a full dimmer. This has
+/// the driver rewrite each register that must hold the current below what such a chip would draw.
 fn forget_limits(registers: &mut Registers, gains: Gains, limits: CurrentLimits) {
     if gains.current.value() < CURRENTS[0] {
         registers.forget(LIGHTING_EFFECT);
