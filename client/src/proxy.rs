@@ -14,7 +14,7 @@ pub type EffectField = (String, String, String, Vec<String>);
 /// One layer of a light: its path, its name, its priority, whether it is transparent, and its
 /// RemainingMs.
 pub type StackRow = (OwnedObjectPath, String, i32, bool, u32);
-/// A value of an input, and a reading that gives it.
+/// A value of an input, and a raw reading that the input's `map` and `step` turn into that value.
 pub type InputExample = (String, String);
 
 /// The daemon as a whole. Its object, `/org/lumend1`, is also an
@@ -62,7 +62,7 @@ pub trait Manager {
         states: &BTreeMap<String, State>,
         options: &BTreeMap<&str, Variant<'_>>,
     ) -> Result<OwnedObjectPath>;
-    /// Returns the effect that a kernel's name such as `mmc0` is short for, or an empty string.
+    /// Returns the effect that a kernel trigger's name such as `mmc0` stands for, or else "".
     fn expand_alias(&self, name: &str) -> Result<String>;
     /// Returns when the chips show every change that any caller made before this call.
     fn sync(&self) -> Result<()>;
@@ -144,8 +144,8 @@ pub trait Led {
     /// each pixel of a matrix.
     #[zbus(property(emits_changed_signal = "false"))]
     fn shown(&self) -> Result<Vec<u8>>;
-    /// Returns the Brightness `to`, or the nearest one further on if the light would look the same
-    /// at `to` as at `from`.
+    /// Makes a step in Brightness visible. Returns `to`, or if the light would look the same there
+    /// as at `from`, the nearest Brightness beyond `to` at which it looks different.
     fn visible_step(&self, from: u32, to: u32) -> Result<u32>;
     /// Returns what an effect would draw by itself (`colors`, `background` or `picture`), and any
     /// reasons why it may not do what was meant.
@@ -237,7 +237,7 @@ pub trait Matrix {
     fn render(&self, text: &str) -> Result<(Vec<u8>, Vec<u8>)>;
 }
 
-/// The interface of every I2C chip and kernel LED, at `/org/lumend1/chips/NAME`.
+/// The interface of every I2C chip, SPI strip and kernel LED, at `/org/lumend1/chips/NAME`.
 #[proxy(interface = "org.lumend1.Chip", default_service = "org.lumend1")]
 pub trait Chip {
     /// The name in the configuration.
@@ -332,7 +332,7 @@ pub trait Audio {
     fn set_agc(&self, agc: &str) -> Result<()>;
 }
 
-/// One row of a scene's Condition.
+/// One row of a scene's Condition. It has the fields of [`crate::ConditionInfo`], in their order.
 pub type ConditionRow = (u32, String, String, bool, u32, Vec<(String, String)>, Vec<String>);
 
 /// The interface of every scene, at `/org/lumend1/scenes/NAME`.
@@ -348,11 +348,11 @@ pub trait Scene {
     /// the newest on a tie.
     #[zbus(property(emits_changed_signal = "const"))]
     fn priority(&self) -> Result<i32>;
-    /// The items of the scene's `when`, which all hold while its inputs switch it on.
+    /// The items of the scene's `when`. Its inputs switch the scene on while all of them hold.
     #[zbus(property(emits_changed_signal = "const"))]
     fn when(&self) -> Result<Vec<String>>;
-    /// A row for each item: its text, the first input that it names, that input's value, and whether
-    /// the item holds.
+    /// A row for each item of When: its text, the first input that it names, that input's value,
+    /// and whether the item holds.
     #[zbus(property(emits_changed_signal = "false"))]
     fn clauses(&self) -> Result<Vec<(String, String, String, bool)>>;
     /// The tree of the scene's `when`. [`crate::ConditionInfo`] describes the fields of a row.

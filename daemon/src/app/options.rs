@@ -88,6 +88,7 @@ impl Options {
             let _ = fs::create_dir(&subfolder);
             return Some(subfolder);
         }
+        // Records of kernel LEDs are moved here from the state folder, so the two must differ.
         let is_state_dir = self.state_dir().as_ref() == Some(&folder);
         if is_state_dir { None } else { Some(folder) }
     }
@@ -97,8 +98,8 @@ impl Options {
         self.state_dir.clone().or_else(|| self.default_state_dir())
     }
 
-    /// The state folder, but only if it is the default one of `--session`. Only lumend uses that
-    /// folder, whereas a `--state-dir` may be shared with other programs.
+    /// The state folder, but only if it is the default one of `--session`. The daemon closes that
+    /// folder to other users. It leaves a `--state-dir` alone, since other programs may share it.
     pub fn session_state_dir(&self) -> Option<PathBuf> {
         self.default_state_dir().filter(|_| self.session && self.state_dir.is_none())
     }

@@ -65,6 +65,7 @@ pub(super) async fn follow(cache: Rc<LinkCache>, context: Rc<Context>) {
         let receive = || recv(socket, &mut [0; 1], RecvFlags::empty());
         let _ = readable.read(|| Ok(receive()?)).await;
         throttle.next_turn().await;
+        // The coming read covers every message that has queued up meanwhile.
         for _ in 0..MAX_DISCARDED {
             if receive().is_err() {
                 break;

@@ -96,10 +96,12 @@ impl Watchers {
             engine.report_inputs(oldest, self.context.clock.millis());
             queues.retain(|_, queue| !queue.is_empty());
         }
+        // Some tasks depend on the value of another input, which these readings may have changed.
         self.context.update_followed_values(engine);
         if self.links.has_changed.take() {
             engine.links_changed();
             if !engine.follows_links() {
+                // No effect needs the links any more. Dropping the old task ends it.
                 self.link_task = Task::new();
                 self.links.list.take();
                 self.links.is_wanted.set(false);
@@ -107,8 +109,8 @@ impl Watchers {
         }
     }
 
-    /// Wakes the tasks whose poll is due, or that depend on a value which has changed. Returns the time of
-    /// the next poll, if there is any.
+    /// Wakes the tasks whose poll is due, or that depend on an input which has changed. Returns the
+    /// time of the next poll, if there is any.
     pub fn poll(&mut self, engine: &Engine, now: Duration) -> Option<Duration> {
         self.context.update_followed_values(engine);
         self.follow_links_if_wanted();

@@ -18,7 +18,7 @@ pub enum Geometry {
 }
 
 impl Geometry {
-    /// The wiring of each pixel, if the light is a matrix. Seven-segment digits count as one.
+    /// The wiring of each pixel, if the light is a matrix. A seven-segment display is a matrix too.
     pub fn matrix(&self) -> Option<&MatrixLayout> {
         match self {
             Self::Grid(layout) | Self::Segments(layout) => Some(layout),

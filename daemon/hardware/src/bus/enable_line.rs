@@ -64,6 +64,7 @@ impl SharedLine {
         Self { gpio, is_high: None, rises: 0, votes: BTreeMap::new(), first_asked: None }
     }
 
+    /// If the level is unknown, this requests the line from the kernel, which leaves it as it is.
     fn is_high(&mut self) -> Result<bool, Fault> {
         if self.is_high.is_none() {
             self.is_high = Some(self.gpio.acquire()?);
@@ -102,12 +103,13 @@ impl LineVote {
         lock(&self.line).is_high()
     }
 
-    /// The number of times that the line has risen.
+    /// The number of times that the line has risen. With it a device notices a rise that it missed.
     pub fn rises(&self) -> u64 {
         lock(&self.line).rises
     }
 
-    /// Votes for a high line, and raises it if all devices are ready. Returns whether it is high.
+    /// Votes for a high line, and raises it once all devices have voted or `VOTE_TIMEOUT` has
+    /// passed. Returns whether it is high.
     pub fn ask_to_rise(&self, now: Duration) -> Result<bool, Fault> {
         self.hold();
         let mut line = lock(&self.line);

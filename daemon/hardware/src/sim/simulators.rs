@@ -63,10 +63,12 @@ impl Simulators {
         let new_chip = || SimChip::new(spec.model.name, self.clock.clone());
         if let Some(chip) = self.chip(spec).cloned().or_else(new_chip) {
             if spec.write_mode != WriteMode::Single {
+                // The configuration may claim this of a chip whose datasheet does not promise it.
                 chip.assume_auto_increment();
             }
             match spec.sdb.as_ref().and_then(|line| self.line(line)) {
                 Some(line) => line.connect(&chip),
+                // With no GPIO line, the shutdown pin is tied high.
                 None => chip.set_sdb(true),
             }
             adapter.attach(spec.address, chip.clone(), spec.simulated_hz);
@@ -92,7 +94,7 @@ impl Simulators {
         Box::new(LedWriter::new(spec.clone(), Box::new(move || led.open())))
     }
 
-    /// Registers a device as a user of a GPIO line, which several devices may share.
+    /// Gives a device its vote on whether an enable line is high. Several devices may share a line.
     fn vote(&mut self, spec: &LineSpec, location: Location, traffic: BusTraffic) -> LineVote {
         let line = self.lines.entry(spec.clone()).or_default();
         self.enable_lines.vote(spec, || line.clone(), location, traffic)

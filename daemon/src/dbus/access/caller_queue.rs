@@ -27,6 +27,7 @@ pub struct CallerQueue {
     pub waits_for: WaitsFor,
     /// Whether the caller's calls must wait, because its `Reload` is still running.
     pub is_paused: bool,
+    /// Whether the caller has disconnected. Its waiting calls still run, unless they need polkit.
     pub has_left: bool,
 }
 
@@ -38,13 +39,17 @@ pub enum WaitsFor {
     Nothing,
     /// The caller's identity or program name is being looked up.
     Broker,
+    /// A question to polkit is open. The handle cancels it if the caller leaves.
     Polkit(AbortHandle),
+    /// The caller is in line with the others, who take turns.
     Turn,
+    /// The caller's turn has come while it `is_paused`.
     Resume,
 }
 
 pub struct PolkitAnswer {
     outcome: Result<(), Refusal>,
+    /// Whether the question let polkit ask for a password.
     could_prompt: bool,
     expires: Instant,
 }
@@ -70,7 +75,7 @@ impl CallerQueue {
         self.identity.map(|identity| identity.uid)
     }
 
-    /// Decides whether this caller may make `call`.
+    /// Decides whether this caller may make `call`. A trusted caller, such as root, may make any.
     pub fn decide(&self, call: &Message) -> Decision {
         if self.is_trusted() {
             return Decision::Made(Ok(()));

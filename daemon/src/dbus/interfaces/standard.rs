@@ -92,8 +92,10 @@ fn get_all(call: &mut Call<'_>) -> Result<(), Refusal> {
     let interfaces = call.object.interfaces_named(call.arguments()?, &call.pipeline.engine)?;
     let mut entries = Vec::new();
     for interface in interfaces {
+        // The filter passes every property.
         let values = interface.values(call.pipeline, call.object, |_| true).entries;
-        // A call that names no interface gets them all. If two share a name, the later one wins.
+        // A call that names no interface gets them all. Of two properties with one name, the later
+        // one wins.
         entries.retain(|(name, _)| values.iter().all(|(later, _)| later != name));
         entries.extend(values);
     }

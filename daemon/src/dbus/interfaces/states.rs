@@ -39,6 +39,7 @@ pub fn patches(states: States<'_>, engine: &Engine) -> Result<Patches, Refusal> 
         let mut patch = Patch::default();
         let with_name = |refusal: Refusal| refusal.about(name);
         for (key, value) in &values {
+            // A number of any D-Bus type is accepted, and converted to the type that the key takes.
             let converted = numbers::as_type_of(key, value).map_err(with_name)?;
             set_key(&mut patch, key, converted.as_ref().unwrap_or(value)).map_err(with_name)?;
         }

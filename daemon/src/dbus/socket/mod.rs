@@ -1,7 +1,7 @@
 //! Opens connections to the message broker (dbus-daemon or dbus-broker).
 //!
 //! Any client may send a message to any of the daemon's connections. So all of them are opened
-//! here, with a socket that survives oversized and malformed messages.
+//! here, with a *guarded* socket, which survives oversized and malformed messages.
 
 mod guarded;
 mod skipped;

@@ -54,6 +54,7 @@ pub fn everyone_has(right: Right, path: &Path) -> io::Result<bool> {
 
 /// Opens a file with these `flags`, if every user could. `path` must contain no symbolic link. Each
 /// component is opened from the one before and checked while open, so it cannot be swapped.
+/// The inner error names the first component that is closed to some user.
 pub fn open_as_anyone(path: &Path, flags: OFlags) -> io::Result<Result<File, Closed>> {
     let folder_flags = OFlags::PATH | OFlags::DIRECTORY | OFlags::CLOEXEC;
     let mut opened = open("/", folder_flags, Mode::empty())?;
@@ -63,7 +64,7 @@ pub fn open_as_anyone(path: &Path, flags: OFlags) -> io::Result<Result<File, Clo
         let (flags, right) =
             if here == path { (flags, Right::Read) } else { (folder_flags, Right::Search) };
         opened = openat(&opened, name, flags | OFlags::NOFOLLOW, Mode::empty())?;
-        // The kernel gives no ACL for a descriptor with O_PATH, other than by this name.
+        // An ACL cannot be read through a descriptor with O_PATH, so we use its name in /proc.
         let alias = format!("/proc/self/fd/{}", opened.as_raw_fd());
         if !everyone_has(right, Path::new(&alias))? {
             return Ok(Err(Closed(here)));

@@ -15,6 +15,7 @@ const DEFAULT_POLL_MS: u32 = 2000;
 
 pub struct FollowedPath<'a> {
     path: PathBuf,
+    /// The settings of each walk, and the notifiers through which its inotify watches wake us.
     pub plan: Plan,
     reporter: &'a Reporter,
     /// The last walk along the path, which keeps its watches alive.
@@ -28,7 +29,8 @@ pub struct FollowedPath<'a> {
 /// Why [`FollowedPath::next_change`] has returned.
 #[derive(Clone, Copy)]
 pub enum Cause {
-    /// inotify has reported a change to the file, or to where the path leads.
+    /// inotify has reported a change to the file, or to where the path leads. The reading then
+    /// counts as new even if it is the same, which restarts the input's `timeout`.
     Event,
     /// The file may have changed, and only reading it will tell.
     Poll,

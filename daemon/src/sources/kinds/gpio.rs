@@ -16,7 +16,8 @@ pub async fn follow(line: InputLine, reporter: &Reporter) {
         return reporter.report(Ok("false".into()));
     }
     let mut retry = RetryTimer::default();
-    // After a reload the input's old task may still hold the line, so a first refusal is no fault.
+    // After a reload the input's old task may still hold the line, so the first failure is not
+    // reported, unless it comes after this task has reported a level.
     let mut is_first_attempt = true;
     loop {
         let Err(reason) = report_levels(&line, reporter).await;

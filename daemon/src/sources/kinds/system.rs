@@ -44,6 +44,7 @@ pub async fn read_now(bus: BusKind) -> zbus::Result<SystemState> {
     read(&connection, &owner).await
 }
 
+/// Makes `read_when_stale` read the state again after each `signal` from systemd.
 async fn mark_stale_on(systemd: &Owner<'_>, signal: &str) -> zbus::Result<Infallible> {
     let mut signals = systemd.signals(MatchRule::builder().path(ROOT).member(signal)).await?;
     loop {

@@ -53,6 +53,7 @@ async fn mark_stale_on_load(
     name: &str,
     mut signals: Signals,
 ) -> zbus::Result<Infallible> {
+    // Whether the last signal was a `UnitNew` that `GetUnit` has not yet checked.
     let mut is_new = false;
     loop {
         tokio::select! {

@@ -59,6 +59,7 @@ impl Owner<'_> {
                 change = self.next_change(property, &mut changes) => {
                     let (_, reading) = change?;
                     retry = RetryTimer::default();
+                    // A signal counts even if the value is the same, and restarts any `timeout`.
                     self.reporter.report_fresh(reading);
                 }
                 answer = read_when_due => {

@@ -45,6 +45,7 @@ pub struct Cli {
 
 impl Cli {
     pub fn from_environment() -> Self {
+        // `escape` keeps clap from taking a value such as `-10%` for a flag.
         Self::parse_from(hyphens::escape(std::env::args_os().collect(), Self::command()))
     }
 

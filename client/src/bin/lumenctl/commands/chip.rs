@@ -79,5 +79,6 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         lumend.chip(&chip.name).await?.reset().await?;
     }
     let lights: Vec<_> = snapshot.lights.iter().filter(|it| it.is_on_chip(&chip.name)).collect();
+    // The daemon replies before it writes to the chip, so wait until the change is visible.
     wait_until_latched(&lumend, &lights).await
 }

@@ -11,7 +11,7 @@ use tokio::time::{Instant, timeout_at};
 use crate::daemon::{select, signals, snapshot_if_running};
 
 pub struct LiveLights {
-    /// A stream keeps a half-finished update when its reader is cancelled, which a future does not.
+    /// [`Source::next`] as a stream, so that a cancelled wait does not lose a half-finished update.
     updates: LocalBoxStream<'static, Result<Vec<LightInfo>>>,
     /// The lights, or why they cannot be read. An error stays until the next reload or restart.
     pub lights: Result<Vec<LightInfo>>,
@@ -50,6 +50,7 @@ impl LiveLights {
 struct Source {
     lumend: Lumend,
     patterns: Vec<String>,
+    /// A counter that goes up when the daemon starts or stops, or adds or removes an object.
     reloads: watch::Receiver<u64>,
     lights: Vec<LightInfo>,
     /// The stream of shown values, or `None` if the lights could not be read.

@@ -36,7 +36,8 @@ impl Clip {
             Self::Banner { image, matrix, .. } => 0..(image.width() + matrix.width) as usize,
             Self::Animation(animation) => match animation.loop_start() {
                 Some(start) => start..animation.frame_count(),
-                // An animation without a loop ends with one extra frame, which is black.
+                // Nothing repeats, so the range is empty. It lies after one extra frame, which is
+                // black and ends the animation.
                 None => animation.frame_count() + 1..animation.frame_count() + 1,
             },
         }

@@ -20,8 +20,8 @@ pub enum Foreground {
 }
 
 impl Foreground {
-    /// Guesses the rule for a matrix of one color. An image that is `drawn_to_size` fits the matrix
-    /// as it is and has hardly any margin, so one black pixel on its edge makes the background black.
+    /// Guesses the rule for a matrix of one color. `drawn_to_size` says that the image fits the
+    /// matrix without scaling.
     pub fn guess(image: &RgbaImage, drawn_to_size: bool) -> Self {
         if let Some(shape) = shape_on_transparency(image) {
             // A mostly bright shape keeps its dark details, such as eyes. A dark one is lit whole.
@@ -42,13 +42,15 @@ impl Foreground {
         let share_of_edge = |color| {
             edge.iter().filter(|pixel| is_near(pixel, color)).count() as f64 / edge.len() as f64
         };
+        // Some black on the edge means that the background is black. An image that is drawn to size
+        // has hardly any margin, so there one black pixel is enough.
         let max_black_share = if drawn_to_size { 0.0 } else { 0.05 };
         let is_on_black = share_of_edge(BLACK) > max_black_share;
-        let is_on_light = strength(median) >= HALF_LEVEL && share_of_edge(background) >= 0.6;
+        let has_light_edge = strength(median) >= HALF_LEVEL && share_of_edge(background) >= 0.6;
         let has_foreground = image.pixels().any(|pixel| !is_near(pixel, background));
-        let stands_out =
-            is_on_light && has_foreground && !is_on_black && !is_black_with_a_border(image);
-        if stands_out { Self::DifferentFrom(background) } else { Self::Bright }
+        let has_light_background =
+            has_light_edge && has_foreground && !is_on_black && !is_black_with_a_border(image);
+        if has_light_background { Self::DifferentFrom(background) } else { Self::Bright }
     }
 
     /// Chooses the rule for a matrix that has colors. It shows an image as it is, unless that is a
@@ -103,7 +105,8 @@ fn is_black_with_a_border(image: &RgbaImage) -> bool {
     let is_large = fills(left, right, image.width()) && fills(top, bottom, image.height());
     let has_outline = (left..=right).all(|x| is_black(x, top) && is_black(x, bottom))
         && (top..=bottom).all(|y| is_black(left, y) && is_black(right, y));
-    // A black frame on white passes those tests too, so probe an eighth of the way in.
+    // A thin black frame on white passes those tests too. So the black must also reach an eighth
+    // of the way in, from the top or from the left.
     let is_black_inside = is_black(left.midpoint(right), top + (bottom - top) / 8)
         || is_black(left + (right - left) / 8, top.midpoint(bottom));
     is_large && has_outline && is_black_inside

@@ -23,7 +23,9 @@ pub enum Speed {
 
 /// How the levels of one stretch are rounded.
 enum Method {
+    /// Each level is rounded to one of a kernel LED's brightness steps.
     KernelSteps,
+    /// All outputs use this divider.
     SharedDivider(Divider),
     /// Each output gets the smallest divider that reaches its level.
     OwnDividers,
@@ -38,6 +40,8 @@ impl Method {
             return Self::KernelSteps;
         }
         let reaching = |level| Self::SharedDivider(Divider::smallest_reaching(level));
+        // A shared divider must reach the highest level to come. `Plain` judges that by Scale and
+        // the dims alone, and `Auto` by the light's layers too.
         match (device.spec.fine_dimming(), light.spec.dimming, speed) {
             (Some(FineDimming::Dividers), Dimming::Plain, _) => reaching(light.dimmer.peak()),
             (Some(FineDimming::Dividers), Dimming::Auto, Speed::Fast) => reaching(light.peak()),
@@ -48,7 +52,7 @@ impl Method {
     }
 }
 
-/// Its lists are reused from one light to the next, so that rounding allocates nothing.
+/// Rounds one light after another. It reuses its lists, so that rounding allocates nothing.
 #[derive(Default)]
 pub struct Rounder {
     /// For each output of the light, whether it must not round to dark.
@@ -109,6 +113,7 @@ impl Rounder {
     /// since a pixel may have outputs on several devices.
     fn find_which_stay_lit(&mut self, spec: &LightSpec, levels: &[f64]) {
         self.stay_lit.resize(levels.len(), false);
+        // `with_usual_width` only passes the width on, as a constant that lets loops unroll.
         with_usual_width(
             spec.outputs_per_pixel(),
             #[inline(always)]

@@ -20,7 +20,8 @@ const FIRST_STRIDE: Millis = 8;
 /// A light whose last two steps both fall within this time is ramping fast. It is painted at the
 /// frame rate, with no search.
 const FAST_RAMP_WINDOW: Millis = 60;
-/// A light counts as slow during a hold or a ramp that lasts at least this long.
+/// A light counts as slow while its levels hold still, or ramp, for at least this long. A slow
+/// light may be rounded more finely, at the cost of more writes.
 const SLOW: Millis = 5000;
 
 /// How fast a light has been changing.
@@ -47,7 +48,7 @@ impl Pace {
     }
 }
 
-/// Its buffers are reused from one light to the next, so that painting allocates nothing.
+/// Paints one light after another. It reuses its buffers, so that painting allocates nothing.
 #[derive(Default)]
 pub struct Painter {
     canvas: Canvas,
@@ -124,8 +125,8 @@ impl Painter {
 /// doubles its stride until it has passed that moment, and then bisects. So it assumes that the
 /// levels move in one direction.
 fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> bool) -> Millis {
-    // The first stride is short, since two fades that cross make a bump that a long stride would
-    // miss.
+    // The first stride is at most a sixteenth of the ramp. Two opposed fades can take a level away
+    // and back again, which a long stride would miss.
     let mut same = now;
     let mut stride = (until.saturating_sub(now) / 16).clamp(1, FIRST_STRIDE);
     let mut different = loop {
@@ -151,6 +152,7 @@ fn first_moment(now: Millis, until: Millis, mut differs: impl FnMut(Millis) -> b
 
 /// Tells a kernel LED which of the kernel's triggers is to run it. A dark LED gets none.
 fn paint_kernel_controls(light: &mut Light, devices: &mut Devices) {
+    // All outputs of such a light are on one device, so the first output stands for them.
     let device = &mut devices.table[light.device_of(0)];
     let trigger =
         light.top_state().effect.kernel_trigger().filter(|_| device.painted.has_picture());
@@ -164,7 +166,8 @@ fn blank_dot_matrix(light: &Light, canvas: &Canvas) -> DotMatrix {
     DotMatrix::blank(canvas.levels[0], light.spec.max_scale)
 }
 
-/// Whether the light's on/off matrices already have the level that is on the canvas.
+/// Whether the light's on/off matrices already have the level that is on the canvas. Each output of
+/// such a light is a whole matrix, so `places` gives a device and the index of a matrix in it.
 fn has_dot_level(light: &Light, canvas: &Canvas, devices: &Devices) -> bool {
     let blank = blank_dot_matrix(light, canvas);
     light.places().all(|(device, matrix)| {

@@ -3,6 +3,7 @@
 //! A light's *stack* is its base state with any number of *layers* above it. A layer is the state
 //! that one *owner*, which is a scene or a claim, gives one light. An owner can also *dim* a light,
 //! which scales down whatever the light shows. A *finite* effect is one that ends by itself.
+//! A *height* is an index into a stack: 0 is the base, and 1 the lowest layer.
 
 mod carry_over;
 mod compose;
@@ -159,7 +160,9 @@ impl Stacks {
         for (id, factor) in factors {
             record.dimmed.insert(id);
             let light = &mut self.lights[id];
+            // A factor close to one of the chip's current dividers, such as 0.33, snaps to it.
             let factor = light.spec.effective_scale(factor);
+            // A light that has never been rendered has nothing to fade from.
             let fade_ms = fade_ms.filter(|_| light.has_shown);
             light.dimmer.set_dim(owner, record.priority(), factor, fade_ms, now);
             changes.schedule.light_requested(light);
@@ -183,8 +186,8 @@ impl Stacks {
         self.owners.remove(owner);
     }
 
-    /// For an owner with `once`, the time at which its last finite effect is over, or 0 if it has
-    /// none left. Returns `None` for any other owner.
+    /// An owner with `once` ends with its last finite effect. Returns that time, or 0 if it has no
+    /// such effect left. Returns `None` for an owner without `once`.
     pub fn once_end(&self, owner: LayerOwner) -> Option<Millis> {
         let ends = self.layers_of(owner).filter_map(|(_, playback)| playback.ends_at());
         self.owners.get(owner)?.lifetime.once.then(|| ends.max().unwrap_or(0))

@@ -40,13 +40,14 @@ impl ScaleFader {
         self.goal
     }
 
-    /// Replaces the goal after a reload. A fade that is under way runs on, but not above `max`.
+    /// Replaces the goal after a reload. A fade that is under way runs on, capped at `max`.
     pub fn carry_over(&mut self, goal: f64, max: f64) {
         self.goal = goal;
         self.fade.iter_mut().for_each(|fade| fade.from[0] = fade.from[0].min(max));
     }
 
-    /// Takes over the fade from an `earlier` process, if the goal is the same, but not above `max`.
+    /// Continues the fade of an `earlier` process, if it has the same goal. The fade is capped at
+    /// `max`, and is dropped if it is malformed, with other than one starting value.
     pub fn resume(&mut self, earlier: Self, max: f64) {
         if earlier.goal == self.goal {
             self.fade = earlier.fade.filter(|fade| fade.from.len() == 1);

@@ -1,8 +1,9 @@
 //! Draws one layer of a light over the layers beneath it.
 //!
-//! The layer's own *level* at an output, from 0 to 1, is `gamma(Brightness x curve(intensity) x
-//! effect)`, mixed with any fade. An opaque layer replaces the levels beneath it. A transparent
-//! layer also has a *cover* from 0 to 1 at each output, which says how far it hides them.
+//! The layer's own *level* at an output, from 0 to 1, is `gamma(peak * motion)`, mixed with any
+//! fade. The *peak* follows from Brightness and the color, and the *motion* is the effect's factor
+//! at this moment. An opaque layer replaces the levels beneath it. A transparent layer also has a
+//! *cover* from 0 to 1 at each output, which says how far it hides them.
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::frame::{strongest, with_usual_width};
@@ -106,6 +107,7 @@ impl Moment<'_> {
         }
         self.measure(Measure::Level, picture, own_levels);
         self.measure(Measure::Cover, picture, covers);
+        // `measure` ends by applying gamma, but layers are mixed before gamma.
         self.spec.gamma.undo_for_all(covers);
         match self.spec.on_off_layout() {
             Some(_) => blend_dots(canvas),
@@ -121,15 +123,18 @@ impl Moment<'_> {
             Measure::Level => (playback.brightness(spec), fading.map(|fading| &fading.fade)),
             Measure::Cover => {
                 let fade = fading.and_then(|fading| fading.cover.as_ref());
+                // A finite effect that has ended dark has a `final_gain` of 0, and covers nothing.
                 (playback.final_gain.unwrap_or(1.0), fade)
             }
         };
         picture.fill_peaks(spec, brightness, values);
-        // An opaque layer covers every output in full, whatever it shows there.
+        // A state that is not transparent covers every output in full, whatever it shows there.
         let covers_all = measure == Measure::Cover && !playback.state.is_transparent;
         if covers_all {
             values.fill(1.0);
         }
+        // If the effect runs on through a fade, the fade moves only the peaks, and the motion is
+        // applied on top. Any other fade blends the finished levels, at the end of this function.
         let is_under_effect = fading.is_some_and(|fading| fading.is_under_effect);
         if is_under_effect && let Some(fade) = fade {
             // A fade works on levels after gamma, but the effect must be applied before gamma.
@@ -152,6 +157,7 @@ impl Moment<'_> {
 fn blend(spec: &LightSpec, Canvas { levels, own_levels, covers, .. }: &mut Canvas) {
     spec.gamma.undo_for_all(levels);
     spec.gamma.undo_for_all(own_levels);
+    // `with_usual_width` only passes the width on, as a constant that lets loops unroll.
     with_usual_width(
         spec.outputs_per_pixel(),
         #[inline(always)]

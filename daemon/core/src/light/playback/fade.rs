@@ -23,7 +23,7 @@ impl Fade {
     }
 
     /// Converts the starting levels after a reload has changed the light from `old` to `new`. If
-    /// the light has grown, the old pixels repeat.
+    /// the light has grown, the old pixels repeat. A color that it did not have starts at 0.
     pub fn carry_over(&mut self, old: &LightSpec, new: &LightSpec) {
         let translation = StateUnits::of(old).translation_to(new);
         let pixels = self.from.chunks(old.outputs_per_pixel());
@@ -57,8 +57,9 @@ impl Fade {
     pub fn blend(&self, spec: &LightSpec, now: Millis, levels: &mut [f64]) {
         let on_off_goals: SmallVec<[_; 16]> =
             spec.each_on_off_output().map(|output| (output, levels[output] > 0.0)).collect();
-        // By default a pixel fades as a whole, and so keeps its hue on its way from or to dark.
+        // With the default gamma a pixel fades as a whole, and so keeps its hue from or to dark.
         let group_size = if spec.gamma == Gamma::Auto { spec.outputs_per_pixel() } else { 1 };
+        // `with_usual_width` only passes the width on, as a constant that lets loops unroll.
         with_usual_width(
             group_size,
             #[inline(always)]
@@ -100,6 +101,8 @@ fn share_of_way((from, goal): (f64, f64), progress: f64) -> f64 {
     if (goal - from).abs() < 1e-9 {
         return progress;
     }
+    // The fade moves steadily through a table of steps that look even. `places` maps a
+    // level to its position in that table, and `duties` maps a position back to a level.
     let steps = even_steps();
     let (first, last) = (steps.places.at(from), steps.places.at(goal));
     let level = steps.duties.at(first + (last - first) * progress);

@@ -1,7 +1,7 @@
 //! Times the *renewal* of a chip's breaths, which are the fades that it runs by itself.
 //!
-//! A chip that has lost power unnoticed breathes again only after a new start command. So that
-//! command is repeated, just as the breaths begin a cycle, when a healthy chip shows no jump.
+//! A chip that has lost power unnoticed breathes again only after a new start command. A renewal
+//! repeats that command. It is sent at the beginning of a cycle, where a restart is not visible.
 
 use lumend_hardware::clock::Millis;
 
@@ -21,8 +21,9 @@ impl Renewal {
         Self { origin: at, last_start: at, last_chance: at }
     }
 
-    /// The time of the next renewal. That is the latest beginning of a `cycle` that is within
-    /// `refresh` of the last start. If the chance for that has passed, it is the next beginning.
+    /// The time of the next renewal. `cycle` is the period of the breaths, and `refresh` the wanted
+    /// time between starts. It picks the last cycle that begins within `refresh` of the last start,
+    /// but no cycle that had begun by `last_chance`.
     pub fn due(&self, cycle: Millis, refresh: Millis) -> Millis {
         let cycle_at = |time: Millis| (time - self.origin) / cycle;
         let number = cycle_at(self.last_start + refresh).max(cycle_at(self.last_chance) + 1);

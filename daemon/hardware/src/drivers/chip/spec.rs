@@ -26,7 +26,8 @@ pub struct ChipSpec {
     pub allows_audio: bool,
     /// The external resistor R_EXT, which sets the full current of some models.
     pub r_ext_ohms: Option<u32>,
-    /// The most current for one output, on a chip whose "global current" register scales R_EXT's.
+    /// The highest current for one output. It applies to a chip that has a "global current"
+    /// register, which scales the current that R_EXT sets in steps of 1/256.
     pub peak_limit_ma: Option<f64>,
     /// The GPIO line that the shutdown pin is wired to.
     pub sdb: Option<LineSpec>,
@@ -36,7 +37,7 @@ pub struct ChipSpec {
     pub mark_line: Option<LineSpec>,
     /// The I2C clock rate of the chip's simulator. With `None`, its messages take no time.
     pub simulated_hz: Option<u32>,
-    /// The models of the boards that are easily mistaken for the one that this chip is on.
+    /// Boards that are easily mistaken for this chip's. They are suggested if it does not answer.
     pub lookalikes: Vec<String>,
 }
 
@@ -53,6 +54,7 @@ impl ChipSpec {
             refresh: Some(DEFAULT_REFRESH),
             stays_lit_on_exit: false,
             settings: Settings::defaults(features),
+            // On some models the audio signal replaces the current setting, and could exceed it.
             allows_audio: !features.audio_overrides_current(),
             r_ext_ohms: features.global_current().map(|global| global.assumed_ohms),
             peak_limit_ma: features.global_current().map(|global| global.default_ma),

@@ -11,6 +11,7 @@ pub struct ChipWiring {
     pub is_slave: bool,
     /// The channel, counted from 0, whose breaths (hardware fades) the V_BM pin signals.
     pub marked_channel: Option<u8>,
+    /// The size of an IS31FL3730's matrices, of which it drives up to two.
     pub mode: MatrixMode,
     /// Whether the board has LEDs on matrix 1, and on matrix 2.
     pub matrices: [bool; 2],

@@ -22,6 +22,7 @@ impl Pixel {
     /// Joins the channels of one pixel, one for each color. Each channel may ask for its own level,
     /// so the pixel takes the highest, and the other channels get less PWM to make up for that.
     pub fn of(channels: &[Channel]) -> Self {
+        // On a strip, a channel's `divider` holds the level that it asks for, if any.
         let level_of =
             |channel: &Channel| channel.divider.pixel_level().unwrap_or(Divider::PIXEL_LEVELS);
         let lit = channels.iter().filter(|channel| channel.pwm > 0);

@@ -80,6 +80,7 @@ impl StripSpec {
         } else if self.has_pixel_levels(frame) {
             pixels.extend(frame.channels.chunks_exact(self.wire_order.len()).map(Pixel::of));
         } else {
+            // `with_usual_width` only passes the width on, as a constant that lets loops unroll.
             with_usual_width(
                 self.wire_order.len(),
                 #[inline(always)]
@@ -136,6 +137,7 @@ impl DeviceKind for StripSpec {
     fn connect(&self, shared: &mut Shared) -> Box<dyn Writer> {
         let power = self.power_line.as_ref().map(|line| {
             let open = || LinuxLine::new(line.clone());
+            // Devices that share the line each vote on it. A strip has no I2C traffic to pause.
             shared.get::<EnableLines>().vote(line, open, self.location(), BusTraffic::default())
         });
         let node = self.bus.clone().unwrap_or_default();
@@ -182,6 +184,7 @@ impl Current for StripSpec {
         if !frame.is_running() || self.has_pixel_levels(frame) {
             return load_of(self.pixels_of(frame));
         }
+        // This gives the same result as `load_of`, without building the pixels.
         let steps: u32 = frame.channels.iter().map(|channel| u32::from(channel.pwm)).sum();
         f64::from(steps) / 255.0
     }

@@ -76,6 +76,7 @@ pub trait SimModel: Send {
         1.0
     }
 
+    /// Whether the chip is putting out a clock for other chips, as their master.
     fn gives_clock(&self) -> bool {
         false
     }

@@ -47,7 +47,8 @@ pub fn print_table(out: &Printer, lights: &[&LightInfo], snapshot: &Snapshot) ->
         "EFFECT",
         "DESCRIPTION",
     ];
-    // SCALE and CHIP may be dropped only if they have nothing unusual to show.
+    // A narrow terminal drops these columns, in this order. SCALE and CHIP are among them only if
+    // they have nothing unusual to show.
     let mut optional = vec!["DESCRIPTION", "KIND"];
     if lights.iter().all(|light| light.scale == 1.0) {
         optional.insert(1, "SCALE");
@@ -59,13 +60,13 @@ pub fn print_table(out: &Printer, lights: &[&LightInfo], snapshot: &Snapshot) ->
 }
 
 fn row(light: &LightInfo, snapshot: &Snapshot) -> [Cell; 10] {
-    let swatch = preview::brightest(light);
+    let brightest_pixel = preview::brightest(light);
     let showing = snapshot.showing(light);
     let chips = || snapshot.chips.iter().filter(|chip| light.is_on_chip(&chip.name));
     let text = shortened(&showing.text, MAX_DETAIL_CHARS);
     let effect = shortened(&showing.effect, MAX_DETAIL_CHARS);
     [
-        tinted(swatch.glyph(), swatch.screen_color()),
+        tinted(brightest_pixel.glyph(), brightest_pixel.screen_color()),
         cell(&light.name),
         cell(light.kind.name()),
         cell(format!("{}/{}", showing.brightness, light.max_brightness)),

@@ -64,8 +64,9 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let mut at = 0;
     let mut previous = None;
     while let Some((light, label, state)) = steps.get(at) {
-        let left_behind = previous.replace(&light.name).filter(|name| **name != light.name);
-        let turn_off = left_behind.map(|name| (name, dark()));
+        // The previous step's light is turned off, unless this step uses it too.
+        let other_light = previous.replace(&light.name).filter(|name| **name != light.name);
+        let turn_off = other_light.map(|name| (name, dark()));
         let turn_on = (&light.name, state.clone().brightness(light.max_brightness));
         claim.update(turn_off.into_iter().chain([turn_on])).await?;
         wait_until_latched(&lumend, &[light]).await?;
@@ -92,6 +93,7 @@ impl Stepper {
             let key = tokio::select! {
                 () = sleep(self.dwell), if !self.is_paused => return Some(at + 1),
                 Some(key) = async { self.keys.as_mut()?.next().await } => key,
+                // It is paused, and no key can come any more.
                 else => return None,
             };
             // The space bar pauses or goes on, and any other key pauses.

@@ -38,10 +38,11 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
         "there is nothing to set; add a level such as on or 50%, or --color, --effect or --scale"
     );
     let mut states = Vec::new();
+    // The lights that are not being turned off, and that a supply's budget could therefore dim.
     let mut lit = Vec::new();
     for light in &lights {
-        // Without a level, a new picture or color turns a dark light on. A lit light's brightness
-        // is sent again with a color.
+        // Without a level, a new picture or color turns a dark light on. With a color, a lit
+        // light's brightness is sent too, so it stays on even if the same command ends its effect.
         let brightness = match level {
             Some(level) => Some(level.brightness_for(light, &lumend).await?),
             None if light.brightness > 0 => change.color.is_some().then_some(light.brightness),

@@ -55,7 +55,8 @@ impl Driver {
         has_gains && self.history.lowest_gains.is_none() && frame.limits != CurrentLimits::NONE
     }
 
-    /// Returns `frame` with each PWM replaced by `choose(its own, the one that may be showing)`.
+    /// Returns `frame` with each PWM replaced by `choose(new, old)`, where `old` is from
+    /// `brightest`. With `u8::max`, that is the most that a chip which tears can show meanwhile.
     pub fn merged_with(&self, frame: &Frame, choose: fn(u8, u8) -> u8) -> Frame {
         let mut merged = frame.clone();
         for (channel, &shown) in merged.channels.iter_mut().zip(&self.brightest) {
@@ -67,6 +68,7 @@ impl Driver {
     /// Records that the chip may show any part of `frame`. Call this before [`Self::show`].
     pub fn prepare_for(&mut self, frame: &Frame) {
         let safe_gains = Transition::new(&self.spec, &self.history, frame).safe_gains();
+        // Gains that are unknown stay unknown until a frame has been written.
         self.history.lowest_gains = self.history.lowest_gains.map(|_| safe_gains);
         for (brightest, channel) in self.brightest.iter_mut().zip(&frame.channels) {
             *brightest = channel.pwm.max(*brightest);
@@ -82,11 +84,12 @@ impl Driver {
         let run = frame.breathing.run;
         let transition = Transition::new(&self.spec, &self.history, frame);
         let shown = transition.running();
+        // The chip is not known to be running, or a new `run` number restarts its breaths.
         let starts_afresh = shown.is_none_or(|shown| run.is_some() && run != shown.breathing.run);
         let has_new_limits = shown.is_some_and(|shown| shown.limits != frame.limits);
         // The chip may have lost power unnoticed while it was dark, so it is rewritten in full
-        // before it lights up or starts breathing. It is also rewritten when its limits change,
-        // since the earlier frames did not guard the new limits against such a loss.
+        // before it lights up or starts breathing. It is also rewritten when its current limits
+        // change, since after such a loss its registers could exceed the new limits.
         if is_enabled && (starts_afresh || has_new_limits) {
             self.shadow.forget();
         }
@@ -124,6 +127,7 @@ impl Driver {
     pub fn start_breaths(&mut self, i2c: &mut Connection) -> Result<(), Fault> {
         self.has_unstarted_breaths = false;
         let Some(register) = self.spec.model.protocol.start_register else { return Ok(()) };
+        // Writing 0 to this register is the start command.
         i2c.write(register, &[0]).inspect_err(|_| self.invalidate())
     }
 

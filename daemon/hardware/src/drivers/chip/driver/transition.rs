@@ -30,6 +30,7 @@ pub struct History {
 pub struct Gains {
     pub current: Coded<Milliamps>,
     pub global_current: u8,
+    /// The one level that the on/off matrices of an IS31FL3730 share.
     pub dimmer: u8,
     pub has_audio: bool,
 }
@@ -47,6 +48,7 @@ impl<'a> Transition<'a> {
 
     /// The gains that the new frame asks for.
     pub fn final_gains(&self) -> Gains {
+        // A frame whose matrices are both at level 0 asks for no dimmer, so the old one stays.
         let old_dimmer = self.history.lowest_gains.map_or(DotMatrix::FULL, |old| old.dimmer);
         Gains {
             current: self.frame.settings.current,

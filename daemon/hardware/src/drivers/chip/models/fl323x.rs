@@ -7,12 +7,16 @@
 use crate::device::Fault;
 use crate::drivers::chip::{CurrentSource, Features, Model, Protocol, Registers, Transition};
 
+/// 0 shuts the chip down, and 1 lets it run.
 const SHUTDOWN: u8 = 0x00;
 const UPDATE: u8 = 0x25;
+/// 1 blanks all outputs.
 const GLOBAL_CONTROL: u8 = 0x4a;
 const FREQUENCY: u8 = 0x4b;
 const RESET: u8 = 0x4f;
 
+const IDLE_MA: f64 = 9.0;
+/// An output's full current is 58.5 times 1.3 V, divided by the external resistor.
 const CURRENT: CurrentSource =
     CurrentSource::Resistor { millivolts: 58.5 * 1300.0, min_ohms: 2000, global_current: None };
 
@@ -31,7 +35,7 @@ const fn model(name: &'static str, channels: u16, pwm_frequencies: &'static [u32
             has_dividers: true,
             has_blanking: true,
             pwm_frequencies,
-            ..Features::plain(channels, CURRENT, 9.0)
+            ..Features::plain(channels, CURRENT, IDLE_MA)
         },
         protocol: Protocol::plain(show, &[[RESET, 0]]),
     }
@@ -43,7 +47,7 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     // Writes that darken the chip go first and those that light it last, so stale data never shows.
     if !settings.enabled {
         registers.set(SHUTDOWN, 0)?;
-        // A dark frame also clears the old levels.
+        // In shutdown the levels are written only if they are all dark, to clear the old ones.
         return if frame.has_picture() { Ok(()) } else { latch(registers, transition) };
     }
     if settings.blanked {

@@ -23,6 +23,7 @@ pub fn suggestions(class: &Path, snapshot: &Snapshot) -> Vec<Suggestion> {
     let Ok(entries) = fs::read_dir(class) else { return Vec::new() };
     let mut folders: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     folders.sort();
+    // Two lights clash if their names give the same D-Bus path.
     let mut taken: Vec<_> = snapshot.lights.iter().map(|light| path_element(&light.name)).collect();
     let mut found = Vec::new();
     for folder in &folders {

@@ -27,6 +27,7 @@ pub fn one_wire_hints(name: &str, model: &str, bus: &str, root: &Path) -> Vec<Fi
     if !matches!(model, "ws2812" | "sk6812-rgbw") {
         return Vec::new();
     }
+    // The voltage cannot be checked, so this advice does not count as a problem.
     let mut findings = vec![passed(format!(
         "if chip {name} runs on 5 V and flickers, put a level shifter such as a 74AHCT125 in its data line"
     ))];
