@@ -104,7 +104,9 @@ impl UnreadReplies {
                 Some(wakeup) => wakeup.notify_one(),
                 None => {
                     let wakeup = user.surveyor.insert(Rc::default()).clone();
-                    tokio::task::spawn_local(self.clone().survey_while_over_limit(caller.uid, wakeup));
+                    tokio::task::spawn_local(
+                        self.clone().survey_while_over_limit(caller.uid, wakeup),
+                    );
                 }
             }
         }

@@ -67,7 +67,8 @@ impl Engine {
         // If software runs all breaths, the chips can take them when they next begin a cycle together.
         let mut starts = candidates.iter().map(|&id| self.stacks.lights[id].top().next_cycle(now));
         let first = starts.next().flatten();
-        let restart_at = first.filter(|_| offloaded.is_empty() && starts.all(|start| start == first));
+        let restart_at =
+            first.filter(|_| offloaded.is_empty() && starts.all(|start| start == first));
         for id in possible.all.iter().map(|request| request.light) {
             let light = &mut self.stacks.lights[id];
             let is_offloaded = offloaded.contains(&id);

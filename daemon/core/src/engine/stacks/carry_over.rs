@@ -112,6 +112,8 @@ fn warn_if_saved_state_wins(saved: StateKeys, edited: StateKeys, spec: &LightSpe
 fn warn_of(losses: Vec<Refusal>, state_or_claim: &str, spec: &LightSpec) {
     for loss in losses {
         let loss = loss.about(&spec.name);
-        tracing::warn!("a part of a {state_or_claim} no longer suits its light, and is dropped: {loss}");
+        tracing::warn!(
+            "a part of a {state_or_claim} no longer suits its light, and is dropped: {loss}"
+        );
     }
 }

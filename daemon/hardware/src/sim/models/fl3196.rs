@@ -84,13 +84,13 @@ impl SimModel for Fl3196 {
         let has_third_group = self.outputs == 9;
         let is_in_bank = |first: u8| (first..first + self.outputs).contains(&register);
         let defined_bits = match register {
-            0x00 => 0b1,                      // Shutdown
-            0x01 => 0b0111_0111,              // Enable bits
-            0x02 if has_third_group => 0b111, // More enable bits
+            0x00 => 0b1,                                   // Shutdown
+            0x01 => 0b0111_0111,                           // Enable bits
+            0x02 if has_third_group => 0b111,              // More enable bits
             0x03 | 0x05 if has_third_group => 0b0111_0111, // As below, for three groups
-            0x03 => 0b0011_0111, // One-shot mode, and audio
-            0x04 => 0b1111_0111, // Slave mode, current, and audio gain
-            0x05 => 0b0011_0011, // Where a single breath stops
+            0x03 => 0b0011_0111,                           // One-shot mode, and audio
+            0x04 => 0b1111_0111,                           // Slave mode, current, and audio gain
+            0x05 => 0b0011_0011,                           // Where a single breath stops
             0x06 if value & 0x0f >= self.outputs => return Err("there is no such channel to mark"),
             0x06 if value & 0x10 != 0 && self.is_slave() => {
                 return Err("a slave has no breathing mark");

@@ -53,7 +53,9 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         if context.out.wants_json {
             context.out.json_line(&lights)?;
         } else {
-            context.out.line(Preview::of(lights, PRINTED_COLUMNS).lines(&context.out).join("\n") + "\n")?;
+            context
+                .out
+                .line(Preview::of(lights, PRINTED_COLUMNS).lines(&context.out).join("\n") + "\n")?;
         }
     }
     args.caption.iter().try_for_each(|line| context.out.line(printable(line)))
