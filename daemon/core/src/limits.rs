@@ -28,6 +28,8 @@ pub const CONDITION_BYTES: usize = 4096;
 pub const CONDITION_DEPTH: usize = 16;
 /// The value of one input.
 pub const VALUE_BYTES: usize = 1024;
+/// A file from which an input reads one `key`.
+pub const KEYED_FILE_BYTES: usize = 256 * 1024;
 /// The memory that the globs and dims of all scenes may come to.
 pub const SCENE_GLOB_BYTES: usize = 64 * MIB;
 pub const STATE_FILE_BYTES: usize = 8 * MIB;

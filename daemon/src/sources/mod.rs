@@ -74,6 +74,9 @@ impl Watchers {
         let assumed_system_state = self.assumed_system_state.take();
         for input in engine.inputs() {
             let Some(source) = input.spec.source.clone() else { continue };
+            if input.spec.leader().is_some() {
+                continue;
+            }
             self.tasks.entry(input.id).or_insert_with(|| {
                 let reporter = Reporter::new(input.id, input.spec.poll_ms, self.context.clone());
                 if let (Source::System(_), Some(state)) = (&source, &assumed_system_state) {

@@ -8,11 +8,13 @@
 mod animations;
 mod board;
 mod device;
+mod each;
 mod gpio;
 mod input;
 mod left_out;
 mod light;
 mod scene;
+mod size;
 mod syntax;
 mod tree;
 
@@ -37,7 +39,8 @@ use crate::input::SystemState;
 use crate::light::LightSpec;
 use crate::limits::{FRAME_RATE, NAME_BYTES, PIXELS};
 
-const KEYS: &[&str] = &["frame-rate", "chip", "supply", "led", "matrix", "board", "input", "scene"];
+const KEYS: &[&str] =
+    &["frame-rate", "chip", "supply", "led", "matrix", "board", "map", "input", "scene"];
 const DEFAULT_FRAME_RATE: u32 = 100;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,7 +77,7 @@ impl Config {
 
     /// As [`Self::parse`], with these `animations` in place of the shipped ones.
     pub fn parse_with(text: &str, file_name: &str, animations: Animations) -> Result<Self> {
-        let tree = ConfigTree::new(Node::parse(text, file_name)?, animations)?;
+        let tree = ConfigTree::of_text(text, file_name, animations)?;
         Self::from_tree(&tree, &mut KnownLeds::default())
     }
 
@@ -89,7 +92,7 @@ impl Config {
     pub fn from_tree(tree: &ConfigTree, known_leds: &mut KnownLeds) -> Result<Self> {
         let ConfigTree { root, animations, left_out, .. } = tree;
         root.check_keys(&[KEYS])?;
-        let inputs = input::read_all(root.tables("input")?)?;
+        let inputs = input::read_all(root)?;
         scene::placeholders::refuse_misplaced(root, &[], &inputs)?;
         let frame_rate =
             root.read_or("frame-rate", DEFAULT_FRAME_RATE, |node| node.integer(1..=FRAME_RATE))?;

@@ -6,10 +6,10 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::left_out::LeftOut;
-use super::{ConfigError, ConfigFiles, Node, Result, animations, input, read_text};
+use super::size::Size;
+use super::{ConfigError, ConfigFiles, Node, Result, animations, each, input, read_text};
 use crate::effect::Animations;
-use crate::limits::{CONFIG_BYTES, CONFIG_FILE_BYTES, TOML_WORDS};
-use crate::toml_size;
+use crate::limits::CONFIG_FILE_BYTES;
 
 /// `/proc/device-tree` leads here, but the service's sandbox hides that link.
 const DEVICE_TREE_FILE: &str = "/sys/firmware/devicetree/base/compatible";
@@ -24,33 +24,37 @@ pub struct ConfigTree {
 }
 
 impl ConfigTree {
-    pub(super) fn new(mut root: Node, animations: Animations) -> Result<Self> {
+    fn new(mut root: Node, animations: Animations) -> Result<Self> {
         let left_out = LeftOut::take_from(&mut root)?;
         Ok(Self { root, animations, left_out, files_for_other_boards: Vec::new() })
+    }
+
+    pub(super) fn of_text(text: &str, file_name: &str, animations: Animations) -> Result<Self> {
+        let mut root = Node::parse(text, file_name)?;
+        each::expand(&mut root, &mut Size::default())?;
+        Self::new(root, animations)
     }
 
     pub fn read(source: &ConfigFiles) -> Result<Self> {
         let board_names = board_names(source);
         let mut root = Node::table(Vec::new());
-        let (mut bytes, mut words) = (0, 0);
+        let mut size = Size::default();
         let mut files_for_other_boards = Vec::new();
         for path in source.files()? {
             let text = read_text(&path, CONFIG_FILE_BYTES)?;
             // The totals are checked before the file is parsed, which takes much more memory.
-            bytes += text.len();
-            words += toml_size::words(&text);
-            let totals = [("bytes", bytes, CONFIG_BYTES), ("keys and values", words, TOML_WORDS)];
-            if let Some((unit, _, max)) = totals.iter().find(|(_, total, max)| total > max) {
-                let message = format!("there are too many {unit}; the most is {max} in all files");
-                return Err(ConfigError::new(path.display(), message));
-            }
+            size.add(Size::of_text(&text))
+                .map_err(|reason| ConfigError::new(path.display(), reason))?;
             let mut file = Node::parse(&text, &path.display().to_string())?;
             match file.remove("compatible") {
                 Some(key) if path == source.main_file() => {
                     return key.fail("the main file is for every board; move what is for some to a file in conf.d");
                 }
                 Some(key) if !names_board(&key, &board_names)? => files_for_other_boards.push(path),
-                _ => root.merge(file),
+                _ => {
+                    each::expand(&mut file, &mut size)?;
+                    root.merge(file);
+                }
             }
         }
         let animations = animations::read(&source.main_file().with_file_name("animations"))?;

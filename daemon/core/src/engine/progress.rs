@@ -53,6 +53,7 @@ impl Engine {
         // This returns the inputs whose timeout is over. They are not passed on to the scenes,
         // since the other process has acted on that.
         self.inputs.expire(now, &mut self.changes);
+        self.inputs.update_followers(now, &mut self.changes);
         let (all_scenes, mut context) = self.scenes_and_context(now);
         all_scenes.resume(&scenes, arrivals, &mut context);
 

@@ -49,20 +49,22 @@ impl Engine {
         // The claims' sizes in bytes change if their lights were removed or resized.
         self.claims.recount(&self.stacks);
         self.inputs.reload(inputs);
+        self.inputs.update_followers(now, &mut self.changes);
         self.unfinished_reload =
             Some(UnfinishedReload { scenes, edited_lights, top_layers, touched: Vec::new() });
     }
 
     /// Has the scenes react to the `touched` inputs, which have just been set or read, or have
     /// timed out. Between the two steps of a reload, the changes are kept for the second.
-    pub(super) fn follow_inputs(&mut self, touched: &[Touched], now: Millis) {
+    pub(super) fn follow_inputs(&mut self, mut touched: Vec<Touched>, now: Millis) {
+        self.inputs.pass_on(&mut touched, now, &mut self.changes);
         let Some(reload) = &mut self.unfinished_reload else {
             let (scenes, mut context) = self.scenes_and_context(now);
-            return scenes.follow(touched, &mut context);
+            return scenes.follow(&touched, &mut context);
         };
         for input in touched {
-            if input.is_change && !reload.touched.contains(input) {
-                reload.touched.push(*input);
+            if input.is_change && !reload.touched.contains(&input) {
+                reload.touched.push(input);
             }
         }
     }
@@ -76,6 +78,7 @@ impl Engine {
     pub fn finish_reload(&mut self, saved: &SavedScenes, now: Millis) {
         let Some(reload) = self.unfinished_reload.take() else { return };
         self.inputs.stop_awaiting(now, &mut self.changes);
+        self.inputs.update_followers(now, &mut self.changes);
         let (scenes, mut context) = self.scenes_and_context(now);
         let new = scenes.reload(reload.scenes, saved, &reload.edited_lights, &mut context);
         scenes.start(&new, saved, &reload.touched, &mut context);

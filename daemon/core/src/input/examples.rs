@@ -19,26 +19,52 @@ pub struct Example {
     pub reading: String,
 }
 
-/// Returns each input with its examples.
+/// Returns each input with its examples. Only the head of a chain of `from` can be set, so it gets
+/// the examples of its followers too.
 pub fn examples<'a>(
     inputs: impl Iterator<Item = &'a InputSpec>,
     all_clauses: impl Iterator<Item = &'a Clause>,
-) -> impl Iterator<Item = (&'a InputSpec, Vec<Example>)> {
-    let mut clauses = HashMap::<_, Vec<_>>::new();
+) -> Vec<(&'a InputSpec, Vec<Example>)> {
+    let mut finder = Finder::default();
     for clause in all_clauses {
-        clauses.entry(clause.input.as_str()).or_default().push(clause);
+        finder.clauses.entry(&clause.input).or_default().push(clause);
     }
-    inputs.map(move |input| {
-        (input, of_input(input, &clauses.remove(input.name.as_str()).unwrap_or_default()))
-    })
+    let inputs: Vec<_> = inputs.collect();
+    for input in &inputs {
+        if let Some(leader) = input.leader() {
+            finder.followers.entry(leader).or_default().push(input);
+        }
+    }
+    let with_examples = |input: &'a InputSpec| match input.leader() {
+        Some(_) => (input, Vec::new()),
+        None => (input, finder.examples_of(input)),
+    };
+    inputs.into_iter().map(with_examples).collect()
+}
+
+/// The clauses about each input, and the inputs that follow it, by its name.
+#[derive(Default)]
+struct Finder<'a> {
+    clauses: HashMap<&'a str, Vec<&'a Clause>>,
+    followers: HashMap<&'a str, Vec<&'a InputSpec>>,
+}
+
+impl Finder<'_> {
+    fn examples_of(&self, input: &InputSpec) -> Vec<Example> {
+        let followers = self.followers.get(&*input.name).into_iter().flatten();
+        let of_followers = followers.flat_map(|follower| self.examples_of(follower));
+        let wanted: Vec<_> = of_followers.map(|example| example.reading).collect();
+        of_input(input, self.clauses.get(&*input.name).map_or(&[], Vec::as_slice), &wanted)
+    }
 }
 
 /// The examples are the values that the configuration names, and then any other candidate that
 /// makes a new combination of the `clauses` true.
-fn of_input(input: &InputSpec, clauses: &[&Clause]) -> Vec<Example> {
+fn of_input(input: &InputSpec, clauses: &[&Clause], for_followers: &[String]) -> Vec<Example> {
     let map = input.filter.map.as_ref();
     let mut named: Vec<_> = clauses.iter().flat_map(|clause| clause.choices()).collect();
     named.extend(map.map(Map::texts).unwrap_or_default());
+    named.extend(for_followers.iter().map(String::as_str).filter(|value| input.can_be(value)));
     let candidates = candidates::of_input(input, clauses, &[], Purpose::Example);
     let others = candidates.iter().map(String::as_str).filter(|&value| value != OTHER_TEXT);
 
@@ -63,7 +89,7 @@ fn of_input(input: &InputSpec, clauses: &[&Clause]) -> Vec<Example> {
 }
 
 /// Returns the value that `step` rounds the `wanted` one to, with a reading that always gives it.
-fn nearest_to(input: &InputSpec, wanted: &str) -> Option<Example> {
+pub fn nearest_to(input: &InputSpec, wanted: &str) -> Option<Example> {
     let mut reading = reading_for(input, wanted).filter(|reading| !reading.is_empty())?;
     let value = input.value_for(&reading, None).ok()?.value;
     // A reading between two steps would not move the input off a neighboring step.

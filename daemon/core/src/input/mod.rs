@@ -16,12 +16,12 @@ mod system_state;
 mod template;
 
 pub use self::combine::Combine;
-pub use self::examples::{Example, examples};
+pub use self::examples::{Example, examples, nearest_to};
 pub use self::filter::{Filter, Filtered};
 pub use self::local_time::{ClockFormat, DailySpan};
 pub use self::map::Map;
 pub use self::number::{Number, are_equal, are_identical};
-pub use self::source::{BusChoice, PropertyAddress, Source, UnitName};
+pub use self::source::{BusChoice, FileSource, PropertyAddress, Source, UnitName};
 pub use self::system_state::SystemState;
 pub use self::template::Template;
 
@@ -62,6 +62,22 @@ impl InputSpec {
             DailySpan::parse(&filtered.value)?;
         }
         Ok(filtered)
+    }
+
+    /// The name of the input that this one takes its readings `from`, which is called its *leader*.
+    pub fn leader(&self) -> Option<&str> {
+        match &self.source {
+            Some(Source::From(name)) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The value that this input has while its leader has this one, apart from any `timeout`.
+    pub fn value_following(&self, leaders_value: &str) -> String {
+        match self.value_for(leaders_value, None) {
+            Ok(filtered) if !leaders_value.is_empty() => filtered.value,
+            _ => self.default.clone(),
+        }
     }
 
     pub fn follows_system(&self) -> bool {

@@ -26,7 +26,7 @@ pub(super) const UNIT_STATES: [&str; 8] = [
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
     Exists(PathBuf),
-    File(PathBuf, Option<Combine>),
+    File(FileSource),
     Unit(UnitName),
     Property(PropertyAddress),
     Time(DailySpan),
@@ -37,6 +37,17 @@ pub enum Source {
     Uptime(Duration),
     Gpio(InputLine),
     System(BusChoice),
+    /// The value of the input with this name. The engine passes that on by itself.
+    From(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FileSource {
+    /// The path, which may be a glob.
+    pub pattern: PathBuf,
+    pub combine: Option<Combine>,
+    /// The NAME of the line `NAME=VALUE` that is read. Without it, the first line is.
+    pub key: Option<String>,
 }
 
 impl Source {
@@ -83,7 +94,10 @@ impl Source {
             |source: &Self| matches!(source, Self::Time(_) | Self::TimeFrom(_) | Self::Clock(_));
         match (self, other) {
             (Self::Uptime(_), Self::Uptime(_)) => true,
-            (Self::Exists(a) | Self::File(a, _), Self::Exists(b) | Self::File(b, _)) => a == b,
+            (Self::File(a), Self::File(b)) => a.pattern == b.pattern && a.key == b.key,
+            (Self::Exists(path), Self::File(file)) | (Self::File(file), Self::Exists(path)) => {
+                *path == file.pattern
+            }
             _ => self == other || (tells_time(self) && tells_time(other)),
         }
     }
@@ -100,7 +114,13 @@ impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Exists(path) => write!(f, "exists {}", path.display()),
-            Self::File(path, _) => write!(f, "file {}", path.display()),
+            Self::File(FileSource { pattern, key: None, .. }) => {
+                write!(f, "file {}", pattern.display())
+            }
+            Self::File(FileSource { pattern, key: Some(key), .. }) => {
+                write!(f, "file {} key {key}", pattern.display())
+            }
+            Self::From(input) => write!(f, "from {input}"),
             Self::Unit(UnitName { bus, name }) => write!(f, "unit {}{name}", bus.prefix()),
             Self::Property(PropertyAddress { bus, service, path, interface, property, .. }) => {
                 write!(f, "property {}{service} {path} {interface} {property}", bus.prefix())

@@ -5,6 +5,7 @@ pub mod access;
 mod inotify;
 mod path;
 mod reader;
+pub mod text;
 mod walk;
 
 pub use self::inotify::SharedInotify;

@@ -1,4 +1,4 @@
-//! The source `file`, which is the first line of a file, or those of a glob's matches combined.
+//! The source `file`, which is one line of a file, or those of a glob's matches combined.
 //! A file that is being rewritten is empty or missing for a moment. So an input that would lose its
 //! value keeps it for a *grace* period, in case the file comes back.
 
@@ -6,15 +6,15 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use lumend_core::input::{Combine, Reading};
-use lumend_core::limits::VALUE_BYTES;
+use lumend_core::input::{Combine, FileSource, Reading};
+use lumend_core::limits::{KEYED_FILE_BYTES, VALUE_BYTES};
 use rustix::fs::{Mode, OFlags, open};
 use tokio::time::{Instant, timeout_at};
 
 use crate::dbus::socket::BusKind;
 use crate::sources::Reporter;
 use crate::sources::files::access::{Closed, open_as_anyone};
-use crate::sources::files::{Cause, FollowedPath, Purpose, Walk};
+use crate::sources::files::{Cause, FollowedPath, Purpose, Walk, text};
 
 /// The grace for an empty file, as when a shell has begun to rewrite it.
 const EMPTY_GRACE: Duration = Duration::from_secs(1);
@@ -28,8 +28,7 @@ const READ_BYTES: usize = 4 * VALUE_BYTES;
 /// The files of one input, and how to read them.
 #[derive(Clone)]
 struct Files {
-    pattern: PathBuf,
-    combine: Option<Combine>,
+    source: FileSource,
     /// Whether a file is refused unless every user could read it.
     must_be_open_to_all: bool,
 }
@@ -49,19 +48,15 @@ enum Obstacle {
     Closed(Closed),
 }
 
-pub async fn follow(
-    pattern: PathBuf,
-    combine: Option<Combine>,
-    is_public: bool,
-    reporter: &Reporter,
-) {
-    let purpose = if combine == Some(Combine::Count) { Purpose::Count } else { Purpose::Contents };
+pub async fn follow(source: FileSource, is_public: bool, reporter: &Reporter) {
+    let is_count = source.combine == Some(Combine::Count);
+    let purpose = if is_count { Purpose::Count } else { Purpose::Contents };
     // On the system bus every user can read the input, so it must not reveal a private file, unless
     // the configuration says `public = true`.
     let must_be_open_to_all = reporter.context.own_bus == BusKind::System && !is_public;
-    let mut path = FollowedPath::new(pattern.clone(), purpose, reporter);
+    let mut path = FollowedPath::new(source.pattern.clone(), purpose, reporter);
     path.plan.must_be_open_to_all = must_be_open_to_all;
-    let files = Files { pattern, combine, must_be_open_to_all };
+    let files = Files { source, must_be_open_to_all };
     let mut cause = Cause::Poll;
     let mut grace_start = None;
     loop {
@@ -112,11 +107,11 @@ impl Files {
         if let Some(closed) = &walk.closed {
             return Err(Obstacle::Closed(closed.clone()));
         }
-        let pattern = self.pattern.display();
-        let reading = match (&walk.found[..], self.combine) {
+        let pattern = self.source.pattern.display();
+        let reading = match (&walk.found[..], self.source.combine) {
             (found, Some(Combine::Count)) => Ok(found.len().to_string()),
             ([], _) => Err(format!("there is no file {pattern}")),
-            ([file], None) => self.read_file(file, &self.pattern)?,
+            ([file], None) => self.read_file(file, &self.source.pattern)?,
             ([first, second, ..], None) => Err(format!(
                 "{pattern} matches {} files, such as {} and {}; narrow it to one, or add combine",
                 walk.found.len(),
@@ -137,7 +132,7 @@ impl Files {
         Ok(Finding { reading: combine.apply(&readings), grace })
     }
 
-    /// Reads the first line of `file`, which error messages call `name`. A file that is reached but
+    /// Reads `file`, which error messages call `name`. A file that is reached but
     /// has no usable text gives `Ok(Err(reason))`.
     fn read_file(&self, file: &Path, name: &Path) -> Result<Reading, Obstacle> {
         let name = name.display();
@@ -153,20 +148,16 @@ impl Files {
         } else {
             open(file, flags, Mode::empty()).map_err(|error| failure(error.into()))?.into()
         };
+        let limit = if self.source.key.is_some() { KEYED_FILE_BYTES + 1 } else { READ_BYTES };
         let mut bytes = Vec::with_capacity(READ_BYTES);
-        opened.take(READ_BYTES as u64).read_to_end(&mut bytes).map_err(failure)?;
-        Ok(first_line(&bytes).ok_or_else(|| format!("{name} is not valid text; save it as UTF-8")))
+        opened.take(limit as u64).read_to_end(&mut bytes).map_err(failure)?;
+        let reading = match &self.source.key {
+            None => text::first_line(&bytes),
+            Some(_) if bytes.len() > KEYED_FILE_BYTES => {
+                Err(format!("is too large for key; the most is {KEYED_FILE_BYTES} bytes"))
+            }
+            Some(key) => text::value_of(key, &bytes),
+        };
+        Ok(reading.map_err(|reason| format!("{name} {reason}")))
     }
-}
-
-/// A zero byte ends the line too, as in a device tree. Returns `None` if the line is not text.
-fn first_line(bytes: &[u8]) -> Option<String> {
-    // `decode` switches to UTF-16 if the file starts with its byte order mark (BOM).
-    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
-    let (line, rest) = text.split_at(text.find(['\n', '\r', '\0']).unwrap_or(text.len()));
-    let is_garbled = is_malformed && line.contains(char::REPLACEMENT_CHARACTER);
-    // UTF-16 with no BOM has a zero byte beside each character, so "95" would be read as "9".
-    let is_cut_short =
-        line.len() <= 1 && rest.starts_with('\0') && rest.contains(char::is_alphanumeric);
-    if is_garbled || is_cut_short { None } else { Some(line.trim().into()) }
 }

@@ -22,7 +22,9 @@ pub async fn follow(source: Source, is_public: bool, reporter: Reporter) {
     let never_stale = Notify::new();
     match source {
         Source::Exists(path) => exists::follow(path, &reporter).await,
-        Source::File(path, combine) => file::follow(path, combine, is_public, &reporter).await,
+        Source::File(file) => file::follow(file, is_public, &reporter).await,
+        // The engine passes the values of one input to another by itself.
+        Source::From(_) => {}
         Source::Unit(unit) => unit::follow(unit, &reporter).await,
         Source::Property(address) => property::follow(address, &reporter).await,
         Source::Time(span) => time::follow(|now| span.read(now), &never_stale, &reporter).await,

@@ -1,8 +1,11 @@
 //! Reads an input's `map` and `step`, which turn a raw reading into the input's value. A map is a
 //! list of points to interpolate between, as in `[[0, 0], [100, 1]]`, or a table to look the
-//! reading up in, as in `{ slow = "timer" }`. A step rounds a number.
+//! reading up in, as in `{ slow = "timer" }`. A step rounds a number. A map in the table `[map]` has a name,
+//! by which any input can use it.
 
-use lumend_dbus::text::quoted;
+use std::collections::BTreeMap;
+
+use lumend_dbus::text::{quoted, suggestion};
 
 use super::value;
 use crate::config::{Node, Result, Value};
@@ -11,8 +14,22 @@ use crate::input::{Filter, Map, Source, are_identical};
 /// A table is searched linearly for each reading, so it must be short.
 const MAX_TABLE_ENTRIES: usize = 1000;
 
-pub fn read(table: &Node, source: Option<&Source>) -> Result<Filter> {
-    let read_map = |node: &Node| if node.is_table() { lookup_table(node) } else { points(node) };
+/// The maps in the table `[map]`, by their names.
+pub type NamedMaps<'a> = BTreeMap<&'a str, Map>;
+
+pub fn read_named_maps(root: &Node) -> Result<NamedMaps<'_>> {
+    let entries = root.get("map").map_or(Ok(&[][..]), Node::entries)?;
+    entries.iter().map(|entry| Ok((&*entry.key, written_map(entry)?))).collect()
+}
+
+pub fn read(table: &Node, source: Option<&Source>, maps: &NamedMaps<'_>) -> Result<Filter> {
+    let read_map = |node: &Node| match node.text() {
+        Ok(name) => maps.get(&*name).cloned().ok_or_else(|| {
+            let (hint, name) = (suggestion(&name, maps.keys().copied()), quoted(&name));
+            node.error(format!("there is no map {name}{hint}; each needs a line under [map]"))
+        }),
+        Err(_) => written_map(node),
+    };
     let filter = Filter { map: table.read("map", read_map)?, step: table.read("step", step)? };
     if let Some(Map::Table(..)) = filter.map {
         table.refuse(&["step"], "a map that is a table takes no step; remove this line")?;
@@ -22,6 +39,10 @@ pub fn read(table: &Node, source: Option<&Source>) -> Result<Filter> {
         table.refuse(&["map", "step"], message)?;
     }
     Ok(filter)
+}
+
+fn written_map(node: &Node) -> Result<Map> {
+    if node.is_table() { lookup_table(node) } else { points(node) }
 }
 
 fn points(node: &Node) -> Result<Map> {

@@ -5,22 +5,26 @@
 mod filter;
 mod source;
 
-use lumend_dbus::text::{quoted, suggestion};
+use lumend_dbus::text::{quoted, shortened, suggestion};
 
+use self::filter::NamedMaps;
 pub use self::source::warn_of_hidden_paths;
-use super::{Node, Result, Value, check_names};
+use super::{Node, Result, check_names};
 use crate::input::{DailySpan, InputSpec, Source};
 use crate::limits::{INPUTS, VALUE_BYTES};
 
 const KEYS: &[&str] = &["map", "step", "default", "timeout", "restore", "description"];
 const MIN_POLL_MS: u32 = 20;
 
-pub fn read_all(tables: &[Node]) -> Result<Vec<InputSpec>> {
+pub fn read_all(root: &Node) -> Result<Vec<InputSpec>> {
+    let tables = root.tables("input")?;
+    let maps = filter::read_named_maps(root)?;
     check_names(tables)?;
     if let Some(extra) = tables.get(INPUTS) {
         return extra.fail(format!("there are too many inputs; the most is {INPUTS}"));
     }
-    let mut inputs: Vec<_> = tables.iter().map(read).collect::<Result<_>>()?;
+    let mut inputs: Vec<_> =
+        tables.iter().map(|table| read(table, &maps)).collect::<Result<_>>()?;
     let sources: Vec<_> = inputs.iter().filter_map(|input| input.source.clone()).collect();
     for input in &mut inputs {
         input.holds_span = sources.contains(&Source::TimeFrom(input.name.clone()));
@@ -31,6 +35,7 @@ pub fn read_all(tables: &[Node]) -> Result<Vec<InputSpec>> {
             Some(Source::TimeFrom(name)) => {
                 check_span_input(table.place_of("time"), name, &inputs)?
             }
+            Some(Source::From(_)) => check_chain(table.place_of("from"), input, &inputs)?,
             Some(Source::Gpio(gpio)) => {
                 if let Some((_, other)) = line_users.iter().find(|(line, _)| *line == &gpio.line) {
                     return table.place_of("gpio").fail(format!(
@@ -55,7 +60,7 @@ pub fn unknown<T>(node: &Node, name: &str, inputs: &[InputSpec]) -> Result<T> {
     node.fail(format!("there is no input {}{hint}; each needs a table [input.NAME]", quoted(name)))
 }
 
-fn read(table: &Node) -> Result<InputSpec> {
+fn read(table: &Node, maps: &NamedMaps<'_>) -> Result<InputSpec> {
     table.check_keys(&[source::KINDS, &source::OPTIONS.map(|(key, _)| key), KEYS])?;
     let name = &*table.key;
     if name.contains(|c: char| c.is_whitespace() || "=!<>{}".contains(c))
@@ -65,7 +70,7 @@ fn read(table: &Node) -> Result<InputSpec> {
             .fail("a clause could not name this input; use one word of letters, digits, - and _");
     }
     let source = source::read(table)?;
-    let filter = filter::read(table, source.as_ref())?;
+    let filter = filter::read(table, source.as_ref(), maps)?;
     let restore = table.flag("restore")?;
     if restore && source.is_some() {
         table.place_of("restore").warn(
@@ -84,6 +89,28 @@ fn read(table: &Node) -> Result<InputSpec> {
         default: table.read_or("default", String::new(), value)?,
         timeout_ms: table.nonzero_duration("timeout")?,
     })
+}
+
+/// Checks that the inputs which `first` follows, one through another, exist and form no circle.
+fn check_chain(key: &Node, first: &InputSpec, inputs: &[InputSpec]) -> Result<()> {
+    let mut chain = vec![first.name.as_str()];
+    let mut input = first;
+    while let Some(Source::From(name) | Source::TimeFrom(name)) = &input.source {
+        if name == &first.name {
+            return key.fail(format!(
+                "these inputs follow each other in a circle: {} and {name} again; give one of them another source",
+                shortened(&chain.join(", "), 200)
+            ));
+        }
+        // A fault further up the chain is reported at the line of the input that has it.
+        match find(inputs, name) {
+            None if chain.len() == 1 => return unknown(key, name, inputs),
+            Some(next) if chain.len() <= inputs.len() => input = next,
+            _ => break,
+        }
+        chain.push(name);
+    }
+    Ok(())
 }
 
 /// Checks the input that a `key` of the form `time = "{NAME}"` takes its span of the day from.
@@ -113,11 +140,8 @@ fn poll(node: &Node) -> Result<u32> {
 
 /// Reads a value for an input, as in its `default` or its `map`. Inputs hold every value as text.
 fn value(node: &Node) -> Result<String> {
-    match &node.value {
-        Value::Text(text) if text.len() <= VALUE_BYTES && !text.contains('\0') => Ok(text.clone()),
-        Value::Integer(number) => Ok(number.to_string()),
-        Value::Float(number) => Ok(number.to_string()),
-        Value::Boolean(boolean) => Ok(boolean.to_string()),
+    match node.value.as_text() {
+        Some(text) if text.len() <= VALUE_BYTES && !text.contains('\0') => Ok(text),
         _ => {
             node.expected(&format!("a number, true, false, or a text of up to {VALUE_BYTES} bytes"))
         }

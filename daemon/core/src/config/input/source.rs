@@ -10,15 +10,19 @@ use lumend_dbus::text::quoted;
 use lumend_hardware::bus::gpio::InputLine;
 
 use crate::config::{Node, Result, gpio};
-use crate::input::{ClockFormat, Combine, DailySpan, PropertyAddress, Source, UnitName};
+use crate::input::{
+    ClockFormat, Combine, DailySpan, FileSource, PropertyAddress, Source, UnitName,
+};
+use crate::limits::KEY_BYTES;
 
 /// The key of each kind of source.
 pub const KINDS: &[&str] =
-    &["exists", "file", "unit", "property", "time", "clock", "uptime", "gpio", "system"];
+    &["exists", "file", "unit", "property", "time", "clock", "uptime", "gpio", "system", "from"];
 /// The keys that only some kinds of source take, each with those kinds.
-pub const OPTIONS: [(&str, &[&str]); 6] = [
+pub const OPTIONS: [(&str, &[&str]); 7] = [
     ("poll", &["exists", "file", "property"]),
     ("combine", &["file", "property"]),
+    ("key", &["file"]),
     ("public", &["file"]),
     ("field", &["property"]),
     ("active-low", &["gpio"]),
@@ -59,7 +63,14 @@ fn read_kind(kind: &str, node: &Node, table: &Node) -> Result<Source> {
     let combine = table.read("combine", |combine| combine.word(&Combine::NAMES))?;
     Ok(match kind {
         "exists" => Source::Exists(node.parsed(whole_path)?),
-        "file" => Source::File(node.parsed(whole_path)?, combine),
+        "file" => {
+            if combine == Some(Combine::Count) {
+                table.refuse(&["key"], "count reads no file; remove this line, or use sum")?;
+            }
+            let key = table.read("key", |key| key.parsed(line_key))?;
+            Source::File(FileSource { pattern: node.parsed(whole_path)?, combine, key })
+        }
+        "from" => Source::From(node.parsed(input_name)?),
         "unit" => Source::Unit(node.parsed(UnitName::parse)?),
         "property" => Source::Property(PropertyAddress {
             // A D-Bus signature has at most 255 characters, which bounds the fields of a struct.
@@ -95,6 +106,19 @@ pub fn warn_of_hidden_paths(tables: &[Node]) {
             key.warn(format!("the sandbox of lumend.service hides {folder}, so the service cannot see this path; use one in /run"));
         }
     }
+}
+
+/// `time` takes an input's name in braces, so `from` allows them too.
+fn input_name(text: &str) -> Result<String, String> {
+    Ok(text.trim().trim_start_matches('{').trim_end_matches('}').into())
+}
+
+fn line_key(text: &str) -> Result<String, String> {
+    let is_bad = |c: char| c == '=' || c.is_whitespace() || c.is_control();
+    if text.is_empty() || text.len() > KEY_BYTES || text.starts_with('#') || text.contains(is_bad) {
+        return Err(format!("{} is not the NAME of a line NAME=VALUE", quoted(text)));
+    }
+    Ok(text.into())
 }
 
 fn whole_path(text: &str) -> Result<PathBuf, String> {

@@ -35,7 +35,7 @@ pub fn read(node: &Node, inputs: &[InputSpec], ends_by_itself: bool) -> Result<W
     }
     let condition = Condition::And(conditions);
     if needs_two_events(&condition) {
-        node.warn("these inputs would have to change at the same moment; to follow either, write \"a changes or b changes\"");
+        node.warn("these inputs would have to change in the same frame; to follow either, write \"a changes or b changes\"");
     }
     Ok(When { texts, condition })
 }

@@ -8,7 +8,7 @@ use std::fmt::{self, Display};
 use std::ops::Range;
 use std::sync::Arc;
 
-use lumend_dbus::text::{printable, quoted};
+use lumend_dbus::text::{printable, quoted, shortened};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -27,6 +27,10 @@ pub struct Origin {
     line: usize,
     /// For a string, the position of its first character after the opening quotes.
     text_start: Option<TextStart>,
+    /// In a table that `each` has made, the values of this copy, as in `${n} = 3`.
+    pub copy: Option<Arc<str>>,
+    /// Whether `each` has put this value in the place of a text.
+    pub was_text: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +65,19 @@ pub enum Value {
     Table(Vec<Node>),
 }
 
+impl Value {
+    /// The value as a text, unless it is a list or a table.
+    pub fn as_text(&self) -> Option<String> {
+        match self {
+            Self::Text(text) => Some(text.clone()),
+            Self::Integer(number) => Some(number.to_string()),
+            Self::Float(number) => Some(number.to_string()),
+            Self::Boolean(boolean) => Some(boolean.to_string()),
+            Self::List(_) | Self::Table(_) => None,
+        }
+    }
+}
+
 /// Whether two spellings are the same fixed key.
 pub fn same_key(a: &str, b: &str) -> bool {
     let plain = |byte: u8| if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() };
@@ -77,7 +94,7 @@ struct Document<'a> {
 impl Document<'_> {
     fn origin(&self, offset: usize) -> Origin {
         let line = 1 + self.line_ends.partition_point(|&end| end < offset);
-        Origin { file: self.file.clone(), line, text_start: None }
+        Origin { file: self.file.clone(), line, ..Origin::default() }
     }
 
     /// Finds the first character of a string. `span` includes the quotes.
@@ -169,6 +186,18 @@ impl Node {
         keys.iter().any(|key| same_key(key, &self.key))
     }
 
+    /// Whether this node, if its own key is a fixed one, is a table whose keys are names.
+    pub fn holds_names(&self) -> bool {
+        self.has_key_among(&NAME_TABLES)
+    }
+
+    /// Replaces a text by a `value` that is not in the file, and so has no columns there.
+    pub fn replace_text(&mut self, value: Value) {
+        self.value = value;
+        self.origin.text_start = None;
+        self.origin.was_text = true;
+    }
+
     /// Looks up a fixed key. Returns `None` if the key is missing, or if this is not a table.
     pub fn get(&self, key: &str) -> Option<&Self> {
         let Value::Table(entries) = &self.value else { return None };
@@ -218,7 +247,11 @@ impl Node {
 
     /// Makes an error of the form `FILE:LINE: KEY: MESSAGE`.
     pub fn error(&self, message: impl Display) -> ConfigError {
-        ConfigError::new(&self.origin, after_key(&self.key, message))
+        let mut message = after_key(&self.key, message);
+        if let Some(copy) = &self.origin.copy {
+            message += &format!(" (with {})", shortened(&printable(copy), 200));
+        }
+        ConfigError::new(&self.origin, message)
     }
 
     pub fn fail<T>(&self, message: impl Display) -> Result<T> {
@@ -242,7 +275,7 @@ fn merge_entries(entries: &mut Vec<Node>, additions: Vec<Node>, keys_are_names: 
         match positions.get(&normalized(&addition.key)) {
             Some(&at) => {
                 // A table that the user has named `map` still has fixed keys.
-                let holds_names = !keys_are_names && addition.has_key_among(&NAME_TABLES);
+                let holds_names = !keys_are_names && addition.holds_names();
                 entries[at].merge_below(addition, holds_names);
             }
             None => entries.push(addition),

@@ -50,10 +50,10 @@ impl Node {
     }
 
     pub fn text(&self) -> Result<String> {
-        match &self.value {
-            Value::Text(text) => Ok(text.clone()),
-            _ => self.expected("text in quotes"),
-        }
+        // `text = "${n}"` is still a text if `each` has made it a number.
+        let is_text = matches!(self.value, Value::Text(_)) || self.origin.was_text;
+        let text = self.value.as_text().filter(|_| is_text);
+        text.map_or_else(|| self.expected("text in quotes"), Ok)
     }
 
     pub fn boolean(&self) -> Result<bool> {

@@ -74,6 +74,11 @@ impl Input {
         &self.reading
     }
 
+    /// As [`Self::reading`], even if the input's timeout has taken that away.
+    pub(super) fn last_reading(&self) -> &str {
+        self.expired.as_ref().map_or(&self.reading, |expired| &expired.reading)
+    }
+
     /// The reading that gives the present value again, which is what the state file keeps.
     pub fn reading_to_save(&self) -> Option<&str> {
         self.held.as_ref().map(|held| held.origin.as_str())

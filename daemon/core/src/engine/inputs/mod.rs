@@ -3,6 +3,7 @@
 //! the scenes are told which inputs it has touched.
 
 mod complaints;
+mod followers;
 mod input;
 
 use std::collections::{BTreeSet, HashMap};
@@ -24,6 +25,8 @@ pub struct Inputs {
     pub table: Table<InputId, String, Input>,
     /// The inputs whose timeout is running, sorted by the time at which it is over.
     expiries: BTreeSet<(Millis, InputId)>,
+    /// For each input, those that have it as their source `from`.
+    followers: HashMap<InputId, Vec<InputId>>,
 }
 
 /// An input that has been set or read, or whose timeout is over.
@@ -35,13 +38,25 @@ pub struct Touched {
 }
 
 impl Engine {
-    /// Sets an input for a client. That counts as a change even if the value is the same.
     pub fn set_input(&mut self, id: InputId, text: &str, now: Millis) -> Result<(), Refusal> {
-        let input = self.input(id).ok_or_else(|| removed("input"))?;
-        let refusal = |reason| Refusal::invalid(reason).about(&input.spec.name);
-        let held = input.filter(text, now).map_err(refusal)?;
-        self.inputs.change(id, |input| input.store(text, Ok(held), now, &mut self.changes));
-        self.follow_inputs(&[Touched { id, is_change: true }], now);
+        self.set_inputs(&[(id, text)], now)
+    }
+
+    /// Sets all of some inputs for a client, or none if one is refused. The scenes see the new values
+    /// at once. Each counts as a change, even if its value is the same.
+    pub fn set_inputs(&mut self, texts: &[(InputId, &str)], now: Millis) -> Result<(), Refusal> {
+        let mut values = Vec::new();
+        for &(id, text) in texts {
+            let input = self.input(id).ok_or_else(|| removed("input"))?;
+            let refusal = |reason| Refusal::invalid(reason).about(&input.spec.name);
+            values.push(input.filter(text, now).map_err(refusal)?);
+        }
+        let mut touched = Vec::new();
+        for (&(id, text), held) in texts.iter().zip(values) {
+            self.inputs.change(id, |input| input.store(text, Ok(held), now, &mut self.changes));
+            touched.push(Touched { id, is_change: true });
+        }
+        self.follow_inputs(touched, now);
         Ok(())
     }
 
@@ -53,7 +68,7 @@ impl Engine {
     ) {
         let report = |(id, reading)| self.report_input(id, reading, now);
         let touched: Vec<_> = readings.into_iter().filter_map(report).collect();
-        self.follow_inputs(&touched, now);
+        self.follow_inputs(touched, now);
     }
 
     /// Returns `None` if a reload has removed the input.
@@ -83,7 +98,9 @@ impl Engine {
     /// Gives a new input with `restore = true` its saved reading, between the two steps of a reload.
     pub fn restore_input(&mut self, name: &str, reading: &str, now: Millis) {
         if let Some(input) = self.input_named(name).filter(|input| input.spec.restore) {
-            self.inputs.change(input.id, |input| input.take_over(reading, now));
+            let id = input.id;
+            self.inputs.change(id, |input| input.take_over(reading, now));
+            self.follow_inputs(vec![Touched { id, is_change: false }], now);
         }
     }
 
@@ -184,6 +201,7 @@ impl Inputs {
         self.table.rebuild(specs, |spec| spec.name.clone(), build);
         let expiries = self.table.iter().filter_map(|input| Some((input.expiry()?, input.id)));
         self.expiries = expiries.collect();
+        self.index_followers();
     }
 
     /// Makes a `change` to an input, and keeps `expiries` up to date.

@@ -103,7 +103,7 @@ impl Engine {
     /// Acts on the timeouts that are over, and schedules the lights whose effect or fade is due.
     fn follow_clock(&mut self, now: Millis) {
         let expired = self.inputs.expire(now, &mut self.changes);
-        self.follow_inputs(&expired, now);
+        self.follow_inputs(expired, now);
         while let Some(owner) = self.stacks.owners.timed_out(now) {
             self.end(owner, Cause::Timeout, now);
         }

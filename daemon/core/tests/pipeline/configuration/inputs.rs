@@ -187,8 +187,7 @@ fn an_example_gives_its_value_after_any_other() {
         let mut rig = Rig::new(&chip("3236a", &tables));
         let setup = rig.engine.setup();
         let clauses = setup.scenes.iter().flat_map(|scene| scene.clauses());
-        let (_, examples) =
-            lumend_core::input::examples(setup.inputs.iter(), clauses).next().unwrap();
+        let (_, examples) = lumend_core::input::examples(setup.inputs.iter(), clauses).remove(0);
         let labels: Vec<_> = examples.iter().map(|example| &*example.value).collect();
         assert_eq!(labels.join(" "), values);
         for (before, example) in examples.iter().flat_map(|a| examples.iter().map(move |b| (a, b)))

@@ -1,10 +1,12 @@
 //! Tests of the configuration, of edits to it, and of saved state.
 
 mod conditions;
+mod each;
 mod edits;
 mod false_alarms;
 mod files;
 mod first_frame;
+mod followers;
 mod history;
 mod inputs;
 mod placeholders;

@@ -60,7 +60,8 @@ fn each_example_of_an_input_is_a_reading_that_gives_its_value() {
         format!("{}: {}", input.name, pairs.collect::<Vec<_>>().join(" "))
     };
     let clauses = setup.scenes.iter().flat_map(|scene| scene.clauses());
-    let mut all: Vec<_> = examples(setup.inputs.iter(), clauses).map(described).collect();
+    let mut all: Vec<_> =
+        examples(setup.inputs.iter(), clauses).into_iter().map(described).collect();
     all.sort();
     assert_eq!(
         all,
