@@ -100,6 +100,12 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
       <arg name="claim" type="o" direction="out"/>
     </method>
+    <!-- Sets some [inputs](inputs.md), each as its Value would, so that the scenes see all of them in
+         one frame. If one is refused, none is set. -->
+    <method name="SetInputs">
+      <arg name="values" type="a{ss}" direction="in"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QString&gt;"/>
+    </method>
     <!-- Returns the effect that a [kernel's name](effects.md) such as `mmc0` is short for, or an empty
          text if it is no such name. -->
     <method name="ExpandAlias">

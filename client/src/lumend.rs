@@ -144,6 +144,16 @@ impl Lumend {
         Ok(self.input(name).await?.set_value(&value).await?)
     }
 
+    /// Sets several inputs in one frame, given as pairs of a name and a value. If the daemon refuses
+    /// one, it sets none.
+    pub async fn set_inputs(
+        &self,
+        values: impl IntoIterator<Item = (impl ToString, impl ToString)>,
+    ) -> Result<()> {
+        let values = values.into_iter().map(|(name, value)| (name.to_string(), value.to_string()));
+        Ok(self.manager.set_inputs(&values.collect()).await?)
+    }
+
     /// Lists the animations that the effect `play` can name.
     pub async fn animations(&self) -> Result<Vec<AnimationInfo>> {
         let info = |(name, pixels, length_ms)| AnimationInfo { name, pixels, length_ms };

@@ -62,6 +62,8 @@ pub trait Manager {
         states: &BTreeMap<String, State>,
         options: &BTreeMap<&str, Variant<'_>>,
     ) -> Result<OwnedObjectPath>;
+    /// Sets some inputs by their names, all in one frame. If one is refused, none is set.
+    fn set_inputs(&self, values: &HashMap<String, String>) -> Result<()>;
     /// Returns the effect that a kernel trigger's name such as `mmc0` stands for, or else "".
     fn expand_alias(&self, name: &str) -> Result<String>;
     /// Returns when the chips show every change that any caller made before this call.

@@ -49,6 +49,9 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
                     "Apply" | "Update" => raw::call(&path, interface, name).build(&states),
                     "Claim" => raw::call(&path, interface, name).build(&(states, 0i32, 0u32)),
                     "ClaimWith" => raw::call(&path, interface, name).build(&(states, State::new())),
+                    "SetInputs" => {
+                        raw::call(&path, interface, name).build(&BTreeMap::from([("a", "1")]))
+                    }
                     "DescribeEffect" => raw::call(&path, interface, name).build(&"timer"),
                     _ if is_writing_method => raw::call(&path, interface, name).build(&()),
                     _ => {
@@ -65,7 +68,7 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
     }
     assert_eq!(
         raw::pipeline(stranger.connection(), &calls).await,
-        vec![Some(DENIED.to_owned()); 29],
+        vec![Some(DENIED.to_owned()); 30],
         "{tried:?}"
     );
     assert!(

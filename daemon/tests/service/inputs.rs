@@ -280,3 +280,47 @@ fn a_default_that_does_not_fit_gets_one_warning_at_start() {
         start_on(&Arc::new(MessageBus::session()), &format!("default = \"half\"\n{scene}"));
     assert_eq!(daemon.log().matches("warning").count(), 1, "{}", daemon.log());
 }
+
+#[tokio::test]
+async fn key_reads_one_line_of_a_file_and_from_passes_it_on() {
+    let keys =
+        "from = \"b\"\n[input.b]\nfile = \"HERE/box.conf\"\nkey = \"MODE\"\ndefault = \"none\"";
+    let (daemon, lumend) = start(keys).await;
+    becomes(&lumend, "none").await;
+    let steps = [
+        ("seq -f 'PAD%g=1' 2000 >box.conf; echo 'export MODE=\"a b\" # why' >>box.conf", "a b"),
+        ("printf 'MODE=last\\r\\n' >>box.conf", "last"),
+        ("sed -i /MODE/d box.conf", "none"),
+    ];
+    for (script, wanted) in steps {
+        daemon.shell(script).ok();
+        becomes(&lumend, wanted).await;
+    }
+    let error = async || lumend.input("b").await.unwrap().last_error().await.unwrap();
+    assert_contains(&error().await, &["has no line MODE="]);
+    daemon.shell("yes MODE=1 | head -c 300000 >box.conf").ok();
+    eventually(true, async || error().await.contains("too large")).await;
+}
+
+#[tokio::test]
+async fn several_inputs_are_set_together_or_not_at_all() {
+    let (daemon, lumend) = start("[input.n]\nstep = 1\n[input.copy]\nfrom = \"n\"").await;
+    let refusals = [
+        ("a=x n=many", "not a number"),
+        ("a=x m=1", "no input"),
+        ("a=x copy=1", "follows the input n"),
+        ("a=x a=y", "twice"),
+        ("a=x n", "has no ="),
+        ("a x y", "in quotes"),
+    ];
+    for (words, reason) in refusals {
+        assert_contains(&daemon.shell(&format!("lumenctl input {words}")).err(), &[reason]);
+    }
+    assert_eq!(
+        lumend.set_inputs([("a", 1), ("z", 1)]).await.unwrap_err().kind(),
+        Some(ErrorKind::InvalidArgs)
+    );
+    assert_eq!(value(&lumend).await, "");
+    let script = "lumenctl input a='x=y z' n=-5; lumenctl input a; lumenctl input copy";
+    assert_eq!(daemon.shell(script).ok(), "x=y z\n-5");
+}

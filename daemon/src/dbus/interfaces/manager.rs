@@ -13,7 +13,7 @@ use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states::{STATES_ARG, States, patches, typed};
-use super::{array, numbers};
+use super::{array, input, numbers};
 use crate::dbus::access::permission::Access;
 use crate::dbus::deferred::PendingCall;
 use crate::dbus::objects::call::Call;
@@ -42,6 +42,7 @@ pub const MANAGER: Interface = Interface {
         Method::new("ClaimWith", Access::Control, claim_with)
             .takes(&[STATES_ARG, ("options", "a{sv}")])
             .returns(&[("claim", "o")]),
+        Method::new("SetInputs", Access::Control, input::set_several).takes(&[("values", "a{ss}")]),
         Method::new("ExpandAlias", Access::Anyone, expand_alias)
             .takes(&[("name", "s")])
             .returns(&[("effect", "s")]),
@@ -94,7 +95,7 @@ fn effect_fields(_: &Pipeline) -> Value {
 fn input_examples(pipeline: &Pipeline) -> Value {
     let inputs = pipeline.engine.inputs().map(|input| &input.spec);
     let clauses = pipeline.engine.scenes().flat_map(|scene| scene.spec.clauses());
-    array(examples(inputs, clauses).map(|(input, examples)| {
+    array(examples(inputs, clauses).into_iter().map(|(input, examples)| {
         let pairs = examples.into_iter().map(|Example { value, reading }| (value, reading));
         (input.name.clone(), pairs.collect::<Vec<_>>())
     }))

@@ -1,7 +1,9 @@
-//! `lumenctl input`: lists the inputs, reads one, or sets one. An input is a named value, such as a
+//! `lumenctl input`: lists the inputs, reads one, or sets some. An input is a named value, such as a
 //! temperature, that scenes test in their conditions. Its reading is the raw value from its source.
 
-use anyhow::Result;
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
 use lumend_client::{Error, ErrorKind, InputInfo, Snapshot};
 use lumend_dbus::text::{printable, quoted, suggestion};
 
@@ -11,18 +13,19 @@ use crate::daemon::{retry_once, select};
 use crate::terminal::output::{BAD, Printer, warn};
 use crate::terminal::table::{self, cell, tinted};
 
-/// List the inputs, print the value of one, or set it
+/// List the inputs, print the value of one, or set some
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lumenctl input
   lumenctl input heat --reading
   lumenctl input phase listening
-  lumenctl input phase ''")]
+  lumenctl input phase ''
+  lumenctl input phase=heating target=210")]
 pub struct Args {
-    /// The input; without one, all are listed
+    /// The input, or NAME=VALUE; without one, all are listed
     name: Option<String>,
-    /// Its new value; an empty one takes it back to its default
-    value: Option<String>,
+    /// Its new value, which if empty takes it back to its default; or more NAME=VALUE, all set in one frame
+    value: Vec<String>,
     /// Print what the source or a client gave, before map and step
     #[arg(long, requires = "name", conflicts_with = "value")]
     reading: bool,
@@ -31,7 +34,36 @@ pub struct Args {
     no_wait: bool,
 }
 
+impl Args {
+    /// Each input that is to be set, with its value. No input has `=` in its name.
+    fn assignments(&self) -> Result<Vec<(&str, String)>> {
+        let Some(first) = &self.name else { return Ok(Vec::new()) };
+        if !first.contains('=') {
+            ensure!(
+                self.value.len() <= 1,
+                "put a value with spaces in quotes, or set several inputs as in: lumenctl input a=1 b=2"
+            );
+            // A leading hyphen, as in `-5`, was replaced to get it past clap, and is put back here.
+            return Ok(self
+                .value
+                .iter()
+                .map(|value| (&**first, hyphens::unescape(value)))
+                .collect());
+        }
+        ensure!(!self.reading, "--reading prints one input, and cannot go with NAME=VALUE");
+        let mut assignments = Vec::new();
+        for word in [first].into_iter().chain(&self.value) {
+            let Some((name, value)) = word.split_once('=') else {
+                bail!("{} has no =; write each input as NAME=VALUE", quoted(word));
+            };
+            assignments.push((name, value.into()));
+        }
+        Ok(assignments)
+    }
+}
+
 pub async fn run(args: Args, context: &Context) -> Result<()> {
+    let assignments = args.assignments()?;
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let out = &context.out;
     let Some(name) = &args.name else {
@@ -40,14 +72,18 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         }
         return out.json_or(&snapshot.inputs, || print_inputs(out, &snapshot));
     };
-    let input = select::one(&snapshot.inputs, name)?;
-    let Some(value) = &args.value else {
+    if assignments.is_empty() {
+        let input = select::one(&snapshot.inputs, name)?;
         warn_of_error(input);
         let text = if args.reading { &input.reading } else { &input.value };
         return out.json_or(input, || out.line(printable(text)));
-    };
-    // A leading hyphen, as in `-5`, was replaced to get it past clap, and is put back here.
-    lumend.set_input(&input.name, hyphens::unescape(value)).await?;
+    }
+    let mut values = BTreeMap::new();
+    for (name, value) in assignments {
+        let name = &select::one(&snapshot.inputs, name)?.name;
+        ensure!(values.insert(name, value).is_none(), "{name} is given twice");
+    }
+    lumend.set_inputs(values.clone()).await?;
     if args.no_wait {
         return Ok(());
     }
@@ -59,9 +95,17 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         warn(&error.to_string());
     }
     let after = lumend.snapshot().await?;
-    if let Some(input) = after.inputs.iter().find(|own| own.name == input.name) {
-        warn_of_error(input);
-        warn_if_misspelled(input, &after);
+    for input in &after.inputs {
+        let was_set = values.contains_key(&input.name);
+        // An input that follows one of those that were set may not have taken its value.
+        let is_as_before =
+            |old: &InputInfo| old.name == input.name && old.last_error == input.last_error;
+        if was_set || !snapshot.inputs.iter().any(is_as_before) {
+            warn_of_error(input);
+        }
+        if was_set {
+            warn_if_misspelled(input, &after);
+        }
     }
     Ok(())
 }
