@@ -164,3 +164,14 @@ fn the_work_has_a_bound_and_reaching_it_is_said() {
         &["too many cases", "is valid"],
     );
 }
+
+#[test]
+fn the_check_knows_that_one_input_follows_another() {
+    let inputs = "[input.level]\nfrom = \"a\"\nmap = [[0, \"low\"], [50, \"high\"]]\n\
+                  [input.light]\nfrom = \"day\"\nmap = { true = \"sun\", false = \"moon\" }\n";
+    let with_rival =
+        |when| [scene("x", "level = high", "red", ""), scene("y", when, "blue", inputs)];
+    assert_eq!(warnings(&with_rival("a < 20")), [""; 0]);
+    assert_warns(&with_rival("a != 3"), &["can be on together", "a is \"50\""]);
+    assert_warns(&[scene("s", "day and light = moon", "red", inputs)], &["never hold"]);
+}

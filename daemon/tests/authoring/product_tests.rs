@@ -188,3 +188,16 @@ fn each_recipe_has_a_test_that_depends_on_it() {
     }
     assert!(recipes >= 7);
 }
+
+#[test]
+fn one_line_sets_several_inputs_in_one_frame_but_never_a_follower() {
+    let keys = "timeout = \"1s\"\n[input.c]\nfrom = \"b\"";
+    let product = product(&scene("s", "a changes and c = x y", "red", keys));
+    product
+        .test("set a=1 b='x y' # both\nexpect status is red\nset b= a=2\nexpect status is dark")
+        .ok();
+    assert_contains(
+        &product.test("set c 1\nexpect status is red").stderr,
+        &["follows the input b"],
+    );
+}

@@ -5,12 +5,13 @@
 //! none. A search for an *example* tries only real values. The *age* of a condition is the number of
 //! milliseconds for which it has held, which a `for` such as `heat > 80 for 5s` tests.
 
-use std::collections::{BTreeSet, HashMap};
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
 
 use lumend_core::input::candidates::{self, Purpose};
 use lumend_core::input::condition::{Clause, Condition, Facts, Test, Truth};
-use lumend_core::input::{InputSpec, Source, SystemState};
+use lumend_core::input::{InputSpec, Source, SystemState, nearest_to};
 use lumend_dbus::text::{all_of, input_with_value};
 
 /// How many clauses one search may look at, and all searches together.
@@ -185,9 +186,55 @@ impl<'a> Search<'_, 'a> {
         clauses.retain(|clause| clause.inputs().any(|input| input == name));
         let compared = clauses.iter().flat_map(|clause| clause.inputs());
         let defaults: Vec<_> = compared.map(|input| self.inputs[input].default.as_str()).collect();
-        let values = candidates::of_input(self.inputs[name], &clauses, &defaults, self.purpose);
+        let input = self.inputs[name];
+        let mut values = candidates::of_input(input, &clauses, &defaults, self.purpose);
+        if input.possible_values().is_none() {
+            // Each value that matters to a follower needs a value here that leads to it.
+            for follower in self.followers_in_goals(name) {
+                for wanted in self.candidates(&follower.name) {
+                    let needed = nearest_to(follower, &wanted);
+                    let example = needed.and_then(|needed| nearest_to(input, &needed.reading));
+                    values.extend(example.map(|example| example.value));
+                }
+            }
+        }
         self.spend(values.len());
         values
+    }
+
+    /// The name of the input that this one has `from`, if the search derives its value from that.
+    /// An example must always. A proof may only if it can try every value of that input, and otherwise
+    /// treats the two as independent.
+    fn leader_of(&self, input: &'a InputSpec) -> Option<&'a str> {
+        let leader = input.leader()?;
+        let is_exact = input.filter.step.is_none()
+            && input.timeout_ms.is_none()
+            && self.inputs[leader].possible_values().is_some();
+        (self.purpose == Purpose::Example || is_exact).then_some(leader)
+    }
+
+    /// The direct followers of the input `name` on which some clause of the goals depends.
+    fn followers_in_goals(&self, name: &str) -> Vec<&'a InputSpec> {
+        let mut followers = BTreeMap::new();
+        let clauses = self.goals.iter().flat_map(|goal| goal.condition.clauses());
+        for mut input in clauses.flat_map(Clause::inputs).map(|name| self.inputs[name]) {
+            while let Some(leader) = self.leader_of(input) {
+                if leader == name {
+                    followers.insert(&input.name, input);
+                }
+                input = self.inputs[leader];
+            }
+        }
+        followers.into_values().collect()
+    }
+
+    fn value_of(&self, name: &'a str) -> Result<Cow<'_, str>, Unknown<'a>> {
+        let input = self.inputs[name];
+        if let Some(leader) = self.leader_of(input) {
+            return Ok(input.value_following(&self.value_of(leader)?).into());
+        }
+        let assumed = self.case.values.iter().find(|(own, _)| *own == name);
+        assumed.map(|(_, value)| value.into()).ok_or(Unknown::Value(name))
     }
 
     fn spend(&mut self, steps: usize) {
@@ -208,13 +255,13 @@ impl<'a> Facts<'a> for Search<'_, 'a> {
             let guess = self.case.guesses.get(clause).ok_or(Unknown::Guess(clause))?;
             return Ok(Truth::from(*guess));
         }
-        let value_of = |name: &str| {
-            self.case.values.iter().find(|(own, _)| *own == name).map(|(_, value)| value.as_str())
-        };
-        match clause.inputs().find(|name| value_of(name).is_none()) {
-            Some(name) => Err(Unknown::Value(name)),
-            None => Ok(clause.holds(|name| value_of(name).unwrap_or_default()).into()),
+        let mut values = Vec::new();
+        for name in clause.inputs() {
+            values.push((name, self.value_of(name)?));
         }
+        let value_of =
+            |name: &str| values.iter().find(|(own, _)| *own == name).map_or("", |(_, value)| value);
+        Ok(clause.holds(value_of).into())
     }
 
     fn has_lasted(&mut self, part: &'a Condition, millis: u32) -> Result<bool, Unknown<'a>> {

@@ -17,19 +17,21 @@ use super::search::{Goal, Searcher};
 pub fn find_unmet_condition(scene: &SceneSpec, setup: &Setup) -> Option<String> {
     let condition = &scene.when.as_ref()?.condition;
     let names: BTreeSet<_> = condition.clauses().into_iter().flat_map(Clause::inputs).collect();
-    let inputs: Vec<_> = names.iter().filter_map(|name| setup.input(name)).cloned().collect();
-    if !inputs.iter().any(InputSpec::follows_system) {
+    let inputs: Vec<_> = names.iter().filter_map(|name| head_of_chain(name, setup)).collect();
+    if !inputs.iter().any(|input| input.follows_system()) {
         return None;
     }
     let states = SystemState::ALL.map(Some).into_iter().chain([None]);
-    if states.map(|state| World { inputs: &inputs, state }).any(|world| world.can_meet(condition)) {
+    if states.map(|state| World { setup, state }).any(|world| world.can_meet(condition)) {
         return None;
     }
     let lost = inputs.iter().filter(|input| !input.follows_system() && is_lost_in_stage(input));
-    let lost: Vec<_> = lost.map(|input| &input.name).collect();
-    let reason = match &lost[..] {
-        [] => "a stage never sees the state change, and the halt looks only a minute ahead".into(),
-        _ => format!(
+    let lost: BTreeSet<_> = lost.map(|input| &input.name).collect();
+    let reason = match lost.is_empty() {
+        true => {
+            "a stage never sees the state change, and the halt looks only a minute ahead".into()
+        }
+        false => format!(
             "a stage has no D-Bus, so it cannot know {}; it keeps only what clients have set with restore = true",
             all_of(lost)
         ),
@@ -40,20 +42,26 @@ pub fn find_unmet_condition(scene: &SceneSpec, setup: &Setup) -> Option<String> 
     ))
 }
 
+/// The input with this `name`, or the first one of its chain of `from`.
+fn head_of_chain<'a>(name: &str, setup: &'a Setup) -> Option<&'a InputSpec> {
+    let input = setup.input(name)?;
+    input.leader().map_or(Some(input), |leader| head_of_chain(leader, setup))
+}
+
 fn is_lost_in_stage(input: &InputSpec) -> bool {
     input.clone().in_stage(SystemState::Halted).source.is_none() && !input.restore
 }
 
 /// The computer in one `state`, or else while the daemon cannot read that.
 struct World<'a> {
-    inputs: &'a [InputSpec],
+    setup: &'a Setup,
     state: Option<SystemState>,
 }
 
 impl World<'_> {
     fn can_meet(&self, condition: &Condition) -> bool {
         let condition = &self.simplify(condition);
-        !Searcher::new(self.inputs).is_impossible(&[Goal { condition, must_hold: true }])
+        !Searcher::new(&self.setup.inputs).is_impossible(&[Goal { condition, must_hold: true }])
     }
 
     fn is_stage(&self) -> bool {
@@ -62,7 +70,11 @@ impl World<'_> {
 
     /// The value of an input, if it can have only one in this world.
     fn fixed_value(&self, name: &str) -> Option<String> {
-        let input = self.inputs.iter().find(|input| input.name == name)?;
+        let input = self.setup.input(name)?;
+        if let Some(leader) = input.leader() {
+            let leaders_value = self.fixed_value(leader).filter(|_| input.timeout_ms.is_none())?;
+            return Some(input.value_following(&leaders_value));
+        }
         let is_fixed = input.follows_system() || (self.is_stage() && is_lost_in_stage(input));
         is_fixed.then(|| match self.state {
             Some(state) => input.clone().in_stage(state).default,
@@ -99,7 +111,7 @@ impl World<'_> {
 
     /// Whether a `part` begins to hold only with the halt, which then does not look `millis` ahead.
     fn ends_too_soon(&self, part: &Condition, millis: u32) -> bool {
-        let before = World { inputs: self.inputs, state: Some(SystemState::Stopping) };
+        let before = World { setup: self.setup, state: Some(SystemState::Stopping) };
         self.state == Some(SystemState::Halted)
             && Millis::from(millis) > SETTLING_TIME
             && !before.can_meet(part)

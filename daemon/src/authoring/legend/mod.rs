@@ -3,6 +3,7 @@
 
 mod colors;
 mod look;
+mod sections;
 
 use std::cmp::Reverse;
 
@@ -11,54 +12,43 @@ use lumend_core::light::{LightSpec, LightState};
 use lumend_dbus::text::printable;
 
 /// One line of a light's table.
-#[derive(PartialEq)]
 struct Row {
     look: String,
     meaning: String,
 }
 
-/// Lights that have the same description and the same table, as those under a glob may.
-struct Section<'a> {
-    names: Vec<&'a str>,
-    description: &'a str,
-    rows: Vec<Row>,
-}
-
-fn sections_of(setup: &Setup) -> Vec<Section<'_>> {
+pub fn markdown(setup: &Setup) -> String {
     // The top scene comes first. When the daemon starts, the later one in the files wins a tie.
     let mut scenes: Vec<&SceneSpec> = setup.scenes.iter().rev().map(|scene| &**scene).collect();
     scenes.sort_by_key(|scene| Reverse(scene.priority));
-    let mut sections: Vec<Section<'_>> = Vec::new();
-    for light in setup.lights.iter().filter(|light| is_worth_listing(light, &scenes)) {
-        let rows = rows_of(light, &scenes, setup);
-        let description = &light.description;
-        match sections
-            .iter_mut()
-            .find(|other| other.rows == rows && other.description == description)
-        {
-            Some(section) => section.names.push(&light.name),
-            None => sections.push(Section { names: vec![&light.name], description, rows }),
-        }
-    }
-    sections
-}
+    let lights = setup.lights.iter().filter(|light| is_worth_listing(light, &scenes));
+    let sections =
+        sections::gather(lights.map(|light| (&*light.name, text_of(light, &scenes, setup))));
 
-pub fn markdown(setup: &Setup) -> String {
-    let sections = sections_of(setup);
     let mut text = String::from("# What the lights mean\n\n");
     text += match sections.is_empty() {
         true => "The configuration gives no light a look.\n",
         false => "If several lines of a table apply, the light shows the first.\n",
     };
-    for Section { names, description, rows } in sections {
-        text += &format!("\n## {}\n\n", escaped(&names.join(", ")));
-        if !description.is_empty() {
-            text += &format!("{}\n\n", escaped(description));
+    for section in sections {
+        text += &format!("\n## {}\n\n", escaped(&section.heading()));
+        if section.is_numbered() {
+            text += &format!("{} is the number in the light's name.\n\n", sections::NUMBER);
         }
-        text += "| The light is | Meaning |\n|-|-|\n";
-        for Row { look, meaning } in rows {
-            text += &format!("| {} | {} |\n", escaped(&look), escaped(&meaning));
-        }
+        text += &section.text();
+    }
+    text
+}
+
+/// A light's description and its table.
+fn text_of(light: &LightSpec, scenes: &[&SceneSpec], setup: &Setup) -> String {
+    let mut text = String::new();
+    if !light.description.is_empty() {
+        text += &format!("{}\n\n", escaped(&light.description));
+    }
+    text += "| The light is | Meaning |\n|-|-|\n";
+    for Row { look, meaning } in rows_of(light, scenes, setup) {
+        text += &format!("| {} | {} |\n", escaped(&look), escaped(&meaning));
     }
     text
 }

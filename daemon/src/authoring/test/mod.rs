@@ -54,7 +54,7 @@ pub fn run(script: &Script, config: &Config, zone: TimeZone) -> io::Result<Repor
 impl Report {
     fn take_step(&mut self, step: &Step, simulation: &mut Simulation) -> io::Result<()> {
         match &step.action {
-            Action::Set { input, reading } => simulation.set_input(input, reading)?,
+            Action::Set(readings) => simulation.set_inputs(readings)?,
             Action::Switch { scene, is_on } => simulation.switch_scene(scene, *is_on)?,
             Action::Wait(millis) => simulation.wait(*millis),
             Action::SetTime { date, time } => simulation.set_wall_clock(*date, *time),

@@ -26,11 +26,8 @@ pub struct Step {
 }
 
 pub enum Action {
-    /// An empty reading takes the input's value away.
-    Set {
-        input: String,
-        reading: String,
-    },
+    /// Each input's name, with its reading. An empty reading takes the value away.
+    Set(Vec<(String, String)>),
     Switch {
         scene: String,
         is_on: bool,
@@ -98,18 +95,34 @@ fn read_action(text: &str, setup: &Setup) -> Result<Action, String> {
     Ok(action)
 }
 
+/// Reads `NAME VALUE`, or one or more of `NAME=VALUE`.
 fn read_set(words: &mut Words<'_>, setup: &Setup) -> Result<Action, String> {
-    let name = words.word("the name of an input")?;
-    let input: &InputSpec = find("input", name, &setup.inputs, |input| &input.name)?;
-    let reading = words.rest()?;
-    if let Some(value) = reading.strip_prefix("= ") {
-        return Err(format!("leave out the =, as in: set {name} {value}"));
+    let mut readings = Vec::<(String, String)>::new();
+    while let Some((name, reading)) = words.assignment()? {
+        if readings.iter().any(|(earlier, _)| earlier == name) {
+            return Err(format!("{} is given twice", quoted(name)));
+        }
+        readings.push((name.into(), reading.into()));
     }
-    if !reading.is_empty() {
-        check_reading(input, &reading)
-            .map_err(|reason| format!("{reason}; to take its value away, write: set {name}"))?;
+    if readings.is_empty() {
+        let name = words.word("the name of an input")?;
+        let reading = words.rest()?;
+        if let Some(value) = reading.strip_prefix("= ") {
+            return Err(format!("leave out the =, as in: set {name} {value}"));
+        }
+        readings.push((name.into(), reading));
     }
-    Ok(Action::Set { input: name.into(), reading })
+    for (name, reading) in &readings {
+        let input: &InputSpec = find("input", name, &setup.inputs, |input| &input.name)?;
+        if let Some(leader) = input.leader() {
+            return Err(format!("{name} follows the input {leader}, so set that"));
+        }
+        if !reading.is_empty() {
+            check_reading(input, reading)
+                .map_err(|reason| format!("{reason}; to take its value away, write: set {name}"))?;
+        }
+    }
+    Ok(Action::Set(readings))
 }
 
 fn check_reading(input: &InputSpec, reading: &str) -> Result<(), String> {

@@ -74,7 +74,10 @@ impl Sources {
         self.due = None;
         let mut news = Vec::new();
         for input in engine.inputs() {
-            let Some(source) = &input.spec.source else { continue };
+            let is_follower = input.spec.leader().is_some();
+            let Some(source) = input.spec.source.as_ref().filter(|_| !is_follower) else {
+                continue;
+            };
             let name = &input.spec.name;
             if let Source::TimeFrom(other) = source
                 && engine.input_named(other).is_some_and(Input::is_awaited)

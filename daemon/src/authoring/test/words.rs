@@ -73,6 +73,18 @@ impl<'a> Words<'a> {
         }
     }
 
+    /// Takes `NAME=VALUE`, if that comes next. The value may be in quotes, or be missing.
+    pub fn assignment(&mut self) -> Result<Option<(&'a str, &'a str)>, String> {
+        let is_name = |name: &str| !name.starts_with('#') && !name.contains(char::is_whitespace);
+        let Some((name, rest)) = self.unread.split_once('=').filter(|(name, _)| is_name(name))
+        else {
+            return Ok(None);
+        };
+        self.unread = rest.trim_start();
+        let is_missing = rest.is_empty() || rest.starts_with(char::is_whitespace);
+        Ok(Some((name, if is_missing { "" } else { self.word("a value")? })))
+    }
+
     /// Takes a whole number. The `example` shows the rest of the line.
     pub fn count(&mut self, example: &str) -> Result<usize, String> {
         let word = self.word(&format!("a count, as in: {example}"))?;

@@ -64,7 +64,7 @@ fn search_for_a_wait_that_misses_something() {
             let millis = dice.within(0..=2500).into();
             trace(format_args!("set {input} {value}; restart: {restarts}; wait {millis}"));
             for simulation in [&mut skipping, &mut rendering] {
-                simulation.set_input(input, value).unwrap();
+                simulation.set_inputs(&[(input.into(), value.into())]).unwrap();
                 if restarts {
                     simulation.restart().unwrap();
                 }

@@ -111,32 +111,39 @@ impl Simulation {
         self.settle();
     }
 
-    /// Gives an input a reading from its source, or from a client if it has none.
-    pub fn set_input(&mut self, name: &str, reading: &str) -> io::Result<()> {
-        match self.config.setup.input(name).and_then(|input| input.source.as_ref()) {
-            Some(Source::System(_)) => return self.set_system_state(SystemState::named(reading)),
-            Some(_) => self.report_reading(name, reading),
-            None => {
-                self.require_daemon()?;
-                let now = self.now();
-                let engine = &mut self.process.pipeline.engine;
-                if let Some(id) = engine.input_named(name).map(|input| input.id) {
-                    engine.set_input(id, reading, now).map_err(io::Error::other)?;
-                }
+    /// Gives some inputs their readings. Those of clients come in one call, and those of sources in
+    /// one report.
+    pub fn set_inputs(&mut self, readings: &[(String, String)]) -> io::Result<()> {
+        let (mut of_clients, mut of_sources, mut of_system) = (Vec::new(), Vec::new(), None);
+        for (name, reading) in readings {
+            let Some(input) = self.engine().input_named(name) else { continue };
+            match self.config.setup.input(name).and_then(|input| input.source.as_ref()) {
+                Some(Source::System(_)) => of_system = Some(SystemState::named(reading)),
+                Some(_) => of_sources.push((name.clone(), reading.as_str())),
+                None => of_clients.push((input.id, reading.as_str())),
             }
         }
-        self.show_change();
-        Ok(())
+        if !of_clients.is_empty() {
+            self.require_daemon()?;
+            let now = self.now();
+            self.process.pipeline.engine.set_inputs(&of_clients, now).map_err(io::Error::other)?;
+        }
+        self.report_readings(of_sources);
+        of_system.map_or(Ok(()), |state| self.set_system_state(state))
     }
 
     /// A stage does not follow every source, and after a halt nothing follows any.
-    fn report_reading(&mut self, name: &str, reading: &str) {
-        self.sources.set(name, Ok(reading.into()));
-        let followed = self.engine().input_named(name).filter(|input| input.spec.source.is_some());
-        let news =
-            followed.filter(|_| !self.is_halted()).map(|input| (input.id, Ok(reading.into())));
+    fn report_readings(&mut self, readings: Vec<(String, &str)>) {
+        let mut news = Vec::new();
+        for (name, reading) in readings {
+            self.sources.set(&name, Ok(reading.into()));
+            let input = self.engine().input_named(&name);
+            let followed = input.filter(|input| input.spec.source.is_some() && !self.is_halted());
+            news.extend(followed.map(|input| (input.id, Ok(reading.into()))));
+        }
         let now = self.now();
         self.process.pipeline.engine.report_inputs(news, now);
+        self.show_change();
     }
 
     pub fn switch_scene(&mut self, name: &str, is_on: bool) -> io::Result<()> {

@@ -56,10 +56,8 @@ impl Simulation {
     fn report_system_state(&mut self, state: Option<SystemState>) {
         let inputs = self.config.setup.inputs.iter();
         let of_system = inputs.filter(|input| input.follows_system());
-        for name in of_system.map(|input| input.name.clone()).collect::<Vec<_>>() {
-            self.report_reading(&name, state.map_or("", SystemState::name));
-        }
-        self.show_change();
+        let reading = state.map_or("", SystemState::name);
+        self.report_readings(of_system.map(|input| (input.name.clone(), reading)).collect());
     }
 
     /// Leaves the lights to a `stage`, or else to the daemon.
