@@ -20,9 +20,14 @@ impl ConfiguredState {
         role: StateRole,
         animations: &Animations,
     ) -> Result<Self, Refusal> {
-        let before = match role {
-            StateRole::Base => LightState::initial(spec),
-            StateRole::Layer => LightState::for_layer(spec),
+        // A color switches the light on, as it does in a scene. The brightness is not added to the
+        // patch, where it would count as an edit.
+        let has_color =
+            patch.color.is_some() || patch.intensity.is_some() || patch.pixels.is_some();
+        let before = if role == StateRole::Layer || has_color {
+            LightState::for_layer(spec)
+        } else {
+            LightState::initial(spec)
         };
         Ok(Self { state: patch.applied(&before, spec, role, animations)?, patch })
     }

@@ -18,13 +18,6 @@ pub fn at_start(
     animations: &Animations,
 ) -> Result<Option<Box<ConfiguredState>>> {
     let start = read(table, light, StateRole::Base, Patch::default(), animations)?;
-    let color_key = ["color", "intensity", "pixels"].into_iter().find_map(|key| table.get(key));
-    if let Some(key) = color_key
-        && start.patch().brightness.is_none()
-        && start.state().brightness == 0
-    {
-        key.warn("the light starts with a brightness of 0, so this does not show; add brightness = \"100%\", or brightness = 0 if it is meant to start dark");
-    }
     Ok((!start.patch().keys().is_empty()).then(|| start.into()))
 }
 

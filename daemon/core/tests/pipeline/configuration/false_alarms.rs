@@ -67,17 +67,6 @@ fn a_timeout_is_for_a_marker_that_is_there() {
 }
 
 #[test]
-fn a_color_that_no_brightness_lights_gets_a_warning() {
-    let count = |keys: &str| {
-        let text = board("").replace("[input.a]", keys);
-        warnings_of(|| drop(config(&text))).len()
-    };
-    let dark = ["color = \"red\"", "intensity = [1, 2, 3]"];
-    let meant = ["color = \"red\"\nbrightness = 0", "color = \"red\"\neffect = \"timer\"", ""];
-    assert_eq!((dark.map(count), meant.map(count)), ([1; 2], [0; 3]));
-}
-
-#[test]
 fn a_warning_of_a_missing_value_does_not_hide_that_of_a_wrong_one() {
     let warnings = warnings_of(|| {
         Rig::new(&board("[scene.s]\nactive = true\nleds.rgb.color = \"{a}\""))

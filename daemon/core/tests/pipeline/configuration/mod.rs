@@ -9,6 +9,7 @@ mod first_frame;
 mod followers;
 mod history;
 mod inputs;
+mod meaning;
 mod placeholders;
 mod products;
 mod recipes;
