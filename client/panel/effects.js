@@ -65,9 +65,11 @@ export function effectControls(light, table, editor) {
       const isFlag = control instanceof HTMLInputElement && control.type === "checkbox";
       const value = isFlag ? String(control.checked) : control.value.trim();
       const isOmitted = value === "" || (isFlag && !control.checked && !control.defaultChecked);
+      // The field's label has promised milliseconds, and the daemon refuses some bare times.
+      const unit = field.unit === "ms" && /^\d+$/.test(value) ? "ms" : "";
       return isOmitted || replaced.includes(field.key)
         ? []
-        : [isLeading(field) ? value : `${field.key}=${value.replaceAll(" ", "")}`];
+        : [isLeading(field) ? value : `${field.key}=${value.replaceAll(" ", "")}${unit}`];
     });
     send([menu.value, ...words].join(" "));
   };

@@ -24,13 +24,12 @@ pub fn parse_millis(text: &str) -> Result<u32, String> {
 
 /// Refuses a bare number so small that it was probably meant as seconds.
 pub fn require_unit(text: &str) -> Result<(), String> {
-    missing_unit_warning(text).map_or(Ok(()), Err)
-}
-
-/// Returns a warning if `text` is a bare number so small that it was probably meant as seconds.
-pub fn missing_unit_warning(text: &str) -> Option<String> {
-    let number = text.trim().parse::<u32>().ok().filter(|number| (1..100).contains(number))?;
-    Some(format!("{number} means {number} ms; write \"{number}s\" for seconds, or \"{number}ms\""))
+    match text.trim().parse::<u32>() {
+        Ok(number @ 1..100) => Err(format!(
+            "{number} means {number} ms; write \"{number}s\" for seconds, or \"{number}ms\""
+        )),
+        _ => Ok(()),
+    }
 }
 
 #[test]

@@ -45,7 +45,7 @@ async fn a_following_proxy_hears_changes_and_signals() {
     let mut changes = led.receive_brightness_changed().await;
     let mut finishes = led.receive_finished().await.unwrap();
     lumend
-        .apply([("green:status", State::new().brightness(9).effect("breathe rise=1 until=on"))])
+        .apply([("green:status", State::new().brightness(9).effect("breathe rise=1ms until=on"))])
         .await
         .unwrap();
     finishes.next().await.unwrap();

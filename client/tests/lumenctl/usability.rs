@@ -44,9 +44,6 @@ fn what_cannot_be_seen_gets_a_note() {
         ("list", "set duo -c red", "cannot mix red from green and amber, and stays dark"),
         ("list", "set logo -e 'netdev device=lo,absent0'", "no network device absent0"),
         ("list", "claim logo -e mmc99 --for 1s", "no disk mmcblk99"),
-        ("list", "set logo on --fade 2", "write \"2s\" for seconds"),
-        ("list", "claim logo --for 3", "write \"3s\" for seconds"),
-        ("list", "set logo -e 'breathe period=4'", "write \"4s\" for seconds"),
         ("set logo off -c black", "set logo on", "its color is black"),
         ("chip glow --enabled off", "scene fault on", "--enabled on"),
     ];
@@ -74,6 +71,17 @@ fn what_cannot_be_seen_gets_a_note() {
             "no network device absent0",
         ],
     );
+}
+
+#[test]
+fn a_bare_time_that_may_be_meant_as_seconds_is_refused() {
+    let daemon = start();
+    for command in ["set logo on --fade 2", "claim logo --for 2", "set logo -e 'breathe period=2'"]
+    {
+        let error = daemon.shell(&format!("lumenctl {command}")).err();
+        assert_contains(&error, &["write \"2s\" for seconds"]);
+    }
+    assert_eq!(sh(&daemon, "lumenctl get logo brightness"), "0");
 }
 
 #[test]

@@ -97,7 +97,7 @@ async fn a_transparent_claim_with_once_outlasts_its_caller_and_then_ends() {
     let info = &lumend.snapshot().await.unwrap().claims[0];
     assert!(info.priority == 3 && info.remaining_ms > 3_000_000 && info.states["ring"].transparent);
 
-    let short = [("ring".into(), State::new().effect("transient duration=5"))].into();
+    let short = [("ring".into(), State::new().effect("transient duration=5ms"))].into();
     lumend.claim_with_id(&id).await.unwrap().update(&short).await.unwrap();
     eventually([0, 0, 255, 0, 0, 255], async || shown(&lumend, "ring").await).await;
     assert!(lumend.snapshot().await.unwrap().claims.is_empty());

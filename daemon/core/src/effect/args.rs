@@ -8,7 +8,7 @@ use std::fmt::{self, Display, Write};
 use std::num::IntErrorKind;
 use std::ops::RangeInclusive;
 
-use lumend_dbus::duration::parse_millis;
+use lumend_dbus::duration::{parse_millis, require_unit};
 use lumend_dbus::text::{self, quoted};
 use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
@@ -154,7 +154,9 @@ impl<'a> Args<'a> {
 
     /// Reads the `period` key, which must be at least 1 ms.
     pub fn period(&mut self, default: u32) -> Result<Millis, Refusal> {
-        self.value_in_range("period", Ms(default), Ms(1)..=Ms(u32::MAX)).map(Millis::from)
+        let range = LongMs(1)..=LongMs(u32::MAX);
+        let LongMs(period) = self.value_in_range("period", LongMs(default), range)?;
+        Ok(period.into())
     }
 
     pub fn is_synced(&self) -> Result<bool, Refusal> {
@@ -228,6 +230,26 @@ impl Display for Ms {
 impl From<Ms> for Millis {
     fn from(ms: Ms) -> Self {
         ms.0.into()
+    }
+}
+
+/// A duration in milliseconds that is seldom short, such as a `period`. A small number could be
+/// meant as seconds, so it is read and written only with its unit.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct LongMs(pub u32);
+
+impl ArgValue for LongMs {
+    fn parse(text: &str) -> Result<Self, String> {
+        require_unit(text)?;
+        parse_millis(text).map(Self)
+    }
+}
+
+impl Display for LongMs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = self.0.to_string();
+        let unit = if require_unit(&number).is_err() { "ms" } else { "" };
+        write!(f, "{number}{unit}")
     }
 }
 

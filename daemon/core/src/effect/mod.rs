@@ -16,7 +16,6 @@ mod waveform;
 use std::fmt;
 use std::sync::Arc;
 
-use lumend_dbus::duration::missing_unit_warning;
 use lumend_dbus::text;
 use lumend_hardware::frame::Trigger;
 use lumend_hardware::refusal::Refusal;
@@ -212,16 +211,9 @@ impl Effect {
         OVERHEAD + self.full_form().len() + prototype.memory_bytes()
     }
 
-    /// Returns a warning for each likely mistake in a valid effect: a time that lacks its unit, or
-    /// a device that does not exist. `typed` is the text that the effect was parsed from.
-    pub fn doubts(&self, typed: &str, context: &EffectContext) -> Vec<String> {
-        // For these keys, nobody means only a few milliseconds.
-        const LONG_TIMES: [&str; 4] = ["period", "duration", "rise", "fall"];
-        let pairs = typed.split_whitespace().filter_map(|word| word.split_once('='));
-        let mut long_times = pairs.filter(|(key, _)| LONG_TIMES.contains(key));
-        let mut doubts =
-            Vec::from_iter(long_times.find_map(|(_, time)| missing_unit_warning(time)));
-
+    /// Returns a warning for each device that the effect follows and that does not exist.
+    pub fn doubts(&self, context: &EffectContext) -> Vec<String> {
+        let mut doubts = Vec::new();
         let Some(prototype) = self.prototype() else { return doubts };
         for device in prototype.missing_devices(context) {
             let hint = match device.contains(['[', '{']) {

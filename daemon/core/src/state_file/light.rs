@@ -3,6 +3,7 @@
 
 use std::ops::Not;
 
+use lumend_dbus::duration::require_unit;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Light;
@@ -68,6 +69,7 @@ impl From<ConfiguredKeys> for Patch {
     fn from(keys: ConfiguredKeys) -> Self {
         let ConfiguredKeys { brightness, scale, effect, color, intensity, pixels, text, dots } =
             keys;
+        let effect = effect.as_deref().map(with_time_units);
         Self { brightness, scale, effect, color, intensity, pixels, text, dots, ..Self::default() }
     }
 }
@@ -109,6 +111,7 @@ impl SavedLight {
 
     pub fn snapshot(&self, spec: &LightSpec) -> StateSnapshot {
         let Self { brightness, scale, effect, intensity, pixels, text, dots, .. } = self.clone();
+        let effect = effect.as_deref().map(with_time_units);
         let values =
             Patch { brightness, scale, effect, intensity, pixels, text, dots, ..Patch::default() };
         let Some(max_brightness) = self.max_brightness else { return from_format_1(values, spec) };
@@ -125,6 +128,23 @@ impl SavedLight {
         };
         StateSnapshot { units, values, on_brightness: self.on_brightness }
     }
+}
+
+/// Turns `spin period=50`, which releases before 0.2.0 saved, into `spin period=50ms`.
+fn with_time_units(effect: &str) -> String {
+    // The other keys of a kernel trigger are files, which get their value as it is.
+    let keys: &[&str] = if effect.starts_with("kernel ") {
+        &["duration"]
+    } else {
+        &["duration", "period", "rise", "fall"]
+    };
+    let with_unit = |word: &str| match word.split_once('=') {
+        Some((key, time)) if keys.contains(&key) && require_unit(time).is_err() => {
+            format!("{word}ms")
+        }
+        _ => word.into(),
+    };
+    effect.split(' ').map(with_unit).collect::<Vec<_>>().join(" ")
 }
 
 /// Converts an entry of format 1, which has no units. Its values are assumed to be for the light as

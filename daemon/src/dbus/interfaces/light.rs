@@ -220,7 +220,7 @@ fn describe_effect(call: &mut Call<'_>) -> Result<(), Refusal> {
         effect.has_own_picture().then_some("picture"),
     ];
     let draws: Vec<_> = parts.into_iter().flatten().collect();
-    let doubts = effect.doubts(text, engine.effect_context());
+    let doubts = effect.doubts(engine.effect_context());
     call.reply((draws, doubts))
 }
 

@@ -3,14 +3,10 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use lumend_dbus::duration::{missing_unit_warning, parse_millis};
-
-use crate::terminal::output::warn;
+use lumend_dbus::duration::{parse_millis, require_unit};
 
 pub fn duration(text: &str) -> Result<Duration, String> {
-    if let Some(warning) = missing_unit_warning(text) {
-        warn(&warning);
-    }
+    require_unit(text)?;
     parse_millis(text).map(|millis| Duration::from_millis(millis.into()))
 }
 

@@ -76,7 +76,7 @@ fn refresh(node: &Node) -> Result<Option<Duration>> {
     if node.is_word("off") {
         return Ok(None);
     }
-    match node.millis()? {
+    match node.duration()? {
         short @ ..20 => node.fail(format!(
             "{short} ms would hog the bus; use 20 ms or more, such as \"10s\", or \"off\""
         )),

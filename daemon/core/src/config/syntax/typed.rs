@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use lumend_dbus::duration::{missing_unit_warning, parse_millis};
+use lumend_dbus::duration::{parse_millis, require_unit};
 use lumend_dbus::text::{choose, quoted};
 
 use crate::config::{Node, Result, Value};
@@ -94,22 +94,14 @@ impl Node {
         u32::try_from(number).map_err(|_| self.error(format!("{number} is out of range")))
     }
 
-    pub fn millis(&self) -> Result<u32> {
-        match &self.value {
-            Value::Text(_) => self.parsed(parse_millis),
-            Value::Integer(_) => self.integer(0..=u32::MAX),
-            _ => self.expected("milliseconds, or a duration such as \"1.5s\""),
-        }
-    }
-
-    /// As [`Self::millis`], but warns of a bare number that was probably meant as seconds.
+    /// Reads a duration in milliseconds. Refuses a bare number that was probably meant as seconds.
     pub fn duration(&self) -> Result<u32> {
-        if let Value::Integer(number) = self.value
-            && let Some(warning) = missing_unit_warning(&number.to_string())
-        {
-            self.warn(warning);
-        }
-        self.millis()
+        let text = match &self.value {
+            Value::Text(text) => text.clone(),
+            Value::Integer(_) => self.integer(0..=u32::MAX)?.to_string(),
+            _ => return self.expected("milliseconds, or a duration such as \"1.5s\""),
+        };
+        require_unit(&text).and_then(|()| parse_millis(&text)).map_err(|reason| self.error(reason))
     }
 
     /// Reads a text that must be one of the `choices`, in any letter case.

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use lumend_dbus::duration::parse_millis;
+use lumend_dbus::duration::{parse_millis, require_unit};
 use lumend_dbus::text::quoted;
 
 use super::Scene;
@@ -139,6 +139,7 @@ impl FilledIn {
     fn fill(&mut self, slot: &Slot<'_>, text: &str) -> Result<(), String> {
         let Slot { scene, placeholder: Placeholder { key, .. }, light, animations } = *slot;
         let Some(light) = light else {
+            require_unit(text)?;
             let millis = Some(parse_millis(text)?).filter(|&millis| millis > 0);
             if millis.is_none() && scene.has_event() && !scene.lifetime.once {
                 return Err("with a timeout of 0 the scene would never end".into());

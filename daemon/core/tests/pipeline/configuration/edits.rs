@@ -157,7 +157,7 @@ fn a_finite_effect_at_start_is_not_taken_for_a_clients_doing() {
             &if more.contains('7') {
                 more.into()
             } else {
-                format!("effect = \"transient duration=50\"\n{more}")
+                format!("effect = \"transient duration=50ms\"\n{more}")
             },
         )
     });

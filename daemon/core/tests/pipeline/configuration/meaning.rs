@@ -56,3 +56,36 @@ fn a_new_color_lights_a_light_unless_a_client_has_switched_it_off() {
     });
     assert_eq!(warnings, [""; 0]);
 }
+
+#[test]
+fn a_bare_time_that_may_be_meant_as_seconds_is_refused() {
+    let cases = [
+        "timeout = 30",
+        "timeout = \"30\"",
+        "file = \"/run/a\"\npoll = 30",
+        "[chip.d]\nmodel = \"sn3218\"\nbus = 1\nrefresh = 30",
+        "[scene.s]\nleds.c_1.fade = 30",
+        "[scene.s]\nleds.c_1.effect = \"breathe Rise=30\"",
+        "[scene.s]\nleds.c_1.effect = \"transient duration=30\"",
+        "[scene.s]\nleds.rgb.effect = \"rainbow period=30\"",
+    ];
+    for keys in cases {
+        assert_refused(&board(keys), "write \"30s\" for seconds");
+    }
+    for keys in ["timeout = \"{a}\"\nleds.c_1 = {}", "leds.c_1.effect = \"breathe period={a}\""] {
+        let mut rig = Rig::new(&board(&format!("[scene.s]\nactive = true\n{keys}")));
+        rig.set_input("a", "30");
+        assert_contains(&rig.engine.input_named("a").unwrap().last_error(), &["write \"30s\""]);
+    }
+}
+
+#[test]
+fn a_short_time_reads_back_with_its_unit() {
+    let mut rig = Rig::new(&board(""));
+    for text in ["breathe period=120", "rainbow period=50ms", "transient duration=99ms"] {
+        rig.set("rgb", effect(text));
+        let read_back = rig.light("rgb").base().effect.to_string();
+        assert_contains(&read_back, &["ms"]);
+        rig.set("rgb", effect(&read_back));
+    }
+}

@@ -90,10 +90,10 @@ fn an_edited_effect_plays_though_the_old_one_had_finished_and_the_new_one_begins
         );
         chip("3236a", &format!("[input.a]\ndefault = 9\n{scene}"))
     };
-    let mut rig = Rig::new(&board("transient duration=70"));
+    let mut rig = Rig::new(&board("transient duration=70ms"));
     rig.wait(100);
     rig.set_input("a", "0");
-    rig.reload(&board("transient duration=80"));
+    rig.reload(&board("transient duration=80ms"));
     rig.set_input("a", "30");
     assert_eq!(rig.shown("c_1"), [30]);
 }

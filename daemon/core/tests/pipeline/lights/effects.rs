@@ -93,7 +93,7 @@ fn a_finite_effect_finishes_and_leaves_a_steady_state() {
         ("pattern 0 100 128 0 repeat=3", 300, 128),
         ("pattern 51 100 255 100 repeat=1", 200, 51),
         ("breathe delay=5 rise=100 until=on", 105, 255),
-        ("breathe rise=100 hold=10 fall=50 off=999 until=off", 160, 0),
+        ("breathe rise=100 hold=10 fall=50ms off=999 until=off", 160, 0),
     ];
     for (text, end, level) in cases {
         let mut rig = running("c_1", text);
@@ -236,8 +236,8 @@ fn an_effect_reads_back_in_full() {
         ("oneshot", "oneshot delay_on=100 delay_off=100 invert=false"),
         ("breathe", "breathe delay=0 rise=1040 hold=0 fall=1040 off=0 engine=auto"),
         (
-            "breathe sync period=5",
-            "breathe delay=0 rise=2 hold=0 fall=3 off=0 engine=auto sync=true",
+            "breathe sync period=5ms",
+            "breathe delay=0 rise=2ms hold=0 fall=3ms off=0 engine=auto sync=true",
         ),
         ("pattern 0 1s 255 0", "pattern 0 1000 255 0 repeat=-1"),
         ("netdev device=eth0", "netdev device=eth0 link=true rx=true tx=true interval=50"),

@@ -102,7 +102,7 @@ fn asking_for_a_fade_again_does_not_put_off_its_end() {
 }
 
 const SCENE: &str = "[scene.s]\nrestore = true\nleds.c_1 = { fade = \"300ms\" }\n\
-    leds.c_2 = { brightness = 2 }\nleds.c_3 = { effect = \"transient duration=50\" }\n";
+    leds.c_2 = { brightness = 2 }\nleds.c_3 = { effect = \"transient duration=50ms\" }\n";
 
 #[test]
 fn a_restored_scene_does_not_fade_in_again() {

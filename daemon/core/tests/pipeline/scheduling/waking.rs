@@ -13,8 +13,8 @@ const RGB: &str = "[led.rgb]\noutputs = \"c:4-6\"\ncolors = [\"red\", \"green\",
 #[test]
 fn a_brightness_set_just_after_a_finite_effect_has_ended_stays() {
     let mut rig = Rig::new(&chip("3236a", ""));
-    rig.set("c_1", effect("transient duration=3"));
-    let claim = rig.claim("c_2", effect("transient duration=3"), 0);
+    rig.set("c_1", effect("transient duration=3ms"));
+    let claim = rig.claim("c_2", effect("transient duration=3ms"), 0);
     rig.wait_between_ticks(4);
     rig.set_between_ticks("c_1", brightness(9));
     rig.pipeline
@@ -30,7 +30,7 @@ fn a_brightness_set_just_after_a_finite_effect_has_ended_stays() {
 fn what_is_shorter_than_a_frame_shows_for_one() {
     let flashes: [fn(&mut Rig); 3] = [
         |rig| rig.pipeline.engine.shoot(rig.engine.find_light("c_1").unwrap(), rig.now()).unwrap(),
-        |rig| rig.set_between_ticks("c_1", effect("transient duration=10")),
+        |rig| rig.set_between_ticks("c_1", effect("transient duration=10ms")),
         |rig| {
             let patches = rig.patches([("c_1", Patch::default())]);
             rig.pipeline

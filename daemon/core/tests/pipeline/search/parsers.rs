@@ -61,7 +61,7 @@ fn strip_on(model: &str) -> LightInfo {
     }
 }
 
-const TIME: &str = "(0|0|1|2|260|1040|4294967295|1[.]5s|0ms)";
+const TIME: &str = "(0|0|1ms|2|260|1040|4294967295|1[.]5s|0ms)";
 
 /// Generates effects that are mostly valid, with values at the edges of their ranges.
 fn plausible_effect() -> impl Strategy<Value = String> {

@@ -11,6 +11,7 @@ use lumend_hardware::drivers::kernel_led::NO_TRIGGER;
 use lumend_hardware::frame::Trigger;
 use lumend_hardware::refusal::Refusal;
 
+use crate::effect::args::{ArgValue, LongMs};
 use crate::effect::{Args, EffectDefinition, Key, KeyKind, LightInfo, Parsed, Waveform};
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -55,23 +56,33 @@ fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
         if trigger.settings.iter().any(|(earlier, _)| earlier == file) {
             return Err(Refusal::invalid(format!("{file} is given twice")));
         }
-        let value = to_sysfs(file, value).map_err(|reason| Refusal::invalid(reason).about(file))?;
+        let value =
+            full_form(file, value).map_err(|reason| Refusal::invalid(reason).about(file))?;
         args.record(file, &value);
-        // The kernel wants a pattern with spaces. Those would end the word, so users write commas.
-        let text = if file.ends_with("pattern") { value.replace(',', " ") } else { value };
-        trigger.settings.push((file.into(), text));
+        trigger.settings.push((file.into(), to_sysfs(file, &value)));
     }
     Ok(Box::new(Kernel { trigger: Arc::new(trigger) }))
 }
 
-/// Converts values such as `true` and `2s`, which other effects accept, to plain numbers.
-fn to_sysfs(file: &str, value: &str) -> Result<String, String> {
+/// Converts values such as `true` and `2s`, which other effects accept, to numbers.
+fn full_form(file: &str, value: &str) -> Result<String, String> {
     Ok(match (file, value) {
-        ("delay_on" | "delay_off" | "interval" | "duration", _) => parse_millis(value)?.to_string(),
+        ("delay_on" | "delay_off" | "interval", _) => parse_millis(value)?.to_string(),
+        ("duration", _) => LongMs::parse(value)?.to_string(),
         (_, "true") => "1".into(),
         (_, "false") => "0".into(),
         _ => value.into(),
     })
+}
+
+/// Returns the text to write to a `file`, for a `value` in its full form.
+fn to_sysfs(file: &str, value: &str) -> String {
+    match file {
+        "duration" => value.trim_end_matches("ms").into(),
+        // The kernel wants a pattern with spaces. Those would end the word, so users write commas.
+        _ if file.ends_with("pattern") => value.replace(',', " "),
+        _ => value.into(),
+    }
 }
 
 /// The waveform is steady. Its level is the brightness at which the trigger lights the LED.

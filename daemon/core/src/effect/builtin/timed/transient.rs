@@ -3,7 +3,7 @@
 
 use lumend_hardware::clock::Millis;
 
-use crate::effect::args::Ms;
+use crate::effect::args::LongMs;
 use crate::effect::{Args, EffectDefinition, Ending, Key, LightInfo, Parsed, Waveform, any_light};
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
@@ -18,7 +18,8 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 };
 
 fn parse(args: &mut Args<'_>, _: &LightInfo) -> Parsed {
-    Ok(Box::new(Transient { duration: args.required::<Ms>("duration", "2s")?.into() }))
+    let LongMs(duration) = args.required("duration", "2s")?;
+    Ok(Box::new(Transient { duration: duration.into() }))
 }
 
 #[derive(Clone, Debug)]

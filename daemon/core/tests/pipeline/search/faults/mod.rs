@@ -27,7 +27,7 @@ const EFFECTS: [&str; 23] = [
     "rainbow period=300",
     "none",
     "timer delay_on=20 delay_off=30",
-    "transient duration=80",
+    "transient duration=80ms",
     "breathe",
     "breathe",
     "breathe period=520 off=260",

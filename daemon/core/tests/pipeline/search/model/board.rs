@@ -153,8 +153,8 @@ impl Scene {
                 self.when()
                     .map_or("restore = true\n".into(), |when| format!("when = \"{when}\"\n")),
             ),
-            timeout_ms.map(|millis| format!("timeout = {millis}\n")),
-            fade_out_ms.map(|millis| format!("fade-out = {millis}\n")),
+            timeout_ms.map(|millis| format!("timeout = \"{millis}ms\"\n")),
+            fade_out_ms.map(|millis| format!("fade-out = \"{millis}ms\"\n")),
             self.dim.map(|(factor, millis)| format!("dim = {factor:?}\nfade = {millis}\n")),
         ];
         keys.into_iter().flatten().collect()
@@ -276,7 +276,7 @@ impl Board {
                         }
                     }),
                     request.wave.map(|wave| format!("effect = {:?}\n", wave.text(0))),
-                    Some(format!("fade = {}\n", request.fade.unwrap_or(0))),
+                    Some(format!("fade = \"{}ms\"\n", request.fade.unwrap_or(0))),
                     request.transparent.map(|is_so| format!("transparent = {is_so}\n")),
                     request.has_text.map(|_| "text = \"8\"\n".into()).filter(|_| light == MATRIX),
                 ];

@@ -44,7 +44,7 @@ impl Wave {
             Self::Notice => "play notice".into(),
             Self::Beacon(speed) => format!("play beacon speed={speed}"),
             Self::Timer(half) => format!("timer delay_on={half} delay_off={half}"),
-            Self::Transient(length) => format!("transient duration={length}"),
+            Self::Transient(length) => format!("transient duration={length}ms"),
             Self::Twice(part) => {
                 format!("timer delay={part} delay_on={part} delay_off={part} repeat=2")
             }

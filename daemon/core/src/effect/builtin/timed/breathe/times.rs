@@ -6,6 +6,7 @@ use lumend_hardware::frame::breath::{Breath, BreathSupport, Ramps, Until, Wanted
 use lumend_hardware::refusal::Refusal;
 
 use crate::effect::Args;
+use crate::effect::args::LongMs;
 
 const DEFAULT_RAMP_MS: u32 = 1040;
 const UNTIL: [(&str, Until); 2] = [("on", Until::On), ("off", Until::Off)];
@@ -29,13 +30,14 @@ impl Times {
                 return Err(Refusal::invalid(message));
             }
         }
-        let millis = |key| args.get_with(key, parse_millis);
-        let period = millis("period")?.unwrap_or(2 * DEFAULT_RAMP_MS);
+        let LongMs(period) = args.get("period")?.unwrap_or(LongMs(2 * DEFAULT_RAMP_MS));
+        let LongMs(rise) = args.get("rise")?.unwrap_or(LongMs(period / 2));
+        let LongMs(fall) = args.get("fall")?.unwrap_or(LongMs(period.div_ceil(2)));
         Ok(Self {
             delays: read_list(args, "delay", colors)?,
-            rise: millis("rise")?.unwrap_or(period / 2),
-            hold: millis("hold")?.unwrap_or(0),
-            fall: millis("fall")?.unwrap_or(period.div_ceil(2)),
+            rise,
+            hold: args.get_with("hold", parse_millis)?.unwrap_or(0),
+            fall,
             offs: read_list(args, "off", colors)?,
             until: args.get_choice("until", &UNTIL)?,
         })
@@ -45,9 +47,9 @@ impl Times {
     pub fn record(&self, args: &mut Args<'_>) {
         let list = |times: &[u32]| Vec::from_iter(times.iter().map(u32::to_string)).join(",");
         args.record("delay", list(&self.delays));
-        args.record("rise", self.rise);
+        args.record("rise", LongMs(self.rise));
         args.record("hold", self.hold);
-        args.record("fall", self.fall);
+        args.record("fall", LongMs(self.fall));
         args.record("off", list(&self.offs));
         if let Some(until) = self.until {
             args.record_choice("until", &UNTIL, until);
