@@ -96,6 +96,9 @@ impl State {
         }
         values.extend(later.clone());
         values.remove("Fade");
+        if effect_name(values).as_deref() == Some("off") {
+            values.insert("Brightness", 0u32.into());
+        }
         if is_off(values) {
             values.remove("Effect");
         }

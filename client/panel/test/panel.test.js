@@ -41,8 +41,8 @@ test("every effect can be chosen, and takes its own fields back", async (t) => {
       const [chosen] = await Promise.all([answer(), controls.getByLabel("Effect").selectOption(effect)]);
       assert.ok(chosen.ok(), `${effect}: ${await chosen.text()}`);
       const full = lumenctl("get", light, "effect");
-      assert.equal(full.split(" ")[0], effect);
-      if (!["none", "default-on", "transient"].includes(effect)) {
+      assert.equal(full.split(" ")[0], effect === "off" ? "none" : effect);
+      if (!["none", "default-on", "off", "transient"].includes(effect)) {
         await eventually(() => tile(light).locator("small").textContent(), `100% · ${effect}`);
         await eventually(() => controls.getAttribute("aria-busy"), "false");
         const [resent] = await Promise.all([

@@ -61,6 +61,8 @@ async fn a_returning_claim_comes_back_as_its_updates_left_it() {
             ("ring", new().brightness(4)),
         ],
         vec![("ring", new().effect("default-on"))],
+        vec![("ring", new().effect("off"))],
+        vec![("ring", new().brightness(4))],
     ];
     let claims = async || {
         let claims = lumend.snapshot().await.unwrap().claims;

@@ -6,7 +6,8 @@ pub fn likely_effect(word: &str) -> Option<&'static str> {
     match &*word.to_ascii_lowercase() {
         "blink" | "blinking" | "flash" | "strobe" => Some("timer"),
         "pulse" | "fade" | "glow" => Some("breathe"),
-        "off" | "solid" | "static" | "steady" => Some("none"),
+        "solid" | "static" | "steady" => Some("none"),
+        "dark" | "black" => Some("off"),
         "on" => Some("default-on"),
         "comet" | "rotate" => Some("spin"),
         "progress" | "bar" => Some("meter"),

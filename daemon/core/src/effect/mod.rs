@@ -26,7 +26,7 @@ pub use self::args::{Args, Fraction};
 pub use self::builtin::EFFECTS;
 use self::builtin::spatial::play;
 use self::builtin::system::{kernel, netdev};
-use self::builtin::timed::{default_on, timer};
+use self::builtin::timed::{default_on, off, timer};
 pub use self::context::{
     CpuTime, DiskOperations, EffectContext, IdleComputer, Link, Packets, System,
 };
@@ -151,6 +151,11 @@ impl Effect {
     /// Whether starting this effect sets Brightness to the maximum.
     pub fn is_full_on(&self) -> bool {
         self.name() == default_on::DEFINITION.name
+    }
+
+    /// Whether starting this effect sets Brightness to 0.
+    pub fn is_off(&self) -> bool {
+        self.name() == off::DEFINITION.name
     }
 
     /// Whether this effect only moves a picture, so that ending it leaves the light lit.

@@ -118,7 +118,11 @@ impl Patch {
             return Err(Refusal::invalid(message));
         }
         state.set_brightness(brightness);
-        if brightness == 0 {
+        if state.effect.is_off() {
+            state.set_brightness(0);
+            state.explicit_keys |= StateKeys::BRIGHTNESS;
+        }
+        if state.brightness == 0 {
             state.effect = Effect::default();
         }
         Ok(())

@@ -23,6 +23,7 @@ pub const EFFECTS: &[EffectDefinition] = &[
     spatial::meter::DEFINITION,
     spatial::scroll::DEFINITION,
     timed::default_on::DEFINITION,
+    timed::off::DEFINITION,
     spatial::play::DEFINITION,
     system::kernel::DEFINITION,
 ];

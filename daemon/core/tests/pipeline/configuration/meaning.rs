@@ -89,3 +89,20 @@ fn a_short_time_reads_back_with_its_unit() {
         rig.set("rgb", effect(&read_back));
     }
 }
+
+#[test]
+fn the_effect_off_is_dark_whatever_the_brightness() {
+    let mut rig = Rig::new(&board(
+        "map = { up = \"none\", down = \"off\" }\n\
+         [scene.s]\nactive = true\nleds.c_1 = { brightness = 9, effect = \"{a}\" }",
+    ));
+    for (reading, shown) in [("up", 9), ("down", 0), ("up", 9)] {
+        rig.set_input("a", reading);
+        assert_eq!(rig.shown("c_1"), [shown]);
+    }
+    rig.set("c_2", effect("timer"));
+    rig.set("c_2", effect("off"));
+    assert_eq!((rig.shown("c_2"), rig.engine.next_due()), (vec![0], None));
+    rig.set("c_2", brightness(7));
+    assert_eq!(rig.shown("c_2"), [7]);
+}

@@ -73,7 +73,7 @@ fn plausible_effect() -> impl Strategy<Value = String> {
 format!("pattern( (red|#00f|000|0000ff|31) {TIME}){{1,3}}( repeat=1)?"),
         format!("transient duration={TIME}"),
 format!("timer( delay(_on|_off)?={TIME})? count=(0|1|3|1000)( pause={TIME})?( repeat=(1|4294967295))?"),
-        "heartbeat( invert)?|cpu( core=1)?|disk-activity( device=sda)?( read)?|none|default-on|mmc0|cpu1".into(),
+        "heartbeat( invert)?|cpu( core=1)?|disk-activity( device=sda)?( read)?|none|default-on|off|mmc0|cpu1".into(),
         format!("pattern( (0|1|31) {TIME}){{1,4}}( repeat=(-1|1|4294967295))?"),
         format!("breathe( delay={TIME}(,{TIME},{TIME})?)?( rise={TIME})?( hold={TIME})?( fall={TIME})?( off={TIME})?( until=(on|off))?( engine=(chip|software))?"),
         format!("(breathe|rainbow) period={TIME}"),

@@ -3,6 +3,7 @@
 pub mod blink_code;
 pub mod breathe;
 pub mod default_on;
+pub mod off;
 pub mod oneshot;
 pub mod pattern;
 pub mod timer;

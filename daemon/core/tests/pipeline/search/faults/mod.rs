@@ -22,7 +22,7 @@ use super::dice::{Dice, search, trace};
 use super::follower::Follower;
 use crate::rig::{ABSENT, Rig, config, current, is_given_back};
 
-const EFFECTS: [&str; 23] = [
+const EFFECTS: [&str; 24] = [
     "meter value=0.6",
     "rainbow period=300",
     "none",
@@ -42,6 +42,7 @@ const EFFECTS: [&str; 23] = [
     "breathe period=520 repeat=2",
     "chase reverse background=white repeat=3",
     "default-on",
+    "off",
     "play candle smooth",
     "play notice speed=4",
     "play sos speed=20 offset=1",
