@@ -86,3 +86,18 @@ fn lights_that_differ_only_in_their_numbers_share_a_table() {
     lumend_testbed::assert_contains(&legend, &parts);
     assert_eq!(legend.matches("## ").count(), 2, "{legend}");
 }
+
+#[test]
+fn the_effect_off_is_called_dark() {
+    let product = product(
+        r#"[input.link]
+        map = { busy = "timer", down = "off" }
+        [scene.net]
+        leds.status = { color = "red", effect = "{link}" }
+        [scene.quiet]
+        leds.status = { color = "{tint}", effect = "off" }
+        [input.tint]"#,
+    );
+    let legend = product.lumend(&["--legend"]).ok();
+    assert_contains(&legend, &["| dark | quiet |", "| red, blinking or dark (by link) | net |"]);
+}

@@ -188,7 +188,22 @@ impl Effect {
     /// Describes the effect for `--legend`, as in "blinking fast". A steady light gives "".
     pub fn in_words(&self) -> String {
         let Some(prototype) = self.prototype() else { return String::new() };
+        if prototype.is_never_lit() {
+            return "dark".into();
+        }
         prototype.in_words().unwrap_or_else(|| format!("with the effect {}", self.name()))
+    }
+
+    /// Refuses an effect that is dark though it is not `off`. This is only for the configuration. A
+    /// client or an input may well compute a time of 0, which the kernel accepts too.
+    pub fn require_light(&self) -> Result<(), String> {
+        if !self.prototype().is_some_and(Waveform::is_never_lit) {
+            return Ok(());
+        }
+        Err(format!(
+            "{} is never lit; change its values, or write \"off\" for a dark light",
+            text::quoted(self.full_form())
+        ))
     }
 
     pub fn has_own_colors(&self) -> bool {

@@ -64,6 +64,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Whether the effect's keys keep it from ever lighting anything, as `timer delay_on=0` does.
+    fn is_never_lit(&self) -> bool {
+        false
+    }
+
     /// Whether the effect hides the light's Text or Pixels, instead of dimming or coloring them.
     fn has_own_picture(&self) -> bool {
         false

@@ -99,7 +99,8 @@ pub fn of_state(state: &LightState, light: &LightSpec) -> String {
 pub fn of_scene(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<String> {
     let state = scene.state_on(&light.name)?.state();
     let mut placeholders = scene.placeholders_on(&light.name).peekable();
-    if placeholders.peek().is_none() && state.is_dark(light) {
+    let is_fixed = placeholders.peek().is_none();
+    if state.brightness == 0 || (is_fixed && state.is_dark(light)) {
         return Some("dark".into());
     }
     let mut look = Look::of(state, light);

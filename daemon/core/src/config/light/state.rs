@@ -56,7 +56,10 @@ pub fn read(
             Err(refusal) => return node.fail(refusal.about(&light.name)),
         };
         match key {
-            "effect" => warn_of_missing_trigger(node, &state, light),
+            "effect" => {
+                state.effect.require_light().map_err(|reason| node.error(reason))?;
+                warn_of_missing_trigger(node, &state, light);
+            }
             "color" => warn_of_lost_color(node, &state, light),
             _ => {}
         }

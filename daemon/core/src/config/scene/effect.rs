@@ -88,7 +88,7 @@ impl SceneReader<'_> {
         }
         if has_positional_placeholder {
             // A positional word cannot be set by itself, so the whole effect becomes the template.
-            parse(&stand_in)?;
+            parse(&stand_in)?.require_light().map_err(|reason| node.error(reason))?;
             let template = Template::new(&words.join(" "), |name| self.is_input(name));
             self.add_placeholder(Some(light), PlaceholderKey::Effect, template);
             return Ok("none".into());

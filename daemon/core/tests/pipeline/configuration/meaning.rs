@@ -106,3 +106,28 @@ fn the_effect_off_is_dark_whatever_the_brightness() {
     rig.set("c_2", brightness(7));
     assert_eq!(rig.shown("c_2"), [7]);
 }
+
+#[test]
+fn an_effect_that_is_never_lit_is_refused_but_a_client_may_set_it() {
+    let scene = |effect: &str| board(&format!("[scene.s]\nleds.rgb.effect = {effect:?}"));
+    let mut rig = Rig::new(&board(""));
+    for text in [
+        "timer delay_on=0",
+        "timer delay_on=0 count=3",
+        "timer count=0",
+        "oneshot delay_on=0",
+        "transient duration=0",
+        "pattern 0 100 0 100",
+        "pattern black 100 black 100",
+        "pattern 255 0 0 100 0 0",
+        "netdev device=eth0 link=false rx=false tx=false",
+    ] {
+        assert_refused(&scene(text), "write \"off\"");
+        assert_refused(&with_light(&format!("effect = {text:?}")), "write \"off\"");
+        rig.set("rgb", effect(text));
+    }
+    assert_refused(&scene("timer delay_on=0 count={a}"), "is never lit");
+    for text in ["timer delay_off=0", "pattern 255 0 0 100", "pattern 0 9 0 0 255 0 repeat=1"] {
+        assert_accepted(&scene(text));
+    }
+}

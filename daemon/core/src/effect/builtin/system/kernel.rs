@@ -101,6 +101,13 @@ impl Waveform for Kernel {
         Some(&self.trigger)
     }
 
+    fn is_never_lit(&self) -> bool {
+        let is_zero =
+            |name| self.trigger.settings.iter().any(|(file, text)| file == name && text == "0");
+        // With both times at 0, the kernel chooses its own.
+        self.trigger.name == "timer" && is_zero("delay_on") && !is_zero("delay_off")
+    }
+
     fn in_words(&self) -> Option<String> {
         Some(format!("following the system ({})", self.trigger.name))
     }

@@ -147,6 +147,10 @@ impl Waveform for Netdev {
         (self.has_link && self.shows_link != self.activity.is_blinking).into()
     }
 
+    fn is_never_lit(&self) -> bool {
+        !(self.shows_link || self.rx || self.tx)
+    }
+
     fn in_words(&self) -> Option<String> {
         let words = match (self.shows_link, self.rx || self.tx) {
             (true, true) => "on with a link, and flickering with traffic",

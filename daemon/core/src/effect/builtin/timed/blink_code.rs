@@ -107,11 +107,12 @@ impl Waveform for BlinkCode {
         Some(Ending { at: self.first_group_end().saturating_add(later_ms), gain: 0.0 })
     }
 
+    fn is_never_lit(&self) -> bool {
+        self.on == 0 || self.count == 0
+    }
+
     fn in_words(&self) -> Option<String> {
-        Some(match self.count {
-            0 => "but dark".into(),
-            count => format!("{} between pauses", blinks_in_words(count)),
-        })
+        Some(format!("{} between pauses", blinks_in_words(self.count)))
     }
 }
 

@@ -80,6 +80,10 @@ impl Waveform for Oneshot {
         true
     }
 
+    fn is_never_lit(&self) -> bool {
+        self.blink == 0 && !self.invert
+    }
+
     fn in_words(&self) -> Option<String> {
         Some("blinking at each event".into())
     }

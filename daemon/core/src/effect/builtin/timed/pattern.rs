@@ -160,6 +160,14 @@ impl Waveform for Pattern {
         (self.has_colors && gain > 0.0).then_some(to_bytes(self.final_rgb()?))
     }
 
+    fn is_never_lit(&self) -> bool {
+        let next_segments = self.segments.iter().cycle().skip(1);
+        let mut ramps = self.segments.iter().zip(next_segments);
+        let is_dark = |segment: &Segment| segment.from == [0.0; 3];
+        ramps.all(|(own, next)| own.start == own.end || (is_dark(own) && is_dark(next)))
+            && self.ending().is_none_or(|ending| ending.gain == 0.0)
+    }
+
     fn in_words(&self) -> Option<String> {
         Some(if self.has_colors { "changing colors" } else { "pulsing in a pattern" }.into())
     }

@@ -72,6 +72,10 @@ impl Waveform for Timer {
         self.ending
     }
 
+    fn is_never_lit(&self) -> bool {
+        self.on == 0
+    }
+
     fn in_words(&self) -> Option<String> {
         let period = self.on + self.off;
         Some(match self.ending {

@@ -32,6 +32,10 @@ impl Waveform for Transient {
         Some(Ending { at: self.duration, gain: 0.0 })
     }
 
+    fn is_never_lit(&self) -> bool {
+        self.duration == 0
+    }
+
     fn in_words(&self) -> Option<String> {
         Some("on for a while".into())
     }
