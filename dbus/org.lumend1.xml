@@ -483,7 +483,8 @@
     <property name="Dimmed" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- The state that the scene lays over each light, in the form of `states`. -->
+    <!-- The state that the scene lays over each light, in the form of `states`. A state that
+         waits for a placeholder's first value is left out. -->
     <property name="States" type="a{sa{sv}}" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QMap&lt;QString,QVariantMap&gt;"/>

@@ -41,7 +41,7 @@ pub struct SceneSpec {
     pub states: Vec<(String, ConfiguredState)>,
     /// Without this, only clients switch the scene.
     pub when: Option<When>,
-    /// Until a placeholder is filled in, its key has the value that is in `states` or `dims`.
+    /// In `states`, the key of a placeholder is left out or has a sample, which never shows.
     pub placeholders: Vec<Placeholder>,
 }
 

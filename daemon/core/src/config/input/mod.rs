@@ -10,7 +10,7 @@ use lumend_dbus::text::{quoted, shortened, suggestion};
 use self::filter::NamedMaps;
 pub use self::source::warn_of_hidden_paths;
 use super::{Node, Result, check_names};
-use crate::input::{DailySpan, InputSpec, Source};
+use crate::input::{DailySpan, InputSpec, Map, Source};
 use crate::limits::{INPUTS, VALUE_BYTES};
 
 const KEYS: &[&str] = &["map", "step", "default", "timeout", "restore", "description"];
@@ -121,10 +121,13 @@ fn check_span_input(key: &Node, name: &str, inputs: &[InputSpec]) -> Result<()> 
             "{name} is true or false; name an input whose value is a span such as 22:00-07:00"
         ));
     }
-    if !input.default.is_empty()
-        && let Err(reason) = DailySpan::parse(&input.default)
-    {
-        key.warn(format!("the default of input {name} does not fit: {reason}"));
+    let mut values = vec![input.default.clone()];
+    values.extend(input.filter.map.iter().flat_map(Map::known_values));
+    for value in values.iter().filter(|value| !value.trim().is_empty()) {
+        if let Err(reason) = DailySpan::parse(value) {
+            return key
+                .fail(format!("the default or the map of input {name} does not fit: {reason}"));
+        }
     }
     Ok(())
 }

@@ -19,8 +19,8 @@ const SAMPLE_VALUES: [&str; 7] = ["1", "1000", "-1", "red", "left", "on", "auto"
 const SAMPLE_ANIMATION: &str = "beacon";
 
 impl SceneReader<'_> {
-    /// Records the placeholders in an effect's `text`. Returns the effect that the light shows
-    /// until they have values, which is `text` itself if there are none.
+    /// Records the placeholders in an effect's `text`. Returns the effect to check in its place,
+    /// which is `text` itself if there are none.
     pub(super) fn effect_stand_in(
         &mut self,
         node: &Node,
@@ -73,17 +73,14 @@ impl SceneReader<'_> {
         let mut stand_in = fixed.clone();
         for (key, _) in &keys {
             let parse_with = |value: &str| parse(&format!("{fixed} {key}={value}"));
-            if SAMPLE_VALUES.iter().all(|value| parse_with(value).is_err()) {
-                // The key takes no value at all, so this returns the effect's own error.
-                parse_with(SAMPLE_VALUES[0])?;
-            }
-            // The stand-in omits the key, with three exceptions. A blink code is dark with
-            // `count=0`. Some effects, like `transient`, need their key. An effect without `repeat`
-            // never ends.
-            if same_key(key, "count") {
-                stand_in += &format!(" {key}=0");
-            } else if parse(&stand_in).is_err() || same_key(key, "repeat") {
-                stand_in += &format!(" {key}={}", SAMPLE_VALUES[0]);
+            let sample = SAMPLE_VALUES.into_iter().find(|value| parse_with(value).is_ok());
+            let sample = sample.unwrap_or(SAMPLE_VALUES[0]);
+            // If the key takes no value at all, this returns the effect's own error.
+            parse_with(sample)?;
+            // The stand-in omits the key if it can. Some effects, like `transient`, need theirs, and
+            // an effect without `repeat` never ends.
+            if parse(&stand_in).is_err() || same_key(key, "repeat") {
+                stand_in += &format!(" {key}={sample}");
             }
         }
         if has_positional_placeholder {

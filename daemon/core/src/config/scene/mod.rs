@@ -1,6 +1,6 @@
 //! Reads the `[scene.NAME]` tables. A scene gives some lights a state (`leds`) or dims them (`dim`)
 //! while it is on. Lights are chosen by name or by glob. A value may be a *placeholder* such as
-//! `{heat}`, which follows an input; it is recorded, and a fixed *stand-in* is read in its place.
+//! `{heat}`, which follows an input; it is recorded, and a *stand-in* is checked in its place.
 
 mod effect;
 mod known_values;

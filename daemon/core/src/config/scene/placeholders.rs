@@ -50,31 +50,33 @@ fn has_input_in_braces(text: &str, inputs: &[InputSpec]) -> bool {
 }
 
 impl SceneReader<'_> {
-    /// Records the placeholders in the `table` of a light's state, and replaces each with the value
-    /// that the light shows until the input has one.
+    /// Records the placeholders in the `table` of a light's state, and takes them out of it, so that
+    /// the rest can be checked.
     pub(super) fn replace_placeholders(
         &mut self,
         table: &mut Node,
         light: &LightSpec,
     ) -> Result<()> {
+        if let Some(template) =
+            table.read_or("brightness", None, |node| self.whole_placeholder(node))?
+        {
+            self.add_placeholder(Some(light), PlaceholderKey::Brightness, template);
+            table.remove("brightness");
+        }
         let Value::Table(entries) = &mut table.value else { return Ok(()) };
         for entry in entries {
             let Ok(text) = entry.text() else { continue };
-            entry.value = match &*entry.key.to_ascii_lowercase() {
-                "text" => Value::Text(self.text_stand_in(entry, &text, light)),
-                "effect" => Value::Text(self.effect_stand_in(entry, &text, light)?),
+            entry.value = Value::Text(match &*entry.key.to_ascii_lowercase() {
+                "text" => self.text_stand_in(entry, &text, light),
+                "effect" => self.effect_stand_in(entry, &text, light)?,
                 "color" => {
                     let Some(template) = self.whole_placeholder(entry)? else { continue };
                     self.add_placeholder(Some(light), PlaceholderKey::Color, template);
-                    Value::Text("white".into())
-                }
-                "brightness" => {
-                    let Some(template) = self.whole_placeholder(entry)? else { continue };
-                    self.add_placeholder(Some(light), PlaceholderKey::Brightness, template);
-                    Value::Integer(light.max_brightness().into())
+                    // The key stays, so that it is refused on a light without colors.
+                    "white".into()
                 }
                 _ => continue,
-            };
+            });
         }
         Ok(())
     }

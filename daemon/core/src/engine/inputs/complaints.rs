@@ -43,28 +43,19 @@ pub struct NumberNeed {
     pub known_words: Vec<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum MisfitKind {
-    /// The value is empty.
-    Missing,
-    Wrong,
-}
-
 #[derive(Default)]
 pub struct Complaints {
     pub error: Option<InputError>,
     /// The reason for each scene, by name, that is on and cannot put the value into a placeholder.
     pub misfits: BTreeMap<String, String>,
     pub number_need: Option<NumberNeed>,
-    /// The time of the last warning of each kind.
-    last_warnings: BTreeMap<MisfitKind, Millis>,
+    last_warning: Option<Millis>,
 }
 
 impl Complaints {
     pub fn text(&self, value: &str) -> String {
         match &self.error {
             Some(error) => error.to_string(),
-            None if value.is_empty() => String::new(),
             None => self.misfit(value).unwrap_or_default(),
         }
     }
@@ -72,22 +63,23 @@ impl Complaints {
     pub fn fault(&self, value: &str) -> Option<InputFault> {
         match self.error {
             Some(_) => Some(InputFault::NoValue),
-            None => {
-                (self.misfit_kind(value) == Some(MisfitKind::Wrong)).then_some(InputFault::Unfit)
-            }
+            None => self.misfit(value).map(|_| InputFault::Unfit),
         }
     }
 
     /// Describes the first misfit of `value`, if it has any. Placeholders come before conditions.
-    fn misfit(&self, value: &str) -> Option<String> {
+    pub fn misfit(&self, value: &str) -> Option<String> {
+        // To have no value yet is no fault, since a scene waits for one.
+        if value.is_empty() {
+            return None;
+        }
         let explain = |scene, reason| format!("its value does not fit scene {scene}: {reason}");
         if let Some((scene, reason)) = self.misfits.first_key_value() {
             return Some(explain(scene, reason));
         }
         let NumberNeed { scene, known_words } = self.number_need.as_ref()?;
-        let is_expected = value.is_empty()
-            || Number::read(value).is_some()
-            || known_words.iter().any(|word| are_equal(word, value));
+        let is_expected =
+            Number::read(value).is_some() || known_words.iter().any(|word| are_equal(word, value));
         if is_expected {
             return None;
         }
@@ -95,24 +87,17 @@ impl Complaints {
         Some(explain(scene, &reason))
     }
 
-    pub fn misfit_kind(&self, value: &str) -> Option<MisfitKind> {
-        self.misfit(value)?;
-        Some(if value.is_empty() { MisfitKind::Missing } else { MisfitKind::Wrong })
-    }
-
-    /// Logs the misfit of `value`, unless one of its kind has been logged lately for this `input`.
+    /// Logs the misfit of `value`, unless one has been logged lately for this `input`.
     pub fn warn(&mut self, input: &str, value: &str, now: Millis) {
-        let Some((kind, misfit)) = self.misfit_kind(value).zip(self.misfit(value)) else { return };
-        if self.last_warnings.get(&kind).is_some_and(|last| now < last + WARNING_INTERVAL) {
+        let Some(misfit) = self.misfit(value) else { return };
+        if self.last_warning.is_some_and(|last| now < last + WARNING_INTERVAL) {
             return;
         }
-        self.last_warnings.insert(kind, now);
-        match (kind, self.misfits.keys().next()) {
-            (MisfitKind::Missing, Some(scene)) => tracing::warn!(
-                "input {input} has no value, and scene {scene} needs one; give the input a default"
-            ),
-            (_, Some(_)) => tracing::warn!("input {input}: {misfit}; the last good value stays"),
-            (_, None) => tracing::warn!("input {input}: {misfit}"),
+        self.last_warning = Some(now);
+        if self.misfits.is_empty() {
+            tracing::warn!("input {input}: {misfit}");
+        } else {
+            tracing::warn!("input {input}: {misfit}; the last good value stays, if there was one");
         }
     }
 }

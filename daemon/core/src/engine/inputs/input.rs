@@ -191,14 +191,14 @@ impl Input {
         change: impl FnOnce(&mut Self),
     ) {
         let error_before = self.last_error();
-        let misfit_before = self.complaints.misfit_kind(self.value());
+        let was_misfit = self.complaints.misfit(self.value()).is_some();
         change(self);
         if self.last_error() != error_before {
             changes.note(ChangedObject::Input(self.id), Fields::INPUT_ERROR);
         }
-        // The configuration's check has warned of a default that does not fit.
-        let is_default = self.held.is_none() && !self.value().is_empty();
-        if !is_default && self.complaints.misfit_kind(self.value()) != misfit_before {
+        // A default that does not fit is meant to keep its scene off, and a client has overruled that.
+        let is_default = self.held.is_none();
+        if !is_default && !was_misfit {
             let value = self.value().to_owned();
             self.complaints.warn(&self.spec.name, &value, now);
         }

@@ -2,6 +2,8 @@
 //!
 //! A value that the key cannot take, such as `happy` for a color, is a *misfit*. The placeholder
 //! then keeps the last text that fitted. If there has been none, the input's default stands in.
+//! Without that the placeholder is *unfilled*, and what it belongs to does not show: a light's
+//! state, a dim, or for a timeout the whole scene.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -23,10 +25,13 @@ pub type LastGood = BTreeMap<String, String>;
 #[derive(Clone, Default)]
 pub struct FilledIn {
     pub states: HashMap<String, ConfiguredState>,
-    pub dims: HashMap<String, f64>,
+    dims: HashMap<String, f64>,
     pub timeout_ms: Option<u32>,
     /// The text that stands for each placeholder, by its position in the scene's list.
     texts: HashMap<usize, String>,
+    /// The lights whose state has an unfilled placeholder.
+    unfilled_states: HashSet<String>,
+    pub has_unfilled_timeout: bool,
     /// This is the only field that is kept through a reload or a restart.
     pub last_good: LastGood,
 }
@@ -40,6 +45,8 @@ pub struct Refill {
     pub new_effects: BTreeSet<String>,
     pub has_new_dims: bool,
     pub has_new_timeout: bool,
+    /// Whether a placeholder that was unfilled has got a text, so that more may show.
+    pub has_first_text: bool,
     /// The inputs whose value does not fit, each with the reason.
     pub misfits: BTreeMap<InputId, String>,
     /// The labels of the placeholders that have a misfit.
@@ -63,9 +70,10 @@ impl Engine {
             filled_in.to_mut().update(&scene.spec, &self.inputs, &self.stacks);
         }
         let mut states = Vec::new();
-        for (name, configured) in &scene.spec.states {
+        for (name, _) in &scene.spec.states {
             let Some(light) = self.light_named(name) else { continue };
-            states.push((light, filled_in.states.get(name).unwrap_or(configured).state().clone()));
+            let Some(configured) = filled_in.state_on(&scene.spec, name) else { continue };
+            states.push((light, configured.state().clone()));
         }
         states
     }
@@ -90,6 +98,23 @@ impl Engine {
 impl FilledIn {
     pub fn new(last_good: LastGood) -> Self {
         Self { last_good, ..Self::default() }
+    }
+
+    /// The state that the `scene` gives a light, unless an unfilled placeholder holds it back.
+    pub fn state_on<'a>(
+        &'a self,
+        scene: &'a SceneSpec,
+        light: &str,
+    ) -> Option<&'a ConfiguredState> {
+        if self.has_unfilled_timeout || self.unfilled_states.contains(light) {
+            return None;
+        }
+        self.states.get(light).or_else(|| scene.state_on(light))
+    }
+
+    /// The factor by which the scene dims a light, where the configuration has this one.
+    pub fn dim_on(&self, light: &str, configured: f64) -> f64 {
+        if self.has_unfilled_timeout { 1.0 } else { *self.dims.get(light).unwrap_or(&configured) }
     }
 
     /// Fills in the present values of the inputs.
@@ -125,14 +150,30 @@ impl FilledIn {
                 }
             };
             if let Some(text) = new_text {
-                self.texts.insert(position, text);
+                let earlier = self.texts.insert(position, text);
+                refill.has_first_text |= earlier.is_none();
                 refill.note(placeholder, self);
             }
         }
         // Several lights can share a label, and a text is good only if it fits them all.
         good_texts.retain(|label, _| !refill.misfit_labels.contains(label));
         self.last_good.extend(good_texts);
+        self.find_unfilled(scene);
         refill
+    }
+
+    fn find_unfilled(&mut self, scene: &SceneSpec) {
+        self.unfilled_states.clear();
+        self.has_unfilled_timeout = false;
+        for (position, Placeholder { light, key, .. }) in scene.placeholders.iter().enumerate() {
+            match (key, light) {
+                _ if self.texts.contains_key(&position) => {}
+                // An unfilled dim has the factor 1.
+                (PlaceholderKey::Dim, _) => {}
+                (_, None) => self.has_unfilled_timeout = true,
+                (_, Some(light)) => self.unfilled_states.extend([light.clone()]),
+            }
+        }
     }
 
     /// Puts `text` into the `slot`, or says why it does not fit.
@@ -217,10 +258,6 @@ impl Placeholder {
             return Ok(self.template.fill(value_of));
         }
         for value in self.template.inputs().map(&value_of) {
-            if value.is_empty() {
-                let reason = "a part of the effect cannot be empty, so give the input a default";
-                return Err(reason.into());
-            }
             let could_add_key = self.key == PlaceholderKey::Effect && value.contains('=');
             if value.split_whitespace().count() != 1 || could_add_key {
                 return Err(format!("the effect takes one word there, and not {}", quoted(value)));

@@ -49,6 +49,9 @@ impl Scene {
             new.filled_in.update(&new.spec, context.inputs, context.stacks);
         }
         context.stacks.owners.amend(new.as_owner(), new.spec.priority, new.lifetime());
+        if self.filled_in.has_unfilled_timeout {
+            context.stacks.owners.restart_timeout(new.as_owner(), context.now);
+        }
         new
     }
 
@@ -62,7 +65,7 @@ impl Scene {
 
     /// The state that the scene gives a light, with its placeholders filled in.
     pub(super) fn state_on(&self, light: &str) -> Option<&ConfiguredState> {
-        self.filled_in.states.get(light).or_else(|| self.spec.state_on(light))
+        self.filled_in.state_on(&self.spec, light)
     }
 
     fn lifetime(&self) -> Lifetime {
@@ -146,12 +149,17 @@ impl Scene {
         if !self.is_on(context.stacks) {
             return;
         }
+        let lacked_timeout = self.filled_in.has_unfilled_timeout;
         let refill = self.fill_placeholders(context);
         if !refill.new_effects.is_empty() {
             self.commit_states(context, |light, _| refill.new_effects.contains(&light.spec.name));
         }
         if refill.has_new_timeout {
             context.stacks.owners.amend(self.as_owner(), self.spec.priority, self.lifetime());
+            // The scene shows only from now on.
+            if lacked_timeout {
+                context.stacks.owners.restart_timeout(self.as_owner(), context.now);
+            }
         }
         for name in refill.lights.difference(&refill.new_effects) {
             let Some(id) = context.stacks.lights.id_of(name) else { continue };
@@ -160,6 +168,9 @@ impl Scene {
         }
         if refill.has_new_dims {
             self.set_dims(context);
+        }
+        if refill.has_first_text {
+            self.add_missing_layers(context);
         }
     }
 
@@ -189,7 +200,7 @@ impl Scene {
         let mut factors = Vec::new();
         for (name, configured) in &self.spec.dims {
             let Some(light) = context.stacks.lights.id_of(name) else { continue };
-            factors.push((light, *self.filled_in.dims.get(name).unwrap_or(configured)));
+            factors.push((light, self.filled_in.dim_on(name, *configured)));
         }
         let owner = self.as_owner();
         context.stacks.dim(owner, factors, self.spec.fade_ms, context.now, context.changes);

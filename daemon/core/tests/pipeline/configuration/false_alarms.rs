@@ -67,15 +67,12 @@ fn a_timeout_is_for_a_marker_that_is_there() {
 }
 
 #[test]
-fn a_warning_of_a_missing_value_does_not_hide_that_of_a_wrong_one() {
+fn a_missing_value_gets_no_warning_and_a_wrong_one_does() {
     let warnings = warnings_of(|| {
         Rig::new(&board("[scene.s]\nactive = true\nleds.rgb.color = \"{a}\""))
             .set_input("a", "loud")
     });
-    assert!(
-        warnings.len() == 2 && warnings[0].contains("has no value") && warnings[1].contains("loud"),
-        "{warnings:?}"
-    );
+    assert!(warnings.len() == 1 && warnings[0].contains("loud"), "{warnings:?}");
 }
 
 #[test]
@@ -89,21 +86,6 @@ fn a_scene_that_a_reload_switches_off_does_not_complain_of_its_placeholder() {
     rig.set_input("a", "2");
     let warnings = warnings_of(|| rig.reload(&with_key(3)));
     assert!(warnings.len() == 1 && warnings[0].contains("is dropped"), "{warnings:?}");
-}
-
-#[test]
-fn what_cannot_work_with_the_values_that_a_map_or_a_default_gives_gets_a_warning() {
-    let cases = [
-        ("map = [[0, 0], [100, 100]]\ndefault = 1\n[scene.s]\ndim = \"{a}\"", "not a dim"),
-        (
-            "[scene.s]\nwhen = \"a changes\"\ntimeout = \"{t}\"\nleds.c_1 = {}\n[input.t]",
-            "would not end",
-        ),
-    ];
-    for (keys, words) in cases {
-        let warnings = warnings_of(|| drop(config(&board(keys))));
-        assert!(warnings.len() == 1 && warnings[0].contains(words), "{warnings:?}");
-    }
 }
 
 #[test]

@@ -57,6 +57,7 @@ fn a_new_value_does_not_restart_the_effect() {
     let mut rig = Rig::new(&board(
         "[scene.s]\nactive = true\nleds.rgb = { color = \"{a}\", effect = \"timer delay_on=100 delay_off=100\" }",
     ));
+    rig.set_input("a", "red");
     rig.wait(120);
     rig.set_input("a", "blue");
     assert_eq!(rig.shown("rgb"), [0; 3]);
@@ -156,7 +157,7 @@ fn no_value_can_keep_a_once_scene_from_ending() {
     let mut rig = Rig::new(&board(
         "[scene.s]\nwhen = \"a changes\"\nonce = true\nleds.c_1 = { effect = \"timer repeat={a}\" }",
     ));
-    for (value, seconds) in [("-1", 1), ("3", 3), ("x", 3)] {
+    for (value, seconds) in [("1", 1), ("-1", 1), ("3", 3), ("x", 3)] {
         rig.set_input("a", value);
         rig.run_for(1000 * seconds - 100);
         assert_eq!(rig.active_scenes(), "s", "{value}");

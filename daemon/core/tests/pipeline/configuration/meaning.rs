@@ -131,3 +131,41 @@ fn an_effect_that_is_never_lit_is_refused_but_a_client_may_set_it() {
         assert_accepted(&scene(text));
     }
 }
+
+#[test]
+fn a_default_or_a_map_that_cannot_fit_is_refused_unless_it_keeps_the_scene_off() {
+    let color = "leds.rgb.color = \"{a}\"";
+    let cases = [
+        ("default = \"redd\"", color, "the default of input a does not fit"),
+        ("map = { 1 = \"red\", 2 = \"redd\" }", color, "\"redd\" in the map of input a"),
+        ("map = [[0, 0], [100, 100]]", "dim = \"{a}\"", "not a dim"),
+        ("default = 30", "timeout = \"{a}\"\nleds.c_1 = {}", "write \"30s\""),
+        ("map = { 1 = \"timer delay_on=0\" }", "leds.c_1.effect = \"{a}\"", "is never lit"),
+        ("default = \"late\"\n[input.b]\ntime = \"{a}\"", "dim = 0.5", "input a does not fit"),
+    ];
+    for (input, scene, cure) in cases {
+        assert_refused(&board(&format!("{input}\n[scene.s]\n{scene}")), cure);
+    }
+    assert_accepted(&board(&format!("default = \"no\"\n[scene.s]\nwhen = \"a != no\"\n{color}")));
+    assert_accepted(&board(
+        "default = \"red\"\n[input.b]\ndefault = \"no\"\n\
+         [scene.s]\nwhen = \"b != no\"\nleds.rgb.effect = \"pattern {a} 1s {b} 1s\"",
+    ));
+}
+
+#[test]
+fn a_fraction_is_refused_where_steps_are_counted() {
+    let with = |input, key| board(&format!("{input}\n[scene.s]\n{key}"));
+    let (fractions, level) = ("map = [[0, 0], [100, 1]]", "leds.c_1.brightness = \"{a}\"");
+    assert_refused(&with(fractions, level), "[100, \"100%\"]");
+    assert_refused(&with("map = { low = 0.2, high = 1 }", level), "percentages");
+    assert_refused(&with("default = 0.5", level), "\"50%\"");
+    assert_refused(&with(fractions, "leds.c_1.effect = \"pattern {a} 1s\""), "[100, 255]");
+    assert_refused(
+        &with("map = [[0, 100], [1, 255]]", "leds.rgb.color = \"{a}\""),
+        "give it colors",
+    );
+    assert_accepted(&with(fractions, "dim = \"{a}\""));
+    assert_accepted(&with("map = [[0, \"0%\"], [100, \"100%\"]]", level));
+    assert_accepted(&with("map = [[0, 0], [100, 255]]", level));
+}

@@ -32,7 +32,7 @@ pub fn blinks(rig: &mut Rig, light: &str, millis: u64) -> Vec<u64> {
 #[test]
 fn another_animation_plays_from_its_beginning_even_after_one_has_ended() {
     let mut rig = showing("", "play {a} speed=2");
-    assert_eq!(effect_of(&rig), "none");
+    assert_eq!(rig.light("rgb").layer(), None);
     rig.set_input("a", "notice");
     assert_eq!(blinks(&mut rig, "rgb", 1000), [0, 90]);
     rig.set_input("a", "beacon");
@@ -131,4 +131,46 @@ fn a_doubled_brace_in_a_text_is_a_brace() {
         });
         assert_eq!(warnings, [""; 0]);
     }
+}
+
+#[test]
+fn a_state_shows_only_once_each_of_its_placeholders_has_had_a_good_value() {
+    let cases = [
+        ("brightness = \"{a}\"", "100%"),
+        ("color = \"{a}\"", "white"),
+        ("effect = \"timer delay_on={a}\"", "1s"),
+        ("effect = \"transient duration={a}\"", "1s"),
+        ("effect = \"pattern {a} 1s\"", "255"),
+    ];
+    for (key, good) in cases {
+        let text = board(&format!(
+            "[scene.low]\nactive = true\nleds.rgb.color = \"blue\"\n\
+             [scene.s]\nactive = true\npriority = 1\nleds.c_1 = {{}}\nleds.rgb.{key}"
+        ));
+        let mut rig = Rig::new(&text);
+        assert_eq!((rig.shown("rgb"), rig.shown("c_1")), (vec![0, 0, 255], vec![255]), "{key}");
+        rig.set_input("a", "loud");
+        rig.reload(&text);
+        assert_eq!(rig.shown("rgb"), [0, 0, 255], "{key}");
+        for value in [good, "loud", ""] {
+            rig.set_input("a", value);
+            rig.reload(&text);
+            assert_eq!(rig.shown("rgb"), [255; 3], "{key}: {value}");
+        }
+    }
+}
+
+#[test]
+fn a_scene_shows_nothing_until_it_has_its_timeout_which_counts_from_then() {
+    let mut rig = Rig::new(&board(
+        "[scene.s]\nactive = true\ntimeout = \"{a}\"\nleds.c_1 = {}\ndim.c_2 = 0.5",
+    ));
+    let look = |rig: &Rig| (rig.shown("c_1")[0], rig.light("c_2").dim());
+    rig.wait(5000);
+    assert_eq!(look(&rig), (0, 1.0));
+    rig.set_input("a", "1s");
+    rig.wait(999);
+    assert_eq!(look(&rig), (255, 0.5));
+    rig.wait(1);
+    assert_eq!(look(&rig), (0, 1.0));
 }

@@ -135,11 +135,15 @@ impl Scene {
         self.follows_level && self.lights.values().any(|request| request.brightness.is_some())
     }
 
-    /// The scene's requests, with `level` for each placeholder.
-    pub fn filled_in(&self, level: u32) -> BTreeMap<usize, Request> {
+    /// The scene's requests, with `level` for each placeholder. With no level, those that have a
+    /// placeholder are left out.
+    pub fn filled_in(&self, level: Option<u32>) -> BTreeMap<usize, Request> {
         let mut lights = self.lights.clone();
+        if self.follows_level && level.is_none() {
+            lights.retain(|_, request| request.brightness.is_none());
+        }
         for request in lights.values_mut().filter(|_| self.follows_level) {
-            request.brightness = request.brightness.map(|_| level);
+            request.brightness = request.brightness.and(level);
             request.wave.take_if(|_| request.brightness == Some(0));
         }
         lights
@@ -175,6 +179,8 @@ pub struct Board {
     pub scenes: [Scene; 2],
     /// Whether `a` and `level` are read from files. Otherwise clients set them, and they are saved.
     pub has_sources: bool,
+    /// Without a default, `level` has no value until a client sets it.
+    pub has_default_level: bool,
     pub level_map: LevelMap,
 }
 
@@ -201,8 +207,10 @@ impl Board {
             when: None,
             follows_level: false,
         });
+        let has_sources = dice.chance(50);
+        let has_default_level = has_sources || dice.chance(40);
         let mut board =
-            Self { lights, scenes, has_sources: dice.chance(50), level_map: LevelMap::None };
+            Self { lights, scenes, has_sources, has_default_level, level_map: LevelMap::None };
         (0..12).for_each(|_| board.edit(dice));
         board
     }
@@ -234,7 +242,7 @@ impl Board {
     }
 
     pub fn to_toml(&self) -> String {
-        let mut text = CHIPS.to_owned() + &inputs::tables(self.has_sources, self.level_map);
+        let mut text = CHIPS.to_owned() + &inputs::tables(self);
         for ((light, name), first) in self.lights.iter().zip(LIGHTS).zip([1, 4, 10, 1]) {
             let chip = light.chip();
             let last = first + light.subpixels().count() - 1;

@@ -8,7 +8,7 @@ pub const B: usize = 1;
 pub const LEVEL: usize = 2;
 const B_TIMEOUT: u64 = 170;
 
-pub const DEFAULT_LEVEL: u32 = 9;
+const DEFAULT_LEVEL: u32 = 9;
 /// A level that fits no light.
 pub const MISFIT: u32 = 999;
 
@@ -21,17 +21,22 @@ pub enum LevelMap {
 }
 
 /// Input `b` has a timeout, and `level` is for placeholders. Both `a` and `level` outlast a restart.
-pub fn tables(has_sources: bool, map: LevelMap) -> String {
-    let origin = if has_sources { "file = \"/run/value\"" } else { "restore = true" };
-    let map = match map {
+pub fn tables(board: &Board) -> String {
+    let origin = if board.has_sources { "file = \"/run/value\"" } else { "restore = true" };
+    let default = default_level(board).map_or(String::new(), |level| format!("default = {level}"));
+    let map = match board.level_map {
         LevelMap::None => "",
         LevelMap::Falling => "map = [[0, 31], [31, 0]]",
-        LevelMap::Table => "map = { 0 = 31, 1 = 999, \"*\" = 2 }",
+        LevelMap::Table => "map = { 0 = 31, 1 = 0, \"*\" = 2 }",
     };
     format!(
         "[input.a]\n{origin}\ndefault = 0\n[input.b]\ndefault = 0\ntimeout = {B_TIMEOUT}\n\
-         [input.level]\n{origin}\ndefault = {DEFAULT_LEVEL}\n{map}\n"
+         [input.level]\n{origin}\n{default}\n{map}\n"
     )
+}
+
+pub fn default_level(board: &Board) -> Option<u32> {
+    board.has_default_level.then_some(DEFAULT_LEVEL)
 }
 
 /// How a scene's condition stood when it was last looked at.
@@ -62,15 +67,15 @@ impl Inputs {
         if input == LEVEL { self.level_reading.unwrap() } else { self.values[input] }
     }
 
-    pub fn level(&self, board: &Board) -> u32 {
-        match (self.level_reading, board.level_map) {
-            (None, _) => DEFAULT_LEVEL,
-            (Some(reading), LevelMap::None) => reading,
-            (Some(reading), LevelMap::Falling) => 31u32.saturating_sub(reading),
-            (Some(0), LevelMap::Table) => 31,
-            (Some(1), LevelMap::Table) => MISFIT,
-            (Some(_), LevelMap::Table) => 2,
-        }
+    pub fn level(&self, board: &Board) -> Option<u32> {
+        let Some(reading) = self.level_reading else { return default_level(board) };
+        Some(match (reading, board.level_map) {
+            (_, LevelMap::None) => reading,
+            (_, LevelMap::Falling) => 31u32.saturating_sub(reading),
+            (0, LevelMap::Table) => 31,
+            (1, LevelMap::Table) => 0,
+            (_, LevelMap::Table) => 2,
+        })
     }
 
     pub fn restart(&mut self) {

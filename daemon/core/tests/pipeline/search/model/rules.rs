@@ -7,7 +7,7 @@ use lumend_core::engine::{ClaimId, Lifetime};
 use lumend_core::limits::FADE_OUTS_PER_LIGHT;
 
 use super::board::{Board, Scene};
-use super::inputs::{DEFAULT_LEVEL, Inputs, MISFIT};
+use super::inputs::{Inputs, MISFIT, default_level};
 use super::picture::{FadeOut, Picture, Rank};
 use super::playback::{Fade, Playback, Request, Wave};
 use super::when::When;
@@ -54,7 +54,7 @@ pub struct Model {
     /// The scenes that the state file has as on, in the order of their arrival.
     saved_scenes: Vec<usize>,
     /// The last level that fitted each scene while it was on.
-    last_good: [u32; 2],
+    last_good: [Option<u32>; 2],
     now: u64,
 }
 
@@ -64,6 +64,7 @@ impl Model {
     pub fn new(board: Board) -> Self {
         let mut model = Self {
             inputs: Inputs::new(&board),
+            last_good: [default_level(&board); 2],
             board,
             bases: Default::default(),
             scale_fades: Default::default(),
@@ -72,7 +73,6 @@ impl Model {
             fade_outs: Default::default(),
             dims_move_until: 0,
             saved_scenes: Vec::new(),
-            last_good: [DEFAULT_LEVEL; 2],
             now: 0,
         };
         model.start_scenes(&[]);
@@ -95,7 +95,7 @@ impl Model {
     /// The requests of a scene that is on, or is coming on.
     fn fill_in(&mut self, index: usize) -> BTreeMap<usize, Request> {
         let scene = &self.board.scenes[index];
-        if scene.has_placeholder() && self.inputs.level(&self.board) != MISFIT {
+        if scene.has_placeholder() && self.inputs.level(&self.board) != Some(MISFIT) {
             self.last_good[index] = self.inputs.level(&self.board);
         }
         scene.filled_in(self.last_good[index])
@@ -107,7 +107,9 @@ impl Model {
         };
         let before = self.board.scenes[index].filled_in(self.last_good[index]);
         for (light, request) in self.fill_in(index) {
-            if request != before[&light] {
+            if !before.contains_key(&light) {
+                self.lay(&scene_id(index), light, &request);
+            } else if request != before[&light] {
                 let playback = self.layers[at].playbacks.get_mut(&light).unwrap();
                 playback.revise(&request, true, &self.board.lights[light], self.now);
             }
@@ -127,7 +129,7 @@ impl Model {
 
     /// Whether the input `level` has a LastError.
     pub fn has_complaint(&self) -> bool {
-        self.inputs.level(&self.board) == MISFIT
+        self.inputs.level(&self.board) == Some(MISFIT)
             && (0..2).any(|scene| self.is_on(scene) && self.board.scenes[scene].has_placeholder())
     }
 
@@ -439,7 +441,7 @@ impl Model {
             let layer = &mut self.layers[at];
             layer.rank.0 = scene.priority;
             layer.lifetime = scene.lifetime();
-            layer.playbacks.retain(|light, _| scene.lights.contains_key(light));
+            layer.playbacks.retain(|light, _| requests.contains_key(light));
             for (light, request) in requests {
                 let Some(playback) = layer.playbacks.get_mut(&light) else {
                     additions.push((index, light, request));
@@ -469,9 +471,9 @@ impl Model {
         for (last_good, scene) in self.last_good.iter_mut().zip(&self.board.scenes) {
             let is_saved = !board.has_sources
                 && scene.has_placeholder()
-                && self.inputs.level(&self.board) == MISFIT;
+                && self.inputs.level(&self.board) == Some(MISFIT);
             if !is_saved {
-                *last_good = DEFAULT_LEVEL;
+                *last_good = default_level(&board);
             }
         }
         self.layers.clear();
