@@ -27,10 +27,11 @@ fn a_word_that_is_no_flag_of_ours_is_text() {
 }
 
 #[test]
-fn a_word_that_looks_like_a_flag_gets_a_note() {
+fn a_word_that_looks_like_a_flag_is_refused() {
     let daemon = Daemon::start(BOARD);
+    let error = daemon.shell("lumenctl text sign Hello --color red").err();
+    assert_contains(&error, &["\"--color\" is no flag", "put `--` before it"]);
     let note = |words: &str| daemon.shell(&format!("lumenctl text sign {words}")).stderr;
-    assert_contains(&note("Hello --color red"), &["\"--color\" is no flag", "shows as text"]);
     assert_eq!([note("-- --color"), note("-5 --- -x")], ["", ""]);
 }
 

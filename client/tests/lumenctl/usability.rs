@@ -59,18 +59,9 @@ fn what_cannot_be_seen_gets_a_note() {
     }
     let daemon = Daemon::start(&format!(
         "{BOARD}{}effect = \"netdev device=absent0\"",
-        MORE.replace("10", "10000") + "color = \"red\"\nbalance = [1, 0]\n"
+        MORE.replace("10", "500")
     ));
-    assert_contains(
-        &daemon.log(),
-        &[
-            "cannot mix this",
-            "a gain of 0",
-            "limits nothing",
-            "write 10 for",
-            "no network device absent0",
-        ],
-    );
+    assert_contains(&daemon.log(), &["limits nothing", "no network device absent0"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! its clock to the slaves through a pin, so that the breathing effects that the chips run by
 //! themselves stay in step. A slave with no known master has its breathing rendered by the daemon.
 
-use lumend_dbus::text::quoted;
+use lumend_dbus::text::{either, quoted};
 use lumend_hardware::drivers::chip::ChipSpec;
 use lumend_hardware::frame::breath::ClockSource;
 
@@ -18,18 +18,13 @@ pub fn find_masters(chips: &mut [ChipSpec], tables: &[&Node]) -> Result<()> {
         }
         let master = match table.get("master") {
             Some(key) => Some(named_master(chips, key)?),
-            None => guess_master(chips, tables, &chips[index]),
+            None => guess_master(chips, tables, index)?,
         };
-        match master {
-            Some(master) if master.wiring.marked_channel.is_some() => table.warn(format!(
+        if let Some(master) = master.filter(|master| master.wiring.marked_channel.is_some()) {
+            table.warn(format!(
                 "its master {} uses the clock pin for a breathing mark, so it breathes in software",
                 quoted(&master.name)
-            )),
-            Some(_) => {}
-            None => table.warn(
-                "its master is not known, so it breathes in software; add master = \"NAME\" if \
-                 that chip is in this configuration",
-            ),
+            ));
         }
         chips[index].clock =
             master.map_or(ClockSource::Unknown, |master| ClockSource::Master(master.name.clone()));
@@ -51,15 +46,19 @@ fn named_master<'a>(chips: &'a [ChipSpec], key: &Node) -> Result<&'a ChipSpec> {
 }
 
 /// Chooses the master of a slave that names none. A chip that says `cascade = "master"` is
-/// preferred, and then one on the slave's bus. A tie gives `None`.
+/// preferred, and then one on the slave's bus. Returns `None` if no chip can be a master.
 fn guess_master<'a>(
     all: &'a [ChipSpec],
     tables: &[&Node],
-    slave: &ChipSpec,
-) -> Option<&'a ChipSpec> {
+    slave: usize,
+) -> Result<Option<&'a ChipSpec>> {
     let mut candidates: Vec<_> = (0..all.len()).filter(|&at| can_be_master(&all[at])).collect();
-    let rank = |at: usize| (tables[at].get("cascade").is_some(), all[at].bus == slave.bus);
-    let best_rank = candidates.iter().map(|&at| rank(at)).max()?;
-    candidates.retain(|&at| rank(at) == best_rank);
-    if let [only] = candidates[..] { Some(&all[only]) } else { None }
+    let rank = |at: usize| (tables[at].get("cascade").is_some(), all[at].bus == all[slave].bus);
+    let best_rank = candidates.iter().map(|&at| rank(at)).max();
+    candidates.retain(|&at| Some(rank(at)) == best_rank);
+    if candidates.len() > 1 {
+        let names = either(candidates.iter().map(|&at| quoted(&all[at].name)));
+        return tables[slave].fail(format!("its master may be {names}; add master = \"NAME\""));
+    }
+    Ok(candidates.first().map(|&at| &all[at]))
 }

@@ -36,8 +36,8 @@ pub fn read_all(tables: &[Node]) -> Result<Vec<StripSpec>> {
         if controller(&strip).is_some()
             && let Some(other) = strips.iter().find(|other| controller(other) == controller(&strip))
         {
-            table.place_of("bus").warn(format!(
-                "{} is on the same SPI controller; a strip has no chip select, so each shows the other's frames too",
+            return table.place_of("bus").fail(format!(
+                "{} is on the same SPI controller, and a strip has no chip select; put one on another controller, or join them end to end as one chip",
                 quoted(&other.name)
             ));
         }

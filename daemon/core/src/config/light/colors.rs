@@ -55,8 +55,8 @@ pub fn balance(node: &Node, format: &PixelFormat) -> Result<Vec<f64>> {
     if count != colors {
         return node.fail(format!("it has {count} gains; give {colors}: one for each color"));
     }
-    if gains.contains(&0.0) {
-        node.warn("a color with a gain of 0 stays dark");
+    if gains.iter().all(|&gain| gain == 0.0) {
+        return node.fail("with every gain at 0 the light stays dark; a gain of 1 changes nothing");
     }
     Ok(gains)
 }

@@ -179,18 +179,20 @@ fn max_scale(node: &Node, taken: &[DeviceOutput<'_>], dimming: Dimming) -> Resul
     for (device, _) in taken {
         highest_ma = highest_ma.max(device.full_current_ma().map_err(|reason| node.error(reason))?);
     }
+    if milliamps > highest_ma && milliamps >= 1000.0 {
+        return node.fail(format!(
+            "this is in mA, and for one output; write {} for that many microamps, or give a [supply] for the current of all outputs",
+            milliamps / 1000.0
+        ));
+    }
     if milliamps > highest_ma {
-        let mut text =
-            format!("{milliamps} mA is more than an output can give, so it limits nothing");
-        if milliamps >= 1000.0 {
-            text +=
-                &format!("; it is in mA, so write {} for that many microamps", milliamps / 1000.0);
-        }
-        node.warn(text);
+        node.warn(format!("{milliamps} mA is more than an output can give, so it limits nothing"));
     }
     let scale = (milliamps / highest_ma).min(1.0);
     if let Some((_, output)) = taken.iter().find(|(device, _)| stays_dark(device, scale, dimming)) {
-        node.warn(format!("{milliamps} mA is less than the darkest step, so {output} stays dark"));
+        return node.fail(format!(
+            "{milliamps} mA is less than the darkest step, so {output} would stay dark; give more, in mA"
+        ));
     }
     Ok(scale)
 }

@@ -6,7 +6,7 @@ use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 use lumend_hardware::drivers::kernel_led::available_triggers;
 
-use super::STATE_KEYS;
+use super::{STATE_KEYS, colors};
 use crate::config::{Node, Result, Value};
 use crate::effect::Animations;
 use crate::light::{ConfiguredState, LightSpec, LightState, Patch, StateRole};
@@ -60,7 +60,7 @@ pub fn read(
                 state.effect.require_light().map_err(|reason| node.error(reason))?;
                 warn_of_missing_trigger(node, &state, light);
             }
-            "color" => warn_of_lost_color(node, &state, light),
+            "color" => refuse_lost_color(node, &state, light)?,
             _ => {}
         }
     }
@@ -110,12 +110,16 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
     Ok(colors.into_iter().flat_map(|rgb| light.intensities_for(rgb)).collect())
 }
 
-fn warn_of_lost_color(node: &Node, state: &LightState, light: &LightSpec) {
-    let is_black = node.text().is_ok_and(|text| color::parse(&text) == Ok([0; 3]));
-    if !is_black && state.intensity.iter().all(|&value| value == 0) {
-        let name = quoted(&light.name);
-        node.warn(format!("{name} cannot mix this from its colors, and stays dark"));
+fn refuse_lost_color(node: &Node, state: &LightState, light: &LightSpec) -> Result<()> {
+    let is_black = color::parse(&color_text(node)?) == Ok([0; 3]);
+    if is_black || state.intensity.iter().any(|&value| value > 0) {
+        return Ok(());
     }
+    node.fail(format!(
+        "{} cannot mix this from {}; give it a color that it has, or \"black\"",
+        quoted(&light.name),
+        colors::names(light.colors())
+    ))
 }
 
 /// A kernel trigger that the LED lacks is no error, since its driver may be loaded later.

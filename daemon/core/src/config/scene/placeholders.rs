@@ -2,7 +2,7 @@
 //! `text` may have any number of them. Some other keys of a scene may be one placeholder and
 //! nothing else, and anywhere else a placeholder is an error.
 
-use lumend_dbus::text::quoted;
+use lumend_dbus::text::{quoted, suggestion};
 
 use super::SceneReader;
 use crate::config::syntax::node::same_key;
@@ -67,7 +67,7 @@ impl SceneReader<'_> {
         for entry in entries {
             let Ok(text) = entry.text() else { continue };
             entry.value = Value::Text(match &*entry.key.to_ascii_lowercase() {
-                "text" => self.text_stand_in(entry, &text, light),
+                "text" => self.text_stand_in(entry, &text, light)?,
                 "effect" => self.effect_stand_in(entry, &text, light)?,
                 "color" => {
                     let Some(template) = self.whole_placeholder(entry)? else { continue };
@@ -83,17 +83,20 @@ impl SceneReader<'_> {
 
     /// Records a `text` that has placeholders, and returns an empty text. Any other text is
     /// returned with its doubled braces made single.
-    fn text_stand_in(&mut self, node: &Node, text: &str, light: &LightSpec) -> String {
+    fn text_stand_in(&mut self, node: &Node, text: &str, light: &LightSpec) -> Result<String> {
         if let Some(name) = self.unknown_name(text).filter(|_| !self.inputs.is_empty()) {
-            let name = quoted(&name);
-            node.warn(format!("there is no input {name}, so its name shows as it is, in braces"));
+            let hint = suggestion(&name, self.inputs.iter().map(|input| input.name.as_str()));
+            return node.fail(format!(
+                "there is no input {}{hint}; add a table [input.NAME], or double the braces to show them",
+                quoted(&name)
+            ));
         }
         let template = Template::new(text, |name| self.is_input(name));
         if let Some(plain) = template.plain_text() {
-            return plain.into();
+            return Ok(plain.into());
         }
         self.add_placeholder(Some(light), PlaceholderKey::Text, template);
-        String::new()
+        Ok(String::new())
     }
 
     /// Returns the placeholder that is the whole value of `node`, or `None` if it has none.

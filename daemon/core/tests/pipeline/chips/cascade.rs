@@ -83,7 +83,7 @@ fn a_dark_master_that_lost_power_is_refreshed_for_its_slave() {
 #[test]
 fn among_several_masters_a_slave_takes_the_one_that_it_names() {
     let other = "[chip.e]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x66";
-    for (keys, is_offloaded) in [("", false), ("master = \"c\"", false), ("master = \"e\"", true)] {
+    for (keys, is_offloaded) in [("master = \"c\"", false), ("master = \"e\"", true)] {
         let mut rig = pair("", &format!("{keys}\n{other}"));
         rig.set_device_setting(Setting::Enabled(false));
         rig.set("d_1", effect("breathe"));
@@ -92,6 +92,7 @@ fn among_several_masters_a_slave_takes_the_one_that_it_names() {
     for (text, complaint) in [
         (format!("{SLAVE}master = \"d\""), "cannot be a master"),
         (format!("{SLAVE}master = \"x\""), "there is no chip"),
+        (chip("3196a", &format!("{SLAVE}{other}")), "may be \"c\" or \"e\""),
         (chip("3196a", "master = \"c\""), "only a slave"),
     ] {
         assert_contains(&Config::parse(&text, "f").unwrap_err().to_string(), &[complaint]);

@@ -169,3 +169,24 @@ fn a_fraction_is_refused_where_steps_are_counted() {
     assert_accepted(&with("map = [[0, \"0%\"], [100, \"100%\"]]", level));
     assert_accepted(&with("map = [[0, 0], [100, 255]]", level));
 }
+
+#[test]
+fn what_would_stay_dark_or_can_be_read_in_two_ways_is_refused() {
+    let led = |keys: &str| {
+        board(&format!(
+            "[chip.d]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\n\
+             [led.duo]\noutputs = \"d:1-2\"\ncolors = [\"red\", \"green\"]\n{keys}"
+        ))
+    };
+    assert_refused(&led("color = \"blue\""), "cannot mix this from red, green");
+    assert_refused(&led("balance = [0, 0]"), "every gain at 0");
+    assert_refused(&led("max-current = 10000"), "write 10 for that many microamps");
+    assert_refused(&led("max-current = 0.01"), "less than the darkest step");
+    assert_accepted(&led("color = 0x000000\nbalance = [1, 0]"));
+
+    let sign = "[board.m]\nmodel = \"scroll-phat\"\nbus = 9\n[scene.s]\nleds.m.text = \"{b}\"";
+    assert_refused(&board(sign), "double the braces");
+    let lone_slave =
+        "[chip.d]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\ncascade = \"slave\"";
+    assert_accepted(lone_slave);
+}

@@ -147,12 +147,11 @@ fn a_mistake_is_refused_by_its_line() {
 }
 
 #[test]
-fn two_strips_on_one_controller_get_a_warning() {
-    let warnings = |bus: &str| {
-        let text =
-            tape("ws2812", 1, &format!("[chip.b]\nmodel = \"apa102\"\nbus = {bus:?}\nlength = 1"));
-        warnings_of(|| drop(config(&text))).concat()
+fn two_strips_on_one_controller_are_refused() {
+    let with_second = |bus: &str| {
+        tape("ws2812", 1, &format!("[chip.b]\nmodel = \"apa102\"\nbus = {bus:?}\nlength = 1"))
     };
-    assert!(warnings("spidev0.1").contains(":7: bus: \"tape\" is on the same SPI controller"));
-    assert_eq!(warnings("spidev1.0"), "");
+    let error = Config::parse(&with_second("spidev0.1"), "f").unwrap_err().to_string();
+    assert!(error.contains(":7: bus: \"tape\" is on the same SPI controller"), "{error}");
+    assert_eq!(warnings_of(|| drop(config(&with_second("spidev1.0")))), [""; 0]);
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use lumend_dbus::text::quoted;
 use tokio::sync::{mpsc, watch};
 use tokio::time::sleep;
@@ -16,7 +16,6 @@ use crate::daemon::select;
 use crate::hints;
 use crate::matrix_text::{ScrollArgs, TextDisplay};
 use crate::terminal::lines;
-use crate::terminal::output::warn;
 
 const DEFAULT_HOLD: Duration = Duration::from_millis(500);
 
@@ -46,12 +45,12 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
+    refuse_unknown_flag(&args.words)?;
     let (lumend, snapshot) = context.connect_and_snapshot().await?;
     let light = select::one(&snapshot.lights, &hyphens::unescape(&args.name))?;
     let display = TextDisplay::new(&lumend, light, args.scroll_args).await?;
     hints::if_base_is_covered(&[light]);
     hints::if_forced_dark(&[light], &snapshot);
-    warn_of_unknown_flag(&args.words);
     if args.latest {
         return show_latest(&display, args.hold.unwrap_or_default()).await;
     }
@@ -69,19 +68,20 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     Ok(())
 }
 
-/// Warns of a word such as `--color`, which will be shown as text. `hyphens::escape` has replaced
+/// Refuses a word such as `--color`, which may be a flag or a text. `hyphens::escape` has replaced
 /// its first hyphen, unless the user put it after `--` to say that it is text.
-fn warn_of_unknown_flag(escaped_words: &[String]) {
+fn refuse_unknown_flag(escaped_words: &[String]) -> Result<()> {
     let looks_like_flag = |word: &&String| {
         let name = word.strip_prefix(hyphens::MINUS).and_then(|rest| rest.strip_prefix('-'));
         name.is_some_and(|name| name.starts_with(char::is_alphabetic))
     };
     if let Some(word) = escaped_words.iter().find(looks_like_flag) {
-        warn(&format!(
-            "{} is no flag of `lumenctl text`, so it shows as text; `lumenctl set --text` takes a color and a level",
+        bail!(
+            "{} is no flag of `lumenctl text`; put `--` before it to show it, or use `lumenctl set --text`, which takes a color and a level",
             quoted(&hyphens::unescape(word))
-        ));
+        );
     }
+    Ok(())
 }
 
 /// Shows each line of standard input in turn. Returns whether every line was shown to its end.
