@@ -75,8 +75,11 @@ async fn every_text_comes_back_and_none_is_run() {
 
 #[tokio::test]
 async fn the_largest_pictures_come_back() {
-    let strip =
-        |n| format!("[chip.c{n}]\nmodel = \"ws2812\"\nbus = \"simulated\"\nlength = 4096\n");
+    let strip = |n| {
+        format!(
+            "[chip.c{n}]\nmodel = \"ws2812\"\nbus = \"simulated\"\nlength = 4096\ncurrent = 10\n"
+        )
+    };
     let wall = |n: usize| {
         let outputs = [0, 1, 2, 3].map(|part| format!("c{}", 4 * n + part));
         format!(

@@ -226,8 +226,11 @@ async fn the_state_of_a_light_that_is_gone_or_changed_does_no_harm() {
 
 /// A matrix with this `name` and `restore`, whose picture takes a sixth of the state file.
 fn wall(name: &str) -> String {
-    let strip =
-        |n| format!("[chip.{name}{n}]\nmodel = \"ws2812\"\nbus = \"simulated\"\nlength = 4096\n");
+    let strip = |n| {
+        format!(
+            "[chip.{name}{n}]\nmodel = \"ws2812\"\nbus = \"simulated\"\nlength = 4096\ncurrent = 10\n"
+        )
+    };
     let strips: String = (1..=4).map(strip).collect();
     format!(
         "{strips}[matrix.{name}]\noutputs = [\"{name}1\", \"{name}2\", \"{name}3\", \"{name}4\"]\n\

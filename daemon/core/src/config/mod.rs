@@ -102,6 +102,7 @@ impl Config {
         supply::read_all(root.tables("supply")?, &mut devices, &tables.boards, left_out)?;
 
         let mut lights = read_lights(&tables, &mut devices, known_leds)?;
+        supply::require_room(root.tables("supply")?, &tables.chips, &devices, &lights)?;
         for (light, table) in lights.iter_mut().zip(tables.leds.iter().chain(&tables.matrices)) {
             light.start = light::state::at_start(table, light, animations)?;
         }

@@ -202,12 +202,16 @@ fn stays_dark(device: &DeviceSpec, scale: f64, dimming: Dimming) -> bool {
     if device.matrix_mode().is_some() {
         return scale * f64::from(DotMatrix::FULL) < 1.0;
     }
-    let brightest = match device.fine_dimming() {
+    lit_channel(device, scale, scale, dimming).pwm == 0
+}
+
+/// The channel of a lit output that is closest to `level`, and not above `ceiling`.
+pub fn lit_channel(device: &DeviceSpec, level: f64, ceiling: f64, dimming: Dimming) -> Channel {
+    match device.fine_dimming() {
         Some(FineDimming::PixelLevels { .. }) if dimming == Dimming::Fine => {
-            Channel::fine_in_pixel(scale, true, scale)
+            Channel::fine_in_pixel(level, true, ceiling)
         }
-        Some(FineDimming::Dividers) => Channel::fine(scale, true, scale),
-        _ => Rounding::new(Divider::FULL, scale).channel(scale, true),
-    };
-    brightest.pwm == 0
+        Some(FineDimming::Dividers) => Channel::fine(level, true, ceiling),
+        _ => Rounding::new(Divider::FULL, ceiling).channel(level, true),
+    }
 }

@@ -190,3 +190,20 @@ fn what_would_stay_dark_or_can_be_read_in_two_ways_is_refused() {
         "[chip.d]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\ncascade = \"slave\"";
     assert_accepted(lone_slave);
 }
+
+fn strip(model: &str, length: u32, more: &str) -> String {
+    format!("[chip.tape]\nmodel = {model:?}\nbus = \"spidev0.0\"\nlength = {length}\n{more}")
+}
+
+#[test]
+fn a_budget_must_light_every_led_at_its_darkest_step() {
+    let usb = |budget| format!("[supply.usb]\nchips = [\"tape\"]\nmax-current = {budget}");
+    assert_refused(&strip("ws2812", 432, &usb(500)), "534 mA with each at its darkest step");
+    assert_refused(&strip("apa102", 432, &usb(500)), "534 mA");
+    assert_refused(&strip("ws2812", 4096, ""), "give it a [supply]");
+    assert_accepted(&strip("sk9822", 432, &usb(500)));
+
+    let mut rig = Rig::new(&strip("ws2812", 432, &usb(534)));
+    rig.set("tape", brightness(255));
+    assert_eq!(rig.shown("tape"), [1; 3 * 432]);
+}
