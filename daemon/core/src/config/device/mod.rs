@@ -6,6 +6,7 @@ mod address;
 mod cascade;
 pub mod chip;
 pub mod kernel_leds;
+mod model;
 mod strip;
 pub mod supply;
 
@@ -13,7 +14,6 @@ use std::time::Duration;
 
 use lumend_dbus::text::{quoted, suggestion};
 use lumend_hardware::device::DeviceSpec;
-use lumend_hardware::drivers;
 
 use super::board::Board;
 use super::{Node, Result, check_names};
@@ -24,17 +24,7 @@ pub fn read_chips(tables: &[Node], boards: &[Board]) -> Result<Vec<DeviceSpec>> 
     check_names(tables)?;
     check_count(tables)?;
     // The model is checked first, since it decides which other keys there are.
-    let chip_models = drivers::chip::models().map(|model| model.name);
-    let strip_models = drivers::strip::MODELS.iter().map(|model| model.name);
-    let models: Vec<_> = chip_models.chain(strip_models).map(|name| (name, ())).collect();
-    for model in tables.iter().filter_map(|table| table.get("model")) {
-        // The usual "did you mean" would suggest the SK9822, which has another protocol.
-        if model.is_word("sk6812") {
-            return model
-                .fail("write \"sk6812-rgbw\" if its pixels have white, and \"ws2812\" if not");
-        }
-        model.word(&models)?;
-    }
+    tables.iter().filter_map(|table| table.get("model")).try_for_each(model::check)?;
 
     let on_i2c: Vec<_> = tables.iter().filter(|table| strip::model_of(table).is_none()).collect();
     let mut chips = chip::read_all(&on_i2c)?;

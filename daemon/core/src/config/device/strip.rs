@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use lumend_dbus::text::quoted;
-use lumend_hardware::drivers::strip::{MODELS, Model, StripSpec};
+use lumend_hardware::drivers::strip::{Model, StripSpec};
 
-use super::{chip_name, refresh, stays_lit_on_exit};
+use super::{chip_name, model, refresh, stays_lit_on_exit};
 use crate::config::light::colors;
 use crate::config::{Node, Result, Value, gpio};
 use crate::limits::{STRIP_LENGTH, STRIP_PIXELS};
@@ -15,8 +15,7 @@ const KEYS: &[&str] =
 
 /// The model that a `[chip.NAME]` table names, if that is a strip.
 pub fn model_of(table: &Node) -> Option<&'static Model> {
-    let name = table.get("model")?;
-    MODELS.iter().find(|model| name.is_word(model.name))
+    model::of_strip(table.get("model")?)
 }
 
 /// Reads those of the `tables` that are strips.

@@ -9,7 +9,10 @@ use crate::light::PixelFormat;
 
 pub fn read(node: &Node) -> Result<Vec<LedColor>> {
     let choices: Vec<_> = LedColor::every().map(|color| (color.name, color)).collect();
-    let colors = node.list(|item| item.word(&choices))?;
+    let colors = match from_initials(node) {
+        Some(colors) => colors,
+        None => node.list(|item| item.word(&choices))?,
+    };
     if colors.len() > LedColor::ALL.len() {
         return node.fail(format!("a pixel has {} colors at most", LedColor::ALL.len()));
     }
@@ -18,6 +21,19 @@ pub fn read(node: &Node) -> Result<Vec<LedColor>> {
         return node.fail(format!("{name} is listed twice; list the colors of one pixel"));
     }
     Ok(colors)
+}
+
+/// Reads a text such as `"GRB"` or `"rgbw"`. Returns `None` for any other value.
+fn from_initials(node: &Node) -> Option<Vec<LedColor>> {
+    let color_of = |initial| match initial {
+        'r' => LedColor::from_name("red"),
+        'g' => LedColor::from_name("green"),
+        'b' => LedColor::from_name("blue"),
+        'w' => LedColor::from_name("white"),
+        _ => None,
+    };
+    let text = node.text().ok()?.trim().to_ascii_lowercase();
+    if text.is_empty() { None } else { text.chars().map(color_of).collect() }
 }
 
 /// Returns the colors of a light with these outputs. A strip has colors of its own, which the

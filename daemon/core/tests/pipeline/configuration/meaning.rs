@@ -207,3 +207,25 @@ fn a_budget_must_light_every_led_at_its_darkest_step() {
     rig.set("tape", brightness(255));
     assert_eq!(rig.shown("tape"), [1; 3 * 432]);
 }
+
+#[test]
+fn a_strip_and_its_colors_may_be_written_as_shops_write_them() {
+    for (written, model) in
+        [("WS2812B", "ws2812"), ("SK6812 RGBW", "sk6812-rgbw"), ("apa102c", "apa102")]
+    {
+        assert_eq!(config(&strip(written, 2, "")), config(&strip(model, 2, "")));
+    }
+    let listed = strip("ws2812", 2, "colors = [\"blue\", \"red\", \"green\"]");
+    assert_eq!(config(&strip("ws2812", 2, "colors = \"BRG\"")), config(&listed));
+    assert_refused(&strip("ws2812", 2, "colors = \"GRG\""), "listed twice");
+}
+
+#[test]
+fn a_part_that_lumend_lacks_is_not_taken_for_a_slip() {
+    for model in ["is31fl3194", "IS31FL3208A", "is32fl3738", "sn3216"] {
+        let error = Config::parse(&strip(model, 1, ""), "f").unwrap_err().to_string();
+        assert_contains(&error, &["is not supported", "kernel-leds"]);
+        assert!(!error.contains("did you mean"), "{error}");
+    }
+    assert_refused(&strip("is31f3236", 1, ""), "did you mean \"is31fl3236\"");
+}

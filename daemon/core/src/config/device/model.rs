@@ -1,0 +1,64 @@
+//! Checks the `model` of a `[chip.NAME]` table, and says why one is not known.
+
+use lumend_dbus::text::{either, quoted};
+use lumend_hardware::drivers::{chip, strip};
+
+use crate::config::{Node, Result};
+
+/// The other names under which strips are sold, each with the model that drives them.
+const STRIP_ALIASES: [(&str, &str); 10] = [
+    ("ws2812b", "ws2812"),
+    ("ws2812c", "ws2812"),
+    ("ws2813", "ws2812"),
+    ("ws2813b", "ws2812"),
+    ("ws2815", "ws2812"),
+    ("ws2815b", "ws2812"),
+    ("sk6812rgb", "ws2812"),
+    ("sk6812w", "sk6812-rgbw"),
+    ("apa102c", "apa102"),
+    ("dotstar", "apa102"),
+];
+
+/// What comes before the four digits in the part numbers of Lumissil, which was ISSI and Si-En.
+const PART_PREFIXES: [&str; 5] = ["is31fl", "is32fl", "is31lt", "is32lt", "sn"];
+
+/// The strip that the `model` key names, if it names one.
+pub fn of_strip(model: &Node) -> Option<&'static strip::Model> {
+    let written = plain(&model.text().ok()?);
+    let alias = STRIP_ALIASES.iter().find(|(alias, _)| *alias == written);
+    let name = alias.map_or(written, |(_, name)| plain(name));
+    strip::MODELS.iter().find(|strip| plain(strip.name) == name)
+}
+
+pub fn check(model: &Node) -> Result<()> {
+    let chips: Vec<_> = chip::models().map(|chip| chip.name).collect();
+    if of_strip(model).is_some() || chips.iter().any(|name| model.is_word(name)) {
+        return Ok(());
+    }
+    // In these two cases, the usual "did you mean" would suggest a part with another protocol.
+    if model.is_word("sk6812") {
+        return model.fail("write \"sk6812-rgbw\" if its pixels have white, and \"ws2812\" if not");
+    }
+    let written = model.text()?;
+    if is_part_number(&written.trim().to_ascii_lowercase()) {
+        return model.fail(format!(
+            "{} is not supported; if the kernel has a driver for it, name its LEDs with kernel-leds in an [led.NAME] table. lumend itself drives {}",
+            quoted(&written),
+            either(&chips)
+        ));
+    }
+    let names = chips.into_iter().chain(strip::MODELS.iter().map(|strip| strip.name));
+    model.word(&names.map(|name| (name, ())).collect::<Vec<_>>())
+}
+
+/// Turns `SK6812 RGBW` into `sk6812rgbw`.
+fn plain(name: &str) -> String {
+    name.trim().to_ascii_lowercase().replace([' ', '-', '_'], "")
+}
+
+/// Whether `name` has the form of `is31fl3194` or `is31fl3208a`.
+fn is_part_number(name: &str) -> bool {
+    let name = name.strip_suffix(|c: char| c.is_ascii_alphabetic()).unwrap_or(name);
+    let digits = PART_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix));
+    digits.is_some_and(|digits| digits.len() == 4 && digits.chars().all(|c| c.is_ascii_digit()))
+}
