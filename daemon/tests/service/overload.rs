@@ -11,7 +11,7 @@ use nix::sys::signal::Signal;
 fn strips(state: &str) -> String {
     let strip = |n| {
         format!(
-            "[chip.s{n}]\nmodel = \"apa102\"\nbus = \"simulated\"\nlength = 4096\n\
+            "[chip.s{n}]\nmodel = \"apa102\"\nbus = \"simulated\"\nlength = 4096\ncurrent = 10\n\
              [led.tape{n}]\noutputs = \"s{n}\"\n{state}\n"
         )
     };

@@ -59,6 +59,15 @@ async fn the_base_state_is_saved_on_exit_and_layers_and_other_lights_are_not() {
 }
 
 #[tokio::test]
+async fn an_effect_that_was_saved_with_a_bare_time_opens_whole() {
+    let saved = FORMAT_4.replace("timer delay_on=9000 delay_off=0", "rainbow period=50");
+    let bus = bus_with(saved.as_bytes());
+    let _daemon = start(&bus, &restoring());
+    let logo = bus.client().await.led("logo").await.unwrap();
+    assert_eq!(logo.effect().await.unwrap(), "rainbow period=50ms");
+}
+
+#[tokio::test]
 async fn format_1_opens_whole() {
     assert_opens_whole(FORMAT_1).await;
 }
