@@ -136,7 +136,7 @@ fn status_shows_the_draw_and_says_when_the_budget_bites() {
         &["usb     199 mA  200 mA  over budget: dimmed to 55%"],
     );
     daemon.rewrite_config(
-        &(BOARD.replace("0x3c", "0x3c\nr-ext = 3300") + &supply.replace("200", "13")),
+        &(BOARD.replace("0x3c", "0x3c\nr-ext = 3300") + &supply.replace("200", "14")),
     );
     assert_contains(
         &daemon.shell("lumenctl reload; lumenctl doctor").stdout,

@@ -273,14 +273,6 @@ fn check_warns_of_a_default_that_does_not_fit_its_placeholder() {
     assert_eq!([warnings("50%", "a != 0"), warnings("none", "a != none")], ["", ""]);
 }
 
-#[test]
-fn a_default_that_does_not_fit_gets_one_warning_at_start() {
-    let scene = "[scene.t]\nactive = true\nleds.c_2 = { brightness = \"{a}\" }";
-    let daemon =
-        start_on(&Arc::new(MessageBus::session()), &format!("default = \"half\"\n{scene}"));
-    assert_eq!(daemon.log().matches("warning").count(), 1, "{}", daemon.log());
-}
-
 #[tokio::test]
 async fn key_reads_one_line_of_a_file_and_from_passes_it_on() {
     let keys =

@@ -40,7 +40,10 @@ pub fn check(model: &Node) -> Result<()> {
         return model.fail("write \"sk6812-rgbw\" if its pixels have white, and \"ws2812\" if not");
     }
     let written = model.text()?;
-    if is_part_number(&written.trim().to_ascii_lowercase()) {
+    // A last letter marks a revision. For one of a chip that lumend has, the hint is of use.
+    let name = plain(&written);
+    let part = name.strip_suffix(|c: char| c.is_ascii_alphabetic()).unwrap_or(&name);
+    if is_part_number(part) && !chips.contains(&part) {
         return model.fail(format!(
             "{} is not supported; if the kernel has a driver for it, name its LEDs with kernel-leds in an [led.NAME] table. lumend itself drives {}",
             quoted(&written),
@@ -56,9 +59,8 @@ fn plain(name: &str) -> String {
     name.trim().to_ascii_lowercase().replace([' ', '-', '_'], "")
 }
 
-/// Whether `name` has the form of `is31fl3194` or `is31fl3208a`.
+/// Whether `name` has the form of `is31fl3194`.
 fn is_part_number(name: &str) -> bool {
-    let name = name.strip_suffix(|c: char| c.is_ascii_alphabetic()).unwrap_or(name);
     let digits = PART_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix));
     digits.is_some_and(|digits| digits.len() == 4 && digits.chars().all(|c| c.is_ascii_digit()))
 }

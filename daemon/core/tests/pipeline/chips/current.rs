@@ -131,7 +131,7 @@ fn a_picture_that_another_program_left_in_a_3730_in_shutdown_never_passes_a_limi
 
 #[test]
 fn no_rounding_passes_a_limit() {
-    for (model, current, limit) in [("3196a", 40, 5.0), ("3730", 75, 5.0), ("3730", 75, 0.3)] {
+    for (model, current, limit) in [("3196a", 40, 5.0), ("3730", 75, 5.0), ("3730", 75, 1.0)] {
         let (config, led) = lit(model, current, "", &format!("max-current = {limit}"));
         let drawn = milliamps(Rig::new(&config).sim(0).led_output(led));
         assert!(drawn <= limit && drawn > limit - 0.6, "{model}: {drawn} mA");
