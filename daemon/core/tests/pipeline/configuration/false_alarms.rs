@@ -1,7 +1,7 @@
 //! A healthy product gets no complaint, a complaint goes with its cause, and a mistake gets one.
 
 use super::inputs::board;
-use crate::rig::{Rig, config, warnings_of};
+use crate::rig::{Rig, warnings_of};
 
 const MODE: &str = "[scene.s]\nwhen = \"a != off\"\nleds.rgb = { color = \"{a}\" }";
 
