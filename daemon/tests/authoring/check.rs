@@ -55,6 +55,8 @@ fn a_scene_that_others_always_hide_is_named_with_them() {
     let hiders =
         [low.clone(), high("x", "a > 80 and b", ""), high("y", "not b", ""), high("z", "day", "")];
     assert_warns(&hiders, &["lumend.toml:10: low: ", "hidden by x and y;"]);
+    let waits = scene("x", "a > 80", "{b}", "priority = 1");
+    assert_eq!(warnings(&[low.clone(), waits]), [""; 0]);
     assert_eq!(warnings(&[low.clone() + "fade-out = \"5s\"\n", high("x", "a > 80", "")]), [""; 0]);
     let cases = [
         ("a > 91", ""),

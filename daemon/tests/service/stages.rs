@@ -145,7 +145,7 @@ async fn stop(mut daemon: Daemon) -> String {
 
 #[tokio::test]
 async fn the_system_input_follows_systemd_and_tells_a_reboot_from_a_power_off() {
-    let (daemon, lumend) = start("system = \"state\"").await;
+    let (daemon, lumend) = start("system = \"state\"\ndefault = true").await;
     let systemd = Systemd::start(&daemon.bus, "initializing").await;
     becomes(&lumend, "starting").await;
     let steps = [

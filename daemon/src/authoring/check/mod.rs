@@ -101,7 +101,7 @@ impl<'a> Analyzer<'a> {
         scene: &'a SceneSpec,
         mut others: Vec<&'a SceneSpec>,
     ) -> Option<Vec<&'a str>> {
-        others.retain(|other| is_lasting(other));
+        others.retain(|other| is_lasting(other) && !may_lack_value(other, self.setup));
         let mut never_alone = |others: &[&'a SceneSpec]| {
             !others.is_empty() && self.searcher.is_impossible(&goals(&[scene], others))
         };
@@ -233,6 +233,13 @@ fn goals<'a>(on: &[&'a SceneSpec], off: &[&'a SceneSpec]) -> Vec<Goal<'a>> {
         goals.extend(whens.map(|when| Goal { condition: &when.condition, must_hold }));
     }
     goals
+}
+
+/// Whether a placeholder of the scene may have no value yet, so that its state does not show.
+fn may_lack_value(scene: &SceneSpec, setup: &Setup) -> bool {
+    let of_looks = scene.placeholders.iter().filter(|own| own.key != PlaceholderKey::Text);
+    let mut names = of_looks.flat_map(|placeholder| placeholder.template.inputs());
+    names.any(|name| setup.input(name).is_some_and(|input| input.default.is_empty()))
 }
 
 /// Whether the scene is on for just as long as its `when` holds, and does not end by itself.

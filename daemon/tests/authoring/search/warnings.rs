@@ -168,7 +168,8 @@ fn search_for_a_false_warning() {
 
 #[test]
 fn the_warning_of_a_halt_is_for_just_those_effects_that_a_halt_ends() {
-    let effects = EFFECTS.iter().filter(|effect| !["scroll", "kernel"].contains(&effect.name));
+    let effects =
+        EFFECTS.iter().filter(|effect| !["scroll", "kernel", "off"].contains(&effect.name));
     let effects: Vec<_> = effects.map(|effect| effect.example).chain(["breathe"]).collect();
     // Only the first of these chips can breathe by itself.
     for model in ["3196a", "3236a"] {
