@@ -58,6 +58,7 @@ impl HardwareTables {
             boards: Vec::new(),
         };
         for board in root.tables("board")? {
+            // Each board adds chips, so stop as soon as there are too many.
             device::check_count(&tables.chips)?;
             tables.add_board(board)?;
         }
@@ -70,9 +71,11 @@ impl HardwareTables {
         let check_keys = |kind_keys: &[&str]| {
             board.check_keys(&[&["model"], &chip_keys, kind_keys, &light_keys])
         };
+        // The kind of light is not known yet, so the keys of both kinds pass.
         check_keys(&[matrix::SHARED_KEYS, led::SHARED_KEYS].concat())?;
         let text = board.require("model", "\"scroll-phat\"")?.word(PRESETS)?;
         let mut preset = Node::parse(text, "preset")?;
+        // An error in the preset's tables is reported at the user's `[board.NAME]`.
         preset.relocate(&board.origin);
         preset.check_keys(&[&["chip", "led", "matrix", "looks-like"]])?;
 

@@ -13,7 +13,8 @@ use super::{Node, Result, Value};
 
 /// Expands every table in a `file`, and adds the copies to the `size` of the configuration.
 pub fn expand(file: &mut Node, size: &mut Size) -> Result<()> {
-    Expander { size }.expand_within(file, false, false)
+    let (keys_are_names, is_copy) = (false, false);
+    Expander { size }.expand_within(file, keys_are_names, is_copy)
 }
 
 struct Expander<'a> {
@@ -39,15 +40,17 @@ enum Run<'a> {
 
 /// The value of one variable in one copy.
 struct Binding {
-    /// This is `${NAME}`.
+    /// The *mark* `${NAME}`, which the value replaces.
     mark: String,
     value: Value,
+    /// The value as it is written into a longer text.
     text: String,
 }
 
 impl Expander<'_> {
-    /// Replaces each table below `node` that has `each` by its copies. In a table whose keys are
-    /// names, such as `leds`, `each` is only a name.
+    /// Replaces each table below `node` that has `each` by its copies. `keys_are_names` says that
+    /// the user chooses the keys of `node`, as in `leds`, where `each` is only a name. `is_copy`
+    /// says that `node` is, or is within, a copy.
     fn expand_within(
         &mut self,
         node: &mut Node,
@@ -68,7 +71,8 @@ impl Expander<'_> {
             if let Some(each) = each {
                 has_copies = true;
                 for mut copy in self.copies(&child, &each)? {
-                    self.expand_within(&mut copy, false, true)?;
+                    let (keys_are_names, is_copy) = (false, true);
+                    self.expand_within(&mut copy, keys_are_names, is_copy)?;
                     children.push(copy);
                 }
                 continue;
@@ -145,6 +149,7 @@ impl Expander<'_> {
         while let Some(at) = rest.find("${") {
             result += &rest[..at];
             let binding = bindings.iter().find(|binding| rest[at..].starts_with(&binding.mark));
+            // Any other `${` stays as it is, since it may belong to an inner `each`.
             let (mark, value) = binding.map_or(("${", "${"), |own| (&own.mark, &own.text));
             self.charge(value.len(), node)?;
             result += value;
@@ -153,6 +158,7 @@ impl Expander<'_> {
         Ok(Some(result + rest))
     }
 
+    /// Counts inserted `bytes` towards the limit on the configuration's size.
     fn charge(&mut self, bytes: usize, node: &Node) -> Result<()> {
         self.size.add(Size { words: 0, bytes }).map_err(|reason| node.error(reason))
     }

@@ -16,6 +16,7 @@ pub struct LeftOut {
 impl LeftOut {
     /// Removes the tables that are left out from `root`, and the key `enabled` from the others.
     pub fn take_from(root: &mut Node) -> Result<Self> {
+        // Only lights and supplies can lose their chips.
         let never = |_: &Node| false;
         let boards = remove_tables(root, "board", never)?;
         let mut chips = remove_tables(root, "chip", never)?;
@@ -23,10 +24,10 @@ impl LeftOut {
         let inputs = remove_tables(root, "input", never)?;
         let mut left_out = Self { chips, lights: boards, inputs };
         for kind in ["led", "matrix"] {
-            let lights = remove_tables(root, kind, |light| left_out.has_every_chip_of(light))?;
+            let lights = remove_tables(root, kind, |light| left_out.has_all_chips_of_light(light))?;
             left_out.lights.extend(lights);
         }
-        remove_tables(root, "supply", |supply| left_out.has_every_chip_on(supply))?;
+        remove_tables(root, "supply", |supply| left_out.has_all_chips_of_supply(supply))?;
         remove_tables(root, "scene", never)?;
         Ok(left_out)
     }
@@ -47,7 +48,7 @@ impl LeftOut {
         self.chips.contains(name) || name.rsplit_once('_').is_some_and(|(stem, _)| is_board(stem))
     }
 
-    fn has_every_chip_of(&self, light: &Node) -> bool {
+    fn has_all_chips_of_light(&self, light: &Node) -> bool {
         let wiring = ["outputs", "tiles", "segments"].into_iter().filter_map(|key| light.get(key));
         // Each text is `CHIP:NUMBERS`, or a chip's name alone.
         let texts: Vec<_> = wiring.flat_map(texts_in).collect();
@@ -56,7 +57,7 @@ impl LeftOut {
         !texts.is_empty() && chips.all(|chip| self.has_chip(chip.trim()))
     }
 
-    fn has_every_chip_on(&self, supply: &Node) -> bool {
+    fn has_all_chips_of_supply(&self, supply: &Node) -> bool {
         let chips = supply.get("chips").map(texts_in).unwrap_or_default();
         !chips.is_empty() && chips.iter().all(|chip| self.has_chip(chip))
     }

@@ -43,6 +43,7 @@ impl Combine {
             Self::Min => numbers.first().map(|(_, text)| text.to_string()),
             Self::Max => numbers.last().map(|(_, text)| text.to_string()),
             // Rounding to six decimals hides the error in a sum such as 0.1 + 0.2.
+            // `Count` has returned above.
             Self::Sum | Self::Count => sum.map(|sum| ((sum * 1e6).round() / 1e6).to_string()),
         };
         Ok(result.unwrap_or_default())

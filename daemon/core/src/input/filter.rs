@@ -63,7 +63,7 @@ impl Filter {
             return Ok(multiple_of(PRECISION, number).to_string().into());
         };
         // A value has as many decimals as its step, so that a display goes from 20.9 to 21.0 and
-        // not to 21. An end of the map may need more.
+        // not to 21. A value that was clamped to an end of the map may need more decimals.
         let decimals = decimals_of(step).max(decimals_of(multiple_of(PRECISION, rounded)));
         Ok(Filtered { value: format!("{rounded:.decimals$}"), rounded: Some(rounded) })
     }

@@ -35,7 +35,8 @@ impl SystemState {
         Self::ALL.into_iter().find(|state| state.name().eq_ignore_ascii_case(name.trim()))
     }
 
-    /// Whether only a stage ever runs in this state, and never the daemon.
+    /// Whether only a *stage* ever runs in this state, and never the daemon. A stage is a run of
+    /// lumend without D-Bus, for the times when the service cannot run.
     pub fn has_no_daemon(self) -> bool {
         matches!(self, Self::Maintenance | Self::Halted)
     }
@@ -44,8 +45,7 @@ impl SystemState {
         Self::NAMES[self as usize]
     }
 
-    /// Whether a *stage* takes over the lights if the daemon stops in the state `reading`. A stage
-    /// is a run of lumend without D-Bus, for the times when the service cannot run.
+    /// Whether a stage takes over the lights if the daemon stops in the state `reading`.
     pub fn leads_to_stage(reading: &str) -> bool {
         [Self::Maintenance, Self::Stopping, Self::Rebooting].map(Self::name).contains(&reading)
     }

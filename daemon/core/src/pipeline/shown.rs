@@ -46,6 +46,7 @@ impl Pipeline {
     pub fn shown(&self, light: &Light) -> Vec<u8> {
         let mut bytes = Vec::new();
         for pixel in self.shown_levels(light).chunks(light.spec.outputs_per_pixel()) {
+            // `stays_lit` keeps the main colors of a very dim pixel from rounding down to 0.
             let peak = strongest(pixel);
             bytes
                 .extend(pixel.iter().map(|&level| round(level, 255, stays_lit(level, peak)) as u8));
@@ -109,6 +110,7 @@ fn in_pixel_order(light: &LightSpec, levels: Vec<f64>) -> Vec<f64> {
     let colors = light.outputs_per_pixel();
     let mut pixels = Vec::new();
     for cell in layout.cells_and_dots() {
+        // A pixel where no tile lies has no cell, and is dark.
         match cell {
             Some(cell) => pixels.extend(&levels[usize::from(cell.output) * colors..][..colors]),
             None => pixels.resize(pixels.len() + colors, 0.0),

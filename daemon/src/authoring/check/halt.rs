@@ -37,6 +37,8 @@ fn needs_halt(scene: &SceneSpec, input: &InputSpec) -> bool {
     let keeps_off = |value| when.condition.given(&input.name, value) == Some(false);
     let other_states =
         SystemState::NAMES.into_iter().filter(|&name| name != SystemState::Halted.name());
+    // With a map, the values are not the names of states. The default shows while the state cannot
+    // be read, so it must keep the scene off too.
     input.filter.map.is_none() && other_states.chain([input.default.as_str()]).all(keeps_off)
 }
 

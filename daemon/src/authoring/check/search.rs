@@ -65,6 +65,7 @@ impl<'a> Searcher<'a> {
             let Some(source) = &self.inputs[name].source else { continue };
             // Tied sources, such as two spans of the day, may exclude each other's values.
             let is_tied = sources.iter().any(|earlier| earlier.is_tied_to(source));
+            // An `uptime` turns true by itself, so it may not keep its value during a wait.
             if is_tied || (age > 0 && matches!(source, Source::Uptime(_))) {
                 return false;
             }
@@ -189,7 +190,8 @@ impl<'a> Search<'_, 'a> {
         let input = self.inputs[name];
         let mut values = candidates::of_input(input, &clauses, &defaults, self.purpose);
         if input.possible_values().is_none() {
-            // Each value that matters to a follower needs a value here that leads to it.
+            // A follower has `from` this input. For each of its candidates, find the reading that
+            // it needs, and then the value of this input that is nearest to that reading.
             for follower in self.followers_in_goals(name) {
                 for wanted in self.candidates(&follower.name) {
                     let needed = nearest_to(follower, &wanted);
@@ -202,9 +204,9 @@ impl<'a> Search<'_, 'a> {
         values
     }
 
-    /// The name of the input that this one has `from`, if the search derives its value from that.
-    /// An example must always. A proof may only if it can try every value of that input, and otherwise
-    /// treats the two as independent.
+    /// The input that this one has `from`, if the search derives this one's value from it. A search
+    /// for an example always does. One for a proof does so only if it can try every value of the
+    /// leader, and otherwise treats the two as independent.
     fn leader_of(&self, input: &'a InputSpec) -> Option<&'a str> {
         let leader = input.leader()?;
         let is_exact = input.filter.step.is_none()

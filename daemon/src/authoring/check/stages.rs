@@ -48,6 +48,8 @@ fn head_of_chain<'a>(name: &str, setup: &'a Setup) -> Option<&'a InputSpec> {
     input.leader().map_or(Some(input), |leader| head_of_chain(leader, setup))
 }
 
+/// Whether a stage has neither a source nor a saved value for the `input`. All stages are alike in
+/// this, so `Halted` stands for any.
 fn is_lost_in_stage(input: &InputSpec) -> bool {
     input.clone().in_stage(SystemState::Halted).source.is_none() && !input.restore
 }
@@ -76,6 +78,7 @@ impl World<'_> {
             return Some(input.value_following(&leaders_value));
         }
         let is_fixed = input.follows_system() || (self.is_stage() && is_lost_in_stage(input));
+        // `in_stage` makes the state, after any map, the default of a `system` input.
         is_fixed.then(|| match self.state {
             Some(state) => input.clone().in_stage(state).default,
             None => input.default.clone(),
@@ -97,6 +100,8 @@ impl World<'_> {
         }
     }
 
+    /// The truth of a `clause`, if this world fixes all of its inputs. In a stage those never
+    /// change, so there `NAME changes` is false.
     fn decide(&self, clause: &Clause) -> Option<bool> {
         if clause.test == Test::Changes && !self.is_stage() {
             return None;
@@ -109,7 +114,8 @@ impl World<'_> {
         Some(clause.holds(value_of))
     }
 
-    /// Whether a `part` begins to hold only with the halt, which then does not look `millis` ahead.
+    /// Whether `part for millis` cannot come true after a halt. The last frame looks only
+    /// `SETTLING_TIME` ahead, so a longer `for` needs a `part` that could hold before the halt.
     fn ends_too_soon(&self, part: &Condition, millis: u32) -> bool {
         let before = World { setup: self.setup, state: Some(SystemState::Stopping) };
         self.state == Some(SystemState::Halted)

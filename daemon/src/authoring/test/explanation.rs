@@ -37,16 +37,16 @@ pub fn of_light(name: &str, simulation: &Simulation) -> String {
         lines.push(format!("  These dims leave it at {}:", percent(light.dim())));
         lines.extend(dims.iter().map(|scene| describe(scene, "on")));
     }
-    let is_missing = |scene: &&Scene| {
+    let is_off_here = |scene: &&Scene| {
         !engine.is_active(scene)
             && (scene.spec.state_on(name).is_some() || scene.spec.dims_light(name))
     };
-    let missing: Vec<_> = engine.scenes().filter(is_missing).collect();
-    if !missing.is_empty() {
+    let off: Vec<_> = engine.scenes().filter(is_off_here).collect();
+    if !off.is_empty() {
         lines.push("  Its other scenes are:".into());
-        lines.extend(missing.iter().map(|scene| describe(scene, "off")));
+        lines.extend(off.iter().map(|scene| describe(scene, "off")));
     }
-    let scenes = layers.iter().chain(&dims).chain(&missing);
+    let scenes = layers.iter().chain(&dims).chain(&off);
     let names: HashSet<_> = scenes.flat_map(|scene| scene.spec.input_names()).collect();
     if !names.is_empty() {
         lines.push("  Their inputs are:".into());
@@ -56,7 +56,8 @@ pub fn of_light(name: &str, simulation: &Simulation) -> String {
     lines.iter().map(|line| printable(line) + "\n").collect()
 }
 
-/// Says what a light of one pixel puts out, and draws any other in the form that `looks` takes.
+/// Says what a light puts out. If it has several pixels, also draws them in the form that
+/// `expect LIGHT looks` takes.
 fn draw(name: &str, simulation: &Simulation) -> Vec<String> {
     if let Some(trigger) = simulation.trigger(name) {
         return vec![format!("  The kernel runs it, with the trigger {trigger}.")];
@@ -98,10 +99,10 @@ pub fn percent(level: f64) -> String {
     format!("{}%", (level * 1000.0).round() / 10.0)
 }
 
-fn describe(scene: &Scene, standing: &str) -> String {
+fn describe(scene: &Scene, status: &str) -> String {
     let spec = &scene.spec;
     let when = spec.when.as_ref().map(|when| format!(", when {when}")).unwrap_or_default();
-    format!("    {} (priority {}{when}): {standing}", spec.name, spec.priority)
+    format!("    {} (priority {}{when}): {status}", spec.name, spec.priority)
 }
 
 fn describe_input(input: &Input) -> String {

@@ -132,7 +132,8 @@ fn check_reading(input: &InputSpec, reading: &str) -> Result<(), String> {
         let (name, possible, reading) = (&input.name, either(possible), quoted(reading));
         return Err(format!("the source of {name} gives only {possible}, and never {reading}"));
     }
-    // One `set` gives the state to every `system` input, and this one's map may well leave it out.
+    // The reading must pass the input's map and step. A `system` input is exempt, since one `set`
+    // gives the state to all of those, and this one's map may well leave that state out.
     if !input.follows_system() {
         input.value_for(reading, None)?;
     }

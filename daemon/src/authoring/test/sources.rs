@@ -22,7 +22,8 @@ pub struct Sources {
     booted_at: Millis,
     /// The newest reading of each input's source. A restart reads these again.
     readings: HashMap<String, Reading>,
-    /// The clock's last reading for each input. What a test sets holds until this changes.
+    /// The last reading that the clock gave each input that tells the time. A test may set such an
+    /// input, and its value then holds until the clock gives another reading.
     of_clock: HashMap<String, Reading>,
     due: Option<Millis>,
 }
@@ -79,6 +80,7 @@ impl Sources {
                 continue;
             };
             let name = &input.spec.name;
+            // Wait until the input that gives the span has had its first reading.
             if let Source::TimeFrom(other) = source
                 && engine.input_named(other).is_some_and(Input::is_awaited)
             {
@@ -91,6 +93,7 @@ impl Sources {
                 self.set(name, reading.clone());
                 news.push((input.id, reading));
             } else if input.is_awaited() {
+                // A process that has just started awaits a first reading from each source.
                 let reading = self.readings.get(name).cloned();
                 news.push((input.id, reading.unwrap_or_else(|| before_first_set(source))));
             }

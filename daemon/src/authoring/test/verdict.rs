@@ -29,6 +29,7 @@ impl Expectation {
     pub fn check(&self, simulation: &mut Simulation) -> Verdict {
         let Self { light: name, pixel, look } = self;
         let trigger = simulation.trigger(name);
+        // Under a kernel trigger the level is unknown, but the scene, color and trigger are known.
         let needs_level = !matches!(look, Look::Shows(_) | Look::Color(_) | Look::Runs(_));
         if let Some(trigger) = trigger.clone().filter(|_| needs_level) {
             return Verdict::Unknown(trigger);

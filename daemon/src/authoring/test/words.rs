@@ -95,6 +95,7 @@ impl<'a> Words<'a> {
     /// Takes the rest of the line as a drawing, whose `#` is a pixel. A comment after it needs a
     /// space on each side of its `#`.
     pub fn drawing(&mut self) -> Result<Drawing, String> {
+        // A ` # ` may also be a row of one pixel, so the whole text is tried first.
         let whole = Drawing::parse(self.unread);
         let text = self.unread.split(" # ").next().unwrap_or_default();
         let text =

@@ -47,7 +47,8 @@ impl Pixels {
         }
         let is_gap = |c: char| c == ',' || c == '/' || c.is_whitespace();
         let words = text.split(is_gap).filter(|word| !word.is_empty());
-        // `123` could be a number or a hex color. It is a color only if another word must be one.
+        // `123` could be a number or a hex color. It is a color only if another word must be one,
+        // as a word of six digits such as `008000` must.
         let is_color =
             |word: &str| word.len() == 6 || word.contains(|c: char| c.is_alphabetic() || c == '#');
         if words.clone().any(is_color) {
@@ -67,6 +68,7 @@ impl Pixels {
         let (name, count) = (&light.name, outputs::pixel_count(light));
         match self {
             Self::Values(values) => Ok(values.clone()),
+            // A single color fills a whole matrix.
             Self::Colors(one) if one.len() == 1 && light.matrix.is_some() => {
                 Ok(outputs::values_from_colors(light, &one.repeat(count)))
             }

@@ -11,6 +11,7 @@ const AD_PINS: [(&str, u8); 4] = [("gnd", 0), ("scl", 1), ("sda", 2), ("vcc", 3)
 pub fn read(table: &Node, model: &Model) -> Result<u8> {
     let (first, last) = model.addresses.clone().into_inner();
     let by_pin = table.read("ad-pin", |node| node.word(&AD_PINS))?.map(|offset| first + offset);
+    // `address` may be missing if `ad-pin` gives it, or if the model has only one.
     match (by_pin, table.get("address")) {
         (Some(address), None) => return Ok(address),
         (None, None) if first == last => return Ok(first),
@@ -20,6 +21,7 @@ pub fn read(table: &Node, model: &Model) -> Result<u8> {
     let Some(number) = number(node) else { return node.expected("an address such as 0x3c") };
     let valid = |number: i64| u8::try_from(number).ok().filter(|at| model.addresses.contains(at));
     let name = model.name;
+    // A valid address that agrees with any `ad-pin` returns early. The rest words the error.
     let complaint = if let Some(address) = valid(number) {
         let Some(by_pin) = by_pin.filter(|&by_pin| by_pin != address) else { return Ok(address) };
         format!("{address:#04x} disagrees with ad-pin, which gives {by_pin:#04x}; keep one")

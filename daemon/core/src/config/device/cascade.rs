@@ -20,6 +20,7 @@ pub fn find_masters(chips: &mut [ChipSpec], tables: &[&Node]) -> Result<()> {
             Some(key) => Some(named_master(chips, key)?),
             None => guess_master(chips, tables, index)?,
         };
+        // With `breath-mark`, the master signals its breaths on the pin in place of its clock.
         if let Some(master) = master.filter(|master| master.wiring.marked_channel.is_some()) {
             table.warn(format!(
                 "its master {} uses the clock pin for a breathing mark, so it breathes in software",
@@ -53,6 +54,7 @@ fn guess_master<'a>(
     slave: usize,
 ) -> Result<Option<&'a ChipSpec>> {
     let mut candidates: Vec<_> = (0..all.len()).filter(|&at| can_be_master(&all[at])).collect();
+    // No candidate is a slave, so one that has the key `cascade` says "master".
     let rank = |at: usize| (tables[at].get("cascade").is_some(), all[at].bus == all[slave].bus);
     let best_rank = candidates.iter().map(|&at| rank(at)).max();
     candidates.retain(|&at| Some(rank(at)) == best_rank);

@@ -81,6 +81,7 @@ fn read(table: &Node) -> Result<ChipSpec> {
         table.read_or("cascade", false, |node| node.word(&[("master", false), ("slave", true)]))?;
     let (marked_channel, mark_line) =
         table.read("breath-mark", |node| breath_mark(node, is_slave, count))?.unzip();
+    // Both `true` and a table allow audio. `settings` checks the value.
     let allows_audio = |node: &Node| !matches!(node.value, Value::Boolean(false));
     let mut chip = ChipSpec {
         address: address::read(table, model)?,
@@ -103,6 +104,7 @@ fn read(table: &Node) -> Result<ChipSpec> {
         simulated_hz: table.read("simulated-speed", |node| node.integer(1..=5_000_000))?,
         ..defaults
     };
+    // Here `current` is a limit that depends on `r-ext`. On other models, `settings` reads it.
     if model.features.global_current().is_some()
         && let Some(node) = table.get("current")
     {
@@ -134,6 +136,7 @@ fn peak_limit(node: &Node, chip: &ChipSpec) -> Result<f64> {
     let limit_ma = node.milliamps()?;
     let (most_ma, ohms) = chip.resistor_ma().zip(chip.r_ext_ohms).unwrap_or_default();
     let least_ma = most_ma / 256.0;
+    // The top is rounded up, so that the rounded number in the message is accepted.
     if !(least_ma..=most_ma.ceil()).contains(&limit_ma) {
         return node.fail(format!(
             "with a resistor of {ohms} ohms an output can carry {:.1} to {most_ma:.0} mA; give a current in that range, or the right r-ext",
@@ -178,7 +181,7 @@ fn settings(table: &Node, model: &Model) -> Result<Settings> {
     let Some(audio) = table.get("audio") else { return Ok(settings) };
     match audio.value {
         Value::Boolean(false) => {}
-        // `true` only allows audio. Switching it off checks that the chip has an audio input.
+        // `true` allows audio but leaves it off. The `set` fails if the chip has no audio input.
         Value::Boolean(true) => set(table, "audio", |_| Ok(Setting::AudioEnabled(false)))?,
         Value::Table(_) => {
             audio.check_keys(&[&["enabled", "gain", "agc"]])?;

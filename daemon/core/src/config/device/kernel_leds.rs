@@ -1,7 +1,7 @@
 //! Reads a light's `kernel-leds` key, which lists LEDs of the kernel's `/sys/class/leds`.
 //!
 //! Each LED becomes a device. A plain LED has one output, and a *multicolor* one has an output for
-//! each color. An LED may be absent, such as that of an unplugged keyboard, and is then guessed at.
+//! each color. If an LED is absent, as on an unplugged keyboard, its capabilities are guessed.
 
 use std::path::{Path, PathBuf};
 
@@ -116,6 +116,7 @@ fn folder(item: &Node) -> Result<PathBuf> {
         return item.expected(&format!("a name in {CLASS}, or a folder's whole path"));
     }
     let has_glob = |path: &Path| path.to_string_lossy().contains(['*', '?']);
+    // A parent folder that exists has the `*` or `?` in its real name, and so is no glob.
     if folder.parent().is_some_and(|parent| has_glob(parent) && !parent.exists()) {
         return item.fail("only the last part of the path may be a glob");
     }
@@ -137,7 +138,8 @@ fn name_of(folder: &Path) -> String {
     folder.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
-/// Chooses the device's name: that of the LED, with a number added if D-Bus has that name already.
+/// Chooses the device's name: that of the LED, with a number added if another device would have the
+/// same D-Bus path.
 fn free_name(folder: &Path, devices: &[DeviceSpec]) -> String {
     let own = name_of(folder);
     let taken: Vec<_> = devices.iter().map(|device| path_element(device.name())).collect();
@@ -187,6 +189,7 @@ fn channels(led: &Capabilities, colors: &[&LedColor], item: &Node) -> Vec<u16> {
     }
     let mut channels = Vec::new();
     for (color, found) in colors.iter().zip(matched) {
+        // There are as many `colors` as channels, so one is left for each unmatched color.
         let (channel, name) = found.unwrap_or_else(|| spare.remove(0));
         if found.is_none() {
             let (wanted, name) = (color.name, quoted(name));

@@ -1,7 +1,7 @@
 //! Reads an input's `map` and `step`, which turn a raw reading into the input's value. A map is a
 //! list of points to interpolate between, as in `[[0, 0], [100, 1]]`, or a table to look the
-//! reading up in, as in `{ slow = "timer" }`. A step rounds a number. A map in the table `[map]` has a name,
-//! by which any input can use it.
+//! reading up in, as in `{ slow = "timer" }`. A step rounds a number. A map in the table `[map]`
+//! has a name, by which any input can use it.
 
 use std::collections::BTreeMap;
 

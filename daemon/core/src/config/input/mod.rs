@@ -85,6 +85,7 @@ fn read(table: &Node, maps: &NamedMaps<'_>) -> Result<InputSpec> {
         is_public: table.flag("public")?,
         source,
         filter,
+        // `read_all` sets this if some other input has `time = "{NAME}"` for this one.
         holds_span: false,
         default: table.read_or("default", String::new(), value)?,
         timeout_ms: table.nonzero_duration("timeout")?,
@@ -102,7 +103,8 @@ fn check_chain(key: &Node, first: &InputSpec, inputs: &[InputSpec]) -> Result<()
                 shortened(&chain.join(", "), 200)
             ));
         }
-        // A fault further up the chain is reported at the line of the input that has it.
+        // A fault further up the chain is reported at the line of the input that has it. That may
+        // be a circle without `first`, which makes the chain longer than the list of inputs.
         match find(inputs, name) {
             None if chain.len() == 1 => return unknown(key, name, inputs),
             Some(next) if chain.len() <= inputs.len() => input = next,

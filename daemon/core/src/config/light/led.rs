@@ -26,6 +26,7 @@ pub fn read(
     } else {
         table
             .refuse(&["on-exit"], "only a light of kernel-leds has this key; put it on the chip")?;
+        // If `outputs` is missing, the error suggests the chip that has the light's name, if any.
         let example = match allocator.has_chip(&table.key) {
             true => quoted(&table.key),
             false => "\"front:1\", or kernel-leds = \"ACT\"".into(),

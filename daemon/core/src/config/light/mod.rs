@@ -124,6 +124,7 @@ pub fn read(
     format: PixelFormat,
 ) -> Result<LightSpec> {
     let mut light = with_defaults(&table.key, taken, geometry, format);
+    // `auto` keeps the default, which is linear if no output can dim.
     if let Some(gamma) = table.read("gamma", gamma)?.filter(|gamma| *gamma != Gamma::Auto) {
         light.gamma = gamma;
     }
@@ -179,6 +180,7 @@ fn max_scale(node: &Node, taken: &[DeviceOutput<'_>], dimming: Dimming) -> Resul
     for (device, _) in taken {
         highest_ma = highest_ma.max(device.full_current_ma().map_err(|reason| node.error(reason))?);
     }
+    // So large a number is probably in microamps, or is meant for all outputs together.
     if milliamps > highest_ma && milliamps >= 1000.0 {
         return node.fail(format!(
             "this is in mA, and for one output; write {} for that many microamps, or give a [supply] for the current of all outputs",
@@ -207,11 +209,13 @@ fn stays_dark(device: &DeviceSpec, scale: f64, dimming: Dimming) -> bool {
 
 /// The channel of a lit output that is closest to `level`, and not above `ceiling`.
 pub fn lit_channel(device: &DeviceSpec, level: f64, ceiling: f64, dimming: Dimming) -> Channel {
+    // The darkest levels round up to the first step, if the ceiling allows, and not down to 0.
+    let stays_lit = true;
     match device.fine_dimming() {
         Some(FineDimming::PixelLevels { .. }) if dimming == Dimming::Fine => {
-            Channel::fine_in_pixel(level, true, ceiling)
+            Channel::fine_in_pixel(level, stays_lit, ceiling)
         }
-        Some(FineDimming::Dividers) => Channel::fine(level, true, ceiling),
-        _ => Rounding::new(Divider::FULL, ceiling).channel(level, true),
+        Some(FineDimming::Dividers) => Channel::fine(level, stays_lit, ceiling),
+        _ => Rounding::new(Divider::FULL, ceiling).channel(level, stays_lit),
     }
 }

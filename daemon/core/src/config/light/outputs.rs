@@ -91,7 +91,7 @@ impl<'a> OutputAllocator<'a> {
     }
 
     /// Takes the outputs of a light's kernel LEDs, each given as a device's position and an index.
-    /// No other light can name them, so there is no conflict to report.
+    /// No other light can name them, so their entries in `users` need no text for an error.
     pub fn take_kernel_outputs(&mut self, outputs: &[(usize, u16)]) -> Vec<DeviceOutput<'a>> {
         let devices = self.devices;
         let taken: Vec<_> =

@@ -18,7 +18,8 @@ impl SceneReader<'_> {
         let mut tried = HashSet::new();
         // Any value is a valid text.
         for placeholder in scene.placeholders.iter().filter(|own| own.key != PlaceholderKey::Text) {
-            // A glob may match hundreds of lights that are alike, and one of them is enough.
+            // A glob may match hundreds of lights. Those of one `shape` take the same values, so
+            // one of them is enough.
             let shape = self.light_of(placeholder).map(|light| {
                 let kind = (light.kernel_led.is_some(), can_dim(light));
                 (light.max_brightness(), light.pixels(), light.colors().len(), kind)
@@ -59,8 +60,8 @@ impl SceneReader<'_> {
     }
 
     /// Checks the `placeholder` with this `value` of `input`, and the other inputs at their
-    /// defaults. A value that keeps the scene off need not fit, such as `none` with
-    /// `when = "tint != none"`.
+    /// defaults. An empty value need not fit, nor one that keeps the scene off, such as `none`
+    /// with `when = "tint != none"`.
     fn try_value(
         &self,
         scene: &SceneSpec,
@@ -91,6 +92,7 @@ impl SceneReader<'_> {
             && placeholder.template.is_lone_placeholder()
             && let Ok(effect) = Effect::parse(value, &light.info(), animations)
         {
+            // An effect that is never lit is refused in the configuration, though not at run time.
             effect.require_light()?;
         }
         Ok(())
@@ -135,6 +137,7 @@ fn gives_fractions(map: &Map) -> bool {
     highest > 0.0 && highest <= 1.0
 }
 
+/// Whether some output has steps between off and full. An on/off matrix dims as a whole.
 fn can_dim(light: &LightSpec) -> bool {
     light.each_on_off_output().count() < light.outputs.len() || light.on_off_layout().is_some()
 }

@@ -37,6 +37,7 @@ fn may_name_input(path: &[&str]) -> bool {
     let is_scene = same_key(kind, "scene");
     match below {
         _ if is_scene && is_any(key, &["dim", "timeout", "when"]) => true,
+        // The key is directly in a table, as in `input.NAME.time`.
         [] => same_key(key, "description") || (same_key(kind, "input") && same_key(key, "time")),
         [_light, key] => is_scene && is_any(key, &["text", "color", "brightness", "effect"]),
         _ => false,
@@ -50,8 +51,8 @@ fn has_input_in_braces(text: &str, inputs: &[InputSpec]) -> bool {
 }
 
 impl SceneReader<'_> {
-    /// Records the placeholders in the `table` of a light's state, and takes them out of it, so that
-    /// the rest can be checked.
+    /// Records the placeholders in the `table` of a light's state, and removes each one or puts a
+    /// fixed *stand-in* in its place, so that the table can be checked like any other.
     pub(super) fn replace_placeholders(
         &mut self,
         table: &mut Node,
@@ -84,6 +85,7 @@ impl SceneReader<'_> {
     /// Records a `text` that has placeholders, and returns an empty text. Any other text is
     /// returned with its doubled braces made single.
     fn text_stand_in(&mut self, node: &Node, text: &str, light: &LightSpec) -> Result<String> {
+        // In a configuration without inputs, a word in braces is plain text.
         if let Some(name) = self.unknown_name(text).filter(|_| !self.inputs.is_empty()) {
             let hint = suggestion(&name, self.inputs.iter().map(|input| input.name.as_str()));
             return node.fail(format!(

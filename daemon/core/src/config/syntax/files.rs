@@ -34,6 +34,8 @@ impl ConfigFiles {
     pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
         let main = self.main_file();
         let mut files = files_in(&main.with_file_name("conf.d"), |extension| extension == "toml")?;
+        // If it is unknown whether the file exists, it is listed, so that reading it gives the
+        // error.
         if self.named.is_some() || main.try_exists().unwrap_or(true) {
             files.insert(0, main.to_owned());
         }
@@ -79,6 +81,7 @@ pub fn read_text(path: &Path, max_bytes: usize) -> Result<String> {
         let message = format!("the file is too large; the most is {max_bytes} bytes");
         return Err(ConfigError::new(path.display(), message));
     }
+    // `decode` switches to UTF-16 by itself if it finds that byte order mark.
     let (text, encoding, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let is_bad = |c| c == '\0' || (is_malformed && c == char::REPLACEMENT_CHARACTER);

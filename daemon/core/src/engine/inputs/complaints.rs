@@ -53,6 +53,7 @@ pub struct Complaints {
 }
 
 impl Complaints {
+    /// The text for LastError while the input has this `value`. It is empty if nothing is wrong.
     pub fn text(&self, value: &str) -> String {
         match &self.error {
             Some(error) => error.to_string(),
@@ -94,10 +95,11 @@ impl Complaints {
             return;
         }
         self.last_warning = Some(now);
-        if self.misfits.is_empty() {
-            tracing::warn!("input {input}: {misfit}");
-        } else {
+        let is_in_placeholder = !self.misfits.is_empty();
+        if is_in_placeholder {
             tracing::warn!("input {input}: {misfit}; the last good value stays, if there was one");
+        } else {
+            tracing::warn!("input {input}: {misfit}");
         }
     }
 }

@@ -35,6 +35,7 @@ impl Inputs {
     /// Gives its leader's value to each follower that has yet to see it, as after a reload. The
     /// others are left alone, so that their timeouts run on.
     pub fn update_followers(&mut self, now: Millis, changes: &mut ChangeLog) {
+        // Each chain is walked from its head, unless that still awaits its source's first reading.
         let heads = self.table.iter().filter(|input| input.spec.leader().is_none());
         let mut leaders: Vec<_> =
             heads.filter(|input| !input.is_awaited()).map(|input| input.id).collect();
@@ -55,8 +56,8 @@ impl Inputs {
         self.followers.get(&leader).cloned().unwrap_or_default()
     }
 
-    /// Returns whether the follower's value has changed. A leader with no value is no fault of the
-    /// follower's, so that gives no error.
+    /// Gives the follower `id` its leader's value as a reading, and returns whether its own value
+    /// has changed. A leader with no value is no fault of the follower's, so that gives no error.
     fn feed(&mut self, id: InputId, leader: InputId, now: Millis, changes: &mut ChangeLog) -> bool {
         let reading = self.table[leader].value().to_owned();
         self.change(id, |follower| {

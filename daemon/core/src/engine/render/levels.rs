@@ -24,6 +24,7 @@ impl Engine {
     /// light's effect is lit and gets no brighter. Returns `None` if there is no such moment.
     pub fn next_peak(&self, light: &Light, now: Millis) -> Option<Vec<f64>> {
         let (top, context) = (light.top(), &self.stacks.context);
+        // A steady light has no next peak.
         top.next_change(now, context)?;
         let end = top.ends_at().unwrap_or(Millis::MAX).min(now + PEAK_HORIZON);
         let mut peak: Option<Canvas> = None;
@@ -31,13 +32,15 @@ impl Engine {
         while let Some(time) = moment.filter(|&time| time < end) {
             let mut canvas = light.picture_up_to(Rank::TOP, time, context);
             light.dimmer.limit(&mut canvas.levels, &light.spec, now);
-            let has_dots = canvas.dots.is_empty() || canvas.dots.contains(&true);
-            let level = if has_dots { strongest(&canvas.levels) } else { 0.0 };
+            // Only an on/off matrix has dots. If none of them is lit, it is dark at any level.
+            let can_be_seen = canvas.dots.is_empty() || canvas.dots.contains(&true);
+            let level = if can_be_seen { strongest(&canvas.levels) } else { 0.0 };
             match &peak {
                 Some(earlier) if level <= strongest(&earlier.levels) => break,
                 _ if level > 0.0 => peak = Some(canvas),
                 _ => {}
             }
+            // During a ramp the next change is `time` itself, so a ramp is sampled in strides.
             let next = top.next_change(time, context);
             moment = next.map(|next| if next > time { next } else { time + RAMP_STRIDE });
         }
@@ -48,6 +51,7 @@ impl Engine {
         Some(self.rounded(light, &levels))
     }
 
+    /// Rounds `levels` to what the hardware can show on a light that changes slowly.
     fn rounded(&self, light: &Light, levels: &[f64]) -> Vec<f64> {
         let mut rounder = Rounder::default();
         let rounded = rounder.round(light, levels, &self.devices, Speed::Slow);
@@ -73,6 +77,7 @@ impl Engine {
     pub fn visible_step(&self, light: &Light, from: u32, to: u32, now: Millis) -> u32 {
         let max = light.spec.max_brightness();
         let (from, to) = (from.min(max), to.min(max));
+        // `further` runs from `to` to the end of the range, in the direction of the step.
         let further: Vec<_> =
             if to > from { (to..=max).collect() } else { (0..=to).rev().collect() };
         let look_at = |brightness| self.rounded_peak_of_base(light, brightness, now);
@@ -90,6 +95,7 @@ impl Engine {
         let levels =
             limited_levels(light, now, |canvas| base.draw(spec, Sampling::Peak, now, canvas));
         if spec.on_off_layout().is_some() {
+            // An on/off matrix has one level for all of its dots, which `blank` rounds.
             return vec![DotMatrix::blank(levels[0], spec.max_scale).level.into()];
         }
         self.rounded(light, &levels)
@@ -117,6 +123,7 @@ impl Engine {
             }
         }
         let at_peak = budget.factor(|id| (&devices[id].spec, &frames[&id]));
+        // The peaks are estimates, so the supply may be dimming more than that already.
         at_peak.value.min(devices[device].supply_factor().value)
     }
 
@@ -129,7 +136,8 @@ impl Engine {
         }
         let top = Playback::new(state, &light.spec, now);
         let draw = |canvas: &mut _| top.draw_at(&light.spec, now, &self.stacks.context, canvas);
-        limited_levels(light, Millis::MAX, draw)
+        let after_all_fades = Millis::MAX;
+        limited_levels(light, after_all_fades, draw)
     }
 }
 

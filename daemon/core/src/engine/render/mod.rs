@@ -17,9 +17,9 @@ use self::paint::{Pace, Painter};
 use super::schedule::IdSet;
 use super::{Cause, ChangedObject, Engine, Fields, Light, LightId};
 
-/// A light that changes again within this time is *busy*. Out of focus, it is painted only at the
-/// second interval.
+/// A light that changes again within this time is *busy*.
 const BUSY: Millis = 100;
+/// How often a busy light is painted while a test watches another. See [`Engine::focus_on`].
 const OUT_OF_FOCUS: Millis = 2000;
 
 /// Which lights a call to [`Engine::render`] visits.
@@ -35,6 +35,7 @@ pub struct Rendered {
     pub device: DeviceId,
     pub frame: Frame,
     pub awaited: Awaited,
+    /// Whether the device is to be reset before it gets this frame.
     pub needs_reset: bool,
 }
 
@@ -92,11 +93,13 @@ impl Engine {
             self.end_if_finished(owner, now);
         }
         self.stacks.finish_effects(now, &mut self.changes);
+        // This decides for each changed cascade whether its chips or the daemon run the breaths.
         self.plan_breaths(now);
         self.paint_lights(now);
         self.devices.fit_supplies(&mut self.changes.schedule);
         self.deliver_frames(deliver);
         self.changes.schedule.clear();
+        // A scene or claim cannot time out until it has been in one render.
         self.stacks.owners.note_render();
     }
 

@@ -18,7 +18,7 @@ use crate::engine::stacks::Stacks;
 use crate::engine::{Engine, InputId, Light, Placeholder, PlaceholderKey, SceneSpec};
 use crate::light::{ConfiguredState, LightSpec, LightState, Patch, StateRole};
 
-/// The last text that fitted each of a scene's placeholders, by the placeholder's label.
+/// The last text that fitted each of a scene's placeholders, by its *label*, such as `dim={dusk}`.
 pub type LastGood = BTreeMap<String, String>;
 
 /// The states and dims that have placeholders, as they were last filled in, by their lights' names.
@@ -78,8 +78,8 @@ impl Engine {
         states
     }
 
-    /// The last good texts of the placeholders whose saved input has a misfit now. Without them, a
-    /// restart would not show the same.
+    /// The last good texts of the placeholders that have a misfit now, from an input with
+    /// `restore`. A restart restores the misfit, and needs these texts to show the same as before.
     pub fn texts_to_save(&self, scene: &Scene) -> LastGood {
         let is_saved = |name| self.input_named(name).is_some_and(|input| input.spec.restore);
         let placeholders = scene.spec.placeholders.iter();
@@ -112,7 +112,8 @@ impl FilledIn {
         self.states.get(light).or_else(|| scene.state_on(light))
     }
 
-    /// The factor by which the scene dims a light, where the configuration has this one.
+    /// The factor by which the scene dims a light. `configured` applies if no placeholder gives
+    /// one.
     pub fn dim_on(&self, light: &str, configured: f64) -> f64 {
         if self.has_unfilled_timeout { 1.0 } else { *self.dims.get(light).unwrap_or(&configured) }
     }
@@ -180,6 +181,7 @@ impl FilledIn {
     fn fill(&mut self, slot: &Slot<'_>, text: &str) -> Result<(), String> {
         let Slot { scene, placeholder: Placeholder { key, .. }, light, animations } = *slot;
         let Some(light) = light else {
+            // The only placeholder without a light is the scene's timeout.
             require_unit(text)?;
             let millis = Some(parse_millis(text)?).filter(|&millis| millis > 0);
             if millis.is_none() && scene.has_event() && !scene.lifetime.once {
@@ -201,8 +203,8 @@ impl FilledIn {
         let state = ConfiguredState::new(patch, light, StateRole::Layer, animations)
             .map_err(|refusal| refusal.message)?;
 
-        // A scene with `once` waits for its finite effects, so it must not lose one. If none is
-        // configured, each effect that a placeholder gives must be finite.
+        // A scene with `once` ends when its finite effects do, so a text must not make one endless.
+        // If none is configured, each effect that a placeholder gives must be finite.
         let is_finite = |configured: &ConfiguredState| configured.state().effect.is_finite();
         let is_sole_end = *key == PlaceholderKey::Effect
             && !scene.states.iter().any(|(_, other)| is_finite(other));
@@ -293,6 +295,7 @@ fn set_key(
         PlaceholderKey::Brightness => patch.brightness = Some(light.parse_brightness(text)?),
         PlaceholderKey::Effect => patch.effect = Some(text.into()),
         PlaceholderKey::OfEffect(key) => {
+            // Replace the word `KEY=VALUE` in the effect's text.
             let effect = patch.effect.take().unwrap_or_default();
             let prefix = format!("{key}=");
             let others: Vec<_> =

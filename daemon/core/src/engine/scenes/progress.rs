@@ -47,12 +47,15 @@ impl Scenes {
             let Some(earlier) = progress.get(&scene.spec.name) else { continue };
             backdate(&when.condition, &earlier.held_since, &mut scene.trigger.held_since);
         }
+        // Test every scene's condition with those times. The list of touched inputs is empty, so no
+        // event fires.
         self.decide(0..self.table.ids().len(), &[], context);
 
         for scene in self.table.iter_mut() {
             let Some(earlier) = progress.get(&scene.spec.name) else { continue };
             let awaits_event = scene.trigger.standing == Some(Standing::Waits);
             if earlier.owner.is_none() && earlier.would_start {
+                // The scene has ended in the other process, and must not play again.
                 scene.switch(false, Cause::Inherited, context);
             } else if earlier.owner.is_some() && awaits_event {
                 // An event such as `mail changes` switched the scene on before this process began.

@@ -31,7 +31,7 @@ pub enum Standing {
 
 impl Trigger {
     /// Returns `Some(true)` to switch the scene on, `Some(false)` to switch it off, and otherwise
-    /// `None`.
+    /// `None`. `touched` lists the inputs that have just been set or read.
     pub fn decide(
         &mut self,
         condition: &Condition,
@@ -40,15 +40,15 @@ impl Trigger {
         now: Millis,
     ) -> Option<bool> {
         let value_of = |name: &str| inputs.value(name);
-        let at_rest = Moment { value_of: &value_of, has_changed: &|_| false, now };
+        let without_event = Moment { value_of: &value_of, has_changed: &|_| false, now };
         let before = std::mem::take(&mut self.held_since);
-        self.due = condition.note_holding(at_rest, &before, &mut self.held_since);
+        self.due = condition.note_holding(without_event, &before, &mut self.held_since);
 
         // The condition's result, if the inputs that `has_changed` picks had just changed.
         let truth_if =
-            |has_changed| condition.truth(Moment { has_changed, ..at_rest }, &self.held_since);
+            |has_changed| condition.truth(Moment { has_changed, ..without_event }, &self.held_since);
         let has_event = condition.has_event();
-        let standing = match truth_if(at_rest.has_changed) {
+        let standing = match truth_if(without_event.has_changed) {
             Truth::Fails if has_event && truth_if(&|_| true) != Truth::Fails => Standing::Waits,
             Truth::Fails => Standing::Fails,
             Truth::Holds | Truth::Fires => Standing::Holds,

@@ -99,6 +99,8 @@ impl Condition {
             }
             Self::And(parts) | Self::Or(parts) => {
                 let needs_all = matches!(self, Self::And(_));
+                // An `and` returns at its first failing part, so `max` can only raise it to
+                // `Fires`.
                 let mut truth = Truth::from(needs_all);
                 let mut first_unknown = None;
                 for part in parts {

@@ -38,6 +38,7 @@ pub struct Simulation {
 struct Process {
     pipeline: Pipeline,
     workers: InlineWorkers,
+    /// The state that the stage runs for, or `None` for the daemon.
     stage: Option<SystemState>,
 }
 
@@ -78,10 +79,11 @@ impl Simulation {
         let Some(levels) = self.process.pipeline.next_peak(present.light) else { return present };
         let peak = Picture { light: present.light, levels };
         let effect = &present.light.top_state().effect;
-        let keeps_picture =
+        let only_dims =
             !effect.has_own_colors() && !effect.varies_by_pixel(present.pixel_count());
+        // Without a pixel, `level` gives that of the light's brightest output.
         let level = present.level(None);
-        if level == 0.0 || (keeps_picture && level < peak.level(None) / 2.0) {
+        if level == 0.0 || (only_dims && level < peak.level(None) / 2.0) {
             peak
         } else {
             present
@@ -132,7 +134,8 @@ impl Simulation {
         of_system.map_or(Ok(()), |state| self.set_system_state(state))
     }
 
-    /// A stage does not follow every source, and after a halt nothing follows any.
+    /// Stores the readings of sources, and gives the engine those that it follows. A stage does not
+    /// follow every source, and after a halt nothing follows any.
     fn report_readings(&mut self, readings: Vec<(String, &str)>) {
         let mut news = Vec::new();
         for (name, reading) in readings {
@@ -168,7 +171,9 @@ impl Process {
         state_file: &Arc<MemoryFile>,
     ) -> io::Result<Self> {
         let workers = InlineWorkers::default();
-        let hardware = Hardware::new(true, clock.clock());
+        let simulates_everything = true;
+        let hardware = Hardware::new(simulates_everything, clock.clock());
+        // A test has no main loop to wake, so this notifier and that of the store do nothing.
         let scheduler =
             Scheduler::new(hardware, clock.clock(), Arc::new(|| ()), workers.launcher());
         let (config, state_file) = match stage {

@@ -25,7 +25,7 @@ impl Simulation {
         let skipped_frames = (millis * rate / 1000).saturating_sub(LAST_TICKS);
         self.skip_to(self.now() + skipped_frames * 1000 / rate);
         while self.now() < end {
-            self.tick_by(end);
+            self.tick_no_later_than(end);
         }
     }
 
@@ -45,7 +45,8 @@ impl Simulation {
         let mut trigger = None;
         while self.now() < end {
             let sample = self.light(light).is_offloaded().then(|| self.now() + SAMPLING_INTERVAL);
-            self.tick_by(sample.map_or(end, |sample| sample.min(end)));
+            self.tick_no_later_than(sample.map_or(end, |sample| sample.min(end)));
+            // The last sample is taken with every light up to date, as after a `wait`.
             if self.now() == end {
                 self.process.pipeline.engine.focus_on(None);
                 if self.is_fluent() {
@@ -74,7 +75,7 @@ impl Simulation {
     }
 
     /// Moves on to the daemon's next tick and runs that, unless the `latest` time comes first.
-    fn tick_by(&mut self, latest: Millis) {
+    fn tick_no_later_than(&mut self, latest: Millis) {
         let tick = self.process.pipeline.next_tick();
         self.move_clock(tick.map(|tick| tick.as_nanos().div_ceil(1_000_000) as Millis), latest);
         self.tick();
@@ -115,11 +116,13 @@ impl Simulation {
     fn finish_frame(&mut self) {
         self.process.workers.run_until_idle();
         self.process.pipeline.collect_reports();
-        // The frame may have ended the value of an input that a `time` follows.
+        // The render may have timed out an input from which a `time = "{NAME}"` takes its span.
         self.deliver_readings();
+        // A test has no clients to send signals to.
         self.process.pipeline.engine.changes.discard_news();
     }
 
+    /// Gives the engine the new readings of its sources, and any that those lead to.
     pub(super) fn deliver_readings(&mut self) {
         let now = self.now();
         let engine = &mut self.process.pipeline.engine;
