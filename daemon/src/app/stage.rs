@@ -30,10 +30,12 @@ pub async fn run(
     config: Config,
 ) -> io::Result<()> {
     let began = Instant::now();
+    // Stages run only for a configuration that has a `system` input.
     if !config.setup.inputs.iter().any(InputSpec::follows_system) {
         return Ok(());
     }
     let config = config.for_stage(state);
+    // One process at a time drives the lights. Each leaves the next a note with its handover.
     let turn = Turn::take(options).await;
     if matches!(turn, Turn::Denied) {
         tracing::info!(
@@ -85,6 +87,7 @@ async fn serve(
     };
     loop {
         runner.pipeline.tick();
+        // There is no D-Bus on which to announce the changes.
         runner.pipeline.engine.changes.discard_news();
         let due = runner.poll(runner.pipeline.clock.now());
         runner.timer.set(due, &runner.pipeline.clock)?;
@@ -95,7 +98,8 @@ async fn serve(
                 Event::Stop => return Ok(()),
                 event => runner.follow_device_event(&event),
             },
-            // A stage never reloads its files, so this is about a kernel LED that has appeared.
+            // A stage never reloads its files, so this is a *refit*: the configuration has been
+            // built again from the same files, for a kernel LED that has appeared.
             (_, outcome) = runner.reloader.next() => match outcome {
                 Ok(Some(config)) => {
                     runner.pipeline.reload(config.for_stage(state), |_| ())?;

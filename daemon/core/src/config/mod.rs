@@ -93,7 +93,8 @@ impl Config {
         let ConfigTree { root, animations, left_out, .. } = tree;
         root.check_keys(&[KEYS])?;
         let inputs = input::read_all(root)?;
-        scene::placeholders::refuse_misplaced(root, &[], &inputs)?;
+        let path_of_root = [];
+        scene::placeholders::refuse_misplaced(root, &path_of_root, &inputs)?;
         let frame_rate =
             root.read_or("frame-rate", DEFAULT_FRAME_RATE, |node| node.integer(1..=FRAME_RATE))?;
 
@@ -103,6 +104,7 @@ impl Config {
 
         let mut lights = read_lights(&tables, &mut devices, known_leds)?;
         supply::require_room(root.tables("supply")?, &tables.chips, &devices, &lights)?;
+        // The lights are in the order of these tables. Those after them have no table.
         for (light, table) in lights.iter_mut().zip(tables.leds.iter().chain(&tables.matrices)) {
             light.start = light::state::at_start(table, light, animations)?;
         }
@@ -142,6 +144,7 @@ fn read_lights(
         }
         lights.push(light);
     }
+    // No light may drive a kernel LED that lumend itself creates for `sysfs = true`.
     for kernel_outputs in leds.iter().filter_map(|(_, outputs)| outputs.as_ref()) {
         kernel_outputs.refuse_feedback(devices, &lights)?;
     }

@@ -19,6 +19,7 @@ impl Size {
 
     /// About what a `node` would come to if it were written out.
     pub fn of(node: &Node) -> Self {
+        // A node is two words: its key and its value.
         let mut size = Self { words: 2, bytes: node.key.len() };
         match &node.value {
             Value::Text(text) => size.bytes += text.len(),

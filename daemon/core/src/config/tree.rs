@@ -19,6 +19,7 @@ const DEVICE_TREE_FILE: &str = "/sys/firmware/devicetree/base/compatible";
 pub struct ConfigTree {
     pub(super) root: Node,
     pub(super) animations: Animations,
+    /// The names of the tables that have `enabled = false`, which are no longer in `root`.
     pub(super) left_out: LeftOut,
     pub files_for_other_boards: Vec<PathBuf>,
 }
@@ -52,6 +53,7 @@ impl ConfigTree {
                 }
                 Some(key) if !names_board(&key, &board_names)? => files_for_other_boards.push(path),
                 _ => {
+                    // A table with the key `each` becomes its copies, which count toward `size`.
                     each::expand(&mut file, &mut size)?;
                     root.merge(file);
                 }

@@ -29,8 +29,8 @@ pub fn are_enough_for(clause: &Clause) -> bool {
     clause.inputs().count() == 1 && clause.values().all(is_exact)
 }
 
-/// Returns the candidates for an `input`, with the most natural first. `defaults` are those of the
-/// inputs that the `clauses` compare it with.
+/// Returns the candidates for an `input`, with the most natural first. `defaults` has the default
+/// values of the other inputs that the `clauses` compare it with.
 pub fn of_input(
     input: &InputSpec,
     clauses: &[&Clause],
@@ -103,6 +103,7 @@ fn filtered_numbers(filter: &Filter, mut limits: Vec<f64>, purpose: Purpose) -> 
         }
         None => numbers_around(&limits, purpose),
     };
+    // These numbers are values and not readings, so they are rounded but skip the map.
     let rounding = Filter { map: None, step: filter.step };
     let is_in_range =
         |value: &String| value.parse().is_ok_and(|number| (lowest..=highest).contains(&number));

@@ -19,8 +19,8 @@ pub struct Example {
     pub reading: String,
 }
 
-/// Returns each input with its examples. Only the head of a chain of `from` can be set, so it gets
-/// the examples of its followers too.
+/// Returns each input with its examples. An input with `from` is a *follower* of another, and
+/// cannot be set. Its examples go to the input at the head of that chain.
 pub fn examples<'a>(
     inputs: impl Iterator<Item = &'a InputSpec>,
     all_clauses: impl Iterator<Item = &'a Clause>,
@@ -60,12 +60,15 @@ impl Finder<'_> {
 
 /// The examples are the values that the configuration names, and then any other candidate that
 /// makes a new combination of the `clauses` true.
+/// `for_followers` has the values that this input must have to give its followers their examples.
 fn of_input(input: &InputSpec, clauses: &[&Clause], for_followers: &[String]) -> Vec<Example> {
     let map = input.filter.map.as_ref();
     let mut named: Vec<_> = clauses.iter().flat_map(|clause| clause.choices()).collect();
     named.extend(map.map(Map::texts).unwrap_or_default());
     named.extend(for_followers.iter().map(String::as_str).filter(|value| input.can_be(value)));
-    let candidates = candidates::of_input(input, clauses, &[], Purpose::Example);
+    let defaults_of_other_inputs = [];
+    let candidates =
+        candidates::of_input(input, clauses, &defaults_of_other_inputs, Purpose::Example);
     let others = candidates.iter().map(String::as_str).filter(|&value| value != OTHER_TEXT);
 
     let (mut outcomes, mut readings) = (HashSet::new(), HashSet::new());
@@ -92,7 +95,8 @@ fn of_input(input: &InputSpec, clauses: &[&Clause], for_followers: &[String]) ->
 pub fn nearest_to(input: &InputSpec, wanted: &str) -> Option<Example> {
     let mut reading = reading_for(input, wanted).filter(|reading| !reading.is_empty())?;
     let value = input.value_for(&reading, None).ok()?.value;
-    // A reading between two steps would not move the input off a neighboring step.
+    // `step` ignores a reading that is less than a whole step from the input's present value, so
+    // the reading must be exactly that of the rounded value.
     if let None | Some(Map::Numbers(_)) = input.filter.map {
         reading = reading_for(input, &value)?;
     }
@@ -106,6 +110,7 @@ fn reading_for(input: &InputSpec, value: &str) -> Option<String> {
         Some(Map::Table(pairs, fallback)) => {
             let listed = pairs.iter().find(|(_, own)| own.eq_ignore_ascii_case(value));
             let is_fallback = fallback.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(value));
+            // Any reading that the table does not list gives the fallback, so one is made up.
             listed.map(|(reading, _)| reading.clone()).or(is_fallback.then(|| "other".into()))
         }
         Some(Map::Texts(points)) => {
@@ -126,6 +131,7 @@ fn reading_for(input: &InputSpec, value: &str) -> Option<String> {
 
 /// Writes `number` with six decimals at most, if the rest is only floating-point error.
 fn rounded(number: f64) -> String {
+    // Adding 0 turns -0 into 0.
     let short = (number * 1e6).round() / 1e6 + 0.0;
     let is_close = (short - number).abs() <= 1e-13 * number.abs().max(1.0);
     if is_close { short.to_string() } else { number.to_string() }

@@ -30,6 +30,7 @@ impl DailySpan {
     pub fn parse(text: &str) -> Result<Self, String> {
         let times = text.split_once(['-', '–']);
         match times.and_then(|(start, end)| parse_time(start).zip(parse_time(end))) {
+            // Only the start wraps around, so that `00:00-24:00` is allowed.
             Some((start, end)) if start % DAY_SECONDS == end => Err(format!(
                 "{} ends when it starts; for the whole day, write \"00:00-24:00\"",
                 quoted(text)
@@ -53,7 +54,8 @@ impl DailySpan {
         TimeReading { reading: Ok(is_within.to_string()), seconds }
     }
 
-    /// Reads the span that is the `value` of another `input`. Without a span, time changes nothing.
+    /// Reads the span that is the `value` of another `input`. If that is no span, the reading does
+    /// not depend on the time, and so is said to hold for a year.
     pub fn read_from_input(input: &str, value: &str, now: &ZonedDateTime) -> TimeReading {
         let lasting = |reading| TimeReading { reading, seconds: 365 * DAY_SECONDS };
         match Self::parse(value) {

@@ -31,8 +31,8 @@ impl Map {
         }
     }
 
-    /// Returns `#ff0000` for the `name` `red` if the map blends colors, since it then gives only
-    /// hex.
+    /// A map that blends colors gives them only in hex. This returns `#ff0000` for the `name`
+    /// `red` in such a map, and `None` in any other, or if `name` is spelled so already.
     pub fn spelling_of_color(&self, name: &str) -> Option<String> {
         let Self::Texts(points) = self else { return None };
         let hex = color::to_hex(as_color(name).filter(|_| has_blending_colors(points))?);
@@ -93,7 +93,7 @@ fn has_blending_colors(points: &[(f64, String)]) -> bool {
     points.windows(2).any(|pair| pair.iter().all(|(_, text)| as_color(text).is_some()))
 }
 
-/// A word such as `bad` or `fade` would pass for a color in hex, so those need their `#`.
+/// Reads a color. Hex needs its `#` here, or a word such as `bad` or `fade` would pass for one.
 fn as_color(text: &str) -> Option<[u8; 3]> {
     color::parse(text).ok().filter(|_| !text.trim().bytes().all(|byte| byte.is_ascii_hexdigit()))
 }

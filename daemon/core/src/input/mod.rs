@@ -45,7 +45,9 @@ pub struct InputSpec {
     pub holds_span: bool,
     /// The input's value while it has no other.
     pub default: String,
+    /// How long a value lasts without a new reading.
     pub timeout_ms: Option<u32>,
+    /// Whether the value is saved, and comes back after a restart.
     pub restore: bool,
 }
 
@@ -72,7 +74,7 @@ impl InputSpec {
         }
     }
 
-    /// The value that this input has while its leader has this one, apart from any `timeout`.
+    /// The value that this input has while its leader has `leaders_value`, ignoring any `timeout`.
     pub fn value_following(&self, leaders_value: &str) -> String {
         match self.value_for(leaders_value, None) {
             Ok(filtered) if !leaders_value.is_empty() => filtered.value,

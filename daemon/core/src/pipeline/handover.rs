@@ -38,6 +38,7 @@ impl Pipeline {
     pub fn show_settled(&mut self, skip_to: impl Fn(Millis)) {
         self.finish_reload();
         self.release_first_frame();
+        // Each chip gets every breath that it can run by itself.
         self.engine.prepare_to_leave();
         let end = self.clock.millis() + SETTLING_TIME;
         loop {
@@ -49,6 +50,7 @@ impl Pipeline {
             }
             skip_to(self.engine.next_event().unwrap_or(end).clamp(now + 1, end));
         }
+        // Any other effect would need further frames, and so becomes a steady light.
         self.engine.hold_still(self.clock.millis());
         self.flush();
     }

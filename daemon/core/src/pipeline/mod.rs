@@ -57,6 +57,7 @@ impl Pipeline {
         handover: Handover,
     ) -> io::Result<Self> {
         store.prepare_for(&config.setup);
+        // An earlier process may have left a device lit that is no longer in the configuration.
         for record in scheduler.hardware.records.left_behind(&config.setup.devices) {
             if let Some(spec) = left_behind::device_of(&record) {
                 scheduler.switch_off(&spec)?;
@@ -84,9 +85,11 @@ impl Pipeline {
         config: Config,
         announce: impl FnOnce(&mut Self),
     ) -> io::Result<Setup> {
+        // The previous start or reload may still be waiting for its sources.
         self.finish_reload();
         self.flush();
         announce(self);
+        // The state of any light that the reload removes is copied while the light still exists.
         self.store.remember(&self.engine);
         self.scheduler.start_workers(&config.setup.devices)?;
         let before = self.engine.setup();
@@ -96,7 +99,8 @@ impl Pipeline {
         Ok(before)
     }
 
-    /// Does the rest of step 1, for the setup that the engine has just taken.
+    /// Does the rest of step 1, for the setup that the engine has just taken. The first frame is
+    /// then held back for step 2, for no longer than `wait`.
     fn follow_setup(&mut self, before: &Setup, frame_rate: u32, wait: Duration) -> io::Result<()> {
         self.scheduler.configure(&self.engine, frame_rate)?;
         self.store.restore(&mut self.engine, before, self.clock.millis());
@@ -107,7 +111,7 @@ impl Pipeline {
         Ok(())
     }
 
-    /// Does step 3, unless it is done already.
+    /// Does step 3, unless it is done already. To the engine, a start is a reload too.
     fn finish_reload(&mut self) {
         if self.engine.is_reloading() {
             self.engine.finish_reload(&self.store.scenes(), self.clock.millis());
@@ -180,7 +184,7 @@ impl Pipeline {
         self.history.poll(now);
     }
 
-    /// See [`Scheduler::collect_reports`].
+    /// Gives the engine the workers' reports. Returns whether any device's health has changed.
     pub fn collect_reports(&mut self) -> bool {
         self.scheduler.collect_reports(&mut self.engine)
     }

@@ -50,6 +50,7 @@ struct State {
     is_on_ethernet_port: bool,
     brightness: u32,
     intensities: Vec<u32>,
+    /// The driver's record of the state in which it found the LED. A real one is kept in a file.
     original: Option<OriginalState>,
     /// The LED takes this many more writes, and then refuses one.
     fails_after: Option<usize>,
@@ -100,7 +101,7 @@ impl State {
         }
         self.is_blinking = match name {
             "timer" => true,
-            // An Ethernet port's own blinking goes on.
+            // Blinking with no trigger is an Ethernet port's own, and these two do not end it.
             "netdev" | "none" => self.is_blinking && self.trigger == "none",
             _ => false,
         };
@@ -123,6 +124,7 @@ impl State {
         }
         *self.trigger_files.get_mut(file)? = text.into();
         match (file, text) {
+            // `netdev` has files for the link speeds only while it knows the device.
             ("device_name", "eth0") => {
                 self.trigger_files.extend(LINK_SPEEDS.map(|file| (file, "0".into())))
             }

@@ -28,12 +28,13 @@ pub struct Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     NeverHolds,
-    /// The condition needs a state of the system in which it cannot hold.
+    /// The condition needs a state of the system, such as `halted`, in which it cannot hold.
     NoStage,
     AlwaysHidden,
     /// Two scenes of one priority can be on together on one light.
     Tie,
     DimsNothing,
+    /// The scene has an effect that cannot go on once the system has halted.
     HaltedEffect,
 }
 
@@ -152,8 +153,8 @@ impl<'a> Analyzer<'a> {
             let mut lasting_covers = all_covers.clone();
             lasting_covers.retain(|cover| is_lasting(cover));
             for rival in rivals {
-                // If either scene ends by itself, the example must not depend on waiting, whether for
-                // a `for` to hold or for a brief cover to end.
+                // A tie between lasting scenes shows once any brief cover has ended, and may wait
+                // for a `for` to hold. If either scene ends by itself, the tie must show at once.
                 let tie_lasts = is_lasting(scene) && is_lasting(rival);
                 let covers = if tie_lasts { &lasting_covers } else { &all_covers };
                 let goals = goals(&[rival, scene], covers);
@@ -186,6 +187,7 @@ impl<'a> Analyzer<'a> {
                 scene.name
             ));
         }
+        // The scenes that the dim spares, and the words by which the message qualifies "nothing".
         let mut spared = BTreeSet::new();
         let mut exception = "";
         for (light, _) in dimmed {
@@ -225,7 +227,8 @@ fn explain_never(scene: &SceneSpec) -> String {
     )
 }
 
-/// The goals for these scenes to be `on` and those `off`. A scene with no `when` can be either.
+/// What a search must meet for the scenes in `on` to be on, and those in `off` to be off. A scene
+/// with no `when` can be either.
 fn goals<'a>(on: &[&'a SceneSpec], off: &[&'a SceneSpec]) -> Vec<Goal<'a>> {
     let mut goals = Vec::new();
     for (scenes, must_hold) in [(on, true), (off, false)] {
@@ -235,7 +238,8 @@ fn goals<'a>(on: &[&'a SceneSpec], off: &[&'a SceneSpec]) -> Vec<Goal<'a>> {
     goals
 }
 
-/// Whether a placeholder of the scene may have no value yet, so that its state does not show.
+/// Whether the scene may be on and yet not show, because a placeholder such as `color = "{mood}"`
+/// names an input that has no default.
 fn may_lack_value(scene: &SceneSpec, setup: &Setup) -> bool {
     let of_looks = scene.placeholders.iter().filter(|own| own.key != PlaceholderKey::Text);
     let mut names = of_looks.flat_map(|placeholder| placeholder.template.inputs());

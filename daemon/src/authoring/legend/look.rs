@@ -153,6 +153,7 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 
 /// The light's color, or the colors of its pixels if it has a picture.
 fn colors_of(state: &LightState, light: &LightSpec) -> String {
+    // A die is the LED of one color within a pixel.
     let dies = light.colors().len();
     let name_of = |pixel: &[u8]| colors::name_of(light.color_of(pixel));
     if dies == 0 {

@@ -9,7 +9,7 @@ pub const NUMBER: &str = "N";
 
 pub struct Section<'a> {
     names: Vec<&'a str>,
-    /// The text of the first light's description and table, in `pieces`.
+    /// The first light's description and table, split into runs of digits and runs of other text.
     pieces: Vec<String>,
     /// The positions of the pieces that are each light's own number. The second light decides them.
     numbered: Vec<usize>,
@@ -20,6 +20,7 @@ pub fn gather<'a>(lights: impl Iterator<Item = (&'a str, String)>) -> Vec<Sectio
     let mut sections = Vec::<Section<'a>>::new();
     // Only the latest sections with the same words are tried, so that the time stays linear.
     const MOST_TRIES: usize = 16;
+    // The positions of the sections, by their text without its digits.
     let mut by_words = HashMap::<String, Vec<usize>>::new();
     for (name, text) in lights {
         let pieces: Vec<_> = pieces(&text).map(String::from).collect();
@@ -34,6 +35,8 @@ pub fn gather<'a>(lights: impl Iterator<Item = (&'a str, String)>) -> Vec<Sectio
 }
 
 impl<'a> Section<'a> {
+    /// Adds a light if its `pieces` differ from the section's only in the light's own number, and
+    /// at the same places as those of the lights added before. Returns whether it did.
     fn add_if_alike(&mut self, name: &'a str, pieces: &[String]) -> bool {
         if pieces.len() != self.pieces.len() {
             return false;

@@ -24,7 +24,7 @@ pub struct Expectation {
 }
 
 pub enum Look {
-    /// The scene with this name is on top, or else the base.
+    /// The scene with this name is on top. With `None`, the light's base is.
     Shows(Option<String>),
     Dark,
     Lit,
@@ -174,7 +174,8 @@ fn read_reads(words: &mut Words<'_>, light: &LightSpec) -> Result<Look, String> 
 }
 
 fn read_blinks(words: &mut Words<'_>) -> Result<Look, String> {
-    let count = words.count("blinks 5 in 2s")?;
+    let example = "blinks 5 in 2s";
+    let count = words.count(example)?;
     words.keyword(&[("in", ())])?;
     match words.duration()? {
         millis @ 1..=MAX_COUNTING_MS => Ok(Look::Blinks { count, millis }),
@@ -183,7 +184,8 @@ fn read_blinks(words: &mut Words<'_>) -> Result<Look, String> {
 }
 
 fn read_has(words: &mut Words<'_>, light: &LightSpec) -> Result<Look, String> {
-    let count = words.count("has 3 lit")?;
+    let example = "has 3 lit";
+    let count = words.count(example)?;
     words.keyword(&[("lit", ())])?;
     match light.pixels() {
         pixels if count > pixels => Err(format!("{} has only {pixels} pixels", light.name)),

@@ -82,21 +82,24 @@ impl Picture<'_> {
     pub fn has_color(&self, pixel: usize, rgb: [u8; 3]) -> bool {
         let spec = self.spec();
         let actual = self.without_balance(self.dies(pixel));
-        // A datasheet's gamma mixes a color differently at each brightness, so we take the pixel's.
+        // A *share* is a die's part of full light, before gamma. A datasheet's gamma mixes a color
+        // differently at each brightness, so `wanted` is `rgb` at this pixel's own brightness.
         let shares: Vec<_> =
             spec.intensities_for(rgb).iter().map(|&die| spec.curve().share(die)).collect();
         let brightness = strongest(&self.before_limits_and_gamma(pixel)) / strongest(&shares);
         let wanted: Vec<_> =
             shares.iter().map(|share| spec.gamma.apply(share * brightness)).collect();
+        // One PWM step for each die that should be lit, which is the unit of its rounding error.
         let steps = wanted.iter().map(|&level| if level > 0.0 { STEP } else { 0.0 });
         let steps = self.without_balance(&steps.collect::<Vec<_>>());
 
+        // From here on, each has the red, green and blue parts, and no longer the dies.
         let [actual, wanted, steps] = [actual, wanted, steps].map(|dies| self.mix(&dies));
         let peak = strongest(&actual);
         (0..3).all(|part| {
             let share = wanted[part] / strongest(&wanted);
             // This part and the strongest can each be off by half a step. A part rounds to dark
-            // only if it is well under one step.
+            // only if it is well under one step. A further 2% of the wanted part is allowed.
             let rounding = if actual[part] == 0.0 { 0.7 } else { (1.0 + share) / 2.0 };
             let tolerance = rounding * steps[part] + 0.02 * share * peak;
             (actual[part] - share * peak).abs() <= tolerance
@@ -120,8 +123,10 @@ impl Picture<'_> {
         levels
     }
 
+    /// The level that each die of a pixel had before `balance`, Scale, the dims and gamma.
     fn before_limits_and_gamma(&self, pixel: usize) -> Vec<f64> {
         let levels = self.without_balance(self.dies(pixel));
+        // The `max` keeps each quotient within 1, though a level may have been rounded up.
         let limit = (self.light.base().scale * self.light.dim()).max(strongest(&levels));
         levels.iter().map(|level| self.spec().gamma.undo(level / limit)).collect()
     }

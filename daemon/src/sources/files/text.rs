@@ -52,7 +52,8 @@ fn unquoted(written: &str) -> Option<String> {
     if value.starts_with(['"', '\'']) {
         return shlex::Shlex::new(value).next();
     }
-    // A `#` after a space begins a comment, but in `TINT = #ff8000` it begins the value.
+    // A `#` after a space begins a comment, but in `TINT = #ff8000` it begins the value. So a color
+    // is searched without the spaces before it.
     let is_color = value.split_whitespace().next().is_some_and(|word| color::parse(word).is_ok());
     let text = if is_color { value } else { written };
     let comment = [" #", "\t#"].into_iter().filter_map(|start| text.find(start)).min();

@@ -28,6 +28,7 @@ pub fn read_chips(tables: &[Node], boards: &[Board]) -> Result<Vec<DeviceSpec>> 
 
     let on_i2c: Vec<_> = tables.iter().filter(|table| strip::model_of(table).is_none()).collect();
     let mut chips = chip::read_all(&on_i2c)?;
+    // If a board's chip does not answer, the error suggests the boards that look like it.
     for chip in &mut chips {
         if let Some(board) = boards.iter().find(|board| board.chips.contains(&chip.name)) {
             chip.lookalikes = board.lookalikes.clone();

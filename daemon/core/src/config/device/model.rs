@@ -40,7 +40,8 @@ pub fn check(model: &Node) -> Result<()> {
         return model.fail("write \"sk6812-rgbw\" if its pixels have white, and \"ws2812\" if not");
     }
     let written = model.text()?;
-    // A last letter marks a revision. For one of a chip that lumend has, the hint is of use.
+    // A last letter marks a revision of a part. A revision of a supported chip is not refused here,
+    // so that "did you mean" can point to that chip.
     let name = plain(&written);
     let part = name.strip_suffix(|c: char| c.is_ascii_alphabetic()).unwrap_or(&name);
     if is_part_number(part) && !chips.contains(&part) {
@@ -50,6 +51,7 @@ pub fn check(model: &Node) -> Result<()> {
             either(&chips)
         ));
     }
+    // No name matches, so `word` fails, with the usual error that suggests the nearest one.
     let names = chips.into_iter().chain(strip::MODELS.iter().map(|strip| strip.name));
     model.word(&names.map(|name| (name, ())).collect::<Vec<_>>())
 }

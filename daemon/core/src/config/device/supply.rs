@@ -101,6 +101,7 @@ pub fn require_room(
             ));
         }
     }
+    // Every `[supply]` has passed, so only a device's default budget can fail here.
     for table in chip_tables {
         let Some(&needed_ma) = draws.get(&*table.key) else { continue };
         let device = devices.iter().find(|device| device.name() == &*table.key);
@@ -125,7 +126,9 @@ fn darkest_draws<'a>(devices: &'a [DeviceSpec], lights: &[LightSpec]) -> HashMap
             if let Some((device, frame)) = frames.get_mut(output.device.as_str())
                 && let Some(channel) = frame.channels.get_mut(usize::from(output.index))
             {
-                *channel = lit_channel(device, 0.0, 1.0, light.dimming);
+                // The lit step that is nearest to a level of 0 is the darkest.
+                let (level, ceiling) = (0.0, 1.0);
+                *channel = lit_channel(device, level, ceiling, light.dimming);
             }
         }
     }

@@ -113,6 +113,7 @@ fn input_name(text: &str) -> Result<String, String> {
     Ok(text.trim().trim_start_matches('{').trim_end_matches('}').into())
 }
 
+/// Checks the value of `key`, which picks a line `NAME=VALUE` from a file.
 fn line_key(text: &str) -> Result<String, String> {
     let is_bad = |c: char| c == '=' || c.is_whitespace() || c.is_control();
     if text.is_empty() || text.len() > KEY_BYTES || text.starts_with('#') || text.contains(is_bad) {

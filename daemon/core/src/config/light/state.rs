@@ -57,6 +57,7 @@ pub fn read(
         };
         match key {
             "effect" => {
+                // This refuses an effect whose values keep it dark all the time.
                 state.effect.require_light().map_err(|reason| node.error(reason))?;
                 warn_of_missing_trigger(node, &state, light);
             }
@@ -95,6 +96,7 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
         return bytes(node);
     }
     let parse = |text: &str| {
+        // `parse_pixel` is stricter about hex, but takes no form that has a comma.
         if text.contains(',') { color::parse(text) } else { color::parse_pixel(text.trim()) }
     };
     let mut colors = node.list(|item| item.parsed(parse))?;
@@ -110,6 +112,7 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
     Ok(colors.into_iter().flat_map(|rgb| light.intensities_for(rgb)).collect())
 }
 
+/// Refuses a color that comes out dark on this light, such as blue on one with only red and green.
 fn refuse_lost_color(node: &Node, state: &LightState, light: &LightSpec) -> Result<()> {
     let is_black = color::parse(&color_text(node)?) == Ok([0; 3]);
     if is_black || state.intensity.iter().any(|&value| value > 0) {

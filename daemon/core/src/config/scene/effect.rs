@@ -27,6 +27,7 @@ impl SceneReader<'_> {
         text: &str,
         light: &LightSpec,
     ) -> Result<String> {
+        // Where the whole effect comes from an input, the effect `none` is checked in its place.
         let words: Vec<_> = text.split_whitespace().collect();
         if let [word] = words[..]
             && !word.contains('=')
@@ -37,6 +38,8 @@ impl SceneReader<'_> {
             return Ok("none".into());
         }
 
+        // The words with a sample for each positional placeholder, and apart from them the keys
+        // whose value is a placeholder.
         let mut fixed_words = Vec::new();
         let mut keys = Vec::<(&str, Template)>::new();
         let mut has_positional_placeholder = false;
@@ -45,6 +48,7 @@ impl SceneReader<'_> {
             match (self.placeholder_in(node, key)?, self.placeholder_in(node, value)?) {
                 (None, None) => fixed_words.push(word),
                 (Some(_), _) => {
+                    // `key == word` if there is no `=`. A key's name cannot be a placeholder.
                     let Some(sample) = sample_after(&fixed_words).filter(|_| key == word) else {
                         return node
                             .fail(format!("{WHERE_ALLOWED}, and not in place of {}", quoted(key)));
@@ -75,7 +79,7 @@ impl SceneReader<'_> {
             let parse_with = |value: &str| parse(&format!("{fixed} {key}={value}"));
             let sample = SAMPLE_VALUES.into_iter().find(|value| parse_with(value).is_ok());
             let sample = sample.unwrap_or(SAMPLE_VALUES[0]);
-            // If the key takes no value at all, this returns the effect's own error.
+            // If no sample suits the key, as when it does not exist, this returns the error.
             parse_with(sample)?;
             // The stand-in omits the key if it can. Some effects, like `transient`, need theirs, and
             // an effect without `repeat` never ends.
@@ -113,6 +117,7 @@ impl SceneReader<'_> {
 /// is so for the name in `play NAME`, and for each level in `pattern LEVEL TIME LEVEL TIME ...`.
 fn sample_after(earlier: &[&str]) -> Option<&'static str> {
     let (effect, arguments) = earlier.split_first()?;
+    // `sync` is an option, though it has no `=`.
     let is_positional = |word: &str| !word.contains('=') && !word.eq_ignore_ascii_case("sync");
     let position = arguments.iter().filter(|word| is_positional(word)).count();
     match &*effect.to_ascii_lowercase() {

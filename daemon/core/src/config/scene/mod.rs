@@ -118,6 +118,7 @@ impl<'a> SceneReader<'a> {
                 "this scene needs the input {name}, which has enabled = false; give the scene that line too"
             ));
         }
+        // Each placeholder is tried with the values that the configuration lists for its input.
         self.try_known_values(&scene, table)?;
         Ok(scene)
     }
@@ -155,6 +156,7 @@ impl<'a> SceneReader<'a> {
                 ..Patch::default()
             };
             let count_before = self.placeholders.len();
+            // This records the table's placeholders, and leaves their stand-ins in it.
             self.replace_placeholders(&mut table, light)?;
             let configured =
                 light::state::read(&table, light, StateRole::Layer, patch, &self.tree.animations)?;
@@ -194,6 +196,7 @@ impl<'a> SceneReader<'a> {
     /// Pairs each light that any of the `entries` names with its best entry. A light's own name
     /// wins, and then the longest glob, or the later of two that are as long.
     fn match_lights<'n>(&mut self, entries: &'n [Node]) -> Result<Vec<(&'a LightSpec, &'n Node)>> {
+        // A name that no light has counts as a glob too, and is refused or skipped below.
         let (named, mut globs): (Vec<_>, Vec<_>) =
             entries.iter().partition(|entry| self.lights.contains_key(&*entry.key));
         // A later entry replaces an earlier one in `chosen`, so the longest glob goes last.

@@ -84,8 +84,10 @@ fn check_clause(clause: &Clause, inputs: &[InputSpec]) -> Result<(), String> {
     }
 }
 
+/// Fails if the `input` can never equal `choice`, which is a value after `=` or `!=`.
 fn check_choice(input: &InputSpec, choice: &str) -> Result<(), String> {
     let (name, wanted) = (&input.name, quoted(choice));
+    // The default does not pass through the map, and so keeps a spelling such as `red`.
     let map = input.filter.map.as_ref().filter(|_| input.default != choice);
     if let Some(hex) = map.and_then(|map| map.spelling_of_color(choice)) {
         return Err(format!(
@@ -98,8 +100,8 @@ fn check_choice(input: &InputSpec, choice: &str) -> Result<(), String> {
     }
 }
 
-/// Lists the texts that an input's map or its source gives, unless one of them `is_wanted`, or the
-/// input can have any value. A blend of two texts is of their kind, so the two stand for it.
+/// Lists the input's values for an error, if it is certain that none of them `is_wanted`. Only the
+/// texts written in a map are tried, since a blend of two colors or percentages is one too.
 fn values_unless(input: &InputSpec, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
     let texts = match &input.filter.map {
         Some(map) => map.texts(),

@@ -27,9 +27,10 @@ pub struct Origin {
     line: usize,
     /// For a string, the position of its first character after the opening quotes.
     text_start: Option<TextStart>,
-    /// In a table that `each` has made, the values of this copy, as in `${n} = 3`.
+    /// The key `each` makes copies of a table. In one, this has its values, as in `${n} = 3`.
     pub copy: Option<Arc<str>>,
-    /// Whether `each` has put this value in the place of a text.
+    /// Whether `each` has put this value in the place of a text, such as 3 for `"${n}"`. It can
+    /// then still be read as a text.
     pub was_text: bool,
 }
 
@@ -186,7 +187,7 @@ impl Node {
         keys.iter().any(|key| same_key(key, &self.key))
     }
 
-    /// Whether this node, if its own key is a fixed one, is a table whose keys are names.
+    /// Whether this is a table whose keys are names. Ask only if its own key is a fixed one.
     pub fn holds_names(&self) -> bool {
         self.has_key_among(&NAME_TABLES)
     }

@@ -16,7 +16,7 @@ pub struct Input {
     /// The newest text from the source or a client, even if it has given no value.
     pub(super) reading: String,
     pub(super) held: Option<HeldValue>,
-    /// The value that the input's timeout has taken, unless the input has been set since.
+    /// The value that the input has lost to its timeout, unless the input has been set since.
     pub(super) expired: Option<InputProgress>,
     pub(super) complaints: Complaints,
     pub(super) status: SourceStatus,
@@ -102,6 +102,7 @@ impl Input {
     pub(super) fn expiry(&self) -> Option<Millis> {
         let timeout = Millis::from(self.spec.timeout_ms?);
         let held = self.held.as_ref()?;
+        // The `false` of a source such as `exists` or `gpio` does not expire.
         let is_lasting =
             self.spec.source.as_ref().is_some_and(|source| source.is_at_rest(&self.reading));
         (!is_lasting).then_some(held.since + timeout)
@@ -169,7 +170,8 @@ impl Input {
         differs
     }
 
-    /// Records why this `scene` cannot put the value into a placeholder, or with `None` that it can.
+    /// Records a *misfit*: why this `scene` cannot put the value into a placeholder. `None`
+    /// withdraws it.
     pub(crate) fn set_misfit(
         &mut self,
         scene: &str,
@@ -196,7 +198,8 @@ impl Input {
         if self.last_error() != error_before {
             changes.note(ChangedObject::Input(self.id), Fields::INPUT_ERROR);
         }
-        // A default that does not fit is meant to keep its scene off, and a client has overruled that.
+        // A default that does not fit is meant to keep its scene off. It gets no warning if a
+        // client switches that scene on anyway.
         let is_default = self.held.is_none();
         if !is_default && !was_misfit {
             let value = self.value().to_owned();

@@ -95,7 +95,8 @@ impl Engine {
         Some(Touched { id, is_change: differs && !is_first })
     }
 
-    /// Gives a new input with `restore = true` its saved reading, between the two steps of a reload.
+    /// Gives a new input with `restore = true` its saved reading. A reload calls this after it has
+    /// taken the inputs, and before it takes the scenes.
     pub fn restore_input(&mut self, name: &str, reading: &str, now: Millis) {
         if let Some(input) = self.input_named(name).filter(|input| input.spec.restore) {
             let id = input.id;
@@ -141,6 +142,7 @@ impl Inputs {
         let mut touched = Vec::new();
         while let Some(&(_, id)) = self.expiries.first().filter(|&&(expiry, _)| expiry <= now) {
             let input = &self.table[id];
+            // Silence is an error only from a source that should keep giving new readings.
             let is_stale = input.spec.source.as_ref().is_some_and(|source| source.can_go_stale());
             let held = if is_stale { Err(InputError::TimedOut) } else { Ok(None) };
             let expired = input.progress();
@@ -152,7 +154,7 @@ impl Inputs {
     }
 
     /// Tells each input whether one of the `scenes` compares it as a number, so that it can
-    /// complain of a value that is none.
+    /// complain of a value that is neither a number nor a word that some condition expects.
     pub fn expect_numbers<'a>(
         &mut self,
         scenes: impl Iterator<Item = &'a SceneSpec>,

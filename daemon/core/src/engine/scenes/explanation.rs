@@ -16,7 +16,7 @@ const MAX_LOGGED_CHARS: usize = 400;
 pub struct ConditionRow<'a> {
     /// The items of the `when` list are at depth 0.
     pub depth: u32,
-    /// The operator, such as `and`, `for` or `>`.
+    /// The operator, such as `and`, `for` or `>`. It is `true` for an input's name alone.
     pub kind: &'static str,
     pub text: String,
     pub holds: bool,
@@ -43,7 +43,8 @@ impl Engine {
 }
 
 impl Scene {
-    /// Describes for the log that the condition `holds` or fails, with the values of the inputs.
+    /// Describes for the log that the condition `holds` or fails. The *grounds* for that are the
+    /// values of the scene's inputs.
     pub(super) fn cause_by_condition(&self, holds: bool, inputs: &Inputs) -> Cause {
         let when = self.spec.when.as_ref().map(ToString::to_string).unwrap_or_default();
         let names = self.spec.input_names().into_iter();

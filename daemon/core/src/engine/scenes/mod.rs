@@ -39,7 +39,7 @@ pub struct Scenes {
 pub struct SavedScenes {
     /// Each scene's name and whether it was on, in the order in which they were switched on.
     pub switches: Vec<(String, bool)>,
-    /// The last texts that fitted each scene's placeholders.
+    /// By scene, the last valid text of each placeholder, such as the one in `color = "{mood}"`.
     pub last_good: BTreeMap<String, LastGood>,
 }
 
@@ -105,6 +105,7 @@ impl Scenes {
             match decision {
                 Some(false) => going_off.push(id),
                 Some(true) => scene.fire(context),
+                // The scene is not switched, but an input that it shows may have changed.
                 None => scene.refresh_placeholders(context),
             }
         }
@@ -131,6 +132,7 @@ impl Scenes {
                 gone.note_transition(false, Cause::Removed, context);
             }
             context.stacks.owners.remove(gone.as_owner());
+            // This withdraws the scene's complaints about values that its placeholders cannot take.
             gone.report_misfits(BTreeMap::new(), context);
         }
         let mut old_scenes = HashMap::new();
@@ -155,8 +157,8 @@ impl Scenes {
         self.table.ids().iter().copied().filter(|id| !old_scenes.contains_key(id)).collect()
     }
 
-    /// Switches the scenes on after [`Self::reload`]. The order decides which of equal priority is
-    /// on top: first those with `active`, then the saved ones, and then those with `when`.
+    /// Switches the scenes on after [`Self::reload`]. Among equal priorities the later one is on
+    /// top. The order is: those with `active`, then the saved ones, and then those with `when`.
     pub fn start(
         &mut self,
         new: &HashSet<SceneId>,

@@ -38,7 +38,8 @@ impl Scene {
         let mut new = Self::new(self.id, spec, self.filled_in.last_good.clone());
         if let Some(when) = &new.spec.when {
             new.trigger = self.trigger.clone();
-            // A scene whose condition was edited is decided anew, but each `for` counts on.
+            // An edited condition forgets its last result, so that its next test switches the
+            // scene anew. The time for which each `for` has held is kept.
             if self.spec.when.as_ref().is_none_or(|old| old.condition != when.condition) {
                 new.trigger.standing = None;
             }
@@ -49,6 +50,7 @@ impl Scene {
             new.filled_in.update(&new.spec, context.inputs, context.stacks);
         }
         context.stacks.owners.amend(new.as_owner(), new.spec.priority, new.lifetime());
+        // A scene does not show while its timeout waits for an input, so that time does not count.
         if self.filled_in.has_unfilled_timeout {
             context.stacks.owners.restart_timeout(new.as_owner(), context.now);
         }
@@ -139,6 +141,7 @@ impl Scene {
 
     /// Ends a scene with `once` that has no effect left to wait for, as after a brightness of 0.
     fn end_if_nothing_plays(&mut self, context: &mut SceneContext<'_>) {
+        // `once_end` is the time at which the last finite effect ends, or 0 if there is none.
         if context.stacks.once_end(self.as_owner()) == Some(0) {
             self.switch(false, Cause::Finished, context);
         }
@@ -156,7 +159,7 @@ impl Scene {
         }
         if refill.has_new_timeout {
             context.stacks.owners.amend(self.as_owner(), self.spec.priority, self.lifetime());
-            // The scene shows only from now on.
+            // The scene did not show while its timeout had no value, so the time starts now.
             if lacked_timeout {
                 context.stacks.owners.restart_timeout(self.as_owner(), context.now);
             }
@@ -169,6 +172,7 @@ impl Scene {
         if refill.has_new_dims {
             self.set_dims(context);
         }
+        // A layer is held back until each of its placeholders has had a value that fits.
         if refill.has_first_text {
             self.add_missing_layers(context);
         }

@@ -4,6 +4,8 @@
 //!
 //! A *ramp* is a continuous change, as in a fade or a breath. A *height* counts through the light's
 //! stack, with the base at 0 and `layers[n]` at `n + 1`.
+//! The base and each layer have a *playback*, which is a state with its running effect. A
+//! *fade-out* is what still shows of a layer that has ended.
 
 use lumend_hardware::clock::{Millis, earliest};
 
@@ -55,13 +57,14 @@ impl Light {
             ramps += usize::from(playback.fade_end().is_some());
         }
         self.draw(now, canvas);
-        // A ramp can switch the LEDs of an on/off matrix as well as move their level.
-        let is_mixed = self.shows_through();
+        // `dots` has the LEDs of an on/off matrix. If layers show through or an animation plays, a
+        // ramp can switch those at any moment, besides moving their common level.
+        let shows_through = self.shows_through();
         let switches_dots =
-            !canvas.dots.is_empty() && (is_mixed || self.top_state().effect.plays_animation());
+            !canvas.dots.is_empty() && (shows_through || self.top_state().effect.plays_animation());
         match (until, ramps) {
             (None, _) | (_, 0) => NextChange::Steady { until },
-            _ if switches_dots || (is_mixed && ramps > 1) => NextChange::Unpredictable,
+            _ if switches_dots || (shows_through && ramps > 1) => NextChange::Unpredictable,
             (Some(until), _) => NextChange::Ramping { until },
         }
     }
@@ -152,6 +155,7 @@ impl Light {
         let mut fade_outs = self.fade_outs_above(lowest).iter().peekable();
         for (height, playback) in self.stack().enumerate().take(top + 1).skip(lowest) {
             draw(playback, canvas);
+            // `layers[height]` is the next layer up. The fade-outs beneath it are drawn first.
             let rank_above = self.layers.get(height).map_or(rank, |layer| layer.rank.min(rank));
             while let Some(fade_out) = fade_outs.next_if(|fade_out| fade_out.rank < rank_above) {
                 fade_out.draw(&self.spec, now, canvas);

@@ -11,12 +11,14 @@ use crate::input::source::UNIT_STATES;
 
 const FALSE_WORDS: [&str; 4] = ["false", "no", "off", "down"];
 
-/// Says what to write instead, if this `value` of `input` can be read in another way.
+/// Says what to write instead, if this `value` in a clause about `input` can be read in another
+/// way. `inputs` has the names of all inputs.
 pub fn cure_for(value: &str, input: &str, inputs: &[&str]) -> Option<String> {
     let is_other_input = |name: &&str| *name != input && inputs.contains(name);
     let lowercase = value.to_lowercase();
     let negated = lowercase.strip_prefix("not ");
     let last_word = value.rsplit_once(' ').map(|(_, last)| last);
+    // The first two cases are as in `link = up or night`, which makes `night` one more value.
     Some(if is_other_input(&value) {
         format!(
             "to ask whether the input {value} is true, write ({value}) after or; to compare with it, write {{{value}}}"

@@ -93,7 +93,8 @@ impl Clause {
         self.values().filter(|_| !matches!(self.test, Test::Compares(..)))
     }
 
-    /// Whether the clause is true, given each input's value. `NAME changes` counts as false here.
+    /// Whether the clause is true, given each input's value. `NAME changes` counts as false, since
+    /// values alone do not tell of a change; `truth.rs` decides it.
     pub fn holds<'a>(&'a self, value_of: impl Fn(&str) -> &'a str) -> bool {
         let value = value_of(&self.input).trim();
         let text_of = |operand: &'a Operand| match operand {
@@ -141,6 +142,7 @@ impl fmt::Display for Clause {
 
 impl fmt::Display for Operand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A plain value needs no quotes for the parser to read it back as the same value.
         let is_plain = |value: &str| {
             !value.is_empty()
                 && !value.contains("..")

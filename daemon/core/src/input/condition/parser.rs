@@ -10,7 +10,7 @@
 //! operand = QUOTED | "{" NAME "}" | WORD { WORD }
 //! ```
 //!
-//! The rules `values` and `operand` are in `values.rs`.
+//! `values.rs` has the rules `values` and `operand`, and `limit` for the operand of a comparison.
 
 use lumend_dbus::duration::{parse_millis, require_unit};
 use lumend_dbus::text::{quoted, suggestion};
@@ -33,6 +33,7 @@ pub(super) struct Parser<'a> {
     pub inputs: &'a [&'a str],
     /// The tokens that have not been read yet.
     pub rest: Tokens<'a>,
+    /// The number of groups that are open. While there is none, a `)` may be part of a value.
     pub open_parentheses: usize,
     /// The number of `not`s and parentheses around the place that is being read.
     depth: usize,

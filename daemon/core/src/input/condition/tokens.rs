@@ -54,6 +54,7 @@ pub fn split<'a>(text: &'a str, inputs: &[&str]) -> Vec<Token<'a>> {
     let mut tokens = Vec::<Token<'_>>::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
+        // Quotes count only where a value can start. Elsewhere they are part of a word.
         let may_begin_value =
             tokens.last().is_some_and(|last| last.kind == Kind::Operator || last.is_or());
         let (kind, token) = match quoted_at_start(rest) {
@@ -67,6 +68,7 @@ pub fn split<'a>(text: &'a str, inputs: &[&str]) -> Vec<Token<'a>> {
 }
 
 fn unquoted_at_start<'a>(text: &'a str, inputs: &[&str]) -> (Kind, &'a str) {
+    // `name` may have signs in it. Unless it is an input's, a word ends at the first of them.
     let name = up_to(text, |c| c.is_whitespace() || OPERATOR_CHARS.contains(&c));
     let operator = up_to(text, |c| !OPERATOR_CHARS.contains(&c));
     if inputs.contains(&name) {

@@ -134,7 +134,9 @@ impl Parser<'_> {
         let [name, after @ ..] = rest else { return false };
         let is_input = self.inputs.contains(&name.text);
         match up_to_end_of_clause(after) {
+            // `or heat > 80` is a clause even if there is no such input, which is then the error.
             [next, ..] if next.kind == Kind::Operator => name.kind != Kind::Quoted,
+            // `or night` is one more value, while `or not night` and `or (night)` are clauses.
             [] => is_input && has_prefix,
             [last] if last.is("changes") => is_input,
             _ => is_input && self.is_at_for(after),

@@ -27,7 +27,8 @@ impl Simulation {
         )))
     }
 
-    /// With `None`, the `system` inputs lose their value.
+    /// Tells the `system` inputs of the new `state`, and leaves the lights to the process that
+    /// drives them in that state. With `None`, those inputs lose their value.
     pub(super) fn set_system_state(&mut self, state: Option<SystemState>) -> io::Result<()> {
         let before = std::mem::replace(&mut self.system_state, state);
         if state == before && self.process.stage.is_some() {
@@ -36,10 +37,12 @@ impl Simulation {
         // The daemon never sees a halt. It sees the shutdown begin, and hands over to its stage.
         self.report_system_state(if state == Some(Halted) { Some(Stopping) } else { state });
         let is_back_up = matches!(before, Some(Stopping | Rebooting)) && state == Some(Starting);
+        // After a halt or a shutdown, the computer boots again, with a fresh daemon.
         if self.is_halted() || is_back_up {
             self.sources.boot(self.now());
             self.start_process(None, Handover::default())?;
         }
+        // A `stage` of `None` is the daemon, which leaves only for a halt or for maintenance.
         match (state, self.process.stage) {
             (Some(Halted), _) => {
                 self.hand_over_to(Some(Stopping))?;
@@ -60,7 +63,7 @@ impl Simulation {
         self.report_readings(of_system.map(|input| (input.name.clone(), reading)).collect());
     }
 
-    /// Leaves the lights to a `stage`, or else to the daemon.
+    /// Leaves the lights to a `stage`, or with `None` to the daemon.
     fn hand_over_to(&mut self, stage: Option<SystemState>) -> io::Result<()> {
         self.start_process(stage, self.process.pipeline.handover())
     }
@@ -71,6 +74,7 @@ impl Simulation {
         self.process =
             Process::start(&self.config, stage, handover, &self.clock, &self.state_file)?;
         if self.is_halted() {
+            // The stage `halted` shows only one frame, the one after all fades and timeouts.
             self.deliver_readings();
             self.process.pipeline.show_settled(|time| self.clock.set(time));
             self.process.workers.run_until_idle();

@@ -65,7 +65,8 @@ impl MatrixReader<'_, '_> {
     fn read_rows(&mut self, list: &Node) -> Result<MatrixLayout> {
         self.taken = self.allocator.take_channels(list, self.table)?;
         let count = self.count_pixels(0, list)?;
-        let width = self.table.require("width", "6")?.integer(1..=MATRIX_SIDE)?;
+        let example = "6";
+        let width = self.table.require("width", example)?.integer(1..=MATRIX_SIDE)?;
         if count == 0 || count % width != 0 {
             return list
                 .fail(format!("{count} pixels do not make whole rows; give {width} for each"));
@@ -90,7 +91,8 @@ impl MatrixReader<'_, '_> {
         source.expected("one matrix")
     }
 
-    /// A strip knows how many outputs its pixels have. On other devices, the `colors` key decides.
+    /// The number of outputs in the pixel that starts at `self.taken[first]`. A strip knows that.
+    /// On other devices, the `colors` key decides.
     fn outputs_per_pixel(&self, first: usize) -> usize {
         match self.taken.get(first) {
             Some((device, _)) if !device.pixel_colors().is_empty() => device.pixel_colors().len(),
@@ -100,9 +102,9 @@ impl MatrixReader<'_, '_> {
 
     /// Counts the pixels in `self.taken[first..]`. An error is reported at `list`.
     fn count_pixels(&self, first: usize, list: &Node) -> Result<usize> {
-        let (count, width) = (self.taken.len() - first, self.outputs_per_pixel(first));
-        count.is_multiple_of(width).then_some(count / width).ok_or_else(|| {
-            list.error(format!("{count} outputs do not make whole pixels; give {width} for each"))
+        let (count, per_pixel) = (self.taken.len() - first, self.outputs_per_pixel(first));
+        count.is_multiple_of(per_pixel).then_some(count / per_pixel).ok_or_else(|| {
+            list.error(format!("{count} outputs do not make whole pixels; give {per_pixel} for each"))
         })
     }
 

@@ -35,6 +35,7 @@ impl MatrixReader<'_, '_> {
     }
 
     fn digit_on_outputs(&mut self, item: &Node) -> Result<Digit> {
+        // Each segment is one pixel. All pixels are counted before and after this digit is added.
         let first = self.count_pixels(0, item)?;
         self.taken.extend(self.allocator.take_channels(item, self.table)?);
         let count = self.count_pixels(0, item)? - first;
@@ -48,6 +49,7 @@ impl MatrixReader<'_, '_> {
 
     fn digits_on_matrix(&mut self, item: &Node) -> Result<Vec<Digit>> {
         item.check_keys(&[&["source", "digits"]])?;
+        // The chip's matrix is about to become the light's output with this index.
         let output = self.taken.len() as u16;
         let mode = self.take_source(item)?;
         let (columns, rows) = (mode.columns(), mode.rows());

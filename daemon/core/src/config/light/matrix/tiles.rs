@@ -65,6 +65,7 @@ impl MatrixReader<'_, '_> {
         }
         let layout = MatrixLayout::new(&tiles, self.orientation, self.table.flag("digits")?)
             .map_err(|reason| list.error(reason))?;
+        // `new` takes each tile for one output. `on_outputs` gives each pixel its own instead.
         Ok(if has_pwm { layout.on_outputs(&tiles) } else { layout })
     }
 
@@ -79,7 +80,8 @@ impl MatrixReader<'_, '_> {
         let count = self.count_pixels(first, list)?;
         let message = "a tile of outputs has no such setting; remove it";
         item.refuse(&["source", "height", "dot"], message)?;
-        let width_key = item.require("width", "16")?;
+        let example = "16";
+        let width_key = item.require("width", example)?;
         let width = width_key.integer(1..=TILE_SIDE)?;
         if count == 0 || !count.is_multiple_of(width) || count / width > TILE_SIDE {
             return width_key.fail(format!(
@@ -88,6 +90,7 @@ impl MatrixReader<'_, '_> {
         }
         let tile = place_tile(item, width, count / width)?;
         if serpentine.map_or(Ok(false), Node::boolean)? {
+            // The wiring of a transposed tile runs along its columns.
             self.undo_serpentine(first, if tile.transpose { tile.height } else { tile.width });
         }
         Ok(tile)
@@ -123,6 +126,7 @@ fn tile_of_matrix(item: &Node, mode: MatrixMode) -> Result<Tile> {
 /// Reads the LED of the tile's decimal point. Returns its column and its row, counted from 0.
 fn dot(node: &Node, mode: MatrixMode, columns_used: usize, rows_used: usize) -> Result<(u8, u8)> {
     node.check_keys(&[&["column", "row"]])?;
+    // "8" and "7" are examples, for the error about a missing key.
     let column = node.require("column", "8")?.integer(1..=mode.columns())?;
     let row = node.require("row", "7")?.integer(1..=mode.rows())?;
     if column <= columns_used && row <= rows_used {
