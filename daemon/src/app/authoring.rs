@@ -12,7 +12,7 @@ use lumend_core::config::{Config, ConfigTree};
 use lumend_dbus::text::{all_of, printable};
 use lumend_hardware::drivers::kernel_led::KnownLeds;
 
-use super::{BAD_CONFIGURATION, Configuration, Fatal, Options, summary};
+use super::{BAD_CONFIGURATION, Configuration, Fatal, Options, no_bus, summary};
 use crate::authoring::check::{self, Finding, Kind};
 use crate::authoring::legend;
 use crate::authoring::test::{self, Script};
@@ -21,6 +21,9 @@ use crate::sources::time_zone;
 
 pub fn check(options: &Options) -> Result<ExitCode, Fatal> {
     let (tree, Config { setup, .. }) = Configuration::new(options).read_tree()?;
+    if options.no_bus {
+        no_bus::check(&tree, &setup)?;
+    }
     let analysis = check::analyze(&setup);
     for Finding { kind, scene, message } in &analysis.findings {
         // The warning points at this key of the scene, or else at the whole scene.
@@ -29,7 +32,7 @@ pub fn check(options: &Options) -> Result<ExitCode, Fatal> {
             Kind::DimsNothing => Some("dim"),
             Kind::AlwaysHidden | Kind::Tie | Kind::HaltedEffect => None,
         };
-        tree.warn_of_scene(scene, key, message);
+        tracing::warn!("{}", tree.error_in_scene(scene, key, message));
     }
     if !analysis.is_complete {
         print("The conditions have too many cases to try them all, so a warning may be missing.");
@@ -48,6 +51,9 @@ pub fn check(options: &Options) -> Result<ExitCode, Fatal> {
 pub fn test(options: &Options) -> Result<ExitCode, Fatal> {
     let tree = ConfigTree::read(&options.config_files())?;
     let config = Config::from_tree(&tree, &mut KnownLeds::default())?;
+    if options.no_bus {
+        no_bus::check(&tree, &config.setup)?;
+    }
     print_files_for_other_boards(&tree);
     let zone = zone_for_tests();
     let mut has_mistake = false;

@@ -8,13 +8,14 @@ use std::path::{Path, PathBuf};
 use lumend_core::config::{Config, ConfigError, ConfigFiles, ConfigTree};
 use lumend_hardware::drivers::kernel_led::{KernelLedSpec, KnownLeds};
 
-use super::Options;
+use super::{Options, no_bus};
 use crate::dbus::socket::BusKind;
 
 pub struct Configuration {
     source: ConfigFiles,
     /// Whether the daemon may be running as the systemd service, whose sandbox hides some folders.
     may_be_sandboxed: bool,
+    has_no_bus: bool,
     /// The parsed files, for [`Self::probe_again`]. They are kept only if they name kernel LEDs.
     tree: Option<ConfigTree>,
     /// The range and colors that each kernel LED had when it was last present.
@@ -29,7 +30,11 @@ impl Configuration {
         let may_write = !options.check && !options.simulate && options.stage.is_none();
         Self {
             source: options.config_files(),
-            may_be_sandboxed: options.bus() == BusKind::System,
+            // `--check` may be running on another computer than the daemon will.
+            may_be_sandboxed: options.bus() == BusKind::System
+                && !options.no_bus
+                && (options.check || sd_notify::booted().unwrap_or(false)),
+            has_no_bus: options.no_bus,
             tree: None,
             known_leds: file.as_deref().map(KnownLeds::load).unwrap_or_default(),
             known_leds_file: file.filter(|_| may_write),
@@ -42,9 +47,18 @@ impl Configuration {
 
     pub fn read_files(&mut self) -> Result<Config, ConfigError> {
         let (tree, config) = self.read_tree()?;
+        if self.has_no_bus
+            && let Err(error) = no_bus::check(&tree, &config.setup)
+        {
+            tracing::warn!("{error}");
+        }
         let mut devices = config.setup.devices.iter();
         self.tree = devices.any(|spec| spec.of_kind::<KernelLedSpec>().is_some()).then_some(tree);
-        Ok(config)
+        Ok(self.as_it_runs(config))
+    }
+
+    fn as_it_runs(&self, config: Config) -> Config {
+        if self.has_no_bus { no_bus::adapt(config) } else { config }
     }
 
     /// Also returns the parsed files, which can give the file and line of each key.
@@ -61,7 +75,7 @@ impl Configuration {
     /// Returns `None` if the files name no kernel LED.
     pub fn probe_again(&mut self) -> Option<Result<Config, ConfigError>> {
         let tree = self.tree.take()?;
-        let config = self.build(&tree);
+        let config = self.build(&tree).map(|config| self.as_it_runs(config));
         self.tree = Some(tree);
         Some(config)
     }

@@ -2,10 +2,12 @@
 //! the pipeline render frames. At a shutdown, the daemon leaves the lights lit for a *stage*: a
 //! `lumend --stage` process, which drives them while D-Bus is down.
 
+use std::fs::File;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};
 
+use futures_util::future::OptionFuture;
 use lumend_core::config::Config;
 use lumend_core::engine::Setup;
 use lumend_core::input::{Source, SystemState};
@@ -19,7 +21,7 @@ use tokio::time::timeout;
 use super::reloader::{Occasion, Outcome, log_failed_refit};
 use super::runner::Runner;
 use super::succession::Turn;
-use super::{Configuration, Fatal, Options, summary};
+use super::{Configuration, Fatal, Options, no_bus, summary};
 use crate::dbus::socket::BusKind;
 use crate::dbus::{ReloadCall, Server};
 use crate::linux::breath_marks::BreathMarks;
@@ -39,7 +41,8 @@ const SYSTEMD_TIMEOUT: Duration = Duration::from_secs(1);
 /// Everything that the main loop owns.
 pub struct Daemon {
     runner: Runner,
-    server: Server,
+    /// This is `None` under `--no-bus`.
+    server: Option<Server>,
     bus: BusKind,
     follows_sleep: bool,
     main_config_file: PathBuf,
@@ -51,6 +54,7 @@ pub struct Daemon {
     sleep_delay: Option<oneshot::Sender<()>>,
     /// The lock that lets one process at a time, the daemon or a stage, drive the lights.
     turn: Turn,
+    _state_lock: Option<File>,
 }
 
 impl Daemon {
@@ -64,13 +68,12 @@ impl Daemon {
         let microseconds = UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64;
         // The D-Bus name is taken before any device or file is touched, so that a second daemon
         // exits without disturbing the first.
-        let server = match (Server::connect(options.bus(), microseconds).await, options.bus()) {
-            (Ok(server), _) => server,
-            (Err(zbus::Error::NameTaken), _) => return Err(Fatal::NameTaken),
-            (Err(error), BusKind::System) => return Err(Fatal::NoSystemBus(error)),
-            (Err(error), BusKind::Session) => return Err(Fatal::NoSessionBus(error)),
-        };
+        let server = connect(options, microseconds).await?;
+        let state_lock = no_bus::lock_state(options.state_dir().as_deref());
         let turn = Turn::take(options).await;
+        if options.no_bus && (state_lock.is_err() || matches!(turn, Turn::Denied)) {
+            return Err(Fatal::AlreadyRunning);
+        }
         // The previous process's note lets effects go on without a jump. It also gives the
         // system's state, for use until systemd answers.
         let note = turn.take_note();
@@ -90,6 +93,7 @@ impl Daemon {
             watchdog: Watchdog::from_environment(),
             sleep_delay: None,
             turn,
+            _state_lock: state_lock.ok().flatten(),
         };
         daemon.runner.pipeline.engine.number_claims_from(microseconds);
         daemon.follow_setup(None).await;
@@ -128,7 +132,9 @@ impl Daemon {
             _ => self.runner.pipeline.stop(STOP_TIMEOUT),
         }
         // The daemon stops whether or not the last replies can be sent.
-        let _ = timeout(DRAIN_TIMEOUT, self.server.drain()).await;
+        if let Some(server) = &mut self.server {
+            let _ = timeout(DRAIN_TIMEOUT, server.drain()).await;
+        }
         outcome
     }
 
@@ -157,7 +163,9 @@ impl Daemon {
 
     async fn serve(&mut self) -> Result<(), Fatal> {
         loop {
-            if let Some(call) = self.server.run_calls(&mut self.runner.pipeline) {
+            if let Some(server) = &mut self.server
+                && let Some(call) = server.run_calls(&mut self.runner.pipeline)
+            {
                 self.runner.reloader.ask_for_reload(Some(call));
             }
             let due = self.do_what_is_due();
@@ -169,9 +177,11 @@ impl Daemon {
                 },
                 (occasion, outcome) = self.runner.reloader.next() => self.take_config(occasion, outcome).await,
                 () = self.runner.reports.notified() => self.collect_reports(),
-                exchanged = self.server.exchange() => if let Some(new_connection) = exchanged? {
-                    self.server.move_to(new_connection, &mut self.runner.pipeline).await?;
-                },
+                Some(exchanged) = OptionFuture::from(self.server.as_mut().map(Server::exchange)) => {
+                    if let Some((connection, server)) = exchanged?.zip(self.server.as_mut()) {
+                        server.move_to(connection, &mut self.runner.pipeline).await?;
+                    }
+                }
                 expired = self.runner.timer.expired() => expired?,
             }
         }
@@ -179,16 +189,23 @@ impl Daemon {
 
     /// Renders a frame and runs the timers, if they are due. Returns the next deadline, if any.
     fn do_what_is_due(&mut self) -> Option<Duration> {
-        if self.runner.pipeline.tick() {
-            self.server.announce_if_broker_keeps_up(&mut self.runner.pipeline);
+        let pipeline = &mut self.runner.pipeline;
+        let has_rendered = pipeline.tick();
+        match &mut self.server {
+            Some(server) if has_rendered => server.announce_if_broker_keeps_up(pipeline),
+            Some(_) => {}
+            None => pipeline.engine.changes.discard_news(),
         }
-        let now = self.runner.pipeline.clock.now();
-        self.server.poll(&self.runner.pipeline, now);
+        let now = pipeline.clock.now();
+        if let Some(server) = &mut self.server {
+            server.poll(pipeline, now);
+        }
         if self.sleep_delay.is_some() && self.runner.pipeline.scheduler.has_caught_up() {
             self.sleep_delay = None;
         }
         self.watchdog.poll(now);
-        let deadlines = [self.runner.poll(now), self.server.next_deadline(), self.watchdog.due()];
+        let of_server = self.server.as_ref().and_then(Server::next_deadline);
+        let deadlines = [self.runner.poll(now), of_server, self.watchdog.due()];
         deadlines.into_iter().flatten().min()
     }
 
@@ -201,7 +218,11 @@ impl Daemon {
                 self.runner.pipeline.set_suspended(true);
             }
             Event::Wake => self.runner.pipeline.set_suspended(false),
-            Event::BreathMark { chip, is_high } => self.server.announce_breath_mark(&chip, is_high),
+            Event::BreathMark { chip, is_high } => {
+                if let Some(server) = &mut self.server {
+                    server.announce_breath_mark(&chip, is_high);
+                }
+            }
             Event::BusHotplug | Event::KernelLedHotplug(_) | Event::KernelLedChanged(_) => {
                 self.runner.follow_device_event(&event)
             }
@@ -264,14 +285,17 @@ impl Daemon {
             }
         }
         systemd::ready();
-        for call in calls {
-            self.server.answer_reload(call, outcome.clone());
+        if let Some(server) = &mut self.server {
+            calls.into_iter().for_each(|call| server.answer_reload(call, outcome.clone()));
         }
     }
 
     async fn apply_config(&mut self, config: Config) -> std::io::Result<()> {
         // Pending signals are sent first, while the objects that they are about still exist.
-        let announce = |pipeline: &mut Pipeline| self.server.announce(pipeline);
+        let announce = |pipeline: &mut Pipeline| match &mut self.server {
+            Some(server) => server.announce(pipeline),
+            None => pipeline.engine.changes.discard_news(),
+        };
         let before = self.runner.pipeline.reload(config, announce)?;
         self.follow_setup(Some(&before)).await;
         Ok(())
@@ -281,11 +305,13 @@ impl Daemon {
     /// one, which is `None` at start. No call is answered meanwhile.
     async fn follow_setup(&mut self, before: Option<&Setup>) {
         self.runner.follow_setup().await;
-        self.server.publish(before, &self.runner.pipeline);
+        if let Some(server) = &mut self.server {
+            server.publish(before, &self.runner.pipeline);
+            self.follow_sleep();
+        }
         self.uleds.update(&self.runner.pipeline.engine, &self.runner.events).await;
         self.breath_marks.update(&self.runner.pipeline, &self.runner.events).await;
         self.hardware_keys.update(&self.runner.pipeline, &self.runner.events);
-        self.follow_sleep();
     }
 
     /// Starts following suspend and resume. That takes a connection to the system bus, so a daemon
@@ -296,5 +322,18 @@ impl Daemon {
             self.follows_sleep = true;
             tokio::spawn(logind::follow(self.runner.events.clone()));
         }
+    }
+}
+
+/// Takes the daemon's name on its bus. Returns `None` under `--no-bus`.
+async fn connect(options: &Options, first_serial: u64) -> Result<Option<Server>, Fatal> {
+    if options.no_bus {
+        return Ok(None);
+    }
+    match (Server::connect(options.bus(), first_serial).await, options.bus()) {
+        (Ok(server), _) => Ok(Some(server)),
+        (Err(zbus::Error::NameTaken), _) => Err(Fatal::NameTaken),
+        (Err(error), BusKind::System) => Err(Fatal::NoSystemBus(error)),
+        (Err(error), BusKind::Session) => Err(Fatal::NoSessionBus(error)),
     }
 }

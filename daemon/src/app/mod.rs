@@ -5,6 +5,7 @@
 mod authoring;
 mod configuration;
 mod daemon;
+mod no_bus;
 mod options;
 mod reloader;
 mod runner;
@@ -36,8 +37,10 @@ enum Fatal {
     Config(#[from] ConfigError),
     #[error("another lumend already has the name {BUS_NAME} on this bus; stop that one first")]
     NameTaken,
+    #[error("another lumend is running; stop that one first")]
+    AlreadyRunning,
     #[error(
-        "cannot offer {BUS_NAME} on the system bus: {0}; install lumend's bus policy and run as root or lumend, or use --session"
+        "cannot offer {BUS_NAME} on the system bus: {0}; install lumend's bus policy and run as root or lumend, or use --session, or --no-bus if there is no D-Bus"
     )]
     NoSystemBus(zbus::Error),
     #[error("cannot offer {BUS_NAME} on the session bus: {0}; `dbus-run-session` starts one")]

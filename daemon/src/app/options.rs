@@ -19,6 +19,9 @@ pub struct Options {
     /// Use the session bus, not the system bus
     #[arg(long)]
     session: bool,
+    /// Run without D-Bus, and so without clients; with --check or --test, refuse scenes that need either
+    #[arg(long, conflicts_with_all = ["session", "stage"])]
+    pub no_bus: bool,
     /// Replace every chip and kernel LED by its simulator, and save only to a --state-dir
     #[arg(long)]
     pub simulate: bool,

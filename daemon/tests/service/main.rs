@@ -13,6 +13,7 @@ mod inputs;
 mod kernel_leds;
 mod lifecycle;
 mod memory;
+mod no_bus;
 mod overload;
 mod private_files;
 mod reload;

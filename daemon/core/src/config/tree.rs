@@ -68,12 +68,11 @@ impl ConfigTree {
         input::warn_of_hidden_paths(self.root.tables("input").unwrap_or_default());
     }
 
-    /// Logs a warning at the line of this `key` of a `scene`, or else at the scene's heading.
-    pub fn warn_of_scene(&self, scene: &str, key: Option<&str>, message: &str) {
+    /// Makes an error at the line of this `key` of a `scene`, or else at the scene's heading.
+    pub fn error_in_scene(&self, scene: &str, key: Option<&str>, message: &str) -> ConfigError {
         let scenes = self.root.tables("scene").unwrap_or_default();
-        if let Some(table) = scenes.iter().find(|table| &*table.key == scene) {
-            key.and_then(|key| table.get(key)).unwrap_or(table).warn(message);
-        }
+        let table = scenes.iter().find(|table| &*table.key == scene).unwrap_or(&self.root);
+        key.map_or(table, |key| table.place_of(key)).error(message)
     }
 }
 

@@ -109,6 +109,12 @@ impl Setup {
         self.inputs.iter().find(|input| input.name == name)
     }
 
+    /// The input with this `name`, or if that has `from`, the first input of its chain.
+    pub fn head_of_chain(&self, name: &str) -> Option<&InputSpec> {
+        let input = self.input(name)?;
+        input.leader().map_or(Some(input), |leader| self.head_of_chain(leader))
+    }
+
     /// Whether anything has `restore = true`.
     pub fn has_saved_state(&self) -> bool {
         self.lights.iter().any(|light| light.restore)

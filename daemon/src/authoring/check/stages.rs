@@ -17,7 +17,7 @@ use super::search::{Goal, Searcher};
 pub fn find_unmet_condition(scene: &SceneSpec, setup: &Setup) -> Option<String> {
     let condition = &scene.when.as_ref()?.condition;
     let names: BTreeSet<_> = condition.clauses().into_iter().flat_map(Clause::inputs).collect();
-    let inputs: Vec<_> = names.iter().filter_map(|name| head_of_chain(name, setup)).collect();
+    let inputs: Vec<_> = names.iter().filter_map(|name| setup.head_of_chain(name)).collect();
     if !inputs.iter().any(|input| input.follows_system()) {
         return None;
     }
@@ -40,12 +40,6 @@ pub fn find_unmet_condition(scene: &SceneSpec, setup: &Setup) -> Option<String> 
         "this needs a halt or maintenance, but {reason}; so the scene {} never comes on",
         scene.name
     ))
-}
-
-/// The input with this `name`, or the first one of its chain of `from`.
-fn head_of_chain<'a>(name: &str, setup: &'a Setup) -> Option<&'a InputSpec> {
-    let input = setup.input(name)?;
-    input.leader().map_or(Some(input), |leader| head_of_chain(leader, setup))
 }
 
 /// Whether a stage has neither a source nor a saved value for the `input`. All stages are alike in
