@@ -12,6 +12,7 @@ pub mod engine;
 pub mod input;
 pub mod light;
 pub mod limits;
+mod number;
 pub mod pipeline;
 pub mod scheduler;
 pub mod state_file;

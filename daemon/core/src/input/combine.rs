@@ -4,7 +4,7 @@
 use lumend_dbus::text::quoted;
 
 use super::Reading;
-use super::number::Number;
+use crate::number::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Combine {

@@ -5,8 +5,8 @@
 use lumend_dbus::text::quoted;
 
 use super::map::{self, Map};
-use super::number::Number;
 use crate::limits::VALUE_BYTES;
+use crate::number::Number;
 
 /// Allows for the error in a difference such as 0.3 - 0.2, which is just under one step of 0.1.
 const TOLERANCE: f64 = 1e-9;

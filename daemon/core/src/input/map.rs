@@ -6,7 +6,7 @@
 use lumend_dbus::color;
 use lumend_dbus::text::{either, quoted, shortened};
 
-use super::number::{Number, are_equal, are_identical};
+use crate::number::{Number, are_equal, are_identical};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Map {

@@ -10,7 +10,6 @@ mod examples;
 mod filter;
 pub mod local_time;
 mod map;
-mod number;
 mod source;
 mod system_state;
 mod template;
@@ -20,10 +19,10 @@ pub use self::examples::{Example, examples, nearest_to};
 pub use self::filter::{Filter, Filtered};
 pub use self::local_time::{ClockFormat, DailySpan};
 pub use self::map::Map;
-pub use self::number::{Number, are_equal, are_identical};
 pub use self::source::{BusChoice, FileSource, PropertyAddress, Source, UnitName};
 pub use self::system_state::SystemState;
 pub use self::template::Template;
+pub use crate::number::{Number, are_equal, are_identical};
 
 /// The text that a source gives, or the reason why it gives none.
 pub type Reading = Result<String, String>;

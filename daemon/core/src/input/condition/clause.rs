@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use crate::input::number::{Number, are_equal};
+use crate::number::{Number, are_equal};
 
 /// The values that count as true, besides any number other than 0.
 pub const TRUE_WORDS: [&str; 5] = ["true", "yes", "on", "up", "active"];

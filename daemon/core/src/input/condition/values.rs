@@ -9,7 +9,7 @@ use lumend_dbus::text::quoted;
 use super::parser::{Mistake, Parser, Tokens, in_braces, up_to_end_of_clause};
 use super::tokens::{Kind, Token};
 use super::{Operand, ambiguity};
-use crate::input::number::Number;
+use crate::number::Number;
 
 impl Parser<'_> {
     /// Reads `A or B`, with which this `input` is compared.

@@ -39,7 +39,7 @@ impl Number {
 
     /// Reads a decimal number and nothing else. Words such as `inf` are only text, and so is a whole
     /// number that is too long to compare exactly.
-    pub(super) fn decimal(text: &str) -> Option<Self> {
+    pub(crate) fn decimal(text: &str) -> Option<Self> {
         let text = text.trim();
         if !text.contains(['.', 'e', 'E']) {
             return text.parse::<i128>().ok().map(Self::from);
