@@ -68,8 +68,8 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
     </property>
-    <!-- Each [animation](animations.md): its name, the pixels in a frame, and the milliseconds for
-         one pass. An animation with one pixel plays on any light. -->
+    <!-- Each [animation](animations.md): its name, the pixels that a light needs to play it without
+         `stretch`, and the milliseconds for one pass. An animation that needs 1 plays on any light. -->
     <property name="Animations" type="a(suu)" access="read">
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
     </property>

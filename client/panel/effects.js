@@ -100,10 +100,14 @@ export function effectControls(light, table, editor) {
      * @param {Board} board
      */
     update({ effect, shown, colors }, { animations }) {
+      const words = effect.split(" ");
       const suits = (/** @type {number} */ pixels) =>
-        [1, shown.length / (colors?.length ?? 1)].includes(pixels);
-      const playable = animations.filter(({ pixels }) => suits(pixels)).map(({ name }) => name);
-      menu.value = effect.split(" ")[0];
+        words.includes("stretch=true") || [1, shown.length / (colors?.length ?? 1)].includes(pixels);
+      // With `mirror`, the animation that is playing may have half of the light's pixels.
+      const playable = animations
+        .filter(({ name, pixels }) => suits(pixels) || name === words[1])
+        .map(({ name }) => name);
+      menu.value = words[0];
       shot.hidden = menu.value !== "oneshot";
       about.textContent = chosen()?.about ?? "";
       const fields = chosen()?.fields ?? [];

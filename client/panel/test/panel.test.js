@@ -143,7 +143,8 @@ test("an animation is picked and played, and a light's layers are listed with th
   await tile("logo").click();
   await controls.getByLabel("Effect").selectOption("play");
   const picker = controls.getByLabel("animation");
-  await eventually(() => picker.locator("option").allTextContents(), ["beacon", "candle", "notice", "sos"]);
+  const shipped = ["beacon", "candle", "done", "error", "listen", "notice", "sos", "speak", "think", "wake"];
+  await eventually(() => picker.locator("option").allTextContents(), shipped);
   await eventually(() => controls.getAttribute("aria-busy"), "false");
   await picker.selectOption("sos");
   await eventually(() => lumenctl("get", "logo", "effect"), "play sos smooth=true");

@@ -245,7 +245,8 @@ pub struct StackedLayer<'a> {
 #[non_exhaustive]
 pub struct AnimationInfo {
     pub name: String,
-    /// The number of pixels that a light must have to play it. If that is 1, any light can.
+    /// The number of pixels that a light must have to play it without `stretch`. If that is 1,
+    /// any light can.
     pub pixels: u32,
     /// The length of one pass through all of its frames.
     pub length_ms: u32,

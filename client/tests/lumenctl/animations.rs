@@ -31,8 +31,9 @@ fn a_gif_is_exported_with_its_timing_and_the_daemon_plays_that() {
     let listing = sh(&daemon, "lumenctl reload; lumenctl animations ring");
     assert!(
         listing.lines().any(|line| line.split_whitespace().eq(["mine", "4", "60.03s"]))
-            && !listing.contains("think")
+            && listing.lines().any(|line| line.split_whitespace().eq(["think", "any", "0.54s"]))
     );
+    assert!(!sh(&daemon, "lumenctl animations logo").contains("mine"));
     assert_eq!(sh(&daemon, "lumenctl complete -- set ring --effect 'play m'"), "play mine");
     assert!(
         sh(&daemon, "lumenctl set ring -e 'play mine'; lumenctl get ring shown")

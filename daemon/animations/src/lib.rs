@@ -40,6 +40,7 @@ pub struct Animation {
     /// The number of the first frame that repeats, or the number of frames if none does.
     loop_start: usize,
     is_gray: bool,
+    is_for_any_ring: bool,
 }
 
 /// A mistake in an animation's text.
@@ -73,7 +74,21 @@ impl Animation {
         parser.finish().map_err(|message| ParseError { line: number.max(1), message })
     }
 
+    /// Marks this as a picture of a ring, which is stretched to fit whatever light plays it.
+    pub fn for_any_ring(self) -> Self {
+        Self { is_for_any_ring: true, ..self }
+    }
+
+    pub fn is_for_any_ring(&self) -> bool {
+        self.is_for_any_ring
+    }
+
     /// The number of pixels that a light needs to play this animation. If it is 1, any light can.
+    pub fn pixels_needed(&self) -> usize {
+        if self.is_for_any_ring { 1 } else { self.width }
+    }
+
+    /// The number of pixels in a frame that is not a fill, or 1 if all are fills.
     pub fn width(&self) -> usize {
         self.width
     }
@@ -207,6 +222,7 @@ impl Parser {
         Ok(Animation {
             is_gray: self.pixels.iter().all(|&[red, green, blue]| red == green && green == blue),
             // Without a `loop` line, every frame repeats.
+            is_for_any_ring: false,
             loop_start: self.before_loop.map_or(0, |(frames, _)| frames),
             width: self.width.map_or(1, |(width, _)| width),
             fills: if self.width.is_some() { self.fills.as_slice().into() } else { Box::default() },

@@ -101,3 +101,38 @@ fn the_effect_off_is_called_dark() {
     let legend = product.lumend(&["--legend"]).ok();
     assert_contains(&legend, &["| dark | quiet |", "| red, blinking or dark (by link) | net |"]);
 }
+
+#[test]
+fn the_keys_of_a_strips_effects_have_words() {
+    let mut text = String::from(
+        r#"[led.ring]
+        outputs = "c:1-12"
+        colors = ["red", "green", "blue"]
+        [chip.c]
+        model = "is31fl3236a"
+        bus = 2
+        address = 0x3c
+        [input.heat]
+        description = "the temperature"
+        [input.target]
+        description = "the target"
+        "#,
+    );
+    let looks = [
+        ("wipe period=3s", "filling and emptying slowly"),
+        ("spin bounce", "sweeping to and fro"),
+        ("chase mirror reverse", "with running lights from both ends"),
+        ("rainbow colors=red,white,blue", "| red, white and blue, changing colors"),
+        (
+            "meter value={heat} max={target} mirror",
+            "as a bar from the middle, following the temperature, full at the target",
+        ),
+    ];
+    for (n, (effect, _)) in looks.iter().enumerate() {
+        text += &format!("[scene.s{n}]\npriority = {n}\nleds.ring.effect = {effect:?}\n");
+    }
+    let legend = product(&text).lumend(&["--legend"]).ok();
+    for (_, words) in looks {
+        assert_contains(&legend, &[&format!("{words} |")]);
+    }
+}

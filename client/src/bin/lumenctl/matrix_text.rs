@@ -55,7 +55,8 @@ pub fn is_scroll(effect: &str) -> bool {
 
 /// Whether `effect` draws a picture of its own, which hides the light's Text and Pixels.
 pub fn hides_picture(effect: &str, light: &LightInfo) -> bool {
-    effect.starts_with("play ") || (light.matrix.is_some() && effect.starts_with("meter"))
+    let draws_columns = effect.starts_with("meter") || effect.starts_with("wipe");
+    effect.starts_with("play ") || (light.matrix.is_some() && draws_columns)
 }
 
 impl<'a> TextDisplay<'a> {

@@ -11,7 +11,8 @@ use crate::effect::Animations;
 use crate::limits::{ANIMATION_BYTES, ANIMATION_FILE_BYTES, ANIMATIONS, NAME_BYTES};
 
 /// No animation can have one of these names, since `play` would read it as one of its keys.
-const KEYS_OF_PLAY: [&str; 6] = ["speed", "repeat", "reverse", "smooth", "offset", "sync"];
+const KEYS_OF_PLAY: [&str; 8] =
+    ["speed", "repeat", "reverse", "mirror", "smooth", "stretch", "offset", "sync"];
 
 pub fn read(folder: &Path) -> Result<Animations> {
     let mut files = files_in(folder, |extension| extension.eq_ignore_ascii_case(EXTENSION))?;

@@ -17,8 +17,11 @@ pub struct Animations {
 impl Animations {
     /// Returns the shipped animations plus the user's `own`, which replace any of the same name.
     pub fn with(own: impl IntoIterator<Item = (String, Animation)>) -> Self {
-        let shipped = SHIPPED
-            .map(|(name, text)| (name.into(), Animation::parse(text).expect("a test parses it")));
+        let shipped = SHIPPED.map(|(name, text)| {
+            let animation = Animation::parse(text).expect("a test parses it");
+            // Each shipped animation either fills the light, or was drawn for a ring.
+            (name.into(), if animation.width() > 1 { animation.for_any_ring() } else { animation })
+        });
         let all = shipped.into_iter().chain(own);
         Self { by_name: Arc::new(all.map(|(name, frames)| (name, Arc::new(frames))).collect()) }
     }

@@ -77,6 +77,7 @@ impl Key {
     pub const REPEAT: Self = Self::number("repeat=-1", "times");
     pub const SYNC: Self = Self::flag("sync=false");
     pub const REVERSE: Self = Self::flag("reverse=false");
+    pub const MIRROR: Self = Self::flag("mirror=false");
     pub const OFFSET: Self = Self::number("offset=0", "pixels");
     pub const BACKGROUND: Self = Self::text("background=black");
 

@@ -210,6 +210,10 @@ impl Effect {
         self.prototype().is_some_and(Waveform::has_colors)
     }
 
+    pub fn palette(&self) -> &[[u8; 3]] {
+        self.prototype().map_or(&[], Waveform::palette)
+    }
+
     /// Whether the effect sets each pixel separately, on a light with this many `pixels`.
     pub fn varies_by_pixel(&self, pixels: usize) -> bool {
         let Some(prototype) = self.prototype() else { return false };

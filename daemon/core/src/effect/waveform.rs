@@ -53,6 +53,11 @@ pub trait Waveform: Duplicate + Debug + Send + Sync {
     /// Gives each pixel its color, if the effect has colors.
     fn fill_colors(&self, _colors: &mut [[u8; 3]]) {}
 
+    /// The colors that the user has listed for the effect, which `--legend` names.
+    fn palette(&self) -> &[[u8; 3]] {
+        &[]
+    }
+
     /// Whether the effect polls the computer. Its time then counts from the daemon's start, so that
     /// all such effects poll at the same moments.
     fn polls(&self) -> bool {

@@ -27,9 +27,11 @@ struct Look {
 impl Look {
     fn of(state: &LightState, light: &LightSpec) -> Self {
         let mut look = Self { effect: state.effect.in_words(), ..Self::default() };
-        if !state.effect.has_own_colors() {
-            look.color = colors_of(state, light);
-        }
+        look.color = if state.effect.has_own_colors() {
+            all_of(distinct(state.effect.palette().iter().copied().map(colors::name_of)))
+        } else {
+            colors_of(state, light)
+        };
         if !state.text.is_empty() {
             look.text = format!("showing \"{}\"", state.text);
         }
@@ -79,6 +81,15 @@ impl Look {
             }
             PlaceholderKey::OfEffect(key) if key == "count" => {
                 self.effect = format!("blinking a number ({subject}), with a pause after it");
+            }
+            PlaceholderKey::OfEffect(key) if key == "colors" => {
+                self.effect = format!("changing colors (by {subject})");
+            }
+            PlaceholderKey::OfEffect(key) if key == "min" => {
+                self.remarks.push(format!("empty at {subject}"));
+            }
+            PlaceholderKey::OfEffect(key) if key == "max" => {
+                self.remarks.push(format!("full at {subject}"));
             }
             PlaceholderKey::OfEffect(_) | PlaceholderKey::Effect => {
                 self.remarks.push(format!("following {subject}"))

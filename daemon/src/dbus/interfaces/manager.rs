@@ -62,7 +62,11 @@ fn reduced_frame_rate(pipeline: &Pipeline) -> Value {
 
 fn animations(pipeline: &Pipeline) -> Value {
     let all = pipeline.engine.animations().iter();
-    array(all.map(|(name, frames)| (name.to_owned(), frames.width() as u32, frames.length_ms())))
+    array(
+        all.map(|(name, frames)| {
+            (name.to_owned(), frames.pixels_needed() as u32, frames.length_ms())
+        }),
+    )
 }
 
 fn effect_table(_: &Pipeline) -> Value {

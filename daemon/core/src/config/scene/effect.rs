@@ -73,9 +73,14 @@ impl SceneReader<'_> {
         let parse = |text: &str| {
             Effect::parse(text, &light.info(), animations).map_err(|refusal| node.error(refusal))
         };
-        let fixed = fixed_words.join(" ");
+        let mut fixed = fixed_words.join(" ");
+        // A meter takes any value only while it has a range, so `min` and `max` are never left out.
+        let is_bound = |key: &str| same_key(key, "min") || same_key(key, "max");
+        for (key, _) in keys.iter().filter(|(key, _)| is_bound(key)) {
+            fixed += &format!(" {key}=0");
+        }
         let mut stand_in = fixed.clone();
-        for (key, _) in &keys {
+        for (key, _) in keys.iter().filter(|(key, _)| !is_bound(key)) {
             let parse_with = |value: &str| parse(&format!("{fixed} {key}={value}"));
             let sample = SAMPLE_VALUES.into_iter().find(|value| parse_with(value).is_ok());
             let sample = sample.unwrap_or(SAMPLE_VALUES[0]);

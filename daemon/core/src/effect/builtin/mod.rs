@@ -20,6 +20,7 @@ pub const EFFECTS: &[EffectDefinition] = &[
     system::cpu::DEFINITION,
     spatial::spin::DEFINITION,
     spatial::chase::DEFINITION,
+    spatial::wipe::DEFINITION,
     spatial::meter::DEFINITION,
     spatial::scroll::DEFINITION,
     timed::default_on::DEFINITION,

@@ -17,6 +17,7 @@ use crate::engine::inputs::Inputs;
 use crate::engine::stacks::Stacks;
 use crate::engine::{Engine, InputId, Light, Placeholder, PlaceholderKey, SceneSpec};
 use crate::light::{ConfiguredState, LightSpec, LightState, Patch, StateRole};
+use crate::number::Number;
 
 /// The last text that fitted each of a scene's placeholders, by its *label*, such as `dim={dusk}`.
 pub type LastGood = BTreeMap<String, String>;
@@ -256,8 +257,13 @@ impl Placeholder {
             PlaceholderKey::Effect => !self.template.is_lone_placeholder(),
             _ => false,
         };
+        let filled = self.template.fill(&value_of);
         if !is_within_effect {
-            return Ok(self.template.fill(value_of));
+            return Ok(filled);
+        }
+        // A number may have a space before its unit, as `21.5 °C` has.
+        if matches!(self.key, PlaceholderKey::OfEffect(_)) && Number::read(&filled).is_some() {
+            return Ok(filled.split_whitespace().collect());
         }
         for value in self.template.inputs().map(&value_of) {
             let could_add_key = self.key == PlaceholderKey::Effect && value.contains('=');

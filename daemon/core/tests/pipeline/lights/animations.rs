@@ -137,13 +137,13 @@ fn a_single_led_takes_the_brightest_part_and_a_3730_the_brighter_half_of_a_frame
 
 #[test]
 fn mistakes_are_named() {
-    let mut rig = strip(WALK);
+    let mut rig = strip("100:F00,000,000,000");
     let mistakes = [
-        ("play think", "have 12 pixels, and this light has 3"),
+        ("play a", "have 4 pixels, and this light has 3; add stretch"),
         ("play candel", "did you mean \"candle\""),
         ("play", "name it first"),
         ("candle", "write \"play candle\""),
-        ("play a speed=0", "0.01 to 100"),
+        ("play candle speed=0", "0.01 to 100"),
         ("play notice sync", "never ends"),
     ];
     for (text, words) in mistakes {

@@ -69,7 +69,9 @@ fn each_effect_takes_what_the_table_says_of_its_keys() {
                 KeyKind::Choice(choices) => {
                     choices.iter().all(|&choice| takes(choice) || choice == "chip")
                 }
-                KeyKind::Number(unit) if key.name() != "pause" => takes("1s") == (unit == "ms"),
+                // `pause` needs a `count`, and a meter's range may have any unit.
+                KeyKind::Number(_) if ["pause", "min", "max"].contains(&key.name()) => true,
+                KeyKind::Number(unit) => takes("1s") == (unit == "ms"),
                 _ => true,
             };
             assert!(is_true, "{starter} {key:?}");
@@ -86,6 +88,9 @@ fn every_effect_with_a_period_ends_dark_after_its_repeats() {
         ("rainbow period=300", 900),
         ("spin period=300 background=blue", 900),
         ("chase period=300", 900),
+        ("wipe period=300 background=blue", 900),
+        ("spin period=300 bounce", 900),
+        ("rainbow period=300 colors=red", 900),
     ];
     for (text, end) in cases {
         let mut rig = rig();

@@ -17,6 +17,7 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
         Key::number("tail=0", "pixels"),
         Key::number("gap=2", "pixels"),
         Key::REVERSE,
+        Key::MIRROR,
         Key::OFFSET,
         Key::BACKGROUND,
         Key::REPEAT,
@@ -76,6 +77,6 @@ impl Waveform for Chase {
     }
 
     fn in_words(&self) -> Option<String> {
-        Some("with running lights".into())
+        Some(self.path.describe("with running lights"))
     }
 }

@@ -11,7 +11,7 @@ use lumend_hardware::clock::Millis;
 use lumend_hardware::frame::nearest_byte;
 use lumend_hardware::refusal::Refusal;
 
-use super::strip_path::StripPath;
+use super::placement::Placement;
 use crate::effect::args::{Fraction, Repeat};
 use crate::effect::{
     Args, EffectContext, EffectDefinition, Ending, GainUnit, Key, KeyKind, LightInfo, Parsed,
@@ -25,7 +25,9 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
         Key::number("speed=1", "times as fast"),
         Key::REPEAT,
         Key::REVERSE,
+        Key::MIRROR,
         Key::flag("smooth=false"),
+        Key::flag("stretch=false"),
         Key::OFFSET,
         Key::SYNC,
     ],
@@ -43,13 +45,6 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
         Refusal::invalid("the animation is missing; name it first, as in \"play candle\"")
     })?;
     let animation = args.animations.find(name)?.clone();
-    if ![1, light.pixels].contains(&animation.width()) {
-        return Err(Refusal::invalid(format!(
-            "the frames of {name} have {} pixels, and this light has {}",
-            animation.width(),
-            light.pixels
-        )));
-    }
     args.record_positional(name);
     let Fraction(speed) = args.optional_value_or("speed", Fraction(1.0))?;
     if !(0.01..=100.0).contains(&speed) {
@@ -57,11 +52,11 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     }
     Ok(Box::new(Play {
         name: name.into(),
-        animation,
         speed: (speed * MICROS_PER_MS as f64).round() as u64,
         repeat: args.optional_value_or("repeat", Repeat::FOR_EVER)?,
-        path: StripPath::read(args, light.pixels)?,
+        placement: Placement::read(args, name, &animation, light)?,
         is_smooth: args.flag("smooth")?,
+        animation,
         resumed_at: 0,
         micros_at_resume: 0,
         frame: 0,
@@ -76,7 +71,7 @@ struct Play {
     /// Played microseconds per real millisecond. It is a whole number, so that nothing drifts.
     speed: u64,
     repeat: Repeat,
-    path: StripPath,
+    placement: Placement,
     is_smooth: bool,
     /// The time of the last change of speed, and the played time at that moment. Both start at 0.
     resumed_at: Millis,
@@ -129,15 +124,13 @@ impl Play {
     fn draw<T: Copy>(&self, pixels: &mut [T], convert: impl Fn([f64; 3]) -> T) {
         let ramp = self.ramp.unwrap_or(Ramp { next_frame: self.frame, progress: 0.0 });
         let frames = [self.frame, ramp.next_frame].map(|frame| self.animation.frame(frame));
-        // A frame of one color is stored as a single pixel.
-        let color_at = |position: u32| {
-            let [from, to] =
-                frames.map(|it| it.get(position as usize).unwrap_or(&it[0]).map(f64::from));
+        let blend = |ends: [[u8; 3]; 2]| {
+            let [from, to] = ends.map(|color| color.map(f64::from));
             convert([0, 1, 2].map(|part| from[part] + (to[part] - from[part]) * ramp.progress))
         };
         match frames {
-            [[_], [_]] => pixels.fill(color_at(0)),
-            _ => self.path.draw(pixels, color_at),
+            [&[from], &[to]] => pixels.fill(blend([from, to])),
+            _ => self.placement.draw(frames, pixels, blend),
         }
     }
 }
@@ -215,6 +208,6 @@ impl Waveform for Play {
     }
 
     fn in_words(&self) -> Option<String> {
-        Some(format!("with the \"{}\" animation", self.name))
+        Some(self.placement.path.describe(&format!("with the \"{}\" animation", self.name)))
     }
 }

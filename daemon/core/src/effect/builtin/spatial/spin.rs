@@ -1,5 +1,8 @@
 //! The `spin` effect, a comet that goes round a strip once in each period. Its head is at full
 //! brightness, and the `tail` pixels behind the head fade linearly to dark.
+//!
+//! The comet runs round a *lap*. With `bounce` the lap leads to the far end and back, so on four
+//! pixels it passes the positions 0 1 2 3 2 1, and the tail follows the head round each turn.
 
 use lumend_hardware::clock::Millis;
 
@@ -12,11 +15,13 @@ use crate::effect::{
 
 pub const DEFINITION: EffectDefinition = EffectDefinition {
     name: "spin",
-    about: "A comet that goes round a strip.",
+    about: "A comet that goes round a strip, or to and fro.",
     keys: &[
         Key::time("period=1s"),
         Key::number("tail", "pixels"),
+        Key::flag("bounce=false"),
         Key::REVERSE,
+        Key::MIRROR,
         Key::OFFSET,
         Key::BACKGROUND,
         Key::REPEAT,
@@ -31,43 +36,58 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 
 fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
     let period = args.period(1000)?;
-    let tail = args.value_or("tail", light.pixels as u32 / 3)?.into();
+    let length = StripPath::new(light.pixels, StripPath::asks_for_mirror(args)?).length;
+    let tail = args.value_or("tail", length as u32 / 3)?.into();
+    let bounces = args.flag("bounce")?;
+    let lap = if bounces { 2 * (length - 1) } else { length };
     let path = StripPath::read(args, light.pixels)?;
-    Ok(Box::new(Spin { period, tail, path, ending: args.ending(0, period)?, head: 0.0 }))
+    let ending = args.ending(0, period)?;
+    Ok(Box::new(Spin { period, tail, bounces, lap, path, ending, head: 0.0 }))
 }
 
 #[derive(Clone, Debug)]
 struct Spin {
     period: Millis,
     tail: f64,
+    bounces: bool,
+    /// The number of steps in a lap. It is 0 if the comet has no room to bounce, and stands still.
+    lap: usize,
     path: StripPath,
     ending: Option<Ending>,
-    /// The position of the head, which is usually between two pixels.
+    /// How far the head is along the lap, which is usually between two pixels.
     head: f64,
 }
 
 impl Waveform for Spin {
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
-        self.head = (now % self.period) as f64 * self.path.length as f64 / self.period as f64;
-        Some(count_steps(now, self.path.length as u64, self.period).next_at)
+        self.head = (now % self.period) as f64 * self.lap as f64 / self.period as f64;
+        self.is_ramping().then(|| count_steps(now, self.lap as u64, self.period).next_at)
     }
 
     fn is_ramping(&self) -> bool {
-        true
+        self.lap > 0
     }
 
     fn fill_gains(&self, gains: &mut [f64]) -> bool {
-        let length = self.path.length as f64;
+        let lap = self.lap as f64;
         // The gain reaches 0 one pixel after the end of the tail.
         let drop_per_pixel = 1.0 / (self.tail + 1.0);
-        self.path.draw(gains, |position| {
-            let behind = self.head - f64::from(position);
-            let behind = if behind < 0.0 { behind + length } else { behind };
+        let gain_at = |step: f64| {
+            let behind = self.head - step;
+            let behind = if behind < 0.0 { behind + lap } else { behind };
             let tail_gain = 1.0 - behind * drop_per_pixel;
             // The pixel just ahead of the head brightens gradually, so the head moves smoothly.
-            let ahead = length - behind;
+            let ahead = lap - behind;
             tail_gain.max(1.0 - ahead).max(0.0)
-        });
+        };
+        if self.bounces {
+            self.path.draw(gains, |position| {
+                let on_the_way_out = f64::from(position);
+                gain_at(on_the_way_out).max(gain_at(lap - on_the_way_out))
+            });
+        } else {
+            self.path.draw(gains, |position| gain_at(position.into()));
+        }
         true
     }
 
@@ -84,6 +104,7 @@ impl Waveform for Spin {
     }
 
     fn in_words(&self) -> Option<String> {
-        Some(with_pace("spinning", self.period, 1000))
+        let motion = if self.bounces { "sweeping to and fro" } else { "spinning" };
+        Some(self.path.describe(&with_pace(motion, self.period, 1000)))
     }
 }
