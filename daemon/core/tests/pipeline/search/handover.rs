@@ -54,7 +54,7 @@ const SWITCHES: [&str; 11] = [
     "when = \"((a for 100ms) and n > 2) for 200ms\"",
     "when = \"a changes\"",
 ];
-const EFFECTS: [&str; 7] = [
+const EFFECTS: [&str; 8] = [
     "none",
     "none",
     "timer delay_on=30 delay_off=50",
@@ -62,6 +62,7 @@ const EFFECTS: [&str; 7] = [
     "timer delay_on=40 delay_off=40 repeat=3",
     "breathe period=300",
     "play beacon speed={n}",
+    "play think speed={n} mirror",
 ];
 
 fn product(dice: &mut Dice) -> String {

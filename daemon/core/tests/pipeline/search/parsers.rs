@@ -20,7 +20,7 @@ use proptest::string::string_regex;
 use super::dice::{Dice, search, trace};
 use crate::rig::{FakeSystem, chip, config};
 
-static SHAPES: LazyLock<[LightInfo; 4]> = LazyLock::new(|| {
+static SHAPES: LazyLock<[LightInfo; 7]> = LazyLock::new(|| {
     [
         LightInfo {
             kind: Kind::Single,
@@ -34,6 +34,9 @@ static SHAPES: LazyLock<[LightInfo; 4]> = LazyLock::new(|| {
         },
         strip_on("is31fl3196"),
         strip_on("is31fl3193"),
+        LightInfo { pixels: 1, columns: 1, ..strip_on("is31fl3193") },
+        LightInfo { pixels: 29, columns: 29, ..strip_on("is31fl3196") },
+        LightInfo { kind: Kind::Matrix, pixels: 15, columns: 5, ..strip_on("is31fl3196") },
         LightInfo {
             kind: Kind::Matrix,
             max_brightness: 128,
@@ -62,6 +65,7 @@ fn strip_on(model: &str) -> LightInfo {
 }
 
 const TIME: &str = "(0|0|1ms|2|260|1040|4294967295|1[.]5s|0ms)";
+const READING: &str = "(0|-0|1|-90|0[.]3|45%|0xff|21[.]5V|1e308|-1e308|1e-320)";
 
 /// Generates effects that are mostly valid, with values at the edges of their ranges.
 fn plausible_effect() -> impl Strategy<Value = String> {
@@ -69,7 +73,7 @@ fn plausible_effect() -> impl Strategy<Value = String> {
         format!("(timer|oneshot)( delay_on={TIME})?( delay_off={TIME})?"),
  format!("(timer delay={TIME}|heartbeat|breathe|rainbow reverse|spin|chase) repeat=(-1|1|4294967295)"),
  "(spin|chase|meter)( reverse)? background=(red|2700K|1,2,3)".into(),
-"play (candle|notice|think)( speed=(0[.]01|3|100))?( repeat=(1|4294967295))?( smooth)?( reverse)?( offset=(-1|0[.]5|1e9))?".into(),
+"play (candle|notice|think)( speed=(0[.]01|3|100))?( repeat=(1|4294967295))?( smooth)?( stretch)?( mirror)?( reverse)?( offset=(-1|0[.]5|1e9))?".into(),
 format!("pattern( (red|#00f|000|0000ff|31) {TIME}){{1,3}}( repeat=1)?"),
         format!("transient duration={TIME}"),
 format!("timer( delay(_on|_off)?={TIME})? count=(0|1|3|1000)( pause={TIME})?( repeat=(1|4294967295))?"),
@@ -78,6 +82,9 @@ format!("timer( delay(_on|_off)?={TIME})? count=(0|1|3|1000)( pause={TIME})?( re
         format!("breathe( delay={TIME}(,{TIME},{TIME})?)?( rise={TIME})?( hold={TIME})?( fall={TIME})?( off={TIME})?( until=(on|off))?( engine=(chip|software))?"),
         format!("(breathe|rainbow) period={TIME}"),
         format!("(spin|chase)( period={TIME})?( tail=([0-2]|4294967295))?"),
+        format!("(wipe|chase|spin|spin bounce)( period={TIME})?( mirror)?( reverse)?( offset=(-1|3))?( repeat=1)?"),
+        format!("rainbow( period={TIME})?( colors=(red|#00f|000|2700K)(,(red|255|0x00ff00)){{0,3}})?( mirror)?( reverse)?"),
+        format!("meter( value={READING})?( min={READING})?( max={READING})?( mirror)?"),
         "meter value=(0|1|0[.]3|1e-300|40%|0[.]1%)".into(),
 "disk-activity device=(nvme[*]|/dev/sda|by-id/a:b|/dev/disk/by-path/[*])(,sdb)?( invert)?".into(),
 format!("kernel (timer( delay_on={TIME})?|panic|morse message=a=b|usbport ports/1-1[.]2|pattern pattern=0,9,1,9)"),
@@ -201,7 +208,7 @@ fn search_animations() {
     let files = string_regex(&format!("({line}(\n|\r\n|\r)){{1,6}}")).unwrap();
     let noise = string_regex(r"\PC{0,3}").unwrap();
     let effects = string_regex(
-        "play a( speed=(0[.]01|7|100))?( repeat=(1|2|4294967295))?( smooth)?( offset=1)?",
+        "play a( speed=(0[.]01|7|100))?( repeat=(1|2|4294967295))?( smooth)?( stretch)?( mirror)?( offset=1)?",
     )
     .unwrap();
     search_texts("accepted animations", (1500, 500_000), |dice| {
@@ -224,7 +231,8 @@ fn search_animations() {
             }
         };
         let animations = Animations::with([("a".into(), animation)]);
-        let Ok(effect) = Effect::parse(&dice.sample(&effects), &SHAPES[1], &animations) else {
+        let shape = &SHAPES[dice.below(SHAPES.len())];
+        let Ok(effect) = Effect::parse(&dice.sample(&effects), shape, &animations) else {
             return false;
         };
         trace(&effect);
@@ -232,7 +240,10 @@ fn search_animations() {
         let context = EffectContext::new(Box::new(FakeSystem::default()));
         for now in [0, 1, 2, 3, 260, 1039, 1 << 32, 1 << 42] {
             assert!(waveform.advance(now, &context).is_none_or(|next| next > now));
-            assert!((0.0..=1.0).contains(&waveform.gain(2)));
+            let mut gains = vec![waveform.gain(2); shape.pixels];
+            waveform.fill_gains(&mut gains);
+            waveform.fill_colors(&mut vec![[0; 3]; shape.pixels]);
+            assert!(gains.iter().all(|gain| (0.0..=1.0).contains(gain)));
         }
         true
     });

@@ -12,11 +12,14 @@ use lumend_hardware::sim::{InjectedFaults, SimChip, SimStrip, StripFaults};
 use super::dice::{Dice, search, trace};
 use crate::rig::{ABSENT, Rig, config};
 
-const EFFECTS: [&str; 6] = [
+const EFFECTS: [&str; 9] = [
     "none",
     "none",
     "rainbow period=300",
     "spin period=200",
+    "spin period=200 bounce mirror",
+    "wipe period=200",
+    "rainbow period=300 colors=white,black",
     "timer delay_on=20 delay_off=30",
     "breathe period=300",
 ];

@@ -22,7 +22,7 @@ use super::dice::{Dice, search, trace};
 use super::follower::Follower;
 use crate::rig::{ABSENT, Rig, config, current, is_given_back};
 
-const EFFECTS: [&str; 24] = [
+const EFFECTS: [&str; 29] = [
     "meter value=0.6",
     "rainbow period=300",
     "none",
@@ -41,6 +41,11 @@ const EFFECTS: [&str; 24] = [
     "scroll speed=100",
     "breathe period=520 repeat=2",
     "chase reverse background=white repeat=3",
+    "wipe period=200 mirror repeat=2",
+    "spin period=200 bounce",
+    "rainbow period=300 colors=red,white,blue",
+    "meter value=70 min=20 max=220 mirror",
+    "play think smooth offset=1",
     "default-on",
     "off",
     "play candle smooth",
