@@ -32,11 +32,20 @@ fn example(name: &str) -> String {
 
 #[test]
 fn each_example_product_passes_its_test() {
-    for name in ["appliance", "clock", "voice-assistant"] {
+    for name in ["appliance", "clock", "voice-assistant", "switch", "printer", "settings"] {
         let outcome =
             Product::new(&example(&format!("{name}.toml"))).test(example(&format!("{name}.test")));
         assert_eq!((outcome.code, &*outcome.stderr), (Some(0), ""), "{}", outcome.stdout);
     }
+}
+
+#[test]
+fn the_printer_needs_only_another_length_for_a_longer_strip() {
+    let test = "wait 1s\nexpect bar has 144 lit\nwait 1s\n\
+                set phase=heating heat=120 target=220\nexpect bar has 72 lit\nexpect bar pixel 0 is yellow\n\
+                set phase=printing progress=50\nexpect bar has 72 lit\nexpect bar pixel 36 is lime\n\
+                set phase paused\nwait 2s\nexpect bar pixel 143 is orange";
+    Product::new(&example("printer.toml").replace("length = 24", "length = 144")).test(test).ok();
 }
 
 #[test]

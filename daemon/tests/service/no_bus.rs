@@ -29,7 +29,8 @@ impl Board {
     fn new() -> Self {
         let board = Self(Product::new(""));
         board.configure(CONFIG);
-        for (file, text) in [("max_brightness", "255"), ("brightness", "99"), ("trigger", "[none]")] {
+        for (file, text) in [("max_brightness", "255"), ("brightness", "99"), ("trigger", "[none]")]
+        {
             board.0.write(&format!("led/{file}"), text);
         }
         board.0.write("run/level", "10");
@@ -38,7 +39,8 @@ impl Board {
     }
 
     fn configure(&self, config: &str) {
-        self.0.write("lumend.toml", config.replace("HERE/", &self.0.path("").display().to_string()));
+        self.0
+            .write("lumend.toml", config.replace("HERE/", &self.0.path("").display().to_string()));
     }
 
     fn start(&self) -> Process {

@@ -67,6 +67,7 @@ fn qt_type(signature: &str) -> Option<&'static str> {
     Some(match signature {
         "au" => "QList<uint>",
         "a{sv}" => "QVariantMap",
+        "a{ss}" => "QMap<QString,QString>",
         "a{say}" => "QMap<QString,QByteArray>",
         "a{sa{sv}}" => "QMap<QString,QVariantMap>",
         "a{oa{sa{sv}}}" => "QMap<QDBusObjectPath,QMap<QString,QVariantMap>>",

@@ -45,8 +45,9 @@ impl Trigger {
         self.due = condition.note_holding(without_event, &before, &mut self.held_since);
 
         // The condition's result, if the inputs that `has_changed` picks had just changed.
-        let truth_if =
-            |has_changed| condition.truth(Moment { has_changed, ..without_event }, &self.held_since);
+        let truth_if = |has_changed| {
+            condition.truth(Moment { has_changed, ..without_event }, &self.held_since)
+        };
         let has_event = condition.has_event();
         let standing = match truth_if(without_event.has_changed) {
             Truth::Fails if has_event && truth_if(&|_| true) != Truth::Fails => Standing::Waits,

@@ -79,15 +79,10 @@ impl Simulation {
         let Some(levels) = self.process.pipeline.next_peak(present.light) else { return present };
         let peak = Picture { light: present.light, levels };
         let effect = &present.light.top_state().effect;
-        let only_dims =
-            !effect.has_own_colors() && !effect.varies_by_pixel(present.pixel_count());
+        let only_dims = !effect.has_own_colors() && !effect.varies_by_pixel(present.pixel_count());
         // Without a pixel, `level` gives that of the light's brightest output.
         let level = present.level(None);
-        if level == 0.0 || (only_dims && level < peak.level(None) / 2.0) {
-            peak
-        } else {
-            present
-        }
+        if level == 0.0 || (only_dims && level < peak.level(None) / 2.0) { peak } else { present }
     }
 
     pub fn is_lit_or_blinking(&self, name: &str) -> bool {

@@ -104,7 +104,9 @@ impl MatrixReader<'_, '_> {
     fn count_pixels(&self, first: usize, list: &Node) -> Result<usize> {
         let (count, per_pixel) = (self.taken.len() - first, self.outputs_per_pixel(first));
         count.is_multiple_of(per_pixel).then_some(count / per_pixel).ok_or_else(|| {
-            list.error(format!("{count} outputs do not make whole pixels; give {per_pixel} for each"))
+            list.error(format!(
+                "{count} outputs do not make whole pixels; give {per_pixel} for each"
+            ))
         })
     }
 
