@@ -68,3 +68,11 @@ fn a_halt_shows_the_one_frame_that_the_real_stage_would() {
     let boot = "set system starting\nexpect status blinks 5 in 5s\n";
     product(&scenes.concat()).test(format!("{halt}{boot}{halt}")).ok();
 }
+
+#[test]
+fn a_restart_during_a_shutdown_hands_the_scenes_over() {
+    let product = with_scene("a changes", "timeout = \"1h\"");
+    for (state, look) in [("running", "dark"), ("stopping", "red")] {
+        product.test(format!("set system {state}\nset a 1\nrestart\nexpect status is {look}")).ok();
+    }
+}

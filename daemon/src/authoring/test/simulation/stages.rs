@@ -12,6 +12,10 @@ use super::{Process, Simulation};
 impl Simulation {
     pub fn restart(&mut self) -> io::Result<()> {
         self.require_daemon()?;
+        // A daemon that stops during a shutdown hands over, whichever process comes next.
+        if self.system_state.is_some_and(|state| SystemState::leads_to_stage(state.name())) {
+            return self.hand_over_to(None);
+        }
         self.start_process(None, Handover::default())
     }
 
