@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a failure here should fail the test")]
 
 mod boards;
+mod broken_examples;
 mod check;
 mod halt;
 mod legend;
