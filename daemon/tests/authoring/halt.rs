@@ -76,3 +76,10 @@ fn a_restart_during_a_shutdown_hands_the_scenes_over() {
         product.test(format!("set system {state}\nset a 1\nrestart\nexpect status is {look}")).ok();
     }
 }
+
+#[test]
+fn the_end_of_maintenance_is_a_change_of_the_system() {
+    let product = with_scene("system changes", "timeout = \"5s\"");
+    let maintenance = "set system maintenance\nwait 1min\nexpect status is dark";
+    product.test(format!("{maintenance}\nset system running\nexpect status is red")).ok();
+}

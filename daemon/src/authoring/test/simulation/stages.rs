@@ -38,11 +38,17 @@ impl Simulation {
         if state == before && self.process.stage.is_some() {
             return Ok(());
         }
+        let is_back_up = matches!(before, Some(Stopping | Rebooting)) && state == Some(Starting);
+        let boots = self.is_halted() || is_back_up;
+        let needs_daemon = !matches!(state, Some(Maintenance | Stopping | Rebooting | Halted));
+        if self.process.stage.is_some() && needs_daemon && !boots {
+            // The daemon starts with the stage's state, so it sees the new one as a change.
+            self.hand_over_to(None)?;
+        }
         // The daemon never sees a halt. It sees the shutdown begin, and hands over to its stage.
         self.report_system_state(if state == Some(Halted) { Some(Stopping) } else { state });
-        let is_back_up = matches!(before, Some(Stopping | Rebooting)) && state == Some(Starting);
         // After a halt or a shutdown, the computer boots again, with a fresh daemon.
-        if self.is_halted() || is_back_up {
+        if boots {
             self.sources.boot(self.now());
             self.start_process(None, Handover::default())?;
         }
@@ -55,8 +61,7 @@ impl Simulation {
             (Some(Maintenance), _) | (Some(Stopping | Rebooting), Some(_)) => {
                 self.hand_over_to(state)
             }
-            (_, Some(_)) => self.hand_over_to(None),
-            (_, None) => Ok(()),
+            _ => Ok(()),
         }
     }
 
