@@ -72,7 +72,7 @@ $(PANEL)/node_modules: $(PANEL)/package-lock.json
 
 # Runs the random searches of `make test` for minutes instead of seconds. Usage: make soak [SEED=N]
 soak:
-	@$(NEED) gcc libc6-dev
+	@$(NEED) gcc libc6-dev dbus-daemon
 	LUMEND_SOAK=1 LUMEND_FIRST_SEED=$(SEED) \
 		$(CARGO) test --locked --profile soak --no-fail-fast -p lumend-core --test pipeline -p lumend --test authoring \
 		-- --nocapture search::

@@ -49,6 +49,31 @@ pub async fn serve_manager(
     serve_replies(bus, "org.freedesktop.systemd1", reply).await
 }
 
+/// Stands in for systemd with one unit. `states` gives its SystemState, in which `rebooting` counts
+/// too, and the unit's ActiveState.
+pub async fn serve_manager_and_unit(
+    bus: &MessageBus,
+    states: impl Fn() -> (&'static str, &'static str) + Send + 'static,
+) -> Connection {
+    let reply = move |call: &Header<'_>, method: &str| {
+        let (system, unit) = states();
+        let (system, job) = match system {
+            "rebooting" => ("stopping", "reboot.target"),
+            other => (other, "a.service"),
+        };
+        let path = ObjectPath::try_from(UNIT_PATH)?;
+        let reply = Message::method_return(call);
+        match method {
+            "Get" if call.path() == Some(&path) => reply.build(&Variant::from(unit)),
+            "Get" => reply.build(&Variant::from(system)),
+            "LoadUnit" => reply.build(&path),
+            "ListJobs" => reply.build(&vec![(1u32, job, "start", "waiting", &path, &path)]),
+            _ => reply.build(&()),
+        }
+    };
+    serve_replies(bus, "org.freedesktop.systemd1", reply).await
+}
+
 async fn serve_replies(
     bus: &MessageBus,
     name: &str,
