@@ -136,3 +136,14 @@ fn the_keys_of_a_strips_effects_have_words() {
         assert_contains(&legend, &[&format!("{words} |")]);
     }
 }
+
+#[test]
+fn a_table_of_patterns_is_told_by_their_colors() {
+    let config =
+        std::fs::read_to_string(lumend_testbed::in_repository("packaging/examples/settings.toml"));
+    let legend = lumend_testbed::Product::new(&config.unwrap()).lumend(&["--legend"]).ok();
+    assert_contains(
+        &legend,
+        &["| dark, green, blue, blue pulsing, red or red blinking (by the setting"],
+    );
+}

@@ -147,3 +147,16 @@ fn a_busy_neighbor_does_not_change_the_count_of_blinks() {
     let product = strip("effect = \"rainbow\"\n[led.t]\noutputs = \"c:13\"\neffect = \"timer\"");
     product.test("expect t blinks 60 in 1min\nexpect s pixel 0 is red").ok();
 }
+
+#[test]
+fn a_pixel_that_is_named_by_its_output_shows_a_light_that_is_upside_down() {
+    let bar = "effect = \"meter value=0.25\"";
+    let (first, last) = (["s pixel c:2 is lit", "s looks #"], ["s pixel c:10 is lit", "s looks #"]);
+    judge(&strip(bar), "", &first, &last[..1]);
+    judge(&strip(&format!("{bar}\nreverse = true\noffset = 3")), "", &last, &first[..1]);
+
+    let matrix =
+        "[matrix.m]\noutputs = \"c:13-16\"\nwidth = 2\nrotate = 180\npixels = [9, 0, 0, 0]";
+    judge(&strip(matrix), "", &["m pixel c:16 is lit"], &["m pixel c:13 is lit"]);
+    assert_eq!(strip(matrix).test("expect m pixel c:1 is lit").code, Some(78));
+}

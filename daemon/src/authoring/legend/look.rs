@@ -28,7 +28,7 @@ impl Look {
     fn of(state: &LightState, light: &LightSpec) -> Self {
         let mut look = Self { effect: state.effect.in_words(), ..Self::default() };
         look.color = if state.effect.has_own_colors() {
-            all_of(distinct(state.effect.palette().iter().copied().map(colors::name_of)))
+            colors_of_effect(&state.effect)
         } else {
             colors_of(state, light)
         };
@@ -73,10 +73,17 @@ impl Look {
                 self.color = format!("{} (by {subject})", choice_among(names, "any color"));
             }
             PlaceholderKey::Effect if template.is_lone_placeholder() => {
-                let words = values
-                    .flat_map(|text| Effect::parse(text, &light.info(), &setup.animations))
-                    .map(|effect| effect.in_words())
-                    .map(|words| if words.is_empty() { "steady".into() } else { words });
+                let parse = |text| Effect::parse(text, &light.info(), &setup.animations);
+                let effects: Vec<_> = values.flat_map(parse).collect();
+                let needs_no_color =
+                    |effect: &Effect| effect.has_own_colors() || effect.in_words() == "dark";
+                if effects.iter().all(needs_no_color) {
+                    self.color.clear();
+                }
+                let words = effects.iter().map(|effect| {
+                    let words = format!("{} {}", colors_of_effect(effect), effect.in_words());
+                    if words.trim().is_empty() { "steady".into() } else { words.trim().into() }
+                });
                 self.effect = format!("{} (by {subject})", choice_among(words, "steady"));
             }
             PlaceholderKey::OfEffect(key) if key == "count" => {
@@ -160,6 +167,11 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
         }
     }
     distinct
+}
+
+/// The colors that an effect names in its text, if any.
+fn colors_of_effect(effect: &Effect) -> String {
+    all_of(distinct(effect.palette().iter().copied().map(colors::name_of)))
 }
 
 /// The light's color, or the colors of its pixels if it has a picture.

@@ -2,7 +2,7 @@
 //! `expect ring pixel 3 is red`. `verdict.rs` checks it.
 
 use lumend_core::engine::Setup;
-use lumend_core::light::LightSpec;
+use lumend_core::light::{Cell, LightSpec};
 use lumend_dbus::drawing::Drawing;
 use lumend_dbus::text::{quoted, suggestion};
 use lumend_dbus::{LedColor, color};
@@ -91,9 +91,12 @@ impl Expectation {
     }
 }
 
-/// Reads `N`, or `X,Y` on a matrix.
+/// Reads `N`, `X,Y` on a matrix, or an output as `CHIP:N`.
 fn read_pixel(words: &mut Words<'_>, light: &LightSpec) -> Result<usize, String> {
     let mut text = words.word("a pixel, counted from 0")?.to_owned();
+    if text.contains(':') {
+        return pixel_on_output(&text, light);
+    }
     if text.ends_with(',') {
         text += words.word("the pixel's row")?;
     }
@@ -110,6 +113,26 @@ fn read_pixel(words: &mut Words<'_>, light: &LightSpec) -> Result<usize, String>
         };
         format!("{} has no pixel {}; use {range}", light.name, quoted(&text))
     })
+}
+
+/// Finds the pixel that is wired to an `output`. Unlike a pixel's own number, this does not follow
+/// the light's `reverse`, `offset` or `rotate`, so a test can catch a mistake in those.
+fn pixel_on_output(output: &str, light: &LightSpec) -> Result<usize, String> {
+    let name = &light.name;
+    if light.on_off_layout().is_some() {
+        return Err(format!("an output of {name} is a whole matrix; give a pixel as X,Y"));
+    }
+    let position = light.outputs.iter().position(|own| own.to_string() == output);
+    let wired = position.map(|position| position / light.outputs_per_pixel());
+    let pixel = match light.matrix_layout() {
+        Some(layout) => {
+            let is_wired =
+                |cell: &Option<Cell>| cell.is_some_and(|cell| Some(cell.output.into()) == wired);
+            layout.cells.iter().position(is_wired)
+        }
+        None => wired,
+    };
+    pixel.ok_or_else(|| format!("{name} has no pixel on the output {}", quoted(output)))
 }
 
 fn read_shows(words: &mut Words<'_>, setup: &Setup) -> Result<Look, String> {

@@ -59,8 +59,10 @@ fn parse(args: &mut Args<'_>, light: &LightInfo) -> Parsed {
         ));
     }
     let end = args.value_or("repeat", Repeat::FOR_EVER)?.end(0, period);
-    let segments = segments.into();
-    Ok(Box::new(Pattern { segments, period, end, has_colors, rgb: [0.0; 3], is_ramping: false }))
+    let colors = segments.iter().map(|segment| to_bytes(segment.from));
+    let palette = colors.filter(|&color| has_colors && color != [0; 3]).collect();
+    let (segments, rgb) = (segments.into(), [0.0; 3]);
+    Ok(Box::new(Pattern { segments, palette, period, end, has_colors, rgb, is_ramping: false }))
 }
 
 /// Red, green and blue, each from 0 to 1. A level that is a number counts as a gray.
@@ -92,6 +94,8 @@ fn to_bytes(rgb: Rgb) -> [u8; 3] {
 #[derive(Clone, Debug)]
 struct Pattern {
     segments: Arc<[Segment]>,
+    /// The segments' colors other than black, if the pattern has colors.
+    palette: Arc<[[u8; 3]]>,
     period: Millis,
     /// The time at which the last repeat is over, or `None` if the pattern repeats for ever.
     end: Option<Millis>,
@@ -142,12 +146,16 @@ impl Waveform for Pattern {
         self.has_colors
     }
 
+    fn palette(&self) -> &[[u8; 3]] {
+        &self.palette
+    }
+
     fn fill_colors(&self, colors: &mut [[u8; 3]]) {
         colors.fill(to_bytes(self.rgb));
     }
 
     fn memory_bytes(&self) -> usize {
-        size_of_val(&*self.segments)
+        size_of_val(&*self.segments) + size_of_val(&*self.palette)
     }
 
     fn ending(&self) -> Option<Ending> {
@@ -169,6 +177,18 @@ impl Waveform for Pattern {
     }
 
     fn in_words(&self) -> Option<String> {
-        Some(if self.has_colors { "changing colors" } else { "pulsing in a pattern" }.into())
+        let has_one_color = self.palette.iter().all(|color| *color == self.palette[0]);
+        let has_black = self.palette.len() < self.segments.len();
+        let next_segments = self.segments.iter().cycle().skip(1);
+        let mut pairs = self.segments.iter().zip(next_segments);
+        let ramps = pairs.any(|(own, next)| own.start < own.end && own.from != next.from);
+        let words = match (self.has_colors, has_one_color, has_black) {
+            (false, ..) => "pulsing in a pattern",
+            (true, false, _) => "changing colors",
+            (true, true, false) => "",
+            (true, true, true) if ramps => "pulsing",
+            (true, true, true) => "blinking",
+        };
+        Some(words.into())
     }
 }
