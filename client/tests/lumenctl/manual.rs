@@ -55,7 +55,7 @@ async fn the_commands_for_a_first_chip_show_what_their_comments_say() {
         &[("pwm_1", vec![64])],
         &[("pwm_1", vec![32]), ("pwm_36", vec![128])],
         &[("pwm_1", vec![32]), ("pwm_36", vec![128])],
-        &[("breath_1", vec![255]), ("breath_2", vec![0])],
+        &[("breath_1", vec![255]), ("breath_4", vec![0])],
         &[("breath_1", vec![255])],
         &[("dots_1", dots(255))],
         &[("dots_1", dots(64))],
@@ -73,5 +73,5 @@ async fn the_commands_for_a_first_chip_show_what_their_comments_say() {
             eventually(levels.clone(), async || shown(light).await).await;
         }
     }
-    assert!(lumend.led("breath_2").await.unwrap().offloaded().await.unwrap());
+    assert!(lumend.led("breath_4").await.unwrap().offloaded().await.unwrap());
 }
