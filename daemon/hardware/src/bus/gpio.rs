@@ -1,5 +1,5 @@
 //! Reads and drives GPIO lines through the GPIO character device. The daemon reads lines for
-//! buttons and for signals from chips, and drives the lines that enable chips and strips.
+//! buttons and for signals from chips, and drives LEDs and the lines that enable chips and strips.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -8,11 +8,12 @@ use std::{fmt, io};
 use gpiocdev::Request;
 use gpiocdev::line::{Bias, EdgeDetection, EdgeKind, Value};
 use gpiocdev::request::Builder;
+use serde::{Deserialize, Serialize};
 
 use crate::device::Fault;
 
 /// A GPIO line as the configuration names it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum LineSpec {
     Named(String),
     Offset { chip: PathBuf, line: u32 },
@@ -102,6 +103,8 @@ pub fn read_edge(request: &Request) -> io::Result<Edge> {
 pub trait OutputLine: Send {
     /// Requests the line as an output without changing its level, and returns that level.
     fn acquire(&mut self) -> Result<bool, Fault>;
+    /// Requests the line as an output that has this level from the first moment.
+    fn acquire_at(&mut self, high: bool) -> Result<(), Fault>;
     fn set(&mut self, high: bool) -> Result<(), Fault>;
 }
 
@@ -134,11 +137,18 @@ impl OutputLine for LinuxLine {
         Ok(level == Value::Active)
     }
 
+    fn acquire_at(&mut self, high: bool) -> Result<(), Fault> {
+        // The kernel would refuse the line while an earlier request holds it.
+        self.request = None;
+        let request = self.spec.request(|line| line.as_output(high.into()));
+        self.request = Some(request.map_err(Fault::Gpio)?);
+        Ok(())
+    }
+
     fn set(&mut self, high: bool) -> Result<(), Fault> {
         let Some(request) = &self.request else {
             return Err(Fault::Gpio(format!("{} is not held", self.spec)));
         };
-        let level = if high { Value::Active } else { Value::Inactive };
-        request.set_lone_value(level).map_err(|error| self.fault(error))
+        request.set_lone_value(high.into()).map_err(|error| self.fault(error))
     }
 }

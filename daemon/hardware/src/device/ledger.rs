@@ -131,7 +131,12 @@ impl SupplyReservation {
     /// Saves the load, and the `notes`: whatever else the device's writer wants the next process
     /// to know. Call this before a write that may light anything.
     pub fn record(&mut self, notes: &impl Serialize) {
-        self.record.set_running(true);
+        self.record_running(true, notes);
+    }
+
+    /// As [`Self::record`], for a device that may also have been shut down.
+    pub fn record_running(&mut self, is_running: bool, notes: &impl Serialize) {
+        self.record.set_running(is_running);
         self.record.set_notes(notes);
         self.record.save(self.load);
     }

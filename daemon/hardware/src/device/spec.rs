@@ -1,6 +1,6 @@
-//! Describes a device to the rest of the daemon. Each kind of device (chip, strip or kernel LED)
-//! implements [`DeviceKind`], and a [`DeviceSpec`] holds a device of any kind with its power
-//! supply.
+//! Describes a device to the rest of the daemon. Each kind of device (chip, strip, kernel LED or
+//! GPIO LED) implements [`DeviceKind`], and a [`DeviceSpec`] holds a device of any kind with its
+//! power supply.
 
 use std::any::Any;
 use std::fmt::{Debug, Display};
@@ -199,8 +199,8 @@ impl Display for DeviceSpec {
 /// Where a device is. Two descriptions with the same location are of the same piece of hardware.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Location {
-    /// The bus or the kernel LED that the device is written through. Writes on one route block each
-    /// other, so each route has its own worker thread.
+    /// The bus, kernel LED or GPIO line that the device is written through. Writes on one route
+    /// block each other, so each route has its own worker thread.
     pub route: String,
     /// The I2C address, or `None` for a device that is alone on its route.
     pub address: Option<u8>,

@@ -16,6 +16,7 @@ pub struct Trigger {
 }
 
 /// The wanted state of a kernel LED. It may have more than 255 steps, so it uses no channels.
+/// An LED on a GPIO line has its one level here too.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct KernelControls {
     /// The level of each output from 0 to 1, rounded to that output's steps.

@@ -1,10 +1,11 @@
-//! Simulators of the chips' registers, of strips and of kernel LEDs, for the demo and the tests.
+//! Simulators of the chips' registers, of strips and of single LEDs, for the demo and the tests.
 //!
 //! They share no constants with the drivers, so a wrong number in either makes a test fail. Where
 //! a datasheet is silent, a simulator does what is least convenient for the driver.
 
 mod adapter;
 mod chip;
+mod gpio_led;
 mod kernel_led;
 mod line;
 mod models;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::gpio_led::SimGpioLed;
 use super::{SimAdapter, SimChip, SimKernelLed, SimLine, SimStrip, Simulator};
 use crate::bus::enable_line::{EnableLines, LineVote};
 use crate::bus::gpio::LineSpec;
@@ -12,6 +13,7 @@ use crate::bus::i2c::{Bus, BusTraffic};
 use crate::clock::Clock;
 use crate::device::{DeviceKind, DeviceSpec, Location, Writer};
 use crate::drivers::chip::{ChipSpec, ChipWriter, WriteMode};
+use crate::drivers::gpio_led::{GpioLedSpec, GpioLedWriter};
 use crate::drivers::kernel_led::{Capabilities, KernelLedSpec, LedWriter};
 use crate::drivers::strip::{StripSpec, StripWriter};
 use crate::frame::breath::ClockSource;
@@ -51,6 +53,8 @@ impl Simulators {
             (everything || chip.bus == Bus::Simulated).then(|| self.connect_chip(chip))
         } else if let Some(strip) = spec.of_kind::<StripSpec>() {
             (everything || strip.bus.is_none()).then(|| self.connect_strip(strip))
+        } else if let Some(led) = spec.of_kind::<GpioLedSpec>() {
+            everything.then(|| self.connect_gpio_led(led))
         } else {
             let led = spec.of_kind::<KernelLedSpec>()?;
             everything.then(|| self.connect_led(led))
@@ -94,6 +98,11 @@ impl Simulators {
         Box::new(LedWriter::new(spec.clone(), Box::new(move || led.open())))
     }
 
+    fn connect_gpio_led(&mut self, spec: &GpioLedSpec) -> Box<dyn Writer> {
+        let line = self.lines.entry(spec.wiring.line.clone()).or_default();
+        Box::new(GpioLedWriter::new(spec.wiring.clone(), Box::new(line.clone())))
+    }
+
     /// Gives a device its vote on whether an enable line is high. Several devices may share a line.
     fn vote(&mut self, spec: &LineSpec, location: Location, traffic: BusTraffic) -> LineVote {
         let line = self.lines.entry(spec.clone()).or_default();
@@ -120,6 +129,10 @@ impl Simulators {
             Some(Box::new(self.chip(chip)?.clone()))
         } else if let Some(strip) = spec.of_kind() {
             Some(Box::new(self.strip(strip)?.clone()))
+        } else if let Some(GpioLedSpec { wiring, .. }) = spec.of_kind() {
+            // A real LED's line may have a simulator left from a simulated chip that once used it.
+            let line = self.line(&wiring.line).filter(|_| self.replaces_everything)?.clone();
+            Some(Box::new(SimGpioLed { line, is_active_low: wiring.is_active_low }))
         } else {
             Some(Box::new(self.led(spec.of_kind()?)?.clone()))
         }
