@@ -341,23 +341,24 @@
     </method>
   </interface>
 
-  <!-- Every chip, and every [kernel LED](kernel-leds.md), at `/org/lumend1/chips/NAME`. -->
+  <!-- Every chip, [kernel LED](kernel-leds.md) and [GPIO LED](gpio-leds.md), at
+       `/org/lumend1/chips/NAME`. -->
   <interface name="org.lumend1.Chip">
-    <!-- The name in the configuration, or a kernel LED's own, with a number added if that is
-         taken. -->
+    <!-- The name in the configuration, or that of a kernel LED or a GPIO line, with a number
+         added if that is taken. -->
     <property name="Name" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The chip's model, such as `is31fl3236a` or `kernel-led`. -->
+    <!-- The chip's model, such as `is31fl3236a`, `kernel-led` or `gpio`. -->
     <property name="Model" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- A device's path, an adapter's name, `simulated`, or `sysfs:` followed by an LED's
-         folder. -->
+    <!-- A device's path, an adapter's name, `simulated`, `sysfs:` followed by an LED's folder,
+         or `gpio:` followed by a line. -->
     <property name="Bus" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The chip's 7-bit address. It is 0 for a kernel LED or a strip on SPI. -->
+    <!-- The chip's 7-bit address. It is 0 for a kernel LED, a GPIO LED or a strip on SPI. -->
     <property name="Address" type="y" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>

@@ -234,7 +234,7 @@ impl Lumend {
         self.proxy(Folder::Leds, name).await
     }
 
-    /// Returns a proxy for the named chip, which is an I2C chip, a strip or a kernel LED.
+    /// Returns a proxy for the named chip, which is an I2C chip, a strip, or a kernel or GPIO LED.
     pub async fn chip(&self, name: &str) -> Result<ChipProxy<'static>> {
         self.proxy(Folder::Chips, name).await
     }

@@ -239,7 +239,7 @@ pub trait Matrix {
     fn render(&self, text: &str) -> Result<(Vec<u8>, Vec<u8>)>;
 }
 
-/// The interface of every I2C chip, SPI strip and kernel LED, at `/org/lumend1/chips/NAME`.
+/// The interface of every I2C chip, SPI strip, kernel LED and GPIO LED, at `/org/lumend1/chips/NAME`.
 #[proxy(interface = "org.lumend1.Chip", default_service = "org.lumend1")]
 pub trait Chip {
     /// The name in the configuration.

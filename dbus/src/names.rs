@@ -29,7 +29,7 @@ pub const ROOT: &str = "/org/lumend1";
 pub enum Folder {
     /// The folder of lights.
     Leds,
-    /// The folder of Chip objects, which are I2C chips, strips and kernel LEDs.
+    /// The folder of Chip objects, which are I2C chips, strips, kernel LEDs and GPIO LEDs.
     Chips,
     /// The folder of scenes.
     Scenes,

@@ -295,7 +295,12 @@ impl ChipInfo {
         self.model == "kernel-led"
     }
 
-    /// The chip's I2C address. A kernel LED and a strip on SPI have none.
+    /// Whether this Chip object is an LED on a GPIO line.
+    pub fn is_gpio_led(&self) -> bool {
+        self.model == "gpio"
+    }
+
+    /// The chip's I2C address. A kernel LED, a GPIO LED and a strip on SPI have none.
     pub fn i2c_address(&self) -> Option<u8> {
         Some(self.address).filter(|&address| address != 0)
     }

@@ -40,7 +40,7 @@ pub const TOML_TOKENS: usize = MIB;
 pub const KEY_BYTES: usize = 255;
 pub const NAME_BYTES: usize = 63;
 pub const DESCRIPTION_BYTES: usize = 1024;
-/// Chips and kernel LEDs together.
+/// Chips, kernel LEDs and GPIO LEDs together.
 pub const CHIPS: usize = 256;
 pub const STRIP_LENGTH: usize = lumend_hardware::drivers::strip::MAX_LENGTH;
 /// The pixels of all strips together.

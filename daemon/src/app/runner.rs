@@ -18,6 +18,7 @@ use lumend_hardware::Hardware;
 use lumend_hardware::bus::spi::CoreClock;
 use lumend_hardware::clock::Clock;
 use lumend_hardware::device::{DeviceSpec, RecordFolder};
+use lumend_hardware::drivers::gpio_led::GpioLedSpec;
 use lumend_hardware::drivers::kernel_led::{BorrowedLeds, KernelLedSpec};
 use lumend_hardware::threads::Notifier;
 use tokio::sync::{Notify, mpsc};
@@ -121,16 +122,21 @@ impl Runner {
     /// Acts on an `event` if it is about a device that has come, gone or changed.
     pub fn follow_device_event(&self, event: &Event) {
         let scheduler = &self.pipeline.scheduler;
+        let is_gpio_led = |device: &DeviceSpec| device.of_kind::<GpioLedSpec>().is_some();
         match event {
+            // Only a write tells whether a GPIO LED's chip has gone.
             Event::BusHotplug => {
                 let offline: Vec<_> = self.offline_devices().collect();
-                scheduler.reopen(|device| offline.contains(&device));
+                scheduler.reopen(|device| offline.contains(&device) || is_gpio_led(device));
             }
             // An event with no name may be about any LED.
             Event::KernelLedHotplug(name) => {
                 let matches =
                     |led: &KernelLedSpec| name.as_ref().is_none_or(|name| led.may_be_named(name));
                 scheduler.reopen(|device| device.of_kind().is_some_and(matches));
+                if name.is_none() {
+                    scheduler.reopen(is_gpio_led);
+                }
             }
             Event::KernelLedChanged(name) => {
                 let matches = |led: &KernelLedSpec| led.may_be_named(name);

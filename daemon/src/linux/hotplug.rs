@@ -1,8 +1,9 @@
 //! Listens for the kernel's uevents about LEDs that appear, disappear or get a trigger, and about
-//! the buses that LED chips are on. The daemon thus notices such changes without polling.
+//! buses and GPIO chips. The daemon thus notices such changes without polling.
 
 use lumend_core::engine::Device;
 use lumend_core::pipeline::Pipeline;
+use lumend_hardware::drivers::gpio_led::GpioLedSpec;
 use lumend_hardware::drivers::kernel_led::KernelLedSpec;
 
 use super::{Event, Events};
@@ -27,7 +28,7 @@ impl Hotplug {
         let needs_events = |device: &Device| match device.spec.of_kind::<KernelLedSpec>() {
             // The kernel sends no events about an LED folder outside sysfs.
             Some(led) => led.folder.starts_with("/sys"),
-            None => self.awaits_buses,
+            None => self.awaits_buses || device.spec.of_kind::<GpioLedSpec>().is_some(),
         };
         if self.is_started || !pipeline.real_devices().any(needs_events) {
             return;

@@ -8,7 +8,10 @@ use super::{Node, Result, Value};
 
 pub fn line(node: &Node) -> Result<LineSpec> {
     match &node.value {
-        Value::Text(name) if !name.contains(char::is_control) => Ok(LineSpec::Named(name.clone())),
+        // An empty name would match the first line that has none.
+        Value::Text(name) if !name.is_empty() && !name.contains(char::is_control) => {
+            Ok(LineSpec::Named(name.clone()))
+        }
         Value::Table(_) => {
             node.check_keys(&[&["chip", "line"]])?;
             let chip = node.require("chip", "\"gpiochip0\"")?;

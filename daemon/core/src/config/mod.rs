@@ -27,7 +27,7 @@ use lumend_hardware::device::DeviceSpec;
 use lumend_hardware::drivers::kernel_led::KnownLeds;
 
 use self::board::HardwareTables;
-use self::device::{kernel_leds, supply};
+use self::device::{gpio_leds, kernel_leds, supply};
 use self::light::outputs::OutputAllocator;
 pub use self::light::outputs::parse_ranges;
 pub use self::syntax::files::{ConfigFiles, read_text};
@@ -35,7 +35,7 @@ use self::syntax::node::{Node, Value};
 pub use self::tree::ConfigTree;
 use crate::effect::Animations;
 use crate::engine::Setup;
-use crate::input::SystemState;
+use crate::input::{InputSpec, SystemState};
 use crate::light::LightSpec;
 use crate::limits::{FRAME_RATE, NAME_BYTES, PIXELS};
 
@@ -102,7 +102,7 @@ impl Config {
         let mut devices = device::read_chips(&tables.chips, &tables.boards)?;
         supply::read_all(root.tables("supply")?, &mut devices, &tables.boards, left_out)?;
 
-        let mut lights = read_lights(&tables, &mut devices, known_leds)?;
+        let mut lights = read_lights(&tables, &mut devices, &inputs, known_leds)?;
         supply::require_room(root.tables("supply")?, &tables.chips, &devices, &lights)?;
         // The lights are in the order of these tables. Those after them have no table.
         for (light, table) in lights.iter_mut().zip(tables.leds.iter().chain(&tables.matrices)) {
@@ -116,22 +116,27 @@ impl Config {
 }
 
 /// Returns the lights of the `led` tables, then those of the `matrix` tables, and then one for each
-/// output that no table uses. The kernel LEDs that the tables name are added to `devices`.
+/// output that no table uses. The tables' kernel LEDs and GPIO LEDs are added to `devices`.
 fn read_lights(
     tables: &HardwareTables,
     devices: &mut Vec<DeviceSpec>,
+    inputs: &[InputSpec],
     known_leds: &mut KnownLeds,
 ) -> Result<Vec<LightSpec>> {
     let mut leds = Vec::new();
     for table in &tables.leds {
-        leds.push((table, kernel_leds::add_devices(table, devices, known_leds)?));
+        let own_outputs = match gpio_leds::add_devices(table, devices, inputs)? {
+            Some(on_lines) => Some(on_lines),
+            None => kernel_leds::add_devices(table, devices, known_leds)?,
+        };
+        leds.push((table, own_outputs));
     }
     let mut names = NameRegistry::default();
     let mut allocator = OutputAllocator::new(devices);
     let mut lights = Vec::new();
-    for (table, kernel_outputs) in &leds {
+    for (table, own_outputs) in &leds {
         names.add(table)?;
-        lights.push(light::led::read(table, kernel_outputs.as_ref(), &mut allocator)?);
+        lights.push(light::led::read(table, own_outputs.as_ref(), &mut allocator)?);
     }
     let mut pixels = 0;
     for table in &tables.matrices {
@@ -145,8 +150,8 @@ fn read_lights(
         lights.push(light);
     }
     // No light may drive a kernel LED that lumend itself creates for `sysfs = true`.
-    for kernel_outputs in leds.iter().filter_map(|(_, outputs)| outputs.as_ref()) {
-        kernel_outputs.refuse_feedback(devices, &lights)?;
+    for own_outputs in leds.iter().filter_map(|(_, outputs)| outputs.as_ref()) {
+        own_outputs.refuse_feedback(devices, &lights)?;
     }
     for device in devices.iter() {
         for light in light::unnamed(device, allocator.unused(device)) {

@@ -3,9 +3,13 @@
 
 use lumend_hardware::device::{DeviceSpec, Record, Supply};
 use lumend_hardware::drivers::chip::ChipSpec;
+use lumend_hardware::drivers::gpio_led::GpioLedSpec;
 use lumend_hardware::drivers::strip::StripSpec;
 
 pub fn device_of(record: &Record) -> Option<DeviceSpec> {
+    if let Some(led) = GpioLedSpec::from_record(record) {
+        return Some(DeviceSpec::new(led));
+    }
     // The device is only shut down, so it needs no budget.
     let supply = record.supply.clone().map(|name| Supply { name: Some(name), budget_ma: 0.0 });
     // Only a chip has an I2C address.

@@ -1,5 +1,5 @@
 //! Starts and stops the scheduler's worker threads. There is one for each *route*, which is a path
-//! that carries one write at a time: an I2C or SPI bus, or one kernel LED.
+//! that carries one write at a time: an I2C or SPI bus, one kernel LED, or one GPIO line.
 
 use std::io;
 use std::sync::Arc;

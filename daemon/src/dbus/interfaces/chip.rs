@@ -1,5 +1,5 @@
-//! The `Chip` interface, which every device has: an LED chip, a strip or a kernel LED. A chip with
-//! an audio input has the `Audio` interface too. `dbus/org.lumend1.xml` describes each member.
+//! The `Chip` interface, which every device has: an LED chip, a strip, a kernel LED or a GPIO LED.
+//! A chip with an audio input has `Audio` too. `dbus/org.lumend1.xml` describes each member.
 
 use std::collections::BTreeMap;
 

@@ -6,45 +6,33 @@
 use std::path::{Path, PathBuf};
 
 use lumend_dbus::LedColor;
-use lumend_dbus::names::path_element;
 use lumend_dbus::text::quoted;
 use lumend_hardware::device::{DeviceSpec, Fault, OnExit};
 use lumend_hardware::drivers::kernel_led::{
     CLASS, Capabilities, KernelLedSpec, KnownLeds, find_folder,
 };
 
+use super::{OwnOutputs, check_room, free_name};
 use crate::config::light::colors;
 use crate::config::{Node, Result};
 use crate::light::LightSpec;
-use crate::limits::CHIPS;
 
 pub const KEY: &str = "kernel-leds";
 
 const ON_EXIT: [(&str, OnExit); 3] =
     [("give-back", OnExit::GiveBack), ("keep", OnExit::Keep), ("off", OnExit::Off)];
 
-/// The outputs and the colors that a light gets from its kernel LEDs.
-pub struct KernelLedOutputs<'a> {
-    /// The `kernel-leds` key.
-    pub list: &'a Node,
-    /// Each output is the position of a device in the setup, and a channel of that device.
-    pub outputs: Vec<(usize, u16)>,
-    pub colors: Vec<LedColor>,
-}
-
 /// Adds a device for each kernel LED of an `[led.NAME]` table. Returns `None` if it lists none.
 pub fn add_devices<'a>(
     table: &'a Node,
     devices: &mut Vec<DeviceSpec>,
     known_leds: &mut KnownLeds,
-) -> Result<Option<KernelLedOutputs<'a>>> {
+) -> Result<Option<OwnOutputs<'a>>> {
     let Some(list) = table.get(KEY) else { return Ok(None) };
     let message = "a light has outputs or kernel-leds, and not both; make it two lights";
     table.refuse(&["outputs"], message)?;
     let given_colors = table.read("colors", colors::read)?;
-    if devices.len() + list.items().len() > CHIPS {
-        return list.fail(format!("there are too many chips and kernel LEDs; the most is {CHIPS}"));
-    }
+    check_room(list, devices)?;
     let folders = list.list(folder)?;
     if folders.is_empty() {
         return list.fail("the list is empty; `lumenctl doctor` lists the kernel's LEDs");
@@ -72,13 +60,13 @@ pub fn add_devices<'a>(
         for channel in channels(&capabilities, &wanted, item) {
             outputs.push((devices.len(), channel));
         }
-        let name = free_name(&folder, devices);
+        let name = free_name(&name_of(&folder), devices);
         devices.push(DeviceSpec::new(KernelLedSpec { name, folder, capabilities, on_exit }));
     }
-    Ok(Some(KernelLedOutputs { list, outputs, colors }))
+    Ok(Some(OwnOutputs { list, outputs, colors }))
 }
 
-impl KernelLedOutputs<'_> {
+impl OwnOutputs<'_> {
     /// Refuses an LED that lumend itself creates for a light with `sysfs = true`, since a light
     /// could then feed its own output back to itself.
     pub fn refuse_feedback(&self, devices: &[DeviceSpec], lights: &[LightSpec]) -> Result<()> {
@@ -136,15 +124,6 @@ fn is_taken(folder: &Path, devices: &[DeviceSpec]) -> bool {
 
 fn name_of(folder: &Path) -> String {
     folder.file_name().unwrap_or_default().to_string_lossy().into()
-}
-
-/// Chooses the device's name: that of the LED, with a number added if another device would have the
-/// same D-Bus path.
-fn free_name(folder: &Path, devices: &[DeviceSpec]) -> String {
-    let own = name_of(folder);
-    let taken: Vec<_> = devices.iter().map(|device| path_element(device.name())).collect();
-    let mut names = [own.clone()].into_iter().chain((2..).map(|number| format!("{own}_{number}")));
-    names.find(|name| !taken.contains(&path_element(name))).unwrap_or_default()
 }
 
 /// Returns the colors of the first multicolor LED, for a light that has no `colors` key.

@@ -1,10 +1,11 @@
 //! Reads the tables that describe devices. A `[chip.NAME]` table is an I2C chip or an addressable
 //! strip, depending on its `model`. This file tells the two apart, and reads the keys that both
-//! have.
+//! have. Kernel LEDs and GPIO LEDs have no table, since their light names them.
 
 mod address;
 mod cascade;
 pub mod chip;
+pub mod gpio_leds;
 pub mod kernel_leds;
 mod model;
 mod strip;
@@ -12,12 +13,23 @@ pub mod supply;
 
 use std::time::Duration;
 
+use lumend_dbus::LedColor;
+use lumend_dbus::names::path_element;
 use lumend_dbus::text::{quoted, suggestion};
 use lumend_hardware::device::DeviceSpec;
 
 use super::board::Board;
 use super::{Node, Result, check_names};
 use crate::limits::CHIPS;
+
+/// The outputs and the colors of a light that names its own devices: kernel LEDs or GPIO lines.
+pub struct OwnOutputs<'a> {
+    /// The key that lists the devices.
+    pub list: &'a Node,
+    /// Each output is the position of a device in the setup, and a channel of that device.
+    pub outputs: Vec<(usize, u16)>,
+    pub colors: Vec<LedColor>,
+}
 
 /// Reads the `[chip.NAME]` tables. The result has the I2C chips first, and then the strips.
 pub fn read_chips(tables: &[Node], boards: &[Board]) -> Result<Vec<DeviceSpec>> {
@@ -41,6 +53,24 @@ pub fn read_chips(tables: &[Node], boards: &[Board]) -> Result<Vec<DeviceSpec>> 
 pub fn check_count(tables: &[Node]) -> Result<()> {
     let Some(extra) = tables.get(CHIPS) else { return Ok(()) };
     extra.fail(format!("there are too many chips; the most is {CHIPS}"))
+}
+
+/// Checks that there is room for one more device for each item of a light's `list`.
+fn check_room(list: &Node, devices: &[DeviceSpec]) -> Result<()> {
+    if devices.len() + list.items().len() > CHIPS {
+        return list.fail(format!(
+            "there are too many chips, kernel LEDs and GPIO LEDs; the most is {CHIPS}"
+        ));
+    }
+    Ok(())
+}
+
+/// Chooses a name for a device that has no table: its `own`, with a number added if another device
+/// would have the same D-Bus path.
+fn free_name(own: &str, devices: &[DeviceSpec]) -> String {
+    let taken: Vec<_> = devices.iter().map(|device| path_element(device.name())).collect();
+    let mut names = [own.into()].into_iter().chain((2..).map(|number| format!("{own}_{number}")));
+    names.find(|name| !taken.contains(&path_element(name))).unwrap_or_default()
 }
 
 /// Returns the position of the chip with this `name`. The error suggests the nearest name.

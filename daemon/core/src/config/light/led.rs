@@ -5,27 +5,33 @@ use lumend_dbus::text::quoted;
 
 use super::colors;
 use super::outputs::OutputAllocator;
-use crate::config::device::kernel_leds::{self, KernelLedOutputs};
+use crate::config::device::{OwnOutputs, gpio_leds, kernel_leds};
 use crate::config::{Node, Result, light};
 use crate::light::{Geometry, LightSpec, PixelFormat};
 
 /// The keys that a `[board.NAME]` table also takes, if its light is a strip.
 pub const SHARED_KEYS: &[&str] = &["offset", "reverse", "shape"];
-const OWN_KEYS: &[&str] = &["outputs", kernel_leds::KEY, "on-exit", "colors"];
+const OWN_KEYS: &[&str] =
+    &["outputs", kernel_leds::KEY, gpio_leds::KEY, "active-low", "on-exit", "colors"];
 const SHAPES: [(&str, Geometry); 2] = [("line", Geometry::Line), ("ring", Geometry::Ring)];
 
-/// `kernel_outputs` are those of the table's `kernel-leds` key, if it has one.
+/// `own_outputs` are those of the table's `kernel-leds` or `gpio` key, if it has one.
 pub fn read(
     table: &Node,
-    kernel_outputs: Option<&KernelLedOutputs<'_>>,
+    own_outputs: Option<&OwnOutputs<'_>>,
     allocator: &mut OutputAllocator<'_>,
 ) -> Result<LightSpec> {
     table.check_keys(&[OWN_KEYS, SHARED_KEYS, light::KEYS, light::STATE_KEYS])?;
-    let (list, mut taken, colors) = if let Some(kernel) = kernel_outputs {
-        (kernel.list, allocator.take_kernel_outputs(&kernel.outputs), kernel.colors.clone())
+    if table.get(gpio_leds::KEY).is_none() {
+        table.refuse(&["active-low"], "only a light with gpio has this key; remove it")?;
+    }
+    let (list, mut taken, colors) = if let Some(own) = own_outputs {
+        (own.list, allocator.take_own_outputs(&own.outputs), own.colors.clone())
     } else {
-        table
-            .refuse(&["on-exit"], "only a light of kernel-leds has this key; put it on the chip")?;
+        table.refuse(
+            &["on-exit"],
+            "only a light of kernel-leds or gpio has this key; put it on the chip",
+        )?;
         // If `outputs` is missing, the error suggests the chip that has the light's name, if any.
         let example = match allocator.has_chip(&table.key) {
             true => quoted(&table.key),

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use lumend_dbus::text::quoted;
 use lumend_hardware::device::DeviceSpec;
+use lumend_hardware::drivers::gpio_led::GpioLedSpec;
 use lumend_hardware::drivers::kernel_led::KernelLedSpec;
 
 use super::DeviceOutput;
@@ -90,9 +91,9 @@ impl<'a> OutputAllocator<'a> {
         Ok(taken)
     }
 
-    /// Takes the outputs of a light's kernel LEDs, each given as a device's position and an index.
-    /// No other light can name them, so their entries in `users` need no text for an error.
-    pub fn take_kernel_outputs(&mut self, outputs: &[(usize, u16)]) -> Vec<DeviceOutput<'a>> {
+    /// Takes the outputs of a light's kernel LEDs or GPIO lines, each given as a device's position
+    /// and an index. No other light can name them, so their entries in `users` need no text.
+    pub fn take_own_outputs(&mut self, outputs: &[(usize, u16)]) -> Vec<DeviceOutput<'a>> {
         let devices = self.devices;
         let taken: Vec<_> =
             outputs.iter().map(|&(at, index)| output(&devices[at], index)).collect();
@@ -139,6 +140,9 @@ impl<'a> OutputAllocator<'a> {
         let name = quoted(name);
         if device.of_kind::<KernelLedSpec>().is_some() {
             return Err(format!("{name} is an LED of the kernel's, which has its light already"));
+        }
+        if device.of_kind::<GpioLedSpec>().is_some() {
+            return Err(format!("{name} is an LED on a GPIO line, which has its light already"));
         }
         match (kind, device.matrix_mode()) {
             (OutputKind::Pwm, Some(_)) => Err(format!(

@@ -80,7 +80,7 @@ impl Device {
         match self.painted.channels.get(usize::from(index)) {
             Some(channel) if self.supply_factor == SupplyFactor::FULL => channel.level(),
             Some(channel) => channel.dimmed(self.supply_factor).level(),
-            // A kernel LED has no channels.
+            // A kernel LED or a GPIO LED has no channels.
             None => self.painted.kernel_controls.levels[usize::from(index)],
         }
     }

@@ -23,7 +23,7 @@ pub enum Speed {
 
 /// How the levels of one stretch are rounded.
 enum Method {
-    /// Each level is rounded to one of a kernel LED's brightness steps.
+    /// Each level is rounded to one of the brightness steps of a kernel LED or a GPIO LED.
     KernelSteps,
     /// All outputs use this divider.
     SharedDivider(Divider),
@@ -35,7 +35,7 @@ enum Method {
 
 impl Method {
     fn choose(light: &Light, device: &Device, speed: Speed) -> Self {
-        // On/off matrices are not rounded here, so a device with no PWM channels is a kernel LED.
+        // On/off matrices are not rounded here, so a device with no PWM channels is a single LED.
         if device.painted.channels.is_empty() {
             return Self::KernelSteps;
         }

@@ -1,4 +1,4 @@
-//! A worker does the blocking writes for one bus or one kernel LED, on a thread of its own. In each
+//! A worker does the blocking writes for one bus or one single LED, on a thread of its own. In each
 //! *round* it reads its [`Mailbox`], lets the [`DeviceSupervisor`] of each device write whatever is
 //! due, and reports the results.
 

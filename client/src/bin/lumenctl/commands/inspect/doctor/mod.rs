@@ -162,11 +162,18 @@ fn check_chip(chip: &ChipInfo) -> Finding {
         None if chip.is_kernel_led() => {
             format!("kernel LED {name} ({})", bus.trim_start_matches("sysfs:"))
         }
+        None if chip.is_gpio_led() => {
+            format!("GPIO LED {name} ({})", bus.trim_start_matches("gpio:"))
+        }
         None => format!("chip {name} ({model} on {bus})"),
     };
-    let is_strip = chip.i2c_address().is_none() && !chip.is_kernel_led();
-    let works =
-        if is_strip { "gets its frames, though a strip cannot confirm them" } else { "answers" };
+    let works = if chip.is_gpio_led() {
+        "has its line"
+    } else if chip.i2c_address().is_some() || chip.is_kernel_led() {
+        "answers"
+    } else {
+        "gets its frames, though a strip cannot confirm them"
+    };
     if !chip.is_online() {
         problem(format!("{subject} is offline: {last_error}"))
     } else if !chip.enabled {
