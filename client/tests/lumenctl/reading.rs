@@ -143,3 +143,15 @@ fn status_shows_the_draw_and_says_when_the_budget_bites() {
         &["PROBLEM supply usb", "to under 1%"],
     );
 }
+
+#[test]
+fn a_gpio_led_whose_line_is_absent_is_offline_and_doctor_says_why() {
+    let bus = std::sync::Arc::new(MessageBus::session());
+    let chip = bus.scratch("gpiochip9");
+    let config = format!("[led.power]\ngpio = {{ chip = {chip:?}, line = 3 }}");
+    let daemon = Daemon::start_on(&bus, &config, |command| command);
+    assert_ne!(daemon.shell("lumenctl set power 255").code, Some(0));
+    let problem = format!("GPIO LED gpiochip9_3 ({}:3) is offline", chip.display());
+    assert_contains(&daemon.shell("lumenctl doctor").stdout, &[&problem, "gpioinfo"]);
+    assert_contains(&sh(&daemon, "lumenctl status"), &["gpiochip9_3", "offline"]);
+}

@@ -66,3 +66,20 @@ fn any_table_can_be_left_out_and_scenes_pass_over_its_lights() {
     product.write("conf.d/more.toml", "chip.front.enabled = true");
     assert_contains(&product.lumend(&["--check"]).ok(), &["2 chips, 5 lights"]);
 }
+
+#[test]
+fn a_light_on_gpio_lines_is_checked_tested_and_explained_with_no_hardware() {
+    let product = lumend_testbed::Product::new(
+        r#"[led.status]
+        gpio = ["R", "G", "B"]
+        colors = "RGB"
+        active-low = true
+        [input.busy]
+        [scene.busy]
+        when = "busy"
+        leds.status.color = "gold""#,
+    );
+    product.lumend(&["--check", "--strict"]).ok();
+    product.test("expect status is dark\nset busy true\nexpect status is yellow").ok();
+    assert_contains(&product.lumend(&["--legend"]).ok(), &["yellow"]);
+}

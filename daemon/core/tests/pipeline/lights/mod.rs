@@ -6,6 +6,7 @@ mod colors;
 mod effect_keys;
 mod effects;
 mod fades;
+mod gpio_leds;
 mod kernel_leds;
 mod kernel_triggers;
 mod layers;

@@ -6,8 +6,9 @@ use lumend_core::engine::{Device, Light, SceneId};
 use lumend_core::scheduler::DeviceStatus;
 use lumend_hardware::device::DeviceId;
 use lumend_hardware::drivers::chip::ChipSpec;
+use lumend_hardware::drivers::gpio_led::GpioLedSpec;
 use lumend_hardware::sim::{
-    Led, LedOutput, SimAdapter, SimChip, SimKernelLed, SimStrip, Simulators,
+    Led, LedOutput, SimAdapter, SimChip, SimKernelLed, SimLine, SimStrip, Simulators,
 };
 
 use super::{Messages, Rig, byte};
@@ -75,6 +76,11 @@ impl Rig {
 
     pub fn kernel_led(&self, chip: usize) -> Option<&SimKernelLed> {
         self.simulators().led(self.device(chip).spec.of_kind()?)
+    }
+
+    /// The line of a device that is a GPIO LED.
+    pub fn led_line(&self, chip: usize) -> Option<&SimLine> {
+        self.simulators().line(&self.device(chip).spec.of_kind::<GpioLedSpec>()?.wiring.line)
     }
 
     /// The level that the simulator shows on a channel, which is counted from 0.

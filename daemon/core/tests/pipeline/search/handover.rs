@@ -17,6 +17,10 @@ restore = true
 [led.bar]
 outputs = "c:2-5"
 restore = true
+[led.pin]
+gpio = "LED"
+active-low = true
+restore = true
 [matrix.sign]
 outputs = "c:6-40"
 width = 5
@@ -38,7 +42,7 @@ timeout = "650ms"
 file = "/run/heat"
 step = 4
 "#;
-const LIGHTS: [&str; 3] = ["lamp", "bar", "sign"];
+const LIGHTS: [&str; 4] = ["lamp", "bar", "pin", "sign"];
 const SCENES: usize = 4;
 
 const SWITCHES: [&str; 11] = [
@@ -157,7 +161,7 @@ fn act(rigs: &mut [Rig; 2], readings: &mut [(&'static str, &'static str); 2], di
             }
         }
         _ => {
-            let light = dice.pick(&LIGHTS[..2]);
+            let light = dice.pick(&LIGHTS[..3]);
             let patch = Patch {
                 brightness: dice.maybe(70, |dice| dice.pick(&[0, 40, 255])),
                 scale: dice.maybe(30, |dice| dice.pick(&[0.2, 1.0])),

@@ -303,8 +303,10 @@ fn search_configurations() {
     let chips = tables_in(include_str!("../../../../../docs/chip-keys.md"));
     let lights = tables_in(include_str!("../../../../../docs/light-keys.md"));
     let recipes = tables_in(include_str!("../../../../../docs/recipes.md"));
+    let gpio_leds = tables_in(include_str!("../../../../../docs/gpio-leds.md"));
     let samples = [
         &chips,
+        &gpio_leds,
         &lights,
         &recipes,
         include_str!("../../../../../packaging/demo/board.toml"),

@@ -38,6 +38,22 @@ pub struct Board {
     pub supplies: [u32; 2],
     /// The keys of a light on kernel LEDs. Its devices come after the chips.
     kernel_light: Option<String>,
+    /// A light on GPIO lines, whose devices come last.
+    pub gpio_light: Option<GpioLight>,
+}
+
+#[derive(Clone, Debug)]
+pub struct GpioLight {
+    lines: usize,
+    pub is_active_low: bool,
+}
+
+impl GpioLight {
+    fn to_toml(&self) -> String {
+        let lines = &["LED0", "LED1", "LED2"][..self.lines];
+        let colors = if self.lines == 3 { "colors = \"RGB\"\n" } else { "" };
+        format!("[led.lines]\ngpio = {lines:?}\nactive-low = {}\n{colors}", self.is_active_low)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -138,8 +154,13 @@ impl Light {
 
 impl Board {
     pub fn new(dice: &mut Dice) -> Self {
-        let mut board =
-            Self { chips: Vec::new(), lights: Vec::new(), supplies: [0; 2], kernel_light: None };
+        let mut board = Self {
+            chips: Vec::new(),
+            lights: Vec::new(),
+            supplies: [0; 2],
+            kernel_light: None,
+            gpio_light: None,
+        };
         for n in 0..dice.within(1..=4) as u8 {
             let (model, first_address, outputs) = dice.pick(&MODELS);
             let mut chip = Chip {
@@ -174,6 +195,10 @@ impl Board {
             ]);
             let folders: Vec<_> = names.iter().map(|name| kernel_led(name)).collect();
             format!("kernel-leds = [{}]", folders.join(", "))
+        });
+        board.gpio_light = dice.maybe(30, |dice| GpioLight {
+            lines: 1 + dice.below(3),
+            is_active_low: dice.chance(50),
         });
         board.supplies = [0; 2].map(|_| dice.within(40..=400));
         board
@@ -213,6 +238,9 @@ impl Board {
     }
 
     pub fn edit(&mut self, dice: &mut Dice) {
+        if let Some(light) = &mut self.gpio_light {
+            light.is_active_low ^= dice.chance(20);
+        }
         for _ in 0..dice.within(1..=3) {
             let chip = dice.below(self.chips.len());
             let light = dice.below(self.lights.len());
@@ -246,6 +274,7 @@ impl Board {
             text += &self.light_table(n, light);
         }
         text.extend(self.kernel_light.iter().map(|keys| format!("[led.kernel]\n{keys}\n")));
+        text.extend(self.gpio_light.iter().map(GpioLight::to_toml));
         text += "[scene.dusk]\npriority = 1\ndim = { \"*\" = 0.3, l0 = 0 }\nfade = \"90ms\"\nfade-out = \"50ms\"\n";
         for (n, budget) in self.supplies.iter().enumerate() {
             let chips: Vec<_> = self.members(n).map(|chip| format!("c{chip}")).collect();

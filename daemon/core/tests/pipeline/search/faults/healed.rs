@@ -41,6 +41,10 @@ pub fn check(rig: &Rig, is_excused: impl Fn(usize) -> bool) {
                 assert!(level == 0.0 || is_at_current || frame.settings.audio.enabled, "c{chip}");
             };
             let n = usize::from(output.index);
+            if rig.led_line(chip).is_some() {
+                assert_eq!(rig.level(chip, 0), f64::from(frame.is_lit()), "c{chip}");
+                continue;
+            }
             if let Some(led) = rig.kernel_led(chip) {
                 let level = frame.kernel_controls.levels[n] * f64::from(frame.is_running());
                 let has_level = frame.trigger().is_none_or(|trigger| trigger.is_dimmable());

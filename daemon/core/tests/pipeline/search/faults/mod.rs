@@ -274,6 +274,10 @@ impl Run {
 
     fn break_something(&mut self, chip: usize, dice: &mut Dice) {
         self.faults += 1;
+        if self.rig.led_line(chip).is_some() {
+            trace(format_args!("the line of c{chip} goes"));
+            return self.plug(chip, false);
+        }
         if let Some(led) = self.rig.kernel_led(chip) {
             let failure = dice.maybe(60, |dice| dice.below(4));
             trace(format_args!("c{chip} fails after {failure:?} writes, or else goes"));
@@ -319,9 +323,12 @@ impl Run {
         }
     }
 
-    /// Plugs a kernel LED in or out, and tells the scheduler as the kernel's event would.
+    /// Plugs a kernel or GPIO LED in or out, and tells the scheduler as the kernel's event would.
     fn plug(&self, chip: usize, is_plugged: bool) {
-        self.rig.kernel_led(chip).unwrap().set_plugged(is_plugged);
+        match self.rig.led_line(chip) {
+            Some(line) => line.set_available(is_plugged),
+            None => self.rig.kernel_led(chip).unwrap().set_plugged(is_plugged),
+        }
         self.rig.scheduler.reopen(|device| *device == self.rig.device(chip).spec);
     }
 
@@ -331,6 +338,9 @@ impl Run {
 
     fn mend(&mut self, chip: usize) {
         trace(format_args!("c{chip} is mended"));
+        if self.rig.led_line(chip).is_some() {
+            return self.plug(chip, true);
+        }
         if let Some(led) = self.rig.kernel_led(chip) {
             led.fail_after(None);
             return self.plug(chip, true);
@@ -389,6 +399,10 @@ impl Run {
             });
         }
         self.rig.stop();
+        if let Some(light) = &self.board.gpio_light {
+            let mut lines = chips.clone().filter_map(|chip| self.rig.led_line(chip));
+            assert!(lines.all(|line| line.is_high() == light.is_active_low), "a line is left lit");
+        }
         assert!(chips.filter_map(|chip| self.rig.kernel_led(chip)).all(is_given_back));
     }
 }
