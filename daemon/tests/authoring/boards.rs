@@ -77,9 +77,9 @@ fn a_light_on_gpio_lines_is_checked_tested_and_explained_with_no_hardware() {
         [input.busy]
         [scene.busy]
         when = "busy"
-        leds.status.color = "gold""#,
+        leds.status = { color = "orange", brightness = "10%" }"#,
     );
     product.lumend(&["--check", "--strict"]).ok();
     product.test("expect status is dark\nset busy true\nexpect status is yellow").ok();
-    assert_contains(&product.lumend(&["--legend"]).ok(), &["yellow"]);
+    assert_contains(&product.lumend(&["--legend"]).ok(), &["| yellow |"]);
 }

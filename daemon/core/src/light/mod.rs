@@ -20,7 +20,7 @@ pub use self::geometry::{Geometry, PixelFormat};
 pub use self::matrix_layout::{Cell, MatrixLayout, Orientation, Tile};
 pub use self::patch::{Patch, StateRole};
 pub use self::playback::fade::Fade;
-pub use self::playback::{Canvas, Playback, PlaybackProgress, Sampling};
+pub use self::playback::{Canvas, Playback, PlaybackProgress, Sampling, is_major};
 pub use self::snapshot::{PictureFormat, StateSnapshot, StateUnits};
 pub use self::spec::{Dimming, LightSpec, Output};
 pub use self::state::{LightState, StateKeys};

@@ -135,6 +135,11 @@ impl LightSpec {
         (0..self.on_off_outputs.len()).filter(|&output| self.on_off_outputs[output])
     }
 
+    /// Whether some output has steps between off and full. An on/off matrix dims as a whole.
+    pub fn can_dim(&self) -> bool {
+        self.each_on_off_output().count() < self.outputs.len() || self.on_off_layout().is_some()
+    }
+
     pub fn outputs_per_pixel(&self) -> usize {
         self.colors().len().max(1)
     }

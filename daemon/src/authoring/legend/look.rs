@@ -8,7 +8,7 @@ use std::time::Duration;
 use lumend_core::effect::Effect;
 use lumend_core::engine::{Placeholder, PlaceholderKey, SceneSpec, Setup};
 use lumend_core::input::{InputSpec, Map};
-use lumend_core::light::{LightSpec, LightState};
+use lumend_core::light::{LightSpec, LightState, is_major};
 use lumend_dbus::color;
 use lumend_dbus::text::{all_of, either};
 
@@ -35,7 +35,7 @@ impl Look {
         if !state.text.is_empty() {
             look.text = format!("showing \"{}\"", state.text);
         }
-        if state.brightness * 3 < light.max_brightness() {
+        if light.can_dim() && state.brightness * 3 < light.max_brightness() {
             look.remarks.push("dim".into());
         }
         look
@@ -144,6 +144,7 @@ pub fn of_dim(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<Str
     match factor {
         0.0 => Some("dark".into()),
         1.0 => None,
+        _ if !light.can_dim() => None,
         _ => Some("as below, but dimmed".into()),
     }
 }
@@ -174,11 +175,21 @@ fn colors_of_effect(effect: &Effect) -> String {
     all_of(distinct(effect.palette().iter().copied().map(colors::name_of)))
 }
 
+/// The color that a pixel with these `intensities` puts out. On/off LEDs have few colors.
+fn shown_color(intensities: &[u8], light: &LightSpec) -> [u8; 3] {
+    if light.can_dim() {
+        return light.color_of(intensities);
+    }
+    let switch = |output| if is_major(intensities, output, light) { u8::MAX } else { 0 };
+    let switched: Vec<_> = (0..intensities.len()).map(switch).collect();
+    light.color_of(&switched)
+}
+
 /// The light's color, or the colors of its pixels if it has a picture.
 fn colors_of(state: &LightState, light: &LightSpec) -> String {
     // A die is the LED of one color within a pixel.
     let dies = light.colors().len();
-    let name_of = |pixel: &[u8]| colors::name_of(light.color_of(pixel));
+    let name_of = |pixel: &[u8]| colors::name_of(shown_color(pixel, light));
     if dies == 0 {
         return if state.pixels.is_empty() { "" } else { "showing a picture" }.into();
     }

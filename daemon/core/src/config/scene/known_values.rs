@@ -21,7 +21,7 @@ impl SceneReader<'_> {
             // A glob may match hundreds of lights. Those of one `shape` take the same values, so
             // one of them is enough.
             let shape = self.light_of(placeholder).map(|light| {
-                let kind = (light.kernel_led.is_some(), can_dim(light));
+                let kind = (light.kernel_led.is_some(), light.can_dim());
                 (light.max_brightness(), light.pixels(), light.colors().len(), kind)
             });
             if !tried.insert((placeholder.label(), shape)) {
@@ -108,7 +108,7 @@ fn check_unit(
 ) -> Result<(), String> {
     let (name, max) = (&input.name, light.max_brightness());
     let map = input.filter.map.as_ref();
-    let gives_fractions = can_dim(light) && map.is_some_and(gives_fractions);
+    let gives_fractions = light.can_dim() && map.is_some_and(gives_fractions);
     let default = input.default.parse::<f64>().unwrap_or(0.0);
     let is_pattern = placeholder.template.to_string().to_ascii_lowercase().starts_with("pattern ");
     match placeholder.key {
@@ -135,9 +135,4 @@ fn gives_fractions(map: &Map) -> bool {
     let numbers: Option<Vec<f64>> = values.iter().map(|value| value.parse().ok()).collect();
     let highest = numbers.unwrap_or_default().into_iter().fold(0.0, f64::max);
     highest > 0.0 && highest <= 1.0
-}
-
-/// Whether some output has steps between off and full. An on/off matrix dims as a whole.
-fn can_dim(light: &LightSpec) -> bool {
-    light.each_on_off_output().count() < light.outputs.len() || light.on_off_layout().is_some()
 }

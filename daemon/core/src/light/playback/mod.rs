@@ -16,6 +16,7 @@ use lumend_hardware::clock::Millis;
 
 pub use self::draw::{Canvas, Sampling};
 use self::fading::Fading;
+pub use self::picture::is_major;
 pub use self::progress::PlaybackProgress;
 use super::{ConfiguredState, LightSpec, LightState, MatrixLayout, Patch, StateKeys, TextLayout};
 use crate::effect::{EffectContext, Ending, Position, ScrollArea, Waveform};

@@ -291,7 +291,7 @@ fn fill_intensities(spec: &LightSpec, colors: &[[u8; 3]], intensities: &mut [u8]
 
 /// Whether an output has at least half the intensity of the strongest in its pixel. Only such parts
 /// light an LED that is either on or off, so that crimson shows as red and not as white.
-fn is_major(intensities: &[u8], output: usize, spec: &LightSpec) -> bool {
+pub fn is_major(intensities: &[u8], output: usize, spec: &LightSpec) -> bool {
     let colors = spec.outputs_per_pixel();
     let pixel = &intensities[output / colors * colors..][..colors];
     let own = intensities[output];
