@@ -289,7 +289,7 @@ async fn key_reads_one_line_of_a_file_and_from_passes_it_on() {
         becomes(&lumend, wanted).await;
     }
     let error = async || lumend.input("b").await.unwrap().last_error().await.unwrap();
-    assert_contains(&error().await, &["has no line MODE="]);
+    assert_eq!(error().await, "");
     daemon.shell("yes MODE=1 | head -c 300000 >box.conf").ok();
     eventually(true, async || error().await.contains("too large")).await;
 }

@@ -20,44 +20,59 @@ pub fn first_line(bytes: &[u8]) -> Result<String, String> {
     if is_garbled || is_cut_short { Err(NOT_TEXT.into()) } else { Ok(line.trim().into()) }
 }
 
-/// The value of the last line that sets `key`. An empty file gives an empty value, since a program
-/// may have only begun to rewrite it.
+/// The value of the last line that sets `key`. It is empty if there is no such line.
 pub fn value_of(key: &str, bytes: &[u8]) -> Result<String, String> {
     let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
-    let Some(written) = text.rsplit(LINE_ENDS).find_map(|line| after_key(key, line)) else {
-        return if text.is_empty() {
-            Ok(String::new())
-        } else {
-            Err(format!("has no line {key}="))
-        };
-    };
-    let value = unquoted(written).ok_or(format!("lacks a closing quote in its line {key}="))?;
+    let text = text.replace("\r\n", "\n").replace(LINE_ENDS, "\n");
+    let mut found = Some(String::new());
+    let mut rest = text.as_str();
+    while !rest.is_empty() {
+        let mut lines = 1;
+        if let Some((name, value)) = assignment_at_start(rest) {
+            // The lines within a quoted value set nothing, whatever they look like.
+            lines += value.as_ref().map_or(0, |value| value.matches('\n').count());
+            if name == key {
+                found = value;
+            }
+        }
+        rest = rest.splitn(lines + 1, '\n').nth(lines).unwrap_or_default();
+    }
+    let value = found.ok_or(format!("lacks a closing quote in its line {key}="))?;
     if is_malformed && value.contains(char::REPLACEMENT_CHARACTER) {
         return Err(NOT_TEXT.into());
     }
     Ok(value)
 }
 
-/// Returns what follows the `=`, if the `line` sets `key`.
-fn after_key<'a>(key: &str, line: &'a str) -> Option<&'a str> {
-    let (name, value) = line.split_once('=')?;
-    let mut words = name.split_whitespace();
-    let is_key = words.next_back() == Some(key) && matches!(words.next(), None | Some("export"));
-    (is_key && words.next().is_none()).then_some(value)
+/// Returns the name that the first line of `text` sets, with its value. That is `None` if a quote
+/// is never closed.
+fn assignment_at_start(text: &str) -> Option<(&str, Option<String>)> {
+    let line = text.lines().next()?;
+    let (before, written) = line.split_once('=')?;
+    let words: Vec<_> = before.split_whitespace().collect();
+    let (name, is_shell_command) = match words[..] {
+        [name] if !name.starts_with(['#', ';']) => (name, false),
+        ["export" | "readonly", name] | ["declare", "-x", name] => (name, true),
+        _ => return None,
+    };
+    let is_quoted = written.trim_start().starts_with(['"', '\'']);
+    let is_shell_word = is_shell_command && !written.starts_with([' ', '\t', '#']);
+    let value = match is_quoted || (is_shell_word && !written.is_empty()) {
+        true => shlex::Shlex::new(&text[before.len() + 1..]).next(),
+        false => Some(without_comment(written).into()),
+    };
+    // A semicolon that is not within the quotes ends a shell's command.
+    let has_semicolon = written.trim_end().ends_with(';');
+    let trim = |value: String| value.strip_suffix(';').map_or(value.clone(), String::from);
+    Some((name, if has_semicolon { value.map(trim) } else { value }))
 }
 
-/// Removes a value's quotes, and any comment after it. Returns `None` if a quote is not closed.
-fn unquoted(written: &str) -> Option<String> {
-    let value = written.trim();
-    if value.starts_with(['"', '\'']) {
-        return shlex::Shlex::new(value).next();
-    }
-    // A `#` after a space begins a comment, but in `TINT = #ff8000` it begins the value. So a color
-    // is searched without the spaces before it.
-    let is_color = value.split_whitespace().next().is_some_and(|word| color::parse(word).is_ok());
-    let text = if is_color { value } else { written };
+/// A `#` after a space begins a comment, but in `TINT = #ff8000` it begins the value.
+fn without_comment(written: &str) -> &str {
+    let is_color = written.split_whitespace().next().is_some_and(|word| color::parse(word).is_ok());
+    let text = if is_color { written.trim_start() } else { written };
     let comment = [" #", "\t#"].into_iter().filter_map(|start| text.find(start)).min();
-    Some(text[..comment.unwrap_or(text.len())].trim().into())
+    text[..comment.unwrap_or(text.len())].trim()
 }
 
 #[test]
@@ -75,12 +90,19 @@ fn a_key_is_found_in_files_as_people_and_programs_write_them() {
         ("K = #ff8000", "#ff8000"),
         ("K= # unset", ""),
         ("K=\"\"", ""),
+        ("k=1", ""),
+        ("K=red\nNOTE=\"one\nK=blue\n\"\n", "red"),
+        ("NOTE=\"open\nK=red", "red"),
+        ("K=\"red\";", "red"),
+        ("K=\"red;\"", "red;"),
+        ("export K=red OTHER=1", "red"),
+        ("declare -x K=\"red\"", "red"),
     ];
     for (file, value) in cases {
         assert_eq!(value_of("K", file.as_bytes()).as_deref(), Ok(value), "{file}");
     }
     assert_eq!(value_of("K", b"# caf\xe9\nK=1").as_deref(), Ok("1"));
-    for file in [&b"k=1"[..], b"K=\"open", b"K=caf\xe9"] {
+    for file in [&b"K=\"open"[..], b"K=caf\xe9"] {
         assert!(value_of("K", file).is_err());
     }
 }

@@ -26,8 +26,10 @@ impl Inputs {
         while let Some(&leader) = touched.get(next) {
             next += 1;
             for id in self.followers_of(leader.id) {
+                // A client that sets the same value again counts as a change all down the chain.
+                let is_repeat = self.table[id].last_reading() == self.table[leader.id].value();
                 let differs = self.feed(id, leader.id, now, changes);
-                touched.push(Touched { id, is_change: leader.is_change && differs });
+                touched.push(Touched { id, is_change: leader.is_change && (differs || is_repeat) });
             }
         }
     }

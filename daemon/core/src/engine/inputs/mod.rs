@@ -17,7 +17,7 @@ pub use self::input::{Input, InputProgress};
 use super::table::Table;
 use super::{ChangeLog, Engine, InputId, SceneSpec, removed};
 use crate::input::condition::Test;
-use crate::input::{InputSpec, Reading};
+use crate::input::{FileSource, InputSpec, Reading, Source};
 use crate::limits::VALUE_BYTES;
 
 #[derive(Default)]
@@ -77,7 +77,14 @@ impl Engine {
         let outcome =
             reading.as_ref().map_err(String::clone).and_then(|text| input.filter(text, now));
         let held = match outcome {
-            Ok(None) => Err(InputError::Empty),
+            Ok(None) => match &input.spec.source {
+                // A file of settings may well leave one out, for its default to apply.
+                Some(Source::File(FileSource { key: Some(key), .. })) => {
+                    let error = InputError::Unreadable(format!("its file gives {key} no value"));
+                    if input.spec.default.is_empty() { Err(error) } else { Ok(None) }
+                }
+                _ => Err(InputError::Empty),
+            },
             Ok(held) => Ok(held),
             Err(reason) => Err(InputError::Unreadable(reason)),
         };
