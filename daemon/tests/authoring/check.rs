@@ -177,3 +177,12 @@ fn the_check_knows_that_one_input_follows_another() {
     assert_warns(&with_rival("a != 3"), &["can be on together", "a is \"50\""]);
     assert_warns(&[scene("s", "day and light = moon", "red", inputs)], &["never hold"]);
 }
+
+#[test]
+fn a_scene_that_the_halt_or_a_default_keeps_from_showing_gets_a_warning() {
+    let system = "[input.system]\nsystem = \"state\"";
+    assert_warns(&[scene("s", "system = halted", "{a}", system)], &["input a has no value"]);
+    let brief = format!("timeout = \"10s\"\n{system}");
+    assert_warns(&[scene("s", "system = halted", "red", &brief)], &["after its timeout"]);
+    assert_warns(&[scene("s", "n = ''", "red", "[input.n]\ndefault = 0")], &["never hold"]);
+}

@@ -77,12 +77,15 @@ fn every_effect_has_words_of_its_own() {
 #[test]
 fn lights_that_differ_only_in_their_numbers_share_a_table() {
     let ports = "[led.\"lan${n}\"]\neach = { n = \"1-5\", out = \"1-5\" }\noutputs = \"c:${out}\"\n\
-                 [scene.\"up${n}\"]\neach = { n = \"1-5\" }\ndescription = \"Port ${n} has 1 link.\"\nleds.\"lan${n}\" = {}\n\
-                 [scene.other]\ndescription = \"Port 9 has 2 link.\"\nleds.c_9 = {}";
+                 [scene.\"up${n}\"]\neach = { n = \"1-5\", e = \"0-4\" }\ndescription = \"Port ${n} has 1 link, eth${e}.\"\nleds.\"lan${n}\" = {}\n\
+                 [scene.other]\ndescription = \"Port 9 has 2 link, eth8.\"\nleds.c_9 = {}";
     let chip = "[chip.c]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\n";
     let legend = lumend_testbed::Product::new(&format!("{chip}{ports}")).lumend(&["--legend"]).ok();
-    let parts =
-        ["## lan1 to lan5\n\nN is the number", "| on | Port N has 1 link. |", "Port 9 has 2"];
+    let parts = [
+        "## lan1 to lan5\n\nN is the number",
+        "| on | Port N has 1 link, eth(N-1). |",
+        "Port 9 has 2",
+    ];
     lumend_testbed::assert_contains(&legend, &parts);
     assert_eq!(legend.matches("## ").count(), 2, "{legend}");
 }

@@ -53,6 +53,8 @@ fn a_light_that_blinks_or_breathes_has_its_color_all_through() {
         strip(&keys).test(&test).ok();
         judge(&strip(&keys), "wait 600ms", &[], &["s is red", "s is yellow"]);
     }
+    let rare = "color = \"red\"\neffect = \"timer delay_on=100 delay_off=1h\"";
+    judge(&strip(rare), "wait 1s", &["s is red"], &[]);
     // This chip runs the breath by itself.
     let breath =
         "[scene.s]\nactive = true\nleds.status = { color = \"orange\", effect = \"breathe\" }";
@@ -112,6 +114,9 @@ fn a_matrix_is_judged_by_rows_and_its_text_must_be_seen() {
     for keys in ["", "effect = \"timer\"", "effect = \"scroll\""] {
         judge(&sign(keys), "wait 600ms", &["m reads Hi"], &["m reads Ho", "m reads ''"]);
     }
+    let cropped =
+        Product::new("[board.m]\nmodel = \"micro-dot-phat\"\nbus = 1\ntext = \"Error 42\"");
+    judge(&cropped, "", &["m reads Error"], &["m reads Error 42", "m reads Err"]);
     for keys in ["brightness = 0", "effect = \"meter value=1\""] {
         judge(&sign(keys), "", &[], &["m reads Hi"]);
     }

@@ -38,8 +38,8 @@ No expectation has seen these scenes on top: hot.
 #[test]
 fn every_kind_of_expectation_can_hold_and_can_fail() {
     let product = product(
-        "[board.sign]\nmodel = \"scroll-phat\"\nbus = 2\n[scene.s]\nactive = true\n\
-         leds.status = { color = \"red\", brightness = \"40%\", effect = \"timer\" }\nleds.sign.text = \"Room #5\"",
+        "[board.sign]\nmodel = \"micro-dot-phat\"\nbus = 2\n[scene.s]\nactive = true\n\
+         leds.status = { color = \"red\", brightness = \"40%\", effect = \"timer\" }\nleds.sign.text = \"No #5\"",
     );
     let pairs = [
         ("status shows s", "status shows base"),
@@ -47,7 +47,7 @@ fn every_kind_of_expectation_can_hold_and_can_fail() {
         ("status is lit", "front_4 is lit"),
         ("status is 41%", "status is 42 %"),
         ("status is #f00", "status is orange"),
-        ("sign reads 'Room #5'  #1 a comment", "sign reads 'Room  #5'"),
+        ("sign reads 'No #5'  #1 a comment", "sign reads 'No  #5'"),
         ("status blinks 3 in 2500ms", "status blinks 3 in 2499ms"),
     ];
     for (holding, failing) in pairs {

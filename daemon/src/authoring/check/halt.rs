@@ -1,17 +1,40 @@
-//! Warns of an effect in a scene that is on only when the system's state is `halted`. The daemon
-//! draws one last frame for that state and exits, so only a steady look or a chip's own breath stays.
+//! Warns of a scene that is on only when the system's state is `halted`, and cannot show as written.
+//! A stage draws one last frame for that state, as it would be a minute later, and exits. So only a
+//! steady look or a chip's own breath stays.
 
 use lumend_core::effect::{EffectContext, IdleComputer};
 use lumend_core::engine::PlaceholderKey::{Effect, OfEffect};
 use lumend_core::engine::{SceneSpec, Setup};
 use lumend_core::input::{InputSpec, Source, SystemState};
 use lumend_core::light::{LightSpec, LightState, Playback};
+use lumend_core::pipeline::SETTLING_TIME;
 use lumend_dbus::text::quoted;
+use lumend_hardware::clock::Millis;
 
-/// Returns a warning for the first such effect in the `scene`.
-pub fn find_halted_effect(scene: &SceneSpec, setup: &Setup) -> Option<String> {
+use super::stages::is_lost_in_stage;
+
+/// Returns a warning for the first such fault in the `scene`.
+pub fn find_fault(scene: &SceneSpec, setup: &Setup) -> Option<String> {
     if !setup.inputs.iter().any(|input| needs_halt(scene, input)) {
         return None;
+    }
+    let name = &scene.name;
+    if scene.lifetime.timeout_ms.is_some_and(|millis| Millis::from(millis) <= SETTLING_TIME) {
+        return Some(format!(
+            "the scene {name} is on only after a halt, which shows the lights as they would be after its timeout; remove that"
+        ));
+    }
+    let mut names = scene.placeholders.iter().flat_map(|own| own.template.inputs());
+    let has_no_value = |name: &&str| {
+        let is_lost = setup.head_of_chain(name).is_some_and(|head| {
+            !head.follows_system() && is_lost_in_stage(head) && head.default.is_empty()
+        });
+        is_lost && setup.input(name).is_some_and(|input| input.default.is_empty())
+    };
+    if let Some(input) = names.find(has_no_value) {
+        return Some(format!(
+            "the scene {name} is on only after a halt, when the input {input} has no value; give that a default, or restore = true if clients set it"
+        ));
     }
     for (light, configured) in &scene.states {
         let state = configured.state();

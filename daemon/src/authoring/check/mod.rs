@@ -35,7 +35,7 @@ pub enum Kind {
     Tie,
     DimsNothing,
     /// The scene has an effect that cannot go on once the system has halted.
-    HaltedEffect,
+    LostAtHalt,
 }
 
 pub struct Analysis {
@@ -70,7 +70,7 @@ pub fn analyze(setup: &Setup) -> Analysis {
         add(Kind::AlwaysHidden, analyzer.find_hiders(scene));
         add(Kind::Tie, analyzer.find_tie(scene));
         add(Kind::DimsNothing, analyzer.find_useless_dim(scene));
-        add(Kind::HaltedEffect, halt::find_halted_effect(scene, setup));
+        add(Kind::LostAtHalt, halt::find_fault(scene, setup));
     }
     Analysis { findings, is_complete: !analyzer.searcher.has_given_up }
 }

@@ -44,7 +44,7 @@ pub fn find_unmet_condition(scene: &SceneSpec, setup: &Setup) -> Option<String> 
 
 /// Whether a stage has neither a source nor a saved value for the `input`. All stages are alike in
 /// this, so `Halted` stands for any.
-fn is_lost_in_stage(input: &InputSpec) -> bool {
+pub fn is_lost_in_stage(input: &InputSpec) -> bool {
     input.clone().in_stage(SystemState::Halted).source.is_none() && !input.restore
 }
 

@@ -11,7 +11,7 @@ pub struct Section<'a> {
     names: Vec<&'a str>,
     /// The first light's description and table, split into runs of digits and runs of other text.
     pieces: Vec<String>,
-    /// The positions of the pieces that are each light's own number. The second light decides them.
+    /// The positions of the pieces that go with each light's own number. The second light decides them.
     numbered: Vec<usize>,
 }
 
@@ -43,9 +43,10 @@ impl<'a> Section<'a> {
         }
         let differing: Vec<_> =
             (0..pieces.len()).filter(|&at| pieces[at] != self.pieces[at]).collect();
+        // A number goes with the light's own if both are as far from those of the first light.
+        let step = distance(number_in(self.names[0]), number_in(name));
         let is_own_number = |&at: &usize| {
-            number_in(name) == Some(&pieces[at])
-                && number_in(self.names[0]) == Some(&self.pieces[at])
+            step.is_some() && distance(Some(&self.pieces[at]), Some(&pieces[at])) == step
         };
         let is_alike = differing.iter().all(is_own_number)
             && (self.names.len() == 1 || differing == self.numbered);
@@ -61,8 +62,14 @@ impl<'a> Section<'a> {
     }
 
     pub fn text(&self) -> String {
-        let piece = |at| if self.numbered.contains(&at) { NUMBER } else { &self.pieces[at] };
-        (0..self.pieces.len()).map(piece).collect()
+        let mut pieces = self.pieces.clone();
+        for &at in &self.numbered {
+            pieces[at] = match distance(number_in(self.names[0]), Some(&pieces[at])) {
+                None | Some(0) => NUMBER.into(),
+                Some(offset) => format!("({NUMBER}{offset:+})"),
+            };
+        }
+        pieces.concat()
     }
 
     /// Lists the names, with a long run as `lan1 to lan24`.
@@ -85,6 +92,11 @@ fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
         (piece, text) = text.split_at(end);
         Some(piece)
     })
+}
+
+/// How much greater the number `to` is than `from`.
+fn distance(from: Option<&str>, to: Option<&str>) -> Option<i64> {
+    Some(i64::from(to?.parse::<u32>().ok()?) - i64::from(from?.parse::<u32>().ok()?))
 }
 
 /// The last number in a light's name.

@@ -1,6 +1,7 @@
 //! Says why a light shows what it does, for an expectation that has failed.
 
 use std::collections::HashSet;
+use std::iter::successors;
 use std::time::Duration;
 
 use lumend_core::engine::{Engine, Input, Light, Scene};
@@ -37,17 +38,23 @@ pub fn of_light(name: &str, simulation: &Simulation) -> String {
         lines.push(format!("  These dims leave it at {}:", percent(light.dim())));
         lines.extend(dims.iter().map(|scene| describe(scene, "on")));
     }
-    let is_off_here = |scene: &&Scene| {
-        !engine.is_active(scene)
-            && (scene.spec.state_on(name).is_some() || scene.spec.dims_light(name))
-    };
-    let off: Vec<_> = engine.scenes().filter(is_off_here).collect();
-    if !off.is_empty() {
+    let acts_here =
+        |scene: &&Scene| scene.spec.state_on(name).is_some() || scene.spec.dims_light(name);
+    let is_listed = |scene: &&Scene| layers.iter().chain(&dims).any(|other| other.id == scene.id);
+    let others: Vec<_> =
+        engine.scenes().filter(|scene| acts_here(scene) && !is_listed(scene)).collect();
+    if !others.is_empty() {
         lines.push("  Its other scenes are:".into());
-        lines.extend(off.iter().map(|scene| describe(scene, "off")));
     }
-    let scenes = layers.iter().chain(&dims).chain(&off);
-    let names: HashSet<_> = scenes.flat_map(|scene| scene.spec.input_names()).collect();
+    for scene in &others {
+        let standing = if engine.is_active(scene) { "waits for a value" } else { "off" };
+        lines.push(describe(scene, standing));
+    }
+    let scenes = layers.iter().chain(&dims).chain(&others);
+    let with_leaders =
+        |name| successors(Some(name), |name| engine.input_named(name)?.spec.leader());
+    let names: HashSet<_> =
+        scenes.flat_map(|scene| scene.spec.input_names()).flat_map(with_leaders).collect();
     if !names.is_empty() {
         lines.push("  Their inputs are:".into());
         let inputs = engine.inputs().filter(|input| names.contains(input.spec.name.as_str()));

@@ -1,5 +1,6 @@
 //! Checks an expectation against what the simulated LEDs put out.
 
+use lumend_core::light::TextLayout;
 use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 
@@ -91,15 +92,25 @@ fn check_color(picture: &Picture<'_>, only: Option<usize>, rgb: [u8; 3]) -> Verd
 
 /// A text counts only if it can be seen, now or at the next blink.
 fn check_text(simulation: &Simulation, name: &str, wanted: &str) -> Verdict {
-    let state = simulation.light(name).top_state();
+    let light = simulation.light(name);
+    let state = light.top_state();
     let is_lit = simulation.is_lit_or_blinking(name);
     let is_hidden = state.effect.has_own_picture();
     let shown = if is_lit && !is_hidden { state.text.as_str() } else { "" };
     if shown.trim().is_empty() && !wanted.trim().is_empty() {
         return Verdict::Fails(if is_lit { "shows no text" } else { "is dark" }.into());
     }
-    let are_blank = shown.trim().is_empty() && wanted.trim().is_empty();
-    Verdict::new(shown == wanted || are_blank, format!("reads {}", quoted(shown)))
+    let geometry = &light.spec.geometry;
+    if shown.trim().is_empty() || state.effect.scroll_axis().is_some() {
+        return Verdict::new(shown.trim() == wanted.trim(), format!("reads {}", quoted(shown)));
+    }
+    // A still text that is too long is cropped, so what counts is the picture that it makes.
+    let looks_alike = TextLayout::render(shown, geometry) == TextLayout::render(wanted, geometry);
+    let instead = match TextLayout::fits(shown, geometry) {
+        true => format!("reads {}", quoted(shown)),
+        false => format!("shows only a part of {}", quoted(shown)),
+    };
+    Verdict::new(looks_alike && TextLayout::fits(wanted, geometry), instead)
 }
 
 impl Picture<'_> {

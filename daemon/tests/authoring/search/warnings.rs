@@ -146,7 +146,7 @@ fn search_for_a_false_warning() {
                 Kind::Tie => seen.tied.contains(&finding.scene),
                 Kind::DimsNothing => !seen.dimming.contains(&finding.scene),
                 // These configurations have no effects, and no `system` input.
-                Kind::HaltedEffect | Kind::NoStage => false,
+                Kind::LostAtHalt | Kind::NoStage => false,
             };
             assert!(is_true, "{finding:?}\n{text}");
             kinds.insert(format!("{:?}", finding.kind));

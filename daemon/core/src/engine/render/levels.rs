@@ -15,8 +15,9 @@ use crate::engine::stacks::Rank;
 use crate::engine::{Engine, Light};
 use crate::light::{Canvas, Playback, Sampling};
 
-/// How far ahead the next peak of an effect is looked for, and in what steps along a ramp.
-const PEAK_HORIZON: Millis = 60_000;
+/// How many moments are tried in the search for an effect's next peak, and how far apart they are
+/// along a ramp.
+const PEAK_TRIES: usize = 3000;
 const RAMP_STRIDE: Millis = 20;
 
 impl Engine {
@@ -26,10 +27,11 @@ impl Engine {
         let (top, context) = (light.top(), &self.stacks.context);
         // A steady light has no next peak.
         top.next_change(now, context)?;
-        let end = top.ends_at().unwrap_or(Millis::MAX).min(now + PEAK_HORIZON);
+        let end = top.ends_at().unwrap_or(Millis::MAX);
         let mut peak: Option<Canvas> = None;
         let mut moment = Some(now);
-        while let Some(time) = moment.filter(|&time| time < end) {
+        for _ in 0..PEAK_TRIES {
+            let Some(time) = moment.filter(|&time| time < end) else { break };
             let mut canvas = light.picture_up_to(Rank::TOP, time, context);
             light.dimmer.limit(&mut canvas.levels, &light.spec, now);
             // Only an on/off matrix has dots. If none of them is lit, it is dark at any level.
