@@ -30,7 +30,7 @@ pub fn check(options: &Options) -> Result<ExitCode, Fatal> {
         let key = match kind {
             Kind::NeverHolds | Kind::NoStage => Some("when"),
             Kind::DimsNothing => Some("dim"),
-            Kind::AlwaysHidden | Kind::Tie | Kind::HaltedEffect => None,
+            Kind::AlwaysHidden | Kind::Tie | Kind::LostAtHalt => None,
         };
         tracing::warn!("{}", tree.error_in_scene(scene, key, message));
     }

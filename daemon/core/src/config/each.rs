@@ -91,7 +91,9 @@ impl Expander<'_> {
         let count = variables[0].count();
         let Size { words, bytes } = Size::of(table);
         let added = Size { words: words.saturating_mul(count), bytes: bytes.saturating_mul(count) };
-        self.size.add(added).map_err(|reason| each.error(reason))?;
+        self.size
+            .add(added)
+            .map_err(|reason| each.error(format!("with {count} copies, {reason}")))?;
 
         let mut values: Vec<_> = variables.iter().map(Variable::bindings).collect();
         let mut copies = Vec::with_capacity(count);

@@ -62,6 +62,10 @@ pub fn of_input(
     if purpose == Purpose::Proof || !is_always_read {
         values.push(input.default.clone());
     }
+    // An input that has a default is never empty, unless its map says so.
+    if !input.default.is_empty() && input.filter.map.is_none() {
+        values.retain(|value| !value.is_empty());
+    }
     let mut seen = HashSet::new();
     values.retain(|value| seen.insert(value.clone()));
     values

@@ -68,7 +68,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let out = &context.out;
     let Some(name) = &args.name else {
         if snapshot.inputs.is_empty() {
-            warn("no input is configured; each needs a table [input.NAME]");
+            warn("no input is configured; every input needs a table [input.NAME]");
         }
         return out.json_or(&snapshot.inputs, || print_inputs(out, &snapshot));
     };

@@ -19,8 +19,12 @@ const STRIP_ALIASES: [(&str, &str); 10] = [
     ("dotstar", "apa102"),
 ];
 
-/// What comes before the four digits in the part numbers of Lumissil, which was ISSI and Si-En.
-const PART_PREFIXES: [&str; 5] = ["is31fl", "is32fl", "is31lt", "is32lt", "sn"];
+/// What comes before the digits in the part numbers of Lumissil, which was ISSI and Si-En, and of
+/// other makers of LED drivers and pixels.
+const PART_PREFIXES: [&str; 16] = [
+    "is31fl", "is32fl", "is31lt", "is32lt", "sn", "apa", "aw", "ktd", "lp", "lpd", "max", "pca",
+    "sk", "tlc", "tm", "ws",
+];
 
 /// The strip that the `model` key names, if it names one.
 pub fn of_strip(model: &Node) -> Option<&'static strip::Model> {
@@ -44,16 +48,17 @@ pub fn check(model: &Node) -> Result<()> {
     // so that "did you mean" can point to that chip.
     let name = plain(&written);
     let part = name.strip_suffix(|c: char| c.is_ascii_alphabetic()).unwrap_or(&name);
-    if is_part_number(part) && !chips.contains(&part) {
+    let names: Vec<_> =
+        chips.into_iter().chain(strip::MODELS.iter().map(|strip| strip.name)).collect();
+    if is_part_number(part) && !names.contains(&part) {
         return model.fail(format!(
             "{} is not supported; if the kernel has a driver for it, name its LEDs with kernel-leds in an [led.NAME] table. lumend itself drives {}",
             quoted(&written),
-            either(&chips)
+            either(&names)
         ));
     }
     // No name matches, so `word` fails, with the usual error that suggests the nearest one.
-    let names = chips.into_iter().chain(strip::MODELS.iter().map(|strip| strip.name));
-    model.word(&names.map(|name| (name, ())).collect::<Vec<_>>())
+    model.word(&names.into_iter().map(|name| (name, ())).collect::<Vec<_>>())
 }
 
 /// Turns `SK6812 RGBW` into `sk6812rgbw`.
@@ -61,8 +66,9 @@ fn plain(name: &str) -> String {
     name.trim().to_ascii_lowercase().replace([' ', '-', '_'], "")
 }
 
-/// Whether `name` has the form of `is31fl3194`.
+/// Whether `name` has the form of a part's, such as `is31fl3194`, `ws2801` or `tlc59116`.
 fn is_part_number(name: &str) -> bool {
-    let digits = PART_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix));
-    digits.is_some_and(|digits| digits.len() == 4 && digits.chars().all(|c| c.is_ascii_digit()))
+    let prefix = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_known_maker = PART_PREFIXES.contains(&prefix);
+    is_known_maker && (3..=5).contains(&(name.len() - prefix.len()))
 }

@@ -26,7 +26,9 @@ pub fn read(table: &Node, source: Option<&Source>, maps: &NamedMaps<'_>) -> Resu
     let read_map = |node: &Node| match node.text() {
         Ok(name) => maps.get(&*name).cloned().ok_or_else(|| {
             let (hint, name) = (suggestion(&name, maps.keys().copied()), quoted(&name));
-            node.error(format!("there is no map {name}{hint}; each needs a line under [map]"))
+            node.error(format!(
+                "there is no map {name}{hint}; every named map needs a line under [map]"
+            ))
         }),
         Err(_) => written_map(node),
     };

@@ -5,7 +5,7 @@
 mod filter;
 mod source;
 
-use lumend_dbus::text::{quoted, shortened, suggestion};
+use lumend_dbus::text::{either, quoted, shortened, suggestion};
 
 use self::filter::NamedMaps;
 pub use self::source::warn_of_hidden_paths;
@@ -57,7 +57,10 @@ pub fn find<'a>(inputs: &'a [InputSpec], name: &str) -> Option<&'a InputSpec> {
 /// Fails because `node` mentions an input with this `name`, which does not exist.
 pub fn unknown<T>(node: &Node, name: &str, inputs: &[InputSpec]) -> Result<T> {
     let hint = suggestion(name, inputs.iter().map(|input| input.name.as_str()));
-    node.fail(format!("there is no input {}{hint}; each needs a table [input.NAME]", quoted(name)))
+    node.fail(format!(
+        "there is no input {}{hint}; every input needs a table [input.NAME]",
+        quoted(name)
+    ))
 }
 
 fn read(table: &Node, maps: &NamedMaps<'_>) -> Result<InputSpec> {
@@ -92,7 +95,8 @@ fn read(table: &Node, maps: &NamedMaps<'_>) -> Result<InputSpec> {
     })
 }
 
-/// Checks that the inputs which `first` follows, one through another, exist and form no circle.
+/// Checks that the inputs which `first` follows, one through another, exist and form no circle,
+/// and that `first` can get a value from them.
 fn check_chain(key: &Node, first: &InputSpec, inputs: &[InputSpec]) -> Result<()> {
     let mut chain = vec![first.name.as_str()];
     let mut input = first;
@@ -112,7 +116,35 @@ fn check_chain(key: &Node, first: &InputSpec, inputs: &[InputSpec]) -> Result<()
         }
         chain.push(name);
     }
-    Ok(())
+    let leader = first.leader().and_then(|name| find(inputs, name));
+    let Some((leader, values)) = leader.zip(leader.and_then(InputSpec::possible_values)) else {
+        return Ok(());
+    };
+    let is_taken = |value: &str| !value.is_empty() && first.value_for(value, None).is_ok();
+    if is_taken(&leader.default) || values.iter().any(|value| is_taken(value)) {
+        return Ok(());
+    }
+    key.fail(format!(
+        "the value of {} is {}, which is never one that this input's map takes; from gives a value after its own map",
+        leader.name,
+        shortened(&either(values), 200)
+    ))
+}
+
+/// Returns the `input` as a check of its values should see it. One that only passes on the values
+/// of another gets the source and the map that they come from.
+pub fn with_inherited_values(input: &InputSpec, inputs: &[InputSpec]) -> InputSpec {
+    let mut input = input.clone();
+    while input.filter.map.is_none()
+        && let Some(leader) = input.leader().and_then(|name| find(inputs, name))
+    {
+        input.source.clone_from(&leader.source);
+        input.filter.map.clone_from(&leader.filter.map);
+        if !leader.default.is_empty() {
+            input.default.clone_from(&leader.default);
+        }
+    }
+    input
 }
 
 /// Checks the input that a `key` of the form `time = "{NAME}"` takes its span of the day from.

@@ -59,9 +59,14 @@ pub fn read(
             "effect" => {
                 // This refuses an effect whose values keep it dark all the time.
                 state.effect.require_light().map_err(|reason| node.error(reason))?;
+                refuse_lost_colors(state.effect.palette(), light)
+                    .map_err(|reason| node.error(reason))?;
                 warn_of_missing_trigger(node, &state, light);
             }
-            "color" => refuse_lost_color(node, &state, light)?,
+            "color" => {
+                let colors = Vec::from_iter(color::parse(&color_text(node)?));
+                refuse_lost_colors(&colors, light).map_err(|reason| node.error(reason))?;
+            }
             _ => {}
         }
     }
@@ -112,13 +117,14 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
     Ok(colors.into_iter().flat_map(|rgb| light.intensities_for(rgb)).collect())
 }
 
-/// Refuses a color that comes out dark on this light, such as blue on one with only red and green.
-fn refuse_lost_color(node: &Node, state: &LightState, light: &LightSpec) -> Result<()> {
-    let is_black = color::parse(&color_text(node)?) == Ok([0; 3]);
-    if is_black || state.intensity.iter().any(|&value| value > 0) {
+/// Refuses `colors` that all come out dark on this light, such as blue on one with only red and
+/// green. Black is meant to.
+pub fn refuse_lost_colors(colors: &[[u8; 3]], light: &LightSpec) -> Result<(), String> {
+    let is_lit = |&rgb: &[u8; 3]| light.intensities_for(rgb).iter().any(|&value| value > 0);
+    if colors.iter().all(|&rgb| rgb == [0; 3]) || colors.iter().any(is_lit) {
         return Ok(());
     }
-    node.fail(format!(
+    Err(format!(
         "{} cannot mix this from {}; give it a color that it has, or \"black\"",
         quoted(&light.name),
         colors::names(light.colors())

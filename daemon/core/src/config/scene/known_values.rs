@@ -4,9 +4,11 @@
 
 use std::collections::HashSet;
 
+use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 
 use super::SceneReader;
+use crate::config::light::state::refuse_lost_colors;
 use crate::config::{Node, Result, input};
 use crate::effect::Effect;
 use crate::engine::{Placeholder, PlaceholderKey, SceneSpec};
@@ -22,7 +24,8 @@ impl SceneReader<'_> {
             // one of them is enough.
             let shape = self.light_of(placeholder).map(|light| {
                 let kind = (light.kernel_led.is_some(), light.can_dim());
-                (light.max_brightness(), light.pixels(), light.colors().len(), kind)
+                let colors: Vec<_> = light.colors().iter().map(|color| color.name).collect();
+                (light.max_brightness(), light.pixels(), colors, kind)
             });
             if !tried.insert((placeholder.label(), shape)) {
                 continue;
@@ -94,6 +97,10 @@ impl SceneReader<'_> {
         {
             // An effect that is never lit is refused in the configuration, though not at run time.
             effect.require_light()?;
+            refuse_lost_colors(effect.palette(), light)?;
+        }
+        if let Some(light) = light.filter(|_| placeholder.key == PlaceholderKey::Color) {
+            refuse_lost_colors(&Vec::from_iter(color::parse(value)), light)?;
         }
         Ok(())
     }

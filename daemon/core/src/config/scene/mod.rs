@@ -14,7 +14,7 @@ use lumend_dbus::text::suggestion;
 use wildmatch::WildMatch;
 
 use super::left_out::take_enabled;
-use super::{ConfigTree, Node, Result, check_names, light};
+use super::{ConfigTree, Node, Result, check_names, input, light};
 use crate::engine::{Lifetime, NO_FINITE_EFFECT, Placeholder, PlaceholderKey, SceneSpec};
 use crate::input::{InputSpec, Template};
 use crate::light::{ConfiguredState, LightSpec, Patch, StateRole};
@@ -48,9 +48,10 @@ pub fn read_all(
 ) -> Result<Vec<Arc<SceneSpec>>> {
     let tables = tree.root.tables("scene")?;
     check_names(tables)?;
+    let inherit = |input| input::with_inherited_values(input, inputs);
+    let mut inputs: Vec<_> = inputs.iter().map(inherit).collect();
     // Disabled inputs are added by name, since `{heat}` would otherwise pass for plain text. A
     // scene that uses one is then refused.
-    let mut inputs = inputs.to_vec();
     for name in &tree.left_out.inputs {
         inputs.push(InputSpec { name: name.clone(), ..InputSpec::default() });
     }

@@ -257,7 +257,19 @@ impl Placeholder {
             PlaceholderKey::Effect => !self.template.is_lone_placeholder(),
             _ => false,
         };
-        let filled = self.template.fill(&value_of);
+        let mut filled = self.template.fill(&value_of);
+        // Hex is a number here as it is in a condition, unless it may be a color or a text.
+        let takes_number = match &self.key {
+            PlaceholderKey::Brightness | PlaceholderKey::Dim | PlaceholderKey::Timeout => true,
+            PlaceholderKey::OfEffect(key) => !matches!(&**key, "background" | "colors"),
+            _ => false,
+        };
+        if takes_number
+            && filled.trim().to_ascii_lowercase().starts_with("0x")
+            && let Some(number) = Number::read(&filled)
+        {
+            filled = number.value.to_string();
+        }
         if !is_within_effect {
             return Ok(filled);
         }

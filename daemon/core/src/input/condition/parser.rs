@@ -105,7 +105,7 @@ impl<'a> Parser<'a> {
             if let Some(event) = part.clauses().iter().find(|own| own.test == Test::Changes) {
                 let name = &event.input;
                 return self.fail(start, format!(
-                    "changes holds only for a moment, and cannot stand under not; to ask whether {name} has been silent for a time, give [input.{name}] that timeout, and write {name} = ''"
+                    "changes holds only for a moment, and cannot stand under not; to ask whether {name} has been silent for a time, give [input.{name}] that timeout, and write {name} = '', or compare it with its default if it has one"
                 ));
             }
             return Ok(Condition::Not(part.into()));
@@ -213,7 +213,7 @@ impl<'a> Parser<'a> {
 
     pub fn no_such_input(&self, name: &str) -> String {
         let hint = suggestion(name, self.inputs.iter().copied());
-        format!("there is no input {}{hint}; each needs a table [input.NAME]", quoted(name))
+        format!("there is no input {}{hint}; every input needs a table [input.NAME]", quoted(name))
     }
 
     fn unexpected<T>(&self, token: &Token<'_>) -> Result<T, Mistake> {

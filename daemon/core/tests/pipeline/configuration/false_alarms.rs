@@ -101,3 +101,29 @@ fn a_count_takes_each_whole_number_that_a_condition_does() {
         );
     }
 }
+
+#[test]
+fn hex_is_a_number_in_a_placeholder_as_it_is_in_a_condition() {
+    let scene = "[scene.s]\nwhen = \"a > 0\"\nleds.c_1 = { brightness = \"{a}\", effect = \"timer delay_on={a}\" }";
+    let mut rig = Rig::new(&board(scene));
+    rig.set_input("a", "0xc8");
+    assert_eq!((rig.shown("c_1"), last_error(&rig)), (vec![200], String::new()));
+}
+
+#[test]
+fn a_color_that_the_light_cannot_mix_is_refused_wherever_it_stands() {
+    let light =
+        "[led.two]\noutputs = \"c:20-21\"\ncolors = [\"red\", \"green\"]\n[scene.s]\nleds.two.";
+    let cases = [
+        ("", "effect = \"pattern blue 500 black 500\""),
+        ("", "effect = \"rainbow colors=black,black\""),
+        ("default = \"blue\"", "color = \"{a}\""),
+        ("map = { 1 = \"red\", 2 = \"blue\" }", "color = \"{a}\""),
+        ("map = { 1 = \"pattern blue 1s\" }", "effect = \"{a}\""),
+    ];
+    for (keys, state) in cases {
+        let text = board(&format!("{keys}\n{light}{state}"));
+        let error = lumend_core::config::Config::parse(&text, "f").unwrap_err().to_string();
+        assert!(error.contains("cannot mix") || error.contains("dark"), "{error}");
+    }
+}

@@ -39,7 +39,11 @@ fn a_reload_or_a_restart_gives_each_follower_its_value_and_that_is_no_change() {
     let mut rig = Rig::new(&text);
     rig.set_input("a", "60");
     assert_eq!(rig.active_scenes(), "s");
-    rig.wait(500);
+    for (reading, scenes) in [("60", "s"), ("61", ""), ("60", "")] {
+        rig.wait(500);
+        rig.set_input("a", reading);
+        assert_eq!(rig.active_scenes(), scenes, "{reading}");
+    }
     rig.restart();
     assert_eq!((values(&rig), &*rig.active_scenes()), (["60", "high", "lime"], ""));
     rig.reload(&text.replace("[50,", "[80,"));
@@ -68,7 +72,7 @@ fn a_follower_waits_for_its_leaders_source() {
 }
 
 #[test]
-fn a_circle_and_an_unknown_name_are_errors() {
+fn a_chain_that_cannot_work_is_an_error() {
     let cases = [
         ("from = \"a\"", "circle: a and a again"),
         (
@@ -78,6 +82,15 @@ fn a_circle_and_an_unknown_name_are_errors() {
         ("from = \"b\"\n[input.b]\ntime = \"{a}\"", "circle: a, b and a again"),
         ("from = \"bb\"\n[input.b]", "did you mean \"b\""),
         ("map = \"batery\"\n[map]\nbattery = { 1 = 2 }", "did you mean \"battery\""),
+        ("map = { x = \"red\" }\n[input.b]\nfrom = \"a\"\nmap = { x = 1 }", "is never one that"),
+        (
+            "map = [[0, 0], [100, 1]]\n[input.b]\nfrom = \"a\"\n[scene.s]\nleds.c_1.brightness = \"{b}\"",
+            "give it percentages",
+        ),
+        (
+            "unit = \"app\"\n[input.b]\nfrom = \"a\"\n[scene.s]\nwhen = \"b > 0\"\ndim = 0",
+            "never a number",
+        ),
         ("[map]\nunused = [[1, 2]]", "two or more pairs"),
     ];
     for (keys, words) in cases {

@@ -222,7 +222,7 @@ fn a_strip_and_its_colors_may_be_written_as_shops_write_them() {
 
 #[test]
 fn a_part_that_lumend_lacks_is_not_taken_for_a_slip() {
-    for model in ["is31fl3194", "IS31FL3208A", "is32fl3738", "sn3216"] {
+    for model in ["is31fl3194", "IS31FL3208A", "is32fl3738", "sn3216", "pca9685", "ws2801"] {
         let error = Config::parse(&strip(model, 1, ""), "f").unwrap_err().to_string();
         assert_contains(&error, &["is not supported", "kernel-leds"]);
         assert!(!error.contains("did you mean"), "{error}");

@@ -116,6 +116,10 @@ impl Rainbow {
 }
 
 impl Waveform for Rainbow {
+    fn is_never_lit(&self) -> bool {
+        self.palette.as_ref().is_some_and(|palette| palette.iter().all(|&rgb| rgb == [0; 3]))
+    }
+
     fn advance(&mut self, now: Millis, _: &EffectContext) -> Option<Millis> {
         let turn = (now % self.period) as f64 / self.period as f64;
         self.turn = if self.is_reversed { 1.0 - turn } else { turn };

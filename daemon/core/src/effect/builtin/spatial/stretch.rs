@@ -1,7 +1,7 @@
 //! Fits a row of an animation to a light of another length.
 //!
 //! Colors are never blended. A row that grows repeats its pixels, so a hard edge stays hard. A row
-//! that shrinks keeps the brightest of the pixels that fall together, so a lone spark is not lost.
+//! that shrinks keeps one of the pixels that fall together: a lone dot, or else the brightest.
 
 #[derive(Clone, Copy, Debug)]
 pub struct Stretch {
@@ -33,8 +33,16 @@ impl Stretch {
         if self.from < self.to {
             return row[self.nearest((position + self.turn) % self.to)];
         }
-        let merged = &row[self.first_within(position)..self.first_within(position + 1)];
-        merged.iter().copied().max_by_key(strength).unwrap_or_default()
+        let merged = self.first_within(position)..self.first_within(position + 1);
+        let kept = merged.max_by_key(|&pixel| (self.is_dot(row, pixel), strength(&row[pixel])));
+        kept.map_or([0; 3], |pixel| row[pixel])
+    }
+
+    /// Whether a lit `pixel` stands out from a plain background. The row's ends count as neighbors.
+    fn is_dot(self, row: &[[u8; 3]], pixel: usize) -> bool {
+        let before = row[(pixel + self.from - 1) % self.from];
+        let after = row[(pixel + 1) % self.from];
+        before == after && row[pixel] != before && row[pixel] != [0; 3]
     }
 
     /// The pixel of the row that lies under the middle of `position`.
@@ -52,4 +60,13 @@ impl Stretch {
 
 fn strength(color: &[u8; 3]) -> u16 {
     color.iter().copied().map(u16::from).sum()
+}
+
+#[test]
+fn a_dot_outlasts_a_brighter_background() {
+    for dot in 0..8 {
+        let mut row = [[255; 3]; 8];
+        row[dot] = [9, 0, 0];
+        assert_eq!(Stretch::new(8, 4).color_at(&row, dot / 2), [9, 0, 0]);
+    }
 }

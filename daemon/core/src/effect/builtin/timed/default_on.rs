@@ -18,6 +18,7 @@ pub const DEFINITION: EffectDefinition = EffectDefinition {
 struct DefaultOn;
 
 impl Waveform for DefaultOn {
+    /// The legend has no words for a steady light. With `None`, it would name the effect.
     fn in_words(&self) -> Option<String> {
         Some(String::new())
     }

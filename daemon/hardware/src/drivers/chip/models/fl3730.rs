@@ -68,6 +68,7 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
 
     // A blank chip can take any gains. A chip in an unknown state is not blanked before a picture,
     // since an earlier daemon may have left the same picture on it, which would flicker.
+    // The history has no gains until a frame has been written in full.
     let is_state_unknown = history.lowest_gains.is_none();
     if history.needs_blanking || (is_state_unknown && data == BLANK) {
         set_data(registers, BLANK, None)?;
@@ -79,6 +80,7 @@ fn show(registers: &mut Registers, transition: &Transition) -> Result<(), Fault>
     }
     // Change the picture at gains that suit both the old and the new one, and then raise them.
     if is_state_unknown {
+        // `set_picture` writes the current last, and the chip may be at a higher one meanwhile.
         registers.set(LIGHTING_EFFECT, lighting(safe))?;
     }
     set_picture(registers, safe)?;
@@ -93,6 +95,7 @@ fn forget_limits(registers: &mut Registers, gains: Gains, limits: CurrentLimits)
     if gains.current.value() < CURRENTS[0] {
         registers.forget(LIGHTING_EFFECT);
     }
+    // `current` is always a limit, but the dimmer is one only under a `max-current` or a supply.
     if gains.dimmer < DotMatrix::FULL && limits != CurrentLimits::NONE {
         registers.forget(DIMMER);
     }
@@ -118,7 +121,8 @@ fn set_data(registers: &mut Registers, data: Data, lighting: Option<u8>) -> Resu
     // it, and the burst of matrix 1 can end with the update register just after it.
     let second_changed = !registers.holds(MATRIX_2, &second);
     match lighting {
-        // Joining the two costs no extra bytes if one of the first three columns has changed.
+        // A second message costs two bytes, for its address and register. So joining the two is
+        // no dearer if at most two unchanged columns lie between them.
         Some(lighting) if !registers.holds(MATRIX_2, &second[..3]) => {
             let mut with_lighting = [lighting; 12];
             with_lighting[1..].copy_from_slice(&second);
@@ -129,7 +133,8 @@ fn set_data(registers: &mut Registers, data: Data, lighting: Option<u8>) -> Resu
     }
     registers.set_bank(MATRIX_2, &second)?;
 
-    // If one of the last two columns has changed, a longer burst is cheaper than a second message.
+    // If one of the last two columns has changed, a longer burst is cheaper than a second message,
+    // which would take three bytes for the update.
     if registers.write_mode != WriteMode::Single && !registers.holds(MATRIX_1 + 9, &first[9..]) {
         let mut with_update = [0; 12];
         with_update[..11].copy_from_slice(&first);
