@@ -51,10 +51,11 @@ pub fn of_light(name: &str, simulation: &Simulation) -> String {
         lines.push(describe(scene, standing));
     }
     let scenes = layers.iter().chain(&dims).chain(&others);
-    let with_leaders =
-        |name| successors(Some(name), |name| engine.input_named(name)?.spec.leader());
-    let names: HashSet<_> =
-        scenes.flat_map(|scene| scene.spec.input_names()).flat_map(with_leaders).collect();
+    let mut names = HashSet::new();
+    for name in scenes.flat_map(|scene| scene.spec.input_names()) {
+        // The inputs that it follows may be what has gone wrong.
+        names.extend(successors(Some(name), |&name| engine.input_named(name)?.spec.leader()));
+    }
     if !names.is_empty() {
         lines.push("  Their inputs are:".into());
         let inputs = engine.inputs().filter(|input| names.contains(input.spec.name.as_str()));
