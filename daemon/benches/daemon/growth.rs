@@ -13,11 +13,20 @@ use crate::calls::run_sets;
 use crate::frames::breathe_all;
 use crate::measure::{Usage, chips, median, micros};
 
-/// Runs the usual size and a larger one in turns, and prints the medians of each figure with their
-/// ratio.
+/// Compares the usual size with one that is ten times as large.
 pub async fn compare<const N: usize>(
     what: &str,
     usual: usize,
+    figures: [&str; N],
+    run: impl AsyncFn(usize) -> [f64; N],
+) {
+    compare_sizes(what, [usual, 10 * usual], figures, run).await;
+}
+
+/// Runs two sizes in turns, and prints the medians of each figure with their ratio.
+pub async fn compare_sizes<const N: usize>(
+    what: &str,
+    [usual, larger]: [usize; 2],
     figures: [&str; N],
     run: impl AsyncFn(usize) -> [f64; N],
 ) {
@@ -25,9 +34,9 @@ pub async fn compare<const N: usize>(
     let mut large = Vec::new();
     for _ in 0..5 {
         small.push(run(usual).await);
-        large.push(run(10 * usual).await);
+        large.push(run(larger).await);
     }
-    println!("  {usual} and {} {what}:", 10 * usual);
+    println!("  {usual} and {larger} {what}:");
     for (index, figure) in figures.iter().enumerate() {
         let [small, large] = [&small, &large]
             .map(|runs| median(&runs.iter().map(|run| run[index]).collect::<Vec<_>>()));

@@ -16,6 +16,7 @@ mod measure;
 mod product;
 mod renderer;
 mod scenes;
+mod short_forms;
 mod strips;
 mod wire;
 
@@ -79,6 +80,12 @@ async fn main() {
         scenes::conditions().await;
         scenes::neighbours().await;
         scenes::saves().await;
+    }
+    if wants("from") {
+        short_forms::change_through_a_chain().await;
+    }
+    if wants("each") {
+        short_forms::reading_copies().await;
     }
     if wants("authoring") {
         authoring::simulated_weeks().await;
