@@ -7,6 +7,7 @@ use std::fmt::Write;
 use lumend_core::engine::Lifetime;
 use lumend_core::light::Gamma;
 
+use super::chain::Shaping;
 use super::inputs::{self, LevelMap};
 use super::playback::{Request, Wave};
 use super::when::When;
@@ -35,9 +36,17 @@ const CHIPS: &str = "frame-rate = 1000
 [chip.plain]\nmodel = \"is31fl3236a\"\nbus = 1\naddress = 0x3c\nr-ext = 3042
 [chip.breathing]\nmodel = \"is31fl3196a\"\nbus = 1\naddress = 0x64\ncurrent = 25
 [chip.paged]\nmodel = \"is31fl3731\"\nbus = 1\naddress = 0x74\nr-ext = 12800\noutputs = \"1-6\"
-[chip.dots]\nmodel = \"is31fl3730\"\nbus = 2\naddress = 0x60\ncurrent = 25
-[chip.ws2812]\nmodel = \"ws2812\"\nbus = \"spidev0.0\"\nlength = 4\ncurrent = 25
+[chip.dots]\nmodel = \"is31fl3730\"\nbus = 2\naddress = 0x60\ncurrent = 25\n";
+const STRIP_TABLES: &str =
+    "[chip.ws2812]\nmodel = \"ws2812\"\nbus = \"spidev0.0\"\nlength = 4\ncurrent = 25
 [chip.sk9822]\nmodel = \"sk9822\"\nbus = \"spidev1.0\"\nlength = 4\ncurrent = 25\n";
+const STRIP_TABLES_WITH_EACH: &str = r#"[chip."${model}"]
+each = { model = ["ws2812", "sk9822"], bus = "0-1" }
+model = "${model}"
+bus = "spidev${bus}.0"
+length = 4
+current = 25
+"#;
 const STRIPS: [&str; 2] = ["ws2812", "sk9822"];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -182,6 +191,11 @@ pub struct Board {
     /// Without a default, `level` has no value until a client sets it.
     pub has_default_level: bool,
     pub level_map: LevelMap,
+    /// Whether `a` has the source `from`, in place of its file or its clients.
+    pub a_follows_relay: bool,
+    shaping: Shaping,
+    /// Whether alike tables are written with `each`, which should make no difference.
+    pub uses_each: bool,
 }
 
 impl Board {
@@ -209,17 +223,36 @@ impl Board {
         });
         let has_sources = dice.chance(50);
         let has_default_level = has_sources || dice.chance(40);
-        let mut board =
-            Self { lights, scenes, has_sources, has_default_level, level_map: LevelMap::None };
+        let mut board = Self {
+            lights,
+            scenes,
+            has_sources,
+            has_default_level,
+            level_map: LevelMap::None,
+            a_follows_relay: dice.chance(40),
+            shaping: dice.pick(&[Shaping::Step, Shaping::Timeout]),
+            uses_each: dice.chance(50),
+        };
         (0..12).for_each(|_| board.edit(dice));
         board
+    }
+
+    /// What shapes the relays. A map that is a table takes no step.
+    pub fn shaping(&self) -> Shaping {
+        match (self.shaping, self.level_map) {
+            (Shaping::Step, LevelMap::Table) => Shaping::None,
+            (shaping, _) => shaping,
+        }
     }
 
     pub fn edit(&mut self, dice: &mut Dice) {
         let index = dice.below(4);
         let scene = &mut self.scenes[dice.below(2)];
         let light = &mut self.lights[index];
-        match dice.below(17) {
+        match dice.below(20) {
+            17 => self.a_follows_relay ^= true,
+            18 => self.shaping = dice.pick(&[Shaping::None, Shaping::Step, Shaping::Timeout]),
+            19 => self.uses_each ^= true,
             15 => self.level_map = dice.pick(&[LevelMap::None, LevelMap::Falling, LevelMap::Table]),
             13 | 16 => scene.when = dice.maybe(85, |dice| When::random(dice, 2, true)),
             14 => scene.follows_level ^= true,
@@ -242,7 +275,8 @@ impl Board {
     }
 
     pub fn to_toml(&self) -> String {
-        let mut text = CHIPS.to_owned() + &inputs::tables(self);
+        let strips = if self.uses_each { STRIP_TABLES_WITH_EACH } else { STRIP_TABLES };
+        let mut text = CHIPS.to_owned() + strips + &inputs::tables(self);
         for ((light, name), first) in self.lights.iter().zip(LIGHTS).zip([1, 4, 10, 1]) {
             let chip = light.chip();
             let last = first + light.subpixels().count() - 1;

@@ -5,6 +5,7 @@
 //! through.
 
 mod board;
+mod chain;
 mod inputs;
 mod picture;
 mod playback;
@@ -13,9 +14,11 @@ mod when;
 
 use lumend_core::engine::{LayerOwner, Lifetime};
 use lumend_core::light::Patch;
+use lumend_core::limits::VALUE_BYTES;
 use lumend_hardware::sim::Led;
 
 use self::board::{Board, LIGHTS, Light, lifetime};
+use self::inputs::Reading;
 use self::playback::{Request, Subpixels, Wave};
 use self::rules::{LayerId, Model};
 use super::dice::{Dice, search, trace};
@@ -69,22 +72,8 @@ struct Run {
 impl Run {
     fn act(&mut self, dice: &mut Dice) {
         let light = dice.below(LIGHTS.len());
-        match dice.below(115) {
-            100.. => {
-                let input = dice.below(3);
-                let value = if input == inputs::LEVEL {
-                    dice.pick(&[0, 1, 9, 31, inputs::MISFIT])
-                } else {
-                    dice.within(0..=3)
-                };
-                trace(format_args!("input {} = {value}", inputs::NAMES[input]));
-                if self.model.board.has_sources && input != inputs::B {
-                    self.rig.report(&[(inputs::NAMES[input], &value.to_string())]);
-                } else {
-                    self.rig.set_input(inputs::NAMES[input], &value.to_string());
-                }
-                self.model.set_input(input, value);
-            }
+        match dice.below(125) {
+            100.. => self.change_inputs(dice),
             0..25 => self.apply(light, request(&self.model.board.lights[light], true, dice)),
             25..30 => self
                 .last
@@ -118,6 +107,36 @@ impl Run {
             }
         }
         self.rig.step();
+    }
+
+    /// Gives one or several inputs a reading at once, either from their files or from a client.
+    fn change_inputs(&mut self, dice: &mut Dice) {
+        let board = &self.model.board;
+        let mut readings = Reading::for_all(board, dice);
+        let are_from_files = readings[0].is_from_a_file(board);
+        readings.retain(|reading| reading.is_from_a_file(board) == are_from_files);
+        readings.truncate(dice.pick(&[1, 1, 2, 4]));
+        trace(format_args!("inputs: {readings:?}"));
+        let mut texts: Vec<_> = readings.iter().map(|reading| reading.text()).collect();
+        let is_refused = !are_from_files && dice.chance(15);
+        if is_refused {
+            trace("but one of them is too long");
+            texts[dice.below(readings.len())] = "1".repeat(VALUE_BYTES + 1);
+        }
+
+        let now = self.rig.now();
+        let engine = &mut self.rig.pipeline.engine;
+        let id_of = |reading: &Reading| engine.input_named(reading.name()).unwrap().id;
+        let ids: Vec<_> = readings.iter().map(id_of).collect();
+        if are_from_files {
+            engine.report_inputs(ids.into_iter().zip(texts.into_iter().map(Ok)), now);
+        } else {
+            let texts: Vec<_> = ids.into_iter().zip(texts.iter().map(String::as_str)).collect();
+            assert_eq!(engine.set_inputs(&texts, now).is_err(), is_refused);
+        }
+        if !is_refused {
+            self.model.set_inputs(&readings);
+        }
     }
 
     fn patches(&self, light: usize, request: &Request) -> lumend_core::engine::Patches {
@@ -192,9 +211,10 @@ impl Run {
             self.follower = Follower::default();
         } else {
             self.rig.load(&text);
-            let has_new_map = board.level_map != self.model.board.level_map;
+            let has_edited_a_source = board.level_map != self.model.board.level_map
+                || board.a_follows_relay != self.model.board.a_follows_relay;
             self.model.reload(board);
-            if has_new_map {
+            if has_edited_a_source {
                 self.read_sources(dice);
             }
             self.follower.forget_removed_lights(&self.rig);
@@ -204,15 +224,19 @@ impl Run {
 
     /// Gives the daemon the first readings of its sources, in either order.
     fn read_sources(&mut self, dice: &mut Dice) {
-        if self.model.board.has_sources {
-            for input in dice.pick(&[[0, inputs::LEVEL], [inputs::LEVEL, 0]]) {
-                let value = self.model.inputs.reading(input).to_string();
-                self.rig.report(&[(inputs::NAMES[input], &value)]);
-            }
+        let mut readings = self.model.inputs.files(&self.model.board);
+        if dice.chance(50) {
+            readings.reverse();
+        }
+        for reading in readings {
+            self.rig.report(&[(reading.name(), &reading.text())]);
         }
     }
 
     fn compare(&self) {
+        for (name, value) in self.model.inputs.named_values(&self.model.board) {
+            assert_eq!(self.rig.engine.input_value(name), value.to_string(), "input {name}");
+        }
         let complaint = self.rig.engine.input_named("level").unwrap().last_error();
         assert_eq!(!complaint.is_empty(), self.model.has_complaint(), "{complaint}");
         for (index, name) in LIGHTS.into_iter().enumerate() {

@@ -7,7 +7,7 @@ use lumend_core::engine::{ClaimId, Lifetime};
 use lumend_core::limits::FADE_OUTS_PER_LIGHT;
 
 use super::board::{Board, Scene};
-use super::inputs::{Inputs, MISFIT, default_level};
+use super::inputs::{Inputs, MISFIT, Reading, default_level};
 use super::picture::{FadeOut, Picture, Rank};
 use super::playback::{Fade, Playback, Request, Wave};
 use super::when::When;
@@ -79,8 +79,12 @@ impl Model {
         model
     }
 
-    pub fn set_input(&mut self, input: usize, value: u32) {
-        let b_has_changed = self.inputs.set(input, value, self.now);
+    /// Takes all of the `readings` before any scene looks.
+    pub fn set_inputs(&mut self, readings: &[Reading]) {
+        for &reading in readings {
+            self.inputs.set(reading, &self.board, self.now);
+        }
+        let b_has_changed = readings.iter().any(|reading| matches!(reading, Reading::B(_)));
         let switches = self.inputs.switches(&self.board, b_has_changed, self.now);
         for index in (0..2).filter(|&index| !switches.contains(&(index, false))) {
             self.follow_level(index);
@@ -416,6 +420,7 @@ impl Model {
 
     pub fn reload(&mut self, board: Board) {
         self.save_scenes();
+        self.inputs.reload(&self.board, &board, self.now);
         self.carry_over(board);
         self.follow_inputs(false);
         // A scene that has gained `once` ends before one that has gained a timeout, so that it fades
@@ -467,7 +472,7 @@ impl Model {
         self.save_scenes();
         let mut saved = self.saved_scenes.clone();
         saved.retain(|&scene| board.scenes[scene].when().is_none());
-        self.inputs.restart();
+        self.inputs.restart(&board, self.now);
         for (last_good, scene) in self.last_good.iter_mut().zip(&self.board.scenes) {
             let is_saved = !board.has_sources
                 && scene.has_placeholder()
