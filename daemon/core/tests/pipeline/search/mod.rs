@@ -12,4 +12,5 @@ mod handover;
 mod model;
 mod parsers;
 mod sequences;
+mod short_forms;
 mod strips;
