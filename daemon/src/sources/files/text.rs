@@ -106,3 +106,64 @@ fn a_key_is_found_in_files_as_people_and_programs_write_them() {
         assert!(value_of("K", file).is_err());
     }
 }
+
+#[cfg(test)]
+mod properties {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::value_of;
+
+    const VALUE: &str = r#"([ \t'"\\$`#=;!Ka1]|\PC){0,12}"#;
+    const LINE_END: &str = "\n|\r\n|\r";
+    /// Lines that do not set `K`, though most of them come close.
+    const OTHER_LINE: &str =
+        r#"((# ?|; |echo )(export )?K|(export )?(KK|k|A_K|K_1))=[ 'K="a#]{0,6}|[ a-zK#]{0,6}"#;
+
+    /// A value, and one of the ways in which shells write it.
+    fn value_and_quoted() -> impl Strategy<Value = (String, String)> {
+        let quoted = (VALUE, 0..3).prop_map(|(value, style)| {
+            let quoted = match style {
+                0 => format!("'{}'", value.replace('\'', r"'\''")),
+                1 => format!("'{}'", value.replace('\'', r#"'"'"'"#)),
+                _ => {
+                    let escape =
+                        |text: String, special| text.replace(special, &format!("\\{special}"));
+                    format!("\"{}\"", ['\\', '"', '$', '`'].into_iter().fold(value.clone(), escape))
+                }
+            };
+            (value, quoted)
+        });
+        let bare = "[a-zA-Z0-9_@%+=:,./-]{0,12}".prop_map(|value| (value.clone(), value));
+        prop_oneof![3 => quoted, 1 => bare]
+    }
+
+    fn other_lines() -> impl Strategy<Value = String> {
+        vec((OTHER_LINE, LINE_END).prop_map(|(line, end)| line + &end), 0..4)
+            .prop_map(|lines| lines.concat())
+    }
+
+    proptest! {
+        #![proptest_config(Config {
+            cases: 500,
+            rng_seed: RngSeed::Fixed(3236),
+            failure_persistence: None,
+            ..Config::default()
+        })]
+
+        #[test]
+        fn a_value_that_a_shell_has_quoted_reads_back(
+            start in "\u{feff}?(K=overridden\n|K='unclosed\n)?",
+            before in other_lines(),
+            prefix in "[ \t]{0,2}(export[ \t])?",
+            (value, quoted) in value_and_quoted(),
+            comment in "([ \t](# [a'\"=K ]{0,5})?)?",
+            after in proptest::option::of((LINE_END, other_lines())),
+        ) {
+            let after = after.map(|(end, lines)| end + &lines).unwrap_or_default();
+            let file = format!("{start}{before}{prefix}K={quoted}{comment}{after}");
+            prop_assert_eq!(value_of("K", file.as_bytes()), Ok(value), "{:?}", file);
+        }
+    }
+}
