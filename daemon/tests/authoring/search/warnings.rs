@@ -9,7 +9,32 @@ use lumend_core::engine::LayerOwner;
 use super::dice::{Dice, search, trace};
 use crate::rig::{Rig, chip, config};
 
-const INPUTS: &str = "[input.a]\n[input.n]\nmap = [[0, 0], [4, 4]]\nstep = 2\n[input.m]\nmap = { 1 = \"x\", 2 = \"y\" }\n";
+/// Clients set the first three inputs, and the others follow those.
+const INPUTS: &str = r#"
+[input.a]
+restore = true
+[input.n]
+restore = true
+map = [[0, 0], [4, 4]]
+step = 2
+[input.m]
+restore = true
+map = { 1 = "x", 2 = "y" }
+[map]
+size = [[0, "low"], [2, "high"]]
+[input.size]
+from = "a"
+map = "size"
+[input.mood]
+from = "m"
+map = { x = "glad" }
+default = "sad"
+[input.echo]
+from = "mood"
+[input.brief]
+from = "m"
+timeout = "1500ms"
+"#;
 /// Between them, these give the clauses below every combination of truths that any values could.
 const READINGS: [(&str, &[&str]); 3] = [
     (
@@ -26,6 +51,19 @@ const CLAUSES: [&str; 13] = [
     "a", "a = x", "a != 2", "a > 1", "a <= 2", "a < {n}", "n", "n > 2", "n < 2", "n = 3", "m = x",
     "m != y", "m = ''",
 ];
+const CLAUSES_ON_FOLLOWERS: [&str; 8] = [
+    "size = low",
+    "size != high",
+    "mood = glad",
+    "mood = sad",
+    "echo = sad",
+    "echo != sad",
+    "brief = x",
+    "brief = ''",
+];
+/// With these parts, a condition that never holds may be missed: a `for`, a comparison of two
+/// inputs, and a follower whose value cannot be worked out for every value of its leader.
+const INEXACT_PARTS: [&str; 5] = [" for ", "{n}", "size", "echo", "brief"];
 
 fn random_condition(dice: &mut Dice, depth: u32) -> String {
     let kind = if depth == 0 { 0 } else { dice.below(8) };
@@ -35,6 +73,7 @@ fn random_condition(dice: &mut Dice, depth: u32) -> String {
         2 => format!("{} for 1s", part()),
         3 | 4 => format!("{} and {}", part(), part()),
         5 => format!("{} or {}", part(), part()),
+        _ if dice.chance(30) => dice.pick(&CLAUSES_ON_FOLLOWERS).into(),
         _ => dice.pick(&CLAUSES).into(),
     }
 }
@@ -107,11 +146,7 @@ fn set_all(rig: &mut Rig, readings: [&str; 3]) {
 /// Starts with every combination of readings. Then goes on from each to a random other one.
 fn try_everything(text: &str, dice: &mut Dice) -> Seen {
     let mut seen = Seen::default();
-    let mut rig = Rig::new(
-        &text
-            .replace("[input.a]", "[input.a]\nrestore = true")
-            .replace("\nmap", "\nrestore = true\nmap"),
-    );
+    let mut rig = Rig::new(text);
     let [(_, of_a), (_, of_n), (_, of_m)] = READINGS;
     let all = of_a
         .iter()
@@ -151,14 +186,14 @@ fn search_for_a_false_warning() {
             assert!(is_true, "{finding:?}\n{text}");
             kinds.insert(format!("{:?}", finding.kind));
         }
-        // Without `for` and a comparison of two inputs, no condition that never holds is missed.
+        // Without an inexact part, no condition that never holds is missed.
         for (number, scene) in scenes.split("[scene.").skip(1).enumerate() {
             let name = format!("s{number}");
             let is_found = analysis
                 .findings
                 .iter()
                 .any(|finding| finding.scene == name && finding.kind == Kind::NeverHolds);
-            let may_be_missed = scene.contains(" for ") || scene.contains("{n}");
+            let may_be_missed = INEXACT_PARTS.iter().any(|part| scene.contains(part));
             assert!(is_found || may_be_missed || seen.on.contains(&name), "{name}\n{text}");
         }
         1
