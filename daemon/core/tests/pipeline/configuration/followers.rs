@@ -65,6 +65,22 @@ fn a_follower_sees_its_leader_expire_and_has_a_timeout_of_its_own() {
 }
 
 #[test]
+fn a_followers_timeout_runs_on_through_a_handover_after_its_leader_has_expired() {
+    let mut rig = Rig::new(&board(
+        "file = \"/run/a\"\ntimeout = \"1s\"\ndefault = 0\n\
+         [input.b]\nfrom = \"a\"\ntimeout = \"2s\"\n[input.c]\nfrom = \"b\"",
+    ));
+    rig.report(&[("a", "1")]);
+    rig.wait(1000);
+    rig.wait(1500);
+    rig.hand_over_to(rig.engine.setup());
+    rig.report(&[("a", "1")]);
+    assert_eq!(values(&rig), ["0", "0", "0"]);
+    rig.wait(500);
+    assert_eq!(values(&rig), ["0", "", ""]);
+}
+
+#[test]
 fn a_follower_waits_for_its_leaders_source() {
     let mut rig = Rig::new(&board(&CHAIN.replace("restore = true", "file = \"/run/a\"")));
     rig.report(&[("a", "70")]);

@@ -41,11 +41,26 @@ timeout = "650ms"
 [input.heat]
 file = "/run/heat"
 step = 4
+[input.echo]
+from = "a"
+default = 0
+timeout = "350ms"
+[input.echo-of-echo]
+from = "echo"
+timeout = "250ms"
+[input.file-is-news]
+from = "file"
+map = { "*" = true }
+timeout = "850ms"
+[input.coarse-heat]
+from = "heat"
+step = 5
 "#;
 const LIGHTS: [&str; 4] = ["lamp", "bar", "pin", "sign"];
+const FOLLOWERS: [&str; 4] = ["echo", "echo-of-echo", "file-is-news", "coarse-heat"];
 const SCENES: usize = 4;
 
-const SWITCHES: [&str; 11] = [
+const SWITCHES: [&str; 15] = [
     "restore = true",
     "active = true",
     "when = \"a\"",
@@ -57,6 +72,10 @@ const SWITCHES: [&str; 11] = [
     "when = \"not (a for 200ms)\"",
     "when = \"((a for 100ms) and n > 2) for 200ms\"",
     "when = \"a changes\"",
+    "when = \"echo changes\"",
+    "when = \"echo-of-echo for 100ms\"",
+    "when = \"file-is-news\"",
+    "when = \"coarse-heat >= 5\"",
 ];
 const EFFECTS: [&str; 8] = [
     "none",
@@ -124,6 +143,10 @@ fn search_for_a_handover_that_shows() {
                 let are_alike = levels.all(|(&one, &other)| one.abs_diff(other) <= 1);
                 let now = rigs[0].now();
                 assert!(are_alike && steady.1 == handing.1, "at {now}: {steady:?}, {handing:?}");
+                for name in FOLLOWERS {
+                    let [steady, handing] = rigs.each_ref().map(|rig| rig.engine.input_value(name));
+                    assert_eq!(steady, handing, "{name} at {now}");
+                }
             }
         }
         handovers
@@ -146,7 +169,7 @@ fn act(rigs: &mut [Rig; 2], readings: &mut [(&'static str, &'static str); 2], di
         }
         5..7 => {
             let source = dice.below(2);
-            readings[source].1 = dice.pick(&["0", "5", "9"]);
+            readings[source].1 = dice.pick(&["0", "5", "7", "9"]);
             trace(format_args!("{:?} is read", readings[source]));
             rigs.iter_mut().for_each(|rig| rig.report(&[readings[source]]));
         }
