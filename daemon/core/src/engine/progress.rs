@@ -47,13 +47,7 @@ impl Engine {
     /// Takes over another process's progress, whose times must be by the same clock. Call this just
     /// before the first frame.
     pub fn resume(&mut self, Progress { arrivals, inputs, scenes, lights }: Progress, now: Millis) {
-        for (name, progress) in inputs {
-            self.resume_input(&name, progress, now);
-        }
-        // This returns the inputs whose timeout is over. They are not passed on to the scenes,
-        // since the other process has acted on that.
-        self.inputs.expire(now, &mut self.changes);
-        self.inputs.update_followers(now, &mut self.changes);
+        self.inputs.resume(inputs, now, &mut self.changes);
         let (all_scenes, mut context) = self.scenes_and_context(now);
         all_scenes.resume(&scenes, arrivals, &mut context);
 

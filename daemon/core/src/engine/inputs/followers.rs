@@ -6,7 +6,7 @@ use lumend_hardware::clock::Millis;
 
 use super::complaints::InputError;
 use super::input::SourceStatus;
-use super::{Inputs, Touched};
+use super::{Input, Inputs, Touched};
 use crate::engine::{ChangeLog, InputId};
 
 impl Inputs {
@@ -34,24 +34,38 @@ impl Inputs {
         }
     }
 
-    /// Gives its leader's value to each follower that has yet to see it, as after a reload. The
-    /// others are left alone, so that their timeouts run on.
+    /// Gives its leader's value to each follower that has yet to see it, as after a reload.
     pub fn update_followers(&mut self, now: Millis, changes: &mut ChangeLog) {
-        // Each chain is walked from its head, unless that still awaits its source's first reading.
-        let heads = self.table.iter().filter(|input| input.spec.leader().is_none());
-        let mut leaders: Vec<_> =
-            heads.filter(|input| !input.is_awaited()).map(|input| input.id).collect();
+        let heads = self.heads().filter(|input| !input.is_awaited());
+        let mut leaders: Vec<_> = heads.map(|input| input.id).collect();
         while let Some(leader) = leaders.pop() {
-            for id in self.followers_of(leader) {
-                let follower = &self.table[id];
-                let has_seen = follower.status == SourceStatus::Known
-                    && follower.last_reading() == self.table[leader].value();
-                if !has_seen {
-                    self.feed(id, leader, now, changes);
-                }
-                leaders.push(id);
+            leaders.extend(self.update_followers_of(leader, now, changes));
+        }
+    }
+
+    /// Gives the value of a `leader` to those of its followers that have yet to see it. The others
+    /// are left alone, so that their timeouts run on. Returns all of them.
+    pub(super) fn update_followers_of(
+        &mut self,
+        leader: InputId,
+        now: Millis,
+        changes: &mut ChangeLog,
+    ) -> Vec<InputId> {
+        let followers = self.followers_of(leader);
+        for &id in &followers {
+            let follower = &self.table[id];
+            let has_seen = follower.status == SourceStatus::Known
+                && follower.last_reading() == self.table[leader].value();
+            if !has_seen {
+                self.feed(id, leader, now, changes);
             }
         }
+        followers
+    }
+
+    /// The inputs that follow no other.
+    pub(super) fn heads(&self) -> impl Iterator<Item = &Input> {
+        self.table.iter().filter(|input| input.spec.leader().is_none())
     }
 
     fn followers_of(&self, leader: InputId) -> Vec<InputId> {

@@ -6,7 +6,7 @@ mod complaints;
 mod followers;
 mod input;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use lumend_hardware::clock::Millis;
 use lumend_hardware::refusal::Refusal;
@@ -111,13 +111,6 @@ impl Engine {
             self.follow_inputs(vec![Touched { id, is_change: false }], now);
         }
     }
-
-    /// Gives an input the progress of an `earlier` process, unless it has no value in this one.
-    pub(super) fn resume_input(&mut self, name: &str, earlier: InputProgress, now: Millis) {
-        if let Some(input) = self.input_named(name).filter(|input| input.held.is_some()) {
-            self.inputs.change(input.id, |input| input.resume(earlier, now, &mut self.changes));
-        }
-    }
 }
 
 impl Inputs {
@@ -211,6 +204,30 @@ impl Inputs {
         let expiries = self.table.iter().filter_map(|input| Some((input.expiry()?, input.id)));
         self.expiries = expiries.collect();
         self.index_followers();
+    }
+
+    /// Gives each input the progress that an `earlier` process had under its name, unless it has no
+    /// value in this one. A leader comes before its followers, which would otherwise take the value
+    /// that it has had since the start for a new reading.
+    pub fn resume(
+        &mut self,
+        mut earlier: BTreeMap<String, InputProgress>,
+        now: Millis,
+        changes: &mut ChangeLog,
+    ) {
+        let mut pending: Vec<_> = self.heads().map(|input| input.id).collect();
+        while let Some(id) = pending.pop() {
+            let input = &self.table[id];
+            if input.held.is_some()
+                && let Some(progress) = earlier.remove(&input.spec.name)
+            {
+                self.change(id, |input| input.resume(progress, now, changes));
+            }
+            // The scenes are not told of a timeout that is over, since the other process has acted
+            // on that.
+            self.expire(now, changes);
+            pending.extend(self.update_followers_of(id, now, changes));
+        }
     }
 
     /// Makes a `change` to an input, and keeps `expiries` up to date.
