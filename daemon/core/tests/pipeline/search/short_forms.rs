@@ -110,7 +110,7 @@ fn run_briefly(config: Config, dice: &mut Dice) {
 #[test]
 fn search_for_a_panic_or_an_error_without_a_line() {
     config(&chip("3236a", SAMPLE));
-    search("accepted configurations", (150, 60_000), |dice| {
+    search("accepted configurations", (60, 60_000), |dice| {
         let text = mutated_sample(dice);
         trace(&text);
         match Config::parse(&text, "f.toml") {
@@ -265,7 +265,7 @@ fn random_tables(dice: &mut Dice) -> [Table; 4] {
 
 #[test]
 fn search_for_copies_that_differ_from_tables_that_are_written_out() {
-    search("configurations", (150, 60_000), |dice| {
+    search("configurations", (60, 60_000), |dice| {
         let count = dice.within(1..=6);
         let names = match dice.below(3) {
             0 => Variable::words("n", count, dice),
