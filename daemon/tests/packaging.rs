@@ -41,7 +41,7 @@ fn each_example_product_passes_its_test() {
 
 #[test]
 fn the_printer_needs_only_another_length_for_a_longer_strip() {
-    let test = "wait 1s\nexpect bar has 144 lit\nwait 1s\n\
+    let test = "wait 999ms\nexpect bar has 144 lit\nwait 1001ms\n\
                 set phase=heating heat=120 target=220\nexpect bar has 72 lit\nexpect bar pixel 0 is yellow\n\
                 set phase=printing progress=50\nexpect bar has 72 lit\nexpect bar pixel 36 is lime\n\
                 set phase paused\nwait 2s\nexpect bar pixel 143 is orange";

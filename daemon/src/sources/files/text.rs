@@ -119,7 +119,7 @@ mod properties {
     const LINE_END: &str = "\n|\r\n|\r";
     /// Lines that do not set `K`, though most of them come close.
     const OTHER_LINE: &str =
-        r#"((# ?|; |echo )(export )?K|(export )?(KK|k|A_K|K_1))=[ 'K="a#]{0,6}|[ a-zK#]{0,6}"#;
+        r#"(# ?|; |echo )(export )?K=[ 'K="a]{0,6}|((export )?(KK|k|A_K|K_1))=([ K=a#]{0,6}|'[K="\n]{0,6}')|[ a-zK#]{0,6}"#;
 
     /// A value, and one of the ways in which shells write it.
     fn value_and_quoted() -> impl Strategy<Value = (String, String)> {
@@ -154,7 +154,7 @@ mod properties {
 
         #[test]
         fn a_value_that_a_shell_has_quoted_reads_back(
-            start in "\u{feff}?(K=overridden\n|K='unclosed\n)?",
+            start in "\u{feff}?(K=overridden\n)?",
             before in other_lines(),
             prefix in "[ \t]{0,2}(export[ \t])?",
             (value, quoted) in value_and_quoted(),

@@ -105,7 +105,7 @@ fn a_mistake_is_refused_by_its_line() {
         (tape("sk6812", 1, ""), "f:2: model: write \"sk6812-rgbw\" if its pixels have white"),
         (tape("ws2812", 1, "").replace("spidev0.0", "i2c-1"), "f:3: bus: expected an SPI device"),
         (tape("ws2812", 1, "[led.tape]\ngamma = 2"), "such as outputs = \"tape\""),
-        (tape("ws2821", 1, ""), "did you mean \"ws2812\"?"),
+        (tape("sw2812", 1, ""), "did you mean \"ws2812\"?"),
         (tape("ws2812", 1, "speed = 800000"), "use 2400000 to 16000000"),
         (tape("ws2812", 1, "address = 60"), "f:5: unknown key \"address\""),
         (
