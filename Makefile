@@ -6,6 +6,10 @@ TARGET ?=
 DEB_ARCH ?=
 # `cli` alone leaves the panel and its HTTP server out of lumenctl.
 FEATURES ?= panel
+# `sysv` installs a script for BusyBox's init or sysvinit, in place of systemd's units.
+INIT = systemd
+# `no` leaves out lumenctl and the files for D-Bus, and has that script run the daemon with no bus.
+DBUS = yes
 # The first seed that `make soak` tries. Runs that start far apart try different cases.
 SEED ?= 0
 BUILT ?= $(abspath $(CARGO_TARGET_DIR)/$(TARGET)/release)
@@ -16,6 +20,13 @@ BINDIR ?= $(PREFIX)/bin
 DATADIR ?= $(PREFIX)/share
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+INIT_SCRIPT ?= /etc/init.d/lumend
+
+ifeq ($(filter systemd/yes sysv/yes sysv/no,$(INIT)/$(DBUS)),)
+$(error INIT must be systemd or sysv, and DBUS must be yes or no; DBUS=no needs INIT=sysv)
+endif
+WITH_DBUS = $(filter yes,$(DBUS))
+UDEV_HELPERS = $(dir $(UDEVDIR:/=))
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 MSRV := $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
@@ -29,6 +40,11 @@ OELINT_EXCEPT = oelint.var.mandatoryvar.HOMEPAGE oelint.var.suggestedvar.BUGTRAC
 DENY_VERSION = 0.19.0
 DENY_FOLDER = $(abspath $(CARGO_TARGET_DIR))/cargo-deny-$(DENY_VERSION)
 DENY = $(DENY_FOLDER)/bin/cargo-deny
+ABOUT_VERSION = 0.9.3
+ABOUT_FOLDER = $(abspath $(CARGO_TARGET_DIR))/cargo-about-$(ABOUT_VERSION)
+ABOUT = $(ABOUT_FOLDER)/bin/cargo-about
+NOTICES = packaging/notices/THIRD-PARTY-NOTICES
+STATIC_BUILD = $(abspath $(CARGO_TARGET_DIR))/static
 # The commit of 0.1.3, from whose package `make vm-test` upgrades.
 EARLIER_RELEASE = 37c30c4
 EARLIER_BUILD = $(abspath $(CARGO_TARGET_DIR))/release-$(EARLIER_RELEASE)
@@ -38,14 +54,15 @@ NEED = packaging/need
 pip = { python3 -m pip --version >/dev/null || $(NEED) python3-pip; } && \
 	python3 -m pip install --quiet --upgrade --target $(1) $(2)
 PYTHON_FILES = client/examples/*.py daemon/benches/daemon/*.py
-SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/benches daemon/tests packaging systemd)
+SCRIPTS = $(shell grep -rlE '^.!/bin/(ba)?sh' .ci client/examples daemon/benches daemon/tests packaging systemd sysvinit)
 
-.PHONY: build demo test desktop-test soak setup lint msrv generate bench install dist dist-test deb deb-armv6 vm-test cross-test
+.PHONY: build demo test desktop-test soak setup lint msrv generate notices bench dist dist-test deb deb-armv6
+.PHONY: vm-test cross-test install install-daemon install-systemd install-sysv install-dbus install-manual
 
 # Packagers run `build` and `install`, so those two never install a package or ask for root.
 build:
-	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend -p lumend-client \
-		--no-default-features --features lumend-client/$(FEATURES)
+	$(CARGO) build --locked --release $(TARGET:%=--target %) -p lumend \
+		$(if $(WITH_DBUS),-p lumend-client --no-default-features --features lumend-client/$(FEATURES))
 
 # Usage: make demo [CONFIG=FILE]
 demo:
@@ -116,6 +133,18 @@ generate:
 	@$(NEED) gcc libc6-dev
 	LUMEND_GENERATE=1 $(CARGO) test --workspace _current
 
+# Rewrites the licence notices of the crates, and their checksum in the Yocto recipe.
+notices: $(ABOUT)
+	$(CARGO) fetch --locked
+	$(ABOUT) generate --frozen --fail --workspace --all-features --config $(dir $(NOTICES))about.toml \
+		--output-file $(NOTICES) $(dir $(NOTICES))about.hbs
+	sed -i 's/[[:space:]]*$$//' $(NOTICES)
+	sed -i "s/NOTICES;md5=[0-9a-f]*/NOTICES;md5=$$(md5sum <$(NOTICES) | cut -c -32)/" packaging/yocto/recipes-*/*/*.bb
+
+$(ABOUT):
+	@$(NEED) gcc libc6-dev
+	$(CARGO) install --locked --features cli --root $(ABOUT_FOLDER) --version $(ABOUT_VERSION) cargo-about
+
 bench: $(PEERS)
 	@$(NEED) gcc libc6-dev dbus-daemon libsystemd-dev valgrind
 	$(MAKE) build
@@ -126,18 +155,27 @@ $(PEERS): daemon/benches/daemon/peers.txt
 	$(call pip,$@,--no-deps -r $<)
 
 # $(call put,FILES,FOLDER) installs files. $(call put_as,FILE,PATH) installs one under another name,
-# and fills in BINDIR.
+# and fills in BINDIR and udev's folder.
 put = install -D -m 644 -t $(DESTDIR)$(2) $(1)
-put_as = install -D -m 644 $(1) $(DESTDIR)$(2) && sed -i 's|/usr/bin/lumen|$(BINDIR)/lumen|' $(DESTDIR)$(2)
+put_as = install -D -m 644 $(1) $(DESTDIR)$(2) && \
+	sed -i 's|/usr/bin/lumen|$(BINDIR)/lumen|; s|/usr/lib/udev/|$(UDEV_HELPERS)|' $(DESTDIR)$(2)
 # $(call want_stage,STAGE,TARGETS) has each of these targets of systemd's start a stage.
 want_stage = for target in $(2); do \
 	folder=$(DESTDIR)$(UNITDIR)/$$target.target.wants && install -d $$folder && \
 	ln -sf ../lumend-stage@.service $$folder/lumend-stage@$(1).service || exit; done
 
-# This target builds nothing, so that it can run as root or after a cross build.
-install:
+# These targets build nothing, so that they can run as root or after a cross build.
+install: install-daemon install-$(INIT) $(if $(WITH_DBUS),install-dbus) install-manual
+
+install-daemon:
 	@test -x $(BUILT)/lumend || { echo "There is no $(BUILT)/lumend; run make first." >&2; false; }
-	install -D -t $(DESTDIR)$(BINDIR) $(BUILT)/lumend $(BUILT)/lumenctl
+	install -D -t $(DESTDIR)$(BINDIR) $(BUILT)/lumend
+	$(call put,systemd/*.rules,$(UDEVDIR))
+	install -D -t $(DESTDIR)$(UDEV_HELPERS) systemd/lumend-grant-led
+	install -d $(DESTDIR)/etc/lumend/conf.d $(DESTDIR)/etc/lumend/animations
+	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
+
+install-systemd: install-daemon
 	$(call put_as,systemd/lumend.service,$(UNITDIR)/lumend.service)
 	$(call put_as,systemd/lumend-scene@.service,$(UNITDIR)/lumend-scene@.service)
 	$(call put_as,systemd/lumend-stage@.service,$(UNITDIR)/lumend-stage@.service)
@@ -152,28 +190,37 @@ install:
 	chmod 755 $(DESTDIR)$(UNITDIR)-shutdown/lumend
 	$(call put_as,systemd/lumend.sysusers,$(PREFIX)/lib/sysusers.d/lumend.conf)
 	$(call put_as,systemd/lumend.modules-load,$(PREFIX)/lib/modules-load.d/lumend.conf)
-	$(call put,systemd/*.rules,$(UDEVDIR))
-	install -D -t $(DESTDIR)$(dir $(UDEVDIR:/=)) systemd/lumend-grant-led
 	$(call put_as,dbus/org.lumend1.service,$(DATADIR)/dbus-1/system-services/org.lumend1.service)
+
+# D-Bus gets no activation file here. A daemon that it started would have no log, and the script
+# could not stop it.
+install-sysv: install-daemon
+	$(call put_as,sysvinit/lumend,$(INIT_SCRIPT))
+	sed -i 's/^DBUS=yes$$/DBUS=$(DBUS)/' $(DESTDIR)$(INIT_SCRIPT)
+	chmod 755 $(DESTDIR)$(INIT_SCRIPT)
+	$(call put_as,sysvinit/mdev.conf,$(DATADIR)/lumend/mdev.conf)
+
+install-dbus: install-daemon
+	install -D -t $(DESTDIR)$(BINDIR) $(BUILT)/lumenctl
 	$(call put,dbus/org.lumend1.conf,$(DATADIR)/dbus-1/system.d)
 	$(call put,dbus/org.lumend1.xml,$(DATADIR)/dbus-1/interfaces)
 	$(call put,dbus/org.lumend1.policy,$(DATADIR)/polkit-1/actions)
 	$(call put,client/share/lumenctl.1,$(DATADIR)/man/man1)
-	$(call put,packaging/man/lumend.toml.5,$(DATADIR)/man/man5)
-	$(call put,packaging/man/lumend.8,$(DATADIR)/man/man8)
 	$(call put_as,client/share/lumenctl.bash,$(DATADIR)/bash-completion/completions/lumenctl)
 	$(call put,client/share/_lumenctl,$(DATADIR)/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-functions))
 	$(call put,client/share/lumenctl.fish,$(DATADIR)/fish/vendor_completions.d)
+
+install-manual: install-daemon
+	$(call put,packaging/man/lumend.toml.5,$(DATADIR)/man/man5)
+	$(call put,packaging/man/lumend.8,$(DATADIR)/man/man8)
 	$(call put,docs/*.md docs/*.png,$(DATADIR)/doc/lumend)
-	$(call put,CHANGELOG.md,$(DATADIR)/doc/lumend)
+	$(call put,CHANGELOG.md $(NOTICES),$(DATADIR)/doc/lumend)
 	$(call put,packaging/examples/*,$(DATADIR)/doc/lumend/examples)
 	$(call put,$(wildcard client/examples/*.*),$(DATADIR)/doc/lumend/examples)
 	$(call put,client/examples/glib/Makefile client/examples/glib/slider.c,$(DATADIR)/doc/lumend/examples/glib)
 	$(call put,client/examples/qt/Makefile client/examples/qt/slider.cpp,$(DATADIR)/doc/lumend/examples/qt)
 # The changelog and the examples are installed beside the manual, so the links to them change.
 	cd $(DESTDIR)$(DATADIR)/doc/lumend && sed -i -E 's#]\((docs/|\.\./(client/|packaging/)?)#](#g' *.md
-	install -d $(DESTDIR)/etc/lumend/conf.d $(DESTDIR)/etc/lumend/animations
-	test -e $(DESTDIR)/etc/lumend/lumend.toml || $(call put,packaging/lumend.toml,/etc/lumend)
 
 dist:
 	CARGO=$(CARGO) packaging/dist/make-archive $(ARCHIVE)
@@ -201,8 +248,11 @@ $(ZIG):
 vm-test: deb $(EARLIER_BUILD)/lumend.deb
 	@$(NEED) mmdebstrap e2fsprogs xz-utils
 	$(CARGO) build --locked -p lumend-testbed --bin hostile-client
+	$(CARGO) rustc --locked -p lumend --bin lumend --target-dir $(STATIC_BUILD) -- \
+		-C target-feature=+crt-static -C strip=symbols
 	ONLY="$(ONLY)" daemon/tests/vm/run $(CARGO_TARGET_DIR)/vm $(CARGO_TARGET_DIR)/deb/lumend_*.deb \
-		$(EARLIER_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/hostile-client
+		$(EARLIER_BUILD)/lumend.deb $(CARGO_TARGET_DIR)/debug/hostile-client \
+		$(STATIC_BUILD)/debug/lumend $(BUILT)/lumenctl
 
 $(EARLIER_BUILD)/lumend.deb:
 	mkdir -p $(@D)
