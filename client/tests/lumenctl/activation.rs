@@ -67,3 +67,14 @@ async fn the_scene_unit_stops_without_starting_the_daemon() {
     let stopped = lumenctl(&bus, &["scene", "--no-start", "--no-wait", "fault", "off"]).await;
     assert!(stopped.err().contains("not running") && !bus.scratch("started").exists());
 }
+
+#[test]
+fn with_no_bus_at_all_the_hint_is_not_to_start_the_daemon() {
+    let bus = MessageBus::system();
+    for command in ["list", "doctor"] {
+        let mut lumenctl = bus.lumend_command("lumenctl");
+        let nowhere = format!("unix:path={}", bus.scratch("absent").display());
+        let output = lumenctl.arg(command).env("DBUS_SYSTEM_BUS_ADDRESS", nowhere).run();
+        assert_contains(&(output.stdout + &output.stderr), &["start D-Bus", "--no-bus"]);
+    }
+}

@@ -1,10 +1,13 @@
 //! The [`Context`] that every command is given. It holds the global options, connects to the daemon
 //! accordingly, and words connection errors for the user.
 
+use std::io;
+use std::path::Path;
+
 use lumend_client::ErrorKind::{UnknownMethod, UnknownProperty};
 use lumend_client::{Error, Lumend, Snapshot};
 
-use crate::daemon::activation;
+use crate::daemon::{activation, init_system};
 use crate::terminal::output::Printer;
 
 #[derive(Clone, Copy)]
@@ -37,8 +40,8 @@ impl Context {
     /// Turns an error into one line that says what went wrong and what to do about it.
     pub fn explain(&self, error: &anyhow::Error) -> String {
         let (bus, start) = match self.is_session {
-            true => ("session", "start it with `lumend --session`, or use --system alone"),
-            false => ("system", "start it with `sudo systemctl start lumend`, or add --session"),
+            true => ("session", "start it with `lumend --session`, or use --system alone".into()),
+            false => ("system", init_system::how_to_start(Path::new("/")) + ", or add --session"),
         };
         // A call on a proxy returns a plain zbus error, which has to be classified first.
         let from_proxy = error.downcast_ref::<zbus::Error>().cloned().map(Error::from);
@@ -47,6 +50,10 @@ impl Context {
             Some(error) if error.is_unanswered() => {
                 "lumend did not answer, and may or may not have done this; try again".into()
             }
+            Some(Error::Bus(error)) if !self.is_session && is_broker_missing(error) => format!(
+                "the system bus cannot be reached: {error}; start D-Bus, or add --session; \
+                 a lumend that runs with --no-bus has no clients"
+            ),
             Some(Error::Bus(error)) => {
                 format!("lumend cannot be reached on the {bus} bus: {error}; {start}")
             }
@@ -59,4 +66,12 @@ impl Context {
             None => format!("{error:#}"),
         }
     }
+}
+
+/// Whether `error` says that nothing listens at the bus's address.
+fn is_broker_missing(error: &zbus::Error) -> bool {
+    let (zbus::Error::InputOutput(cause) | zbus::Error::Connection(cause, _)) = error else {
+        return false;
+    };
+    matches!(cause.kind(), io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused)
 }

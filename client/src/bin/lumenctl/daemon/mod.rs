@@ -1,6 +1,7 @@
 //! Helpers for talking to the daemon, beyond those of the client library.
 
 pub mod activation;
+pub mod init_system;
 pub mod live;
 pub mod outputs;
 pub mod select;
