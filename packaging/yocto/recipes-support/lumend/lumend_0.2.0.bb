@@ -6,7 +6,7 @@ LICENSE = "(MIT | Apache-2.0) & BSD-3-Clause & MIT & Unicode-3.0 & Zlib"
 LIC_FILES_CHKSUM = "\
     file://LICENSE-APACHE;md5=3b83ef96387f14655fc854ddc3c6bd57 \
     file://LICENSE-MIT;md5=ac124864d06a8f10723ef296948134f3 \
-    file://packaging/notices/THIRD-PARTY-NOTICES;md5=0c49fce200c0253fcc293228151c772c \
+    file://packaging/notices/THIRD-PARTY-NOTICES;md5=6a99809043dd496701fe2b6cf9b6e4c7 \
 "
 
 CVE_PRODUCT = "lumend"
