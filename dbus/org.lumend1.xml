@@ -106,6 +106,21 @@
       <arg name="values" type="a{ss}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QString&gt;"/>
     </method>
+    <!-- The values that conditions compare this input with by `=` or `!=`. -->
+    <method name="InputChoices">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="values" type="as" direction="out"/>
+    </method>
+    <!-- Like GetManagedObjects, for those of these paths that exist. A folder stands for all of its
+         objects. A reply ends at about 256 KiB. If there is `more`, call again, and `skip` as many
+         objects as you have. -->
+    <method name="GetObjects">
+      <arg name="paths" type="as" direction="in"/>
+      <arg name="skip" type="u" direction="in"/>
+      <arg name="objects" type="a{oa{sa{sv}}}" direction="out"/>
+      <arg name="more" type="b" direction="out"/>
+      <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QMap&lt;QDBusObjectPath,QMap&lt;QString,QVariantMap&gt;&gt;"/>
+    </method>
     <!-- Returns the effect that a [kernel's name](effects.md) such as `mmc0` is short for, or an empty
          text if it is no such name. -->
     <method name="ExpandAlias">

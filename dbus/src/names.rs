@@ -54,6 +54,11 @@ impl Folder {
         }
     }
 
+    /// The path of the folder itself.
+    pub fn own_path(self) -> String {
+        format!("{ROOT}/{}", self.name())
+    }
+
     /// The path of the object called `name` in this folder.
     ///
     /// ```
@@ -61,7 +66,7 @@ impl Folder {
     /// assert_eq!(Folder::Leds.path("green:status"), "/org/lumend1/leds/green_status");
     /// ```
     pub fn path(self, name: &str) -> String {
-        format!("{ROOT}/{}/{}", self.name(), path_element(name))
+        format!("{}/{}", self.own_path(), path_element(name))
     }
 }
 

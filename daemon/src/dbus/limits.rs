@@ -7,6 +7,8 @@ const MIB: usize = 1024 * 1024;
 pub const CALL_BYTES: usize = 512 * 1024;
 /// The largest reply. A system broker disconnects a client that sends a message of 32 MiB.
 pub const REPLY_BYTES: usize = 30 * MIB;
+/// The size at which a reply to `GetObjects` takes no further object. That is about 250 lights.
+pub const PAGE_BYTES: usize = 256 * 1024;
 /// The number of calls to `Sync` that may wait for their replies.
 pub const SYNCS_PER_CALLER: usize = 1024;
 pub const SYNCS_PER_USER: usize = 4096;

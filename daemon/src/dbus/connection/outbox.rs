@@ -93,7 +93,7 @@ impl Outbox {
         match Message::method_return(call).build(body) {
             Ok(reply) if reply.data().len() > REPLY_BYTES => {
                 let message = format!(
-                    "the reply would be over {} MiB, which is the most; ask each object by itself",
+                    "the reply would be over {} MiB, which is the most; ask for less, as with Manager.GetObjects",
                     REPLY_BYTES >> 20
                 );
                 self.refuse(call, &Refusal::over_limit(message));

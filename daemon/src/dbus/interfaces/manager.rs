@@ -13,7 +13,7 @@ use lumend_hardware::refusal::Refusal;
 use zbus::Variant;
 
 use super::states::{STATES_ARG, States, patches, typed};
-use super::{array, input, numbers};
+use super::{array, input, numbers, pages};
 use crate::dbus::access::permission::Access;
 use crate::dbus::deferred::PendingCall;
 use crate::dbus::objects::call::Call;
@@ -43,6 +43,12 @@ pub const MANAGER: Interface = Interface {
             .takes(&[STATES_ARG, ("options", "a{sv}")])
             .returns(&[("claim", "o")]),
         Method::new("SetInputs", Access::Control, input::set_several).takes(&[("values", "a{ss}")]),
+        Method::new("InputChoices", Access::Anyone, input_choices)
+            .takes(&[("name", "s")])
+            .returns(&[("values", "as")]),
+        Method::new("GetObjects", Access::Anyone, pages::get_objects)
+            .takes(&[("paths", "as"), ("skip", "u")])
+            .returns(&[("objects", "a{oa{sa{sv}}}"), ("more", "b")]),
         Method::new("ExpandAlias", Access::Anyone, expand_alias)
             .takes(&[("name", "s")])
             .returns(&[("effect", "s")]),
@@ -161,6 +167,14 @@ fn add_claim(
     let id = call.pipeline.engine.claim(call.caller(), patches, priority, lifetime, call.now())?;
     call.server.announce_added(Object::Claim(id), call.pipeline);
     call.reply(claim_path(&call.pipeline.engine, id))
+}
+
+fn input_choices(call: &mut Call<'_>) -> Result<(), Refusal> {
+    let name: &str = call.arguments()?;
+    let clauses = call.pipeline.engine.scenes().flat_map(|scene| scene.spec.clauses());
+    let choices = clauses.filter(|clause| clause.input == name).flat_map(|clause| clause.choices());
+    let choices: BTreeSet<_> = choices.map(String::from).collect();
+    call.reply(Vec::from_iter(choices))
 }
 
 fn expand_alias(call: &mut Call<'_>) -> Result<(), Refusal> {

@@ -7,6 +7,7 @@ mod layer;
 mod light;
 mod manager;
 mod numbers;
+mod pages;
 pub mod standard;
 mod states;
 

@@ -122,7 +122,7 @@ impl ObjectIndex {
             (ROOT.into(), Object::Manager),
         ]);
         for folder in Folder::ALL {
-            by_path.insert(format!("{ROOT}/{}", folder.name()), Object::Folder(folder));
+            by_path.insert(folder.own_path(), Object::Folder(folder));
         }
         for folder in [Folder::Leds, Folder::Chips, Folder::Scenes, Folder::Inputs] {
             for object in Object::all_in(folder, engine) {
@@ -132,18 +132,22 @@ impl ObjectIndex {
         Self { by_path }
     }
 
-    pub fn find(&self, path: &str, engine: &Engine) -> Result<Object, Refusal> {
+    pub fn get(&self, path: &str, engine: &Engine) -> Option<Object> {
         if let Some(&object) = self.by_path.get(path) {
+            return Some(object);
+        }
+        let number = path.strip_prefix(&Folder::Claims.path(""))?.parse().ok()?;
+        engine.claim_with_number(number).map(Object::Claim)
+    }
+
+    /// Like [`Self::get`], with an error that suggests what the caller may have meant.
+    pub fn find(&self, path: &str, engine: &Engine) -> Result<Object, Refusal> {
+        if let Some(object) = self.get(path, engine) {
             return Ok(object);
         }
         let (parent, name) = path.rsplit_once('/').unwrap_or_default();
         let hint = match self.by_path.get(parent) {
-            Some(Object::Folder(Folder::Claims)) => {
-                match name.parse().ok().and_then(|number| engine.claim_with_number(number)) {
-                    Some(id) => return Ok(Object::Claim(id)),
-                    None => "; the claim may have ended".into(),
-                }
-            }
+            Some(Object::Folder(Folder::Claims)) => "; the claim may have ended".into(),
             Some(parent) => suggestion(name, parent.children(engine).iter().map(String::as_str)),
             None => String::new(),
         };

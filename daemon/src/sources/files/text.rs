@@ -118,8 +118,7 @@ mod properties {
     const VALUE: &str = r#"([ \t'"\\$`#=;!Ka1]|\PC){0,12}"#;
     const LINE_END: &str = "\n|\r\n|\r";
     /// Lines that do not set `K`, though most of them come close.
-    const OTHER_LINE: &str =
-        r#"(# ?|; |echo )(export )?K=[ 'K="a]{0,6}|((export )?(KK|k|A_K|K_1))=([ K=a#]{0,6}|'[K="\n]{0,6}')|[ a-zK#]{0,6}"#;
+    const OTHER_LINE: &str = r#"(# ?|; |echo )(export )?K=[ 'K="a]{0,6}|((export )?(KK|k|A_K|K_1))=([ K=a#]{0,6}|'[K="\n]{0,6}')|[ a-zK#]{0,6}"#;
 
     /// A value, and one of the ways in which shells write it.
     fn value_and_quoted() -> impl Strategy<Value = (String, String)> {
