@@ -15,6 +15,9 @@ use crate::proxy::{
 use crate::state::by_name;
 use crate::{AnimationInfo, ClaimGuard, ClaimOptions, Result, Snapshot, State};
 
+/// This many of the longest paths are well within the daemon's limit on one call.
+const PATHS_PER_CALL: usize = 1000;
+
 /// A connection to the daemon. Clones share the connection.
 #[derive(Clone, Debug)]
 pub struct Lumend {
@@ -90,9 +93,30 @@ impl Lumend {
         Ok(self.manager.version().await?)
     }
 
-    /// Reads every light, chip, scene, claim and input, all as of the same moment.
+    /// Reads every light, chip, scene, claim and input.
     pub async fn snapshot(&self) -> Result<Snapshot> {
-        Snapshot::from_objects(self.object_manager().await?.get_managed_objects().await?)
+        self.snapshot_of(Folder::ALL.map(Folder::own_path)).await
+    }
+
+    /// Reads the objects at those of `paths` that exist. The path of a [`Folder`] stands for all of
+    /// its objects. Up to about 250 lights come in one reply, and so are as of the same moment.
+    pub async fn snapshot_of<P: Into<String>>(
+        &self,
+        paths: impl IntoIterator<Item = P>,
+    ) -> Result<Snapshot> {
+        let paths: Vec<String> = paths.into_iter().map(Into::into).collect();
+        let mut snapshot = Snapshot::default();
+        for paths in paths.chunks(PATHS_PER_CALL) {
+            let (mut received, mut has_more) = (0, true);
+            while has_more {
+                let objects;
+                (objects, has_more) = self.manager.get_objects(paths, received).await?;
+                received += objects.len() as u32;
+                snapshot.add(objects)?;
+            }
+        }
+        snapshot.sort();
+        Ok(snapshot)
     }
 
     /// Changes the base state of some lights in one frame. If any part is wrong, nothing changes.

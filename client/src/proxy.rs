@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use zbus::fdo::ManagedObjects;
 use zbus::{OwnedObjectPath, OwnedVariant, Result, Variant, proxy};
 
 use crate::State;
@@ -66,6 +67,10 @@ pub trait Manager {
     fn set_inputs(&self, values: &HashMap<String, String>) -> Result<()>;
     /// Returns the effect that a kernel trigger's name such as `mmc0` stands for, or else "".
     fn expand_alias(&self, name: &str) -> Result<String>;
+    /// The values that conditions compare the named input with by `=` or `!=`.
+    fn input_choices(&self, name: &str) -> Result<Vec<String>>;
+    /// One page of the objects at `paths`, after the first `skip`, and whether there are more.
+    fn get_objects(&self, paths: &[String], skip: u32) -> Result<(ManagedObjects, bool)>;
     /// Returns when the chips show every change that any caller made before this call.
     fn sync(&self) -> Result<()>;
     /// Waits like Sync, but only for the chips of the named lights.

@@ -1,4 +1,4 @@
-//! A snapshot of all the daemon's objects, as plain values. Each field holds the D-Bus property of
+//! A snapshot of the daemon's objects, as plain values. Each field holds the D-Bus property of
 //! the same name, which [`crate::proxy`] documents. A light's *stack* is the scenes and claims that
 //! lie over its own state, the *base*. Each of them is a *layer*.
 #![allow(missing_docs, reason = "the fields are documented as properties, in the proxies")]
@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use lumend_dbus::{Curve, InputFault, Kind, LedColor};
 use serde::{Serialize, Serializer};
 
-/// All of the daemon's objects at one moment. Each list is sorted by name, with `front_2` before
+/// The daemon's objects, or some of them. Each list is sorted by name, with `front_2` before
 /// `front_10`. What only a later release knows, such as a new kind of light, is left out.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -271,10 +271,14 @@ impl LightInfo {
         above.find(|layer| !layer.transparent)
     }
 
+    /// The name of the chip of each of the light's outputs.
+    pub fn chips(&self) -> impl Iterator<Item = &str> {
+        self.outputs.iter().filter_map(|output| Some(output.rsplit_once(':')?.0))
+    }
+
     /// Whether the light has an output on the named chip.
     pub fn is_on_chip(&self, chip: &str) -> bool {
-        let mut outputs = self.outputs.iter().filter_map(|output| output.rsplit_once(':'));
-        outputs.any(|(name, _)| name == chip)
+        self.chips().any(|name| name == chip)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Converts the reply to `GetManagedObjects` into a [`Snapshot`]. The reply has the properties of each
+//! Converts replies to `GetObjects` into a [`Snapshot`]. A reply has the properties of each
 //! interface of each object. Each `read_` function moves one interface's into a struct.
 
 use std::collections::{BTreeMap, HashMap};
@@ -16,25 +16,33 @@ use crate::proxy::StackRow;
 use crate::{Error, Result};
 
 impl Snapshot {
-    pub(crate) fn from_objects(objects: ManagedObjects) -> Result<Self> {
-        let mut all = Self::default();
+    pub(crate) fn add(&mut self, objects: ManagedObjects) -> Result<()> {
         for (path, interfaces) in objects {
             let interfaces =
                 interfaces.into_iter().map(|(name, values)| (name.to_string(), Properties(values)));
             let mut object = Object { path: path.to_string(), interfaces: interfaces.collect() };
-            all.lights.extend(object.read(interface::LED, read_light)?.flatten());
-            all.chips.extend(object.read(interface::CHIP, read_chip)?);
-            all.inputs.extend(object.read(interface::INPUT, read_input)?);
-            all.scenes.extend(object.read(interface::SCENE, read_scene)?);
-            all.claims.extend(object.read(interface::CLAIM, read_claim)?);
+            self.lights.extend(object.read(interface::LED, read_light)?.flatten());
+            self.chips.extend(object.read(interface::CHIP, read_chip)?);
+            self.inputs.extend(object.read(interface::INPUT, read_input)?);
+            self.scenes.extend(object.read(interface::SCENE, read_scene)?);
+            self.claims.extend(object.read(interface::CLAIM, read_claim)?);
         }
-        all.lights.sort_by_cached_key(|light| natural_order(&light.name));
-        all.chips.sort_by_cached_key(|chip| natural_order(&chip.name));
-        all.scenes.sort_by_cached_key(|scene| natural_order(&scene.name));
-        all.claims.sort_by_cached_key(|claim| natural_order(&claim.path));
-        all.inputs.sort_by_cached_key(|input| natural_order(&input.name));
-        Ok(all)
+        Ok(())
     }
+
+    pub(crate) fn sort(&mut self) {
+        sort_by_name(&mut self.lights, |light| &light.name);
+        sort_by_name(&mut self.chips, |chip| &chip.name);
+        sort_by_name(&mut self.scenes, |scene| &scene.name);
+        sort_by_name(&mut self.claims, |claim| &claim.path);
+        sort_by_name(&mut self.inputs, |input| &input.name);
+    }
+}
+
+/// Also drops repeats, since two replies may have the same object.
+fn sort_by_name<T>(items: &mut Vec<T>, name: fn(&T) -> &String) {
+    items.sort_by_cached_key(|item| natural_order(name(item)));
+    items.dedup_by(|one, other| name(one) == name(other));
 }
 
 struct Object {
@@ -254,7 +262,9 @@ mod tests {
     fn read(interface: &str, values: &[(&str, Variant<'_>)]) -> Result<Snapshot> {
         let values = values.iter().map(|(name, value)| Ok(((*name).into(), value.try_into()?)));
         let interfaces = [(interface.try_into()?, values.collect::<zbus::Result<_>>()?)];
-        Snapshot::from_objects([(OwnedObjectPath::try_from("/a")?, interfaces.into())].into())
+        let mut snapshot = Snapshot::default();
+        snapshot.add([(OwnedObjectPath::try_from("/a")?, interfaces.into())].into())?;
+        Ok(snapshot)
     }
 
     #[test]

@@ -9,6 +9,7 @@ mod examples;
 #[cfg(feature = "panel")]
 mod export;
 mod images;
+mod large;
 mod library;
 mod manual;
 #[cfg(feature = "panel")]

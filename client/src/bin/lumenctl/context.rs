@@ -7,7 +7,7 @@ use std::path::Path;
 use lumend_client::ErrorKind::{UnknownMethod, UnknownProperty};
 use lumend_client::{Error, Lumend, Snapshot};
 
-use crate::daemon::{activation, init_system};
+use crate::daemon::{activation, fetch, init_system};
 use crate::terminal::output::Printer;
 
 #[derive(Clone, Copy)]
@@ -34,6 +34,16 @@ impl Context {
     pub async fn connect_and_snapshot(&self) -> anyhow::Result<(Lumend, Snapshot)> {
         let lumend = self.connect().await?;
         let snapshot = lumend.snapshot().await?;
+        Ok((lumend, snapshot))
+    }
+
+    /// Connects, and reads the lights that `patterns` select, with their chips.
+    pub async fn connect_to_lights(
+        &self,
+        patterns: &[impl AsRef<str>],
+    ) -> anyhow::Result<(Lumend, Snapshot)> {
+        let lumend = self.connect().await?;
+        let snapshot = fetch::lights(&lumend, patterns).await?;
         Ok((lumend, snapshot))
     }
 

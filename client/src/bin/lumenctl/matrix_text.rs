@@ -103,7 +103,7 @@ impl<'a> TextDisplay<'a> {
             if self.effect().await? != scroll || self.text().await? != text {
                 // The daemon sends Finished no later than the frame that ends the scroll, so the
                 // signal has arrived once that frame is visible.
-                wait_until_latched(self.lumend, &[self.light]).await?;
+                wait_until_latched(self.lumend, [self.light]).await?;
                 return Ok(has_ended || endings.next().now_or_never().is_some());
             }
             sleep(POLL_INTERVAL).await;
@@ -157,7 +157,7 @@ impl<'a> TextDisplay<'a> {
             state = state.brightness(retry_once(async || self.led.on_brightness().await).await?);
         }
         retry_once(async || self.lumend.apply([(&self.light.name, state.clone())]).await).await?;
-        wait_until_latched(self.lumend, &[self.light]).await
+        wait_until_latched(self.lumend, [self.light]).await
     }
 
     // `retry_once` repeats a call that gets no reply, as when the daemon changes its connection.

@@ -4,14 +4,14 @@
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use lumend_client::{LightInfo, Lumend, Snapshot, State};
+use lumend_client::{LightInfo, Lumend, State};
 use lumend_dbus::color;
 use lumend_dbus::text::quoted;
 
 use crate::args::level::Level;
 use crate::args::pixels::Pixels;
 use crate::args::{hyphens, values};
-use crate::daemon::select;
+use crate::daemon::{fetch, select};
 use crate::matrix_text::{self, hides_picture, is_scroll};
 use crate::terminal::output::warn;
 
@@ -56,32 +56,34 @@ pub enum Target {
 }
 
 impl Change {
-    pub fn lights_and_level<'a>(
+    /// Reads the lights that are to change, and returns them with the level, if there is one.
+    pub async fn lights_and_level(
         &self,
-        snapshot: &'a Snapshot,
-    ) -> Result<(Vec<&'a LightInfo>, Option<Level>)> {
-        let is_light = |word: &str| select::matching(&snapshot.lights, word).is_ok();
+        lumend: &Lumend,
+    ) -> Result<(Vec<LightInfo>, Option<Level>)> {
         let mut names = &self.words[..];
         let mut level = self.brightness;
         if let [before @ .., last] = names
             && !before.is_empty()
             && let Some(parsed) = Level::parse(last)
             // A light may be named `toggle`, and then the word means the light.
-            && !(parsed == Level::Toggle && is_light(last))
+            && (parsed != Level::Toggle || fetch::existing::<LightInfo>(lumend, [last]).await?.is_empty())
         {
             (names, level) = (before, Some(parsed));
         }
+        let lights = fetch::named(lumend, names).await?;
+        let is_light = |word: &str| select::matching(&lights, word).is_ok();
         // The first word can only be a name, but a later one may be a misplaced value.
         if let Some(word) = names.iter().skip(1).rfind(|word| !is_light(word)) {
             // A leading hyphen may have been disguised from clap. Messages need the word as typed.
-            self.reject_misplaced_word(&hyphens::unescape(word), &snapshot.lights)?;
+            self.reject_misplaced_word(&hyphens::unescape(word), &lights)?;
         }
         let has_level_word = names.len() < self.words.len();
         ensure!(
             !has_level_word || self.brightness.is_none(),
             "the level is given twice; keep either the last word or --brightness"
         );
-        Ok((select::many(&snapshot.lights, names)?, level))
+        Ok((select::many(&lights, names)?.into_iter().cloned().collect(), level))
     }
 
     /// Fails with advice if `word`, which names no light, looks like a level, a color or part of an

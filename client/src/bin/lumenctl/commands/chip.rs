@@ -2,13 +2,13 @@
 //! such as 3196 or 323x in the help text are models of the IS31FL family.
 
 use anyhow::{Result, ensure};
-use lumend_client::ChipSetting;
+use lumend_client::{ChipInfo, ChipSetting, LightInfo};
 
 use super::inspect::get::print_properties;
 use super::inspect::status::print_chips;
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::{select, wait_until_latched};
+use crate::daemon::{fetch, select, wait_until_latched};
 
 /// Show a chip's settings, or change them: all that are given, or none
 #[derive(clap::Args)]
@@ -52,7 +52,8 @@ fn milliamps(text: &str) -> Result<u32, std::num::ParseIntError> {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let lumend = context.connect().await?;
+    let chips: Vec<ChipInfo> = fetch::named(&lumend, args.name.as_slice()).await?;
     let has_audio_flags = args.audio.is_some() || args.gain.is_some() || args.agc.is_some();
     let settings = [
         args.agc.map(ChipSetting::Agc),
@@ -67,9 +68,9 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     let only_reads = settings.iter().all(Option::is_none) && !args.reset;
     let Some(name) = &args.name else {
         ensure!(only_reads, "name the chip to change; `lumenctl chip` lists them");
-        return out.json_or(&snapshot.chips, || print_chips(out, &snapshot));
+        return out.json_or(&chips, || print_chips(out, &chips));
     };
-    let chip = select::one(&snapshot.chips, name)?;
+    let chip = select::one(&chips, name)?;
     if only_reads {
         return print_properties(out, chip);
     }
@@ -78,7 +79,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
     if args.reset {
         lumend.chip(&chip.name).await?.reset().await?;
     }
-    let lights: Vec<_> = snapshot.lights.iter().filter(|it| it.is_on_chip(&chip.name)).collect();
+    let lights: Vec<LightInfo> = fetch::all(&lumend).await?;
     // The daemon replies before it writes to the chip, so wait until the change is visible.
-    wait_until_latched(&lumend, &lights).await
+    wait_until_latched(&lumend, lights.iter().filter(|light| light.is_on_chip(&chip.name))).await
 }

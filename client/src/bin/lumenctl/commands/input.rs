@@ -4,12 +4,12 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, bail, ensure};
-use lumend_client::{Error, ErrorKind, InputInfo, Snapshot};
+use lumend_client::{Error, ErrorKind, InputInfo};
 use lumend_dbus::text::{printable, quoted, suggestion};
 
 use crate::args::hyphens;
 use crate::context::Context;
-use crate::daemon::{retry_once, select};
+use crate::daemon::{fetch, retry_once, select};
 use crate::terminal::output::{BAD, Printer, warn};
 use crate::terminal::table::{self, cell, tinted};
 
@@ -64,23 +64,24 @@ impl Args {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     let assignments = args.assignments()?;
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let lumend = context.connect().await?;
+    let inputs: Vec<InputInfo> = fetch::all(&lumend).await?;
     let out = &context.out;
     let Some(name) = &args.name else {
-        if snapshot.inputs.is_empty() {
+        if inputs.is_empty() {
             warn("no input is configured; every input needs a table [input.NAME]");
         }
-        return out.json_or(&snapshot.inputs, || print_inputs(out, &snapshot));
+        return out.json_or(&inputs, || print_inputs(out, &inputs));
     };
     if assignments.is_empty() {
-        let input = select::one(&snapshot.inputs, name)?;
+        let input = select::one(&inputs, name)?;
         warn_of_error(input);
         let text = if args.reading { &input.reading } else { &input.value };
         return out.json_or(input, || out.line(printable(text)));
     }
     let mut values = BTreeMap::new();
     for (name, value) in assignments {
-        let name = &select::one(&snapshot.inputs, name)?.name;
+        let name = &select::one(&inputs, name)?.name;
         ensure!(values.insert(name, value).is_none(), "{name} is given twice");
     }
     lumend.set_inputs(values.clone()).await?;
@@ -94,23 +95,22 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         }
         warn(&error.to_string());
     }
-    let after = lumend.snapshot().await?;
-    for input in &after.inputs {
+    for input in &fetch::all::<InputInfo>(&lumend).await? {
         let was_set = values.contains_key(&input.name);
         // An input that follows one of those that were set may not have taken its value.
         let is_as_before =
             |old: &InputInfo| old.name == input.name && old.last_error == input.last_error;
-        if was_set || !snapshot.inputs.iter().any(is_as_before) {
+        if was_set || !inputs.iter().any(is_as_before) {
             warn_of_error(input);
         }
         if was_set {
-            warn_if_misspelled(input, &after);
+            warn_if_misspelled(input, &lumend.manager().input_choices(&input.name).await?);
         }
     }
     Ok(())
 }
 
-pub fn print_inputs(out: &Printer, snapshot: &Snapshot) -> Result<()> {
+pub fn print_inputs(out: &Printer, inputs: &[InputInfo]) -> Result<()> {
     let row = |input: &InputInfo| {
         let InputInfo { value, reading, .. } = input;
         let is_mapped = !reading.is_empty() && !value.is_empty() && reading != value;
@@ -125,7 +125,7 @@ pub fn print_inputs(out: &Printer, snapshot: &Snapshot) -> Result<()> {
         [cell(&input.name), value, cell(source), cell(&input.description)]
     };
     let titles = ["INPUT", "VALUE", "SOURCE", "DESCRIPTION"];
-    table::print(out, titles, &["DESCRIPTION"], snapshot.inputs.iter().map(row))
+    table::print(out, titles, &["DESCRIPTION"], inputs.iter().map(row))
 }
 
 fn warn_of_error(input: &InputInfo) {
@@ -136,15 +136,10 @@ fn warn_of_error(input: &InputInfo) {
 
 /// Warns if the value looks like a misspelling of a word that a scene compares the input with, such
 /// as `listenin` where a condition says `phase = listening`.
-fn warn_if_misspelled(input: &InputInfo, snapshot: &Snapshot) {
-    let mut words = Vec::new();
-    for node in snapshot.scenes.iter().flat_map(|scene| &scene.condition) {
-        if node.inputs.first().is_some_and(|(name, _)| *name == input.name) {
-            words.extend(node.choices.iter().map(String::as_str));
-        }
-    }
+fn warn_if_misspelled(input: &InputInfo, choices: &[String]) {
     // A number that is close to another is no misspelling.
-    words.retain(|word| word.starts_with(char::is_alphabetic));
+    let is_word = |choice: &&str| choice.starts_with(char::is_alphabetic);
+    let words: Vec<_> = choices.iter().map(String::as_str).filter(is_word).collect();
     let hint = suggestion(&input.value, words.iter().copied());
     let is_known = words.iter().any(|word| word.eq_ignore_ascii_case(&input.value));
     if !is_known && !hint.is_empty() && !input.value.is_empty() {

@@ -8,7 +8,7 @@ use lumend_client::{Error, LightInfo, Lumend, Shown, ShownStream};
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 
-use crate::daemon::{select, signals, snapshot_if_running};
+use crate::daemon::{fetch, require_running, select, signals};
 
 pub struct LiveLights {
     /// [`Source::next`] as a stream, so that a cancelled wait does not lose a half-finished update.
@@ -79,10 +79,12 @@ impl Source {
     async fn load(&mut self) -> Result<Vec<LightInfo>> {
         self.frames = None;
         self.reloads.mark_unchanged();
-        let all = snapshot_if_running(&self.lumend).await?.lights;
+        require_running(&self.lumend).await?;
+        let all = fetch::named(&self.lumend, &self.patterns).await?;
         self.lights = select::many(&all, &self.patterns)?.into_iter().cloned().collect();
         // An empty list of names asks for all lights.
-        let names = if self.patterns.is_empty() { Vec::new() } else { select::names(&self.lights) };
+        let wants_all = self.patterns.iter().all(|pattern| pattern == "*");
+        let names = if wants_all { Vec::new() } else { select::names(&self.lights) };
         self.frames = Some(self.lumend.shown(names));
         Ok(self.lights.clone())
     }

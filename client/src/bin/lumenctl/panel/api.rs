@@ -120,7 +120,8 @@ impl Api {
     }
 
     async fn snapshot(&self) -> Result<Snapshot> {
-        let snapshot = daemon::snapshot_if_running(&self.lumend).await?;
+        daemon::require_running(&self.lumend).await?;
+        let snapshot = self.lumend.snapshot().await?;
         self.lights.replace(snapshot.lights.clone());
         Ok(snapshot)
     }
@@ -149,7 +150,7 @@ impl Api {
         if edit.shot {
             self.lumend.led(&light.name).await?.shot().await?;
         }
-        wait_until_latched(&self.lumend, &[light]).await
+        wait_until_latched(&self.lumend, [light]).await
     }
 
     pub async fn set_scene(&self, SceneRequest { scene, active }: SceneRequest) -> Result<()> {

@@ -4,7 +4,7 @@ use anyhow::Result;
 use lumend_client::AnimationInfo;
 
 use crate::context::Context;
-use crate::daemon::{outputs, select};
+use crate::daemon::{fetch, outputs, select};
 use crate::terminal::table::{self, cell};
 
 /// List the animations that the effect play can name
@@ -19,10 +19,11 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let lumend = context.connect().await?;
     let mut animations = lumend.animations().await?;
     if let Some(name) = &args.name {
-        let light = select::one(&snapshot.lights, name)?;
+        let lights = fetch::named(&lumend, &[name]).await?;
+        let light = select::one(&lights, name)?;
         animations.retain(|animation| outputs::can_play(light, animation.pixels as usize));
     }
     let row = |animation: &AnimationInfo| {

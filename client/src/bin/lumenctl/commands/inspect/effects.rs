@@ -2,10 +2,11 @@
 //! keys are its options, such as `period=4s`. An alias is a short name for an effect with options.
 
 use anyhow::{Result, bail};
+use lumend_client::LightInfo;
 use lumend_dbus::text::{printable, unknown};
 
 use crate::context::Context;
-use crate::daemon::select;
+use crate::daemon::{fetch, select};
 use crate::terminal::output::{DIM_GRAY, GOOD, Printer};
 
 /// Show each effect's keys, their defaults, and an example
@@ -28,7 +29,7 @@ struct Effect {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let lumend = context.connect().await?;
     let out = &context.out;
     let mut effects = Vec::new();
     for (name, about, keys, example) in lumend.manager().effect_table().await? {
@@ -42,7 +43,8 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         let effect_name = full_text.split(' ').next().unwrap_or_default().to_ascii_lowercase();
         // If a light and an effect have the same name, the effect is meant.
         if !known.contains(&name.as_str())
-            && let Ok(light) = select::one(&snapshot.lights, name)
+            && let lights = fetch::named::<LightInfo>(&lumend, &[name]).await?
+            && let Ok(light) = select::one(&lights, name)
         {
             effects.retain(|effect| light.effects.contains(&effect.name));
         } else if known.contains(&effect_name.as_str()) {

@@ -1,12 +1,13 @@
 //! `lumenctl get`: prints the properties of one light.
 
 use anyhow::{Result, bail};
+use lumend_client::LightInfo;
 use lumend_dbus::text::{printable, unknown};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::context::Context;
-use crate::daemon::select;
+use crate::daemon::{fetch, select};
 use crate::terminal::output::{DIM_GRAY, Printer};
 use crate::terminal::table::{self, cell, tinted};
 
@@ -21,8 +22,8 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (_, snapshot) = context.connect_and_snapshot().await?;
-    let light = select::one(&snapshot.lights, &args.name)?;
+    let lights: Vec<LightInfo> = fetch::named(&context.connect().await?, &[&args.name]).await?;
+    let light = select::one(&lights, &args.name)?;
     let out = &context.out;
     let Some(wanted) = &args.property else { return print_properties(out, light) };
     // MaxBrightness, max-brightness and max_brightness all name the same property.

@@ -6,7 +6,7 @@ use lumend_client::{ChipInfo, LightInfo, Snapshot};
 use lumend_dbus::text::shortened;
 
 use crate::context::Context;
-use crate::daemon::select;
+use crate::daemon::{fetch, select};
 use crate::preview;
 use crate::terminal::output::{BAD, DIM_GRAY, Printer, warn};
 use crate::terminal::table::{self, Cell, cell, tinted};
@@ -23,7 +23,8 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (_, snapshot) = context.connect_and_snapshot().await?;
+    let (lumend, mut snapshot) = context.connect_to_lights(&args.names).await?;
+    fetch::add_layers(&lumend, &mut snapshot).await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     if context.out.wants_json {
         return context.out.json(&lights);

@@ -47,7 +47,7 @@ pub async fn run(context: &Context) -> Result<()> {
         out.line(out.tinted(&news, BAD))?;
         out.line("Animate fewer pixels or layers, or lower frame-rate.\n")?;
     }
-    print_chips(out, snapshot)?;
+    print_chips(out, &snapshot.chips)?;
     for chip in snapshot.chips.iter().filter(|chip| !chip.is_online()) {
         out.line(out.tinted(&printable(&format!("{}: {}", chip.name, chip.last_error)), BAD))?;
     }
@@ -55,7 +55,7 @@ pub async fn run(context: &Context) -> Result<()> {
     print_section(out, titles, supplies.iter().map(supply_row).collect())?;
     if !snapshot.inputs.is_empty() {
         out.line("")?;
-        print_inputs(out, snapshot)?;
+        print_inputs(out, &snapshot.inputs)?;
     }
     if !snapshot.scenes.is_empty() {
         out.line("")?;
@@ -117,10 +117,10 @@ fn time_left(remaining_ms: u32) -> Option<String> {
     }
 }
 
-pub fn print_chips(out: &Printer, snapshot: &Snapshot) -> Result<()> {
+pub fn print_chips(out: &Printer, chips: &[ChipInfo]) -> Result<()> {
     let titles = ["CHIP", "MODEL", "BUS", "ADDRESS", "STATE", "DRAW", "FRAMES", "BYTES", "ERRORS"];
     let optional_columns = ["BYTES", "FRAMES"];
-    table::print(out, titles, &optional_columns, snapshot.chips.iter().map(chip_row))
+    table::print(out, titles, &optional_columns, chips.iter().map(chip_row))
 }
 
 pub fn print_scenes(out: &Printer, snapshot: &Snapshot) -> Result<()> {

@@ -43,7 +43,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
 }
 
 async fn check(args: &Args, context: &Context) -> Result<()> {
-    let (_, snapshot) = context.connect_and_snapshot().await?;
+    let (_, snapshot) = context.connect_to_lights(&args.names).await?;
     // With no names, this selects every light.
     let lights = select::many(&snapshot.lights, &args.names)?;
     for chip in &snapshot.chips {

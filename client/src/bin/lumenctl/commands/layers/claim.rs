@@ -20,7 +20,7 @@ use tokio::time::timeout;
 use crate::args::change::{Change, Target};
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::{activation, wait_until_latched};
+use crate::daemon::{activation, fetch, wait_until_latched};
 use crate::hints;
 use crate::terminal::output::warn;
 
@@ -123,7 +123,7 @@ async fn claim_and_detach(args: &Args, context: &Context) -> Result<()> {
     let id = claim.id().to_owned();
     claim.detach();
     context.out.json_or(&id, || context.out.line(&id))?;
-    wait_until_latched(&lumend, &Vec::from_iter(&lights)).await
+    wait_until_latched(&lumend, &lights).await
 }
 
 struct ActiveClaim {
@@ -137,7 +137,7 @@ async fn release(ActiveClaim { lumend, claim, lights }: ActiveClaim) -> Result<(
     claim.release().await?;
     // Wait for the LEDs to show the release. If the daemon has stopped, asking would start it.
     if is_held {
-        wait_until_latched(&lumend, &Vec::from_iter(&lights)).await?;
+        wait_until_latched(&lumend, &lights).await?;
     }
     Ok(())
 }
@@ -175,7 +175,7 @@ async fn hold(
         if let ClaimStatus::Held(path) = claim.status() {
             warn_if_invisible(args, &path, &lumend).await?;
         }
-        wait_until_latched(&lumend, &Vec::from_iter(&*lights)).await
+        wait_until_latched(&lumend, &*lights).await
     };
     showing.await.unwrap_or_else(warn_and_continue);
     drop(first_try_guard);
@@ -192,8 +192,7 @@ async fn hold(
 type States = Vec<(String, State)>;
 
 async fn lights_and_states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInfo>, States)> {
-    let snapshot = lumend.snapshot().await?;
-    let (lights, level) = args.change.lights_and_level(&snapshot)?;
+    let (lights, level) = args.change.lights_and_level(lumend).await?;
     let mut states = Vec::new();
     for light in &lights {
         let brightness = match level {
@@ -204,13 +203,14 @@ async fn lights_and_states(args: &Args, lumend: &Lumend) -> Result<(Vec<LightInf
         let state = if args.transparent { state.transparent(true) } else { state };
         states.push((light.name.clone(), state));
     }
-    Ok((lights.into_iter().cloned().collect(), states))
+    Ok((lights, states))
 }
 
 /// Warns if something will keep the claim at `path` from being seen.
 async fn warn_if_invisible(args: &Args, path: &str, lumend: &Lumend) -> Result<()> {
-    let after = lumend.snapshot().await?;
-    let Some(claim) = after.claims.iter().find(|claim| claim.path == path) else { return Ok(()) };
+    let Some(claim) = lumend.snapshot_of([path]).await?.claims.pop() else { return Ok(()) };
+    let after =
+        fetch::with_chips(lumend, fetch::existing(lumend, claim.states.keys()).await?).await?;
     let is_lit = |name| claim.states.get(name).is_some_and(|state| state.brightness > 0);
     let lit: Vec<_> = after.lights.iter().filter(|light| is_lit(&light.name)).collect();
     let effect_of = |light: &LightInfo| claim.states[&light.name].effect.clone();

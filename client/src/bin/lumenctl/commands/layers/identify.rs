@@ -5,14 +5,14 @@
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use lumend_client::{LightInfo, MatrixInfo, Snapshot, State};
+use lumend_client::{ChipInfo, LightInfo, MatrixInfo, Snapshot, State};
 use lumend_dbus::text::printable;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::time::sleep;
 
 use crate::args::values;
 use crate::context::Context;
-use crate::daemon::{outputs, select, wait_until_latched};
+use crate::daemon::{fetch, outputs, select, wait_until_latched};
 use crate::hints;
 use crate::terminal::keys::{KeyReader, QUIT_KEYS};
 use crate::terminal::output::warn;
@@ -42,7 +42,14 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let lumend = context.connect().await?;
+    // Only the lights can tell which of them are on a chip.
+    let names_a_chip = !fetch::existing::<ChipInfo>(&lumend, &args.names).await?.is_empty();
+    let mut snapshot =
+        fetch::lights(&lumend, if names_a_chip { &[] } else { &args.names[..] }).await?;
+    if names_a_chip {
+        snapshot.chips = fetch::all(&lumend).await?;
+    }
     let lights = chosen(&snapshot, &args.names)?;
     let dark = || State::new().brightness(0);
     hints::if_forced_dark(&lights, &snapshot);
@@ -69,7 +76,7 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         let turn_off = other_light.map(|name| (name, dark()));
         let turn_on = (&light.name, state.clone().brightness(light.max_brightness));
         claim.update(turn_off.into_iter().chain([turn_on])).await?;
-        wait_until_latched(&lumend, &[light]).await?;
+        wait_until_latched(&lumend, [*light]).await?;
         context.out.line(printable(label) + line_end)?;
         at = tokio::select! {
             next = stepper.after(at) => match next { Some(next) => next, None => break },

@@ -1,14 +1,15 @@
 //! `lumenctl release`: ends claims, which are states that programs have laid over lights. They are
 //! chosen by their id, or by a light that they cover.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail};
-use lumend_client::{ClaimInfo, LightInfo, Snapshot};
+use lumend_client::names::Folder;
+use lumend_client::{ClaimInfo, LightInfo, Lumend};
 use lumend_dbus::text::quoted;
 
 use crate::context::Context;
-use crate::daemon::{release_claim, select, wait_until_latched};
+use crate::daemon::{fetch, release_claim, select, wait_until_latched};
 use crate::terminal::output::warn;
 
 /// End claims
@@ -23,11 +24,12 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let lumend = context.connect().await?;
+    let all = lumend.snapshot_of([Folder::Claims.own_path()]).await?.claims;
     let mut claims = BTreeMap::new();
     for word in &args.words {
-        claims
-            .extend(matching_claims(word, &snapshot)?.into_iter().map(|claim| (&claim.id, claim)));
+        let found = matching_claims(word, &all, &lumend).await?;
+        claims.extend(found.into_iter().map(|claim| (&claim.id, claim)));
     }
     // Every claim is tried before an error is returned, so that another user's claim does not keep
     // the caller's own from being released.
@@ -37,28 +39,28 @@ pub async fn run(args: Args, context: &Context) -> Result<()> {
         outcome = outcome.and(released);
     }
     outcome?;
-    let was_claimed = |light: &&LightInfo| claims.values().any(|claim| covers(claim, light));
-    let lights: Vec<_> = snapshot.lights.iter().filter(was_claimed).collect();
-    wait_until_latched(&lumend, &lights).await
+    let claimed: BTreeSet<_> = claims.values().flat_map(|claim| claim.states.keys()).collect();
+    wait_until_latched(&lumend, &fetch::existing(&lumend, claimed).await?).await
 }
 
-fn covers(claim: &ClaimInfo, light: &LightInfo) -> bool {
-    claim.states.contains_key(&light.name)
-}
-
-fn matching_claims<'a>(word: &str, snapshot: &'a Snapshot) -> Result<Vec<&'a ClaimInfo>> {
-    if let Some(claim) = snapshot.claims.iter().find(|claim| claim.id == word || claim.path == word)
-    {
+async fn matching_claims<'a>(
+    word: &str,
+    all: &'a [ClaimInfo],
+    lumend: &Lumend,
+) -> Result<Vec<&'a ClaimInfo>> {
+    if let Some(claim) = all.iter().find(|claim| claim.id == word || claim.path == word) {
         return Ok(vec![claim]);
     }
-    let lights = match select::matching(&snapshot.lights, word) {
+    let candidates: Vec<LightInfo> = fetch::named(lumend, &[word]).await?;
+    let lights = match select::matching(&candidates, word) {
         Err(_) if word.parse::<u64>().is_ok() => {
             bail!("there is no claim {word}; it may have ended")
         }
         lights => lights?,
     };
-    let covers_any = |claim: &&ClaimInfo| lights.iter().any(|light| covers(claim, light));
-    let claims: Vec<_> = snapshot.claims.iter().filter(covers_any).collect();
+    let covers_any =
+        |claim: &&ClaimInfo| lights.iter().any(|light| claim.states.contains_key(&light.name));
+    let claims: Vec<_> = all.iter().filter(covers_any).collect();
     if claims.is_empty() {
         warn(&format!("there is no claim on {}", quoted(word)));
     }

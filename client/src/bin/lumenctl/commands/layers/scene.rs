@@ -1,14 +1,16 @@
 //! `lumenctl scene`: lists the scenes, says why one is on or off, or switches it. A scene is a set
 //! of light states from the configuration. Its condition, such as `heat > 80`, also switches it.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
-use lumend_client::{ConditionInfo, LightInfo, SceneInfo};
+use lumend_client::{ConditionInfo, Error, LightInfo, SceneInfo};
 use lumend_dbus::text::{input_with_value, printable};
 
 use crate::args::values;
 use crate::commands::inspect::status::print_scenes;
 use crate::context::Context;
-use crate::daemon::{select, wait_until_latched};
+use crate::daemon::{fetch, select, wait_until_latched};
 use crate::hints;
 use crate::terminal::output::{DIM_GRAY, GOOD, Printer};
 use crate::terminal::table::{self, cell, tinted};
@@ -28,31 +30,40 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, before) = context.connect_and_snapshot().await?;
+    let lumend = context.connect().await?;
     let out = &context.out;
     let Some(name) = &args.name else {
-        return out.json_or(&before.scenes, || print_scenes(out, &before));
+        let all = lumend.snapshot().await?;
+        return out.json_or(&all.scenes, || print_scenes(out, &all));
     };
-    let scene = select::one(&before.scenes, name)?;
+    let scenes: Vec<SceneInfo> = fetch::named(&lumend, &[name]).await?;
+    let scene = select::one(&scenes, name)?;
     let Some(active) = args.state else {
         return out.json_or(scene, || explain(out, scene));
     };
-    lumend.scene(&scene.name).await?.set_active(active).await?;
+    let switch =
+        async || lumend.scene(&scene.name).await?.set_active(active).await.map_err(Error::from);
     if args.no_wait {
-        return Ok(());
+        return Ok(switch().await?);
     }
-    // Wait for the lights that the scene shows on or dims. Only a snapshot in which the scene is on
-    // tells which those are.
-    let while_on = if active { &lumend.snapshot().await? } else { &before };
+    // Only while the scene is on do its lights tell whether it shows on them.
+    if active {
+        switch().await?;
+    }
+    let names = scene.states.keys().chain(&scene.dimmed);
+    let while_on = fetch::with_chips(&lumend, fetch::existing(&lumend, names).await?).await?;
     let shows_scene = |light: &&LightInfo| {
         light.layers.contains(&scene.path) && light.cover_of(&scene.path).is_none()
     };
     let mut lights: Vec<_> = while_on.lights.iter().filter(shows_scene).collect();
     if active {
-        hints::if_forced_dark(&lights, while_on);
+        hints::if_forced_dark(&lights, &while_on);
+    } else {
+        switch().await?;
     }
-    lights.extend(while_on.lights.iter().filter(|light| scene.dimmed.contains(&light.name)));
-    wait_until_latched(&lumend, &lights).await
+    let dimmed: HashSet<_> = scene.dimmed.iter().collect();
+    lights.extend(while_on.lights.iter().filter(|light| dimmed.contains(&light.name)));
+    wait_until_latched(&lumend, lights).await
 }
 
 /// Prints whether the scene is on, and then whether each part of its condition holds.

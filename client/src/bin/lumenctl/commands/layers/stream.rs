@@ -40,7 +40,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let (lumend, snapshot) = context.connect_to_lights(&[&args.name]).await?;
     let light = select::one(&snapshot.lights, &args.name)?;
     let size = light.shown.len(); // `shown` has the layout of a frame.
     let interval = args.fps.map_or(Duration::ZERO, |fps| Duration::from_secs(1) / fps);

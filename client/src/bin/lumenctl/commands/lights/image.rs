@@ -53,7 +53,7 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let (lumend, snapshot) = context.connect_to_lights(&[&args.name]).await?;
     let light = select::one(&snapshot.lights, &args.name)?;
     let bright = args.bright.then_some(Foreground::Bright);
     let foreground = if args.invert { Some(Foreground::Dark) } else { bright };
@@ -141,7 +141,7 @@ impl Player<'_> {
             ensure!(text.is_empty(), "the animation on {name} was cut off by a text");
         }
         self.lumend.apply([(name, frame)]).await?;
-        wait_until_latched(&self.lumend, &[self.light]).await?;
+        wait_until_latched(&self.lumend, [self.light]).await?;
         self.status = DaemonStatus::Playing;
         Ok(())
     }

@@ -2,12 +2,12 @@
 //! Afterwards it warns of anything that keeps the change from being seen.
 
 use anyhow::{Result, bail, ensure};
-use lumend_client::{LightInfo, Lumend};
+use lumend_client::{Lumend, Snapshot};
 
 use crate::args::change::{Change, Target};
 use crate::args::values::Scale;
 use crate::context::Context;
-use crate::daemon::wait_until_latched;
+use crate::daemon::{apply, fetch, select, wait_until_latched};
 use crate::hints;
 
 /// Change lights, all in one frame, and return once that has latched; a fade runs on
@@ -29,8 +29,8 @@ pub struct Args {
 }
 
 pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
-    let (lights, level) = change.lights_and_level(&snapshot)?;
+    let lumend = context.connect().await?;
+    let (lights, level) = change.lights_and_level(&lumend).await?;
     let changes_look = change.color.is_some() || change.effect.is_some() || change.has_picture();
     let changes_state = level.is_some() || changes_look;
     ensure!(
@@ -50,7 +50,7 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
             None => change.color.is_some().then_some(light.max_brightness),
         };
         if brightness != Some(0) {
-            lit.push(*light);
+            lit.push(light);
         }
         let (name, max) = (&light.name, light.max_scale);
         let scale = scale.map(|scale| scale.resolve(max));
@@ -62,21 +62,21 @@ pub async fn run(Args { change, scale }: Args, context: &Context) -> Result<()> 
         let state = change.state(&lumend, light, brightness, Target::Base).await?;
         states.push((name, if let Some(scale) = scale { state.scale(scale) } else { state }));
     }
-    lumend.apply(states).await?;
+    apply(&lumend, &states).await?;
+    let changed = fetch::existing(&lumend, select::names(&lights)).await?;
+    let after = fetch::with_chips(&lumend, changed).await?;
     if changes_state {
-        warn_if_invisible(&change, &lights, &lumend).await?;
+        warn_if_invisible(&change, &after, &lumend).await?;
     }
     wait_until_latched(&lumend, &lights).await?;
-    hints::if_dimmed_by_budget(&lit, &snapshot, &lumend).await
+    hints::if_dimmed_by_budget(&lit, &after, &lumend).await
 }
 
-async fn warn_if_invisible(change: &Change, changed: &[&LightInfo], lumend: &Lumend) -> Result<()> {
-    let after = lumend.snapshot().await?;
-    let is_changed = |light: &&LightInfo| changed.iter().any(|changed| changed.name == light.name);
-    let mut lights: Vec<_> = after.lights.iter().filter(is_changed).collect();
+async fn warn_if_invisible(change: &Change, after: &Snapshot, lumend: &Lumend) -> Result<()> {
+    let mut lights: Vec<_> = after.lights.iter().collect();
     hints::if_base_is_covered(&lights);
     lights.retain(|light| light.brightness > 0);
-    hints::if_change_is_invisible(change, &lights, |it| it.effect.clone(), &after, lumend).await?;
+    hints::if_change_is_invisible(change, &lights, |it| it.effect.clone(), after, lumend).await?;
     if change.color.is_none() {
         hints::if_black(&lights, lumend).await?;
     }

@@ -18,11 +18,11 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
+    let (lumend, snapshot) = context.connect_to_lights(&args.names).await?;
     let lights = select::many(&snapshot.lights, &args.names)?;
     for light in &lights {
         lumend.led(&light.name).await?.shot().await?;
     }
     hints::if_forced_dark(&lights, &snapshot);
-    wait_until_latched(&lumend, &lights).await
+    wait_until_latched(&lumend, lights).await
 }

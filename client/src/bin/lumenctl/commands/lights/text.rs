@@ -46,8 +46,9 @@ pub struct Args {
 
 pub async fn run(args: Args, context: &Context) -> Result<()> {
     refuse_unknown_flag(&args.words)?;
-    let (lumend, snapshot) = context.connect_and_snapshot().await?;
-    let light = select::one(&snapshot.lights, &hyphens::unescape(&args.name))?;
+    let name = hyphens::unescape(&args.name);
+    let (lumend, snapshot) = context.connect_to_lights(&[&name]).await?;
+    let light = select::one(&snapshot.lights, &name)?;
     let display = TextDisplay::new(&lumend, light, args.scroll_args).await?;
     hints::if_base_is_covered(&[light]);
     hints::if_forced_dark(&[light], &snapshot);
