@@ -7,6 +7,7 @@
 mod animations;
 mod authoring;
 mod calls;
+mod commands;
 mod footprint;
 mod frames;
 mod growth;
@@ -73,6 +74,9 @@ async fn main() {
         growth::tenfold().await;
         growth::displays().await;
         growth::followers().await;
+    }
+    if wants("commands") {
+        commands::on_each_size();
     }
     if wants("scenes") {
         scenes::reloads().await;
