@@ -109,14 +109,23 @@ fn shown_colors(light: &LightInfo) -> Vec<ShownColor> {
 }
 
 /// Returns the colors of the LEDs in one pixel. For a light without colors, the color is taken from
-/// a name in the kernel's style, such as `green:status`, and is otherwise white.
+/// a name such as `green:status`: the light's own, or else those of its kernel LEDs or GPIO lines,
+/// if they agree. Otherwise it is white.
 fn led_colors(light: &LightInfo) -> Vec<LedColor> {
     let mut colors = light.led_colors();
     if colors.is_empty() {
-        let mut words = light.name.split(|c: char| !c.is_alphabetic()).chain(["white"]);
-        colors.extend(words.find_map(LedColor::from_name));
+        let of_outputs = || {
+            let mut named = light.outputs.iter().map(|output| color_in_name(output));
+            let first = named.next()??;
+            named.all(|other| other == Some(first)).then_some(first)
+        };
+        colors.push(color_in_name(&light.name).or_else(of_outputs).unwrap_or(LedColor::COLD_WHITE));
     }
     colors
+}
+
+fn color_in_name(name: &str) -> Option<LedColor> {
+    name.split(|c: char| !c.is_alphabetic()).find_map(LedColor::from_name)
 }
 
 pub fn brightest(light: &LightInfo) -> ShownColor {
