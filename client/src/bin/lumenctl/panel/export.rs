@@ -53,7 +53,11 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Export {
     // Dark outputs without a configured name are many and of little interest, so they come last.
     lights.sort_by_key(|(light, state)| state.brightness == 0 && unnamed_output(light).is_some());
     let omissions = omissions(snapshot);
-    let mut scene = format!("{omissions}[scene.{}]\n", unused_scene_name(snapshot));
+    let mut scene = format!(
+        "{omissions}[scene.{}]\npriority = {}  # above all that shows now; a higher one covers it\n",
+        unused_scene_name(snapshot),
+        priority_above_layers(snapshot)
+    );
     // Lights with equal arguments share a command, so that their effects start in step.
     let mut groups = Vec::<(Vec<String>, SetArguments)>::new();
     let mut busctl_states = Vec::new();
@@ -83,6 +87,12 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Export {
 fn unused_scene_name(snapshot: &Snapshot) -> String {
     let mut names = ["look".into()].into_iter().chain((2..).map(|number| format!("look{number}")));
     names.find(|name| snapshot.scenes.iter().all(|scene| scene.name != *name)).unwrap_or_default()
+}
+
+/// Returns a priority above that of every layer that is on a light, or 0 if there is none.
+fn priority_above_layers(snapshot: &Snapshot) -> i32 {
+    let layers = snapshot.lights.iter().flat_map(|light| &light.stack);
+    layers.map(|layer| layer.priority.saturating_add(1)).max().unwrap_or(0)
 }
 
 /// Returns comment lines, valid in TOML and in a shell, that list what the export cannot reproduce.
