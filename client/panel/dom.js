@@ -41,6 +41,8 @@ export function replaceIfChanged(parent, source, children) {
   if (drawnFrom.get(parent) !== text) {
     drawnFrom.set(parent, text);
     const refocus = saveFocus(parent);
+    // A field that is removed with the focus in it reports its half-typed text as a change.
+    parent.querySelectorAll("input").forEach((field) => (field.onchange = null));
     parent.replaceChildren(...children());
     refocus();
   }

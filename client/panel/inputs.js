@@ -42,6 +42,12 @@ function inputItem({ name, description, source, settable, examples }, refresh) {
     delete field.dataset.isEdited;
     send(field.value);
   };
+  field.onkeydown = ({ key }) => {
+    if (key === "Escape") {
+      delete field.dataset.isEdited;
+      field.value = field.defaultValue;
+    }
+  };
   field.onblur = () => {
     if (field.dataset.isEdited) {
       delete field.dataset.isEdited;
@@ -84,6 +90,7 @@ function inputItem({ name, description, source, settable, examples }, refresh) {
 function update(item, { reading, value, last_error }) {
   for (const field of item.querySelectorAll("input")) {
     field.value = field.dataset.isEdited ? field.value : reading;
+    field.defaultValue = reading;
   }
   for (const button of item.querySelectorAll("button")) {
     button.ariaPressed = String(button.value.toLowerCase() === (reading || value).toLowerCase());
