@@ -101,9 +101,10 @@ export function effectControls(light, table, editor) {
      */
     update({ effect, shown, colors }, { animations }) {
       const words = effect.split(" ");
+      const length = shown.length / (colors?.length ?? 1);
+      const lengths = [1, length, ...(words.includes("mirror=true") ? [Math.ceil(length / 2)] : [])];
       const suits = (/** @type {number} */ pixels) =>
-        words.includes("stretch=true") || [1, shown.length / (colors?.length ?? 1)].includes(pixels);
-      // With `mirror`, the animation that is playing may have half of the light's pixels.
+        words.includes("stretch=true") || lengths.includes(pixels);
       const playable = animations
         .filter(({ name, pixels }) => suits(pixels) || name === words[1])
         .map(({ name }) => name);
