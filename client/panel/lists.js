@@ -58,7 +58,9 @@ function item(name, details, end) {
 /** @param {Layer} layer */
 function about({ priority, states, dimmed = [] }) {
   const dims = dimmed.length > 3 ? [`dims ${dimmed.length} lights`] : dimmed.map((light) => `dims ${light}`);
-  return `${[...Object.keys(states), ...dims].join(", ")} · priority ${priority}`;
+  // The daemon leaves out a state whose placeholder has had no value yet.
+  const lights = [...Object.keys(states), ...dims].join(", ") || "waits for an input's value";
+  return `${lights} · priority ${priority}`;
 }
 
 /** @param {Scene} scene */
