@@ -29,14 +29,35 @@ function chosenName() {
   return new URLSearchParams(location.hash.slice(1)).get("light") ?? undefined;
 }
 
-/** @param {string} [name] */
+/**
+ * Opens a light's controls. They get one step in the browser's history, so that Back closes them.
+ * @param {string} name
+ */
 function choose(name) {
-  const before = chosenName();
-  history.replaceState(null, "", name === undefined ? "." : `#${new URLSearchParams({ light: name })}`);
+  const address = `#${new URLSearchParams({ light: name })}`;
+  if (chosenName() === undefined) {
+    history.pushState({ isOwnStep: true }, "", address);
+  } else {
+    history.replaceState(history.state, "", address);
+  }
   render();
-  if (name !== undefined) {
-    controls?.title.focus({ preventScroll: true });
-  } else if (before !== undefined) {
+  controls?.title.focus({ preventScroll: true });
+}
+
+function close() {
+  const isOwnStep = history.state?.isOwnStep;
+  history.replaceState(null, "", ".");
+  followAddress();
+  if (isOwnStep) {
+    history.back();
+  }
+}
+
+/** Shows the light that the URL names. If that closes the controls, their light's tile gets the focus. */
+function followAddress() {
+  const before = controls?.editor.light;
+  render();
+  if (!controls && before !== undefined) {
     focusLight(before);
   }
 }
@@ -49,7 +70,7 @@ function render() {
   const light = board.lights.find(({ name }) => name === chosenName());
   showBoard(board, light?.name, choose);
   replaceIfChanged(byId("controls"), light ? [board.pid, fixedPropertiesOf(light)] : null, () => {
-    controls = light && new Controls(light, present, { close: () => choose(), refresh, render });
+    controls = light && new Controls(light, present, { close, refresh, render });
     return controls?.elements ?? [];
   });
   if (light) {
@@ -127,7 +148,10 @@ async function readExport() {
 function showExport() {
   const form = /** @type {HTMLInputElement} */ (byId("forms").querySelector(":checked"));
   const text = exported[form.value] ?? "";
-  replaceIfChanged(byId("look"), text, () => [new Text(text)]);
+  replaceIfChanged(byId("look"), text, () => {
+    byId("copied").textContent = "";
+    return [new Text(text)];
+  });
 }
 
 async function copyExport() {
@@ -136,6 +160,7 @@ async function copyExport() {
   // Browsers offer no clipboard to a page that comes over plain HTTP from another computer. There
   // the text is only selected.
   await navigator.clipboard?.writeText(byId("look").textContent ?? "");
+  byId("copied").textContent = navigator.clipboard ? "Copied" : "Selected, for you to copy";
 }
 
 /** @param {string | null} theme The chosen theme, or null for the system's. */
@@ -153,8 +178,8 @@ byId("theme").onclick = () => {
 byId("dismiss").onclick = () => (byId("restart").hidden = true);
 byId("forms").onchange = showExport;
 byId("copy").onclick = () => copyExport().catch(toast);
-byId("controls").onkeydown = ({ key }) => void (key === "Escape" && choose());
-window.onhashchange = render;
+byId("controls").onkeydown = ({ key }) => void (key === "Escape" && close());
+window.onhashchange = followAddress;
 showTheme(localStorage.getItem("theme"));
 
 follow(
