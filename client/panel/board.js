@@ -1,8 +1,8 @@
 // The grid of lights. Each is a button with a live preview, and a click selects the light.
 
+import { deciderOf } from "./decider.js";
 import { byId, make, replaceIfChanged } from "./dom.js";
 import { Preview, bounds } from "./preview.js";
-import { layersOf } from "./stack.js";
 
 /** @import { Board, Light } from "./server.js" */
 
@@ -17,6 +17,7 @@ export function fixedPropertiesOf(light) {
   return [
     light.name,
     light.kind,
+    light.outputs,
     light.spots,
     light.max_brightness,
     light.max_scale,
@@ -24,15 +25,6 @@ export function fixedPropertiesOf(light) {
     light.depth,
     !light.color,
   ];
-}
-
-/**
- * @param {Light} light
- * @param {Board} board
- */
-export function chipsOf(light, board) {
-  const names = new Set(light.outputs.map((output) => output.slice(0, output.lastIndexOf(":"))));
-  return board.chips.filter(({ name }) => names.has(name));
 }
 
 /**
@@ -64,7 +56,8 @@ export function showBoard(board, chosen, choose) {
     const { button, caption } = tiles.get(light.name) ?? {};
     button?.setAttribute("aria-pressed", String(light.name === chosen));
     if (caption) {
-      [caption.textContent, caption.className] = captionOf(light, board);
+      const decider = deciderOf(light, board);
+      Object.assign(caption, { textContent: decider.caption, className: decider.tone });
     }
   }
 }
@@ -118,22 +111,4 @@ function unnamedOutputButton(light, choose) {
   );
   tiles.set(light.name, { button, preview });
   return button;
-}
-
-/**
- * @param {Light} light
- * @param {Board} board
- * @returns {[string, string]} The caption, and its CSS class.
- */
-function captionOf(light, board) {
-  const [topLayer] = layersOf(light, board);
-  if (chipsOf(light, board).some(({ state }) => state !== "online")) {
-    return ["offline", "bad"];
-  }
-  if (topLayer) {
-    return [topLayer.name, "warn"];
-  }
-  const level = `${Math.ceil((100 * light.brightness) / light.max_brightness)}%`;
-  const effect = light.effect === "none" ? "" : ` · ${light.effect.split(" ")[0]}`;
-  return [light.brightness === 0 ? "off" : level + effect, ""];
 }

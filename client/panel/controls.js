@@ -1,12 +1,12 @@
 // The controls for the selected light, which change that light's base state.
 
-import { chipsOf } from "./board.js";
+import { deciderOf, isOnOrOff } from "./decider.js";
 import { make, row } from "./dom.js";
 import { effectControls } from "./effects.js";
 import { paintControls } from "./paint.js";
 import { Preview } from "./preview.js";
 import { Editor } from "./server.js";
-import { layersOf, stackList } from "./stack.js";
+import { stackList } from "./stack.js";
 
 /** @import { Board, Light } from "./server.js" */
 /** @typedef {{ elements: HTMLElement[], update: (light: Light, board: Board) => void }} Control */
@@ -29,9 +29,8 @@ export class Controls {
     this.note = make("small", { className: "warn", role: "status" });
     /** @type {Control[]} */
     this.parts = [
-      ...(light.pixels ? [paintControls(light, this.preview, editor)] : []),
       ...(light.kind === "matrix" ? [text(editor)] : []),
-      level(light, editor),
+      isOnOrOff(light, board) ? onSwitch(light, editor) : level(light, editor),
       ...(light.color ? [color(editor)] : []),
       scale(light, editor),
       effectControls(light, board.effects, editor),
@@ -39,9 +38,10 @@ export class Controls {
     const bar = make("div", { className: "bar" }, this.title, make("button", { onclick: close }, "Close"));
     this.elements = [
       bar,
-      this.description,
       this.note,
+      this.description,
       this.preview.element,
+      ...(light.pixels ? [paintControls(light, this.preview, editor)] : []),
       ...this.parts.flatMap((part) => part.elements),
       this.stack.element,
     ];
@@ -53,7 +53,7 @@ export class Controls {
    */
   update(light, board) {
     this.description.textContent = light.description;
-    this.note.textContent = whyInvisible(light, board);
+    this.note.textContent = deciderOf(light, board).note;
     this.stack.update(light, board);
     // Until an edit has been read back, the controls hold newer values than the daemon's answer.
     if (!this.editor.isBusy) {
@@ -63,41 +63,24 @@ export class Controls {
 }
 
 /**
- * Says why a change to the light would not be seen, or returns "" if it would be.
- * @param {Light} light
- * @param {Board} board
- */
-function whyInvisible(light, board) {
-  const cover = layersOf(light, board).find(({ transparent }) => !transparent);
-  const chip = chipsOf(light, board).find(
-    ({ state, enabled, blanked }) => state !== "online" || !enabled || blanked,
-  );
-  if (chip) {
-    return `${chip.name} is ${chip.state !== "online" ? "offline" : chip.enabled ? "blanked" : "disabled"}; changes are kept.`;
-  }
-  if (cover) {
-    return `Under ${cover.name}: changes show when that ends.`;
-  }
-  if (light.dim === 0) {
-    return "A scene dims it to 0, so nothing can light it.";
-  }
-  return light.scale === 0 ? "At Scale 0, nothing can light it." : "";
-}
-
-/**
  * @param {string} label
  * @param {number} most
  * @param {(light: Light) => number} read
- * @param {(value: number) => void} write
+ * @param {(value: number, from: number | undefined) => void} write Also gets where the drag began.
  * @returns {Control}
  */
 function slider(label, most, read, write) {
   const range = make("input", { type: "range", max: String(most), ariaLabel: label });
   const output = make("output", { ariaHidden: "true" });
   const showPercent = () => (output.value = `${Math.ceil((100 * range.valueAsNumber) / most)}%`);
+  /** @type {number | undefined} */
+  let from;
+  range.onpointerdown = () => (from = range.valueAsNumber);
+  // A key that is held down is a drag too.
+  range.onkeydown = ({ repeat }) => (from = repeat ? from : range.valueAsNumber);
   range.oninput = () => {
     showPercent();
-    write(range.valueAsNumber);
+    write(range.valueAsNumber, from);
   };
   return {
     elements: [row(label, range, output)],
@@ -120,10 +103,29 @@ function level(first, editor) {
     [effect, isAtZero] = light.brightness > 0 ? [light.effect, false] : [effect, isAtZero];
     return light.brightness;
   };
-  return slider("Level", first.max_brightness, read, (brightness) => {
-    editor.send(isAtZero && brightness > 0 ? { brightness, effect } : { brightness });
+  return slider("Level", first.max_brightness, read, (brightness, from) => {
+    editor.send({ brightness, dragged_from: from, ...(isAtZero && brightness > 0 && { effect }) });
     isAtZero = brightness === 0;
   });
+}
+
+/**
+ * Makes the switch that takes the place of Level on a light that is only on or off.
+ * @param {Light} first
+ * @param {Editor} editor
+ * @returns {Control}
+ */
+function onSwitch(first, editor) {
+  const toggle = make("button", { className: "switch", role: "switch", ariaLabel: "On" });
+  toggle.onclick = () => {
+    const turnsOn = toggle.ariaChecked !== "true";
+    toggle.ariaChecked = String(turnsOn);
+    editor.send({ brightness: turnsOn ? first.max_brightness : 0 });
+  };
+  return {
+    elements: [row("On", toggle)],
+    update: (light) => void (toggle.ariaChecked = String(light.brightness > 0)),
+  };
 }
 
 /**
@@ -153,7 +155,7 @@ function color(editor) {
     return swatch;
   });
   return {
-    elements: [row("Color", make("div", { className: "tools" }, picker, ...swatches))],
+    elements: [row("Color", make("div", { className: "tools colors" }, picker, ...swatches))],
     update: (light) => void (picker.value = light.color ?? ""),
   };
 }

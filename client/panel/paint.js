@@ -28,32 +28,34 @@ export function paintControls(light, preview, editor) {
   const eraser = make("button", { ariaPressed: "false" }, "Erase");
   eraser.onclick = () => (eraser.ariaPressed = String(eraser.ariaPressed === "false"));
 
-  /**
-   * The color of each pixel that was painted since the light's pixels were last read.
-   * @type {Map<number, string>}
-   */
-  const painted = new Map();
-  /** @type {number[]} */
-  let values = [];
-
-  /** @param {LedPosition[]} targets @param {string} color */
-  const paint = (targets, color) => {
-    targets.forEach(({ pixel }) => painted.set(pixel, color));
+  /** The color of the latest stroke. Each stroke waits for the one before, so they keep their order. */
+  let strokeColor = Promise.resolve(DARK);
+  /** @param {LedPosition[]} targets */
+  const paint = async (targets) => {
+    const color = await strokeColor;
     editor.send({ strokes: targets.map(({ pixel }) => [pixel, color]) });
   };
+  /** @param {string} color */
+  const paintAll = (color) => {
+    strokeColor = strokeColor.then(() => color);
+    paint(spots);
+  };
   /**
-   * The color of a stroke that begins on this LED. If the LED has the brush's color already, the
-   * stroke erases.
-   * @param {LedPosition} spot
+   * Chooses the color of a new stroke, and paints its first LED. If that has the brush's color
+   * already, the stroke erases.
+   * @param {LedPosition | undefined} spot
    */
-  const colorFor = ({ pixel }) => {
-    const isLit =
-      light.depth === 1 ? values[pixel] > 0 : !light.color && values[pixel] === Number(brush.value);
-    const hasInk = painted.has(pixel) ? painted.get(pixel) === ink() : isLit;
-    return eraser.ariaPressed === "true" || hasInk ? DARK : ink();
+  const putBrushOn = (spot) => {
+    const color = eraser.ariaPressed === "true" ? DARK : ink();
+    strokeColor = strokeColor.then(async () =>
+      spot && (await editor.hasColor(spot.pixel, color)) ? DARK : color,
+    );
+    if (spot) {
+      paint([spot]);
+    }
   };
 
-  /** @type {{ color: string, x: number, y: number } | undefined} */
+  /** @type {{ x: number, y: number, painted: Set<LedPosition | undefined> } | undefined} */
   let stroke;
   /**
    * Where a finger has come down. It may yet scroll the page, so it has not painted.
@@ -63,10 +65,8 @@ export function paintControls(light, preview, editor) {
   /** @param {{ x: number, y: number }} point */
   const beginStroke = (point) => {
     const spot = preview.spotAt(point);
-    [touch, stroke] = [undefined, { color: colorFor(spot ?? { ...spots[0], pixel: -1 }), ...point }];
-    if (spot) {
-      paint([spot], stroke.color);
-    }
+    [touch, stroke] = [undefined, { ...point, painted: new Set([spot]) }];
+    putBrushOn(spot);
   };
   canvas.onpointerdown = ({ offsetX: x, offsetY: y, pointerId, pointerType, button }) => {
     if (button !== 0) {
@@ -96,10 +96,11 @@ export function paintControls(light, preview, editor) {
         { length: steps },
         (_, step) => preview.spotAt(along((step + 1) / steps)) ?? [],
       );
-      const fresh = [...new Set(passed.flat())].filter(({ pixel }) => painted.get(pixel) !== from.color);
+      const fresh = [...new Set(passed.flat())].filter((spot) => !from.painted.has(spot));
+      fresh.forEach((spot) => from.painted.add(spot));
       stroke = { ...from, x, y };
       if (fresh.length > 0) {
-        paint(fresh, from.color);
+        paint(fresh);
       }
     }
   };
@@ -117,7 +118,7 @@ export function paintControls(light, preview, editor) {
     if (Object.hasOwn(ARROWS, event.key)) {
       place = neighbor(light, place, ARROWS[event.key]);
     } else if (event.key === " " || event.key === "Enter") {
-      paint([place], colorFor(place));
+      putBrushOn(place);
     } else {
       return;
     }
@@ -131,20 +132,9 @@ export function paintControls(light, preview, editor) {
   });
   preview.element.classList.add("paintable");
 
-  const fill = make("button", { onclick: () => paint(spots, ink()) }, "Fill");
-  const clear = make("button", { onclick: () => paint(spots, DARK) }, "Clear");
-  return {
-    elements: [row("Paint", make("div", { className: "tools" }, brush, eraser, fill, clear))],
-    /** @param {Light} light */
-    update({ pixels = [], dots = [] }) {
-      // The page cannot turn a colored strip's Pixels back into colors, so for such a strip it
-      // keeps its own record of what was painted.
-      if (!light.color || pixels.length === 0) {
-        painted.clear();
-      }
-      values = [...pixels, ...dots];
-    },
-  };
+  const fill = make("button", { onclick: () => paintAll(ink()) }, "Fill");
+  const clear = make("button", { onclick: () => paintAll(DARK) }, "Clear");
+  return row("Paint", make("div", { className: "tools" }, brush, eraser, fill, clear));
 }
 
 /**

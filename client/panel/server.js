@@ -3,6 +3,9 @@
 
 import { toast } from "./dom.js";
 
+/** A server that runs answers sooner than this, even if it has had to wait for a change. */
+const TIMEOUT_MS = 20_000;
+
 /**
  * @typedef {object} LedPosition The place of one LED in a preview, in character cells.
  * @property {number} x
@@ -103,6 +106,7 @@ import { toast } from "./dom.js";
  *
  * @typedef {object} Edit
  * @property {number} [brightness]
+ * @property {number} [dragged_from] The brightness at which a drag of the slider began.
  * @property {number} [scale]
  * @property {string} [color]
  * @property {string} [effect]
@@ -122,7 +126,8 @@ export async function call(path, body) {
     headers: { "content-type": "application/json" },
     body: JSON.stringify(body),
   };
-  const response = await fetch(`api/${path}`, body && post).catch(() => {
+  const options = { signal: AbortSignal.timeout(TIMEOUT_MS), ...(body && post) };
+  const response = await fetch(`api/${path}`, options).catch(() => {
     throw new Error("lumenctl panel cannot be reached. If it was started again, open its new address.");
   });
   if (!response.ok) {
@@ -155,7 +160,8 @@ export async function follow(pause, ask, onFailure) {
 export class Editor {
   /** @type {Edit | undefined} */
   #waiting;
-  #isSending = false;
+  /** @type {Promise<void> | undefined} The run of requests that is under way. */
+  #sending;
   /** How many runs of edits the page has not yet read back from the daemon. */
   #unread = 0;
   /** Whether the user chose the light's effect, as opposed to a long text starting a scroll. */
@@ -179,19 +185,37 @@ export class Editor {
   async send(edit) {
     const strokes = [...(this.#waiting?.strokes ?? []), ...(edit.strokes ?? [])];
     this.#waiting = { ...this.#waiting, ...edit, strokes };
-    if (this.#isSending) {
+    if (this.#sending) {
       return;
     }
-    this.#isSending = true;
     this.#unread++;
+    this.#sending = this.#sendWaiting();
+    await this.#sending;
+    await this.page.refresh();
+    this.#unread--;
+    this.page.render();
+  }
+
+  async #sendWaiting() {
     while (this.#waiting) {
       const body = { light: this.light, keeps_effect: this.keepsEffect, ...this.#waiting };
       this.#waiting = undefined;
       await call("light", body).then(toast, toast);
     }
-    this.#isSending = false;
-    await this.page.refresh();
-    this.#unread--;
-    this.page.render();
+    this.#sending = undefined;
+  }
+
+  /**
+   * Whether a pixel has this color, once the edits so far have been made.
+   * @param {number} pixel
+   * @param {string} color
+   * @returns {Promise<boolean>}
+   */
+  async hasColor(pixel, color) {
+    await this.#sending;
+    return call("has-color", { light: this.light, pixel, color }).catch((error) => {
+      toast(error);
+      return false;
+    });
   }
 }

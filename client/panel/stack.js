@@ -1,5 +1,5 @@
-// Says why a light shows what it does: its layers from the top down, each with its meaning, its
-// condition and the time that it has left.
+// Says why a light shows what it does: its dims and layers from the top down, each with its meaning,
+// its condition and the time that it has left.
 
 import { conditionTree } from "./condition.js";
 import { countdown } from "./countdown.js";
@@ -21,6 +21,29 @@ export function layersOf(light, { scenes, claims }) {
   });
 }
 
+/**
+ * Returns the scenes that dim a light, from the top down. DimmedBy also has those that spare it,
+ * because they do not outrank its top layer.
+ * @param {Light} light
+ * @param {Board} board
+ */
+export function dimsOf({ dim, dimmed_by, stack: [top] }, { scenes }) {
+  return scenes
+    .filter(({ name, priority }) => dim < 1 && dimmed_by.includes(name) && (!top || priority > top.priority))
+    .sort((a, b) => b.priority - a.priority)
+    .map((scene) => ({ ...scene, name: `scene ${scene.name}`, condition: scene.condition ?? [] }));
+}
+
+/**
+ * @param {Omit<ReturnType<typeof layersOf>[number], "transparent">} layer
+ * @param {string} remark
+ */
+function layerItem({ name, priority, remaining_ms, description, condition }, remark) {
+  const details = make("small", {}, `priority ${priority}${remark && ` · ${remark}`}`);
+  details.append(...(remaining_ms > 0 ? [countdown(remaining_ms)] : []));
+  return make("li", {}, name, make("small", {}, description), conditionTree(condition), details);
+}
+
 export function stackList() {
   const list = make("ol", { className: "stack", ariaLabel: "Layers, from the top" });
   const element = row("Layers", list);
@@ -31,17 +54,12 @@ export function stackList() {
      * @param {Board} board
      */
     update(light, board) {
-      const items = layersOf(light, board).map((layer) => {
-        const { name, priority, transparent, remaining_ms, description, condition } = layer;
-        const details = make("small", {}, `priority ${priority}${transparent ? " · transparent" : ""}`);
-        details.append(...(remaining_ms > 0 ? [countdown(remaining_ms)] : []));
-        return make("li", {}, name, make("small", {}, description), conditionTree(condition), details);
-      });
-      const by = light.dimmed_by.map((name) => `scene ${name}`).join(" and ");
-      const dim =
-        light.dim < 1 ? [make("small", {}, `dimmed to ${Math.round(100 * light.dim)}% by ${by}`)] : [];
-      element.hidden = items.length + dim.length === 0;
-      list.replaceChildren(...items, make("li", {}, "the base", ...dim));
+      const items = [
+        ...dimsOf(light, board).map((scene) => layerItem(scene, "dims what is below")),
+        ...layersOf(light, board).map((layer) => layerItem(layer, layer.transparent ? "transparent" : "")),
+      ];
+      element.hidden = items.length === 0;
+      list.replaceChildren(...items, make("li", {}, "the base"));
     },
   };
 }

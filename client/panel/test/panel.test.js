@@ -122,7 +122,7 @@ test("scenes switch, claims are released, and the look can be kept", async (t) =
   await page.getByRole("switch", { name: "fault" }).click();
   await eventually(() => shown("ring").slice(0, 3), [255, 0, 0]);
   await tile("ring").click();
-  await controls.getByText("Under scene fault").waitFor();
+  await controls.getByText("Scene fault covers it").waitFor();
 
   lumenctl("claim", "front_1", "77", "--for", "1h");
   await page.locator("#look").getByText("brightness = 77").waitFor();

@@ -145,7 +145,7 @@ fn if_color_cannot_be_mixed(text: &str, lights: &[&LightInfo]) {
 
 /// Asks the daemon what an `effect` draws by itself: "colors" in place of the light's color, a
 /// "background" color, or a "picture" in place of the light's Text or Pixels.
-async fn drawn_by(effect: &str, light: &LightInfo, lumend: &Lumend) -> Result<HashSet<String>> {
+pub async fn drawn_by(effect: &str, light: &LightInfo, lumend: &Lumend) -> Result<HashSet<String>> {
     // Most lights have no effect, so this saves a call for each of them.
     if effect == "none" {
         return Ok(HashSet::new());

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use lumend_client::names::BUS_NAME;
 use lumend_client::{LightInfo, Lumend, Snapshot};
 use serde::Deserialize;
@@ -14,7 +14,7 @@ use tokio::sync::watch;
 use tokio::time::timeout;
 use zbus::fdo::DBusProxy;
 
-use super::edit::Edit;
+use super::edit::{self, Edit};
 use super::export;
 use crate::context::Context;
 use crate::daemon::{self, live, select, signals, wait_until_latched};
@@ -22,7 +22,9 @@ use crate::preview::{Preview, unnamed_output};
 
 /// The longest that a request for the objects waits for a change. Some properties, such as a chip's
 /// Draw, change without a signal.
-const LONG_POLL_TIMEOUT: Duration = Duration::from_secs(10);
+const LONG_POLL_TIMEOUT: Duration = Duration::from_secs(5);
+/// The longest that the daemon may take over a request, before the page is told that it hangs.
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub struct Api {
     lumend: Lumend,
@@ -31,6 +33,22 @@ pub struct Api {
     pub context: Context,
     /// The lights from the latest snapshot. They give the layout in which each frame is drawn.
     lights: RefCell<Vec<LightInfo>>,
+    /// The lights whose slider was dragged to 0, by name.
+    drags: RefCell<HashMap<String, DragToZero>>,
+}
+
+/// A drag to 0 leaves its last step as the light's OnBrightness, which nobody has chosen.
+struct DragToZero {
+    from: u32,
+    last_step: u32,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PixelRequest {
+    light: String,
+    pixel: usize,
+    color: String,
 }
 
 #[derive(Deserialize)]
@@ -56,7 +74,7 @@ pub struct ReleaseRequest {
 impl Api {
     pub async fn new(lumend: Lumend, context: Context) -> Result<Self> {
         let changes = signals::count(&lumend, None).await?;
-        Ok(Self { lumend, changes, context, lights: RefCell::default() })
+        Ok(Self { lumend, changes, context, lights: RefCell::default(), drags: RefCell::default() })
     }
 
     /// Returns all of the daemon's objects. It first waits until something has changed since the
@@ -66,7 +84,7 @@ impl Api {
         // A change and a timeout both lead to an answer, so the outcome of the wait is not needed.
         let _ = timeout(LONG_POLL_TIMEOUT, changes.wait_for(|&count| count != after)).await;
         let count = *changes.borrow();
-        match self.read_objects().await {
+        match in_time(self.read_objects()).await {
             Ok(board) => json!({ "count": count, "board": board }),
             Err(error) => json!({ "count": count, "problem": self.context.explain(&error) }),
         }
@@ -77,6 +95,7 @@ impl Api {
         let manager = self.lumend.manager();
         let mut history = Vec::new();
         for (age_ms, scene, active, cause) in manager.scene_history().await? {
+            let cause = self.reword_cause(cause);
             history.push(
                 json!({ "age_ms": age_ms, "scene": scene, "active": active, "cause": cause }),
             );
@@ -96,6 +115,18 @@ impl Api {
             // The page detects a restart by the pid, since the D-Bus connection can change without one.
             "pid": bus.get_connection_unix_process_id(BUS_NAME.try_into()?).await.ok(),
         }))
+    }
+
+    /// Says so if a scene was switched by hand. The daemon names only the program and its connection.
+    fn reword_cause(&self, cause: String) -> String {
+        let own_name = self.lumend.connection().unique_name();
+        if own_name.is_some_and(|name| cause.ends_with(&format!("connection {name})"))) {
+            "switched by hand, in this panel".into()
+        } else if cause.starts_with("lumenctl ") {
+            format!("switched by hand: {cause}")
+        } else {
+            cause
+        }
     }
 
     /// Describes each effect: the text that starts it, and the fields of its form on the page.
@@ -146,11 +177,36 @@ impl Api {
     pub async fn edit(&self, edit: Edit) -> Result<()> {
         let snapshot = self.snapshot().await?;
         let light = select::one(&snapshot.lights, &edit.light)?;
-        self.lumend.apply([(&light.name, edit.state(light, &self.lumend).await?)]).await?;
+        let state = edit.state(light, self.on_brightness(light), &self.lumend).await?;
+        self.lumend.apply([(&light.name, state)]).await?;
+        if let (Some(0), Some(from @ 1..)) = (edit.brightness, edit.dragged_from) {
+            let drag = DragToZero { from, last_step: light.on_brightness };
+            self.drags.borrow_mut().insert(light.name.clone(), drag);
+        }
         if edit.shot {
             self.lumend.led(&light.name).await?.shot().await?;
         }
         wait_until_latched(&self.lumend, [light]).await
+    }
+
+    /// The Brightness at which an edit turns `light` on, or leaves it on.
+    fn on_brightness(&self, light: &LightInfo) -> u32 {
+        let mut drags = self.drags.borrow_mut();
+        match drags.get(&light.name) {
+            Some(drag) if light.brightness == 0 && light.on_brightness == drag.last_step => {
+                drag.from.min(light.max_brightness)
+            }
+            _ => {
+                drags.remove(&light.name);
+                light.on_brightness
+            }
+        }
+    }
+
+    pub async fn has_color(&self, request: PixelRequest) -> Result<Value> {
+        let snapshot = self.snapshot().await?;
+        let light = select::one(&snapshot.lights, &request.light)?;
+        Ok(edit::has_color(light, request.pixel, &request.color, &self.lumend).await?.into())
     }
 
     pub async fn set_scene(&self, SceneRequest { scene, active }: SceneRequest) -> Result<()> {
@@ -167,6 +223,14 @@ impl Api {
     pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
         daemon::release_claim(&self.lumend, &claim.to_string()).await
     }
+}
+
+/// Waits for `calls` to the daemon, and fails if they take too long.
+pub async fn in_time<T>(calls: impl Future<Output = Result<T>>) -> Result<T> {
+    let seconds = ANSWER_TIMEOUT.as_secs();
+    timeout(ANSWER_TIMEOUT, calls).await.map_err(|_| {
+        anyhow!("lumend does not answer within {seconds} s; a change may or may not take effect")
+    })?
 }
 
 /// Returns the properties of `light`, with its LEDs' positions (`spots`) and colors (`glows`). For

@@ -8,13 +8,16 @@ use lumend_dbus::color;
 use serde::Deserialize;
 
 use crate::daemon::outputs;
+use crate::hints::drawn_by;
 use crate::matrix_text::{self, hides_picture, is_scroll};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Edit {
     pub light: String,
-    brightness: Option<u32>,
+    pub brightness: Option<u32>,
+    /// The Brightness at which a drag of the slider began.
+    pub dragged_from: Option<u32>,
     scale: Option<f64>,
     color: Option<String>,
     effect: Option<String>,
@@ -33,8 +36,22 @@ pub struct Edit {
     pub shot: bool,
 }
 
+/// The Pixels and the Dots of a light's base, with any text drawn into them.
+#[derive(Clone)]
+struct Picture {
+    pixels: Vec<u8>,
+    dots: Vec<u8>,
+}
+
 impl Edit {
-    pub async fn state(&self, light: &LightInfo, lumend: &Lumend) -> Result<State> {
+    /// Returns the state that carries out the edit. If that turns `light` on, it is at
+    /// `on_brightness`.
+    pub async fn state(
+        &self,
+        light: &LightInfo,
+        on_brightness: u32,
+        lumend: &Lumend,
+    ) -> Result<State> {
         let scrolls = is_scroll(&light.effect);
         let mut state = match &self.text {
             None => State::new(),
@@ -57,16 +74,18 @@ impl Edit {
             state = self.paint(state, light, lumend).await?;
         }
         // An effect that would hide a new color or painted pixels is stopped.
-        let is_rainbow = light.effect.starts_with("rainbow");
-        let hides_pixels = is_rainbow || hides_picture(&light.effect, light);
-        if (is_rainbow && self.color.is_some()) || (hides_pixels && paints) {
+        if (self.color.is_some() && effect_hides_color(light, lumend).await?)
+            || (paints && effect_hides_pixels(light, lumend).await?)
+        {
             state = state.effect("none");
         }
         // A new color, text or painting turns the light on. A lit light also stays lit when its
-        // effect changes, though the effect "none" alone would turn it off.
+        // effect changes, though the effect "none" alone would turn it off. Only "default-on" has
+        // a level of its own.
         let has_content = self.color.is_some() || self.text.is_some() || paints;
-        let must_be_lit = has_content || (self.effect.is_some() && light.brightness > 0);
-        if let Some(brightness) = self.brightness.or(must_be_lit.then_some(light.on_brightness)) {
+        let keeps_level = !matches!(self.effect.as_deref(), None | Some("default-on"));
+        let must_be_lit = has_content || (keeps_level && light.brightness > 0);
+        if let Some(brightness) = self.brightness.or(must_be_lit.then_some(on_brightness)) {
             state = state.brightness(brightness);
         }
         if let Some(scale) = self.scale {
@@ -77,42 +96,83 @@ impl Edit {
 
     /// Paints the strokes over the light's current picture, and adds the result to `state`.
     async fn paint(&self, mut state: State, light: &LightInfo, lumend: &Lumend) -> Result<State> {
-        let mut dots = light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default();
-        let text = light.matrix.as_ref().map_or("", |matrix| &matrix.text);
-        let mut pixels = current_pixels(light);
-        if !text.is_empty() {
-            // The picture is a text, so the strokes go over the daemon's rendering of it.
-            let (text_pixels, text_dots) = lumend.matrix(&light.name).await?.render(text).await?;
-            pixels = text_pixels;
-            dots.iter_mut().zip(text_dots).for_each(|(dot, text_dot)| *dot |= text_dot);
-        }
-        let (count, per_pixel) = (outputs::pixel_count(light), outputs::per_pixel(light));
-        let colors = light.led_colors();
+        let mut picture = Picture::of(light, lumend).await?;
         for (pixel, color) in &self.strokes {
-            let rgb = color::parse(color).map_err(|reason| anyhow!(reason))?;
-            let level = rgb.into_iter().max().unwrap_or(0);
-            if *pixel >= count {
-                *dots.get_mut(pixel - count).context("the light has no such pixel")? = level;
-            } else if colors.is_empty() {
-                pixels[*pixel] = level;
-            } else {
-                // Convert the RGB color to a value for each of the pixel's LEDs.
-                let values = light.curve.split(&colors, rgb);
-                pixels[pixel * per_pixel..][..per_pixel].copy_from_slice(&values[..per_pixel]);
-            }
+            picture.paint(light, *pixel, color)?;
         }
-        if !dots.is_empty() {
-            state = state.dots(dots);
+        if !picture.dots.is_empty() {
+            state = state.dots(picture.dots);
         }
         // A text becomes pixels even if only a decimal point was painted.
-        if !text.is_empty() || self.strokes.iter().any(|(pixel, _)| *pixel < count) {
-            state = state.pixels(pixels);
+        let count = outputs::pixel_count(light);
+        if !text_of(light).is_empty() || self.strokes.iter().any(|(pixel, _)| *pixel < count) {
+            state = state.pixels(picture.pixels);
             if is_scroll(&light.effect) && !self.keeps_effect {
                 state = state.effect("none");
             }
         }
         Ok(state)
     }
+}
+
+impl Picture {
+    async fn of(light: &LightInfo, lumend: &Lumend) -> Result<Self> {
+        let mut dots = light.matrix.as_ref().map(|matrix| matrix.dots.clone()).unwrap_or_default();
+        let text = text_of(light);
+        if text.is_empty() {
+            return Ok(Self { pixels: current_pixels(light), dots });
+        }
+        let (pixels, text_dots) = lumend.matrix(&light.name).await?.render(text).await?;
+        dots.iter_mut().zip(text_dots).for_each(|(dot, text_dot)| *dot |= text_dot);
+        Ok(Self { pixels, dots })
+    }
+
+    fn paint(&mut self, light: &LightInfo, pixel: usize, color: &str) -> Result<()> {
+        let (count, per_pixel) = (outputs::pixel_count(light), outputs::per_pixel(light));
+        let rgb = color::parse(color).map_err(|reason| anyhow!(reason))?;
+        if pixel >= count {
+            let dot = self.dots.get_mut(pixel - count).context("the light has no such pixel")?;
+            *dot = rgb.into_iter().max().unwrap_or(0);
+        } else {
+            let values = outputs::values_from_colors(light, &[rgb]);
+            self.pixels[pixel * per_pixel..][..per_pixel].copy_from_slice(&values);
+        }
+        Ok(())
+    }
+
+    fn values(&self) -> impl Iterator<Item = u8> {
+        self.pixels.iter().chain(&self.dots).copied()
+    }
+}
+
+/// Whether a pixel of the base of `light` shows `color`, so that painting it would change nothing.
+pub async fn has_color(
+    light: &LightInfo,
+    pixel: usize,
+    color: &str,
+    lumend: &Lumend,
+) -> Result<bool> {
+    if light.brightness == 0 || effect_hides_pixels(light, lumend).await? {
+        return Ok(false);
+    }
+    let before = Picture::of(light, lumend).await?;
+    let mut after = before.clone();
+    after.paint(light, pixel, color)?;
+    let is_on_or_off = light.matrix.as_ref().is_some_and(|matrix| matrix.depth == 1);
+    let look = |value: u8| if is_on_or_off { value.min(1) } else { value };
+    Ok(before.values().map(look).eq(after.values().map(look)))
+}
+
+async fn effect_hides_color(light: &LightInfo, lumend: &Lumend) -> Result<bool> {
+    Ok(drawn_by(&light.effect, light, lumend).await?.contains("colors"))
+}
+
+async fn effect_hides_pixels(light: &LightInfo, lumend: &Lumend) -> Result<bool> {
+    Ok(hides_picture(&light.effect, light) || effect_hides_color(light, lumend).await?)
+}
+
+fn text_of(light: &LightInfo) -> &str {
+    light.matrix.as_ref().map_or("", |matrix| &matrix.text)
 }
 
 /// Returns the Pixels of `light`. If it has none, every pixel has the light's color, or is dark.

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use tokio::time::timeout;
 
 use super::access::Access;
-use super::api::Api;
+use super::api::{Api, in_time};
 
 const MAX_BODY_BYTES: usize = 512 * 1024;
 const BODY_TIMEOUT: Duration = Duration::from_secs(10);
@@ -30,7 +30,7 @@ macro_rules! page_file {
 }
 
 /// The path, the content type and the text of each file of the page.
-const FILES: [(&str, &str, &str); 16] = [
+const FILES: [(&str, &str, &str); 17] = [
     page_file!("index.html", "text/html; charset=utf-8"),
     page_file!("style.css", "text/css; charset=utf-8"),
     page_file!("icon.svg", "image/svg+xml"),
@@ -38,6 +38,7 @@ const FILES: [(&str, &str, &str); 16] = [
     page_file!("condition.js", SCRIPT),
     page_file!("controls.js", SCRIPT),
     page_file!("countdown.js", SCRIPT),
+    page_file!("decider.js", SCRIPT),
     page_file!("dom.js", SCRIPT),
     page_file!("effects.js", SCRIPT),
     page_file!("inputs.js", SCRIPT),
@@ -103,12 +104,19 @@ async fn route(path: &str, request: Request<Incoming>, api: &Api) -> Result<Http
         (&Method::GET, "") => return Ok(with_slash(request.uri().path())), // Only the token.
         (&Method::GET, "/api/objects") => Ok(api.objects(after.unwrap_or(0)).await),
         (&Method::GET, "/api/glows") => api.shown_colors(after.unwrap_or(0)).await,
-        (&Method::GET, "/api/look") => api.export().await,
+        (&Method::GET, "/api/look") => in_time(api.export()).await,
         (&Method::GET, _) => return file(if path == "/" { "/index.html" } else { path }),
-        (&Method::POST, "/api/light") => api.edit(body(request).await?).await.map(done),
-        (&Method::POST, "/api/scene") => api.set_scene(body(request).await?).await.map(done),
-        (&Method::POST, "/api/input") => api.set_input(body(request).await?).await.map(done),
-        (&Method::POST, "/api/release") => api.release(body(request).await?).await.map(done),
+        (&Method::POST, "/api/light") => in_time(api.edit(body(request).await?)).await.map(done),
+        (&Method::POST, "/api/has-color") => in_time(api.has_color(body(request).await?)).await,
+        (&Method::POST, "/api/scene") => {
+            in_time(api.set_scene(body(request).await?)).await.map(done)
+        }
+        (&Method::POST, "/api/input") => {
+            in_time(api.set_input(body(request).await?)).await.map(done)
+        }
+        (&Method::POST, "/api/release") => {
+            in_time(api.release(body(request).await?)).await.map(done)
+        }
         _ => return Err((StatusCode::METHOD_NOT_ALLOWED, "the panel does not do that".into())),
     };
     let refused = |error| (StatusCode::UNPROCESSABLE_ENTITY, api.context.explain(&error));
