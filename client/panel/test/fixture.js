@@ -15,7 +15,8 @@ import { chromium } from "playwright-core";
 const binaries = process.env.LUMEND_BINARIES ?? assert.fail("run this through `make desktop-test`");
 const read = (/** @type {string} */ path) => readFileSync(new URL(path, import.meta.url), "utf8");
 
-export const APPLIANCE = read("../../../packaging/examples/appliance.toml");
+export const example = (/** @type {string} */ name) => read(`../../../packaging/examples/${name}.toml`);
+export const APPLIANCE = example("appliance");
 export const BOARD = read("../../../packaging/demo/board.toml") + read("board.toml");
 
 /** @param {string[]} words */
@@ -57,6 +58,8 @@ export async function setUp(test, { daemonFlags = [], board = BOARD, ...options 
   let daemon = start();
   const stop = async () => {
     if (daemon.kill()) {
+      // A daemon that a test has frozen must run again to exit.
+      daemon.kill("SIGCONT");
       await once(daemon, "exit");
     }
   };
@@ -91,6 +94,8 @@ export async function setUp(test, { daemonFlags = [], board = BOARD, ...options 
     /** @param {string} name */
     tile: (name) => page.locator("#lights button").filter({ has: page.getByText(name, { exact: true }) }),
     stop,
+    /** @param {NodeJS.Signals} name */
+    signal: (name) => void daemon.kill(name),
     start: () => void (daemon = start()),
     /** @param {string} text */
     reload(text) {
