@@ -20,7 +20,7 @@ const ON_ONE_OBJECT: &[&str] = &[
     "lumenctl text sign 1",
     "lumenctl watch --frames 1 c0_1",
     "lumenctl snapshot \"$1\" c0_1",
-    "echo 1 2 3 | lumenctl stream strip",
+    "printf abc | lumenctl stream strip",
     "lumenctl wait c0_1",
     "lumenctl effects c0_1",
     "lumenctl animations c0_1",
@@ -40,7 +40,7 @@ fn product(chips: usize) -> String {
     let chip = |n| format!("[chip.c{n}]\nmodel = \"is31fl3741\"\nbus = {n}\naddress = 0x30\n");
     (0..chips).map(chip).collect::<String>()
         + "[board.sign]\nmodel = \"scroll-phat\"\nbus = 0\n\
-           [strip.strip]\nmodel = \"ws2812\"\ndevice = \"/dev/spidev0.0\"\nlength = 1\n\
+           [chip.strip]\nmodel = \"ws2812\"\nbus = \"/dev/spidev0.0\"\nlength = 1\n\
            [input.a]\n[scene.s]\nwhen = \"a = two\"\nleds.c0_1 = {}\n"
 }
 
