@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use lumend_client::names::BUS_NAME;
-use lumend_client::{LightInfo, Lumend, Snapshot};
+use lumend_client::{InputInfo, LightInfo, Lumend, SceneInfo, Snapshot};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tokio::sync::watch;
@@ -17,7 +17,8 @@ use zbus::fdo::DBusProxy;
 use super::edit::{self, Edit};
 use super::export;
 use crate::context::Context;
-use crate::daemon::{self, live, select, signals, wait_until_latched};
+use crate::daemon::select::Named;
+use crate::daemon::{self, fetch, live, select, signals, wait_until_latched};
 use crate::preview::{Preview, unnamed_output};
 
 /// The longest that a request for the objects waits for a change. Some properties, such as a chip's
@@ -157,6 +158,11 @@ impl Api {
         Ok(snapshot)
     }
 
+    async fn one<T: Named + Clone>(&self, name: &str) -> Result<T> {
+        daemon::require_running(&self.lumend).await?;
+        select::one(&fetch::named(&self.lumend, &[name]).await?, name).cloned()
+    }
+
     /// Returns the shown color of every LED. It first waits until any light (hence the empty list
     /// of names) differs from the frame with the number `after`.
     pub async fn shown_colors(&self, after: u64) -> Result<Value> {
@@ -175,8 +181,7 @@ impl Api {
     }
 
     pub async fn edit(&self, edit: Edit) -> Result<()> {
-        let snapshot = self.snapshot().await?;
-        let light = select::one(&snapshot.lights, &edit.light)?;
+        let light: &LightInfo = &self.one(&edit.light).await?;
         let state = edit.state(light, self.on_brightness(light), &self.lumend).await?;
         self.lumend.apply([(&light.name, state)]).await?;
         if let (Some(0), Some(from @ 1..)) = (edit.brightness, edit.dragged_from) {
@@ -204,20 +209,18 @@ impl Api {
     }
 
     pub async fn has_color(&self, request: PixelRequest) -> Result<Value> {
-        let snapshot = self.snapshot().await?;
-        let light = select::one(&snapshot.lights, &request.light)?;
-        Ok(edit::has_color(light, request.pixel, &request.color, &self.lumend).await?.into())
+        let light = self.one(&request.light).await?;
+        Ok(edit::has_color(&light, request.pixel, &request.color, &self.lumend).await?.into())
     }
 
     pub async fn set_scene(&self, SceneRequest { scene, active }: SceneRequest) -> Result<()> {
-        let snapshot = self.snapshot().await?;
-        let scene = select::one(&snapshot.scenes, &scene)?;
+        let scene: SceneInfo = self.one(&scene).await?;
         Ok(self.lumend.scene(&scene.name).await?.set_active(active).await?)
     }
 
     pub async fn set_input(&self, InputRequest { input, value }: InputRequest) -> Result<()> {
-        let snapshot = self.snapshot().await?;
-        Ok(self.lumend.set_input(&select::one(&snapshot.inputs, &input)?.name, value).await?)
+        let input: InputInfo = self.one(&input).await?;
+        Ok(self.lumend.set_input(&input.name, value).await?)
     }
 
     pub async fn release(&self, ReleaseRequest { claim }: ReleaseRequest) -> Result<()> {
