@@ -79,9 +79,8 @@
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
     </method>
-    <!-- Lays `states` over some lights as a new [claim](sharing.md#claims). A state here cannot
-         have Scale. With a timeout of 0, the claim lasts until it is released or its caller leaves
-         the bus. With any other timeout, it lasts that long even if the caller leaves. -->
+    <!-- Lays `states`, without Scale, over some lights as a new [claim](sharing.md#claims). A
+         timeout of 0 means none. -->
     <method name="Claim">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
@@ -89,10 +88,9 @@
       <arg name="timeout_ms" type="u" direction="in"/>
       <arg name="claim" type="o" direction="out"/>
     </method>
-    <!-- Makes a claim as Claim does, with any of these options. `Priority` (`i`) is 0 by default.
-         `TimeoutMs` (`u`) ends the claim after that time, and `Once` (`b`) when its finite effects
-         have finished; with either, the claim outlasts its caller. `FadeOut` (`u`) is the
-         milliseconds that its lights take to get back to what lies beneath. -->
+    <!-- Makes a claim with any of the options `Priority` (`i`), `TimeoutMs` (`u`), `Once` (`b`) and
+         `FadeOut` (`u`, in milliseconds). They mean what [a scene's keys](scene-keys.md#scenes)
+         do. -->
     <method name="ClaimWith">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
@@ -100,8 +98,7 @@
       <annotation name="org.qtproject.QtDBus.QtTypeName.In1" value="QVariantMap"/>
       <arg name="claim" type="o" direction="out"/>
     </method>
-    <!-- Sets some [inputs](inputs.md), each as its Value would, so that the scenes see all of them in
-         one frame. If one is refused, none is set. -->
+    <!-- Sets the Value of several inputs in one frame. If one is refused, none is set. -->
     <method name="SetInputs">
       <arg name="values" type="a{ss}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QString&gt;"/>
@@ -138,7 +135,7 @@
     <!-- Waits until the Shown of one of these lights differs from what it was at the frame `after`,
          and returns the Shown of each. No names means all lights. The call returns at once if
          `after` is 0 or comes from an earlier daemon, and after 10 s at the latest. A change of
-         ShownDots counts too. See [writing an app](apps.md). -->
+         ShownDots counts too. -->
     <method name="AwaitShown">
       <arg name="names" type="as" direction="in"/>
       <arg name="after" type="t" direction="in"/>
@@ -146,8 +143,7 @@
       <arg name="shown" type="a{say}" direction="out"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out1" value="QMap&lt;QString,QByteArray&gt;"/>
     </method>
-    <!-- Makes the daemon read its configuration again. If that has a mistake, nothing changes, and
-         the call returns the error. -->
+    <!-- [Reloads](state.md#reloading) the configuration, or returns its mistake. -->
     <method name="Reload"/>
   </interface>
 
@@ -170,9 +166,8 @@
     <property name="Kind" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The light's outputs, as `CHIP:N`. They are in the order of Shown, except on a matrix, where
-         they are in the order in which the configuration or the board lists them. On an addressable
-         strip, the outputs of a pixel share its number. -->
+    <!-- The light's outputs, as `CHIP:N`. They are in the order of Shown, or on a matrix in that of
+         the configuration. -->
     <property name="Outputs" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -227,10 +222,9 @@
     <property name="Dim" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
     </property>
-    <!-- What the light puts out now, as duty cycles from 0 to 255, after all layers and Scale. There is one byte
-         for each output, or on a matrix the same layout as Pixels. The daemon reads this back from
-         a simulated chip. For a real chip it is what the chip was told, or 0 while the chip is
-         offline. To follow it, use AwaitShown. -->
+    <!-- What the light puts out now, as duty cycles from 0 to 255, after all layers and Scale.
+         There is one byte for each output, or on a matrix the same layout as Pixels. It is 0 while
+         the chip is offline. To follow it, use AwaitShown. -->
     <property name="Shown" type="ay" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
@@ -239,16 +233,14 @@
     <method name="Shot"/>
     <!-- Says what an effect would do on this light, and changes nothing. `draws` has `colors` if
          the effect's colors replace the light's, `background` if it has one, and `picture` if it
-         hides Text and Pixels. `doubts` are reasons why it may not do what was meant, such as a
-         network device that is missing. -->
+         hides Text and Pixels. `doubts` are warnings, such as that a network device is missing. -->
     <method name="DescribeEffect">
       <arg name="effect" type="s" direction="in"/>
       <arg name="draws" type="as" direction="out"/>
       <arg name="doubts" type="as" direction="out"/>
     </method>
-    <!-- Helps a program that steps the Brightness with a key. It returns `to`, unless the base
-         would look the same there as at `from`. It then returns the nearest Brightness further on
-         that looks different, if there is one. -->
+    <!-- Returns `to`, or if the base would look the same there as at `from`, the nearest Brightness
+         further on that looks different. -->
     <method name="VisibleStep">
       <arg name="from" type="u" direction="in"/>
       <arg name="to" type="u" direction="in"/>
@@ -259,7 +251,7 @@
     <signal name="Finished"/>
   </interface>
 
-  <!-- Every light that has colors has this interface. -->
+  <!-- Every light that has colors. -->
   <interface name="org.lumend1.Color">
     <!-- The colors of one pixel, in wiring order. -->
     <property name="Colors" type="as" access="read">
@@ -274,7 +266,7 @@
     <property name="Color" type="s" access="readwrite"/>
   </interface>
 
-  <!-- Every strip and ring has this interface. -->
+  <!-- Every strip and ring. -->
   <interface name="org.lumend1.Strip">
     <!-- The number of pixels. -->
     <property name="Length" type="u" access="read">
@@ -291,7 +283,7 @@
     </property>
   </interface>
 
-  <!-- Every matrix and seven-segment display has this interface. -->
+  <!-- Every matrix and seven-segment display. -->
   <interface name="org.lumend1.Matrix">
     <!-- The width in pixels, after any rotation. -->
     <property name="Width" type="u" access="read">
@@ -301,8 +293,7 @@
     <property name="Height" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- This is 1 if a pixel is only on or off, and 8 if a byte of Pixels is an intensity, as on
-         PWM outputs. -->
+    <!-- This is 1 if a pixel is only on or off, and otherwise 8. -->
     <property name="Depth" type="y" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -337,14 +328,12 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
-    <!-- Returns whether all of a text would be seen without scrolling. A text that is too long for
-         Text does not fit. -->
+    <!-- Returns whether all of a text would be seen without scrolling.  -->
     <method name="Fits">
       <arg name="text" type="s" direction="in"/>
       <arg name="fits" type="b" direction="out"/>
     </method>
-    <!-- Returns the Pixels and Dots that look like a text when it stands still. The call changes
-         nothing. -->
+    <!-- Returns the Pixels and Dots that look like a text when it stands still.  -->
     <method name="Render">
       <arg name="text" type="s" direction="in"/>
       <arg name="pixels" type="ay" direction="out">
@@ -359,8 +348,8 @@
   <!-- Every chip, [kernel LED](kernel-leds.md) and [GPIO LED](gpio-leds.md), at
        `/org/lumend1/chips/NAME`. -->
   <interface name="org.lumend1.Chip">
-    <!-- The name in the configuration, or that of a kernel LED or a GPIO line, with a number
-         added if that is taken. -->
+    <!-- The name in the configuration, or that of a kernel LED or a GPIO line, made unique by a
+         number. -->
     <property name="Name" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -388,9 +377,8 @@
     <!-- The PWM frequency in Hz. A 3235A or 3236A takes 3000 or 22000. It reads 3000 on the other
          323x, and 0 on other chips. -->
     <property name="PwmFrequency" type="u" access="readwrite"/>
-    <!-- The full current of an output in mA. A 319x or 3730 takes one of
-         [its steps](chip-keys.md#chips), up to the configured current, and 18 stands for 17.5. On
-         other chips it reads what `r-ext` gives, or 0. -->
+    <!-- The full current of an output in mA, or 0 if it is unknown. A 319x or 3730 takes
+         [its steps](chip-keys.md#chips) up to the configured one, and 18 stands for 17.5. -->
     <property name="Current" type="u" access="readwrite"/>
     <!-- The [estimated](supplies.md) current that the chip draws, in mA. It is 0 if that is
          unknown. -->
@@ -401,7 +389,8 @@
     <property name="Supply" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The `max-current` of that supply, or else the chip's [default budget](supplies.md#the-default-budget), or 0. -->
+    <!-- That supply's `max-current`, or else the [default budget](supplies.md#the-default-budget),
+         or 0. -->
     <property name="SupplyBudget" type="d" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -441,7 +430,7 @@
     </signal>
   </interface>
 
-  <!-- A 3196, a 3199 or a 3730 has this interface beside Chip. -->
+  <!-- Every 3196, 3199 and 3730. -->
   <interface name="org.lumend1.Audio">
     <!-- Whether the audio input modulates the LEDs. The [configuration](chip-keys.md#chips) may
          forbid that. -->
@@ -463,17 +452,16 @@
     <property name="Description" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The priority, which decides [which layer shows](sharing.md#which-layer-shows). -->
+    <!-- The scene's priority. -->
     <property name="Priority" type="i" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The items of its `when`, as the configuration has them. See
-         [conditions](conditions.md). -->
+    <!-- The items of its [`when`](conditions.md). -->
     <property name="When" type="as" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- A row for each item of When: its text, the first input that it names, that input's value,
-         and whether the item holds. Condition says more. -->
+         and whether the item holds.  -->
     <property name="Clauses" type="a(sssb)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
@@ -482,7 +470,7 @@
          0; its kind; its text; whether it holds; the milliseconds that a `for` has left; the name
          and value of each input in a clause; and the values after a clause's `=` or `!=`. The kinds
          are `and`, `or`, `not`, `for`, `true`, `changes`, and the operators. `not NAME` is one row.
-         `NAME changes` holds only for a moment, and so always reads false. -->
+         `NAME changes` always reads false. -->
     <property name="Condition" type="a(ussbua(ss)as)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
@@ -522,21 +510,19 @@
     <property name="Source" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- Whether Value can be written. That is so if the input has no source, or if the daemon
-         simulates everything. -->
+    <!-- Whether Value [can be written](inputs.md#sources). -->
     <property name="Settable" type="b" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- The input's value, or its `default` while it has none. What is written is a
          [reading](inputs.md#shaping-the-value), and an empty text takes the value away. -->
     <property name="Value" type="s" access="readwrite"/>
-    <!-- What the source or a client last gave, before `map` and `step`. It is empty while there is
-         none. -->
+    <!-- What the source or a client last gave, before `map` and `step`.  -->
     <property name="Reading" type="s" access="read"/>
     <!-- Why the source gives no value, or why the value does not suit a scene. It is empty while
          all is well. -->
     <property name="LastError" type="s" access="read"/>
-    <!-- Which of those two it is: `no-value` or `unfit`. It is empty while all is well. -->
+    <!-- Which of those it is: `no-value`, `unfit`, or empty. -->
     <property name="Fault" type="s" access="read"/>
   </interface>
 
@@ -546,7 +532,7 @@
     <property name="Owner" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The claim's priority, which counts as a scene's does. -->
+    <!-- The claim's priority. -->
     <property name="Priority" type="i" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
@@ -554,8 +540,7 @@
     <property name="Uid" type="u" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
-    <!-- The name that the claim's process gives itself. It is empty if the process had already left
-         the bus. -->
+    <!-- The name that the claim's process gives itself. It may be empty. -->
     <property name="Program" type="s" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
