@@ -3,7 +3,8 @@
 //!
 //! This crate is the service, which runs `lumend-core` in real time. It is open to its tests and
 //! benchmarks, and promises no stable API. Programs that want LEDs use `lumend-client`.
-//! `docs/architecture.md` has a map and a glossary, and follows one call through the files.
+//! `docs/architecture.md` has a map. `CONTRIBUTING.md` has a glossary, and follows one call through
+//! the files.
 
 pub mod app;
 pub mod authoring;
