@@ -3,6 +3,9 @@
 //!
 //! A *one-wire* strip changes all pixels at once. A *clocked* strip changes them one by one, so it
 //! shows a mix of two frames during a transfer, and after one that failed.
+//!
+//! A transfer to a one-wire strip that breaks off also leaves a mix, which may pass a budget until
+//! the next one. Only a darker frame between any two would prevent that, and it would flicker.
 
 use std::any::Any;
 use std::borrow::Cow;

@@ -14,7 +14,8 @@ pub enum WriteMode {
     Burst,
     /// As `Burst`, but a new message starts wherever that saves bytes.
     Sparse,
-    /// Each register gets a message of its own.
+    /// Each register gets a message of its own. This is the default for a chip whose datasheet does
+    /// not promise that a burst works.
     Single,
 }
 
