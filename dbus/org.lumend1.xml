@@ -79,8 +79,8 @@
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
     </method>
-    <!-- Lays `states`, without Scale, over some lights as a new [claim](sharing.md#claims). A
-         timeout of 0 means none. -->
+    <!-- Lays `states`, without Scale, over some lights as a new [claim](sharing.md#claims). With a
+         timeout of 0, it lasts until it is released or its caller leaves the bus. -->
     <method name="Claim">
       <arg name="states" type="a{sa{sv}}" direction="in"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.In0" value="QMap&lt;QString,QVariantMap&gt;"/>
@@ -328,12 +328,12 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.gtk.GDBus.C.ForceGVariant" value="true"/>
     </property>
-    <!-- Returns whether all of a text would be seen without scrolling.  -->
+    <!-- Returns whether all of a text would be seen without scrolling. -->
     <method name="Fits">
       <arg name="text" type="s" direction="in"/>
       <arg name="fits" type="b" direction="out"/>
     </method>
-    <!-- Returns the Pixels and Dots that look like a text when it stands still.  -->
+    <!-- Returns the Pixels and Dots that look like a text when it stands still. -->
     <method name="Render">
       <arg name="text" type="s" direction="in"/>
       <arg name="pixels" type="ay" direction="out">
@@ -461,7 +461,7 @@
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="const"/>
     </property>
     <!-- A row for each item of When: its text, the first input that it names, that input's value,
-         and whether the item holds.  -->
+         and whether the item holds. -->
     <property name="Clauses" type="a(sssb)" access="read">
       <annotation name="org.freedesktop.DBus.Property.EmitsChangedSignal" value="false"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName" value="QVariant"/>
@@ -517,7 +517,7 @@
     <!-- The input's value, or its `default` while it has none. What is written is a
          [reading](inputs.md#shaping-the-value), and an empty text takes the value away. -->
     <property name="Value" type="s" access="readwrite"/>
-    <!-- What the source or a client last gave, before `map` and `step`.  -->
+    <!-- What the source or a client last gave, before `map` and `step`. -->
     <property name="Reading" type="s" access="read"/>
     <!-- Why the source gives no value, or why the value does not suit a scene. It is empty while
          all is well. -->
