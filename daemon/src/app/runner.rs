@@ -18,7 +18,6 @@ use lumend_hardware::Hardware;
 use lumend_hardware::bus::spi::CoreClock;
 use lumend_hardware::clock::Clock;
 use lumend_hardware::device::{DeviceSpec, RecordFolder};
-use lumend_hardware::drivers::gpio_led::GpioLedSpec;
 use lumend_hardware::drivers::kernel_led::{BorrowedLeds, KernelLedSpec};
 use lumend_hardware::threads::Notifier;
 use tokio::sync::{Notify, mpsc};
@@ -73,12 +72,11 @@ impl Runner {
         let store = Store::new(state_file(options), notify.clone());
         let system = procfs::Linux::default();
         let links = system.links.clone(); // The network links, which `Watchers` keeps up to date.
-        let awaits_buses = options.stage.is_some(); // During a boot, a bus may appear late.
         Ok(Self {
             watchers: Watchers::new(options.bus(), options.simulate, links, clock.clone(), notify),
             pipeline: Pipeline::start(config, scheduler, store, Box::new(system), clock, handover)?,
             reloader: Reloader::new(configuration),
-            hotplug: Hotplug::new(awaits_buses),
+            hotplug: Hotplug::default(),
             timer: Timer::new()?,
             reports,
             events,
@@ -122,12 +120,13 @@ impl Runner {
     /// Acts on an `event` if it is about a device that has come, gone or changed.
     pub fn follow_device_event(&self, event: &Event) {
         let scheduler = &self.pipeline.scheduler;
-        let is_gpio_led = |device: &DeviceSpec| device.of_kind::<GpioLedSpec>().is_some();
         match event {
-            // Only a write tells whether a GPIO LED's chip has gone.
+            // Only a write tells whether a device has gone, and the kernel cannot finish removing
+            // an I2C adapter until its chips have been closed.
             Event::BusHotplug => {
                 let offline: Vec<_> = self.offline_devices().collect();
-                scheduler.reopen(|device| offline.contains(&device) || is_gpio_led(device));
+                scheduler.reopen(|device| offline.contains(&device));
+                scheduler.refresh(|_| true);
             }
             // An event with no name may be about any LED.
             Event::KernelLedHotplug(name) => {
@@ -135,7 +134,7 @@ impl Runner {
                     |led: &KernelLedSpec| name.as_ref().is_none_or(|name| led.may_be_named(name));
                 scheduler.reopen(|device| device.of_kind().is_some_and(matches));
                 if name.is_none() {
-                    scheduler.reopen(is_gpio_led);
+                    scheduler.refresh(|_| true);
                 }
             }
             Event::KernelLedChanged(name) => {

@@ -3,32 +3,26 @@
 
 use lumend_core::engine::Device;
 use lumend_core::pipeline::Pipeline;
-use lumend_hardware::drivers::gpio_led::GpioLedSpec;
 use lumend_hardware::drivers::kernel_led::KernelLedSpec;
 
 use super::{Event, Events};
 use crate::sources::uevents::{DevicePath, Uevent, UeventSocket};
 
-/// The kinds of device that an offline chip may be waiting for.
+/// The kinds of device that chips, strips and GPIO LEDs are reached through.
 const BUS_SUBSYSTEMS: [&str; 3] = ["i2c-dev", "spidev", "gpio"];
 
+#[derive(Default)]
 pub struct Hotplug {
-    /// Whether to listen for the sake of chips too. Otherwise a late bus is found by retrying.
-    awaits_buses: bool,
     is_started: bool,
 }
 
 impl Hotplug {
-    pub fn new(awaits_buses: bool) -> Self {
-        Self { awaits_buses, is_started: false }
-    }
-
     /// Starts listening as soon as the configuration has a real device that needs it.
     pub fn update(&mut self, pipeline: &Pipeline, events: &Events) {
         let needs_events = |device: &Device| match device.spec.of_kind::<KernelLedSpec>() {
             // The kernel sends no events about an LED folder outside sysfs.
             Some(led) => led.folder.starts_with("/sys"),
-            None => self.awaits_buses || device.spec.of_kind::<GpioLedSpec>().is_some(),
+            None => true,
         };
         if self.is_started || !pipeline.real_devices().any(needs_events) {
             return;
@@ -39,7 +33,7 @@ impl Hotplug {
                 tokio::spawn(relay(socket, events.clone()));
             }
             Err(error) => tracing::warn!(
-                "the kernel's events cannot be heard ({error}), so an LED that goes while it is dark is not noticed"
+                "the kernel's events cannot be heard ({error}), so a device that goes while it is dark is not noticed"
             ),
         }
     }

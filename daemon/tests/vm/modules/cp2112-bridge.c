@@ -25,6 +25,7 @@ static u8 page;
 static struct debugfs_blob_wrapper blob = { .data = registers, .size = sizeof(registers) };
 static struct dentry *blob_file;
 static struct hid_device *bridge;
+static bool is_unplugged;
 
 /* The kernel drops an input report that is not described, so this describes the status. */
 static u8 descriptor[] = {
@@ -56,6 +57,8 @@ static int bridge_output_report(struct hid_device *device, u8 *report, size_t le
 {
 	u8 status[7] = { REPORT_STATUS, STATUS_COMPLETE, STATUS_SUCCEEDED };
 
+	if (is_unplugged)
+		return -ENODEV;
 	/* A write has the report's number, the address, the message's length, and the message. */
 	if (report[0] == REPORT_WRITE)
 		chip_receive(report + 3, report[2]);
@@ -122,6 +125,7 @@ static int __init bridge_init(void)
 
 static void __exit bridge_exit(void)
 {
+	is_unplugged = true;
 	debugfs_remove(blob_file);
 	hid_destroy_device(bridge);
 }
