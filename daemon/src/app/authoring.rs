@@ -61,7 +61,10 @@ pub fn test(options: &Options) -> Result<ExitCode, Fatal> {
     let mut seen_scenes = HashSet::new();
     for path in &options.test {
         match Script::read(path, &config.setup) {
-            Ok(script) => {
+            Ok(mut script) => {
+                if options.no_bus {
+                    script.start_with_system_running(&config.setup);
+                }
                 let report = test::run(&script, &config, zone.clone())?;
                 has_failure |= !report.failures.is_empty();
                 print(&report);

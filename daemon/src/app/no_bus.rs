@@ -6,7 +6,7 @@ use std::path::Path;
 
 use lumend_core::config::{Config, ConfigError, ConfigTree};
 use lumend_core::engine::Setup;
-use lumend_core::input::{InputSpec, SystemState};
+use lumend_core::input::{InputSpec, Source, SystemState};
 
 /// The configuration as it runs with no bus. Its `system` inputs read `running`, so that the same
 /// files can serve a shutdown script's `--stage halted`.
@@ -20,8 +20,7 @@ pub fn adapt(config: Config) -> Config {
 /// Fails at the first scene that depends on an input which only D-Bus could give a value.
 pub fn check(tree: &ConfigTree, setup: &Setup) -> Result<(), ConfigError> {
     for scene in &setup.scenes {
-        let inputs = scene.input_names().into_iter().filter_map(|name| setup.head_of_chain(name));
-        for input in inputs {
+        for input in scene.input_names().into_iter().filter_map(|name| origin(name, setup)) {
             let Some(source) = source_on_bus(input) else { continue };
             let message = format!(
                 "this scene depends on the input {}, which {source}, and --no-bus has no D-Bus; give the input a file as its source",
@@ -31,6 +30,15 @@ pub fn check(tree: &ConfigTree, setup: &Setup) -> Result<(), ConfigError> {
         }
     }
     Ok(())
+}
+
+/// The input from which the one with this `name` has its value in the end.
+fn origin<'a>(name: &str, setup: &'a Setup) -> Option<&'a InputSpec> {
+    let input = setup.head_of_chain(name)?;
+    match &input.source {
+        Some(Source::TimeFrom(span)) => setup.head_of_chain(span),
+        _ => Some(input),
+    }
 }
 
 /// An input of clients' that has a default or a saved value still serves as a constant.

@@ -108,4 +108,24 @@ fn the_check_refuses_a_scene_that_needs_a_bus() {
         assert_contains(&outcome.stderr, &["lumend.toml:", "input app", "--no-bus"]);
         board.0.lumend(&["--check"]).ok();
     }
+    let inputs = "[input.span]\n[input.night]\ntime = \"{span}\"\n";
+    board.configure(&format!("{CONFIG}{inputs}[scene.dark]\nwhen = \"night\"\nleds.act = {{}}"));
+    assert_contains(&board.0.lumend(&["--no-bus", "--check"]).err(), &["input span"]);
+}
+
+#[test]
+fn a_test_starts_with_the_system_running_as_the_daemon_does() {
+    let board = Board::new();
+    board.0.write("a.test", "set level=10 limit=100\nexpect act shows level");
+    board.0.lumend(&["--no-bus", "--test", "a.test"]).ok();
+}
+
+#[test]
+fn the_log_has_each_new_reason_why_a_file_gives_no_value() {
+    let board = Board::new();
+    let _daemon = board.start();
+    fs::remove_file(board.0.path("run/level")).unwrap();
+    until("the log has the first", || board.read("log").contains("there is no file"));
+    fs::create_dir(board.0.path("run/level")).unwrap();
+    until("the log has the second", || board.read("log").contains("not an ordinary file"));
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use jiff::civil::{Date, Time};
 use lumend_core::config;
 use lumend_core::engine::Setup;
+use lumend_core::input::SystemState;
 use lumend_core::input::{InputSpec, Source, are_equal};
 use lumend_core::limits::CONFIG_FILE_BYTES;
 use lumend_dbus::text::{either, printable, quoted};
@@ -60,6 +61,14 @@ impl Script {
         let text = config::read_text(path, CONFIG_FILE_BYTES);
         let text = text.map_err(|error| vec![error.to_string()])?;
         Self::parse(&text, &path.display().to_string(), setup)
+    }
+
+    /// Sets the `system` inputs to `running` before the first line, as `--no-bus` does.
+    pub fn start_with_system_running(&mut self, setup: &Setup) {
+        let inputs = setup.inputs.iter().filter(|input| input.follows_system());
+        let readings = inputs.map(|input| (input.name.clone(), SystemState::Running.name().into()));
+        let action = Action::Set(readings.collect());
+        self.steps.insert(0, Step { line: 0, text: String::new(), action });
     }
 
     /// Reads a test from its `text`. Messages call it `file`.

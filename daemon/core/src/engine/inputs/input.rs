@@ -20,8 +20,8 @@ pub struct Input {
     pub(super) expired: Option<InputProgress>,
     pub(super) complaints: Complaints,
     pub(super) status: SourceStatus,
-    /// Whether the log has been told that the source gave no value, which is said only once.
-    pub(super) has_logged: bool,
+    /// The reasons for having no value that the log has been told. Each is said only once.
+    pub(super) logged_reasons: Vec<String>,
 }
 
 pub(super) struct HeldValue {
@@ -62,7 +62,7 @@ impl Input {
             expired: None,
             complaints: Complaints::default(),
             status,
-            has_logged: false,
+            logged_reasons: Vec::new(),
         }
     }
 

@@ -20,6 +20,9 @@ use crate::input::condition::Test;
 use crate::input::{FileSource, InputSpec, Reading, Source};
 use crate::limits::VALUE_BYTES;
 
+/// A reason may quote a reading, so a source could otherwise fill the log.
+const MAX_LOGGED_REASONS: usize = 4;
+
 #[derive(Default)]
 pub struct Inputs {
     pub table: Table<InputId, String, Input>,
@@ -89,9 +92,10 @@ impl Engine {
             Err(reason) => Err(InputError::Unreadable(reason)),
         };
         if let Err(error) = &held
-            && !input.has_logged
+            && input.logged_reasons.len() < MAX_LOGGED_REASONS
+            && !input.logged_reasons.contains(&error.to_string())
         {
-            input.has_logged = true;
+            input.logged_reasons.push(error.to_string());
             tracing::info!("input {} has no value for now: {error}", input.spec.name);
         }
         let is_first = input.status != SourceStatus::Known;
