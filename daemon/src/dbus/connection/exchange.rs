@@ -18,7 +18,8 @@ impl Server {
     /// Sends and receives messages, and returns when there may be calls to run. If the connection
     /// is stuck, returns a new one for [`Self::move_to`]. The future is cancel safe.
     pub async fn exchange(&mut self) -> zbus::Result<Option<MessageStream>> {
-        if self.has_calls_to_run() {
+        // The batches after a reload would otherwise follow each other with no read in between.
+        if self.has_calls_to_run() || !self.after_reload.is_empty() {
             self.read_ahead().await?;
         }
         let may_read = self.may_read();
