@@ -30,8 +30,8 @@ pub const CONDITION_DEPTH: usize = 16;
 pub const VALUE_BYTES: usize = 1024;
 /// A file from which an input reads one `key`.
 pub const KEYED_FILE_BYTES: usize = 256 * 1024;
-/// The memory that the globs and dims of all scenes may come to.
-pub const SCENE_GLOB_BYTES: usize = 64 * MIB;
+/// The memory that the layers and dims of all scenes may come to.
+pub const SCENE_BYTES: usize = 64 * MIB;
 pub const STATE_FILE_BYTES: usize = 8 * MIB;
 /// The number of keys and values in all configuration files together, and in the state file.
 pub const TOML_WORDS: usize = 300_000;

@@ -6,6 +6,7 @@ mod broken_examples;
 mod check;
 mod halt;
 mod legend;
+mod limits;
 mod output;
 mod product_tests;
 #[path = "../../core/tests/pipeline/rig/mod.rs"]

@@ -39,7 +39,8 @@ impl LeftOut {
         let is_output_of_chip = name.rsplit_once('_').is_some_and(|(chip, _)| self.has_chip(chip));
         is_output_of_chip
             || self.has_chip(name)
-            || self.lights.iter().any(|light| light == name || glob.matches(light))
+            || self.lights.contains(name)
+            || (name.contains(['*', '?']) && self.lights.iter().any(|light| glob.matches(light)))
     }
 
     /// Whether this chip is left out, by itself or as the chip `BOARD_N` of a board.
@@ -64,7 +65,7 @@ impl LeftOut {
 }
 
 /// Removes the key `enabled` from a `table`, and returns its value, which is true by default.
-pub fn take_enabled(table: &mut Node) -> Result<bool> {
+fn take_enabled(table: &mut Node) -> Result<bool> {
     table.remove("enabled").map_or(Ok(true), |key| key.boolean())
 }
 

@@ -38,10 +38,11 @@ pub struct SceneSpec {
     /// How long the dims take to fade in.
     pub fade_ms: Option<u32>,
     /// Each light on which the scene puts a layer, with the state, sorted by name.
-    pub states: Vec<(String, ConfiguredState)>,
+    pub states: Vec<(String, Arc<ConfiguredState>)>,
     /// Without this, only clients switch the scene.
     pub when: Option<When>,
-    /// In `states`, the key of a placeholder is left out or has a sample, which never shows.
+    /// In `states`, the key of a placeholder is left out or has a sample, which never shows. Those of
+    /// the dims come first, then those of the states, each sorted by light, and last the timeout's.
     pub placeholders: Vec<Placeholder>,
 }
 
@@ -131,9 +132,13 @@ impl SceneSpec {
     }
 
     pub fn placeholders_on(&self, light: &str) -> impl Iterator<Item = &Placeholder> {
-        self.placeholders
-            .iter()
-            .filter(move |placeholder| placeholder.light.as_deref() == Some(light))
+        let dims = self.placeholders.partition_point(|own| own.key == PlaceholderKey::Dim);
+        let (of_dims, others) = self.placeholders.split_at(dims);
+        [of_dims, others].into_iter().flat_map(move |sorted| {
+            let first =
+                sorted.partition_point(|own| own.light.as_deref().is_some_and(|name| name < light));
+            sorted[first..].iter().take_while(move |own| own.light.as_deref() == Some(light))
+        })
     }
 
     pub fn clauses(&self) -> Vec<&Clause> {
@@ -145,8 +150,14 @@ impl SceneSpec {
         self.when.as_ref().is_some_and(|when| when.condition.has_event())
     }
 
+    /// The factor by which the scene dims a light, before any placeholder is filled in.
+    pub fn dim_on(&self, light: &str) -> Option<f64> {
+        let at = self.dims.binary_search_by_key(&light, |(name, _)| name).ok()?;
+        Some(self.dims[at].1)
+    }
+
     pub fn dims_light(&self, light: &str) -> bool {
-        self.dims.binary_search_by_key(&light, |(name, _)| name).is_ok()
+        self.dim_on(light).is_some()
     }
 
     /// The names of the inputs in the scene's condition and placeholders, each once.

@@ -51,6 +51,11 @@ impl Template {
         self.parts.iter().map(|(_, input)| input.as_str())
     }
 
+    /// Estimates the memory of the text, which is held both whole and in parts.
+    pub fn memory_bytes(&self) -> usize {
+        2 * self.written.len() + size_of_val(&*self.parts)
+    }
+
     /// Whether the text is one placeholder and nothing else.
     pub fn is_lone_placeholder(&self) -> bool {
         matches!(&self.parts[..], [(before, _)] if before.is_empty()) && self.ending.is_empty()

@@ -90,6 +90,13 @@ impl Patch {
             | StateKeys::TRANSPARENT.when(self.transparent != other.transparent)
     }
 
+    /// The memory that the patch's texts and pictures take.
+    pub fn memory_bytes(&self) -> usize {
+        let texts = [&self.effect, &self.color, &self.text].into_iter().flatten().map(String::len);
+        let pictures = [&self.pixels, &self.dots].into_iter().flatten().map(Vec::len);
+        texts.chain(pictures).sum()
+    }
+
     /// The length of the patch's fade in milliseconds, if it is longer than zero.
     pub fn fade(&self) -> Option<u32> {
         self.fade_ms.filter(|&millis| millis > 0)

@@ -104,10 +104,12 @@ fn pixels(node: &Node, light: &LightSpec) -> Result<Vec<u8>> {
         // `parse_pixel` is stricter about hex, but takes no form that has a comma.
         if text.contains(',') { color::parse(text) } else { color::parse_pixel(text.trim()) }
     };
-    let mut colors = node.list(|item| item.parsed(parse))?;
+    let colors = node.list(|item| item.parsed(parse))?;
     // One color fills a whole matrix.
-    if colors.len() == 1 && light.matrix_layout().is_some() {
-        colors = colors.repeat(light.pixels());
+    if let [rgb] = colors[..]
+        && light.matrix_layout().is_some()
+    {
+        return Ok(light.intensities_for(rgb).repeat(light.pixels()));
     }
     let (name, pixels, given) = (quoted(&light.name), light.pixels(), colors.len());
     if given != pixels {

@@ -8,17 +8,17 @@ pub mod placeholders;
 mod when;
 
 use std::collections::BTreeMap;
+use std::ops::Bound::{Included, Unbounded};
 use std::sync::Arc;
 
 use lumend_dbus::text::suggestion;
 use wildmatch::WildMatch;
 
-use super::left_out::take_enabled;
 use super::{ConfigTree, Node, Result, check_names, input, light};
 use crate::engine::{Lifetime, NO_FINITE_EFFECT, Placeholder, PlaceholderKey, SceneSpec};
 use crate::input::{InputSpec, Template};
 use crate::light::{ConfiguredState, LightSpec, Patch, StateRole};
-use crate::limits::SCENE_GLOB_BYTES;
+use crate::limits::SCENE_BYTES;
 
 const KEYS: &[&str] = &[
     "priority",
@@ -74,8 +74,8 @@ struct SceneReader<'a> {
     has_skipped_light: bool,
     /// The placeholders of the current scene.
     placeholders: Vec<Placeholder>,
-    /// The cost of all scenes so far. A few globs could otherwise take any amount of memory and
-    /// time.
+    /// The cost of all scenes so far. A few globs, or colors that each fill a matrix, could
+    /// otherwise take any amount of memory and time.
     spent_bytes: usize,
 }
 
@@ -139,14 +139,16 @@ impl<'a> SceneReader<'a> {
         &mut self,
         leds: &Node,
         fade_ms: Option<u32>,
-    ) -> Result<Vec<(String, ConfiguredState)>> {
+    ) -> Result<Vec<(String, Arc<ConfiguredState>)>> {
         let mut states = Vec::new();
+        let mut previous: Option<(&LightSpec, Arc<ConfiguredState>)> = None;
         for (light, entry) in self.match_lights(leds.entries()?)? {
-            let mut table = entry.clone();
-            if !take_enabled(&mut table)? {
+            if !entry.read_or("enabled", true, Node::boolean)? {
                 self.has_skipped_light = true;
                 continue;
             }
+            let mut table = entry.clone();
+            table.remove("enabled");
             let message =
                 "this key belongs to the scene as a whole; move it out of the light's table";
             table.refuse(WHOLE_SCENE_KEYS, message)?;
@@ -161,12 +163,22 @@ impl<'a> SceneReader<'a> {
             self.replace_placeholders(&mut table, light)?;
             let configured =
                 light::state::read(&table, light, StateRole::Layer, patch, &self.tree.animations)?;
-            self.spend(LAYER_BYTES * (self.placeholders.len() - count_before), entry)?;
-            let is_glob = *entry.key != light.name;
-            if is_glob {
-                self.spend(LAYER_BYTES + configured.state().memory_bytes(), entry)?;
+            let mut bytes =
+                LAYER_BYTES + configured.patch().memory_bytes() + configured.state().memory_bytes();
+            for placeholder in &self.placeholders[count_before..] {
+                bytes += LAYER_BYTES + placeholder.template.memory_bytes();
             }
-            states.push((light.name.clone(), configured));
+            self.spend(bytes, entry)?;
+            // Alike lights share one state, as a reload compares and frees them all on the main
+            // loop. Effects are equal by their text, but are parsed for one shape of light.
+            let shared = match previous {
+                Some((other, state)) if *state == configured && other.info() == light.info() => {
+                    state
+                }
+                _ => Arc::new(configured),
+            };
+            states.push((light.name.clone(), shared.clone()));
+            previous = Some((light, shared));
         }
         Ok(states)
     }
@@ -204,10 +216,12 @@ impl<'a> SceneReader<'a> {
         globs.sort_by_key(|entry| entry.key.chars().count());
         let mut chosen = BTreeMap::<&str, _>::new();
         for entry in globs {
+            let candidates = self.lights_with_prefix_of(&entry.key);
             // Matching takes time for each light, which is counted as one byte.
-            self.spend(self.lights.len(), entry)?;
+            self.spend(candidates.len(), entry)?;
             let glob = WildMatch::new(&entry.key);
-            let matching: Vec<_> = self.lights.keys().filter(|name| glob.matches(name)).collect();
+            let matching: Vec<_> =
+                candidates.into_iter().filter(|name| glob.matches(name)).collect();
             if self.tree.left_out.has_light(&entry.key) {
                 self.has_skipped_light = true;
             } else if matching.is_empty() {
@@ -216,10 +230,18 @@ impl<'a> SceneReader<'a> {
                     "there is no such light{hint}; name an led, a matrix, a board or an output as CHIP_N"
                 ));
             }
-            chosen.extend(matching.into_iter().map(|&name| (name, entry)));
+            chosen.extend(matching.into_iter().map(|name| (name, entry)));
         }
         chosen.extend(named.into_iter().map(|entry| (&*entry.key, entry)));
         Ok(chosen.into_iter().map(|(name, entry)| (self.lights[name], entry)).collect())
+    }
+
+    /// The names of the lights that begin with what comes before the first wildcard of a `glob`.
+    fn lights_with_prefix_of(&self, glob: &str) -> Vec<&'a str> {
+        let prefix = glob.split(['*', '?']).next().unwrap_or_default();
+        let names =
+            self.lights.range::<str, _>((Included(prefix), Unbounded)).map(|(&name, _)| name);
+        names.take_while(|name| name.starts_with(prefix)).collect()
     }
 
     fn add_placeholder(
@@ -238,10 +260,10 @@ impl<'a> SceneReader<'a> {
 
     fn spend(&mut self, bytes: usize, node: &Node) -> Result<()> {
         self.spent_bytes += bytes;
-        if self.spent_bytes > SCENE_GLOB_BYTES {
+        if self.spent_bytes > SCENE_BYTES {
             return node.fail(format!(
-                "the globs and dims of the scenes come to more than {} MiB, which is the most",
-                SCENE_GLOB_BYTES >> 20
+                "the scenes come to more than {} MiB, which is the most; give them fewer lights, or smaller pictures",
+                SCENE_BYTES >> 20
             ));
         }
         Ok(())

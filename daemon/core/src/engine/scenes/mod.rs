@@ -174,9 +174,9 @@ impl Scenes {
             }
         }
         let ids = self.table.ids().to_vec();
+        let restored_ids: HashSet<_> = restored.iter().map(|&(id, _)| id).collect();
         for &id in ids.iter().filter(|id| new.contains(id)) {
-            let is_restored = restored.iter().any(|&(other, _)| other == id);
-            if self.table[id].spec.starts_active && !is_restored {
+            if self.table[id].spec.starts_active && !restored_ids.contains(&id) {
                 self.table[id].switch(true, Cause::StartsActive, context);
             }
         }
