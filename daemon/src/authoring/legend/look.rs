@@ -135,7 +135,7 @@ pub fn of_scene(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<S
 
 /// What the scene's dim does to this light, if anything.
 pub fn of_dim(scene: &SceneSpec, light: &LightSpec, setup: &Setup) -> Option<String> {
-    let (_, factor) = scene.dims.iter().find(|(name, _)| *name == light.name)?;
+    let factor = scene.dim_on(&light.name)?;
     if let Some(dim) = scene.placeholders_on(&light.name).find(|own| own.key == PlaceholderKey::Dim)
         && let Some(input) = dim.template.inputs().next().and_then(|name| setup.input(name))
     {

@@ -6,6 +6,7 @@ mod look;
 mod sections;
 
 use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap};
 
 use lumend_core::engine::{SceneSpec, Setup};
 use lumend_core::light::{LightSpec, LightState};
@@ -18,12 +19,12 @@ struct Row {
 }
 
 pub fn markdown(setup: &Setup) -> String {
-    // The top scene comes first. When the daemon starts, the later one in the files wins a tie.
-    let mut scenes: Vec<&SceneSpec> = setup.scenes.iter().rev().map(|scene| &**scene).collect();
-    scenes.sort_by_key(|scene| Reverse(scene.priority));
-    let lights = setup.lights.iter().filter(|light| is_worth_listing(light, &scenes));
-    let sections =
-        sections::gather(lights.map(|light| (&*light.name, text_of(light, &scenes, setup))));
+    let scenes_by_light = scenes_by_light(setup);
+    let texts = setup.lights.iter().filter_map(|light| {
+        let scenes = scenes_by_light.get(&*light.name).map_or(&[][..], Vec::as_slice);
+        is_worth_listing(light, scenes).then(|| (&*light.name, text_of(light, scenes, setup)))
+    });
+    let sections = sections::gather(texts);
 
     let mut text = String::from("# What the lights mean\n\n");
     text += match sections.is_empty() {
@@ -38,6 +39,22 @@ pub fn markdown(setup: &Setup) -> String {
         text += &section.text();
     }
     text
+}
+
+/// The scenes that give each light a look or dim it, with the top one first.
+fn scenes_by_light(setup: &Setup) -> HashMap<&str, Vec<&SceneSpec>> {
+    // When the daemon starts, the later scene in the files wins a tie.
+    let mut scenes: Vec<&SceneSpec> = setup.scenes.iter().rev().map(|scene| &**scene).collect();
+    scenes.sort_by_key(|scene| Reverse(scene.priority));
+    let mut by_light = HashMap::<_, Vec<_>>::new();
+    for scene in scenes {
+        let lit = scene.states.iter().map(|(light, _)| light.as_str());
+        let dimmed = scene.dims.iter().map(|(light, _)| light.as_str());
+        for light in BTreeSet::from_iter(lit.chain(dimmed)) {
+            by_light.entry(light).or_default().push(scene);
+        }
+    }
+    by_light
 }
 
 /// A light's description and its table.
@@ -63,12 +80,11 @@ fn is_worth_listing(light: &LightSpec, scenes: &[&SceneSpec]) -> bool {
 /// A row for each scene that acts on the light, and last the light's look with no scene on.
 fn rows_of(light: &LightSpec, scenes: &[&SceneSpec], setup: &Setup) -> Vec<Row> {
     let base = LightState::at_start(light);
+    let lowest = scenes.iter().rfind(|scene| scene.state_on(&light.name).is_some());
     let mut rows = Vec::new();
     for scene in scenes {
-        let is_beneath = |other: &&SceneSpec| {
-            other.priority < scene.priority && other.state_on(&light.name).is_some()
-        };
-        let has_something_to_dim = || !base.is_dark(light) || scenes.iter().any(is_beneath);
+        let has_scene_beneath = lowest.is_some_and(|lowest| lowest.priority < scene.priority);
+        let has_something_to_dim = || has_scene_beneath || !base.is_dark(light);
         let look = look::of_scene(scene, light, setup)
             .or_else(|| look::of_dim(scene, light, setup).filter(|_| has_something_to_dim()));
         rows.extend(look.map(|look| Row { look, meaning: meaning_of(scene) }));
