@@ -25,14 +25,14 @@ pub fn check(options: &Options) -> Result<ExitCode, Fatal> {
         no_bus::check(&tree, &setup)?;
     }
     let analysis = check::analyze(&setup);
-    for Finding { kind, scene, message } in &analysis.findings {
+    for Finding { kind, position, message, .. } in &analysis.findings {
         // The warning points at this key of the scene, or else at the whole scene.
         let key = match kind {
             Kind::NeverHolds | Kind::NoStage => Some("when"),
             Kind::DimsNothing => Some("dim"),
             Kind::AlwaysHidden | Kind::Tie | Kind::LostAtHalt => None,
         };
-        tracing::warn!("{}", tree.error_in_scene(scene, key, message));
+        tracing::warn!("{}", tree.error_in_scene(*position, key, message));
     }
     if !analysis.is_complete {
         print("The conditions have too many cases to try them all, so a warning may be missing.");

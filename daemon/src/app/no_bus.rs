@@ -19,14 +19,14 @@ pub fn adapt(config: Config) -> Config {
 
 /// Fails at the first scene that depends on an input which only D-Bus could give a value.
 pub fn check(tree: &ConfigTree, setup: &Setup) -> Result<(), ConfigError> {
-    for scene in &setup.scenes {
+    for (position, scene) in setup.scenes.iter().enumerate() {
         for input in scene.input_names().into_iter().filter_map(|name| origin(name, setup)) {
             let Some(source) = source_on_bus(input) else { continue };
             let message = format!(
                 "this scene depends on the input {}, which {source}, and --no-bus has no D-Bus; give the input a file as its source",
                 input.name
             );
-            return Err(tree.error_in_scene(&scene.name, None, &message));
+            return Err(tree.error_in_scene(position, None, &message));
         }
     }
     Ok(())

@@ -186,3 +186,21 @@ fn a_scene_that_the_halt_or_a_default_keeps_from_showing_gets_a_warning() {
     assert_warns(&[scene("s", "system = halted", "red", &brief)], &["after its timeout"]);
     assert_warns(&[scene("s", "n = ''", "red", "[input.n]\ndefault = 0")], &["never hold"]);
 }
+
+#[test]
+fn thousands_of_scenes_for_the_values_of_one_input_are_all_checked() {
+    let color = |n| format!("#{n:06x}");
+    let mut scenes: Vec<_> = (1..=4000)
+        .map(|n| scene(&format!("s{n}"), &format!("a = {n} and not b"), &color(n), ""))
+        .collect();
+    scenes.push(scene("again", "a = 4000", "red", ""));
+    assert_warns(&scenes, &["again: this scene and s4000"]);
+}
+
+#[test]
+fn two_spellings_of_one_value_can_tie() {
+    for (one, other) in [("16", "0x10"), ("16 V", "16.0"), ("0", "-0.0"), ("up", "UP")] {
+        let with = |name, value, color| scene(name, &format!("a = '{value}'"), color, "");
+        assert_warns(&[with("x", one, "red"), with("y", other, "blue")], &["can be on together"]);
+    }
+}

@@ -68,10 +68,11 @@ impl ConfigTree {
         input::warn_of_hidden_paths(self.root.tables("input").unwrap_or_default());
     }
 
-    /// Makes an error at the line of this `key` of a `scene`, or else at the scene's heading.
-    pub fn error_in_scene(&self, scene: &str, key: Option<&str>, message: &str) -> ConfigError {
+    /// Makes an error at the line of this `key` of a scene, or else at the scene's heading.
+    /// `position` is the scene's in the setup, which keeps the order of the tables.
+    pub fn error_in_scene(&self, position: usize, key: Option<&str>, message: &str) -> ConfigError {
         let scenes = self.root.tables("scene").unwrap_or_default();
-        let table = scenes.iter().find(|table| &*table.key == scene).unwrap_or(&self.root);
+        let table = scenes.get(position).unwrap_or(&self.root);
         key.map_or(table, |key| table.place_of(key)).error(message)
     }
 }

@@ -2,6 +2,8 @@
 //! A stage draws one last frame for that state, as it would be a minute later, and exits. So only a
 //! steady look or a chip's own breath stays.
 
+use std::collections::HashMap;
+
 use lumend_core::effect::{EffectContext, IdleComputer};
 use lumend_core::engine::PlaceholderKey::{Effect, OfEffect};
 use lumend_core::engine::{SceneSpec, Setup};
@@ -11,10 +13,15 @@ use lumend_core::pipeline::SETTLING_TIME;
 use lumend_dbus::text::quoted;
 use lumend_hardware::clock::Millis;
 
+use super::layers::Stack;
 use super::stages::is_lost_in_stage;
 
 /// Returns a warning for the first such fault in the `scene`.
-pub fn find_fault(scene: &SceneSpec, setup: &Setup) -> Option<String> {
+pub fn find_fault(
+    scene: &SceneSpec,
+    setup: &Setup,
+    stacks: &HashMap<&str, Stack<'_>>,
+) -> Option<String> {
     if !setup.inputs.iter().any(|input| needs_halt(scene, input)) {
         return None;
     }
@@ -42,7 +49,7 @@ pub fn find_fault(scene: &SceneSpec, setup: &Setup) -> Option<String> {
         let follows_input = scene
             .placeholders_on(light)
             .any(|placeholder| matches!(placeholder.key, Effect | OfEffect(_)));
-        if !follows_input && setup.light(light).is_some_and(|spec| needs_frames(state, spec)) {
+        if !follows_input && needs_frames(state, stacks.get(light.as_str())?.light) {
             return Some(format!(
                 "the scene {} is on only after a halt, when nothing is left to run the effect {} on {}; give it a steady look",
                 scene.name,

@@ -5,6 +5,7 @@
 //! could matter has been tried, and "can" only with an example.
 
 mod halt;
+mod layers;
 mod search;
 mod stages;
 
@@ -15,6 +16,7 @@ use lumend_core::input::condition::Clause;
 use lumend_core::light::{LightSpec, LightState};
 use lumend_dbus::text::{all_of, quoted};
 
+use self::layers::Stack;
 use self::search::{Goal, Searcher};
 
 /// What is wrong with one scene.
@@ -22,6 +24,8 @@ use self::search::{Goal, Searcher};
 pub struct Finding {
     pub kind: Kind,
     pub scene: String,
+    /// The scene's position in the setup.
+    pub position: usize,
     pub message: String,
 }
 
@@ -45,18 +49,13 @@ pub struct Analysis {
 }
 
 pub fn analyze(setup: &Setup) -> Analysis {
-    let mut scenes_by_light = HashMap::<_, Vec<_>>::new();
-    for scene in &setup.scenes {
-        for (light, _) in &scene.states {
-            scenes_by_light.entry(light.as_str()).or_default().push(&**scene);
-        }
-    }
-    let mut analyzer = Analyzer { setup, scenes_by_light, searcher: Searcher::new(&setup.inputs) };
+    let stacks = &layers::stacks(setup);
+    let mut analyzer = Analyzer { setup, stacks, searcher: Searcher::new(&setup.inputs) };
     let mut findings = Vec::new();
-    for scene in &setup.scenes {
+    for (position, scene) in setup.scenes.iter().enumerate() {
         let mut add = |kind, message: Option<String>| {
             if let Some(message) = message {
-                findings.push(Finding { kind, scene: scene.name.clone(), message });
+                findings.push(Finding { kind, scene: scene.name.clone(), position, message });
             }
         };
         if analyzer.searcher.is_impossible(&goals(&[scene], &[])) {
@@ -67,34 +66,21 @@ pub fn analyze(setup: &Setup) -> Analysis {
             add(Kind::NoStage, Some(message));
             continue;
         }
-        add(Kind::AlwaysHidden, analyzer.find_hiders(scene));
-        add(Kind::Tie, analyzer.find_tie(scene));
+        add(Kind::AlwaysHidden, analyzer.find_hiders(scene, position));
+        add(Kind::Tie, analyzer.find_tie(scene, position));
         add(Kind::DimsNothing, analyzer.find_useless_dim(scene));
-        add(Kind::LostAtHalt, halt::find_fault(scene, setup));
+        add(Kind::LostAtHalt, halt::find_fault(scene, setup, stacks));
     }
     Analysis { findings, is_complete: !analyzer.searcher.has_given_up }
 }
 
 struct Analyzer<'a> {
     setup: &'a Setup,
-    /// The scenes that give each light a look, in the order of the files.
-    scenes_by_light: HashMap<&'a str, Vec<&'a SceneSpec>>,
+    stacks: &'a HashMap<&'a str, Stack<'a>>,
     searcher: Searcher<'a>,
 }
 
 impl<'a> Analyzer<'a> {
-    fn scenes_on(&self, light: &str) -> &[&'a SceneSpec] {
-        self.scenes_by_light.get(light).map_or(&[], Vec::as_slice)
-    }
-
-    /// The scenes with a `when` that hide `scene` on this `light` while they are on.
-    fn covers(&self, scene: &SceneSpec, light: &str) -> Vec<&'a SceneSpec> {
-        let covers = |other: &&SceneSpec| {
-            other.priority > scene.priority && other.when.is_some() && !is_transparent(other, light)
-        };
-        self.scenes_on(light).iter().copied().filter(covers).collect()
-    }
-
     /// Returns `None` unless one of the `others` is on whenever `scene` is. Otherwise returns the
     /// names of a minimal subset of them of which that is still true.
     fn always_on_with(
@@ -104,7 +90,9 @@ impl<'a> Analyzer<'a> {
     ) -> Option<Vec<&'a str>> {
         others.retain(|other| is_lasting(other) && !may_lack_value(other, self.setup));
         let mut never_alone = |others: &[&'a SceneSpec]| {
-            !others.is_empty() && self.searcher.is_impossible(&goals(&[scene], others))
+            !others.is_empty()
+                && self.searcher.may_go_on()
+                && self.searcher.is_impossible(&goals(&[scene], others))
         };
         if !never_alone(&others) {
             return None;
@@ -119,15 +107,20 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Warns of a scene that other scenes hide on each of its lights, whenever it is on.
-    fn find_hiders(&mut self, scene: &'a SceneSpec) -> Option<String> {
+    fn find_hiders(&mut self, scene: &'a SceneSpec, position: usize) -> Option<String> {
         // A scene that fades out can still be seen after those above it have gone.
         let fades_out = scene.lifetime.fade_out_ms.is_some();
-        if scene.states.is_empty() || !scene.dims.is_empty() || fades_out {
+        if scene.states.is_empty()
+            || !scene.dims.is_empty()
+            || fades_out
+            || !self.searcher.may_go_on()
+        {
             return None;
         }
         let mut hiders = BTreeSet::new();
         for (light, _) in &scene.states {
-            hiders.extend(self.always_on_with(scene, self.covers(scene, light))?);
+            let covers = self.stacks.get(light.as_str())?.possible_hiders(scene, position);
+            hiders.extend(self.always_on_with(scene, covers)?);
         }
         Some(format!(
             "this scene never shows, since it is always hidden by {}; give it a higher priority, or change a condition",
@@ -137,22 +130,22 @@ impl<'a> Analyzer<'a> {
 
     /// Warns of an earlier scene of the same priority, a *rival*, that can be on with this one while
     /// nothing covers them. A light then shows whichever came on last.
-    fn find_tie(&mut self, scene: &'a SceneSpec) -> Option<String> {
+    fn find_tie(&mut self, scene: &'a SceneSpec, position: usize) -> Option<String> {
         // The clients decide when a scene with no `when` is on.
         scene.when.as_ref()?;
         for (light, _) in &scene.states {
-            let Some(spec) = self.setup.light(light) else { continue };
-            let earlier = self.scenes_on(light).iter().take_while(|other| other.name != scene.name);
-            let is_rival = |other: &&SceneSpec| {
-                other.priority == scene.priority
-                    && other.when.is_some()
-                    && order_matters(scene, other, spec)
-            };
-            let rivals: Vec<_> = earlier.copied().filter(is_rival).collect();
-            let all_covers = self.covers(scene, light);
+            let stack = self.stacks.get(light.as_str())?;
+            let mut rivals = stack.rivals(scene, position).peekable();
+            if !self.searcher.may_go_on() || rivals.peek().is_none() {
+                continue;
+            }
+            let all_covers = stack.covers(scene);
             let mut lasting_covers = all_covers.clone();
             lasting_covers.retain(|cover| is_lasting(cover));
             for rival in rivals {
+                if !self.searcher.may_go_on() {
+                    return None;
+                }
                 // A tie between lasting scenes shows once any brief cover has ended, and may wait
                 // for a `for` to hold. If either scene ends by itself, the tie must show at once.
                 let tie_lasts = is_lasting(scene) && is_lasting(rival);
@@ -191,19 +184,22 @@ impl<'a> Analyzer<'a> {
         let mut spared = BTreeSet::new();
         let mut exception = "";
         for (light, _) in dimmed {
-            let is_above = |other: &&SceneSpec| other.priority >= scene.priority;
-            let (above, below): (Vec<_>, Vec<_>) =
-                self.scenes_on(light).iter().copied().partition(is_above);
+            let stack = self.stacks.get(light.as_str())?;
             if scene.state_on(light).is_some() {
                 spared.insert(scene.name.as_str());
-            } else if let Some(names) = self.always_on_with(scene, above.clone()) {
+                continue;
+            }
+            if !self.searcher.may_go_on() {
+                return None;
+            }
+            let above = stack.conditional_scenes_from(scene.priority);
+            if let Some(names) = self.always_on_with(scene, above) {
                 spared.extend(names);
-            } else if below.is_empty() && self.setup.light(light).is_some_and(is_dark_until_set) {
+            } else if !stack.has_scene_below(scene.priority) && is_dark_until_set(stack.light) {
                 // The dim would still act on what a client sets. So it is a mistake only if another
                 // scene on the light has the same priority, which the author surely meant to dim.
                 exception = " but what clients set";
-                let peers = above.iter().filter(|other| other.priority == scene.priority);
-                spared.extend(peers.map(|other| other.name.as_str()));
+                spared.extend(stack.scenes_at(scene.priority).map(|other| other.name.as_str()));
             } else {
                 return None;
             }
@@ -251,23 +247,6 @@ fn is_lasting(scene: &SceneSpec) -> bool {
     let has_timeout_from_input =
         scene.placeholders.iter().any(|own| own.key == PlaceholderKey::Timeout);
     scene.when.is_some() && !scene.lifetime.ends_by_itself() && !has_timeout_from_input
-}
-
-fn is_transparent(scene: &SceneSpec, light: &str) -> bool {
-    scene.state_on(light).is_some_and(|configured| configured.state().is_transparent)
-}
-
-/// Whether a viewer could tell which of two scenes is on top. Two transparent ones may not overlap.
-fn order_matters(one: &SceneSpec, other: &SceneSpec, spec: &LightSpec) -> bool {
-    let light = &spec.name;
-    let placeholders = |scene: &SceneSpec| -> BTreeSet<_> {
-        let of_look = scene.placeholders_on(light).filter(|own| own.key != PlaceholderKey::Dim);
-        of_look.map(|placeholder| placeholder.label()).collect()
-    };
-    let states = one.state_on(light).zip(other.state_on(light));
-    let are_alike = states.is_some_and(|(one, other)| one.state().looks_like(other.state(), spec))
-        && placeholders(one) == placeholders(other);
-    !(are_alike || (is_transparent(one, light) && is_transparent(other, light)))
 }
 
 /// Whether the light starts dark, and has no key which says that clients are meant to set it.

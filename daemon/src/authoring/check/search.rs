@@ -37,6 +37,13 @@ impl<'a> Searcher<'a> {
         Self { inputs, steps_left: STEPS_IN_ALL, has_given_up: false }
     }
 
+    /// Whether any steps are left. If none are, this notes that a search is given up. Ask before
+    /// gathering goals, which takes time even for a search that then ends at once.
+    pub fn may_go_on(&mut self) -> bool {
+        self.has_given_up |= self.steps_left == 0;
+        self.steps_left > 0
+    }
+
     /// Whether it is certain that the `goals` can never all be met.
     pub fn is_impossible(&mut self, goals: &[Goal<'a>]) -> bool {
         matches!(self.search(goals, Purpose::Proof, durations(goals)), Ok(None))
@@ -46,6 +53,7 @@ impl<'a> Searcher<'a> {
     /// must meet them at the moment when the inputs get their values.
     pub fn find_example(&mut self, goals: &[Goal<'a>], may_wait: bool) -> Option<String> {
         if goals.iter().any(|goal| has_nested_for(goal.condition)) {
+            self.steps_left = self.steps_left.saturating_sub(goals.len());
             return None;
         }
         let ages = if may_wait { durations(goals) } else { vec![0] };
