@@ -150,9 +150,14 @@ impl Scenes {
         self.index_users(context.inputs);
         let specs = self.table.iter().map(|scene| &*scene.spec);
         context.inputs.expect_numbers(specs, context.now, context.changes);
-        self.revise_layers(&old_scenes, edited, context);
+        let unchanged = self.with_unchanged_layers(&old_scenes, context.stacks);
+        self.revise_layers(&old_scenes, &unchanged, edited, context);
         for scene in self.table.iter() {
-            scene.add_missing_layers(context);
+            if unchanged.contains(&scene.id) {
+                scene.set_dims(context);
+            } else {
+                scene.add_missing_layers(context);
+            }
         }
         self.table.ids().iter().copied().filter(|id| !old_scenes.contains_key(id)).collect()
     }
@@ -196,15 +201,34 @@ impl Scenes {
         }
     }
 
+    /// The scenes that are on, are not edited, and have no placeholders. Finding them as a whole is
+    /// much faster than looking up the state of each of their layers.
+    fn with_unchanged_layers(
+        &self,
+        old_scenes: &HashMap<SceneId, Scene>,
+        stacks: &Stacks,
+    ) -> HashSet<SceneId> {
+        let is_unchanged = |scene: &&Scene| {
+            scene.is_on(stacks)
+                && scene.spec.placeholders.is_empty()
+                && old_scenes.get(&scene.id).is_some_and(|old| old.spec == scene.spec)
+        };
+        self.table.iter().filter(is_unchanged).map(|scene| scene.id).collect()
+    }
+
     /// Updates or removes the layers and the dims that scenes had laid before a reload.
     fn revise_layers(
         &self,
         old_scenes: &HashMap<SceneId, Scene>,
+        unchanged: &HashSet<SceneId>,
         edited: &HashSet<LightId>,
         context: &mut SceneContext<'_>,
     ) {
         let edit_of = |owner, light, spec: &LightSpec| {
             let LayerOwner::Scene(id) = owner else { return LayerEdit::Keep };
+            if unchanged.contains(&id) && !edited.contains(&light) {
+                return LayerEdit::Keep;
+            }
             let old = old_scenes.get(&id).and_then(|scene| scene.state_on(&spec.name));
             let new = self.table.get(id).and_then(|scene| scene.state_on(&spec.name));
             match old.zip(new) {

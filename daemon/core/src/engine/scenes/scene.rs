@@ -200,7 +200,7 @@ impl Scene {
         }
     }
 
-    fn set_dims(&self, context: &mut SceneContext<'_>) {
+    pub(super) fn set_dims(&self, context: &mut SceneContext<'_>) {
         let mut factors = Vec::new();
         for (name, configured) in &self.spec.dims {
             let Some(light) = context.stacks.lights.id_of(name) else { continue };
