@@ -34,6 +34,8 @@ async fn a_stranger_may_read_everything_and_write_nothing() {
                     "Render",
                     "VisibleStep",
                     "ExpandAlias",
+                    "InputChoices",
+                    "GetObjects",
                 ]
                 .contains(&name);
             let is_write = is_writing_method || member.attribute("access") == Some("readwrite");

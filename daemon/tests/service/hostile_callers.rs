@@ -130,6 +130,8 @@ async fn a_reply_that_the_broker_would_hang_up_on_is_refused() {
             lumend.apply(lights.map(|n| (format!("c{chip}_{n}"), long.clone()))).await.unwrap();
         }
     }
-    assert_eq!(lumend.snapshot().await.unwrap_err().kind(), Some(ErrorKind::LimitsExceeded));
-    lumend.sync().await.unwrap();
+    let in_one_reply = lumend.object_manager().await.unwrap().get_managed_objects().await;
+    let error = lumend_client::Error::from(in_one_reply.unwrap_err());
+    assert_eq!(error.kind(), Some(ErrorKind::LimitsExceeded));
+    assert_eq!(lumend.snapshot().await.unwrap().lights.len(), 56 * 36);
 }
