@@ -115,8 +115,8 @@
       <arg name="paths" type="as" direction="in"/>
       <arg name="skip" type="u" direction="in"/>
       <arg name="objects" type="a{oa{sa{sv}}}" direction="out"/>
-      <arg name="more" type="b" direction="out"/>
       <annotation name="org.qtproject.QtDBus.QtTypeName.Out0" value="QMap&lt;QDBusObjectPath,QMap&lt;QString,QVariantMap&gt;&gt;"/>
+      <arg name="more" type="b" direction="out"/>
     </method>
     <!-- Returns the effect that a [kernel's name](effects.md) such as `mmc0` is short for, or an empty
          text if it is no such name. -->
