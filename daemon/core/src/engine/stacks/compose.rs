@@ -62,9 +62,11 @@ impl Light {
         let shows_through = self.shows_through();
         let switches_dots =
             !canvas.dots.is_empty() && (shows_through || self.top_state().effect.plays_animation());
+        // Between two ramps, an LED that is only on or off may switch and then switch back.
+        let may_turn_back = shows_through || self.spec.each_on_off_output().next().is_some();
         match (until, ramps) {
             (None, _) | (_, 0) => NextChange::Steady { until },
-            _ if switches_dots || (shows_through && ramps > 1) => NextChange::Unpredictable,
+            _ if switches_dots || (may_turn_back && ramps > 1) => NextChange::Unpredictable,
             (Some(until), _) => NextChange::Ramping { until },
         }
     }
@@ -82,10 +84,17 @@ impl Light {
 
     /// The highest level that an output can come to, unless the light is changed.
     pub(crate) fn peak(&self) -> f64 {
-        let visible = self.stack().skip(self.lowest_visible());
-        let of_layers = visible.map(|playback| playback.peak(&self.spec));
-        let of_fade_outs = self.visible_fade_outs().iter().map(FadeOut::peak);
-        of_layers.chain(of_fade_outs).fold(0.0, f64::max) * self.dimmer.peak()
+        let gamma = &self.spec.gamma;
+        let mut peak = self.visible_fade_outs().iter().map(FadeOut::peak).fold(0.0, f64::max);
+        for playback in self.stack().skip(self.lowest_visible()) {
+            let own = playback.peak(&self.spec);
+            // While a layer's cover fades, its own light may add to what shows through it.
+            peak = match playback.is_opaque() || playback.fade_end().is_none() {
+                true => peak.max(own),
+                false => gamma.apply((gamma.undo(peak) + gamma.undo(own)).min(1.0)),
+            };
+        }
+        peak * self.dimmer.peak()
     }
 
     /// The levels and dots that the light would have at `now` without the layers above `rank`, and

@@ -187,3 +187,14 @@ fn mistakes_are_refused_with_their_cure() {
         assert!(error.contains(expected), "{text}\n{error}");
     }
 }
+
+#[test]
+fn a_short_flash_between_two_fades_is_not_slept_through() {
+    let mut rig = Rig::new(&lamp(""));
+    // Each fade switches the LED half way through.
+    rig.set("l", fading(20_000, brightness(255)));
+    rig.set("l", fading(20_200, scale(0.0)));
+    let mut lit_at = Vec::new();
+    rig.sleep(20_200, |rig| lit_at.extend(line(rig).is_high().then(|| rig.now())));
+    assert!(matches!(lit_at[..], [10_000..10_010, .., 10_090..10_100]), "{lit_at:?}");
+}

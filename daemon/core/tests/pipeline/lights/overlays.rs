@@ -4,7 +4,7 @@ use lumend_core::engine::{LayerOwner, Lifetime};
 use lumend_core::light::Patch;
 use lumend_testbed::assert_contains;
 
-use crate::rig::{Rig, brightness, chip, color, effect, pixels, root};
+use crate::rig::{Rig, brightness, chip, color, effect, fading, pixels, root};
 
 const STRIP: &str = "[led.l]\noutputs = \"c:1-6\"\ncolors = [\"red\", \"green\", \"blue\"]\ncolor = \"blue\"\nbrightness = 255\n";
 
@@ -149,4 +149,18 @@ fn a_lights_own_name_wins_over_a_glob_and_a_longer_glob_over_a_shorter() {
         "[scene.s]\nactive = true\nleds.c_10.brightness = 1\nleds.\"c_1?\".brightness = 2\nleds.\"c_*\".brightness = 3",
     );
     assert_eq!(["c_10", "c_11", "c_20"].map(|light| rig.shown(light)[0]), [1, 2, 3]);
+}
+
+#[test]
+fn a_fade_to_opaque_starts_from_the_sum_of_the_layer_and_what_shows_through() {
+    let mut rig =
+        Rig::new(&chip("3236a", &STRIP.replace("255", "20").replace("\"blue\"\n", "\"white\"\n")));
+    let claim = rig.claim("l", fading(400, transparent(color("white"))), 0);
+    rig.run_for(170);
+    rig.wait(8);
+    let before = rig.shown("l");
+    let opaque = Patch { transparent: Some(false), ..fading(400, brightness(1)) };
+    rig.pipeline.engine.update_claim(claim, 0, rig.patches([("l", opaque)]), rig.now()).unwrap();
+    rig.step();
+    assert_eq!(rig.shown("l"), before);
 }
