@@ -4,7 +4,7 @@
 use std::ops::Not;
 
 use lumend_dbus::duration::require_unit;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::engine::Light;
 use crate::light::{
@@ -34,6 +34,7 @@ pub struct SavedLight {
 
     brightness: Option<u32>,
     on_brightness: Option<u32>,
+    #[serde(default, deserialize_with = "unless_nan")]
     scale: Option<f64>,
     effect: Option<String>,
     intensity: Option<Vec<u32>>,
@@ -49,6 +50,7 @@ pub struct SavedLight {
 #[serde(deny_unknown_fields)]
 struct ConfiguredKeys {
     brightness: Option<u32>,
+    #[serde(default, deserialize_with = "unless_nan")]
     scale: Option<f64>,
     effect: Option<String>,
     color: Option<String>,
@@ -56,6 +58,11 @@ struct ConfiguredKeys {
     pixels: Option<Vec<u8>>,
     text: Option<String>,
     dots: Option<Vec<u8>>,
+}
+
+/// TOML can spell `nan`. An entry with one would not equal itself, and so could never be set aside.
+fn unless_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+    Ok(Option::<f64>::deserialize(deserializer)?.filter(|number| !number.is_nan()))
 }
 
 impl From<Patch> for ConfiguredKeys {

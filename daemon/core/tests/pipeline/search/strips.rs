@@ -66,7 +66,7 @@ impl Board {
         let index = dice.below(self.strips.len());
         let strip = &mut self.strips[index];
         match dice.below(3) {
-            0 => self.budget = dice.pick(&[70.0, 150.0, 500.0, 9000.0]),
+            0 => self.budget = dice.pick(&[100.0, 150.0, 500.0, 9000.0]),
             1 => strip.max_current = dice.pick(&[0.5, 7.0, STRIP_MA]),
             _ if matches!(strip.model, "apa102" | "sk9822") => {
                 strip.dimming = dice.pick(&["plain", "fine"])

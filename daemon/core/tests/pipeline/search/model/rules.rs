@@ -86,10 +86,12 @@ impl Model {
         }
         let b_has_changed = readings.iter().any(|reading| matches!(reading, Reading::B(_)));
         let switches = self.inputs.switches(&self.board, b_has_changed, self.now);
+        // The scenes take the news in the order of the files, but those that go off come last.
         for index in (0..2).filter(|&index| !switches.contains(&(index, false))) {
             self.follow_level(index);
+            self.switch(switches.iter().copied().filter(|&own| own == (index, true)).collect());
         }
-        self.switch(switches);
+        self.switch(switches.into_iter().filter(|&(_, is_on)| !is_on).collect());
     }
 
     fn is_on(&self, scene: usize) -> bool {
