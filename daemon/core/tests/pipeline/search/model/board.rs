@@ -256,7 +256,8 @@ impl Board {
             15 => self.level_map = dice.pick(&[LevelMap::None, LevelMap::Falling, LevelMap::Table]),
             13 | 16 => scene.when = dice.maybe(85, |dice| When::random(dice, 2, true)),
             14 => scene.follows_level ^= true,
-            0 => light.gamma = dice.pick(&GAMMAS),
+            // Another curve has an amber die mixed anew, which `true_colors.rs` tests.
+            0 if !light.colors.contains(&"amber") => light.gamma = dice.pick(&GAMMAS),
             1 if light.colors.len() > 1 => light.colors = dice.pick(&PALETTES),
             2 if light.pixels > 1 => light.pixels = dice.pick(&[2, 3]),
             3 => light.is_moved ^= true,
