@@ -84,7 +84,9 @@ function spanOf(light) {
  */
 function tile(light, choose) {
   const [preview, caption] = [new Preview(light), make("small")];
-  const words = make("span", {}, make("b", {}, light.name), caption);
+  // A browser wraps after a hyphen by itself, but not after an underscore.
+  const name = light.name.split(/(?<=_)/).flatMap((part) => [part, make("wbr")]);
+  const words = make("span", {}, make("b", {}, ...name), caption);
   const button = make(
     "button",
     { className: "light", onclick: () => choose(light.name) },

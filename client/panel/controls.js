@@ -76,8 +76,9 @@ function slider(label, most, read, write) {
   /** @type {number | undefined} */
   let from;
   range.onpointerdown = () => (from = range.valueAsNumber);
-  // A key that is held down is a drag too.
-  range.onkeydown = ({ repeat }) => (from = repeat ? from : range.valueAsNumber);
+  // A run of key presses is a drag too, from the highest value that it has passed.
+  range.onkeydown = () => (from = Math.max(from ?? 0, range.valueAsNumber));
+  range.onblur = () => (from = undefined);
   range.oninput = () => {
     showPercent();
     write(range.valueAsNumber, from);
@@ -168,7 +169,15 @@ function text(editor) {
   const field = make("textarea", { rows: 1, ariaLabel: "Text", maxLength: 4096, spellcheck: false });
   /** @type {string | undefined} A short text stops the scroll, and a long one gets it back. */
   let scroll;
+  let textAtFocus = "";
+  field.onfocus = () => (textAtFocus = field.value);
   field.oninput = () => editor.send({ text: field.value, scroll });
+  // The matrix shows each letter as it is typed, so Escape has to put the earlier text back.
+  field.onkeydown = ({ key }) => {
+    if (key === "Escape" && field.value !== textAtFocus) {
+      editor.send({ text: textAtFocus, scroll });
+    }
+  };
   return {
     elements: [row("Text", field)],
     update({ text = "", effect }) {

@@ -96,7 +96,16 @@ function byBase(light, board) {
     ? "on"
     : `${Math.ceil((100 * light.brightness) / light.max_brightness)}%`;
   const effect = light.effect === "none" ? "" : ` · ${light.effect.split(" ")[0]}`;
-  return { caption: light.brightness === 0 ? "off" : level + effect, tone: "", note: "" };
+  const look = isBlank(light) ? "blank" : level + effect;
+  return { caption: light.brightness === 0 ? "off" : look, tone: "", note: "" };
+}
+
+/**
+ * Whether the base has a picture with nothing in it. A strip with no pixels shows its color instead.
+ * @param {Light} light
+ */
+function isBlank({ pixels = [], dots = [], text, effect }) {
+  return effect === "none" && !text && pixels.length > 0 && [...pixels, ...dots].every((value) => !value);
 }
 
 /** @param {Chip} chip */

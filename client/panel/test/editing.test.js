@@ -8,7 +8,7 @@ import { litPixels, placeOf, shown } from "./lights.js";
 
 const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true };
 
-test("after Level is dragged to 0, a color is as bright as the light was before", async (t) => {
+test("after Level is moved to 0, a color or an effect is as bright as the light was before", async (t) => {
   const { page, tile, controls } = await setUp(t);
   const brightness = () => Number(lumenctl("get", "logo", "brightness"));
   lumenctl("set", "logo", "200");
@@ -23,6 +23,14 @@ test("after Level is dragged to 0, a color is as bright as the light was before"
   await page.mouse.up();
   await eventually(brightness, 0);
   await controls.getByRole("button", { name: "red" }).click();
+  await eventually(brightness, 200);
+
+  await eventually(() => controls.getByLabel("Level").inputValue(), "200");
+  await controls.getByLabel("Level").press("PageDown");
+  await eventually(() => brightness() < 200, true);
+  await controls.getByLabel("Level").press("Home");
+  await eventually(brightness, 0);
+  await controls.getByLabel("Effect").selectOption("breathe");
   await eventually(brightness, 200);
 });
 
@@ -65,6 +73,42 @@ test("Escape drops a half-typed value", async (t) => {
   await reading.blur();
   await page.reload();
   assert.deepEqual(posts, []);
+});
+
+test("Escape brings back a matrix's earlier text", async (t) => {
+  const { page, tile, controls } = await setUp(t);
+  const text = () => lumenctl("get", "hd", "text");
+  lumenctl("text", "hd", "OK");
+  await tile("hd").click();
+  await eventually(() => controls.getByLabel("Text").inputValue(), "OK");
+  await controls.getByLabel("Text").fill("Ha");
+  await eventually(text, "Ha");
+  await page.keyboard.press("Escape");
+  await eventually(text, "OK");
+});
+
+test("a tile has the whole of a long name, and says so if its picture is blank", async (t) => {
+  const name = "front_panel_status_indicator";
+  const { tile } = await setUp(t, { board: `${BOARD}[led.${name}]\noutputs = "front:10"\n` });
+  const overflow = await tile(name)
+    .locator("b")
+    .evaluate((words) => words.scrollWidth - words.clientWidth);
+  assert.equal(overflow, 0);
+  await tile("hd").getByText("blank").waitFor();
+  lumenctl("text", "hd", "H");
+  await tile("hd").getByText("100%").waitFor();
+});
+
+test("no notice covers the controls, and on a phone they give way while the daemon is away", async (t) => {
+  const { page, tile, controls, stop } = await setUp(t);
+  await tile("logo").click();
+  await stop();
+  await page.locator("#problem").waitFor();
+  const notice = (await page.locator("#problem").boundingBox()) ?? assert.fail();
+  const sheet = (await controls.boundingBox()) ?? assert.fail();
+  assert.ok(notice.x + notice.width <= sheet.x);
+  await page.setViewportSize(PHONE.viewport);
+  await page.locator("#controls").waitFor({ state: "hidden" });
 });
 
 test("Copy says that it has copied, and the kept scene outranks what it was kept from", async (t) => {

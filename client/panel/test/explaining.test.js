@@ -42,12 +42,13 @@ test("a scene that puts a light out is named first, with its condition", async (
 });
 
 test("a chip that is disabled or blanked is named first, and so is a Scale of 0", async (t) => {
-  const { tile, controls } = await setUp(t);
+  const { page, tile, controls } = await setUp(t);
   const caption = (/** @type {string} */ light) => () => tile(light).locator("small").textContent();
   await tile("logo").click();
   lumenctl("chip", "glow", "--enabled", "off");
   await eventually(caption("logo"), "glow is disabled");
   await controls.getByText(/^The chip glow is disabled/).waitFor();
+  await page.locator("#look").getByText("# Left out: the chip glow is disabled.").waitFor();
   lumenctl("chip", "rear", "--blanked", "on");
   await eventually(caption("bar"), "rear is blanked");
   lumenctl("set", "battery", "--scale", "0");
@@ -71,7 +72,7 @@ test("a frozen daemon is noticed, an edit then fails, and the page recovers", as
   await tile("logo").click();
   signal("SIGSTOP");
   await controls.getByRole("button", { name: "red" }).click();
-  await page.locator("#toast").getByText("does not answer").waitFor();
+  await page.locator("#toast").getByText("does not answer").waitFor({ state: "attached" });
   await page.locator("#problem").getByText("does not answer").waitFor();
   assert.doesNotMatch((await page.locator("#status").textContent()) ?? "", /online/);
   signal("SIGCONT");

@@ -79,12 +79,14 @@ impl Edit {
         {
             state = state.effect("none");
         }
-        // A new color, text or painting turns the light on. A lit light also stays lit when its
-        // effect changes, though the effect "none" alone would turn it off. Only "default-on" has
-        // a level of its own.
-        let has_content = self.color.is_some() || self.text.is_some() || paints;
-        let keeps_level = !matches!(self.effect.as_deref(), None | Some("default-on"));
-        let must_be_lit = has_content || (keeps_level && light.brightness > 0);
+        let must_be_lit = match self.effect.as_deref() {
+            _ if self.color.is_some() || self.text.is_some() || paints => true,
+            // These two effects have a level of their own.
+            None | Some("default-on" | "off") => false,
+            // Sent alone, "none" would turn a lit light off.
+            Some("none") => light.brightness > 0,
+            Some(_) => true,
+        };
         if let Some(brightness) = self.brightness.or(must_be_lit.then_some(on_brightness)) {
             state = state.brightness(brightness);
         }

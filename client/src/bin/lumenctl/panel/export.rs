@@ -54,7 +54,7 @@ pub fn of(snapshot: &Snapshot, is_session: bool) -> Export {
     lights.sort_by_key(|(light, state)| state.brightness == 0 && unnamed_output(light).is_some());
     let omissions = omissions(snapshot);
     let mut scene = format!(
-        "{omissions}[scene.{}]\npriority = {}  # above all that shows now; a higher one covers it\n",
+        "{omissions}[scene.{}]\npriority = {}  # above the present layers; a higher layer or dim still counts\n",
         unused_scene_name(snapshot),
         priority_above_layers(snapshot)
     );
@@ -98,6 +98,9 @@ fn priority_above_layers(snapshot: &Snapshot) -> i32 {
 /// Returns comment lines, valid in TOML and in a shell, that list what the export cannot reproduce.
 fn omissions(snapshot: &Snapshot) -> String {
     let mut comments = String::new();
+    for chip in snapshot.chips.iter().filter(|chip| !chip.enabled) {
+        comments += &format!("# Left out: the chip {} is disabled.\n", shell::word(&chip.name));
+    }
     for light in &snapshot.lights {
         let showing = snapshot.showing(light);
         // The name is quoted because an interactive zsh runs a comment as a command.
