@@ -7,6 +7,8 @@
 mod segments;
 mod tiles;
 
+use std::collections::BTreeSet;
+
 use lumend_hardware::frame::MatrixMode;
 
 use super::outputs::{OutputAllocator, OutputKind};
@@ -38,7 +40,7 @@ pub fn read(table: &Node, allocator: &mut OutputAllocator<'_>) -> Result<LightSp
     let given: Vec<_> = FORMS.iter().filter_map(|keys| Some((keys, table.get(keys[0])?))).collect();
     let [(form_keys, list)] = given[..] else {
         // A misspelt key is the likelier cause, so the error for an unknown key comes first.
-        check_keys(&FORMS.concat())?;
+        check_keys(&Vec::from_iter(BTreeSet::from_iter(FORMS.concat())))?;
         return table.fail("give it one of tiles, outputs and segments, such as tiles = [{ source = \"panel:1\" }]");
     };
     check_keys(form_keys)?;
