@@ -32,12 +32,19 @@ async fn a_service_that_has_failed_is_reported_with_its_reason() {
     let mut calls = MessageStream::from(&systemd);
     systemd.request_name("org.freedesktop.systemd1").await.unwrap();
     tokio::spawn(async move {
+        let mut polls = 0;
         while let Some(Ok(call)) = calls.next().await {
             let header = call.header();
             let body = call.body();
             let text = match body.deserialize::<(&str, &str)>() {
                 _ if call.message_type() != Type::MethodCall => continue,
-                Ok((_, "ActiveState")) => "failed",
+                Ok((_, "ActiveState")) => {
+                    polls += 1;
+                    "failed"
+                }
+                // The first poll finds an earlier failure, whose reason the new start then clears.
+                Ok((_, "Result")) if polls == 1 => "success",
+                Ok(_) if polls == 1 => "",
                 Ok((_, "Result")) => "exit-code",
                 Ok(_) => "lumend.toml:3: unknown key",
                 Err(_) => {

@@ -63,10 +63,11 @@ async fn query_unit_failure(connection: &Connection) -> Option<UnitFailed> {
         String::try_from(unit.get(interface.as_str().try_into().ok()?, property).await.ok()?).ok()
     };
     get("Unit", "ActiveState").await.filter(|state| state == "failed")?;
+    let status_text = get("Service", "StatusText").await?;
+    // A start that has begun between these calls has cleared the text, and reset the result.
+    let result = get("Service", "Result").await.filter(|result| result != "success")?;
     // StatusText holds the reason only if the daemon exited by itself. After a crash it still says
     // "Serving".
-    let result = get("Service", "Result").await?;
-    let status_text = get("Service", "StatusText").await?;
     let has_reason = !status_text.is_empty() && !status_text.starts_with("Serving");
     Some(UnitFailed(match &*result {
         "exit-code" | "start-limit-hit" if has_reason => status_text,
